@@ -1,0 +1,30 @@
+//! Embeds the gallery: writes a sorted table of every file under `glsl/` and `scenes/`, goldens excepted.
+
+use std::{env, fs, io, path::Path};
+
+fn collect(root: &Path, folder: &str, names: &mut Vec<String>) -> io::Result<()> {
+    for entry in fs::read_dir(root.join(folder))? {
+        let entry = entry?;
+        let name = entry.file_name().to_string_lossy().into_owned();
+        if name.starts_with('.') || name == "goldens" {
+            continue;
+        }
+        let path = format!("{folder}/{name}");
+        if entry.file_type()?.is_dir() { collect(root, &path, names)? } else { names.push(path) }
+    }
+    Ok(())
+}
+
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    let root = env::var("CARGO_MANIFEST_DIR")?;
+    let mut names = Vec::new();
+    for folder in ["glsl", "scenes"] {
+        println!("cargo::rerun-if-changed={folder}");
+        collect(Path::new(&root), folder, &mut names)?;
+    }
+    names.sort();
+    let rows: String =
+        names.iter().map(|name| format!("({name:?}, include_bytes!({:?})),\n", format!("{root}/{name}"))).collect();
+    fs::write(Path::new(&env::var("OUT_DIR")?).join("gallery.rs"), format!("&[\n{rows}]"))?;
+    Ok(())
+}

@@ -1,0 +1,160 @@
+//! The library's face: load a scene, set values, render, and compare with a golden.
+
+use std::{
+    fmt,
+    panic::{AssertUnwindSafe, catch_unwind},
+    path::{Path, PathBuf},
+    sync::{LazyLock, mpsc},
+};
+
+use crate::{
+    diagnostic::{Code, Diagnostic, Report, Severity},
+    files::{self, Files},
+    golden::{self, Golden, Rule},
+    limits, picture, scene,
+    session::{Request, Workshop},
+};
+
+type Task = Box<dyn FnOnce(&mut Workshop) + Send>;
+
+/// A context belongs to one thread, so one thread draws for the whole process, and keeps its compiled programs.
+static DRAWING_THREAD: LazyLock<mpsc::Sender<Task>> = LazyLock::new(|| {
+    let (sender, tasks) = mpsc::channel::<Task>();
+    std::thread::spawn(move || {
+        let mut workshop = Workshop::default();
+        // One test's panic must not fail the others.
+        tasks.into_iter().for_each(|task| drop(catch_unwind(AssertUnwindSafe(|| task(&mut workshop)))));
+    });
+    sender
+});
+
+/// Why something could not be done. Both `Display` and `Debug` show it as the `tesslab` command would.
+pub struct Error(Report);
+
+impl Error {
+    /// The code of the first error, such as `glsl-compile`, or `golden` for a picture that does not match.
+    pub fn code(&self) -> &'static str {
+        self.0.iter().find(|problem| problem.severity() == Severity::Error).map_or("", |problem| problem.code.name())
+    }
+
+    fn of(problem: Diagnostic) -> Self {
+        Self(problem.into())
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(self.0.to_text(Severity::Warning, false).trim_end())
+    }
+}
+
+impl fmt::Debug for Error {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "\n{self}")
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// A scene, and the changes made to it so far. Any number may be used at once, from any threads.
+pub struct Scene {
+    parsed: scene::Scene,
+    request: Request,
+}
+
+impl Scene {
+    /// Reads a `.glib` file or, if there is no such file, the gallery scene of that name.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let mut report = Report::default();
+        let parsed =
+            scene::parse(&Files::default().text(&Files::locate_scene(path.as_ref())).map_err(Error::of)?, &mut report);
+        if report.has_errors() { Err(Error(report)) } else { Ok(Self { parsed, request: Request::default() }) }
+    }
+
+    fn change(&mut self, change: impl FnOnce(&mut Request)) -> Result<&mut Self, Error> {
+        let mut request = self.request.clone();
+        change(&mut request);
+        request.values(&self.parsed).map_err(Error::of)?;
+        self.request = request;
+        Ok(self)
+    }
+
+    /// Changes a setting, as `--set` does: `set("uLevel", 8)`, `set("uColor", "1,0,0")`, `set("@Time", 2.5)`.
+    pub fn set(&mut self, name: &str, value: impl fmt::Display) -> Result<&mut Self, Error> {
+        self.change(|request| request.assignments.push(scene::Assignment::new(name, &value.to_string())))
+    }
+
+    /// Starts from one of the scene's cases. What [`Scene::set`] changes, before or after, goes on top of it.
+    pub fn case(&mut self, name: &str) -> Result<&mut Self, Error> {
+        self.change(|request| request.case = Some(name.to_owned()))
+    }
+
+    /// Sets the frame's size, in place of the scene's `WindowSize`.
+    pub fn size(&mut self, width: u32, height: u32) -> Result<&mut Self, Error> {
+        limits::check_picture(width.into(), height.into()).map_err(Error::of)?;
+        self.change(|request| request.size = Some([width, height]))
+    }
+
+    /// Compiles and draws the scene, with no display.
+    pub fn render(&self) -> Result<Frame, Error> {
+        let (path, request, (sender, answer)): (PathBuf, _, _) =
+            (self.parsed.source.path.clone(), self.request.clone(), mpsc::channel());
+        let task = move |workshop: &mut Workshop| {
+            let mut report = Report::default();
+            let session = workshop.open(&path, &request, &mut report);
+            let frame = session
+                .and_then(|session| Some(Frame { drawn: report.keep(session.to_golden())?, rule: session.rule() }));
+            drop(sender.send(frame.ok_or(Error(report))));
+        };
+        drop(DRAWING_THREAD.send(Box::new(task)));
+        answer.recv().unwrap_or_else(|_| Err(Error::of(Diagnostic::new(Code::Driver, "drawing the scene panicked"))))
+    }
+}
+
+/// A rendered picture, and the count of the primitives that made it.
+pub struct Frame {
+    drawn: Golden,
+    rule: Rule,
+}
+
+impl Frame {
+    /// The width and height in pixels.
+    pub fn size(&self) -> (u32, u32) {
+        self.drawn.picture.dimensions()
+    }
+
+    /// Red, green and blue bytes for each pixel, top row first.
+    pub fn pixels(&self) -> &[u8] {
+        &self.drawn.picture
+    }
+
+    /// What the last geometry stage emitted, over all the scene's draws.
+    pub fn primitives(&self) -> u64 {
+        self.drawn.primitives
+    }
+
+    /// Writes the picture, in the format that the extension names: png, jpg, bmp or gif.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        picture::save(&self.drawn.picture, path.as_ref()).map_err(Error::of)
+    }
+
+    /// Writes it as a golden: a PNG that also holds the count and the renderer's name.
+    pub fn bless(&self, golden: impl AsRef<Path>) -> Result<(), Error> {
+        files::write_with(golden.as_ref(), |out| out.write_all(&self.drawn.encode()?)).map_err(Error::of)
+    }
+
+    /// Fails unless the picture and the count match a golden's, as `tesslab test` would judge them. With
+    /// `TESSLAB_BLESS=1` in the environment, a golden that is missing or differs is written instead.
+    pub fn compare(&self, golden: impl AsRef<Path>) -> Result<(), Error> {
+        let outcome = golden::judge(&self.drawn, golden.as_ref(), self.rule, false);
+        match outcome.status.is_good() {
+            true => Ok(()),
+            false if std::env::var_os("TESSLAB_BLESS").is_some_and(|value| value == "1") => self.bless(golden),
+            false => {
+                let problem =
+                    Diagnostic::new(Code::Golden, format!("{}: {}", golden.as_ref().display(), outcome.message));
+                Err(Error::of(problem.help("if the new picture is right, run again with TESSLAB_BLESS=1")))
+            }
+        }
+    }
+}

@@ -1,0 +1,66 @@
+//! The flags that every command that draws takes.
+
+use std::path::Path;
+
+use crate::{
+    diagnostic::Report,
+    limits,
+    scene::Assignment,
+    session::{Request, Session, Workshop},
+};
+
+#[derive(clap::Args, Clone)]
+#[command(next_help_heading = "Scene")]
+pub struct Drawing {
+    /// The frame's size [default: the scene's WindowSize, else 600x600]
+    #[arg(long, value_name = "WxH", value_parser = size)]
+    size: Option<[u32; 2]>,
+    /// Change a setting. PROGRAM.NAME picks one program, and a vector is 1,0,0
+    #[arg(long = "set", value_name = "NAME=VALUE", value_parser = assignment)]
+    assignments: Vec<Assignment>,
+    /// Start from one of the scene's cases
+    #[arg(long, value_name = "NAME")]
+    case: Option<String>,
+    /// The time that shaders see [default: 0]
+    #[arg(long, value_name = "SECONDS", value_parser = finite, allow_negative_numbers = true)]
+    time: Option<f64>,
+}
+
+fn size(text: &str) -> Result<[u32; 2], String> {
+    let sides = text
+        .split_once(['x', 'X'])
+        .and_then(|(width, height)| Some([width.parse::<u64>().ok()?, height.parse().ok()?]));
+    let [width, height] = sides.ok_or("write a width and a height, as in 800x600")?;
+    limits::check_picture(width as f64, height as f64)
+        .map(|()| [width as u32, height as u32])
+        .map_err(|problem| problem.message)
+}
+
+fn assignment(text: &str) -> Result<Assignment, &'static str> {
+    text.split_once('=')
+        .map(|(name, value)| Assignment::new(name, value))
+        .ok_or("write a name and a value, as in uLevel=8")
+}
+
+fn finite(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|number: &f64| number.is_finite()).ok_or("write a number, as in 2.5")
+}
+
+pub fn positive(text: &str) -> Result<f64, &'static str> {
+    finite(text).ok().filter(|number| (1e-6..=1e9).contains(number)).ok_or("write a number above 0")
+}
+
+impl Drawing {
+    pub fn request(&self) -> Request {
+        Request { case: self.case.clone(), assignments: self.assignments.clone(), time: self.time, size: self.size }
+    }
+
+    /// The scene, and the warnings that loading it gave.
+    pub fn open(&self, workshop: &mut Workshop, scene: &Path) -> Result<(Session, Report), Report> {
+        let mut report = Report::default();
+        match workshop.open(scene, &self.request(), &mut report) {
+            Some(session) => Ok((session, report)),
+            None => Err(report),
+        }
+    }
+}

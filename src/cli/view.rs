@@ -1,0 +1,37 @@
+//! `tesslab view`, which is also what `tesslab` does with no command.
+
+use std::path::PathBuf;
+
+use super::{Answer, options::Drawing};
+use crate::{inspect::overlay::Overlay, viewer};
+
+/// Open a scene in a window that reloads it as its files are saved
+#[derive(clap::Args)]
+pub struct View {
+    /// A .glib file, or the name of a gallery scene. With none, the window opens on the gallery
+    scene: Option<PathBuf>,
+    /// What to draw over the scene at first
+    #[arg(long, value_delimiter = ',', value_name = "LIST")]
+    overlay: Vec<Overlay>,
+    /// Samples a pixel [default: 4, or as many as the driver has]
+    #[arg(long, value_name = "N")]
+    msaa: Option<u32>,
+    /// Look for changes only by polling, for a file system that sends false events or none
+    #[arg(long)]
+    poll: bool,
+    #[command(flatten)]
+    drawing: Drawing,
+}
+
+impl View {
+    pub fn run(self) -> Answer {
+        let launch = viewer::Launch {
+            scene: self.scene,
+            request: self.drawing.request(),
+            overlays: self.overlay,
+            samples: self.msaa,
+            poll: self.poll,
+        };
+        viewer::run(launch).map(|()| true)
+    }
+}

@@ -1,0 +1,39 @@
+//! Results go to stdout; progress and diagnostics go to stderr.
+
+use std::io::{self, IsTerminal, Write};
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use crate::diagnostic::{Code, Diagnostic, Report, Result, Severity};
+
+pub fn wants_color(stream: &impl IsTerminal) -> bool {
+    let is_set = |name: &str| std::env::var_os(name).is_some_and(|value| !value.is_empty());
+    !is_set("NO_COLOR")
+        && (is_set("CLICOLOR_FORCE")
+            || (stream.is_terminal() && std::env::var_os("TERM").is_none_or(|term| term != "dumb")))
+}
+
+/// Prints a result. A closed pipe is an error like any other.
+pub fn out(text: impl std::fmt::Display) -> Result<()> {
+    writeln!(io::stdout(), "{text}")
+        .map_err(|error| Diagnostic::new(Code::CannotWrite, format!("cannot write to stdout: {}", error.kind())))
+}
+
+/// Prints progress. If nobody is listening there is nobody to tell.
+pub fn note(text: impl std::fmt::Display) {
+    let _ = writeln!(io::stderr(), "{text}");
+}
+
+/// Prints the diagnostics that are at least as serious as `least`.
+pub fn show(report: &Report, least: Severity) {
+    let _ = io::stderr().write_all(report.to_text(least, wants_color(&io::stderr())).as_bytes());
+}
+
+/// A bar as cargo draws it, which shows only on a terminal.
+pub fn progress(verb: &'static str, steps: usize) -> ProgressBar {
+    let prefix = if wants_color(&io::stderr()) { "{prefix:>12.cyan.bold}" } else { "{prefix:>12}" };
+    let style = ProgressStyle::with_template(&format!("{prefix} [{{bar:30}}] {{pos}}/{{len}} {{wide_msg}}"));
+    ProgressBar::new(steps as u64)
+        .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()).progress_chars("=> "))
+        .with_prefix(verb)
+}

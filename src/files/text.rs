@@ -1,0 +1,93 @@
+//! Text in the encodings and line endings that people save.
+
+use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Encoding {
+    Utf8,
+    Utf16Le,
+    Utf16Be,
+    Windows1252,
+}
+
+impl Encoding {
+    pub fn of(bytes: &[u8]) -> Self {
+        match bytes {
+            [0xef, 0xbb, 0xbf, ..] => Self::Utf8,
+            [0xff, 0xfe, ..] | [1..=255, 0, 1..=255, 0, ..] => Self::Utf16Le,
+            [0xfe, 0xff, ..] | [0, 1..=255, 0, 1..=255, ..] => Self::Utf16Be,
+            _ if str::from_utf8(bytes).is_ok() => Self::Utf8,
+            _ => Self::Windows1252,
+        }
+    }
+
+    /// The text, with its line endings and any byte-order mark as they are.
+    pub fn decode(self, bytes: Vec<u8>) -> String {
+        let encoding = match self {
+            Self::Utf8 => {
+                return String::from_utf8(bytes)
+                    .unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned());
+            }
+            Self::Utf16Le => UTF_16LE,
+            Self::Utf16Be => UTF_16BE,
+            Self::Windows1252 => WINDOWS_1252,
+        };
+        encoding.decode_without_bom_handling(&bytes).0.into_owned()
+    }
+
+    /// The bytes of `text`, if this encoding has all its characters.
+    pub fn encode(self, text: &str) -> Option<Vec<u8>> {
+        match self {
+            Self::Utf8 => Some(text.into()),
+            Self::Utf16Le => Some(text.encode_utf16().flat_map(u16::to_le_bytes).collect()),
+            Self::Utf16Be => Some(text.encode_utf16().flat_map(u16::to_be_bytes).collect()),
+            Self::Windows1252 => {
+                let (bytes, _, lossy) = WINDOWS_1252.encode(text);
+                (!lossy).then(|| bytes.into_owned())
+            }
+        }
+    }
+}
+
+/// Clean text: no byte-order mark, and `\n` for every line ending.
+pub fn decode(bytes: Vec<u8>) -> Result<String, &'static str> {
+    if matches!(bytes[..], [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..]) {
+        return Err("it is UTF-32");
+    }
+    let mut text = Encoding::of(&bytes).decode(bytes);
+    // Some editors pad with NULs, and DOS ended a file with Ctrl-Z.
+    text.truncate(text.trim_end_matches(['\0', '\x1a']).len());
+    if text.contains('\0') {
+        return Err("it is not text");
+    }
+    if !text.is_ascii() {
+        // Files that were joined carry a mark in the middle.
+        text.retain(|character| character != '\u{feff}');
+    }
+    if text.contains('\r') {
+        // CR CR LF is CRLF that went through a second conversion.
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
+    }
+    Ok(text)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_encoding_and_line_ending_reads_the_same() {
+        for encoding in [Encoding::Utf8, Encoding::Utf16Le, Encoding::Utf16Be, Encoding::Windows1252] {
+            for (mark, ending) in [("", "\n"), ("\u{feff}", "\r\n"), ("", "\r"), ("", "\r\r\n")] {
+                let mark = if encoding == Encoding::Windows1252 { "" } else { mark };
+                let bytes = encoding.encode(&format!("{mark}Bézier{ending}–2{ending}")).unwrap();
+                assert_eq!(decode(bytes).unwrap(), "Bézier\n–2\n", "{encoding:?} {ending:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn binary_is_refused() {
+        assert!(decode(b"\x89PNG\0\0\0\rIHDR".to_vec()).is_err());
+    }
+}

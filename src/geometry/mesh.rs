@@ -1,0 +1,218 @@
+//! Vertex arrays, and their conversion to what a core context can draw.
+
+use std::hash::{Hash, Hasher};
+
+use glam::Vec3;
+use rustc_hash::FxHashSet;
+
+use crate::shader::Primitive;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Topology {
+    Points,
+    Lines,
+    LineStrip,
+    LineLoop,
+    Triangles,
+    TriangleStrip,
+    TriangleFan,
+    Quads,
+    QuadStrip,
+    Polygon,
+    LinesAdjacency,
+    LineStripAdjacency,
+    TrianglesAdjacency,
+    TriangleStripAdjacency,
+    Patches,
+}
+
+impl Topology {
+    /// What a geometry shader would receive. Patches never reach one.
+    pub fn primitive(self) -> Option<Primitive> {
+        Some(match self {
+            Self::Points => Primitive::Points,
+            Self::Lines | Self::LineStrip | Self::LineLoop => Primitive::Lines,
+            Self::LinesAdjacency | Self::LineStripAdjacency => Primitive::LinesAdjacency,
+            Self::TrianglesAdjacency | Self::TriangleStripAdjacency => Primitive::TrianglesAdjacency,
+            Self::Patches => return None,
+            _ => Primitive::Triangles,
+        })
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Attribute {
+    Position,
+    Normal,
+    TexCoord,
+    Color,
+    Tangent,
+    Named(String),
+}
+
+impl Attribute {
+    /// What a shader reads where a mesh has none.
+    pub fn default_value(&self) -> [f32; 4] {
+        match self {
+            Self::Normal => [0.0, 0.0, 1.0, 1.0],
+            Self::Tangent => [0.0, 1.0, 0.0, 1.0],
+            Self::Color => [1.0; 4],
+            _ => [0.0, 0.0, 0.0, 1.0],
+        }
+    }
+}
+
+/// One attribute of every vertex.
+#[derive(Clone, Debug)]
+pub struct Column {
+    pub attribute: Attribute,
+    pub width: usize,
+    pub values: Vec<f32>,
+}
+
+impl Column {
+    pub fn vector(&self, vertex: usize) -> Vec3 {
+        Vec3::from_slice(&self.values[vertex * self.width..])
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Mesh {
+    pub topology: Topology,
+    pub columns: Vec<Column>,
+    pub vertex_count: usize,
+    /// Patches never have indices, so that `gl_VertexID` says where in its patch a vertex is.
+    pub indices: Option<Vec<u32>>,
+    /// Vertices in a patch, where the geometry itself decides.
+    pub patch_size: Option<u32>,
+    /// Control points in a row, where a patch is a grid of them.
+    pub patch_row: Option<u32>,
+}
+
+impl Mesh {
+    pub fn new(topology: Topology) -> Self {
+        Self { topology, columns: Vec::new(), vertex_count: 0, indices: None, patch_size: None, patch_row: None }
+    }
+
+    pub fn with(mut self, attribute: Attribute, width: usize, values: Vec<f32>) -> Self {
+        self.vertex_count = values.len() / width;
+        self.columns.push(Column { attribute, width, values });
+        self
+    }
+
+    pub fn with_vectors(self, attribute: Attribute, vectors: Vec<Vec3>) -> Self {
+        self.with(attribute, 3, vectors.into_iter().flat_map(|vector| vector.to_array()).collect())
+    }
+
+    pub fn indexed(self, topology: Topology, indices: Vec<u32>) -> Self {
+        Self { topology, indices: Some(indices), ..self }
+    }
+
+    pub fn column(&self, attribute: &Attribute) -> Option<&Column> {
+        self.columns.iter().find(|column| column.attribute == *attribute)
+    }
+
+    /// How many vertices a draw sends.
+    pub fn drawn_count(&self) -> usize {
+        self.indices.as_ref().map_or(self.vertex_count, Vec::len)
+    }
+
+    /// The greatest distance of a vertex from the origin.
+    pub fn reach(&self) -> f32 {
+        let Some(positions) = self.column(&Attribute::Position) else { return 0.0 };
+        (0..self.vertex_count).map(|vertex| positions.vector(vertex).length()).fold(0.0, f32::max)
+    }
+
+    pub fn fingerprint(&self) -> u64 {
+        let mut hasher = std::hash::DefaultHasher::new();
+        (self.topology, self.vertex_count).hash(&mut hasher);
+        for column in &self.columns {
+            (&column.attribute, bytemuck::cast_slice::<f32, u32>(&column.values)).hash(&mut hasher);
+        }
+        hasher.finish()
+    }
+
+    fn take_indices(&mut self) -> Vec<u32> {
+        self.indices.take().unwrap_or_else(|| (0..self.vertex_count as u32).collect())
+    }
+
+    /// Calls `visit` with the corners of each face, in order round it. A triangle's last corner comes twice.
+    fn for_each_face(&mut self, mut visit: impl FnMut([u32; 4])) {
+        let all = self.take_indices();
+        match self.topology {
+            Topology::Quads => all.chunks_exact(4).for_each(|q| visit([q[0], q[1], q[2], q[3]])),
+            Topology::QuadStrip => all.windows(4).step_by(2).for_each(|q| visit([q[0], q[1], q[3], q[2]])),
+            Topology::TriangleStrip => {
+                all.windows(3).enumerate().for_each(|(at, t)| visit([t[at % 2], t[1 - at % 2], t[2], t[2]]));
+            }
+            Topology::TriangleFan | Topology::Polygon => {
+                all.windows(2).skip(1).for_each(|e| visit([all[0], e[0], e[1], e[1]]))
+            }
+            _ => all.chunks_exact(3).for_each(|t| visit([t[0], t[1], t[2], t[2]])),
+        }
+    }
+
+    fn triangulated(mut self) -> Self {
+        let mut indices = Vec::with_capacity(self.drawn_count() * 3 / 2);
+        self.for_each_face(|[a, b, c, d]| {
+            for [a, b, c] in [[a, b, c], [a, c, d]] {
+                if a != b && b != c && c != a {
+                    indices.extend([a, b, c]);
+                }
+            }
+        });
+        self.indexed(Topology::Triangles, indices)
+    }
+
+    /// The edges of its faces, each once.
+    pub fn wire(mut self) -> Self {
+        if self.topology.primitive() != Some(Primitive::Triangles) {
+            return self;
+        }
+        let (mut seen, mut indices) = (FxHashSet::default(), Vec::new());
+        self.for_each_face(|[a, b, c, d]| {
+            let edges = [[a, b], [b, c], [c, d], [d, a]].into_iter();
+            indices
+                .extend(edges.filter(|&[from, to]| from != to && seen.insert((from.min(to), from.max(to)))).flatten());
+        });
+        self.indexed(Topology::Lines, indices)
+    }
+
+    /// The same, with a vertex of its own for each index.
+    pub fn expanded(mut self) -> Self {
+        let Some(indices) = self.indices.take() else { return self };
+        for Column { width, values, .. } in &mut self.columns {
+            let mut expanded = Vec::with_capacity(indices.len() * *width);
+            indices.iter().for_each(|&index| expanded.extend_from_slice(&values[index as usize * *width..][..*width]));
+            *values = expanded;
+        }
+        Self { vertex_count: indices.len(), ..self }
+    }
+
+    /// For a program that does not tessellate: with no mode that the core profile dropped.
+    pub fn for_core_profile(self) -> Self {
+        match self.topology {
+            Topology::Quads | Topology::QuadStrip | Topology::Polygon => self.triangulated(),
+            _ => self,
+        }
+    }
+
+    /// For a program that tessellates. `asked` is what `NumPatchVertices` said.
+    pub fn into_patches(mut self, asked: Option<u32>) -> Self {
+        let size = match self.topology.primitive() {
+            None => self.patch_size.or(asked).unwrap_or(3),
+            Some(Primitive::Triangles) if asked == Some(4) => {
+                let mut indices = Vec::new();
+                self.for_each_face(|corners| indices.extend(corners));
+                self.indices = Some(indices);
+                4
+            }
+            Some(Primitive::Triangles) => {
+                self = self.triangulated();
+                3
+            }
+            Some(primitive) => asked.unwrap_or(primitive.vertices()),
+        };
+        Self { topology: Topology::Patches, patch_size: Some(size), ..self.expanded() }
+    }
+}

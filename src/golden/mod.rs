@@ -1,0 +1,14 @@
+//! Image tests: comparing pictures, goldens as files, running a suite in worker processes, and its reports.
+
+mod compare;
+mod file;
+pub mod html;
+pub mod junit;
+mod outcome;
+pub mod pool;
+pub mod suite;
+pub mod worker;
+
+pub use compare::{Comparison, Rule, compare, difference_picture};
+pub use file::{Golden, path_for};
+pub use outcome::{Outcome, Status, judge};

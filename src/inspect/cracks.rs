@@ -1,0 +1,242 @@
+//! Pairs up the edges that had no exact twin, and says what is wrong with each pair.
+//!
+//! Neighbours stay closed if they get the same control points, cut their edge the same way, and compute it with the
+//! same arithmetic. Breaking the second rule is `crack-levels`; the first or third, `crack-gap`, or `crack-rounding`
+//! where the difference is only in the last bits.
+
+use std::hash::Hash;
+
+use glam::Vec3;
+use rustc_hash::FxHashMap;
+
+use super::{
+    LEVEL_NAMES, Probe,
+    seams::{Edge, Seams},
+    weld::Welder,
+};
+use crate::{
+    diagnostic::{Code, Diagnostic, Report, counted, rounded},
+    shader::Stage,
+};
+
+/// Differences up to this share of the scene's size are rounding: about a hundred units in a float's last place.
+const ROUNDING: f32 = 1e-5;
+/// Edges with the same ends are meant as one curve if they stay within this share of their length.
+const SAME_CURVE: f32 = 0.05;
+/// How many edges with the same ends each is compared with. It keeps the work linear.
+const CANDIDATES: usize = 32;
+
+pub struct Crack {
+    pub code: Code,
+    pub edges: [Edge; 2],
+    /// How far apart they get, in world units.
+    pub width: f32,
+}
+
+fn length(edge: &Edge) -> f32 {
+    edge.points.windows(2).map(|ends| ends[0].distance(ends[1])).sum()
+}
+
+/// The greatest distance between matching points, or between the ends if the edges are cut differently.
+fn apart(a: &Edge, b: &Edge) -> f32 {
+    let step = |edge: &Edge| if a.points.len() == b.points.len() { 1 } else { edge.points.len() - 1 };
+    let widest = |others: &mut dyn Iterator<Item = &Vec3>| {
+        a.points
+            .iter()
+            .step_by(step(a))
+            .zip(others.step_by(step(b)))
+            .map(|(from, to)| from.distance(*to))
+            .fold(0.0, f32::max)
+    };
+    widest(&mut b.points.iter()).min(widest(&mut b.points.iter().rev()))
+}
+
+/// How far the points of the coarser edge are from the finer one.
+fn stray(a: &Edge, b: &Edge) -> f32 {
+    let (coarse, fine) = if a.points.len() <= b.points.len() { (a, b) } else { (b, a) };
+    let to_segment = |point: Vec3, ends: &[Vec3]| {
+        let along = ends[1] - ends[0];
+        point.distance(
+            ends[0]
+                + along
+                    * ((point - ends[0]).dot(along) / along.length_squared().max(f32::MIN_POSITIVE)).clamp(0.0, 1.0),
+        )
+    };
+    let to_curve =
+        |point: &Vec3| fine.points.windows(2).map(|ends| to_segment(*point, ends)).fold(f32::INFINITY, f32::min);
+    coarse.points.iter().map(to_curve).fold(0.0, f32::max)
+}
+
+fn cut_differently(a: &Edge, b: &Edge) -> bool {
+    a.points.len() != b.points.len()
+        || ((a.is_fractional || b.is_fractional) && (a.level - b.level).abs() > ROUNDING * a.level)
+}
+
+/// Takes pairs out of `edges`: of those with the same key, each goes with the one that `judge` ranks lowest.
+fn pair_up<K: Hash + Eq>(
+    edges: &mut Vec<Edge>,
+    cracks: &mut Vec<Crack>,
+    mut key: impl FnMut(&Edge) -> Option<K>,
+    judge: impl Fn(&Edge, &Edge) -> Option<(f32, Code)>,
+) {
+    let mut waiting: FxHashMap<K, Vec<usize>> = FxHashMap::default();
+    let mut candidates = Vec::new();
+    for (index, edge) in edges.iter().enumerate() {
+        let Some(key) = key(edge) else { continue };
+        let earlier = waiting.entry(key).or_default();
+        let judged = earlier
+            .iter()
+            .rev()
+            .take(CANDIDATES)
+            .filter_map(|&other| Some((judge(&edges[other], edge)?, [other, index])));
+        candidates.extend(judged);
+        earlier.push(index);
+    }
+    candidates.sort_by(|a, b| a.0.0.total_cmp(&b.0.0));
+    for ((_, code), pair) in candidates {
+        if pair.iter().all(|&index| !edges[index].points.is_empty()) {
+            let edges = pair.map(|index| std::mem::take(&mut edges[index]));
+            cracks.push(Crack { code, width: apart(&edges[0], &edges[1]), edges });
+        }
+    }
+    edges.retain(|edge| !edge.points.is_empty());
+}
+
+pub fn find(seams: Seams) -> Vec<Crack> {
+    let tolerance = ROUNDING * seams.scale;
+    let mut edges: Vec<Edge> = seams.open.into_values().filter(|edge| length(edge) > 4.0 * tolerance).collect();
+    edges.sort_by_key(|edge| (edge.draw, edge.patch, edge.side));
+    let (mut cracks, mut corners, mut middles) = (Vec::new(), Welder::new(tolerance), Welder::new(tolerance));
+    let mut ends = |edge: &Edge| {
+        let [a, b] = [0, edge.points.len() - 1].map(|end| corners.index(edge.points[end]));
+        (edge.view, a.min(b), a.max(b))
+    };
+    let mut middle = |edge: &Edge| middles.index(edge.points.iter().sum::<Vec3>() / edge.points.len() as f32);
+
+    pair_up(
+        &mut edges,
+        &mut cracks,
+        |edge| Some((ends(edge), edge.points.len(), middle(edge))),
+        |a, b| Some((apart(a, b), Code::CrackRounding)).filter(|found| found.0 <= tolerance),
+    );
+    pair_up(
+        &mut edges,
+        &mut cracks,
+        |edge| Some(ends(edge)),
+        |a, b| {
+            let share = stray(a, b) / length(a).max(length(b));
+            let same_controls = a.controls.is_some() && a.controls == b.controls;
+            let is_copy = (a.draw, a.instance) != (b.draw, b.instance) && a.centre.distance(b.centre) <= tolerance;
+            // A straight edge is near any curve with the same ends, so control points decide where they can.
+            let other_curve =
+                a.draw == b.draw && a.controls.zip(b.controls).is_some() && a.points.len().min(b.points.len()) == 2;
+            let same_patch = (a.draw, a.patch) == (b.draw, b.patch);
+            match cut_differently(a, b) {
+                _ if is_copy => None,
+                true if same_controls || (share < 2.0 * SAME_CURVE && !other_curve) => Some((share, Code::CrackLevels)),
+                false if same_controls || (share < SAME_CURVE && !same_patch) => Some((share, Code::CrackGap)),
+                _ => None,
+            }
+        },
+    );
+    pair_up(
+        &mut edges,
+        &mut cracks,
+        |edge| Some((edge.view, edge.controls?)),
+        |a, b| (a.patch_controls != b.patch_controls).then(|| (apart(a, b), Code::CrackGap)),
+    );
+    cracks.sort_by_key(|crack| (crack.edges[0].draw, crack.edges[0].patch, crack.edges[1].patch));
+    cracks
+}
+
+impl Probe<'_> {
+    /// Every crack that can open, without those of rounding alone.
+    pub(super) fn cracks(&self) -> crate::diagnostic::Result<Vec<Crack>> {
+        let mut seams = Seams::default();
+        for draw in self.draws() {
+            self.collect_seams(draw, &self.levels(draw)?, &mut seams)?;
+        }
+        Ok(find(seams).into_iter().filter(|crack| crack.code != Code::CrackRounding).collect())
+    }
+
+    fn neighbours(&self, [a, b]: &[Edge; 2]) -> String {
+        let [first, second] = [a, b].map(|edge| self.patch_name(edge.draw, edge.patch));
+        match (a.draw == b.draw, a.patch == b.patch) {
+            (true, true) => format!("two sides of patch {first}"),
+            (true, false) => format!("patches {first} and {second}"),
+            _ => format!(
+                "patch {first} of {} and patch {second} of {}",
+                self.span(a.draw).brief(),
+                self.span(b.draw).brief()
+            ),
+        }
+    }
+
+    fn describe(&self, code: Code, crack: &Crack) -> Diagnostic {
+        let ([a, b], neighbours, width) = (&crack.edges, self.neighbours(&crack.edges), rounded(crack.width.into()));
+        if code == Code::CrackLevels {
+            let alike = rounded(a.level.into()) == rounded(b.level.into());
+            let [first, second] = [a, b].map(|edge| {
+                format!(
+                    "{} = {}",
+                    LEVEL_NAMES[edge.side],
+                    if alike { edge.level.to_string() } else { rounded(edge.level.into()) }
+                )
+            });
+            let how = match [a, b].map(|edge| edge.points.len() as u64 - 1) {
+                [one, other] if one == other => format!("its {} at different places", counted(one, "segment")),
+                [one, other] => format!("it into {one} and {other} segments"),
+            };
+            let help = match self.translation(a.draw).unit(Stage::Control) {
+                Some(_) => {
+                    "compute an edge's level from that edge's own vertices, in a way that their order cannot change"
+                }
+                None => "give the edges that meet the same level in `OuterLevels`",
+            };
+            let problem =
+                Diagnostic::new(code, format!("{neighbours} share an edge, but cut {how} ({first}, {second})"));
+            return problem.at(&self.level_span(a.draw, a.side)).help(help);
+        }
+        let (message, help) = match code {
+            Code::CrackRounding => (
+                format!(
+                    "{neighbours} agree on their shared edge only to within {width}, so a pixel may now and then show through"
+                ),
+                "for an exact match, compute the edge from both sides with the same operations in the same order, and mark the result `precise`",
+            ),
+            _ => (
+                format!(
+                    "{neighbours} share an edge, but end up {width} apart along it ({}% of its length)",
+                    rounded((100.0 * crack.width / length(a)).round().max(0.1).into())
+                ),
+                "on an edge, use only what both patches have: look for split normals or texture coordinates, or for an offset that depends on `gl_TessCoord` or the patch",
+            ),
+        };
+        Diagnostic::new(code, message)
+            .at(&self.translation(a.draw).last_vertex_unit(false).span_of_built_in("gl_Position", None))
+            .help(help)
+    }
+
+    /// One finding of each kind for each program, with a count: the first crack of levels, and the widest gap.
+    pub(super) fn crack_findings(&self, cracks: &[Crack], report: &mut Report) {
+        let mut worst: Vec<((usize, Code), &Crack, u64)> = Vec::new();
+        let mut index = FxHashMap::default();
+        for crack in cracks {
+            let [a, b] = &crack.edges;
+            let also_levels = crack.code == Code::CrackGap && cut_differently(a, b);
+            for code in [crack.code].into_iter().chain(also_levels.then_some(Code::CrackLevels)) {
+                let key = (self.renderer.scene().draws[a.draw].program, code);
+                let at = *index.entry(key).or_insert(worst.len());
+                match worst.get_mut(at) {
+                    Some((_, shown, count)) => {
+                        *count += 1;
+                        *shown =
+                            if code != Code::CrackLevels && crack.width > 1.01 * shown.width { crack } else { shown };
+                    }
+                    None => worst.push((key, crack, 1)),
+                }
+            }
+        }
+        worst.into_iter().for_each(|((_, code), crack, count)| report.push(self.describe(code, crack).times(count)));
+    }
+}

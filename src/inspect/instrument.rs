@@ -1,0 +1,192 @@
+//! The instrumented copies of a program, as additions to each of its stages.
+
+use std::fmt::Write;
+
+use super::overlay::shaders;
+use crate::shader::{Base, Emitted, Extras, Output, Stage, Translation};
+
+/// What a control shader's levels hold until it writes them.
+pub const UNWRITTEN: f32 = -1.234_567e-30;
+
+/// Where in a `Surface` record things are, after the position.
+pub const COORD: usize = 4;
+pub const INSTANCE: usize = 7;
+pub const PATCH: usize = 8;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Kind {
+    /// The vertex shader alone: each of its `carriers`, padded to four floats.
+    Inputs,
+    /// The six levels that the control shader asks for, twice a patch.
+    Levels,
+    /// Like `Surface` as points, or `Final`, but with every level 3, and with one control point open to a nudge.
+    Forced {
+        with_geometry: bool,
+    },
+    /// Without the geometry shader: the position and, if there is tessellation, its coordinate, instance and patch.
+    Surface {
+        points: bool,
+    },
+    /// The position after every stage.
+    Final,
+    /// These of the last stage's outputs.
+    Outputs {
+        with_geometry: bool,
+        varyings: Vec<String>,
+    },
+    /// Drawn, not captured: the whole program, moved by `$After`; the same in one colour; the surface in the colours
+    /// of an overlay; and its normals.
+    Moved,
+    Plain,
+    Painted,
+    Normals,
+}
+
+/// The vertex shader's outputs that could be a control point's position.
+pub fn carriers(translation: &Translation) -> Vec<Output> {
+    let unit = &translation.units[0];
+    let could = |output: &Output| output.ty.base == Base::Float && output.ty.columns == 1 && output.ty.rows > 1;
+    unit.outputs().into_iter().skip(usize::from(!unit.writes("gl_Position"))).filter(could).take(8).collect()
+}
+
+struct Builder<'a> {
+    translation: &'a Translation,
+    extras: [Extras; 5],
+    /// The last of the user's stages to keep, and what follows them.
+    last: Stage,
+    added: Vec<Emitted>,
+    captured: Vec<String>,
+}
+
+impl Builder<'_> {
+    fn add(&mut self, stage: Stage, declarations: &str, at_end: &str) {
+        self.extras[stage as usize].declarations += declarations;
+        self.extras[stage as usize].at_end += at_end;
+    }
+
+    fn capture(&mut self, names: &[&str]) {
+        self.captured.extend(names.iter().map(|&name| name.to_owned()));
+    }
+
+    /// Has the evaluation shader say which patch each vertex is from, and where in it.
+    fn name_patches(&mut self) {
+        self.add(Stage::Vertex, "flat out int $VertexInstance;", "$VertexInstance = gl_InstanceID + $FirstInstance;");
+        let mut instance = "$VertexInstance";
+        if self.translation.unit(Stage::Control).is_some() {
+            self.add(Stage::Control, "flat in int $VertexInstance[]; flat out int $ControlInstance[];", "");
+            self.extras[Stage::Control as usize].at_start += "$ControlInstance[gl_InvocationID] = $VertexInstance[0];";
+            instance = "$ControlInstance";
+        }
+        self.add(
+            Stage::Evaluation,
+            &format!("flat in int {instance}[]; out vec3 $Coord; flat out ivec2 $Patch;"),
+            &format!("$Coord = gl_TessCoord; $Patch = ivec2({instance}[0], gl_PrimitiveID + $FirstPatch);"),
+        );
+    }
+
+    fn surface(&mut self, points: bool) {
+        self.last = self.translation.last_vertex_unit(false).stage;
+        self.capture(&["gl_Position"]);
+        if self.translation.tessellation.is_some() {
+            self.name_patches();
+            self.extras[Stage::Evaluation as usize].point_mode = points;
+            self.capture(&["$Coord", "$Patch"]);
+        }
+    }
+
+    /// Sets the real levels, and sends the control shader's own to arrays that start out as `UNWRITTEN`.
+    fn force_levels(&mut self, level: f32) {
+        let control = &mut self.extras[Stage::Control as usize];
+        control.redirect_levels = true;
+        control.declarations += "patch out float $TessLevelOuter[4]; patch out float $TessLevelInner[2];";
+        for (array, index) in (0..4).map(|index| ("Outer", index)).chain((0..2).map(|index| ("Inner", index))) {
+            let _ = write!(
+                control.at_start,
+                "gl_TessLevel{array}[{index}] = {level:?}; $TessLevel{array}[{index}] = {UNWRITTEN:e};"
+            );
+        }
+        control.at_start += "barrier();";
+    }
+
+    fn allow_nudge(&mut self) {
+        let mut nudges = String::from("if ($Nudged.y < 0 || gl_VertexID % $Nudged.z == $Nudged.y) {");
+        for (index, carrier) in carriers(self.translation).iter().enumerate() {
+            let axes = &"xyz"[..usize::from(carrier.ty.rows).min(3)];
+            let _ = write!(nudges, "if ($Nudged.x == {index}) {}.{axes} += $Nudge.{axes};", carrier.expression);
+        }
+        self.add(Stage::Vertex, "uniform ivec3 $Nudged; uniform vec3 $Nudge;", &(nudges + "}"));
+    }
+
+    fn build(&mut self, kind: &Kind) {
+        let last_vertex = self.translation.last_vertex_unit(true).stage;
+        const MOVE: [&str; 2] = ["uniform mat4 $After;", "gl_Position = $After * gl_Position;"];
+        match kind {
+            Kind::Inputs => {
+                self.last = Stage::Vertex;
+                for (index, Output { expression, ty, .. }) in carriers(self.translation).iter().enumerate() {
+                    let padding = ["", "", ", 0, 1", ", 1", ""][usize::from(ty.rows)];
+                    self.add(
+                        Stage::Vertex,
+                        &format!("out vec4 $Input{index};"),
+                        &format!("$Input{index} = vec4({expression}{padding});"),
+                    );
+                    self.captured.push(format!("$Input{index}"));
+                }
+            }
+            Kind::Levels => {
+                self.last = Stage::Control;
+                self.force_levels(1.0);
+                self.added.push(Emitted::generated(Stage::Evaluation, include_str!("levels.tes")));
+                self.capture(&["$Outer", "$Inner"]);
+            }
+            Kind::Forced { with_geometry } => {
+                if *with_geometry {
+                    self.build(&Kind::Final)
+                } else {
+                    self.surface(true)
+                }
+                self.force_levels(3.0);
+                self.extras[Stage::Evaluation as usize].equal_spacing = true;
+                self.allow_nudge();
+            }
+            Kind::Surface { points } => self.surface(*points),
+            Kind::Final => {
+                self.last = last_vertex;
+                self.capture(&["gl_Position"]);
+            }
+            Kind::Outputs { with_geometry, varyings } => {
+                self.last = self.translation.last_vertex_unit(*with_geometry).stage;
+                self.captured.clone_from(varyings);
+            }
+            Kind::Moved => self.add(last_vertex, MOVE[0], MOVE[1]),
+            Kind::Plain => {
+                self.last = last_vertex;
+                self.add(last_vertex, MOVE[0], MOVE[1]);
+                self.added.push(Emitted::generated(Stage::Fragment, shaders::PLAIN));
+            }
+            Kind::Painted => {
+                self.surface(false);
+                self.captured.clear();
+                self.add(Stage::Evaluation, shaders::PAINT_DECLARATIONS, shaders::PAINT_VERTEX);
+                self.added.push(Emitted::generated(Stage::Fragment, &shaders::paint()));
+            }
+            Kind::Normals => {
+                self.last = self.translation.last_vertex_unit(false).stage;
+                self.added.push(Emitted::generated(Stage::Geometry, shaders::NORMALS));
+                self.added.push(Emitted::generated(Stage::Fragment, shaders::PLAIN));
+            }
+        }
+    }
+}
+
+/// The stages of a copy, and the outputs that it captures.
+pub fn instrument(translation: &Translation, lenient: bool, kind: &Kind) -> (Vec<Emitted>, Vec<String>) {
+    let extras = std::array::from_fn(|_| Extras { offsets: true, lenient, ..Extras::default() });
+    let mut builder = Builder { translation, extras, last: Stage::Fragment, added: Vec::new(), captured: Vec::new() };
+    builder.build(kind);
+    let kept = translation.units.iter().filter(|unit| unit.stage <= builder.last);
+    (
+        kept.map(|unit| translation.emit(unit, &builder.extras[unit.stage as usize])).chain(builder.added).collect(),
+        builder.captured,
+    )
+}

@@ -1,0 +1,211 @@
+//! Collects the edges of tessellated patches. Two that are the same bit for bit cancel as soon as both have been
+//! seen, so what is kept is the borders, the cracks, and the front between batches.
+
+use std::hash::{Hash, Hasher};
+
+use glam::Vec3;
+use rustc_hash::FxHashMap;
+
+use super::{
+    Levels, Probe,
+    instrument::{COORD, INSTANCE, Kind, PATCH},
+};
+use crate::{
+    diagnostic::Result,
+    shader::{Domain, Spacing},
+};
+
+/// One side of one patch.
+#[derive(Clone, Default)]
+pub struct Edge {
+    pub draw: usize,
+    pub instance: usize,
+    /// Counted across instances.
+    pub patch: usize,
+    /// The outer level that cuts it, and what that asked for.
+    pub side: usize,
+    pub level: f32,
+    pub is_fractional: bool,
+    /// In world coordinates, in order.
+    pub points: Vec<Vec3>,
+    /// The middle of its patch's corners.
+    pub centre: Vec3,
+    /// Edges can only be neighbours if they are seen through the same camera, in the same target.
+    pub view: u64,
+    /// Hashes of its own control points, if it has two that differ, and of all its patch's.
+    pub controls: Option<u64>,
+    pub patch_controls: u64,
+}
+
+#[derive(Default)]
+pub struct Seams {
+    pub(super) open: FxHashMap<u64, Edge>,
+    /// The size of the numbers that positions were computed with, which rounding is in proportion to.
+    pub(super) scale: f32,
+}
+
+/// The edges that a point of the domain is on, and how far along each.
+pub fn sides_at(domain: Domain, at: Vec3) -> impl Iterator<Item = (usize, f32)> {
+    let sides = match domain {
+        Domain::Triangles => [(at.x == 0.0, at.y), (at.y == 0.0, at.x), (at.z == 0.0, at.x), (false, 0.0)],
+        Domain::Quads => [(at.x == 0.0, at.y), (at.y == 0.0, at.x), (at.x == 1.0, at.y), (at.y == 1.0, at.x)],
+        Domain::Isolines => [(false, 0.0); 4],
+    };
+    sides.into_iter().enumerate().filter(|(_, side)| side.0).map(|(index, side)| (index, side.1))
+}
+
+/// Spreads every bit of `value` over the result, so that sums of results do not collide.
+fn mix(value: u64) -> u64 {
+    let value = (value ^ value >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    (value ^ value >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9).rotate_left(31)
+}
+
+fn hash_floats(floats: &[f32]) -> u64 {
+    // Adding zero makes -0 the same as 0.
+    floats.iter().fold(1, |hash, float| mix(hash ^ u64::from((float + 0.0).to_bits())))
+}
+
+fn hash_of(value: impl Hash) -> u64 {
+    let mut hasher = std::hash::DefaultHasher::new();
+    value.hash(&mut hasher);
+    hasher.finish()
+}
+
+/// Hashes of a draw's control points, and which of them make each edge.
+#[derive(Default)]
+struct Controls {
+    hashes: Vec<u64>,
+    edges: [u64; 4],
+    /// Keeps apart the control points of different objects: other programs, other placements.
+    object: u64,
+    /// Whether every instance has the same control points, so that only a later stage tells them apart.
+    instances_repeat: bool,
+}
+
+/// The patch being read.
+#[derive(Default)]
+struct Current {
+    instance: usize,
+    patch: usize,
+    sides: [Vec<(f32, Vec3)>; 4],
+}
+
+struct Collector<'a> {
+    seams: &'a mut Seams,
+    levels: &'a [Levels],
+    controls: Controls,
+    size: usize,
+    template: Edge,
+    current: Current,
+}
+
+impl Collector<'_> {
+    fn finish_patch(&mut self) {
+        let Current { instance, patch, sides } = &mut self.current;
+        sides.iter_mut().for_each(|side| side.sort_unstable_by(|a, b| a.0.total_cmp(&b.0)));
+        let ends = || sides.iter().flat_map(|side| side.first().into_iter().chain(side.last())).map(|end| end.1);
+        let centre = ends().sum::<Vec3>() / ends().count().max(1) as f32;
+        let own = self.controls.hashes.get(*patch * self.size..(*patch + 1) * self.size).unwrap_or_default();
+        let object = self.controls.object ^ if self.controls.instances_repeat { mix(*instance as u64) } else { 0 };
+        for (side, along) in sides.iter_mut().enumerate() {
+            let points = || along.iter().map(|point| point.1);
+            if points().any(|point| point != along[0].1) && points().all(Vec3::is_finite) {
+                // A sum is the same in either direction.
+                let key =
+                    points().fold(self.template.view, |sum, point| sum.wrapping_add(hash_floats(&point.to_array())));
+                if self.seams.open.remove(&key).is_none() {
+                    let mut hashes: Vec<u64> = (0..own.len())
+                        .filter(|at| self.controls.edges[side] >> at & 1 != 0)
+                        .map(|at| own[at])
+                        .collect();
+                    hashes.sort_unstable();
+                    hashes.dedup();
+                    let sum = |hashes: &[u64]| hashes.iter().fold(object, |sum, hash| sum.wrapping_add(*hash));
+                    let (controls, patch_controls) = ((hashes.len() > 1).then(|| sum(&hashes)), sum(own));
+                    let (instance, patch, level) =
+                        (*instance, *patch, self.levels.get(*patch).map_or(0.0, |levels| levels.0[side]));
+
+                    let edge = Edge {
+                        instance,
+                        patch,
+                        side,
+                        level,
+                        points: points().collect(),
+                        centre,
+                        controls,
+                        patch_controls,
+                        ..self.template
+                    };
+                    self.seams.open.insert(key, edge);
+                }
+            }
+            along.clear();
+        }
+    }
+}
+
+impl Probe<'_> {
+    fn controls(&self, draw: usize, live_patch: usize) -> Result<Controls> {
+        let Some(net) = self.net(draw, live_patch)? else { return Ok(Controls::default()) };
+        let mut hashes = Vec::new();
+        self.capture(draw, &Kind::Inputs, |words, format| {
+            hashes.extend(words.chunks(format.stride).map(|vertex| hash_floats(&vertex[4 * net.carrier..][..4])));
+        })?;
+        let each = self.renderer.whole(draw).vertices.len();
+        let instances_repeat = hashes.get(..each) == hashes.get(each..2 * each);
+        let described = &self.renderer.scene().draws[draw];
+        let object = hash_of((
+            described.program,
+            hash_floats(&described.state.model.to_cols_array()),
+            described.state.textures.as_slice(),
+        ));
+        Ok(Controls { hashes, edges: net.edges, object, instances_repeat })
+    }
+
+    /// Adds a draw's edges. If that showed it every vertex that is drawn, gives how many of how many are not finite.
+    pub(super) fn collect_seams(
+        &self,
+        draw: usize,
+        levels: &[Levels],
+        seams: &mut Seams,
+    ) -> Result<Option<(u64, u64)>> {
+        let translation = self.translation(draw);
+        let Some(tessellation) =
+            translation.tessellation.filter(|layout| layout.domain != Domain::Isolines && !layout.point_mode)
+        else {
+            return Ok(None);
+        };
+        let Some(live_patch) = levels.iter().position(|patch| patch.discarded_by(tessellation.domain).is_none()) else {
+            return Ok(None);
+        };
+        let (to_world, matrices, call) = (self.to_world(draw, false)?, self.matrices(draw), &self.renderer.calls[draw]);
+        let space = self.space(draw, false)?;
+        let view = hash_of((space.world_to_clip(&matrices).to_cols_array().map(f64::to_bits), call.target));
+        let (controls, size, each) =
+            (self.controls(draw, live_patch)?, self.patch_size(draw) as usize, call.patches() as usize);
+        let template = Edge { draw, view, is_fractional: tessellation.spacing != Spacing::Equal, ..Edge::default() };
+        let mut collector = Collector { seams, levels, controls, size, template, current: Current::default() };
+        let (mut reach, mut counts) = (0f32, (0, 0));
+        self.capture(draw, &Kind::Surface { points: true }, |words, format| {
+            for vertex in words.chunks_exact(format.stride) {
+                counts = (counts.0 + u64::from(!vertex[..4].iter().all(|word| word.is_finite())), counts.1 + 1);
+                let mut sides = sides_at(tessellation.domain, Vec3::from_slice(&vertex[COORD..])).peekable();
+                if sides.peek().is_none() {
+                    continue;
+                }
+                let instance = vertex[INSTANCE].to_bits() as usize;
+                let patch = instance * each + vertex[PATCH].to_bits() as usize;
+                if patch != collector.current.patch {
+                    collector.finish_patch();
+                }
+                let position = to_world.apply(vertex);
+                reach = if position.is_finite() { reach.max(position.length_squared()) } else { reach };
+                (collector.current.instance, collector.current.patch) = (instance, patch);
+                sides.for_each(|(side, along)| collector.current.sides[side].push((along, position)));
+            }
+        })?;
+        collector.finish_patch();
+        seams.scale = seams.scale.max(reach.sqrt() + matrices.view.w_axis.truncate().length() as f32);
+        Ok(translation.geometry.is_none().then_some(counts))
+    }
+}

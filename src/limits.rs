@@ -1,0 +1,51 @@
+//! Bounds on input. Each is checked before the memory that it guards is allocated.
+
+use crate::diagnostic::{Code, Diagnostic, Result};
+
+/// The greatest amount of something that tesslab takes.
+#[derive(Clone, Copy)]
+pub struct Limit {
+    pub most: u64,
+    unit: &'static str,
+}
+
+pub const TEXT_BYTES: Limit = Limit { most: 32 << 20, unit: "bytes in a scene or shader" };
+pub const ASSET_BYTES: Limit = Limit { most: 1 << 30, unit: "bytes in a mesh or picture file" };
+pub const INCLUDE_DEPTH: Limit = Limit { most: 64, unit: "nested includes" };
+pub const INCLUDES: Limit = Limit { most: 10_000, unit: "includes in one shader" };
+pub const SHADER_TOKENS: Limit = Limit { most: 1_000_000, unit: "tokens in a shader, includes and macros expanded" };
+pub const NESTING: Limit = Limit { most: 200, unit: "levels of nesting in a shader" };
+pub const VERTICES: Limit = Limit { most: 50_000_000, unit: "vertices in a draw, instances counted" };
+pub const TEXELS: Limit = Limit { most: 1 << 27, unit: "texels in a texture" };
+pub const NOISE_SIDE: Limit = Limit { most: 256, unit: "texels along a side of 3D noise" };
+pub const SIDE: Limit = Limit { most: 16_384, unit: "pixels along a side" };
+pub const PIXELS: Limit = Limit { most: 1 << 27, unit: "pixels in a picture, samples counted" };
+pub const FRAMES: Limit = Limit { most: 100_000, unit: "frames in a run" };
+pub const SUBDIVIDED_FACES: Limit = Limit { most: 500_000, unit: "subdivision patches" };
+
+impl Limit {
+    /// A limit that the OpenGL driver sets.
+    pub const fn of_driver(most: u64, unit: &'static str) -> Self {
+        Self { most, unit }
+    }
+
+    /// Fails if `amount` is over the limit. It is a float so that products of sizes cannot overflow.
+    pub fn check(self, amount: f64) -> Result<()> {
+        if amount <= self.most as f64 {
+            return Ok(());
+        }
+        let amount = if amount < 1e12 { format!("{amount:.0}") } else { format!("{amount:.2e}") };
+        Err(Diagnostic::new(Code::TooLarge, format!("{amount} {}: the limit is {}", self.unit, self.most))
+            .help(format!("stay at or below {}", self.most)))
+    }
+}
+
+/// Fails if a picture of this size is empty or too large.
+pub fn check_picture(width: f64, height: f64) -> Result<()> {
+    if width < 1.0 || height < 1.0 {
+        return Err(Diagnostic::new(Code::BadArgument, format!("a picture of {width}x{height} has no pixels"))
+            .help("give a width and a height of at least 1"));
+    }
+    SIDE.check(width.max(height))?;
+    PIXELS.check(width * height)
+}

@@ -1,0 +1,172 @@
+//! Everything that a scene needs from disk, loaded with no OpenGL so that another thread can do it.
+
+use std::{
+    path::{Path, PathBuf},
+    sync::Arc,
+};
+
+use rustc_hash::FxHashMap;
+
+use crate::{
+    diagnostic::{Code, Diagnostic, Report, Result, counted},
+    files::{self, Files},
+    geometry::{self, Mesh, Obj, ObjForm, Topology},
+    limits,
+    scene::{self, Draw, FileName, Geometry, Scene, TextureKind},
+    shader::Stage,
+    texture::{self, Texels},
+};
+
+/// A scene with its meshes and pictures.
+pub struct Loaded {
+    pub scene: Scene,
+    /// One for each draw.
+    pub meshes: Vec<Arc<Mesh>>,
+    /// The pictures of each texture.
+    pub texels: Vec<Vec<Arc<Texels>>>,
+    /// The file of each stage of each program.
+    pub shaders: Vec<[Option<PathBuf>; 5]>,
+}
+
+/// What earlier loads built, by everything that it depends on.
+#[derive(Default)]
+pub struct Assets {
+    meshes: FxHashMap<String, Arc<Mesh>>,
+    texels: FxHashMap<String, Arc<Texels>>,
+}
+
+fn cached<T>(cache: &mut FxHashMap<String, Arc<T>>, key: String, make: impl FnOnce() -> Result<T>) -> Result<Arc<T>> {
+    if let Some(found) = cache.get(&key) {
+        return Ok(found.clone());
+    }
+    let made = Arc::new(make()?);
+    Ok(cache.entry(key).or_insert(made).clone())
+}
+
+/// A file, and a key that changes when it does.
+fn stamped(name: &FileName, files: &mut Files) -> Result<(PathBuf, String)> {
+    let path = name.locate(files)?;
+    let key = format!("{path:?} {:?}", files.touch(&path));
+    Ok((path, key))
+}
+
+fn read_mesh(geometry: &Geometry, path: &Path, tessellates: bool, quads: bool) -> Result<Mesh> {
+    Ok(match geometry {
+        Geometry::Shape { shape, wire: false } => shape.mesh()?,
+        Geometry::Shape { shape, wire: true } => shape.mesh()?.wire(),
+        Geometry::Obj(_, form) => {
+            let obj = Obj::read(path, &mut files::open(path, limits::ASSET_BYTES)?)?;
+            obj.into_mesh(*form, quads && (tessellates || *form == ObjForm::Patches))?
+        }
+        Geometry::Patches(_) => geometry::parse_patches(&files::read_text(path, limits::ASSET_BYTES)?)?,
+        Geometry::Shapefile(_) => geometry::parse_shapefile(&files::read(path, limits::ASSET_BYTES)?)
+            .map_err(|why| files::bad_file(path, why).help("name the `.shp` file of the set"))?,
+        Geometry::Immediate(mesh) => Mesh::clone(mesh),
+        Geometry::Attributeless(topology, count) => {
+            limits::VERTICES.check((*count).into())?;
+            let legacy = matches!(topology, Topology::Quads | Topology::QuadStrip | Topology::Polygon);
+            Mesh {
+                vertex_count: *count as usize,
+                ..Mesh::new(if tessellates && !legacy { Topology::Patches } else { *topology })
+            }
+        }
+    })
+}
+
+/// Checks that a draw's patches are whole, and have something to tessellate them.
+fn check_patches(scene: &Scene, draw: &Draw, mesh: &Mesh, report: &mut Report) {
+    let program = &scene.programs[draw.program];
+    let control = program.stage(Stage::Control);
+    if program.stage(Stage::Evaluation).is_none() && (control.is_some() || mesh.topology == Topology::Patches) {
+        let (message, span) = match (control, &program.span) {
+            (Some(_), Some(span)) => {
+                (format!("the program `{}` has a control shader but no evaluation shader", program.name), span)
+            }
+            _ => {
+                ("patches are drawn, but there is no evaluation shader to turn them into triangles".into(), &draw.span)
+            }
+        };
+        let help = "name one with `TessEvaluation FILE` before the `Program` line; a bare `TessControl` line removes that stage";
+        report.push(Diagnostic::new(Code::NoEvaluationShader, message).at(span).help(help));
+    } else if let Some(size) =
+        mesh.patch_size.map(u64::from).filter(|size| !(mesh.vertex_count as u64).is_multiple_of(*size))
+    {
+        let count = mesh.vertex_count as u64;
+        let (vertices, patches, left) =
+            (counted(count, "vertex"), counted(count / size, "patch"), counted(count % size, "vertex"));
+        let problem = Diagnostic::new(
+            Code::PatchLeftover,
+            format!("{vertices} make {patches} of {size}, with {left} left over and not drawn"),
+        );
+        report
+            .push(problem.at(&draw.span).help("add the missing vertices, or set `NumPatchVertices` before this draw"));
+    }
+}
+
+impl Assets {
+    fn mesh(&mut self, scene: &Scene, draw: &Draw, files: &mut Files) -> Result<Arc<Mesh>> {
+        let tessellates = scene.programs[draw.program].stage(Stage::Evaluation).is_some();
+        let asked = draw.state.patch_size.as_ref().map(|size| size.0);
+        let (path, key) = match &draw.geometry {
+            Geometry::Shape { shape, wire } => {
+                limits::VERTICES.check(shape.drawn_count() * f64::from(draw.state.instances))?;
+                (PathBuf::new(), format!("{shape:?} {wire}"))
+            }
+            Geometry::Obj(name, form) => stamped(name, files).map(|(path, key)| (path, format!("{key} {form:?}")))?,
+            Geometry::Patches(name) => stamped(name, files).map(|(path, key)| (path, key + " patches"))?,
+            Geometry::Shapefile(name) => stamped(name, files)?,
+            Geometry::Immediate(mesh) => (PathBuf::new(), mesh.fingerprint().to_string()),
+            Geometry::Attributeless(topology, count) => (PathBuf::new(), format!("{topology:?} {count}")),
+        };
+        let mesh = cached(&mut self.meshes, format!("{key} {tessellates} {asked:?}"), || {
+            let mesh = read_mesh(&draw.geometry, &path, tessellates, asked == Some(4))?;
+            Ok(if tessellates { mesh.into_patches(asked) } else { mesh.for_core_profile() })
+        })?;
+        limits::VERTICES.check(mesh.drawn_count() as f64 * f64::from(draw.state.instances)).map(|()| mesh)
+    }
+
+    fn texels(&mut self, texture: &scene::Texture, files: &mut Files, report: &mut Report) -> Vec<Arc<Texels>> {
+        let dimensions = if texture.kind == TextureKind::Volume { 3 } else { 2 };
+        let mut face = |name: &FileName| {
+            let (path, key) = stamped(name, files)?;
+            cached(&mut self.texels, format!("{key} {dimensions}"), || texture::load(&path, dimensions))
+                .map_err(|problem| problem.at(&name.span))
+        };
+        let faces: Vec<Arc<Texels>> = texture.files.iter().filter_map(|name| report.keep(face(name))).collect();
+        if let Some(odd) =
+            faces.iter().find(|face| texture.kind == TextureKind::Cube && face.size[..2] != [faces[0].size[0]; 2])
+        {
+            let message =
+                format!("a cube map's faces must be squares of one size, but one is {}x{}", odd.size[0], odd.size[1]);
+            report.push(
+                Diagnostic::new(Code::BadFile, message).at(&texture.span).help("resize the six pictures to match"),
+            );
+        }
+        faces
+    }
+
+    /// Loads a scene, reusing whatever has not changed. `None` if `report` then has an error.
+    pub fn load(&mut self, path: &Path, files: &mut Files, report: &mut Report) -> Option<Arc<Loaded>> {
+        let scene = scene::parse(&report.keep(files.text(path))?, report);
+        let mut shaders = Vec::new();
+        for program in &scene.programs {
+            let mut read = |name: &FileName| {
+                name.locate(files).and_then(|path| files.text(&path).map(|_| path)).map_err(|e| e.at(&name.span))
+            };
+            shaders.push(program.stages.each_ref().map(|name| report.keep(read(name.as_ref()?))));
+        }
+        let texels = scene.textures.iter().map(|texture| self.texels(texture, files, report)).collect();
+        let mut meshes = Vec::new();
+        for draw in &scene.draws {
+            let mesh = report.keep(self.mesh(&scene, draw, files).map_err(|problem| problem.at(&draw.span)));
+            meshes.extend(mesh.inspect(|mesh| check_patches(&scene, draw, mesh, report)));
+        }
+        (!report.has_errors()).then(|| Arc::new(Loaded { scene, meshes, texels, shaders }))
+    }
+
+    /// Lets go of what no loaded scene uses.
+    pub fn trim(&mut self) {
+        self.meshes.retain(|_, mesh| Arc::strong_count(mesh) > 1);
+        self.texels.retain(|_, texels| Arc::strong_count(texels) > 1);
+    }
+}

@@ -1,0 +1,17 @@
+//! A scene, a camera and values become a frame. The window and every command draw through here.
+
+mod assets;
+mod bindings;
+mod cache;
+mod camera;
+mod frame;
+mod names;
+mod pipeline;
+mod renderer;
+
+pub use assets::{Assets, Loaded};
+pub use bindings::{Feed, Pass};
+pub use cache::Gpu;
+pub use camera::{FAR, Home, Matrices, NEAR, view_matrix};
+pub use frame::{Part, Shot};
+pub use renderer::Renderer;

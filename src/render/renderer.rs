@@ -1,0 +1,293 @@
+//! Puts a loaded scene on the GPU.
+
+use std::{path::PathBuf, rc::Rc, sync::Arc};
+
+use rustc_hash::FxHashMap;
+
+use super::{
+    Feed, Gpu, Home, Loaded, Pass,
+    bindings::{Origin, declaration},
+    cache::GpuMesh,
+    pipeline::{self, Pipeline},
+};
+use crate::{
+    diagnostic::{Code, Diagnostic, Report, Result},
+    files::Files,
+    geometry::{Attribute, Mesh},
+    gpu::{Device, Target, Texture, UniformKind},
+    scene::{Define, Draw, Scene, Step, TextureKind, Values},
+    shader::{Base, Options, Storage, user_names},
+    texture::{Depth, Texels},
+};
+
+/// One of the scene's draws, ready to be made.
+pub struct Call {
+    pub pipeline: Rc<Pipeline>,
+    pub pass: Rc<Pass>,
+    pub feed: Rc<Feed>,
+    mesh: Rc<GpuMesh>,
+    /// An index into `Renderer::targets`, unless it draws into the frame.
+    pub target: Option<usize>,
+}
+
+impl Call {
+    pub fn mesh(&self) -> &Mesh {
+        &self.mesh.mesh
+    }
+
+    /// Patches in one instance.
+    pub fn patches(&self) -> u32 {
+        self.mesh().patch_size.map_or(0, |size| self.mesh().vertex_count as u32 / size)
+    }
+}
+
+pub struct Renderer {
+    pub device: Rc<Device>,
+    pub loaded: Arc<Loaded>,
+    pub calls: Vec<Call>,
+    pub home: Home,
+    pub(super) textures: Vec<Rc<Texture>>,
+    /// The 2D and 3D noise, where a sampler may read them.
+    pub(super) noise: [Option<Rc<Texture>>; 2],
+    /// One for each `RenderToTexture` that names units.
+    pub(super) targets: Vec<Target>,
+    /// The `Define` settings, and the choice that each was compiled with.
+    choices: Vec<(usize, f64)>,
+}
+
+/// What draws have in common, so that each thing is built once.
+#[derive(Default)]
+struct Shared {
+    pipelines: FxHashMap<([Option<PathBuf>; 5], Options), Option<Rc<Pipeline>>>,
+    passes: FxHashMap<(usize, *const Pipeline), Rc<Pass>>,
+    feeds: FxHashMap<(*const Pass, *const GpuMesh), Rc<Feed>>,
+}
+
+fn target_lists(scene: &Scene) -> impl Iterator<Item = (&Vec<usize>, &crate::diagnostic::Span)> {
+    scene
+        .steps
+        .iter()
+        .filter_map(|step| if let Step::Target(textures, span) = step { Some((textures, span)) } else { None })
+}
+
+impl Renderer {
+    /// `None` if `report` then has an error.
+    pub fn new(
+        gpu: &mut Gpu,
+        loaded: &Arc<Loaded>,
+        values: &Values,
+        files: &mut Files,
+        report: &mut Report,
+    ) -> Option<Self> {
+        let scene = &loaded.scene;
+        let defines = scene.programs.iter().flat_map(|program| &program.defines);
+        let choices = defines.filter_map(|(_, define)| {
+            if let Define::Choice(at) = define { Some((*at, values.settings[*at][0])) } else { None }
+        });
+        let (calls, textures, noise, targets) = Default::default();
+        let (device, home) = (gpu.device.clone(), Home::of(scene));
+        let mut renderer =
+            Self { device, loaded: loaded.clone(), calls, home, textures, noise, targets, choices: choices.collect() };
+        renderer.device.forget_state();
+        report.keep(renderer.load_textures(gpu))?;
+        renderer.build_calls(gpu, values, files, report);
+        if report.has_errors() {
+            return None;
+        }
+        for index in 0..renderer.calls.len() {
+            let checked = renderer.check_inputs(gpu, index, values, report);
+            report.keep(checked.map_err(|problem| problem.at(&scene.draws[index].span)))?;
+        }
+        report.keep(renderer.device.check("loading the scene"))?;
+        Some(renderer)
+    }
+
+    pub fn scene(&self) -> &Scene {
+        &self.loaded.scene
+    }
+
+    /// Whether it was compiled with the `Define` choices that `values` has.
+    pub fn suits(&self, values: &Values) -> bool {
+        self.choices.iter().all(|&(setting, choice)| values.settings[setting][0] == choice)
+    }
+
+    fn load_textures(&mut self, gpu: &mut Gpu) -> Result<()> {
+        let Loaded { scene, texels, .. } = &*self.loaded;
+        for (index, (texture, faces)) in scene.textures.iter().zip(texels).enumerate() {
+            let mut make = || {
+                self.device.limits.texture_unit.check(texture.unit.into())?;
+                if !faces.is_empty() && target_lists(scene).all(|(textures, _)| !textures.contains(&index)) {
+                    return gpu.texture(faces, texture.kind, texture.sampling);
+                }
+                // What a scene draws into is its own, and starts afresh.
+                let [width, height] = texture.size;
+                let empty = Texels {
+                    size: [width, height, 1],
+                    depth: Depth::Byte,
+                    bytes: vec![0; 4 * width as usize * height as usize],
+                };
+                Texture::new(&self.device, texture.kind, &[faces.first().map_or(&empty, Arc::as_ref)], texture.sampling)
+                    .map(Rc::new)
+            };
+            self.textures.push(make().map_err(|problem| problem.at(&texture.span))?);
+        }
+        for (list, span) in target_lists(scene).filter(|(list, _)| !list.is_empty()) {
+            let textures = list.iter().map(|&index| self.textures[index].clone()).collect();
+            self.targets.push(Target::of_textures(&self.device, textures).map_err(|problem| problem.at(span))?);
+        }
+        Ok(())
+    }
+
+    fn build_calls(&mut self, gpu: &mut Gpu, values: &Values, files: &mut Files, report: &mut Report) {
+        let Loaded { scene, meshes, shaders, .. } = &*self.loaded.clone();
+        let most_targets = target_lists(scene).map(|(list, _)| list.len()).max().unwrap_or(1);
+        let mut shared = Shared::default();
+        let mut prepare = |gpu: &mut Gpu, index: usize, mesh: Option<&Mesh>, report: &mut Report| {
+            let program = &scene.programs[index];
+            let options = pipeline::options(
+                scene,
+                program,
+                values,
+                mesh.and_then(|mesh| mesh.topology.primitive()),
+                most_targets,
+            );
+            let place = program.span.clone().unwrap_or_else(|| scene.source.span(0..0));
+            let pipeline = shared.pipelines.entry((shaders[index].clone(), options));
+            let pipeline = pipeline
+                .or_insert_with_key(|(paths, options)| {
+                    Pipeline::new(gpu, paths, options, &place, files, report).map(Rc::new)
+                })
+                .clone()?;
+            let pass = shared.passes.entry((index, Rc::as_ptr(&pipeline)));
+            let pass = pass.or_insert_with(|| {
+                Rc::new(Pass::new(pipeline.program.clone(), scene, index, &pipeline.translation, report))
+            });
+            Some((pipeline, pass.clone()))
+        };
+        let (mut targets_seen, mut target, mut used) = (0, None, vec![false; scene.programs.len()]);
+        for step in &scene.steps {
+            match step {
+                Step::Clear(_) => {}
+                Step::Target(list, _) => {
+                    target = (!list.is_empty()).then_some(targets_seen);
+                    targets_seen += usize::from(!list.is_empty());
+                }
+                Step::Draw(index) => {
+                    let (draw, mesh) = (&scene.draws[*index], &meshes[*index]);
+                    used[draw.program] = true;
+                    let Some((pipeline, pass)) = prepare(gpu, draw.program, Some(mesh), report) else { continue };
+                    let call = Self::call(gpu, draw, mesh, (pipeline, pass), &mut shared.feeds, report);
+                    self.calls.extend(
+                        report.keep(call.map_err(|problem| problem.at(&draw.span))).map(|call| Call { target, ..call }),
+                    );
+                }
+            }
+        }
+        // A program that draws nothing yet still has its errors shown.
+        for index in (0..used.len()).filter(|&index| !used[index]) {
+            prepare(gpu, index, None, report);
+        }
+    }
+
+    fn call(
+        gpu: &mut Gpu,
+        draw: &Draw,
+        mesh: &Arc<Mesh>,
+        (pipeline, pass): (Rc<Pipeline>, Rc<Pass>),
+        feeds: &mut FxHashMap<(*const Pass, *const GpuMesh), Rc<Feed>>,
+        report: &mut Report,
+    ) -> Result<Call> {
+        if let Some(size) = mesh.patch_size {
+            let place =
+                draw.state.patch_size.as_ref().filter(|asked| asked.0 == size).map_or(&draw.span, |asked| &asked.1);
+            gpu.device.limits.patch_vertices.check(size.into()).map_err(|problem| problem.at(place))?;
+        }
+        let uploaded = gpu.mesh(mesh)?;
+        let key = (Rc::as_ptr(&pass), Rc::as_ptr(&uploaded));
+        if !feeds.contains_key(&key) {
+            mesh.patch_size.into_iter().for_each(|size| pipeline.translation.check_patch_size(size, report));
+            pipeline.translation.check_geometry_input(mesh.topology.primitive(), &draw.span, report);
+            feeds.insert(key, Rc::new(pass.feed(&gpu.device, &uploaded)?));
+        }
+        Ok(Call { pipeline, pass, feed: feeds[&key].clone(), mesh: uploaded, target: None })
+    }
+
+    /// Reports the attributes and samplers of a draw that nothing fills, and makes the noise that it reads.
+    fn check_inputs(&mut self, gpu: &mut Gpu, index: usize, values: &Values, report: &mut Report) -> Result<()> {
+        let (call, draw) = (&self.calls[index], &self.loaded.scene.draws[index]);
+        let translation = &call.pipeline.translation;
+        for (_, _, attribute) in &call.feed.constants {
+            if let Attribute::Named(name) = attribute
+                && let Some((span, _)) = declaration(translation, Storage::In, name)
+            {
+                let problem = Diagnostic::new(
+                    Code::UnsetAttribute,
+                    format!("nothing feeds the vertex input `{name}`, so it is 0 0 0 1"),
+                );
+                report.push(problem.at(&span).help(format!(
+                    "bind it on the `Program` line, as in `{name} @Normal`, or give it with `glAttribute`"
+                )));
+            }
+        }
+        for sampler in &call.pass.samplers {
+            let unit = call.pass.unit(sampler, values);
+            self.device.limits.texture_unit.check(unit.into())?;
+            if sampler.kind.and_then(|kind| self.texture(&draw.state, unit, kind)).is_some() {
+                continue;
+            }
+            if let (Some(kind @ TextureKind::Flat), 2) | (Some(kind @ TextureKind::Volume), 3) = (sampler.kind, unit) {
+                self.noise[kind as usize] = Some(gpu.noise(kind, self.loaded.scene.noise_sides[kind as usize])?);
+                continue;
+            }
+            let name = user_names(&call.pass.program.uniforms[sampler.uniform].name);
+            let help = match sampler.kind {
+                Some(kind) => format!(
+                    "load one before the draw: `{} {unit} …`",
+                    ["Texture2D", "Texture3D", "CubeMap"][kind as usize]
+                ),
+                None => "a scene can fill `sampler2D`, `sampler3D` and `samplerCube`".into(),
+            };
+            let problem = Diagnostic::new(
+                Code::EmptyUnit,
+                format!("`{name}` reads unit {unit}, which has no texture of its kind, so it is black"),
+            );
+            report.push(
+                problem
+                    .at(&declaration(translation, Storage::Uniform, &name).map_or(draw.span.clone(), |found| found.0))
+                    .help(help),
+            );
+        }
+        Ok(())
+    }
+
+    /// A feed of a draw's mesh for another pass.
+    pub fn feed(&self, draw: usize, pass: &Pass) -> Result<Feed> {
+        pass.feed(&self.device, &self.calls[draw].mesh)
+    }
+
+    /// For each setting, whether a shader takes it as a whole number.
+    pub fn whole_settings(&self) -> Vec<bool> {
+        let mut whole = vec![false; self.scene().settings.len()];
+        for pass in self.calls.iter().map(|call| &call.pass) {
+            let samplers = pass.samplers.iter().map(|sampler| (sampler.uniform, sampler.unit));
+            for (uniform, origin) in pass.steady.iter().copied().chain(samplers) {
+                let real = matches!(
+                    pass.program.uniforms[uniform].kind,
+                    UniformKind::Numbers { base: Base::Float | Base::Double, .. }
+                );
+                if let Origin::Setting(setting, _) = origin {
+                    whole[setting] = !real;
+                }
+            }
+        }
+        whole
+    }
+
+    /// Whether the picture changes by itself.
+    pub fn is_animated(&self) -> bool {
+        use crate::scene::Host::{Frame, Time, Timer};
+        let moves =
+            |call: &Call| call.pass.supplied.iter().any(|(_, supplied)| matches!(supplied.host, Time | Timer | Frame));
+        self.scene().animate || self.calls.iter().any(moves)
+    }
+}

@@ -1,0 +1,48 @@
+//! Changes to a stage's tokens, kept apart from them so that every token still knows where it came from.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+
+#[derive(Clone, Default)]
+pub struct Edit {
+    pub before: String,
+    pub text: Option<String>,
+    pub after: String,
+}
+
+#[derive(Clone, Default)]
+pub struct Edits(FxHashMap<usize, Edit>);
+
+impl Edits {
+    pub fn get(&self, token: usize) -> Option<&Edit> {
+        self.0.get(&token)
+    }
+
+    pub fn replace(&mut self, token: usize, text: impl Into<String>) {
+        self.0.entry(token).or_default().text = Some(text.into());
+    }
+
+    pub fn replace_all(&mut self, tokens: &[usize], text: &str) {
+        tokens.iter().for_each(|&token| self.replace(token, text));
+    }
+
+    pub fn remove(&mut self, tokens: Range<usize>) {
+        self.0.extend(tokens.map(|token| (token, Edit { text: Some(String::new()), ..Edit::default() })));
+    }
+
+    /// Puts text before a token, outside whatever is there already.
+    pub fn prepend(&mut self, token: usize, text: &str) {
+        self.0.entry(token).or_default().before.insert_str(0, text);
+    }
+
+    /// Puts text after a token, outside whatever is there already.
+    pub fn append(&mut self, token: usize, text: &str) {
+        self.0.entry(token).or_default().after.push_str(text);
+    }
+
+    pub fn wrap(&mut self, tokens: &Range<usize>, before: &str, after: &str) {
+        self.prepend(tokens.start, before);
+        self.append(tokens.end - 1, after);
+    }
+}

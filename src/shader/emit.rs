@@ -1,0 +1,178 @@
+//! Writes a stage out as core GLSL, with a table from each of its lines to the user's.
+
+use super::{PREFIX, Stage, Translation, Unit, edits::Edits};
+use crate::diagnostic::Span;
+
+/// Additions that make an instrumented copy of a stage.
+#[derive(Clone, Default)]
+pub struct Extras {
+    pub declarations: String,
+    /// Runs first, directly in `main`, where a control shader may call `barrier()`.
+    pub at_start: String,
+    /// Runs as each vertex is finished.
+    pub at_end: String,
+    /// `gl_InstanceID` counts from `$FirstInstance`, and `gl_PrimitiveID` from `$FirstPatch`.
+    pub offsets: bool,
+    /// The control shader's levels go to `$TessLevelOuter` and `$TessLevelInner`, which `declarations` must have.
+    pub redirect_levels: bool,
+    /// The evaluation shader makes points, or has equal spacing, whatever it declares.
+    pub point_mode: bool,
+    pub equal_spacing: bool,
+    /// Turns on ARB_shading_language_420pack.
+    pub lenient: bool,
+}
+
+pub struct Emitted {
+    pub stage: Stage,
+    pub text: String,
+    /// For each line of `text`, the user's line. Generated lines borrow their neighbour's.
+    lines: Vec<Span>,
+}
+
+impl Emitted {
+    /// A stage that is all tesslab's.
+    pub fn generated(stage: Stage, text: &str) -> Self {
+        Self { stage, text: format!("#version 400 core\n{}", text.replace('$', PREFIX)), lines: Vec::new() }
+    }
+
+    /// The user's place for a line of `text`, counted from 1.
+    pub fn origin(&self, line: usize) -> Option<Span> {
+        self.lines.get(line.saturating_sub(1)).or(self.lines.last()).map(Span::whole_line)
+    }
+
+    fn push(&mut self, lines: &str, origin: &Span) {
+        for line in lines.lines() {
+            self.text.extend([&line.replace('$', PREFIX), "\n"]);
+            self.lines.push(origin.clone());
+        }
+    }
+}
+
+/// Stands in for the level arrays at indices that are not constant. `$level` loads an element into an array of the
+/// invocation's own, and `$store` writes it back through constant indices; a stack pairs them when assignments nest.
+fn indexed_level_helpers(outer: &str, inner: &str) -> String {
+    let element = |slot: usize| if slot < 4 { format!("{outer}[{slot}]") } else { format!("{inner}[{}]", slot - 4) };
+    let each = |line: &dyn Fn(usize) -> String| {
+        (0..6).map(|slot| format!("if (slot == {slot}) {};\n", line(slot))).collect::<String>()
+    };
+    format!(
+        "float $levels[7]; int $slots[8]; int $depth = 0;
+        int $level(int first, int count, int index) {{
+            int slot = index >= 0 && index < count ? first + index : 6;
+            {}$slots[$depth++ & 7] = slot; return slot; }}
+        float $store(float result) {{
+            int slot = $slots[--$depth & 7];
+            {}return result; }}\n",
+        each(&|slot| format!("$levels[{slot}] = {}", element(slot))),
+        each(&|slot| format!("{} = $levels[{slot}]", element(slot))),
+    )
+}
+
+impl Unit {
+    /// Sends levels elsewhere if asked, and avoids run-time indices into them. Gives the helpers that this needs.
+    fn edit_levels(&self, edits: &mut Edits, redirect: bool, constant_indices: bool) -> String {
+        let prefix = if redirect { "$" } else { "gl_" };
+        for name in ["TessLevelOuter", "TessLevelInner"].into_iter().filter(|_| redirect) {
+            edits.replace_all(
+                self.outline.built_in(&format!("gl_{name}")).map_or(&[], |symbol| &symbol.uses),
+                &format!("${name}"),
+            );
+        }
+        if !constant_indices || self.outline.level_writes.is_empty() {
+            return String::new();
+        }
+        for write in &self.outline.level_writes {
+            let slots = if self.code.tokens[write.target.start].is("gl_TessLevelOuter") { "0, 4" } else { "4, 2" };
+            edits.replace(write.target.start, "$levels");
+            edits.replace(write.target.start + 1, format!("[$level({slots}, int("));
+            edits.replace(write.target.end - 1, "))]");
+            if write.has_value {
+                edits.wrap(&write.whole, "$store(", ")")
+            } else {
+                edits.wrap(&write.whole, "(", ", $store(0.0))")
+            }
+        }
+        indexed_level_helpers(&format!("{prefix}TessLevelOuter"), &format!("{prefix}TessLevelInner"))
+    }
+
+    fn edit_offsets(&self, edits: &mut Edits) -> &'static str {
+        let (name, offset) = match self.stage {
+            Stage::Vertex => ("gl_InstanceID", "$FirstInstance"),
+            Stage::Geometry => ("gl_PrimitiveIDIn", "$FirstPatch"),
+            _ => ("gl_PrimitiveID", "$FirstPatch"),
+        };
+        edits.replace_all(
+            self.outline.built_in(name).map_or(&[], |symbol| &symbol.uses),
+            &format!("({name} + {offset})"),
+        );
+        "uniform int $FirstInstance, $FirstPatch;\n"
+    }
+}
+
+impl Translation {
+    pub fn emit(&self, unit: &Unit, extras: &Extras) -> Emitted {
+        let mut edits = unit.outline.edits.clone();
+        let mut declarations = format!("{}{}\n", unit.declarations, extras.declarations);
+        // After a geometry shader, a fragment's `gl_PrimitiveID` is whatever that wrote.
+        if (self.splits_draws || extras.offsets) && !(unit.stage == Stage::Fragment && self.geometry.is_some()) {
+            declarations += unit.edit_offsets(&mut edits);
+        }
+        let mut helpers = String::new();
+        if unit.stage == Stage::Control {
+            helpers = unit.edit_levels(&mut edits, extras.redirect_levels, self.loses_indexed_levels);
+        }
+        if extras.point_mode && unit.input_item("point_mode").is_none() {
+            declarations += "layout(point_mode) in;\n";
+        }
+        for item in
+            unit.outline.input_layout.iter().filter(|item| extras.equal_spacing && item.name.ends_with("_spacing"))
+        {
+            edits.replace(item.token, "equal_spacing");
+        }
+        let (mut trailer, mut at_start) = (String::new(), extras.at_start.replace('\n', " "));
+        if !unit.at_start.is_empty() {
+            declarations += "void $start();\n";
+            trailer += &format!("void $start() {{\n{}}}\n", unit.at_start);
+            at_start.insert_str(0, "$start(); ");
+        }
+        if let Some(brace) = unit.outline.main_body {
+            edits.append(brace, &at_start);
+        }
+        let at_end = format!("{}{}", unit.at_end, extras.at_end);
+        if !at_end.is_empty() && unit.stage == Stage::Geometry {
+            let calls: Vec<usize> =
+                (0..unit.code.tokens.len()).filter(|&at| unit.code.tokens[at].is("EmitVertex")).collect();
+            edits.replace_all(&calls, "$EmitVertex");
+            declarations += "void $EmitVertex();\n";
+            trailer += &format!("void $EmitVertex() {{\n{at_end}\nEmitVertex(); }}\n");
+        } else if !at_end.is_empty() && unit.outline.main_body.is_some() {
+            edits.replace_all(&unit.outline.main, "$main");
+            trailer += &format!("void main() {{ $main();\n{at_end}\n}}\n");
+        }
+
+        let mut output = Emitted { stage: unit.stage, text: String::new(), lines: Vec::new() };
+        output.push(&format!("#version {} core", unit.version), &unit.start());
+        if extras.lenient {
+            output.push("#extension GL_ARB_shading_language_420pack : enable", &unit.start());
+        }
+        unit.code.directives.iter().for_each(|(directive, place)| output.push(directive, &unit.code.span(*place)));
+        output.push(&(declarations + &helpers), &unit.main_span());
+        let (mut line, mut origin, mut bytes) = (String::new(), unit.start(), (usize::MAX, 0..0));
+        for (at, token) in unit.code.tokens.iter().enumerate() {
+            if token.place.file != bytes.0 || !bytes.1.contains(&token.place.start) {
+                output.push(&std::mem::take(&mut line), &origin);
+                origin = unit.span(at);
+                bytes = (token.place.file, origin.source.line_around(token.place.start));
+            }
+            match edits.get(at) {
+                Some(edit) => {
+                    line.extend([&edit.before, edit.text.as_deref().unwrap_or(&token.text), &edit.after, " "])
+                }
+                None => line.extend([&token.text, " "]),
+            }
+        }
+        output.push(&line, &origin);
+        output.push(&trailer, &origin);
+        output
+    }
+}

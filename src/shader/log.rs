@@ -1,0 +1,113 @@
+//! A driver's compile and link logs, as diagnostics at the user's own lines and in the user's own names.
+
+use super::{Emitted, Stage, Translation, Unit, user_names};
+use crate::diagnostic::{Code, Diagnostic, Span};
+
+/// After the first few, errors mostly follow from earlier ones.
+const MOST_ERRORS: usize = 4;
+
+/// The line and message of an error: Mesa's `0:41(2): error: …`, NVIDIA's `0(41) : error C1008: …`, or Apple's and
+/// AMD's `ERROR: 0:41: …`.
+pub(super) fn parse_error(entry: &str) -> Option<(usize, &str)> {
+    let (place, message) = match entry.strip_prefix("ERROR: ") {
+        Some(rest) => rest.split_once(": ")?,
+        None => entry
+            .split_once("error")
+            .map(|(place, rest)| (place, rest.split_once(": ").map_or(rest, |parts| parts.1)))?,
+    };
+    let mut numbers = place.split(|character: char| !character.is_ascii_digit()).filter(|digits| !digits.is_empty());
+    Some((numbers.nth(1).filter(|_| !place.contains("warning"))?.parse().ok()?, message.trim()))
+}
+
+/// The first name that a message quotes.
+fn quoted_name(message: &str) -> Option<&str> {
+    let is_name =
+        |text: &&str| !text.is_empty() && text.chars().all(|character| character.is_alphanumeric() || character == '_');
+    message
+        .split(['`', '\'', '"'])
+        .skip(1)
+        .step_by(2)
+        .map(|quoted| quoted.split('(').next().unwrap_or_default())
+        .find(is_name)
+}
+
+/// Narrows a line to the word `name`, if it has it.
+fn narrowed(line: Span, name: &str) -> Span {
+    let text = &line.source.text[line.range.clone()];
+    let found =
+        text.split(|character: char| !character.is_alphanumeric() && character != '_').find(|word| *word == name);
+    found.map_or_else(|| line.clone(), |word| line.source.span_of(word))
+}
+
+fn advice(message: &str, unit: &Unit) -> &'static str {
+    let lower = message.to_lowercase();
+    let says = |words: &[&str]| words.iter().any(|word| lower.contains(word));
+    if says(&["undeclared", "undefined variable", "no function with name"]) {
+        "check its spelling, and that it is declared above this line in this stage"
+    } else if says(&["must be arrays", "must be an array"]) && unit.stage != Stage::Vertex {
+        "this stage sees every vertex of a patch or primitive: add `[]`, or `patch` for one value a patch"
+    } else if says(&["barrier"]) {
+        "call `barrier()` directly in `main`, outside any branch or loop, and before any `return`"
+    } else if says(&["gl_invocationid"]) {
+        "each invocation may write only its own vertex: index the output with `gl_InvocationID`"
+    } else if says(&["syntax error"]) {
+        "look for a missing `;`, `)` or `}` here or on the line before"
+    } else if says(&["no matching function", "cannot be assigned", "implicit", "operands", "mismatch"]) {
+        "make the types agree, with a swizzle such as `.xyz` or a constructor such as `vec4(v, 1.0)`"
+    } else {
+        "the message is the driver's; mend this line and save"
+    }
+}
+
+pub fn compile_errors(log: &str, emitted: &Emitted, unit: &Unit) -> Vec<Diagnostic> {
+    let mut errors: Vec<Diagnostic> = Vec::new();
+    for (line, message) in log.lines().filter_map(parse_error) {
+        let message = user_names(message);
+        let message = message.trim_end_matches("; candidates are:");
+        let span = emitted.origin(line).unwrap_or_else(|| unit.main_span());
+        if errors.iter().any(|earlier| earlier.span.as_ref().is_some_and(|at| at.brief() == span.brief())) {
+            continue;
+        }
+        let name = quoted_name(message).unwrap_or_default();
+        let mut problem = Diagnostic::new(Code::GlslCompile, message.replace('\'', "`"))
+            .at(&narrowed(span, name))
+            .help(advice(message, unit));
+        if message.contains("undeclared") && name.len() > 3 {
+            problem = problem
+                .suggest(name, unit.outline.symbols.iter().map(|symbol| &*symbol.name).filter(|other| *other != name));
+        }
+        errors.push(problem);
+    }
+    errors.truncate(MOST_ERRORS);
+    if errors.is_empty() {
+        let message = format!("the {} does not compile: {}", unit.stage.noun(), user_names(log.trim()));
+        errors.push(Diagnostic::new(Code::GlslCompile, message).at(&unit.main_span()).help(advice(log, unit)));
+    }
+    errors
+}
+
+/// Points at the last declaration of the name that the log quotes, or else at `program`.
+pub fn link_error(log: &str, translation: &Translation, program: &Span) -> Diagnostic {
+    let first = log.lines().find(|line| line.to_lowercase().contains("error")).unwrap_or(log);
+    let message = user_names(first.trim().trim_start_matches("error: ").trim_start_matches("ERROR: "));
+    let name = quoted_name(&message).unwrap_or_default();
+    let declared_in = |unit: &Unit| {
+        let is_named = |variable: &&super::Variable| {
+            variable.block.as_deref() == Some(name) || &*unit.outline.symbols[variable.symbol].name == name
+        };
+        unit.outline.variables.iter().find(is_named).map(|variable| unit.span(variable.token))
+    };
+    let places: Vec<Span> = translation.units.iter().rev().filter_map(declared_in).collect();
+    let no_size = translation.unit(Stage::Control).filter(|unit| unit.output_item("vertices").is_none());
+    let (span, help) = match (&places[..], no_size) {
+        (_, Some(control)) => {
+            (control.main_span(), "say how many vertices a patch leaves with: `layout(vertices = 4) out;`".into())
+        }
+        ([last, other, ..], _) => (last.clone(), format!("declare it the same way here and at {}", other.brief())),
+        _ => (
+            places.first().unwrap_or(program).clone(),
+            "each stage's inputs must match the outputs of the one before".into(),
+        ),
+    };
+    Diagnostic::new(Code::GlslLink, message.replace('\'', "`")).at(&span).help(help)
+}

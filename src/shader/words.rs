@@ -1,0 +1,139 @@
+//! GLSL's vocabulary: reserved words, built-in functions and variables, and the old names for them.
+
+use super::types::{Base, Type};
+
+fn listed(list: &str, name: &str) -> bool {
+    list.split_ascii_whitespace().any(|word| word == name)
+}
+
+/// Words that GLSL 4 reserves but older versions, or NVIDIA's compiler, allow as names.
+pub fn is_reserved(name: &str) -> bool {
+    let list = "active asm atomic_uint buffer cast centroid class coherent common enum extern external filter fixed flat \
+        fvec2 fvec3 fvec4 goto half hvec2 hvec3 hvec4 inline input interface invariant layout long namespace noinline \
+        noperspective output packed partition patch precise public readonly resource restrict row_major sample shared short \
+        sizeof smooth static subroutine superp template this typedef union unsigned using volatile writeonly";
+    listed(list, name) || (name.starts_with("image") && Type::named(name).is_some())
+}
+
+pub fn is_qualifier(name: &str) -> bool {
+    let list = "const in out inout uniform attribute varying buffer shared patch centroid sample flat smooth noperspective \
+        invariant precise highp mediump lowp coherent volatile restrict readonly writeonly layout subroutine static inline";
+    listed(list, name)
+}
+
+/// What a built-in function returns.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Returns {
+    /// A float value shaped like its widest argument.
+    Floats,
+    /// The same, but whole numbers if all its arguments are.
+    Alike,
+    Bools,
+    Texel,
+    Fixed(Type),
+}
+
+pub fn built_in_function(name: &str) -> Option<Returns> {
+    let floats = "radians degrees sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh pow exp log exp2 log2 sqrt \
+        inversesqrt floor trunc round roundEven ceil fract mod modf mix step smoothstep fma normalize cross faceforward \
+        reflect refract dFdx dFdy fwidth";
+    let others = "inverse transpose outerProduct matrixCompMult textureSize textureQueryLod frexp ldexp bitCount findLSB \
+        findMSB bitfieldExtract bitfieldInsert bitfieldReverse floatBitsToInt floatBitsToUint intBitsToFloat uintBitsToFloat \
+        packUnorm4x8 unpackUnorm4x8 packUnorm2x16 unpackUnorm2x16 noise1 noise2 noise3 noise4 barrier";
+    let texels = "texture textureProj textureLod textureOffset textureGrad textureProjLod textureProjGrad textureLodOffset \
+        textureGather texelFetch texelFetchOffset";
+    let kinds = [
+        (floats, Returns::Floats),
+        ("abs sign min max clamp", Returns::Alike),
+        ("lessThan lessThanEqual greaterThan greaterThanEqual equal notEqual not isnan isinf", Returns::Bools),
+        ("length distance dot determinant", Returns::Fixed(Type::FLOAT)),
+        ("any all", Returns::Fixed(Type::BOOL)),
+        (texels, Returns::Texel),
+        (others, Returns::Fixed(Type::UNKNOWN)),
+    ];
+    kinds.into_iter().find(|(list, _)| listed(list, name)).map(|(_, returns)| returns)
+}
+
+/// For a function that works component by component: the arguments that may be scalars, together, beside vectors.
+pub fn scalar_arguments(name: &str) -> Option<&'static [usize]> {
+    let none = "pow atan distance dot reflect faceforward fma cross lessThan lessThanEqual greaterThan greaterThanEqual equal notEqual";
+    Some(match name {
+        "min" | "max" | "mod" => &[1],
+        "clamp" => &[1, 2],
+        "mix" | "refract" => &[2],
+        "step" => &[0],
+        "smoothstep" => &[0, 1],
+        _ if listed(none, name) => &[],
+        _ => return None,
+    })
+}
+
+/// Today's name for `texture2DLod`, `shadow2D` and their kin.
+pub fn modern_lookup(name: &str) -> Option<String> {
+    let families =
+        [("textureSize", "textureSize"), ("texelFetch", "texelFetch"), ("texture", "texture"), ("shadow", "texture")];
+    let (rest, modern) = families.into_iter().find_map(|(old, modern)| Some((name.strip_prefix(old)?, modern)))?;
+    let kinds = ["1DArray", "2DArray", "2DRect", "1D", "2D", "3D", "Cube"];
+    let variant =
+        kinds.into_iter().find_map(|kind| rest.strip_prefix(kind))?.trim_end_matches("ARB").trim_end_matches("EXT");
+    Some(format!("{modern}{variant}")).filter(|modern| built_in_function(modern).is_some())
+}
+
+/// GLSL's name for a type or function of Cg, which NVIDIA's compiler takes in shaders with no version.
+pub fn from_cg(name: &str) -> Option<&'static str> {
+    Some(match name {
+        "half" | "fixed" => "float",
+        "float2" | "half2" => "vec2",
+        "float3" | "half3" => "vec3",
+        "float4" | "half4" => "vec4",
+        "float3x3" => "mat3",
+        "float4x4" => "mat4",
+        "lerp" => "mix",
+        "frac" => "fract",
+        "atan2" => "atan",
+        "rsqrt" => "inversesqrt",
+        "ddx" => "dFdx",
+        "ddy" => "dFdy",
+        _ => return None,
+    })
+}
+
+/// The built-in that a name stands for under `GSTAP`.
+pub fn from_gstap(name: &str) -> Option<String> {
+    let plain = "aVertex aNormal aColor uModelViewMatrix uProjectionMatrix uModelViewProjectionMatrix uNormalMatrix \
+        uModelViewMatrixInverse";
+    match name.strip_prefix("aTexCoord").map(str::as_bytes) {
+        Some(&[unit @ b'0'..=b'7']) => Some(format!("gl_MultiTexCoord{}", char::from(unit))),
+        _ => listed(plain, name).then(|| format!("gl_{}", &name[1..])),
+    }
+}
+
+/// Whether `gl_{name}` is one of the fixed-function matrices other than the normal matrix.
+pub fn is_legacy_matrix(name: &str) -> bool {
+    let (matrix, variant) = name.split_once("Matrix").unwrap_or_default();
+    listed("ModelView Projection ModelViewProjection Texture", matrix)
+        && matches!(variant, "" | "Inverse" | "Transpose" | "InverseTranspose")
+}
+
+/// The type of the variable or member `gl_{name}`.
+pub fn built_in_variable(name: &str) -> Type {
+    let vectors = "Position FragCoord FragColor Vertex Color SecondaryColor FrontColor BackColor FrontSecondaryColor \
+        BackSecondaryColor ClipVertex";
+    let matrix = |side: u8| Type { base: Base::Float, rows: side, columns: side, arrays: 0 };
+    match name {
+        "Normal" | "TessCoord" => Type::vector(Base::Float, 3),
+        "PointCoord" => Type::vector(Base::Float, 2),
+        "PointSize" | "FragDepth" | "FogCoord" | "FogFragCoord" => Type::FLOAT,
+        "FrontFacing" => Type::BOOL,
+        "NormalMatrix" => matrix(3),
+        "TessLevelOuter" | "TessLevelInner" => Type::FLOAT.with_arrays(1),
+        "TexCoord" | "FragData" | "PositionIn" | "FrontColorIn" => Type::VEC4.with_arrays(1),
+        "TexCoordIn" => Type::VEC4.with_arrays(2),
+        _ if listed("VertexID InstanceID PrimitiveID PrimitiveIDIn InvocationID PatchVerticesIn VerticesIn", name) => {
+            Type::INT
+        }
+        _ if listed(vectors, name) || name.starts_with("MultiTexCoord") => Type::VEC4,
+        _ if is_legacy_matrix(name) => matrix(4).with_arrays(name.starts_with("Texture").into()),
+        _ => Type::UNKNOWN,
+    }
+}
