@@ -1,0 +1,193 @@
+//! Runs the real binary on files in a temporary folder.
+
+use std::{
+    collections::HashMap,
+    fs,
+    path::{Path, PathBuf},
+    process::{Command, Output},
+};
+
+use glam::DVec3;
+use image::RgbImage;
+use serde_json::Value;
+
+pub const TESSLAB: &str = env!("CARGO_BIN_EXE_tesslab");
+
+/// Makes Mesa pass for the least driver that tesslab supports.
+pub const OPENGL_4_0: [(&str, &str); 3] = [
+    ("MESA_GL_VERSION_OVERRIDE", "4.0"),
+    ("MESA_GLSL_VERSION_OVERRIDE", "400"),
+    ("MESA_EXTENSION_OVERRIDE", "-GL_ARB_pipeline_statistics_query -GL_KHR_debug -GL_ARB_shading_language_420pack"),
+];
+
+/// A path in the checkout.
+pub fn checkout(path: &str) -> String {
+    format!("{}/{path}", env!("CARGO_MANIFEST_DIR"))
+}
+
+/// Splits at spaces, save inside single quotes.
+fn words(line: &str) -> Vec<&str> {
+    let parts = line.split('\'').enumerate();
+    parts.flat_map(|(i, part)| if i % 2 == 1 { vec![part] } else { part.split_whitespace().collect() }).collect()
+}
+
+pub struct Run {
+    pub code: i32,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl From<Output> for Run {
+    fn from(output: Output) -> Self {
+        let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+        Self { code: output.status.code().unwrap_or(-1), stdout: text(&output.stdout), stderr: text(&output.stderr) }
+    }
+}
+
+impl Run {
+    #[track_caller]
+    pub fn exits(self, code: i32) -> Self {
+        assert_eq!(self.code, code, "stdout:\n{}\nstderr:\n{}", self.stdout, self.stderr);
+        self
+    }
+
+    #[track_caller]
+    pub fn says(self, text: &str) -> Self {
+        assert!(self.stdout.contains(text) || self.stderr.contains(text), "no {text:?} in\n{}\n{}", self.stdout, self.stderr);
+        self
+    }
+
+    #[track_caller]
+    pub fn json(&self) -> Value {
+        serde_json::from_str(&self.stdout).unwrap_or_else(|error| panic!("{error}:\n{}\n{}", self.stdout, self.stderr))
+    }
+}
+
+/// A row of `export -o NAME.csv`: one corner of one primitive.
+pub struct Row(HashMap<String, f64>);
+
+impl Row {
+    #[track_caller]
+    pub fn get(&self, column: &str) -> f64 {
+        *self.0.get(column).unwrap_or_else(|| panic!("no column {column} among {:?}", self.0.keys()))
+    }
+
+    pub fn position(&self) -> DVec3 {
+        DVec3::from(["x", "y", "z"].map(|axis| self.get(axis)))
+    }
+
+    pub fn tess_coord(&self) -> DVec3 {
+        DVec3::from(["u", "v", "w"].map(|axis| self.get(axis)))
+    }
+
+    /// A `vec3` output of the shader.
+    pub fn vector(&self, name: &str) -> DVec3 {
+        DVec3::from(["x", "y", "z"].map(|axis| self.get(&format!("{name}.{axis}"))))
+    }
+}
+
+pub struct Folder(tempfile::TempDir);
+
+impl Folder {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    /// A folder with several text files, each begun by a line `--- NAME`.
+    pub fn with(files: &str) -> Self {
+        let folder = Self::new();
+        for file in format!("\n{files}").split("\n--- ").skip(1) {
+            let (name, text) = file.split_once('\n').unwrap_or((file, ""));
+            folder.write(name, format!("{text}\n"));
+        }
+        folder
+    }
+
+    pub fn root(&self) -> &Path {
+        self.0.path()
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.root().join(name)
+    }
+
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) -> &Self {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        fs::write(self.path(name), contents).unwrap();
+        self
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    #[track_caller]
+    pub fn edit(&self, name: &str, old: &str, new: &str) -> &Self {
+        let text = self.read(name);
+        assert!(text.contains(old), "no {old:?} in {name}");
+        self.write(name, text.replace(old, new))
+    }
+
+    /// `program`, to be run here with no display and no colour.
+    pub fn program(&self, program: &str) -> Command {
+        let mut command = Command::new(program);
+        command.current_dir(self.root());
+        for name in ["DISPLAY", "WAYLAND_DISPLAY", "GITHUB_ACTIONS", "CLICOLOR_FORCE", "NO_COLOR"] {
+            command.env_remove(name);
+        }
+        command
+    }
+
+    pub fn command(&self, arguments: &str) -> Command {
+        let mut command = self.program(TESSLAB);
+        command.args(words(arguments));
+        command
+    }
+
+    pub fn run(&self, arguments: &str) -> Run {
+        self.run_with(arguments, &[])
+    }
+
+    pub fn run_with(&self, arguments: &str, variables: &[(&str, &str)]) -> Run {
+        self.command(arguments).envs(variables.iter().copied()).output().unwrap().into()
+    }
+
+    pub fn picture(&self, name: &str) -> RgbImage {
+        image::open(self.path(name)).unwrap().to_rgb8()
+    }
+
+    #[track_caller]
+    pub fn render(&self, arguments: &str) -> RgbImage {
+        self.run(&format!("render {arguments} -o rendered.png")).exits(0);
+        self.picture("rendered.png")
+    }
+
+    #[track_caller]
+    pub fn primitives(&self, arguments: &str) -> u64 {
+        let run = self.run(&format!("render {arguments} -o rendered.png --json")).exits(0);
+        run.json()["primitives"].as_u64().unwrap()
+    }
+
+    /// The codes that `check` reports, notes included.
+    #[track_caller]
+    pub fn findings(&self, arguments: &str) -> Vec<String> {
+        let json = self.run(&format!("check {arguments} --json")).json();
+        json["diagnostics"].as_array().unwrap().iter().map(|it| it["code"].as_str().unwrap().to_owned()).collect()
+    }
+
+    /// The generated geometry, of which there must be some.
+    #[track_caller]
+    pub fn export(&self, arguments: &str) -> Vec<Row> {
+        self.run(&format!("export {arguments} -o exported.csv")).exits(0);
+        let text = self.read("exported.csv");
+        let mut lines = text.lines();
+        let columns: Vec<&str> = lines.next().unwrap().split(',').collect();
+        let row = |line: &str| {
+            let cells = columns.iter().zip(line.split(','));
+            Row(cells.filter_map(|(column, cell)| Some((column.to_string(), cell.parse().ok()?))).collect())
+        };
+        let rows: Vec<Row> = lines.map(row).collect();
+        assert!(!rows.is_empty());
+        rows
+    }
+}
