@@ -1,0 +1,27 @@
+#version 400 core
+// Shows one strip of the surface under a low sun. Bump mapping takes its normal from the map at every pixel:
+// all the detail, but nothing stands up or hides anything.
+
+#include "relief.glsl"
+
+uniform bool uBumpOnly = false;
+uniform vec2 uStrip;  // the range of x to keep
+uniform vec3 uColor;
+
+const vec3 SUN = normalize(vec3(-0.8, 0.45, -0.25));
+
+in vec3 tePosition;
+in vec3 teNormal;
+
+out vec4 fragColor;
+
+void main()
+{
+    if (tePosition.x < uStrip[0] || tePosition.x > uStrip[1])
+        discard;
+
+    float texel = 2.0 / float(textureSize(uHeightMap, 0).x);
+    vec3 n = normalize(uBumpOnly ? normalAt(tePosition.xz, texel) : teNormal);
+    vec3 light = max(dot(n, SUN), 0.0) * vec3(1.1, 1.03, 0.95) + n.y * vec3(0.03, 0.045, 0.07);
+    fragColor = vec4(uColor * sqrt(light), 1.0);
+}

@@ -1,0 +1,25 @@
+// A second camera, which circles the planet, so that what is culled for it can be seen from outside.
+
+uniform float uOrbit;  // degrees round y
+uniform float uField;  // degrees from the top of its view to the bottom
+
+const float PROBE_NEAR = 0.25, PROBE_FAR = 3.6;
+
+vec3 probeEye()
+{
+    return 2.5 * vec3(sin(radians(uOrbit)), 0.0, cos(radians(uOrbit)));
+}
+
+// From the planet's space to the probe's clip space.
+mat4 probeMatrix()
+{
+    vec3 back = normalize(probeEye()), up = vec3(0.0, 1.0, 0.0);
+    mat4 view = inverse(mat4(vec4(cross(up, back), 0.0), vec4(up, 0.0), vec4(back, 0.0), vec4(probeEye(), 1.0)));
+
+    float f = 1.0 / tan(radians(0.5 * uField)), depth = PROBE_NEAR - PROBE_FAR;
+    mat4 projection = mat4(f / 1.5, 0, 0, 0,
+                           0, f, 0, 0,
+                           0, 0, (PROBE_NEAR + PROBE_FAR) / depth, -1,
+                           0, 0, 2.0 * PROBE_NEAR * PROBE_FAR / depth, 0);
+    return projection * view;
+}
