@@ -67,4 +67,13 @@ void bicubic(mat4 basis, vec3 p[16], vec2 uv, out vec3 position, out vec3 normal
     normal = cross(blend(p, dWeights(basis, uv.x), wv), blend(p, wu, dWeights(basis, uv.y)));
 }
 
+// A point of a Bézier curve that has the same bits when the curve is run backwards, at 1 - t. Two
+// patches that compute their shared edge this way leave no pixel between them.
+vec3 bezierEdge(vec3 p0, vec3 p1, vec3 p2, vec3 p3, float t)
+{
+    precise float s = 1.0 - t;
+    precise vec3 point = (s * s * s * p0 + t * t * t * p3) + 3.0 * (s * t) * (s * p1 + t * p2);
+    return point;
+}
+
 #endif
