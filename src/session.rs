@@ -8,13 +8,7 @@ use crate::{
     diagnostic::{Report, Result},
     files::Files,
     gpu::{self, Counted, Query, Target},
-    inspect::{
-        Probe, Tools,
-        overlay::{
-            Look,
-            captions::{self, Typesetter},
-        },
-    },
+    inspect::{Probe, Tools},
     picture,
     render::{Assets, Gpu, Loaded, Renderer, Shot},
     scene::{Assignment, Scene, Values},
@@ -145,23 +139,6 @@ impl Session {
         renderer.run(frame, |draw| queries[draw].watch(|| renderer.draw_one(draw, shot, renderer.raster(draw))));
         let counts = queries.iter().map(Query::result).collect();
         renderer.device.check("drawing").map(|()| counts)
-    }
-
-    /// Draws the scene with overlays and their text. `typesetter` is made if it is needed.
-    pub fn draw_with(&self, frame: &Target, look: Look<'_>, typesetter: &mut Option<Typesetter>) -> Result<()> {
-        let probe = self.probe_of(Shot { values: &self.values, size: frame.size });
-        probe.draw(frame, look)?;
-        if captions::are_needed(look.overlays) {
-            self.typesetter(typesetter)?.paint(frame, |painter, area| probe.caption(painter, area, look));
-        }
-        self.renderer.device.check("drawing")
-    }
-
-    pub fn typesetter<'a>(&self, kept: &'a mut Option<Typesetter>) -> Result<&'a mut Typesetter> {
-        match kept {
-            Some(typesetter) => Ok(typesetter),
-            empty => Ok(empty.insert(Typesetter::new(&self.renderer.device)?)),
-        }
     }
 
     /// The plain picture, and each draw's count of primitives.

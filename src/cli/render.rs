@@ -110,14 +110,15 @@ impl Camera<'_> {
             self.frames.push(json!({"label": label, "primitives": counts["primitives"]}));
             self.first = if index == 0 { counts } else { self.first.take() };
         } else {
-            session.draw_with(frame, Look::default(), &mut None)?;
+            session.renderer.draw(frame, &session.values);
+            session.renderer.device.check("drawing")?;
         }
         let mut picture = frame.read();
         if self.explanation.is_none() && session.is_empty(&picture) {
             session.probe().explain_empty(self.explanation.insert(Report::default()));
         }
         if !look.overlays.is_empty() {
-            session.draw_with(frame, look, &mut self.typesetter)?;
+            session.probe().draw_captioned(frame, look, &mut self.typesetter)?;
         }
         if self.command.sheet && !label.is_empty() {
             let paint = |painter: &egui::Painter, area: egui::Rect| {
@@ -128,7 +129,7 @@ impl Camera<'_> {
                     label.clone(),
                 );
             };
-            session.typesetter(&mut self.typesetter)?.paint(frame, paint);
+            Typesetter::kept(&mut self.typesetter, &session.renderer.device)?.paint(frame, paint);
         }
         if self.command.sheet || !look.overlays.is_empty() {
             picture = frame.read();

@@ -16,7 +16,7 @@ use std::{
 };
 
 pub use text::{Encoding, decode};
-pub use write::{create_folder, remove_unfinished, write, write_with};
+pub use write::{remove_unfinished, write, write_with};
 
 use crate::{
     diagnostic::{Code, Diagnostic, Result, Source},
@@ -45,8 +45,9 @@ impl Stamp {
         Self { modified: about.modified().ok(), length: about.len(), identity }
     }
 
-    pub fn is_absent(&self) -> bool {
-        *self == Self::default()
+    /// Whether the file is absent, or has nothing in it.
+    pub fn is_empty(&self) -> bool {
+        self.length == 0
     }
 }
 

@@ -34,10 +34,6 @@ fn cannot_write(path: &Path, error: io::Error) -> Diagnostic {
     }
 }
 
-pub fn create_folder(path: &Path) -> Result<()> {
-    fs::create_dir_all(path).map_err(|error| cannot_write(path, error))
-}
-
 pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
     write_with(path, |out| out.write_all(bytes))
 }

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use glow::HasContext;
 
-use super::{Buffer, Device, device::driver_error};
+use super::{Buffer, Device, Target, device::driver_error};
 use crate::{diagnostic::Result, shader::Primitive};
 
 #[derive(Clone, Copy)]
@@ -54,6 +54,8 @@ pub struct Feedback {
     buffer: Buffer,
     written: Query,
     floats: Vec<f32>,
+    /// A draw needs a frame even if it rasterises nothing, and a context with no window starts with none.
+    spare: Option<Target>,
 }
 
 impl Feedback {
@@ -66,7 +68,7 @@ impl Feedback {
             device.gl.bind_buffer(glow::TRANSFORM_FEEDBACK_BUFFER, Some(buffer.id));
             device.gl.buffer_data_size(glow::TRANSFORM_FEEDBACK_BUFFER, 4 * Self::CAPACITY as i32, glow::STREAM_READ);
         }
-        Ok(Self { buffer, written: Query::new(device, Counted::Captured)?, floats: Vec::new() })
+        Ok(Self { buffer, written: Query::new(device, Counted::Captured)?, floats: Vec::new(), spare: None })
     }
 
     /// What `draw` makes with the bound program, `stride` words a vertex; or `None` if that may not all have fitted.
@@ -78,6 +80,9 @@ impl Feedback {
             Primitive::Lines => glow::LINES,
             _ => glow::TRIANGLES,
         };
+        if unsafe { device.gl.check_framebuffer_status(glow::FRAMEBUFFER) } != glow::FRAMEBUFFER_COMPLETE {
+            self.spare = self.spare.take().or_else(|| Target::frame(device, [1, 1], 0).ok()).inspect(Target::bind);
+        }
         device.switch(glow::RASTERIZER_DISCARD, true);
         let written = self.written.count(|| unsafe {
             device.gl.bind_buffer_base(glow::TRANSFORM_FEEDBACK_BUFFER, 0, Some(self.buffer.id));

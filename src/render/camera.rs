@@ -36,7 +36,7 @@ impl Home {
     }
 }
 
-pub fn view_matrix(look_at: &LookAt) -> DMat4 {
+fn view_matrix(look_at: &LookAt) -> DMat4 {
     let forward = (look_at.center.as_dvec3() - look_at.eye.as_dvec3()).normalize();
     let side = forward.cross(look_at.up.as_dvec3()).normalize();
     let turn = glam::DMat3::from_cols(side, side.cross(forward), -forward).transpose();

@@ -118,7 +118,7 @@ impl Renderer {
                 Host::ViewProjection => matrix(projection * view),
                 Host::ModelViewProjection => matrix(projection * view * model),
                 Host::NormalMatrix => matrix(normal_matrix(view * model)),
-                Host::TextureMatrix => matrix(state.texture_matrix.as_dmat4()),
+                Host::TextureMatrix => matrix((shot.values.texture.matrix() * state.texture_matrix).as_dmat4()),
                 Host::Eye => numbers(&view.inverse().w_axis.to_array()),
                 Host::Viewport => {
                     let [width, height] = self.viewport(draw, shot).map(f64::from);

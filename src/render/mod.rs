@@ -12,6 +12,6 @@ mod renderer;
 pub use assets::{Assets, Loaded};
 pub use bindings::{Feed, Pass};
 pub use cache::Gpu;
-pub use camera::{FAR, Home, Matrices, NEAR, view_matrix};
+pub use camera::{FAR, Home, Matrices, NEAR};
 pub use frame::{Part, Shot};
 pub use renderer::Renderer;

@@ -300,8 +300,8 @@ impl LookAt {
         (Self { eye, center, up }, None)
     }
 
-    pub fn to_numbers(self) -> Vec<f32> {
-        [self.eye, self.center, self.up].iter().flat_map(Vec3::to_array).collect()
+    pub fn to_numbers(self) -> [f32; 9] {
+        bytemuck::cast([self.eye, self.center, self.up])
     }
 }
 

@@ -4,7 +4,7 @@ use std::fs;
 
 use glam::Quat;
 
-use super::{Control, Scene, Setting, Values, lexer};
+use super::{Control, Scene, Setting, Values, lexer, values::TextureMove};
 use crate::{
     diagnostic::{Code, Diagnostic, Result},
     files::{self, Encoding, gallery},
@@ -42,6 +42,10 @@ fn case_line(scene: &Scene, name: &str, values: &Values) -> String {
     if values.turn != Quat::IDENTITY {
         let (axis, angle) = values.turn.to_axis_angle();
         parts.push(format!("@Turn {}", list([angle.to_degrees(), axis.x, axis.y, axis.z])));
+    }
+    if values.texture != TextureMove::NONE {
+        let TextureMove { shift, degrees, scale } = values.texture;
+        parts.push(format!("@Texture {}", list([shift.x, shift.y, degrees, scale])));
     }
     parts.join("  ")
 }

@@ -1,6 +1,6 @@
 //! What can change while a scene stays the same: its settings, the time and the camera.
 
-use glam::Quat;
+use glam::{Mat4, Quat, Vec2};
 
 use super::{Control, LookAt, Scene, Setting, lexer};
 use crate::diagnostic::{Code, Diagnostic, Result, counted, rounded};
@@ -17,6 +17,25 @@ pub struct Values {
     pub zoom: f32,
     /// Turns the scene about the point looked at, in the projection, so that eye coordinates stay as they are.
     pub turn: Quat,
+    pub texture: TextureMove,
+}
+
+/// What the user adds to the scene's texture matrix: a scale and a turn about the texture's middle, then a shift.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct TextureMove {
+    pub shift: Vec2,
+    pub degrees: f32,
+    pub scale: f32,
+}
+
+impl TextureMove {
+    pub const NONE: Self = Self { shift: Vec2::ZERO, degrees: 0.0, scale: 1.0 };
+
+    pub fn matrix(self) -> Mat4 {
+        let (middle, turn) = (Vec2::splat(0.5), Quat::from_rotation_z(self.degrees.to_radians()));
+        Mat4::from_scale_rotation_translation(glam::Vec3::splat(self.scale), turn, (middle + self.shift).extend(0.0))
+            * Mat4::from_translation(-middle.extend(0.0))
+    }
 }
 
 /// `NAME=VALUE` from the command line, or one pair of a `Case`.
@@ -108,7 +127,20 @@ impl Values {
     /// The values that a scene starts with.
     pub fn new(scene: &Scene) -> Self {
         let settings = scene.settings.iter().map(|setting| setting.value.clone()).collect();
-        Self { settings, time: 0.0, frame: 0, look_at: None, zoom: 1.0, turn: Quat::IDENTITY }
+        Self {
+            settings,
+            time: 0.0,
+            frame: 0,
+            look_at: None,
+            zoom: 1.0,
+            turn: Quat::IDENTITY,
+            texture: TextureMove::NONE,
+        }
+    }
+
+    /// These values, with the camera of others.
+    pub fn seen_as(&self, camera: &Self) -> Self {
+        Self { look_at: camera.look_at, zoom: camera.zoom, turn: camera.turn, ..self.clone() }
     }
 
     /// The starting values, changed by a case.
@@ -139,6 +171,10 @@ impl Values {
                 let [zoom] = assignment.floats()?;
                 self.zoom =
                     Some(zoom).filter(|&zoom| zoom > 0.0).ok_or_else(|| assignment.unfit("a number above 0"))?;
+            }
+            "@texture" => {
+                let [s, t, degrees, scale] = assignment.floats()?;
+                self.texture = TextureMove { shift: Vec2::new(s, t), degrees, scale };
             }
             "@turn" => {
                 let [degrees, x, y, z] = assignment.floats()?;
@@ -173,7 +209,8 @@ fn unknown_setting(scene: &Scene, name: &str) -> Diagnostic {
     names.dedup();
     let help =
         if names.is_empty() { "it has no settings".into() } else { format!("its settings: {}", names.join(", ")) };
-    Diagnostic::new(Code::Usage, format!("the scene has no setting called `{name}`"))
-        .help(help)
-        .suggest(name, names.iter().map(String::as_str).chain(["@Time", "@LookAt", "@Frame", "@Zoom", "@Turn"]))
+    Diagnostic::new(Code::Usage, format!("the scene has no setting called `{name}`")).help(help).suggest(
+        name,
+        names.iter().map(String::as_str).chain(["@Time", "@LookAt", "@Frame", "@Zoom", "@Turn", "@Texture"]),
+    )
 }

@@ -41,12 +41,17 @@ fn legend(painter: &Painter, area: Rect) {
     painter.add(bar);
 }
 
-/// Whether any of these overlays has text.
-pub fn are_needed(overlays: &[Overlay]) -> bool {
-    overlays.iter().any(|overlay| matches!(overlay, Overlay::Levels | Overlay::Axes | Overlay::Labels))
-}
-
 impl Probe<'_> {
+    /// Draws the frame with its overlays and their text. `typesetter` is made if it is needed.
+    pub fn draw_captioned(&self, frame: &Target, look: Look<'_>, typesetter: &mut Option<Typesetter>) -> Result<()> {
+        self.draw(frame, look)?;
+        if look.overlays.iter().any(|overlay| matches!(overlay, Overlay::Levels | Overlay::Axes | Overlay::Labels)) {
+            Typesetter::kept(typesetter, &self.renderer.device)?
+                .paint(frame, |painter, area| self.caption(painter, area, look));
+        }
+        self.renderer.device.check("drawing")
+    }
+
     /// Paints the overlays' text over `area`, which shows the frame.
     pub fn caption(&self, painter: &Painter, area: Rect, look: Look<'_>) {
         if look.overlays.iter().rfind(|overlay| Overlay::PAINTS.contains(overlay)) == Some(&Overlay::Levels) {
@@ -91,7 +96,15 @@ pub struct Typesetter {
 }
 
 impl Typesetter {
-    pub fn new(device: &Rc<Device>) -> Result<Self> {
+    /// The one in `place`, which is made on first use.
+    pub fn kept<'a>(place: &'a mut Option<Self>, device: &Rc<Device>) -> Result<&'a mut Self> {
+        match place {
+            Some(typesetter) => Ok(typesetter),
+            empty => Ok(empty.insert(Self::new(device)?)),
+        }
+    }
+
+    fn new(device: &Rc<Device>) -> Result<Self> {
         let painter = egui_glow::Painter::new(device.shared(), "", None, false);
         let painter =
             painter.map_err(|error| Diagnostic::new(Code::Driver, format!("the driver cannot draw text: {error}")))?;

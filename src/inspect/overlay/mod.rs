@@ -61,6 +61,15 @@ pub struct Look<'a> {
     pub selected: Option<(usize, usize)>,
 }
 
+impl Look<'_> {
+    /// Whether it shows just the scene.
+    pub fn is_plain(&self) -> bool {
+        self.overlays.iter().all(|overlay| *overlay == Overlay::Labels)
+            && self.seen_from.is_none()
+            && self.selected.is_none()
+    }
+}
+
 const AXES: [(Vec3, [f64; 4]); 3] =
     [(Vec3::X, [1.0, 0.35, 0.3, 1.0]), (Vec3::Y, [0.45, 0.9, 0.35, 1.0]), (Vec3::Z, [0.35, 0.6, 1.0, 1.0])];
 
