@@ -8,10 +8,10 @@ float heightAt(vec2 place)
     return uHeight * (textureLod(uHeightMap, 0.5 + vec2(0.5, -0.5) * place, 0.0).r - 0.6);
 }
 
-// The normal of the surface as it is when sampled every `spacing`.
-vec3 normalAt(vec2 place, float spacing)
+// The map's own normal, from the texels either side.
+vec3 normalAt(vec2 place)
 {
-    vec2 d = vec2(spacing, 0.0);
-    return vec3(heightAt(place - d.xy) - heightAt(place + d.xy), 2.0 * spacing,
+    vec2 d = vec2(2.0 / float(textureSize(uHeightMap, 0).x), 0.0);
+    return vec3(heightAt(place - d.xy) - heightAt(place + d.xy), 2.0 * d.x,
                 heightAt(place - d.yx) - heightAt(place + d.yx));
 }

@@ -54,7 +54,9 @@ float levelByCurvature(vec3 b0, vec3 b1, vec3 b2, vec3 b3, mat4 projection, vec2
 {
     precise vec3 first = (b0 + b2) - 2.0 * b1, second = (b1 + b3) - 2.0 * b2;
     float bend = max(length(first), length(second));
-    return clampLevel(sqrt(0.75 * bend * pixelsPerUnit(0.5 * (b0 + b3), projection, viewport) / pixels));
+    float scale = max(max(pixelsPerUnit(b0, projection, viewport), pixelsPerUnit(b1, projection, viewport)),
+                      max(pixelsPerUnit(b2, projection, viewport), pixelsPerUnit(b3, projection, viewport)));
+    return clampLevel(sqrt(0.75 * bend * scale / pixels));
 }
 
 // For displaced ground that strays `roughness` from the straight edge: about enough segments to leave an error of

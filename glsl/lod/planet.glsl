@@ -2,7 +2,7 @@
 
 uniform float uRelief;
 
-const float FREQUENCY = 15.0;
+const float FREQUENCY = 22.0;
 
 // From 0 to 1, with its gradient in xyz and its value in w. It is a gyroid, which runs from -1.5 to 1.5.
 vec4 ridges(vec3 direction)

@@ -5,8 +5,8 @@ uniform float uTime;
 uniform float uCurl;  // how far the joints bend towards the tip
 uniform float uSway;  // the size of the wave that runs up the chain
 
-const int ARMS = 5, SIDES = 4, RINGS = 12, BONES = 8;
-const float BONE_LENGTH = 0.45;
+const int ARMS = 5, SIDES = 4, RINGS = 12, BONES = 11;
+const float BONE_LENGTH = 0.36;
 
 // The cage at rest, upright on y. Rings past either end have no width, which closes the surface there.
 vec3 restPosition(int ring, int side)
@@ -21,8 +21,8 @@ vec3 restPosition(int ring, int side)
 vec3 followBone(vec3 p, int bone, int arm)
 {
     for (int joint = bone; joint > 0; --joint) {
-        float wave = sin(1.6 * uTime - 0.9 * float(joint) + 2.4 * float(arm));
-        float angle = uCurl * 0.022 * float(joint * joint) + uSway * 0.35 * wave;
+        float wave = sin(1.6 * uTime - 0.7 * float(joint) + 2.4 * float(arm));
+        float angle = uCurl * 0.011 * float(joint * joint) + uSway * 0.3 * wave;
         vec2 pivot = vec2(0.0, float(joint) * BONE_LENGTH);
         p.xy = pivot + mat2(cos(angle), -sin(angle), sin(angle), cos(angle)) * (p.xy - pivot);
     }

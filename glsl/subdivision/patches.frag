@@ -15,7 +15,7 @@ out vec4 fragColor;
 
 void main()
 {
-    float wave = sin(14.0 * reflect(normalize(tePosition), normalize(teNormal)).y);
+    float wave = sin(20.0 * reflect(normalize(tePosition), normalize(teNormal)).y);
     float stripe = uStripes ? clamp(0.5 + wave / max(fwidth(wave), 1e-6), 0.0, 1.0) : 0.0;
 
     vec2 pixelsToEdge = min(teCoord, 1.0 - teCoord) / max(fwidth(teCoord), 1e-6);

@@ -36,10 +36,13 @@ void main()
     vec3 sight = gPosition - uEye;
     float mipLevel = max(log2(length(sight) / 40.0), 0.0);
     float h = relief(place, mipLevel), aboveSea = h - uSeaLevel;
-    vec3 n = groundNormal(place, mipLevel);
+
+    // The same map, seven times smaller, adds grain that is too fine for the triangles.
+    vec3 grain = groundNormal(7.0 * place.yx, max(log2(length(sight) / 8.0), 0.0));
+    vec3 n = normalize(groundNormal(place, mipLevel) + 0.3 * vec3(grain.z, 0.0, grain.x));
 
     vec3 albedo = mix(0.8 * IVORY, MOSS * (0.85 - h), smoothstep(0.0, 0.02, aboveSea));
-    albedo = mix(albedo, vec3(0.50, 0.44, 0.41), smoothstep(0.25, 0.45, 1.0 - n.y + 0.5 * (h - 0.3)));
+    albedo = mix(albedo, vec3(0.50, 0.44, 0.41), smoothstep(0.25, 0.45, 1.0 - n.y + 0.5 * (h - 0.3) + max(h - 0.45, 0.0)));
     albedo = mix(albedo, vec3(0.97), smoothstep(0.0, 0.06, h + 0.45 * n.y - 0.98));
 
     float sun = sunlight(place, uHeight * max(h, uSeaLevel));
