@@ -19,14 +19,14 @@ out vec3 gCorner;
 void main()
 {
     // Clip coordinates are linear in the model's, so shrinking there is shrinking in space.
-    vec4 centroid = (gl_in[0].gl_Position + gl_in[1].gl_Position + gl_in[2].gl_Position) / 3.0;
+    vec4 middle = (gl_in[0].gl_Position + gl_in[1].gl_Position + gl_in[2].gl_Position) / 3.0;
 
     for (int i = 0; i < 3; ++i) {
         gPosition = tePosition[i];
         gNormal = teNormal[i];
         gColor = teColor[i];
         gCorner = vec3(i == 0, i == 1, i == 2);
-        gl_Position = gl_in[i].gl_Position + (1.0 - uShrink) * (centroid - gl_in[i].gl_Position);
+        gl_Position = gl_in[i].gl_Position + (1.0 - uShrink) * (middle - gl_in[i].gl_Position);
         EmitVertex();
     }
 }
