@@ -1,0 +1,89 @@
+//! Spheres from one-vertex patches: their radii, their closure, and how their levels adapt.
+
+use std::{collections::HashMap, f64::consts::TAU, fs};
+
+use glam::{DVec3, dvec3};
+
+use crate::support::*;
+
+/// The evaluation shader's vertices, sphere by sphere.
+fn spheres(name: &str, options: &str) -> Vec<Vec<Row>> {
+    let mut spheres: Vec<Vec<Row>> = Vec::new();
+    for row in Folder::new().export(&format!("'{}' --stage tes {options}", checkout(&format!("scenes/{name}.glib")))) {
+        let patch = row.get("patch") as usize;
+        spheres.resize_with(spheres.len().max(patch + 1), Vec::new);
+        spheres[patch].push(row);
+    }
+    spheres
+}
+
+/// The centres and radii that the scene lists.
+fn listed() -> Vec<(DVec3, f64)> {
+    let text = fs::read_to_string(checkout("scenes/spheres.glib")).unwrap();
+    let lines = text.lines().filter_map(|line| line.trim().strip_prefix("glVertex"));
+    let numbers = lines.map(|line| line.split_whitespace().map(|word| word.parse().unwrap()).collect::<Vec<f64>>());
+    numbers.map(|n| (dvec3(n[0], n[1], n[2]), n[3])).collect()
+}
+
+/// The centre and radius, from the poles.
+fn measured(rows: &[Row]) -> (DVec3, f64) {
+    let [south, north] = [0.0, 1.0].map(|v| rows.iter().find(|row| row.tess_coord().y == v).unwrap().position());
+    (south.midpoint(north), south.distance(north) / 2.0)
+}
+
+fn segments_round(rows: &[Row]) -> f64 {
+    let mut cuts: Vec<f64> = rows.iter().map(|row| row.tess_coord().x).collect();
+    cuts.sort_by(f64::total_cmp);
+    cuts.dedup();
+    (cuts.len() - 1) as f64
+}
+
+#[test]
+fn every_point_is_a_radius_from_its_centre() {
+    for (case, detail, scale) in [("detail-30", 30.0, 1.0), ("detail-50-scale-2.5", 50.0, 2.5)] {
+        let spheres = spheres("spheres", &format!("--case {case} --set @LookAt=0,0,9,0,0,0,0,1,0"));
+        assert_eq!(spheres.len(), listed().len());
+        for (rows, (centre, radius)) in spheres.iter().zip(listed()) {
+            let (centre, radius) = (scale * centre, scale * radius);
+            let level: f64 = (detail * radius).max(4.0);
+            assert!((level - 1e-4..level + 1.0001).contains(&segments_round(rows)));
+            for row in rows {
+                assert!((row.position().distance(centre) - radius).abs() < 1e-5);
+                assert!(row.vector("teNormal").distance((row.position() - centre) / radius) < 1e-4);
+            }
+        }
+    }
+}
+
+#[test]
+fn every_sphere_is_closed_and_faces_outwards() {
+    for (rows, (centre, _)) in spheres("spheres", "--case detail-30").iter().zip(listed()) {
+        // Each edge must be run once in each direction, between exactly the same points.
+        let mut balance = HashMap::new();
+        for triangle in rows.chunks(3) {
+            let [a, b, c] = [0, 1, 2].map(|corner| triangle[corner].position());
+            assert!((b - a).cross(c - a).dot(a - centre) >= 0.0);
+            for ends in [[a, b], [b, c], [c, a]] {
+                let [from, to] = ends.map(|point| point.to_array().map(|x| (x + 0.0).to_bits()));
+                *balance.entry((from.min(to), from.max(to))).or_insert(0) += from.cmp(&to) as i32;
+            }
+        }
+        assert!(balance.values().all(|&sum| sum == 0));
+    }
+}
+
+#[test]
+fn adaptive_spheres_have_segments_of_the_asked_length_on_screen() {
+    for (distance, height) in [(6.0, 300), (20.0, 500)] {
+        let camera = format!("--size 400x{height} --set @LookAt=0,3,{distance},0,3,0,0,1,0");
+        let spheres = spheres("adaptive-spheres", &format!("{camera} --set SPACING=equal_spacing --set uPixels=16"));
+        assert_eq!(spheres.len(), 126);
+        let focal = f64::from(height) / 2.0 / 20f64.to_radians().tan();
+        for rows in spheres {
+            let (centre, radius) = measured(&rows);
+            assert!(rows.iter().all(|row| (row.position().distance(centre) - radius).abs() < 1e-4));
+            let level = (TAU * radius * focal / (distance - centre.z) / 16.0).clamp(4.0, 64.0);
+            assert!((level - 0.01..level + 1.01).contains(&segments_round(&rows)));
+        }
+    }
+}
