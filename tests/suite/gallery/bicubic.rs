@@ -108,7 +108,7 @@ fn shrinking_scales_each_triangle_about_its_centroid() {
 #[test]
 fn the_animated_patch_follows_its_moving_net() {
     for time in [0.0, 1.3] {
-        let place = |x: f64, y: f64| dvec3(x - 1.5, (2.1 * x + 0.6 * y - 2.0 * time - 0.5).sin(), 1.5 - y);
+        let place = |x: f64, y: f64| dvec3(x - 1.5, (2.1 * x + 0.6 * y - 2.0 * time - 2.6).sin(), 1.5 - y);
         let net: Vec<DVec3> = (0..16).map(|i| place(f64::from(i % 4), f64::from(i / 4))).collect();
         let [surface, ..] = draws("animated-patch", &format!("--time {time} --set uAmplitude=1"));
         assert_eq!(surface.len() / 3, 2 * 16 * 16);
