@@ -11,12 +11,13 @@ float clampLevel(float level)
     return clamp(level, 1.0, 64.0);
 }
 
-// How many pixels a unit of length covers at p, when it faces the eye. It stays finite beside and behind the eye.
+// How many pixels a unit of length covers at p, when it faces the eye. Far outside the frame it tails off, where it
+// would otherwise grow without limit beside the eye.
 float pixelsPerUnit(vec3 p, mat4 projection, vec2 viewport)
 {
-    mat4 rows = transpose(projection);
-    float depth = abs(dot(rows[3], vec4(p, 1.0)));
-    return 0.5 * viewport.y * length(rows[1].xyz) / max(depth, 0.01);
+    precise vec4 clip = projection * vec4(p, 1.0);
+    float depth = max(abs(clip.w), 0.5 * length(clip.xy));
+    return 0.5 * viewport.y * length(transpose(projection)[1].xyz) / max(depth, 0.01);
 }
 
 // `level` for an edge whose middle is at distance `near`, and half as much at twice the distance.
@@ -29,7 +30,8 @@ float levelByDistance(vec3 a, vec3 b, float near, float level)
 float levelByScreenLength(vec3 a, vec3 b, mat4 projection, vec2 viewport, float pixels)
 {
     precise vec4 p = projection * vec4(a, 1.0), q = projection * vec4(b, 1.0);
-    precise vec2 span = p.xy / max(p.w, 0.01) - q.xy / max(q.w, 0.01);
+    // Beside the eye an image grows without limit, so what lies far outside the frame does not count.
+    precise vec2 span = clamp(p.xy / max(abs(p.w), 0.01), -2.0, 2.0) - clamp(q.xy / max(abs(q.w), 0.01), -2.0, 2.0);
     return clampLevel(length(0.5 * viewport * span) / pixels);
 }
 

@@ -1,7 +1,7 @@
 //! Level of detail, culling, displacement and skinning.
 
 use std::{
-    collections::{BTreeMap, BTreeSet},
+    collections::{BTreeMap, BTreeSet, HashMap},
     f64::consts::TAU,
 };
 
@@ -167,7 +167,8 @@ fn the_terrain_needs_far_fewer_triangles_than_the_books() {
 fn the_terrains_edges_are_cut_to_their_length_on_screen() {
     let eye = DVec3::new(0.0, 14.0, 34.0);
     let (ahead, up) = (-eye.normalize(), eye.normalize().cross(DVec3::X));
-    let on_screen = |p: DVec3| focal_length(60.0, 512.0) * DVec2::new(p.x, (p - eye).dot(up)) / (p - eye).dot(ahead);
+    let project = |p: DVec3| focal_length(60.0, 512.0) * DVec2::new(p.x, (p - eye).dot(up)) / (p - eye).dot(ahead);
+    let on_screen = |p: DVec3| project(p).clamp(DVec2::splat(-512.0), DVec2::splat(512.0));
     let rows = vertices("terrain", &format!("{BOOK_VIEW} --set uPixels=16"), 1);
     let (sides, mut finer) = (sides(&rows), 0);
     for side in &sides {
@@ -179,6 +180,25 @@ fn the_terrains_edges_are_cut_to_their_length_on_screen() {
     }
     // An inner level of 1 lays the inner vertices on a side, where they are counted too.
     assert!(finer < sides.len() / 5, "{finer} of {}", sides.len());
+}
+
+#[test]
+fn the_terrain_is_open_only_at_its_border() {
+    for metric in ["screen-length", "roughness", "distance"] {
+        let options = format!("--size 80x60 --time 7.77 --set uCull=false --set uNearLevel=2 --set uMetric={metric}");
+        // Each edge is cancelled by its twin, which runs the other way between exactly the same points.
+        let mut balance = HashMap::new();
+        for triangle in vertices("terrain", &options, 1).chunks(3) {
+            let corners = [0, 1, 2].map(|i| (triangle[i].vector("tePosition") + 0.0).to_array().map(f64::to_bits));
+            for (a, b) in [0, 1, 2].map(|i| (corners[i], corners[(i + 1) % 3])) {
+                *balance.entry([a.min(b), a.max(b)]).or_insert(0) += a.cmp(&b) as i32;
+            }
+        }
+        for (ends, _) in balance.into_iter().filter(|edge| edge.1 != 0) {
+            let [x, _, z] = ends[0].map(f64::from_bits);
+            assert!(x.abs() == 32.0 || z.abs() > 31.0, "{metric}: open at {x}, {z}");
+        }
+    }
 }
 
 #[test]
