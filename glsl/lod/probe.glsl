@@ -5,17 +5,14 @@ uniform float uField;  // degrees from the top of its view to the bottom
 
 const float PROBE_NEAR = 0.25, PROBE_FAR = 3.5;
 
-vec3 probeEye()
-{
-    return 2.5 * vec3(sin(radians(uOrbit)), 0.0, cos(radians(uOrbit)));
-}
-
 // From the planet's space to the probe's clip space.
 mat4 probeMatrix()
 {
+    vec3 eye = 2.5 * vec3(sin(radians(uOrbit)), 0.0, cos(radians(uOrbit)));
+
     // It looks at the horizon, not at the centre.
-    vec3 back = normalize(probeEye() - vec3(0.0, 0.55, 0.0)), right = normalize(cross(vec3(0.0, 1.0, 0.0), back));
-    mat4 view = inverse(mat4(vec4(right, 0), vec4(cross(back, right), 0), vec4(back, 0), vec4(probeEye(), 1)));
+    vec3 back = normalize(eye - vec3(0.0, 0.55, 0.0)), right = normalize(cross(vec3(0.0, 1.0, 0.0), back));
+    mat4 view = inverse(mat4(vec4(right, 0), vec4(cross(back, right), 0), vec4(back, 0), vec4(eye, 1)));
 
     float f = 1.0 / tan(radians(0.5 * uField)), depth = PROBE_NEAR - PROBE_FAR;
     mat4 projection = mat4(f / 1.8, 0, 0, 0,

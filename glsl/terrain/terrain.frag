@@ -42,8 +42,9 @@ void main()
     vec3 n = normalize(groundNormal(place, mipLevel) + 0.3 * vec3(grain.z, 0.0, grain.x));
 
     vec3 albedo = mix(0.8 * IVORY, MOSS * (0.85 - h), smoothstep(0.0, 0.02, aboveSea));
-    albedo = mix(albedo, vec3(0.50, 0.44, 0.41), smoothstep(0.25, 0.45, 1.0 - n.y + 0.5 * (h - 0.3) + max(h - 0.45, 0.0)));
-    albedo = mix(albedo, vec3(0.97), smoothstep(0.0, 0.06, h + 0.45 * n.y - 0.98));
+    float rock = smoothstep(0.4, 0.6, 1.0 - n.y + 0.5 * h + max(h - 0.45, 0.0));
+    float snow = smoothstep(0.98, 1.04, h + 0.45 * n.y);
+    albedo = mix(mix(albedo, vec3(0.50, 0.44, 0.41), rock), vec3(0.97), snow);
 
     float sun = sunlight(place, uHeight * max(h, uSeaLevel));
     vec3 light = sun * max(dot(n, SUN), 0.0) * vec3(1.9, 1.35, 0.85) + (0.5 + 0.5 * n.y) * vec3(0.12, 0.18, 0.28);

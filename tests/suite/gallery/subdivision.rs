@@ -138,7 +138,7 @@ impl Cage {
         }
     }
 
-    /// Whether the surface over a face is one B-spline patch: at each corner, the cage is a plain grid up to any crease.
+    /// Whether the surface over a face is one B-spline patch: at each corner, a plain grid up to any crease.
     fn is_regular(&self, face: &Face, stars: &[Star]) -> bool {
         face.corners.iter().map(|&corner| &stars[corner]).all(|star| match (star.faces.len(), &star.sharp[..]) {
             (1, _) | (4, []) | (2, [_, _]) => true,
