@@ -16,15 +16,17 @@ fn collect(root: &Path, folder: &str, names: &mut Vec<String>) -> io::Result<()>
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let root = env::var("CARGO_MANIFEST_DIR")?;
+    // The fuzzer's package, further down the tree, shares this script.
+    let package = env::var("CARGO_MANIFEST_DIR")?;
+    let root = Path::new(&package).ancestors().find(|folder| folder.join("glsl").is_dir()).ok_or("no glsl folder")?;
     let mut names = Vec::new();
     for folder in ["glsl", "scenes"] {
-        println!("cargo::rerun-if-changed={folder}");
-        collect(Path::new(&root), folder, &mut names)?;
+        println!("cargo::rerun-if-changed={}", root.join(folder).display());
+        collect(root, folder, &mut names)?;
     }
     names.sort();
     let rows: String =
-        names.iter().map(|name| format!("({name:?}, include_bytes!({:?})),\n", format!("{root}/{name}"))).collect();
+        names.iter().map(|name| format!("({name:?}, include_bytes!({:?})),\n", root.join(name))).collect();
     fs::write(Path::new(&env::var("OUT_DIR")?).join("gallery.rs"), format!("&[\n{rows}]"))?;
     Ok(())
 }

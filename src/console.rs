@@ -21,12 +21,19 @@ pub fn out(text: impl std::fmt::Display) -> Result<()> {
 
 /// Prints progress. If nobody is listening there is nobody to tell.
 pub fn note(text: impl std::fmt::Display) {
-    let _ = writeln!(io::stderr(), "{text}");
+    tell(&format!("{text}\n"));
+}
+
+/// Unit tests reload a thousand times, and the harness cannot capture what is written this way.
+fn tell(text: &str) {
+    if !cfg!(test) {
+        let _ = io::stderr().write_all(text.as_bytes());
+    }
 }
 
 /// Prints the diagnostics that are at least as serious as `least`.
 pub fn show(report: &Report, least: Severity) {
-    let _ = io::stderr().write_all(report.to_text(least, wants_color(&io::stderr())).as_bytes());
+    tell(&report.to_text(least, wants_color(&io::stderr())));
 }
 
 /// A bar as cargo draws it, which shows only on a terminal.

@@ -31,6 +31,8 @@ mod golden;
 mod gpu;
 mod inspect;
 mod limits;
+#[cfg(test)]
+mod parsers;
 mod picture;
 mod render;
 mod scene;

@@ -69,11 +69,14 @@ impl Cage {
         edges
     }
 
-    /// How many steps leave only quads, and only creases that never soften.
+    /// How many steps leave only quads, and only creases that never soften. A crease that ends in a smooth vertex takes
+    /// one too, since patches follow the surface poorly there until they are smaller.
     pub fn steps_needed(&self) -> u32 {
         let softening = self.creases.values().filter(|sharpness| sharpness.is_finite());
         let steps = softening.map(|sharpness| sharpness.ceil() as u32).max().unwrap_or(0);
-        steps.max(u32::from(self.faces.iter().any(|face| face.len() != 4)))
+        let is_dart = |spokes: &Vec<(usize, f64)>| spokes.iter().filter(|spoke| spoke.1 > 0.0).count() == 1;
+        let has_dart = self.spokes(&self.edges()).iter().any(is_dart);
+        steps.max(u32::from(has_dart || self.faces.iter().any(|face| face.len() != 4)))
     }
 
     /// For each point, the far end and the sharpness of each of its edges.

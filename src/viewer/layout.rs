@@ -6,7 +6,7 @@ use glam::Vec2;
 use super::{
     actions,
     app::App,
-    inspector, notices,
+    notices,
     orbit::{Handle, Rig},
     panel,
 };
@@ -19,7 +19,6 @@ use crate::{
 
 /// Points of scrolling that double the picture's size.
 const SCROLL_PER_DOUBLING: f32 = 240.0;
-const CARD_WIDTH: f32 = 330.0;
 
 impl App {
     /// The frame to show, and its top left in pixels.
@@ -76,7 +75,7 @@ impl App {
     }
 
     fn cards(&self, ui: &Ui, area: Rect) {
-        let (wide, narrow) = (vec2(area.width(), 0.6 * area.height()), vec2(CARD_WIDTH, area.height()));
+        let wide = vec2(area.width(), 0.6 * area.height());
         let mut reports =
             [&self.report, &self.choice_report].into_iter().chain(self.live.iter().map(|live| &live.failure));
         if let Some(report) = reports.find(|report| report.has_errors()) {
@@ -84,19 +83,10 @@ impl App {
                 notices::diagnostics(ui, report, Severity::Error)
             });
         }
-        let Some(live) = &self.live else { return };
-        let review = &live.review;
-        if self.showing.wants_findings {
-            let show = |ui: &mut Ui| inspector::findings(ui, [&self.report, &review.findings]);
-            notices::card(ui, "findings", (area, Align2::RIGHT_BOTTOM), vec2(CARD_WIDTH, wide.y), show);
-        } else if review.is_empty && review.findings.count(Severity::Warning) > 0 {
+        let review = self.live.as_ref().map(|live| &live.review);
+        if let Some(review) = review.filter(|review| review.is_empty && review.findings.count(Severity::Warning) > 0) {
             let show = |ui: &mut Ui| notices::diagnostics(ui, &review.findings, Severity::Warning);
             notices::card(ui, "empty", (area, Align2::LEFT_BOTTOM), wide, show);
-        }
-        if let Some((which, facts)) = self.showing.selected.zip(review.patch.as_ref()) {
-            notices::card(ui, "patch", (area, Align2::RIGHT_TOP), narrow, |ui| {
-                inspector::patch(ui, live, which, facts)
-            });
         }
     }
 

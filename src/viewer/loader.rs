@@ -93,6 +93,12 @@ impl Loader {
         Self(sender)
     }
 
+    /// One with no thread, for a test that makes the deliveries itself.
+    #[cfg(test)]
+    pub fn idle() -> Self {
+        Self(mpsc::channel().0)
+    }
+
     pub fn open(&self, scene: PathBuf) {
         let _ = self.0.send(Order::Open(scene));
     }

@@ -13,6 +13,8 @@ mod notices;
 mod orbit;
 mod panel;
 mod picker;
+#[cfg(test)]
+mod tests;
 mod watch;
 mod window;
 

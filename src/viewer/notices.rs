@@ -18,7 +18,7 @@ pub fn color(severity: Severity) -> Color32 {
 /// A box at one corner of `area`, no larger than `most`, that scrolls if it has to.
 pub fn card(ui: &Ui, name: &str, (area, corner): (Rect, Align2), most: egui::Vec2, content: impl FnOnce(&mut Ui)) {
     let (area, frame) =
-        (area.shrink(MARGIN), Frame::popup(ui.style()).fill(Color32::from_black_alpha(225)).inner_margin(MARGIN));
+        (area.shrink(MARGIN), Frame::popup(ui.style()).fill(Color32::from_rgb(14, 16, 18)).inner_margin(MARGIN));
     let most = (most.min(area.size()) - egui::Vec2::splat(2.0 * MARGIN + 2.0)).max(vec2(1.0, 1.0));
     let place = egui::Area::new(egui::Id::unique(name)).pivot(corner).fixed_pos(corner.pos_in_rect(&area));
     place.fade_in(false).default_size(most).show(ui.ctx(), |ui| {

@@ -1,7 +1,7 @@
 //! The panel beside the picture.
 
 use clap::ValueEnum;
-use egui::{Button, CollapsingHeader, Color32, DragValue, Rect, RichText, TextEdit, Ui};
+use egui::{Button, CollapsingHeader, Color32, DragValue, Rect, Response, RichText, TextEdit, Ui};
 
 use super::{
     actions::{Action, KEYS},
@@ -37,10 +37,12 @@ fn section(ui: &mut Ui, title: &str, is_open: bool, content: impl FnOnce(&mut Ui
 
 impl App {
     /// A button that does what its key does.
-    pub(super) fn button(&mut self, ui: &mut Ui, text: &str, action: Action, is_on: bool) {
-        if ui.add(Button::new(text).selected(is_on)).on_hover_text(action.hint(ui.ctx())).clicked() {
+    pub(super) fn button(&mut self, ui: &mut Ui, text: &str, action: Action, is_on: bool) -> Response {
+        let response = ui.add(Button::new(text).selected(is_on));
+        if response.clicked() {
             self.act(action);
         }
+        response.on_hover_text(action.hint(ui.ctx()))
     }
 
     fn cases_and_settings(&mut self, ui: &mut Ui) {
@@ -97,8 +99,7 @@ impl App {
             for (_, action, name) in KEYS {
                 if let Action::Toggle(overlay) = action {
                     let help = overlay.to_possible_value().and_then(|value| value.get_help().map(ToString::to_string));
-                    ui.scope(|ui| self.button(ui, name, action, self.showing.overlays.contains(&overlay)))
-                        .response
+                    self.button(ui, name, action, self.showing.overlays.contains(&overlay))
                         .on_hover_text(help.unwrap_or_default());
                 }
             }
@@ -108,13 +109,13 @@ impl App {
     }
 
     fn camera(&mut self, ui: &mut Ui) {
-        row(ui, "Dragging moves", |ui| {
+        row(ui, "Drag moves", |ui| {
             ui.selectable_value(&mut self.handle, Handle::Eye, "Eye");
             ui.selectable_value(&mut self.handle, Handle::Global, "Global")
                 .on_hover_text("In the projection, so eye coordinates stay");
             ui.selectable_value(&mut self.handle, Handle::Texture, "Texture").on_hover_text("The texture matrix");
-            self.button(ui, "Reset", Action::ResetCamera, false);
         });
+
         let Some(texture) = self.live.as_mut().map(|live| &mut live.session.values.texture) else { return };
         row(ui, "Texture matrix", |ui| {
             ui.spacing_mut().item_spacing.x = 2.0;
@@ -145,11 +146,13 @@ impl App {
     pub(super) fn panel(&mut self, ui: &mut Ui) -> Rect {
         let status =
             egui::Panel::bottom("status").frame(egui::Frame::NONE).exact_size(22.0).show(ui, |ui| ui.max_rect());
+        self.inspector(ui);
         ui.add_space(6.0);
         ui.horizontal(|ui| {
             ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
                 self.button(ui, "Keys", Action::Help, self.has_help);
                 self.button(ui, "Gallery", Action::Gallery, false);
+                self.button(ui, "Reset view", Action::ResetCamera, false);
                 let name = RichText::new(self.path.as_deref().map(files::stem).unwrap_or_default()).heading().strong();
                 ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), |ui| {
                     ui.add(egui::Label::new(name).truncate())

@@ -1,0 +1,138 @@
+//! Each parser that the project wrote, run on any bytes. Property tests and the fuzzer both come in here.
+
+use std::path::Path;
+
+use crate::{
+    diagnostic::{Report, Severity, Source},
+    files::{self, Files},
+    geometry::{self, Obj, ObjForm},
+    scene::{self, Geometry, Values},
+    shader::{Compiler, Extras, Options, Primitive, Translation},
+    texture,
+};
+
+pub type Parser = fn(&[u8], &mut Report) -> Option<()>;
+
+pub const ALL: [(&str, Parser); 6] =
+    [("scene", scene), ("glsl", glsl), ("bpt", bpt), ("obj", obj), ("raw", raw), ("shp", shp)];
+
+fn text(bytes: &[u8]) -> Option<std::sync::Arc<Source>> {
+    files::decode(bytes.into()).ok().map(|text| Source::new("<gallery>/input", text))
+}
+
+fn scene(bytes: &[u8], report: &mut Report) -> Option<()> {
+    let scene = scene::parse(&text(bytes)?, report);
+    for values in scene.cases.iter().filter_map(|case| Values::of_case(&scene, &case.name).ok()) {
+        scene.settings.iter().zip(&values.settings).for_each(|(setting, value)| drop(setting.describe(value)));
+    }
+    for draw in scene.draws.iter().take(4) {
+        let mesh = match &draw.geometry {
+            Geometry::Shape { shape, .. } if shape.drawn_count() < 3e4 => shape.mesh().ok()?,
+            Geometry::Immediate(mesh) => (**mesh).clone(),
+            _ => continue,
+        };
+        mesh.clone().for_core_profile().wire().reach();
+        mesh.into_patches(draw.state.patch_size.as_ref().map(|size| size.0));
+    }
+    Some(())
+}
+
+/// The same text is every stage, so that the stages' interfaces meet.
+fn glsl(bytes: &[u8], report: &mut Report) -> Option<()> {
+    let source = text(bytes)?;
+    let compiler = Compiler { version: 450, splits_draws: true, loses_indexed_levels: true, ..Compiler::default() };
+    let sources = std::array::from_fn(|_| Some(source.clone()));
+    let translation = Translation::new(&sources, &Options::default(), &compiler, &mut Files::default(), report)?;
+    translation.check_patch_size(3, report);
+    translation.check_geometry_input(Some(Primitive::Lines), &source.span(0..0), report);
+    let extras = Extras { at_end: ";".into(), redirect_levels: true, point_mode: true, ..Extras::default() };
+    for unit in &translation.units {
+        unit.outputs();
+        translation.emit(unit, &extras).origin(9)?;
+    }
+    Some(())
+}
+
+fn bpt(bytes: &[u8], report: &mut Report) -> Option<()> {
+    report.keep(geometry::parse_patches(&text(bytes)?)).map(|mesh| drop(mesh.into_patches(None)))
+}
+
+fn obj(bytes: &[u8], report: &mut Report) -> Option<()> {
+    use ObjForm::{Adjacency, Patches, PatchesWithNeighbours, Subdivision, Triangles, Wire};
+    for (index, form) in
+        [Triangles, Patches, Wire, Adjacency, PatchesWithNeighbours, Subdivision].into_iter().enumerate()
+    {
+        let obj = report.keep(Obj::read(Path::new("input"), &mut &*bytes))?;
+        report.keep(obj.into_mesh(form, index == 1))?.into_patches(None);
+    }
+    Some(())
+}
+
+fn raw(bytes: &[u8], report: &mut Report) -> Option<()> {
+    for texels in [2, 3].into_iter().filter_map(|dimensions| report.keep(texture::parse_raw(bytes, dimensions))) {
+        let count: usize = texels.size.iter().map(|&side| side as usize).product();
+        assert!([4 * count, 16 * count].contains(&texels.bytes.len()));
+    }
+    Some(())
+}
+
+fn shp(bytes: &[u8], _: &mut Report) -> Option<()> {
+    geometry::parse_shapefile(bytes).ok().map(|mesh| drop(mesh.into_patches(None)))
+}
+
+/// Parses, and prints what was wrong. The one thing asked of it is not to panic.
+pub fn run(parser: Parser, bytes: &[u8]) {
+    let mut report = Report::default();
+    parser(bytes, &mut report);
+    report.to_text(Severity::Note, false);
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::{collection::vec, prelude::*, sample::select, test_runner::RngSeed};
+
+    use super::*;
+
+    /// Each parser's seeds, and every input that the fuzzer has found a fault with.
+    fn inputs(name: &str) -> Vec<Vec<u8>> {
+        let folder = std::fs::read_dir(format!("{}/tests/fuzz/inputs/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap();
+        let mut inputs: Vec<Vec<u8>> = folder.map(|entry| std::fs::read(entry.unwrap().path()).unwrap()).collect();
+        inputs.sort();
+        inputs
+    }
+
+    #[test]
+    fn kept_inputs_do_not_panic_and_some_parse_to_the_end() {
+        for (name, parser) in ALL {
+            inputs(name).iter().for_each(|input| run(parser, input));
+            assert!(inputs(name).iter().any(|input| parser(input, &mut Report::default()).is_some()), "{name}");
+        }
+    }
+
+    /// Words of the seeds in any order, with stray characters among them.
+    fn soup(name: &str) -> impl Strategy<Value = String> + use<> {
+        let all = String::from_utf8_lossy(&inputs(name).concat()).into_owned();
+        let words: Vec<String> = all.split_inclusive([' ', '\n', '(', ';']).map(String::from).collect();
+        vec(prop_oneof![12 => select(words), 1 => "\\PC{0,3}", 1 => "[\\\\\n\"#/*<\\[{]"], 0..80)
+            .prop_map(|words| words.concat())
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { cases: 500, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+        #[test]
+        fn no_scene_panics(text in soup("scene")) {
+            run(scene, text.as_bytes());
+        }
+
+        #[test]
+        fn no_shader_panics(text in soup("glsl")) {
+            run(glsl, format!("{text}\nvoid main() {{ {text} }}").as_bytes());
+        }
+
+        #[test]
+        fn no_bytes_panic(bytes in vec(any::<u8>(), 0..200)) {
+            ALL.into_iter().for_each(|(_, parser)| run(parser, &bytes));
+        }
+    }
+}

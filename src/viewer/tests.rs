@@ -1,0 +1,82 @@
+//! The window's reloading and drawing, on a context with no window.
+
+use std::{fs, time::Instant};
+
+use super::{
+    Launch,
+    app::App,
+    loader::{Delivery, Loader},
+};
+use crate::{
+    diagnostic::Report,
+    files::Files,
+    gpu,
+    inspect::overlay::Overlay,
+    render::Assets,
+    session::{Request, Workshop},
+};
+
+#[test]
+fn a_thousand_reloads_leak_neither_memory_nor_objects() {
+    let (folder, device, mut assets) = (tempfile::tempdir().unwrap(), gpu::headless().unwrap(), Assets::default());
+    let path = folder.path().join("a.glib");
+    let launch = Launch {
+        scene: None,
+        request: Request::default(),
+        overlays: vec![Overlay::Wireframe],
+        samples: None,
+        poll: true,
+    };
+    let mut app = App::new(&device, Loader::idle(), launch, 4);
+    app.path = Some(path.clone());
+    let mut reload = |round: u32| {
+        // Every round has a mesh, a texture and a program of its own. A third fail, in the scene or in the shader.
+        let (file, end) = [("none", ";"), ("t.raw", "")].get(round as usize % 6).copied().unwrap_or(("t.raw", ";"));
+        let scene = format!(
+            "Texture2D 0 {file}\nTexture2D 1 4 4\nRenderToTexture 1\nBox\nRenderToTexture\nFragment a.frag\nProgram P t 0\nQuadXY 0 1.{round:04}"
+        );
+        let shader = format!(
+            "uniform sampler2D t; void main() {{ float n{round:04}; gl_FragColor = texture2D(t, vec2(0)){end} }}"
+        );
+        for (name, bytes) in [
+            ("a.glib", scene.as_bytes()),
+            ("a.frag", shader.as_bytes()),
+            ("t.raw", &[1, 0, 0, 0, 1, 0, 0, 0, 9, 9, 9, 9]),
+        ] {
+            fs::write(folder.path().join(name), bytes).unwrap();
+        }
+        let (mut files, mut report) = (Files::default(), Report::default());
+        let loaded = assets.load(&path, &mut files, &mut report);
+        app.receive(Delivery {
+            path: path.clone(),
+            loaded,
+            files,
+            report,
+            changed: Vec::new(),
+            started: Instant::now(),
+        });
+        assets.trim();
+        assert_eq!(app.report.has_errors(), round % 6 < 2);
+        app.live.iter_mut().for_each(|live| live.refresh(&app.showing, [8, 8], false));
+    };
+    // The spare programs come and go, so what is compared is the most that there ever are.
+    let most = |reload: &mut dyn FnMut(u32), first: u32| {
+        (first..first + 30).map(|round| (reload(round), device.count_objects()).1).max()
+    };
+    let early = most(&mut reload, 0);
+    let growth = allocation_counter::measure(|| (30..1032).for_each(&mut reload));
+    assert!(growth.bytes_current < 64 << 10, "{growth:?}");
+    assert!(most(&mut reload, 1032) <= early);
+}
+
+#[test]
+fn a_frame_allocates_nothing() {
+    let mut workshop = Workshop::default();
+    for name in ["terrain", "teapot"] {
+        let request = Request { size: Some([32, 32]), ..Request::default() };
+        let session = workshop.open(name.as_ref(), &request, &mut Report::default()).unwrap();
+        let frame = session.new_frame(0).unwrap();
+        assert_eq!(allocation_counter::measure(|| session.renderer.draw(&frame, &session.values)).count_total, 0);
+        assert!(!session.is_empty(&frame.read()));
+    }
+}

@@ -1,0 +1,18 @@
+//! Tests through the real binary and the real driver. They are one program, so that it is linked once.
+
+mod commands;
+mod counts;
+#[cfg(target_os = "linux")]
+mod desktop;
+mod files;
+mod glsl;
+mod goldens;
+mod inspection;
+mod language;
+#[cfg(unix)]
+mod limits;
+mod messages;
+mod sheet;
+mod support;
+#[cfg(target_os = "linux")]
+mod window;

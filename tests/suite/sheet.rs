@@ -1,0 +1,98 @@
+//! A small sound scene for tests to vary: two square patches side by side, in the middle half of a 64 by 64 frame.
+
+use image::RgbImage;
+
+use crate::support::Folder;
+
+pub const ORANGE: [u8; 3] = [255, 153, 0];
+pub const BLUE: [u8; 3] = [0, 0, 255];
+pub const BLACK: [u8; 3] = [0; 3];
+
+const FILES: &str = "--- s.glib
+WindowSize 64 64
+Ortho -2 2 -2 2
+Background 0 0 0
+Vertex s.vert
+TessControl s.tcs
+TessEvaluation s.tes
+Fragment s.frag
+Program Sheet uLevel <1 4 64> uColor {1 0.6 0}
+NumPatchVertices 4
+glBegin gl_patches
+glVertex -1 -1
+glVertex 0 -1
+glVertex 0 1
+glVertex -1 1
+glVertex 0 -1
+glVertex 1 -1
+glVertex 1 1
+glVertex 0 1
+glEnd
+--- s.vert
+#version 400 core
+in vec4 aPosition;
+void main() { gl_Position = aPosition; }
+--- s.tcs
+#version 400 core
+layout(vertices = 4) out;
+uniform float uLevel;
+void main() {
+    gl_out[gl_InvocationID].gl_Position = gl_in[gl_InvocationID].gl_Position;
+    float level = uLevel;
+    for (int i = 0; i < 4; ++i) gl_TessLevelOuter[i] = level;
+    gl_TessLevelInner[0] = level;
+    gl_TessLevelInner[1] = level;
+}
+--- s.tes
+#version 400 core
+layout(quads, equal_spacing, ccw) in;
+uniform mat4 mvp;
+vec4 corner(int i) { return gl_in[i].gl_Position; }
+void main() {
+    vec2 t = gl_TessCoord.xy;
+    vec4 p = mix(mix(corner(0), corner(1), t.x), mix(corner(3), corner(2), t.x), t.y);
+    gl_Position = mvp * p;
+}
+--- s.frag
+#version 400 core
+uniform vec4 uColor;
+out vec4 color;
+void main() { color = uColor; }";
+
+pub fn sheet() -> Folder {
+    Folder::with(FILES)
+}
+
+/// Replacements of text, each in a file.
+pub type Edits<'a> = &'a [(&'a str, &'a str, &'a str)];
+
+#[track_caller]
+pub fn edited(edits: Edits) -> Folder {
+    let folder = sheet();
+    for (file, old, new) in edits {
+        if old.is_empty() {
+            folder.write(file, new)
+        } else {
+            folder.edit(file, old, new)
+        };
+    }
+    folder
+}
+
+/// The right patch gets twice the level of the left.
+pub const UNEVEN: (&str, &str, &str) = ("s.tcs", "= uLevel;", "= uLevel * (1 + gl_PrimitiveID);");
+/// Bends the shared edge, so that cutting it differently opens a gap.
+pub const BENT: (&str, &str, &str) = ("s.tes", "gl_Position = mvp", "p.x += 0.5 * p.y * p.y - 0.25; gl_Position = mvp");
+
+pub fn middle(picture: &RgbImage) -> [u8; 3] {
+    picture[(picture.width() / 2, picture.height() / 2)].0
+}
+
+pub fn count(picture: &RgbImage, color: [u8; 3]) -> usize {
+    picture.pixels().filter(|pixel| pixel.0 == color).count()
+}
+
+#[track_caller]
+pub fn assert_near(found: [u8; 3], wanted: [u8; 3]) {
+    assert!(found.iter().zip(wanted).all(|(a, b)| a.abs_diff(b) <= 2), "{found:?} is not {wanted:?}");
+}
