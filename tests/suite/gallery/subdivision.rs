@@ -237,7 +237,7 @@ fn sharp_loops_are_close() {
 
 #[test]
 fn sharp_corners_are_close() {
-    assert_near_limit(&asset("cube-corners"), 1, 0, 6.0);
+    assert_near_limit(&asset("cube-corners"), 1, 0, 1.77);
 }
 
 #[test]
