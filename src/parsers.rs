@@ -40,7 +40,13 @@ fn scene(bytes: &[u8], report: &mut Report) -> Option<()> {
 /// The same text is every stage, so that the stages' interfaces meet.
 fn glsl(bytes: &[u8], report: &mut Report) -> Option<()> {
     let source = text(bytes)?;
-    let compiler = Compiler { version: 450, splits_draws: true, loses_indexed_levels: true, ..Compiler::default() };
+    let compiler = Compiler {
+        version: 450,
+        splits_draws: true,
+        loses_indexed_levels: true,
+        overruns_on_short_strips: true,
+        ..Compiler::default()
+    };
     let sources = std::array::from_fn(|_| Some(source.clone()));
     let translation = Translation::new(&sources, &Options::default(), &compiler, &mut Files::default(), report)?;
     translation.check_patch_size(3, report);

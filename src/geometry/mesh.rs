@@ -154,14 +154,36 @@ impl Mesh {
 
     fn triangulated(mut self) -> Self {
         let mut indices = Vec::with_capacity(self.drawn_count() * 3 / 2);
+        // Flat shading takes a triangle's last vertex, so that is the one that OpenGL takes of the whole face.
+        let written = self.indices.is_none().then_some(self.topology);
         self.for_each_face(|[a, b, c, d]| {
-            for [a, b, c] in [[a, b, c], [a, c, d]] {
+            let halves = match written {
+                Some(Topology::Quads) => [[a, b, d], [b, c, d]],
+                Some(Topology::QuadStrip) => [[a, b, c], [d, a, c]],
+                Some(Topology::Polygon) => [[b, c, a], [c, d, a]],
+                _ => [[a, b, c], [a, c, d]],
+            };
+            for [a, b, c] in halves {
                 if a != b && b != c && c != a {
                     indices.extend([a, b, c]);
                 }
             }
         });
         self.indexed(Topology::Triangles, indices)
+    }
+
+    /// As triangles, less those that have two corners in one place, as at a sphere's poles.
+    pub fn without_slivers(self) -> Self {
+        if self.topology != Topology::Quads {
+            return self;
+        }
+        let mut mesh = self.triangulated();
+        let (indices, positions) = (mesh.take_indices(), &mesh.columns[0]);
+        let is_whole = |corners: &&[u32]| {
+            (0..3).all(|at| positions.vector(corners[at] as usize) != positions.vector(corners[(at + 1) % 3] as usize))
+        };
+        mesh.indices = Some(indices.chunks(3).filter(is_whole).flatten().copied().collect());
+        mesh
     }
 
     /// The edges of its faces, each once.

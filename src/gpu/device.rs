@@ -142,6 +142,7 @@ impl Device {
                 extensions: gl.supported_extensions().clone(),
                 splits_draws: quirks.splits_draws,
                 loses_indexed_levels: quirks.loses_indexed_levels,
+                overruns_on_short_strips: quirks.overruns_on_short_strips,
             };
             let (gl, known) = (Arc::new(gl), Cell::default());
             Ok(Rc::new(Self {

@@ -7,13 +7,14 @@ const PATCHES_PER_CALL: u32 = 15;
 pub struct Quirks {
     pub splits_draws: bool,
     pub loses_indexed_levels: bool,
+    pub overruns_on_short_strips: bool,
 }
 
 impl Quirks {
     pub(super) fn of(renderer: &str) -> Self {
         let affected =
             renderer.contains("llvmpipe") && std::env::var_os("TESSLAB_WORKAROUNDS").is_none_or(|value| value != "off");
-        Self { splits_draws: affected, loses_indexed_levels: affected }
+        Self { splits_draws: affected, loses_indexed_levels: affected, overruns_on_short_strips: affected }
     }
 
     pub fn patches_per_call(self) -> u32 {
@@ -21,7 +22,7 @@ impl Quirks {
     }
 
     /// Each workaround's name, whether it is on, and what it does.
-    pub fn list(self) -> [(&'static str, bool, &'static str); 3] {
+    pub fn list(self) -> [(&'static str, bool, &'static str); 4] {
         [
             (
                 "index-wrap",
@@ -37,6 +38,11 @@ impl Quirks {
                 "indexed-levels",
                 self.loses_indexed_levels,
                 "a level written at a run-time index is lost, so the write is rewritten",
+            ),
+            (
+                "short-strips",
+                self.overruns_on_short_strips,
+                "strips too short to draw overrun a buffer, so a geometry shader is given room for two more vertices",
             ),
         ]
     }

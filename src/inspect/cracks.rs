@@ -19,10 +19,12 @@ use crate::{
     shader::Stage,
 };
 
-/// Differences up to this share of the scene's size are rounding: about a hundred units in a float's last place.
+/// Differences up to this share of an edge's `scale` are rounding: about a hundred units in a float's last place.
 const ROUNDING: f32 = 1e-5;
 /// Edges with the same ends are meant as one curve if they stay within this share of their length.
 const SAME_CURVE: f32 = 0.05;
+/// The same where there is less to go on: for edges that have no control points, or that are in different draws.
+const ONLY_CORNERS: f32 = 0.4;
 /// How many edges with the same ends each is compared with. It keeps the work linear.
 const CANDIDATES: usize = 32;
 
@@ -68,8 +70,9 @@ fn stray(a: &Edge, b: &Edge) -> f32 {
 }
 
 fn cut_differently(a: &Edge, b: &Edge) -> bool {
+    let cut = |edge: &Edge| edge.fraction.unwrap_or(edge.points.len() as f32 - 1.0);
     a.points.len() != b.points.len()
-        || ((a.is_fractional || b.is_fractional) && (a.level - b.level).abs() > ROUNDING * a.level)
+        || (a.fraction.or(b.fraction).is_some() && (cut(a) - cut(b)).abs() > ROUNDING * cut(a))
 }
 
 /// Takes pairs out of `edges`: of those with the same key, each goes with the one that `judge` ranks lowest.
@@ -102,49 +105,52 @@ fn pair_up<K: Hash + Eq>(
     edges.retain(|edge| !edge.points.is_empty());
 }
 
+fn tolerance(a: &Edge, b: &Edge) -> f32 {
+    ROUNDING * a.scale.max(b.scale)
+}
+
+/// What is wrong between two edges whose ends are near, if they are meant as one; and how unlike they are.
+fn judge_by_ends(a: &Edge, b: &Edge) -> Option<(f32, Code)> {
+    let share = stray(a, b) / length(a).max(length(b));
+    let [own, other] = [a, b].map(|edge| [edge.points[0], edge.points[edge.points.len() - 1]]);
+    let ends_meet = own.iter().all(|end| other.iter().any(|near| end.distance(*near) <= 2.0 * tolerance(a, b)));
+    let same_controls = a.controls.is_some() && a.controls == b.controls;
+    let is_copy = (a.draw, a.instance) != (b.draw, b.instance) && a.centre.distance(b.centre) <= tolerance(a, b);
+    let (same_draw, same_patch) = (a.draw == b.draw, (a.draw, a.patch) == (b.draw, b.patch));
+    // A straight edge is near any curve with the same ends, so control points decide where they can.
+    let other_curve = same_draw && a.controls.zip(b.controls).is_some() && a.points.len().min(b.points.len()) == 2;
+    let reach = if same_draw && !same_patch && a.controls.or(b.controls).is_none() { ONLY_CORNERS } else { SAME_CURVE };
+    match cut_differently(a, b) {
+        _ if is_copy || !ends_meet => None,
+        true if same_controls || (share < 2.0 * reach && !other_curve) => Some((share, Code::CrackLevels)),
+        false if same_controls || (share < reach && !same_patch) => Some((share, Code::CrackGap)),
+        _ => None,
+    }
+}
+
+/// The gap between two edges that have the same control points, unless they are of separate objects.
+fn judge_by_controls(a: &Edge, b: &Edge) -> Option<(f32, Code)> {
+    let are_neighbours =
+        a.patch_controls != b.patch_controls && (a.draw == b.draw || apart(a, b) < ONLY_CORNERS * length(a));
+    are_neighbours.then(|| (apart(a, b), Code::CrackGap))
+}
+
 pub fn find(seams: Seams) -> Vec<Crack> {
-    let tolerance = ROUNDING * seams.scale;
-    let mut edges: Vec<Edge> = seams.open.into_values().filter(|edge| length(edge) > 4.0 * tolerance).collect();
+    let mut edges: Vec<Edge> =
+        seams.open.into_values().filter(|edge| length(edge) > 4.0 * tolerance(edge, edge)).collect();
     edges.sort_by_key(|edge| (edge.draw, edge.patch, edge.side));
-    let (mut cracks, mut corners, mut middles) = (Vec::new(), Welder::new(tolerance), Welder::new(tolerance));
+    let widest = edges.iter().map(|edge| tolerance(edge, edge)).fold(0.0, f32::max);
+    let (mut cracks, mut corners, mut middles) = (Vec::new(), Welder::new(widest), Welder::new(widest));
     let mut ends = |edge: &Edge| {
         let [a, b] = [0, edge.points.len() - 1].map(|end| corners.index(edge.points[end]));
         (edge.view, a.min(b), a.max(b))
     };
     let mut middle = |edge: &Edge| middles.index(edge.points.iter().sum::<Vec3>() / edge.points.len() as f32);
-
-    pair_up(
-        &mut edges,
-        &mut cracks,
-        |edge| Some((ends(edge), edge.points.len(), middle(edge))),
-        |a, b| Some((apart(a, b), Code::CrackRounding)).filter(|found| found.0 <= tolerance),
-    );
-    pair_up(
-        &mut edges,
-        &mut cracks,
-        |edge| Some(ends(edge)),
-        |a, b| {
-            let share = stray(a, b) / length(a).max(length(b));
-            let same_controls = a.controls.is_some() && a.controls == b.controls;
-            let is_copy = (a.draw, a.instance) != (b.draw, b.instance) && a.centre.distance(b.centre) <= tolerance;
-            // A straight edge is near any curve with the same ends, so control points decide where they can.
-            let other_curve =
-                a.draw == b.draw && a.controls.zip(b.controls).is_some() && a.points.len().min(b.points.len()) == 2;
-            let same_patch = (a.draw, a.patch) == (b.draw, b.patch);
-            match cut_differently(a, b) {
-                _ if is_copy => None,
-                true if same_controls || (share < 2.0 * SAME_CURVE && !other_curve) => Some((share, Code::CrackLevels)),
-                false if same_controls || (share < SAME_CURVE && !same_patch) => Some((share, Code::CrackGap)),
-                _ => None,
-            }
-        },
-    );
-    pair_up(
-        &mut edges,
-        &mut cracks,
-        |edge| Some((edge.view, edge.controls?)),
-        |a, b| (a.patch_controls != b.patch_controls).then(|| (apart(a, b), Code::CrackGap)),
-    );
+    let rounding =
+        |a: &Edge, b: &Edge| Some((apart(a, b), Code::CrackRounding)).filter(|found| found.0 <= tolerance(a, b));
+    pair_up(&mut edges, &mut cracks, |edge| Some((ends(edge), edge.points.len(), middle(edge))), rounding);
+    pair_up(&mut edges, &mut cracks, |edge| Some(ends(edge)), judge_by_ends);
+    pair_up(&mut edges, &mut cracks, |edge| Some((edge.view, edge.controls?)), judge_by_controls);
     cracks.sort_by_key(|crack| (crack.edges[0].draw, crack.edges[0].patch, crack.edges[1].patch));
     cracks
 }

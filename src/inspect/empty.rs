@@ -2,7 +2,7 @@
 
 use super::{Probe, survey::Survey};
 use crate::{
-    diagnostic::{Code, Diagnostic, Report, Result, counted, rounded},
+    diagnostic::{Code, Diagnostic, Report, Result, Span, counted, rounded},
     gpu::{Counted, Query, Target},
     render::{FAR, NEAR},
     scene::{Cull, Lens, Raster, Step},
@@ -46,7 +46,10 @@ impl Probe<'_> {
     fn off_screen(&self, draw: usize, survey: &Survey) -> Diagnostic {
         let state = &self.renderer.scene().draws[draw].state;
         let (nearest, farthest) = survey.depths.map_or((0.0, 0.0), |(least, most)| (f64::from(least), f64::from(most)));
-        let distances = |a: f64, b: f64| format!("{} to {} away", rounded(a), rounded(b));
+        let distances = |a: f64, b: f64| match [a, b].map(rounded) {
+            [a, b] if a == b => format!("{a} away"),
+            [a, b] => format!("{a} to {b} away"),
+        };
         let all_beyond = |plane: usize| survey.beyond[plane] == survey.outside;
         let perspective = matches!(state.lens, Lens::Perspective(_)) && (nearest, farthest) != (1.0, 1.0);
         let sides = [
@@ -123,6 +126,10 @@ impl Probe<'_> {
                 format!("the {} never writes `gl_Position`", last.stage.noun()),
                 "the last stage before the fragment shader must",
             ),
+            _ if survey.directions == survey.primitives => bad(
+                format!("all {all} have a w of 0 before the matrices, which makes them directions, not places"),
+                "look for `vec4(p, 0.0)`, or a stage that does not pass the position on",
+            ),
             _ if left > 0 => None,
             Survey { culled: 1.., .. } => Some(self.all_culled(draw, survey)),
             Survey { outside, collapsed, zero_w, .. } if *outside > collapsed + zero_w => {
@@ -132,10 +139,52 @@ impl Probe<'_> {
                 format!("`gl_Position.w` is 0 in {} of {all}", survey.zero_w),
                 "look for a matrix that is never set, `vec4(p, 0.0)`, or a stage that does not pass the position on",
             ),
+            _ if self.matrices(draw).model.determinant() == 0.0 => Some(
+                Diagnostic::new(Code::BadPosition, format!("the frame is empty: a `Scale` of 0 flattens all {all}"))
+                    .help("scale by a number other than 0"),
+            ),
             _ => bad(
-                format!("{} of {all} collapse to a point or a line", survey.collapsed),
+                format!("a point or a line is all that is left of {} of {all}", survey.collapsed),
                 "check that each stage passes its positions on, and that they vary with `gl_TessCoord`",
             ),
+        }
+    }
+
+    /// Why no pixel of a draw is written: the cause, its place, and what to do.
+    fn lost_pixels(&self, draw: usize, survey: &Survey, fails_depth: bool) -> (String, Option<Span>, &'static str) {
+        let (last, fragment) = (self.translation(draw).last_vertex_unit(true), self.translation(draw).fragment_unit());
+        let has_area = survey.areas.total >= 1.0 || survey.areas.count == 0;
+        let depth = "every pixel of this draw fails the depth test";
+        if fails_depth && fragment.writes("gl_FragDepth") {
+            (depth.into(), Some(fragment.span_of_built_in("gl_FragDepth", None)), "keep `gl_FragDepth` below 1")
+        } else if fails_depth {
+            (
+                format!("{depth}, as it lies on the far plane"),
+                Some(last.span_of_built_in("gl_Position", None)),
+                "keep `gl_Position.z` below its w, or use `DepthTest off`",
+            )
+        } else if let Some(discard) = fragment.span_of_word("discard").filter(|_| has_area) {
+            (
+                "the fragment shader discards every pixel of this draw".into(),
+                Some(discard),
+                "check the condition of `discard`",
+            )
+        } else if let Some(clip) = ["gl_ClipDistance", "gl_CullDistance"]
+            .into_iter()
+            .find_map(|name| last.span_of_word(name))
+            .filter(|_| has_area)
+        {
+            (
+                "all of this draw is clipped by a negative distance".into(),
+                Some(clip),
+                "what is kept is where the distance is 0 or more",
+            )
+        } else {
+            let why = format!(
+                "this draw is too small, thin or edge-on to cover a pixel: its area is {} pixels",
+                rounded(survey.areas.total)
+            );
+            (why, None, "move the eye, or `Scale` the scene up; or check that every control point is passed on")
         }
     }
 
@@ -154,30 +203,15 @@ impl Probe<'_> {
             (renderer.raster(draw), background.map(|channel| if channel < 0.5 { 1.0 } else { 0.0 }));
         let (pixels, is_blank) = alone(raster, background);
         let covers = format!("this draw covers {}", counted(pixels, "pixel"));
-        let color = Some(fragment.span_of_color()).filter(|_| {
-            renderer.scene().programs[renderer.scene().draws[draw].program].stage(Stage::Fragment).is_some()
-        });
+        let color = Some(fragment.span_of_color()).filter(|_| !fragment.is_fixed());
         let (why, place, help) = if pixels == 0 {
-            match fragment.span_of_word("discard").filter(|_| survey.areas.total >= 1.0 || survey.areas.count == 0) {
-                Some(discard) => (
-                    "the fragment shader discards every pixel of this draw".into(),
-                    Some(discard),
-                    "check the condition of `discard`",
-                ),
-                None if fragment.writes("gl_FragDepth") => (
-                    "every pixel of this draw fails the depth test".into(),
-                    Some(fragment.span_of_built_in("gl_FragDepth", None)),
-                    "keep `gl_FragDepth` below 1",
-                ),
-                None => (
-                    format!(
-                        "this draw is too small or too edge-on to cover a pixel: its area is {} of one",
-                        rounded(survey.areas.total)
-                    ),
-                    None,
-                    "move the eye, or `Scale` the scene up",
-                ),
-            }
+            self.lost_pixels(draw, survey, alone(Raster { depth_test: false, ..raster }, background).0 > 0)
+        } else if !fragment.writes_color() {
+            (
+                format!("{covers}, but the fragment shader writes no colour to location 0"),
+                color,
+                "declare `out vec4 color;` and give it a value",
+            )
         } else if !is_blank {
             (
                 format!("{covers}, but another draw in the background's colour hides it"),

@@ -33,7 +33,7 @@ impl Probe<'_> {
         for draw in
             self.draws().filter(|&draw| matches!(self.renderer.scene().draws[draw].state.lens, Lens::Perspective(_)))
         {
-            if self.space(draw, true)? != Space::Clip {
+            if self.space(draw, true)? != Space::Clip || !self.follows_view(draw)? {
                 continue;
             }
             let (to_world, projection) = (self.to_world(draw, true)?, self.matrices(draw).projection.as_mat4());
@@ -75,13 +75,15 @@ impl Tools {
         let rounds = if renderer.calls.iter().any(|call| call.patches() > 0) { 2 } else { 1 };
         let values = Values { look_at: None, zoom: 1.0, turn: glam::Quat::IDENTITY, ..values.clone() };
         renderer.home = home(guess, 0.0);
-        for _ in 0..rounds {
+        for round in 0..rounds {
             let Some(Extent { back, front, eye }) =
                 Probe::new(renderer, self, Shot { values: &values, size }).extent()?
             else {
+                // Nothing follows the camera, or nothing is drawn: the scene stays as it is.
+                renderer.home = if round == 0 { Home::of(renderer.scene()) } else { renderer.home };
                 break;
             };
-            renderer.home = home(if front < -NEAR as f32 { 0.0 } else { eye }, (back + front) / 2.0);
+            renderer.home = home(if front < -1.05 * NEAR as f32 { 0.0 } else { eye }, (back + front) / 2.0);
         }
         Ok(())
     }

@@ -46,7 +46,12 @@ pub enum Kind {
 pub fn carriers(translation: &Translation) -> Vec<Output> {
     let unit = &translation.units[0];
     let could = |output: &Output| output.ty.base == Base::Float && output.ty.columns == 1 && output.ty.rows > 1;
-    unit.outputs().into_iter().skip(usize::from(!unit.writes("gl_Position"))).filter(could).take(8).collect()
+    unit.written_outputs().into_iter().filter(could).take(8).collect()
+}
+
+/// What follows a vector to make a position of it.
+fn padding(vector: &Output) -> &'static str {
+    ["", "", ", 0, 1", ", 1", ""][usize::from(vector.ty.rows)]
 }
 
 struct Builder<'a> {
@@ -84,8 +89,27 @@ impl Builder<'_> {
         );
     }
 
+    /// Ends the copy before the geometry shader. Where that is handed its positions in a variable of the user's, the
+    /// likeliest one becomes `gl_Position`.
+    fn stop_before_geometry(&mut self) {
+        let unit = self.translation.last_vertex_unit(false);
+        self.last = unit.stage;
+        if !unit.writes("gl_Position") {
+            let rank = |output: &Output| {
+                let says = |words: &[&str]| words.iter().any(|word| output.name.to_lowercase().contains(word));
+                (says(&["norm", "col", "tex", "coord", "tan"]), !says(&["pos", "vert", "point"]))
+            };
+            let vectors =
+                unit.written_outputs().into_iter().filter(|output| output.ty.is_simple() && output.ty.rows > 2);
+            let position = vectors
+                .min_by_key(rank)
+                .map_or("0".into(), |output| format!("{}{}", output.expression, padding(&output)));
+            self.add(unit.stage, "", &format!("gl_Position = vec4({position});"));
+        }
+    }
+
     fn surface(&mut self, points: bool) {
-        self.last = self.translation.last_vertex_unit(false).stage;
+        self.stop_before_geometry();
         self.capture(&["gl_Position"]);
         if self.translation.tessellation.is_some() {
             self.name_patches();
@@ -123,8 +147,8 @@ impl Builder<'_> {
         match kind {
             Kind::Inputs => {
                 self.last = Stage::Vertex;
-                for (index, Output { expression, ty, .. }) in carriers(self.translation).iter().enumerate() {
-                    let padding = ["", "", ", 0, 1", ", 1", ""][usize::from(ty.rows)];
+                for (index, carrier) in carriers(self.translation).iter().enumerate() {
+                    let (expression, padding) = (&carrier.expression, padding(carrier));
                     self.add(
                         Stage::Vertex,
                         &format!("out vec4 $Input{index};"),
@@ -171,7 +195,7 @@ impl Builder<'_> {
                 self.added.push(Emitted::generated(Stage::Fragment, &shaders::paint()));
             }
             Kind::Normals => {
-                self.last = self.translation.last_vertex_unit(false).stage;
+                self.stop_before_geometry();
                 self.added.push(Emitted::generated(Stage::Geometry, shaders::NORMALS));
                 self.added.push(Emitted::generated(Stage::Fragment, shaders::PLAIN));
             }

@@ -134,7 +134,7 @@ impl Probe<'_> {
                         format!("nothing of this draw is left: {name} is {} for {which}", rounded(level.into()));
                     (
                         message,
-                        "an outer level of 0 or less discards its patch; look for integer division or an unset uniform, or use `max(level, 1.0)`",
+                        "an outer level of 0 or less discards its patch; unless it is culled on purpose, look for integer division or an unset uniform",
                     )
                 },
             );

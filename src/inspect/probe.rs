@@ -157,7 +157,7 @@ impl<'a> Probe<'a> {
                 (self.primitive(draw, false), if translation.tessellation.is_some() { 9 } else { 4 })
             }
             Kind::Outputs { with_geometry, varyings } => {
-                let outputs = translation.last_vertex_unit(*with_geometry).outputs();
+                let outputs = translation.last_vertex_unit(*with_geometry).written_outputs();
                 (
                     self.primitive(draw, *with_geometry),
                     outputs.iter().filter(|o| varyings.contains(&o.varying)).map(|o| o.words()).sum(),

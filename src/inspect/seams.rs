@@ -3,12 +3,13 @@
 
 use std::hash::{Hash, Hasher};
 
-use glam::Vec3;
+use glam::{Mat4, Vec3, Vec4};
 use rustc_hash::FxHashMap;
 
 use super::{
     Levels, Probe,
     instrument::{COORD, INSTANCE, Kind, PATCH},
+    space::Space,
 };
 use crate::{
     diagnostic::Result,
@@ -25,7 +26,10 @@ pub struct Edge {
     /// The outer level that cuts it, and what that asked for.
     pub side: usize,
     pub level: f32,
-    pub is_fractional: bool,
+    /// The level once it is clamped, if the spacing is one that cuts by its fraction.
+    pub fraction: Option<f32>,
+    /// The size of the numbers that its points were computed with, which rounding is in proportion to.
+    pub scale: f32,
     /// In world coordinates, in order.
     pub points: Vec<Vec3>,
     /// The middle of its patch's corners.
@@ -40,8 +44,6 @@ pub struct Edge {
 #[derive(Default)]
 pub struct Seams {
     pub(super) open: FxHashMap<u64, Edge>,
-    /// The size of the numbers that positions were computed with, which rounding is in proportion to.
-    pub(super) scale: f32,
 }
 
 /// The edges that a point of the domain is on, and how far along each.
@@ -76,7 +78,7 @@ fn hash_of(value: impl Hash) -> u64 {
 struct Controls {
     hashes: Vec<u64>,
     edges: [u64; 4],
-    /// Keeps apart the control points of different objects: other programs, other placements.
+    /// Keeps apart the control points of different programs.
     object: u64,
     /// Whether every instance has the same control points, so that only a later stage tells them apart.
     instances_repeat: bool,
@@ -96,12 +98,29 @@ struct Collector<'a> {
     controls: Controls,
     size: usize,
     template: Edge,
+    /// The levels that a fractional spacing keeps to.
+    range: Option<[f32; 2]>,
+    /// Whether `current` has the two ends of segments, and not points.
+    has_segments: bool,
     current: Current,
+}
+
+/// Leaves the points of those segments that only one triangle has.
+fn keep_outermost(ends: &mut Vec<(f32, Vec3)>) {
+    let key = |segment: &[(f32, Vec3); 2]| segment.map(|end| end.0.to_bits());
+    let segments = ends.as_chunks_mut().0;
+    segments.iter_mut().for_each(|segment| segment.sort_by(|a, b| a.0.total_cmp(&b.0)));
+    segments.sort_unstable_by_key(key);
+    let odd =
+        segments.chunk_by(|a, b| key(a) == key(b)).filter(|same| same.len() % 2 == 1 && same[0][0].0 != same[0][1].0);
+    *ends = odd.flat_map(|same| same[0]).collect();
+    ends.dedup_by_key(|end| end.0);
 }
 
 impl Collector<'_> {
     fn finish_patch(&mut self) {
         let Current { instance, patch, sides } = &mut self.current;
+        sides.iter_mut().filter(|_| self.has_segments).for_each(keep_outermost);
         sides.iter_mut().for_each(|side| side.sort_unstable_by(|a, b| a.0.total_cmp(&b.0)));
         let ends = || sides.iter().flat_map(|side| side.first().into_iter().chain(side.last())).map(|end| end.1);
         let centre = ends().sum::<Vec3>() / ends().count().max(1) as f32;
@@ -130,6 +149,8 @@ impl Collector<'_> {
                         patch,
                         side,
                         level,
+                        fraction: self.range.map(|[least, most]| level.clamp(least, most)),
+                        scale: self.template.scale + points().map(Vec3::length).fold(0.0, f32::max),
                         points: points().collect(),
                         centre,
                         controls,
@@ -147,18 +168,16 @@ impl Collector<'_> {
 impl Probe<'_> {
     fn controls(&self, draw: usize, live_patch: usize) -> Result<Controls> {
         let Some(net) = self.net(draw, live_patch)? else { return Ok(Controls::default()) };
-        let mut hashes = Vec::new();
+        let described = &self.renderer.scene().draws[draw];
+        // Tiles are often one patch under several transforms, so points that the model matrix has yet to move are moved.
+        let is_unplaced = self.classify(draw, &Kind::Inputs, 4 * net.carrier)? == Some(Space::Model);
+        let (model, mut hashes) = (if is_unplaced { described.state.model } else { Mat4::IDENTITY }, Vec::new());
         self.capture(draw, &Kind::Inputs, |words, format| {
-            hashes.extend(words.chunks(format.stride).map(|vertex| hash_floats(&vertex[4 * net.carrier..][..4])));
+            let places = words.chunks(format.stride).map(|vertex| model * Vec4::from_slice(&vertex[4 * net.carrier..]));
+            hashes.extend(places.map(|place| hash_floats(&place.to_array())));
         })?;
         let each = self.renderer.whole(draw).vertices.len();
-        let instances_repeat = hashes.get(..each) == hashes.get(each..2 * each);
-        let described = &self.renderer.scene().draws[draw];
-        let object = hash_of((
-            described.program,
-            hash_floats(&described.state.model.to_cols_array()),
-            described.state.textures.as_slice(),
-        ));
+        let (instances_repeat, object) = (hashes.get(..each) == hashes.get(each..2 * each), hash_of(described.program));
         Ok(Controls { hashes, edges: net.edges, object, instances_repeat })
     }
 
@@ -183,29 +202,44 @@ impl Probe<'_> {
         let view = hash_of((space.world_to_clip(&matrices).to_cols_array().map(f64::to_bits), call.target));
         let (controls, size, each) =
             (self.controls(draw, live_patch)?, self.patch_size(draw) as usize, call.patches() as usize);
-        let template = Edge { draw, view, is_fractional: tessellation.spacing != Spacing::Equal, ..Edge::default() };
-        let mut collector = Collector { seams, levels, controls, size, template, current: Current::default() };
-        let (mut reach, mut counts) = (0f32, (0, 0));
-        self.capture(draw, &Kind::Surface { points: true }, |words, format| {
-            for vertex in words.chunks_exact(format.stride) {
+        let most = self.renderer.device.limits.level as f32;
+        let range = match tessellation.spacing {
+            Spacing::Equal => None,
+            Spacing::FractionalEven => Some([2.0, most]),
+            Spacing::FractionalOdd => Some([1.0, most - 1.0]),
+        };
+        // With odd spacing an inner level near 1 puts the first ring on the border, where only triangles tell them apart.
+        let is_thin =
+            |patch: &Levels| tessellation.domain.levels().iter().any(|&slot| slot >= 4 && patch.0[slot] < 1.01);
+        let has_segments = tessellation.spacing == Spacing::FractionalOdd && levels.iter().any(is_thin);
+        let template = Edge { draw, view, scale: matrices.view.w_axis.truncate().length() as f32, ..Edge::default() };
+        let mut collector =
+            Collector { seams, levels, controls, size, template, range, has_segments, current: Current::default() };
+        let (mut counts, sides) =
+            ((0, 0), |vertex: &[f32]| sides_at(tessellation.domain, Vec3::from_slice(&vertex[COORD..])));
+        self.capture(draw, &Kind::Surface { points: !has_segments }, |words, format| {
+            let corners = format.primitive.vertices() as usize;
+            for (index, vertex) in words.chunks_exact(format.stride).enumerate() {
                 counts = (counts.0 + u64::from(!vertex[..4].iter().all(|word| word.is_finite())), counts.1 + 1);
-                let mut sides = sides_at(tessellation.domain, Vec3::from_slice(&vertex[COORD..])).peekable();
-                if sides.peek().is_none() {
-                    continue;
+                for (side, along) in sides(vertex) {
+                    let instance = vertex[INSTANCE].to_bits() as usize;
+                    let patch = instance * each + vertex[PATCH].to_bits() as usize;
+                    if patch != collector.current.patch {
+                        collector.finish_patch();
+                    }
+                    (collector.current.instance, collector.current.patch) = (instance, patch);
+                    let (points, next) = (
+                        &mut collector.current.sides[side],
+                        &words[(index / corners * corners + (index + 1) % corners) * format.stride..],
+                    );
+                    if let Some((_, end)) = sides(next).find(|other| other.0 == side) {
+                        points.push((along, to_world.apply(vertex)));
+                        points.extend(has_segments.then(|| (end, to_world.apply(next))));
+                    }
                 }
-                let instance = vertex[INSTANCE].to_bits() as usize;
-                let patch = instance * each + vertex[PATCH].to_bits() as usize;
-                if patch != collector.current.patch {
-                    collector.finish_patch();
-                }
-                let position = to_world.apply(vertex);
-                reach = if position.is_finite() { reach.max(position.length_squared()) } else { reach };
-                (collector.current.instance, collector.current.patch) = (instance, patch);
-                sides.for_each(|(side, along)| collector.current.sides[side].push((along, position)));
             }
         })?;
         collector.finish_patch();
-        seams.scale = seams.scale.max(reach.sqrt() + matrices.view.w_axis.truncate().length() as f32);
         Ok(translation.geometry.is_none().then_some(counts))
     }
 }

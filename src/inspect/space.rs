@@ -104,23 +104,32 @@ fn classify(before: &[DVec4], after: &[DVec4], old: &Matrices, new: &Matrices) -
 }
 
 impl Probe<'_> {
-    /// The space of the vector at `offset` in each vertex that a copy captures.
-    pub(super) fn classify(&self, draw: usize, kind: &Kind, offset: usize) -> Result<Option<Space>> {
+    /// The vector at `offset` in each of the first few vertices that a copy captures.
+    fn sample(&self, draw: usize, kind: &Kind, offset: usize, matrices: &Matrices) -> Result<Vec<DVec4>> {
         let part = match self.patch_size(draw) {
             0 => Part { instances: 0..1, vertices: 0..self.renderer.whole(draw).vertices.end.min(600) },
             _ => self.patches_part(draw, 0, 8),
         };
         self.copy(draw, kind)?.pass.program.set_own("Nudge", &[]);
-        let positions = |matrices: &Matrices| {
-            let mut positions = Vec::new();
-            self.capture_part(draw, kind, part.clone(), matrices, |words, format| {
-                positions
-                    .extend(words.chunks(format.stride).map(|vertex| Vec4::from_slice(&vertex[offset..]).as_dvec4()));
-            })
-            .map(|()| positions)
-        };
+        let mut positions = Vec::new();
+        self.capture_part(draw, kind, part, matrices, |words, format| {
+            positions.extend(words.chunks(format.stride).map(|vertex| Vec4::from_slice(&vertex[offset..]).as_dvec4()));
+        })?;
+        Ok(positions)
+    }
+
+    /// The space of the vector at `offset` in each vertex that a copy captures.
+    pub(super) fn classify(&self, draw: usize, kind: &Kind, offset: usize) -> Result<Option<Space>> {
         let (old, new) = (self.matrices(draw), moved(&self.matrices(draw)));
-        Ok(classify(&positions(&old)?, &positions(&new)?, &old, &new))
+        Ok(classify(&self.sample(draw, kind, offset, &old)?, &self.sample(draw, kind, offset, &new)?, &old, &new))
+    }
+
+    /// Whether moving the eye moves what a draw puts out, or that is too little to tell by.
+    pub(super) fn follows_view(&self, draw: usize) -> Result<bool> {
+        let own = self.matrices(draw);
+        let before = self.sample(draw, &Kind::Final, 0, &own)?;
+        Ok(before.is_empty()
+            || before != self.sample(draw, &Kind::Final, 0, &Matrices { view: moved(&own).view, ..own })?)
     }
 
     /// The space after the last stage, or after the last before the geometry shader.

@@ -62,7 +62,7 @@ impl Probe<'_> {
                 continue;
             }
             for &slot in tessellation.domain.levels() {
-                asked.extend(patch.asked(slot).filter(|level| level.is_finite()));
+                asked.extend(patch.asked(slot).filter(|level| !level.is_nan()).map(|level| level.clamp(-1e30, 1e30)));
                 effective.push(patch.in_effect(slot, tessellation, self.renderer.device.limits.level) as f32);
             }
         }

@@ -71,6 +71,8 @@ pub struct Survey {
     /// With all its corners on one point or line.
     pub collapsed: u64,
     pub culled: u64,
+    /// Apart from these fates: how many had a w of 0 in the world.
+    pub directions: u64,
     /// How many of those outside are wholly beyond each clip plane, and wholly behind the eye.
     pub beyond: [u64; 6],
     pub behind: u64,
@@ -131,11 +133,16 @@ impl Probe<'_> {
     pub(super) fn survey(&self, draw: usize) -> Result<Survey> {
         let half_size = Vec2::from(self.renderer.viewport(draw, self.shot).map(|side| side as f32 / 2.0));
         let (mut survey, cull) = (Survey::default(), self.renderer.raster(draw).cull);
+        let world_w = self.matrices(draw).world_to_clip().inverse().row(3);
         self.capture(draw, &Kind::Final, |words, format| {
             let count = format.primitive.vertices() as usize;
             for primitive in words.chunks_exact(4 * count) {
                 let corners: [Vec4; 3] =
                     std::array::from_fn(|corner| Vec4::from_slice(&primitive[4 * (corner % count)..]));
+                survey.directions += u64::from(
+                    corners != [Vec4::ZERO; 3]
+                        && corners.iter().all(|corner| corner.as_dvec4().dot(world_w).abs() < 1e-3),
+                );
                 survey.add(&corners[..count], half_size, cull);
             }
         })?;

@@ -5,7 +5,7 @@ use std::{
     sync::Arc,
 };
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{
     diagnostic::{Code, Diagnostic, Report, Result, counted},
@@ -52,6 +52,7 @@ fn stamped(name: &FileName, files: &mut Files) -> Result<(PathBuf, String)> {
 
 fn read_mesh(geometry: &Geometry, path: &Path, tessellates: bool, quads: bool) -> Result<Mesh> {
     Ok(match geometry {
+        Geometry::Shape { shape, wire: false } if tessellates && !quads => shape.mesh()?.without_slivers(),
         Geometry::Shape { shape, wire: false } => shape.mesh()?,
         Geometry::Shape { shape, wire: true } => shape.mesh()?.wire(),
         Geometry::Obj(_, form) => {
@@ -103,15 +104,42 @@ fn check_patches(scene: &Scene, draw: &Draw, mesh: &Mesh, report: &mut Report) {
     }
 }
 
+/// Reports what is missing or too large before anything is built, so that a refusal is quick.
+fn check_first(scene: &Scene, files: &mut Files, report: &mut Report) {
+    let (mut shapes, mut vertices, mut texels) = (FxHashSet::default(), 0.0, 0.0);
+    for draw in &scene.draws {
+        let checked = match &draw.geometry {
+            Geometry::Shape { shape, .. } => {
+                limits::VERTICES.check(shape.drawn_count() * f64::from(draw.state.instances)).and_then(|()| {
+                    vertices += if shapes.insert(format!("{shape:?}")) { shape.drawn_count() } else { 0.0 };
+                    limits::SHAPE_VERTICES.check(vertices).inspect_err(|_| vertices = f64::NEG_INFINITY)
+                })
+            }
+            Geometry::Obj(name, _) | Geometry::Patches(name) | Geometry::Shapefile(name) => {
+                stamped(name, files).map(drop)
+            }
+            _ => Ok(()),
+        };
+        report.keep(checked.map_err(|problem| problem.at(&draw.span)));
+    }
+    for texture in &scene.textures {
+        texture.files.iter().for_each(|name| drop(report.keep(stamped(name, files))));
+        texels += texture.size.map(f64::from).iter().product::<f64>();
+        report.keep(
+            limits::EMPTY_TEXELS
+                .check(texels)
+                .map_err(|problem| problem.at(&texture.span))
+                .inspect_err(|_| texels = f64::NEG_INFINITY),
+        );
+    }
+}
+
 impl Assets {
     fn mesh(&mut self, scene: &Scene, draw: &Draw, files: &mut Files) -> Result<Arc<Mesh>> {
         let tessellates = scene.programs[draw.program].stage(Stage::Evaluation).is_some();
         let asked = draw.state.patch_size.as_ref().map(|size| size.0);
         let (path, key) = match &draw.geometry {
-            Geometry::Shape { shape, wire } => {
-                limits::VERTICES.check(shape.drawn_count() * f64::from(draw.state.instances))?;
-                (PathBuf::new(), format!("{shape:?} {wire}"))
-            }
+            Geometry::Shape { shape, wire } => (PathBuf::new(), format!("{shape:?} {wire}")),
             Geometry::Obj(name, form) => stamped(name, files).map(|(path, key)| (path, format!("{key} {form:?}")))?,
             Geometry::Patches(name) => stamped(name, files).map(|(path, key)| (path, key + " patches"))?,
             Geometry::Shapefile(name) => stamped(name, files)?,
@@ -154,6 +182,10 @@ impl Assets {
                 name.locate(files).and_then(|path| files.text(&path).map(|_| path)).map_err(|e| e.at(&name.span))
             };
             shaders.push(program.stages.each_ref().map(|name| report.keep(read(name.as_ref()?))));
+        }
+        check_first(&scene, files, report);
+        if report.has_errors() {
+            return None;
         }
         let texels = scene.textures.iter().map(|texture| self.texels(texture, files, report)).collect();
         let mut meshes = Vec::new();

@@ -75,6 +75,8 @@ struct Binder<'a> {
     program: &'a scene::Program,
     translation: &'a Translation,
     bindings: FxHashMap<&'a str, &'a Binding>,
+    /// The uniforms reported as never set. One report serves all the members of a struct.
+    unset: rustc_hash::FxHashSet<String>,
     report: &'a mut Report,
 }
 
@@ -160,7 +162,7 @@ impl Binder<'_> {
             return Some(Origin::Host(supplied));
         }
         let (span, _) = declared?;
-        if uniform.element == 0 {
+        if uniform.element == 0 && self.unset.insert(name.split(['.', '[']).next().unwrap_or_default().to_owned()) {
             let example = match uniform.kind {
                 UniformKind::Sampler(_) => "UNIT",
                 UniformKind::Numbers { columns: 2.., .. } => "@ModelViewProjection",
@@ -193,7 +195,7 @@ impl Pass {
     ) -> Self {
         let described = &scene.programs[index];
         let bindings = described.bindings.iter().map(|binding| (binding.name.as_str(), binding)).collect();
-        let mut binder = Binder { scene, program: described, translation, bindings, report };
+        let mut binder = Binder { scene, program: described, translation, bindings, unset: Default::default(), report };
         binder.check_names();
         let (mut steady, mut supplied, mut samplers) = (Vec::new(), Vec::new(), Vec::new());
         for (index, uniform) in program.uniforms.iter().enumerate() {

@@ -55,10 +55,10 @@ pub(super) fn check(translation: &Translation, compiler: &Compiler, report: &mut
         );
     };
     let matters = |variable: Option<usize>| variable.is_none_or(|symbol| !unit.outline.symbols[symbol].uses.is_empty());
-    for &(token, _) in unit.outline.tess_coord_z.iter().filter(|read| domain != Domain::Triangles && matters(read.1)) {
+    for read in unit.outline.tess_coord_z.iter().filter(|read| domain != Domain::Triangles && matters(read.variable)) {
         let problem = Diagnostic::new(Code::TessCoordZ, format!("`gl_TessCoord.z` is always 0 for {}", domain.name()));
         let help = "use `gl_TessCoord.x` and `.y`; only `triangles` has a third coordinate";
-        report.push(problem.at(&unit.span_of(&(token..token + 3))).help(help));
+        report.push(problem.at(&unit.span_of(&(read.token..read.token + 3))).help(help));
     }
 }
 

@@ -95,6 +95,16 @@ impl Unit {
         indexed_level_helpers(&format!("{prefix}TessLevelOuter"), &format!("{prefix}TessLevelInner"))
     }
 
+    /// Raises `max_vertices` by two, which is room for a strip of each vertex, and gives the limit that it had.
+    fn make_room_for_strips(&self, edits: &mut Edits) -> Option<i64> {
+        let item = self.output_item("max_vertices").filter(|_| self.output_item("points").is_none())?;
+        let most =
+            item.value.filter(|&most| most < 3 || (most < 255 && self.span_of_word("EndPrimitive").is_some()))?;
+        edits.remove(item.token + 1..item.token + 1 + item.argument.split_whitespace().count());
+        edits.append(item.token, &format!(" = {}", most.saturating_add(2)));
+        Some(most)
+    }
+
     fn edit_offsets(&self, edits: &mut Edits) -> &'static str {
         let (name, offset) = match self.stage {
             Stage::Vertex => ("gl_InstanceID", "$FirstInstance"),
@@ -138,7 +148,11 @@ impl Translation {
         if let Some(brace) = unit.outline.main_body {
             edits.append(brace, &at_start);
         }
-        let at_end = format!("{}{}", unit.at_end, extras.at_end);
+        let mut at_end = format!("{}{}", unit.at_end, extras.at_end);
+        if let Some(most) = self.overruns_on_short_strips.then(|| unit.make_room_for_strips(&mut edits)).flatten() {
+            declarations += "int $emitted = 0;\n";
+            at_end += &format!("if ($emitted++ >= {most}) return;");
+        }
         if !at_end.is_empty() && unit.stage == Stage::Geometry {
             let calls: Vec<usize> =
                 (0..unit.code.tokens.len()).filter(|&at| unit.code.tokens[at].is("EmitVertex")).collect();

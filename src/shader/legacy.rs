@@ -33,6 +33,10 @@ const $LightModelProducts $FrontLightModelProduct = $LightModelProducts($dim * $
 const $FogParameters $Fog = $FogParameters(vec4(0), 1., 0., 1., 1.);
 const $PointParameters $Point = $PointParameters(1., 0., 64., 1., 1., 0., 0.);
 const int $MaxLights = 8, $MaxTextureCoords = 8, $MaxTextureUnits = 8, $MaxClipPlanes = 8;
+const vec4 $zeros[8] = vec4[8](vec4(0), vec4(0), vec4(0), vec4(0), vec4(0), vec4(0), vec4(0), vec4(0)), $s = vec4(1, 0, 0, 0), $t = $s.yxzw,
+  $ClipPlane[8] = $zeros, $TextureEnvColor[8] = $zeros, $EyePlaneR[8] = $zeros, $EyePlaneQ[8] = $zeros,
+  $EyePlaneS[8] = vec4[8]($s, $s, $s, $s, $s, $s, $s, $s), $EyePlaneT[8] = vec4[8]($t, $t, $t, $t, $t, $t, $t, $t),
+  $ObjectPlaneS[8] = $EyePlaneS, $ObjectPlaneT[8] = $EyePlaneT, $ObjectPlaneR[8] = $zeros, $ObjectPlaneQ[8] = $zeros;
 const float $NormalScale = 1.;
 ";
 
@@ -93,6 +97,9 @@ fn declare_block(unit: &mut Unit, members: &str) {
         if let Some(instance) = instance {
             let _ = writeln!(unit.declarations, "{direction} $Varyings {{ {members}}} {instance};");
         }
+    }
+    if output == Some("") && members.contains("$TexCoord") && !unit.writes("gl_TexCoord") {
+        unit.at_end += "for (int $i = 0; $i < $TexCoord.length(); ++$i) $TexCoord[$i] = vec4(0, 0, 0, 1);\n";
     }
     if output == Some("") && members.contains("$FrontColor") {
         if !unit.writes("gl_FrontColor") {
@@ -179,7 +186,7 @@ fn declare(unit: &mut Unit, name: &str, members: &str, geometry_vertices: u32, t
 /// Settles which variables are the fragment's colours, and says whether the first has an alpha.
 fn settle_colors(unit: &mut Unit) -> bool {
     let built_in = ["gl_FragColor", "gl_FragData"].into_iter().find(|name| unit.outline.built_in(name).is_some());
-    let (mut next, mut has_alpha) = (0, true);
+    let (mut next, mut has_alpha, mut has_color) = (0, true, built_in.is_some());
     let placed =
         unit.declared(Storage::Out).any(|(variable, _)| variable.qualifiers.layout_value("location").is_some());
     for index in 0..unit.outline.variables.len() {
@@ -198,9 +205,25 @@ fn settle_colors(unit: &mut Unit) -> bool {
             // With no locations given, the outputs go to the targets in the order that they are declared.
             let (name, argument) = ("location".to_owned(), format!(" = {next}"));
             variable.qualifiers.layout.push(super::outline::LayoutItem { name, token, argument, value: Some(next) });
-            next += 1 + 7 * i64::from(symbol.ty.arrays);
+            let size =
+                unit.code.tokens[variable.array_tokens.clone()].get(1).and_then(|size| size.text.parse::<u8>().ok());
+            next += size.map_or(1 + 7 * i64::from(symbol.ty.arrays), i64::from);
         }
-        has_alpha &= variable.qualifiers.layout_value("location") != Some(0) || symbol.ty.rows == 4;
+        if !symbol.is_written() && symbol.uses.is_empty() {
+            variable.qualifiers = Default::default();
+        } else if variable.qualifiers.layout_value("location").is_none_or(|location| location == 0) {
+            (has_alpha, has_color) = (has_alpha && symbol.ty.rows == 4, true);
+        }
+    }
+    if !has_color
+        && !unit
+            .outline
+            .variables
+            .iter()
+            .any(|variable| variable.block.is_some() && variable.qualifiers.storage == Storage::Out)
+    {
+        unit.declarations += "layout(location = 0) out vec4 $NoColor;\n";
+        unit.at_start += "$NoColor = vec4(0);\n";
     }
     has_alpha
 }

@@ -31,6 +31,11 @@ fn quoted_name(message: &str) -> Option<&str> {
         .find(is_name)
 }
 
+/// With a backtick at both ends of each quotation, as in tesslab's own messages.
+fn requoted(message: &str) -> String {
+    message.replace('\'', "`").replace("n`t ", "n't ")
+}
+
 /// Narrows a line to the word `name`, if it has it.
 fn narrowed(line: Span, name: &str) -> Span {
     let text = &line.source.text[line.range.clone()];
@@ -69,9 +74,8 @@ pub fn compile_errors(log: &str, emitted: &Emitted, unit: &Unit) -> Vec<Diagnost
             continue;
         }
         let name = quoted_name(message).unwrap_or_default();
-        let mut problem = Diagnostic::new(Code::GlslCompile, message.replace('\'', "`"))
-            .at(&narrowed(span, name))
-            .help(advice(message, unit));
+        let mut problem =
+            Diagnostic::new(Code::GlslCompile, requoted(message)).at(&narrowed(span, name)).help(advice(message, unit));
         if message.contains("undeclared") && name.len() > 3 {
             problem = problem
                 .suggest(name, unit.outline.symbols.iter().map(|symbol| &*symbol.name).filter(|other| *other != name));
@@ -109,5 +113,5 @@ pub fn link_error(log: &str, translation: &Translation, program: &Span) -> Diagn
             "each stage's inputs must match the outputs of the one before".into(),
         ),
     };
-    Diagnostic::new(Code::GlslLink, message.replace('\'', "`")).at(&span).help(help)
+    Diagnostic::new(Code::GlslLink, requoted(&message)).at(&span).help(help)
 }

@@ -19,6 +19,7 @@ mod preprocess;
 mod repairs;
 mod translation;
 mod types;
+mod unwritten;
 mod words;
 
 use std::collections::HashSet;
@@ -138,6 +139,8 @@ pub struct Compiler {
     pub splits_draws: bool,
     /// A level written at an index known only at run time would be lost.
     pub loses_indexed_levels: bool,
+    /// A geometry shader that ends many strips too short to draw would overrun the driver's memory.
+    pub overruns_on_short_strips: bool,
 }
 
 /// A name or message as the user would write it.

@@ -72,6 +72,11 @@ pub struct Symbol {
 }
 
 impl Symbol {
+    /// For a variable of a block: whether it is the block's instance, and not a member of one that has none.
+    pub fn is_instance(&self) -> bool {
+        matches!(self.ty.base, super::Base::Struct(_))
+    }
+
     pub fn is_written(&self) -> bool {
         self.maybe_written || !self.writes.is_empty()
     }
@@ -110,6 +115,17 @@ pub struct Indexing {
     pub by_invocation: bool,
     /// Whether it is inside an `if`, or after a jump, so that it may never run.
     pub guarded: bool,
+    /// The function that it is in, as the call graph names it.
+    pub function: usize,
+}
+
+/// A read of `gl_TessCoord.z`.
+#[derive(Clone, Debug)]
+pub struct ThirdCoordinate {
+    pub token: usize,
+    pub function: usize,
+    /// The local variable that it initialises.
+    pub variable: Option<usize>,
 }
 
 /// A write to a level array at an index that is not constant.
@@ -139,12 +155,11 @@ pub struct Outline {
     pub main_body: Option<usize>,
     pub indexings: Vec<Indexing>,
     pub level_writes: Vec<LevelWrite>,
-    /// Reads of `gl_TessCoord.z`, each with the local variable that it alone initialises.
-    pub tess_coord_z: Vec<(usize, Option<usize>)>,
+    pub tess_coord_z: Vec<ThirdCoordinate>,
     pub edits: Edits,
     pub leniencies: Vec<Leniency>,
-    /// Where the code nests deeper than the limit.
-    pub too_deep: Option<usize>,
+    /// Where the code first passes a limit.
+    pub excess: Option<(usize, crate::diagnostic::Diagnostic)>,
 }
 
 impl Outline {

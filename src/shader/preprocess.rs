@@ -114,8 +114,17 @@ fn identity(source: &Source) -> PathBuf {
 }
 
 impl Preprocessor<'_> {
+    fn expand(&mut self, tokens: Vec<Token>) -> std::result::Result<Vec<Token>, Fault> {
+        let mut tokens = self.macros.expand(tokens)?;
+        for token in tokens.iter_mut().filter(|token| token.is("__LINE__")) {
+            *token = Token::number(self.output.span(token.place).line() as i64 + self.line_offset, token.place);
+        }
+        Ok(tokens)
+    }
+
     fn flush(&mut self) -> std::result::Result<(), Fault> {
-        let tokens = self.macros.expand(std::mem::take(&mut self.pending))?;
+        let pending = std::mem::take(&mut self.pending);
+        let tokens = self.expand(pending)?;
         if let Some(token) = tokens.iter().find(|token| token.kind == Kind::Stray) {
             return Err(stray(token));
         }
@@ -131,12 +140,10 @@ impl Preprocessor<'_> {
         self.open.push(identity(&source));
         self.output.sources.push(source);
         let mut branches: Vec<Branch> = Vec::new();
-        for mut line in lines {
+        for line in lines {
             self.macros.work += line.len();
             within(limits::SHADER_TOKENS, self.macros.work, line[0].place)?;
-            for token in line.iter_mut().filter(|token| token.is("__LINE__")) {
-                *token = Token::number(self.output.span(token.place).line() as i64 + self.line_offset, token.place);
-            }
+
             let live = branches.last().is_none_or(|branch| branch.live);
             match &line[..] {
                 [hash, name, rest @ ..] if hash.is("#") => {
@@ -180,7 +187,7 @@ impl Preprocessor<'_> {
                 token.clone()
             });
         }
-        Ok(condition::evaluate(&self.macros.expand(tokens)?).ok_or_else(unreadable)? != 0)
+        Ok(condition::evaluate(&self.expand(tokens)?).ok_or_else(unreadable)? != 0)
     }
 
     /// Carries out `#if` and its kin, and says whether the directive was one.
@@ -247,7 +254,8 @@ impl Preprocessor<'_> {
             }
             "pragma" => {}
             "line" => {
-                let number = self.macros.expand(rest.to_vec())?.first().and_then(|number| lexer::integer(&number.text));
+                self.flush()?;
+                let number = self.expand(rest.to_vec())?.first().and_then(|number| lexer::integer(&number.text));
                 self.line_offset =
                     i64::from(number.unwrap_or_default() as i32) - self.output.span(place).line() as i64 - 1;
             }
@@ -273,6 +281,9 @@ impl Preprocessor<'_> {
             self.output.version = Some((number, place));
             self.output.compatibility = rest.get(1).is_some_and(|profile| profile.is("compatibility"));
             self.macros.define_text("__VERSION__", &number.to_string());
+            if number >= 130 {
+                self.macros.define_text("GL_FRAGMENT_PRECISION_HIGH", "1");
+            }
             if number == 100 || rest.get(1).is_some_and(|profile| profile.is("es")) {
                 self.macros.define_text("GL_ES", "1");
             } else if number >= 150 {

@@ -2,7 +2,7 @@
 
 use std::{fmt::Write, ops::Range};
 
-use super::{Stage, Unit, outline::Storage};
+use super::{Base, Stage, Unit, Variable, outline::Storage};
 
 impl Unit {
     /// Some tokens as they will be emitted.
@@ -34,10 +34,77 @@ fn copy_if_written(unit: &mut Unit, symbol: usize, place: Option<usize>, ty: &st
     unit.at_start += &assignment;
 }
 
+/// The same for a member of an input block, or its instance, whose copy is a struct.
+fn copy_block_if_written(unit: &mut Unit, variable: &Variable) {
+    let symbol = &unit.outline.symbols[variable.symbol];
+    let Base::Struct(index) = symbol.ty.base else {
+        let ty = Some(symbol.ty).filter(|ty| ty.is_numeric()).map(|ty| ty.name());
+        return ty.into_iter().for_each(|ty| copy_if_written(unit, variable.symbol, Some(variable.end), &ty, None));
+    };
+    let members = &unit.outline.structs[index];
+    if symbol.writes.is_empty() || symbol.ty.arrays > 0 || !members.iter().all(|member| member.1.is_numeric()) {
+        return;
+    }
+    let declarations: String = members.iter().map(|(name, ty)| format!("{} {name}; ", ty.name())).collect();
+    let values: Vec<String> = members.iter().map(|(name, _)| format!("{}.{name}", symbol.emitted)).collect();
+    let (original, whole) = (format!("= {};", symbol.emitted), format!("= $Block{index}({});", values.join(", ")));
+    copy_if_written(
+        unit,
+        variable.symbol,
+        Some(variable.end),
+        &format!("struct $Block{index} {{ {declarations}}}"),
+        None,
+    );
+    unit.at_start = unit.at_start.replace(&original, &whole);
+}
+
+/// The same for `gl_in[…].gl_Position`.
+fn copy_positions_if_written(unit: &mut Unit, geometry_vertices: Option<u32>) {
+    let Some(inputs) = unit.outline.built_in("gl_in").filter(|inputs| !inputs.writes.is_empty()).cloned() else {
+        return;
+    };
+    for token in inputs.uses {
+        if let Some(member) = unit.member_after(token).filter(|&member| unit.code.tokens[member].is("gl_Position")) {
+            unit.outline.edits.replace(token, "$Positions");
+            unit.outline.edits.remove(member - 1..member + 1);
+        }
+    }
+    let own = geometry_vertices.filter(|_| unit.stage == Stage::Geometry).map(|count| count.to_string());
+    let (size, count) = own.as_deref().map_or(("gl_MaxPatchVertices", "gl_PatchVerticesIn"), |count| (count, count));
+    let _ = writeln!(unit.declarations, "vec4 $Positions[{size}];");
+    let _ = writeln!(unit.at_start, "for (int $i = 0; $i < {count}; ++$i) $Positions[$i] = gl_in[$i].gl_Position;");
+    unit.outline.excuse(
+        inputs.writes[0],
+        "`gl_in` is read-only, but is assigned to",
+        "copy it to a variable of your own first",
+    );
+}
+
+/// A tessellation stage's inputs may be sized only to the most that a patch can have, but are often sized to the patch.
+fn unsize_inputs(unit: &mut Unit) {
+    for variable in unit.outline.variables.clone() {
+        let (qualifiers, size) = (&variable.qualifiers, variable.array_tokens.start + 1);
+        let is_sized = variable.array_tokens.len() >= 3
+            && unit.text(&variable.array_tokens).find(']').is_some_and(|close| close > 2);
+        if qualifiers.storage == Storage::In
+            && !qualifiers.patch
+            && is_sized
+            && unit.code.tokens[size + 1].is("]")
+            && !unit.code.tokens[size].is("gl_MaxPatchVertices")
+        {
+            unit.outline.edits.remove(size..size + 1);
+            unit.outline.excuse(size, "a per-vertex input has a size of its own", "leave the brackets empty");
+        }
+    }
+}
+
 fn copy_written_inputs(unit: &mut Unit, geometry_vertices: Option<u32>) {
     let lax = unit.code.version.is_none_or(|(version, _)| version < 150) || unit.code.compatibility;
     for variable in unit.outline.variables.clone() {
         let storage = variable.qualifiers.storage;
+        if variable.block.is_some() && storage == Storage::In {
+            copy_block_if_written(unit, &variable);
+        }
         if variable.block.is_some() || !(storage == Storage::In || (storage == Storage::Uniform && lax)) {
             continue;
         }
@@ -64,17 +131,25 @@ fn copy_written_inputs(unit: &mut Unit, geometry_vertices: Option<u32>) {
 /// Moves each initialiser that is not constant into a function that `main` calls first. It stays where it was written,
 /// so that it sees the same names and its errors have the same line.
 fn defer_initializers(unit: &mut Unit) {
-    for (index, variable) in unit.outline.variables.clone().into_iter().enumerate() {
-        let Some((equals, false)) = variable.initializer else { continue };
+    let late = |variable: &Variable| {
+        let (equals, constant) = variable.initializer.filter(|_| variable.qualifiers.storage == Storage::Private)?;
+        (!constant).then(|| (variable.clone(), equals))
+    };
+    let late: Vec<(Variable, usize)> = unit.outline.variables.iter().filter_map(late).collect();
+    // Some can only be initialisers. They may read the others, so then all stay, for the driver to take or refuse.
+    let is_stuck = |(variable, equals): &(Variable, usize)| {
+        let head = unit.text(&(variable.type_tokens.start..equals + 2));
+        head.contains("[ ] ") || head.contains('{')
+    };
+    let moves = !late.iter().any(is_stuck) && (unit.version < 420 || !unit.at_start.is_empty());
+    for (index, (variable, equals)) in late.into_iter().enumerate() {
         let symbol = &unit.outline.symbols[variable.symbol];
-        let unsized_array = (variable.type_tokens.start..equals).any(|at| unit.text(&(at..at + 2)) == "[ ] ");
-        if variable.qualifiers.storage != Storage::Private || unsized_array || unit.code.tokens[equals + 1].is("{") {
-            continue;
-        }
         let what = format!("the global `{}` starts from a value that is not constant", symbol.name);
-        unit.outline.edits.replace(equals, format!("; void $initialize{index}() {{ {} =", symbol.emitted));
-        unit.outline.edits.replace(variable.end, "; }");
-        let _ = writeln!(unit.at_start, "$initialize{index}();");
+        if moves {
+            unit.outline.edits.replace(equals, format!("; void $initialize{index}() {{ {} =", symbol.emitted));
+            unit.outline.edits.replace(variable.end, "; }");
+            let _ = writeln!(unit.at_start, "$initialize{index}();");
+        }
         if unit.version < 420 && unit.outline.leniencies.iter().all(|(token, ..)| *token != variable.token) {
             unit.outline.excuse(variable.token, what, "assign it at the start of `main`");
         }
@@ -126,6 +201,10 @@ fn rewrite_declarations(unit: &mut Unit) {
 }
 
 pub(super) fn repair(unit: &mut Unit, geometry_vertices: Option<u32>) {
+    if matches!(unit.stage, Stage::Control | Stage::Evaluation) {
+        unsize_inputs(unit);
+    }
+    copy_positions_if_written(unit, geometry_vertices);
     copy_written_inputs(unit, geometry_vertices);
     defer_initializers(unit);
     if unit.version < 420 {

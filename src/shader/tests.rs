@@ -9,7 +9,13 @@ use crate::{
 fn fragment(text: &str, included: &str) -> Emitted {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("b.glsl"), included).unwrap();
-    let sources = [None, None, None, None, Some(Source::new(folder.path().join("a.frag"), text))];
+    let sources = [
+        Some(Source::new("a.vert", "void main() {}")),
+        None,
+        None,
+        None,
+        Some(Source::new(folder.path().join("a.frag"), text)),
+    ];
     let (compiler, mut report) = (Compiler { version: 450, ..Compiler::default() }, Report::default());
     let translation = Translation::new(&sources, &Options::default(), &compiler, &mut Files::default(), &mut report);
     let translation = translation.unwrap_or_else(|| panic!("{report:?}"));
@@ -44,7 +50,7 @@ proptest! {
     fn every_emitted_line_leads_back_to_its_own(outer in vec(select(&PIECES[..]), 0..20), inner in vec(select(&PIECES[..11]), 0..6)) {
         let emitted = fragment(&marked(&[&outer[..], &["void main() {\n@; }"]].concat(), "a"), &marked(&inner, "b"));
         let mut seen = 0;
-        for (number, line) in (1..).zip(emitted.text.lines()) {
+        for (number, line) in (1..).zip(emitted.text.lines()).take_while(|(_, line)| !line.ends_with("start() {")) {
             for name in line.split(' ').filter(|word| word.starts_with("at_")) {
                 let origin = emitted.origin(number).unwrap();
                 prop_assert_eq!(name, format!("at_{}_{}", &origin.brief()[..1], origin.line()));

@@ -8,13 +8,15 @@ use super::{
     parser::{self, Dialect},
     preprocess::{Preprocessed, preprocess},
     repairs,
+    types::Type,
+    unwritten,
 };
 use crate::{
     diagnostic::{Code, Diagnostic, Report, Result, Source, Span},
     files::Files,
-    limits,
 };
 
+const FIXED_NAME: &str = "<fixed function>";
 const FIXED_VERTEX: &str = "void main() {
     gl_Position = ftransform();
     gl_FrontColor = gl_Color;
@@ -59,7 +61,7 @@ pub struct Output {
     pub name: String,
     pub expression: String,
     pub varying: String,
-    pub ty: super::types::Type,
+    pub ty: Type,
 }
 
 impl Output {
@@ -84,10 +86,8 @@ impl Unit {
         let (declarations, at_start, at_end, bindings) = Default::default();
         let version = declared.min(compiler.version).max(400);
         let unit = Self { stage, code, outline, version, declarations, at_start, at_end, bindings };
-        if let Some(token) = unit.outline.too_deep {
-            limits::NESTING
-                .check(limits::NESTING.most as f64 + 1.0)
-                .map_err(|problem| problem.at(&unit.span(token)))?;
+        if let Some((token, problem)) = &unit.outline.excess {
+            return Err(problem.clone().at(&unit.span(*token)));
         }
         if !unit.code.tokens.iter().any(|token| token.is("main")) {
             return Err(Diagnostic::new(Code::GlslCompile, format!("the {} has no `main`", stage.noun()))
@@ -114,6 +114,11 @@ impl Unit {
         self.code.sources[0].span(0..0).whole_line()
     }
 
+    /// Whether it is tesslab's stand-in for a stage that the program lacks.
+    pub fn is_fixed(&self) -> bool {
+        self.code.sources[0].path.as_os_str() == FIXED_NAME
+    }
+
     /// Where its `main` is.
     pub fn main_span(&self) -> Span {
         self.outline.main.last().map_or_else(|| self.start(), |&token| self.span(token))
@@ -135,6 +140,15 @@ impl Unit {
     /// Where a word first stands in its code.
     pub fn span_of_word(&self, word: &str) -> Option<Span> {
         self.code.tokens.iter().position(|token| token.is(word)).map(|token| self.span(token))
+    }
+
+    /// Whether a fragment shader gives the frame any colour.
+    pub fn writes_color(&self) -> bool {
+        let is_first =
+            |variable: &Variable| variable.qualifiers.layout_value("location").is_none_or(|location| location == 0);
+        self.writes("gl_FragColor")
+            || self.writes("gl_FragData")
+            || self.declared(Storage::Out).any(|(variable, symbol)| is_first(variable) && symbol.is_written())
     }
 
     /// Where the colour is last written.
@@ -163,7 +177,7 @@ impl Unit {
     /// `gl_Position`, then each output that is a number, vector or matrix, with blocks taken apart.
     pub fn outputs(&self) -> Vec<Output> {
         let same = |name: &str, ty| Output { name: name.into(), expression: name.into(), varying: name.into(), ty };
-        let mut outputs = vec![same("gl_Position", super::types::Type::VEC4)];
+        let mut outputs = vec![same("gl_Position", Type::VEC4)];
         for (variable, symbol) in self.declared(Storage::Out) {
             match (symbol.ty.base, &variable.block) {
                 (super::Base::Struct(index), block) if symbol.ty.arrays == 0 => {
@@ -188,6 +202,34 @@ impl Unit {
         outputs.retain(|output| {
             output.ty.is_numeric() && !output.expression.split('.').skip(1).any(super::words::is_reserved)
         });
+        outputs
+    }
+
+    /// Those of its outputs that it gives a value, with the built-in ones that can be captured.
+    pub fn written_outputs(&self) -> Vec<Output> {
+        let unwritten: Vec<&str> = self
+            .declared(Storage::Out)
+            .filter(|(_, symbol)| !symbol.is_written())
+            .map(|(_, symbol)| &*symbol.name)
+            .collect();
+        let mut outputs = self.outputs();
+        outputs.retain(|output| !unwritten.contains(&output.name.split(['.', '[']).next().unwrap_or_default()));
+        outputs.drain(..usize::from(!self.writes("gl_Position")));
+        for (name, index, ty) in
+            [("gl_PointSize", "", Type::FLOAT), ("gl_FrontColor", "", Type::VEC4), ("gl_TexCoord", "[0]", Type::VEC4)]
+        {
+            let varying = self
+                .outline
+                .built_in(name)
+                .filter(|symbol| symbol.is_written())
+                .map(|symbol| format!("{}{index}", symbol.emitted));
+            outputs.extend(varying.map(|varying| Output {
+                name: format!("{name}{index}"),
+                expression: varying.clone(),
+                varying,
+                ty,
+            }));
+        }
         outputs
     }
 
@@ -225,6 +267,7 @@ pub struct Translation {
     pub accepts_420_syntax: bool,
     pub(super) splits_draws: bool,
     pub(super) loses_indexed_levels: bool,
+    pub(super) overruns_on_short_strips: bool,
 }
 
 impl Translation {
@@ -238,11 +281,16 @@ impl Translation {
     ) -> Option<Self> {
         let unit = |stage: Stage| {
             let fixed = [Some(FIXED_VERTEX), None, None, None, Some(FIXED_FRAGMENT)][stage as usize];
-            let source = sources[stage as usize].clone().or_else(|| Some(Source::new("<fixed function>", fixed?)))?;
+            let source = sources[stage as usize].clone().or_else(|| Some(Source::new(FIXED_NAME, fixed?)))?;
             Some(report.keep(Unit::new(stage, source, options, compiler, files)))
         };
         let units: Vec<Option<Unit>> = Stage::ALL.into_iter().filter_map(unit).collect();
-        let units: Vec<Unit> = units.into_iter().collect::<Option<_>>()?;
+        let mut units: Vec<Unit> = units.into_iter().collect::<Option<_>>()?;
+        // `gl_PerVertex` grew in 4.50, and Mesa wants the two tessellation stages to agree on it.
+        let tessellates = |unit: &Unit| matches!(unit.stage, Stage::Control | Stage::Evaluation);
+        if units.iter().any(|unit| tessellates(unit) && unit.version >= 450) {
+            units.iter_mut().filter(|unit| tessellates(unit)).for_each(|unit| unit.version = unit.version.max(450));
+        }
         let tessellation = units.iter().find(|unit| unit.stage == Stage::Evaluation).and_then(Unit::tessellation);
         let (splits_draws, loses_indexed_levels) =
             (compiler.splits_draws && tessellation.is_some(), compiler.loses_indexed_levels);
@@ -256,9 +304,11 @@ impl Translation {
             accepts_420_syntax,
             splits_draws,
             loses_indexed_levels,
+            overruns_on_short_strips: compiler.overruns_on_short_strips,
         };
         translation.geometry = linkage::settle_geometry_layouts(&mut translation, options);
         linkage::match_interfaces(&mut translation.units, report);
+        unwritten::settle(&mut translation.units, report);
         translation.has_alpha = legacy::translate(&mut translation, options);
         let geometry_vertices = translation.geometry.map(|(input, _)| input.vertices());
         for unit in &mut translation.units {

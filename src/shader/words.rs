@@ -137,3 +137,13 @@ pub fn built_in_variable(name: &str) -> Type {
         _ => Type::UNKNOWN,
     }
 }
+
+/// The type of a member of the fixed-function lights, materials or fog.
+pub fn state_member(name: &str) -> Type {
+    match name {
+        "spotDirection" => Type::vector(Base::Float, 3),
+        _ if listed("ambient diffuse specular position halfVector emission sceneColor color", name) => Type::VEC4,
+        _ if listed("shininess spotExponent spotCutoff spotCosCutoff density start end scale", name) => Type::FLOAT,
+        _ => Type::UNKNOWN,
+    }
+}

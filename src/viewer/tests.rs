@@ -20,13 +20,7 @@ use crate::{
 fn a_thousand_reloads_leak_neither_memory_nor_objects() {
     let (folder, device, mut assets) = (tempfile::tempdir().unwrap(), gpu::headless().unwrap(), Assets::default());
     let path = folder.path().join("a.glib");
-    let launch = Launch {
-        scene: None,
-        request: Request::default(),
-        overlays: vec![Overlay::Wireframe],
-        samples: None,
-        poll: true,
-    };
+    let launch = Launch { scene: None, request: Request::default(), overlays: Vec::new(), samples: None, poll: true };
     let mut app = App::new(&device, Loader::idle(), launch, 4);
     app.path = Some(path.clone());
     let mut reload = |round: u32| {
@@ -57,6 +51,7 @@ fn a_thousand_reloads_leak_neither_memory_nor_objects() {
         });
         assets.trim();
         assert_eq!(app.report.has_errors(), round % 6 < 2);
+        app.showing.overlays = if round % 6 == 2 { vec![Overlay::Wireframe] } else { Vec::new() };
         app.live.iter_mut().for_each(|live| live.refresh(&app.showing, [8, 8], false));
     };
     // The spare programs come and go, so what is compared is the most that there ever are.

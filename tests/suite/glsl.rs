@@ -49,7 +49,10 @@ fragments! { true:
     globals_from_uniforms "uniform float uSix; float a = uSix / 2., b = a + a; void main() { gl_FragColor = vec4(1, b, 0, 1); }";
     extension_after_code "uniform float uSix;\n#extension GL_EXT_gpu_shader4 : enable\nvoid main() { gl_FragColor = vec4(1, uSix, 0, 1); }";
     vectors_cut_short "void main() { vec3 c = vec4(1, .6, 0, 0); int one = 1.5; gl_FragColor = vec4(c, one); }";
-    cg_words "void main() { float3 c = lerp(float3(1, 0, 0), float3(1, 1, 0), saturate(.6)); gl_FragColor = vec4(c, 1); }";
+    typed_through_built_ins "void main() { vec3 l = gl_LightSource[0].diffuse; gl_FragColor = vec4(pow(inverse(mat3(1)) * l * vec3(1, .36, 0), .5), 1); }";
+c_habits "float unused() { } void main() { gl_FragColor = vec4(vec2(2) == 2., 2.6 % 2., 0, 1); }";
+globals_in_order "uniform float uSix; float a = uSix; float b[] = float[](1., a); void main() { gl_FragColor = vec4(b[0], b[1], 0, 1); }";
+cg_words "void main() { float3 c = lerp(float3(1, 0, 0), float3(1, 1, 0), saturate(.6)); gl_FragColor = vec4(c, 1); }";
 }
 
 fragments! { false:
@@ -60,7 +63,9 @@ fragments! { false:
     overloads_of_a_built_in "#version 400 core\nout vec4 c; vec2 pow(vec2 v, float k) { return v * k; } void main() { c = vec4(pow(vec2(.5, .3), 2.), 0, 1); }";
     the_version_macro "#version 330\nout vec4 c; void main() { c = vec4(1, __VERSION__ == 330 && __LINE__ == 2 ? .6 : 0., 0, 1); }";
     structs_arrays_and_doubles "#version 400 core\nout vec4 c; struct S { double k[2]; }; const S s = S(double[2](1.0lf, 0.6lf)); void main() { c = vec4(s.k[0], s.k[1], 0, 1); }";
-    a_uniform_block "#version 400 core\nout vec4 c; layout(std140) uniform B { float uSix; }; void main() { c = vec4(1, uSix, 0, 1); }";
+    qualified_block_members "#version 400 core\nout vec4 c; uniform B { layout(row_major) mat2 m; uniform float uSix; }; void main() { c = vec4(1, uSix, 0, 1); }";
+an_array_of_outputs "#version 330\nout vec4 c[2]; out vec4 d; void main() { c[0] = c[1] = d = vec4(1, .6, 0, 1); }";
+a_uniform_block "#version 400 core\nout vec4 c; layout(std140) uniform B { float uSix; }; void main() { c = vec4(1, uSix, 0, 1); }";
     fixed_function_state "void main() { gl_FragData[0] = vec4(gl_LightSource[0].diffuse.r, gl_FrontMaterial.diffuse.g - gl_FrontMaterial.ambient.g, 0, 1); }";
 }
 
@@ -108,4 +113,35 @@ fn gstap_names_need_no_declaration() {
 fn modern_glsl_with_a_wrong_type_is_still_an_error() {
     let folder = square(&[("Fragment", "#version 400 core\nout vec4 c;\nvoid main() { c = vec3(1); }")]);
     folder.run("render a.glib -o a.png").exits(2).says("Fragment.glsl:3");
+}
+
+#[test]
+fn input_blocks_link_by_their_members_and_can_be_assigned_to() {
+    let vertex = "#version 330 compatibility\nout B { float distance; } o; void main() { o.distance = .3; gl_Position = ftransform(); }";
+    for (instance, name) in [("", "distance"), ("i", "i.distance")] {
+        let fragment = format!(
+            "#version 330 compatibility\nin B {{ float distance; }} {instance}; void main() {{ {name} *= 2.; gl_FragColor = vec4(1, {name}, 0, 1); }}"
+        );
+        is_orange(&[("Vertex", vertex), ("Fragment", &fragment)], true);
+    }
+}
+
+#[test]
+fn lax_tessellation_stages_draw_the_sheet() {
+    let lax: [Edits; 4] = [
+        &[("s.tes", "400", "450")],
+        &[("s.tcs", "gl_out[gl_InvocationID]", "int i = gl_InvocationID; gl_out[i]")],
+        &[
+            ("s.tes", "vec2 t", "gl_in[0].gl_Position.w = 1.0; vec2 t"),
+            ("s.glib", "glVertex -1 -1", "glVertex -1 -1 0 5"),
+        ],
+        &[
+            ("s.vert", "void main() {", "out vec4 v; void main() { v = aPosition;"),
+            ("s.tcs", "gl_in[gl_InvocationID].gl_Position", "v[gl_InvocationID]"),
+            ("s.tcs", "uniform", "in vec4 v[4]; uniform"),
+        ],
+    ];
+    for edits in lax {
+        assert_eq!(count(&edited(edits).render("s.glib"), ORANGE), 32 * 32, "{edits:?}");
+    }
 }

@@ -144,3 +144,17 @@ fn sloppy_spellings_draw_the_same() {
     assert_eq!(edited(&sloppy).render("s.glib"), sheet().render("s.glib"));
     assert_eq!(edited(&sloppy).findings("s.glib"), [""; 0]);
 }
+
+#[test]
+fn a_flat_face_has_the_colour_of_the_vertex_that_opengl_names() {
+    for (mode, last) in [
+        ("gl_quads", "glVertex 1 1\nColor 0 0 1\nglVertex -1 1"),
+        ("gl_quad_strip", "glVertex -1 1\nColor 0 0 1\nglVertex 1 1"),
+        ("gl_polygon", "glVertex 1 1\nglVertex -1 1"),
+    ] {
+        let body = format!(
+            "Program P\nFlat\nglBegin {mode}\nColor 0 0 1\nglVertex -1 -1\nColor 1 0 0\nglVertex 1 -1\n{last}\nglEnd"
+        );
+        assert_eq!(count(&scene(&body, "", "gl_Color").render("a.glib"), BLUE), 256, "{mode}");
+    }
+}

@@ -32,6 +32,8 @@ fn scenes_that_ask_for_too_much() {
         "WindowSize 1e5 1e5",
         "Texture2D 0 16384 16384",
         "Noise3D 4096",
+        "Texture2D 0 11000 11000\nTexture2D 1 11000 11000\nTexture2D 2 11000 11000",
+        "Sphere 1 2800 2800\nSphere 2 2800 2800\nSphere 3 2800 2800",
         "Noise2D 1e6",
         "Texture2D 9999 4 4",
         "NumPatchVertices 9999\nDraw gl_patches 9999",
@@ -77,6 +79,12 @@ fn shaders_that_explode() {
     let doubling: String = (0..40).map(|n| format!("#define M{n} M{m} M{m}\n", m = n + 1)).collect();
     refuses(sheet().write("s.frag", doubling + "void main() { M0; }"), "", "tokens in a shader");
     refuses(sheet().write("s.frag", format!("void main() {{ {}; }}", "(".repeat(50_000))), "", "levels of nesting");
+    refuses(
+        sheet().write("s.frag", format!("uniform float k; void main() {{ k{}; }}", "+k".repeat(50_000))),
+        "",
+        "operators in a row",
+    );
+    refuses(sheet().write("s.frag", "void main() { float a[1 << 27]; }"), "", "elements in a shader's array");
     for (depth, copies, text) in [(100, 1, "nested includes"), (30, 2, "includes in one shader")] {
         let folder = edited(&[("s.frag", "uniform", "#include \"0\"\nuniform")]);
         for n in 0..=depth {

@@ -49,7 +49,12 @@ messages! { "check s.glib":
     unmatched_input "unmatched-input" [("s.frag", "void main() { color = ", "in float shade;\nvoid main() { color = shade + ")];
     patch_leftover "patch-leftover" [("s.glib", "glEnd", "glVertex 5 5\nglEnd")];
     patch_index "patch-index" [("s.tes", POSITION, "gl_Position = mvp * p + 0.0 * gl_in[4].gl_Position;")];
-    tesscoord_z "tesscoord-z" [("s.tes", "* p;", "* p + gl_TessCoord.z;")];
+    patch_index_through_a_call "patch-index" [("s.tes", "* p;", "* p + 0.0 * corner(7);")];
+tesscoord_z_through_a_copy "tesscoord-z" [("s.tes", "vec2 t = gl_TessCoord.xy", "vec3 t = gl_TessCoord"), ("s.tes", "* p;", "* p + t.z;")];
+position_not_passed_on "unmatched-input" [("s.tcs", "gl_out[gl_InvocationID].gl_Position = gl_in[gl_InvocationID].gl_Position;", "")];
+texcoord_skips_a_stage "unmatched-input" [("s.frag", "400 core", "400 compatibility"), ("s.frag", "= uColor", "= uColor + gl_TexCoord[0]")];
+block_member_unwritten "unmatched-input" [("s.tes", "uniform", "out B { vec4 a, b; } o;\nuniform"), ("s.tes", "vec2 t", "o.a = vec4(0); vec2 t"), ("s.frag", "void main() { color = uColor", "in B { vec4 a, b; } i;\nvoid main() { color = uColor + i.a + 0.0 * i.b")];
+tesscoord_z "tesscoord-z" [("s.tes", "* p;", "* p + gl_TessCoord.z;")];
     level_unwritten_in_a_branch "level-unwritten" [("s.tcs", "gl_TessLevelInner[1]", "if (level > 9.0) gl_TessLevelInner[1]")];
     level_nan "patch-discarded" [("s.tcs", "= uLevel;", "= gl_PrimitiveID == 1 ? sqrt(-uLevel) : uLevel;")];
     level_zero "patch-discarded" [("s.tcs", "= uLevel;", "= int(uLevel) / 5;")];
@@ -71,7 +76,11 @@ messages! { "render s.glib -o s.png":
     position_w_zero "bad-position" [("s.tes", "* p;", "* vec4(p.xyz, 0.0);")];
     position_collapsed "bad-position" [("s.tes", "* p;", "* corner(0);")];
     position_unwritten "bad-position" [("s.tes", POSITION, "")];
-    alpha_zero "invisible" [("s.glib", "0.6 0}", "0.6 0 0}")];
+    directions "bad-position" [("s.glib", PERSPECTIVE, "LookAt 1 1 3  0 0 0  0 1 0"), ("s.tes", "* p;", "* vec4(p.xyz, 0.0);")];
+on_the_far_plane "invisible" [("s.tes", "mvp * p;", "(mvp * p).xyww;")];
+no_color "invisible" [("s.frag", "color = uColor;", "")];
+short_strips "invisible" [GEOMETRY, ("s.geom", "", "#version 400 core\nlayout(triangles) in;\nlayout(triangle_strip, max_vertices = 3) out;\nvoid main() { for (int i = 0; i < 3; ++i) { gl_Position = gl_in[i].gl_Position; EmitVertex(); EndPrimitive(); } }")];
+alpha_zero "invisible" [("s.glib", "0.6 0}", "0.6 0 0}")];
     background_color "invisible" [("s.glib", "1 0.6 0}", "0 0 0}")];
     all_discarded "invisible" [("s.frag", "color = uColor;", "color = uColor; if (color.r > 0.5) discard;")];
     too_small "invisible" [("s.glib", "glBegin", "Scale 0.001\nglBegin")];
@@ -106,7 +115,14 @@ fn no_opengl_says_what_was_tried_and_what_to_install() {
 
 #[test]
 fn what_only_looks_suspicious_is_no_finding() {
-    let sound: [Edits; 6] = [
+    let sound: [Edits; 9] = [
+        &[("s.tes", "void main", "vec4 unused() { return gl_in[15].gl_Position * gl_TessCoord.z; }\nvoid main")],
+        &[
+            ("s.tes", "equal", "fractional_odd"),
+            ("s.tcs", "Inner[0] = level", "Inner[0] = 1.0 + 4.0 * gl_PrimitiveID"),
+            BENT,
+        ],
+        &[("s.tes", "equal", "fractional_even"), ("s.tcs", "= uLevel;", "= 1.2 + 0.1 * uLevel * gl_PrimitiveID;")],
         &[],
         &[("s.tcs", "= uLevel;", "= uLevel * gl_PrimitiveID;")],
         &[("s.tcs", "Inner[0] = level", "Inner[0] = level + gl_PrimitiveID"), BENT],
@@ -175,4 +191,26 @@ fn colour_is_for_terminals_and_yields_to_no_color() {
             && has_color(&[("CLICOLOR_FORCE", "1")])
             && !has_color(&[("CLICOLOR_FORCE", "1"), ("NO_COLOR", "1")])
     );
+}
+
+#[test]
+fn gaps_are_found_between_tiles_and_beside_something_huge() {
+    let step = ("s.tes", POSITION, "p.z += 0.01 * t.x; gl_Position = mvp * p;");
+    let tiles = ("s.glib", "glBegin", "QuadXY 5 1 1 1\nTranslate 2 0 0\nQuadXY 5 1 1 1\nQuadXY -9 900 1 1\nglBegin");
+    let json = edited(&[step, tiles]).run("check s.glib --json").json();
+    assert_eq!((&json["diagnostics"][0]["code"], &json["diagnostics"][0]["count"]), (&"crack-gap".into(), &2.into()));
+}
+
+#[test]
+fn cracks_are_found_where_a_variable_carries_the_position_to_a_geometry_shader() {
+    let geometry = "#version 400 core\nlayout(triangles) in; layout(triangle_strip, max_vertices = 3) out; uniform mat4 mvp; in vec3 place[];
+void main() { for (int i = 0; i < 3; ++i) { gl_Position = mvp * vec4(place[i], 1); EmitVertex(); } }";
+    let edits = [
+        UNEVEN,
+        GEOMETRY,
+        ("s.geom", "", geometry),
+        ("s.tes", POSITION, "place = p.xyz;"),
+        ("s.tes", "uniform", "out vec3 place; uniform"),
+    ];
+    assert_eq!(edited(&edits).findings("s.glib"), ["crack-levels"]);
 }

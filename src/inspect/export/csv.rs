@@ -124,7 +124,7 @@ impl Probe<'_> {
             let mut blocks = vec![self.place_block(draw, with_geometry)?];
             // A capture holds only so many words, and doubles need alignment, so they go in captures of their own.
             let mut groups: Vec<Vec<Output>> = Vec::new();
-            for output in self.translation(draw).last_vertex_unit(with_geometry).outputs() {
+            for output in self.translation(draw).last_vertex_unit(with_geometry).written_outputs() {
                 let words = |group: &[Output]| group.iter().map(Output::words).sum::<usize>() + output.words();
                 let alike = |group: &[Output]| (group[0].ty.base == Base::Double) == (output.ty.base == Base::Double);
                 match groups.last_mut().filter(|last| {

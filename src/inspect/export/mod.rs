@@ -57,7 +57,13 @@ impl Welded {
     /// From the corners of loose points, lines and triangles. `eye` is how far the camera is from the origin.
     fn new([points, lines, triangles]: [Vec<Vec3>; 3], eye: f32) -> Self {
         let reach = points.iter().chain(&lines).chain(&triangles).map(|point| point.length()).fold(0.0, f32::max);
-        let (mut welder, mut welded) = (Welder::new(WELD * (reach + eye)), Self::default());
+        // Geometry that is tiny beside its distance must not be welded away.
+        let edges =
+            triangles.chunks(3).step_by(1 + triangles.len() / 3000).map(|corners| corners[0].distance(corners[1]));
+        let mut edges: Vec<f32> = edges.filter(|&length| length > 0.0).collect();
+        edges.sort_by(f32::total_cmp);
+        let finest = edges.get(edges.len() / 2).map_or(f32::INFINITY, |median| median / 8.0);
+        let (mut welder, mut welded) = (Welder::new(finest.min(WELD * (reach + eye))), Self::default());
         let indexed = triangles.as_chunks::<3>().0.iter().map(|corners| corners.map(|corner| welder.index(corner)));
         welded.triangles = indexed.filter(|[a, b, c]| a != b && b != c && c != a).collect();
         welded.lines = lines
@@ -87,6 +93,7 @@ impl Probe<'_> {
         let mut room = limits::VERTICES.most as usize;
         for draw in self.draws() {
             let (to_world, mut dropped, mut excess) = (self.to_world(draw, with_geometry)?, 0, 0);
+            let is_mirrored = self.matrices(draw).model.determinant() < 0.0;
             eye = eye.max(self.matrices(draw).view.w_axis.truncate().length() as f32);
             self.capture(
                 draw,
@@ -98,7 +105,12 @@ impl Probe<'_> {
                         if room < count {
                             excess += count;
                         } else if vertices.clone().all(Vec3::is_finite) {
-                            corners[count - 1].extend(vertices);
+                            // A mirror turns a surface inside out.
+                            if is_mirrored {
+                                corners[count - 1].extend(vertices.rev())
+                            } else {
+                                corners[count - 1].extend(vertices)
+                            }
                             room -= count;
                         } else {
                             dropped += 1;

@@ -13,7 +13,10 @@ impl Parser<'_> {
     fn unit(&mut self, word: Option<&&str>) -> Result<u32> {
         match word.and_then(|word| lexer::number(word)) {
             Some((unit, "")) if unit >= 0.0 => Ok(unit as u32),
-            _ => Err(bad_argument("a texture unit is missing", "start with its number, as in `Texture2D 5 brick.bmp`")),
+            _ => Err(bad_argument(
+                "this needs a texture unit, a number from 0",
+                "start with its number, as in `Texture2D 5 brick.bmp`",
+            )),
         }
     }
 

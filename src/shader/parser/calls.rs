@@ -1,7 +1,8 @@
 //! Calls of constructors, of the user's functions and of built-in ones.
 
-use super::{Function, Parser, Value};
+use super::{Function, Parser, Value, reach::Call};
 use crate::shader::{
+    outline::Indexing,
     types::{Base, Type},
     words::{self, Returns},
 };
@@ -34,6 +35,7 @@ impl Parser<'_> {
         }
         if let Some(function) = self.overload(name, &arguments) {
             self.rename_function(name);
+            self.note_call(&function, &arguments);
             for (argument, &(ty, output)) in arguments.iter_mut().zip(&function.parameters) {
                 if output {
                     self.write(argument, name, function.returns == Type::FLOAT)
@@ -44,6 +46,17 @@ impl Parser<'_> {
             return Some(self.value(name, function.returns, false));
         }
         Some(self.built_in_call(name, &mut arguments, constant))
+    }
+
+    fn note_call(&mut self, function: &Function, arguments: &[Value]) {
+        let (from, guarded) = (self.function, self.guarded || self.jumped);
+        self.calls.push(Call { from, to: function.id, guarded });
+        for (parameter, indexing) in &function.indexes_with {
+            let Some(Value { range: range @ Some(_), constant, .. }) = arguments.get(*parameter).cloned() else {
+                continue;
+            };
+            self.outline.indexings.push(Indexing { range, constant, guarded, function: from, ..indexing.clone() });
+        }
     }
 
     /// The user's function that a call means, if it means one. Where that is in doubt its types are unknown.
@@ -70,6 +83,8 @@ impl Parser<'_> {
                 Some(Function {
                     returns: Type::UNKNOWN,
                     parameters: (0..arguments.len()).map(|at| (Type::UNKNOWN, is_output(at))).collect(),
+                    id: name,
+                    indexes_with: Vec::new(),
                 })
             }
         }
@@ -114,6 +129,15 @@ impl Parser<'_> {
     }
 
     fn built_in_call(&mut self, token: usize, arguments: &mut [Value], constant: bool) -> Value {
+        let coordinates = match self.text(token) {
+            "texture1D" => 1,
+            "texture2D" => 2,
+            "texture3D" | "textureCube" => 3,
+            _ => 0,
+        };
+        if let Some(place) = arguments.get_mut(1).filter(|_| coordinates > 0) {
+            self.coerce(place, Type::vector(Base::Float, coordinates));
+        }
         let name = self.modernise(token);
         if name == "ftransform" {
             self.outline.edits.replace(token, "$ftransform");
@@ -135,7 +159,11 @@ impl Parser<'_> {
         let rows = arguments.iter().map(|argument| argument.ty.rows).max().unwrap_or(1);
         let base = arguments.iter().map(|argument| argument.ty.base).max().unwrap_or(Base::Unknown);
         let returns = words::built_in_function(&name);
+        let matrix = arguments.first().map(|first| first.ty).filter(|ty| ty.is_numeric() && ty.columns > 1);
         let ty = match returns {
+            _ if matches!(name.as_str(), "inverse" | "transpose") => {
+                matrix.map_or(Type::UNKNOWN, |ty| Type { rows: ty.columns, columns: ty.rows, ..ty })
+            }
             Some(Returns::Floats) if known => Type::vector(base.max(Base::Float), rows),
             Some(Returns::Alike) if known => Type::vector(base, rows),
             Some(Returns::Bools) if known => Type::vector(Base::Bool, rows),

@@ -1,8 +1,8 @@
-//! Declarations: variables, structs, interface blocks and functions.
+//! Declarations: variables, structs and interface blocks.
 
 use std::{ops::Range, rc::Rc};
 
-use super::{Function, Meaning, Parser};
+use super::{Meaning, Parser};
 use crate::shader::{
     Stage,
     outline::{LayoutItem, Qualifiers, Storage, Variable},
@@ -22,8 +22,9 @@ struct Head {
 struct Member {
     token: usize,
     ty: Type,
-    /// The whole declaration that it is part of.
+    /// The whole declaration that it is part of, and that one's qualifiers.
     declaration: Range<usize>,
+    qualifiers: Range<usize>,
 }
 
 impl Parser<'_> {
@@ -71,7 +72,7 @@ impl Parser<'_> {
         }
     }
 
-    fn qualifiers(&mut self) -> Option<Qualifiers> {
+    pub(super) fn qualifiers(&mut self) -> Option<Qualifiers> {
         let mut found = Qualifiers::default();
         while self.at_qualifier() {
             let word = self.tokens[self.at].text.clone();
@@ -109,10 +110,11 @@ impl Parser<'_> {
 
     /// Any `[…]`, and how many.
     pub(super) fn array_sizes(&mut self) -> Option<u8> {
-        let mut count: u8 = 0;
+        let (mut count, mut elements) = (0u8, 1u64);
         while self.eat("[") {
             if !self.is("]") {
-                self.expression()?;
+                elements = elements.saturating_mul(self.expression()?.range.map_or(1, |range| range.1.max(1) as u64));
+                self.within(crate::limits::ARRAY_ELEMENTS, elements)?;
             }
             self.expect("]")?;
             count = count.saturating_add(1);
@@ -127,12 +129,18 @@ impl Parser<'_> {
         while !self.eat("}") {
             let (start, first) = (self.at, members.len());
             self.qualifiers()?;
+            let qualifiers = start..self.at;
             let ty = self.nested(Self::type_specifier)?;
             loop {
                 let token = self.name()?;
                 self.excuse_reserved(token);
                 self.unreserve(token, false);
-                members.push(Member { token, ty: ty.with_arrays(self.array_sizes()?), declaration: 0..0 });
+                members.push(Member {
+                    token,
+                    ty: ty.with_arrays(self.array_sizes()?),
+                    declaration: 0..0,
+                    qualifiers: qualifiers.clone(),
+                });
                 if !self.eat(",") {
                     break;
                 }
@@ -146,7 +154,7 @@ impl Parser<'_> {
         Some((members, Type::scalar(Base::Struct(self.outline.structs.len() - 1))))
     }
 
-    fn type_specifier(&mut self) -> Option<Type> {
+    pub(super) fn type_specifier(&mut self) -> Option<Type> {
         let ty = if self.eat("struct") {
             let name = self.name();
             let (_, ty) = self.members()?;
@@ -229,7 +237,12 @@ impl Parser<'_> {
         let (array_tokens, equals, z_reads) = (token + 1..self.at, self.at, self.outline.tess_coord_z.len());
         let initializer = if self.eat("=") { Some(self.initializer(ty)?) } else { None };
         let symbol = self.declare(token, ty);
-        self.outline.tess_coord_z[z_reads..].iter_mut().for_each(|read| read.1 = Some(symbol));
+        self.outline.tess_coord_z[z_reads..].iter_mut().for_each(|read| read.variable = Some(symbol));
+        match self.text(equals + 1) {
+            "gl_TessCoord" if self.at == equals + 2 => self.tess_coords.push(symbol),
+            "gl_InvocationID" if self.at == equals + 2 => self.invocations.push(symbol),
+            _ => {}
+        }
         let mut qualifiers = head.qualifiers.clone();
         if let (Storage::Const, Some((constant, range))) = (qualifiers.storage, initializer) {
             self.outline.symbols[symbol].constant = constant;
@@ -287,9 +300,11 @@ impl Parser<'_> {
             None => members.iter().map(|member| (member.token, member.ty)).collect(),
         };
         for (token, ty) in declared {
-            let symbol = self.declare(token, ty);
+            // A member's name has to stay what it is in the other stage's block.
+            let symbol = self.declare_as(token, ty, false);
             let (qualifiers, block) = (qualifiers.clone(), Some(block.clone()));
-            let (qualifier_tokens, type_tokens, array_tokens) = (qualifier_tokens.clone(), name..name + 1, 0..0);
+            let (qualifier_tokens, type_tokens, array_tokens) =
+                (qualifier_tokens.clone(), name..name + 1, instance.map_or(0..0, |instance| instance + 1..self.at - 1));
             let (comma, initializer, end) = (None, None, self.at - 1);
             let variable = Variable {
                 symbol,
@@ -309,6 +324,7 @@ impl Parser<'_> {
             // A scene has no buffers to give, so a block's members become uniforms that it can set.
             let edits = &mut self.outline.edits;
             edits.remove(qualifier_tokens);
+            members.iter().for_each(|member| edits.remove(member.qualifiers.clone()));
             if instance.is_some() {
                 edits.prepend(name, "struct ");
                 edits.append(close, &format!("; uniform {block}"));
@@ -321,46 +337,5 @@ impl Parser<'_> {
             }
         }
         Some(())
-    }
-
-    /// What a function of the user's is called in the translated shader. In the versions that tesslab raises, one may
-    /// have the name of a later built-in, and on some drivers would hide all its overloads.
-    pub(super) fn rename_function(&mut self, token: usize) {
-        let name = self.text(token);
-        if words::is_reserved(name) || (self.dialect.version < 400 && words::built_in_function(name).is_some()) {
-            self.outline.edits.replace(token, format!("$f_{name}"));
-        }
-    }
-
-    fn function(&mut self, returns: Type) -> Option<()> {
-        let name = self.name()?;
-        self.expect("(")?;
-        self.excuse_reserved(name);
-        self.rename_function(name);
-        let is_main = self.text(name) == "main";
-        self.outline.main.extend(is_main.then_some(name));
-        self.scoped(|parser| {
-            let mut parameters = Vec::new();
-            while !parser.eat(")") {
-                let output = parser.qualifiers()?.others.iter().any(|word| matches!(&**word, "out" | "inout"));
-                let (ty, token) = (parser.type_specifier()?, parser.name());
-                let ty = ty.with_arrays(parser.array_sizes()?);
-                token.map(|token| parser.declare(token, ty));
-                parameters.extend((ty.base != Base::Void).then_some((ty, output)));
-                parser.eat(",");
-            }
-            let overloads = parser.functions.entry(parser.tokens[name].text.clone()).or_default();
-            if overloads.iter().all(|other| other.parameters != parameters) {
-                overloads.push(Function { returns, parameters });
-            }
-            if parser.eat(";") {
-                return Some(());
-            }
-            if is_main && parser.is("{") {
-                parser.outline.main_body = Some(parser.at);
-            }
-            (parser.returns, parser.guarded, parser.jumped) = (returns, !is_main, false);
-            parser.compound()
-        })
     }
 }

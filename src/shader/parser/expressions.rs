@@ -1,10 +1,11 @@
 //! Expressions, with their types and what they read and write.
 
 use super::{Parser, Value};
+use crate::limits;
 use crate::shader::{
-    condition,
+    Stage, condition,
     lexer::{self, Kind},
-    outline::{Indexing, LevelWrite},
+    outline::{Indexing, LevelWrite, Storage, ThirdCoordinate},
     types::{Base, Type},
     words,
 };
@@ -96,15 +97,18 @@ impl Parser<'_> {
                 Base::Bool => widest,
                 base => base,
             };
-            self.coerce(operand, Type::vector(base, operand.ty.rows.min(shortest)));
+            let rows = if matches!(operator, "==" | "!=") { shortest } else { operand.ty.rows.min(shortest) };
+            self.coerce(operand, Type::vector(base, rows));
         }
     }
 
     fn binary(&mut self, above: u8) -> Option<Value> {
-        let mut left = self.unary()?;
+        let (mut left, mut operators) = (self.unary()?, 0);
         while let Some(binding) = condition::precedence(self.text(self.at)).filter(|&binding| binding > above) {
             let operator = self.text(self.at);
             self.at += 1;
+            operators += 1;
+            self.within(limits::OPERATORS, operators)?;
             let short_circuits = matches!(operator, "&&" | "||");
             let mut right = if short_circuits {
                 self.under_condition(|parser| parser.binary(binding))?
@@ -112,6 +116,11 @@ impl Parser<'_> {
                 self.binary(binding)?
             };
             self.reconcile(operator, [&mut left, &mut right]);
+            if operator == "%" && self.dialect.is_lax() && left.ty.combined("+", right.ty).base == Base::Float {
+                self.outline.edits.wrap(&(left.tokens.start..self.at), "mod(", ")");
+                self.outline.edits.replace(left.tokens.end, ",");
+                self.outline.excuse(left.tokens.end, "`%` is given a float", "write `mod(a, b)`");
+            }
             let range = left.range.zip(right.range).and_then(|(left, right)| combined_range(operator, left, right));
             let ty = left.ty.combined(operator, right.ty);
             left = Value { range, ..self.value(left.tokens.start, ty, left.constant && right.constant) };
@@ -136,8 +145,10 @@ impl Parser<'_> {
     }
 
     fn postfix(&mut self) -> Option<Value> {
-        let mut value = self.primary()?;
+        let (mut value, mut operators) = (self.primary()?, 0);
         loop {
+            self.within(limits::OPERATORS, operators)?;
+            operators += 1;
             let start = value.tokens.start;
             if self.eat("[") {
                 value = self.index(value)?;
@@ -157,6 +168,49 @@ impl Parser<'_> {
         value.tokens.len() == 1 && self.text(value.tokens.start) == name
     }
 
+    /// Mesa lets a control shader index its outputs only with `gl_InvocationID` itself, and not with a copy of it.
+    pub(super) fn name_invocations(&mut self) {
+        let outline = &mut self.outline;
+        let copies = self.invocations.iter().map(|&copy| &outline.symbols[copy]).filter(|copy| !copy.is_written());
+        let uses: rustc_hash::FxHashSet<usize> = copies.flat_map(|copy| copy.uses.iter().copied()).collect();
+        let writes: rustc_hash::FxHashSet<usize> =
+            outline.symbols.iter().flat_map(|symbol| symbol.writes.iter().copied()).collect();
+        let outputs = outline
+            .variables
+            .iter()
+            .filter(|variable| variable.qualifiers.storage == Storage::Out && !variable.qualifiers.patch);
+        let outputs: rustc_hash::FxHashSet<usize> =
+            outputs.map(|variable| variable.symbol).chain(self.built_ins.get("gl_out").copied()).collect();
+        let indices = outline
+            .indexings
+            .iter()
+            .filter(|at| at.tokens.len() == 4 && outputs.contains(&at.symbol) && writes.contains(&at.tokens.start));
+        for index in indices
+            .map(|at| at.tokens.start + 2)
+            .filter(|index| uses.contains(index) && self.dialect.stage == Stage::Control)
+            .collect::<Vec<_>>()
+        {
+            outline.edits.replace(index, "gl_InvocationID");
+            outline.excuse(
+                index,
+                "an output is indexed with a copy of `gl_InvocationID`",
+                "write `gl_InvocationID` itself",
+            );
+        }
+    }
+
+    fn read_z(&mut self, vector: &Value) {
+        let is_copy =
+            vector.tokens.len() == 1 && vector.root.is_some_and(|(symbol, _)| self.tess_coords.last() == Some(&symbol));
+        if is_copy || self.is_variable(vector, "gl_TessCoord") {
+            self.outline.tess_coord_z.push(ThirdCoordinate {
+                token: vector.tokens.start,
+                function: self.function,
+                variable: None,
+            });
+        }
+    }
+
     fn index(&mut self, array: Value) -> Option<Value> {
         let mut index = self.expression()?;
         self.expect("]")?;
@@ -167,10 +221,18 @@ impl Parser<'_> {
         if let Some((symbol, _)) = array.root.filter(|_| array.tokens.len() == 1) {
             let (by_invocation, guarded) = (self.is_variable(&index, "gl_InvocationID"), self.guarded || self.jumped);
             let (tokens, range, constant) = (start..self.at, index.range, index.constant);
-            self.outline.indexings.push(Indexing { symbol, tokens, range, constant, by_invocation, guarded });
+            self.outline.indexings.push(Indexing {
+                symbol,
+                tokens,
+                range,
+                constant,
+                by_invocation,
+                guarded,
+                function: self.function,
+            });
         }
-        if self.is_variable(&array, "gl_TessCoord") && index.range == Some((2, 2)) {
-            self.outline.tess_coord_z.push((start, None));
+        if index.range == Some((2, 2)) {
+            self.read_z(&array);
         }
         let element = self.value(start, array.ty.element(), array.constant && index.constant);
         Some(Value { root: array.root, dynamic: !index.constant, ..element })
@@ -184,11 +246,16 @@ impl Parser<'_> {
             return Some(self.value(start, Type::INT, true));
         }
         self.unreserve(token, false);
-        if self.is_variable(&owner, "gl_TessCoord") && name.len() < 3 && name.contains(['z', 'b', 'p']) {
-            self.outline.tess_coord_z.push((start, None));
+        if name.len() < 3 && name.contains(['z', 'b', 'p']) {
+            self.read_z(&owner);
         }
         let ty = match (owner.ty.base, name.strip_prefix("gl_")) {
             (_, Some(built_in)) => words::built_in_variable(built_in),
+            (Base::Unknown, _)
+                if owner.root.is_some_and(|(symbol, _)| self.outline.symbols[symbol].name.starts_with("gl_")) =>
+            {
+                words::state_member(name)
+            }
             (Base::Struct(index), _) => self.outline.structs[index]
                 .iter()
                 .find(|member| &*member.0 == name)

@@ -4,6 +4,8 @@
 mod calls;
 mod declarations;
 mod expressions;
+mod functions;
+mod reach;
 mod statements;
 
 use std::{ops::Range, rc::Rc};
@@ -13,7 +15,7 @@ use rustc_hash::FxHashMap;
 use super::{
     Stage,
     lexer::{Kind, Token},
-    outline::{Outline, Symbol},
+    outline::{Indexing, Outline, Symbol},
     types::Type,
     words,
 };
@@ -45,6 +47,10 @@ struct Function {
     returns: Type,
     /// Each parameter's type, and whether it is an output.
     parameters: Vec<(Type, bool)>,
+    /// The token of its first declaration's name, which stands for it in the call graph.
+    id: usize,
+    /// Where it indexes an array with just a parameter, and with which.
+    indexes_with: Vec<(usize, Indexing)>,
 }
 
 /// What is known of an expression.
@@ -74,6 +80,14 @@ struct Parser<'a> {
     /// Whether the code being read may be skipped at run time, and whether its function has had a jump.
     guarded: bool,
     jumped: bool,
+    has_returned: bool,
+    /// The function being read, and who calls whom.
+    function: usize,
+    calls: Vec<reach::Call>,
+    /// Variables that start as copies of `gl_TessCoord`.
+    tess_coords: Vec<usize>,
+    /// And of `gl_InvocationID`.
+    invocations: Vec<usize>,
     depth: u64,
 }
 
@@ -92,6 +106,11 @@ pub fn parse(tokens: &[Token], dialect: Dialect) -> Outline {
         returns,
         guarded,
         jumped,
+        has_returned: false,
+        function: reach::MAIN,
+        calls: Vec::new(),
+        tess_coords: Vec::new(),
+        invocations: Vec::new(),
         depth: 0,
     };
     while parser.at < tokens.len() {
@@ -103,6 +122,8 @@ pub fn parse(tokens: &[Token], dialect: Dialect) -> Outline {
             parser.eat("}");
         }
     }
+    parser.settle_reach();
+    parser.name_invocations();
     parser.outline
 }
 
@@ -136,12 +157,14 @@ impl<'a> Parser<'a> {
         })
     }
 
+    fn within(&mut self, limit: limits::Limit, amount: u64) -> Option<()> {
+        let place = self.at.min(self.tokens.len() - 1);
+        limit.check(amount as f64).map_err(|problem| self.outline.excess.get_or_insert((place, problem))).ok()
+    }
+
     /// Runs `parse` one level down, unless that is too deep for the stack.
     fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
-        if self.depth >= limits::NESTING.most {
-            self.outline.too_deep.get_or_insert(self.at.min(self.tokens.len() - 1));
-            return None;
-        }
+        self.within(limits::NESTING, self.depth + 1)?;
         self.depth += 1;
         let result = parse(self);
         self.depth -= 1;
@@ -226,13 +249,17 @@ impl<'a> Parser<'a> {
     }
 
     fn declare(&mut self, token: usize, ty: Type) -> usize {
+        // A variable called `texture` would hide the function that `texture2D` becomes.
+        self.declare_as(token, ty, words::built_in_function(self.text(token)).is_some())
+    }
+
+    fn declare_as(&mut self, token: usize, ty: Type, renamed: bool) -> usize {
         let name = self.text(token);
         if name.starts_with("gl_") {
             return self.built_in(name);
         }
         self.excuse_reserved(token);
-        // A variable called `texture` would hide the function that `texture2D` becomes.
-        let emitted = self.unreserve(token, words::built_in_function(name).is_some());
+        let emitted = self.unreserve(token, renamed);
         let symbol = self.add_symbol(name, emitted, ty);
         self.bind(token, Meaning::Variable(symbol));
         symbol
@@ -277,7 +304,7 @@ impl<'a> Parser<'a> {
         let fits = (from.is_simple() && to.is_simple() && (from.rows >= to.rows || from.rows == 1))
             || (from.is_numeric() && to.is_numeric() && to.columns > 1 && from.columns > to.columns);
         if self.dialect.is_lax() && fits && !from.converts_to(to) {
-            self.cast(value, to, format!("a `{}` is used as a `{}`", from.name(), to.name()));
+            self.cast(value, to, format!("`{}` is used as `{}`", from.name(), to.name()));
         }
     }
 }

@@ -64,11 +64,12 @@ impl Parser<'_> {
                 if keyword == "return" && !self.is(";") {
                     let (mut value, wanted) = (self.expression()?, self.returns);
                     if self.dialect.version < 420 && value.ty != wanted && value.ty.converts_to(wanted) {
-                        let what = format!("a function of type `{}` returns a `{}`", wanted.name(), value.ty.name());
+                        let what = format!("a function of type `{}` returns `{}`", wanted.name(), value.ty.name());
                         self.cast(&mut value, wanted, what);
                     }
                     self.coerce(&mut value, wanted);
                 }
+                self.has_returned |= keyword == "return";
                 self.jumped = true;
                 self.expect(";")
             }
