@@ -22,6 +22,9 @@
 #![warn(missing_docs)]
 
 mod api;
+#[cfg(feature = "bench")]
+#[doc(hidden)]
+pub mod bench;
 mod cli;
 mod console;
 mod diagnostic;

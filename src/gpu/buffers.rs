@@ -35,7 +35,7 @@ impl Drop for Buffer {
 
 pub struct VertexArray {
     device: Rc<Device>,
-    id: glow::VertexArray,
+    pub(super) id: glow::VertexArray,
     buffers: Vec<Rc<Buffer>>,
     indexed: bool,
 }

@@ -5,6 +5,8 @@
 //! context at a time. Where a call also reads or writes through a pointer, a comment says why the size is right.
 #![allow(unsafe_code)]
 
+#[cfg(feature = "bench")]
+mod bare;
 mod buffers;
 mod context;
 mod device;
@@ -15,6 +17,8 @@ mod state;
 mod target;
 mod texture;
 
+#[cfg(feature = "bench")]
+pub use bare::BareDraw;
 pub use buffers::{Buffer, VertexArray};
 pub use context::{Screen, headless};
 pub use device::Device;

@@ -37,8 +37,8 @@ pub struct Uniform {
     pub kind: UniformKind,
     /// Its value straight after linking.
     pub initial: [f64; 16],
-    location: glow::UniformLocation,
-    current: Cell<[f64; 16]>,
+    pub(super) location: glow::UniformLocation,
+    pub(super) current: Cell<[f64; 16]>,
 }
 
 impl Uniform {
@@ -56,7 +56,7 @@ pub struct Attribute {
 
 pub struct Program {
     device: Rc<Device>,
-    id: glow::Program,
+    pub(super) id: glow::Program,
     pub uniforms: Vec<Uniform>,
     pub attributes: Vec<Attribute>,
 }

@@ -49,7 +49,7 @@ pub struct Pass {
 
 /// A mesh as one pass reads it.
 pub struct Feed {
-    pub(super) array: VertexArray,
+    pub array: VertexArray,
     /// The attributes that the mesh lacks: location, whether whole, and which.
     pub(super) constants: Vec<(u32, bool, Attribute)>,
 }

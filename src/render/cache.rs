@@ -1,6 +1,10 @@
 //! GPU objects by what they were made from, so that a reload rebuilds only what changed.
 
-use std::{rc::Rc, sync::Arc};
+use std::{
+    rc::Rc,
+    sync::Arc,
+    time::{Duration, Instant},
+};
 
 use rustc_hash::FxHashMap;
 
@@ -25,6 +29,8 @@ type TextureKey = (Vec<*const Texels>, TextureKind, Sampling);
 /// A context and what has been put on it.
 pub struct Gpu {
     pub device: Rc<Device>,
+    /// The time that the driver has spent compiling and linking.
+    pub compile_time: Duration,
     programs: FxHashMap<String, Rc<Program>>,
     meshes: FxHashMap<*const Mesh, Rc<GpuMesh>>,
     textures: FxHashMap<TextureKey, (Rc<Texture>, Vec<Arc<Texels>>)>,
@@ -34,7 +40,7 @@ pub struct Gpu {
 impl Gpu {
     pub fn new(device: Rc<Device>) -> Self {
         let (programs, meshes, textures, noise) = Default::default();
-        Self { device, programs, meshes, textures, noise }
+        Self { device, compile_time: Duration::ZERO, programs, meshes, textures, noise }
     }
 
     pub fn program(&mut self, stages: &[Emitted], captured: &[String]) -> std::result::Result<Rc<Program>, BuildError> {
@@ -43,7 +49,9 @@ impl Gpu {
         if let Some(found) = self.programs.get(&key) {
             return Ok(found.clone());
         }
+        let started = Instant::now();
         let program = Rc::new(Program::new(&self.device, stages, captured)?);
+        self.compile_time += started.elapsed();
         Ok(self.programs.entry(key).or_insert(program).clone())
     }
 

@@ -39,6 +39,8 @@ pub struct App {
     request: Option<Request>,
     pub path: Option<PathBuf>,
     files: Files,
+    /// The file whose change was just taken in, until the frame that shows it is up.
+    reloaded: Option<PathBuf>,
     pub live: Option<Live>,
     /// What the last load said, and what the last change of a `Define` did.
     pub report: Report,
@@ -68,6 +70,7 @@ impl App {
             request: None,
             path: None,
             files: Files::default(),
+            reloaded: None,
             live: None,
             report: Report::default(),
             choice_report: Report::default(),
@@ -134,12 +137,13 @@ impl App {
         self.loader.follow(&self.files);
     }
 
-    pub fn receive(&mut self, Delivery { path, loaded, files, mut report, changed, started }: Delivery) {
+    pub fn receive(&mut self, Delivery { path, loaded, files, mut report, changed }: Delivery) {
         if Some(&path) != self.path.as_ref() {
             return;
         }
         let is_first = self.live.is_none() && !self.report.has_errors();
-        self.files = files;
+        self.tell_of_reload();
+        (self.files, self.gpu.compile_time) = (files, Duration::ZERO);
         if let Some(loaded) = loaded {
             let values = match (&self.live, &self.request) {
                 (Some(live), _) => carry::values(live.session.scene(), &live.session.values, &loaded.scene),
@@ -154,10 +158,20 @@ impl App {
         console::show(&report, Severity::Warning);
         if !report.has_errors() && !is_first {
             let cause = changed.iter().find(|file| !file.is_dir()).unwrap_or(&path);
-            console::note(format_args!("reloaded {} in {} ms", cause.display(), started.elapsed().as_millis()));
+            self.reloaded = Some(cause.clone());
         }
         (self.report, self.choice_report) = (report, Report::default());
         self.tidy();
+    }
+
+    pub fn tell_of_reload(&mut self) {
+        if let Some((cause, live)) = self.reloaded.take().zip(self.live.as_ref()) {
+            let [compile, draw] = [self.gpu.compile_time, live.frame_time].map(|time| time.as_secs_f64() * 1e3);
+            console::note(format_args!(
+                "reloaded {}: {compile:.1} ms to compile, {draw:.1} ms to draw",
+                cause.display()
+            ));
+        }
     }
 
     /// Recompiles, if the settings now choose other macros.

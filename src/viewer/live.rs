@@ -93,15 +93,13 @@ impl Live {
         let (renderer, started) = (&self.session.renderer, Instant::now());
         self.primitives =
             self.probing(showing, frame.size, |probe, _| self.query.count(|| renderer.draw(&frame, probe.shot.values)));
+        frame.resolve();
         renderer.device.finish();
         self.frame_time = started.elapsed();
-        let overlaid =
-            self.probing(
-                showing,
-                frame.size,
-                |probe, look| if look.is_plain() { Ok(()) } else { probe.draw(&frame, look) },
-            );
-        self.frame.insert(frame).resolve();
+        let overlaid = self.probing(showing, frame.size, |probe, look| {
+            if look.is_plain() { Ok(()) } else { probe.draw(&frame, look).map(|()| frame.resolve()) }
+        });
+        self.frame = Some(frame);
         overlaid.and_then(|()| renderer.device.check("drawing"))
     }
 

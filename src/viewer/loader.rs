@@ -38,7 +38,6 @@ pub struct Delivery {
     pub report: Report,
     /// The files whose change caused it.
     pub changed: Vec<PathBuf>,
-    pub started: Instant,
 }
 
 pub struct Loader(mpsc::Sender<Order>);
@@ -76,9 +75,9 @@ fn serve(orders: &mpsc::Receiver<Order>, mut watch: Watch, deliver: impl Fn(Deli
         let changed = if opens { Vec::new() } else { settled(&watch) };
         if let Some(path) = scene.clone().filter(|_| opens || !changed.is_empty()) {
             watch.pause();
-            let (started, mut files, mut report) = (Instant::now(), Files::default(), Report::default());
+            let (mut files, mut report) = (Files::default(), Report::default());
             let loaded = assets.load(&path, &mut files, &mut report);
-            deliver(Delivery { path, loaded, files, report, changed, started });
+            deliver(Delivery { path, loaded, files, report, changed });
         }
     }
 }

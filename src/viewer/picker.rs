@@ -23,7 +23,7 @@ impl Default for Picker {
 }
 
 fn thumbnail(ui: &Ui, name: &str) -> Option<TextureHandle> {
-    let picture = crate::picture::load(&gallery::path(&format!("scenes/pictures/{name}.png"))).ok()?.into_rgb8();
+    let picture = crate::picture::load(&gallery::path(&format!("scenes/pictures/{name}.jpg"))).ok()?.into_rgb8();
     let image = ColorImage::from_rgb([picture.width() as usize, picture.height() as usize], &picture);
     Some(ui.ctx().load_texture(
         name,

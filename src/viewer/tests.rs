@@ -1,6 +1,6 @@
 //! The window's reloading and drawing, on a context with no window.
 
-use std::{fs, time::Instant};
+use std::fs;
 
 use super::{
     Launch,
@@ -41,14 +41,7 @@ fn a_thousand_reloads_leak_neither_memory_nor_objects() {
         }
         let (mut files, mut report) = (Files::default(), Report::default());
         let loaded = assets.load(&path, &mut files, &mut report);
-        app.receive(Delivery {
-            path: path.clone(),
-            loaded,
-            files,
-            report,
-            changed: Vec::new(),
-            started: Instant::now(),
-        });
+        app.receive(Delivery { path: path.clone(), loaded, files, report, changed: Vec::new() });
         assets.trim();
         assert_eq!(app.report.has_errors(), round % 6 < 2);
         app.showing.overlays = if round % 6 == 2 { vec![Overlay::Wireframe] } else { Vec::new() };

@@ -91,7 +91,11 @@ impl Window {
     pub fn event(&mut self, event: WindowEvent) -> Result<bool> {
         match &event {
             WindowEvent::CloseRequested | WindowEvent::Destroyed => return Ok(false),
-            WindowEvent::RedrawRequested => return self.paint().map(|()| !self.app.quits),
+            WindowEvent::RedrawRequested => {
+                self.paint()?;
+                self.app.tell_of_reload();
+                return Ok(!self.app.quits);
+            }
             WindowEvent::Resized(_) => self.screen.resize(),
             WindowEvent::Occluded(is_hidden) => self.is_hidden = *is_hidden,
             WindowEvent::DroppedFile(path) => self.app.open_dropped(path),

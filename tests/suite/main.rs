@@ -4,7 +4,10 @@ mod commands;
 mod counts;
 #[cfg(target_os = "linux")]
 mod desktop;
+#[cfg(unix)]
+mod docs;
 mod files;
+mod gallery;
 mod glsl;
 mod goldens;
 mod inspection;

@@ -1,0 +1,12 @@
+//! The gallery: each surface against its mathematics, and what must hold of every scene.
+
+mod bicubic;
+mod curves;
+mod detail;
+mod domains;
+mod every_scene;
+mod hair;
+mod lenses;
+mod smoothing;
+mod spheres;
+mod subdivision;
