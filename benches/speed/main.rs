@@ -28,7 +28,7 @@ fn check(folder: &Path) {
         let scene = format!("{}Program P uLevel {level}\nPatchGrid {cells} {cells}", inputs::stages(folder));
         let frames = Frames::open(&inputs::write(folder, "million.glib", scene));
         let name = format!("check, {} triangles at level {level}", 2 * (cells * level) * (cells * level));
-        report(&name, "one frame", race(5, || drop(frames.check()), || frames.draw()), 10.0);
+        report(&name, "one frame", race(5, || assert_eq!(frames.check(), 0), || frames.draw()), 10.0);
     }
 }
 

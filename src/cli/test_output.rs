@@ -51,8 +51,10 @@ impl Output {
     }
 
     fn say(&mut self, text: &str) {
-        let said = self.bar.suspend(|| if self.json { Ok(console::note(text)) } else { console::out(text) });
-        self.failure = self.failure.take().or(said.err());
+        match self.json {
+            true => self.bar.suspend(|| console::note(text)),
+            false => self.failure = self.failure.take().or(self.bar.suspend(|| console::out(text)).err()),
+        }
     }
 
     fn colored(&self, word: &str, is_good: bool) -> String {

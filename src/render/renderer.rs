@@ -1,6 +1,6 @@
 //! Puts a loaded scene on the GPU.
 
-use std::{path::PathBuf, rc::Rc, sync::Arc};
+use std::{collections::hash_map::Entry, path::PathBuf, rc::Rc, sync::Arc};
 
 use rustc_hash::FxHashMap;
 
@@ -55,10 +55,12 @@ pub struct Renderer {
     choices: Vec<(usize, f64)>,
 }
 
+type PipelineKey = ([Option<PathBuf>; 5], Options);
+
 /// What draws have in common, so that each thing is built once.
 #[derive(Default)]
 struct Shared {
-    pipelines: FxHashMap<([Option<PathBuf>; 5], Options), Option<Rc<Pipeline>>>,
+    pipelines: FxHashMap<PipelineKey, Option<Rc<Pipeline>>>,
     passes: FxHashMap<(usize, *const Pipeline), Rc<Pass>>,
     feeds: FxHashMap<(*const Pass, *const GpuMesh), Rc<Feed>>,
 }
@@ -204,10 +206,10 @@ impl Renderer {
         }
         let uploaded = gpu.mesh(mesh)?;
         let key = (Rc::as_ptr(&pass), Rc::as_ptr(&uploaded));
-        if !feeds.contains_key(&key) {
+        if let Entry::Vacant(place) = feeds.entry(key) {
             mesh.patch_size.into_iter().for_each(|size| pipeline.translation.check_patch_size(size, report));
             pipeline.translation.check_geometry_input(mesh.topology.primitive(), &draw.span, report);
-            feeds.insert(key, Rc::new(pass.feed(&gpu.device, &uploaded)?));
+            place.insert(Rc::new(pass.feed(&gpu.device, &uploaded)?));
         }
         Ok(Call { pipeline, pass, feed: feeds[&key].clone(), mesh: uploaded, target: None })
     }

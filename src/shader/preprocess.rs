@@ -147,7 +147,8 @@ impl Preprocessor<'_> {
             let live = branches.last().is_none_or(|branch| branch.live);
             match &line[..] {
                 [hash, name, rest @ ..] if hash.is("#") => {
-                    if !self.conditional(name, rest, &mut branches)? && live {
+                    let is_conditional = self.conditional(name, rest, &mut branches)?;
+                    if live && !is_conditional {
                         self.directive(name, rest)?;
                     }
                 }

@@ -36,7 +36,7 @@ pub struct Desktop<'a> {
 impl<'a> Desktop<'a> {
     pub fn open(folder: &'a Folder, arguments: &str, scale: u32) -> Self {
         let mut server = Command::new("Xvfb");
-        server.args(["-displayfd", "1", "-noreset", "-nolisten", "tcp", "-screen", "0", "1600x1000x24"]);
+        server.args(["-displayfd", "1", "-noreset", "-nolisten", "tcp", "-screen", "0", "1700x1000x24"]);
         let mut server = Process(
             server.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().expect("Xvfb; scripts/test installs it"),
         );

@@ -71,12 +71,8 @@ impl Parser<'_> {
             }
             parser.at += 1;
             let mut right = parser.assignment()?;
-            if operator == "=" {
-                parser.coerce(&mut right, left.ty);
-            } else if left.ty.is_simple()
-                && right.ty.is_simple()
-                && (right.ty.rows > left.ty.rows || right.ty.base == Base::Bool)
-            {
+            let is_too_much = right.ty.rows > left.ty.rows || right.ty.base == Base::Bool;
+            if operator == "=" || (left.ty.is_simple() && right.ty.is_simple() && is_too_much) {
                 parser.coerce(&mut right, left.ty);
             }
             parser.write(&left, start, true);
