@@ -6,7 +6,7 @@ use image::RgbImage;
 
 use crate::{
     diagnostic::{Report, Result},
-    files::Files,
+    files::{Files, Stamp},
     gpu::{self, Counted, Query, Target},
     inspect::{Probe, Tools},
     picture,
@@ -50,6 +50,8 @@ pub struct Workshop {
     gpu: Option<Gpu>,
     assets: Assets,
     files: Files,
+    /// The scene that `files` were read for, and what loading it said: its next case need not read it again.
+    last: Option<(Arc<Loaded>, Report)>,
 }
 
 impl Workshop {
@@ -60,10 +62,24 @@ impl Workshop {
         }
     }
 
+    fn load(&mut self, path: &Path) -> (Option<Arc<Loaded>>, Report) {
+        let is_current = self.files.touched.iter().all(|(file, stamp)| Stamp::of(file) == *stamp);
+        if let Some((loaded, report)) = self.last.as_ref().filter(|last| is_current && last.0.scene.source.path == path)
+        {
+            return (Some(loaded.clone()), report.clone());
+        }
+        let mut report = Report::default();
+        self.files = Files::default();
+        let loaded = self.assets.load(path, &mut self.files, &mut report);
+        self.last = loaded.clone().map(|loaded| (loaded, report.clone()));
+        (loaded, report)
+    }
+
     /// `None` if `report` then has an error.
     pub fn open(&mut self, path: &Path, request: &Request, report: &mut Report) -> Option<Session> {
-        self.files = Files::default();
-        let loaded = self.assets.load(&Files::locate_scene(path), &mut self.files, report)?;
+        let (loaded, said) = self.load(&Files::locate_scene(path));
+        report.extend(said);
+        let loaded = loaded?;
         let values = report.keep(request.values(&loaded.scene))?;
         let mut session = self.build(&loaded, values, request.size.unwrap_or(loaded.scene.size), report)?;
         report.keep(session.frame_camera())?;

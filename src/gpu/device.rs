@@ -2,7 +2,7 @@
 
 use std::{
     any::Any,
-    cell::Cell,
+    cell::RefCell,
     ffi::{CStr, c_void},
     rc::Rc,
     sync::Arc,
@@ -86,7 +86,7 @@ pub struct Limits {
 pub struct Device {
     pub(super) gl: Arc<glow::Context>,
     pub(super) missing: Missing,
-    pub(super) known: Cell<Known>,
+    pub(super) known: RefCell<Known>,
     pub renderer: String,
     pub vendor: String,
     pub version: String,
@@ -144,7 +144,7 @@ impl Device {
                 loses_indexed_levels: quirks.loses_indexed_levels,
                 overruns_on_short_strips: quirks.overruns_on_short_strips,
             };
-            let (gl, known) = (Arc::new(gl), Cell::default());
+            let (gl, known) = (Arc::new(gl), RefCell::default());
             Ok(Rc::new(Self {
                 gl,
                 missing,

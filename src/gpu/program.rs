@@ -190,13 +190,15 @@ impl Program {
     pub fn set(&self, index: usize, values: &[f64]) {
         let uniform = &self.uniforms[index];
         let (mut doubles, count) = ([0.0; 16], uniform.components());
-        doubles[..count]
-            .iter_mut()
-            .zip(values.iter().chain((values.len() == 3).then_some(&1.0)))
-            .for_each(|(slot, value)| *slot = *value);
-        if uniform.current.replace(doubles) == doubles {
+        let (given, current) = (count.min(values.len()), uniform.current.as_array_of_cells());
+        doubles[..given].copy_from_slice(&values[..given]);
+        if given == 3 {
+            doubles[3] = 1.0;
+        }
+        if current.iter().zip(&doubles[..count]).all(|(old, new)| old.get() == *new) {
             return;
         }
+        uniform.current.set(doubles);
         let (gl, at, missing) = (&self.device.gl, Some(&uniform.location), &self.device.missing);
         let floats = &doubles.map(|value| value as f32)[..count];
         let UniformKind::Numbers { base, columns, rows } = uniform.kind else {

@@ -40,11 +40,10 @@ fn mode(topology: Topology) -> u32 {
 impl Device {
     /// Notes a change, and says whether it is one.
     pub(super) fn changes<T: PartialEq>(&self, field: impl FnOnce(&mut Known) -> &mut T, value: T) -> bool {
-        let mut known = self.known.get();
+        let mut known = self.known.borrow_mut();
         let slot = field(&mut known);
         let changed = *slot != value;
         *slot = value;
-        self.known.set(known);
         changed
     }
 

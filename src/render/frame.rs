@@ -100,20 +100,18 @@ impl Renderer {
     }
 
     pub fn whole(&self, draw: usize) -> Part {
-        let (call, instances) = (&self.calls[draw], self.scene().draws[draw].state.instances);
-        let count = call.mesh().patch_size.map_or(call.mesh().drawn_count() as u32, |size| size * call.patches());
-        Part { instances: 0..instances, vertices: 0..count }
+        self.calls[draw].whole.clone()
     }
 
     fn set_supplied(&self, draw: usize, pass: &Pass, shot: Shot<'_>, matrices: &Matrices) {
-        let (state, Matrices { model, view, projection }) = (&self.scene().draws[draw].state, *matrices);
+        let (state, Matrices { model, view, projection }) = (&self.scene().draws[draw].state, matrices);
         for &(index, supplied) in &pass.supplied {
             let (numbers, matrix) =
                 (|numbers: &[f64]| pass.program.set(index, numbers), |m: DMat4| pass.set_matrix(index, supplied, m));
             match supplied.host {
-                Host::Model => matrix(model),
-                Host::View => matrix(view),
-                Host::Projection => matrix(projection),
+                Host::Model => matrix(*model),
+                Host::View => matrix(*view),
+                Host::Projection => matrix(*projection),
                 Host::ModelView => matrix(view * model),
                 Host::ViewProjection => matrix(projection * view),
                 Host::ModelViewProjection => matrix(projection * view * model),
@@ -135,9 +133,10 @@ impl Renderer {
 
     /// Sets everything that a draw needs but its raster state, for the draw's own pass or an instrumented one.
     pub fn prepare(&self, draw: usize, (pass, feed): (&Pass, &Feed), shot: Shot<'_>, matrices: &Matrices) {
-        let state = &self.scene().draws[draw].state;
         pass.program.bind();
         pass.set_steady(shot.values);
+
+        let state = &self.scene().draws[draw].state;
         self.set_supplied(draw, pass, shot, matrices);
         for (real_unit, sampler) in (0..).zip(&pass.samplers) {
             pass.program.set(sampler.uniform, &[real_unit.into()]);
@@ -205,7 +204,19 @@ impl Renderer {
     }
 
     pub fn draw(&self, frame: &Target, values: &Values) {
-        let shot = Shot { values, size: frame.size };
-        self.run(frame, |index| self.draw_one(index, shot, self.raster(index)));
+        let (shot, identity) = (Shot { values, size: frame.size }, DMat4::IDENTITY);
+        let mut matrices = Matrices { model: identity, view: identity, projection: identity };
+        self.run(frame, |index| {
+            let call = &self.calls[index];
+            if let Some(model) = &call.repeats_at {
+                matrices.model = model.as_dmat4();
+                self.set_supplied(index, &call.pass, shot, &matrices);
+            } else {
+                matrices = self.matrices(index, shot);
+                self.device.set_raster(self.raster(index));
+                self.prepare(index, (&call.pass, &call.feed), shot, &matrices);
+            }
+            self.submit(index, (&call.pass, &call.feed), call.mesh().topology, &call.whole);
+        });
     }
 }

@@ -5,7 +5,7 @@ use std::{collections::hash_map::Entry, path::PathBuf, rc::Rc, sync::Arc};
 use rustc_hash::FxHashMap;
 
 use super::{
-    Feed, Gpu, Home, Loaded, Pass,
+    Feed, Gpu, Home, Loaded, Part, Pass,
     bindings::{Origin, declaration},
     cache::GpuMesh,
     pipeline::{self, Pipeline},
@@ -28,6 +28,9 @@ pub struct Call {
     mesh: Rc<GpuMesh>,
     /// An index into `Renderer::targets`, unless it draws into the frame.
     pub target: Option<usize>,
+    pub(super) whole: Part,
+    /// Its model matrix, if it is otherwise the same as the draw before, whose state then serves.
+    pub(super) repeats_at: Option<glam::Mat4>,
 }
 
 impl Call {
@@ -100,8 +103,29 @@ impl Renderer {
             let checked = renderer.check_inputs(gpu, index, values, report);
             report.keep(checked.map_err(|problem| problem.at(&scene.draws[index].span)))?;
         }
+        renderer.find_repeats();
         report.keep(renderer.device.check("loading the scene"))?;
         Some(renderer)
+    }
+
+    fn find_repeats(&mut self) {
+        let draws = &self.loaded.scene.draws;
+        for index in 1..self.calls.len() {
+            let [before, own] = [index - 1, index].map(|at| {
+                let (call, state) = (&self.calls[at], &draws[at].state);
+                (
+                    Rc::as_ptr(&call.feed),
+                    call.target,
+                    state.lens,
+                    state.look_at,
+                    state.raster,
+                    state.levels,
+                    state.color,
+                    &state.textures,
+                )
+            });
+            self.calls[index].repeats_at = (before == own).then_some(draws[index].state.model);
+        }
     }
 
     pub fn scene(&self) -> &Scene {
@@ -211,7 +235,10 @@ impl Renderer {
             pipeline.translation.check_geometry_input(mesh.topology.primitive(), &draw.span, report);
             place.insert(Rc::new(pass.feed(&gpu.device, &uploaded)?));
         }
-        Ok(Call { pipeline, pass, feed: feeds[&key].clone(), mesh: uploaded, target: None })
+        let count = mesh.drawn_count() as u32;
+        let whole =
+            Part { instances: 0..draw.state.instances, vertices: 0..count - count % mesh.patch_size.unwrap_or(1) };
+        Ok(Call { pipeline, pass, feed: feeds[&key].clone(), mesh: uploaded, target: None, whole, repeats_at: None })
     }
 
     /// Reports the attributes and samplers of a draw that nothing fills, and makes the noise that it reads.

@@ -145,7 +145,10 @@ impl Values {
 
     /// The starting values, changed by a case.
     pub fn of_case(scene: &Scene, name: &str) -> Result<Self> {
-        let Some(case) = scene.cases.iter().find(|case| case.name.to_lowercase() == name.to_lowercase()) else {
+        let exact = scene.cases.iter().find(|case| case.name == name);
+        let Some(case) =
+            exact.or_else(|| scene.cases.iter().find(|case| case.name.to_lowercase() == name.to_lowercase()))
+        else {
             let names: Vec<&str> = scene.cases.iter().map(|case| case.name.as_str()).collect();
             let help =
                 if names.is_empty() { "it has no cases".into() } else { format!("its cases: {}", names.join(", ")) };

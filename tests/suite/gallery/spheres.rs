@@ -84,9 +84,9 @@ fn adaptive_spheres_have_segments_of_the_asked_length_on_screen() {
             assert!(rows.iter().all(|row| (row.position().distance(centre) - radius).abs() < 1e-4));
             let level = (TAU * radius * focal / (distance - centre.z) / 16.0).clamp(4.0, 64.0);
             // Far outside the view the metric is held down, so that levels stay bounded beside the eye.
-let on_screen = (centre - dvec3(0.0, 3.0, 0.0)).truncate() * focal / (distance - centre.z);
-let is_in_view = on_screen.x.abs() < 200.0 && on_screen.y.abs() < f64::from(height) / 2.0;
-assert!(segments_round(&rows) < level + 1.01 && (!is_in_view || segments_round(&rows) > level - 0.01));
+            let on_screen = (centre - dvec3(0.0, 3.0, 0.0)).truncate() * focal / (distance - centre.z);
+            let is_in_view = on_screen.x.abs() < 200.0 && on_screen.y.abs() < f64::from(height) / 2.0;
+            assert!(segments_round(&rows) < level + 1.01 && (!is_in_view || segments_round(&rows) > level - 0.01));
         }
     }
 }
