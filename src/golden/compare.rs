@@ -45,7 +45,7 @@ impl Comparison {
                 u64::from(width) * u64::from(height),
                 self.max_delta
             ),
-            None => format!("no pixel differs by more than {} levels", self.max_delta),
+            None => format!("no pixel breaks the rule, and the most that any differs by is {} levels", self.max_delta),
         }
     }
 }

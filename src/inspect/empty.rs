@@ -124,7 +124,7 @@ impl Probe<'_> {
         match survey {
             _ if !last.writes("gl_Position") => bad(
                 format!("the {} never writes `gl_Position`", last.stage.noun()),
-                "the last stage before the fragment shader must",
+                "set it there: that stage is the last before the fragment shader",
             ),
             _ if survey.directions == survey.primitives => bad(
                 format!("all {all} have a w of 0 before the matrices, which makes them directions, not places"),

@@ -19,6 +19,8 @@ pub enum Kind {
     Inputs,
     /// The six levels that the control shader asks for, twice a patch.
     Levels,
+    /// The position of one of the control shader's points, twice a patch.
+    Controls,
     /// Like `Surface` as points, or `Final`, but with every level 3, and with one control point open to a nudge.
     Forced {
         with_geometry: bool,
@@ -132,6 +134,15 @@ impl Builder<'_> {
         control.at_start += "barrier();";
     }
 
+    /// An evaluation shader of tesslab's, in the control shader's version so that their built-in blocks agree.
+    fn after_control(&self, text: &str) -> Emitted {
+        Emitted::generated_as(
+            self.translation.unit(Stage::Control).map_or(400, |unit| unit.version),
+            Stage::Evaluation,
+            text,
+        )
+    }
+
     fn allow_nudge(&mut self) {
         let mut nudges = String::from("if ($Nudged.y < 0 || gl_VertexID % $Nudged.z == $Nudged.y) {");
         for (index, carrier) in carriers(self.translation).iter().enumerate() {
@@ -160,8 +171,14 @@ impl Builder<'_> {
             Kind::Levels => {
                 self.last = Stage::Control;
                 self.force_levels(1.0);
-                self.added.push(Emitted::generated(Stage::Evaluation, include_str!("levels.tes")));
+                self.added.push(self.after_control(include_str!("levels.tes")));
                 self.capture(&["$Outer", "$Inner"]);
+            }
+            Kind::Controls => {
+                self.last = Stage::Control;
+                self.force_levels(1.0);
+                self.added.push(self.after_control(include_str!("controls.tes")));
+                self.capture(&["gl_Position"]);
             }
             Kind::Forced { with_geometry } => {
                 if *with_geometry {

@@ -148,6 +148,7 @@ impl<'a> Probe<'a> {
         let (primitive, stride) = match kind {
             Kind::Inputs => (Primitive::Points, 4 * instrument::carriers(translation).len()),
             Kind::Levels => (Primitive::Lines, 6),
+            Kind::Controls => (Primitive::Lines, 4),
             Kind::Surface { points: true } | Kind::Forced { with_geometry: false }
                 if translation.tessellation.is_some() =>
             {

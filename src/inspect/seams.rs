@@ -177,7 +177,19 @@ impl Probe<'_> {
             hashes.extend(places.map(|place| hash_floats(&place.to_array())));
         })?;
         let each = self.renderer.whole(draw).vertices.len();
-        let (instances_repeat, object) = (hashes.get(..each) == hashes.get(each..2 * each), hash_of(described.program));
+        let (repeats, size) =
+            (|hashes: &[u64]| hashes.get(..each) == hashes.get(each..2 * each), self.patch_size(draw));
+        if repeats(&hashes) && self.translation(draw).places_points(size) {
+            // It may be the control shader that sets the instances apart.
+            for which in 0..size {
+                self.copy(draw, &Kind::Controls)?.pass.program.set_own("Which", &[which.into()]);
+                let mut slots = hashes.iter_mut().skip(which as usize).step_by(size as usize);
+                self.capture(draw, &Kind::Controls, |words, _| {
+                    words.chunks(8).zip(&mut slots).for_each(|(ends, slot)| *slot = hash_floats(&ends[..4]))
+                })?;
+            }
+        }
+        let (instances_repeat, object) = (repeats(&hashes), hash_of(described.program));
         Ok(Controls { hashes, edges: net.edges, object, instances_repeat })
     }
 

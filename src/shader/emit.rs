@@ -32,7 +32,11 @@ pub struct Emitted {
 impl Emitted {
     /// A stage that is all tesslab's.
     pub fn generated(stage: Stage, text: &str) -> Self {
-        Self { stage, text: format!("#version 400 core\n{}", text.replace('$', PREFIX)), lines: Vec::new() }
+        Self::generated_as(400, stage, text)
+    }
+
+    pub fn generated_as(version: u32, stage: Stage, text: &str) -> Self {
+        Self { stage, text: format!("#version {version} core\n{}", text.replace('$', PREFIX)), lines: Vec::new() }
     }
 
     /// The user's place for a line of `text`, counted from 1.

@@ -328,6 +328,14 @@ impl Translation {
         &self.units[self.units.partition_point(|unit| unit.stage < end) - 1]
     }
 
+    /// Whether there is a control shader that gives a position to each of exactly this many points.
+    pub fn places_points(&self, count: u32) -> bool {
+        self.unit(Stage::Control).is_some_and(|unit| {
+            unit.passes_on("gl_Position")
+                && unit.output_item("vertices").and_then(|item| item.value) == Some(count.into())
+        })
+    }
+
     pub fn fragment_unit(&self) -> &Unit {
         &self.units[self.units.len() - 1]
     }

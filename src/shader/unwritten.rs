@@ -25,7 +25,7 @@ impl Unit {
     }
 
     /// Whether it writes a built-in output, which in a control shader is a member of `gl_out`.
-    fn passes_on(&self, name: &str) -> bool {
+    pub(super) fn passes_on(&self, name: &str) -> bool {
         self.writes(name) || self.outline.built_in("gl_out").is_some_and(|array| self.writes_member(array, name))
     }
 

@@ -4,9 +4,13 @@ use egui::{CollapsingHeader, ComboBox, DragValue, Label, Slider, SliderClamping,
 
 use crate::scene::{Control, Scene, Setting};
 
-const NAME_WIDTH: f32 = 92.0;
+pub const NAME_WIDTH: f32 = 92.0;
 /// What a row keeps for the number and the reset button.
 const TAIL_WIDTH: f32 = 84.0;
+
+pub fn fit_slider(ui: &mut Ui) {
+    ui.spacing_mut().slider_width = (ui.available_width() - TAIL_WIDTH).max(20.0);
+}
 
 /// A name in the left column, and `content` beside it.
 pub fn row<T>(ui: &mut Ui, name: &str, content: impl FnOnce(&mut Ui) -> T) -> T {
@@ -16,7 +20,7 @@ pub fn row<T>(ui: &mut Ui, name: &str, content: impl FnOnce(&mut Ui) -> T) -> T 
             ui.set_min_size(size);
             ui.add(Label::new(name).truncate());
         });
-        ui.spacing_mut().slider_width = (ui.available_width() - TAIL_WIDTH).max(20.0);
+        fit_slider(ui);
         content(ui)
     };
     ui.horizontal_top(line).inner

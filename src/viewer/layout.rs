@@ -119,7 +119,7 @@ impl App {
                 self.open(path);
             }
         } else {
-            let side = egui::Panel::left("panel").default_size(panel::WIDTH as f32);
+            let side = egui::Panel::left("panel").default_size(panel::WIDTH as f32).min_size(panel::WIDTH as f32);
             let status = self.has_panel.then(|| side.show(ui, |ui| self.panel(ui)).inner);
             area = CentralPanel::no_frame().show(ui, |ui| self.stage(ui)).inner;
             status.into_iter().for_each(|status| self.status(ui, status));

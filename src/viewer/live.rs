@@ -127,11 +127,15 @@ impl Live {
     }
 
     fn look_into(&self, showing: &Showing, probe: &Probe<'_>, look: Look<'_>) -> Result<Review> {
-        let picture = match self.frame.as_ref().filter(|_| look.is_plain()) {
-            Some(frame) => frame.read(),
-            None => self.session.new_frame(0).inspect(|frame| probe.renderer.draw(frame, probe.shot.values))?.read(),
-        };
-        let mut review = Review { is_empty: self.session.is_empty(&picture), ..Review::default() };
+        // The explanation is of a frame with no overlay and no multisampling, so only such a frame can count as empty.
+        let shows_something =
+            self.frame.as_ref().is_some_and(|frame| look.is_plain() && !self.session.is_empty(&frame.read()));
+        let mut review = Review::default();
+        if !shows_something {
+            let frame = self.session.new_frame(0)?;
+            probe.renderer.draw(&frame, probe.shot.values);
+            review.is_empty = self.session.is_empty(&frame.read());
+        }
         if showing.wants_findings {
             probe.findings(review.is_empty, &mut review.findings);
         } else if review.is_empty {

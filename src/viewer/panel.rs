@@ -81,11 +81,15 @@ impl App {
     }
 
     fn time(&mut self, ui: &mut Ui) {
-        self.button(ui, if self.is_paused { "▶" } else { "⏸" }, Action::Pause, false);
+        ui.allocate_ui(egui::vec2(controls::NAME_WIDTH, 0.0), |ui| {
+            ui.set_min_width(controls::NAME_WIDTH);
+            self.button(ui, if self.is_paused { "Play time" } else { "Pause time" }, Action::Pause, false);
+        });
+        controls::fit_slider(ui);
         let Some(session) = self.live.as_mut().map(|live| &mut live.session) else { return };
         let (period, time) = (session.scene().timer_period, &mut session.values.time);
         let (before, mut within) = (*time, time.rem_euclid(period));
-        ui.spacing_mut().slider_width -= 26.0;
+
         controls::slider(ui, &mut within, [0.0, period * 0.9999], false);
         if within != before.rem_euclid(period) {
             *time = before.div_euclid(period) * period + within;
@@ -163,7 +167,7 @@ impl App {
         egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
             self.cases_and_settings(ui);
             if self.live.as_ref().is_some_and(|live| live.is_animated) {
-                row(ui, "Time", |ui| self.time(ui));
+                ui.horizontal_top(|ui| self.time(ui));
             }
             section(ui, "Inspect", true, |ui| self.overlays(ui));
             section(ui, "Camera", true, |ui| self.camera(ui));

@@ -183,6 +183,18 @@ mod processes {
     }
 
     #[test]
+    fn a_terminal_gets_a_progress_bar_and_a_pipe_does_not() {
+        let folder = blessed(&[CASES]);
+        for (arguments, verb) in [("test .", "Testing ["), ("render s.glib -o a.gif --frames 9", "Rendering [")] {
+            let command = format!("stty cols 80; NO_COLOR=1 TERM=xterm '{TESSLAB}' {arguments}");
+            Run::from(folder.program("script").args(["-qec", &command, "/dev/null"]).output().unwrap())
+                .exits(0)
+                .says(verb);
+            assert!(!folder.run(arguments).exits(0).stderr.contains(verb));
+        }
+    }
+
+    #[test]
     fn a_crash_fails_alone() {
         let folder = with_a_hang();
         let (child, worker) = at_the_hang(&folder);

@@ -185,7 +185,9 @@ fn overlays_show_what_they_name() {
 fn normals_stand_out_of_the_front() {
     let turned = |edits: Edits| edited(edits).render("s.glib --size 128x128 --set @Turn=90,0,1,0 --overlay normals");
     let sides = |picture: image::RgbImage| {
-        [0, 65].map(|x| count(&image::imageops::crop_imm(&picture, x, 0, 63, 128).to_image(), BLACK) < 63 * 128)
+        [0, 65].map(|x| {
+            image::imageops::crop_imm(&picture, x, 0, 63, 128).to_image().pixels().any(|pixel| pixel[2] == 255)
+        })
     };
     assert_eq!(sides(turned(&[])), [false, true]);
     assert_eq!(sides(turned(&[("s.tes", "ccw", "cw")])), [true, false]);

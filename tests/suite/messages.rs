@@ -73,7 +73,7 @@ messages! { "render s.glib -o s.png":
     before_the_near_plane "off-screen" [("s.glib", PERSPECTIVE, "LookAt 0 0 0.05  0 0 0  0 1 0")];
     all_culled "all-culled" [("s.tes", "ccw", "cw"), ("s.glib", "glBegin", "Cull back\nglBegin")];
     position_nan "bad-position" [("s.tes", "* p;", "* p * sqrt(p.x - 5.0);")];
-    position_w_zero "bad-position" [("s.tes", "* p;", "* vec4(p.xyz, 0.0);")];
+    position_w_zero "bad-position" [("s.tes", "* p;", "* p * 0.0;")];
     position_collapsed "bad-position" [("s.tes", "* p;", "* corner(0);")];
     position_unwritten "bad-position" [("s.tes", POSITION, "")];
     directions "bad-position" [("s.glib", PERSPECTIVE, "LookAt 1 1 3  0 0 0  0 1 0"), ("s.tes", "* p;", "* vec4(p.xyz, 0.0);")];
@@ -213,4 +213,18 @@ void main() { for (int i = 0; i < 3; ++i) { gl_Position = mvp * vec4(place[i], 1
         ("s.tes", "uniform", "out vec3 place; uniform"),
     ];
     assert_eq!(edited(&edits).findings("s.glib"), ["crack-levels"]);
+}
+
+#[test]
+fn gaps_are_found_between_instances_that_the_control_shader_places() {
+    let edits = [
+        ("s.glib", "glBegin", "Instances 2\nglBegin"),
+        ("s.vert", "void main() {", "out float row; void main() { row = gl_InstanceID;"),
+        ("s.tcs", "400 core", "450 core\nin float row[];"),
+        ("s.tcs", "= gl_in", "= vec4(0, 2.0 * row[0], 0, 0) + gl_in"),
+        ("s.tes", POSITION, "p.z += 0.25 * t.y; gl_Position = mvp * p;"),
+    ];
+    edited(&edits)
+        .run("check s.glib")
+        .says("patches 0 of instance 0 and 0 of instance 1 share an edge, but end up 0.25 apart");
 }

@@ -29,7 +29,7 @@ pub enum Overlay {
     Tesscoord,
     /// A colour for each patch
     Patches,
-    /// A line out of the front of each triangle
+    /// A cyan line out of the front of each triangle, and a short pink one out of its back
     Normals,
     /// Edges that neighbours disagree on, in red
     Cracks,
@@ -192,9 +192,13 @@ impl Probe<'_> {
             && self.primitive(draw, false) == Primitive::Triangles
             && !has_adjacency
         {
-            self.draw_copy(draw, &Kind::Normals, look, Raster::default(), |program| {
-                program.set_own("Ink", &[0.3, 0.95, 1.0, 0.9])
-            })?;
+            // Without a mark on the back, a surface that faces away would seem to have no normals.
+            for (side, ink) in [(0.8, [0.3, 0.95, 1.0, 1.0]), (-0.4, [1.0, 0.2, 0.6, 1.0])] {
+                self.draw_copy(draw, &Kind::Normals, look, Raster::default(), |program| {
+                    program.set_own("Side", &[side]);
+                    program.set_own("Ink", &ink);
+                })?;
+            }
         }
         if let Some(tessellation) =
             self.translation(draw).tessellation.filter(|_| look.overlays.contains(&Overlay::Cage))

@@ -1,8 +1,9 @@
-// A line from the middle of each triangle, out of its front, as long as the triangle is wide.
+// A line from the middle of each triangle, about as long as the triangle is wide, out of the side that is drawn now.
 layout(triangles) in;
 layout(line_strip, max_vertices = 2) out;
 
 uniform mat4 $ToEye, $After;
+uniform float $Side;
 
 vec3 corner(vec4 position)
 {
@@ -18,6 +19,6 @@ void main()
         return;
     gl_Position = $After * vec4(middle, 1.0);
     EmitVertex();
-    gl_Position = $After * vec4(middle + 0.8 * normal / sqrt(length(normal)), 1.0);
+    gl_Position = $After * vec4(middle + $Side * normal / sqrt(length(normal)), 1.0);
     EmitVertex();
 }
