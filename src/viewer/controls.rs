@@ -4,7 +4,7 @@ use egui::{CollapsingHeader, ComboBox, DragValue, Label, Slider, SliderClamping,
 
 use crate::scene::{Control, Scene, Setting};
 
-pub const NAME_WIDTH: f32 = 92.0;
+pub const NAME_WIDTH: f32 = 112.0;
 /// What a row keeps for the number and the reset button.
 const TAIL_WIDTH: f32 = 84.0;
 
@@ -92,8 +92,10 @@ fn control(ui: &mut Ui, setting: &Setting, value: &mut Vec<f64>, is_whole: bool)
         Control::Numbers => numbers(ui, value, is_whole),
     }
     if *value != setting.value {
-        let reset =
-            |ui: &mut Ui| ui.small_button("⟲").on_hover_text(format!("Back to {}", setting.describe(&setting.value)));
+        let reset = |ui: &mut Ui| {
+            ui.small_button(egui::RichText::new("↺").monospace().size(14.0))
+                .on_hover_text(format!("Back to {}", setting.describe(&setting.value)))
+        };
         if ui.with_layout(egui::Layout::right_to_left(egui::Align::Min), reset).inner.clicked() {
             value.clone_from(&setting.value);
         }

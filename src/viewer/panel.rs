@@ -11,7 +11,7 @@ use super::{
 };
 use crate::{files, limits, scene::Values};
 
-pub const WIDTH: u32 = 330;
+pub const WIDTH: u32 = 350;
 pub const ACCENT: Color32 = Color32::from_rgb(38, 122, 128);
 
 pub fn set_style(context: &egui::Context) {

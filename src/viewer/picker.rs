@@ -8,7 +8,7 @@ use super::panel;
 use crate::files::gallery;
 
 /// With the panel's width, room for four thumbnails across.
-pub const SIZE: [u32; 2] = [720, 720];
+pub const SIZE: [u32; 2] = [700, 720];
 const LEAST_WIDTH: f32 = 220.0;
 const GAP: f32 = 14.0;
 const CAPTION_HEIGHT: f32 = 56.0;

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use egui_glow::EguiGlow;
 use winit::{
     dpi::LogicalSize,
-    event::WindowEvent,
+    event::{ElementState, WindowEvent},
     event_loop::{ActiveEventLoop, EventLoopProxy},
 };
 
@@ -98,11 +98,16 @@ impl Window {
             }
             WindowEvent::Resized(_) => self.screen.resize(),
             WindowEvent::Occluded(is_hidden) => self.is_hidden = *is_hidden,
+            // egui misses a click or a drag that begins and ends within one frame, and frames can be slow.
+            WindowEvent::MouseInput { state: ElementState::Released, .. } => self.paint()?,
             WindowEvent::DroppedFile(path) => self.app.open_dropped(path),
             _ => {}
         }
         if self.egui.on_window_event(self.screen.window(), &event).repaint {
             self.screen.window().request_redraw();
+        }
+        if matches!(event, WindowEvent::MouseInput { state: ElementState::Pressed, .. }) {
+            self.paint()?;
         }
         Ok(true)
     }

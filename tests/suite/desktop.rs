@@ -14,7 +14,7 @@ use crate::support::Folder;
 
 /// Generous, since it is only ever waited out by a test that fails.
 const PATIENCE: Duration = Duration::from_secs(60);
-pub const PANEL: u32 = 330;
+pub const PANEL: u32 = 350;
 
 struct Process(Child);
 
@@ -61,17 +61,13 @@ impl<'a> Desktop<'a> {
         self.output("xdotool", arguments);
     }
 
-    /// Slowly, since a press and a move that come within one frame are not a drag.
     pub fn drag(&self, button: u8, from: (u32, u32), to: (u32, u32)) {
         let (x, y) = from;
-        self.xdotool(&format!(
-            "mousemove {x} {y} sleep 0.4 mousedown {button} sleep 0.4 mousemove {} {} sleep 0.4 mouseup {button}",
-            to.0, to.1
-        ));
+        self.xdotool(&format!("mousemove {x} {y} mousedown {button} mousemove {} {} mouseup {button}", to.0, to.1));
     }
 
     pub fn click(&self, (x, y): (u32, u32)) {
-        self.xdotool(&format!("mousemove {x} {y} sleep 0.4 click 1 sleep 0.4"));
+        self.xdotool(&format!("mousemove {x} {y} click 1 sleep 0.4"));
     }
 
     pub fn screen(&self) -> RgbImage {

@@ -11,9 +11,9 @@ const ERROR_TEXT: [u8; 3] = [255, 96, 88];
 const WARNING_TEXT: [u8; 3] = [246, 186, 72];
 /// In the panel, when the scene has no cases: the first setting's row, and places along it.
 const FIRST_ROW: u32 = 78;
-const SLIDER: [u32; 2] = [112, 236];
-const NUMBER: u32 = 268;
-const RESET: u32 = 314;
+const SLIDER: [u32; 2] = [132, 256];
+const NUMBER: u32 = 288;
+const RESET: u32 = 334;
 const MIDDLE: (u32, u32) = (PANEL + 240, 240);
 /// The sheet's pixels at the start.
 const AREA: usize = 240 * 240;
@@ -48,7 +48,7 @@ fn drag_a_slider_save_by_rename_break_and_mend() {
     let desktop = open(&folder, "s.glib");
     let (blue, green) = (paint(&folder, "0, 0, 1"), paint(&folder, "0, 1, 0"));
 
-    desktop.drag(1, (174, FIRST_ROW), (SLIDER[1] + 40, FIRST_ROW));
+    desktop.drag(1, (194, FIRST_ROW), (SLIDER[1] + 40, FIRST_ROW));
     desktop.shows("the slider enlarges it", |picture| count(picture, ORANGE) == 360 * 360);
 
     fs::rename(folder.write("s.frag~", blue).path("s.frag~"), folder.path("s.frag")).unwrap();
@@ -192,7 +192,7 @@ fn it_is_sharp_at_twice_the_density_and_outlives_having_no_size() {
     desktop.shows("four times the pixels", |picture| count(picture, ORANGE) == 4 * AREA);
     let window = &desktop.window;
     desktop.xdotool(&format!(
-        "windowsize {window} 1 1 sleep 1 windowunmap {window} sleep 1 windowmap {window} windowsize {window} 1060 400"
+        "windowsize {window} 1 1 sleep 1 windowunmap {window} sleep 1 windowmap {window} windowsize {window} 1100 400"
     ));
     desktop.shows("resized", |picture| count(picture, ORANGE) == 200 * 200);
 }
