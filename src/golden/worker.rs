@@ -45,7 +45,7 @@ impl Session {
     /// What a golden of this frame holds.
     pub fn to_golden(&self) -> crate::diagnostic::Result<Golden> {
         let (picture, counts) = self.render()?;
-        Ok(Golden { picture, primitives: counts.iter().sum(), renderer: self.renderer.device.renderer.clone() })
+        Ok(Golden { picture, primitives: counts.iter().sum(), renderer: self.renderer.device.full_name() })
     }
 
     /// The comparison that the scene asks for.

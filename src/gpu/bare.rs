@@ -55,7 +55,7 @@ impl Device {
         for draw in draws {
             let (mode, step) = match draw.patch_size {
                 0 => (glow::TRIANGLES, draw.vertices.end),
-                size => (glow::PATCHES, size.saturating_mul(self.quirks.patches_per_call())),
+                size => (glow::PATCHES, size.saturating_mul(self.quirks.patches_in_call(0))),
             };
             unsafe {
                 if bound.replace((draw.program, draw.array)) != Some((draw.program, draw.array)) {

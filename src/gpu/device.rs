@@ -136,7 +136,7 @@ impl Device {
                 feedback_components: number(glow::MAX_TRANSFORM_FEEDBACK_INTERLEAVED_COMPONENTS),
                 line_width: widths[1].max(1.0),
             };
-            let quirks = Quirks::of(&renderer);
+            let quirks = Quirks::of(&renderer, &version);
             let compiler = Compiler {
                 version: glsl.get(..4).and_then(|number| number.replace('.', "").parse().ok()).unwrap_or(400),
                 extensions: gl.supported_extensions().clone(),
@@ -159,6 +159,11 @@ impl Device {
                 _context: context,
             }))
         }
+    }
+
+    /// The renderer with the driver's version, since two versions of Mesa can give the one name and different pixels.
+    pub fn full_name(&self) -> String {
+        format!("{}, {}", self.renderer, self.version.rsplit(") ").next().unwrap_or_default())
     }
 
     /// For egui, which draws with its own calls. Follow them with `forget_state`.

@@ -11,14 +11,27 @@ pub struct Quirks {
 }
 
 impl Quirks {
-    pub(super) fn of(renderer: &str) -> Self {
+    pub(super) fn of(renderer: &str, version: &str) -> Self {
         let affected =
             renderer.contains("llvmpipe") && std::env::var_os("TESSLAB_WORKAROUNDS").is_none_or(|value| value != "off");
-        Self { splits_draws: affected, loses_indexed_levels: affected, overruns_on_short_strips: affected }
+        // Mesa 22.3 loses indexed levels and 25.0 does not. Those between are untried, so they keep the workaround.
+        let mesa: Option<u32> =
+            version.split_once("Mesa ").and_then(|(_, number)| number.split('.').next()?.parse().ok());
+        Self {
+            splits_draws: affected,
+            loses_indexed_levels: affected && mesa.is_none_or(|major| major < 25),
+            overruns_on_short_strips: affected,
+        }
     }
 
-    pub fn patches_per_call(self) -> u32 {
-        if self.splits_draws { PATCHES_PER_CALL } else { u32::MAX }
+    /// The most patches for a call that starts at patch `first`. Never more than `first` itself, unless that is 0, so that
+    /// a shader can tell whether the driver counts from the start of the call or of the array: versions differ.
+    pub fn patches_in_call(self, first: u32) -> u32 {
+        match first {
+            _ if !self.splits_draws => u32::MAX,
+            0 => PATCHES_PER_CALL,
+            _ => first.min(PATCHES_PER_CALL),
+        }
     }
 
     /// Each workaround's name, whether it is on, and what it does.
@@ -32,7 +45,7 @@ impl Quirks {
             (
                 "primitive-id",
                 self.splits_draws,
-                "gl_PrimitiveID restarts in long draws, so each call's first patch is added to it",
+                "gl_PrimitiveID restarts in long draws and is lost after evaluation, so it is offset and passed on",
             ),
             (
                 "indexed-levels",

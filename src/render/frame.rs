@@ -162,14 +162,22 @@ impl Renderer {
             uniform.into_iter().for_each(|index| pass.program.set(index, &[value.into()]))
         };
         let patch_size = self.calls[draw].mesh().patch_size.filter(|_| topology == Topology::Patches);
-        let step = patch_size.map_or(u32::MAX, |size| size.saturating_mul(self.device.quirks.patches_per_call()));
+        let end_of_call = |first: u32| {
+            let step = patch_size
+                .map_or(u32::MAX, |size| size.saturating_mul(self.device.quirks.patches_in_call(first / size)));
+            first.saturating_add(step).min(part.vertices.end)
+        };
         // Instances go one at a time once each needs several calls, so that the order of drawing stays OpenGL's.
-        let together = if part.vertices.len() as u32 > step { 1 } else { part.instances.len().max(1) };
+        let together =
+            if end_of_call(part.vertices.start) < part.vertices.end { 1 } else { part.instances.len().max(1) };
         for instance in part.instances.clone().step_by(together) {
             offset(pass.first_instance, instance);
-            for first in part.vertices.clone().step_by(step as usize) {
+            let mut first = part.vertices.start;
+            while first < part.vertices.end {
                 offset(pass.first_patch, patch_size.map_or(0, |size| first / size));
-                feed.array.draw(topology, first..first.saturating_add(step).min(part.vertices.end), together as u32);
+                let vertices = first..end_of_call(first);
+                first = vertices.end;
+                feed.array.draw(topology, vertices, together as u32);
             }
         }
     }

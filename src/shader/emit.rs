@@ -109,28 +109,48 @@ impl Unit {
         Some(most)
     }
 
-    fn edit_offsets(&self, edits: &mut Edits) -> &'static str {
-        let (name, offset) = match self.stage {
-            Stage::Vertex => ("gl_InstanceID", "$FirstInstance"),
-            Stage::Geometry => ("gl_PrimitiveIDIn", "$FirstPatch"),
-            _ => ("gl_PrimitiveID", "$FirstPatch"),
-        };
-        edits.replace_all(
-            self.outline.built_in(name).map_or(&[], |symbol| &symbol.uses),
-            &format!("({name} + {offset})"),
-        );
-        "uniform int $FirstInstance, $FirstPatch;\n"
+    /// The built-in that counts its instances or patches.
+    fn counter(&self) -> &'static str {
+        match self.stage {
+            Stage::Vertex => "gl_InstanceID",
+            Stage::Geometry => "gl_PrimitiveIDIn",
+            _ => "gl_PrimitiveID",
+        }
     }
 }
 
 impl Translation {
+    /// Makes a stage's count of instances or patches run on through the calls that a draw is split into. Gives what that
+    /// adds to its declarations and to the end of each vertex.
+    fn edit_counter(&self, unit: &Unit, edits: &mut Edits) -> [String; 2] {
+        let (name, next) = (unit.counter(), self.units.iter().find(|other| other.stage > Stage::Evaluation));
+        // After the evaluation shader llvmpipe loses the patch's number, so a variable carries it.
+        let carries = self.splits_draws && next.is_some_and(|next| next.outline.built_in(next.counter()).is_some());
+        let count = match unit.stage {
+            Stage::Vertex => format!("({name} + $FirstInstance)"),
+            // Mesa 25 has added the offset already. No call has more patches than its offset, so that shows.
+            Stage::Control if self.splits_draws => format!("({name} < $FirstPatch ? {name} + $FirstPatch : {name})"),
+            Stage::Geometry if carries => "$PatchNumber[0]".into(),
+            // After a geometry shader, a fragment's `gl_PrimitiveID` is whatever that wrote.
+            Stage::Fragment if self.geometry.is_some() => return Default::default(),
+            Stage::Fragment if carries => "$PatchNumber".into(),
+            _ => format!("({name} + $FirstPatch)"),
+        };
+        edits.replace_all(unit.outline.built_in(name).map_or(&[], |symbol| &symbol.uses), &count);
+        let (carrier, at_end) = match unit.stage {
+            Stage::Evaluation if carries => ("flat out int $PatchNumber;", format!("$PatchNumber = {count};")),
+            Stage::Geometry if carries => ("flat in int $PatchNumber[];", String::new()),
+            Stage::Fragment if carries => ("flat in int $PatchNumber;", String::new()),
+            _ => ("", String::new()),
+        };
+        [format!("uniform int $FirstInstance, $FirstPatch; {carrier}\n"), at_end]
+    }
+
     pub fn emit(&self, unit: &Unit, extras: &Extras) -> Emitted {
         let mut edits = unit.outline.edits.clone();
-        let mut declarations = format!("{}{}\n", unit.declarations, extras.declarations);
-        // After a geometry shader, a fragment's `gl_PrimitiveID` is whatever that wrote.
-        if (self.splits_draws || extras.offsets) && !(unit.stage == Stage::Fragment && self.geometry.is_some()) {
-            declarations += unit.edit_offsets(&mut edits);
-        }
+        let [offsets, carry] =
+            if self.splits_draws || extras.offsets { self.edit_counter(unit, &mut edits) } else { Default::default() };
+        let mut declarations = format!("{}{}\n{offsets}", unit.declarations, extras.declarations);
         let mut helpers = String::new();
         if unit.stage == Stage::Control {
             helpers = unit.edit_levels(&mut edits, extras.redirect_levels, self.loses_indexed_levels);
@@ -152,7 +172,7 @@ impl Translation {
         if let Some(brace) = unit.outline.main_body {
             edits.append(brace, &at_start);
         }
-        let mut at_end = format!("{}{}", unit.at_end, extras.at_end);
+        let mut at_end = format!("{}{carry}{}", unit.at_end, extras.at_end);
         if let Some(most) = self.overruns_on_short_strips.then(|| unit.make_room_for_strips(&mut edits)).flatten() {
             declarations += "int $emitted = 0;\n";
             at_end += &format!("if ($emitted++ >= {most}) return;");

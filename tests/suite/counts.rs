@@ -1,4 +1,4 @@
-//! Primitive counts, worked out from section 2.12.2 of the OpenGL 4.0 specification, and llvmpipe's three bugs.
+//! Primitive counts, worked out from section 2.12.2 of the OpenGL 4.0 specification, and llvmpipe's bugs.
 
 use crate::{sheet::*, support::*};
 
@@ -97,5 +97,18 @@ fn levels_written_at_a_run_time_index_count() {
         let folder = edited(&[("s.tcs", "for (int i = 0; i < 4; ++i) gl_TessLevelOuter[i] = level;", write)]);
         assert_eq!(folder.primitives("s.glib"), 64, "{write}");
         assert_eq!(folder.findings("s.glib"), [""; 0]);
+    }
+}
+
+#[test]
+fn the_stages_after_evaluation_see_the_patchs_number() {
+    let shade = ("s.frag", "= uColor", "= vec4(gl_PrimitiveID / 255.0, 1, 0, 1)");
+    let geometry =
+        "#version 400 core\nlayout(triangles) in; layout(triangle_strip, max_vertices = 3) out; void main() {
+for (int i = 0; i < 3; ++i) { gl_PrimitiveID = gl_PrimitiveIDIn; gl_Position = gl_in[i].gl_Position; EmitVertex(); } }";
+    for edits in [&[shade][..], &[shade, ("s.geom", "", geometry), ("s.glib", "Fragment", "Geometry s.geom\nFragment")]]
+    {
+        let picture = grid("32 1", edits).render("s.glib");
+        assert!((0..32).all(|patch| picture[(16 + patch, 32)].0 == [patch as u8, 255, 0]));
     }
 }
