@@ -27,7 +27,8 @@ fn scene(bytes: &[u8], report: &mut Report) -> Option<()> {
     }
     for draw in scene.draws.iter().take(4) {
         let mesh = match &draw.geometry {
-            Geometry::Shape { shape, .. } if shape.drawn_count() < 3e4 => shape.mesh().ok()?,
+            // Only small shapes whose size the scene sets: the rest would take most of the fuzzer's time.
+            Geometry::Shape { shape, .. } if (1.0..600.0).contains(&shape.drawn_count()) => shape.mesh().ok()?,
             Geometry::Immediate(mesh) => (**mesh).clone(),
             _ => continue,
         };

@@ -63,7 +63,19 @@ tesscoord_z "tesscoord-z" [("s.tes", "* p;", "* p + gl_TessCoord.z;")];
     crack_fractional "crack-levels" [("s.tes", "equal", "fractional_odd"), ("s.tcs", "= uLevel;", "= uLevel + 0.5 * gl_PrimitiveID;")];
     crack_gap "crack-gap" [("s.tes", POSITION, "p.z += 0.25 * t.x;\n    gl_Position = mvp * p;")];
     crack_rounding "crack-rounding" [("s.tes", POSITION, "p.y += 5e-7 * t.x;\n    gl_Position = mvp * p;")];
-    not_portable "not-portable" [("s.frag", "= uColor", "= pow(uColor, 2.0)")];
+    not_inspected "not-inspected" [("s.vert", "void main() {", "out vec4 many[32];\nvoid main() { for (int i = 0; i < 32; ++i) many[i] = aPosition * i;"), ("s.tcs", "uniform", "in vec4 many[][32];\nuniform"), ("s.tcs", "= uLevel;", "= uLevel + many[0][int(uLevel)].z;"), ("s.tcs", "400", "430")];
+unknown_host_value "bad-argument" [("s.glib", "uColor", "mvp @ModelViewProjektion uColor")];
+no_field_of_view "bad-argument" [("s.glib", PERSPECTIVE, "Perspective 0")];
+five_cube_faces "bad-argument" [("s.glib", "glEnd", "glEnd\nCubeMap 1 a b c d e")];
+no_texture_to_draw_into "bad-argument" [("s.glib", "glEnd", "glEnd\nRenderToTexture 4")];
+case_twice "bad-argument" [("s.glib", "glEnd", "glEnd\nCase far\nCase Far")];
+short_patch_file "bad-file" [("s.glib", "glEnd", "glEnd\nPatches m.bpt"), ("m.bpt", "", "2\n0 0\n1 2 3")];
+unclosed_if "glsl-compile" [("s.frag", "uniform", "#ifdef X\nuniform")];
+no_main "glsl-compile" [("s.frag", "main", "mian")];
+no_patch_size "glsl-link" [("s.tcs", "layout(vertices = 4) out;", "")];
+lost_continuation "unknown-command" [("s.glib", "Sheet uLevel", "Sheet uLevel 4 uColor {1 1 1}\nuLevel")];
+crack_without_a_control_shader "crack-levels" [("s.glib", "TessControl s.tcs", "OuterLevels 3 4 5 4"), ("s.glib", "uLevel <1 4 64>", "")];
+not_portable "not-portable" [("s.frag", "= uColor", "= pow(uColor, 2.0)")];
 }
 
 messages! { "render s.glib -o s.png":
@@ -80,6 +92,13 @@ messages! { "render s.glib -o s.png":
 on_the_far_plane "invisible" [("s.tes", "mvp * p;", "(mvp * p).xyww;")];
 no_color "invisible" [("s.frag", "color = uColor;", "")];
 short_strips "invisible" [GEOMETRY, ("s.geom", "", "#version 400 core\nlayout(triangles) in;\nlayout(triangle_strip, max_vertices = 3) out;\nvoid main() { for (int i = 0; i < 3; ++i) { gl_Position = gl_in[i].gl_Position; EmitVertex(); EndPrimitive(); } }")];
+scaled_to_nothing "bad-position" [("s.glib", "glBegin", "Scale 0\nglBegin")];
+culled_with_no_tessellation "all-culled" [("s.glib", "", "Ortho\nCull front\nQuadXY")];
+no_projection "off-screen" [("s.glib", PERSPECTIVE, "LookAt 0 0 3  0 0 0  0 1 0"), ("s.tes", "mvp", "modelview")];
+deep_fragments "invisible" [("s.frag", "uColor; }", "uColor; gl_FragDepth = 1.0; }")];
+hidden "invisible" [("s.glib", "glEnd", "glEnd\nProgram Lid uLevel 1 uColor {0 0 0}\nQuadXY 1 2")];
+only_into_a_texture "invisible" [("s.glib", "glBegin", "Texture2D 1 8 8\nRenderToTexture 1\nglBegin")];
+too_few_vertices "invisible" [("s.glib", "", "Ortho\nglBegin gl_triangles\nglVertex 0 0\nglEnd")];
 alpha_zero "invisible" [("s.glib", "0.6 0}", "0.6 0 0}")];
     background_color "invisible" [("s.glib", "1 0.6 0}", "0 0 0}")];
     all_discarded "invisible" [("s.frag", "color = uColor;", "color = uColor; if (color.r > 0.5) discard;")];
