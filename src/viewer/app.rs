@@ -32,7 +32,7 @@ const TOAST_TIME: Duration = Duration::from_secs(4);
 const SPARE_PROGRAMS: usize = 16;
 
 pub struct App {
-    gpu: Gpu,
+    pub gpu: Gpu,
     loader: Loader,
     samples: u32,
     /// What the command line asked for, until a load has taken it.

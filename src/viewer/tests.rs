@@ -23,7 +23,7 @@ fn a_thousand_reloads_leak_neither_memory_nor_objects() {
     let launch = Launch { scene: None, request: Request::default(), overlays: Vec::new(), samples: None, poll: true };
     let mut app = App::new(&device, Loader::idle(), launch, 4);
     app.path = Some(path.clone());
-    let mut reload = |round: u32| {
+    let mut reload = |app: &mut App, round: u32| {
         // Every round has a mesh, a texture and a program of its own. A third fail, in the scene or in the shader.
         let (file, end) = [("none", ";"), ("t.raw", "")].get(round as usize % 6).copied().unwrap_or(("t.raw", ";"));
         let scene = format!(
@@ -47,14 +47,15 @@ fn a_thousand_reloads_leak_neither_memory_nor_objects() {
         app.showing.overlays = if round % 6 == 2 { vec![Overlay::Wireframe] } else { Vec::new() };
         app.live.iter_mut().for_each(|live| live.refresh(&app.showing, [8, 8], false));
     };
-    // The spare programs come and go, so what is compared is the most that there ever are.
-    let most = |reload: &mut dyn FnMut(u32), first: u32| {
-        (first..first + 30).map(|round| (reload(round), device.count_objects()).1).max()
+    let mut objects_after = |rounds: std::ops::Range<u32>| {
+        rounds.for_each(|round| reload(&mut app, round));
+        app.gpu.trim(0);
+        device.count_objects()
     };
-    let early = most(&mut reload, 0);
-    let growth = allocation_counter::measure(|| (30..1032).for_each(&mut reload));
-    assert!(growth.bytes_current < 64 << 10, "{growth:?}");
-    assert!(most(&mut reload, 1032) <= early);
+    let (early, mut late) = (objects_after(0..30), 0);
+    let growth = allocation_counter::measure(|| late = objects_after(30..1032));
+    assert!(growth.bytes_current < 16 << 10, "{growth:?}");
+    assert!(early > 0 && late == early, "{early} objects became {late}");
 }
 
 #[test]
