@@ -63,7 +63,8 @@ fn check_strictly(part: usize) {
     let folder = Folder::new();
     for name in names().into_iter().skip(part).step_by(4) {
         let commands = commands(&name);
-        let check = |flags: &str| folder.run(&format!("check {name} --strict --size 240x180 {flags}"));
+        let check = |flags: &str| folder.run(&format!("check {name} --strict {flags}"));
+        // Cases keep the scene's size: a crack in levels that follow the screen closes when all of them fall to 1.
         for case in after(&commands, "Case").map(|rest| rest.split(' ').next().unwrap()) {
             let run = check(&format!("--case {case}"));
             assert_eq!(
@@ -74,7 +75,7 @@ fn check_strictly(part: usize) {
             );
         }
         for change in [extremes(&commands), cameras(&commands)].concat() {
-            let run = check(&format!("--set {change}"));
+            let run = check(&format!("--size 240x180 --set {change}"));
             assert_eq!(run.code, 0, "{name} {change}\n{}", run.stderr);
         }
     }
