@@ -5,6 +5,7 @@ use std::fmt::Write;
 use super::{
     Base, Options, Primitive, Stage, Translation, Unit,
     outline::{Storage, Variable},
+    types::Type,
 };
 use crate::diagnostic::{Code, Diagnostic, Report};
 
@@ -148,6 +149,17 @@ pub(super) fn match_interfaces(units: &mut [Unit], report: &mut Report) {
                 let skipped =
                     earlier.iter().rfind(|unit| source.is_none() && source_of(input, &symbol.name, unit).is_some());
                 report.push(unmatched(consumer, input, producer, skipped));
+            }
+            let element = |ty: Type| Type { arrays: 0, ..ty };
+            let sent = source.map(|output| producer.outline.symbols[producer.outline.variables[output].symbol].ty);
+            let differs = sent.is_some_and(|sent| element(sent).is_numeric() && element(sent) != element(symbol.ty));
+            let is_unused = symbol.uses.is_empty() && !symbol.maybe_written && input.block.is_none();
+            if fed && differs && is_unused && consumer.is_before_core() {
+                let what =
+                    format!("`{}` is unused, and has another type in the {}", symbol.name, producer.stage.noun());
+                consumer.outline.excuse(input.token, what, "remove it");
+                zero_fill(consumer, index);
+                continue;
             }
             match source {
                 _ if !fed => zero_fill(consumer, index),

@@ -5,6 +5,11 @@ use std::{fmt::Write, ops::Range};
 use super::{Base, Stage, Unit, Variable, outline::Storage};
 
 impl Unit {
+    /// Whether it is written for the compatibility profile, or for a version that had no other.
+    pub(super) fn is_before_core(&self) -> bool {
+        self.code.version.is_none_or(|(version, _)| version < 150) || self.code.compatibility
+    }
+
     /// Some tokens as they will be emitted.
     pub(super) fn text(&self, tokens: &Range<usize>) -> String {
         let edited = |token: usize| self.outline.edits.get(token).and_then(|edit| edit.text.as_deref());
@@ -99,7 +104,7 @@ fn unsize_inputs(unit: &mut Unit) {
 }
 
 fn copy_written_inputs(unit: &mut Unit, geometry_vertices: Option<u32>) {
-    let lax = unit.code.version.is_none_or(|(version, _)| version < 150) || unit.code.compatibility;
+    let lax = unit.is_before_core();
     for variable in unit.outline.variables.clone() {
         let storage = variable.qualifiers.storage;
         if variable.block.is_some() && storage == Storage::In {

@@ -48,11 +48,13 @@ fragments! { true:
     an_output_as_scratch "#version 330 compatibility\nout vec3 sum; void main() { sum = vec3(.5, .3, 0); gl_FragColor = vec4(2. * sum, 1); }";
     globals_from_uniforms "uniform float uSix; float a = uSix / 2., b = a + a; void main() { gl_FragColor = vec4(1, b, 0, 1); }";
     extension_after_code "uniform float uSix;\n#extension GL_EXT_gpu_shader4 : enable\nvoid main() { gl_FragColor = vec4(1, uSix, 0, 1); }";
+    a_float_into_an_int "void main() { int i = 4; i *= 1. + .6; i += .9; gl_FragColor = vec4(1, float(i) / 10., 0, 1); }";
+    an_unused_input_of_another_type "#version 330 compatibility\nin vec4 st; void main() { gl_FragColor = vec4(1, .6, 0, 1); }";
     vectors_cut_short "void main() { vec3 c = vec4(1, .6, 0, 0); int one = 1.5; gl_FragColor = vec4(c, one); }";
     typed_through_built_ins "void main() { vec3 l = gl_LightSource[0].diffuse; gl_FragColor = vec4(pow(inverse(mat3(1)) * l * vec3(1, .36, 0), .5), 1); }";
-c_habits "float unused() { } void main() { gl_FragColor = vec4(vec2(2) == 2., 2.6 % 2., 0, 1); }";
-globals_in_order "uniform float uSix; float a = uSix; float b[] = float[](1., a); void main() { gl_FragColor = vec4(b[0], b[1], 0, 1); }";
-cg_words "void main() { float3 c = lerp(float3(1, 0, 0), float3(1, 1, 0), saturate(.6)); gl_FragColor = vec4(c, 1); }";
+    c_habits "float unused() { } void main() { gl_FragColor = vec4(vec2(2) == 2., 2.6 % 2., 0, 1); }";
+    globals_in_order "uniform float uSix; float a = uSix; float b[] = float[](1., a); void main() { gl_FragColor = vec4(b[0], b[1], 0, 1); }";
+    cg_words "void main() { float3 c = lerp(float3(1, 0, 0), float3(1, 1, 0), saturate(.6)); gl_FragColor = vec4(c, 1); }";
 }
 
 fragments! { false:
@@ -64,8 +66,8 @@ fragments! { false:
     the_version_macro "#version 330\nout vec4 c; void main() { c = vec4(1, __VERSION__ == 330 && __LINE__ == 2 ? .6 : 0., 0, 1); }";
     structs_arrays_and_doubles "#version 400 core\nout vec4 c; struct S { double k[2]; }; const S s = S(double[2](1.0lf, 0.6lf)); void main() { c = vec4(s.k[0], s.k[1], 0, 1); }";
     qualified_block_members "#version 400 core\nout vec4 c; uniform B { layout(row_major) mat2 m; uniform float uSix; }; void main() { c = vec4(1, uSix, 0, 1); }";
-an_array_of_outputs "#version 330\nout vec4 c[2]; out vec4 d; void main() { c[0] = c[1] = d = vec4(1, .6, 0, 1); }";
-a_uniform_block "#version 400 core\nout vec4 c; layout(std140) uniform B { float uSix; }; void main() { c = vec4(1, uSix, 0, 1); }";
+    an_array_of_outputs "#version 330\nout vec4 c[2]; out vec4 d; void main() { c[0] = c[1] = d = vec4(1, .6, 0, 1); }";
+    a_uniform_block "#version 400 core\nout vec4 c; layout(std140) uniform B { float uSix; }; void main() { c = vec4(1, uSix, 0, 1); }";
     fixed_function_state "void main() { gl_FragData[0] = vec4(gl_LightSource[0].diffuse.r, gl_FrontMaterial.diffuse.g - gl_FrontMaterial.ambient.g, 0, 1); }";
 }
 

@@ -74,10 +74,30 @@ impl Parser<'_> {
             let is_too_much = right.ty.rows > left.ty.rows || right.ty.base == Base::Bool;
             if operator == "=" || (left.ty.is_simple() && right.ty.is_simple() && is_too_much) {
                 parser.coerce(&mut right, left.ty);
+            } else if left.ty.base == Base::Int && right.ty.base == Base::Float {
+                parser.truncate_result(&left, operator, &right);
             }
             parser.write(&left, start, true);
             Some(parser.value(start, left.ty, false))
         })
+    }
+
+    /// In a lax dialect, makes `i *= 1.5` into `i = int(i * (1.5))`, for a variable of the shader's own.
+    fn truncate_result(&mut self, left: &Value, assignment: &str, right: &Value) {
+        let Some((symbol, _)) = left.root.filter(|_| self.dialect.is_lax() && left.tokens.len() == 1) else { return };
+        let declared = self.outline.variables.iter().find(|variable| variable.symbol == symbol);
+        if declared.is_some_and(|variable| variable.qualifiers.storage != Storage::Private) {
+            return;
+        }
+        let (name, ty) = (&self.outline.symbols[symbol].emitted, left.ty.name());
+        let start = format!("= {ty}({name} {}", assignment.trim_end_matches('='));
+        self.outline.edits.replace(left.tokens.end, start);
+        self.outline.edits.wrap(&right.tokens, "(", "))");
+        self.outline.excuse(
+            left.tokens.end,
+            format!("a float is put in an `{ty}`"),
+            format!("convert it with `{ty}(…)`"),
+        );
     }
 
     /// In a lax dialect, cuts the longer of two vectors down, and makes truth values and numbers of each other.
