@@ -9,70 +9,28 @@ use std::hash::Hash;
 use glam::Vec3;
 use rustc_hash::FxHashMap;
 
-use super::{
-    LEVEL_NAMES, Probe,
-    seams::{Edge, Seams},
-    weld::Welder,
-};
+use super::{LEVEL_NAMES, Probe, edge::Edge, junctions, seams::Seams, weld::Welder};
 use crate::{
     diagnostic::{Code, Diagnostic, Report, counted, rounded},
     shader::Stage,
 };
 
-/// Differences up to this share of an edge's `scale` are rounding: about a hundred units in a float's last place.
-const ROUNDING: f32 = 1e-5;
 /// Edges with the same ends are meant as one curve if they stay within this share of their length.
 const SAME_CURVE: f32 = 0.05;
+/// The same for two edges of one draw that form a slit, as when one patch has a control point out of place.
+const SLIT: f32 = 0.25;
 /// The same where there is less to go on: for edges that have no control points, or that are in different draws.
 const ONLY_CORNERS: f32 = 0.4;
 /// How many edges with the same ends each is compared with. It keeps the work linear.
-const CANDIDATES: usize = 32;
+pub(super) const CANDIDATES: usize = 32;
 
 pub struct Crack {
     pub code: Code,
     pub edges: [Edge; 2],
     /// How far apart they get, in world units.
     pub width: f32,
-}
-
-fn length(edge: &Edge) -> f32 {
-    edge.points.windows(2).map(|ends| ends[0].distance(ends[1])).sum()
-}
-
-/// The greatest distance between matching points, or between the ends if the edges are cut differently.
-fn apart(a: &Edge, b: &Edge) -> f32 {
-    let step = |edge: &Edge| if a.points.len() == b.points.len() { 1 } else { edge.points.len() - 1 };
-    let widest = |others: &mut dyn Iterator<Item = &Vec3>| {
-        a.points
-            .iter()
-            .step_by(step(a))
-            .zip(others.step_by(step(b)))
-            .map(|(from, to)| from.distance(*to))
-            .fold(0.0, f32::max)
-    };
-    widest(&mut b.points.iter()).min(widest(&mut b.points.iter().rev()))
-}
-
-/// How far the points of the coarser edge are from the finer one.
-fn stray(a: &Edge, b: &Edge) -> f32 {
-    let (coarse, fine) = if a.points.len() <= b.points.len() { (a, b) } else { (b, a) };
-    let to_segment = |point: Vec3, ends: &[Vec3]| {
-        let along = ends[1] - ends[0];
-        point.distance(
-            ends[0]
-                + along
-                    * ((point - ends[0]).dot(along) / along.length_squared().max(f32::MIN_POSITIVE)).clamp(0.0, 1.0),
-        )
-    };
-    let to_curve =
-        |point: &Vec3| fine.points.windows(2).map(|ends| to_segment(*point, ends)).fold(f32::INFINITY, f32::min);
-    coarse.points.iter().map(to_curve).fold(0.0, f32::max)
-}
-
-fn cut_differently(a: &Edge, b: &Edge) -> bool {
-    let cut = |edge: &Edge| edge.fraction.unwrap_or(edge.points.len() as f32 - 1.0);
-    a.points.len() != b.points.len()
-        || (a.fraction.or(b.fraction).is_some() && (cut(a) - cut(b)).abs() > ROUNDING * cut(a))
+    /// How many patches the second edge is of: more than one at a T-junction.
+    pub pieces: usize,
 }
 
 /// Takes pairs out of `edges`: of those with the same key, each goes with the one that `judge` ranks lowest.
@@ -99,31 +57,29 @@ fn pair_up<K: Hash + Eq>(
     for ((_, code), pair) in candidates {
         if pair.iter().all(|&index| !edges[index].points.is_empty()) {
             let edges = pair.map(|index| std::mem::take(&mut edges[index]));
-            cracks.push(Crack { code, width: apart(&edges[0], &edges[1]), edges });
+            cracks.push(Crack { code, width: edges[0].apart(&edges[1]), edges, pieces: 1 });
         }
     }
     edges.retain(|edge| !edge.points.is_empty());
 }
 
-fn tolerance(a: &Edge, b: &Edge) -> f32 {
-    ROUNDING * a.scale.max(b.scale)
-}
-
 /// What is wrong between two edges whose ends are near, if they are meant as one; and how unlike they are.
 fn judge_by_ends(a: &Edge, b: &Edge) -> Option<(f32, Code)> {
-    let share = stray(a, b) / length(a).max(length(b));
-    let [own, other] = [a, b].map(|edge| [edge.points[0], edge.points[edge.points.len() - 1]]);
-    let ends_meet = own.iter().all(|end| other.iter().any(|near| end.distance(*near) <= 2.0 * tolerance(a, b)));
+    let share = a.stray(b) / a.length().max(b.length());
+    let [own, other] = [a, b].map(Edge::ends);
+    let ends_meet = own.iter().all(|end| other.iter().any(|near| end.distance(*near) <= 2.0 * a.tolerance(b)));
     let same_controls = a.controls.is_some() && a.controls == b.controls;
-    let is_copy = (a.draw, a.instance) != (b.draw, b.instance) && a.centre.distance(b.centre) <= tolerance(a, b);
+    let is_copy = (a.draw, a.instance) != (b.draw, b.instance) && a.centre.distance(b.centre) <= a.tolerance(b);
     let (same_draw, same_patch) = (a.draw == b.draw, (a.draw, a.patch) == (b.draw, b.patch));
     // A straight edge is near any curve with the same ends, so control points decide where they can.
     let other_curve = same_draw && a.controls.zip(b.controls).is_some() && a.points.len().min(b.points.len()) == 2;
     let reach = if same_draw && !same_patch && a.controls.or(b.controls).is_none() { ONLY_CORNERS } else { SAME_CURVE };
-    match cut_differently(a, b) {
+    let is_slit = same_draw && !other_curve && share < SLIT && a.forms_slit_with(b);
+    match a.is_cut_unlike(b) {
         _ if is_copy || !ends_meet => None,
         true if same_controls || (share < 2.0 * reach && !other_curve) => Some((share, Code::CrackLevels)),
         false if same_controls || (share < reach && !same_patch) => Some((share, Code::CrackGap)),
+        _ if is_slit && !same_patch => Some((share, Code::CrackGap)),
         _ => None,
     }
 }
@@ -131,26 +87,27 @@ fn judge_by_ends(a: &Edge, b: &Edge) -> Option<(f32, Code)> {
 /// The gap between two edges that have the same control points, unless they are of separate objects.
 fn judge_by_controls(a: &Edge, b: &Edge) -> Option<(f32, Code)> {
     let are_neighbours =
-        a.patch_controls != b.patch_controls && (a.draw == b.draw || apart(a, b) < ONLY_CORNERS * length(a));
-    are_neighbours.then(|| (apart(a, b), Code::CrackGap))
+        a.patch_controls != b.patch_controls && (a.draw == b.draw || a.apart(b) < ONLY_CORNERS * a.length());
+    are_neighbours.then(|| (a.apart(b), Code::CrackGap))
 }
 
 pub fn find(seams: Seams) -> Vec<Crack> {
     let mut edges: Vec<Edge> =
-        seams.open.into_values().filter(|edge| length(edge) > 4.0 * tolerance(edge, edge)).collect();
+        seams.open.into_values().filter(|edge| edge.length() > 4.0 * edge.tolerance(edge)).collect();
     edges.sort_by_key(|edge| (edge.draw, edge.patch, edge.side));
-    let widest = edges.iter().map(|edge| tolerance(edge, edge)).fold(0.0, f32::max);
+    let widest = edges.iter().map(|edge| edge.tolerance(edge)).fold(0.0, f32::max);
     let (mut cracks, mut corners, mut middles) = (Vec::new(), Welder::new(widest), Welder::new(widest));
     let mut ends = |edge: &Edge| {
-        let [a, b] = [0, edge.points.len() - 1].map(|end| corners.index(edge.points[end]));
+        let [a, b] = edge.ends().map(|end| corners.index(end));
         (edge.view, a.min(b), a.max(b))
     };
     let mut middle = |edge: &Edge| middles.index(edge.points.iter().sum::<Vec3>() / edge.points.len() as f32);
     let rounding =
-        |a: &Edge, b: &Edge| Some((apart(a, b), Code::CrackRounding)).filter(|found| found.0 <= tolerance(a, b));
+        |a: &Edge, b: &Edge| Some((a.apart(b), Code::CrackRounding)).filter(|found| found.0 <= a.tolerance(b));
     pair_up(&mut edges, &mut cracks, |edge| Some((ends(edge), edge.points.len(), middle(edge))), rounding);
     pair_up(&mut edges, &mut cracks, |edge| Some(ends(edge)), judge_by_ends);
     pair_up(&mut edges, &mut cracks, |edge| Some((edge.view, edge.controls?)), judge_by_controls);
+    cracks.extend(junctions::find(&edges, &mut corners));
     cracks.sort_by_key(|crack| (crack.edges[0].draw, crack.edges[0].patch, crack.edges[1].patch));
     cracks
 }
@@ -178,7 +135,27 @@ impl Probe<'_> {
         }
     }
 
+    fn describe_junction(&self, crack: &Crack) -> Diagnostic {
+        let [long, short] = &crack.edges;
+        let [own, theirs] = [long, short].map(|edge| edge.points.len() as u64 - 1);
+        let message = format!(
+            "an edge of patch {} lies along {} shorter ones, a T-junction: it is cut into {} ({} = {}), and they into {theirs}{}",
+            self.patch_name(long.draw, long.patch),
+            crack.pieces,
+            counted(own, "segment"),
+            LEVEL_NAMES[long.side],
+            rounded(long.level.into()),
+            if own == theirs { " at other places" } else { "" }
+        );
+        Diagnostic::new(Code::CrackLevels, message).at(&self.level_span(long.draw, long.side)).help(
+            "use `equal_spacing`, and give each short edge a whole share of the long one's level, in proportion to its length",
+        )
+    }
+
     fn describe(&self, code: Code, crack: &Crack) -> Diagnostic {
+        if crack.pieces > 1 && code == Code::CrackLevels {
+            return self.describe_junction(crack);
+        }
         let ([a, b], neighbours, width) = (&crack.edges, self.neighbours(&crack.edges), rounded(crack.width.into()));
         if code == Code::CrackLevels {
             let alike = rounded(a.level.into()) == rounded(b.level.into());
@@ -213,7 +190,7 @@ impl Probe<'_> {
             _ => (
                 format!(
                     "{neighbours} share an edge, but end up {width} apart along it ({}% of its length)",
-                    rounded((100.0 * crack.width / length(a)).round().max(0.1).into())
+                    rounded((100.0 * crack.width / a.length()).round().max(0.1).into())
                 ),
                 "on an edge, use only what both patches have: look for split normals or texture coordinates, or for an offset that depends on `gl_TessCoord` or the patch",
             ),
@@ -229,7 +206,7 @@ impl Probe<'_> {
         let mut index = FxHashMap::default();
         for crack in cracks {
             let [a, b] = &crack.edges;
-            let also_levels = crack.code == Code::CrackGap && cut_differently(a, b);
+            let also_levels = crack.code == Code::CrackGap && a.is_cut_unlike(b);
             for code in [crack.code].into_iter().chain(also_levels.then_some(Code::CrackLevels)) {
                 let key = (self.renderer.scene().draws[a.draw].program, code);
                 let at = *index.entry(key).or_insert(worst.len());

@@ -3,10 +3,12 @@
 
 mod cage;
 mod cracks;
+mod edge;
 mod empty;
 pub mod export;
 mod framing;
 mod instrument;
+mod junctions;
 mod levels;
 mod net;
 pub mod overlay;

@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::{
     Levels, Probe,
+    edge::Edge,
     instrument::{COORD, INSTANCE, Kind, PATCH},
     space::Space,
 };
@@ -15,31 +16,6 @@ use crate::{
     diagnostic::Result,
     shader::{Domain, Spacing},
 };
-
-/// One side of one patch.
-#[derive(Clone, Default)]
-pub struct Edge {
-    pub draw: usize,
-    pub instance: usize,
-    /// Counted across instances.
-    pub patch: usize,
-    /// The outer level that cuts it, and what that asked for.
-    pub side: usize,
-    pub level: f32,
-    /// The level once it is clamped, if the spacing is one that cuts by its fraction.
-    pub fraction: Option<f32>,
-    /// The size of the numbers that its points were computed with, which rounding is in proportion to.
-    pub scale: f32,
-    /// In world coordinates, in order.
-    pub points: Vec<Vec3>,
-    /// The middle of its patch's corners.
-    pub centre: Vec3,
-    /// Edges can only be neighbours if they are seen through the same camera, in the same target.
-    pub view: u64,
-    /// Hashes of its own control points, if it has two that differ, and of all its patch's.
-    pub controls: Option<u64>,
-    pub patch_controls: u64,
-}
 
 #[derive(Default)]
 pub struct Seams {

@@ -2,6 +2,7 @@
 
 mod commands;
 mod counts;
+mod cracks;
 #[cfg(target_os = "linux")]
 mod desktop;
 #[cfg(unix)]

@@ -15,9 +15,7 @@ macro_rules! messages {
     };
 }
 
-const POSITION: &str = "gl_Position = mvp * p;";
 const PERSPECTIVE: &str = "Ortho -2 2 -2 2";
-const GEOMETRY: (&str, &str, &str) = ("s.glib", "Fragment", "Geometry s.geom\nFragment");
 
 messages! { "check s.glib":
     missing_file "missing-file" [("s.glib", "s.tes", "ss.tes")];
@@ -50,32 +48,33 @@ messages! { "check s.glib":
     patch_leftover "patch-leftover" [("s.glib", "glEnd", "glVertex 5 5\nglEnd")];
     patch_index "patch-index" [("s.tes", POSITION, "gl_Position = mvp * p + 0.0 * gl_in[4].gl_Position;")];
     patch_index_through_a_call "patch-index" [("s.tes", "* p;", "* p + 0.0 * corner(7);")];
-tesscoord_z_through_a_copy "tesscoord-z" [("s.tes", "vec2 t = gl_TessCoord.xy", "vec3 t = gl_TessCoord"), ("s.tes", "* p;", "* p + t.z;")];
-position_not_passed_on "unmatched-input" [("s.tcs", "gl_out[gl_InvocationID].gl_Position = gl_in[gl_InvocationID].gl_Position;", "")];
-texcoord_skips_a_stage "unmatched-input" [("s.frag", "400 core", "400 compatibility"), ("s.frag", "= uColor", "= uColor + gl_TexCoord[0]")];
-block_member_unwritten "unmatched-input" [("s.tes", "uniform", "out B { vec4 a, b; } o;\nuniform"), ("s.tes", "vec2 t", "o.a = vec4(0); vec2 t"), ("s.frag", "void main() { color = uColor", "in B { vec4 a, b; } i;\nvoid main() { color = uColor + i.a + 0.0 * i.b")];
-tesscoord_z "tesscoord-z" [("s.tes", "* p;", "* p + gl_TessCoord.z;")];
+    tesscoord_z_through_a_copy "tesscoord-z" [("s.tes", "vec2 t = gl_TessCoord.xy", "vec3 t = gl_TessCoord"), ("s.tes", "* p;", "* p + t.z;")];
+    position_not_passed_on "unmatched-input" [("s.tcs", "gl_out[gl_InvocationID].gl_Position = gl_in[gl_InvocationID].gl_Position;", "")];
+    texcoord_skips_a_stage "unmatched-input" [("s.frag", "400 core", "400 compatibility"), ("s.frag", "= uColor", "= uColor + gl_TexCoord[0]")];
+    block_member_unwritten "unmatched-input" [("s.tes", "uniform", "out B { vec4 a, b; } o;\nuniform"), ("s.tes", "vec2 t", "o.a = vec4(0); vec2 t"), ("s.frag", "void main() { color = uColor", "in B { vec4 a, b; } i;\nvoid main() { color = uColor + i.a + 0.0 * i.b")];
+    tesscoord_z "tesscoord-z" [("s.tes", "* p;", "* p + gl_TessCoord.z;")];
     level_unwritten_in_a_branch "level-unwritten" [("s.tcs", "gl_TessLevelInner[1]", "if (level > 9.0) gl_TessLevelInner[1]")];
     level_nan "patch-discarded" [("s.tcs", "= uLevel;", "= gl_PrimitiveID == 1 ? sqrt(-uLevel) : uLevel;")];
     level_zero "patch-discarded" [("s.tcs", "= uLevel;", "= int(uLevel) / 5;")];
     level_clamped "level-clamped" [("s.glib", "1 4 64", "1 100 64")];
     crack_levels "crack-levels" [UNEVEN];
     crack_fractional "crack-levels" [("s.tes", "equal", "fractional_odd"), ("s.tcs", "= uLevel;", "= uLevel + 0.5 * gl_PrimitiveID;")];
+    crack_junction "crack-levels" [JUNCTION];
     crack_gap "crack-gap" [("s.tes", POSITION, "p.z += 0.25 * t.x;\n    gl_Position = mvp * p;")];
     crack_rounding "crack-rounding" [("s.tes", POSITION, "p.y += 5e-7 * t.x;\n    gl_Position = mvp * p;")];
     not_inspected "not-inspected" [("s.vert", "void main() {", "out vec4 many[32];\nvoid main() { for (int i = 0; i < 32; ++i) many[i] = aPosition * i;"), ("s.tcs", "uniform", "in vec4 many[][32];\nuniform"), ("s.tcs", "= uLevel;", "= uLevel + many[0][int(uLevel)].z;"), ("s.tcs", "400", "430")];
-unknown_host_value "bad-argument" [("s.glib", "uColor", "mvp @ModelViewProjektion uColor")];
-no_field_of_view "bad-argument" [("s.glib", PERSPECTIVE, "Perspective 0")];
-five_cube_faces "bad-argument" [("s.glib", "glEnd", "glEnd\nCubeMap 1 a b c d e")];
-no_texture_to_draw_into "bad-argument" [("s.glib", "glEnd", "glEnd\nRenderToTexture 4")];
-case_twice "bad-argument" [("s.glib", "glEnd", "glEnd\nCase far\nCase Far")];
-short_patch_file "bad-file" [("s.glib", "glEnd", "glEnd\nPatches m.bpt"), ("m.bpt", "", "2\n0 0\n1 2 3")];
-unclosed_if "glsl-compile" [("s.frag", "uniform", "#ifdef X\nuniform")];
-no_main "glsl-compile" [("s.frag", "main", "mian")];
-no_patch_size "glsl-link" [("s.tcs", "layout(vertices = 4) out;", "")];
-lost_continuation "unknown-command" [("s.glib", "Sheet uLevel", "Sheet uLevel 4 uColor {1 1 1}\nuLevel")];
-crack_without_a_control_shader "crack-levels" [("s.glib", "TessControl s.tcs", "OuterLevels 3 4 5 4"), ("s.glib", "uLevel <1 4 64>", "")];
-not_portable "not-portable" [("s.frag", "= uColor", "= pow(uColor, 2.0)")];
+    unknown_host_value "bad-argument" [("s.glib", "uColor", "mvp @ModelViewProjektion uColor")];
+    no_field_of_view "bad-argument" [("s.glib", PERSPECTIVE, "Perspective 0")];
+    five_cube_faces "bad-argument" [("s.glib", "glEnd", "glEnd\nCubeMap 1 a b c d e")];
+    no_texture_to_draw_into "bad-argument" [("s.glib", "glEnd", "glEnd\nRenderToTexture 4")];
+    case_twice "bad-argument" [("s.glib", "glEnd", "glEnd\nCase far\nCase Far")];
+    short_patch_file "bad-file" [("s.glib", "glEnd", "glEnd\nPatches m.bpt"), ("m.bpt", "", "2\n0 0\n1 2 3")];
+    unclosed_if "glsl-compile" [("s.frag", "uniform", "#ifdef X\nuniform")];
+    no_main "glsl-compile" [("s.frag", "main", "mian")];
+    no_patch_size "glsl-link" [("s.tcs", "layout(vertices = 4) out;", "")];
+    lost_continuation "unknown-command" [("s.glib", "Sheet uLevel", "Sheet uLevel 4 uColor {1 1 1}\nuLevel")];
+    crack_without_a_control_shader "crack-levels" [("s.glib", "TessControl s.tcs", "OuterLevels 3 4 5 4"), ("s.glib", "uLevel <1 4 64>", "")];
+    not_portable "not-portable" [("s.frag", "= uColor", "= pow(uColor, 2.0)")];
 }
 
 messages! { "render s.glib -o s.png":
@@ -89,17 +88,17 @@ messages! { "render s.glib -o s.png":
     position_collapsed "bad-position" [("s.tes", "* p;", "* corner(0);")];
     position_unwritten "bad-position" [("s.tes", POSITION, "")];
     directions "bad-position" [("s.glib", PERSPECTIVE, "LookAt 1 1 3  0 0 0  0 1 0"), ("s.tes", "* p;", "* vec4(p.xyz, 0.0);")];
-on_the_far_plane "invisible" [("s.tes", "mvp * p;", "(mvp * p).xyww;")];
-no_color "invisible" [("s.frag", "color = uColor;", "")];
-short_strips "invisible" [GEOMETRY, ("s.geom", "", "#version 400 core\nlayout(triangles) in;\nlayout(triangle_strip, max_vertices = 3) out;\nvoid main() { for (int i = 0; i < 3; ++i) { gl_Position = gl_in[i].gl_Position; EmitVertex(); EndPrimitive(); } }")];
-scaled_to_nothing "bad-position" [("s.glib", "glBegin", "Scale 0\nglBegin")];
-culled_with_no_tessellation "all-culled" [("s.glib", "", "Ortho\nCull front\nQuadXY")];
-no_projection "off-screen" [("s.glib", PERSPECTIVE, "LookAt 0 0 3  0 0 0  0 1 0"), ("s.tes", "mvp", "modelview")];
-deep_fragments "invisible" [("s.frag", "uColor; }", "uColor; gl_FragDepth = 1.0; }")];
-hidden "invisible" [("s.glib", "glEnd", "glEnd\nProgram Lid uLevel 1 uColor {0 0 0}\nQuadXY 1 2")];
-only_into_a_texture "invisible" [("s.glib", "glBegin", "Texture2D 1 8 8\nRenderToTexture 1\nglBegin")];
-too_few_vertices "invisible" [("s.glib", "", "Ortho\nglBegin gl_triangles\nglVertex 0 0\nglEnd")];
-alpha_zero "invisible" [("s.glib", "0.6 0}", "0.6 0 0}")];
+    on_the_far_plane "invisible" [("s.tes", "mvp * p;", "(mvp * p).xyww;")];
+    no_color "invisible" [("s.frag", "color = uColor;", "")];
+    short_strips "invisible" [GEOMETRY, ("s.geom", "", "#version 400 core\nlayout(triangles) in;\nlayout(triangle_strip, max_vertices = 3) out;\nvoid main() { for (int i = 0; i < 3; ++i) { gl_Position = gl_in[i].gl_Position; EmitVertex(); EndPrimitive(); } }")];
+    scaled_to_nothing "bad-position" [("s.glib", "glBegin", "Scale 0\nglBegin")];
+    culled_with_no_tessellation "all-culled" [("s.glib", "", "Ortho\nCull front\nQuadXY")];
+    no_projection "off-screen" [("s.glib", PERSPECTIVE, "LookAt 0 0 3  0 0 0  0 1 0"), ("s.tes", "mvp", "modelview")];
+    deep_fragments "invisible" [("s.frag", "uColor; }", "uColor; gl_FragDepth = 1.0; }")];
+    hidden "invisible" [("s.glib", "glEnd", "glEnd\nProgram Lid uLevel 1 uColor {0 0 0}\nQuadXY 1 2")];
+    only_into_a_texture "invisible" [("s.glib", "glBegin", "Texture2D 1 8 8\nRenderToTexture 1\nglBegin")];
+    too_few_vertices "invisible" [("s.glib", "", "Ortho\nglBegin gl_triangles\nglVertex 0 0\nglEnd")];
+    alpha_zero "invisible" [("s.glib", "0.6 0}", "0.6 0 0}")];
     background_color "invisible" [("s.glib", "1 0.6 0}", "0 0 0}")];
     all_discarded "invisible" [("s.frag", "color = uColor;", "color = uColor; if (color.r > 0.5) discard;")];
     too_small "invisible" [("s.glib", "glBegin", "Scale 0.001\nglBegin")];
@@ -162,37 +161,6 @@ fn what_only_looks_suspicious_is_no_finding() {
 }
 
 #[test]
-fn cracks_are_found_between_instances_and_counted_as_one_finding() {
-    let folder = edited(&[
-        ("s.glib", "glBegin", "Instances 4\nglBegin"),
-        ("s.vert", "= aPosition", "= aPosition + vec4(0, 2 * gl_InstanceID, 0, 0)"),
-        ("s.tcs", "= uLevel;", "= uLevel + gl_in[2].gl_Position.y;"),
-    ]);
-    let run = folder.run("check s.glib --json").exits(0).says("patches 0 of instance 0 and 0 of instance 1");
-    assert_eq!(run.json()["diagnostics"].as_array().unwrap().len(), 1);
-    assert_eq!(run.json()["diagnostics"][0]["count"], 3 * 2);
-    folder.run("check s.glib --strict").exits(1);
-}
-
-#[test]
-fn cracks_are_found_between_triangles() {
-    let folder = edited(&[
-        UNEVEN,
-        ("s.tes", "quads", "triangles"),
-        ("s.glib", "Vertices 4", "Vertices 3"),
-        ("s.tcs", "= 4)", "= 3)"),
-    ]);
-    folder.edit(
-        "s.tes",
-        "mix(mix(corner(0), corner(1), t.x), mix(corner(3), corner(2), t.x), t.y)",
-        "mat3x4(corner(0), corner(1), corner(2)) * gl_TessCoord",
-    );
-    let scene = folder.read("s.glib");
-    folder.write("s.glib", format!("{}QuadXY 0 1 1 1", scene.split("glBegin").next().unwrap()));
-    folder.run("check s.glib").says("cut it into 4 and 8 segments");
-}
-
-#[test]
 fn json_has_the_place_and_the_help() {
     let json = edited(&[("s.tes", "* p;", "* q;")]).run("check s.glib --json").exits(1).json();
     let found = &json["diagnostics"][0];
@@ -210,40 +178,4 @@ fn colour_is_for_terminals_and_yields_to_no_color() {
             && has_color(&[("CLICOLOR_FORCE", "1")])
             && !has_color(&[("CLICOLOR_FORCE", "1"), ("NO_COLOR", "1")])
     );
-}
-
-#[test]
-fn gaps_are_found_between_tiles_and_beside_something_huge() {
-    let step = ("s.tes", POSITION, "p.z += 0.01 * t.x; gl_Position = mvp * p;");
-    let tiles = ("s.glib", "glBegin", "QuadXY 5 1 1 1\nTranslate 2 0 0\nQuadXY 5 1 1 1\nQuadXY -9 900 1 1\nglBegin");
-    let json = edited(&[step, tiles]).run("check s.glib --json").json();
-    assert_eq!((&json["diagnostics"][0]["code"], &json["diagnostics"][0]["count"]), (&"crack-gap".into(), &2.into()));
-}
-
-#[test]
-fn cracks_are_found_where_a_variable_carries_the_position_to_a_geometry_shader() {
-    let geometry = "#version 400 core\nlayout(triangles) in; layout(triangle_strip, max_vertices = 3) out; uniform mat4 mvp; in vec3 place[];
-void main() { for (int i = 0; i < 3; ++i) { gl_Position = mvp * vec4(place[i], 1); EmitVertex(); } }";
-    let edits = [
-        UNEVEN,
-        GEOMETRY,
-        ("s.geom", "", geometry),
-        ("s.tes", POSITION, "place = p.xyz;"),
-        ("s.tes", "uniform", "out vec3 place; uniform"),
-    ];
-    assert_eq!(edited(&edits).findings("s.glib"), ["crack-levels"]);
-}
-
-#[test]
-fn gaps_are_found_between_instances_that_the_control_shader_places() {
-    let edits = [
-        ("s.glib", "glBegin", "Instances 2\nglBegin"),
-        ("s.vert", "void main() {", "out float row; void main() { row = gl_InstanceID;"),
-        ("s.tcs", "400 core", "450 core\nin float row[];"),
-        ("s.tcs", "= gl_in", "= vec4(0, 2.0 * row[0], 0, 0) + gl_in"),
-        ("s.tes", POSITION, "p.z += 0.25 * t.y; gl_Position = mvp * p;"),
-    ];
-    edited(&edits)
-        .run("check s.glib")
-        .says("patches 0 of instance 0 and 0 of instance 1 share an edge, but end up 0.25 apart");
 }

@@ -79,6 +79,13 @@ pub fn edited(edits: Edits) -> Folder {
     folder
 }
 
+/// The evaluation shader's last statement.
+pub const POSITION: &str = "gl_Position = mvp * p;";
+/// Adds the stage `s.geom`, for the test to write.
+pub const GEOMETRY: (&str, &str, &str) = ("s.glib", "Fragment", "Geometry s.geom\nFragment");
+/// Halves the right patch, so that two short edges lie along the left one's.
+pub const JUNCTION: (&str, &str, &str) =
+    ("s.glib", "glVertex 1 1\n", "glVertex 1 0\nglVertex 0 0\nglVertex 0 0\nglVertex 1 0\nglVertex 1 1\n");
 /// The right patch gets twice the level of the left.
 pub const UNEVEN: (&str, &str, &str) = ("s.tcs", "= uLevel;", "= uLevel * (1 + gl_PrimitiveID);");
 /// Bends the shared edge, so that cutting it differently opens a gap.
