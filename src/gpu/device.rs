@@ -211,3 +211,22 @@ impl Device {
 pub(super) fn driver_error(message: String) -> Diagnostic {
     Diagnostic::new(Code::Driver, message).help("`MESA_DEBUG=1` makes Mesa say more; `tesslab info` names the driver")
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::diagnostic::{Report, Severity};
+
+    #[test]
+    fn an_opengl_error_is_reported_once() {
+        let device = crate::gpu::headless().unwrap();
+        // The specification makes a patch of too many vertices INVALID_VALUE.
+        device.set_patches(1 << 20, [1.0; 6]);
+        let report = Report::from(device.check("drawing").unwrap_err());
+        insta::assert_snapshot!(report.to_text(Severity::Note, false), @r"
+        error[driver]: OpenGL error 0x0501 while drawing
+         |
+         = help: `MESA_DEBUG=1` makes Mesa say more; `tesslab info` names the driver
+        ");
+        assert!(device.check("drawing").is_ok());
+    }
+}

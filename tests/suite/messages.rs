@@ -113,6 +113,7 @@ messages! { "render s.glib -o s.png --case near": unknown_case "usage" [("s.glib
 messages! { "render s.glib -o s.tiff": unknown_format "usage" []; }
 messages! { "render s.glib -o s.tes/s.png": cannot_write "cannot-write" []; }
 messages! { "export s.glib -o s.obj": no_matrix "no-matrix" [("s.tes", "mvp * p", "p")]; }
+messages! { "s.glib": no_display "no-opengl" []; }
 messages! { "test s.glib --filter zebra": no_case_matches "golden" []; }
 
 #[test]
@@ -128,7 +129,10 @@ fn no_opengl_says_what_was_tried_and_what_to_install() {
                 .says("apt install");
         }
     }
-    sheet().run("s.glib").exits(3).says("needs no display");
+    // What was tried depends on the machine's devices.
+    let run = sheet().run_with("info", &[("MESA_GL_VERSION_OVERRIDE", "3.3")]);
+    let fixed: Vec<&str> = run.stderr.lines().filter(|line| !line.trim_start().starts_with("- ")).collect();
+    insta::assert_snapshot!("no_opengl", fixed.join("\n"), "info");
 }
 
 #[test]
