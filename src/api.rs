@@ -151,8 +151,9 @@ impl Frame {
             true => Ok(()),
             false if std::env::var_os("TESSLAB_BLESS").is_some_and(|value| value == "1") => self.bless(golden),
             false => {
-                let problem =
-                    Diagnostic::new(Code::Golden, format!("{}: {}", golden.as_ref().display(), outcome.message));
+                let path = golden.as_ref().display().to_string();
+                let named = if outcome.message.contains(&path) { String::new() } else { path + ": " };
+                let problem = Diagnostic::new(Code::Golden, named + &outcome.message);
                 Err(Error::of(problem.help("if the new picture is right, run again with TESSLAB_BLESS=1")))
             }
         }

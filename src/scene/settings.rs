@@ -67,12 +67,20 @@ pub fn take_value<'w, 'a>(reader: &mut Reader<'_>, words: &mut &'w [&'a str]) ->
     value
 }
 
+/// Whether `words` start with a name and its value, and so cannot be the value of the name before them.
+fn starts_setting(words: &[&str]) -> bool {
+    let [name, value, ..] = words else { return false };
+    let is_name =
+        name.starts_with(|first: char| first.is_alphabetic() || first == '_') && lexer::number(name).is_none();
+    is_name && (OPENERS.contains(value) || lexer::number(value).is_some())
+}
+
 /// Splits `words` into names and their values, reporting what is neither.
 pub fn pairs<'w, 'a>(reader: &mut Reader<'a>, mut words: &'w [&'a str]) -> Vec<(&'a str, &'w [&'a str])> {
     let mut found = Vec::new();
     while let Some((&first, rest)) = words.split_first() {
         words = rest;
-        if matches!(first, "\\" | "=") {
+        if matches!(first, "\\" | "=" | ";") {
             continue;
         }
         if lexer::is_bracket(first) || lexer::number(first).is_some() {
@@ -93,10 +101,10 @@ pub fn pairs<'w, 'a>(reader: &mut Reader<'a>, mut words: &'w [&'a str]) -> Vec<(
             words = &words[taken..];
         }
         words = words.strip_prefix(&["="]).unwrap_or(words);
-        if words.is_empty() {
+        if words.is_empty() || starts_setting(words) {
             let problem = Diagnostic::new(Code::IgnoredText, format!("`{name}` has no value, and is ignored"));
             reader.complain(first, problem.help(format!("give it one, as in `{name} 0.5`")));
-            break;
+            continue;
         }
         // Several bare numbers are a vector without its brackets.
         let bare = words.iter().take_while(|word| lexer::number(word).is_some()).count();

@@ -2,7 +2,7 @@
 
 use super::{Depth, Texels};
 use crate::{
-    diagnostic::{Code, Diagnostic, Result},
+    diagnostic::{Code, Diagnostic, Result, counted},
     limits,
 };
 
@@ -17,7 +17,8 @@ pub fn parse_raw(bytes: &[u8], dimensions: usize) -> Result<Texels> {
     let texels: f64 = size.into_iter().map(f64::from).product();
     if texels == 0.0 || texels * 4.0 > body.len() as f64 {
         let sides: Vec<String> = size[..dimensions].iter().map(u32::to_string).collect();
-        return Err(bad(format!("the header says {} texels, but {} bytes follow it", sides.join("x"), body.len())));
+        let rest = counted(body.len() as u64, "byte");
+        return Err(bad(format!("the header says {} texels, but the rest of the file is {rest}", sides.join("x"))));
     }
     limits::TEXELS.check(texels)?;
     let channels = texels as usize * 4;

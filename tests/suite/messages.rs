@@ -74,6 +74,8 @@ messages! { "check s.glib":
     no_patch_size "glsl-link" [("s.tcs", "layout(vertices = 4) out;", "")];
     lost_continuation "unknown-command" [("s.glib", "Sheet uLevel", "Sheet uLevel 4 uColor {1 1 1}\nuLevel")];
     crack_without_a_control_shader "crack-levels" [("s.glib", "TessControl s.tcs", "OuterLevels 3 4 5 4"), ("s.glib", "uLevel <1 4 64>", "")];
+    setting_with_no_value "ignored-text" [("s.glib", "Sheet uLevel <1 4 64>", "Sheet uSize uLevel <1 4 64>;")];
+    stage_with_no_program "ignored-text" [("s.glib", "", "Ortho\nVertex s.vert\nFragment s.frag\nQuadXY")];
     not_portable "not-portable" [("s.frag", "= uColor", "= pow(uColor, 2.0)")];
 }
 

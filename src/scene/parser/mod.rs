@@ -101,6 +101,7 @@ impl<'a> Parser<'a> {
 
     fn finish(mut self) -> Scene {
         self.close_forgotten_begin();
+        self.report_unlinked_stage();
         // A case may stand before the programs that it sets, so its names are checked last.
         let mut values = Values::new(&self.scene);
         for case in &self.scene.cases {

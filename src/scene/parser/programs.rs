@@ -2,7 +2,7 @@
 
 use super::{Parser, bad_argument};
 use crate::{
-    diagnostic::{Result, Span},
+    diagnostic::{Code, Diagnostic, Result, Span},
     scene::{Binding, Bound, Control, Define, Program, Setting, arguments::unquoted, lexer, settings},
     shader::{Primitive, Stage},
 };
@@ -37,6 +37,18 @@ impl<'a> Parser<'a> {
             _ => return Ok(false),
         }
         Ok(true)
+    }
+
+    /// Warns of a stage that comes after the last `Program`, since the draws are made without it.
+    pub(super) fn report_unlinked_stage(&mut self) {
+        let last_link = self.scene.programs.iter().rev().find_map(|program| program.span.as_ref());
+        let linked_up_to = last_link.map_or(0, |span| span.range.end);
+        if let Some(file) = self.pending.stages.iter().flatten().find(|file| file.span.range.start >= linked_up_to) {
+            let problem = Diagnostic::new(Code::IgnoredText, "no `Program` follows this shader, so it is never used");
+            self.reader
+                .report
+                .push(problem.at(&file.span).help("put `Program NAME` after the stages, and before the draws"));
+        }
     }
 
     pub(super) fn add_setting(
