@@ -74,8 +74,17 @@ impl Edge {
             || (self.fraction.or(other.fraction).is_some() && (own - others).abs() > ROUNDING * own)
     }
 
-    /// Whether two edges with the same ends part at an acute angle at both, as a slit's sides do and the halves of a
-    /// tube's rim do not.
+    /// Whether its patch and another's lie on opposite sides of it, as neighbours do and layers do not.
+    pub fn faces(&self, other: &Self) -> bool {
+        let [start, end] = self.ends();
+        let chord = (end - start).normalize_or_zero();
+        let inward = |edge: &Self| (2.0 * edge.centre - edge.ends().iter().sum::<Vec3>()).reject_from_normalized(chord);
+        // A patch whose corners are all in line with the edge is on neither side.
+        inward(self).dot(inward(other)) < -self.tolerance(other).powi(2)
+    }
+
+    /// Whether two edges with the same ends face each other and part at an acute angle at both, as a slit's sides do
+    /// and the halves of a tube's rim or of a round hole do not.
     pub fn forms_slit_with(&self, other: &Self) -> bool {
         let heading = |edge: &Self, from: Vec3| {
             let ([first, last], points) = (edge.ends(), &edge.points);
@@ -85,6 +94,6 @@ impl Edge {
                 points[points.len() - 2] - last
             }
         };
-        self.ends().into_iter().all(|end| heading(self, end).dot(heading(other, end)) > 0.0)
+        self.faces(other) && self.ends().into_iter().all(|end| heading(self, end).dot(heading(other, end)) > 0.0)
     }
 }

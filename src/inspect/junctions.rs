@@ -1,6 +1,5 @@
 //! Finds T-junctions, as a quadtree makes them: one edge with a row of shorter ones along it, from end to end.
 
-use glam::Vec3;
 use rustc_hash::FxHashMap;
 
 use super::{
@@ -29,16 +28,12 @@ type Steps<'a> = FxHashMap<(u64, u32), Vec<Step<'a>>>;
 fn row_along(long: &Edge, [mut corner, goal]: [u32; 2], steps: &Steps) -> Option<(Edge, usize)> {
     let ([start, end], reach) = (long.ends(), REACH * long.length());
     let chord = (end - start).try_normalize()?;
-    // A neighbour is on the other side of the edge. A patch on the same side is a layer of something else.
-    let inward = |edge: &Edge| (2.0 * edge.centre - edge.ends().iter().sum::<Vec3>()).reject_from_normalized(chord);
     let mut points = vec![start];
     for pieces in 1..=MOST_PIECES {
         let here = points[points.len() - 1];
         let leads_on = |step: &&Step| {
             let there = step.edge.ends()[usize::from(!step.is_reversed)];
-            (there - here).dot(chord) > 0.0
-                && inward(step.edge).dot(inward(long)) < 0.0
-                && long.distance_to(there) < reach
+            (there - here).dot(chord) > 0.0 && long.faces(step.edge) && long.distance_to(there) < reach
         };
         let step = steps.get(&(long.view, corner))?.iter().take(CANDIDATES).find(leads_on)?;
         if step.is_reversed {

@@ -1,6 +1,6 @@
 //! Which patches count as neighbours, and which do not.
 
-use crate::sheet::*;
+use crate::{sheet::*, support::Folder};
 
 #[test]
 fn cracks_are_found_between_instances_and_counted_as_one_finding() {
@@ -94,8 +94,20 @@ fn the_rim_of_a_flattened_tube_is_a_border() {
     // Each patch is half of a tube along y. Its rim is an ellipse 2 long and 0.3 thick, or 13% of each half's length.
     let tube =
         "float a = 3.14159265 * (t.x + gl_PrimitiveID); gl_Position = mvp * vec4(cos(a), p.y, 0.15 * sin(a), 1);";
-    let found = edited(&[("s.tes", POSITION, tube), ("s.glib", "1 4 64", "1 32 64")]).findings("s.glib");
-    assert!(found.iter().all(|code| code == "crack-rounding"), "{found:?}");
+    for level in [2, 3, 32] {
+        let found = edited(&[("s.tes", POSITION, tube)]).findings(&format!("s.glib --set uLevel={level}"));
+        assert!(found.iter().all(|code| code == "crack-rounding"), "{level}: {found:?}");
+    }
+}
+
+#[test]
+fn a_squashed_teapots_spout_is_open_not_cracked() {
+    let folder = Folder::new();
+    folder.run("new . --from teapot").exits(0);
+    folder.edit("teapot.glib", "\nTeapotPatches", "\nScale 1 1 0.3\nTeapotPatches");
+    for level in 1..=5 {
+        folder.run(&format!("check teapot.glib --strict --size 64x64 --set uLevel={level}")).exits(0);
+    }
 }
 
 #[test]
