@@ -10,7 +10,7 @@ use std::{
 use crate::{
     diagnostic::{Code, Diagnostic, Report, Severity},
     files::{self, Files},
-    golden::{self, Golden, Rule},
+    golden::{self, Golden, Rule, Status},
     limits, picture, scene,
     session::{Request, Workshop},
 };
@@ -151,9 +151,12 @@ impl Frame {
             true => Ok(()),
             false if std::env::var_os("TESSLAB_BLESS").is_some_and(|value| value == "1") => self.bless(golden),
             false => {
-                let path = golden.as_ref().display().to_string();
-                let named = if outcome.message.contains(&path) { String::new() } else { path + ": " };
-                let problem = Diagnostic::new(Code::Golden, named + &outcome.message);
+                // A golden that is missing or unreadable is named by its own message.
+                let message = match outcome.status {
+                    Status::Failed => format!("{}: {}", golden.as_ref().display(), outcome.message),
+                    _ => outcome.message,
+                };
+                let problem = Diagnostic::new(Code::Golden, message);
                 Err(Error::of(problem.help("if the new picture is right, run again with TESSLAB_BLESS=1")))
             }
         }

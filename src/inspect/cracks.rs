@@ -74,12 +74,12 @@ fn judge_by_ends(a: &Edge, b: &Edge) -> Option<(f32, Code)> {
     // A straight edge is near any curve with the same ends, so control points decide where they can.
     let other_curve = same_draw && a.controls.zip(b.controls).is_some() && a.points.len().min(b.points.len()) == 2;
     let reach = if same_draw && !same_patch && a.controls.or(b.controls).is_none() { ONLY_CORNERS } else { SAME_CURVE };
-    let is_slit = same_draw && !other_curve && share < SLIT && a.forms_slit_with(b);
+    let may_be_slit = same_draw && !same_patch && !other_curve && share < SLIT;
     match a.is_cut_unlike(b) {
         _ if is_copy || !ends_meet => None,
         true if same_controls || (share < 2.0 * reach && !other_curve) => Some((share, Code::CrackLevels)),
         false if same_controls || (share < reach && !same_patch) => Some((share, Code::CrackGap)),
-        _ if is_slit && !same_patch => Some((share, Code::CrackGap)),
+        _ if may_be_slit && a.forms_slit_with(b) => Some((share, Code::CrackGap)),
         _ => None,
     }
 }

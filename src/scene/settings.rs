@@ -67,12 +67,16 @@ pub fn take_value<'w, 'a>(reader: &mut Reader<'_>, words: &mut &'w [&'a str]) ->
     value
 }
 
+fn starts_value(word: &str) -> bool {
+    OPENERS.contains(word) || lexer::number(word).is_some()
+}
+
 /// Whether `words` start with a name and its value, and so cannot be the value of the name before them.
 fn starts_setting(words: &[&str]) -> bool {
     let [name, value, ..] = words else { return false };
     let is_name =
         name.starts_with(|first: char| first.is_alphabetic() || first == '_') && lexer::number(name).is_none();
-    is_name && (OPENERS.contains(value) || lexer::number(value).is_some())
+    is_name && starts_value(value)
 }
 
 /// Splits `words` into names and their values, reporting what is neither.
@@ -92,7 +96,7 @@ pub fn pairs<'w, 'a>(reader: &mut Reader<'a>, mut words: &'w [&'a str]) -> Vec<(
         let mut name = unquoted(first);
         if let ["[", index, "]", next, ..] = words
             && reader.text(&[first, words[2]]).len() == first.len() + index.len() + 2
-            && (OPENERS.contains(next) || lexer::number(next).is_some() || next.starts_with('.'))
+            && (starts_value(next) || next.starts_with('.'))
         {
             // `uLights[1] …` or `uLights[1].color …`: one element of an array.
             let member = next.starts_with('.') && lexer::number(next).is_none();

@@ -241,7 +241,7 @@ pub(super) fn translate(translation: &mut Translation, options: &Options) -> boo
         if unit.stage == Stage::Fragment {
             has_alpha = settle_colors(unit);
         }
-        let core = unit.code.version.is_some_and(|(version, _)| version >= 150) && !unit.code.compatibility;
+        let core = !unit.is_before_core();
         for symbol in 0..unit.outline.symbols.len() {
             let full_name = unit.outline.symbols[symbol].name.clone();
             let Some(name) = full_name.strip_prefix("gl_") else { continue };

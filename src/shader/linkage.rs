@@ -105,6 +105,15 @@ fn zero_fill(unit: &mut Unit, index: usize) {
     }
 }
 
+/// Whether an old shader declares an input with another type than the output that feeds it, and never mentions it again.
+fn is_unused_misfit(producer: &Unit, output: usize, consumer: &Unit, input: &Variable) -> bool {
+    let symbol = &consumer.outline.symbols[input.symbol];
+    let [sent, taken] = [producer.outline.symbols[producer.outline.variables[output].symbol].ty, symbol.ty]
+        .map(|ty| Type { arrays: 0, ..ty });
+    let is_unused = symbol.uses.is_empty() && !symbol.maybe_written && input.block.is_none();
+    consumer.is_before_core() && is_unused && sent.is_numeric() && sent != taken
+}
+
 /// Gives an output the interpolation of the input that it feeds, as GLSL 4.30 and later do by themselves.
 fn share_interpolation(producer: &mut Unit, output: usize, consumer: &mut Unit, input: usize) {
     let input = &mut consumer.outline.variables[input];
@@ -150,19 +159,14 @@ pub(super) fn match_interfaces(units: &mut [Unit], report: &mut Report) {
                     earlier.iter().rfind(|unit| source.is_none() && source_of(input, &symbol.name, unit).is_some());
                 report.push(unmatched(consumer, input, producer, skipped));
             }
-            let element = |ty: Type| Type { arrays: 0, ..ty };
-            let sent = source.map(|output| producer.outline.symbols[producer.outline.variables[output].symbol].ty);
-            let differs = sent.is_some_and(|sent| element(sent).is_numeric() && element(sent) != element(symbol.ty));
-            let is_unused = symbol.uses.is_empty() && !symbol.maybe_written && input.block.is_none();
-            if fed && differs && is_unused && consumer.is_before_core() {
-                let what =
-                    format!("`{}` is unused, and has another type in the {}", symbol.name, producer.stage.noun());
-                consumer.outline.excuse(input.token, what, "remove it");
-                zero_fill(consumer, index);
-                continue;
-            }
             match source {
                 _ if !fed => zero_fill(consumer, index),
+                Some(output) if is_unused_misfit(producer, output, consumer, input) => {
+                    let what =
+                        format!("`{}` is unused, and has another type in the {}", symbol.name, producer.stage.noun());
+                    consumer.outline.excuse(input.token, what, "remove it");
+                    zero_fill(consumer, index);
+                }
                 Some(output) if input.block.is_none() => share_interpolation(producer, output, consumer, index),
                 _ => {}
             }

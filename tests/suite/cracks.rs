@@ -17,17 +17,7 @@ fn cracks_are_found_between_instances_and_counted_as_one_finding() {
 
 #[test]
 fn cracks_are_found_between_triangles() {
-    let folder = edited(&[
-        UNEVEN,
-        ("s.tes", "quads", "triangles"),
-        ("s.glib", "Vertices 4", "Vertices 3"),
-        ("s.tcs", "= 4)", "= 3)"),
-    ]);
-    folder.edit(
-        "s.tes",
-        "mix(mix(corner(0), corner(1), t.x), mix(corner(3), corner(2), t.x), t.y)",
-        "mat3x4(corner(0), corner(1), corner(2)) * gl_TessCoord",
-    );
+    let folder = edited(&[TRIANGLES, &[UNEVEN]].concat());
     let scene = folder.read("s.glib");
     folder.write("s.glib", format!("{}QuadXY 0 1 1 1", scene.split("glBegin").next().unwrap()));
     folder.run("check s.glib").says("cut it into 4 and 8 segments");
@@ -71,8 +61,8 @@ fn gaps_are_found_between_instances_that_the_control_shader_places() {
 
 #[test]
 fn a_slit_is_a_gap_though_its_sides_have_different_control_points() {
-    let bulge = |height: &str| format!("p.z += {height} * t.x * 4.0 * t.y * (1.0 - t.y);");
-    let placed_late = format!("p.x += 2.0 * row[0]; {} {POSITION}", bulge("0.3 * gl_PrimitiveID"));
+    let placed_late =
+        format!("p.x += 2.0 * row[0]; p.z += 0.3 * gl_PrimitiveID * t.x * 4.0 * t.y * (1.0 - t.y); {POSITION}");
     let edits = [
         ("s.glib", "glBegin", "Instances 2\nglBegin"),
         ("s.vert", "void main() {", "out float instance; void main() { instance = gl_InstanceID;"),

@@ -88,17 +88,7 @@ fn a_closed_surface_is_exported_watertight_with_outward_normals() {
 
 #[test]
 fn shapes_with_poles_and_tiny_ones_are_exported_closed() {
-    let triangles = [
-        ("s.glib", "Vertices 4", "Vertices 3"),
-        ("s.tcs", "= 4)", "= 3)"),
-        ("s.tes", "quads", "triangles"),
-        ("s.glib", "Box", "Sphere 1 8 8"),
-        (
-            "s.tes",
-            "mix(mix(corner(0), corner(1), t.x), mix(corner(3), corner(2), t.x), t.y)",
-            "mat3x4(corner(0), corner(1), corner(2)) * gl_TessCoord",
-        ),
-    ];
+    let triangles = [TRIANGLES, &[("s.glib", "Box", "Sphere 1 8 8")]].concat();
     for (folder, level, faces) in
         [(ball(&triangles), 4, 112 * 24), (ball(&[("s.glib", "Scale 2", "Scale 0.002")]), 63, 12 * 63 * 63)]
     {

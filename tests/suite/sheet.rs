@@ -83,6 +83,17 @@ pub fn edited(edits: Edits) -> Folder {
 pub const POSITION: &str = "gl_Position = mvp * p;";
 /// Adds the stage `s.geom`, for the test to write.
 pub const GEOMETRY: (&str, &str, &str) = ("s.glib", "Fragment", "Geometry s.geom\nFragment");
+/// Makes the patches triangles.
+pub const TRIANGLES: Edits = &[
+    ("s.glib", "Vertices 4", "Vertices 3"),
+    ("s.tcs", "= 4)", "= 3)"),
+    ("s.tes", "quads", "triangles"),
+    (
+        "s.tes",
+        "mix(mix(corner(0), corner(1), t.x), mix(corner(3), corner(2), t.x), t.y)",
+        "mat3x4(corner(0), corner(1), corner(2)) * gl_TessCoord",
+    ),
+];
 /// Halves the right patch, so that two short edges lie along the left one's.
 pub const JUNCTION: (&str, &str, &str) =
     ("s.glib", "glVertex 1 1\n", "glVertex 1 0\nglVertex 0 0\nglVertex 0 0\nglVertex 1 0\nglVertex 1 1\n");
