@@ -66,8 +66,9 @@ impl Scene {
     /// Reads a `.glib` file or, if there is no such file, the gallery scene of that name.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
         let mut report = Report::default();
-        let parsed =
-            scene::parse(&Files::default().text(&Files::locate_scene(path.as_ref())).map_err(Error::of)?, &mut report);
+        let path = Files::locate_scene(path.as_ref());
+        let source = scene::read(&mut Files::default(), &path).map_err(Error::of)?;
+        let parsed = scene::parse(&source, &mut report);
         if report.has_errors() { Err(Error(report)) } else { Ok(Self { parsed, request: Request::default() }) }
     }
 

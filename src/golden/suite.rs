@@ -64,7 +64,7 @@ fn is_scene(path: &Path) -> bool {
 
 fn cases_of(path: &Path) -> Vec<Case> {
     let case = |name: &str, line: usize| Case { scene: path.to_owned(), name: name.to_owned(), line, refusal: None };
-    match Files::default().text(path) {
+    match scene::read(&mut Files::default(), path) {
         Ok(source) => {
             let named = scene::parse(&source, &mut Report::default()).cases;
             [case("", 1)].into_iter().chain(named.iter().map(|named| case(&named.name, named.span.line()))).collect()

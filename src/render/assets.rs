@@ -175,7 +175,7 @@ impl Assets {
 
     /// Loads a scene, reusing whatever has not changed. `None` if `report` then has an error.
     pub fn load(&mut self, path: &Path, files: &mut Files, report: &mut Report) -> Option<Arc<Loaded>> {
-        let scene = scene::parse(&report.keep(files.text(path))?, report);
+        let scene = scene::parse(&report.keep(scene::read(files, path))?, report);
         let mut shaders = Vec::new();
         for program in &scene.programs {
             let mut read = |name: &FileName| {

@@ -17,6 +17,12 @@ pub const NAMES: &str = "WindowSize Perspective Persp Ortho LookAt Background Cl
     PointSizeMode Flat Smooth PolygonMode Cull DepthTest Blend Texture2D Texture3D CubeMap Clamp Repeat Linear Nearest \
     Mipmap RenderToTexture Noise2D Noise3D MessageBox Verbose SwapBuffers Animate";
 
+pub fn is_known(word: &str) -> bool {
+    // `glVertex3f` and its kin are as good as `glVertex`.
+    let without_suffix = word.split(['2', '3', '4']).next().unwrap_or_default();
+    NAMES.split_whitespace().any(|name| name.eq_ignore_ascii_case(word) || name.eq_ignore_ascii_case(without_suffix))
+}
+
 pub const MODES: &[(&str, Topology)] = &[
     ("gl_triangles", Topology::Triangles),
     ("gl_patches", Topology::Patches),

@@ -5,6 +5,7 @@ mod commands;
 mod immediate;
 mod lexer;
 mod parser;
+mod recognize;
 mod save_case;
 mod settings;
 mod values;
@@ -13,6 +14,7 @@ use std::{path::PathBuf, sync::Arc};
 
 use glam::{Mat4, Vec3};
 pub use parser::parse;
+pub use recognize::read;
 pub use save_case::save_case;
 pub use values::{Assignment, Values};
 

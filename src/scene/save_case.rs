@@ -4,7 +4,7 @@ use std::fs;
 
 use glam::Quat;
 
-use super::{Control, Scene, Setting, Values, lexer, values::TextureMove};
+use super::{Control, Scene, Setting, Values, lexer, recognize, values::TextureMove};
 use crate::{
     diagnostic::{Code, Diagnostic, Result},
     files::{self, Encoding, gallery},
@@ -66,6 +66,11 @@ pub fn save_case(scene: &Scene, name: &str, values: &Values) -> Result<()> {
     let mut bytes = files::read(path, limits::TEXT_BYTES)?;
     let encoding = Encoding::of(&bytes);
     let text = encoding.decode(bytes.clone());
+    // The file may have become something else since it was loaded.
+    recognize::require_scene(path, &files::decode(bytes.clone()).unwrap_or_default())?;
+    if fs::metadata(path).is_ok_and(|about| about.permissions().readonly()) {
+        return refuse(format!("`{}` is read-only", path.display()), "make it writable, or work on a copy");
+    }
     if text.ends_with(['\0', '\x1a']) {
         return refuse("the scene ends in padding that a case cannot follow".into(), "save it again as plain text");
     }

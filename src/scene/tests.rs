@@ -63,3 +63,17 @@ fn a_saved_case_changes_no_other_byte_and_reads_back() {
         }
     }
 }
+
+#[test]
+fn a_case_is_not_added_to_a_file_that_has_become_a_shader() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("notes.txt");
+    let scene = parse(&Source::new(&path, "Sphere"), &mut Report::default());
+    let shader = "void main() {}\n";
+    std::fs::write(&path, shader).unwrap();
+
+    let refusal = save_case(&scene, "view", &Values::new(&scene)).unwrap_err();
+
+    assert_eq!(refusal.code, Code::BadFile);
+    assert_eq!(std::fs::read_to_string(&path).unwrap(), shader);
+}

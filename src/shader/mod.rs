@@ -143,6 +143,11 @@ pub struct Compiler {
     pub overruns_on_short_strips: bool,
 }
 
+/// Whether a word is one of GLSL's types or qualifiers, with which a declaration starts.
+pub fn starts_declaration(word: &str) -> bool {
+    word == "struct" || words::is_qualifier(word) || types::Type::named(word).is_some()
+}
+
 /// A name or message as the user would write it.
 pub fn user_names(text: &str) -> String {
     let strip = |text: String, tag: &str| text.replace(&format!("{PREFIX}{tag}"), "");

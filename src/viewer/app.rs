@@ -106,7 +106,7 @@ impl App {
     }
 
     pub fn open_dropped(&mut self, path: &Path) {
-        if files::extension(path) == "glib" {
+        if files::extension(path) == "glib" || scene::read(&mut Files::default(), path).is_ok() {
             self.open(path.to_owned());
         } else {
             self.say(format!("{} is not a .glib scene", path.display()));

@@ -29,7 +29,7 @@ use winit::{
 
 use crate::{
     diagnostic::{Code, Diagnostic, Report},
-    files::Files,
+    files::{self, Files},
     inspect::overlay::Overlay,
     scene,
     session::Request,
@@ -102,9 +102,10 @@ impl ApplicationHandler<Signal> for Shell {
 fn first_size(launch: &Launch) -> Result<[u32; 2], Diagnostic> {
     let Some(path) = &launch.scene else { return Ok(picker::SIZE) };
     let mut report = Report::default();
-    let scene = match Files::default().text(&Files::locate_scene(path)) {
+    let is_meant_as_scene = path.is_file() && files::extension(path) == "glib";
+    let scene = match scene::read(&mut Files::default(), &Files::locate_scene(path)) {
         Ok(source) => scene::parse(&source, &mut report),
-        Err(problem) if path.is_file() && problem.code != Code::TooLarge => return Ok(picker::SIZE),
+        Err(problem) if is_meant_as_scene && problem.code != Code::TooLarge => return Ok(picker::SIZE),
         Err(problem) => return Err(problem),
     };
     if !report.has_errors() {

@@ -16,6 +16,7 @@ mod language;
 #[cfg(unix)]
 mod limits;
 mod messages;
+mod safety;
 mod sheet;
 mod support;
 #[cfg(target_os = "linux")]

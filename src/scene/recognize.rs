@@ -1,0 +1,68 @@
+//! Tells a scene from any other file, so that nothing else is ever loaded as one, or has a `Case` added to it.
+
+use std::{path::Path, sync::Arc};
+
+use super::{commands, lexer};
+use crate::{
+    diagnostic::{Code, Diagnostic, Result, Source},
+    files::{self, Files},
+    shader,
+};
+
+/// Reads the text of a scene, and refuses a file that is something else.
+pub fn read(files: &mut Files, path: &Path) -> Result<Arc<Source>> {
+    let source = files.text(path)?;
+    require_scene(path, &source.text)?;
+    Ok(source)
+}
+
+/// A file is a scene if it ends in `.glib`, or if it holds scene commands and no GLSL.
+pub(super) fn require_scene(path: &Path, text: &str) -> Result<()> {
+    if files::extension(path) == "glib" {
+        return Ok(());
+    }
+
+    let name = path.display();
+    if holds_glsl(text) {
+        let problem = Diagnostic::new(Code::BadFile, format!("`{name}` is a shader, not a scene"));
+        return Err(problem.help("name a .glib file that uses it; `tesslab new DIR` makes one to start from"));
+    }
+    if !holds_commands(text) {
+        let problem = Diagnostic::new(Code::BadFile, format!("`{name}` is not a scene"));
+        return Err(problem.help("name a .glib file, or give this one that ending if it is meant as a scene"));
+    }
+    Ok(())
+}
+
+fn holds_glsl(text: &str) -> bool {
+    text.lines().any(is_version_directive) || lexer::commands(text).any(|words| is_glsl_statement(&words))
+}
+
+/// To a scene this is a comment, so it has to be looked for in the raw line.
+fn is_version_directive(line: &str) -> bool {
+    let words: Vec<&str> = line.split_whitespace().collect();
+    match words[..] {
+        ["#version", number] | ["#version", number, "core" | "compatibility" | "es"] => {
+            number.parse::<u32>().is_ok_and(|number| number >= 100)
+        }
+        _ => false,
+    }
+}
+
+fn is_glsl_statement(words: &[&str]) -> bool {
+    let has_code_punctuation = words.iter().any(|word| word.contains([';', '(']));
+    shader::starts_declaration(words[0]) && has_code_punctuation
+}
+
+/// Any prose has a line that starts with a word like `Scale` or `Clear`, so a third of the lines must be commands.
+fn holds_commands(text: &str) -> bool {
+    let mut lines = 0;
+    let mut known = 0;
+    for words in lexer::commands(text) {
+        lines += 1;
+        if commands::is_known(words[0]) {
+            known += 1;
+        }
+    }
+    known > 0 && 3 * known >= lines
+}
