@@ -9,7 +9,7 @@ use std::{
 
 use crate::{
     diagnostic::{Code, Diagnostic, Report, Severity},
-    files::{self, Files},
+    files::{self, Files, Inputs},
     golden::{self, Golden, Rule, Status},
     limits, picture, scene,
     session::{Request, Workshop},
@@ -103,8 +103,13 @@ impl Scene {
         let task = move |workshop: &mut Workshop| {
             let mut report = Report::default();
             let session = workshop.open(&path, &request, &mut report);
-            let frame = session
-                .and_then(|session| Some(Frame { drawn: report.keep(session.to_golden())?, rule: session.rule() }));
+            let frame = session.and_then(|session| {
+                Some(Frame {
+                    drawn: report.keep(session.to_golden())?,
+                    rule: session.rule(),
+                    inputs: workshop.inputs(),
+                })
+            });
             drop(sender.send(frame.ok_or(Error(report))));
         };
         drop(DRAWING_THREAD.send(Box::new(task)));
@@ -116,6 +121,7 @@ impl Scene {
 pub struct Frame {
     drawn: Golden,
     rule: Rule,
+    inputs: Inputs,
 }
 
 impl Frame {
@@ -136,11 +142,13 @@ impl Frame {
 
     /// Writes the picture, in the format that the extension names: png, jpg, bmp or gif.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        self.inputs.protect_from(path.as_ref()).map_err(Error::of)?;
         picture::save(&self.drawn.picture, path.as_ref()).map_err(Error::of)
     }
 
     /// Writes it as a golden: a PNG that also holds the count and the renderer's name.
     pub fn bless(&self, golden: impl AsRef<Path>) -> Result<(), Error> {
+        self.inputs.protect_from(golden.as_ref()).map_err(Error::of)?;
         files::write_with(golden.as_ref(), |out| out.write_all(&self.drawn.encode()?)).map_err(Error::of)
     }
 

@@ -6,7 +6,7 @@ use image::RgbImage;
 
 use crate::{
     diagnostic::{Report, Result},
-    files::{Files, Stamp},
+    files::{Files, Inputs, Stamp},
     gpu::{self, Counted, Query, Target},
     inspect::{Probe, Tools},
     picture,
@@ -60,6 +60,11 @@ impl Workshop {
             Some(gpu) => Ok(gpu),
             empty => Ok(empty.insert(Gpu::new(gpu::headless()?))),
         }
+    }
+
+    /// Every file that the last scene has read so far.
+    pub fn inputs(&self) -> Inputs {
+        self.files.inputs()
     }
 
     fn load(&mut self, path: &Path) -> (Option<Arc<Loaded>>, Report) {

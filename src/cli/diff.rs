@@ -7,6 +7,7 @@ use image::{DynamicImage, ImageBuffer, Pixel};
 use super::Answer;
 use crate::{
     console,
+    files::Inputs,
     golden::{self, Rule},
     picture,
 };
@@ -44,7 +45,13 @@ pub struct Allowance {
 
 impl Diff {
     pub fn run(self) -> Answer {
-        self.output.as_deref().map(picture::Format::of).transpose()?;
+        if let Some(output) = &self.output {
+            picture::Format::of(output)?;
+            let mut inputs = Inputs::default();
+            inputs.add(&self.a);
+            inputs.add(&self.b);
+            inputs.protect_from(output)?;
+        }
         // Nearly all the time goes into decoding, so both are decoded at once.
         let (a, b) = std::thread::scope(|scope| {
             let second = scope.spawn(|| picture::load(&self.b));

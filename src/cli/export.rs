@@ -45,6 +45,7 @@ impl Export {
         let (format, mut workshop, mut notes) = (Format::of(&self.output)?, Workshop::default(), Report::default());
         let (session, report) = self.drawing.open(&mut workshop, &self.scene)?;
         console::show(&report, Severity::Warning);
+        workshop.inputs().protect_from(&self.output)?;
         if session.scene().draws.iter().any(|draw| !draw.to_frame) {
             // A later pass may displace by what an earlier one drew.
             session.render()?;

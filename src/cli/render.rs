@@ -173,6 +173,19 @@ impl Camera<'_> {
 }
 
 impl Render {
+    /// The files that `count` frames go into.
+    fn output_paths(&self, format: Format, count: usize) -> Vec<PathBuf> {
+        let is_sequence = self.frames.is_some() || self.sweep.is_some();
+        if !is_sequence || self.sheet || format == Format::Gif {
+            return vec![self.output.clone()];
+        }
+
+        let stem = files::stem(&self.output);
+        let extension = files::extension(&self.output);
+        let digits = (count - 1).to_string().len().max(4);
+        let numbered = |index: usize| self.output.with_file_name(format!("{stem}-{index:0digits$}.{extension}"));
+        (0..count).map(numbered).collect()
+    }
     pub fn run(self) -> Answer {
         let (format, mut workshop) = (Format::of(&self.output)?, Workshop::default());
         limits::FRAMES.check(self.frames.unwrap_or(1) as f64)?;
@@ -181,6 +194,12 @@ impl Render {
         let per_second = self.fps.unwrap_or(if self.frames.is_some() { 30.0 } else { 2.0 });
         let sequence = Sequence::new(&session, self.sweep.as_ref(), self.frames, per_second)?;
         let (count, frame) = (sequence.count(), session.new_frame(self.msaa)?);
+        let paths = self.output_paths(format, count);
+        let inputs = workshop.inputs();
+        for path in &paths {
+            inputs.protect_from(path)?;
+        }
+
         let progress = if count > 1 { console::progress("Rendering", count) } else { indicatif::ProgressBar::hidden() };
         let (typesetter, first, frames, explanation) = Default::default();
         let (command, workshop, last_word) = (&self, &mut workshop, Instant::now());
@@ -197,19 +216,11 @@ impl Render {
             frames,
             explanation,
         };
-        let mut paths = vec![self.output.clone()];
         if self.sheet {
             camera.write_sheet(&self.output)?;
         } else if format == Format::Gif {
             camera.write_gif(&self.output, per_second)?;
         } else {
-            if self.frames.is_some() || self.sweep.is_some() {
-                let (stem, extension, digits) =
-                    (files::stem(&self.output), files::extension(&self.output), (count - 1).to_string().len().max(4));
-                paths = (0..count)
-                    .map(|index| self.output.with_file_name(format!("{stem}-{index:0digits$}.{extension}")))
-                    .collect();
-            }
             for (index, path) in paths.iter().enumerate() {
                 picture::save(&camera.take(index)?, path)?;
             }

@@ -2,6 +2,7 @@
 //! so that its list is the list of files to watch.
 
 pub mod gallery;
+mod inputs;
 mod locate;
 mod text;
 mod write;
@@ -15,6 +16,7 @@ use std::{
     time::SystemTime,
 };
 
+pub use inputs::Inputs;
 pub use text::{Encoding, decode};
 pub use write::{remove_unfinished, write, write_with};
 

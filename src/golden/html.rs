@@ -6,7 +6,11 @@ use std::{
 };
 
 use super::{Outcome, suite::Case};
-use crate::{diagnostic::Result, files};
+use crate::{
+    diagnostic::Result,
+    files::{self, Inputs},
+    limits, scene,
+};
 
 /// A case, what became of it, and the commands that follow from that.
 pub struct Row {
@@ -40,10 +44,28 @@ fn section(out: &mut dyn Write, Row { case, outcome, advice }: &Row) -> io::Resu
 }
 
 /// Writes `index.html` in `folder`, and gives its path.
+/// Fails if a report at `path` would replace a scene, a shader or a golden.
+pub fn check_report_path(path: &Path, rows: &[Row]) -> Result<()> {
+    // A case that was filtered out, or that crashed, has not said what it reads.
+    let is_source = files::read_text(path, limits::TEXT_BYTES).is_ok_and(|source| scene::is_scene_or_shader(&source));
+    let mut others = Inputs::default();
+    if is_source {
+        others.add(path);
+    }
+
+    for row in rows {
+        row.outcome.inputs.protect_from(path)?;
+        others.add(&row.case.scene);
+        others.add(row.case.golden());
+    }
+    others.protect_from(path)
+}
+
 pub fn write(folder: &Path, rows: &[Row], orphans: &[PathBuf]) -> Result<PathBuf> {
     let (good, bad): (Vec<&Row>, Vec<&Row>) = rows.iter().partition(|row| row.outcome.status.is_good());
     let renderer = rows.iter().find_map(|row| row.outcome.renderer.as_deref()).unwrap_or_default();
     let path = folder.join("index.html");
+    check_report_path(&path, rows)?;
     files::write_with(&path, |out| {
         let summary = format!("{} failed, {} passed", bad.len(), good.len());
         writeln!(out, "<!doctype html><html lang=\"en\"><meta charset=\"utf-8\"><title>tesslab: {summary}</title>")?;

@@ -4,7 +4,10 @@ use std::{path::Path, time::Duration};
 
 use quick_junit::{NonSuccessKind, Report, TestCase, TestCaseStatus, TestSuite};
 
-use super::{Status, html::Row};
+use super::{
+    Status,
+    html::{Row, check_report_path},
+};
 use crate::{diagnostic::Result, files};
 
 /// Without the two characters that XML forbids and quick-junit lets through.
@@ -13,6 +16,8 @@ fn text(words: &str) -> String {
 }
 
 pub fn write(path: &Path, rows: &[Row]) -> Result<()> {
+    check_report_path(path, rows)?;
+
     let mut suite = TestSuite::new("tesslab");
     for Row { case, outcome, advice } in rows {
         let mut status = TestCaseStatus::success();

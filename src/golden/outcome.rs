@@ -7,7 +7,7 @@ use image::RgbImage;
 use serde::{Deserialize, Serialize};
 
 use super::{Comparison, Golden, Rule, compare, difference_picture};
-use crate::{diagnostic::Code, picture};
+use crate::{diagnostic::Code, files::Inputs, picture};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -50,6 +50,8 @@ pub struct Outcome {
     /// PNG files in base 64, when they were asked for: the golden, the new picture and their difference.
     pub pictures: [Option<String>; 3],
     pub lacks_opengl: bool,
+    /// The files that the case was drawn from.
+    pub inputs: Inputs,
 }
 
 impl Outcome {

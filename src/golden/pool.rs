@@ -101,8 +101,10 @@ fn run_case(kept: &mut Option<Worker>, case: &Case, orders: &Orders, timeout: Du
         let bytes =
             BASE64_STANDARD.decode(outcome.pictures[1].as_deref().unwrap_or_default()).map_err(io::Error::other)?;
         outcome.pictures[1].take_if(|_| !orders.with_pictures);
-        if let Err(problem) = files::write(&case.golden(), &bytes) {
-            return Ok(Outcome::of(Status::Error, problem.to_text(false)));
+        let golden = case.golden();
+        let written = outcome.inputs.protect_from(&golden).and_then(|()| files::write(&golden, &bytes));
+        if let Err(problem) = written {
+            return Ok(Outcome { inputs: outcome.inputs, ..Outcome::of(Status::Error, problem.to_text(false)) });
         }
     }
     Ok(outcome)

@@ -106,7 +106,8 @@ pub fn serve() -> io::Result<()> {
     let mut workshop = Workshop::default();
     for line in jobs {
         IS_BUSY.store(true, Ordering::SeqCst);
-        let outcome = run(&mut workshop, &serde_json::from_str(&line)?);
+        let mut outcome = run(&mut workshop, &serde_json::from_str(&line)?);
+        outcome.inputs = workshop.inputs();
         IS_BUSY.store(false, Ordering::SeqCst);
         writeln!(io::stdout(), "\n{REPLY}{}", serde_json::to_string(&outcome)?)?;
     }

@@ -14,7 +14,7 @@ use std::{path::PathBuf, sync::Arc};
 
 use glam::{Mat4, Vec3};
 pub use parser::parse;
-pub use recognize::read;
+pub use recognize::{is_scene_or_shader, read};
 pub use save_case::save_case;
 pub use values::{Assignment, Values};
 

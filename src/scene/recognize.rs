@@ -34,6 +34,12 @@ pub(super) fn require_scene(path: &Path, text: &str) -> Result<()> {
     Ok(())
 }
 
+/// Whether a file is one that tesslab takes as input, and so should never write a report over.
+pub fn is_scene_or_shader(source: &Source) -> bool {
+    let is_markup = source.text.trim_start().starts_with('<');
+    !is_markup && (holds_glsl(&source.text) || require_scene(&source.path, &source.text).is_ok())
+}
+
 fn holds_glsl(text: &str) -> bool {
     text.lines().any(is_version_directive) || lexer::commands(text).any(|words| is_glsl_statement(&words))
 }

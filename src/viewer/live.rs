@@ -166,7 +166,7 @@ impl Live {
         self.probing(showing, size, |probe, look| probe.draw_captioned(&frame, look, &mut None))?;
         let stem = files::stem(&self.session.scene().source.path);
         let mut names = (1..).map(|number| PathBuf::from(format!("{stem}-{number}.png")));
-        let path = names.find(|path| !path.exists()).unwrap_or_default();
+        let path = names.find(|path| path.symlink_metadata().is_err()).unwrap_or_default();
         picture::save(&frame.read(), &path).map(|()| path)
     }
 }
