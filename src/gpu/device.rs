@@ -1,75 +1,23 @@
 //! A current context, with what it says about itself.
 
-use std::{
-    any::Any,
-    cell::RefCell,
-    ffi::{CStr, c_void},
-    rc::Rc,
-    sync::Arc,
-};
+use std::{any::Any, cell::RefCell, rc::Rc, sync::Arc};
 
 use glow::HasContext;
 
-use super::{quirks::Quirks, state::Known};
+use super::{
+    functions::{Functions, Loader, driver_string},
+    quirks::Quirks,
+    state::Known,
+};
 use crate::{
     diagnostic::{Code, Diagnostic, Result},
     limits::Limit,
     shader::Compiler,
 };
 
-/// Functions of OpenGL 4.0 that glow does not have.
-pub(super) struct Missing {
-    pub patch_parameter: unsafe extern "system" fn(u32, *const f32),
-    pub point_size: unsafe extern "system" fn(f32),
-    pub get_uniform: unsafe extern "system" fn(u32, i32, *mut f64),
-    /// By rows; and by columns, then rows, from 2.
-    pub double_vector: [unsafe extern "system" fn(i32, i32, *const f64); 4],
-    pub double_matrix: [[unsafe extern "system" fn(i32, i32, u8, *const f64); 3]; 3],
-}
-
-impl Missing {
-    /// # Safety
-    /// `address` must give the current context's functions.
-    unsafe fn load(address: &dyn Fn(&CStr) -> *const c_void) -> Option<Self> {
-        macro_rules! function {
-            ($name:expr) => {{
-                let pointer = address($name);
-                // SAFETY: each field has the signature that the specification gives its name.
-                unsafe { std::mem::transmute_copy(&Some(pointer).filter(|pointer| !pointer.is_null())?) }
-            }};
-        }
-        Some(Self {
-            patch_parameter: function!(c"glPatchParameterfv"),
-            point_size: function!(c"glPointSize"),
-            get_uniform: function!(c"glGetUniformdv"),
-            double_vector: [
-                function!(c"glUniform1dv"),
-                function!(c"glUniform2dv"),
-                function!(c"glUniform3dv"),
-                function!(c"glUniform4dv"),
-            ],
-            double_matrix: [
-                [
-                    function!(c"glUniformMatrix2dv"),
-                    function!(c"glUniformMatrix2x3dv"),
-                    function!(c"glUniformMatrix2x4dv"),
-                ],
-                [
-                    function!(c"glUniformMatrix3x2dv"),
-                    function!(c"glUniformMatrix3dv"),
-                    function!(c"glUniformMatrix3x4dv"),
-                ],
-                [
-                    function!(c"glUniformMatrix4x2dv"),
-                    function!(c"glUniformMatrix4x3dv"),
-                    function!(c"glUniformMatrix4dv"),
-                ],
-            ],
-        })
-    }
-}
-
+/// The most that the driver allows of each thing.
 pub struct Limits {
+    /// The greatest tessellation level.
     pub level: u32,
     pub patch_vertices: Limit,
     pub texture_unit: Limit,
@@ -79,13 +27,59 @@ pub struct Limits {
     pub frame_side: Limit,
     pub samples: Limit,
     pub targets: Limit,
+    /// The components that transform feedback captures of one vertex.
     pub feedback_components: u32,
+    pub clip_distances: u32,
+    /// In pixels.
     pub line_width: f32,
 }
 
+/// One of the context's counts or sets of flags.
+fn parameter(gl: &glow::Context, name: u32) -> u32 {
+    unsafe { gl.get_parameter_i32(name) }.max(0) as u32
+}
+
+impl Limits {
+    fn query(gl: &glow::Context) -> Self {
+        let limit = |name: u32, unit: &'static str| Limit::of_driver(parameter(gl, name).into(), unit);
+        let last_unit = parameter(gl, glow::MAX_COMBINED_TEXTURE_IMAGE_UNITS).saturating_sub(1);
+
+        // A forward-compatible context, which is all that macOS has, refuses wide lines.
+        let is_forward_compatible = parameter(gl, glow::CONTEXT_FLAGS) & glow::CONTEXT_FLAG_FORWARD_COMPATIBLE_BIT != 0;
+        let mut line_widths = [1.0; 2];
+        if !is_forward_compatible && !cfg!(target_os = "macos") {
+            unsafe { gl.get_parameter_f32_slice(glow::ALIASED_LINE_WIDTH_RANGE, &mut line_widths) };
+        }
+
+        Self {
+            level: parameter(gl, glow::MAX_TESS_GEN_LEVEL),
+            patch_vertices: limit(glow::MAX_PATCH_VERTICES, "vertices in a patch on this driver"),
+            texture_unit: Limit::of_driver(last_unit.into(), "as a texture unit on this driver"),
+            texture_side: limit(glow::MAX_TEXTURE_SIZE, "texels along a side on this driver"),
+            volume_side: limit(glow::MAX_3D_TEXTURE_SIZE, "texels along a side of a 3D texture on this driver"),
+            cube_side: limit(glow::MAX_CUBE_MAP_TEXTURE_SIZE, "texels along a side of a cube map on this driver"),
+            frame_side: limit(glow::MAX_RENDERBUFFER_SIZE, "pixels along a side on this driver"),
+            samples: limit(glow::MAX_SAMPLES, "samples a pixel on this driver"),
+            targets: limit(glow::MAX_DRAW_BUFFERS, "textures drawn into at once on this driver"),
+            feedback_components: parameter(gl, glow::MAX_TRANSFORM_FEEDBACK_INTERLEAVED_COMPONENTS),
+            clip_distances: parameter(gl, glow::MAX_CLIP_DISTANCES),
+            line_width: line_widths[1].max(1.0),
+        }
+    }
+}
+
+/// The `major.minor` that a driver's version string starts with, as GLSL writes it: 450 for "4.5.0" and for "4.50".
+fn version_number(text: &str) -> Option<u32> {
+    let (major, rest) = text.split_once('.')?;
+    let minor = rest.chars().next()?.to_digit(10)?;
+    Some(100 * major.parse::<u32>().ok()? + 10 * minor)
+}
+
+/// A core context of OpenGL 4.0 or later. It is current on the thread that made it, which it cannot leave, and every
+/// OpenGL object keeps it alive.
 pub struct Device {
     pub(super) gl: Arc<glow::Context>,
-    pub(super) missing: Missing,
+    pub(super) functions: Functions,
     pub(super) known: RefCell<Known>,
     pub renderer: String,
     pub vendor: String,
@@ -100,65 +94,47 @@ pub struct Device {
 
 impl Device {
     /// # Safety
-    /// `context` must keep alive a context that is current on this thread, and `address` must give its functions.
+    /// `context` must keep alive a context that is current on this thread, and `loader` must give its functions.
     pub(super) unsafe fn new(
-        address: &dyn Fn(&CStr) -> *const c_void,
+        loader: Loader<'_>,
         origin: &'static str,
         context: Box<dyn Any>,
     ) -> std::result::Result<Rc<Self>, String> {
-        unsafe {
-            let gl = glow::Context::from_loader_function_cstr(address);
-            let [renderer, vendor, version, glsl] =
-                [glow::RENDERER, glow::VENDOR, glow::VERSION, glow::SHADING_LANGUAGE_VERSION]
-                    .map(|name| gl.get_parameter_string(name));
-            let missing = Missing::load(address).filter(|_| gl.version().major >= 4);
-            let missing = missing.ok_or_else(|| format!("{renderer} has only OpenGL {version}"))?;
-            let number = |name: u32| gl.get_parameter_i32(name).max(0) as u32;
-            let limit = |name: u32, unit: &'static str| Limit::of_driver(number(name).into(), unit);
-            let mut widths = [1.0; 2];
-            // A forward-compatible context, which is all that macOS has, refuses wide lines.
-            if number(glow::CONTEXT_FLAGS) & glow::CONTEXT_FLAG_FORWARD_COMPATIBLE_BIT == 0 {
-                gl.get_parameter_f32_slice(glow::ALIASED_LINE_WIDTH_RANGE, &mut widths);
-            }
-            let limits = Limits {
-                level: number(glow::MAX_TESS_GEN_LEVEL),
-                patch_vertices: limit(glow::MAX_PATCH_VERTICES, "vertices in a patch on this driver"),
-                texture_unit: Limit::of_driver(
-                    u64::from(number(glow::MAX_COMBINED_TEXTURE_IMAGE_UNITS).max(1)) - 1,
-                    "as a texture unit on this driver",
-                ),
-                texture_side: limit(glow::MAX_TEXTURE_SIZE, "texels along a side on this driver"),
-                volume_side: limit(glow::MAX_3D_TEXTURE_SIZE, "texels along a side of a 3D texture on this driver"),
-                cube_side: limit(glow::MAX_CUBE_MAP_TEXTURE_SIZE, "texels along a side of a cube map on this driver"),
-                frame_side: limit(glow::MAX_RENDERBUFFER_SIZE, "pixels along a side on this driver"),
-                samples: limit(glow::MAX_SAMPLES, "samples a pixel on this driver"),
-                targets: limit(glow::MAX_DRAW_BUFFERS, "textures drawn into at once on this driver"),
-                feedback_components: number(glow::MAX_TRANSFORM_FEEDBACK_INTERLEAVED_COMPONENTS),
-                line_width: widths[1].max(1.0),
-            };
-            let quirks = Quirks::of(&renderer, &version);
-            let compiler = Compiler {
-                version: glsl.get(..4).and_then(|number| number.replace('.', "").parse().ok()).unwrap_or(400),
-                extensions: gl.supported_extensions().clone(),
-                splits_draws: quirks.splits_draws,
-                loses_indexed_levels: quirks.loses_indexed_levels,
-                overruns_on_short_strips: quirks.overruns_on_short_strips,
-            };
-            let (gl, known) = (Arc::new(gl), RefCell::default());
-            Ok(Rc::new(Self {
-                gl,
-                missing,
-                known,
-                renderer,
-                vendor,
-                version,
-                origin,
-                limits,
-                quirks,
-                compiler,
-                _context: context,
-            }))
+        let string = |name: u32| unsafe { driver_string(loader, name) };
+        let version = string(glow::VERSION).ok_or("the context does not answer")?;
+        let renderer = string(glow::RENDERER).unwrap_or_default();
+        let vendor = string(glow::VENDOR).unwrap_or_default();
+        if version_number(&version).is_none_or(|number| number < 400) {
+            return Err(format!("{renderer} has only OpenGL {version}"));
         }
+
+        let functions = unsafe { Functions::load(loader) };
+        let functions = functions.ok_or_else(|| format!("{renderer} lacks functions of OpenGL 4.0"))?;
+        let gl = unsafe { glow::Context::from_loader_function_cstr(loader) };
+
+        let quirks = Quirks::of(&renderer, &version);
+        let glsl = string(glow::SHADING_LANGUAGE_VERSION).unwrap_or_default();
+        let compiler = Compiler {
+            version: version_number(&glsl).unwrap_or(400),
+            extensions: gl.supported_extensions().clone(),
+            splits_draws: quirks.splits_draws,
+            loses_indexed_levels: quirks.loses_indexed_levels,
+            overruns_on_short_strips: quirks.overruns_on_short_strips,
+        };
+
+        Ok(Rc::new(Self {
+            limits: Limits::query(&gl),
+            gl: Arc::new(gl),
+            functions,
+            known: RefCell::default(),
+            renderer,
+            vendor,
+            version,
+            origin,
+            quirks,
+            compiler,
+            _context: context,
+        }))
     }
 
     /// The renderer with the driver's version, since two versions of Mesa can give the one name and different pixels.

@@ -10,6 +10,7 @@ mod bare;
 mod buffers;
 mod context;
 mod device;
+mod functions;
 mod program;
 mod query;
 mod quirks;

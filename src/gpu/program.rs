@@ -149,7 +149,7 @@ impl Program {
                     let Some(location) = gl.get_uniform_location(id, &indexed) else { continue };
                     let mut initial = [0.0; 16];
                     // SAFETY: no uniform has more than sixteen components.
-                    (self.device.missing.get_uniform)(id.0.get(), location.0 as i32, initial.as_mut_ptr());
+                    (self.device.functions.get_uniform)(id.0.get(), location.0 as i32, initial.as_mut_ptr());
                     self.uniforms.push(Uniform {
                         name: name.to_owned(),
                         element,
@@ -199,7 +199,7 @@ impl Program {
             return;
         }
         uniform.current.set(doubles);
-        let (gl, at, missing) = (&self.device.gl, Some(&uniform.location), &self.device.missing);
+        let (gl, at, functions) = (&self.device.gl, Some(&uniform.location), &self.device.functions);
         let floats = &doubles.map(|value| value as f32)[..count];
         let UniformKind::Numbers { base, columns, rows } = uniform.kind else {
             return unsafe { gl.uniform_1_i32(at, doubles[0] as i32) };
@@ -209,9 +209,11 @@ impl Program {
         // SAFETY: the calls that take a pointer read at most the sixteen doubles behind it.
         unsafe {
             match (base, columns, rows) {
-                (Base::Double, 1, _) => missing.double_vector[rows - 1](uniform.location.0 as i32, 1, doubles.as_ptr()),
+                (Base::Double, 1, _) => {
+                    functions.double_vector[rows - 1](uniform.location.0 as i32, 1, doubles.as_ptr())
+                }
                 (Base::Double, ..) => {
-                    missing.double_matrix[columns - 2][rows - 2](uniform.location.0 as i32, 1, 0, doubles.as_ptr())
+                    functions.double_matrix[columns - 2][rows - 2](uniform.location.0 as i32, 1, 0, doubles.as_ptr())
                 }
                 (Base::Float, 1, 1) => gl.uniform_1_f32_slice(at, floats),
                 (Base::Float, 1, 2) => gl.uniform_2_f32_slice(at, floats),

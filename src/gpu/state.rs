@@ -81,7 +81,7 @@ impl Device {
             self.gl.polygon_mode(glow::FRONT_AND_BACK, fill);
             self.gl.cull_face(if raster.cull == Cull::Front { glow::FRONT } else { glow::BACK });
             self.gl.line_width(raster.line_width.min(self.limits.line_width));
-            (self.missing.point_size)(raster.point_size);
+            (self.functions.point_size)(raster.point_size);
         }
     }
 
@@ -109,8 +109,8 @@ impl Device {
         if self.changes(|known| &mut known.levels, Some(levels)) {
             // SAFETY: the first call reads four floats and the second two.
             unsafe {
-                (self.missing.patch_parameter)(glow::PATCH_DEFAULT_OUTER_LEVEL, levels.as_ptr());
-                (self.missing.patch_parameter)(glow::PATCH_DEFAULT_INNER_LEVEL, levels[4..].as_ptr());
+                (self.functions.patch_parameter)(glow::PATCH_DEFAULT_OUTER_LEVEL, levels.as_ptr());
+                (self.functions.patch_parameter)(glow::PATCH_DEFAULT_INNER_LEVEL, levels[4..].as_ptr());
             }
         }
     }

@@ -80,11 +80,13 @@ impl ApplicationHandler<Signal> for Shell {
         }
     }
 
-    fn window_event(&mut self, events: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
-        match self.window.as_mut().map(|window| window.event(event)) {
-            Some(Err(problem)) => self.fail(events, problem),
-            Some(Ok(false)) => events.exit(),
-            _ => {}
+    fn window_event(&mut self, events: &ActiveEventLoop, id: WindowId, event: WindowEvent) {
+        // A window that was given up for want of a context still says that it is destroyed.
+        let Some(window) = self.window.as_mut().filter(|window| window.id() == id) else { return };
+        match window.event(event) {
+            Err(problem) => self.fail(events, problem),
+            Ok(false) => events.exit(),
+            Ok(true) => {}
         }
     }
 

@@ -65,6 +65,10 @@ impl Window {
         Ok(Self { app, egui, screen, alarm: Some(Instant::now()), refresh, is_hidden: false, title: String::new() })
     }
 
+    pub fn id(&self) -> winit::window::WindowId {
+        self.screen.window().id()
+    }
+
     fn wake_at(&mut self, when: Instant) {
         self.alarm = Some(self.alarm.map_or(when, |other| other.min(when)));
     }

@@ -1,0 +1,34 @@
+//! Making a core context, with a window or without. Each platform's way has a file here.
+
+#[cfg(target_os = "macos")]
+mod cgl;
+#[cfg(all(unix, not(target_os = "macos")))]
+mod egl;
+#[cfg(all(unix, not(target_os = "macos")))]
+mod glx;
+mod request;
+#[cfg(windows)]
+mod wgl;
+mod window;
+
+use std::rc::Rc;
+
+use request::Failures;
+pub use window::Screen;
+
+use super::Device;
+use crate::diagnostic::Result;
+
+/// A context that shows nothing, current on this thread. Any thread may ask for one.
+pub fn headless() -> Result<Rc<Device>> {
+    let mut failures = Failures::default();
+
+    #[cfg(all(unix, not(target_os = "macos")))]
+    let device = egl::open(&mut failures).or_else(|| glx::open(&mut failures));
+    #[cfg(windows)]
+    let device = failures.keep("WGL", wgl::open());
+    #[cfg(target_os = "macos")]
+    let device = failures.keep("CGL", cgl::open());
+
+    device.ok_or_else(|| failures.into_diagnostic())
+}
