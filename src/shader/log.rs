@@ -83,6 +83,16 @@ pub fn compile_errors(log: &str, emitted: &Emitted, unit: &Unit) -> Vec<Diagnost
         errors.push(problem);
     }
     errors.truncate(MOST_ERRORS);
+
+    // An error with no line, such as NVIDIA's for a limit that is passed, must not be lost among those that have one.
+    let is_summary = |line: &str| line.contains("compilation error") || line.contains("No code generated");
+    let is_unplaced =
+        |line: &&str| line.to_lowercase().contains("error") && parse_error(line).is_none() && !is_summary(line);
+    let unplaced: Vec<&str> = causes(log).into_iter().filter(is_unplaced).collect();
+    if !errors.is_empty() && !unplaced.is_empty() {
+        let message = user_names(&unplaced.join("\n"));
+        errors.push(Diagnostic::new(Code::GlslCompile, &message).at(&unit.main_span()).help(advice(&message, unit)));
+    }
     if errors.is_empty() {
         let message = format!("the {} does not compile: {}", unit.stage.noun(), user_names(log.trim()));
         errors.push(Diagnostic::new(Code::GlslCompile, message).at(&unit.main_span()).help(advice(log, unit)));
@@ -90,18 +100,54 @@ pub fn compile_errors(log: &str, emitted: &Emitted, unit: &Unit) -> Vec<Diagnost
     errors
 }
 
-/// Points at the last declaration of the name that the log quotes, or else at `program`.
-pub fn link_error(log: &str, translation: &Translation, program: &Span) -> Diagnostic {
-    let first = log.lines().find(|line| line.to_lowercase().contains("error")).unwrap_or(log);
-    let message = user_names(first.trim().trim_start_matches("error: ").trim_start_matches("ERROR: "));
-    let name = quoted_name(&message).unwrap_or_default();
-    let declared_in = |unit: &Unit| {
+/// The lines of a link log that may name a cause: all but warnings, and the headings that NVIDIA gives each stage.
+fn causes(log: &str) -> Vec<&str> {
+    let mut causes = Vec::new();
+    for line in
+        log.lines().map(|line| line.trim_matches(|character: char| character.is_whitespace() || character == '\0'))
+    {
+        let is_heading = line.ends_with(" info") || line.chars().all(|character| character == '-');
+        let cause = line.trim_start_matches("error: ").trim_start_matches("ERROR: ");
+        if !is_heading && !causes.contains(&cause) {
+            causes.push(cause);
+        }
+    }
+
+    let is_warning = |line: &&str| line.to_lowercase().starts_with("warning") || line.contains(": warning ");
+    if !causes.iter().all(is_warning) {
+        causes.retain(|line| !is_warning(line));
+    }
+    causes
+}
+
+/// The first name in a link log that a stage declares for the others to see. Some drivers do not quote it.
+fn declared_name<'a>(message: &'a str, translation: &Translation) -> Option<&'a str> {
+    let is_declared = |word: &&str| translation.units.iter().any(|unit| unit.declaration_of(word).is_some());
+    let mut after_keyword = message.split(' ').zip(message.split(' ').skip(1)).filter_map(|(before, word)| {
+        matches!(before, "varying" | "uniform" | "input" | "output" | "block")
+            .then(|| word.trim_end_matches([',', '.']))
+    });
+    quoted_name(message).or_else(|| after_keyword.find(is_declared))
+}
+
+impl Unit {
+    /// Where it declares a global variable or a block of that name.
+    fn declaration_of(&self, name: &str) -> Option<Span> {
         let is_named = |variable: &&super::Variable| {
-            variable.block.as_deref() == Some(name) || &*unit.outline.symbols[variable.symbol].name == name
+            variable.block.as_deref() == Some(name) || &*self.outline.symbols[variable.symbol].name == name
         };
-        unit.outline.variables.iter().find(is_named).map(|variable| unit.span(variable.token))
-    };
-    let places: Vec<Span> = translation.units.iter().rev().filter_map(declared_in).collect();
+        self.outline.variables.iter().find(is_named).map(|variable| self.span(variable.token))
+    }
+}
+
+/// Points at the last declaration of the name that the log gives, or else at `program`.
+pub fn link_error(log: &str, translation: &Translation, program: &Span) -> Diagnostic {
+    let mut message = user_names(&causes(log).join("\n"));
+    if message.is_empty() {
+        message = "the driver refuses to link the program, and does not say why".into();
+    }
+    let name = declared_name(&message, translation).unwrap_or_default();
+    let places: Vec<Span> = translation.units.iter().rev().filter_map(|unit| unit.declaration_of(name)).collect();
     let no_size = translation.unit(Stage::Control).filter(|unit| unit.output_item("vertices").is_none());
     let (span, help) = match (&places[..], no_size) {
         (_, Some(control)) => {
