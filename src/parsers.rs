@@ -43,9 +43,12 @@ fn glsl(bytes: &[u8], report: &mut Report) -> Option<()> {
     let source = text(bytes)?;
     let compiler = Compiler {
         version: 450,
-        splits_draws: true,
-        loses_indexed_levels: true,
-        overruns_on_short_strips: true,
+        geometry_components: 1024,
+        quirks: crate::shader::Quirks {
+            splits_draws: true,
+            loses_indexed_levels: true,
+            overruns_on_short_strips: true,
+        },
         ..Compiler::default()
     };
     let sources = std::array::from_fn(|_| Some(source.clone()));
@@ -54,7 +57,7 @@ fn glsl(bytes: &[u8], report: &mut Report) -> Option<()> {
     translation.check_geometry_input(Some(Primitive::Lines), &source.span(0..0), report);
     let extras = Extras { at_end: ";".into(), redirect_levels: true, point_mode: true, ..Extras::default() };
     for unit in &translation.units {
-        unit.outputs();
+        unit.written_outputs();
         translation.emit(unit, &extras).origin(9)?;
     }
     Some(())

@@ -39,7 +39,9 @@ impl Info {
         if self.json {
             facts.insert(
                 "workarounds".into(),
-                workarounds.map(|(name, on, why)| json!({"name": name, "on": on, "why": why})).into(),
+                workarounds
+                    .map(|workaround| json!({"name": workaround.name, "on": workaround.is_on, "why": workaround.why}))
+                    .into(),
             );
             return Ok(console::out(Value::from(facts)).map(|()| true)?);
         }
@@ -51,7 +53,7 @@ impl Info {
             ))?;
         }
         console::out("workarounds")?;
-        for (name, on, why) in workarounds {
+        for crate::shader::Workaround { name, is_on: on, why } in workarounds {
             console::out(format_args!("  {name:18} {}", if on { format!("on: {why}") } else { "off".into() }))?;
         }
         Ok(true)

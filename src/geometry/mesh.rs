@@ -5,7 +5,7 @@ use std::hash::{Hash, Hasher};
 use glam::Vec3;
 use rustc_hash::FxHashSet;
 
-use crate::shader::Primitive;
+use crate::shader::{Primitive, SplitFaces};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Topology {
@@ -38,6 +38,41 @@ impl Topology {
             _ => Primitive::Triangles,
         })
     }
+
+    /// The plain list that is drawn of an adjacency mode when there is no geometry shader.
+    pub fn without_adjacency(self) -> Option<Self> {
+        match self.primitive()? {
+            Primitive::LinesAdjacency => Some(Self::Lines),
+            Primitive::TrianglesAdjacency => Some(Self::Triangles),
+            _ => None,
+        }
+    }
+
+    /// The length of that list for so many vertices of this mode.
+    pub fn count_without_adjacency(self, vertices: u32) -> u32 {
+        match self {
+            Self::LinesAdjacency => vertices / 4 * 2,
+            Self::LineStripAdjacency => vertices.saturating_sub(3) * 2,
+            Self::TrianglesAdjacency => vertices / 6 * 3,
+            Self::TriangleStripAdjacency => (vertices / 2).saturating_sub(2) * 3,
+            _ => vertices,
+        }
+    }
+
+    /// Which of this mode's vertices stands at `place` in that list.
+    fn vertex_without_adjacency(self, place: u32) -> u32 {
+        let (line, end) = (place / 2, place % 2);
+        let (triangle, corner) = (place / 3, place % 3);
+        match self {
+            Self::LinesAdjacency => 4 * line + 1 + end,
+            Self::LineStripAdjacency => line + 1 + end,
+            Self::TrianglesAdjacency => 6 * triangle + 2 * corner,
+            // Every other triangle of a strip has its first two corners swapped, so that all face one way.
+            Self::TriangleStripAdjacency if triangle % 2 == 1 && corner < 2 => 2 * (triangle + 1 - corner),
+            Self::TriangleStripAdjacency => 2 * (triangle + corner),
+            _ => place,
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -68,9 +103,23 @@ pub struct Column {
     pub attribute: Attribute,
     pub width: usize,
     pub values: Vec<f32>,
+    /// The same as they were written, for an input of integers or doubles; empty if `values` are all there is.
+    pub exact: Vec<f64>,
+}
+
+/// The rows of `width` numbers that `indices` pick.
+fn gathered<T: Copy>(values: &[T], width: usize, indices: &[u32]) -> Vec<T> {
+    let mut rows = Vec::with_capacity(indices.len() * width);
+    for &index in indices {
+        rows.extend_from_slice(&values[index as usize * width..][..width]);
+    }
+    rows
 }
 
 impl Column {
+    pub fn exact_values(&self) -> impl Iterator<Item = f64> {
+        (0..self.values.len()).map(|at| self.exact.get(at).copied().unwrap_or(self.values[at].into()))
+    }
     pub fn vector(&self, vertex: usize) -> Vec3 {
         Vec3::from_slice(&self.values[vertex * self.width..])
     }
@@ -87,16 +136,26 @@ pub struct Mesh {
     pub patch_size: Option<u32>,
     /// Control points in a row, where a patch is a grid of them.
     pub patch_row: Option<u32>,
+    /// What its triangles were in the scene, where that numbers its primitives.
+    pub split_faces: Option<SplitFaces>,
 }
 
 impl Mesh {
     pub fn new(topology: Topology) -> Self {
-        Self { topology, columns: Vec::new(), vertex_count: 0, indices: None, patch_size: None, patch_row: None }
+        Self {
+            topology,
+            columns: Vec::new(),
+            vertex_count: 0,
+            indices: None,
+            patch_size: None,
+            patch_row: None,
+            split_faces: None,
+        }
     }
 
     pub fn with(mut self, attribute: Attribute, width: usize, values: Vec<f32>) -> Self {
         self.vertex_count = values.len() / width;
-        self.columns.push(Column { attribute, width, values });
+        self.columns.push(Column { attribute, width, values, exact: Vec::new() });
         self
     }
 
@@ -128,8 +187,16 @@ impl Mesh {
         (self.topology, self.vertex_count).hash(&mut hasher);
         for column in &self.columns {
             (&column.attribute, bytemuck::cast_slice::<f32, u32>(&column.values)).hash(&mut hasher);
+            bytemuck::cast_slice::<f64, u64>(&column.exact).hash(&mut hasher);
         }
         hasher.finish()
+    }
+
+    /// The indices of `Topology::without_adjacency`.
+    pub fn indices_without_adjacency(&self) -> Vec<u32> {
+        let places = 0..self.topology.count_without_adjacency(self.drawn_count() as u32);
+        let vertices = places.map(|place| self.topology.vertex_without_adjacency(place));
+        vertices.map(|vertex| self.indices.as_ref().map_or(vertex, |indices| indices[vertex as usize])).collect()
     }
 
     fn take_indices(&mut self) -> Vec<u32> {
@@ -203,20 +270,26 @@ impl Mesh {
     /// The same, with a vertex of its own for each index.
     pub fn expanded(mut self) -> Self {
         let Some(indices) = self.indices.take() else { return self };
-        for Column { width, values, .. } in &mut self.columns {
-            let mut expanded = Vec::with_capacity(indices.len() * *width);
-            indices.iter().for_each(|&index| expanded.extend_from_slice(&values[index as usize * *width..][..*width]));
-            *values = expanded;
+        for column in &mut self.columns {
+            column.values = gathered(&column.values, column.width, &indices);
+            if !column.exact.is_empty() {
+                column.exact = gathered(&column.exact, column.width, &indices);
+            }
         }
         Self { vertex_count: indices.len(), ..self }
     }
 
     /// For a program that does not tessellate: with no mode that the core profile dropped.
     pub fn for_core_profile(self) -> Self {
-        match self.topology {
-            Topology::Quads | Topology::QuadStrip | Topology::Polygon => self.triangulated(),
-            _ => self,
-        }
+        let faces = match self.topology {
+            Topology::Quads | Topology::QuadStrip => SplitFaces::Quads,
+            Topology::Polygon => SplitFaces::Polygon,
+            _ => return self,
+        };
+
+        // A shape's faces are tesslab's own choice, so its triangles may as well be its primitives.
+        let split_faces = self.indices.is_none().then_some(faces);
+        Self { split_faces, ..self.triangulated() }
     }
 
     /// For a program that tessellates. `asked` is what `NumPatchVertices` said.

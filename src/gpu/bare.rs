@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use glow::HasContext;
 
-use super::{Device, Program, Target, VertexArray};
+use super::{Device, Program, Target, Uniform, VertexArray, uniform::Place};
 
 pub struct BareDraw {
     program: glow::Program,
@@ -28,13 +28,15 @@ impl BareDraw {
         patch_size: u32,
         [vertices, instances]: [u32; 2],
     ) -> Self {
-        let matrices = program.uniforms.iter().filter(|uniform| uniform.components() >= 9).map(|uniform| {
-            (
-                uniform.location,
-                uniform.current.get()[..uniform.components()].iter().map(|&value| value as f32).collect(),
-            )
+        let location = |uniform: &Uniform| match uniform.place {
+            Place::Location(location) => Some(location),
+            Place::Block(_) => None,
+        };
+        let matrices = program.uniforms.iter().filter(|uniform| uniform.components() >= 9).filter_map(|uniform| {
+            let values = uniform.current.get().map(|value| value as f32);
+            Some((location(uniform)?, values[..uniform.components()].to_vec()))
         });
-        let first_patch = program.own_uniform("FirstPatch").map(|index| program.uniforms[index].location);
+        let first_patch = program.own_uniform("FirstPatch").and_then(|index| location(&program.uniforms[index]));
         Self {
             program: program.id,
             array: array.id,

@@ -5,7 +5,7 @@ use std::{ops::Range, rc::Rc};
 use glow::HasContext;
 
 use super::{Device, device::driver_error};
-use crate::{diagnostic::Result, geometry::Topology};
+use crate::{diagnostic::Result, geometry::Topology, shader::Base};
 
 pub struct Buffer {
     pub(super) device: Rc<Device>,
@@ -56,16 +56,18 @@ impl VertexArray {
         }
     }
 
-    /// Feeds an attribute from a buffer of `width` floats a vertex, or of that many integers if `whole`.
-    pub fn attach(&mut self, location: u32, buffer: Rc<Buffer>, width: usize, whole: bool) {
+    /// Feeds an input from a buffer that has `width` numbers a vertex, of the input's own type `base`.
+    pub fn attach(&mut self, location: u32, buffer: Rc<Buffer>, width: usize, base: Base) {
         self.bind();
         let gl = &self.device.gl;
         unsafe {
             gl.bind_buffer(glow::ARRAY_BUFFER, Some(buffer.id));
             gl.enable_vertex_attrib_array(location);
-            match whole {
-                true => gl.vertex_attrib_pointer_i32(location, width as i32, glow::INT, 0, 0),
-                false => gl.vertex_attrib_pointer_f32(location, width as i32, glow::FLOAT, false, 0, 0),
+            match base {
+                Base::Int => gl.vertex_attrib_pointer_i32(location, width as i32, glow::INT, 0, 0),
+                Base::Uint => gl.vertex_attrib_pointer_i32(location, width as i32, glow::UNSIGNED_INT, 0, 0),
+                Base::Double => gl.vertex_attrib_pointer_f64(location, width as i32, glow::DOUBLE, 0, 0),
+                _ => gl.vertex_attrib_pointer_f32(location, width as i32, glow::FLOAT, false, 0, 0),
             }
         }
         self.buffers.push(buffer);

@@ -1,18 +1,22 @@
 //! A current context, with what it says about itself.
 
-use std::{any::Any, cell::RefCell, rc::Rc, sync::Arc};
+use std::{
+    any::Any,
+    cell::{Cell, RefCell},
+    rc::Rc,
+    sync::Arc,
+};
 
 use glow::HasContext;
 
 use super::{
     functions::{Functions, Loader, driver_string},
-    quirks::Quirks,
     state::Known,
 };
 use crate::{
     diagnostic::{Code, Diagnostic, Result},
     limits::Limit,
-    shader::Compiler,
+    shader::{Compiler, Quirks},
 };
 
 /// The most that the driver allows of each thing.
@@ -81,6 +85,8 @@ pub struct Device {
     pub(super) gl: Arc<glow::Context>,
     pub(super) functions: Functions,
     pub(super) known: RefCell<Known>,
+    /// A bit for each clip distance that is enabled. No other code that shares the context changes these.
+    pub(super) clip_distances: Cell<u32>,
     pub renderer: String,
     pub vendor: String,
     pub version: String,
@@ -117,9 +123,8 @@ impl Device {
         let compiler = Compiler {
             version: version_number(&glsl).unwrap_or(400),
             extensions: gl.supported_extensions().clone(),
-            splits_draws: quirks.splits_draws,
-            loses_indexed_levels: quirks.loses_indexed_levels,
-            overruns_on_short_strips: quirks.overruns_on_short_strips,
+            geometry_components: parameter(&gl, glow::MAX_GEOMETRY_TOTAL_OUTPUT_COMPONENTS),
+            quirks,
         };
 
         Ok(Rc::new(Self {
@@ -127,6 +132,7 @@ impl Device {
             gl: Arc::new(gl),
             functions,
             known: RefCell::default(),
+            clip_distances: Cell::new(0),
             renderer,
             vendor,
             version,

@@ -13,17 +13,19 @@ mod device;
 mod functions;
 mod program;
 mod query;
-mod quirks;
 mod state;
 mod target;
 mod texture;
+mod uniform;
+mod uniform_block;
 
 #[cfg(feature = "bench")]
 pub use bare::BareDraw;
 pub use buffers::{Buffer, VertexArray};
 pub use context::{Screen, headless};
 pub use device::Device;
-pub use program::{BuildError, Program, Uniform, UniformKind};
+pub use program::{BuildError, Program, VertexInput};
 pub use query::{Counted, Feedback, Query};
 pub use target::Target;
 pub use texture::Texture;
+pub use uniform::{Uniform, UniformKind};

@@ -8,6 +8,7 @@ use super::Device;
 use crate::{
     geometry::Topology,
     scene::{Cull, Fill, Raster},
+    shader::Base,
 };
 
 /// What the context is known to be set to.
@@ -56,12 +57,21 @@ impl Device {
         self.known.take();
         self.set_raster(Raster::default());
         self.switch(glow::SCISSOR_TEST, false);
+        self.enable_clip_distances(0);
         unsafe {
             self.gl.blend_func(glow::SRC_ALPHA, glow::ONE_MINUS_SRC_ALPHA);
             self.gl.active_texture(glow::TEXTURE0);
             self.gl.use_program(None);
         }
         self.known.take();
+    }
+
+    /// Clips by each distance whose bit is set, and by no other: one that is enabled but not written is undefined.
+    pub(super) fn enable_clip_distances(&self, wanted: u32) {
+        let changed = self.clip_distances.replace(wanted) ^ wanted;
+        for index in (0..self.limits.clip_distances.min(u32::BITS)).filter(|index| changed >> index & 1 == 1) {
+            self.switch(glow::CLIP_DISTANCE0 + index, wanted >> index & 1 == 1);
+        }
     }
 
     pub fn set_raster(&self, raster: Raster) {
@@ -115,12 +125,18 @@ impl Device {
         }
     }
 
-    /// What an attribute with no array reads as.
-    pub fn set_constant(&self, location: u32, whole: bool, [x, y, z, w]: [f32; 4]) {
-        unsafe {
-            match whole {
-                true => self.gl.vertex_attrib_4_i32(location, x as i32, y as i32, z as i32, w as i32),
-                false => self.gl.vertex_attrib_4_f32(location, x, y, z, w),
+    /// What an input with no array reads as, in each of its columns and elements.
+    pub fn set_constant(&self, input: &super::VertexInput, value: [f32; 4]) {
+        let [x, y, z, w] = value;
+        for location in input.location..input.location + input.locations {
+            // SAFETY: the call that takes a pointer reads four doubles.
+            unsafe {
+                match (input.base, self.functions.double_attribute) {
+                    (Base::Int, _) => self.gl.vertex_attrib_4_i32(location, x as i32, y as i32, z as i32, w as i32),
+                    (Base::Uint, _) => self.gl.vertex_attrib_4_u32(location, x as u32, y as u32, z as u32, w as u32),
+                    (Base::Double, Some(set_doubles)) => set_doubles(location, value.map(f64::from).as_ptr()),
+                    _ => self.gl.vertex_attrib_4_f32(location, x, y, z, w),
+                }
             }
         }
     }

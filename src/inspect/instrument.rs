@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::overlay::shaders;
-use crate::shader::{Base, Emitted, Extras, Output, Stage, Translation};
+use crate::shader::{Base, Emitted, Extras, Fallbacks, Output, Stage, Translation};
 
 /// What a control shader's levels hold until it writes them.
 pub const UNWRITTEN: f32 = -1.234_567e-30;
@@ -221,8 +221,8 @@ impl Builder<'_> {
 }
 
 /// The stages of a copy, and the outputs that it captures.
-pub fn instrument(translation: &Translation, lenient: bool, kind: &Kind) -> (Vec<Emitted>, Vec<String>) {
-    let extras = std::array::from_fn(|_| Extras { offsets: true, lenient, ..Extras::default() });
+pub fn instrument(translation: &Translation, fallbacks: Fallbacks, kind: &Kind) -> (Vec<Emitted>, Vec<String>) {
+    let extras = std::array::from_fn(|_| Extras { is_instrumented: true, fallbacks, ..Extras::default() });
     let mut builder = Builder { translation, extras, last: Stage::Fragment, added: Vec::new(), captured: Vec::new() };
     builder.build(kind);
     let kept = translation.units.iter().filter(|unit| unit.stage <= builder.last);

@@ -21,6 +21,8 @@ use crate::{
 pub(super) struct Copy {
     pub pass: Rc<Pass>,
     pub feed: Feed,
+    /// Whether `feed` draws the plain list in place of an adjacency mode, which transform feedback would refuse.
+    drops_adjacency: bool,
 }
 
 /// What inspection builds for a renderer, kept for as long as that is.
@@ -103,10 +105,10 @@ impl<'a> Probe<'a> {
     pub(super) fn copy(&self, draw: usize, kind: &Kind) -> Result<Rc<Copy>> {
         let (renderer, call, translation) = (self.renderer, &self.renderer.calls[draw], self.translation(draw));
         let program = || {
-            let (stages, captured) = instrument::instrument(translation, call.pipeline.lenient, kind);
+            let (stages, captured) = instrument::instrument(translation, call.pipeline.fallbacks, kind);
             Program::new(&renderer.device, &stages, &captured).map(Rc::new).map_err(|failure| {
                 let log = match failure {
-                    BuildError::Compile(mut logs) => logs.remove(0).1,
+                    BuildError::Compile(mut logs) => logs.remove(0).text,
                     BuildError::Link(log) => log,
                 };
                 Diagnostic::new(
@@ -121,22 +123,32 @@ impl<'a> Probe<'a> {
             let program = remembered(&self.tools.programs, (translation, kind.clone()), program)?;
             Ok(Rc::new(Pass::new(
                 program,
+                &call.pipeline,
                 renderer.scene(),
                 renderer.scene().draws[draw].program,
-                translation,
                 &mut Report::default(),
             )))
         };
         remembered(&self.tools.copies, (Rc::as_ptr(&call.feed), kind.clone()), || {
             let pass = remembered(&self.tools.passes, (Rc::as_ptr(&call.pass), kind.clone()), pass)?;
-            Ok(Rc::new(Copy { feed: renderer.feed(draw, &pass)?, pass }))
+            let is_captured_before_geometry = match kind {
+                Kind::Surface { .. } => true,
+                Kind::Forced { with_geometry } | Kind::Outputs { with_geometry, .. } => {
+                    !with_geometry || translation.geometry.is_none()
+                }
+                Kind::Final => translation.geometry.is_none(),
+                _ => false,
+            };
+            let drops_adjacency = is_captured_before_geometry && call.mesh().topology.without_adjacency().is_some();
+            let indices = drops_adjacency.then(|| call.mesh().indices_without_adjacency());
+            Ok(Rc::new(Copy { feed: renderer.feed(draw, &pass, indices.as_deref())?, pass, drops_adjacency }))
         })
     }
 
     /// What leaves the last stage, or the last before the geometry shader.
     pub(super) fn primitive(&self, draw: usize, with_geometry: bool) -> Primitive {
         let translation = self.translation(draw);
-        let made = translation.geometry.filter(|_| with_geometry).map(|(_, output)| output);
+        let made = translation.geometry.filter(|_| with_geometry).map(|layout| layout.output);
         let drawn = self.renderer.calls[draw].mesh().topology.primitive().map(Primitive::without_adjacency);
         made.or(translation.tessellation.map(|tessellation| tessellation.primitive()))
             .or(drawn)
@@ -179,13 +191,18 @@ impl<'a> Probe<'a> {
         &self,
         draw: usize,
         kind: &Kind,
-        part: Part,
+        mut part: Part,
         matrices: &Matrices,
         mut visit: impl FnMut(&[f32], Format),
     ) -> Result<()> {
         let (renderer, copy, format) = (self.renderer, self.copy(draw, kind)?, self.format(draw, kind));
         let mesh = renderer.calls[draw].mesh();
-        let topology = if *kind == Kind::Inputs { Topology::Points } else { mesh.topology };
+        let mut topology = if *kind == Kind::Inputs { Topology::Points } else { mesh.topology };
+        if let Some(plain) = topology.without_adjacency().filter(|_| copy.drops_adjacency) {
+            let count = |vertices: u32| topology.count_without_adjacency(vertices);
+            part.vertices = count(part.vertices.start)..count(part.vertices.end);
+            topology = plain;
+        }
         let mut feedback = self.tools.feedback.borrow_mut();
         let feedback = match &mut *feedback {
             Some(feedback) => feedback,
@@ -203,7 +220,7 @@ impl<'a> Probe<'a> {
             Topology::LinesAdjacency,
             Topology::TrianglesAdjacency,
         ];
-        let listed = mesh.topology.primitive().filter(|_| lists.contains(&topology)).map(Primitive::vertices);
+        let listed = topology.primitive().filter(|_| lists.contains(&topology)).map(Primitive::vertices);
         let unit = mesh.patch_size.or(listed).unwrap_or(part.vertices.end).max(1);
         let each = part.vertices.len() as u32 / unit;
         let (total, mut done, mut batch) = (each * part.instances.len() as u32, 0, 64);

@@ -1,73 +1,99 @@
-//! Decides once where each of a program's uniforms and attributes gets its value, so that a frame looks nothing up.
+//! Decides once where each of a program's uniforms gets its value, so that a frame looks nothing up.
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
-    cache::GpuMesh,
+    inputs::InputSource,
     names::{self, Supplied},
+    pipeline::Pipeline,
 };
 use crate::{
-    diagnostic::{Code, Diagnostic, Report, Result, Span, counted},
-    geometry::Attribute,
-    gpu::{Buffer, Device, Program, Uniform, UniformKind, VertexArray},
-    scene::{self, Binding, Bound, Control, Scene, TextureKind},
-    shader::{Storage, Translation, user_names},
+    diagnostic::{Code, Diagnostic, Report, Span, counted},
+    gpu::{Program, Uniform, UniformKind},
+    scene::{self, Binding, Bound, Control, Scene, Setting, TextureKind},
+    shader::{Storage, Translation, Usage, user_names},
 };
 
+/// Where a uniform's value comes from.
 #[derive(Clone, Copy)]
 pub(super) enum Origin {
-    /// A setting, from this one of its numbers on.
-    Setting(usize, usize),
+    /// An index into `Scene::settings`, and the first of that setting's numbers to take.
+    Setting {
+        index: usize,
+        first: usize,
+    },
     Host(Supplied),
     /// What the shader itself gives it.
     Initial,
+    /// For a sampler, this unit of the scene's.
     Unit(u32),
 }
 
 /// Each sampler has a real unit of its own, the one at its index, since OpenGL lets no two kinds share one.
 pub(super) struct Sampler {
+    /// An index into `Program::uniforms`.
     pub uniform: usize,
     pub kind: Option<TextureKind>,
     /// The scene's unit.
     pub unit: Origin,
 }
 
-/// A linked program and the origin of its inputs.
+/// A linked program, and where each of its uniforms and inputs gets its value under one of the scene's `Program` lines.
+/// Uniforms are named by their indices in `program`.
 pub struct Pass {
     pub program: Rc<Program>,
-    /// Uniforms that are the same for all of a frame's draws, and those that are not.
+    /// The uniforms that are the same for all of a frame's draws.
     pub(super) steady: Vec<(usize, Origin)>,
+    /// Those that the host works out for each draw.
     pub(super) supplied: Vec<(usize, Supplied)>,
     pub(super) samplers: Vec<Sampler>,
+    /// `$FirstPatch` and `$FirstInstance`, which say where in its draw a call starts.
     pub(super) first_patch: Option<usize>,
     pub(super) first_instance: Option<usize>,
-    /// What feeds each of the program's attributes.
-    attributes: Vec<Attribute>,
+    /// One for each of `Program::inputs`.
+    pub(super) inputs: Vec<InputSource>,
 }
 
-/// A mesh as one pass reads it.
-pub struct Feed {
-    pub array: VertexArray,
-    /// The attributes that the mesh lacks: location, whether whole, and which.
-    pub(super) constants: Vec<(u32, bool, Attribute)>,
+/// A name up to its first member or index.
+fn root(name: &str) -> &str {
+    name.split(['.', '[']).next().unwrap_or(name)
 }
 
-/// Where the user declares a uniform or a vertex input, and whether the shader gives it a value.
-pub(super) fn declaration(translation: &Translation, storage: Storage, name: &str) -> Option<(Span, bool)> {
-    let root = name.split(['.', '[']).next().unwrap_or(name);
-    let units = translation.units.iter().take(if storage == Storage::In { 1 } else { usize::MAX });
-    let all = units.flat_map(|unit| {
-        unit.declared(storage).filter(|(_, symbol)| &*symbol.name == root).map(move |(variable, _)| (unit, variable))
-    });
-    let found = all.map(|(unit, variable)| {
-        (
-            unit.span_of_variable(variable),
-            variable.initializer.is_some() || variable.qualifiers.layout_value("binding").is_some(),
-        )
-    });
-    found.reduce(|first, other| (first.0, first.1 || other.1))
+/// The user's declaration of a uniform or a vertex input.
+pub(super) struct Declaration {
+    pub span: Span,
+    /// Whether any stage gives it an initialiser or a binding.
+    pub has_value: bool,
+}
+
+pub(super) fn declaration(translation: &Translation, storage: Storage, name: &str) -> Option<Declaration> {
+    let units = if storage == Storage::In { &translation.units[..1] } else { &translation.units[..] };
+
+    let mut found: Option<Declaration> = None;
+    for unit in units {
+        for (variable, _) in unit.declared(storage).filter(|(_, symbol)| &*symbol.name == root(name)) {
+            let has_binding = variable.block.is_none() && variable.qualifiers.layout_value("binding").is_some();
+            let first =
+                found.get_or_insert_with(|| Declaration { span: unit.span_of_variable(variable), has_value: false });
+            first.has_value |= has_binding || variable.initializer.is_some();
+        }
+    }
+    found
+}
+
+/// Whether a setting has as many numbers as a uniform takes.
+fn fits(setting: &Setting, uniform: &Uniform) -> bool {
+    let given = setting.value.len();
+    let components = uniform.components();
+    if setting.control == Control::Color {
+        return components >= 3;
+    }
+
+    let is_one_scalar = components == 1 && uniform.elements == 1;
+    let lacks_only_w = given == 3 && components == 4;
+    if is_one_scalar { given <= 1 } else { given.is_multiple_of(components) || lacks_only_w }
 }
 
 struct Binder<'a> {
@@ -76,170 +102,176 @@ struct Binder<'a> {
     translation: &'a Translation,
     bindings: FxHashMap<&'a str, &'a Binding>,
     /// The uniforms reported as never set. One report serves all the members of a struct.
-    unset: rustc_hash::FxHashSet<String>,
+    unset: FxHashSet<String>,
     report: &'a mut Report,
 }
 
 impl Binder<'_> {
+    /// Reports the settings that name nothing in the shaders.
     fn check_names(&mut self) {
-        let uniforms = || {
-            self.translation
-                .units
-                .iter()
-                .flat_map(|unit| unit.declared(Storage::Uniform))
-                .map(|(_, symbol)| &*symbol.name)
-        };
-        let inputs = || self.translation.units[0].declared(Storage::In).map(|(_, symbol)| &*symbol.name);
-        let declared: rustc_hash::FxHashSet<&str> = uniforms().chain(inputs()).collect();
-        for binding in &self.program.bindings {
-            let name = binding.name.as_str();
-            if !declared.contains(name.split(['.', '[']).next().unwrap_or(name)) {
-                let message =
-                    format!("no shader of `{}` declares `{name}`, so this setting does nothing", self.program.name);
-                let problem = Diagnostic::new(Code::UnknownUniform, message)
-                    .at(&binding.span)
-                    .help("declare it in a shader, or remove it here");
-                self.report.push(problem.suggest(name, declared.iter().copied()));
+        let units = &self.translation.units;
+        let uniforms = units.iter().flat_map(|unit| unit.declared(Storage::Uniform));
+        let variables = uniforms.chain(units[0].declared(Storage::In));
+        let declared: FxHashSet<&str> = variables.map(|(_, symbol)| &*symbol.name).collect();
+
+        for Binding { name, span, .. } in &self.program.bindings {
+            let owner = root(name);
+            let names_block = owner != name && self.translation.instance_names(owner).next().is_some();
+            if declared.contains(owner) || names_block {
+                continue;
             }
+
+            let program = &self.program.name;
+            let message = format!("no shader of `{program}` declares `{name}`, so this setting does nothing");
+            let problem = Diagnostic::new(Code::UnknownUniform, message)
+                .at(span)
+                .help("declare it in a shader, or remove it here")
+                .suggest(name, declared.iter().copied());
+            self.report.push(problem);
         }
     }
 
-    fn bound(&mut self, binding: &Binding, uniform: &Uniform, element: usize) -> Origin {
-        let (name, components) = (&binding.name, uniform.components());
-        let mut complain = |message: String| {
-            let problem = Diagnostic::new(Code::UniformType, message).at(&binding.span);
-            self.report.merge(
-                format!("{:?}{name}", binding.span),
-                problem
-                    .help("make the setting and the shader's declaration agree")
-                    .times((uniform.element == 0).into()),
-            );
+    /// Every way in which a scene may name a uniform, the shaders' own first. A member of a block with an instance goes
+    /// by any stage's name for that instance, or by the block's.
+    fn spellings(&self, uniform: &Uniform) -> Vec<String> {
+        let name = user_names(&uniform.name);
+        let mut spellings = Vec::new();
+        if let Some(block) = uniform.block.as_deref().filter(|block| *block == root(&name)) {
+            let instances = self.translation.instance_names(block);
+            spellings.extend(instances.map(|instance| format!("{instance}{}", &name[block.len()..])));
+        }
+        spellings.push(name);
+        spellings
+    }
+
+    /// A driver lists a uniform outside a block only if it is used.
+    fn usage(&self, uniform: &Uniform) -> Usage {
+        let Some(block) = &uniform.block else { return Usage::Used };
+        let name = user_names(&uniform.name);
+        let member = match name.split_once('.') {
+            Some((owner, member)) if root(owner) == block => member,
+            _ => &name,
         };
+        self.translation.usage_of_member(block, root(member))
+    }
+
+    fn report_type(&mut self, binding: &Binding, uniform: &Uniform, message: String) {
+        let problem = Diagnostic::new(Code::UniformType, message)
+            .at(&binding.span)
+            .help("make the setting and the shader's declaration agree")
+            .times((uniform.element == 0).into());
+        self.report.merge(format!("{}{}", binding.span.brief(), binding.name), problem);
+    }
+
+    /// `element` is which of the binding's values the uniform takes.
+    fn bound(&mut self, binding: &Binding, uniform: &Uniform, element: usize) -> Origin {
+        let name = &binding.name;
         match binding.to {
             Bound::Setting(index) => {
                 let setting = &self.scene.settings[index];
-                let (given, is_color) = (setting.value.len(), setting.control == Control::Color);
-                let fits =
-                    if is_color { components >= 3 } else { given % components == 0 || (given, components) == (3, 4) };
-                if !fits
-                    || (given > components * uniform.elements && uniform.elements == 1 && !is_color && components == 1)
-                {
-                    complain(format!("`{name}` holds {}, but is given {given}", counted(components as u64, "number")));
+                let given = setting.value.len();
+                if !fits(setting, uniform) {
+                    let holds = counted(uniform.components() as u64, "number");
+                    self.report_type(binding, uniform, format!("`{name}` holds {holds}, but is given {given}"));
                 }
-                Origin::Setting(index, (element * components).min(given))
+                Origin::Setting { index, first: (element * uniform.components()).min(given) }
             }
             Bound::Host(host) if names::fits(host, uniform.kind) => Origin::Host(host.into()),
             _ => {
-                complain(format!("`{name}` has a type that cannot hold what it is bound to"));
+                self.report_type(binding, uniform, format!("`{name}` has a type that cannot hold what it is bound to"));
                 Origin::Initial
             }
         }
     }
 
-    /// `None` for a uniform of tesslab's own, which whoever added it sets.
-    fn origin(&mut self, uniform: &Uniform) -> Option<Origin> {
-        let name = user_names(&uniform.name);
+    /// What the scene's `Program` line gives a uniform: to this element, or else to the whole array.
+    fn origin_in_scene(&mut self, uniform: &Uniform, name: &str) -> Option<Origin> {
         if let Some(binding) = self.bindings.get(format!("{name}[{}]", uniform.element).as_str()) {
             return Some(self.bound(binding, uniform, 0));
         }
-        if let Some(binding) = self.bindings.get(name.as_str()) {
-            return Some(self.bound(binding, uniform, uniform.element));
+        let binding = self.bindings.get(name)?;
+        Some(self.bound(binding, uniform, uniform.element))
+    }
+
+    /// `None` for a uniform that needs no value, or is tesslab's own and is set by whoever added it.
+    fn origin(&mut self, uniform: &Uniform) -> Option<Origin> {
+        let spellings = self.spellings(uniform);
+        if let Some(origin) = spellings.iter().find_map(|name| self.origin_in_scene(uniform, name)) {
+            return Some(origin);
         }
-        let declared = declaration(self.translation, Storage::Uniform, &name);
-        let is_sampler = matches!(uniform.kind, UniformKind::Sampler(_));
-        if let Some((_, unit)) =
-            self.translation.units.iter().flat_map(|unit| &unit.bindings).find(|(bound, _)| *bound == name)
-        {
+
+        let usage = self.usage(uniform);
+        if usage == Usage::Unmentioned {
+            return None;
+        }
+
+        let name = &spellings[0];
+        let mut lifted = self.translation.units.iter().flat_map(|unit| &unit.bindings);
+        if let Some((_, unit)) = lifted.find(|(sampler, _)| sampler == name) {
             return Some(Origin::Unit(unit + uniform.element as u32));
         }
-        if declared.as_ref().is_some_and(|(_, initialized)| *initialized) {
+
+        let declared = declaration(self.translation, Storage::Uniform, name);
+        if declared.as_ref().is_some_and(|declared| declared.has_value) {
             return Some(Origin::Initial);
         }
-        if let Some(unit) = names::noise_unit(&name).filter(|_| is_sampler) {
+        if let (UniformKind::Sampler(_), Some(unit)) = (uniform.kind, names::noise_unit(name)) {
             return Some(Origin::Unit(unit));
         }
-        if let Some(supplied) = names::usual_uniform(&name, uniform.kind) {
+        if let Some(supplied) = names::usual_uniform(name, uniform.kind) {
             return Some(Origin::Host(supplied));
         }
-        let (span, _) = declared?;
-        if uniform.element == 0 && self.unset.insert(name.split(['.', '[']).next().unwrap_or_default().to_owned()) {
-            let example = match uniform.kind {
-                UniformKind::Sampler(_) => "UNIT",
-                UniformKind::Numbers { columns: 2.., .. } => "@ModelViewProjection",
-                UniformKind::Numbers { rows: 2.., .. } => "[1 0 0]",
-                UniformKind::Numbers { .. } => "<0 0.5 1>",
-            };
-            let problem =
-                Diagnostic::new(Code::UnsetUniform, format!("`{name}` is used but never set, so it is 0")).at(&span);
-            self.report.push(problem.help(format!("set it on the scene's `Program` line, as in `{name} {example}`")));
+
+        let declared = declared?;
+        if usage == Usage::Used && uniform.element == 0 && self.unset.insert(root(name).to_owned()) {
+            self.report.push(never_set(name, uniform.kind).at(&declared.span));
         }
         Some(Origin::Initial)
     }
+}
 
-    fn attributes(&self, program: &Program) -> Vec<Attribute> {
-        let attribute = |name: String| match self.bindings.get(name.as_str()).map(|binding| &binding.to) {
-            Some(Bound::Attribute(attribute)) => attribute.clone(),
-            _ => names::usual_attribute(&name).unwrap_or(Attribute::Named(name)),
-        };
-        program.attributes.iter().map(|active| attribute(user_names(&active.name))).collect()
-    }
+fn never_set(name: &str, kind: UniformKind) -> Diagnostic {
+    let example = match kind {
+        UniformKind::Sampler(_) => "UNIT",
+        UniformKind::Numbers { columns: 2.., .. } => "@ModelViewProjection",
+        UniformKind::Numbers { rows: 2.., .. } => "[1 0 0]",
+        UniformKind::Numbers { .. } => "<0 0.5 1>",
+    };
+    Diagnostic::new(Code::UnsetUniform, format!("`{name}` is used but never set, so it is 0"))
+        .help(format!("set it on the scene's `Program` line, as in `{name} {example}`"))
 }
 
 impl Pass {
-    pub fn new(
-        program: Rc<Program>,
-        scene: &Scene,
-        index: usize,
-        translation: &Translation,
-        report: &mut Report,
-    ) -> Self {
-        let described = &scene.programs[index];
-        let bindings = described.bindings.iter().map(|binding| (binding.name.as_str(), binding)).collect();
-        let mut binder = Binder { scene, program: described, translation, bindings, unset: Default::default(), report };
+    /// Binds `program`, which is the pipeline's own or an instrumented copy, as `Scene::programs[line]` says.
+    pub fn new(program: Rc<Program>, pipeline: &Pipeline, scene: &Scene, line: usize, report: &mut Report) -> Self {
+        let described = &scene.programs[line];
+        let mut binder = Binder {
+            scene,
+            program: described,
+            translation: &pipeline.translation,
+            bindings: described.bindings.iter().map(|binding| (binding.name.as_str(), binding)).collect(),
+            unset: FxHashSet::default(),
+            report,
+        };
         binder.check_names();
-        let (mut steady, mut supplied, mut samplers) = (Vec::new(), Vec::new(), Vec::new());
+
+        let mut pass = Self {
+            steady: Vec::new(),
+            supplied: Vec::new(),
+            samplers: Vec::new(),
+            first_patch: program.own_uniform("FirstPatch"),
+            first_instance: program.own_uniform("FirstInstance"),
+            inputs: InputSource::of_all(&program, pipeline, described),
+            program: program.clone(),
+        };
         for (index, uniform) in program.uniforms.iter().enumerate() {
-            match (binder.origin(uniform), uniform.kind) {
-                (Some(unit), UniformKind::Sampler(kind)) => samplers.push(Sampler { uniform: index, kind, unit }),
-                (Some(Origin::Host(value)), _) => supplied.push((index, value)),
-                (origin, _) => steady.extend(origin.map(|origin| (index, origin))),
+            let Some(origin) = binder.origin(uniform) else { continue };
+            match (origin, uniform.kind) {
+                (unit, UniformKind::Sampler(kind)) => pass.samplers.push(Sampler { uniform: index, kind, unit }),
+                (Origin::Host(supplied), _) => pass.supplied.push((index, supplied)),
+                _ => pass.steady.push((index, origin)),
             }
         }
-        let (first_patch, first_instance) = (program.own_uniform("FirstPatch"), program.own_uniform("FirstInstance"));
-        Self {
-            attributes: binder.attributes(&program),
-            program,
-            steady,
-            supplied,
-            samplers,
-            first_patch,
-            first_instance,
-        }
-    }
-
-    pub(super) fn feed(&self, device: &Rc<Device>, mesh: &GpuMesh) -> Result<Feed> {
-        let mut feed = Feed { array: VertexArray::new(device, mesh.indices.clone())?, constants: Vec::new() };
-        let column = |attribute: &Attribute| mesh.mesh.columns.iter().position(|column| column.attribute == *attribute);
-        for (active, attribute) in self.program.attributes.iter().zip(&self.attributes) {
-            // `glAttribute` wins over a usual name. And attribute 0 is the position, if no name says which is.
-            let is_position =
-                active.location == 0 && matches!(attribute, Attribute::Named(name) if !name.starts_with("gl_"));
-            let fallback = || {
-                column(&Attribute::Position).filter(|_| is_position && !self.attributes.contains(&Attribute::Position))
-            };
-            let Some(index) =
-                column(&Attribute::Named(user_names(&active.name))).or_else(|| column(attribute)).or_else(fallback)
-            else {
-                feed.constants.push((active.location, active.whole, attribute.clone()));
-                continue;
-            };
-            let column = &mesh.mesh.columns[index];
-            let buffer = match active.whole {
-                true => Buffer::new(device, &column.values.iter().map(|&value| value as i32).collect::<Vec<_>>())?,
-                false => mesh.columns[index].clone(),
-            };
-            feed.array.attach(active.location, buffer, column.width, active.whole);
-        }
-        Ok(feed)
+        pass
     }
 }

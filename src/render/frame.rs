@@ -7,12 +7,14 @@ use glam::{DMat3, DMat4};
 use super::{
     Feed, Matrices, Pass, Renderer,
     bindings::{Origin, Sampler},
+    inputs::ConstantInput,
     names::Supplied,
 };
 use crate::{
     geometry::{Attribute, Topology},
     gpu::{Target, Texture, UniformKind},
     scene::{Host, Raster, State, Step, TextureKind, Values},
+    shader::Primitive,
 };
 
 /// The values and the size in pixels of one frame.
@@ -33,7 +35,9 @@ impl Pass {
     /// The scene's unit that a sampler reads.
     pub(super) fn unit(&self, sampler: &Sampler, values: &Values) -> u32 {
         match sampler.unit {
-            Origin::Setting(setting, first) => values.settings[setting].get(first).map_or(0, |&unit| unit as u32),
+            Origin::Setting { index: setting, first } => {
+                values.settings[setting].get(first).map_or(0, |&unit| unit as u32)
+            }
             Origin::Unit(unit) => unit,
             _ => self.program.uniforms[sampler.uniform].initial[0] as u32,
         }
@@ -42,7 +46,9 @@ impl Pass {
     fn set_steady(&self, values: &Values) {
         for &(index, origin) in &self.steady {
             match origin {
-                Origin::Setting(setting, first) => self.program.set(index, &values.settings[setting][first..]),
+                Origin::Setting { index: setting, first } => {
+                    self.program.set(index, &values.settings[setting][first..])
+                }
                 _ => self.program.set(index, &self.program.uniforms[index].initial),
             }
         }
@@ -126,7 +132,6 @@ impl Renderer {
                 Host::Frame => numbers(&[shot.values.frame.into()]),
                 Host::Timer => numbers(&[(shot.values.time / self.scene().timer_period).rem_euclid(1.0)]),
                 Host::Color => numbers(&state.color.map(f64::from)),
-                Host::Flat => numbers(&[u8::from(state.flat).into()]),
             }
         }
     }
@@ -144,12 +149,9 @@ impl Renderer {
                 self.device.bind_texture(real_unit, kind, self.texture(state, pass.unit(sampler, shot.values), kind));
             }
         }
-        for (location, whole, attribute) in &feed.constants {
-            self.device.set_constant(
-                *location,
-                *whole,
-                if *attribute == Attribute::Color { state.color } else { attribute.default_value() },
-            );
+        for ConstantInput { input, attribute } in &feed.constants {
+            let value = if *attribute == Attribute::Color { state.color } else { attribute.default_value() };
+            self.device.set_constant(input, value);
         }
         if let Some(size) = self.calls[draw].mesh().patch_size {
             self.device.set_patches(size, self.default_levels(draw, shot.values));
@@ -167,6 +169,9 @@ impl Renderer {
                 .map_or(u32::MAX, |size| size.saturating_mul(self.device.quirks.patches_in_call(first / size)));
             first.saturating_add(step).min(part.vertices.end)
         };
+        let primitive_size = patch_size.or(topology.primitive().map(Primitive::vertices)).unwrap_or(1);
+        pass.program.upload_blocks();
+
         // Instances go one at a time once each needs several calls, so that the order of drawing stays OpenGL's.
         let together =
             if end_of_call(part.vertices.start) < part.vertices.end { 1 } else { part.instances.len().max(1) };
@@ -174,7 +179,7 @@ impl Renderer {
             offset(pass.first_instance, instance);
             let mut first = part.vertices.start;
             while first < part.vertices.end {
-                offset(pass.first_patch, patch_size.map_or(0, |size| first / size));
+                offset(pass.first_patch, first / primitive_size);
                 let vertices = first..end_of_call(first);
                 first = vertices.end;
                 feed.array.draw(topology, vertices, together as u32);

@@ -5,13 +5,15 @@ mod bindings;
 mod cache;
 mod camera;
 mod frame;
+mod inputs;
 mod names;
 mod pipeline;
 mod renderer;
 
 pub use assets::{Assets, Loaded};
-pub use bindings::{Feed, Pass};
+pub use bindings::Pass;
 pub use cache::Gpu;
 pub use camera::{FAR, Home, Matrices, NEAR};
 pub use frame::{Part, Shot};
+pub use inputs::Feed;
 pub use renderer::Renderer;

@@ -28,7 +28,7 @@ pub fn fits(host: Host, kind: UniformKind) -> bool {
     match host {
         Host::Eye | Host::Color => columns == 1 && rows >= 3,
         Host::Viewport => columns == 1 && (rows == 2 || rows == 4),
-        Host::Time | Host::Timer | Host::Frame | Host::Flat => rows == 1,
+        Host::Time | Host::Timer | Host::Frame => rows == 1,
         _ => columns >= 3 && rows >= 3,
     }
 }
@@ -61,7 +61,6 @@ fn matrix(name: &str) -> Option<Supplied> {
 pub fn usual_uniform(name: &str, kind: UniformKind) -> Option<Supplied> {
     let supplied = |plain: &String| match (name, plain.as_str()) {
         ("gl_Color" | "gl_CurrentColor", _) => Some(Host::Color.into()),
-        ("gl_FlatShading", _) => Some(Host::Flat.into()),
         _ if name.eq_ignore_ascii_case("timer") => Some(Host::Timer.into()),
         (_, plain) => matrix(plain),
     };

@@ -7,51 +7,89 @@ use crate::{
     diagnostic::{Code, Diagnostic, Report, Span},
     files::Files,
     gpu::{BuildError, Program},
-    scene::{self, Define, Scene, Values},
-    shader::{self, Emitted, Extras, Options, Primitive, Stage, Translation},
+    shader::{self, Emitted, Extras, Fallbacks, Options, Translation},
 };
 
+/// A set of shaders, translated and linked.
 pub struct Pipeline {
     pub translation: Translation,
     pub program: Rc<Program>,
-    /// Whether it compiled only with ARB_shading_language_420pack, which its instrumented copies need too.
-    pub lenient: bool,
+    /// What the driver needed before it would take them, which their instrumented copies need too.
+    pub fallbacks: Fallbacks,
 }
 
-/// What a program's translation depends on, beyond its files.
-pub(super) fn options(
-    scene: &Scene,
-    program: &scene::Program,
-    values: &Values,
-    drawn: Option<Primitive>,
-    targets: usize,
-) -> Options {
-    let text = |define: &Define| match define {
-        Define::Text(text) => text.clone(),
-        Define::Choice(index) => scene.settings[*index].choice(&values.settings[*index]).unwrap_or_default().to_owned(),
-    };
-    Options {
-        defines: program.defines.iter().map(|(name, define)| (name.clone(), text(define))).collect(),
-        gstap: program.gstap,
-        geometry_input: program.geometry_input,
-        geometry_output: program.geometry_output,
-        drawn: drawn.filter(|_| program.stage(Stage::Geometry).is_some()),
-        targets,
+/// The driver's reasons for refusing a program. There is at least one.
+type Refusal = Vec<Diagnostic>;
+
+struct Builder<'a> {
+    gpu: &'a mut Gpu,
+    translation: &'a Translation,
+    /// The scene's `Program` line.
+    place: &'a Span,
+}
+
+impl Builder<'_> {
+    fn attempt(&mut self, fallbacks: Fallbacks) -> Result<Rc<Program>, Refusal> {
+        let translation = self.translation;
+        let extras = Extras { fallbacks, ..Extras::default() };
+        let stages: Vec<Emitted> = translation.units.iter().map(|unit| translation.emit(unit, &extras)).collect();
+
+        self.gpu.program(&stages, &[]).map_err(|failure| match failure {
+            BuildError::Compile(logs) => logs
+                .iter()
+                .flat_map(|log| shader::compile_errors(&log.text, &stages[log.stage], &translation.units[log.stage]))
+                .collect(),
+            BuildError::Link(log) => vec![shader::link_error(&log, translation, self.place)],
+        })
+    }
+
+    /// Tries the program as written, and then with each fallback that could help. What a fallback cures is a note.
+    fn build(&mut self, report: &mut Report) -> Result<(Rc<Program>, Fallbacks), Refusal> {
+        let mut fallbacks = Fallbacks::default();
+        let mut refusal = match self.attempt(fallbacks) {
+            Ok(program) => return Ok((program, fallbacks)),
+            Err(refusal) => refusal,
+        };
+        let is_of_compiler = |refusal: &Refusal| refusal[0].code == Code::GlslCompile;
+
+        // NVIDIA's compiler allows GLSL 4.20's syntax in every version.
+        if is_of_compiler(&refusal) && self.translation.accepts_420_syntax {
+            fallbacks.syntax_420 = true;
+            match self.attempt(fallbacks) {
+                Ok(program) => {
+                    note_cured(refusal, "this needs GLSL 4.20 on some drivers", "write it as GLSL 4.00 asks", report);
+                    return Ok((program, fallbacks));
+                }
+                Err(remaining) => refusal = remaining,
+            }
+        }
+
+        // A block may have Vulkan's layouts, be too large, or differ between stages. Its members still mean the same.
+        if self.translation.has_uniform_blocks() {
+            fallbacks.flat_blocks = true;
+            match self.attempt(fallbacks) {
+                Ok(program) => {
+                    let what = "the driver refuses a uniform block, so its members are made plain uniforms";
+                    note_cured(refusal, what, "give every stage the same block, with layouts that OpenGL has", report);
+                    return Ok((program, fallbacks));
+                }
+                Err(remaining) if is_of_compiler(&refusal) => refusal = remaining,
+                Err(_) => {}
+            }
+        }
+        Err(refusal)
     }
 }
 
-fn errors(failure: BuildError, stages: &[Emitted], translation: &Translation, program: &Span) -> Vec<Diagnostic> {
-    match failure {
-        BuildError::Compile(logs) => logs
-            .iter()
-            .flat_map(|(index, log)| shader::compile_errors(log, &stages[*index], &translation.units[*index]))
-            .collect(),
-        BuildError::Link(log) => vec![shader::link_error(&log, translation, program)],
+fn note_cured(refusal: Refusal, what: &str, help: &str, report: &mut Report) {
+    for problem in refusal {
+        let message = format!("{what}: {}", problem.message);
+        report.push(Diagnostic { code: Code::NotPortable, message, ..problem }.help(help));
     }
 }
 
 impl Pipeline {
-    /// `place` is the scene's `Program` line.
+    /// `paths` is indexed by `Stage`, and `place` is the scene's `Program` line. `None` if `report` then has an error.
     pub(super) fn new(
         gpu: &mut Gpu,
         paths: &[Option<PathBuf>; 5],
@@ -62,37 +100,20 @@ impl Pipeline {
     ) -> Option<Self> {
         let sources = paths.each_ref().map(|path| report.keep(files.text(path.as_ref()?)));
         let translation = Translation::new(&sources, options, &gpu.device.compiler, files, report)?;
-        let mut attempt = |lenient: bool| {
-            let extras = Extras { lenient, ..Extras::default() };
-            let stages: Vec<Emitted> = translation.units.iter().map(|unit| translation.emit(unit, &extras)).collect();
-            gpu.program(&stages, &[]).map_err(|failure| errors(failure, &stages, &translation, place))
+
+        let mut builder = Builder { gpu, translation: &translation, place };
+        let mut refusal = match builder.build(report) {
+            Ok((program, fallbacks)) => return Some(Self { translation, program, fallbacks }),
+            Err(refusal) => refusal,
         };
-        let mut problems = match attempt(false) {
-            Ok(program) => return Some(Self { translation, program, lenient: false }),
-            Err(problems) => problems,
-        };
-        // NVIDIA's compiler allows GLSL 4.20's syntax in every version.
-        if problems[0].code == Code::GlslCompile && translation.accepts_420_syntax {
-            match attempt(true) {
-                Ok(program) => {
-                    for problem in problems {
-                        let message = format!("this needs GLSL 4.20 on some drivers: {}", problem.message);
-                        report.push(
-                            Diagnostic { code: Code::NotPortable, message, ..problem }
-                                .help("write it as GLSL 4.00 asks"),
-                        );
-                    }
-                    return Some(Self { translation, program, lenient: true });
-                }
-                Err(remaining) => problems = remaining,
-            }
-        }
+
         // A missing domain has been reported in better words than the linker's.
-        let explained = report.has(Code::NoDomain);
-        problems
-            .into_iter()
-            .filter(|problem| !(explained && problem.code == Code::GlslLink))
-            .for_each(|problem| report.push(problem));
+        if report.has(Code::NoDomain) {
+            refusal.retain(|problem| problem.code != Code::GlslLink);
+        }
+        for problem in refusal {
+            report.push(problem);
+        }
         None
     }
 }

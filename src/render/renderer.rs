@@ -8,15 +8,16 @@ use super::{
     Feed, Gpu, Home, Loaded, Part, Pass,
     bindings::{Origin, declaration},
     cache::GpuMesh,
-    pipeline::{self, Pipeline},
+    inputs::ConstantInput,
+    pipeline::Pipeline,
 };
 use crate::{
     diagnostic::{Code, Diagnostic, Report, Result},
     files::Files,
     geometry::{Attribute, Mesh},
-    gpu::{Device, Target, Texture, UniformKind},
+    gpu::{Buffer, Device, Target, Texture, UniformKind},
     scene::{Define, Draw, Scene, Step, TextureKind, Values},
-    shader::{Base, Options, Storage, user_names},
+    shader::{Base, Options, Stage, Storage, user_names},
     texture::{Depth, Texels},
 };
 
@@ -75,6 +76,33 @@ fn target_lists(scene: &Scene) -> impl Iterator<Item = (&Vec<usize>, &crate::dia
         .filter_map(|step| if let Step::Target(textures, span) = step { Some((textures, span)) } else { None })
 }
 
+/// What the translation of `Scene::programs[line]` depends on, beyond its files and what it draws.
+fn program_options(scene: &Scene, line: usize, values: &Values) -> Options {
+    let program = &scene.programs[line];
+    let text = |define: &Define| match define {
+        Define::Text(text) => text.clone(),
+        Define::Choice(index) => scene.settings[*index].choice(&values.settings[*index]).unwrap_or_default().to_owned(),
+    };
+    Options {
+        defines: program.defines.iter().map(|(name, define)| (name.clone(), text(define))).collect(),
+        gstap: program.gstap,
+        geometry_input: program.geometry_input,
+        geometry_output: program.geometry_output,
+        targets: target_lists(scene).map(|(list, _)| list.len()).max().unwrap_or(1),
+        ..Options::default()
+    }
+}
+
+fn draw_options(scene: &Scene, draw: &Draw, mesh: &Mesh, values: &Values) -> Options {
+    let has_geometry_shader = scene.programs[draw.program].stage(Stage::Geometry).is_some();
+    Options {
+        drawn: mesh.topology.primitive().filter(|_| has_geometry_shader),
+        split_faces: mesh.split_faces,
+        flat_shading: draw.state.flat,
+        ..program_options(scene, draw.program, values)
+    }
+}
+
 impl Renderer {
     /// `None` if `report` then has an error.
     pub fn new(
@@ -103,9 +131,38 @@ impl Renderer {
             let checked = renderer.check_inputs(gpu, index, values, report);
             report.keep(checked.map_err(|problem| problem.at(&scene.draws[index].span)))?;
         }
+        renderer.check_magnitudes(values, report);
+        if report.has_errors() {
+            return None;
+        }
         renderer.find_repeats();
         report.keep(renderer.device.check("loading the scene"))?;
         Some(renderer)
+    }
+
+    /// Reports the settings that only a double could hold, but that go to another type. In the scene that is a warning,
+    /// as any bad number is; given as a change, it is an error.
+    fn check_magnitudes(&self, values: &Values, report: &mut Report) {
+        let mut seen = rustc_hash::FxHashSet::default();
+        for pass in self.calls.iter().map(|call| &call.pass) {
+            for &(uniform, origin) in &pass.steady {
+                let Origin::Setting { index, .. } = origin else { continue };
+                let Some(huge) = values.settings[index].iter().find(|&&value| (value as f32).is_infinite()) else {
+                    continue;
+                };
+                if pass.program.uniforms[uniform].kind.base() == Some(Base::Double) || !seen.insert(index) {
+                    continue;
+                }
+
+                let setting = &self.scene().settings[index];
+                let problem = if setting.value.contains(huge) {
+                    Diagnostic::new(Code::BadNumber, format!("`{huge:e}` is too large for a float, and is read as 0"))
+                } else {
+                    Diagnostic::new(Code::BadArgument, format!("`{}` cannot be `{huge:e}`", setting.name))
+                };
+                report.push(problem.at(&setting.span).help("use a smaller number, or a `double`"));
+            }
+        }
     }
 
     fn find_repeats(&mut self) {
@@ -166,17 +223,9 @@ impl Renderer {
 
     fn build_calls(&mut self, gpu: &mut Gpu, values: &Values, files: &mut Files, report: &mut Report) {
         let Loaded { scene, meshes, shaders, .. } = &*self.loaded.clone();
-        let most_targets = target_lists(scene).map(|(list, _)| list.len()).max().unwrap_or(1);
         let mut shared = Shared::default();
-        let mut prepare = |gpu: &mut Gpu, index: usize, mesh: Option<&Mesh>, report: &mut Report| {
+        let mut prepare = |gpu: &mut Gpu, index: usize, options: Options, report: &mut Report| {
             let program = &scene.programs[index];
-            let options = pipeline::options(
-                scene,
-                program,
-                values,
-                mesh.and_then(|mesh| mesh.topology.primitive()),
-                most_targets,
-            );
             let place = program.span.clone().unwrap_or_else(|| scene.source.span(0..0));
             let pipeline = shared.pipelines.entry((shaders[index].clone(), options));
             let pipeline = pipeline
@@ -185,9 +234,8 @@ impl Renderer {
                 })
                 .clone()?;
             let pass = shared.passes.entry((index, Rc::as_ptr(&pipeline)));
-            let pass = pass.or_insert_with(|| {
-                Rc::new(Pass::new(pipeline.program.clone(), scene, index, &pipeline.translation, report))
-            });
+            let pass =
+                pass.or_insert_with(|| Rc::new(Pass::new(pipeline.program.clone(), &pipeline, scene, index, report)));
             Some((pipeline, pass.clone()))
         };
         let (mut targets_seen, mut target, mut used) = (0, None, vec![false; scene.programs.len()]);
@@ -201,7 +249,11 @@ impl Renderer {
                 Step::Draw(index) => {
                     let (draw, mesh) = (&scene.draws[*index], &meshes[*index]);
                     used[draw.program] = true;
-                    let Some((pipeline, pass)) = prepare(gpu, draw.program, Some(mesh), report) else { continue };
+                    let Some((pipeline, pass)) =
+                        prepare(gpu, draw.program, draw_options(scene, draw, mesh, values), report)
+                    else {
+                        continue;
+                    };
                     let call = Self::call(gpu, draw, mesh, (pipeline, pass), &mut shared.feeds, report);
                     self.calls.extend(
                         report.keep(call.map_err(|problem| problem.at(&draw.span))).map(|call| Call { target, ..call }),
@@ -211,7 +263,7 @@ impl Renderer {
         }
         // A program that draws nothing yet still has its errors shown.
         for index in (0..used.len()).filter(|&index| !used[index]) {
-            prepare(gpu, index, None, report);
+            prepare(gpu, index, program_options(scene, index, values), report);
         }
     }
 
@@ -233,7 +285,7 @@ impl Renderer {
         if let Entry::Vacant(place) = feeds.entry(key) {
             mesh.patch_size.into_iter().for_each(|size| pipeline.translation.check_patch_size(size, report));
             pipeline.translation.check_geometry_input(mesh.topology.primitive(), &draw.span, report);
-            place.insert(Rc::new(pass.feed(&gpu.device, &uploaded)?));
+            place.insert(Rc::new(pass.feed(&gpu.device, &uploaded, uploaded.indices.clone())?));
         }
         let count = mesh.drawn_count() as u32;
         let whole =
@@ -245,15 +297,15 @@ impl Renderer {
     fn check_inputs(&mut self, gpu: &mut Gpu, index: usize, values: &Values, report: &mut Report) -> Result<()> {
         let (call, draw) = (&self.calls[index], &self.loaded.scene.draws[index]);
         let translation = &call.pipeline.translation;
-        for (_, _, attribute) in &call.feed.constants {
+        for ConstantInput { attribute, .. } in &call.feed.constants {
             if let Attribute::Named(name) = attribute
-                && let Some((span, _)) = declaration(translation, Storage::In, name)
+                && let Some(declared) = declaration(translation, Storage::In, name)
             {
                 let problem = Diagnostic::new(
                     Code::UnsetAttribute,
                     format!("nothing feeds the vertex input `{name}`, so it is 0 0 0 1"),
                 );
-                report.push(problem.at(&span).help(format!(
+                report.push(problem.at(&declared.span).help(format!(
                     "bind it on the `Program` line, as in `{name} @Normal`, or give it with `glAttribute`"
                 )));
             }
@@ -282,16 +334,22 @@ impl Renderer {
             );
             report.push(
                 problem
-                    .at(&declaration(translation, Storage::Uniform, &name).map_or(draw.span.clone(), |found| found.0))
+                    .at(&declaration(translation, Storage::Uniform, &name)
+                        .map_or(draw.span.clone(), |found| found.span))
                     .help(help),
             );
         }
         Ok(())
     }
 
-    /// A feed of a draw's mesh for another pass.
-    pub fn feed(&self, draw: usize, pass: &Pass) -> Result<Feed> {
-        pass.feed(&self.device, &self.calls[draw].mesh)
+    /// A feed of a draw's mesh for another pass, with other indices than the mesh's own if they are given.
+    pub fn feed(&self, draw: usize, pass: &Pass, indices: Option<&[u32]>) -> Result<Feed> {
+        let mesh = &self.calls[draw].mesh;
+        let indices = match indices {
+            Some(indices) => Some(Buffer::new(&self.device, indices)?),
+            None => mesh.indices.clone(),
+        };
+        pass.feed(&self.device, mesh, indices)
     }
 
     /// For each setting, whether a shader takes it as a whole number.
@@ -304,7 +362,7 @@ impl Renderer {
                     pass.program.uniforms[uniform].kind,
                     UniformKind::Numbers { base: Base::Float | Base::Double, .. }
                 );
-                if let Origin::Setting(setting, _) = origin {
+                if let Origin::Setting { index: setting, .. } = origin {
                     whole[setting] = !real;
                 }
             }

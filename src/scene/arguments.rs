@@ -32,10 +32,10 @@ impl<'a> Reader<'a> {
         self.report.push(problem.at(&self.source.span_of(word)));
     }
 
-    pub fn number(&mut self, word: &str) -> f64 {
+    fn number_up_to(&mut self, word: &str, greatest: f64) -> f64 {
         let bad = |message: String| Diagnostic::new(Code::BadNumber, message);
         let (value, problem) = match lexer::number(word) {
-            Some((value, _)) if !(value as f32).is_finite() => {
+            Some((value, _)) if value.abs() > greatest && (value as f32).is_infinite() => {
                 (0.0, bad(format!("`{word}` is too large for a float, and is read as 0")).help("use a smaller number"))
             }
             Some((value, "")) => return value,
@@ -61,11 +61,20 @@ impl<'a> Reader<'a> {
 
     /// Every number in `words`. `pairs` is the count at which `1,2` is an ordinary way to write two of them.
     pub fn numbers(&mut self, words: &[&str], pairs: usize) -> Vec<f64> {
+        self.numbers_up_to(words, pairs, f32::MAX.into())
+    }
+
+    /// The same for a uniform, which may be a double.
+    pub fn doubles(&mut self, words: &[&str], pairs: usize) -> Vec<f64> {
+        self.numbers_up_to(words, pairs, f64::MAX)
+    }
+
+    fn numbers_up_to(&mut self, words: &[&str], pairs: usize, greatest: f64) -> Vec<f64> {
         let words: Vec<&str> = words.iter().copied().filter(|word| !lexer::is_bracket(word)).collect();
         if words.len() != pairs {
             self.look_for_decimal_comma(&words);
         }
-        words.iter().map(|word| self.number(word)).collect()
+        words.iter().map(|word| self.number_up_to(word, greatest)).collect()
     }
 
     /// `0,5` is two numbers, but when it is not part of a longer list with commas it was probably meant as a half.

@@ -12,7 +12,7 @@ const MOST_ATTRIBUTES: usize = 32;
 /// The current value of each attribute, which outlives `glEnd` as in OpenGL, and the vertices so far.
 #[derive(Default)]
 pub struct Immediate {
-    current: Vec<(Attribute, [f32; 4])>,
+    current: Vec<(Attribute, [f64; 4])>,
     open: Option<(Mesh, Span)>,
 }
 
@@ -23,17 +23,17 @@ impl Immediate {
 
     pub fn begin(&mut self, topology: Topology, span: Span, color: [f32; 4]) {
         self.current.retain(|(attribute, _)| *attribute != Attribute::Color);
-        self.current.push((Attribute::Color, color));
+        self.current.push((Attribute::Color, color.map(f64::from)));
         self.open = Some((Mesh::new(topology), span));
     }
 
-    pub fn set(&mut self, attribute: Attribute, value: [f32; 4]) -> Result<()> {
+    pub fn set(&mut self, attribute: Attribute, value: [f64; 4]) -> Result<()> {
         self.current.retain(|(other, _)| *other != attribute);
         self.current.push((attribute, value));
         crate::limits::Limit::of_driver(MOST_ATTRIBUTES as u64, "vertex attributes").check(self.current.len() as f64)
     }
 
-    pub fn vertex(&mut self, position: [f32; 4]) -> Result<()> {
+    pub fn vertex(&mut self, position: [f64; 4]) -> Result<()> {
         let Some((mesh, _)) = &mut self.open else {
             return Err(Diagnostic::new(Code::IgnoredText, "`glVertex` outside `glBegin` and `glEnd` draws nothing")
                 .help("put `glBegin gl_patches`, or another mode, before it"));
@@ -42,10 +42,13 @@ impl Immediate {
             if mesh.column(attribute).is_none() {
                 // Earlier vertices had the attribute's starting value.
                 let values = attribute.default_value().repeat(mesh.vertex_count);
-                mesh.columns.push(Column { attribute: attribute.clone(), width: 4, values });
+                let exact = values.iter().copied().map(f64::from).collect();
+                mesh.columns.push(Column { attribute: attribute.clone(), width: 4, values, exact });
             }
-            let columns = mesh.columns.iter_mut().filter(|column| column.attribute == *attribute);
-            columns.for_each(|column| column.values.extend(value));
+            for column in mesh.columns.iter_mut().filter(|column| column.attribute == *attribute) {
+                column.values.extend(value.map(|number| number as f32));
+                column.exact.extend(value);
+            }
         }
         mesh.vertex_count += 1;
         Ok(())

@@ -146,7 +146,6 @@ pub enum Host {
     Frame,
     Timer,
     Color,
-    Flat,
 }
 
 /// A file as the scene names it.

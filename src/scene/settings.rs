@@ -79,6 +79,26 @@ fn starts_setting(words: &[&str]) -> bool {
     is_name && starts_value(value)
 }
 
+/// How many of `words` go on with the name that `first` starts, as in `uLights[1].tint[2]`: the indices and members that
+/// touch it. Brackets that no value follows are the value.
+fn name_parts(reader: &Reader<'_>, first: &str, words: &[&str]) -> usize {
+    let mut parts = 0;
+    loop {
+        let length = match words[parts..] {
+            ["[", _, "]", next, ..] if starts_value(next) || next.starts_with(['.', '@', '=']) => 3,
+            [member, ..] if parts > 0 && member.starts_with('.') && lexer::number(member).is_none() => 1,
+            _ => return parts,
+        };
+
+        let candidate = &words[..parts + length];
+        let unspaced = first.len() + candidate.iter().map(|word| word.len()).sum::<usize>();
+        if reader.text(&[first, candidate[candidate.len() - 1]]).len() != unspaced {
+            return parts;
+        }
+        parts += length;
+    }
+}
+
 /// Splits `words` into names and their values, reporting what is neither.
 pub fn pairs<'w, 'a>(reader: &mut Reader<'a>, mut words: &'w [&'a str]) -> Vec<(&'a str, &'w [&'a str])> {
     let mut found = Vec::new();
@@ -94,15 +114,10 @@ pub fn pairs<'w, 'a>(reader: &mut Reader<'a>, mut words: &'w [&'a str]) -> Vec<(
             continue;
         }
         let mut name = unquoted(first);
-        if let ["[", index, "]", next, ..] = words
-            && reader.text(&[first, words[2]]).len() == first.len() + index.len() + 2
-            && (starts_value(next) || next.starts_with('.'))
-        {
-            // `uLights[1] …` or `uLights[1].color …`: one element of an array.
-            let member = next.starts_with('.') && lexer::number(next).is_none();
-            let taken = if member { 4 } else { 3 };
-            name = reader.text(&[first, words[taken - 1]]);
-            words = &words[taken..];
+        let parts = name_parts(reader, first, words);
+        if parts > 0 {
+            name = reader.text(&[first, words[parts - 1]]);
+            words = &words[parts..];
         }
         words = words.strip_prefix(&["="]).unwrap_or(words);
         if words.is_empty() || starts_setting(words) {
@@ -134,7 +149,11 @@ pub fn control(reader: &mut Reader<'_>, value: &[&str]) -> Result<(Control, Vec<
     if value[0] == "(" {
         return Ok((Control::Choice(choices(value)?), vec![0.0]));
     }
-    let mut numbers = reader.numbers(value, if value[0] == "[" { 2 } else { 0 });
+    let mut numbers = if value[0] == "<" {
+        reader.numbers(value, 0)
+    } else {
+        reader.doubles(value, if value[0] == "[" { 2 } else { 0 })
+    };
     Ok(match (value[0], &numbers[..]) {
         ("<", [] | [_]) => (Control::Checkbox, vec![numbers.first().copied().unwrap_or_default()]),
         ("<", &[first, start, ref rest @ ..]) => {
@@ -155,7 +174,7 @@ pub fn control(reader: &mut Reader<'_>, value: &[&str]) -> Result<(Control, Vec<
 pub fn assignment(reader: &mut Reader<'_>, name: &str, value: &[&str]) -> Assignment {
     let words: Vec<&str> = value.iter().copied().filter(|word| !lexer::is_bracket(word)).collect();
     if words.len() > 1 {
-        reader.numbers(&words, if value[0] == "[" { 2 } else { 0 });
+        reader.doubles(&words, if value[0] == "[" { 2 } else { 0 });
     }
     let words = if value[0] == "<" && words.len() == 3 { &words[1..2] } else { &words[..] };
     Assignment { name: name.into(), words: words.iter().map(|word| unquoted(word).into()).collect() }

@@ -60,13 +60,20 @@ impl Assignment {
         Diagnostic::new(Code::BadArgument, message).help(format!("it takes {wanted}"))
     }
 
+    /// Numbers that floats can hold, as many as one of `counts`.
     fn numbers(&self, counts: &[usize]) -> Result<Vec<f64>> {
+        let numbers = self.doubles(counts)?;
+        if numbers.iter().any(|&number| (number as f32).is_infinite()) {
+            return Err(self.unfit(&counted(counts[0] as u64, "number")));
+        }
+        Ok(numbers)
+    }
+
+    fn doubles(&self, counts: &[usize]) -> Result<Vec<f64>> {
         let number = |word: &String| match word.to_lowercase().as_str() {
             "on" => Some(1.0),
             "off" => Some(0.0),
-            _ => {
-                lexer::number(word).filter(|(value, junk)| junk.is_empty() && (*value as f32).is_finite()).map(|n| n.0)
-            }
+            _ => lexer::number(word).filter(|(value, junk)| junk.is_empty() && value.is_finite()).map(|n| n.0),
         };
         let numbers: Option<Vec<f64>> = self.words.iter().map(number).collect();
         numbers.filter(|numbers| counts.contains(&numbers.len())).ok_or_else(|| match (counts[0], self.words.len()) {
@@ -103,6 +110,7 @@ impl Setting {
                 color.resize(4, 1.0);
                 color
             }),
+            Control::Numbers => assignment.doubles(&[self.value.len()]),
             _ => assignment.numbers(&[self.value.len()]),
         }
     }

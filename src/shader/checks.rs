@@ -1,6 +1,6 @@
 //! Faults that show in a program's text, before anything is drawn.
 
-use super::{Compiler, Domain, Primitive, Stage, Translation, Unit, outline::Storage};
+use super::{Compiler, Domain, Primitive, Stage, Translation, Unit, qualifiers::Storage};
 use crate::diagnostic::{Code, Diagnostic, Report, Span, counted};
 
 fn portability(unit: &Unit, compiler: &Compiler, report: &mut Report) {
@@ -11,17 +11,14 @@ fn portability(unit: &Unit, compiler: &Compiler, report: &mut Report) {
                 .help(instead),
         );
     };
-    for (token, what, instead) in &unit.outline.leniencies {
-        note(unit.span(*token), what, instead);
+    for leniency in &unit.outline.leniencies {
+        note(unit.span(leniency.token), &leniency.what, &leniency.advice);
     }
     for &(directive, place) in &unit.code.late {
         note(unit.code.span(place), &format!("`{directive}` comes after code"), "move it to the top of the file");
     }
-    let modern = unit
-        .outline
-        .variables
-        .iter()
-        .find(|variable| variable.qualifiers.others.iter().any(|word| matches!(&**word, "in" | "out")));
+    let modern =
+        unit.outline.variables.iter().find(|variable| variable.qualifiers.has("in") || variable.qualifiers.has("out"));
     match unit.code.version {
         None if modern.is_some() || matches!(unit.stage, Stage::Control | Stage::Evaluation) => {
             note(
@@ -46,7 +43,7 @@ pub(super) fn check(translation: &Translation, compiler: &Compiler, report: &mut
             .outline
             .input_layout
             .first()
-            .map_or_else(|| unit.main_span(), |item| unit.span(item.token).whole_line());
+            .map_or_else(|| unit.main_span(), |item| unit.span(item.tokens.start).whole_line());
         let problem = Diagnostic::new(Code::NoDomain, "the evaluation shader does not say what to tessellate");
         return report.push(
             problem
@@ -112,7 +109,8 @@ impl Translation {
     /// Checks that the geometry shader takes what reaches it from `draw`, which sends `drawn`.
     pub fn check_geometry_input(&self, drawn: Option<Primitive>, draw: &Span, report: &mut Report) {
         let arriving = self.tessellation.map(|tessellation| tessellation.primitive()).or(drawn);
-        let (Some(unit), Some((input, _)), Some(arriving)) = (self.unit(Stage::Geometry), self.geometry, arriving)
+        let (Some(unit), Some(super::geometry::GeometryLayout { input, .. }), Some(arriving)) =
+            (self.unit(Stage::Geometry), self.geometry, arriving)
         else {
             return;
         };
@@ -124,7 +122,7 @@ impl Translation {
             };
             let message = format!("the geometry shader takes {}, but {from} {}", input.name(), arriving.name());
             let (span, help) = match unit.input_item(input.name()) {
-                Some(item) => (unit.span(item.token), format!("write `layout({}) in;`", arriving.name())),
+                Some(item) => (unit.span(item.tokens.start), format!("write `layout({}) in;`", arriving.name())),
                 None => (draw.clone(), format!("write `GeometryInput gl_{}`", arriving.name())),
             };
             let help = format!("{help}, or remove the stage with a bare `Geometry` line before the `Program`");

@@ -1,175 +1,173 @@
-//! What has to agree between stages: a geometry shader's layouts, and each input with the output before it.
+//! Makes each input agree with the output that feeds it, and reports the inputs that nothing feeds.
 
-use std::fmt::Write;
+use std::rc::Rc;
 
 use super::{
-    Base, Options, Primitive, Stage, Translation, Unit,
-    outline::{Storage, Variable},
+    Base, Stage, Unit,
+    outline::{Symbol, Variable},
+    qualifiers::{Qualifiers, Storage},
     types::Type,
 };
 use crate::diagnostic::{Code, Diagnostic, Report};
 
-/// What every OpenGL 4 driver allows a geometry shader to put out.
-const GEOMETRY_VERTICES: usize = 256;
-const GEOMETRY_COMPONENTS: usize = 1024;
+pub(super) fn match_interfaces(units: &mut [Unit], report: &mut Report) {
+    for index in 1..units.len() {
+        let ([earlier @ .., producer], [consumer, ..]) = units.split_at_mut(index) else { continue };
+        for input in 0..consumer.outline.variables.len() {
+            match_input(earlier, producer, consumer, input, report);
+        }
+    }
+}
 
-/// Declares the layouts that an old geometry shader left to its host, and gives its input and output.
-pub(super) fn settle_geometry_layouts(
-    translation: &mut Translation,
-    options: &Options,
-) -> Option<(Primitive, Primitive)> {
-    let arriving = translation.tessellation.map(|tessellation| tessellation.primitive()).or(options.drawn);
-    let unit = translation.units.iter_mut().find(|unit| unit.stage == Stage::Geometry)?;
-    let outputs =
-        [("points", Primitive::Points), ("line_strip", Primitive::Lines), ("triangle_strip", Primitive::Triangles)];
-    let own_input = Primitive::ALL.into_iter().find(|primitive| unit.input_item(primitive.name()).is_some());
-    let own_output = outputs.into_iter().find(|(name, _)| unit.output_item(name).is_some()).map(|found| found.1);
-    let input = own_input.or(options.geometry_input).or(arriving).unwrap_or(Primitive::Triangles);
-    let output = own_output.or(options.geometry_output).unwrap_or(Primitive::Triangles);
-    let mut layouts = String::new();
-    if own_input.is_none() {
-        let _ = writeln!(layouts, "layout({}) in;", input.name());
+/// `input` is an index into the consumer's variables, as `output` is into the producer's throughout this file.
+fn match_input(earlier: &[Unit], producer: &mut Unit, consumer: &mut Unit, input: usize, report: &mut Report) {
+    let variable = &consumer.outline.variables[input];
+    let symbol = consumer.symbol_of(input);
+    if variable.qualifiers.storage != Storage::In || symbol.is_built_in() {
+        return;
     }
-    if let Some((name, _)) = outputs.into_iter().find(|&(_, primitive)| own_output.is_none() && primitive == output) {
-        let _ = writeln!(layouts, "layout({name}) out;");
+
+    let source = source_of(variable, &symbol.name, producer);
+    let is_in_block = variable.block.is_some();
+    let is_fed = source.is_some_and(|output| is_in_block || producer.symbol_of(output).is_written());
+    let is_used = !symbol.uses.is_empty();
+
+    // An input that the shader starts by assigning to is its scratch variable.
+    if !is_fed && is_used && symbol.writes.first() != symbol.uses.first() {
+        let has_it = |unit: &&Unit| source.is_none() && source_of(variable, &symbol.name, unit).is_some();
+        report.push(unmatched(consumer, variable, producer, earlier.iter().rfind(has_it)));
     }
-    if unit.output_item("max_vertices").is_none() {
-        let components: usize = unit.outputs().iter().map(super::Output::words).sum();
-        // Each fixed-function output takes a vector, and a colour one more for flat shading.
-        let legacy = ["gl_FrontColor", "gl_FrontColor", "gl_TexCoord"].iter().filter(|name| unit.writes(name)).count();
-        let _ = writeln!(
-            layouts,
-            "layout(max_vertices = {}) out;",
-            GEOMETRY_VERTICES.min(GEOMETRY_COMPONENTS / (components + 4 * legacy))
-        );
+    if is_in_block {
+        return;
     }
-    if let Some(&main) = unit.outline.main.first().filter(|_| !layouts.is_empty()) {
-        let instead = format!("declare them: `{}`", layouts.trim().replace('\n', " "));
-        unit.outline.excuse(main, "the geometry shader leaves its layouts to the host", instead);
+
+    let Some(output) = source else {
+        return replace_with_zeros(consumer, input);
+    };
+    let sent = Type { arrays: 0, ..producer.symbol_of(output).ty };
+    let is_misfit = sent.is_numeric() && sent != Type { arrays: 0, ..symbol.ty };
+
+    if is_fed && is_misfit && !is_used && consumer.is_before_core() {
+        let what = format!("`{}` is unused, and has another type in the {}", symbol.name, producer.stage.noun());
+        consumer.outline.note_leniency(variable.token, what, "remove it");
+        replace_with_zeros(consumer, input);
+    } else if is_fed || (consumer.interpolates(symbol) && !is_misfit) {
+        share_interpolation(producer, output, consumer, input);
+    } else {
+        replace_with_zeros(consumer, input);
     }
-    unit.declarations += &layouts;
-    Some((input, output))
+}
+
+impl Unit {
+    fn symbol_of(&self, variable: usize) -> &Symbol {
+        &self.outline.symbols[self.outline.variables[variable].symbol]
+    }
+
+    /// Whether it passes an input to `interpolateAtCentroid` or its kin, which take nothing but inputs.
+    fn interpolates(&self, input: &Symbol) -> bool {
+        let is_argument = |&token: &usize| token >= 2 && self.code.tokens[token - 2].text.starts_with("interpolateAt");
+        input.uses.iter().any(is_argument)
+    }
 }
 
 /// The output of `unit` that feeds an input: by location, by block or by name.
 fn source_of(input: &Variable, name: &str, unit: &Unit) -> Option<usize> {
-    let location = input.qualifiers.layout_value("location");
-    let outputs =
-        || unit.outline.variables.iter().enumerate().filter(|(_, output)| output.qualifiers.storage == Storage::Out);
-    let placed =
-        outputs().find(|(_, output)| location.is_some() && output.qualifiers.layout_value("location") == location);
-    let named = || {
-        outputs().find(|(_, output)| match &input.block {
-            Some(_) => output.block == input.block,
-            None => output.block.is_none() && &*unit.outline.symbols[output.symbol].name == name,
-        })
+    let find = |matches: &dyn Fn(&Variable) -> bool| {
+        let mut variables = unit.outline.variables.iter();
+        variables.position(|output| output.qualifiers.storage == Storage::Out && matches(output))
     };
-    placed.or_else(named).map(|(index, _)| index)
+    let place = |variable: &Variable| {
+        let location = variable.qualifiers.layout_value("location")?;
+        Some((location, variable.qualifiers.layout_value("component").unwrap_or(0)))
+    };
+
+    let by_location = find(&|output| place(input).is_some() && place(output) == place(input));
+    by_location.or_else(|| match &input.block {
+        Some(_) => find(&|output| output.block == input.block),
+        None => find(&|output| output.block.is_none() && &*unit.outline.symbols[output.symbol].name == name),
+    })
 }
 
+/// `skipped` is an earlier stage that does write it.
 fn unmatched(consumer: &Unit, input: &Variable, producer: &Unit, skipped: Option<&Unit>) -> Diagnostic {
     let name = input.block.as_deref().unwrap_or(&consumer.outline.symbols[input.symbol].name);
-    let (reader, writer) = (consumer.stage.noun(), producer.stage.noun());
-    let problem =
-        Diagnostic::new(Code::UnmatchedInput, format!("the {reader} reads `{name}`, but the {writer} never writes it"))
-            .at(&consumer.span(input.token));
-    match skipped {
-        Some(earlier) => problem.help(format!(
-            "the {} does, but values do not skip a stage: pass it on in the {writer}",
-            earlier.stage.noun()
-        )),
-        None => problem.help(format!("declare it `out` in the {writer}, and give it a value there")).suggest(
-            name,
-            producer.declared(Storage::Out).map(|(_, symbol)| &*symbol.name).filter(|other| *other != name),
-        ),
+    let problem = never_written(name, consumer, producer).at(&consumer.span(input.token));
+    let writer = producer.stage.noun();
+
+    if let Some(earlier) = skipped {
+        let earlier = earlier.stage.noun();
+        return problem.help(format!("the {earlier} does, but values do not skip a stage: pass it on in the {writer}"));
     }
+
+    let outputs = producer.declared(Storage::Out).map(|(_, symbol)| &*symbol.name);
+    problem
+        .help(format!("declare it `out` in the {writer}, and give it a value there"))
+        .suggest(name, outputs.filter(|other| *other != name))
 }
 
-/// Makes an input that nothing feeds an ordinary variable of zeros, where some drivers would refuse to link.
-fn zero_fill(unit: &mut Unit, index: usize) {
-    let variable = &mut unit.outline.variables[index];
-    let ty = unit.outline.symbols[variable.symbol].ty;
-    let per_vertex = unit.stage != Stage::Fragment && !variable.qualifiers.patch;
-    let element = if per_vertex && ty.arrays == 1 { ty.element() } else { ty };
-    if variable.block.is_some() || !element.is_numeric() || (per_vertex && ty.arrays != 1) {
+pub(super) fn never_written(name: &str, consumer: &Unit, producer: &Unit) -> Diagnostic {
+    let reader = consumer.stage.noun();
+    let writer = producer.stage.noun();
+    Diagnostic::new(Code::UnmatchedInput, format!("the {reader} reads `{name}`, but the {writer} never writes it"))
+}
+
+/// Makes an input that nothing feeds an ordinary variable of zeros. Its value would be undefined, and some drivers would
+/// refuse to link.
+fn replace_with_zeros(unit: &mut Unit, input: usize) {
+    let variable = &mut unit.outline.variables[input];
+    let symbol = &unit.outline.symbols[variable.symbol];
+    let is_per_vertex = unit.stage != Stage::Fragment && !variable.qualifiers.patch;
+    let element = Type { arrays: 0, ..symbol.ty };
+    if !element.is_numeric() || symbol.ty.arrays != u8::from(is_per_vertex) {
         return;
     }
-    variable.qualifiers = Default::default();
-    let (name, zero) = (&unit.outline.symbols[variable.symbol].emitted, format!("{}(0)", element.name()));
-    if per_vertex && !variable.array_tokens.is_empty() {
+
+    let name = &symbol.emitted;
+    let zero = format!("{}(0)", element.name());
+    if !is_per_vertex {
+        variable.qualifiers = Qualifiers::default();
+        unit.generated.at_start.push(format!("{name} = {zero};"));
+        return;
+    }
+
+    // Only an input has the length of its primitive; and `in vec3[] name` keeps its brackets in its type.
+    let tokens = &unit.code.tokens;
+    let asks_length = symbol.uses.iter().any(|&token| tokens.get(token + 1).is_some_and(|next| next.is(".")));
+    if !asks_length && !variable.array_tokens.is_empty() {
+        variable.qualifiers = Qualifiers::default();
         unit.outline.edits.remove(variable.array_tokens.clone());
         unit.outline.edits.append(variable.token, "[gl_MaxPatchVertices]");
-        let _ = writeln!(unit.at_start, "for (int $i = 0; $i < gl_MaxPatchVertices; ++$i) {name}[$i] = {zero};");
-    } else if !per_vertex {
-        let _ = writeln!(unit.at_start, "{name} = {zero};");
+        unit.generated.at_start.push(format!("for (int $i = 0; $i < gl_MaxPatchVertices; ++$i) {name}[$i] = {zero};"));
     }
-}
-
-/// Whether an old shader declares an input with another type than the output that feeds it, and never mentions it again.
-fn is_unused_misfit(producer: &Unit, output: usize, consumer: &Unit, input: &Variable) -> bool {
-    let symbol = &consumer.outline.symbols[input.symbol];
-    let [sent, taken] = [producer.outline.symbols[producer.outline.variables[output].symbol].ty, symbol.ty]
-        .map(|ty| Type { arrays: 0, ..ty });
-    let is_unused = symbol.uses.is_empty() && !symbol.maybe_written && input.block.is_none();
-    consumer.is_before_core() && is_unused && sent.is_numeric() && sent != taken
 }
 
 /// Gives an output the interpolation of the input that it feeds, as GLSL 4.30 and later do by themselves.
 fn share_interpolation(producer: &mut Unit, output: usize, consumer: &mut Unit, input: usize) {
+    let sent = &mut producer.outline.variables[output].qualifiers.interpolation;
     let input = &mut consumer.outline.variables[input];
-    let (symbol, output) =
-        (&consumer.outline.symbols[input.symbol], &mut producer.outline.variables[output].qualifiers);
-    let (token, name) = (input.token, symbol.name.clone());
-    let fragment = consumer.stage == Stage::Fragment;
-    let is_flat = |interpolation: &Option<std::rc::Rc<str>>| interpolation.as_deref() == Some("flat");
-    if fragment && matches!(symbol.ty.base, Base::Int | Base::Uint) && is_flat(&output.interpolation) {
-        input.qualifiers.interpolation = output.interpolation.clone();
+    let symbol = &consumer.outline.symbols[input.symbol];
+    let taken = &mut input.qualifiers.interpolation;
+
+    let is_fragment = consumer.stage == Stage::Fragment;
+    let must_be_flat = is_fragment && matches!(symbol.ty.base, Base::Int | Base::Uint);
+    if must_be_flat && sent.as_deref() == Some("flat") {
+        taken.clone_from(sent);
     }
-    let plain = |interpolation: &Option<std::rc::Rc<str>>| interpolation.clone().filter(|word| &**word != "smooth");
-    if plain(&output.interpolation) == plain(&input.qualifiers.interpolation) {
+
+    let unless_smooth = |interpolation: &Option<Rc<str>>| interpolation.clone().filter(|word| &**word != "smooth");
+    if unless_smooth(sent) == unless_smooth(taken) {
         return;
     }
-    if fragment || output.interpolation.is_none() {
-        output.interpolation = input.qualifiers.interpolation.clone();
+    if is_fragment || sent.is_none() {
+        sent.clone_from(taken);
     } else {
-        input.qualifiers.interpolation = output.interpolation.clone();
+        taken.clone_from(sent);
     }
-    if consumer.version < 430 {
-        let what = format!("`{name}` is interpolated one way here and another in the {}", producer.stage.noun());
-        consumer.outline.excuse(token, what, "give both the same qualifier");
-    }
-}
 
-pub(super) fn match_interfaces(units: &mut [Unit], report: &mut Report) {
-    for at in 1..units.len() {
-        let ([earlier @ .., producer], [consumer, ..]) = units.split_at_mut(at) else { continue };
-        for index in 0..consumer.outline.variables.len() {
-            let input = &consumer.outline.variables[index];
-            let symbol = &consumer.outline.symbols[input.symbol];
-            if input.qualifiers.storage != Storage::In || symbol.name.starts_with("gl_") {
-                continue;
-            }
-            let source = source_of(input, &symbol.name, producer);
-            let written = |output: &Variable| producer.outline.symbols[output.symbol].is_written();
-            let fed =
-                source.is_some_and(|output| input.block.is_some() || written(&producer.outline.variables[output]));
-            // An input that the shader assigns to is its scratch variable.
-            if !fed && !symbol.uses.is_empty() && symbol.writes.first() != symbol.uses.first() {
-                let skipped =
-                    earlier.iter().rfind(|unit| source.is_none() && source_of(input, &symbol.name, unit).is_some());
-                report.push(unmatched(consumer, input, producer, skipped));
-            }
-            match source {
-                _ if !fed => zero_fill(consumer, index),
-                Some(output) if is_unused_misfit(producer, output, consumer, input) => {
-                    let what =
-                        format!("`{}` is unused, and has another type in the {}", symbol.name, producer.stage.noun());
-                    consumer.outline.excuse(input.token, what, "remove it");
-                    zero_fill(consumer, index);
-                }
-                Some(output) if input.block.is_none() => share_interpolation(producer, output, consumer, index),
-                _ => {}
-            }
-        }
+    if consumer.version < 430 {
+        let token = input.token;
+        let what =
+            format!("`{}` is interpolated one way here and another in the {}", symbol.name, producer.stage.noun());
+        consumer.outline.note_leniency(token, what, "give both the same qualifier");
     }
 }

@@ -8,27 +8,40 @@ mod checks;
 mod condition;
 mod edits;
 mod emit;
+mod generated;
+mod geometry;
+mod inputs;
 mod legacy;
 mod lexer;
 mod linkage;
 mod log;
 mod macros;
 mod outline;
+mod outputs;
 mod parser;
 mod preprocess;
+mod qualifiers;
+mod quirks;
 mod repairs;
 mod translation;
 mod types;
+mod uniform_blocks;
+mod unit;
 mod unwritten;
 mod words;
 
 use std::collections::HashSet;
 
-pub use emit::{Emitted, Extras};
+pub use emit::{Emitted, Extras, Fallbacks};
 pub use log::{compile_errors, link_error};
-pub use outline::{Storage, Variable};
-pub use translation::{Options, Output, Translation, Unit};
+pub use outline::Variable;
+pub use outputs::Output;
+pub use qualifiers::Storage;
+pub use quirks::{Quirks, Workaround};
+pub use translation::{Options, SplitFaces, Translation};
 pub use types::Base;
+pub use uniform_blocks::Usage;
+pub use unit::Unit;
 
 pub const PREFIX: &str = "tesslab_";
 
@@ -47,6 +60,16 @@ impl Stage {
     /// The scene command that names its file.
     pub fn command(self) -> &'static str {
         ["Vertex", "TessControl", "TessEvaluation", "Geometry", "Fragment"][self as usize]
+    }
+
+    /// Whether it is the control or the evaluation stage.
+    pub fn tessellates(self) -> bool {
+        matches!(self, Self::Control | Self::Evaluation)
+    }
+
+    /// How a shader of this stage names its own output `built_in`.
+    fn output_named(self, built_in: &str) -> String {
+        if self == Self::Control { format!("gl_out[gl_InvocationID].{built_in}") } else { built_in.to_owned() }
     }
 
     pub fn noun(self) -> &'static str {
@@ -135,12 +158,9 @@ pub struct Compiler {
     /// The latest GLSL version, such as 450.
     pub version: u32,
     pub extensions: HashSet<String>,
-    /// Tessellated draws are split, so `gl_PrimitiveID` and `gl_InstanceID` need the offset of each part.
-    pub splits_draws: bool,
-    /// A level written at an index known only at run time would be lost.
-    pub loses_indexed_levels: bool,
-    /// A geometry shader that ends many strips too short to draw would overrun the driver's memory.
-    pub overruns_on_short_strips: bool,
+    /// The most components that one run of a geometry shader may emit, over all its vertices.
+    pub geometry_components: u32,
+    pub quirks: Quirks,
 }
 
 /// Whether a word is one of GLSL's types or qualifiers, with which a declaration starts.

@@ -1,58 +1,13 @@
-//! What the parser learns about a stage. Positions are indices of tokens.
+//! What the parser learns about a shader. Every position here is the index of a token.
 
 use std::{ops::Range, rc::Rc};
 
-use super::{edits::Edits, types::Type};
-
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub enum Storage {
-    #[default]
-    Private,
-    Const,
-    In,
-    Out,
-    Uniform,
-}
-
-/// One item of a `layout(…)`.
-#[derive(Clone, Debug)]
-pub struct LayoutItem {
-    pub name: String,
-    pub token: usize,
-    /// As written, with its `=`; and its value, if that is a whole number.
-    pub argument: String,
-    pub value: Option<i64>,
-}
-
-#[derive(Clone, Debug, Default)]
-pub struct Qualifiers {
-    pub storage: Storage,
-    pub layout: Vec<LayoutItem>,
-    pub interpolation: Option<Rc<str>>,
-    pub patch: bool,
-    pub others: Vec<Rc<str>>,
-}
-
-impl Qualifiers {
-    pub fn layout_value(&self, name: &str) -> Option<i64> {
-        self.layout.iter().find(|item| item.name == name)?.value
-    }
-
-    /// In the order that GLSL 4.00 demands.
-    pub fn to_glsl(&self) -> String {
-        let items: Vec<String> = self.layout.iter().map(|item| format!("{}{}", item.name, item.argument)).collect();
-        let layout = if items.is_empty() { String::new() } else { format!("layout({})", items.join(", ")) };
-        let among = |names: &'static [&str]| {
-            names.iter().copied().filter(|name| self.others.iter().any(|other| &**other == *name))
-        };
-        let words =
-            [layout.as_str()].into_iter().chain(among(&["precise", "invariant"])).chain(self.interpolation.as_deref());
-        let words = words.chain(among(&["centroid", "sample"])).chain(self.patch.then_some("patch"));
-        let words = words.chain([["", "const", "in", "out", "uniform"][self.storage as usize]]);
-        let rest = among(&["inout", "buffer", "shared", "coherent", "volatile", "restrict", "readonly", "writeonly"]);
-        words.chain(rest).filter(|word| !word.is_empty()).flat_map(|word| [word, " "]).collect()
-    }
-}
+use super::{
+    edits::Edits,
+    qualifiers::{LayoutItem, Qualifiers, Storage},
+    types::{Base, Type},
+};
+use crate::diagnostic::Diagnostic;
 
 /// A variable, of the user's or built in.
 #[derive(Clone, Debug)]
@@ -61,11 +16,14 @@ pub struct Symbol {
     /// Its name in the translated shader.
     pub emitted: String,
     pub ty: Type,
+    /// How many elements it has, over all its dimensions: 1 if it is no array, and `None` if that is not known.
+    pub elements: Option<u32>,
     pub constant: bool,
     /// The least and greatest value that it surely takes, for a constant or a loop's counter.
     pub range: Option<(i64, i64)>,
-    /// Every mention but its declaration, and those that write to it.
+    /// Every mention but its declaration.
     pub uses: Vec<usize>,
+    /// Those of `uses` that write to it.
     pub writes: Vec<usize>,
     /// Whether code that the parser could not follow mentions it.
     pub maybe_written: bool,
@@ -74,34 +32,108 @@ pub struct Symbol {
 impl Symbol {
     /// For a variable of a block: whether it is the block's instance, and not a member of one that has none.
     pub fn is_instance(&self) -> bool {
-        matches!(self.ty.base, super::Base::Struct(_))
+        matches!(self.ty.base, Base::Struct(_))
     }
 
     pub fn is_written(&self) -> bool {
         self.maybe_written || !self.writes.is_empty()
     }
+
+    pub fn is_built_in(&self) -> bool {
+        self.name.starts_with("gl_")
+    }
+}
+
+/// What follows the `=` of a declaration.
+#[derive(Clone, Copy, Debug)]
+pub struct Initializer {
+    pub equals: usize,
+    /// Whether it is a constant expression.
+    pub is_constant: bool,
 }
 
 /// A variable or interface block declared outside any function.
 #[derive(Clone, Debug)]
 pub struct Variable {
+    /// An index into `Outline::symbols`.
     pub symbol: usize,
-    /// The token of its name, or of a block's.
+    /// Its name, or its block's instance name.
     pub token: usize,
-    /// Written out afresh with the shader, so a repair may change them.
+    /// A repair may change these. The declaration is written afresh only if they then differ from `as_written`.
     pub qualifiers: Qualifiers,
-    /// The declaration's qualifiers and type, and the comma before it if it is not the declaration's first.
+    pub as_written: Qualifiers,
+    /// The qualifiers and the type, which all the variables of one declaration share.
     pub qualifier_tokens: Range<usize>,
     pub type_tokens: Range<usize>,
+    /// The comma before it, if it is not its declaration's first.
     pub comma: Option<usize>,
     /// The `[…]` after its name.
     pub array_tokens: Range<usize>,
-    /// The `=`, and whether what follows is a constant expression.
-    pub initializer: Option<(usize, bool)>,
+    pub initializer: Option<Initializer>,
     /// The comma or semicolon that ends it.
     pub end: usize,
     /// The name of the block that it is an instance of, or a member of if that has no instance.
     pub block: Option<Rc<str>>,
+}
+
+/// A member of a struct or block.
+#[derive(Clone, Debug)]
+pub struct Member {
+    pub name: Rc<str>,
+    pub ty: Type,
+    /// As `Symbol::elements`.
+    pub elements: Option<u32>,
+    pub qualifiers: Qualifiers,
+    pub token: usize,
+    pub qualifier_tokens: Range<usize>,
+    /// The whole declaration that it is part of, to its semicolon.
+    pub declaration: Range<usize>,
+}
+
+/// The type of a struct or block.
+#[derive(Clone, Debug)]
+pub struct Struct {
+    pub members: Vec<Member>,
+    /// As `Outline::components` counts them.
+    pub components: u32,
+}
+
+/// `uniform Name { … } instance;`
+#[derive(Clone, Debug)]
+pub struct UniformBlock {
+    pub qualifier_tokens: Range<usize>,
+    pub name: usize,
+    /// An index into `Outline::structs`.
+    pub members: usize,
+    pub closing_brace: usize,
+    /// An index into `Outline::symbols`.
+    pub instance: Option<usize>,
+    pub semicolon: usize,
+}
+
+/// A built-in variable that the shader declares again, by itself or in `gl_PerVertex`, to size or qualify it.
+#[derive(Clone, Debug)]
+pub struct Redeclaration {
+    pub name: Rc<str>,
+    pub qualifiers: Qualifiers,
+    /// As `Symbol::elements`.
+    pub elements: Option<u32>,
+}
+
+/// `invariant a, b;`
+#[derive(Clone, Debug)]
+pub struct Requalification {
+    /// The whole statement.
+    pub tokens: Range<usize>,
+    /// Indices into `Outline::symbols`.
+    pub symbols: Vec<usize>,
+}
+
+/// One `layout(…)`, wherever it stands.
+#[derive(Clone, Debug)]
+pub struct Layout {
+    pub tokens: Range<usize>,
+    pub items: Vec<LayoutItem>,
 }
 
 /// `variable[index]`.
@@ -109,6 +141,7 @@ pub struct Variable {
 pub struct Indexing {
     pub symbol: usize,
     pub tokens: Range<usize>,
+    /// The least and greatest value of the index, where they are known.
     pub range: Option<(i64, i64)>,
     pub constant: bool,
     /// Whether the index is `gl_InvocationID`.
@@ -133,41 +166,77 @@ pub struct ThirdCoordinate {
 pub struct LevelWrite {
     /// `gl_TessLevelOuter[i]`.
     pub target: Range<usize>,
-    /// The assignment, or the call that has the target as an output, and whether that has a value.
-    pub whole: Range<usize>,
+    /// The assignment, or the call that has the target as an output.
+    pub expression: Range<usize>,
+    /// Whether `expression` has a value.
     pub has_value: bool,
 }
 
-/// Something that only some drivers accept: where, what, and the portable way.
-pub type Leniency = (usize, String, String);
+/// Something that only some drivers accept, and that a repair has made portable.
+#[derive(Clone, Debug)]
+pub struct Leniency {
+    pub token: usize,
+    pub what: String,
+    /// What the user could write instead.
+    pub advice: String,
+}
 
+/// The names, types and uses in one shader, and the edits that repair it.
 #[derive(Clone, Default)]
 pub struct Outline {
     pub symbols: Vec<Symbol>,
     pub variables: Vec<Variable>,
-    /// The members of each struct and block.
-    pub structs: Vec<Vec<(Rc<str>, Type)>>,
-    /// The items of `layout(…) in;` and `layout(…) out;`.
+    pub structs: Vec<Struct>,
+    pub uniform_blocks: Vec<UniformBlock>,
+    pub redeclarations: Vec<Redeclaration>,
+    pub requalifications: Vec<Requalification>,
+    pub layouts: Vec<Layout>,
+    /// The items of `layout(…) in;`.
     pub input_layout: Vec<LayoutItem>,
+    /// The items of `layout(…) out;`.
     pub output_layout: Vec<LayoutItem>,
-    /// Every `main`, and the brace that opens its body.
+    /// The opening brace of an `out gl_PerVertex` that leaves `gl_Position` out.
+    pub outputs_without_position: Option<usize>,
+    /// Every declaration of `main`.
     pub main: Vec<usize>,
+    /// The brace that opens the body of `main`.
     pub main_body: Option<usize>,
+    /// The bodies of the functions that no call is seen to reach.
+    pub dead_code: Vec<Range<usize>>,
     pub indexings: Vec<Indexing>,
     pub level_writes: Vec<LevelWrite>,
     pub tess_coord_z: Vec<ThirdCoordinate>,
     pub edits: Edits,
     pub leniencies: Vec<Leniency>,
     /// Where the code first passes a limit.
-    pub excess: Option<(usize, crate::diagnostic::Diagnostic)>,
+    pub excess: Option<(usize, Diagnostic)>,
 }
 
 impl Outline {
+    /// The built-in variable of that name, if the shader mentions it.
     pub fn built_in(&self, name: &str) -> Option<&Symbol> {
         self.symbols.iter().find(|symbol| &*symbol.name == name)
     }
 
-    pub fn excuse(&mut self, token: usize, what: impl Into<String>, instead: impl Into<String>) {
-        self.leniencies.push((token, what.into(), instead.into()));
+    /// Every mention of a built-in variable.
+    pub fn uses_of(&self, built_in: &str) -> &[usize] {
+        self.built_in(built_in).map_or(&[], |symbol| &symbol.uses)
+    }
+
+    pub fn redeclaration(&self, name: &str, storage: Storage) -> Option<&Redeclaration> {
+        self.redeclarations.iter().find(|found| &*found.name == name && found.qualifiers.storage == storage)
+    }
+
+    /// The 32-bit components in so many values of a type, as OpenGL's limits count them.
+    pub fn components(&self, ty: Type, elements: Option<u32>) -> u32 {
+        let each = match ty.base {
+            Base::Struct(index) => self.structs[index].components,
+            _ => ty.words(),
+        };
+        each.saturating_mul(elements.unwrap_or(1))
+    }
+
+    pub fn note_leniency(&mut self, token: usize, what: impl Into<String>, advice: impl Into<String>) {
+        self.leniencies.push(Leniency { token, what: what.into(), advice: advice.into() });
     }
 }

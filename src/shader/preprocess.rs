@@ -15,25 +15,43 @@ use crate::{
 
 const VERSIONS: [u32; 17] = [100, 110, 120, 130, 140, 150, 300, 310, 320, 330, 400, 410, 420, 430, 440, 450, 460];
 
-/// Extensions whose features core GLSL 4.00 has, or that tesslab supplies.
-const BUILT_IN_EXTENSIONS: [&str; 17] = [
-    "gpu_shader4",
-    "geometry_shader4",
-    "tessellation_shader",
-    "gpu_shader5",
-    "gpu_shader_fp64",
-    "compatibility",
-    "shading_language_include",
-    "include_directive",
-    "texture_rectangle",
-    "texture_array",
-    "draw_buffers",
-    "draw_instanced",
-    "shader_texture_lod",
-    "standard_derivatives",
-    "explicit_attrib_location",
-    "uniform_buffer_object",
-    "texture_gather",
+/// Extensions whose features core GLSL 4.00 has, or that tesslab supplies. The driver is not asked for these.
+const BUILT_IN_EXTENSIONS: [&str; 25] = [
+    "GL_ARB_compatibility",
+    "GL_ARB_draw_buffers",
+    "GL_ARB_draw_instanced",
+    "GL_ARB_explicit_attrib_location",
+    "GL_ARB_geometry_shader4",
+    "GL_ARB_gpu_shader5",
+    "GL_ARB_gpu_shader_fp64",
+    "GL_ARB_shader_texture_lod",
+    "GL_ARB_shading_language_include",
+    "GL_ARB_tessellation_shader",
+    "GL_ARB_texture_gather",
+    "GL_ARB_texture_rectangle",
+    "GL_ARB_uniform_buffer_object",
+    "GL_EXT_draw_buffers",
+    "GL_EXT_draw_instanced",
+    "GL_EXT_geometry_shader4",
+    "GL_EXT_gpu_shader4",
+    "GL_EXT_gpu_shader5",
+    "GL_EXT_shader_texture_lod",
+    "GL_EXT_tessellation_shader",
+    "GL_EXT_texture_array",
+    "GL_GOOGLE_include_directive",
+    "GL_OES_gpu_shader5",
+    "GL_OES_standard_derivatives",
+    "GL_OES_tessellation_shader",
+];
+
+/// Those of them that a shader may test for with `#ifdef`, though no core context lists them.
+const ANNOUNCED_EXTENSIONS: [&str; 6] = [
+    "GL_ARB_geometry_shader4",
+    "GL_ARB_tessellation_shader",
+    "GL_EXT_geometry_shader4",
+    "GL_EXT_gpu_shader4",
+    "GL_EXT_tessellation_shader",
+    "GL_OES_tessellation_shader",
 ];
 
 /// A stage's code with every directive carried out.
@@ -46,6 +64,8 @@ pub struct Preprocessed {
     pub compatibility: bool,
     /// The `#extension` and `#pragma` lines for the driver.
     pub directives: Vec<(String, Place)>,
+    /// The driver's extensions that those lines turn on.
+    pub extensions: Vec<String>,
     /// Directives that came after code, which only some drivers allow.
     pub late: Vec<(&'static str, Place)>,
     pub gstap: bool,
@@ -161,9 +181,7 @@ impl Preprocessor<'_> {
     }
 
     fn is_extension(&self, name: &str) -> bool {
-        let feature = name.strip_prefix("GL_").map(|rest| rest.split_once('_').map_or(rest, |(_, feature)| feature));
-        self.compiler.extensions.contains(name)
-            || feature.is_some_and(|feature| BUILT_IN_EXTENSIONS[..3].contains(&feature))
+        self.compiler.extensions.contains(name) || ANNOUNCED_EXTENSIONS.contains(&name)
     }
 
     fn is_defined(&self, name: &str) -> bool {
@@ -243,11 +261,7 @@ impl Preprocessor<'_> {
             }
             "extension" => {
                 self.output.late.extend(after_code.then_some(("#extension", place)));
-                let extension = &*first?.text;
-                let built_in = BUILT_IN_EXTENSIONS.iter().any(|feature| extension.ends_with(feature));
-                if !built_in && (self.is_extension(extension) || rest.last().is_some_and(|last| last.is("require"))) {
-                    self.output.directives.push((format!("#extension {}", self.text(rest)), place));
-                }
+                self.extension(&first?.text, place, rest);
             }
             "pragma" if self.text(rest) == "once" => self.once.extend(self.open.last().cloned()),
             "pragma" if rest.iter().all(|token| token.kind != Kind::Stray) => {
@@ -269,6 +283,21 @@ impl Preprocessor<'_> {
             }
         }
         Ok(())
+    }
+
+    /// Passes an `#extension` line to the driver, which alone knows a vendor's extensions and warns of one that it lacks.
+    fn extension(&mut self, name: &str, place: Place, rest: &[Token]) {
+        // `all : disable` would cancel the lines that tesslab adds.
+        if BUILT_IN_EXTENSIONS.contains(&name) || name == "all" {
+            return;
+        }
+        self.output.directives.push((format!("#extension {}", self.text(rest)), place));
+
+        self.output.extensions.retain(|other| other != name);
+        let is_disabled = rest.last().is_some_and(|behavior| behavior.is("disable"));
+        if self.compiler.extensions.contains(name) && !is_disabled {
+            self.output.extensions.push(name.to_owned());
+        }
     }
 
     fn version(&mut self, place: Place, rest: &[Token]) -> std::result::Result<(), Fault> {

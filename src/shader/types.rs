@@ -109,6 +109,12 @@ impl Type {
         }
     }
 
+    /// The 32-bit words in one number, vector or matrix of this type.
+    pub fn words(self) -> u32 {
+        let each = if self.base == Base::Double { 2 } else { 1 };
+        each * u32::from(self.rows * self.columns)
+    }
+
     pub fn with_arrays(self, more: u8) -> Self {
         Self { arrays: self.arrays.saturating_add(more), ..self }
     }

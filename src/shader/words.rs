@@ -15,6 +15,33 @@ pub fn is_reserved(name: &str) -> bool {
     listed(list, name) || (name.starts_with("image") && Type::named(name).is_some())
 }
 
+/// Whether a word that is a keyword in GLSL 4 was an ordinary name in `version`.
+pub fn is_later_keyword(name: &str, version: u32) -> bool {
+    let opaque = name.strip_prefix(['i', 'u']).filter(|_| !name.starts_with("image")).unwrap_or(name);
+    let is_opaque_type = (opaque.starts_with("sampler") || opaque.starts_with("image")) && Type::named(name).is_some();
+
+    let first_version = match name {
+        "centroid" | "invariant" | "precision" | "highp" | "mediump" | "lowp" => 120,
+        "uint" | "uvec2" | "uvec3" | "uvec4" | "flat" | "smooth" | "noperspective" => 130,
+        "active" | "common" | "filter" | "partition" | "superp" | "row_major" => 130,
+        "layout" => 140,
+        "patch" | "precise" | "sample" | "subroutine" => 400,
+        "atomic_uint" | "coherent" | "readonly" | "resource" | "restrict" | "writeonly" => 420,
+        "buffer" | "shared" => 430,
+        _ if name.starts_with("mat") && name.contains('x') && Type::named(name).is_some() => 120,
+        _ if name.starts_with("dmat") && Type::named(name).is_some() => 400,
+        _ if is_opaque_type && name.contains("CubeArray") => 400,
+        _ if is_opaque_type && name.contains("MS") => 150,
+        _ if is_opaque_type && !listed(FIRST_SAMPLERS, name) => 130,
+        _ => return false,
+    };
+    version < first_version
+}
+
+/// The samplers that GLSL 1.10 has or reserves.
+const FIRST_SAMPLERS: &str =
+    "sampler1D sampler2D sampler3D samplerCube sampler1DShadow sampler2DShadow sampler2DRect sampler2DRectShadow";
+
 pub fn is_qualifier(name: &str) -> bool {
     let list = "const in out inout uniform attribute varying buffer shared patch centroid sample flat smooth noperspective \
         invariant precise highp mediump lowp coherent volatile restrict readonly writeonly layout subroutine static inline";

@@ -143,7 +143,7 @@ impl Probe<'_> {
             .as_ref()
             .ok_or_else(|| Diagnostic::new(Code::Driver, "the driver refuses the overlays' shaders"))?;
         let mut array = VertexArray::new(device, None)?;
-        array.attach(0, Buffer::new(device, points)?, 3, false);
+        array.attach(0, Buffer::new(device, points)?, 3, crate::shader::Base::Float);
         device.set_raster(Raster { depth_test: false, line_width: width, point_size: width, ..Raster::default() });
         program.set_own("After", &to_clip.to_cols_array());
         program.set_own("Ink", &ink);

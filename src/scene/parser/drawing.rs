@@ -23,11 +23,11 @@ impl Parser<'_> {
     }
 
     pub(super) fn vertices(&mut self, name: &str, words: &[&str], span: &Span) -> Result<bool> {
-        let mut vector = |words: &[&str], mut value: [f32; 4]| {
-            value.iter_mut().zip(self.reader.numbers(words, 2)).for_each(|(slot, given)| *slot = given as f32);
+        let mut vector = |words: &[&str], mut value: [f64; 4]| {
+            value.iter_mut().zip(self.reader.numbers(words, 2)).for_each(|(slot, given)| *slot = given);
             value
         };
-        const ORIGIN: [f32; 4] = [0.0, 0.0, 0.0, 1.0];
+        const ORIGIN: [f64; 4] = [0.0, 0.0, 0.0, 1.0];
         match name {
             "glbegin" => {
                 self.close_forgotten_begin();
@@ -45,7 +45,7 @@ impl Parser<'_> {
             "glcolor" | "color" => {
                 self.state.color = self.reader.floats(words, [1.0; 4]);
                 if self.immediate.is_open() {
-                    self.immediate.set(Attribute::Color, self.state.color)?;
+                    self.immediate.set(Attribute::Color, self.state.color.map(f64::from))?;
                 }
             }
             "glattribute" => {

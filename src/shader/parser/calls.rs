@@ -26,7 +26,7 @@ impl Parser<'_> {
     /// After the name, which is the token `name`.
     pub(super) fn call(&mut self, name: usize) -> Option<Value> {
         let constructed = self.type_named(name);
-        let arrays = self.array_sizes()?;
+        let arrays = self.dimensions(Type::UNKNOWN.into())?.ty.arrays;
         let mut arguments = self.arguments()?;
         let constant = arguments.iter().all(|argument| argument.constant);
         if let Some(ty) = constructed {
@@ -95,7 +95,11 @@ impl Parser<'_> {
         let name = self.text(token);
         let cg = words::from_cg(name).filter(|_| self.dialect.is_lax());
         if let Some(glsl) = cg {
-            self.outline.excuse(token, format!("`{name}` is a function of Cg, not GLSL"), format!("write `{glsl}`"));
+            self.outline.note_leniency(
+                token,
+                format!("`{name}` is a function of Cg, not GLSL"),
+                format!("write `{glsl}`"),
+            );
         }
         let Some(modern) = words::modern_lookup(name).or(cg.map(String::from)) else { return name.to_owned() };
         self.outline.edits.replace(token, modern.as_str());
@@ -149,7 +153,7 @@ impl Parser<'_> {
         if name == "saturate" && self.dialect.is_lax() {
             self.outline.edits.replace(token, "clamp");
             self.outline.edits.prepend(self.at - 1, ", 0.0, 1.0");
-            self.outline.excuse(token, "`saturate` is a function of Cg, not GLSL", "write `clamp(x, 0.0, 1.0)`");
+            self.outline.note_leniency(token, "`saturate` is a function of Cg, not GLSL", "write `clamp(x, 0.0, 1.0)`");
         }
         self.spread_scalars(&name, arguments);
         if let ("modf" | "frexp", [_, output]) = (name.as_str(), &*arguments) {

@@ -5,7 +5,8 @@ use crate::limits;
 use crate::shader::{
     Stage, condition,
     lexer::{self, Kind},
-    outline::{Indexing, LevelWrite, Storage, ThirdCoordinate},
+    outline::{Indexing, LevelWrite, ThirdCoordinate},
+    qualifiers::Storage,
     types::{Base, Type},
     words,
 };
@@ -42,7 +43,11 @@ impl Parser<'_> {
         symbol.range = None;
         if target.dynamic && symbol.name.starts_with("gl_TessLevel") {
             let close = (token..target.tokens.end).rfind(|&at| self.tokens[at].is("]")).unwrap_or(token);
-            self.outline.level_writes.push(LevelWrite { target: token..close + 1, whole: start..self.at, has_value });
+            self.outline.level_writes.push(LevelWrite {
+                target: token..close + 1,
+                expression: start..self.at,
+                has_value,
+            });
         }
     }
 
@@ -93,7 +98,7 @@ impl Parser<'_> {
         let start = format!("= {ty}({name} {}", assignment.trim_end_matches('='));
         self.outline.edits.replace(left.tokens.end, start);
         self.outline.edits.wrap(&right.tokens, "(", "))");
-        self.outline.excuse(
+        self.outline.note_leniency(
             left.tokens.end,
             format!("a float is put in an `{ty}`"),
             format!("convert it with `{ty}(…)`"),
@@ -135,7 +140,7 @@ impl Parser<'_> {
             if operator == "%" && self.dialect.is_lax() && left.ty.combined("+", right.ty).base == Base::Float {
                 self.outline.edits.wrap(&(left.tokens.start..self.at), "mod(", ")");
                 self.outline.edits.replace(left.tokens.end, ",");
-                self.outline.excuse(left.tokens.end, "`%` is given a float", "write `mod(a, b)`");
+                self.outline.note_leniency(left.tokens.end, "`%` is given a float", "write `mod(a, b)`");
             }
             let range = left.range.zip(right.range).and_then(|(left, right)| combined_range(operator, left, right));
             let ty = left.ty.combined(operator, right.ty);
@@ -207,7 +212,7 @@ impl Parser<'_> {
             .collect::<Vec<_>>()
         {
             outline.edits.replace(index, "gl_InvocationID");
-            outline.excuse(
+            outline.note_leniency(
                 index,
                 "an output is indexed with a copy of `gl_InvocationID`",
                 "write `gl_InvocationID` itself",
@@ -261,7 +266,7 @@ impl Parser<'_> {
             self.expect(")")?;
             return Some(self.value(start, Type::INT, true));
         }
-        self.unreserve(token, false);
+        self.rename_if_reserved(token);
         if name.len() < 3 && name.contains(['z', 'b', 'p']) {
             self.read_z(&owner);
         }
@@ -273,9 +278,10 @@ impl Parser<'_> {
                 words::state_member(name)
             }
             (Base::Struct(index), _) => self.outline.structs[index]
+                .members
                 .iter()
-                .find(|member| &*member.0 == name)
-                .map_or(Type::UNKNOWN, |member| member.1),
+                .find(|member| &*member.name == name)
+                .map_or(Type::UNKNOWN, |member| member.ty),
             (base, _) if owner.ty.is_simple() && name.len() <= 4 => Type::vector(base, name.len() as u8),
             _ => Type::UNKNOWN,
         };
@@ -293,7 +299,7 @@ impl Parser<'_> {
             "true" | "false" => Some(self.value(start, Type::BOOL, true)),
             "const" if self.is_name(self.at) => {
                 self.outline.edits.remove(start..self.at);
-                self.outline.excuse(start, "`const` stands before a value", "remove it");
+                self.outline.note_leniency(start, "`const` stands before a value", "remove it");
                 self.nested(Self::primary)
             }
             text if token.kind == Kind::Number => Some(self.number(start, text)),
@@ -335,7 +341,7 @@ impl Parser<'_> {
             text.strip_suffix(['f', 'F']).filter(|digits| digits.bytes().all(|byte| byte.is_ascii_digit()))
         {
             self.outline.edits.replace(token, format!("{digits}.0"));
-            self.outline.excuse(token, format!("`{text}` has no decimal point"), format!("write `{digits}.0`"));
+            self.outline.note_leniency(token, format!("`{text}` has no decimal point"), format!("write `{digits}.0`"));
         }
         self.value(
             token,

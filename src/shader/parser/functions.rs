@@ -1,6 +1,9 @@
 //! Declarations and definitions of functions.
 
-use super::{Function, Parser, reach::MAIN};
+use super::{
+    Function, Parser,
+    reach::{Body, MAIN},
+};
 use crate::shader::{
     outline::Indexing,
     types::{Base, Type},
@@ -15,7 +18,9 @@ impl Parser<'_> {
     /// have the name of a later built-in, and on some drivers would hide all its overloads.
     pub(super) fn rename_function(&mut self, token: usize) {
         let name = self.text(token);
-        if words::is_reserved(name) || (self.dialect.version < 400 && words::built_in_function(name).is_some()) {
+        let hides_built_in = self.dialect.version < 400 && words::built_in_function(name).is_some();
+        let is_hidden_by_variable = name != "main" && self.variable_names.contains(name);
+        if self.is_reserved(name) || hides_built_in || is_hidden_by_variable {
             self.outline.edits.replace(token, format!("$f_{name}"));
         }
     }
@@ -40,11 +45,13 @@ impl Parser<'_> {
         }
         (self.function, self.returns) = (id, returns);
         (self.guarded, self.jumped, self.has_returned) = (false, false, false);
+        let opening_brace = self.at;
         let parsed = self.compound();
+        self.bodies.push(Body { function: id, tokens: opening_brace..self.at });
         self.function = MAIN;
         if parsed.is_some() && !self.has_returned && returns.is_numeric() && self.dialect.is_lax() {
             self.outline.edits.prepend(self.at - 1, &format!("return {}(0); ", returns.name()));
-            self.outline.excuse(
+            self.outline.note_leniency(
                 name,
                 format!("`{}` returns nothing", self.text(name)),
                 "return a value, or make it `void`",
@@ -53,21 +60,35 @@ impl Parser<'_> {
         parsed
     }
 
+    /// A prototype inside a function, which begins at `start`. Only GLSL 1.10 allows one, so it moves out.
+    pub(super) fn local_prototype(&mut self, start: usize, returns: Type) -> Option<()> {
+        self.function(returns)?;
+
+        if self.dialect.version == 110 && self.text(self.at - 1) == ";" {
+            let prototype: String = (start..self.at).flat_map(|token| [self.edited_text(token), " "]).collect();
+            self.outline.edits.remove(start..self.at);
+            self.outline.edits.prepend(self.global_start, &prototype);
+        }
+        Some(())
+    }
+
     pub(super) fn function(&mut self, returns: Type) -> Option<()> {
         let name = self.name()?;
         self.expect("(")?;
-        self.excuse_reserved(name);
+        self.note_if_reserved(name);
         self.rename_function(name);
         let is_main = self.text(name) == "main";
         self.outline.main.extend(is_main.then_some(name));
         self.scoped(|parser| {
             let (mut parameters, mut symbols) = (Vec::new(), Vec::new());
             while !parser.eat(")") {
-                let output = parser.qualifiers()?.others.iter().any(|word| matches!(&**word, "out" | "inout"));
-                let (ty, token) = (parser.type_specifier()?, parser.name());
-                let ty = ty.with_arrays(parser.array_sizes()?);
-                symbols.push(token.map(|token| parser.declare(token, ty)));
-                parameters.extend((ty.base != Base::Void).then_some((ty, output)));
+                let qualifiers = parser.qualifiers()?;
+                let output = qualifiers.has("out") || qualifiers.has("inout");
+                let element = parser.type_specifier()?;
+                let token = parser.name();
+                let sized = parser.dimensions(element)?;
+                symbols.push(token.map(|token| parser.declare(token, sized)));
+                parameters.extend((sized.ty.base != Base::Void).then_some((sized.ty, output)));
                 parser.eat(",");
             }
             let key = parser.tokens[name].text.clone();

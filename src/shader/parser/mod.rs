@@ -1,16 +1,19 @@
 //! A forgiving GLSL parser. It resolves names and infers types, and mends what it meets on the way; a statement that
 //! it cannot read goes to the driver as it is, to be accepted or refused there.
 
+mod blocks;
 mod calls;
 mod declarations;
 mod expressions;
 mod functions;
+mod qualifiers;
 mod reach;
 mod statements;
 
 use std::{ops::Range, rc::Rc};
 
-use rustc_hash::FxHashMap;
+use declarations::{Scope, SizedType};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
     Stage,
@@ -26,6 +29,8 @@ pub struct Dialect {
     pub stage: Stage,
     /// What `#version` said, or 110.
     pub version: u32,
+    /// Whether its version, or ARB_shading_language_420pack, allows what GLSL 4.20 added to the syntax.
+    pub has_420_syntax: bool,
     pub gstap: bool,
 }
 
@@ -84,11 +89,22 @@ struct Parser<'a> {
     /// The function being read, and who calls whom.
     function: usize,
     calls: Vec<reach::Call>,
+    bodies: Vec<reach::Body>,
+    /// The first token of the global declaration being read.
+    global_start: usize,
+    /// In GLSL 1.10, where a function may share its name with a variable: every name that is used as a variable's.
+    variable_names: FxHashSet<&'a str>,
     /// Variables that start as copies of `gl_TessCoord`.
     tess_coords: Vec<usize>,
     /// And of `gl_InvocationID`.
     invocations: Vec<usize>,
     depth: u64,
+}
+
+/// The names that stand somewhere with no `(` after them, and no `.` before.
+fn names_not_called(tokens: &[Token]) -> FxHashSet<&str> {
+    let is_plain_name = |trio: &&[Token]| trio[1].kind == Kind::Name && !trio[0].is(".") && !trio[2].is("(");
+    tokens.windows(3).filter(is_plain_name).map(|trio| &*trio[1].text).collect()
 }
 
 pub fn parse(tokens: &[Token], dialect: Dialect) -> Outline {
@@ -109,15 +125,19 @@ pub fn parse(tokens: &[Token], dialect: Dialect) -> Outline {
         has_returned: false,
         function: reach::MAIN,
         calls: Vec::new(),
+        bodies: Vec::new(),
+        global_start: 0,
+        variable_names: if dialect.version == 110 { names_not_called(tokens) } else { FxHashSet::default() },
         tess_coords: Vec::new(),
         invocations: Vec::new(),
         depth: 0,
     };
     while parser.at < tokens.len() {
+        parser.global_start = parser.at;
         if parser.is(";") {
             parser.outline.edits.remove(parser.at..parser.at + 1);
             parser.at += 1;
-        } else if parser.declaration(true).is_none() {
+        } else if parser.declaration(Scope::Global).is_none() {
             parser.recover();
             parser.eat("}");
         }
@@ -130,6 +150,12 @@ pub fn parse(tokens: &[Token], dialect: Dialect) -> Outline {
 impl<'a> Parser<'a> {
     fn text(&self, token: usize) -> &'a str {
         self.tokens.get(token).map_or("", |token| &token.text)
+    }
+
+    /// A token as the repairs so far have left it.
+    fn edited_text(&self, token: usize) -> &str {
+        let edited = self.outline.edits.get(token).and_then(|edit| edit.text.as_deref());
+        edited.unwrap_or(self.text(token))
     }
 
     fn is(&self, text: &str) -> bool {
@@ -216,11 +242,12 @@ impl<'a> Parser<'a> {
         self.declared.push(name);
     }
 
-    fn add_symbol(&mut self, name: &str, emitted: String, ty: Type) -> usize {
+    fn add_symbol(&mut self, name: &str, emitted: String, sized: SizedType) -> usize {
         let symbol = Symbol {
             name: name.into(),
             emitted,
-            ty,
+            ty: sized.ty,
+            elements: sized.elements,
             constant: false,
             range: None,
             uses: Vec::new(),
@@ -231,36 +258,46 @@ impl<'a> Parser<'a> {
         self.outline.symbols.len() - 1
     }
 
-    /// Renames a declared name that the driver would take for a keyword, and gives what it is now called.
-    fn unreserve(&mut self, token: usize, also: bool) -> String {
-        let name = self.text(token);
-        if !words::is_reserved(name) && !also {
-            return name.to_owned();
-        }
-        self.outline.edits.replace(token, format!("$u_{name}"));
-        format!("$u_{name}")
+    /// Gives a name of the user's a prefix, and returns what it is now called.
+    fn rename(&mut self, token: usize) -> String {
+        let renamed = format!("$u_{}", self.text(token));
+        self.outline.edits.replace(token, renamed.as_str());
+        renamed
     }
 
-    fn excuse_reserved(&mut self, token: usize) {
+    /// Whether the driver would take a name that the user declares for a keyword.
+    fn is_reserved(&self, name: &str) -> bool {
+        words::is_reserved(name) || words::is_later_keyword(name, self.dialect.version)
+    }
+
+    /// What a declared name is called in the translated shader.
+    fn rename_if_reserved(&mut self, token: usize) -> String {
         let name = self.text(token);
-        if words::is_reserved(name) {
-            self.outline.excuse(token, format!("`{name}` is a reserved word"), "choose another name");
+        if self.is_reserved(name) { self.rename(token) } else { name.to_owned() }
+    }
+
+    fn note_if_reserved(&mut self, token: usize) {
+        let name = self.text(token);
+        if words::is_reserved(name) && !words::is_later_keyword(name, self.dialect.version) {
+            self.outline.note_leniency(token, format!("`{name}` is a reserved word"), "choose another name");
         }
     }
 
-    fn declare(&mut self, token: usize, ty: Type) -> usize {
+    fn declare(&mut self, token: usize, sized: SizedType) -> usize {
         // A variable called `texture` would hide the function that `texture2D` becomes.
-        self.declare_as(token, ty, words::built_in_function(self.text(token)).is_some())
+        let hides_function = words::built_in_function(self.text(token)).is_some();
+        let emitted = if hides_function { self.rename(token) } else { self.rename_if_reserved(token) };
+        self.declare_as(token, emitted, sized)
     }
 
-    fn declare_as(&mut self, token: usize, ty: Type, renamed: bool) -> usize {
+    fn declare_as(&mut self, token: usize, emitted: String, sized: SizedType) -> usize {
         let name = self.text(token);
         if name.starts_with("gl_") {
             return self.built_in(name);
         }
-        self.excuse_reserved(token);
-        let emitted = self.unreserve(token, renamed);
-        let symbol = self.add_symbol(name, emitted, ty);
+
+        self.note_if_reserved(token);
+        let symbol = self.add_symbol(name, emitted, sized);
         self.bind(token, Meaning::Variable(symbol));
         symbol
     }
@@ -269,7 +306,7 @@ impl<'a> Parser<'a> {
         if let Some(&symbol) = self.built_ins.get(name) {
             return symbol;
         }
-        let symbol = self.add_symbol(name, name.to_owned(), words::built_in_variable(&name[3..]));
+        let symbol = self.add_symbol(name, name.to_owned(), words::built_in_variable(&name[3..]).into());
         self.outline.symbols[symbol].constant = name.starts_with("gl_Max") || name == "gl_VerticesIn";
         self.built_ins.insert(name.to_owned(), symbol);
         symbol
@@ -294,7 +331,7 @@ impl<'a> Parser<'a> {
 
     fn cast(&mut self, value: &mut Value, to: Type, what: String) {
         self.outline.edits.wrap(&value.tokens, &format!("{}(", to.name()), ")");
-        self.outline.excuse(value.tokens.start, what, format!("write `{}(…)` round it", to.name()));
+        self.outline.note_leniency(value.tokens.start, what, format!("write `{}(…)` round it", to.name()));
         value.ty = to;
     }
 

@@ -1,5 +1,7 @@
 //! Which functions run, so that code that nothing calls raises no alarm, and code that always runs is held to account.
 
+use std::ops::Range;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Parser;
@@ -12,6 +14,11 @@ pub struct Call {
     pub to: usize,
     /// Whether it may be skipped at run time.
     pub guarded: bool,
+}
+
+pub struct Body {
+    pub function: usize,
+    pub tokens: Range<usize>,
 }
 
 fn reached<'a>(calls: impl Iterator<Item = &'a Call>) -> FxHashSet<usize> {
@@ -33,6 +40,9 @@ impl Parser<'_> {
             indexing.guarded |= !surely.contains(&indexing.function);
             indexing.constant &= maybe.contains(&indexing.function);
         }
+        let unreached = self.bodies.iter().filter(|body| !maybe.contains(&body.function));
+        outline.dead_code = unreached.map(|body| body.tokens.clone()).collect();
+
         let changed = self.tess_coords.iter().map(|&copy| &outline.symbols[copy]).filter(|copy| copy.is_written());
         let changed: FxHashSet<usize> = changed.flat_map(|copy| copy.uses.iter().copied()).collect();
         outline.tess_coord_z.retain(|read| maybe.contains(&read.function) && !changed.contains(&read.token));

@@ -1,6 +1,6 @@
 //! Statements.
 
-use super::{Meaning, Parser};
+use super::{Meaning, Parser, declarations::Scope};
 use crate::shader::{lexer, types::Type};
 
 impl Parser<'_> {
@@ -63,7 +63,7 @@ impl Parser<'_> {
             "return" | "break" | "continue" | "discard" => {
                 if keyword == "return" && !self.is(";") {
                     let (mut value, wanted) = (self.expression()?, self.returns);
-                    if self.dialect.version < 420 && value.ty != wanted && value.ty.converts_to(wanted) {
+                    if !self.dialect.has_420_syntax && value.ty != wanted && value.ty.converts_to(wanted) {
                         let what = format!("a function of type `{}` returns `{}`", wanted.name(), value.ty.name());
                         self.cast(&mut value, wanted, what);
                     }
@@ -73,7 +73,7 @@ impl Parser<'_> {
                 self.jumped = true;
                 self.expect(";")
             }
-            _ if self.at_declaration() => self.declaration(false),
+            _ if self.at_declaration() => self.declaration(Scope::Local),
             _ => self.expression().and_then(|_| self.expect(";")),
         }
     }

@@ -1,0 +1,235 @@
+//! Writes a stage out as core GLSL, with a table from each of its lines to the user's.
+
+mod counters;
+mod declarations;
+mod geometry;
+mod levels;
+
+use super::{
+    PREFIX, Stage, Translation, Unit,
+    edits::Edits,
+    generated::{Declaration, Generated},
+    inputs::InputLocation,
+    qualifiers::Storage,
+    unit::SYNTAX_420,
+};
+use crate::diagnostic::Span;
+
+/// Ways to make a driver take a program that it refused as written.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Fallbacks {
+    /// Turns on ARB_shading_language_420pack.
+    pub syntax_420: bool,
+    /// Makes plain uniforms of the members of uniform blocks.
+    pub flat_blocks: bool,
+}
+
+/// Additions that make an instrumented copy of a stage.
+#[derive(Clone, Default)]
+pub struct Extras {
+    pub fallbacks: Fallbacks,
+    /// Whether it is such a copy. In one, `gl_InstanceID` counts from `$FirstInstance` and the primitive's number from
+    /// `$FirstPatch`, there is always a `gl_Position`, and the shader's own `xfb_` layouts are gone.
+    pub is_instrumented: bool,
+    pub declarations: String,
+    /// Runs first, directly in `main`, where a control shader may call `barrier()`.
+    pub at_start: String,
+    /// Runs as each vertex is finished.
+    pub at_end: String,
+    /// The control shader's levels go to `$TessLevelOuter` and `$TessLevelInner`, which `declarations` must have.
+    pub redirect_levels: bool,
+    /// The evaluation shader makes points, whatever it declares.
+    pub point_mode: bool,
+    /// And has equal spacing.
+    pub equal_spacing: bool,
+}
+
+/// One stage as the driver is given it, with the state that the host must set for it.
+pub struct Emitted {
+    pub stage: Stage,
+    pub text: String,
+    /// For a vertex shader, the locations to bind before linking.
+    pub input_locations: Vec<InputLocation>,
+    /// A bit for each element of `gl_ClipDistance` that it writes.
+    pub clip_distances: u32,
+    /// For each line of `text`, the user's line. Generated lines borrow their neighbour's.
+    origins: Vec<Span>,
+}
+
+impl Emitted {
+    fn empty(stage: Stage) -> Self {
+        Self { stage, text: String::new(), input_locations: Vec::new(), clip_distances: 0, origins: Vec::new() }
+    }
+
+    /// A stage that is all tesslab's.
+    pub fn generated(stage: Stage, text: &str) -> Self {
+        Self::generated_as(400, stage, text)
+    }
+
+    pub fn generated_as(version: u32, stage: Stage, text: &str) -> Self {
+        Self { text: format!("#version {version} core\n{}", text.replace('$', PREFIX)), ..Self::empty(stage) }
+    }
+
+    /// The user's place for a line of `text`, counted from 1.
+    pub fn origin(&self, line: usize) -> Option<Span> {
+        self.origins.get(line.saturating_sub(1)).or(self.origins.last()).map(Span::whole_line)
+    }
+
+    fn push(&mut self, lines: &str, origin: &Span) {
+        for line in lines.lines() {
+            self.text.extend([&line.replace('$', PREFIX), "\n"]);
+            self.origins.push(origin.clone());
+        }
+    }
+}
+
+/// A stage on its way out: its own edits and additions, and those of this one writing of it.
+struct Emitter<'a> {
+    translation: &'a Translation,
+    unit: &'a Unit,
+    extras: &'a Extras,
+    edits: Edits,
+    generated: Generated,
+    /// Functions that the user's code calls, which go before it.
+    helpers: String,
+    /// Functions that use the user's names, which go after it.
+    trailer: String,
+}
+
+impl Translation {
+    pub fn emit(&self, unit: &Unit, extras: &Extras) -> Emitted {
+        let mut emitter = Emitter {
+            translation: self,
+            unit,
+            extras,
+            edits: unit.outline.edits.clone(),
+            generated: unit.generated.clone(),
+            helpers: String::new(),
+            trailer: String::new(),
+        };
+
+        emitter.rewrite_declarations();
+        emitter.supply_position();
+        emitter.offset_counter();
+        match unit.stage {
+            Stage::Control => emitter.edit_levels(),
+            Stage::Evaluation => emitter.override_layout(),
+            Stage::Fragment => emitter.number_split_faces(),
+            Stage::Vertex | Stage::Geometry => {}
+        }
+        emitter.run_at_start();
+        emitter.run_at_end();
+        emitter.write()
+    }
+}
+
+impl Emitter<'_> {
+    /// Gives zeros to a position that the stage never writes.
+    fn supply_position(&mut self) {
+        let unit = self.unit;
+        let is_needed = unit.lacks_position && (unit.stage != Stage::Geometry || self.make_room_for_position());
+        if (is_needed || self.extras.is_instrumented)
+            && let Some(brace) = unit.outline.outputs_without_position
+        {
+            self.edits.append(brace, " vec4 gl_Position;");
+        }
+        if !is_needed {
+            return;
+        }
+
+        let zeroing = format!("{} = vec4(0);", unit.stage.output_named("gl_Position"));
+        if unit.stage == Stage::Geometry {
+            self.generated.at_end.insert(0, zeroing.clone());
+        }
+        self.generated.at_start.insert(0, zeroing);
+    }
+
+    fn override_layout(&mut self) {
+        if self.extras.point_mode && self.unit.input_item("point_mode").is_none() {
+            self.generated.declarations.push(Declaration::Layout { storage: Storage::In, item: "point_mode".into() });
+        }
+        if self.extras.equal_spacing {
+            for item in self.unit.outline.input_layout.iter().filter(|item| item.name.ends_with("_spacing")) {
+                self.edits.replace(item.tokens.start, "equal_spacing");
+            }
+        }
+    }
+
+    /// Defines a function after the user's code, and declares it before.
+    fn define_later(&mut self, name: &str, body: &str) {
+        self.helpers += &format!("void {name}();\n");
+        self.trailer += &format!("void {name}() {{\n{body}\n}}\n");
+    }
+
+    fn run_at_start(&mut self) {
+        let Some(brace) = self.unit.outline.main_body else { return };
+        if !self.generated.at_start.is_empty() {
+            self.define_later("$start", &self.generated.at_start.join("\n"));
+            self.edits.append(brace, "$start(); ");
+        }
+        self.edits.append(brace, &self.extras.at_start.replace('\n', " "));
+    }
+
+    fn run_at_end(&mut self) {
+        let statements = self.generated.at_end.join("\n") + &self.extras.at_end;
+        if self.unit.stage == Stage::Geometry {
+            self.run_before_each_vertex(&statements);
+        } else if !statements.is_empty() && self.unit.outline.main_body.is_some() {
+            self.edits.replace_all(&self.unit.outline.main, "$main");
+            self.trailer += &format!("void main() {{ $main();\n{statements}\n}}\n");
+        }
+    }
+
+    fn write(self) -> Emitted {
+        let unit = self.unit;
+        let mut output = Emitted::empty(unit.stage);
+        output.clip_distances = unit.written_distances("gl_ClipDistance");
+        if unit.stage == Stage::Vertex {
+            output.input_locations = unit.input_locations();
+        }
+
+        output.push(&format!("#version {} core", unit.version), &unit.start());
+        if self.extras.fallbacks.syntax_420 {
+            output.push(&format!("#extension {SYNTAX_420} : enable"), &unit.start());
+        }
+        for (directive, place) in &unit.code.directives {
+            output.push(directive, &unit.code.span(*place));
+        }
+
+        let main = unit.main_span();
+        for declaration in &self.generated.declarations {
+            output.push(&declaration.to_string(), &main);
+        }
+        output.push(&self.extras.declarations, &main);
+        output.push(&self.helpers, &main);
+
+        let last_line = self.write_tokens(&mut output);
+        output.push(&self.trailer, &last_line);
+        output
+    }
+
+    /// Writes the user's code, a line for each of theirs. Gives the last.
+    fn write_tokens(&self, output: &mut Emitted) -> Span {
+        let mut line = String::new();
+        let mut origin = self.unit.start();
+        let mut file = usize::MAX;
+        let mut line_bytes = 0..0;
+
+        for (index, token) in self.unit.code.tokens.iter().enumerate() {
+            if token.place.file != file || !line_bytes.contains(&token.place.start) {
+                output.push(&std::mem::take(&mut line), &origin);
+                origin = self.unit.span(index);
+                file = token.place.file;
+                line_bytes = origin.source.line_around(token.place.start);
+            }
+            match self.edits.get(index) {
+                Some(edit) => line.extend([&edit.before, edit.text.as_deref().unwrap_or(&token.text), &edit.after]),
+                None => line.push_str(&token.text),
+            }
+            line.push(' ');
+        }
+
+        output.push(&line, &origin);
+        origin
+    }
+}
