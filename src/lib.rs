@@ -25,6 +25,7 @@ mod api;
 #[cfg(feature = "bench")]
 #[doc(hidden)]
 pub mod bench;
+mod child;
 mod cli;
 mod console;
 mod diagnostic;
@@ -39,6 +40,7 @@ mod parsers;
 mod picture;
 mod render;
 mod scene;
+mod selftest;
 mod session;
 mod shader;
 mod texture;

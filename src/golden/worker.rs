@@ -1,15 +1,7 @@
 //! A worker process: reads jobs from stdin and writes outcomes to stdout, a line of JSON each. It keeps its context and
 //! its programs from job to job, and writes no file, so it can be killed at any moment.
 
-use std::{
-    ffi::OsString,
-    io::{self, BufRead, Write},
-    path::Path,
-    sync::{
-        atomic::{AtomicBool, Ordering},
-        mpsc,
-    },
-};
+use std::{ffi::OsString, io, path::Path};
 
 use base64::{Engine, prelude::BASE64_STANDARD};
 use serde::{Deserialize, Serialize};
@@ -19,9 +11,6 @@ use crate::{
     diagnostic::{Code, Report, Severity},
     session::{Request, Session, Workshop},
 };
-
-/// Starts each reply, since a driver may print to stdout too.
-pub const REPLY: &str = "tesslab-outcome ";
 
 /// What is the same for every case of a run.
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -94,22 +83,9 @@ fn run(workshop: &mut Workshop, job: &Job) -> Outcome {
 }
 
 pub fn serve() -> io::Result<()> {
-    static IS_BUSY: AtomicBool = AtomicBool::new(false);
-    let (sender, jobs) = mpsc::channel();
-    std::thread::spawn(move || {
-        io::stdin().lock().lines().map_while(Result::ok).for_each(|line| drop(sender.send(line)));
-        // The parent is gone. A driver that hangs would keep this process for ever, and would block an orderly exit.
-        if IS_BUSY.load(Ordering::SeqCst) {
-            std::process::abort();
-        }
-    });
     let mut workshop = Workshop::default();
-    for line in jobs {
-        IS_BUSY.store(true, Ordering::SeqCst);
-        let mut outcome = run(&mut workshop, &serde_json::from_str(&line)?);
-        outcome.inputs = workshop.inputs();
-        IS_BUSY.store(false, Ordering::SeqCst);
-        writeln!(io::stdout(), "\n{REPLY}{}", serde_json::to_string(&outcome)?)?;
-    }
-    Ok(())
+    crate::child::serve(|job: Job| {
+        let outcome = run(&mut workshop, &job);
+        Outcome { inputs: workshop.inputs(), ..outcome }
+    })
 }
