@@ -1,61 +1,125 @@
 //! `tesslab info`.
 
-use serde_json::{Map, Value, json};
+use serde_json::{Value, json};
 
 use super::Answer;
-use crate::{console, gpu};
+use crate::{
+    console,
+    diagnostic::{Code, Diagnostic, Result, counted},
+    gpu::{self, Device},
+    selftest::{self, runner::Row},
+};
 
 /// Name the driver, its limits, and how the context was made
 #[derive(clap::Args)]
+#[command(after_help = "Examples:\n  tesslab info\n  tesslab info --test > report.md")]
 pub struct Info {
+    /// Also prove on this driver what tesslab relies on, and print a table for a bug report
+    #[arg(long)]
+    test: bool,
     /// Print one JSON object
     #[arg(long)]
     pub json: bool,
 }
 
+fn facts(device: &Device) -> Value {
+    let limits = &device.limits;
+    json!({
+        "tesslab": env!("CARGO_PKG_VERSION"),
+        "renderer": device.renderer,
+        "vendor": device.vendor,
+        "version": device.version,
+        "glsl": device.compiler.version,
+        "context": format!("core profile; {}", device.origin),
+        "system": format!("{} {}", std::env::consts::OS, std::env::consts::ARCH),
+        "max_tess_level": limits.level,
+        "max_patch_vertices": limits.patch_vertices.most,
+        "max_geometry_components": device.compiler.geometry_components,
+        "max_samples": limits.samples.most,
+        "max_texture_unit": limits.texture_unit.most,
+        "max_texture_size": limits.texture_side.most,
+        "max_3d_texture_size": limits.volume_side.most,
+        "max_frame_size": limits.frame_side.most,
+        "max_targets": limits.targets.most,
+        "max_line_width": limits.line_width,
+    })
+}
+
+fn to_json(device: &Device) -> Value {
+    let workarounds = device.quirks.list();
+    let workarounds = workarounds.map(|found| json!({"name": found.name, "on": found.is_on, "why": found.why}));
+
+    let mut object = facts(device);
+    object["workarounds"] = workarounds.into();
+    object
+}
+
+fn to_text(device: &Device) -> String {
+    let mut lines = Vec::new();
+    for (name, value) in facts(device).as_object().into_iter().flatten() {
+        let value = value.as_str().map_or_else(|| value.to_string(), String::from);
+        lines.push(format!("{:24} {value}", name.replace('_', " ")));
+    }
+
+    lines.push("workarounds".into());
+    for workaround in device.quirks.list() {
+        let state = if workaround.is_on { format!("on: {}", workaround.why) } else { "off".into() };
+        lines.push(format!("  {:22} {state}", workaround.name));
+    }
+    lines.join("\n")
+}
+
+fn run_checks() -> Result<Vec<Row>> {
+    let checks = selftest::checks();
+    let bar = console::progress("Testing", checks.len());
+    let rows = selftest::runner::run_all(&checks, |check| {
+        bar.set_message(check.name.clone());
+        bar.inc(1);
+    });
+    bar.finish_and_clear();
+    rows.map_err(|error| Diagnostic::new(Code::Driver, format!("cannot run a worker process: {error}")))
+}
+
+/// Markdown that also lines up in a terminal.
+fn table(rows: &[Row]) -> String {
+    let width = rows.iter().map(|row| row.name.len()).max().unwrap_or_default();
+    let line = |group: &str, name: &str, result: &str, detail: &str| {
+        format!("| {group:8} | {name:width$} | {result:6} | {}\n", detail.replace('|', "\\|"))
+    };
+
+    let mut table = line("group", "check", "result", "detail");
+    table += &line(&"-".repeat(8), &"-".repeat(width), &"-".repeat(6), &"-".repeat(6));
+    for row in rows {
+        table += &line(row.group, &row.name, if row.passed { "ok" } else { "FAILED" }, &row.detail);
+    }
+    table
+}
+
 impl Info {
     pub fn run(self) -> Answer {
         let device = gpu::headless()?;
-        let limits = &device.limits;
-        let facts = json!({
-            "tesslab": env!("CARGO_PKG_VERSION"),
-            "renderer": device.renderer,
-            "vendor": device.vendor,
-            "version": device.version,
-            "glsl": device.compiler.version,
-            "context": format!("core profile; {}", device.origin),
-            "max_tess_level": limits.level,
-            "max_patch_vertices": limits.patch_vertices.most,
-            "max_samples": limits.samples.most,
-            "max_texture_unit": limits.texture_unit.most,
-            "max_texture_size": limits.texture_side.most,
-            "max_3d_texture_size": limits.volume_side.most,
-            "max_frame_size": limits.frame_side.most,
-            "max_targets": limits.targets.most,
-            "max_line_width": limits.line_width,
-        });
-        let mut facts: Map<String, Value> = facts.as_object().cloned().unwrap_or_default();
-        let workarounds = device.quirks.list();
-        if self.json {
-            facts.insert(
-                "workarounds".into(),
-                workarounds
-                    .map(|workaround| json!({"name": workaround.name, "on": workaround.is_on, "why": workaround.why}))
-                    .into(),
-            );
-            return Ok(console::out(Value::from(facts)).map(|()| true)?);
+        if self.test {
+            return self.run_test(&device);
         }
-        for (name, value) in facts {
-            console::out(format_args!(
-                "{:20} {}",
-                name.replace('_', " "),
-                value.as_str().map_or_else(|| value.to_string(), String::from)
-            ))?;
-        }
-        console::out("workarounds")?;
-        for crate::shader::Workaround { name, is_on: on, why } in workarounds {
-            console::out(format_args!("  {name:18} {}", if on { format!("on: {why}") } else { "off".into() }))?;
-        }
+
+        console::out(if self.json { to_json(&device).to_string() } else { to_text(&device) })?;
         Ok(true)
+    }
+
+    fn run_test(&self, device: &Device) -> Answer {
+        let rows = run_checks()?;
+        let failed = rows.iter().filter(|row| !row.passed).count();
+
+        if self.json {
+            let mut object = to_json(device);
+            object["passed"] = (rows.len() - failed).into();
+            object["failed"] = failed.into();
+            object["checks"] = json!(rows);
+            console::out(object)?;
+        } else {
+            let total = counted(rows.len() as u64, "check");
+            console::out(format_args!("```\n{}\n```\n\n{}\n{total}, {failed} failed", to_text(device), table(&rows)))?;
+        }
+        Ok(failed == 0)
     }
 }

@@ -8,6 +8,7 @@ mod new;
 mod options;
 mod render;
 mod sequence;
+mod shell;
 mod stats;
 mod test;
 mod test_output;
@@ -18,10 +19,10 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::{
-    console,
+    child, console,
     diagnostic::{Code, Diagnostic, Report, Severity},
     files::{self, gallery},
-    golden,
+    golden, selftest,
 };
 
 const EXAMPLES: &str = "Examples:
@@ -71,6 +72,9 @@ enum Command {
     /// Draw cases for `tesslab test`
     #[command(hide = true)]
     Worker,
+    /// Run checks for `tesslab info --test`
+    #[command(hide = true)]
+    SelfTestWorker,
 }
 
 /// What a command that ran to its end says: yes is exit code 0, and no is 1.
@@ -85,17 +89,17 @@ impl Command {
             | Self::Check(check::Check { json, .. })
             | Self::Stats(stats::Stats { json, .. })
             | Self::Export(export::Export { json, .. })
-            | Self::Info(info::Info { json })
+            | Self::Info(info::Info { json, .. })
             | Self::List { json } => *json,
             _ => false,
         }
     }
 
     fn run(self) -> Answer {
-        if !matches!(self, Self::Worker) {
+        if !matches!(self, Self::Worker | Self::SelfTestWorker) {
             // Without a handler the process still ends, only less tidily.
             let _ = ctrlc::set_handler(|| {
-                let _guards = (golden::pool::end_workers(), files::remove_unfinished());
+                let _guards = (child::end_all(), files::remove_unfinished());
                 std::process::exit(130);
             });
         }
@@ -115,11 +119,15 @@ impl Command {
                 clap_complete::generate(shell, &mut Arguments::command(), "tesslab", &mut script);
                 Ok(console::out(String::from_utf8_lossy(&script)).map(|()| true)?)
             }
-            Self::Worker => Ok(golden::worker::serve()
-                .map(|()| true)
-                .map_err(|error| Diagnostic::new(Code::Usage, error.to_string()))?),
+            Self::Worker => served(golden::worker::serve()),
+            Self::SelfTestWorker => served(selftest::runner::serve()),
         }
     }
+}
+
+fn served(result: std::io::Result<()>) -> Answer {
+    result.map_err(|error| Diagnostic::new(Code::Usage, error.to_string()))?;
+    Ok(true)
 }
 
 fn list(json: bool) -> Answer {
@@ -143,7 +151,7 @@ fn list(json: bool) -> Answer {
 
 /// Runs the `tesslab` command with this process's arguments.
 pub fn run_command_line() -> ExitCode {
-    let arguments = Arguments::parse();
+    let arguments = Arguments::parse_from(shell::arguments());
     let command = arguments.command.unwrap_or(Command::View(arguments.view));
     let json = command.wants_json();
     ExitCode::from(match command.run() {

@@ -37,7 +37,7 @@ pub use log::{compile_errors, link_error};
 pub use outline::Variable;
 pub use outputs::Output;
 pub use qualifiers::Storage;
-pub use quirks::{Quirks, Workaround};
+pub use quirks::Quirks;
 pub use translation::{Options, SplitFaces, Translation};
 pub use types::Base;
 pub use uniform_blocks::Usage;

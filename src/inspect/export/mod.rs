@@ -129,6 +129,14 @@ impl Probe<'_> {
         Ok(Welded::new(corners, eye))
     }
 
+    /// What `export` would write as CSV.
+    pub fn table_text(&self) -> Result<String> {
+        let mut bytes = Vec::new();
+        let written = self.table(true)?.write(&mut bytes);
+        written.map_err(|error| Diagnostic::new(Code::CannotWrite, error.to_string()))?;
+        Ok(String::from_utf8_lossy(&bytes).into_owned())
+    }
+
     /// Writes what leaves the last stage, or without `with_geometry` what leaves the one before the geometry shader.
     pub fn export(&self, path: &Path, format: Format, with_geometry: bool, report: &mut Report) -> Result<Counts> {
         for draw in self.draws() {

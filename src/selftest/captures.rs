@@ -1,0 +1,107 @@
+//! Each kind of capture, from two patches whose every value is known.
+
+use clap::ValueEnum;
+use glam::vec3;
+
+use super::{Check, Failure, Group, Verdict, expect, open_own};
+use crate::{
+    diagnostic::Report,
+    inspect::{
+        PatchFacts,
+        overlay::{Look, Overlay},
+    },
+    session::{Session, Workshop},
+};
+
+/// The scene's levels are outer 2, 3, 2 and 5, and inner 4 and 6. These are a patch's inner triangles and its ring.
+const TRIANGLES: u64 = 2 * 2 * 4 + 2 * (2 + 4) + (2 + 3 + 2 + 5);
+/// The inner grid's vertices, and those round the edge.
+const VERTICES: u64 = 3 * 5 + (2 + 3 + 2 + 5);
+
+pub fn checks() -> Vec<Check> {
+    let check = |name: &str, run: fn(&Session) -> Result<(), Failure>| {
+        Check::new(Group::Captures, name, move |workshop| {
+            run(&open_own(workshop, "captures", &[])?)?;
+            Ok(String::new())
+        })
+    };
+    vec![
+        check("levels", levels),
+        check("control points", control_points),
+        check("generated vertices", generated_vertices),
+        check("final positions", final_positions),
+        check("outputs", outputs),
+        check("picking", picking),
+        check("overlays", overlays),
+        Check::new(Group::Captures, "cracks", cracks),
+    ]
+}
+
+fn right_patch(session: &Session) -> Result<PatchFacts, Failure> {
+    session.probe().patch_facts(0, 1)?.ok_or_else(|| Failure("the second patch is not found".into()))
+}
+
+fn levels(session: &Session) -> Result<(), Failure> {
+    expect("levels", right_patch(session)?.levels.0, [2.0, 3.0, 2.0, 5.0, 4.0, 6.0])
+}
+
+fn control_points(session: &Session) -> Result<(), Failure> {
+    let corners = vec![vec3(0.0, -1.0, 0.0), vec3(1.0, -1.0, 0.0), vec3(1.0, 1.0, 0.0), vec3(0.0, 1.0, 0.0)];
+    expect("control points", right_patch(session)?.cage.points, corners)
+}
+
+fn generated_vertices(session: &Session) -> Result<(), Failure> {
+    let facts = right_patch(session)?;
+    expect("triangles", facts.primitives, TRIANGLES)?;
+    expect("vertices", facts.vertices, VERTICES)
+}
+
+fn final_positions(session: &Session) -> Result<(), Failure> {
+    let in_view = session.probe().stats(0)?.triangle_pixels.map(|triangles| triangles.in_view);
+    expect("triangles in view", in_view, Some(2 * TRIANGLES))
+}
+
+/// The last vertex belongs to patch 1, and the evaluation shader's last output says so three times.
+fn outputs(session: &Session) -> Result<(), Failure> {
+    let table = session.probe().table_text()?;
+    expect("rows", table.lines().count() as u64, 1 + 2 * 3 * TRIANGLES)?;
+
+    let last_cells: Vec<&str> = table.trim_end().rsplit(',').take(3).collect();
+    expect("the last output", last_cells, vec!["1", "1", "1"])
+}
+
+fn picking(session: &Session) -> Result<(), Failure> {
+    let probe = session.probe();
+    expect("the draw and patch right of the middle", probe.pick(Look::default(), [40, 32])?, Some((0, 1)))?;
+    expect("what is in the corner", probe.pick(Look::default(), [2, 2])?, None)
+}
+
+/// Each overlay's shaders compile, and those that always have something to show change the picture.
+fn overlays(session: &Session) -> Result<(), Failure> {
+    let (plain, _) = session.render()?;
+    let frame = session.new_frame(0)?;
+
+    for &overlay in Overlay::value_variants() {
+        session.probe().draw(&frame, Look { overlays: &[overlay], ..Look::default() })?;
+        session.renderer.device.check("drawing an overlay")?;
+
+        let may_be_unseen = matches!(overlay, Overlay::Cracks | Overlay::Labels | Overlay::Normals);
+        if !may_be_unseen && frame.read() == plain {
+            return Err(Failure(format!("{overlay:?} shows nothing")));
+        }
+    }
+    Ok(())
+}
+
+fn cracks(workshop: &mut Workshop) -> Verdict {
+    let mut findings = |step: &str| -> Result<Vec<&'static str>, Failure> {
+        let session = open_own(workshop, "captures", &[("uStep", step)])?;
+        let mut report = Report::default();
+        session.probe().findings(false, &mut report);
+        Ok(report.iter().map(|finding| finding.code.name()).collect())
+    };
+
+    expect("findings where the patches agree", findings("0")?, vec![])?;
+    expect("findings where they do not", findings("1")?, vec!["crack-levels"])?;
+    Ok(String::new())
+}

@@ -1,0 +1,97 @@
+//! Runs the checks in child processes, so that a driver that crashes or hangs costs one row of the table.
+
+use std::{io, time::Duration};
+
+use serde::{Deserialize, Serialize};
+
+use super::{Check, Failure, Group, checks};
+use crate::{
+    child::{self, Child, Silence},
+    session::Workshop,
+};
+
+/// The hidden command that runs `serve`.
+const COMMAND: &str = "self-test-worker";
+
+const PATIENCE: Duration = Duration::from_secs(30);
+
+/// How one check ended.
+#[derive(Serialize, Deserialize)]
+struct Reply {
+    passed: bool,
+    detail: String,
+}
+
+/// A row of the table.
+#[derive(Serialize)]
+pub struct Row {
+    pub group: &'static str,
+    pub name: String,
+    pub passed: bool,
+    pub detail: String,
+    /// For a known bug: whether the driver has it.
+    pub present: Option<bool>,
+}
+
+/// A child's whole life: it is sent the indices of checks.
+pub fn serve() -> io::Result<()> {
+    let checks = checks();
+    let mut workshop = Workshop::default();
+    child::serve(|index: usize| {
+        let verdict = checks.get(index).map(|check| (check.run)(&mut workshop));
+        match verdict.unwrap_or_else(|| Err(Failure("there is no such check".into()))) {
+            Ok(detail) => Reply { passed: true, detail },
+            Err(Failure(detail)) => Reply { passed: false, detail },
+        }
+    })
+}
+
+/// Asks the child in `slot`, which is started with `environment` if need be, and replaced if it gives no answer.
+fn ask(slot: &mut Option<Child>, environment: &[(&str, &str)], index: usize) -> io::Result<Reply> {
+    let mut child = match slot.take() {
+        Some(child) => child,
+        None => Child::start_quietly(COMMAND, environment)?,
+    };
+
+    let detail = match child.ask(&index, PATIENCE)? {
+        Ok(reply) => {
+            *slot = Some(child);
+            return Ok(reply);
+        }
+        Err(Silence::TimedOut) => format!("no answer after {} s", PATIENCE.as_secs()),
+        Err(Silence::Ended(how)) => format!("the process crashed: {how}"),
+    };
+    Ok(Reply { passed: false, detail })
+}
+
+/// Tries a known bug with no workarounds, and then as tesslab normally runs. Each try has a process to itself, since a
+/// bug may corrupt memory.
+fn try_bug(check: &Check, index: usize) -> io::Result<Row> {
+    let bare = ask(&mut None, &[("TESSLAB_WORKAROUNDS", "off")], index)?;
+    let usual = ask(&mut None, &[], index)?;
+
+    let detail = match (bare.passed, usual.passed) {
+        (true, true) => "absent".to_owned(),
+        (false, true) => "present, and worked round".to_owned(),
+        (_, false) => format!("present, and not worked round: {}", usual.detail),
+    };
+    let present = Some(!bare.passed || !usual.passed);
+    Ok(Row { group: check.group.name(), name: check.name.clone(), passed: usual.passed, detail, present })
+}
+
+/// Runs every check. `starting` is told of each as it begins.
+pub fn run_all(checks: &[Check], mut starting: impl FnMut(&Check)) -> io::Result<Vec<Row>> {
+    let mut child = None;
+    let mut rows = Vec::new();
+    for (index, check) in checks.iter().enumerate() {
+        starting(check);
+        if check.group == Group::Bugs {
+            rows.push(try_bug(check, index)?);
+            continue;
+        }
+
+        let Reply { passed, detail } = ask(&mut child, &[], index)?;
+        rows.push(Row { group: check.group.name(), name: check.name.clone(), passed, detail, present: None });
+    }
+    Ok(rows)
+}
