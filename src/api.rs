@@ -17,10 +17,14 @@ use crate::{
 
 type Task = Box<dyn FnOnce(&mut Workshop) + Send>;
 
+/// What a main thread has on Linux. Drivers' compilers recurse deeply.
+const STACK_BYTES: usize = 8 << 20;
+
 /// A context belongs to one thread, so one thread draws for the whole process, and keeps its compiled programs.
 static DRAWING_THREAD: LazyLock<mpsc::Sender<Task>> = LazyLock::new(|| {
     let (sender, tasks) = mpsc::channel::<Task>();
-    std::thread::spawn(move || {
+    // If the thread cannot start, each `render` says so.
+    let _ = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || {
         let mut workshop = Workshop::default();
         // One test's panic must not fail the others.
         tasks.into_iter().for_each(|task| drop(catch_unwind(AssertUnwindSafe(|| task(&mut workshop)))));

@@ -8,9 +8,19 @@ use crate::diagnostic::{Code, Diagnostic, Report, Result, Severity};
 
 pub fn wants_color(stream: &impl IsTerminal) -> bool {
     let is_set = |name: &str| std::env::var_os(name).is_some_and(|value| !value.is_empty());
-    !is_set("NO_COLOR")
-        && (is_set("CLICOLOR_FORCE")
-            || (stream.is_terminal() && std::env::var_os("TERM").is_none_or(|term| term != "dumb")))
+    if is_set("NO_COLOR") {
+        return false;
+    }
+    is_set("CLICOLOR_FORCE") || (stream.is_terminal() && terminal_takes_color())
+}
+
+/// Windows' classic console shows escape codes as text until it is asked not to, and an old one always does.
+fn terminal_takes_color() -> bool {
+    let console_takes_color = anstyle_query::windows::enable_ansi_colors().unwrap_or(true);
+    match std::env::var_os("TERM") {
+        Some(terminal) => terminal != "dumb",
+        None => console_takes_color,
+    }
 }
 
 /// Prints a result. A closed pipe is an error like any other.

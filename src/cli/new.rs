@@ -106,7 +106,7 @@ impl New {
         console::out(format_args!(
             "made {} files; open them with: tesslab {}",
             copies.len(),
-            super::test_output::shell_word(&scene.display().to_string())
+            super::shell::quoted(&scene.display().to_string())
         ))?;
         Ok(true)
     }

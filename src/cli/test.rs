@@ -9,7 +9,8 @@ use super::{
     Answer,
     diff::Allowance,
     options::{self, Drawing},
-    test_output::{self, Output, shell_word},
+    shell,
+    test_output::{self, Output},
 };
 use crate::{
     console,
@@ -76,7 +77,7 @@ fn flags(orders: &Orders) -> String {
     let Request { assignments, time, size, .. } = &orders.request;
     let mut flags: Vec<String> = assignments
         .iter()
-        .map(|one| format!(" --set {}", shell_word(&format!("{}={}", one.name, one.words.join(",")))))
+        .map(|one| format!(" --set {}", shell::quoted(&format!("{}={}", one.name, one.words.join(",")))))
         .collect();
     flags.extend(time.map(|time| format!(" --time {time}")));
     flags.extend(size.map(|[width, height]| format!(" --size {width}x{height}")));
@@ -88,12 +89,8 @@ fn flags(orders: &Orders) -> String {
 
 impl Test {
     fn advice(&self, case: &Case, outcome: &Outcome, orders: &Orders) -> String {
-        let (scene, name) = (shell_word(&case.scene.display().to_string()), shell_word(&case.name));
-        let command = format!(
-            "tesslab test {scene} --case{}{name}{}",
-            if case.name.starts_with('-') { '=' } else { ' ' },
-            flags(orders)
-        );
+        let scene = shell::quoted(&case.scene.display().to_string());
+        let command = format!("tesslab test {scene} {}{}", shell::flag("--case", &case.name), flags(orders));
         match outcome.status {
             Status::Passed | Status::Blessed => String::new(),
             Status::Failed => format!("to reproduce: {command}\nif the change is meant: {command} --bless"),

@@ -11,13 +11,6 @@ use crate::{
     golden::{Outcome, Status, html::Row, suite::Case},
 };
 
-/// A word that a shell will take as it is.
-pub fn shell_word(word: &str) -> String {
-    let is_plain = !word.is_empty()
-        && word.chars().all(|character| character.is_alphanumeric() || "_-./=,@:+".contains(character));
-    if is_plain { word.to_owned() } else { format!("'{}'", word.replace('\'', r"'\''")) }
-}
-
 /// A scene's words, so that neither a terminal nor a CI runner takes them for commands.
 fn harmless(text: &str) -> String {
     let text =
