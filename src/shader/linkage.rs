@@ -42,7 +42,10 @@ fn match_input(earlier: &[Unit], producer: &mut Unit, consumer: &mut Unit, input
     }
 
     let Some(output) = source else {
-        return replace_with_zeros(consumer, input);
+        if !consumer.interpolates(symbol) {
+            replace_with_zeros(consumer, input);
+        }
+        return;
     };
     let sent = Type { arrays: 0, ..producer.symbol_of(output).ty };
     let is_misfit = sent.is_numeric() && sent != Type { arrays: 0, ..symbol.ty };

@@ -133,15 +133,16 @@ impl Emitter<'_> {
         {
             self.edits.append(brace, " vec4 gl_Position;");
         }
-        if !is_needed {
-            return;
-        }
-
         let zeroing = format!("{} = vec4(0);", unit.stage.output_named("gl_Position"));
-        if unit.stage == Stage::Geometry {
+        if is_needed && unit.stage == Stage::Geometry {
             self.generated.at_end.insert(0, zeroing.clone());
         }
-        self.generated.at_start.insert(0, zeroing);
+
+        // A compiler drops writes that never run, and then has no position to capture.
+        let may_be_dropped = self.extras.is_instrumented && unit.stage != Stage::Control && unit.writes("gl_Position");
+        if is_needed || may_be_dropped {
+            self.generated.at_start.insert(0, zeroing);
+        }
     }
 
     fn override_layout(&mut self) {

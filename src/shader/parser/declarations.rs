@@ -126,6 +126,9 @@ impl Parser<'_> {
         let qualifiers = self.qualifiers()?;
         let qualifier_tokens = start..self.at;
         let shared_type = self.nested(Self::type_specifier)?;
+        if self.dialect.version == 110 && self.text(qualifier_tokens.end) == "struct" {
+            self.hoist_struct(qualifier_tokens.end..self.at);
+        }
 
         let mut names = Vec::new();
         loop {
@@ -151,6 +154,33 @@ impl Parser<'_> {
         Some(names.into_iter().map(member).collect())
     }
 
+    /// Moves the definition of a struct out of another's, where only GLSL 1.10 allows it, and leaves its name.
+    fn hoist_struct(&mut self, definition: Range<usize>) {
+        let after_keyword = definition.start + 1;
+        let name = if self.is_name(after_keyword) {
+            self.edited_text(after_keyword).to_owned()
+        } else {
+            let name = format!("$Struct{after_keyword}");
+            self.outline.edits.replace(definition.start, format!("struct {name}"));
+            name
+        };
+
+        self.hoist(definition.clone());
+        self.hoisted += "; ";
+        self.outline.edits.replace(definition.start, name);
+    }
+
+    /// In EXT_gpu_shader4's `unsigned int`, steps over the first word and makes `uint` of the second.
+    pub(super) fn skip_unsigned(&mut self) -> bool {
+        let is_unsigned_int = self.is("unsigned") && self.text(self.at + 1) == "int";
+        if is_unsigned_int {
+            self.outline.edits.remove(self.at..self.at + 1);
+            self.at += 1;
+            self.outline.edits.replace(self.at, "uint");
+        }
+        is_unsigned_int
+    }
+
     pub(super) fn type_specifier(&mut self) -> Option<SizedType> {
         let ty = if self.eat("struct") {
             let name = self.name();
@@ -160,10 +190,8 @@ impl Parser<'_> {
                 self.bind(name, Meaning::Type(ty));
             }
             ty
-        } else if self.is("unsigned") && self.text(self.at + 1) == "int" {
-            self.outline.edits.remove(self.at..self.at + 1);
-            self.outline.edits.replace(self.at + 1, "uint");
-            self.at += 2;
+        } else if self.skip_unsigned() {
+            self.at += 1;
             Type::scalar(Base::Uint)
         } else {
             let name = self.name()?;

@@ -289,6 +289,10 @@ impl Parser<'_> {
     }
 
     fn primary(&mut self) -> Option<Value> {
+        if self.skip_unsigned() {
+            let value = self.nested(Self::primary)?;
+            return Some(Value { ty: Type::scalar(Base::Uint), ..value });
+        }
         let (start, token) = (self.at, self.tokens.get(self.at)?);
         if token.kind == Kind::Symbol && !token.is("(") {
             return None;

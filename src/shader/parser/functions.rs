@@ -65,9 +65,7 @@ impl Parser<'_> {
         self.function(returns)?;
 
         if self.dialect.version == 110 && self.text(self.at - 1) == ";" {
-            let prototype: String = (start..self.at).flat_map(|token| [self.edited_text(token), " "]).collect();
-            self.outline.edits.remove(start..self.at);
-            self.outline.edits.prepend(self.global_start, &prototype);
+            self.hoist(start..self.at);
         }
         Some(())
     }

@@ -90,8 +90,8 @@ struct Parser<'a> {
     function: usize,
     calls: Vec<reach::Call>,
     bodies: Vec<reach::Body>,
-    /// The first token of the global declaration being read.
-    global_start: usize,
+    /// Declarations that move out of the global one being read, to stand before it.
+    hoisted: String,
     /// In GLSL 1.10, where a function may share its name with a variable: every name that is used as a variable's.
     variable_names: FxHashSet<&'a str>,
     /// Variables that start as copies of `gl_TessCoord`.
@@ -126,20 +126,23 @@ pub fn parse(tokens: &[Token], dialect: Dialect) -> Outline {
         function: reach::MAIN,
         calls: Vec::new(),
         bodies: Vec::new(),
-        global_start: 0,
+        hoisted: String::new(),
         variable_names: if dialect.version == 110 { names_not_called(tokens) } else { FxHashSet::default() },
         tess_coords: Vec::new(),
         invocations: Vec::new(),
         depth: 0,
     };
     while parser.at < tokens.len() {
-        parser.global_start = parser.at;
+        let start = parser.at;
         if parser.is(";") {
             parser.outline.edits.remove(parser.at..parser.at + 1);
             parser.at += 1;
         } else if parser.declaration(Scope::Global).is_none() {
             parser.recover();
             parser.eat("}");
+        }
+        if !parser.hoisted.is_empty() {
+            parser.outline.edits.prepend(start, &std::mem::take(&mut parser.hoisted));
         }
     }
     parser.settle_reach();
@@ -156,6 +159,12 @@ impl<'a> Parser<'a> {
     fn edited_text(&self, token: usize) -> &str {
         let edited = self.outline.edits.get(token).and_then(|edit| edit.text.as_deref());
         edited.unwrap_or(self.text(token))
+    }
+
+    fn hoist(&mut self, tokens: Range<usize>) {
+        let text: String = tokens.clone().flat_map(|token| [self.edited_text(token), " "]).collect();
+        self.hoisted += &text;
+        self.outline.edits.remove(tokens);
     }
 
     fn is(&self, text: &str) -> bool {
