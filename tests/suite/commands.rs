@@ -106,3 +106,27 @@ fn help_and_completions() {
         folder.run(usage).exits(2);
     }
 }
+
+#[test]
+fn the_self_test_passes_and_covers_the_whole_gallery() {
+    let folder = Folder::new();
+    let json = folder.run("info --test --json").exits(0).json();
+
+    let checks = json["checks"].as_array().unwrap();
+    let in_gallery = checks.iter().filter(|check| check["group"] == "gallery").count();
+    assert_eq!(in_gallery, folder.run("list").stdout.lines().count());
+    assert_eq!(json["passed"], checks.len());
+}
+
+#[cfg(windows)]
+#[test]
+fn patterns_are_expanded_though_no_shell_does_it() {
+    let folder = Folder::with(
+        "\
+--- scenes/a.glib
+Sphere
+--- scenes/b.glib
+Spere",
+    );
+    folder.run(r"check scenes\*.glib").exits(1).says("b.glib:1");
+}

@@ -1,6 +1,6 @@
 //! Which patches count as neighbours, and which do not.
 
-use crate::{sheet::*, support::Folder};
+use crate::{sheet::*, support::*};
 
 #[test]
 fn cracks_are_found_between_instances_and_counted_as_one_finding() {

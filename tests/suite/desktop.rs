@@ -16,6 +16,23 @@ use crate::support::Folder;
 const PATIENCE: Duration = Duration::from_secs(60);
 pub const PANEL: u32 = 350;
 
+/// A window dump of true colour, whose header is big-endian and whose pixels are little-endian.
+fn decode_xwd(bytes: &[u8]) -> RgbImage {
+    let field = |index: usize| u32::from_be_bytes(bytes[4 * index..][..4].try_into().unwrap());
+    let header_size = field(0);
+    let color_map_size = 12 * field(19);
+    let pixel_size = field(11) / 8;
+    let row_size = field(12);
+    let channel_masks = [field(14), field(15), field(16)];
+
+    RgbImage::from_fn(field(4), field(5), |x, y| {
+        let start = header_size + color_map_size + y * row_size + x * pixel_size;
+        let pixel_bytes = &bytes[start as usize..][..pixel_size as usize];
+        let pixel = pixel_bytes.iter().rfold(0, |pixel, &byte| pixel << 8 | u64::from(byte));
+        Rgb(channel_masks.map(|mask| (255 * (pixel & u64::from(mask)) / u64::from(mask)) as u8))
+    })
+}
+
 struct Process(Child);
 
 impl Drop for Process {
@@ -23,6 +40,17 @@ impl Drop for Process {
         let _ = Command::new("sh").args(["-c", &format!("kill {}", self.0.id())]).stderr(Stdio::null()).status();
         let _ = self.0.wait();
     }
+}
+
+pub struct Screen {
+    /// Bits a pixel.
+    pub depth: u32,
+    /// Pixels a point.
+    pub scale: u32,
+}
+
+impl Screen {
+    pub const USUAL: Self = Self { depth: 24, scale: 1 };
 }
 
 pub struct Desktop<'a> {
@@ -34,16 +62,22 @@ pub struct Desktop<'a> {
 }
 
 impl<'a> Desktop<'a> {
-    pub fn open(folder: &'a Folder, arguments: &str, scale: u32) -> Self {
+    pub fn open(folder: &'a Folder, arguments: &str) -> Self {
+        Self::open_on(Screen::USUAL, folder, arguments, &[])
+    }
+
+    pub fn open_on(screen: Screen, folder: &'a Folder, arguments: &str, variables: &[(&str, &str)]) -> Self {
         let mut server = Command::new("Xvfb");
-        server.args(["-displayfd", "1", "-noreset", "-nolisten", "tcp", "-screen", "0", "1700x1000x24"]);
+        server.args(["-displayfd", "1", "-noreset", "-nolisten", "tcp"]);
+        server.args(["-screen", "0", &format!("1700x1000x{}", screen.depth)]);
         let mut server = Process(
             server.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().expect("Xvfb; scripts/test installs it"),
         );
         let display =
             format!(":{}", BufReader::new(server.0.stdout.as_mut().unwrap()).lines().next().unwrap().unwrap());
         let mut command = folder.command(arguments);
-        command.env("DISPLAY", &display).env("WINIT_X11_SCALE_FACTOR", scale.to_string());
+        command.env("DISPLAY", &display).env("WINIT_X11_SCALE_FACTOR", screen.scale.to_string());
+        command.envs(variables.iter().copied());
         let tesslab = Process(command.stderr(fs::File::create(folder.path("stderr")).unwrap()).spawn().unwrap());
         let mut desktop = Self { folder, display, window: String::new(), tesslab, _server: server };
         let find = |desktop: &Self| desktop.output("xdotool", "search --onlyvisible --name tesslab");
@@ -73,11 +107,7 @@ impl<'a> Desktop<'a> {
     pub fn screen(&self) -> RgbImage {
         let bytes = self.output("xwd", &format!("-silent -id {}", self.window));
         assert!(!bytes.is_empty(), "the window is gone:\n{}", self.stderr());
-        let field = |at: usize| u32::from_be_bytes(bytes[4 * at..][..4].try_into().unwrap());
-        let (start, pixel, line) = (field(0) + 12 * field(19), field(11) / 8, field(12));
-        RgbImage::from_fn(field(4), field(5), |x, y| {
-            Rgb([2, 1, 0].map(|byte| bytes[(start + y * line + x * pixel + byte) as usize]))
-        })
+        decode_xwd(&bytes)
     }
 
     /// What is beside the panel.

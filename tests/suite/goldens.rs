@@ -1,6 +1,6 @@
 //! `tesslab test`, and the library that does the same from Rust.
 
-use std::{collections::BTreeSet, fs, process::Stdio};
+use std::{collections::BTreeSet, fs};
 
 use crate::{sheet::*, support::*};
 
@@ -155,7 +155,10 @@ fn a_hang_fails_alone() {
 
 #[cfg(target_os = "linux")]
 mod processes {
-    use std::{io::BufRead, process::Child};
+    use std::{
+        io::BufRead,
+        process::{Child, Stdio},
+    };
 
     use super::*;
 

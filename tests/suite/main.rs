@@ -1,5 +1,6 @@
 //! Tests through the real binary and the real driver. They are one program, so that it is linked once.
 
+mod captures;
 mod commands;
 mod counts;
 mod cracks;
@@ -7,6 +8,8 @@ mod cracks;
 mod desktop;
 #[cfg(unix)]
 mod docs;
+#[cfg(target_os = "linux")]
+mod drivers;
 mod files;
 mod gallery;
 mod glsl;
@@ -19,5 +22,6 @@ mod messages;
 mod safety;
 mod sheet;
 mod support;
+mod valid_glsl;
 #[cfg(target_os = "linux")]
 mod window;

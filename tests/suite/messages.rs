@@ -115,9 +115,11 @@ messages! { "render s.glib -o s.png --case near": unknown_case "usage" [("s.glib
 messages! { "render s.glib -o s.tiff": unknown_format "usage" []; }
 messages! { "render s.glib -o s.tes/s.png": cannot_write "cannot-write" []; }
 messages! { "export s.glib -o s.obj": no_matrix "no-matrix" [("s.tes", "mvp * p", "p")]; }
+#[cfg(target_os = "linux")]
 messages! { "s.glib": no_display "no-opengl" []; }
 messages! { "test s.glib --filter zebra": no_case_matches "golden" []; }
 
+#[cfg(target_os = "linux")]
 #[test]
 fn no_opengl_says_what_was_tried_and_what_to_install() {
     for variables in [("MESA_GL_VERSION_OVERRIDE", "3.3"), ("__EGL_VENDOR_LIBRARY_DIRS", "nowhere")] {

@@ -1,7 +1,5 @@
 //! A small sound scene for tests to vary: two square patches side by side, in the middle half of a 64 by 64 frame.
 
-use image::RgbImage;
-
 use crate::support::Folder;
 
 pub const ORANGE: [u8; 3] = [255, 153, 0];
@@ -101,14 +99,6 @@ pub const JUNCTION: (&str, &str, &str) =
 pub const UNEVEN: (&str, &str, &str) = ("s.tcs", "= uLevel;", "= uLevel * (1 + gl_PrimitiveID);");
 /// Bends the shared edge, so that cutting it differently opens a gap.
 pub const BENT: (&str, &str, &str) = ("s.tes", "gl_Position = mvp", "p.x += 0.5 * p.y * p.y - 0.25; gl_Position = mvp");
-
-pub fn middle(picture: &RgbImage) -> [u8; 3] {
-    picture[(picture.width() / 2, picture.height() / 2)].0
-}
-
-pub fn count(picture: &RgbImage, color: [u8; 3]) -> usize {
-    picture.pixels().filter(|pixel| pixel.0 == color).count()
-}
 
 #[track_caller]
 pub fn assert_near(found: [u8; 3], wanted: [u8; 3]) {

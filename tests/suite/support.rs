@@ -13,22 +13,46 @@ use serde_json::Value;
 
 pub const TESSLAB: &str = env!("CARGO_BIN_EXE_tesslab");
 
-/// Makes Mesa pass for the least driver that tesslab supports.
+pub const GREEN: [u8; 3] = [0, 255, 0];
+
+/// Makes Mesa pass for the least driver that tesslab supports. Its version alone would leave later features on.
 pub const OPENGL_4_0: [(&str, &str); 3] = [
     ("MESA_GL_VERSION_OVERRIDE", "4.0"),
     ("MESA_GLSL_VERSION_OVERRIDE", "400"),
-    ("MESA_EXTENSION_OVERRIDE", "-GL_ARB_pipeline_statistics_query -GL_KHR_debug -GL_ARB_shading_language_420pack"),
+    (
+        "MESA_EXTENSION_OVERRIDE",
+        "-GL_ARB_compute_shader -GL_ARB_enhanced_layouts -GL_ARB_pipeline_statistics_query \
+         -GL_ARB_shader_atomic_counters -GL_ARB_shader_image_load_store -GL_ARB_shader_storage_buffer_object \
+         -GL_ARB_shading_language_420pack",
+    ),
 ];
+
+pub fn middle(picture: &RgbImage) -> [u8; 3] {
+    picture[(picture.width() / 2, picture.height() / 2)].0
+}
+
+pub fn count(picture: &RgbImage, color: [u8; 3]) -> usize {
+    picture.pixels().filter(|pixel| pixel.0 == color).count()
+}
 
 /// A path in the checkout.
 pub fn checkout(path: &str) -> String {
     format!("{}/{path}", env!("CARGO_MANIFEST_DIR"))
 }
 
-/// Splits at spaces, save inside single quotes.
-fn words(line: &str) -> Vec<&str> {
-    let parts = line.split('\'').enumerate();
-    parts.flat_map(|(i, part)| if i % 2 == 1 { vec![part] } else { part.split_whitespace().collect() }).collect()
+/// Splits at spaces, save inside quotes.
+fn words(line: &str) -> Vec<String> {
+    let mut words = Vec::new();
+    let mut is_quoted = false;
+    for word in line.split(|character: char| {
+        is_quoted ^= matches!(character, '\'' | '"');
+        character.is_whitespace() && !is_quoted
+    }) {
+        if !word.is_empty() {
+            words.push(word.replace(['\'', '"'], ""));
+        }
+    }
+    words
 }
 
 pub struct Run {
@@ -137,8 +161,12 @@ impl Folder {
     pub fn program(&self, program: &str) -> Command {
         let mut command = Command::new(program);
         command.current_dir(self.root());
-        for name in ["DISPLAY", "WAYLAND_DISPLAY", "GITHUB_ACTIONS", "CLICOLOR_FORCE", "NO_COLOR"] {
+        for name in ["WAYLAND_DISPLAY", "GITHUB_ACTIONS", "CLICOLOR_FORCE", "NO_COLOR"] {
             command.env_remove(name);
+        }
+        // Wine draws through an X server.
+        if !cfg!(windows) {
+            command.env_remove("DISPLAY");
         }
         command
     }

@@ -6,7 +6,6 @@ use image::RgbImage;
 
 use crate::{desktop::*, sheet::*, support::*};
 
-const GREEN: [u8; 3] = [0, 255, 0];
 const ERROR_TEXT: [u8; 3] = [255, 96, 88];
 const WARNING_TEXT: [u8; 3] = [246, 186, 72];
 /// In the panel, when the scene has no cases: the first setting's row, and places along it.
@@ -29,7 +28,7 @@ fn scene() -> Folder {
 }
 
 fn open<'a>(folder: &'a Folder, arguments: &str) -> Desktop<'a> {
-    let desktop = Desktop::open(folder, arguments, 1);
+    let desktop = Desktop::open(folder, arguments);
     desktop.shows("the sheet", |picture| count(picture, ORANGE) == AREA);
     desktop
 }
@@ -78,7 +77,7 @@ fn every_kind_of_file_and_save_reloads_with_events_or_by_polling() {
         folder
             .edit("s.frag", "uniform vec4", "#include \"inc/tint.glsl\"\nuniform vec4")
             .edit("s.frag", "= uColor", "= TINT");
-        let desktop = Desktop::open(&folder, arguments, 1);
+        let desktop = Desktop::open(&folder, arguments);
         desktop.shows("broken at launch", |picture| has_text_in(picture, ERROR_TEXT));
 
         folder.write("inc/tint.glsl", "#define TINT vec4(0, 0, 1, 1)");
@@ -188,7 +187,7 @@ fn inspection_picks_freezes_finds_and_explains() {
 #[test]
 fn it_is_sharp_at_twice_the_density_and_outlives_having_no_size() {
     let folder = scene();
-    let desktop = Desktop::open(&folder, "s.glib", 2);
+    let desktop = Desktop::open_on(Screen { scale: 2, ..Screen::USUAL }, &folder, "s.glib", &[]);
     desktop.shows("four times the pixels", |picture| count(picture, ORANGE) == 4 * AREA);
     let window = &desktop.window;
     desktop.xdotool(&format!(
@@ -200,7 +199,7 @@ fn it_is_sharp_at_twice_the_density_and_outlives_having_no_size() {
 #[test]
 fn with_no_scene_it_opens_on_thumbnails() {
     let folder = Folder::new();
-    let desktop = Desktop::open(&folder, "", 1);
+    let desktop = Desktop::open(&folder, "");
     let colors =
         |picture: &RgbImage| picture.pixels().map(|pixel| pixel.0).collect::<std::collections::HashSet<_>>().len();
     desktop.shows("thumbnails", |picture| colors(picture) > 3000);
