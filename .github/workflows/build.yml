@@ -19,6 +19,18 @@ jobs:
           name: report
           path: target/report
 
+  cross:
+    strategy:
+      fail-fast: false
+      matrix:
+        system: [windows, macos]
+    runs-on: ubuntu-latest
+    container: rust:1.95-trixie
+    steps:
+      - uses: actions/checkout@v4
+      - run: scripts/setup --tests && apt-get install -y wine xauth gcc-mingw-w64-x86-64
+      - run: scripts/cross ${{ matrix.system }}
+
   binary:
     strategy:
       fail-fast: false
