@@ -5,6 +5,10 @@ use std::ffi::{CStr, c_char, c_void};
 /// Finds a function of the current context by its name, or gives null.
 pub(super) type Loader<'a> = &'a dyn Fn(&CStr) -> *const c_void;
 
+type GetSubroutineUniform =
+    unsafe extern "system" fn(program: u32, stage: u32, index: u32, name: u32, values: *mut i32);
+type GetSubroutineName =
+    unsafe extern "system" fn(program: u32, stage: u32, index: u32, room: i32, length: *mut i32, name: *mut c_char);
 type SetDoubleVector = unsafe extern "system" fn(location: i32, count: i32, values: *const f64);
 type SetDoubleMatrix = unsafe extern "system" fn(location: i32, count: i32, transpose: u8, values: *const f64);
 
@@ -31,8 +35,19 @@ pub(super) unsafe fn driver_string(loader: Loader<'_>, name: u32) -> Option<Stri
     }
 }
 
-/// Functions that glow does not have.
+/// Functions that glow does not have, or does not call on every driver that has them.
 pub(super) struct Functions {
+    /// Below OpenGL 4.5 glow calls OpenGL ES's in its place.
+    pub get_query: unsafe extern "system" fn(query: u32, name: u32, value: *mut u32),
+    pub get_stage: unsafe extern "system" fn(program: u32, stage: u32, name: u32, value: *mut i32),
+    pub get_subroutine_uniform: GetSubroutineUniform,
+    pub get_subroutine_uniform_name: GetSubroutineName,
+    pub get_subroutine_location: unsafe extern "system" fn(program: u32, stage: u32, name: *const c_char) -> i32,
+    pub set_subroutines: unsafe extern "system" fn(stage: u32, count: i32, indices: *const u32),
+    /// From OpenGL 4.2.
+    pub get_counter_buffer: Option<unsafe extern "system" fn(program: u32, index: u32, name: u32, value: *mut i32)>,
+    /// From OpenGL 4.3.
+    pub get_interface: Option<unsafe extern "system" fn(program: u32, interface: u32, name: u32, value: *mut i32)>,
     pub patch_parameter: unsafe extern "system" fn(name: u32, values: *const f32),
     pub point_size: unsafe extern "system" fn(size: f32),
     pub get_uniform: unsafe extern "system" fn(program: u32, location: i32, values: *mut f64),
@@ -52,6 +67,14 @@ impl Functions {
     pub unsafe fn load(loader: Loader<'_>) -> Option<Self> {
         unsafe {
             Some(Self {
+                get_query: load(loader, c"glGetQueryObjectuiv")?,
+                get_stage: load(loader, c"glGetProgramStageiv")?,
+                get_subroutine_uniform: load(loader, c"glGetActiveSubroutineUniformiv")?,
+                get_subroutine_uniform_name: load(loader, c"glGetActiveSubroutineUniformName")?,
+                get_subroutine_location: load(loader, c"glGetSubroutineUniformLocation")?,
+                set_subroutines: load(loader, c"glUniformSubroutinesuiv")?,
+                get_counter_buffer: load(loader, c"glGetActiveAtomicCounterBufferiv"),
+                get_interface: load(loader, c"glGetProgramInterfaceiv"),
                 patch_parameter: load(loader, c"glPatchParameterfv")?,
                 point_size: load(loader, c"glPointSize")?,
                 get_uniform: load(loader, c"glGetUniformdv")?,

@@ -39,7 +39,10 @@ impl Query {
     }
 
     pub fn result(&self) -> u64 {
-        unsafe { self.device.gl.get_query_parameter_u32(self.id, glow::QUERY_RESULT) }.into()
+        let mut count = 0;
+        // SAFETY: a result is one integer.
+        unsafe { (self.device.functions.get_query)(self.id.0.get(), glow::QUERY_RESULT, &mut count) };
+        count.into()
     }
 }
 

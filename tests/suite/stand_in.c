@@ -163,6 +163,11 @@ void *eglGetProcAddress(const char *name)
         {"glLinkProgram", link_program},
     };
 
+    // Mesa answers for any name. macOS has neither OpenGL 4.5's query buffers nor OpenGL ES's extensions.
+    if (acts("fewer-functions") && (strstr(name, "QueryBuffer") || strcmp(name, "glGetQueryObjectuivEXT") == 0)) {
+        return NULL;
+    }
+
     for (size_t i = 0; i < sizeof REPLACED / sizeof *REPLACED; ++i) {
         if (strcmp(name, REPLACED[i].name) == 0) {
             return REPLACED[i].function;
