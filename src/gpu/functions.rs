@@ -9,6 +9,16 @@ type GetSubroutineUniform =
     unsafe extern "system" fn(program: u32, stage: u32, index: u32, name: u32, values: *mut i32);
 type GetSubroutineName =
     unsafe extern "system" fn(program: u32, stage: u32, index: u32, room: i32, length: *mut i32, name: *mut c_char);
+type GetResource = unsafe extern "system" fn(
+    program: u32,
+    interface: u32,
+    index: u32,
+    count: i32,
+    properties: *const u32,
+    room: i32,
+    length: *mut i32,
+    values: *mut i32,
+);
 type SetDoubleVector = unsafe extern "system" fn(location: i32, count: i32, values: *const f64);
 type SetDoubleMatrix = unsafe extern "system" fn(location: i32, count: i32, transpose: u8, values: *const f64);
 
@@ -46,6 +56,8 @@ pub(super) struct Functions {
     pub set_subroutines: unsafe extern "system" fn(stage: u32, count: i32, indices: *const u32),
     /// From OpenGL 4.2.
     pub get_counter_buffer: Option<unsafe extern "system" fn(program: u32, index: u32, name: u32, value: *mut i32)>,
+    /// From OpenGL 4.3. glow's asks how many values there are in a way that always answers none.
+    pub get_resource: Option<GetResource>,
     /// From OpenGL 4.3.
     pub get_interface: Option<unsafe extern "system" fn(program: u32, interface: u32, name: u32, value: *mut i32)>,
     pub patch_parameter: unsafe extern "system" fn(name: u32, values: *const f32),
@@ -74,6 +86,7 @@ impl Functions {
                 get_subroutine_location: load(loader, c"glGetSubroutineUniformLocation")?,
                 set_subroutines: load(loader, c"glUniformSubroutinesuiv")?,
                 get_counter_buffer: load(loader, c"glGetActiveAtomicCounterBufferiv"),
+                get_resource: load(loader, c"glGetProgramResourceiv"),
                 get_interface: load(loader, c"glGetProgramInterfaceiv"),
                 patch_parameter: load(loader, c"glPatchParameterfv")?,
                 point_size: load(loader, c"glPointSize")?,

@@ -6,6 +6,8 @@ use glow::HasContext;
 
 use super::{
     Device, Uniform, UniformKind,
+    storage::StorageBinding,
+    subroutines::StageSubroutines,
     uniform::{Components, Place},
     uniform_block::{self, UniformBlock},
 };
@@ -40,7 +42,9 @@ pub struct Program {
     pub(super) id: glow::Program,
     pub uniforms: Vec<Uniform>,
     pub inputs: Vec<VertexInput>,
+    pub storage: Vec<StorageBinding>,
     blocks: Vec<UniformBlock>,
+    subroutines: Vec<StageSubroutines>,
     /// A bit for each element of `gl_ClipDistance` that its last vertex stage writes.
     clip_distances: u32,
 }
@@ -65,15 +69,21 @@ impl Program {
             id: unsafe { device.gl.create_program() }.map_err(BuildError::Link)?,
             uniforms: Vec::new(),
             inputs: Vec::new(),
+            storage: Vec::new(),
             blocks: Vec::new(),
+            subroutines: Vec::new(),
             clip_distances: last_vertex_stage.map_or(0, |emitted| emitted.clip_distances),
         };
 
         program.compile(stages)?;
         program.link(stages, captured)?;
 
-        program.blocks =
-            UniformBlock::all_of(device, program.id).map_err(|problem| BuildError::Link(problem.message))?;
+        let as_link_error = |problem: crate::diagnostic::Diagnostic| BuildError::Link(problem.message);
+        program.blocks = UniformBlock::all_of(device, program.id).map_err(as_link_error)?;
+        program.storage = StorageBinding::all_of(device, program.id).map_err(as_link_error)?;
+        for emitted in stages {
+            program.subroutines.extend(StageSubroutines::of(device, program.id, shader_type(emitted.stage)));
+        }
         program.uniforms = program.active_uniforms();
         program.inputs = program.active_inputs();
         Ok(program)
@@ -150,7 +160,7 @@ impl Program {
             name: name.to_owned(),
             block: None,
             element,
-            elements: active.size as usize,
+            is_array: active.size > 1 || active.name.ends_with("[0]"),
             kind: UniformKind::of(active.utype),
             initial,
             place: Place::Location(location),
@@ -176,7 +186,7 @@ impl Program {
         inputs
     }
 
-    /// Makes it the program in use, with its uniform buffers and its clip distances.
+    /// Makes it the program in use, with its buffers, subroutines and clip distances.
     pub fn bind(&self) {
         if !self.device.changes(|known| &mut known.program, Some(self.id)) {
             return;
@@ -186,6 +196,12 @@ impl Program {
         self.device.enable_clip_distances(self.clip_distances);
         for block in &self.blocks {
             block.bind();
+        }
+        for binding in &self.storage {
+            binding.bind();
+        }
+        for stage in &self.subroutines {
+            stage.apply(&self.device);
         }
     }
 

@@ -85,8 +85,8 @@ pub struct Uniform {
     pub block: Option<String>,
     /// Which element this is.
     pub element: usize,
-    /// And of how many.
-    pub elements: usize,
+    /// The driver lists an array's elements only up to the last that is used, which may be the first.
+    pub is_array: bool,
     pub kind: UniformKind,
     /// Its value straight after linking.
     pub initial: Components,

@@ -137,7 +137,7 @@ pub(super) fn members(
                 name: after_block.map_or_else(|| name.to_owned(), |(_, member)| format!("{}.{member}", block.name)),
                 block: Some(block_name.to_owned()),
                 element,
-                elements: active.size as usize,
+                is_array: active.size > 1 || active.name.ends_with("[0]"),
                 kind: UniformKind::of(active.utype),
                 initial: Components::default(),
                 place: Place::Block(BlockMember { block: block_index, offset, matrix_stride, is_row_major }),

@@ -91,7 +91,7 @@ fn fits(setting: &Setting, uniform: &Uniform) -> bool {
         return components >= 3;
     }
 
-    let is_one_scalar = components == 1 && uniform.elements == 1;
+    let is_one_scalar = components == 1 && !uniform.is_array;
     let lacks_only_w = given == 3 && components == 4;
     if is_one_scalar { given <= 1 } else { given.is_multiple_of(components) || lacks_only_w }
 }

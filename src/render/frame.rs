@@ -102,7 +102,13 @@ impl Renderer {
 
     pub fn raster(&self, draw: usize) -> Raster {
         let raster = self.scene().draws[draw].state.raster;
-        Raster { blend: raster.blend && self.calls[draw].pipeline.translation.has_alpha, ..raster }
+        let translation = &self.calls[draw].pipeline.translation;
+        Raster {
+            blend: raster.blend && translation.has_alpha,
+            // The size would be undefined.
+            shader_point_size: raster.shader_point_size && translation.last_vertex_unit(true).writes("gl_PointSize"),
+            ..raster
+        }
     }
 
     pub fn whole(&self, draw: usize) -> Part {

@@ -15,7 +15,7 @@ use crate::{
     diagnostic::{Code, Diagnostic, Report, Result},
     files::Files,
     geometry::{Attribute, Mesh},
-    gpu::{Buffer, Device, Target, Texture, UniformKind},
+    gpu::{Buffer, Device, StorageKind, Target, Texture, UniformKind},
     scene::{Define, Draw, Scene, Step, TextureKind, Values},
     shader::{Base, Options, Stage, Storage, user_names},
     texture::{Depth, Texels},
@@ -167,7 +167,9 @@ impl Renderer {
 
     fn find_repeats(&mut self) {
         let draws = &self.loaded.scene.draws;
-        for index in 1..self.calls.len() {
+        // A change of target between two draws rebinds a texture, to make its mipmaps.
+        for steps in self.loaded.scene.steps.windows(2) {
+            let [Step::Draw(_), Step::Draw(index)] = *steps else { continue };
             let [before, own] = [index - 1, index].map(|at| {
                 let (call, state) = (&self.calls[at], &draws[at].state);
                 (
@@ -310,10 +312,31 @@ impl Renderer {
                 )));
             }
         }
+        for storage in &call.pass.program.storage {
+            let what = if storage.kind == StorageKind::Block { "storage block" } else { "atomic counter" };
+            let message = format!("the {what} at binding {} has no buffer, so it gets one of zeros", storage.binding);
+            let place = self.loaded.scene.programs[draw.program].span.as_ref().unwrap_or(&draw.span);
+            report.push(Diagnostic::new(Code::UnsetBuffer, message).at(place).help("give the values as uniforms"));
+        }
+
+        let (asked, widest) = (draw.state.raster.line_width, self.device.limits.line_width);
+        if asked > widest {
+            let message = format!("`LineWidth` is {asked}, but this driver draws none wider than {widest}");
+            let help = "macOS has no wide lines; for the same picture everywhere, make them in a geometry shader";
+            report.push(Diagnostic::new(Code::NotPortable, message).at(&draw.span).help(help));
+        }
+
         for sampler in &call.pass.samplers {
             let unit = call.pass.unit(sampler, values);
             self.device.limits.texture_unit.check(unit.into())?;
-            if sampler.kind.and_then(|kind| self.texture(&draw.state, unit, kind)).is_some() {
+            if let Some(texture) = sampler.kind.and_then(|kind| self.texture(&draw.state, unit, kind)) {
+                let mut written = call.target.iter().flat_map(|&target| &self.targets[target].textures);
+                if written.any(|written| std::ptr::eq(&**written, texture)) {
+                    let name = user_names(&call.pass.program.uniforms[sampler.uniform].name);
+                    let message = format!("`{name}` reads unit {unit} while this draw writes it, which is undefined");
+                    let help = "draw into a second texture, and copy that back in a later pass";
+                    report.push(Diagnostic::new(Code::FeedbackLoop, message).at(&draw.span).help(help));
+                }
                 continue;
             }
             if let (Some(kind @ TextureKind::Flat), 2) | (Some(kind @ TextureKind::Volume), 3) = (sampler.kind, unit) {

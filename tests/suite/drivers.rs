@@ -50,6 +50,26 @@ fn opengl_1_1_is_refused_with_what_to_install() {
 }
 
 #[test]
+fn primitives_are_counted_without_the_functions_of_opengl_4_5() {
+    let run = Folder::with(GREEN_SQUARE).run_with("stats a.glib --json", &stand_in("fewer-functions"));
+    assert_eq!(run.exits(0).json()["primitives"], 2 * 4 * 4);
+}
+
+#[test]
+fn a_line_wider_than_the_driver_draws_gets_a_note() {
+    let folder = Folder::with(
+        "\
+--- a.glib
+Ortho
+LineWidth 3
+Lines [0 0 0] [1 1 0]",
+    );
+    let as_on_macos = [("MESA_GL_VERSION_OVERRIDE", "4.1FC")];
+    folder.run_with("check a.glib --strict", &as_on_macos).exits(0).says("draws none wider than 1");
+    assert_eq!(folder.findings("a.glib"), [""; 0]);
+}
+
+#[test]
 fn the_window_opens_through_glx_when_egl_makes_no_context() {
     let folder = Folder::with(GREEN_SQUARE);
     let desktop = Desktop::open_on(Screen::USUAL, &folder, "a.glib", &stand_in("no-context"));

@@ -158,3 +158,100 @@ fn a_flat_face_has_the_colour_of_the_vertex_that_opengl_names() {
         assert_eq!(count(&scene(&body, "", "gl_Color").render("a.glib"), BLUE), 256, "{mode}");
     }
 }
+
+#[test]
+fn a_pass_between_two_like_draws_leaves_their_textures_alone() {
+    let folder = Folder::with(
+        "\
+--- a.glib
+WindowSize 8 8
+Ortho -1 1 -1 1
+Background 0 1 0
+Texture2D 0 4 4
+RenderToTexture 0
+Clear
+RenderToTexture
+Background 1 0 0
+Texture2D 1 4 4
+Mipmap
+Fragment a.frag
+Program P map 0
+DepthTest off
+QuadXY
+RenderToTexture 1
+Clear
+RenderToTexture
+QuadXY
+--- a.frag
+uniform sampler2D map;
+void main()
+{
+    gl_FragColor = texture2D(map, vec2(0.5));
+}",
+    );
+    assert_eq!(count(&folder.render("a.glib"), GREEN), 64);
+}
+
+#[test]
+fn reading_the_texture_that_is_drawn_into_is_a_warning() {
+    let folder = Folder::with(
+        "\
+--- a.glib
+Ortho
+Texture2D 0 4 4
+Fragment a.frag
+Program P map 0
+RenderToTexture 0
+QuadXY
+RenderToTexture
+QuadXY
+--- a.frag
+uniform sampler2D map;
+void main()
+{
+    gl_FragColor = texture2D(map, vec2(0.5)) + 1.0;
+}",
+    );
+    folder.run("check a.glib --strict").exits(1).says("feedback-loop").says("a.glib:6");
+}
+
+#[test]
+fn an_array_may_be_given_more_values_than_the_shader_reads() {
+    let folder = Folder::with(
+        "\
+--- a.glib
+Ortho
+Fragment a.frag
+Program P weights [1 2 3 4]
+QuadXY
+--- a.frag
+uniform float weights[4];
+void main()
+{
+    gl_FragColor = vec4(weights[0]);
+}",
+    );
+    assert_eq!(folder.findings("a.glib"), [""; 0]);
+}
+
+#[test]
+fn a_storage_block_with_no_buffer_reads_zeros_and_is_a_warning() {
+    let folder = Folder::with(
+        "\
+--- a.glib
+Ortho
+Fragment a.frag
+Program P
+QuadXY
+--- a.frag
+#version 430 core
+layout(binding = 2) buffer Heights { float heights[]; };
+out vec4 color;
+void main()
+{
+    color = vec4(heights[3], heights.length() > 3, 0.0, 1.0);
+}",
+    );
+    assert_eq!(middle(&folder.render("a.glib")), GREEN);
+    folder.run("check a.glib").says("unset-buffer").says("binding 2");
+}
