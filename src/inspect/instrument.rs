@@ -134,13 +134,10 @@ impl Builder<'_> {
         control.at_start += "barrier();";
     }
 
-    /// An evaluation shader of tesslab's, in the control shader's version so that their built-in blocks agree.
-    fn after_control(&self, text: &str) -> Emitted {
-        Emitted::generated_as(
-            self.translation.unit(Stage::Control).map_or(400, |unit| unit.version),
-            Stage::Evaluation,
-            text,
-        )
+    /// A stage of tesslab's to follow the user's last, in that one's version so that their built-in blocks agree.
+    fn following(&self, stage: Stage, text: &str) -> Emitted {
+        let Some(last) = self.translation.unit(self.last) else { return Emitted::generated(stage, text) };
+        Emitted::generated_as(last.version, stage, &(last.matching_gl_in() + text))
     }
 
     fn allow_nudge(&mut self) {
@@ -171,13 +168,13 @@ impl Builder<'_> {
             Kind::Levels => {
                 self.last = Stage::Control;
                 self.force_levels(1.0);
-                self.added.push(self.after_control(include_str!("levels.tes")));
+                self.added.push(self.following(Stage::Evaluation, include_str!("levels.tes")));
                 self.capture(&["$Outer", "$Inner"]);
             }
             Kind::Controls => {
                 self.last = Stage::Control;
                 self.force_levels(1.0);
-                self.added.push(self.after_control(include_str!("controls.tes")));
+                self.added.push(self.following(Stage::Evaluation, include_str!("controls.tes")));
                 self.capture(&["gl_Position"]);
             }
             Kind::Forced { with_geometry } => {
@@ -213,7 +210,7 @@ impl Builder<'_> {
             }
             Kind::Normals => {
                 self.stop_before_geometry();
-                self.added.push(Emitted::generated(Stage::Geometry, shaders::NORMALS));
+                self.added.push(self.following(Stage::Geometry, shaders::NORMALS));
                 self.added.push(Emitted::generated(Stage::Fragment, shaders::PLAIN));
             }
         }

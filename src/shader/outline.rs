@@ -195,6 +195,8 @@ pub struct Outline {
     pub input_layout: Vec<LayoutItem>,
     /// The items of `layout(…) out;`.
     pub output_layout: Vec<LayoutItem>,
+    /// The members of an `out gl_PerVertex` that is kept, as an index into `structs`.
+    pub per_vertex_outputs: Option<usize>,
     /// The opening brace of an `out gl_PerVertex` that leaves `gl_Position` out.
     pub outputs_without_position: Option<usize>,
     /// Every declaration of `main`.

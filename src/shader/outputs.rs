@@ -46,6 +46,18 @@ impl Unit {
         outputs
     }
 
+    /// The declaration of `gl_in` that a stage of tesslab's needs after an instrumented copy of this one: two stages must
+    /// redeclare `gl_PerVertex` alike, or not at all.
+    pub fn matching_gl_in(&self) -> String {
+        let Some(block) = self.outline.per_vertex_outputs else { return String::new() };
+        let members = &self.outline.structs[block].members;
+        let mut declarations: Vec<String> = members.iter().map(|member| self.text(&member.declaration)).collect();
+        declarations.dedup();
+
+        let position = if self.outline.outputs_without_position.is_some() { "vec4 gl_Position;" } else { "" };
+        format!("in gl_PerVertex {{ {position} {} }} gl_in[];\n", declarations.concat())
+    }
+
     fn built_in_output(&self, name: &str, subscript: &str, ty: Type) -> Option<Output> {
         let symbol = self.outline.built_in(name).filter(|symbol| symbol.is_written())?;
         Some(Output::new(format!("{name}{subscript}"), format!("{}{subscript}", symbol.emitted), ty))

@@ -124,3 +124,25 @@ void main()
     );
     assert_eq!(folder.export("a.glib").len(), 3);
 }
+
+#[test]
+fn the_normals_overlay_follows_a_stage_that_redeclares_gl_per_vertex() {
+    let folder = Folder::with(
+        "\
+--- a.glib
+LookAt 3 0 3  0 0 0  0 1 0
+Vertex a.vert
+Program P
+QuadXY
+--- a.vert
+#version 410 core
+uniform mat4 mvp;
+in vec4 position;
+out gl_PerVertex { vec4 gl_Position; };
+void main()
+{
+    gl_Position = mvp * position;
+}",
+    );
+    assert_ne!(folder.render("a.glib --overlay normals"), folder.render("a.glib"));
+}

@@ -120,6 +120,8 @@ impl Probe<'_> {
 
     fn paint(&self, draw: usize, look: Look<'_>, raster: Raster, mode: usize, ink: [f64; 4]) -> Result<()> {
         let domain = self.translation(draw).tessellation.map_or(0, |tessellation| tessellation.domain as u8);
+        let writes_size = self.translation(draw).last_vertex_unit(false).writes("gl_PointSize");
+        let raster = Raster { shader_point_size: raster.shader_point_size && writes_size, ..raster };
         self.draw_copy(draw, &Kind::Painted, look, raster, |program| {
             [("Mode", mode as f64), ("Domain", domain.into()), ("Draw", draw as f64)]
                 .iter()
@@ -272,7 +274,16 @@ impl Probe<'_> {
                 Raster { blend: false, cull: Cull::None, line_width: 9.0, point_size: 9.0, ..Raster::default() };
             self.paint(draw, look, raster, Paint::Identity as usize, [0.0; 4])?;
         }
-        let [draw, instance, patch, mark] = frame.read_floats(pixel);
+        // Where the driver has no wide lines, the pixels round it are tried too, the nearest first.
+        let reach = if self.renderer.device.limits.line_width < 9.0 { 4 } else { 0 };
+        let mut offsets: Vec<[i32; 2]> = (-reach..=reach).flat_map(|y| (-reach..=reach).map(move |x| [x, y])).collect();
+        offsets.sort_by_key(|[x, y]| x * x + y * y);
+        let mut seen = offsets.into_iter().map(|offset| {
+            frame.read_floats(
+                [0, 1].map(|axis| pixel[axis].saturating_add_signed(offset[axis]).min(frame.size[axis] - 1)),
+            )
+        });
+        let [draw, instance, patch, mark] = seen.find(|seen| seen[3] < 0.0).unwrap_or_default();
         Ok((mark < 0.0).then(|| {
             (draw as usize, instance as usize * self.renderer.calls[draw as usize].patches() as usize + patch as usize)
         }))

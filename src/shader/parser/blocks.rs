@@ -64,9 +64,9 @@ impl Parser<'_> {
     }
 
     /// Takes the members that the core profile dropped out of `gl_PerVertex`: they travel in a block of tesslab's.
-    fn redeclare_per_vertex(&mut self, storage: Storage, members: usize, opening_brace: usize, tokens: Range<usize>) {
+    fn redeclare_per_vertex(&mut self, storage: Storage, block: usize, opening_brace: usize, tokens: Range<usize>) {
         let outline = &mut self.outline;
-        let members = &outline.structs[members].members;
+        let members = &outline.structs[block].members;
         let is_core = |member: &Member| CORE_MEMBERS.contains(&&*member.name);
 
         for member in members {
@@ -81,8 +81,9 @@ impl Parser<'_> {
         let has_position = members.iter().any(|member| &*member.name == "gl_Position");
         if !members.iter().any(is_core) {
             outline.edits.remove(tokens);
-        } else if storage == Storage::Out && !has_position {
-            outline.outputs_without_position = Some(opening_brace);
+        } else if storage == Storage::Out {
+            outline.per_vertex_outputs = Some(block);
+            outline.outputs_without_position = (!has_position).then_some(opening_brace);
         }
     }
 }
