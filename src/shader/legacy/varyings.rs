@@ -261,6 +261,9 @@ fn redirect_members(unit: &mut Unit) {
             if VARYINGS.contains(&name) {
                 unit.outline.edits.replace(token, block);
                 unit.outline.edits.replace(member, format!("${name}"));
+            } else if name == "ClipVertex" && array == "gl_in" {
+                // It clips nothing, so it is not carried, and the position stands in for it.
+                unit.outline.edits.replace(member, "gl_Position");
             }
         }
     }

@@ -326,6 +326,7 @@ impl<'a> Parser<'a> {
         let name = self.text(token);
         let symbol = match self.meaning(name) {
             Some(Meaning::Variable(symbol)) => symbol,
+            None if name == "gl_InstanceIDARB" => self.built_in("gl_InstanceID"),
             None if name.starts_with("gl_") => self.built_in(name),
             None if self.dialect.gstap => self.built_in(&words::from_gstap(name)?),
             _ => return None,
