@@ -13,6 +13,9 @@ use super::{Launch, Signal, app::App, loader::Loader, panel};
 use crate::{diagnostic::Result, gpu::Screen};
 
 const USUAL_SAMPLES: u32 = 4;
+/// A swap can fail for a while as the display changes, or a remote desktop connects again.
+const MOST_FAILED_SWAPS: u32 = 20;
+const SWAP_RETRY: Duration = Duration::from_millis(250);
 /// The panel needs this much height even beside a small picture.
 const LEAST_HEIGHT: u32 = 420;
 
@@ -25,6 +28,8 @@ pub(super) struct Window {
     /// The time between two refreshes of the monitor. It paces animation where a swap does not wait.
     refresh: Duration,
     is_hidden: bool,
+    /// In a row.
+    failed_swaps: u32,
     title: String,
 }
 
@@ -62,7 +67,16 @@ impl Window {
         let millihertz = monitor.and_then(|monitor| monitor.refresh_rate_millihertz()).filter(|&rate| rate >= 20_000);
         let refresh = Duration::from_secs(1000) / millihertz.unwrap_or(60_000);
         let app = App::new(&screen.device, loader, launch, samples);
-        Ok(Self { app, egui, screen, alarm: Some(Instant::now()), refresh, is_hidden: false, title: String::new() })
+        Ok(Self {
+            app,
+            egui,
+            screen,
+            alarm: Some(Instant::now()),
+            refresh,
+            is_hidden: false,
+            failed_swaps: 0,
+            title: String::new(),
+        })
     }
 
     pub fn id(&self) -> winit::window::WindowId {
@@ -136,7 +150,14 @@ impl Window {
         self.egui.paint(window);
         device.forget_state();
         window.pre_present_notify();
-        self.screen.present()?;
+        match self.screen.present() {
+            Ok(()) => self.failed_swaps = 0,
+            Err(problem) if self.failed_swaps >= MOST_FAILED_SWAPS => return Err(problem),
+            Err(_) => {
+                self.failed_swaps += 1;
+                self.wake_at(Instant::now() + SWAP_RETRY);
+            }
+        }
 
         let next_frame = self.app.is_playing().then(|| started + self.refresh.mul_f32(0.9));
         next_frame.into_iter().chain(self.app.next_chore()).for_each(|when| self.wake_at(when));

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use glutin::display::Display;
 use raw_window_handle::HasDisplayHandle;
-use winit::{event_loop::EventLoop, platform::x11::EventLoopBuilderExtX11};
+use winit::{error::EventLoopError, event_loop::EventLoop, platform::x11::EventLoopBuilderExtX11};
 
 use super::{
     egl::open_surfaceless,
@@ -27,7 +27,10 @@ pub fn open(failures: &mut Failures) -> Option<Rc<Device>> {
 
 fn connect() -> Attempt<EventLoop<()>> {
     let events = EventLoop::builder().with_any_thread(true).build();
-    events.map_err(|_| "there is no display".into())
+    events.map_err(|error| match error {
+        EventLoopError::RecreationAttempt => "this process has used its one connection to the display".into(),
+        _ => "there is no display".into(),
+    })
 }
 
 fn open_on(events: &EventLoop<()>, api: Api, origin: &'static str) -> Attempt<Rc<Device>> {

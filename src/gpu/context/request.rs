@@ -3,7 +3,7 @@
 use std::error::Error;
 
 use glutin::{
-    config::{ColorBufferType, Config, ConfigSurfaceTypes, ConfigTemplateBuilder},
+    config::{Api, ColorBufferType, Config, ConfigSurfaceTypes, ConfigTemplateBuilder},
     context::{ContextApi, ContextAttributesBuilder, GlProfile, NotCurrentContext, Version},
     display::{Display, GetGlDisplay},
     prelude::*,
@@ -63,6 +63,7 @@ pub fn plainest_config(
 
     for color in [true_color, high_color] {
         let mut template = ConfigTemplateBuilder::new()
+            .with_api(Api::OPENGL)
             .with_surface_type(surfaces)
             .with_buffer_type(color)
             .with_alpha_size(0)
