@@ -25,7 +25,7 @@ fn annotation(Row { case, outcome, advice }: &Row) -> String {
     let data = |text: &str| harmless(text).replace('%', "%25").replace('\n', "%0A");
     let property = |text: &str| data(text).replace(':', "%3A").replace(',', "%2C");
     let (file, line) = outcome.place.clone().unwrap_or_else(|| (case.scene.display().to_string(), case.line));
-    let (file, title) = (property(file.trim_start_matches("./")), property(&case.title()));
+    let (file, title) = (property(file.replace('\\', "/").trim_start_matches("./")), property(&case.title()));
     format!("::error file={file},line={line},title={title}::{}", data(&format!("{}\n{advice}", outcome.message)))
 }
 

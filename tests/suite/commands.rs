@@ -128,5 +128,5 @@ Sphere
 --- scenes/b.glib
 Spere",
     );
-    folder.run(r"check scenes\*.glib").exits(1).says("b.glib:1");
+    folder.run(r"check scenes\*.glib --strict").exits(1).says("b.glib:1");
 }

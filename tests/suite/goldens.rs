@@ -65,7 +65,7 @@ fn bless_writes_only_what_changed_and_the_same_bytes() {
 fn no_scene_fails_and_an_ownerless_golden_is_reported() {
     Folder::new().run("test .").exits(1).says("there is no scene");
     let folder = blessed(&[CASES]);
-    folder.edit("s.glib", "Case blue", "#").run("test .").exits(0).says("no case owns ./goldens/s.blue.png");
+    folder.edit("s.glib", "Case blue", "#").run("test .").exits(0).says("s.blue.png; delete it if its case is gone");
     folder.edit("s.tes", "* p;", "* q;").run("test .").exits(1).says("s.tes:8");
 }
 

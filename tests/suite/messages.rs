@@ -2,11 +2,16 @@
 
 use crate::{sheet::*, support::*};
 
+/// Windows puts backslashes in the paths that it joins.
+fn with_forward_slashes(text: &str) -> String {
+    text.replace(r"<gallery>\", "<gallery>/").replace(r"lib\", "lib/")
+}
+
 #[track_caller]
 fn says(name: &str, arguments: &str, code: &str, edits: Edits) {
     let run = edited(edits).run(arguments);
     assert!(run.stderr.contains(&format!("[{code}]")), "no {code} in\n{}", run.stderr);
-    insta::assert_snapshot!(name, format!("exit {}\n{}", run.code, run.stderr), arguments);
+    insta::assert_snapshot!(name, format!("exit {}\n{}", run.code, with_forward_slashes(&run.stderr)), arguments);
 }
 
 macro_rules! messages {
