@@ -1,4 +1,5 @@
-//! Embeds the gallery: writes a sorted table of every file under `glsl/`, `scenes/` and `selftest/`, goldens excepted.
+//! Embeds the gallery: writes a sorted table of every file under `glsl/`, `scenes/` and
+//! `selftest/`, goldens excepted.
 
 use std::{env, fs, io, path::Path};
 
@@ -10,15 +11,23 @@ fn collect(root: &Path, folder: &str, names: &mut Vec<String>) -> io::Result<()>
             continue;
         }
         let path = format!("{folder}/{name}");
-        if entry.file_type()?.is_dir() { collect(root, &path, names)? } else { names.push(path) }
+        if entry.file_type()?.is_dir() {
+            collect(root, &path, names)?
+        } else {
+            names.push(path)
+        }
     }
     Ok(())
 }
 
-/// Windows gives a main thread 1 MiB of stack, where Linux and macOS give 8. Drivers' compilers recurse deeply.
+/// Windows gives a main thread 1 MiB of stack, where Linux and macOS give 8. Drivers' compilers
+/// recurse deeply.
 fn ask_for_stack() -> Result<(), env::VarError> {
     const BYTES: u32 = 8 << 20;
-    match (env::var("CARGO_CFG_TARGET_OS")?.as_str(), env::var("CARGO_CFG_TARGET_ENV")?.as_str()) {
+    match (
+        env::var("CARGO_CFG_TARGET_OS")?.as_str(),
+        env::var("CARGO_CFG_TARGET_ENV")?.as_str(),
+    ) {
         ("windows", "msvc") => println!("cargo::rustc-link-arg-bins=/STACK:{BYTES}"),
         ("windows", _) => println!("cargo::rustc-link-arg-bins=-Wl,--stack,{BYTES}"),
         _ => {}
@@ -30,15 +39,23 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     ask_for_stack()?;
     // The fuzzer's package, further down the tree, shares this script.
     let package = env::var("CARGO_MANIFEST_DIR")?;
-    let root = Path::new(&package).ancestors().find(|folder| folder.join("glsl").is_dir()).ok_or("no glsl folder")?;
+    let root = Path::new(&package)
+        .ancestors()
+        .find(|folder| folder.join("glsl").is_dir())
+        .ok_or("no glsl folder")?;
     let mut names = Vec::new();
     for folder in ["glsl", "scenes", "selftest"] {
         println!("cargo::rerun-if-changed={}", root.join(folder).display());
         collect(root, folder, &mut names)?;
     }
     names.sort();
-    let rows: String =
-        names.iter().map(|name| format!("({name:?}, include_bytes!({:?})),\n", root.join(name))).collect();
-    fs::write(Path::new(&env::var("OUT_DIR")?).join("gallery.rs"), format!("&[\n{rows}]"))?;
+    let rows: String = names
+        .iter()
+        .map(|name| format!("({name:?}, include_bytes!({:?})),\n", root.join(name)))
+        .collect();
+    fs::write(
+        Path::new(&env::var("OUT_DIR")?).join("gallery.rs"),
+        format!("&[\n{rows}]"),
+    )?;
     Ok(())
 }

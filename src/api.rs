@@ -20,25 +20,35 @@ type Task = Box<dyn FnOnce(&mut Workshop) + Send>;
 /// What a main thread has on Linux. Drivers' compilers recurse deeply.
 const STACK_BYTES: usize = 8 << 20;
 
-/// A context belongs to one thread, so one thread draws for the whole process, and keeps its compiled programs.
+/// A context belongs to one thread, so one thread draws for the whole process, and keeps its
+/// compiled programs.
 static DRAWING_THREAD: LazyLock<mpsc::Sender<Task>> = LazyLock::new(|| {
     let (sender, tasks) = mpsc::channel::<Task>();
     // If the thread cannot start, each `render` says so.
-    let _ = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || {
-        let mut workshop = Workshop::default();
-        // One test's panic must not fail the others.
-        tasks.into_iter().for_each(|task| drop(catch_unwind(AssertUnwindSafe(|| task(&mut workshop)))));
-    });
+    let _ = std::thread::Builder::new()
+        .stack_size(STACK_BYTES)
+        .spawn(move || {
+            let mut workshop = Workshop::default();
+            // One test's panic must not fail the others.
+            tasks
+                .into_iter()
+                .for_each(|task| drop(catch_unwind(AssertUnwindSafe(|| task(&mut workshop)))));
+        });
     sender
 });
 
-/// Why something could not be done. Both `Display` and `Debug` show it as the `tesslab` command would.
+/// Why something could not be done. Both `Display` and `Debug` show it as the `tesslab` command
+/// would.
 pub struct Error(Report);
 
 impl Error {
-    /// The code of the first error, such as `glsl-compile`, or `golden` for a picture that does not match.
+    /// The code of the first error, such as `glsl-compile`, or `golden` for a picture that does not
+    /// match.
     pub fn code(&self) -> &'static str {
-        self.0.iter().find(|problem| problem.severity() == Severity::Error).map_or("", |problem| problem.code.name())
+        self.0
+            .iter()
+            .find(|problem| problem.severity() == Severity::Error)
+            .map_or("", |problem| problem.code.name())
     }
 
     fn of(problem: Diagnostic) -> Self {
@@ -73,7 +83,14 @@ impl Scene {
         let path = Files::locate_scene(path.as_ref());
         let source = scene::read(&mut Files::default(), &path).map_err(Error::of)?;
         let parsed = scene::parse(&source, &mut report);
-        if report.has_errors() { Err(Error(report)) } else { Ok(Self { parsed, request: Request::default() }) }
+        if report.has_errors() {
+            Err(Error(report))
+        } else {
+            Ok(Self {
+                parsed,
+                request: Request::default(),
+            })
+        }
     }
 
     fn change(&mut self, change: impl FnOnce(&mut Request)) -> Result<&mut Self, Error> {
@@ -84,12 +101,18 @@ impl Scene {
         Ok(self)
     }
 
-    /// Changes a setting, as `--set` does: `set("uLevel", 8)`, `set("uColor", "1,0,0")`, `set("@Time", 2.5)`.
+    /// Changes a setting, as `--set` does: `set("uLevel", 8)`, `set("uColor", "1,0,0")`,
+    /// `set("@Time", 2.5)`.
     pub fn set(&mut self, name: &str, value: impl fmt::Display) -> Result<&mut Self, Error> {
-        self.change(|request| request.assignments.push(scene::Assignment::new(name, &value.to_string())))
+        self.change(|request| {
+            request
+                .assignments
+                .push(scene::Assignment::new(name, &value.to_string()))
+        })
     }
 
-    /// Starts from one of the scene's cases. What [`Scene::set`] changes, before or after, goes on top of it.
+    /// Starts from one of the scene's cases. What [`Scene::set`] changes, before or after, goes on
+    /// top of it.
     pub fn case(&mut self, name: &str) -> Result<&mut Self, Error> {
         self.change(|request| request.case = Some(name.to_owned()))
     }
@@ -102,8 +125,11 @@ impl Scene {
 
     /// Compiles and draws the scene, with no display.
     pub fn render(&self) -> Result<Frame, Error> {
-        let (path, request, (sender, answer)): (PathBuf, _, _) =
-            (self.parsed.source.path.clone(), self.request.clone(), mpsc::channel());
+        let (path, request, (sender, answer)): (PathBuf, _, _) = (
+            self.parsed.source.path.clone(),
+            self.request.clone(),
+            mpsc::channel(),
+        );
         let task = move |workshop: &mut Workshop| {
             let mut report = Report::default();
             let session = workshop.open(&path, &request, &mut report);
@@ -117,7 +143,12 @@ impl Scene {
             drop(sender.send(frame.ok_or(Error(report))));
         };
         drop(DRAWING_THREAD.send(Box::new(task)));
-        answer.recv().unwrap_or_else(|_| Err(Error::of(Diagnostic::new(Code::Driver, "drawing the scene panicked"))))
+        answer.recv().unwrap_or_else(|_| {
+            Err(Error::of(Diagnostic::new(
+                Code::Driver,
+                "drawing the scene panicked",
+            )))
+        })
     }
 }
 
@@ -152,17 +183,23 @@ impl Frame {
 
     /// Writes it as a golden: a PNG that also holds the count and the renderer's name.
     pub fn bless(&self, golden: impl AsRef<Path>) -> Result<(), Error> {
-        self.inputs.protect_from(golden.as_ref()).map_err(Error::of)?;
-        files::write_with(golden.as_ref(), |out| out.write_all(&self.drawn.encode()?)).map_err(Error::of)
+        self.inputs
+            .protect_from(golden.as_ref())
+            .map_err(Error::of)?;
+        files::write_with(golden.as_ref(), |out| out.write_all(&self.drawn.encode()?))
+            .map_err(Error::of)
     }
 
-    /// Fails unless the picture and the count match a golden's, as `tesslab test` would judge them. With
-    /// `TESSLAB_BLESS=1` in the environment, a golden that is missing or differs is written instead.
+    /// Fails unless the picture and the count match a golden's, as `tesslab test` would judge them.
+    /// With `TESSLAB_BLESS=1` in the environment, a golden that is missing or differs is written
+    /// instead.
     pub fn compare(&self, golden: impl AsRef<Path>) -> Result<(), Error> {
         let outcome = golden::judge(&self.drawn, golden.as_ref(), self.rule, false);
         match outcome.status.is_good() {
             true => Ok(()),
-            false if std::env::var_os("TESSLAB_BLESS").is_some_and(|value| value == "1") => self.bless(golden),
+            false if std::env::var_os("TESSLAB_BLESS").is_some_and(|value| value == "1") => {
+                self.bless(golden)
+            }
             false => {
                 // A golden that is missing or unreadable is named by its own message.
                 let message = match outcome.status {
@@ -170,7 +207,9 @@ impl Frame {
                     _ => outcome.message,
                 };
                 let problem = Diagnostic::new(Code::Golden, message);
-                Err(Error::of(problem.help("if the new picture is right, run again with TESSLAB_BLESS=1")))
+                Err(Error::of(problem.help(
+                    "if the new picture is right, run again with TESSLAB_BLESS=1",
+                )))
             }
         }
     }

@@ -1,4 +1,5 @@
-//! What benches/ measures inside the process. It exists only with the `bench` feature, and is no part of the API.
+//! What benches/ measures inside the process. It exists only with the `bench` feature, and is no
+//! part of the API.
 
 use std::path::Path;
 
@@ -22,11 +23,23 @@ impl Frames {
     /// Panics unless the scene loads, and both ways of drawing it give the same picture.
     pub fn open(scene: &Path) -> Self {
         let mut report = Report::default();
-        let session =
-            Workshop::default().open(scene, &Request::default(), &mut report).unwrap_or_else(|| panic!("{report:?}"));
-        let (renderer, shot) = (&session.renderer, Shot { values: &session.values, size: session.size });
+        let session = Workshop::default()
+            .open(scene, &Request::default(), &mut report)
+            .unwrap_or_else(|| panic!("{report:?}"));
+        let (renderer, shot) = (
+            &session.renderer,
+            Shot {
+                values: &session.values,
+                size: session.size,
+            },
+        );
         let bare = renderer.calls.iter().enumerate().map(|(draw, call)| {
-            renderer.prepare(draw, (&call.pass, &call.feed), shot, &renderer.matrices(draw, shot));
+            renderer.prepare(
+                draw,
+                (&call.pass, &call.feed),
+                shot,
+                &renderer.matrices(draw, shot),
+            );
             let (whole, patch_size) = (renderer.whole(draw), call.mesh().patch_size.unwrap_or(0));
             BareDraw::new(
                 &call.pass.program,
@@ -36,17 +49,26 @@ impl Frames {
                 [whole.vertices.end, whole.instances.end],
             )
         });
-        let frames = Self { bare: bare.collect(), frame: session.new_frame(0).expect("a frame"), session };
+        let frames = Self {
+            bare: bare.collect(),
+            frame: session.new_frame(0).expect("a frame"),
+            session,
+        };
         let [own, bare] = [Self::draw, Self::draw_bare].map(|draw| {
             draw(&frames);
             frames.frame.read()
         });
-        assert!(own == bare && !frames.session.is_empty(&own), "the bare loop draws another picture");
+        assert!(
+            own == bare && !frames.session.is_empty(&own),
+            "the bare loop draws another picture"
+        );
         frames
     }
 
     pub fn draw(&self) {
-        self.session.renderer.draw(&self.frame, &self.session.values);
+        self.session
+            .renderer
+            .draw(&self.frame, &self.session.values);
         self.session.renderer.device.finish();
     }
 
@@ -66,8 +88,15 @@ impl Frames {
 
 /// Loads a mesh as `Obj` does, and gives the bytes of its vertices and indices.
 pub fn load_obj(path: &Path) -> usize {
-    let obj = files::open(path, limits::ASSET_BYTES).and_then(|mut file| Obj::read(path, &mut file));
-    let mesh = obj.and_then(|obj| obj.into_mesh(ObjForm::Triangles, false)).expect("a mesh");
-    4 * (mesh.columns.iter().map(|column| column.values.len()).sum::<usize>()
+    let obj =
+        files::open(path, limits::ASSET_BYTES).and_then(|mut file| Obj::read(path, &mut file));
+    let mesh = obj
+        .and_then(|obj| obj.into_mesh(ObjForm::Triangles, false))
+        .expect("a mesh");
+    4 * (mesh
+        .columns
+        .iter()
+        .map(|column| column.values.len())
+        .sum::<usize>()
         + mesh.indices.map_or(0, |indices| indices.len()))
 }

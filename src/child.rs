@@ -1,5 +1,5 @@
-//! Other processes of this same program, which answer questions in lines of JSON. A driver that crashes or hangs then
-//! takes only one of them with it.
+//! Other processes of this same program, which answer questions in lines of JSON. A driver that
+//! crashes or hangs then takes only one of them with it.
 
 use std::{
     io::{self, BufRead, BufReader, Write},
@@ -28,7 +28,9 @@ fn processes() -> MutexGuard<'static, Vec<process::Child>> {
 /// Kills a process, if it still runs, and says how it ended.
 fn end(process: &mut process::Child) -> String {
     let _ = process.kill();
-    process.wait().map_or_else(|error| error.to_string(), |status| status.to_string())
+    process
+        .wait()
+        .map_or_else(|error| error.to_string(), |status| status.to_string())
 }
 
 /// Ends every child, for a process about to exit. No new one starts while the guard lives.
@@ -63,12 +65,20 @@ impl Child {
     /// The same with more environment variables, and without what a crash prints.
     pub fn start_quietly(command: &str, environment: &[(&str, &str)]) -> io::Result<Self> {
         let mut program = Command::new(std::env::current_exe()?);
-        Self::spawn(program.arg(command).envs(environment.iter().copied()).stderr(Stdio::null()))
+        Self::spawn(
+            program
+                .arg(command)
+                .envs(environment.iter().copied())
+                .stderr(Stdio::null()),
+        )
     }
 
     fn spawn(program: &mut Command) -> io::Result<Self> {
         let mut all = processes();
-        let mut process = program.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
+        let mut process = program
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .spawn()?;
         let questions = process.stdin.take().ok_or(io::ErrorKind::BrokenPipe)?;
         let output = process.stdout.take().ok_or(io::ErrorKind::BrokenPipe)?;
 
@@ -83,11 +93,17 @@ impl Child {
 
         let id = process.id();
         all.push(process);
-        Ok(Self { id, questions, replies })
+        Ok(Self {
+            id,
+            questions,
+            replies,
+        })
     }
 
     fn end(&self) -> String {
-        let own = processes().extract_if(.., |process| process.id() == self.id).next();
+        let own = processes()
+            .extract_if(.., |process| process.id() == self.id)
+            .next();
         own.map(|mut process| end(&mut process)).unwrap_or_default()
     }
 
@@ -123,7 +139,8 @@ pub fn serve<Q: DeserializeOwned, R: Serialize>(mut answer: impl FnMut(Q) -> R) 
         for line in io::stdin().lock().lines().map_while(Result::ok) {
             let _ = sender.send(line);
         }
-        // The parent is gone. A driver that hangs would keep this process for ever, and would block an orderly exit.
+        // The parent is gone. A driver that hangs would keep this process for ever, and would block
+        // an orderly exit.
         if IS_BUSY.load(Ordering::SeqCst) {
             process::abort();
         }
@@ -133,7 +150,11 @@ pub fn serve<Q: DeserializeOwned, R: Serialize>(mut answer: impl FnMut(Q) -> R) 
         IS_BUSY.store(true, Ordering::SeqCst);
         let reply = answer(serde_json::from_str(&line)?);
         IS_BUSY.store(false, Ordering::SeqCst);
-        writeln!(io::stdout(), "\n{REPLY_MARK}{}", serde_json::to_string(&reply)?)?;
+        writeln!(
+            io::stdout(),
+            "\n{REPLY_MARK}{}",
+            serde_json::to_string(&reply)?
+        )?;
     }
     Ok(())
 }

@@ -14,7 +14,8 @@ pub fn wants_color(stream: &impl IsTerminal) -> bool {
     is_set("CLICOLOR_FORCE") || (stream.is_terminal() && terminal_takes_color())
 }
 
-/// Windows' classic console shows escape codes as text until it is asked not to, and an old one always does.
+/// Windows' classic console shows escape codes as text until it is asked not to, and an old one
+/// always does.
 fn terminal_takes_color() -> bool {
     let console_takes_color = anstyle_query::windows::enable_ansi_colors().unwrap_or(true);
     match std::env::var_os("TERM") {
@@ -25,8 +26,12 @@ fn terminal_takes_color() -> bool {
 
 /// Prints a result. A closed pipe is an error like any other.
 pub fn out(text: impl std::fmt::Display) -> Result<()> {
-    writeln!(io::stdout(), "{text}")
-        .map_err(|error| Diagnostic::new(Code::CannotWrite, format!("cannot write to stdout: {}", error.kind())))
+    writeln!(io::stdout(), "{text}").map_err(|error| {
+        Diagnostic::new(
+            Code::CannotWrite,
+            format!("cannot write to stdout: {}", error.kind()),
+        )
+    })
 }
 
 /// Prints progress. If nobody is listening there is nobody to tell.
@@ -48,9 +53,19 @@ pub fn show(report: &Report, least: Severity) {
 
 /// A bar as cargo draws it, which shows only on a terminal.
 pub fn progress(verb: &'static str, steps: usize) -> ProgressBar {
-    let prefix = if wants_color(&io::stderr()) { "{prefix:>12.cyan.bold}" } else { "{prefix:>12}" };
-    let style = ProgressStyle::with_template(&format!("{prefix} [{{bar:30}}] {{pos}}/{{len}} {{wide_msg}}"));
+    let prefix = if wants_color(&io::stderr()) {
+        "{prefix:>12.cyan.bold}"
+    } else {
+        "{prefix:>12}"
+    };
+    let style = ProgressStyle::with_template(&format!(
+        "{prefix} [{{bar:30}}] {{pos}}/{{len}} {{wide_msg}}"
+    ));
     ProgressBar::new(steps as u64)
-        .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()).progress_chars("=> "))
+        .with_style(
+            style
+                .unwrap_or_else(|_| ProgressStyle::default_bar())
+                .progress_chars("=> "),
+        )
         .with_prefix(verb)
 }

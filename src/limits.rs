@@ -9,23 +9,74 @@ pub struct Limit {
     unit: &'static str,
 }
 
-pub const TEXT_BYTES: Limit = Limit { most: 32 << 20, unit: "bytes in a scene or shader" };
-pub const ASSET_BYTES: Limit = Limit { most: 1 << 30, unit: "bytes in a mesh or picture file" };
-pub const INCLUDE_DEPTH: Limit = Limit { most: 64, unit: "nested includes" };
-pub const INCLUDES: Limit = Limit { most: 10_000, unit: "includes in one shader" };
-pub const SHADER_TOKENS: Limit = Limit { most: 1_000_000, unit: "tokens in a shader, includes and macros expanded" };
-pub const NESTING: Limit = Limit { most: 200, unit: "levels of nesting in a shader" };
-pub const OPERATORS: Limit = Limit { most: 2000, unit: "operators in a row in a shader" };
-pub const ARRAY_ELEMENTS: Limit = Limit { most: 65_536, unit: "elements in a shader's array" };
-pub const SHAPE_VERTICES: Limit = Limit { most: 100_000_000, unit: "vertices in all of a scene's different shapes" };
-pub const EMPTY_TEXELS: Limit = Limit { most: 1 << 28, unit: "texels in all of a scene's empty textures" };
-pub const VERTICES: Limit = Limit { most: 50_000_000, unit: "vertices in a draw, instances counted" };
-pub const TEXELS: Limit = Limit { most: 1 << 27, unit: "texels in a texture" };
-pub const NOISE_SIDE: Limit = Limit { most: 256, unit: "texels along a side of 3D noise" };
-pub const SIDE: Limit = Limit { most: 16_384, unit: "pixels along a side" };
-pub const PIXELS: Limit = Limit { most: 1 << 27, unit: "pixels in a picture, samples counted" };
-pub const FRAMES: Limit = Limit { most: 100_000, unit: "frames in a run" };
-pub const SUBDIVIDED_FACES: Limit = Limit { most: 500_000, unit: "subdivision patches" };
+pub const TEXT_BYTES: Limit = Limit {
+    most: 32 << 20,
+    unit: "bytes in a scene or shader",
+};
+pub const ASSET_BYTES: Limit = Limit {
+    most: 1 << 30,
+    unit: "bytes in a mesh or picture file",
+};
+pub const INCLUDE_DEPTH: Limit = Limit {
+    most: 64,
+    unit: "nested includes",
+};
+pub const INCLUDES: Limit = Limit {
+    most: 10_000,
+    unit: "includes in one shader",
+};
+pub const SHADER_TOKENS: Limit = Limit {
+    most: 1_000_000,
+    unit: "tokens in a shader, includes and macros expanded",
+};
+pub const NESTING: Limit = Limit {
+    most: 200,
+    unit: "levels of nesting in a shader",
+};
+pub const OPERATORS: Limit = Limit {
+    most: 2000,
+    unit: "operators in a row in a shader",
+};
+pub const ARRAY_ELEMENTS: Limit = Limit {
+    most: 65_536,
+    unit: "elements in a shader's array",
+};
+pub const SHAPE_VERTICES: Limit = Limit {
+    most: 100_000_000,
+    unit: "vertices in all of a scene's different shapes",
+};
+pub const EMPTY_TEXELS: Limit = Limit {
+    most: 1 << 28,
+    unit: "texels in all of a scene's empty textures",
+};
+pub const VERTICES: Limit = Limit {
+    most: 50_000_000,
+    unit: "vertices in a draw, instances counted",
+};
+pub const TEXELS: Limit = Limit {
+    most: 1 << 27,
+    unit: "texels in a texture",
+};
+pub const NOISE_SIDE: Limit = Limit {
+    most: 256,
+    unit: "texels along a side of 3D noise",
+};
+pub const SIDE: Limit = Limit {
+    most: 16_384,
+    unit: "pixels along a side",
+};
+pub const PIXELS: Limit = Limit {
+    most: 1 << 27,
+    unit: "pixels in a picture, samples counted",
+};
+pub const FRAMES: Limit = Limit {
+    most: 100_000,
+    unit: "frames in a run",
+};
+pub const SUBDIVIDED_FACES: Limit = Limit {
+    most: 500_000,
+    unit: "subdivision patches",
+};
 
 impl Limit {
     /// A limit that the OpenGL driver sets.
@@ -33,22 +84,33 @@ impl Limit {
         Self { most, unit }
     }
 
-    /// Fails if `amount` is over the limit. It is a float so that products of sizes cannot overflow.
+    /// Fails if `amount` is over the limit. It is a float so that products of sizes cannot
+    /// overflow.
     pub fn check(self, amount: f64) -> Result<()> {
         if amount <= self.most as f64 {
             return Ok(());
         }
-        let amount = if amount < 1e12 { format!("{amount:.0}") } else { format!("{amount:.2e}") };
-        Err(Diagnostic::new(Code::TooLarge, format!("{amount} {}: the limit is {}", self.unit, self.most))
-            .help(format!("stay at or below {}", self.most)))
+        let amount = if amount < 1e12 {
+            format!("{amount:.0}")
+        } else {
+            format!("{amount:.2e}")
+        };
+        Err(Diagnostic::new(
+            Code::TooLarge,
+            format!("{amount} {}: the limit is {}", self.unit, self.most),
+        )
+        .help(format!("stay at or below {}", self.most)))
     }
 }
 
 /// Fails if a picture of this size is empty or too large.
 pub fn check_picture(width: f64, height: f64) -> Result<()> {
     if width < 1.0 || height < 1.0 {
-        return Err(Diagnostic::new(Code::BadArgument, format!("a picture of {width}x{height} has no pixels"))
-            .help("give a width and a height of at least 1"));
+        return Err(Diagnostic::new(
+            Code::BadArgument,
+            format!("a picture of {width}x{height} has no pixels"),
+        )
+        .help("give a width and a height of at least 1"));
     }
     SIDE.check(width.max(height))?;
     PIXELS.check(width * height)

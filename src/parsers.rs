@@ -1,4 +1,5 @@
-//! Each parser that the project wrote, run on any bytes. Property tests and the fuzzer both come in here.
+//! Each parser that the project wrote, run on any bytes. Property tests and the fuzzer both come in
+//! here.
 
 use std::path::Path;
 
@@ -13,22 +14,41 @@ use crate::{
 
 pub type Parser = fn(&[u8], &mut Report) -> Option<()>;
 
-pub const ALL: [(&str, Parser); 6] =
-    [("scene", scene), ("glsl", glsl), ("bpt", bpt), ("obj", obj), ("raw", raw), ("shp", shp)];
+pub const ALL: [(&str, Parser); 6] = [
+    ("scene", scene),
+    ("glsl", glsl),
+    ("bpt", bpt),
+    ("obj", obj),
+    ("raw", raw),
+    ("shp", shp),
+];
 
 fn text(bytes: &[u8]) -> Option<std::sync::Arc<Source>> {
-    files::decode(bytes.into()).ok().map(|text| Source::new("<gallery>/input", text))
+    files::decode(bytes.into())
+        .ok()
+        .map(|text| Source::new("<gallery>/input", text))
 }
 
 fn scene(bytes: &[u8], report: &mut Report) -> Option<()> {
     let scene = scene::parse(&text(bytes)?, report);
-    for values in scene.cases.iter().filter_map(|case| Values::of_case(&scene, &case.name).ok()) {
-        scene.settings.iter().zip(&values.settings).for_each(|(setting, value)| drop(setting.describe(value)));
+    for values in scene
+        .cases
+        .iter()
+        .filter_map(|case| Values::of_case(&scene, &case.name).ok())
+    {
+        scene
+            .settings
+            .iter()
+            .zip(&values.settings)
+            .for_each(|(setting, value)| drop(setting.describe(value)));
     }
     for draw in scene.draws.iter().take(4) {
         let mesh = match &draw.geometry {
-            // Only small shapes whose size the scene sets: the rest would take most of the fuzzer's time.
-            Geometry::Shape { shape, .. } if (1.0..600.0).contains(&shape.drawn_count()) => shape.mesh().ok()?,
+            // Only small shapes whose size the scene sets: the rest would take most of the fuzzer's
+            // time.
+            Geometry::Shape { shape, .. } if (1.0..600.0).contains(&shape.drawn_count()) => {
+                shape.mesh().ok()?
+            }
             Geometry::Immediate(mesh) => (**mesh).clone(),
             _ => continue,
         };
@@ -52,10 +72,21 @@ fn glsl(bytes: &[u8], report: &mut Report) -> Option<()> {
         ..Compiler::default()
     };
     let sources = std::array::from_fn(|_| Some(source.clone()));
-    let translation = Translation::new(&sources, &Options::default(), &compiler, &mut Files::default(), report)?;
+    let translation = Translation::new(
+        &sources,
+        &Options::default(),
+        &compiler,
+        &mut Files::default(),
+        report,
+    )?;
     translation.check_patch_size(3, report);
     translation.check_geometry_input(Some(Primitive::Lines), &source.span(0..0), report);
-    let extras = Extras { at_end: ";".into(), redirect_levels: true, point_mode: true, ..Extras::default() };
+    let extras = Extras {
+        at_end: ";".into(),
+        redirect_levels: true,
+        point_mode: true,
+        ..Extras::default()
+    };
     for unit in &translation.units {
         unit.written_outputs();
         translation.emit(unit, &extras).origin(9)?;
@@ -64,22 +95,37 @@ fn glsl(bytes: &[u8], report: &mut Report) -> Option<()> {
 }
 
 fn bpt(bytes: &[u8], report: &mut Report) -> Option<()> {
-    report.keep(geometry::parse_patches(&text(bytes)?)).map(|mesh| drop(mesh.into_patches(None)))
+    report
+        .keep(geometry::parse_patches(&text(bytes)?))
+        .map(|mesh| drop(mesh.into_patches(None)))
 }
 
 fn obj(bytes: &[u8], report: &mut Report) -> Option<()> {
     use ObjForm::{Adjacency, Patches, PatchesWithNeighbours, Subdivision, Triangles, Wire};
-    for (index, form) in
-        [Triangles, Patches, Wire, Adjacency, PatchesWithNeighbours, Subdivision].into_iter().enumerate()
+    for (index, form) in [
+        Triangles,
+        Patches,
+        Wire,
+        Adjacency,
+        PatchesWithNeighbours,
+        Subdivision,
+    ]
+    .into_iter()
+    .enumerate()
     {
         let obj = report.keep(Obj::read(Path::new("input"), &mut &*bytes))?;
-        report.keep(obj.into_mesh(form, index == 1))?.into_patches(None);
+        report
+            .keep(obj.into_mesh(form, index == 1))?
+            .into_patches(None);
     }
     Some(())
 }
 
 fn raw(bytes: &[u8], report: &mut Report) -> Option<()> {
-    for texels in [2, 3].into_iter().filter_map(|dimensions| report.keep(texture::parse_raw(bytes, dimensions))) {
+    for texels in [2, 3]
+        .into_iter()
+        .filter_map(|dimensions| report.keep(texture::parse_raw(bytes, dimensions)))
+    {
         let count: usize = texels.size.iter().map(|&side| side as usize).product();
         assert!([4 * count, 16 * count].contains(&texels.bytes.len()));
     }
@@ -87,7 +133,9 @@ fn raw(bytes: &[u8], report: &mut Report) -> Option<()> {
 }
 
 fn shp(bytes: &[u8], _: &mut Report) -> Option<()> {
-    geometry::parse_shapefile(bytes).ok().map(|mesh| drop(mesh.into_patches(None)))
+    geometry::parse_shapefile(bytes)
+        .ok()
+        .map(|mesh| drop(mesh.into_patches(None)))
 }
 
 /// Parses, and prints what was wrong. The one thing asked of it is not to panic.
@@ -105,8 +153,14 @@ mod tests {
 
     /// Each parser's seeds, and every input that the fuzzer has found a fault with.
     fn inputs(name: &str) -> Vec<Vec<u8>> {
-        let folder = std::fs::read_dir(format!("{}/tests/fuzz/inputs/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap();
-        let mut inputs: Vec<Vec<u8>> = folder.map(|entry| std::fs::read(entry.unwrap().path()).unwrap()).collect();
+        let folder = std::fs::read_dir(format!(
+            "{}/tests/fuzz/inputs/{name}",
+            env!("CARGO_MANIFEST_DIR")
+        ))
+        .unwrap();
+        let mut inputs: Vec<Vec<u8>> = folder
+            .map(|entry| std::fs::read(entry.unwrap().path()).unwrap())
+            .collect();
         inputs.sort();
         inputs
     }
@@ -115,16 +169,27 @@ mod tests {
     fn kept_inputs_do_not_panic_and_some_parse_to_the_end() {
         for (name, parser) in ALL {
             inputs(name).iter().for_each(|input| run(parser, input));
-            assert!(inputs(name).iter().any(|input| parser(input, &mut Report::default()).is_some()), "{name}");
+            assert!(
+                inputs(name)
+                    .iter()
+                    .any(|input| parser(input, &mut Report::default()).is_some()),
+                "{name}"
+            );
         }
     }
 
     /// Words of the seeds in any order, with stray characters among them.
     fn soup(name: &str) -> impl Strategy<Value = String> + use<> {
         let all = String::from_utf8_lossy(&inputs(name).concat()).into_owned();
-        let words: Vec<String> = all.split_inclusive([' ', '\n', '(', ';']).map(String::from).collect();
-        vec(prop_oneof![12 => select(words), 1 => "\\PC{0,3}", 1 => "[\\\\\n\"#/*<\\[{]"], 0..80)
-            .prop_map(|words| words.concat())
+        let words: Vec<String> = all
+            .split_inclusive([' ', '\n', '(', ';'])
+            .map(String::from)
+            .collect();
+        vec(
+            prop_oneof![12 => select(words), 1 => "\\PC{0,3}", 1 => "[\\\\\n\"#/*<\\[{]"],
+            0..80,
+        )
+        .prop_map(|words| words.concat())
     }
 
     proptest! {

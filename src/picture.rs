@@ -27,8 +27,11 @@ impl Format {
             "jpg" | "jpeg" => Ok(Self::Jpeg),
             "bmp" => Ok(Self::Bmp),
             "gif" => Ok(Self::Gif),
-            _ => Err(Diagnostic::new(Code::Usage, format!("`{}` does not name a format for pictures", path.display()))
-                .help("end it in .png, .jpg, .bmp or .gif")),
+            _ => Err(Diagnostic::new(
+                Code::Usage,
+                format!("`{}` does not name a format for pictures", path.display()),
+            )
+            .help("end it in .png, .jpg, .bmp or .gif")),
         }
     }
 }
@@ -43,17 +46,26 @@ pub fn is_blank(picture: &RgbImage, background: [f32; 3]) -> bool {
             .zip(background)
             .all(|(&byte, wanted)| (f32::from(byte) - 255.0 * wanted.clamp(0.0, 1.0)).abs() <= 1.0)
     };
-    pixels.first().is_none_or(|first| is_background(first) && pixels.iter().all(|pixel| pixel == first))
+    pixels
+        .first()
+        .is_none_or(|first| is_background(first) && pixels.iter().all(|pixel| pixel == first))
 }
 
 /// A PNG with these text chunks. The same picture and text always give the same bytes.
-pub fn encode_png(picture: &RgbImage, compression: png::Compression, text: &[(&str, String)]) -> io::Result<Vec<u8>> {
+pub fn encode_png(
+    picture: &RgbImage,
+    compression: png::Compression,
+    text: &[(&str, String)],
+) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     let mut encoder = png::Encoder::new(&mut bytes, picture.width(), picture.height());
     encoder.set_color(png::ColorType::Rgb);
     encoder.set_compression(compression);
     for (key, value) in text {
-        encoder.add_text_chunk((*key).to_owned(), value.replace(|character: char| !character.is_ascii(), "?"))?;
+        encoder.add_text_chunk(
+            (*key).to_owned(),
+            value.replace(|character: char| !character.is_ascii(), "?"),
+        )?;
     }
     let mut writer = encoder.write_header()?;
     writer.write_image_data(picture)?;
@@ -62,13 +74,19 @@ pub fn encode_png(picture: &RgbImage, compression: png::Compression, text: &[(&s
 }
 
 pub fn save(picture: &RgbImage, path: &Path) -> Result<()> {
-    let (format, (width, height), color) = (Format::of(path)?, picture.dimensions(), image::ExtendedColorType::Rgb8);
+    let (format, (width, height), color) = (
+        Format::of(path)?,
+        picture.dimensions(),
+        image::ExtendedColorType::Rgb8,
+    );
     files::write_with(path, |mut out| match format {
         Format::Png => out.write_all(&encode_png(picture, png::Compression::Fast, &[])?),
-        Format::Jpeg => {
-            JpegEncoder::new_with_quality(out, 92).write_image(picture, width, height, color).map_err(into_io)
-        }
-        Format::Bmp => BmpEncoder::new(&mut out).write_image(picture, width, height, color).map_err(into_io),
+        Format::Jpeg => JpegEncoder::new_with_quality(out, 92)
+            .write_image(picture, width, height, color)
+            .map_err(into_io),
+        Format::Bmp => BmpEncoder::new(&mut out)
+            .write_image(picture, width, height, color)
+            .map_err(into_io),
         Format::Gif => write_gif(out, [Ok(picture.clone())].into_iter(), 1.0),
     })
 }
@@ -89,12 +107,21 @@ pub fn write_gif(
     use image::{Delay, DynamicImage, Frame, codecs::gif};
     let mut encoder = gif::GifEncoder::new_with_speed(out, 10);
     encoder.set_repeat(gif::Repeat::Infinite).map_err(into_io)?;
-    // A GIF counts in hundredths of a second. Rounding each frame's end, not its length, keeps the total right.
+    // A GIF counts in hundredths of a second. Rounding each frame's end, not its length, keeps the
+    // total right.
     let end = |frame: usize| (frame as f64 * 100.0 / per_second).round() as u32;
     for (index, picture) in frames.enumerate() {
-        let delay = Delay::from_numer_denom_ms((end(index + 1) - end(index)).clamp(2, u16::MAX.into()) * 10, 1);
+        let delay = Delay::from_numer_denom_ms(
+            (end(index + 1) - end(index)).clamp(2, u16::MAX.into()) * 10,
+            1,
+        );
         encoder
-            .encode_frame(Frame::from_parts(DynamicImage::from(picture?).into_rgba8(), 0, 0, delay))
+            .encode_frame(Frame::from_parts(
+                DynamicImage::from(picture?).into_rgba8(),
+                0,
+                0,
+                delay,
+            ))
             .map_err(into_io)?;
     }
     Ok(())

@@ -1,4 +1,5 @@
-//! From a path and a request to a picture: the steps that every command, the window and the library share.
+//! From a path and a request to a picture: the steps that every command, the window and the library
+//! share.
 
 use std::{path::Path, sync::Arc};
 
@@ -28,9 +29,13 @@ pub struct Request {
 
 impl Request {
     pub fn values(&self, scene: &Scene) -> Result<Values> {
-        let mut values =
-            self.case.as_ref().map_or_else(|| Ok(Values::new(scene)), |case| Values::of_case(scene, case))?;
-        self.assignments.iter().try_for_each(|assignment| values.assign(scene, assignment))?;
+        let mut values = self.case.as_ref().map_or_else(
+            || Ok(Values::new(scene)),
+            |case| Values::of_case(scene, case),
+        )?;
+        self.assignments
+            .iter()
+            .try_for_each(|assignment| values.assign(scene, assignment))?;
         values.time = self.time.unwrap_or(values.time);
         Ok(values)
     }
@@ -44,13 +49,15 @@ pub struct Session {
     pub size: [u32; 2],
 }
 
-/// Opens scenes with no display. It makes its context when one first needs it, and keeps what they can share.
+/// Opens scenes with no display. It makes its context when one first needs it, and keeps what they
+/// can share.
 #[derive(Default)]
 pub struct Workshop {
     gpu: Option<Gpu>,
     assets: Assets,
     files: Files,
-    /// The scene that `files` were read for, and what loading it said: its next case need not read it again.
+    /// The scene that `files` were read for, and what loading it said: its next case need not read
+    /// it again.
     last: Option<(Arc<Loaded>, Report)>,
 }
 
@@ -68,8 +75,15 @@ impl Workshop {
     }
 
     fn load(&mut self, path: &Path) -> (Option<Arc<Loaded>>, Report) {
-        let is_current = self.files.touched.iter().all(|(file, stamp)| Stamp::of(file) == *stamp);
-        if let Some((loaded, report)) = self.last.as_ref().filter(|last| is_current && last.0.scene.source.path == path)
+        let is_current = self
+            .files
+            .touched
+            .iter()
+            .all(|(file, stamp)| Stamp::of(file) == *stamp);
+        if let Some((loaded, report)) = self
+            .last
+            .as_ref()
+            .filter(|last| is_current && last.0.scene.source.path == path)
         {
             return (Some(loaded.clone()), report.clone());
         }
@@ -86,12 +100,23 @@ impl Workshop {
         report.extend(said);
         let loaded = loaded?;
         let values = report.keep(request.values(&loaded.scene))?;
-        let mut session = self.build(&loaded, values, request.size.unwrap_or(loaded.scene.size), report)?;
+        let mut session = self.build(
+            &loaded,
+            values,
+            request.size.unwrap_or(loaded.scene.size),
+            report,
+        )?;
         report.keep(session.frame_camera())?;
         Some(session)
     }
 
-    fn build(&mut self, loaded: &Arc<Loaded>, values: Values, size: [u32; 2], report: &mut Report) -> Option<Session> {
+    fn build(
+        &mut self,
+        loaded: &Arc<Loaded>,
+        values: Values,
+        size: [u32; 2],
+        report: &mut Report,
+    ) -> Option<Session> {
         report.keep(self.gpu())?;
         let gpu = self.gpu.as_mut()?;
         let session = Session::new(gpu, loaded, values, size, &mut self.files, report);
@@ -101,12 +126,22 @@ impl Workshop {
     }
 
     /// Gives a session new values, recompiling if they choose other macros. The camera stays.
-    pub fn set_values(&mut self, session: &mut Session, values: Values, report: &mut Report) -> Option<()> {
+    pub fn set_values(
+        &mut self,
+        session: &mut Session,
+        values: Values,
+        report: &mut Report,
+    ) -> Option<()> {
         if session.renderer.suits(&values) {
             session.values = values;
         } else {
             let home = session.renderer.home;
-            *session = self.build(&session.renderer.loaded.clone(), values, session.size, report)?;
+            *session = self.build(
+                &session.renderer.loaded.clone(),
+                values,
+                session.size,
+                report,
+            )?;
             session.renderer.home = home;
         }
         Some(())
@@ -136,11 +171,15 @@ impl Session {
 
     /// Gives a scene with no `LookAt` a camera that sees it all.
     pub fn frame_camera(&mut self) -> Result<()> {
-        self.tools.frame(&mut self.renderer, &self.values, self.size)
+        self.tools
+            .frame(&mut self.renderer, &self.values, self.size)
     }
 
     pub fn probe(&self) -> Probe<'_> {
-        self.probe_of(Shot { values: &self.values, size: self.size })
+        self.probe_of(Shot {
+            values: &self.values,
+            size: self.size,
+        })
     }
 
     pub fn probe_of<'a>(&'a self, shot: Shot<'a>) -> Probe<'a> {
@@ -154,10 +193,18 @@ impl Session {
     /// Draws the scene alone, and gives each draw's count of primitives.
     pub fn draw_counted(&self, frame: &Target) -> Result<Vec<u64>> {
         let renderer = &self.renderer;
-        let queries: Vec<Query> =
-            renderer.calls.iter().map(|_| Query::new(&renderer.device, Counted::Primitives)).collect::<Result<_>>()?;
-        let shot = Shot { values: &self.values, size: frame.size };
-        renderer.run(frame, |draw| queries[draw].watch(|| renderer.draw_one(draw, shot, renderer.raster(draw))));
+        let queries: Vec<Query> = renderer
+            .calls
+            .iter()
+            .map(|_| Query::new(&renderer.device, Counted::Primitives))
+            .collect::<Result<_>>()?;
+        let shot = Shot {
+            values: &self.values,
+            size: frame.size,
+        };
+        renderer.run(frame, |draw| {
+            queries[draw].watch(|| renderer.draw_one(draw, shot, renderer.raster(draw)))
+        });
         let counts = queries.iter().map(Query::result).collect();
         renderer.device.check("drawing").map(|()| counts)
     }

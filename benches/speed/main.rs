@@ -1,7 +1,7 @@
 //! Each figure in docs/figures.md, beside its peer or baseline in the same run. Linux only.
 //!
-//! `cargo bench --features bench [-- NAME…]`. SHADER_RUNNER and ODIFF name those two peers, if they are not in their
-//! usual places.
+//! `cargo bench --features bench [-- NAME…]`. SHADER_RUNNER and ODIFF name those two peers, if they
+//! are not in their usual places.
 
 mod inputs;
 mod measure;
@@ -16,19 +16,39 @@ use tesslab::bench::Frames;
 
 fn frame(folder: &Path) {
     let draws = inputs::write(folder, "draws.glib", inputs::many_draws(folder, 1000));
-    for (name, scene) in [("terrain", Path::new("terrain")), ("teapot", Path::new("teapot")), ("1,000 draws", &draws)] {
+    for (name, scene) in [
+        ("terrain", Path::new("terrain")),
+        ("teapot", Path::new("teapot")),
+        ("1,000 draws", &draws),
+    ] {
         let frames = Frames::open(scene);
-        report(&format!("frame, {name}"), "bare loop", race(151, || frames.draw(), || frames.draw_bare()), 1.05);
+        report(
+            &format!("frame, {name}"),
+            "bare loop",
+            race(151, || frames.draw(), || frames.draw_bare()),
+            1.05,
+        );
     }
 }
 
 fn check(folder: &Path) {
     // A million triangles in large patches, and in small ones.
     for (cells, level) in [(11, 64), (177, 4)] {
-        let scene = format!("{}Program P uLevel {level}\nPatchGrid {cells} {cells}", inputs::stages(folder));
+        let scene = format!(
+            "{}Program P uLevel {level}\nPatchGrid {cells} {cells}",
+            inputs::stages(folder)
+        );
         let frames = Frames::open(&inputs::write(folder, "million.glib", scene));
-        let name = format!("check, {} triangles at level {level}", 2 * (cells * level) * (cells * level));
-        report(&name, "one frame", race(5, || assert_eq!(frames.check(), 0), || frames.draw()), 10.0);
+        let name = format!(
+            "check, {} triangles at level {level}",
+            2 * (cells * level) * (cells * level)
+        );
+        report(
+            &name,
+            "one frame",
+            race(5, || assert_eq!(frames.check(), 0), || frames.draw()),
+            10.0,
+        );
     }
 }
 
@@ -49,8 +69,13 @@ fn main() -> ExitCode {
     if let Some(code) = measure::serve_as_child() {
         return code;
     }
-    let names: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    for (_, bench) in ALL.into_iter().filter(|(name, _)| names.is_empty() || names.iter().any(|wanted| wanted == name))
+    let names: Vec<String> = std::env::args()
+        .skip(1)
+        .filter(|word| !word.starts_with('-'))
+        .collect();
+    for (_, bench) in ALL
+        .into_iter()
+        .filter(|(name, _)| names.is_empty() || names.iter().any(|wanted| wanted == name))
     {
         bench(tempfile::tempdir().expect("a folder").path());
     }

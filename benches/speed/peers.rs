@@ -17,17 +17,36 @@ fn peer(variable: &str, usual: &str, install: &str) -> Option<String> {
 }
 
 pub fn render(folder: &Path) {
-    let usual = format!("/usr/lib/{}-linux-gnu/piglit/bin/shader_runner", env::consts::ARCH);
-    let Some(runner) = peer("SHADER_RUNNER", &usual, "apt install piglit") else { return };
-    let shaders: String = inputs::STAGES.iter().map(|(_, section, code)| format!("[{section}]\n{code}\n")).collect();
+    let usual = format!(
+        "/usr/lib/{}-linux-gnu/piglit/bin/shader_runner",
+        env::consts::ARCH
+    );
+    let Some(runner) = peer("SHADER_RUNNER", &usual, "apt install piglit") else {
+        return;
+    };
+    let shaders: String = inputs::STAGES
+        .iter()
+        .map(|(_, section, code)| format!("[{section}]\n{code}\n"))
+        .collect();
     let test = "[vertex data]\nposition/float/3\n-1 0 1\n1 0 1\n1 0 -1\n-1 0 -1\n\n[test]\nclear\nuniform float uLevel 8\n\
                 uniform mat4 mvp 0.833 0 0 0 0 0.833 0 0 0 0 1 0 0 0 0 1\npatch parameter vertices 4\n\
                 draw arrays GL_PATCHES 0 4\nprobe rgb 125 125 0.5 0.5 0.5\n";
-    inputs::write(folder, "a.shader_test", format!("[require]\nGLSL >= 4.00\n\n{shaders}{test}"));
+    inputs::write(
+        folder,
+        "a.shader_test",
+        format!("[require]\nGLSL >= 4.00\n\n{shaders}{test}"),
+    );
     inputs::write(folder, "a.glib", inputs::small_scene(folder));
     let mut piglit = Command::new(runner);
-    piglit.current_dir(folder).env("PIGLIT_PLATFORM", "surfaceless_egl").args(["a.shader_test", "-auto", "-fbo"]);
-    let times = race(61, || run(&mut tesslab(folder, "render a.glib -o a.png"), 0), || run(&mut piglit, 0));
+    piglit
+        .current_dir(folder)
+        .env("PIGLIT_PLATFORM", "surfaceless_egl")
+        .args(["a.shader_test", "-auto", "-fbo"]);
+    let times = race(
+        61,
+        || run(&mut tesslab(folder, "render a.glib -o a.png"), 0),
+        || run(&mut piglit, 0),
+    );
     report("render, from start to PNG", "shader_runner", times, 1.0);
 }
 
@@ -36,38 +55,87 @@ pub fn test(folder: &Path) {
     run(&mut tesslab(folder, "test a.glib --bless"), 0);
     let each = || {
         (0..200).for_each(|case: usize| {
-            run(&mut tesslab(folder, &format!("render a.glib -o a.png --case c{}", case.max(1))), 0)
+            run(
+                &mut tesslab(
+                    folder,
+                    &format!("render a.glib -o a.png --case c{}", case.max(1)),
+                ),
+                0,
+            )
         })
     };
-    report("test, 200 cases", "200 renders", race(3, || run(&mut tesslab(folder, "test a.glib"), 0), each), 0.1);
+    report(
+        "test, 200 cases",
+        "200 renders",
+        race(3, || run(&mut tesslab(folder, "test a.glib"), 0), each),
+        0.1,
+    );
 }
 
 pub fn diff(folder: &Path) {
-    let Some(odiff) = peer("ODIFF", "odiff", "npm install odiff-bin and name its native binary") else { return };
+    let Some(odiff) = peer(
+        "ODIFF",
+        "odiff",
+        "npm install odiff-bin and name its native binary",
+    ) else {
+        return;
+    };
     for (name, level) in [("a", 10), ("b", 11)] {
-        run(&mut tesslab(folder, &format!("render teapot --size 3840x2160 --set uLevel={level} -o {name}.png")), 0);
+        run(
+            &mut tesslab(
+                folder,
+                &format!("render teapot --size 3840x2160 --set uLevel={level} -o {name}.png"),
+            ),
+            0,
+        );
         // As most programs would save it, with a full deflate.
         let picture = image::open(folder.join(format!("{name}.png"))).expect("a picture");
         let file = std::fs::File::create(folder.join(format!("{name}.png"))).expect("a file");
-        let (compression, filter) =
-            (image::codecs::png::CompressionType::Default, image::codecs::png::FilterType::Adaptive);
+        let (compression, filter) = (
+            image::codecs::png::CompressionType::Default,
+            image::codecs::png::FilterType::Adaptive,
+        );
         picture
-            .write_with_encoder(image::codecs::png::PngEncoder::new_with_quality(file, compression, filter))
+            .write_with_encoder(image::codecs::png::PngEncoder::new_with_quality(
+                file,
+                compression,
+                filter,
+            ))
             .expect("a PNG");
     }
-    for (work, other, codes) in
-        [("diff, two 4K pictures that differ", "b.png", [1, 22]), ("diff, two that are the same", "a.png", [0, 0])]
-    {
-        let own = || run(&mut tesslab(folder, &format!("diff a.png {other}")), codes[0]);
-        let peer = || run(Command::new(&odiff).current_dir(folder).args(["a.png", other]), codes[1]);
+    for (work, other, codes) in [
+        ("diff, two 4K pictures that differ", "b.png", [1, 22]),
+        ("diff, two that are the same", "a.png", [0, 0]),
+    ] {
+        let own = || {
+            run(
+                &mut tesslab(folder, &format!("diff a.png {other}")),
+                codes[0],
+            )
+        };
+        let peer = || {
+            run(
+                Command::new(&odiff)
+                    .current_dir(folder)
+                    .args(["a.png", other]),
+                codes[1],
+            )
+        };
         report(work, "odiff", race(15, own, peer), 0.8);
     }
 }
 
 pub fn obj(folder: &Path) {
     for (kind, is_full) in [("with vt and vn", true), ("positions alone", false)] {
-        let (path, mut bytes) = (inputs::write(folder, "a.obj", inputs::obj(1_000_000, is_full)), 0);
-        let peer = || drop(black_box(tobj::load_obj(&path, &tobj::LoadOptions::default()).expect("a mesh")));
+        let (path, mut bytes) = (
+            inputs::write(folder, "a.obj", inputs::obj(1_000_000, is_full)),
+            0,
+        );
+        let peer = || {
+            drop(black_box(
+                tobj::load_obj(&path, &tobj::LoadOptions::default()).expect("a mesh"),
+            ))
+        };
         report(
             &format!("a million triangles of OBJ, {kind}"),
             "tobj",

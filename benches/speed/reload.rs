@@ -13,21 +13,34 @@ use crate::{
     measure::{median, milliseconds, tesslab},
 };
 
-/// The milliseconds of compiling and of drawing in `reloaded a.frag: 30 ms to compile, 5 ms to draw`.
+/// The milliseconds of compiling and of drawing in `reloaded a.frag: 30 ms to compile, 5 ms to
+/// draw`.
 fn driver_time(line: &str) -> f64 {
     assert!(line.starts_with("reloaded"), "{line}");
-    line.split(' ').filter_map(|word| word.parse::<f64>().ok()).sum()
+    line.split(' ')
+        .filter_map(|word| word.parse::<f64>().ok())
+        .sum()
 }
 
 pub fn run(folder: &Path) {
     let mut server = Command::new("Xvfb");
-    let mut server =
-        server.args(["-displayfd", "1", "-noreset", "-nolisten", "tcp"]).stdout(Stdio::piped()).spawn().expect("Xvfb");
-    let number =
-        BufReader::new(server.stdout.as_mut().expect("a pipe")).lines().next().expect("a display").expect("text");
+    let mut server = server
+        .args(["-displayfd", "1", "-noreset", "-nolisten", "tcp"])
+        .stdout(Stdio::piped())
+        .spawn()
+        .expect("Xvfb");
+    let number = BufReader::new(server.stdout.as_mut().expect("a pipe"))
+        .lines()
+        .next()
+        .expect("a display")
+        .expect("text");
     let save = |round: u32| {
         let shade = f64::from(std::process::id() % 1000 + round) / 2000.0;
-        inputs::write(folder, "a.frag", format!("void main() {{ gl_FragColor = vec4(1, {shade}, 0, 1); }}"));
+        inputs::write(
+            folder,
+            "a.frag",
+            format!("void main() {{ gl_FragColor = vec4(1, {shade}, 0, 1); }}"),
+        );
     };
     inputs::write(folder, "a.glib", "Fragment a.frag\nProgram P\nObj a.obj");
     for triangles in [1000, 1_000_000] {
@@ -53,11 +66,18 @@ pub fn run(folder: &Path) {
         };
         let (driver, rest): (Vec<f64>, Vec<f64>) = (1..=15).map(round).unzip();
         println!(
-            "save to frame, {triangles:7} triangles: the driver {:.1} ms, all else {:.1} ms, goal 30",
+            "save to frame, {triangles:7} triangles: the driver {:.1} ms, all else {:.1} ms, \
+             goal 30",
             median(driver),
             median(rest)
         );
-        window.kill().and_then(|()| window.wait()).expect("the window ends");
+        window
+            .kill()
+            .and_then(|()| window.wait())
+            .expect("the window ends");
     }
-    server.kill().and_then(|()| server.wait()).expect("Xvfb ends");
+    server
+        .kill()
+        .and_then(|()| server.wait())
+        .expect("Xvfb ends");
 }

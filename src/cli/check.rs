@@ -11,9 +11,9 @@ use crate::{
 
 /// Find what is wrong with scenes: load, compile and draw them, and inspect what came out
 #[derive(clap::Args)]
-#[command(
-    after_help = "Examples:\n  tesslab check waves.glib\n  tesslab check scenes/*.glib --strict\n  tesslab check waves.glib --set @LookAt=0,1,9,0,0,0,0,1,0"
-)]
+#[command(after_help = "Examples:\n  tesslab check waves.glib\n  tesslab check \
+                  scenes/*.glib --strict\n  tesslab check waves.glib --set \
+                  @LookAt=0,1,9,0,0,0,0,1,0")]
 pub struct Check {
     /// .glib files, or names of gallery scenes
     #[arg(required = true, value_name = "SCENE")]
@@ -32,7 +32,9 @@ impl Check {
     fn examine(&self, workshop: &mut Workshop, scene: &Path) -> Result<Report, Report> {
         let (session, mut report) = self.drawing.open(workshop, scene)?;
         if let Some((picture, _)) = report.keep(session.render()) {
-            session.probe().findings(session.is_empty(&picture), &mut report);
+            session
+                .probe()
+                .findings(session.is_empty(&picture), &mut report);
         }
         Ok(report)
     }
@@ -41,11 +43,13 @@ impl Check {
         let (mut workshop, mut all, mut passes) = (Workshop::default(), Vec::new(), true);
         for scene in &self.scenes {
             let report = match self.examine(&mut workshop, scene) {
-                Err(report) if report.has(Code::NoOpenGl) || report.has(Code::Usage) => return Err(report),
+                Err(report) if report.has(Code::NoOpenGl) || report.has(Code::Usage) => {
+                    return Err(report);
+                }
                 Ok(report) | Err(report) => report,
             };
-            let counts =
-                [Severity::Error, Severity::Warning, Severity::Note].map(|severity| (severity, report.count(severity)));
+            let counts = [Severity::Error, Severity::Warning, Severity::Note]
+                .map(|severity| (severity, report.count(severity)));
             passes &= counts[0].1 == 0 && !(self.strict && counts[1].1 > 0);
             all.extend(report.iter().map(|found| found.to_json()));
             if !self.json {
@@ -58,7 +62,11 @@ impl Check {
                 console::out(format_args!(
                     "{}: {}",
                     scene.display(),
-                    if found.is_empty() { "nothing found".into() } else { found.join(", ") }
+                    if found.is_empty() {
+                        "nothing found".into()
+                    } else {
+                        found.join(", ")
+                    }
                 ))?;
             }
         }

@@ -14,9 +14,9 @@ use crate::{
 
 /// Compare two pictures
 #[derive(clap::Args)]
-#[command(
-    after_help = "Examples:\n  tesslab diff before.png after.png -o where.png\n  tesslab diff gpu.png mesa.png --forgive-edges --tolerance 8"
-)]
+#[command(after_help = "Examples:\n  tesslab diff before.png after.png -o \
+                  where.png\n  tesslab diff gpu.png mesa.png --forgive-edges \
+                  --tolerance 8")]
 pub struct Diff {
     a: PathBuf,
     b: PathBuf,
@@ -38,7 +38,8 @@ pub struct Allowance {
     /// How many pixels may be off by more [default: 0]
     #[arg(long, value_name = "N")]
     pub max_pixels: Option<u64>,
-    /// Forgive edges that moved by a pixel, as between drivers. A crack inside a surface still counts
+    /// Forgive edges that moved by a pixel, as between drivers. A crack inside a surface still
+    /// counts
     #[arg(long)]
     pub forgive_edges: bool,
 }
@@ -55,7 +56,12 @@ impl Diff {
         // Nearly all the time goes into decoding, so both are decoded at once.
         let (a, b) = std::thread::scope(|scope| {
             let second = scope.spawn(|| picture::load(&self.b));
-            (picture::load(&self.a), second.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+            (
+                picture::load(&self.a),
+                second
+                    .join()
+                    .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+            )
         });
         let pictures = [a?, b?];
         if pictures.iter().any(|picture| picture.color().has_alpha()) {
@@ -66,9 +72,23 @@ impl Diff {
     }
 
     fn answer<P: Pixel<Subpixel = u8>>(&self, [a, b]: [ImageBuffer<P, Vec<u8>>; 2]) -> Answer {
-        let (Allowance { tolerance, max_pixels, forgive_edges }, usual) = (&self.allowance, Rule::default());
-        let (tolerance, max_pixels) = (tolerance.unwrap_or(usual.tolerance), max_pixels.unwrap_or(usual.max_pixels));
-        let rule = Rule { tolerance, max_pixels, forgive_edges: *forgive_edges };
+        let (
+            Allowance {
+                tolerance,
+                max_pixels,
+                forgive_edges,
+            },
+            usual,
+        ) = (&self.allowance, Rule::default());
+        let (tolerance, max_pixels) = (
+            tolerance.unwrap_or(usual.tolerance),
+            max_pixels.unwrap_or(usual.max_pixels),
+        );
+        let rule = Rule {
+            tolerance,
+            max_pixels,
+            forgive_edges: *forgive_edges,
+        };
         let comparison = golden::compare(&a, &b, rule);
         if let Some(path) = &self.output {
             picture::save(&golden::difference_picture(&a, &b, rule), path)?;

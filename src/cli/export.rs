@@ -21,13 +21,14 @@ enum After {
 
 /// Save the generated geometry, in world coordinates
 #[derive(clap::Args)]
-#[command(
-    after_help = "Examples:\n  tesslab export teapot -o teapot.glb --set uLevel=16\n  tesslab export waves.glib -o points.csv --stage tes"
-)]
+#[command(after_help = "Examples:\n  tesslab export teapot -o teapot.glb --set \
+                  uLevel=16\n  tesslab export waves.glib -o points.csv \
+                  --stage tes")]
 pub struct Export {
     /// A .glib file, or the name of a gallery scene
     scene: PathBuf,
-    /// The file to write: obj, ply, stl or glb, welded and with normals; or csv, with every output variable
+    /// The file to write: obj, ply, stl or glb, welded and with normals; or csv, with every output
+    /// variable
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
     /// Where to take the geometry
@@ -42,7 +43,11 @@ pub struct Export {
 
 impl Export {
     pub fn run(self) -> Answer {
-        let (format, mut workshop, mut notes) = (Format::of(&self.output)?, Workshop::default(), Report::default());
+        let (format, mut workshop, mut notes) = (
+            Format::of(&self.output)?,
+            Workshop::default(),
+            Report::default(),
+        );
         let (session, report) = self.drawing.open(&mut workshop, &self.scene)?;
         console::show(&report, Severity::Warning);
         workshop.inputs().protect_from(&self.output)?;
@@ -50,8 +55,12 @@ impl Export {
             // A later pass may displace by what an earlier one drew.
             session.render()?;
         }
-        let Counts { vertices, primitives } =
-            session.probe().export(&self.output, format, self.stage == After::Final, &mut notes)?;
+        let Counts {
+            vertices,
+            primitives,
+        } = session
+            .probe()
+            .export(&self.output, format, self.stage == After::Final, &mut notes)?;
         console::show(&notes, Severity::Note);
         let (file, [points, lines, triangles]) = (self.output.display().to_string(), primitives);
         if self.json {
@@ -59,12 +68,20 @@ impl Export {
                 serde_json::json!({"file": file, "vertices": vertices, "points": points, "lines": lines, "triangles": triangles, "diagnostics": notes.to_json()}),
             )?;
         } else {
-            let counts = [(vertices, "vertex"), (triangles, "triangle"), (lines, "line"), (points, "point")]
-                .into_iter()
-                .filter(|count| count.0 > 0);
+            let counts = [
+                (vertices, "vertex"),
+                (triangles, "triangle"),
+                (lines, "line"),
+                (points, "point"),
+            ]
+            .into_iter()
+            .filter(|count| count.0 > 0);
             console::out(format_args!(
                 "{file}: {}",
-                counts.map(|(count, noun)| counted(count, noun)).collect::<Vec<_>>().join(", ")
+                counts
+                    .map(|(count, noun)| counted(count, noun))
+                    .collect::<Vec<_>>()
+                    .join(", ")
             ))?;
         }
         Ok(true)

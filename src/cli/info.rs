@@ -47,7 +47,8 @@ fn facts(device: &Device) -> Value {
 
 fn to_json(device: &Device) -> Value {
     let workarounds = device.quirks.list();
-    let workarounds = workarounds.map(|found| json!({"name": found.name, "on": found.is_on, "why": found.why}));
+    let workarounds =
+        workarounds.map(|found| json!({"name": found.name, "on": found.is_on, "why": found.why}));
 
     let mut object = facts(device);
     object["workarounds"] = workarounds.into();
@@ -57,13 +58,19 @@ fn to_json(device: &Device) -> Value {
 fn to_text(device: &Device) -> String {
     let mut lines = Vec::new();
     for (name, value) in facts(device).as_object().into_iter().flatten() {
-        let value = value.as_str().map_or_else(|| value.to_string(), String::from);
+        let value = value
+            .as_str()
+            .map_or_else(|| value.to_string(), String::from);
         lines.push(format!("{:24} {value}", name.replace('_', " ")));
     }
 
     lines.push("workarounds".into());
     for workaround in device.quirks.list() {
-        let state = if workaround.is_on { format!("on: {}", workaround.why) } else { "off".into() };
+        let state = if workaround.is_on {
+            format!("on: {}", workaround.why)
+        } else {
+            "off".into()
+        };
         lines.push(format!("  {:22} {state}", workaround.name));
     }
     lines.join("\n")
@@ -77,20 +84,42 @@ fn run_checks() -> Result<Vec<Row>> {
         bar.inc(1);
     });
     bar.finish_and_clear();
-    rows.map_err(|error| Diagnostic::new(Code::Driver, format!("cannot run a worker process: {error}")))
+    rows.map_err(|error| {
+        Diagnostic::new(
+            Code::Driver,
+            format!("cannot run a worker process: {error}"),
+        )
+    })
 }
 
 /// Markdown that also lines up in a terminal.
 fn table(rows: &[Row]) -> String {
-    let width = rows.iter().map(|row| row.name.len()).max().unwrap_or_default();
+    let width = rows
+        .iter()
+        .map(|row| row.name.len())
+        .max()
+        .unwrap_or_default();
     let line = |group: &str, name: &str, result: &str, detail: &str| {
-        format!("| {group:8} | {name:width$} | {result:6} | {}\n", detail.replace('|', "\\|"))
+        format!(
+            "| {group:8} | {name:width$} | {result:6} | {}\n",
+            detail.replace('|', "\\|")
+        )
     };
 
     let mut table = line("group", "check", "result", "detail");
-    table += &line(&"-".repeat(8), &"-".repeat(width), &"-".repeat(6), &"-".repeat(6));
+    table += &line(
+        &"-".repeat(8),
+        &"-".repeat(width),
+        &"-".repeat(6),
+        &"-".repeat(6),
+    );
     for row in rows {
-        table += &line(row.group, &row.name, if row.passed { "ok" } else { "FAILED" }, &row.detail);
+        table += &line(
+            row.group,
+            &row.name,
+            if row.passed { "ok" } else { "FAILED" },
+            &row.detail,
+        );
     }
     table
 }
@@ -102,7 +131,11 @@ impl Info {
             return self.run_test(&device);
         }
 
-        console::out(if self.json { to_json(&device).to_string() } else { to_text(&device) })?;
+        console::out(if self.json {
+            to_json(&device).to_string()
+        } else {
+            to_text(&device)
+        })?;
         Ok(true)
     }
 
@@ -118,7 +151,11 @@ impl Info {
             console::out(object)?;
         } else {
             let total = counted(rows.len() as u64, "check");
-            console::out(format_args!("```\n{}\n```\n\n{}\n{total}, {failed} failed", to_text(device), table(&rows)))?;
+            console::out(format_args!(
+                "```\n{}\n```\n\n{}\n{total}, {failed} failed",
+                to_text(device),
+                table(&rows)
+            ))?;
         }
         Ok(failed == 0)
     }

@@ -64,7 +64,8 @@ enum Command {
     Info(info::Info),
     /// Print a shell's completions
     #[command(
-        after_help = "Examples:\n  source <(tesslab completions bash)\n  tesslab completions fish > ~/.config/fish/completions/tesslab.fish"
+        after_help = "Examples:\n  source <(tesslab completions bash)\n  tesslab completions \
+                      fish > ~/.config/fish/completions/tesslab.fish"
     )]
     Completions {
         shell: clap_complete::Shell,
@@ -132,10 +133,16 @@ fn served(result: std::io::Result<()>) -> Answer {
 
 fn list(json: bool) -> Answer {
     let scenes = gallery::scenes();
-    let width = scenes.iter().map(|scene| scene.name.len()).max().unwrap_or_default();
+    let width = scenes
+        .iter()
+        .map(|scene| scene.name.len())
+        .max()
+        .unwrap_or_default();
     if json {
-        let rows: Vec<_> =
-            scenes.iter().map(|scene| serde_json::json!({"name": scene.name, "summary": scene.summary})).collect();
+        let rows: Vec<_> = scenes
+            .iter()
+            .map(|scene| serde_json::json!({"name": scene.name, "summary": scene.summary}))
+            .collect();
         console::out(serde_json::json!({ "scenes": rows }))?;
     } else {
         console::out(

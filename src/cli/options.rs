@@ -43,16 +43,27 @@ fn assignment(text: &str) -> Result<Assignment, &'static str> {
 }
 
 fn finite(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|number: &f64| number.is_finite()).ok_or("write a number, as in 2.5")
+    text.parse()
+        .ok()
+        .filter(|number: &f64| number.is_finite())
+        .ok_or("write a number, as in 2.5")
 }
 
 pub fn positive(text: &str) -> Result<f64, &'static str> {
-    finite(text).ok().filter(|number| (1e-6..=1e9).contains(number)).ok_or("write a number above 0")
+    finite(text)
+        .ok()
+        .filter(|number| (1e-6..=1e9).contains(number))
+        .ok_or("write a number above 0")
 }
 
 impl Drawing {
     pub fn request(&self) -> Request {
-        Request { case: self.case.clone(), assignments: self.assignments.clone(), time: self.time, size: self.size }
+        Request {
+            case: self.case.clone(),
+            assignments: self.assignments.clone(),
+            time: self.time,
+            size: self.size,
+        }
     }
 
     /// The scene, and the warnings that loading it gave.

@@ -41,7 +41,8 @@ const GUTTER: u32 = 4;
 pub struct Render {
     /// A .glib file, or the name of a gallery scene
     scene: PathBuf,
-    /// The picture to write: png, jpg, bmp or gif. Several frames become OUT-0000.png and so on, or one gif
+    /// The picture to write: png, jpg, bmp or gif. Several frames become OUT-0000.png and so on, or
+    /// one gif
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
     /// Samples a pixel
@@ -56,7 +57,8 @@ pub struct Render {
     /// Frames a second [default: 30, or 2 for a sweep alone]
     #[arg(long, value_name = "F", value_parser = options::positive)]
     fps: Option<f64>,
-    /// Draw STEPS pictures as a setting goes from one value to another. A drop-down's name alone takes every choice
+    /// Draw STEPS pictures as a setting goes from one value to another. A drop-down's name alone
+    /// takes every choice
     #[arg(long, value_name = "NAME=FROM:TO:STEPS", value_parser = parse_sweep)]
     sweep: Option<Sweep>,
     /// Put all the frames, labelled, on one contact sheet
@@ -101,24 +103,44 @@ struct Camera<'a> {
 
 impl Camera<'_> {
     fn take(&mut self, index: usize) -> Result<RgbImage, Report> {
-        let ((values, label), mut report) = (self.sequence.frame(&self.session, index)?, Report::default());
-        self.workshop.set_values(&mut self.session, values, &mut report).ok_or(report)?;
-        let (session, frame, look) =
-            (&self.session, &self.frame, Look { overlays: &self.command.overlay, ..Look::default() });
+        let ((values, label), mut report) = (
+            self.sequence.frame(&self.session, index)?,
+            Report::default(),
+        );
+        self.workshop
+            .set_values(&mut self.session, values, &mut report)
+            .ok_or(report)?;
+        let (session, frame, look) = (
+            &self.session,
+            &self.frame,
+            Look {
+                overlays: &self.command.overlay,
+                ..Look::default()
+            },
+        );
         if self.command.json {
             let counts = counts_json(session, &session.draw_counted(frame)?);
-            self.frames.push(json!({"label": label, "primitives": counts["primitives"]}));
-            self.first = if index == 0 { counts } else { self.first.take() };
+            self.frames
+                .push(json!({"label": label, "primitives": counts["primitives"]}));
+            self.first = if index == 0 {
+                counts
+            } else {
+                self.first.take()
+            };
         } else {
             session.renderer.draw(frame, &session.values);
             session.renderer.device.check("drawing")?;
         }
         let mut picture = frame.read();
         if self.explanation.is_none() && session.is_empty(&picture) {
-            session.probe().explain_empty(self.explanation.insert(Report::default()));
+            session
+                .probe()
+                .explain_empty(self.explanation.insert(Report::default()));
         }
         if !look.overlays.is_empty() {
-            session.probe().draw_captioned(frame, look, &mut self.typesetter)?;
+            session
+                .probe()
+                .draw_captioned(frame, look, &mut self.typesetter)?;
         }
         if self.command.sheet && !label.is_empty() {
             let paint = |painter: &egui::Painter, area: egui::Rect| {
@@ -135,25 +157,41 @@ impl Camera<'_> {
             picture = frame.read();
         }
         self.progress.inc(1);
-        if self.progress.is_hidden() && self.sequence.count() > 1 && self.last_word.elapsed() > Duration::from_secs(2) {
-            console::note(format_args!("rendered {} of {}", index + 1, self.sequence.count()));
+        if self.progress.is_hidden()
+            && self.sequence.count() > 1
+            && self.last_word.elapsed() > Duration::from_secs(2)
+        {
+            console::note(format_args!(
+                "rendered {} of {}",
+                index + 1,
+                self.sequence.count()
+            ));
             self.last_word = Instant::now();
         }
         Ok(picture)
     }
 
     fn write_sheet(&mut self, path: &Path) -> Result<(), Report> {
-        let (count, [width, height]) = (self.sequence.count() as u32, self.session.size.map(|side| side + GUTTER));
-        let columns =
-            self.command.columns.unwrap_or(count.div_ceil(if count <= 4 { 1 } else { count.isqrt() })).min(count);
+        let (count, [width, height]) = (
+            self.sequence.count() as u32,
+            self.session.size.map(|side| side + GUTTER),
+        );
+        let columns = self
+            .command
+            .columns
+            .unwrap_or(count.div_ceil(if count <= 4 { 1 } else { count.isqrt() }))
+            .min(count);
         let size = [(columns, width), (count.div_ceil(columns), height)]
             .map(|(cells, side)| f64::from(cells) * f64::from(side) - f64::from(GUTTER));
         limits::check_picture(size[0], size[1])
             .map_err(|problem| problem.help("make each picture smaller with `--size`"))?;
         let mut sheet = RgbImage::from_pixel(size[0] as u32, size[1] as u32, Rgb([0; 3]));
         for index in 0..count {
-            let placed =
-                sheet.copy_from(&self.take(index as usize)?, index % columns * width, index / columns * height);
+            let placed = sheet.copy_from(
+                &self.take(index as usize)?,
+                index % columns * width,
+                index / columns * height,
+            );
             placed.map_err(|error| Diagnostic::new(Code::TooLarge, error.to_string()))?;
         }
         Ok(picture::save(&sheet, path)?)
@@ -183,7 +221,10 @@ impl Render {
         let stem = files::stem(&self.output);
         let extension = files::extension(&self.output);
         let digits = (count - 1).to_string().len().max(4);
-        let numbered = |index: usize| self.output.with_file_name(format!("{stem}-{index:0digits$}.{extension}"));
+        let numbered = |index: usize| {
+            self.output
+                .with_file_name(format!("{stem}-{index:0digits$}.{extension}"))
+        };
         (0..count).map(numbered).collect()
     }
     pub fn run(self) -> Answer {
@@ -191,7 +232,9 @@ impl Render {
         limits::FRAMES.check(self.frames.unwrap_or(1) as f64)?;
         let (session, mut report) = self.drawing.open(&mut workshop, &self.scene)?;
         console::show(&report, Severity::Warning);
-        let per_second = self.fps.unwrap_or(if self.frames.is_some() { 30.0 } else { 2.0 });
+        let per_second = self
+            .fps
+            .unwrap_or(if self.frames.is_some() { 30.0 } else { 2.0 });
         let sequence = Sequence::new(&session, self.sweep.as_ref(), self.frames, per_second)?;
         let (count, frame) = (sequence.count(), session.new_frame(self.msaa)?);
         let paths = self.output_paths(format, count);
@@ -200,7 +243,11 @@ impl Render {
             inputs.protect_from(path)?;
         }
 
-        let progress = if count > 1 { console::progress("Rendering", count) } else { indicatif::ProgressBar::hidden() };
+        let progress = if count > 1 {
+            console::progress("Rendering", count)
+        } else {
+            indicatif::ProgressBar::hidden()
+        };
         let (typesetter, first, frames, explanation) = Default::default();
         let (command, workshop, last_word) = (&self, &mut workshop, Instant::now());
         let mut camera = Camera {
@@ -231,8 +278,12 @@ impl Render {
             report.extend(explanation);
         }
         if self.json {
-            camera.first["files"] = paths.iter().map(|path| path.display().to_string()).collect();
-            (camera.first["frames"], camera.first["diagnostics"]) = (camera.frames.into(), report.to_json());
+            camera.first["files"] = paths
+                .iter()
+                .map(|path| path.display().to_string())
+                .collect();
+            (camera.first["frames"], camera.first["diagnostics"]) =
+                (camera.frames.into(), report.to_json());
             console::out(camera.first)?;
         }
         Ok(true)

@@ -16,20 +16,33 @@ enum Shell {
 
 /// A word as it must be typed in a command that tesslab suggests.
 pub fn quoted(word: &str) -> String {
-    quoted_for(if cfg!(windows) { Shell::Windows } else { Shell::Posix }, word)
+    quoted_for(
+        if cfg!(windows) {
+            Shell::Windows
+        } else {
+            Shell::Posix
+        },
+        word,
+    )
 }
 
-/// A flag with its value. Windows PowerShell drops an argument that is only `""`, and a value that starts with a dash
-/// would be taken for a flag, so those are joined on.
+/// A flag with its value. Windows PowerShell drops an argument that is only `""`, and a value that
+/// starts with a dash would be taken for a flag, so those are joined on.
 pub fn flag(name: &str, value: &str) -> String {
-    let separator = if value.is_empty() || value.starts_with('-') { '=' } else { ' ' };
+    let separator = if value.is_empty() || value.starts_with('-') {
+        '='
+    } else {
+        ' '
+    };
     format!("{name}{separator}{}", quoted(value))
 }
 
 fn quoted_for(shell: Shell, word: &str) -> String {
     // PowerShell gives `,` and `@` meanings of its own.
     let is_plain = |character: char| {
-        character.is_alphanumeric() || "_-./=:+".contains(character) || (character == '\\' && shell == Shell::Windows)
+        character.is_alphanumeric()
+            || "_-./=:+".contains(character)
+            || (character == '\\' && shell == Shell::Windows)
     };
     if !word.is_empty() && word.chars().all(is_plain) {
         return word.to_owned();
@@ -60,8 +73,14 @@ mod tests {
 
     #[test]
     fn a_backslash_is_plain_only_on_windows() {
-        assert_eq!(quoted_for(Shell::Windows, r"scenes\a.glib"), r"scenes\a.glib");
-        assert_eq!(quoted_for(Shell::Windows, r"my scenes\"), r#""my scenes\\""#);
+        assert_eq!(
+            quoted_for(Shell::Windows, r"scenes\a.glib"),
+            r"scenes\a.glib"
+        );
+        assert_eq!(
+            quoted_for(Shell::Windows, r"my scenes\"),
+            r#""my scenes\\""#
+        );
         assert_eq!(quoted_for(Shell::Posix, r"it's\$x"), r"'it'\''s\$x'");
     }
 

@@ -8,7 +8,8 @@ use crate::{inspect::overlay::Overlay, viewer};
 /// Open a scene in a window that reloads it as its files are saved
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  tesslab view waves.glib --overlay levels\n  tesslab view teapot --case level-3\n\nIn the window, ? lists the keys."
+    after_help = "Examples:\n  tesslab view waves.glib --overlay levels\n  tesslab view teapot \
+                  --case level-3\n\nIn the window, ? lists the keys."
 )]
 pub struct View {
     /// A .glib file, or the name of a gallery scene. With none, the window opens on the gallery

@@ -100,9 +100,15 @@ mod tests {
 
     #[test]
     fn every_code_is_documented() {
-        let page = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/findings.md")).unwrap();
+        let page =
+            std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/findings.md"))
+                .unwrap();
         for code in Code::ALL {
-            assert!(page.contains(&format!("`{}`", code.name())), "{} is not in docs/findings.md", code.name());
+            assert!(
+                page.contains(&format!("`{}`", code.name())),
+                "{} is not in docs/findings.md",
+                code.name()
+            );
         }
     }
 }

@@ -22,7 +22,13 @@ pub struct Diagnostic {
 
 impl Diagnostic {
     pub fn new(code: Code, message: impl Into<String>) -> Self {
-        Self { code, message: message.into(), span: None, help: None, count: 1 }
+        Self {
+            code,
+            message: message.into(),
+            span: None,
+            help: None,
+            count: 1,
+        }
     }
 
     /// Gives it a place, unless it has one.
@@ -57,9 +63,14 @@ impl Diagnostic {
 }
 
 /// The name that the fewest edits lead to, whatever its letter case, and the number of edits.
-pub fn nearest<'a>(wrong: &str, names: impl IntoIterator<Item = &'a str>) -> Option<(&'a str, usize)> {
+pub fn nearest<'a>(
+    wrong: &str,
+    names: impl IntoIterator<Item = &'a str>,
+) -> Option<(&'a str, usize)> {
     let wrong: String = wrong.to_lowercase().chars().take(100).collect();
-    let distances = names.into_iter().map(|name| (name, strsim::osa_distance(&wrong, &name.to_lowercase())));
+    let distances = names
+        .into_iter()
+        .map(|name| (name, strsim::osa_distance(&wrong, &name.to_lowercase())));
     distances.min_by_key(|&(name, distance)| (distance, name))
 }
 
@@ -96,13 +107,20 @@ impl Report {
     pub fn push(&mut self, diagnostic: Diagnostic) {
         let file = diagnostic.span.as_ref().map(Span::file).unwrap_or_default();
         // The same words about the same file are one problem; compile errors keep a line each.
-        let line = diagnostic.span.as_ref().filter(|_| diagnostic.code == Code::GlslCompile).map(Span::line);
+        let line = diagnostic
+            .span
+            .as_ref()
+            .filter(|_| diagnostic.code == Code::GlslCompile)
+            .map(Span::line);
         self.merge(format!("{file}{line:?}{}", diagnostic.message), diagnostic);
     }
 
     /// Adds a problem, or only its count if the report has one of the same code and `key`.
     pub fn merge(&mut self, key: String, diagnostic: Diagnostic) {
-        let at = *self.index.entry((diagnostic.code, key)).or_insert(self.entries.len());
+        let at = *self
+            .index
+            .entry((diagnostic.code, key))
+            .or_insert(self.entries.len());
         match self.entries.get_mut(at) {
             Some(first) => first.count += diagnostic.count,
             None => self.entries.push(diagnostic),
@@ -115,7 +133,10 @@ impl Report {
     }
 
     pub fn extend(&mut self, other: Report) {
-        other.entries.into_iter().for_each(|diagnostic| self.push(diagnostic));
+        other
+            .entries
+            .into_iter()
+            .for_each(|diagnostic| self.push(diagnostic));
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &Diagnostic> {
@@ -123,7 +144,9 @@ impl Report {
     }
 
     pub fn count(&self, severity: Severity) -> usize {
-        self.iter().filter(|diagnostic| diagnostic.severity() == severity).count()
+        self.iter()
+            .filter(|diagnostic| diagnostic.severity() == severity)
+            .count()
     }
 
     pub fn has_errors(&self) -> bool {

@@ -12,11 +12,17 @@ impl Diagnostic {
             Severity::Warning => Level::WARNING,
             Severity::Note => Level::NOTE,
         };
-        let mut group = Group::with_title(level.primary_title(self.message.as_str()).id(self.code.name()));
+        let mut group = Group::with_title(
+            level
+                .primary_title(self.message.as_str())
+                .id(self.code.name()),
+        );
         if let Some(span) = &self.span {
             let line = span.source.line_around(span.range.start);
             let marked = span.range.start - line.start..span.range.end.min(line.end) - line.start;
-            let snippet = Snippet::source(&span.source.text[line]).line_start(span.line()).path(span.file());
+            let snippet = Snippet::source(&span.source.text[line])
+                .line_start(span.line())
+                .path(span.file());
             group = group.element(snippet.annotation(AnnotationKind::Primary.span(marked)));
         }
         if self.count > 1 {
@@ -25,7 +31,12 @@ impl Diagnostic {
         if let Some(help) = &self.help {
             group = group.element(Level::HELP.message(help.as_str()));
         }
-        (if color { Renderer::styled() } else { Renderer::plain() }).render(&[group])
+        (if color {
+            Renderer::styled()
+        } else {
+            Renderer::plain()
+        })
+        .render(&[group])
     }
 
     pub fn to_json(&self) -> Value {
@@ -44,7 +55,10 @@ impl Diagnostic {
 impl Report {
     /// Everything at least as serious as `least`, each followed by a blank line.
     pub fn to_text(&self, least: Severity, color: bool) -> String {
-        self.iter().filter(|found| found.severity() <= least).map(|found| found.to_text(color) + "\n\n").collect()
+        self.iter()
+            .filter(|found| found.severity() <= least)
+            .map(|found| found.to_text(color) + "\n\n")
+            .collect()
     }
 
     pub fn to_json(&self) -> Value {

@@ -23,11 +23,19 @@ impl Source {
 
     /// Part of a file that is too large to keep, starting at `line`.
     pub fn excerpt(path: impl Into<PathBuf>, line: usize, text: impl Into<String>) -> Arc<Self> {
-        Arc::new(Self { path: path.into(), text: text.into(), skipped_lines: line - 1, line_starts: OnceLock::new() })
+        Arc::new(Self {
+            path: path.into(),
+            text: text.into(),
+            skipped_lines: line - 1,
+            line_starts: OnceLock::new(),
+        })
     }
 
     pub fn span(self: &Arc<Self>, range: Range<usize>) -> Span {
-        Span { source: self.clone(), range }
+        Span {
+            source: self.clone(),
+            range,
+        }
     }
 
     /// The place of `part`, which is a slice of this text.
@@ -38,7 +46,9 @@ impl Source {
 
     fn line_starts(&self) -> &[usize] {
         self.line_starts.get_or_init(|| {
-            std::iter::once(0).chain(self.text.match_indices('\n').map(|(offset, _)| offset + 1)).collect()
+            std::iter::once(0)
+                .chain(self.text.match_indices('\n').map(|(offset, _)| offset + 1))
+                .collect()
         })
     }
 
@@ -71,12 +81,21 @@ impl Span {
 
     /// `name.tes:12`, for use inside a sentence.
     pub fn brief(&self) -> String {
-        format!("{}:{}", self.source.path.file_name().unwrap_or_default().to_string_lossy(), self.line())
+        format!(
+            "{}:{}",
+            self.source
+                .path
+                .file_name()
+                .unwrap_or_default()
+                .to_string_lossy(),
+            self.line()
+        )
     }
 
     /// The whole line that the span starts on, less its indentation.
     pub fn whole_line(&self) -> Span {
-        self.source.span_of(self.source.text[self.source.line_around(self.range.start)].trim())
+        self.source
+            .span_of(self.source.text[self.source.line_around(self.range.start)].trim())
     }
 }
 

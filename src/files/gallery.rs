@@ -34,13 +34,22 @@ fn key(path: &Path) -> Option<String> {
 
 pub fn bytes(path: &Path) -> Option<&'static [u8]> {
     let key = key(path)?;
-    FILES.binary_search_by(|(name, _)| (*name).cmp(key.as_str())).ok().map(|at| FILES[at].1)
+    FILES
+        .binary_search_by(|(name, _)| (*name).cmp(key.as_str()))
+        .ok()
+        .map(|at| FILES[at].1)
 }
 
 /// The names directly inside an embedded folder.
 pub fn names_in(folder: &Path) -> Vec<&'static str> {
-    let Some(prefix) = key(folder).map(|key| key + "/") else { return Vec::new() };
-    FILES.iter().filter_map(|(name, _)| name.strip_prefix(&prefix)).filter(|name| !name.contains('/')).collect()
+    let Some(prefix) = key(folder).map(|key| key + "/") else {
+        return Vec::new();
+    };
+    FILES
+        .iter()
+        .filter_map(|(name, _)| name.strip_prefix(&prefix))
+        .filter(|name| !name.contains('/'))
+        .collect()
 }
 
 pub fn scene_path(name: &str) -> PathBuf {
@@ -51,7 +60,16 @@ pub fn scenes() -> Vec<Entry> {
     let entry = |file: &'static str| {
         let name = file.strip_suffix(".glib")?;
         let text = str::from_utf8(bytes(&scene_path(name))?).ok()?;
-        Some(Entry { name, summary: text.lines().find_map(|line| line.strip_prefix("# ")).unwrap_or_default() })
+        Some(Entry {
+            name,
+            summary: text
+                .lines()
+                .find_map(|line| line.strip_prefix("# "))
+                .unwrap_or_default(),
+        })
     };
-    names_in(&path("scenes")).into_iter().filter_map(entry).collect()
+    names_in(&path("scenes"))
+        .into_iter()
+        .filter_map(entry)
+        .collect()
 }

@@ -28,8 +28,13 @@ impl Inputs {
 
         for input in self.0.iter().map(Path::new) {
             if input.is_file() && same_file::is_same_file(input, output).unwrap_or(false) {
-                let message = format!("writing `{}` would replace the input `{}`", output.display(), input.display());
-                return Err(Diagnostic::new(Code::CannotWrite, message).help("give the output another name"));
+                let message = format!(
+                    "writing `{}` would replace the input `{}`",
+                    output.display(),
+                    input.display()
+                );
+                return Err(Diagnostic::new(Code::CannotWrite, message)
+                    .help("give the output another name"));
             }
         }
         Ok(())

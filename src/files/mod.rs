@@ -1,5 +1,5 @@
-//! Reading and writing files. One reader serves the disk and the embedded gallery, and remembers what it touched,
-//! so that its list is the list of files to watch.
+//! Reading and writing files. One reader serves the disk and the embedded gallery, and remembers
+//! what it touched, so that its list is the list of files to watch.
 
 pub mod gallery;
 mod inputs;
@@ -36,7 +36,9 @@ pub struct Stamp {
 
 impl Stamp {
     pub fn of(path: &Path) -> Self {
-        let Ok(about) = fs::metadata(path) else { return Self::default() };
+        let Ok(about) = fs::metadata(path) else {
+            return Self::default();
+        };
         #[cfg(unix)]
         let identity = {
             use std::os::unix::fs::MetadataExt;
@@ -44,7 +46,11 @@ impl Stamp {
         };
         #[cfg(not(unix))]
         let identity = [0; 3];
-        Self { modified: about.modified().ok(), length: about.len(), identity }
+        Self {
+            modified: about.modified().ok(),
+            length: about.len(),
+            identity,
+        }
     }
 
     /// Whether the file is absent, or has nothing in it.
@@ -64,7 +70,10 @@ pub struct Files {
 impl Files {
     /// Notes that the load depends on `path`.
     pub fn touch(&mut self, path: &Path) -> Stamp {
-        *self.touched.entry(path.to_owned()).or_insert_with(|| Stamp::of(path))
+        *self
+            .touched
+            .entry(path.to_owned())
+            .or_insert_with(|| Stamp::of(path))
     }
 
     /// Makes `source` what its path reads as.
@@ -85,13 +94,16 @@ impl Files {
 }
 
 pub fn read_text(path: &Path, limit: Limit) -> Result<Arc<Source>> {
-    let text = decode(read(path, limit)?).map_err(|why| bad_file(path, why).help("save it as UTF-8 text"))?;
+    let text = decode(read(path, limit)?)
+        .map_err(|why| bad_file(path, why).help("save it as UTF-8 text"))?;
     Ok(Source::new(path, text))
 }
 
 pub fn read(path: &Path, limit: Limit) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    open(path, limit)?.read_to_end(&mut bytes).map_err(|error| bad_file(path, error))?;
+    open(path, limit)?
+        .read_to_end(&mut bytes)
+        .map_err(|error| bad_file(path, error))?;
     Ok(bytes)
 }
 
@@ -107,15 +119,27 @@ pub fn open(path: &Path, limit: Limit) -> Result<Box<dyn BufRead>> {
     let about = fs::metadata(path).map_err(unreadable)?;
     if !about.is_file() {
         // Opening a pipe would block, and a device may never end.
-        let kind = if about.is_dir() { "it is a folder" } else { "it is a device or a pipe" };
+        let kind = if about.is_dir() {
+            "it is a folder"
+        } else {
+            "it is a device or a pipe"
+        };
         return Err(bad_file(path, kind).help("name an ordinary file"));
     }
-    limit.check(about.len() as f64).map_err(|problem| in_file(path, problem))?;
-    Ok(Box::new(BufReader::with_capacity(1 << 16, fs::File::open(path).map_err(unreadable)?).take(limit.most)))
+    limit
+        .check(about.len() as f64)
+        .map_err(|problem| in_file(path, problem))?;
+    Ok(Box::new(
+        BufReader::with_capacity(1 << 16, fs::File::open(path).map_err(unreadable)?)
+            .take(limit.most),
+    ))
 }
 
 pub fn bad_file(path: &Path, why: impl std::fmt::Display) -> Diagnostic {
-    Diagnostic::new(Code::BadFile, format!("cannot read `{}`: {why}", path.display()))
+    Diagnostic::new(
+        Code::BadFile,
+        format!("cannot read `{}`: {why}", path.display()),
+    )
 }
 
 /// Names the file in a problem that does not.
@@ -126,15 +150,23 @@ pub fn in_file(path: &Path, mut problem: Diagnostic) -> Diagnostic {
 
 /// The extension in lower case, or nothing.
 pub fn extension(path: &Path) -> String {
-    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+    path.extension()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .to_lowercase()
 }
 
 /// The name without its folder or extension.
 pub fn stem(path: &Path) -> String {
-    path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+    path.file_stem()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .into_owned()
 }
 
 /// The folder that holds `path`, in a form that the system can open.
 pub fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+    path.parent()
+        .filter(|folder| !folder.as_os_str().is_empty())
+        .unwrap_or(Path::new("."))
 }

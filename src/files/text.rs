@@ -25,8 +25,9 @@ impl Encoding {
     pub fn decode(self, bytes: Vec<u8>) -> String {
         let encoding = match self {
             Self::Utf8 => {
-                return String::from_utf8(bytes)
-                    .unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned());
+                return String::from_utf8(bytes).unwrap_or_else(|error| {
+                    String::from_utf8_lossy(error.as_bytes()).into_owned()
+                });
             }
             Self::Utf16Le => UTF_16LE,
             Self::Utf16Be => UTF_16BE,
@@ -66,7 +67,10 @@ pub fn decode(bytes: Vec<u8>) -> Result<String, &'static str> {
     }
     if text.contains('\r') {
         // CR CR LF is CRLF that went through a second conversion.
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
+        text = text
+            .replace("\r\r\n", "\n")
+            .replace("\r\n", "\n")
+            .replace('\r', "\n");
     }
     Ok(text)
 }
@@ -77,11 +81,26 @@ mod tests {
 
     #[test]
     fn every_encoding_and_line_ending_reads_the_same() {
-        for encoding in [Encoding::Utf8, Encoding::Utf16Le, Encoding::Utf16Be, Encoding::Windows1252] {
+        for encoding in [
+            Encoding::Utf8,
+            Encoding::Utf16Le,
+            Encoding::Utf16Be,
+            Encoding::Windows1252,
+        ] {
             for (mark, ending) in [("", "\n"), ("\u{feff}", "\r\n"), ("", "\r"), ("", "\r\r\n")] {
-                let mark = if encoding == Encoding::Windows1252 { "" } else { mark };
-                let bytes = encoding.encode(&format!("{mark}Bézier{ending}–2{ending}")).unwrap();
-                assert_eq!(decode(bytes).unwrap(), "Bézier\n–2\n", "{encoding:?} {ending:?}");
+                let mark = if encoding == Encoding::Windows1252 {
+                    ""
+                } else {
+                    mark
+                };
+                let bytes = encoding
+                    .encode(&format!("{mark}Bézier{ending}–2{ending}"))
+                    .unwrap();
+                assert_eq!(
+                    decode(bytes).unwrap(),
+                    "Bézier\n–2\n",
+                    "{encoding:?} {ending:?}"
+                );
             }
         }
     }

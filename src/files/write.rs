@@ -1,4 +1,5 @@
-//! Files written whole or not at all: into a temporary file beside the target, which a rename then replaces.
+//! Files written whole or not at all: into a temporary file beside the target, which a rename then
+//! replaces.
 
 use std::{
     fs,
@@ -16,7 +17,8 @@ fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
     UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Removes every half-written file, for a process about to exit. No new one starts while the guard lives.
+/// Removes every half-written file, for a process about to exit. No new one starts while the guard
+/// lives.
 pub fn remove_unfinished() -> impl Sized {
     let paths = unfinished();
     paths.iter().for_each(|path| drop(fs::remove_file(path)));
@@ -24,7 +26,10 @@ pub fn remove_unfinished() -> impl Sized {
 }
 
 fn cannot_write(path: &Path, error: io::Error) -> Diagnostic {
-    let problem = Diagnostic::new(Code::CannotWrite, format!("cannot write `{}`: {}", path.display(), error.kind()));
+    let problem = Diagnostic::new(
+        Code::CannotWrite,
+        format!("cannot write `{}`: {}", path.display(), error.kind()),
+    );
     match error.kind() {
         io::ErrorKind::StorageFull | io::ErrorKind::FileTooLarge | io::ErrorKind::QuotaExceeded => {
             problem.help("free some space, or write somewhere else")
@@ -50,7 +55,11 @@ fn replace(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> 
         return fill(&mut out).and_then(|()| out.flush());
     }
     fs::create_dir_all(folder_of(path)).map_err(|error| {
-        if error.kind() == io::ErrorKind::AlreadyExists { io::ErrorKind::NotADirectory.into() } else { error }
+        if error.kind() == io::ErrorKind::AlreadyExists {
+            io::ErrorKind::NotADirectory.into()
+        } else {
+            error
+        }
     })?;
     let mut builder = tempfile::Builder::new();
     builder.prefix(".tesslab-");

@@ -33,7 +33,9 @@ impl Topology {
             Self::Points => Primitive::Points,
             Self::Lines | Self::LineStrip | Self::LineLoop => Primitive::Lines,
             Self::LinesAdjacency | Self::LineStripAdjacency => Primitive::LinesAdjacency,
-            Self::TrianglesAdjacency | Self::TriangleStripAdjacency => Primitive::TrianglesAdjacency,
+            Self::TrianglesAdjacency | Self::TriangleStripAdjacency => {
+                Primitive::TrianglesAdjacency
+            }
             Self::Patches => return None,
             _ => Primitive::Triangles,
         })
@@ -67,8 +69,11 @@ impl Topology {
             Self::LinesAdjacency => 4 * line + 1 + end,
             Self::LineStripAdjacency => line + 1 + end,
             Self::TrianglesAdjacency => 6 * triangle + 2 * corner,
-            // Every other triangle of a strip has its first two corners swapped, so that all face one way.
-            Self::TriangleStripAdjacency if triangle % 2 == 1 && corner < 2 => 2 * (triangle + 1 - corner),
+            // Every other triangle of a strip has its first two corners swapped, so that all face
+            // one way.
+            Self::TriangleStripAdjacency if triangle % 2 == 1 && corner < 2 => {
+                2 * (triangle + 1 - corner)
+            }
             Self::TriangleStripAdjacency => 2 * (triangle + corner),
             _ => place,
         }
@@ -103,7 +108,8 @@ pub struct Column {
     pub attribute: Attribute,
     pub width: usize,
     pub values: Vec<f32>,
-    /// The same as they were written, for an input of integers or doubles; empty if `values` are all there is.
+    /// The same as they were written, for an input of integers or doubles; empty if `values` are
+    /// all there is.
     pub exact: Vec<f64>,
 }
 
@@ -118,7 +124,12 @@ fn gathered<T: Copy>(values: &[T], width: usize, indices: &[u32]) -> Vec<T> {
 
 impl Column {
     pub fn exact_values(&self) -> impl Iterator<Item = f64> {
-        (0..self.values.len()).map(|at| self.exact.get(at).copied().unwrap_or(self.values[at].into()))
+        (0..self.values.len()).map(|at| {
+            self.exact
+                .get(at)
+                .copied()
+                .unwrap_or(self.values[at].into())
+        })
     }
     pub fn vector(&self, vertex: usize) -> Vec3 {
         Vec3::from_slice(&self.values[vertex * self.width..])
@@ -155,20 +166,38 @@ impl Mesh {
 
     pub fn with(mut self, attribute: Attribute, width: usize, values: Vec<f32>) -> Self {
         self.vertex_count = values.len() / width;
-        self.columns.push(Column { attribute, width, values, exact: Vec::new() });
+        self.columns.push(Column {
+            attribute,
+            width,
+            values,
+            exact: Vec::new(),
+        });
         self
     }
 
     pub fn with_vectors(self, attribute: Attribute, vectors: Vec<Vec3>) -> Self {
-        self.with(attribute, 3, vectors.into_iter().flat_map(|vector| vector.to_array()).collect())
+        self.with(
+            attribute,
+            3,
+            vectors
+                .into_iter()
+                .flat_map(|vector| vector.to_array())
+                .collect(),
+        )
     }
 
     pub fn indexed(self, topology: Topology, indices: Vec<u32>) -> Self {
-        Self { topology, indices: Some(indices), ..self }
+        Self {
+            topology,
+            indices: Some(indices),
+            ..self
+        }
     }
 
     pub fn column(&self, attribute: &Attribute) -> Option<&Column> {
-        self.columns.iter().find(|column| column.attribute == *attribute)
+        self.columns
+            .iter()
+            .find(|column| column.attribute == *attribute)
     }
 
     /// How many vertices a draw sends.
@@ -178,15 +207,23 @@ impl Mesh {
 
     /// The greatest distance of a vertex from the origin.
     pub fn reach(&self) -> f32 {
-        let Some(positions) = self.column(&Attribute::Position) else { return 0.0 };
-        (0..self.vertex_count).map(|vertex| positions.vector(vertex).length()).fold(0.0, f32::max)
+        let Some(positions) = self.column(&Attribute::Position) else {
+            return 0.0;
+        };
+        (0..self.vertex_count)
+            .map(|vertex| positions.vector(vertex).length())
+            .fold(0.0, f32::max)
     }
 
     pub fn fingerprint(&self) -> u64 {
         let mut hasher = std::hash::DefaultHasher::new();
         (self.topology, self.vertex_count).hash(&mut hasher);
         for column in &self.columns {
-            (&column.attribute, bytemuck::cast_slice::<f32, u32>(&column.values)).hash(&mut hasher);
+            (
+                &column.attribute,
+                bytemuck::cast_slice::<f32, u32>(&column.values),
+            )
+                .hash(&mut hasher);
             bytemuck::cast_slice::<f64, u64>(&column.exact).hash(&mut hasher);
         }
         hasher.finish()
@@ -194,34 +231,56 @@ impl Mesh {
 
     /// The indices of `Topology::without_adjacency`.
     pub fn indices_without_adjacency(&self) -> Vec<u32> {
-        let places = 0..self.topology.count_without_adjacency(self.drawn_count() as u32);
+        let places = 0..self
+            .topology
+            .count_without_adjacency(self.drawn_count() as u32);
         let vertices = places.map(|place| self.topology.vertex_without_adjacency(place));
-        vertices.map(|vertex| self.indices.as_ref().map_or(vertex, |indices| indices[vertex as usize])).collect()
+        vertices
+            .map(|vertex| {
+                self.indices
+                    .as_ref()
+                    .map_or(vertex, |indices| indices[vertex as usize])
+            })
+            .collect()
     }
 
     fn take_indices(&mut self) -> Vec<u32> {
-        self.indices.take().unwrap_or_else(|| (0..self.vertex_count as u32).collect())
+        self.indices
+            .take()
+            .unwrap_or_else(|| (0..self.vertex_count as u32).collect())
     }
 
-    /// Calls `visit` with the corners of each face, in order round it. A triangle's last corner comes twice.
+    /// Calls `visit` with the corners of each face, in order round it. A triangle's last corner
+    /// comes twice.
     fn for_each_face(&mut self, mut visit: impl FnMut([u32; 4])) {
         let all = self.take_indices();
         match self.topology {
-            Topology::Quads => all.chunks_exact(4).for_each(|q| visit([q[0], q[1], q[2], q[3]])),
-            Topology::QuadStrip => all.windows(4).step_by(2).for_each(|q| visit([q[0], q[1], q[3], q[2]])),
+            Topology::Quads => all
+                .chunks_exact(4)
+                .for_each(|q| visit([q[0], q[1], q[2], q[3]])),
+            Topology::QuadStrip => all
+                .windows(4)
+                .step_by(2)
+                .for_each(|q| visit([q[0], q[1], q[3], q[2]])),
             Topology::TriangleStrip => {
-                all.windows(3).enumerate().for_each(|(at, t)| visit([t[at % 2], t[1 - at % 2], t[2], t[2]]));
+                all.windows(3)
+                    .enumerate()
+                    .for_each(|(at, t)| visit([t[at % 2], t[1 - at % 2], t[2], t[2]]));
             }
-            Topology::TriangleFan | Topology::Polygon => {
-                all.windows(2).skip(1).for_each(|e| visit([all[0], e[0], e[1], e[1]]))
-            }
-            _ => all.chunks_exact(3).for_each(|t| visit([t[0], t[1], t[2], t[2]])),
+            Topology::TriangleFan | Topology::Polygon => all
+                .windows(2)
+                .skip(1)
+                .for_each(|e| visit([all[0], e[0], e[1], e[1]])),
+            _ => all
+                .chunks_exact(3)
+                .for_each(|t| visit([t[0], t[1], t[2], t[2]])),
         }
     }
 
     fn triangulated(mut self) -> Self {
         let mut indices = Vec::with_capacity(self.drawn_count() * 3 / 2);
-        // Flat shading takes a triangle's last vertex, so that is the one that OpenGL takes of the whole face.
+        // Flat shading takes a triangle's last vertex, so that is the one that OpenGL takes of the
+        // whole face.
         let written = self.indices.is_none().then_some(self.topology);
         self.for_each_face(|[a, b, c, d]| {
             let halves = match written {
@@ -247,9 +306,19 @@ impl Mesh {
         let mut mesh = self.triangulated();
         let (indices, positions) = (mesh.take_indices(), &mesh.columns[0]);
         let is_whole = |corners: &&[u32]| {
-            (0..3).all(|at| positions.vector(corners[at] as usize) != positions.vector(corners[(at + 1) % 3] as usize))
+            (0..3).all(|at| {
+                positions.vector(corners[at] as usize)
+                    != positions.vector(corners[(at + 1) % 3] as usize)
+            })
         };
-        mesh.indices = Some(indices.chunks(3).filter(is_whole).flatten().copied().collect());
+        mesh.indices = Some(
+            indices
+                .chunks(3)
+                .filter(is_whole)
+                .flatten()
+                .copied()
+                .collect(),
+        );
         mesh
     }
 
@@ -261,22 +330,30 @@ impl Mesh {
         let (mut seen, mut indices) = (FxHashSet::default(), Vec::new());
         self.for_each_face(|[a, b, c, d]| {
             let edges = [[a, b], [b, c], [c, d], [d, a]].into_iter();
-            indices
-                .extend(edges.filter(|&[from, to]| from != to && seen.insert((from.min(to), from.max(to)))).flatten());
+            indices.extend(
+                edges
+                    .filter(|&[from, to]| from != to && seen.insert((from.min(to), from.max(to))))
+                    .flatten(),
+            );
         });
         self.indexed(Topology::Lines, indices)
     }
 
     /// The same, with a vertex of its own for each index.
     pub fn expanded(mut self) -> Self {
-        let Some(indices) = self.indices.take() else { return self };
+        let Some(indices) = self.indices.take() else {
+            return self;
+        };
         for column in &mut self.columns {
             column.values = gathered(&column.values, column.width, &indices);
             if !column.exact.is_empty() {
                 column.exact = gathered(&column.exact, column.width, &indices);
             }
         }
-        Self { vertex_count: indices.len(), ..self }
+        Self {
+            vertex_count: indices.len(),
+            ..self
+        }
     }
 
     /// For a program that does not tessellate: with no mode that the core profile dropped.
@@ -289,7 +366,10 @@ impl Mesh {
 
         // A shape's faces are tesslab's own choice, so its triangles may as well be its primitives.
         let split_faces = self.indices.is_none().then_some(faces);
-        Self { split_faces, ..self.triangulated() }
+        Self {
+            split_faces,
+            ..self.triangulated()
+        }
     }
 
     /// For a program that tessellates. `asked` is what `NumPatchVertices` said.
@@ -308,6 +388,10 @@ impl Mesh {
             }
             Some(primitive) => asked.unwrap_or(primitive.vertices()),
         };
-        Self { topology: Topology::Patches, patch_size: Some(size), ..self.expanded() }
+        Self {
+            topology: Topology::Patches,
+            patch_size: Some(size),
+            ..self.expanded()
+        }
     }
 }

@@ -7,7 +7,11 @@ use super::{Attribute, Mesh, Topology};
 const HEADER: usize = 100;
 
 fn bytes_at<const N: usize>(bytes: &[u8], at: usize) -> Result<[u8; N], &'static str> {
-    bytes.get(at..).and_then(<[u8]>::first_chunk).copied().ok_or("it is cut short")
+    bytes
+        .get(at..)
+        .and_then(<[u8]>::first_chunk)
+        .copied()
+        .ok_or("it is cut short")
 }
 
 fn count_at(bytes: &[u8], at: usize) -> Result<usize, &'static str> {
@@ -28,12 +32,24 @@ fn add_outlines(record: &[u8], ends: &mut Vec<Vec3>) -> Result<(), &'static str>
     let (flat, heights) = (44 + 4 * parts, 44 + 4 * parts + 16 * points + 16);
     let number = |at: usize| bytes_at(record, at).map(|word| f64::from_le_bytes(word) as f32);
     let point = |index: usize| {
-        let z = if kind / 10 == 1 { number(heights + 8 * index)? } else { 0.0 };
-        Ok::<_, &'static str>(vec3(number(flat + 16 * index)?, number(flat + 16 * index + 8)?, z))
+        let z = if kind / 10 == 1 {
+            number(heights + 8 * index)?
+        } else {
+            0.0
+        };
+        Ok::<_, &'static str>(vec3(
+            number(flat + 16 * index)?,
+            number(flat + 16 * index + 8)?,
+            z,
+        ))
     };
     for part in 0..parts {
         let start = count_at(record, 44 + 4 * part)?;
-        let end = if part + 1 < parts { count_at(record, 48 + 4 * part)? } else { points };
+        let end = if part + 1 < parts {
+            count_at(record, 48 + 4 * part)?
+        } else {
+            points
+        };
         if start > end || end > points {
             return Err("a record's parts are out of order");
         }
@@ -51,7 +67,9 @@ pub fn parse_shapefile(bytes: &[u8]) -> Result<Mesh, &'static str> {
     let (mut rest, mut ends) = (&bytes[HEADER..], Vec::new());
     while !rest.is_empty() {
         let length = 2 * u32::from_be_bytes(bytes_at(rest, 4)?) as usize;
-        let (record, after) = rest[8..].split_at_checked(length).ok_or("it is cut short")?;
+        let (record, after) = rest[8..]
+            .split_at_checked(length)
+            .ok_or("it is cut short")?;
         add_outlines(record, &mut ends)?;
         rest = after;
     }

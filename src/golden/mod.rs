@@ -1,4 +1,5 @@
-//! Image tests: comparing pictures, goldens as files, running a suite in worker processes, and its reports.
+//! Image tests: comparing pictures, goldens as files, running a suite in worker processes, and its
+//! reports.
 
 mod compare;
 mod file;

@@ -32,7 +32,15 @@ impl Status {
     }
 
     pub fn word(self) -> &'static str {
-        ["ok", "blessed", "FAILED", "NO GOLDEN", "ERROR", "TIMED OUT", "CRASHED"][self as usize]
+        [
+            "ok",
+            "blessed",
+            "FAILED",
+            "NO GOLDEN",
+            "ERROR",
+            "TIMED OUT",
+            "CRASHED",
+        ][self as usize]
     }
 }
 
@@ -47,7 +55,8 @@ pub struct Outcome {
     pub comparison: Option<Comparison>,
     pub renderer: Option<String>,
     pub seconds: f64,
-    /// PNG files in base 64, when they were asked for: the golden, the new picture and their difference.
+    /// PNG files in base 64, when they were asked for: the golden, the new picture and their
+    /// difference.
     pub pictures: [Option<String>; 3],
     pub lacks_opengl: bool,
     /// The files that the case was drawn from.
@@ -56,21 +65,33 @@ pub struct Outcome {
 
 impl Outcome {
     pub fn of(status: Status, message: impl Into<String>) -> Self {
-        Self { status, message: message.into(), ..Self::default() }
+        Self {
+            status,
+            message: message.into(),
+            ..Self::default()
+        }
     }
 }
 
 fn embedded(picture: &RgbImage) -> Option<String> {
-    picture::encode_png(picture, png::Compression::Fast, &[]).ok().map(|bytes| BASE64_STANDARD.encode(bytes))
+    picture::encode_png(picture, png::Compression::Fast, &[])
+        .ok()
+        .map(|bytes| BASE64_STANDARD.encode(bytes))
 }
 
 /// Compares what was drawn with the golden at `path`.
 pub fn judge(drawn: &Golden, path: &Path, rule: Rule, with_pictures: bool) -> Outcome {
-    let mut outcome =
-        Outcome { primitives: Some(drawn.primitives), renderer: Some(drawn.renderer.clone()), ..Outcome::default() };
+    let mut outcome = Outcome {
+        primitives: Some(drawn.primitives),
+        renderer: Some(drawn.renderer.clone()),
+        ..Outcome::default()
+    };
     match Golden::read(path) {
         Err(problem) if problem.code == Code::MissingFile => {
-            (outcome.status, outcome.message) = (Status::Missing, format!("there is no golden at {}", path.display()));
+            (outcome.status, outcome.message) = (
+                Status::Missing,
+                format!("there is no golden at {}", path.display()),
+            );
         }
         Err(problem) => outcome.message = problem.to_text(false),
         Ok(golden) => {
@@ -78,7 +99,10 @@ pub fn judge(drawn: &Golden, path: &Path, rule: Rule, with_pictures: bool) -> Ou
             let mut faults = Vec::new();
             faults.extend((!comparison.same).then(|| comparison.describe()));
             if golden.primitives != drawn.primitives {
-                faults.push(format!("{} primitives, but the golden has {}", drawn.primitives, golden.primitives));
+                faults.push(format!(
+                    "{} primitives, but the golden has {}",
+                    drawn.primitives, golden.primitives
+                ));
             }
             if !faults.is_empty() && golden.renderer != drawn.renderer {
                 faults.push(format!(
@@ -86,15 +110,35 @@ pub fn judge(drawn: &Golden, path: &Path, rule: Rule, with_pictures: bool) -> Ou
                     golden.renderer, drawn.renderer
                 ));
                 if !comparison.same && !rule.forgive_edges {
-                    let enough = compare(&golden.picture, &drawn.picture, Rule { forgive_edges: true, ..rule }).same;
-                    let verdict =
-                        if enough { "the pictures agree under it" } else { "the pictures differ under it too" };
-                    faults.push(format!("`--forgive-edges` allows for edges that moved by a pixel; {verdict}"));
+                    let enough = compare(
+                        &golden.picture,
+                        &drawn.picture,
+                        Rule {
+                            forgive_edges: true,
+                            ..rule
+                        },
+                    )
+                    .same;
+                    let verdict = if enough {
+                        "the pictures agree under it"
+                    } else {
+                        "the pictures differ under it too"
+                    };
+                    faults.push(format!(
+                        "`--forgive-edges` allows for edges that moved by a pixel; {verdict}"
+                    ));
                 }
             }
-            (outcome.status, outcome.message) =
-                (if faults.is_empty() { Status::Passed } else { Status::Failed }, faults.join("\n"));
-            (outcome.golden_primitives, outcome.comparison) = (Some(golden.primitives), Some(comparison));
+            (outcome.status, outcome.message) = (
+                if faults.is_empty() {
+                    Status::Passed
+                } else {
+                    Status::Failed
+                },
+                faults.join("\n"),
+            );
+            (outcome.golden_primitives, outcome.comparison) =
+                (Some(golden.primitives), Some(comparison));
             if with_pictures && outcome.status == Status::Failed {
                 outcome.pictures = [
                     embedded(&golden.picture),
@@ -104,6 +148,8 @@ pub fn judge(drawn: &Golden, path: &Path, rule: Rule, with_pictures: bool) -> Ou
             }
         }
     }
-    outcome.pictures[1] = (with_pictures && !outcome.status.is_good()).then(|| embedded(&drawn.picture)).flatten();
+    outcome.pictures[1] = (with_pictures && !outcome.status.is_good())
+        .then(|| embedded(&drawn.picture))
+        .flatten();
     outcome
 }

@@ -35,10 +35,19 @@ impl Lane<'_> {
         }
 
         let started = Instant::now();
-        let outcome = self.draw(case).and_then(|outcome| self.write_if_blessed(case, outcome));
-        let outcome =
-            outcome.unwrap_or_else(|error| Outcome::of(Status::Error, format!("cannot run a worker process: {error}")));
-        Outcome { seconds: started.elapsed().as_secs_f64(), ..outcome }
+        let outcome = self
+            .draw(case)
+            .and_then(|outcome| self.write_if_blessed(case, outcome));
+        let outcome = outcome.unwrap_or_else(|error| {
+            Outcome::of(
+                Status::Error,
+                format!("cannot run a worker process: {error}"),
+            )
+        });
+        Outcome {
+            seconds: started.elapsed().as_secs_f64(),
+            ..outcome
+        }
     }
 
     fn draw(&mut self, case: &Case) -> io::Result<Outcome> {
@@ -47,7 +56,11 @@ impl Lane<'_> {
             None => Child::start("worker")?,
         };
 
-        let job = Job { scene: case.scene.clone().into(), case: case.name.clone(), orders: self.orders.clone() };
+        let job = Job {
+            scene: case.scene.clone().into(),
+            case: case.name.clone(),
+            orders: self.orders.clone(),
+        };
         Ok(match worker.ask(&job, self.timeout)? {
             Ok(outcome) => {
                 self.worker = Some(worker);
@@ -55,12 +68,15 @@ impl Lane<'_> {
             }
             Err(Silence::TimedOut) => {
                 let seconds = self.timeout.as_secs_f64();
-                let message = format!("no picture after {seconds} s; look for an endless loop, or raise `--timeout`");
+                let message = format!(
+                    "no picture after {seconds} s; look for an endless loop, or raise `--timeout`"
+                );
                 Outcome::of(Status::Timeout, message)
             }
-            Err(Silence::Ended(how)) => {
-                Outcome::of(Status::Crashed, format!("the process that was drawing it ended: {how}"))
-            }
+            Err(Silence::Ended(how)) => Outcome::of(
+                Status::Crashed,
+                format!("the process that was drawing it ended: {how}"),
+            ),
         })
     }
 
@@ -77,15 +93,22 @@ impl Lane<'_> {
         }
 
         let golden = case.golden();
-        let written = outcome.inputs.protect_from(&golden).and_then(|()| files::write(&golden, &bytes));
+        let written = outcome
+            .inputs
+            .protect_from(&golden)
+            .and_then(|()| files::write(&golden, &bytes));
         Ok(match written {
             Ok(()) => outcome,
-            Err(problem) => Outcome { inputs: outcome.inputs, ..Outcome::of(Status::Error, problem.to_text(false)) },
+            Err(problem) => Outcome {
+                inputs: outcome.inputs,
+                ..Outcome::of(Status::Error, problem.to_text(false))
+            },
         })
     }
 }
 
-/// Runs `jobs` cases at a time. Calls `finished` with each one's index and outcome as it comes, until that returns false.
+/// Runs `jobs` cases at a time. Calls `finished` with each one's index and outcome as it comes,
+/// until that returns false.
 pub fn run(
     cases: &[Case],
     orders: &Orders,
@@ -99,7 +122,11 @@ pub fn run(
     std::thread::scope(|scope| {
         for sender in vec![sender; jobs.min(cases.len())] {
             scope.spawn(move || {
-                let mut lane = Lane { worker: None, orders, timeout };
+                let mut lane = Lane {
+                    worker: None,
+                    orders,
+                    timeout,
+                };
                 loop {
                     let index = next_case.fetch_add(1, Ordering::Relaxed);
                     let Some(case) = cases.get(index) else { break };

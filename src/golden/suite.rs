@@ -37,7 +37,8 @@ impl Case {
         }
     }
 
-    /// Which of `shards` runs it, from 0. That depends only on its own names, so other cases come and go freely.
+    /// Which of `shards` runs it, from 0. That depends only on its own names, so other cases come
+    /// and go freely.
     pub fn shard(&self, shards: u64) -> u64 {
         let hash = stable_hash(&format!("{}:{}", files::stem(&self.scene), self.name));
         // FNV's low bits follow the last letter too closely.
@@ -51,9 +52,17 @@ pub struct Suite {
 }
 
 fn entries(folder: &Path) -> Vec<PathBuf> {
-    let mut paths: Vec<PathBuf> =
-        fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path()).collect();
-    paths.retain(|path| !path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b".")));
+    let mut paths: Vec<PathBuf> = fs::read_dir(folder)
+        .into_iter()
+        .flatten()
+        .flatten()
+        .map(|entry| entry.path())
+        .collect();
+    paths.retain(|path| {
+        !path
+            .file_name()
+            .is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
+    });
     paths.sort();
     paths
 }
@@ -63,13 +72,28 @@ fn is_scene(path: &Path) -> bool {
 }
 
 fn cases_of(path: &Path) -> Vec<Case> {
-    let case = |name: &str, line: usize| Case { scene: path.to_owned(), name: name.to_owned(), line, refusal: None };
+    let case = |name: &str, line: usize| Case {
+        scene: path.to_owned(),
+        name: name.to_owned(),
+        line,
+        refusal: None,
+    };
     match scene::read(&mut Files::default(), path) {
         Ok(source) => {
             let named = scene::parse(&source, &mut Report::default()).cases;
-            [case("", 1)].into_iter().chain(named.iter().map(|named| case(&named.name, named.span.line()))).collect()
+            [case("", 1)]
+                .into_iter()
+                .chain(
+                    named
+                        .iter()
+                        .map(|named| case(&named.name, named.span.line())),
+                )
+                .collect()
         }
-        Err(problem) => vec![Case { refusal: Some(Outcome::of(Status::Error, problem.to_text(false))), ..case("", 1) }],
+        Err(problem) => vec![Case {
+            refusal: Some(Outcome::of(Status::Error, problem.to_text(false))),
+            ..case("", 1)
+        }],
     }
 }
 
@@ -83,14 +107,18 @@ struct Search {
 impl Search {
     fn visit(&mut self, path: &Path) {
         // A link may lead back to where it is, and two paths may name one scene.
-        if !self.seen.insert(fs::canonicalize(path).unwrap_or_else(|_| path.to_owned())) {
+        if !self
+            .seen
+            .insert(fs::canonicalize(path).unwrap_or_else(|_| path.to_owned()))
+        {
             return;
         }
         if !path.is_dir() {
             return self.scenes.push(path.to_owned());
         }
         self.goldens.extend(entries(&path.join("goldens")));
-        let skipped = |entry: &Path| entry.ends_with("goldens") || entry.join("CACHEDIR.TAG").exists();
+        let skipped =
+            |entry: &Path| entry.ends_with("goldens") || entry.join("CACHEDIR.TAG").exists();
         entries(path)
             .iter()
             .filter(|entry| is_scene(entry) || (entry.is_dir() && !skipped(entry)))
@@ -102,16 +130,26 @@ impl Suite {
     pub fn find(paths: &[PathBuf]) -> Self {
         let mut search = Search::default();
         paths.iter().for_each(|path| search.visit(path));
-        let mut cases: Vec<Case> = search.scenes.iter().flat_map(|scene| cases_of(scene)).collect();
+        let mut cases: Vec<Case> = search
+            .scenes
+            .iter()
+            .flat_map(|scene| cases_of(scene))
+            .collect();
         let mut owners = BTreeMap::new();
         for case in &mut cases {
             let golden = case.golden();
-            if let Some(other) = owners.insert(golden.to_string_lossy().to_lowercase(), case.title()) {
-                let message = format!("its golden, {}, is also that of {other}; rename one of them", golden.display());
+            if let Some(other) =
+                owners.insert(golden.to_string_lossy().to_lowercase(), case.title())
+            {
+                let message = format!(
+                    "its golden, {}, is also that of {other}; rename one of them",
+                    golden.display()
+                );
                 case.refusal = Some(Outcome::of(Status::Error, message));
             }
         }
-        // A scene named alone answers for the goldens that start with its name, unless a neighbour owns them.
+        // A scene named alone answers for the goldens that start with its name, unless a neighbour
+        // owns them.
         for scene in paths.iter().filter(|path| path.is_file()) {
             let prefix = format!("{}.", files::stem(scene));
             search.goldens.extend(
@@ -120,17 +158,22 @@ impl Suite {
                     .filter(|golden| files::stem(golden).starts_with(&prefix)),
             );
         }
-        let mut orphans: Vec<PathBuf> =
-            search.goldens.into_iter().filter(|golden| files::extension(golden) == "png").collect();
+        let mut orphans: Vec<PathBuf> = search
+            .goldens
+            .into_iter()
+            .filter(|golden| files::extension(golden) == "png")
+            .collect();
         orphans.retain(|golden| {
-            !owners.contains_key(&golden.to_string_lossy().to_lowercase()) && !has_owner_beside(golden)
+            !owners.contains_key(&golden.to_string_lossy().to_lowercase())
+                && !has_owner_beside(golden)
         });
         Self { cases, orphans }
     }
 }
 
 fn has_owner_beside(golden: &Path) -> bool {
-    let could_own = |scene: &PathBuf| is_scene(scene) && files::stem(golden).starts_with(&files::stem(scene));
+    let could_own =
+        |scene: &PathBuf| is_scene(scene) && files::stem(golden).starts_with(&files::stem(scene));
     let mut cases = entries(files::folder_of(files::folder_of(golden)))
         .into_iter()
         .filter(could_own)

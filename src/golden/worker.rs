@@ -1,5 +1,6 @@
-//! A worker process: reads jobs from stdin and writes outcomes to stdout, a line of JSON each. It keeps its context and
-//! its programs from job to job, and writes no file, so it can be killed at any moment.
+//! A worker process: reads jobs from stdin and writes outcomes to stdout, a line of JSON each. It
+//! keeps its context and its programs from job to job, and writes no file, so it can be killed at
+//! any moment.
 
 use std::{ffi::OsString, io, path::Path};
 
@@ -34,28 +35,48 @@ impl Session {
     /// What a golden of this frame holds.
     pub fn to_golden(&self) -> crate::diagnostic::Result<Golden> {
         let (picture, counts) = self.render()?;
-        Ok(Golden { picture, primitives: counts.iter().sum(), renderer: self.renderer.device.full_name() })
+        Ok(Golden {
+            picture,
+            primitives: counts.iter().sum(),
+            renderer: self.renderer.device.full_name(),
+        })
     }
 
     /// The comparison that the scene asks for.
     pub fn rule(&self) -> Rule {
-        self.scene().tolerance.map_or_else(Rule::default, |(tolerance, max_pixels)| Rule {
-            tolerance,
-            max_pixels,
-            forgive_edges: false,
-        })
+        self.scene()
+            .tolerance
+            .map_or_else(Rule::default, |(tolerance, max_pixels)| Rule {
+                tolerance,
+                max_pixels,
+                forgive_edges: false,
+            })
     }
 }
 
 fn attempt(workshop: &mut Workshop, job: &Job, report: &mut Report) -> Option<Outcome> {
     let (orders, scene) = (&job.orders, Path::new(&job.scene));
-    let request = Request { case: Some(job.case.clone()).filter(|case| !case.is_empty()), ..orders.request.clone() };
+    let request = Request {
+        case: Some(job.case.clone()).filter(|case| !case.is_empty()),
+        ..orders.request.clone()
+    };
     let session = workshop.open(scene, &request, report)?;
     let (drawn, own) = (report.keep(session.to_golden())?, session.rule());
-    let (tolerance, max_pixels) =
-        (orders.tolerance.unwrap_or(own.tolerance), orders.max_pixels.unwrap_or(own.max_pixels));
-    let rule = Rule { tolerance, max_pixels, forgive_edges: orders.forgive_edges };
-    let mut outcome = judge(&drawn, &path_for(scene, &job.case), rule, orders.with_pictures && !orders.bless);
+    let (tolerance, max_pixels) = (
+        orders.tolerance.unwrap_or(own.tolerance),
+        orders.max_pixels.unwrap_or(own.max_pixels),
+    );
+    let rule = Rule {
+        tolerance,
+        max_pixels,
+        forgive_edges: orders.forgive_edges,
+    };
+    let mut outcome = judge(
+        &drawn,
+        &path_for(scene, &job.case),
+        rule,
+        orders.with_pictures && !orders.bless,
+    );
     if orders.bless && !outcome.status.is_good() {
         outcome.pictures[1] = Some(BASE64_STANDARD.encode(drawn.encode().ok()?));
         (outcome.status, outcome.message) = (Status::Blessed, String::new());
@@ -64,8 +85,13 @@ fn attempt(workshop: &mut Workshop, job: &Job, report: &mut Report) -> Option<Ou
         if session.is_empty(&drawn.picture) {
             session.probe().explain_empty(report);
         }
-        outcome.message =
-            format!("{}\n{}", outcome.message, report.to_text(Severity::Warning, false)).trim().to_owned();
+        outcome.message = format!(
+            "{}\n{}",
+            outcome.message,
+            report.to_text(Severity::Warning, false)
+        )
+        .trim()
+        .to_owned();
     }
     Some(outcome)
 }
@@ -77,8 +103,18 @@ fn run(workshop: &mut Workshop, job: &Job) -> Outcome {
             .iter()
             .find(|problem| problem.severity() == Severity::Error)
             .and_then(|problem| problem.span.as_ref());
-        let (place, lacks_opengl) = (first.map(|span| (span.file(), span.line())), report.has(Code::NoOpenGl));
-        Outcome { place, lacks_opengl, ..Outcome::of(Status::Error, report.to_text(Severity::Warning, false).trim()) }
+        let (place, lacks_opengl) = (
+            first.map(|span| (span.file(), span.line())),
+            report.has(Code::NoOpenGl),
+        );
+        Outcome {
+            place,
+            lacks_opengl,
+            ..Outcome::of(
+                Status::Error,
+                report.to_text(Severity::Warning, false).trim(),
+            )
+        }
     })
 }
 
@@ -86,6 +122,9 @@ pub fn serve() -> io::Result<()> {
     let mut workshop = Workshop::default();
     crate::child::serve(|job: Job| {
         let outcome = run(&mut workshop, &job);
-        Outcome { inputs: workshop.inputs(), ..outcome }
+        Outcome {
+            inputs: workshop.inputs(),
+            ..outcome
+        }
     })
 }

@@ -1,5 +1,6 @@
-//! The benchmarks' baseline: the calls that a program written by hand for one scene would make, with every matrix
-//! worked out beforehand. It keeps llvmpipe's split of long draws, without which the picture is wrong.
+//! The benchmarks' baseline: the calls that a program written by hand for one scene would make,
+//! with every matrix worked out beforehand. It keeps llvmpipe's split of long draws, without which
+//! the picture is wrong.
 
 use std::ops::Range;
 
@@ -20,7 +21,8 @@ pub struct BareDraw {
 }
 
 impl BareDraw {
-    /// Notes the matrices that `program` has now. Its other uniforms and its textures must be the same for every draw.
+    /// Notes the matrices that `program` has now. Its other uniforms and its textures must be the
+    /// same for every draw.
     pub fn new(
         program: &Program,
         array: &VertexArray,
@@ -32,11 +34,17 @@ impl BareDraw {
             Place::Location(location) => Some(location),
             Place::Block(_) => None,
         };
-        let matrices = program.uniforms.iter().filter(|uniform| uniform.components() >= 9).filter_map(|uniform| {
-            let values = uniform.current.get().map(|value| value as f32);
-            Some((location(uniform)?, values[..uniform.components()].to_vec()))
-        });
-        let first_patch = program.own_uniform("FirstPatch").and_then(|index| location(&program.uniforms[index]));
+        let matrices = program
+            .uniforms
+            .iter()
+            .filter(|uniform| uniform.components() >= 9)
+            .filter_map(|uniform| {
+                let values = uniform.current.get().map(|value| value as f32);
+                Some((location(uniform)?, values[..uniform.components()].to_vec()))
+            });
+        let first_patch = program
+            .own_uniform("FirstPatch")
+            .and_then(|index| location(&program.uniforms[index]));
         Self {
             program: program.id,
             array: array.id,
@@ -57,7 +65,10 @@ impl Device {
         for draw in draws {
             let (mode, step) = match draw.patch_size {
                 0 => (glow::TRIANGLES, draw.vertices.end),
-                size => (glow::PATCHES, size.saturating_mul(self.quirks.patches_in_call(0))),
+                size => (
+                    glow::PATCHES,
+                    size.saturating_mul(self.quirks.patches_in_call(0)),
+                ),
             };
             unsafe {
                 if bound.replace((draw.program, draw.array)) != Some((draw.program, draw.array)) {
@@ -73,7 +84,9 @@ impl Device {
                     }
                 }
                 for first in draw.vertices.clone().step_by(step as usize) {
-                    draw.first_patch.iter().for_each(|at| gl.uniform_1_i32(Some(at), (first / draw.patch_size) as i32));
+                    draw.first_patch.iter().for_each(|at| {
+                        gl.uniform_1_i32(Some(at), (first / draw.patch_size) as i32)
+                    });
                     gl.draw_arrays_instanced(
                         mode,
                         first as i32,

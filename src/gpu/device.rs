@@ -45,11 +45,13 @@ fn parameter(gl: &glow::Context, name: u32) -> u32 {
 
 impl Limits {
     fn query(gl: &glow::Context) -> Self {
-        let limit = |name: u32, unit: &'static str| Limit::of_driver(parameter(gl, name).into(), unit);
+        let limit =
+            |name: u32, unit: &'static str| Limit::of_driver(parameter(gl, name).into(), unit);
         let last_unit = parameter(gl, glow::MAX_COMBINED_TEXTURE_IMAGE_UNITS).saturating_sub(1);
 
         // A forward-compatible context, which is all that macOS has, refuses wide lines.
-        let is_forward_compatible = parameter(gl, glow::CONTEXT_FLAGS) & glow::CONTEXT_FLAG_FORWARD_COMPATIBLE_BIT != 0;
+        let is_forward_compatible =
+            parameter(gl, glow::CONTEXT_FLAGS) & glow::CONTEXT_FLAG_FORWARD_COMPATIBLE_BIT != 0;
         let mut line_widths = [1.0; 2];
         if !is_forward_compatible && !cfg!(target_os = "macos") {
             unsafe { gl.get_parameter_f32_slice(glow::ALIASED_LINE_WIDTH_RANGE, &mut line_widths) };
@@ -57,14 +59,29 @@ impl Limits {
 
         Self {
             level: parameter(gl, glow::MAX_TESS_GEN_LEVEL),
-            patch_vertices: limit(glow::MAX_PATCH_VERTICES, "vertices in a patch on this driver"),
+            patch_vertices: limit(
+                glow::MAX_PATCH_VERTICES,
+                "vertices in a patch on this driver",
+            ),
             texture_unit: Limit::of_driver(last_unit.into(), "as a texture unit on this driver"),
             texture_side: limit(glow::MAX_TEXTURE_SIZE, "texels along a side on this driver"),
-            volume_side: limit(glow::MAX_3D_TEXTURE_SIZE, "texels along a side of a 3D texture on this driver"),
-            cube_side: limit(glow::MAX_CUBE_MAP_TEXTURE_SIZE, "texels along a side of a cube map on this driver"),
-            frame_side: limit(glow::MAX_RENDERBUFFER_SIZE, "pixels along a side on this driver"),
+            volume_side: limit(
+                glow::MAX_3D_TEXTURE_SIZE,
+                "texels along a side of a 3D texture on this driver",
+            ),
+            cube_side: limit(
+                glow::MAX_CUBE_MAP_TEXTURE_SIZE,
+                "texels along a side of a cube map on this driver",
+            ),
+            frame_side: limit(
+                glow::MAX_RENDERBUFFER_SIZE,
+                "pixels along a side on this driver",
+            ),
             samples: limit(glow::MAX_SAMPLES, "samples a pixel on this driver"),
-            targets: limit(glow::MAX_DRAW_BUFFERS, "textures drawn into at once on this driver"),
+            targets: limit(
+                glow::MAX_DRAW_BUFFERS,
+                "textures drawn into at once on this driver",
+            ),
             feedback_components: parameter(gl, glow::MAX_TRANSFORM_FEEDBACK_INTERLEAVED_COMPONENTS),
             clip_distances: parameter(gl, glow::MAX_CLIP_DISTANCES),
             line_width: line_widths[1].max(1.0),
@@ -72,20 +89,22 @@ impl Limits {
     }
 }
 
-/// The `major.minor` that a driver's version string starts with, as GLSL writes it: 450 for "4.5.0" and for "4.50".
+/// The `major.minor` that a driver's version string starts with, as GLSL writes it: 450 for "4.5.0"
+/// and for "4.50".
 fn version_number(text: &str) -> Option<u32> {
     let (major, rest) = text.split_once('.')?;
     let minor = rest.chars().next()?.to_digit(10)?;
     Some(100 * major.parse::<u32>().ok()? + 10 * minor)
 }
 
-/// A core context of OpenGL 4.0 or later. It is current on the thread that made it, which it cannot leave, and every
-/// OpenGL object keeps it alive.
+/// A core context of OpenGL 4.0 or later. It is current on the thread that made it, which it cannot
+/// leave, and every OpenGL object keeps it alive.
 pub struct Device {
     pub(super) gl: Arc<glow::Context>,
     pub(super) functions: Functions,
     pub(super) known: RefCell<Known>,
-    /// A bit for each clip distance that is enabled. No other code that shares the context changes these.
+    /// A bit for each clip distance that is enabled. No other code that shares the context changes
+    /// these.
     pub(super) clip_distances: Cell<u32>,
     pub renderer: String,
     pub vendor: String,
@@ -100,7 +119,8 @@ pub struct Device {
 
 impl Device {
     /// # Safety
-    /// `context` must keep alive a context that is current on this thread, and `loader` must give its functions.
+    /// `context` must keep alive a context that is current on this thread, and `loader` must give
+    /// its functions.
     pub(super) unsafe fn new(
         loader: Loader<'_>,
         origin: &'static str,
@@ -115,7 +135,8 @@ impl Device {
         }
 
         let functions = unsafe { Functions::load(loader) };
-        let functions = functions.ok_or_else(|| format!("{renderer} lacks functions of OpenGL 4.0"))?;
+        let functions =
+            functions.ok_or_else(|| format!("{renderer} lacks functions of OpenGL 4.0"))?;
         let gl = unsafe { glow::Context::from_loader_function_cstr(loader) };
 
         let quirks = Quirks::of(&renderer, &version);
@@ -143,9 +164,14 @@ impl Device {
         }))
     }
 
-    /// The renderer with the driver's version, since two versions of Mesa can give the one name and different pixels.
+    /// The renderer with the driver's version, since two versions of Mesa can give the one name and
+    /// different pixels.
     pub fn full_name(&self) -> String {
-        format!("{}, {}", self.renderer, self.version.rsplit(") ").next().unwrap_or_default())
+        format!(
+            "{}, {}",
+            self.renderer,
+            self.version.rsplit(") ").next().unwrap_or_default()
+        )
     }
 
     /// For egui, which draws with its own calls. Follow them with `forget_state`.
@@ -158,17 +184,23 @@ impl Device {
         unsafe { self.gl.finish() }
     }
 
-    /// Fails if any call since the last check did: a picture made after a GL error cannot be trusted.
+    /// Fails if any call since the last check did: a picture made after a GL error cannot be
+    /// trusted.
     pub fn check(&self, doing: &str) -> Result<()> {
-        let errors: Vec<u32> =
-            std::iter::repeat_with(|| unsafe { self.gl.get_error() }).take(8).take_while(|&error| error != 0).collect();
+        let errors: Vec<u32> = std::iter::repeat_with(|| unsafe { self.gl.get_error() })
+            .take(8)
+            .take_while(|&error| error != 0)
+            .collect();
         match errors[..] {
             [] => Ok(()),
-            _ if errors.contains(&glow::OUT_OF_MEMORY) => {
-                Err(Diagnostic::new(Code::TooLarge, format!("the driver ran out of memory while {doing}"))
-                    .help("use smaller textures, meshes or frames"))
-            }
-            [error, ..] => Err(driver_error(format!("OpenGL error {error:#06x} while {doing}"))),
+            _ if errors.contains(&glow::OUT_OF_MEMORY) => Err(Diagnostic::new(
+                Code::TooLarge,
+                format!("the driver ran out of memory while {doing}"),
+            )
+            .help("use smaller textures, meshes or frames")),
+            [error, ..] => Err(driver_error(format!(
+                "OpenGL error {error:#06x} while {doing}"
+            ))),
         }
     }
 
@@ -191,7 +223,8 @@ impl Device {
 }
 
 pub(super) fn driver_error(message: String) -> Diagnostic {
-    Diagnostic::new(Code::Driver, message).help("`MESA_DEBUG=1` makes Mesa say more; `tesslab info` names the driver")
+    Diagnostic::new(Code::Driver, message)
+        .help("`MESA_DEBUG=1` makes Mesa say more; `tesslab info` names the driver")
 }
 
 #[cfg(test)]

@@ -1,4 +1,5 @@
-//! The functions of OpenGL that tesslab loads itself, since glow lacks them or cannot be given the context yet.
+//! The functions of OpenGL that tesslab loads itself, since glow lacks them or cannot be given the
+//! context yet.
 
 use std::ffi::{CStr, c_char, c_void};
 
@@ -7,8 +8,14 @@ pub(super) type Loader<'a> = &'a dyn Fn(&CStr) -> *const c_void;
 
 type GetSubroutineUniform =
     unsafe extern "system" fn(program: u32, stage: u32, index: u32, name: u32, values: *mut i32);
-type GetSubroutineName =
-    unsafe extern "system" fn(program: u32, stage: u32, index: u32, room: i32, length: *mut i32, name: *mut c_char);
+type GetSubroutineName = unsafe extern "system" fn(
+    program: u32,
+    stage: u32,
+    index: u32,
+    room: i32,
+    length: *mut i32,
+    name: *mut c_char,
+);
 type GetResource = unsafe extern "system" fn(
     program: u32,
     interface: u32,
@@ -20,7 +27,8 @@ type GetResource = unsafe extern "system" fn(
     values: *mut i32,
 );
 type SetDoubleVector = unsafe extern "system" fn(location: i32, count: i32, values: *const f64);
-type SetDoubleMatrix = unsafe extern "system" fn(location: i32, count: i32, transpose: u8, values: *const f64);
+type SetDoubleMatrix =
+    unsafe extern "system" fn(location: i32, count: i32, transpose: u8, values: *const f64);
 
 /// # Safety
 /// `F` must be the signature that the specification gives `name`.
@@ -33,13 +41,15 @@ unsafe fn load<F: Copy>(loader: Loader<'_>, name: &CStr) -> Option<F> {
     Some(unsafe { std::mem::transmute_copy(&address) })
 }
 
-/// `glGetString`, which every version has. `None` where the driver has no such string; glow would panic.
+/// `glGetString`, which every version has. `None` where the driver has no such string; glow would
+/// panic.
 ///
 /// # Safety
 /// A context must be current, and `loader` must give its functions.
 pub(super) unsafe fn driver_string(loader: Loader<'_>, name: u32) -> Option<String> {
     unsafe {
-        let get_string: unsafe extern "system" fn(name: u32) -> *const c_char = load(loader, c"glGetString")?;
+        let get_string: unsafe extern "system" fn(name: u32) -> *const c_char =
+            load(loader, c"glGetString")?;
         let text = get_string(name);
         (!text.is_null()).then(|| CStr::from_ptr(text).to_string_lossy().into_owned())
     }
@@ -52,14 +62,17 @@ pub(super) struct Functions {
     pub get_stage: unsafe extern "system" fn(program: u32, stage: u32, name: u32, value: *mut i32),
     pub get_subroutine_uniform: GetSubroutineUniform,
     pub get_subroutine_uniform_name: GetSubroutineName,
-    pub get_subroutine_location: unsafe extern "system" fn(program: u32, stage: u32, name: *const c_char) -> i32,
+    pub get_subroutine_location:
+        unsafe extern "system" fn(program: u32, stage: u32, name: *const c_char) -> i32,
     pub set_subroutines: unsafe extern "system" fn(stage: u32, count: i32, indices: *const u32),
     /// From OpenGL 4.2.
-    pub get_counter_buffer: Option<unsafe extern "system" fn(program: u32, index: u32, name: u32, value: *mut i32)>,
+    pub get_counter_buffer:
+        Option<unsafe extern "system" fn(program: u32, index: u32, name: u32, value: *mut i32)>,
     /// From OpenGL 4.3. glow's asks how many values there are in a way that always answers none.
     pub get_resource: Option<GetResource>,
     /// From OpenGL 4.3.
-    pub get_interface: Option<unsafe extern "system" fn(program: u32, interface: u32, name: u32, value: *mut i32)>,
+    pub get_interface:
+        Option<unsafe extern "system" fn(program: u32, interface: u32, name: u32, value: *mut i32)>,
     pub patch_parameter: unsafe extern "system" fn(name: u32, values: *const f32),
     pub point_size: unsafe extern "system" fn(size: f32),
     pub get_uniform: unsafe extern "system" fn(program: u32, location: i32, values: *mut f64),

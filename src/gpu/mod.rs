@@ -1,8 +1,10 @@
-//! OpenGL behind a safe face: contexts, and objects that free themselves. All the crate's `unsafe` is here.
+//! OpenGL behind a safe face: contexts, and objects that free themselves. All the crate's `unsafe`
+//! is here.
 //!
-//! Every call below is sound for one reason. A `Device` is made only from a context that is current on this thread,
-//! it keeps that context alive, and it cannot leave the thread; each object holds its `Device`; and a thread has one
-//! context at a time. Where a call also reads or writes through a pointer, a comment says why the size is right.
+//! Every call below is sound for one reason. A `Device` is made only from a context that is current
+//! on this thread, it keeps that context alive, and it cannot leave the thread; each object holds
+//! its `Device`; and a thread has one context at a time. Where a call also reads or writes through
+//! a pointer, a comment says why the size is right.
 #![allow(unsafe_code)]
 
 #[cfg(feature = "bench")]

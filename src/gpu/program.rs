@@ -36,7 +36,8 @@ pub struct VertexInput {
     pub base: Base,
 }
 
-/// A linked program, with a buffer for each of its uniform blocks. Its uniforms keep their values between draws.
+/// A linked program, with a buffer for each of its uniform blocks. Its uniforms keep their values
+/// between draws.
 pub struct Program {
     device: Rc<Device>,
     pub(super) id: glow::Program,
@@ -60,10 +61,16 @@ fn shader_type(stage: Stage) -> u32 {
 }
 
 impl Program {
-    /// Compiles and links `stages`, which are in pipeline order. `captured` names the outputs for transform feedback,
-    /// with `$` for tesslab's prefix.
-    pub fn new(device: &Rc<Device>, stages: &[Emitted], captured: &[String]) -> Result<Self, BuildError> {
-        let last_vertex_stage = stages.iter().rfind(|emitted| emitted.stage != Stage::Fragment);
+    /// Compiles and links `stages`, which are in pipeline order. `captured` names the outputs for
+    /// transform feedback, with `$` for tesslab's prefix.
+    pub fn new(
+        device: &Rc<Device>,
+        stages: &[Emitted],
+        captured: &[String],
+    ) -> Result<Self, BuildError> {
+        let last_vertex_stage = stages
+            .iter()
+            .rfind(|emitted| emitted.stage != Stage::Fragment);
         let mut program = Self {
             device: device.clone(),
             id: unsafe { device.gl.create_program() }.map_err(BuildError::Link)?,
@@ -78,11 +85,16 @@ impl Program {
         program.compile(stages)?;
         program.link(stages, captured)?;
 
-        let as_link_error = |problem: crate::diagnostic::Diagnostic| BuildError::Link(problem.message);
+        let as_link_error =
+            |problem: crate::diagnostic::Diagnostic| BuildError::Link(problem.message);
         program.blocks = UniformBlock::all_of(device, program.id).map_err(as_link_error)?;
         program.storage = StorageBinding::all_of(device, program.id).map_err(as_link_error)?;
         for emitted in stages {
-            program.subroutines.extend(StageSubroutines::of(device, program.id, shader_type(emitted.stage)));
+            program.subroutines.extend(StageSubroutines::of(
+                device,
+                program.id,
+                shader_type(emitted.stage),
+            ));
         }
         program.uniforms = program.active_uniforms();
         program.inputs = program.active_inputs();
@@ -94,11 +106,16 @@ impl Program {
         let mut failures = Vec::new();
         for (index, emitted) in stages.iter().enumerate() {
             unsafe {
-                let shader = gl.create_shader(shader_type(emitted.stage)).map_err(BuildError::Link)?;
+                let shader = gl
+                    .create_shader(shader_type(emitted.stage))
+                    .map_err(BuildError::Link)?;
                 gl.shader_source(shader, &emitted.text);
                 gl.compile_shader(shader);
                 if !gl.get_shader_compile_status(shader) {
-                    failures.push(CompileLog { stage: index, text: gl.get_shader_info_log(shader) });
+                    failures.push(CompileLog {
+                        stage: index,
+                        text: gl.get_shader_info_log(shader),
+                    });
                 }
 
                 // The shader now lives exactly as long as the program.
@@ -106,7 +123,11 @@ impl Program {
                 gl.delete_shader(shader);
             }
         }
-        if failures.is_empty() { Ok(()) } else { Err(BuildError::Compile(failures)) }
+        if failures.is_empty() {
+            Ok(())
+        } else {
+            Err(BuildError::Compile(failures))
+        }
     }
 
     fn link(&self, stages: &[Emitted], captured: &[String]) -> Result<(), BuildError> {
@@ -116,7 +137,10 @@ impl Program {
         }
 
         if !captured.is_empty() {
-            let names: Vec<String> = captured.iter().map(|name| name.replace('$', PREFIX)).collect();
+            let names: Vec<String> = captured
+                .iter()
+                .map(|name| name.replace('$', PREFIX))
+                .collect();
             let names: Vec<&str> = names.iter().map(String::as_str).collect();
             unsafe { gl.transform_feedback_varyings(self.id, &names, glow::INTERLEAVED_ATTRIBS) };
         }
@@ -135,26 +159,40 @@ impl Program {
         let gl = &self.device.gl;
         let mut uniforms = Vec::new();
         for index in 0..unsafe { gl.get_active_uniforms(self.id) } {
-            let Some(active) = (unsafe { gl.get_active_uniform(self.id, index) }) else { continue };
+            let Some(active) = (unsafe { gl.get_active_uniform(self.id, index) }) else {
+                continue;
+            };
             match uniform_block::members(&self.device, self.id, &self.blocks, index, &active) {
                 Some(members) => uniforms.extend(members),
-                None => {
-                    uniforms.extend((0..active.size as usize).filter_map(|element| self.element_of(&active, element)))
-                }
+                None => uniforms.extend(
+                    (0..active.size as usize)
+                        .filter_map(|element| self.element_of(&active, element)),
+                ),
             }
         }
         uniforms
     }
 
-    /// `None` for what has no location: an atomic counter, a built-in, or an element that is not active.
+    /// `None` for what has no location: an atomic counter, a built-in, or an element that is not
+    /// active.
     fn element_of(&self, active: &glow::ActiveUniform, element: usize) -> Option<Uniform> {
         let name = active.name.strip_suffix("[0]").unwrap_or(&active.name);
-        let indexed = if element == 0 { active.name.clone() } else { format!("{name}[{element}]") };
+        let indexed = if element == 0 {
+            active.name.clone()
+        } else {
+            format!("{name}[{element}]")
+        };
         let location = unsafe { self.device.gl.get_uniform_location(self.id, &indexed) }?;
 
         let mut initial = Components::default();
         // SAFETY: no uniform has more than sixteen components.
-        unsafe { (self.device.functions.get_uniform)(self.id.0.get(), location.0 as i32, initial.as_mut_ptr()) };
+        unsafe {
+            (self.device.functions.get_uniform)(
+                self.id.0.get(),
+                location.0 as i32,
+                initial.as_mut_ptr(),
+            )
+        };
 
         Some(Uniform {
             name: name.to_owned(),
@@ -173,14 +211,23 @@ impl Program {
         let gl = &self.device.gl;
         let mut inputs = Vec::new();
         for index in 0..unsafe { gl.get_active_attributes(self.id) } {
-            let Some(active) = (unsafe { gl.get_active_attribute(self.id, index) }) else { continue };
-            let Some(location) = (unsafe { gl.get_attrib_location(self.id, &active.name) }) else { continue };
+            let Some(active) = (unsafe { gl.get_active_attribute(self.id, index) }) else {
+                continue;
+            };
+            let Some(location) = (unsafe { gl.get_attrib_location(self.id, &active.name) }) else {
+                continue;
+            };
 
             let (base, columns) = match UniformKind::of(active.atype) {
                 UniformKind::Numbers { base, columns, .. } => (base, columns as u32),
                 UniformKind::Sampler(_) => (Base::Float, 1),
             };
-            inputs.push(VertexInput { name: active.name, location, locations: columns * active.size as u32, base });
+            inputs.push(VertexInput {
+                name: active.name,
+                location,
+                locations: columns * active.size as u32,
+                base,
+            });
         }
         inputs.sort_by_key(|input| input.location);
         inputs
@@ -188,7 +235,10 @@ impl Program {
 
     /// Makes it the program in use, with its buffers, subroutines and clip distances.
     pub fn bind(&self) {
-        if !self.device.changes(|known| &mut known.program, Some(self.id)) {
+        if !self
+            .device
+            .changes(|known| &mut known.program, Some(self.id))
+        {
             return;
         }
 
@@ -214,7 +264,9 @@ impl Program {
 
     /// The index of one of tesslab's own uniforms, named without its `$`.
     pub fn own_uniform(&self, name: &str) -> Option<usize> {
-        self.uniforms.iter().position(|uniform| uniform.name.strip_prefix(PREFIX) == Some(name))
+        self.uniforms
+            .iter()
+            .position(|uniform| uniform.name.strip_prefix(PREFIX) == Some(name))
     }
 
     /// Binds the program and sets one of tesslab's own uniforms, if it uses that.
@@ -225,7 +277,8 @@ impl Program {
         }
     }
 
-    /// Sets a uniform of the bound program, in whatever type it has. Components left out are 0, save a fourth, which is 1.
+    /// Sets a uniform of the bound program, in whatever type it has. Components left out are 0,
+    /// save a fourth, which is 1.
     pub fn set(&self, index: usize, values: &[f64]) {
         let uniform = &self.uniforms[index];
         let count = uniform.components();
@@ -238,14 +291,22 @@ impl Program {
         }
 
         let current = uniform.current.as_array_of_cells();
-        if current.iter().zip(&components[..count]).all(|(old, new)| old.get().to_bits() == new.to_bits()) {
+        if current
+            .iter()
+            .zip(&components[..count])
+            .all(|(old, new)| old.get().to_bits() == new.to_bits())
+        {
             return;
         }
         uniform.current.set(components);
 
         match &uniform.place {
-            Place::Location(location) => self.device.set_uniform(location, uniform.kind, &components),
-            Place::Block(member) => self.blocks[member.block].write(member, uniform.kind, &components),
+            Place::Location(location) => {
+                self.device.set_uniform(location, uniform.kind, &components)
+            }
+            Place::Block(member) => {
+                self.blocks[member.block].write(member, uniform.kind, &components)
+            }
         }
     }
 }

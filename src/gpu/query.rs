@@ -22,7 +22,11 @@ pub struct Query {
 
 impl Query {
     pub fn new(device: &Rc<Device>, counted: Counted) -> Result<Self> {
-        Ok(Self { device: device.clone(), id: unsafe { device.gl.create_query() }.map_err(driver_error)?, counted })
+        Ok(Self {
+            device: device.clone(),
+            id: unsafe { device.gl.create_query() }.map_err(driver_error)?,
+            counted,
+        })
     }
 
     /// Counts what `draw` does, and waits for the answer.
@@ -41,7 +45,9 @@ impl Query {
     pub fn result(&self) -> u64 {
         let mut count = 0;
         // SAFETY: a result is one integer.
-        unsafe { (self.device.functions.get_query)(self.id.0.get(), glow::QUERY_RESULT, &mut count) };
+        unsafe {
+            (self.device.functions.get_query)(self.id.0.get(), glow::QUERY_RESULT, &mut count)
+        };
         count.into()
     }
 }
@@ -57,7 +63,8 @@ pub struct Feedback {
     buffer: Buffer,
     written: Query,
     floats: Vec<f32>,
-    /// A draw needs a frame even if it rasterises nothing, and a context with no window starts with none.
+    /// A draw needs a frame even if it rasterises nothing, and a context with no window starts with
+    /// none.
     spare: Option<Target>,
 }
 
@@ -68,37 +75,68 @@ impl Feedback {
     pub fn new(device: &Rc<Device>) -> Result<Self> {
         let buffer = Buffer::empty(device)?;
         unsafe {
-            device.gl.bind_buffer(glow::TRANSFORM_FEEDBACK_BUFFER, Some(buffer.id));
-            device.gl.buffer_data_size(glow::TRANSFORM_FEEDBACK_BUFFER, 4 * Self::CAPACITY as i32, glow::STREAM_READ);
+            device
+                .gl
+                .bind_buffer(glow::TRANSFORM_FEEDBACK_BUFFER, Some(buffer.id));
+            device.gl.buffer_data_size(
+                glow::TRANSFORM_FEEDBACK_BUFFER,
+                4 * Self::CAPACITY as i32,
+                glow::STREAM_READ,
+            );
         }
-        Ok(Self { buffer, written: Query::new(device, Counted::Captured)?, floats: Vec::new(), spare: None })
+        Ok(Self {
+            buffer,
+            written: Query::new(device, Counted::Captured)?,
+            floats: Vec::new(),
+            spare: None,
+        })
     }
 
-    /// What `draw` makes with the bound program, `stride` words a vertex; or `None` if that may not all have fitted.
-    /// Nothing is rasterised.
-    pub fn capture(&mut self, primitive: Primitive, stride: usize, draw: impl FnOnce()) -> Option<&mut [f32]> {
+    /// What `draw` makes with the bound program, `stride` words a vertex; or `None` if that may not
+    /// all have fitted. Nothing is rasterised.
+    pub fn capture(
+        &mut self,
+        primitive: Primitive,
+        stride: usize,
+        draw: impl FnOnce(),
+    ) -> Option<&mut [f32]> {
         let (device, words) = (&self.buffer.device, stride * primitive.vertices() as usize);
         let mode = match primitive {
             Primitive::Points => glow::POINTS,
             Primitive::Lines => glow::LINES,
             _ => glow::TRIANGLES,
         };
-        if unsafe { device.gl.check_framebuffer_status(glow::FRAMEBUFFER) } != glow::FRAMEBUFFER_COMPLETE {
-            self.spare = self.spare.take().or_else(|| Target::frame(device, [1, 1], 0).ok()).inspect(Target::bind);
+        if unsafe { device.gl.check_framebuffer_status(glow::FRAMEBUFFER) }
+            != glow::FRAMEBUFFER_COMPLETE
+        {
+            self.spare = self
+                .spare
+                .take()
+                .or_else(|| Target::frame(device, [1, 1], 0).ok())
+                .inspect(Target::bind);
         }
         device.switch(glow::RASTERIZER_DISCARD, true);
         let written = self.written.count(|| unsafe {
-            device.gl.bind_buffer_base(glow::TRANSFORM_FEEDBACK_BUFFER, 0, Some(self.buffer.id));
+            device
+                .gl
+                .bind_buffer_base(glow::TRANSFORM_FEEDBACK_BUFFER, 0, Some(self.buffer.id));
             device.gl.begin_transform_feedback(mode);
             draw();
             device.gl.end_transform_feedback();
         });
         device.switch(glow::RASTERIZER_DISCARD, false);
-        let length = Some(written as usize * words).filter(|length| length + words <= Self::CAPACITY)?;
+        let length =
+            Some(written as usize * words).filter(|length| length + words <= Self::CAPACITY)?;
         self.floats.resize(self.floats.len().max(length), 0.0);
         let floats = &mut self.floats[..length];
         // SAFETY: the slice is no longer than the buffer.
-        unsafe { device.gl.get_buffer_sub_data(glow::TRANSFORM_FEEDBACK_BUFFER, 0, bytemuck::cast_slice_mut(floats)) }
+        unsafe {
+            device.gl.get_buffer_sub_data(
+                glow::TRANSFORM_FEEDBACK_BUFFER,
+                0,
+                bytemuck::cast_slice_mut(floats),
+            )
+        }
         Some(floats)
     }
 }

@@ -1,4 +1,5 @@
-//! The storage blocks and atomic counters of a program. Using one that has no buffer may end the process, so each gets one of zeros.
+//! The storage blocks and atomic counters of a program. Using one that has no buffer may end the
+//! process, so each gets one of zeros.
 
 use std::rc::Rc;
 
@@ -25,8 +26,15 @@ pub struct StorageBinding {
 
 impl StorageBinding {
     fn new(device: &Rc<Device>, kind: StorageKind, binding: i32, least_bytes: i32) -> Result<Self> {
-        let zeros = Buffer::new(device, &vec![0u8; least_bytes.max(0) as usize + SPARE_BYTES])?;
-        Ok(Self { kind, binding: binding as u32, zeros })
+        let zeros = Buffer::new(
+            device,
+            &vec![0u8; least_bytes.max(0) as usize + SPARE_BYTES],
+        )?;
+        Ok(Self {
+            kind,
+            binding: binding as u32,
+            zeros,
+        })
     }
 
     /// Those of a linked program.
@@ -40,7 +48,14 @@ impl StorageBinding {
         {
             let mut count = 0;
             // SAFETY: the count is one integer.
-            unsafe { get(program.0.get(), glow::SHADER_STORAGE_BLOCK, glow::ACTIVE_RESOURCES, &mut count) };
+            unsafe {
+                get(
+                    program.0.get(),
+                    glow::SHADER_STORAGE_BLOCK,
+                    glow::ACTIVE_RESOURCES,
+                    &mut count,
+                )
+            };
 
             for index in 0..count as u32 {
                 let properties = [glow::BUFFER_BINDING, glow::BUFFER_DATA_SIZE];
@@ -66,15 +81,22 @@ impl StorageBinding {
         if let Some(get) = device.functions.get_counter_buffer
             && has("GL_ARB_shader_atomic_counters")
         {
-            let count = unsafe { device.gl.get_program_parameter_i32(program, glow::ACTIVE_ATOMIC_COUNTER_BUFFERS) };
+            let count = unsafe {
+                device
+                    .gl
+                    .get_program_parameter_i32(program, glow::ACTIVE_ATOMIC_COUNTER_BUFFERS)
+            };
             for index in 0..count as u32 {
-                let [binding, bytes] = [glow::ATOMIC_COUNTER_BUFFER_BINDING, glow::ATOMIC_COUNTER_BUFFER_DATA_SIZE]
-                    .map(|name| {
-                        let mut value = 0;
-                        // SAFETY: each of the two is one integer.
-                        unsafe { get(program.0.get(), index, name, &mut value) };
-                        value
-                    });
+                let [binding, bytes] = [
+                    glow::ATOMIC_COUNTER_BUFFER_BINDING,
+                    glow::ATOMIC_COUNTER_BUFFER_DATA_SIZE,
+                ]
+                .map(|name| {
+                    let mut value = 0;
+                    // SAFETY: each of the two is one integer.
+                    unsafe { get(program.0.get(), index, name, &mut value) };
+                    value
+                });
                 bindings.push(Self::new(device, StorageKind::Counters, binding, bytes)?);
             }
         }
@@ -86,6 +108,11 @@ impl StorageBinding {
             StorageKind::Block => glow::SHADER_STORAGE_BUFFER,
             StorageKind::Counters => glow::ATOMIC_COUNTER_BUFFER,
         };
-        unsafe { self.zeros.device.gl.bind_buffer_base(target, self.binding, Some(self.zeros.id)) }
+        unsafe {
+            self.zeros
+                .device
+                .gl
+                .bind_buffer_base(target, self.binding, Some(self.zeros.id))
+        }
     }
 }

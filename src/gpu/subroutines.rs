@@ -1,4 +1,5 @@
-//! Subroutine uniforms. Binding a program leaves them at arbitrary functions, so each bind sets them all.
+//! Subroutine uniforms. Binding a program leaves them at arbitrary functions, so each bind sets
+//! them all.
 
 use std::ffi::c_char;
 
@@ -41,7 +42,8 @@ impl Stage<'_> {
     fn first_location(&self, uniform: u32) -> usize {
         let functions = &self.device.functions;
         let mut name = [0 as c_char; NAME_BYTES];
-        // SAFETY: the driver writes no more than the room that it is told of, and ends the name with a zero.
+        // SAFETY: the driver writes no more than the room that it is told of, and ends the name
+        // with a zero.
         let location = unsafe {
             let no_length = std::ptr::null_mut();
             (functions.get_subroutine_uniform_name)(
@@ -59,15 +61,21 @@ impl Stage<'_> {
 
     fn first_function(&self, uniform: u32) -> u32 {
         let count = self.uniform_parameter(uniform, glow::NUM_COMPATIBLE_SUBROUTINES, 1)[0];
-        let functions = self.uniform_parameter(uniform, glow::COMPATIBLE_SUBROUTINES, count.max(0) as usize);
+        let functions =
+            self.uniform_parameter(uniform, glow::COMPATIBLE_SUBROUTINES, count.max(0) as usize);
         functions.into_iter().min().unwrap_or(0) as u32
     }
 }
 
 impl StageSubroutines {
-    /// Each uniform starts at the first function that suits it. `None` if the stage has no such uniforms.
+    /// Each uniform starts at the first function that suits it. `None` if the stage has no such
+    /// uniforms.
     pub fn of(device: &Device, program: glow::Program, stage: u32) -> Option<Self> {
-        let queries = Stage { device, program: program.0.get(), stage };
+        let queries = Stage {
+            device,
+            program: program.0.get(),
+            stage,
+        };
         let mut chosen = vec![0; queries.count(glow::ACTIVE_SUBROUTINE_UNIFORM_LOCATIONS)];
         if chosen.is_empty() {
             return None;
@@ -76,7 +84,11 @@ impl StageSubroutines {
         for uniform in 0..queries.count(glow::ACTIVE_SUBROUTINE_UNIFORMS) as u32 {
             let elements = queries.uniform_parameter(uniform, glow::UNIFORM_SIZE, 1)[0];
             let function = queries.first_function(uniform);
-            for slot in chosen.iter_mut().skip(queries.first_location(uniform)).take(elements as usize) {
+            for slot in chosen
+                .iter_mut()
+                .skip(queries.first_location(uniform))
+                .take(elements as usize)
+            {
                 *slot = function;
             }
         }
@@ -86,6 +98,12 @@ impl StageSubroutines {
     /// For the program that is bound.
     pub fn apply(&self, device: &Device) {
         // SAFETY: the count is the slice's own.
-        unsafe { (device.functions.set_subroutines)(self.stage, self.chosen.len() as i32, self.chosen.as_ptr()) }
+        unsafe {
+            (device.functions.set_subroutines)(
+                self.stage,
+                self.chosen.len() as i32,
+                self.chosen.as_ptr(),
+            )
+        }
     }
 }

@@ -21,8 +21,14 @@ pub struct Target {
 impl Target {
     fn bare(device: &Rc<Device>, size: [u32; 2]) -> Result<Self> {
         let id = unsafe { device.gl.create_framebuffer() }.map_err(driver_error)?;
-        let target =
-            Self { device: device.clone(), id, renderbuffers: Vec::new(), textures: Vec::new(), resolved: None, size };
+        let target = Self {
+            device: device.clone(),
+            id,
+            renderbuffers: Vec::new(),
+            textures: Vec::new(),
+            resolved: None,
+            size,
+        };
         target.bind();
         Ok(target)
     }
@@ -33,8 +39,19 @@ impl Target {
             let id = gl.create_renderbuffer().map_err(driver_error)?;
             self.renderbuffers.push(id);
             gl.bind_renderbuffer(glow::RENDERBUFFER, Some(id));
-            gl.renderbuffer_storage_multisample(glow::RENDERBUFFER, samples as i32, format, width, height);
-            gl.framebuffer_renderbuffer(glow::FRAMEBUFFER, attachment, glow::RENDERBUFFER, Some(id));
+            gl.renderbuffer_storage_multisample(
+                glow::RENDERBUFFER,
+                samples as i32,
+                format,
+                width,
+                height,
+            );
+            gl.framebuffer_renderbuffer(
+                glow::FRAMEBUFFER,
+                attachment,
+                glow::RENDERBUFFER,
+                Some(id),
+            );
         }
         Ok(self)
     }
@@ -53,12 +70,15 @@ impl Target {
 
     /// A frame of 8-bit colour, multisampled if `samples` is above 1.
     pub fn frame(device: &Rc<Device>, size: [u32; 2], samples: u32) -> Result<Self> {
-        let (samples, [width, height]) = (if samples > 1 { samples } else { 0 }, size.map(f64::from));
+        let (samples, [width, height]) =
+            (if samples > 1 { samples } else { 0 }, size.map(f64::from));
         limits::check_picture(width, height)?;
         device.limits.frame_side.check(width.max(height))?;
         device.limits.samples.check(samples.into())?;
         limits::PIXELS.check(width * height * f64::from(samples))?;
-        let color = |samples: u32| Self::bare(device, size)?.with(glow::COLOR_ATTACHMENT0, glow::RGBA8, samples);
+        let color = |samples: u32| {
+            Self::bare(device, size)?.with(glow::COLOR_ATTACHMENT0, glow::RGBA8, samples)
+        };
         let resolved = (samples > 0).then(|| color(0).map(Box::new)).transpose()?;
         let mut frame = color(samples)?.with_depth(samples)?;
         frame.resolved = resolved;
@@ -67,7 +87,9 @@ impl Target {
 
     /// A frame that holds four floats a pixel.
     pub fn floats(device: &Rc<Device>, size: [u32; 2]) -> Result<Self> {
-        Self::bare(device, size)?.with(glow::COLOR_ATTACHMENT0, glow::RGBA32F, 0)?.with_depth(0)
+        Self::bare(device, size)?
+            .with(glow::COLOR_ATTACHMENT0, glow::RGBA32F, 0)?
+            .with_depth(0)
     }
 
     /// Draws into 2D textures, over the area that they all have.
@@ -75,12 +97,24 @@ impl Target {
         device.limits.targets.check(textures.len() as f64)?;
         let mut target = Self::bare(
             device,
-            [0, 1].map(|axis| textures.iter().map(|texture| texture.size[axis]).min().unwrap_or(1)),
+            [0, 1].map(|axis| {
+                textures
+                    .iter()
+                    .map(|texture| texture.size[axis])
+                    .min()
+                    .unwrap_or(1)
+            }),
         )?;
         let attachments: Vec<u32> = (glow::COLOR_ATTACHMENT0..).take(textures.len()).collect();
         unsafe {
             for (texture, &attachment) in textures.iter().zip(&attachments) {
-                device.gl.framebuffer_texture_2d(glow::FRAMEBUFFER, attachment, glow::TEXTURE_2D, Some(texture.id), 0);
+                device.gl.framebuffer_texture_2d(
+                    glow::FRAMEBUFFER,
+                    attachment,
+                    glow::TEXTURE_2D,
+                    Some(texture.id),
+                    0,
+                );
             }
             device.gl.draw_buffers(&attachments);
         }
@@ -90,8 +124,12 @@ impl Target {
 
     pub fn bind(&self) {
         unsafe {
-            self.device.gl.bind_framebuffer(glow::FRAMEBUFFER, Some(self.id));
-            self.device.gl.viewport(0, 0, self.size[0] as i32, self.size[1] as i32);
+            self.device
+                .gl
+                .bind_framebuffer(glow::FRAMEBUFFER, Some(self.id));
+            self.device
+                .gl
+                .viewport(0, 0, self.size[0] as i32, self.size[1] as i32);
         }
     }
 
@@ -101,7 +139,14 @@ impl Target {
         let [red, green, blue] = color.unwrap_or_default();
         unsafe {
             self.device.gl.clear_color(red, green, blue, 1.0);
-            self.device.gl.clear(glow::DEPTH_BUFFER_BIT | if color.is_some() { glow::COLOR_BUFFER_BIT } else { 0 });
+            self.device.gl.clear(
+                glow::DEPTH_BUFFER_BIT
+                    | if color.is_some() {
+                        glow::COLOR_BUFFER_BIT
+                    } else {
+                        0
+                    },
+            );
         }
     }
 
@@ -127,12 +172,17 @@ impl Target {
 
     /// Averages the samples of what has been drawn, ready for `show`.
     pub fn resolve(&self) {
-        self.resolved.iter().for_each(|resolved| self.copy_to(Some(resolved.id), [0, 0]));
+        self.resolved
+            .iter()
+            .for_each(|resolved| self.copy_to(Some(resolved.id), [0, 0]));
     }
 
     /// Copies the resolved frame to the window, whose bottom left is the origin.
     pub fn show(&self, corner: [i32; 2]) {
-        self.resolved.as_deref().unwrap_or(self).copy_to(None, corner);
+        self.resolved
+            .as_deref()
+            .unwrap_or(self)
+            .copy_to(None, corner);
         // A compositor would take the scene's alpha for transparency.
         unsafe {
             self.device.gl.color_mask(false, false, false, true);
@@ -149,10 +199,27 @@ impl Target {
         let mut pixels = vec![[0; 4]; width as usize * height as usize];
         let bytes = PixelPackData::Slice(Some(pixels.as_flattened_mut()));
         // SAFETY: there are four bytes for each pixel, and rows of RGBA need no padding.
-        unsafe { self.device.gl.read_pixels(0, 0, width as i32, height as i32, glow::RGBA, glow::UNSIGNED_BYTE, bytes) }
+        unsafe {
+            self.device.gl.read_pixels(
+                0,
+                0,
+                width as i32,
+                height as i32,
+                glow::RGBA,
+                glow::UNSIGNED_BYTE,
+                bytes,
+            )
+        }
         let mut picture = RgbImage::new(width, height);
-        for (to, from) in picture.chunks_exact_mut(3 * width as usize).zip(pixels.chunks_exact(width as usize).rev()) {
-            to.as_chunks_mut().0.iter_mut().zip(from).for_each(|(to, &[red, green, blue, _])| *to = [red, green, blue]);
+        for (to, from) in picture
+            .chunks_exact_mut(3 * width as usize)
+            .zip(pixels.chunks_exact(width as usize).rev())
+        {
+            to.as_chunks_mut()
+                .0
+                .iter_mut()
+                .zip(from)
+                .for_each(|(to, &[red, green, blue, _])| *to = [red, green, blue]);
         }
         picture
     }
@@ -182,7 +249,9 @@ impl Drop for Target {
     fn drop(&mut self) {
         unsafe {
             self.device.gl.delete_framebuffer(self.id);
-            self.renderbuffers.iter().for_each(|&id| self.device.gl.delete_renderbuffer(id));
+            self.renderbuffers
+                .iter()
+                .for_each(|&id| self.device.gl.delete_renderbuffer(id));
         }
     }
 }

@@ -29,12 +29,28 @@ fn target(kind: TextureKind) -> u32 {
 
 impl Texture {
     /// From one picture, or from a cube map's six.
-    pub fn new(device: &Rc<Device>, kind: TextureKind, faces: &[&Texels], sampling: Sampling) -> Result<Self> {
+    pub fn new(
+        device: &Rc<Device>,
+        kind: TextureKind,
+        faces: &[&Texels],
+        sampling: Sampling,
+    ) -> Result<Self> {
         let (gl, target, size) = (&device.gl, target(kind), faces[0].size);
-        let limit = [device.limits.texture_side, device.limits.volume_side, device.limits.cube_side][kind as usize];
-        size.into_iter().try_for_each(|side| limit.check(side.into()))?;
+        let limit = [
+            device.limits.texture_side,
+            device.limits.volume_side,
+            device.limits.cube_side,
+        ][kind as usize];
+        size.into_iter()
+            .try_for_each(|side| limit.check(side.into()))?;
         let id = unsafe { gl.create_texture() }.map_err(driver_error)?;
-        let texture = Self { device: device.clone(), id, kind, mipmap: sampling.mipmap, size: [size[0], size[1]] };
+        let texture = Self {
+            device: device.clone(),
+            id,
+            kind,
+            mipmap: sampling.mipmap,
+            size: [size[0], size[1]],
+        };
         device.bind_texture(0, kind, Some(&texture));
         // The faces of a cube map must share a format.
         let inner = [(Depth::Float, glow::RGBA32F), (Depth::Short, glow::RGBA16)]
@@ -47,18 +63,49 @@ impl Texture {
                 Depth::Short => (glow::UNSIGNED_SHORT, 8),
                 Depth::Float => (glow::FLOAT, 16),
             };
-            assert_eq!(face.bytes.len(), face.size.iter().map(|&side| side as usize).product::<usize>() * bytes);
-            let ([width, height, depth], texels) =
-                (face.size.map(|side| side as i32), PixelUnpackData::Slice(Some(&face.bytes)));
-            let face_target =
-                if kind == TextureKind::Cube { glow::TEXTURE_CUBE_MAP_POSITIVE_X + index } else { target };
+            assert_eq!(
+                face.bytes.len(),
+                face.size
+                    .iter()
+                    .map(|&side| side as usize)
+                    .product::<usize>()
+                    * bytes
+            );
+            let ([width, height, depth], texels) = (
+                face.size.map(|side| side as i32),
+                PixelUnpackData::Slice(Some(&face.bytes)),
+            );
+            let face_target = if kind == TextureKind::Cube {
+                glow::TEXTURE_CUBE_MAP_POSITIVE_X + index
+            } else {
+                target
+            };
             // SAFETY: the length is asserted above, and rows of RGBA need no padding.
             unsafe {
                 match kind {
-                    TextureKind::Volume => {
-                        gl.tex_image_3d(target, 0, inner, width, height, depth, 0, glow::RGBA, ty, texels)
-                    }
-                    _ => gl.tex_image_2d(face_target, 0, inner, width, height, 0, glow::RGBA, ty, texels),
+                    TextureKind::Volume => gl.tex_image_3d(
+                        target,
+                        0,
+                        inner,
+                        width,
+                        height,
+                        depth,
+                        0,
+                        glow::RGBA,
+                        ty,
+                        texels,
+                    ),
+                    _ => gl.tex_image_2d(
+                        face_target,
+                        0,
+                        inner,
+                        width,
+                        height,
+                        0,
+                        glow::RGBA,
+                        ty,
+                        texels,
+                    ),
                 }
             }
         }
@@ -67,13 +114,26 @@ impl Texture {
         } else {
             (glow::LINEAR, glow::LINEAR_MIPMAP_LINEAR)
         };
-        let wrap = if sampling.clamp { glow::CLAMP_TO_EDGE } else { glow::REPEAT };
-        let filters =
-            [(glow::TEXTURE_MAG_FILTER, near), (glow::TEXTURE_MIN_FILTER, if sampling.mipmap { far } else { near })];
-        for (name, value) in filters
-            .into_iter()
-            .chain([glow::TEXTURE_WRAP_S, glow::TEXTURE_WRAP_T, glow::TEXTURE_WRAP_R].map(|axis| (axis, wrap)))
-        {
+        let wrap = if sampling.clamp {
+            glow::CLAMP_TO_EDGE
+        } else {
+            glow::REPEAT
+        };
+        let filters = [
+            (glow::TEXTURE_MAG_FILTER, near),
+            (
+                glow::TEXTURE_MIN_FILTER,
+                if sampling.mipmap { far } else { near },
+            ),
+        ];
+        for (name, value) in filters.into_iter().chain(
+            [
+                glow::TEXTURE_WRAP_S,
+                glow::TEXTURE_WRAP_T,
+                glow::TEXTURE_WRAP_R,
+            ]
+            .map(|axis| (axis, wrap)),
+        ) {
             unsafe { gl.tex_parameter_i32(target, name, value as i32) }
         }
         texture.refresh_mipmaps();
@@ -99,7 +159,8 @@ impl Device {
     pub fn bind_texture(&self, unit: u32, kind: TextureKind, texture: Option<&Texture>) {
         unsafe {
             self.gl.active_texture(glow::TEXTURE0 + unit);
-            self.gl.bind_texture(target(kind), texture.map(|texture| texture.id));
+            self.gl
+                .bind_texture(target(kind), texture.map(|texture| texture.id));
         }
     }
 }

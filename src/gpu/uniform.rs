@@ -36,24 +36,47 @@ const VECTOR_TYPES: [(Base, u32, u32); 5] = [
 ];
 
 /// Columns and rows, in the order that OpenGL numbers its matrix types.
-const MATRIX_SHAPES: [(usize, usize); 9] = [(2, 2), (3, 3), (4, 4), (2, 3), (2, 4), (3, 2), (3, 4), (4, 2), (4, 3)];
+const MATRIX_SHAPES: [(usize, usize); 9] = [
+    (2, 2),
+    (3, 3),
+    (4, 4),
+    (2, 3),
+    (2, 4),
+    (3, 2),
+    (3, 4),
+    (4, 2),
+    (4, 3),
+];
 
 impl UniformKind {
     /// From one of OpenGL's names for a type, such as `FLOAT_VEC3`.
     pub(super) fn of(ty: u32) -> Self {
         for (base, scalar, pair) in VECTOR_TYPES {
-            if let Some(index) = [scalar, pair, pair + 1, pair + 2].iter().position(|&other| other == ty) {
-                return Self::Numbers { base, columns: 1, rows: index + 1 };
+            if let Some(index) = [scalar, pair, pair + 1, pair + 2]
+                .iter()
+                .position(|&other| other == ty)
+            {
+                return Self::Numbers {
+                    base,
+                    columns: 1,
+                    rows: index + 1,
+                };
             }
         }
 
         let matrix = |base: Base, shape: u32| {
             let (columns, rows) = MATRIX_SHAPES[shape as usize];
-            Self::Numbers { base, columns, rows }
+            Self::Numbers {
+                base,
+                columns,
+                rows,
+            }
         };
         match ty {
             glow::FLOAT_MAT2..=glow::FLOAT_MAT4 => matrix(Base::Float, ty - glow::FLOAT_MAT2),
-            glow::FLOAT_MAT2x3..=glow::FLOAT_MAT4x3 => matrix(Base::Float, 3 + ty - glow::FLOAT_MAT2x3),
+            glow::FLOAT_MAT2x3..=glow::FLOAT_MAT4x3 => {
+                matrix(Base::Float, 3 + ty - glow::FLOAT_MAT2x3)
+            }
             DOUBLE_MAT2..=DOUBLE_MAT4X3 => matrix(Base::Double, ty - DOUBLE_MAT2),
             glow::SAMPLER_2D => Self::Sampler(Some(TextureKind::Flat)),
             glow::SAMPLER_3D => Self::Sampler(Some(TextureKind::Volume)),
@@ -79,13 +102,15 @@ pub(super) enum Place {
 
 /// An active uniform, or one element of an array of them.
 pub struct Uniform {
-    /// Without its last index. A member of a block that has an instance is `Block.member`, or `Block[1].member`.
+    /// Without its last index. A member of a block that has an instance is `Block.member`, or
+    /// `Block[1].member`.
     pub name: String,
     /// The name of the uniform block that holds it, without any index.
     pub block: Option<String>,
     /// Which element this is.
     pub element: usize,
-    /// The driver lists an array's elements only up to the last that is used, which may be the first.
+    /// The driver lists an array's elements only up to the last that is used, which may be the
+    /// first.
     pub is_array: bool,
     pub kind: UniformKind,
     /// Its value straight after linking.
@@ -106,13 +131,27 @@ impl Uniform {
 /// A finite number that is too large for a float becomes 0, as it does anywhere in a scene.
 pub(super) fn to_float(value: f64) -> f32 {
     let float = value as f32;
-    if float.is_infinite() && value.is_finite() { 0.0 } else { float }
+    if float.is_infinite() && value.is_finite() {
+        0.0
+    } else {
+        float
+    }
 }
 
 impl Device {
     /// Sets a uniform of the bound program, in whatever type it has.
-    pub(super) fn set_uniform(&self, location: &glow::UniformLocation, kind: UniformKind, values: &Components) {
-        let UniformKind::Numbers { base, columns, rows } = kind else {
+    pub(super) fn set_uniform(
+        &self,
+        location: &glow::UniformLocation,
+        kind: UniformKind,
+        values: &Components,
+    ) {
+        let UniformKind::Numbers {
+            base,
+            columns,
+            rows,
+        } = kind
+        else {
             return self.set_ints(location, &[values[0] as i32]);
         };
 
@@ -121,18 +160,32 @@ impl Device {
             Base::Double => self.set_doubles(location, columns, rows, values),
             Base::Float => self.set_floats(location, columns, &values.map(to_float)[..count]),
             Base::Uint => self.set_uints(location, &values.map(|value| value as u32)[..count]),
-            Base::Bool => self.set_ints(location, &values.map(|value| i32::from(value != 0.0))[..count]),
+            Base::Bool => self.set_ints(
+                location,
+                &values.map(|value| i32::from(value != 0.0))[..count],
+            ),
             _ => self.set_ints(location, &values.map(|value| value as i32)[..count]),
         }
     }
 
-    fn set_doubles(&self, location: &glow::UniformLocation, columns: usize, rows: usize, values: &Components) {
+    fn set_doubles(
+        &self,
+        location: &glow::UniformLocation,
+        columns: usize,
+        rows: usize,
+        values: &Components,
+    ) {
         let location = location.0 as i32;
         // SAFETY: each call reads at most sixteen doubles.
         unsafe {
             match columns {
                 1 => self.functions.double_vector[rows - 1](location, 1, values.as_ptr()),
-                _ => self.functions.double_matrix[columns - 2][rows - 2](location, 1, glow::FALSE, values.as_ptr()),
+                _ => self.functions.double_matrix[columns - 2][rows - 2](
+                    location,
+                    1,
+                    glow::FALSE,
+                    values.as_ptr(),
+                ),
             }
         }
     }

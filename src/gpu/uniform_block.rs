@@ -47,8 +47,13 @@ impl UniformBlock {
 
         let mut blocks = Vec::new();
         for index in 0..count as u32 {
-            let size =
-                unsafe { gl.get_active_uniform_block_parameter_i32(program, index, glow::UNIFORM_BLOCK_DATA_SIZE) };
+            let size = unsafe {
+                gl.get_active_uniform_block_parameter_i32(
+                    program,
+                    index,
+                    glow::UNIFORM_BLOCK_DATA_SIZE,
+                )
+            };
             unsafe { gl.uniform_block_binding(program, index, index) };
             blocks.push(Self {
                 name: unsafe { gl.get_active_uniform_block_name(program, index) },
@@ -62,23 +67,41 @@ impl UniformBlock {
     }
 
     pub fn bind(&self) {
-        unsafe { self.buffer.device.gl.bind_buffer_base(glow::UNIFORM_BUFFER, self.binding, Some(self.buffer.id)) }
+        unsafe {
+            self.buffer.device.gl.bind_buffer_base(
+                glow::UNIFORM_BUFFER,
+                self.binding,
+                Some(self.buffer.id),
+            )
+        }
     }
 
-    /// Sends what has been written since the last time. New storage spares the wait for draws that read the old.
+    /// Sends what has been written since the last time. New storage spares the wait for draws that
+    /// read the old.
     pub fn upload(&self) {
         if self.is_stale.replace(false) {
             let gl = &self.buffer.device.gl;
             unsafe {
                 gl.bind_buffer(glow::UNIFORM_BUFFER, Some(self.buffer.id));
-                gl.buffer_data_u8_slice(glow::UNIFORM_BUFFER, &self.bytes.borrow(), glow::DYNAMIC_DRAW);
+                gl.buffer_data_u8_slice(
+                    glow::UNIFORM_BUFFER,
+                    &self.bytes.borrow(),
+                    glow::DYNAMIC_DRAW,
+                );
             }
             self.bind();
         }
     }
 
     pub fn write(&self, member: &BlockMember, kind: UniformKind, values: &Components) {
-        let UniformKind::Numbers { base, columns, rows } = kind else { return };
+        let UniformKind::Numbers {
+            base,
+            columns,
+            rows,
+        } = kind
+        else {
+            return;
+        };
         let size = if base == Base::Double { 8 } else { 4 };
         let mut bytes = self.bytes.borrow_mut();
 
@@ -93,7 +116,9 @@ impl UniformBlock {
 
             // A driver may leave out the tail of a packed block.
             let start = member.offset + within;
-            let Some(target) = bytes.get_mut(start..start + size) else { continue };
+            let Some(target) = bytes.get_mut(start..start + size) else {
+                continue;
+            };
             match base {
                 Base::Double => target.copy_from_slice(&value.to_ne_bytes()),
                 Base::Float => target.copy_from_slice(&to_float(value).to_ne_bytes()),
@@ -106,8 +131,8 @@ impl UniformBlock {
     }
 }
 
-/// The elements of the active uniform `index`, if it is in one of `blocks`. A driver lists a member once for a whole
-/// array of blocks, which all have one layout.
+/// The elements of the active uniform `index`, if it is in one of `blocks`. A driver lists a member
+/// once for a whole array of blocks, which all have one layout.
 pub(super) fn members(
     device: &Device,
     program: glow::Program,
@@ -115,7 +140,11 @@ pub(super) fn members(
     index: u32,
     active: &glow::ActiveUniform,
 ) -> Option<Vec<Uniform>> {
-    let parameter = |name: u32| unsafe { device.gl.get_active_uniforms_parameter(program, &[index], name)[0] };
+    let parameter = |name: u32| unsafe {
+        device
+            .gl
+            .get_active_uniforms_parameter(program, &[index], name)[0]
+    };
     let first_block = blocks.get(usize::try_from(parameter(glow::UNIFORM_BLOCK_INDEX)).ok()?)?;
     let block_name = without_indices(&first_block.name);
 
@@ -125,22 +154,34 @@ pub(super) fn members(
     let is_row_major = parameter(glow::UNIFORM_IS_ROW_MAJOR) != 0;
 
     let name = active.name.strip_suffix("[0]").unwrap_or(&active.name);
-    let after_block = name.split_once('.').filter(|(owner, _)| without_indices(owner) == block_name);
+    let after_block = name
+        .split_once('.')
+        .filter(|(owner, _)| without_indices(owner) == block_name);
 
     let mut uniforms = Vec::new();
-    for (block_index, block) in
-        blocks.iter().enumerate().filter(|(_, block)| without_indices(&block.name) == block_name)
+    for (block_index, block) in blocks
+        .iter()
+        .enumerate()
+        .filter(|(_, block)| without_indices(&block.name) == block_name)
     {
         for element in 0..active.size as usize {
             let offset = offset + element * array_stride;
             uniforms.push(Uniform {
-                name: after_block.map_or_else(|| name.to_owned(), |(_, member)| format!("{}.{member}", block.name)),
+                name: after_block.map_or_else(
+                    || name.to_owned(),
+                    |(_, member)| format!("{}.{member}", block.name),
+                ),
                 block: Some(block_name.to_owned()),
                 element,
                 is_array: active.size > 1 || active.name.ends_with("[0]"),
                 kind: UniformKind::of(active.utype),
                 initial: Components::default(),
-                place: Place::Block(BlockMember { block: block_index, offset, matrix_stride, is_row_major }),
+                place: Place::Block(BlockMember {
+                    block: block_index,
+                    offset,
+                    matrix_stride,
+                    is_row_major,
+                }),
                 current: Cell::default(),
             });
         }

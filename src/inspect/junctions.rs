@@ -1,4 +1,5 @@
-//! Finds T-junctions, as a quadtree makes them: one edge with a row of shorter ones along it, from end to end.
+//! Finds T-junctions, as a quadtree makes them: one edge with a row of shorter ones along it, from
+//! end to end.
 
 use rustc_hash::FxHashMap;
 
@@ -24,7 +25,8 @@ struct Step<'a> {
 /// The steps that leave each corner, in each view.
 type Steps<'a> = FxHashMap<(u64, u32), Vec<Step<'a>>>;
 
-/// The edges that lead along `long` from its first corner to its last, joined as one; and their number.
+/// The edges that lead along `long` from its first corner to its last, joined as one; and their
+/// number.
 fn row_along(long: &Edge, [mut corner, goal]: [u32; 2], steps: &Steps) -> Option<(Edge, usize)> {
     let ([start, end], reach) = (long.ends(), REACH * long.length());
     let chord = (end - start).try_normalize()?;
@@ -33,9 +35,15 @@ fn row_along(long: &Edge, [mut corner, goal]: [u32; 2], steps: &Steps) -> Option
         let here = points[points.len() - 1];
         let leads_on = |step: &&Step| {
             let there = step.edge.ends()[usize::from(!step.is_reversed)];
-            (there - here).dot(chord) > 0.0 && long.faces(step.edge) && long.distance_to(there) < reach
+            (there - here).dot(chord) > 0.0
+                && long.faces(step.edge)
+                && long.distance_to(there) < reach
         };
-        let step = steps.get(&(long.view, corner))?.iter().take(CANDIDATES).find(leads_on)?;
+        let step = steps
+            .get(&(long.view, corner))?
+            .iter()
+            .take(CANDIDATES)
+            .find(leads_on)?;
         if step.is_reversed {
             points.extend(step.edge.points.iter().rev().skip(1));
         } else {
@@ -43,7 +51,13 @@ fn row_along(long: &Edge, [mut corner, goal]: [u32; 2], steps: &Steps) -> Option
         }
         corner = step.far_corner;
         if corner == goal {
-            return (pieces > 1).then_some((Edge { points, ..*step.edge }, pieces));
+            return (pieces > 1).then_some((
+                Edge {
+                    points,
+                    ..*step.edge
+                },
+                pieces,
+            ));
         }
     }
     None
@@ -51,11 +65,18 @@ fn row_along(long: &Edge, [mut corner, goal]: [u32; 2], steps: &Steps) -> Option
 
 /// Of edges that have no partner, the T-junctions whose two sides have different points.
 pub fn find(edges: &[Edge], welder: &mut Welder) -> Vec<Crack> {
-    let corners: Vec<[u32; 2]> = edges.iter().map(|edge| edge.ends().map(|end| welder.index(end))).collect();
+    let corners: Vec<[u32; 2]> = edges
+        .iter()
+        .map(|edge| edge.ends().map(|end| welder.index(end)))
+        .collect();
     let mut steps = Steps::default();
     for (edge, &[first, last]) in edges.iter().zip(&corners) {
         for (near, far_corner, is_reversed) in [(first, last, false), (last, first, true)] {
-            steps.entry((edge.view, near)).or_default().push(Step { edge, is_reversed, far_corner });
+            steps.entry((edge.view, near)).or_default().push(Step {
+                edge,
+                is_reversed,
+                far_corner,
+            });
         }
     }
     let junction = |(long, &corners): (&Edge, &[u32; 2])| {
@@ -66,7 +87,12 @@ pub fn find(edges: &[Edge], welder: &mut Welder) -> Vec<Crack> {
             true if width <= long.tolerance(&row) => Code::CrackRounding,
             _ => Code::CrackLevels,
         };
-        Some(Crack { code, edges: [long.clone(), row], width, pieces })
+        Some(Crack {
+            code,
+            edges: [long.clone(), row],
+            width,
+            pieces,
+        })
     };
     edges.iter().zip(&corners).filter_map(junction).collect()
 }

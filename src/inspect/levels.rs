@@ -1,4 +1,5 @@
-//! The levels that each patch asked for, what the tessellator made of them, and what is wrong with them.
+//! The levels that each patch asked for, what the tessellator made of them, and what is wrong with
+//! them.
 
 use super::{
     Probe,
@@ -28,15 +29,23 @@ impl Levels {
         Some(self.0[slot]).filter(|&level| level != UNWRITTEN)
     }
 
-    /// The first outer level that drops the patch: one that is not above zero, or that nothing wrote.
+    /// The first outer level that drops the patch: one that is not above zero, or that nothing
+    /// wrote.
     pub fn discarded_by(&self, domain: Domain) -> Option<usize> {
         let drops = |&slot: &usize| slot < 4 && (self.0[slot] <= 0.0 || self.0[slot].is_nan());
-        domain.levels().iter().copied().filter(drops).min_by_key(|&slot| self.asked(slot).is_none())
+        domain
+            .levels()
+            .iter()
+            .copied()
+            .filter(drops)
+            .min_by_key(|&slot| self.asked(slot).is_none())
     }
 
     /// The segments that a level gives, by the rules of OpenGL 4.0, section 2.12.2.
     pub fn in_effect(&self, slot: usize, tessellation: Tessellation, most: u32) -> u32 {
-        let Tessellation { domain, spacing, .. } = tessellation;
+        let Tessellation {
+            domain, spacing, ..
+        } = tessellation;
         let segments = |slot: usize, least: f32| {
             let level = self.0[slot].max(least).ceil().min(most as f32) as u32;
             match spacing {
@@ -47,17 +56,27 @@ impl Levels {
             }
         };
         // An inner level of 1 counts as just over 1, unless the whole patch is left uncut.
-        let is_cut = domain.levels().iter().any(|&other| segments(other, 1.0) > 1);
+        let is_cut = domain
+            .levels()
+            .iter()
+            .any(|&other| segments(other, 1.0) > 1);
         segments(slot, if slot >= 4 && is_cut { 1.001 } else { 1.0 })
     }
 }
 
 impl Probe<'_> {
-    /// The levels of every patch of a draw, instance after instance; none if it does not tessellate.
+    /// The levels of every patch of a draw, instance after instance; none if it does not
+    /// tessellate.
     pub fn levels(&self, draw: usize) -> Result<Vec<Levels>> {
-        let count = self.renderer.calls[draw].patches() as usize * self.renderer.whole(draw).instances.len();
+        let count = self.renderer.calls[draw].patches() as usize
+            * self.renderer.whole(draw).instances.len();
         if self.translation(draw).unit(Stage::Control).is_none() {
-            return Ok(vec![Levels(self.renderer.default_levels(draw, self.shot.values)); count]);
+            return Ok(vec![
+                Levels(
+                    self.renderer.default_levels(draw, self.shot.values)
+                );
+                count
+            ]);
         }
         let mut levels = Vec::with_capacity(count);
         self.capture(draw, &Kind::Levels, |words, _| {
@@ -88,53 +107,97 @@ impl Probe<'_> {
     }
 
     pub(super) fn level_findings(&self, draw: usize, levels: &[Levels], report: &mut Report) {
-        let Some(Tessellation { domain, .. }) = self.translation(draw).tessellation else { return };
+        let Some(Tessellation { domain, .. }) = self.translation(draw).tessellation else {
+            return;
+        };
         let most = self.renderer.device.limits.level;
         // A patch that is culled on purpose need not set its other levels.
         let culled = |patch: &Levels| {
-            patch.discarded_by(domain).and_then(|slot| patch.asked(slot)).is_some_and(|level| level <= 0.0)
+            patch
+                .discarded_by(domain)
+                .and_then(|slot| patch.asked(slot))
+                .is_some_and(|level| level <= 0.0)
         };
         let all = counted(levels.len() as u64, "patch");
-        let mut find = |code: Code,
-                        test: &dyn Fn(&Levels, usize) -> bool,
-                        words: &dyn Fn(&str, f32, String) -> (String, &'static str)| {
-            let fault = |patch: &Levels| domain.levels().iter().copied().find(|&slot| test(patch, slot));
-            let Some((first, slot)) = levels.iter().enumerate().find_map(|(index, patch)| Some((index, fault(patch)?)))
-            else {
-                return;
+        let mut find =
+            |code: Code,
+             test: &dyn Fn(&Levels, usize) -> bool,
+             words: &dyn Fn(&str, f32, String) -> (String, &'static str)| {
+                let fault = |patch: &Levels| {
+                    domain
+                        .levels()
+                        .iter()
+                        .copied()
+                        .find(|&slot| test(patch, slot))
+                };
+                let Some((first, slot)) = levels
+                    .iter()
+                    .enumerate()
+                    .find_map(|(index, patch)| Some((index, fault(patch)?)))
+                else {
+                    return;
+                };
+                let which = match levels.iter().filter(|patch| fault(patch).is_some()).count() {
+                    1 => format!("patch {}", self.patch_name(draw, first)),
+                    count if count == levels.len() => format!("all {all}"),
+                    count => format!(
+                        "{count} of {all}, first patch {}",
+                        self.patch_name(draw, first)
+                    ),
+                };
+                let ((message, help), span) = (
+                    words(LEVEL_NAMES[slot], levels[first].0[slot], which),
+                    self.level_span(draw, slot),
+                );
+                report.merge(
+                    format!("{span:?}{help}"),
+                    Diagnostic::new(code, message).at(&span).help(help),
+                );
             };
-            let which = match levels.iter().filter(|patch| fault(patch).is_some()).count() {
-                1 => format!("patch {}", self.patch_name(draw, first)),
-                count if count == levels.len() => format!("all {all}"),
-                count => format!("{count} of {all}, first patch {}", self.patch_name(draw, first)),
-            };
-            let ((message, help), span) =
-                (words(LEVEL_NAMES[slot], levels[first].0[slot], which), self.level_span(draw, slot));
-            report.merge(format!("{span:?}{help}"), Diagnostic::new(code, message).at(&span).help(help));
-        };
-        find(Code::LevelUnwritten, &|patch, slot| patch.asked(slot).is_none() && !culled(patch), &|name, _, which| {
-            let message =
-                format!("{name} is never written for {which}, so it is undefined; `{}` needs it", domain.name());
-            (message, "write it on every path through the control shader; many drivers take it as 0 and drop the patch")
-        });
-        find(Code::PatchDiscarded, &|patch, slot| patch.0[slot].is_nan(), &|name, _, which| {
-            let effect =
-                if name.contains("Outer") { "which discards a patch" } else { "which leaves the inside undefined" };
-            (
-                format!("{name} is NaN for {which}, {effect}"),
-                "look for 0/0, `sqrt` or `pow` of a negative number, or `normalize` of a zero vector",
-            )
-        });
+        find(
+            Code::LevelUnwritten,
+            &|patch, slot| patch.asked(slot).is_none() && !culled(patch),
+            &|name, _, which| {
+                let message = format!(
+                    "{name} is never written for {which}, so it is undefined; `{}` needs it",
+                    domain.name()
+                );
+                (
+                    message,
+                    "write it on every path through the control shader; many drivers take it as \
+                     0 and drop the patch",
+                )
+            },
+        );
+        find(
+            Code::PatchDiscarded,
+            &|patch, slot| patch.0[slot].is_nan(),
+            &|name, _, which| {
+                let effect = if name.contains("Outer") {
+                    "which discards a patch"
+                } else {
+                    "which leaves the inside undefined"
+                };
+                (
+                    format!("{name} is NaN for {which}, {effect}"),
+                    "look for 0/0, `sqrt` or `pow` of a negative number, or `normalize` of a \
+                     zero vector",
+                )
+            },
+        );
         if levels.iter().all(culled) {
             find(
                 Code::PatchDiscarded,
                 &|patch, slot| patch.discarded_by(domain) == Some(slot),
                 &|name, level, which| {
-                    let message =
-                        format!("nothing of this draw is left: {name} is {} for {which}", rounded(level.into()));
+                    let message = format!(
+                        "nothing of this draw is left: {name} is {} for {which}",
+                        rounded(level.into())
+                    );
                     (
                         message,
-                        "an outer level of 0 or less discards its patch; unless it is culled on purpose, look for integer division or an unset uniform",
+                        "an outer level of 0 or less discards its patch; unless it is culled on \
+                         purpose, look for integer division or an unset uniform",
                     )
                 },
             );
@@ -143,8 +206,10 @@ impl Probe<'_> {
             Code::LevelClamped,
             &|patch, slot| patch.0[slot] > most as f32 && !culled(patch),
             &|name, level, which| {
-                let message =
-                    format!("{name} asks for {} for {which}, but this driver stops at {most}", rounded(level.into()));
+                let message = format!(
+                    "{name} asks for {} for {which}, but this driver stops at {most}",
+                    rounded(level.into())
+                );
                 (message, "for more detail, use more and smaller patches")
             },
         );

@@ -1,5 +1,6 @@
-//! What a scene's shaders really did, learnt by transform feedback from instrumented copies of them, and what follows
-//! from it: statistics, findings, overlays, exports and a framed camera. None of it runs until it is asked for.
+//! What a scene's shaders really did, learnt by transform feedback from instrumented copies of
+//! them, and what follows from it: statistics, findings, overlays, exports and a framed camera.
+//! None of it runs until it is asked for.
 
 mod cage;
 mod cracks;
@@ -26,10 +27,14 @@ pub use probe::{Probe, Tools};
 use crate::diagnostic::{Code, Diagnostic, Report, Result};
 
 impl Probe<'_> {
-    /// Everything that drawing shows to be wrong. `is_empty` says whether the frame came out as bare background.
+    /// Everything that drawing shows to be wrong. `is_empty` says whether the frame came out as
+    /// bare background.
     pub fn findings(&self, is_empty: bool, report: &mut Report) {
         if let Err(problem) = self.try_findings(is_empty, report) {
-            report.push(Diagnostic { code: Code::NotInspected, ..problem });
+            report.push(Diagnostic {
+                code: Code::NotInspected,
+                ..problem
+            });
         }
     }
 
@@ -42,7 +47,11 @@ impl Probe<'_> {
             self.position_findings(draw, points, report)?;
         }
         self.crack_findings(&cracks::find(seams), report);
-        if is_empty { self.explain_draws(report) } else { Ok(()) }
+        if is_empty {
+            self.explain_draws(report)
+        } else {
+            Ok(())
+        }
     }
 
     /// Just the reasons for an empty frame.
@@ -54,7 +63,10 @@ impl Probe<'_> {
             self.explain_draws(report)
         };
         if let Err(problem) = explain() {
-            report.push(Diagnostic { code: Code::NotInspected, ..problem });
+            report.push(Diagnostic {
+                code: Code::NotInspected,
+                ..problem
+            });
         }
     }
 }

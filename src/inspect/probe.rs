@@ -21,7 +21,8 @@ use crate::{
 pub(super) struct Copy {
     pub pass: Rc<Pass>,
     pub feed: Feed,
-    /// Whether `feed` draws the plain list in place of an adjacency mode, which transform feedback would refuse.
+    /// Whether `feed` draws the plain list in place of an adjacency mode, which transform feedback
+    /// would refuse.
     drops_adjacency: bool,
 }
 
@@ -68,7 +69,13 @@ pub(super) fn remembered<K: std::hash::Hash + Eq, V: Clone>(
 
 impl<'a> Probe<'a> {
     pub fn new(renderer: &'a Renderer, tools: &'a Tools, shot: Shot<'a>) -> Self {
-        Self { renderer, shot, tools, spaces: RefCell::default(), nets: RefCell::default() }
+        Self {
+            renderer,
+            shot,
+            tools,
+            spaces: RefCell::default(),
+            nets: RefCell::default(),
+        }
     }
 
     pub fn draws(&self) -> Range<usize> {
@@ -92,9 +99,13 @@ impl<'a> Probe<'a> {
         self.renderer.calls[draw].mesh().patch_size.unwrap_or(0)
     }
 
-    /// The part of a draw that is these patches, counted across instances. They must be of one instance.
+    /// The part of a draw that is these patches, counted across instances. They must be of one
+    /// instance.
     pub(super) fn patches_part(&self, draw: usize, first: usize, most: u32) -> Part {
-        let (each, size) = (self.renderer.calls[draw].patches().max(1), self.patch_size(draw));
+        let (each, size) = (
+            self.renderer.calls[draw].patches().max(1),
+            self.patch_size(draw),
+        );
         let (instance, patch) = (first as u32 / each, first as u32 % each);
         Part {
             instances: instance..instance + 1,
@@ -103,21 +114,34 @@ impl<'a> Probe<'a> {
     }
 
     pub(super) fn copy(&self, draw: usize, kind: &Kind) -> Result<Rc<Copy>> {
-        let (renderer, call, translation) = (self.renderer, &self.renderer.calls[draw], self.translation(draw));
+        let (renderer, call, translation) = (
+            self.renderer,
+            &self.renderer.calls[draw],
+            self.translation(draw),
+        );
         let program = || {
-            let (stages, captured) = instrument::instrument(translation, call.pipeline.fallbacks, kind);
-            Program::new(&renderer.device, &stages, &captured).map(Rc::new).map_err(|failure| {
-                let log = match failure {
-                    BuildError::Compile(mut logs) => logs.remove(0).text,
-                    BuildError::Link(log) => log,
-                };
-                Diagnostic::new(
-                    Code::Driver,
-                    format!("this draw's shaders cannot be inspected: {}", user_names(log.trim())),
-                )
-                .at(self.span(draw))
-                .help("inspection adds outputs to them; they may already have all that the driver allows")
-            })
+            let (stages, captured) =
+                instrument::instrument(translation, call.pipeline.fallbacks, kind);
+            Program::new(&renderer.device, &stages, &captured)
+                .map(Rc::new)
+                .map_err(|failure| {
+                    let log = match failure {
+                        BuildError::Compile(mut logs) => logs.remove(0).text,
+                        BuildError::Link(log) => log,
+                    };
+                    Diagnostic::new(
+                        Code::Driver,
+                        format!(
+                            "this draw's shaders cannot be inspected: {}",
+                            user_names(log.trim())
+                        ),
+                    )
+                    .at(self.span(draw))
+                    .help(
+                        "inspection adds outputs to them; they may already have all that the \
+                         driver allows",
+                    )
+                })
         };
         let pass = || {
             let program = remembered(&self.tools.programs, (translation, kind.clone()), program)?;
@@ -129,28 +153,50 @@ impl<'a> Probe<'a> {
                 &mut Report::default(),
             )))
         };
-        remembered(&self.tools.copies, (Rc::as_ptr(&call.feed), kind.clone()), || {
-            let pass = remembered(&self.tools.passes, (Rc::as_ptr(&call.pass), kind.clone()), pass)?;
-            let is_captured_before_geometry = match kind {
-                Kind::Surface { .. } => true,
-                Kind::Forced { with_geometry } | Kind::Outputs { with_geometry, .. } => {
-                    !with_geometry || translation.geometry.is_none()
-                }
-                Kind::Final => translation.geometry.is_none(),
-                _ => false,
-            };
-            let drops_adjacency = is_captured_before_geometry && call.mesh().topology.without_adjacency().is_some();
-            let indices = drops_adjacency.then(|| call.mesh().indices_without_adjacency());
-            Ok(Rc::new(Copy { feed: renderer.feed(draw, &pass, indices.as_deref())?, pass, drops_adjacency }))
-        })
+        remembered(
+            &self.tools.copies,
+            (Rc::as_ptr(&call.feed), kind.clone()),
+            || {
+                let pass = remembered(
+                    &self.tools.passes,
+                    (Rc::as_ptr(&call.pass), kind.clone()),
+                    pass,
+                )?;
+                let is_captured_before_geometry = match kind {
+                    Kind::Surface { .. } => true,
+                    Kind::Forced { with_geometry } | Kind::Outputs { with_geometry, .. } => {
+                        !with_geometry || translation.geometry.is_none()
+                    }
+                    Kind::Final => translation.geometry.is_none(),
+                    _ => false,
+                };
+                let drops_adjacency = is_captured_before_geometry
+                    && call.mesh().topology.without_adjacency().is_some();
+                let indices = drops_adjacency.then(|| call.mesh().indices_without_adjacency());
+                Ok(Rc::new(Copy {
+                    feed: renderer.feed(draw, &pass, indices.as_deref())?,
+                    pass,
+                    drops_adjacency,
+                }))
+            },
+        )
     }
 
     /// What leaves the last stage, or the last before the geometry shader.
     pub(super) fn primitive(&self, draw: usize, with_geometry: bool) -> Primitive {
         let translation = self.translation(draw);
-        let made = translation.geometry.filter(|_| with_geometry).map(|layout| layout.output);
-        let drawn = self.renderer.calls[draw].mesh().topology.primitive().map(Primitive::without_adjacency);
-        made.or(translation.tessellation.map(|tessellation| tessellation.primitive()))
+        let made = translation
+            .geometry
+            .filter(|_| with_geometry)
+            .map(|layout| layout.output);
+        let drawn = self.renderer.calls[draw]
+            .mesh()
+            .topology
+            .primitive()
+            .map(Primitive::without_adjacency);
+        made.or(translation
+            .tessellation
+            .map(|tessellation| tessellation.primitive()))
             .or(drawn)
             .unwrap_or(Primitive::Points)
     }
@@ -158,22 +204,41 @@ impl<'a> Probe<'a> {
     pub(super) fn format(&self, draw: usize, kind: &Kind) -> Format {
         let translation = self.translation(draw);
         let (primitive, stride) = match kind {
-            Kind::Inputs => (Primitive::Points, 4 * instrument::carriers(translation).len()),
+            Kind::Inputs => (
+                Primitive::Points,
+                4 * instrument::carriers(translation).len(),
+            ),
             Kind::Levels => (Primitive::Lines, 6),
             Kind::Controls => (Primitive::Lines, 4),
-            Kind::Surface { points: true } | Kind::Forced { with_geometry: false }
-                if translation.tessellation.is_some() =>
-            {
-                (Primitive::Points, 9)
-            }
-            Kind::Surface { .. } | Kind::Forced { with_geometry: false } => {
-                (self.primitive(draw, false), if translation.tessellation.is_some() { 9 } else { 4 })
-            }
-            Kind::Outputs { with_geometry, varyings } => {
-                let outputs = translation.last_vertex_unit(*with_geometry).written_outputs();
+            Kind::Surface { points: true }
+            | Kind::Forced {
+                with_geometry: false,
+            } if translation.tessellation.is_some() => (Primitive::Points, 9),
+            Kind::Surface { .. }
+            | Kind::Forced {
+                with_geometry: false,
+            } => (
+                self.primitive(draw, false),
+                if translation.tessellation.is_some() {
+                    9
+                } else {
+                    4
+                },
+            ),
+            Kind::Outputs {
+                with_geometry,
+                varyings,
+            } => {
+                let outputs = translation
+                    .last_vertex_unit(*with_geometry)
+                    .written_outputs();
                 (
                     self.primitive(draw, *with_geometry),
-                    outputs.iter().filter(|o| varyings.contains(&o.varying)).map(|o| o.words()).sum(),
+                    outputs
+                        .iter()
+                        .filter(|o| varyings.contains(&o.varying))
+                        .map(|o| o.words())
+                        .sum(),
                 )
             }
             _ => (self.primitive(draw, true), 4),
@@ -182,11 +247,23 @@ impl<'a> Probe<'a> {
     }
 
     /// Captures the whole of a draw.
-    pub(super) fn capture(&self, draw: usize, kind: &Kind, visit: impl FnMut(&[f32], Format)) -> Result<()> {
-        self.capture_part(draw, kind, self.renderer.whole(draw), &self.matrices(draw), visit)
+    pub(super) fn capture(
+        &self,
+        draw: usize,
+        kind: &Kind,
+        visit: impl FnMut(&[f32], Format),
+    ) -> Result<()> {
+        self.capture_part(
+            draw,
+            kind,
+            self.renderer.whole(draw),
+            &self.matrices(draw),
+            visit,
+        )
     }
 
-    /// Captures part of a draw, in order, halving any batch that turns out too large for the buffer.
+    /// Captures part of a draw, in order, halving any batch that turns out too large for the
+    /// buffer.
     pub(super) fn capture_part(
         &self,
         draw: usize,
@@ -195,10 +272,21 @@ impl<'a> Probe<'a> {
         matrices: &Matrices,
         mut visit: impl FnMut(&[f32], Format),
     ) -> Result<()> {
-        let (renderer, copy, format) = (self.renderer, self.copy(draw, kind)?, self.format(draw, kind));
+        let (renderer, copy, format) = (
+            self.renderer,
+            self.copy(draw, kind)?,
+            self.format(draw, kind),
+        );
         let mesh = renderer.calls[draw].mesh();
-        let mut topology = if *kind == Kind::Inputs { Topology::Points } else { mesh.topology };
-        if let Some(plain) = topology.without_adjacency().filter(|_| copy.drops_adjacency) {
+        let mut topology = if *kind == Kind::Inputs {
+            Topology::Points
+        } else {
+            mesh.topology
+        };
+        if let Some(plain) = topology
+            .without_adjacency()
+            .filter(|_| copy.drops_adjacency)
+        {
             let count = |vertices: u32| topology.count_without_adjacency(vertices);
             part.vertices = count(part.vertices.start)..count(part.vertices.end);
             topology = plain;
@@ -220,12 +308,22 @@ impl<'a> Probe<'a> {
             Topology::LinesAdjacency,
             Topology::TrianglesAdjacency,
         ];
-        let listed = topology.primitive().filter(|_| lists.contains(&topology)).map(Primitive::vertices);
-        let unit = mesh.patch_size.or(listed).unwrap_or(part.vertices.end).max(1);
+        let listed = topology
+            .primitive()
+            .filter(|_| lists.contains(&topology))
+            .map(Primitive::vertices);
+        let unit = mesh
+            .patch_size
+            .or(listed)
+            .unwrap_or(part.vertices.end)
+            .max(1);
         let each = part.vertices.len() as u32 / unit;
         let (total, mut done, mut batch) = (each * part.instances.len() as u32, 0, 64);
         while done < total {
-            let (instance, first) = (part.instances.start + done / each, part.vertices.start + done % each * unit);
+            let (instance, first) = (
+                part.instances.start + done / each,
+                part.vertices.start + done % each * unit,
+            );
             let count = if done % each == 0 && batch >= each {
                 batch.min(total - done) / each * each
             } else {
@@ -248,9 +346,12 @@ impl<'a> Probe<'a> {
                 None => {
                     let problem = Diagnostic::new(
                         Code::TooLarge,
-                        "one patch or strip makes more than 32 MiB of vertices, too much to inspect",
+                        "one patch or strip makes more than 32 MiB of vertices, too much to \
+                         inspect",
                     );
-                    return Err(problem.at(self.span(draw)).help("lower the levels, or draw it in pieces"));
+                    return Err(problem
+                        .at(self.span(draw))
+                        .help("lower the levels, or draw it in pieces"));
                 }
             }
         }

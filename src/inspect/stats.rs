@@ -16,7 +16,11 @@ impl Spread {
     fn of(mut values: Vec<f32>) -> Option<Self> {
         values.sort_unstable_by(f32::total_cmp);
         let (&min, &max) = values.first().zip(values.last())?;
-        Some(Self { min, median: (values[(values.len() - 1) / 2] + values[values.len() / 2]) / 2.0, max })
+        Some(Self {
+            min,
+            median: (values[(values.len() - 1) / 2] + values[values.len() / 2]) / 2.0,
+            max,
+        })
     }
 }
 
@@ -45,7 +49,11 @@ pub struct DrawStats {
 
 fn triangles(areas: &Areas) -> Option<TriangleStats> {
     (areas.count > 0).then(|| TriangleStats {
-        area: Spread { min: areas.least, median: areas.median(), max: areas.greatest },
+        area: Spread {
+            min: areas.least,
+            median: areas.median(),
+            max: areas.greatest,
+        },
         in_view: areas.count,
         share_below_one: areas.below_one as f64 / areas.count as f64,
     })
@@ -53,8 +61,14 @@ fn triangles(areas: &Areas) -> Option<TriangleStats> {
 
 impl Probe<'_> {
     pub fn stats(&self, draw: usize) -> Result<DrawStats> {
-        let mut stats = DrawStats { discarded: 0, levels: None, triangle_pixels: triangles(&self.survey(draw)?.areas) };
-        let Some(tessellation) = self.translation(draw).tessellation else { return Ok(stats) };
+        let mut stats = DrawStats {
+            discarded: 0,
+            levels: None,
+            triangle_pixels: triangles(&self.survey(draw)?.areas),
+        };
+        let Some(tessellation) = self.translation(draw).tessellation else {
+            return Ok(stats);
+        };
         let (mut asked, mut effective) = (Vec::new(), Vec::new());
         for patch in self.levels(draw)? {
             if patch.discarded_by(tessellation.domain).is_some() {
@@ -62,12 +76,22 @@ impl Probe<'_> {
                 continue;
             }
             for &slot in tessellation.domain.levels() {
-                asked.extend(patch.asked(slot).filter(|level| !level.is_nan()).map(|level| level.clamp(-1e30, 1e30)));
-                effective.push(patch.in_effect(slot, tessellation, self.renderer.device.limits.level) as f32);
+                asked.extend(
+                    patch
+                        .asked(slot)
+                        .filter(|level| !level.is_nan())
+                        .map(|level| level.clamp(-1e30, 1e30)),
+                );
+                effective.push(patch.in_effect(
+                    slot,
+                    tessellation,
+                    self.renderer.device.limits.level,
+                ) as f32);
             }
         }
-        stats.levels =
-            Spread::of(asked).zip(Spread::of(effective)).map(|(asked, effective)| LevelStats { asked, effective });
+        stats.levels = Spread::of(asked)
+            .zip(Spread::of(effective))
+            .map(|(asked, effective)| LevelStats { asked, effective });
         Ok(stats)
     }
 }

@@ -12,8 +12,15 @@ const STEPS: f32 = 64.0;
 
 /// How far inside each clip plane a position is: left, right, bottom, top, near, far.
 fn clearances(position: Vec4) -> [f32; 6] {
-    [position.x, -position.x, position.y, -position.y, position.z, -position.z]
-        .map(|coordinate| position.w + coordinate)
+    [
+        position.x,
+        -position.x,
+        position.y,
+        -position.y,
+        position.z,
+        -position.z,
+    ]
+    .map(|coordinate| position.w + coordinate)
 }
 
 /// What is left of a point, line or polygon inside the view.
@@ -24,13 +31,16 @@ fn clipped(corners: &[Vec4]) -> Vec<Vec4> {
             let to = polygon[(index + 1) % polygon.len()];
             let [here, there] = [from, to].map(|end| clearances(end)[plane]);
             inside.extend((here >= 0.0).then_some(from));
-            inside.extend(((here >= 0.0) != (there >= 0.0)).then(|| from.lerp(to, here / (here - there))));
+            inside.extend(
+                ((here >= 0.0) != (there >= 0.0)).then(|| from.lerp(to, here / (here - there))),
+            );
         }
         inside
     })
 }
 
-/// The areas of triangles in pixels, kept as a histogram so that memory does not grow with their number.
+/// The areas of triangles in pixels, kept as a histogram so that memory does not grow with their
+/// number.
 #[derive(Default)]
 pub struct Areas {
     steps: BTreeMap<i32, u64>,
@@ -43,8 +53,15 @@ pub struct Areas {
 
 impl Areas {
     fn add(&mut self, area: f32) {
-        *self.steps.entry((area.log2() * STEPS).round() as i32).or_default() += 1;
-        self.least = if self.count == 0 { area } else { self.least.min(area) };
+        *self
+            .steps
+            .entry((area.log2() * STEPS).round() as i32)
+            .or_default() += 1;
+        self.least = if self.count == 0 {
+            area
+        } else {
+            self.least.min(area)
+        };
         self.greatest = self.greatest.max(area);
         self.total += f64::from(area);
         self.below_one += u64::from(area < 1.0);
@@ -57,7 +74,11 @@ impl Areas {
             seen += **count;
             2 * seen >= self.count
         });
-        middle.map_or(0.0, |(&step, _)| (step as f32 / STEPS).exp2().clamp(self.least, self.greatest))
+        middle.map_or(0.0, |(&step, _)| {
+            (step as f32 / STEPS)
+                .exp2()
+                .clamp(self.least, self.greatest)
+        })
     }
 }
 
@@ -94,33 +115,54 @@ impl Survey {
             return;
         }
         for corner in corners {
-            self.depths = Some(
-                self.depths.map_or((corner.w, corner.w), |(least, most)| (least.min(corner.w), most.max(corner.w))),
-            );
+            self.depths = Some(self.depths.map_or((corner.w, corner.w), |(least, most)| {
+                (least.min(corner.w), most.max(corner.w))
+            }));
         }
-        let is_whole = corners.iter().all(|&corner| clearances(corner).iter().all(|&clearance| clearance >= 0.0));
-        let beyond: [bool; 6] =
-            std::array::from_fn(|plane| !is_whole && corners.iter().all(|&corner| clearances(corner)[plane] < 0.0));
-        let cut = if is_whole || beyond.contains(&true) { Vec::new() } else { clipped(corners) };
+        let is_whole = corners
+            .iter()
+            .all(|&corner| clearances(corner).iter().all(|&clearance| clearance >= 0.0));
+        let beyond: [bool; 6] = std::array::from_fn(|plane| {
+            !is_whole
+                && corners
+                    .iter()
+                    .all(|&corner| clearances(corner)[plane] < 0.0)
+        });
+        let cut = if is_whole || beyond.contains(&true) {
+            Vec::new()
+        } else {
+            clipped(corners)
+        };
         let seen = if is_whole { corners } else { &cut };
         if seen.is_empty() {
             self.outside += 1;
             self.behind += u64::from(corners.iter().all(|corner| corner.w < 0.0));
-            self.beyond.iter_mut().zip(beyond).for_each(|(count, is_beyond)| *count += u64::from(is_beyond));
+            self.beyond
+                .iter_mut()
+                .zip(beyond)
+                .for_each(|(count, is_beyond)| *count += u64::from(is_beyond));
             return;
         }
         match *corners {
             [a, b, c] => {
-                let pixel = |at: usize| (seen[at].xy() / seen[at].w - seen[0].xy() / seen[0].w) * half_size;
+                let pixel =
+                    |at: usize| (seen[at].xy() / seen[at].w - seen[0].xy() / seen[0].w) * half_size;
                 self.areas.add(
-                    ((2..seen.len()).map(|at| pixel(at - 1).perp_dot(pixel(at))).sum::<f32>() / 2.0).abs().max(0.0),
+                    ((2..seen.len())
+                        .map(|at| pixel(at - 1).perp_dot(pixel(at)))
+                        .sum::<f32>()
+                        / 2.0)
+                        .abs()
+                        .max(0.0),
                 );
                 let facing = Mat3::from_cols(a.xyw(), (b - a).xyw(), (c - a).xyw()).determinant();
                 if (b - a).xyz().cross((c - a).xyz()) == glam::Vec3::ZERO && facing == 0.0 {
                     self.collapsed += 1;
                 } else {
-                    self.culled +=
-                        u64::from((cull == Cull::Back && facing < 0.0) || (cull == Cull::Front && facing > 0.0));
+                    self.culled += u64::from(
+                        (cull == Cull::Back && facing < 0.0)
+                            || (cull == Cull::Front && facing > 0.0),
+                    );
                 }
             }
             [a, b] => self.collapsed += u64::from(a == b),
@@ -131,17 +173,24 @@ impl Survey {
 
 impl Probe<'_> {
     pub(super) fn survey(&self, draw: usize) -> Result<Survey> {
-        let half_size = Vec2::from(self.renderer.viewport(draw, self.shot).map(|side| side as f32 / 2.0));
+        let half_size = Vec2::from(
+            self.renderer
+                .viewport(draw, self.shot)
+                .map(|side| side as f32 / 2.0),
+        );
         let (mut survey, cull) = (Survey::default(), self.renderer.raster(draw).cull);
         let world_w = self.matrices(draw).world_to_clip().inverse().row(3);
         self.capture(draw, &Kind::Final, |words, format| {
             let count = format.primitive.vertices() as usize;
             for primitive in words.chunks_exact(4 * count) {
-                let corners: [Vec4; 3] =
-                    std::array::from_fn(|corner| Vec4::from_slice(&primitive[4 * (corner % count)..]));
+                let corners: [Vec4; 3] = std::array::from_fn(|corner| {
+                    Vec4::from_slice(&primitive[4 * (corner % count)..])
+                });
                 survey.directions += u64::from(
                     corners != [Vec4::ZERO; 3]
-                        && corners.iter().all(|corner| corner.as_dvec4().dot(world_w).abs() < 1e-3),
+                        && corners
+                            .iter()
+                            .all(|corner| corner.as_dvec4().dot(world_w).abs() < 1e-3),
                 );
                 survey.add(&corners[..count], half_size, cull);
             }

@@ -35,7 +35,11 @@ pub struct Assets {
     texels: FxHashMap<String, Arc<Texels>>,
 }
 
-fn cached<T>(cache: &mut FxHashMap<String, Arc<T>>, key: String, make: impl FnOnce() -> Result<T>) -> Result<Arc<T>> {
+fn cached<T>(
+    cache: &mut FxHashMap<String, Arc<T>>,
+    key: String,
+    make: impl FnOnce() -> Result<T>,
+) -> Result<Arc<T>> {
     if let Some(found) = cache.get(&key) {
         return Ok(found.clone());
     }
@@ -52,23 +56,36 @@ fn stamped(name: &FileName, files: &mut Files) -> Result<(PathBuf, String)> {
 
 fn read_mesh(geometry: &Geometry, path: &Path, tessellates: bool, quads: bool) -> Result<Mesh> {
     Ok(match geometry {
-        Geometry::Shape { shape, wire: false } if tessellates && !quads => shape.mesh()?.without_slivers(),
+        Geometry::Shape { shape, wire: false } if tessellates && !quads => {
+            shape.mesh()?.without_slivers()
+        }
         Geometry::Shape { shape, wire: false } => shape.mesh()?,
         Geometry::Shape { shape, wire: true } => shape.mesh()?.wire(),
         Geometry::Obj(_, form) => {
             let obj = Obj::read(path, &mut files::open(path, limits::ASSET_BYTES)?)?;
             obj.into_mesh(*form, quads && (tessellates || *form == ObjForm::Patches))?
         }
-        Geometry::Patches(_) => geometry::parse_patches(&files::read_text(path, limits::ASSET_BYTES)?)?,
-        Geometry::Shapefile(_) => geometry::parse_shapefile(&files::read(path, limits::ASSET_BYTES)?)
-            .map_err(|why| files::bad_file(path, why).help("name the `.shp` file of the set"))?,
+        Geometry::Patches(_) => {
+            geometry::parse_patches(&files::read_text(path, limits::ASSET_BYTES)?)?
+        }
+        Geometry::Shapefile(_) => {
+            geometry::parse_shapefile(&files::read(path, limits::ASSET_BYTES)?)
+                .map_err(|why| files::bad_file(path, why).help("name the `.shp` file of the set"))?
+        }
         Geometry::Immediate(mesh) => Mesh::clone(mesh),
         Geometry::Attributeless(topology, count) => {
             limits::VERTICES.check((*count).into())?;
-            let legacy = matches!(topology, Topology::Quads | Topology::QuadStrip | Topology::Polygon);
+            let legacy = matches!(
+                topology,
+                Topology::Quads | Topology::QuadStrip | Topology::Polygon
+            );
             Mesh {
                 vertex_count: *count as usize,
-                ..Mesh::new(if tessellates && !legacy { Topology::Patches } else { *topology })
+                ..Mesh::new(if tessellates && !legacy {
+                    Topology::Patches
+                } else {
+                    *topology
+                })
             }
         }
     })
@@ -78,29 +95,50 @@ fn read_mesh(geometry: &Geometry, path: &Path, tessellates: bool, quads: bool) -
 fn check_patches(scene: &Scene, draw: &Draw, mesh: &Mesh, report: &mut Report) {
     let program = &scene.programs[draw.program];
     let control = program.stage(Stage::Control);
-    if program.stage(Stage::Evaluation).is_none() && (control.is_some() || mesh.topology == Topology::Patches) {
+    if program.stage(Stage::Evaluation).is_none()
+        && (control.is_some() || mesh.topology == Topology::Patches)
+    {
         let (message, span) = match (control, &program.span) {
-            (Some(_), Some(span)) => {
-                (format!("the program `{}` has a control shader but no evaluation shader", program.name), span)
-            }
-            _ => {
-                ("patches are drawn, but there is no evaluation shader to turn them into triangles".into(), &draw.span)
-            }
+            (Some(_), Some(span)) => (
+                format!(
+                    "the program `{}` has a control shader but no evaluation shader",
+                    program.name
+                ),
+                span,
+            ),
+            _ => (
+                "patches are drawn, but there is no evaluation shader to turn them into triangles"
+                    .into(),
+                &draw.span,
+            ),
         };
-        let help = "name one with `TessEvaluation FILE` before the `Program` line; a bare `TessControl` line removes that stage";
-        report.push(Diagnostic::new(Code::NoEvaluationShader, message).at(span).help(help));
-    } else if let Some(size) =
-        mesh.patch_size.map(u64::from).filter(|size| !(mesh.vertex_count as u64).is_multiple_of(*size))
+        let help = "name one with `TessEvaluation FILE` before the `Program` line; a bare \
+                    `TessControl` line removes that stage";
+        report.push(
+            Diagnostic::new(Code::NoEvaluationShader, message)
+                .at(span)
+                .help(help),
+        );
+    } else if let Some(size) = mesh
+        .patch_size
+        .map(u64::from)
+        .filter(|size| !(mesh.vertex_count as u64).is_multiple_of(*size))
     {
         let count = mesh.vertex_count as u64;
-        let (vertices, patches, left) =
-            (counted(count, "vertex"), counted(count / size, "patch"), counted(count % size, "vertex"));
+        let (vertices, patches, left) = (
+            counted(count, "vertex"),
+            counted(count / size, "patch"),
+            counted(count % size, "vertex"),
+        );
         let problem = Diagnostic::new(
             Code::PatchLeftover,
             format!("{vertices} make {patches} of {size}, with {left} left over and not drawn"),
         );
-        report
-            .push(problem.at(&draw.span).help("add the missing vertices, or set `NumPatchVertices` before this draw"));
+        report.push(
+            problem
+                .at(&draw.span)
+                .help("add the missing vertices, or set `NumPatchVertices` before this draw"),
+        );
     }
 }
 
@@ -109,12 +147,18 @@ fn check_first(scene: &Scene, files: &mut Files, report: &mut Report) {
     let (mut shapes, mut vertices, mut texels) = (FxHashSet::default(), 0.0, 0.0);
     for draw in &scene.draws {
         let checked = match &draw.geometry {
-            Geometry::Shape { shape, .. } => {
-                limits::VERTICES.check(shape.drawn_count() * f64::from(draw.state.instances)).and_then(|()| {
-                    vertices += if shapes.insert(format!("{shape:?}")) { shape.drawn_count() } else { 0.0 };
-                    limits::SHAPE_VERTICES.check(vertices).inspect_err(|_| vertices = f64::NEG_INFINITY)
-                })
-            }
+            Geometry::Shape { shape, .. } => limits::VERTICES
+                .check(shape.drawn_count() * f64::from(draw.state.instances))
+                .and_then(|()| {
+                    vertices += if shapes.insert(format!("{shape:?}")) {
+                        shape.drawn_count()
+                    } else {
+                        0.0
+                    };
+                    limits::SHAPE_VERTICES
+                        .check(vertices)
+                        .inspect_err(|_| vertices = f64::NEG_INFINITY)
+                }),
             Geometry::Obj(name, _) | Geometry::Patches(name) | Geometry::Shapefile(name) => {
                 stamped(name, files).map(drop)
             }
@@ -123,7 +167,10 @@ fn check_first(scene: &Scene, files: &mut Files, report: &mut Report) {
         report.keep(checked.map_err(|problem| problem.at(&draw.span)));
     }
     for texture in &scene.textures {
-        texture.files.iter().for_each(|name| drop(report.keep(stamped(name, files))));
+        texture
+            .files
+            .iter()
+            .for_each(|name| drop(report.keep(stamped(name, files))));
         texels += texture.size.map(f64::from).iter().product::<f64>();
         report.keep(
             limits::EMPTY_TEXELS
@@ -136,69 +183,133 @@ fn check_first(scene: &Scene, files: &mut Files, report: &mut Report) {
 
 impl Assets {
     fn mesh(&mut self, scene: &Scene, draw: &Draw, files: &mut Files) -> Result<Arc<Mesh>> {
-        let tessellates = scene.programs[draw.program].stage(Stage::Evaluation).is_some();
+        let tessellates = scene.programs[draw.program]
+            .stage(Stage::Evaluation)
+            .is_some();
         let asked = draw.state.patch_size.as_ref().map(|size| size.0);
         let (path, key) = match &draw.geometry {
             Geometry::Shape { shape, wire } => (PathBuf::new(), format!("{shape:?} {wire}")),
-            Geometry::Obj(name, form) => stamped(name, files).map(|(path, key)| (path, format!("{key} {form:?}")))?,
-            Geometry::Patches(name) => stamped(name, files).map(|(path, key)| (path, key + " patches"))?,
+            Geometry::Obj(name, form) => {
+                stamped(name, files).map(|(path, key)| (path, format!("{key} {form:?}")))?
+            }
+            Geometry::Patches(name) => {
+                stamped(name, files).map(|(path, key)| (path, key + " patches"))?
+            }
             Geometry::Shapefile(name) => stamped(name, files)?,
             Geometry::Immediate(mesh) => (PathBuf::new(), mesh.fingerprint().to_string()),
-            Geometry::Attributeless(topology, count) => (PathBuf::new(), format!("{topology:?} {count}")),
+            Geometry::Attributeless(topology, count) => {
+                (PathBuf::new(), format!("{topology:?} {count}"))
+            }
         };
-        let mesh = cached(&mut self.meshes, format!("{key} {tessellates} {asked:?}"), || {
-            let mesh = read_mesh(&draw.geometry, &path, tessellates, asked == Some(4))?;
-            Ok(if tessellates { mesh.into_patches(asked) } else { mesh.for_core_profile() })
-        })?;
-        limits::VERTICES.check(mesh.drawn_count() as f64 * f64::from(draw.state.instances)).map(|()| mesh)
+        let mesh = cached(
+            &mut self.meshes,
+            format!("{key} {tessellates} {asked:?}"),
+            || {
+                let mesh = read_mesh(&draw.geometry, &path, tessellates, asked == Some(4))?;
+                Ok(if tessellates {
+                    mesh.into_patches(asked)
+                } else {
+                    mesh.for_core_profile()
+                })
+            },
+        )?;
+        limits::VERTICES
+            .check(mesh.drawn_count() as f64 * f64::from(draw.state.instances))
+            .map(|()| mesh)
     }
 
-    fn texels(&mut self, texture: &scene::Texture, files: &mut Files, report: &mut Report) -> Vec<Arc<Texels>> {
-        let dimensions = if texture.kind == TextureKind::Volume { 3 } else { 2 };
+    fn texels(
+        &mut self,
+        texture: &scene::Texture,
+        files: &mut Files,
+        report: &mut Report,
+    ) -> Vec<Arc<Texels>> {
+        let dimensions = if texture.kind == TextureKind::Volume {
+            3
+        } else {
+            2
+        };
         let mut face = |name: &FileName| {
             let (path, key) = stamped(name, files)?;
-            cached(&mut self.texels, format!("{key} {dimensions}"), || texture::load(&path, dimensions))
-                .map_err(|problem| problem.at(&name.span))
+            cached(&mut self.texels, format!("{key} {dimensions}"), || {
+                texture::load(&path, dimensions)
+            })
+            .map_err(|problem| problem.at(&name.span))
         };
-        let faces: Vec<Arc<Texels>> = texture.files.iter().filter_map(|name| report.keep(face(name))).collect();
-        if let Some(odd) =
-            faces.iter().find(|face| texture.kind == TextureKind::Cube && face.size[..2] != [faces[0].size[0]; 2])
-        {
-            let message =
-                format!("a cube map's faces must be squares of one size, but one is {}x{}", odd.size[0], odd.size[1]);
+        let faces: Vec<Arc<Texels>> = texture
+            .files
+            .iter()
+            .filter_map(|name| report.keep(face(name)))
+            .collect();
+        if let Some(odd) = faces.iter().find(|face| {
+            texture.kind == TextureKind::Cube && face.size[..2] != [faces[0].size[0]; 2]
+        }) {
+            let message = format!(
+                "a cube map's faces must be squares of one size, but one is {}x{}",
+                odd.size[0], odd.size[1]
+            );
             report.push(
-                Diagnostic::new(Code::BadFile, message).at(&texture.span).help("resize the six pictures to match"),
+                Diagnostic::new(Code::BadFile, message)
+                    .at(&texture.span)
+                    .help("resize the six pictures to match"),
             );
         }
         faces
     }
 
     /// Loads a scene, reusing whatever has not changed. `None` if `report` then has an error.
-    pub fn load(&mut self, path: &Path, files: &mut Files, report: &mut Report) -> Option<Arc<Loaded>> {
+    pub fn load(
+        &mut self,
+        path: &Path,
+        files: &mut Files,
+        report: &mut Report,
+    ) -> Option<Arc<Loaded>> {
         let scene = scene::parse(&report.keep(scene::read(files, path))?, report);
         let mut shaders = Vec::new();
         for program in &scene.programs {
             let mut read = |name: &FileName| {
-                name.locate(files).and_then(|path| files.text(&path).map(|_| path)).map_err(|e| e.at(&name.span))
+                name.locate(files)
+                    .and_then(|path| files.text(&path).map(|_| path))
+                    .map_err(|e| e.at(&name.span))
             };
-            shaders.push(program.stages.each_ref().map(|name| report.keep(read(name.as_ref()?))));
+            shaders.push(
+                program
+                    .stages
+                    .each_ref()
+                    .map(|name| report.keep(read(name.as_ref()?))),
+            );
         }
         check_first(&scene, files, report);
         if report.has_errors() {
             return None;
         }
-        let texels = scene.textures.iter().map(|texture| self.texels(texture, files, report)).collect();
+        let texels = scene
+            .textures
+            .iter()
+            .map(|texture| self.texels(texture, files, report))
+            .collect();
         let mut meshes = Vec::new();
         for draw in &scene.draws {
-            let mesh = report.keep(self.mesh(&scene, draw, files).map_err(|problem| problem.at(&draw.span)));
+            let mesh = report.keep(
+                self.mesh(&scene, draw, files)
+                    .map_err(|problem| problem.at(&draw.span)),
+            );
             meshes.extend(mesh.inspect(|mesh| check_patches(&scene, draw, mesh, report)));
         }
-        (!report.has_errors()).then(|| Arc::new(Loaded { scene, meshes, texels, shaders }))
+        (!report.has_errors()).then(|| {
+            Arc::new(Loaded {
+                scene,
+                meshes,
+                texels,
+                shaders,
+            })
+        })
     }
 
     /// Lets go of what no loaded scene uses.
     pub fn trim(&mut self) {
         self.meshes.retain(|_, mesh| Arc::strong_count(mesh) > 1);
-        self.texels.retain(|_, texels| Arc::strong_count(texels) > 1);
+        self.texels
+            .retain(|_, texels| Arc::strong_count(texels) > 1);
     }
 }

@@ -1,4 +1,5 @@
-//! Decides once where each of a program's uniforms gets its value, so that a frame looks nothing up.
+//! Decides once where each of a program's uniforms gets its value, so that a frame looks nothing
+//! up.
 
 use std::rc::Rc;
 
@@ -31,7 +32,8 @@ pub(super) enum Origin {
     Unit(u32),
 }
 
-/// Each sampler has a real unit of its own, the one at its index, since OpenGL lets no two kinds share one.
+/// Each sampler has a real unit of its own, the one at its index, since OpenGL lets no two kinds
+/// share one.
 pub(super) struct Sampler {
     /// An index into `Program::uniforms`.
     pub uniform: usize,
@@ -40,8 +42,8 @@ pub(super) struct Sampler {
     pub unit: Origin,
 }
 
-/// A linked program, and where each of its uniforms and inputs gets its value under one of the scene's `Program` lines.
-/// Uniforms are named by their indices in `program`.
+/// A linked program, and where each of its uniforms and inputs gets its value under one of the
+/// scene's `Program` lines. Uniforms are named by their indices in `program`.
 pub struct Pass {
     pub program: Rc<Program>,
     /// The uniforms that are the same for all of a frame's draws.
@@ -68,15 +70,29 @@ pub(super) struct Declaration {
     pub has_value: bool,
 }
 
-pub(super) fn declaration(translation: &Translation, storage: Storage, name: &str) -> Option<Declaration> {
-    let units = if storage == Storage::In { &translation.units[..1] } else { &translation.units[..] };
+pub(super) fn declaration(
+    translation: &Translation,
+    storage: Storage,
+    name: &str,
+) -> Option<Declaration> {
+    let units = if storage == Storage::In {
+        &translation.units[..1]
+    } else {
+        &translation.units[..]
+    };
 
     let mut found: Option<Declaration> = None;
     for unit in units {
-        for (variable, _) in unit.declared(storage).filter(|(_, symbol)| &*symbol.name == root(name)) {
-            let has_binding = variable.block.is_none() && variable.qualifiers.layout_value("binding").is_some();
-            let first =
-                found.get_or_insert_with(|| Declaration { span: unit.span_of_variable(variable), has_value: false });
+        for (variable, _) in unit
+            .declared(storage)
+            .filter(|(_, symbol)| &*symbol.name == root(name))
+        {
+            let has_binding =
+                variable.block.is_none() && variable.qualifiers.layout_value("binding").is_some();
+            let first = found.get_or_insert_with(|| Declaration {
+                span: unit.span_of_variable(variable),
+                has_value: false,
+            });
             first.has_value |= has_binding || variable.initializer.is_some();
         }
     }
@@ -93,7 +109,11 @@ fn fits(setting: &Setting, uniform: &Uniform) -> bool {
 
     let is_one_scalar = components == 1 && !uniform.is_array;
     let lacks_only_w = given == 3 && components == 4;
-    if is_one_scalar { given <= 1 } else { given.is_multiple_of(components) || lacks_only_w }
+    if is_one_scalar {
+        given <= 1
+    } else {
+        given.is_multiple_of(components) || lacks_only_w
+    }
 }
 
 struct Binder<'a> {
@@ -110,19 +130,23 @@ impl Binder<'_> {
     /// Reports the settings that name nothing in the shaders.
     fn check_names(&mut self) {
         let units = &self.translation.units;
-        let uniforms = units.iter().flat_map(|unit| unit.declared(Storage::Uniform));
+        let uniforms = units
+            .iter()
+            .flat_map(|unit| unit.declared(Storage::Uniform));
         let variables = uniforms.chain(units[0].declared(Storage::In));
         let declared: FxHashSet<&str> = variables.map(|(_, symbol)| &*symbol.name).collect();
 
         for Binding { name, span, .. } in &self.program.bindings {
             let owner = root(name);
-            let names_block = owner != name && self.translation.instance_names(owner).next().is_some();
+            let names_block =
+                owner != name && self.translation.instance_names(owner).next().is_some();
             if declared.contains(owner) || names_block {
                 continue;
             }
 
             let program = &self.program.name;
-            let message = format!("no shader of `{program}` declares `{name}`, so this setting does nothing");
+            let message =
+                format!("no shader of `{program}` declares `{name}`, so this setting does nothing");
             let problem = Diagnostic::new(Code::UnknownUniform, message)
                 .at(span)
                 .help("declare it in a shader, or remove it here")
@@ -131,14 +155,19 @@ impl Binder<'_> {
         }
     }
 
-    /// Every way in which a scene may name a uniform, the shaders' own first. A member of a block with an instance goes
-    /// by any stage's name for that instance, or by the block's.
+    /// Every way in which a scene may name a uniform, the shaders' own first. A member of a block
+    /// with an instance goes by any stage's name for that instance, or by the block's.
     fn spellings(&self, uniform: &Uniform) -> Vec<String> {
         let name = user_names(&uniform.name);
         let mut spellings = Vec::new();
-        if let Some(block) = uniform.block.as_deref().filter(|block| *block == root(&name)) {
+        if let Some(block) = uniform
+            .block
+            .as_deref()
+            .filter(|block| *block == root(&name))
+        {
             let instances = self.translation.instance_names(block);
-            spellings.extend(instances.map(|instance| format!("{instance}{}", &name[block.len()..])));
+            spellings
+                .extend(instances.map(|instance| format!("{instance}{}", &name[block.len()..])));
         }
         spellings.push(name);
         spellings
@@ -146,7 +175,9 @@ impl Binder<'_> {
 
     /// A driver lists a uniform outside a block only if it is used.
     fn usage(&self, uniform: &Uniform) -> Usage {
-        let Some(block) = &uniform.block else { return Usage::Used };
+        let Some(block) = &uniform.block else {
+            return Usage::Used;
+        };
         let name = user_names(&uniform.name);
         let member = match name.split_once('.') {
             Some((owner, member)) if root(owner) == block => member,
@@ -160,7 +191,8 @@ impl Binder<'_> {
             .at(&binding.span)
             .help("make the setting and the shader's declaration agree")
             .times((uniform.element == 0).into());
-        self.report.merge(format!("{}{}", binding.span.brief(), binding.name), problem);
+        self.report
+            .merge(format!("{}{}", binding.span.brief(), binding.name), problem);
     }
 
     /// `element` is which of the binding's values the uniform takes.
@@ -172,31 +204,50 @@ impl Binder<'_> {
                 let given = setting.value.len();
                 if !fits(setting, uniform) {
                     let holds = counted(uniform.components() as u64, "number");
-                    self.report_type(binding, uniform, format!("`{name}` holds {holds}, but is given {given}"));
+                    self.report_type(
+                        binding,
+                        uniform,
+                        format!("`{name}` holds {holds}, but is given {given}"),
+                    );
                 }
-                Origin::Setting { index, first: (element * uniform.components()).min(given) }
+                Origin::Setting {
+                    index,
+                    first: (element * uniform.components()).min(given),
+                }
             }
             Bound::Host(host) if names::fits(host, uniform.kind) => Origin::Host(host.into()),
             _ => {
-                self.report_type(binding, uniform, format!("`{name}` has a type that cannot hold what it is bound to"));
+                self.report_type(
+                    binding,
+                    uniform,
+                    format!("`{name}` has a type that cannot hold what it is bound to"),
+                );
                 Origin::Initial
             }
         }
     }
 
-    /// What the scene's `Program` line gives a uniform: to this element, or else to the whole array.
+    /// What the scene's `Program` line gives a uniform: to this element, or else to the whole
+    /// array.
     fn origin_in_scene(&mut self, uniform: &Uniform, name: &str) -> Option<Origin> {
-        if let Some(binding) = self.bindings.get(format!("{name}[{}]", uniform.element).as_str()) {
+        if let Some(binding) = self
+            .bindings
+            .get(format!("{name}[{}]", uniform.element).as_str())
+        {
             return Some(self.bound(binding, uniform, 0));
         }
         let binding = self.bindings.get(name)?;
         Some(self.bound(binding, uniform, uniform.element))
     }
 
-    /// `None` for a uniform that needs no value, or is tesslab's own and is set by whoever added it.
+    /// `None` for a uniform that needs no value, or is tesslab's own and is set by whoever added
+    /// it.
     fn origin(&mut self, uniform: &Uniform) -> Option<Origin> {
         let spellings = self.spellings(uniform);
-        if let Some(origin) = spellings.iter().find_map(|name| self.origin_in_scene(uniform, name)) {
+        if let Some(origin) = spellings
+            .iter()
+            .find_map(|name| self.origin_in_scene(uniform, name))
+        {
             return Some(origin);
         }
 
@@ -206,7 +257,11 @@ impl Binder<'_> {
         }
 
         let name = &spellings[0];
-        let mut lifted = self.translation.units.iter().flat_map(|unit| &unit.bindings);
+        let mut lifted = self
+            .translation
+            .units
+            .iter()
+            .flat_map(|unit| &unit.bindings);
         if let Some((_, unit)) = lifted.find(|(sampler, _)| sampler == name) {
             return Some(Origin::Unit(unit + uniform.element as u32));
         }
@@ -223,8 +278,10 @@ impl Binder<'_> {
         }
 
         let declared = declared?;
-        if usage == Usage::Used && uniform.element == 0 && self.unset.insert(root(name).to_owned()) {
-            self.report.push(never_set(name, uniform.kind).at(&declared.span));
+        if usage == Usage::Used && uniform.element == 0 && self.unset.insert(root(name).to_owned())
+        {
+            self.report
+                .push(never_set(name, uniform.kind).at(&declared.span));
         }
         Some(Origin::Initial)
     }
@@ -237,19 +294,35 @@ fn never_set(name: &str, kind: UniformKind) -> Diagnostic {
         UniformKind::Numbers { rows: 2.., .. } => "[1 0 0]",
         UniformKind::Numbers { .. } => "<0 0.5 1>",
     };
-    Diagnostic::new(Code::UnsetUniform, format!("`{name}` is used but never set, so it is 0"))
-        .help(format!("set it on the scene's `Program` line, as in `{name} {example}`"))
+    Diagnostic::new(
+        Code::UnsetUniform,
+        format!("`{name}` is used but never set, so it is 0"),
+    )
+    .help(format!(
+        "set it on the scene's `Program` line, as in `{name} {example}`"
+    ))
 }
 
 impl Pass {
-    /// Binds `program`, which is the pipeline's own or an instrumented copy, as `Scene::programs[line]` says.
-    pub fn new(program: Rc<Program>, pipeline: &Pipeline, scene: &Scene, line: usize, report: &mut Report) -> Self {
+    /// Binds `program`, which is the pipeline's own or an instrumented copy, as
+    /// `Scene::programs[line]` says.
+    pub fn new(
+        program: Rc<Program>,
+        pipeline: &Pipeline,
+        scene: &Scene,
+        line: usize,
+        report: &mut Report,
+    ) -> Self {
         let described = &scene.programs[line];
         let mut binder = Binder {
             scene,
             program: described,
             translation: &pipeline.translation,
-            bindings: described.bindings.iter().map(|binding| (binding.name.as_str(), binding)).collect(),
+            bindings: described
+                .bindings
+                .iter()
+                .map(|binding| (binding.name.as_str(), binding))
+                .collect(),
             unset: FxHashSet::default(),
             report,
         };
@@ -265,9 +338,15 @@ impl Pass {
             program: program.clone(),
         };
         for (index, uniform) in program.uniforms.iter().enumerate() {
-            let Some(origin) = binder.origin(uniform) else { continue };
+            let Some(origin) = binder.origin(uniform) else {
+                continue;
+            };
             match (origin, uniform.kind) {
-                (unit, UniformKind::Sampler(kind)) => pass.samplers.push(Sampler { uniform: index, kind, unit }),
+                (unit, UniformKind::Sampler(kind)) => pass.samplers.push(Sampler {
+                    uniform: index,
+                    kind,
+                    unit,
+                }),
                 (Origin::Host(supplied), _) => pass.supplied.push((index, supplied)),
                 _ => pass.steady.push((index, origin)),
             }

@@ -40,11 +40,24 @@ pub struct Gpu {
 impl Gpu {
     pub fn new(device: Rc<Device>) -> Self {
         let (programs, meshes, textures, noise) = Default::default();
-        Self { device, compile_time: Duration::ZERO, programs, meshes, textures, noise }
+        Self {
+            device,
+            compile_time: Duration::ZERO,
+            programs,
+            meshes,
+            textures,
+            noise,
+        }
     }
 
-    pub fn program(&mut self, stages: &[Emitted], captured: &[String]) -> std::result::Result<Rc<Program>, BuildError> {
-        let texts = stages.iter().flat_map(|stage| [stage.stage.command(), &stage.text]);
+    pub fn program(
+        &mut self,
+        stages: &[Emitted],
+        captured: &[String],
+    ) -> std::result::Result<Rc<Program>, BuildError> {
+        let texts = stages
+            .iter()
+            .flat_map(|stage| [stage.stage.command(), &stage.text]);
         let key: String = texts.chain(captured.iter().map(String::as_str)).collect();
         if let Some(found) = self.programs.get(&key) {
             return Ok(found.clone());
@@ -59,14 +72,25 @@ impl Gpu {
         if let Some(found) = self.meshes.get(&Arc::as_ptr(mesh)) {
             return Ok(found.clone());
         }
-        let columns =
-            mesh.columns.iter().map(|column| Buffer::new(&self.device, &column.values)).collect::<Result<_>>()?;
-        let indices = mesh.indices.as_ref().map(|indices| Buffer::new(&self.device, indices)).transpose()?;
+        let columns = mesh
+            .columns
+            .iter()
+            .map(|column| Buffer::new(&self.device, &column.values))
+            .collect::<Result<_>>()?;
+        let indices = mesh
+            .indices
+            .as_ref()
+            .map(|indices| Buffer::new(&self.device, indices))
+            .transpose()?;
         self.device.check("loading a mesh")?;
         Ok(self
             .meshes
             .entry(Arc::as_ptr(mesh))
-            .or_insert(Rc::new(GpuMesh { mesh: mesh.clone(), columns, indices }))
+            .or_insert(Rc::new(GpuMesh {
+                mesh: mesh.clone(),
+                columns,
+                indices,
+            }))
             .clone())
     }
 
@@ -80,8 +104,18 @@ impl Gpu {
         if let Some((found, _)) = self.textures.get(&key) {
             return Ok(found.clone());
         }
-        let texture = Texture::new(&self.device, kind, &faces.iter().map(Arc::as_ref).collect::<Vec<_>>(), sampling)?;
-        Ok(self.textures.entry(key).or_insert((Rc::new(texture), faces.to_vec())).0.clone())
+        let texture = Texture::new(
+            &self.device,
+            kind,
+            &faces.iter().map(Arc::as_ref).collect::<Vec<_>>(),
+            sampling,
+        )?;
+        Ok(self
+            .textures
+            .entry(key)
+            .or_insert((Rc::new(texture), faces.to_vec()))
+            .0
+            .clone())
     }
 
     pub(super) fn noise(&mut self, kind: TextureKind, side: u32) -> Result<Rc<Texture>> {
@@ -89,17 +123,25 @@ impl Gpu {
             return Ok(found.clone());
         }
         let texels = texture::noise(side, if kind == TextureKind::Volume { 3 } else { 2 });
-        let texture = Rc::new(Texture::new(&self.device, kind, &[&texels], Sampling::default())?);
+        let texture = Rc::new(Texture::new(
+            &self.device,
+            kind,
+            &[&texels],
+            Sampling::default(),
+        )?);
         Ok(self.noise.entry((kind, side)).or_insert(texture).clone())
     }
 
     /// Frees what nothing uses; programs only once there are more than `spare_programs`.
     pub fn trim(&mut self, spare_programs: usize) {
         if self.programs.len() > spare_programs {
-            self.programs.retain(|_, program| Rc::strong_count(program) > 1);
+            self.programs
+                .retain(|_, program| Rc::strong_count(program) > 1);
         }
         self.meshes.retain(|_, mesh| Rc::strong_count(mesh) > 1);
-        self.textures.retain(|_, (texture, _)| Rc::strong_count(texture) > 1);
-        self.noise.retain(|_, texture| Rc::strong_count(texture) > 1);
+        self.textures
+            .retain(|_, (texture, _)| Rc::strong_count(texture) > 1);
+        self.noise
+            .retain(|_, texture| Rc::strong_count(texture) > 1);
     }
 }

@@ -13,7 +13,8 @@ pub struct Home {
     pub look_at: LookAt,
     /// Whether tesslab chose it, and it serves the perspective draws of a scene with no `LookAt`.
     pub framed: bool,
-    /// Whether the camera turns on the spot: under `Ortho` with no `LookAt`, the eye is in the middle of things.
+    /// Whether the camera turns on the spot: under `Ortho` with no `LookAt`, the eye is in the
+    /// middle of things.
     pub pivots_at_eye: bool,
 }
 
@@ -22,9 +23,14 @@ impl Home {
     pub fn of(scene: &Scene) -> Self {
         let state = scene.main_draw().map(|draw| &draw.state);
         let own = state.and_then(|state| state.look_at);
-        let pivots_at_eye = own.is_none() && state.is_some_and(|state| matches!(state.lens, Lens::Ortho(_)));
+        let pivots_at_eye =
+            own.is_none() && state.is_some_and(|state| matches!(state.lens, Lens::Ortho(_)));
         Self {
-            look_at: own.unwrap_or(LookAt { eye: Vec3::ZERO, center: Vec3::NEG_Z, up: Vec3::Y }),
+            look_at: own.unwrap_or(LookAt {
+                eye: Vec3::ZERO,
+                center: Vec3::NEG_Z,
+                up: Vec3::Y,
+            }),
             framed: false,
             pivots_at_eye,
         }
@@ -32,7 +38,11 @@ impl Home {
 
     /// The point that a camera turns about.
     pub fn pivot(&self, look_at: &LookAt) -> Vec3 {
-        if self.pivots_at_eye { look_at.eye } else { look_at.center }
+        if self.pivots_at_eye {
+            look_at.eye
+        } else {
+            look_at.center
+        }
     }
 }
 
@@ -51,13 +61,22 @@ fn projection_matrix(lens: Lens, aspect: f64) -> DMat4 {
                 dvec4(0.0, 0.0, (FAR + NEAR) / (NEAR - FAR), -1.0),
                 dvec4(0.0, 0.0, 2.0 * FAR * NEAR / (NEAR - FAR), 0.0),
             );
-            DMat4::from_cols(dvec4(focal / aspect, 0.0, 0.0, 0.0), dvec4(0.0, focal, 0.0, 0.0), z, w)
+            DMat4::from_cols(
+                dvec4(focal / aspect, 0.0, 0.0, 0.0),
+                dvec4(0.0, focal, 0.0, 0.0),
+                z,
+                w,
+            )
         }
         Lens::Ortho(sides) => {
             let [left, right, bottom, top] = sides.map(f64::from);
-            let scale =
-                dvec3(2.0 / (right - left) / aspect.max(1.0), 2.0 / (top - bottom) * aspect.min(1.0), -1.0 / FAR);
-            DMat4::from_scale(scale) * DMat4::from_translation(dvec3(left + right, bottom + top, 0.0) / -2.0)
+            let scale = dvec3(
+                2.0 / (right - left) / aspect.max(1.0),
+                2.0 / (top - bottom) * aspect.min(1.0),
+                -1.0 / FAR,
+            );
+            DMat4::from_scale(scale)
+                * DMat4::from_translation(dvec3(left + right, bottom + top, 0.0) / -2.0)
         }
     }
 }
@@ -72,7 +91,11 @@ pub struct Matrices {
 impl Matrices {
     /// `aspect` is the width of what is drawn into, over its height.
     pub fn new(state: &State, home: &Home, values: &Values, aspect: f64) -> Self {
-        let own = state.look_at.or((home.framed && matches!(state.lens, Lens::Perspective(_))).then_some(home.look_at));
+        let own =
+            state
+                .look_at
+                .or((home.framed && matches!(state.lens, Lens::Perspective(_)))
+                    .then_some(home.look_at));
         let own_view = || own.as_ref().map_or(DMat4::IDENTITY, view_matrix);
         let view = match &values.look_at {
             None => own_view(),
@@ -86,9 +109,15 @@ impl Matrices {
             let pivot = DVec3::NEG_Z * f64::from(camera.eye.distance(home.pivot(&camera)));
             let turn = DMat4::from_rotation_translation(values.turn.as_dquat().normalize(), pivot)
                 * DMat4::from_translation(-pivot);
-            projection = DMat4::from_scale(dvec3(values.zoom.into(), values.zoom.into(), 1.0)) * projection * turn;
+            projection = DMat4::from_scale(dvec3(values.zoom.into(), values.zoom.into(), 1.0))
+                * projection
+                * turn;
         }
-        Self { model: state.model.as_dmat4(), view, projection }
+        Self {
+            model: state.model.as_dmat4(),
+            view,
+            projection,
+        }
     }
 
     pub fn world_to_clip(&self) -> DMat4 {

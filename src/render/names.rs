@@ -12,19 +12,33 @@ pub struct Supplied {
 
 impl From<Host> for Supplied {
     fn from(host: Host) -> Self {
-        Self { host, inverse: false, transpose: false }
+        Self {
+            host,
+            inverse: false,
+            transpose: false,
+        }
     }
 }
 
-/// The name in lower case without underscores; and the same less each of `prefixes` that it starts with.
+/// The name in lower case without underscores; and the same less each of `prefixes` that it starts
+/// with.
 fn spellings(name: &str, prefixes: &[&str]) -> Vec<String> {
-    let plain = name.strip_prefix("gl_").unwrap_or(name).replace('_', "").to_lowercase();
-    [""].iter().chain(prefixes).filter_map(|prefix| plain.strip_prefix(prefix).map(String::from)).collect()
+    let plain = name
+        .strip_prefix("gl_")
+        .unwrap_or(name)
+        .replace('_', "")
+        .to_lowercase();
+    [""].iter()
+        .chain(prefixes)
+        .filter_map(|prefix| plain.strip_prefix(prefix).map(String::from))
+        .collect()
 }
 
 /// Whether a uniform of this kind can hold what the host supplies.
 pub fn fits(host: Host, kind: UniformKind) -> bool {
-    let UniformKind::Numbers { columns, rows, .. } = kind else { return false };
+    let UniformKind::Numbers { columns, rows, .. } = kind else {
+        return false;
+    };
     match host {
         Host::Eye | Host::Color => columns == 1 && rows >= 3,
         Host::Viewport => columns == 1 && (rows == 2 || rows == 4),
@@ -37,11 +51,21 @@ fn matrix(name: &str) -> Option<Supplied> {
     let without = |name: &str, word: &str| (name.replacen(word, "", 1), name.contains(word));
     let (name, transpose) = without(name, "transpose");
     let (name, inverse) = without(&name, "inverse");
-    let (name, says_matrix) = without(&name, if name.contains("matrix") { "matrix" } else { "mat" });
+    let (name, says_matrix) = without(
+        &name,
+        if name.contains("matrix") {
+            "matrix"
+        } else {
+            "mat"
+        },
+    );
     let host = match name.as_str() {
-        "mvp" | "modelviewprojection" | "modelviewproj" | "worldviewprojection" | "worldviewproj" | "pvm" => {
-            Host::ModelViewProjection
-        }
+        "mvp"
+        | "modelviewprojection"
+        | "modelviewproj"
+        | "worldviewprojection"
+        | "worldviewproj"
+        | "pvm" => Host::ModelViewProjection,
         "mv" | "modelview" | "worldview" => Host::ModelView,
         "vp" | "viewprojection" | "viewproj" => Host::ViewProjection,
         "proj" | "projection" => Host::Projection,
@@ -55,7 +79,11 @@ fn matrix(name: &str) -> Option<Supplied> {
         "texture" if says_matrix => Host::TextureMatrix,
         _ => return None,
     };
-    Some(Supplied { host, inverse, transpose })
+    Some(Supplied {
+        host,
+        inverse,
+        transpose,
+    })
 }
 
 pub fn usual_uniform(name: &str, kind: UniformKind) -> Option<Supplied> {
@@ -64,25 +92,32 @@ pub fn usual_uniform(name: &str, kind: UniformKind) -> Option<Supplied> {
         _ if name.eq_ignore_ascii_case("timer") => Some(Host::Timer.into()),
         (_, plain) => matrix(plain),
     };
-    spellings(name, &["u"]).iter().find_map(supplied).filter(|supplied| fits(supplied.host, kind))
+    spellings(name, &["u"])
+        .iter()
+        .find_map(supplied)
+        .filter(|supplied| fits(supplied.host, kind))
 }
 
 /// The unit of `Noise2` or `Noise3`.
 pub fn noise_unit(name: &str) -> Option<u32> {
-    [("noise2", 2), ("noise3", 3)].into_iter().find(|(noise, _)| name.eq_ignore_ascii_case(noise)).map(|found| found.1)
+    [("noise2", 2), ("noise3", 3)]
+        .into_iter()
+        .find(|(noise, _)| name.eq_ignore_ascii_case(noise))
+        .map(|found| found.1)
 }
 
 pub fn usual_attribute(name: &str) -> Option<Attribute> {
-    spellings(name, &["a", "in", "v", "vertex", "attr"]).iter().find_map(|plain| {
-        Some(match plain.as_str() {
-            "position" | "pos" | "vertex" | "vert" => Attribute::Position,
-            "normal" | "norm" => Attribute::Normal,
-            "texcoord" | "texcoord0" | "texcoords" | "multitexcoord0" | "texturecoord" | "uv" | "st" => {
-                Attribute::TexCoord
-            }
-            "color" | "colour" | "col" => Attribute::Color,
-            "tangent" => Attribute::Tangent,
-            _ => return None,
+    spellings(name, &["a", "in", "v", "vertex", "attr"])
+        .iter()
+        .find_map(|plain| {
+            Some(match plain.as_str() {
+                "position" | "pos" | "vertex" | "vert" => Attribute::Position,
+                "normal" | "norm" => Attribute::Normal,
+                "texcoord" | "texcoord0" | "texcoords" | "multitexcoord0" | "texturecoord"
+                | "uv" | "st" => Attribute::TexCoord,
+                "color" | "colour" | "col" => Attribute::Color,
+                "tangent" => Attribute::Tangent,
+                _ => return None,
+            })
         })
-    })
 }

@@ -31,19 +31,35 @@ struct Builder<'a> {
 impl Builder<'_> {
     fn attempt(&mut self, fallbacks: Fallbacks) -> Result<Rc<Program>, Refusal> {
         let translation = self.translation;
-        let extras = Extras { fallbacks, ..Extras::default() };
-        let stages: Vec<Emitted> = translation.units.iter().map(|unit| translation.emit(unit, &extras)).collect();
+        let extras = Extras {
+            fallbacks,
+            ..Extras::default()
+        };
+        let stages: Vec<Emitted> = translation
+            .units
+            .iter()
+            .map(|unit| translation.emit(unit, &extras))
+            .collect();
 
-        self.gpu.program(&stages, &[]).map_err(|failure| match failure {
-            BuildError::Compile(logs) => logs
-                .iter()
-                .flat_map(|log| shader::compile_errors(&log.text, &stages[log.stage], &translation.units[log.stage]))
-                .collect(),
-            BuildError::Link(log) => vec![shader::link_error(&log, translation, self.place)],
-        })
+        self.gpu
+            .program(&stages, &[])
+            .map_err(|failure| match failure {
+                BuildError::Compile(logs) => logs
+                    .iter()
+                    .flat_map(|log| {
+                        shader::compile_errors(
+                            &log.text,
+                            &stages[log.stage],
+                            &translation.units[log.stage],
+                        )
+                    })
+                    .collect(),
+                BuildError::Link(log) => vec![shader::link_error(&log, translation, self.place)],
+            })
     }
 
-    /// Tries the program as written, and then with each fallback that could help. What a fallback cures is a note.
+    /// Tries the program as written, and then with each fallback that could help. What a fallback
+    /// cures is a note.
     fn build(&mut self, report: &mut Report) -> Result<(Rc<Program>, Fallbacks), Refusal> {
         let mut fallbacks = Fallbacks::default();
         let mut refusal = match self.attempt(fallbacks) {
@@ -57,20 +73,32 @@ impl Builder<'_> {
             fallbacks.syntax_420 = true;
             match self.attempt(fallbacks) {
                 Ok(program) => {
-                    note_cured(refusal, "this needs GLSL 4.20 on some drivers", "write it as GLSL 4.00 asks", report);
+                    note_cured(
+                        refusal,
+                        "this needs GLSL 4.20 on some drivers",
+                        "write it as GLSL 4.00 asks",
+                        report,
+                    );
                     return Ok((program, fallbacks));
                 }
                 Err(remaining) => refusal = remaining,
             }
         }
 
-        // A block may have Vulkan's layouts, be too large, or differ between stages. Its members still mean the same.
+        // A block may have Vulkan's layouts, be too large, or differ between stages. Its members
+        // still mean the same.
         if self.translation.has_uniform_blocks() {
             fallbacks.flat_blocks = true;
             match self.attempt(fallbacks) {
                 Ok(program) => {
-                    let what = "the driver refuses a uniform block, so its members are made plain uniforms";
-                    note_cured(refusal, what, "give every stage the same block, with layouts that OpenGL has", report);
+                    let what = "the driver refuses a uniform block, so its members are made \
+                                plain uniforms";
+                    note_cured(
+                        refusal,
+                        what,
+                        "give every stage the same block, with layouts that OpenGL has",
+                        report,
+                    );
                     return Ok((program, fallbacks));
                 }
                 Err(remaining) if is_of_compiler(&refusal) => refusal = remaining,
@@ -84,12 +112,20 @@ impl Builder<'_> {
 fn note_cured(refusal: Refusal, what: &str, help: &str, report: &mut Report) {
     for problem in refusal {
         let message = format!("{what}: {}", problem.message);
-        report.push(Diagnostic { code: Code::NotPortable, message, ..problem }.help(help));
+        report.push(
+            Diagnostic {
+                code: Code::NotPortable,
+                message,
+                ..problem
+            }
+            .help(help),
+        );
     }
 }
 
 impl Pipeline {
-    /// `paths` is indexed by `Stage`, and `place` is the scene's `Program` line. `None` if `report` then has an error.
+    /// `paths` is indexed by `Stage`, and `place` is the scene's `Program` line. `None` if `report`
+    /// then has an error.
     pub(super) fn new(
         gpu: &mut Gpu,
         paths: &[Option<PathBuf>; 5],
@@ -98,12 +134,24 @@ impl Pipeline {
         files: &mut Files,
         report: &mut Report,
     ) -> Option<Self> {
-        let sources = paths.each_ref().map(|path| report.keep(files.text(path.as_ref()?)));
+        let sources = paths
+            .each_ref()
+            .map(|path| report.keep(files.text(path.as_ref()?)));
         let translation = Translation::new(&sources, options, &gpu.device.compiler, files, report)?;
 
-        let mut builder = Builder { gpu, translation: &translation, place };
+        let mut builder = Builder {
+            gpu,
+            translation: &translation,
+            place,
+        };
         let mut refusal = match builder.build(report) {
-            Ok((program, fallbacks)) => return Some(Self { translation, program, fallbacks }),
+            Ok((program, fallbacks)) => {
+                return Some(Self {
+                    translation,
+                    program,
+                    fallbacks,
+                });
+            }
             Err(refusal) => refusal,
         };
 

@@ -41,7 +41,9 @@ impl Call {
 
     /// Patches in one instance.
     pub fn patches(&self) -> u32 {
-        self.mesh().patch_size.map_or(0, |size| self.mesh().vertex_count as u32 / size)
+        self.mesh()
+            .patch_size
+            .map_or(0, |size| self.mesh().vertex_count as u32 / size)
     }
 }
 
@@ -70,10 +72,13 @@ struct Shared {
 }
 
 fn target_lists(scene: &Scene) -> impl Iterator<Item = (&Vec<usize>, &crate::diagnostic::Span)> {
-    scene
-        .steps
-        .iter()
-        .filter_map(|step| if let Step::Target(textures, span) = step { Some((textures, span)) } else { None })
+    scene.steps.iter().filter_map(|step| {
+        if let Step::Target(textures, span) = step {
+            Some((textures, span))
+        } else {
+            None
+        }
+    })
 }
 
 /// What the translation of `Scene::programs[line]` depends on, beyond its files and what it draws.
@@ -81,20 +86,32 @@ fn program_options(scene: &Scene, line: usize, values: &Values) -> Options {
     let program = &scene.programs[line];
     let text = |define: &Define| match define {
         Define::Text(text) => text.clone(),
-        Define::Choice(index) => scene.settings[*index].choice(&values.settings[*index]).unwrap_or_default().to_owned(),
+        Define::Choice(index) => scene.settings[*index]
+            .choice(&values.settings[*index])
+            .unwrap_or_default()
+            .to_owned(),
     };
     Options {
-        defines: program.defines.iter().map(|(name, define)| (name.clone(), text(define))).collect(),
+        defines: program
+            .defines
+            .iter()
+            .map(|(name, define)| (name.clone(), text(define)))
+            .collect(),
         gstap: program.gstap,
         geometry_input: program.geometry_input,
         geometry_output: program.geometry_output,
-        targets: target_lists(scene).map(|(list, _)| list.len()).max().unwrap_or(1),
+        targets: target_lists(scene)
+            .map(|(list, _)| list.len())
+            .max()
+            .unwrap_or(1),
         ..Options::default()
     }
 }
 
 fn draw_options(scene: &Scene, draw: &Draw, mesh: &Mesh, values: &Values) -> Options {
-    let has_geometry_shader = scene.programs[draw.program].stage(Stage::Geometry).is_some();
+    let has_geometry_shader = scene.programs[draw.program]
+        .stage(Stage::Geometry)
+        .is_some();
     Options {
         drawn: mesh.topology.primitive().filter(|_| has_geometry_shader),
         split_faces: mesh.split_faces,
@@ -115,12 +132,24 @@ impl Renderer {
         let scene = &loaded.scene;
         let defines = scene.programs.iter().flat_map(|program| &program.defines);
         let choices = defines.filter_map(|(_, define)| {
-            if let Define::Choice(at) = define { Some((*at, values.settings[*at][0])) } else { None }
+            if let Define::Choice(at) = define {
+                Some((*at, values.settings[*at][0]))
+            } else {
+                None
+            }
         });
         let (calls, textures, noise, targets) = Default::default();
         let (device, home) = (gpu.device.clone(), Home::of(scene));
-        let mut renderer =
-            Self { device, loaded: loaded.clone(), calls, home, textures, noise, targets, choices: choices.collect() };
+        let mut renderer = Self {
+            device,
+            loaded: loaded.clone(),
+            calls,
+            home,
+            textures,
+            noise,
+            targets,
+            choices: choices.collect(),
+        };
         renderer.device.forget_state();
         report.keep(renderer.load_textures(gpu))?;
         renderer.build_calls(gpu, values, files, report);
@@ -140,27 +169,44 @@ impl Renderer {
         Some(renderer)
     }
 
-    /// Reports the settings that only a double could hold, but that go to another type. In the scene that is a warning,
-    /// as any bad number is; given as a change, it is an error.
+    /// Reports the settings that only a double could hold, but that go to another type. In the
+    /// scene that is a warning, as any bad number is; given as a change, it is an error.
     fn check_magnitudes(&self, values: &Values, report: &mut Report) {
         let mut seen = rustc_hash::FxHashSet::default();
         for pass in self.calls.iter().map(|call| &call.pass) {
             for &(uniform, origin) in &pass.steady {
-                let Origin::Setting { index, .. } = origin else { continue };
-                let Some(huge) = values.settings[index].iter().find(|&&value| (value as f32).is_infinite()) else {
+                let Origin::Setting { index, .. } = origin else {
                     continue;
                 };
-                if pass.program.uniforms[uniform].kind.base() == Some(Base::Double) || !seen.insert(index) {
+                let Some(huge) = values.settings[index]
+                    .iter()
+                    .find(|&&value| (value as f32).is_infinite())
+                else {
+                    continue;
+                };
+                if pass.program.uniforms[uniform].kind.base() == Some(Base::Double)
+                    || !seen.insert(index)
+                {
                     continue;
                 }
 
                 let setting = &self.scene().settings[index];
                 let problem = if setting.value.contains(huge) {
-                    Diagnostic::new(Code::BadNumber, format!("`{huge:e}` is too large for a float, and is read as 0"))
+                    Diagnostic::new(
+                        Code::BadNumber,
+                        format!("`{huge:e}` is too large for a float, and is read as 0"),
+                    )
                 } else {
-                    Diagnostic::new(Code::BadArgument, format!("`{}` cannot be `{huge:e}`", setting.name))
+                    Diagnostic::new(
+                        Code::BadArgument,
+                        format!("`{}` cannot be `{huge:e}`", setting.name),
+                    )
                 };
-                report.push(problem.at(&setting.span).help("use a smaller number, or a `double`"));
+                report.push(
+                    problem
+                        .at(&setting.span)
+                        .help("use a smaller number, or a `double`"),
+                );
             }
         }
     }
@@ -169,7 +215,9 @@ impl Renderer {
         let draws = &self.loaded.scene.draws;
         // A change of target between two draws rebinds a texture, to make its mipmaps.
         for steps in self.loaded.scene.steps.windows(2) {
-            let [Step::Draw(_), Step::Draw(index)] = *steps else { continue };
+            let [Step::Draw(_), Step::Draw(index)] = *steps else {
+                continue;
+            };
             let [before, own] = [index - 1, index].map(|at| {
                 let (call, state) = (&self.calls[at], &draws[at].state);
                 (
@@ -193,7 +241,9 @@ impl Renderer {
 
     /// Whether it was compiled with the `Define` choices that `values` has.
     pub fn suits(&self, values: &Values) -> bool {
-        self.choices.iter().all(|&(setting, choice)| values.settings[setting][0] == choice)
+        self.choices
+            .iter()
+            .all(|&(setting, choice)| values.settings[setting][0] == choice)
     }
 
     fn load_textures(&mut self, gpu: &mut Gpu) -> Result<()> {
@@ -201,7 +251,9 @@ impl Renderer {
         for (index, (texture, faces)) in scene.textures.iter().zip(texels).enumerate() {
             let mut make = || {
                 self.device.limits.texture_unit.check(texture.unit.into())?;
-                if !faces.is_empty() && target_lists(scene).all(|(textures, _)| !textures.contains(&index)) {
+                if !faces.is_empty()
+                    && target_lists(scene).all(|(textures, _)| !textures.contains(&index))
+                {
                     return gpu.texture(faces, texture.kind, texture.sampling);
                 }
                 // What a scene draws into is its own, and starts afresh.
@@ -211,24 +263,49 @@ impl Renderer {
                     depth: Depth::Byte,
                     bytes: vec![0; 4 * width as usize * height as usize],
                 };
-                Texture::new(&self.device, texture.kind, &[faces.first().map_or(&empty, Arc::as_ref)], texture.sampling)
-                    .map(Rc::new)
+                Texture::new(
+                    &self.device,
+                    texture.kind,
+                    &[faces.first().map_or(&empty, Arc::as_ref)],
+                    texture.sampling,
+                )
+                .map(Rc::new)
             };
-            self.textures.push(make().map_err(|problem| problem.at(&texture.span))?);
+            self.textures
+                .push(make().map_err(|problem| problem.at(&texture.span))?);
         }
         for (list, span) in target_lists(scene).filter(|(list, _)| !list.is_empty()) {
-            let textures = list.iter().map(|&index| self.textures[index].clone()).collect();
-            self.targets.push(Target::of_textures(&self.device, textures).map_err(|problem| problem.at(span))?);
+            let textures = list
+                .iter()
+                .map(|&index| self.textures[index].clone())
+                .collect();
+            self.targets.push(
+                Target::of_textures(&self.device, textures).map_err(|problem| problem.at(span))?,
+            );
         }
         Ok(())
     }
 
-    fn build_calls(&mut self, gpu: &mut Gpu, values: &Values, files: &mut Files, report: &mut Report) {
-        let Loaded { scene, meshes, shaders, .. } = &*self.loaded.clone();
+    fn build_calls(
+        &mut self,
+        gpu: &mut Gpu,
+        values: &Values,
+        files: &mut Files,
+        report: &mut Report,
+    ) {
+        let Loaded {
+            scene,
+            meshes,
+            shaders,
+            ..
+        } = &*self.loaded.clone();
         let mut shared = Shared::default();
         let mut prepare = |gpu: &mut Gpu, index: usize, options: Options, report: &mut Report| {
             let program = &scene.programs[index];
-            let place = program.span.clone().unwrap_or_else(|| scene.source.span(0..0));
+            let place = program
+                .span
+                .clone()
+                .unwrap_or_else(|| scene.source.span(0..0));
             let pipeline = shared.pipelines.entry((shaders[index].clone(), options));
             let pipeline = pipeline
                 .or_insert_with_key(|(paths, options)| {
@@ -236,8 +313,15 @@ impl Renderer {
                 })
                 .clone()?;
             let pass = shared.passes.entry((index, Rc::as_ptr(&pipeline)));
-            let pass =
-                pass.or_insert_with(|| Rc::new(Pass::new(pipeline.program.clone(), &pipeline, scene, index, report)));
+            let pass = pass.or_insert_with(|| {
+                Rc::new(Pass::new(
+                    pipeline.program.clone(),
+                    &pipeline,
+                    scene,
+                    index,
+                    report,
+                ))
+            });
             Some((pipeline, pass.clone()))
         };
         let (mut targets_seen, mut target, mut used) = (0, None, vec![false; scene.programs.len()]);
@@ -251,14 +335,20 @@ impl Renderer {
                 Step::Draw(index) => {
                     let (draw, mesh) = (&scene.draws[*index], &meshes[*index]);
                     used[draw.program] = true;
-                    let Some((pipeline, pass)) =
-                        prepare(gpu, draw.program, draw_options(scene, draw, mesh, values), report)
-                    else {
+                    let Some((pipeline, pass)) = prepare(
+                        gpu,
+                        draw.program,
+                        draw_options(scene, draw, mesh, values),
+                        report,
+                    ) else {
                         continue;
                     };
-                    let call = Self::call(gpu, draw, mesh, (pipeline, pass), &mut shared.feeds, report);
+                    let call =
+                        Self::call(gpu, draw, mesh, (pipeline, pass), &mut shared.feeds, report);
                     self.calls.extend(
-                        report.keep(call.map_err(|problem| problem.at(&draw.span))).map(|call| Call { target, ..call }),
+                        report
+                            .keep(call.map_err(|problem| problem.at(&draw.span)))
+                            .map(|call| Call { target, ..call }),
                     );
                 }
             }
@@ -278,25 +368,60 @@ impl Renderer {
         report: &mut Report,
     ) -> Result<Call> {
         if let Some(size) = mesh.patch_size {
-            let place =
-                draw.state.patch_size.as_ref().filter(|asked| asked.0 == size).map_or(&draw.span, |asked| &asked.1);
-            gpu.device.limits.patch_vertices.check(size.into()).map_err(|problem| problem.at(place))?;
+            let place = draw
+                .state
+                .patch_size
+                .as_ref()
+                .filter(|asked| asked.0 == size)
+                .map_or(&draw.span, |asked| &asked.1);
+            gpu.device
+                .limits
+                .patch_vertices
+                .check(size.into())
+                .map_err(|problem| problem.at(place))?;
         }
         let uploaded = gpu.mesh(mesh)?;
         let key = (Rc::as_ptr(&pass), Rc::as_ptr(&uploaded));
         if let Entry::Vacant(place) = feeds.entry(key) {
-            mesh.patch_size.into_iter().for_each(|size| pipeline.translation.check_patch_size(size, report));
-            pipeline.translation.check_geometry_input(mesh.topology.primitive(), &draw.span, report);
-            place.insert(Rc::new(pass.feed(&gpu.device, &uploaded, uploaded.indices.clone())?));
+            mesh.patch_size
+                .into_iter()
+                .for_each(|size| pipeline.translation.check_patch_size(size, report));
+            pipeline.translation.check_geometry_input(
+                mesh.topology.primitive(),
+                &draw.span,
+                report,
+            );
+            place.insert(Rc::new(pass.feed(
+                &gpu.device,
+                &uploaded,
+                uploaded.indices.clone(),
+            )?));
         }
         let count = mesh.drawn_count() as u32;
-        let whole =
-            Part { instances: 0..draw.state.instances, vertices: 0..count - count % mesh.patch_size.unwrap_or(1) };
-        Ok(Call { pipeline, pass, feed: feeds[&key].clone(), mesh: uploaded, target: None, whole, repeats_at: None })
+        let whole = Part {
+            instances: 0..draw.state.instances,
+            vertices: 0..count - count % mesh.patch_size.unwrap_or(1),
+        };
+        Ok(Call {
+            pipeline,
+            pass,
+            feed: feeds[&key].clone(),
+            mesh: uploaded,
+            target: None,
+            whole,
+            repeats_at: None,
+        })
     }
 
-    /// Reports the attributes and samplers of a draw that nothing fills, and makes the noise that it reads.
-    fn check_inputs(&mut self, gpu: &mut Gpu, index: usize, values: &Values, report: &mut Report) -> Result<()> {
+    /// Reports the attributes and samplers of a draw that nothing fills, and makes the noise that
+    /// it reads.
+    fn check_inputs(
+        &mut self,
+        gpu: &mut Gpu,
+        index: usize,
+        values: &Values,
+        report: &mut Report,
+    ) -> Result<()> {
         let (call, draw) = (&self.calls[index], &self.loaded.scene.draws[index]);
         let translation = &call.pipeline.translation;
         for ConstantInput { attribute, .. } in &call.feed.constants {
@@ -308,39 +433,75 @@ impl Renderer {
                     format!("nothing feeds the vertex input `{name}`, so it is 0 0 0 1"),
                 );
                 report.push(problem.at(&declared.span).help(format!(
-                    "bind it on the `Program` line, as in `{name} @Normal`, or give it with `glAttribute`"
+                    "bind it on the `Program` line, as in `{name} @Normal`, or give it with \
+                     `glAttribute`"
                 )));
             }
         }
         for storage in &call.pass.program.storage {
-            let what = if storage.kind == StorageKind::Block { "storage block" } else { "atomic counter" };
-            let message = format!("the {what} at binding {} has no buffer, so it gets one of zeros", storage.binding);
-            let place = self.loaded.scene.programs[draw.program].span.as_ref().unwrap_or(&draw.span);
-            report.push(Diagnostic::new(Code::UnsetBuffer, message).at(place).help("give the values as uniforms"));
+            let what = if storage.kind == StorageKind::Block {
+                "storage block"
+            } else {
+                "atomic counter"
+            };
+            let message = format!(
+                "the {what} at binding {} has no buffer, so it gets one of zeros",
+                storage.binding
+            );
+            let place = self.loaded.scene.programs[draw.program]
+                .span
+                .as_ref()
+                .unwrap_or(&draw.span);
+            report.push(
+                Diagnostic::new(Code::UnsetBuffer, message)
+                    .at(place)
+                    .help("give the values as uniforms"),
+            );
         }
 
         let (asked, widest) = (draw.state.raster.line_width, self.device.limits.line_width);
         if asked > widest {
-            let message = format!("`LineWidth` is {asked}, but this driver draws none wider than {widest}");
-            let help = "macOS has no wide lines; for the same picture everywhere, make them in a geometry shader";
-            report.push(Diagnostic::new(Code::NotPortable, message).at(&draw.span).help(help));
+            let message =
+                format!("`LineWidth` is {asked}, but this driver draws none wider than {widest}");
+            let help = "macOS has no wide lines; for the same picture everywhere, make them in a \
+                        geometry shader";
+            report.push(
+                Diagnostic::new(Code::NotPortable, message)
+                    .at(&draw.span)
+                    .help(help),
+            );
         }
 
         for sampler in &call.pass.samplers {
             let unit = call.pass.unit(sampler, values);
             self.device.limits.texture_unit.check(unit.into())?;
-            if let Some(texture) = sampler.kind.and_then(|kind| self.texture(&draw.state, unit, kind)) {
-                let mut written = call.target.iter().flat_map(|&target| &self.targets[target].textures);
+            if let Some(texture) = sampler
+                .kind
+                .and_then(|kind| self.texture(&draw.state, unit, kind))
+            {
+                let mut written = call
+                    .target
+                    .iter()
+                    .flat_map(|&target| &self.targets[target].textures);
                 if written.any(|written| std::ptr::eq(&**written, texture)) {
                     let name = user_names(&call.pass.program.uniforms[sampler.uniform].name);
-                    let message = format!("`{name}` reads unit {unit} while this draw writes it, which is undefined");
+                    let message = format!(
+                        "`{name}` reads unit {unit} while this draw writes it, which is undefined"
+                    );
                     let help = "draw into a second texture, and copy that back in a later pass";
-                    report.push(Diagnostic::new(Code::FeedbackLoop, message).at(&draw.span).help(help));
+                    report.push(
+                        Diagnostic::new(Code::FeedbackLoop, message)
+                            .at(&draw.span)
+                            .help(help),
+                    );
                 }
                 continue;
             }
-            if let (Some(kind @ TextureKind::Flat), 2) | (Some(kind @ TextureKind::Volume), 3) = (sampler.kind, unit) {
-                self.noise[kind as usize] = Some(gpu.noise(kind, self.loaded.scene.noise_sides[kind as usize])?);
+            if let (Some(kind @ TextureKind::Flat), 2) | (Some(kind @ TextureKind::Volume), 3) =
+                (sampler.kind, unit)
+            {
+                self.noise[kind as usize] =
+                    Some(gpu.noise(kind, self.loaded.scene.noise_sides[kind as usize])?);
                 continue;
             }
             let name = user_names(&call.pass.program.uniforms[sampler.uniform].name);
@@ -353,7 +514,9 @@ impl Renderer {
             };
             let problem = Diagnostic::new(
                 Code::EmptyUnit,
-                format!("`{name}` reads unit {unit}, which has no texture of its kind, so it is black"),
+                format!(
+                    "`{name}` reads unit {unit}, which has no texture of its kind, so it is black"
+                ),
             );
             report.push(
                 problem
@@ -365,7 +528,8 @@ impl Renderer {
         Ok(())
     }
 
-    /// A feed of a draw's mesh for another pass, with other indices than the mesh's own if they are given.
+    /// A feed of a draw's mesh for another pass, with other indices than the mesh's own if they are
+    /// given.
     pub fn feed(&self, draw: usize, pass: &Pass, indices: Option<&[u32]>) -> Result<Feed> {
         let mesh = &self.calls[draw].mesh;
         let indices = match indices {
@@ -379,11 +543,17 @@ impl Renderer {
     pub fn whole_settings(&self) -> Vec<bool> {
         let mut whole = vec![false; self.scene().settings.len()];
         for pass in self.calls.iter().map(|call| &call.pass) {
-            let samplers = pass.samplers.iter().map(|sampler| (sampler.uniform, sampler.unit));
+            let samplers = pass
+                .samplers
+                .iter()
+                .map(|sampler| (sampler.uniform, sampler.unit));
             for (uniform, origin) in pass.steady.iter().copied().chain(samplers) {
                 let real = matches!(
                     pass.program.uniforms[uniform].kind,
-                    UniformKind::Numbers { base: Base::Float | Base::Double, .. }
+                    UniformKind::Numbers {
+                        base: Base::Float | Base::Double,
+                        ..
+                    }
                 );
                 if let Origin::Setting { index: setting, .. } = origin {
                     whole[setting] = !real;
@@ -396,8 +566,12 @@ impl Renderer {
     /// Whether the picture changes by itself.
     pub fn is_animated(&self) -> bool {
         use crate::scene::Host::{Frame, Time, Timer};
-        let moves =
-            |call: &Call| call.pass.supplied.iter().any(|(_, supplied)| matches!(supplied.host, Time | Timer | Frame));
+        let moves = |call: &Call| {
+            call.pass
+                .supplied
+                .iter()
+                .any(|(_, supplied)| matches!(supplied.host, Time | Timer | Frame))
+        };
         self.scene().animate || self.calls.iter().any(moves)
     }
 }

@@ -1,4 +1,5 @@
-//! Vertices written in the scene: between `glBegin` and `glEnd`, or in brackets after `Triangles` and its kin.
+//! Vertices written in the scene: between `glBegin` and `glEnd`, or in brackets after `Triangles`
+//! and its kin.
 
 use super::{arguments::Reader, lexer};
 use crate::{
@@ -9,7 +10,8 @@ use crate::{
 /// More named attributes than any driver has.
 const MOST_ATTRIBUTES: usize = 32;
 
-/// The current value of each attribute, which outlives `glEnd` as in OpenGL, and the vertices so far.
+/// The current value of each attribute, which outlives `glEnd` as in OpenGL, and the vertices so
+/// far.
 #[derive(Default)]
 pub struct Immediate {
     current: Vec<(Attribute, [f64; 4])>,
@@ -22,7 +24,8 @@ impl Immediate {
     }
 
     pub fn begin(&mut self, topology: Topology, span: Span, color: [f32; 4]) {
-        self.current.retain(|(attribute, _)| *attribute != Attribute::Color);
+        self.current
+            .retain(|(attribute, _)| *attribute != Attribute::Color);
         self.current.push((Attribute::Color, color.map(f64::from)));
         self.open = Some((Mesh::new(topology), span));
     }
@@ -30,22 +33,39 @@ impl Immediate {
     pub fn set(&mut self, attribute: Attribute, value: [f64; 4]) -> Result<()> {
         self.current.retain(|(other, _)| *other != attribute);
         self.current.push((attribute, value));
-        crate::limits::Limit::of_driver(MOST_ATTRIBUTES as u64, "vertex attributes").check(self.current.len() as f64)
+        crate::limits::Limit::of_driver(MOST_ATTRIBUTES as u64, "vertex attributes")
+            .check(self.current.len() as f64)
     }
 
     pub fn vertex(&mut self, position: [f64; 4]) -> Result<()> {
         let Some((mesh, _)) = &mut self.open else {
-            return Err(Diagnostic::new(Code::IgnoredText, "`glVertex` outside `glBegin` and `glEnd` draws nothing")
-                .help("put `glBegin gl_patches`, or another mode, before it"));
+            return Err(Diagnostic::new(
+                Code::IgnoredText,
+                "`glVertex` outside `glBegin` and `glEnd` draws nothing",
+            )
+            .help("put `glBegin gl_patches`, or another mode, before it"));
         };
-        for (attribute, value) in self.current.iter().chain([&(Attribute::Position, position)]) {
+        for (attribute, value) in self
+            .current
+            .iter()
+            .chain([&(Attribute::Position, position)])
+        {
             if mesh.column(attribute).is_none() {
                 // Earlier vertices had the attribute's starting value.
                 let values = attribute.default_value().repeat(mesh.vertex_count);
                 let exact = values.iter().copied().map(f64::from).collect();
-                mesh.columns.push(Column { attribute: attribute.clone(), width: 4, values, exact });
+                mesh.columns.push(Column {
+                    attribute: attribute.clone(),
+                    width: 4,
+                    values,
+                    exact,
+                });
             }
-            for column in mesh.columns.iter_mut().filter(|column| column.attribute == *attribute) {
+            for column in mesh
+                .columns
+                .iter_mut()
+                .filter(|column| column.attribute == *attribute)
+            {
                 column.values.extend(value.map(|number| number as f32));
                 column.exact.extend(value);
             }
@@ -72,17 +92,30 @@ pub fn primitive_command(name: &str) -> Option<(Topology, usize)> {
 }
 
 /// `[x y z] [x y z] …`, or the same numbers with no brackets.
-pub fn primitive(reader: &mut Reader<'_>, (topology, needed): (Topology, usize), words: &[&str]) -> Result<Mesh> {
-    let groups: Vec<&[&str]> = words.split(|word| lexer::is_bracket(word)).filter(|group| !group.is_empty()).collect();
+pub fn primitive(
+    reader: &mut Reader<'_>,
+    (topology, needed): (Topology, usize),
+    words: &[&str],
+) -> Result<Mesh> {
+    let groups: Vec<&[&str]> = words
+        .split(|word| lexer::is_bracket(word))
+        .filter(|group| !group.is_empty())
+        .collect();
     let groups = match groups[..] {
         [all] if all.len() > 4 => all.chunks(3).collect(),
         _ => groups,
     };
     if groups.len() < needed {
         let (needed, given) = (counted(needed as u64, "vertex"), groups.len());
-        return Err(Diagnostic::new(Code::BadArgument, format!("this primitive needs {needed}, but has {given}"))
-            .help("write each vertex as `[x y z]`"));
+        return Err(Diagnostic::new(
+            Code::BadArgument,
+            format!("this primitive needs {needed}, but has {given}"),
+        )
+        .help("write each vertex as `[x y z]`"));
     }
-    let values = groups.iter().flat_map(|group| reader.floats(group, [0.0, 0.0, 0.0, 1.0])).collect();
+    let values = groups
+        .iter()
+        .flat_map(|group| reader.floats(group, [0.0, 0.0, 0.0, 1.0]))
+        .collect();
     Ok(Mesh::new(topology).with(Attribute::Position, 4, values))
 }

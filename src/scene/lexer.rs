@@ -1,4 +1,5 @@
-//! Splits a scene into commands, and each command into words. Words are slices of the text, which gives their place.
+//! Splits a scene into commands, and each command into words. Words are slices of the text, which
+//! gives their place.
 
 pub const OPENERS: &str = "<{[(";
 pub const CLOSERS: &str = ">}])";
@@ -17,7 +18,9 @@ fn is_space(character: char) -> bool {
 
 /// Whether `text` starts with a backslash that only spaces or a comment follow.
 fn starts_continuation(text: &str) -> bool {
-    text.strip_prefix('\\').map(str::trim_start).is_some_and(|rest| rest.is_empty() || starts_comment(rest))
+    text.strip_prefix('\\')
+        .map(str::trim_start)
+        .is_some_and(|rest| rest.is_empty() || starts_comment(rest))
 }
 
 fn word_length(text: &str) -> usize {
@@ -26,9 +29,14 @@ fn word_length(text: &str) -> usize {
     }
     let ends = |at: usize, character: char| {
         let bracket = OPENERS.contains(character) || CLOSERS.contains(character);
-        bracket || is_space(character) || starts_comment(&text[at..]) || starts_continuation(&text[at..])
+        bracket
+            || is_space(character)
+            || starts_comment(&text[at..])
+            || starts_continuation(&text[at..])
     };
-    text.char_indices().find(|&(at, character)| ends(at, character)).map_or(text.len(), |(at, _)| at.max(1))
+    text.char_indices()
+        .find(|&(at, character)| ends(at, character))
+        .map_or(text.len(), |(at, _)| at.max(1))
 }
 
 /// Adds a line's words, and says whether the next line continues it.
@@ -65,10 +73,20 @@ pub fn number(word: &str) -> Option<(f64, &str)> {
             return Some((value, ""));
         }
     }
-    if !word.trim_start_matches(['+', '-', '.']).starts_with(|first: char| first.is_ascii_digit()) {
+    if !word
+        .trim_start_matches(['+', '-', '.'])
+        .starts_with(|first: char| first.is_ascii_digit())
+    {
         return None;
     }
     let (value, length) = fast_float2::parse_partial::<f64, _>(word).ok()?;
     let junk = &word[length..];
-    Some((value, if junk.eq_ignore_ascii_case("f") { "" } else { junk }))
+    Some((
+        value,
+        if junk.eq_ignore_ascii_case("f") {
+            ""
+        } else {
+            junk
+        },
+    ))
 }

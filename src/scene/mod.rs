@@ -1,4 +1,5 @@
-//! `.glib` text as plain data. Everything keeps its place in the file, and nothing here touches OpenGL.
+//! `.glib` text as plain data. Everything keeps its place in the file, and nothing here touches
+//! OpenGL.
 
 mod arguments;
 mod commands;
@@ -251,7 +252,15 @@ pub struct Raster {
 impl Default for Raster {
     fn default() -> Self {
         let (fill, cull) = (Fill::Solid, Cull::None);
-        Self { fill, cull, depth_test: true, blend: true, line_width: 1.0, point_size: 1.0, shader_point_size: false }
+        Self {
+            fill,
+            cull,
+            depth_test: true,
+            blend: true,
+            line_width: 1.0,
+            point_size: 1.0,
+            shader_point_size: false,
+        }
     }
 }
 
@@ -285,18 +294,30 @@ pub struct LookAt {
 }
 
 impl LookAt {
-    /// From nine numbers. A camera that has no direction, or no up, is mended, and the fault comes with it.
+    /// From nine numbers. A camera that has no direction, or no up, is mended, and the fault comes
+    /// with it.
     pub fn from_numbers(numbers: [f32; 9]) -> (Self, Option<&'static str>) {
         let [eye, center, up] = [0, 3, 6].map(|at| Vec3::from_slice(&numbers[at..]));
         let Some(forward) = (center - eye).try_normalize() else {
             return (
-                Self { eye, center: eye - Vec3::Z, up: Vec3::Y },
+                Self {
+                    eye,
+                    center: eye - Vec3::Z,
+                    up: Vec3::Y,
+                },
                 Some("the eye is at the point that it looks at"),
             );
         };
         if forward.cross(up.normalize_or_zero()).length() < 1e-6 {
-            let up = if forward.y.abs() > 0.9 { Vec3::NEG_Z } else { Vec3::Y };
-            return (Self { eye, center, up }, Some("the up vector is zero, or lies along the line of sight"));
+            let up = if forward.y.abs() > 0.9 {
+                Vec3::NEG_Z
+            } else {
+                Vec3::Y
+            };
+            return (
+                Self { eye, center, up },
+                Some("the up vector is zero, or lies along the line of sight"),
+            );
         }
         (Self { eye, center, up }, None)
     }
@@ -307,10 +328,18 @@ impl LookAt {
 }
 
 impl Scene {
-    /// The draw whose camera the user moves: the first into the frame that has a `LookAt`, else the first there is.
+    /// The draw whose camera the user moves: the first into the frame that has a `LookAt`, else the
+    /// first there is.
     pub fn main_draw(&self) -> Option<&Draw> {
-        let aimed = || self.draws.iter().filter(|draw| draw.state.look_at.is_some());
-        aimed().find(|draw| draw.to_frame).or_else(|| aimed().next()).or(self.draws.first())
+        let aimed = || {
+            self.draws
+                .iter()
+                .filter(|draw| draw.state.look_at.is_some())
+        };
+        aimed()
+            .find(|draw| draw.to_frame)
+            .or_else(|| aimed().next())
+            .or(self.draws.first())
     }
 
     /// What the frame shows where nothing is drawn.

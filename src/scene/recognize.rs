@@ -1,4 +1,5 @@
-//! Tells a scene from any other file, so that nothing else is ever loaded as one, or has a `Case` added to it.
+//! Tells a scene from any other file, so that nothing else is ever loaded as one, or has a `Case`
+//! added to it.
 
 use std::{path::Path, sync::Arc};
 
@@ -25,11 +26,13 @@ pub(super) fn require_scene(path: &Path, text: &str) -> Result<()> {
     let name = path.display();
     if holds_glsl(text) {
         let problem = Diagnostic::new(Code::BadFile, format!("`{name}` is a shader, not a scene"));
-        return Err(problem.help("name a .glib file that uses it; `tesslab new DIR` makes one to start from"));
+        return Err(problem
+            .help("name a .glib file that uses it; `tesslab new DIR` makes one to start from"));
     }
     if !holds_commands(text) {
         let problem = Diagnostic::new(Code::BadFile, format!("`{name}` is not a scene"));
-        return Err(problem.help("name a .glib file, or give this one that ending if it is meant as a scene"));
+        return Err(problem
+            .help("name a .glib file, or give this one that ending if it is meant as a scene"));
     }
     Ok(())
 }
@@ -41,7 +44,8 @@ pub fn is_scene_or_shader(source: &Source) -> bool {
 }
 
 fn holds_glsl(text: &str) -> bool {
-    text.lines().any(is_version_directive) || lexer::commands(text).any(|words| is_glsl_statement(&words))
+    text.lines().any(is_version_directive)
+        || lexer::commands(text).any(|words| is_glsl_statement(&words))
 }
 
 /// To a scene this is a comment, so it has to be looked for in the raw line.
@@ -60,7 +64,8 @@ fn is_glsl_statement(words: &[&str]) -> bool {
     shader::starts_declaration(words[0]) && has_code_punctuation
 }
 
-/// Any prose has a line that starts with a word like `Scale` or `Clear`, so a third of the lines must be commands.
+/// Any prose has a line that starts with a word like `Scale` or `Clear`, so a third of the lines
+/// must be commands.
 fn holds_commands(text: &str) -> bool {
     let mut lines = 0;
     let mut known = 0;

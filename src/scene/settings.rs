@@ -16,7 +16,10 @@ const HOST_NAMES: &[(&str, Bound)] = &[
     ("@Projection", Bound::Host(Host::Projection)),
     ("@ModelView", Bound::Host(Host::ModelView)),
     ("@ViewProjection", Bound::Host(Host::ViewProjection)),
-    ("@ModelViewProjection", Bound::Host(Host::ModelViewProjection)),
+    (
+        "@ModelViewProjection",
+        Bound::Host(Host::ModelViewProjection),
+    ),
     ("@NormalMatrix", Bound::Host(Host::NormalMatrix)),
     ("@TextureMatrix", Bound::Host(Host::TextureMatrix)),
     ("@Eye", Bound::Host(Host::Eye)),
@@ -33,16 +36,22 @@ const HOST_NAMES: &[(&str, Bound)] = &[
 
 /// What `@Name` stands for.
 pub fn host(word: &str) -> Result<Bound> {
-    let found = HOST_NAMES.iter().find(|(name, _)| name.eq_ignore_ascii_case(word));
+    let found = HOST_NAMES
+        .iter()
+        .find(|(name, _)| name.eq_ignore_ascii_case(word));
     found.map(|(_, bound)| bound.clone()).ok_or_else(|| {
         let names: Vec<&str> = HOST_NAMES.iter().map(|(name, _)| *name).collect();
-        Diagnostic::new(Code::BadArgument, format!("`{word}` is not a value that tesslab supplies"))
-            .help(format!("use one of: {}", names.join(", ")))
-            .suggest(word, names)
+        Diagnostic::new(
+            Code::BadArgument,
+            format!("`{word}` is not a value that tesslab supplies"),
+        )
+        .help(format!("use one of: {}", names.join(", ")))
+        .suggest(word, names)
     })
 }
 
-/// Takes one value off the front of `words`, which must not be empty: a word, or everything in a pair of brackets.
+/// Takes one value off the front of `words`, which must not be empty: a word, or everything in a
+/// pair of brackets.
 pub fn take_value<'w, 'a>(reader: &mut Reader<'_>, words: &mut &'w [&'a str]) -> &'w [&'a str] {
     let first = words[0];
     let mut length = 1;
@@ -55,11 +64,18 @@ pub fn take_value<'w, 'a>(reader: &mut Reader<'_>, words: &mut &'w [&'a str]) ->
             }
             depth == 0
         });
-        let numbers = 1 + words[1..].iter().take_while(|word| lexer::number(word).is_some()).count();
+        let numbers = 1 + words[1..]
+            .iter()
+            .take_while(|word| lexer::number(word).is_some())
+            .count();
         length = closed.map_or(numbers, |at| at + 1);
         if closed.is_none() {
-            let problem = Diagnostic::new(Code::IgnoredText, format!("this `{first}` is never closed"));
-            reader.complain(first, problem.help(format!("end the value with `{}`", &CLOSERS[kind..=kind])));
+            let problem =
+                Diagnostic::new(Code::IgnoredText, format!("this `{first}` is never closed"));
+            reader.complain(
+                first,
+                problem.help(format!("end the value with `{}`", &CLOSERS[kind..=kind])),
+            );
         }
     }
     let (value, rest) = words.split_at(length);
@@ -71,22 +87,29 @@ fn starts_value(word: &str) -> bool {
     OPENERS.contains(word) || lexer::number(word).is_some()
 }
 
-/// Whether `words` start with a name and its value, and so cannot be the value of the name before them.
+/// Whether `words` start with a name and its value, and so cannot be the value of the name before
+/// them.
 fn starts_setting(words: &[&str]) -> bool {
-    let [name, value, ..] = words else { return false };
-    let is_name =
-        name.starts_with(|first: char| first.is_alphabetic() || first == '_') && lexer::number(name).is_none();
+    let [name, value, ..] = words else {
+        return false;
+    };
+    let is_name = name.starts_with(|first: char| first.is_alphabetic() || first == '_')
+        && lexer::number(name).is_none();
     is_name && starts_value(value)
 }
 
-/// How many of `words` go on with the name that `first` starts, as in `uLights[1].tint[2]`: the indices and members that
-/// touch it. Brackets that no value follows are the value.
+/// How many of `words` go on with the name that `first` starts, as in `uLights[1].tint[2]`: the
+/// indices and members that touch it. Brackets that no value follows are the value.
 fn name_parts(reader: &Reader<'_>, first: &str, words: &[&str]) -> usize {
     let mut parts = 0;
     loop {
         let length = match words[parts..] {
             ["[", _, "]", next, ..] if starts_value(next) || next.starts_with(['.', '@', '=']) => 3,
-            [member, ..] if parts > 0 && member.starts_with('.') && lexer::number(member).is_none() => 1,
+            [member, ..]
+                if parts > 0 && member.starts_with('.') && lexer::number(member).is_none() =>
+            {
+                1
+            }
             _ => return parts,
         };
 
@@ -100,7 +123,10 @@ fn name_parts(reader: &Reader<'_>, first: &str, words: &[&str]) -> usize {
 }
 
 /// Splits `words` into names and their values, reporting what is neither.
-pub fn pairs<'w, 'a>(reader: &mut Reader<'a>, mut words: &'w [&'a str]) -> Vec<(&'a str, &'w [&'a str])> {
+pub fn pairs<'w, 'a>(
+    reader: &mut Reader<'a>,
+    mut words: &'w [&'a str],
+) -> Vec<(&'a str, &'w [&'a str])> {
     let mut found = Vec::new();
     while let Some((&first, rest)) = words.split_first() {
         words = rest;
@@ -108,9 +134,14 @@ pub fn pairs<'w, 'a>(reader: &mut Reader<'a>, mut words: &'w [&'a str]) -> Vec<(
             continue;
         }
         if lexer::is_bracket(first) || lexer::number(first).is_some() {
-            let problem =
-                Diagnostic::new(Code::IgnoredText, format!("`{first}` belongs to no setting, and is ignored"));
-            reader.complain(first, problem.help("a setting is a name and then its value, as in `uLevel <1 4 64>`"));
+            let problem = Diagnostic::new(
+                Code::IgnoredText,
+                format!("`{first}` belongs to no setting, and is ignored"),
+            );
+            reader.complain(
+                first,
+                problem.help("a setting is a name and then its value, as in `uLevel <1 4 64>`"),
+            );
             continue;
         }
         let mut name = unquoted(first);
@@ -121,13 +152,26 @@ pub fn pairs<'w, 'a>(reader: &mut Reader<'a>, mut words: &'w [&'a str]) -> Vec<(
         }
         words = words.strip_prefix(&["="]).unwrap_or(words);
         if words.is_empty() || starts_setting(words) {
-            let problem = Diagnostic::new(Code::IgnoredText, format!("`{name}` has no value, and is ignored"));
-            reader.complain(first, problem.help(format!("give it one, as in `{name} 0.5`")));
+            let problem = Diagnostic::new(
+                Code::IgnoredText,
+                format!("`{name}` has no value, and is ignored"),
+            );
+            reader.complain(
+                first,
+                problem.help(format!("give it one, as in `{name} 0.5`")),
+            );
             continue;
         }
         // Several bare numbers are a vector without its brackets.
-        let bare = words.iter().take_while(|word| lexer::number(word).is_some()).count();
-        let value = if bare > 1 { words.split_off(..bare).unwrap_or_default() } else { take_value(reader, &mut words) };
+        let bare = words
+            .iter()
+            .take_while(|word| lexer::number(word).is_some())
+            .count();
+        let value = if bare > 1 {
+            words.split_off(..bare).unwrap_or_default()
+        } else {
+            take_value(reader, &mut words)
+        };
         found.push((name, value));
     }
     found
@@ -135,10 +179,15 @@ pub fn pairs<'w, 'a>(reader: &mut Reader<'a>, mut words: &'w [&'a str]) -> Vec<(
 
 /// The words of a drop-down, `(a b c)`.
 pub fn choices(value: &[&str]) -> Result<Vec<String>> {
-    let words: Vec<String> = value.iter().filter(|word| !lexer::is_bracket(word)).map(|w| unquoted(w).into()).collect();
+    let words: Vec<String> = value
+        .iter()
+        .filter(|word| !lexer::is_bracket(word))
+        .map(|w| unquoted(w).into())
+        .collect();
     if words.is_empty() {
         return Err(
-            Diagnostic::new(Code::BadArgument, "this drop-down has no choices").help("list them, as in `(a b c)`")
+            Diagnostic::new(Code::BadArgument, "this drop-down has no choices")
+                .help("list them, as in `(a b c)`"),
         );
     }
     Ok(words)
@@ -155,10 +204,19 @@ pub fn control(reader: &mut Reader<'_>, value: &[&str]) -> Result<(Control, Vec<
         reader.doubles(value, if value[0] == "[" { 2 } else { 0 })
     };
     Ok(match (value[0], &numbers[..]) {
-        ("<", [] | [_]) => (Control::Checkbox, vec![numbers.first().copied().unwrap_or_default()]),
+        ("<", [] | [_]) => (
+            Control::Checkbox,
+            vec![numbers.first().copied().unwrap_or_default()],
+        ),
         ("<", &[first, start, ref rest @ ..]) => {
             let last = rest.first().copied().unwrap_or(start);
-            (Control::Slider { least: first.min(last), greatest: first.max(last) }, vec![start])
+            (
+                Control::Slider {
+                    least: first.min(last),
+                    greatest: first.max(last),
+                },
+                vec![start],
+            )
         }
         ("{", _) => {
             numbers.resize(numbers.len().max(3), 0.0);
@@ -172,10 +230,21 @@ pub fn control(reader: &mut Reader<'_>, value: &[&str]) -> Result<(Control, Vec<
 
 /// One pair of a `Case` line.
 pub fn assignment(reader: &mut Reader<'_>, name: &str, value: &[&str]) -> Assignment {
-    let words: Vec<&str> = value.iter().copied().filter(|word| !lexer::is_bracket(word)).collect();
+    let words: Vec<&str> = value
+        .iter()
+        .copied()
+        .filter(|word| !lexer::is_bracket(word))
+        .collect();
     if words.len() > 1 {
         reader.doubles(&words, if value[0] == "[" { 2 } else { 0 });
     }
-    let words = if value[0] == "<" && words.len() == 3 { &words[1..2] } else { &words[..] };
-    Assignment { name: name.into(), words: words.iter().map(|word| unquoted(word).into()).collect() }
+    let words = if value[0] == "<" && words.len() == 3 {
+        &words[1..2]
+    } else {
+        &words[..]
+    };
+    Assignment {
+        name: name.into(),
+        words: words.iter().map(|word| unquoted(word).into()).collect(),
+    }
 }

@@ -13,7 +13,8 @@ use crate::{
     session::{Session, Workshop},
 };
 
-/// The scene's levels are outer 2, 3, 2 and 5, and inner 4 and 6. These are a patch's inner triangles and its ring.
+/// The scene's levels are outer 2, 3, 2 and 5, and inner 4 and 6. These are a patch's inner
+/// triangles and its ring.
 const TRIANGLES: u64 = 2 * 2 * 4 + 2 * (2 + 4) + (2 + 3 + 2 + 5);
 /// The inner grid's vertices, and those round the edge.
 const VERTICES: u64 = 3 * 5 + (2 + 3 + 2 + 5);
@@ -38,15 +39,27 @@ pub fn checks() -> Vec<Check> {
 }
 
 fn right_patch(session: &Session) -> Result<PatchFacts, Failure> {
-    session.probe().patch_facts(0, 1)?.ok_or_else(|| Failure("the second patch is not found".into()))
+    session
+        .probe()
+        .patch_facts(0, 1)?
+        .ok_or_else(|| Failure("the second patch is not found".into()))
 }
 
 fn levels(session: &Session) -> Result<(), Failure> {
-    expect("levels", right_patch(session)?.levels.0, [2.0, 3.0, 2.0, 5.0, 4.0, 6.0])
+    expect(
+        "levels",
+        right_patch(session)?.levels.0,
+        [2.0, 3.0, 2.0, 5.0, 4.0, 6.0],
+    )
 }
 
 fn control_points(session: &Session) -> Result<(), Failure> {
-    let corners = vec![vec3(0.0, -1.0, 0.0), vec3(1.0, -1.0, 0.0), vec3(1.0, 1.0, 0.0), vec3(0.0, 1.0, 0.0)];
+    let corners = vec![
+        vec3(0.0, -1.0, 0.0),
+        vec3(1.0, -1.0, 0.0),
+        vec3(1.0, 1.0, 0.0),
+        vec3(0.0, 1.0, 0.0),
+    ];
     expect("control points", right_patch(session)?.cage.points, corners)
 }
 
@@ -57,7 +70,11 @@ fn generated_vertices(session: &Session) -> Result<(), Failure> {
 }
 
 fn final_positions(session: &Session) -> Result<(), Failure> {
-    let in_view = session.probe().stats(0)?.triangle_pixels.map(|triangles| triangles.in_view);
+    let in_view = session
+        .probe()
+        .stats(0)?
+        .triangle_pixels
+        .map(|triangles| triangles.in_view);
     expect("triangles in view", in_view, Some(2 * TRIANGLES))
 }
 
@@ -72,8 +89,16 @@ fn outputs(session: &Session) -> Result<(), Failure> {
 
 fn picking(session: &Session) -> Result<(), Failure> {
     let probe = session.probe();
-    expect("the draw and patch right of the middle", probe.pick(Look::default(), [40, 32])?, Some((0, 1)))?;
-    expect("what is in the corner", probe.pick(Look::default(), [2, 2])?, None)
+    expect(
+        "the draw and patch right of the middle",
+        probe.pick(Look::default(), [40, 32])?,
+        Some((0, 1)),
+    )?;
+    expect(
+        "what is in the corner",
+        probe.pick(Look::default(), [2, 2])?,
+        None,
+    )
 }
 
 /// Each overlay's shaders compile, and those that always have something to show change the picture.
@@ -82,10 +107,19 @@ fn overlays(session: &Session) -> Result<(), Failure> {
     let frame = session.new_frame(0)?;
 
     for &overlay in Overlay::value_variants() {
-        session.probe().draw(&frame, Look { overlays: &[overlay], ..Look::default() })?;
+        session.probe().draw(
+            &frame,
+            Look {
+                overlays: &[overlay],
+                ..Look::default()
+            },
+        )?;
         session.renderer.device.check("drawing an overlay")?;
 
-        let may_be_unseen = matches!(overlay, Overlay::Cracks | Overlay::Labels | Overlay::Normals);
+        let may_be_unseen = matches!(
+            overlay,
+            Overlay::Cracks | Overlay::Labels | Overlay::Normals
+        );
         if !may_be_unseen && frame.read() == plain {
             return Err(Failure(format!("{overlay:?} shows nothing")));
         }
@@ -102,6 +136,10 @@ fn cracks(workshop: &mut Workshop) -> Verdict {
     };
 
     expect("findings where the patches agree", findings("0")?, vec![])?;
-    expect("findings where they do not", findings("1")?, vec!["crack-levels"])?;
+    expect(
+        "findings where they do not",
+        findings("1")?,
+        vec!["crack-levels"],
+    )?;
     Ok(String::new())
 }

@@ -1,8 +1,10 @@
-//! Each domain and spacing against the counts that follow from the OpenGL 4.0 specification, section 2.12.2.
+//! Each domain and spacing against the counts that follow from the OpenGL 4.0 specification,
+//! section 2.12.2.
 //!
-//! A quad whose inner levels are m and n has 2(m-2)(n-2) inner triangles, and in its outer ring one for each segment on
-//! either side of the ring. A triangle's ring of n segments a side is followed by one of n-2, down to a point or to one
-//! triangle. Isolines are as many lines as the first level, each cut as the second says.
+//! A quad whose inner levels are m and n has 2(m-2)(n-2) inner triangles, and in its outer ring one
+//! for each segment on either side of the ring. A triangle's ring of n segments a side is followed
+//! by one of n-2, down to a point or to one triangle. Isolines are as many lines as the first
+//! level, each cut as the second says.
 
 use super::{Check, Group, Verdict, expect, open_own};
 use crate::session::Workshop;
@@ -24,79 +26,167 @@ const LAYOUTS: [Layout; 12] = [
         domain: "triangles",
         spacing: "equal_spacing",
         cases: &[
-            Case { outer: "1 1 1 1", inner: "1 1", primitives: 1 },
-            Case { outer: "4 4 4 0", inner: "4 0", primitives: (12 + 6) + 6 },
-            Case { outer: "3 3 2 1", inner: "5 1", primitives: (8 + 9) + (9 + 3) + 1 },
-            Case { outer: "4 0 4 4", inner: "4 4", primitives: 0 },
+            Case {
+                outer: "1 1 1 1",
+                inner: "1 1",
+                primitives: 1,
+            },
+            Case {
+                outer: "4 4 4 0",
+                inner: "4 0",
+                primitives: (12 + 6) + 6,
+            },
+            Case {
+                outer: "3 3 2 1",
+                inner: "5 1",
+                primitives: (8 + 9) + (9 + 3) + 1,
+            },
+            Case {
+                outer: "4 0 4 4",
+                inner: "4 4",
+                primitives: 0,
+            },
         ],
     },
     Layout {
         domain: "triangles",
         spacing: "fractional_even_spacing",
-        cases: &[Case { outer: "2.5 2.5 2.5 1", inner: "2.5 1", primitives: (12 + 6) + 6 }],
+        cases: &[Case {
+            outer: "2.5 2.5 2.5 1",
+            inner: "2.5 1",
+            primitives: (12 + 6) + 6,
+        }],
     },
     Layout {
         domain: "triangles",
         spacing: "fractional_odd_spacing",
-        cases: &[Case { outer: "3.5 3.5 3.5 1", inner: "3.5 1", primitives: (15 + 9) + (9 + 3) + 1 }],
+        cases: &[Case {
+            outer: "3.5 3.5 3.5 1",
+            inner: "3.5 1",
+            primitives: (15 + 9) + (9 + 3) + 1,
+        }],
     },
     Layout {
         domain: "triangles",
         spacing: "point_mode",
-        cases: &[Case { outer: "4 4 4 1", inner: "4 1", primitives: 12 + 6 + 1 }],
+        cases: &[Case {
+            outer: "4 4 4 1",
+            inner: "4 1",
+            primitives: 12 + 6 + 1,
+        }],
     },
     Layout {
         domain: "quads",
         spacing: "equal_spacing",
         cases: &[
-            Case { outer: "1 1 1 1", inner: "1 1", primitives: 2 },
-            Case { outer: "3 5 3 5", inner: "9 7", primitives: 2 * 7 * 5 + 2 * (7 + 5) + 16 },
-            Case { outer: "2 3 2 4", inner: "1 1", primitives: 2 + 3 + 2 + 4 },
-            Case { outer: "5.3 5.3 5.3 5.3", inner: "5.3 5.3", primitives: 2 * 6 * 6 },
-            Case { outer: "64 64 64 64", inner: "64 64", primitives: 2 * 64 * 64 },
-            Case { outer: "4 4 4 -1", inner: "4 4", primitives: 0 },
+            Case {
+                outer: "1 1 1 1",
+                inner: "1 1",
+                primitives: 2,
+            },
+            Case {
+                outer: "3 5 3 5",
+                inner: "9 7",
+                primitives: 2 * 7 * 5 + 2 * (7 + 5) + 16,
+            },
+            Case {
+                outer: "2 3 2 4",
+                inner: "1 1",
+                primitives: 2 + 3 + 2 + 4,
+            },
+            Case {
+                outer: "5.3 5.3 5.3 5.3",
+                inner: "5.3 5.3",
+                primitives: 2 * 6 * 6,
+            },
+            Case {
+                outer: "64 64 64 64",
+                inner: "64 64",
+                primitives: 2 * 64 * 64,
+            },
+            Case {
+                outer: "4 4 4 -1",
+                inner: "4 4",
+                primitives: 0,
+            },
         ],
     },
     Layout {
         domain: "quads",
         spacing: "fractional_even_spacing",
         cases: &[
-            Case { outer: "4.2 4.2 4.2 4.2", inner: "4.2 4.2", primitives: 2 * 6 * 6 },
-            Case { outer: "1 1 1 1", inner: "1 1", primitives: 2 * 2 * 2 },
+            Case {
+                outer: "4.2 4.2 4.2 4.2",
+                inner: "4.2 4.2",
+                primitives: 2 * 6 * 6,
+            },
+            Case {
+                outer: "1 1 1 1",
+                inner: "1 1",
+                primitives: 2 * 2 * 2,
+            },
         ],
     },
     Layout {
         domain: "quads",
         spacing: "fractional_odd_spacing",
         cases: &[
-            Case { outer: "5.3 5.3 5.3 5.3", inner: "5.3 5.3", primitives: 2 * 7 * 7 },
-            Case { outer: "63 63 63 63", inner: "63 63", primitives: 2 * 63 * 63 },
+            Case {
+                outer: "5.3 5.3 5.3 5.3",
+                inner: "5.3 5.3",
+                primitives: 2 * 7 * 7,
+            },
+            Case {
+                outer: "63 63 63 63",
+                inner: "63 63",
+                primitives: 2 * 63 * 63,
+            },
         ],
     },
     Layout {
         domain: "quads",
         spacing: "point_mode",
-        cases: &[Case { outer: "4 4 4 4", inner: "4 4", primitives: 5 * 5 }],
+        cases: &[Case {
+            outer: "4 4 4 4",
+            inner: "4 4",
+            primitives: 5 * 5,
+        }],
     },
     Layout {
         domain: "isolines",
         spacing: "equal_spacing",
-        cases: &[Case { outer: "3 4 0 0", inner: "0 0", primitives: 3 * 4 }],
+        cases: &[Case {
+            outer: "3 4 0 0",
+            inner: "0 0",
+            primitives: 3 * 4,
+        }],
     },
     Layout {
         domain: "isolines",
         spacing: "fractional_even_spacing",
-        cases: &[Case { outer: "2.5 4.5 1 1", inner: "1 1", primitives: 3 * 6 }],
+        cases: &[Case {
+            outer: "2.5 4.5 1 1",
+            inner: "1 1",
+            primitives: 3 * 6,
+        }],
     },
     Layout {
         domain: "isolines",
         spacing: "fractional_odd_spacing",
-        cases: &[Case { outer: "3.5 5.5 1 1", inner: "1 1", primitives: 4 * 7 }],
+        cases: &[Case {
+            outer: "3.5 5.5 1 1",
+            inner: "1 1",
+            primitives: 4 * 7,
+        }],
     },
     Layout {
         domain: "isolines",
         spacing: "point_mode",
-        cases: &[Case { outer: "3 4 1 1", inner: "1 1", primitives: 3 * 5 }],
+        cases: &[Case {
+            outer: "3 4 1 1",
+            inner: "1 1",
+            primitives: 3 * 5,
+        }],
     },
 ];
 
@@ -110,10 +200,21 @@ pub fn checks() -> Vec<Check> {
 
 fn count(workshop: &mut Workshop, layout: &Layout) -> Verdict {
     for case in layout.cases {
-        let settings =
-            [("DOMAIN", layout.domain), ("SPACING", layout.spacing), ("uOuter", case.outer), ("uInner", case.inner)];
+        let settings = [
+            ("DOMAIN", layout.domain),
+            ("SPACING", layout.spacing),
+            ("uOuter", case.outer),
+            ("uInner", case.inner),
+        ];
         let (_, counts) = open_own(workshop, "counts", &settings)?.render()?;
-        expect(&format!("primitives at outer {} and inner {}", case.outer, case.inner), counts[0], case.primitives)?;
+        expect(
+            &format!(
+                "primitives at outer {} and inner {}",
+                case.outer, case.inner
+            ),
+            counts[0],
+            case.primitives,
+        )?;
     }
     Ok(String::new())
 }

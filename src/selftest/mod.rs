@@ -1,4 +1,5 @@
-//! Proves on the driver at hand what tesslab relies on. The scenes are in the `selftest` folder, and are embedded.
+//! Proves on the driver at hand what tesslab relies on. The scenes are in the `selftest` folder,
+//! and are embedded.
 
 mod captures;
 mod counts;
@@ -24,7 +25,10 @@ pub struct Failure(String);
 
 impl From<Diagnostic> for Failure {
     fn from(problem: Diagnostic) -> Self {
-        let place = problem.span.map(|span| format!("{}: ", span.brief())).unwrap_or_default();
+        let place = problem
+            .span
+            .map(|span| format!("{}: ", span.brief()))
+            .unwrap_or_default();
         Self(format!("{place}{}", problem.message.replace('\n', " ")))
     }
 }
@@ -61,56 +65,101 @@ pub struct Check {
 }
 
 impl Check {
-    fn new(group: Group, name: impl Into<String>, run: impl Fn(&mut Workshop) -> Verdict + 'static) -> Self {
-        Self { group, name: name.into(), run: Box::new(run) }
+    fn new(
+        group: Group,
+        name: impl Into<String>,
+        run: impl Fn(&mut Workshop) -> Verdict + 'static,
+    ) -> Self {
+        Self {
+            group,
+            name: name.into(),
+            run: Box::new(run),
+        }
     }
 }
 
 /// Every check, in the same order in every process.
 pub fn checks() -> Vec<Check> {
-    let green = |group: Group, name: &'static str| Check::new(group, name, move |workshop| is_green(workshop, name));
+    let green = |group: Group, name: &'static str| {
+        Check::new(group, name, move |workshop| is_green(workshop, name))
+    };
 
     let mut checks = counts::checks();
     checks.extend(["uniform-block", "clip-distance"].map(|name| green(Group::Features, name)));
     checks.extend(captures::checks());
     for scene in gallery::scenes() {
-        checks.push(Check::new(Group::Gallery, scene.name, move |workshop| draws(workshop, scene.name)));
+        checks.push(Check::new(Group::Gallery, scene.name, move |workshop| {
+            draws(workshop, scene.name)
+        }));
     }
-    checks.extend(Quirks::default().list().map(|workaround| green(Group::Bugs, workaround.name)));
+    checks.extend(
+        Quirks::default()
+            .list()
+            .map(|workaround| green(Group::Bugs, workaround.name)),
+    );
     checks
 }
 
 /// Passes if `found` is `wanted`.
 fn expect<T: PartialEq + std::fmt::Debug>(what: &str, found: T, wanted: T) -> Result<(), Failure> {
-    if found == wanted { Ok(()) } else { Err(Failure(format!("{what}: {found:?}, not {wanted:?}"))) }
+    if found == wanted {
+        Ok(())
+    } else {
+        Err(Failure(format!("{what}: {found:?}, not {wanted:?}")))
+    }
 }
 
 fn open(workshop: &mut Workshop, path: &Path, request: &Request) -> Result<Session, Failure> {
     let mut report = Report::default();
     let session = workshop.open(path, request, &mut report);
     session.ok_or_else(|| {
-        let error = report.iter().find(|problem| problem.severity() == Severity::Error);
-        error.map_or_else(|| Failure("it does not load".into()), |problem| problem.clone().into())
+        let error = report
+            .iter()
+            .find(|problem| problem.severity() == Severity::Error);
+        error.map_or_else(
+            || Failure("it does not load".into()),
+            |problem| problem.clone().into(),
+        )
     })
 }
 
 /// One of the self-test's own scenes, with some settings changed.
-fn open_own(workshop: &mut Workshop, name: &str, settings: &[(&str, &str)]) -> Result<Session, Failure> {
-    let assignments = settings.iter().map(|(name, value)| Assignment::new(name, value)).collect();
+fn open_own(
+    workshop: &mut Workshop,
+    name: &str,
+    settings: &[(&str, &str)],
+) -> Result<Session, Failure> {
+    let assignments = settings
+        .iter()
+        .map(|(name, value)| Assignment::new(name, value))
+        .collect();
     let path = gallery::path(&format!("selftest/{name}.glib"));
-    open(workshop, &path, &Request { assignments, ..Request::default() })
+    open(
+        workshop,
+        &path,
+        &Request {
+            assignments,
+            ..Request::default()
+        },
+    )
 }
 
 fn is_green(workshop: &mut Workshop, scene: &str) -> Verdict {
     let (picture, _) = open_own(workshop, scene, &[])?.render()?;
     match picture.pixels().filter(|&&pixel| pixel != GREEN).count() {
         0 => Ok(String::new()),
-        wrong => Err(Failure(format!("{wrong} of {} pixels are wrong", picture.pixels().len()))),
+        wrong => Err(Failure(format!(
+            "{wrong} of {} pixels are wrong",
+            picture.pixels().len()
+        ))),
     }
 }
 
 fn draws(workshop: &mut Workshop, scene: &str) -> Verdict {
-    let request = Request { size: Some(GALLERY_SIZE), ..Request::default() };
+    let request = Request {
+        size: Some(GALLERY_SIZE),
+        ..Request::default()
+    };
     let session = open(workshop, &gallery::scene_path(scene), &request)?;
 
     let (picture, counts) = session.render()?;

@@ -1,4 +1,5 @@
-//! Runs the checks in child processes, so that a driver that crashes or hangs costs one row of the table.
+//! Runs the checks in child processes, so that a driver that crashes or hangs costs one row of the
+//! table.
 
 use std::{io, time::Duration};
 
@@ -40,13 +41,20 @@ pub fn serve() -> io::Result<()> {
     child::serve(|index: usize| {
         let verdict = checks.get(index).map(|check| (check.run)(&mut workshop));
         match verdict.unwrap_or_else(|| Err(Failure("there is no such check".into()))) {
-            Ok(detail) => Reply { passed: true, detail },
-            Err(Failure(detail)) => Reply { passed: false, detail },
+            Ok(detail) => Reply {
+                passed: true,
+                detail,
+            },
+            Err(Failure(detail)) => Reply {
+                passed: false,
+                detail,
+            },
         }
     })
 }
 
-/// Asks the child in `slot`, which is started with `environment` if need be, and replaced if it gives no answer.
+/// Asks the child in `slot`, which is started with `environment` if need be, and replaced if it
+/// gives no answer.
 fn ask(slot: &mut Option<Child>, environment: &[(&str, &str)], index: usize) -> io::Result<Reply> {
     let mut child = match slot.take() {
         Some(child) => child,
@@ -61,11 +69,14 @@ fn ask(slot: &mut Option<Child>, environment: &[(&str, &str)], index: usize) -> 
         Err(Silence::TimedOut) => format!("no answer after {} s", PATIENCE.as_secs()),
         Err(Silence::Ended(how)) => format!("the process crashed: {how}"),
     };
-    Ok(Reply { passed: false, detail })
+    Ok(Reply {
+        passed: false,
+        detail,
+    })
 }
 
-/// Tries a known bug with no workarounds, and then as tesslab normally runs. Each try has a process to itself, since a
-/// bug may corrupt memory.
+/// Tries a known bug with no workarounds, and then as tesslab normally runs. Each try has a process
+/// to itself, since a bug may corrupt memory.
 fn try_bug(check: &Check, index: usize) -> io::Result<Row> {
     let bare = ask(&mut None, &[("TESSLAB_WORKAROUNDS", "off")], index)?;
     let usual = ask(&mut None, &[], index)?;
@@ -76,7 +87,13 @@ fn try_bug(check: &Check, index: usize) -> io::Result<Row> {
         (_, false) => format!("present, and not worked round: {}", usual.detail),
     };
     let present = Some(!bare.passed || !usual.passed);
-    Ok(Row { group: check.group.name(), name: check.name.clone(), passed: usual.passed, detail, present })
+    Ok(Row {
+        group: check.group.name(),
+        name: check.name.clone(),
+        passed: usual.passed,
+        detail,
+        present,
+    })
 }
 
 /// Runs every check. `starting` is told of each as it begins.
@@ -91,7 +108,13 @@ pub fn run_all(checks: &[Check], mut starting: impl FnMut(&Check)) -> io::Result
         }
 
         let Reply { passed, detail } = ask(&mut child, &[], index)?;
-        rows.push(Row { group: check.group.name(), name: check.name.clone(), passed, detail, present: None });
+        rows.push(Row {
+            group: check.group.name(),
+            name: check.name.clone(),
+            passed,
+            detail,
+            present: None,
+        });
     }
     Ok(rows)
 }

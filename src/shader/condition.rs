@@ -46,15 +46,21 @@ pub fn apply(operator: &str, a: i64, b: i64) -> Option<i64> {
     })
 }
 
-/// A value, or `None` after a division by zero, which only matters if `&&` or `||` gets as far as it.
+/// A value, or `None` after a division by zero, which only matters if `&&` or `||` gets as far as
+/// it.
 type Value = Option<i64>;
 
 fn operand(tokens: &mut &[Token], depth: u64) -> Option<Value> {
-    let token = tokens.split_off_first().filter(|_| depth < limits::NESTING.most)?;
+    let token = tokens
+        .split_off_first()
+        .filter(|_| depth < limits::NESTING.most)?;
     Some(match &*token.text {
         "(" => {
             let value = expression(tokens, 0, depth + 1)?;
-            tokens.split_off_first().filter(|closer| closer.is(")")).map(|_| value)?
+            tokens
+                .split_off_first()
+                .filter(|closer| closer.is(")"))
+                .map(|_| value)?
         }
         "+" => operand(tokens, depth + 1)?,
         "-" => operand(tokens, depth + 1)?.map(i64::wrapping_neg),
@@ -67,14 +73,19 @@ fn operand(tokens: &mut &[Token], depth: u64) -> Option<Value> {
 
 fn expression(tokens: &mut &[Token], above: u8, depth: u64) -> Option<Value> {
     let mut left = operand(tokens, depth)?;
-    while let Some(binding) = tokens.first().and_then(|next| precedence(&next.text)).filter(|&binding| binding > above)
+    while let Some(binding) = tokens
+        .first()
+        .and_then(|next| precedence(&next.text))
+        .filter(|&binding| binding > above)
     {
         let operator = &*tokens.split_off_first()?.text;
         let right = expression(tokens, binding, depth + 1)?;
         left = match (operator, left) {
             ("&&", Some(0)) => Some(0),
             ("||", Some(value)) if value != 0 => Some(1),
-            _ => left.zip(right).and_then(|(left, right)| apply(operator, left, right)),
+            _ => left
+                .zip(right)
+                .and_then(|(left, right)| apply(operator, left, right)),
         };
     }
     Some(left)

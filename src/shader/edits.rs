@@ -1,4 +1,5 @@
-//! Changes to a stage's tokens, kept apart from them so that every token still knows where it came from.
+//! Changes to a stage's tokens, kept apart from them so that every token still knows where it came
+//! from.
 
 use std::ops::Range;
 
@@ -28,7 +29,15 @@ impl Edits {
     }
 
     pub fn remove(&mut self, tokens: Range<usize>) {
-        self.0.extend(tokens.map(|token| (token, Edit { text: Some(String::new()), ..Edit::default() })));
+        self.0.extend(tokens.map(|token| {
+            (
+                token,
+                Edit {
+                    text: Some(String::new()),
+                    ..Edit::default()
+                },
+            )
+        }));
     }
 
     /// Puts text before a token, outside whatever is there already.

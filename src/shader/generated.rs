@@ -1,5 +1,5 @@
-//! What translation adds to a shader. Declarations stay typed until the shader is written out, so a later step can ask
-//! what an earlier one declared.
+//! What translation adds to a shader. Declarations stay typed until the shader is written out, so a
+//! later step can ask what an earlier one declared.
 
 use std::{fmt, rc::Rc};
 
@@ -22,19 +22,36 @@ pub struct GeneratedVariable {
 
 impl GeneratedVariable {
     pub fn new(storage: Storage, ty: Type, name: impl Into<String>) -> Self {
-        Self { name: name.into(), ty, length: None, storage, location: None, interpolation: None, value: None }
+        Self {
+            name: name.into(),
+            ty,
+            length: None,
+            storage,
+            location: None,
+            interpolation: None,
+            value: None,
+        }
     }
 
     pub fn array(self, length: impl ToString) -> Self {
-        Self { length: Some(length.to_string()), ..self }
+        Self {
+            length: Some(length.to_string()),
+            ..self
+        }
     }
 
     pub fn at_location(self, location: u32) -> Self {
-        Self { location: Some(location), ..self }
+        Self {
+            location: Some(location),
+            ..self
+        }
     }
 
     pub fn starting_as(self, value: impl ToString) -> Self {
-        Self { value: Some(value.to_string()), ..self }
+        Self {
+            value: Some(value.to_string()),
+            ..self
+        }
     }
 }
 
@@ -46,7 +63,13 @@ impl fmt::Display for GeneratedVariable {
         if let Some(interpolation) = &self.interpolation {
             write!(out, "{interpolation} ")?;
         }
-        write!(out, "{} {} {}", self.storage.keyword(), self.ty.name(), self.name)?;
+        write!(
+            out,
+            "{} {} {}",
+            self.storage.keyword(),
+            self.ty.name(),
+            self.name
+        )?;
         if let Some(length) = &self.length {
             write!(out, "[{length}]")?;
         }
@@ -80,7 +103,12 @@ impl fmt::Display for Declaration {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Variable(variable) => variable.fmt(out),
-            Self::Block { storage, name, members, instance } => {
+            Self::Block {
+                storage,
+                name,
+                members,
+                instance,
+            } => {
                 write!(out, "{} {name} {{", storage.keyword())?;
                 for member in members {
                     write!(out, " {member}")?;
@@ -110,10 +138,12 @@ impl Generated {
 
     /// Those that are declared outside any block.
     pub fn variables(&self) -> impl Iterator<Item = &GeneratedVariable> {
-        self.declarations.iter().filter_map(|declaration| match declaration {
-            Declaration::Variable(variable) => Some(variable),
-            _ => None,
-        })
+        self.declarations
+            .iter()
+            .filter_map(|declaration| match declaration {
+                Declaration::Variable(variable) => Some(variable),
+                _ => None,
+            })
     }
 
     pub fn variable(&self, name: &str) -> Option<&GeneratedVariable> {

@@ -1,4 +1,5 @@
-//! The locations of a vertex shader's inputs. A linker may put an input that has none anywhere, so tesslab binds each.
+//! The locations of a vertex shader's inputs. A linker may put an input that has none anywhere, so
+//! tesslab binds each.
 
 use super::{PREFIX, Unit, qualifiers::Storage};
 
@@ -18,8 +19,9 @@ fn location_bits(first: u32, count: u32) -> Option<u32> {
 }
 
 impl Unit {
-    /// Gives the lowest free locations to the inputs that it uses and does not place, in the order declared. The old
-    /// attributes come last. Any that do not fit are left to the linker, which may find that some are dead.
+    /// Gives the lowest free locations to the inputs that it uses and does not place, in the order
+    /// declared. The old attributes come last. Any that do not fit are left to the linker, which
+    /// may find that some are dead.
     pub(super) fn input_locations(&self) -> Vec<InputLocation> {
         let mut taken = 0;
         let mut unplaced = Vec::new();
@@ -31,24 +33,34 @@ impl Unit {
                 None => unplaced.push((&symbol.emitted, count)),
             }
         }
-        let old_attributes = self.generated.variables().filter(|variable| variable.storage == Storage::In);
+        let old_attributes = self
+            .generated
+            .variables()
+            .filter(|variable| variable.storage == Storage::In);
         unplaced.extend(old_attributes.map(|variable| (&variable.name, 1)));
 
         let mut locations = Vec::new();
         for (name, count) in unplaced {
-            let candidates = (0..PROMISED_LOCATIONS).filter_map(|first| Some((first, location_bits(first, count)?)));
-            let Some((location, bits)) = candidates.into_iter().find(|(_, bits)| bits & taken == 0) else {
+            let candidates = (0..PROMISED_LOCATIONS)
+                .filter_map(|first| Some((first, location_bits(first, count)?)));
+            let Some((location, bits)) = candidates.into_iter().find(|(_, bits)| bits & taken == 0)
+            else {
                 return Vec::new();
             };
             taken |= bits;
-            locations.push(InputLocation { name: name.replace('$', PREFIX), location });
+            locations.push(InputLocation {
+                name: name.replace('$', PREFIX),
+                location,
+            });
         }
         locations
     }
 
     /// The location that the user gave an input, if any.
     pub fn declared_location(&self, input: &str) -> Option<i64> {
-        let (variable, _) = self.declared(Storage::In).find(|(_, symbol)| &*symbol.name == input)?;
+        let (variable, _) = self
+            .declared(Storage::In)
+            .find(|(_, symbol)| &*symbol.name == input)?;
         variable.qualifiers.layout_value("location")
     }
 }

@@ -32,13 +32,17 @@ impl Token {
     }
 
     pub fn number(value: impl ToString, place: Place) -> Self {
-        Self { kind: Kind::Number, text: value.to_string().into(), place }
+        Self {
+            kind: Kind::Number,
+            text: value.to_string().into(),
+            place,
+        }
     }
 }
 
 const LONG_SYMBOLS: [&str; 22] = [
-    "<<=", ">>=", "++", "--", "<<", ">>", "<=", ">=", "==", "!=", "&&", "||", "^^", "+=", "-=", "*=", "/=", "%=", "&=",
-    "|=", "^=", "##",
+    "<<=", ">>=", "++", "--", "<<", ">>", "<=", ">=", "==", "!=", "&&", "||", "^^", "+=", "-=",
+    "*=", "/=", "%=", "&=", "|=", "^=", "##",
 ];
 
 fn is_name_byte(byte: u8) -> bool {
@@ -48,25 +52,37 @@ fn is_name_byte(byte: u8) -> bool {
 fn number_length(bytes: &[u8]) -> usize {
     let hexadecimal = matches!(bytes, [b'0', b'x' | b'X', ..]);
     let continues = |at: usize| {
-        let exponent_sign = matches!(bytes[at], b'+' | b'-') && matches!(bytes[at - 1], b'e' | b'E') && !hexadecimal;
+        let exponent_sign = matches!(bytes[at], b'+' | b'-')
+            && matches!(bytes[at - 1], b'e' | b'E')
+            && !hexadecimal;
         is_name_byte(bytes[at]) || bytes[at] == b'.' || exponent_sign
     };
-    (1..bytes.len()).find(|&at| !continues(at)).unwrap_or(bytes.len())
+    (1..bytes.len())
+        .find(|&at| !continues(at))
+        .unwrap_or(bytes.len())
 }
 
 /// The kind and length of what `text` starts with. Spaces and comments have no kind.
 fn scan(text: &str, first: char) -> (Option<Kind>, usize) {
     match text.as_bytes() {
         [b'/', b'/', ..] => (None, text.find('\n').unwrap_or(text.len())),
-        [b'/', b'*', ..] => text[2..].find("*/").map_or((Some(Kind::Stray), text.len()), |end| (None, end + 4)),
-        bytes @ ([b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..]) => (Some(Kind::Number), number_length(bytes)),
-        bytes if is_name_byte(bytes[0]) => {
-            (Some(Kind::Name), bytes.iter().take_while(|&&byte| is_name_byte(byte)).count())
+        [b'/', b'*', ..] => text[2..]
+            .find("*/")
+            .map_or((Some(Kind::Stray), text.len()), |end| (None, end + 4)),
+        bytes @ ([b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..]) => {
+            (Some(Kind::Number), number_length(bytes))
         }
+        bytes if is_name_byte(bytes[0]) => (
+            Some(Kind::Name),
+            bytes.iter().take_while(|&&byte| is_name_byte(byte)).count(),
+        ),
         _ if first.is_whitespace() || first == '\u{200b}' => (None, first.len_utf8()),
         _ if "+-*/%<>[](){}^|&~=!:;,?.#".contains(first) => (
             Some(Kind::Symbol),
-            LONG_SYMBOLS.iter().find(|symbol| text.starts_with(**symbol)).map_or(1, |symbol| symbol.len()),
+            LONG_SYMBOLS
+                .iter()
+                .find(|symbol| text.starts_with(**symbol))
+                .map_or(1, |symbol| symbol.len()),
         ),
         _ => (Some(Kind::Stray), first.len_utf8()),
     }
@@ -75,8 +91,11 @@ fn scan(text: &str, first: char) -> (Option<Kind>, usize) {
 /// The tokens of each line that has any. A comment or a backslash can make one line of several.
 pub fn lines(original: &str, file: usize) -> Vec<Vec<Token>> {
     // Where, in the joined text, each backslash and newline was taken out.
-    let joins: Vec<usize> =
-        original.match_indices("\\\n").enumerate().map(|(before, (at, _))| at - 2 * before).collect();
+    let joins: Vec<usize> = original
+        .match_indices("\\\n")
+        .enumerate()
+        .map(|(before, (at, _))| at - 2 * before)
+        .collect();
     let text = original.replace("\\\n", "");
     let (mut lines, mut line, mut at) = (Vec::new(), Vec::new(), 0);
     while let Some(first) = text[at..].chars().next() {
@@ -84,7 +103,11 @@ pub fn lines(original: &str, file: usize) -> Vec<Vec<Token>> {
         if let Some(kind) = kind {
             let start = at + 2 * joins.partition_point(|&join| join <= at);
             let end = at + length + 2 * joins.partition_point(|&join| join < at + length);
-            line.push(Token { kind, text: text[at..at + length].into(), place: Place { file, start, end } });
+            line.push(Token {
+                kind,
+                text: text[at..at + length].into(),
+                place: Place { file, start, end },
+            });
         } else if first == '\n' && !line.is_empty() {
             lines.push(std::mem::take(&mut line));
         }

@@ -12,15 +12,24 @@ use crate::diagnostic::{Code, Diagnostic, Report};
 
 pub(super) fn match_interfaces(units: &mut [Unit], report: &mut Report) {
     for index in 1..units.len() {
-        let ([earlier @ .., producer], [consumer, ..]) = units.split_at_mut(index) else { continue };
+        let ([earlier @ .., producer], [consumer, ..]) = units.split_at_mut(index) else {
+            continue;
+        };
         for input in 0..consumer.outline.variables.len() {
             match_input(earlier, producer, consumer, input, report);
         }
     }
 }
 
-/// `input` is an index into the consumer's variables, as `output` is into the producer's throughout this file.
-fn match_input(earlier: &[Unit], producer: &mut Unit, consumer: &mut Unit, input: usize, report: &mut Report) {
+/// `input` is an index into the consumer's variables, as `output` is into the producer's throughout
+/// this file.
+fn match_input(
+    earlier: &[Unit],
+    producer: &mut Unit,
+    consumer: &mut Unit,
+    input: usize,
+    report: &mut Report,
+) {
     let variable = &consumer.outline.variables[input];
     let symbol = consumer.symbol_of(input);
     if variable.qualifiers.storage != Storage::In || symbol.is_built_in() {
@@ -29,13 +38,20 @@ fn match_input(earlier: &[Unit], producer: &mut Unit, consumer: &mut Unit, input
 
     let source = source_of(variable, &symbol.name, producer);
     let is_in_block = variable.block.is_some();
-    let is_fed = source.is_some_and(|output| is_in_block || producer.symbol_of(output).is_written());
+    let is_fed =
+        source.is_some_and(|output| is_in_block || producer.symbol_of(output).is_written());
     let is_used = !symbol.uses.is_empty();
 
     // An input that the shader starts by assigning to is its scratch variable.
     if !is_fed && is_used && symbol.writes.first() != symbol.uses.first() {
-        let has_it = |unit: &&Unit| source.is_none() && source_of(variable, &symbol.name, unit).is_some();
-        report.push(unmatched(consumer, variable, producer, earlier.iter().rfind(has_it)));
+        let has_it =
+            |unit: &&Unit| source.is_none() && source_of(variable, &symbol.name, unit).is_some();
+        report.push(unmatched(
+            consumer,
+            variable,
+            producer,
+            earlier.iter().rfind(has_it),
+        ));
     }
     if is_in_block {
         return;
@@ -47,12 +63,26 @@ fn match_input(earlier: &[Unit], producer: &mut Unit, consumer: &mut Unit, input
         }
         return;
     };
-    let sent = Type { arrays: 0, ..producer.symbol_of(output).ty };
-    let is_misfit = sent.is_numeric() && sent != Type { arrays: 0, ..symbol.ty };
+    let sent = Type {
+        arrays: 0,
+        ..producer.symbol_of(output).ty
+    };
+    let is_misfit = sent.is_numeric()
+        && sent
+            != Type {
+                arrays: 0,
+                ..symbol.ty
+            };
 
     if is_fed && is_misfit && !is_used && consumer.is_before_core() {
-        let what = format!("`{}` is unused, and has another type in the {}", symbol.name, producer.stage.noun());
-        consumer.outline.note_leniency(variable.token, what, "remove it");
+        let what = format!(
+            "`{}` is unused, and has another type in the {}",
+            symbol.name,
+            producer.stage.noun()
+        );
+        consumer
+            .outline
+            .note_leniency(variable.token, what, "remove it");
         replace_with_zeros(consumer, input);
     } else if is_fed || (consumer.interpolates(symbol) && !is_misfit) {
         share_interpolation(producer, output, consumer, input);
@@ -66,9 +96,15 @@ impl Unit {
         &self.outline.symbols[self.outline.variables[variable].symbol]
     }
 
-    /// Whether it passes an input to `interpolateAtCentroid` or its kin, which take nothing but inputs.
+    /// Whether it passes an input to `interpolateAtCentroid` or its kin, which take nothing but
+    /// inputs.
     fn interpolates(&self, input: &Symbol) -> bool {
-        let is_argument = |&token: &usize| token >= 2 && self.code.tokens[token - 2].text.starts_with("interpolateAt");
+        let is_argument = |&token: &usize| {
+            token >= 2
+                && self.code.tokens[token - 2]
+                    .text
+                    .starts_with("interpolateAt")
+        };
         input.uses.iter().any(is_argument)
     }
 }
@@ -81,46 +117,71 @@ fn source_of(input: &Variable, name: &str, unit: &Unit) -> Option<usize> {
     };
     let place = |variable: &Variable| {
         let location = variable.qualifiers.layout_value("location")?;
-        Some((location, variable.qualifiers.layout_value("component").unwrap_or(0)))
+        Some((
+            location,
+            variable.qualifiers.layout_value("component").unwrap_or(0),
+        ))
     };
 
     let by_location = find(&|output| place(input).is_some() && place(output) == place(input));
     by_location.or_else(|| match &input.block {
         Some(_) => find(&|output| output.block == input.block),
-        None => find(&|output| output.block.is_none() && &*unit.outline.symbols[output.symbol].name == name),
+        None => find(&|output| {
+            output.block.is_none() && &*unit.outline.symbols[output.symbol].name == name
+        }),
     })
 }
 
 /// `skipped` is an earlier stage that does write it.
-fn unmatched(consumer: &Unit, input: &Variable, producer: &Unit, skipped: Option<&Unit>) -> Diagnostic {
-    let name = input.block.as_deref().unwrap_or(&consumer.outline.symbols[input.symbol].name);
+fn unmatched(
+    consumer: &Unit,
+    input: &Variable,
+    producer: &Unit,
+    skipped: Option<&Unit>,
+) -> Diagnostic {
+    let name = input
+        .block
+        .as_deref()
+        .unwrap_or(&consumer.outline.symbols[input.symbol].name);
     let problem = never_written(name, consumer, producer).at(&consumer.span(input.token));
     let writer = producer.stage.noun();
 
     if let Some(earlier) = skipped {
         let earlier = earlier.stage.noun();
-        return problem.help(format!("the {earlier} does, but values do not skip a stage: pass it on in the {writer}"));
+        return problem.help(format!(
+            "the {earlier} does, but values do not skip a stage: pass it on in the {writer}"
+        ));
     }
 
-    let outputs = producer.declared(Storage::Out).map(|(_, symbol)| &*symbol.name);
+    let outputs = producer
+        .declared(Storage::Out)
+        .map(|(_, symbol)| &*symbol.name);
     problem
-        .help(format!("declare it `out` in the {writer}, and give it a value there"))
+        .help(format!(
+            "declare it `out` in the {writer}, and give it a value there"
+        ))
         .suggest(name, outputs.filter(|other| *other != name))
 }
 
 pub(super) fn never_written(name: &str, consumer: &Unit, producer: &Unit) -> Diagnostic {
     let reader = consumer.stage.noun();
     let writer = producer.stage.noun();
-    Diagnostic::new(Code::UnmatchedInput, format!("the {reader} reads `{name}`, but the {writer} never writes it"))
+    Diagnostic::new(
+        Code::UnmatchedInput,
+        format!("the {reader} reads `{name}`, but the {writer} never writes it"),
+    )
 }
 
-/// Makes an input that nothing feeds an ordinary variable of zeros. Its value would be undefined, and some drivers would
-/// refuse to link.
+/// Makes an input that nothing feeds an ordinary variable of zeros. Its value would be undefined,
+/// and some drivers would refuse to link.
 fn replace_with_zeros(unit: &mut Unit, input: usize) {
     let variable = &mut unit.outline.variables[input];
     let symbol = &unit.outline.symbols[variable.symbol];
     let is_per_vertex = unit.stage != Stage::Fragment && !variable.qualifiers.patch;
-    let element = Type { arrays: 0, ..symbol.ty };
+    let element = Type {
+        arrays: 0,
+        ..symbol.ty
+    };
     if !element.is_numeric() || symbol.ty.arrays != u8::from(is_per_vertex) {
         return;
     }
@@ -133,18 +194,27 @@ fn replace_with_zeros(unit: &mut Unit, input: usize) {
         return;
     }
 
-    // Only an input has the length of its primitive; and `in vec3[] name` keeps its brackets in its type.
+    // Only an input has the length of its primitive; and `in vec3[] name` keeps its brackets in its
+    // type.
     let tokens = &unit.code.tokens;
-    let asks_length = symbol.uses.iter().any(|&token| tokens.get(token + 1).is_some_and(|next| next.is(".")));
+    let asks_length = symbol
+        .uses
+        .iter()
+        .any(|&token| tokens.get(token + 1).is_some_and(|next| next.is(".")));
     if !asks_length && !variable.array_tokens.is_empty() {
         variable.qualifiers = Qualifiers::default();
         unit.outline.edits.remove(variable.array_tokens.clone());
-        unit.outline.edits.append(variable.token, "[gl_MaxPatchVertices]");
-        unit.generated.at_start.push(format!("for (int $i = 0; $i < gl_MaxPatchVertices; ++$i) {name}[$i] = {zero};"));
+        unit.outline
+            .edits
+            .append(variable.token, "[gl_MaxPatchVertices]");
+        unit.generated.at_start.push(format!(
+            "for (int $i = 0; $i < gl_MaxPatchVertices; ++$i) {name}[$i] = {zero};"
+        ));
     }
 }
 
-/// Gives an output the interpolation of the input that it feeds, as GLSL 4.30 and later do by themselves.
+/// Gives an output the interpolation of the input that it feeds, as GLSL 4.30 and later do by
+/// themselves.
 fn share_interpolation(producer: &mut Unit, output: usize, consumer: &mut Unit, input: usize) {
     let sent = &mut producer.outline.variables[output].qualifiers.interpolation;
     let input = &mut consumer.outline.variables[input];
@@ -157,7 +227,8 @@ fn share_interpolation(producer: &mut Unit, output: usize, consumer: &mut Unit, 
         taken.clone_from(sent);
     }
 
-    let unless_smooth = |interpolation: &Option<Rc<str>>| interpolation.clone().filter(|word| &**word != "smooth");
+    let unless_smooth =
+        |interpolation: &Option<Rc<str>>| interpolation.clone().filter(|word| &**word != "smooth");
     if unless_smooth(sent) == unless_smooth(taken) {
         return;
     }
@@ -169,8 +240,13 @@ fn share_interpolation(producer: &mut Unit, output: usize, consumer: &mut Unit, 
 
     if consumer.version < 430 {
         let token = input.token;
-        let what =
-            format!("`{}` is interpolated one way here and another in the {}", symbol.name, producer.stage.noun());
-        consumer.outline.note_leniency(token, what, "give both the same qualifier");
+        let what = format!(
+            "`{}` is interpolated one way here and another in the {}",
+            symbol.name,
+            producer.stage.noun()
+        );
+        consumer
+            .outline
+            .note_leniency(token, what, "give both the same qualifier");
     }
 }

@@ -14,11 +14,16 @@ use crate::{
 pub type Fault = (Box<Diagnostic>, Place);
 
 pub fn fault(place: Place, message: impl Into<String>, help: &str) -> Fault {
-    (Box::new(Diagnostic::new(Code::GlslCompile, message).help(help)), place)
+    (
+        Box::new(Diagnostic::new(Code::GlslCompile, message).help(help)),
+        place,
+    )
 }
 
 pub fn within(limit: limits::Limit, amount: usize, place: Place) -> Result<(), Fault> {
-    limit.check(amount as f64).map_err(|problem| (Box::new(problem), place))
+    limit
+        .check(amount as f64)
+        .map_err(|problem| (Box::new(problem), place))
 }
 
 struct Macro {
@@ -59,7 +64,13 @@ impl Macros {
 
     pub fn define_text(&mut self, name: &str, text: &str) {
         let body = lexer::lines(text, 0).concat();
-        self.defined.insert(name.into(), Rc::new(Macro { parameters: None, body }));
+        self.defined.insert(
+            name.into(),
+            Rc::new(Macro {
+                parameters: None,
+                body,
+            }),
+        );
     }
 
     pub fn undefine(&mut self, name: &str) {
@@ -69,15 +80,37 @@ impl Macros {
     /// From what follows the name on a `#define` line.
     pub fn define(&mut self, name: &Token, mut body: &[Token]) -> Result<(), Fault> {
         let mut parameters = None;
-        if body.first().is_some_and(|first| first.is("(") && first.place.start == name.place.end) {
-            let unclosed =
-                || fault(name.place, "this macro's parameters have no `)`", "close the list on the same line");
-            let close = body.iter().position(|token| token.is(")")).ok_or_else(unclosed)?;
-            parameters =
-                Some(body[..close].iter().filter(|token| token.kind == Kind::Name).map(|t| t.text.clone()).collect());
+        if body
+            .first()
+            .is_some_and(|first| first.is("(") && first.place.start == name.place.end)
+        {
+            let unclosed = || {
+                fault(
+                    name.place,
+                    "this macro's parameters have no `)`",
+                    "close the list on the same line",
+                )
+            };
+            let close = body
+                .iter()
+                .position(|token| token.is(")"))
+                .ok_or_else(unclosed)?;
+            parameters = Some(
+                body[..close]
+                    .iter()
+                    .filter(|token| token.kind == Kind::Name)
+                    .map(|t| t.text.clone())
+                    .collect(),
+            );
             body = &body[close + 1..];
         }
-        self.defined.insert(name.text.clone(), Rc::new(Macro { parameters, body: body.to_vec() }));
+        self.defined.insert(
+            name.text.clone(),
+            Rc::new(Macro {
+                parameters,
+                body: body.to_vec(),
+            }),
+        );
         Ok(())
     }
 
@@ -91,22 +124,35 @@ impl Macros {
         loop {
             match input.pop_front()? {
                 Item::End(name) => drop(self.expanding.remove(&name)),
-                Item::Token(token) if self.expanding.contains(&token.text) => return Some(Item::Spent(token)),
+                Item::Token(token) if self.expanding.contains(&token.text) => {
+                    return Some(Item::Spent(token));
+                }
                 item => return Some(item),
             }
         }
     }
 
-    fn expand_items(&mut self, mut input: VecDeque<Item>, depth: usize) -> Result<Vec<Item>, Fault> {
+    fn expand_items(
+        &mut self,
+        mut input: VecDeque<Item>,
+        depth: usize,
+    ) -> Result<Vec<Item>, Fault> {
         let mut output = Vec::new();
         while let Some(item) = self.next(&mut input) {
-            let called = || input.iter().find_map(Item::token).is_some_and(|next| next.is("("));
+            let called = || {
+                input
+                    .iter()
+                    .find_map(Item::token)
+                    .is_some_and(|next| next.is("("))
+            };
             let found = if let Item::Token(name) = &item {
                 self.defined.get(&name.text).cloned().zip(Some(name))
             } else {
                 None
             };
-            let Some((definition, name)) = found.filter(|(found, _)| found.parameters.is_none() || called()) else {
+            let Some((definition, name)) =
+                found.filter(|(found, _)| found.parameters.is_none() || called())
+            else {
                 output.push(item);
                 continue;
             };
@@ -118,7 +164,10 @@ impl Macros {
             let expansion = self.substitute(name, &definition, &arguments, depth)?;
             self.expanding.insert(name.text.clone());
             input.push_front(Item::End(name.text.clone()));
-            expansion.into_iter().rev().for_each(|item| input.push_front(item));
+            expansion
+                .into_iter()
+                .rev()
+                .for_each(|item| input.push_front(item));
         }
         Ok(output)
     }
@@ -128,12 +177,22 @@ impl Macros {
         within(limits::SHADER_TOKENS, self.work, place)
     }
 
-    fn arguments(&mut self, name: &Token, wanted: usize, input: &mut VecDeque<Item>) -> Result<Vec<Vec<Item>>, Fault> {
+    fn arguments(
+        &mut self,
+        name: &Token,
+        wanted: usize,
+        input: &mut VecDeque<Item>,
+    ) -> Result<Vec<Vec<Item>>, Fault> {
         let (mut arguments, mut current, mut open) = (Vec::new(), Vec::new(), 0);
         self.next(input);
         loop {
-            let unclosed =
-                || fault(name.place, format!("the arguments of `{}` never end", name.text), "add the missing `)`");
+            let unclosed = || {
+                fault(
+                    name.place,
+                    format!("the arguments of `{}` never end", name.text),
+                    "add the missing `)`",
+                )
+            };
             let item = self.next(input).ok_or_else(unclosed)?;
             self.spend(1, name.place)?;
             match item.token().map_or("", |token| &token.text) {
@@ -149,8 +208,11 @@ impl Macros {
             arguments.push(current);
         }
         if arguments.len() != wanted {
-            let message =
-                format!("the macro `{}` takes {wanted} arguments, but is given {}", name.text, arguments.len());
+            let message = format!(
+                "the macro `{}` takes {wanted} arguments, but is given {}",
+                name.text,
+                arguments.len()
+            );
             return Err(fault(name.place, message, "match its `#define`"));
         }
         Ok(arguments)
@@ -168,19 +230,38 @@ impl Macros {
         for (at, token) in body.iter().enumerate().filter(|(_, token)| !token.is("##")) {
             let pastes = |at: usize| body.get(at).is_some_and(|token| token.is("##"));
             let joins_left = pastes(at.wrapping_sub(1));
-            let mut items = match parameters.iter().flatten().position(|parameter| *parameter == token.text) {
+            let mut items = match parameters
+                .iter()
+                .flatten()
+                .position(|parameter| *parameter == token.text)
+            {
                 Some(index) if joins_left || pastes(at + 1) => arguments[index].clone(),
-                Some(index) => self.expand_items(arguments[index].iter().cloned().collect(), depth + 1)?,
-                None => vec![Item::Token(Token { place: name.place, ..token.clone() })],
+                Some(index) => {
+                    self.expand_items(arguments[index].iter().cloned().collect(), depth + 1)?
+                }
+                None => vec![Item::Token(Token {
+                    place: name.place,
+                    ..token.clone()
+                })],
             };
             self.spend(items.len() + 1, name.place)?;
             let was_empty = items.is_empty();
             if joins_left && !left_is_empty && !was_empty {
                 let halves = [output.pop(), Some(items.remove(0))];
-                let joined: String = halves.iter().flatten().filter_map(Item::token).map(|half| &*half.text).collect();
+                let joined: String = halves
+                    .iter()
+                    .flatten()
+                    .filter_map(Item::token)
+                    .map(|half| &*half.text)
+                    .collect();
                 self.spend(joined.len(), name.place)?;
                 let tokens = lexer::lines(&joined, 0).concat();
-                output.extend(tokens.into_iter().map(|token| Item::Token(Token { place: name.place, ..token })));
+                output.extend(tokens.into_iter().map(|token| {
+                    Item::Token(Token {
+                        place: name.place,
+                        ..token
+                    })
+                }));
             }
             left_is_empty = was_empty && (left_is_empty || !joins_left);
             output.extend(items);

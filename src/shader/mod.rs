@@ -1,8 +1,10 @@
-//! GLSL in any dialect becomes core GLSL and a map back to the user's lines. Nothing here touches OpenGL.
+//! GLSL in any dialect becomes core GLSL and a map back to the user's lines. Nothing here touches
+//! OpenGL.
 //!
-//! A stage is preprocessed into tokens and parsed just far enough to know every name and most types. Each repair is
-//! then an edit to a token, so the user's text is never searched or substituted. In generated text `$` stands for
-//! `PREFIX`, which keeps tesslab's names apart from the user's.
+//! A stage is preprocessed into tokens and parsed just far enough to know every name and most
+//! types. Each repair is then an edit to a token, so the user's text is never searched or
+//! substituted. In generated text `$` stands for `PREFIX`, which keeps tesslab's names apart from
+//! the user's.
 
 mod checks;
 mod condition;
@@ -55,11 +57,23 @@ pub enum Stage {
 }
 
 impl Stage {
-    pub const ALL: [Self; 5] = [Self::Vertex, Self::Control, Self::Evaluation, Self::Geometry, Self::Fragment];
+    pub const ALL: [Self; 5] = [
+        Self::Vertex,
+        Self::Control,
+        Self::Evaluation,
+        Self::Geometry,
+        Self::Fragment,
+    ];
 
     /// The scene command that names its file.
     pub fn command(self) -> &'static str {
-        ["Vertex", "TessControl", "TessEvaluation", "Geometry", "Fragment"][self as usize]
+        [
+            "Vertex",
+            "TessControl",
+            "TessEvaluation",
+            "Geometry",
+            "Fragment",
+        ][self as usize]
     }
 
     /// Whether it is the control or the evaluation stage.
@@ -69,11 +83,21 @@ impl Stage {
 
     /// How a shader of this stage names its own output `built_in`.
     fn output_named(self, built_in: &str) -> String {
-        if self == Self::Control { format!("gl_out[gl_InvocationID].{built_in}") } else { built_in.to_owned() }
+        if self == Self::Control {
+            format!("gl_out[gl_InvocationID].{built_in}")
+        } else {
+            built_in.to_owned()
+        }
     }
 
     pub fn noun(self) -> &'static str {
-        ["vertex shader", "control shader", "evaluation shader", "geometry shader", "fragment shader"][self as usize]
+        [
+            "vertex shader",
+            "control shader",
+            "evaluation shader",
+            "geometry shader",
+            "fragment shader",
+        ][self as usize]
     }
 }
 
@@ -88,7 +112,13 @@ pub enum Primitive {
 }
 
 impl Primitive {
-    const ALL: [Self; 5] = [Self::Points, Self::Lines, Self::LinesAdjacency, Self::Triangles, Self::TrianglesAdjacency];
+    const ALL: [Self; 5] = [
+        Self::Points,
+        Self::Lines,
+        Self::LinesAdjacency,
+        Self::Triangles,
+        Self::TrianglesAdjacency,
+    ];
 
     pub fn vertices(self) -> u32 {
         [1, 2, 4, 3, 6][self as usize]
@@ -96,12 +126,24 @@ impl Primitive {
 
     /// Its name in a geometry shader's input layout.
     pub fn name(self) -> &'static str {
-        ["points", "lines", "lines_adjacency", "triangles", "triangles_adjacency"][self as usize]
+        [
+            "points",
+            "lines",
+            "lines_adjacency",
+            "triangles",
+            "triangles_adjacency",
+        ][self as usize]
     }
 
     /// What is rasterised of it.
     pub fn without_adjacency(self) -> Self {
-        [Self::Points, Self::Lines, Self::Lines, Self::Triangles, Self::Triangles][self as usize]
+        [
+            Self::Points,
+            Self::Lines,
+            Self::Lines,
+            Self::Triangles,
+            Self::Triangles,
+        ][self as usize]
     }
 }
 
@@ -171,8 +213,11 @@ pub fn starts_declaration(word: &str) -> bool {
 /// A name or message as the user would write it.
 pub fn user_names(text: &str) -> String {
     let strip = |text: String, tag: &str| text.replace(&format!("{PREFIX}{tag}"), "");
-    let text = ["copy_", "u_", "f_"].into_iter().fold(text.to_owned(), strip);
-    text.replace(&format!("{PREFIX}main"), "main").replace(PREFIX, "gl_")
+    let text = ["copy_", "u_", "f_"]
+        .into_iter()
+        .fold(text.to_owned(), strip);
+    text.replace(&format!("{PREFIX}main"), "main")
+        .replace(PREFIX, "gl_")
 }
 
 #[cfg(test)]

@@ -16,7 +16,8 @@ pub struct Symbol {
     /// Its name in the translated shader.
     pub emitted: String,
     pub ty: Type,
-    /// How many elements it has, over all its dimensions: 1 if it is no array, and `None` if that is not known.
+    /// How many elements it has, over all its dimensions: 1 if it is no array, and `None` if that
+    /// is not known.
     pub elements: Option<u32>,
     pub constant: bool,
     /// The least and greatest value that it surely takes, for a constant or a loop's counter.
@@ -30,7 +31,8 @@ pub struct Symbol {
 }
 
 impl Symbol {
-    /// For a variable of a block: whether it is the block's instance, and not a member of one that has none.
+    /// For a variable of a block: whether it is the block's instance, and not a member of one that
+    /// has none.
     pub fn is_instance(&self) -> bool {
         matches!(self.ty.base, Base::Struct(_))
     }
@@ -59,7 +61,8 @@ pub struct Variable {
     pub symbol: usize,
     /// Its name, or its block's instance name.
     pub token: usize,
-    /// A repair may change these. The declaration is written afresh only if they then differ from `as_written`.
+    /// A repair may change these. The declaration is written afresh only if they then differ from
+    /// `as_written`.
     pub qualifiers: Qualifiers,
     pub as_written: Qualifiers,
     /// The qualifiers and the type, which all the variables of one declaration share.
@@ -111,7 +114,8 @@ pub struct UniformBlock {
     pub semicolon: usize,
 }
 
-/// A built-in variable that the shader declares again, by itself or in `gl_PerVertex`, to size or qualify it.
+/// A built-in variable that the shader declares again, by itself or in `gl_PerVertex`, to size or
+/// qualify it.
 #[derive(Clone, Debug)]
 pub struct Redeclaration {
     pub name: Rc<str>,
@@ -226,7 +230,9 @@ impl Outline {
     }
 
     pub fn redeclaration(&self, name: &str, storage: Storage) -> Option<&Redeclaration> {
-        self.redeclarations.iter().find(|found| &*found.name == name && found.qualifiers.storage == storage)
+        self.redeclarations
+            .iter()
+            .find(|found| &*found.name == name && found.qualifiers.storage == storage)
     }
 
     /// The 32-bit components in so many values of a type, as OpenGL's limits count them.
@@ -238,7 +244,16 @@ impl Outline {
         each.saturating_mul(elements.unwrap_or(1))
     }
 
-    pub fn note_leniency(&mut self, token: usize, what: impl Into<String>, advice: impl Into<String>) {
-        self.leniencies.push(Leniency { token, what: what.into(), advice: advice.into() });
+    pub fn note_leniency(
+        &mut self,
+        token: usize,
+        what: impl Into<String>,
+        advice: impl Into<String>,
+    ) {
+        self.leniencies.push(Leniency {
+            token,
+            what: what.into(),
+            advice: advice.into(),
+        });
     }
 }

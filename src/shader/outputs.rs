@@ -1,4 +1,5 @@
-//! What a stage puts out: the outputs that can be captured, and the clip distances that must be enabled.
+//! What a stage puts out: the outputs that can be captured, and the clip distances that must be
+//! enabled.
 
 use super::{Base, Unit, Variable, outline::Symbol, qualifiers::Storage, types::Type};
 
@@ -23,7 +24,12 @@ pub struct Output {
 impl Output {
     /// One that transform feedback names as code does.
     fn new(name: String, emitted: String, ty: Type) -> Self {
-        Self { name, expression: emitted.clone(), varying: emitted, ty }
+        Self {
+            name,
+            expression: emitted.clone(),
+            varying: emitted,
+            ty,
+        }
     }
 
     /// The 32-bit words that it takes up when captured.
@@ -33,12 +39,20 @@ impl Output {
 }
 
 impl Unit {
-    /// The outputs that it gives a value, with blocks and arrays taken apart. `gl_Position` comes first.
+    /// The outputs that it gives a value, with blocks and arrays taken apart. `gl_Position` comes
+    /// first.
     pub fn written_outputs(&self) -> Vec<Output> {
         let mut outputs = Vec::new();
         outputs.extend(self.built_in_output("gl_Position", "", Type::VEC4));
-        for (variable, symbol) in self.declared(Storage::Out).filter(|(_, symbol)| symbol.is_written()) {
-            outputs.extend(self.parts_of(variable, symbol).into_iter().filter(|part| part.ty.is_numeric()));
+        for (variable, symbol) in self
+            .declared(Storage::Out)
+            .filter(|(_, symbol)| symbol.is_written())
+        {
+            outputs.extend(
+                self.parts_of(variable, symbol)
+                    .into_iter()
+                    .filter(|part| part.ty.is_numeric()),
+            );
         }
         outputs.extend(self.built_in_output("gl_PointSize", "", Type::FLOAT));
         outputs.extend(self.built_in_output("gl_FrontColor", "", Type::VEC4));
@@ -46,29 +60,54 @@ impl Unit {
         outputs
     }
 
-    /// The declaration of `gl_in` that a stage of tesslab's needs after an instrumented copy of this one: two stages must
-    /// redeclare `gl_PerVertex` alike, or not at all.
+    /// The declaration of `gl_in` that a stage of tesslab's needs after an instrumented copy of
+    /// this one: two stages must redeclare `gl_PerVertex` alike, or not at all.
     pub fn matching_gl_in(&self) -> String {
-        let Some(block) = self.outline.per_vertex_outputs else { return String::new() };
+        let Some(block) = self.outline.per_vertex_outputs else {
+            return String::new();
+        };
         let members = &self.outline.structs[block].members;
-        let mut declarations: Vec<String> = members.iter().map(|member| self.text(&member.declaration)).collect();
+        let mut declarations: Vec<String> = members
+            .iter()
+            .map(|member| self.text(&member.declaration))
+            .collect();
         declarations.dedup();
 
-        let position = if self.outline.outputs_without_position.is_some() { "vec4 gl_Position;" } else { "" };
-        format!("in gl_PerVertex {{ {position} {} }} gl_in[];\n", declarations.concat())
+        let position = if self.outline.outputs_without_position.is_some() {
+            "vec4 gl_Position;"
+        } else {
+            ""
+        };
+        format!(
+            "in gl_PerVertex {{ {position} {} }} gl_in[];\n",
+            declarations.concat()
+        )
     }
 
     fn built_in_output(&self, name: &str, subscript: &str, ty: Type) -> Option<Output> {
-        let symbol = self.outline.built_in(name).filter(|symbol| symbol.is_written())?;
-        Some(Output::new(format!("{name}{subscript}"), format!("{}{subscript}", symbol.emitted), ty))
+        let symbol = self
+            .outline
+            .built_in(name)
+            .filter(|symbol| symbol.is_written())?;
+        Some(Output::new(
+            format!("{name}{subscript}"),
+            format!("{}{subscript}", symbol.emitted),
+            ty,
+        ))
     }
 
     fn parts_of(&self, variable: &Variable, symbol: &Symbol) -> Vec<Output> {
-        let Symbol { name, emitted, ty, .. } = symbol;
+        let Symbol {
+            name, emitted, ty, ..
+        } = symbol;
         match (ty.base, ty.arrays) {
             (Base::Struct(index), 0) => {
                 let is_instance = variable.block.is_some() && variable.token + 1 == variable.end;
-                let owner = variable.block.as_deref().filter(|_| is_instance).unwrap_or(emitted);
+                let owner = variable
+                    .block
+                    .as_deref()
+                    .filter(|_| is_instance)
+                    .unwrap_or(emitted);
                 let members = self.outline.structs[index].members.iter();
                 let parts = members.map(|member| {
                     let emitted_member = self.edited_text(member.token);
@@ -82,9 +121,17 @@ impl Unit {
                 parts.collect()
             }
             (_, 1) => {
-                let length = symbol.elements.filter(|&length| length <= MOST_ELEMENTS).unwrap_or(0);
-                let element =
-                    |index: u32| Output::new(format!("{name}[{index}]"), format!("{emitted}[{index}]"), ty.element());
+                let length = symbol
+                    .elements
+                    .filter(|&length| length <= MOST_ELEMENTS)
+                    .unwrap_or(0);
+                let element = |index: u32| {
+                    Output::new(
+                        format!("{name}[{index}]"),
+                        format!("{emitted}[{index}]"),
+                        ty.element(),
+                    )
+                };
                 (0..length).map(element).collect()
             }
             _ => vec![Output::new(name.to_string(), emitted.clone(), *ty)],
@@ -93,15 +140,34 @@ impl Unit {
 
     /// A bit for each element of `gl_ClipDistance` or `gl_CullDistance` that it may write.
     pub(super) fn written_distances(&self, array: &str) -> u32 {
-        let Some(symbol) = self.outline.built_in(array).filter(|symbol| symbol.is_written()) else { return 0 };
-        let declared = self.outline.redeclaration(array, Storage::Out).and_then(|found| found.elements);
+        let Some(symbol) = self
+            .outline
+            .built_in(array)
+            .filter(|symbol| symbol.is_written())
+        else {
+            return 0;
+        };
+        let declared = self
+            .outline
+            .redeclaration(array, Storage::Out)
+            .and_then(|found| found.elements);
         let last = i64::from(declared.unwrap_or(PROMISED_DISTANCES).min(u32::BITS)) - 1;
 
-        let writes = if symbol.maybe_written { &symbol.uses } else { &symbol.writes };
+        let writes = if symbol.maybe_written {
+            &symbol.uses
+        } else {
+            &symbol.writes
+        };
         let mut bits = 0;
         for &write in writes {
-            let indexing = self.outline.indexings.iter().find(|indexing| indexing.tokens.start == write);
-            let (least, greatest) = indexing.and_then(|indexing| indexing.range).unwrap_or((0, last));
+            let indexing = self
+                .outline
+                .indexings
+                .iter()
+                .find(|indexing| indexing.tokens.start == write);
+            let (least, greatest) = indexing
+                .and_then(|indexing| indexing.range)
+                .unwrap_or((0, last));
             for element in least.max(0)..=greatest.min(last) {
                 bits |= 1 << element;
             }
@@ -111,7 +177,10 @@ impl Unit {
 
     /// The size of `gl_ClipDistance` or `gl_CullDistance` among its outputs.
     pub(super) fn distance_count(&self, array: &str) -> u32 {
-        let declared = self.outline.redeclaration(array, Storage::Out).and_then(|found| found.elements);
+        let declared = self
+            .outline
+            .redeclaration(array, Storage::Out)
+            .and_then(|found| found.elements);
         declared.unwrap_or(u32::BITS - self.written_distances(array).leading_zeros())
     }
 }

@@ -77,23 +77,32 @@ impl Qualifiers {
         self.has("varying") || self.has("attribute")
     }
 
-    /// Whether they stand as GLSL 4.00 demands: in order, and none twice. GLSL 4.20 takes any order.
+    /// Whether they stand as GLSL 4.00 demands: in order, and none twice. GLSL 4.20 takes any
+    /// order.
     pub fn are_in_order(&self) -> bool {
-        self.words.is_sorted_by(|first, second| place_in_order(first) < place_in_order(second))
+        self.words
+            .is_sorted_by(|first, second| place_in_order(first) < place_in_order(second))
     }
 
     /// In the order that GLSL 4.00 demands, each followed by a space.
     pub fn to_glsl(&self) -> String {
         let mut items = Vec::new();
         for (index, item) in self.layout.iter().enumerate() {
-            let is_overridden = self.layout[index + 1..].iter().any(|later| later.name == item.name);
+            let is_overridden = self.layout[index + 1..]
+                .iter()
+                .any(|later| later.name == item.name);
             if !is_overridden {
                 items.push(format!("{}{}", item.name, item.argument));
             }
         }
-        let layout = if items.is_empty() { String::new() } else { format!("layout({})", items.join(", ")) };
+        let layout = if items.is_empty() {
+            String::new()
+        } else {
+            format!("layout({})", items.join(", "))
+        };
 
-        let among = |words: &'static [&'static str]| words.iter().copied().filter(|word| self.has(word));
+        let among =
+            |words: &'static [&'static str]| words.iter().copied().filter(|word| self.has(word));
         let mut words = vec![layout.as_str()];
         words.extend(among(&["precise", "invariant"]));
         words.extend(self.interpolation.as_deref());

@@ -16,13 +16,26 @@ fn fragment(text: &str, included: &str) -> Emitted {
         None,
         Some(Source::new(folder.path().join("a.frag"), text)),
     ];
-    let (compiler, mut report) = (Compiler { version: 450, ..Compiler::default() }, Report::default());
-    let translation = Translation::new(&sources, &Options::default(), &compiler, &mut Files::default(), &mut report);
+    let (compiler, mut report) = (
+        Compiler {
+            version: 450,
+            ..Compiler::default()
+        },
+        Report::default(),
+    );
+    let translation = Translation::new(
+        &sources,
+        &Options::default(),
+        &compiler,
+        &mut Files::default(),
+        &mut report,
+    );
     let translation = translation.unwrap_or_else(|| panic!("{report:?}"));
     translation.emit(translation.fragment_unit(), &Extras::default())
 }
 
-/// Things that add lines, join them, drop them or rewrite them. `@` becomes a name that holds its own file and line.
+/// Things that add lines, join them, drop them or rewrite them. `@` becomes a name that holds its
+/// own file and line.
 const PIECES: [&str; 12] = [
     "",
     "float @;",
@@ -40,7 +53,10 @@ const PIECES: [&str; 12] = [
 
 fn marked(pieces: &[&str], file: &str) -> String {
     let text = pieces.join("\n");
-    (1..).zip(text.split('\n')).map(|(number, line)| line.replace('@', &format!("at_{file}_{number}")) + "\n").collect()
+    (1..)
+        .zip(text.split('\n'))
+        .map(|(number, line)| line.replace('@', &format!("at_{file}_{number}")) + "\n")
+        .collect()
 }
 
 proptest! {
@@ -63,16 +79,35 @@ proptest! {
 
 #[test]
 fn each_drivers_log_is_read() {
-    let logs = ["0:41(2): error: no good", "0(41) : error C1008: no good", "ERROR: 0:41: no good"];
+    let logs = [
+        "0:41(2): error: no good",
+        "0(41) : error C1008: no good",
+        "ERROR: 0:41: no good",
+    ];
     assert_eq!(logs.map(parse_error), [Some((41, "no good")); 3]);
-    assert_eq!(["0:41(2): warning: an error of taste", "ERROR: 1 compilation errors."].map(parse_error), [None; 2]);
+    assert_eq!(
+        [
+            "0:41(2): warning: an error of taste",
+            "ERROR: 1 compilation errors."
+        ]
+        .map(parse_error),
+        [None; 2]
+    );
 }
 
 #[test]
 fn modern_code_reaches_the_driver_token_for_token() {
-    let code = "uniform sampler2D map ; out vec4 color ; struct Light { vec3 to ; } ; const float K [ 2 ] = float [ ] ( 1.0 , 2e-1 ) ; \
-                void main ( ) { for ( int i = 0 ; i < 2 ; ++ i ) color += K [ i ] * texture ( map , gl_FragCoord . xy ) ; }";
+    let code = "uniform sampler2D map ; out vec4 color ; struct Light { vec3 to ; } ; const \
+                float K [ 2 ] = float [ ] ( 1.0 , 2e-1 ) ; void main ( ) { for ( int i = 0 ; i < \
+                2 ; ++ i ) color += K [ i ] * texture ( map , gl_FragCoord . xy ) ; }";
     let emitted = fragment(&format!("#version 430 core\n{code}"), "");
-    let words = emitted.text.split_whitespace().collect::<Vec<_>>().join(" ");
-    assert_eq!(words.replace("layout(location = 0) ", ""), format!("#version 430 core {code}"));
+    let words = emitted
+        .text
+        .split_whitespace()
+        .collect::<Vec<_>>()
+        .join(" ");
+    assert_eq!(
+        words.replace("layout(location = 0) ", ""),
+        format!("#version 430 core {code}")
+    );
 }

@@ -74,7 +74,10 @@ fn fixed_function(stage: Stage) -> Option<Arc<Source>> {
 
 /// `gl_PerVertex` grew in 4.50, and Mesa wants the two tessellation stages to agree on it.
 fn align_tessellation_versions(units: &mut [Unit]) {
-    if units.iter().any(|unit| unit.stage.tessellates() && unit.version >= 450) {
+    if units
+        .iter()
+        .any(|unit| unit.stage.tessellates() && unit.version >= 450)
+    {
         for unit in units.iter_mut().filter(|unit| unit.stage.tessellates()) {
             unit.version = unit.version.max(450);
         }
@@ -82,8 +85,8 @@ fn align_tessellation_versions(units: &mut [Unit]) {
 }
 
 impl Translation {
-    /// `sources` is indexed by `Stage`. `None` if a stage could not even be read; other problems leave a translation, so
-    /// that the driver can add its own.
+    /// `sources` is indexed by `Stage`. `None` if a stage could not even be read; other problems
+    /// leave a translation, so that the driver can add its own.
     pub fn new(
         sources: &[Option<Arc<Source>>; 5],
         options: &Options,
@@ -93,7 +96,10 @@ impl Translation {
     ) -> Option<Self> {
         let mut units = Vec::new();
         for stage in Stage::ALL {
-            if let Some(source) = sources[stage as usize].clone().or_else(|| fixed_function(stage)) {
+            if let Some(source) = sources[stage as usize]
+                .clone()
+                .or_else(|| fixed_function(stage))
+            {
                 units.push(report.keep(Unit::new(stage, source, options, compiler, files)));
             }
         }
@@ -104,21 +110,28 @@ impl Translation {
         let tessellation = find(Stage::Evaluation).and_then(|index| units[index].tessellation());
         let arriving = tessellation.map(Tessellation::primitive).or(options.drawn);
         let geometry_index = find(Stage::Geometry);
-        let geometry = geometry_index.map(|index| geometry::layout(&units[index], options, arriving));
+        let geometry =
+            geometry_index.map(|index| geometry::layout(&units[index], options, arriving));
         let geometry_vertices = geometry.map(|layout| layout.input.vertices());
 
         linkage::match_interfaces(&mut units, report);
         unwritten::settle(&mut units, report);
         let legacy = legacy::translate(&mut units, options, geometry_vertices);
         let geometry_budget = geometry_index.zip(geometry).map(|(index, layout)| {
-            geometry::declare_missing_layouts(&mut units[index], layout, legacy.geometry_components, compiler)
+            geometry::declare_missing_layouts(
+                &mut units[index],
+                layout,
+                legacy.geometry_components,
+                compiler,
+            )
         });
         for unit in &mut units {
             repairs::repair(unit, geometry_vertices);
         }
 
         let translation = Self {
-            accepts_420_syntax: compiler.extensions.contains(SYNTAX_420) && !units.iter().all(Unit::has_420_syntax),
+            accepts_420_syntax: compiler.extensions.contains(SYNTAX_420)
+                && !units.iter().all(Unit::has_420_syntax),
             units,
             tessellation,
             geometry,
@@ -137,7 +150,11 @@ impl Translation {
 
     /// The last stage that makes vertices, or the last before the geometry shader.
     pub fn last_vertex_unit(&self, with_geometry: bool) -> &Unit {
-        let end = if with_geometry { Stage::Fragment } else { Stage::Geometry };
+        let end = if with_geometry {
+            Stage::Fragment
+        } else {
+            Stage::Geometry
+        };
         &self.units[self.units.partition_point(|unit| unit.stage < end) - 1]
     }
 
@@ -147,7 +164,9 @@ impl Translation {
 
     /// Whether there is a control shader that gives a position to each of exactly this many points.
     pub fn places_points(&self, count: u32) -> bool {
-        let Some(control) = self.unit(Stage::Control) else { return false };
+        let Some(control) = self.unit(Stage::Control) else {
+            return false;
+        };
         let vertices = control.output_item("vertices").and_then(|item| item.value);
         control.passes_on("gl_Position") && vertices == Some(count.into())
     }

@@ -37,7 +37,12 @@ impl Type {
     }
 
     pub const fn vector(base: Base, rows: u8) -> Self {
-        Self { base, rows, columns: 1, arrays: 0 }
+        Self {
+            base,
+            rows,
+            columns: 1,
+            arrays: 0,
+        }
     }
 
     /// The built-in type of that name.
@@ -49,7 +54,11 @@ impl Type {
             ("float", Base::Float),
             ("double", Base::Double),
         ];
-        if let Some(&(_, base)) = scalars.iter().chain(&[("void", Base::Void)]).find(|(scalar, _)| *scalar == name) {
+        if let Some(&(_, base)) = scalars
+            .iter()
+            .chain(&[("void", Base::Void)])
+            .find(|(scalar, _)| *scalar == name)
+        {
             return Some(Self::scalar(base));
         }
         let (base, shape) = match name.as_bytes() {
@@ -60,22 +69,39 @@ impl Type {
             shape => (Base::Float, shape),
         };
         let matrix = |columns: u8, rows: u8| {
-            (base >= Base::Float).then_some(Self { base, rows: rows - b'0', columns: columns - b'0', arrays: 0 })
+            (base >= Base::Float).then_some(Self {
+                base,
+                rows: rows - b'0',
+                columns: columns - b'0',
+                arrays: 0,
+            })
         };
         match *shape {
             [b'v', b'e', b'c', rows @ b'2'..=b'4'] => Some(Self::vector(base, rows - b'0')),
             [b'm', b'a', b't', side @ b'2'..=b'4'] => matrix(side, side),
-            [b'm', b'a', b't', columns @ b'2'..=b'4', b'x', rows @ b'2'..=b'4'] => matrix(columns, rows),
+            [
+                b'm',
+                b'a',
+                b't',
+                columns @ b'2'..=b'4',
+                b'x',
+                rows @ b'2'..=b'4',
+            ] => matrix(columns, rows),
             _ => {
-                let kind = shape.strip_prefix(b"sampler").or_else(|| shape.strip_prefix(b"image"))?;
+                let kind = shape
+                    .strip_prefix(b"sampler")
+                    .or_else(|| shape.strip_prefix(b"image"))?;
                 let kinds = "1D 2D 3D Cube 2DRect 1DArray 2DArray CubeArray Buffer 2DMS 2DMSArray";
                 let plain = kind.strip_suffix(b"Shadow").unwrap_or(kind);
                 let floats = base == Base::Float && plain == kind;
-                kinds.split(' ').any(|known| known.as_bytes() == plain).then_some(Self::scalar(if floats {
-                    Base::Sampler
-                } else {
-                    Base::Unknown
-                }))
+                kinds
+                    .split(' ')
+                    .any(|known| known.as_bytes() == plain)
+                    .then_some(Self::scalar(if floats {
+                        Base::Sampler
+                    } else {
+                        Base::Unknown
+                    }))
             }
         }
     }
@@ -116,13 +142,19 @@ impl Type {
     }
 
     pub fn with_arrays(self, more: u8) -> Self {
-        Self { arrays: self.arrays.saturating_add(more), ..self }
+        Self {
+            arrays: self.arrays.saturating_add(more),
+            ..self
+        }
     }
 
     /// The type of `value[i]`.
     pub fn element(self) -> Self {
         match self {
-            Self { arrays: 1.., .. } => Self { arrays: self.arrays - 1, ..self },
+            Self { arrays: 1.., .. } => Self {
+                arrays: self.arrays - 1,
+                ..self
+            },
             Self { columns: 2.., .. } => Self { columns: 1, ..self },
             Self { rows: 2.., .. } => Self { rows: 1, ..self },
             _ => Self::UNKNOWN,
@@ -131,13 +163,19 @@ impl Type {
 
     /// Whether GLSL 4.00 turns it into `other` unasked.
     pub fn converts_to(self, other: Self) -> bool {
-        let widens = self.is_numeric() && other.is_numeric() && self.base != Base::Bool && self.base < other.base;
+        let widens = self.is_numeric()
+            && other.is_numeric()
+            && self.base != Base::Bool
+            && self.base < other.base;
         self == other || (widens && (self.rows, self.columns) == (other.rows, other.columns))
     }
 
     /// The type of `self operator other`.
     pub fn combined(self, operator: &str, other: Self) -> Self {
-        if matches!(operator, "||" | "^^" | "&&" | "==" | "!=" | "<" | ">" | "<=" | ">=") {
+        if matches!(
+            operator,
+            "||" | "^^" | "&&" | "==" | "!=" | "<" | ">" | "<=" | ">="
+        ) {
             return Self::BOOL;
         }
         let base = self.base.max(other.base);
@@ -147,8 +185,16 @@ impl Type {
             _ if self.is_scalar() => Self { base, ..other },
             _ if other.is_scalar() => Self { base, ..self },
             (1, 2..) if operator == "*" => Self::vector(base, other.columns),
-            (2.., _) if operator == "*" => Self { base, columns: other.columns, ..self },
-            _ => Self { base, rows: self.rows.min(other.rows), ..self },
+            (2.., _) if operator == "*" => Self {
+                base,
+                columns: other.columns,
+                ..self
+            },
+            _ => Self {
+                base,
+                rows: self.rows.min(other.rows),
+                ..self
+            },
         }
     }
 }

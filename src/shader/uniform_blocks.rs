@@ -1,7 +1,7 @@
 //! What a program's shaders call the members of their uniform blocks, and which they use.
 //!
-//! A driver names a member `Block.member`, and lists it whether it is used or not. A shader says `instance.member`, and
-//! each stage may have its own name for the instance.
+//! A driver names a member `Block.member`, and lists it whether it is used or not. A shader says
+//! `instance.member`, and each stage may have its own name for the instance.
 
 use super::{Translation, Unit, outline::UniformBlock, qualifiers::Storage};
 
@@ -16,7 +16,10 @@ pub enum Usage {
 
 impl Unit {
     fn uniform_block(&self, name: &str) -> Option<&UniformBlock> {
-        self.outline.uniform_blocks.iter().find(|block| self.code.tokens[block.name].is(name))
+        self.outline
+            .uniform_blocks
+            .iter()
+            .find(|block| self.code.tokens[block.name].is(name))
     }
 
     fn instance_of(&self, block: &str) -> Option<&str> {
@@ -24,33 +27,56 @@ impl Unit {
     }
 
     fn mentions_of_member(&self, block: &str, member: &str) -> Vec<usize> {
-        let Some(found) = self.uniform_block(block) else { return Vec::new() };
+        let Some(found) = self.uniform_block(block) else {
+            return Vec::new();
+        };
         let Some(instance) = found.instance else {
-            let declared = self.declared(Storage::Uniform).find(|(_, symbol)| &*symbol.name == member);
-            return declared.map(|(_, symbol)| symbol.uses.clone()).unwrap_or_default();
+            let declared = self
+                .declared(Storage::Uniform)
+                .find(|(_, symbol)| &*symbol.name == member);
+            return declared
+                .map(|(_, symbol)| symbol.uses.clone())
+                .unwrap_or_default();
         };
 
-        let members = self.outline.symbols[instance].uses.iter().filter_map(|&token| self.member_after(token));
-        members.filter(|&token| self.code.tokens[token].is(member)).collect()
+        let members = self.outline.symbols[instance]
+            .uses
+            .iter()
+            .filter_map(|&token| self.member_after(token));
+        members
+            .filter(|&token| self.code.tokens[token].is(member))
+            .collect()
     }
 }
 
 impl Translation {
     pub fn has_uniform_blocks(&self) -> bool {
-        self.units.iter().any(|unit| !unit.outline.uniform_blocks.is_empty())
+        self.units
+            .iter()
+            .any(|unit| !unit.outline.uniform_blocks.is_empty())
     }
 
     /// What each stage calls a block's instance.
     pub fn instance_names(&self, block: &str) -> impl Iterator<Item = &str> {
-        self.units.iter().filter_map(move |unit| unit.instance_of(block))
+        self.units
+            .iter()
+            .filter_map(move |unit| unit.instance_of(block))
     }
 
     pub fn usage_of_member(&self, block: &str, member: &str) -> Usage {
         let mut usage = Usage::Unmentioned;
         for unit in &self.units {
             for token in unit.mentions_of_member(block, member) {
-                let is_dead = unit.outline.dead_code.iter().any(|body| body.contains(&token));
-                usage = usage.max(if is_dead { Usage::InDeadCode } else { Usage::Used });
+                let is_dead = unit
+                    .outline
+                    .dead_code
+                    .iter()
+                    .any(|body| body.contains(&token));
+                usage = usage.max(if is_dead {
+                    Usage::InDeadCode
+                } else {
+                    Usage::Used
+                });
             }
         }
         usage

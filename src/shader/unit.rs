@@ -20,7 +20,8 @@ pub(super) const FIXED_FUNCTION: &str = "<fixed function>";
 
 pub(super) const SYNTAX_420: &str = "GL_ARB_shading_language_420pack";
 
-/// One stage's shader: the user's tokens, which never change, with the edits and additions that make core GLSL of them.
+/// One stage's shader: the user's tokens, which never change, with the edits and additions that
+/// make core GLSL of them.
 pub struct Unit {
     pub stage: Stage,
     pub(super) code: Preprocessed,
@@ -66,7 +67,10 @@ impl Unit {
             return Err(problem.clone().at(&unit.span(*token)));
         }
         if unit.span_of_word("main").is_none() {
-            let problem = Diagnostic::new(Code::GlslCompile, format!("the {} has no `main`", stage.noun()));
+            let problem = Diagnostic::new(
+                Code::GlslCompile,
+                format!("the {} has no `main`", stage.noun()),
+            );
             return Err(problem.at(&unit.start()).help("add `void main() { … }`"));
         }
         Ok(unit)
@@ -94,22 +98,35 @@ impl Unit {
 
     /// A token as it will be emitted, without what is put before and after it.
     pub(super) fn edited_text(&self, token: usize) -> &str {
-        let edited = self.outline.edits.get(token).and_then(|edit| edit.text.as_deref());
+        let edited = self
+            .outline
+            .edits
+            .get(token)
+            .and_then(|edit| edit.text.as_deref());
         edited.unwrap_or(&self.code.tokens[token].text)
     }
 
     pub(super) fn text(&self, tokens: &Range<usize>) -> String {
-        tokens.clone().flat_map(|token| [self.edited_text(token), " "]).collect()
+        tokens
+            .clone()
+            .flat_map(|token| [self.edited_text(token), " "])
+            .collect()
     }
 
     /// Every token that is this word.
     pub(super) fn tokens_of(&self, word: &str) -> Vec<usize> {
-        (0..self.code.tokens.len()).filter(|&token| self.code.tokens[token].is(word)).collect()
+        (0..self.code.tokens.len())
+            .filter(|&token| self.code.tokens[token].is(word))
+            .collect()
     }
 
     /// The `]` that closes the token `open`, if that is a `[`.
     pub(super) fn closing_bracket(&self, open: usize) -> Option<usize> {
-        let tokens = self.code.tokens.get(open..).filter(|rest| rest.first().is_some_and(|first| first.is("[")))?;
+        let tokens = self
+            .code
+            .tokens
+            .get(open..)
+            .filter(|rest| rest.first().is_some_and(|first| first.is("[")))?;
         let mut depth = 0;
         for (offset, token) in tokens.iter().enumerate() {
             depth += i32::from(token.is("[")) - i32::from(token.is("]"));
@@ -126,7 +143,9 @@ impl Unit {
         while let Some(close) = self.closing_bracket(next) {
             next = close + 1;
         }
-        let [dot, _member] = self.code.tokens.get(next..next + 2)? else { return None };
+        let [dot, _member] = self.code.tokens.get(next..next + 2)? else {
+            return None;
+        };
         dot.is(".").then_some(next + 1)
     }
 
@@ -150,17 +169,25 @@ impl Unit {
 
     /// Where its `main` is.
     pub fn main_span(&self) -> Span {
-        self.outline.main.last().map_or_else(|| self.start(), |&token| self.span(token))
+        self.outline
+            .main
+            .last()
+            .map_or_else(|| self.start(), |&token| self.span(token))
     }
 
-    /// Where a built-in, or an element of one, is last written or else last mentioned; failing that, `main`.
+    /// Where a built-in, or an element of one, is last written or else last mentioned; failing
+    /// that, `main`.
     pub fn span_of_built_in(&self, name: &str, element: Option<usize>) -> Span {
-        let Some(symbol) = self.outline.built_in(name) else { return self.main_span() };
+        let Some(symbol) = self.outline.built_in(name) else {
+            return self.main_span();
+        };
 
         let writes_element = |indexing: &&Indexing| {
-            let reaches =
-                |((least, greatest), element): ((i64, i64), usize)| (least..=greatest).contains(&(element as i64));
-            symbol.writes.contains(&indexing.tokens.start) && indexing.range.zip(element).is_some_and(reaches)
+            let reaches = |((least, greatest), element): ((i64, i64), usize)| {
+                (least..=greatest).contains(&(element as i64))
+            };
+            symbol.writes.contains(&indexing.tokens.start)
+                && indexing.range.zip(element).is_some_and(reaches)
         };
         if let Some(indexing) = self.outline.indexings.iter().rfind(writes_element) {
             return self.span_of(&indexing.tokens);
@@ -172,7 +199,11 @@ impl Unit {
 
     /// Where a word first stands in its code.
     pub fn span_of_word(&self, word: &str) -> Option<Span> {
-        self.code.tokens.iter().position(|token| token.is(word)).map(|token| self.span(token))
+        self.code
+            .tokens
+            .iter()
+            .position(|token| token.is(word))
+            .map(|token| self.span(token))
     }
 
     pub fn span_of_variable(&self, variable: &Variable) -> Span {
@@ -190,37 +221,55 @@ impl Unit {
     /// Whether a fragment shader gives the frame any colour.
     pub fn writes_color(&self) -> bool {
         let writes_own = self.declared(Storage::Out).any(|(variable, symbol)| {
-            symbol.is_written() && variable.qualifiers.layout_value("location").is_none_or(|location| location == 0)
+            symbol.is_written()
+                && variable
+                    .qualifiers
+                    .layout_value("location")
+                    .is_none_or(|location| location == 0)
         });
         writes_own || self.writes("gl_FragColor") || self.writes("gl_FragData")
     }
 
     pub fn writes(&self, built_in: &str) -> bool {
-        self.outline.built_in(built_in).is_some_and(Symbol::is_written)
+        self.outline
+            .built_in(built_in)
+            .is_some_and(Symbol::is_written)
     }
 
     /// The user's own global variables of one storage, in the order declared.
     pub fn declared(&self, storage: Storage) -> impl Iterator<Item = (&Variable, &Symbol)> {
-        let variables = self.outline.variables.iter().filter(move |variable| variable.qualifiers.storage == storage);
-        let with_symbols = variables.map(|variable| (variable, &self.outline.symbols[variable.symbol]));
+        let variables = self
+            .outline
+            .variables
+            .iter()
+            .filter(move |variable| variable.qualifiers.storage == storage);
+        let with_symbols =
+            variables.map(|variable| (variable, &self.outline.symbols[variable.symbol]));
         with_symbols.filter(|(_, symbol)| !symbol.is_built_in())
     }
 
     /// An item of `layout(…) in;`.
     pub(super) fn input_item(&self, name: &str) -> Option<&LayoutItem> {
-        self.outline.input_layout.iter().rfind(|item| item.name == name)
+        self.outline
+            .input_layout
+            .iter()
+            .rfind(|item| item.name == name)
     }
 
     /// An item of `layout(…) out;`.
     pub(super) fn output_item(&self, name: &str) -> Option<&LayoutItem> {
-        self.outline.output_layout.iter().rfind(|item| item.name == name)
+        self.outline
+            .output_layout
+            .iter()
+            .rfind(|item| item.name == name)
     }
 
     /// An evaluation shader's layout, if that names a domain.
     pub(super) fn tessellation(&self) -> Option<Tessellation> {
         let has = |name: &str| self.input_item(name).is_some();
-        let domain =
-            [Domain::Triangles, Domain::Quads, Domain::Isolines].into_iter().find(|domain| has(domain.name()))?;
+        let domain = [Domain::Triangles, Domain::Quads, Domain::Isolines]
+            .into_iter()
+            .find(|domain| has(domain.name()))?;
 
         let spacing = if has("fractional_even_spacing") {
             Spacing::FractionalEven
@@ -229,6 +278,10 @@ impl Unit {
         } else {
             Spacing::Equal
         };
-        Some(Tessellation { domain, spacing, point_mode: has("point_mode") })
+        Some(Tessellation {
+            domain,
+            spacing,
+            point_mode: has("point_mode"),
+        })
     }
 }

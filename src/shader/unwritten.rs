@@ -1,5 +1,6 @@
-//! Built-in outputs and members of blocks that are read, but that nothing writes. Drivers say nothing, and give
-//! whatever was in memory; tesslab says so, and gives zeros where it can, so that the picture is repeatable.
+//! Built-in outputs and members of blocks that are read, but that nothing writes. Drivers say
+//! nothing, and give whatever was in memory; tesslab says so, and gives zeros where it can, so that
+//! the picture is repeatable.
 
 use rustc_hash::FxHashSet;
 
@@ -8,47 +9,74 @@ use crate::diagnostic::{Report, Span};
 
 pub(super) fn settle(units: &mut [Unit], report: &mut Report) {
     for index in 1..units.len() {
-        let ([earlier @ .., producer], [consumer, later @ ..]) = units.split_at_mut(index) else { continue };
+        let ([earlier @ .., producer], [consumer, later @ ..]) = units.split_at_mut(index) else {
+            continue;
+        };
         check_blocks(producer, consumer, report);
 
         for name in ["gl_Position", "gl_TexCoord", "gl_FrontColor"] {
             // A colour that no stage of the user's has written is the scene's current one.
-            let is_current_color =
-                name == "gl_FrontColor" && !earlier.iter().any(|unit| !unit.is_fixed() && unit.passes_on(name));
-            // Control shaders copy the position by habit, which does no harm if nothing reads the copy.
+            let is_current_color = name == "gl_FrontColor"
+                && !earlier
+                    .iter()
+                    .any(|unit| !unit.is_fixed() && unit.passes_on(name));
+            // Control shaders copy the position by habit, which does no harm if nothing reads the
+            // copy.
             let is_unread_copy = consumer.stage == Stage::Control
                 && consumer.passes_on(name)
-                && later.first().is_some_and(|next| next.first_read(name).is_none());
+                && later
+                    .first()
+                    .is_some_and(|next| next.first_read(name).is_none());
 
             if !producer.passes_on(name) && !is_current_color && !is_unread_copy {
                 check_built_in(name, producer, consumer, report);
             }
         }
 
-        let needs_position = consumer.stage == Stage::Fragment || consumer.first_read("gl_Position").is_some();
+        let needs_position =
+            consumer.stage == Stage::Fragment || consumer.first_read("gl_Position").is_some();
         producer.lacks_position = needs_position && !producer.passes_on("gl_Position");
     }
 }
 
 fn check_built_in(name: &str, producer: &Unit, consumer: &Unit, report: &mut Report) {
-    let Some(read) = consumer.first_read(name) else { return };
-    let place = if consumer.is_fixed() { producer.main_span() } else { read };
+    let Some(read) = consumer.first_read(name) else {
+        return;
+    };
+    let place = if consumer.is_fixed() {
+        producer.main_span()
+    } else {
+        read
+    };
 
     let output = producer.stage.output_named(name);
-    let help = format!("values do not skip a stage: set `{output}` in the {}", producer.stage.noun());
-    report.push(never_written(name, consumer, producer).at(&place).help(help));
+    let help = format!(
+        "values do not skip a stage: set `{output}` in the {}",
+        producer.stage.noun()
+    );
+    report.push(
+        never_written(name, consumer, producer)
+            .at(&place)
+            .help(help),
+    );
 }
 
 fn check_blocks(producer: &Unit, consumer: &Unit, report: &mut Report) {
     for (variable, symbol) in consumer.declared(Storage::In) {
-        let Some(block) = variable.block.as_deref() else { continue };
+        let Some(block) = variable.block.as_deref() else {
+            continue;
+        };
         if !symbol.writes.is_empty() || producer.outputs_in_block(block).next().is_none() {
             continue;
         }
 
         let mut seen = FxHashSet::default();
         for &token in &symbol.uses {
-            let member = if symbol.is_instance() { consumer.member_after(token) } else { Some(token) };
+            let member = if symbol.is_instance() {
+                consumer.member_after(token)
+            } else {
+                Some(token)
+            };
             let Some(member) = member else { continue };
 
             let name = &*consumer.code.tokens[member].text;
@@ -63,14 +91,20 @@ fn check_blocks(producer: &Unit, consumer: &Unit, report: &mut Report) {
 
 impl Unit {
     fn writes_member(&self, owner: &Symbol, name: &str) -> bool {
-        let writes_it =
-            |&write: &usize| self.member_after(write).is_none_or(|member| self.code.tokens[member].is(name));
+        let writes_it = |&write: &usize| {
+            self.member_after(write)
+                .is_none_or(|member| self.code.tokens[member].is(name))
+        };
         owner.maybe_written || owner.writes.iter().any(writes_it)
     }
 
     /// Whether it writes a built-in output, which in a control shader is a member of `gl_out`.
     pub(super) fn passes_on(&self, name: &str) -> bool {
-        self.writes(name) || self.outline.built_in("gl_out").is_some_and(|array| self.writes_member(array, name))
+        self.writes(name)
+            || self
+                .outline
+                .built_in("gl_out")
+                .is_some_and(|array| self.writes_member(array, name))
     }
 
     /// Where it first reads what the stage before calls `name`.
@@ -81,7 +115,11 @@ impl Unit {
             _ => format!("{name}In"),
         };
 
-        let mut members = self.outline.uses_of("gl_in").iter().filter_map(|&token| self.member_after(token));
+        let mut members = self
+            .outline
+            .uses_of("gl_in")
+            .iter()
+            .filter_map(|&token| self.member_after(token));
         let as_member = members.find(|&member| self.code.tokens[member].is(name));
         let token = as_member.or_else(|| self.outline.uses_of(&own_name).first().copied())?;
         Some(self.span(token))
@@ -89,7 +127,9 @@ impl Unit {
 
     /// The block's instance, or its members if it has none.
     fn outputs_in_block(&self, block: &str) -> impl Iterator<Item = &Symbol> {
-        let outputs = self.declared(Storage::Out).filter(move |(variable, _)| variable.block.as_deref() == Some(block));
+        let outputs = self
+            .declared(Storage::Out)
+            .filter(move |(variable, _)| variable.block.as_deref() == Some(block));
         outputs.map(|(_, symbol)| symbol)
     }
 

@@ -8,17 +8,23 @@ fn listed(list: &str, name: &str) -> bool {
 
 /// Words that GLSL 4 reserves but older versions, or NVIDIA's compiler, allow as names.
 pub fn is_reserved(name: &str) -> bool {
-    let list = "active asm atomic_uint buffer cast centroid class coherent common enum extern external filter fixed flat \
-        fvec2 fvec3 fvec4 goto half hvec2 hvec3 hvec4 inline input interface invariant layout long namespace noinline \
-        noperspective output packed partition patch precise public readonly resource restrict row_major sample shared short \
-        sizeof smooth static subroutine superp template this typedef union unsigned using volatile writeonly";
+    let list = "active asm atomic_uint buffer cast centroid class coherent common enum extern \
+                external filter fixed flat fvec2 fvec3 fvec4 goto half hvec2 hvec3 hvec4 inline \
+                input interface invariant layout long namespace noinline noperspective output \
+                packed partition patch precise public readonly resource restrict row_major sample \
+                shared short sizeof smooth static subroutine superp template this typedef union \
+                unsigned using volatile writeonly";
     listed(list, name) || (name.starts_with("image") && Type::named(name).is_some())
 }
 
 /// Whether a word that is a keyword in GLSL 4 was an ordinary name in `version`.
 pub fn is_later_keyword(name: &str, version: u32) -> bool {
-    let opaque = name.strip_prefix(['i', 'u']).filter(|_| !name.starts_with("image")).unwrap_or(name);
-    let is_opaque_type = (opaque.starts_with("sampler") || opaque.starts_with("image")) && Type::named(name).is_some();
+    let opaque = name
+        .strip_prefix(['i', 'u'])
+        .filter(|_| !name.starts_with("image"))
+        .unwrap_or(name);
+    let is_opaque_type = (opaque.starts_with("sampler") || opaque.starts_with("image"))
+        && Type::named(name).is_some();
 
     let first_version = match name {
         "centroid" | "invariant" | "precision" | "highp" | "mediump" | "lowp" => 120,
@@ -39,12 +45,13 @@ pub fn is_later_keyword(name: &str, version: u32) -> bool {
 }
 
 /// The samplers that GLSL 1.10 has or reserves.
-const FIRST_SAMPLERS: &str =
-    "sampler1D sampler2D sampler3D samplerCube sampler1DShadow sampler2DShadow sampler2DRect sampler2DRectShadow";
+const FIRST_SAMPLERS: &str = "sampler1D sampler2D sampler3D samplerCube sampler1DShadow \
+                              sampler2DShadow sampler2DRect sampler2DRectShadow";
 
 pub fn is_qualifier(name: &str) -> bool {
-    let list = "const in out inout uniform attribute varying buffer shared patch centroid sample flat smooth noperspective \
-        invariant precise highp mediump lowp coherent volatile restrict readonly writeonly layout subroutine static inline";
+    let list = "const in out inout uniform attribute varying buffer shared patch centroid sample \
+                flat smooth noperspective invariant precise highp mediump lowp coherent volatile \
+                restrict readonly writeonly layout subroutine static inline";
     listed(list, name)
 }
 
@@ -61,29 +68,43 @@ pub enum Returns {
 }
 
 pub fn built_in_function(name: &str) -> Option<Returns> {
-    let floats = "radians degrees sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh pow exp log exp2 log2 sqrt \
-        inversesqrt floor trunc round roundEven ceil fract mod modf mix step smoothstep fma normalize cross faceforward \
-        reflect refract dFdx dFdy fwidth";
-    let others = "inverse transpose outerProduct matrixCompMult textureSize textureQueryLod frexp ldexp bitCount findLSB \
-        findMSB bitfieldExtract bitfieldInsert bitfieldReverse floatBitsToInt floatBitsToUint intBitsToFloat uintBitsToFloat \
-        packUnorm4x8 unpackUnorm4x8 packUnorm2x16 unpackUnorm2x16 noise1 noise2 noise3 noise4 barrier";
-    let texels = "texture textureProj textureLod textureOffset textureGrad textureProjLod textureProjGrad textureLodOffset \
-        textureGather texelFetch texelFetchOffset";
+    let floats = "radians degrees sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh \
+                  pow exp log exp2 log2 sqrt inversesqrt floor trunc round roundEven ceil fract \
+                  mod modf mix step smoothstep fma normalize cross faceforward reflect refract \
+                  dFdx dFdy fwidth";
+    let others = "inverse transpose outerProduct matrixCompMult textureSize textureQueryLod \
+                  frexp ldexp bitCount findLSB findMSB bitfieldExtract bitfieldInsert \
+                  bitfieldReverse floatBitsToInt floatBitsToUint intBitsToFloat uintBitsToFloat \
+                  packUnorm4x8 unpackUnorm4x8 packUnorm2x16 unpackUnorm2x16 noise1 noise2 noise3 \
+                  noise4 barrier";
+    let texels = "texture textureProj textureLod textureOffset textureGrad textureProjLod \
+                  textureProjGrad textureLodOffset textureGather texelFetch texelFetchOffset";
     let kinds = [
         (floats, Returns::Floats),
         ("abs sign min max clamp", Returns::Alike),
-        ("lessThan lessThanEqual greaterThan greaterThanEqual equal notEqual not isnan isinf", Returns::Bools),
-        ("length distance dot determinant", Returns::Fixed(Type::FLOAT)),
+        (
+            "lessThan lessThanEqual greaterThan greaterThanEqual equal notEqual not isnan isinf",
+            Returns::Bools,
+        ),
+        (
+            "length distance dot determinant",
+            Returns::Fixed(Type::FLOAT),
+        ),
         ("any all", Returns::Fixed(Type::BOOL)),
         (texels, Returns::Texel),
         (others, Returns::Fixed(Type::UNKNOWN)),
     ];
-    kinds.into_iter().find(|(list, _)| listed(list, name)).map(|(_, returns)| returns)
+    kinds
+        .into_iter()
+        .find(|(list, _)| listed(list, name))
+        .map(|(_, returns)| returns)
 }
 
-/// For a function that works component by component: the arguments that may be scalars, together, beside vectors.
+/// For a function that works component by component: the arguments that may be scalars, together,
+/// beside vectors.
 pub fn scalar_arguments(name: &str) -> Option<&'static [usize]> {
-    let none = "pow atan distance dot reflect faceforward fma cross lessThan lessThanEqual greaterThan greaterThanEqual equal notEqual";
+    let none = "pow atan distance dot reflect faceforward fma cross lessThan lessThanEqual \
+                greaterThan greaterThanEqual equal notEqual";
     Some(match name {
         "min" | "max" | "mod" => &[1],
         "clamp" => &[1, 2],
@@ -97,16 +118,26 @@ pub fn scalar_arguments(name: &str) -> Option<&'static [usize]> {
 
 /// Today's name for `texture2DLod`, `shadow2D` and their kin.
 pub fn modern_lookup(name: &str) -> Option<String> {
-    let families =
-        [("textureSize", "textureSize"), ("texelFetch", "texelFetch"), ("texture", "texture"), ("shadow", "texture")];
-    let (rest, modern) = families.into_iter().find_map(|(old, modern)| Some((name.strip_prefix(old)?, modern)))?;
+    let families = [
+        ("textureSize", "textureSize"),
+        ("texelFetch", "texelFetch"),
+        ("texture", "texture"),
+        ("shadow", "texture"),
+    ];
+    let (rest, modern) = families
+        .into_iter()
+        .find_map(|(old, modern)| Some((name.strip_prefix(old)?, modern)))?;
     let kinds = ["1DArray", "2DArray", "2DRect", "1D", "2D", "3D", "Cube"];
-    let variant =
-        kinds.into_iter().find_map(|kind| rest.strip_prefix(kind))?.trim_end_matches("ARB").trim_end_matches("EXT");
+    let variant = kinds
+        .into_iter()
+        .find_map(|kind| rest.strip_prefix(kind))?
+        .trim_end_matches("ARB")
+        .trim_end_matches("EXT");
     Some(format!("{modern}{variant}")).filter(|modern| built_in_function(modern).is_some())
 }
 
-/// GLSL's name for a type or function of Cg, which NVIDIA's compiler takes in shaders with no version.
+/// GLSL's name for a type or function of Cg, which NVIDIA's compiler takes in shaders with no
+/// version.
 pub fn from_cg(name: &str) -> Option<&'static str> {
     Some(match name {
         "half" | "fixed" => "float",
@@ -127,8 +158,8 @@ pub fn from_cg(name: &str) -> Option<&'static str> {
 
 /// The built-in that a name stands for under `GSTAP`.
 pub fn from_gstap(name: &str) -> Option<String> {
-    let plain = "aVertex aNormal aColor uModelViewMatrix uProjectionMatrix uModelViewProjectionMatrix uNormalMatrix \
-        uModelViewMatrixInverse";
+    let plain = "aVertex aNormal aColor uModelViewMatrix uProjectionMatrix \
+                 uModelViewProjectionMatrix uNormalMatrix uModelViewMatrixInverse";
     match name.strip_prefix("aTexCoord").map(str::as_bytes) {
         Some(&[unit @ b'0'..=b'7']) => Some(format!("gl_MultiTexCoord{}", char::from(unit))),
         _ => listed(plain, name).then(|| format!("gl_{}", &name[1..])),
@@ -144,9 +175,14 @@ pub fn is_legacy_matrix(name: &str) -> bool {
 
 /// The type of the variable or member `gl_{name}`.
 pub fn built_in_variable(name: &str) -> Type {
-    let vectors = "Position FragCoord FragColor Vertex Color SecondaryColor FrontColor BackColor FrontSecondaryColor \
-        BackSecondaryColor ClipVertex";
-    let matrix = |side: u8| Type { base: Base::Float, rows: side, columns: side, arrays: 0 };
+    let vectors = "Position FragCoord FragColor Vertex Color SecondaryColor FrontColor BackColor \
+                   FrontSecondaryColor BackSecondaryColor ClipVertex";
+    let matrix = |side: u8| Type {
+        base: Base::Float,
+        rows: side,
+        columns: side,
+        arrays: 0,
+    };
     match name {
         "Normal" | "TessCoord" => Type::vector(Base::Float, 3),
         "PointCoord" => Type::vector(Base::Float, 2),
@@ -156,7 +192,11 @@ pub fn built_in_variable(name: &str) -> Type {
         "TessLevelOuter" | "TessLevelInner" => Type::FLOAT.with_arrays(1),
         "TexCoord" | "FragData" | "PositionIn" | "FrontColorIn" => Type::VEC4.with_arrays(1),
         "TexCoordIn" => Type::VEC4.with_arrays(2),
-        _ if listed("VertexID InstanceID PrimitiveID PrimitiveIDIn InvocationID PatchVerticesIn VerticesIn", name) => {
+        _ if listed(
+            "VertexID InstanceID PrimitiveID PrimitiveIDIn InvocationID PatchVerticesIn VerticesIn",
+            name,
+        ) =>
+        {
             Type::INT
         }
         _ if listed(vectors, name) || name.starts_with("MultiTexCoord") => Type::VEC4,
@@ -169,8 +209,20 @@ pub fn built_in_variable(name: &str) -> Type {
 pub fn state_member(name: &str) -> Type {
     match name {
         "spotDirection" => Type::vector(Base::Float, 3),
-        _ if listed("ambient diffuse specular position halfVector emission sceneColor color", name) => Type::VEC4,
-        _ if listed("shininess spotExponent spotCutoff spotCosCutoff density start end scale", name) => Type::FLOAT,
+        _ if listed(
+            "ambient diffuse specular position halfVector emission sceneColor color",
+            name,
+        ) =>
+        {
+            Type::VEC4
+        }
+        _ if listed(
+            "shininess spotExponent spotCutoff spotCosCutoff density start end scale",
+            name,
+        ) =>
+        {
+            Type::FLOAT
+        }
         _ => Type::UNKNOWN,
     }
 }

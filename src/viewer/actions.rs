@@ -31,28 +31,56 @@ const fn command(key: Key) -> KeyboardShortcut {
 }
 
 pub const KEYS: [(KeyboardShortcut, Action, &str); 23] = [
-    (plain(Key::W), Action::Toggle(Overlay::Wireframe), "Wireframe"),
+    (
+        plain(Key::W),
+        Action::Toggle(Overlay::Wireframe),
+        "Wireframe",
+    ),
     (plain(Key::C), Action::Toggle(Overlay::Cage), "Cage"),
     (plain(Key::L), Action::Toggle(Overlay::Levels), "Levels"),
-    (plain(Key::T), Action::Toggle(Overlay::Tesscoord), "TessCoord"),
+    (
+        plain(Key::T),
+        Action::Toggle(Overlay::Tesscoord),
+        "TessCoord",
+    ),
     (plain(Key::P), Action::Toggle(Overlay::Patches), "Patches"),
     (plain(Key::N), Action::Toggle(Overlay::Normals), "Normals"),
     (plain(Key::K), Action::Toggle(Overlay::Cracks), "Cracks"),
     (plain(Key::A), Action::Toggle(Overlay::Axes), "Axes"),
     (plain(Key::V), Action::Toggle(Overlay::Labels), "Values"),
-    (plain(Key::F), Action::Freeze, "Freeze the tessellation, and move the camera"),
-    (plain(Key::I), Action::Findings, "Look for cracks and bad levels"),
+    (
+        plain(Key::F),
+        Action::Freeze,
+        "Freeze the tessellation, and move the camera",
+    ),
+    (
+        plain(Key::I),
+        Action::Findings,
+        "Look for cracks and bad levels",
+    ),
     (plain(Key::Space), Action::Pause, "Pause or play"),
     (plain(Key::R), Action::ResetCamera, "Reset the camera"),
-    (plain(Key::Num0), Action::ResetSettings, "Reset every setting"),
-    (command(Key::S), Action::SaveCase, "Save this view as a case"),
+    (
+        plain(Key::Num0),
+        Action::ResetSettings,
+        "Reset every setting",
+    ),
+    (
+        command(Key::S),
+        Action::SaveCase,
+        "Save this view as a case",
+    ),
     (plain(Key::S), Action::Screenshot, "Save a screenshot"),
     (plain(Key::F5), Action::Reload, "Reload"),
     (plain(Key::G), Action::Gallery, "Gallery"),
     (plain(Key::H), Action::Panel, "Hide or show the panel"),
     (plain(Key::Questionmark), Action::Help, "These keys"),
     (plain(Key::F1), Action::Help, "These keys"),
-    (plain(Key::Escape), Action::Dismiss, "Close this, or deselect the patch"),
+    (
+        plain(Key::Escape),
+        Action::Dismiss,
+        "Close this, or deselect the patch",
+    ),
     (command(Key::Q), Action::Quit, "Quit"),
 ];
 
@@ -70,13 +98,19 @@ pub fn pressed(context: &egui::Context) -> Vec<Action> {
     if context.text_edit_focused() {
         return Vec::new();
     }
-    context.input_mut(|input| KEYS.iter().filter(|key| input.consume_shortcut(&key.0)).map(|key| key.1).collect())
+    context.input_mut(|input| {
+        KEYS.iter()
+            .filter(|key| input.consume_shortcut(&key.0))
+            .map(|key| key.1)
+            .collect()
+    })
 }
 
 impl Action {
     /// What it does and its key, for a tooltip.
     pub fn hint(self, context: &egui::Context) -> String {
         let key = KEYS.iter().find(|key| key.1 == self);
-        key.map(|(key, _, what)| format!("{what} ({})", context.format_shortcut(key))).unwrap_or_default()
+        key.map(|(key, _, what)| format!("{what} ({})", context.format_shortcut(key)))
+            .unwrap_or_default()
     }
 }

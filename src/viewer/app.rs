@@ -74,7 +74,10 @@ impl App {
             live: None,
             report: Report::default(),
             choice_report: Report::default(),
-            showing: Showing { overlays: launch.overlays, ..Showing::default() },
+            showing: Showing {
+                overlays: launch.overlays,
+                ..Showing::default()
+            },
             handle: Handle::default(),
             is_paused: false,
             last_tick: None,
@@ -95,13 +98,21 @@ impl App {
     }
 
     pub fn title(&self) -> String {
-        self.path.as_ref().map_or("tesslab".into(), |path| format!("{} - tesslab", files::stem(path)))
+        self.path.as_ref().map_or("tesslab".into(), |path| {
+            format!("{} - tesslab", files::stem(path))
+        })
     }
 
     pub fn open(&mut self, path: PathBuf) {
         self.loader.open(path.clone());
         (self.path, self.is_paused) = (Some(path), false);
-        (self.live, self.picker, self.request, self.report, self.choice_report) = Default::default();
+        (
+            self.live,
+            self.picker,
+            self.request,
+            self.report,
+            self.choice_report,
+        ) = Default::default();
         (self.showing.frozen, self.showing.selected) = (None, None);
     }
 
@@ -118,11 +129,19 @@ impl App {
         self.toast = Some((text, Instant::now() + TOAST_TIME));
     }
 
-    /// Compiles `loaded` and puts it on show. If `report` then has an error, what was on show stays.
+    /// Compiles `loaded` and puts it on show. If `report` then has an error, what was on show
+    /// stays.
     fn build(&mut self, loaded: &Arc<Loaded>, values: Values, report: &mut Report) -> Option<()> {
-        let size = self.live.as_ref().map_or(loaded.scene.size, |live| live.session.size);
-        let mut session = Session::new(&mut self.gpu, loaded, values, size, &mut self.files, report)?;
-        let same = self.live.as_ref().filter(|live| carry::same_layout(&live.session.renderer.loaded, loaded));
+        let size = self
+            .live
+            .as_ref()
+            .map_or(loaded.scene.size, |live| live.session.size);
+        let mut session =
+            Session::new(&mut self.gpu, loaded, values, size, &mut self.files, report)?;
+        let same = self
+            .live
+            .as_ref()
+            .filter(|live| carry::same_layout(&live.session.renderer.loaded, loaded));
         self.showing.selected.take_if(|_| same.is_none());
         match same.filter(|live| !live.review.is_empty) {
             Some(live) => session.renderer.home = live.session.renderer.home,
@@ -137,7 +156,16 @@ impl App {
         self.loader.follow(&self.files);
     }
 
-    pub fn receive(&mut self, Delivery { path, loaded, files, mut report, changed }: Delivery) {
+    pub fn receive(
+        &mut self,
+        Delivery {
+            path,
+            loaded,
+            files,
+            mut report,
+            changed,
+        }: Delivery,
+    ) {
         if Some(&path) != self.path.as_ref() {
             return;
         }
@@ -146,7 +174,9 @@ impl App {
         (self.files, self.gpu.compile_time) = (files, Duration::ZERO);
         if let Some(loaded) = loaded {
             let values = match (&self.live, &self.request) {
-                (Some(live), _) => carry::values(live.session.scene(), &live.session.values, &loaded.scene),
+                (Some(live), _) => {
+                    carry::values(live.session.scene(), &live.session.values, &loaded.scene)
+                }
                 (None, Some(request)) => request.values(&loaded.scene).unwrap_or_else(|problem| {
                     console::show(&problem.into(), Severity::Error);
                     Values::new(&loaded.scene)
@@ -166,7 +196,8 @@ impl App {
 
     pub fn tell_of_reload(&mut self) {
         if let Some((cause, live)) = self.reloaded.take().zip(self.live.as_ref()) {
-            let [compile, draw] = [self.gpu.compile_time, live.frame_time].map(|time| time.as_secs_f64() * 1e3);
+            let [compile, draw] =
+                [self.gpu.compile_time, live.frame_time].map(|time| time.as_secs_f64() * 1e3);
             console::note(format_args!(
                 "reloaded {}: {compile:.1} ms to compile, {draw:.1} ms to draw",
                 cause.display()
@@ -177,9 +208,15 @@ impl App {
     /// Recompiles, if the settings now choose other macros.
     pub fn follow_choices(&mut self) {
         self.choice_report = Report::default();
-        let Some(Session { renderer, values, .. }) = self.live.as_ref().map(|live| &live.session) else { return };
+        let Some(Session {
+            renderer, values, ..
+        }) = self.live.as_ref().map(|live| &live.session)
+        else {
+            return;
+        };
         if !renderer.suits(values) {
-            let (loaded, values, mut report) = (renderer.loaded.clone(), values.clone(), Report::default());
+            let (loaded, values, mut report) =
+                (renderer.loaded.clone(), values.clone(), Report::default());
             self.build(&loaded, values, &mut report);
             console::show(&report, Severity::Error);
             self.choice_report = report;
@@ -188,7 +225,9 @@ impl App {
     }
 
     pub fn is_playing(&self) -> bool {
-        !self.is_paused && self.picker.is_none() && self.live.as_ref().is_some_and(|live| live.is_animated)
+        !self.is_paused
+            && self.picker.is_none()
+            && self.live.as_ref().is_some_and(|live| live.is_animated)
     }
 
     /// Lets time pass, and does whatever has come due.
@@ -207,22 +246,39 @@ impl App {
 
     /// When `tick` next has something to do, animation aside.
     pub fn next_chore(&self) -> Option<Instant> {
-        self.live.iter().filter_map(|live| live.review_at).chain(self.toast.iter().map(|toast| toast.1)).min()
+        self.live
+            .iter()
+            .filter_map(|live| live.review_at)
+            .chain(self.toast.iter().map(|toast| toast.1))
+            .min()
     }
 
     fn save_case(&self, live: &Live) -> Result<String> {
         let scene = live.session.scene();
-        let is_free = |name: &String| scene.cases.iter().all(|case| !case.name.eq_ignore_ascii_case(name));
+        let is_free = |name: &String| {
+            scene
+                .cases
+                .iter()
+                .all(|case| !case.name.eq_ignore_ascii_case(name))
+        };
         let name = match self.case_name.trim() {
-            "" => (1..).map(|number| format!("view-{number}")).find(is_free).unwrap_or_default(),
+            "" => (1..)
+                .map(|number| format!("view-{number}"))
+                .find(is_free)
+                .unwrap_or_default(),
             name => name.to_owned(),
         };
         scene::save_case(scene, &name, &live.session.values)?;
-        Ok(format!("saved the case `{name}` in {}", scene.source.path.display()))
+        Ok(format!(
+            "saved the case `{name}` in {}",
+            scene.source.path.display()
+        ))
     }
 
     fn announce(&mut self, result: Result<String>) {
-        self.say(result.unwrap_or_else(|problem| format!("{}; {}", problem.message, problem.help.unwrap_or_default())));
+        self.say(result.unwrap_or_else(|problem| {
+            format!("{}; {}", problem.message, problem.help.unwrap_or_default())
+        }));
     }
 
     fn act_on_scene(&mut self, action: Action) {
@@ -230,13 +286,21 @@ impl App {
         let (start, values) = (Values::new(live.session.scene()), &mut live.session.values);
         match (action, &mut self.showing.frozen) {
             (Action::Freeze, frozen) => *frozen = frozen.is_none().then(|| values.clone()),
-            (Action::ResetCamera, _) => *values = Values { texture: start.texture, ..values.seen_as(&start) },
+            (Action::ResetCamera, _) => {
+                *values = Values {
+                    texture: start.texture,
+                    ..values.seen_as(&start)
+                }
+            }
             (Action::ResetSettings, _) => {
                 values.settings = start.settings;
                 self.follow_choices();
             }
             (Action::Screenshot, _) => {
-                let saved = live.screenshot(&self.showing, self.screenshot_size.unwrap_or(live.session.size));
+                let saved = live.screenshot(
+                    &self.showing,
+                    self.screenshot_size.unwrap_or(live.session.size),
+                );
                 self.announce(saved.map(|path| format!("saved {}", path.display())));
             }
             (Action::SaveCase, _) => {
@@ -251,7 +315,9 @@ impl App {
     pub fn act(&mut self, action: Action) {
         match action {
             Action::Toggle(overlay) => {
-                let (overlays, paints) = (&mut self.showing.overlays, |one: &Overlay| Overlay::PAINTS.contains(one));
+                let (overlays, paints) = (&mut self.showing.overlays, |one: &Overlay| {
+                    Overlay::PAINTS.contains(one)
+                });
                 let was_on = overlays.contains(&overlay);
                 overlays.retain(|other| *other != overlay && !(paints(other) && paints(&overlay)));
                 overlays.extend((!was_on).then_some(overlay));
@@ -260,10 +326,17 @@ impl App {
             Action::Pause => self.is_paused ^= true,
             Action::Panel => self.has_panel ^= true,
             Action::Help => self.has_help ^= true,
-            Action::Reload => self.path.iter().for_each(|path| self.loader.open(path.clone())),
-            Action::Gallery => self.picker = (self.picker.is_none() || self.path.is_none()).then(Picker::default),
+            Action::Reload => self
+                .path
+                .iter()
+                .for_each(|path| self.loader.open(path.clone())),
+            Action::Gallery => {
+                self.picker = (self.picker.is_none() || self.path.is_none()).then(Picker::default)
+            }
             Action::Dismiss if self.has_help => self.has_help = false,
-            Action::Dismiss if self.picker.is_some() => drop(self.picker.take_if(|_| self.path.is_some())),
+            Action::Dismiss if self.picker.is_some() => {
+                drop(self.picker.take_if(|_| self.path.is_some()))
+            }
             Action::Dismiss => self.showing.selected = None,
             Action::Quit => self.quits = true,
             _ => self.act_on_scene(action),

@@ -1,4 +1,5 @@
-//! What survives a reload: whatever the user changed in the window, unless they have just changed it in the file.
+//! What survives a reload: whatever the user changed in the window, unless they have just changed
+//! it in the file.
 
 use std::sync::Arc;
 
@@ -12,7 +13,9 @@ use crate::{
 fn moved_value(old: &Setting, value: &[f64], new: &Setting) -> Option<Vec<f64>> {
     match (old.choice(value), &new.control) {
         _ if value == old.value => None,
-        (Some(word), Control::Choice(choices)) => Some(vec![choices.iter().position(|other| other == word)? as f64]),
+        (Some(word), Control::Choice(choices)) => {
+            Some(vec![choices.iter().position(|other| other == word)? as f64])
+        }
         (Some(_), _) | (_, Control::Choice(_)) => None,
         _ => (new.value == old.value).then(|| value.to_vec()),
     }
@@ -20,21 +23,47 @@ fn moved_value(old: &Setting, value: &[f64], new: &Setting) -> Option<Vec<f64>> 
 
 /// The values for `new`, from those that `old` had.
 pub fn values(old: &Scene, values: &Values, new: &Scene) -> Values {
-    let named = old.settings.iter().zip(&values.settings).map(|pair| ((&pair.0.group, &pair.0.name), pair));
+    let named = old
+        .settings
+        .iter()
+        .zip(&values.settings)
+        .map(|pair| ((&pair.0.group, &pair.0.name), pair));
     let earlier: FxHashMap<_, _> = named.collect();
     let carried = |setting: &Setting| {
         let found = earlier.get(&(&setting.group, &setting.name));
-        found.and_then(|(old, value)| moved_value(old, value, setting)).unwrap_or_else(|| setting.value.clone())
+        found
+            .and_then(|(old, value)| moved_value(old, value, setting))
+            .unwrap_or_else(|| setting.value.clone())
     };
     let look_at = values.look_at.filter(|_| Home::of(old) == Home::of(new));
-    Values { settings: new.settings.iter().map(carried).collect(), look_at, ..values.clone() }
+    Values {
+        settings: new.settings.iter().map(carried).collect(),
+        look_at,
+        ..values.clone()
+    }
 }
 
-/// Whether both draw the same things in the same places, so that a camera that framed one suits the other.
+/// Whether both draw the same things in the same places, so that a camera that framed one suits the
+/// other.
 pub fn same_layout(old: &Loaded, new: &Loaded) -> bool {
-    let placing = |draw: &Draw| (draw.state.model, draw.state.lens, draw.state.look_at, draw.state.instances);
-    old.scene.draws.iter().map(placing).eq(new.scene.draws.iter().map(placing))
-        && old.meshes.iter().map(Arc::as_ptr).eq(new.meshes.iter().map(Arc::as_ptr))
+    let placing = |draw: &Draw| {
+        (
+            draw.state.model,
+            draw.state.lens,
+            draw.state.look_at,
+            draw.state.instances,
+        )
+    };
+    old.scene
+        .draws
+        .iter()
+        .map(placing)
+        .eq(new.scene.draws.iter().map(placing))
+        && old
+            .meshes
+            .iter()
+            .map(Arc::as_ptr)
+            .eq(new.meshes.iter().map(Arc::as_ptr))
 }
 
 #[cfg(test)]
@@ -46,9 +75,12 @@ mod tests {
     };
 
     fn after_reload(old: &str, changes: &[(&str, &str)], new: &str) -> Values {
-        let [old, new] = [old, new].map(|text| scene::parse(&Source::new("a.glib", text), &mut Report::default()));
+        let [old, new] = [old, new]
+            .map(|text| scene::parse(&Source::new("a.glib", text), &mut Report::default()));
         let mut moved = Values::new(&old);
-        changes.iter().for_each(|(name, value)| moved.assign(&old, &Assignment::new(name, value)).unwrap());
+        changes
+            .iter()
+            .for_each(|(name, value)| moved.assign(&old, &Assignment::new(name, value)).unwrap());
         values(&old, &moved, &new)
     }
 
@@ -64,14 +96,28 @@ mod tests {
 
     #[test]
     fn a_choice_follows_its_word() {
-        assert_eq!(after_reload("Program P k (a b)", &[("k", "b")], "Program P k (a c b)").settings, [[2.0]]);
-        assert_eq!(after_reload("Program P k (a b)", &[("k", "b")], "Program P k (a)").settings, [[0.0]]);
+        assert_eq!(
+            after_reload("Program P k (a b)", &[("k", "b")], "Program P k (a c b)").settings,
+            [[2.0]]
+        );
+        assert_eq!(
+            after_reload("Program P k (a b)", &[("k", "b")], "Program P k (a)").settings,
+            [[0.0]]
+        );
     }
 
     #[test]
     fn the_camera_survives_unless_the_scenes_own_was_edited() {
         let moved = [("@LookAt", "5 0 0 0 0 0 0 1 0")];
-        assert!(after_reload("LookAt 0 0 3\nBox", &moved, "LookAt 0 0 3\nSphere").look_at.is_some());
-        assert!(after_reload("LookAt 0 0 3\nBox", &moved, "LookAt 0 0 4\nBox").look_at.is_none());
+        assert!(
+            after_reload("LookAt 0 0 3\nBox", &moved, "LookAt 0 0 3\nSphere")
+                .look_at
+                .is_some()
+        );
+        assert!(
+            after_reload("LookAt 0 0 3\nBox", &moved, "LookAt 0 0 4\nBox")
+                .look_at
+                .is_none()
+        );
     }
 }

@@ -16,21 +16,30 @@ pub fn fit_slider(ui: &mut Ui) {
 pub fn row<T>(ui: &mut Ui, name: &str, content: impl FnOnce(&mut Ui) -> T) -> T {
     let line = |ui: &mut Ui| {
         let size = egui::vec2(NAME_WIDTH, ui.spacing().interact_size.y);
-        ui.allocate_ui_with_layout(size, egui::Layout::left_to_right(egui::Align::Center), |ui| {
-            ui.set_min_size(size);
-            ui.add(Label::new(name).truncate());
-        });
+        ui.allocate_ui_with_layout(
+            size,
+            egui::Layout::left_to_right(egui::Align::Center),
+            |ui| {
+                ui.set_min_size(size);
+                ui.add(Label::new(name).truncate());
+            },
+        );
         fit_slider(ui);
         content(ui)
     };
     ui.horizontal_top(line).inner
 }
 
-/// A number to drag or type. It changes only when the user changes it: showing it rounded does not round it.
+/// A number to drag or type. It changes only when the user changes it: showing it rounded does not
+/// round it.
 pub fn number(ui: &mut Ui, value: &mut f64, is_whole: bool, speed: f64) {
     let mut shown = *value;
-    let field = DragValue::new(&mut shown).speed(speed).update_while_editing(false);
-    if ui.add(field.custom_formatter(|number, _| crate::diagnostic::rounded(number))).changed()
+    let field = DragValue::new(&mut shown)
+        .speed(speed)
+        .update_while_editing(false);
+    if ui
+        .add(field.custom_formatter(|number, _| crate::diagnostic::rounded(number)))
+        .changed()
         && (shown as f32).is_finite()
     {
         *value = if is_whole { shown.round() } else { shown };
@@ -39,8 +48,13 @@ pub fn number(ui: &mut Ui, value: &mut f64, is_whole: bool, speed: f64) {
 
 pub fn slider(ui: &mut Ui, value: &mut f64, [least, greatest]: [f64; 2], is_whole: bool) {
     let mut shown = *value;
-    let slider = Slider::new(&mut shown, least..=greatest).clamping(SliderClamping::Never).show_value(false);
-    if ui.add(if is_whole { slider.integer() } else { slider }).changed() {
+    let slider = Slider::new(&mut shown, least..=greatest)
+        .clamping(SliderClamping::Never)
+        .show_value(false);
+    if ui
+        .add(if is_whole { slider.integer() } else { slider })
+        .changed()
+    {
         *value = shown;
     }
 }
@@ -50,7 +64,9 @@ fn numbers(ui: &mut Ui, values: &mut [f64], is_whole: bool) {
         for line in values.chunks_mut(if values.len() == 9 { 3 } else { 4 }) {
             ui.horizontal(|ui| {
                 ui.spacing_mut().item_spacing.x = 2.0;
-                line.iter_mut().for_each(|value| number(ui, value, is_whole, if is_whole { 0.05 } else { 0.01 }));
+                line.iter_mut().for_each(|value| {
+                    number(ui, value, is_whole, if is_whole { 0.05 } else { 0.01 })
+                });
             });
         }
     });
@@ -59,12 +75,21 @@ fn numbers(ui: &mut Ui, values: &mut [f64], is_whole: bool) {
 fn color(ui: &mut Ui, value: &mut [f64]) {
     // The numbers are what the screen is sent, so they are what egui calls sRGB.
     let mut bytes = std::array::from_fn(|channel| (value[channel] * 255.0).round() as u8);
-    if ui.color_edit_button_srgba_unmultiplied(&mut bytes).changed() {
-        value.iter_mut().zip(bytes).for_each(|(channel, byte)| *channel = (f64::from(byte) / 0.255).round() / 1000.0);
+    if ui
+        .color_edit_button_srgba_unmultiplied(&mut bytes)
+        .changed()
+    {
+        value
+            .iter_mut()
+            .zip(bytes)
+            .for_each(|(channel, byte)| *channel = (f64::from(byte) / 0.255).round() / 1000.0);
     }
     let typed = |ui: &mut Ui| numbers(ui, value, false);
     egui::containers::menu::MenuButton::new("r g b a")
-        .config(egui::containers::menu::MenuConfig::new().close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside))
+        .config(
+            egui::containers::menu::MenuConfig::new()
+                .close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside),
+        )
         .ui(ui, typed);
 }
 
@@ -83,11 +108,13 @@ fn control(ui: &mut Ui, setting: &Setting, value: &mut Vec<f64>, is_whole: bool)
         Control::Color => color(ui, value),
         Control::Choice(choices) => {
             let menu = ComboBox::from_id_salt("choice").selected_text(setting.describe(value));
-            menu.width(ui.available_width() - 30.0).truncate().show_ui(ui, |ui| {
-                (0..)
-                    .zip(choices)
-                    .for_each(|(index, word)| drop(ui.selectable_value(&mut value[0], f64::from(index), word)));
-            });
+            menu.width(ui.available_width() - 30.0)
+                .truncate()
+                .show_ui(ui, |ui| {
+                    (0..).zip(choices).for_each(|(index, word)| {
+                        drop(ui.selectable_value(&mut value[0], f64::from(index), word))
+                    });
+                });
         }
         Control::Numbers => numbers(ui, value, is_whole),
     }
@@ -96,7 +123,11 @@ fn control(ui: &mut Ui, setting: &Setting, value: &mut Vec<f64>, is_whole: bool)
             ui.small_button(egui::RichText::new("↺").monospace().size(14.0))
                 .on_hover_text(format!("Back to {}", setting.describe(&setting.value)))
         };
-        if ui.with_layout(egui::Layout::right_to_left(egui::Align::Min), reset).inner.clicked() {
+        if ui
+            .with_layout(egui::Layout::right_to_left(egui::Align::Min), reset)
+            .inner
+            .clicked()
+        {
             value.clone_from(&setting.value);
         }
     }
@@ -104,19 +135,27 @@ fn control(ui: &mut Ui, setting: &Setting, value: &mut Vec<f64>, is_whole: bool)
 
 /// The heading that a setting goes under: its program, with both commands of default levels as one.
 fn heading(setting: &Setting) -> String {
-    setting.group.replace("OuterLevels", "Levels").replace("InnerLevels", "Levels")
+    setting
+        .group
+        .replace("OuterLevels", "Levels")
+        .replace("InnerLevels", "Levels")
 }
 
 pub fn settings(ui: &mut Ui, scene: &Scene, values: &mut [Vec<f64>], whole: &[bool]) {
     let mut first = 0;
     for group in scene.settings.chunk_by(|a, b| heading(a) == heading(b)) {
-        CollapsingHeader::new(heading(&group[0])).id_salt(first).default_open(true).show_unindented(ui, |ui| {
-            for (index, setting) in (first..).zip(group) {
-                ui.push_id(index, |ui| {
-                    row(ui, &setting.name, |ui| control(ui, setting, &mut values[index], whole[index]))
-                });
-            }
-        });
+        CollapsingHeader::new(heading(&group[0]))
+            .id_salt(first)
+            .default_open(true)
+            .show_unindented(ui, |ui| {
+                for (index, setting) in (first..).zip(group) {
+                    ui.push_id(index, |ui| {
+                        row(ui, &setting.name, |ui| {
+                            control(ui, setting, &mut values[index], whole[index])
+                        })
+                    });
+                }
+            });
         first += group.len();
     }
 }

@@ -1,4 +1,5 @@
-//! A scene that is on show: its last good session, its frame, and what has been learnt about that frame.
+//! A scene that is on show: its last good session, its frame, and what has been learnt about that
+//! frame.
 
 use std::{
     path::PathBuf,
@@ -20,7 +21,8 @@ use crate::{
     session::Session,
 };
 
-/// A frame is looked at this long after it changes, so that dragging a slider is not held up at every step.
+/// A frame is looked at this long after it changes, so that dragging a slider is not held up at
+/// every step.
 const REVIEW_DELAY: Duration = Duration::from_millis(120);
 
 /// How the scene is shown, beyond its values.
@@ -79,25 +81,48 @@ impl Live {
     }
 
     /// Calls `work` with what the shaders see and the way that it is looked at.
-    pub fn probing<T>(&self, showing: &Showing, size: [u32; 2], work: impl FnOnce(&Probe<'_>, Look<'_>) -> T) -> T {
+    pub fn probing<T>(
+        &self,
+        showing: &Showing,
+        size: [u32; 2],
+        work: impl FnOnce(&Probe<'_>, Look<'_>) -> T,
+    ) -> T {
         let own = &self.session.values;
         let frozen = showing.frozen.as_ref().map(|camera| own.seen_as(camera));
-        let look =
-            Look { overlays: &showing.overlays, seen_from: frozen.as_ref().map(|_| own), selected: showing.selected };
-        work(&self.session.probe_of(Shot { values: frozen.as_ref().unwrap_or(own), size }), look)
+        let look = Look {
+            overlays: &showing.overlays,
+            seen_from: frozen.as_ref().map(|_| own),
+            selected: showing.selected,
+        };
+        work(
+            &self.session.probe_of(Shot {
+                values: frozen.as_ref().unwrap_or(own),
+                size,
+            }),
+            look,
+        )
     }
 
     fn draw(&mut self, showing: &Showing) -> Result<()> {
-        let frame = self.frame.take().filter(|frame| frame.size == self.session.size);
+        let frame = self
+            .frame
+            .take()
+            .filter(|frame| frame.size == self.session.size);
         let frame = frame.map_or_else(|| self.session.new_frame(self.samples), Ok)?;
         let (renderer, started) = (&self.session.renderer, Instant::now());
-        self.primitives =
-            self.probing(showing, frame.size, |probe, _| self.query.count(|| renderer.draw(&frame, probe.shot.values)));
+        self.primitives = self.probing(showing, frame.size, |probe, _| {
+            self.query
+                .count(|| renderer.draw(&frame, probe.shot.values))
+        });
         frame.resolve();
         renderer.device.finish();
         self.frame_time = started.elapsed();
         let overlaid = self.probing(showing, frame.size, |probe, look| {
-            if look.is_plain() { Ok(()) } else { probe.draw(&frame, look).map(|()| frame.resolve()) }
+            if look.is_plain() {
+                Ok(())
+            } else {
+                probe.draw(&frame, look).map(|()| frame.resolve())
+            }
         });
         self.frame = Some(frame);
         overlaid.and_then(|()| renderer.device.check("drawing"))
@@ -106,20 +131,38 @@ impl Live {
     /// Brings the frame up to date, if it is not.
     pub fn refresh(&mut self, showing: &Showing, size: [u32; 2], is_playing: bool) {
         let (values, resized) = (&self.session.values, self.session.size != size);
-        let earlier = self.drawn.as_ref().filter(|(_, earlier)| earlier == showing && !resized).map(|drawn| &drawn.0);
+        let earlier = self
+            .drawn
+            .as_ref()
+            .filter(|(_, earlier)| earlier == showing && !resized)
+            .map(|drawn| &drawn.0);
         if earlier == Some(values) {
             return;
         }
         // Time that passes by itself is followed only for someone who is inspecting.
         let only_time = is_playing
             && earlier.is_some_and(|earlier| {
-                *earlier == Values { time: earlier.time, frame: earlier.frame, ..values.clone() }
+                *earlier
+                    == Values {
+                        time: earlier.time,
+                        frame: earlier.frame,
+                        ..values.clone()
+                    }
             });
-        if !only_time || showing.wants_findings || showing.selected.is_some() || self.review.is_empty {
-            self.review_at.get_or_insert(Instant::now() + REVIEW_DELAY.max(3 * self.review.took));
+        if !only_time
+            || showing.wants_findings
+            || showing.selected.is_some()
+            || self.review.is_empty
+        {
+            self.review_at
+                .get_or_insert(Instant::now() + REVIEW_DELAY.max(3 * self.review.took));
         }
         (self.drawn, self.session.size) = (Some((values.clone(), showing.clone())), size);
-        let failure = self.draw(showing).err().map(Report::from).unwrap_or_default();
+        let failure = self
+            .draw(showing)
+            .err()
+            .map(Report::from)
+            .unwrap_or_default();
         if !self.failure.has_errors() {
             console::show(&failure, Severity::Error);
         }
@@ -127,9 +170,12 @@ impl Live {
     }
 
     fn look_into(&self, showing: &Showing, probe: &Probe<'_>, look: Look<'_>) -> Result<Review> {
-        // The explanation is of a frame with no overlay and no multisampling, so only such a frame can count as empty.
-        let shows_something =
-            self.frame.as_ref().is_some_and(|frame| look.is_plain() && !self.session.is_empty(&frame.read()));
+        // The explanation is of a frame with no overlay and no multisampling, so only such a frame
+        // can count as empty.
+        let shows_something = self
+            .frame
+            .as_ref()
+            .is_some_and(|frame| look.is_plain() && !self.session.is_empty(&frame.read()));
         let mut review = Review::default();
         if !shows_something {
             let frame = self.session.new_frame(0)?;
@@ -141,7 +187,11 @@ impl Live {
         } else if review.is_empty {
             probe.explain_empty(&mut review.findings);
         }
-        review.patch = showing.selected.map(|(draw, patch)| probe.patch_facts(draw, patch)).transpose()?.flatten();
+        review.patch = showing
+            .selected
+            .map(|(draw, patch)| probe.patch_facts(draw, patch))
+            .transpose()?
+            .flatten();
         Ok(review)
     }
 
@@ -151,22 +201,35 @@ impl Live {
         if self.review_at.take_if(|when| *when <= started).is_none() {
             return;
         }
-        let review = self.probing(showing, self.session.size, |probe, look| self.look_into(showing, probe, look));
-        let review = review.unwrap_or_else(|problem| Review { findings: problem.into(), ..Review::default() });
+        let review = self.probing(showing, self.session.size, |probe, look| {
+            self.look_into(showing, probe, look)
+        });
+        let review = review.unwrap_or_else(|problem| Review {
+            findings: problem.into(),
+            ..Review::default()
+        });
         if review.is_empty && !self.review.is_empty {
             console::show(&review.findings, Severity::Warning);
         }
-        self.review = Review { took: started.elapsed(), ..review };
+        self.review = Review {
+            took: started.elapsed(),
+            ..review
+        };
     }
 
     /// Saves the picture under the first free name in the current folder, and gives that.
     pub fn screenshot(&self, showing: &Showing, size: [u32; 2]) -> Result<PathBuf> {
         let device = &self.session.renderer.device;
-        let frame = Target::frame(device, size, self.samples).or_else(|_| Target::frame(device, size, 0))?;
-        self.probing(showing, size, |probe, look| probe.draw_captioned(&frame, look, &mut None))?;
+        let frame = Target::frame(device, size, self.samples)
+            .or_else(|_| Target::frame(device, size, 0))?;
+        self.probing(showing, size, |probe, look| {
+            probe.draw_captioned(&frame, look, &mut None)
+        })?;
         let stem = files::stem(&self.session.scene().source.path);
         let mut names = (1..).map(|number| PathBuf::from(format!("{stem}-{number}.png")));
-        let path = names.find(|path| path.symlink_metadata().is_err()).unwrap_or_default();
+        let path = names
+            .find(|path| path.symlink_metadata().is_err())
+            .unwrap_or_default();
         picture::save(&frame.read(), &path).map(|()| path)
     }
 }

@@ -1,4 +1,5 @@
-//! The thread that reads a scene, and reads it again when its files change, so that the window never waits for a disk.
+//! The thread that reads a scene, and reads it again when its files change, so that the window
+//! never waits for a disk.
 
 use std::{
     collections::BTreeMap,
@@ -20,7 +21,8 @@ const POLL_WITH_EVENTS: Duration = Duration::from_millis(1000);
 const POLL_ALONE: Duration = Duration::from_millis(200);
 /// A save is over once its files have been still for this long.
 const QUIET: Duration = Duration::from_millis(4);
-/// How long a file may be absent or empty in the middle of a save before that counts as its new state.
+/// How long a file may be absent or empty in the middle of a save before that counts as its new
+/// state.
 const GRACE: Duration = Duration::from_millis(250);
 
 enum Order {
@@ -58,10 +60,18 @@ fn settled(watch: &Watch) -> Vec<PathBuf> {
 
 fn serve(orders: &mpsc::Receiver<Order>, mut watch: Watch, deliver: impl Fn(Delivery)) {
     let (mut assets, mut scene) = (Assets::default(), None);
-    let interval = if watch.has_events() { POLL_WITH_EVENTS } else { POLL_ALONE };
+    let interval = if watch.has_events() {
+        POLL_WITH_EVENTS
+    } else {
+        POLL_ALONE
+    };
     loop {
         let mut opens = false;
-        for order in orders.recv_timeout(interval).into_iter().chain(orders.try_iter()) {
+        for order in orders
+            .recv_timeout(interval)
+            .into_iter()
+            .chain(orders.try_iter())
+        {
             match order {
                 Order::Open(path) => (scene, opens) = (Some(path), true),
                 Order::Follow(stamps) => {
@@ -77,17 +87,28 @@ fn serve(orders: &mpsc::Receiver<Order>, mut watch: Watch, deliver: impl Fn(Deli
             watch.pause();
             let (mut files, mut report) = (Files::default(), Report::default());
             let loaded = assets.load(&path, &mut files, &mut report);
-            deliver(Delivery { path, loaded, files, report, changed });
+            deliver(Delivery {
+                path,
+                loaded,
+                files,
+                report,
+                changed,
+            });
         }
     }
 }
 
 impl Loader {
-    /// After each delivery nothing is watched until `follow`, since compiling finds more files: the includes.
+    /// After each delivery nothing is watched until `follow`, since compiling finds more files: the
+    /// includes.
     pub fn start(polls: bool, deliver: impl Fn(Delivery) + Send + 'static) -> Self {
         let (sender, orders) = mpsc::channel();
         let looks = sender.clone();
-        let watch = if polls { Watch::default() } else { Watch::with_events(move || drop(looks.send(Order::Look))) };
+        let watch = if polls {
+            Watch::default()
+        } else {
+            Watch::with_events(move || drop(looks.send(Order::Look)))
+        };
         thread::spawn(move || serve(&orders, watch, deliver));
         Self(sender)
     }

@@ -1,5 +1,6 @@
-//! The window. One thread loads and watches files; the main one compiles, draws and runs the panels. It sleeps until
-//! an input, a reload or a timer wakes it, and draws the scene again only when something that it depends on changed.
+//! The window. One thread loads and watches files; the main one compiles, draws and runs the
+//! panels. It sleeps until an input, a reload or a timer wakes it, and draws the scene again only
+//! when something that it depends on changed.
 
 mod actions;
 mod app;
@@ -67,7 +68,9 @@ impl Shell {
 
 impl ApplicationHandler<Signal> for Shell {
     fn resumed(&mut self, events: &ActiveEventLoop) {
-        let Some((launch, size)) = self.launch.take() else { return };
+        let Some((launch, size)) = self.launch.take() else {
+            return;
+        };
         match Window::open(events, launch, size, &self.signals) {
             Ok(window) => self.window = Some(window),
             Err(problem) => self.fail(events, problem),
@@ -82,7 +85,9 @@ impl ApplicationHandler<Signal> for Shell {
 
     fn window_event(&mut self, events: &ActiveEventLoop, id: WindowId, event: WindowEvent) {
         // A window that was given up for want of a context still says that it is destroyed.
-        let Some(window) = self.window.as_mut().filter(|window| window.id() == id) else { return };
+        let Some(window) = self.window.as_mut().filter(|window| window.id() == id) else {
+            return;
+        };
         match window.event(event) {
             Err(problem) => self.fail(events, problem),
             Ok(false) => events.exit(),
@@ -100,14 +105,19 @@ impl ApplicationHandler<Signal> for Shell {
     }
 }
 
-/// The size that the picture starts at. Faults of the command line end the run here; those of the scene do not.
+/// The size that the picture starts at. Faults of the command line end the run here; those of the
+/// scene do not.
 fn first_size(launch: &Launch) -> Result<[u32; 2], Diagnostic> {
-    let Some(path) = &launch.scene else { return Ok(picker::SIZE) };
+    let Some(path) = &launch.scene else {
+        return Ok(picker::SIZE);
+    };
     let mut report = Report::default();
     let is_meant_as_scene = path.is_file() && files::extension(path) == "glib";
     let scene = match scene::read(&mut Files::default(), &Files::locate_scene(path)) {
         Ok(source) => scene::parse(&source, &mut report),
-        Err(problem) if is_meant_as_scene && problem.code != Code::TooLarge => return Ok(picker::SIZE),
+        Err(problem) if is_meant_as_scene && problem.code != Code::TooLarge => {
+            return Ok(picker::SIZE);
+        }
         Err(problem) => return Err(problem),
     };
     if !report.has_errors() {
@@ -119,13 +129,19 @@ fn first_size(launch: &Launch) -> Result<[u32; 2], Diagnostic> {
 pub fn run(launch: Launch) -> Result<(), Report> {
     let size = first_size(&launch)?;
     let events = EventLoop::with_user_event().build().map_err(|_| {
-        Diagnostic::new(Code::NoOpenGl, "no window can be opened; tried the displays in WAYLAND_DISPLAY and DISPLAY")
+        Diagnostic::new(Code::NoOpenGl, "no window can be opened; tried the displays in \
+                                         WAYLAND_DISPLAY and DISPLAY")
             .help(
                 "`tesslab render SCENE -o out.png` needs no display\n\
              if there is one, install its libraries: apt install libxcursor1 libxi6 libxrandr2 libxkbcommon-x11-0",
             )
     })?;
-    let mut shell = Shell { launch: Some((launch, size)), signals: events.create_proxy(), window: None, failure: None };
+    let mut shell = Shell {
+        launch: Some((launch, size)),
+        signals: events.create_proxy(),
+        window: None,
+        failure: None,
+    };
     let ended = events
         .run_app(&mut shell)
         .map_err(|error| Diagnostic::new(Code::Driver, format!("the window failed: {error}")));

@@ -1,4 +1,5 @@
-//! What dragging and scrolling do to the camera. Movements are in heights of the picture, with y down.
+//! What dragging and scrolling do to the camera. Movements are in heights of the picture, with y
+//! down.
 
 use glam::{Quat, Vec2, Vec3};
 
@@ -51,14 +52,21 @@ impl Rig<'_> {
                 // Round the scene's own up, so that the horizon stays level; and on over the poles.
                 let (camera, vertical) = (self.camera(), self.home.look_at.up.normalize());
                 let ((right, up), pivot) = (axes(&camera), self.home.pivot(&camera));
-                let spin = Quat::from_axis_angle(vertical * up.dot(vertical).signum(), -TURN * by.x);
+                let spin =
+                    Quat::from_axis_angle(vertical * up.dot(vertical).signum(), -TURN * by.x);
                 let turn = spin * Quat::from_axis_angle(right, -TURN * by.y);
-                let [eye, center] = [camera.eye, camera.center].map(|point| pivot + turn * (point - pivot));
-                self.place(LookAt { eye, center, up: turn * up });
+                let [eye, center] =
+                    [camera.eye, camera.center].map(|point| pivot + turn * (point - pivot));
+                self.place(LookAt {
+                    eye,
+                    center,
+                    up: turn * up,
+                });
             }
             Handle::Global => {
-                self.values.turn =
-                    (Quat::from_scaled_axis(TURN * Vec3::new(by.y, by.x, 0.0)) * self.values.turn).normalize();
+                self.values.turn = (Quat::from_scaled_axis(TURN * Vec3::new(by.y, by.x, 0.0))
+                    * self.values.turn)
+                    .normalize();
             }
             Handle::Texture => self.values.texture.degrees += 180.0 * by.x,
         }
@@ -72,22 +80,37 @@ impl Rig<'_> {
         }
         let camera = self.camera();
         let height = match self.lens {
-            Lens::Perspective(degrees) => 2.0 * camera.eye.distance(camera.center) * (degrees.to_radians() / 2.0).tan(),
+            Lens::Perspective(degrees) => {
+                2.0 * camera.eye.distance(camera.center) * (degrees.to_radians() / 2.0).tan()
+            }
             Lens::Ortho([.., bottom, top]) => top - bottom,
         };
-        let ((right, up), in_eye) = (axes(&camera), self.values.turn.inverse() * Vec3::new(-by.x, by.y, 0.0));
-        let shift = (right * in_eye.x + up * in_eye.y + right.cross(up) * in_eye.z) * height / self.values.zoom;
-        self.place(LookAt { eye: camera.eye + shift, center: camera.center + shift, ..camera });
+        let ((right, up), in_eye) = (
+            axes(&camera),
+            self.values.turn.inverse() * Vec3::new(-by.x, by.y, 0.0),
+        );
+        let shift = (right * in_eye.x + up * in_eye.y + right.cross(up) * in_eye.z) * height
+            / self.values.zoom;
+        self.place(LookAt {
+            eye: camera.eye + shift,
+            center: camera.center + shift,
+            ..camera
+        });
     }
 
     /// Makes things look `factor` times as large.
     pub fn zoom(&mut self, handle: Handle, factor: f32) {
         match (handle, self.lens) {
-            (Handle::Texture, _) => self.values.texture.scale = (self.values.texture.scale / factor).clamp(1e-4, 1e4),
+            (Handle::Texture, _) => {
+                self.values.texture.scale = (self.values.texture.scale / factor).clamp(1e-4, 1e4)
+            }
             (Handle::Eye, Lens::Perspective(_)) => {
                 let camera = self.camera();
                 let arm = ((camera.eye - camera.center) / factor).clamp_length(1e-3, 1e6);
-                self.place(LookAt { eye: camera.center + arm, ..camera });
+                self.place(LookAt {
+                    eye: camera.center + arm,
+                    ..camera
+                });
             }
             _ => self.values.zoom = (self.values.zoom * factor).clamp(1e-4, 1e4),
         }

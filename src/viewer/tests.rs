@@ -18,19 +18,35 @@ use crate::{
 
 #[test]
 fn a_thousand_reloads_leak_neither_memory_nor_objects() {
-    let (folder, device, mut assets) = (tempfile::tempdir().unwrap(), gpu::headless().unwrap(), Assets::default());
+    let (folder, device, mut assets) = (
+        tempfile::tempdir().unwrap(),
+        gpu::headless().unwrap(),
+        Assets::default(),
+    );
     let path = folder.path().join("a.glib");
-    let launch = Launch { scene: None, request: Request::default(), overlays: Vec::new(), samples: None, poll: true };
+    let launch = Launch {
+        scene: None,
+        request: Request::default(),
+        overlays: Vec::new(),
+        samples: None,
+        poll: true,
+    };
     let mut app = App::new(&device, Loader::idle(), launch, 4);
     app.path = Some(path.clone());
     let mut reload = |app: &mut App, round: u32| {
-        // Every round has a mesh, a texture and a program of its own. A third fail, in the scene or in the shader.
-        let (file, end) = [("none", ";"), ("t.raw", "")].get(round as usize % 6).copied().unwrap_or(("t.raw", ";"));
+        // Every round has a mesh, a texture and a program of its own. A third fail, in the scene or
+        // in the shader.
+        let (file, end) = [("none", ";"), ("t.raw", "")]
+            .get(round as usize % 6)
+            .copied()
+            .unwrap_or(("t.raw", ";"));
         let scene = format!(
-            "Texture2D 0 {file}\nTexture2D 1 4 4\nRenderToTexture 1\nBox\nRenderToTexture\nFragment a.frag\nProgram P t 0\nQuadXY 0 1.{round:04}"
+            "Texture2D 0 {file}\nTexture2D 1 4 4\nRenderToTexture \
+             1\nBox\nRenderToTexture\nFragment a.frag\nProgram P t 0\nQuadXY 0 1.{round:04}"
         );
         let shader = format!(
-            "uniform sampler2D t; void main() {{ float n{round:04}; gl_FragColor = texture2D(t, vec2(0)){end} }}"
+            "uniform sampler2D t; void main() {{ float n{round:04}; gl_FragColor = texture2D(t, \
+             vec2(0)){end} }}"
         );
         for (name, bytes) in [
             ("a.glib", scene.as_bytes()),
@@ -41,11 +57,23 @@ fn a_thousand_reloads_leak_neither_memory_nor_objects() {
         }
         let (mut files, mut report) = (Files::default(), Report::default());
         let loaded = assets.load(&path, &mut files, &mut report);
-        app.receive(Delivery { path: path.clone(), loaded, files, report, changed: Vec::new() });
+        app.receive(Delivery {
+            path: path.clone(),
+            loaded,
+            files,
+            report,
+            changed: Vec::new(),
+        });
         assets.trim();
         assert_eq!(app.report.has_errors(), round % 6 < 2);
-        app.showing.overlays = if round % 6 == 2 { vec![Overlay::Wireframe] } else { Vec::new() };
-        app.live.iter_mut().for_each(|live| live.refresh(&app.showing, [8, 8], false));
+        app.showing.overlays = if round % 6 == 2 {
+            vec![Overlay::Wireframe]
+        } else {
+            Vec::new()
+        };
+        app.live
+            .iter_mut()
+            .for_each(|live| live.refresh(&app.showing, [8, 8], false));
     };
     let mut objects_after = |rounds: std::ops::Range<u32>| {
         rounds.for_each(|round| reload(&mut app, round));
@@ -62,10 +90,19 @@ fn a_thousand_reloads_leak_neither_memory_nor_objects() {
 fn a_frame_allocates_nothing() {
     let mut workshop = Workshop::default();
     for name in ["terrain", "teapot"] {
-        let request = Request { size: Some([32, 32]), ..Request::default() };
-        let session = workshop.open(name.as_ref(), &request, &mut Report::default()).unwrap();
+        let request = Request {
+            size: Some([32, 32]),
+            ..Request::default()
+        };
+        let session = workshop
+            .open(name.as_ref(), &request, &mut Report::default())
+            .unwrap();
         let frame = session.new_frame(0).unwrap();
-        assert_eq!(allocation_counter::measure(|| session.renderer.draw(&frame, &session.values)).count_total, 0);
+        assert_eq!(
+            allocation_counter::measure(|| session.renderer.draw(&frame, &session.values))
+                .count_total,
+            0
+        );
         assert!(!session.is_empty(&frame.read()));
     }
 }

@@ -1,5 +1,6 @@
-//! Knows when the files of a scene have changed. The system's events only say when to look: the files' stamps decide,
-//! and are also polled, so a file system that sends no events is slower to reload and no different otherwise.
+//! Knows when the files of a scene have changed. The system's events only say when to look: the
+//! files' stamps decide, and are also polled, so a file system that sends no events is slower to
+//! reload and no different otherwise.
 
 use std::{
     collections::{BTreeMap, BTreeSet},
@@ -22,7 +23,10 @@ impl Watch {
     pub fn with_events(stirred: impl Fn() + Send + 'static) -> Self {
         // Opening a file is an event too, and would make each reload cause the next look.
         let config = Config::default().with_event_kinds(EventKindMask::CORE);
-        Self { watcher: RecommendedWatcher::new(move |_| stirred(), config).ok(), ..Self::default() }
+        Self {
+            watcher: RecommendedWatcher::new(move |_| stirred(), config).ok(),
+            ..Self::default()
+        }
     }
 
     pub fn has_events(&self) -> bool {
@@ -33,14 +37,27 @@ impl Watch {
     pub fn follow(&mut self, mut stamps: BTreeMap<PathBuf, Stamp>) {
         stamps.retain(|path, _| !gallery::holds(path));
         // Editors save by renaming a new file over the old, which only the folder hears of.
-        let holder = |path: &Path| if path.is_dir() { path } else { folder_of(path) }.canonicalize().ok();
-        let folders =
-            stamps.keys().flat_map(|path| [holder(path), path.canonicalize().ok().and_then(|real| holder(&real))]);
+        let holder = |path: &Path| {
+            if path.is_dir() { path } else { folder_of(path) }
+                .canonicalize()
+                .ok()
+        };
+        let folders = stamps.keys().flat_map(|path| {
+            [
+                holder(path),
+                path.canonicalize().ok().and_then(|real| holder(&real)),
+            ]
+        });
         let folders: BTreeSet<PathBuf> = folders.flatten().collect();
         if let Some(watcher) = &mut self.watcher {
-            self.folders.difference(&folders).for_each(|folder| drop(watcher.unwatch(folder)));
-            // All of them again, since one may have been deleted and made anew. Polling covers any that fail.
-            folders.iter().for_each(|folder| drop(watcher.watch(folder, RecursiveMode::NonRecursive)));
+            self.folders
+                .difference(&folders)
+                .for_each(|folder| drop(watcher.unwatch(folder)));
+            // All of them again, since one may have been deleted and made anew. Polling covers any
+            // that fail.
+            folders
+                .iter()
+                .for_each(|folder| drop(watcher.watch(folder, RecursiveMode::NonRecursive)));
         }
         (self.stamps, self.folders) = (stamps, folders);
     }
@@ -51,6 +68,10 @@ impl Watch {
     }
 
     pub fn changed(&self) -> Vec<PathBuf> {
-        self.stamps.iter().filter(|(path, stamp)| Stamp::of(path) != **stamp).map(|(path, _)| path.clone()).collect()
+        self.stamps
+            .iter()
+            .filter(|(path, stamp)| Stamp::of(path) != **stamp)
+            .map(|(path, _)| path.clone())
+            .collect()
     }
 }

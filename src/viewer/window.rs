@@ -25,7 +25,8 @@ pub(super) struct Window {
     screen: Screen,
     /// When to paint next, if nothing happens before.
     alarm: Option<Instant>,
-    /// The time between two refreshes of the monitor. It paces animation where a swap does not wait.
+    /// The time between two refreshes of the monitor. It paces animation where a swap does not
+    /// wait.
     refresh: Duration,
     is_hidden: bool,
     /// In a row.
@@ -40,31 +41,49 @@ impl Window {
         [width, height]: [u32; 2],
         signals: &EventLoopProxy<Signal>,
     ) -> Result<Self> {
-        let monitor = events.primary_monitor().or_else(|| events.available_monitors().next());
-        let room = monitor.as_ref().map(|monitor| monitor.size().to_logical::<u32>(monitor.scale_factor()));
-        let room = room.filter(|room| room.width > 0).unwrap_or(LogicalSize::new(4096, 4096));
-        let size = LogicalSize::new((width + panel::WIDTH).min(room.width), height.max(LEAST_HEIGHT).min(room.height));
+        let monitor = events
+            .primary_monitor()
+            .or_else(|| events.available_monitors().next());
+        let room = monitor
+            .as_ref()
+            .map(|monitor| monitor.size().to_logical::<u32>(monitor.scale_factor()));
+        let room = room
+            .filter(|room| room.width > 0)
+            .unwrap_or(LogicalSize::new(4096, 4096));
+        let size = LogicalSize::new(
+            (width + panel::WIDTH).min(room.width),
+            height.max(LEAST_HEIGHT).min(room.height),
+        );
         let screen = Screen::new(
             events,
-            &winit::window::Window::default_attributes().with_title("tesslab").with_inner_size(size),
+            &winit::window::Window::default_attributes()
+                .with_title("tesslab")
+                .with_inner_size(size),
         )?;
 
         let most = screen.device.limits.samples;
-        let samples = launch.samples.unwrap_or(USUAL_SAMPLES.min(most.most as u32));
+        let samples = launch
+            .samples
+            .unwrap_or(USUAL_SAMPLES.min(most.most as u32));
         most.check(samples.into())?;
 
         let egui = EguiGlow::new(events, screen.device.shared(), None, None, false);
         panel::set_style(&egui.egui_ctx);
         let (repaints, loads) = (std::sync::Mutex::new(signals.clone()), signals.clone());
         egui.egui_ctx.set_request_repaint_callback(move |request| {
-            if let (Some(when), Ok(repaints)) = (Instant::now().checked_add(request.delay), repaints.lock()) {
+            if let (Some(when), Ok(repaints)) =
+                (Instant::now().checked_add(request.delay), repaints.lock())
+            {
                 let _ = repaints.send_event(Signal::Repaint(when));
             }
         });
-        let loader =
-            Loader::start(launch.poll, move |delivery| drop(loads.send_event(Signal::Loaded(Box::new(delivery)))));
+        let loader = Loader::start(launch.poll, move |delivery| {
+            drop(loads.send_event(Signal::Loaded(Box::new(delivery))))
+        });
 
-        let millihertz = monitor.and_then(|monitor| monitor.refresh_rate_millihertz()).filter(|&rate| rate >= 20_000);
+        let millihertz = monitor
+            .and_then(|monitor| monitor.refresh_rate_millihertz())
+            .filter(|&rate| rate >= 20_000);
         let refresh = Duration::from_secs(1000) / millihertz.unwrap_or(60_000);
         let app = App::new(&screen.device, loader, launch, samples);
         Ok(Self {
@@ -116,15 +135,29 @@ impl Window {
             }
             WindowEvent::Resized(_) => self.screen.resize(),
             WindowEvent::Occluded(is_hidden) => self.is_hidden = *is_hidden,
-            // egui misses a click or a drag that begins and ends within one frame, and frames can be slow.
-            WindowEvent::MouseInput { state: ElementState::Released, .. } => self.paint()?,
+            // egui misses a click or a drag that begins and ends within one frame, and frames can
+            // be slow.
+            WindowEvent::MouseInput {
+                state: ElementState::Released,
+                ..
+            } => self.paint()?,
             WindowEvent::DroppedFile(path) => self.app.open_dropped(path),
             _ => {}
         }
-        if self.egui.on_window_event(self.screen.window(), &event).repaint {
+        if self
+            .egui
+            .on_window_event(self.screen.window(), &event)
+            .repaint
+        {
             self.screen.window().request_redraw();
         }
-        if matches!(event, WindowEvent::MouseInput { state: ElementState::Pressed, .. }) {
+        if matches!(
+            event,
+            WindowEvent::MouseInput {
+                state: ElementState::Pressed,
+                ..
+            }
+        ) {
             self.paint()?;
         }
         Ok(true)
@@ -159,8 +192,14 @@ impl Window {
             }
         }
 
-        let next_frame = self.app.is_playing().then(|| started + self.refresh.mul_f32(0.9));
-        next_frame.into_iter().chain(self.app.next_chore()).for_each(|when| self.wake_at(when));
+        let next_frame = self
+            .app
+            .is_playing()
+            .then(|| started + self.refresh.mul_f32(0.9));
+        next_frame
+            .into_iter()
+            .chain(self.app.next_chore())
+            .for_each(|when| self.wake_at(when));
         Ok(())
     }
 }

@@ -1,5 +1,5 @@
-//! The libFuzzer target that `scripts/fuzz` builds. It compiles in the modules that need no OpenGL, so that they can
-//! stay private. `PARSER` in the environment names one of `parsers::ALL`.
+//! The libFuzzer target that `scripts/fuzz` builds. It compiles in the modules that need no OpenGL,
+//! so that they can stay private. `PARSER` in the environment names one of `parsers::ALL`.
 
 #![no_main]
 #![allow(dead_code, unused_imports)]

@@ -32,7 +32,11 @@ void main()
     color = vec4(number);
 }",
     );
-    let numbers: Vec<f64> = folder.export("a.glib").iter().map(|row| row.get("number")).collect();
+    let numbers: Vec<f64> = folder
+        .export("a.glib")
+        .iter()
+        .map(|row| row.get("number"))
+        .collect();
     assert_eq!(numbers, (0..9000).map(f64::from).collect::<Vec<_>>());
 }
 
@@ -47,7 +51,11 @@ TrianglesAdjacency [0 0 0] [9 9 9] [1 0 0] [9 9 9] [0 1 0] [9 9 9]",
     let json = folder.run("stats a.glib --json").exits(0).json();
     assert_eq!(json["draws"][0]["triangle_pixels"]["in_view"], 1);
 
-    let corners: Vec<[f64; 3]> = folder.export("a.glib").iter().map(|row| row.position().round().into()).collect();
+    let corners: Vec<[f64; 3]> = folder
+        .export("a.glib")
+        .iter()
+        .map(|row| row.position().round().into())
+        .collect();
     assert_eq!(corners, [[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]]);
 }
 
@@ -72,7 +80,11 @@ void main()
     gl_Position = vec4(gl_TessCoord.xy, 0.0, 1.0);
 }",
     );
-    assert!(!folder.findings("a.glib").contains(&"not-inspected".to_owned()));
+    assert!(
+        !folder
+            .findings("a.glib")
+            .contains(&"not-inspected".to_owned())
+    );
 
     let rows = folder.export("a.glib");
     assert_eq!(rows.len(), 8 * 3);
@@ -97,9 +109,17 @@ void main()
     weight = gl_TessCoord.z;
 }",
     );
-    assert!(!folder.findings("a.glib").contains(&"not-inspected".to_owned()));
+    assert!(
+        !folder
+            .findings("a.glib")
+            .contains(&"not-inspected".to_owned())
+    );
 
-    let total: f64 = folder.export("a.glib").iter().map(|row| row.get("weight")).sum();
+    let total: f64 = folder
+        .export("a.glib")
+        .iter()
+        .map(|row| row.get("weight"))
+        .sum();
     assert_eq!(total, 1.0);
 }
 
@@ -144,5 +164,8 @@ void main()
     gl_Position = mvp * position;
 }",
     );
-    assert_ne!(folder.render("a.glib --overlay normals"), folder.render("a.glib"));
+    assert_ne!(
+        folder.render("a.glib --overlay normals"),
+        folder.render("a.glib")
+    );
 }

@@ -1,4 +1,5 @@
-//! Primitive counts, worked out from section 2.12.2 of the OpenGL 4.0 specification, and llvmpipe's bugs.
+//! Primitive counts, worked out from section 2.12.2 of the OpenGL 4.0 specification, and llvmpipe's
+//! bugs.
 
 use crate::{sheet::*, support::*};
 
@@ -6,12 +7,16 @@ fn one_patch(layout: &str, outer: &str, inner: &str) -> Folder {
     let folder = Folder::new();
     folder.write(
         "p.glib",
-        format!("Ortho\nTessEvaluation p.tes\nProgram P\nOuterLevels {outer}\nInnerLevels {inner}\nDraw gl_patches 3"),
+        format!(
+            "Ortho\nTessEvaluation p.tes\nProgram P\nOuterLevels {outer}\nInnerLevels \
+             {inner}\nDraw gl_patches 3"
+        ),
     );
     folder.write(
         "p.tes",
         format!(
-            "#version 400 core\nlayout({layout}) in;\nvoid main() {{ gl_Position = vec4(gl_TessCoord.xy, 0, 1); }}"
+            "#version 400 core\nlayout({layout}) in;\nvoid main() {{ gl_Position = \
+             vec4(gl_TessCoord.xy, 0, 1); }}"
         ),
     );
     folder
@@ -19,12 +24,18 @@ fn one_patch(layout: &str, outer: &str, inner: &str) -> Folder {
 
 #[test]
 fn each_domain_and_spacing_makes_what_the_specification_says() {
-    // A quad has 2(m-2)(n-2) inner triangles, and in its outer ring one for each segment on either side of the ring.
-    // A triangle's ring of n segments a side is followed by one of n-2, down to a point or one triangle.
+    // A quad has 2(m-2)(n-2) inner triangles, and in its outer ring one for each segment on either
+    // side of the ring. A triangle's ring of n segments a side is followed by one of n-2, down to a
+    // point or one triangle.
     let cases = [
         ("quads, equal_spacing", "1", "1", 2),
         ("quads, equal_spacing", "4", "4", 32),
-        ("quads, equal_spacing", "3 5 3 5", "9 7", 2 * 7 * 5 + 2 * (7 + 5) + 16),
+        (
+            "quads, equal_spacing",
+            "3 5 3 5",
+            "9 7",
+            2 * 7 * 5 + 2 * (7 + 5) + 16,
+        ),
         ("quads, equal_spacing", "2 3 2 4", "1", 11),
         ("quads, equal_spacing", "5.3", "5.3", 72),
         ("quads, fractional_even_spacing", "4.2", "4.2", 72),
@@ -36,9 +47,19 @@ fn each_domain_and_spacing_makes_what_the_specification_says() {
         ("quads", "4 0 4 4", "4", 0),
         ("triangles, equal_spacing", "1", "1", 1),
         ("triangles, equal_spacing", "4", "4", (12 + 6) + 6),
-        ("triangles, equal_spacing", "3 3 2", "5", (8 + 9) + (9 + 3) + 1),
+        (
+            "triangles, equal_spacing",
+            "3 3 2",
+            "5",
+            (8 + 9) + (9 + 3) + 1,
+        ),
         ("triangles, fractional_even_spacing", "2.5", "2.5", 24),
-        ("triangles, fractional_odd_spacing", "3.5", "3.5", (15 + 9) + (9 + 3) + 1),
+        (
+            "triangles, fractional_odd_spacing",
+            "3.5",
+            "3.5",
+            (15 + 9) + (9 + 3) + 1,
+        ),
         ("triangles, point_mode", "4", "4", 12 + 6 + 1),
         ("isolines, equal_spacing", "3 4", "1", 12),
         ("isolines, fractional_even_spacing", "2.5 2.5", "1", 3 * 4),
@@ -60,29 +81,55 @@ fn the_last_stage_is_counted_for_each_draw_and_instance() {
         void main() { for (int i = 0; i < 2; ++i) { gl_Position = gl_in[i].gl_Position; EmitVertex(); } }";
     let folder = edited(&[
         ("s.geom", "", twice),
-        ("s.glib", "glEnd", "glEnd\nGeometry s.geom\nProgram Dots uLevel 2 uColor 1\nInstances 5\nPatchGrid 3 1"),
+        (
+            "s.glib",
+            "glEnd",
+            "glEnd\nGeometry s.geom\nProgram Dots uLevel 2 uColor 1\nInstances 5\nPatchGrid 3 1",
+        ),
     ]);
     let json = folder.run("render s.glib -o s.png --json").exits(0).json();
-    assert_eq!(json["draws"][0], serde_json::json!({"line": 10, "program": "Sheet", "patches": 2, "primitives": 64}));
-    assert_eq!((&json["draws"][1]["patches"], &json["primitives"]), (&15.into(), &(64 + 15 * 8 * 2).into()));
+    assert_eq!(
+        json["draws"][0],
+        serde_json::json!({"line": 10, "program": "Sheet", "patches": 2, "primitives": 64})
+    );
+    assert_eq!(
+        (&json["draws"][1]["patches"], &json["primitives"]),
+        (&15.into(), &(64 + 15 * 8 * 2).into())
+    );
 }
 
 /// The sheet as a grid of patches.
 fn grid(cells: &str, edits: Edits) -> Folder {
     let folder = edited(edits);
     let scene = folder.read("s.glib");
-    folder.write("s.glib", format!("{}Rotate 90 1 0 0\nPatchGrid {cells} 1", scene.split("glBegin").next().unwrap()));
+    folder.write(
+        "s.glib",
+        format!(
+            "{}Rotate 90 1 0 0\nPatchGrid {cells} 1",
+            scene.split("glBegin").next().unwrap()
+        ),
+    );
     folder
 }
 
 #[test]
 fn a_draw_of_more_than_65536_vertices_is_whole() {
-    assert_eq!(count(&grid("6 6", &[]).render("s.glib --set uLevel=64"), ORANGE), 32 * 32);
+    assert_eq!(
+        count(&grid("6 6", &[]).render("s.glib --set uLevel=64"), ORANGE),
+        32 * 32
+    );
 }
 
 #[test]
 fn patches_are_numbered_on_past_1024() {
-    let folder = grid("64 32", &[("s.tcs", "= uLevel;", "= gl_PrimitiveID < 1536 ? 0.0 : uLevel;")]);
+    let folder = grid(
+        "64 32",
+        &[(
+            "s.tcs",
+            "= uLevel;",
+            "= gl_PrimitiveID < 1536 ? 0.0 : uLevel;",
+        )],
+    );
     assert_eq!(folder.primitives("s.glib --set uLevel=1"), 512 * 2);
     assert_eq!(count(&folder.picture("rendered.png"), ORANGE), 32 * 8);
 }
@@ -94,7 +141,11 @@ fn levels_written_at_a_run_time_index_count() {
         "int k = gl_InvocationID; gl_TessLevelOuter[k] = 1.0; gl_TessLevelOuter[k++] *= level;",
     ];
     for write in writes {
-        let folder = edited(&[("s.tcs", "for (int i = 0; i < 4; ++i) gl_TessLevelOuter[i] = level;", write)]);
+        let folder = edited(&[(
+            "s.tcs",
+            "for (int i = 0; i < 4; ++i) gl_TessLevelOuter[i] = level;",
+            write,
+        )]);
         assert_eq!(folder.primitives("s.glib"), 64, "{write}");
         assert_eq!(folder.findings("s.glib"), [""; 0]);
     }
@@ -102,12 +153,22 @@ fn levels_written_at_a_run_time_index_count() {
 
 #[test]
 fn the_stages_after_evaluation_see_the_patchs_number() {
-    let shade = ("s.frag", "= uColor", "= vec4(gl_PrimitiveID / 255.0, 1, 0, 1)");
+    let shade = (
+        "s.frag",
+        "= uColor",
+        "= vec4(gl_PrimitiveID / 255.0, 1, 0, 1)",
+    );
     let geometry =
         "#version 400 core\nlayout(triangles) in; layout(triangle_strip, max_vertices = 3) out; void main() {
 for (int i = 0; i < 3; ++i) { gl_PrimitiveID = gl_PrimitiveIDIn; gl_Position = gl_in[i].gl_Position; EmitVertex(); } }";
-    for edits in [&[shade][..], &[shade, ("s.geom", "", geometry), ("s.glib", "Fragment", "Geometry s.geom\nFragment")]]
-    {
+    for edits in [
+        &[shade][..],
+        &[
+            shade,
+            ("s.geom", "", geometry),
+            ("s.glib", "Fragment", "Geometry s.geom\nFragment"),
+        ],
+    ] {
         let picture = grid("32 1", edits).render("s.glib");
         assert!((0..32).all(|patch| picture[(16 + patch, 32)].0 == [patch as u8, 255, 0]));
     }

@@ -28,7 +28,9 @@ fn decode_xwd(bytes: &[u8]) -> RgbImage {
     RgbImage::from_fn(field(4), field(5), |x, y| {
         let start = header_size + color_map_size + y * row_size + x * pixel_size;
         let pixel_bytes = &bytes[start as usize..][..pixel_size as usize];
-        let pixel = pixel_bytes.iter().rfold(0, |pixel, &byte| pixel << 8 | u64::from(byte));
+        let pixel = pixel_bytes
+            .iter()
+            .rfold(0, |pixel, &byte| pixel << 8 | u64::from(byte));
         Rgb(channel_masks.map(|mask| (255 * (pixel & u64::from(mask)) / u64::from(mask)) as u8))
     })
 }
@@ -37,7 +39,10 @@ struct Process(Child);
 
 impl Drop for Process {
     fn drop(&mut self) {
-        let _ = Command::new("sh").args(["-c", &format!("kill {}", self.0.id())]).stderr(Stdio::null()).status();
+        let _ = Command::new("sh")
+            .args(["-c", &format!("kill {}", self.0.id())])
+            .stderr(Stdio::null())
+            .status();
         let _ = self.0.wait();
     }
 }
@@ -50,7 +55,10 @@ pub struct Screen {
 }
 
 impl Screen {
-    pub const USUAL: Self = Self { depth: 24, scale: 1 };
+    pub const USUAL: Self = Self {
+        depth: 24,
+        scale: 1,
+    };
 }
 
 pub struct Desktop<'a> {
@@ -66,21 +74,50 @@ impl<'a> Desktop<'a> {
         Self::open_on(Screen::USUAL, folder, arguments, &[])
     }
 
-    pub fn open_on(screen: Screen, folder: &'a Folder, arguments: &str, variables: &[(&str, &str)]) -> Self {
+    pub fn open_on(
+        screen: Screen,
+        folder: &'a Folder,
+        arguments: &str,
+        variables: &[(&str, &str)],
+    ) -> Self {
         let mut server = Command::new("Xvfb");
         server.args(["-displayfd", "1", "-noreset", "-nolisten", "tcp"]);
         server.args(["-screen", "0", &format!("1700x1000x{}", screen.depth)]);
         let mut server = Process(
-            server.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().expect("Xvfb; scripts/test installs it"),
+            server
+                .stdout(Stdio::piped())
+                .stderr(Stdio::null())
+                .spawn()
+                .expect("Xvfb; scripts/test installs it"),
         );
-        let display =
-            format!(":{}", BufReader::new(server.0.stdout.as_mut().unwrap()).lines().next().unwrap().unwrap());
+        let display = format!(
+            ":{}",
+            BufReader::new(server.0.stdout.as_mut().unwrap())
+                .lines()
+                .next()
+                .unwrap()
+                .unwrap()
+        );
         let mut command = folder.command(arguments);
-        command.env("DISPLAY", &display).env("WINIT_X11_SCALE_FACTOR", screen.scale.to_string());
+        command
+            .env("DISPLAY", &display)
+            .env("WINIT_X11_SCALE_FACTOR", screen.scale.to_string());
         command.envs(variables.iter().copied());
-        let tesslab = Process(command.stderr(fs::File::create(folder.path("stderr")).unwrap()).spawn().unwrap());
-        let mut desktop = Self { folder, display, window: String::new(), tesslab, _server: server };
-        let find = |desktop: &Self| desktop.output("xdotool", "search --onlyvisible --name tesslab");
+        let tesslab = Process(
+            command
+                .stderr(fs::File::create(folder.path("stderr")).unwrap())
+                .spawn()
+                .unwrap(),
+        );
+        let mut desktop = Self {
+            folder,
+            display,
+            window: String::new(),
+            tesslab,
+            _server: server,
+        };
+        let find =
+            |desktop: &Self| desktop.output("xdotool", "search --onlyvisible --name tesslab");
         desktop.until("the window opens", || !find(&desktop).is_empty());
         desktop.window = String::from_utf8(find(&desktop)).unwrap().trim().to_owned();
         desktop.xdotool(&format!("windowfocus --sync {}", desktop.window));
@@ -88,7 +125,12 @@ impl<'a> Desktop<'a> {
     }
 
     fn output(&self, program: &str, arguments: &str) -> Vec<u8> {
-        Command::new(program).args(arguments.split(' ')).env("DISPLAY", &self.display).output().expect(program).stdout
+        Command::new(program)
+            .args(arguments.split(' '))
+            .env("DISPLAY", &self.display)
+            .output()
+            .expect(program)
+            .stdout
     }
 
     pub fn xdotool(&self, arguments: &str) {
@@ -97,7 +139,10 @@ impl<'a> Desktop<'a> {
 
     pub fn drag(&self, button: u8, from: (u32, u32), to: (u32, u32)) {
         let (x, y) = from;
-        self.xdotool(&format!("mousemove {x} {y} mousedown {button} mousemove {} {} mouseup {button}", to.0, to.1));
+        self.xdotool(&format!(
+            "mousemove {x} {y} mousedown {button} mousemove {} {} mouseup {button}",
+            to.0, to.1
+        ));
     }
 
     pub fn click(&self, (x, y): (u32, u32)) {
@@ -117,7 +162,8 @@ impl<'a> Desktop<'a> {
     }
 
     pub fn title(&self) -> String {
-        String::from_utf8(self.output("xdotool", &format!("getwindowname {}", self.window))).unwrap()
+        String::from_utf8(self.output("xdotool", &format!("getwindowname {}", self.window)))
+            .unwrap()
     }
 
     pub fn stderr(&self) -> String {
@@ -129,7 +175,11 @@ impl<'a> Desktop<'a> {
         let started = Instant::now();
         while !holds() {
             if started.elapsed() > PATIENCE {
-                let path = format!("{}/{}.png", env!("CARGO_TARGET_TMPDIR"), what.replace(' ', "-"));
+                let path = format!(
+                    "{}/{}.png",
+                    env!("CARGO_TARGET_TMPDIR"),
+                    what.replace(' ', "-")
+                );
                 let _ = (!self.window.is_empty()).then(|| self.screen().save(&path));
                 panic!("never happened: {what}; see {path}\n{}", self.stderr());
             }
@@ -145,6 +195,9 @@ impl<'a> Desktop<'a> {
     /// How often the main thread has gone to sleep, which it does at least once a frame.
     pub fn sleeps(&self) -> String {
         let status = fs::read_to_string(format!("/proc/{}/status", self.tesslab.0.id())).unwrap();
-        status.lines().filter(|line| line.contains("ctxt_switches")).collect()
+        status
+            .lines()
+            .filter(|line| line.contains("ctxt_switches"))
+            .collect()
     }
 }

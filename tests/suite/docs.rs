@@ -4,16 +4,29 @@ use std::{fs, path::Path};
 
 use crate::support::*;
 
-/// Writes each fenced block that names a file, and runs each `sh` block, in order, in an empty folder.
+/// Writes each fenced block that names a file, and runs each `sh` block, in order, in an empty
+/// folder.
 fn follow(page: &str) -> Folder {
     let (folder, text) = (Folder::new(), fs::read_to_string(checkout(page)).unwrap());
-    let path = format!("{}:{}", Path::new(TESSLAB).parent().unwrap().display(), std::env::var("PATH").unwrap());
+    let path = format!(
+        "{}:{}",
+        Path::new(TESSLAB).parent().unwrap().display(),
+        std::env::var("PATH").unwrap()
+    );
     for block in text.split("\n```").skip(1).step_by(2) {
         let (info, body) = block.split_once('\n').unwrap();
         if let Some((_, name)) = info.split_once(' ') {
             folder.write(name, body);
         } else if info == "sh" {
-            Run::from(folder.program("sh").args(["-exc", body]).env("PATH", &path).output().unwrap()).exits(0);
+            Run::from(
+                folder
+                    .program("sh")
+                    .args(["-exc", body])
+                    .env("PATH", &path)
+                    .output()
+                    .unwrap(),
+            )
+            .exits(0);
         }
     }
     folder
@@ -32,20 +45,38 @@ fn the_ci_guide_ends_with_a_passing_suite() {
 #[test]
 fn the_examples_of_cracks_have_them() {
     for code in ["crack-levels", "crack-gap"] {
-        assert_eq!(Folder::new().findings(&format!("'{}'", checkout(&format!("docs/examples/{code}.glib")))), [code]);
+        assert_eq!(
+            Folder::new().findings(&format!(
+                "'{}'",
+                checkout(&format!("docs/examples/{code}.glib"))
+            )),
+            [code]
+        );
     }
 }
 
 #[test]
 fn every_link_leads_somewhere() {
-    let pages =
-        fs::read_dir(checkout("docs")).unwrap().map(|entry| entry.unwrap().path()).filter(|path| path.is_file());
+    let pages = fs::read_dir(checkout("docs"))
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .filter(|path| path.is_file());
     for page in pages.chain([checkout("README.md").into()]) {
-        for link in
-            fs::read_to_string(&page).unwrap().split("](").skip(1).map(|rest| rest.split([')', '#']).next().unwrap())
+        for link in fs::read_to_string(&page)
+            .unwrap()
+            .split("](")
+            .skip(1)
+            .map(|rest| rest.split([')', '#']).next().unwrap())
         {
-            let is_local = !link.is_empty() && !link.contains("://") && link.contains('.') && !link.contains(' ');
-            assert!(!is_local || page.with_file_name(link).exists(), "{}: {link}", page.display());
+            let is_local = !link.is_empty()
+                && !link.contains("://")
+                && link.contains('.')
+                && !link.contains(' ');
+            assert!(
+                !is_local || page.with_file_name(link).exists(),
+                "{}: {link}",
+                page.display()
+            );
         }
     }
 }

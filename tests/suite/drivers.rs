@@ -12,10 +12,21 @@ static LIBRARY_FOLDER: LazyLock<String> = LazyLock::new(|| {
     let folder = format!("{}/stand-in", env!("CARGO_TARGET_TMPDIR"));
     fs::create_dir_all(&folder).unwrap();
 
-    let real_library = Command::new("cc").arg("-print-file-name=libEGL.so.1").output().unwrap().stdout;
+    let real_library = Command::new("cc")
+        .arg("-print-file-name=libEGL.so.1")
+        .output()
+        .unwrap()
+        .stdout;
     let real_library = String::from_utf8(real_library).unwrap();
     let mut compiler = Command::new("cc");
-    compiler.args(["-shared", "-fPIC", "-Wall", "-Werror", &checkout("tests/suite/stand_in.c"), "-ldl"]);
+    compiler.args([
+        "-shared",
+        "-fPIC",
+        "-Wall",
+        "-Werror",
+        &checkout("tests/suite/stand_in.c"),
+        "-ldl",
+    ]);
     compiler.arg(format!("-DREAL_EGL=\"{}\"", real_library.trim()));
     compiler.args(["-o", &format!("{folder}/libEGL.so.1")]);
     Run::from(compiler.output().unwrap()).exits(0);
@@ -36,7 +47,10 @@ QuadXY";
 
 #[test]
 fn the_context_is_the_newest_that_a_driver_of_exact_versions_has() {
-    let json = Folder::new().run_with("info --json", &stand_in("exact-version")).exits(0).json();
+    let json = Folder::new()
+        .run_with("info --json", &stand_in("exact-version"))
+        .exits(0)
+        .json();
     assert_eq!(json["version"], "4.3.0");
     assert_eq!(json["glsl"], 430);
 }
@@ -44,14 +58,25 @@ fn the_context_is_the_newest_that_a_driver_of_exact_versions_has() {
 #[test]
 fn opengl_1_1_is_refused_with_what_to_install() {
     let folder = Folder::with(GREEN_SQUARE);
-    for arguments in ["info", "info --test", "render a.glib -o a.png", "check a.glib", "test a.glib"] {
-        folder.run_with(arguments, &stand_in("opengl-1.1")).exits(3).says("has only OpenGL 1.1").says("install");
+    for arguments in [
+        "info",
+        "info --test",
+        "render a.glib -o a.png",
+        "check a.glib",
+        "test a.glib",
+    ] {
+        folder
+            .run_with(arguments, &stand_in("opengl-1.1"))
+            .exits(3)
+            .says("has only OpenGL 1.1")
+            .says("install");
     }
 }
 
 #[test]
 fn primitives_are_counted_without_the_functions_of_opengl_4_5() {
-    let run = Folder::with(GREEN_SQUARE).run_with("stats a.glib --json", &stand_in("fewer-functions"));
+    let run =
+        Folder::with(GREEN_SQUARE).run_with("stats a.glib --json", &stand_in("fewer-functions"));
     assert_eq!(run.exits(0).json()["primitives"], 2 * 4 * 4);
 }
 
@@ -65,7 +90,10 @@ LineWidth 3
 Lines [0 0 0] [1 1 0]",
     );
     let as_on_macos = [("MESA_GL_VERSION_OVERRIDE", "4.1FC")];
-    folder.run_with("check a.glib --strict", &as_on_macos).exits(0).says("draws none wider than 1");
+    folder
+        .run_with("check a.glib --strict", &as_on_macos)
+        .exits(0)
+        .says("draws none wider than 1");
     assert_eq!(folder.findings("a.glib"), [""; 0]);
 }
 
@@ -79,7 +107,15 @@ fn the_window_opens_through_glx_when_egl_makes_no_context() {
 #[test]
 fn the_window_opens_on_a_16_bit_display() {
     let folder = Folder::with(GREEN_SQUARE);
-    let desktop = Desktop::open_on(Screen { depth: 16, ..Screen::USUAL }, &folder, "a.glib", &[]);
+    let desktop = Desktop::open_on(
+        Screen {
+            depth: 16,
+            ..Screen::USUAL
+        },
+        &folder,
+        "a.glib",
+        &[],
+    );
     desktop.shows("the square in 16 bits", |picture| middle(picture) == GREEN);
 }
 
@@ -102,7 +138,9 @@ void main()
     gl_Position = first;
 }",
     );
-    folder.run_with("render a.glib -o a.png", &stand_in("other-locations")).exits(0);
+    folder
+        .run_with("render a.glib -o a.png", &stand_in("other-locations"))
+        .exits(0);
     assert_eq!(count(&folder.picture("a.png"), GREEN), 64);
 }
 
@@ -115,7 +153,10 @@ fn a_link_error_keeps_the_cause_from_the_line_before() {
 /// The rest of each line that the stand-in printed after `label`.
 fn told(folder: &Folder, arguments: &str, label: &str) -> Vec<String> {
     let run = folder.run_with(arguments, &stand_in("tell")).exits(0);
-    let rests = run.stderr.lines().filter_map(|line| line.strip_prefix(label));
+    let rests = run
+        .stderr
+        .lines()
+        .filter_map(|line| line.strip_prefix(label));
     rests.map(|rest| rest.trim().to_owned()).collect()
 }
 
@@ -140,7 +181,10 @@ void main()
     gl_ClipDistance[1] = 1.0;
 }",
     );
-    assert_eq!(told(&folder, "render a.glib -o a.png", "clip distances:"), ["0 1", ""]);
+    assert_eq!(
+        told(&folder, "render a.glib -o a.png", "clip distances:"),
+        ["0 1", ""]
+    );
 }
 
 #[test]
@@ -173,7 +217,10 @@ void main()
 }",
     );
     // A vertex is the position and three colours.
-    assert_eq!(told(&folder, "render a.glib -o a.png", "max_vertices:"), [(1024 / 16).to_string()]);
+    assert_eq!(
+        told(&folder, "render a.glib -o a.png", "max_vertices:"),
+        [(1024 / 16).to_string()]
+    );
 }
 
 #[test]
@@ -207,21 +254,36 @@ void main()
     );
     for arguments in ["stats a.glib", "export a.glib -o a.csv"] {
         let declared = told(&folder, arguments, "max_vertices:");
-        assert!(declared.len() >= 2, "the program and a copy are linked: {declared:?}");
-        assert!(declared.iter().all(|vertices| vertices == "256"), "{declared:?}");
+        assert!(
+            declared.len() >= 2,
+            "the program and a copy are linked: {declared:?}"
+        );
+        assert!(
+            declared.iter().all(|vertices| vertices == "256"),
+            "{declared:?}"
+        );
     }
 }
 
 #[test]
 fn the_self_test_passes_on_opengl_4_0() {
-    let json = Folder::new().run_with("info --test --json", &OPENGL_4_0).exits(0).json();
+    let json = Folder::new()
+        .run_with("info --test --json", &OPENGL_4_0)
+        .exits(0)
+        .json();
     assert_eq!(json["glsl"], 400);
     assert_eq!(json["failed"], 0);
 }
 
 #[test]
 fn the_self_test_fails_where_a_bug_is_not_worked_round() {
-    let run = Folder::new().run_with("info --test", &[("TESSLAB_WORKAROUNDS", "off")]).exits(1);
-    let row = run.stdout.lines().find(|line| line.contains("| index-wrap")).unwrap();
+    let run = Folder::new()
+        .run_with("info --test", &[("TESSLAB_WORKAROUNDS", "off")])
+        .exits(1);
+    let row = run
+        .stdout
+        .lines()
+        .find(|line| line.contains("| index-wrap"))
+        .unwrap();
     assert!(row.contains("FAILED"), "{row}");
 }

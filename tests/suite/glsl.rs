@@ -2,14 +2,21 @@
 
 use crate::{sheet::*, support::*};
 
-const VERTEX: &str = "varying vec2 st; void main() { st = vec2(1., .6); gl_Position = ftransform(); }";
+const VERTEX: &str =
+    "varying vec2 st; void main() { st = vec2(1., .6); gl_Position = ftransform(); }";
 
 fn square(stages: &[(&str, &str)]) -> Folder {
     let folder = Folder::new();
-    let lines: String = stages.iter().map(|(command, _)| format!("{command} {command}.glsl\n")).collect();
+    let lines: String = stages
+        .iter()
+        .map(|(command, _)| format!("{command} {command}.glsl\n"))
+        .collect();
     folder.write(
         "a.glib",
-        format!("WindowSize 8 8\nOrtho -1 1 -1 1\nColor 1 .6 0\n{lines}Program P uSix .6\nQuadXY 0 1 1 1"),
+        format!(
+            "WindowSize 8 8\nOrtho -1 1 -1 1\nColor 1 .6 0\n{lines}Program P uSix .6\nQuadXY 0 1 \
+             1 1"
+        ),
     );
     for (command, text) in stages {
         folder.write(&format!("{command}.glsl"), text);
@@ -22,7 +29,9 @@ fn square(stages: &[(&str, &str)]) -> Folder {
 fn is_orange(stages: &[(&str, &str)], lax: bool) {
     let folder = square(stages);
     assert_near(middle(&folder.render("a.glib")), ORANGE);
-    folder.run_with("render a.glib -o old.png", &OPENGL_4_0).exits(0);
+    folder
+        .run_with("render a.glib -o old.png", &OPENGL_4_0)
+        .exits(0);
     assert_near(middle(&folder.picture("old.png")), ORANGE);
     assert_eq!(
         folder.findings("a.glib").contains(&"not-portable".into()),
@@ -39,43 +48,81 @@ macro_rules! fragments {
 }
 
 fragments! { true:
-    assigning_to_an_input "varying vec2 st; void f() { st.y += .2; } void main() { st.y -= .2; f(); gl_FragColor = vec4(st, 0, 1); }";
-    scalars_for_vectors "#version 330 compatibility\nvoid main() { vec3 v = pow(vec3(1, .36, 0), .5); gl_FragColor = vec4(v, any(lessThan(v, .01))); }";
-    const_from_a_uniform "#version 330 compatibility\nuniform float uSix; const float G = uSix; void main() { const float g = G; gl_FragColor = vec4(1, g, 0, 1); }";
+    assigning_to_an_input "varying vec2 st; void f() { st.y += .2; } void main() { st.y -= .2; \
+                           f(); gl_FragColor = vec4(st, 0, 1); }";
+    scalars_for_vectors "#version 330 compatibility\nvoid main() { vec3 v = pow(vec3(1, .36, 0), \
+                         .5); gl_FragColor = vec4(v, any(lessThan(v, .01))); }";
+    const_from_a_uniform "#version 330 compatibility\nuniform float uSix; const float G = uSix; \
+                          void main() { const float g = G; gl_FragColor = vec4(1, g, 0, 1); }";
     const_before_a_constructor "void main() { gl_FragColor = const vec4(1, .6, 0, 1); }";
-    reserved_words_as_names "#version 330 compatibility\nfloat filter(float input) { return 1.2 * input; } void main() { float half = .5; gl_FragColor = vec4(1, filter(half), 0, 1); }";
+    reserved_words_as_names "#version 330 compatibility\nfloat filter(float input) { return 1.2 \
+                             * input; } void main() { float half = .5; gl_FragColor = vec4(1, \
+                             filter(half), 0, 1); }";
     flat_varying "flat varying vec2 st; void main() { gl_FragColor = vec4(st, 0, 1); }";
-    an_output_as_scratch "#version 330 compatibility\nout vec3 sum; void main() { sum = vec3(.5, .3, 0); gl_FragColor = vec4(2. * sum, 1); }";
-    globals_from_uniforms "uniform float uSix; float a = uSix / 2., b = a + a; void main() { gl_FragColor = vec4(1, b, 0, 1); }";
-    extension_after_code "uniform float uSix;\n#extension GL_EXT_gpu_shader4 : enable\nvoid main() { gl_FragColor = vec4(1, uSix, 0, 1); }";
-    a_float_into_an_int "void main() { int i = 4; i *= 1. + .6; i += .9; gl_FragColor = vec4(1, float(i) / 10., 0, 1); }";
-    an_unused_input_of_another_type "#version 330 compatibility\nin vec4 st; void main() { gl_FragColor = vec4(1, .6, 0, 1); }";
-    vectors_cut_short "void main() { vec3 c = vec4(1, .6, 0, 0); int one = 1.5; gl_FragColor = vec4(c, one); }";
-    typed_through_built_ins "void main() { vec3 l = gl_LightSource[0].diffuse; gl_FragColor = vec4(pow(inverse(mat3(1)) * l * vec3(1, .36, 0), .5), 1); }";
-    c_habits "float unused() { } void main() { gl_FragColor = vec4(vec2(2) == 2., 2.6 % 2., 0, 1); }";
-    globals_in_order "uniform float uSix; float a = uSix; float b[] = float[](1., a); void main() { gl_FragColor = vec4(b[0], b[1], 0, 1); }";
-    cg_words "void main() { float3 c = lerp(float3(1, 0, 0), float3(1, 1, 0), saturate(.6)); gl_FragColor = vec4(c, 1); }";
+    an_output_as_scratch "#version 330 compatibility\nout vec3 sum; void main() { sum = vec3(.5, \
+                          .3, 0); gl_FragColor = vec4(2. * sum, 1); }";
+    globals_from_uniforms "uniform float uSix; float a = uSix / 2., b = a + a; void main() { \
+                           gl_FragColor = vec4(1, b, 0, 1); }";
+    extension_after_code "uniform float uSix;\n#extension GL_EXT_gpu_shader4 : enable\nvoid \
+                          main() { gl_FragColor = vec4(1, uSix, 0, 1); }";
+    a_float_into_an_int "void main() { int i = 4; i *= 1. + .6; i += .9; gl_FragColor = vec4(1, \
+                         float(i) / 10., 0, 1); }";
+    an_unused_input_of_another_type "#version 330 compatibility\nin vec4 st; void main() { \
+                                     gl_FragColor = vec4(1, .6, 0, 1); }";
+    vectors_cut_short "void main() { vec3 c = vec4(1, .6, 0, 0); int one = 1.5; gl_FragColor = \
+                       vec4(c, one); }";
+    typed_through_built_ins "void main() { vec3 l = gl_LightSource[0].diffuse; gl_FragColor = \
+                             vec4(pow(inverse(mat3(1)) * l * vec3(1, .36, 0), .5), 1); }";
+    c_habits "float unused() { } void main() { gl_FragColor = vec4(vec2(2) == 2., 2.6 % 2., 0, \
+              1); }";
+    globals_in_order "uniform float uSix; float a = uSix; float b[] = float[](1., a); void \
+                      main() { gl_FragColor = vec4(b[0], b[1], 0, 1); }";
+    cg_words "void main() { float3 c = lerp(float3(1, 0, 0), float3(1, 1, 0), saturate(.6)); \
+              gl_FragColor = vec4(c, 1); }";
 }
 
 fragments! { false:
-    a_later_built_in_as_a_function "#version 120\nfloat inverse(float x) { return 1. - x; } void main() { gl_FragColor = vec4(1, inverse(.4), 0, 1); }";
-    a_macro_for_an_old_built_in "#define OUT(c) gl_Frag##c\nvoid main() { OUT(Color) = vec4(1, .6, 0, 1); }";
-    old_names_in_comments_and_dead_code "#version 400 core\n// gl_FragColor\n#if 0\ngl_FragColor varying ’\n#endif\nout vec4 c; void main() { /* gl_FragData */ c = vec4(1, .6, 0, 1); }";
-    old_names_that_the_user_declares "#version 400 core\nout vec4 c; vec4 texture2D(float g) { return vec4(1, g, 0, 1); } float ftransform() { return .6; } void main() { c = texture2D(ftransform()); }";
-    overloads_of_a_built_in "#version 400 core\nout vec4 c; vec2 pow(vec2 v, float k) { return v * k; } void main() { c = vec4(pow(vec2(.5, .3), 2.), 0, 1); }";
-    the_version_macro "#version 330\nout vec4 c; void main() { c = vec4(1, __VERSION__ == 330 && __LINE__ == 2 ? .6 : 0., 0, 1); }";
-    structs_arrays_and_doubles "#version 400 core\nout vec4 c; struct S { double k[2]; }; const S s = S(double[2](1.0lf, 0.6lf)); void main() { c = vec4(s.k[0], s.k[1], 0, 1); }";
-    qualified_block_members "#version 400 core\nout vec4 c; uniform B { layout(row_major) mat2 m; uniform float uSix; }; void main() { c = vec4(1, uSix, 0, 1); }";
-    an_array_of_outputs "#version 330\nout vec4 c[2]; out vec4 d; void main() { c[0] = c[1] = d = vec4(1, .6, 0, 1); }";
-    a_uniform_block "#version 400 core\nout vec4 c; layout(std140) uniform B { float uSix; }; void main() { c = vec4(1, uSix, 0, 1); }";
-    fixed_function_state "void main() { gl_FragData[0] = vec4(gl_LightSource[0].diffuse.r, gl_FrontMaterial.diffuse.g - gl_FrontMaterial.ambient.g, 0, 1); }";
+    a_later_built_in_as_a_function "#version 120\nfloat inverse(float x) { return 1. - x; } void \
+                                    main() { gl_FragColor = vec4(1, inverse(.4), 0, 1); }";
+    a_macro_for_an_old_built_in "#define OUT(c) gl_Frag##c\nvoid main() { OUT(Color) = vec4(1, \
+                                 .6, 0, 1); }";
+    old_names_in_comments_and_dead_code "#version 400 core\n// gl_FragColor\n#if 0\ngl_FragColor \
+                                         varying ’\n#endif\nout vec4 c; void main() { /* \
+                                         gl_FragData */ c = vec4(1, .6, 0, 1); }";
+    old_names_that_the_user_declares "#version 400 core\nout vec4 c; vec4 texture2D(float g) { \
+                                      return vec4(1, g, 0, 1); } float ftransform() { return .6; \
+                                      } void main() { c = texture2D(ftransform()); }";
+    overloads_of_a_built_in "#version 400 core\nout vec4 c; vec2 pow(vec2 v, float k) { return v \
+                             * k; } void main() { c = vec4(pow(vec2(.5, .3), 2.), 0, 1); }";
+    the_version_macro "#version 330\nout vec4 c; void main() { c = vec4(1, __VERSION__ == 330 && \
+                       __LINE__ == 2 ? .6 : 0., 0, 1); }";
+    structs_arrays_and_doubles "#version 400 core\nout vec4 c; struct S { double k[2]; }; const \
+                                S s = S(double[2](1.0lf, 0.6lf)); void main() { c = vec4(s.k[0], \
+                                s.k[1], 0, 1); }";
+    qualified_block_members "#version 400 core\nout vec4 c; uniform B { layout(row_major) mat2 \
+                             m; uniform float uSix; }; void main() { c = vec4(1, uSix, 0, 1); }";
+    an_array_of_outputs "#version 330\nout vec4 c[2]; out vec4 d; void main() { c[0] = c[1] = d \
+                         = vec4(1, .6, 0, 1); }";
+    a_uniform_block "#version 400 core\nout vec4 c; layout(std140) uniform B { float uSix; }; \
+                     void main() { c = vec4(1, uSix, 0, 1); }";
+    fixed_function_state "void main() { gl_FragData[0] = vec4(gl_LightSource[0].diffuse.r, \
+                          gl_FrontMaterial.diffuse.g - gl_FrontMaterial.ambient.g, 0, 1); }";
 }
 
 #[test]
 fn missing_stages_do_what_fixed_function_did() {
     is_orange(&[], false);
-    is_orange(&[("Vertex", "void main() { gl_FrontColor = gl_Color; gl_Position = ftransform(); }")], false);
-    is_orange(&[("Fragment", "void main() { gl_FragColor = gl_Color; }")], false);
+    is_orange(
+        &[(
+            "Vertex",
+            "void main() { gl_FrontColor = gl_Color; gl_Position = ftransform(); }",
+        )],
+        false,
+    );
+    is_orange(
+        &[("Fragment", "void main() { gl_FragColor = gl_Color; }")],
+        false,
+    );
 }
 
 #[test]
@@ -86,7 +133,10 @@ fn an_old_geometry_shader_gets_its_layouts() {
         &[
             ("Vertex", VERTEX),
             ("Geometry", geometry),
-            ("Fragment", "#version 410\nin vec2 on; out vec4 c; void main() { c = vec4(on, 0, 1); }"),
+            (
+                "Fragment",
+                "#version 410\nin vec2 on; out vec4 c; void main() { c = vec4(on, 0, 1); }",
+            ),
         ],
         true,
     );
@@ -98,7 +148,10 @@ fn old_built_ins_work_in_an_evaluation_shader() {
         gl_Position = gl_ModelViewProjectionMatrix * (mat3x4(gl_in[0].gl_Position, gl_in[1].gl_Position, gl_in[2].gl_Position) * gl_TessCoord); }";
     is_orange(
         &[
-            ("Vertex", "void main() { gl_FrontColor = gl_Color; gl_Position = gl_Vertex; }"),
+            (
+                "Vertex",
+                "void main() { gl_FrontColor = gl_Color; gl_Position = gl_Vertex; }",
+            ),
             ("TessEvaluation", evaluation),
         ],
         false,
@@ -107,22 +160,31 @@ fn old_built_ins_work_in_an_evaluation_shader() {
 
 #[test]
 fn gstap_names_need_no_declaration() {
-    let vertex = "#include \"gstap.h\"\nvoid main() { gl_FrontColor = aColor * aNormal.z; gl_Position = uModelViewProjectionMatrix * aVertex; }";
+    let vertex = "#include \"gstap.h\"\nvoid main() { gl_FrontColor = aColor * aNormal.z; \
+                  gl_Position = uModelViewProjectionMatrix * aVertex; }";
     is_orange(&[("Vertex", vertex)], false);
 }
 
 #[test]
 fn modern_glsl_with_a_wrong_type_is_still_an_error() {
-    let folder = square(&[("Fragment", "#version 400 core\nout vec4 c;\nvoid main() { c = vec3(1); }")]);
-    folder.run("render a.glib -o a.png").exits(2).says("Fragment.glsl:3");
+    let folder = square(&[(
+        "Fragment",
+        "#version 400 core\nout vec4 c;\nvoid main() { c = vec3(1); }",
+    )]);
+    folder
+        .run("render a.glib -o a.png")
+        .exits(2)
+        .says("Fragment.glsl:3");
 }
 
 #[test]
 fn input_blocks_link_by_their_members_and_can_be_assigned_to() {
-    let vertex = "#version 330 compatibility\nout B { float distance; } o; void main() { o.distance = .3; gl_Position = ftransform(); }";
+    let vertex = "#version 330 compatibility\nout B { float distance; } o; void main() { \
+                  o.distance = .3; gl_Position = ftransform(); }";
     for (instance, name) in [("", "distance"), ("i", "i.distance")] {
         let fragment = format!(
-            "#version 330 compatibility\nin B {{ float distance; }} {instance}; void main() {{ {name} *= 2.; gl_FragColor = vec4(1, {name}, 0, 1); }}"
+            "#version 330 compatibility\nin B {{ float distance; }} {instance}; void main() {{ \
+             {name} *= 2.; gl_FragColor = vec4(1, {name}, 0, 1); }}"
         );
         is_orange(&[("Vertex", vertex), ("Fragment", &fragment)], true);
     }
@@ -132,18 +194,34 @@ fn input_blocks_link_by_their_members_and_can_be_assigned_to() {
 fn lax_tessellation_stages_draw_the_sheet() {
     let lax: [Edits; 4] = [
         &[("s.tes", "400", "450")],
-        &[("s.tcs", "gl_out[gl_InvocationID]", "int i = gl_InvocationID; gl_out[i]")],
+        &[(
+            "s.tcs",
+            "gl_out[gl_InvocationID]",
+            "int i = gl_InvocationID; gl_out[i]",
+        )],
         &[
             ("s.tes", "vec2 t", "gl_in[0].gl_Position.w = 1.0; vec2 t"),
             ("s.glib", "glVertex -1 -1", "glVertex -1 -1 0 5"),
         ],
         &[
-            ("s.vert", "void main() {", "out vec4 v; void main() { v = aPosition;"),
-            ("s.tcs", "gl_in[gl_InvocationID].gl_Position", "v[gl_InvocationID]"),
+            (
+                "s.vert",
+                "void main() {",
+                "out vec4 v; void main() { v = aPosition;",
+            ),
+            (
+                "s.tcs",
+                "gl_in[gl_InvocationID].gl_Position",
+                "v[gl_InvocationID]",
+            ),
             ("s.tcs", "uniform", "in vec4 v[4]; uniform"),
         ],
     ];
     for edits in lax {
-        assert_eq!(count(&edited(edits).render("s.glib"), ORANGE), 32 * 32, "{edits:?}");
+        assert_eq!(
+            count(&edited(edits).render("s.glib"), ORANGE),
+            32 * 32,
+            "{edits:?}"
+        );
     }
 }

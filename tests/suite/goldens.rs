@@ -4,7 +4,11 @@ use std::{collections::BTreeSet, fs};
 
 use crate::{sheet::*, support::*};
 
-const CASES: (&str, &str, &str) = ("s.glib", "glEnd", "glEnd\nCase fine uLevel 8\nCase blue uColor {0 0 1}");
+const CASES: (&str, &str, &str) = (
+    "s.glib",
+    "glEnd",
+    "glEnd\nCase fine uLevel 8\nCase blue uColor {0 0 1}",
+);
 
 fn blessed(edits: Edits) -> Folder {
     let folder = edited(edits);
@@ -22,29 +26,58 @@ fn names(folder: &Folder, inside: &str) -> Vec<String> {
 }
 
 fn statuses(run: &Run) -> Vec<String> {
-    run.json()["cases"].as_array().unwrap().iter().map(|case| case["status"].as_str().unwrap().to_owned()).collect()
+    run.json()["cases"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|case| case["status"].as_str().unwrap().to_owned())
+        .collect()
 }
 
 #[test]
 fn a_missing_golden_fails_until_it_is_blessed() {
     let folder = edited(&[CASES]);
-    folder.run("test s.glib").exits(1).says("to make it: tesslab test s.glib --case fine --bless");
+    folder
+        .run("test s.glib")
+        .exits(1)
+        .says("to make it: tesslab test s.glib --case fine --bless");
     folder.run("test s.glib --case fine --bless").exits(0);
     assert_eq!(names(&folder, "goldens"), ["s.fine.png"]);
     folder.run("test . --bless").exits(0).says("2 blessed");
-    assert_eq!(names(&folder, "goldens"), ["s.blue.png", "s.fine.png", "s.png"]);
+    assert_eq!(
+        names(&folder, "goldens"),
+        ["s.blue.png", "s.fine.png", "s.png"]
+    );
     assert_eq!(middle(&folder.picture("goldens/s.blue.png")), BLUE);
     let json = folder.run("test . --json").exits(0).json();
-    assert_eq!([&json["passed"], &json["failed"], &json["cases"][1]["primitives"]], [3, 0, 256]);
+    assert_eq!(
+        [
+            &json["passed"],
+            &json["failed"],
+            &json["cases"][1]["primitives"]
+        ],
+        [3, 0, 256]
+    );
 }
 
 #[test]
 fn a_change_of_level_fails_though_the_picture_is_the_same() {
     let folder = blessed(&[CASES]);
-    let run = folder.edit("s.glib", "<1 4 64>", "<1 5 64>").run("test s.glib").exits(1);
+    let run = folder
+        .edit("s.glib", "<1 4 64>", "<1 5 64>")
+        .run("test s.glib")
+        .exits(1);
     let run = run.says("100 primitives, but the golden has 64");
-    assert!(run.stdout.find("failures:") > run.stdout.rfind("test s.glib:"), "{}", run.stdout);
-    let command = run.stdout.lines().find_map(|line| line.strip_prefix("to reproduce: tesslab ")).unwrap();
+    assert!(
+        run.stdout.find("failures:") > run.stdout.rfind("test s.glib:"),
+        "{}",
+        run.stdout
+    );
+    let command = run
+        .stdout
+        .lines()
+        .find_map(|line| line.strip_prefix("to reproduce: tesslab "))
+        .unwrap();
     folder.run(command).exits(1).says("running 1 case");
 }
 
@@ -52,28 +85,57 @@ fn a_change_of_level_fails_though_the_picture_is_the_same() {
 fn bless_writes_only_what_changed_and_the_same_bytes() {
     let folder = blessed(&[CASES]);
     let state = |name: &str| {
-        (fs::read(folder.path(name)).unwrap(), fs::metadata(folder.path(name)).unwrap().modified().unwrap())
+        (
+            fs::read(folder.path(name)).unwrap(),
+            fs::metadata(folder.path(name)).unwrap().modified().unwrap(),
+        )
     };
     let (plain, blue) = (state("goldens/s.png"), state("goldens/s.blue.png"));
-    folder.edit("s.glib", "{0 0 1}", "{0 1 1}").run("test . --bless").exits(0).says("1 blessed");
+    folder
+        .edit("s.glib", "{0 0 1}", "{0 1 1}")
+        .run("test . --bless")
+        .exits(0)
+        .says("1 blessed");
     assert!(state("goldens/s.png") == plain && state("goldens/s.blue.png").0 != blue.0);
-    folder.edit("s.glib", "{0 1 1}", "{0 0 1}").run("test . --bless --filter blue").exits(0).says("running 1 case");
+    folder
+        .edit("s.glib", "{0 1 1}", "{0 0 1}")
+        .run("test . --bless --filter blue")
+        .exits(0)
+        .says("running 1 case");
     assert_eq!(state("goldens/s.blue.png").0, blue.0);
 }
 
 #[test]
 fn no_scene_fails_and_an_ownerless_golden_is_reported() {
-    Folder::new().run("test .").exits(1).says("there is no scene");
+    Folder::new()
+        .run("test .")
+        .exits(1)
+        .says("there is no scene");
     let folder = blessed(&[CASES]);
-    folder.edit("s.glib", "Case blue", "#").run("test .").exits(0).says("s.blue.png; delete it if its case is gone");
-    folder.edit("s.tes", "* p;", "* q;").run("test .").exits(1).says("s.tes:8");
+    folder
+        .edit("s.glib", "Case blue", "#")
+        .run("test .")
+        .exits(0)
+        .says("s.blue.png; delete it if its case is gone");
+    folder
+        .edit("s.tes", "* p;", "* q;")
+        .run("test .")
+        .exits(1)
+        .says("s.tes:8");
 }
 
 #[test]
 fn a_scene_can_state_its_tolerance() {
     let folder = blessed(&[]);
-    folder.edit("s.glib", "0.6", "0.62").run("test .").exits(1).says("by up to 5 levels");
-    folder.edit("s.glib", "glEnd", "glEnd\nTolerance 5").run("test .").exits(0);
+    folder
+        .edit("s.glib", "0.6", "0.62")
+        .run("test .")
+        .exits(1)
+        .says("by up to 5 levels");
+    folder
+        .edit("s.glib", "glEnd", "glEnd\nTolerance 5")
+        .run("test .")
+        .exits(0);
 }
 
 /// Writes a golden of format 1 as another tool might, from the documented text chunks.
@@ -81,10 +143,20 @@ fn rewrite_golden(folder: &Folder, format: &str) {
     let (picture, mut bytes) = (folder.picture("goldens/s.png"), Vec::new());
     let mut encoder = png::Encoder::new(&mut bytes, picture.width(), picture.height());
     encoder.set_color(png::ColorType::Rgb);
-    for (key, value) in [("format", format), ("primitives", "64"), ("renderer", "Another GPU")] {
-        encoder.add_text_chunk(format!("tesslab:{key}"), value.into()).unwrap();
+    for (key, value) in [
+        ("format", format),
+        ("primitives", "64"),
+        ("renderer", "Another GPU"),
+    ] {
+        encoder
+            .add_text_chunk(format!("tesslab:{key}"), value.into())
+            .unwrap();
     }
-    encoder.write_header().unwrap().write_image_data(&picture).unwrap();
+    encoder
+        .write_header()
+        .unwrap()
+        .write_image_data(&picture)
+        .unwrap();
     folder.write("goldens/s.png", bytes);
 }
 
@@ -94,54 +166,119 @@ fn another_renderers_golden_forgives_moved_edges_but_not_a_crack() {
     rewrite_golden(&folder, "1");
     folder.run("test .").exits(0);
     folder.edit("s.glib", "glBegin", "Translate 0.05 -0.05 0\nglBegin");
-    folder.run("test .").exits(1).says("another renderer: `Another GPU`").says("the pictures agree under it");
+    folder
+        .run("test .")
+        .exits(1)
+        .says("another renderer: `Another GPU`")
+        .says("the pictures agree under it");
     folder.run("test . --forgive-edges").exits(0);
 
     // A hairline one pixel wide between the patches, with the count unchanged.
-    folder.edit("s.tes", "gl_Position = mvp", "p.x += gl_PrimitiveID * (1.0 - t.x) / 16.0; gl_Position = mvp");
-    folder.run("test . --forgive-edges").exits(1).says("pixels differ");
+    folder.edit(
+        "s.tes",
+        "gl_Position = mvp",
+        "p.x += gl_PrimitiveID * (1.0 - t.x) / 16.0; gl_Position = mvp",
+    );
+    folder
+        .run("test . --forgive-edges")
+        .exits(1)
+        .says("pixels differ");
     rewrite_golden(&folder, "2");
     folder.run("test .").exits(1).says("upgrade tesslab");
 }
 
 #[test]
 fn shards_cover_the_suite_once_and_stay_put_as_it_grows() {
-    let cases = |count: usize| (0..count).map(|n| format!("\nCase c{n} uLevel 2")).collect::<String>();
+    let cases = |count: usize| {
+        (0..count)
+            .map(|n| format!("\nCase c{n} uLevel 2"))
+            .collect::<String>()
+    };
     let shards = |count: usize| {
         let folder = edited(&[("s.glib", "glEnd", &format!("glEnd{}", cases(count)))]);
         [1, 2, 3].map(|shard| {
-            let json = folder.run(&format!("test . --shard {shard}/3 --json -j 1")).json();
-            json["cases"].as_array().unwrap().iter().map(|case| case["case"].to_string()).collect::<BTreeSet<_>>()
+            let json = folder
+                .run(&format!("test . --shard {shard}/3 --json -j 1"))
+                .json();
+            json["cases"]
+                .as_array()
+                .unwrap()
+                .iter()
+                .map(|case| case["case"].to_string())
+                .collect::<BTreeSet<_>>()
         })
     };
     let (before, after) = (shards(20), shards(30));
-    assert_eq!((before.iter().flatten().count(), before.iter().flatten().collect::<BTreeSet<_>>().len()), (21, 21));
-    assert!(before.iter().zip(&after).all(|(before, after)| before.len() > 2 && before.is_subset(after)));
+    assert_eq!(
+        (
+            before.iter().flatten().count(),
+            before.iter().flatten().collect::<BTreeSet<_>>().len()
+        ),
+        (21, 21)
+    );
+    assert!(
+        before
+            .iter()
+            .zip(&after)
+            .all(|(before, after)| before.len() > 2 && before.is_subset(after))
+    );
 }
 
 #[test]
 fn a_scenes_words_stay_text_and_its_files_stay_in_their_folder() {
     let name = "../../<script>&%0A::error::x";
-    let folder = edited(&[("s.glib", "glEnd", &format!("glEnd\nCase \"{name}\" uLevel 2"))]);
+    let folder = edited(&[(
+        "s.glib",
+        "glEnd",
+        &format!("glEnd\nCase \"{name}\" uLevel 2"),
+    )]);
     folder.run("test . --bless").exits(0);
     assert_eq!(names(&folder, "goldens").len(), 2);
     folder.edit("s.glib", "uLevel 2", "uColor {0 0 1}");
-    let run = folder.run_with("test . --report out --junit out/junit.xml", &[("GITHUB_ACTIONS", "true")]).exits(1);
+    let run = folder
+        .run_with(
+            "test . --report out --junit out/junit.xml",
+            &[("GITHUB_ACTIONS", "true")],
+        )
+        .exits(1);
 
-    let commands: Vec<&str> = run.stdout.lines().filter(|line| line.starts_with("::")).collect();
-    assert!(commands.len() == 1 && commands[0].starts_with("::error file=s.glib,line=20,title="), "{commands:?}");
+    let commands: Vec<&str> = run
+        .stdout
+        .lines()
+        .filter(|line| line.starts_with("::"))
+        .collect();
+    assert!(
+        commands.len() == 1 && commands[0].starts_with("::error file=s.glib,line=20,title="),
+        "{commands:?}"
+    );
     assert!(commands[0].contains("%250A%3A%3Aerror"));
     let (page, xml) = (folder.read("out/index.html"), folder.read("out/junit.xml"));
-    assert_eq!((page.matches("<script>").count(), page.matches("src=\"data:image/png").count()), (1, 3));
+    assert_eq!(
+        (
+            page.matches("<script>").count(),
+            page.matches("src=\"data:image/png").count()
+        ),
+        (1, 3)
+    );
     assert!(page.find("&lt;script&gt;&amp;") < page.find("<table>") && !page.contains("http"));
-    assert!(xml.contains("&lt;script&gt;&amp;") && xml.contains("tests=\"2\"") && xml.contains("failures=\"1\""));
+    assert!(
+        xml.contains("&lt;script&gt;&amp;")
+            && xml.contains("tests=\"2\"")
+            && xml.contains("failures=\"1\"")
+    );
 }
 
 /// Three scenes, of which the second takes hours to draw.
 fn with_a_hang() -> Folder {
     let folder = sheet();
-    folder.write("z.glib", folder.read("s.glib")).run("test . --bless").exits(0);
-    folder.write("t.glib", "WindowSize 2000 2000\nOrtho -1 1 -1 1\nDepthTest off\nInstances 100000\nQuadXY");
+    folder
+        .write("z.glib", folder.read("s.glib"))
+        .run("test . --bless")
+        .exits(0);
+    folder.write(
+        "t.glib",
+        "WindowSize 2000 2000\nOrtho -1 1 -1 1\nDepthTest off\nInstances 100000\nQuadXY",
+    );
     folder
 }
 
@@ -164,14 +301,22 @@ mod processes {
 
     fn kill(signal: &str, id: &str) {
         assert!(
-            std::process::Command::new("sh").args(["-c", &format!("kill -{signal} {id}")]).status().unwrap().success()
+            std::process::Command::new("sh")
+                .args(["-c", &format!("kill -{signal} {id}")])
+                .status()
+                .unwrap()
+                .success()
         );
     }
 
     /// Runs the suite until its first case has passed, and gives the one worker's process.
     fn at_the_hang(folder: &Folder) -> (Child, String) {
-        let mut child =
-            folder.command("test . --bless --json -j 1").stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        let mut child = folder
+            .command("test . --bless --json -j 1")
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
         let mut lines = std::io::BufReader::new(child.stderr.as_mut().unwrap()).lines();
         assert!(lines.any(|line| line.unwrap().contains("s.glib ... ok")));
         let is_worker = |id: &String| {
@@ -188,11 +333,20 @@ mod processes {
     #[test]
     fn a_terminal_gets_a_progress_bar_and_a_pipe_does_not() {
         let folder = blessed(&[CASES]);
-        for (arguments, verb) in [("test .", "Testing ["), ("render s.glib -o a.gif --frames 9", "Rendering [")] {
+        for (arguments, verb) in [
+            ("test .", "Testing ["),
+            ("render s.glib -o a.gif --frames 9", "Rendering ["),
+        ] {
             let command = format!("stty cols 80; NO_COLOR=1 TERM=xterm '{TESSLAB}' {arguments}");
-            Run::from(folder.program("script").args(["-qec", &command, "/dev/null"]).output().unwrap())
-                .exits(0)
-                .says(verb);
+            Run::from(
+                folder
+                    .program("script")
+                    .args(["-qec", &command, "/dev/null"])
+                    .output()
+                    .unwrap(),
+            )
+            .exits(0)
+            .says(verb);
             assert!(!folder.run(arguments).exits(0).stderr.contains(verb));
         }
     }
@@ -202,7 +356,10 @@ mod processes {
         let folder = with_a_hang();
         let (child, worker) = at_the_hang(&folder);
         kill("ABRT", &worker);
-        assert_eq!(statuses(&Run::from(child.wait_with_output().unwrap()).exits(1)), ["passed", "crashed", "passed"]);
+        assert_eq!(
+            statuses(&Run::from(child.wait_with_output().unwrap()).exits(1)),
+            ["passed", "crashed", "passed"]
+        );
     }
 
     #[test]
@@ -229,17 +386,39 @@ fn the_library_draws_from_many_threads_and_shares_goldens_with_the_command() {
                     .unwrap()
                     .render()
                     .unwrap();
-                assert_eq!((frame.primitives(), frame.size()), (4 * level * level, (64, 64)));
-                assert_eq!(frame.compare(folder.path("goldens/s.fine.png")).is_ok(), level == 8);
+                assert_eq!(
+                    (frame.primitives(), frame.size()),
+                    (4 * level * level, (64, 64))
+                );
+                assert_eq!(
+                    frame.compare(folder.path("goldens/s.fine.png")).is_ok(),
+                    level == 8
+                );
             });
         }
     });
     let mut scene = tesslab::Scene::load(folder.path("s.glib")).unwrap();
     assert_eq!(
-        scene.case("blue").unwrap().size(2, 2).unwrap().set("@Zoom", 4).unwrap().render().unwrap().pixels(),
+        scene
+            .case("blue")
+            .unwrap()
+            .size(2, 2)
+            .unwrap()
+            .set("@Zoom", 4)
+            .unwrap()
+            .render()
+            .unwrap()
+            .pixels(),
         BLUE.repeat(4)
     );
     assert_eq!(scene.set("uLevl", 1).err().unwrap().code(), "usage");
     folder.edit("s.tes", "* p;", "* q;");
-    assert!(scene.render().err().unwrap().to_string().contains("s.tes:8"));
+    assert!(
+        scene
+            .render()
+            .err()
+            .unwrap()
+            .to_string()
+            .contains("s.tes:8")
+    );
 }

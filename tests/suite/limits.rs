@@ -1,4 +1,5 @@
-//! Input past a limit, and places that cannot be written. Each run has a cap on its memory and its processor time.
+//! Input past a limit, and places that cannot be written. Each run has a cap on its memory and its
+//! processor time.
 
 use std::process::Stdio;
 
@@ -15,7 +16,13 @@ fn limited(folder: &Folder, limits: &str, arguments: &str) -> Run {
 
 #[track_caller]
 fn refuses(folder: &Folder, flags: &str, text: &str) {
-    limited(folder, "ulimit -v 1000000; ulimit -t 10", &format!("render s.glib -o s.png {flags}")).exits(2).says(text);
+    limited(
+        folder,
+        "ulimit -v 1000000; ulimit -t 10",
+        &format!("render s.glib -o s.png {flags}"),
+    )
+    .exits(2)
+    .says(text);
     assert!(!folder.path("s.png").exists());
 }
 
@@ -39,7 +46,11 @@ fn scenes_that_ask_for_too_much() {
         "NumPatchVertices 9999\nDraw gl_patches 9999",
     ];
     for line in lines {
-        refuses(&edited(&[("s.glib", "glEnd", &format!("glEnd\n{line}"))]), "", "error[too-large]");
+        refuses(
+            &edited(&[("s.glib", "glEnd", &format!("glEnd\n{line}"))]),
+            "",
+            "error[too-large]",
+        );
     }
     for flags in [
         "--size 99999x9",
@@ -54,42 +65,104 @@ fn scenes_that_ask_for_too_much() {
 
 #[test]
 fn files_that_lie_or_never_end() {
-    let mut bmp =
-        [b"BM", &[58, 0, 54, 40, 11_000, 11_000, 1 | 24 << 16, 0, 0, 0, 0, 0, 0, 0].map(i32::to_le_bytes).concat()[..]]
-            .concat();
+    let mut bmp = [
+        b"BM",
+        &[
+            58,
+            0,
+            54,
+            40,
+            11_000,
+            11_000,
+            1 | 24 << 16,
+            0,
+            0,
+            0,
+            0,
+            0,
+            0,
+            0,
+        ]
+        .map(i32::to_le_bytes)
+        .concat()[..],
+    ]
+    .concat();
     bmp.truncate(58);
     let files: [(&str, &[u8], &str); 6] = [
-        ("Texture3D 1 f", &[0, 4, 0, 0, 0, 4, 0, 0, 0, 4, 0, 0, 9], "the header says 1024x1024x1024"),
+        (
+            "Texture3D 1 f",
+            &[0, 4, 0, 0, 0, 4, 0, 0, 0, 4, 0, 0, 9],
+            "the header says 1024x1024x1024",
+        ),
         ("Texture2D 1 f", &bmp, "its header says 11000x11000"),
-        ("Patches f", b"4000000000 3 3 0 0 0", "promises 4000000000 patches"),
+        (
+            "Patches f",
+            b"4000000000 3 3 0 0 0",
+            "promises 4000000000 patches",
+        ),
         ("Obj f", b"v 0 0 0\nf 1 2 99999999999999999999", "f:2"),
         ("Obj /dev/zero", b"", "a device"),
         ("Vertex /dev/stdin\nProgram Q", b"", "a device"),
     ];
     for (line, bytes, text) in files {
-        refuses(edited(&[("s.glib", "glEnd", &format!("glEnd\n{line}"))]).write("f", bytes), "", text);
+        refuses(
+            edited(&[("s.glib", "glEnd", &format!("glEnd\n{line}"))]).write("f", bytes),
+            "",
+            text,
+        );
     }
     let folder = sheet();
-    std::fs::File::create(folder.path("s.tes")).unwrap().set_len(1 << 33).unwrap();
+    std::fs::File::create(folder.path("s.tes"))
+        .unwrap()
+        .set_len(1 << 33)
+        .unwrap();
     refuses(&folder, "", "bytes in a scene or shader");
 }
 
 #[test]
 fn shaders_that_explode() {
-    let doubling: String = (0..40).map(|n| format!("#define M{n} M{m} M{m}\n", m = n + 1)).collect();
-    refuses(sheet().write("s.frag", doubling + "void main() { M0; }"), "", "tokens in a shader");
-    refuses(sheet().write("s.frag", format!("void main() {{ {}; }}", "(".repeat(50_000))), "", "levels of nesting");
+    let doubling: String = (0..40)
+        .map(|n| format!("#define M{n} M{m} M{m}\n", m = n + 1))
+        .collect();
     refuses(
-        sheet().write("s.frag", format!("uniform float k; void main() {{ k{}; }}", "+k".repeat(50_000))),
+        sheet().write("s.frag", doubling + "void main() { M0; }"),
+        "",
+        "tokens in a shader",
+    );
+    refuses(
+        sheet().write(
+            "s.frag",
+            format!("void main() {{ {}; }}", "(".repeat(50_000)),
+        ),
+        "",
+        "levels of nesting",
+    );
+    refuses(
+        sheet().write(
+            "s.frag",
+            format!(
+                "uniform float k; void main() {{ k{}; }}",
+                "+k".repeat(50_000)
+            ),
+        ),
         "",
         "operators in a row",
     );
-    refuses(sheet().write("s.frag", "void main() { float a[1 << 27]; }"), "", "elements in a shader's array");
-    for (depth, copies, text) in [(100, 1, "nested includes"), (30, 2, "includes in one shader")] {
+    refuses(
+        sheet().write("s.frag", "void main() { float a[1 << 27]; }"),
+        "",
+        "elements in a shader's array",
+    );
+    for (depth, copies, text) in [
+        (100, 1, "nested includes"),
+        (30, 2, "includes in one shader"),
+    ] {
         let folder = edited(&[("s.frag", "uniform", "#include \"0\"\nuniform")]);
         for n in 0..=depth {
-            folder
-                .write(&n.to_string(), format!("#include \"{}\"\n", n + 1).repeat(if n < depth { copies } else { 0 }));
+            folder.write(
+                &n.to_string(),
+                format!("#include \"{}\"\n", n + 1).repeat(if n < depth { copies } else { 0 }),
+            );
         }
         refuses(&folder, "", text);
     }
@@ -97,11 +170,16 @@ fn shaders_that_explode() {
 
 #[test]
 fn a_write_that_runs_out_of_room_leaves_the_earlier_file() {
-    for (command, name) in [("render s.glib --size 500x500", "old.bmp"), ("export s.glib --set uLevel=64", "old.obj")] {
+    for (command, name) in [
+        ("render s.glib --size 500x500", "old.bmp"),
+        ("export s.glib --set uLevel=64", "old.obj"),
+    ] {
         let folder = sheet();
         folder.write(&format!("out/{name}"), "earlier");
         let limits = "trap '' XFSZ; ulimit -f 16; export MESA_SHADER_CACHE_DISABLE=true";
-        limited(&folder, limits, &format!("{command} -o out/{name}")).exits(2).says("error[cannot-write]");
+        limited(&folder, limits, &format!("{command} -o out/{name}"))
+            .exits(2)
+            .says("error[cannot-write]");
         assert_eq!(folder.read(&format!("out/{name}")), "earlier");
         assert_eq!(std::fs::read_dir(folder.path("out")).unwrap().count(), 1);
     }
@@ -112,17 +190,37 @@ fn a_write_that_runs_out_of_room_leaves_the_earlier_file() {
 fn a_full_disk_and_a_read_only_folder_are_errors() {
     let folder = sheet();
     std::os::unix::fs::symlink("/dev/full", folder.path("full.png")).unwrap();
-    folder.run("render s.glib -o full.png").exits(2).says("free some space");
+    folder
+        .run("render s.glib -o full.png")
+        .exits(2)
+        .says("free some space");
     // Not even root may make a file there.
-    folder.run("render s.glib -o /sys/s.png").exits(2).says("a folder that you can write to");
+    folder
+        .run("render s.glib -o /sys/s.png")
+        .exits(2)
+        .says("a folder that you can write to");
 }
 
 #[test]
 fn a_closed_pipe_is_an_error_not_a_panic() {
-    for arguments in ["list", "info", "stats s.glib --json", "check s.glib", "test s.glib", "completions bash"] {
+    for arguments in [
+        "list",
+        "info",
+        "stats s.glib --json",
+        "check s.glib",
+        "test s.glib",
+        "completions bash",
+    ] {
         let (reader, writer) = std::io::pipe().unwrap();
         drop(reader);
-        let run = Run::from(sheet().command(arguments).stdout(writer).stderr(Stdio::piped()).output().unwrap());
+        let run = Run::from(
+            sheet()
+                .command(arguments)
+                .stdout(writer)
+                .stderr(Stdio::piped())
+                .output()
+                .unwrap(),
+        );
         run.exits(2).says("cannot write to stdout");
     }
 }

@@ -1,4 +1,5 @@
-//! Tests through the real binary and the real driver. They are one program, so that it is linked once.
+//! Tests through the real binary and the real driver. They are one program, so that it is linked
+//! once.
 
 mod captures;
 mod commands;

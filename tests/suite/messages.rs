@@ -4,14 +4,23 @@ use crate::{sheet::*, support::*};
 
 /// Windows puts backslashes in the paths that it joins.
 fn with_forward_slashes(text: &str) -> String {
-    text.replace(r"<gallery>\", "<gallery>/").replace(r"lib\", "lib/")
+    text.replace(r"<gallery>\", "<gallery>/")
+        .replace(r"lib\", "lib/")
 }
 
 #[track_caller]
 fn says(name: &str, arguments: &str, code: &str, edits: Edits) {
     let run = edited(edits).run(arguments);
-    assert!(run.stderr.contains(&format!("[{code}]")), "no {code} in\n{}", run.stderr);
-    insta::assert_snapshot!(name, format!("exit {}\n{}", run.code, with_forward_slashes(&run.stderr)), arguments);
+    assert!(
+        run.stderr.contains(&format!("[{code}]")),
+        "no {code} in\n{}",
+        run.stderr
+    );
+    insta::assert_snapshot!(
+        name,
+        format!("exit {}\n{}", run.code, with_forward_slashes(&run.stderr)),
+        arguments
+    );
 }
 
 macro_rules! messages {
@@ -33,12 +42,16 @@ messages! { "check s.glib":
     include_cycle "include-cycle" [("s.tes", "uniform", "#include \"a.glsl\"\nuniform"), ("a.glsl", "", "\n#include \"a.glsl\"")];
     syntax_error "glsl-compile" [("s.tes", ".xy;", ".xy")];
     error_in_include "glsl-compile" [("s.tes", "uniform", "#include \"a.glsl\"\nuniform"), ("a.glsl", "", "/*\n*/\nfloat f(float height) { return heigth; }")];
-    error_in_old_glsl "glsl-compile" [("s.vert", "", "varying vec2 st;\nvoid main() {\n  st = gl_MultiTexCoord0.st;\n  gl_Position = gl_Vertex.xyzq;\n}")];
+    error_in_old_glsl "glsl-compile" [("s.vert", "", "varying vec2 st;\nvoid main() {\n  st = \
+                                                      gl_MultiTexCoord0.st;\n  gl_Position = \
+                                                      gl_Vertex.xyzq;\n}")];
     pasted_dash "glsl-compile" [("s.tes", "mvp * p", "mvp * –p")];
     link_error "glsl-link" [("s.tes", "void main() {", "out vec2 st;\nvoid main() { st = vec2(1);"), ("s.frag", "void main() { color = uColor", "in vec4 st;\nvoid main() { color = uColor * st")];
     no_domain "no-domain" [("s.tes", "quads, ", "")];
     no_evaluation_shader "no-evaluation-shader" [("s.glib", "TessEvaluation s.tes", "")];
-    geometry_input "geometry-input" [GEOMETRY, ("s.geom", "", "#version 400 core\nlayout(lines) in;\nlayout(points, max_vertices = 1) out;\nvoid main() { gl_Position = gl_in[0].gl_Position; EmitVertex(); }")];
+    geometry_input "geometry-input" [GEOMETRY, ("s.geom", "", "#version 400 core\nlayout(lines) in;\nlayout(points, \
+                                                               max_vertices = 1) out;\nvoid main() { gl_Position = \
+                                                               gl_in[0].gl_Position; EmitVertex(); }")];
     unknown_command "unknown-command" [("s.glib", "Background", "Backgorund")];
     bad_number "bad-number" [("s.glib", "1 4 64", "1 4.0. 64")];
     decimal_comma "bad-number" [("s.glib", "0.6", "0,6")];
@@ -48,15 +61,18 @@ messages! { "check s.glib":
     unset_uniform "unset-uniform" [("s.tes", "mvp;", "mvp;\nuniform float uLift;"), ("s.tes", "* p;", "* p + uLift;")];
     uniform_type "uniform-type" [("s.glib", "<1 4 64>", "[4 4 4]")];
     unset_attribute "unset-attribute" [("s.vert", "void main() { gl_Position = ", "in float aLift;\nvoid main() { gl_Position = aLift + ")];
-    empty_unit "empty-unit" [("s.frag", "void main() { color = ", "uniform sampler2D uMap;\nvoid main() { color = texture(uMap, vec2(0)) + "), ("s.glib", "uColor", "uMap 5 uColor")];
+    empty_unit "empty-unit" [("s.frag", "void main() { color = ", "uniform sampler2D uMap;\nvoid main() { color = \
+                                                                   texture(uMap, vec2(0)) + "), ("s.glib", "uColor", "uMap 5 uColor")];
     unmatched_input "unmatched-input" [("s.frag", "void main() { color = ", "in float shade;\nvoid main() { color = shade + ")];
     patch_leftover "patch-leftover" [("s.glib", "glEnd", "glVertex 5 5\nglEnd")];
     patch_index "patch-index" [("s.tes", POSITION, "gl_Position = mvp * p + 0.0 * gl_in[4].gl_Position;")];
     patch_index_through_a_call "patch-index" [("s.tes", "* p;", "* p + 0.0 * corner(7);")];
     tesscoord_z_through_a_copy "tesscoord-z" [("s.tes", "vec2 t = gl_TessCoord.xy", "vec3 t = gl_TessCoord"), ("s.tes", "* p;", "* p + t.z;")];
-    position_not_passed_on "unmatched-input" [("s.tcs", "gl_out[gl_InvocationID].gl_Position = gl_in[gl_InvocationID].gl_Position;", "")];
+    position_not_passed_on "unmatched-input" [("s.tcs", "gl_out[gl_InvocationID].gl_Position = \
+                                                         gl_in[gl_InvocationID].gl_Position;", "")];
     texcoord_skips_a_stage "unmatched-input" [("s.frag", "400 core", "400 compatibility"), ("s.frag", "= uColor", "= uColor + gl_TexCoord[0]")];
-    block_member_unwritten "unmatched-input" [("s.tes", "uniform", "out B { vec4 a, b; } o;\nuniform"), ("s.tes", "vec2 t", "o.a = vec4(0); vec2 t"), ("s.frag", "void main() { color = uColor", "in B { vec4 a, b; } i;\nvoid main() { color = uColor + i.a + 0.0 * i.b")];
+    block_member_unwritten "unmatched-input" [("s.tes", "uniform", "out B { vec4 a, b; } o;\nuniform"), ("s.tes", "vec2 t", "o.a = vec4(0); vec2 t"), ("s.frag", "void main() { color = uColor", "in B { vec4 a, b; } i;\nvoid main() { color = uColor + i.a \
+                                                                                                                                                                                                  + 0.0 * i.b")];
     tesscoord_z "tesscoord-z" [("s.tes", "* p;", "* p + gl_TessCoord.z;")];
     level_unwritten_in_a_branch "level-unwritten" [("s.tcs", "gl_TessLevelInner[1]", "if (level > 9.0) gl_TessLevelInner[1]")];
     level_nan "patch-discarded" [("s.tcs", "= uLevel;", "= gl_PrimitiveID == 1 ? sqrt(-uLevel) : uLevel;")];
@@ -67,7 +83,8 @@ messages! { "check s.glib":
     crack_junction "crack-levels" [JUNCTION];
     crack_gap "crack-gap" [("s.tes", POSITION, "p.z += 0.25 * t.x;\n    gl_Position = mvp * p;")];
     crack_rounding "crack-rounding" [("s.tes", POSITION, "p.y += 5e-7 * t.x;\n    gl_Position = mvp * p;")];
-    not_inspected "not-inspected" [("s.vert", "void main() {", "out vec4 many[32];\nvoid main() { for (int i = 0; i < 32; ++i) many[i] = aPosition * i;"), ("s.tcs", "uniform", "in vec4 many[][32];\nuniform"), ("s.tcs", "= uLevel;", "= uLevel + many[0][int(uLevel)].z;"), ("s.tcs", "400", "430")];
+    not_inspected "not-inspected" [("s.vert", "void main() {", "out vec4 many[32];\nvoid main() { for (int i = 0; i < 32; \
+                                                                ++i) many[i] = aPosition * i;"), ("s.tcs", "uniform", "in vec4 many[][32];\nuniform"), ("s.tcs", "= uLevel;", "= uLevel + many[0][int(uLevel)].z;"), ("s.tcs", "400", "430")];
     unknown_host_value "bad-argument" [("s.glib", "uColor", "mvp @ModelViewProjektion uColor")];
     no_field_of_view "bad-argument" [("s.glib", PERSPECTIVE, "Perspective 0")];
     five_cube_faces "bad-argument" [("s.glib", "glEnd", "glEnd\nCubeMap 1 a b c d e")];
@@ -97,7 +114,12 @@ messages! { "render s.glib -o s.png":
     directions "bad-position" [("s.glib", PERSPECTIVE, "LookAt 1 1 3  0 0 0  0 1 0"), ("s.tes", "* p;", "* vec4(p.xyz, 0.0);")];
     on_the_far_plane "invisible" [("s.tes", "mvp * p;", "(mvp * p).xyww;")];
     no_color "invisible" [("s.frag", "color = uColor;", "")];
-    short_strips "invisible" [GEOMETRY, ("s.geom", "", "#version 400 core\nlayout(triangles) in;\nlayout(triangle_strip, max_vertices = 3) out;\nvoid main() { for (int i = 0; i < 3; ++i) { gl_Position = gl_in[i].gl_Position; EmitVertex(); EndPrimitive(); } }")];
+    short_strips "invisible" [GEOMETRY, ("s.geom", "", "#version 400 core\nlayout(triangles) \
+                                                        in;\nlayout(triangle_strip, max_vertices \
+                                                        = 3) out;\nvoid main() { for (int i = 0; \
+                                                        i < 3; ++i) { gl_Position = \
+                                                        gl_in[i].gl_Position; EmitVertex(); \
+                                                        EndPrimitive(); } }")];
     scaled_to_nothing "bad-position" [("s.glib", "glBegin", "Scale 0\nglBegin")];
     culled_with_no_tessellation "all-culled" [("s.glib", "", "Ortho\nCull front\nQuadXY")];
     no_projection "off-screen" [("s.glib", PERSPECTIVE, "LookAt 0 0 3  0 0 0  0 1 0"), ("s.tes", "mvp", "modelview")];
@@ -110,7 +132,10 @@ messages! { "render s.glib -o s.png":
     all_discarded "invisible" [("s.frag", "color = uColor;", "color = uColor; if (color.r > 0.5) discard;")];
     too_small "invisible" [("s.glib", "glBegin", "Scale 0.001\nglBegin")];
     cleared "invisible" [("s.glib", "glEnd", "glEnd\nClear")];
-    nothing_emitted "invisible" [GEOMETRY, ("s.geom", "", "#version 400 core\nlayout(triangles) in;\nlayout(triangle_strip, max_vertices = 3) out;\nvoid main() { gl_Position = gl_in[0].gl_Position; EmitVertex(); }")];
+    nothing_emitted "invisible" [GEOMETRY, ("s.geom", "", "#version 400 core\nlayout(triangles) \
+                                                           in;\nlayout(triangle_strip, max_vertices = 3) out;\nvoid \
+                                                           main() { gl_Position = gl_in[0].gl_Position; EmitVertex(); \
+                                                           }")];
     nothing_drawn "invisible" [("s.glib", "", "WindowSize 8 8")];
 }
 
@@ -127,8 +152,16 @@ messages! { "test s.glib --filter zebra": no_case_matches "golden" []; }
 #[cfg(target_os = "linux")]
 #[test]
 fn no_opengl_says_what_was_tried_and_what_to_install() {
-    for variables in [("MESA_GL_VERSION_OVERRIDE", "3.3"), ("__EGL_VENDOR_LIBRARY_DIRS", "nowhere")] {
-        for arguments in ["render s.glib -o s.png", "check s.glib", "test s.glib", "info"] {
+    for variables in [
+        ("MESA_GL_VERSION_OVERRIDE", "3.3"),
+        ("__EGL_VENDOR_LIBRARY_DIRS", "nowhere"),
+    ] {
+        for arguments in [
+            "render s.glib -o s.png",
+            "check s.glib",
+            "test s.glib",
+            "info",
+        ] {
             sheet()
                 .run_with(arguments, &[variables])
                 .exits(3)
@@ -140,23 +173,49 @@ fn no_opengl_says_what_was_tried_and_what_to_install() {
     }
     // What was tried depends on the machine's devices.
     let run = sheet().run_with("info", &[("MESA_GL_VERSION_OVERRIDE", "3.3")]);
-    let fixed: Vec<&str> = run.stderr.lines().filter(|line| !line.trim_start().starts_with("- ")).collect();
+    let fixed: Vec<&str> = run
+        .stderr
+        .lines()
+        .filter(|line| !line.trim_start().starts_with("- "))
+        .collect();
     insta::assert_snapshot!("no_opengl", fixed.join("\n"), "info");
 }
 
 #[test]
 fn what_only_looks_suspicious_is_no_finding() {
     let sound: [Edits; 9] = [
-        &[("s.tes", "void main", "vec4 unused() { return gl_in[15].gl_Position * gl_TessCoord.z; }\nvoid main")],
+        &[(
+            "s.tes",
+            "void main",
+            "vec4 unused() { return gl_in[15].gl_Position * gl_TessCoord.z; }\nvoid main",
+        )],
         &[
             ("s.tes", "equal", "fractional_odd"),
-            ("s.tcs", "Inner[0] = level", "Inner[0] = 1.0 + 4.0 * gl_PrimitiveID"),
+            (
+                "s.tcs",
+                "Inner[0] = level",
+                "Inner[0] = 1.0 + 4.0 * gl_PrimitiveID",
+            ),
             BENT,
         ],
-        &[("s.tes", "equal", "fractional_even"), ("s.tcs", "= uLevel;", "= 1.2 + 0.1 * uLevel * gl_PrimitiveID;")],
+        &[
+            ("s.tes", "equal", "fractional_even"),
+            (
+                "s.tcs",
+                "= uLevel;",
+                "= 1.2 + 0.1 * uLevel * gl_PrimitiveID;",
+            ),
+        ],
         &[],
         &[("s.tcs", "= uLevel;", "= uLevel * gl_PrimitiveID;")],
-        &[("s.tcs", "Inner[0] = level", "Inner[0] = level + gl_PrimitiveID"), BENT],
+        &[
+            (
+                "s.tcs",
+                "Inner[0] = level",
+                "Inner[0] = level + gl_PrimitiveID",
+            ),
+            BENT,
+        ],
         &[
             UNEVEN,
             (
@@ -175,17 +234,27 @@ fn what_only_looks_suspicious_is_no_finding() {
 
 #[test]
 fn json_has_the_place_and_the_help() {
-    let json = edited(&[("s.tes", "* p;", "* q;")]).run("check s.glib --json").exits(1).json();
+    let json = edited(&[("s.tes", "* p;", "* q;")])
+        .run("check s.glib --json")
+        .exits(1)
+        .json();
     let found = &json["diagnostics"][0];
-    assert_eq!([&found["severity"], &found["code"], &found["file"]], ["error", "glsl-compile", "s.tes"]);
+    assert_eq!(
+        [&found["severity"], &found["code"], &found["file"]],
+        ["error", "glsl-compile", "s.tes"]
+    );
     assert_eq!(found["line"], 8);
     assert!(found["help"].is_string() && found["message"].as_str().unwrap().contains("`q`"));
 }
 
 #[test]
 fn colour_is_for_terminals_and_yields_to_no_color() {
-    let has_color =
-        |variables: &[(&str, &str)]| Folder::new().run_with("check none.glib", variables).stderr.contains('\x1b');
+    let has_color = |variables: &[(&str, &str)]| {
+        Folder::new()
+            .run_with("check none.glib", variables)
+            .stderr
+            .contains('\x1b')
+    };
     assert!(
         !has_color(&[])
             && has_color(&[("CLICOLOR_FORCE", "1")])

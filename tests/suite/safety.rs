@@ -31,10 +31,22 @@ f 1 2 3
 #[test]
 fn only_a_scene_is_loaded_as_one() {
     let folder = Folder::with(NOT_SCENES);
-    for name in ["sound.frag", "old.glsl", "notes.txt", "square.obj", "empty.txt"] {
+    for name in [
+        "sound.frag",
+        "old.glsl",
+        "notes.txt",
+        "square.obj",
+        "empty.txt",
+    ] {
         folder.run(name).exits(2).says("not a scene");
-        folder.run(&format!("render {name} -o out.png")).exits(2).says("not a scene");
-        folder.run(&format!("test {name} --bless")).exits(1).says("not a scene");
+        folder
+            .run(&format!("render {name} -o out.png"))
+            .exits(2)
+            .says("not a scene");
+        folder
+            .run(&format!("test {name} --bless"))
+            .exits(1)
+            .says("not a scene");
     }
     assert!(!folder.path("out.png").exists());
     assert!(!folder.path("goldens").exists());
@@ -78,7 +90,9 @@ f 1 2 3";
 fn no_output_replaces_an_input() {
     let folder = Folder::with(TEXTURED);
     for picture in ["wall.png", "frame-0001.png", "goldens/a.png"] {
-        folder.run(&format!("render quads --size 8x8 -o {picture}")).exits(0);
+        folder
+            .run(&format!("render quads --size 8x8 -o {picture}"))
+            .exits(0);
     }
 
     let attempts = [
@@ -87,7 +101,10 @@ fn no_output_replaces_an_input() {
         ("render a.glib -o frame.png --frames 2", "frame-0001.png"),
         ("export a.glib -o square.obj", "square.obj"),
         ("diff wall.png frame-0001.png -o wall.png", "wall.png"),
-        ("diff wall.png frame-0001.png -o frame-0001.png", "frame-0001.png"),
+        (
+            "diff wall.png frame-0001.png -o frame-0001.png",
+            "frame-0001.png",
+        ),
         ("test a.glib --bless", "goldens/a.png"),
         ("test a.glib --junit a.glib", "a.glib"),
         ("test a.glib --junit tint.h", "tint.h"),
@@ -97,18 +114,34 @@ fn no_output_replaces_an_input() {
         let before = std::fs::read(folder.path(input)).unwrap();
         let run = folder.run(arguments).says("would replace the input");
         assert_ne!(run.code, 0, "{arguments}");
-        assert_eq!(std::fs::read(folder.path(input)).unwrap(), before, "{arguments}");
+        assert_eq!(
+            std::fs::read(folder.path(input)).unwrap(),
+            before,
+            "{arguments}"
+        );
     }
-    assert!(!folder.path("frame-0000.png").exists(), "a sequence is refused before its first frame");
+    assert!(
+        !folder.path("frame-0000.png").exists(),
+        "a sequence is refused before its first frame"
+    );
 }
 
 #[test]
 fn the_library_does_not_save_over_an_input() {
     let folder = Folder::with("--- a.glib\nTexture2D 0 wall.png\nSphere");
     folder.run("render quads --size 8x8 -o wall.png").exits(0);
-    let frame = tesslab::Scene::load(folder.path("a.glib")).unwrap().render().unwrap();
+    let frame = tesslab::Scene::load(folder.path("a.glib"))
+        .unwrap()
+        .render()
+        .unwrap();
 
-    assert_eq!(frame.save(folder.path("wall.png")).unwrap_err().code(), "cannot-write");
-    assert_eq!(frame.bless(folder.path("wall.png")).unwrap_err().code(), "cannot-write");
+    assert_eq!(
+        frame.save(folder.path("wall.png")).unwrap_err().code(),
+        "cannot-write"
+    );
+    assert_eq!(
+        frame.bless(folder.path("wall.png")).unwrap_err().code(),
+        "cannot-write"
+    );
     assert_eq!(folder.picture("wall.png").dimensions(), (8, 8));
 }

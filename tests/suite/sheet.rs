@@ -1,4 +1,5 @@
-//! A small sound scene for tests to vary: two square patches side by side, in the middle half of a 64 by 64 frame.
+//! A small sound scene for tests to vary: two square patches side by side, in the middle half of a
+//! 64 by 64 frame.
 
 use crate::support::Folder;
 
@@ -93,14 +94,24 @@ pub const TRIANGLES: Edits = &[
     ),
 ];
 /// Halves the right patch, so that two short edges lie along the left one's.
-pub const JUNCTION: (&str, &str, &str) =
-    ("s.glib", "glVertex 1 1\n", "glVertex 1 0\nglVertex 0 0\nglVertex 0 0\nglVertex 1 0\nglVertex 1 1\n");
+pub const JUNCTION: (&str, &str, &str) = (
+    "s.glib",
+    "glVertex 1 1\n",
+    "glVertex 1 0\nglVertex 0 0\nglVertex 0 0\nglVertex 1 0\nglVertex 1 1\n",
+);
 /// The right patch gets twice the level of the left.
 pub const UNEVEN: (&str, &str, &str) = ("s.tcs", "= uLevel;", "= uLevel * (1 + gl_PrimitiveID);");
 /// Bends the shared edge, so that cutting it differently opens a gap.
-pub const BENT: (&str, &str, &str) = ("s.tes", "gl_Position = mvp", "p.x += 0.5 * p.y * p.y - 0.25; gl_Position = mvp");
+pub const BENT: (&str, &str, &str) = (
+    "s.tes",
+    "gl_Position = mvp",
+    "p.x += 0.5 * p.y * p.y - 0.25; gl_Position = mvp",
+);
 
 #[track_caller]
 pub fn assert_near(found: [u8; 3], wanted: [u8; 3]) {
-    assert!(found.iter().zip(wanted).all(|(a, b)| a.abs_diff(b) <= 2), "{found:?} is not {wanted:?}");
+    assert!(
+        found.iter().zip(wanted).all(|(a, b)| a.abs_diff(b) <= 2),
+        "{found:?} is not {wanted:?}"
+    );
 }

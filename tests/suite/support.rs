@@ -15,15 +15,16 @@ pub const TESSLAB: &str = env!("CARGO_BIN_EXE_tesslab");
 
 pub const GREEN: [u8; 3] = [0, 255, 0];
 
-/// Makes Mesa pass for the least driver that tesslab supports. Its version alone would leave later features on.
+/// Makes Mesa pass for the least driver that tesslab supports. Its version alone would leave later
+/// features on.
 pub const OPENGL_4_0: [(&str, &str); 3] = [
     ("MESA_GL_VERSION_OVERRIDE", "4.0"),
     ("MESA_GLSL_VERSION_OVERRIDE", "400"),
     (
         "MESA_EXTENSION_OVERRIDE",
         "-GL_ARB_compute_shader -GL_ARB_enhanced_layouts -GL_ARB_pipeline_statistics_query \
-         -GL_ARB_shader_atomic_counters -GL_ARB_shader_image_load_store -GL_ARB_shader_storage_buffer_object \
-         -GL_ARB_shading_language_420pack",
+         -GL_ARB_shader_atomic_counters -GL_ARB_shader_image_load_store \
+         -GL_ARB_shader_storage_buffer_object -GL_ARB_shading_language_420pack",
     ),
 ];
 
@@ -64,14 +65,22 @@ pub struct Run {
 impl From<Output> for Run {
     fn from(output: Output) -> Self {
         let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-        Self { code: output.status.code().unwrap_or(-1), stdout: text(&output.stdout), stderr: text(&output.stderr) }
+        Self {
+            code: output.status.code().unwrap_or(-1),
+            stdout: text(&output.stdout),
+            stderr: text(&output.stderr),
+        }
     }
 }
 
 impl Run {
     #[track_caller]
     pub fn exits(self, code: i32) -> Self {
-        assert_eq!(self.code, code, "stdout:\n{}\nstderr:\n{}", self.stdout, self.stderr);
+        assert_eq!(
+            self.code, code,
+            "stdout:\n{}\nstderr:\n{}",
+            self.stdout, self.stderr
+        );
         self
     }
 
@@ -88,7 +97,8 @@ impl Run {
 
     #[track_caller]
     pub fn json(&self) -> Value {
-        serde_json::from_str(&self.stdout).unwrap_or_else(|error| panic!("{error}:\n{}\n{}", self.stdout, self.stderr))
+        serde_json::from_str(&self.stdout)
+            .unwrap_or_else(|error| panic!("{error}:\n{}\n{}", self.stdout, self.stderr))
     }
 }
 
@@ -98,7 +108,10 @@ pub struct Row(HashMap<String, f64>);
 impl Row {
     #[track_caller]
     pub fn get(&self, column: &str) -> f64 {
-        *self.0.get(column).unwrap_or_else(|| panic!("no column {column} among {:?}", self.0.keys()))
+        *self
+            .0
+            .get(column)
+            .unwrap_or_else(|| panic!("no column {column} among {:?}", self.0.keys()))
     }
 
     pub fn position(&self) -> DVec3 {
@@ -161,7 +174,12 @@ impl Folder {
     pub fn program(&self, program: &str) -> Command {
         let mut command = Command::new(program);
         command.current_dir(self.root());
-        for name in ["WAYLAND_DISPLAY", "GITHUB_ACTIONS", "CLICOLOR_FORCE", "NO_COLOR"] {
+        for name in [
+            "WAYLAND_DISPLAY",
+            "GITHUB_ACTIONS",
+            "CLICOLOR_FORCE",
+            "NO_COLOR",
+        ] {
             command.env_remove(name);
         }
         // Wine draws through an X server.
@@ -182,7 +200,11 @@ impl Folder {
     }
 
     pub fn run_with(&self, arguments: &str, variables: &[(&str, &str)]) -> Run {
-        self.command(arguments).envs(variables.iter().copied()).output().unwrap().into()
+        self.command(arguments)
+            .envs(variables.iter().copied())
+            .output()
+            .unwrap()
+            .into()
     }
 
     pub fn picture(&self, name: &str) -> RgbImage {
@@ -191,13 +213,16 @@ impl Folder {
 
     #[track_caller]
     pub fn render(&self, arguments: &str) -> RgbImage {
-        self.run(&format!("render {arguments} -o rendered.png")).exits(0);
+        self.run(&format!("render {arguments} -o rendered.png"))
+            .exits(0);
         self.picture("rendered.png")
     }
 
     #[track_caller]
     pub fn primitives(&self, arguments: &str) -> u64 {
-        let run = self.run(&format!("render {arguments} -o rendered.png --json")).exits(0);
+        let run = self
+            .run(&format!("render {arguments} -o rendered.png --json"))
+            .exits(0);
         run.json()["primitives"].as_u64().unwrap()
     }
 
@@ -205,19 +230,27 @@ impl Folder {
     #[track_caller]
     pub fn findings(&self, arguments: &str) -> Vec<String> {
         let json = self.run(&format!("check {arguments} --json")).json();
-        json["diagnostics"].as_array().unwrap().iter().map(|it| it["code"].as_str().unwrap().to_owned()).collect()
+        json["diagnostics"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|it| it["code"].as_str().unwrap().to_owned())
+            .collect()
     }
 
     /// The generated geometry, of which there must be some.
     #[track_caller]
     pub fn export(&self, arguments: &str) -> Vec<Row> {
-        self.run(&format!("export {arguments} -o exported.csv")).exits(0);
+        self.run(&format!("export {arguments} -o exported.csv"))
+            .exits(0);
         let text = self.read("exported.csv");
         let mut lines = text.lines();
         let columns: Vec<&str> = lines.next().unwrap().split(',').collect();
         let row = |line: &str| {
             let cells = columns.iter().zip(line.split(','));
-            Row(cells.filter_map(|(column, cell)| Some((column.to_string(), cell.parse().ok()?))).collect())
+            Row(cells
+                .filter_map(|(column, cell)| Some((column.to_string(), cell.parse().ok()?)))
+                .collect())
         };
         let rows: Vec<Row> = lines.map(row).collect();
         assert!(!rows.is_empty());

@@ -1,4 +1,5 @@
-//! Valid GLSL keeps its meaning. Each shader checks its own results, and paints green only if they are right.
+//! Valid GLSL keeps its meaning. Each shader checks its own results, and paints green only if they
+//! are right.
 
 use crate::support::*;
 
@@ -6,8 +7,16 @@ use crate::support::*;
 #[track_caller]
 fn assert_green(files: &str) {
     let folder = Folder::with(files);
-    folder.write("a.glib", format!("WindowSize 8 8\nOrtho -1 1 -1 1\n{}", folder.read("a.glib")));
-    assert_eq!(count(&folder.render("a.glib"), GREEN), 64, "{}", folder.run("check a.glib").stderr);
+    folder.write(
+        "a.glib",
+        format!("WindowSize 8 8\nOrtho -1 1 -1 1\n{}", folder.read("a.glib")),
+    );
+    assert_eq!(
+        count(&folder.render("a.glib"), GREEN),
+        64,
+        "{}",
+        folder.run("check a.glib").stderr
+    );
 }
 
 #[test]
@@ -308,5 +317,9 @@ void main()
     color = vec4(1.0);
 }",
     );
-    folder.run("render a.glib -o a.png").exits(2).says("a.frag:2").says("GL_NOBODY_gpu_shader5");
+    folder
+        .run("render a.glib -o a.png")
+        .exits(2)
+        .says("a.frag:2")
+        .says("GL_NOBODY_gpu_shader5");
 }

@@ -34,11 +34,17 @@ fn open<'a>(folder: &'a Folder, arguments: &str) -> Desktop<'a> {
 }
 
 fn has_text_in(picture: &RgbImage, color: [u8; 3]) -> bool {
-    picture.pixels().filter(|pixel| pixel.0.iter().zip(color).all(|(a, b)| a.abs_diff(b) < 30)).count() > 20
+    picture
+        .pixels()
+        .filter(|pixel| pixel.0.iter().zip(color).all(|(a, b)| a.abs_diff(b) < 30))
+        .count()
+        > 20
 }
 
 fn paint(folder: &Folder, color: &str) -> String {
-    folder.read("s.frag").replace("= uColor", &format!("= vec4({color}, 1)"))
+    folder
+        .read("s.frag")
+        .replace("= uColor", &format!("= vec4({color}, 1)"))
 }
 
 #[test]
@@ -48,10 +54,18 @@ fn drag_a_slider_save_by_rename_break_and_mend() {
     let (blue, green) = (paint(&folder, "0, 0, 1"), paint(&folder, "0, 1, 0"));
 
     desktop.drag(1, (194, FIRST_ROW), (SLIDER[1] + 40, FIRST_ROW));
-    desktop.shows("the slider enlarges it", |picture| count(picture, ORANGE) == 360 * 360);
+    desktop.shows("the slider enlarges it", |picture| {
+        count(picture, ORANGE) == 360 * 360
+    });
 
-    fs::rename(folder.write("s.frag~", blue).path("s.frag~"), folder.path("s.frag")).unwrap();
-    desktop.shows("a save by rename, with the slider kept", |picture| count(picture, BLUE) == 360 * 360);
+    fs::rename(
+        folder.write("s.frag~", blue).path("s.frag~"),
+        folder.path("s.frag"),
+    )
+    .unwrap();
+    desktop.shows("a save by rename, with the slider kept", |picture| {
+        count(picture, BLUE) == 360 * 360
+    });
     assert!(desktop.stderr().contains("reloaded s.frag"));
 
     folder.write("s.frag", green.replace("color =", "colour ="));
@@ -61,11 +75,15 @@ fn drag_a_slider_save_by_rename_break_and_mend() {
     assert!(desktop.stderr().contains("s.frag:4"));
 
     folder.write("s.frag", green);
-    desktop.shows("mended", |picture| count(picture, GREEN) == 360 * 360 && !has_text_in(picture, ERROR_TEXT));
+    desktop.shows("mended", |picture| {
+        count(picture, GREEN) == 360 * 360 && !has_text_in(picture, ERROR_TEXT)
+    });
 
     desktop.click((NUMBER, FIRST_ROW));
     desktop.xdotool("key ctrl+a sleep 0.3 key 2 Return");
-    desktop.shows("a typed value beyond the range", |picture| count(picture, GREEN) == 480 * 480);
+    desktop.shows("a typed value beyond the range", |picture| {
+        count(picture, GREEN) == 480 * 480
+    });
     desktop.click((RESET, FIRST_ROW));
     desktop.shows("reset", |picture| count(picture, GREEN) == AREA);
 }
@@ -75,17 +93,32 @@ fn every_kind_of_file_and_save_reloads_with_events_or_by_polling() {
     for arguments in ["s.glib", "s.glib --poll"] {
         let folder = scene();
         folder
-            .edit("s.frag", "uniform vec4", "#include \"inc/tint.glsl\"\nuniform vec4")
+            .edit(
+                "s.frag",
+                "uniform vec4",
+                "#include \"inc/tint.glsl\"\nuniform vec4",
+            )
             .edit("s.frag", "= uColor", "= TINT");
         let desktop = Desktop::open(&folder, arguments);
-        desktop.shows("broken at launch", |picture| has_text_in(picture, ERROR_TEXT));
+        desktop.shows("broken at launch", |picture| {
+            has_text_in(picture, ERROR_TEXT)
+        });
 
         folder.write("inc/tint.glsl", "#define TINT vec4(0, 0, 1, 1)");
-        desktop.shows("a missing include appears", |picture| count(picture, BLUE) == AREA);
+        desktop.shows("a missing include appears", |picture| {
+            count(picture, BLUE) == AREA
+        });
 
         fs::remove_file(folder.path("inc/tint.glsl")).unwrap();
-        folder.write("inc/tint.glsl", "uniform sampler2D map;\n#define TINT texture(map, vec2(0))");
-        let texture = |color| RgbImage::from_pixel(1, 1, image::Rgb(color)).save(folder.path("t.png")).unwrap();
+        folder.write(
+            "inc/tint.glsl",
+            "uniform sampler2D map;\n#define TINT texture(map, vec2(0))",
+        );
+        let texture = |color| {
+            RgbImage::from_pixel(1, 1, image::Rgb(color))
+                .save(folder.path("t.png"))
+                .unwrap()
+        };
         texture(GREEN);
         folder.write("m.obj", "v 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\nf 1 2 3 4");
         folder.edit("s.glib", "Sheet", "Sheet map 0").edit(
@@ -93,12 +126,20 @@ fn every_kind_of_file_and_save_reloads_with_events_or_by_polling() {
             "glBegin",
             "Texture2D 0 t.png\nObj m.obj\nglBegin",
         );
-        desktop.shows("delete and create, and the scene", |picture| count(picture, GREEN) == AREA);
+        desktop.shows("delete and create, and the scene", |picture| {
+            count(picture, GREEN) == AREA
+        });
 
         texture(ORANGE);
         desktop.shows("a texture", |picture| count(picture, ORANGE) == AREA);
-        folder.edit("m.obj", "v 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0", "v 1 1 0\nv 2 1 0\nv 2 2 0\nv 1 2 0");
-        desktop.shows("a mesh", |picture| count(picture, ORANGE) == AREA + 120 * 120);
+        folder.edit(
+            "m.obj",
+            "v 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0",
+            "v 1 1 0\nv 2 1 0\nv 2 2 0\nv 1 2 0",
+        );
+        desktop.shows("a mesh", |picture| {
+            count(picture, ORANGE) == AREA + 120 * 120
+        });
     }
 }
 
@@ -111,7 +152,9 @@ fn the_camera_moves_survives_a_reload_and_is_saved_as_a_case() {
         picture[(222, 240)].0 == ORANGE && picture[(218, 240)].0 == BLACK
     });
     desktop.xdotool("key r");
-    desktop.shows("the camera is reset", |picture| picture[(122, 240)].0 == ORANGE);
+    desktop.shows("the camera is reset", |picture| {
+        picture[(122, 240)].0 == ORANGE
+    });
     desktop.drag(1, MIDDLE, (MIDDLE.0 + 120, MIDDLE.1));
     desktop.shows("an orbit of a radian", |picture| {
         count(picture, ORANGE).abs_diff((AREA as f64 * 1f64.cos()) as usize) < 500
@@ -121,8 +164,16 @@ fn the_camera_moves_survives_a_reload_and_is_saved_as_a_case() {
 
     let (before, seen) = (folder.read("s.glib"), desktop.picture());
     desktop.xdotool("key ctrl+s");
-    desktop.until("the case is saved and reloaded", || desktop.stderr().contains("reloaded s.glib"));
-    assert!(folder.read("s.glib").strip_prefix(&before).unwrap().starts_with("Case view-1  @LookAt ["));
+    desktop.until("the case is saved and reloaded", || {
+        desktop.stderr().contains("reloaded s.glib")
+    });
+    assert!(
+        folder
+            .read("s.glib")
+            .strip_prefix(&before)
+            .unwrap()
+            .starts_with("Case view-1  @LookAt [")
+    );
     assert_eq!(folder.render("s.glib --case view-1"), seen);
 
     desktop.xdotool("key s");
@@ -146,18 +197,27 @@ fn a_still_scene_sleeps_and_an_animated_one_pauses() {
         "void main() { color = uColor",
         "uniform float Timer; void main() { color = vec4(1, Timer, 1, 1)",
     );
-    desktop.shows("time passes", |picture| middle(picture)[2] == 255 && middle(picture)[1] > 10);
+    desktop.shows("time passes", |picture| {
+        middle(picture)[2] == 255 && middle(picture)[1] > 10
+    });
     desktop.xdotool("key space");
     desktop.until("a paused scene sleeps", is_asleep);
     // The time's row comes after the three settings.
-    desktop.drag(1, (200, FIRST_ROW + 3 * 23), (SLIDER[0] - 20, FIRST_ROW + 3 * 23));
-    desktop.shows("time is scrubbed to 0", |picture| middle(picture) == [255, 0, 255]);
+    desktop.drag(
+        1,
+        (200, FIRST_ROW + 3 * 23),
+        (SLIDER[0] - 20, FIRST_ROW + 3 * 23),
+    );
+    desktop.shows("time is scrubbed to 0", |picture| {
+        middle(picture) == [255, 0, 255]
+    });
 }
 
 #[test]
 fn inspection_picks_freezes_finds_and_explains() {
     let folder = scene();
-    let culls = "uniform mat4 mvp; void main() {\nif ((mvp * gl_in[1].gl_Position).x > 0.75) { gl_TessLevelOuter[0] = 0.0; return; }";
+    let culls = "uniform mat4 mvp; void main() {\nif ((mvp * gl_in[1].gl_Position).x > 0.75) { \
+                 gl_TessLevelOuter[0] = 0.0; return; }";
     folder.edit("s.tcs", "void main() {", culls);
     let desktop = open(&folder, "s.glib");
 
@@ -172,7 +232,9 @@ fn inspection_picks_freezes_finds_and_explains() {
         count(picture, ORANGE) == AREA && picture[(400, 240)].0 == ORANGE
     });
     desktop.xdotool("key f");
-    desktop.shows("thawed, one is culled", |picture| count(picture, ORANGE) == AREA / 2);
+    desktop.shows("thawed, one is culled", |picture| {
+        count(picture, ORANGE) == AREA / 2
+    });
 
     desktop.xdotool("key r key i");
     folder.edit("s.tcs", "= uLevel;", "= uLevel + gl_PrimitiveID;");
@@ -180,18 +242,31 @@ fn inspection_picks_freezes_finds_and_explains() {
     desktop.until("a crack is listed", || has_text_in(&panel(), WARNING_TEXT));
 
     folder.edit("s.glib", "0.6 0}", "0.6 0 0}");
-    desktop.shows("an empty frame is explained", |picture| has_text_in(picture, WARNING_TEXT));
+    desktop.shows("an empty frame is explained", |picture| {
+        has_text_in(picture, WARNING_TEXT)
+    });
     assert!(desktop.stderr().contains("its alpha is 0"));
 }
 
 #[test]
 fn it_is_sharp_at_twice_the_density_and_outlives_having_no_size() {
     let folder = scene();
-    let desktop = Desktop::open_on(Screen { scale: 2, ..Screen::USUAL }, &folder, "s.glib", &[]);
-    desktop.shows("four times the pixels", |picture| count(picture, ORANGE) == 4 * AREA);
+    let desktop = Desktop::open_on(
+        Screen {
+            scale: 2,
+            ..Screen::USUAL
+        },
+        &folder,
+        "s.glib",
+        &[],
+    );
+    desktop.shows("four times the pixels", |picture| {
+        count(picture, ORANGE) == 4 * AREA
+    });
     let window = &desktop.window;
     desktop.xdotool(&format!(
-        "windowsize {window} 1 1 sleep 1 windowunmap {window} sleep 1 windowmap {window} windowsize {window} 1100 400"
+        "windowsize {window} 1 1 sleep 1 windowunmap {window} sleep 1 windowmap {window} \
+         windowsize {window} 1100 400"
     ));
     desktop.shows("resized", |picture| count(picture, ORANGE) == 200 * 200);
 }
@@ -200,10 +275,23 @@ fn it_is_sharp_at_twice_the_density_and_outlives_having_no_size() {
 fn with_no_scene_it_opens_on_thumbnails() {
     let folder = Folder::new();
     let desktop = Desktop::open(&folder, "");
-    let colors =
-        |picture: &RgbImage| picture.pixels().map(|pixel| pixel.0).collect::<std::collections::HashSet<_>>().len();
+    let colors = |picture: &RgbImage| {
+        picture
+            .pixels()
+            .map(|pixel| pixel.0)
+            .collect::<std::collections::HashSet<_>>()
+            .len()
+    };
     desktop.shows("thumbnails", |picture| colors(picture) > 3000);
     desktop.click((100, 120));
-    let first = folder.run("list").stdout.split(' ').next().unwrap().to_owned();
-    desktop.until("the first scene opens", || desktop.title() == format!("{first} - tesslab\n"));
+    let first = folder
+        .run("list")
+        .stdout
+        .split(' ')
+        .next()
+        .unwrap()
+        .to_owned();
+    desktop.until("the first scene opens", || {
+        desktop.title() == format!("{first} - tesslab\n")
+    });
 }

@@ -1,4 +1,5 @@
-//! A context on macOS with no window. AppKit belongs to the main thread, which a test does not have; CGL does not.
+//! A context on macOS with no window. AppKit belongs to the main thread, which a test does not
+//! have; CGL does not.
 
 use std::{
     ffi::{CStr, c_void},
@@ -7,9 +8,10 @@ use std::{
 };
 
 use cgl::{
-    CGLChoosePixelFormat, CGLContextObj, CGLCreateContext, CGLDestroyContext, CGLDestroyPixelFormat, CGLError,
-    CGLErrorString, CGLGetCurrentContext, CGLPixelFormatAttribute, CGLPixelFormatObj, CGLSetCurrentContext,
-    kCGLNoError, kCGLPFAAccelerated, kCGLPFAAllowOfflineRenderers, kCGLPFAOpenGLProfile,
+    CGLChoosePixelFormat, CGLContextObj, CGLCreateContext, CGLDestroyContext,
+    CGLDestroyPixelFormat, CGLError, CGLErrorString, CGLGetCurrentContext, CGLPixelFormatAttribute,
+    CGLPixelFormatObj, CGLSetCurrentContext, kCGLNoError, kCGLPFAAccelerated,
+    kCGLPFAAllowOfflineRenderers, kCGLPFAOpenGLProfile,
 };
 use libloading::Library;
 
@@ -66,8 +68,15 @@ fn create_context(attributes: &[CGLPixelFormatAttribute]) -> Attempt<Context> {
 }
 
 pub fn open() -> Attempt<Rc<Device>> {
-    // A GPU counts even with no screen attached. A virtual machine has only Apple's software renderer.
-    let on_a_gpu = [kCGLPFAOpenGLProfile, CORE_PROFILE_4, kCGLPFAAllowOfflineRenderers, kCGLPFAAccelerated, 0];
+    // A GPU counts even with no screen attached. A virtual machine has only Apple's software
+    // renderer.
+    let on_a_gpu = [
+        kCGLPFAOpenGLProfile,
+        CORE_PROFILE_4,
+        kCGLPFAAllowOfflineRenderers,
+        kCGLPFAAccelerated,
+        0,
+    ];
     let on_anything = [kCGLPFAOpenGLProfile, CORE_PROFILE_4, 0];
     let context = create_context(&on_a_gpu).or_else(|_| create_context(&on_anything))?;
 

@@ -16,11 +16,16 @@ use crate::gpu::Device;
 /// Tries each device: hardware first, unless `LIBGL_ALWAYS_SOFTWARE` is set.
 pub fn open(failures: &mut Failures) -> Option<Rc<Device>> {
     let mut devices = failures.keep("EGL", list_devices())?;
-    let wants_software = std::env::var_os("LIBGL_ALWAYS_SOFTWARE").is_some_and(|value| value != "0");
+    let wants_software =
+        std::env::var_os("LIBGL_ALWAYS_SOFTWARE").is_some_and(|value| value != "0");
     devices.sort_by_key(|device| is_software(device) != wants_software);
 
     for device in &devices {
-        let way = if is_software(device) { "EGL, a software device" } else { "EGL, a hardware device" };
+        let way = if is_software(device) {
+            "EGL, a software device"
+        } else {
+            "EGL, a hardware device"
+        };
         if let Some(opened) = failures.keep(way, open_device(device)) {
             return Some(opened);
         }
@@ -52,10 +57,20 @@ pub fn open_surfaceless(display: &Display, origin: &'static str) -> Attempt<Rc<D
 
     // SAFETY: there is no window.
     let context = match unsafe { newest_core_context(&config, None) }? {
-        NotCurrentContext::Egl(context) => PossiblyCurrentContext::Egl(context.make_current_surfaceless()?),
-        NotCurrentContext::Glx(context) => PossiblyCurrentContext::Glx(context.make_current_surfaceless()?),
+        NotCurrentContext::Egl(context) => {
+            PossiblyCurrentContext::Egl(context.make_current_surfaceless()?)
+        }
+        NotCurrentContext::Glx(context) => {
+            PossiblyCurrentContext::Glx(context.make_current_surfaceless()?)
+        }
     };
 
     // SAFETY: the context has just been made current.
-    Ok(unsafe { Device::new(&|name| display.get_proc_address(name), origin, Box::new(context)) }?)
+    Ok(unsafe {
+        Device::new(
+            &|name| display.get_proc_address(name),
+            origin,
+            Box::new(context),
+        )
+    }?)
 }

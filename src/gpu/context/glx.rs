@@ -1,4 +1,5 @@
-//! A context with no window on a display server, for a system whose EGL is missing or lists no devices.
+//! A context with no window on a display server, for a system whose EGL is missing or lists no
+//! devices.
 
 use std::rc::Rc;
 
@@ -17,8 +18,13 @@ use crate::gpu::Device;
 pub fn open(failures: &mut Failures) -> Option<Rc<Device>> {
     let events = failures.keep("GLX", connect())?;
 
-    let ways = [(Api::Glx, "GLX, no window"), (Api::Egl, "EGL on the display, no window")];
-    let device = ways.into_iter().find_map(|(api, way)| failures.keep(way, open_on(&events, api, way)));
+    let ways = [
+        (Api::Glx, "GLX, no window"),
+        (Api::Egl, "EGL on the display, no window"),
+    ];
+    let device = ways
+        .into_iter()
+        .find_map(|(api, way)| failures.keep(way, open_on(&events, api, way)));
 
     // The connection has to outlive the context, which lasts as long as the process needs it.
     std::mem::forget(events);
@@ -28,7 +34,9 @@ pub fn open(failures: &mut Failures) -> Option<Rc<Device>> {
 fn connect() -> Attempt<EventLoop<()>> {
     let events = EventLoop::builder().with_any_thread(true).build();
     events.map_err(|error| match error {
-        EventLoopError::RecreationAttempt => "this process has used its one connection to the display".into(),
+        EventLoopError::RecreationAttempt => {
+            "this process has used its one connection to the display".into()
+        }
         _ => "there is no display".into(),
     })
 }

@@ -51,15 +51,24 @@ impl Failures {
     }
 }
 
-/// The configuration with the least in it. Scenes are drawn off screen and copied, so the window needs no depth, and
-/// must not be multisampled. WGL lists its formats only for a `window` that exists already.
+/// The configuration with the least in it. Scenes are drawn off screen and copied, so the window
+/// needs no depth, and must not be multisampled. WGL lists its formats only for a `window` that
+/// exists already.
 pub fn plainest_config(
     display: &Display,
     surfaces: ConfigSurfaceTypes,
     window: Option<RawWindowHandle>,
 ) -> Attempt<Config> {
-    let true_color = ColorBufferType::Rgb { r_size: 8, g_size: 8, b_size: 8 };
-    let high_color = ColorBufferType::Rgb { r_size: 5, g_size: 5, b_size: 5 };
+    let true_color = ColorBufferType::Rgb {
+        r_size: 8,
+        g_size: 8,
+        b_size: 8,
+    };
+    let high_color = ColorBufferType::Rgb {
+        r_size: 5,
+        g_size: 5,
+        b_size: 5,
+    };
 
     for color in [true_color, high_color] {
         let mut template = ConfigTemplateBuilder::new()
@@ -74,11 +83,18 @@ pub fn plainest_config(
         }
 
         // SAFETY: the caller's window outlives this call.
-        let Ok(configs) = (unsafe { display.find_configs(template.build()) }) else { continue };
+        let Ok(configs) = (unsafe { display.find_configs(template.build()) }) else {
+            continue;
+        };
         let drawbacks = |config: &Config| {
             let is_software = !config.hardware_accelerated();
             let has_other_depth = config.color_buffer_type() != Some(color);
-            (is_software, config.num_samples(), has_other_depth, config.supports_transparency())
+            (
+                is_software,
+                config.num_samples(),
+                has_other_depth,
+                config.supports_transparency(),
+            )
         };
         if let Some(config) = configs.min_by_key(drawbacks) {
             return Ok(config);
@@ -87,12 +103,16 @@ pub fn plainest_config(
     Err("it has no configuration for OpenGL".into())
 }
 
-/// The newest core context that the driver has, 4.0 at least. NVIDIA's drivers, and Intel's on Windows, give exactly
-/// the version that is asked for, so each is asked for in turn. A refusal costs no more than a comparison.
+/// The newest core context that the driver has, 4.0 at least. NVIDIA's drivers, and Intel's on
+/// Windows, give exactly the version that is asked for, so each is asked for in turn. A refusal
+/// costs no more than a comparison.
 ///
 /// # Safety
 /// `window` must outlive the context.
-pub unsafe fn newest_core_context(config: &Config, window: Option<RawWindowHandle>) -> Attempt<NotCurrentContext> {
+pub unsafe fn newest_core_context(
+    config: &Config,
+    window: Option<RawWindowHandle>,
+) -> Attempt<NotCurrentContext> {
     let mut minor = NEWEST_MINOR_VERSION;
     loop {
         let attributes = ContextAttributesBuilder::new()
@@ -103,7 +123,9 @@ pub unsafe fn newest_core_context(config: &Config, window: Option<RawWindowHandl
         // SAFETY: the caller vouches for the window.
         match unsafe { config.display().create_context(config, &attributes) } {
             Ok(context) => return Ok(context),
-            Err(error) if minor == 0 => return Err(format!("no core context of 4.0 or later: {error}").into()),
+            Err(error) if minor == 0 => {
+                return Err(format!("no core context of 4.0 or later: {error}").into());
+            }
             Err(_) => minor -= 1,
         }
     }

@@ -1,4 +1,5 @@
-//! A context on Windows, where WGL needs a window. This one is never shown, and needs no event loop.
+//! A context on Windows, where WGL needs a window. This one is never shown, and needs no event
+//! loop.
 
 use std::{io, num::NonZeroIsize, ptr, rc::Rc};
 
@@ -9,13 +10,15 @@ use glutin::{
     prelude::*,
     surface::{Surface, SurfaceAttributesBuilder, WindowSurface},
 };
-use raw_window_handle::{RawDisplayHandle, RawWindowHandle, Win32WindowHandle, WindowsDisplayHandle};
+use raw_window_handle::{
+    RawDisplayHandle, RawWindowHandle, Win32WindowHandle, WindowsDisplayHandle,
+};
 use windows_sys::{
     Win32::{
         System::LibraryLoader::GetModuleHandleW,
         UI::WindowsAndMessaging::{
-            CS_OWNDC, CreateWindowExW, DefWindowProcW, DestroyWindow, RegisterClassW, WNDCLASSW, WS_CLIPCHILDREN,
-            WS_CLIPSIBLINGS, WS_POPUP,
+            CS_OWNDC, CreateWindowExW, DefWindowProcW, DestroyWindow, RegisterClassW, WNDCLASSW,
+            WS_CLIPCHILDREN, WS_CLIPSIBLINGS, WS_POPUP,
         },
     },
     w,
@@ -46,7 +49,20 @@ impl HiddenWindow {
         // SAFETY: the name is a static string. Registering a class again fails and does no harm.
         let window = unsafe {
             RegisterClassW(&class);
-            CreateWindowExW(0, name, name, style, 0, 0, 1, 1, 0, 0, instance, ptr::null())
+            CreateWindowExW(
+                0,
+                name,
+                name,
+                style,
+                0,
+                0,
+                1,
+                1,
+                0,
+                0,
+                instance,
+                ptr::null(),
+            )
         };
 
         let window = NonZeroIsize::new(window).ok_or_else(io::Error::last_os_error)?;
@@ -75,16 +91,26 @@ pub fn open() -> Attempt<Rc<Device>> {
     let handle = RawWindowHandle::Win32(window.0);
     let desktop = RawDisplayHandle::Windows(WindowsDisplayHandle::new());
     let one_pixel = std::num::NonZeroU32::MIN;
-    let attributes = SurfaceAttributesBuilder::<WindowSurface>::new().build(handle, one_pixel, one_pixel);
+    let attributes =
+        SurfaceAttributesBuilder::<WindowSurface>::new().build(handle, one_pixel, one_pixel);
 
-    // SAFETY: `Parts` keeps the window for as long as its surface and context, and the context is made current.
+    // SAFETY: `Parts` keeps the window for as long as its surface and context, and the context is
+    // made current.
     unsafe {
         let display = Display::new(desktop, DisplayApiPreference::Wgl(Some(handle)))?;
         let config = plainest_config(&display, ConfigSurfaceTypes::WINDOW, Some(handle))?;
         let context = newest_core_context(&config, Some(handle))?;
         let surface = display.create_window_surface(&config, &attributes)?;
 
-        let parts = Parts { _context: context.make_current(&surface)?, _surface: surface, _window: window };
-        Ok(Device::new(&|name| display.get_proc_address(name), "WGL, a hidden window", Box::new(parts))?)
+        let parts = Parts {
+            _context: context.make_current(&surface)?,
+            _surface: surface,
+            _window: window,
+        };
+        Ok(Device::new(
+            &|name| display.get_proc_address(name),
+            "WGL, a hidden window",
+            Box::new(parts),
+        )?)
     }
 }

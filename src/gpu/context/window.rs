@@ -35,7 +35,8 @@ pub enum Api {
     Cgl,
 }
 
-/// The interfaces of this platform in the order that they are tried, each with its name for `info` and for errors.
+/// The interfaces of this platform in the order that they are tried, each with its name for `info`
+/// and for errors.
 const WAYS: &[(Api, &str)] = &[
     #[cfg(all(unix, not(target_os = "macos")))]
     (Api::Egl, "EGL, a window"),
@@ -54,7 +55,9 @@ impl Api {
             #[cfg(all(unix, not(target_os = "macos")))]
             Self::Egl => DisplayApiPreference::Egl,
             #[cfg(all(unix, not(target_os = "macos")))]
-            Self::Glx => DisplayApiPreference::Glx(Box::new(winit::platform::x11::register_xlib_error_hook)),
+            Self::Glx => {
+                DisplayApiPreference::Glx(Box::new(winit::platform::x11::register_xlib_error_hook))
+            }
             #[cfg(windows)]
             Self::Wgl => DisplayApiPreference::Wgl(_window),
             #[cfg(target_os = "macos")]
@@ -70,7 +73,8 @@ struct Parts {
     window: Window,
 }
 
-/// A window and its context, which is current on this thread. The window closes when the last user of `device` is gone.
+/// A window and its context, which is current on this thread. The window closes when the last user
+/// of `device` is gone.
 pub struct Screen {
     pub device: Rc<Device>,
     parts: Rc<Parts>,
@@ -80,23 +84,41 @@ impl Screen {
     pub fn new(events: &ActiveEventLoop, attributes: &WindowAttributes) -> Result<Self> {
         let mut failures = Failures::default();
         for &(api, way) in WAYS {
-            if let Some(screen) = failures.keep(way, Self::open(events, attributes.clone(), api, way)) {
+            if let Some(screen) =
+                failures.keep(way, Self::open(events, attributes.clone(), api, way))
+            {
                 return Ok(screen);
             }
         }
         Err(failures.into_diagnostic())
     }
 
-    fn open(events: &ActiveEventLoop, attributes: WindowAttributes, api: Api, origin: &'static str) -> Attempt<Self> {
-        // WGL needs the window first. Elsewhere it comes last, with the visual of the configuration that worked.
-        let early_window = if cfg!(windows) { Some(events.create_window(attributes.clone())?) } else { None };
+    fn open(
+        events: &ActiveEventLoop,
+        attributes: WindowAttributes,
+        api: Api,
+        origin: &'static str,
+    ) -> Attempt<Self> {
+        // WGL needs the window first. Elsewhere it comes last, with the visual of the configuration
+        // that worked.
+        let early_window = if cfg!(windows) {
+            Some(events.create_window(attributes.clone())?)
+        } else {
+            None
+        };
         let early_handle = match &early_window {
             Some(window) => Some(window.window_handle()?.as_raw()),
             None => None,
         };
 
-        // SAFETY: the event loop outlives every window, and `Parts` keeps the window for as long as the context.
-        let display = unsafe { Display::new(events.display_handle()?.as_raw(), api.preference(early_handle)) }?;
+        // SAFETY: the event loop outlives every window, and `Parts` keeps the window for as long as
+        // the context.
+        let display = unsafe {
+            Display::new(
+                events.display_handle()?.as_raw(),
+                api.preference(early_handle),
+            )
+        }?;
         let config = plainest_config(&display, ConfigSurfaceTypes::WINDOW, early_handle)?;
         let context = unsafe { newest_core_context(&config, early_handle) }?;
 
@@ -112,9 +134,19 @@ impl Screen {
         // Without it frames come too fast, which is no reason to stop.
         let _ = surface.set_swap_interval(&context, SwapInterval::Wait(NonZeroU32::MIN));
 
-        let parts = Rc::new(Parts { context, surface, window });
+        let parts = Rc::new(Parts {
+            context,
+            surface,
+            window,
+        });
         // SAFETY: the context has just been made current.
-        let device = unsafe { Device::new(&|name| display.get_proc_address(name), origin, Box::new(parts.clone())) }?;
+        let device = unsafe {
+            Device::new(
+                &|name| display.get_proc_address(name),
+                origin,
+                Box::new(parts.clone()),
+            )
+        }?;
         Ok(Self { device, parts })
     }
 
@@ -124,11 +156,18 @@ impl Screen {
 
     /// Follows the window's size, unless that is nothing.
     pub fn resize(&self) {
-        self.parts.window.resize_surface(&self.parts.surface, &self.parts.context);
+        self.parts
+            .window
+            .resize_surface(&self.parts.surface, &self.parts.context);
     }
 
     pub fn present(&self) -> Result<()> {
         let shown = self.parts.surface.swap_buffers(&self.parts.context);
-        shown.map_err(|error| Diagnostic::new(Code::Driver, format!("the frame could not be shown: {error}")))
+        shown.map_err(|error| {
+            Diagnostic::new(
+                Code::Driver,
+                format!("the frame could not be shown: {error}"),
+            )
+        })
     }
 }

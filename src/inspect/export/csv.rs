@@ -47,13 +47,19 @@ impl DrawRows {
 
 impl Block {
     fn cells(&self, row: usize) -> impl Iterator<Item = String> {
-        let mut words = self.words.iter().skip(row * self.stride).map(|word| word.to_bits());
+        let mut words = self
+            .words
+            .iter()
+            .skip(row * self.stride)
+            .map(|word| word.to_bits());
         self.columns.iter().map(move |(_, base)| {
             let word = words.next().unwrap_or_default();
             match base {
                 Base::Int => (word as i32).to_string(),
                 Base::Uint => word.to_string(),
-                Base::Double => bytemuck::cast::<_, f64>([word, words.next().unwrap_or_default()]).to_string(),
+                Base::Double => {
+                    bytemuck::cast::<_, f64>([word, words.next().unwrap_or_default()]).to_string()
+                }
                 _ => f32::from_bits(word).to_string(),
             }
         })
@@ -72,7 +78,12 @@ impl Table {
 
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
         let mut names: Vec<&str> = Vec::new();
-        for (name, _) in self.0.iter().flat_map(|draw| &draw.blocks).flat_map(|block| &block.columns) {
+        for (name, _) in self
+            .0
+            .iter()
+            .flat_map(|draw| &draw.blocks)
+            .flat_map(|block| &block.columns)
+        {
             if !names.contains(&name.as_str()) {
                 names.push(name);
             }
@@ -80,7 +91,9 @@ impl Table {
         writeln!(out, "draw,primitive,{}", names.join(","))?;
         for (index, draw) in self.0.iter().enumerate() {
             let own = draw.blocks.iter().flat_map(|block| &block.columns);
-            let places: Vec<usize> = own.filter_map(|(name, _)| names.iter().position(|other| other == name)).collect();
+            let places: Vec<usize> = own
+                .filter_map(|(name, _)| names.iter().position(|other| other == name))
+                .collect();
             let mut cells = vec![String::new(); names.len()];
             for row in 0..draw.count() {
                 draw.blocks
@@ -88,7 +101,12 @@ impl Table {
                     .flat_map(|block| block.cells(row))
                     .zip(&places)
                     .for_each(|(cell, &place)| cells[place] = cell);
-                writeln!(out, "{index},{},{}", row / draw.vertices_each, cells.join(","))?;
+                writeln!(
+                    out,
+                    "{index},{},{}",
+                    row / draw.vertices_each,
+                    cells.join(",")
+                )?;
             }
         }
         Ok(())
@@ -100,35 +118,58 @@ impl Probe<'_> {
     fn place_block(&self, draw: usize, with_geometry: bool) -> Result<Block> {
         let named = self.translation(draw).tessellation.is_some() && !with_geometry;
         let floats = ["x", "y", "z", "u", "v", "w"].map(|name| (name.to_owned(), Base::Float));
-        let mut columns: Vec<_> =
-            floats.into_iter().chain(["instance", "patch"].map(|name| (name.to_owned(), Base::Int))).collect();
+        let mut columns: Vec<_> = floats
+            .into_iter()
+            .chain(["instance", "patch"].map(|name| (name.to_owned(), Base::Int)))
+            .collect();
         columns.truncate(if named { 8 } else { 3 });
         let (to_world, mut words, mut count) = (self.to_world(draw, with_geometry)?, Vec::new(), 0);
         self.capture(
             draw,
-            &if with_geometry { Kind::Final } else { Kind::Surface { points: false } },
+            &if with_geometry {
+                Kind::Final
+            } else {
+                Kind::Surface { points: false }
+            },
             |captured, format| {
                 count += (captured.len() / format.stride) as u64;
-                for vertex in captured.chunks(format.stride).take_while(|_| count <= limits::VERTICES.most) {
+                for vertex in captured
+                    .chunks(format.stride)
+                    .take_while(|_| count <= limits::VERTICES.most)
+                {
                     words.extend(to_world.apply(vertex).to_array());
                     words.extend(if named { &vertex[COORD..=PATCH] } else { &[] });
                 }
             },
         )?;
-        limits::VERTICES.check(count as f64).map(|()| Block { stride: columns.len(), columns, words })
+        limits::VERTICES.check(count as f64).map(|()| Block {
+            stride: columns.len(),
+            columns,
+            words,
+        })
     }
 
     pub(super) fn table(&self, with_geometry: bool) -> Result<Table> {
         let rows = |draw: usize| {
             let with_geometry = with_geometry && self.translation(draw).geometry.is_some();
             let mut blocks = vec![self.place_block(draw, with_geometry)?];
-            // A capture holds only so many words, and doubles need alignment, so they go in captures of their own.
+            // A capture holds only so many words, and doubles need alignment, so they go in
+            // captures of their own.
             let mut groups: Vec<Vec<Output>> = Vec::new();
-            for output in self.translation(draw).last_vertex_unit(with_geometry).written_outputs() {
-                let words = |group: &[Output]| group.iter().map(Output::words).sum::<usize>() + output.words();
-                let alike = |group: &[Output]| (group[0].ty.base == Base::Double) == (output.ty.base == Base::Double);
+            for output in self
+                .translation(draw)
+                .last_vertex_unit(with_geometry)
+                .written_outputs()
+            {
+                let words = |group: &[Output]| {
+                    group.iter().map(Output::words).sum::<usize>() + output.words()
+                };
+                let alike = |group: &[Output]| {
+                    (group[0].ty.base == Base::Double) == (output.ty.base == Base::Double)
+                };
                 match groups.last_mut().filter(|last| {
-                    alike(last) && words(last) <= self.renderer.device.limits.feedback_components as usize
+                    alike(last)
+                        && words(last) <= self.renderer.device.limits.feedback_components as usize
                 }) {
                     Some(last) => last.push(output),
                     None => groups.push(vec![output]),
@@ -136,7 +177,10 @@ impl Probe<'_> {
             }
             for group in groups {
                 let (kind, mut words) = (
-                    Kind::Outputs { with_geometry, varyings: group.iter().map(|o| o.varying.clone()).collect() },
+                    Kind::Outputs {
+                        with_geometry,
+                        varyings: group.iter().map(|o| o.varying.clone()).collect(),
+                    },
                     Vec::new(),
                 );
                 self.capture(draw, &kind, |captured, _| words.extend_from_slice(captured))?;
@@ -146,7 +190,10 @@ impl Probe<'_> {
                     stride: self.format(draw, &kind).stride,
                 });
             }
-            Ok(DrawRows { vertices_each: self.primitive(draw, with_geometry).vertices() as usize, blocks })
+            Ok(DrawRows {
+                vertices_each: self.primitive(draw, with_geometry).vertices() as usize,
+                blocks,
+            })
         };
         self.draws().map(rows).collect::<Result<_>>().map(Table)
     }

@@ -27,12 +27,24 @@ pub enum Format {
 
 impl Format {
     pub fn of(path: &Path) -> Result<Self> {
-        let formats =
-            [("obj", Self::Obj), ("ply", Self::Ply), ("stl", Self::Stl), ("glb", Self::Glb), ("csv", Self::Csv)];
-        formats.into_iter().find(|(name, _)| *name == files::extension(path)).map(|found| found.1).ok_or_else(|| {
-            Diagnostic::new(Code::Usage, format!("`{}` does not name a format for geometry", path.display()))
+        let formats = [
+            ("obj", Self::Obj),
+            ("ply", Self::Ply),
+            ("stl", Self::Stl),
+            ("glb", Self::Glb),
+            ("csv", Self::Csv),
+        ];
+        formats
+            .into_iter()
+            .find(|(name, _)| *name == files::extension(path))
+            .map(|found| found.1)
+            .ok_or_else(|| {
+                Diagnostic::new(
+                    Code::Usage,
+                    format!("`{}` does not name a format for geometry", path.display()),
+                )
                 .help("end it in .obj, .ply, .stl, .glb or .csv")
-        })
+            })
     }
 }
 
@@ -54,18 +66,37 @@ pub struct Counts {
 }
 
 impl Welded {
-    /// From the corners of loose points, lines and triangles. `eye` is how far the camera is from the origin.
+    /// From the corners of loose points, lines and triangles. `eye` is how far the camera is from
+    /// the origin.
     fn new([points, lines, triangles]: [Vec<Vec3>; 3], eye: f32) -> Self {
-        let reach = points.iter().chain(&lines).chain(&triangles).map(|point| point.length()).fold(0.0, f32::max);
+        let reach = points
+            .iter()
+            .chain(&lines)
+            .chain(&triangles)
+            .map(|point| point.length())
+            .fold(0.0, f32::max);
         // Geometry that is tiny beside its distance must not be welded away.
-        let edges =
-            triangles.chunks(3).step_by(1 + triangles.len() / 3000).map(|corners| corners[0].distance(corners[1]));
+        let edges = triangles
+            .chunks(3)
+            .step_by(1 + triangles.len() / 3000)
+            .map(|corners| corners[0].distance(corners[1]));
         let mut edges: Vec<f32> = edges.filter(|&length| length > 0.0).collect();
         edges.sort_by(f32::total_cmp);
-        let finest = edges.get(edges.len() / 2).map_or(f32::INFINITY, |median| median / 8.0);
-        let (mut welder, mut welded) = (Welder::new(finest.min(WELD * (reach + eye))), Self::default());
-        let indexed = triangles.as_chunks::<3>().0.iter().map(|corners| corners.map(|corner| welder.index(corner)));
-        welded.triangles = indexed.filter(|[a, b, c]| a != b && b != c && c != a).collect();
+        let finest = edges
+            .get(edges.len() / 2)
+            .map_or(f32::INFINITY, |median| median / 8.0);
+        let (mut welder, mut welded) = (
+            Welder::new(finest.min(WELD * (reach + eye))),
+            Self::default(),
+        );
+        let indexed = triangles
+            .as_chunks::<3>()
+            .0
+            .iter()
+            .map(|corners| corners.map(|corner| welder.index(corner)));
+        welded.triangles = indexed
+            .filter(|[a, b, c]| a != b && b != c && c != a)
+            .collect();
         welded.lines = lines
             .as_chunks::<2>()
             .0
@@ -73,16 +104,29 @@ impl Welded {
             .map(|ends| ends.map(|end| welder.index(end)))
             .filter(|[a, b]| a != b)
             .collect();
-        welded.points = points.into_iter().map(|point| welder.index(point)).collect();
+        welded.points = points
+            .into_iter()
+            .map(|point| welder.index(point))
+            .collect();
         welded.positions = welder.points;
         welded.normals = vec![Vec3::ZERO; welded.positions.len()];
-        // Each face counts by its angle at the vertex, so that the way a surface is cut up does not tilt its normals.
-        for [a, b, c] in welded.triangles.iter().flat_map(|&[a, b, c]| [[a, b, c], [b, c, a], [c, a, b]]) {
-            let [first, second] = [b, c].map(|end| welded.positions[end as usize] - welded.positions[a as usize]);
+        // Each face counts by its angle at the vertex, so that the way a surface is cut up does not
+        // tilt its normals.
+        for [a, b, c] in welded
+            .triangles
+            .iter()
+            .flat_map(|&[a, b, c]| [[a, b, c], [b, c, a], [c, a, b]])
+        {
+            let [first, second] =
+                [b, c].map(|end| welded.positions[end as usize] - welded.positions[a as usize]);
             let normal = first.cross(second);
-            welded.normals[a as usize] += normal.normalize_or_zero() * normal.length().atan2(first.dot(second));
+            welded.normals[a as usize] +=
+                normal.normalize_or_zero() * normal.length().atan2(first.dot(second));
         }
-        welded.normals.iter_mut().for_each(|normal| *normal = normal.normalize_or(Vec3::Z));
+        welded
+            .normals
+            .iter_mut()
+            .for_each(|normal| *normal = normal.normalize_or(Vec3::Z));
         welded
     }
 }
@@ -97,11 +141,17 @@ impl Probe<'_> {
             eye = eye.max(self.matrices(draw).view.w_axis.truncate().length() as f32);
             self.capture(
                 draw,
-                &if with_geometry { Kind::Final } else { Kind::Surface { points: false } },
+                &if with_geometry {
+                    Kind::Final
+                } else {
+                    Kind::Surface { points: false }
+                },
                 |words, format| {
                     let count = format.primitive.vertices() as usize;
                     for primitive in words.chunks_exact(count * format.stride) {
-                        let vertices = primitive.chunks(format.stride).map(|vertex| to_world.apply(vertex));
+                        let vertices = primitive
+                            .chunks(format.stride)
+                            .map(|vertex| to_world.apply(vertex));
                         if room < count {
                             excess += count;
                         } else if vertices.clone().all(Vec3::is_finite) {
@@ -120,10 +170,16 @@ impl Probe<'_> {
             )?;
             limits::VERTICES.check((limits::VERTICES.most as usize - room + excess) as f64)?;
             if dropped > 0 {
-                let problem =
-                    Diagnostic::new(Code::BadPosition, "a primitive whose position is NaN or infinite is left out");
-                report
-                    .push(problem.at(self.span(draw)).times(dropped).help("`tesslab check` says where it comes from"));
+                let problem = Diagnostic::new(
+                    Code::BadPosition,
+                    "a primitive whose position is NaN or infinite is left out",
+                );
+                report.push(
+                    problem
+                        .at(self.span(draw))
+                        .times(dropped)
+                        .help("`tesslab check` says where it comes from"),
+                );
             }
         }
         Ok(Welded::new(corners, eye))
@@ -137,22 +193,35 @@ impl Probe<'_> {
         Ok(String::from_utf8_lossy(&bytes).into_owned())
     }
 
-    /// Writes what leaves the last stage, or without `with_geometry` what leaves the one before the geometry shader.
-    pub fn export(&self, path: &Path, format: Format, with_geometry: bool, report: &mut Report) -> Result<Counts> {
+    /// Writes what leaves the last stage, or without `with_geometry` what leaves the one before the
+    /// geometry shader.
+    pub fn export(
+        &self,
+        path: &Path,
+        format: Format,
+        with_geometry: bool,
+        report: &mut Report,
+    ) -> Result<Counts> {
         for draw in self.draws() {
             if self.space(draw, with_geometry)? == Space::Screen {
                 let note = Diagnostic::new(
                     Code::NoMatrix,
-                    "these positions follow none of the scene's matrices, so they are exported as they are",
+                    "these positions follow none of the scene's matrices, so they are exported \
+                     as they are",
                 );
                 report.push(
-                    note.at(self.span(draw))
-                        .help("that is right for a shader that draws straight in screen coordinates"),
+                    note.at(self.span(draw)).help(
+                        "that is right for a shader that draws straight in screen coordinates",
+                    ),
                 );
             }
         }
         let nothing = |what: &str, help: &str| {
-            Err(Diagnostic::new(Code::Usage, format!("the scene generates no {what} to export")).help(help))
+            Err(Diagnostic::new(
+                Code::Usage,
+                format!("the scene generates no {what} to export"),
+            )
+            .help(help))
         };
         if format == Format::Csv {
             let table = self.table(with_geometry)?;
@@ -164,7 +233,10 @@ impl Probe<'_> {
         }
         if format == Format::Stl {
             if mesh.triangles.is_empty() {
-                return nothing("triangles", "STL holds only triangles; OBJ, PLY and glb hold lines and points too");
+                return nothing(
+                    "triangles",
+                    "STL holds only triangles; OBJ, PLY and glb hold lines and points too",
+                );
             }
             (mesh.points, mesh.lines) = Default::default();
         }
@@ -174,7 +246,11 @@ impl Probe<'_> {
             Format::Stl => formats::stl(&mesh, out),
             _ => formats::glb(&mesh, out),
         })?;
-        let primitives = [mesh.points.len(), mesh.lines.len(), mesh.triangles.len()].map(|count| count as u64);
-        Ok(Counts { vertices: mesh.positions.len() as u64, primitives })
+        let primitives =
+            [mesh.points.len(), mesh.lines.len(), mesh.triangles.len()].map(|count| count as u64);
+        Ok(Counts {
+            vertices: mesh.positions.len() as u64,
+            primitives,
+        })
     }
 }

@@ -105,20 +105,37 @@ impl<'a> Parser<'a> {
         // A case may stand before the programs that it sets, so its names are checked last.
         let mut values = Values::new(&self.scene);
         for case in &self.scene.cases {
-            for problem in case.assignments.iter().filter_map(|one| values.assign(&self.scene, one).err()) {
-                let code = if problem.code == Code::Usage { Code::UnknownUniform } else { problem.code };
-                self.reader.report.push(Diagnostic { code, ..problem }.at(&case.span));
+            for problem in case
+                .assignments
+                .iter()
+                .filter_map(|one| values.assign(&self.scene, one).err())
+            {
+                let code = if problem.code == Code::Usage {
+                    Code::UnknownUniform
+                } else {
+                    problem.code
+                };
+                self.reader
+                    .report
+                    .push(Diagnostic { code, ..problem }.at(&case.span));
             }
         }
         // `GSTAP` is a property of the file, wherever it stands.
-        self.scene.programs.iter_mut().for_each(|program| program.gstap = self.pending.gstap);
+        self.scene
+            .programs
+            .iter_mut()
+            .for_each(|program| program.gstap = self.pending.gstap);
         self.scene
     }
 
     fn command(&mut self, word: &'a str, words: &[&'a str], span: &Span) -> Result<()> {
         let name = word.to_lowercase();
         // `glVertex3f` and its kin are as good as `glVertex`.
-        let name = if name.starts_with("gl") { name.split(['2', '3', '4']).next().unwrap_or_default() } else { &name };
+        let name = if name.starts_with("gl") {
+            name.split(['2', '3', '4']).next().unwrap_or_default()
+        } else {
+            &name
+        };
         let known = self.view(name, words, span)?
             || self.transform(name, words)?
             || self.shaders(name, words, span)?
@@ -130,12 +147,18 @@ impl<'a> Parser<'a> {
             return Ok(());
         }
         let Some(geometry) = commands::geometry(&mut self.reader, name, words)? else {
-            let problem =
-                Diagnostic::new(Code::UnknownCommand, format!("unknown command `{word}`; the line is skipped"));
+            let problem = Diagnostic::new(
+                Code::UnknownCommand,
+                format!("unknown command `{word}`; the line is skipped"),
+            );
             let help = match words.first() {
-                Some(&("<" | "{")) => "if this is a setting, end the line before it with `\\`".to_owned(),
+                Some(&("<" | "{")) => {
+                    "if this is a setting, end the line before it with `\\`".to_owned()
+                }
                 _ => crate::diagnostic::nearest(word, commands::NAMES.split_whitespace())
-                    .map_or_else(String::new, |(near, _)| format!("the nearest command is `{near}`")),
+                    .map_or_else(String::new, |(near, _)| {
+                        format!("the nearest command is `{near}`")
+                    }),
             };
             return Err(problem.at(&self.reader.source.span_of(word)).help(help));
         };
@@ -149,7 +172,13 @@ impl<'a> Parser<'a> {
             self.scene.programs.len() - 1
         });
         self.scene.steps.push(Step::Draw(self.scene.draws.len()));
-        self.scene.draws.push(Draw { span, program, geometry, to_frame: self.to_frame, state: self.state.clone() });
+        self.scene.draws.push(Draw {
+            span,
+            program,
+            geometry,
+            to_frame: self.to_frame,
+            state: self.state.clone(),
+        });
     }
 
     fn positive(&mut self, words: &[&str], default: f32) -> Result<f32> {
@@ -157,7 +186,10 @@ impl<'a> Parser<'a> {
         if value > 0.0 {
             Ok(value)
         } else {
-            Err(bad_argument(format!("{value} is too small here"), "give a number above 0"))
+            Err(bad_argument(
+                format!("{value} is too small here"),
+                "give a number above 0",
+            ))
         }
     }
 
@@ -173,7 +205,10 @@ impl<'a> Parser<'a> {
                 let [levels, pixels] = self.reader.floats(words, [2.0, 0.0]);
                 self.scene.tolerance = Some((levels as u8, pixels as u64));
             }
-            "messagebox" => self.scene.messages.push(unquoted(self.reader.text(words)).replace("\\\n", "\n")),
+            "messagebox" => self
+                .scene
+                .messages
+                .push(unquoted(self.reader.text(words)).replace("\\\n", "\n")),
             "case" => self.case(words, span)?,
             "animate" => self.scene.animate = true,
             "verbose" | "swapbuffers" => {}
@@ -183,19 +218,37 @@ impl<'a> Parser<'a> {
     }
 
     fn case(&mut self, words: &[&'a str], span: &Span) -> Result<()> {
-        let Some((name, rest)) =
-            words.split_first().map(|(name, rest)| (unquoted(name), rest)).filter(|(name, _)| !name.is_empty())
+        let Some((name, rest)) = words
+            .split_first()
+            .map(|(name, rest)| (unquoted(name), rest))
+            .filter(|(name, _)| !name.is_empty())
         else {
-            return Err(bad_argument("this case has no name", "write `Case NAME uLevel 8`"));
+            return Err(bad_argument(
+                "this case has no name",
+                "write `Case NAME uLevel 8`",
+            ));
         };
         // Goldens are named after cases, and some file systems ignore letter case.
-        if self.new_group(&format!("Case {}", name.to_lowercase())).len() != "Case ".len() + name.to_lowercase().len() {
-            return Err(bad_argument(format!("there is already a case called `{name}`"), "give this one another name"));
+        if self
+            .new_group(&format!("Case {}", name.to_lowercase()))
+            .len()
+            != "Case ".len() + name.to_lowercase().len()
+        {
+            return Err(bad_argument(
+                format!("there is already a case called `{name}`"),
+                "give this one another name",
+            ));
         }
         let pairs = settings::pairs(&mut self.reader, rest);
-        let assignments =
-            pairs.iter().map(|(name, value)| settings::assignment(&mut self.reader, name, value)).collect();
-        self.scene.cases.push(Case { name: name.to_owned(), span: span.clone(), assignments });
+        let assignments = pairs
+            .iter()
+            .map(|(name, value)| settings::assignment(&mut self.reader, name, value))
+            .collect();
+        self.scene.cases.push(Case {
+            name: name.to_owned(),
+            span: span.clone(),
+            assignments,
+        });
         Ok(())
     }
 }

@@ -3,7 +3,9 @@
 use super::{Parser, bad_argument};
 use crate::{
     diagnostic::{Code, Diagnostic, Result, Span},
-    scene::{Binding, Bound, Control, Define, Program, Setting, arguments::unquoted, lexer, settings},
+    scene::{
+        Binding, Bound, Control, Define, Program, Setting, arguments::unquoted, lexer, settings,
+    },
     shader::{Primitive, Stage},
 };
 
@@ -24,15 +26,22 @@ const GEOMETRY_OUTPUTS: &[(&str, Primitive)] = &[
 
 impl<'a> Parser<'a> {
     pub(super) fn shaders(&mut self, name: &str, words: &[&'a str], span: &Span) -> Result<bool> {
-        if let Some(stage) = Stage::ALL.into_iter().find(|stage| stage.command().eq_ignore_ascii_case(name)) {
+        if let Some(stage) = Stage::ALL
+            .into_iter()
+            .find(|stage| stage.command().eq_ignore_ascii_case(name))
+        {
             self.pending.stages[stage as usize] = self.reader.file(words).ok();
             return Ok(true);
         }
         match name {
             "program" => self.link(words, span),
             "gstap" => self.pending.gstap = true,
-            "geometryinput" => self.pending.geometry_input = Some(self.reader.keyword(words, GEOMETRY_INPUTS)?),
-            "geometryoutput" => self.pending.geometry_output = Some(self.reader.keyword(words, GEOMETRY_OUTPUTS)?),
+            "geometryinput" => {
+                self.pending.geometry_input = Some(self.reader.keyword(words, GEOMETRY_INPUTS)?)
+            }
+            "geometryoutput" => {
+                self.pending.geometry_output = Some(self.reader.keyword(words, GEOMETRY_OUTPUTS)?)
+            }
             "define" => self.define(words)?,
             _ => return Ok(false),
         }
@@ -41,13 +50,29 @@ impl<'a> Parser<'a> {
 
     /// Warns of a stage that comes after the last `Program`, since the draws are made without it.
     pub(super) fn report_unlinked_stage(&mut self) {
-        let last_link = self.scene.programs.iter().rev().find_map(|program| program.span.as_ref());
+        let last_link = self
+            .scene
+            .programs
+            .iter()
+            .rev()
+            .find_map(|program| program.span.as_ref());
         let linked_up_to = last_link.map_or(0, |span| span.range.end);
-        if let Some(file) = self.pending.stages.iter().flatten().find(|file| file.span.range.start >= linked_up_to) {
-            let problem = Diagnostic::new(Code::IgnoredText, "no `Program` follows this shader, so it is never used");
-            self.reader
-                .report
-                .push(problem.at(&file.span).help("put `Program NAME` after the stages, and before the draws"));
+        if let Some(file) = self
+            .pending
+            .stages
+            .iter()
+            .flatten()
+            .find(|file| file.span.range.start >= linked_up_to)
+        {
+            let problem = Diagnostic::new(
+                Code::IgnoredText,
+                "no `Program` follows this shader, so it is never used",
+            );
+            self.reader.report.push(
+                problem
+                    .at(&file.span)
+                    .help("put `Program NAME` after the stages, and before the draws"),
+            );
         }
     }
 
@@ -58,7 +83,13 @@ impl<'a> Parser<'a> {
         span: Span,
         (control, value): (Control, Vec<f64>),
     ) -> usize {
-        self.scene.settings.push(Setting { group: group.into(), name: name.into(), control, value, span });
+        self.scene.settings.push(Setting {
+            group: group.into(),
+            name: name.into(),
+            control,
+            value,
+            span,
+        });
         self.scene.settings.len() - 1
     }
 
@@ -66,12 +97,18 @@ impl<'a> Parser<'a> {
     pub(super) fn new_group(&mut self, name: &str) -> String {
         let uses = self.names.entry(name.to_owned()).or_default();
         *uses += 1;
-        if *uses == 1 { name.to_owned() } else { format!("{name}~{uses}") }
+        if *uses == 1 {
+            name.to_owned()
+        } else {
+            format!("{name}~{uses}")
+        }
     }
 
     fn define(&mut self, words: &[&str]) -> Result<()> {
-        let is_name =
-            |word: &str| word.chars().all(|c| c.is_ascii_alphanumeric() || c == '_') && lexer::number(word).is_none();
+        let is_name = |word: &str| {
+            word.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+                && lexer::number(word).is_none()
+        };
         let Some((&name, value)) = words.split_first().filter(|(name, _)| is_name(name)) else {
             return Err(bad_argument(
                 "`Define` needs the macro's name",
@@ -81,8 +118,15 @@ impl<'a> Parser<'a> {
         let define = match value {
             ["(", inside @ .., ")"] if !inside.iter().any(|word| lexer::is_bracket(word)) => {
                 let control = (Control::Choice(settings::choices(inside)?), vec![0.0]);
-                let group = self.new_group(&format!("Define {name}")).replace(&format!(" {name}"), "");
-                Define::Choice(self.add_setting(&group, name, self.reader.source.span_of(name), control))
+                let group = self
+                    .new_group(&format!("Define {name}"))
+                    .replace(&format!(" {name}"), "");
+                Define::Choice(self.add_setting(
+                    &group,
+                    name,
+                    self.reader.source.span_of(name),
+                    control,
+                ))
             }
             _ => Define::Text(unquoted(self.reader.text(value)).to_owned()),
         };
@@ -94,25 +138,43 @@ impl<'a> Parser<'a> {
     fn link(&mut self, words: &[&'a str], span: &Span) {
         // A first word that a bracket follows is a setting of a program with no name.
         let named = words.get(1).is_none_or(|second| !lexer::is_bracket(second));
-        let (name, rest) =
-            words.split_first().filter(|_| named).map_or(("Program", words), |(n, rest)| (unquoted(n), rest));
+        let (name, rest) = words
+            .split_first()
+            .filter(|_| named)
+            .map_or(("Program", words), |(n, rest)| (unquoted(n), rest));
         let group = self.new_group(name);
         let mut bindings: Vec<Binding> = Vec::new();
         for (name, value) in settings::pairs(&mut self.reader, rest) {
             let span = self.reader.source.span_of(name);
             match self.bound(&group, name, value) {
-                Ok(to) => bindings.push(Binding { name: name.to_owned(), span, to }),
-                Err(problem) => self.reader.report.push(problem.at(&self.reader.span(value))),
+                Ok(to) => bindings.push(Binding {
+                    name: name.to_owned(),
+                    span,
+                    to,
+                }),
+                Err(problem) => self
+                    .reader
+                    .report
+                    .push(problem.at(&self.reader.span(value))),
             }
         }
         self.program = Some(self.scene.programs.len());
-        self.scene.programs.push(Program { name: group, span: Some(span.clone()), bindings, ..self.pending.clone() });
+        self.scene.programs.push(Program {
+            name: group,
+            span: Some(span.clone()),
+            bindings,
+            ..self.pending.clone()
+        });
     }
 
     fn bound(&mut self, group: &str, name: &str, value: &[&str]) -> Result<Bound> {
         match value[0].strip_prefix('@') {
             Some(other) if other.contains('.') => {
-                let shared = self.scene.settings.iter().position(|setting| setting.is_named(other));
+                let shared = self
+                    .scene
+                    .settings
+                    .iter()
+                    .position(|setting| setting.is_named(other));
                 shared.map(Bound::Setting).ok_or_else(|| {
                     bad_argument(
                         format!("no earlier setting is called `{other}`"),
@@ -123,7 +185,12 @@ impl<'a> Parser<'a> {
             Some(_) => settings::host(value[0]),
             None => {
                 let control = settings::control(&mut self.reader, value)?;
-                Ok(Bound::Setting(self.add_setting(group, name, self.reader.source.span_of(name), control)))
+                Ok(Bound::Setting(self.add_setting(
+                    group,
+                    name,
+                    self.reader.source.span_of(name),
+                    control,
+                )))
             }
         }
     }

@@ -38,25 +38,46 @@ impl Parser<'_> {
                 ));
             }
             (TextureKind::Cube, faces) => {
-                files = faces.chunks(1).map(|face| self.reader.file(face)).collect::<Result<_>>()?
+                files = faces
+                    .chunks(1)
+                    .map(|face| self.reader.file(face))
+                    .collect::<Result<_>>()?
             }
             (_, name) => files.push(self.reader.file(name)?),
         }
-        let (all, bound) = (&mut self.scene.textures, Arc::make_mut(&mut self.state.textures));
+        let (all, bound) = (
+            &mut self.scene.textures,
+            Arc::make_mut(&mut self.state.textures),
+        );
         bound.retain(|&other| (all[other].unit, all[other].kind) != (unit, kind));
         bound.push(all.len());
-        let sampling = Sampling { clamp: kind == TextureKind::Cube, ..Sampling::default() };
-        all.push(Texture { span: span.clone(), unit, kind, files, size, sampling });
+        let sampling = Sampling {
+            clamp: kind == TextureKind::Cube,
+            ..Sampling::default()
+        };
+        all.push(Texture {
+            span: span.clone(),
+            unit,
+            kind,
+            files,
+            size,
+            sampling,
+        });
         Ok(())
     }
 
     fn target(&mut self, word: &str) -> Result<usize> {
         let unit = self.unit(Some(&word))?;
         let holds = |texture: &Texture| texture.unit == unit && texture.kind == TextureKind::Flat;
-        self.state.textures.iter().copied().find(|&index| holds(&self.scene.textures[index])).ok_or_else(|| {
-            let help = format!("make one first: `Texture2D {unit} 512 512`");
-            bad_argument(format!("unit {unit} has no 2D texture to draw into"), &help)
-        })
+        self.state
+            .textures
+            .iter()
+            .copied()
+            .find(|&index| holds(&self.scene.textures[index]))
+            .ok_or_else(|| {
+                let help = format!("make one first: `Texture2D {unit} 512 512`");
+                bad_argument(format!("unit {unit} has no 2D texture to draw into"), &help)
+            })
     }
 
     pub(super) fn textures(&mut self, name: &str, words: &[&str], span: &Span) -> Result<bool> {
@@ -66,8 +87,11 @@ impl Parser<'_> {
             "cubemap" => self.add_texture(TextureKind::Cube, words, span)?,
             "clamp" | "repeat" | "linear" | "nearest" | "mipmap" => {
                 let Some(Texture { sampling, .. }) = self.scene.textures.last_mut() else {
-                    return Err(Diagnostic::new(Code::IgnoredText, "there is no texture yet for this to change")
-                        .help("put it after the texture's own line"));
+                    return Err(Diagnostic::new(
+                        Code::IgnoredText,
+                        "there is no texture yet for this to change",
+                    )
+                    .help("put it after the texture's own line"));
                 };
                 match name {
                     "clamp" | "repeat" => sampling.clamp = name == "clamp",
@@ -77,7 +101,8 @@ impl Parser<'_> {
             }
             "rendertotexture" => {
                 let units = words.iter().filter(|word| !lexer::is_bracket(word));
-                let targets: Vec<usize> = units.map(|word| self.target(word)).collect::<Result<_>>()?;
+                let targets: Vec<usize> =
+                    units.map(|word| self.target(word)).collect::<Result<_>>()?;
                 self.to_frame = targets.is_empty();
                 self.scene.steps.push(Step::Target(targets, span.clone()));
             }

@@ -21,7 +21,10 @@ impl Parser<'_> {
             }
             "ortho" => {
                 let mut sides = [-3.0, 3.0, -3.0, 3.0];
-                sides.iter_mut().zip(self.reader.numbers(words, 4)).for_each(|(side, given)| *side = given as f32);
+                sides
+                    .iter_mut()
+                    .zip(self.reader.numbers(words, 4))
+                    .for_each(|(side, given)| *side = given as f32);
                 if sides[0] == sides[1] || sides[2] == sides[3] {
                     return Err(bad_argument(
                         "this view has no width or no height",
@@ -31,14 +34,21 @@ impl Parser<'_> {
                 self.state.lens = Lens::Ortho(sides);
             }
             "lookat" => {
-                let numbers = self.reader.floats(words, [0.0, 0.0, 3.0, 0.0, 0.0, 0.0, 0.0, 1.0, 0.0]);
+                let numbers = self
+                    .reader
+                    .floats(words, [0.0, 0.0, 3.0, 0.0, 0.0, 0.0, 0.0, 1.0, 0.0]);
                 let (look_at, fault) = LookAt::from_numbers(numbers);
                 self.state.look_at = Some(look_at);
                 if let Some(fault) = fault {
-                    let problem = Diagnostic::new(Code::BadCamera, format!("{fault}, so tesslab chose a direction"));
-                    self.reader
-                        .report
-                        .push(problem.at(span).help("the order is eye, center, up: `LookAt 0 0 3  0 0 0  0 1 0`"));
+                    let problem = Diagnostic::new(
+                        Code::BadCamera,
+                        format!("{fault}, so tesslab chose a direction"),
+                    );
+                    self.reader.report.push(
+                        problem
+                            .at(span)
+                            .help("the order is eye, center, up: `LookAt 0 0 3  0 0 0  0 1 0`"),
+                    );
                 }
             }
             "background" => self.scene.background = self.reader.floats(words, [0.0; 3]),
@@ -49,10 +59,16 @@ impl Parser<'_> {
     }
 
     pub(super) fn transform(&mut self, name: &str, words: &[&str]) -> Result<bool> {
-        let matrix = if self.on_texture_matrix { &mut self.state.texture_matrix } else { &mut self.state.model };
+        let matrix = if self.on_texture_matrix {
+            &mut self.state.texture_matrix
+        } else {
+            &mut self.state.model
+        };
         let stack = &mut self.stacks[usize::from(self.on_texture_matrix)];
         match name {
-            "translate" => *matrix *= Mat4::from_translation(self.reader.floats(words, [0.0; 3]).into()),
+            "translate" => {
+                *matrix *= Mat4::from_translation(self.reader.floats(words, [0.0; 3]).into())
+            }
             "rotate" => {
                 let [degrees, x, y, z] = self.reader.floats(words, [0.0, 0.0, 0.0, 1.0]);
                 if let Some(axis) = Vec3::new(x, y, z).try_normalize() {

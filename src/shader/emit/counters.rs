@@ -1,7 +1,10 @@
-//! The built-ins that count instances and primitives, where what the driver counts is not what the scene drew.
+//! The built-ins that count instances and primitives, where what the driver counts is not what the
+//! scene drew.
 
 use super::Emitter;
-use crate::shader::{SplitFaces, Stage, Unit, generated::GeneratedVariable, qualifiers::Storage, types::Type};
+use crate::shader::{
+    SplitFaces, Stage, Unit, generated::GeneratedVariable, qualifiers::Storage, types::Type,
+};
 
 impl Unit {
     /// The built-in that counts its instances or primitives.
@@ -26,12 +29,17 @@ impl Emitter<'_> {
         }
 
         for offset in ["$FirstInstance", "$FirstPatch"] {
-            self.generated.declare(GeneratedVariable::new(Storage::Uniform, Type::INT, offset));
+            self.generated
+                .declare(GeneratedVariable::new(Storage::Uniform, Type::INT, offset));
         }
 
         // After the evaluation shader llvmpipe loses the patch's number, so a variable carries it.
-        let next = translation.units.iter().find(|unit| unit.stage > Stage::Evaluation);
-        let is_carried = is_always_split && next.is_some_and(|next| next.outline.built_in(next.counter()).is_some());
+        let next = translation
+            .units
+            .iter()
+            .find(|unit| unit.stage > Stage::Evaluation);
+        let is_carried = is_always_split
+            && next.is_some_and(|next| next.outline.built_in(next.counter()).is_some());
         let carrier = |storage: Storage| GeneratedVariable {
             interpolation: Some("flat".into()),
             ..GeneratedVariable::new(storage, Type::INT, "$PatchNumber")
@@ -41,11 +49,16 @@ impl Emitter<'_> {
         let offset_count = format!("({name} + $FirstPatch)");
         let count = match self.unit.stage {
             Stage::Vertex => format!("({name} + $FirstInstance)"),
-            // Mesa 25 has added the offset already. No call has more patches than its offset, so that shows.
-            Stage::Control if is_always_split => format!("({name} < $FirstPatch ? {offset_count} : {name})"),
+            // Mesa 25 has added the offset already. No call has more patches than its offset, so
+            // that shows.
+            Stage::Control if is_always_split => {
+                format!("({name} < $FirstPatch ? {offset_count} : {name})")
+            }
             Stage::Evaluation if is_carried => {
                 self.generated.declare(carrier(Storage::Out));
-                self.generated.at_end.push(format!("$PatchNumber = {offset_count};"));
+                self.generated
+                    .at_end
+                    .push(format!("$PatchNumber = {offset_count};"));
                 offset_count
             }
             Stage::Geometry if is_carried => {
@@ -58,12 +71,19 @@ impl Emitter<'_> {
             }
             _ => offset_count,
         };
-        self.edits.replace_all(self.unit.outline.uses_of(name), &count);
+        self.edits
+            .replace_all(self.unit.outline.uses_of(name), &count);
     }
 
     /// A quad or a polygon is drawn as triangles, but is one primitive to a fragment shader.
     pub(super) fn number_split_faces(&mut self) {
-        let Some(faces) = self.translation.split_faces.filter(|_| self.translation.geometry.is_none()) else { return };
+        let Some(faces) = self
+            .translation
+            .split_faces
+            .filter(|_| self.translation.geometry.is_none())
+        else {
+            return;
+        };
         let arithmetic = match faces {
             SplitFaces::Quads => " / 2)",
             SplitFaces::Polygon => " * 0)",

@@ -1,4 +1,5 @@
-//! The user's global declarations. Each stays as it was written, unless the driver could not take it so.
+//! The user's global declarations. Each stays as it was written, unless the driver could not take
+//! it so.
 
 use super::Emitter;
 use crate::shader::{
@@ -14,8 +15,14 @@ impl Emitter<'_> {
             self.remove_layout_items(layout);
         }
 
-        for declaration in outline.variables.chunk_by(|first, second| first.type_tokens == second.type_tokens) {
-            if declaration.iter().any(|variable| self.needs_rewriting(variable)) {
+        for declaration in outline
+            .variables
+            .chunk_by(|first, second| first.type_tokens == second.type_tokens)
+        {
+            if declaration
+                .iter()
+                .any(|variable| self.needs_rewriting(variable))
+            {
                 for variable in declaration {
                     self.rewrite(variable);
                 }
@@ -29,31 +36,47 @@ impl Emitter<'_> {
         }
     }
 
-    /// A shader's own transform feedback layouts would override what an instrumented copy captures. And the host binds
-    /// uniform blocks itself, so a binding that the shader's version cannot read is not missed.
+    /// A shader's own transform feedback layouts would override what an instrumented copy captures.
+    /// And the host binds uniform blocks itself, so a binding that the shader's version cannot read
+    /// is not missed.
     fn is_unwanted(&self, item: &LayoutItem) -> bool {
         let blocks = &self.unit.outline.uniform_blocks;
-        let is_of_block = || blocks.iter().any(|block| block.qualifier_tokens.contains(&item.tokens.start));
+        let is_of_block = || {
+            blocks
+                .iter()
+                .any(|block| block.qualifier_tokens.contains(&item.tokens.start))
+        };
         let is_unreadable = item.name == "binding" && !self.unit.has_420_syntax() && is_of_block();
         is_unreadable || (self.extras.is_instrumented && item.name.starts_with("xfb_"))
     }
 
     fn remove_layout_items(&mut self, layout: &Layout) {
-        let kept: Vec<&LayoutItem> = layout.items.iter().filter(|item| !self.is_unwanted(item)).collect();
+        let kept: Vec<&LayoutItem> = layout
+            .items
+            .iter()
+            .filter(|item| !self.is_unwanted(item))
+            .collect();
         if kept.len() == layout.items.len() {
             return;
         }
 
         let Some(last_kept) = kept.last() else {
             // `layout(xfb_buffer = 0) out;` goes as a whole.
-            let after = self.unit.code.tokens.get(layout.tokens.end..layout.tokens.end + 2);
+            let after = self
+                .unit
+                .code
+                .tokens
+                .get(layout.tokens.end..layout.tokens.end + 2);
             let is_default = after.is_some_and(|after| after[0].is("out") && after[1].is(";"));
-            self.edits.remove(layout.tokens.start..layout.tokens.end + if is_default { 2 } else { 0 });
+            self.edits
+                .remove(layout.tokens.start..layout.tokens.end + if is_default { 2 } else { 0 });
             return;
         };
 
-        // Each item goes with the comma after it; what follows the last that is kept goes with the comma before it.
-        self.edits.remove(last_kept.tokens.end..layout.tokens.end - 1);
+        // Each item goes with the comma after it; what follows the last that is kept goes with the
+        // comma before it.
+        self.edits
+            .remove(last_kept.tokens.end..layout.tokens.end - 1);
         for item in layout.items.iter().take_while(|item| item != last_kept) {
             if self.is_unwanted(item) {
                 self.edits.remove(item.tokens.start..item.tokens.end + 1);
@@ -69,8 +92,11 @@ impl Emitter<'_> {
 
         let is_repaired = *qualifiers != variable.as_written;
         let is_out_of_order = !self.unit.has_420_syntax() && !qualifiers.are_in_order();
-        // A deferred initialiser or a copy ends a declaration early, so the next variable needs one of its own.
-        let is_cut_off = variable.comma.is_some_and(|comma| self.unit.outline.edits.get(comma).is_some());
+        // A deferred initialiser or a copy ends a declaration early, so the next variable needs one
+        // of its own.
+        let is_cut_off = variable
+            .comma
+            .is_some_and(|comma| self.unit.outline.edits.get(comma).is_some());
         is_repaired || is_out_of_order || is_cut_off || qualifiers.are_legacy()
     }
 
@@ -91,12 +117,16 @@ impl Emitter<'_> {
                 if self.unit.edited_text(comma) == "," {
                     self.edits.replace(comma, ";");
                 }
-                self.edits.append(comma, &format!(" {qualifiers}{}", self.unit.text(&variable.type_tokens)));
+                self.edits.append(
+                    comma,
+                    &format!(" {qualifiers}{}", self.unit.text(&variable.type_tokens)),
+                );
             }
         }
     }
 
-    /// Makes a block's instance a uniform struct; or, if it has none, each of its members a uniform.
+    /// Makes a block's instance a uniform struct; or, if it has none, each of its members a
+    /// uniform.
     fn flatten(&mut self, block: &UniformBlock) {
         let members = &self.unit.outline.structs[block.members].members;
         self.edits.remove(block.qualifier_tokens.clone());
@@ -106,14 +136,19 @@ impl Emitter<'_> {
 
         if block.instance.is_some() {
             self.edits.prepend(block.name, "struct ");
-            self.edits.append(block.closing_brace, &format!("; uniform {}", self.unit.edited_text(block.name)));
+            self.edits.append(
+                block.closing_brace,
+                &format!("; uniform {}", self.unit.edited_text(block.name)),
+            );
             return;
         }
 
         self.edits.remove(block.name..block.name + 2);
         self.edits.remove(block.closing_brace..block.semicolon + 1);
-        for declaration in members.chunk_by(|first, second| first.declaration == second.declaration) {
-            self.edits.prepend(declaration[0].declaration.start, "uniform ");
+        for declaration in members.chunk_by(|first, second| first.declaration == second.declaration)
+        {
+            self.edits
+                .prepend(declaration[0].declaration.start, "uniform ");
         }
     }
 }

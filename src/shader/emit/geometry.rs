@@ -4,32 +4,48 @@ use super::Emitter;
 use crate::shader::Primitive;
 
 impl Emitter<'_> {
-    /// Whether a shader that writes no position can be given one. Where its outputs fill the driver's limit already, an
-    /// instrumented copy has fewer vertices instead: with no position, none of them could be seen.
+    /// Whether a shader that writes no position can be given one. Where its outputs fill the
+    /// driver's limit already, an instrumented copy has fewer vertices instead: with no position,
+    /// none of them could be seen.
     pub(super) fn make_room_for_position(&mut self) -> bool {
-        let Some(budget) = self.translation.geometry_budget.filter(|budget| !budget.has_room_for_position()) else {
+        let Some(budget) = self
+            .translation
+            .geometry_budget
+            .filter(|budget| !budget.has_room_for_position())
+        else {
             return true;
         };
         if !self.extras.is_instrumented {
             return false;
         }
 
-        for item in self.unit.outline.output_layout.iter().filter(|item| item.name == "max_vertices") {
+        for item in self
+            .unit
+            .outline
+            .output_layout
+            .iter()
+            .filter(|item| item.name == "max_vertices")
+        {
             self.edits.remove(item.tokens.clone());
-            self.edits.replace(item.tokens.start, format!("max_vertices = {}", budget.vertices_with_position));
+            self.edits.replace(
+                item.tokens.start,
+                format!("max_vertices = {}", budget.vertices_with_position),
+            );
         }
         true
     }
 
-    /// The most strips that llvmpipe has room for, if the shader could end more. It expects each strip to make at least
-    /// one primitive, and overruns a buffer when too many are shorter.
+    /// The most strips that llvmpipe has room for, if the shader could end more. It expects each
+    /// strip to make at least one primitive, and overruns a buffer when too many are shorter.
     fn most_strips(&self) -> Option<u32> {
         let output = self.translation.geometry?.output;
         let vertices = self.translation.geometry_budget?.vertices?;
-        let may_be_short = vertices < output.vertices() || self.unit.span_of_word("EndPrimitive").is_some();
+        let may_be_short =
+            vertices < output.vertices() || self.unit.span_of_word("EndPrimitive").is_some();
 
-        let is_at_risk =
-            self.translation.quirks.overruns_on_short_strips && output != Primitive::Points && may_be_short;
+        let is_at_risk = self.translation.quirks.overruns_on_short_strips
+            && output != Primitive::Points
+            && may_be_short;
         is_at_risk.then(|| (vertices + 1).saturating_sub(output.vertices()))
     }
 
@@ -37,11 +53,14 @@ impl Emitter<'_> {
         let unit = self.unit;
         let mut emitting = String::new();
 
-        // Nothing is lost: a strip past the most starts with too few vertices left to make a primitive.
+        // Nothing is lost: a strip past the most starts with too few vertices left to make a
+        // primitive.
         if let Some(most) = self.most_strips() {
             self.helpers += "int $strips = 0;\nbool $isInStrip = false;\n";
-            emitting += &format!("if (!$isInStrip && $strips++ >= {most}) return;\n$isInStrip = true;\n");
-            self.edits.replace_all(&unit.tokens_of("EndPrimitive"), "$EndPrimitive");
+            emitting +=
+                &format!("if (!$isInStrip && $strips++ >= {most}) return;\n$isInStrip = true;\n");
+            self.edits
+                .replace_all(&unit.tokens_of("EndPrimitive"), "$EndPrimitive");
             self.define_later("$EndPrimitive", "$isInStrip = false;\nEndPrimitive();");
         }
 
@@ -49,11 +68,15 @@ impl Emitter<'_> {
             self.define_later("$finishVertex", statements);
             emitting += "$finishVertex();\n";
             // A stream's number must be a constant, so this call cannot be wrapped in a function.
-            self.edits.replace_all(&unit.tokens_of("EmitStreamVertex"), "$finishVertex(), EmitStreamVertex");
+            self.edits.replace_all(
+                &unit.tokens_of("EmitStreamVertex"),
+                "$finishVertex(), EmitStreamVertex",
+            );
         }
 
         if !emitting.is_empty() {
-            self.edits.replace_all(&unit.tokens_of("EmitVertex"), "$EmitVertex");
+            self.edits
+                .replace_all(&unit.tokens_of("EmitVertex"), "$EmitVertex");
             self.define_later("$EmitVertex", &(emitting + "EmitVertex();"));
         }
     }

@@ -2,9 +2,10 @@
 
 use super::Emitter;
 
-/// Stands in for the level arrays at indices that are not constant. `$level` loads an element into an array of the
-/// invocation's own, and `$store` writes it back through constant indices; a stack pairs them when assignments nest.
-/// Slots 0 to 3 are the outer levels, 4 and 5 the inner, and 6 takes what is out of range.
+/// Stands in for the level arrays at indices that are not constant. `$level` loads an element into
+/// an array of the invocation's own, and `$store` writes it back through constant indices; a stack
+/// pairs them when assignments nest. Slots 0 to 3 are the outer levels, 4 and 5 the inner, and 6
+/// takes what is out of range.
 fn indexed_level_helpers(prefix: &str) -> String {
     let mut loads = String::new();
     let mut stores = String::new();
@@ -36,12 +37,15 @@ fn indexed_level_helpers(prefix: &str) -> String {
 }
 
 impl Emitter<'_> {
-    /// Sends the levels elsewhere if asked, and avoids run-time indices into them on a driver that loses those.
+    /// Sends the levels elsewhere if asked, and avoids run-time indices into them on a driver that
+    /// loses those.
     pub(super) fn edit_levels(&mut self) {
         let outline = &self.unit.outline;
         if self.extras.redirect_levels {
-            self.edits.replace_all(outline.uses_of("gl_TessLevelOuter"), "$TessLevelOuter");
-            self.edits.replace_all(outline.uses_of("gl_TessLevelInner"), "$TessLevelInner");
+            self.edits
+                .replace_all(outline.uses_of("gl_TessLevelOuter"), "$TessLevelOuter");
+            self.edits
+                .replace_all(outline.uses_of("gl_TessLevelInner"), "$TessLevelInner");
         }
         if !self.translation.quirks.loses_indexed_levels || outline.level_writes.is_empty() {
             return;
@@ -51,7 +55,10 @@ impl Emitter<'_> {
             let is_outer = self.unit.code.tokens[write.target.start].is("gl_TessLevelOuter");
             let first_and_count = if is_outer { "0, 4" } else { "4, 2" };
             self.edits.replace(write.target.start, "$levels");
-            self.edits.replace(write.target.start + 1, format!("[$level({first_and_count}, int("));
+            self.edits.replace(
+                write.target.start + 1,
+                format!("[$level({first_and_count}, int("),
+            );
             self.edits.replace(write.target.end - 1, "))]");
 
             if write.has_value {
@@ -60,6 +67,10 @@ impl Emitter<'_> {
                 self.edits.wrap(&write.expression, "(", ", $store(0.0))");
             }
         }
-        self.helpers += &indexed_level_helpers(if self.extras.redirect_levels { "$" } else { "gl_" });
+        self.helpers += &indexed_level_helpers(if self.extras.redirect_levels {
+            "$"
+        } else {
+            "gl_"
+        });
     }
 }

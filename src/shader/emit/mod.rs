@@ -28,15 +28,17 @@ pub struct Fallbacks {
 #[derive(Clone, Default)]
 pub struct Extras {
     pub fallbacks: Fallbacks,
-    /// Whether it is such a copy. In one, `gl_InstanceID` counts from `$FirstInstance` and the primitive's number from
-    /// `$FirstPatch`, there is always a `gl_Position`, and the shader's own `xfb_` layouts are gone.
+    /// Whether it is such a copy. In one, `gl_InstanceID` counts from `$FirstInstance` and the
+    /// primitive's number from `$FirstPatch`, there is always a `gl_Position`, and the shader's own
+    /// `xfb_` layouts are gone.
     pub is_instrumented: bool,
     pub declarations: String,
     /// Runs first, directly in `main`, where a control shader may call `barrier()`.
     pub at_start: String,
     /// Runs as each vertex is finished.
     pub at_end: String,
-    /// The control shader's levels go to `$TessLevelOuter` and `$TessLevelInner`, which `declarations` must have.
+    /// The control shader's levels go to `$TessLevelOuter` and `$TessLevelInner`, which
+    /// `declarations` must have.
     pub redirect_levels: bool,
     /// The evaluation shader makes points, whatever it declares.
     pub point_mode: bool,
@@ -58,7 +60,13 @@ pub struct Emitted {
 
 impl Emitted {
     fn empty(stage: Stage) -> Self {
-        Self { stage, text: String::new(), input_locations: Vec::new(), clip_distances: 0, origins: Vec::new() }
+        Self {
+            stage,
+            text: String::new(),
+            input_locations: Vec::new(),
+            clip_distances: 0,
+            origins: Vec::new(),
+        }
     }
 
     /// A stage that is all tesslab's.
@@ -67,12 +75,18 @@ impl Emitted {
     }
 
     pub fn generated_as(version: u32, stage: Stage, text: &str) -> Self {
-        Self { text: format!("#version {version} core\n{}", text.replace('$', PREFIX)), ..Self::empty(stage) }
+        Self {
+            text: format!("#version {version} core\n{}", text.replace('$', PREFIX)),
+            ..Self::empty(stage)
+        }
     }
 
     /// The user's place for a line of `text`, counted from 1.
     pub fn origin(&self, line: usize) -> Option<Span> {
-        self.origins.get(line.saturating_sub(1)).or(self.origins.last()).map(Span::whole_line)
+        self.origins
+            .get(line.saturating_sub(1))
+            .or(self.origins.last())
+            .map(Span::whole_line)
     }
 
     fn push(&mut self, lines: &str, origin: &Span) {
@@ -127,7 +141,8 @@ impl Emitter<'_> {
     /// Gives zeros to a position that the stage never writes.
     fn supply_position(&mut self) {
         let unit = self.unit;
-        let is_needed = unit.lacks_position && (unit.stage != Stage::Geometry || self.make_room_for_position());
+        let is_needed =
+            unit.lacks_position && (unit.stage != Stage::Geometry || self.make_room_for_position());
         if (is_needed || self.extras.is_instrumented)
             && let Some(brace) = unit.outline.outputs_without_position
         {
@@ -139,7 +154,9 @@ impl Emitter<'_> {
         }
 
         // A compiler drops writes that never run, and then has no position to capture.
-        let may_be_dropped = self.extras.is_instrumented && unit.stage != Stage::Control && unit.writes("gl_Position");
+        let may_be_dropped = self.extras.is_instrumented
+            && unit.stage != Stage::Control
+            && unit.writes("gl_Position");
         if is_needed || may_be_dropped {
             self.generated.at_start.insert(0, zeroing);
         }
@@ -147,10 +164,19 @@ impl Emitter<'_> {
 
     fn override_layout(&mut self) {
         if self.extras.point_mode && self.unit.input_item("point_mode").is_none() {
-            self.generated.declarations.push(Declaration::Layout { storage: Storage::In, item: "point_mode".into() });
+            self.generated.declarations.push(Declaration::Layout {
+                storage: Storage::In,
+                item: "point_mode".into(),
+            });
         }
         if self.extras.equal_spacing {
-            for item in self.unit.outline.input_layout.iter().filter(|item| item.name.ends_with("_spacing")) {
+            for item in self
+                .unit
+                .outline
+                .input_layout
+                .iter()
+                .filter(|item| item.name.ends_with("_spacing"))
+            {
                 self.edits.replace(item.tokens.start, "equal_spacing");
             }
         }
@@ -163,12 +189,15 @@ impl Emitter<'_> {
     }
 
     fn run_at_start(&mut self) {
-        let Some(brace) = self.unit.outline.main_body else { return };
+        let Some(brace) = self.unit.outline.main_body else {
+            return;
+        };
         if !self.generated.at_start.is_empty() {
             self.define_later("$start", &self.generated.at_start.join("\n"));
             self.edits.append(brace, "$start(); ");
         }
-        self.edits.append(brace, &self.extras.at_start.replace('\n', " "));
+        self.edits
+            .append(brace, &self.extras.at_start.replace('\n', " "));
     }
 
     fn run_at_end(&mut self) {
@@ -224,7 +253,11 @@ impl Emitter<'_> {
                 line_bytes = origin.source.line_around(token.place.start);
             }
             match self.edits.get(index) {
-                Some(edit) => line.extend([&edit.before, edit.text.as_deref().unwrap_or(&token.text), &edit.after]),
+                Some(edit) => line.extend([
+                    &edit.before,
+                    edit.text.as_deref().unwrap_or(&token.text),
+                    &edit.after,
+                ]),
                 None => line.push_str(&token.text),
             }
             line.push(' ');

@@ -10,10 +10,12 @@ use crate::shader::{
 /// The locations left for an output array whose size is not known: all that OpenGL 4.0 promises.
 const DRAW_BUFFERS: u32 = 8;
 
-/// Settles the outputs of a shader that draws into as many as `targets` textures at once. Says whether the first has an
-/// alpha.
+/// Settles the outputs of a shader that draws into as many as `targets` textures at once. Says
+/// whether the first has an alpha.
 pub fn settle_outputs(unit: &mut Unit, targets: usize) -> bool {
-    let built_in = ["gl_FragColor", "gl_FragData"].into_iter().find(|name| unit.outline.built_in(name).is_some());
+    let built_in = ["gl_FragColor", "gl_FragData"]
+        .into_iter()
+        .find(|name| unit.outline.built_in(name).is_some());
     if let Some(built_in) = built_in {
         declare_built_ins(unit, targets);
         demote_own_outputs(unit, built_in);
@@ -27,7 +29,11 @@ pub fn settle_outputs(unit: &mut Unit, targets: usize) -> bool {
     for (variable, symbol) in unit.declared(Storage::Out) {
         if variable.block.is_some() {
             has_color = true;
-        } else if variable.qualifiers.layout_value("location").is_none_or(|location| location == 0) {
+        } else if variable
+            .qualifiers
+            .layout_value("location")
+            .is_none_or(|location| location == 0)
+        {
             has_color = true;
             has_alpha &= symbol.ty.rows == 4;
         }
@@ -35,7 +41,8 @@ pub fn settle_outputs(unit: &mut Unit, targets: usize) -> bool {
 
     // With no output the picture would be undefined.
     if !has_color {
-        unit.generated.declare(GeneratedVariable::new(Storage::Out, Type::VEC4, "$NoColor").at_location(0));
+        unit.generated
+            .declare(GeneratedVariable::new(Storage::Out, Type::VEC4, "$NoColor").at_location(0));
         unit.generated.at_start.push("$NoColor = vec4(0);".into());
     }
     has_alpha
@@ -52,7 +59,9 @@ fn declare_built_ins(unit: &mut Unit, targets: usize) {
 
         // The one colour goes to every target.
         for target in 0..targets {
-            generated.at_end.push(format!("$Targets[{target}] = $FragColor;"));
+            generated
+                .at_end
+                .push(format!("$Targets[{target}] = $FragColor;"));
         }
     }
     if unit.outline.built_in("gl_FragData").is_some() {
@@ -80,15 +89,17 @@ fn demote_own_outputs(unit: &mut Unit, built_in: &str) {
         let token = variable.token;
         let name = &unit.outline.symbols[variable.symbol].name;
         let what = format!("`{name}` is an output, but the shader also uses `{built_in}`");
-        unit.outline.note_leniency(token, what, "make it an ordinary variable");
+        unit.outline
+            .note_leniency(token, what, "make it an ordinary variable");
     }
 }
 
-/// With no locations given, the outputs go to the targets in the order that they are declared, where a linker would be
-/// free to choose. One that is never mentioned takes no target.
+/// With no locations given, the outputs go to the targets in the order that they are declared,
+/// where a linker would be free to choose. One that is never mentioned takes no target.
 fn place_outputs(unit: &mut Unit) {
-    let has_locations =
-        unit.declared(Storage::Out).any(|(variable, _)| variable.qualifiers.layout_value("location").is_some());
+    let has_locations = unit
+        .declared(Storage::Out)
+        .any(|(variable, _)| variable.qualifiers.layout_value("location").is_some());
 
     let mut next_location = 0;
     for index in own_outputs(unit) {

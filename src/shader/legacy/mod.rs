@@ -1,4 +1,5 @@
-//! The fixed-function built-ins that the core profile dropped. Each `gl_Name` becomes a `$Name` that is declared here.
+//! The fixed-function built-ins that the core profile dropped. Each `gl_Name` becomes a `$Name`
+//! that is declared here.
 
 mod colors;
 mod state;
@@ -25,8 +26,13 @@ pub(super) struct Legacy {
     pub geometry_components: u32,
 }
 
-/// Translates every stage's old built-ins. `geometry_vertices` is the size of the geometry shader's input primitive.
-pub(super) fn translate(units: &mut [Unit], options: &Options, geometry_vertices: Option<u32>) -> Legacy {
+/// Translates every stage's old built-ins. `geometry_vertices` is the size of the geometry shader's
+/// input primitive.
+pub(super) fn translate(
+    units: &mut [Unit],
+    options: &Options,
+    geometry_vertices: Option<u32>,
+) -> Legacy {
     let geometry_components = varyings::connect(units, options);
 
     let mut has_alpha = true;
@@ -38,7 +44,9 @@ pub(super) fn translate(units: &mut [Unit], options: &Options, geometry_vertices
 
         for symbol in 0..unit.outline.symbols.len() {
             let full_name = unit.outline.symbols[symbol].name.clone();
-            let Some(name) = full_name.strip_prefix("gl_") else { continue };
+            let Some(name) = full_name.strip_prefix("gl_") else {
+                continue;
+            };
 
             if let Some(variable) = replacement(unit.stage, name, geometry_vertices) {
                 unit.generated.declare(variable);
@@ -49,19 +57,35 @@ pub(super) fn translate(units: &mut [Unit], options: &Options, geometry_vertices
         }
 
         let needs = ["$Vertex", "$ModelViewProjectionMatrix"];
-        if needs.iter().all(|name| unit.generated.variable(name).is_some()) {
-            unit.generated.declarations.push(Declaration::Library(FTRANSFORM));
+        if needs
+            .iter()
+            .all(|name| unit.generated.variable(name).is_some())
+        {
+            unit.generated
+                .declarations
+                .push(Declaration::Library(FTRANSFORM));
         }
     }
-    Legacy { has_alpha, geometry_components }
+    Legacy {
+        has_alpha,
+        geometry_components,
+    }
 }
 
 /// The variable that stands in for `gl_{name}`, where that needs no more than a declaration.
-fn replacement(stage: Stage, name: &str, geometry_vertices: Option<u32>) -> Option<GeneratedVariable> {
+fn replacement(
+    stage: Stage,
+    name: &str,
+    geometry_vertices: Option<u32>,
+) -> Option<GeneratedVariable> {
     let ty = words::built_in_variable(name);
-    let variable = |storage: Storage| GeneratedVariable::new(storage, Type { arrays: 0, ..ty }, format!("${name}"));
-    let is_attribute = matches!(name, "Vertex" | "Normal" | "Color" | "SecondaryColor" | "FogCoord")
-        || name.starts_with("MultiTexCoord");
+    let variable = |storage: Storage| {
+        GeneratedVariable::new(storage, Type { arrays: 0, ..ty }, format!("${name}"))
+    };
+    let is_attribute = matches!(
+        name,
+        "Vertex" | "Normal" | "Color" | "SecondaryColor" | "FogCoord"
+    ) || name.starts_with("MultiTexCoord");
     let is_matrix = name == "NormalMatrix" || words::is_legacy_matrix(name);
 
     match (stage, name) {
@@ -71,7 +95,9 @@ fn replacement(stage: Stage, name: &str, geometry_vertices: Option<u32>) -> Opti
         (Stage::Fragment, _) => None,
         (_, "Color") => Some(variable(Storage::Uniform)),
         (_, "ClipVertex") => Some(variable(Storage::Private)),
-        (Stage::Geometry, "VerticesIn") => Some(variable(Storage::Const).starting_as(geometry_vertices?)),
+        (Stage::Geometry, "VerticesIn") => {
+            Some(variable(Storage::Const).starting_as(geometry_vertices?))
+        }
         _ => None,
     }
 }
@@ -89,15 +115,26 @@ fn rename(unit: &mut Unit, symbol: usize) {
     let name = outline.symbols[symbol].name.clone();
     let stand_in = name.replacen("gl_", "$", 1);
 
-    outline.edits.replace_all(&outline.symbols[symbol].uses, &stand_in);
+    outline
+        .edits
+        .replace_all(&outline.symbols[symbol].uses, &stand_in);
     outline.symbols[symbol].emitted = stand_in;
 
     // A redeclaration, such as `varying vec4 gl_TexCoord[2];`, goes.
-    for redeclared in outline.variables.extract_if(.., |variable| variable.symbol == symbol) {
-        outline.edits.remove(redeclared.qualifier_tokens.start..redeclared.end + 1);
+    for redeclared in outline
+        .variables
+        .extract_if(.., |variable| variable.symbol == symbol)
+    {
+        outline
+            .edits
+            .remove(redeclared.qualifier_tokens.start..redeclared.end + 1);
     }
 
     if is_core_profile && let Some(&token) = outline.symbols[symbol].uses.first() {
-        outline.note_leniency(token, format!("`{name}` is not in the core profile"), "declare a variable of your own");
+        outline.note_leniency(
+            token,
+            format!("`{name}` is not in the core profile"),
+            "declare a variable of your own",
+        );
     }
 }

@@ -1,14 +1,16 @@
-//! The fixed-function lights, materials and fog. No scene command changes them, so they are constants.
+//! The fixed-function lights, materials and fog. No scene command changes them, so they are
+//! constants.
 
 use crate::shader::{Unit, generated::Declaration};
 
 /// What state.glsl declares, each without its `$`.
-const VARIABLES: &str = "LightSource FrontMaterial BackMaterial FrontLightProduct BackLightProduct LightModel \
-    FrontLightModelProduct BackLightModelProduct Fog Point MaxLights MaxTextureCoords MaxTextureUnits MaxClipPlanes \
-    ClipPlane TextureEnvColor EyePlaneS EyePlaneT EyePlaneR EyePlaneQ ObjectPlaneS ObjectPlaneT ObjectPlaneR \
-    ObjectPlaneQ NormalScale";
-const TYPES: &str = "LightSourceParameters MaterialParameters LightProducts LightModelParameters LightModelProducts \
-    FogParameters PointParameters";
+const VARIABLES: &str = "LightSource FrontMaterial BackMaterial FrontLightProduct \
+                         BackLightProduct LightModel FrontLightModelProduct BackLightModelProduct \
+                         Fog Point MaxLights MaxTextureCoords MaxTextureUnits MaxClipPlanes \
+                         ClipPlane TextureEnvColor EyePlaneS EyePlaneT EyePlaneR EyePlaneQ \
+                         ObjectPlaneS ObjectPlaneT ObjectPlaneR ObjectPlaneQ NormalScale";
+const TYPES: &str = "LightSourceParameters MaterialParameters LightProducts LightModelParameters \
+                     LightModelProducts FogParameters PointParameters";
 
 /// Whether `gl_{name}` is part of the state.
 pub fn is_variable(name: &str) -> bool {
@@ -23,7 +25,9 @@ fn is_type(name: &str) -> bool {
 pub fn declare_if_used(unit: &mut Unit) {
     let mut is_used = false;
     for (index, token) in unit.code.tokens.iter().enumerate() {
-        let Some(name) = token.text.strip_prefix("gl_") else { continue };
+        let Some(name) = token.text.strip_prefix("gl_") else {
+            continue;
+        };
         if is_type(name) {
             unit.outline.edits.replace(index, format!("${name}"));
         }
@@ -31,6 +35,8 @@ pub fn declare_if_used(unit: &mut Unit) {
     }
 
     if is_used {
-        unit.generated.declarations.insert(0, Declaration::Library(include_str!("state.glsl")));
+        unit.generated
+            .declarations
+            .insert(0, Declaration::Library(include_str!("state.glsl")));
     }
 }

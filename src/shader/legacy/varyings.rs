@@ -1,7 +1,8 @@
 //! The old varyings: colours, texture coordinates and the fog coordinate.
 //!
-//! Between each two stages they travel in one block, which holds no more than those two stages name. A geometry shader
-//! may be at the driver's limit, so nothing is added to what it emits: the fragment shader fills in what is missing.
+//! Between each two stages they travel in one block, which holds no more than those two stages
+//! name. A geometry shader may be at the driver's limit, so nothing is added to what it emits: the
+//! fragment shader fills in what is missing.
 
 use std::rc::Rc;
 
@@ -16,18 +17,31 @@ use crate::shader::{
 };
 
 /// Each without its `gl_`, as a stage before the fragment shader names it.
-const VARYINGS: [&str; 6] =
-    ["FrontColor", "BackColor", "FrontSecondaryColor", "BackSecondaryColor", "TexCoord", "FogFragCoord"];
+const VARYINGS: [&str; 6] = [
+    "FrontColor",
+    "BackColor",
+    "FrontSecondaryColor",
+    "BackSecondaryColor",
+    "TexCoord",
+    "FogFragCoord",
+];
 
-/// What the fragment shader calls a varying. It sees no back colours, since two-sided lighting is off.
+/// What the fragment shader calls a varying. It sees no back colours, since two-sided lighting is
+/// off.
 fn fragment_name(varying: &'static str) -> Option<&'static str> {
-    if varying.starts_with("Back") { None } else { Some(varying.trim_start_matches("Front")) }
+    if varying.starts_with("Back") {
+        None
+    } else {
+        Some(varying.trim_start_matches("Front"))
+    }
 }
 
 /// Whether `gl_{name}` is a varying in this stage.
 pub fn is_variable(stage: Stage, name: &str) -> bool {
     match stage {
-        Stage::Fragment => VARYINGS.into_iter().any(|varying| fragment_name(varying) == Some(name)),
+        Stage::Fragment => VARYINGS
+            .into_iter()
+            .any(|varying| fragment_name(varying) == Some(name)),
         _ => VARYINGS.contains(&name),
     }
 }
@@ -43,7 +57,10 @@ struct Carried {
 
 impl Carried {
     fn ty(&self) -> Type {
-        Type { arrays: 0, ..words::built_in_variable(self.name) }
+        Type {
+            arrays: 0,
+            ..words::built_in_variable(self.name)
+        }
     }
 
     fn is_color(&self) -> bool {
@@ -53,7 +70,11 @@ impl Carried {
     /// Declares it under `name`, outside a block or in one.
     fn variable(&self, name: &str) -> GeneratedVariable {
         let variable = GeneratedVariable::new(Storage::Private, self.ty(), format!("${name}"));
-        if self.name == "TexCoord" { variable.array(self.length) } else { variable }
+        if self.name == "TexCoord" {
+            variable.array(self.length)
+        } else {
+            variable
+        }
     }
 
     /// What follows its name to pick each element.
@@ -68,8 +89,14 @@ impl Carried {
 impl Unit {
     /// The tokens that name a varying as a member of `gl_in` or `gl_out`.
     fn member_mentions(&self, array: &str, varying: &str) -> Vec<usize> {
-        let members = self.outline.uses_of(array).iter().filter_map(|&token| self.member_after(token));
-        members.filter(|&member| self.code.tokens[member].text.strip_prefix("gl_") == Some(varying)).collect()
+        let members = self
+            .outline
+            .uses_of(array)
+            .iter()
+            .filter_map(|&token| self.member_after(token));
+        members
+            .filter(|&member| self.code.tokens[member].text.strip_prefix("gl_") == Some(varying))
+            .collect()
     }
 
     /// The tokens that a subscript of the varying would follow, among its outputs.
@@ -82,13 +109,18 @@ impl Unit {
     /// The same among its inputs.
     fn input_mentions(&self, varying: &'static str) -> Vec<usize> {
         if self.stage == Stage::Fragment {
-            let uses = fragment_name(varying).map(|name| self.outline.uses_of(&format!("gl_{name}")));
+            let uses =
+                fragment_name(varying).map(|name| self.outline.uses_of(&format!("gl_{name}")));
             return uses.unwrap_or_default().to_vec();
         }
 
         let mut mentions = self.member_mentions("gl_in", varying);
         let old_arrays = self.outline.uses_of(&format!("gl_{varying}In"));
-        mentions.extend(old_arrays.iter().map(|&token| self.closing_bracket(token + 1).unwrap_or(token)));
+        mentions.extend(
+            old_arrays
+                .iter()
+                .map(|&token| self.closing_bracket(token + 1).unwrap_or(token)),
+        );
         mentions
     }
 
@@ -101,19 +133,29 @@ impl Unit {
         {
             return Some(literal);
         }
-        let indexing = self.outline.indexings.iter().find(|indexing| indexing.tokens.start == token)?;
+        let indexing = self
+            .outline
+            .indexings
+            .iter()
+            .find(|indexing| indexing.tokens.start == token)?;
         indexing.range.map(|(_, greatest)| greatest)
     }
 
     /// How many elements of a varying it needs among its inputs or outputs: 0 if it never names it.
     fn elements_needed(&self, varying: &'static str, storage: Storage) -> u32 {
-        let mentions =
-            if storage == Storage::In { self.input_mentions(varying) } else { self.output_mentions(varying) };
+        let mentions = if storage == Storage::In {
+            self.input_mentions(varying)
+        } else {
+            self.output_mentions(varying)
+        };
         if varying != "TexCoord" {
             return u32::from(!mentions.is_empty());
         }
 
-        let declared = self.outline.redeclaration("gl_TexCoord", storage).and_then(|found| found.elements);
+        let declared = self
+            .outline
+            .redeclaration("gl_TexCoord", storage)
+            .and_then(|found| found.elements);
         let needed = |&token: &usize| match self.greatest_subscript(token) {
             Some(greatest) => greatest.clamp(0, i64::from(TEXTURE_UNITS) - 1) as u32 + 1,
             None => declared.unwrap_or(TEXTURE_UNITS).min(TEXTURE_UNITS),
@@ -122,15 +164,22 @@ impl Unit {
     }
 
     fn redeclared_interpolation(&self, name: &str, storage: Storage) -> Option<Rc<str>> {
-        self.outline.redeclaration(&format!("gl_{name}"), storage)?.qualifiers.interpolation.clone()
+        self.outline
+            .redeclaration(&format!("gl_{name}"), storage)?
+            .qualifiers
+            .interpolation
+            .clone()
     }
 }
 
-/// Declares the blocks between all the stages. Gives the components of the one that leaves the geometry shader.
+/// Declares the blocks between all the stages. Gives the components of the one that leaves the
+/// geometry shader.
 pub fn connect(units: &mut [Unit], options: &Options) -> u32 {
     let mut geometry_components = 0;
     for index in 1..units.len() {
-        let ([.., producer], [consumer, ..]) = units.split_at_mut(index) else { continue };
+        let ([.., producer], [consumer, ..]) = units.split_at_mut(index) else {
+            continue;
+        };
         let carried = carried_between(producer, consumer, options);
 
         declare_blocks(producer, consumer, &carried);
@@ -139,7 +188,10 @@ pub fn connect(units: &mut [Unit], options: &Options) -> u32 {
             load_fragment_inputs(consumer, &carried);
         }
         if producer.stage == Stage::Geometry {
-            geometry_components = carried.iter().map(|varying| varying.length * varying.ty().words()).sum();
+            geometry_components = carried
+                .iter()
+                .map(|varying| varying.length * varying.ty().words())
+                .sum();
         }
     }
 
@@ -155,10 +207,16 @@ pub fn connect(units: &mut [Unit], options: &Options) -> u32 {
 fn carried_between(producer: &Unit, consumer: &Unit, options: &Options) -> Vec<Carried> {
     let mut all = Vec::new();
     for name in VARYINGS {
-        let mut carried = Carried { name, length: producer.elements_needed(name, Storage::Out), interpolation: None };
+        let mut carried = Carried {
+            name,
+            length: producer.elements_needed(name, Storage::Out),
+            interpolation: None,
+        };
 
         if consumer.stage != Stage::Fragment {
-            carried.length = carried.length.max(consumer.elements_needed(name, Storage::In));
+            carried.length = carried
+                .length
+                .max(consumer.elements_needed(name, Storage::In));
         } else if let Some(as_input) = fragment_name(name) {
             let is_flat = options.flat_shading && carried.is_color();
             carried.interpolation = consumer
@@ -191,10 +249,24 @@ fn declare_blocks(producer: &mut Unit, consumer: &mut Unit, carried: &[Carried])
         instance,
     };
 
-    let output = if producer.stage == Stage::Control { "$out[]" } else { "" };
-    let input = if consumer.stage == Stage::Fragment { "$in" } else { "$in[]" };
-    producer.generated.declarations.push(block(Storage::Out, output));
-    consumer.generated.declarations.push(block(Storage::In, input));
+    let output = if producer.stage == Stage::Control {
+        "$out[]"
+    } else {
+        ""
+    };
+    let input = if consumer.stage == Stage::Fragment {
+        "$in"
+    } else {
+        "$in[]"
+    };
+    producer
+        .generated
+        .declarations
+        .push(block(Storage::Out, output));
+    consumer
+        .generated
+        .declarations
+        .push(block(Storage::In, input));
 }
 
 /// What a varying holds when no shader has written it. A colour is the scene's current one.
@@ -202,7 +274,11 @@ fn default_value(unit: &mut Unit, varying: &str) -> &'static str {
     match varying {
         "FrontColor" => {
             if unit.generated.variable("$CurrentColor").is_none() {
-                unit.generated.declare(GeneratedVariable::new(Storage::Uniform, Type::VEC4, "$CurrentColor"));
+                unit.generated.declare(GeneratedVariable::new(
+                    Storage::Uniform,
+                    Type::VEC4,
+                    "$CurrentColor",
+                ));
             }
             "$CurrentColor"
         }
@@ -211,7 +287,8 @@ fn default_value(unit: &mut Unit, varying: &str) -> &'static str {
     }
 }
 
-/// Gives a value to what the stage does not write, and clamps the colours that it does, as OpenGL would.
+/// Gives a value to what the stage does not write, and clamps the colours that it does, as OpenGL
+/// would.
 fn finish_outputs(producer: &mut Unit, carried: &[Carried]) {
     if producer.stage == Stage::Control {
         return;
@@ -222,23 +299,39 @@ fn finish_outputs(producer: &mut Unit, carried: &[Carried]) {
         if !producer.writes(&format!("gl_{name}")) {
             let value = default_value(producer, name);
             for subscript in varying.subscripts() {
-                producer.generated.at_end.push(format!("${name}{subscript} = {value};"));
+                producer
+                    .generated
+                    .at_end
+                    .push(format!("${name}{subscript} = {value};"));
             }
         }
         if varying.is_color() {
-            producer.generated.at_end.push(format!("${name} = clamp(${name}, 0.0, 1.0);"));
+            producer
+                .generated
+                .at_end
+                .push(format!("${name} = clamp(${name}, 0.0, 1.0);"));
         }
     }
 }
 
-/// Copies each varying that the fragment shader names into a variable, which an old shader may also assign to.
+/// Copies each varying that the fragment shader names into a variable, which an old shader may also
+/// assign to.
 fn load_fragment_inputs(fragment: &mut Unit, carried: &[Carried]) {
     for name in VARYINGS {
-        let wanted = Carried { name, length: fragment.elements_needed(name, Storage::In), interpolation: None };
-        let Some(own_name) = fragment_name(name).filter(|_| wanted.length > 0) else { continue };
+        let wanted = Carried {
+            name,
+            length: fragment.elements_needed(name, Storage::In),
+            interpolation: None,
+        };
+        let Some(own_name) = fragment_name(name).filter(|_| wanted.length > 0) else {
+            continue;
+        };
         fragment.generated.declare(wanted.variable(own_name));
 
-        let arriving = carried.iter().find(|varying| varying.name == name).map_or(0, |varying| varying.length);
+        let arriving = carried
+            .iter()
+            .find(|varying| varying.name == name)
+            .map_or(0, |varying| varying.length);
         for (element, subscript) in (0..).zip(wanted.subscripts()) {
             let value = if element < arriving {
                 format!("$in.${name}{subscript}")
@@ -247,7 +340,10 @@ fn load_fragment_inputs(fragment: &mut Unit, carried: &[Carried]) {
             } else {
                 default_value(fragment, name).to_owned()
             };
-            fragment.generated.at_start.push(format!("${own_name}{subscript} = {value};"));
+            fragment
+                .generated
+                .at_start
+                .push(format!("${own_name}{subscript} = {value};"));
         }
     }
 }
@@ -256,7 +352,9 @@ fn load_fragment_inputs(fragment: &mut Unit, carried: &[Carried]) {
 fn redirect_members(unit: &mut Unit) {
     for (array, block) in [("gl_in", "$in"), ("gl_out", "$out")] {
         for token in unit.outline.uses_of(array).to_vec() {
-            let Some(member) = unit.member_after(token) else { continue };
+            let Some(member) = unit.member_after(token) else {
+                continue;
+            };
             let name = unit.code.tokens[member].text.trim_start_matches("gl_");
             if VARYINGS.contains(&name) {
                 unit.outline.edits.replace(token, block);
@@ -274,7 +372,13 @@ fn redirect_input_arrays(unit: &mut Unit) {
     for index in 0..unit.outline.symbols.len() {
         let outline = &mut unit.outline;
         let symbol = &outline.symbols[index];
-        let Some(name) = symbol.name.strip_prefix("gl_").and_then(|name| name.strip_suffix("In")) else { continue };
+        let Some(name) = symbol
+            .name
+            .strip_prefix("gl_")
+            .and_then(|name| name.strip_suffix("In"))
+        else {
+            continue;
+        };
         let (array, member) = match name {
             "Position" | "PointSize" => ("gl_in", format!("gl_{name}")),
             _ if VARYINGS.contains(&name) => ("$in", format!("${name}")),
@@ -282,8 +386,14 @@ fn redirect_input_arrays(unit: &mut Unit) {
         };
 
         outline.edits.replace_all(&symbol.uses, array);
-        for indexing in outline.indexings.iter().filter(|indexing| indexing.symbol == index) {
-            outline.edits.replace(indexing.tokens.end - 1, format!("].{member}"));
+        for indexing in outline
+            .indexings
+            .iter()
+            .filter(|indexing| indexing.symbol == index)
+        {
+            outline
+                .edits
+                .replace(indexing.tokens.end - 1, format!("].{member}"));
         }
 
         if let Some(&token) = symbol.uses.first() {

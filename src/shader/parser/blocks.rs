@@ -10,11 +10,20 @@ use crate::shader::{
 };
 
 /// The members of `gl_PerVertex` that the core profile kept.
-const CORE_MEMBERS: [&str; 4] = ["gl_Position", "gl_PointSize", "gl_ClipDistance", "gl_CullDistance"];
+const CORE_MEMBERS: [&str; 4] = [
+    "gl_Position",
+    "gl_PointSize",
+    "gl_ClipDistance",
+    "gl_CullDistance",
+];
 
 impl Parser<'_> {
     /// From the block's name to its semicolon.
-    pub(super) fn block(&mut self, qualifiers: Qualifiers, qualifier_tokens: Range<usize>) -> Option<()> {
+    pub(super) fn block(
+        &mut self,
+        qualifiers: Qualifiers,
+        qualifier_tokens: Range<usize>,
+    ) -> Option<()> {
         let name = self.name()?;
         let members = self.members()?;
         let closing_brace = self.at - 1;
@@ -24,14 +33,31 @@ impl Parser<'_> {
         self.expect(";")?;
 
         if self.text(name) == "gl_PerVertex" {
-            self.redeclare_per_vertex(qualifiers.storage, members, name + 1, qualifier_tokens.start..self.at);
+            self.redeclare_per_vertex(
+                qualifiers.storage,
+                members,
+                name + 1,
+                qualifier_tokens.start..self.at,
+            );
             return Some(());
         }
 
-        let of_member = |member: &Member| (member.token, SizedType { ty: member.ty, elements: member.elements });
+        let of_member = |member: &Member| {
+            (
+                member.token,
+                SizedType {
+                    ty: member.ty,
+                    elements: member.elements,
+                },
+            )
+        };
         let declared: Vec<(usize, SizedType)> = match instance {
             Some(instance) => vec![(instance, sized)],
-            None => self.outline.structs[members].members.iter().map(of_member).collect(),
+            None => self.outline.structs[members]
+                .members
+                .iter()
+                .map(of_member)
+                .collect(),
         };
         let mut last_symbol = None;
         for (token, sized) in declared {
@@ -57,22 +83,43 @@ impl Parser<'_> {
 
         if qualifiers.storage == Storage::Uniform {
             let instance = instance.and(last_symbol);
-            let block = UniformBlock { qualifier_tokens, name, members, closing_brace, instance, semicolon };
+            let block = UniformBlock {
+                qualifier_tokens,
+                name,
+                members,
+                closing_brace,
+                instance,
+                semicolon,
+            };
             self.outline.uniform_blocks.push(block);
         }
         Some(())
     }
 
-    /// Takes the members that the core profile dropped out of `gl_PerVertex`: they travel in a block of tesslab's.
-    fn redeclare_per_vertex(&mut self, storage: Storage, block: usize, opening_brace: usize, tokens: Range<usize>) {
+    /// Takes the members that the core profile dropped out of `gl_PerVertex`: they travel in a
+    /// block of tesslab's.
+    fn redeclare_per_vertex(
+        &mut self,
+        storage: Storage,
+        block: usize,
+        opening_brace: usize,
+        tokens: Range<usize>,
+    ) {
         let outline = &mut self.outline;
         let members = &outline.structs[block].members;
         let is_core = |member: &Member| CORE_MEMBERS.contains(&&*member.name);
 
         for member in members {
-            let qualifiers = Qualifiers { storage, ..member.qualifiers.clone() };
+            let qualifiers = Qualifiers {
+                storage,
+                ..member.qualifiers.clone()
+            };
             let name = member.name.clone();
-            outline.redeclarations.push(Redeclaration { name, qualifiers, elements: member.elements });
+            outline.redeclarations.push(Redeclaration {
+                name,
+                qualifiers,
+                elements: member.elements,
+            });
             if !is_core(member) {
                 outline.edits.remove(member.declaration.clone());
             }

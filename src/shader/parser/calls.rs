@@ -30,8 +30,14 @@ impl Parser<'_> {
         let mut arguments = self.arguments()?;
         let constant = arguments.iter().all(|argument| argument.constant);
         if let Some(ty) = constructed {
-            let range = arguments.first().filter(|_| ty == Type::INT).and_then(|only| only.range);
-            return Some(Value { range, ..self.value(name, ty.with_arrays(arrays), constant) });
+            let range = arguments
+                .first()
+                .filter(|_| ty == Type::INT)
+                .and_then(|only| only.range);
+            return Some(Value {
+                range,
+                ..self.value(name, ty.with_arrays(arrays), constant)
+            });
         }
         if let Some(function) = self.overload(name, &arguments) {
             self.rename_function(name);
@@ -50,28 +56,54 @@ impl Parser<'_> {
 
     fn note_call(&mut self, function: &Function, arguments: &[Value]) {
         let (from, guarded) = (self.function, self.guarded || self.jumped);
-        self.calls.push(Call { from, to: function.id, guarded });
+        self.calls.push(Call {
+            from,
+            to: function.id,
+            guarded,
+        });
         for (parameter, indexing) in &function.indexes_with {
-            let Some(Value { range: range @ Some(_), constant, .. }) = arguments.get(*parameter).cloned() else {
+            let Some(Value {
+                range: range @ Some(_),
+                constant,
+                ..
+            }) = arguments.get(*parameter).cloned()
+            else {
                 continue;
             };
-            self.outline.indexings.push(Indexing { range, constant, guarded, function: from, ..indexing.clone() });
+            self.outline.indexings.push(Indexing {
+                range,
+                constant,
+                guarded,
+                function: from,
+                ..indexing.clone()
+            });
         }
     }
 
-    /// The user's function that a call means, if it means one. Where that is in doubt its types are unknown.
+    /// The user's function that a call means, if it means one. Where that is in doubt its types are
+    /// unknown.
     fn overload(&self, name: usize, arguments: &[Value]) -> Option<Function> {
         let all = self.functions.get(self.text(name))?;
         let matching = |fits: &dyn Fn(Type, Type) -> bool| -> Vec<&Function> {
-            let takes = |function: &&Function| function.parameters.iter().zip(arguments).all(|(p, a)| fits(a.ty, p.0));
-            all.iter().filter(|function| function.parameters.len() == arguments.len()).filter(takes).collect()
+            let takes = |function: &&Function| {
+                function
+                    .parameters
+                    .iter()
+                    .zip(arguments)
+                    .all(|(p, a)| fits(a.ty, p.0))
+            };
+            all.iter()
+                .filter(|function| function.parameters.len() == arguments.len())
+                .filter(takes)
+                .collect()
         };
         let mut found = matching(&|given, wanted| given == wanted);
         if found.is_empty() {
-            found = matching(&|given, wanted| given.base == Base::Unknown || given.converts_to(wanted));
+            found =
+                matching(&|given, wanted| given.base == Base::Unknown || given.converts_to(wanted));
         }
-        let is_built_in =
-            words::built_in_function(self.text(name)).is_some() || words::modern_lookup(self.text(name)).is_some();
+        let is_built_in = words::built_in_function(self.text(name)).is_some()
+            || words::modern_lookup(self.text(name)).is_some();
         if found.is_empty() && !is_built_in {
             found = matching(&|_, _| true);
         }
@@ -82,7 +114,9 @@ impl Parser<'_> {
                 let is_output = |at: usize| found.iter().any(|function| function.parameters[at].1);
                 Some(Function {
                     returns: Type::UNKNOWN,
-                    parameters: (0..arguments.len()).map(|at| (Type::UNKNOWN, is_output(at))).collect(),
+                    parameters: (0..arguments.len())
+                        .map(|at| (Type::UNKNOWN, is_output(at)))
+                        .collect(),
                     id: name,
                     indexes_with: Vec::new(),
                 })
@@ -101,24 +135,41 @@ impl Parser<'_> {
                 format!("write `{glsl}`"),
             );
         }
-        let Some(modern) = words::modern_lookup(name).or(cg.map(String::from)) else { return name.to_owned() };
+        let Some(modern) = words::modern_lookup(name).or(cg.map(String::from)) else {
+            return name.to_owned();
+        };
         self.outline.edits.replace(token, modern.as_str());
         if name.starts_with("shadow") {
-            self.outline.edits.wrap(&(token..self.at), "vec4(vec3(", "), 1.0)");
+            self.outline
+                .edits
+                .wrap(&(token..self.at), "vec4(vec3(", "), 1.0)");
         }
         modern
     }
 
     /// Makes vectors of scalars that a function does not take beside vectors.
     fn spread_scalars(&mut self, name: &str, arguments: &mut [Value]) {
-        let Some(allowed) = words::scalar_arguments(name).filter(|_| arguments.iter().all(|a| a.ty.is_simple())) else {
+        let Some(allowed) =
+            words::scalar_arguments(name).filter(|_| arguments.iter().all(|a| a.ty.is_simple()))
+        else {
             return;
         };
-        let Some(rows) = arguments.iter().map(|argument| argument.ty.rows).filter(|&rows| rows > 1).min() else {
+        let Some(rows) = arguments
+            .iter()
+            .map(|argument| argument.ty.rows)
+            .filter(|&rows| rows > 1)
+            .min()
+        else {
             return;
         };
-        let base = arguments.iter().map(|argument| argument.ty.base).max().unwrap_or(Base::Float);
-        let scalars: Vec<usize> = (0..arguments.len()).filter(|&at| arguments[at].ty.rows == 1).collect();
+        let base = arguments
+            .iter()
+            .map(|argument| argument.ty.base)
+            .max()
+            .unwrap_or(Base::Float);
+        let scalars: Vec<usize> = (0..arguments.len())
+            .filter(|&at| arguments[at].ty.rows == 1)
+            .collect();
         for (at, argument) in arguments.iter_mut().enumerate() {
             if argument.ty.rows > 1 {
                 self.coerce(argument, Type::vector(argument.ty.base, rows));
@@ -153,26 +204,52 @@ impl Parser<'_> {
         if name == "saturate" && self.dialect.is_lax() {
             self.outline.edits.replace(token, "clamp");
             self.outline.edits.prepend(self.at - 1, ", 0.0, 1.0");
-            self.outline.note_leniency(token, "`saturate` is a function of Cg, not GLSL", "write `clamp(x, 0.0, 1.0)`");
+            self.outline.note_leniency(
+                token,
+                "`saturate` is a function of Cg, not GLSL",
+                "write `clamp(x, 0.0, 1.0)`",
+            );
         }
         self.spread_scalars(&name, arguments);
         if let ("modf" | "frexp", [_, output]) = (name.as_str(), &*arguments) {
             self.write(output, token, true);
         }
-        let known = !arguments.is_empty() && arguments.iter().all(|argument| argument.ty.is_simple());
-        let rows = arguments.iter().map(|argument| argument.ty.rows).max().unwrap_or(1);
-        let base = arguments.iter().map(|argument| argument.ty.base).max().unwrap_or(Base::Unknown);
+        let known =
+            !arguments.is_empty() && arguments.iter().all(|argument| argument.ty.is_simple());
+        let rows = arguments
+            .iter()
+            .map(|argument| argument.ty.rows)
+            .max()
+            .unwrap_or(1);
+        let base = arguments
+            .iter()
+            .map(|argument| argument.ty.base)
+            .max()
+            .unwrap_or(Base::Unknown);
         let returns = words::built_in_function(&name);
-        let matrix = arguments.first().map(|first| first.ty).filter(|ty| ty.is_numeric() && ty.columns > 1);
+        let matrix = arguments
+            .first()
+            .map(|first| first.ty)
+            .filter(|ty| ty.is_numeric() && ty.columns > 1);
         let ty = match returns {
             _ if matches!(name.as_str(), "inverse" | "transpose") => {
-                matrix.map_or(Type::UNKNOWN, |ty| Type { rows: ty.columns, columns: ty.rows, ..ty })
+                matrix.map_or(Type::UNKNOWN, |ty| Type {
+                    rows: ty.columns,
+                    columns: ty.rows,
+                    ..ty
+                })
             }
             Some(Returns::Floats) if known => Type::vector(base.max(Base::Float), rows),
             Some(Returns::Alike) if known => Type::vector(base, rows),
             Some(Returns::Bools) if known => Type::vector(Base::Bool, rows),
             Some(Returns::Fixed(ty)) if base != Base::Double => ty,
-            Some(Returns::Texel) if arguments.first().is_some_and(|first| first.ty.base == Base::Sampler) => Type::VEC4,
+            Some(Returns::Texel)
+                if arguments
+                    .first()
+                    .is_some_and(|first| first.ty.base == Base::Sampler) =>
+            {
+                Type::VEC4
+            }
             _ => Type::UNKNOWN,
         };
         if returns.is_none() {
@@ -181,6 +258,10 @@ impl Parser<'_> {
                 self.outline.symbols[symbol].maybe_written = true;
             }
         }
-        self.value(token, ty, constant && !arguments.is_empty() && !name.starts_with("noise"))
+        self.value(
+            token,
+            ty,
+            constant && !arguments.is_empty() && !name.starts_with("noise"),
+        )
     }
 }

@@ -27,7 +27,10 @@ pub(super) struct SizedType {
 
 impl From<Type> for SizedType {
     fn from(ty: Type) -> Self {
-        Self { ty, elements: Some(1) }
+        Self {
+            ty,
+            elements: Some(1),
+        }
     }
 }
 
@@ -74,7 +77,11 @@ impl Parser<'_> {
         let ty = Type::named(glsl)?;
 
         self.outline.edits.replace(token, glsl);
-        self.outline.note_leniency(token, format!("`{name}` is a type of Cg, not GLSL"), format!("write `{glsl}`"));
+        self.outline.note_leniency(
+            token,
+            format!("`{name}` is a type of Cg, not GLSL"),
+            format!("write `{glsl}`"),
+        );
         Some(ty)
     }
 
@@ -82,9 +89,13 @@ impl Parser<'_> {
         let mut after_type = self.at + 1;
         if self.text(after_type) == "[" && self.type_named(self.at).is_some() {
             let mut ahead = self.tokens[after_type..].iter().take(LONGEST_ARRAY_SIZE);
-            after_type += ahead.position(|token| token.is("]")).map_or(0, |close| close + 1);
+            after_type += ahead
+                .position(|token| token.is("]"))
+                .map_or(0, |close| close + 1);
         }
-        self.at_qualifier() || self.is("struct") || (self.is_name(self.at) && self.is_name(after_type))
+        self.at_qualifier()
+            || self.is("struct")
+            || (self.is_name(self.at) && self.is_name(after_type))
     }
 
     /// Reads any `[…]`, and adds them to `element`.
@@ -94,14 +105,20 @@ impl Parser<'_> {
         while self.eat("[") {
             let mut size = None;
             if !self.is("]") {
-                size = self.expression()?.range.map(|(_, greatest)| greatest.max(1) as u64);
+                size = self
+                    .expression()?
+                    .range
+                    .map(|(_, greatest)| greatest.max(1) as u64);
                 known_elements = known_elements.saturating_mul(size.unwrap_or(1));
                 self.within(limits::ARRAY_ELEMENTS, known_elements)?;
             }
             self.expect("]")?;
 
             sized.ty = sized.ty.with_arrays(1);
-            sized.elements = sized.elements.zip(size).map(|(so_far, size)| so_far.saturating_mul(size as u32));
+            sized.elements = sized
+                .elements
+                .zip(size)
+                .map(|(so_far, size)| so_far.saturating_mul(size as u32));
         }
         Some(sized)
     }
@@ -114,9 +131,14 @@ impl Parser<'_> {
             members.extend(self.member_declaration()?);
         }
 
-        let sizes = members.iter().map(|member| self.outline.components(member.ty, member.elements));
+        let sizes = members
+            .iter()
+            .map(|member| self.outline.components(member.ty, member.elements));
         let components = sizes.fold(0, u32::saturating_add);
-        self.outline.structs.push(Struct { members, components });
+        self.outline.structs.push(Struct {
+            members,
+            components,
+        });
         Some(self.outline.structs.len() - 1)
     }
 
@@ -154,14 +176,17 @@ impl Parser<'_> {
         Some(names.into_iter().map(member).collect())
     }
 
-    /// Moves the definition of a struct out of another's, where only GLSL 1.10 allows it, and leaves its name.
+    /// Moves the definition of a struct out of another's, where only GLSL 1.10 allows it, and
+    /// leaves its name.
     fn hoist_struct(&mut self, definition: Range<usize>) {
         let after_keyword = definition.start + 1;
         let name = if self.is_name(after_keyword) {
             self.edited_text(after_keyword).to_owned()
         } else {
             let name = format!("$Struct{after_keyword}");
-            self.outline.edits.replace(definition.start, format!("struct {name}"));
+            self.outline
+                .edits
+                .replace(definition.start, format!("struct {name}"));
             name
         };
 
@@ -170,7 +195,8 @@ impl Parser<'_> {
         self.outline.edits.replace(definition.start, name);
     }
 
-    /// In EXT_gpu_shader4's `unsigned int`, steps over the first word and makes `uint` of the second.
+    /// In EXT_gpu_shader4's `unsigned int`, steps over the first word and makes `uint` of the
+    /// second.
     pub(super) fn skip_unsigned(&mut self) -> bool {
         let is_unsigned_int = self.is("unsigned") && self.text(self.at + 1) == "int";
         if is_unsigned_int {
@@ -231,7 +257,12 @@ impl Parser<'_> {
             };
         }
 
-        let head = Head { qualifiers, type_tokens: qualifier_tokens.end..self.at, qualifier_tokens, ty };
+        let head = Head {
+            qualifiers,
+            type_tokens: qualifier_tokens.end..self.at,
+            qualifier_tokens,
+            ty,
+        };
         let mut comma = None;
         while !self.eat(";") {
             self.declarator(&head, comma, scope)?;
@@ -243,7 +274,8 @@ impl Parser<'_> {
         Some(())
     }
 
-    /// The names in `invariant a, b;`, a statement that begins at `start`. To qualify a variable is not to use it.
+    /// The names in `invariant a, b;`, a statement that begins at `start`. To qualify a variable is
+    /// not to use it.
     fn requalification(&mut self, start: usize) -> Option<()> {
         let mut symbols = Vec::new();
         loop {
@@ -257,7 +289,10 @@ impl Parser<'_> {
         }
         self.expect(";")?;
 
-        self.outline.requalifications.push(Requalification { tokens: start..self.at, symbols });
+        self.outline.requalifications.push(Requalification {
+            tokens: start..self.at,
+            symbols,
+        });
         Some(())
     }
 
@@ -265,18 +300,27 @@ impl Parser<'_> {
         if !self.eat("{") {
             let mut value = self.assignment()?;
             self.coerce(&mut value, ty);
-            return Some(InitialValue { is_constant: value.constant, range: value.range });
+            return Some(InitialValue {
+                is_constant: value.constant,
+                range: value.range,
+            });
         }
 
         let mut is_constant = true;
         while !self.eat("}") {
-            is_constant &= self.nested(|parser| parser.initializer(Type::UNKNOWN))?.is_constant;
+            is_constant &= self
+                .nested(|parser| parser.initializer(Type::UNKNOWN))?
+                .is_constant;
             self.eat(",");
         }
-        Some(InitialValue { is_constant, range: None })
+        Some(InitialValue {
+            is_constant,
+            range: None,
+        })
     }
 
-    /// One variable of a declaration: its name, dimensions and initialiser. `comma` comes before it.
+    /// One variable of a declaration: its name, dimensions and initialiser. `comma` comes before
+    /// it.
     fn declarator(&mut self, head: &Head, comma: Option<usize>, scope: Scope) -> Option<()> {
         let token = self.name()?;
         let sized = self.dimensions(head.ty)?;
@@ -284,7 +328,11 @@ impl Parser<'_> {
 
         let equals = self.at;
         let earlier_z_reads = self.outline.tess_coord_z.len();
-        let value = if self.eat("=") { Some(self.initializer(sized.ty)?) } else { None };
+        let value = if self.eat("=") {
+            Some(self.initializer(sized.ty)?)
+        } else {
+            None
+        };
 
         let symbol = self.declare(token, sized);
         for read in &mut self.outline.tess_coord_z[earlier_z_reads..] {
@@ -298,11 +346,15 @@ impl Parser<'_> {
         if let Some(value) = value.filter(|_| qualifiers.storage == Storage::Const) {
             let is_integer = sized.ty.base <= Base::Uint;
             self.outline.symbols[symbol].constant = value.is_constant;
-            self.outline.symbols[symbol].range = value.range.filter(|_| value.is_constant && is_integer);
+            self.outline.symbols[symbol].range =
+                value.range.filter(|_| value.is_constant && is_integer);
 
             let must_be_constant = scope == Scope::Global || !self.dialect.has_420_syntax;
             if must_be_constant && !value.is_constant {
-                let what = format!("`{}` is `const`, but its value is not a constant expression", self.text(token));
+                let what = format!(
+                    "`{}` is `const`, but its value is not a constant expression",
+                    self.text(token)
+                );
                 self.outline.note_leniency(token, what, "remove `const`");
                 qualifiers.storage = Storage::Private;
                 if scope == Scope::Local {
@@ -315,14 +367,21 @@ impl Parser<'_> {
         }
 
         // Old geometry shaders say only `varying`, and their inputs are the arrays.
-        let says_only_varying = qualifiers.words.last().is_some_and(|last| &**last == "varying");
+        let says_only_varying = qualifiers
+            .words
+            .last()
+            .is_some_and(|last| &**last == "varying");
         if self.dialect.stage == Stage::Geometry && says_only_varying && sized.ty.arrays > 0 {
             qualifiers.storage = Storage::In;
         }
         if self.outline.symbols[symbol].is_built_in() {
             let name = self.tokens[token].text.clone();
             let qualifiers = head.qualifiers.clone();
-            self.outline.redeclarations.push(Redeclaration { name, qualifiers, elements: sized.elements });
+            self.outline.redeclarations.push(Redeclaration {
+                name,
+                qualifiers,
+                elements: sized.elements,
+            });
         }
 
         self.outline.variables.push(Variable {
@@ -334,7 +393,10 @@ impl Parser<'_> {
             type_tokens: head.type_tokens.clone(),
             comma,
             array_tokens,
-            initializer: value.map(|value| Initializer { equals, is_constant: value.is_constant }),
+            initializer: value.map(|value| Initializer {
+                equals,
+                is_constant: value.is_constant,
+            }),
             end: self.at,
             block: None,
         });

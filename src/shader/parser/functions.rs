@@ -14,8 +14,9 @@ use crate::shader::{
 const MOST_INDEXINGS: usize = 4;
 
 impl Parser<'_> {
-    /// What a function of the user's is called in the translated shader. In the versions that tesslab raises, one may
-    /// have the name of a later built-in, and on some drivers would hide all its overloads.
+    /// What a function of the user's is called in the translated shader. In the versions that
+    /// tesslab raises, one may have the name of a later built-in, and on some drivers would hide
+    /// all its overloads.
     pub(super) fn rename_function(&mut self, token: usize) {
         let name = self.text(token);
         let hides_built_in = self.dialect.version < 400 && words::built_in_function(name).is_some();
@@ -25,18 +26,33 @@ impl Parser<'_> {
         }
     }
 
-    /// Those of a body's indexings that always run, and whose index is one of `parameters` as it was passed.
-    fn indexed_by(&self, parameters: &[Option<usize>], body: &[Indexing]) -> Vec<(usize, Indexing)> {
+    /// Those of a body's indexings that always run, and whose index is one of `parameters` as it
+    /// was passed.
+    fn indexed_by(
+        &self,
+        parameters: &[Option<usize>],
+        body: &[Indexing],
+    ) -> Vec<(usize, Indexing)> {
         let parameter = |indexing: &Indexing| {
-            let symbols = parameters.iter().map(|symbol| symbol.map(|symbol| &self.outline.symbols[symbol]));
+            let symbols = parameters
+                .iter()
+                .map(|symbol| symbol.map(|symbol| &self.outline.symbols[symbol]));
             let at = symbols.take(16).position(|symbol| {
                 symbol.is_some_and(|symbol| {
-                    !symbol.is_written() && symbol.uses.binary_search(&(indexing.tokens.start + 2)).is_ok()
+                    !symbol.is_written()
+                        && symbol
+                            .uses
+                            .binary_search(&(indexing.tokens.start + 2))
+                            .is_ok()
                 })
             });
-            at.filter(|_| indexing.tokens.len() == 4 && !indexing.guarded).map(|at| (at, indexing.clone()))
+            at.filter(|_| indexing.tokens.len() == 4 && !indexing.guarded)
+                .map(|at| (at, indexing.clone()))
         };
-        body.iter().filter_map(parameter).take(MOST_INDEXINGS).collect()
+        body.iter()
+            .filter_map(parameter)
+            .take(MOST_INDEXINGS)
+            .collect()
     }
 
     fn function_body(&mut self, name: usize, id: usize, returns: Type) -> Option<()> {
@@ -47,10 +63,15 @@ impl Parser<'_> {
         (self.guarded, self.jumped, self.has_returned) = (false, false, false);
         let opening_brace = self.at;
         let parsed = self.compound();
-        self.bodies.push(Body { function: id, tokens: opening_brace..self.at });
+        self.bodies.push(Body {
+            function: id,
+            tokens: opening_brace..self.at,
+        });
         self.function = MAIN;
         if parsed.is_some() && !self.has_returned && returns.is_numeric() && self.dialect.is_lax() {
-            self.outline.edits.prepend(self.at - 1, &format!("return {}(0); ", returns.name()));
+            self.outline
+                .edits
+                .prepend(self.at - 1, &format!("return {}(0); ", returns.name()));
             self.outline.note_leniency(
                 name,
                 format!("`{}` returns nothing", self.text(name)),
@@ -60,7 +81,8 @@ impl Parser<'_> {
         parsed
     }
 
-    /// A prototype inside a function, which begins at `start`. Only GLSL 1.10 allows one, so it moves out.
+    /// A prototype inside a function, which begins at `start`. Only GLSL 1.10 allows one, so it
+    /// moves out.
     pub(super) fn local_prototype(&mut self, start: usize, returns: Type) -> Option<()> {
         self.function(returns)?;
 
@@ -91,15 +113,18 @@ impl Parser<'_> {
             }
             let key = parser.tokens[name].text.clone();
             let overloads = parser.functions.entry(key.clone()).or_default();
-            let which = overloads.iter().position(|other| other.parameters == parameters).unwrap_or_else(|| {
-                overloads.push(Function {
-                    returns,
-                    parameters,
-                    id: if is_main { MAIN } else { name },
-                    indexes_with: Vec::new(),
+            let which = overloads
+                .iter()
+                .position(|other| other.parameters == parameters)
+                .unwrap_or_else(|| {
+                    overloads.push(Function {
+                        returns,
+                        parameters,
+                        id: if is_main { MAIN } else { name },
+                        indexes_with: Vec::new(),
+                    });
+                    overloads.len() - 1
                 });
-                overloads.len() - 1
-            });
             let (id, first) = (overloads[which].id, parser.outline.indexings.len());
             if !parser.eat(";") {
                 parser.function_body(name, id, returns)?;

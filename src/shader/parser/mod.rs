@@ -1,5 +1,5 @@
-//! A forgiving GLSL parser. It resolves names and infers types, and mends what it meets on the way; a statement that
-//! it cannot read goes to the driver as it is, to be accepted or refused there.
+//! A forgiving GLSL parser. It resolves names and infers types, and mends what it meets on the way;
+//! a statement that it cannot read goes to the driver as it is, to be accepted or refused there.
 
 mod blocks;
 mod calls;
@@ -29,7 +29,8 @@ pub struct Dialect {
     pub stage: Stage,
     /// What `#version` said, or 110.
     pub version: u32,
-    /// Whether its version, or ARB_shading_language_420pack, allows what GLSL 4.20 added to the syntax.
+    /// Whether its version, or ARB_shading_language_420pack, allows what GLSL 4.20 added to the
+    /// syntax.
     pub has_420_syntax: bool,
     pub gstap: bool,
 }
@@ -76,13 +77,15 @@ struct Parser<'a> {
     at: usize,
     dialect: Dialect,
     outline: Outline,
-    /// The meanings of each name, innermost last, and the names in the order that they were declared.
+    /// The meanings of each name, innermost last, and the names in the order that they were
+    /// declared.
     meanings: FxHashMap<Rc<str>, Vec<Meaning>>,
     declared: Vec<Rc<str>>,
     built_ins: FxHashMap<String, usize>,
     functions: FxHashMap<Rc<str>, Vec<Function>>,
     returns: Type,
-    /// Whether the code being read may be skipped at run time, and whether its function has had a jump.
+    /// Whether the code being read may be skipped at run time, and whether its function has had a
+    /// jump.
     guarded: bool,
     jumped: bool,
     has_returned: bool,
@@ -92,7 +95,8 @@ struct Parser<'a> {
     bodies: Vec<reach::Body>,
     /// Declarations that move out of the global one being read, to stand before it.
     hoisted: String,
-    /// In GLSL 1.10, where a function may share its name with a variable: every name that is used as a variable's.
+    /// In GLSL 1.10, where a function may share its name with a variable: every name that is used
+    /// as a variable's.
     variable_names: FxHashSet<&'a str>,
     /// Variables that start as copies of `gl_TessCoord`.
     tess_coords: Vec<usize>,
@@ -103,8 +107,13 @@ struct Parser<'a> {
 
 /// The names that stand somewhere with no `(` after them, and no `.` before.
 fn names_not_called(tokens: &[Token]) -> FxHashSet<&str> {
-    let is_plain_name = |trio: &&[Token]| trio[1].kind == Kind::Name && !trio[0].is(".") && !trio[2].is("(");
-    tokens.windows(3).filter(is_plain_name).map(|trio| &*trio[1].text).collect()
+    let is_plain_name =
+        |trio: &&[Token]| trio[1].kind == Kind::Name && !trio[0].is(".") && !trio[2].is("(");
+    tokens
+        .windows(3)
+        .filter(is_plain_name)
+        .map(|trio| &*trio[1].text)
+        .collect()
 }
 
 pub fn parse(tokens: &[Token], dialect: Dialect) -> Outline {
@@ -127,7 +136,11 @@ pub fn parse(tokens: &[Token], dialect: Dialect) -> Outline {
         calls: Vec::new(),
         bodies: Vec::new(),
         hoisted: String::new(),
-        variable_names: if dialect.version == 110 { names_not_called(tokens) } else { FxHashSet::default() },
+        variable_names: if dialect.version == 110 {
+            names_not_called(tokens)
+        } else {
+            FxHashSet::default()
+        },
         tess_coords: Vec::new(),
         invocations: Vec::new(),
         depth: 0,
@@ -142,7 +155,10 @@ pub fn parse(tokens: &[Token], dialect: Dialect) -> Outline {
             parser.eat("}");
         }
         if !parser.hoisted.is_empty() {
-            parser.outline.edits.prepend(start, &std::mem::take(&mut parser.hoisted));
+            parser
+                .outline
+                .edits
+                .prepend(start, &std::mem::take(&mut parser.hoisted));
         }
     }
     parser.settle_reach();
@@ -157,12 +173,19 @@ impl<'a> Parser<'a> {
 
     /// A token as the repairs so far have left it.
     fn edited_text(&self, token: usize) -> &str {
-        let edited = self.outline.edits.get(token).and_then(|edit| edit.text.as_deref());
+        let edited = self
+            .outline
+            .edits
+            .get(token)
+            .and_then(|edit| edit.text.as_deref());
         edited.unwrap_or(self.text(token))
     }
 
     fn hoist(&mut self, tokens: Range<usize>) {
-        let text: String = tokens.clone().flat_map(|token| [self.edited_text(token), " "]).collect();
+        let text: String = tokens
+            .clone()
+            .flat_map(|token| [self.edited_text(token), " "])
+            .collect();
         self.hoisted += &text;
         self.outline.edits.remove(tokens);
     }
@@ -172,7 +195,9 @@ impl<'a> Parser<'a> {
     }
 
     fn is_name(&self, token: usize) -> bool {
-        self.tokens.get(token).is_some_and(|token| token.kind == Kind::Name)
+        self.tokens
+            .get(token)
+            .is_some_and(|token| token.kind == Kind::Name)
     }
 
     fn eat(&mut self, text: &str) -> bool {
@@ -194,7 +219,10 @@ impl<'a> Parser<'a> {
 
     fn within(&mut self, limit: limits::Limit, amount: u64) -> Option<()> {
         let place = self.at.min(self.tokens.len() - 1);
-        limit.check(amount as f64).map_err(|problem| self.outline.excess.get_or_insert((place, problem))).ok()
+        limit
+            .check(amount as f64)
+            .map_err(|problem| self.outline.excess.get_or_insert((place, problem)))
+            .ok()
     }
 
     /// Runs `parse` one level down, unless that is too deep for the stack.
@@ -222,7 +250,8 @@ impl<'a> Parser<'a> {
         result
     }
 
-    /// Skips to the end of the statement. Its names still count as read and written, since they may be.
+    /// Skips to the end of the statement. Its names still count as read and written, since they may
+    /// be.
     fn recover(&mut self) {
         let mut open = 0;
         while self.at < self.tokens.len() && !(self.is("}") && open == 0) {
@@ -282,20 +311,32 @@ impl<'a> Parser<'a> {
     /// What a declared name is called in the translated shader.
     fn rename_if_reserved(&mut self, token: usize) -> String {
         let name = self.text(token);
-        if self.is_reserved(name) { self.rename(token) } else { name.to_owned() }
+        if self.is_reserved(name) {
+            self.rename(token)
+        } else {
+            name.to_owned()
+        }
     }
 
     fn note_if_reserved(&mut self, token: usize) {
         let name = self.text(token);
         if words::is_reserved(name) && !words::is_later_keyword(name, self.dialect.version) {
-            self.outline.note_leniency(token, format!("`{name}` is a reserved word"), "choose another name");
+            self.outline.note_leniency(
+                token,
+                format!("`{name}` is a reserved word"),
+                "choose another name",
+            );
         }
     }
 
     fn declare(&mut self, token: usize, sized: SizedType) -> usize {
         // A variable called `texture` would hide the function that `texture2D` becomes.
         let hides_function = words::built_in_function(self.text(token)).is_some();
-        let emitted = if hides_function { self.rename(token) } else { self.rename_if_reserved(token) };
+        let emitted = if hides_function {
+            self.rename(token)
+        } else {
+            self.rename_if_reserved(token)
+        };
         self.declare_as(token, emitted, sized)
     }
 
@@ -315,8 +356,13 @@ impl<'a> Parser<'a> {
         if let Some(&symbol) = self.built_ins.get(name) {
             return symbol;
         }
-        let symbol = self.add_symbol(name, name.to_owned(), words::built_in_variable(&name[3..]).into());
-        self.outline.symbols[symbol].constant = name.starts_with("gl_Max") || name == "gl_VerticesIn";
+        let symbol = self.add_symbol(
+            name,
+            name.to_owned(),
+            words::built_in_variable(&name[3..]).into(),
+        );
+        self.outline.symbols[symbol].constant =
+            name.starts_with("gl_Max") || name == "gl_VerticesIn";
         self.built_ins.insert(name.to_owned(), symbol);
         symbol
     }
@@ -340,18 +386,32 @@ impl<'a> Parser<'a> {
     }
 
     fn cast(&mut self, value: &mut Value, to: Type, what: String) {
-        self.outline.edits.wrap(&value.tokens, &format!("{}(", to.name()), ")");
-        self.outline.note_leniency(value.tokens.start, what, format!("write `{}(…)` round it", to.name()));
+        self.outline
+            .edits
+            .wrap(&value.tokens, &format!("{}(", to.name()), ")");
+        self.outline.note_leniency(
+            value.tokens.start,
+            what,
+            format!("write `{}(…)` round it", to.name()),
+        );
         value.ty = to;
     }
 
-    /// In a lax dialect, makes a value the type that it is used as: drops components, repeats a scalar, or rounds.
+    /// In a lax dialect, makes a value the type that it is used as: drops components, repeats a
+    /// scalar, or rounds.
     fn coerce(&mut self, value: &mut Value, to: Type) {
         let from = value.ty;
         let fits = (from.is_simple() && to.is_simple() && (from.rows >= to.rows || from.rows == 1))
-            || (from.is_numeric() && to.is_numeric() && to.columns > 1 && from.columns > to.columns);
+            || (from.is_numeric()
+                && to.is_numeric()
+                && to.columns > 1
+                && from.columns > to.columns);
         if self.dialect.is_lax() && fits && !from.converts_to(to) {
-            self.cast(value, to, format!("`{}` is used as `{}`", from.name(), to.name()));
+            self.cast(
+                value,
+                to,
+                format!("`{}` is used as `{}`", from.name(), to.name()),
+            );
         }
     }
 }

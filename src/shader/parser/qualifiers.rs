@@ -28,11 +28,17 @@ impl Parser<'_> {
         let mut items = Vec::new();
         loop {
             let name = self.name()?;
-            let range = if self.eat("=") { self.assignment()?.range } else { None };
+            let range = if self.eat("=") {
+                self.assignment()?.range
+            } else {
+                None
+            };
             items.push(LayoutItem {
                 name: self.text(name).to_lowercase(),
                 tokens: name..self.at,
-                argument: (name + 1..self.at).flat_map(|token| [" ", self.edited_text(token)]).collect(),
+                argument: (name + 1..self.at)
+                    .flat_map(|token| [" ", self.edited_text(token)])
+                    .collect(),
                 value: range.map(|(least, _)| least),
             });
             if !self.eat(",") {
@@ -41,7 +47,10 @@ impl Parser<'_> {
         }
         self.expect(")")?;
 
-        self.outline.layouts.push(Layout { tokens: start..self.at, items: items.clone() });
+        self.outline.layouts.push(Layout {
+            tokens: start..self.at,
+            items: items.clone(),
+        });
         Some(items)
     }
 
@@ -63,7 +72,11 @@ impl Parser<'_> {
                 "flat" | "smooth" | "noperspective" => {
                     if self.is("varying") {
                         let what = format!("`{word} varying` needs an extension");
-                        self.outline.note_leniency(token, what, format!("write `{word} in` or `{word} out`"));
+                        self.outline.note_leniency(
+                            token,
+                            what,
+                            format!("write `{word} in` or `{word} out`"),
+                        );
                     }
                     found.interpolation = Some(word.clone());
                 }

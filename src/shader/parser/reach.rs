@@ -1,4 +1,5 @@
-//! Which functions run, so that code that nothing calls raises no alarm, and code that always runs is held to account.
+//! Which functions run, so that code that nothing calls raises no alarm, and code that always runs
+//! is held to account.
 
 use std::ops::Range;
 
@@ -34,17 +35,30 @@ fn reached<'a>(calls: impl Iterator<Item = &'a Call>) -> FxHashSet<usize> {
 
 impl Parser<'_> {
     pub(super) fn settle_reach(&mut self) {
-        let (maybe, surely) = (reached(self.calls.iter()), reached(self.calls.iter().filter(|call| !call.guarded)));
+        let (maybe, surely) = (
+            reached(self.calls.iter()),
+            reached(self.calls.iter().filter(|call| !call.guarded)),
+        );
         let outline = &mut self.outline;
         for indexing in &mut outline.indexings {
             indexing.guarded |= !surely.contains(&indexing.function);
             indexing.constant &= maybe.contains(&indexing.function);
         }
-        let unreached = self.bodies.iter().filter(|body| !maybe.contains(&body.function));
+        let unreached = self
+            .bodies
+            .iter()
+            .filter(|body| !maybe.contains(&body.function));
         outline.dead_code = unreached.map(|body| body.tokens.clone()).collect();
 
-        let changed = self.tess_coords.iter().map(|&copy| &outline.symbols[copy]).filter(|copy| copy.is_written());
-        let changed: FxHashSet<usize> = changed.flat_map(|copy| copy.uses.iter().copied()).collect();
-        outline.tess_coord_z.retain(|read| maybe.contains(&read.function) && !changed.contains(&read.token));
+        let changed = self
+            .tess_coords
+            .iter()
+            .map(|&copy| &outline.symbols[copy])
+            .filter(|copy| copy.is_written());
+        let changed: FxHashSet<usize> =
+            changed.flat_map(|copy| copy.uses.iter().copied()).collect();
+        outline
+            .tess_coord_z
+            .retain(|read| maybe.contains(&read.function) && !changed.contains(&read.token));
     }
 }

@@ -37,8 +37,10 @@ impl Parser<'_> {
 
     fn statement(&mut self) -> Option<()> {
         let keyword = self.text(self.at);
-        let keywords =
-            ["if", "while", "do", "for", "switch", "case", "default", "return", "break", "continue", "discard", ";"];
+        let keywords = [
+            "if", "while", "do", "for", "switch", "case", "default", "return", "break", "continue",
+            "discard", ";",
+        ];
         self.at += usize::from(keywords.contains(&keyword));
         match keyword {
             "{" => self.compound(),
@@ -54,17 +56,31 @@ impl Parser<'_> {
                     break self.under_condition(Self::body);
                 }
             },
-            "while" => self.bracketed_condition().and_then(|()| self.under_condition(Self::body)),
-            "do" => self.body().and_then(|()| self.expect("while")).and_then(|()| self.bracketed_condition()),
+            "while" => self
+                .bracketed_condition()
+                .and_then(|()| self.under_condition(Self::body)),
+            "do" => self
+                .body()
+                .and_then(|()| self.expect("while"))
+                .and_then(|()| self.bracketed_condition()),
             "for" => self.scoped(Self::for_loop),
-            "switch" => self.expression().and_then(|_| self.under_condition(Self::compound)),
+            "switch" => self
+                .expression()
+                .and_then(|_| self.under_condition(Self::compound)),
             "case" => self.expression().and_then(|_| self.expect(":")),
             "default" => self.expect(":"),
             "return" | "break" | "continue" | "discard" => {
                 if keyword == "return" && !self.is(";") {
                     let (mut value, wanted) = (self.expression()?, self.returns);
-                    if !self.dialect.has_420_syntax && value.ty != wanted && value.ty.converts_to(wanted) {
-                        let what = format!("a function of type `{}` returns `{}`", wanted.name(), value.ty.name());
+                    if !self.dialect.has_420_syntax
+                        && value.ty != wanted
+                        && value.ty.converts_to(wanted)
+                    {
+                        let what = format!(
+                            "a function of type `{}` returns `{}`",
+                            wanted.name(),
+                            value.ty.name()
+                        );
                         self.cast(&mut value, wanted, what);
                     }
                     self.coerce(&mut value, wanted);
@@ -78,13 +94,20 @@ impl Parser<'_> {
         }
     }
 
-    /// The counter of `for (int i = a; i < b; i++)` and its range, given where the three parts start.
+    /// The counter of `for (int i = a; i < b; i++)` and its range, given where the three parts
+    /// start.
     fn counter(&self, [first, test, step]: [usize; 3]) -> Option<(usize, (i64, i64))> {
-        let words = |from: usize, to: usize| (from..to).take(8).map(|token| self.text(token)).collect::<Vec<_>>();
+        let words = |from: usize, to: usize| {
+            (from..to)
+                .take(8)
+                .map(|token| self.text(token))
+                .collect::<Vec<_>>()
+        };
         let constant = |word: &str| match self.meaning(word) {
-            Some(Meaning::Variable(symbol)) => {
-                self.outline.symbols[symbol].range.filter(|(a, b)| a == b).map(|range| range.0)
-            }
+            Some(Meaning::Variable(symbol)) => self.outline.symbols[symbol]
+                .range
+                .filter(|(a, b)| a == b)
+                .map(|range| range.0),
             _ => lexer::integer(word),
         };
         let (["int", name, "=", from, ";"], [tested, compare @ ("<" | "<="), to, ";"]) =
@@ -92,11 +115,19 @@ impl Parser<'_> {
         else {
             return None;
         };
-        let counts =
-            matches!(words(step, self.at)[..], [n, "++", ")"] | ["++", n, ")"] | [n, "+=", "1", ")"] if n == *name);
-        let Meaning::Variable(symbol) = self.meaning(name).filter(|_| counts && tested == name)? else { return None };
-        Some((symbol, (constant(from)?, constant(to)?.checked_sub(i64::from(*compare == "<"))?)))
-            .filter(|(_, (a, b))| a <= b)
+        let counts = matches!(words(step, self.at)[..], [n, "++", ")"] | ["++", n, ")"] | [n, "+=", "1", ")"] if n == *name);
+        let Meaning::Variable(symbol) = self.meaning(name).filter(|_| counts && tested == name)?
+        else {
+            return None;
+        };
+        Some((
+            symbol,
+            (
+                constant(from)?,
+                constant(to)?.checked_sub(i64::from(*compare == "<"))?,
+            ),
+        ))
+        .filter(|(_, (a, b))| a <= b)
     }
 
     fn for_loop(&mut self) -> Option<()> {
@@ -113,7 +144,9 @@ impl Parser<'_> {
             self.expression()?;
         }
         self.expect(")")?;
-        let Some((symbol, range)) = self.counter([first, test, step]) else { return self.under_condition(Self::body) };
+        let Some((symbol, range)) = self.counter([first, test, step]) else {
+            return self.under_condition(Self::body);
+        };
         self.outline.symbols[symbol].range = Some(range);
         self.body()
     }

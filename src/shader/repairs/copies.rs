@@ -1,6 +1,9 @@
-//! Inputs and uniforms are read-only, but old shaders assign to them. Each such one gets a copy to work on.
+//! Inputs and uniforms are read-only, but old shaders assign to them. Each such one gets a copy to
+//! work on.
 
-use crate::shader::{Base, Stage, Unit, Variable, generated::GeneratedVariable, qualifiers::Storage, types::Type};
+use crate::shader::{
+    Base, Stage, Unit, Variable, generated::GeneratedVariable, qualifiers::Storage, types::Type,
+};
 
 const ADVICE: &str = "copy it to a variable of your own first";
 
@@ -14,7 +17,9 @@ pub fn copy_written_inputs(unit: &mut Unit, geometry_vertices: Option<u32>) {
         match (variable.qualifiers.storage, &variable.block) {
             (Storage::In, Some(_)) => copy_from_block(unit, &variable),
             (Storage::In, None) => copy_variable(unit, &variable, geometry_vertices),
-            (Storage::Uniform, None) if unit.is_before_core() => copy_variable(unit, &variable, geometry_vertices),
+            (Storage::Uniform, None) if unit.is_before_core() => {
+                copy_variable(unit, &variable, geometry_vertices)
+            }
             _ => {}
         }
     }
@@ -42,7 +47,8 @@ fn copy_variable(unit: &mut Unit, variable: &Variable, geometry_vertices: Option
     let copy = redirect_to_copy(unit, variable.symbol);
 
     let is_array = !variable.array_tokens.is_empty();
-    let is_per_vertex = is_array && variable.qualifiers.storage == Storage::In && !variable.qualifiers.patch;
+    let is_per_vertex =
+        is_array && variable.qualifiers.storage == Storage::In && !variable.qualifiers.patch;
     let is_per_patch_vertex = is_per_vertex && unit.stage.tessellates();
     let size = match geometry_vertices {
         _ if !is_array => String::new(),
@@ -51,7 +57,9 @@ fn copy_variable(unit: &mut Unit, variable: &Variable, geometry_vertices: Option
         _ => format!("[{original}.length()]"),
     };
     let ty = unit.text(&variable.type_tokens);
-    unit.outline.edits.prepend(variable.end, &format!("; {ty} {copy}{size}"));
+    unit.outline
+        .edits
+        .prepend(variable.end, &format!("; {ty} {copy}{size}"));
 
     unit.generated.at_start.push(if is_per_patch_vertex {
         format!("for (int $i = 0; $i < gl_PatchVerticesIn; ++$i) {copy}[$i] = {original}[$i];")
@@ -78,13 +86,18 @@ fn copy_from_block(unit: &mut Unit, variable: &Variable) {
                 declarations += &format!("{} {name}; ", member.ty.name());
                 values.push(format!("{original}.{name}"));
             }
-            (format!("struct $Block{index} {{ {declarations}}}"), format!("$Block{index}({})", values.join(", ")))
+            (
+                format!("struct $Block{index} {{ {declarations}}}"),
+                format!("$Block{index}({})", values.join(", ")),
+            )
         }
         _ => return,
     };
 
     let copy = redirect_to_copy(unit, variable.symbol);
-    unit.outline.edits.prepend(variable.end, &format!("; {ty} {copy}"));
+    unit.outline
+        .edits
+        .prepend(variable.end, &format!("; {ty} {copy}"));
     unit.generated.at_start.push(format!("{copy} = {value};"));
 }
 
@@ -95,35 +108,59 @@ fn copy_built_in(unit: &mut Unit, index: usize) {
         return;
     }
 
-    let is_core_input = matches!(&*symbol.name, "gl_FragCoord" | "gl_PointCoord" | "gl_TessCoord");
-    let is_attribute = unit.generated.variable(&symbol.emitted).is_some_and(|found| found.storage == Storage::In);
+    let is_core_input = matches!(
+        &*symbol.name,
+        "gl_FragCoord" | "gl_PointCoord" | "gl_TessCoord"
+    );
+    let is_attribute = unit
+        .generated
+        .variable(&symbol.emitted)
+        .is_some_and(|found| found.storage == Storage::In);
     if is_core_input || is_attribute {
         let original = symbol.emitted.clone();
         let ty = symbol.ty;
         let copy = redirect_to_copy(unit, index);
-        unit.generated.at_start.push(format!("{copy} = {original};"));
-        unit.generated.declare(GeneratedVariable::new(Storage::Private, ty, copy));
+        unit.generated
+            .at_start
+            .push(format!("{copy} = {original};"));
+        unit.generated
+            .declare(GeneratedVariable::new(Storage::Private, ty, copy));
     }
 }
 
 /// `gl_in[…].gl_Position`.
 fn copy_positions(unit: &mut Unit, geometry_vertices: Option<u32>) {
-    let Some(inputs) = unit.outline.built_in("gl_in").cloned() else { return };
-    let Some(&first_write) = inputs.writes.first() else { return };
+    let Some(inputs) = unit.outline.built_in("gl_in").cloned() else {
+        return;
+    };
+    let Some(&first_write) = inputs.writes.first() else {
+        return;
+    };
 
     for token in inputs.uses {
-        if let Some(member) = unit.member_after(token).filter(|&member| unit.code.tokens[member].is("gl_Position")) {
+        if let Some(member) = unit
+            .member_after(token)
+            .filter(|&member| unit.code.tokens[member].is("gl_Position"))
+        {
             unit.outline.edits.replace(token, "$Positions");
             unit.outline.edits.remove(member - 1..member + 1);
         }
     }
 
-    let in_primitive = geometry_vertices.filter(|_| unit.stage == Stage::Geometry).map(|count| count.to_string());
+    let in_primitive = geometry_vertices
+        .filter(|_| unit.stage == Stage::Geometry)
+        .map(|count| count.to_string());
     let size = in_primitive.as_deref().unwrap_or("gl_MaxPatchVertices");
     let count = in_primitive.as_deref().unwrap_or("gl_PatchVerticesIn");
-    let copying = format!("for (int $i = 0; $i < {count}; ++$i) $Positions[$i] = gl_in[$i].gl_Position;");
-    unit.generated.declare(GeneratedVariable::new(Storage::Private, Type::VEC4, "$Positions").array(size));
+    let copying =
+        format!("for (int $i = 0; $i < {count}; ++$i) $Positions[$i] = gl_in[$i].gl_Position;");
+    unit.generated
+        .declare(GeneratedVariable::new(Storage::Private, Type::VEC4, "$Positions").array(size));
     unit.generated.at_start.push(copying);
 
-    unit.outline.note_leniency(first_write, "`gl_in` is read-only, but is assigned to", ADVICE);
+    unit.outline.note_leniency(
+        first_write,
+        "`gl_in` is read-only, but is assigned to",
+        ADVICE,
+    );
 }

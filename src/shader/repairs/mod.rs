@@ -1,5 +1,5 @@
-//! Repairs to a shader's global variables, for what NVIDIA's compiler lets pass and the specification does not. Each is
-//! made only where the shader has that fault.
+//! Repairs to a shader's global variables, for what NVIDIA's compiler lets pass and the
+//! specification does not. Each is made only where the shader has that fault.
 
 mod copies;
 
@@ -18,17 +18,26 @@ pub(super) fn repair(unit: &mut Unit, geometry_vertices: Option<u32>) {
     drop_stale_requalifications(unit);
 }
 
-/// A tessellation stage's inputs may be sized only to the most that a patch can have, but are often sized to the patch.
+/// A tessellation stage's inputs may be sized only to the most that a patch can have, but are often
+/// sized to the patch.
 fn unsize_inputs(unit: &mut Unit) {
     for variable in unit.outline.variables.clone() {
-        let is_per_vertex = variable.qualifiers.storage == Storage::In && !variable.qualifiers.patch;
-        let [_, size, close, ..] = &unit.code.tokens[variable.array_tokens.clone()] else { continue };
+        let is_per_vertex =
+            variable.qualifiers.storage == Storage::In && !variable.qualifiers.patch;
+        let [_, size, close, ..] = &unit.code.tokens[variable.array_tokens.clone()] else {
+            continue;
+        };
         let token = variable.array_tokens.start + 1;
-        let has_own_size = close.is("]") && !size.is("gl_MaxPatchVertices") && !unit.edited_text(token).is_empty();
+        let has_own_size =
+            close.is("]") && !size.is("gl_MaxPatchVertices") && !unit.edited_text(token).is_empty();
 
         if is_per_vertex && has_own_size {
             unit.outline.edits.remove(token..token + 1);
-            unit.outline.note_leniency(token, "a per-vertex input has a size of its own", "leave the brackets empty");
+            unit.outline.note_leniency(
+                token,
+                "a per-vertex input has a size of its own",
+                "leave the brackets empty",
+            );
         }
     }
 }
@@ -43,79 +52,112 @@ impl LateGlobal {
     fn of(variable: &Variable) -> Option<Self> {
         let initializer = variable.initializer?;
         let is_late = variable.qualifiers.storage == Storage::Private && !initializer.is_constant;
-        is_late.then(|| Self { variable: variable.clone(), equals: initializer.equals })
+        is_late.then(|| Self {
+            variable: variable.clone(),
+            equals: initializer.equals,
+        })
     }
 
-    /// Whether it could be written as an assignment. One that sizes an array, defines a struct or has braces cannot.
+    /// Whether it could be written as an assignment. One that sizes an array, defines a struct or
+    /// has braces cannot.
     fn can_move(&self, unit: &Unit) -> bool {
         let head = &unit.code.tokens[self.variable.type_tokens.start..self.equals + 2];
-        let is_unsized = head.windows(2).any(|pair| pair[0].is("[") && pair[1].is("]"));
+        let is_unsized = head
+            .windows(2)
+            .any(|pair| pair[0].is("[") && pair[1].is("]"));
         !is_unsized && !head.iter().any(|token| token.is("{"))
     }
 }
 
-/// Moves each initialiser that is not constant into a function that `main` calls first. It stays where it was written,
-/// so that it sees the same names and its errors have the same line.
+/// Moves each initialiser that is not constant into a function that `main` calls first. It stays
+/// where it was written, so that it sees the same names and its errors have the same line.
 fn defer_initializers(unit: &mut Unit) {
-    let globals: Vec<LateGlobal> = unit.outline.variables.iter().filter_map(LateGlobal::of).collect();
+    let globals: Vec<LateGlobal> = unit
+        .outline
+        .variables
+        .iter()
+        .filter_map(LateGlobal::of)
+        .collect();
     let is_allowed = unit.has_420_syntax();
 
-    // Where they are allowed, they must still come after what tesslab sets at the start of `main`. One that cannot move
-    // may read the others, so then all stay, for the driver to take or refuse.
+    // Where they are allowed, they must still come after what tesslab sets at the start of `main`.
+    // One that cannot move may read the others, so then all stay, for the driver to take or refuse.
     let must_move = !is_allowed || !unit.generated.at_start.is_empty();
     let moves = must_move && globals.iter().all(|global| global.can_move(unit));
 
     for (index, LateGlobal { variable, equals }) in globals.into_iter().enumerate() {
         let symbol = &unit.outline.symbols[variable.symbol];
         if moves {
-            unit.outline.edits.replace(equals, format!("; void $initialize{index}() {{ {} =", symbol.emitted));
+            unit.outline.edits.replace(
+                equals,
+                format!("; void $initialize{index}() {{ {} =", symbol.emitted),
+            );
             unit.outline.edits.replace(variable.end, "; }");
-            unit.generated.at_start.push(format!("$initialize{index}();"));
+            unit.generated
+                .at_start
+                .push(format!("$initialize{index}();"));
         }
 
-        let is_noted = unit.outline.leniencies.iter().any(|leniency| leniency.token == variable.token);
+        let is_noted = unit
+            .outline
+            .leniencies
+            .iter()
+            .any(|leniency| leniency.token == variable.token);
         if !is_allowed && !is_noted {
-            let what = format!("the global `{}` starts from a value that is not constant", symbol.name);
-            unit.outline.note_leniency(variable.token, what, "assign it at the start of `main`");
+            let what = format!(
+                "the global `{}` starts from a value that is not constant",
+                symbol.name
+            );
+            unit.outline
+                .note_leniency(variable.token, what, "assign it at the start of `main`");
         }
     }
 }
 
-/// Takes `layout(binding)` off samplers, where the shader's version cannot read it; the host applies it instead.
+/// Takes `layout(binding)` off samplers, where the shader's version cannot read it; the host
+/// applies it instead.
 fn lift_bindings(unit: &mut Unit) {
     let is_written_for_it = unit.declared_version() >= 420;
 
     for index in 0..unit.outline.variables.len() {
         let variable = &mut unit.outline.variables[index];
         let symbol = &unit.outline.symbols[variable.symbol];
-        let Some(binding) = variable.qualifiers.layout_value("binding") else { continue };
+        let Some(binding) = variable.qualifiers.layout_value("binding") else {
+            continue;
+        };
 
-        // A counter's own extension gives it a binding. No driver has arrays of arrays, but lacks bindings.
+        // A counter's own extension gives it a binding. No driver has arrays of arrays, but lacks
+        // bindings.
         let is_counter = unit.code.tokens[variable.type_tokens.start].is("atomic_uint");
         if variable.block.is_some() || is_counter || symbol.ty.arrays > 1 {
             continue;
         }
 
-        variable.qualifiers.layout.retain(|item| item.name != "binding");
-        unit.bindings.push((symbol.name.to_string(), binding as u32));
+        variable
+            .qualifiers
+            .layout
+            .retain(|item| item.name != "binding");
+        unit.bindings
+            .push((symbol.name.to_string(), binding as u32));
         if !is_written_for_it {
             let token = variable.token;
             let advice = "set the unit in the scene's `Program` line";
-            unit.outline.note_leniency(token, "`layout(binding)` needs GLSL 4.20", advice);
+            unit.outline
+                .note_leniency(token, "`layout(binding)` needs GLSL 4.20", advice);
         }
     }
 }
 
-/// `invariant name;` may name only an input or an output, which a repair may have made an ordinary variable.
+/// `invariant name;` may name only an input or an output, which a repair may have made an ordinary
+/// variable.
 fn drop_stale_requalifications(unit: &mut Unit) {
     let outline = &mut unit.outline;
     let is_intact = |&symbol: &usize| {
         let found = &outline.symbols[symbol];
         let is_replaced = found.is_built_in() && *found.emitted != *found.name;
-        let is_demoted = outline
-            .variables
-            .iter()
-            .any(|variable| variable.symbol == symbol && variable.qualifiers.storage != variable.as_written.storage);
+        let is_demoted = outline.variables.iter().any(|variable| {
+            variable.symbol == symbol && variable.qualifiers.storage != variable.as_written.storage
+        });
         !is_replaced && !is_demoted
     };
 
@@ -128,7 +170,9 @@ fn drop_stale_requalifications(unit: &mut Unit) {
         outline.edits.remove(statement.tokens.clone());
         for symbol in statement.symbols.iter().filter(|symbol| is_intact(symbol)) {
             let name = &outline.symbols[*symbol].emitted;
-            outline.edits.append(statement.tokens.start, &format!("{qualifier} {name};"));
+            outline
+                .edits
+                .append(statement.tokens.start, &format!("{qualifier} {name};"));
         }
     }
 }

@@ -1,4 +1,5 @@
-//! The bicubic patches against de Casteljau's algorithm, and each other basis against its own construction.
+//! The bicubic patches against de Casteljau's algorithm, and each other basis against its own
+//! construction.
 
 use std::fs;
 
@@ -32,12 +33,17 @@ fn de_casteljau([a, b, c, d]: [DVec3; 4], t: f64) -> DVec3 {
 
 fn hermite([a, b, c, d]: [DVec3; 4], t: f64) -> DVec3 {
     let s = 1.0 - t;
-    (1.0 + 2.0 * t) * s * s * a + (1.0 + 2.0 * s) * t * t * d + t * s * s * (b - a) - t * t * s * (d - c)
+    (1.0 + 2.0 * t) * s * s * a + (1.0 + 2.0 * s) * t * t * d + t * s * s * (b - a)
+        - t * t * s * (d - c)
 }
 
 /// De Boor's algorithm.
 fn b_spline([a, b, c, d]: [DVec3; 4], t: f64) -> DVec3 {
-    let [a, b, c] = [a.lerp(b, (t + 2.0) / 3.0), b.lerp(c, (t + 1.0) / 3.0), c.lerp(d, t / 3.0)];
+    let [a, b, c] = [
+        a.lerp(b, (t + 2.0) / 3.0),
+        b.lerp(c, (t + 1.0) / 3.0),
+        c.lerp(d, t / 3.0),
+    ];
     a.lerp(b, (t + 1.0) / 2.0).lerp(b.lerp(c, t / 2.0), t)
 }
 
@@ -48,10 +54,14 @@ fn catmull_rom([a, b, c, d]: [DVec3; 4], t: f64) -> DVec3 {
 }
 
 fn point(curve: Curve, net: &[DVec3], u: f64, v: f64) -> DVec3 {
-    curve([0, 4, 8, 12].map(|row| curve([0, 1, 2, 3].map(|i| net[row + i]), u)), v)
+    curve(
+        [0, 4, 8, 12].map(|row| curve([0, 1, 2, 3].map(|i| net[row + i]), u)),
+        v,
+    )
 }
 
-/// Compares a vertex with the surface. The normal is by differences, taken just inside the patch because of poles.
+/// Compares a vertex with the surface. The normal is by differences, taken just inside the patch
+/// because of poles.
 #[track_caller]
 fn assert_on(curve: Curve, net: &[DVec3], row: &Row) {
     let (at, h) = (row.tess_coord(), 1e-6);
@@ -61,58 +71,115 @@ fn assert_on(curve: Curve, net: &[DVec3], row: &Row) {
     let along_u = point(curve, net, u + h, v) - point(curve, net, u - h, v);
     let along_v = point(curve, net, u, v + h) - point(curve, net, u, v - h);
     let (normal, expected) = (row.vector("teNormal"), along_u.cross(along_v).normalize());
-    assert!(normal.distance(expected) < 2e-3, "the normal at {at} is {normal}, not {expected}");
+    assert!(
+        normal.distance(expected) < 2e-3,
+        "the normal at {at} is {normal}, not {expected}"
+    );
 }
 
 /// A net with no symmetry, and the option that sets it.
 fn crooked_net() -> (Vec<DVec3>, String) {
-    let place = |i: i32| dvec3(f64::from(i % 4) - 1.5, f64::from(i * i % 7) / 5.0, 1.5 - f64::from(i / 4));
-    let net: Vec<DVec3> = (0..16).map(|i| place(i) + f64::from(i % 3) / 10.0).collect();
-    let numbers: Vec<String> = net.iter().flat_map(DVec3::to_array).map(|number| number.to_string()).collect();
+    let place = |i: i32| {
+        dvec3(
+            f64::from(i % 4) - 1.5,
+            f64::from(i * i % 7) / 5.0,
+            1.5 - f64::from(i / 4),
+        )
+    };
+    let net: Vec<DVec3> = (0..16)
+        .map(|i| place(i) + f64::from(i % 3) / 10.0)
+        .collect();
+    let numbers: Vec<String> = net
+        .iter()
+        .flat_map(DVec3::to_array)
+        .map(|number| number.to_string())
+        .collect();
     (net, format!("--set uNet={}", numbers.join(",")))
 }
 
 /// Newell's points, placed as `TeapotPatches` places them.
 fn teapot_nets() -> Vec<DVec3> {
     let text = fs::read_to_string(checkout("scenes/assets/teapot.bpt")).unwrap();
-    let lines =
-        text.lines().map(|line| line.split_whitespace().map(|word| word.parse().unwrap()).collect::<Vec<f64>>());
-    lines.filter(|numbers| numbers.len() == 3).map(|p| dvec3(p[0], p[2] - 1.5, -p[1]) / 2.0).collect()
+    let lines = text.lines().map(|line| {
+        line.split_whitespace()
+            .map(|word| word.parse().unwrap())
+            .collect::<Vec<f64>>()
+    });
+    lines
+        .filter(|numbers| numbers.len() == 3)
+        .map(|p| dvec3(p[0], p[2] - 1.5, -p[1]) / 2.0)
+        .collect()
 }
 
 #[test]
 fn the_bezier_surface_is_de_casteljaus_inside_its_cage() {
     let (net, set_net) = crooked_net();
-    let [surface, cage, _] = draws("bezier-surface", &format!("--case outer-10-inner-5 {set_net}"));
+    let [surface, cage, _] = draws(
+        "bezier-surface",
+        &format!("--case outer-10-inner-5 {set_net}"),
+    );
     assert_eq!(surface.len() / 3, 4 * 10 + 2 * 4 * 4 - 2);
-    surface.iter().for_each(|row| assert_on(de_casteljau, &net, row));
+    surface
+        .iter()
+        .for_each(|row| assert_on(de_casteljau, &net, row));
 
-    let index = |row: &Row| net.iter().position(|point| point.distance(row.position()) < 1e-5).unwrap();
-    let mut struts: Vec<[usize; 2]> = cage.chunks(2).map(|ends| [index(&ends[0]), index(&ends[1])]).collect();
+    let index = |row: &Row| {
+        net.iter()
+            .position(|point| point.distance(row.position()) < 1e-5)
+            .unwrap()
+    };
+    let mut struts: Vec<[usize; 2]> = cage
+        .chunks(2)
+        .map(|ends| [index(&ends[0]), index(&ends[1])])
+        .collect();
     struts.iter_mut().for_each(|ends| ends.sort_unstable());
     struts.sort_unstable();
-    let neighbours = (0..16).flat_map(|i| [(i % 4 < 3).then_some([i, i + 1]), (i < 12).then_some([i, i + 4])]);
+    let neighbours = (0..16).flat_map(|i| {
+        [
+            (i % 4 < 3).then_some([i, i + 1]),
+            (i < 12).then_some([i, i + 4]),
+        ]
+    });
     assert_eq!(struts, neighbours.flatten().collect::<Vec<_>>());
 }
 
 #[test]
 fn shrinking_scales_each_triangle_about_its_centroid() {
-    let [whole, shrunk] =
-        [1.0, 0.6].map(|shrink| Folder::new().export(&scene("bezier-surface", &format!("--set uShrink={shrink}"))));
+    let [whole, shrunk] = [1.0, 0.6].map(|shrink| {
+        Folder::new().export(&scene("bezier-surface", &format!("--set uShrink={shrink}")))
+    });
     for (whole, shrunk) in whole.chunks(3).zip(shrunk.chunks(3)).take(2 * 12 * 12) {
         let centroid = whole.iter().map(Row::position).sum::<DVec3>() / 3.0;
-        assert!(whole.iter().zip(shrunk).all(|(a, b)| centroid.lerp(a.position(), 0.6).distance(b.position()) < 1e-5));
+        assert!(
+            whole
+                .iter()
+                .zip(shrunk)
+                .all(|(a, b)| centroid.lerp(a.position(), 0.6).distance(b.position()) < 1e-5)
+        );
     }
 }
 
 #[test]
 fn the_animated_patch_follows_its_moving_net() {
     for time in [0.0, 1.3] {
-        let place = |x: f64, y: f64| dvec3(x - 1.5, (2.1 * x + 0.6 * y - 2.0 * time - 2.6).sin(), 1.5 - y);
-        let net: Vec<DVec3> = (0..16).map(|i| place(f64::from(i % 4), f64::from(i / 4))).collect();
-        let [surface, ..] = draws("animated-patch", &format!("--time {time} --set uAmplitude=1"));
+        let place = |x: f64, y: f64| {
+            dvec3(
+                x - 1.5,
+                (2.1 * x + 0.6 * y - 2.0 * time - 2.6).sin(),
+                1.5 - y,
+            )
+        };
+        let net: Vec<DVec3> = (0..16)
+            .map(|i| place(f64::from(i % 4), f64::from(i / 4)))
+            .collect();
+        let [surface, ..] = draws(
+            "animated-patch",
+            &format!("--time {time} --set uAmplitude=1"),
+        );
         assert_eq!(surface.len() / 3, 2 * 16 * 16);
-        surface.iter().for_each(|row| assert_on(de_casteljau, &net, row));
+        surface
+            .iter()
+            .for_each(|row| assert_on(de_casteljau, &net, row));
     }
 }
 
@@ -121,11 +188,21 @@ fn each_basis_matches_its_own_construction() {
     let (net, set_net) = crooked_net();
     let [surfaces, ..] = draws("bases", &set_net);
     assert_eq!(surfaces.len() / 3, 4 * 2 * 10 * 10);
-    let copies: [(Curve, f64, f64); 4] =
-        [(de_casteljau, -2.2, -2.4), (hermite, 2.2, -2.4), (b_spline, -2.2, 2.4), (catmull_rom, 2.2, 2.4)];
+    let copies: [(Curve, f64, f64); 4] = [
+        (de_casteljau, -2.2, -2.4),
+        (hermite, 2.2, -2.4),
+        (b_spline, -2.2, 2.4),
+        (catmull_rom, 2.2, 2.4),
+    ];
     for row in surfaces {
         let (curve, x, z) = copies[row.get("instance") as usize];
-        assert_on(curve, &net.iter().map(|point| *point + dvec3(x, 0.0, z)).collect::<Vec<_>>(), &row);
+        assert_on(
+            curve,
+            &net.iter()
+                .map(|point| *point + dvec3(x, 0.0, z))
+                .collect::<Vec<_>>(),
+            &row,
+        );
     }
 }
 
@@ -135,7 +212,13 @@ fn the_teapots_change_of_basis_keeps_its_points_and_normals() {
     for level in [4, 7] {
         let [rows, ..] = draws("teapot", &format!("--case level-{level}"));
         assert_eq!(rows.len() / 3, 32 * level * level * 2);
-        rows.iter().for_each(|row| assert_on(de_casteljau, &nets[16 * row.get("patch") as usize..][..16], row));
+        rows.iter().for_each(|row| {
+            assert_on(
+                de_casteljau,
+                &nets[16 * row.get("patch") as usize..][..16],
+                row,
+            )
+        });
     }
 }
 
@@ -143,18 +226,28 @@ fn the_teapots_change_of_basis_keeps_its_points_and_normals() {
 fn the_teapots_poles_have_upright_normals() {
     let [mut rows, ..] = draws("teapot", "");
     rows.retain(|row| row.position().x.hypot(row.position().z) < 1e-5);
-    assert!(rows.iter().any(|row| row.position().y > 0.0) && rows.iter().any(|row| row.position().y < 0.0));
+    assert!(
+        rows.iter().any(|row| row.position().y > 0.0)
+            && rows.iter().any(|row| row.position().y < 0.0)
+    );
     for row in rows {
-        assert!(row.vector("teNormal").distance(DVec3::Y * row.position().y.signum()) < 1e-4);
+        assert!(
+            row.vector("teNormal")
+                .distance(DVec3::Y * row.position().y.signum())
+                < 1e-4
+        );
     }
 }
 
 #[test]
 fn the_teapots_poles_have_no_black_spots() {
-    // From close above the lid's knob and below the base, where the surface is all but flat and fills the frame.
+    // From close above the lid's knob and below the base, where the surface is all but flat and
+    // fills the frame.
     for height in [0.9, -0.9] {
-        let options =
-            format!("--case porcelain --set uLevel=8 --size 64x64 --set @LookAt=0,{},0,0,0,0,0,0,1", 1.2 * height);
+        let options = format!(
+            "--case porcelain --set uLevel=8 --size 64x64 --set @LookAt=0,{},0,0,0,0,0,0,1",
+            1.2 * height
+        );
         let picture = Folder::new().render(&scene("teapot", &format!("{options} --set @Zoom=3")));
         assert!(picture.pixels().all(|pixel| pixel[0] > 120));
     }
@@ -162,5 +255,8 @@ fn the_teapots_poles_have_no_black_spots() {
 
 #[test]
 fn the_teapots_seams_match_to_the_last_bit() {
-    assert_eq!(Folder::new().findings(&scene("teapot", "--set uLevel=13")), [""; 0]);
+    assert_eq!(
+        Folder::new().findings(&scene("teapot", "--set uLevel=13")),
+        [""; 0]
+    );
 }

@@ -10,7 +10,10 @@ fn scene(name: &str, options: &str) -> String {
 
 /// The rows of a scene's first draw, and of its second.
 fn draws(name: &str, options: &str) -> (Vec<Row>, Vec<Row>) {
-    Folder::new().export(&scene(name, options)).into_iter().partition(|row| row.get("draw") == 0.0)
+    Folder::new()
+        .export(&scene(name, options))
+        .into_iter()
+        .partition(|row| row.get("draw") == 0.0)
 }
 
 fn corners(triangle: &[Row]) -> [DVec3; 3] {
@@ -23,59 +26,105 @@ fn area([a, b, c]: [DVec3; 3]) -> f64 {
 
 /// The barycentric coordinates of a point that lies on the triangle.
 fn weights([a, b, c]: [DVec3; 3], point: DVec3) -> Option<DVec3> {
-    let parts = dvec3(area([point, b, c]), area([a, point, c]), area([a, b, point]));
+    let parts = dvec3(
+        area([point, b, c]),
+        area([a, point, c]),
+        area([a, b, point]),
+    );
     let (whole, normal) = (area([a, b, c]), (b - a).cross(c - a).normalize());
-    (parts.element_sum() < 1.01 * whole && normal.dot(point - a).abs() < 1e-4).then(|| parts / whole)
+    (parts.element_sum() < 1.01 * whole && normal.dot(point - a).abs() < 1e-4)
+        .then(|| parts / whole)
 }
 
 /// A vector that the evaluation shader gave, interpolated where `point` is on the surface.
 fn interpolated(surface: &[Row], point: DVec3, name: &str) -> DVec3 {
     let on = |triangle: &[Row]| {
         let weights = weights(corners(triangle), point)?;
-        Some((0..3).map(|corner| weights[corner] * triangle[corner].vector(name)).sum())
+        Some(
+            (0..3)
+                .map(|corner| weights[corner] * triangle[corner].vector(name))
+                .sum(),
+        )
     };
-    surface.chunks(3).find_map(on).unwrap_or_else(|| panic!("{point} is not on the surface"))
+    surface
+        .chunks(3)
+        .find_map(on)
+        .unwrap_or_else(|| panic!("{point} is not on the surface"))
 }
 
 #[test]
 fn straight_hairs_stand_on_the_skin_along_its_normals() {
-    let options = "--case hedgehog --set uLevel=6 --set uDensity=40 --set @LookAt=0,0,6,0,0,0,0,1,0";
+    let options =
+        "--case hedgehog --set uLevel=6 --set uDensity=40 --set @LookAt=0,0,6,0,0,0,0,1,0";
     let (skin, lines) = draws("hairy-teapot", options);
-    let owed = 40.0 * skin.chunks(3).map(|triangle| area(corners(triangle))).sum::<f64>();
+    let owed = 40.0
+        * skin
+            .chunks(3)
+            .map(|triangle| area(corners(triangle)))
+            .sum::<f64>();
     assert!(((lines.len() / 8) as f64 / owed - 1.0).abs() < 0.1);
     for hair in lines.chunks(8).step_by(5) {
         let (root, shaft) = (hair[0].position(), hair[7].position() - hair[0].position());
         assert!((0.119..0.201).contains(&shaft.length()));
-        assert!(shaft.normalize().distance(interpolated(&skin, root, "teNormal").normalize()) < 0.02);
+        assert!(
+            shaft
+                .normalize()
+                .distance(interpolated(&skin, root, "teNormal").normalize())
+                < 0.02
+        );
     }
 }
 
 #[test]
 fn hairs_stay_put_as_the_camera_moves() {
     let [near, far] = ["0,0,5", "6,3,-2"].map(|eye| {
-        draws("hairy-teapot", &format!("--set uLevel=4 --set uDensity=20 --set @LookAt={eye},0,0,0,0,1,0")).1
+        draws(
+            "hairy-teapot",
+            &format!("--set uLevel=4 --set uDensity=20 --set @LookAt={eye},0,0,0,0,1,0"),
+        )
+        .1
     });
     assert!(!near.is_empty() && near.len() == far.len());
-    assert!(near.iter().zip(&far).all(|(a, b)| a.position().distance(b.position()) < 1e-4));
+    assert!(
+        near.iter()
+            .zip(&far)
+            .all(|(a, b)| a.position().distance(b.position()) < 1e-4)
+    );
 }
 
 #[test]
 fn the_silhouette_is_where_the_surface_is_seen_edge_on() {
     let eye = dvec3(0.0, 0.0, 6.0);
-    let (surface, lines) = draws("silhouette", "--case outline --set uLevel=7 --set @LookAt=0,0,6,0,0,0,0,1,0");
-    let cosine = |row: &Row| row.vector("teNormal").dot((eye - row.position()).normalize());
+    let (surface, lines) = draws(
+        "silhouette",
+        "--case outline --set uLevel=7 --set @LookAt=0,0,6,0,0,0,0,1,0",
+    );
+    let cosine = |row: &Row| {
+        row.vector("teNormal")
+            .dot((eye - row.position()).normalize())
+    };
     let mut crossings = Vec::new();
     for triangle in surface.chunks(3) {
-        for (from, to) in [(0, 1), (1, 2), (2, 0)].map(|(from, to)| (&triangle[from], &triangle[to])) {
+        for (from, to) in
+            [(0, 1), (1, 2), (2, 0)].map(|(from, to)| (&triangle[from], &triangle[to]))
+        {
             if (cosine(from) < 0.0) != (cosine(to) < 0.0) {
-                crossings.push(from.position().lerp(to.position(), cosine(from) / (cosine(from) - cosine(to))));
+                crossings.push(
+                    from.position()
+                        .lerp(to.position(), cosine(from) / (cosine(from) - cosine(to))),
+                );
             }
         }
     }
     assert!(lines.len() > 100 && lines.len() == crossings.len());
     // The lines are lifted towards the eye, so it is their directions from it that must agree.
     for (row, crossing) in lines.iter().zip(crossings) {
-        assert!((row.position() - eye).normalize().distance((crossing - eye).normalize()) < 1e-4);
+        assert!(
+            (row.position() - eye)
+                .normalize()
+                .distance((crossing - eye).normalize())
+                < 1e-4
+        );
     }
 }
 
@@ -89,14 +138,25 @@ fn the_explosion_turns_each_triangle_into_one_spark() {
     let (_, unmoved) = explode("--set uBlast=1 --set uSpeed=0 --set uGravity=0");
     assert_eq!(unmoved.len(), 1024);
     for (triangle, spark) in whole.chunks(3).zip(unmoved) {
-        assert!(spark.position().distance(corners(triangle).iter().sum::<DVec3>() / 3.0) < 1e-4);
+        assert!(
+            spark
+                .position()
+                .distance(corners(triangle).iter().sum::<DVec3>() / 3.0)
+                < 1e-4
+        );
     }
 }
 
 #[test]
 fn every_isoline_is_a_blade_rooted_in_its_own_plot() {
     let blades = |time: f64| {
-        draws("grass", &format!("--stage tes --time {time} --set uBlades=5 --set uSegments=2 --set uHeight=0.5")).1
+        draws(
+            "grass",
+            &format!(
+                "--stage tes --time {time} --set uBlades=5 --set uSegments=2 --set uHeight=0.5"
+            ),
+        )
+        .1
     };
     let (now, later) = (blades(0.0), blades(1.0));
     assert_eq!(now.len(), 2 * 144 * 5 * 2);
@@ -111,5 +171,9 @@ fn every_isoline_is_a_blade_rooted_in_its_own_plot() {
             assert!(point.y > 0.0 && point.y <= 0.6 && point != moved.position());
         }
     }
-    assert!(plots.iter().all(|roots| roots.len() == 5 && roots[1..].iter().all(|root| *root != roots[0])));
+    assert!(
+        plots
+            .iter()
+            .all(|roots| roots.len() == 5 && roots[1..].iter().all(|root| *root != roots[0]))
+    );
 }

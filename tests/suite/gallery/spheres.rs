@@ -9,7 +9,10 @@ use crate::support::*;
 /// The evaluation shader's vertices, sphere by sphere.
 fn spheres(name: &str, options: &str) -> Vec<Vec<Row>> {
     let mut spheres: Vec<Vec<Row>> = Vec::new();
-    for row in Folder::new().export(&format!("'{}' --stage tes {options}", checkout(&format!("scenes/{name}.glib")))) {
+    for row in Folder::new().export(&format!(
+        "'{}' --stage tes {options}",
+        checkout(&format!("scenes/{name}.glib"))
+    )) {
         let patch = row.get("patch") as usize;
         spheres.resize_with(spheres.len().max(patch + 1), Vec::new);
         spheres[patch].push(row);
@@ -20,14 +23,25 @@ fn spheres(name: &str, options: &str) -> Vec<Vec<Row>> {
 /// The centres and radii that the scene lists.
 fn listed() -> Vec<(DVec3, f64)> {
     let text = fs::read_to_string(checkout("scenes/spheres.glib")).unwrap();
-    let lines = text.lines().filter_map(|line| line.trim().strip_prefix("glVertex"));
-    let numbers = lines.map(|line| line.split_whitespace().map(|word| word.parse().unwrap()).collect::<Vec<f64>>());
+    let lines = text
+        .lines()
+        .filter_map(|line| line.trim().strip_prefix("glVertex"));
+    let numbers = lines.map(|line| {
+        line.split_whitespace()
+            .map(|word| word.parse().unwrap())
+            .collect::<Vec<f64>>()
+    });
     numbers.map(|n| (dvec3(n[0], n[1], n[2]), n[3])).collect()
 }
 
 /// The centre and radius, from the poles.
 fn measured(rows: &[Row]) -> (DVec3, f64) {
-    let [south, north] = [0.0, 1.0].map(|v| rows.iter().find(|row| row.tess_coord().y == v).unwrap().position());
+    let [south, north] = [0.0, 1.0].map(|v| {
+        rows.iter()
+            .find(|row| row.tess_coord().y == v)
+            .unwrap()
+            .position()
+    });
     (south.midpoint(north), south.distance(north) / 2.0)
 }
 
@@ -41,7 +55,10 @@ fn segments_round(rows: &[Row]) -> f64 {
 #[test]
 fn every_point_is_a_radius_from_its_centre() {
     for (case, detail, scale) in [("detail-30", 30.0, 1.0), ("detail-50-scale-2.5", 50.0, 2.5)] {
-        let spheres = spheres("spheres", &format!("--case {case} --set @LookAt=0,0,9,0,0,0,0,1,0"));
+        let spheres = spheres(
+            "spheres",
+            &format!("--case {case} --set @LookAt=0,0,9,0,0,0,0,1,0"),
+        );
         assert_eq!(spheres.len(), listed().len());
         for (rows, (centre, radius)) in spheres.iter().zip(listed()) {
             let (centre, radius) = (scale * centre, scale * radius);
@@ -49,7 +66,11 @@ fn every_point_is_a_radius_from_its_centre() {
             assert!((level - 1e-4..level + 1.0001).contains(&segments_round(rows)));
             for row in rows {
                 assert!((row.position().distance(centre) - radius).abs() < 1e-5);
-                assert!(row.vector("teNormal").distance((row.position() - centre) / radius) < 1e-4);
+                assert!(
+                    row.vector("teNormal")
+                        .distance((row.position() - centre) / radius)
+                        < 1e-4
+                );
             }
         }
     }
@@ -76,17 +97,29 @@ fn every_sphere_is_closed_and_faces_outwards() {
 fn adaptive_spheres_have_segments_of_the_asked_length_on_screen() {
     for (distance, height) in [(6.0, 300), (20.0, 500)] {
         let camera = format!("--size 400x{height} --set @LookAt=0,3,{distance},0,3,0,0,1,0");
-        let spheres = spheres("adaptive-spheres", &format!("{camera} --set SPACING=equal_spacing --set uPixels=16"));
+        let spheres = spheres(
+            "adaptive-spheres",
+            &format!("{camera} --set SPACING=equal_spacing --set uPixels=16"),
+        );
         assert_eq!(spheres.len(), 126);
         let focal = f64::from(height) / 2.0 / 20f64.to_radians().tan();
         for rows in spheres {
             let (centre, radius) = measured(&rows);
-            assert!(rows.iter().all(|row| (row.position().distance(centre) - radius).abs() < 1e-4));
+            assert!(
+                rows.iter()
+                    .all(|row| (row.position().distance(centre) - radius).abs() < 1e-4)
+            );
             let level = (TAU * radius * focal / (distance - centre.z) / 16.0).clamp(4.0, 64.0);
-            // Far outside the view the metric is held down, so that levels stay bounded beside the eye.
-            let on_screen = (centre - dvec3(0.0, 3.0, 0.0)).truncate() * focal / (distance - centre.z);
-            let is_in_view = on_screen.x.abs() < 200.0 && on_screen.y.abs() < f64::from(height) / 2.0;
-            assert!(segments_round(&rows) < level + 1.01 && (!is_in_view || segments_round(&rows) > level - 0.01));
+            // Far outside the view the metric is held down, so that levels stay bounded beside the
+            // eye.
+            let on_screen =
+                (centre - dvec3(0.0, 3.0, 0.0)).truncate() * focal / (distance - centre.z);
+            let is_in_view =
+                on_screen.x.abs() < 200.0 && on_screen.y.abs() < f64::from(height) / 2.0;
+            assert!(
+                segments_round(&rows) < level + 1.01
+                    && (!is_in_view || segments_round(&rows) > level - 0.01)
+            );
         }
     }
 }

@@ -1,5 +1,5 @@
-//! `SubdivPatches` and its shaders, against Catmull-Clark subdivision repeated here. Run with `--nocapture` to see
-//! the errors that docs/gallery.md states.
+//! `SubdivPatches` and its shaders, against Catmull-Clark subdivision repeated here. Run with
+//! `--nocapture` to see the errors that docs/gallery.md states.
 
 use std::{
     collections::{BTreeMap, HashMap},
@@ -48,15 +48,26 @@ fn key(a: usize, b: usize) -> [usize; 2] {
 impl Cage {
     fn parse(obj: &str) -> Self {
         let records = |tag: &'static str| {
-            let numbers = |line: &str| line.split(' ').map(|word| word.parse().unwrap()).collect::<Vec<f64>>();
-            obj.lines().filter_map(move |line| line.strip_prefix(tag)).map(numbers)
+            let numbers = |line: &str| {
+                line.split(' ')
+                    .map(|word| word.parse().unwrap())
+                    .collect::<Vec<f64>>()
+            };
+            obj.lines()
+                .filter_map(move |line| line.strip_prefix(tag))
+                .map(numbers)
         };
-        let face =
-            |f: Vec<f64>| Face { corners: f.iter().map(|&i| i as usize - 1).collect(), patch: 0, uv: [DVec2::ZERO; 4] };
+        let face = |f: Vec<f64>| Face {
+            corners: f.iter().map(|&i| i as usize - 1).collect(),
+            patch: 0,
+            uv: [DVec2::ZERO; 4],
+        };
         Self {
             points: records("v ").map(|v| DVec3::from_slice(&v)).collect(),
             faces: records("f ").map(face).collect(),
-            sharpness: records("t crease 2/1/0 ").map(|t| (key(t[0] as usize, t[1] as usize), t[2])).collect(),
+            sharpness: records("t crease 2/1/0 ")
+                .map(|t| (key(t[0] as usize, t[1] as usize), t[2]))
+                .collect(),
         }
     }
 
@@ -65,7 +76,10 @@ impl Cage {
         let mut edges = BTreeMap::<_, Vec<_>>::new();
         for (index, Face { corners, .. }) in self.faces.iter().enumerate() {
             for (i, &from) in corners.iter().enumerate() {
-                edges.entry(key(from, corners[(i + 1) % corners.len()])).or_default().push(index);
+                edges
+                    .entry(key(from, corners[(i + 1) % corners.len()]))
+                    .or_default()
+                    .push(index);
             }
         }
         edges
@@ -74,23 +88,35 @@ impl Cage {
     fn stars(&self) -> Vec<Star> {
         let mut stars = vec![Star::default(); self.points.len()];
         for (index, face) in self.faces.iter().enumerate() {
-            face.corners.iter().for_each(|&corner| stars[corner].faces.push(index));
+            face.corners
+                .iter()
+                .for_each(|&corner| stars[corner].faces.push(index));
         }
         for ([a, b], faces) in self.edges() {
             for (from, to) in [(a, b), (b, a)] {
                 stars[from].neighbours.push(to);
-                stars[from].sharp.extend((faces.len() == 1 || self.sharpness.contains_key(&[a, b])).then_some(to));
+                stars[from].sharp.extend(
+                    (faces.len() == 1 || self.sharpness.contains_key(&[a, b])).then_some(to),
+                );
             }
         }
         stars
     }
 
     fn mean(&self, points: &[usize]) -> DVec3 {
-        points.iter().map(|&point| self.points[point]).sum::<DVec3>() / points.len() as f64
+        points
+            .iter()
+            .map(|&point| self.points[point])
+            .sum::<DVec3>()
+            / points.len() as f64
     }
 
     fn mean_of_faces(&self, faces: &[usize]) -> DVec3 {
-        faces.iter().map(|&face| self.mean(&self.faces[face].corners)).sum::<DVec3>() / faces.len() as f64
+        faces
+            .iter()
+            .map(|&face| self.mean(&self.faces[face].corners))
+            .sum::<DVec3>()
+            / faces.len() as f64
     }
 
     /// One step. Sharpness is a whole number here: how many more steps follow the sharp rules.
@@ -100,7 +126,10 @@ impl Cage {
             match star.sharp.len() {
                 _ if star.is_corner() => p,
                 2 => p.lerp(self.mean(&star.sharp), 0.25),
-                _ => (self.mean_of_faces(&star.faces) + self.mean(&star.neighbours) + (n - 2.0) * p) / n,
+                _ => {
+                    (self.mean_of_faces(&star.faces) + self.mean(&star.neighbours) + (n - 2.0) * p)
+                        / n
+                }
             }
         };
         let mut points: Vec<DVec3> = self.points.iter().zip(self.stars()).map(moved).collect();
@@ -111,19 +140,31 @@ impl Cage {
                 sharpness.extend(edge.map(|end| (key(end, points.len()), steps - 1.0)));
             }
             middles.insert(edge, points.len());
-            let pull = if steps > 0.0 || beside.len() == 1 { 0.0 } else { 0.5 };
+            let pull = if steps > 0.0 || beside.len() == 1 {
+                0.0
+            } else {
+                0.5
+            };
             points.push(self.mean(&edge).lerp(self.mean_of_faces(&beside), pull));
         }
         for Face { corners, patch, uv } in &self.faces {
             for (i, &corner) in corners.iter().enumerate() {
-                let [next, previous] =
-                    [1, corners.len() - 1].map(|step| middles[&key(corner, corners[(i + step) % corners.len()])]);
+                let [next, previous] = [1, corners.len() - 1]
+                    .map(|step| middles[&key(corner, corners[(i + step) % corners.len()])]);
                 let uv = [0, 1, 2, 3].map(|step| uv[i % 4].midpoint(uv[(i + step) % 4]));
-                faces.push(Face { corners: vec![corner, next, points.len(), previous], patch: *patch, uv });
+                faces.push(Face {
+                    corners: vec![corner, next, points.len(), previous],
+                    patch: *patch,
+                    uv,
+                });
             }
             points.push(self.mean(corners));
         }
-        Self { points, faces, sharpness }
+        Self {
+            points,
+            faces,
+            sharpness,
+        }
     }
 
     /// Where further steps would take a point that has only quads round it.
@@ -133,18 +174,28 @@ impl Cage {
             _ if star.is_corner() => p,
             2 => p.lerp(self.mean(&star.sharp), 1.0 / 3.0),
             _ => {
-                (4.0 * self.mean_of_faces(&star.faces) + 2.0 * self.mean(&star.neighbours) + (n - 1.0) * p) / (n + 5.0)
+                (4.0 * self.mean_of_faces(&star.faces)
+                    + 2.0 * self.mean(&star.neighbours)
+                    + (n - 1.0) * p)
+                    / (n + 5.0)
             }
         }
     }
 
-    /// Whether the surface over a face is one B-spline patch: at each corner, a plain grid up to any crease.
+    /// Whether the surface over a face is one B-spline patch: at each corner, a plain grid up to
+    /// any crease.
     fn is_regular(&self, face: &Face, stars: &[Star]) -> bool {
-        face.corners.iter().map(|&corner| &stars[corner]).all(|star| match (star.faces.len(), &star.sharp[..]) {
-            (1, _) | (4, []) | (2, [_, _]) => true,
-            (4, [a, b]) => !star.faces.iter().any(|&f| [a, b].iter().all(|end| self.faces[f].corners.contains(end))),
-            _ => false,
-        })
+        face.corners
+            .iter()
+            .map(|&corner| &stars[corner])
+            .all(|star| match (star.faces.len(), &star.sharp[..]) {
+                (1, _) | (4, []) | (2, [_, _]) => true,
+                (4, [a, b]) => !star
+                    .faces
+                    .iter()
+                    .any(|&f| [a, b].iter().all(|end| self.faces[f].corners.contains(end))),
+                _ => false,
+            })
     }
 }
 
@@ -161,15 +212,17 @@ fn surface(obj: &str, settings: &str) -> Vec<Row> {
         Program Test {settings}
         SubdivPatches cage.obj"
     );
-    Folder::with(&scene).write("cage.obj", obj).export("test.glib")
+    Folder::with(&scene)
+        .write("cage.obj", obj)
+        .export("test.glib")
 }
 
 fn asset(name: &str) -> String {
     fs::read_to_string(checkout(&format!("scenes/assets/{name}.obj"))).unwrap()
 }
 
-/// Asserts that `regular` patches are exact and that the rest are within `percent` of their cage's diagonal.
-/// The cage becomes patches after `steps` subdivisions.
+/// Asserts that `regular` patches are exact and that the rest are within `percent` of their cage's
+/// diagonal. The cage becomes patches after `steps` subdivisions.
 #[track_caller]
 fn assert_near_limit(obj: &str, steps: usize, regular: usize, percent: f64) {
     let mut cage = Cage::parse(obj);
@@ -180,32 +233,59 @@ fn assert_near_limit(obj: &str, steps: usize, regular: usize, percent: f64) {
         (face.patch, face.uv) = (patch, [DVec2::ZERO, DVec2::X, DVec2::ONE, DVec2::Y]);
     }
     let stars = cage.stars();
-    let is_regular: Vec<bool> = cage.faces.iter().map(|face| cage.is_regular(face, &stars)).collect();
+    let is_regular: Vec<bool> = cage
+        .faces
+        .iter()
+        .map(|face| cage.is_regular(face, &stars))
+        .collect();
     assert_eq!(is_regular.iter().filter(|&&it| it).count(), regular);
 
     cage = (0..LEVEL.log2() as usize).fold(cage, |cage, _| cage.subdivided());
     let place = |patch: usize, uv: DVec2| (patch, (uv * LEVEL).round().as_ivec2());
-    let corners = cage.faces.iter().flat_map(|face| (0..4).map(|i| (place(face.patch, face.uv[i]), face.corners[i])));
+    let corners = cage
+        .faces
+        .iter()
+        .flat_map(|face| (0..4).map(|i| (place(face.patch, face.uv[i]), face.corners[i])));
     let points: HashMap<_, usize> = corners.collect();
-    let limits: Vec<DVec3> = cage.stars().iter().enumerate().map(|(point, star)| cage.limit(point, star)).collect();
+    let limits: Vec<DVec3> = cage
+        .stars()
+        .iter()
+        .enumerate()
+        .map(|(point, star)| cage.limit(point, star))
+        .collect();
 
     let (rows, mut worst) = (surface(obj, &format!("uLevel {LEVEL}")), [0f64; 2]);
     assert_eq!(rows.len(), 6 * cage.faces.len());
     for row in rows {
         let patch = row.get("patch") as usize;
-        let error = row.position().distance(limits[points[&place(patch, row.tess_coord().truncate())]]);
+        let error = row
+            .position()
+            .distance(limits[points[&place(patch, row.tess_coord().truncate())]]);
         assert!(error.is_finite());
         let kind = usize::from(is_regular[patch]);
         worst[kind] = worst[kind].max(error / size.length());
     }
-    println!("regular faces {:.1e}, others {:.3}% of the cage's diagonal", worst[1], 100.0 * worst[0]);
+    println!(
+        "regular faces {:.1e}, others {:.3}% of the cage's diagonal",
+        worst[1],
+        100.0 * worst[0]
+    );
     assert!(worst[1] < 1e-6 && 100.0 * worst[0] <= percent, "{worst:?}");
 }
 
 /// An uneven sheet of 4 by 4 quads, creased from border to border down its middle.
 fn creased_sheet() -> String {
-    let points = (0..25).map(|i| format!("v {} {} {}\n", i % 5 - 2, i / 5 - 2, f64::from(i * i % 7) / 5.0));
-    let faces = (0..16).map(|i| i + i / 4 + 1).map(|i| format!("f {i} {} {} {}\n", i + 1, i + 6, i + 5));
+    let points = (0..25).map(|i| {
+        format!(
+            "v {} {} {}\n",
+            i % 5 - 2,
+            i / 5 - 2,
+            f64::from(i * i % 7) / 5.0
+        )
+    });
+    let faces = (0..16)
+        .map(|i| i + i / 4 + 1)
+        .map(|i| format!("f {i} {} {} {}\n", i + 1, i + 6, i + 5));
     let creases = (0..4).map(|row| format!("t crease 2/1/0 {} {} 10\n", 5 * row + 2, 5 * row + 7));
     points.chain(faces).chain(creases).collect()
 }
@@ -256,9 +336,16 @@ fn widest_fold(obj: &str, settings: &str) -> f64 {
     let fold = |row: &Row| {
         let normal = row.vector("teNormal");
         assert!(normal.is_normalized());
-        first.entry((row.position() + 0.0).to_array().map(f64::to_bits)).or_insert(normal).angle_between(normal)
+        first
+            .entry((row.position() + 0.0).to_array().map(f64::to_bits))
+            .or_insert(normal)
+            .angle_between(normal)
     };
-    surface(obj, settings).iter().map(fold).fold(0.0, f64::max).to_degrees()
+    surface(obj, settings)
+        .iter()
+        .map(fold)
+        .fold(0.0, f64::max)
+        .to_degrees()
 }
 
 #[test]
