@@ -39,7 +39,7 @@ pub fn note(text: impl std::fmt::Display) {
     tell(&format!("{text}\n"));
 }
 
-/// Unit tests reload a thousand times, and the harness cannot capture what is written this way.
+/// Shader tests reload a thousand times, and the harness cannot capture what is written this way.
 fn tell(text: &str) {
     if !cfg!(test) {
         let _ = io::stderr().write_all(text.as_bytes());

@@ -87,7 +87,7 @@ fn glsl(bytes: &[u8], report: &mut Report) -> Option<()> {
         point_mode: true,
         ..Extras::default()
     };
-    for unit in &translation.units {
+    for unit in &translation.shaders {
         unit.written_outputs();
         translation.emit(unit, &extras).origin(9)?;
     }

@@ -245,7 +245,7 @@ impl Probe<'_> {
                 }
                 [one, other] => format!("it into {one} and {other} segments"),
             };
-            let help = match self.translation(a.draw).unit(Stage::Control) {
+            let help = match self.translation(a.draw).shader(Stage::Control) {
                 Some(_) => {
                     "compute an edge's level from that edge's own vertices, in a way that their \
                      order cannot change"
@@ -280,7 +280,7 @@ impl Probe<'_> {
         Diagnostic::new(code, message)
             .at(&self
                 .translation(a.draw)
-                .last_vertex_unit(false)
+                .last_vertex_shader(false)
                 .span_of_built_in("gl_Position", None))
             .help(help)
     }

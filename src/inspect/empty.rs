@@ -16,7 +16,7 @@ impl Probe<'_> {
     fn bad_position(&self, draw: usize, message: String, help: &str) -> Diagnostic {
         let place = self
             .translation(draw)
-            .last_vertex_unit(true)
+            .last_vertex_shader(true)
             .span_of_built_in("gl_Position", None);
         Diagnostic::new(Code::BadPosition, message)
             .at(&place)
@@ -132,7 +132,7 @@ impl Probe<'_> {
             counted(survey.culled, "triangle")
         );
         let problem = Diagnostic::new(Code::AllCulled, message);
-        match self.translation(draw).unit(Stage::Evaluation) {
+        match self.translation(draw).shader(Stage::Evaluation) {
             Some(unit) => {
                 let place = ["cw", "ccw", "layout"]
                     .into_iter()
@@ -148,7 +148,7 @@ impl Probe<'_> {
     /// Why nothing of a draw reaches the rasteriser, if nothing does.
     fn lost_geometry(&self, draw: usize, survey: &Survey) -> Option<Diagnostic> {
         let (last, all) = (
-            self.translation(draw).last_vertex_unit(true),
+            self.translation(draw).last_vertex_shader(true),
             counted(survey.primitives, "primitive"),
         );
         let left = survey.primitives
@@ -211,8 +211,8 @@ impl Probe<'_> {
         fails_depth: bool,
     ) -> (String, Option<Span>, &'static str) {
         let (last, fragment) = (
-            self.translation(draw).last_vertex_unit(true),
-            self.translation(draw).fragment_unit(),
+            self.translation(draw).last_vertex_shader(true),
+            self.translation(draw).fragment_shader(),
         );
         let has_area = survey.areas.total >= 1.0 || survey.areas.count == 0;
         let depth = "every pixel of this draw fails the depth test";
@@ -260,7 +260,7 @@ impl Probe<'_> {
 
     /// Why a draw that reaches the rasteriser leaves no mark. It is drawn again, alone, to see.
     fn lost_fragments(&self, draw: usize, survey: &Survey) -> Result<Diagnostic> {
-        let (renderer, fragment) = (self.renderer, self.translation(draw).fragment_unit());
+        let (renderer, fragment) = (self.renderer, self.translation(draw).fragment_shader());
         let (frame, query) = (
             Target::frame(&renderer.device, self.shot.size, 0)?,
             Query::new(&renderer.device, Counted::Samples)?,
@@ -368,7 +368,7 @@ impl Probe<'_> {
                     .map(|all| all.iter().all(|patch| patch.discarded_by(domain).is_some()))
             };
             let problem = if survey.primitives == 0 {
-                match translation.unit(Stage::Geometry) {
+                match translation.shader(Stage::Geometry) {
                     _ if self.renderer.whole(draw).vertices.is_empty() => Some(invisible(
                         "this draw has too few vertices to make anything",
                         "add vertices",

@@ -48,7 +48,7 @@ pub enum Kind {
 
 /// The vertex shader's outputs that could be a control point's position.
 pub fn carriers(translation: &Translation) -> Vec<Output> {
-    let unit = &translation.units[0];
+    let unit = &translation.shaders[0];
     let could = |output: &Output| {
         output.ty.base == Base::Float && output.ty.columns == 1 && output.ty.rows > 1
     };
@@ -92,7 +92,7 @@ impl Builder<'_> {
             "$VertexInstance = gl_InstanceID + $FirstInstance;",
         );
         let mut instance = "$VertexInstance";
-        if self.translation.unit(Stage::Control).is_some() {
+        if self.translation.shader(Stage::Control).is_some() {
             self.add(
                 Stage::Control,
                 "flat in int $VertexInstance[]; flat out int $ControlInstance[];",
@@ -115,7 +115,7 @@ impl Builder<'_> {
     /// Ends the copy before the geometry shader. Where that is handed its positions in a variable
     /// of the user's, the likeliest one becomes `gl_Position`.
     fn stop_before_geometry(&mut self) {
-        let unit = self.translation.last_vertex_unit(false);
+        let unit = self.translation.last_vertex_shader(false);
         self.last = unit.stage;
         if !unit.writes("gl_Position") {
             let rank = |output: &Output| {
@@ -173,7 +173,7 @@ impl Builder<'_> {
     /// A stage of tesslab's to follow the user's last, in that one's version so that their built-in
     /// blocks agree.
     fn following(&self, stage: Stage, text: &str) -> Emitted {
-        let Some(last) = self.translation.unit(self.last) else {
+        let Some(last) = self.translation.shader(self.last) else {
             return Emitted::generated(stage, text);
         };
         Emitted::generated_as(last.version, stage, &(last.matching_gl_in() + text))
@@ -198,7 +198,7 @@ impl Builder<'_> {
     }
 
     fn build(&mut self, kind: &Kind) {
-        let last_vertex = self.translation.last_vertex_unit(true).stage;
+        let last_vertex = self.translation.last_vertex_shader(true).stage;
         const MOVE: [&str; 2] = [
             "uniform mat4 $After;",
             "gl_Position = $After * gl_Position;",
@@ -249,7 +249,7 @@ impl Builder<'_> {
                 with_geometry,
                 varyings,
             } => {
-                self.last = self.translation.last_vertex_unit(*with_geometry).stage;
+                self.last = self.translation.last_vertex_shader(*with_geometry).stage;
                 self.captured.clone_from(varyings);
             }
             Kind::Moved => self.add(last_vertex, MOVE[0], MOVE[1]),
@@ -301,7 +301,7 @@ pub fn instrument(
     };
     builder.build(kind);
     let kept = translation
-        .units
+        .shaders
         .iter()
         .filter(|unit| unit.stage <= builder.last);
     (

@@ -70,7 +70,7 @@ impl Probe<'_> {
     pub fn levels(&self, draw: usize) -> Result<Vec<Levels>> {
         let count = self.renderer.calls[draw].patches() as usize
             * self.renderer.whole(draw).instances.len();
-        if self.translation(draw).unit(Stage::Control).is_none() {
+        if self.translation(draw).shader(Stage::Control).is_none() {
             return Ok(vec![
                 Levels(
                     self.renderer.default_levels(draw, self.shot.values)
@@ -98,7 +98,7 @@ impl Probe<'_> {
     /// Where a level is set: in the control shader, or else in the scene.
     pub(super) fn level_span(&self, draw: usize, slot: usize) -> Span {
         let scene = self.renderer.scene();
-        match self.translation(draw).unit(Stage::Control) {
+        match self.translation(draw).shader(Stage::Control) {
             Some(control) => control.span_of_built_in(&LEVEL_NAMES[slot][..17], Some(slot % 4)),
             None => scene.draws[draw].state.levels[slot]
                 .map_or(self.span(draw), |setting| &scene.settings[setting].span)

@@ -230,7 +230,7 @@ impl<'a> Probe<'a> {
                 varyings,
             } => {
                 let outputs = translation
-                    .last_vertex_unit(*with_geometry)
+                    .last_vertex_shader(*with_geometry)
                     .written_outputs();
                 (
                     self.primitive(draw, *with_geometry),

@@ -76,9 +76,9 @@ pub(super) fn declaration(
     name: &str,
 ) -> Option<Declaration> {
     let units = if storage == Storage::In {
-        &translation.units[..1]
+        &translation.shaders[..1]
     } else {
-        &translation.units[..]
+        &translation.shaders[..]
     };
 
     let mut found: Option<Declaration> = None;
@@ -129,7 +129,7 @@ struct Binder<'a> {
 impl Binder<'_> {
     /// Reports the settings that name nothing in the shaders.
     fn check_names(&mut self) {
-        let units = &self.translation.units;
+        let units = &self.translation.shaders;
         let uniforms = units
             .iter()
             .flat_map(|unit| unit.declared(Storage::Uniform));
@@ -259,7 +259,7 @@ impl Binder<'_> {
         let name = &spellings[0];
         let mut lifted = self
             .translation
-            .units
+            .shaders
             .iter()
             .flat_map(|unit| &unit.bindings);
         if let Some((_, unit)) = lifted.find(|(sampler, _)| sampler == name) {

@@ -143,7 +143,7 @@ impl Renderer {
             blend: raster.blend && translation.has_alpha,
             // The size would be undefined.
             shader_point_size: raster.shader_point_size
-                && translation.last_vertex_unit(true).writes("gl_PointSize"),
+                && translation.last_vertex_shader(true).writes("gl_PointSize"),
             ..raster
         }
     }

@@ -50,7 +50,7 @@ fn default_position(pipeline: &Pipeline, described: &scene::Program) -> Option<S
         return None;
     }
 
-    let vertex_shader = &pipeline.translation.units[0];
+    let vertex_shader = &pipeline.translation.shaders[0];
     let is_first = |name: &String| {
         vertex_shader
             .declared_location(name)

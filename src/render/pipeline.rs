@@ -36,7 +36,7 @@ impl Builder<'_> {
             ..Extras::default()
         };
         let stages: Vec<Emitted> = translation
-            .units
+            .shaders
             .iter()
             .map(|unit| translation.emit(unit, &extras))
             .collect();
@@ -50,7 +50,7 @@ impl Builder<'_> {
                         shader::compile_errors(
                             &log.text,
                             &stages[log.stage],
-                            &translation.units[log.stage],
+                            &translation.shaders[log.stage],
                         )
                     })
                     .collect(),

@@ -1,9 +1,9 @@
 //! Faults that show in a program's text, before anything is drawn.
 
-use super::{Compiler, Domain, Primitive, Stage, Translation, Unit, qualifiers::Storage};
+use super::{Compiler, Domain, Primitive, Shader, Stage, Translation, qualifiers::Storage};
 use crate::diagnostic::{Code, Diagnostic, Report, Span, counted};
 
-fn portability(unit: &Unit, compiler: &Compiler, report: &mut Report) {
+fn portability(shader: &Shader, compiler: &Compiler, report: &mut Report) {
     let mut note = |span: Span, what: &str, instead: &str| {
         report.push(
             Diagnostic::new(
@@ -14,25 +14,29 @@ fn portability(unit: &Unit, compiler: &Compiler, report: &mut Report) {
             .help(instead),
         );
     };
-    for leniency in &unit.outline.leniencies {
-        note(unit.span(leniency.token), &leniency.what, &leniency.advice);
-    }
-    for &(directive, place) in &unit.code.late {
+    for leniency in &shader.outline.leniencies {
         note(
-            unit.code.span(place),
+            shader.span(leniency.token),
+            &leniency.what,
+            &leniency.advice,
+        );
+    }
+    for &(directive, place) in &shader.code.late {
+        note(
+            shader.code.span(place),
             &format!("`{directive}` comes after code"),
             "move it to the top of the file",
         );
     }
-    let modern = unit
+    let modern = shader
         .outline
         .variables
         .iter()
         .find(|variable| variable.qualifiers.has("in") || variable.qualifiers.has("out"));
-    match unit.code.version {
-        None if modern.is_some() || matches!(unit.stage, Stage::Control | Stage::Evaluation) => {
+    match shader.code.version {
+        None if modern.is_some() || matches!(shader.stage, Stage::Control | Stage::Evaluation) => {
             note(
-                unit.start(),
+                shader.start(),
                 "the shader has no `#version`, but uses what GLSL 1.10 lacks",
                 "start it with `#version 400 core`",
             );
@@ -43,7 +47,7 @@ fn portability(unit: &Unit, compiler: &Compiler, report: &mut Report) {
                 compiler.version
             );
             note(
-                unit.code.span(place),
+                shader.code.span(place),
                 &what,
                 "ask for the oldest version that has what the shader uses",
             );
@@ -54,19 +58,19 @@ fn portability(unit: &Unit, compiler: &Compiler, report: &mut Report) {
 
 pub(super) fn check(translation: &Translation, compiler: &Compiler, report: &mut Report) {
     translation
-        .units
+        .shaders
         .iter()
-        .for_each(|unit| portability(unit, compiler, report));
-    let Some(unit) = translation.unit(Stage::Evaluation) else {
+        .for_each(|shader| portability(shader, compiler, report));
+    let Some(shader) = translation.shader(Stage::Evaluation) else {
         return;
     };
     let Some(domain) = translation
         .tessellation
         .map(|tessellation| tessellation.domain)
     else {
-        let span = unit.outline.input_layout.first().map_or_else(
-            || unit.main_span(),
-            |item| unit.span(item.tokens.start).whole_line(),
+        let span = shader.outline.input_layout.first().map_or_else(
+            || shader.main_span(),
+            |item| shader.span(item.tokens.start).whole_line(),
         );
         let problem = Diagnostic::new(
             Code::NoDomain,
@@ -78,9 +82,9 @@ pub(super) fn check(translation: &Translation, compiler: &Compiler, report: &mut
         ));
     };
     let matters = |variable: Option<usize>| {
-        variable.is_none_or(|symbol| !unit.outline.symbols[symbol].uses.is_empty())
+        variable.is_none_or(|symbol| !shader.outline.symbols[symbol].uses.is_empty())
     };
-    for read in unit
+    for read in shader
         .outline
         .tess_coord_z
         .iter()
@@ -93,13 +97,13 @@ pub(super) fn check(translation: &Translation, compiler: &Compiler, report: &mut
         let help = "use `gl_TessCoord.x` and `.y`; only `triangles` has a third coordinate";
         report.push(
             problem
-                .at(&unit.span_of(&(read.token..read.token + 3)))
+                .at(&shader.span_of(&(read.token..read.token + 3)))
                 .help(help),
         );
     }
 }
 
-impl Unit {
+impl Shader {
     /// Reads of its per-vertex inputs at an index that a patch of `size` lacks.
     fn check_indices(
         &self,
@@ -146,16 +150,18 @@ impl Unit {
 impl Translation {
     /// Checks the indices of both tessellation stages against a draw's patch size.
     pub fn check_patch_size(&self, size: u32, report: &mut Report) {
-        let control = self.unit(Stage::Control);
+        let control = self.shader(Stage::Control);
         let vertices = control
-            .and_then(|unit| unit.output_item("vertices")?.value)
+            .and_then(|shader| shader.output_item("vertices")?.value)
             .filter(|&count| count > 0);
-        if let Some(unit) = control {
-            unit.check_indices(size, "`NumPatchVertices`", vertices, report);
+        if let Some(shader) = control {
+            shader.check_indices(size, "`NumPatchVertices`", vertices, report);
         }
-        match (self.unit(Stage::Evaluation), control, vertices) {
-            (Some(unit), None, _) => unit.check_indices(size, "`NumPatchVertices`", None, report),
-            (Some(unit), _, Some(count)) => unit.check_indices(
+        match (self.shader(Stage::Evaluation), control, vertices) {
+            (Some(shader), None, _) => {
+                shader.check_indices(size, "`NumPatchVertices`", None, report)
+            }
+            (Some(shader), _, Some(count)) => shader.check_indices(
                 count as u32,
                 "the control shader's `layout(vertices = …)`",
                 None,
@@ -171,8 +177,8 @@ impl Translation {
             .tessellation
             .map(|tessellation| tessellation.primitive())
             .or(drawn);
-        let (Some(unit), Some(super::geometry::GeometryLayout { input, .. }), Some(arriving)) =
-            (self.unit(Stage::Geometry), self.geometry, arriving)
+        let (Some(shader), Some(super::geometry::GeometryLayout { input, .. }), Some(arriving)) =
+            (self.shader(Stage::Geometry), self.geometry, arriving)
         else {
             return;
         };
@@ -187,9 +193,9 @@ impl Translation {
                 input.name(),
                 arriving.name()
             );
-            let (span, help) = match unit.input_item(input.name()) {
+            let (span, help) = match shader.input_item(input.name()) {
                 Some(item) => (
-                    unit.span(item.tokens.start),
+                    shader.span(item.tokens.start),
                     format!("write `layout({}) in;`", arriving.name()),
                 ),
                 None => (

@@ -1,6 +1,6 @@
 //! A geometry shader's layouts, and its share of the driver's limits.
 
-use super::{Compiler, Options, Primitive, Unit, generated::Declaration, qualifiers::Storage};
+use super::{Compiler, Options, Primitive, Shader, generated::Declaration, qualifiers::Storage};
 
 /// The `max_vertices` that every OpenGL 4 driver allows.
 const PROMISED_VERTICES: u32 = 256;
@@ -34,7 +34,7 @@ impl OutputBudget {
     }
 }
 
-impl Unit {
+impl Shader {
     fn own_input(&self) -> Option<Primitive> {
         Primitive::ALL
             .into_iter()
@@ -72,17 +72,17 @@ impl Unit {
 
 /// The shader's own layouts; or else the scene's; or else those that suit what arrives.
 pub(super) fn layout(
-    unit: &Unit,
+    shader: &Shader,
     options: &Options,
     arriving: Option<Primitive>,
 ) -> GeometryLayout {
     GeometryLayout {
-        input: unit
+        input: shader
             .own_input()
             .or(options.geometry_input)
             .or(arriving)
             .unwrap_or(Primitive::Triangles),
-        output: unit
+        output: shader
             .own_output()
             .or(options.geometry_output)
             .unwrap_or(Primitive::Triangles),
@@ -93,24 +93,24 @@ pub(super) fn layout(
 /// as fit the driver's limit on components, of which the old varyings take `legacy_components` a
 /// vertex.
 pub(super) fn declare_missing_layouts(
-    unit: &mut Unit,
+    shader: &mut Shader,
     layout: GeometryLayout,
     legacy_components: u32,
     compiler: &Compiler,
 ) -> OutputBudget {
-    let components = unit
+    let components = shader
         .other_components()
         .saturating_add(4 + legacy_components);
     let vertices_with_position = (compiler.geometry_components / components).max(1);
 
     let mut missing = Vec::new();
-    if unit.own_input().is_none() {
+    if shader.own_input().is_none() {
         missing.push(Declaration::Layout {
             storage: Storage::In,
             item: layout.input.name().into(),
         });
     }
-    if unit.own_output().is_none() {
+    if shader.own_output().is_none() {
         let names = OUTPUT_LAYOUTS
             .into_iter()
             .filter(|&(_, primitive)| primitive == layout.output);
@@ -119,7 +119,7 @@ pub(super) fn declare_missing_layouts(
             item: name.into(),
         }));
     }
-    let vertices = match unit.output_item("max_vertices") {
+    let vertices = match shader.output_item("max_vertices") {
         Some(item) => item.value.and_then(|value| u32::try_from(value).ok()),
         None => {
             let vertices = vertices_with_position.min(PROMISED_VERTICES);
@@ -132,17 +132,17 @@ pub(super) fn declare_missing_layouts(
     };
 
     if !missing.is_empty()
-        && let Some(&main) = unit.outline.main.first()
+        && let Some(&main) = shader.outline.main.first()
     {
         let layouts: Vec<String> = missing.iter().map(Declaration::to_string).collect();
         let advice = format!("declare them: `{}`", layouts.join(" "));
-        unit.outline.note_leniency(
+        shader.outline.note_leniency(
             main,
             "the geometry shader leaves its layouts to the host",
             advice,
         );
     }
-    unit.generated.declarations.splice(0..0, missing);
+    shader.generated.declarations.splice(0..0, missing);
 
     OutputBudget {
         vertices,

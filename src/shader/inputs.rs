@@ -1,7 +1,7 @@
 //! The locations of a vertex shader's inputs. A linker may put an input that has none anywhere, so
 //! tesslab binds each.
 
-use super::{PREFIX, Unit, qualifiers::Storage};
+use super::{PREFIX, Shader, qualifiers::Storage};
 
 /// The locations that every OpenGL 4 driver has.
 const PROMISED_LOCATIONS: u32 = 16;
@@ -18,7 +18,7 @@ fn location_bits(first: u32, count: u32) -> Option<u32> {
     (first.checked_add(count)? <= PROMISED_LOCATIONS).then(|| ((1 << count) - 1) << first)
 }
 
-impl Unit {
+impl Shader {
     /// Gives the lowest free locations to the inputs that it uses and does not place, in the order
     /// declared. The old attributes come last. Any that do not fit are left to the linker, which
     /// may find that some are dead.

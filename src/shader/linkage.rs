@@ -3,16 +3,16 @@
 use std::rc::Rc;
 
 use super::{
-    Base, Stage, Unit,
+    Base, Shader, Stage,
     outline::{Symbol, Variable},
     qualifiers::{Qualifiers, Storage},
     types::Type,
 };
 use crate::diagnostic::{Code, Diagnostic, Report};
 
-pub(super) fn match_interfaces(units: &mut [Unit], report: &mut Report) {
-    for index in 1..units.len() {
-        let ([earlier @ .., producer], [consumer, ..]) = units.split_at_mut(index) else {
+pub(super) fn match_interfaces(shaders: &mut [Shader], report: &mut Report) {
+    for index in 1..shaders.len() {
+        let ([earlier @ .., producer], [consumer, ..]) = shaders.split_at_mut(index) else {
             continue;
         };
         for input in 0..consumer.outline.variables.len() {
@@ -24,9 +24,9 @@ pub(super) fn match_interfaces(units: &mut [Unit], report: &mut Report) {
 /// `input` is an index into the consumer's variables, as `output` is into the producer's throughout
 /// this file.
 fn match_input(
-    earlier: &[Unit],
-    producer: &mut Unit,
-    consumer: &mut Unit,
+    earlier: &[Shader],
+    producer: &mut Shader,
+    consumer: &mut Shader,
     input: usize,
     report: &mut Report,
 ) {
@@ -44,8 +44,9 @@ fn match_input(
 
     // An input that the shader starts by assigning to is its scratch variable.
     if !is_fed && is_used && symbol.writes.first() != symbol.uses.first() {
-        let has_it =
-            |unit: &&Unit| source.is_none() && source_of(variable, &symbol.name, unit).is_some();
+        let has_it = |shader: &&Shader| {
+            source.is_none() && source_of(variable, &symbol.name, shader).is_some()
+        };
         report.push(unmatched(
             consumer,
             variable,
@@ -91,7 +92,7 @@ fn match_input(
     }
 }
 
-impl Unit {
+impl Shader {
     fn symbol_of(&self, variable: usize) -> &Symbol {
         &self.outline.symbols[self.outline.variables[variable].symbol]
     }
@@ -109,10 +110,10 @@ impl Unit {
     }
 }
 
-/// The output of `unit` that feeds an input: by location, by block or by name.
-fn source_of(input: &Variable, name: &str, unit: &Unit) -> Option<usize> {
+/// The output of `shader` that feeds an input: by location, by block or by name.
+fn source_of(input: &Variable, name: &str, shader: &Shader) -> Option<usize> {
     let find = |matches: &dyn Fn(&Variable) -> bool| {
-        let mut variables = unit.outline.variables.iter();
+        let mut variables = shader.outline.variables.iter();
         variables.position(|output| output.qualifiers.storage == Storage::Out && matches(output))
     };
     let place = |variable: &Variable| {
@@ -127,17 +128,17 @@ fn source_of(input: &Variable, name: &str, unit: &Unit) -> Option<usize> {
     by_location.or_else(|| match &input.block {
         Some(_) => find(&|output| output.block == input.block),
         None => find(&|output| {
-            output.block.is_none() && &*unit.outline.symbols[output.symbol].name == name
+            output.block.is_none() && &*shader.outline.symbols[output.symbol].name == name
         }),
     })
 }
 
 /// `skipped` is an earlier stage that does write it.
 fn unmatched(
-    consumer: &Unit,
+    consumer: &Shader,
     input: &Variable,
-    producer: &Unit,
-    skipped: Option<&Unit>,
+    producer: &Shader,
+    skipped: Option<&Shader>,
 ) -> Diagnostic {
     let name = input
         .block
@@ -163,7 +164,7 @@ fn unmatched(
         .suggest(name, outputs.filter(|other| *other != name))
 }
 
-pub(super) fn never_written(name: &str, consumer: &Unit, producer: &Unit) -> Diagnostic {
+pub(super) fn never_written(name: &str, consumer: &Shader, producer: &Shader) -> Diagnostic {
     let reader = consumer.stage.noun();
     let writer = producer.stage.noun();
     Diagnostic::new(
@@ -174,10 +175,10 @@ pub(super) fn never_written(name: &str, consumer: &Unit, producer: &Unit) -> Dia
 
 /// Makes an input that nothing feeds an ordinary variable of zeros. Its value would be undefined,
 /// and some drivers would refuse to link.
-fn replace_with_zeros(unit: &mut Unit, input: usize) {
-    let variable = &mut unit.outline.variables[input];
-    let symbol = &unit.outline.symbols[variable.symbol];
-    let is_per_vertex = unit.stage != Stage::Fragment && !variable.qualifiers.patch;
+fn replace_with_zeros(shader: &mut Shader, input: usize) {
+    let variable = &mut shader.outline.variables[input];
+    let symbol = &shader.outline.symbols[variable.symbol];
+    let is_per_vertex = shader.stage != Stage::Fragment && !variable.qualifiers.patch;
     let element = Type {
         arrays: 0,
         ..symbol.ty
@@ -190,24 +191,25 @@ fn replace_with_zeros(unit: &mut Unit, input: usize) {
     let zero = format!("{}(0)", element.name());
     if !is_per_vertex {
         variable.qualifiers = Qualifiers::default();
-        unit.generated.at_start.push(format!("{name} = {zero};"));
+        shader.generated.at_start.push(format!("{name} = {zero};"));
         return;
     }
 
     // Only an input has the length of its primitive; and `in vec3[] name` keeps its brackets in its
     // type.
-    let tokens = &unit.code.tokens;
+    let tokens = &shader.code.tokens;
     let asks_length = symbol
         .uses
         .iter()
         .any(|&token| tokens.get(token + 1).is_some_and(|next| next.is(".")));
     if !asks_length && !variable.array_tokens.is_empty() {
         variable.qualifiers = Qualifiers::default();
-        unit.outline.edits.remove(variable.array_tokens.clone());
-        unit.outline
+        shader.outline.edits.remove(variable.array_tokens.clone());
+        shader
+            .outline
             .edits
             .append(variable.token, "[gl_MaxPatchVertices]");
-        unit.generated.at_start.push(format!(
+        shader.generated.at_start.push(format!(
             "for (int $i = 0; $i < gl_MaxPatchVertices; ++$i) {name}[$i] = {zero};"
         ));
     }
@@ -215,7 +217,7 @@ fn replace_with_zeros(unit: &mut Unit, input: usize) {
 
 /// Gives an output the interpolation of the input that it feeds, as GLSL 4.30 and later do by
 /// themselves.
-fn share_interpolation(producer: &mut Unit, output: usize, consumer: &mut Unit, input: usize) {
+fn share_interpolation(producer: &mut Shader, output: usize, consumer: &mut Shader, input: usize) {
     let sent = &mut producer.outline.variables[output].qualifiers.interpolation;
     let input = &mut consumer.outline.variables[input];
     let symbol = &consumer.outline.symbols[input.symbol];

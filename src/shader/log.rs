@@ -1,7 +1,7 @@
 //! A driver's compile and link logs, as diagnostics at the user's own lines and in the user's own
 //! names.
 
-use super::{Emitted, Stage, Translation, Unit, user_names};
+use super::{Emitted, Shader, Stage, Translation, user_names};
 use crate::diagnostic::{Code, Diagnostic, Span};
 
 /// After the first few, errors mostly follow from earlier ones.
@@ -59,12 +59,12 @@ fn narrowed(line: Span, name: &str) -> Span {
     found.map_or_else(|| line.clone(), |word| line.source.span_of(word))
 }
 
-fn advice(message: &str, unit: &Unit) -> &'static str {
+fn advice(message: &str, shader: &Shader) -> &'static str {
     let lower = message.to_lowercase();
     let says = |words: &[&str]| words.iter().any(|word| lower.contains(word));
     if says(&["undeclared", "undefined variable", "no function with name"]) {
         "check its spelling, and that it is declared above this line in this stage"
-    } else if says(&["must be arrays", "must be an array"]) && unit.stage != Stage::Vertex {
+    } else if says(&["must be arrays", "must be an array"]) && shader.stage != Stage::Vertex {
         "this stage sees every vertex of a patch or primitive: add `[]`, or `patch` for one \
          value a patch"
     } else if says(&["barrier"]) {
@@ -87,12 +87,12 @@ fn advice(message: &str, unit: &Unit) -> &'static str {
     }
 }
 
-pub fn compile_errors(log: &str, emitted: &Emitted, unit: &Unit) -> Vec<Diagnostic> {
+pub fn compile_errors(log: &str, emitted: &Emitted, shader: &Shader) -> Vec<Diagnostic> {
     let mut errors: Vec<Diagnostic> = Vec::new();
     for (line, message) in log.lines().filter_map(parse_error) {
         let message = user_names(message);
         let message = message.trim_end_matches("; candidates are:");
-        let span = emitted.origin(line).unwrap_or_else(|| unit.main_span());
+        let span = emitted.origin(line).unwrap_or_else(|| shader.main_span());
         if errors.iter().any(|earlier| {
             earlier
                 .span
@@ -104,11 +104,12 @@ pub fn compile_errors(log: &str, emitted: &Emitted, unit: &Unit) -> Vec<Diagnost
         let name = quoted_name(message).unwrap_or_default();
         let mut problem = Diagnostic::new(Code::GlslCompile, requoted(message))
             .at(&narrowed(span, name))
-            .help(advice(message, unit));
+            .help(advice(message, shader));
         if message.contains("undeclared") && name.len() > 3 {
             problem = problem.suggest(
                 name,
-                unit.outline
+                shader
+                    .outline
                     .symbols
                     .iter()
                     .map(|symbol| &*symbol.name)
@@ -131,20 +132,20 @@ pub fn compile_errors(log: &str, emitted: &Emitted, unit: &Unit) -> Vec<Diagnost
         let message = user_names(&unplaced.join("\n"));
         errors.push(
             Diagnostic::new(Code::GlslCompile, &message)
-                .at(&unit.main_span())
-                .help(advice(&message, unit)),
+                .at(&shader.main_span())
+                .help(advice(&message, shader)),
         );
     }
     if errors.is_empty() {
         let message = format!(
             "the {} does not compile: {}",
-            unit.stage.noun(),
+            shader.stage.noun(),
             user_names(log.trim())
         );
         errors.push(
             Diagnostic::new(Code::GlslCompile, message)
-                .at(&unit.main_span())
-                .help(advice(log, unit)),
+                .at(&shader.main_span())
+                .help(advice(log, shader)),
         );
     }
     errors
@@ -179,9 +180,9 @@ fn causes(log: &str) -> Vec<&str> {
 fn declared_name<'a>(message: &'a str, translation: &Translation) -> Option<&'a str> {
     let is_declared = |word: &&str| {
         translation
-            .units
+            .shaders
             .iter()
-            .any(|unit| unit.declaration_of(word).is_some())
+            .any(|shader| shader.declaration_of(word).is_some())
     };
     let mut after_keyword = message
         .split(' ')
@@ -193,7 +194,7 @@ fn declared_name<'a>(message: &'a str, translation: &Translation) -> Option<&'a 
     quoted_name(message).or_else(|| after_keyword.find(is_declared))
 }
 
-impl Unit {
+impl Shader {
     /// Where it declares a global variable or a block of that name.
     fn declaration_of(&self, name: &str) -> Option<Span> {
         let is_named = |variable: &&super::Variable| {
@@ -216,14 +217,14 @@ pub fn link_error(log: &str, translation: &Translation, program: &Span) -> Diagn
     }
     let name = declared_name(&message, translation).unwrap_or_default();
     let places: Vec<Span> = translation
-        .units
+        .shaders
         .iter()
         .rev()
-        .filter_map(|unit| unit.declaration_of(name))
+        .filter_map(|shader| shader.declaration_of(name))
         .collect();
     let no_size = translation
-        .unit(Stage::Control)
-        .filter(|unit| unit.output_item("vertices").is_none());
+        .shader(Stage::Control)
+        .filter(|shader| shader.output_item("vertices").is_none());
     let (span, help) = match (&places[..], no_size) {
         (_, Some(control)) => (
             control.main_span(),

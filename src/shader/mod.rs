@@ -20,6 +20,7 @@ mod log;
 mod macros;
 mod outline;
 mod outputs;
+mod parsed;
 mod parser;
 mod preprocess;
 mod qualifiers;
@@ -28,7 +29,6 @@ mod repairs;
 mod translation;
 mod types;
 mod uniform_blocks;
-mod unit;
 mod unwritten;
 mod words;
 
@@ -38,12 +38,12 @@ pub use emit::{Emitted, Extras, Fallbacks};
 pub use log::{compile_errors, link_error};
 pub use outline::Variable;
 pub use outputs::Output;
+pub use parsed::Shader;
 pub use qualifiers::Storage;
 pub use quirks::Quirks;
 pub use translation::{Options, SplitFaces, Translation};
 pub use types::Base;
 pub use uniform_blocks::Usage;
-pub use unit::Unit;
 
 pub const PREFIX: &str = "tesslab_";
 

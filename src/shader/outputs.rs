@@ -1,7 +1,7 @@
 //! What a stage puts out: the outputs that can be captured, and the clip distances that must be
 //! enabled.
 
-use super::{Base, Unit, Variable, outline::Symbol, qualifiers::Storage, types::Type};
+use super::{Base, Shader, Variable, outline::Symbol, qualifiers::Storage, types::Type};
 
 /// The clip distances that every OpenGL 4 driver has.
 const PROMISED_DISTANCES: u32 = 8;
@@ -38,7 +38,7 @@ impl Output {
     }
 }
 
-impl Unit {
+impl Shader {
     /// The outputs that it gives a value, with blocks and arrays taken apart. `gl_Position` comes
     /// first.
     pub fn written_outputs(&self) -> Vec<Output> {

@@ -31,7 +31,7 @@ fn fragment(text: &str, included: &str) -> Emitted {
         &mut report,
     );
     let translation = translation.unwrap_or_else(|| panic!("{report:?}"));
-    translation.emit(translation.fragment_unit(), &Extras::default())
+    translation.emit(translation.fragment_shader(), &Extras::default())
 }
 
 /// Things that add lines, join them, drop them or rewrite them. `@` becomes a name that holds its

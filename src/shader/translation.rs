@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use super::{
-    Compiler, Primitive, Quirks, Stage, Tessellation, Unit, checks,
+    Compiler, Primitive, Quirks, Shader, Stage, Tessellation, checks,
     geometry::{self, GeometryLayout, OutputBudget},
-    legacy, linkage, repairs,
-    unit::{FIXED_FUNCTION, SYNTAX_420},
-    unwritten,
+    legacy, linkage,
+    parsed::{FIXED_FUNCTION, SYNTAX_420},
+    repairs, unwritten,
 };
 use crate::{
     diagnostic::{Report, Source},
@@ -51,7 +51,7 @@ pub struct Options {
 /// A program's shaders, ready to be written out as core GLSL for one driver.
 pub struct Translation {
     /// In pipeline order. There is always a vertex and a fragment stage.
-    pub units: Vec<Unit>,
+    pub shaders: Vec<Shader>,
     /// `None` if there is no evaluation shader, or it names no domain.
     pub tessellation: Option<Tessellation>,
     pub geometry: Option<GeometryLayout>,
@@ -73,13 +73,16 @@ fn fixed_function(stage: Stage) -> Option<Arc<Source>> {
 }
 
 /// `gl_PerVertex` grew in 4.50, and Mesa wants the two tessellation stages to agree on it.
-fn align_tessellation_versions(units: &mut [Unit]) {
-    if units
+fn align_tessellation_versions(shaders: &mut [Shader]) {
+    if shaders
         .iter()
-        .any(|unit| unit.stage.tessellates() && unit.version >= 450)
+        .any(|shader| shader.stage.tessellates() && shader.version >= 450)
     {
-        for unit in units.iter_mut().filter(|unit| unit.stage.tessellates()) {
-            unit.version = unit.version.max(450);
+        for shader in shaders
+            .iter_mut()
+            .filter(|shader| shader.stage.tessellates())
+        {
+            shader.version = shader.version.max(450);
         }
     }
 }
@@ -94,45 +97,45 @@ impl Translation {
         files: &mut Files,
         report: &mut Report,
     ) -> Option<Self> {
-        let mut units = Vec::new();
+        let mut shaders = Vec::new();
         for stage in Stage::ALL {
             if let Some(source) = sources[stage as usize]
                 .clone()
                 .or_else(|| fixed_function(stage))
             {
-                units.push(report.keep(Unit::new(stage, source, options, compiler, files)));
+                shaders.push(report.keep(Shader::new(stage, source, options, compiler, files)));
             }
         }
-        let mut units: Vec<Unit> = units.into_iter().collect::<Option<_>>()?;
-        align_tessellation_versions(&mut units);
+        let mut shaders: Vec<Shader> = shaders.into_iter().collect::<Option<_>>()?;
+        align_tessellation_versions(&mut shaders);
 
-        let find = |stage: Stage| units.iter().position(|unit| unit.stage == stage);
-        let tessellation = find(Stage::Evaluation).and_then(|index| units[index].tessellation());
+        let find = |stage: Stage| shaders.iter().position(|shader| shader.stage == stage);
+        let tessellation = find(Stage::Evaluation).and_then(|index| shaders[index].tessellation());
         let arriving = tessellation.map(Tessellation::primitive).or(options.drawn);
         let geometry_index = find(Stage::Geometry);
         let geometry =
-            geometry_index.map(|index| geometry::layout(&units[index], options, arriving));
+            geometry_index.map(|index| geometry::layout(&shaders[index], options, arriving));
         let geometry_vertices = geometry.map(|layout| layout.input.vertices());
 
-        linkage::match_interfaces(&mut units, report);
-        unwritten::settle(&mut units, report);
-        let legacy = legacy::translate(&mut units, options, geometry_vertices);
+        linkage::match_interfaces(&mut shaders, report);
+        unwritten::settle(&mut shaders, report);
+        let legacy = legacy::translate(&mut shaders, options, geometry_vertices);
         let geometry_budget = geometry_index.zip(geometry).map(|(index, layout)| {
             geometry::declare_missing_layouts(
-                &mut units[index],
+                &mut shaders[index],
                 layout,
                 legacy.geometry_components,
                 compiler,
             )
         });
-        for unit in &mut units {
-            repairs::repair(unit, geometry_vertices);
+        for shader in &mut shaders {
+            repairs::repair(shader, geometry_vertices);
         }
 
         let translation = Self {
             accepts_420_syntax: compiler.extensions.contains(SYNTAX_420)
-                && !units.iter().all(Unit::has_420_syntax),
-            units,
+                && !shaders.iter().all(Shader::has_420_syntax),
+            shaders,
             tessellation,
             geometry,
             has_alpha: legacy.has_alpha,
@@ -144,27 +147,27 @@ impl Translation {
         Some(translation)
     }
 
-    pub fn unit(&self, stage: Stage) -> Option<&Unit> {
-        self.units.iter().find(|unit| unit.stage == stage)
+    pub fn shader(&self, stage: Stage) -> Option<&Shader> {
+        self.shaders.iter().find(|shader| shader.stage == stage)
     }
 
     /// The last stage that makes vertices, or the last before the geometry shader.
-    pub fn last_vertex_unit(&self, with_geometry: bool) -> &Unit {
+    pub fn last_vertex_shader(&self, with_geometry: bool) -> &Shader {
         let end = if with_geometry {
             Stage::Fragment
         } else {
             Stage::Geometry
         };
-        &self.units[self.units.partition_point(|unit| unit.stage < end) - 1]
+        &self.shaders[self.shaders.partition_point(|shader| shader.stage < end) - 1]
     }
 
-    pub fn fragment_unit(&self) -> &Unit {
-        &self.units[self.units.len() - 1]
+    pub fn fragment_shader(&self) -> &Shader {
+        &self.shaders[self.shaders.len() - 1]
     }
 
     /// Whether there is a control shader that gives a position to each of exactly this many points.
     pub fn places_points(&self, count: u32) -> bool {
-        let Some(control) = self.unit(Stage::Control) else {
+        let Some(control) = self.shader(Stage::Control) else {
             return false;
         };
         let vertices = control.output_item("vertices").and_then(|item| item.value);

@@ -3,7 +3,7 @@
 //! A driver names a member `Block.member`, and lists it whether it is used or not. A shader says
 //! `instance.member`, and each stage may have its own name for the instance.
 
-use super::{Translation, Unit, outline::UniformBlock, qualifiers::Storage};
+use super::{Shader, Translation, outline::UniformBlock, qualifiers::Storage};
 
 /// How much a program's code makes of a member.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -14,7 +14,7 @@ pub enum Usage {
     Used,
 }
 
-impl Unit {
+impl Shader {
     fn uniform_block(&self, name: &str) -> Option<&UniformBlock> {
         self.outline
             .uniform_blocks
@@ -51,23 +51,23 @@ impl Unit {
 
 impl Translation {
     pub fn has_uniform_blocks(&self) -> bool {
-        self.units
+        self.shaders
             .iter()
-            .any(|unit| !unit.outline.uniform_blocks.is_empty())
+            .any(|shader| !shader.outline.uniform_blocks.is_empty())
     }
 
     /// What each stage calls a block's instance.
     pub fn instance_names(&self, block: &str) -> impl Iterator<Item = &str> {
-        self.units
+        self.shaders
             .iter()
-            .filter_map(move |unit| unit.instance_of(block))
+            .filter_map(move |shader| shader.instance_of(block))
     }
 
     pub fn usage_of_member(&self, block: &str, member: &str) -> Usage {
         let mut usage = Usage::Unmentioned;
-        for unit in &self.units {
-            for token in unit.mentions_of_member(block, member) {
-                let is_dead = unit
+        for shader in &self.shaders {
+            for token in shader.mentions_of_member(block, member) {
+                let is_dead = shader
                     .outline
                     .dead_code
                     .iter()

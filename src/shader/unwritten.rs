@@ -4,12 +4,12 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Stage, Unit, linkage::never_written, outline::Symbol, qualifiers::Storage};
+use super::{Shader, Stage, linkage::never_written, outline::Symbol, qualifiers::Storage};
 use crate::diagnostic::{Report, Span};
 
-pub(super) fn settle(units: &mut [Unit], report: &mut Report) {
-    for index in 1..units.len() {
-        let ([earlier @ .., producer], [consumer, later @ ..]) = units.split_at_mut(index) else {
+pub(super) fn settle(shaders: &mut [Shader], report: &mut Report) {
+    for index in 1..shaders.len() {
+        let ([earlier @ .., producer], [consumer, later @ ..]) = shaders.split_at_mut(index) else {
             continue;
         };
         check_blocks(producer, consumer, report);
@@ -19,7 +19,7 @@ pub(super) fn settle(units: &mut [Unit], report: &mut Report) {
             let is_current_color = name == "gl_FrontColor"
                 && !earlier
                     .iter()
-                    .any(|unit| !unit.is_fixed() && unit.passes_on(name));
+                    .any(|shader| !shader.is_fixed() && shader.passes_on(name));
             // Control shaders copy the position by habit, which does no harm if nothing reads the
             // copy.
             let is_unread_copy = consumer.stage == Stage::Control
@@ -39,7 +39,7 @@ pub(super) fn settle(units: &mut [Unit], report: &mut Report) {
     }
 }
 
-fn check_built_in(name: &str, producer: &Unit, consumer: &Unit, report: &mut Report) {
+fn check_built_in(name: &str, producer: &Shader, consumer: &Shader, report: &mut Report) {
     let Some(read) = consumer.first_read(name) else {
         return;
     };
@@ -61,7 +61,7 @@ fn check_built_in(name: &str, producer: &Unit, consumer: &Unit, report: &mut Rep
     );
 }
 
-fn check_blocks(producer: &Unit, consumer: &Unit, report: &mut Report) {
+fn check_blocks(producer: &Shader, consumer: &Shader, report: &mut Report) {
     for (variable, symbol) in consumer.declared(Storage::In) {
         let Some(block) = variable.block.as_deref() else {
             continue;
@@ -89,7 +89,7 @@ fn check_blocks(producer: &Unit, consumer: &Unit, report: &mut Report) {
     }
 }
 
-impl Unit {
+impl Shader {
     fn writes_member(&self, owner: &Symbol, name: &str) -> bool {
         let writes_it = |&write: &usize| {
             self.member_after(write)

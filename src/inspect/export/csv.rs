@@ -158,7 +158,7 @@ impl Probe<'_> {
             let mut groups: Vec<Vec<Output>> = Vec::new();
             for output in self
                 .translation(draw)
-                .last_vertex_unit(with_geometry)
+                .last_vertex_shader(with_geometry)
                 .written_outputs()
             {
                 let words = |group: &[Output]| {

@@ -158,7 +158,7 @@ impl Probe<'_> {
             .map_or(0, |tessellation| tessellation.domain as u8);
         let writes_size = self
             .translation(draw)
-            .last_vertex_unit(false)
+            .last_vertex_shader(false)
             .writes("gl_PointSize");
         let raster = Raster {
             shader_point_size: raster.shader_point_size && writes_size,

@@ -3,10 +3,10 @@
 
 use super::Emitter;
 use crate::shader::{
-    SplitFaces, Stage, Unit, generated::GeneratedVariable, qualifiers::Storage, types::Type,
+    Shader, SplitFaces, Stage, generated::GeneratedVariable, qualifiers::Storage, types::Type,
 };
 
-impl Unit {
+impl Shader {
     /// The built-in that counts its instances or primitives.
     fn counter(&self) -> &'static str {
         match self.stage {
@@ -23,7 +23,7 @@ impl Emitter<'_> {
         let translation = self.translation;
         let is_always_split = translation.quirks.splits_draws && translation.tessellation.is_some();
         // After a geometry shader, a fragment's `gl_PrimitiveID` is whatever that wrote.
-        let counts_nothing = self.unit.stage == Stage::Fragment && translation.geometry.is_some();
+        let counts_nothing = self.shader.stage == Stage::Fragment && translation.geometry.is_some();
         if counts_nothing || !(is_always_split || self.extras.is_instrumented) {
             return;
         }
@@ -35,9 +35,9 @@ impl Emitter<'_> {
 
         // After the evaluation shader llvmpipe loses the patch's number, so a variable carries it.
         let next = translation
-            .units
+            .shaders
             .iter()
-            .find(|unit| unit.stage > Stage::Evaluation);
+            .find(|shader| shader.stage > Stage::Evaluation);
         let is_carried = is_always_split
             && next.is_some_and(|next| next.outline.built_in(next.counter()).is_some());
         let carrier = |storage: Storage| GeneratedVariable {
@@ -45,9 +45,9 @@ impl Emitter<'_> {
             ..GeneratedVariable::new(storage, Type::INT, "$PatchNumber")
         };
 
-        let name = self.unit.counter();
+        let name = self.shader.counter();
         let offset_count = format!("({name} + $FirstPatch)");
-        let count = match self.unit.stage {
+        let count = match self.shader.stage {
             Stage::Vertex => format!("({name} + $FirstInstance)"),
             // Mesa 25 has added the offset already. No call has more patches than its offset, so
             // that shows.
@@ -72,7 +72,7 @@ impl Emitter<'_> {
             _ => offset_count,
         };
         self.edits
-            .replace_all(self.unit.outline.uses_of(name), &count);
+            .replace_all(self.shader.outline.uses_of(name), &count);
     }
 
     /// A quad or a polygon is drawn as triangles, but is one primitive to a fragment shader.
@@ -88,7 +88,7 @@ impl Emitter<'_> {
             SplitFaces::Quads => " / 2)",
             SplitFaces::Polygon => " * 0)",
         };
-        for &token in self.unit.outline.uses_of("gl_PrimitiveID") {
+        for &token in self.shader.outline.uses_of("gl_PrimitiveID") {
             self.edits.wrap(&(token..token + 1), "(", arithmetic);
         }
     }

@@ -10,7 +10,7 @@ use crate::shader::{
 
 impl Emitter<'_> {
     pub(super) fn rewrite_declarations(&mut self) {
-        let outline = &self.unit.outline;
+        let outline = &self.shader.outline;
         for layout in &outline.layouts {
             self.remove_layout_items(layout);
         }
@@ -40,13 +40,14 @@ impl Emitter<'_> {
     /// And the host binds uniform blocks itself, so a binding that the shader's version cannot read
     /// is not missed.
     fn is_unwanted(&self, item: &LayoutItem) -> bool {
-        let blocks = &self.unit.outline.uniform_blocks;
+        let blocks = &self.shader.outline.uniform_blocks;
         let is_of_block = || {
             blocks
                 .iter()
                 .any(|block| block.qualifier_tokens.contains(&item.tokens.start))
         };
-        let is_unreadable = item.name == "binding" && !self.unit.has_420_syntax() && is_of_block();
+        let is_unreadable =
+            item.name == "binding" && !self.shader.has_420_syntax() && is_of_block();
         is_unreadable || (self.extras.is_instrumented && item.name.starts_with("xfb_"))
     }
 
@@ -63,7 +64,7 @@ impl Emitter<'_> {
         let Some(last_kept) = kept.last() else {
             // `layout(xfb_buffer = 0) out;` goes as a whole.
             let after = self
-                .unit
+                .shader
                 .code
                 .tokens
                 .get(layout.tokens.end..layout.tokens.end + 2);
@@ -91,12 +92,12 @@ impl Emitter<'_> {
         }
 
         let is_repaired = *qualifiers != variable.as_written;
-        let is_out_of_order = !self.unit.has_420_syntax() && !qualifiers.are_in_order();
+        let is_out_of_order = !self.shader.has_420_syntax() && !qualifiers.are_in_order();
         // A deferred initialiser or a copy ends a declaration early, so the next variable needs one
         // of its own.
         let is_cut_off = variable
             .comma
-            .is_some_and(|comma| self.unit.outline.edits.get(comma).is_some());
+            .is_some_and(|comma| self.shader.outline.edits.get(comma).is_some());
         is_repaired || is_out_of_order || is_cut_off || qualifiers.are_legacy()
     }
 
@@ -106,7 +107,7 @@ impl Emitter<'_> {
         qualifiers.layout.retain(|item| !self.is_unwanted(item));
         let qualifiers = qualifiers.to_glsl();
 
-        let defines_struct = self.unit.code.tokens[variable.type_tokens.start].is("struct");
+        let defines_struct = self.shader.code.tokens[variable.type_tokens.start].is("struct");
         match variable.comma {
             None => {
                 self.edits.remove(variable.qualifier_tokens.clone());
@@ -114,12 +115,12 @@ impl Emitter<'_> {
             }
             Some(_) if defines_struct => {}
             Some(comma) => {
-                if self.unit.edited_text(comma) == "," {
+                if self.shader.edited_text(comma) == "," {
                     self.edits.replace(comma, ";");
                 }
                 self.edits.append(
                     comma,
-                    &format!(" {qualifiers}{}", self.unit.text(&variable.type_tokens)),
+                    &format!(" {qualifiers}{}", self.shader.text(&variable.type_tokens)),
                 );
             }
         }
@@ -128,7 +129,7 @@ impl Emitter<'_> {
     /// Makes a block's instance a uniform struct; or, if it has none, each of its members a
     /// uniform.
     fn flatten(&mut self, block: &UniformBlock) {
-        let members = &self.unit.outline.structs[block.members].members;
+        let members = &self.shader.outline.structs[block.members].members;
         self.edits.remove(block.qualifier_tokens.clone());
         for member in members {
             self.edits.remove(member.qualifier_tokens.clone());
@@ -138,7 +139,7 @@ impl Emitter<'_> {
             self.edits.prepend(block.name, "struct ");
             self.edits.append(
                 block.closing_brace,
-                &format!("; uniform {}", self.unit.edited_text(block.name)),
+                &format!("; uniform {}", self.shader.edited_text(block.name)),
             );
             return;
         }

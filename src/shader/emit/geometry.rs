@@ -20,7 +20,7 @@ impl Emitter<'_> {
         }
 
         for item in self
-            .unit
+            .shader
             .outline
             .output_layout
             .iter()
@@ -41,7 +41,7 @@ impl Emitter<'_> {
         let output = self.translation.geometry?.output;
         let vertices = self.translation.geometry_budget?.vertices?;
         let may_be_short =
-            vertices < output.vertices() || self.unit.span_of_word("EndPrimitive").is_some();
+            vertices < output.vertices() || self.shader.span_of_word("EndPrimitive").is_some();
 
         let is_at_risk = self.translation.quirks.overruns_on_short_strips
             && output != Primitive::Points
@@ -50,7 +50,7 @@ impl Emitter<'_> {
     }
 
     pub(super) fn run_before_each_vertex(&mut self, statements: &str) {
-        let unit = self.unit;
+        let shader = self.shader;
         let mut emitting = String::new();
 
         // Nothing is lost: a strip past the most starts with too few vertices left to make a
@@ -60,7 +60,7 @@ impl Emitter<'_> {
             emitting +=
                 &format!("if (!$isInStrip && $strips++ >= {most}) return;\n$isInStrip = true;\n");
             self.edits
-                .replace_all(&unit.tokens_of("EndPrimitive"), "$EndPrimitive");
+                .replace_all(&shader.tokens_of("EndPrimitive"), "$EndPrimitive");
             self.define_later("$EndPrimitive", "$isInStrip = false;\nEndPrimitive();");
         }
 
@@ -69,14 +69,14 @@ impl Emitter<'_> {
             emitting += "$finishVertex();\n";
             // A stream's number must be a constant, so this call cannot be wrapped in a function.
             self.edits.replace_all(
-                &unit.tokens_of("EmitStreamVertex"),
+                &shader.tokens_of("EmitStreamVertex"),
                 "$finishVertex(), EmitStreamVertex",
             );
         }
 
         if !emitting.is_empty() {
             self.edits
-                .replace_all(&unit.tokens_of("EmitVertex"), "$EmitVertex");
+                .replace_all(&shader.tokens_of("EmitVertex"), "$EmitVertex");
             self.define_later("$EmitVertex", &(emitting + "EmitVertex();"));
         }
     }

@@ -40,7 +40,7 @@ impl Emitter<'_> {
     /// Sends the levels elsewhere if asked, and avoids run-time indices into them on a driver that
     /// loses those.
     pub(super) fn edit_levels(&mut self) {
-        let outline = &self.unit.outline;
+        let outline = &self.shader.outline;
         if self.extras.redirect_levels {
             self.edits
                 .replace_all(outline.uses_of("gl_TessLevelOuter"), "$TessLevelOuter");
@@ -52,7 +52,7 @@ impl Emitter<'_> {
         }
 
         for write in &outline.level_writes {
-            let is_outer = self.unit.code.tokens[write.target.start].is("gl_TessLevelOuter");
+            let is_outer = self.shader.code.tokens[write.target.start].is("gl_TessLevelOuter");
             let first_and_count = if is_outer { "0, 4" } else { "4, 2" };
             self.edits.replace(write.target.start, "$levels");
             self.edits.replace(

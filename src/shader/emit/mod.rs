@@ -6,12 +6,12 @@ mod geometry;
 mod levels;
 
 use super::{
-    PREFIX, Stage, Translation, Unit,
+    PREFIX, Shader, Stage, Translation,
     edits::Edits,
     generated::{Declaration, Generated},
     inputs::InputLocation,
+    parsed::SYNTAX_420,
     qualifiers::Storage,
-    unit::SYNTAX_420,
 };
 use crate::diagnostic::Span;
 
@@ -100,7 +100,7 @@ impl Emitted {
 /// A stage on its way out: its own edits and additions, and those of this one writing of it.
 struct Emitter<'a> {
     translation: &'a Translation,
-    unit: &'a Unit,
+    shader: &'a Shader,
     extras: &'a Extras,
     edits: Edits,
     generated: Generated,
@@ -111,13 +111,13 @@ struct Emitter<'a> {
 }
 
 impl Translation {
-    pub fn emit(&self, unit: &Unit, extras: &Extras) -> Emitted {
+    pub fn emit(&self, shader: &Shader, extras: &Extras) -> Emitted {
         let mut emitter = Emitter {
             translation: self,
-            unit,
+            shader,
             extras,
-            edits: unit.outline.edits.clone(),
-            generated: unit.generated.clone(),
+            edits: shader.outline.edits.clone(),
+            generated: shader.generated.clone(),
             helpers: String::new(),
             trailer: String::new(),
         };
@@ -125,7 +125,7 @@ impl Translation {
         emitter.rewrite_declarations();
         emitter.supply_position();
         emitter.offset_counter();
-        match unit.stage {
+        match shader.stage {
             Stage::Control => emitter.edit_levels(),
             Stage::Evaluation => emitter.override_layout(),
             Stage::Fragment => emitter.number_split_faces(),
@@ -140,30 +140,30 @@ impl Translation {
 impl Emitter<'_> {
     /// Gives zeros to a position that the stage never writes.
     fn supply_position(&mut self) {
-        let unit = self.unit;
-        let is_needed =
-            unit.lacks_position && (unit.stage != Stage::Geometry || self.make_room_for_position());
+        let shader = self.shader;
+        let is_needed = shader.lacks_position
+            && (shader.stage != Stage::Geometry || self.make_room_for_position());
         if (is_needed || self.extras.is_instrumented)
-            && let Some(brace) = unit.outline.outputs_without_position
+            && let Some(brace) = shader.outline.outputs_without_position
         {
             self.edits.append(brace, " vec4 gl_Position;");
         }
-        let zeroing = format!("{} = vec4(0);", unit.stage.output_named("gl_Position"));
-        if is_needed && unit.stage == Stage::Geometry {
+        let zeroing = format!("{} = vec4(0);", shader.stage.output_named("gl_Position"));
+        if is_needed && shader.stage == Stage::Geometry {
             self.generated.at_end.insert(0, zeroing.clone());
         }
 
         // A compiler drops writes that never run, and then has no position to capture.
         let may_be_dropped = self.extras.is_instrumented
-            && unit.stage != Stage::Control
-            && unit.writes("gl_Position");
+            && shader.stage != Stage::Control
+            && shader.writes("gl_Position");
         if is_needed || may_be_dropped {
             self.generated.at_start.insert(0, zeroing);
         }
     }
 
     fn override_layout(&mut self) {
-        if self.extras.point_mode && self.unit.input_item("point_mode").is_none() {
+        if self.extras.point_mode && self.shader.input_item("point_mode").is_none() {
             self.generated.declarations.push(Declaration::Layout {
                 storage: Storage::In,
                 item: "point_mode".into(),
@@ -171,7 +171,7 @@ impl Emitter<'_> {
         }
         if self.extras.equal_spacing {
             for item in self
-                .unit
+                .shader
                 .outline
                 .input_layout
                 .iter()
@@ -189,7 +189,7 @@ impl Emitter<'_> {
     }
 
     fn run_at_start(&mut self) {
-        let Some(brace) = self.unit.outline.main_body else {
+        let Some(brace) = self.shader.outline.main_body else {
             return;
         };
         if !self.generated.at_start.is_empty() {
@@ -202,31 +202,37 @@ impl Emitter<'_> {
 
     fn run_at_end(&mut self) {
         let statements = self.generated.at_end.join("\n") + &self.extras.at_end;
-        if self.unit.stage == Stage::Geometry {
+        if self.shader.stage == Stage::Geometry {
             self.run_before_each_vertex(&statements);
-        } else if !statements.is_empty() && self.unit.outline.main_body.is_some() {
-            self.edits.replace_all(&self.unit.outline.main, "$main");
+        } else if !statements.is_empty() && self.shader.outline.main_body.is_some() {
+            self.edits.replace_all(&self.shader.outline.main, "$main");
             self.trailer += &format!("void main() {{ $main();\n{statements}\n}}\n");
         }
     }
 
     fn write(self) -> Emitted {
-        let unit = self.unit;
-        let mut output = Emitted::empty(unit.stage);
-        output.clip_distances = unit.written_distances("gl_ClipDistance");
-        if unit.stage == Stage::Vertex {
-            output.input_locations = unit.input_locations();
+        let shader = self.shader;
+        let mut output = Emitted::empty(shader.stage);
+        output.clip_distances = shader.written_distances("gl_ClipDistance");
+        if shader.stage == Stage::Vertex {
+            output.input_locations = shader.input_locations();
         }
 
-        output.push(&format!("#version {} core", unit.version), &unit.start());
+        output.push(
+            &format!("#version {} core", shader.version),
+            &shader.start(),
+        );
         if self.extras.fallbacks.syntax_420 {
-            output.push(&format!("#extension {SYNTAX_420} : enable"), &unit.start());
+            output.push(
+                &format!("#extension {SYNTAX_420} : enable"),
+                &shader.start(),
+            );
         }
-        for (directive, place) in &unit.code.directives {
-            output.push(directive, &unit.code.span(*place));
+        for (directive, place) in &shader.code.directives {
+            output.push(directive, &shader.code.span(*place));
         }
 
-        let main = unit.main_span();
+        let main = shader.main_span();
         for declaration in &self.generated.declarations {
             output.push(&declaration.to_string(), &main);
         }
@@ -241,14 +247,14 @@ impl Emitter<'_> {
     /// Writes the user's code, a line for each of theirs. Gives the last.
     fn write_tokens(&self, output: &mut Emitted) -> Span {
         let mut line = String::new();
-        let mut origin = self.unit.start();
+        let mut origin = self.shader.start();
         let mut file = usize::MAX;
         let mut line_bytes = 0..0;
 
-        for (index, token) in self.unit.code.tokens.iter().enumerate() {
+        for (index, token) in self.shader.code.tokens.iter().enumerate() {
             if token.place.file != file || !line_bytes.contains(&token.place.start) {
                 output.push(&std::mem::take(&mut line), &origin);
-                origin = self.unit.span(index);
+                origin = self.shader.span(index);
                 file = token.place.file;
                 line_bytes = origin.source.line_around(token.place.start);
             }

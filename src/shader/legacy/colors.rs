@@ -1,7 +1,7 @@
 //! Which of a fragment shader's variables are its colours, and which target each goes to.
 
 use crate::shader::{
-    Unit,
+    Shader,
     generated::GeneratedVariable,
     qualifiers::{LayoutItem, Qualifiers, Storage},
     types::Type,
@@ -12,21 +12,21 @@ const DRAW_BUFFERS: u32 = 8;
 
 /// Settles the outputs of a shader that draws into as many as `targets` textures at once. Says
 /// whether the first has an alpha.
-pub fn settle_outputs(unit: &mut Unit, targets: usize) -> bool {
+pub fn settle_outputs(shader: &mut Shader, targets: usize) -> bool {
     let built_in = ["gl_FragColor", "gl_FragData"]
         .into_iter()
-        .find(|name| unit.outline.built_in(name).is_some());
+        .find(|name| shader.outline.built_in(name).is_some());
     if let Some(built_in) = built_in {
-        declare_built_ins(unit, targets);
-        demote_own_outputs(unit, built_in);
+        declare_built_ins(shader, targets);
+        demote_own_outputs(shader, built_in);
         return true;
     }
 
-    place_outputs(unit);
+    place_outputs(shader);
 
     let mut has_color = false;
     let mut has_alpha = true;
-    for (variable, symbol) in unit.declared(Storage::Out) {
+    for (variable, symbol) in shader.declared(Storage::Out) {
         if variable.block.is_some() {
             has_color = true;
         } else if variable
@@ -41,18 +41,19 @@ pub fn settle_outputs(unit: &mut Unit, targets: usize) -> bool {
 
     // With no output the picture would be undefined.
     if !has_color {
-        unit.generated
+        shader
+            .generated
             .declare(GeneratedVariable::new(Storage::Out, Type::VEC4, "$NoColor").at_location(0));
-        unit.generated.at_start.push("$NoColor = vec4(0);".into());
+        shader.generated.at_start.push("$NoColor = vec4(0);".into());
     }
     has_alpha
 }
 
-fn declare_built_ins(unit: &mut Unit, targets: usize) {
+fn declare_built_ins(shader: &mut Shader, targets: usize) {
     let output = |name: &str| GeneratedVariable::new(Storage::Out, Type::VEC4, name).at_location(0);
-    let generated = &mut unit.generated;
+    let generated = &mut shader.generated;
 
-    if unit.outline.built_in("gl_FragColor").is_some() {
+    if shader.outline.built_in("gl_FragColor").is_some() {
         let color = GeneratedVariable::new(Storage::Private, Type::VEC4, "$FragColor");
         generated.declare(color.starting_as("vec4(0, 0, 0, 1)"));
         generated.declare(output("$Targets").array(targets));
@@ -64,47 +65,48 @@ fn declare_built_ins(unit: &mut Unit, targets: usize) {
                 .push(format!("$Targets[{target}] = $FragColor;"));
         }
     }
-    if unit.outline.built_in("gl_FragData").is_some() {
+    if shader.outline.built_in("gl_FragData").is_some() {
         generated.declare(output("$FragData").array("gl_MaxDrawBuffers"));
     }
 }
 
 /// The indices in `Outline::variables` of the outputs that the user declares outside blocks.
-fn own_outputs(unit: &Unit) -> Vec<usize> {
-    let variables = &unit.outline.variables;
+fn own_outputs(shader: &Shader) -> Vec<usize> {
+    let variables = &shader.outline.variables;
     let is_own_output = |&index: &usize| {
         let variable = &variables[index];
-        let is_built_in = unit.outline.symbols[variable.symbol].is_built_in();
+        let is_built_in = shader.outline.symbols[variable.symbol].is_built_in();
         variable.qualifiers.storage == Storage::Out && variable.block.is_none() && !is_built_in
     };
     (0..variables.len()).filter(is_own_output).collect()
 }
 
 /// Beside a built-in colour, an output of the user's can only be scratch.
-fn demote_own_outputs(unit: &mut Unit, built_in: &str) {
-    for index in own_outputs(unit) {
-        let variable = &mut unit.outline.variables[index];
+fn demote_own_outputs(shader: &mut Shader, built_in: &str) {
+    for index in own_outputs(shader) {
+        let variable = &mut shader.outline.variables[index];
         variable.qualifiers = Qualifiers::default();
 
         let token = variable.token;
-        let name = &unit.outline.symbols[variable.symbol].name;
+        let name = &shader.outline.symbols[variable.symbol].name;
         let what = format!("`{name}` is an output, but the shader also uses `{built_in}`");
-        unit.outline
+        shader
+            .outline
             .note_leniency(token, what, "make it an ordinary variable");
     }
 }
 
 /// With no locations given, the outputs go to the targets in the order that they are declared,
 /// where a linker would be free to choose. One that is never mentioned takes no target.
-fn place_outputs(unit: &mut Unit) {
-    let has_locations = unit
+fn place_outputs(shader: &mut Shader) {
+    let has_locations = shader
         .declared(Storage::Out)
         .any(|(variable, _)| variable.qualifiers.layout_value("location").is_some());
 
     let mut next_location = 0;
-    for index in own_outputs(unit) {
-        let variable = &mut unit.outline.variables[index];
-        let symbol = &unit.outline.symbols[variable.symbol];
+    for index in own_outputs(shader) {
+        let variable = &mut shader.outline.variables[index];
+        let symbol = &shader.outline.symbols[variable.symbol];
 
         if !symbol.is_written() && symbol.uses.is_empty() {
             variable.qualifiers = Qualifiers::default();

@@ -6,7 +6,7 @@ mod state;
 mod varyings;
 
 use super::{
-    Options, Stage, Unit,
+    Options, Shader, Stage,
     generated::{Declaration, GeneratedVariable},
     qualifiers::Storage,
     types::Type,
@@ -29,39 +29,40 @@ pub(super) struct Legacy {
 /// Translates every stage's old built-ins. `geometry_vertices` is the size of the geometry shader's
 /// input primitive.
 pub(super) fn translate(
-    units: &mut [Unit],
+    shaders: &mut [Shader],
     options: &Options,
     geometry_vertices: Option<u32>,
 ) -> Legacy {
-    let geometry_components = varyings::connect(units, options);
+    let geometry_components = varyings::connect(shaders, options);
 
     let mut has_alpha = true;
-    for unit in units {
-        if unit.stage == Stage::Fragment {
-            has_alpha = colors::settle_outputs(unit, options.targets.max(1));
+    for shader in shaders {
+        if shader.stage == Stage::Fragment {
+            has_alpha = colors::settle_outputs(shader, options.targets.max(1));
         }
-        state::declare_if_used(unit);
+        state::declare_if_used(shader);
 
-        for symbol in 0..unit.outline.symbols.len() {
-            let full_name = unit.outline.symbols[symbol].name.clone();
+        for symbol in 0..shader.outline.symbols.len() {
+            let full_name = shader.outline.symbols[symbol].name.clone();
             let Some(name) = full_name.strip_prefix("gl_") else {
                 continue;
             };
 
-            if let Some(variable) = replacement(unit.stage, name, geometry_vertices) {
-                unit.generated.declare(variable);
-                rename(unit, symbol);
-            } else if is_declared_elsewhere(unit.stage, name) {
-                rename(unit, symbol);
+            if let Some(variable) = replacement(shader.stage, name, geometry_vertices) {
+                shader.generated.declare(variable);
+                rename(shader, symbol);
+            } else if is_declared_elsewhere(shader.stage, name) {
+                rename(shader, symbol);
             }
         }
 
         let needs = ["$Vertex", "$ModelViewProjectionMatrix"];
         if needs
             .iter()
-            .all(|name| unit.generated.variable(name).is_some())
+            .all(|name| shader.generated.variable(name).is_some())
         {
-            unit.generated
+            shader
+                .generated
                 .declarations
                 .push(Declaration::Library(FTRANSFORM));
         }
@@ -109,9 +110,9 @@ fn is_declared_elsewhere(stage: Stage, name: &str) -> bool {
 }
 
 /// Points every use of a built-in at its stand-in.
-fn rename(unit: &mut Unit, symbol: usize) {
-    let is_core_profile = !unit.is_before_core();
-    let outline = &mut unit.outline;
+fn rename(shader: &mut Shader, symbol: usize) {
+    let is_core_profile = !shader.is_before_core();
+    let outline = &mut shader.outline;
     let name = outline.symbols[symbol].name.clone();
     let stand_in = name.replacen("gl_", "$", 1);
 

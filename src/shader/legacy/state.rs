@@ -1,7 +1,7 @@
 //! The fixed-function lights, materials and fog. No scene command changes them, so they are
 //! constants.
 
-use crate::shader::{Unit, generated::Declaration};
+use crate::shader::{Shader, generated::Declaration};
 
 /// What state.glsl declares, each without its `$`.
 const VARIABLES: &str = "LightSource FrontMaterial BackMaterial FrontLightProduct \
@@ -22,20 +22,21 @@ fn is_type(name: &str) -> bool {
 }
 
 /// Declares the state in a shader that names any of its variables or types, and renames the types.
-pub fn declare_if_used(unit: &mut Unit) {
+pub fn declare_if_used(shader: &mut Shader) {
     let mut is_used = false;
-    for (index, token) in unit.code.tokens.iter().enumerate() {
+    for (index, token) in shader.code.tokens.iter().enumerate() {
         let Some(name) = token.text.strip_prefix("gl_") else {
             continue;
         };
         if is_type(name) {
-            unit.outline.edits.replace(index, format!("${name}"));
+            shader.outline.edits.replace(index, format!("${name}"));
         }
         is_used |= is_type(name) || is_variable(name);
     }
 
     if is_used {
-        unit.generated
+        shader
+            .generated
             .declarations
             .insert(0, Declaration::Library(include_str!("state.glsl")));
     }

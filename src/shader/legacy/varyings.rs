@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use super::TEXTURE_UNITS;
 use crate::shader::{
-    Options, Stage, Unit,
+    Options, Shader, Stage,
     generated::{Declaration, GeneratedVariable},
     lexer,
     qualifiers::Storage,
@@ -86,7 +86,7 @@ impl Carried {
     }
 }
 
-impl Unit {
+impl Shader {
     /// The tokens that name a varying as a member of `gl_in` or `gl_out`.
     fn member_mentions(&self, array: &str, varying: &str) -> Vec<usize> {
         let members = self
@@ -174,10 +174,10 @@ impl Unit {
 
 /// Declares the blocks between all the stages. Gives the components of the one that leaves the
 /// geometry shader.
-pub fn connect(units: &mut [Unit], options: &Options) -> u32 {
+pub fn connect(shaders: &mut [Shader], options: &Options) -> u32 {
     let mut geometry_components = 0;
-    for index in 1..units.len() {
-        let ([.., producer], [consumer, ..]) = units.split_at_mut(index) else {
+    for index in 1..shaders.len() {
+        let ([.., producer], [consumer, ..]) = shaders.split_at_mut(index) else {
             continue;
         };
         let carried = carried_between(producer, consumer, options);
@@ -195,16 +195,16 @@ pub fn connect(units: &mut [Unit], options: &Options) -> u32 {
         }
     }
 
-    for unit in units {
-        redirect_members(unit);
-        if unit.stage == Stage::Geometry {
-            redirect_input_arrays(unit);
+    for shader in shaders {
+        redirect_members(shader);
+        if shader.stage == Stage::Geometry {
+            redirect_input_arrays(shader);
         }
     }
     geometry_components
 }
 
-fn carried_between(producer: &Unit, consumer: &Unit, options: &Options) -> Vec<Carried> {
+fn carried_between(producer: &Shader, consumer: &Shader, options: &Options) -> Vec<Carried> {
     let mut all = Vec::new();
     for name in VARYINGS {
         let mut carried = Carried {
@@ -232,7 +232,7 @@ fn carried_between(producer: &Unit, consumer: &Unit, options: &Options) -> Vec<C
     all
 }
 
-fn declare_blocks(producer: &mut Unit, consumer: &mut Unit, carried: &[Carried]) {
+fn declare_blocks(producer: &mut Shader, consumer: &mut Shader, carried: &[Carried]) {
     if carried.is_empty() {
         return;
     }
@@ -270,11 +270,11 @@ fn declare_blocks(producer: &mut Unit, consumer: &mut Unit, carried: &[Carried])
 }
 
 /// What a varying holds when no shader has written it. A colour is the scene's current one.
-fn default_value(unit: &mut Unit, varying: &str) -> &'static str {
+fn default_value(shader: &mut Shader, varying: &str) -> &'static str {
     match varying {
         "FrontColor" => {
-            if unit.generated.variable("$CurrentColor").is_none() {
-                unit.generated.declare(GeneratedVariable::new(
+            if shader.generated.variable("$CurrentColor").is_none() {
+                shader.generated.declare(GeneratedVariable::new(
                     Storage::Uniform,
                     Type::VEC4,
                     "$CurrentColor",
@@ -289,7 +289,7 @@ fn default_value(unit: &mut Unit, varying: &str) -> &'static str {
 
 /// Gives a value to what the stage does not write, and clamps the colours that it does, as OpenGL
 /// would.
-fn finish_outputs(producer: &mut Unit, carried: &[Carried]) {
+fn finish_outputs(producer: &mut Shader, carried: &[Carried]) {
     if producer.stage == Stage::Control {
         return;
     }
@@ -316,7 +316,7 @@ fn finish_outputs(producer: &mut Unit, carried: &[Carried]) {
 
 /// Copies each varying that the fragment shader names into a variable, which an old shader may also
 /// assign to.
-fn load_fragment_inputs(fragment: &mut Unit, carried: &[Carried]) {
+fn load_fragment_inputs(fragment: &mut Shader, carried: &[Carried]) {
     for name in VARYINGS {
         let wanted = Carried {
             name,
@@ -349,28 +349,28 @@ fn load_fragment_inputs(fragment: &mut Unit, carried: &[Carried]) {
 }
 
 /// `gl_in[i].gl_TexCoord` becomes `$in[i].$TexCoord`, and likewise for `gl_out`.
-fn redirect_members(unit: &mut Unit) {
+fn redirect_members(shader: &mut Shader) {
     for (array, block) in [("gl_in", "$in"), ("gl_out", "$out")] {
-        for token in unit.outline.uses_of(array).to_vec() {
-            let Some(member) = unit.member_after(token) else {
+        for token in shader.outline.uses_of(array).to_vec() {
+            let Some(member) = shader.member_after(token) else {
                 continue;
             };
-            let name = unit.code.tokens[member].text.trim_start_matches("gl_");
+            let name = shader.code.tokens[member].text.trim_start_matches("gl_");
             if VARYINGS.contains(&name) {
-                unit.outline.edits.replace(token, block);
-                unit.outline.edits.replace(member, format!("${name}"));
+                shader.outline.edits.replace(token, block);
+                shader.outline.edits.replace(member, format!("${name}"));
             } else if name == "ClipVertex" && array == "gl_in" {
                 // It clips nothing, so it is not carried, and the position stands in for it.
-                unit.outline.edits.replace(member, "gl_Position");
+                shader.outline.edits.replace(member, "gl_Position");
             }
         }
     }
 }
 
 /// `gl_PositionIn[i]` becomes `gl_in[i].gl_Position`, and so on.
-fn redirect_input_arrays(unit: &mut Unit) {
-    for index in 0..unit.outline.symbols.len() {
-        let outline = &mut unit.outline;
+fn redirect_input_arrays(shader: &mut Shader) {
+    for index in 0..shader.outline.symbols.len() {
+        let outline = &mut shader.outline;
         let symbol = &outline.symbols[index];
         let Some(name) = symbol
             .name

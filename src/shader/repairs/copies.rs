@@ -2,36 +2,36 @@
 //! work on.
 
 use crate::shader::{
-    Base, Stage, Unit, Variable, generated::GeneratedVariable, qualifiers::Storage, types::Type,
+    Base, Shader, Stage, Variable, generated::GeneratedVariable, qualifiers::Storage, types::Type,
 };
 
 const ADVICE: &str = "copy it to a variable of your own first";
 
-pub fn copy_written_inputs(unit: &mut Unit, geometry_vertices: Option<u32>) {
-    copy_positions(unit, geometry_vertices);
+pub fn copy_written_inputs(shader: &mut Shader, geometry_vertices: Option<u32>) {
+    copy_positions(shader, geometry_vertices);
 
-    for variable in unit.outline.variables.clone() {
-        if unit.outline.symbols[variable.symbol].writes.is_empty() {
+    for variable in shader.outline.variables.clone() {
+        if shader.outline.symbols[variable.symbol].writes.is_empty() {
             continue;
         }
         match (variable.qualifiers.storage, &variable.block) {
-            (Storage::In, Some(_)) => copy_from_block(unit, &variable),
-            (Storage::In, None) => copy_variable(unit, &variable, geometry_vertices),
-            (Storage::Uniform, None) if unit.is_before_core() => {
-                copy_variable(unit, &variable, geometry_vertices)
+            (Storage::In, Some(_)) => copy_from_block(shader, &variable),
+            (Storage::In, None) => copy_variable(shader, &variable, geometry_vertices),
+            (Storage::Uniform, None) if shader.is_before_core() => {
+                copy_variable(shader, &variable, geometry_vertices)
             }
             _ => {}
         }
     }
 
-    for symbol in 0..unit.outline.symbols.len() {
-        copy_built_in(unit, symbol);
+    for symbol in 0..shader.outline.symbols.len() {
+        copy_built_in(shader, symbol);
     }
 }
 
 /// Points every use of a symbol that is written at its copy, and gives the copy's name.
-fn redirect_to_copy(unit: &mut Unit, symbol: usize) -> String {
-    let outline = &mut unit.outline;
+fn redirect_to_copy(shader: &mut Shader, symbol: usize) -> String {
+    let outline = &mut shader.outline;
     let symbol = &outline.symbols[symbol];
     let copy = format!("$copy_{}", symbol.name.replace("gl_", "$"));
     outline.edits.replace_all(&symbol.uses, &copy);
@@ -42,26 +42,27 @@ fn redirect_to_copy(unit: &mut Unit, symbol: usize) -> String {
 }
 
 /// The copy is declared straight after the original, where its type is known.
-fn copy_variable(unit: &mut Unit, variable: &Variable, geometry_vertices: Option<u32>) {
-    let original = unit.outline.symbols[variable.symbol].emitted.clone();
-    let copy = redirect_to_copy(unit, variable.symbol);
+fn copy_variable(shader: &mut Shader, variable: &Variable, geometry_vertices: Option<u32>) {
+    let original = shader.outline.symbols[variable.symbol].emitted.clone();
+    let copy = redirect_to_copy(shader, variable.symbol);
 
     let is_array = !variable.array_tokens.is_empty();
     let is_per_vertex =
         is_array && variable.qualifiers.storage == Storage::In && !variable.qualifiers.patch;
-    let is_per_patch_vertex = is_per_vertex && unit.stage.tessellates();
+    let is_per_patch_vertex = is_per_vertex && shader.stage.tessellates();
     let size = match geometry_vertices {
         _ if !is_array => String::new(),
         _ if is_per_patch_vertex => "[gl_MaxPatchVertices]".to_owned(),
-        Some(count) if is_per_vertex && unit.stage == Stage::Geometry => format!("[{count}]"),
+        Some(count) if is_per_vertex && shader.stage == Stage::Geometry => format!("[{count}]"),
         _ => format!("[{original}.length()]"),
     };
-    let ty = unit.text(&variable.type_tokens);
-    unit.outline
+    let ty = shader.text(&variable.type_tokens);
+    shader
+        .outline
         .edits
         .prepend(variable.end, &format!("; {ty} {copy}{size}"));
 
-    unit.generated.at_start.push(if is_per_patch_vertex {
+    shader.generated.at_start.push(if is_per_patch_vertex {
         format!("for (int $i = 0; $i < gl_PatchVerticesIn; ++$i) {copy}[$i] = {original}[$i];")
     } else {
         format!("{copy} = {original};")
@@ -69,8 +70,8 @@ fn copy_variable(unit: &mut Unit, variable: &Variable, geometry_vertices: Option
 }
 
 /// A member of an input block that has no instance; or the instance, whose copy is a struct.
-fn copy_from_block(unit: &mut Unit, variable: &Variable) {
-    let symbol = &unit.outline.symbols[variable.symbol];
+fn copy_from_block(shader: &mut Shader, variable: &Variable) {
+    let symbol = &shader.outline.symbols[variable.symbol];
     let original = &symbol.emitted;
 
     let (ty, value) = match symbol.ty.base {
@@ -78,11 +79,11 @@ fn copy_from_block(unit: &mut Unit, variable: &Variable) {
         Base::Struct(index) if symbol.ty.arrays == 0 => {
             let mut declarations = String::new();
             let mut values = Vec::new();
-            for member in &unit.outline.structs[index].members {
+            for member in &shader.outline.structs[index].members {
                 if !member.ty.is_numeric() {
                     return;
                 }
-                let name = unit.edited_text(member.token);
+                let name = shader.edited_text(member.token);
                 declarations += &format!("{} {name}; ", member.ty.name());
                 values.push(format!("{original}.{name}"));
             }
@@ -94,16 +95,17 @@ fn copy_from_block(unit: &mut Unit, variable: &Variable) {
         _ => return,
     };
 
-    let copy = redirect_to_copy(unit, variable.symbol);
-    unit.outline
+    let copy = redirect_to_copy(shader, variable.symbol);
+    shader
+        .outline
         .edits
         .prepend(variable.end, &format!("; {ty} {copy}"));
-    unit.generated.at_start.push(format!("{copy} = {value};"));
+    shader.generated.at_start.push(format!("{copy} = {value};"));
 }
 
 /// A built-in input, or the stand-in for an old attribute.
-fn copy_built_in(unit: &mut Unit, index: usize) {
-    let symbol = &unit.outline.symbols[index];
+fn copy_built_in(shader: &mut Shader, index: usize) {
+    let symbol = &shader.outline.symbols[index];
     if !symbol.is_built_in() || symbol.writes.is_empty() {
         return;
     }
@@ -112,25 +114,27 @@ fn copy_built_in(unit: &mut Unit, index: usize) {
         &*symbol.name,
         "gl_FragCoord" | "gl_PointCoord" | "gl_TessCoord"
     );
-    let is_attribute = unit
+    let is_attribute = shader
         .generated
         .variable(&symbol.emitted)
         .is_some_and(|found| found.storage == Storage::In);
     if is_core_input || is_attribute {
         let original = symbol.emitted.clone();
         let ty = symbol.ty;
-        let copy = redirect_to_copy(unit, index);
-        unit.generated
+        let copy = redirect_to_copy(shader, index);
+        shader
+            .generated
             .at_start
             .push(format!("{copy} = {original};"));
-        unit.generated
+        shader
+            .generated
             .declare(GeneratedVariable::new(Storage::Private, ty, copy));
     }
 }
 
 /// `gl_in[…].gl_Position`.
-fn copy_positions(unit: &mut Unit, geometry_vertices: Option<u32>) {
-    let Some(inputs) = unit.outline.built_in("gl_in").cloned() else {
+fn copy_positions(shader: &mut Shader, geometry_vertices: Option<u32>) {
+    let Some(inputs) = shader.outline.built_in("gl_in").cloned() else {
         return;
     };
     let Some(&first_write) = inputs.writes.first() else {
@@ -138,27 +142,28 @@ fn copy_positions(unit: &mut Unit, geometry_vertices: Option<u32>) {
     };
 
     for token in inputs.uses {
-        if let Some(member) = unit
+        if let Some(member) = shader
             .member_after(token)
-            .filter(|&member| unit.code.tokens[member].is("gl_Position"))
+            .filter(|&member| shader.code.tokens[member].is("gl_Position"))
         {
-            unit.outline.edits.replace(token, "$Positions");
-            unit.outline.edits.remove(member - 1..member + 1);
+            shader.outline.edits.replace(token, "$Positions");
+            shader.outline.edits.remove(member - 1..member + 1);
         }
     }
 
     let in_primitive = geometry_vertices
-        .filter(|_| unit.stage == Stage::Geometry)
+        .filter(|_| shader.stage == Stage::Geometry)
         .map(|count| count.to_string());
     let size = in_primitive.as_deref().unwrap_or("gl_MaxPatchVertices");
     let count = in_primitive.as_deref().unwrap_or("gl_PatchVerticesIn");
     let copying =
         format!("for (int $i = 0; $i < {count}; ++$i) $Positions[$i] = gl_in[$i].gl_Position;");
-    unit.generated
+    shader
+        .generated
         .declare(GeneratedVariable::new(Storage::Private, Type::VEC4, "$Positions").array(size));
-    unit.generated.at_start.push(copying);
+    shader.generated.at_start.push(copying);
 
-    unit.outline.note_leniency(
+    shader.outline.note_leniency(
         first_write,
         "`gl_in` is read-only, but is assigned to",
         ADVICE,

@@ -3,37 +3,38 @@
 
 mod copies;
 
-use super::{Unit, Variable, qualifiers::Storage};
+use super::{Shader, Variable, qualifiers::Storage};
 
 /// `geometry_vertices` is the size of the geometry shader's input primitive.
-pub(super) fn repair(unit: &mut Unit, geometry_vertices: Option<u32>) {
-    if unit.stage.tessellates() {
-        unsize_inputs(unit);
+pub(super) fn repair(shader: &mut Shader, geometry_vertices: Option<u32>) {
+    if shader.stage.tessellates() {
+        unsize_inputs(shader);
     }
-    copies::copy_written_inputs(unit, geometry_vertices);
-    defer_initializers(unit);
-    if !unit.has_420_syntax() {
-        lift_bindings(unit);
+    copies::copy_written_inputs(shader, geometry_vertices);
+    defer_initializers(shader);
+    if !shader.has_420_syntax() {
+        lift_bindings(shader);
     }
-    drop_stale_requalifications(unit);
+    drop_stale_requalifications(shader);
 }
 
 /// A tessellation stage's inputs may be sized only to the most that a patch can have, but are often
 /// sized to the patch.
-fn unsize_inputs(unit: &mut Unit) {
-    for variable in unit.outline.variables.clone() {
+fn unsize_inputs(shader: &mut Shader) {
+    for variable in shader.outline.variables.clone() {
         let is_per_vertex =
             variable.qualifiers.storage == Storage::In && !variable.qualifiers.patch;
-        let [_, size, close, ..] = &unit.code.tokens[variable.array_tokens.clone()] else {
+        let [_, size, close, ..] = &shader.code.tokens[variable.array_tokens.clone()] else {
             continue;
         };
         let token = variable.array_tokens.start + 1;
-        let has_own_size =
-            close.is("]") && !size.is("gl_MaxPatchVertices") && !unit.edited_text(token).is_empty();
+        let has_own_size = close.is("]")
+            && !size.is("gl_MaxPatchVertices")
+            && !shader.edited_text(token).is_empty();
 
         if is_per_vertex && has_own_size {
-            unit.outline.edits.remove(token..token + 1);
-            unit.outline.note_leniency(
+            shader.outline.edits.remove(token..token + 1);
+            shader.outline.note_leniency(
                 token,
                 "a per-vertex input has a size of its own",
                 "leave the brackets empty",
@@ -60,8 +61,8 @@ impl LateGlobal {
 
     /// Whether it could be written as an assignment. One that sizes an array, defines a struct or
     /// has braces cannot.
-    fn can_move(&self, unit: &Unit) -> bool {
-        let head = &unit.code.tokens[self.variable.type_tokens.start..self.equals + 2];
+    fn can_move(&self, shader: &Shader) -> bool {
+        let head = &shader.code.tokens[self.variable.type_tokens.start..self.equals + 2];
         let is_unsized = head
             .windows(2)
             .any(|pair| pair[0].is("[") && pair[1].is("]"));
@@ -71,34 +72,35 @@ impl LateGlobal {
 
 /// Moves each initialiser that is not constant into a function that `main` calls first. It stays
 /// where it was written, so that it sees the same names and its errors have the same line.
-fn defer_initializers(unit: &mut Unit) {
-    let globals: Vec<LateGlobal> = unit
+fn defer_initializers(shader: &mut Shader) {
+    let globals: Vec<LateGlobal> = shader
         .outline
         .variables
         .iter()
         .filter_map(LateGlobal::of)
         .collect();
-    let is_allowed = unit.has_420_syntax();
+    let is_allowed = shader.has_420_syntax();
 
     // Where they are allowed, they must still come after what tesslab sets at the start of `main`.
     // One that cannot move may read the others, so then all stay, for the driver to take or refuse.
-    let must_move = !is_allowed || !unit.generated.at_start.is_empty();
-    let moves = must_move && globals.iter().all(|global| global.can_move(unit));
+    let must_move = !is_allowed || !shader.generated.at_start.is_empty();
+    let moves = must_move && globals.iter().all(|global| global.can_move(shader));
 
     for (index, LateGlobal { variable, equals }) in globals.into_iter().enumerate() {
-        let symbol = &unit.outline.symbols[variable.symbol];
+        let symbol = &shader.outline.symbols[variable.symbol];
         if moves {
-            unit.outline.edits.replace(
+            shader.outline.edits.replace(
                 equals,
                 format!("; void $initialize{index}() {{ {} =", symbol.emitted),
             );
-            unit.outline.edits.replace(variable.end, "; }");
-            unit.generated
+            shader.outline.edits.replace(variable.end, "; }");
+            shader
+                .generated
                 .at_start
                 .push(format!("$initialize{index}();"));
         }
 
-        let is_noted = unit
+        let is_noted = shader
             .outline
             .leniencies
             .iter()
@@ -108,7 +110,8 @@ fn defer_initializers(unit: &mut Unit) {
                 "the global `{}` starts from a value that is not constant",
                 symbol.name
             );
-            unit.outline
+            shader
+                .outline
                 .note_leniency(variable.token, what, "assign it at the start of `main`");
         }
     }
@@ -116,19 +119,19 @@ fn defer_initializers(unit: &mut Unit) {
 
 /// Takes `layout(binding)` off samplers, where the shader's version cannot read it; the host
 /// applies it instead.
-fn lift_bindings(unit: &mut Unit) {
-    let is_written_for_it = unit.declared_version() >= 420;
+fn lift_bindings(shader: &mut Shader) {
+    let is_written_for_it = shader.declared_version() >= 420;
 
-    for index in 0..unit.outline.variables.len() {
-        let variable = &mut unit.outline.variables[index];
-        let symbol = &unit.outline.symbols[variable.symbol];
+    for index in 0..shader.outline.variables.len() {
+        let variable = &mut shader.outline.variables[index];
+        let symbol = &shader.outline.symbols[variable.symbol];
         let Some(binding) = variable.qualifiers.layout_value("binding") else {
             continue;
         };
 
         // A counter's own extension gives it a binding. No driver has arrays of arrays, but lacks
         // bindings.
-        let is_counter = unit.code.tokens[variable.type_tokens.start].is("atomic_uint");
+        let is_counter = shader.code.tokens[variable.type_tokens.start].is("atomic_uint");
         if variable.block.is_some() || is_counter || symbol.ty.arrays > 1 {
             continue;
         }
@@ -137,12 +140,14 @@ fn lift_bindings(unit: &mut Unit) {
             .qualifiers
             .layout
             .retain(|item| item.name != "binding");
-        unit.bindings
+        shader
+            .bindings
             .push((symbol.name.to_string(), binding as u32));
         if !is_written_for_it {
             let token = variable.token;
             let advice = "set the unit in the scene's `Program` line";
-            unit.outline
+            shader
+                .outline
                 .note_leniency(token, "`layout(binding)` needs GLSL 4.20", advice);
         }
     }
@@ -150,8 +155,8 @@ fn lift_bindings(unit: &mut Unit) {
 
 /// `invariant name;` may name only an input or an output, which a repair may have made an ordinary
 /// variable.
-fn drop_stale_requalifications(unit: &mut Unit) {
-    let outline = &mut unit.outline;
+fn drop_stale_requalifications(shader: &mut Shader) {
+    let outline = &mut shader.outline;
     let is_intact = |&symbol: &usize| {
         let found = &outline.symbols[symbol];
         let is_replaced = found.is_built_in() && *found.emitted != *found.name;
@@ -166,7 +171,7 @@ fn drop_stale_requalifications(unit: &mut Unit) {
             continue;
         }
 
-        let qualifier = &unit.code.tokens[statement.tokens.start].text;
+        let qualifier = &shader.code.tokens[statement.tokens.start].text;
         outline.edits.remove(statement.tokens.clone());
         for symbol in statement.symbols.iter().filter(|symbol| is_intact(symbol)) {
             let name = &outline.symbols[*symbol].emitted;

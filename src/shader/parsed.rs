@@ -22,7 +22,7 @@ pub(super) const SYNTAX_420: &str = "GL_ARB_shading_language_420pack";
 
 /// One stage's shader: the user's tokens, which never change, with the edits and additions that
 /// make core GLSL of them.
-pub struct Unit {
+pub struct Shader {
     pub stage: Stage,
     pub(super) code: Preprocessed,
     pub(super) outline: Outline,
@@ -35,7 +35,7 @@ pub struct Unit {
     pub(super) lacks_position: bool,
 }
 
-impl Unit {
+impl Shader {
     pub(super) fn new(
         stage: Stage,
         source: Arc<Source>,
@@ -44,7 +44,7 @@ impl Unit {
         files: &mut Files,
     ) -> Result<Self> {
         let code = preprocess(source, &options.defines, compiler, files)?;
-        let mut unit = Self {
+        let mut shader = Self {
             stage,
             code,
             outline: Outline::default(),
@@ -53,27 +53,27 @@ impl Unit {
             bindings: Vec::new(),
             lacks_position: false,
         };
-        unit.version = unit.declared_version().min(compiler.version).max(400);
+        shader.version = shader.declared_version().min(compiler.version).max(400);
 
         let dialect = Dialect {
             stage,
-            version: unit.declared_version(),
-            has_420_syntax: unit.has_420_syntax(),
-            gstap: options.gstap || unit.code.gstap,
+            version: shader.declared_version(),
+            has_420_syntax: shader.has_420_syntax(),
+            gstap: options.gstap || shader.code.gstap,
         };
-        unit.outline = parser::parse(&unit.code.tokens, dialect);
+        shader.outline = parser::parse(&shader.code.tokens, dialect);
 
-        if let Some((token, problem)) = &unit.outline.excess {
-            return Err(problem.clone().at(&unit.span(*token)));
+        if let Some((token, problem)) = &shader.outline.excess {
+            return Err(problem.clone().at(&shader.span(*token)));
         }
-        if unit.span_of_word("main").is_none() {
+        if shader.span_of_word("main").is_none() {
             let problem = Diagnostic::new(
                 Code::GlslCompile,
                 format!("the {} has no `main`", stage.noun()),
             );
-            return Err(problem.at(&unit.start()).help("add `void main() { … }`"));
+            return Err(problem.at(&shader.start()).help("add `void main() { … }`"));
         }
-        Ok(unit)
+        Ok(shader)
     }
 
     /// What its `#version` says, or 110.
