@@ -12,10 +12,10 @@ use crate::{
     files::{self, Files, Inputs},
     golden::{self, Golden, Rule, Status},
     limits, picture, scene,
-    session::{Request, Workshop},
+    session::{Headless, Request},
 };
 
-type Task = Box<dyn FnOnce(&mut Workshop) + Send>;
+type Task = Box<dyn FnOnce(&mut Headless) + Send>;
 
 /// What a main thread has on Linux. Drivers' compilers recurse deeply.
 const STACK_BYTES: usize = 8 << 20;
@@ -28,11 +28,11 @@ static DRAWING_THREAD: LazyLock<mpsc::Sender<Task>> = LazyLock::new(|| {
     let _ = std::thread::Builder::new()
         .stack_size(STACK_BYTES)
         .spawn(move || {
-            let mut workshop = Workshop::default();
+            let mut headless = Headless::default();
             // One test's panic must not fail the others.
             tasks
                 .into_iter()
-                .for_each(|task| drop(catch_unwind(AssertUnwindSafe(|| task(&mut workshop)))));
+                .for_each(|task| drop(catch_unwind(AssertUnwindSafe(|| task(&mut headless)))));
         });
     sender
 });
@@ -130,14 +130,14 @@ impl Scene {
             self.request.clone(),
             mpsc::channel(),
         );
-        let task = move |workshop: &mut Workshop| {
+        let task = move |headless: &mut Headless| {
             let mut report = Report::default();
-            let session = workshop.open(&path, &request, &mut report);
+            let session = headless.open(&path, &request, &mut report);
             let frame = session.and_then(|session| {
                 Some(Frame {
                     drawn: report.keep(session.to_golden())?,
                     rule: session.rule(),
-                    inputs: workshop.inputs(),
+                    inputs: headless.inputs(),
                 })
             });
             drop(sender.send(frame.ok_or(Error(report))));

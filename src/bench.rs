@@ -7,15 +7,15 @@ use crate::{
     diagnostic::Report,
     files,
     geometry::{Obj, ObjForm},
-    gpu::{BareDraw, Target},
+    gpu::{BareDraw, Framebuffer},
     limits,
-    render::Shot,
-    session::{Request, Session, Workshop},
+    render::FrameInputs,
+    session::{Headless, Request, Session},
 };
 
 pub struct Frames {
     session: Session,
-    frame: Target,
+    frame: Framebuffer,
     bare: Vec<BareDraw>,
 }
 
@@ -23,12 +23,12 @@ impl Frames {
     /// Panics unless the scene loads, and both ways of drawing it give the same picture.
     pub fn open(scene: &Path) -> Self {
         let mut report = Report::default();
-        let session = Workshop::default()
+        let session = Headless::default()
             .open(scene, &Request::default(), &mut report)
             .unwrap_or_else(|| panic!("{report:?}"));
         let (renderer, shot) = (
             &session.renderer,
-            Shot {
+            FrameInputs {
                 values: &session.values,
                 size: session.size,
             },

@@ -8,7 +8,7 @@ use crate::{
     files::{self, Files},
     geometry::{self, Obj, ObjForm},
     scene::{self, Geometry, Values},
-    shader::{Compiler, Extras, Options, Primitive, Translation},
+    shader::{Additions, Compiler, Options, Primitive, Translation},
     texture,
 };
 
@@ -81,15 +81,15 @@ fn glsl(bytes: &[u8], report: &mut Report) -> Option<()> {
     )?;
     translation.check_patch_size(3, report);
     translation.check_geometry_input(Some(Primitive::Lines), &source.span(0..0), report);
-    let extras = Extras {
+    let additions = Additions {
         at_end: ";".into(),
         redirect_levels: true,
         point_mode: true,
-        ..Extras::default()
+        ..Additions::default()
     };
     for unit in &translation.shaders {
         unit.written_outputs();
-        translation.emit(unit, &extras).origin(9)?;
+        translation.emit(unit, &additions).origin(9)?;
     }
     Some(())
 }

@@ -8,10 +8,10 @@ use image::RgbImage;
 use crate::{
     diagnostic::{Report, Result},
     files::{Files, Inputs, Stamp},
-    gpu::{self, Counted, Query, Target},
+    gpu::{self, Counted, Framebuffer, Query},
     inspect::{Probe, Tools},
     picture,
-    render::{Assets, Gpu, Loaded, Renderer, Shot},
+    render::{Assets, FrameInputs, LoadedScene, Renderer, ResourceCache},
     scene::{Assignment, Scene, Values},
 };
 
@@ -52,20 +52,20 @@ pub struct Session {
 /// Opens scenes with no display. It makes its context when one first needs it, and keeps what they
 /// can share.
 #[derive(Default)]
-pub struct Workshop {
-    gpu: Option<Gpu>,
+pub struct Headless {
+    gpu: Option<ResourceCache>,
     assets: Assets,
     files: Files,
     /// The scene that `files` were read for, and what loading it said: its next case need not read
     /// it again.
-    last: Option<(Arc<Loaded>, Report)>,
+    last: Option<(Arc<LoadedScene>, Report)>,
 }
 
-impl Workshop {
-    pub fn gpu(&mut self) -> Result<&mut Gpu> {
+impl Headless {
+    pub fn gpu(&mut self) -> Result<&mut ResourceCache> {
         match &mut self.gpu {
             Some(gpu) => Ok(gpu),
-            empty => Ok(empty.insert(Gpu::new(gpu::headless()?))),
+            empty => Ok(empty.insert(ResourceCache::new(gpu::headless()?))),
         }
     }
 
@@ -74,7 +74,7 @@ impl Workshop {
         self.files.inputs()
     }
 
-    fn load(&mut self, path: &Path) -> (Option<Arc<Loaded>>, Report) {
+    fn load(&mut self, path: &Path) -> (Option<Arc<LoadedScene>>, Report) {
         let is_current = self
             .files
             .touched
@@ -112,7 +112,7 @@ impl Workshop {
 
     fn build(
         &mut self,
-        loaded: &Arc<Loaded>,
+        loaded: &Arc<LoadedScene>,
         values: Values,
         size: [u32; 2],
         report: &mut Report,
@@ -150,8 +150,8 @@ impl Workshop {
 
 impl Session {
     pub fn new(
-        gpu: &mut Gpu,
-        loaded: &Arc<Loaded>,
+        gpu: &mut ResourceCache,
+        loaded: &Arc<LoadedScene>,
         values: Values,
         size: [u32; 2],
         files: &mut Files,
@@ -176,29 +176,29 @@ impl Session {
     }
 
     pub fn probe(&self) -> Probe<'_> {
-        self.probe_of(Shot {
+        self.probe_of(FrameInputs {
             values: &self.values,
             size: self.size,
         })
     }
 
-    pub fn probe_of<'a>(&'a self, shot: Shot<'a>) -> Probe<'a> {
+    pub fn probe_of<'a>(&'a self, shot: FrameInputs<'a>) -> Probe<'a> {
         Probe::new(&self.renderer, &self.tools, shot)
     }
 
-    pub fn new_frame(&self, samples: u32) -> Result<Target> {
-        Target::frame(&self.renderer.device, self.size, samples)
+    pub fn new_frame(&self, samples: u32) -> Result<Framebuffer> {
+        Framebuffer::frame(&self.renderer.device, self.size, samples)
     }
 
     /// Draws the scene alone, and gives each draw's count of primitives.
-    pub fn draw_counted(&self, frame: &Target) -> Result<Vec<u64>> {
+    pub fn draw_counted(&self, frame: &Framebuffer) -> Result<Vec<u64>> {
         let renderer = &self.renderer;
         let queries: Vec<Query> = renderer
             .calls
             .iter()
             .map(|_| Query::new(&renderer.device, Counted::Primitives))
             .collect::<Result<_>>()?;
-        let shot = Shot {
+        let shot = FrameInputs {
             values: &self.values,
             size: frame.size,
         };

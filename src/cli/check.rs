@@ -6,7 +6,7 @@ use super::{Answer, options::Drawing};
 use crate::{
     console,
     diagnostic::{Code, Report, Severity, counted},
-    session::Workshop,
+    session::Headless,
 };
 
 /// Find what is wrong with scenes: load, compile and draw them, and inspect what came out
@@ -29,8 +29,8 @@ pub struct Check {
 }
 
 impl Check {
-    fn examine(&self, workshop: &mut Workshop, scene: &Path) -> Result<Report, Report> {
-        let (session, mut report) = self.drawing.open(workshop, scene)?;
+    fn examine(&self, headless: &mut Headless, scene: &Path) -> Result<Report, Report> {
+        let (session, mut report) = self.drawing.open(headless, scene)?;
         if let Some((picture, _)) = report.keep(session.render()) {
             session
                 .probe()
@@ -40,9 +40,9 @@ impl Check {
     }
 
     pub fn run(self) -> Answer {
-        let (mut workshop, mut all, mut passes) = (Workshop::default(), Vec::new(), true);
+        let (mut headless, mut all, mut passes) = (Headless::default(), Vec::new(), true);
         for scene in &self.scenes {
-            let report = match self.examine(&mut workshop, scene) {
+            let report = match self.examine(&mut headless, scene) {
                 Err(report) if report.has(Code::NoOpenGl) || report.has(Code::Usage) => {
                     return Err(report);
                 }

@@ -7,7 +7,7 @@ use crate::{
     console,
     diagnostic::{Report, Severity, counted},
     inspect::export::{Counts, Format},
-    session::Workshop,
+    session::Headless,
 };
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -43,14 +43,14 @@ pub struct Export {
 
 impl Export {
     pub fn run(self) -> Answer {
-        let (format, mut workshop, mut notes) = (
+        let (format, mut headless, mut notes) = (
             Format::of(&self.output)?,
-            Workshop::default(),
+            Headless::default(),
             Report::default(),
         );
-        let (session, report) = self.drawing.open(&mut workshop, &self.scene)?;
+        let (session, report) = self.drawing.open(&mut headless, &self.scene)?;
         console::show(&report, Severity::Warning);
-        workshop.inputs().protect_from(&self.output)?;
+        headless.inputs().protect_from(&self.output)?;
         if session.scene().draws.iter().any(|draw| !draw.to_frame) {
             // A later pass may displace by what an earlier one drew.
             session.render()?;

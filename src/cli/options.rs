@@ -6,7 +6,7 @@ use crate::{
     diagnostic::Report,
     limits,
     scene::Assignment,
-    session::{Request, Session, Workshop},
+    session::{Headless, Request, Session},
 };
 
 #[derive(clap::Args, Clone)]
@@ -67,9 +67,9 @@ impl Drawing {
     }
 
     /// The scene, and the warnings that loading it gave.
-    pub fn open(&self, workshop: &mut Workshop, scene: &Path) -> Result<(Session, Report), Report> {
+    pub fn open(&self, headless: &mut Headless, scene: &Path) -> Result<(Session, Report), Report> {
         let mut report = Report::default();
-        match workshop.open(scene, &self.request(), &mut report) {
+        match headless.open(scene, &self.request(), &mut report) {
             Some(session) => Ok((session, report)),
             None => Err(report),
         }

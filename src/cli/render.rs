@@ -18,14 +18,14 @@ use crate::{
     console,
     diagnostic::{Code, Diagnostic, Report, Severity},
     files,
-    gpu::Target,
+    gpu::Framebuffer,
     inspect::overlay::{
         Look, Overlay,
         captions::{self, Typesetter},
     },
     limits,
     picture::{self, Format},
-    session::{Session, Workshop},
+    session::{Headless, Session},
 };
 
 /// Pixels between the pictures of a contact sheet.
@@ -87,10 +87,10 @@ pub fn counts_json(session: &Session, counts: &[u64]) -> Value {
 /// Makes the frames of a sequence, one at a time.
 struct Camera<'a> {
     command: &'a Render,
-    workshop: &'a mut Workshop,
+    headless: &'a mut Headless,
     session: Session,
     sequence: Sequence,
-    frame: Target,
+    frame: Framebuffer,
     typesetter: Option<Typesetter>,
     progress: indicatif::ProgressBar,
     last_word: Instant,
@@ -107,7 +107,7 @@ impl Camera<'_> {
             self.sequence.frame(&self.session, index)?,
             Report::default(),
         );
-        self.workshop
+        self.headless
             .set_values(&mut self.session, values, &mut report)
             .ok_or(report)?;
         let (session, frame, look) = (
@@ -228,9 +228,9 @@ impl Render {
         (0..count).map(numbered).collect()
     }
     pub fn run(self) -> Answer {
-        let (format, mut workshop) = (Format::of(&self.output)?, Workshop::default());
+        let (format, mut headless) = (Format::of(&self.output)?, Headless::default());
         limits::FRAMES.check(self.frames.unwrap_or(1) as f64)?;
-        let (session, mut report) = self.drawing.open(&mut workshop, &self.scene)?;
+        let (session, mut report) = self.drawing.open(&mut headless, &self.scene)?;
         console::show(&report, Severity::Warning);
         let per_second = self
             .fps
@@ -238,7 +238,7 @@ impl Render {
         let sequence = Sequence::new(&session, self.sweep.as_ref(), self.frames, per_second)?;
         let (count, frame) = (sequence.count(), session.new_frame(self.msaa)?);
         let paths = self.output_paths(format, count);
-        let inputs = workshop.inputs();
+        let inputs = headless.inputs();
         for path in &paths {
             inputs.protect_from(path)?;
         }
@@ -249,10 +249,10 @@ impl Render {
             indicatif::ProgressBar::hidden()
         };
         let (typesetter, first, frames, explanation) = Default::default();
-        let (command, workshop, last_word) = (&self, &mut workshop, Instant::now());
+        let (command, headless, last_word) = (&self, &mut headless, Instant::now());
         let mut camera = Camera {
             command,
-            workshop,
+            headless,
             session,
             sequence,
             frame,

@@ -9,8 +9,8 @@ use crate::{
     console,
     diagnostic::{Result, Severity, rounded},
     inspect::stats::{DrawStats, Spread},
-    render::Shot,
-    session::{Session, Workshop},
+    render::FrameInputs,
+    session::{Headless, Session},
 };
 
 /// The frames that are timed, of which the fastest counts.
@@ -36,7 +36,7 @@ fn time(session: &Session) -> Result<(f64, Vec<f64>)> {
     let (renderer, frame, shot) = (
         &session.renderer,
         session.new_frame(0)?,
-        Shot {
+        FrameInputs {
             values: &session.values,
             size: session.size,
         },
@@ -107,8 +107,8 @@ fn describe(draw: &serde_json::Value, stats: &DrawStats, milliseconds: f64) -> S
 
 impl Stats {
     pub fn run(self) -> Answer {
-        let mut workshop = Workshop::default();
-        let (session, report) = self.drawing.open(&mut workshop, &self.scene)?;
+        let mut headless = Headless::default();
+        let (session, report) = self.drawing.open(&mut headless, &self.scene)?;
         console::show(&report, Severity::Warning);
         let (mut summary, (whole, each), probe) = (
             counts_json(&session, &session.render()?.1),

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::{Golden, Outcome, Rule, Status, judge, path_for};
 use crate::{
     diagnostic::{Code, Report, Severity},
-    session::{Request, Session, Workshop},
+    session::{Headless, Request, Session},
 };
 
 /// What is the same for every case of a run.
@@ -54,13 +54,13 @@ impl Session {
     }
 }
 
-fn attempt(workshop: &mut Workshop, job: &Job, report: &mut Report) -> Option<Outcome> {
+fn attempt(headless: &mut Headless, job: &Job, report: &mut Report) -> Option<Outcome> {
     let (orders, scene) = (&job.orders, Path::new(&job.scene));
     let request = Request {
         case: Some(job.case.clone()).filter(|case| !case.is_empty()),
         ..orders.request.clone()
     };
-    let session = workshop.open(scene, &request, report)?;
+    let session = headless.open(scene, &request, report)?;
     let (drawn, own) = (report.keep(session.to_golden())?, session.rule());
     let (tolerance, max_pixels) = (
         orders.tolerance.unwrap_or(own.tolerance),
@@ -96,9 +96,9 @@ fn attempt(workshop: &mut Workshop, job: &Job, report: &mut Report) -> Option<Ou
     Some(outcome)
 }
 
-fn run(workshop: &mut Workshop, job: &Job) -> Outcome {
+fn run(headless: &mut Headless, job: &Job) -> Outcome {
     let mut report = Report::default();
-    attempt(workshop, job, &mut report).unwrap_or_else(|| {
+    attempt(headless, job, &mut report).unwrap_or_else(|| {
         let first = report
             .iter()
             .find(|problem| problem.severity() == Severity::Error)
@@ -119,11 +119,11 @@ fn run(workshop: &mut Workshop, job: &Job) -> Outcome {
 }
 
 pub fn serve() -> io::Result<()> {
-    let mut workshop = Workshop::default();
+    let mut headless = Headless::default();
     crate::child::serve(|job: Job| {
-        let outcome = run(&mut workshop, &job);
+        let outcome = run(&mut headless, &job);
         Outcome {
-            inputs: workshop.inputs(),
+            inputs: headless.inputs(),
             ..outcome
         }
     })

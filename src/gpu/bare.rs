@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use glow::HasContext;
 
-use super::{Device, Program, Target, Uniform, VertexArray, uniform::Place};
+use super::{Device, Framebuffer, Program, Uniform, VertexArray, uniform::Place};
 
 pub struct BareDraw {
     program: glow::Program,
@@ -59,7 +59,7 @@ impl BareDraw {
 }
 
 impl Device {
-    pub fn draw_bare(&self, frame: &Target, background: [f32; 3], draws: &[BareDraw]) {
+    pub fn draw_bare(&self, frame: &Framebuffer, background: [f32; 3], draws: &[BareDraw]) {
         let (gl, mut bound) = (&self.gl, None);
         frame.clear(Some(background));
         for draw in draws {

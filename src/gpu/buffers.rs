@@ -5,7 +5,7 @@ use std::{ops::Range, rc::Rc};
 use glow::HasContext;
 
 use super::{Device, device::driver_error};
-use crate::{diagnostic::Result, geometry::Topology, shader::Base};
+use crate::{diagnostic::Result, geometry::Topology, shader::BaseType};
 
 pub struct Buffer {
     pub(super) device: Rc<Device>,
@@ -77,18 +77,20 @@ impl VertexArray {
 
     /// Feeds an input from a buffer that has `width` numbers a vertex, of the input's own type
     /// `base`.
-    pub fn attach(&mut self, location: u32, buffer: Rc<Buffer>, width: usize, base: Base) {
+    pub fn attach(&mut self, location: u32, buffer: Rc<Buffer>, width: usize, base: BaseType) {
         self.bind();
         let gl = &self.device.gl;
         unsafe {
             gl.bind_buffer(glow::ARRAY_BUFFER, Some(buffer.id));
             gl.enable_vertex_attrib_array(location);
             match base {
-                Base::Int => gl.vertex_attrib_pointer_i32(location, width as i32, glow::INT, 0, 0),
-                Base::Uint => {
+                BaseType::Int => {
+                    gl.vertex_attrib_pointer_i32(location, width as i32, glow::INT, 0, 0)
+                }
+                BaseType::Uint => {
                     gl.vertex_attrib_pointer_i32(location, width as i32, glow::UNSIGNED_INT, 0, 0)
                 }
-                Base::Double => {
+                BaseType::Double => {
                     gl.vertex_attrib_pointer_f64(location, width as i32, glow::DOUBLE, 0, 0)
                 }
                 _ => gl.vertex_attrib_pointer_f32(location, width as i32, glow::FLOAT, false, 0, 0),

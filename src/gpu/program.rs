@@ -11,7 +11,7 @@ use super::{
     uniform::{Components, Place},
     uniform_block::{self, UniformBlock},
 };
-use crate::shader::{Base, Emitted, PREFIX, Stage};
+use crate::shader::{BaseType, Emitted, PREFIX, Stage};
 
 /// What the driver said of a stage that it would not compile.
 pub struct CompileLog {
@@ -33,7 +33,7 @@ pub struct VertexInput {
     pub location: u32,
     /// How many locations it takes: one for each column of each element.
     pub locations: u32,
-    pub base: Base,
+    pub base: BaseType,
 }
 
 /// A linked program, with a buffer for each of its uniform blocks. Its uniforms keep their values
@@ -220,7 +220,7 @@ impl Program {
 
             let (base, columns) = match UniformKind::of(active.atype) {
                 UniformKind::Numbers { base, columns, .. } => (base, columns as u32),
-                UniformKind::Sampler(_) => (Base::Float, 1),
+                UniformKind::Sampler(_) => (BaseType::Float, 1),
             };
             inputs.push(VertexInput {
                 name: active.name,

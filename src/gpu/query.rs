@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use glow::HasContext;
 
-use super::{Buffer, Device, Target, device::driver_error};
+use super::{Buffer, Device, Framebuffer, device::driver_error};
 use crate::{diagnostic::Result, shader::Primitive};
 
 #[derive(Clone, Copy)]
@@ -65,7 +65,7 @@ pub struct Feedback {
     floats: Vec<f32>,
     /// A draw needs a frame even if it rasterises nothing, and a context with no window starts with
     /// none.
-    spare: Option<Target>,
+    spare: Option<Framebuffer>,
 }
 
 impl Feedback {
@@ -112,8 +112,8 @@ impl Feedback {
             self.spare = self
                 .spare
                 .take()
-                .or_else(|| Target::frame(device, [1, 1], 0).ok())
-                .inspect(Target::bind);
+                .or_else(|| Framebuffer::frame(device, [1, 1], 0).ok())
+                .inspect(Framebuffer::bind);
         }
         device.switch(glow::RASTERIZER_DISCARD, true);
         let written = self.written.count(|| unsafe {

@@ -7,14 +7,14 @@ use glow::HasContext;
 use super::Device;
 use crate::{
     geometry::Topology,
-    scene::{Cull, Fill, Raster},
-    shader::Base,
+    scene::{CullFace, PolygonMode, RasterState},
+    shader::BaseType,
 };
 
 /// What the context is known to be set to.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Known {
-    raster: Option<Raster>,
+    raster: Option<RasterState>,
     patch_size: u32,
     levels: Option<[f32; 6]>,
     pub program: Option<glow::Program>,
@@ -66,7 +66,7 @@ impl Device {
     /// drawing.
     pub fn forget_state(&self) {
         self.known.take();
-        self.set_raster(Raster::default());
+        self.set_raster(RasterState::default());
         self.switch(glow::SCISSOR_TEST, false);
         self.enable_clip_distances(0);
         unsafe {
@@ -89,22 +89,22 @@ impl Device {
         }
     }
 
-    pub fn set_raster(&self, raster: Raster) {
+    pub fn set_raster(&self, raster: RasterState) {
         if !self.changes(|known| &mut known.raster, Some(raster)) {
             return;
         }
         self.switch(glow::DEPTH_TEST, raster.depth_test);
         self.switch(glow::BLEND, raster.blend);
-        self.switch(glow::CULL_FACE, raster.cull != Cull::None);
+        self.switch(glow::CULL_FACE, raster.cull != CullFace::None);
         self.switch(glow::PROGRAM_POINT_SIZE, raster.shader_point_size);
         let fill = match raster.fill {
-            Fill::Solid => glow::FILL,
-            Fill::Line => glow::LINE,
-            Fill::Point => glow::POINT,
+            PolygonMode::Solid => glow::FILL,
+            PolygonMode::Line => glow::LINE,
+            PolygonMode::Point => glow::POINT,
         };
         unsafe {
             self.gl.polygon_mode(glow::FRONT_AND_BACK, fill);
-            self.gl.cull_face(if raster.cull == Cull::Front {
+            self.gl.cull_face(if raster.cull == CullFace::Front {
                 glow::FRONT
             } else {
                 glow::BACK
@@ -161,13 +161,13 @@ impl Device {
             // SAFETY: the call that takes a pointer reads four doubles.
             unsafe {
                 match (input.base, self.functions.double_attribute) {
-                    (Base::Int, _) => self
+                    (BaseType::Int, _) => self
                         .gl
                         .vertex_attrib_4_i32(location, x as i32, y as i32, z as i32, w as i32),
-                    (Base::Uint, _) => self
+                    (BaseType::Uint, _) => self
                         .gl
                         .vertex_attrib_4_u32(location, x as u32, y as u32, z as u32, w as u32),
-                    (Base::Double, Some(set_doubles)) => {
+                    (BaseType::Double, Some(set_doubles)) => {
                         set_doubles(location, value.map(f64::from).as_ptr())
                     }
                     _ => self.gl.vertex_attrib_4_f32(location, x, y, z, w),

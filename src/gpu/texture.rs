@@ -21,9 +21,9 @@ pub struct Texture {
 
 fn target(kind: TextureKind) -> u32 {
     match kind {
-        TextureKind::Flat => glow::TEXTURE_2D,
-        TextureKind::Volume => glow::TEXTURE_3D,
-        TextureKind::Cube => glow::TEXTURE_CUBE_MAP,
+        TextureKind::Texture2D => glow::TEXTURE_2D,
+        TextureKind::Texture3D => glow::TEXTURE_3D,
+        TextureKind::CubeMap => glow::TEXTURE_CUBE_MAP,
     }
 }
 
@@ -75,7 +75,7 @@ impl Texture {
                 face.size.map(|side| side as i32),
                 PixelUnpackData::Slice(Some(&face.bytes)),
             );
-            let face_target = if kind == TextureKind::Cube {
+            let face_target = if kind == TextureKind::CubeMap {
                 glow::TEXTURE_CUBE_MAP_POSITIVE_X + index
             } else {
                 target
@@ -83,7 +83,7 @@ impl Texture {
             // SAFETY: the length is asserted above, and rows of RGBA need no padding.
             unsafe {
                 match kind {
-                    TextureKind::Volume => gl.tex_image_3d(
+                    TextureKind::Texture3D => gl.tex_image_3d(
                         target,
                         0,
                         inner,

@@ -5,7 +5,7 @@ use std::cell::Cell;
 use glow::HasContext;
 
 use super::{Device, uniform_block::BlockMember};
-use crate::{scene::TextureKind, shader::Base};
+use crate::{scene::TextureKind, shader::BaseType};
 
 /// A uniform's value, column by column. The largest is a `mat4`.
 pub type Components = [f64; 16];
@@ -13,7 +13,7 @@ pub type Components = [f64; 16];
 #[derive(Clone, Copy, PartialEq)]
 pub enum UniformKind {
     Numbers {
-        base: Base,
+        base: BaseType,
         columns: usize,
         rows: usize,
     },
@@ -27,12 +27,12 @@ const DOUBLE_MAT2: u32 = 0x8f46;
 const DOUBLE_MAT4X3: u32 = 0x8f4e;
 
 /// Each base type's scalar, and its vector of two, which those of three and four follow.
-const VECTOR_TYPES: [(Base, u32, u32); 5] = [
-    (Base::Float, glow::FLOAT, glow::FLOAT_VEC2),
-    (Base::Int, glow::INT, glow::INT_VEC2),
-    (Base::Uint, glow::UNSIGNED_INT, glow::UNSIGNED_INT_VEC2),
-    (Base::Bool, glow::BOOL, glow::BOOL_VEC2),
-    (Base::Double, glow::DOUBLE, DOUBLE_VEC2),
+const VECTOR_TYPES: [(BaseType, u32, u32); 5] = [
+    (BaseType::Float, glow::FLOAT, glow::FLOAT_VEC2),
+    (BaseType::Int, glow::INT, glow::INT_VEC2),
+    (BaseType::Uint, glow::UNSIGNED_INT, glow::UNSIGNED_INT_VEC2),
+    (BaseType::Bool, glow::BOOL, glow::BOOL_VEC2),
+    (BaseType::Double, glow::DOUBLE, DOUBLE_VEC2),
 ];
 
 /// Columns and rows, in the order that OpenGL numbers its matrix types.
@@ -64,7 +64,7 @@ impl UniformKind {
             }
         }
 
-        let matrix = |base: Base, shape: u32| {
+        let matrix = |base: BaseType, shape: u32| {
             let (columns, rows) = MATRIX_SHAPES[shape as usize];
             Self::Numbers {
                 base,
@@ -73,20 +73,20 @@ impl UniformKind {
             }
         };
         match ty {
-            glow::FLOAT_MAT2..=glow::FLOAT_MAT4 => matrix(Base::Float, ty - glow::FLOAT_MAT2),
+            glow::FLOAT_MAT2..=glow::FLOAT_MAT4 => matrix(BaseType::Float, ty - glow::FLOAT_MAT2),
             glow::FLOAT_MAT2x3..=glow::FLOAT_MAT4x3 => {
-                matrix(Base::Float, 3 + ty - glow::FLOAT_MAT2x3)
+                matrix(BaseType::Float, 3 + ty - glow::FLOAT_MAT2x3)
             }
-            DOUBLE_MAT2..=DOUBLE_MAT4X3 => matrix(Base::Double, ty - DOUBLE_MAT2),
-            glow::SAMPLER_2D => Self::Sampler(Some(TextureKind::Flat)),
-            glow::SAMPLER_3D => Self::Sampler(Some(TextureKind::Volume)),
-            glow::SAMPLER_CUBE => Self::Sampler(Some(TextureKind::Cube)),
+            DOUBLE_MAT2..=DOUBLE_MAT4X3 => matrix(BaseType::Double, ty - DOUBLE_MAT2),
+            glow::SAMPLER_2D => Self::Sampler(Some(TextureKind::Texture2D)),
+            glow::SAMPLER_3D => Self::Sampler(Some(TextureKind::Texture3D)),
+            glow::SAMPLER_CUBE => Self::Sampler(Some(TextureKind::CubeMap)),
             _ => Self::Sampler(None),
         }
     }
 
     /// `None` for a sampler.
-    pub fn base(self) -> Option<Base> {
+    pub fn base(self) -> Option<BaseType> {
         match self {
             Self::Numbers { base, .. } => Some(base),
             Self::Sampler(_) => None,
@@ -157,10 +157,10 @@ impl Device {
 
         let count = columns * rows;
         match base {
-            Base::Double => self.set_doubles(location, columns, rows, values),
-            Base::Float => self.set_floats(location, columns, &values.map(to_float)[..count]),
-            Base::Uint => self.set_uints(location, &values.map(|value| value as u32)[..count]),
-            Base::Bool => self.set_ints(
+            BaseType::Double => self.set_doubles(location, columns, rows, values),
+            BaseType::Float => self.set_floats(location, columns, &values.map(to_float)[..count]),
+            BaseType::Uint => self.set_uints(location, &values.map(|value| value as u32)[..count]),
+            BaseType::Bool => self.set_ints(
                 location,
                 &values.map(|value| i32::from(value != 0.0))[..count],
             ),

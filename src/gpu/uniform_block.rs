@@ -11,7 +11,7 @@ use super::{
     Buffer, Device, Uniform, UniformKind,
     uniform::{Components, Place, to_float},
 };
-use crate::{diagnostic::Result, shader::Base};
+use crate::{diagnostic::Result, shader::BaseType};
 
 /// Where in a block's buffer one number, vector or matrix lies. Sizes are in bytes.
 #[derive(Clone, Copy)]
@@ -102,7 +102,7 @@ impl UniformBlock {
         else {
             return;
         };
-        let size = if base == Base::Double { 8 } else { 4 };
+        let size = if base == BaseType::Double { 8 } else { 4 };
         let mut bytes = self.bytes.borrow_mut();
 
         for (index, &value) in values[..columns * rows].iter().enumerate() {
@@ -120,10 +120,10 @@ impl UniformBlock {
                 continue;
             };
             match base {
-                Base::Double => target.copy_from_slice(&value.to_ne_bytes()),
-                Base::Float => target.copy_from_slice(&to_float(value).to_ne_bytes()),
-                Base::Uint => target.copy_from_slice(&(value as u32).to_ne_bytes()),
-                Base::Bool => target.copy_from_slice(&u32::from(value != 0.0).to_ne_bytes()),
+                BaseType::Double => target.copy_from_slice(&value.to_ne_bytes()),
+                BaseType::Float => target.copy_from_slice(&to_float(value).to_ne_bytes()),
+                BaseType::Uint => target.copy_from_slice(&(value as u32).to_ne_bytes()),
+                BaseType::Bool => target.copy_from_slice(&u32::from(value != 0.0).to_ne_bytes()),
                 _ => target.copy_from_slice(&(value as i32).to_ne_bytes()),
             }
         }

@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     diagnostic::Result,
-    render::Part,
+    render::DrawRange,
     shader::{Domain, Tessellation},
 };
 
@@ -47,7 +47,7 @@ fn grid_links(size: usize, row: usize) -> Vec<[usize; 2]> {
 
 impl Probe<'_> {
     /// The corners of the surface itself, for patches whose control points are not places.
-    fn corners(&self, draw: usize, part: Part, domain: Domain) -> Result<Cage> {
+    fn corners(&self, draw: usize, part: DrawRange, domain: Domain) -> Result<Cage> {
         let (to_world, kind) = (
             self.to_world(draw, false)?,
             Kind::Forced {
@@ -83,7 +83,7 @@ impl Probe<'_> {
         })
     }
 
-    pub(super) fn cage(&self, draw: usize, part: Part, domain: Domain) -> Result<Cage> {
+    pub(super) fn cage(&self, draw: usize, part: DrawRange, domain: Domain) -> Result<Cage> {
         let (size, carriers) = (
             self.patch_size(draw) as usize,
             instrument::carriers(self.translation(draw)),

@@ -3,9 +3,9 @@
 use super::{Probe, survey::Survey};
 use crate::{
     diagnostic::{Code, Diagnostic, Report, Result, Span, counted, rounded},
-    gpu::{Counted, Query, Target},
+    gpu::{Counted, Framebuffer, Query},
     render::{FAR, NEAR},
-    scene::{Cull, Lens, Raster, Step},
+    scene::{CullFace, Projection, RasterState, Step},
     shader::Stage,
 };
 
@@ -60,7 +60,7 @@ impl Probe<'_> {
         };
         let all_beyond = |plane: usize| survey.beyond[plane] == survey.outside;
         let perspective =
-            matches!(state.lens, Lens::Perspective(_)) && (nearest, farthest) != (1.0, 1.0);
+            matches!(state.lens, Projection::Perspective(_)) && (nearest, farthest) != (1.0, 1.0);
         let sides = [
             "left of the frame",
             "right of the frame",
@@ -86,7 +86,7 @@ impl Probe<'_> {
                 ),
                 "`Scale` the scene down, or move the eye nearer",
             ),
-            Some(plane) if !perspective && matches!(state.lens, Lens::Perspective(_)) => (
+            Some(plane) if !perspective && matches!(state.lens, Projection::Perspective(_)) => (
                 sides[plane].into(),
                 "w is 1 everywhere, as if there were no projection: multiply by the projection \
                  matrix in the last stage",
@@ -121,7 +121,7 @@ impl Probe<'_> {
     }
 
     fn all_culled(&self, draw: usize, survey: &Survey) -> Diagnostic {
-        let (facing, side) = if self.renderer.raster(draw).cull == Cull::Back {
+        let (facing, side) = if self.renderer.raster(draw).cull == CullFace::Back {
             ("away from", "back")
         } else {
             ("towards", "front")
@@ -262,11 +262,11 @@ impl Probe<'_> {
     fn lost_fragments(&self, draw: usize, survey: &Survey) -> Result<Diagnostic> {
         let (renderer, fragment) = (self.renderer, self.translation(draw).fragment_shader());
         let (frame, query) = (
-            Target::frame(&renderer.device, self.shot.size, 0)?,
+            Framebuffer::frame(&renderer.device, self.shot.size, 0)?,
             Query::new(&renderer.device, Counted::Samples)?,
         );
         let background = renderer.scene().final_background();
-        let alone = |raster: Raster, behind: [f32; 3]| {
+        let alone = |raster: RasterState, behind: [f32; 3]| {
             frame.clear(Some(behind));
             let pixels = query.count(|| renderer.draw_one(draw, self.shot, raster));
             (pixels, crate::picture::is_blank(&frame.read(), behind))
@@ -283,7 +283,7 @@ impl Probe<'_> {
                 draw,
                 survey,
                 alone(
-                    Raster {
+                    RasterState {
                         depth_test: false,
                         ..raster
                     },

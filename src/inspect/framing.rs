@@ -5,8 +5,8 @@ use glam::{Vec3, Vec4};
 use super::{Probe, Tools, instrument::Kind, space::Space};
 use crate::{
     diagnostic::Result,
-    render::{Home, NEAR, Renderer, Shot},
-    scene::{Lens, LookAt, Values},
+    render::{FrameInputs, HomeCamera, NEAR, Renderer},
+    scene::{LookAt, Projection, Values},
 };
 
 /// The share of the frame's half-width that the farthest point reaches.
@@ -19,8 +19,8 @@ struct Extent {
     eye: f32,
 }
 
-fn home(eye: f32, center: f32) -> Home {
-    Home {
+fn home(eye: f32, center: f32) -> HomeCamera {
+    HomeCamera {
         look_at: LookAt {
             eye: Vec3::Z * eye,
             center: Vec3::Z * center,
@@ -41,7 +41,7 @@ impl Probe<'_> {
         for draw in self.draws().filter(|&draw| {
             matches!(
                 self.renderer.scene().draws[draw].state.lens,
-                Lens::Perspective(_)
+                Projection::Perspective(_)
             )
         }) {
             if self.space(draw, true)? != Space::Clip || !self.follows_view(draw)? {
@@ -82,7 +82,7 @@ impl Tools {
         if draws.iter().any(|draw| draw.state.look_at.is_some())
             || draws
                 .iter()
-                .all(|draw| matches!(draw.state.lens, Lens::Ortho(_)))
+                .all(|draw| matches!(draw.state.lens, Projection::Ortho(_)))
         {
             return Ok(());
         }
@@ -109,7 +109,7 @@ impl Tools {
             let Some(Extent { back, front, eye }) = Probe::new(
                 renderer,
                 self,
-                Shot {
+                FrameInputs {
                     values: &values,
                     size,
                 },
@@ -118,7 +118,7 @@ impl Tools {
             else {
                 // Nothing follows the camera, or nothing is drawn: the scene stays as it is.
                 renderer.home = if round == 0 {
-                    Home::of(renderer.scene())
+                    HomeCamera::of(renderer.scene())
                 } else {
                     renderer.home
                 };

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::overlay::shaders;
-use crate::shader::{Base, Emitted, Extras, Fallbacks, Output, Stage, Translation};
+use crate::shader::{Additions, BaseType, Emitted, Fallbacks, Output, Stage, Translation};
 
 /// What a control shader's levels hold until it writes them.
 pub const UNWRITTEN: f32 = -1.234_567e-30;
@@ -50,7 +50,7 @@ pub enum Kind {
 pub fn carriers(translation: &Translation) -> Vec<Output> {
     let unit = &translation.shaders[0];
     let could = |output: &Output| {
-        output.ty.base == Base::Float && output.ty.columns == 1 && output.ty.rows > 1
+        output.ty.base == BaseType::Float && output.ty.columns == 1 && output.ty.rows > 1
     };
     unit.written_outputs()
         .into_iter()
@@ -66,7 +66,7 @@ fn padding(vector: &Output) -> &'static str {
 
 struct Builder<'a> {
     translation: &'a Translation,
-    extras: [Extras; 5],
+    additions: [Additions; 5],
     /// The last of the user's stages to keep, and what follows them.
     last: Stage,
     added: Vec<Emitted>,
@@ -75,8 +75,8 @@ struct Builder<'a> {
 
 impl Builder<'_> {
     fn add(&mut self, stage: Stage, declarations: &str, at_end: &str) {
-        self.extras[stage as usize].declarations += declarations;
-        self.extras[stage as usize].at_end += at_end;
+        self.additions[stage as usize].declarations += declarations;
+        self.additions[stage as usize].at_end += at_end;
     }
 
     fn capture(&mut self, names: &[&str]) {
@@ -98,7 +98,7 @@ impl Builder<'_> {
                 "flat in int $VertexInstance[]; flat out int $ControlInstance[];",
                 "",
             );
-            self.extras[Stage::Control as usize].at_start +=
+            self.additions[Stage::Control as usize].at_start +=
                 "$ControlInstance[gl_InvocationID] = $VertexInstance[0];";
             instance = "$ControlInstance";
         }
@@ -145,7 +145,7 @@ impl Builder<'_> {
         self.capture(&["gl_Position"]);
         if self.translation.tessellation.is_some() {
             self.name_patches();
-            self.extras[Stage::Evaluation as usize].point_mode = points;
+            self.additions[Stage::Evaluation as usize].point_mode = points;
             self.capture(&["$Coord", "$Patch"]);
         }
     }
@@ -153,7 +153,7 @@ impl Builder<'_> {
     /// Sets the real levels, and sends the control shader's own to arrays that start out as
     /// `UNWRITTEN`.
     fn force_levels(&mut self, level: f32) {
-        let control = &mut self.extras[Stage::Control as usize];
+        let control = &mut self.additions[Stage::Control as usize];
         control.redirect_levels = true;
         control.declarations +=
             "patch out float $TessLevelOuter[4]; patch out float $TessLevelInner[2];";
@@ -237,7 +237,7 @@ impl Builder<'_> {
                     self.surface(true)
                 }
                 self.force_levels(3.0);
-                self.extras[Stage::Evaluation as usize].equal_spacing = true;
+                self.additions[Stage::Evaluation as usize].equal_spacing = true;
                 self.allow_nudge();
             }
             Kind::Surface { points } => self.surface(*points),
@@ -287,14 +287,14 @@ pub fn instrument(
     fallbacks: Fallbacks,
     kind: &Kind,
 ) -> (Vec<Emitted>, Vec<String>) {
-    let extras = std::array::from_fn(|_| Extras {
+    let additions = std::array::from_fn(|_| Additions {
         is_instrumented: true,
         fallbacks,
-        ..Extras::default()
+        ..Additions::default()
     });
     let mut builder = Builder {
         translation,
-        extras,
+        additions,
         last: Stage::Fragment,
         added: Vec::new(),
         captured: Vec::new(),
@@ -305,7 +305,7 @@ pub fn instrument(
         .iter()
         .filter(|unit| unit.stage <= builder.last);
     (
-        kept.map(|unit| translation.emit(unit, &builder.extras[unit.stage as usize]))
+        kept.map(|unit| translation.emit(unit, &builder.additions[unit.stage as usize]))
             .chain(builder.added)
             .collect(),
         builder.captured,

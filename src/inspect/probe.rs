@@ -13,14 +13,14 @@ use crate::{
     diagnostic::{Code, Diagnostic, Report, Result, Span},
     geometry::Topology,
     gpu::{BuildError, Feedback, Program},
-    render::{Feed, Matrices, Part, Pass, Renderer, Shot},
+    render::{DrawRange, FrameInputs, Matrices, ProgramBindings, Renderer, VertexBindings},
     shader::{Primitive, Translation, user_names},
 };
 
 /// A copy of a program, bound as the original is.
 pub(super) struct Copy {
-    pub pass: Rc<Pass>,
-    pub feed: Feed,
+    pub pass: Rc<ProgramBindings>,
+    pub feed: VertexBindings,
     /// Whether `feed` draws the plain list in place of an adjacency mode, which transform feedback
     /// would refuse.
     drops_adjacency: bool,
@@ -30,8 +30,8 @@ pub(super) struct Copy {
 #[derive(Default)]
 pub struct Tools {
     programs: RefCell<FxHashMap<(*const Translation, Kind), Rc<Program>>>,
-    passes: RefCell<FxHashMap<(*const Pass, Kind), Rc<Pass>>>,
-    copies: RefCell<FxHashMap<(*const Feed, Kind), Rc<Copy>>>,
+    passes: RefCell<FxHashMap<(*const ProgramBindings, Kind), Rc<ProgramBindings>>>,
+    copies: RefCell<FxHashMap<(*const VertexBindings, Kind), Rc<Copy>>>,
     feedback: RefCell<Option<Feedback>>,
     pub(super) lines: RefCell<Option<Rc<Program>>>,
 }
@@ -39,10 +39,10 @@ pub struct Tools {
 /// One frame under inspection.
 pub struct Probe<'a> {
     pub renderer: &'a Renderer,
-    pub shot: Shot<'a>,
+    pub shot: FrameInputs<'a>,
     pub(super) tools: &'a Tools,
-    pub(super) spaces: RefCell<FxHashMap<(*const Pass, bool), Space>>,
-    pub(super) nets: RefCell<FxHashMap<(*const Pass, u32), Option<Net>>>,
+    pub(super) spaces: RefCell<FxHashMap<(*const ProgramBindings, bool), Space>>,
+    pub(super) nets: RefCell<FxHashMap<(*const ProgramBindings, u32), Option<Net>>>,
 }
 
 /// How a capture comes out.
@@ -68,7 +68,7 @@ pub(super) fn remembered<K: std::hash::Hash + Eq, V: Clone>(
 }
 
 impl<'a> Probe<'a> {
-    pub fn new(renderer: &'a Renderer, tools: &'a Tools, shot: Shot<'a>) -> Self {
+    pub fn new(renderer: &'a Renderer, tools: &'a Tools, shot: FrameInputs<'a>) -> Self {
         Self {
             renderer,
             shot,
@@ -101,13 +101,13 @@ impl<'a> Probe<'a> {
 
     /// The part of a draw that is these patches, counted across instances. They must be of one
     /// instance.
-    pub(super) fn patches_part(&self, draw: usize, first: usize, most: u32) -> Part {
+    pub(super) fn patches_part(&self, draw: usize, first: usize, most: u32) -> DrawRange {
         let (each, size) = (
             self.renderer.calls[draw].patches().max(1),
             self.patch_size(draw),
         );
         let (instance, patch) = (first as u32 / each, first as u32 % each);
-        Part {
+        DrawRange {
             instances: instance..instance + 1,
             vertices: patch * size..(patch + most).min(self.renderer.calls[draw].patches()) * size,
         }
@@ -145,7 +145,7 @@ impl<'a> Probe<'a> {
         };
         let pass = || {
             let program = remembered(&self.tools.programs, (translation, kind.clone()), program)?;
-            Ok(Rc::new(Pass::new(
+            Ok(Rc::new(ProgramBindings::new(
                 program,
                 &call.pipeline,
                 renderer.scene(),
@@ -268,7 +268,7 @@ impl<'a> Probe<'a> {
         &self,
         draw: usize,
         kind: &Kind,
-        mut part: Part,
+        mut part: DrawRange,
         matrices: &Matrices,
         mut visit: impl FnMut(&[f32], Format),
     ) -> Result<()> {
@@ -329,7 +329,7 @@ impl<'a> Probe<'a> {
             } else {
                 batch.min(each - done % each)
             };
-            let piece = Part {
+            let piece = DrawRange {
                 instances: instance..instance + count.div_ceil(each),
                 vertices: first..first + count.min(each) * unit,
             };

@@ -8,7 +8,7 @@ use glam::{DMat4, DVec3, DVec4, Vec3, Vec4, dvec3};
 use super::{Probe, instrument::Kind, probe::remembered};
 use crate::{
     diagnostic::Result,
-    render::{Matrices, Part},
+    render::{DrawRange, Matrices},
 };
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -144,7 +144,7 @@ impl Probe<'_> {
         matrices: &Matrices,
     ) -> Result<Vec<DVec4>> {
         let part = match self.patch_size(draw) {
-            0 => Part {
+            0 => DrawRange {
                 instances: 0..1,
                 vertices: 0..self.renderer.whole(draw).vertices.end.min(600),
             },

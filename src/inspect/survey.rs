@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use glam::{Mat3, Vec2, Vec4, Vec4Swizzles};
 
 use super::{Probe, instrument::Kind};
-use crate::{diagnostic::Result, scene::Cull};
+use crate::{diagnostic::Result, scene::CullFace};
 
 /// Steps in each doubling of a triangle's area: the median is right to about 1%.
 const STEPS: f32 = 64.0;
@@ -104,7 +104,7 @@ pub struct Survey {
 }
 
 impl Survey {
-    fn add(&mut self, corners: &[Vec4], half_size: Vec2, cull: Cull) {
+    fn add(&mut self, corners: &[Vec4], half_size: Vec2, cull: CullFace) {
         self.primitives += 1;
         if !corners.iter().all(|corner| corner.is_finite()) {
             self.not_finite += 1;
@@ -160,8 +160,8 @@ impl Survey {
                     self.collapsed += 1;
                 } else {
                     self.culled += u64::from(
-                        (cull == Cull::Back && facing < 0.0)
-                            || (cull == Cull::Front && facing > 0.0),
+                        (cull == CullFace::Back && facing < 0.0)
+                            || (cull == CullFace::Front && facing > 0.0),
                     );
                 }
             }

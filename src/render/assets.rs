@@ -18,7 +18,7 @@ use crate::{
 };
 
 /// A scene with its meshes and pictures.
-pub struct Loaded {
+pub struct LoadedScene {
     pub scene: Scene,
     /// One for each draw.
     pub meshes: Vec<Arc<Mesh>>,
@@ -224,7 +224,7 @@ impl Assets {
         files: &mut Files,
         report: &mut Report,
     ) -> Vec<Arc<Texels>> {
-        let dimensions = if texture.kind == TextureKind::Volume {
+        let dimensions = if texture.kind == TextureKind::Texture3D {
             3
         } else {
             2
@@ -242,7 +242,7 @@ impl Assets {
             .filter_map(|name| report.keep(face(name)))
             .collect();
         if let Some(odd) = faces.iter().find(|face| {
-            texture.kind == TextureKind::Cube && face.size[..2] != [faces[0].size[0]; 2]
+            texture.kind == TextureKind::CubeMap && face.size[..2] != [faces[0].size[0]; 2]
         }) {
             let message = format!(
                 "a cube map's faces must be squares of one size, but one is {}x{}",
@@ -263,7 +263,7 @@ impl Assets {
         path: &Path,
         files: &mut Files,
         report: &mut Report,
-    ) -> Option<Arc<Loaded>> {
+    ) -> Option<Arc<LoadedScene>> {
         let scene = scene::parse(&report.keep(scene::read(files, path))?, report);
         let mut shaders = Vec::new();
         for program in &scene.programs {
@@ -297,7 +297,7 @@ impl Assets {
             meshes.extend(mesh.inspect(|mesh| check_patches(&scene, draw, mesh, report)));
         }
         (!report.has_errors()).then(|| {
-            Arc::new(Loaded {
+            Arc::new(LoadedScene {
                 scene,
                 meshes,
                 texels,

@@ -44,7 +44,7 @@ pub(super) struct Sampler {
 
 /// A linked program, and where each of its uniforms and inputs gets its value under one of the
 /// scene's `Program` lines. Uniforms are named by their indices in `program`.
-pub struct Pass {
+pub struct ProgramBindings {
     pub program: Rc<Program>,
     /// The uniforms that are the same for all of a frame's draws.
     pub(super) steady: Vec<(usize, Origin)>,
@@ -303,7 +303,7 @@ fn never_set(name: &str, kind: UniformKind) -> Diagnostic {
     ))
 }
 
-impl Pass {
+impl ProgramBindings {
     /// Binds `program`, which is the pipeline's own or an instrumented copy, as
     /// `Scene::programs[line]` says.
     pub fn new(

@@ -27,7 +27,7 @@ pub struct GpuMesh {
 type TextureKey = (Vec<*const Texels>, TextureKind, Sampling);
 
 /// A context and what has been put on it.
-pub struct Gpu {
+pub struct ResourceCache {
     pub device: Rc<Device>,
     /// The time that the driver has spent compiling and linking.
     pub compile_time: Duration,
@@ -37,7 +37,7 @@ pub struct Gpu {
     noise: FxHashMap<(TextureKind, u32), Rc<Texture>>,
 }
 
-impl Gpu {
+impl ResourceCache {
     pub fn new(device: Rc<Device>) -> Self {
         let (programs, meshes, textures, noise) = Default::default();
         Self {
@@ -122,7 +122,7 @@ impl Gpu {
         if let Some(found) = self.noise.get(&(kind, side)) {
             return Ok(found.clone());
         }
-        let texels = texture::noise(side, if kind == TextureKind::Volume { 3 } else { 2 });
+        let texels = texture::noise(side, if kind == TextureKind::Texture3D { 3 } else { 2 });
         let texture = Rc::new(Texture::new(
             &self.device,
             kind,

@@ -2,14 +2,14 @@
 
 use glam::{DMat4, DVec3, Quat, Vec3, dvec3, dvec4};
 
-use crate::scene::{Lens, LookAt, Scene, State, Values};
+use crate::scene::{DrawState, LookAt, Projection, Scene, Values};
 
 pub const NEAR: f64 = 0.1;
 pub const FAR: f64 = 1000.0;
 
 /// Where the camera starts.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Home {
+pub struct HomeCamera {
     pub look_at: LookAt,
     /// Whether tesslab chose it, and it serves the perspective draws of a scene with no `LookAt`.
     pub framed: bool,
@@ -18,13 +18,13 @@ pub struct Home {
     pub pivots_at_eye: bool,
 }
 
-impl Home {
+impl HomeCamera {
     /// The scene's own camera, or the eye at the origin.
     pub fn of(scene: &Scene) -> Self {
         let state = scene.main_draw().map(|draw| &draw.state);
         let own = state.and_then(|state| state.look_at);
         let pivots_at_eye =
-            own.is_none() && state.is_some_and(|state| matches!(state.lens, Lens::Ortho(_)));
+            own.is_none() && state.is_some_and(|state| matches!(state.lens, Projection::Ortho(_)));
         Self {
             look_at: own.unwrap_or(LookAt {
                 eye: Vec3::ZERO,
@@ -53,9 +53,9 @@ fn view_matrix(look_at: &LookAt) -> DMat4 {
     DMat4::from_mat3(turn) * DMat4::from_translation(-look_at.eye.as_dvec3())
 }
 
-fn projection_matrix(lens: Lens, aspect: f64) -> DMat4 {
+fn projection_matrix(lens: Projection, aspect: f64) -> DMat4 {
     match lens {
-        Lens::Perspective(degrees) => {
+        Projection::Perspective(degrees) => {
             let focal = 1.0 / (f64::from(degrees).to_radians() / 2.0).tan();
             let (z, w) = (
                 dvec4(0.0, 0.0, (FAR + NEAR) / (NEAR - FAR), -1.0),
@@ -68,7 +68,7 @@ fn projection_matrix(lens: Lens, aspect: f64) -> DMat4 {
                 w,
             )
         }
-        Lens::Ortho(sides) => {
+        Projection::Ortho(sides) => {
             let [left, right, bottom, top] = sides.map(f64::from);
             let scale = dvec3(
                 2.0 / (right - left) / aspect.max(1.0),
@@ -90,12 +90,10 @@ pub struct Matrices {
 
 impl Matrices {
     /// `aspect` is the width of what is drawn into, over its height.
-    pub fn new(state: &State, home: &Home, values: &Values, aspect: f64) -> Self {
-        let own =
-            state
-                .look_at
-                .or((home.framed && matches!(state.lens, Lens::Perspective(_)))
-                    .then_some(home.look_at));
+    pub fn new(state: &DrawState, home: &HomeCamera, values: &Values, aspect: f64) -> Self {
+        let own = state.look_at.or((home.framed
+            && matches!(state.lens, Projection::Perspective(_)))
+        .then_some(home.look_at));
         let own_view = || own.as_ref().map_or(DMat4::IDENTITY, view_matrix);
         let view = match &values.look_at {
             None => own_view(),

@@ -5,33 +5,33 @@ use std::ops::Range;
 use glam::{DMat3, DMat4};
 
 use super::{
-    Feed, Matrices, Pass, Renderer,
+    Matrices, ProgramBindings, Renderer, VertexBindings,
     bindings::{Origin, Sampler},
     inputs::ConstantInput,
     names::Supplied,
 };
 use crate::{
     geometry::{Attribute, Topology},
-    gpu::{Target, Texture, UniformKind},
-    scene::{Host, Raster, State, Step, TextureKind, Values},
+    gpu::{Framebuffer, Texture, UniformKind},
+    scene::{DrawState, Host, RasterState, Step, TextureKind, Values},
     shader::Primitive,
 };
 
 /// The values and the size in pixels of one frame.
 #[derive(Clone, Copy)]
-pub struct Shot<'a> {
+pub struct FrameInputs<'a> {
     pub values: &'a Values,
     pub size: [u32; 2],
 }
 
 /// Some of a draw: these vertices of these instances.
 #[derive(Clone, Debug)]
-pub struct Part {
+pub struct DrawRange {
     pub instances: Range<u32>,
     pub vertices: Range<u32>,
 }
 
-impl Pass {
+impl ProgramBindings {
     /// The scene's unit that a sampler reads.
     pub(super) fn unit(&self, sampler: &Sampler, values: &Values) -> u32 {
         match sampler.unit {
@@ -94,7 +94,12 @@ fn normal_matrix(model_view: DMat4) -> DMat4 {
 }
 
 impl Renderer {
-    pub(super) fn texture(&self, state: &State, unit: u32, kind: TextureKind) -> Option<&Texture> {
+    pub(super) fn texture(
+        &self,
+        state: &DrawState,
+        unit: u32,
+        kind: TextureKind,
+    ) -> Option<&Texture> {
         let described = &self.scene().textures;
         let own = state
             .textures
@@ -112,13 +117,13 @@ impl Renderer {
     }
 
     /// The size of what a draw goes into.
-    pub fn viewport(&self, draw: usize, shot: Shot<'_>) -> [u32; 2] {
+    pub fn viewport(&self, draw: usize, shot: FrameInputs<'_>) -> [u32; 2] {
         self.calls[draw]
             .target
             .map_or(shot.size, |target| self.targets[target].size)
     }
 
-    pub fn matrices(&self, draw: usize, shot: Shot<'_>) -> Matrices {
+    pub fn matrices(&self, draw: usize, shot: FrameInputs<'_>) -> Matrices {
         let [width, height] = self.viewport(draw, shot).map(f64::from);
         Matrices::new(
             &self.scene().draws[draw].state,
@@ -136,10 +141,10 @@ impl Renderer {
             .map(|setting| setting.map_or(1.0, |setting| values.settings[setting][0] as f32))
     }
 
-    pub fn raster(&self, draw: usize) -> Raster {
+    pub fn raster(&self, draw: usize) -> RasterState {
         let raster = self.scene().draws[draw].state.raster;
         let translation = &self.calls[draw].pipeline.translation;
-        Raster {
+        RasterState {
             blend: raster.blend && translation.has_alpha,
             // The size would be undefined.
             shader_point_size: raster.shader_point_size
@@ -148,11 +153,17 @@ impl Renderer {
         }
     }
 
-    pub fn whole(&self, draw: usize) -> Part {
+    pub fn whole(&self, draw: usize) -> DrawRange {
         self.calls[draw].whole.clone()
     }
 
-    fn set_supplied(&self, draw: usize, pass: &Pass, shot: Shot<'_>, matrices: &Matrices) {
+    fn set_supplied(
+        &self,
+        draw: usize,
+        pass: &ProgramBindings,
+        shot: FrameInputs<'_>,
+        matrices: &Matrices,
+    ) {
         let (
             state,
             Matrices {
@@ -199,8 +210,8 @@ impl Renderer {
     pub fn prepare(
         &self,
         draw: usize,
-        (pass, feed): (&Pass, &Feed),
-        shot: Shot<'_>,
+        (pass, feed): (&ProgramBindings, &VertexBindings),
+        shot: FrameInputs<'_>,
         matrices: &Matrices,
     ) {
         pass.program.bind();
@@ -236,9 +247,9 @@ impl Renderer {
     pub fn submit(
         &self,
         draw: usize,
-        (pass, feed): (&Pass, &Feed),
+        (pass, feed): (&ProgramBindings, &VertexBindings),
         topology: Topology,
-        part: &Part,
+        part: &DrawRange,
     ) {
         let offset = |uniform: Option<usize>, value: u32| {
             uniform
@@ -280,7 +291,7 @@ impl Renderer {
     }
 
     /// Makes one of the scene's draws, with this raster state.
-    pub fn draw_one(&self, draw: usize, shot: Shot<'_>, raster: Raster) {
+    pub fn draw_one(&self, draw: usize, shot: FrameInputs<'_>, raster: RasterState) {
         let call = &self.calls[draw];
         self.device.set_raster(raster);
         self.prepare(
@@ -298,11 +309,11 @@ impl Renderer {
     }
 
     /// Goes through the scene's steps, calling `draw` for each draw with its target bound.
-    pub fn run(&self, frame: &Target, mut draw: impl FnMut(usize)) {
+    pub fn run(&self, frame: &Framebuffer, mut draw: impl FnMut(usize)) {
         self.device.forget_state();
         frame.clear(Some(self.scene().background));
         let (mut targets, mut current) = (self.targets.iter(), frame);
-        let leave = |target: &Target| {
+        let leave = |target: &Framebuffer| {
             target
                 .textures
                 .iter()
@@ -331,9 +342,9 @@ impl Renderer {
         frame.bind();
     }
 
-    pub fn draw(&self, frame: &Target, values: &Values) {
+    pub fn draw(&self, frame: &Framebuffer, values: &Values) {
         let (shot, identity) = (
-            Shot {
+            FrameInputs {
                 values,
                 size: frame.size,
             },

@@ -2,13 +2,13 @@
 
 use std::rc::Rc;
 
-use super::{Pass, cache::GpuMesh, names, pipeline::Pipeline};
+use super::{ProgramBindings, cache::GpuMesh, names, pipeline::Pipeline};
 use crate::{
     diagnostic::Result,
     geometry::{Attribute, Column, Mesh},
     gpu::{Buffer, Device, Program, VertexArray, VertexInput},
     scene::{self, Bound},
-    shader::{Base, user_names},
+    shader::{BaseType, user_names},
 };
 
 /// Where one input gets its value.
@@ -97,39 +97,39 @@ pub(super) struct ConstantInput {
 }
 
 /// A mesh as one program reads it.
-pub struct Feed {
+pub struct VertexBindings {
     pub array: VertexArray,
     pub(super) constants: Vec<ConstantInput>,
 }
 
 /// A column as the integers or doubles that an input is declared with. `None` for floats, which it
 /// holds already.
-fn converted(device: &Rc<Device>, column: &Column, base: Base) -> Option<Result<Rc<Buffer>>> {
+fn converted(device: &Rc<Device>, column: &Column, base: BaseType) -> Option<Result<Rc<Buffer>>> {
     let values = column.exact_values();
     Some(match base {
-        Base::Int => Buffer::new(
+        BaseType::Int => Buffer::new(
             device,
             &values.map(|value| value as i32).collect::<Vec<_>>(),
         ),
         // A negative number wraps round, as it does in GLSL.
-        Base::Uint => Buffer::new(
+        BaseType::Uint => Buffer::new(
             device,
             &values.map(|value| value as i64 as u32).collect::<Vec<_>>(),
         ),
-        Base::Double => Buffer::new(device, &values.collect::<Vec<_>>()),
+        BaseType::Double => Buffer::new(device, &values.collect::<Vec<_>>()),
         _ => return None,
     })
 }
 
-impl Pass {
+impl ProgramBindings {
     /// `indices` are the mesh's own, or others into the same vertices.
     pub(super) fn feed(
         &self,
         device: &Rc<Device>,
         uploaded: &GpuMesh,
         indices: Option<Rc<Buffer>>,
-    ) -> Result<Feed> {
-        let mut feed = Feed {
+    ) -> Result<VertexBindings> {
+        let mut feed = VertexBindings {
             array: VertexArray::new(device, indices)?,
             constants: Vec::new(),
         };

@@ -10,10 +10,10 @@ mod names;
 mod pipeline;
 mod renderer;
 
-pub use assets::{Assets, Loaded};
-pub use bindings::Pass;
-pub use cache::Gpu;
-pub use camera::{FAR, Home, Matrices, NEAR};
-pub use frame::{Part, Shot};
-pub use inputs::Feed;
+pub use assets::{Assets, LoadedScene};
+pub use bindings::ProgramBindings;
+pub use cache::ResourceCache;
+pub use camera::{FAR, HomeCamera, Matrices, NEAR};
+pub use frame::{DrawRange, FrameInputs};
+pub use inputs::VertexBindings;
 pub use renderer::Renderer;

@@ -2,12 +2,12 @@
 
 use std::{path::PathBuf, rc::Rc};
 
-use super::Gpu;
+use super::ResourceCache;
 use crate::{
     diagnostic::{Code, Diagnostic, Report, Span},
     files::Files,
     gpu::{BuildError, Program},
-    shader::{self, Emitted, Extras, Fallbacks, Options, Translation},
+    shader::{self, Additions, Emitted, Fallbacks, Options, Translation},
 };
 
 /// A set of shaders, translated and linked.
@@ -22,7 +22,7 @@ pub struct Pipeline {
 type Refusal = Vec<Diagnostic>;
 
 struct Builder<'a> {
-    gpu: &'a mut Gpu,
+    gpu: &'a mut ResourceCache,
     translation: &'a Translation,
     /// The scene's `Program` line.
     place: &'a Span,
@@ -31,14 +31,14 @@ struct Builder<'a> {
 impl Builder<'_> {
     fn attempt(&mut self, fallbacks: Fallbacks) -> Result<Rc<Program>, Refusal> {
         let translation = self.translation;
-        let extras = Extras {
+        let additions = Additions {
             fallbacks,
-            ..Extras::default()
+            ..Additions::default()
         };
         let stages: Vec<Emitted> = translation
             .shaders
             .iter()
-            .map(|unit| translation.emit(unit, &extras))
+            .map(|unit| translation.emit(unit, &additions))
             .collect();
 
         self.gpu
@@ -127,7 +127,7 @@ impl Pipeline {
     /// `paths` is indexed by `Stage`, and `place` is the scene's `Program` line. `None` if `report`
     /// then has an error.
     pub(super) fn new(
-        gpu: &mut Gpu,
+        gpu: &mut ResourceCache,
         paths: &[Option<PathBuf>; 5],
         options: &Options,
         place: &Span,

@@ -5,7 +5,7 @@ use std::{collections::hash_map::Entry, path::PathBuf, rc::Rc, sync::Arc};
 use rustc_hash::FxHashMap;
 
 use super::{
-    Feed, Gpu, Home, Loaded, Part, Pass,
+    DrawRange, HomeCamera, LoadedScene, ProgramBindings, ResourceCache, VertexBindings,
     bindings::{Origin, declaration},
     cache::GpuMesh,
     inputs::ConstantInput,
@@ -15,21 +15,21 @@ use crate::{
     diagnostic::{Code, Diagnostic, Report, Result},
     files::Files,
     geometry::{Attribute, Mesh},
-    gpu::{Buffer, Device, StorageKind, Target, Texture, UniformKind},
+    gpu::{Buffer, Device, Framebuffer, StorageKind, Texture, UniformKind},
     scene::{Define, Draw, Scene, Step, TextureKind, Values},
-    shader::{Base, Options, Stage, Storage, user_names},
+    shader::{BaseType, Options, Stage, Storage, user_names},
     texture::{Depth, Texels},
 };
 
 /// One of the scene's draws, ready to be made.
 pub struct Call {
     pub pipeline: Rc<Pipeline>,
-    pub pass: Rc<Pass>,
-    pub feed: Rc<Feed>,
+    pub pass: Rc<ProgramBindings>,
+    pub feed: Rc<VertexBindings>,
     mesh: Rc<GpuMesh>,
     /// An index into `Renderer::targets`, unless it draws into the frame.
     pub target: Option<usize>,
-    pub(super) whole: Part,
+    pub(super) whole: DrawRange,
     /// Its model matrix, if it is otherwise the same as the draw before, whose state then serves.
     pub(super) repeats_at: Option<glam::Mat4>,
 }
@@ -49,14 +49,14 @@ impl Call {
 
 pub struct Renderer {
     pub device: Rc<Device>,
-    pub loaded: Arc<Loaded>,
+    pub loaded: Arc<LoadedScene>,
     pub calls: Vec<Call>,
-    pub home: Home,
+    pub home: HomeCamera,
     pub(super) textures: Vec<Rc<Texture>>,
     /// The 2D and 3D noise, where a sampler may read them.
     pub(super) noise: [Option<Rc<Texture>>; 2],
     /// One for each `RenderToTexture` that names units.
-    pub(super) targets: Vec<Target>,
+    pub(super) targets: Vec<Framebuffer>,
     /// The `Define` settings, and the choice that each was compiled with.
     choices: Vec<(usize, f64)>,
 }
@@ -67,8 +67,8 @@ type PipelineKey = ([Option<PathBuf>; 5], Options);
 #[derive(Default)]
 struct Shared {
     pipelines: FxHashMap<PipelineKey, Option<Rc<Pipeline>>>,
-    passes: FxHashMap<(usize, *const Pipeline), Rc<Pass>>,
-    feeds: FxHashMap<(*const Pass, *const GpuMesh), Rc<Feed>>,
+    passes: FxHashMap<(usize, *const Pipeline), Rc<ProgramBindings>>,
+    feeds: FxHashMap<(*const ProgramBindings, *const GpuMesh), Rc<VertexBindings>>,
 }
 
 fn target_lists(scene: &Scene) -> impl Iterator<Item = (&Vec<usize>, &crate::diagnostic::Span)> {
@@ -123,8 +123,8 @@ fn draw_options(scene: &Scene, draw: &Draw, mesh: &Mesh, values: &Values) -> Opt
 impl Renderer {
     /// `None` if `report` then has an error.
     pub fn new(
-        gpu: &mut Gpu,
-        loaded: &Arc<Loaded>,
+        gpu: &mut ResourceCache,
+        loaded: &Arc<LoadedScene>,
         values: &Values,
         files: &mut Files,
         report: &mut Report,
@@ -139,7 +139,7 @@ impl Renderer {
             }
         });
         let (calls, textures, noise, targets) = Default::default();
-        let (device, home) = (gpu.device.clone(), Home::of(scene));
+        let (device, home) = (gpu.device.clone(), HomeCamera::of(scene));
         let mut renderer = Self {
             device,
             loaded: loaded.clone(),
@@ -184,7 +184,7 @@ impl Renderer {
                 else {
                     continue;
                 };
-                if pass.program.uniforms[uniform].kind.base() == Some(Base::Double)
+                if pass.program.uniforms[uniform].kind.base() == Some(BaseType::Double)
                     || !seen.insert(index)
                 {
                     continue;
@@ -246,8 +246,8 @@ impl Renderer {
             .all(|&(setting, choice)| values.settings[setting][0] == choice)
     }
 
-    fn load_textures(&mut self, gpu: &mut Gpu) -> Result<()> {
-        let Loaded { scene, texels, .. } = &*self.loaded;
+    fn load_textures(&mut self, gpu: &mut ResourceCache) -> Result<()> {
+        let LoadedScene { scene, texels, .. } = &*self.loaded;
         for (index, (texture, faces)) in scene.textures.iter().zip(texels).enumerate() {
             let mut make = || {
                 self.device.limits.texture_unit.check(texture.unit.into())?;
@@ -280,7 +280,8 @@ impl Renderer {
                 .map(|&index| self.textures[index].clone())
                 .collect();
             self.targets.push(
-                Target::of_textures(&self.device, textures).map_err(|problem| problem.at(span))?,
+                Framebuffer::of_textures(&self.device, textures)
+                    .map_err(|problem| problem.at(span))?,
             );
         }
         Ok(())
@@ -288,42 +289,43 @@ impl Renderer {
 
     fn build_calls(
         &mut self,
-        gpu: &mut Gpu,
+        gpu: &mut ResourceCache,
         values: &Values,
         files: &mut Files,
         report: &mut Report,
     ) {
-        let Loaded {
+        let LoadedScene {
             scene,
             meshes,
             shaders,
             ..
         } = &*self.loaded.clone();
         let mut shared = Shared::default();
-        let mut prepare = |gpu: &mut Gpu, index: usize, options: Options, report: &mut Report| {
-            let program = &scene.programs[index];
-            let place = program
-                .span
-                .clone()
-                .unwrap_or_else(|| scene.source.span(0..0));
-            let pipeline = shared.pipelines.entry((shaders[index].clone(), options));
-            let pipeline = pipeline
-                .or_insert_with_key(|(paths, options)| {
-                    Pipeline::new(gpu, paths, options, &place, files, report).map(Rc::new)
-                })
-                .clone()?;
-            let pass = shared.passes.entry((index, Rc::as_ptr(&pipeline)));
-            let pass = pass.or_insert_with(|| {
-                Rc::new(Pass::new(
-                    pipeline.program.clone(),
-                    &pipeline,
-                    scene,
-                    index,
-                    report,
-                ))
-            });
-            Some((pipeline, pass.clone()))
-        };
+        let mut prepare =
+            |gpu: &mut ResourceCache, index: usize, options: Options, report: &mut Report| {
+                let program = &scene.programs[index];
+                let place = program
+                    .span
+                    .clone()
+                    .unwrap_or_else(|| scene.source.span(0..0));
+                let pipeline = shared.pipelines.entry((shaders[index].clone(), options));
+                let pipeline = pipeline
+                    .or_insert_with_key(|(paths, options)| {
+                        Pipeline::new(gpu, paths, options, &place, files, report).map(Rc::new)
+                    })
+                    .clone()?;
+                let pass = shared.passes.entry((index, Rc::as_ptr(&pipeline)));
+                let pass = pass.or_insert_with(|| {
+                    Rc::new(ProgramBindings::new(
+                        pipeline.program.clone(),
+                        &pipeline,
+                        scene,
+                        index,
+                        report,
+                    ))
+                });
+                Some((pipeline, pass.clone()))
+            };
         let (mut targets_seen, mut target, mut used) = (0, None, vec![false; scene.programs.len()]);
         for step in &scene.steps {
             match step {
@@ -360,11 +362,11 @@ impl Renderer {
     }
 
     fn call(
-        gpu: &mut Gpu,
+        gpu: &mut ResourceCache,
         draw: &Draw,
         mesh: &Arc<Mesh>,
-        (pipeline, pass): (Rc<Pipeline>, Rc<Pass>),
-        feeds: &mut FxHashMap<(*const Pass, *const GpuMesh), Rc<Feed>>,
+        (pipeline, pass): (Rc<Pipeline>, Rc<ProgramBindings>),
+        feeds: &mut FxHashMap<(*const ProgramBindings, *const GpuMesh), Rc<VertexBindings>>,
         report: &mut Report,
     ) -> Result<Call> {
         if let Some(size) = mesh.patch_size {
@@ -398,7 +400,7 @@ impl Renderer {
             )?));
         }
         let count = mesh.drawn_count() as u32;
-        let whole = Part {
+        let whole = DrawRange {
             instances: 0..draw.state.instances,
             vertices: 0..count - count % mesh.patch_size.unwrap_or(1),
         };
@@ -417,7 +419,7 @@ impl Renderer {
     /// it reads.
     fn check_inputs(
         &mut self,
-        gpu: &mut Gpu,
+        gpu: &mut ResourceCache,
         index: usize,
         values: &Values,
         report: &mut Report,
@@ -497,8 +499,8 @@ impl Renderer {
                 }
                 continue;
             }
-            if let (Some(kind @ TextureKind::Flat), 2) | (Some(kind @ TextureKind::Volume), 3) =
-                (sampler.kind, unit)
+            if let (Some(kind @ TextureKind::Texture2D), 2)
+            | (Some(kind @ TextureKind::Texture3D), 3) = (sampler.kind, unit)
             {
                 self.noise[kind as usize] =
                     Some(gpu.noise(kind, self.loaded.scene.noise_sides[kind as usize])?);
@@ -530,7 +532,12 @@ impl Renderer {
 
     /// A feed of a draw's mesh for another pass, with other indices than the mesh's own if they are
     /// given.
-    pub fn feed(&self, draw: usize, pass: &Pass, indices: Option<&[u32]>) -> Result<Feed> {
+    pub fn feed(
+        &self,
+        draw: usize,
+        pass: &ProgramBindings,
+        indices: Option<&[u32]>,
+    ) -> Result<VertexBindings> {
         let mesh = &self.calls[draw].mesh;
         let indices = match indices {
             Some(indices) => Some(Buffer::new(&self.device, indices)?),
@@ -551,7 +558,7 @@ impl Renderer {
                 let real = matches!(
                     pass.program.uniforms[uniform].kind,
                     UniformKind::Numbers {
-                        base: Base::Float | Base::Double,
+                        base: BaseType::Float | BaseType::Double,
                         ..
                     }
                 );

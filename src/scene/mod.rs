@@ -172,9 +172,9 @@ impl FileName {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum TextureKind {
-    Flat,
-    Volume,
-    Cube,
+    Texture2D,
+    Texture3D,
+    CubeMap,
 }
 
 pub struct Texture {
@@ -216,19 +216,19 @@ pub struct Draw {
     pub geometry: Geometry,
     /// Whether it goes into the frame rather than a texture.
     pub to_frame: bool,
-    pub state: State,
+    pub state: DrawState,
 }
 
 /// Everything that earlier commands leave for a draw.
 #[derive(Clone)]
-pub struct State {
+pub struct DrawState {
     pub model: Mat4,
     pub texture_matrix: Mat4,
     pub look_at: Option<LookAt>,
-    pub lens: Lens,
+    pub lens: Projection,
     pub color: [f32; 4],
     pub flat: bool,
-    pub raster: Raster,
+    pub raster: RasterState,
     pub instances: u32,
     /// What `NumPatchVertices` said, and where.
     pub patch_size: Option<(u32, Span)>,
@@ -239,9 +239,9 @@ pub struct State {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Raster {
-    pub fill: Fill,
-    pub cull: Cull,
+pub struct RasterState {
+    pub fill: PolygonMode,
+    pub cull: CullFace,
     pub depth_test: bool,
     pub blend: bool,
     pub line_width: f32,
@@ -249,9 +249,9 @@ pub struct Raster {
     pub shader_point_size: bool,
 }
 
-impl Default for Raster {
+impl Default for RasterState {
     fn default() -> Self {
-        let (fill, cull) = (Fill::Solid, Cull::None);
+        let (fill, cull) = (PolygonMode::Solid, CullFace::None);
         Self {
             fill,
             cull,
@@ -265,21 +265,21 @@ impl Default for Raster {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Fill {
+pub enum PolygonMode {
     Solid,
     Line,
     Point,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Cull {
+pub enum CullFace {
     None,
     Back,
     Front,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Lens {
+pub enum Projection {
     /// The vertical field of view, in degrees.
     Perspective(f32),
     /// Left, right, bottom and top.

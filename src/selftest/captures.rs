@@ -10,7 +10,7 @@ use crate::{
         PatchFacts,
         overlay::{Look, Overlay},
     },
-    session::{Session, Workshop},
+    session::{Headless, Session},
 };
 
 /// The scene's levels are outer 2, 3, 2 and 5, and inner 4 and 6. These are a patch's inner
@@ -21,8 +21,8 @@ const VERTICES: u64 = 3 * 5 + (2 + 3 + 2 + 5);
 
 pub fn checks() -> Vec<Check> {
     let check = |name: &str, run: fn(&Session) -> Result<(), Failure>| {
-        Check::new(Group::Captures, name, move |workshop| {
-            run(&open_own(workshop, "captures", &[])?)?;
+        Check::new(Group::Captures, name, move |headless| {
+            run(&open_own(headless, "captures", &[])?)?;
             Ok(String::new())
         })
     };
@@ -127,9 +127,9 @@ fn overlays(session: &Session) -> Result<(), Failure> {
     Ok(())
 }
 
-fn cracks(workshop: &mut Workshop) -> Verdict {
+fn cracks(headless: &mut Headless) -> Verdict {
     let mut findings = |step: &str| -> Result<Vec<&'static str>, Failure> {
-        let session = open_own(workshop, "captures", &[("uStep", step)])?;
+        let session = open_own(headless, "captures", &[("uStep", step)])?;
         let mut report = Report::default();
         session.probe().findings(false, &mut report);
         Ok(report.iter().map(|finding| finding.code.name()).collect())

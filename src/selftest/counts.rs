@@ -7,7 +7,7 @@
 //! level, each cut as the second says.
 
 use super::{Check, Group, Verdict, expect, open_own};
-use crate::session::Workshop;
+use crate::session::Headless;
 
 struct Case {
     outer: &'static str,
@@ -193,12 +193,12 @@ const LAYOUTS: [Layout; 12] = [
 pub fn checks() -> Vec<Check> {
     let check = |layout: &'static Layout| {
         let name = format!("{}, {}", layout.domain, layout.spacing);
-        Check::new(Group::Counts, name, move |workshop| count(workshop, layout))
+        Check::new(Group::Counts, name, move |headless| count(headless, layout))
     };
     LAYOUTS.iter().map(check).collect()
 }
 
-fn count(workshop: &mut Workshop, layout: &Layout) -> Verdict {
+fn count(headless: &mut Headless, layout: &Layout) -> Verdict {
     for case in layout.cases {
         let settings = [
             ("DOMAIN", layout.domain),
@@ -206,7 +206,7 @@ fn count(workshop: &mut Workshop, layout: &Layout) -> Verdict {
             ("uOuter", case.outer),
             ("uInner", case.inner),
         ];
-        let (_, counts) = open_own(workshop, "counts", &settings)?.render()?;
+        let (_, counts) = open_own(headless, "counts", &settings)?.render()?;
         expect(
             &format!(
                 "primitives at outer {} and inner {}",

@@ -13,7 +13,7 @@ use crate::{
     diagnostic::{Diagnostic, Report, Severity},
     files::gallery,
     scene::Assignment,
-    session::{Request, Session, Workshop},
+    session::{Headless, Request, Session},
     shader::Quirks,
 };
 
@@ -61,14 +61,14 @@ impl Group {
 pub struct Check {
     pub group: Group,
     pub name: String,
-    run: Box<dyn Fn(&mut Workshop) -> Verdict>,
+    run: Box<dyn Fn(&mut Headless) -> Verdict>,
 }
 
 impl Check {
     fn new(
         group: Group,
         name: impl Into<String>,
-        run: impl Fn(&mut Workshop) -> Verdict + 'static,
+        run: impl Fn(&mut Headless) -> Verdict + 'static,
     ) -> Self {
         Self {
             group,
@@ -81,15 +81,15 @@ impl Check {
 /// Every check, in the same order in every process.
 pub fn checks() -> Vec<Check> {
     let green = |group: Group, name: &'static str| {
-        Check::new(group, name, move |workshop| is_green(workshop, name))
+        Check::new(group, name, move |headless| is_green(headless, name))
     };
 
     let mut checks = counts::checks();
     checks.extend(["uniform-block", "clip-distance"].map(|name| green(Group::Features, name)));
     checks.extend(captures::checks());
     for scene in gallery::scenes() {
-        checks.push(Check::new(Group::Gallery, scene.name, move |workshop| {
-            draws(workshop, scene.name)
+        checks.push(Check::new(Group::Gallery, scene.name, move |headless| {
+            draws(headless, scene.name)
         }));
     }
     checks.extend(
@@ -109,9 +109,9 @@ fn expect<T: PartialEq + std::fmt::Debug>(what: &str, found: T, wanted: T) -> Re
     }
 }
 
-fn open(workshop: &mut Workshop, path: &Path, request: &Request) -> Result<Session, Failure> {
+fn open(headless: &mut Headless, path: &Path, request: &Request) -> Result<Session, Failure> {
     let mut report = Report::default();
-    let session = workshop.open(path, request, &mut report);
+    let session = headless.open(path, request, &mut report);
     session.ok_or_else(|| {
         let error = report
             .iter()
@@ -125,7 +125,7 @@ fn open(workshop: &mut Workshop, path: &Path, request: &Request) -> Result<Sessi
 
 /// One of the self-test's own scenes, with some settings changed.
 fn open_own(
-    workshop: &mut Workshop,
+    headless: &mut Headless,
     name: &str,
     settings: &[(&str, &str)],
 ) -> Result<Session, Failure> {
@@ -135,7 +135,7 @@ fn open_own(
         .collect();
     let path = gallery::path(&format!("selftest/{name}.glib"));
     open(
-        workshop,
+        headless,
         &path,
         &Request {
             assignments,
@@ -144,8 +144,8 @@ fn open_own(
     )
 }
 
-fn is_green(workshop: &mut Workshop, scene: &str) -> Verdict {
-    let (picture, _) = open_own(workshop, scene, &[])?.render()?;
+fn is_green(headless: &mut Headless, scene: &str) -> Verdict {
+    let (picture, _) = open_own(headless, scene, &[])?.render()?;
     match picture.pixels().filter(|&&pixel| pixel != GREEN).count() {
         0 => Ok(String::new()),
         wrong => Err(Failure(format!(
@@ -155,12 +155,12 @@ fn is_green(workshop: &mut Workshop, scene: &str) -> Verdict {
     }
 }
 
-fn draws(workshop: &mut Workshop, scene: &str) -> Verdict {
+fn draws(headless: &mut Headless, scene: &str) -> Verdict {
     let request = Request {
         size: Some(GALLERY_SIZE),
         ..Request::default()
     };
-    let session = open(workshop, &gallery::scene_path(scene), &request)?;
+    let session = open(headless, &gallery::scene_path(scene), &request)?;
 
     let (picture, counts) = session.render()?;
     if session.is_empty(&picture) {

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::{Check, Failure, Group, checks};
 use crate::{
     child::{self, Child, Silence},
-    session::Workshop,
+    session::Headless,
 };
 
 /// The hidden command that runs `serve`.
@@ -37,9 +37,9 @@ pub struct Row {
 /// A child's whole life: it is sent the indices of checks.
 pub fn serve() -> io::Result<()> {
     let checks = checks();
-    let mut workshop = Workshop::default();
+    let mut headless = Headless::default();
     child::serve(|index: usize| {
-        let verdict = checks.get(index).map(|check| (check.run)(&mut workshop));
+        let verdict = checks.get(index).map(|check| (check.run)(&mut headless));
         match verdict.unwrap_or_else(|| Err(Failure("there is no such check".into()))) {
             Ok(detail) => Reply {
                 passed: true,

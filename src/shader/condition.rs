@@ -1,6 +1,6 @@
 //! Integer arithmetic, as `#if` and constant indices use it.
 
-use super::lexer::{self, Kind, Token};
+use super::lexer::{self, Token, TokenKind};
 use crate::limits;
 
 /// How tightly a binary operator binds.
@@ -66,7 +66,7 @@ fn operand(tokens: &mut &[Token], depth: u64) -> Option<Value> {
         "-" => operand(tokens, depth + 1)?.map(i64::wrapping_neg),
         "~" => operand(tokens, depth + 1)?.map(|value| !value),
         "!" => operand(tokens, depth + 1)?.map(|value| (value == 0).into()),
-        _ if token.kind == Kind::Name => Some(0),
+        _ if token.kind == TokenKind::Name => Some(0),
         text => Some(lexer::integer(text)?),
     })
 }

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Kind {
+pub enum TokenKind {
     Name,
     Number,
     Symbol,
@@ -21,7 +21,7 @@ pub struct Place {
 
 #[derive(Clone, Debug)]
 pub struct Token {
-    pub kind: Kind,
+    pub kind: TokenKind,
     pub text: Rc<str>,
     pub place: Place,
 }
@@ -33,7 +33,7 @@ impl Token {
 
     pub fn number(value: impl ToString, place: Place) -> Self {
         Self {
-            kind: Kind::Number,
+            kind: TokenKind::Number,
             text: value.to_string().into(),
             place,
         }
@@ -63,28 +63,28 @@ fn number_length(bytes: &[u8]) -> usize {
 }
 
 /// The kind and length of what `text` starts with. Spaces and comments have no kind.
-fn scan(text: &str, first: char) -> (Option<Kind>, usize) {
+fn scan(text: &str, first: char) -> (Option<TokenKind>, usize) {
     match text.as_bytes() {
         [b'/', b'/', ..] => (None, text.find('\n').unwrap_or(text.len())),
         [b'/', b'*', ..] => text[2..]
             .find("*/")
-            .map_or((Some(Kind::Stray), text.len()), |end| (None, end + 4)),
+            .map_or((Some(TokenKind::Stray), text.len()), |end| (None, end + 4)),
         bytes @ ([b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..]) => {
-            (Some(Kind::Number), number_length(bytes))
+            (Some(TokenKind::Number), number_length(bytes))
         }
         bytes if is_name_byte(bytes[0]) => (
-            Some(Kind::Name),
+            Some(TokenKind::Name),
             bytes.iter().take_while(|&&byte| is_name_byte(byte)).count(),
         ),
         _ if first.is_whitespace() || first == '\u{200b}' => (None, first.len_utf8()),
         _ if "+-*/%<>[](){}^|&~=!:;,?.#".contains(first) => (
-            Some(Kind::Symbol),
+            Some(TokenKind::Symbol),
             LONG_SYMBOLS
                 .iter()
                 .find(|symbol| text.starts_with(**symbol))
                 .map_or(1, |symbol| symbol.len()),
         ),
-        _ => (Some(Kind::Stray), first.len_utf8()),
+        _ => (Some(TokenKind::Stray), first.len_utf8()),
     }
 }
 

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::{
-    Base, Shader, Stage,
+    BaseType, Shader, Stage,
     outline::{Symbol, Variable},
     qualifiers::{Qualifiers, Storage},
     types::Type,
@@ -224,7 +224,7 @@ fn share_interpolation(producer: &mut Shader, output: usize, consumer: &mut Shad
     let taken = &mut input.qualifiers.interpolation;
 
     let is_fragment = consumer.stage == Stage::Fragment;
-    let must_be_flat = is_fragment && matches!(symbol.ty.base, Base::Int | Base::Uint);
+    let must_be_flat = is_fragment && matches!(symbol.ty.base, BaseType::Int | BaseType::Uint);
     if must_be_flat && sent.as_deref() == Some("flat") {
         taken.clone_from(sent);
     }

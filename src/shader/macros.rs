@@ -4,7 +4,7 @@ use std::{collections::VecDeque, rc::Rc};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::lexer::{self, Kind, Place, Token};
+use super::lexer::{self, Place, Token, TokenKind};
 use crate::{
     diagnostic::{Code, Diagnostic},
     limits,
@@ -98,7 +98,7 @@ impl Macros {
             parameters = Some(
                 body[..close]
                     .iter()
-                    .filter(|token| token.kind == Kind::Name)
+                    .filter(|token| token.kind == TokenKind::Name)
                     .map(|t| t.text.clone())
                     .collect(),
             );

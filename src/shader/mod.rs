@@ -34,7 +34,7 @@ mod words;
 
 use std::collections::HashSet;
 
-pub use emit::{Emitted, Extras, Fallbacks};
+pub use emit::{Additions, Emitted, Fallbacks};
 pub use log::{compile_errors, link_error};
 pub use outline::Variable;
 pub use outputs::Output;
@@ -42,7 +42,7 @@ pub use parsed::Shader;
 pub use qualifiers::Storage;
 pub use quirks::Quirks;
 pub use translation::{Options, SplitFaces, Translation};
-pub use types::Base;
+pub use types::BaseType;
 pub use uniform_blocks::Usage;
 
 pub const PREFIX: &str = "tesslab_";

@@ -5,7 +5,7 @@ use std::{ops::Range, rc::Rc};
 use super::{
     edits::Edits,
     qualifiers::{LayoutItem, Qualifiers, Storage},
-    types::{Base, Type},
+    types::{BaseType, Type},
 };
 use crate::diagnostic::Diagnostic;
 
@@ -34,7 +34,7 @@ impl Symbol {
     /// For a variable of a block: whether it is the block's instance, and not a member of one that
     /// has none.
     pub fn is_instance(&self) -> bool {
-        matches!(self.ty.base, Base::Struct(_))
+        matches!(self.ty.base, BaseType::Struct(_))
     }
 
     pub fn is_written(&self) -> bool {
@@ -238,7 +238,7 @@ impl Outline {
     /// The 32-bit components in so many values of a type, as OpenGL's limits count them.
     pub fn components(&self, ty: Type, elements: Option<u32>) -> u32 {
         let each = match ty.base {
-            Base::Struct(index) => self.structs[index].components,
+            BaseType::Struct(index) => self.structs[index].components,
             _ => ty.words(),
         };
         each.saturating_mul(elements.unwrap_or(1))

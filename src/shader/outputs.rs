@@ -1,7 +1,7 @@
 //! What a stage puts out: the outputs that can be captured, and the clip distances that must be
 //! enabled.
 
-use super::{Base, Shader, Variable, outline::Symbol, qualifiers::Storage, types::Type};
+use super::{BaseType, Shader, Variable, outline::Symbol, qualifiers::Storage, types::Type};
 
 /// The clip distances that every OpenGL 4 driver has.
 const PROMISED_DISTANCES: u32 = 8;
@@ -101,7 +101,7 @@ impl Shader {
             name, emitted, ty, ..
         } = symbol;
         match (ty.base, ty.arrays) {
-            (Base::Struct(index), 0) => {
+            (BaseType::Struct(index), 0) => {
                 let is_instance = variable.block.is_some() && variable.token + 1 == variable.end;
                 let owner = variable
                     .block

@@ -5,7 +5,7 @@ use std::{path::PathBuf, sync::Arc};
 
 use super::{
     Compiler, condition,
-    lexer::{self, Kind, Place, Token},
+    lexer::{self, Place, Token, TokenKind},
     macros::{Fault, Macros, fault, within},
 };
 use crate::{
@@ -172,7 +172,7 @@ impl Preprocessor<'_> {
     fn flush(&mut self) -> std::result::Result<(), Fault> {
         let pending = std::mem::take(&mut self.pending);
         let tokens = self.expand(pending)?;
-        if let Some(token) = tokens.iter().find(|token| token.kind == Kind::Stray) {
+        if let Some(token) = tokens.iter().find(|token| token.kind == TokenKind::Stray) {
             return Err(stray(token));
         }
         if let Some(hash) = tokens.iter().find(|token| token.text.starts_with('#')) {
@@ -304,7 +304,7 @@ impl Preprocessor<'_> {
         };
         let first = rest
             .first()
-            .filter(|first| first.kind == Kind::Name)
+            .filter(|first| first.kind == TokenKind::Name)
             .ok_or_else(incomplete);
         let after_code = !(self.output.tokens.is_empty() && self.pending.is_empty());
         match &*name.text {
@@ -329,7 +329,7 @@ impl Preprocessor<'_> {
                 self.extension(&first?.text, place, rest);
             }
             "pragma" if self.text(rest) == "once" => self.once.extend(self.open.last().cloned()),
-            "pragma" if rest.iter().all(|token| token.kind != Kind::Stray) => {
+            "pragma" if rest.iter().all(|token| token.kind != TokenKind::Stray) => {
                 self.output
                     .directives
                     .push((format!("#pragma {}", self.text(rest)), place));

@@ -1,6 +1,6 @@
 use proptest::{collection::vec, prelude::*, sample::select, test_runner::RngSeed};
 
-use super::{Compiler, Emitted, Extras, Options, Translation, log::parse_error};
+use super::{Additions, Compiler, Emitted, Options, Translation, log::parse_error};
 use crate::{
     diagnostic::{Report, Source},
     files::Files,
@@ -31,7 +31,7 @@ fn fragment(text: &str, included: &str) -> Emitted {
         &mut report,
     );
     let translation = translation.unwrap_or_else(|| panic!("{report:?}"));
-    translation.emit(translation.fragment_shader(), &Extras::default())
+    translation.emit(translation.fragment_shader(), &Additions::default())
 }
 
 /// Things that add lines, join them, drop them or rewrite them. `@` becomes a name that holds its

@@ -2,7 +2,7 @@
 
 /// In the order of implicit conversion.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Base {
+pub enum BaseType {
     Bool,
     Int,
     Uint,
@@ -18,7 +18,7 @@ pub enum Base {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Type {
-    pub base: Base,
+    pub base: BaseType,
     pub rows: u8,
     pub columns: u8,
     /// How many `[]` it has.
@@ -26,17 +26,17 @@ pub struct Type {
 }
 
 impl Type {
-    pub const UNKNOWN: Self = Self::scalar(Base::Unknown);
-    pub const BOOL: Self = Self::scalar(Base::Bool);
-    pub const INT: Self = Self::scalar(Base::Int);
-    pub const FLOAT: Self = Self::scalar(Base::Float);
-    pub const VEC4: Self = Self::vector(Base::Float, 4);
+    pub const UNKNOWN: Self = Self::scalar(BaseType::Unknown);
+    pub const BOOL: Self = Self::scalar(BaseType::Bool);
+    pub const INT: Self = Self::scalar(BaseType::Int);
+    pub const FLOAT: Self = Self::scalar(BaseType::Float);
+    pub const VEC4: Self = Self::vector(BaseType::Float, 4);
 
-    pub const fn scalar(base: Base) -> Self {
+    pub const fn scalar(base: BaseType) -> Self {
         Self::vector(base, 1)
     }
 
-    pub const fn vector(base: Base, rows: u8) -> Self {
+    pub const fn vector(base: BaseType, rows: u8) -> Self {
         Self {
             base,
             rows,
@@ -48,28 +48,28 @@ impl Type {
     /// The built-in type of that name.
     pub fn named(name: &str) -> Option<Self> {
         let scalars = [
-            ("bool", Base::Bool),
-            ("int", Base::Int),
-            ("uint", Base::Uint),
-            ("float", Base::Float),
-            ("double", Base::Double),
+            ("bool", BaseType::Bool),
+            ("int", BaseType::Int),
+            ("uint", BaseType::Uint),
+            ("float", BaseType::Float),
+            ("double", BaseType::Double),
         ];
         if let Some(&(_, base)) = scalars
             .iter()
-            .chain(&[("void", Base::Void)])
+            .chain(&[("void", BaseType::Void)])
             .find(|(scalar, _)| *scalar == name)
         {
             return Some(Self::scalar(base));
         }
         let (base, shape) = match name.as_bytes() {
-            [b'b', shape @ ..] => (Base::Bool, shape),
-            [b'i', shape @ ..] if !name.starts_with("image") => (Base::Int, shape),
-            [b'u', shape @ ..] => (Base::Uint, shape),
-            [b'd', shape @ ..] => (Base::Double, shape),
-            shape => (Base::Float, shape),
+            [b'b', shape @ ..] => (BaseType::Bool, shape),
+            [b'i', shape @ ..] if !name.starts_with("image") => (BaseType::Int, shape),
+            [b'u', shape @ ..] => (BaseType::Uint, shape),
+            [b'd', shape @ ..] => (BaseType::Double, shape),
+            shape => (BaseType::Float, shape),
         };
         let matrix = |columns: u8, rows: u8| {
-            (base >= Base::Float).then_some(Self {
+            (base >= BaseType::Float).then_some(Self {
                 base,
                 rows: rows - b'0',
                 columns: columns - b'0',
@@ -93,21 +93,21 @@ impl Type {
                     .or_else(|| shape.strip_prefix(b"image"))?;
                 let kinds = "1D 2D 3D Cube 2DRect 1DArray 2DArray CubeArray Buffer 2DMS 2DMSArray";
                 let plain = kind.strip_suffix(b"Shadow").unwrap_or(kind);
-                let floats = base == Base::Float && plain == kind;
+                let floats = base == BaseType::Float && plain == kind;
                 kinds
                     .split(' ')
                     .any(|known| known.as_bytes() == plain)
                     .then_some(Self::scalar(if floats {
-                        Base::Sampler
+                        BaseType::Sampler
                     } else {
-                        Base::Unknown
+                        BaseType::Unknown
                     }))
             }
         }
     }
 
     pub fn is_numeric(self) -> bool {
-        self.base <= Base::Double && self.arrays == 0
+        self.base <= BaseType::Double && self.arrays == 0
     }
 
     /// A scalar or a vector.
@@ -122,10 +122,10 @@ impl Type {
     /// How a number, vector or matrix type is written.
     pub fn name(self) -> String {
         let (scalar, letter) = match self.base {
-            Base::Bool => ("bool", "b"),
-            Base::Int => ("int", "i"),
-            Base::Uint => ("uint", "u"),
-            Base::Double => ("double", "d"),
+            BaseType::Bool => ("bool", "b"),
+            BaseType::Int => ("int", "i"),
+            BaseType::Uint => ("uint", "u"),
+            BaseType::Double => ("double", "d"),
             _ => ("float", ""),
         };
         match (self.columns, self.rows) {
@@ -137,7 +137,7 @@ impl Type {
 
     /// The 32-bit words in one number, vector or matrix of this type.
     pub fn words(self) -> u32 {
-        let each = if self.base == Base::Double { 2 } else { 1 };
+        let each = if self.base == BaseType::Double { 2 } else { 1 };
         each * u32::from(self.rows * self.columns)
     }
 
@@ -165,7 +165,7 @@ impl Type {
     pub fn converts_to(self, other: Self) -> bool {
         let widens = self.is_numeric()
             && other.is_numeric()
-            && self.base != Base::Bool
+            && self.base != BaseType::Bool
             && self.base < other.base;
         self == other || (widens && (self.rows, self.columns) == (other.rows, other.columns))
     }

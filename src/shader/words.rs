@@ -1,6 +1,6 @@
 //! GLSL's vocabulary: reserved words, built-in functions and variables, and the old names for them.
 
-use super::types::{Base, Type};
+use super::types::{BaseType, Type};
 
 fn listed(list: &str, name: &str) -> bool {
     list.split_ascii_whitespace().any(|word| word == name)
@@ -178,14 +178,14 @@ pub fn built_in_variable(name: &str) -> Type {
     let vectors = "Position FragCoord FragColor Vertex Color SecondaryColor FrontColor BackColor \
                    FrontSecondaryColor BackSecondaryColor ClipVertex";
     let matrix = |side: u8| Type {
-        base: Base::Float,
+        base: BaseType::Float,
         rows: side,
         columns: side,
         arrays: 0,
     };
     match name {
-        "Normal" | "TessCoord" => Type::vector(Base::Float, 3),
-        "PointCoord" => Type::vector(Base::Float, 2),
+        "Normal" | "TessCoord" => Type::vector(BaseType::Float, 3),
+        "PointCoord" => Type::vector(BaseType::Float, 2),
         "PointSize" | "FragDepth" | "FogCoord" | "FogFragCoord" => Type::FLOAT,
         "FrontFacing" => Type::BOOL,
         "NormalMatrix" => matrix(3),
@@ -208,7 +208,7 @@ pub fn built_in_variable(name: &str) -> Type {
 /// The type of a member of the fixed-function lights, materials or fog.
 pub fn state_member(name: &str) -> Type {
     match name {
-        "spotDirection" => Type::vector(Base::Float, 3),
+        "spotDirection" => Type::vector(BaseType::Float, 3),
         _ if listed(
             "ambient diffuse specular position halfVector emission sceneColor color",
             name,

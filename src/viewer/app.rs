@@ -22,7 +22,7 @@ use crate::{
     files::{self, Files},
     gpu::Device,
     inspect::overlay::Overlay,
-    render::{Gpu, Loaded},
+    render::{LoadedScene, ResourceCache},
     scene::{self, Values},
     session::{Request, Session},
 };
@@ -32,7 +32,7 @@ const TOAST_TIME: Duration = Duration::from_secs(4);
 const SPARE_PROGRAMS: usize = 16;
 
 pub struct App {
-    pub gpu: Gpu,
+    pub gpu: ResourceCache,
     loader: Loader,
     samples: u32,
     /// What the command line asked for, until a load has taken it.
@@ -64,7 +64,7 @@ pub struct App {
 impl App {
     pub fn new(device: &Rc<Device>, loader: Loader, launch: Launch, samples: u32) -> Self {
         let mut app = Self {
-            gpu: Gpu::new(device.clone()),
+            gpu: ResourceCache::new(device.clone()),
             loader,
             samples,
             request: None,
@@ -131,7 +131,12 @@ impl App {
 
     /// Compiles `loaded` and puts it on show. If `report` then has an error, what was on show
     /// stays.
-    fn build(&mut self, loaded: &Arc<Loaded>, values: Values, report: &mut Report) -> Option<()> {
+    fn build(
+        &mut self,
+        loaded: &Arc<LoadedScene>,
+        values: Values,
+        report: &mut Report,
+    ) -> Option<()> {
         let size = self
             .live
             .as_ref()

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::{
-    render::{Home, Loaded},
+    render::{HomeCamera, LoadedScene},
     scene::{Control, Draw, Scene, Setting, Values},
 };
 
@@ -35,7 +35,9 @@ pub fn values(old: &Scene, values: &Values, new: &Scene) -> Values {
             .and_then(|(old, value)| moved_value(old, value, setting))
             .unwrap_or_else(|| setting.value.clone())
     };
-    let look_at = values.look_at.filter(|_| Home::of(old) == Home::of(new));
+    let look_at = values
+        .look_at
+        .filter(|_| HomeCamera::of(old) == HomeCamera::of(new));
     Values {
         settings: new.settings.iter().map(carried).collect(),
         look_at,
@@ -45,7 +47,7 @@ pub fn values(old: &Scene, values: &Values, new: &Scene) -> Values {
 
 /// Whether both draw the same things in the same places, so that a camera that framed one suits the
 /// other.
-pub fn same_layout(old: &Loaded, new: &Loaded) -> bool {
+pub fn same_layout(old: &LoadedScene, new: &LoadedScene) -> bool {
     let placing = |draw: &Draw| {
         (
             draw.state.model,

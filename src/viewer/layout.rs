@@ -13,9 +13,9 @@ use super::{
 };
 use crate::{
     diagnostic::{Severity, counted},
-    gpu::Target,
+    gpu::Framebuffer,
     inspect::overlay::captions::plate,
-    scene::Lens,
+    scene::Projection,
 };
 
 /// Points of scrolling that double the picture's size.
@@ -23,7 +23,7 @@ const SCROLL_PER_DOUBLING: f32 = 240.0;
 
 impl App {
     /// The frame to show, and its top left in pixels.
-    pub fn picture(&self) -> Option<(&Target, [i32; 2])> {
+    pub fn picture(&self) -> Option<(&Framebuffer, [i32; 2])> {
         Some((
             self.live
                 .as_ref()
@@ -52,7 +52,7 @@ impl App {
             .session
             .scene()
             .main_draw()
-            .map_or(Lens::Perspective(50.0), |draw| draw.state.lens);
+            .map_or(Projection::Perspective(50.0), |draw| draw.state.lens);
         let mut rig = Rig {
             home: live.session.renderer.home,
             lens,

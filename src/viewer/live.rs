@@ -10,13 +10,13 @@ use crate::{
     console,
     diagnostic::{Report, Result, Severity},
     files,
-    gpu::{Counted, Query, Target},
+    gpu::{Counted, Framebuffer, Query},
     inspect::{
         PatchFacts, Probe,
         overlay::{Look, Overlay},
     },
     picture,
-    render::Shot,
+    render::FrameInputs,
     scene::Values,
     session::Session,
 };
@@ -51,7 +51,7 @@ pub struct Live {
     pub is_animated: bool,
     samples: u32,
     query: Query,
-    pub frame: Option<Target>,
+    pub frame: Option<Framebuffer>,
     /// What `frame` shows.
     drawn: Option<(Values, Showing)>,
     pub primitives: u64,
@@ -95,7 +95,7 @@ impl Live {
             selected: showing.selected,
         };
         work(
-            &self.session.probe_of(Shot {
+            &self.session.probe_of(FrameInputs {
                 values: frozen.as_ref().unwrap_or(own),
                 size,
             }),
@@ -220,8 +220,8 @@ impl Live {
     /// Saves the picture under the first free name in the current folder, and gives that.
     pub fn screenshot(&self, showing: &Showing, size: [u32; 2]) -> Result<PathBuf> {
         let device = &self.session.renderer.device;
-        let frame = Target::frame(device, size, self.samples)
-            .or_else(|_| Target::frame(device, size, 0))?;
+        let frame = Framebuffer::frame(device, size, self.samples)
+            .or_else(|_| Framebuffer::frame(device, size, 0))?;
         self.probing(showing, size, |probe, look| {
             probe.draw_captioned(&frame, look, &mut None)
         })?;

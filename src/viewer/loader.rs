@@ -13,7 +13,7 @@ use super::watch::Watch;
 use crate::{
     diagnostic::Report,
     files::{Files, Stamp},
-    render::{Assets, Loaded},
+    render::{Assets, LoadedScene},
 };
 
 /// How often stamps are compared: as a safety net beside events, and in place of them.
@@ -35,7 +35,7 @@ enum Order {
 pub struct Delivery {
     pub path: PathBuf,
     /// `None` if `report` has an error.
-    pub loaded: Option<Arc<Loaded>>,
+    pub loaded: Option<Arc<LoadedScene>>,
     pub files: Files,
     pub report: Report,
     /// The files whose change caused it.

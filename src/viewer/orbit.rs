@@ -4,8 +4,8 @@
 use glam::{Quat, Vec2, Vec3};
 
 use crate::{
-    render::Home,
-    scene::{Lens, LookAt, Values},
+    render::HomeCamera,
+    scene::{LookAt, Projection, Values},
 };
 
 /// A drag across the picture's height turns by this many radians.
@@ -22,8 +22,8 @@ pub enum Handle {
 }
 
 pub struct Rig<'a> {
-    pub home: Home,
-    pub lens: Lens,
+    pub home: HomeCamera,
+    pub lens: Projection,
     pub values: &'a mut Values,
 }
 
@@ -80,10 +80,10 @@ impl Rig<'_> {
         }
         let camera = self.camera();
         let height = match self.lens {
-            Lens::Perspective(degrees) => {
+            Projection::Perspective(degrees) => {
                 2.0 * camera.eye.distance(camera.center) * (degrees.to_radians() / 2.0).tan()
             }
-            Lens::Ortho([.., bottom, top]) => top - bottom,
+            Projection::Ortho([.., bottom, top]) => top - bottom,
         };
         let ((right, up), in_eye) = (
             axes(&camera),
@@ -104,7 +104,7 @@ impl Rig<'_> {
             (Handle::Texture, _) => {
                 self.values.texture.scale = (self.values.texture.scale / factor).clamp(1e-4, 1e4)
             }
-            (Handle::Eye, Lens::Perspective(_)) => {
+            (Handle::Eye, Projection::Perspective(_)) => {
                 let camera = self.camera();
                 let arm = ((camera.eye - camera.center) / factor).clamp_length(1e-3, 1e6);
                 self.place(LookAt {

@@ -13,7 +13,7 @@ use crate::{
     gpu,
     inspect::overlay::Overlay,
     render::Assets,
-    session::{Request, Workshop},
+    session::{Headless, Request},
 };
 
 #[test]
@@ -88,13 +88,13 @@ fn a_thousand_reloads_leak_neither_memory_nor_objects() {
 
 #[test]
 fn a_frame_allocates_nothing() {
-    let mut workshop = Workshop::default();
+    let mut headless = Headless::default();
     for name in ["terrain", "teapot"] {
         let request = Request {
             size: Some([32, 32]),
             ..Request::default()
         };
-        let session = workshop
+        let session = headless
             .open(name.as_ref(), &request, &mut Report::default())
             .unwrap();
         let frame = session.new_frame(0).unwrap();

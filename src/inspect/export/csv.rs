@@ -10,13 +10,13 @@ use crate::{
         instrument::{COORD, Kind, PATCH},
     },
     limits,
-    shader::{Base, Output},
+    shader::{BaseType, Output},
 };
 
 /// The same few columns of every vertex of a draw.
 struct Block {
     /// The name and the type of each.
-    columns: Vec<(String, Base)>,
+    columns: Vec<(String, BaseType)>,
     words: Vec<f32>,
     stride: usize,
 }
@@ -28,7 +28,7 @@ struct DrawRows {
 
 pub(super) struct Table(Vec<DrawRows>);
 
-fn columns(output: &Output) -> Vec<(String, Base)> {
+fn columns(output: &Output) -> Vec<(String, BaseType)> {
     let name = |column: u8, row: u8| match (output.ty.columns, output.ty.rows) {
         (1, 1) => output.name.clone(),
         (1, _) => format!("{}.{}", output.name, ['x', 'y', 'z', 'w'][usize::from(row)]),
@@ -55,9 +55,9 @@ impl Block {
         self.columns.iter().map(move |(_, base)| {
             let word = words.next().unwrap_or_default();
             match base {
-                Base::Int => (word as i32).to_string(),
-                Base::Uint => word.to_string(),
-                Base::Double => {
+                BaseType::Int => (word as i32).to_string(),
+                BaseType::Uint => word.to_string(),
+                BaseType::Double => {
                     bytemuck::cast::<_, f64>([word, words.next().unwrap_or_default()]).to_string()
                 }
                 _ => f32::from_bits(word).to_string(),
@@ -117,10 +117,10 @@ impl Probe<'_> {
     /// World positions and, straight from the tessellator, where in which patch each is.
     fn place_block(&self, draw: usize, with_geometry: bool) -> Result<Block> {
         let named = self.translation(draw).tessellation.is_some() && !with_geometry;
-        let floats = ["x", "y", "z", "u", "v", "w"].map(|name| (name.to_owned(), Base::Float));
+        let floats = ["x", "y", "z", "u", "v", "w"].map(|name| (name.to_owned(), BaseType::Float));
         let mut columns: Vec<_> = floats
             .into_iter()
-            .chain(["instance", "patch"].map(|name| (name.to_owned(), Base::Int)))
+            .chain(["instance", "patch"].map(|name| (name.to_owned(), BaseType::Int)))
             .collect();
         columns.truncate(if named { 8 } else { 3 });
         let (to_world, mut words, mut count) = (self.to_world(draw, with_geometry)?, Vec::new(), 0);
@@ -165,7 +165,7 @@ impl Probe<'_> {
                     group.iter().map(Output::words).sum::<usize>() + output.words()
                 };
                 let alike = |group: &[Output]| {
-                    (group[0].ty.base == Base::Double) == (output.ty.base == Base::Double)
+                    (group[0].ty.base == BaseType::Double) == (output.ty.base == BaseType::Double)
                 };
                 match groups.last_mut().filter(|last| {
                     alike(last)

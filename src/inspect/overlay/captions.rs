@@ -8,7 +8,7 @@ use egui::{Align2, Color32, FontId, Painter, Pos2, Rect, pos2, vec2};
 use super::{AXES, Look, Overlay, shaders::HEAT};
 use crate::{
     diagnostic::{Code, Diagnostic, Result},
-    gpu::{Device, Target},
+    gpu::{Device, Framebuffer},
     inspect::Probe,
     scene::Control,
 };
@@ -63,7 +63,7 @@ impl Probe<'_> {
     /// Draws the frame with its overlays and their text. `typesetter` is made if it is needed.
     pub fn draw_captioned(
         &self,
-        frame: &Target,
+        frame: &Framebuffer,
         look: Look<'_>,
         typesetter: &mut Option<Typesetter>,
     ) -> Result<()> {
@@ -168,7 +168,7 @@ impl Typesetter {
         })
     }
 
-    pub fn paint(&mut self, frame: &Target, mut paint: impl FnMut(&Painter, Rect)) {
+    pub fn paint(&mut self, frame: &Framebuffer, mut paint: impl FnMut(&Painter, Rect)) {
         // Text grows with a large picture, so that it keeps its share of it.
         let scale = (frame.size[0].min(frame.size[1]) as f32 / 600.0)
             .floor()

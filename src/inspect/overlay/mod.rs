@@ -11,9 +11,9 @@ use super::{Probe, cage::Cage, instrument::Kind, space::Space};
 use crate::{
     diagnostic::{Code, Diagnostic, Result},
     geometry::Topology,
-    gpu::{Buffer, Program, Target, VertexArray},
-    render::{Matrices, Shot},
-    scene::{Cull, Fill, Raster, Values},
+    gpu::{Buffer, Framebuffer, Program, VertexArray},
+    render::{FrameInputs, Matrices},
+    scene::{CullFace, PolygonMode, RasterState, Values},
     shader::{Emitted, Primitive, Stage},
 };
 
@@ -83,7 +83,7 @@ impl Probe<'_> {
     fn seen(&self, draw: usize, look: Look<'_>) -> Matrices {
         self.renderer.matrices(
             draw,
-            Shot {
+            FrameInputs {
                 values: look.seen_from.unwrap_or(self.shot.values),
                 ..self.shot
             },
@@ -96,7 +96,7 @@ impl Probe<'_> {
         draw: usize,
         kind: &Kind,
         look: Look<'_>,
-        raster: Raster,
+        raster: RasterState,
         uniforms: impl FnOnce(&Program),
     ) -> Result<()> {
         let (own, seen, copy) = (
@@ -148,7 +148,7 @@ impl Probe<'_> {
         &self,
         draw: usize,
         look: Look<'_>,
-        raster: Raster,
+        raster: RasterState,
         mode: usize,
         ink: [f64; 4],
     ) -> Result<()> {
@@ -160,7 +160,7 @@ impl Probe<'_> {
             .translation(draw)
             .last_vertex_shader(false)
             .writes("gl_PointSize");
-        let raster = Raster {
+        let raster = RasterState {
             shader_point_size: raster.shader_point_size && writes_size,
             ..raster
         };
@@ -202,13 +202,13 @@ impl Probe<'_> {
             0,
             Buffer::new(device, points)?,
             3,
-            crate::shader::Base::Float,
+            crate::shader::BaseType::Float,
         );
-        device.set_raster(Raster {
+        device.set_raster(RasterState {
             depth_test: false,
             line_width: width,
             point_size: width,
-            ..Raster::default()
+            ..RasterState::default()
         });
         program.set_own("After", &to_clip.to_cols_array());
         program.set_own("Ink", &ink);
@@ -250,8 +250,8 @@ impl Probe<'_> {
             Some(mode) if self.patch_size(draw) > 0 => self.paint(
                 draw,
                 look,
-                Raster {
-                    fill: Fill::Solid,
+                RasterState {
+                    fill: PolygonMode::Solid,
                     ..raster
                 },
                 mode,
@@ -269,10 +269,10 @@ impl Probe<'_> {
         let (device, own) = (&self.renderer.device, self.renderer.raster(draw));
         let (is_painted, lines) = (
             is_painted && self.patch_size(draw) > 0,
-            Raster {
-                fill: Fill::Line,
+            RasterState {
+                fill: PolygonMode::Line,
                 cull: own.cull,
-                ..Raster::default()
+                ..RasterState::default()
             },
         );
         if look.overlays.contains(&Overlay::Wireframe)
@@ -280,7 +280,7 @@ impl Probe<'_> {
         {
             // A dark line with a pale one over it shows on any shading.
             for (ink, line_width) in [([0.0, 0.0, 0.0, 0.45], 2.0), ([1.0, 1.0, 1.0, 0.5], 1.0)] {
-                let raster = Raster {
+                let raster = RasterState {
                     line_width,
                     ..lines
                 };
@@ -300,10 +300,16 @@ impl Probe<'_> {
         {
             // Without a mark on the back, a surface that faces away would seem to have no normals.
             for (side, ink) in [(0.8, [0.3, 0.95, 1.0, 1.0]), (-0.4, [1.0, 0.2, 0.6, 1.0])] {
-                self.draw_copy(draw, &Kind::Normals, look, Raster::default(), |program| {
-                    program.set_own("Side", &[side]);
-                    program.set_own("Ink", &ink);
-                })?;
+                self.draw_copy(
+                    draw,
+                    &Kind::Normals,
+                    look,
+                    RasterState::default(),
+                    |program| {
+                        program.set_own("Side", &[side]);
+                        program.set_own("Ink", &ink);
+                    },
+                )?;
             }
         }
         if let Some(tessellation) = self
@@ -332,7 +338,7 @@ impl Probe<'_> {
     }
 
     /// Draws the frame, and its overlays but for their text.
-    pub fn draw(&self, frame: &Target, look: Look<'_>) -> Result<()> {
+    pub fn draw(&self, frame: &Framebuffer, look: Look<'_>) -> Result<()> {
         let paint = look
             .overlays
             .iter()
@@ -396,7 +402,7 @@ impl Probe<'_> {
 
     /// The draw and the patch, counted across instances, that a pixel shows.
     pub fn pick(&self, look: Look<'_>, pixel: [u32; 2]) -> Result<Option<(usize, usize)>> {
-        let frame = Target::floats(&self.renderer.device, self.shot.size)?;
+        let frame = Framebuffer::floats(&self.renderer.device, self.shot.size)?;
         self.renderer.device.forget_state();
         frame.clear(Some([0.0; 3]));
         for draw in self
@@ -404,12 +410,12 @@ impl Probe<'_> {
             .filter(|&draw| self.patch_size(draw) > 0 && self.renderer.scene().draws[draw].to_frame)
         {
             // Curves and points are drawn fat, so that they can be hit.
-            let raster = Raster {
+            let raster = RasterState {
                 blend: false,
-                cull: Cull::None,
+                cull: CullFace::None,
                 line_width: 9.0,
                 point_size: 9.0,
-                ..Raster::default()
+                ..RasterState::default()
             };
             self.paint(draw, look, raster, Paint::Identity as usize, [0.0; 4])?;
         }

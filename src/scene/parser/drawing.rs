@@ -6,7 +6,7 @@ use super::{Parser, bad_argument};
 use crate::{
     diagnostic::{Code, Diagnostic, Result, Span},
     geometry::Attribute,
-    scene::{Cull, Fill, Geometry, commands, immediate, lexer, settings},
+    scene::{CullFace, Geometry, PolygonMode, commands, immediate, lexer, settings},
 };
 
 const SWITCH: &[(&str, bool)] = &[
@@ -104,15 +104,15 @@ impl Parser<'_> {
         words: &[&str],
         span: &Span,
     ) -> Result<bool> {
-        const FILLS: &[(&str, Fill)] = &[
-            ("fill", Fill::Solid),
-            ("line", Fill::Line),
-            ("point", Fill::Point),
+        const FILLS: &[(&str, PolygonMode)] = &[
+            ("fill", PolygonMode::Solid),
+            ("line", PolygonMode::Line),
+            ("point", PolygonMode::Point),
         ];
-        const CULLS: &[(&str, Cull)] = &[
-            ("back", Cull::Back),
-            ("front", Cull::Front),
-            ("none", Cull::None),
+        const CULLS: &[(&str, CullFace)] = &[
+            ("back", CullFace::Back),
+            ("front", CullFace::Front),
+            ("none", CullFace::None),
         ];
         match name {
             "linewidth" => self.state.raster.line_width = self.positive(words, 1.0)?,

@@ -11,7 +11,8 @@ use glam::Mat4;
 use rustc_hash::FxHashMap;
 
 use super::{
-    Case, DEFAULT_BACKGROUND, Draw, Geometry, Lens, Program, Raster, Scene, State, Step, Values,
+    Case, DEFAULT_BACKGROUND, Draw, DrawState, Geometry, Program, Projection, RasterState, Scene,
+    Step, Values,
     arguments::{Reader, unquoted},
     commands,
     immediate::Immediate,
@@ -25,7 +26,7 @@ use crate::{
 struct Parser<'a> {
     reader: Reader<'a>,
     scene: Scene,
-    state: State,
+    state: DrawState,
     /// The stages, macros and layouts that the next `Program` will take.
     pending: Program,
     program: Option<usize>,
@@ -72,14 +73,14 @@ impl<'a> Parser<'a> {
             draws: Vec::new(),
             steps: Vec::new(),
         };
-        let state = State {
+        let state = DrawState {
             model: Mat4::IDENTITY,
             texture_matrix: Mat4::IDENTITY,
             look_at: None,
-            lens: Lens::Perspective(50.0),
+            lens: Projection::Perspective(50.0),
             color: [1.0; 4],
             flat: false,
-            raster: Raster::default(),
+            raster: RasterState::default(),
             instances: 1,
             patch_size: None,
             levels: [None; 6],

@@ -25,19 +25,21 @@ impl Parser<'_> {
         let is_size = |word: &str| matches!(lexer::number(word), Some((_, "")));
         let (mut files, mut size) = (Vec::new(), [0; 2]);
         match (kind, &words[1..]) {
-            (TextureKind::Flat, sides @ [width, height]) if is_size(width) && is_size(height) => {
+            (TextureKind::Texture2D, sides @ [width, height])
+                if is_size(width) && is_size(height) =>
+            {
                 let [width, height] = self.reader.floats(sides, [1.0; 2]);
                 limits::check_picture(width.into(), height.into())?;
                 size = [width as u32, height as u32];
             }
-            (TextureKind::Cube, faces) if faces.len() != 6 => {
+            (TextureKind::CubeMap, faces) if faces.len() != 6 => {
                 let message = format!("a cube map needs 6 files, but has {}", faces.len());
                 return Err(bad_argument(
                     message,
                     "name them in the order +x -x +y -y +z -z; quote a name with spaces",
                 ));
             }
-            (TextureKind::Cube, faces) => {
+            (TextureKind::CubeMap, faces) => {
                 files = faces
                     .chunks(1)
                     .map(|face| self.reader.file(face))
@@ -52,7 +54,7 @@ impl Parser<'_> {
         bound.retain(|&other| (all[other].unit, all[other].kind) != (unit, kind));
         bound.push(all.len());
         let sampling = Sampling {
-            clamp: kind == TextureKind::Cube,
+            clamp: kind == TextureKind::CubeMap,
             ..Sampling::default()
         };
         all.push(Texture {
@@ -68,7 +70,8 @@ impl Parser<'_> {
 
     fn target(&mut self, word: &str) -> Result<usize> {
         let unit = self.unit(Some(&word))?;
-        let holds = |texture: &Texture| texture.unit == unit && texture.kind == TextureKind::Flat;
+        let holds =
+            |texture: &Texture| texture.unit == unit && texture.kind == TextureKind::Texture2D;
         self.state
             .textures
             .iter()
@@ -82,9 +85,9 @@ impl Parser<'_> {
 
     pub(super) fn textures(&mut self, name: &str, words: &[&str], span: &Span) -> Result<bool> {
         match name {
-            "texture2d" | "texture" => self.add_texture(TextureKind::Flat, words, span)?,
-            "texture3d" => self.add_texture(TextureKind::Volume, words, span)?,
-            "cubemap" => self.add_texture(TextureKind::Cube, words, span)?,
+            "texture2d" | "texture" => self.add_texture(TextureKind::Texture2D, words, span)?,
+            "texture3d" => self.add_texture(TextureKind::Texture3D, words, span)?,
+            "cubemap" => self.add_texture(TextureKind::CubeMap, words, span)?,
             "clamp" | "repeat" | "linear" | "nearest" | "mipmap" => {
                 let Some(Texture { sampling, .. }) = self.scene.textures.last_mut() else {
                     return Err(Diagnostic::new(

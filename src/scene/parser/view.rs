@@ -5,7 +5,7 @@ use glam::{Mat4, Vec3};
 use super::{Parser, bad_argument};
 use crate::{
     diagnostic::{Code, Diagnostic, Result, Span},
-    scene::{Lens, LookAt, Step},
+    scene::{LookAt, Projection, Step},
 };
 
 impl Parser<'_> {
@@ -17,7 +17,7 @@ impl Parser<'_> {
                     let message = format!("a field of view of {degrees} degrees shows nothing");
                     return Err(bad_argument(message, "give an angle between 0 and 180"));
                 }
-                self.state.lens = Lens::Perspective(degrees);
+                self.state.lens = Projection::Perspective(degrees);
             }
             "ortho" => {
                 let mut sides = [-3.0, 3.0, -3.0, 3.0];
@@ -31,7 +31,7 @@ impl Parser<'_> {
                         "the order is left, right, bottom, top",
                     ));
                 }
-                self.state.lens = Lens::Ortho(sides);
+                self.state.lens = Projection::Ortho(sides);
             }
             "lookat" => {
                 let numbers = self

@@ -24,7 +24,7 @@ impl Emitter<'_> {
         let is_always_split = translation.quirks.splits_draws && translation.tessellation.is_some();
         // After a geometry shader, a fragment's `gl_PrimitiveID` is whatever that wrote.
         let counts_nothing = self.shader.stage == Stage::Fragment && translation.geometry.is_some();
-        if counts_nothing || !(is_always_split || self.extras.is_instrumented) {
+        if counts_nothing || !(is_always_split || self.additions.is_instrumented) {
             return;
         }
 

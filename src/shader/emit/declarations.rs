@@ -29,7 +29,7 @@ impl Emitter<'_> {
             }
         }
 
-        if self.extras.fallbacks.flat_blocks {
+        if self.additions.fallbacks.flat_blocks {
             for block in &outline.uniform_blocks {
                 self.flatten(block);
             }
@@ -48,7 +48,7 @@ impl Emitter<'_> {
         };
         let is_unreadable =
             item.name == "binding" && !self.shader.has_420_syntax() && is_of_block();
-        is_unreadable || (self.extras.is_instrumented && item.name.starts_with("xfb_"))
+        is_unreadable || (self.additions.is_instrumented && item.name.starts_with("xfb_"))
     }
 
     fn remove_layout_items(&mut self, layout: &Layout) {

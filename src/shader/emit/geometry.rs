@@ -15,7 +15,7 @@ impl Emitter<'_> {
         else {
             return true;
         };
-        if !self.extras.is_instrumented {
+        if !self.additions.is_instrumented {
             return false;
         }
 

@@ -41,7 +41,7 @@ impl Emitter<'_> {
     /// loses those.
     pub(super) fn edit_levels(&mut self) {
         let outline = &self.shader.outline;
-        if self.extras.redirect_levels {
+        if self.additions.redirect_levels {
             self.edits
                 .replace_all(outline.uses_of("gl_TessLevelOuter"), "$TessLevelOuter");
             self.edits
@@ -67,7 +67,7 @@ impl Emitter<'_> {
                 self.edits.wrap(&write.expression, "(", ", $store(0.0))");
             }
         }
-        self.helpers += &indexed_level_helpers(if self.extras.redirect_levels {
+        self.helpers += &indexed_level_helpers(if self.additions.redirect_levels {
             "$"
         } else {
             "gl_"

@@ -26,7 +26,7 @@ pub struct Fallbacks {
 
 /// Additions that make an instrumented copy of a stage.
 #[derive(Clone, Default)]
-pub struct Extras {
+pub struct Additions {
     pub fallbacks: Fallbacks,
     /// Whether it is such a copy. In one, `gl_InstanceID` counts from `$FirstInstance` and the
     /// primitive's number from `$FirstPatch`, there is always a `gl_Position`, and the shader's own
@@ -101,7 +101,7 @@ impl Emitted {
 struct Emitter<'a> {
     translation: &'a Translation,
     shader: &'a Shader,
-    extras: &'a Extras,
+    additions: &'a Additions,
     edits: Edits,
     generated: Generated,
     /// Functions that the user's code calls, which go before it.
@@ -111,11 +111,11 @@ struct Emitter<'a> {
 }
 
 impl Translation {
-    pub fn emit(&self, shader: &Shader, extras: &Extras) -> Emitted {
+    pub fn emit(&self, shader: &Shader, additions: &Additions) -> Emitted {
         let mut emitter = Emitter {
             translation: self,
             shader,
-            extras,
+            additions,
             edits: shader.outline.edits.clone(),
             generated: shader.generated.clone(),
             helpers: String::new(),
@@ -143,7 +143,7 @@ impl Emitter<'_> {
         let shader = self.shader;
         let is_needed = shader.lacks_position
             && (shader.stage != Stage::Geometry || self.make_room_for_position());
-        if (is_needed || self.extras.is_instrumented)
+        if (is_needed || self.additions.is_instrumented)
             && let Some(brace) = shader.outline.outputs_without_position
         {
             self.edits.append(brace, " vec4 gl_Position;");
@@ -154,7 +154,7 @@ impl Emitter<'_> {
         }
 
         // A compiler drops writes that never run, and then has no position to capture.
-        let may_be_dropped = self.extras.is_instrumented
+        let may_be_dropped = self.additions.is_instrumented
             && shader.stage != Stage::Control
             && shader.writes("gl_Position");
         if is_needed || may_be_dropped {
@@ -163,13 +163,13 @@ impl Emitter<'_> {
     }
 
     fn override_layout(&mut self) {
-        if self.extras.point_mode && self.shader.input_item("point_mode").is_none() {
+        if self.additions.point_mode && self.shader.input_item("point_mode").is_none() {
             self.generated.declarations.push(Declaration::Layout {
                 storage: Storage::In,
                 item: "point_mode".into(),
             });
         }
-        if self.extras.equal_spacing {
+        if self.additions.equal_spacing {
             for item in self
                 .shader
                 .outline
@@ -197,11 +197,11 @@ impl Emitter<'_> {
             self.edits.append(brace, "$start(); ");
         }
         self.edits
-            .append(brace, &self.extras.at_start.replace('\n', " "));
+            .append(brace, &self.additions.at_start.replace('\n', " "));
     }
 
     fn run_at_end(&mut self) {
-        let statements = self.generated.at_end.join("\n") + &self.extras.at_end;
+        let statements = self.generated.at_end.join("\n") + &self.additions.at_end;
         if self.shader.stage == Stage::Geometry {
             self.run_before_each_vertex(&statements);
         } else if !statements.is_empty() && self.shader.outline.main_body.is_some() {
@@ -222,7 +222,7 @@ impl Emitter<'_> {
             &format!("#version {} core", shader.version),
             &shader.start(),
         );
-        if self.extras.fallbacks.syntax_420 {
+        if self.additions.fallbacks.syntax_420 {
             output.push(
                 &format!("#extension {SYNTAX_420} : enable"),
                 &shader.start(),
@@ -236,7 +236,7 @@ impl Emitter<'_> {
         for declaration in &self.generated.declarations {
             output.push(&declaration.to_string(), &main);
         }
-        output.push(&self.extras.declarations, &main);
+        output.push(&self.additions.declarations, &main);
         output.push(&self.helpers, &main);
 
         let last_line = self.write_tokens(&mut output);

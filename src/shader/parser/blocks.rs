@@ -6,7 +6,7 @@ use super::{Parser, declarations::SizedType};
 use crate::shader::{
     outline::{Member, Redeclaration, UniformBlock, Variable},
     qualifiers::{Qualifiers, Storage},
-    types::{Base, Type},
+    types::{BaseType, Type},
 };
 
 /// The members of `gl_PerVertex` that the core profile kept.
@@ -28,7 +28,7 @@ impl Parser<'_> {
         let members = self.members()?;
         let closing_brace = self.at - 1;
         let instance = self.name();
-        let sized = self.dimensions(Type::scalar(Base::Struct(members)).into())?;
+        let sized = self.dimensions(Type::scalar(BaseType::Struct(members)).into())?;
         let semicolon = self.at;
         self.expect(";")?;
 

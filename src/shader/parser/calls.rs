@@ -3,7 +3,7 @@
 use super::{Function, Parser, Value, reach::Call};
 use crate::shader::{
     outline::Indexing,
-    types::{Base, Type},
+    types::{BaseType, Type},
     words::{self, Returns},
 };
 
@@ -99,8 +99,9 @@ impl Parser<'_> {
         };
         let mut found = matching(&|given, wanted| given == wanted);
         if found.is_empty() {
-            found =
-                matching(&|given, wanted| given.base == Base::Unknown || given.converts_to(wanted));
+            found = matching(&|given, wanted| {
+                given.base == BaseType::Unknown || given.converts_to(wanted)
+            });
         }
         let is_built_in = words::built_in_function(self.text(name)).is_some()
             || words::modern_lookup(self.text(name)).is_some();
@@ -166,7 +167,7 @@ impl Parser<'_> {
             .iter()
             .map(|argument| argument.ty.base)
             .max()
-            .unwrap_or(Base::Float);
+            .unwrap_or(BaseType::Float);
         let scalars: Vec<usize> = (0..arguments.len())
             .filter(|&at| arguments[at].ty.rows == 1)
             .collect();
@@ -191,7 +192,7 @@ impl Parser<'_> {
             _ => 0,
         };
         if let Some(place) = arguments.get_mut(1).filter(|_| coordinates > 0) {
-            self.coerce(place, Type::vector(Base::Float, coordinates));
+            self.coerce(place, Type::vector(BaseType::Float, coordinates));
         }
         let name = self.modernise(token);
         if name == "ftransform" {
@@ -225,7 +226,7 @@ impl Parser<'_> {
             .iter()
             .map(|argument| argument.ty.base)
             .max()
-            .unwrap_or(Base::Unknown);
+            .unwrap_or(BaseType::Unknown);
         let returns = words::built_in_function(&name);
         let matrix = arguments
             .first()
@@ -239,14 +240,14 @@ impl Parser<'_> {
                     ..ty
                 })
             }
-            Some(Returns::Floats) if known => Type::vector(base.max(Base::Float), rows),
+            Some(Returns::Floats) if known => Type::vector(base.max(BaseType::Float), rows),
             Some(Returns::Alike) if known => Type::vector(base, rows),
-            Some(Returns::Bools) if known => Type::vector(Base::Bool, rows),
-            Some(Returns::Fixed(ty)) if base != Base::Double => ty,
+            Some(Returns::Bools) if known => Type::vector(BaseType::Bool, rows),
+            Some(Returns::Fixed(ty)) if base != BaseType::Double => ty,
             Some(Returns::Texel)
                 if arguments
                     .first()
-                    .is_some_and(|first| first.ty.base == Base::Sampler) =>
+                    .is_some_and(|first| first.ty.base == BaseType::Sampler) =>
             {
                 Type::VEC4
             }

@@ -9,7 +9,7 @@ use crate::{
         Stage,
         outline::{Initializer, Member, Redeclaration, Requalification, Struct, Variable},
         qualifiers::{Qualifiers, Storage},
-        types::{Base, Type},
+        types::{BaseType, Type},
         words,
     },
 };
@@ -210,7 +210,7 @@ impl Parser<'_> {
     pub(super) fn type_specifier(&mut self) -> Option<SizedType> {
         let ty = if self.eat("struct") {
             let name = self.name();
-            let ty = Type::scalar(Base::Struct(self.members()?));
+            let ty = Type::scalar(BaseType::Struct(self.members()?));
             if let Some(name) = name {
                 self.rename_if_reserved(name);
                 self.bind(name, Meaning::Type(ty));
@@ -218,7 +218,7 @@ impl Parser<'_> {
             ty
         } else if self.skip_unsigned() {
             self.at += 1;
-            Type::scalar(Base::Uint)
+            Type::scalar(BaseType::Uint)
         } else {
             let name = self.name()?;
             self.type_named(name).unwrap_or(Type::UNKNOWN)
@@ -344,7 +344,7 @@ impl Parser<'_> {
 
         let mut qualifiers = head.qualifiers.clone();
         if let Some(value) = value.filter(|_| qualifiers.storage == Storage::Const) {
-            let is_integer = sized.ty.base <= Base::Uint;
+            let is_integer = sized.ty.base <= BaseType::Uint;
             self.outline.symbols[symbol].constant = value.is_constant;
             self.outline.symbols[symbol].range =
                 value.range.filter(|_| value.is_constant && is_integer);

@@ -4,10 +4,10 @@ use super::{Parser, Value};
 use crate::limits;
 use crate::shader::{
     Stage, condition,
-    lexer::{self, Kind},
+    lexer::{self, TokenKind},
     outline::{Indexing, LevelWrite, ThirdCoordinate},
     qualifiers::Storage,
-    types::{Base, Type},
+    types::{BaseType, Type},
     words,
 };
 
@@ -94,10 +94,10 @@ impl Parser<'_> {
             }
             parser.at += 1;
             let mut right = parser.assignment()?;
-            let is_too_much = right.ty.rows > left.ty.rows || right.ty.base == Base::Bool;
+            let is_too_much = right.ty.rows > left.ty.rows || right.ty.base == BaseType::Bool;
             if operator == "=" || (left.ty.is_simple() && right.ty.is_simple() && is_too_much) {
                 parser.coerce(&mut right, left.ty);
-            } else if left.ty.base == Base::Int && right.ty.base == Base::Float {
+            } else if left.ty.base == BaseType::Int && right.ty.base == BaseType::Float {
                 parser.truncate_result(&left, operator, &right);
             }
             parser.write(&left, start, true);
@@ -148,8 +148,8 @@ impl Parser<'_> {
         let widest = operands[0].ty.base.max(operands[1].ty.base);
         for operand in operands {
             let base = match operand.ty.base {
-                _ if matches!(operator, "&&" | "||" | "^^") => Base::Bool,
-                Base::Bool => widest,
+                _ if matches!(operator, "&&" | "||" | "^^") => BaseType::Bool,
+                BaseType::Bool => widest,
                 base => base,
             };
             let rows = if matches!(operator, "==" | "!=") {
@@ -179,7 +179,7 @@ impl Parser<'_> {
             self.reconcile(operator, [&mut left, &mut right]);
             if operator == "%"
                 && self.dialect.is_lax()
-                && left.ty.combined("+", right.ty).base == Base::Float
+                && left.ty.combined("+", right.ty).base == BaseType::Float
             {
                 self.outline
                     .edits
@@ -353,14 +353,14 @@ impl Parser<'_> {
         }
         let ty = match (owner.ty.base, name.strip_prefix("gl_")) {
             (_, Some(built_in)) => words::built_in_variable(built_in),
-            (Base::Unknown, _)
+            (BaseType::Unknown, _)
                 if owner.root.is_some_and(|(symbol, _)| {
                     self.outline.symbols[symbol].name.starts_with("gl_")
                 }) =>
             {
                 words::state_member(name)
             }
-            (Base::Struct(index), _) => self.outline.structs[index]
+            (BaseType::Struct(index), _) => self.outline.structs[index]
                 .members
                 .iter()
                 .find(|member| &*member.name == name)
@@ -380,12 +380,12 @@ impl Parser<'_> {
         if self.skip_unsigned() {
             let value = self.nested(Self::primary)?;
             return Some(Value {
-                ty: Type::scalar(Base::Uint),
+                ty: Type::scalar(BaseType::Uint),
                 ..value
             });
         }
         let (start, token) = (self.at, self.tokens.get(self.at)?);
-        if token.kind == Kind::Symbol && !token.is("(") {
+        if token.kind == TokenKind::Symbol && !token.is("(") {
             return None;
         }
         self.at += 1;
@@ -398,7 +398,7 @@ impl Parser<'_> {
                     .note_leniency(start, "`const` stands before a value", "remove it");
                 self.nested(Self::primary)
             }
-            text if token.kind == Kind::Number => Some(self.number(start, text)),
+            text if token.kind == TokenKind::Number => Some(self.number(start, text)),
             _ if self.is("(") || (self.is("[") && self.type_named(start).is_some()) => {
                 self.call(start)
             }
@@ -438,9 +438,9 @@ impl Parser<'_> {
     fn number(&mut self, token: usize, text: &str) -> Value {
         if let Some(whole) = lexer::integer(text) {
             let base = if text.ends_with(['u', 'U']) {
-                Base::Uint
+                BaseType::Uint
             } else {
-                Base::Int
+                BaseType::Int
             };
             return Value {
                 range: Some((whole, whole)),
@@ -461,9 +461,9 @@ impl Parser<'_> {
         self.value(
             token,
             Type::scalar(if text.to_lowercase().ends_with("lf") {
-                Base::Double
+                BaseType::Double
             } else {
-                Base::Float
+                BaseType::Float
             }),
             true,
         )

@@ -6,7 +6,7 @@ use super::{
 };
 use crate::shader::{
     outline::Indexing,
-    types::{Base, Type},
+    types::{BaseType, Type},
     words,
 };
 
@@ -108,7 +108,7 @@ impl Parser<'_> {
                 let token = parser.name();
                 let sized = parser.dimensions(element)?;
                 symbols.push(token.map(|token| parser.declare(token, sized)));
-                parameters.extend((sized.ty.base != Base::Void).then_some((sized.ty, output)));
+                parameters.extend((sized.ty.base != BaseType::Void).then_some((sized.ty, output)));
                 parser.eat(",");
             }
             let key = parser.tokens[name].text.clone();

@@ -17,7 +17,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
     Stage,
-    lexer::{Kind, Token},
+    lexer::{Token, TokenKind},
     outline::{Indexing, Outline, Symbol},
     types::Type,
     words,
@@ -108,7 +108,7 @@ struct Parser<'a> {
 /// The names that stand somewhere with no `(` after them, and no `.` before.
 fn names_not_called(tokens: &[Token]) -> FxHashSet<&str> {
     let is_plain_name =
-        |trio: &&[Token]| trio[1].kind == Kind::Name && !trio[0].is(".") && !trio[2].is("(");
+        |trio: &&[Token]| trio[1].kind == TokenKind::Name && !trio[0].is(".") && !trio[2].is("(");
     tokens
         .windows(3)
         .filter(is_plain_name)
@@ -197,7 +197,7 @@ impl<'a> Parser<'a> {
     fn is_name(&self, token: usize) -> bool {
         self.tokens
             .get(token)
-            .is_some_and(|token| token.kind == Kind::Name)
+            .is_some_and(|token| token.kind == TokenKind::Name)
     }
 
     fn eat(&mut self, text: &str) -> bool {

@@ -2,7 +2,8 @@
 //! work on.
 
 use crate::shader::{
-    Base, Shader, Stage, Variable, generated::GeneratedVariable, qualifiers::Storage, types::Type,
+    BaseType, Shader, Stage, Variable, generated::GeneratedVariable, qualifiers::Storage,
+    types::Type,
 };
 
 const ADVICE: &str = "copy it to a variable of your own first";
@@ -76,7 +77,7 @@ fn copy_from_block(shader: &mut Shader, variable: &Variable) {
 
     let (ty, value) = match symbol.ty.base {
         _ if symbol.ty.is_numeric() => (symbol.ty.name(), original.clone()),
-        Base::Struct(index) if symbol.ty.arrays == 0 => {
+        BaseType::Struct(index) if symbol.ty.arrays == 0 => {
             let mut declarations = String::new();
             let mut values = Vec::new();
             for member in &shader.outline.structs[index].members {

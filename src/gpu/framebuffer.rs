@@ -8,17 +8,17 @@ use image::RgbImage;
 use super::{Device, Texture, device::driver_error};
 use crate::{diagnostic::Result, limits};
 
-pub struct Target {
+pub struct Framebuffer {
     device: Rc<Device>,
     id: glow::Framebuffer,
     renderbuffers: Vec<glow::Renderbuffer>,
     pub textures: Vec<Rc<Texture>>,
     /// Where a multisampled frame is averaged to.
-    resolved: Option<Box<Target>>,
+    resolved: Option<Box<Framebuffer>>,
     pub size: [u32; 2],
 }
 
-impl Target {
+impl Framebuffer {
     fn bare(device: &Rc<Device>, size: [u32; 2]) -> Result<Self> {
         let id = unsafe { device.gl.create_framebuffer() }.map_err(driver_error)?;
         let target = Self {
@@ -245,7 +245,7 @@ impl Target {
     }
 }
 
-impl Drop for Target {
+impl Drop for Framebuffer {
     fn drop(&mut self) {
         unsafe {
             self.device.gl.delete_framebuffer(self.id);
