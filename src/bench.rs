@@ -6,7 +6,7 @@ use std::path::Path;
 use crate::{
     diagnostic::Report,
     files,
-    geometry::{Obj, ObjForm},
+    geometry::{Assembly, MeshForm, read_obj},
     gpu::{BareDraw, Framebuffer},
     limits,
     render::FrameInputs,
@@ -88,10 +88,10 @@ impl Frames {
 
 /// Loads a mesh as `Obj` does, and gives the bytes of its vertices and indices.
 pub fn load_obj(path: &Path) -> usize {
-    let obj =
-        files::open(path, limits::ASSET_BYTES).and_then(|mut file| Obj::read(path, &mut file));
-    let mesh = obj
-        .and_then(|obj| obj.into_mesh(ObjForm::Triangles, false))
+    let polygons =
+        files::open(path, limits::ASSET_BYTES).and_then(|mut file| read_obj(path, &mut file));
+    let mesh = polygons
+        .and_then(|polygons| polygons.into_mesh(MeshForm::Triangles, Assembly::Primitives))
         .expect("a mesh");
     4 * (mesh
         .columns

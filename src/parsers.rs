@@ -6,7 +6,7 @@ use std::path::Path;
 use crate::{
     diagnostic::{Report, Severity, Source},
     files::{self, Files},
-    geometry::{self, Obj, ObjForm},
+    geometry::{self, Assembly, MeshForm},
     scene::{self, Geometry, Values},
     shader::{Additions, Compiler, Options, Primitive, Translation},
     texture,
@@ -47,13 +47,12 @@ fn scene(bytes: &[u8], report: &mut Report) -> Option<()> {
             // Only small shapes whose size the scene sets: the rest would take most of the fuzzer's
             // time.
             Geometry::Shape { shape, .. } if (1.0..600.0).contains(&shape.drawn_count()) => {
-                shape.mesh().ok()?
+                shape.mesh(MeshForm::Triangles, PATCHES).ok()?
             }
             Geometry::Immediate(mesh) => (**mesh).clone(),
             _ => continue,
         };
-        mesh.clone().for_core_profile().wire().reach();
-        mesh.into_patches(draw.state.patch_size.as_ref().map(|size| size.0));
+        mesh.assembled(PATCHES);
     }
     Some(())
 }
@@ -97,26 +96,25 @@ fn glsl(bytes: &[u8], report: &mut Report) -> Option<()> {
 fn bpt(bytes: &[u8], report: &mut Report) -> Option<()> {
     report
         .keep(geometry::parse_patches(&text(bytes)?))
-        .map(|mesh| drop(mesh.into_patches(None)))
+        .map(|nets| drop(nets.into_mesh().assembled(PATCHES)))
 }
 
+const PATCHES: Assembly = Assembly::Patches { asked_size: None };
+
 fn obj(bytes: &[u8], report: &mut Report) -> Option<()> {
-    use ObjForm::{Adjacency, Patches, PatchesWithNeighbours, Subdivision, Triangles, Wire};
-    for (index, form) in [
+    use MeshForm::{Adjacency, Patches, PatchesWithNeighbours, Subdivision, Triangles, Wire};
+    for form in [
         Triangles,
         Patches,
         Wire,
         Adjacency,
         PatchesWithNeighbours,
         Subdivision,
-    ]
-    .into_iter()
-    .enumerate()
-    {
-        let obj = report.keep(Obj::read(Path::new("input"), &mut &*bytes))?;
+    ] {
+        let polygons = report.keep(geometry::read_obj(Path::new("input"), &mut &*bytes))?;
         report
-            .keep(obj.into_mesh(form, index == 1))?
-            .into_patches(None);
+            .keep(polygons.into_mesh(form, PATCHES))?
+            .assembled(PATCHES);
     }
     Some(())
 }
@@ -135,7 +133,7 @@ fn raw(bytes: &[u8], report: &mut Report) -> Option<()> {
 fn shp(bytes: &[u8], _: &mut Report) -> Option<()> {
     geometry::parse_shapefile(bytes)
         .ok()
-        .map(|mesh| drop(mesh.into_patches(None)))
+        .map(|mesh| drop(mesh.assembled(PATCHES)))
 }
 
 /// Parses, and prints what was wrong. The one thing asked of it is not to panic.

@@ -1,85 +1,13 @@
 //! Vertex arrays, and their conversion to what a core context can draw.
 
-use std::hash::{Hash, Hasher};
+use std::hash::{DefaultHasher, Hash, Hasher};
 
 use glam::Vec3;
-use rustc_hash::FxHashSet;
 
+use super::Topology;
 use crate::shader::{Primitive, SplitFaces};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Topology {
-    Points,
-    Lines,
-    LineStrip,
-    LineLoop,
-    Triangles,
-    TriangleStrip,
-    TriangleFan,
-    Quads,
-    QuadStrip,
-    Polygon,
-    LinesAdjacency,
-    LineStripAdjacency,
-    TrianglesAdjacency,
-    TriangleStripAdjacency,
-    Patches,
-}
-
-impl Topology {
-    /// What a geometry shader would receive. Patches never reach one.
-    pub fn primitive(self) -> Option<Primitive> {
-        Some(match self {
-            Self::Points => Primitive::Points,
-            Self::Lines | Self::LineStrip | Self::LineLoop => Primitive::Lines,
-            Self::LinesAdjacency | Self::LineStripAdjacency => Primitive::LinesAdjacency,
-            Self::TrianglesAdjacency | Self::TriangleStripAdjacency => {
-                Primitive::TrianglesAdjacency
-            }
-            Self::Patches => return None,
-            _ => Primitive::Triangles,
-        })
-    }
-
-    /// The plain list that is drawn of an adjacency mode when there is no geometry shader.
-    pub fn without_adjacency(self) -> Option<Self> {
-        match self.primitive()? {
-            Primitive::LinesAdjacency => Some(Self::Lines),
-            Primitive::TrianglesAdjacency => Some(Self::Triangles),
-            _ => None,
-        }
-    }
-
-    /// The length of that list for so many vertices of this mode.
-    pub fn count_without_adjacency(self, vertices: u32) -> u32 {
-        match self {
-            Self::LinesAdjacency => vertices / 4 * 2,
-            Self::LineStripAdjacency => vertices.saturating_sub(3) * 2,
-            Self::TrianglesAdjacency => vertices / 6 * 3,
-            Self::TriangleStripAdjacency => (vertices / 2).saturating_sub(2) * 3,
-            _ => vertices,
-        }
-    }
-
-    /// Which of this mode's vertices stands at `place` in that list.
-    fn vertex_without_adjacency(self, place: u32) -> u32 {
-        let (line, end) = (place / 2, place % 2);
-        let (triangle, corner) = (place / 3, place % 3);
-        match self {
-            Self::LinesAdjacency => 4 * line + 1 + end,
-            Self::LineStripAdjacency => line + 1 + end,
-            Self::TrianglesAdjacency => 6 * triangle + 2 * corner,
-            // Every other triangle of a strip has its first two corners swapped, so that all face
-            // one way.
-            Self::TriangleStripAdjacency if triangle % 2 == 1 && corner < 2 => {
-                2 * (triangle + 1 - corner)
-            }
-            Self::TriangleStripAdjacency => 2 * (triangle + corner),
-            _ => place,
-        }
-    }
-}
-
+/// What a vertex's value means.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Attribute {
     Position,
@@ -87,6 +15,7 @@ pub enum Attribute {
     TexCoord,
     Color,
     Tangent,
+    /// For the vertex shader's input of this name.
     Named(String),
 }
 
@@ -106,6 +35,7 @@ impl Attribute {
 #[derive(Clone, Debug)]
 pub struct Column {
     pub attribute: Attribute,
+    /// Numbers a vertex.
     pub width: usize,
     pub values: Vec<f32>,
     /// The same as they were written, for an input of integers or doubles; empty if `values` are
@@ -123,27 +53,64 @@ fn gathered<T: Copy>(values: &[T], width: usize, indices: &[u32]) -> Vec<T> {
 }
 
 impl Column {
-    pub fn exact_values(&self) -> impl Iterator<Item = f64> {
-        (0..self.values.len()).map(|at| {
-            self.exact
-                .get(at)
-                .copied()
-                .unwrap_or(self.values[at].into())
-        })
+    pub fn new(attribute: Attribute, width: usize, values: Vec<f32>) -> Self {
+        Self {
+            attribute,
+            width,
+            values,
+            exact: Vec::new(),
+        }
     }
+
+    pub fn of_vectors(attribute: Attribute, vectors: Vec<Vec3>) -> Self {
+        let arrays: Vec<[f32; 3]> = vectors.into_iter().map(Vec3::into).collect();
+        Self::new(attribute, 3, arrays.into_flattened())
+    }
+
+    pub fn exact_values(&self) -> impl Iterator<Item = f64> {
+        let value_at = |index: usize| {
+            self.exact
+                .get(index)
+                .copied()
+                .unwrap_or(self.values[index].into())
+        };
+        (0..self.values.len()).map(value_at)
+    }
+
+    /// The first three numbers of a vertex.
     pub fn vector(&self, vertex: usize) -> Vec3 {
         Vec3::from_slice(&self.values[vertex * self.width..])
     }
 }
 
+/// How a program takes its vertices.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Assembly {
+    /// As points, lines or triangles: it has no evaluation shader.
+    Primitives,
+    /// As patches, of the size that `NumPatchVertices` asked for if the geometry leaves that open.
+    Patches { asked_size: Option<u32> },
+}
+
+impl Assembly {
+    /// Whether faces are sent with four corners, and not as triangles.
+    pub fn takes_quads(self) -> bool {
+        self == Self::Patches {
+            asked_size: Some(4),
+        }
+    }
+}
+
+/// The vertices of one draw, in model coordinates. Every column has `vertex_count` rows, and every
+/// index is below that.
 #[derive(Clone, Debug)]
 pub struct Mesh {
     pub topology: Topology,
     pub columns: Vec<Column>,
     pub vertex_count: usize,
-    /// Patches never have indices, so that `gl_VertexID` says where in its patch a vertex is.
+    /// Assembled patches have none, so that `gl_VertexID` says where in its patch a vertex is.
     pub indices: Option<Vec<u32>>,
-    /// Vertices in a patch, where the geometry itself decides.
+    /// Vertices in a patch. Before assembly, it is set only where the geometry itself decides.
     pub patch_size: Option<u32>,
     /// Control points in a row, where a patch is a grid of them.
     pub patch_row: Option<u32>,
@@ -151,7 +118,11 @@ pub struct Mesh {
     pub split_faces: Option<SplitFaces>,
 }
 
+/// The corners of a face, in order round it. A triangle's last corner comes twice.
+type Quad = [u32; 4];
+
 impl Mesh {
+    /// One with no vertices.
     pub fn new(topology: Topology) -> Self {
         Self {
             topology,
@@ -164,34 +135,14 @@ impl Mesh {
         }
     }
 
-    pub fn with(mut self, attribute: Attribute, width: usize, values: Vec<f32>) -> Self {
-        self.vertex_count = values.len() / width;
-        self.columns.push(Column {
-            attribute,
-            width,
-            values,
-            exact: Vec::new(),
-        });
+    pub fn with_column(mut self, column: Column) -> Self {
+        self.vertex_count = column.values.len() / column.width;
+        self.columns.push(column);
         self
     }
 
     pub fn with_vectors(self, attribute: Attribute, vectors: Vec<Vec3>) -> Self {
-        self.with(
-            attribute,
-            3,
-            vectors
-                .into_iter()
-                .flat_map(|vector| vector.to_array())
-                .collect(),
-        )
-    }
-
-    pub fn indexed(self, topology: Topology, indices: Vec<u32>) -> Self {
-        Self {
-            topology,
-            indices: Some(indices),
-            ..self
-        }
+        self.with_column(Column::of_vectors(attribute, vectors))
     }
 
     pub fn column(&self, attribute: &Attribute) -> Option<&Column> {
@@ -205,25 +156,30 @@ impl Mesh {
         self.indices.as_ref().map_or(self.vertex_count, Vec::len)
     }
 
+    /// The vertex that a draw sends at this place in its order.
+    fn drawn_vertex(&self, place: usize) -> u32 {
+        self.indices
+            .as_ref()
+            .map_or(place as u32, |indices| indices[place])
+    }
+
     /// The greatest distance of a vertex from the origin.
-    pub fn reach(&self) -> f32 {
+    pub fn radius(&self) -> f32 {
         let Some(positions) = self.column(&Attribute::Position) else {
             return 0.0;
         };
-        (0..self.vertex_count)
-            .map(|vertex| positions.vector(vertex).length())
-            .fold(0.0, f32::max)
+        let distances = (0..self.vertex_count).map(|vertex| positions.vector(vertex).length());
+        distances.fold(0.0, f32::max)
     }
 
+    /// A hash of its topology and columns.
     pub fn fingerprint(&self) -> u64 {
-        let mut hasher = std::hash::DefaultHasher::new();
-        (self.topology, self.vertex_count).hash(&mut hasher);
+        let mut hasher = DefaultHasher::new();
+        self.topology.hash(&mut hasher);
+        self.vertex_count.hash(&mut hasher);
         for column in &self.columns {
-            (
-                &column.attribute,
-                bytemuck::cast_slice::<f32, u32>(&column.values),
-            )
-                .hash(&mut hasher);
+            column.attribute.hash(&mut hasher);
+            bytemuck::cast_slice::<f32, u32>(&column.values).hash(&mut hasher);
             bytemuck::cast_slice::<f64, u64>(&column.exact).hash(&mut hasher);
         }
         hasher.finish()
@@ -231,62 +187,50 @@ impl Mesh {
 
     /// The indices of `Topology::without_adjacency`.
     pub fn indices_without_adjacency(&self) -> Vec<u32> {
-        let places = 0..self
+        let count = self
             .topology
             .count_without_adjacency(self.drawn_count() as u32);
-        let vertices = places.map(|place| self.topology.vertex_without_adjacency(place));
-        vertices
-            .map(|vertex| {
-                self.indices
-                    .as_ref()
-                    .map_or(vertex, |indices| indices[vertex as usize])
-            })
+        let places = (0..count).map(|place| self.topology.vertex_without_adjacency(place));
+        places
+            .map(|place| self.drawn_vertex(place as usize))
             .collect()
     }
 
-    fn take_indices(&mut self) -> Vec<u32> {
-        self.indices
-            .take()
-            .unwrap_or_else(|| (0..self.vertex_count as u32).collect())
-    }
-
-    /// Calls `visit` with the corners of each face, in order round it. A triangle's last corner
-    /// comes twice.
-    fn for_each_face(&mut self, mut visit: impl FnMut([u32; 4])) {
-        let all = self.take_indices();
-        match self.topology {
-            Topology::Quads => all
-                .chunks_exact(4)
-                .for_each(|q| visit([q[0], q[1], q[2], q[3]])),
-            Topology::QuadStrip => all
-                .windows(4)
-                .step_by(2)
-                .for_each(|q| visit([q[0], q[1], q[3], q[2]])),
-            Topology::TriangleStrip => {
-                all.windows(3)
-                    .enumerate()
-                    .for_each(|(at, t)| visit([t[at % 2], t[1 - at % 2], t[2], t[2]]));
+    /// The faces of a topology that has them.
+    fn faces(&self) -> impl Iterator<Item = Quad> {
+        let vertices = self.drawn_count();
+        let count = match self.topology {
+            Topology::Quads => vertices / 4,
+            Topology::QuadStrip => vertices.saturating_sub(2) / 2,
+            Topology::TriangleStrip | Topology::TriangleFan | Topology::Polygon => {
+                vertices.saturating_sub(2)
             }
-            Topology::TriangleFan | Topology::Polygon => all
-                .windows(2)
-                .skip(1)
-                .for_each(|e| visit([all[0], e[0], e[1], e[1]])),
-            _ => all
-                .chunks_exact(3)
-                .for_each(|t| visit([t[0], t[1], t[2], t[2]])),
-        }
+            _ => vertices / 3,
+        };
+
+        (0..count).map(|n| {
+            let places = match self.topology {
+                Topology::Quads => [4 * n, 4 * n + 1, 4 * n + 2, 4 * n + 3],
+                Topology::QuadStrip => [2 * n, 2 * n + 1, 2 * n + 3, 2 * n + 2],
+                Topology::TriangleStrip if n % 2 == 0 => [n, n + 1, n + 2, n + 2],
+                Topology::TriangleStrip => [n + 1, n, n + 2, n + 2],
+                Topology::TriangleFan | Topology::Polygon => [0, n + 1, n + 2, n + 2],
+                _ => [3 * n, 3 * n + 1, 3 * n + 2, 3 * n + 2],
+            };
+            places.map(|place| self.drawn_vertex(place))
+        })
     }
 
-    fn triangulated(mut self) -> Self {
+    /// Its faces as a list of triangles, without those that use a vertex twice.
+    fn triangulated(self) -> Self {
         let mut indices = Vec::with_capacity(self.drawn_count() * 3 / 2);
-        // Flat shading takes a triangle's last vertex, so that is the one that OpenGL takes of the
-        // whole face.
-        let written = self.indices.is_none().then_some(self.topology);
-        self.for_each_face(|[a, b, c, d]| {
-            let halves = match written {
-                Some(Topology::Quads) => [[a, b, d], [b, c, d]],
-                Some(Topology::QuadStrip) => [[a, b, c], [d, a, c]],
-                Some(Topology::Polygon) => [[b, c, a], [c, d, a]],
+        for [a, b, c, d] in self.faces() {
+            // Flat shading takes a triangle's last vertex, so that is the one that OpenGL takes of
+            // the whole face.
+            let halves = match self.topology {
+                Topology::Quads => [[a, b, d], [b, c, d]],
+                Topology::QuadStrip => [[a, b, c], [d, a, c]],
+                Topology::Polygon => [[b, c, a], [c, d, a]],
                 _ => [[a, b, c], [a, c, d]],
             };
             for [a, b, c] in halves {
@@ -294,49 +238,12 @@ impl Mesh {
                     indices.extend([a, b, c]);
                 }
             }
-        });
-        self.indexed(Topology::Triangles, indices)
-    }
-
-    /// As triangles, less those that have two corners in one place, as at a sphere's poles.
-    pub fn without_slivers(self) -> Self {
-        if self.topology != Topology::Quads {
-            return self;
         }
-        let mut mesh = self.triangulated();
-        let (indices, positions) = (mesh.take_indices(), &mesh.columns[0]);
-        let is_whole = |corners: &&[u32]| {
-            (0..3).all(|at| {
-                positions.vector(corners[at] as usize)
-                    != positions.vector(corners[(at + 1) % 3] as usize)
-            })
-        };
-        mesh.indices = Some(
-            indices
-                .chunks(3)
-                .filter(is_whole)
-                .flatten()
-                .copied()
-                .collect(),
-        );
-        mesh
-    }
-
-    /// The edges of its faces, each once.
-    pub fn wire(mut self) -> Self {
-        if self.topology.primitive() != Some(Primitive::Triangles) {
-            return self;
+        Self {
+            topology: Topology::Triangles,
+            indices: Some(indices),
+            ..self
         }
-        let (mut seen, mut indices) = (FxHashSet::default(), Vec::new());
-        self.for_each_face(|[a, b, c, d]| {
-            let edges = [[a, b], [b, c], [c, d], [d, a]].into_iter();
-            indices.extend(
-                edges
-                    .filter(|&[from, to]| from != to && seen.insert((from.min(to), from.max(to))))
-                    .flatten(),
-            );
-        });
-        self.indexed(Topology::Lines, indices)
     }
 
     /// The same, with a vertex of its own for each index.
@@ -356,37 +263,38 @@ impl Mesh {
         }
     }
 
-    /// For a program that does not tessellate: with no mode that the core profile dropped.
-    pub fn for_core_profile(self) -> Self {
-        let faces = match self.topology {
-            Topology::Quads | Topology::QuadStrip => SplitFaces::Quads,
-            Topology::Polygon => SplitFaces::Polygon,
+    /// In a mode that the core profile has, and that the program takes.
+    pub fn assembled(self, assembly: Assembly) -> Self {
+        match assembly {
+            Assembly::Primitives => self.without_legacy_modes(),
+            Assembly::Patches { asked_size } => self.into_patches(asked_size),
+        }
+    }
+
+    fn without_legacy_modes(self) -> Self {
+        let split_faces = match self.topology {
+            Topology::Quads | Topology::QuadStrip => Some(SplitFaces::Quads),
+            Topology::Polygon => Some(SplitFaces::Polygon),
             _ => return self,
         };
-
-        // A shape's faces are tesslab's own choice, so its triangles may as well be its primitives.
-        let split_faces = self.indices.is_none().then_some(faces);
         Self {
             split_faces,
             ..self.triangulated()
         }
     }
 
-    /// For a program that tessellates. `asked` is what `NumPatchVertices` said.
-    pub fn into_patches(mut self, asked: Option<u32>) -> Self {
+    fn into_patches(mut self, asked_size: Option<u32>) -> Self {
         let size = match self.topology.primitive() {
-            None => self.patch_size.or(asked).unwrap_or(3),
-            Some(Primitive::Triangles) if asked == Some(4) => {
-                let mut indices = Vec::new();
-                self.for_each_face(|corners| indices.extend(corners));
-                self.indices = Some(indices);
+            None => self.patch_size.or(asked_size).unwrap_or(3),
+            Some(Primitive::Triangles) if asked_size == Some(4) => {
+                self.indices = Some(self.faces().flatten().collect());
                 4
             }
             Some(Primitive::Triangles) => {
                 self = self.triangulated();
                 3
             }
-            Some(primitive) => asked.unwrap_or(primitive.vertices()),
+            Some(primitive) => asked_size.unwrap_or(primitive.vertices()),
         };
         Self {
             topology: Topology::Patches,

@@ -1,21 +1,24 @@
-//! Shapes, OBJ files, patch files and subdivision, as vertex arrays. Nothing here touches OpenGL.
+//! Shapes, mesh files and subdivision, as vertex arrays. Nothing here touches OpenGL.
+//!
+//! Shapes and readers make a `PolygonMesh`. A `MeshForm` turns that into a `Mesh`, which is what
+//! one draw sends.
 
 mod bezier;
-mod catmull_clark;
+mod forms;
 mod mesh;
-mod obj;
-mod obj_forms;
-mod shapefile;
+mod polygons;
+mod random;
+mod readers;
 mod shapes;
-mod soccerball;
-mod subdivision_patches;
+mod subdivision;
+mod topology;
 
-pub use bezier::parse_patches;
-pub use mesh::{Attribute, Column, Mesh, Topology};
-pub use obj::Obj;
-pub use obj_forms::ObjForm;
-pub use shapefile::parse_shapefile;
-pub use shapes::{Plane, Shape, scatter};
+pub use forms::MeshForm;
+pub use mesh::{Assembly, Attribute, Column, Mesh};
+pub use random::random_fraction;
+pub use readers::{parse_patches, parse_shapefile, read_obj};
+pub use shapes::{Plane, Shape};
+pub use topology::Topology;
 
 #[cfg(test)]
 mod tests;

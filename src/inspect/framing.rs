@@ -90,7 +90,7 @@ impl Tools {
         // what that gave.
         let reaches = renderer.calls.iter().zip(draws).map(|(call, draw)| {
             let (scale, _, offset) = draw.state.model.to_scale_rotation_translation();
-            call.mesh().reach() * scale.abs().max_element() + offset.length()
+            call.mesh().radius() * scale.abs().max_element() + offset.length()
         });
         let guess = 4.0 * reaches.fold(1.0, f32::max);
         let rounds = if renderer.calls.iter().any(|call| call.patches() > 0) {

@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::{
     diagnostic::{Code, Diagnostic, Report, Result, counted},
     files::{self, Files},
-    geometry::{self, Mesh, Obj, ObjForm, Topology},
+    geometry::{self, Assembly, Mesh, MeshForm, Topology},
     limits,
     scene::{self, Draw, FileName, Geometry, Scene, TextureKind},
     shader::Stage,
@@ -54,19 +54,17 @@ fn stamped(name: &FileName, files: &mut Files) -> Result<(PathBuf, String)> {
     Ok((path, key))
 }
 
-fn read_mesh(geometry: &Geometry, path: &Path, tessellates: bool, quads: bool) -> Result<Mesh> {
+fn read_mesh(geometry: &Geometry, path: &Path, assembly: Assembly) -> Result<Mesh> {
+    let tessellates = assembly != Assembly::Primitives;
     Ok(match geometry {
-        Geometry::Shape { shape, wire: false } if tessellates && !quads => {
-            shape.mesh()?.without_slivers()
-        }
-        Geometry::Shape { shape, wire: false } => shape.mesh()?,
-        Geometry::Shape { shape, wire: true } => shape.mesh()?.wire(),
+        Geometry::Shape { shape, wire: false } => shape.mesh(MeshForm::Triangles, assembly)?,
+        Geometry::Shape { shape, wire: true } => shape.mesh(MeshForm::Wire, assembly)?,
         Geometry::Obj(_, form) => {
-            let obj = Obj::read(path, &mut files::open(path, limits::ASSET_BYTES)?)?;
-            obj.into_mesh(*form, quads && (tessellates || *form == ObjForm::Patches))?
+            geometry::read_obj(path, &mut files::open(path, limits::ASSET_BYTES)?)?
+                .into_mesh(*form, assembly)?
         }
         Geometry::Patches(_) => {
-            geometry::parse_patches(&files::read_text(path, limits::ASSET_BYTES)?)?
+            geometry::parse_patches(&files::read_text(path, limits::ASSET_BYTES)?)?.into_mesh()
         }
         Geometry::Shapefile(_) => {
             geometry::parse_shapefile(&files::read(path, limits::ASSET_BYTES)?)
@@ -75,10 +73,7 @@ fn read_mesh(geometry: &Geometry, path: &Path, tessellates: bool, quads: bool) -
         Geometry::Immediate(mesh) => Mesh::clone(mesh),
         Geometry::Attributeless(topology, count) => {
             limits::VERTICES.check((*count).into())?;
-            let legacy = matches!(
-                topology,
-                Topology::Quads | Topology::QuadStrip | Topology::Polygon
-            );
+            let legacy = topology.is_legacy();
             Mesh {
                 vertex_count: *count as usize,
                 ..Mesh::new(if tessellates && !legacy {
@@ -205,12 +200,12 @@ impl Assets {
             &mut self.meshes,
             format!("{key} {tessellates} {asked:?}"),
             || {
-                let mesh = read_mesh(&draw.geometry, &path, tessellates, asked == Some(4))?;
-                Ok(if tessellates {
-                    mesh.into_patches(asked)
+                let assembly = if tessellates {
+                    Assembly::Patches { asked_size: asked }
                 } else {
-                    mesh.for_core_profile()
-                })
+                    Assembly::Primitives
+                };
+                Ok(read_mesh(&draw.geometry, &path, assembly)?.assembled(assembly))
             },
         )?;
         limits::VERTICES

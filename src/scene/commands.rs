@@ -3,7 +3,7 @@
 use super::{Geometry, arguments::Reader};
 use crate::{
     diagnostic::Result,
-    geometry::{ObjForm, Plane, Shape, Topology},
+    geometry::{MeshForm, Plane, Shape, Topology},
 };
 
 /// Every command, as the manual spells it.
@@ -123,7 +123,7 @@ fn shape(reader: &mut Reader<'_>, name: &str, words: &[&str]) -> Option<Shape> {
                 .map(|count| at_least(1, count));
             Shape::Cloud {
                 counts,
-                jitter: name == "jittercloud",
+                is_jittered: name == "jittercloud",
             }
         }
         "patchgrid" => {
@@ -150,14 +150,14 @@ fn shape(reader: &mut Reader<'_>, name: &str, words: &[&str]) -> Option<Shape> {
 
 /// What the command `name`, in lower case, draws, if it is one that draws by itself.
 pub fn geometry(reader: &mut Reader<'_>, name: &str, words: &[&str]) -> Result<Option<Geometry>> {
-    let obj = |form: ObjForm| reader.file(words).map(|file| Geometry::Obj(file, form));
+    let obj = |form: MeshForm| reader.file(words).map(|file| Geometry::Obj(file, form));
     Ok(Some(match name {
-        "obj" => obj(ObjForm::Triangles)?,
-        "objadj" => obj(ObjForm::Adjacency)?,
-        "objpatch" => obj(ObjForm::Patches)?,
-        "objpatchadj" => obj(ObjForm::PatchesWithNeighbours)?,
-        "wireobj" => obj(ObjForm::Wire)?,
-        "subdivpatches" => obj(ObjForm::Subdivision)?,
+        "obj" => obj(MeshForm::Triangles)?,
+        "objadj" => obj(MeshForm::Adjacency)?,
+        "objpatch" => obj(MeshForm::Patches)?,
+        "objpatchadj" => obj(MeshForm::PatchesWithNeighbours)?,
+        "wireobj" => obj(MeshForm::Wire)?,
+        "subdivpatches" => obj(MeshForm::Subdivision)?,
         "patches" => Geometry::Patches(reader.file(words)?),
         "shp" => Geometry::Shapefile(reader.file(words)?),
         "draw" => {

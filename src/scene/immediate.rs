@@ -117,5 +117,5 @@ pub fn primitive(
         .iter()
         .flat_map(|group| reader.floats(group, [0.0, 0.0, 0.0, 1.0]))
         .collect();
-    Ok(Mesh::new(topology).with(Attribute::Position, 4, values))
+    Ok(Mesh::new(topology).with_column(Column::new(Attribute::Position, 4, values)))
 }

@@ -22,7 +22,7 @@ pub use values::{Assignment, Values};
 use crate::{
     diagnostic::{Result, Source, Span},
     files::Files,
-    geometry::{Attribute, Mesh, ObjForm, Shape, Topology},
+    geometry::{Attribute, Mesh, MeshForm, Shape, Topology},
     shader::{Primitive, Stage},
 };
 
@@ -200,7 +200,7 @@ pub enum Geometry {
         shape: Shape,
         wire: bool,
     },
-    Obj(FileName, ObjForm),
+    Obj(FileName, MeshForm),
     Patches(FileName),
     Shapefile(FileName),
     /// Vertices written in the scene.

@@ -6,7 +6,7 @@ use std::f32::consts::TAU;
 use glam::{UVec3, Vec2, Vec3, uvec3};
 
 use super::{Depth, Texels};
-use crate::geometry::scatter;
+use crate::geometry::random_fraction;
 
 /// Lattice cells across the first channel.
 const FIRST_PERIOD: u32 = 4;
@@ -22,8 +22,8 @@ impl Octave {
     fn new(period: u32) -> Self {
         let gradient = |cell: u32| {
             let seed = period << 20 | cell << 1;
-            let z = 2.0 * scatter(seed) - 1.0;
-            (Vec2::from_angle(TAU * scatter(seed + 1)) * (1.0 - z * z).sqrt()).extend(z)
+            let z = 2.0 * random_fraction(seed) - 1.0;
+            (Vec2::from_angle(TAU * random_fraction(seed + 1)) * (1.0 - z * z).sqrt()).extend(z)
         };
         Self {
             period,

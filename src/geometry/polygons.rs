@@ -1,0 +1,194 @@
+//! A mesh of polygons, as a shape or a file gives it, before anything decides how it is drawn.
+
+use glam::Vec3;
+use rustc_hash::FxHashMap;
+
+use super::Column;
+
+/// Stands for the normal of a vertex that was given none.
+pub const NO_NORMAL: Vec3 = Vec3::NAN;
+
+/// Polygons of three or more corners, each in anticlockwise order. A corner is an index.
+#[derive(Clone, Default)]
+pub struct Faces {
+    /// Face after face.
+    corners: Vec<u32>,
+    /// Where in `corners` each face ends.
+    ends: Vec<u32>,
+}
+
+impl Faces {
+    /// Adds a face, unless it has too few corners to be one.
+    pub fn push(&mut self, corners: &[u32]) {
+        if corners.len() >= 3 {
+            self.corners.extend_from_slice(corners);
+            self.ends.push(self.corners.len() as u32);
+        }
+    }
+
+    pub fn count(&self) -> usize {
+        self.ends.len()
+    }
+
+    pub fn corner_count(&self) -> usize {
+        self.corners.len()
+    }
+
+    pub fn get(&self, face: usize) -> &[u32] {
+        let start = if face == 0 { 0 } else { self.ends[face - 1] };
+        &self.corners[start as usize..self.ends[face] as usize]
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &[u32]> {
+        (0..self.count()).map(|face| self.get(face))
+    }
+
+    /// Each face as a fan of triangles.
+    pub fn into_triangles(self) -> Vec<u32> {
+        let are_all_triangles = self.corners.len() == 3 * self.count();
+        if are_all_triangles {
+            return self.corners;
+        }
+
+        let mut indices = Vec::new();
+        for face in self.iter() {
+            for second in 1..face.len() - 1 {
+                indices.extend([face[0], face[second], face[second + 1]]);
+            }
+        }
+        indices
+    }
+
+    /// Each face as a fan of quads, the last of which may repeat a corner.
+    pub fn into_quads(self) -> Vec<u32> {
+        let mut indices = Vec::new();
+        for face in self.iter() {
+            let last = face.len() - 1;
+            for second in (1..last).step_by(2) {
+                let fourth = (second + 2).min(last);
+                indices.extend([face[0], face[second], face[second + 1], face[fourth]]);
+            }
+        }
+        indices
+    }
+}
+
+/// The edges of a face, each from a corner to the next.
+pub fn edges_of(face: &[u32]) -> impl Iterator<Item = [u32; 2]> {
+    (0..face.len()).map(|corner| [face[corner], face[(corner + 1) % face.len()]])
+}
+
+/// An edge that subdivision keeps sharp.
+#[derive(Clone, Copy)]
+pub struct Crease {
+    /// Indices into `PolygonMesh::points`. A file may give ones that are not.
+    pub ends: [u32; 2],
+    /// For how many steps.
+    pub sharpness: f32,
+}
+
+/// Polygons and lines in model coordinates.
+///
+/// A *point* is a place. A *vertex* is a point with a normal and other attributes, so several
+/// vertices share a point along a hard edge or a texture's seam. Faces and lines are made of
+/// vertices.
+#[derive(Default)]
+pub struct PolygonMesh {
+    pub points: Vec<Vec3>,
+    /// For each vertex, an index into `points`.
+    pub vertex_points: Vec<u32>,
+    /// For each vertex, its normal or `NO_NORMAL`.
+    pub normals: Vec<Vec3>,
+    /// The other attributes, with a row for each vertex.
+    pub columns: Vec<Column>,
+    pub faces: Faces,
+    /// Line segments that belong to no face.
+    pub lines: Vec<[u32; 2]>,
+    pub creases: Vec<Crease>,
+}
+
+impl PolygonMesh {
+    pub fn point_of(&self, vertex: u32) -> u32 {
+        self.vertex_points[vertex as usize]
+    }
+
+    pub fn position_of(&self, vertex: u32) -> Vec3 {
+        self.points[self.point_of(vertex) as usize]
+    }
+
+    pub fn has_all_normals(&self) -> bool {
+        !self.normals.iter().any(|normal| normal.is_nan())
+    }
+
+    /// For each point, the first that is at the same place: files repeat them along seams.
+    pub fn welded_points(&self) -> Vec<u32> {
+        let mut first_at = FxHashMap::default();
+        let mut welded = Vec::with_capacity(self.points.len());
+        for (index, &point) in (0..).zip(&self.points) {
+            // Adding zero makes -0 the same as 0.
+            let place = (point + 0.0).to_array().map(f32::to_bits);
+            welded.push(*first_at.entry(place).or_insert(index));
+        }
+        welded
+    }
+
+    /// The normal of a face, which need not be flat. It is zero if the face has no area.
+    fn face_normal(&self, face: &[u32]) -> Vec3 {
+        let first = self.position_of(face[0]);
+        let mut sum = Vec3::ZERO;
+        for [from, to] in edges_of(face).skip(1) {
+            sum += (self.position_of(from) - first).cross(self.position_of(to) - first);
+        }
+        sum.normalize_or_zero()
+    }
+
+    /// The angle of a face at one of its corners, in radians.
+    fn angle_at(&self, face: &[u32], corner: usize) -> f32 {
+        let here = self.position_of(face[corner]);
+        let towards = |step: usize| {
+            let there = self.position_of(face[(corner + step) % face.len()]);
+            (there - here).normalize_or_zero()
+        };
+        towards(1)
+            .dot(towards(face.len() - 1))
+            .clamp(-1.0, 1.0)
+            .acos()
+    }
+
+    /// Gives every vertex that lacks a normal the mean of those of the faces at its place, each
+    /// weighted by its angle there.
+    pub fn smooth_missing_normals(&mut self) {
+        if self.has_all_normals() {
+            return;
+        }
+
+        let welded = self.welded_points();
+        let mut sums = vec![Vec3::ZERO; self.points.len()];
+        for face in self.faces.iter() {
+            let normal = self.face_normal(face);
+            for (corner, &vertex) in face.iter().enumerate() {
+                let place = welded[self.point_of(vertex) as usize];
+                sums[place as usize] += normal * self.angle_at(face, corner);
+            }
+        }
+
+        for (normal, &point) in self.normals.iter_mut().zip(&self.vertex_points) {
+            if normal.is_nan() {
+                *normal = sums[welded[point as usize] as usize].normalize_or(Vec3::Z);
+            }
+        }
+    }
+
+    /// Cuts the faces into triangles, and drops those that have two corners in one place, as at a
+    /// sphere's poles.
+    pub fn remove_slivers(&mut self) {
+        let triangles = std::mem::take(&mut self.faces).into_triangles();
+        for triangle in triangles.chunks_exact(3) {
+            let is_sliver =
+                edges_of(triangle).any(|[from, to]| self.position_of(from) == self.position_of(to));
+            if !is_sliver {
+                self.faces.push(triangle);
+            }
+        }
+    }
+}

@@ -1,0 +1,287 @@
+//! The limit surface at each corner of each quad: its position and its tangents.
+//!
+//! A crease or border cuts the faces round a vertex into *sectors*, which are treated apart. The
+//! weights are those of Loop and Schaefer, "Approximating Catmull-Clark Subdivision Surfaces with
+//! Bicubic Patches" (2008).
+
+use std::f64::consts::{PI, TAU};
+
+use glam::DVec3;
+use rustc_hash::FxHashMap;
+
+use super::cage::{Cage, Corner, Edge, EdgeKey, Spoke, edge_key};
+
+/// From a corner of a quad to another, in steps round it.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Towards {
+    Here = 0,
+    Next = 1,
+    Opposite = 2,
+    Previous = 3,
+}
+
+/// What the patch of a face needs at one corner.
+#[derive(Clone, Copy, Default)]
+pub struct CornerFit {
+    /// Where the vertex ends up on the limit surface.
+    pub limit: DVec3,
+    /// The patch's inner control point nearest the corner.
+    pub inner: DVec3,
+    /// The limit surface's tangents along the face's two edges.
+    pub tangent_to_next: DVec3,
+    pub tangent_to_previous: DVec3,
+    /// The cosine of the angle that one face takes up round the vertex.
+    pub cosine: f64,
+    /// Whether sharp edges bend the surface here: one alone does not.
+    pub is_creased: bool,
+}
+
+/// What the sharp edges at a vertex make of it.
+#[derive(Clone, Copy, PartialEq)]
+enum VertexKind {
+    Smooth,
+    /// A crease passes through it, between these two neighbours.
+    Crease(DVec3, DVec3),
+    /// A sharp corner, which stays where it is.
+    Pinned,
+}
+
+/// The corners round one vertex, anticlockwise, from one sharp edge to the next.
+struct Sector {
+    corners: Vec<Corner>,
+    /// Whether it goes all the way round.
+    is_closed: bool,
+}
+
+/// Two vectors that span the tangent plane of a sector.
+struct TangentFrame {
+    /// Along the sector's first edge.
+    along: DVec3,
+    across: DVec3,
+    /// The angle from each of its edges to the next, in that plane.
+    angle_a_face: f64,
+}
+
+impl TangentFrame {
+    fn tangent_along_edge(&self, edge: usize) -> DVec3 {
+        let angle = self.angle_a_face * edge as f64;
+        self.along * angle.cos() + self.across * angle.sin()
+    }
+}
+
+/// A cage that is all quads, with the ways to walk over it.
+pub struct Quads<'a> {
+    cage: &'a Cage,
+    edges: FxHashMap<EdgeKey, Edge>,
+}
+
+impl<'a> Quads<'a> {
+    pub fn new(cage: &'a Cage) -> Self {
+        Self {
+            cage,
+            edges: cage.edges(),
+        }
+    }
+
+    fn index(&self, corner: Corner, towards: Towards) -> usize {
+        self.cage.point_after(corner, towards as usize)
+    }
+
+    pub fn point(&self, corner: Corner, towards: Towards) -> DVec3 {
+        self.cage.points[self.index(corner, towards)]
+    }
+
+    /// The vector from a corner to another of its face.
+    fn offset(&self, corner: Corner, towards: Towards) -> DVec3 {
+        self.point(corner, towards) - self.point(corner, Towards::Here)
+    }
+
+    fn edge(&self, corner: Corner, towards: Towards) -> &Edge {
+        &self.edges[&edge_key(
+            self.index(corner, Towards::Here),
+            self.index(corner, towards),
+        )]
+    }
+
+    pub fn is_sharp(&self, corner: Corner, towards: Towards) -> bool {
+        self.edge(corner, towards).sharpness > 0.0
+    }
+
+    /// The same vertex's corner in the face across one of its two edges.
+    pub fn across(&self, corner: Corner, towards: Towards) -> Option<Corner> {
+        let [one, other] = self.edge(corner, towards).starts[..] else {
+            return None;
+        };
+        let start = [one, other]
+            .into_iter()
+            .find(|start| start.face != corner.face)?;
+
+        // The other face runs along the edge the other way, so an edge that starts here ends here
+        // in it.
+        let index = if towards == Towards::Next {
+            (start.index + 1) % 4
+        } else {
+            start.index
+        };
+        let found = Corner {
+            face: start.face,
+            index,
+        };
+        let is_same_vertex = self.index(found, Towards::Here) == self.index(corner, Towards::Here);
+        is_same_vertex.then_some(found)
+    }
+
+    fn vertex_kind(&self, spokes: &[Spoke]) -> VertexKind {
+        match self.cage.sharp_neighbours(spokes, 0.0)[..] {
+            [] | [_] => VertexKind::Smooth,
+            [before, after] if spokes.len() > 2 => VertexKind::Crease(before, after),
+            _ => VertexKind::Pinned,
+        }
+    }
+
+    fn sector_of(&self, member: Corner, kind: VertexKind) -> Sector {
+        let step = |corner: Corner, towards: Towards| {
+            let is_stopped = kind != VertexKind::Smooth && self.is_sharp(corner, towards);
+            if is_stopped {
+                None
+            } else {
+                self.across(corner, towards)
+            }
+        };
+        let walk = |from: Corner, towards: Towards| {
+            let next = move |&corner: &Corner| step(corner, towards).filter(|&next| next != from);
+            std::iter::successors(Some(from), next)
+        };
+
+        // Clockwise to the sector's first corner, and then back over all of them.
+        let first = walk(member, Towards::Next).last().unwrap_or(member);
+        Sector {
+            corners: walk(first, Towards::Previous).collect(),
+            is_closed: step(first, Towards::Next).is_some(),
+        }
+    }
+
+    /// Sums the vectors from a sector's vertex to its neighbours. For the face at each index,
+    /// `weights` gives the weight of its first edge and that of its diagonal.
+    fn weighted_sum(&self, sector: &Sector, weights: impl Fn(f64) -> [f64; 2]) -> DVec3 {
+        let mut sum = DVec3::ZERO;
+        for (index, &corner) in sector.corners.iter().enumerate() {
+            let [edge, diagonal] = weights(index as f64);
+            sum += edge * self.offset(corner, Towards::Next)
+                + diagonal * self.offset(corner, Towards::Opposite);
+        }
+        sum
+    }
+
+    /// At a vertex inside the surface.
+    fn closed_frame(&self, sector: &Sector) -> TangentFrame {
+        let faces = sector.corners.len() as f64;
+        let diagonal = 1.0 / (faces * (4.0 + (PI / faces).cos().powi(2)).sqrt());
+        let edge = 1.0 / faces + (PI / faces).cos() * diagonal;
+
+        let sum_by = |wave: fn(f64) -> f64| {
+            self.weighted_sum(sector, |i| {
+                [
+                    edge * wave(TAU * i / faces),
+                    diagonal * wave(TAU * (i + 0.5) / faces),
+                ]
+            })
+        };
+        TangentFrame {
+            along: sum_by(f64::cos),
+            across: sum_by(f64::sin),
+            angle_a_face: TAU / faces,
+        }
+    }
+
+    fn tangent_frame(&self, sector: &Sector, kind: VertexKind) -> TangentFrame {
+        if sector.is_closed {
+            return self.closed_frame(sector);
+        }
+
+        let faces = sector.corners.len() as f64;
+        let first_edge = self.offset(sector.corners[0], Towards::Next);
+        let last_edge = self.offset(sector.corners[sector.corners.len() - 1], Towards::Previous);
+        if kind == VertexKind::Pinned || sector.corners.len() == 1 {
+            // A corner: the sector is a quarter turn.
+            return TangentFrame {
+                along: first_edge,
+                across: last_edge,
+                angle_a_face: PI / 2.0 / faces,
+            };
+        }
+
+        // On a border or crease: the sector is a half turn.
+        let cosine = (PI / faces).cos();
+        let sine = |i: f64| (PI * i / faces).sin();
+        let of_border = -(1.0 + 2.0 * cosine)
+            * ((1.0 + cosine) / (1.0 - cosine)).sqrt()
+            * (first_edge + last_edge);
+        let of_inside = self.weighted_sum(sector, |i| [4.0 * sine(i), sine(i) + sine(i + 1.0)]);
+        TangentFrame {
+            along: (first_edge - last_edge) / 2.0,
+            across: (of_border + of_inside) / (3.0 * faces + cosine),
+            angle_a_face: PI / faces,
+        }
+    }
+
+    /// A fit for each of a sector's corners, in their order.
+    fn fit_sector(&self, sector: &Sector, kind: VertexKind) -> Vec<CornerFit> {
+        let faces = sector.corners.len();
+        let here = self.point(sector.corners[0], Towards::Here);
+
+        // An open sector counts as if it were mirrored in its border.
+        let valence = if sector.is_closed {
+            faces
+        } else {
+            2 * faces.max(2)
+        } as f64;
+        let inner_point = |&corner: &Corner| {
+            let beside = self.point(corner, Towards::Next) + self.point(corner, Towards::Previous);
+            (valence * here + 2.0 * beside + self.point(corner, Towards::Opposite))
+                / (valence + 5.0)
+        };
+        let inner_points: Vec<DVec3> = sector.corners.iter().map(inner_point).collect();
+
+        let limit = match kind {
+            VertexKind::Smooth => inner_points.iter().sum::<DVec3>() / faces as f64,
+            VertexKind::Crease(before, after) => (before + after + 4.0 * here) / 6.0,
+            VertexKind::Pinned => here,
+        };
+        let frame = self.tangent_frame(sector, kind);
+
+        let fit = |(index, &inner): (usize, &DVec3)| CornerFit {
+            limit,
+            inner,
+            tangent_to_next: frame.tangent_along_edge(index),
+            tangent_to_previous: frame.tangent_along_edge(index + 1),
+            cosine: frame.angle_a_face.cos(),
+            is_creased: kind != VertexKind::Smooth,
+        };
+        inner_points.iter().enumerate().map(fit).collect()
+    }
+
+    /// The fits of each face's four corners.
+    pub fn fit_corners(&self) -> Vec<[CornerFit; 4]> {
+        let spokes = self.cage.spokes(&self.edges);
+        let mut fits = vec![[None; 4]; self.cage.faces.count()];
+
+        for face in 0..fits.len() {
+            for index in 0..4 {
+                if fits[face][index].is_some() {
+                    continue;
+                }
+
+                let corner = Corner { face, index };
+                let kind = self.vertex_kind(&spokes[self.index(corner, Towards::Here)]);
+                let sector = self.sector_of(corner, kind);
+                for (member, fit) in sector.corners.iter().zip(self.fit_sector(&sector, kind)) {
+                    fits[member.face][member.index] = Some(fit);
+                }
+            }
+        }
+        fits.into_iter()
+            .map(|face| face.map(Option::unwrap_or_default))
+            .collect()
+    }
+}

@@ -1,0 +1,121 @@
+//! OpenGL's drawing modes, those that the core profile dropped included.
+
+use crate::shader::Primitive;
+
+/// How a draw's vertices make primitives.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Topology {
+    Points,
+    Lines,
+    LineStrip,
+    LineLoop,
+    Triangles,
+    TriangleStrip,
+    TriangleFan,
+    Quads,
+    QuadStrip,
+    Polygon,
+    LinesAdjacency,
+    LineStripAdjacency,
+    TrianglesAdjacency,
+    TriangleStripAdjacency,
+    Patches,
+}
+
+impl Topology {
+    /// What a geometry shader would receive. Patches never reach one.
+    pub fn primitive(self) -> Option<Primitive> {
+        match self {
+            Self::Points => Some(Primitive::Points),
+            Self::Lines | Self::LineStrip | Self::LineLoop => Some(Primitive::Lines),
+            Self::LinesAdjacency | Self::LineStripAdjacency => Some(Primitive::LinesAdjacency),
+            Self::TrianglesAdjacency | Self::TriangleStripAdjacency => {
+                Some(Primitive::TrianglesAdjacency)
+            }
+            Self::Patches => None,
+            _ => Some(Primitive::Triangles),
+        }
+    }
+
+    /// Whether its primitives share no vertices, so that a draw can be cut between any two.
+    pub fn is_list(self) -> bool {
+        matches!(
+            self,
+            Self::Points
+                | Self::Lines
+                | Self::Triangles
+                | Self::LinesAdjacency
+                | Self::TrianglesAdjacency
+        )
+    }
+
+    /// Whether only the compatibility profile has it.
+    pub fn is_legacy(self) -> bool {
+        matches!(self, Self::Quads | Self::QuadStrip | Self::Polygon)
+    }
+
+    /// The plain list that is drawn of an adjacency mode when there is no geometry shader.
+    pub fn without_adjacency(self) -> Option<Self> {
+        match self.primitive()? {
+            Primitive::LinesAdjacency => Some(Self::Lines),
+            Primitive::TrianglesAdjacency => Some(Self::Triangles),
+            _ => None,
+        }
+    }
+
+    /// The length of that list for so many vertices of this mode.
+    pub fn count_without_adjacency(self, vertices: u32) -> u32 {
+        match self {
+            Self::LinesAdjacency => vertices / 4 * 2,
+            Self::LineStripAdjacency => vertices.saturating_sub(3) * 2,
+            Self::TrianglesAdjacency => vertices / 6 * 3,
+            Self::TriangleStripAdjacency => (vertices / 2).saturating_sub(2) * 3,
+            _ => vertices,
+        }
+    }
+
+    /// Which of this mode's vertices stands at `place` in that list.
+    pub(super) fn vertex_without_adjacency(self, place: u32) -> u32 {
+        let line = place / 2;
+        let end = place % 2;
+        let triangle = place / 3;
+        let corner = place % 3;
+
+        match self {
+            Self::LinesAdjacency => 4 * line + 1 + end,
+            Self::LineStripAdjacency => line + 1 + end,
+            Self::TrianglesAdjacency => 6 * triangle + 2 * corner,
+            // Every other triangle of a strip has its first two corners swapped, so that all face
+            // one way.
+            Self::TriangleStripAdjacency if triangle % 2 == 1 && corner < 2 => {
+                2 * (triangle + 1 - corner)
+            }
+            Self::TriangleStripAdjacency => 2 * (triangle + corner),
+            _ => place,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn drawn(topology: Topology, vertices: u32) -> Vec<u32> {
+        let places = 0..topology.count_without_adjacency(vertices);
+        places
+            .map(|place| topology.vertex_without_adjacency(place))
+            .collect()
+    }
+
+    /// From sections 10.1.11 to 10.1.14 of the OpenGL 4.6 specification.
+    #[test]
+    fn each_adjacency_mode_draws_the_vertices_that_the_specification_names() {
+        assert_eq!(drawn(Topology::LinesAdjacency, 9), [1, 2, 5, 6]);
+        assert_eq!(drawn(Topology::LineStripAdjacency, 5), [1, 2, 2, 3]);
+        assert_eq!(drawn(Topology::TrianglesAdjacency, 13), [0, 2, 4, 6, 8, 10]);
+        assert_eq!(
+            drawn(Topology::TriangleStripAdjacency, 10),
+            [0, 2, 4, 4, 2, 6, 4, 6, 8]
+        );
+    }
+}
