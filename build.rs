@@ -49,13 +49,11 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         collect(root, folder, &mut names)?;
     }
     names.sort();
-    let rows: String = names
-        .iter()
-        .map(|name| format!("({name:?}, include_bytes!({:?})),\n", root.join(name)))
-        .collect();
-    fs::write(
-        Path::new(&env::var("OUT_DIR")?).join("gallery.rs"),
-        format!("&[\n{rows}]"),
-    )?;
+    let mut table = String::from("&[\n");
+    for name in &names {
+        table += &format!("({name:?}, include_bytes!({:?})),\n", root.join(name));
+    }
+    table += "]";
+    fs::write(Path::new(&env::var("OUT_DIR")?).join("gallery.rs"), table)?;
     Ok(())
 }

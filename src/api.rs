@@ -58,7 +58,11 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(self.0.to_text(Severity::Warning, false).trim_end())
+        out.write_str(
+            self.0
+                .to_text(Severity::Warning, crate::diagnostic::Coloring::Plain)
+                .trim_end(),
+        )
     }
 }
 

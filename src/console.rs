@@ -4,14 +4,21 @@ use std::io::{self, IsTerminal, Write};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::diagnostic::{Code, Diagnostic, Report, Result, Severity};
+use crate::diagnostic::{Code, Coloring, Diagnostic, Report, Result, Severity};
 
-pub fn wants_color(stream: &impl IsTerminal) -> bool {
+/// What the user and the stream between them ask for.
+pub fn coloring(stream: &impl IsTerminal) -> Coloring {
     let is_set = |name: &str| std::env::var_os(name).is_some_and(|value| !value.is_empty());
     if is_set("NO_COLOR") {
-        return false;
+        return Coloring::Plain;
     }
-    is_set("CLICOLOR_FORCE") || (stream.is_terminal() && terminal_takes_color())
+
+    let wants_color = is_set("CLICOLOR_FORCE") || (stream.is_terminal() && terminal_takes_color());
+    if wants_color {
+        Coloring::Ansi
+    } else {
+        Coloring::Plain
+    }
 }
 
 /// Windows' classic console shows escape codes as text until it is asked not to, and an old one
@@ -48,24 +55,20 @@ fn tell(text: &str) {
 
 /// Prints the diagnostics that are at least as serious as `least`.
 pub fn show(report: &Report, least: Severity) {
-    tell(&report.to_text(least, wants_color(&io::stderr())));
+    tell(&report.to_text(least, coloring(&io::stderr())));
 }
 
 /// A bar as cargo draws it, which shows only on a terminal.
 pub fn progress(verb: &'static str, steps: usize) -> ProgressBar {
-    let prefix = if wants_color(&io::stderr()) {
-        "{prefix:>12.cyan.bold}"
-    } else {
-        "{prefix:>12}"
+    let prefix = match coloring(&io::stderr()) {
+        Coloring::Ansi => "{prefix:>12.cyan.bold}",
+        Coloring::Plain => "{prefix:>12}",
     };
-    let style = ProgressStyle::with_template(&format!(
-        "{prefix} [{{bar:30}}] {{pos}}/{{len}} {{wide_msg}}"
-    ));
+    let template = format!("{prefix} [{{bar:30}}] {{pos}}/{{len}} {{wide_msg}}");
+    let style =
+        ProgressStyle::with_template(&template).unwrap_or_else(|_| ProgressStyle::default_bar());
+
     ProgressBar::new(steps as u64)
-        .with_style(
-            style
-                .unwrap_or_else(|_| ProgressStyle::default_bar())
-                .progress_chars("=> "),
-        )
+        .with_style(style.progress_chars("=> "))
         .with_prefix(verb)
 }

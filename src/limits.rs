@@ -69,6 +69,10 @@ pub const PIXELS: Limit = Limit {
     most: 1 << 27,
     unit: "pixels in a picture, samples counted",
 };
+pub const ATTRIBUTES: Limit = Limit {
+    most: 32,
+    unit: "vertex attributes",
+};
 pub const FRAMES: Limit = Limit {
     most: 100_000,
     unit: "frames in a run",
@@ -90,27 +94,23 @@ impl Limit {
         if amount <= self.most as f64 {
             return Ok(());
         }
+        let Self { most, unit } = self;
         let amount = if amount < 1e12 {
             format!("{amount:.0}")
         } else {
             format!("{amount:.2e}")
         };
-        Err(Diagnostic::new(
-            Code::TooLarge,
-            format!("{amount} {}: the limit is {}", self.unit, self.most),
-        )
-        .help(format!("stay at or below {}", self.most)))
+        let message = format!("{amount} {unit}: the limit is {most}");
+        Err(Diagnostic::new(Code::TooLarge, message).help(format!("stay at or below {most}")))
     }
 }
 
 /// Fails if a picture of this size is empty or too large.
 pub fn check_picture(width: f64, height: f64) -> Result<()> {
     if width < 1.0 || height < 1.0 {
-        return Err(Diagnostic::new(
-            Code::BadArgument,
-            format!("a picture of {width}x{height} has no pixels"),
-        )
-        .help("give a width and a height of at least 1"));
+        let message = format!("a picture of {width}x{height} has no pixels");
+        let help = "give a width and a height of at least 1";
+        return Err(Diagnostic::new(Code::BadArgument, message).help(help));
     }
     SIDE.check(width.max(height))?;
     PIXELS.check(width * height)

@@ -140,7 +140,7 @@ fn shp(bytes: &[u8], _: &mut Report) -> Option<()> {
 pub fn run(parser: Parser, bytes: &[u8]) {
     let mut report = Report::default();
     parser(bytes, &mut report);
-    report.to_text(Severity::Note, false);
+    report.to_text(Severity::Note, crate::diagnostic::Coloring::Plain);
 }
 
 #[cfg(test)]

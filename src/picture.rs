@@ -3,14 +3,19 @@
 use std::{io, path::Path};
 
 use image::{
-    ImageEncoder, RgbImage,
-    codecs::{bmp::BmpEncoder, jpeg::JpegEncoder},
+    Delay, DynamicImage, ExtendedColorType, Frame, ImageEncoder, ImageError, RgbImage,
+    codecs::{bmp::BmpEncoder, gif, jpeg::JpegEncoder},
 };
 
 use crate::{
     diagnostic::{Code, Diagnostic, Result},
     files, limits, texture,
 };
+
+const JPEG_QUALITY: u8 = 92;
+
+/// How hastily a GIF's palette is chosen, from 1 to 30.
+const GIF_SPEED: i32 = 10;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Format {
@@ -27,106 +32,103 @@ impl Format {
             "jpg" | "jpeg" => Ok(Self::Jpeg),
             "bmp" => Ok(Self::Bmp),
             "gif" => Ok(Self::Gif),
-            _ => Err(Diagnostic::new(
-                Code::Usage,
-                format!("`{}` does not name a format for pictures", path.display()),
-            )
-            .help("end it in .png, .jpg, .bmp or .gif")),
+            _ => {
+                let message = format!("`{}` does not name a format for pictures", path.display());
+                Err(Diagnostic::new(Code::Usage, message)
+                    .help("end it in .png, .jpg, .bmp or .gif"))
+            }
         }
     }
 }
 
 /// Whether every pixel is `background`.
 pub fn is_blank(picture: &RgbImage, background: [f32; 3]) -> bool {
-    let pixels = picture.as_chunks::<3>().0;
-    // Drivers may round a clear colour either way.
-    let is_background = |pixel: &[u8; 3]| {
-        pixel
-            .iter()
-            .zip(background)
-            .all(|(&byte, wanted)| (f32::from(byte) - 255.0 * wanted.clamp(0.0, 1.0)).abs() <= 1.0)
+    let (pixels, _) = picture.as_chunks::<3>();
+    let Some(first) = pixels.first() else {
+        return true;
     };
-    pixels
-        .first()
-        .is_none_or(|first| is_background(first) && pixels.iter().all(|pixel| pixel == first))
+
+    // Drivers may round a clear colour either way.
+    let wanted = background.map(|channel| 255.0 * channel.clamp(0.0, 1.0));
+    let first_is_background =
+        (0..3).all(|channel| (f32::from(first[channel]) - wanted[channel]).abs() <= 1.0);
+    first_is_background && pixels.iter().all(|pixel| pixel == first)
 }
 
-/// A PNG with these text chunks. The same picture and text always give the same bytes.
+/// A PNG with text chunks, each a keyword and its text. The same picture and text always give the
+/// same bytes.
 pub fn encode_png(
     picture: &RgbImage,
     compression: png::Compression,
-    text: &[(&str, String)],
+    chunks: &[(&str, String)],
 ) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     let mut encoder = png::Encoder::new(&mut bytes, picture.width(), picture.height());
     encoder.set_color(png::ColorType::Rgb);
     encoder.set_compression(compression);
-    for (key, value) in text {
-        encoder.add_text_chunk(
-            (*key).to_owned(),
-            value.replace(|character: char| !character.is_ascii(), "?"),
-        )?;
+    for (keyword, text) in chunks {
+        let ascii = text.replace(|character: char| !character.is_ascii(), "?");
+        encoder.add_text_chunk((*keyword).to_owned(), ascii)?;
     }
+
     let mut writer = encoder.write_header()?;
     writer.write_image_data(picture)?;
     writer.finish()?;
     Ok(bytes)
 }
 
-pub fn save(picture: &RgbImage, path: &Path) -> Result<()> {
-    let (format, (width, height), color) = (
-        Format::of(path)?,
-        picture.dimensions(),
-        image::ExtendedColorType::Rgb8,
-    );
-    files::write_with(path, |mut out| match format {
-        Format::Png => out.write_all(&encode_png(picture, png::Compression::Fast, &[])?),
-        Format::Jpeg => JpegEncoder::new_with_quality(out, 92)
-            .write_image(picture, width, height, color)
-            .map_err(into_io),
-        Format::Bmp => BmpEncoder::new(&mut out)
-            .write_image(picture, width, height, color)
-            .map_err(into_io),
-        Format::Gif => write_gif(out, [Ok(picture.clone())].into_iter(), 1.0),
-    })
-}
-
-fn into_io(error: image::ImageError) -> io::Error {
+fn into_io_error(error: ImageError) -> io::Error {
     match error {
-        image::ImageError::IoError(error) => error,
+        ImageError::IoError(error) => error,
         other => io::Error::other(other),
     }
+}
+
+fn encode_with(encoder: impl ImageEncoder, picture: &RgbImage) -> io::Result<()> {
+    let (width, height) = picture.dimensions();
+    encoder
+        .write_image(picture, width, height, ExtendedColorType::Rgb8)
+        .map_err(into_io_error)
+}
+
+/// Writes it in the format that the extension names.
+pub fn save(picture: &RgbImage, path: &Path) -> Result<()> {
+    let format = Format::of(path)?;
+    files::write_with(path, |mut out| match format {
+        Format::Png => out.write_all(&encode_png(picture, png::Compression::Fast, &[])?),
+        Format::Jpeg => encode_with(JpegEncoder::new_with_quality(out, JPEG_QUALITY), picture),
+        Format::Bmp => encode_with(BmpEncoder::new(&mut out), picture),
+        Format::Gif => write_gif(out, std::iter::once(Ok(picture.clone())), 1.0),
+    })
 }
 
 /// A GIF that loops, encoded as its frames arrive.
 pub fn write_gif(
     out: &mut dyn io::Write,
-    frames: impl Iterator<Item = io::Result<RgbImage>>,
-    per_second: f64,
+    pictures: impl Iterator<Item = io::Result<RgbImage>>,
+    frames_a_second: f64,
 ) -> io::Result<()> {
-    use image::{Delay, DynamicImage, Frame, codecs::gif};
-    let mut encoder = gif::GifEncoder::new_with_speed(out, 10);
-    encoder.set_repeat(gif::Repeat::Infinite).map_err(into_io)?;
-    // A GIF counts in hundredths of a second. Rounding each frame's end, not its length, keeps the
-    // total right.
-    let end = |frame: usize| (frame as f64 * 100.0 / per_second).round() as u32;
-    for (index, picture) in frames.enumerate() {
-        let delay = Delay::from_numer_denom_ms(
-            (end(index + 1) - end(index)).clamp(2, u16::MAX.into()) * 10,
-            1,
-        );
+    let mut encoder = gif::GifEncoder::new_with_speed(out, GIF_SPEED);
+    encoder
+        .set_repeat(gif::Repeat::Infinite)
+        .map_err(into_io_error)?;
+
+    // A GIF counts in hundredths of a second. Rounding each frame's start, not its length, keeps
+    // the total right.
+    let start_of = |frame: usize| (frame as f64 * 100.0 / frames_a_second).round() as u32;
+    for (index, picture) in pictures.enumerate() {
+        let hundredths = (start_of(index + 1) - start_of(index)).clamp(2, u16::MAX.into());
+        let delay = Delay::from_numer_denom_ms(hundredths * 10, 1);
+
+        let rgba = DynamicImage::from(picture?).into_rgba8();
         encoder
-            .encode_frame(Frame::from_parts(
-                DynamicImage::from(picture?).into_rgba8(),
-                0,
-                0,
-                delay,
-            ))
-            .map_err(into_io)?;
+            .encode_frame(Frame::from_parts(rgba, 0, 0, delay))
+            .map_err(into_io_error)?;
     }
     Ok(())
 }
 
-pub fn load(path: &Path) -> Result<image::DynamicImage> {
-    texture::decode_picture(path, &files::read(path, limits::ASSET_BYTES)?)
+pub fn load(path: &Path) -> Result<DynamicImage> {
+    let bytes = files::read(path, limits::ASSET_BYTES)?;
+    texture::decode_picture(path, &bytes)
 }

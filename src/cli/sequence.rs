@@ -152,7 +152,7 @@ impl Sequence {
             let words: Vec<String> = step
                 .words
                 .iter()
-                .map(|word| word.parse().map_or_else(|_| word.clone(), rounded))
+                .map(|word| word.parse::<f64>().map_or_else(|_| word.clone(), rounded))
                 .collect();
             label.push(format!("{} = {}", step.name, words.join(" ")));
         }

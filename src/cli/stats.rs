@@ -62,12 +62,7 @@ fn time(session: &Session) -> Result<(f64, Vec<f64>)> {
 
 fn describe(draw: &serde_json::Value, stats: &DrawStats, milliseconds: f64) -> String {
     let spread = |Spread { min, median, max }: Spread| {
-        format!(
-            "{} / {} / {}",
-            rounded(min.into()),
-            rounded(median.into()),
-            rounded(max.into())
-        )
+        format!("{} / {} / {}", rounded(min), rounded(median), rounded(max))
     };
     let mut rows = Vec::new();
     rows.extend((draw["patches"] != 0).then(|| {

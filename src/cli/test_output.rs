@@ -86,9 +86,9 @@ impl Output {
 
     fn colored(&self, word: &str, is_good: bool) -> String {
         let wanted = if self.json {
-            console::wants_color(&io::stderr())
+            console::coloring(&io::stderr()) == crate::diagnostic::Coloring::Ansi
         } else {
-            console::wants_color(&io::stdout())
+            console::coloring(&io::stdout()) == crate::diagnostic::Coloring::Ansi
         };
         if wanted {
             format!("\x1b[{}m{word}\x1b[0m", if is_good { 32 } else { 31 })

@@ -1,29 +1,43 @@
 //! Diagnostics laid out as rustc's are, or as JSON.
 
-use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
 use serde_json::{Value, json};
 
 use super::{Diagnostic, Report, Severity, Span};
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum Coloring {
+    Plain,
+    /// With a terminal's escape codes.
+    Ansi,
+}
+
+/// The line that a span starts on, with the span underlined.
+fn snippet(span: &Span) -> Snippet<'_, Annotation<'_>> {
+    let line = span.source.line_around(span.range.start);
+    let first_marked = span.range.start - line.start;
+    let end_of_marked = span.range.end.min(line.end) - line.start;
+
+    Snippet::source(&span.source.text[line])
+        .line_start(span.line())
+        .path(span.file())
+        .annotation(AnnotationKind::Primary.span(first_marked..end_of_marked))
+}
+
 impl Diagnostic {
-    pub fn to_text(&self, color: bool) -> String {
+    pub fn to_text(&self, coloring: Coloring) -> String {
         let level = match self.severity() {
             Severity::Error => Level::ERROR,
             Severity::Warning => Level::WARNING,
             Severity::Note => Level::NOTE,
         };
-        let mut group = Group::with_title(
-            level
-                .primary_title(self.message.as_str())
-                .id(self.code.name()),
-        );
+
+        let title = level
+            .primary_title(self.message.as_str())
+            .id(self.code.name());
+        let mut group = Group::with_title(title);
         if let Some(span) = &self.span {
-            let line = span.source.line_around(span.range.start);
-            let marked = span.range.start - line.start..span.range.end.min(line.end) - line.start;
-            let snippet = Snippet::source(&span.source.text[line])
-                .line_start(span.line())
-                .path(span.file());
-            group = group.element(snippet.annotation(AnnotationKind::Primary.span(marked)));
+            group = group.element(snippet(span));
         }
         if self.count > 1 {
             group = group.element(Level::NOTE.message(format!("{} like this in all", self.count)));
@@ -31,12 +45,12 @@ impl Diagnostic {
         if let Some(help) = &self.help {
             group = group.element(Level::HELP.message(help.as_str()));
         }
-        (if color {
-            Renderer::styled()
-        } else {
-            Renderer::plain()
-        })
-        .render(&[group])
+
+        let renderer = match coloring {
+            Coloring::Plain => Renderer::plain(),
+            Coloring::Ansi => Renderer::styled(),
+        };
+        renderer.render(&[group])
     }
 
     pub fn to_json(&self) -> Value {
@@ -54,10 +68,9 @@ impl Diagnostic {
 
 impl Report {
     /// Everything at least as serious as `least`, each followed by a blank line.
-    pub fn to_text(&self, least: Severity, color: bool) -> String {
-        self.iter()
-            .filter(|found| found.severity() <= least)
-            .map(|found| found.to_text(color) + "\n\n")
+    pub fn to_text(&self, least: Severity, coloring: Coloring) -> String {
+        self.down_to(least)
+            .map(|diagnostic| diagnostic.to_text(coloring) + "\n\n")
             .collect()
     }
 

@@ -46,20 +46,24 @@ impl Source {
 
     fn line_starts(&self) -> &[usize] {
         self.line_starts.get_or_init(|| {
-            std::iter::once(0)
-                .chain(self.text.match_indices('\n').map(|(offset, _)| offset + 1))
-                .collect()
+            let after_newlines = self.text.match_indices('\n').map(|(offset, _)| offset + 1);
+            std::iter::once(0).chain(after_newlines).collect()
         })
     }
 
+    /// The line of `text` that holds a byte, counted from 1.
     fn line_at(&self, offset: usize) -> usize {
         self.line_starts().partition_point(|&start| start <= offset)
     }
 
     /// The bytes of the line that holds a byte, without its newline.
     pub fn line_around(&self, offset: usize) -> Range<usize> {
-        let (starts, line) = (self.line_starts(), self.line_at(offset));
-        starts[line - 1]..starts.get(line).map_or(self.text.len(), |next| next - 1)
+        let starts = self.line_starts();
+        let line = self.line_at(offset);
+        let end = starts
+            .get(line)
+            .map_or(self.text.len(), |next_start| next_start - 1);
+        starts[line - 1]..end
     }
 }
 
@@ -71,6 +75,7 @@ pub struct Span {
 }
 
 impl Span {
+    /// The line of the file that it starts on, counted from 1.
     pub fn line(&self) -> usize {
         self.source.skipped_lines + self.source.line_at(self.range.start)
     }
@@ -81,21 +86,14 @@ impl Span {
 
     /// `name.tes:12`, for use inside a sentence.
     pub fn brief(&self) -> String {
-        format!(
-            "{}:{}",
-            self.source
-                .path
-                .file_name()
-                .unwrap_or_default()
-                .to_string_lossy(),
-            self.line()
-        )
+        let name = self.source.path.file_name().unwrap_or_default();
+        format!("{}:{}", name.to_string_lossy(), self.line())
     }
 
     /// The whole line that the span starts on, less its indentation.
     pub fn whole_line(&self) -> Span {
-        self.source
-            .span_of(self.source.text[self.source.line_around(self.range.start)].trim())
+        let line = self.source.line_around(self.range.start);
+        self.source.span_of(self.source.text[line].trim())
     }
 }
 

@@ -2,7 +2,9 @@
 
 use std::path::{Component, Path, PathBuf};
 
+/// Each file's path below the root and its bytes, sorted by path. `build.rs` writes the table.
 static FILES: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/gallery.rs"));
+
 const ROOT: &str = "<gallery>";
 
 /// A gallery scene.
@@ -12,62 +14,67 @@ pub struct Entry {
     pub summary: &'static str,
 }
 
-pub fn path(inside: &str) -> PathBuf {
-    Path::new(ROOT).join(inside)
+pub fn path(below_root: &str) -> PathBuf {
+    Path::new(ROOT).join(below_root)
 }
 
 pub fn holds(path: &Path) -> bool {
     path.starts_with(ROOT)
 }
 
-fn key(path: &Path) -> Option<String> {
+/// A path as `FILES` spells it: below the root, with forward slashes and no `..`.
+fn table_name(path: &Path) -> Option<String> {
     let mut parts = Vec::new();
-    for part in path.strip_prefix(ROOT).ok()?.components() {
-        match part {
+    for component in path.strip_prefix(ROOT).ok()?.components() {
+        match component {
             Component::Normal(name) => parts.push(name.to_str()?),
-            Component::ParentDir => drop(parts.pop()?),
+            Component::ParentDir => {
+                parts.pop()?;
+            }
             _ => {}
         }
     }
     Some(parts.join("/"))
 }
 
+/// The contents of an embedded file.
 pub fn bytes(path: &Path) -> Option<&'static [u8]> {
-    let key = key(path)?;
-    FILES
-        .binary_search_by(|(name, _)| (*name).cmp(key.as_str()))
-        .ok()
-        .map(|at| FILES[at].1)
+    let wanted = table_name(path)?;
+    let index = FILES
+        .binary_search_by_key(&wanted.as_str(), |&(name, _)| name)
+        .ok()?;
+    let (_, bytes) = FILES[index];
+    Some(bytes)
 }
 
-/// The names directly inside an embedded folder.
+/// The names of the files directly inside an embedded folder.
 pub fn names_in(folder: &Path) -> Vec<&'static str> {
-    let Some(prefix) = key(folder).map(|key| key + "/") else {
+    let Some(folder) = table_name(folder) else {
         return Vec::new();
     };
-    FILES
+    let prefix = folder + "/";
+
+    let below_folder = FILES
         .iter()
-        .filter_map(|(name, _)| name.strip_prefix(&prefix))
-        .filter(|name| !name.contains('/'))
-        .collect()
+        .filter_map(|(name, _)| name.strip_prefix(&prefix));
+    below_folder.filter(|name| !name.contains('/')).collect()
 }
 
 pub fn scene_path(name: &str) -> PathBuf {
     path(&format!("scenes/{name}.glib"))
 }
 
+fn entry(file_name: &'static str) -> Option<Entry> {
+    let name = file_name.strip_suffix(".glib")?;
+    let text = str::from_utf8(bytes(&scene_path(name))?).ok()?;
+    let first_comment = text.lines().find_map(|line| line.strip_prefix("# "));
+    Some(Entry {
+        name,
+        summary: first_comment.unwrap_or_default(),
+    })
+}
+
 pub fn scenes() -> Vec<Entry> {
-    let entry = |file: &'static str| {
-        let name = file.strip_suffix(".glib")?;
-        let text = str::from_utf8(bytes(&scene_path(name))?).ok()?;
-        Some(Entry {
-            name,
-            summary: text
-                .lines()
-                .find_map(|line| line.strip_prefix("# "))
-                .unwrap_or_default(),
-        })
-    };
     names_in(&path("scenes"))
         .into_iter()
         .filter_map(entry)

@@ -6,9 +6,12 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use super::{Files, folder_of, gallery};
+use unicode_normalization::UnicodeNormalization;
+
+use super::{Files, extension, folder_of, gallery};
 use crate::diagnostic::{Code, Diagnostic, Result, nearest};
 
+/// What a folder holds, on disk or in the gallery, in order.
 fn names_in(folder: &Path) -> Vec<String> {
     if gallery::holds(folder) {
         return gallery::names_in(folder)
@@ -16,10 +19,14 @@ fn names_in(folder: &Path) -> Vec<String> {
             .map(String::from)
             .collect();
     }
-    let entries = fs::read_dir(folder).into_iter().flatten().flatten();
-    let mut names: Vec<String> = entries
-        .map(|entry| entry.file_name().to_string_lossy().into_owned())
-        .collect();
+    let Ok(entries) = fs::read_dir(folder) else {
+        return Vec::new();
+    };
+
+    let mut names = Vec::new();
+    for entry in entries.flatten() {
+        names.push(entry.file_name().to_string_lossy().into_owned());
+    }
     names.sort();
     names
 }
@@ -28,34 +35,51 @@ fn exists(path: &Path) -> bool {
     gallery::bytes(path).is_some() || path.exists()
 }
 
-/// A name without its letter case, and with accents composed or not alike: macOS stores `é` as `e`
-/// and an accent.
-fn folded(name: &str) -> String {
-    use unicode_normalization::UnicodeNormalization;
+/// A name without its letter case, and with its accents composed: macOS stores `é` as `e` and an
+/// accent.
+fn case_folded(name: &str) -> String {
     name.nfc().collect::<String>().to_lowercase()
 }
 
-/// The path that `name` means beside `from`, following it through wrong letter case as far as it
-/// goes.
+/// The path that `name` means beside the file `from`, following it through wrong letter case as far
+/// as it goes.
 fn resolve(from: &Path, name: &str) -> PathBuf {
     let name = name.replace('\\', "/");
     let mut path = from.parent().unwrap_or(Path::new("")).to_owned();
     if exists(&path.join(&name)) {
         return path.join(name);
     }
+
     for part in Path::new(&name) {
         path.push(part);
-        if !exists(&path) {
-            let wanted = folded(&part.to_string_lossy());
-            if let Some(found) = names_in(folder_of(&path))
-                .into_iter()
-                .find(|name| folded(name) == wanted)
-            {
-                path.set_file_name(found);
-            }
+        if exists(&path) {
+            continue;
+        }
+
+        let wanted = case_folded(&part.to_string_lossy());
+        let siblings = names_in(folder_of(&path));
+        if let Some(found) = siblings
+            .iter()
+            .find(|sibling| case_folded(sibling) == wanted)
+        {
+            path.set_file_name(found);
         }
     }
     path
+}
+
+/// Which of `names` the absent file was most likely meant as.
+fn likeliest<'a>(absent: &Path, names: &'a [String]) -> Option<&'a str> {
+    let wanted = absent.file_name().unwrap_or_default().to_string_lossy();
+    let names = names.iter().map(String::as_str);
+    let closest = nearest(&wanted, names.clone())?;
+    if closest.edits <= 2 {
+        return Some(closest.name);
+    }
+
+    // Failing a slip, a file of the same kind is the likelier match, however far its name.
+    let same_kind = names.filter(|name| extension(Path::new(name)) == extension(absent));
+    Some(nearest(&wanted, same_kind).unwrap_or(closest).name)
 }
 
 pub(super) fn missing(path: &Path) -> Diagnostic {
@@ -63,30 +87,23 @@ pub(super) fn missing(path: &Path) -> Diagnostic {
         Code::MissingFile,
         format!("cannot find `{}`", path.display()),
     );
-    let absent = path
-        .ancestors()
-        .find(|part| gallery::holds(part) || folder_of(part).is_dir())
-        .unwrap_or(path);
-    let name = absent.file_name().unwrap_or_default().to_string_lossy();
     if path.to_string_lossy().contains(['“', '”', '‘', '’']) {
         return problem.help(
             "the name has curly quotes, as pasted from slides; use straight ones (\") or none",
         );
     }
-    let names = names_in(folder_of(absent));
-    // A file of the same kind is the likelier match, however far its name.
-    let alike = names
-        .iter()
-        .filter(|other| super::extension(Path::new(other)) == super::extension(absent));
-    let close =
-        nearest(&name, names.iter().map(String::as_str)).filter(|&(_, distance)| distance <= 2);
-    let found = close.or_else(|| nearest(&name, alike.map(String::as_str)));
-    match found.or_else(|| nearest(&name, names.iter().map(String::as_str))) {
-        Some((near, _)) => problem.help(format!(
-            "the nearest name in `{}` is `{near}`",
-            folder_of(absent).display()
+
+    // It may be a folder on the way that is missing.
+    let is_in_real_folder = |part: &&Path| gallery::holds(part) || folder_of(part).is_dir();
+    let absent = path.ancestors().find(is_in_real_folder).unwrap_or(path);
+    let folder = folder_of(absent);
+
+    match likeliest(absent, &names_in(folder)) {
+        Some(name) => problem.help(format!(
+            "the nearest name in `{}` is `{name}`",
+            folder.display()
         )),
-        None => problem.help(format!("`{}` is empty", folder_of(absent).display())),
+        None => problem.help(format!("`{}` is empty", folder.display())),
     }
 }
 
@@ -97,6 +114,7 @@ impl Files {
         if exists(&path) {
             return Ok(path);
         }
+
         // It may yet appear, in any letter case: the nearest folder that exists will change when it
         // does.
         self.touch(&path);
@@ -113,23 +131,27 @@ impl Files {
     /// The file that `#include <name>` means: one in a `lib` folder beside or just above `from`,
     /// else the gallery's.
     pub fn locate_in_library(&mut self, from: &Path, name: &str) -> Result<PathBuf> {
-        let places = from
-            .ancestors()
-            .skip(1)
-            .take(2)
-            .map(|folder| folder.join("lib").join(name));
+        for folder in from.ancestors().skip(1).take(2) {
+            let path = folder.join("lib").join(name);
+            if exists(&path) {
+                return Ok(path);
+            }
+        }
+
         let built_in = gallery::path("glsl/lib").join(name);
-        places
-            .chain([built_in.clone()])
-            .find(|path| exists(path))
-            .ok_or_else(|| missing(&built_in))
+        if exists(&built_in) {
+            Ok(built_in)
+        } else {
+            Err(missing(&built_in))
+        }
     }
 
     /// A scene named on the command line: a file or, failing that, a scene of the gallery.
     pub fn locate_scene(name: &Path) -> PathBuf {
-        let embedded = gallery::scene_path(name.to_string_lossy().trim_end_matches(".glib"));
-        if (!name.exists() || name.is_dir()) && exists(&embedded) {
-            embedded
+        let is_own_file = name.exists() && !name.is_dir();
+        let in_gallery = gallery::scene_path(name.to_string_lossy().trim_end_matches(".glib"));
+        if !is_own_file && exists(&in_gallery) {
+            in_gallery
         } else {
             name.to_owned()
         }

@@ -59,7 +59,8 @@ impl Stamp {
     }
 }
 
-/// The files that one load touched.
+/// The files that one load touched. Each text is read once, so that the whole load sees one state
+/// of it.
 #[derive(Clone, Default)]
 pub struct Files {
     /// Every path read or looked for, as it was just before.
@@ -94,8 +95,8 @@ impl Files {
 }
 
 pub fn read_text(path: &Path, limit: Limit) -> Result<Arc<Source>> {
-    let text = decode(read(path, limit)?)
-        .map_err(|why| bad_file(path, why).help("save it as UTF-8 text"))?;
+    let bytes = read(path, limit)?;
+    let text = decode(bytes).map_err(|why| bad_file(path, why).help("save it as UTF-8 text"))?;
     Ok(Source::new(path, text))
 }
 
@@ -129,9 +130,10 @@ pub fn open(path: &Path, limit: Limit) -> Result<Box<dyn BufRead>> {
     limit
         .check(about.len() as f64)
         .map_err(|problem| in_file(path, problem))?;
+    // The file may grow while it is read.
+    let file = fs::File::open(path).map_err(unreadable)?;
     Ok(Box::new(
-        BufReader::with_capacity(1 << 16, fs::File::open(path).map_err(unreadable)?)
-            .take(limit.most),
+        BufReader::with_capacity(1 << 16, file).take(limit.most),
     ))
 }
 

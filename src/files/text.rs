@@ -11,6 +11,7 @@ pub enum Encoding {
 }
 
 impl Encoding {
+    /// Guesses from a byte-order mark, or from the zero bytes that UTF-16 gives to ASCII letters.
     pub fn of(bytes: &[u8]) -> Self {
         match bytes {
             [0xef, 0xbb, 0xbf, ..] => Self::Utf8,

@@ -8,9 +8,12 @@ use std::{
     sync::{Mutex, MutexGuard, PoisonError},
 };
 
+use tempfile::NamedTempFile;
+
 use super::folder_of;
 use crate::diagnostic::{Code, Diagnostic, Result};
 
+/// The temporary files that are being written, for an interrupt to remove.
 static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
 fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
@@ -20,16 +23,16 @@ fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
 /// Removes every half-written file, for a process about to exit. No new one starts while the guard
 /// lives.
 pub fn remove_unfinished() -> impl Sized {
-    let paths = unfinished();
-    paths.iter().for_each(|path| drop(fs::remove_file(path)));
-    paths
+    let guard = unfinished();
+    for path in guard.iter() {
+        let _ = fs::remove_file(path);
+    }
+    guard
 }
 
 fn cannot_write(path: &Path, error: io::Error) -> Diagnostic {
-    let problem = Diagnostic::new(
-        Code::CannotWrite,
-        format!("cannot write `{}`: {}", path.display(), error.kind()),
-    );
+    let message = format!("cannot write `{}`: {}", path.display(), error.kind());
+    let problem = Diagnostic::new(Code::CannotWrite, message);
     match error.kind() {
         io::ErrorKind::StorageFull | io::ErrorKind::FileTooLarge | io::ErrorKind::QuotaExceeded => {
             problem.help("free some space, or write somewhere else")
@@ -43,48 +46,68 @@ pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
     write_with(path, |out| out.write_all(bytes))
 }
 
+/// Makes `path` hold what `fill` writes. If that fails, `path` stays as it was.
 pub fn write_with(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
-    replace(path, fill).map_err(|error| cannot_write(path, error))
+    let is_device_or_pipe = fs::metadata(path).is_ok_and(|about| !about.is_file());
+    let written = if is_device_or_pipe {
+        write_in_place(path, fill)
+    } else {
+        replace(path, fill)
+    };
+    written.map_err(|error| cannot_write(path, error))
+}
+
+fn write_in_place(
+    path: &Path,
+    fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
+    let mut out = BufWriter::new(fs::OpenOptions::new().write(true).open(path)?);
+    fill(&mut out)?;
+    out.flush()
 }
 
 fn replace(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
-    let old = fs::metadata(path).ok();
-    if old.as_ref().is_some_and(|about| !about.is_file()) {
-        // A device or a pipe is written to, never replaced.
-        let mut out = BufWriter::new(fs::OpenOptions::new().write(true).open(path)?);
-        return fill(&mut out).and_then(|()| out.flush());
-    }
-    fs::create_dir_all(folder_of(path)).map_err(|error| {
-        if error.kind() == io::ErrorKind::AlreadyExists {
-            io::ErrorKind::NotADirectory.into()
-        } else {
-            error
-        }
+    let temporary = start_temporary_file(folder_of(path))?;
+    let temporary_path = temporary.path().to_owned();
+
+    let result = fill_and_rename(temporary, path, fill);
+    unfinished().retain(|other| *other != temporary_path);
+    result
+}
+
+/// A file that deletes itself unless it is renamed, and that is listed in `UNFINISHED`.
+fn start_temporary_file(folder: &Path) -> io::Result<NamedTempFile> {
+    fs::create_dir_all(folder).map_err(|error| match error.kind() {
+        io::ErrorKind::AlreadyExists => io::ErrorKind::NotADirectory.into(),
+        _ => error,
     })?;
+
     let mut builder = tempfile::Builder::new();
     builder.prefix(".tesslab-");
     #[cfg(unix)]
     builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-    let (file, name) = {
-        let mut names = unfinished();
-        let file = builder.tempfile_in(folder_of(path))?;
-        let name = file.path().to_owned();
-        names.push(name.clone());
-        (file, name)
-    };
-    let finish = || {
-        let mut out = BufWriter::new(file);
-        fill(&mut out)?;
-        let file = out.into_inner()?;
-        if let Some(about) = old {
-            file.as_file().set_permissions(about.permissions())?;
-        }
-        file.persist(path)?;
-        Ok(())
-    };
-    let result = finish();
-    unfinished().retain(|other| *other != name);
-    result
+
+    // The lock is taken first, so that an interrupt cannot come between making it and listing it.
+    let mut listed = unfinished();
+    let file = builder.tempfile_in(folder)?;
+    listed.push(file.path().to_owned());
+    Ok(file)
+}
+
+fn fill_and_rename(
+    temporary: NamedTempFile,
+    path: &Path,
+    fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
+    let mut out = BufWriter::new(temporary);
+    fill(&mut out)?;
+    let temporary = out.into_inner()?;
+
+    if let Ok(old) = fs::metadata(path) {
+        temporary.as_file().set_permissions(old.permissions())?;
+    }
+    temporary.persist(path)?;
+    Ok(())
 }
 
 #[cfg(test)]
@@ -96,10 +119,12 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("out.png");
         write(&path, b"old").unwrap();
+
         let result = write_with(&path, |out| {
             out.write_all(&[0; 100_000])?;
             Err(io::ErrorKind::StorageFull.into())
         });
+
         assert_eq!(result.unwrap_err().code, Code::CannotWrite);
         assert_eq!(fs::read(&path).unwrap(), b"old");
         assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);

@@ -93,7 +93,7 @@ pub fn judge(drawn: &Golden, path: &Path, rule: Rule, with_pictures: bool) -> Ou
                 format!("there is no golden at {}", path.display()),
             );
         }
-        Err(problem) => outcome.message = problem.to_text(false),
+        Err(problem) => outcome.message = problem.to_text(crate::diagnostic::Coloring::Plain),
         Ok(golden) => {
             let comparison = compare(&golden.picture, &drawn.picture, rule);
             let mut faults = Vec::new();

@@ -101,7 +101,10 @@ impl Lane<'_> {
             Ok(()) => outcome,
             Err(problem) => Outcome {
                 inputs: outcome.inputs,
-                ..Outcome::of(Status::Error, problem.to_text(false))
+                ..Outcome::of(
+                    Status::Error,
+                    problem.to_text(crate::diagnostic::Coloring::Plain),
+                )
             },
         })
     }

@@ -91,7 +91,10 @@ fn cases_of(path: &Path) -> Vec<Case> {
                 .collect()
         }
         Err(problem) => vec![Case {
-            refusal: Some(Outcome::of(Status::Error, problem.to_text(false))),
+            refusal: Some(Outcome::of(
+                Status::Error,
+                problem.to_text(crate::diagnostic::Coloring::Plain),
+            )),
             ..case("", 1)
         }],
     }

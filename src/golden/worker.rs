@@ -88,7 +88,7 @@ fn attempt(headless: &mut Headless, job: &Job, report: &mut Report) -> Option<Ou
         outcome.message = format!(
             "{}\n{}",
             outcome.message,
-            report.to_text(Severity::Warning, false)
+            report.to_text(Severity::Warning, crate::diagnostic::Coloring::Plain)
         )
         .trim()
         .to_owned();
@@ -112,7 +112,9 @@ fn run(headless: &mut Headless, job: &Job) -> Outcome {
             lacks_opengl,
             ..Outcome::of(
                 Status::Error,
-                report.to_text(Severity::Warning, false).trim(),
+                report
+                    .to_text(Severity::Warning, crate::diagnostic::Coloring::Plain)
+                    .trim(),
             )
         }
     })

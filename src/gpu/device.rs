@@ -237,7 +237,7 @@ mod tests {
         // The specification makes a patch of too many vertices INVALID_VALUE.
         device.set_patches(1 << 20, [1.0; 6]);
         let report = Report::from(device.check("drawing").unwrap_err());
-        insta::assert_snapshot!(report.to_text(Severity::Note, false), @r"
+        insta::assert_snapshot!(report.to_text(Severity::Note, crate::diagnostic::Coloring::Plain), @r"
         error[driver]: OpenGL error 0x0501 while drawing
          |
          = help: `MESA_DEBUG=1` makes Mesa say more; `tesslab info` names the driver

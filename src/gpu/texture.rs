@@ -8,7 +8,7 @@ use super::{Device, device::driver_error};
 use crate::{
     diagnostic::Result,
     scene::{Sampling, TextureKind},
-    texture::{Depth, Texels},
+    texture::{ChannelFormat, Texels},
 };
 
 pub struct Texture {
@@ -53,15 +53,18 @@ impl Texture {
         };
         device.bind_texture(0, kind, Some(&texture));
         // The faces of a cube map must share a format.
-        let inner = [(Depth::Float, glow::RGBA32F), (Depth::Short, glow::RGBA16)]
-            .into_iter()
-            .find(|(depth, _)| faces.iter().any(|face| face.depth == *depth));
+        let inner = [
+            (ChannelFormat::Float32, glow::RGBA32F),
+            (ChannelFormat::Unorm16, glow::RGBA16),
+        ]
+        .into_iter()
+        .find(|(depth, _)| faces.iter().any(|face| face.format == *depth));
         let inner = inner.map_or(glow::RGBA8, |found| found.1) as i32;
         for (index, face) in (0..).zip(faces) {
-            let (ty, bytes) = match face.depth {
-                Depth::Byte => (glow::UNSIGNED_BYTE, 4),
-                Depth::Short => (glow::UNSIGNED_SHORT, 8),
-                Depth::Float => (glow::FLOAT, 16),
+            let (ty, bytes) = match face.format {
+                ChannelFormat::Unorm8 => (glow::UNSIGNED_BYTE, 4),
+                ChannelFormat::Unorm16 => (glow::UNSIGNED_SHORT, 8),
+                ChannelFormat::Float32 => (glow::FLOAT, 16),
             };
             assert_eq!(
                 face.bytes.len(),

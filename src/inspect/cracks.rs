@@ -202,7 +202,7 @@ impl Probe<'_> {
             crack.pieces,
             counted(own, "segment"),
             LEVEL_NAMES[long.side],
-            rounded(long.level.into()),
+            rounded(long.level),
             if own == theirs {
                 " at other places"
             } else {
@@ -224,10 +224,10 @@ impl Probe<'_> {
         let ([a, b], neighbours, width) = (
             &crack.edges,
             self.neighbours(&crack.edges),
-            rounded(crack.width.into()),
+            rounded(crack.width),
         );
         if code == Code::CrackLevels {
-            let alike = rounded(a.level.into()) == rounded(b.level.into());
+            let alike = rounded(a.level) == rounded(b.level);
             let [first, second] = [a, b].map(|edge| {
                 format!(
                     "{} = {}",
@@ -235,7 +235,7 @@ impl Probe<'_> {
                     if alike {
                         edge.level.to_string()
                     } else {
-                        rounded(edge.level.into())
+                        rounded(edge.level)
                     }
                 )
             });
@@ -271,7 +271,7 @@ impl Probe<'_> {
                 format!(
                     "{neighbours} share an edge, but end up {width} apart along it ({}% of its \
                      length)",
-                    rounded((100.0 * crack.width / a.length()).round().max(0.1).into())
+                    rounded((100.0 * crack.width / a.length()).round().max(0.1))
                 ),
                 "on an edge, use only what both patches have: look for split normals or texture \
                  coordinates, or for an offset that depends on `gl_TessCoord` or the patch",

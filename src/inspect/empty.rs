@@ -45,7 +45,7 @@ impl Probe<'_> {
                 counted(survey.primitives, "primitive")
             );
             let problem = self.bad_position(draw, message, NOT_FINITE);
-            report.merge(format!("{:?}", problem.span), problem);
+            report.merge(crate::diagnostic::Topic::of_advice(&problem), problem);
         }
     }
 
@@ -411,7 +411,7 @@ impl Probe<'_> {
             };
             if let Some(problem) = problem {
                 report.merge(
-                    format!("{:?}{:?}", problem.span, problem.help),
+                    crate::diagnostic::Topic::of_advice(&problem),
                     problem.at(self.span(draw)),
                 );
             }

@@ -150,7 +150,7 @@ impl Probe<'_> {
                     self.level_span(draw, slot),
                 );
                 report.merge(
-                    format!("{span:?}{help}"),
+                    crate::diagnostic::Topic::on_line(Some(&span), help),
                     Diagnostic::new(code, message).at(&span).help(help),
                 );
             };
@@ -192,7 +192,7 @@ impl Probe<'_> {
                 &|name, level, which| {
                     let message = format!(
                         "nothing of this draw is left: {name} is {} for {which}",
-                        rounded(level.into())
+                        rounded(level)
                     );
                     (
                         message,
@@ -208,7 +208,7 @@ impl Probe<'_> {
             &|name, level, which| {
                 let message = format!(
                     "{name} asks for {} for {which}, but this driver stops at {most}",
-                    rounded(level.into())
+                    rounded(level)
                 );
                 (message, "for more detail, use more and smaller patches")
             },

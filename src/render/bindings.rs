@@ -11,7 +11,7 @@ use super::{
     pipeline::Pipeline,
 };
 use crate::{
-    diagnostic::{Code, Diagnostic, Report, Span, counted},
+    diagnostic::{Code, Diagnostic, Report, Span, Topic, counted},
     gpu::{Program, Uniform, UniformKind},
     scene::{self, Binding, Bound, Control, Scene, Setting, TextureKind},
     shader::{Storage, Translation, Usage, user_names},
@@ -192,7 +192,7 @@ impl Binder<'_> {
             .help("make the setting and the shader's declaration agree")
             .times((uniform.element == 0).into());
         self.report
-            .merge(format!("{}{}", binding.span.brief(), binding.name), problem);
+            .merge(Topic::on_line(Some(&binding.span), &binding.name), problem);
     }
 
     /// `element` is which of the binding's values the uniform takes.

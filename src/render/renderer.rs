@@ -18,7 +18,7 @@ use crate::{
     gpu::{Buffer, Device, Framebuffer, StorageKind, Texture, UniformKind},
     scene::{Define, Draw, Scene, Step, TextureKind, Values},
     shader::{BaseType, Options, Stage, Storage, user_names},
-    texture::{Depth, Texels},
+    texture::{ChannelFormat, Texels},
 };
 
 /// One of the scene's draws, ready to be made.
@@ -260,7 +260,7 @@ impl Renderer {
                 let [width, height] = texture.size;
                 let empty = Texels {
                     size: [width, height, 1],
-                    depth: Depth::Byte,
+                    format: ChannelFormat::Unorm8,
                     bytes: vec![0; 4 * width as usize * height as usize],
                 };
                 Texture::new(

@@ -7,9 +7,6 @@ use crate::{
     geometry::{Attribute, Column, Mesh, Topology},
 };
 
-/// More named attributes than any driver has.
-const MOST_ATTRIBUTES: usize = 32;
-
 /// The current value of each attribute, which outlives `glEnd` as in OpenGL, and the vertices so
 /// far.
 #[derive(Default)]
@@ -33,8 +30,7 @@ impl Immediate {
     pub fn set(&mut self, attribute: Attribute, value: [f64; 4]) -> Result<()> {
         self.current.retain(|(other, _)| *other != attribute);
         self.current.push((attribute, value));
-        crate::limits::Limit::of_driver(MOST_ATTRIBUTES as u64, "vertex attributes")
-            .check(self.current.len() as f64)
+        crate::limits::ATTRIBUTES.check(self.current.len() as f64)
     }
 
     pub fn vertex(&mut self, position: [f64; 4]) -> Result<()> {

@@ -137,7 +137,7 @@ impl Shader {
                 let problem =
                     Diagnostic::new(Code::PatchIndex, message).at(&self.span_of(&indexing.tokens));
                 report.merge(
-                    format!("{:?}", self.main_span()),
+                    crate::diagnostic::Topic::on_line(Some(&self.main_span()), ""),
                     problem.help(format!(
                         "correct the index, or the size that {origin} gives"
                     )),

@@ -5,72 +5,99 @@ use std::f32::consts::TAU;
 
 use glam::{UVec3, Vec2, Vec3, uvec3};
 
-use super::{Depth, Texels};
+use super::{ChannelFormat, Texels};
 use crate::geometry::random_fraction;
 
 /// Lattice cells across the first channel.
 const FIRST_PERIOD: u32 = 4;
-/// The standard deviation of the first channel, in bytes.
-const FIRST_SPREAD: f32 = 16.7;
 
+/// The standard deviation of the first channel, in levels of 255.
+const FIRST_DEVIATION: f32 = 16.7;
+
+/// A direction that is as likely as any other.
+fn random_direction(seed: u32) -> Vec3 {
+    let z = 2.0 * random_fraction(seed) - 1.0;
+    let around_z = Vec2::from_angle(TAU * random_fraction(seed + 1));
+    (around_z * (1.0 - z * z).sqrt()).extend(z)
+}
+
+/// Perlin's noise on a lattice that wraps round the unit cube.
 struct Octave {
+    /// Cells along a side: a power of two.
     period: u32,
+    /// One at each point of the lattice, with x changing fastest.
     gradients: Vec<Vec3>,
 }
 
 impl Octave {
     fn new(period: u32) -> Self {
-        let gradient = |cell: u32| {
-            let seed = period << 20 | cell << 1;
-            let z = 2.0 * random_fraction(seed) - 1.0;
-            (Vec2::from_angle(TAU * random_fraction(seed + 1)) * (1.0 - z * z).sqrt()).extend(z)
-        };
+        let seeds = (0..period.pow(3)).map(|point| period << 20 | point << 1);
         Self {
             period,
-            gradients: (0..period.pow(3)).map(gradient).collect(),
+            gradients: seeds.map(random_direction).collect(),
         }
     }
 
-    fn at(&self, point: Vec3) -> f32 {
-        let scaled = point * self.period as f32;
-        let (cell, inside) = (scaled.as_uvec3(), scaled.fract());
-        let ease = inside * inside * (3.0 - 2.0 * inside);
-        let corner = |bits: u32| {
-            let step = uvec3(bits & 1, bits >> 1 & 1, bits >> 2);
-            let UVec3 { x, y, z } = (cell + step) & (self.period - 1);
-            let weight = Vec3::select(step.cmpeq(UVec3::ONE), ease, 1.0 - ease).element_product();
-            weight
-                * self.gradients[((z * self.period + y) * self.period + x) as usize]
-                    .dot(inside - step.as_vec3())
-        };
-        (0..8).map(corner).sum()
+    fn gradient(&self, lattice_point: UVec3) -> Vec3 {
+        let UVec3 { x, y, z } = lattice_point & (self.period - 1);
+        self.gradients[((z * self.period + y) * self.period + x) as usize]
     }
+
+    fn value_at(&self, point: Vec3) -> f32 {
+        let in_cells = point * self.period as f32;
+        let cell = in_cells.as_uvec3();
+        let in_cell = in_cells.fract();
+        let eased = in_cell * in_cell * (3.0 - 2.0 * in_cell);
+
+        let mut value = 0.0;
+        for bits in 0..8 {
+            let corner = uvec3(bits & 1, bits >> 1 & 1, bits >> 2);
+            let weights = Vec3::select(corner.cmpeq(UVec3::ONE), eased, 1.0 - eased);
+            let slope = self.gradient(cell + corner).dot(in_cell - corner.as_vec3());
+            value += weights.element_product() * slope;
+        }
+        value
+    }
+}
+
+fn mean(values: impl ExactSizeIterator<Item = f64>) -> f32 {
+    let count = values.len() as f64;
+    (values.sum::<f64>() / count) as f32
 }
 
 /// Noise of two or three `dimensions`, with `side` texels along each.
 pub fn noise(side: u32, dimensions: usize) -> Texels {
     let size = [side, side, if dimensions == 3 { side } else { 1 }];
-    let count = size.iter().product::<u32>();
-    let centre = |texel: u32| {
-        (uvec3(texel % side, texel / side % side, texel / (side * side)).as_vec3() + 0.5)
-            / side as f32
+    let count: u32 = size.iter().product();
+    let center_of = |texel: u32| {
+        let corner = uvec3(texel % side, texel / side % side, texel / (side * side));
+        (corner.as_vec3() + 0.5) / side as f32
     };
+
     let mut bytes = vec![0; count as usize * 4];
     for channel in 0..4 {
         let octave = Octave::new(FIRST_PERIOD << channel);
-        let values: Vec<f32> = (0..count).map(|texel| octave.at(centre(texel))).collect();
-        let mean = |of: fn(f64) -> f64| {
-            (values.iter().map(|&value| of(value.into())).sum::<f64>() / f64::from(count)) as f32
-        };
-        let (middle, spread) = (mean(|value| value), mean(|value| value * value).sqrt());
-        let gain = FIRST_SPREAD / (1 << channel) as f32 / spread.max(1e-3);
+        let values: Vec<f32> = (0..count)
+            .map(|texel| octave.value_at(center_of(texel)))
+            .collect();
+
+        // Each channel is centred on a half, and has half the spread of the one before.
+        let middle = mean(values.iter().map(|&value| f64::from(value)));
+        let deviation = mean(
+            values
+                .iter()
+                .map(|&value| f64::from(value) * f64::from(value)),
+        )
+        .sqrt();
+        let gain = FIRST_DEVIATION / (1 << channel) as f32 / deviation.max(1e-3);
+
         for (texel, value) in bytes.chunks_exact_mut(4).zip(values) {
             texel[channel] = (127.5 + gain * (value - middle)) as u8;
         }
     }
     Texels {
         size,
-        depth: Depth::Byte,
+        format: ChannelFormat::Unorm8,
         bytes,
     }
 }
@@ -79,20 +106,21 @@ pub fn noise(side: u32, dimensions: usize) -> Texels {
 mod tests {
     use super::*;
 
+    fn channel_of(texels: &Texels, channel: usize) -> Vec<i32> {
+        texels
+            .bytes
+            .chunks(4)
+            .map(|texel| texel[channel].into())
+            .collect()
+    }
+
     #[test]
-    fn channels_have_glmans_ranges_and_tile() {
+    fn channels_have_glmans_ranges() {
         let texels = noise(64, 3);
-        for (channel, (least, greatest)) in [(74, 171), (102, 154), (113, 141), (119, 134)]
-            .into_iter()
-            .enumerate()
-        {
-            let values: Vec<i32> = texels
-                .bytes
-                .iter()
-                .skip(channel)
-                .step_by(4)
-                .map(|&byte| byte.into())
-                .collect();
+        let ranges = [(74, 171), (102, 154), (113, 141), (119, 134)];
+
+        for (channel, (least, greatest)) in ranges.into_iter().enumerate() {
+            let values = channel_of(&texels, channel);
             let slack = (greatest - least) / 5;
             assert!(
                 (values.iter().min().unwrap() - least).abs() <= slack,
@@ -102,14 +130,24 @@ mod tests {
                 (values.iter().max().unwrap() - greatest).abs() <= slack,
                 "channel {channel}"
             );
-            let step = |from: usize, to: usize| {
+        }
+    }
+
+    #[test]
+    fn the_step_across_the_border_is_like_those_inside() {
+        let texels = noise(64, 3);
+        for channel in 0..4 {
+            let values = channel_of(&texels, channel);
+            let step = |from: usize, to: usize| -> i32 {
                 values
                     .chunks(64)
                     .map(|row| (row[from] - row[to]).abs())
-                    .sum::<i32>()
+                    .sum()
             };
+
+            let largest_inside = (0..63).map(|x| step(x, x + 1)).max().unwrap();
             assert!(
-                step(63, 0) <= (0..63).map(|x| step(x, x + 1)).max().unwrap() * 5 / 4,
+                step(63, 0) <= largest_inside * 5 / 4,
                 "channel {channel} has a seam"
             );
         }

@@ -67,7 +67,7 @@ fn patch(ui: &mut Ui, live: &Live, (draw, patch): (usize, usize), facts: &PatchF
                     facts
                         .levels
                         .asked(slot)
-                        .map_or("unwritten".into(), |level| rounded(level.into())),
+                        .map_or("unwritten".into(), |level| rounded(level)),
                 );
                 ui.monospace(
                     facts

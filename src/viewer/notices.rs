@@ -53,7 +53,7 @@ pub fn diagnostics(ui: &mut Ui, report: &Report, least: Severity) {
         .filter(|found| found.severity() <= least)
         .take(20)
     {
-        let text = found.to_text(false);
+        let text = found.to_text(crate::diagnostic::Coloring::Plain);
         let (title, rest) = text.split_once('\n').unwrap_or((&text, ""));
         ui.label(
             RichText::new(title)

@@ -157,8 +157,8 @@ impl<'a> Parser<'a> {
                     "if this is a setting, end the line before it with `\\`".to_owned()
                 }
                 _ => crate::diagnostic::nearest(word, commands::NAMES.split_whitespace())
-                    .map_or_else(String::new, |(near, _)| {
-                        format!("the nearest command is `{near}`")
+                    .map_or_else(String::new, |near| {
+                        format!("the nearest command is `{}`", near.name)
                     }),
             };
             return Err(problem.at(&self.reader.source.span_of(word)).help(help));

@@ -1,0 +1,64 @@
+//! Numbers and names as messages give them.
+
+/// A name that a misspelt one may have been meant as.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct NearName<'a> {
+    /// The letters to insert, delete, change or swap.
+    pub edits: usize,
+    pub name: &'a str,
+}
+
+/// The name that the fewest edits lead to, whatever its letter case.
+pub fn nearest<'a>(wrong: &str, names: impl IntoIterator<Item = &'a str>) -> Option<NearName<'a>> {
+    // The distance takes time in proportion to both lengths.
+    let wrong: String = wrong.to_lowercase().chars().take(100).collect();
+    let measure = |name: &'a str| NearName {
+        edits: strsim::osa_distance(&wrong, &name.to_lowercase()),
+        name,
+    };
+    names.into_iter().map(measure).min()
+}
+
+/// `1 patch`, `2 patches`.
+pub fn counted(count: u64, noun: &str) -> String {
+    match (count, noun) {
+        (1, _) => format!("1 {noun}"),
+        (_, "vertex") => format!("{count} vertices"),
+        (_, "patch") => format!("{count} patches"),
+        _ => format!("{count} {noun}s"),
+    }
+}
+
+/// A number to about four significant digits, with no trailing zeros.
+pub fn rounded(number: impl Into<f64>) -> String {
+    let number: f64 = number.into();
+    if number == 0.0 {
+        return "0".into();
+    }
+    if !number.is_finite() {
+        return number.to_string();
+    }
+    if !(1e-4..1e7).contains(&number.abs()) {
+        return format!("{number:.1e}");
+    }
+
+    let exponent = number.abs().log10().floor() as i32;
+    let decimals = (3 - exponent).max(0);
+    let scale = 10f64.powi(decimals);
+    ((number * scale).round() / scale).to_string()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_keep_four_digits_and_their_whole_part() {
+        assert_eq!(rounded(1.23456), "1.235");
+        assert_eq!(rounded(-0.00123456), "-0.001235");
+        assert_eq!(rounded(123456.7), "123457");
+        assert_eq!(rounded(-0.0), "0");
+        assert_eq!(rounded(2.5e-7), "2.5e-7");
+        assert_eq!(rounded(f64::NAN), "NaN");
+    }
+}
