@@ -1,148 +1,185 @@
 //! Faults that show in a program's text, before anything is drawn.
 
-use super::{Compiler, Domain, Primitive, Shader, Stage, Translation, qualifiers::Storage};
-use crate::diagnostic::{Code, Diagnostic, Report, Span, counted};
+use super::{
+    Compiler, Domain, Primitive, Shader, Stage, Translation, outline::Indexing, qualifiers::Storage,
+};
+use crate::diagnostic::{Code, Diagnostic, Report, Span, Topic, counted};
 
-fn portability(shader: &Shader, compiler: &Compiler, report: &mut Report) {
-    let mut note = |span: Span, what: &str, instead: &str| {
-        report.push(
-            Diagnostic::new(
-                Code::NotPortable,
-                format!("{what}; only some drivers accept that"),
-            )
-            .at(&span)
-            .help(instead),
-        );
+pub(super) fn check(translation: &Translation, compiler: &Compiler, report: &mut Report) {
+    for shader in &translation.shaders {
+        note_repairs(shader, report);
+        note_version(shader, compiler, report);
+    }
+
+    let Some(evaluation) = translation.shader(Stage::Evaluation) else {
+        return;
     };
+    match translation.tessellation {
+        Some(tessellation) => check_third_coordinate(evaluation, tessellation.domain, report),
+        None => report.push(no_domain(evaluation)),
+    }
+}
+
+fn not_portable(span: &Span, what: &str, advice: &str) -> Diagnostic {
+    let message = format!("{what}; only some drivers accept that");
+    Diagnostic::new(Code::NotPortable, message)
+        .at(span)
+        .help(advice)
+}
+
+fn note_repairs(shader: &Shader, report: &mut Report) {
     for leniency in &shader.outline.leniencies {
-        note(
-            shader.span(leniency.token),
+        report.push(not_portable(
+            &shader.span(leniency.token),
             &leniency.what,
             &leniency.advice,
-        );
+        ));
     }
-    for &(directive, place) in &shader.code.late {
-        note(
-            shader.code.span(place),
-            &format!("`{directive}` comes after code"),
+    for directive in &shader.code.late_directives {
+        let what = format!("`{}` comes after code", directive.text);
+        report.push(not_portable(
+            &shader.code.span(directive.place),
+            &what,
             "move it to the top of the file",
-        );
+        ));
     }
-    let modern = shader
+}
+
+fn note_version(shader: &Shader, compiler: &Compiler, report: &mut Report) {
+    let mut qualifiers = shader
         .outline
         .variables
         .iter()
-        .find(|variable| variable.qualifiers.has("in") || variable.qualifiers.has("out"));
+        .map(|variable| &variable.qualifiers);
+    let needs_version =
+        shader.stage.tessellates() || qualifiers.any(|words| words.has("in") || words.has("out"));
+
     match shader.code.version {
-        None if modern.is_some() || matches!(shader.stage, Stage::Control | Stage::Evaluation) => {
-            note(
-                shader.start(),
-                "the shader has no `#version`, but uses what GLSL 1.10 lacks",
+        None if needs_version => {
+            let what = "the shader has no `#version`, but uses what GLSL 1.10 lacks";
+            report.push(not_portable(
+                &shader.start(),
+                what,
                 "start it with `#version 400 core`",
-            );
+            ));
         }
-        Some((version, place)) if version > compiler.version => {
+        Some(version) if version.number > compiler.version => {
             let what = format!(
-                "GLSL {version} is compiled as {}, this driver's latest",
-                compiler.version
+                "GLSL {} is compiled as {}, this driver's latest",
+                version.number, compiler.version
             );
-            note(
-                shader.code.span(place),
+            let advice = "ask for the oldest version that has what the shader uses";
+            report.push(not_portable(
+                &shader.code.span(version.place),
                 &what,
-                "ask for the oldest version that has what the shader uses",
-            );
+                advice,
+            ));
         }
         _ => {}
     }
 }
 
-pub(super) fn check(translation: &Translation, compiler: &Compiler, report: &mut Report) {
-    translation
-        .shaders
-        .iter()
-        .for_each(|shader| portability(shader, compiler, report));
-    let Some(shader) = translation.shader(Stage::Evaluation) else {
+fn no_domain(evaluation: &Shader) -> Diagnostic {
+    let place = match evaluation.outline.input_layout.first() {
+        Some(item) => evaluation.span(item.tokens.start).whole_line(),
+        None => evaluation.main_span(),
+    };
+    Diagnostic::new(
+        Code::NoDomain,
+        "the evaluation shader does not say what to tessellate",
+    )
+    .at(&place)
+    .help("name `triangles`, `quads` or `isolines`, as in `layout(quads, equal_spacing, ccw) in;`")
+}
+
+fn check_third_coordinate(evaluation: &Shader, domain: Domain, report: &mut Report) {
+    if domain == Domain::Triangles {
         return;
-    };
-    let Some(domain) = translation
-        .tessellation
-        .map(|tessellation| tessellation.domain)
-    else {
-        let span = shader.outline.input_layout.first().map_or_else(
-            || shader.main_span(),
-            |item| shader.span(item.tokens.start).whole_line(),
-        );
-        let problem = Diagnostic::new(
-            Code::NoDomain,
-            "the evaluation shader does not say what to tessellate",
-        );
-        return report.push(problem.at(&span).help(
-            "name `triangles`, `quads` or `isolines`, as in `layout(quads, equal_spacing, ccw) \
-             in;`",
-        ));
-    };
-    let matters = |variable: Option<usize>| {
-        variable.is_none_or(|symbol| !shader.outline.symbols[symbol].uses.is_empty())
-    };
-    for read in shader
-        .outline
-        .tess_coord_z
-        .iter()
-        .filter(|read| domain != Domain::Triangles && matters(read.variable))
-    {
-        let problem = Diagnostic::new(
-            Code::TessCoordZ,
-            format!("`gl_TessCoord.z` is always 0 for {}", domain.name()),
-        );
+    }
+
+    let outline = &evaluation.outline;
+    for read in &outline.tess_coord_z {
+        let only_fills_unused_variable = read
+            .variable
+            .is_some_and(|symbol| outline.symbols[symbol].uses.is_empty());
+        if only_fills_unused_variable {
+            continue;
+        }
+
+        let message = format!("`gl_TessCoord.z` is always 0 for {}", domain.name());
+        let place = evaluation.span_of(&(read.token..read.token + 3));
         let help = "use `gl_TessCoord.x` and `.y`; only `triangles` has a third coordinate";
         report.push(
-            problem
-                .at(&shader.span_of(&(read.token..read.token + 3)))
+            Diagnostic::new(Code::TessCoordZ, message)
+                .at(&place)
                 .help(help),
         );
     }
 }
 
+/// The patch that a tessellation stage is given.
+struct InputPatch {
+    vertices: u32,
+    /// What sets its size, as a message names that.
+    origin: &'static str,
+}
+
 impl Shader {
-    /// Reads of its per-vertex inputs at an index that a patch of `size` lacks.
-    fn check_indices(
-        &self,
-        size: u32,
-        origin: &str,
-        invocations: Option<i64>,
-        report: &mut Report,
-    ) {
-        let is_input = |symbol: usize| {
-            let declared = |(variable, _): (&super::Variable, _)| {
-                variable.symbol == symbol && !variable.qualifiers.patch
-            };
-            &*self.outline.symbols[symbol].name == "gl_in"
-                || self.declared(Storage::In).any(declared)
-        };
-        // A shader that asks the patch's size may be written for several.
-        let adapts = self.outline.built_in("gl_PatchVerticesIn").is_some();
+    fn is_per_vertex_input(&self, symbol: usize) -> bool {
+        let mut inputs = self.declared(Storage::In);
+        let is_own_input =
+            inputs.any(|(variable, _)| variable.symbol == symbol && !variable.qualifiers.patch);
+        is_own_input || &*self.outline.symbols[symbol].name == "gl_in"
+    }
+
+    /// For a control shader, the vertices that a patch leaves it with: one for each invocation.
+    fn output_vertices(&self) -> Option<i64> {
+        self.output_item("vertices")?
+            .value
+            .filter(|&count| count > 0)
+    }
+
+    /// The greatest index that an indexing surely uses.
+    fn greatest_index(&self, indexing: &Indexing) -> Option<i64> {
+        // A shader that asks the patch's size may be written for several, with a branch for each.
+        let adapts_to_size = self.outline.built_in("gl_PatchVerticesIn").is_some();
+        let is_meant_to_run = !indexing.is_conditional || (indexing.is_constant && !adapts_to_size);
+        if !is_meant_to_run {
+            return None;
+        }
+
+        match indexing.bounds {
+            Some(bounds) => Some(bounds.greatest),
+            None if indexing.is_by_invocation => Some(self.output_vertices()? - 1),
+            None => None,
+        }
+    }
+
+    /// Reports reads of its per-vertex inputs at an index that the patch lacks.
+    fn check_indices(&self, patch: InputPatch, report: &mut Report) {
         for indexing in &self.outline.indexings {
-            let reach = indexing.range.map(|range| range.1).or(invocations
-                .filter(|_| indexing.by_invocation)
-                .map(|count| count - 1));
-            let sure = !indexing.guarded || (indexing.constant && !adapts);
-            if let Some(reach) =
-                reach.filter(|&reach| reach >= i64::from(size) && sure && is_input(indexing.symbol))
-            {
-                let (noun, vertices) = (self.stage.noun(), counted(size.into(), "vertex"));
-                let message = format!(
-                    "the {noun} reads vertex {reach} of a patch that has {vertices}, 0 to {}",
-                    size - 1
-                );
-                let problem =
-                    Diagnostic::new(Code::PatchIndex, message).at(&self.span_of(&indexing.tokens));
-                report.merge(
-                    crate::diagnostic::Topic::on_line(Some(&self.main_span()), ""),
-                    problem.help(format!(
-                        "correct the index, or the size that {origin} gives"
-                    )),
-                );
+            let Some(index) = self.greatest_index(indexing) else {
+                continue;
+            };
+            if index < i64::from(patch.vertices) || !self.is_per_vertex_input(indexing.symbol) {
+                continue;
             }
+
+            let noun = self.stage.noun();
+            let size = counted(patch.vertices.into(), "vertex");
+            let message = format!(
+                "the {noun} reads vertex {index} of a patch that has {size}, 0 to {}",
+                patch.vertices - 1
+            );
+            let problem = Diagnostic::new(Code::PatchIndex, message)
+                .at(&self.span_of(&indexing.tokens))
+                .help(format!(
+                    "correct the index, or the size that {} gives",
+                    patch.origin
+                ));
+
+            // One finding serves the whole shader.
+            report.merge(Topic::on_line(Some(&self.main_span()), ""), problem);
         }
     }
 }
@@ -150,67 +187,62 @@ impl Shader {
 impl Translation {
     /// Checks the indices of both tessellation stages against a draw's patch size.
     pub fn check_patch_size(&self, size: u32, report: &mut Report) {
-        let control = self.shader(Stage::Control);
-        let vertices = control
-            .and_then(|shader| shader.output_item("vertices")?.value)
-            .filter(|&count| count > 0);
-        if let Some(shader) = control {
-            shader.check_indices(size, "`NumPatchVertices`", vertices, report);
+        let mut patch = InputPatch {
+            vertices: size,
+            origin: "`NumPatchVertices`",
+        };
+
+        if let Some(control) = self.shader(Stage::Control) {
+            control.check_indices(patch, report);
+            let Some(vertices) = control.output_vertices() else {
+                return;
+            };
+            patch = InputPatch {
+                vertices: vertices as u32,
+                origin: "the control shader's `layout(vertices = …)`",
+            };
         }
-        match (self.shader(Stage::Evaluation), control, vertices) {
-            (Some(shader), None, _) => {
-                shader.check_indices(size, "`NumPatchVertices`", None, report)
-            }
-            (Some(shader), _, Some(count)) => shader.check_indices(
-                count as u32,
-                "the control shader's `layout(vertices = …)`",
-                None,
-                report,
-            ),
-            _ => {}
+        if let Some(evaluation) = self.shader(Stage::Evaluation) {
+            evaluation.check_indices(patch, report);
         }
     }
 
     /// Checks that the geometry shader takes what reaches it from `draw`, which sends `drawn`.
     pub fn check_geometry_input(&self, drawn: Option<Primitive>, draw: &Span, report: &mut Report) {
-        let arriving = self
+        let (Some(shader), Some(layout)) = (self.shader(Stage::Geometry), self.geometry) else {
+            return;
+        };
+        let tessellated = self
             .tessellation
-            .map(|tessellation| tessellation.primitive())
-            .or(drawn);
-        let (Some(shader), Some(super::geometry::GeometryLayout { input, .. }), Some(arriving)) =
-            (self.shader(Stage::Geometry), self.geometry, arriving)
+            .map(|tessellation| tessellation.primitive());
+        let Some(arriving) = tessellated
+            .or(drawn)
+            .filter(|&arriving| arriving != layout.input)
         else {
             return;
         };
-        if input != arriving {
-            let from = if self.tessellation.is_some() {
-                "the tessellator makes".into()
-            } else {
-                format!("{} draws", draw.brief())
-            };
-            let message = format!(
-                "the geometry shader takes {}, but {from} {}",
-                input.name(),
-                arriving.name()
-            );
-            let (span, help) = match shader.input_item(input.name()) {
-                Some(item) => (
-                    shader.span(item.tokens.start),
-                    format!("write `layout({}) in;`", arriving.name()),
-                ),
-                None => (
-                    draw.clone(),
-                    format!("write `GeometryInput gl_{}`", arriving.name()),
-                ),
-            };
-            let help = format!(
-                "{help}, or remove the stage with a bare `Geometry` line before the `Program`"
-            );
-            report.push(
-                Diagnostic::new(Code::GeometryInput, message)
-                    .at(&span)
-                    .help(help),
-            );
-        }
+
+        let taken = layout.input.name();
+        let arriving = arriving.name();
+        let sender = match tessellated {
+            Some(_) => "the tessellator makes".to_owned(),
+            None => format!("{} draws", draw.brief()),
+        };
+        let message = format!("the geometry shader takes {taken}, but {sender} {arriving}");
+
+        let (place, cure) = match shader.input_item(taken) {
+            Some(item) => (
+                shader.span(item.tokens.start),
+                format!("write `layout({arriving}) in;`"),
+            ),
+            None => (draw.clone(), format!("write `GeometryInput gl_{arriving}`")),
+        };
+        let help =
+            format!("{cure}, or remove the stage with a bare `Geometry` line before the `Program`");
+        report.push(
+            Diagnostic::new(Code::GeometryInput, message)
+                .at(&place)
+                .help(help),
+        );
     }
 }

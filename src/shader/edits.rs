@@ -5,13 +5,16 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
+/// What is written out for one token.
 #[derive(Clone, Default)]
 pub struct Edit {
     pub before: String,
+    /// What stands in its place, if anything does.
     pub text: Option<String>,
     pub after: String,
 }
 
+/// By the index of the token.
 #[derive(Clone, Default)]
 pub struct Edits(FxHashMap<usize, Edit>);
 
@@ -25,7 +28,9 @@ impl Edits {
     }
 
     pub fn replace_all(&mut self, tokens: &[usize], text: &str) {
-        tokens.iter().for_each(|&token| self.replace(token, text));
+        for &token in tokens {
+            self.replace(token, text);
+        }
     }
 
     pub fn remove(&mut self, tokens: Range<usize>) {

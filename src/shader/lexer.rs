@@ -14,6 +14,7 @@ pub enum TokenKind {
 /// Bytes in one of a stage's files.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Place {
+    /// An index into the stage's sources, of which the first is its own file.
     pub file: usize,
     pub start: usize,
     pub end: usize,
@@ -49,71 +50,119 @@ fn is_name_byte(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || byte == b'_'
 }
 
+/// Takes in any suffix, and any junk that touches it, for the driver to judge.
 fn number_length(bytes: &[u8]) -> usize {
-    let hexadecimal = matches!(bytes, [b'0', b'x' | b'X', ..]);
-    let continues = |at: usize| {
-        let exponent_sign = matches!(bytes[at], b'+' | b'-')
-            && matches!(bytes[at - 1], b'e' | b'E')
-            && !hexadecimal;
-        is_name_byte(bytes[at]) || bytes[at] == b'.' || exponent_sign
-    };
-    (1..bytes.len())
-        .find(|&at| !continues(at))
-        .unwrap_or(bytes.len())
+    let is_hexadecimal = matches!(bytes, [b'0', b'x' | b'X', ..]);
+    for at in 1..bytes.len() {
+        let follows_exponent = !is_hexadecimal && matches!(bytes[at - 1], b'e' | b'E');
+        let is_exponent_sign = follows_exponent && matches!(bytes[at], b'+' | b'-');
+        if !(is_name_byte(bytes[at]) || bytes[at] == b'.' || is_exponent_sign) {
+            return at;
+        }
+    }
+    bytes.len()
 }
 
-/// The kind and length of what `text` starts with. Spaces and comments have no kind.
-fn scan(text: &str, first: char) -> (Option<TokenKind>, usize) {
-    match text.as_bytes() {
-        [b'/', b'/', ..] => (None, text.find('\n').unwrap_or(text.len())),
-        [b'/', b'*', ..] => text[2..]
-            .find("*/")
-            .map_or((Some(TokenKind::Stray), text.len()), |end| (None, end + 4)),
-        bytes @ ([b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..]) => {
-            (Some(TokenKind::Number), number_length(bytes))
+/// What some text starts with.
+struct Lexeme {
+    /// `None` for a space or a comment.
+    kind: Option<TokenKind>,
+    /// In bytes.
+    length: usize,
+}
+
+/// `first` is the first character of `text`.
+fn scan(text: &str, first: char) -> Lexeme {
+    let token = |kind: TokenKind, length: usize| Lexeme {
+        kind: Some(kind),
+        length,
+    };
+    let gap = |length: usize| Lexeme { kind: None, length };
+
+    let bytes = text.as_bytes();
+    match bytes {
+        [b'/', b'/', ..] => gap(text.find('\n').unwrap_or(text.len())),
+        [b'/', b'*', ..] => match text[2..].find("*/") {
+            Some(inside) => gap(inside + 4),
+            None => token(TokenKind::Stray, text.len()),
+        },
+        [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => {
+            token(TokenKind::Number, number_length(bytes))
         }
-        bytes if is_name_byte(bytes[0]) => (
-            Some(TokenKind::Name),
-            bytes.iter().take_while(|&&byte| is_name_byte(byte)).count(),
-        ),
-        _ if first.is_whitespace() || first == '\u{200b}' => (None, first.len_utf8()),
-        _ if "+-*/%<>[](){}^|&~=!:;,?.#".contains(first) => (
-            Some(TokenKind::Symbol),
-            LONG_SYMBOLS
+        _ if is_name_byte(bytes[0]) => {
+            let length = bytes.iter().take_while(|&&byte| is_name_byte(byte)).count();
+            token(TokenKind::Name, length)
+        }
+        _ if first.is_whitespace() || first == '\u{200b}' => gap(first.len_utf8()),
+        _ if "+-*/%<>[](){}^|&~=!:;,?.#".contains(first) => {
+            let long = LONG_SYMBOLS
                 .iter()
-                .find(|symbol| text.starts_with(**symbol))
-                .map_or(1, |symbol| symbol.len()),
-        ),
-        _ => (Some(TokenKind::Stray), first.len_utf8()),
+                .find(|symbol| text.starts_with(**symbol));
+            token(TokenKind::Symbol, long.map_or(1, |symbol| symbol.len()))
+        }
+        _ => token(TokenKind::Stray, first.len_utf8()),
+    }
+}
+
+/// A text with its line continuations taken out.
+struct Joined {
+    text: String,
+    /// Where in `text` each one was.
+    joins: Vec<usize>,
+}
+
+impl Joined {
+    const CONTINUATION: &str = "\\\n";
+
+    fn new(original: &str) -> Self {
+        let mut joins = Vec::new();
+        for (offset, _) in original.match_indices(Self::CONTINUATION) {
+            joins.push(offset - Self::CONTINUATION.len() * joins.len());
+        }
+        Self {
+            text: original.replace(Self::CONTINUATION, ""),
+            joins,
+        }
+    }
+
+    /// Where a byte of `text` is in the original.
+    fn original_offset(&self, offset: usize) -> usize {
+        let joins_before = self.joins.partition_point(|&join| join <= offset);
+        offset + Self::CONTINUATION.len() * joins_before
     }
 }
 
 /// The tokens of each line that has any. A comment or a backslash can make one line of several.
 pub fn lines(original: &str, file: usize) -> Vec<Vec<Token>> {
-    // Where, in the joined text, each backslash and newline was taken out.
-    let joins: Vec<usize> = original
-        .match_indices("\\\n")
-        .enumerate()
-        .map(|(before, (at, _))| at - 2 * before)
-        .collect();
-    let text = original.replace("\\\n", "");
-    let (mut lines, mut line, mut at) = (Vec::new(), Vec::new(), 0);
-    while let Some(first) = text[at..].chars().next() {
-        let (kind, length) = scan(&text[at..], first);
+    let joined = Joined::new(original);
+    let mut lines = Vec::new();
+    let mut line = Vec::new();
+
+    let mut start = 0;
+    while let Some(first) = joined.text[start..].chars().next() {
+        let Lexeme { kind, length } = scan(&joined.text[start..], first);
+        let end = start + length;
+
         if let Some(kind) = kind {
-            let start = at + 2 * joins.partition_point(|&join| join <= at);
-            let end = at + length + 2 * joins.partition_point(|&join| join < at + length);
+            let place = Place {
+                file,
+                start: joined.original_offset(start),
+                end: joined.original_offset(end - 1) + 1,
+            };
             line.push(Token {
                 kind,
-                text: text[at..at + length].into(),
-                place: Place { file, start, end },
+                text: joined.text[start..end].into(),
+                place,
             });
         } else if first == '\n' && !line.is_empty() {
             lines.push(std::mem::take(&mut line));
         }
-        at += length;
+        start = end;
     }
-    lines.extend((!line.is_empty()).then_some(line));
+
+    if !line.is_empty() {
+        lines.push(line);
+    }
     lines
 }
 

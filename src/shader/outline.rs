@@ -3,6 +3,7 @@
 use std::{ops::Range, rc::Rc};
 
 use super::{
+    arithmetic::Bounds,
     edits::Edits,
     qualifiers::{LayoutItem, Qualifiers, Storage},
     types::{BaseType, Type},
@@ -19,9 +20,9 @@ pub struct Symbol {
     /// How many elements it has, over all its dimensions: 1 if it is no array, and `None` if that
     /// is not known.
     pub elements: Option<u32>,
-    pub constant: bool,
-    /// The least and greatest value that it surely takes, for a constant or a loop's counter.
-    pub range: Option<(i64, i64)>,
+    pub is_constant: bool,
+    /// For an integer constant or a loop's counter.
+    pub bounds: Option<Bounds>,
     /// Every mention but its declaration.
     pub uses: Vec<usize>,
     /// Those of `uses` that write to it.
@@ -145,15 +146,23 @@ pub struct Layout {
 pub struct Indexing {
     pub symbol: usize,
     pub tokens: Range<usize>,
-    /// The least and greatest value of the index, where they are known.
-    pub range: Option<(i64, i64)>,
-    pub constant: bool,
+    /// Of the index, where they are known.
+    pub bounds: Option<Bounds>,
+    /// Whether the index is a constant expression.
+    pub is_constant: bool,
     /// Whether the index is `gl_InvocationID`.
-    pub by_invocation: bool,
+    pub is_by_invocation: bool,
     /// Whether it is inside an `if`, or after a jump, so that it may never run.
-    pub guarded: bool,
+    pub is_conditional: bool,
     /// The function that it is in, as the call graph names it.
     pub function: usize,
+}
+
+impl Indexing {
+    /// The token between the brackets, if there is only one.
+    pub fn lone_index(&self) -> Option<usize> {
+        (self.tokens.len() == 4).then_some(self.tokens.start + 2)
+    }
 }
 
 /// A read of `gl_TessCoord.z`.
@@ -185,6 +194,13 @@ pub struct Leniency {
     pub advice: String,
 }
 
+/// Where the code first passes one of tesslab's limits.
+#[derive(Clone)]
+pub struct Excess {
+    pub token: usize,
+    pub problem: Diagnostic,
+}
+
 /// The names, types and uses in one shader, and the edits that repair it.
 #[derive(Clone, Default)]
 pub struct Outline {
@@ -214,8 +230,7 @@ pub struct Outline {
     pub tess_coord_z: Vec<ThirdCoordinate>,
     pub edits: Edits,
     pub leniencies: Vec<Leniency>,
-    /// Where the code first passes a limit.
-    pub excess: Option<(usize, Diagnostic)>,
+    pub excess: Option<Excess>,
 }
 
 impl Outline {

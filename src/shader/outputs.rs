@@ -1,7 +1,10 @@
 //! What a stage puts out: the outputs that can be captured, and the clip distances that must be
 //! enabled.
 
-use super::{BaseType, Shader, Variable, outline::Symbol, qualifiers::Storage, types::Type};
+use super::{
+    BaseType, Shader, Variable, arithmetic::Bounds, outline::Symbol, qualifiers::Storage,
+    types::Type,
+};
 
 /// The clip distances that every OpenGL 4 driver has.
 const PROMISED_DISTANCES: u32 = 8;
@@ -165,10 +168,14 @@ impl Shader {
                 .indexings
                 .iter()
                 .find(|indexing| indexing.tokens.start == write);
-            let (least, greatest) = indexing
-                .and_then(|indexing| indexing.range)
-                .unwrap_or((0, last));
-            for element in least.max(0)..=greatest.min(last) {
+            let every_element = Bounds {
+                least: 0,
+                greatest: last,
+            };
+            let bounds = indexing
+                .and_then(|indexing| indexing.bounds)
+                .unwrap_or(every_element);
+            for element in bounds.least.max(0)..=bounds.greatest.min(last) {
                 bits |= 1 << element;
             }
         }

@@ -59,12 +59,12 @@ impl Shader {
             stage,
             version: shader.declared_version(),
             has_420_syntax: shader.has_420_syntax(),
-            gstap: options.gstap || shader.code.gstap,
+            gstap: options.gstap || shader.code.includes_gstap,
         };
         shader.outline = parser::parse(&shader.code.tokens, dialect);
 
-        if let Some((token, problem)) = &shader.outline.excess {
-            return Err(problem.clone().at(&shader.span(*token)));
+        if let Some(excess) = &shader.outline.excess {
+            return Err(excess.problem.clone().at(&shader.span(excess.token)));
         }
         if shader.span_of_word("main").is_none() {
             let problem = Diagnostic::new(
@@ -78,12 +78,16 @@ impl Shader {
 
     /// What its `#version` says, or 110.
     pub(super) fn declared_version(&self) -> u32 {
-        self.code.version.map_or(110, |(version, _)| version)
+        self.code.version.map_or(110, |version| version.number)
     }
 
     /// Whether it is written for the compatibility profile, or for a version that had no other.
     pub(super) fn is_before_core(&self) -> bool {
-        self.declared_version() < 150 || self.code.compatibility
+        self.declared_version() < 150
+            || self
+                .code
+                .version
+                .is_some_and(|version| version.is_compatibility)
     }
 
     /// Whether the driver will take GLSL 4.20's syntax from it.
@@ -183,11 +187,11 @@ impl Shader {
         };
 
         let writes_element = |indexing: &&Indexing| {
-            let reaches = |((least, greatest), element): ((i64, i64), usize)| {
-                (least..=greatest).contains(&(element as i64))
-            };
-            symbol.writes.contains(&indexing.tokens.start)
-                && indexing.range.zip(element).is_some_and(reaches)
+            let is_write = symbol.writes.contains(&indexing.tokens.start);
+            match (indexing.bounds, element) {
+                (Some(bounds), Some(element)) => is_write && bounds.contains(element as i64),
+                _ => false,
+            }
         };
         if let Some(indexing) = self.outline.indexings.iter().rfind(writes_element) {
             return self.span_of(&indexing.tokens);

@@ -1,28 +1,24 @@
 use proptest::{collection::vec, prelude::*, sample::select, test_runner::RngSeed};
 
-use super::{Additions, Compiler, Emitted, Options, Translation, log::parse_error};
+use super::{Additions, Compiler, Emitted, Options, Translation};
 use crate::{
     diagnostic::{Report, Source},
     files::Files,
 };
 
-fn fragment(text: &str, included: &str) -> Emitted {
+/// Translates the fragment shader `a.frag`, beside which lies `b.glsl`.
+fn translate(text: &str, included: &str) -> Emitted {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("b.glsl"), included).unwrap();
-    let sources = [
-        Some(Source::new("a.vert", "void main() {}")),
-        None,
-        None,
-        None,
-        Some(Source::new(folder.path().join("a.frag"), text)),
-    ];
-    let (compiler, mut report) = (
-        Compiler {
-            version: 450,
-            ..Compiler::default()
-        },
-        Report::default(),
-    );
+    let vertex = Source::new("a.vert", "void main() {}");
+    let fragment = Source::new(folder.path().join("a.frag"), text);
+    let sources = [Some(vertex), None, None, None, Some(fragment)];
+
+    let compiler = Compiler {
+        version: 450,
+        ..Compiler::default()
+    };
+    let mut report = Report::default();
     let translation = Translation::new(
         &sources,
         &Options::default(),
@@ -34,9 +30,16 @@ fn fragment(text: &str, included: &str) -> Emitted {
     translation.emit(translation.fragment_shader(), &Additions::default())
 }
 
+/// The text with no spaces, so that two spellings of the same tokens are equal.
+fn squeezed(text: &str) -> String {
+    text.split_whitespace().collect()
+}
+
+const INCLUDE: &str = "#include \"b.glsl\"";
+
 /// Things that add lines, join them, drop them or rewrite them. `@` becomes a name that holds its
 /// own file and line.
-const PIECES: [&str; 12] = [
+const PIECES: [&str; 11] = [
     "",
     "float @;",
     "// gl_Vertex",
@@ -48,66 +51,92 @@ const PIECES: [&str; 12] = [
     "#extension GL_EXT_gpu_shader4 : enable",
     "uniform float u; const float\n@ = u;",
     "vec4 f() { return texture2D(s,\ngl_TexCoord[0].st) * pow(gl_Color, 2.) *\n@; }",
-    "#include \"b.glsl\"",
 ];
 
+/// Joins pieces, and makes each `@` a name such as `at_a_12`.
 fn marked(pieces: &[&str], file: &str) -> String {
-    let text = pieces.join("\n");
-    (1..)
-        .zip(text.split('\n'))
-        .map(|(number, line)| line.replace('@', &format!("at_{file}_{number}")) + "\n")
-        .collect()
+    let mut text = String::new();
+    for (number, line) in (1..).zip(pieces.join("\n").split('\n')) {
+        text += &line.replace('@', &format!("at_{file}_{number}"));
+        text += "\n";
+    }
+    text
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig {
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
 
     #[test]
-    fn every_emitted_line_leads_back_to_its_own(outer in vec(select(&PIECES[..]), 0..20), inner in vec(select(&PIECES[..11]), 0..6)) {
-        let emitted = fragment(&marked(&[&outer[..], &["void main() {\n@; }"]].concat(), "a"), &marked(&inner, "b"));
-        let mut seen = 0;
-        for (number, line) in (1..).zip(emitted.text.lines()).take_while(|(_, line)| !line.ends_with("start() {")) {
+    fn every_emitted_line_leads_back_to_its_own(
+        mut outer in vec(select([&PIECES[..], &[INCLUDE]].concat()), 0..20),
+        inner in vec(select(&PIECES[..]), 0..6),
+    ) {
+        outer.push("void main() {\n@; }");
+        let emitted = translate(&marked(&outer, "a"), &marked(&inner, "b"));
+
+        // The function that tesslab adds at the end uses the names again.
+        let users_lines = emitted.text.lines().take_while(|line| !line.ends_with("start() {"));
+        let mut names_seen = 0;
+        for (number, line) in (1..).zip(users_lines) {
             for name in line.split(' ').filter(|word| word.starts_with("at_")) {
                 let origin = emitted.origin(number).unwrap();
                 prop_assert_eq!(name, format!("at_{}_{}", &origin.brief()[..1], origin.line()));
-                seen += 1;
+                names_seen += 1;
             }
         }
-        prop_assert!(seen > outer.iter().filter(|piece| piece.contains('@')).count());
+        prop_assert!(names_seen >= outer.iter().filter(|piece| piece.contains('@')).count());
     }
 }
 
 #[test]
-fn each_drivers_log_is_read() {
-    let logs = [
-        "0:41(2): error: no good",
-        "0(41) : error C1008: no good",
-        "ERROR: 0:41: no good",
-    ];
-    assert_eq!(logs.map(parse_error), [Some((41, "no good")); 3]);
-    assert_eq!(
-        [
-            "0:41(2): warning: an error of taste",
-            "ERROR: 1 compilation errors."
-        ]
-        .map(parse_error),
-        [None; 2]
-    );
+fn modern_code_reaches_the_driver_token_for_token() {
+    let code = "\
+#version 430 core
+uniform sampler2D map;
+layout(location = 0) out vec4 color;
+struct Light { vec3 to; };
+const float K[2] = float[](1.0, 2e-1);
+void main()
+{
+    for (int i = 0; i < 2; ++i)
+        color += K[i] * texture(map, gl_FragCoord.xy);
+}";
+    assert_eq!(squeezed(&translate(code, "").text), squeezed(code));
 }
 
 #[test]
-fn modern_code_reaches_the_driver_token_for_token() {
-    let code = "uniform sampler2D map ; out vec4 color ; struct Light { vec3 to ; } ; const \
-                float K [ 2 ] = float [ ] ( 1.0 , 2e-1 ) ; void main ( ) { for ( int i = 0 ; i < \
-                2 ; ++ i ) color += K [ i ] * texture ( map , gl_FragCoord . xy ) ; }";
-    let emitted = fragment(&format!("#version 430 core\n{code}"), "");
-    let words = emitted
-        .text
-        .split_whitespace()
-        .collect::<Vec<_>>()
-        .join(" ");
-    assert_eq!(
-        words.replace("layout(location = 0) ", ""),
-        format!("#version 430 core {code}")
-    );
+fn macros_expand_as_in_c() {
+    let code = "\
+#version 430 core
+#define JOIN(a, b) a ## b
+#define CALL(f, x) f(x)
+#define TWICE(x) (x + x)
+#define self self + 1
+#define ONE 1
+out int n;
+#if defined(ONE) && !defined TWO
+void main() { n = JOIN(ON, E); JOIN(, ONE); CALL(TWICE, (1, ONE)); self; TWICE; }
+#elif 1
+#error
+#endif";
+    let expected = "\
+#version 430 core
+out int n;
+void main() { n = 1; 1; ((1, 1) + (1, 1)); self + 1; TWICE; }";
+    assert_eq!(squeezed(&translate(code, "").text), squeezed(expected));
+}
+
+#[test]
+fn pragma_once_keeps_a_file_from_being_read_again() {
+    let code = "\
+#version 430 core
+#include \"b.glsl\"
+#include \"b.glsl\"
+void main() {}";
+    let emitted = translate(code, "#pragma once\nfloat shared_value;");
+    assert_eq!(emitted.text.matches("shared_value").count(), 1);
 }

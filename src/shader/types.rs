@@ -1,5 +1,20 @@
 //! GLSL types, as far as the repairs need them. Whatever is `Unknown` is left alone.
 
+/// What follows `sampler` or `image` in the name of a type.
+const TEXTURE_TARGETS: [&str; 11] = [
+    "1D",
+    "2D",
+    "3D",
+    "Cube",
+    "2DRect",
+    "1DArray",
+    "2DArray",
+    "CubeArray",
+    "Buffer",
+    "2DMS",
+    "2DMSArray",
+];
+
 /// In the order of implicit conversion.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum BaseType {
@@ -16,6 +31,7 @@ pub enum BaseType {
     Unknown,
 }
 
+/// A scalar has one row and one column, and a vector one column.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Type {
     pub base: BaseType,
@@ -47,65 +63,67 @@ impl Type {
 
     /// The built-in type of that name.
     pub fn named(name: &str) -> Option<Self> {
-        let scalars = [
-            ("bool", BaseType::Bool),
-            ("int", BaseType::Int),
-            ("uint", BaseType::Uint),
-            ("float", BaseType::Float),
-            ("double", BaseType::Double),
-        ];
-        if let Some(&(_, base)) = scalars
-            .iter()
-            .chain(&[("void", BaseType::Void)])
-            .find(|(scalar, _)| *scalar == name)
-        {
-            return Some(Self::scalar(base));
-        }
-        let (base, shape) = match name.as_bytes() {
-            [b'b', shape @ ..] => (BaseType::Bool, shape),
-            [b'i', shape @ ..] if !name.starts_with("image") => (BaseType::Int, shape),
-            [b'u', shape @ ..] => (BaseType::Uint, shape),
-            [b'd', shape @ ..] => (BaseType::Double, shape),
-            shape => (BaseType::Float, shape),
+        let scalar = match name {
+            "void" => BaseType::Void,
+            "bool" => BaseType::Bool,
+            "int" => BaseType::Int,
+            "uint" => BaseType::Uint,
+            "float" => BaseType::Float,
+            "double" => BaseType::Double,
+            _ => return Self::compound_named(name),
         };
-        let matrix = |columns: u8, rows: u8| {
-            (base >= BaseType::Float).then_some(Self {
-                base,
-                rows: rows - b'0',
-                columns: columns - b'0',
-                arrays: 0,
-            })
-        };
-        match *shape {
-            [b'v', b'e', b'c', rows @ b'2'..=b'4'] => Some(Self::vector(base, rows - b'0')),
-            [b'm', b'a', b't', side @ b'2'..=b'4'] => matrix(side, side),
-            [
-                b'm',
-                b'a',
-                b't',
-                columns @ b'2'..=b'4',
-                b'x',
-                rows @ b'2'..=b'4',
-            ] => matrix(columns, rows),
-            _ => {
-                let kind = shape
-                    .strip_prefix(b"sampler")
-                    .or_else(|| shape.strip_prefix(b"image"))?;
-                let kinds = "1D 2D 3D Cube 2DRect 1DArray 2DArray CubeArray Buffer 2DMS 2DMSArray";
-                let plain = kind.strip_suffix(b"Shadow").unwrap_or(kind);
-                let floats = base == BaseType::Float && plain == kind;
-                kinds
-                    .split(' ')
-                    .any(|known| known.as_bytes() == plain)
-                    .then_some(Self::scalar(if floats {
-                        BaseType::Sampler
-                    } else {
-                        BaseType::Unknown
-                    }))
-            }
-        }
+        Some(Self::scalar(scalar))
     }
 
+    /// A vector, matrix, sampler or image: a letter for its base type, unless that is float, and
+    /// then its shape.
+    fn compound_named(name: &str) -> Option<Self> {
+        let (base, shape) = match name.split_at_checked(1)? {
+            ("b", shape) => (BaseType::Bool, shape),
+            ("i", shape) if !name.starts_with("image") => (BaseType::Int, shape),
+            ("u", shape) => (BaseType::Uint, shape),
+            ("d", shape) => (BaseType::Double, shape),
+            _ => (BaseType::Float, name),
+        };
+        let size = |digit: &str| match digit {
+            "2" => Some(2),
+            "3" => Some(3),
+            "4" => Some(4),
+            _ => None,
+        };
+
+        if let Some(rows) = shape.strip_prefix("vec") {
+            return Some(Self::vector(base, size(rows)?));
+        }
+        if let Some(sides) = shape
+            .strip_prefix("mat")
+            .filter(|_| base >= BaseType::Float)
+        {
+            let (columns, rows) = sides.split_once('x').unwrap_or((sides, sides));
+            return Some(Self {
+                base,
+                rows: size(rows)?,
+                columns: size(columns)?,
+                arrays: 0,
+            });
+        }
+
+        let kind = shape
+            .strip_prefix("sampler")
+            .or_else(|| shape.strip_prefix("image"))?;
+        let target = kind.strip_suffix("Shadow").unwrap_or(kind);
+        if !TEXTURE_TARGETS.contains(&target) {
+            return None;
+        }
+        let gives_vec4 = base == BaseType::Float && target == kind;
+        Some(Self::scalar(if gives_vec4 {
+            BaseType::Sampler
+        } else {
+            BaseType::Unknown
+        }))
+    }
+
+    /// A scalar, a vector or a matrix, and no array of them.
     pub fn is_numeric(self) -> bool {
         self.base <= BaseType::Double && self.arrays == 0
     }
@@ -163,11 +181,10 @@ impl Type {
 
     /// Whether GLSL 4.00 turns it into `other` unasked.
     pub fn converts_to(self, other: Self) -> bool {
-        let widens = self.is_numeric()
-            && other.is_numeric()
-            && self.base != BaseType::Bool
-            && self.base < other.base;
-        self == other || (widens && (self.rows, self.columns) == (other.rows, other.columns))
+        let are_numeric = self.is_numeric() && other.is_numeric();
+        let have_one_shape = self.rows == other.rows && self.columns == other.columns;
+        let widens = self.base != BaseType::Bool && self.base < other.base;
+        self == other || (are_numeric && have_one_shape && widens)
     }
 
     /// The type of `self operator other`.
@@ -178,23 +195,34 @@ impl Type {
         ) {
             return Self::BOOL;
         }
+        if !self.is_numeric() || !other.is_numeric() {
+            return Self::UNKNOWN;
+        }
+
         let base = self.base.max(other.base);
-        match (self.columns, other.columns) {
-            _ if !self.is_numeric() || !other.is_numeric() => Self::UNKNOWN,
-            _ if matches!(operator, "<<" | ">>") => self,
-            _ if self.is_scalar() => Self { base, ..other },
-            _ if other.is_scalar() => Self { base, ..self },
-            (1, 2..) if operator == "*" => Self::vector(base, other.columns),
-            (2.., _) if operator == "*" => Self {
+        let is_product = operator == "*";
+        if matches!(operator, "<<" | ">>") {
+            self
+        } else if self.is_scalar() {
+            Self { base, ..other }
+        } else if other.is_scalar() {
+            Self { base, ..self }
+        } else if is_product && self.columns > 1 {
+            // A matrix times a matrix or a column.
+            Self {
                 base,
                 columns: other.columns,
                 ..self
-            },
-            _ => Self {
+            }
+        } else if is_product && other.columns > 1 {
+            // A row times a matrix.
+            Self::vector(base, other.columns)
+        } else {
+            Self {
                 base,
                 rows: self.rows.min(other.rows),
                 ..self
-            },
+            }
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use super::types::{BaseType, Type};
 
+/// Whether `name` is one of the words of `list`.
 fn listed(list: &str, name: &str) -> bool {
     list.split_ascii_whitespace().any(|word| word == name)
 }
@@ -19,12 +20,8 @@ pub fn is_reserved(name: &str) -> bool {
 
 /// Whether a word that is a keyword in GLSL 4 was an ordinary name in `version`.
 pub fn is_later_keyword(name: &str, version: u32) -> bool {
-    let opaque = name
-        .strip_prefix(['i', 'u'])
-        .filter(|_| !name.starts_with("image"))
-        .unwrap_or(name);
-    let is_opaque_type = (opaque.starts_with("sampler") || opaque.starts_with("image"))
-        && Type::named(name).is_some();
+    let is_type = Type::named(name).is_some();
+    let is_opaque_type = is_type && (name.contains("sampler") || name.contains("image"));
 
     let first_version = match name {
         "centroid" | "invariant" | "precision" | "highp" | "mediump" | "lowp" => 120,
@@ -34,8 +31,8 @@ pub fn is_later_keyword(name: &str, version: u32) -> bool {
         "patch" | "precise" | "sample" | "subroutine" => 400,
         "atomic_uint" | "coherent" | "readonly" | "resource" | "restrict" | "writeonly" => 420,
         "buffer" | "shared" => 430,
-        _ if name.starts_with("mat") && name.contains('x') && Type::named(name).is_some() => 120,
-        _ if name.starts_with("dmat") && Type::named(name).is_some() => 400,
+        _ if name.starts_with("mat") && name.contains('x') && is_type => 120,
+        _ if name.starts_with("dmat") && is_type => 400,
         _ if is_opaque_type && name.contains("CubeArray") => 400,
         _ if is_opaque_type && name.contains("MS") => 150,
         _ if is_opaque_type && !listed(FIRST_SAMPLERS, name) => 130,
@@ -100,40 +97,44 @@ pub fn built_in_function(name: &str) -> Option<Returns> {
         .map(|(_, returns)| returns)
 }
 
-/// For a function that works component by component: the arguments that may be scalars, together,
-/// beside vectors.
+/// For a function that works component by component: the places of the arguments that may be
+/// scalars, all together, beside vectors. `None` for any other function.
 pub fn scalar_arguments(name: &str) -> Option<&'static [usize]> {
-    let none = "pow atan distance dot reflect faceforward fma cross lessThan lessThanEqual \
-                greaterThan greaterThanEqual equal notEqual";
+    let vectors_only = "pow atan distance dot reflect faceforward fma cross lessThan \
+                        lessThanEqual greaterThan greaterThanEqual equal notEqual";
     Some(match name {
         "min" | "max" | "mod" => &[1],
         "clamp" => &[1, 2],
         "mix" | "refract" => &[2],
         "step" => &[0],
         "smoothstep" => &[0, 1],
-        _ if listed(none, name) => &[],
+        _ if listed(vectors_only, name) => &[],
         _ => return None,
     })
 }
 
 /// Today's name for `texture2DLod`, `shadow2D` and their kin.
 pub fn modern_lookup(name: &str) -> Option<String> {
-    let families = [
-        ("textureSize", "textureSize"),
-        ("texelFetch", "texelFetch"),
-        ("texture", "texture"),
-        ("shadow", "texture"),
-    ];
-    let (rest, modern) = families
+    // An old name is a family, a texture target, a variant such as `ProjLod`, and perhaps a vendor.
+    let families = ["textureSize", "texelFetch", "texture", "shadow"];
+    let family = families
         .into_iter()
-        .find_map(|(old, modern)| Some((name.strip_prefix(old)?, modern)))?;
-    let kinds = ["1DArray", "2DArray", "2DRect", "1D", "2D", "3D", "Cube"];
-    let variant = kinds
+        .find(|family| name.starts_with(family))?;
+    let after_family = &name[family.len()..];
+
+    let targets = ["1DArray", "2DArray", "2DRect", "1D", "2D", "3D", "Cube"];
+    let after_target = targets
         .into_iter()
-        .find_map(|kind| rest.strip_prefix(kind))?
-        .trim_end_matches("ARB")
-        .trim_end_matches("EXT");
-    Some(format!("{modern}{variant}")).filter(|modern| built_in_function(modern).is_some())
+        .find_map(|target| after_family.strip_prefix(target))?;
+    let variant = after_target.trim_end_matches("ARB").trim_end_matches("EXT");
+
+    let modern_family = if family == "shadow" {
+        "texture"
+    } else {
+        family
+    };
+    let modern = format!("{modern_family}{variant}");
+    built_in_function(&modern).map(|_| modern)
 }
 
 /// GLSL's name for a type or function of Cg, which NVIDIA's compiler takes in shaders with no

@@ -228,8 +228,8 @@ impl Emitter<'_> {
                 &shader.start(),
             );
         }
-        for (directive, place) in &shader.code.directives {
-            output.push(directive, &shader.code.span(*place));
+        for directive in &shader.code.directives {
+            output.push(&directive.text, &shader.code.span(directive.place));
         }
 
         let main = shader.main_span();

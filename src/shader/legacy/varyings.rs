@@ -138,7 +138,7 @@ impl Shader {
             .indexings
             .iter()
             .find(|indexing| indexing.tokens.start == token)?;
-        indexing.range.map(|(_, greatest)| greatest)
+        indexing.bounds.map(|bounds| bounds.greatest)
     }
 
     /// How many elements of a varying it needs among its inputs or outputs: 0 if it never names it.

@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
-use super::{Meaning, Parser};
+use super::{Parser, names::Meaning};
 use crate::{
     limits,
     shader::{
         Stage,
+        arithmetic::Bounds,
         outline::{Initializer, Member, Redeclaration, Requalification, Struct, Variable},
         qualifiers::{Qualifiers, Storage},
         types::{BaseType, Type},
@@ -52,7 +53,7 @@ pub(super) enum Scope {
 #[derive(Clone, Copy)]
 struct InitialValue {
     is_constant: bool,
-    range: Option<(i64, i64)>,
+    bounds: Option<Bounds>,
 }
 
 impl Parser<'_> {
@@ -107,8 +108,8 @@ impl Parser<'_> {
             if !self.is("]") {
                 size = self
                     .expression()?
-                    .range
-                    .map(|(_, greatest)| greatest.max(1) as u64);
+                    .bounds
+                    .map(|bounds| bounds.greatest.max(1) as u64);
                 known_elements = known_elements.saturating_mul(size.unwrap_or(1));
                 self.within(limits::ARRAY_ELEMENTS, known_elements)?;
             }
@@ -301,8 +302,8 @@ impl Parser<'_> {
             let mut value = self.assignment()?;
             self.coerce(&mut value, ty);
             return Some(InitialValue {
-                is_constant: value.constant,
-                range: value.range,
+                is_constant: value.is_constant,
+                bounds: value.bounds,
             });
         }
 
@@ -315,7 +316,7 @@ impl Parser<'_> {
         }
         Some(InitialValue {
             is_constant,
-            range: None,
+            bounds: None,
         })
     }
 
@@ -345,9 +346,9 @@ impl Parser<'_> {
         let mut qualifiers = head.qualifiers.clone();
         if let Some(value) = value.filter(|_| qualifiers.storage == Storage::Const) {
             let is_integer = sized.ty.base <= BaseType::Uint;
-            self.outline.symbols[symbol].constant = value.is_constant;
-            self.outline.symbols[symbol].range =
-                value.range.filter(|_| value.is_constant && is_integer);
+            self.outline.symbols[symbol].is_constant = value.is_constant;
+            self.outline.symbols[symbol].bounds =
+                value.bounds.filter(|_| value.is_constant && is_integer);
 
             let must_be_constant = scope == Scope::Global || !self.dialect.has_420_syntax;
             if must_be_constant && !value.is_constant {
@@ -406,8 +407,8 @@ impl Parser<'_> {
     /// Notes a variable that starts as a copy of one of the built-ins whose copies are followed.
     fn note_copy(&mut self, symbol: usize, original: &str) {
         match original {
-            "gl_TessCoord" => self.tess_coords.push(symbol),
-            "gl_InvocationID" => self.invocations.push(symbol),
+            "gl_TessCoord" => self.tess_coord_copies.push(symbol),
+            "gl_InvocationID" => self.invocation_copies.push(symbol),
             _ => {}
         }
     }

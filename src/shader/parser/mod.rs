@@ -1,29 +1,41 @@
 //! A forgiving GLSL parser. It resolves names and infers types, and mends what it meets on the way;
 //! a statement that it cannot read goes to the driver as it is, to be accepted or refused there.
+//!
+//! It descends recursively, with a file for each part of the grammar. A method that reads something
+//! gives `None` if it cannot, and then `recover` skips to the end of the statement. Every position
+//! is the index of a token.
 
 mod blocks;
+mod built_in_calls;
 mod calls;
+mod coercion;
 mod declarations;
 mod expressions;
 mod functions;
+mod invocations;
+mod names;
+mod operands;
 mod qualifiers;
 mod reach;
 mod statements;
+mod value;
 
 use std::{ops::Range, rc::Rc};
 
-use declarations::{Scope, SizedType};
+use declarations::Scope;
+use functions::{CurrentFunction, Function};
+use names::Meaning;
+use reach::CallGraph;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
     Stage,
     lexer::{Token, TokenKind},
-    outline::{Indexing, Outline, Symbol},
-    types::Type,
-    words,
+    outline::{Excess, Outline},
 };
-use crate::limits;
+use crate::limits::{self, Limit};
 
+/// Which GLSL a shader is written in.
 #[derive(Clone, Copy)]
 pub struct Dialect {
     pub stage: Stage,
@@ -32,6 +44,7 @@ pub struct Dialect {
     /// Whether its version, or ARB_shading_language_420pack, allows what GLSL 4.20 added to the
     /// syntax.
     pub has_420_syntax: bool,
+    /// Whether glman's `aVertex`, `uModelViewMatrix` and their kin need no declaration.
     pub gstap: bool,
 }
 
@@ -42,131 +55,96 @@ impl Dialect {
     }
 }
 
-#[derive(Clone, Copy)]
-enum Meaning {
-    Variable(usize),
-    Type(Type),
-}
-
-#[derive(Clone)]
-struct Function {
-    returns: Type,
-    /// Each parameter's type, and whether it is an output.
-    parameters: Vec<(Type, bool)>,
-    /// The token of its first declaration's name, which stands for it in the call graph.
-    id: usize,
-    /// Where it indexes an array with just a parameter, and with which.
-    indexes_with: Vec<(usize, Indexing)>,
-}
-
-/// What is known of an expression.
-#[derive(Clone)]
-struct Value {
-    ty: Type,
-    tokens: Range<usize>,
-    constant: bool,
-    range: Option<(i64, i64)>,
-    /// The variable that assigning to it would write, and the token that names it.
-    root: Option<(usize, usize)>,
-    /// Whether it is an element picked by an index that is not constant.
-    dynamic: bool,
-}
-
 struct Parser<'a> {
     tokens: &'a [Token],
+    /// The next token to read.
     at: usize,
     dialect: Dialect,
     outline: Outline,
-    /// The meanings of each name, innermost last, and the names in the order that they were
-    /// declared.
+    /// How many constructs enclose the one being read.
+    depth: u64,
+
+    /// The meanings of each name, innermost last.
     meanings: FxHashMap<Rc<str>, Vec<Meaning>>,
+    /// The names that are in scope, in the order that they were declared.
     declared: Vec<Rc<str>>,
+    /// The symbols of the built-in variables that have been met.
     built_ins: FxHashMap<String, usize>,
-    functions: FxHashMap<Rc<str>, Vec<Function>>,
-    returns: Type,
-    /// Whether the code being read may be skipped at run time, and whether its function has had a
-    /// jump.
-    guarded: bool,
-    jumped: bool,
-    has_returned: bool,
-    /// The function being read, and who calls whom.
-    function: usize,
-    calls: Vec<reach::Call>,
-    bodies: Vec<reach::Body>,
-    /// Declarations that move out of the global one being read, to stand before it.
-    hoisted: String,
     /// In GLSL 1.10, where a function may share its name with a variable: every name that is used
     /// as a variable's.
     variable_names: FxHashSet<&'a str>,
-    /// Variables that start as copies of `gl_TessCoord`.
-    tess_coords: Vec<usize>,
-    /// And of `gl_InvocationID`.
-    invocations: Vec<usize>,
-    depth: u64,
-}
 
-/// The names that stand somewhere with no `(` after them, and no `.` before.
-fn names_not_called(tokens: &[Token]) -> FxHashSet<&str> {
-    let is_plain_name =
-        |trio: &&[Token]| trio[1].kind == TokenKind::Name && !trio[0].is(".") && !trio[2].is("(");
-    tokens
-        .windows(3)
-        .filter(is_plain_name)
-        .map(|trio| &*trio[1].text)
-        .collect()
+    /// The overloads of each of the user's functions.
+    functions: FxHashMap<Rc<str>, Vec<Function>>,
+    current: CurrentFunction,
+    call_graph: CallGraph,
+
+    /// Declarations that move out of the global one being read, to stand before it.
+    hoisted: String,
+    /// The symbols of variables that start as copies of `gl_TessCoord`.
+    tess_coord_copies: Vec<usize>,
+    /// And of `gl_InvocationID`.
+    invocation_copies: Vec<usize>,
 }
 
 pub fn parse(tokens: &[Token], dialect: Dialect) -> Outline {
-    let (outline, meanings, declared, built_ins, functions) = Default::default();
-    let (returns, guarded, jumped) = (Type::UNKNOWN, false, false);
-    let mut parser = Parser {
-        tokens,
-        at: 0,
-        dialect,
-        outline,
-        meanings,
-        declared,
-        built_ins,
-        functions,
-        returns,
-        guarded,
-        jumped,
-        has_returned: false,
-        function: reach::MAIN,
-        calls: Vec::new(),
-        bodies: Vec::new(),
-        hoisted: String::new(),
-        variable_names: if dialect.version == 110 {
-            names_not_called(tokens)
-        } else {
-            FxHashSet::default()
-        },
-        tess_coords: Vec::new(),
-        invocations: Vec::new(),
-        depth: 0,
-    };
+    let mut parser = Parser::new(tokens, dialect);
     while parser.at < tokens.len() {
-        let start = parser.at;
-        if parser.is(";") {
-            parser.outline.edits.remove(parser.at..parser.at + 1);
-            parser.at += 1;
-        } else if parser.declaration(Scope::Global).is_none() {
-            parser.recover();
-            parser.eat("}");
-        }
-        if !parser.hoisted.is_empty() {
-            parser
-                .outline
-                .edits
-                .prepend(start, &std::mem::take(&mut parser.hoisted));
-        }
+        parser.global_declaration();
     }
-    parser.settle_reach();
-    parser.name_invocations();
-    parser.outline
+
+    let mut outline = parser.outline;
+    parser.call_graph.discount_unreached_code(&mut outline);
+    reach::discount_changed_copies(&parser.tess_coord_copies, &mut outline);
+    if dialect.stage == Stage::Control {
+        invocations::replace_copies_in_outputs(&parser.invocation_copies, &mut outline);
+    }
+    outline
 }
 
 impl<'a> Parser<'a> {
+    fn new(tokens: &'a [Token], dialect: Dialect) -> Self {
+        let variable_names = match dialect.version {
+            110 => names::never_called(tokens),
+            _ => FxHashSet::default(),
+        };
+        Self {
+            tokens,
+            at: 0,
+            dialect,
+            outline: Outline::default(),
+            depth: 0,
+            meanings: FxHashMap::default(),
+            declared: Vec::new(),
+            built_ins: FxHashMap::default(),
+            variable_names,
+            functions: FxHashMap::default(),
+            current: CurrentFunction::outside_any(),
+            call_graph: CallGraph::default(),
+            hoisted: String::new(),
+            tess_coord_copies: Vec::new(),
+            invocation_copies: Vec::new(),
+        }
+    }
+
+    fn global_declaration(&mut self) {
+        let start = self.at;
+        if self.eat(";") {
+            // Only GLSL 4.60 allows a stray one.
+            self.outline.edits.remove(start..self.at);
+        } else if self.declaration(Scope::Global).is_none() {
+            self.recover();
+            self.eat("}");
+        }
+
+        if !self.hoisted.is_empty() {
+            self.outline
+                .edits
+                .prepend(start, &std::mem::take(&mut self.hoisted));
+        }
+    }
+
+    /// Empty past the end.
     fn text(&self, token: usize) -> &'a str {
         self.tokens.get(token).map_or("", |token| &token.text)
     }
@@ -181,6 +159,7 @@ impl<'a> Parser<'a> {
         edited.unwrap_or(self.text(token))
     }
 
+    /// Moves tokens to just before the global declaration that they are in.
     fn hoist(&mut self, tokens: Range<usize>) {
         let text: String = tokens
             .clone()
@@ -190,6 +169,7 @@ impl<'a> Parser<'a> {
         self.outline.edits.remove(tokens);
     }
 
+    /// Whether the next token is `text`.
     fn is(&self, text: &str) -> bool {
         self.text(self.at) == text
     }
@@ -200,29 +180,36 @@ impl<'a> Parser<'a> {
             .is_some_and(|token| token.kind == TokenKind::Name)
     }
 
+    /// Steps over the next token if it is `text`, and says whether it was.
     fn eat(&mut self, text: &str) -> bool {
-        let found = self.is(text);
-        self.at += usize::from(found);
-        found
+        let is_there = self.is(text);
+        if is_there {
+            self.at += 1;
+        }
+        is_there
     }
 
     fn expect(&mut self, text: &str) -> Option<()> {
         self.eat(text).then_some(())
     }
 
+    /// Steps over a name, and gives its token.
     fn name(&mut self) -> Option<usize> {
-        self.is_name(self.at).then(|| {
-            self.at += 1;
-            self.at - 1
-        })
+        if !self.is_name(self.at) {
+            return None;
+        }
+        self.at += 1;
+        Some(self.at - 1)
     }
 
-    fn within(&mut self, limit: limits::Limit, amount: u64) -> Option<()> {
-        let place = self.at.min(self.tokens.len() - 1);
-        limit
-            .check(amount as f64)
-            .map_err(|problem| self.outline.excess.get_or_insert((place, problem)))
-            .ok()
+    /// Fails if `amount` is over the limit, and notes the first place where one is.
+    fn within(&mut self, limit: Limit, amount: u64) -> Option<()> {
+        let Err(problem) = limit.check(amount as f64) else {
+            return Some(());
+        };
+        let token = self.at.min(self.tokens.len() - 1);
+        self.outline.excess.get_or_insert(Excess { token, problem });
+        None
     }
 
     /// Runs `parse` one level down, unless that is too deep for the stack.
@@ -234,184 +221,39 @@ impl<'a> Parser<'a> {
         result
     }
 
-    fn scoped<T>(&mut self, parse: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = self.declared.len();
-        let result = parse(self);
-        for name in self.declared.split_off(outer) {
-            self.meanings.get_mut(&name).and_then(Vec::pop);
-        }
-        result
-    }
-
+    /// Runs `parse` on code that may be skipped at run time.
     fn under_condition<T>(&mut self, parse: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = std::mem::replace(&mut self.guarded, true);
+        let outer = std::mem::replace(&mut self.current.is_in_branch, true);
         let result = parse(self);
-        self.guarded = outer;
+        self.current.is_in_branch = outer;
         result
     }
 
     /// Skips to the end of the statement. Its names still count as read and written, since they may
     /// be.
     fn recover(&mut self) {
-        let mut open = 0;
-        while self.at < self.tokens.len() && !(self.is("}") && open == 0) {
-            if self.is_name(self.at)
-                && self.text(self.at.wrapping_sub(1)) != "."
-                && let Some(symbol) = self.mention(self.at)
+        let mut open_braces = 0;
+        while self.at < self.tokens.len() {
+            let token = self.at;
+            let text = self.text(token);
+            if text == "}" && open_braces == 0 {
+                return;
+            }
+
+            let is_member = token > 0 && self.text(token - 1) == ".";
+            if self.is_name(token)
+                && !is_member
+                && let Some(symbol) = self.mention(token)
             {
                 self.outline.symbols[symbol].maybe_written = true;
             }
-            open += i32::from(self.is("{")) - i32::from(self.is("}"));
+
             self.at += 1;
-            if open == 0 && matches!(self.text(self.at - 1), ";" | "}") {
+            open_braces += i32::from(text == "{") - i32::from(text == "}");
+            if open_braces == 0 && matches!(text, ";" | "}") {
                 self.eat(";");
                 return;
             }
-        }
-    }
-
-    fn meaning(&self, name: &str) -> Option<Meaning> {
-        self.meanings.get(name)?.last().copied()
-    }
-
-    fn bind(&mut self, token: usize, meaning: Meaning) {
-        let name = self.tokens[token].text.clone();
-        self.meanings.entry(name.clone()).or_default().push(meaning);
-        self.declared.push(name);
-    }
-
-    fn add_symbol(&mut self, name: &str, emitted: String, sized: SizedType) -> usize {
-        let symbol = Symbol {
-            name: name.into(),
-            emitted,
-            ty: sized.ty,
-            elements: sized.elements,
-            constant: false,
-            range: None,
-            uses: Vec::new(),
-            writes: Vec::new(),
-            maybe_written: false,
-        };
-        self.outline.symbols.push(symbol);
-        self.outline.symbols.len() - 1
-    }
-
-    /// Gives a name of the user's a prefix, and returns what it is now called.
-    fn rename(&mut self, token: usize) -> String {
-        let renamed = format!("$u_{}", self.text(token));
-        self.outline.edits.replace(token, renamed.as_str());
-        renamed
-    }
-
-    /// Whether the driver would take a name that the user declares for a keyword.
-    fn is_reserved(&self, name: &str) -> bool {
-        words::is_reserved(name) || words::is_later_keyword(name, self.dialect.version)
-    }
-
-    /// What a declared name is called in the translated shader.
-    fn rename_if_reserved(&mut self, token: usize) -> String {
-        let name = self.text(token);
-        if self.is_reserved(name) {
-            self.rename(token)
-        } else {
-            name.to_owned()
-        }
-    }
-
-    fn note_if_reserved(&mut self, token: usize) {
-        let name = self.text(token);
-        if words::is_reserved(name) && !words::is_later_keyword(name, self.dialect.version) {
-            self.outline.note_leniency(
-                token,
-                format!("`{name}` is a reserved word"),
-                "choose another name",
-            );
-        }
-    }
-
-    fn declare(&mut self, token: usize, sized: SizedType) -> usize {
-        // A variable called `texture` would hide the function that `texture2D` becomes.
-        let hides_function = words::built_in_function(self.text(token)).is_some();
-        let emitted = if hides_function {
-            self.rename(token)
-        } else {
-            self.rename_if_reserved(token)
-        };
-        self.declare_as(token, emitted, sized)
-    }
-
-    fn declare_as(&mut self, token: usize, emitted: String, sized: SizedType) -> usize {
-        let name = self.text(token);
-        if name.starts_with("gl_") {
-            return self.built_in(name);
-        }
-
-        self.note_if_reserved(token);
-        let symbol = self.add_symbol(name, emitted, sized);
-        self.bind(token, Meaning::Variable(symbol));
-        symbol
-    }
-
-    fn built_in(&mut self, name: &str) -> usize {
-        if let Some(&symbol) = self.built_ins.get(name) {
-            return symbol;
-        }
-        let symbol = self.add_symbol(
-            name,
-            name.to_owned(),
-            words::built_in_variable(&name[3..]).into(),
-        );
-        self.outline.symbols[symbol].constant =
-            name.starts_with("gl_Max") || name == "gl_VerticesIn";
-        self.built_ins.insert(name.to_owned(), symbol);
-        symbol
-    }
-
-    /// Records a use of the variable that a token names, if there is one.
-    fn mention(&mut self, token: usize) -> Option<usize> {
-        let name = self.text(token);
-        let symbol = match self.meaning(name) {
-            Some(Meaning::Variable(symbol)) => symbol,
-            None if name == "gl_InstanceIDARB" => self.built_in("gl_InstanceID"),
-            None if name.starts_with("gl_") => self.built_in(name),
-            None if self.dialect.gstap => self.built_in(&words::from_gstap(name)?),
-            _ => return None,
-        };
-        let Symbol { uses, emitted, .. } = &mut self.outline.symbols[symbol];
-        uses.push(token);
-        if emitted != name {
-            self.outline.edits.replace(token, emitted.as_str());
-        }
-        Some(symbol)
-    }
-
-    fn cast(&mut self, value: &mut Value, to: Type, what: String) {
-        self.outline
-            .edits
-            .wrap(&value.tokens, &format!("{}(", to.name()), ")");
-        self.outline.note_leniency(
-            value.tokens.start,
-            what,
-            format!("write `{}(…)` round it", to.name()),
-        );
-        value.ty = to;
-    }
-
-    /// In a lax dialect, makes a value the type that it is used as: drops components, repeats a
-    /// scalar, or rounds.
-    fn coerce(&mut self, value: &mut Value, to: Type) {
-        let from = value.ty;
-        let fits = (from.is_simple() && to.is_simple() && (from.rows >= to.rows || from.rows == 1))
-            || (from.is_numeric()
-                && to.is_numeric()
-                && to.columns > 1
-                && from.columns > to.columns);
-        if self.dialect.is_lax() && fits && !from.converts_to(to) {
-            self.cast(
-                value,
-                to,
-                format!("`{}` is used as `{}`", from.name(), to.name()),
-            );
         }
     }
 }

@@ -28,8 +28,8 @@ impl Parser<'_> {
         let mut items = Vec::new();
         loop {
             let name = self.name()?;
-            let range = if self.eat("=") {
-                self.assignment()?.range
+            let bounds = if self.eat("=") {
+                self.assignment()?.bounds
             } else {
                 None
             };
@@ -39,7 +39,7 @@ impl Parser<'_> {
                 argument: (name + 1..self.at)
                     .flat_map(|token| [" ", self.edited_text(token)])
                     .collect(),
-                value: range.map(|(least, _)| least),
+                value: bounds.map(|bounds| bounds.least),
             });
             if !self.eat(",") {
                 break;

@@ -1,14 +1,35 @@
 //! Statements.
 
-use super::{Meaning, Parser, declarations::Scope};
-use crate::shader::{lexer, types::Type};
+use std::ops::Range;
 
-impl Parser<'_> {
+use super::{Parser, declarations::Scope, names::Meaning};
+use crate::shader::{arithmetic::Bounds, lexer};
+
+/// No part of a loop that counts has more tokens than this.
+const LONGEST_COUNTING_PART: usize = 8;
+
+/// The three parts between the brackets of a `for`, each with the `;` or `)` that ends it.
+struct LoopHeader {
+    start: Range<usize>,
+    test: Range<usize>,
+    step: Range<usize>,
+}
+
+/// The variable of a loop that counts up by one between constants, and runs at least once.
+struct Counter {
+    symbol: usize,
+    bounds: Bounds,
+}
+
+impl<'a> Parser<'a> {
+    /// `{ … }`. A statement in it that cannot be read is skipped.
     pub(super) fn compound(&mut self) -> Option<()> {
         self.expect("{")?;
         self.scoped(|parser| {
             while !parser.eat("}") {
-                parser.tokens.get(parser.at)?;
+                if parser.at >= parser.tokens.len() {
+                    return None;
+                }
                 if parser.nested(Self::statement).is_none() {
                     parser.recover();
                 }
@@ -19,9 +40,7 @@ impl Parser<'_> {
 
     fn condition(&mut self) -> Option<()> {
         let mut value = self.expression()?;
-        if value.ty.is_scalar() {
-            self.coerce(&mut value, Type::BOOL);
-        }
+        self.coerce_to_condition(&mut value);
         Some(())
     }
 
@@ -31,123 +50,181 @@ impl Parser<'_> {
         self.expect(")")
     }
 
+    /// The statement that a branch or a loop governs.
     fn body(&mut self) -> Option<()> {
         self.scoped(|parser| parser.nested(Self::statement))
     }
 
     fn statement(&mut self) -> Option<()> {
-        let keyword = self.text(self.at);
-        let keywords = [
-            "if", "while", "do", "for", "switch", "case", "default", "return", "break", "continue",
-            "discard", ";",
-        ];
-        self.at += usize::from(keywords.contains(&keyword));
-        match keyword {
+        match self.text(self.at) {
             "{" => self.compound(),
-            ";" => Some(()),
-            "if" => loop {
-                self.bracketed_condition()?;
-                self.under_condition(Self::body)?;
-                if !self.eat("else") {
-                    break Some(());
-                }
-                // A chain of `else if` is as long as it likes without nesting.
-                if !self.eat("if") {
-                    break self.under_condition(Self::body);
-                }
-            },
-            "while" => self
-                .bracketed_condition()
-                .and_then(|()| self.under_condition(Self::body)),
-            "do" => self
-                .body()
-                .and_then(|()| self.expect("while"))
-                .and_then(|()| self.bracketed_condition()),
+            ";" => self.expect(";"),
+            "if" => self.if_chain(),
+            "while" => self.while_loop(),
+            "do" => self.do_loop(),
             "for" => self.scoped(Self::for_loop),
-            "switch" => self
-                .expression()
-                .and_then(|_| self.under_condition(Self::compound)),
-            "case" => self.expression().and_then(|_| self.expect(":")),
-            "default" => self.expect(":"),
-            "return" | "break" | "continue" | "discard" => {
-                if keyword == "return" && !self.is(";") {
-                    let (mut value, wanted) = (self.expression()?, self.returns);
-                    if !self.dialect.has_420_syntax
-                        && value.ty != wanted
-                        && value.ty.converts_to(wanted)
-                    {
-                        let what = format!(
-                            "a function of type `{}` returns `{}`",
-                            wanted.name(),
-                            value.ty.name()
-                        );
-                        self.cast(&mut value, wanted, what);
-                    }
-                    self.coerce(&mut value, wanted);
-                }
-                self.has_returned |= keyword == "return";
-                self.jumped = true;
+            "switch" => self.switch(),
+            "case" | "default" => self.label(),
+            "return" | "break" | "continue" | "discard" => self.jump(),
+            _ if self.at_declaration() => self.declaration(Scope::Local),
+            _ => {
+                self.expression()?;
                 self.expect(";")
             }
-            _ if self.at_declaration() => self.declaration(Scope::Local),
-            _ => self.expression().and_then(|_| self.expect(";")),
         }
     }
 
-    /// The counter of `for (int i = a; i < b; i++)` and its range, given where the three parts
-    /// start.
-    fn counter(&self, [first, test, step]: [usize; 3]) -> Option<(usize, (i64, i64))> {
-        let words = |from: usize, to: usize| {
-            (from..to)
-                .take(8)
-                .map(|token| self.text(token))
-                .collect::<Vec<_>>()
-        };
-        let constant = |word: &str| match self.meaning(word) {
-            Some(Meaning::Variable(symbol)) => self.outline.symbols[symbol]
-                .range
-                .filter(|(a, b)| a == b)
-                .map(|range| range.0),
-            _ => lexer::integer(word),
-        };
-        let (["int", name, "=", from, ";"], [tested, compare @ ("<" | "<="), to, ";"]) =
-            (&words(first, test)[..], &words(test, step)[..])
-        else {
-            return None;
-        };
-        let counts = matches!(words(step, self.at)[..], [n, "++", ")"] | ["++", n, ")"] | [n, "+=", "1", ")"] if n == *name);
-        let Meaning::Variable(symbol) = self.meaning(name).filter(|_| counts && tested == name)?
-        else {
-            return None;
-        };
-        Some((
-            symbol,
-            (
-                constant(from)?,
-                constant(to)?.checked_sub(i64::from(*compare == "<"))?,
-            ),
-        ))
-        .filter(|(_, (a, b))| a <= b)
+    /// A chain of `else if` is read in a loop, so that it may be as long as it likes without
+    /// nesting.
+    fn if_chain(&mut self) -> Option<()> {
+        while self.eat("if") {
+            self.bracketed_condition()?;
+            self.under_condition(Self::body)?;
+            if !self.eat("else") {
+                return Some(());
+            }
+        }
+        self.under_condition(Self::body)
+    }
+
+    fn while_loop(&mut self) -> Option<()> {
+        self.expect("while")?;
+        self.bracketed_condition()?;
+        self.under_condition(Self::body)
+    }
+
+    fn do_loop(&mut self) -> Option<()> {
+        self.expect("do")?;
+        self.body()?;
+        self.expect("while")?;
+        self.bracketed_condition()
+    }
+
+    fn switch(&mut self) -> Option<()> {
+        self.expect("switch")?;
+        self.expression()?;
+        self.under_condition(Self::compound)
+    }
+
+    fn label(&mut self) -> Option<()> {
+        if !self.eat("default") {
+            self.expect("case")?;
+            self.expression()?;
+        }
+        self.expect(":")
+    }
+
+    fn jump(&mut self) -> Option<()> {
+        let is_return = self.is("return");
+        self.at += 1;
+        if is_return && !self.is(";") {
+            self.returned_value()?;
+        }
+
+        self.current.has_returned |= is_return;
+        self.current.has_jumped = true;
+        self.expect(";")
+    }
+
+    fn returned_value(&mut self) -> Option<()> {
+        let mut value = self.expression()?;
+        let wanted = self.current.returns;
+
+        // Before GLSL 4.20, `return` converts nothing.
+        let needs_conversion = value.ty != wanted && value.ty.converts_to(wanted);
+        if needs_conversion && !self.dialect.has_420_syntax {
+            let fault = format!(
+                "a function of type `{}` returns `{}`",
+                wanted.name(),
+                value.ty.name()
+            );
+            self.cast(&mut value, wanted, fault);
+        }
+        self.coerce(&mut value, wanted);
+        Some(())
     }
 
     fn for_loop(&mut self) -> Option<()> {
+        self.expect("for")?;
+        let header = self.loop_header()?;
+
+        let Some(Counter { symbol, bounds }) = self.counter(&header) else {
+            return self.under_condition(Self::body);
+        };
+        self.outline.symbols[symbol].bounds = Some(bounds);
+        self.body()
+    }
+
+    fn loop_header(&mut self) -> Option<LoopHeader> {
         self.expect("(")?;
-        let first = self.at;
+        let start = self.at;
         self.nested(Self::statement)?;
+
         let test = self.at;
         if !self.is(";") {
             self.condition()?;
         }
         self.expect(";")?;
+
         let step = self.at;
         if !self.is(")") {
             self.expression()?;
         }
         self.expect(")")?;
-        let Some((symbol, range)) = self.counter([first, test, step]) else {
-            return self.under_condition(Self::body);
+
+        Some(LoopHeader {
+            start: start..test,
+            test: test..step,
+            step: step..self.at,
+        })
+    }
+
+    fn words(&self, tokens: &Range<usize>) -> Vec<&'a str> {
+        tokens
+            .clone()
+            .take(LONGEST_COUNTING_PART)
+            .map(|token| self.text(token))
+            .collect()
+    }
+
+    /// The value of an integer literal, or of a constant's name.
+    fn integer_constant(&self, word: &str) -> Option<i64> {
+        match self.meaning(word) {
+            Some(Meaning::Variable(symbol)) => self.outline.symbols[symbol].bounds?.only_value(),
+            _ => lexer::integer(word),
+        }
+    }
+
+    /// For `for (int i = a; i < b; i++)` and its other spellings.
+    fn counter(&self, header: &LoopHeader) -> Option<Counter> {
+        let ["int", name, "=", first, ";"] = self.words(&header.start)[..] else {
+            return None;
         };
-        self.outline.symbols[symbol].range = Some(range);
-        self.body()
+        let [tested, comparison @ ("<" | "<="), limit, ";"] = self.words(&header.test)[..] else {
+            return None;
+        };
+        let ([stepped, "++", ")"] | ["++", stepped, ")"] | [stepped, "+=", "1", ")"]) =
+            self.words(&header.step)[..]
+        else {
+            return None;
+        };
+        if tested != name || stepped != name {
+            return None;
+        }
+
+        let Meaning::Variable(symbol) = self.meaning(name)? else {
+            return None;
+        };
+        let least = self.integer_constant(first)?;
+        let limit = self.integer_constant(limit)?;
+        let greatest = if comparison == "<" {
+            limit.checked_sub(1)?
+        } else {
+            limit
+        };
+        (least <= greatest).then_some(Counter {
+            symbol,
+            bounds: Bounds { least, greatest },
+        })
     }
 }

@@ -1,0 +1,121 @@
+//! The ways in which drivers write their logs.
+
+/// An entry of a compile log that names a line.
+#[derive(Debug, PartialEq)]
+pub struct PlacedError<'a> {
+    /// Of the text that the driver was given, from 1.
+    pub line: usize,
+    pub message: &'a str,
+}
+
+impl<'a> PlacedError<'a> {
+    /// From Mesa's `0:41(2): error: …`, NVIDIA's `0(41) : error C1008: …`, or Apple's and AMD's
+    /// `ERROR: 0:41: …`.
+    pub fn parse(entry: &'a str) -> Option<Self> {
+        let (place, message) = match entry.strip_prefix("ERROR: ") {
+            Some(rest) => rest.split_once(": ")?,
+            None => {
+                let (place, rest) = entry.split_once("error")?;
+                let after_error_code = rest.split_once(": ").map_or(rest, |(_, message)| message);
+                (place, after_error_code)
+            }
+        };
+        if place.contains("warning") {
+            return None;
+        }
+
+        // The first number is that of the source string.
+        let pieces = place.split(|character: char| !character.is_ascii_digit());
+        let line = pieces.filter(|digits| !digits.is_empty()).nth(1)?;
+        Some(Self {
+            line: line.parse().ok()?,
+            message: message.trim(),
+        })
+    }
+}
+
+pub fn is_name_character(character: char) -> bool {
+    character.is_alphanumeric() || character == '_'
+}
+
+/// The first name that a message quotes, without any list of parameters.
+pub fn quoted_name(message: &str) -> Option<&str> {
+    let quotations = message.split(['`', '\'', '"']).skip(1).step_by(2);
+    let mut names = quotations.map(|quoted| quoted.split('(').next().unwrap_or_default());
+    names.find(|name| !name.is_empty() && name.chars().all(is_name_character))
+}
+
+/// With a backtick at both ends of each quotation, as in tesslab's own messages.
+pub fn requoted(message: &str) -> String {
+    message.replace('\'', "`").replace("n`t ", "n't ")
+}
+
+fn is_warning(line: &str) -> bool {
+    line.to_lowercase().starts_with("warning") || line.contains(": warning ")
+}
+
+/// The lines of a log that may name a cause, each once: all but NVIDIA's heading for each stage,
+/// and warnings if there is anything else.
+pub fn causes(log: &str) -> Vec<&str> {
+    let mut causes = Vec::new();
+    for line in log.lines() {
+        let line =
+            line.trim_matches(|character: char| character.is_whitespace() || character == '\0');
+        let is_heading = line.ends_with(" info") || line.chars().all(|character| character == '-');
+
+        let cause = line
+            .trim_start_matches("error: ")
+            .trim_start_matches("ERROR: ");
+        if !is_heading && !causes.contains(&cause) {
+            causes.push(cause);
+        }
+    }
+
+    if !causes.iter().all(|cause| is_warning(cause)) {
+        causes.retain(|cause| !is_warning(cause));
+    }
+    causes
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_drivers_errors_give_their_line() {
+        for entry in [
+            "0:41(2): error: no good",
+            "0(41) : error C1008: no good",
+            "ERROR: 0:41: no good",
+        ] {
+            assert_eq!(
+                PlacedError::parse(entry),
+                Some(PlacedError {
+                    line: 41,
+                    message: "no good"
+                })
+            );
+        }
+    }
+
+    #[test]
+    fn a_warning_or_a_summary_is_no_error() {
+        assert_eq!(
+            PlacedError::parse("0:41(2): warning: an error of taste"),
+            None
+        );
+        assert_eq!(PlacedError::parse("ERROR: 1 compilation errors."), None);
+    }
+
+    #[test]
+    fn a_link_log_loses_only_headings_repeats_and_warnings() {
+        let log = "\
+Geometry info
+-------------
+warning: something is unused
+Too many outputs.
+error: linking failed
+error: linking failed";
+        assert_eq!(causes(log), ["Too many outputs.", "linking failed"]);
+    }
+}

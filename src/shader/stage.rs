@@ -1,0 +1,57 @@
+//! The programmable stages.
+
+/// In the order of the pipeline.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Stage {
+    Vertex,
+    Control,
+    Evaluation,
+    Geometry,
+    Fragment,
+}
+
+impl Stage {
+    pub const ALL: [Self; 5] = [
+        Self::Vertex,
+        Self::Control,
+        Self::Evaluation,
+        Self::Geometry,
+        Self::Fragment,
+    ];
+
+    /// The scene command that names its file.
+    pub fn command(self) -> &'static str {
+        match self {
+            Self::Vertex => "Vertex",
+            Self::Control => "TessControl",
+            Self::Evaluation => "TessEvaluation",
+            Self::Geometry => "Geometry",
+            Self::Fragment => "Fragment",
+        }
+    }
+
+    /// What a message calls a shader of this stage.
+    pub fn noun(self) -> &'static str {
+        match self {
+            Self::Vertex => "vertex shader",
+            Self::Control => "control shader",
+            Self::Evaluation => "evaluation shader",
+            Self::Geometry => "geometry shader",
+            Self::Fragment => "fragment shader",
+        }
+    }
+
+    /// Whether it is the control or the evaluation stage.
+    pub fn tessellates(self) -> bool {
+        matches!(self, Self::Control | Self::Evaluation)
+    }
+
+    /// How a shader of this stage names its own output `built_in`.
+    pub(super) fn output_named(self, built_in: &str) -> String {
+        if self == Self::Control {
+            format!("gl_out[gl_InvocationID].{built_in}")
+        } else {
+            built_in.to_owned()
+        }
+    }
+}
