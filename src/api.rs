@@ -3,12 +3,12 @@
 use std::{
     fmt,
     panic::{AssertUnwindSafe, catch_unwind},
-    path::{Path, PathBuf},
+    path::Path,
     sync::{LazyLock, mpsc},
 };
 
 use crate::{
-    diagnostic::{Code, Diagnostic, Report, Severity},
+    diagnostic::{Code, Coloring, Diagnostic, Report, Severity},
     files::{self, Files, Inputs},
     golden::{self, Golden, Rule, Status},
     limits, picture, scene,
@@ -23,19 +23,20 @@ const STACK_BYTES: usize = 8 << 20;
 /// A context belongs to one thread, so one thread draws for the whole process, and keeps its
 /// compiled programs.
 static DRAWING_THREAD: LazyLock<mpsc::Sender<Task>> = LazyLock::new(|| {
-    let (sender, tasks) = mpsc::channel::<Task>();
+    let (sender, tasks) = mpsc::channel();
+    let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
     // If the thread cannot start, each `render` says so.
-    let _ = std::thread::Builder::new()
-        .stack_size(STACK_BYTES)
-        .spawn(move || {
-            let mut headless = Headless::default();
-            // One test's panic must not fail the others.
-            tasks
-                .into_iter()
-                .for_each(|task| drop(catch_unwind(AssertUnwindSafe(|| task(&mut headless)))));
-        });
+    let _ = thread.spawn(move || run_tasks(tasks));
     sender
 });
+
+fn run_tasks(tasks: mpsc::Receiver<Task>) {
+    let mut headless = Headless::default();
+    for task in tasks {
+        // One test's panic must not fail the others.
+        let _ = catch_unwind(AssertUnwindSafe(|| task(&mut headless)));
+    }
+}
 
 /// Why something could not be done. Both `Display` and `Debug` show it as the `tesslab` command
 /// would.
@@ -46,8 +47,7 @@ impl Error {
     /// match.
     pub fn code(&self) -> &'static str {
         self.0
-            .iter()
-            .find(|problem| problem.severity() == Severity::Error)
+            .first_error()
             .map_or("", |problem| problem.code.name())
     }
 
@@ -58,11 +58,8 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(
-            self.0
-                .to_text(Severity::Warning, crate::diagnostic::Coloring::Plain)
-                .trim_end(),
-        )
+        let text = self.0.to_text(Severity::Warning, Coloring::Plain);
+        out.write_str(text.trim_end())
     }
 }
 
@@ -88,13 +85,13 @@ impl Scene {
         let source = scene::read(&mut Files::default(), &path).map_err(Error::of)?;
         let parsed = scene::parse(&source, &mut report);
         if report.has_errors() {
-            Err(Error(report))
-        } else {
-            Ok(Self {
-                parsed,
-                request: Request::default(),
-            })
+            return Err(Error(report));
         }
+
+        Ok(Self {
+            parsed,
+            request: Request::default(),
+        })
     }
 
     fn change(&mut self, change: impl FnOnce(&mut Request)) -> Result<&mut Self, Error> {
@@ -108,11 +105,8 @@ impl Scene {
     /// Changes a setting, as `--set` does: `set("uLevel", 8)`, `set("uColor", "1,0,0")`,
     /// `set("@Time", 2.5)`.
     pub fn set(&mut self, name: &str, value: impl fmt::Display) -> Result<&mut Self, Error> {
-        self.change(|request| {
-            request
-                .assignments
-                .push(scene::Assignment::new(name, &value.to_string()))
-        })
+        let assignment = scene::Assignment::new(name, &value.to_string());
+        self.change(|request| request.assignments.push(assignment))
     }
 
     /// Starts from one of the scene's cases. What [`Scene::set`] changes, before or after, goes on
@@ -129,31 +123,35 @@ impl Scene {
 
     /// Compiles and draws the scene, with no display.
     pub fn render(&self) -> Result<Frame, Error> {
-        let (path, request, (sender, answer)): (PathBuf, _, _) = (
-            self.parsed.source.path.clone(),
-            self.request.clone(),
-            mpsc::channel(),
-        );
-        let task = move |headless: &mut Headless| {
-            let mut report = Report::default();
-            let session = headless.open(&path, &request, &mut report);
-            let frame = session.and_then(|session| {
-                Some(Frame {
-                    drawn: report.keep(session.to_golden())?,
-                    rule: session.rule(),
-                    inputs: headless.inputs(),
-                })
-            });
-            drop(sender.send(frame.ok_or(Error(report))));
-        };
-        drop(DRAWING_THREAD.send(Box::new(task)));
+        let path = self.parsed.source.path.clone();
+        let request = self.request.clone();
+        let (sender, answer) = mpsc::channel();
+
+        // Whichever send fails, it drops `sender`, and so shows below as a missing answer.
+        let _ = DRAWING_THREAD.send(Box::new(move |headless: &mut Headless| {
+            let _ = sender.send(draw(headless, &path, &request));
+        }));
+
         answer.recv().unwrap_or_else(|_| {
-            Err(Error::of(Diagnostic::new(
-                Code::Driver,
-                "drawing the scene panicked",
-            )))
+            let problem = Diagnostic::new(Code::Driver, "drawing the scene panicked");
+            Err(Error::of(problem))
         })
     }
+}
+
+fn draw(headless: &mut Headless, path: &Path, request: &Request) -> Result<Frame, Error> {
+    let mut report = Report::default();
+    let Some(session) = headless.open(path, request, &mut report) else {
+        return Err(Error(report));
+    };
+    let Some(drawn) = report.keep(Golden::of(&session)) else {
+        return Err(Error(report));
+    };
+    Ok(Frame {
+        drawn,
+        rule: Rule::of(session.scene()),
+        inputs: headless.inputs(),
+    })
 }
 
 /// A rendered picture, and the count of the primitives that made it.
@@ -198,23 +196,21 @@ impl Frame {
     /// With `TESSLAB_BLESS=1` in the environment, a golden that is missing or differs is written
     /// instead.
     pub fn compare(&self, golden: impl AsRef<Path>) -> Result<(), Error> {
-        let outcome = golden::judge(&self.drawn, golden.as_ref(), self.rule, false);
-        match outcome.status.is_good() {
-            true => Ok(()),
-            false if std::env::var_os("TESSLAB_BLESS").is_some_and(|value| value == "1") => {
-                self.bless(golden)
-            }
-            false => {
-                // A golden that is missing or unreadable is named by its own message.
-                let message = match outcome.status {
-                    Status::Failed => format!("{}: {}", golden.as_ref().display(), outcome.message),
-                    _ => outcome.message,
-                };
-                let problem = Diagnostic::new(Code::Golden, message);
-                Err(Error::of(problem.help(
-                    "if the new picture is right, run again with TESSLAB_BLESS=1",
-                )))
-            }
+        let golden = golden.as_ref();
+        let outcome = golden::judge(&self.drawn, golden, self.rule);
+        if outcome.status.is_good() {
+            return Ok(());
         }
+        if std::env::var_os("TESSLAB_BLESS").is_some_and(|value| value == "1") {
+            return self.bless(golden);
+        }
+
+        // A golden that is missing or unreadable is named by its own message.
+        let message = match outcome.status {
+            Status::Failed => format!("{}: {}", golden.display(), outcome.message),
+            _ => outcome.message,
+        };
+        let help = "if the new picture is right, run again with TESSLAB_BLESS=1";
+        Err(Error::of(Diagnostic::new(Code::Golden, message).help(help)))
     }
 }

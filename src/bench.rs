@@ -8,8 +8,8 @@ use crate::{
     files,
     geometry::{Assembly, MeshForm, read_obj},
     gpu::{BareDraw, Framebuffer},
+    inspect::findings::{self, Picture},
     limits,
-    render::FrameInputs,
     session::{Headless, Request, Session},
 };
 
@@ -26,33 +26,26 @@ impl Frames {
         let session = Headless::default()
             .open(scene, &Request::default(), &mut report)
             .unwrap_or_else(|| panic!("{report:?}"));
-        let (renderer, shot) = (
-            &session.renderer,
-            FrameInputs {
-                values: &session.values,
-                size: session.size,
-            },
-        );
-        let bare = renderer.calls.iter().enumerate().map(|(draw, call)| {
-            renderer.prepare(
-                draw,
-                (&call.pass, &call.feed),
-                shot,
-                &renderer.matrices(draw, shot),
-            );
-            let (whole, patch_size) = (renderer.whole(draw), call.mesh().patch_size.unwrap_or(0));
-            BareDraw::new(
-                &call.pass.program,
-                &call.feed.array,
-                renderer.raster(draw).depth_test,
-                patch_size,
-                [whole.vertices.end, whole.instances.end],
-            )
-        });
+        let inputs = session.frame_inputs();
+        let mut bare = Vec::new();
+        for call in session.renderer.calls() {
+            call.prepare(inputs, &call.matrices(inputs));
+            let range = call.full_range();
+            bare.push(BareDraw::new(
+                &call.bindings.program,
+                &call.vertices.array,
+                call.raster(),
+                call.mesh.patch_size,
+                range.vertices.end,
+                range.instances.end,
+            ));
+        }
+
+        let frame = session.new_frame(0).expect("a frame");
         let frames = Self {
-            bare: bare.collect(),
-            frame: session.new_frame(0).expect("a frame"),
             session,
+            frame,
+            bare,
         };
         let [own, bare] = [Self::draw, Self::draw_bare].map(|draw| {
             draw(&frames);
@@ -69,11 +62,11 @@ impl Frames {
         self.session
             .renderer
             .draw(&self.frame, &self.session.values);
-        self.session.renderer.device.finish();
+        self.session.device().finish();
     }
 
     pub fn draw_bare(&self) {
-        let device = &self.session.renderer.device;
+        let device = self.session.device();
         device.draw_bare(&self.frame, self.session.scene().background, &self.bare);
         device.finish();
     }
@@ -81,22 +74,20 @@ impl Frames {
     /// Everything that `check` does once a frame is drawn. Gives the number of findings.
     pub fn check(&self) -> usize {
         let mut report = Report::default();
-        self.session.probe().findings(false, &mut report);
+        findings::find_all(&self.session.probe(), Picture::ShowsSomething, &mut report);
         report.iter().count()
     }
 }
 
 /// Loads a mesh as `Obj` does, and gives the bytes of its vertices and indices.
 pub fn load_obj(path: &Path) -> usize {
-    let polygons =
-        files::open(path, limits::ASSET_BYTES).and_then(|mut file| read_obj(path, &mut file));
+    let mut file = files::open(path, limits::ASSET_BYTES).expect("a file");
+    let polygons = read_obj(path, &mut file).expect("an OBJ file");
     let mesh = polygons
-        .and_then(|polygons| polygons.into_mesh(MeshForm::Triangles, Assembly::Primitives))
+        .into_mesh(MeshForm::Triangles, Assembly::Primitives)
         .expect("a mesh");
-    4 * (mesh
-        .columns
-        .iter()
-        .map(|column| column.values.len())
-        .sum::<usize>()
-        + mesh.indices.map_or(0, |indices| indices.len()))
+
+    let floats: usize = mesh.columns.iter().map(|column| column.values.len()).sum();
+    let indices = mesh.indices.map_or(0, |indices| indices.len());
+    floats * size_of::<f32>() + indices * size_of::<u32>()
 }

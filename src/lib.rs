@@ -34,6 +34,7 @@ mod geometry;
 mod golden;
 mod gpu;
 mod inspect;
+mod lettering;
 mod limits;
 #[cfg(test)]
 mod parsers;

@@ -1,17 +1,18 @@
 //! Each parser that the project wrote, run on any bytes. Property tests and the fuzzer both come in
 //! here.
 
-use std::path::Path;
+use std::{path::Path, sync::Arc};
 
 use crate::{
-    diagnostic::{Report, Severity, Source},
+    diagnostic::{Coloring, Report, Severity, Source},
     files::{self, Files},
-    geometry::{self, Assembly, MeshForm},
+    geometry::{self, Assembly, Mesh, MeshForm},
     scene::{self, Geometry, Values},
-    shader::{Additions, Compiler, Options, Primitive, Translation},
+    shader::{Additions, Compiler, Options, Primitive, Quirks, Translation},
     texture,
 };
 
+/// It gives `Some` if it got to the end of its work.
 pub type Parser = fn(&[u8], &mut Report) -> Option<()>;
 
 pub const ALL: [(&str, Parser); 6] = [
@@ -23,33 +24,31 @@ pub const ALL: [(&str, Parser); 6] = [
     ("shp", shp),
 ];
 
-fn text(bytes: &[u8]) -> Option<std::sync::Arc<Source>> {
-    files::decode(bytes.into())
-        .ok()
-        .map(|text| Source::new("<gallery>/input", text))
+const PATCHES: Assembly = Assembly::Patches { asked_size: None };
+
+fn text(bytes: &[u8]) -> Option<Arc<Source>> {
+    let text = files::decode(bytes.into()).ok()?;
+    Some(Source::new("<gallery>/input", text))
 }
 
 fn scene(bytes: &[u8], report: &mut Report) -> Option<()> {
     let scene = scene::parse(&text(bytes)?, report);
-    for values in scene
-        .cases
-        .iter()
-        .filter_map(|case| Values::of_case(&scene, &case.name).ok())
-    {
-        scene
-            .settings
-            .iter()
-            .zip(&values.settings)
-            .for_each(|(setting, value)| drop(setting.describe(value)));
+
+    for case in &scene.cases {
+        let values = Values::of_case(&scene, &case.name).ok()?;
+        for (id, setting) in scene.settings.iter() {
+            setting.describe(&values.settings[id]);
+        }
     }
-    for draw in scene.draws.iter().take(4) {
+
+    for draw in scene.draws.values().take(4) {
         let mesh = match &draw.geometry {
             // Only small shapes whose size the scene sets: the rest would take most of the fuzzer's
             // time.
-            Geometry::Shape { shape, .. } if (1.0..600.0).contains(&shape.drawn_count()) => {
-                shape.mesh(MeshForm::Triangles, PATCHES).ok()?
+            Geometry::Shape(shape, form) if (1.0..600.0).contains(&shape.drawn_count()) => {
+                shape.mesh(*form, PATCHES).ok()?
             }
-            Geometry::Immediate(mesh) => (**mesh).clone(),
+            Geometry::Immediate(mesh) => Mesh::clone(mesh),
             _ => continue,
         };
         mesh.assembled(PATCHES);
@@ -63,7 +62,7 @@ fn glsl(bytes: &[u8], report: &mut Report) -> Option<()> {
     let compiler = Compiler {
         version: 450,
         geometry_components: 1024,
-        quirks: crate::shader::Quirks {
+        quirks: Quirks {
             splits_draws: true,
             loses_indexed_levels: true,
             overruns_on_short_strips: true,
@@ -86,20 +85,18 @@ fn glsl(bytes: &[u8], report: &mut Report) -> Option<()> {
         point_mode: true,
         ..Additions::default()
     };
-    for unit in &translation.shaders {
-        unit.written_outputs();
-        translation.emit(unit, &additions).origin(9)?;
+    for shader in &translation.shaders {
+        shader.written_outputs();
+        translation.emit(shader, &additions).origin(9)?;
     }
     Some(())
 }
 
 fn bpt(bytes: &[u8], report: &mut Report) -> Option<()> {
-    report
-        .keep(geometry::parse_patches(&text(bytes)?))
-        .map(|nets| drop(nets.into_mesh().assembled(PATCHES)))
+    let nets = report.keep(geometry::parse_patches(&text(bytes)?))?;
+    nets.into_mesh().assembled(PATCHES);
+    Some(())
 }
-
-const PATCHES: Assembly = Assembly::Patches { asked_size: None };
 
 fn obj(bytes: &[u8], report: &mut Report) -> Option<()> {
     use MeshForm::{Adjacency, Patches, PatchesWithNeighbours, Subdivision, Triangles, Wire};
@@ -120,27 +117,27 @@ fn obj(bytes: &[u8], report: &mut Report) -> Option<()> {
 }
 
 fn raw(bytes: &[u8], report: &mut Report) -> Option<()> {
-    for texels in [2, 3]
-        .into_iter()
-        .filter_map(|dimensions| report.keep(texture::parse_raw(bytes, dimensions)))
-    {
-        let count: usize = texels.size.iter().map(|&side| side as usize).product();
-        assert!([4 * count, 16 * count].contains(&texels.bytes.len()));
+    for dimensions in [2, 3] {
+        if let Some(texels) = report.keep(texture::parse_raw(bytes, dimensions)) {
+            assert_eq!(
+                texels.bytes.len(),
+                texels.count() * 4 * texels.format.bytes()
+            );
+        }
     }
     Some(())
 }
 
 fn shp(bytes: &[u8], _: &mut Report) -> Option<()> {
-    geometry::parse_shapefile(bytes)
-        .ok()
-        .map(|mesh| drop(mesh.assembled(PATCHES)))
+    geometry::parse_shapefile(bytes).ok()?.assembled(PATCHES);
+    Some(())
 }
 
 /// Parses, and prints what was wrong. The one thing asked of it is not to panic.
 pub fn run(parser: Parser, bytes: &[u8]) {
     let mut report = Report::default();
     parser(bytes, &mut report);
-    report.to_text(Severity::Note, crate::diagnostic::Coloring::Plain);
+    report.to_text(Severity::Note, Coloring::Plain);
 }
 
 #[cfg(test)]
@@ -166,7 +163,9 @@ mod tests {
     #[test]
     fn kept_inputs_do_not_panic_and_some_parse_to_the_end() {
         for (name, parser) in ALL {
-            inputs(name).iter().for_each(|input| run(parser, input));
+            for input in inputs(name) {
+                run(parser, &input);
+            }
             assert!(
                 inputs(name)
                     .iter()
@@ -183,15 +182,25 @@ mod tests {
             .split_inclusive([' ', '\n', '(', ';'])
             .map(String::from)
             .collect();
-        vec(
-            prop_oneof![12 => select(words), 1 => "\\PC{0,3}", 1 => "[\\\\\n\"#/*<\\[{]"],
-            0..80,
-        )
-        .prop_map(|words| words.concat())
+        let piece = prop_oneof![
+            12 => select(words),
+            1 => "\\PC{0,3}",
+            1 => "[\\\\\n\"#/*<\\[{]",
+        ];
+        vec(piece, 0..80).prop_map(|pieces| pieces.concat())
+    }
+
+    fn same_cases_each_run() -> ProptestConfig {
+        ProptestConfig {
+            cases: 500,
+            rng_seed: RngSeed::Fixed(1),
+            failure_persistence: None,
+            ..ProptestConfig::default()
+        }
     }
 
     proptest! {
-        #![proptest_config(ProptestConfig { cases: 500, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+        #![proptest_config(same_cases_each_run())]
 
         #[test]
         fn no_scene_panics(text in soup("scene")) {
@@ -205,7 +214,9 @@ mod tests {
 
         #[test]
         fn no_bytes_panic(bytes in vec(any::<u8>(), 0..200)) {
-            ALL.into_iter().for_each(|(_, parser)| run(parser, &bytes));
+            for (_, parser) in ALL {
+                run(parser, &bytes);
+            }
         }
     }
 }

@@ -1,18 +1,19 @@
 //! From a path and a request to a picture: the steps that every command, the window and the library
 //! share.
 
-use std::{path::Path, sync::Arc};
+use std::{path::Path, rc::Rc, sync::Arc};
 
 use image::RgbImage;
+use la_arena::ArenaMap;
 
 use crate::{
     diagnostic::{Report, Result},
     files::{Files, Inputs, Stamp},
-    gpu::{self, Counted, Framebuffer, Query},
-    inspect::{Probe, Tools},
+    gpu::{self, Device, Framebuffer, Query, QueryTarget},
+    inspect::{self, Probe, ProbeCache, findings::Picture},
     picture,
     render::{Assets, FrameInputs, LoadedScene, Renderer, ResourceCache},
-    scene::{Assignment, Scene, Values},
+    scene::{Assignment, DrawId, Scene, Values},
 };
 
 /// How many compiled programs outlive their scenes, in case a later one has the same.
@@ -29,24 +30,43 @@ pub struct Request {
 
 impl Request {
     pub fn values(&self, scene: &Scene) -> Result<Values> {
-        let mut values = self.case.as_ref().map_or_else(
-            || Ok(Values::new(scene)),
-            |case| Values::of_case(scene, case),
-        )?;
-        self.assignments
-            .iter()
-            .try_for_each(|assignment| values.assign(scene, assignment))?;
-        values.time = self.time.unwrap_or(values.time);
+        let mut values = match &self.case {
+            Some(case) => Values::of_case(scene, case)?,
+            None => Values::new(scene),
+        };
+        for assignment in &self.assignments {
+            values.assign(scene, assignment)?;
+        }
+        if let Some(time) = self.time {
+            values.time = time;
+        }
         Ok(values)
     }
 }
 
-/// A scene that is ready to draw.
+/// A scene that is ready to draw, with the values and the size to draw it at. `renderer` suits
+/// `values`.
 pub struct Session {
     pub renderer: Renderer,
-    tools: Tools,
+    probe_cache: ProbeCache,
     pub values: Values,
+    /// In pixels.
     pub size: [u32; 2],
+}
+
+/// How many primitives the last vertex stage put out, in each draw.
+pub type PrimitiveCounts = ArenaMap<DrawId, u64>;
+
+/// A frame of the scene alone, with no overlay and no multisampling.
+pub struct Rendering {
+    pub picture: RgbImage,
+    pub primitives: PrimitiveCounts,
+}
+
+/// A scene that has been read, and what reading it said.
+struct LastLoad {
+    loaded: Arc<LoadedScene>,
+    report: Report,
 }
 
 /// Opens scenes with no display. It makes its context when one first needs it, and keeps what they
@@ -56,58 +76,47 @@ pub struct Headless {
     gpu: Option<ResourceCache>,
     assets: Assets,
     files: Files,
-    /// The scene that `files` were read for, and what loading it said: its next case need not read
-    /// it again.
-    last: Option<(Arc<LoadedScene>, Report)>,
+    /// The scene that `files` were read for. Its next case need not read it again.
+    last: Option<LastLoad>,
 }
 
 impl Headless {
-    pub fn gpu(&mut self) -> Result<&mut ResourceCache> {
-        match &mut self.gpu {
-            Some(gpu) => Ok(gpu),
-            empty => Ok(empty.insert(ResourceCache::new(gpu::headless()?))),
-        }
-    }
-
     /// Every file that the last scene has read so far.
     pub fn inputs(&self) -> Inputs {
         self.files.inputs()
     }
 
-    fn load(&mut self, path: &Path) -> (Option<Arc<LoadedScene>>, Report) {
-        let is_current = self
-            .files
-            .touched
-            .iter()
-            .all(|(file, stamp)| Stamp::of(file) == *stamp);
-        if let Some((loaded, report)) = self
-            .last
-            .as_ref()
-            .filter(|last| is_current && last.0.scene.source.path == path)
-        {
-            return (Some(loaded.clone()), report.clone());
-        }
-        let mut report = Report::default();
-        self.files = Files::default();
-        let loaded = self.assets.load(path, &mut self.files, &mut report);
-        self.last = loaded.clone().map(|loaded| (loaded, report.clone()));
-        (loaded, report)
-    }
-
     /// `None` if `report` then has an error.
     pub fn open(&mut self, path: &Path, request: &Request, report: &mut Report) -> Option<Session> {
-        let (loaded, said) = self.load(&Files::locate_scene(path));
-        report.extend(said);
-        let loaded = loaded?;
+        let loaded = self.load(&Files::locate_scene(path), report)?;
         let values = report.keep(request.values(&loaded.scene))?;
-        let mut session = self.build(
-            &loaded,
-            values,
-            request.size.unwrap_or(loaded.scene.size),
-            report,
-        )?;
+        let size = request.size.unwrap_or(loaded.scene.size);
+
+        let mut session = self.build(&loaded, values, size, report)?;
         report.keep(session.frame_camera())?;
         Some(session)
+    }
+
+    fn load(&mut self, path: &Path, report: &mut Report) -> Option<Arc<LoadedScene>> {
+        let mut stamps = self.files.touched.iter();
+        if let Some(last) = &self.last
+            && last.loaded.scene.source.path == path
+            && stamps.all(|(file, stamp)| Stamp::of(file) == *stamp)
+        {
+            report.extend(last.report.clone());
+            return Some(last.loaded.clone());
+        }
+
+        self.files = Files::default();
+        let mut own_report = Report::default();
+        let loaded = self.assets.load(path, &mut self.files, &mut own_report);
+        report.extend(own_report.clone());
+
+        self.last = loaded.clone().map(|loaded| LastLoad {
+            loaded,
+            report: own_report,
+        });
+        loaded
     }
 
     fn build(
@@ -117,8 +126,10 @@ impl Headless {
         size: [u32; 2],
         report: &mut Report,
     ) -> Option<Session> {
-        report.keep(self.gpu())?;
-        let gpu = self.gpu.as_mut()?;
+        let gpu = match &mut self.gpu {
+            Some(gpu) => gpu,
+            none => none.insert(ResourceCache::new(report.keep(gpu::headless())?)),
+        };
         let session = Session::new(gpu, loaded, values, size, &mut self.files, report);
         gpu.trim(SPARE_PROGRAMS);
         self.assets.trim();
@@ -136,12 +147,8 @@ impl Headless {
             session.values = values;
         } else {
             let home = session.renderer.home;
-            *session = self.build(
-                &session.renderer.loaded.clone(),
-                values,
-                session.size,
-                report,
-            )?;
+            let loaded = session.renderer.loaded().clone();
+            *session = self.build(&loaded, values, session.size, report)?;
             session.renderer.home = home;
         }
         Some(())
@@ -159,7 +166,7 @@ impl Session {
     ) -> Option<Self> {
         Some(Self {
             renderer: Renderer::new(gpu, loaded, &values, files, report)?,
-            tools: Tools::default(),
+            probe_cache: ProbeCache::default(),
             values,
             size,
         })
@@ -169,53 +176,83 @@ impl Session {
         self.renderer.scene()
     }
 
+    pub fn device(&self) -> &Rc<Device> {
+        self.renderer.device()
+    }
+
+    pub fn frame_inputs(&self) -> FrameInputs<'_> {
+        FrameInputs {
+            values: &self.values,
+            size: self.size,
+        }
+    }
+
     /// Gives a scene with no `LookAt` a camera that sees it all.
     pub fn frame_camera(&mut self) -> Result<()> {
-        self.tools
-            .frame(&mut self.renderer, &self.values, self.size)
+        let inputs = FrameInputs {
+            values: &self.values,
+            size: self.size,
+        };
+        inspect::frame_camera(&mut self.renderer, &self.probe_cache, inputs)
     }
 
     pub fn probe(&self) -> Probe<'_> {
-        self.probe_of(FrameInputs {
-            values: &self.values,
-            size: self.size,
-        })
+        self.probe_of(self.frame_inputs())
     }
 
-    pub fn probe_of<'a>(&'a self, shot: FrameInputs<'a>) -> Probe<'a> {
-        Probe::new(&self.renderer, &self.tools, shot)
+    /// A probe of a frame with other values or another size than the session's own.
+    pub fn probe_of<'a>(&'a self, inputs: FrameInputs<'a>) -> Probe<'a> {
+        Probe::new(&self.renderer, &self.probe_cache, inputs)
     }
 
     pub fn new_frame(&self, samples: u32) -> Result<Framebuffer> {
-        Framebuffer::frame(&self.renderer.device, self.size, samples)
+        Framebuffer::frame(self.device(), self.size, samples)
     }
 
-    /// Draws the scene alone, and gives each draw's count of primitives.
-    pub fn draw_counted(&self, frame: &Framebuffer) -> Result<Vec<u64>> {
-        let renderer = &self.renderer;
-        let queries: Vec<Query> = renderer
-            .calls
-            .iter()
-            .map(|_| Query::new(&renderer.device, Counted::Primitives))
-            .collect::<Result<_>>()?;
-        let shot = FrameInputs {
+    /// Draws the scene alone, and counts its primitives.
+    pub fn draw_counted(&self, frame: &Framebuffer) -> Result<PrimitiveCounts> {
+        let mut queries = ArenaMap::new();
+        for (draw, _) in self.scene().draws.iter() {
+            queries.insert(
+                draw,
+                Query::new(self.device(), QueryTarget::PrimitivesGenerated)?,
+            );
+        }
+
+        let inputs = FrameInputs {
             values: &self.values,
             size: frame.size,
         };
-        renderer.run(frame, |draw| {
-            queries[draw].watch(|| renderer.draw_one(draw, shot, renderer.raster(draw)))
+        self.renderer.run(frame, |call| {
+            queries[call.id].watch(|| call.draw_with(inputs, call.raster()));
         });
-        let counts = queries.iter().map(Query::result).collect();
-        renderer.device.check("drawing").map(|()| counts)
+
+        let counts = queries
+            .iter()
+            .map(|(draw, query)| (draw, query.result()))
+            .collect();
+        self.device().check("drawing")?;
+        Ok(counts)
     }
 
-    /// The plain picture, and each draw's count of primitives.
-    pub fn render(&self) -> Result<(RgbImage, Vec<u64>)> {
+    pub fn render(&self) -> Result<Rendering> {
         let frame = self.new_frame(0)?;
-        let counts = self.draw_counted(&frame)?;
-        Ok((frame.read(), counts))
+        let primitives = self.draw_counted(&frame)?;
+        Ok(Rendering {
+            picture: frame.read(),
+            primitives,
+        })
     }
 
+    pub fn judge(&self, picture: &RgbImage) -> Picture {
+        if self.is_empty(picture) {
+            Picture::Empty
+        } else {
+            Picture::ShowsSomething
+        }
+    }
+
+    /// Whether a picture of the scene is all background.
     pub fn is_empty(&self, picture: &RgbImage) -> bool {
         picture::is_blank(picture, self.scene().final_background())
     }

@@ -2,10 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Answer, options::Drawing};
+use super::{
+    Answer,
+    options::{Opened, SceneOptions},
+};
 use crate::{
     console,
     diagnostic::{Code, Report, Severity, counted},
+    inspect::findings,
     session::Headless,
 };
 
@@ -25,54 +29,76 @@ pub struct Check {
     #[arg(long)]
     pub json: bool,
     #[command(flatten)]
-    drawing: Drawing,
+    options: SceneOptions,
 }
 
 impl Check {
+    pub fn run(self) -> Result<Answer, Report> {
+        let least_that_fails = if self.strict {
+            Severity::Warning
+        } else {
+            Severity::Error
+        };
+        let mut headless = Headless::default();
+        let mut answer = Answer::Yes;
+        let mut diagnostics = Vec::new();
+
+        for scene in &self.scenes {
+            let report = self.examine(&mut headless, scene)?;
+            if report.down_to(least_that_fails).next().is_some() {
+                answer = Answer::No;
+            }
+
+            if self.json {
+                diagnostics.extend(report.iter().map(|found| found.to_json()));
+            } else {
+                console::show(&report, Severity::Note);
+                console::out(format_args!("{}: {}", scene.display(), tally(&report)))?;
+            }
+        }
+
+        if self.json {
+            console::out(serde_json::json!({ "diagnostics": diagnostics }))?;
+        }
+        Ok(answer)
+    }
+
+    /// All that is wrong with a scene. It fails only for what is no fault of the scene's.
     fn examine(&self, headless: &mut Headless, scene: &Path) -> Result<Report, Report> {
-        let (session, mut report) = self.drawing.open(headless, scene)?;
-        if let Some((picture, _)) = report.keep(session.render()) {
-            session
-                .probe()
-                .findings(session.is_empty(&picture), &mut report);
+        let Opened {
+            session,
+            mut report,
+        } = match self.options.open(headless, scene) {
+            Ok(opened) => opened,
+            Err(report) if report.has(Code::NoOpenGl) || report.has(Code::Usage) => {
+                return Err(report);
+            }
+            Err(report) => return Ok(report),
+        };
+
+        if let Some(rendering) = report.keep(session.render()) {
+            findings::find_all(
+                &session.probe(),
+                session.judge(&rendering.picture),
+                &mut report,
+            );
         }
         Ok(report)
     }
+}
 
-    pub fn run(self) -> Answer {
-        let (mut headless, mut all, mut passes) = (Headless::default(), Vec::new(), true);
-        for scene in &self.scenes {
-            let report = match self.examine(&mut headless, scene) {
-                Err(report) if report.has(Code::NoOpenGl) || report.has(Code::Usage) => {
-                    return Err(report);
-                }
-                Ok(report) | Err(report) => report,
-            };
-            let counts = [Severity::Error, Severity::Warning, Severity::Note]
-                .map(|severity| (severity, report.count(severity)));
-            passes &= counts[0].1 == 0 && !(self.strict && counts[1].1 > 0);
-            all.extend(report.iter().map(|found| found.to_json()));
-            if !self.json {
-                console::show(&report, Severity::Note);
-                let found: Vec<String> = counts
-                    .iter()
-                    .filter(|found| found.1 > 0)
-                    .map(|(severity, count)| counted(*count as u64, severity.name()))
-                    .collect();
-                console::out(format_args!(
-                    "{}: {}",
-                    scene.display(),
-                    if found.is_empty() {
-                        "nothing found".into()
-                    } else {
-                        found.join(", ")
-                    }
-                ))?;
-            }
+/// `1 error, 2 notes`.
+fn tally(report: &Report) -> String {
+    let mut parts = Vec::new();
+    for severity in [Severity::Error, Severity::Warning, Severity::Note] {
+        let count = report.count(severity);
+        if count > 0 {
+            parts.push(counted(count as u64, severity.name()));
         }
-        if self.json {
-            console::out(serde_json::json!({ "diagnostics": all }))?;
-        }
-        Ok(passes)
+    }
+    if parts.is_empty() {
+        "nothing found".into()
+    } else {
+        parts.join(", ")
     }
 }

@@ -1,14 +1,15 @@
 //! `tesslab diff`.
 
-use std::path::PathBuf;
+use std::{path::PathBuf, thread};
 
 use image::{DynamicImage, ImageBuffer, Pixel};
 
 use super::Answer;
 use crate::{
     console,
+    diagnostic::{self, Report},
     files::Inputs,
-    golden::{self, Rule},
+    golden::{self, Allowance, Rule},
     picture,
 };
 
@@ -30,22 +31,8 @@ pub struct Diff {
     pub json: bool,
 }
 
-#[derive(clap::Args)]
-pub struct Allowance {
-    /// How many levels of 255 a channel may be off by [default: 2]
-    #[arg(long, value_name = "LEVELS")]
-    pub tolerance: Option<u8>,
-    /// How many pixels may be off by more [default: 0]
-    #[arg(long, value_name = "N")]
-    pub max_pixels: Option<u64>,
-    /// Forgive edges that moved by a pixel, as between drivers. A crack inside a surface still
-    /// counts
-    #[arg(long)]
-    pub forgive_edges: bool,
-}
-
 impl Diff {
-    pub fn run(self) -> Answer {
+    pub fn run(self) -> Result<Answer, Report> {
         if let Some(output) = &self.output {
             picture::Format::of(output)?;
             let mut inputs = Inputs::default();
@@ -53,17 +40,7 @@ impl Diff {
             inputs.add(&self.b);
             inputs.protect_from(output)?;
         }
-        // Nearly all the time goes into decoding, so both are decoded at once.
-        let (a, b) = std::thread::scope(|scope| {
-            let second = scope.spawn(|| picture::load(&self.b));
-            (
-                picture::load(&self.a),
-                second
-                    .join()
-                    .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-            )
-        });
-        let pictures = [a?, b?];
+        let pictures = self.load()?;
         if pictures.iter().any(|picture| picture.color().has_alpha()) {
             self.answer(pictures.map(DynamicImage::into_rgba8))
         } else {
@@ -71,36 +48,34 @@ impl Diff {
         }
     }
 
-    fn answer<P: Pixel<Subpixel = u8>>(&self, [a, b]: [ImageBuffer<P, Vec<u8>>; 2]) -> Answer {
-        let (
-            Allowance {
-                tolerance,
-                max_pixels,
-                forgive_edges,
-            },
-            usual,
-        ) = (&self.allowance, Rule::default());
-        let (tolerance, max_pixels) = (
-            tolerance.unwrap_or(usual.tolerance),
-            max_pixels.unwrap_or(usual.max_pixels),
-        );
-        let rule = Rule {
-            tolerance,
-            max_pixels,
-            forgive_edges: *forgive_edges,
-        };
+    /// Nearly all the time goes into decoding, so both are decoded at once.
+    fn load(&self) -> diagnostic::Result<[DynamicImage; 2]> {
+        thread::scope(|scope| {
+            let loading_b = scope.spawn(|| picture::load(&self.b));
+            let a = picture::load(&self.a)?;
+            let b = loading_b
+                .join()
+                .unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
+            Ok([a, b])
+        })
+    }
+
+    fn answer<P: Pixel<Subpixel = u8>>(
+        &self,
+        [a, b]: [ImageBuffer<P, Vec<u8>>; 2],
+    ) -> Result<Answer, Report> {
+        let rule = self.allowance.over(Rule::default());
         let comparison = golden::compare(&a, &b, rule);
         if let Some(path) = &self.output {
             picture::save(&golden::difference_picture(&a, &b, rule), path)?;
         }
-        match self.json {
-            true => console::out(serde_json::json!(comparison))?,
-            false => console::out(format_args!(
-                "{}: {}",
-                if comparison.same { "same" } else { "different" },
-                comparison.describe()
-            ))?,
+
+        if self.json {
+            console::out(serde_json::json!(comparison))?;
+        } else {
+            let verdict = if comparison.same { "same" } else { "different" };
+            console::out(format_args!("{verdict}: {}", comparison.describe()))?;
         }
-        Ok(comparison.same)
+        Ok(Answer::yes_if(comparison.same))
     }
 }

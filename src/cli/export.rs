@@ -2,11 +2,19 @@
 
 use std::path::PathBuf;
 
-use super::{Answer, options::Drawing};
+use serde_json::json;
+
+use super::{
+    Answer,
+    options::{Opened, SceneOptions},
+};
 use crate::{
     console,
     diagnostic::{Report, Severity, counted},
-    inspect::export::{Counts, Format},
+    inspect::{
+        CapturePoint,
+        export::{self, Counts, Format},
+    },
     session::Headless,
 };
 
@@ -38,52 +46,61 @@ pub struct Export {
     #[arg(long)]
     pub json: bool,
     #[command(flatten)]
-    drawing: Drawing,
+    options: SceneOptions,
 }
 
 impl Export {
-    pub fn run(self) -> Answer {
-        let (format, mut headless, mut notes) = (
-            Format::of(&self.output)?,
-            Headless::default(),
-            Report::default(),
-        );
-        let (session, report) = self.drawing.open(&mut headless, &self.scene)?;
+    pub fn run(self) -> Result<Answer, Report> {
+        let format = Format::of(&self.output)?;
+        let point = match self.stage {
+            After::Final => CapturePoint::Final,
+            After::Tes => CapturePoint::BeforeGeometry,
+        };
+
+        let mut headless = Headless::default();
+        let Opened { session, report } = self.options.open(&mut headless, &self.scene)?;
         console::show(&report, Severity::Warning);
         headless.inputs().protect_from(&self.output)?;
-        if session.scene().draws.iter().any(|draw| !draw.to_frame) {
-            // A later pass may displace by what an earlier one drew.
+
+        // A later draw may displace by what an earlier one drew into a texture.
+        if !session.scene().targets.is_empty() {
             session.render()?;
         }
-        let Counts {
-            vertices,
-            primitives,
-        } = session
-            .probe()
-            .export(&self.output, format, self.stage == After::Final, &mut notes)?;
+
+        let mut notes = Report::default();
+        let counts = export::write(&session.probe(), point, &self.output, format, &mut notes)?;
         console::show(&notes, Severity::Note);
-        let (file, [points, lines, triangles]) = (self.output.display().to_string(), primitives);
+
+        let file = self.output.display().to_string();
         if self.json {
-            console::out(
-                serde_json::json!({"file": file, "vertices": vertices, "points": points, "lines": lines, "triangles": triangles, "diagnostics": notes.to_json()}),
-            )?;
+            console::out(json!({
+                "file": file,
+                "vertices": counts.vertices,
+                "points": counts.points,
+                "lines": counts.lines,
+                "triangles": counts.triangles,
+                "diagnostics": notes.to_json(),
+            }))?;
         } else {
-            let counts = [
-                (vertices, "vertex"),
-                (triangles, "triangle"),
-                (lines, "line"),
-                (points, "point"),
-            ]
-            .into_iter()
-            .filter(|count| count.0 > 0);
-            console::out(format_args!(
-                "{file}: {}",
-                counts
-                    .map(|(count, noun)| counted(count, noun))
-                    .collect::<Vec<_>>()
-                    .join(", ")
-            ))?;
+            console::out(format_args!("{file}: {}", in_words(&counts)))?;
         }
-        Ok(true)
+        Ok(Answer::Yes)
     }
+}
+
+fn in_words(counts: &Counts) -> String {
+    let kinds = [
+        (counts.vertices, "vertex"),
+        (counts.triangles, "triangle"),
+        (counts.lines, "line"),
+        (counts.points, "point"),
+    ];
+
+    let mut parts = Vec::new();
+    for (count, noun) in kinds {
+        if count > 0 {
+            parts.push(counted(count, noun));
+        }
+    }
+    parts.join(", ")
 }

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use super::Answer;
 use crate::{
     console,
-    diagnostic::{Code, Diagnostic, Result, counted},
+    diagnostic::{self, Code, Diagnostic, Report, counted},
     gpu::{self, Device},
     selftest::{self, runner::Row},
 };
@@ -76,7 +76,7 @@ fn to_text(device: &Device) -> String {
     lines.join("\n")
 }
 
-fn run_checks() -> Result<Vec<Row>> {
+fn run_checks() -> diagnostic::Result<Vec<Row>> {
     let checks = selftest::checks();
     let bar = console::progress("Testing", checks.len());
     let rows = selftest::runner::run_all(&checks, |check| {
@@ -114,32 +114,28 @@ fn table(rows: &[Row]) -> String {
         &"-".repeat(6),
     );
     for row in rows {
-        table += &line(
-            row.group,
-            &row.name,
-            if row.passed { "ok" } else { "FAILED" },
-            &row.detail,
-        );
+        let result = if row.passed { "ok" } else { "FAILED" };
+        table += &line(row.group, &row.name, result, &row.detail);
     }
     table
 }
 
 impl Info {
-    pub fn run(self) -> Answer {
+    pub fn run(self) -> Result<Answer, Report> {
         let device = gpu::headless()?;
         if self.test {
             return self.run_test(&device);
         }
 
-        console::out(if self.json {
-            to_json(&device).to_string()
+        if self.json {
+            console::out(to_json(&device))?;
         } else {
-            to_text(&device)
-        })?;
-        Ok(true)
+            console::out(to_text(&device))?;
+        }
+        Ok(Answer::Yes)
     }
 
-    fn run_test(&self, device: &Device) -> Answer {
+    fn run_test(&self, device: &Device) -> Result<Answer, Report> {
         let rows = run_checks()?;
         let failed = rows.iter().filter(|row| !row.passed).count();
 
@@ -157,6 +153,6 @@ impl Info {
                 table(&rows)
             ))?;
         }
-        Ok(failed == 0)
+        Ok(Answer::yes_if(failed == 0))
     }
 }

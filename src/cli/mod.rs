@@ -1,9 +1,13 @@
 //! The command line: one file a command.
 
+mod answer;
 mod check;
+mod counts;
 mod diff;
 mod export;
+mod frames;
 mod info;
+mod list;
 mod new;
 mod options;
 mod render;
@@ -16,13 +20,13 @@ mod view;
 
 use std::process::ExitCode;
 
+use answer::Answer;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::{
     child, console,
     diagnostic::{Code, Diagnostic, Report, Severity},
-    files::{self, gallery},
-    golden, selftest,
+    files, golden, selftest,
 };
 
 const EXAMPLES: &str = "Examples:
@@ -54,12 +58,7 @@ enum Command {
     Check(check::Check),
     Stats(stats::Stats),
     Export(export::Export),
-    /// Name the gallery's scenes
-    List {
-        /// Print one JSON object
-        #[arg(long)]
-        json: bool,
-    },
+    List(list::List),
     New(new::New),
     Info(info::Info),
     /// Print a shell's completions
@@ -78,8 +77,11 @@ enum Command {
     SelfTestWorker,
 }
 
-/// What a command that ran to its end says: yes is exit code 0, and no is 1.
-type Answer = Result<bool, Report>;
+const EXIT_NO: u8 = 1;
+const EXIT_BAD_INPUT: u8 = 2;
+const EXIT_NO_OPENGL: u8 = 3;
+/// What a shell reports for a process that Ctrl+C ended.
+const EXIT_INTERRUPTED: i32 = 130;
 
 impl Command {
     fn wants_json(&self) -> bool {
@@ -91,17 +93,17 @@ impl Command {
             | Self::Stats(stats::Stats { json, .. })
             | Self::Export(export::Export { json, .. })
             | Self::Info(info::Info { json, .. })
-            | Self::List { json } => *json,
+            | Self::List(list::List { json }) => *json,
             _ => false,
         }
     }
 
-    fn run(self) -> Answer {
+    fn run(self) -> Result<Answer, Report> {
         if !matches!(self, Self::Worker | Self::SelfTestWorker) {
             // Without a handler the process still ends, only less tidily.
             let _ = ctrlc::set_handler(|| {
                 let _guards = (child::end_all(), files::remove_unfinished());
-                std::process::exit(130);
+                std::process::exit(EXIT_INTERRUPTED);
             });
         }
         match self {
@@ -114,46 +116,24 @@ impl Command {
             Self::Export(command) => command.run(),
             Self::New(command) => command.run(),
             Self::Info(command) => command.run(),
-            Self::List { json } => list(json),
-            Self::Completions { shell } => {
-                let mut script = Vec::new();
-                clap_complete::generate(shell, &mut Arguments::command(), "tesslab", &mut script);
-                Ok(console::out(String::from_utf8_lossy(&script)).map(|()| true)?)
-            }
+            Self::List(command) => command.run(),
+            Self::Completions { shell } => completions(shell),
             Self::Worker => served(golden::worker::serve()),
             Self::SelfTestWorker => served(selftest::runner::serve()),
         }
     }
 }
 
-fn served(result: std::io::Result<()>) -> Answer {
+fn served(result: std::io::Result<()>) -> Result<Answer, Report> {
     result.map_err(|error| Diagnostic::new(Code::Usage, error.to_string()))?;
-    Ok(true)
+    Ok(Answer::Yes)
 }
 
-fn list(json: bool) -> Answer {
-    let scenes = gallery::scenes();
-    let width = scenes
-        .iter()
-        .map(|scene| scene.name.len())
-        .max()
-        .unwrap_or_default();
-    if json {
-        let rows: Vec<_> = scenes
-            .iter()
-            .map(|scene| serde_json::json!({"name": scene.name, "summary": scene.summary}))
-            .collect();
-        console::out(serde_json::json!({ "scenes": rows }))?;
-    } else {
-        console::out(
-            scenes
-                .iter()
-                .map(|scene| format!("{:width$}  {}", scene.name, scene.summary))
-                .collect::<Vec<_>>()
-                .join("\n"),
-        )?;
-    }
-    Ok(true)
+fn completions(shell: clap_complete::Shell) -> Result<Answer, Report> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "tesslab", &mut script);
+    console::out(String::from_utf8_lossy(&script))?;
+    Ok(Answer::Yes)
 }
 
 /// Runs the `tesslab` command with this process's arguments.
@@ -161,14 +141,19 @@ pub fn run_command_line() -> ExitCode {
     let arguments = Arguments::parse_from(shell::arguments());
     let command = arguments.command.unwrap_or(Command::View(arguments.view));
     let json = command.wants_json();
-    ExitCode::from(match command.run() {
-        Ok(yes) => u8::from(!yes),
-        Err(report) => {
-            console::show(&report, Severity::Warning);
-            if json {
-                let _ = console::out(serde_json::json!({"diagnostics": report.to_json()}));
-            }
-            if report.has(Code::NoOpenGl) { 3 } else { 2 }
-        }
-    })
+    let report = match command.run() {
+        Ok(Answer::Yes) => return ExitCode::SUCCESS,
+        Ok(Answer::No) => return EXIT_NO.into(),
+        Err(report) => report,
+    };
+
+    console::show(&report, Severity::Warning);
+    if json {
+        let _ = console::out(serde_json::json!({"diagnostics": report.to_json()}));
+    }
+    if report.has(Code::NoOpenGl) {
+        EXIT_NO_OPENGL.into()
+    } else {
+        EXIT_BAD_INPUT.into()
+    }
 }

@@ -5,13 +5,13 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use super::Answer;
+use super::{Answer, shell};
 use crate::{
     console,
     diagnostic::{Code, Diagnostic, Report, Result},
     files::{self, Files, gallery},
     limits,
-    scene::{self, FileName, Geometry, Scene},
+    scene::{self, FileName, Scene},
 };
 
 /// Copy a gallery scene and all that it needs into a folder, to start from
@@ -26,126 +26,135 @@ pub struct New {
     from: String,
 }
 
-/// The new folder's files, by their paths within it.
-type Copies = BTreeMap<String, Vec<u8>>;
+impl New {
+    pub fn run(self) -> std::result::Result<Answer, Report> {
+        self.check_gallery_has_it()?;
+        let scene_name = format!("{}.glib", self.from);
+        let mut contents = Contents::default();
+        contents.add_scene(&gallery::scene_path(&self.from), &scene_name)?;
+        contents.write(&self.folder)?;
 
-fn named_files(scene: &Scene) -> Vec<&FileName> {
-    let stages = scene
-        .programs
-        .iter()
-        .flat_map(|program| program.stages.iter().flatten());
-    let meshes = scene.draws.iter().filter_map(|draw| match &draw.geometry {
-        Geometry::Obj(name, _) | Geometry::Patches(name) | Geometry::Shapefile(name) => Some(name),
-        _ => None,
-    });
-    let mut names: Vec<&FileName> = stages
-        .chain(meshes)
-        .chain(scene.textures.iter().flat_map(|texture| &texture.files))
-        .collect();
-    names.sort_by_key(|name| std::cmp::Reverse(name.span.range.start));
-    names.dedup_by_key(|name| name.span.range.start);
-    names
+        let count = contents.0.len();
+        let scene = shell::quoted(&self.folder.join(scene_name).display().to_string());
+        console::out(format_args!(
+            "made {count} files; open them with: tesslab {scene}"
+        ))?;
+        Ok(Answer::Yes)
+    }
+
+    fn check_gallery_has_it(&self) -> Result<()> {
+        let names: Vec<&str> = gallery::scenes().iter().map(|scene| scene.name).collect();
+        if names.contains(&self.from.as_str()) {
+            return Ok(());
+        }
+
+        let message = format!("the gallery has no scene called `{}`", self.from);
+        Err(Diagnostic::new(Code::Usage, message)
+            .help("`tesslab list` names them")
+            .suggest(&self.from, names))
+    }
 }
 
-/// Copies a file, and whatever it includes, into `folder` of the new one. Gives its name there.
-fn copy(path: &Path, folder: &str, copies: &mut Copies) -> Result<String> {
-    let mut bytes = files::read(path, limits::ASSET_BYTES)?;
-    if let Ok(text) = str::from_utf8(&bytes) {
+/// The new folder's files, by their paths within it. It is flat but for `lib/`.
+#[derive(Default)]
+struct Contents(BTreeMap<String, Vec<u8>>);
+
+impl Contents {
+    /// Adds a scene and every file that it names, with those names changed to the new ones.
+    fn add_scene(&mut self, path: &Path, new_name: &str) -> Result<()> {
+        let mut files = Files::default();
+        let source = files.text(path)?;
+        let scene = scene::parse(&source, &mut Report::default());
+
+        // From the end, so that the places of the earlier names stay right.
+        let mut text = source.text.clone();
+        for name in named_files(&scene).into_iter().rev() {
+            let new_name = self.add_file(&name.locate(&mut files)?, "")?;
+            text.replace_range(name.span.range.clone(), &new_name);
+        }
+
+        self.0.insert(new_name.to_owned(), text.into_bytes());
+        Ok(())
+    }
+
+    /// Adds a file, and whatever it includes, under `subfolder`. Gives its name there.
+    fn add_file(&mut self, path: &Path, subfolder: &str) -> Result<String> {
+        let mut bytes = files::read(path, limits::ASSET_BYTES)?;
+        if let Ok(text) = str::from_utf8(&bytes) {
+            bytes = self.add_includes(path, text, subfolder)?.into_bytes();
+        }
+
+        // Two techniques may each have a file of this name.
+        let mut name = path
+            .file_name()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into_owned();
+        let namesake = self.0.get(&format!("{subfolder}{name}"));
+        if namesake.is_some_and(|other| *other != bytes) {
+            name = format!("{}-{name}", files::stem(files::folder_of(path)));
+        }
+
+        self.0.insert(format!("{subfolder}{name}"), bytes);
+        Ok(name)
+    }
+
+    /// Adds the files that a shader includes. Gives its text with their new names.
+    fn add_includes(&mut self, path: &Path, text: &str, subfolder: &str) -> Result<String> {
         let mut rewritten = text.to_owned();
-        for target in text
-            .lines()
-            .filter_map(|line| line.strip_prefix("#include ")?.split_whitespace().next())
-        {
-            let name = target.trim_matches(['"', '<', '>']);
-            if target.starts_with('<') {
-                copy(
-                    &Files::default().locate_in_library(path, name)?,
-                    "lib/",
-                    copies,
-                )?;
+        for line in text.lines() {
+            let Some(operand) = line
+                .strip_prefix("#include ")
+                .and_then(|rest| rest.split_whitespace().next())
+            else {
+                continue;
+            };
+
+            let name = operand.trim_matches(['"', '<', '>']);
+            if operand.starts_with('<') {
+                self.add_file(&Files::default().locate_in_library(path, name)?, "lib/")?;
             } else {
-                rewritten = rewritten.replace(
-                    target,
-                    &format!(
-                        "\"{}\"",
-                        copy(&Files::default().locate(path, name)?, folder, copies)?
-                    ),
-                );
+                let new_name = self.add_file(&Files::default().locate(path, name)?, subfolder)?;
+                rewritten = rewritten.replace(operand, &format!("\"{new_name}\""));
             }
         }
-        bytes = rewritten.into_bytes();
+        Ok(rewritten)
     }
-    // Two techniques may each have a file of this name.
-    let mut name = path
-        .file_name()
-        .unwrap_or_default()
-        .to_string_lossy()
-        .into_owned();
-    if copies
-        .get(&format!("{folder}{name}"))
-        .is_some_and(|other| *other != bytes)
-    {
-        name = format!("{}-{name}", files::stem(files::folder_of(path)));
+
+    /// Writes all of them or none, and replaces nothing.
+    fn write(&self, folder: &Path) -> Result<()> {
+        let paths: Vec<PathBuf> = self.0.keys().map(|name| folder.join(name)).collect();
+        if let Some(taken) = paths.iter().find(|path| path.symlink_metadata().is_ok()) {
+            let message = format!("`{}` is there already", taken.display());
+            return Err(Diagnostic::new(Code::Usage, message).help("choose another folder"));
+        }
+
+        for (index, bytes) in self.0.values().enumerate() {
+            if let Err(problem) = files::write(&paths[index], bytes) {
+                for written in &paths[..index] {
+                    let _ = std::fs::remove_file(written);
+                }
+                return Err(problem);
+            }
+        }
+        Ok(())
     }
-    copies.insert(format!("{folder}{name}"), bytes);
-    Ok(name)
 }
 
-impl New {
-    fn copies(&self) -> Result<Copies> {
-        let scenes = gallery::scenes();
-        if scenes.iter().all(|scene| scene.name != self.from) {
-            let problem = Diagnostic::new(
-                Code::Usage,
-                format!("the gallery has no scene called `{}`", self.from),
-            );
-            return Err(problem
-                .help("`tesslab list` names them")
-                .suggest(&self.from, scenes.iter().map(|scene| scene.name)));
-        }
-        let (mut files, mut copies) = (Files::default(), Copies::new());
-        let source = files.text(&gallery::scene_path(&self.from))?;
-        let mut text = source.text.clone();
-        for name in named_files(&scene::parse(&source, &mut Report::default())) {
-            text.replace_range(
-                name.span.range.clone(),
-                &copy(&name.locate(&mut files)?, "", &mut copies)?,
-            );
-        }
-        copies.insert(format!("{}.glib", self.from), text.into_bytes());
-        Ok(copies)
-    }
+/// Each place where a scene names a file, in order.
+fn named_files(scene: &Scene) -> Vec<&FileName> {
+    let mut names = Vec::new();
+    names.extend(
+        scene
+            .programs
+            .values()
+            .flat_map(|program| program.stages.iter().flatten()),
+    );
+    names.extend(scene.draws.values().filter_map(|draw| draw.geometry.file()));
+    names.extend(scene.textures.values().flat_map(|texture| &texture.files));
 
-    pub fn run(self) -> Answer {
-        let copies = self.copies()?;
-        if let Some(taken) = copies
-            .keys()
-            .map(|name| self.folder.join(name))
-            .find(|path| path.symlink_metadata().is_ok())
-        {
-            return Err(Diagnostic::new(
-                Code::Usage,
-                format!("`{}` is there already", taken.display()),
-            )
-            .help("choose another folder")
-            .into());
-        }
-        let mut written = Vec::new();
-        for (name, bytes) in &copies {
-            let path = self.folder.join(name);
-            files::write(&path, bytes).inspect_err(|_| {
-                written
-                    .iter()
-                    .for_each(|path| drop(std::fs::remove_file(path)))
-            })?;
-            written.push(path);
-        }
-        let scene = self.folder.join(format!("{}.glib", self.from));
-        console::out(format_args!(
-            "made {} files; open them with: tesslab {}",
-            copies.len(),
-            super::shell::quoted(&scene.display().to_string())
-        ))?;
-        Ok(true)
-    }
+    // Several programs may have a stage from one line.
+    names.sort_by_key(|name| name.span.range.start);
+    names.dedup_by_key(|name| name.span.range.start);
+    names
 }

@@ -11,7 +11,7 @@ use crate::{
 
 #[derive(clap::Args, Clone)]
 #[command(next_help_heading = "Scene")]
-pub struct Drawing {
+pub struct SceneOptions {
     /// The frame's size [default: the scene's WindowSize, else 600x600]
     #[arg(long, value_name = "WxH", value_parser = size)]
     size: Option<[u32; 2]>,
@@ -27,19 +27,21 @@ pub struct Drawing {
 }
 
 fn size(text: &str) -> Result<[u32; 2], String> {
-    let sides = text
-        .split_once(['x', 'X'])
-        .and_then(|(width, height)| Some([width.parse::<u64>().ok()?, height.parse().ok()?]));
-    let [width, height] = sides.ok_or("write a width and a height, as in 800x600")?;
-    limits::check_picture(width as f64, height as f64)
-        .map(|()| [width as u32, height as u32])
-        .map_err(|problem| problem.message)
+    const HELP: &str = "write a width and a height, as in 800x600";
+
+    let (width, height) = text.split_once(['x', 'X']).ok_or(HELP)?;
+    let width: u64 = width.parse().map_err(|_| HELP)?;
+    let height: u64 = height.parse().map_err(|_| HELP)?;
+
+    limits::check_picture(width as f64, height as f64).map_err(|problem| problem.message)?;
+    Ok([width as u32, height as u32])
 }
 
 fn assignment(text: &str) -> Result<Assignment, &'static str> {
-    text.split_once('=')
-        .map(|(name, value)| Assignment::new(name, value))
-        .ok_or("write a name and a value, as in uLevel=8")
+    let (name, value) = text
+        .split_once('=')
+        .ok_or("write a name and a value, as in uLevel=8")?;
+    Ok(Assignment::new(name, value))
 }
 
 fn finite(text: &str) -> Result<f64, &'static str> {
@@ -56,7 +58,13 @@ pub fn positive(text: &str) -> Result<f64, &'static str> {
         .ok_or("write a number above 0")
 }
 
-impl Drawing {
+/// A scene that loaded, and the warnings that loading it gave.
+pub struct Opened {
+    pub session: Session,
+    pub report: Report,
+}
+
+impl SceneOptions {
     pub fn request(&self) -> Request {
         Request {
             case: self.case.clone(),
@@ -66,11 +74,10 @@ impl Drawing {
         }
     }
 
-    /// The scene, and the warnings that loading it gave.
-    pub fn open(&self, headless: &mut Headless, scene: &Path) -> Result<(Session, Report), Report> {
+    pub fn open(&self, headless: &mut Headless, scene: &Path) -> Result<Opened, Report> {
         let mut report = Report::default();
         match headless.open(scene, &self.request(), &mut report) {
-            Some(session) => Ok((session, report)),
+            Some(session) => Ok(Opened { session, report }),
             None => Err(report),
         }
     }

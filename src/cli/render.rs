@@ -1,31 +1,24 @@
 //! `tesslab render`.
 
-use std::{
-    io,
-    path::{Path, PathBuf},
-    time::{Duration, Instant},
-};
+use std::{io, path::PathBuf};
 
-use image::{GenericImage, Rgb, RgbImage};
-use serde_json::{Value, json};
+use image::{RgbImage, imageops};
+use serde_json::json;
 
 use super::{
     Answer,
-    options::{self, Drawing},
-    sequence::{Sequence, Sweep, parse_sweep},
+    frames::{Extras, FrameMaker, Log},
+    options::{self, Opened, SceneOptions},
+    sequence::{Animation, Sequence, Sweep},
 };
 use crate::{
     console,
-    diagnostic::{Code, Diagnostic, Report, Severity},
+    diagnostic::{Report, Severity},
     files,
-    gpu::Framebuffer,
-    inspect::overlay::{
-        Look, Overlay,
-        captions::{self, Typesetter},
-    },
+    inspect::overlay::Overlay,
     limits,
     picture::{self, Format},
-    session::{Headless, Session},
+    session::Headless,
 };
 
 /// Pixels between the pictures of a contact sheet.
@@ -59,7 +52,7 @@ pub struct Render {
     fps: Option<f64>,
     /// Draw STEPS pictures as a setting goes from one value to another. A drop-down's name alone
     /// takes every choice
-    #[arg(long, value_name = "NAME=FROM:TO:STEPS", value_parser = parse_sweep)]
+    #[arg(long, value_name = "NAME=FROM:TO:STEPS", value_parser = Sweep::parse)]
     sweep: Option<Sweep>,
     /// Put all the frames, labelled, on one contact sheet
     #[arg(long)]
@@ -71,146 +64,56 @@ pub struct Render {
     #[arg(long)]
     pub json: bool,
     #[command(flatten)]
-    drawing: Drawing,
-}
-
-/// The keys that `render` and `stats` share, from each draw's count of primitives.
-pub fn counts_json(session: &Session, counts: &[u64]) -> Value {
-    let (scene, renderer) = (session.scene(), &session.renderer);
-    let draws = scene.draws.iter().zip(&renderer.calls).zip(counts).map(|((draw, call), primitives)| {
-        let patches = u64::from(call.patches()) * u64::from(draw.state.instances);
-        json!({"line": draw.span.line(), "program": scene.programs[draw.program].name, "patches": patches, "primitives": primitives})
-    });
-    json!({"renderer": renderer.device.renderer, "primitives": counts.iter().sum::<u64>(), "draws": draws.collect::<Vec<_>>(), "size": session.size})
-}
-
-/// Makes the frames of a sequence, one at a time.
-struct Camera<'a> {
-    command: &'a Render,
-    headless: &'a mut Headless,
-    session: Session,
-    sequence: Sequence,
-    frame: Framebuffer,
-    typesetter: Option<Typesetter>,
-    progress: indicatif::ProgressBar,
-    last_word: Instant,
-    /// What `--json` says of the first frame, and of each.
-    first: Value,
-    frames: Vec<Value>,
-    /// Why the first empty frame is empty.
-    explanation: Option<Report>,
-}
-
-impl Camera<'_> {
-    fn take(&mut self, index: usize) -> Result<RgbImage, Report> {
-        let ((values, label), mut report) = (
-            self.sequence.frame(&self.session, index)?,
-            Report::default(),
-        );
-        self.headless
-            .set_values(&mut self.session, values, &mut report)
-            .ok_or(report)?;
-        let (session, frame, look) = (
-            &self.session,
-            &self.frame,
-            Look {
-                overlays: &self.command.overlay,
-                ..Look::default()
-            },
-        );
-        if self.command.json {
-            let counts = counts_json(session, &session.draw_counted(frame)?);
-            self.frames
-                .push(json!({"label": label, "primitives": counts["primitives"]}));
-            self.first = if index == 0 {
-                counts
-            } else {
-                self.first.take()
-            };
-        } else {
-            session.renderer.draw(frame, &session.values);
-            session.renderer.device.check("drawing")?;
-        }
-        let mut picture = frame.read();
-        if self.explanation.is_none() && session.is_empty(&picture) {
-            session
-                .probe()
-                .explain_empty(self.explanation.insert(Report::default()));
-        }
-        if !look.overlays.is_empty() {
-            session
-                .probe()
-                .draw_captioned(frame, look, &mut self.typesetter)?;
-        }
-        if self.command.sheet && !label.is_empty() {
-            let paint = |painter: &egui::Painter, area: egui::Rect| {
-                captions::plate(
-                    painter,
-                    area.right_bottom() - egui::vec2(6.0, 6.0),
-                    egui::Align2::RIGHT_BOTTOM,
-                    label.clone(),
-                );
-            };
-            Typesetter::kept(&mut self.typesetter, &session.renderer.device)?.paint(frame, paint);
-        }
-        if self.command.sheet || !look.overlays.is_empty() {
-            picture = frame.read();
-        }
-        self.progress.inc(1);
-        if self.progress.is_hidden()
-            && self.sequence.count() > 1
-            && self.last_word.elapsed() > Duration::from_secs(2)
-        {
-            console::note(format_args!(
-                "rendered {} of {}",
-                index + 1,
-                self.sequence.count()
-            ));
-            self.last_word = Instant::now();
-        }
-        Ok(picture)
-    }
-
-    fn write_sheet(&mut self, path: &Path) -> Result<(), Report> {
-        let (count, [width, height]) = (
-            self.sequence.count() as u32,
-            self.session.size.map(|side| side + GUTTER),
-        );
-        let columns = self
-            .command
-            .columns
-            .unwrap_or(count.div_ceil(if count <= 4 { 1 } else { count.isqrt() }))
-            .min(count);
-        let size = [(columns, width), (count.div_ceil(columns), height)]
-            .map(|(cells, side)| f64::from(cells) * f64::from(side) - f64::from(GUTTER));
-        limits::check_picture(size[0], size[1])
-            .map_err(|problem| problem.help("make each picture smaller with `--size`"))?;
-        let mut sheet = RgbImage::from_pixel(size[0] as u32, size[1] as u32, Rgb([0; 3]));
-        for index in 0..count {
-            let placed = sheet.copy_from(
-                &self.take(index as usize)?,
-                index % columns * width,
-                index / columns * height,
-            );
-            placed.map_err(|error| Diagnostic::new(Code::TooLarge, error.to_string()))?;
-        }
-        Ok(picture::save(&sheet, path)?)
-    }
-
-    fn write_gif(&mut self, path: &Path, per_second: f64) -> Result<(), Report> {
-        let mut failure = None;
-        let frames = (0..self.sequence.count()).map(|index| {
-            self.take(index).map_err(|report| {
-                failure = Some(report);
-                io::Error::from(io::ErrorKind::Interrupted)
-            })
-        });
-        let written = files::write_with(path, |out| picture::write_gif(out, frames, per_second));
-        failure.map_or(written.map_err(Report::from), Err)
-    }
+    options: SceneOptions,
 }
 
 impl Render {
+    pub fn run(self) -> Result<Answer, Report> {
+        let format = Format::of(&self.output)?;
+        limits::FRAMES.check(self.frames.unwrap_or(1) as f64)?;
+
+        let mut headless = Headless::default();
+        let Opened { session, report } = self.options.open(&mut headless, &self.scene)?;
+        console::show(&report, Severity::Warning);
+
+        let animation = self.frames.map(|frames| Animation {
+            frames: frames as usize,
+            per_second: self.per_second(),
+        });
+        let sequence = Sequence::new(&session, self.sweep.as_ref(), animation)?;
+        let framebuffer = session.new_frame(self.msaa)?;
+
+        let paths = self.output_paths(format, sequence.count());
+        let inputs = headless.inputs();
+        for path in &paths {
+            inputs.protect_from(path)?;
+        }
+
+        let extras = Extras {
+            overlays: &self.overlay,
+            labels: self.sheet,
+            counts: self.json,
+        };
+        let mut maker = FrameMaker::new(&mut headless, session, sequence, framebuffer, extras);
+        if self.sheet {
+            self.write_sheet(&mut maker)?;
+        } else if format == Format::Gif {
+            self.write_gif(&mut maker)?;
+        } else {
+            for (index, path) in paths.iter().enumerate() {
+                picture::save(&maker.make(index)?, path)?;
+            }
+        }
+
+        self.sum_up(maker.finish(), &paths, report)?;
+        Ok(Answer::Yes)
+    }
+
+    fn per_second(&self) -> f64 {
+        let usual = if self.frames.is_some() { 30.0 } else { 2.0 };
+        self.fps.unwrap_or(usual)
+    }
+
     /// The files that `count` frames go into.
     fn output_paths(&self, format: Format, count: usize) -> Vec<PathBuf> {
         let is_sequence = self.frames.is_some() || self.sweep.is_some();
@@ -227,65 +130,73 @@ impl Render {
         };
         (0..count).map(numbered).collect()
     }
-    pub fn run(self) -> Answer {
-        let (format, mut headless) = (Format::of(&self.output)?, Headless::default());
-        limits::FRAMES.check(self.frames.unwrap_or(1) as f64)?;
-        let (session, mut report) = self.drawing.open(&mut headless, &self.scene)?;
-        console::show(&report, Severity::Warning);
-        let per_second = self
-            .fps
-            .unwrap_or(if self.frames.is_some() { 30.0 } else { 2.0 });
-        let sequence = Sequence::new(&session, self.sweep.as_ref(), self.frames, per_second)?;
-        let (count, frame) = (sequence.count(), session.new_frame(self.msaa)?);
-        let paths = self.output_paths(format, count);
-        let inputs = headless.inputs();
-        for path in &paths {
-            inputs.protect_from(path)?;
-        }
 
-        let progress = if count > 1 {
-            console::progress("Rendering", count)
-        } else {
-            indicatif::ProgressBar::hidden()
-        };
-        let (typesetter, first, frames, explanation) = Default::default();
-        let (command, headless, last_word) = (&self, &mut headless, Instant::now());
-        let mut camera = Camera {
-            command,
-            headless,
-            session,
-            sequence,
-            frame,
-            typesetter,
-            progress,
-            last_word,
-            first,
-            frames,
-            explanation,
-        };
-        if self.sheet {
-            camera.write_sheet(&self.output)?;
-        } else if format == Format::Gif {
-            camera.write_gif(&self.output, per_second)?;
-        } else {
-            for (index, path) in paths.iter().enumerate() {
-                picture::save(&camera.take(index)?, path)?;
-            }
+    fn write_sheet(&self, maker: &mut FrameMaker<'_>) -> Result<(), Report> {
+        let count = maker.count() as u32;
+        let usual_rows = if count <= 4 { 1 } else { count.isqrt() };
+        let columns = self
+            .columns
+            .unwrap_or(count.div_ceil(usual_rows))
+            .min(count);
+        let rows = count.div_ceil(columns);
+
+        let [cell_width, cell_height] = maker.size().map(|side| side + GUTTER);
+        let length = |cells: u32, each: u32| f64::from(cells) * f64::from(each) - f64::from(GUTTER);
+        let width = length(columns, cell_width);
+        let height = length(rows, cell_height);
+        limits::check_picture(width, height)
+            .map_err(|problem| problem.help("make each picture smaller with `--size`"))?;
+
+        let mut sheet = RgbImage::new(width as u32, height as u32);
+        for index in 0..count {
+            let left = index % columns * cell_width;
+            let top = index / columns * cell_height;
+            imageops::replace(
+                &mut sheet,
+                &maker.make(index as usize)?,
+                left.into(),
+                top.into(),
+            );
         }
-        camera.progress.finish_and_clear();
-        if let Some(explanation) = camera.explanation {
+        Ok(picture::save(&sheet, &self.output)?)
+    }
+
+    fn write_gif(&self, maker: &mut FrameMaker<'_>) -> Result<(), Report> {
+        // The encoder can pass on only I/O errors, so a frame's own is kept aside.
+        let mut failure = None;
+        let frames = (0..maker.count()).map(|index| {
+            maker.make(index).map_err(|report| {
+                failure = Some(report);
+                io::Error::from(io::ErrorKind::Interrupted)
+            })
+        });
+
+        let written = files::write_with(&self.output, |out| {
+            picture::write_gif(out, frames, self.per_second())
+        });
+        match failure {
+            Some(report) => Err(report),
+            None => Ok(written?),
+        }
+    }
+
+    /// `report` has what loading said.
+    fn sum_up(&self, log: Log, paths: &[PathBuf], mut report: Report) -> Result<(), Report> {
+        if let Some(explanation) = log.explanation {
             console::show(&explanation, Severity::Warning);
             report.extend(explanation);
         }
+
         if self.json {
-            camera.first["files"] = paths
+            let mut summary = json!(log.first_counts);
+            summary["files"] = paths
                 .iter()
                 .map(|path| path.display().to_string())
                 .collect();
-            (camera.first["frames"], camera.first["diagnostics"]) =
-                (camera.frames.into(), report.to_json());
-            console::out(camera.first)?;
+            summary["frames"] = json!(log.frames);
+            summary["diagnostics"] = report.to_json();
+            console::out(summary)?;
         }
-        Ok(true)
+        Ok(())
     }
 }

@@ -4,163 +4,210 @@
 use crate::{
     diagnostic::{Code, Diagnostic, Result, rounded},
     limits,
-    scene::{Assignment, Control, Values},
+    scene::{Assignment, Control, Scene, SettingId, Values},
     session::Session,
 };
 
 /// `NAME=FROM:TO:STEPS`, or just the name of a drop-down.
 #[derive(Clone)]
 pub struct Sweep {
+    /// Of a setting, or of one of the `@` values.
     name: String,
-    range: Option<([String; 2], u64)>,
+    range: Option<SweepRange>,
 }
 
-pub fn parse_sweep(text: &str) -> std::result::Result<Sweep, &'static str> {
-    let Some((name, range)) = text.split_once('=') else {
-        return Ok(Sweep {
-            name: text.into(),
-            range: None,
-        });
-    };
-    match range.split(':').collect::<Vec<_>>()[..] {
-        [from, to, steps] => {
-            let steps = steps
-                .parse()
-                .ok()
-                .filter(|&steps| steps > 0)
-                .ok_or("STEPS is how many pictures to make: at least 1")?;
-            Ok(Sweep {
-                name: name.into(),
-                range: Some(([from.into(), to.into()], steps)),
-            })
-        }
-        _ => Err("write NAME=FROM:TO:STEPS, as in uLevel=1:7:7"),
-    }
+#[derive(Clone)]
+struct SweepRange {
+    from: String,
+    to: String,
+    steps: u64,
 }
 
 impl Sweep {
-    /// Each step's assignment.
-    fn steps(&self, session: &Session) -> Result<Vec<Assignment>> {
-        let (scene, name) = (session.scene(), self.name.as_str());
-        let found = scene
+    pub fn parse(text: &str) -> std::result::Result<Self, &'static str> {
+        let Some((name, range)) = text.split_once('=') else {
+            return Ok(Self {
+                name: text.into(),
+                range: None,
+            });
+        };
+
+        let parts: Vec<&str> = range.split(':').collect();
+        let [from, to, steps] = parts[..] else {
+            return Err("write NAME=FROM:TO:STEPS, as in uLevel=1:7:7");
+        };
+        let Ok(steps @ 1..) = steps.parse() else {
+            return Err("STEPS is how many pictures to make: at least 1");
+        };
+        Ok(Self {
+            name: name.into(),
+            range: Some(SweepRange {
+                from: from.into(),
+                to: to.into(),
+                steps,
+            }),
+        })
+    }
+
+    fn setting(&self, scene: &Scene) -> Option<SettingId> {
+        let (id, _) = scene
             .settings
             .iter()
-            .position(|setting| setting.is_named(name));
-        let setting = found.map(|index| &scene.settings[index]);
-        let (ends, steps) = match (&self.range, setting.map(|setting| &setting.control)) {
-            (Some(range), _) => range,
-            (None, Some(Control::Choice(choices))) => {
-                return Ok(choices
-                    .iter()
-                    .map(|choice| Assignment::new(name, choice))
-                    .collect());
-            }
-            (None, _) => {
-                return Err(Diagnostic::new(
-                    Code::Usage,
-                    format!("`{name}` is not a drop-down, so its sweep needs a range"),
-                )
-                .help("write NAME=FROM:TO:STEPS"));
-            }
+            .find(|(_, setting)| setting.is_named(&self.name))?;
+        Some(id)
+    }
+
+    /// Each step's assignment.
+    fn steps(&self, session: &Session) -> Result<Vec<Assignment>> {
+        let Some(range) = &self.range else {
+            return self.every_choice(session.scene());
         };
-        limits::FRAMES.check(*steps as f64)?;
-        let numbers = |end: &String| -> Result<Vec<f64>> {
-            let (assignment, mut values) = (Assignment::new(name, end), session.values.clone());
-            values.assign(scene, &assignment)?;
-            Ok(found.map_or_else(
-                || {
-                    assignment
-                        .words
-                        .iter()
-                        .filter_map(|word| word.parse().ok())
-                        .collect()
-                },
-                |at| values.settings[at].clone(),
-            ))
+        limits::FRAMES.check(range.steps as f64)?;
+
+        let from = self.numbers(session, &range.from)?;
+        let to = self.numbers(session, &range.to)?;
+        let is_whole = self.takes_whole_numbers(session);
+        let last_step = (range.steps - 1).max(1) as f64;
+
+        let mut steps = Vec::new();
+        for step in 0..range.steps {
+            let mut value = Vec::new();
+            for (from, to) in from.iter().zip(&to) {
+                let number = from + (to - from) * step as f64 / last_step;
+                value.push(if is_whole { number.round() } else { number });
+            }
+            steps.push(self.assignment(session.scene(), &value));
+        }
+        Ok(steps)
+    }
+
+    fn every_choice(&self, scene: &Scene) -> Result<Vec<Assignment>> {
+        let control = self.setting(scene).map(|id| &scene.settings[id].control);
+        let Some(Control::Choice(choices)) = control else {
+            let message = format!(
+                "`{}` is not a drop-down, so its sweep needs a range",
+                self.name
+            );
+            return Err(Diagnostic::new(Code::Usage, message).help("write NAME=FROM:TO:STEPS"));
         };
-        let (from, to) = (numbers(&ends[0])?, numbers(&ends[1])?);
-        let is_whole = found.is_some_and(|at| {
-            session.renderer.whole_settings()[at]
-                || matches!(
-                    scene.settings[at].control,
-                    Control::Choice(_) | Control::Checkbox
-                )
-        });
-        let step = |step: u64| {
-            let between = from
+        Ok(choices
+            .iter()
+            .map(|choice| Assignment::new(&self.name, choice))
+            .collect())
+    }
+
+    /// The numbers that one end of the range stands for.
+    fn numbers(&self, session: &Session, end: &str) -> Result<Vec<f64>> {
+        let assignment = Assignment::new(&self.name, end);
+        let mut values = session.values.clone();
+        values.assign(session.scene(), &assignment)?;
+
+        Ok(match self.setting(session.scene()) {
+            Some(id) => values.settings[id].clone(),
+            None => assignment
+                .words
                 .iter()
-                .zip(&to)
-                .map(|(from, to)| from + (to - from) * step as f64 / (steps - 1).max(1) as f64);
-            let value: Vec<f64> = between
-                .map(|number| if is_whole { number.round() } else { number })
-                .collect();
-            let words = setting
-                .and_then(|setting| setting.choice(&value))
-                .map_or_else(
-                    || value.iter().map(f64::to_string).collect(),
-                    |word| vec![word.to_owned()],
-                );
-            Assignment {
-                name: name.to_owned(),
-                words,
-            }
+                .filter_map(|word| word.parse().ok())
+                .collect(),
+        })
+    }
+
+    fn takes_whole_numbers(&self, session: &Session) -> bool {
+        let Some(id) = self.setting(session.scene()) else {
+            return false;
         };
-        Ok((0..*steps).map(step).collect())
+        let control = &session.scene().settings[id].control;
+        matches!(control, Control::Choice(_) | Control::Checkbox)
+            || session.renderer.integer_settings().contains(&id)
+    }
+
+    fn assignment(&self, scene: &Scene, value: &[f64]) -> Assignment {
+        let choice = self
+            .setting(scene)
+            .and_then(|id| scene.settings[id].choice(value));
+        let words = match choice {
+            Some(word) => vec![word.to_owned()],
+            None => value.iter().map(f64::to_string).collect(),
+        };
+        Assignment {
+            name: self.name.clone(),
+            words,
+        }
     }
 }
 
+#[derive(Clone, Copy)]
+pub struct Animation {
+    pub frames: usize,
+    pub per_second: f64,
+}
+
+pub struct Frame {
+    pub values: Values,
+    /// What tells it from the others of its sequence.
+    pub label: String,
+}
+
+/// The whole animation at each step of the sweep.
 pub struct Sequence {
     start: Values,
-    steps: Vec<Assignment>,
-    frames: Option<u64>,
-    per_second: f64,
+    sweep_steps: Vec<Assignment>,
+    animation: Option<Animation>,
 }
 
 impl Sequence {
     pub fn new(
         session: &Session,
         sweep: Option<&Sweep>,
-        frames: Option<u64>,
-        per_second: f64,
+        animation: Option<Animation>,
     ) -> Result<Self> {
-        let steps = sweep
-            .map(|sweep| sweep.steps(session))
-            .transpose()?
-            .unwrap_or_default();
-        limits::FRAMES.check(steps.len().max(1) as f64 * frames.unwrap_or(1) as f64)?;
-        Ok(Self {
+        let sweep_steps = match sweep {
+            Some(sweep) => sweep.steps(session)?,
+            None => Vec::new(),
+        };
+        let sequence = Self {
             start: session.values.clone(),
-            steps,
-            frames,
-            per_second,
-        })
+            sweep_steps,
+            animation,
+        };
+        limits::FRAMES.check(sequence.count() as f64)?;
+        Ok(sequence)
+    }
+
+    fn frames_a_step(&self) -> usize {
+        self.animation.map_or(1, |animation| animation.frames)
     }
 
     pub fn count(&self) -> usize {
-        self.steps.len().max(1) * self.frames.unwrap_or(1) as usize
+        self.sweep_steps.len().max(1) * self.frames_a_step()
     }
 
-    /// A frame's values, and the label that tells it from the others.
-    pub fn frame(&self, session: &Session, index: usize) -> Result<(Values, String)> {
-        let (mut values, mut label, frames) = (
-            self.start.clone(),
-            Vec::new(),
-            self.frames.unwrap_or(1) as usize,
-        );
-        if let Some(step) = self.steps.get(index / frames) {
-            values.assign(session.scene(), step)?;
-            let words: Vec<String> = step
-                .words
-                .iter()
-                .map(|word| word.parse::<f64>().map_or_else(|_| word.clone(), rounded))
-                .collect();
-            label.push(format!("{} = {}", step.name, words.join(" ")));
+    pub fn frame(&self, scene: &Scene, index: usize) -> Result<Frame> {
+        let mut values = self.start.clone();
+        let mut labels = Vec::new();
+
+        if let Some(step) = self.sweep_steps.get(index / self.frames_a_step()) {
+            values.assign(scene, step)?;
+            let words: Vec<String> = step.words.iter().map(|word| shortened(word)).collect();
+            labels.push(format!("{} = {}", step.name, words.join(" ")));
         }
-        if self.frames.is_some() {
-            values.time += (index % frames) as f64 / self.per_second;
-            values.frame = values.frame.saturating_add((index % frames) as u32);
-            label.push(format!("{} s", rounded(values.time)));
+        if let Some(animation) = self.animation {
+            let frame = index % animation.frames;
+            values.time += frame as f64 / animation.per_second;
+            values.frame = values.frame.saturating_add(frame as u32);
+            labels.push(format!("{} s", rounded(values.time)));
         }
-        Ok((values, label.join(", ")))
+        Ok(Frame {
+            values,
+            label: labels.join(", "),
+        })
+    }
+}
+
+/// A word, rounded if it is a number.
+fn shortened(word: &str) -> String {
+    match word.parse::<f64>() {
+        Ok(number) => rounded(number),
+        Err(_) => word.to_owned(),
     }
 }

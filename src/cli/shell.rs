@@ -16,14 +16,12 @@ enum Shell {
 
 /// A word as it must be typed in a command that tesslab suggests.
 pub fn quoted(word: &str) -> String {
-    quoted_for(
-        if cfg!(windows) {
-            Shell::Windows
-        } else {
-            Shell::Posix
-        },
-        word,
-    )
+    let shell = if cfg!(windows) {
+        Shell::Windows
+    } else {
+        Shell::Posix
+    };
+    quoted_for(shell, word)
 }
 
 /// A flag with its value. Windows PowerShell drops an argument that is only `""`, and a value that

@@ -2,14 +2,20 @@
 
 use std::{path::PathBuf, time::Instant};
 
-use serde_json::json;
+use la_arena::ArenaMap;
+use serde_json::{Value, json};
 
-use super::{Answer, options::Drawing, render::counts_json};
+use super::{
+    Answer,
+    counts::{DrawCounts, FrameCounts},
+    options::{Opened, SceneOptions},
+};
 use crate::{
     console,
-    diagnostic::{Result, Severity, rounded},
+    diagnostic::{self, Report, Severity, rounded},
+    gpu::Device,
     inspect::stats::{DrawStats, Spread},
-    render::FrameInputs,
+    scene::DrawId,
     session::{Headless, Session},
 };
 
@@ -27,108 +33,154 @@ pub struct Stats {
     #[arg(long)]
     pub json: bool,
     #[command(flatten)]
-    drawing: Drawing,
-}
-
-/// Milliseconds for the whole frame, and for each draw, by the clock: llvmpipe's timer queries are
-/// of no use.
-fn time(session: &Session) -> Result<(f64, Vec<f64>)> {
-    let (renderer, frame, shot) = (
-        &session.renderer,
-        session.new_frame(0)?,
-        FrameInputs {
-            values: &session.values,
-            size: session.size,
-        },
-    );
-    let timed = |work: &dyn Fn()| {
-        renderer.device.finish();
-        let started = Instant::now();
-        work();
-        renderer.device.finish();
-        started.elapsed().as_secs_f64() * 1e3
-    };
-    let (mut whole, mut each) = (f64::INFINITY, vec![f64::INFINITY; renderer.calls.len()]);
-    for _ in 0..ROUNDS {
-        whole = whole.min(timed(&|| renderer.draw(&frame, &session.values)));
-        renderer.run(&frame, |draw| {
-            each[draw] = each[draw].min(timed(&|| {
-                renderer.draw_one(draw, shot, renderer.raster(draw))
-            }))
-        });
-    }
-    Ok((whole, each))
-}
-
-fn describe(draw: &serde_json::Value, stats: &DrawStats, milliseconds: f64) -> String {
-    let spread = |Spread { min, median, max }: Spread| {
-        format!("{} / {} / {}", rounded(min), rounded(median), rounded(max))
-    };
-    let mut rows = Vec::new();
-    rows.extend((draw["patches"] != 0).then(|| {
-        (
-            "patches",
-            format!("{} sent, {} discarded", draw["patches"], stats.discarded),
-        )
-    }));
-    if let Some(levels) = &stats.levels {
-        rows.extend([
-            ("levels asked for", spread(levels.asked)),
-            ("levels in effect", spread(levels.effective)),
-        ]);
-    }
-    rows.push(("primitives", draw["primitives"].to_string()));
-    if let Some(triangles) = &stats.triangle_pixels {
-        let small = format!(
-            "{:.1}% of the {} in view are below one",
-            100.0 * triangles.share_below_one,
-            triangles.in_view
-        );
-        rows.push((
-            "pixels a triangle",
-            format!("{}; {small}", spread(triangles.area)),
-        ));
-    }
-    rows.push(("time", format!("{milliseconds:.2} ms")));
-    let program = draw["program"]
-        .as_str()
-        .filter(|name| !name.is_empty())
-        .unwrap_or("no program");
-    rows.iter().fold(
-        format!("line {}, {program}", draw["line"]),
-        |text, (name, value)| format!("{text}\n  {name:18} {value}"),
-    )
+    options: SceneOptions,
 }
 
 impl Stats {
-    pub fn run(self) -> Answer {
-        let mut headless = Headless::default();
-        let (session, report) = self.drawing.open(&mut headless, &self.scene)?;
+    pub fn run(self) -> Result<Answer, Report> {
+        let Opened { session, report } =
+            self.options.open(&mut Headless::default(), &self.scene)?;
         console::show(&report, Severity::Warning);
-        let (mut summary, (whole, each), probe) = (
-            counts_json(&session, &session.render()?.1),
-            time(&session)?,
-            session.probe(),
-        );
-        summary["frame_ms"] = whole.into();
-        for (index, milliseconds) in each.into_iter().enumerate() {
-            let (stats, draw) = (probe.stats(index)?, &mut summary["draws"][index]);
-            if !self.json {
-                console::out(describe(draw, &stats, milliseconds) + "\n")?;
-            }
-            (draw["discarded"], draw["levels"]) = (stats.discarded.into(), json!(stats.levels));
-            (draw["triangle_pixels"], draw["ms"]) =
-                (json!(stats.triangle_pixels), milliseconds.into());
+
+        let counts = FrameCounts::new(&session, &session.render()?.primitives);
+        let times = Times::of(&session)?;
+
+        let probe = session.probe();
+        let mut rows = Vec::new();
+        for (draw, counts) in probe.draws().zip(&counts.draws) {
+            rows.push(Row {
+                counts,
+                stats: DrawStats::of(&draw)?,
+                milliseconds: times.draws[draw.call.id],
+            });
         }
-        let ([width, height], renderer) = (session.size, &session.renderer.device.renderer);
-        match self.json {
-            true => console::out(summary)?,
-            false => console::out(format_args!(
-                "{} primitives in {whole:.2} ms at {width}x{height} on {renderer}\nthree figures \
-                 are least / median / greatest",
-                summary["primitives"]
-            ))?,
+
+        if self.json {
+            let mut summary = json!(counts);
+            summary["draws"] = rows.iter().map(Row::to_json).collect();
+            summary["frame_ms"] = times.frame.into();
+            console::out(summary)?;
+            return Ok(Answer::Yes);
         }
-        Ok(true)
+
+        for row in &rows {
+            console::out(row.to_text())?;
+        }
+        let FrameCounts {
+            primitives,
+            renderer,
+            size: [width, height],
+            ..
+        } = &counts;
+        console::out(format_args!(
+            "{primitives} primitives in {:.2} ms at {width}x{height} on {renderer}",
+            times.frame
+        ))?;
+        console::out("three figures are least / median / greatest")?;
+        Ok(Answer::Yes)
     }
+}
+
+/// In milliseconds, by the clock: llvmpipe's timer queries are of no use.
+struct Times {
+    frame: f64,
+    draws: ArenaMap<DrawId, f64>,
+}
+
+impl Times {
+    fn of(session: &Session) -> diagnostic::Result<Self> {
+        let device = session.device();
+        let framebuffer = session.new_frame(0)?;
+        let mut times = Self {
+            frame: f64::INFINITY,
+            draws: ArenaMap::new(),
+        };
+
+        for _ in 0..ROUNDS {
+            let time = milliseconds(device, || {
+                session.renderer.draw(&framebuffer, &session.values)
+            });
+            times.frame = times.frame.min(time);
+
+            session.renderer.run(&framebuffer, |call| {
+                let time = milliseconds(device, || {
+                    call.draw_with(session.frame_inputs(), call.raster())
+                });
+                let fastest = times.draws.entry(call.id).or_insert(time);
+                *fastest = fastest.min(time);
+            });
+        }
+        Ok(times)
+    }
+}
+
+fn milliseconds(device: &Device, draw: impl FnOnce()) -> f64 {
+    device.finish();
+    let started = Instant::now();
+    draw();
+    device.finish();
+    started.elapsed().as_secs_f64() * 1e3
+}
+
+/// All that is known of one draw.
+struct Row<'a> {
+    counts: &'a DrawCounts,
+    stats: DrawStats,
+    milliseconds: f64,
+}
+
+impl Row<'_> {
+    fn to_json(&self) -> Value {
+        let mut object = json!(self.counts);
+        object["discarded"] = self.stats.discarded.into();
+        object["levels"] = json!(self.stats.levels);
+        object["triangle_pixels"] = json!(self.stats.triangle_pixels);
+        object["ms"] = self.milliseconds.into();
+        object
+    }
+
+    fn to_text(&self) -> String {
+        let DrawCounts {
+            line,
+            program,
+            patches,
+            primitives,
+        } = self.counts;
+        let program = if program.is_empty() {
+            "no program"
+        } else {
+            program
+        };
+        let mut text = format!("line {line}, {program}\n");
+        let mut add = |name: &str, value: String| text += &format!("  {name:18} {value}\n");
+
+        if *patches > 0 {
+            add(
+                "patches",
+                format!("{patches} sent, {} discarded", self.stats.discarded),
+            );
+        }
+        if let Some(levels) = &self.stats.levels {
+            add("levels asked for", three_figures(levels.asked));
+            add("levels in effect", three_figures(levels.effective));
+        }
+        add("primitives", primitives.to_string());
+        if let Some(triangles) = &self.stats.triangle_pixels {
+            let areas = three_figures(triangles.area);
+            let percent = 100.0 * triangles.share_below_one;
+            let in_view = triangles.in_view;
+            add(
+                "pixels a triangle",
+                format!("{areas}; {percent:.1}% of the {in_view} in view are below one"),
+            );
+        }
+        add("time", format!("{:.2} ms", self.milliseconds));
+        text
+    }
+}
+
+fn three_figures(spread: Spread) -> String {
+    [spread.min, spread.median, spread.max]
+        .map(rounded)
+        .join(" / ")
 }

@@ -1,29 +1,27 @@
 //! `tesslab test`.
 
 use std::{
+    ops::ControlFlow,
     path::PathBuf,
+    thread,
     time::{Duration, Instant},
 };
 
 use super::{
     Answer,
-    diff::Allowance,
-    options::{self, Drawing},
+    options::{self, SceneOptions},
     shell,
     test_output::{self, Output},
 };
 use crate::{
     console,
-    diagnostic::{Code, Diagnostic, Report, Severity},
+    diagnostic::{self, Code, Diagnostic, Report, Severity},
     golden::{
-        Outcome, Status,
-        html::{self, Row},
-        junit, pool,
-        suite::{Case, Suite},
-        worker::Orders,
+        Allowance, CaseResult, Outcome, Status, html, junit, pool,
+        suite::{Case, Shard, Suite},
+        worker::RunOptions,
     },
     gpu,
-    session::Request,
 };
 
 /// Compare every scene and case under the paths with its golden picture and primitive count
@@ -53,8 +51,8 @@ pub struct Test {
     #[arg(short, long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=256))]
     jobs: Option<u16>,
     /// Run only the Ith of N parts of the suite, from 1
-    #[arg(long, value_name = "I/N", value_parser = shard)]
-    shard: Option<(u64, u64)>,
+    #[arg(long, value_name = "I/N", value_parser = Shard::parse)]
+    shard: Option<Shard>,
     /// Fail a case that takes longer than this
     #[arg(long, value_name = "S", default_value = "60", value_parser = options::positive)]
     timeout: f64,
@@ -64,60 +62,124 @@ pub struct Test {
     #[arg(long)]
     pub json: bool,
     #[command(flatten)]
-    drawing: Drawing,
-}
-
-fn shard(text: &str) -> Result<(u64, u64), &'static str> {
-    let parts = text
-        .split_once('/')
-        .and_then(|(index, count)| Some((index.parse().ok()?, count.parse().ok()?)));
-    parts
-        .filter(|(index, count)| (1..=*count).contains(index))
-        .ok_or("write I/N with I from 1 to N, as in 2/4")
-}
-
-/// The flags that another run needs to judge a case as this one did.
-fn flags(orders: &Orders) -> String {
-    let Request {
-        assignments,
-        time,
-        size,
-        ..
-    } = &orders.request;
-    let mut flags: Vec<String> = assignments
-        .iter()
-        .map(|one| {
-            format!(
-                " --set {}",
-                shell::quoted(&format!("{}={}", one.name, one.words.join(",")))
-            )
-        })
-        .collect();
-    flags.extend(time.map(|time| format!(" --time {time}")));
-    flags.extend(size.map(|[width, height]| format!(" --size {width}x{height}")));
-    flags.extend(
-        orders
-            .tolerance
-            .map(|levels| format!(" --tolerance {levels}")),
-    );
-    flags.extend(
-        orders
-            .max_pixels
-            .map(|pixels| format!(" --max-pixels {pixels}")),
-    );
-    flags.extend(orders.forgive_edges.then(|| " --forgive-edges".into()));
-    flags.concat()
+    options: SceneOptions,
 }
 
 impl Test {
-    fn advice(&self, case: &Case, outcome: &Outcome, orders: &Orders) -> String {
-        let scene = shell::quoted(&case.scene.display().to_string());
-        let command = format!(
-            "tesslab test {scene} {}{}",
-            shell::flag("--case", &case.name),
-            flags(orders)
-        );
-        match outcome.status {
+    pub fn run(self) -> Result<Answer, Report> {
+        let started = Instant::now();
+        let Suite { mut cases, orphans } = Suite::find(&self.paths);
+
+        let selection = self.select(&mut cases);
+        if let Err(problem) = &selection {
+            console::show(&problem.clone().into(), Severity::Error);
+        }
+
+        let mut output = Output::start(cases.len(), self.output_format());
+        let results = self.run_cases(cases, &mut output)?;
+        let all_good = results.iter().all(|result| result.outcome.status.is_good());
+        let answer = Answer::yes_if(selection.is_ok() && all_good);
+        output.finish(&results, &orphans, answer, started.elapsed())?;
+
+        if let Some(folder) = &self.report {
+            let page = html::write(folder, &results, &orphans)?;
+            console::note(format_args!("report: {}", page.display()));
+        }
+        if let Some(path) = &self.junit {
+            junit::write(path, &results)?;
+        }
+        if self.json {
+            console::out(test_output::json(&results, &orphans))?;
+        }
+        Ok(answer)
+    }
+
+    fn output_format(&self) -> test_output::Format {
+        if self.json {
+            test_output::Format::Json
+        } else {
+            test_output::Format::Text
+        }
+    }
+
+    /// Leaves the cases that the flags ask for. It fails if there are none in any shard.
+    fn select(&self, cases: &mut Vec<Case>) -> diagnostic::Result<()> {
+        let paths: Vec<String> = self
+            .paths
+            .iter()
+            .map(|path| format!("`{}`", path.display()))
+            .collect();
+        let paths = paths.join(", ");
+        if cases.is_empty() {
+            let problem = Diagnostic::new(Code::Golden, format!("there is no scene under {paths}"));
+            return Err(problem.help("name a .glib file, or a folder that has some"));
+        }
+
+        if let Some(name) = self.options.request().case {
+            cases.retain(|case| case.name.to_lowercase() == name.to_lowercase());
+        }
+        if !self.filter.is_empty() {
+            cases.retain(|case| self.filter.iter().any(|text| case.title().contains(text)));
+        }
+        if cases.is_empty() {
+            let problem = Diagnostic::new(Code::Golden, format!("no case under {paths} matches"));
+            return Err(problem.help("check `--filter` and `--case`"));
+        }
+
+        if let Some(shard) = self.shard {
+            cases.retain(|case| shard.holds(case));
+        }
+        Ok(())
+    }
+
+    fn run_cases(
+        &self,
+        cases: Vec<Case>,
+        output: &mut Output,
+    ) -> diagnostic::Result<Vec<CaseResult>> {
+        let options = RunOptions {
+            request: self.options.request(),
+            allowance: self.allowance,
+            bless: self.bless,
+            with_pictures: self.report.is_some(),
+        };
+        let jobs = match self.jobs {
+            Some(jobs) => usize::from(jobs),
+            None => thread::available_parallelism().map_or(1, usize::from),
+        };
+        let timeout = Duration::from_secs_f64(self.timeout);
+
+        let mut outcomes = vec![Outcome::default(); cases.len()];
+        pool::run(&cases, &options, jobs, timeout, |index, outcome| {
+            let flow = if outcome.lacks_opengl {
+                ControlFlow::Break(())
+            } else {
+                output.case(&cases[index], &outcome)
+            };
+            outcomes[index] = outcome;
+            flow
+        });
+
+        // This fails as the workers did, and so says what to install.
+        if outcomes.iter().any(|outcome| outcome.lacks_opengl) {
+            gpu::headless()?;
+        }
+
+        let mut results = Vec::new();
+        for (case, outcome) in cases.into_iter().zip(outcomes) {
+            let advice = self.advice(&case, outcome.status);
+            results.push(CaseResult {
+                case,
+                outcome,
+                advice,
+            });
+        }
+        Ok(results)
+    }
+
+    fn advice(&self, case: &Case, status: Status) -> String {
+        let command = self.command_for(case);
+        match status {
             Status::Passed | Status::Blessed => String::new(),
             Status::Failed => {
                 format!("to reproduce: {command}\nif the change is meant: {command} --bless")
@@ -128,105 +190,35 @@ impl Test {
         }
     }
 
-    /// Why there is nothing to run, if that is so.
-    fn choose(&self, cases: &mut Vec<Case>, only: Option<&str>) -> Option<Diagnostic> {
-        let paths = self
-            .paths
-            .iter()
-            .map(|path| format!("`{}`", path.display()))
-            .collect::<Vec<_>>()
-            .join(", ");
-        if cases.is_empty() {
-            return Some(
-                Diagnostic::new(Code::Golden, format!("there is no scene under {paths}"))
-                    .help("name a .glib file, or a folder that has some"),
-            );
-        }
-        cases
-            .retain(|case| only.is_none_or(|name| name.to_lowercase() == case.name.to_lowercase()));
-        cases.retain(|case| {
-            self.filter.is_empty() || self.filter.iter().any(|text| case.title().contains(text))
-        });
-        if cases.is_empty() {
-            return Some(
-                Diagnostic::new(Code::Golden, format!("no case under {paths} matches"))
-                    .help("check `--filter` and `--case`"),
-            );
-        }
-        cases.retain(|case| {
-            self.shard
-                .is_none_or(|(index, count)| case.shard(count) + 1 == index)
-        });
-        None
-    }
+    /// The command that judges one case as this run did.
+    fn command_for(&self, case: &Case) -> String {
+        let scene = shell::quoted(&case.scene.display().to_string());
+        let mut words = vec![
+            format!("tesslab test {scene}"),
+            shell::flag("--case", &case.name),
+        ];
 
-    pub fn run(self) -> Answer {
-        let (started, Suite { mut cases, orphans }, request) = (
-            Instant::now(),
-            Suite::find(&self.paths),
-            self.drawing.request(),
-        );
-        let nothing = self.choose(&mut cases, request.case.as_deref());
-        nothing
-            .iter()
-            .for_each(|problem| console::show(&Report::from(problem.clone()), Severity::Error));
-        let Allowance {
-            tolerance,
-            max_pixels,
-            forgive_edges,
-        } = self.allowance;
-        let orders = Orders {
-            request,
-            tolerance,
-            max_pixels,
-            forgive_edges,
-            bless: self.bless,
-            with_pictures: self.report.is_some(),
-        };
-        let jobs = self.jobs.map_or_else(
-            || std::thread::available_parallelism().map_or(1, usize::from),
-            usize::from,
-        );
+        let request = self.options.request();
+        for assignment in &request.assignments {
+            let text = format!("{}={}", assignment.name, assignment.words.join(","));
+            words.push(format!("--set {}", shell::quoted(&text)));
+        }
+        if let Some(time) = request.time {
+            words.push(format!("--time {time}"));
+        }
+        if let Some([width, height]) = request.size {
+            words.push(format!("--size {width}x{height}"));
+        }
 
-        let (mut output, mut outcomes) = (
-            Output::start(cases.len(), self.json),
-            vec![Outcome::default(); cases.len()],
-        );
-        pool::run(
-            &cases,
-            &orders,
-            jobs,
-            Duration::from_secs_f64(self.timeout),
-            |index, outcome| {
-                let goes_on = !outcome.lacks_opengl && output.case(&cases[index], &outcome);
-                outcomes[index] = outcome;
-                goes_on
-            },
-        );
-        if outcomes.iter().any(|outcome| outcome.lacks_opengl) {
-            gpu::headless()?;
+        if let Some(levels) = self.allowance.tolerance {
+            words.push(format!("--tolerance {levels}"));
         }
-        let row = |(case, outcome): (Case, Outcome)| Row {
-            advice: self.advice(&case, &outcome, &orders),
-            case,
-            outcome,
-        };
-        let rows: Vec<Row> = cases.into_iter().zip(outcomes).map(row).collect();
-        let passes = nothing.is_none() && rows.iter().all(|row| row.outcome.status.is_good());
-        output.finish(&rows, &orphans, passes, started.elapsed())?;
-        if let Some(folder) = &self.report {
-            console::note(format_args!(
-                "report: {}",
-                html::write(folder, &rows, &orphans)?.display()
-            ));
+        if let Some(pixels) = self.allowance.max_pixels {
+            words.push(format!("--max-pixels {pixels}"));
         }
-        self.junit
-            .as_ref()
-            .map(|path| junit::write(path, &rows))
-            .transpose()?;
-        if self.json {
-            console::out(test_output::json(&rows, &orphans))?;
+        if self.allowance.forgive_edges {
+            words.push("--forgive-edges".into());
         }
-        Ok(passes)
+        words.join(" ")
     }
 }

@@ -1,197 +1,231 @@
 //! What `tesslab test` prints: lines like cargo's, annotations for GitHub Actions, or JSON.
 
-use std::{io, path::PathBuf, time::Duration};
+use std::{io, ops::ControlFlow, path::PathBuf, time::Duration};
 
 use indicatif::ProgressBar;
 use serde_json::{Value, json};
 
+use super::Answer;
 use crate::{
     console,
-    diagnostic::{Diagnostic, Result, counted},
-    golden::{Outcome, Status, html::Row, suite::Case},
+    diagnostic::{Coloring, Diagnostic, Result, counted},
+    golden::{CaseResult, Outcome, Status, suite::Case},
 };
 
-/// A scene's words, so that neither a terminal nor a CI runner takes them for commands.
-fn harmless(text: &str) -> String {
-    let text = text
-        .replace(
-            |character: char| character.is_control() && character != '\n',
-            "\u{fffd}",
-        )
-        .replace("##[", "## [");
-    text.split('\n')
-        .map(|line| {
-            if line.trim_start().starts_with("::") {
-                format!("| {line}")
-            } else {
-                line.to_owned()
-            }
-        })
-        .collect::<Vec<_>>()
-        .join("\n")
+#[derive(Clone, Copy)]
+pub enum Format {
+    Text,
+    /// stdout is kept for the JSON, and the text goes to stderr.
+    Json,
 }
 
-fn annotation(
-    Row {
-        case,
-        outcome,
-        advice,
-    }: &Row,
-) -> String {
-    let data = |text: &str| harmless(text).replace('%', "%25").replace('\n', "%0A");
-    let property = |text: &str| data(text).replace(':', "%3A").replace(',', "%2C");
-    let (file, line) = outcome
-        .place
-        .clone()
-        .unwrap_or_else(|| (case.scene.display().to_string(), case.line));
-    let (file, title) = (
-        property(file.replace('\\', "/").trim_start_matches("./")),
-        property(&case.title()),
-    );
-    format!(
-        "::error file={file},line={line},title={title}::{}",
-        data(&format!("{}\n{advice}", outcome.message))
-    )
-}
-
+/// The text of a run, as it goes.
 pub struct Output {
     bar: ProgressBar,
-    /// With `--json`, stdout is kept for that.
-    json: bool,
+    format: Format,
+    /// The first failure to write, as when a pipe has closed.
     failure: Option<Diagnostic>,
 }
 
 impl Output {
-    pub fn start(cases: usize, json: bool) -> Self {
+    pub fn start(cases: usize, format: Format) -> Self {
         let mut output = Self {
             bar: console::progress("Testing", cases),
-            json,
+            format,
             failure: None,
         };
         output.say(&format!("\nrunning {}", counted(cases as u64, "case")));
         output
     }
 
-    fn say(&mut self, text: &str) {
-        match self.json {
-            true => self.bar.suspend(|| console::note(text)),
-            false => {
-                self.failure = self
-                    .failure
-                    .take()
-                    .or(self.bar.suspend(|| console::out(text)).err())
-            }
-        }
-    }
-
-    fn colored(&self, word: &str, is_good: bool) -> String {
-        let wanted = if self.json {
-            console::coloring(&io::stderr()) == crate::diagnostic::Coloring::Ansi
-        } else {
-            console::coloring(&io::stdout()) == crate::diagnostic::Coloring::Ansi
-        };
-        if wanted {
-            format!("\x1b[{}m{word}\x1b[0m", if is_good { 32 } else { 31 })
-        } else {
-            word.to_owned()
-        }
-    }
-
-    /// Says whether anyone is still reading.
-    pub fn case(&mut self, case: &Case, outcome: &Outcome) -> bool {
+    /// Prints a case's line. It breaks once nobody is reading.
+    pub fn case(&mut self, case: &Case, outcome: &Outcome) -> ControlFlow<()> {
         let title = harmless(&case.title());
-        self.say(&format!(
-            "test {title} ... {}",
-            self.colored(outcome.status.word(), outcome.status.is_good())
-        ));
+        let word = self.colored(outcome.status);
+        self.say(&format!("test {title} ... {word}"));
         if outcome.status == Status::Blessed && !outcome.message.is_empty() {
             self.say(&harmless(&outcome.message));
         }
         self.bar.inc(1);
-        self.failure.is_none()
+
+        match self.failure {
+            Some(_) => ControlFlow::Break(()),
+            None => ControlFlow::Continue(()),
+        }
     }
 
     pub fn finish(
         mut self,
-        rows: &[Row],
+        results: &[CaseResult],
         orphans: &[PathBuf],
-        passes: bool,
+        answer: Answer,
         elapsed: Duration,
     ) -> Result<()> {
         self.bar.finish_and_clear();
         for orphan in orphans {
+            let orphan = orphan.display();
             self.say(&harmless(&format!(
-                "warning: no case owns {}; delete it if its case is gone",
-                orphan.display()
+                "warning: no case owns {orphan}; delete it if its case is gone"
             )));
         }
-        let failures: Vec<&Row> = rows
-            .iter()
-            .filter(|row| !row.outcome.status.is_good())
-            .collect();
-        if !failures.is_empty() {
-            self.say("\nfailures:");
-        }
-        for Row {
-            case,
-            outcome,
-            advice,
-        } in &failures
-        {
-            self.say(&harmless(&format!(
-                "\n---- {} ----\n{}\n{advice}",
-                case.title(),
-                outcome.message
-            )));
-        }
-        if std::env::var_os("GITHUB_ACTIONS").is_some_and(|value| value == "true") {
-            failures.iter().for_each(|row| self.say(&annotation(row)));
-        }
-        let blessed = rows
-            .iter()
-            .filter(|row| row.outcome.status == Status::Blessed)
-            .count();
-        let (verdict, passed) = (
-            self.colored(if passes { "ok" } else { "FAILED" }, passes),
-            rows.len() - failures.len(),
-        );
+        self.say_failures(results);
+
+        let verdict = self.colored(if answer == Answer::Yes {
+            Status::Passed
+        } else {
+            Status::Failed
+        });
+        let Totals {
+            passed,
+            failed,
+            blessed,
+        } = Totals::of(results);
         let seconds = elapsed.as_secs_f64();
         self.say(&format!(
-            "\ntest result: {verdict}. {passed} passed; {} failed; {blessed} blessed; finished \
-             in {seconds:.2}s",
-            failures.len()
+            "\ntest result: {verdict}. {passed} passed; {failed} failed; {blessed} blessed; \
+             finished in {seconds:.2}s"
         ));
         self.failure.map_or(Ok(()), Err)
     }
+
+    fn say_failures(&mut self, results: &[CaseResult]) {
+        let failures: Vec<&CaseResult> = results
+            .iter()
+            .filter(|result| !result.outcome.status.is_good())
+            .collect();
+        if failures.is_empty() {
+            return;
+        }
+
+        self.say("\nfailures:");
+        for result in &failures {
+            let section = format!("\n---- {} ----\n{}", result.case.title(), result.details());
+            self.say(&harmless(&section));
+        }
+
+        if std::env::var_os("GITHUB_ACTIONS").is_some_and(|value| value == "true") {
+            for result in &failures {
+                self.say(&annotation(result));
+            }
+        }
+    }
+
+    fn say(&mut self, text: &str) {
+        match self.format {
+            Format::Json => self.bar.suspend(|| console::note(text)),
+            Format::Text => {
+                if let Err(problem) = self.bar.suspend(|| console::out(text)) {
+                    self.failure.get_or_insert(problem);
+                }
+            }
+        }
+    }
+
+    /// A status's word, in green or red.
+    fn colored(&self, status: Status) -> String {
+        let coloring = match self.format {
+            Format::Text => console::coloring(&io::stdout()),
+            Format::Json => console::coloring(&io::stderr()),
+        };
+        let word = status.word();
+        match coloring {
+            Coloring::Plain => word.to_owned(),
+            Coloring::Ansi if status.is_good() => format!("\x1b[32m{word}\x1b[0m"),
+            Coloring::Ansi => format!("\x1b[31m{word}\x1b[0m"),
+        }
+    }
 }
 
-pub fn json(rows: &[Row], orphans: &[PathBuf]) -> Value {
-    let entry = |Row {
-                     case,
-                     outcome,
-                     advice,
-                 }: &Row| {
-        json!({
-            "scene": case.scene.display().to_string(),
-            "case": case.name,
-            "status": outcome.status,
-            "message": outcome.message,
-            "help": advice,
-            "golden": case.golden().display().to_string(),
-            "primitives": outcome.primitives,
-            "golden_primitives": outcome.golden_primitives,
-            "pixels": outcome.comparison.as_ref().map(|comparison| comparison.pixels),
-            "max_delta": outcome.comparison.as_ref().map(|comparison| comparison.max_delta),
-            "seconds": outcome.seconds,
-        })
-    };
-    let count =
-        |test: fn(Status) -> bool| rows.iter().filter(|row| test(row.outcome.status)).count();
+/// A scene's words, so that neither a terminal nor a CI runner takes them for commands.
+fn harmless(text: &str) -> String {
+    let is_command_character = |character: char| character.is_control() && character != '\n';
+    let text = text
+        .replace(is_command_character, "\u{fffd}")
+        .replace("##[", "## [");
+
+    let mut lines = Vec::new();
+    for line in text.split('\n') {
+        let guard = if line.trim_start().starts_with("::") {
+            "| "
+        } else {
+            ""
+        };
+        lines.push(format!("{guard}{line}"));
+    }
+    lines.join("\n")
+}
+
+/// The workflow command that makes GitHub show a failure beside its line.
+fn annotation(result: &CaseResult) -> String {
+    let as_data = |text: &str| harmless(text).replace('%', "%25").replace('\n', "%0A");
+    let as_property = |text: &str| as_data(text).replace(':', "%3A").replace(',', "%2C");
+
+    let place = result.place();
+    let file = as_property(place.file.replace('\\', "/").trim_start_matches("./"));
+    let title = as_property(&result.case.title());
+    let details = as_data(&result.details());
+    format!(
+        "::error file={file},line={},title={title}::{details}",
+        place.line
+    )
+}
+
+/// The blessed count among the passed.
+struct Totals {
+    passed: usize,
+    failed: usize,
+    blessed: usize,
+}
+
+impl Totals {
+    fn of(results: &[CaseResult]) -> Self {
+        let statuses = || results.iter().map(|result| result.outcome.status);
+        let passed = statuses().filter(|status| status.is_good()).count();
+        let blessed = statuses()
+            .filter(|&status| status == Status::Blessed)
+            .count();
+        Self {
+            passed,
+            failed: results.len() - passed,
+            blessed,
+        }
+    }
+}
+
+pub fn json(results: &[CaseResult], orphans: &[PathBuf]) -> Value {
+    let totals = Totals::of(results);
+    let cases: Vec<Value> = results.iter().map(case_json).collect();
+    let orphans: Vec<String> = orphans
+        .iter()
+        .map(|orphan| orphan.display().to_string())
+        .collect();
     json!({
-        "passed": count(Status::is_good),
-        "failed": count(|status| !status.is_good()),
-        "blessed": count(|status| status == Status::Blessed),
-        "cases": rows.iter().map(entry).collect::<Vec<_>>(),
-        "orphans": orphans.iter().map(|orphan| orphan.display().to_string()).collect::<Vec<_>>(),
+        "passed": totals.passed,
+        "failed": totals.failed,
+        "blessed": totals.blessed,
+        "cases": cases,
+        "orphans": orphans,
+    })
+}
+
+fn case_json(result: &CaseResult) -> Value {
+    let CaseResult {
+        case,
+        outcome,
+        advice,
+    } = result;
+    let comparison = outcome.comparison.as_ref();
+    json!({
+        "scene": case.scene.display().to_string(),
+        "case": case.name,
+        "status": outcome.status,
+        "message": outcome.message,
+        "help": advice,
+        "golden": case.golden().display().to_string(),
+        "primitives": outcome.primitives,
+        "golden_primitives": outcome.golden_primitives,
+        "pixels": comparison.map(|comparison| comparison.pixels),
+        "max_delta": comparison.map(|comparison| comparison.max_delta),
+        "seconds": outcome.seconds,
     })
 }

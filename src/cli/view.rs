@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::{Answer, options::Drawing};
-use crate::{inspect::overlay::Overlay, viewer};
+use super::{Answer, options::SceneOptions};
+use crate::{diagnostic::Report, inspect::overlay::Overlay};
 
 /// Open a scene in a window that reloads it as its files are saved
 #[derive(clap::Args)]
@@ -24,18 +24,21 @@ pub struct View {
     #[arg(long)]
     poll: bool,
     #[command(flatten)]
-    drawing: Drawing,
+    options: SceneOptions,
 }
 
 impl View {
-    pub fn run(self) -> Answer {
+    pub fn run(self) -> Result<Answer, Report> {
+        use crate::viewer;
+
         let launch = viewer::Launch {
             scene: self.scene,
-            request: self.drawing.request(),
+            request: self.options.request(),
             overlays: self.overlay,
             samples: self.msaa,
             poll: self.poll,
         };
-        viewer::run(launch).map(|()| true)
+        viewer::run(launch)?;
+        Ok(Answer::Yes)
     }
 }

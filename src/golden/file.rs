@@ -9,98 +9,117 @@ use image::RgbImage;
 
 use crate::{
     diagnostic::{Code, Diagnostic, Result},
-    files, limits, picture, texture,
+    files, limits, picture,
+    session::Session,
+    texture,
 };
 
 const FORMAT: u32 = 1;
-const KEYS: [&str; 3] = ["tesslab:format", "tesslab:primitives", "tesslab:renderer"];
+const FORMAT_KEY: &str = "tesslab:format";
+const PRIMITIVES_KEY: &str = "tesslab:primitives";
+const RENDERER_KEY: &str = "tesslab:renderer";
+
 /// The most bytes of a case's name that go in a file's.
 const LONGEST_NAME: usize = 120;
 
 pub struct Golden {
     pub picture: RgbImage,
+    /// Over all the scene's draws.
     pub primitives: u64,
     pub renderer: String,
 }
 
-/// A hash that is the same on every machine and in every release: 64-bit FNV-1a.
-pub(super) fn stable_hash(text: &str) -> u64 {
-    text.bytes().fold(0xcbf2_9ce4_8422_2325, |hash, byte| {
-        (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
-    })
+impl Golden {
+    /// Draws a session's frame.
+    pub fn of(session: &Session) -> Result<Self> {
+        let rendering = session.render()?;
+        Ok(Self {
+            picture: rendering.picture,
+            primitives: rendering.primitives.values().sum(),
+            renderer: session.device().full_name(),
+        })
+    }
+
+    pub fn encode(&self) -> io::Result<Vec<u8>> {
+        let texts = [
+            (FORMAT_KEY, FORMAT.to_string()),
+            (PRIMITIVES_KEY, self.primitives.to_string()),
+            (RENDERER_KEY, self.renderer.clone()),
+        ];
+        picture::encode_png(&self.picture, png::Compression::Balanced, &texts)
+    }
+
+    pub fn read(path: &Path) -> Result<Self> {
+        let unfit =
+            |why: &str| Diagnostic::new(Code::Golden, format!("`{}` {why}", path.display()));
+
+        let bytes = files::read(path, limits::ASSET_BYTES)?;
+        if bytes.starts_with(b"version https://git-lfs") {
+            return Err(unfit("is a Git LFS pointer, not a picture").help("run `git lfs pull`"));
+        }
+        let picture = texture::decode_picture(path, &bytes)?.into_rgb8();
+
+        let png = png::Decoder::new(Cursor::new(&bytes))
+            .read_info()
+            .map_err(|_| unfit("is not a PNG"))?;
+        let text_of = |key: &str| {
+            let mut chunks = png.info().uncompressed_latin1_text.iter();
+            chunks
+                .find(|chunk| chunk.keyword == key)
+                .map_or("", |chunk| chunk.text.as_str())
+        };
+
+        match (text_of(FORMAT_KEY).parse(), text_of(PRIMITIVES_KEY).parse()) {
+            (Ok(FORMAT), Ok(primitives)) => Ok(Self {
+                picture,
+                primitives,
+                renderer: text_of(RENDERER_KEY).to_owned(),
+            }),
+            (Ok(format), _) if format > FORMAT => {
+                let why = format!("has format {format}, from a later tesslab");
+                Err(unfit(&why).help("upgrade tesslab"))
+            }
+            _ => {
+                let why = "has no primitive count; a PNG optimiser may have stripped its text";
+                Err(unfit(why).help("make it again with `--bless`"))
+            }
+        }
+    }
 }
 
-/// `goldens/SCENE.png` or `goldens/SCENE.CASE.png`. Whatever in a case's name could mean something
-/// to a file system is written as `%2F` and the like, so that the file is always directly in that
-/// folder.
+/// `goldens/SCENE.png` or `goldens/SCENE.CASE.png`.
 pub fn path_for(scene: &Path, case: &str) -> PathBuf {
+    let stem = files::stem(scene);
+    let name = if case.is_empty() {
+        format!("{stem}.png")
+    } else {
+        format!("{stem}.{}.png", escaped(case))
+    };
+    scene.with_file_name("goldens").join(name)
+}
+
+/// A case's name with whatever could mean something to a file system written as `%2F` and the like,
+/// so that its golden is always directly in the folder. A long one ends in a hash.
+fn escaped(case: &str) -> String {
     let mut name = String::new();
     for character in case.chars() {
         if name.len() > LONGEST_NAME {
-            name += &format!("%{:016x}", stable_hash(case));
-            break;
-        } else if character.is_control() || "/\\:*?\"<>|%".contains(character) {
+            return format!("{name}%{:016x}", stable_hash(case));
+        }
+        if character.is_control() || "/\\:*?\"<>|%".contains(character) {
             name += &format!("%{:02X}", u32::from(character));
         } else {
             name.push(character);
         }
     }
-    let dot = if case.is_empty() { "" } else { "." };
-    scene
-        .with_file_name("goldens")
-        .join(format!("{}{dot}{name}.png", files::stem(scene)))
+    name
 }
 
-impl Golden {
-    pub fn encode(&self) -> io::Result<Vec<u8>> {
-        let values = [
-            FORMAT.to_string(),
-            self.primitives.to_string(),
-            self.renderer.clone(),
-        ];
-        picture::encode_png(
-            &self.picture,
-            png::Compression::Balanced,
-            &KEYS.into_iter().zip(values).collect::<Vec<_>>(),
-        )
+/// A hash that is the same on every machine and in every release: 64-bit FNV-1a.
+pub(super) fn stable_hash(text: &str) -> u64 {
+    let mut hash: u64 = 0xcbf2_9ce4_8422_2325;
+    for byte in text.bytes() {
+        hash = (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
     }
-
-    pub fn read(path: &Path) -> Result<Self> {
-        let bytes = files::read(path, limits::ASSET_BYTES)?;
-        let unfit =
-            |why: &str| Diagnostic::new(Code::Golden, format!("`{}` {why}", path.display()));
-        if bytes.starts_with(b"version https://git-lfs") {
-            return Err(unfit("is a Git LFS pointer, not a picture").help("run `git lfs pull`"));
-        }
-        let picture = texture::decode_picture(path, &bytes)?.into_rgb8();
-        let reader = png::Decoder::new(Cursor::new(&bytes))
-            .read_info()
-            .map_err(|_| unfit("is not a PNG"))?;
-        let [format, primitives, renderer] = KEYS.map(|key| {
-            reader
-                .info()
-                .uncompressed_latin1_text
-                .iter()
-                .find(|chunk| chunk.keyword == key)
-                .map(|chunk| chunk.text.as_str())
-        });
-        match (
-            format.and_then(|text| text.parse::<u32>().ok()),
-            primitives.and_then(|text| text.parse().ok()),
-        ) {
-            (Some(FORMAT), Some(primitives)) => Ok(Self {
-                picture,
-                primitives,
-                renderer: renderer.unwrap_or_default().to_owned(),
-            }),
-            (Some(format), _) if format > FORMAT => {
-                Err(unfit(&format!("has format {format}, from a later tesslab"))
-                    .help("upgrade tesslab"))
-            }
-            _ => Err(
-                unfit("has no primitive count; a PNG optimiser may have stripped its text")
-                    .help("make it again with `--bless`"),
-            ),
-        }
-    }
+    hash
 }

@@ -1,55 +1,48 @@
 //! A run as JUnit XML, which CI systems show case by case.
 
-use std::{path::Path, time::Duration};
+use std::{io, path::Path, time::Duration};
 
 use quick_junit::{NonSuccessKind, Report, TestCase, TestCaseStatus, TestSuite};
 
-use super::{
-    Status,
-    html::{Row, check_report_path},
-};
+use super::{CaseResult, Status, result::check_report_path};
 use crate::{diagnostic::Result, files};
 
-/// Without the two characters that XML forbids and quick-junit lets through.
-fn text(words: &str) -> String {
-    words.replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}")
-}
-
-pub fn write(path: &Path, rows: &[Row]) -> Result<()> {
-    check_report_path(path, rows)?;
+pub fn write(path: &Path, results: &[CaseResult]) -> Result<()> {
+    check_report_path(path, results)?;
 
     let mut suite = TestSuite::new("tesslab");
-    for Row {
-        case,
-        outcome,
-        advice,
-    } in rows
-    {
-        let mut status = TestCaseStatus::success();
-        if !outcome.status.is_good() {
-            let differs = matches!(outcome.status, Status::Failed | Status::Missing);
-            status = TestCaseStatus::non_success(if differs {
-                NonSuccessKind::Failure
-            } else {
-                NonSuccessKind::Error
-            });
-            status.set_message(text(outcome.message.lines().next().unwrap_or_default()));
-            status.set_description(text(&format!("{}\n{advice}", outcome.message)));
-        }
-        let mut entry = TestCase::new(text(&case.title()), status);
-        entry
-            .set_classname(text(&case.scene.display().to_string()))
-            .set_time(Duration::from_secs_f64(outcome.seconds));
-        suite.add_test_case(entry);
-    }
+    suite.add_test_cases(results.iter().map(test_case));
     let mut report = Report::new("tesslab");
     report.add_test_suite(suite);
+
     files::write_with(path, |out| {
-        out.write_all(
-            report
-                .to_string()
-                .map_err(std::io::Error::other)?
-                .as_bytes(),
-        )
+        let xml = report.to_string().map_err(io::Error::other)?;
+        out.write_all(xml.as_bytes())
     })
+}
+
+fn test_case(result: &CaseResult) -> TestCase {
+    let mut case = TestCase::new(xml_safe(&result.case.title()), status(result));
+    case.set_classname(xml_safe(&result.case.scene.display().to_string()));
+    case.set_time(Duration::from_secs_f64(result.outcome.seconds));
+    case
+}
+
+fn status(result: &CaseResult) -> TestCaseStatus {
+    let kind = match result.outcome.status {
+        Status::Passed | Status::Blessed => return TestCaseStatus::success(),
+        Status::Failed | Status::Missing => NonSuccessKind::Failure,
+        Status::Error | Status::Timeout | Status::Crashed => NonSuccessKind::Error,
+    };
+
+    let first_line = result.outcome.message.lines().next().unwrap_or_default();
+    let mut status = TestCaseStatus::non_success(kind);
+    status.set_message(xml_safe(first_line));
+    status.set_description(xml_safe(&result.details()));
+    status
+}
+
+/// Without the two characters that XML forbids and quick-junit lets through.
+fn xml_safe(text: &str) -> String {
+    text.replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}")
 }

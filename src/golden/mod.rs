@@ -7,9 +7,13 @@ pub mod html;
 pub mod junit;
 mod outcome;
 pub mod pool;
+mod result;
+mod rule;
 pub mod suite;
 pub mod worker;
 
-pub use compare::{Comparison, Rule, compare, difference_picture};
+pub use compare::{Comparison, compare, difference_picture};
 pub use file::{Golden, path_for};
 pub use outcome::{Outcome, Status, judge};
+pub use result::CaseResult;
+pub use rule::{Allowance, Rule};

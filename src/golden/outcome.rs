@@ -7,7 +7,11 @@ use image::RgbImage;
 use serde::{Deserialize, Serialize};
 
 use super::{Comparison, Golden, Rule, compare, difference_picture};
-use crate::{diagnostic::Code, files::Inputs, picture};
+use crate::{
+    diagnostic::{Code, Coloring, Diagnostic},
+    files::Inputs,
+    picture,
+};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -32,32 +36,46 @@ impl Status {
     }
 
     pub fn word(self) -> &'static str {
-        [
-            "ok",
-            "blessed",
-            "FAILED",
-            "NO GOLDEN",
-            "ERROR",
-            "TIMED OUT",
-            "CRASHED",
-        ][self as usize]
+        match self {
+            Self::Passed => "ok",
+            Self::Blessed => "blessed",
+            Self::Failed => "FAILED",
+            Self::Missing => "NO GOLDEN",
+            Self::Error => "ERROR",
+            Self::Timeout => "TIMED OUT",
+            Self::Crashed => "CRASHED",
+        }
     }
 }
 
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Place {
+    pub file: String,
+    pub line: usize,
+}
+
+/// PNG files in base 64, as they go from a worker in JSON and on into a report's page.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Pictures {
+    pub golden: Option<String>,
+    pub new: Option<String>,
+    pub difference: Option<String>,
+}
+
+/// All that a worker says of one case. Whatever it did not get as far as is `None`.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Outcome {
     pub status: Status,
     pub message: String,
-    /// The file and line of an error.
-    pub place: Option<(String, usize)>,
+    /// Where its first error is.
+    pub place: Option<Place>,
     pub primitives: Option<u64>,
     pub golden_primitives: Option<u64>,
     pub comparison: Option<Comparison>,
     pub renderer: Option<String>,
     pub seconds: f64,
-    /// PNG files in base 64, when they were asked for: the golden, the new picture and their
-    /// difference.
-    pub pictures: [Option<String>; 3],
+    /// Only those that were asked for.
+    pub pictures: Pictures,
     pub lacks_opengl: bool,
     /// The files that the case was drawn from.
     pub inputs: Inputs,
@@ -73,83 +91,95 @@ impl Outcome {
     }
 }
 
-fn embedded(picture: &RgbImage) -> Option<String> {
-    picture::encode_png(picture, png::Compression::Fast, &[])
-        .ok()
-        .map(|bytes| BASE64_STANDARD.encode(bytes))
+impl From<Diagnostic> for Outcome {
+    fn from(problem: Diagnostic) -> Self {
+        Self::of(Status::Error, problem.to_text(Coloring::Plain))
+    }
 }
 
 /// Compares what was drawn with the golden at `path`.
-pub fn judge(drawn: &Golden, path: &Path, rule: Rule, with_pictures: bool) -> Outcome {
-    let mut outcome = Outcome {
+pub fn judge(drawn: &Golden, path: &Path, rule: Rule) -> Outcome {
+    let outcome = match Golden::read(path) {
+        Ok(golden) => judge_against(drawn, &golden, rule),
+        Err(problem) if problem.code == Code::MissingFile => Outcome::of(
+            Status::Missing,
+            format!("there is no golden at {}", path.display()),
+        ),
+        Err(problem) => problem.into(),
+    };
+    Outcome {
         primitives: Some(drawn.primitives),
         renderer: Some(drawn.renderer.clone()),
-        ..Outcome::default()
+        ..outcome
+    }
+}
+
+fn judge_against(drawn: &Golden, golden: &Golden, rule: Rule) -> Outcome {
+    let comparison = compare(&golden.picture, &drawn.picture, rule);
+
+    let mut faults = Vec::new();
+    if !comparison.same {
+        faults.push(comparison.describe());
+    }
+    if golden.primitives != drawn.primitives {
+        faults.push(format!(
+            "{} primitives, but the golden has {}",
+            drawn.primitives, golden.primitives
+        ));
+    }
+
+    let status = if faults.is_empty() {
+        Status::Passed
+    } else {
+        Status::Failed
     };
-    match Golden::read(path) {
-        Err(problem) if problem.code == Code::MissingFile => {
-            (outcome.status, outcome.message) = (
-                Status::Missing,
-                format!("there is no golden at {}", path.display()),
-            );
-        }
-        Err(problem) => outcome.message = problem.to_text(crate::diagnostic::Coloring::Plain),
-        Ok(golden) => {
-            let comparison = compare(&golden.picture, &drawn.picture, rule);
-            let mut faults = Vec::new();
-            faults.extend((!comparison.same).then(|| comparison.describe()));
-            if golden.primitives != drawn.primitives {
-                faults.push(format!(
-                    "{} primitives, but the golden has {}",
-                    drawn.primitives, golden.primitives
-                ));
-            }
-            if !faults.is_empty() && golden.renderer != drawn.renderer {
-                faults.push(format!(
-                    "the golden came from another renderer: `{}`, and this is `{}`",
-                    golden.renderer, drawn.renderer
-                ));
-                if !comparison.same && !rule.forgive_edges {
-                    let enough = compare(
-                        &golden.picture,
-                        &drawn.picture,
-                        Rule {
-                            forgive_edges: true,
-                            ..rule
-                        },
-                    )
-                    .same;
-                    let verdict = if enough {
-                        "the pictures agree under it"
-                    } else {
-                        "the pictures differ under it too"
-                    };
-                    faults.push(format!(
-                        "`--forgive-edges` allows for edges that moved by a pixel; {verdict}"
-                    ));
-                }
-            }
-            (outcome.status, outcome.message) = (
-                if faults.is_empty() {
-                    Status::Passed
-                } else {
-                    Status::Failed
-                },
-                faults.join("\n"),
-            );
-            (outcome.golden_primitives, outcome.comparison) =
-                (Some(golden.primitives), Some(comparison));
-            if with_pictures && outcome.status == Status::Failed {
-                outcome.pictures = [
-                    embedded(&golden.picture),
-                    None,
-                    embedded(&difference_picture(&golden.picture, &drawn.picture, rule)),
-                ];
-            }
+    if status == Status::Failed && golden.renderer != drawn.renderer {
+        faults.push(format!(
+            "the golden came from another renderer: `{}`, and this is `{}`",
+            golden.renderer, drawn.renderer
+        ));
+        if !comparison.same && !rule.forgive_edges {
+            faults.push(would_forgiving_help(drawn, golden, rule));
         }
     }
-    outcome.pictures[1] = (with_pictures && !outcome.status.is_good())
-        .then(|| embedded(&drawn.picture))
-        .flatten();
-    outcome
+
+    Outcome {
+        golden_primitives: Some(golden.primitives),
+        comparison: Some(comparison),
+        ..Outcome::of(status, faults.join("\n"))
+    }
+}
+
+fn would_forgiving_help(drawn: &Golden, golden: &Golden, rule: Rule) -> String {
+    let forgiving = Rule {
+        forgive_edges: true,
+        ..rule
+    };
+    let verdict = if compare(&golden.picture, &drawn.picture, forgiving).same {
+        "the pictures agree under it"
+    } else {
+        "the pictures differ under it too"
+    };
+    format!("`--forgive-edges` allows for edges that moved by a pixel; {verdict}")
+}
+
+impl Pictures {
+    /// What a report shows of a case that did not pass against the golden at `path`.
+    pub fn of_failure(drawn: &Golden, path: &Path, rule: Rule) -> Self {
+        let mut pictures = Self {
+            new: in_base_64(&drawn.picture),
+            ..Self::default()
+        };
+        if let Ok(golden) = Golden::read(path) {
+            pictures.golden = in_base_64(&golden.picture);
+            pictures.difference =
+                in_base_64(&difference_picture(&golden.picture, &drawn.picture, rule));
+        }
+        pictures
+    }
+}
+
+fn in_base_64(picture: &RgbImage) -> Option<String> {
+    let bytes = picture::encode_png(picture, png::Compression::Fast, &[]).ok()?;
+    Some(BASE64_STANDARD.encode(bytes))
 }

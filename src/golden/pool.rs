@@ -2,6 +2,7 @@
 
 use std::{
     io,
+    ops::ControlFlow,
     sync::{
         atomic::{AtomicUsize, Ordering},
         mpsc,
@@ -14,7 +15,7 @@ use base64::{Engine, prelude::BASE64_STANDARD};
 use super::{
     Outcome, Status,
     suite::Case,
-    worker::{Job, Orders},
+    worker::{Job, RunOptions},
 };
 use crate::{
     child::{Child, Silence},
@@ -24,7 +25,7 @@ use crate::{
 /// One of the places in which cases run side by side. Its process is started when a case needs it.
 struct Lane<'a> {
     worker: Option<Child>,
-    orders: &'a Orders,
+    options: &'a RunOptions,
     timeout: Duration,
 }
 
@@ -35,19 +36,18 @@ impl Lane<'_> {
         }
 
         let started = Instant::now();
-        let outcome = self
+        let drawn = self
             .draw(case)
             .and_then(|outcome| self.write_if_blessed(case, outcome));
-        let outcome = outcome.unwrap_or_else(|error| {
-            Outcome::of(
+        let mut outcome = match drawn {
+            Ok(outcome) => outcome,
+            Err(error) => Outcome::of(
                 Status::Error,
                 format!("cannot run a worker process: {error}"),
-            )
-        });
-        Outcome {
-            seconds: started.elapsed().as_secs_f64(),
-            ..outcome
-        }
+            ),
+        };
+        outcome.seconds = started.elapsed().as_secs_f64();
+        outcome
     }
 
     fn draw(&mut self, case: &Case) -> io::Result<Outcome> {
@@ -59,7 +59,7 @@ impl Lane<'_> {
         let job = Job {
             scene: case.scene.clone().into(),
             case: case.name.clone(),
-            orders: self.orders.clone(),
+            options: self.options.clone(),
         };
         Ok(match worker.ask(&job, self.timeout)? {
             Ok(outcome) => {
@@ -86,10 +86,10 @@ impl Lane<'_> {
             return Ok(outcome);
         }
 
-        let encoded = outcome.pictures[1].as_deref().unwrap_or_default();
+        let encoded = outcome.pictures.new.as_deref().unwrap_or_default();
         let bytes = BASE64_STANDARD.decode(encoded).map_err(io::Error::other)?;
-        if !self.orders.with_pictures {
-            outcome.pictures[1] = None;
+        if !self.options.with_pictures {
+            outcome.pictures.new = None;
         }
 
         let golden = case.golden();
@@ -101,23 +101,20 @@ impl Lane<'_> {
             Ok(()) => outcome,
             Err(problem) => Outcome {
                 inputs: outcome.inputs,
-                ..Outcome::of(
-                    Status::Error,
-                    problem.to_text(crate::diagnostic::Coloring::Plain),
-                )
+                ..problem.into()
             },
         })
     }
 }
 
 /// Runs `jobs` cases at a time. Calls `finished` with each one's index and outcome as it comes,
-/// until that returns false.
+/// until that breaks.
 pub fn run(
     cases: &[Case],
-    orders: &Orders,
+    options: &RunOptions,
     jobs: usize,
     timeout: Duration,
-    mut finished: impl FnMut(usize, Outcome) -> bool,
+    mut finished: impl FnMut(usize, Outcome) -> ControlFlow<()>,
 ) {
     let next_case = &AtomicUsize::new(0);
     let (sender, outcomes) = mpsc::channel();
@@ -127,7 +124,7 @@ pub fn run(
             scope.spawn(move || {
                 let mut lane = Lane {
                     worker: None,
-                    orders,
+                    options,
                     timeout,
                 };
                 loop {
@@ -141,7 +138,7 @@ pub fn run(
         }
 
         for (index, outcome) in outcomes {
-            if !finished(index, outcome) {
+            if finished(index, outcome).is_break() {
                 break;
             }
         }

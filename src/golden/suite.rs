@@ -36,33 +36,120 @@ impl Case {
             format!("{}:{}", self.scene.display(), self.name)
         }
     }
+}
 
-    /// Which of `shards` runs it, from 0. That depends only on its own names, so other cases come
-    /// and go freely.
-    pub fn shard(&self, shards: u64) -> u64 {
-        let hash = stable_hash(&format!("{}:{}", files::stem(&self.scene), self.name));
+/// One of several parts of a suite.
+#[derive(Clone, Copy)]
+pub struct Shard {
+    /// From 1 to `count`.
+    number: u64,
+    count: u64,
+}
+
+impl Shard {
+    pub fn parse(text: &str) -> Result<Self, &'static str> {
+        const HELP: &str = "write I/N with I from 1 to N, as in 2/4";
+
+        let (number, count) = text.split_once('/').ok_or(HELP)?;
+        match (number.parse(), count.parse()) {
+            (Ok(number), Ok(count)) if (1..=count).contains(&number) => Ok(Self { number, count }),
+            _ => Err(HELP),
+        }
+    }
+
+    /// It depends only on the case's own names, so other cases come and go freely.
+    pub fn holds(self, case: &Case) -> bool {
+        let hash = stable_hash(&format!("{}:{}", files::stem(&case.scene), case.name));
         // FNV's low bits follow the last letter too closely.
-        (hash.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) % shards
+        let mixed = hash.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32;
+        mixed % self.count + 1 == self.number
     }
 }
 
 pub struct Suite {
     pub cases: Vec<Case>,
+    /// Pictures in `goldens` folders that belong to no case.
     pub orphans: Vec<PathBuf>,
 }
 
+impl Suite {
+    pub fn find(paths: &[PathBuf]) -> Self {
+        let mut search = Search::default();
+        for path in paths {
+            search.visit(path);
+            if path.is_file() {
+                search.add_goldens_named_after(path);
+            }
+        }
+
+        let mut cases: Vec<Case> = search
+            .scenes
+            .iter()
+            .flat_map(|scene| cases_of(scene))
+            .collect();
+        let owners = claim_goldens(&mut cases);
+
+        let is_orphan = |golden: &PathBuf| {
+            files::extension(golden) == "png"
+                && !owners.contains_key(&in_any_case(golden))
+                && !has_owner_beside(golden)
+        };
+        let orphans = search.goldens.into_iter().filter(is_orphan).collect();
+        Self { cases, orphans }
+    }
+}
+
+#[derive(Default)]
+struct Search {
+    /// By their real paths.
+    visited: BTreeSet<PathBuf>,
+    scenes: Vec<PathBuf>,
+    goldens: BTreeSet<PathBuf>,
+}
+
+impl Search {
+    fn visit(&mut self, path: &Path) {
+        // A link may lead back to where it is, and two paths may name one scene.
+        let real_path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        if !self.visited.insert(real_path) {
+            return;
+        }
+        if !path.is_dir() {
+            self.scenes.push(path.to_owned());
+            return;
+        }
+
+        self.goldens.extend(entries(&path.join("goldens")));
+        for entry in entries(path) {
+            if is_scene(&entry) || may_hold_scenes(&entry) {
+                self.visit(&entry);
+            }
+        }
+    }
+
+    /// A scene that is named alone answers for the goldens that start with its name.
+    fn add_goldens_named_after(&mut self, scene: &Path) {
+        let prefix = format!("{}.", files::stem(scene));
+        for golden in entries(&scene.with_file_name("goldens")) {
+            if files::stem(&golden).starts_with(&prefix) {
+                self.goldens.insert(golden);
+            }
+        }
+    }
+}
+
+/// What a folder holds, in order, less what is hidden. One that cannot be read holds nothing.
 fn entries(folder: &Path) -> Vec<PathBuf> {
-    let mut paths: Vec<PathBuf> = fs::read_dir(folder)
-        .into_iter()
-        .flatten()
-        .flatten()
-        .map(|entry| entry.path())
-        .collect();
-    paths.retain(|path| {
-        !path
-            .file_name()
-            .is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
-    });
+    let Ok(listing) = fs::read_dir(folder) else {
+        return Vec::new();
+    };
+
+    let mut paths = Vec::new();
+    for entry in listing.flatten() {
+        if !entry.file_name().as_encoded_bytes().starts_with(b".") {
+            paths.push(entry.path());
+        }
+    }
     paths.sort();
     paths
 }
@@ -71,115 +158,68 @@ fn is_scene(path: &Path) -> bool {
     files::extension(path) == "glib" && !path.is_dir()
 }
 
-fn cases_of(path: &Path) -> Vec<Case> {
-    let case = |name: &str, line: usize| Case {
-        scene: path.to_owned(),
-        name: name.to_owned(),
-        line,
+/// Build folders, such as cargo's `target`, have a `CACHEDIR.TAG`.
+fn may_hold_scenes(path: &Path) -> bool {
+    path.is_dir() && !path.ends_with("goldens") && !path.join("CACHEDIR.TAG").exists()
+}
+
+fn cases_of(scene: &Path) -> Vec<Case> {
+    let start = Case {
+        scene: scene.to_owned(),
+        name: String::new(),
+        line: 1,
         refusal: None,
     };
-    match scene::read(&mut Files::default(), path) {
-        Ok(source) => {
-            let named = scene::parse(&source, &mut Report::default()).cases;
-            [case("", 1)]
-                .into_iter()
-                .chain(
-                    named
-                        .iter()
-                        .map(|named| case(&named.name, named.span.line())),
-                )
-                .collect()
+    let source = match scene::read(&mut Files::default(), scene) {
+        Ok(source) => source,
+        Err(problem) => {
+            return vec![Case {
+                refusal: Some(problem.into()),
+                ..start
+            }];
         }
-        Err(problem) => vec![Case {
-            refusal: Some(Outcome::of(
-                Status::Error,
-                problem.to_text(crate::diagnostic::Coloring::Plain),
-            )),
-            ..case("", 1)
-        }],
-    }
-}
+    };
 
-#[derive(Default)]
-struct Search {
-    seen: BTreeSet<PathBuf>,
-    scenes: Vec<PathBuf>,
-    goldens: BTreeSet<PathBuf>,
-}
-
-impl Search {
-    fn visit(&mut self, path: &Path) {
-        // A link may lead back to where it is, and two paths may name one scene.
-        if !self
-            .seen
-            .insert(fs::canonicalize(path).unwrap_or_else(|_| path.to_owned()))
-        {
-            return;
-        }
-        if !path.is_dir() {
-            return self.scenes.push(path.to_owned());
-        }
-        self.goldens.extend(entries(&path.join("goldens")));
-        let skipped =
-            |entry: &Path| entry.ends_with("goldens") || entry.join("CACHEDIR.TAG").exists();
-        entries(path)
-            .iter()
-            .filter(|entry| is_scene(entry) || (entry.is_dir() && !skipped(entry)))
-            .for_each(|entry| self.visit(entry));
-    }
-}
-
-impl Suite {
-    pub fn find(paths: &[PathBuf]) -> Self {
-        let mut search = Search::default();
-        paths.iter().for_each(|path| search.visit(path));
-        let mut cases: Vec<Case> = search
-            .scenes
-            .iter()
-            .flat_map(|scene| cases_of(scene))
-            .collect();
-        let mut owners = BTreeMap::new();
-        for case in &mut cases {
-            let golden = case.golden();
-            if let Some(other) =
-                owners.insert(golden.to_string_lossy().to_lowercase(), case.title())
-            {
-                let message = format!(
-                    "its golden, {}, is also that of {other}; rename one of them",
-                    golden.display()
-                );
-                case.refusal = Some(Outcome::of(Status::Error, message));
-            }
-        }
-        // A scene named alone answers for the goldens that start with its name, unless a neighbour
-        // owns them.
-        for scene in paths.iter().filter(|path| path.is_file()) {
-            let prefix = format!("{}.", files::stem(scene));
-            search.goldens.extend(
-                entries(&scene.with_file_name("goldens"))
-                    .into_iter()
-                    .filter(|golden| files::stem(golden).starts_with(&prefix)),
-            );
-        }
-        let mut orphans: Vec<PathBuf> = search
-            .goldens
-            .into_iter()
-            .filter(|golden| files::extension(golden) == "png")
-            .collect();
-        orphans.retain(|golden| {
-            !owners.contains_key(&golden.to_string_lossy().to_lowercase())
-                && !has_owner_beside(golden)
+    let mut cases = vec![start.clone()];
+    for named in scene::parse(&source, &mut Report::default()).cases {
+        cases.push(Case {
+            line: named.span.line(),
+            name: named.name,
+            ..start.clone()
         });
-        Self { cases, orphans }
     }
+    cases
 }
 
+/// Some file systems ignore letter case.
+fn in_any_case(path: &Path) -> String {
+    path.to_string_lossy().to_lowercase()
+}
+
+/// Gives the title of each golden's owner, and refuses a case whose golden an earlier one has.
+fn claim_goldens(cases: &mut [Case]) -> BTreeMap<String, String> {
+    let mut owners = BTreeMap::new();
+    for case in cases {
+        let golden = case.golden();
+        if let Some(other) = owners.insert(in_any_case(&golden), case.title()) {
+            let message = format!(
+                "its golden, {}, is also that of {other}; rename one of them",
+                golden.display()
+            );
+            case.refusal = Some(Outcome::of(Status::Error, message));
+        }
+    }
+    owners
+}
+
+/// Whether a scene that is not in this run owns a golden, or might if it could be read.
 fn has_owner_beside(golden: &Path) -> bool {
+    let scenes_folder = files::folder_of(files::folder_of(golden));
     let could_own =
         |scene: &PathBuf| is_scene(scene) && files::stem(golden).starts_with(&files::stem(scene));
-    let mut cases = entries(files::folder_of(files::folder_of(golden)))
-        .into_iter()
-        .filter(could_own)
-        .flat_map(|scene| cases_of(&scene));
-    cases.any(|case| case.refusal.is_some() || case.golden().file_name() == golden.file_name())
+    let owns =
+        |case: Case| case.refusal.is_some() || case.golden().file_name() == golden.file_name();
+
+    let candidates = entries(scenes_folder).into_iter().filter(could_own);
+    candidates.flat_map(|scene| cases_of(&scene)).any(owns)
 }

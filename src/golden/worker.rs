@@ -7,126 +7,90 @@ use std::{ffi::OsString, io, path::Path};
 use base64::{Engine, prelude::BASE64_STANDARD};
 use serde::{Deserialize, Serialize};
 
-use super::{Golden, Outcome, Rule, Status, judge, path_for};
+use super::{
+    Allowance, Golden, Outcome, Rule, Status, judge,
+    outcome::{Pictures, Place},
+    path_for,
+};
 use crate::{
-    diagnostic::{Code, Report, Severity},
-    session::{Headless, Request, Session},
+    child,
+    diagnostic::{Code, Coloring, Report, Severity},
+    inspect::findings,
+    session::{Headless, Request},
 };
 
 /// What is the same for every case of a run.
-#[derive(Clone, Default, Serialize, Deserialize)]
-pub struct Orders {
+#[derive(Clone, Serialize, Deserialize)]
+pub struct RunOptions {
     pub request: Request,
-    pub tolerance: Option<u8>,
-    pub max_pixels: Option<u64>,
-    pub forgive_edges: bool,
+    pub allowance: Allowance,
     pub bless: bool,
+    /// Whether a report will want the pictures of what failed.
     pub with_pictures: bool,
 }
 
 #[derive(Serialize, Deserialize)]
 pub struct Job {
     pub scene: OsString,
+    /// Empty for the scene as it starts.
     pub case: String,
-    pub orders: Orders,
-}
-
-impl Session {
-    /// What a golden of this frame holds.
-    pub fn to_golden(&self) -> crate::diagnostic::Result<Golden> {
-        let (picture, counts) = self.render()?;
-        Ok(Golden {
-            picture,
-            primitives: counts.iter().sum(),
-            renderer: self.renderer.device.full_name(),
-        })
-    }
-
-    /// The comparison that the scene asks for.
-    pub fn rule(&self) -> Rule {
-        self.scene()
-            .tolerance
-            .map_or_else(Rule::default, |(tolerance, max_pixels)| Rule {
-                tolerance,
-                max_pixels,
-                forgive_edges: false,
-            })
-    }
-}
-
-fn attempt(headless: &mut Headless, job: &Job, report: &mut Report) -> Option<Outcome> {
-    let (orders, scene) = (&job.orders, Path::new(&job.scene));
-    let request = Request {
-        case: Some(job.case.clone()).filter(|case| !case.is_empty()),
-        ..orders.request.clone()
-    };
-    let session = headless.open(scene, &request, report)?;
-    let (drawn, own) = (report.keep(session.to_golden())?, session.rule());
-    let (tolerance, max_pixels) = (
-        orders.tolerance.unwrap_or(own.tolerance),
-        orders.max_pixels.unwrap_or(own.max_pixels),
-    );
-    let rule = Rule {
-        tolerance,
-        max_pixels,
-        forgive_edges: orders.forgive_edges,
-    };
-    let mut outcome = judge(
-        &drawn,
-        &path_for(scene, &job.case),
-        rule,
-        orders.with_pictures && !orders.bless,
-    );
-    if orders.bless && !outcome.status.is_good() {
-        outcome.pictures[1] = Some(BASE64_STANDARD.encode(drawn.encode().ok()?));
-        (outcome.status, outcome.message) = (Status::Blessed, String::new());
-    }
-    if outcome.status != Status::Passed {
-        if session.is_empty(&drawn.picture) {
-            session.probe().explain_empty(report);
-        }
-        outcome.message = format!(
-            "{}\n{}",
-            outcome.message,
-            report.to_text(Severity::Warning, crate::diagnostic::Coloring::Plain)
-        )
-        .trim()
-        .to_owned();
-    }
-    Some(outcome)
-}
-
-fn run(headless: &mut Headless, job: &Job) -> Outcome {
-    let mut report = Report::default();
-    attempt(headless, job, &mut report).unwrap_or_else(|| {
-        let first = report
-            .iter()
-            .find(|problem| problem.severity() == Severity::Error)
-            .and_then(|problem| problem.span.as_ref());
-        let (place, lacks_opengl) = (
-            first.map(|span| (span.file(), span.line())),
-            report.has(Code::NoOpenGl),
-        );
-        Outcome {
-            place,
-            lacks_opengl,
-            ..Outcome::of(
-                Status::Error,
-                report
-                    .to_text(Severity::Warning, crate::diagnostic::Coloring::Plain)
-                    .trim(),
-            )
-        }
-    })
+    pub options: RunOptions,
 }
 
 pub fn serve() -> io::Result<()> {
     let mut headless = Headless::default();
-    crate::child::serve(|job: Job| {
-        let outcome = run(&mut headless, &job);
-        Outcome {
-            inputs: headless.inputs(),
-            ..outcome
-        }
+    child::serve(|job: Job| {
+        let mut report = Report::default();
+        let mut outcome = match draw_and_judge(&mut headless, &job, &mut report) {
+            Some(outcome) => outcome,
+            None => not_drawn(&report),
+        };
+        outcome.inputs = headless.inputs();
+        outcome
     })
+}
+
+/// `None` if `report` then has an error.
+fn draw_and_judge(headless: &mut Headless, job: &Job, report: &mut Report) -> Option<Outcome> {
+    let scene = Path::new(&job.scene);
+    let mut request = job.options.request.clone();
+    request.case = (!job.case.is_empty()).then(|| job.case.clone());
+    let session = headless.open(scene, &request, report)?;
+    let drawn = report.keep(Golden::of(&session))?;
+
+    let golden = path_for(scene, &job.case);
+    let rule = job.options.allowance.over(Rule::of(session.scene()));
+    let mut outcome = judge(&drawn, &golden, rule);
+    if outcome.status == Status::Passed {
+        return Some(outcome);
+    }
+
+    if job.options.bless {
+        outcome.status = Status::Blessed;
+        outcome.message.clear();
+        outcome.pictures.new = Some(BASE64_STANDARD.encode(drawn.encode().ok()?));
+    } else if job.options.with_pictures {
+        outcome.pictures = Pictures::of_failure(&drawn, &golden, rule);
+    }
+
+    // The scene's warnings may be why it differs, and should be seen before it is blessed.
+    if session.is_empty(&drawn.picture) {
+        findings::explain_empty(&session.probe(), report);
+    }
+    let warnings = report.to_text(Severity::Warning, Coloring::Plain);
+    outcome.message = format!("{}\n{warnings}", outcome.message).trim().to_owned();
+    Some(outcome)
+}
+
+fn not_drawn(report: &Report) -> Outcome {
+    let text = report.to_text(Severity::Warning, Coloring::Plain);
+    let span = report.first_error().and_then(|error| error.span.as_ref());
+    Outcome {
+        place: span.map(|span| Place {
+            file: span.file(),
+            line: span.line(),
+        }),
+        lacks_opengl: report.has(Code::NoOpenGl),
+        ..Outcome::of(Status::Error, text.trim())
+    }
 }

@@ -2,22 +2,44 @@
 //! with every matrix worked out beforehand. It keeps llvmpipe's split of long draws, without which
 //! the picture is wrong.
 
-use std::ops::Range;
-
 use glow::HasContext;
 
 use super::{Device, Framebuffer, Program, Uniform, VertexArray, uniform::Place};
+use crate::scene::RasterState;
 
+/// One draw of unindexed triangles or patches.
 pub struct BareDraw {
     program: glow::Program,
     array: glow::VertexArray,
-    matrices: Vec<(glow::UniformLocation, Vec<f32>)>,
+    matrices: Vec<BareMatrix>,
     first_patch: Option<glow::UniformLocation>,
     depth_test: bool,
-    /// 0 for plain triangles.
-    patch_size: u32,
-    vertices: Range<u32>,
+    patch_size: Option<u32>,
+    vertices: u32,
     instances: u32,
+}
+
+struct BareMatrix {
+    location: glow::UniformLocation,
+    /// Nine or sixteen, column after column.
+    values: Vec<f32>,
+}
+
+fn location_of(uniform: &Uniform) -> Option<glow::UniformLocation> {
+    match uniform.place {
+        Place::Location(location) => Some(location),
+        Place::Block(_) => None,
+    }
+}
+
+impl BareMatrix {
+    /// What a uniform holds now, if it is a matrix outside a block.
+    fn of(uniform: &Uniform) -> Option<Self> {
+        let location = location_of(uniform)?;
+        let values = uniform.current.get().map(|value| value as f32);
+        let values = values[..uniform.components()].to_vec();
+        (values.len() >= 9).then_some(Self { location, values })
+    }
 }
 
 impl BareDraw {
@@ -26,75 +48,76 @@ impl BareDraw {
     pub fn new(
         program: &Program,
         array: &VertexArray,
-        depth_test: bool,
-        patch_size: u32,
-        [vertices, instances]: [u32; 2],
+        raster: RasterState,
+        patch_size: Option<u32>,
+        vertices: u32,
+        instances: u32,
     ) -> Self {
-        let location = |uniform: &Uniform| match uniform.place {
-            Place::Location(location) => Some(location),
-            Place::Block(_) => None,
-        };
-        let matrices = program
-            .uniforms
-            .iter()
-            .filter(|uniform| uniform.components() >= 9)
-            .filter_map(|uniform| {
-                let values = uniform.current.get().map(|value| value as f32);
-                Some((location(uniform)?, values[..uniform.components()].to_vec()))
-            });
-        let first_patch = program
-            .own_uniform("FirstPatch")
-            .and_then(|index| location(&program.uniforms[index]));
+        let first_patch = program.own_uniform("FirstPatch");
         Self {
             program: program.id,
             array: array.id,
-            matrices: matrices.collect(),
-            first_patch,
-            depth_test,
+            matrices: program.uniforms.iter().filter_map(BareMatrix::of).collect(),
+            first_patch: first_patch.and_then(|index| location_of(&program.uniforms[index])),
+            depth_test: raster.depth_test,
             patch_size,
-            vertices: 0..vertices,
+            vertices,
             instances,
+        }
+    }
+
+    fn bind(&self, device: &Device) {
+        let patch_size = self.patch_size.unwrap_or(1);
+        unsafe {
+            device.gl.use_program(Some(self.program));
+            device.gl.bind_vertex_array(Some(self.array));
+            device
+                .gl
+                .patch_parameter_i32(glow::PATCH_VERTICES, patch_size as i32);
+        }
+        device.switch(glow::DEPTH_TEST, self.depth_test);
+    }
+
+    fn draw(&self, device: &Device) {
+        let gl = &device.gl;
+        for BareMatrix { location, values } in &self.matrices {
+            match values.len() {
+                9 => unsafe { gl.uniform_matrix_3_f32_slice(Some(location), false, values) },
+                _ => unsafe { gl.uniform_matrix_4_f32_slice(Some(location), false, values) },
+            }
+        }
+
+        let instances = self.instances as i32;
+        let Some(patch_size) = self.patch_size else {
+            unsafe { gl.draw_arrays_instanced(glow::TRIANGLES, 0, self.vertices as i32, instances) }
+            return;
+        };
+
+        let vertices_a_call = patch_size.saturating_mul(device.quirks.patches_in_call(0));
+        for first in (0..self.vertices).step_by(vertices_a_call as usize) {
+            if let Some(location) = &self.first_patch {
+                unsafe { gl.uniform_1_i32(Some(location), (first / patch_size) as i32) }
+            }
+            let count = vertices_a_call.min(self.vertices - first);
+            unsafe {
+                gl.draw_arrays_instanced(glow::PATCHES, first as i32, count as i32, instances)
+            }
         }
     }
 }
 
 impl Device {
     pub fn draw_bare(&self, frame: &Framebuffer, background: [f32; 3], draws: &[BareDraw]) {
-        let (gl, mut bound) = (&self.gl, None);
-        frame.clear(Some(background));
+        frame.clear(background);
+
+        let mut bound = None;
         for draw in draws {
-            let (mode, step) = match draw.patch_size {
-                0 => (glow::TRIANGLES, draw.vertices.end),
-                size => (
-                    glow::PATCHES,
-                    size.saturating_mul(self.quirks.patches_in_call(0)),
-                ),
-            };
-            unsafe {
-                if bound.replace((draw.program, draw.array)) != Some((draw.program, draw.array)) {
-                    gl.use_program(Some(draw.program));
-                    gl.bind_vertex_array(Some(draw.array));
-                    gl.patch_parameter_i32(glow::PATCH_VERTICES, draw.patch_size.max(1) as i32);
-                    self.switch(glow::DEPTH_TEST, draw.depth_test);
-                }
-                for (location, values) in &draw.matrices {
-                    match values.len() {
-                        9 => gl.uniform_matrix_3_f32_slice(Some(location), false, values),
-                        _ => gl.uniform_matrix_4_f32_slice(Some(location), false, values),
-                    }
-                }
-                for first in draw.vertices.clone().step_by(step as usize) {
-                    draw.first_patch.iter().for_each(|at| {
-                        gl.uniform_1_i32(Some(at), (first / draw.patch_size) as i32)
-                    });
-                    gl.draw_arrays_instanced(
-                        mode,
-                        first as i32,
-                        step.min(draw.vertices.end - first) as i32,
-                        draw.instances as i32,
-                    );
-                }
+            let needed = Some((draw.program, draw.array));
+            if bound != needed {
+                draw.bind(self);
+                bound = needed;
             }
+            draw.draw(self);
         }
         self.known.take();
     }

@@ -14,9 +14,10 @@ pub struct Buffer {
 
 impl Buffer {
     pub(super) fn empty(device: &Rc<Device>) -> Result<Self> {
+        let id = unsafe { device.gl.create_buffer() }.map_err(driver_error)?;
         Ok(Self {
             device: device.clone(),
-            id: unsafe { device.gl.create_buffer() }.map_err(driver_error)?,
+            id,
         })
     }
 
@@ -40,37 +41,40 @@ impl Drop for Buffer {
     }
 }
 
+/// A vertex array object. It keeps alive every buffer that it reads.
 pub struct VertexArray {
     device: Rc<Device>,
     pub(super) id: glow::VertexArray,
-    buffers: Vec<Rc<Buffer>>,
-    indexed: bool,
+    attributes: Vec<Rc<Buffer>>,
+    /// 32-bit indices, if it is drawn by index.
+    indices: Option<Rc<Buffer>>,
 }
 
 impl VertexArray {
     pub fn new(device: &Rc<Device>, indices: Option<Rc<Buffer>>) -> Result<Self> {
         let id = unsafe { device.gl.create_vertex_array() }.map_err(driver_error)?;
+        let index_buffer = indices.as_ref().map(|buffer| buffer.id);
         let array = Self {
             device: device.clone(),
             id,
-            indexed: indices.is_some(),
-            buffers: indices.into_iter().collect(),
+            attributes: Vec::new(),
+            indices,
         };
+
         array.bind();
         unsafe {
-            device.gl.bind_buffer(
-                glow::ELEMENT_ARRAY_BUFFER,
-                array.buffers.first().map(|buffer| buffer.id),
-            )
+            device
+                .gl
+                .bind_buffer(glow::ELEMENT_ARRAY_BUFFER, index_buffer)
         }
         Ok(array)
     }
 
     fn bind(&self) {
-        if self
+        let is_change = self
             .device
-            .changes(|known| &mut known.vertex_array, Some(self.id))
-        {
+            .changes(|known| &mut known.vertex_array, Some(self.id));
+        if is_change {
             unsafe { self.device.gl.bind_vertex_array(Some(self.id)) }
         }
     }
@@ -96,13 +100,24 @@ impl VertexArray {
                 _ => gl.vertex_attrib_pointer_f32(location, width as i32, glow::FLOAT, false, 0, 0),
             }
         }
-        self.buffers.push(buffer);
+        self.attributes.push(buffer);
     }
 
     pub fn draw(&self, topology: Topology, vertices: Range<u32>, instances: u32) {
         self.bind();
-        self.device
-            .draw(topology, self.indexed, vertices, instances);
+        let gl = &self.device.gl;
+        let mode = drawing_mode(topology);
+        let first = vertices.start as i32;
+        let count = vertices.len() as i32;
+        let instances = instances as i32;
+        if self.indices.is_some() {
+            let offset = first * size_of::<u32>() as i32;
+            unsafe {
+                gl.draw_elements_instanced(mode, count, glow::UNSIGNED_INT, offset, instances)
+            }
+        } else {
+            unsafe { gl.draw_arrays_instanced(mode, first, count, instances) }
+        }
     }
 }
 
@@ -110,5 +125,23 @@ impl Drop for VertexArray {
     fn drop(&mut self) {
         self.device.changes(|known| &mut known.vertex_array, None);
         unsafe { self.device.gl.delete_vertex_array(self.id) }
+    }
+}
+
+/// The core profile's mode for a topology. A mesh of quads has been cut into triangles by now.
+fn drawing_mode(topology: Topology) -> u32 {
+    match topology {
+        Topology::Points => glow::POINTS,
+        Topology::Lines => glow::LINES,
+        Topology::LineStrip => glow::LINE_STRIP,
+        Topology::LineLoop => glow::LINE_LOOP,
+        Topology::Triangles | Topology::Quads => glow::TRIANGLES,
+        Topology::TriangleStrip | Topology::QuadStrip => glow::TRIANGLE_STRIP,
+        Topology::TriangleFan | Topology::Polygon => glow::TRIANGLE_FAN,
+        Topology::LinesAdjacency => glow::LINES_ADJACENCY,
+        Topology::LineStripAdjacency => glow::LINE_STRIP_ADJACENCY,
+        Topology::TrianglesAdjacency => glow::TRIANGLES_ADJACENCY,
+        Topology::TriangleStripAdjacency => glow::TRIANGLE_STRIP_ADJACENCY,
+        Topology::Patches => glow::PATCHES,
     }
 }

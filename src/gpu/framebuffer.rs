@@ -8,20 +8,83 @@ use image::RgbImage;
 use super::{Device, Texture, device::driver_error};
 use crate::{diagnostic::Result, limits};
 
+/// A framebuffer object that is complete and has a depth buffer. It owns its renderbuffers, and
+/// keeps its textures alive.
 pub struct Framebuffer {
     device: Rc<Device>,
     id: glow::Framebuffer,
     renderbuffers: Vec<glow::Renderbuffer>,
-    pub textures: Vec<Rc<Texture>>,
+    textures: Vec<Rc<Texture>>,
     /// Where a multisampled frame is averaged to.
     resolved: Option<Box<Framebuffer>>,
+    /// Width and height in pixels.
     pub size: [u32; 2],
 }
 
 impl Framebuffer {
-    fn bare(device: &Rc<Device>, size: [u32; 2]) -> Result<Self> {
+    /// A frame of 8-bit colour, multisampled if `samples` is above 1.
+    pub fn frame(device: &Rc<Device>, size: [u32; 2], samples: u32) -> Result<Self> {
+        // To OpenGL, 1 asks for multisampling with as few samples as it has.
+        let samples = if samples > 1 { samples } else { 0 };
+
+        let [width, height] = size.map(f64::from);
+        limits::check_picture(width, height)?;
+        device.limits.frame_side.check(width.max(height))?;
+        device.limits.samples.check(samples.into())?;
+        limits::PIXELS.check(width * height * f64::from(samples))?;
+
+        let mut resolved = None;
+        if samples > 0 {
+            let mut single = Self::unattached(device, size)?;
+            single.attach(glow::COLOR_ATTACHMENT0, glow::RGBA8, 0)?;
+            resolved = Some(Box::new(single));
+        }
+
+        let mut frame = Self::unattached(device, size)?;
+        frame.resolved = resolved;
+        frame.attach(glow::COLOR_ATTACHMENT0, glow::RGBA8, samples)?;
+        frame.completed(samples)
+    }
+
+    /// A frame that holds four floats a pixel.
+    pub fn floats(device: &Rc<Device>, size: [u32; 2]) -> Result<Self> {
+        let mut frame = Self::unattached(device, size)?;
+        frame.attach(glow::COLOR_ATTACHMENT0, glow::RGBA32F, 0)?;
+        frame.completed(0)
+    }
+
+    /// Draws into 2D textures, over the area that they all have.
+    pub fn of_textures(device: &Rc<Device>, textures: Vec<Rc<Texture>>) -> Result<Self> {
+        device.limits.targets.check(textures.len() as f64)?;
+
+        let least_side = |axis: usize| {
+            let sides = textures.iter().map(|texture| texture.size[axis]);
+            sides.min().unwrap_or(1)
+        };
+        let mut target = Self::unattached(device, [least_side(0), least_side(1)])?;
+
+        let attachments: Vec<u32> = (glow::COLOR_ATTACHMENT0..).take(textures.len()).collect();
+        for (texture, &attachment) in textures.iter().zip(&attachments) {
+            unsafe {
+                device.gl.framebuffer_texture_2d(
+                    glow::FRAMEBUFFER,
+                    attachment,
+                    glow::TEXTURE_2D,
+                    Some(texture.id),
+                    0,
+                );
+            }
+        }
+        unsafe { device.gl.draw_buffers(&attachments) }
+
+        target.textures = textures;
+        target.completed(0)
+    }
+
+    /// Makes and binds one that has no attachments yet.
+    fn unattached(device: &Rc<Device>, size: [u32; 2]) -> Result<Self> {
         let id = unsafe { device.gl.create_framebuffer() }.map_err(driver_error)?;
-        let target = Self {
+        let framebuffer = Self {
             device: device.clone(),
             id,
             renderbuffers: Vec::new(),
@@ -29,15 +92,18 @@ impl Framebuffer {
             resolved: None,
             size,
         };
-        target.bind();
-        Ok(target)
+        framebuffer.bind();
+        Ok(framebuffer)
     }
 
-    fn with(mut self, attachment: u32, format: u32, samples: u32) -> Result<Self> {
-        let (gl, [width, height]) = (&self.device.gl, self.size.map(|side| side as i32));
+    /// Attaches a new renderbuffer. The framebuffer must be bound.
+    fn attach(&mut self, attachment: u32, format: u32, samples: u32) -> Result<()> {
+        let gl = &self.device.gl;
+        let id = unsafe { gl.create_renderbuffer() }.map_err(driver_error)?;
+        self.renderbuffers.push(id);
+
+        let [width, height] = self.signed_size();
         unsafe {
-            let id = gl.create_renderbuffer().map_err(driver_error)?;
-            self.renderbuffers.push(id);
             gl.bind_renderbuffer(glow::RENDERBUFFER, Some(id));
             gl.renderbuffer_storage_multisample(
                 glow::RENDERBUFFER,
@@ -53,105 +119,67 @@ impl Framebuffer {
                 Some(id),
             );
         }
+        Ok(())
+    }
+
+    /// Adds the depth buffer, and checks that the driver can draw into the result.
+    fn completed(mut self, samples: u32) -> Result<Self> {
+        self.attach(glow::DEPTH_ATTACHMENT, glow::DEPTH_COMPONENT24, samples)?;
+        self.device.check("making a frame")?;
+
+        let status = unsafe { self.device.gl.check_framebuffer_status(glow::FRAMEBUFFER) };
+        if status != glow::FRAMEBUFFER_COMPLETE {
+            let [width, height] = self.size;
+            return Err(driver_error(format!(
+                "the driver cannot draw into a frame of {width}x{height} (status {status:#06x})"
+            )));
+        }
         Ok(self)
     }
 
-    fn with_depth(self, samples: u32) -> Result<Self> {
-        let target = self.with(glow::DEPTH_ATTACHMENT, glow::DEPTH_COMPONENT24, samples)?;
-        target.device.check("making a frame")?;
-        match unsafe { target.device.gl.check_framebuffer_status(glow::FRAMEBUFFER) } {
-            glow::FRAMEBUFFER_COMPLETE => Ok(target),
-            status => Err(driver_error(format!(
-                "the driver cannot draw into a frame of {}x{} (status {status:#06x})",
-                target.size[0], target.size[1]
-            ))),
-        }
+    fn signed_size(&self) -> [i32; 2] {
+        self.size.map(|side| side as i32)
     }
 
-    /// A frame of 8-bit colour, multisampled if `samples` is above 1.
-    pub fn frame(device: &Rc<Device>, size: [u32; 2], samples: u32) -> Result<Self> {
-        let (samples, [width, height]) =
-            (if samples > 1 { samples } else { 0 }, size.map(f64::from));
-        limits::check_picture(width, height)?;
-        device.limits.frame_side.check(width.max(height))?;
-        device.limits.samples.check(samples.into())?;
-        limits::PIXELS.check(width * height * f64::from(samples))?;
-        let color = |samples: u32| {
-            Self::bare(device, size)?.with(glow::COLOR_ATTACHMENT0, glow::RGBA8, samples)
-        };
-        let resolved = (samples > 0).then(|| color(0).map(Box::new)).transpose()?;
-        let mut frame = color(samples)?.with_depth(samples)?;
-        frame.resolved = resolved;
-        Ok(frame)
-    }
-
-    /// A frame that holds four floats a pixel.
-    pub fn floats(device: &Rc<Device>, size: [u32; 2]) -> Result<Self> {
-        Self::bare(device, size)?
-            .with(glow::COLOR_ATTACHMENT0, glow::RGBA32F, 0)?
-            .with_depth(0)
-    }
-
-    /// Draws into 2D textures, over the area that they all have.
-    pub fn of_textures(device: &Rc<Device>, textures: Vec<Rc<Texture>>) -> Result<Self> {
-        device.limits.targets.check(textures.len() as f64)?;
-        let mut target = Self::bare(
-            device,
-            [0, 1].map(|axis| {
-                textures
-                    .iter()
-                    .map(|texture| texture.size[axis])
-                    .min()
-                    .unwrap_or(1)
-            }),
-        )?;
-        let attachments: Vec<u32> = (glow::COLOR_ATTACHMENT0..).take(textures.len()).collect();
-        unsafe {
-            for (texture, &attachment) in textures.iter().zip(&attachments) {
-                device.gl.framebuffer_texture_2d(
-                    glow::FRAMEBUFFER,
-                    attachment,
-                    glow::TEXTURE_2D,
-                    Some(texture.id),
-                    0,
-                );
-            }
-            device.gl.draw_buffers(&attachments);
-        }
-        target.textures = textures;
-        target.with_depth(0)
-    }
-
+    /// Makes it what is drawn into, and the whole of it the viewport.
     pub fn bind(&self) {
+        let gl = &self.device.gl;
+        let [width, height] = self.signed_size();
         unsafe {
-            self.device
-                .gl
-                .bind_framebuffer(glow::FRAMEBUFFER, Some(self.id));
-            self.device
-                .gl
-                .viewport(0, 0, self.size[0] as i32, self.size[1] as i32);
+            gl.bind_framebuffer(glow::FRAMEBUFFER, Some(self.id));
+            gl.viewport(0, 0, width, height);
         }
     }
 
-    /// Binds it and clears its depth, and its colour if one is given.
-    pub fn clear(&self, color: Option<[f32; 3]>) {
+    /// Binds it, and clears its colour and its depth.
+    pub fn clear(&self, [red, green, blue]: [f32; 3]) {
         self.bind();
-        let [red, green, blue] = color.unwrap_or_default();
         unsafe {
             self.device.gl.clear_color(red, green, blue, 1.0);
-            self.device.gl.clear(
-                glow::DEPTH_BUFFER_BIT
-                    | if color.is_some() {
-                        glow::COLOR_BUFFER_BIT
-                    } else {
-                        0
-                    },
-            );
+            self.device
+                .gl
+                .clear(glow::COLOR_BUFFER_BIT | glow::DEPTH_BUFFER_BIT);
         }
     }
 
-    fn copy_to(&self, other: Option<glow::Framebuffer>, [x, y]: [i32; 2]) {
-        let (gl, [width, height]) = (&self.device.gl, self.size.map(|side| side as i32));
+    /// Binds it, and clears its depth alone.
+    pub fn clear_depth(&self) {
+        self.bind();
+        unsafe { self.device.gl.clear(glow::DEPTH_BUFFER_BIT) }
+    }
+
+    /// Remakes the smaller levels of the textures that it draws into.
+    pub fn refresh_mipmaps(&self) {
+        for texture in &self.textures {
+            texture.refresh_mipmaps();
+        }
+    }
+
+    /// Copies its colour to another framebuffer, or with `None` to the window, with its bottom left
+    /// at `[x, y]`.
+    fn blit_to(&self, other: Option<glow::Framebuffer>, [x, y]: [i32; 2]) {
+        let gl = &self.device.gl;
+        let [width, height] = self.signed_size();
         unsafe {
             gl.bind_framebuffer(glow::READ_FRAMEBUFFER, Some(self.id));
             gl.bind_framebuffer(glow::DRAW_FRAMEBUFFER, other);
@@ -172,31 +200,22 @@ impl Framebuffer {
 
     /// Averages the samples of what has been drawn, ready for `show`.
     pub fn resolve(&self) {
-        self.resolved
-            .iter()
-            .for_each(|resolved| self.copy_to(Some(resolved.id), [0, 0]));
+        if let Some(resolved) = &self.resolved {
+            self.blit_to(Some(resolved.id), [0, 0]);
+        }
     }
 
-    /// Copies the resolved frame to the window, whose bottom left is the origin.
-    pub fn show(&self, corner: [i32; 2]) {
-        self.resolved
-            .as_deref()
-            .unwrap_or(self)
-            .copy_to(None, corner);
-        // A compositor would take the scene's alpha for transparency.
-        unsafe {
-            self.device.gl.color_mask(false, false, false, true);
-            self.device.gl.clear(glow::COLOR_BUFFER_BIT);
-            self.device.gl.color_mask(true, true, true, true);
-        }
+    fn single_sampled(&self) -> &Self {
+        self.resolved.as_deref().unwrap_or(self)
     }
 
     /// The picture, opaque and top row first.
     pub fn read(&self) -> RgbImage {
         self.resolve();
-        self.resolved.as_deref().unwrap_or(self).bind();
+        self.single_sampled().bind();
+
         let [width, height] = self.size;
-        let mut pixels = vec![[0; 4]; width as usize * height as usize];
+        let mut pixels = vec![[0u8; 4]; width as usize * height as usize];
         let bytes = PixelPackData::Slice(Some(pixels.as_flattened_mut()));
         // SAFETY: there are four bytes for each pixel, and rows of RGBA need no padding.
         unsafe {
@@ -210,30 +229,46 @@ impl Framebuffer {
                 bytes,
             )
         }
+
         let mut picture = RgbImage::new(width, height);
-        for (to, from) in picture
-            .chunks_exact_mut(3 * width as usize)
-            .zip(pixels.chunks_exact(width as usize).rev())
-        {
-            to.as_chunks_mut()
-                .0
-                .iter_mut()
-                .zip(from)
-                .for_each(|(to, &[red, green, blue, _])| *to = [red, green, blue]);
+        let picture_rows = picture.chunks_exact_mut(3 * width as usize);
+        let rows_from_top = pixels.chunks_exact(width as usize).rev();
+        for (picture_row, row) in picture_rows.zip(rows_from_top) {
+            let (picture_row, _) = picture_row.as_chunks_mut();
+            for (rgb, &[red, green, blue, _]) in picture_row.iter_mut().zip(row) {
+                *rgb = [red, green, blue];
+            }
         }
         picture
+    }
+}
+
+/// What only the window needs.
+impl Framebuffer {
+    /// Copies the resolved frame to the window, whose bottom left is the origin.
+    pub fn show(&self, corner: [i32; 2]) {
+        self.single_sampled().blit_to(None, corner);
+
+        // A compositor would take the scene's alpha for transparency.
+        unsafe {
+            self.device.gl.color_mask(false, false, false, true);
+            self.device.gl.clear(glow::COLOR_BUFFER_BIT);
+            self.device.gl.color_mask(true, true, true, true);
+        }
     }
 
     /// One pixel of a frame of floats, counted from the top left.
     pub fn read_floats(&self, [x, y]: [u32; 2]) -> [f32; 4] {
         self.bind();
+
+        let row_from_bottom = self.size[1] as i32 - 1 - y as i32;
         let mut pixel = [0.0; 4];
         let bytes = PixelPackData::Slice(Some(bytemuck::cast_slice_mut(&mut pixel)));
         // SAFETY: one pixel is four floats.
         unsafe {
             self.device.gl.read_pixels(
                 x as i32,
-                self.size[1] as i32 - 1 - y as i32,
+                row_from_bottom,
                 1,
                 1,
                 glow::RGBA,
@@ -247,11 +282,9 @@ impl Framebuffer {
 
 impl Drop for Framebuffer {
     fn drop(&mut self) {
-        unsafe {
-            self.device.gl.delete_framebuffer(self.id);
-            self.renderbuffers
-                .iter()
-                .for_each(|&id| self.device.gl.delete_renderbuffer(id));
+        unsafe { self.device.gl.delete_framebuffer(self.id) }
+        for &renderbuffer in &self.renderbuffers {
+            unsafe { self.device.gl.delete_renderbuffer(renderbuffer) }
         }
     }
 }

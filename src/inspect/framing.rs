@@ -1,138 +1,139 @@
 //! Backs the eye out along +z until all that the shaders put out is in the frame.
 
-use glam::{Vec3, Vec4};
+use glam::{Quat, Vec3, Vec4};
 
-use super::{Probe, Tools, instrument::Kind, space::Space};
+use super::{
+    analysis::space::{self, Space, ToWorld},
+    capture::{self, Positioned},
+    probe::{CapturePoint, DrawProbe, Probe, ProbeCache},
+};
 use crate::{
     diagnostic::Result,
     render::{FrameInputs, HomeCamera, NEAR, Renderer},
-    scene::{LookAt, Projection, Values},
+    scene::{LookAt, Values},
 };
 
 /// The share of the frame's half-width that the farthest point reaches.
 const FILL: f32 = 0.88;
 
-/// The least and greatest z of the geometry, and the z of the nearest eye that sees it all.
-struct Extent {
-    back: f32,
-    front: f32,
-    eye: f32,
+/// Gives a scene that has no `LookAt` its camera.
+pub fn frame_camera(
+    renderer: &mut Renderer,
+    cache: &ProbeCache,
+    inputs: FrameInputs<'_>,
+) -> Result<()> {
+    let states = || renderer.scene().draws.values().map(|draw| &draw.state);
+    let is_aimed = states().any(|state| state.look_at.is_some());
+    let has_perspective = states().any(|state| state.projection.is_perspective());
+    if is_aimed || !has_perspective {
+        return Ok(());
+    }
+
+    let unmoved = Values {
+        look_at: None,
+        zoom: 1.0,
+        turn: Quat::IDENTITY,
+        ..inputs.values.clone()
+    };
+    let inputs = FrameInputs {
+        values: &unmoved,
+        ..inputs
+    };
+    let measure = |renderer: &Renderer| Extent::of(&Probe::new(renderer, cache, inputs));
+
+    renderer.home = camera_on_z(first_guess(renderer), 0.0);
+    let Some(extent) = measure(renderer)? else {
+        // Nothing follows the camera, or nothing is drawn: the scene stays as it is.
+        renderer.home = HomeCamera::of(renderer.scene());
+        return Ok(());
+    };
+    renderer.home = extent.camera();
+
+    // Tessellation shaders may cull or refine by what they see, so look again from there.
+    let tessellates = renderer.calls().any(|call| call.patches() > 0);
+    if tessellates && let Some(extent) = measure(renderer)? {
+        renderer.home = extent.camera();
+    }
+    Ok(())
 }
 
-fn home(eye: f32, center: f32) -> HomeCamera {
+/// A distance from which the meshes would all be in view if the shaders left them as they are.
+fn first_guess(renderer: &Renderer) -> f32 {
+    let mut reach: f32 = 1.0;
+    for call in renderer.calls() {
+        let (scale, _, offset) = call.draw.state.model.to_scale_rotation_translation();
+        reach = reach.max(call.mesh.radius() * scale.abs().max_element() + offset.length());
+    }
+    4.0 * reach
+}
+
+fn camera_on_z(eye: f32, center: f32) -> HomeCamera {
     HomeCamera {
         look_at: LookAt {
             eye: Vec3::Z * eye,
             center: Vec3::Z * center,
             up: Vec3::Y,
         },
-        framed: true,
+        is_framed: true,
         pivots_at_eye: false,
     }
 }
 
-impl Probe<'_> {
-    fn extent(&self) -> Result<Option<Extent>> {
-        let mut extent = Extent {
+/// Three places on the world's z axis.
+struct Extent {
+    /// The least and greatest z of the geometry.
+    back: f32,
+    front: f32,
+    /// The nearest eye that sees it all.
+    eye: f32,
+}
+
+impl Extent {
+    /// Of the draws that the camera moves, if they put out anything.
+    fn of(probe: &Probe<'_>) -> Result<Option<Self>> {
+        let mut extent = Self {
             back: f32::INFINITY,
             front: f32::NEG_INFINITY,
             eye: f32::NEG_INFINITY,
         };
-        for draw in self.draws().filter(|&draw| {
-            matches!(
-                self.renderer.scene().draws[draw].state.lens,
-                Projection::Perspective(_)
-            )
-        }) {
-            if self.space(draw, true)? != Space::Clip || !self.follows_view(draw)? {
-                continue;
+        for draw in probe.draws() {
+            if draw.call.draw.state.projection.is_perspective()
+                && space::at(&draw, CapturePoint::Final)? == Space::Clip
+                && space::follows_view(&draw)?
+            {
+                extent.add_draw(&draw)?;
             }
-            let (to_world, projection) = (
-                self.to_world(draw, true)?,
-                self.matrices(draw).projection.as_mat4(),
-            );
-            self.capture(draw, &Kind::Final, |words, _| {
-                for point in words
-                    .chunks(4)
-                    .filter(|clip| Vec4::from_slice(clip) != Vec4::ZERO)
-                    .map(|clip| to_world.apply(clip))
-                {
-                    let spread = (point.x * projection.x_axis.x)
-                        .abs()
-                        .max((point.y * projection.y_axis.y).abs());
-                    if point.is_finite() {
-                        let eye = point.z + (spread / FILL).max(1.5 * NEAR as f32);
-                        extent = Extent {
-                            back: extent.back.min(point.z),
-                            front: extent.front.max(point.z),
-                            eye: extent.eye.max(eye),
-                        };
-                    }
-                }
-            })?;
         }
         Ok(extent.eye.is_finite().then_some(extent))
     }
-}
 
-impl Tools {
-    /// Gives a scene that has no `LookAt` its camera.
-    pub fn frame(&self, renderer: &mut Renderer, values: &Values, size: [u32; 2]) -> Result<()> {
-        let draws = &renderer.scene().draws;
-        if draws.iter().any(|draw| draw.state.look_at.is_some())
-            || draws
-                .iter()
-                .all(|draw| matches!(draw.state.lens, Projection::Ortho(_)))
-        {
-            return Ok(());
-        }
-        // Shaders may cull or refine by what they see, so look from a guess first, and then from
-        // what that gave.
-        let reaches = renderer.calls.iter().zip(draws).map(|(call, draw)| {
-            let (scale, _, offset) = draw.state.model.to_scale_rotation_translation();
-            call.mesh().radius() * scale.abs().max_element() + offset.length()
-        });
-        let guess = 4.0 * reaches.fold(1.0, f32::max);
-        let rounds = if renderer.calls.iter().any(|call| call.patches() > 0) {
-            2
-        } else {
-            1
-        };
-        let values = Values {
-            look_at: None,
-            zoom: 1.0,
-            turn: glam::Quat::IDENTITY,
-            ..values.clone()
-        };
-        renderer.home = home(guess, 0.0);
-        for round in 0..rounds {
-            let Some(Extent { back, front, eye }) = Probe::new(
-                renderer,
-                self,
-                FrameInputs {
-                    values: &values,
-                    size,
-                },
-            )
-            .extent()?
-            else {
-                // Nothing follows the camera, or nothing is drawn: the scene stays as it is.
-                renderer.home = if round == 0 {
-                    HomeCamera::of(renderer.scene())
-                } else {
-                    renderer.home
-                };
-                break;
-            };
-            renderer.home = home(
-                if front < -1.05 * NEAR as f32 {
-                    0.0
-                } else {
-                    eye
-                },
-                (back + front) / 2.0,
-            );
-        }
-        Ok(())
+    fn add_draw(&mut self, draw: &DrawProbe<'_>) -> Result<()> {
+        let to_world = ToWorld::at(draw, CapturePoint::Final)?;
+        let projection = draw.matrices.projection.as_mat4();
+
+        draw.capture(&capture::positions(draw, CapturePoint::Final), |records| {
+            for record in records {
+                let point = to_world.apply(record.position());
+                if record.position() == Vec4::ZERO || !point.is_finite() {
+                    continue;
+                }
+
+                // From these distances the point is on the frame's edge.
+                let for_width = (point.x * projection.x_axis.x).abs();
+                let for_height = (point.y * projection.y_axis.y).abs();
+                let distance = (for_width.max(for_height) / FILL).max(1.5 * NEAR as f32);
+
+                self.back = self.back.min(point.z);
+                self.front = self.front.max(point.z);
+                self.eye = self.eye.max(point.z + distance);
+            }
+        })
+    }
+
+    fn camera(&self) -> HomeCamera {
+        // A scene that has put itself in front of the origin means to be seen from there.
+        let is_placed_by_hand = self.front < -1.05 * NEAR as f32;
+        let eye = if is_placed_by_hand { 0.0 } else { self.eye };
+        camera_on_z(eye, (self.back + self.front) / 2.0)
     }
 }

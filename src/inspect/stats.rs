@@ -1,8 +1,14 @@
-//! What the tessellator did, draw by draw.
+//! What the tessellator did in one draw.
 
 use serde::Serialize;
 
-use super::{Probe, survey::Areas};
+use super::{
+    analysis::{
+        levels,
+        survey::{Areas, Survey},
+    },
+    probe::DrawProbe,
+};
 use crate::diagnostic::Result;
 
 #[derive(Clone, Copy, Serialize)]
@@ -15,10 +21,13 @@ pub struct Spread {
 impl Spread {
     fn of(mut values: Vec<f32>) -> Option<Self> {
         values.sort_unstable_by(f32::total_cmp);
-        let (&min, &max) = values.first().zip(values.last())?;
+        let min = *values.first()?;
+        let max = *values.last()?;
+        let below_middle = values[(values.len() - 1) / 2];
+        let above_middle = values[values.len() / 2];
         Some(Self {
             min,
-            median: (values[(values.len() - 1) / 2] + values[values.len() / 2]) / 2.0,
+            median: (below_middle + above_middle) / 2.0,
             max,
         })
     }
@@ -34,64 +43,68 @@ pub struct LevelStats {
 /// Of the triangles in view.
 #[derive(Serialize)]
 pub struct TriangleStats {
+    /// In pixels.
     #[serde(flatten)]
     pub area: Spread,
     pub in_view: u64,
     pub share_below_one: f64,
 }
 
-#[derive(Serialize)]
+impl TriangleStats {
+    fn of(areas: &Areas) -> Option<Self> {
+        (areas.count > 0).then(|| Self {
+            area: Spread {
+                min: areas.least,
+                median: areas.median(),
+                max: areas.greatest,
+            },
+            in_view: areas.count,
+            share_below_one: areas.below_one as f64 / areas.count as f64,
+        })
+    }
+}
+
 pub struct DrawStats {
+    /// Patches that an outer level dropped.
     pub discarded: u64,
     pub levels: Option<LevelStats>,
     pub triangle_pixels: Option<TriangleStats>,
 }
 
-fn triangles(areas: &Areas) -> Option<TriangleStats> {
-    (areas.count > 0).then(|| TriangleStats {
-        area: Spread {
-            min: areas.least,
-            median: areas.median(),
-            max: areas.greatest,
-        },
-        in_view: areas.count,
-        share_below_one: areas.below_one as f64 / areas.count as f64,
-    })
-}
+impl DrawStats {
+    pub fn of(draw: &DrawProbe<'_>) -> Result<Self> {
+        // JSON has no infinity.
+        const HUGE: f32 = 1e30;
 
-impl Probe<'_> {
-    pub fn stats(&self, draw: usize) -> Result<DrawStats> {
-        let mut stats = DrawStats {
+        let triangle_pixels = TriangleStats::of(&Survey::of(draw)?.areas);
+        let mut stats = Self {
             discarded: 0,
             levels: None,
-            triangle_pixels: triangles(&self.survey(draw)?.areas),
+            triangle_pixels,
         };
-        let Some(tessellation) = self.translation(draw).tessellation else {
+        let Some(tessellation) = draw.tessellation() else {
             return Ok(stats);
         };
-        let (mut asked, mut effective) = (Vec::new(), Vec::new());
-        for patch in self.levels(draw)? {
-            if patch.discarded_by(tessellation.domain).is_some() {
+
+        let highest = draw.call.device().limits.level;
+        let mut asked = Vec::new();
+        let mut effective = Vec::new();
+        for patch in levels::of_draw(draw)?.iter() {
+            if patch.is_discarded(tessellation.domain) {
                 stats.discarded += 1;
                 continue;
             }
             for &slot in tessellation.domain.levels() {
-                asked.extend(
-                    patch
-                        .asked(slot)
-                        .filter(|level| !level.is_nan())
-                        .map(|level| level.clamp(-1e30, 1e30)),
-                );
-                effective.push(patch.in_effect(
-                    slot,
-                    tessellation,
-                    self.renderer.device.limits.level,
-                ) as f32);
+                if let Some(level) = patch.asked(slot).filter(|level| !level.is_nan()) {
+                    asked.push(level.clamp(-HUGE, HUGE));
+                }
+                effective.push(patch.in_effect(slot, tessellation, highest) as f32);
             }
         }
-        stats.levels = Spread::of(asked)
-            .zip(Spread::of(effective))
-            .map(|(asked, effective)| LevelStats { asked, effective });
+
+        if let (Some(asked), Some(effective)) = (Spread::of(asked), Spread::of(effective)) {
+            stats.levels = Some(LevelStats { asked, effective });
+        }
         Ok(stats)
     }
 }

@@ -1,257 +1,204 @@
 //! Everything that a scene needs from disk, loaded with no OpenGL so that another thread can do it.
 
 use std::{
+    collections::hash_map::Entry,
+    hash::Hash,
+    ops::Deref,
     path::{Path, PathBuf},
-    sync::Arc,
+    sync::{
+        Arc,
+        atomic::{AtomicU64, Ordering},
+    },
 };
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use la_arena::ArenaMap;
+use rustc_hash::FxHashMap;
 
+use super::asset_checks::{check_before_loading, check_patches};
 use crate::{
-    diagnostic::{Code, Diagnostic, Report, Result, counted},
-    files::{self, Files},
-    geometry::{self, Assembly, Mesh, MeshForm, Topology},
+    diagnostic::{Code, Diagnostic, Locate, Report, Result},
+    files::{self, Files, Stamp},
+    geometry::{self, Assembly, Mesh, MeshForm, Shape, Topology},
     limits,
-    scene::{self, Draw, FileName, Geometry, Scene, TextureKind},
+    scene::{self, Draw, DrawId, FileName, Geometry, ProgramId, Scene, TextureId, TextureKind},
     shader::Stage,
     texture::{self, Texels},
 };
 
-/// A scene with its meshes and pictures.
+/// A scene with all that it reads from disk. Each map has an entry for every handle of its kind.
 pub struct LoadedScene {
     pub scene: Scene,
-    /// One for each draw.
-    pub meshes: Vec<Arc<Mesh>>,
-    /// The pictures of each texture.
-    pub texels: Vec<Vec<Arc<Texels>>>,
-    /// The file of each stage of each program.
-    pub shaders: Vec<[Option<PathBuf>; 5]>,
+    pub meshes: ArenaMap<DrawId, Arc<Asset<Mesh>>>,
+    /// One picture for each of a texture's files.
+    pub texels: ArenaMap<TextureId, Vec<Arc<Asset<Texels>>>>,
+    pub shaders: ArenaMap<ProgramId, ShaderPaths>,
+}
+
+/// The file of each stage of a program, indexed by `Stage`.
+pub type ShaderPaths = [Option<PathBuf>; 5];
+
+/// No two assets of one process have the same.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct AssetId(u64);
+
+/// A mesh or a picture that never changes, so that its `id` stands for its contents.
+pub struct Asset<T> {
+    pub id: AssetId,
+    value: T,
+}
+
+impl<T> Asset<T> {
+    fn new(value: T) -> Arc<Self> {
+        static NEXT_ID: AtomicU64 = AtomicU64::new(0);
+        let id = AssetId(NEXT_ID.fetch_add(1, Ordering::Relaxed));
+        Arc::new(Self { id, value })
+    }
+}
+
+impl<T> Deref for Asset<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        &self.value
+    }
+}
+
+/// A file as it is at one time.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct FileVersion {
+    path: PathBuf,
+    stamp: Stamp,
+}
+
+impl FileVersion {
+    fn of(name: &FileName, files: &mut Files) -> Result<Self> {
+        let path = name.locate(files)?;
+        let stamp = files.touch(&path);
+        Ok(Self { path, stamp })
+    }
+}
+
+/// A `Geometry` with no place in a scene: two that are equal give the same vertices.
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum MeshSource {
+    Shape(Shape, MeshForm),
+    Obj(FileVersion, MeshForm),
+    Patches(FileVersion),
+    Shapefile(FileVersion),
+    Immediate(WrittenMesh),
+    Attributeless(Topology, u32),
+}
+
+/// Vertices that are written in a scene, which go by their fingerprint.
+#[derive(Clone)]
+struct WrittenMesh {
+    mesh: Arc<Mesh>,
+    fingerprint: u64,
+}
+
+impl PartialEq for WrittenMesh {
+    fn eq(&self, other: &Self) -> bool {
+        self.fingerprint == other.fingerprint
+    }
+}
+
+impl Eq for WrittenMesh {}
+
+impl Hash for WrittenMesh {
+    fn hash<H: std::hash::Hasher>(&self, hasher: &mut H) {
+        self.fingerprint.hash(hasher);
+    }
+}
+
+impl MeshSource {
+    fn of(geometry: &Geometry, files: &mut Files) -> Result<Self> {
+        Ok(match geometry {
+            Geometry::Shape(shape, form) => Self::Shape(*shape, *form),
+            Geometry::Obj(name, form) => Self::Obj(FileVersion::of(name, files)?, *form),
+            Geometry::Patches(name) => Self::Patches(FileVersion::of(name, files)?),
+            Geometry::Shapefile(name) => Self::Shapefile(FileVersion::of(name, files)?),
+            Geometry::Immediate(mesh) => Self::Immediate(WrittenMesh {
+                mesh: mesh.clone(),
+                fingerprint: mesh.fingerprint(),
+            }),
+            Geometry::Attributeless(topology, count) => Self::Attributeless(*topology, *count),
+        })
+    }
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct MeshDescriptor {
+    source: MeshSource,
+    assembly: Assembly,
+}
+
+impl MeshDescriptor {
+    fn build(&self) -> Result<Mesh> {
+        let mesh = match &self.source {
+            MeshSource::Shape(shape, form) => shape.mesh(*form, self.assembly)?,
+            MeshSource::Obj(FileVersion { path, .. }, form) => {
+                let mut file = files::open(path, limits::ASSET_BYTES)?;
+                geometry::read_obj(path, &mut file)?.into_mesh(*form, self.assembly)?
+            }
+            MeshSource::Patches(FileVersion { path, .. }) => {
+                let text = files::read_text(path, limits::ASSET_BYTES)?;
+                geometry::parse_patches(&text)?.into_mesh()
+            }
+            MeshSource::Shapefile(FileVersion { path, .. }) => {
+                let bytes = files::read(path, limits::ASSET_BYTES)?;
+                geometry::parse_shapefile(&bytes).map_err(|why| {
+                    files::bad_file(path, why).help("name the `.shp` file of the set")
+                })?
+            }
+            MeshSource::Immediate(written) => Mesh::clone(&written.mesh),
+            MeshSource::Attributeless(topology, count) => self.attributeless(*topology, *count)?,
+        };
+        Ok(mesh.assembled(self.assembly))
+    }
+
+    fn attributeless(&self, topology: Topology, count: u32) -> Result<Mesh> {
+        limits::VERTICES.check(count.into())?;
+        let becomes_patches = self.assembly != Assembly::Primitives && !topology.is_legacy();
+        let topology = if becomes_patches {
+            Topology::Patches
+        } else {
+            topology
+        };
+        Ok(Mesh {
+            vertex_count: count as usize,
+            ..Mesh::new(topology)
+        })
+    }
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct TexelsDescriptor {
+    file: FileVersion,
+    dimensions: usize,
 }
 
 /// What earlier loads built, by everything that it depends on.
 #[derive(Default)]
 pub struct Assets {
-    meshes: FxHashMap<String, Arc<Mesh>>,
-    texels: FxHashMap<String, Arc<Texels>>,
+    meshes: FxHashMap<MeshDescriptor, Arc<Asset<Mesh>>>,
+    texels: FxHashMap<TexelsDescriptor, Arc<Asset<Texels>>>,
 }
 
-fn cached<T>(
-    cache: &mut FxHashMap<String, Arc<T>>,
-    key: String,
-    make: impl FnOnce() -> Result<T>,
-) -> Result<Arc<T>> {
-    if let Some(found) = cache.get(&key) {
-        return Ok(found.clone());
-    }
-    let made = Arc::new(make()?);
-    Ok(cache.entry(key).or_insert(made).clone())
-}
-
-/// A file, and a key that changes when it does.
-fn stamped(name: &FileName, files: &mut Files) -> Result<(PathBuf, String)> {
-    let path = name.locate(files)?;
-    let key = format!("{path:?} {:?}", files.touch(&path));
-    Ok((path, key))
-}
-
-fn read_mesh(geometry: &Geometry, path: &Path, assembly: Assembly) -> Result<Mesh> {
-    let tessellates = assembly != Assembly::Primitives;
-    Ok(match geometry {
-        Geometry::Shape { shape, wire: false } => shape.mesh(MeshForm::Triangles, assembly)?,
-        Geometry::Shape { shape, wire: true } => shape.mesh(MeshForm::Wire, assembly)?,
-        Geometry::Obj(_, form) => {
-            geometry::read_obj(path, &mut files::open(path, limits::ASSET_BYTES)?)?
-                .into_mesh(*form, assembly)?
+fn get_or_build<D: Hash + Eq, T>(
+    cache: &mut FxHashMap<D, Arc<Asset<T>>>,
+    descriptor: D,
+    build: impl FnOnce(&D) -> Result<T>,
+) -> Result<Arc<Asset<T>>> {
+    match cache.entry(descriptor) {
+        Entry::Occupied(built) => Ok(built.get().clone()),
+        Entry::Vacant(place) => {
+            let asset = Asset::new(build(place.key())?);
+            Ok(place.insert(asset).clone())
         }
-        Geometry::Patches(_) => {
-            geometry::parse_patches(&files::read_text(path, limits::ASSET_BYTES)?)?.into_mesh()
-        }
-        Geometry::Shapefile(_) => {
-            geometry::parse_shapefile(&files::read(path, limits::ASSET_BYTES)?)
-                .map_err(|why| files::bad_file(path, why).help("name the `.shp` file of the set"))?
-        }
-        Geometry::Immediate(mesh) => Mesh::clone(mesh),
-        Geometry::Attributeless(topology, count) => {
-            limits::VERTICES.check((*count).into())?;
-            let legacy = topology.is_legacy();
-            Mesh {
-                vertex_count: *count as usize,
-                ..Mesh::new(if tessellates && !legacy {
-                    Topology::Patches
-                } else {
-                    *topology
-                })
-            }
-        }
-    })
-}
-
-/// Checks that a draw's patches are whole, and have something to tessellate them.
-fn check_patches(scene: &Scene, draw: &Draw, mesh: &Mesh, report: &mut Report) {
-    let program = &scene.programs[draw.program];
-    let control = program.stage(Stage::Control);
-    if program.stage(Stage::Evaluation).is_none()
-        && (control.is_some() || mesh.topology == Topology::Patches)
-    {
-        let (message, span) = match (control, &program.span) {
-            (Some(_), Some(span)) => (
-                format!(
-                    "the program `{}` has a control shader but no evaluation shader",
-                    program.name
-                ),
-                span,
-            ),
-            _ => (
-                "patches are drawn, but there is no evaluation shader to turn them into triangles"
-                    .into(),
-                &draw.span,
-            ),
-        };
-        let help = "name one with `TessEvaluation FILE` before the `Program` line; a bare \
-                    `TessControl` line removes that stage";
-        report.push(
-            Diagnostic::new(Code::NoEvaluationShader, message)
-                .at(span)
-                .help(help),
-        );
-    } else if let Some(size) = mesh
-        .patch_size
-        .map(u64::from)
-        .filter(|size| !(mesh.vertex_count as u64).is_multiple_of(*size))
-    {
-        let count = mesh.vertex_count as u64;
-        let (vertices, patches, left) = (
-            counted(count, "vertex"),
-            counted(count / size, "patch"),
-            counted(count % size, "vertex"),
-        );
-        let problem = Diagnostic::new(
-            Code::PatchLeftover,
-            format!("{vertices} make {patches} of {size}, with {left} left over and not drawn"),
-        );
-        report.push(
-            problem
-                .at(&draw.span)
-                .help("add the missing vertices, or set `NumPatchVertices` before this draw"),
-        );
-    }
-}
-
-/// Reports what is missing or too large before anything is built, so that a refusal is quick.
-fn check_first(scene: &Scene, files: &mut Files, report: &mut Report) {
-    let (mut shapes, mut vertices, mut texels) = (FxHashSet::default(), 0.0, 0.0);
-    for draw in &scene.draws {
-        let checked = match &draw.geometry {
-            Geometry::Shape { shape, .. } => limits::VERTICES
-                .check(shape.drawn_count() * f64::from(draw.state.instances))
-                .and_then(|()| {
-                    vertices += if shapes.insert(format!("{shape:?}")) {
-                        shape.drawn_count()
-                    } else {
-                        0.0
-                    };
-                    limits::SHAPE_VERTICES
-                        .check(vertices)
-                        .inspect_err(|_| vertices = f64::NEG_INFINITY)
-                }),
-            Geometry::Obj(name, _) | Geometry::Patches(name) | Geometry::Shapefile(name) => {
-                stamped(name, files).map(drop)
-            }
-            _ => Ok(()),
-        };
-        report.keep(checked.map_err(|problem| problem.at(&draw.span)));
-    }
-    for texture in &scene.textures {
-        texture
-            .files
-            .iter()
-            .for_each(|name| drop(report.keep(stamped(name, files))));
-        texels += texture.size.map(f64::from).iter().product::<f64>();
-        report.keep(
-            limits::EMPTY_TEXELS
-                .check(texels)
-                .map_err(|problem| problem.at(&texture.span))
-                .inspect_err(|_| texels = f64::NEG_INFINITY),
-        );
     }
 }
 
 impl Assets {
-    fn mesh(&mut self, scene: &Scene, draw: &Draw, files: &mut Files) -> Result<Arc<Mesh>> {
-        let tessellates = scene.programs[draw.program]
-            .stage(Stage::Evaluation)
-            .is_some();
-        let asked = draw.state.patch_size.as_ref().map(|size| size.0);
-        let (path, key) = match &draw.geometry {
-            Geometry::Shape { shape, wire } => (PathBuf::new(), format!("{shape:?} {wire}")),
-            Geometry::Obj(name, form) => {
-                stamped(name, files).map(|(path, key)| (path, format!("{key} {form:?}")))?
-            }
-            Geometry::Patches(name) => {
-                stamped(name, files).map(|(path, key)| (path, key + " patches"))?
-            }
-            Geometry::Shapefile(name) => stamped(name, files)?,
-            Geometry::Immediate(mesh) => (PathBuf::new(), mesh.fingerprint().to_string()),
-            Geometry::Attributeless(topology, count) => {
-                (PathBuf::new(), format!("{topology:?} {count}"))
-            }
-        };
-        let mesh = cached(
-            &mut self.meshes,
-            format!("{key} {tessellates} {asked:?}"),
-            || {
-                let assembly = if tessellates {
-                    Assembly::Patches { asked_size: asked }
-                } else {
-                    Assembly::Primitives
-                };
-                Ok(read_mesh(&draw.geometry, &path, assembly)?.assembled(assembly))
-            },
-        )?;
-        limits::VERTICES
-            .check(mesh.drawn_count() as f64 * f64::from(draw.state.instances))
-            .map(|()| mesh)
-    }
-
-    fn texels(
-        &mut self,
-        texture: &scene::Texture,
-        files: &mut Files,
-        report: &mut Report,
-    ) -> Vec<Arc<Texels>> {
-        let dimensions = if texture.kind == TextureKind::Texture3D {
-            3
-        } else {
-            2
-        };
-        let mut face = |name: &FileName| {
-            let (path, key) = stamped(name, files)?;
-            cached(&mut self.texels, format!("{key} {dimensions}"), || {
-                texture::load(&path, dimensions)
-            })
-            .map_err(|problem| problem.at(&name.span))
-        };
-        let faces: Vec<Arc<Texels>> = texture
-            .files
-            .iter()
-            .filter_map(|name| report.keep(face(name)))
-            .collect();
-        if let Some(odd) = faces.iter().find(|face| {
-            texture.kind == TextureKind::CubeMap && face.size[..2] != [faces[0].size[0]; 2]
-        }) {
-            let message = format!(
-                "a cube map's faces must be squares of one size, but one is {}x{}",
-                odd.size[0], odd.size[1]
-            );
-            report.push(
-                Diagnostic::new(Code::BadFile, message)
-                    .at(&texture.span)
-                    .help("resize the six pictures to match"),
-            );
-        }
-        faces
-    }
-
     /// Loads a scene, reusing whatever has not changed. `None` if `report` then has an error.
     pub fn load(
         &mut self,
@@ -259,46 +206,40 @@ impl Assets {
         files: &mut Files,
         report: &mut Report,
     ) -> Option<Arc<LoadedScene>> {
-        let scene = scene::parse(&report.keep(scene::read(files, path))?, report);
-        let mut shaders = Vec::new();
-        for program in &scene.programs {
-            let mut read = |name: &FileName| {
-                name.locate(files)
-                    .and_then(|path| files.text(&path).map(|_| path))
-                    .map_err(|e| e.at(&name.span))
-            };
-            shaders.push(
-                program
-                    .stages
-                    .each_ref()
-                    .map(|name| report.keep(read(name.as_ref()?))),
-            );
+        let source = report.keep(scene::read(files, path))?;
+        let scene = scene::parse(&source, report);
+
+        let mut shaders = ArenaMap::new();
+        for (id, program) in scene.programs.iter() {
+            shaders.insert(id, read_shaders(program, files, report));
         }
-        check_first(&scene, files, report);
+        check_before_loading(&scene, files, report);
         if report.has_errors() {
             return None;
         }
-        let texels = scene
-            .textures
-            .iter()
-            .map(|texture| self.texels(texture, files, report))
-            .collect();
-        let mut meshes = Vec::new();
-        for draw in &scene.draws {
-            let mesh = report.keep(
-                self.mesh(&scene, draw, files)
-                    .map_err(|problem| problem.at(&draw.span)),
-            );
-            meshes.extend(mesh.inspect(|mesh| check_patches(&scene, draw, mesh, report)));
+
+        let mut texels = ArenaMap::new();
+        for (id, texture) in scene.textures.iter() {
+            texels.insert(id, self.faces(texture, files, report));
         }
-        (!report.has_errors()).then(|| {
-            Arc::new(LoadedScene {
-                scene,
-                meshes,
-                texels,
-                shaders,
-            })
-        })
+
+        let mut meshes = ArenaMap::new();
+        for (id, draw) in scene.draws.iter() {
+            if let Some(mesh) = report.keep(self.mesh(&scene, draw, files).at(&draw.span)) {
+                check_patches(&scene, draw, &mesh, report);
+                meshes.insert(id, mesh);
+            }
+        }
+        if report.has_errors() {
+            return None;
+        }
+
+        Some(Arc::new(LoadedScene {
+            scene,
+            meshes,
+            texels,
+            shaders,
+        }))
     }
 
     /// Lets go of what no loaded scene uses.
@@ -307,4 +248,79 @@ impl Assets {
         self.texels
             .retain(|_, texels| Arc::strong_count(texels) > 1);
     }
+
+    fn mesh(&mut self, scene: &Scene, draw: &Draw, files: &mut Files) -> Result<Arc<Asset<Mesh>>> {
+        let assembly = if scene.programs[draw.program].has(Stage::Evaluation) {
+            let asked_size = draw.state.patch_size.as_ref().map(|size| size.vertices);
+            Assembly::Patches { asked_size }
+        } else {
+            Assembly::Primitives
+        };
+        let source = MeshSource::of(&draw.geometry, files)?;
+        let mesh = get_or_build(
+            &mut self.meshes,
+            MeshDescriptor { source, assembly },
+            MeshDescriptor::build,
+        )?;
+
+        limits::VERTICES.check(mesh.drawn_count() as f64 * f64::from(draw.state.instances))?;
+        Ok(mesh)
+    }
+
+    fn picture(
+        &mut self,
+        name: &FileName,
+        kind: TextureKind,
+        files: &mut Files,
+    ) -> Result<Arc<Asset<Texels>>> {
+        let descriptor = TexelsDescriptor {
+            file: FileVersion::of(name, files)?,
+            dimensions: kind.dimensions(),
+        };
+        let load = |wanted: &TexelsDescriptor| texture::load(&wanted.file.path, wanted.dimensions);
+        get_or_build(&mut self.texels, descriptor, load).at(&name.span)
+    }
+
+    fn faces(
+        &mut self,
+        texture: &scene::Texture,
+        files: &mut Files,
+        report: &mut Report,
+    ) -> Vec<Arc<Asset<Texels>>> {
+        let mut faces = Vec::new();
+        for name in &texture.files {
+            faces.extend(report.keep(self.picture(name, texture.kind, files)));
+        }
+        if texture.kind == TextureKind::CubeMap {
+            report.keep(check_cube_faces(&faces).at(&texture.span));
+        }
+        faces
+    }
+}
+
+/// Finds and reads each stage's file, so that compiling need not wait for the disk.
+fn read_shaders(program: &scene::Program, files: &mut Files, report: &mut Report) -> ShaderPaths {
+    let mut read = |name: &FileName| {
+        let path = name.locate(files)?;
+        files.text(&path).at(&name.span)?;
+        Ok(path)
+    };
+    let stages = program.stages.each_ref();
+    stages.map(|name| report.keep(read(name.as_ref()?)))
+}
+
+fn check_cube_faces(faces: &[Arc<Asset<Texels>>]) -> Result<()> {
+    for face in faces {
+        let [width, height, _] = face.size;
+        let side = faces[0].size[0];
+        if width != side || height != side {
+            let message = format!(
+                "a cube map's faces must be squares of one size, but one is {width}x{height}"
+            );
+            return Err(
+                Diagnostic::new(Code::BadFile, message).help("resize the six pictures to match")
+            );
+        }
+    }
+    Ok(())
 }

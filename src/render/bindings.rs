@@ -3,6 +3,7 @@
 
 use std::rc::Rc;
 
+use glam::DMat4;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
@@ -13,16 +14,18 @@ use super::{
 use crate::{
     diagnostic::{Code, Diagnostic, Report, Span, Topic, counted},
     gpu::{Program, Uniform, UniformKind},
-    scene::{self, Binding, Bound, Control, Scene, Setting, TextureKind},
+    scene::{
+        self, Binding, Bound, Control, ProgramId, Scene, Setting, SettingId, TextureKind, Values,
+    },
     shader::{Storage, Translation, Usage, user_names},
 };
 
 /// Where a uniform's value comes from.
 #[derive(Clone, Copy)]
 pub(super) enum Origin {
-    /// An index into `Scene::settings`, and the first of that setting's numbers to take.
+    /// A setting, and the first of its numbers to take.
     Setting {
-        index: usize,
+        setting: SettingId,
         first: usize,
     },
     Host(Supplied),
@@ -52,8 +55,8 @@ pub struct ProgramBindings {
     pub(super) supplied: Vec<(usize, Supplied)>,
     pub(super) samplers: Vec<Sampler>,
     /// `$FirstPatch` and `$FirstInstance`, which say where in its draw a call starts.
-    pub(super) first_patch: Option<usize>,
-    pub(super) first_instance: Option<usize>,
+    first_patch: Option<usize>,
+    first_instance: Option<usize>,
     /// One for each of `Program::inputs`.
     pub(super) inputs: Vec<InputSource>,
 }
@@ -75,22 +78,23 @@ pub(super) fn declaration(
     storage: Storage,
     name: &str,
 ) -> Option<Declaration> {
-    let units = if storage == Storage::In {
-        &translation.shaders[..1]
+    let shaders = if storage == Storage::In {
+        std::slice::from_ref(translation.vertex_shader())
     } else {
         &translation.shaders[..]
     };
 
     let mut found: Option<Declaration> = None;
-    for unit in units {
-        for (variable, _) in unit
-            .declared(storage)
-            .filter(|(_, symbol)| &*symbol.name == root(name))
-        {
+    for shader in shaders {
+        for (variable, symbol) in shader.declared(storage) {
+            if &*symbol.name != root(name) {
+                continue;
+            }
+
             let has_binding =
                 variable.block.is_none() && variable.qualifiers.layout_value("binding").is_some();
             let first = found.get_or_insert_with(|| Declaration {
-                span: unit.span_of_variable(variable),
+                span: shader.span_of_variable(variable),
                 has_value: false,
             });
             first.has_value |= has_binding || variable.initializer.is_some();
@@ -129,11 +133,9 @@ struct Binder<'a> {
 impl Binder<'_> {
     /// Reports the settings that name nothing in the shaders.
     fn check_names(&mut self) {
-        let units = &self.translation.shaders;
-        let uniforms = units
-            .iter()
-            .flat_map(|unit| unit.declared(Storage::Uniform));
-        let variables = uniforms.chain(units[0].declared(Storage::In));
+        let shaders = self.translation.shaders.iter();
+        let uniforms = shaders.flat_map(|shader| shader.declared(Storage::Uniform));
+        let variables = uniforms.chain(self.translation.vertex_shader().declared(Storage::In));
         let declared: FxHashSet<&str> = variables.map(|(_, symbol)| &*symbol.name).collect();
 
         for Binding { name, span, .. } in &self.program.bindings {
@@ -199,10 +201,9 @@ impl Binder<'_> {
     fn bound(&mut self, binding: &Binding, uniform: &Uniform, element: usize) -> Origin {
         let name = &binding.name;
         match binding.to {
-            Bound::Setting(index) => {
-                let setting = &self.scene.settings[index];
-                let given = setting.value.len();
-                if !fits(setting, uniform) {
+            Bound::Setting(setting) => {
+                let given = self.scene.settings[setting].value.len();
+                if !fits(&self.scene.settings[setting], uniform) {
                     let holds = counted(uniform.components() as u64, "number");
                     self.report_type(
                         binding,
@@ -211,7 +212,7 @@ impl Binder<'_> {
                     );
                 }
                 Origin::Setting {
-                    index,
+                    setting,
                     first: (element * uniform.components()).min(given),
                 }
             }
@@ -257,12 +258,9 @@ impl Binder<'_> {
         }
 
         let name = &spellings[0];
-        let mut lifted = self
-            .translation
-            .shaders
-            .iter()
-            .flat_map(|unit| &unit.bindings);
-        if let Some((_, unit)) = lifted.find(|(sampler, _)| sampler == name) {
+        let shaders = self.translation.shaders.iter();
+        let mut layout_bindings = shaders.flat_map(|shader| &shader.bindings);
+        if let Some((_, unit)) = layout_bindings.find(|(sampler, _)| sampler == name) {
             return Some(Origin::Unit(unit + uniform.element as u32));
         }
 
@@ -305,20 +303,20 @@ fn never_set(name: &str, kind: UniformKind) -> Diagnostic {
 
 impl ProgramBindings {
     /// Binds `program`, which is the pipeline's own or an instrumented copy, as
-    /// `Scene::programs[line]` says.
+    /// one of the scene's `Program` lines says.
     pub fn new(
         program: Rc<Program>,
         pipeline: &Pipeline,
         scene: &Scene,
-        line: usize,
+        line: ProgramId,
         report: &mut Report,
     ) -> Self {
-        let described = &scene.programs[line];
+        let program_line = &scene.programs[line];
         let mut binder = Binder {
             scene,
-            program: described,
+            program: program_line,
             translation: &pipeline.translation,
-            bindings: described
+            bindings: program_line
                 .bindings
                 .iter()
                 .map(|binding| (binding.name.as_str(), binding))
@@ -328,13 +326,13 @@ impl ProgramBindings {
         };
         binder.check_names();
 
-        let mut pass = Self {
+        let mut bindings = Self {
             steady: Vec::new(),
             supplied: Vec::new(),
             samplers: Vec::new(),
             first_patch: program.own_uniform("FirstPatch"),
             first_instance: program.own_uniform("FirstInstance"),
-            inputs: InputSource::of_all(&program, pipeline, described),
+            inputs: InputSource::of_all(&program, pipeline, program_line),
             program: program.clone(),
         };
         for (index, uniform) in program.uniforms.iter().enumerate() {
@@ -342,15 +340,76 @@ impl ProgramBindings {
                 continue;
             };
             match (origin, uniform.kind) {
-                (unit, UniformKind::Sampler(kind)) => pass.samplers.push(Sampler {
+                (unit, UniformKind::Sampler(kind)) => bindings.samplers.push(Sampler {
                     uniform: index,
                     kind,
                     unit,
                 }),
-                (Origin::Host(supplied), _) => pass.supplied.push((index, supplied)),
-                _ => pass.steady.push((index, origin)),
+                (Origin::Host(supplied), _) => bindings.supplied.push((index, supplied)),
+                _ => bindings.steady.push((index, origin)),
             }
         }
-        pass
+        bindings
+    }
+
+    /// The uniforms that a setting could go to, each with its origin.
+    pub(super) fn settable(&self) -> impl Iterator<Item = (usize, Origin)> {
+        let samplers = self
+            .samplers
+            .iter()
+            .map(|sampler| (sampler.uniform, sampler.unit));
+        self.steady.iter().copied().chain(samplers)
+    }
+
+    /// The scene's unit that a sampler reads.
+    pub(super) fn unit(&self, sampler: &Sampler, values: &Values) -> u32 {
+        match sampler.unit {
+            Origin::Setting { setting, first } => values.settings[setting]
+                .get(first)
+                .map_or(0, |&unit| unit as u32),
+            Origin::Unit(unit) => unit,
+            Origin::Host(_) | Origin::Initial => {
+                self.program.uniforms[sampler.uniform].initial[0] as u32
+            }
+        }
+    }
+
+    pub(super) fn set_steady(&self, values: &Values) {
+        for &(uniform, origin) in &self.steady {
+            let numbers = match origin {
+                Origin::Setting { setting, first } => &values.settings[setting][first..],
+                _ => &self.program.uniforms[uniform].initial[..],
+            };
+            self.program.set(uniform, numbers);
+        }
+    }
+
+    /// A uniform of fewer than four rows or columns gets the matrix's top left corner.
+    pub(super) fn set_matrix(&self, uniform: usize, supplied: Supplied, mut matrix: DMat4) {
+        if supplied.inverse {
+            matrix = matrix.inverse();
+        }
+        if supplied.transpose {
+            matrix = matrix.transpose();
+        }
+
+        if let UniformKind::Numbers { rows: 3, .. } = self.program.uniforms[uniform].kind {
+            let columns = matrix.to_cols_array_2d().map(|[x, y, z, _]| [x, y, z]);
+            self.program.set(uniform, columns.as_flattened());
+        } else {
+            self.program.set(uniform, &matrix.to_cols_array());
+        }
+    }
+
+    pub(super) fn set_first_patch(&self, patch: u32) {
+        if let Some(uniform) = self.first_patch {
+            self.program.set(uniform, &[patch.into()]);
+        }
+    }
+
+    pub(super) fn set_first_instance(&self, instance: u32) {
+        if let Some(uniform) = self.first_instance {
+            self.program.set(uniform, &[instance.into()]);
+        }
     }
 }

@@ -8,128 +8,140 @@ use std::{
 
 use rustc_hash::FxHashMap;
 
+use super::assets::{Asset, AssetId};
 use crate::{
     diagnostic::Result,
     geometry::Mesh,
     gpu::{Buffer, BuildError, Device, Program, Texture},
     scene::{Sampling, TextureKind},
-    shader::Emitted,
+    shader::{Emitted, Stage},
     texture::{self, Texels},
 };
 
+/// A mesh, with a buffer of floats for each of its columns.
 pub struct GpuMesh {
-    pub mesh: Arc<Mesh>,
+    pub mesh: Arc<Asset<Mesh>>,
     pub columns: Vec<Rc<Buffer>>,
     pub indices: Option<Rc<Buffer>>,
 }
 
-/// The addresses of a texture's pictures, which its entry keeps alive, and how it is sampled.
-type TextureKey = (Vec<*const Texels>, TextureKind, Sampling);
+/// Each stage of a program, with its text.
+#[derive(PartialEq, Eq, Hash)]
+struct ProgramDescriptor(Vec<(Stage, String)>);
+
+#[derive(PartialEq, Eq, Hash)]
+enum TextureDescriptor {
+    Pictures {
+        kind: TextureKind,
+        faces: Vec<AssetId>,
+        sampling: Sampling,
+    },
+    Noise {
+        kind: TextureKind,
+        side: u32,
+    },
+}
 
 /// A context and what has been put on it.
 pub struct ResourceCache {
     pub device: Rc<Device>,
     /// The time that the driver has spent compiling and linking.
     pub compile_time: Duration,
-    programs: FxHashMap<String, Rc<Program>>,
-    meshes: FxHashMap<*const Mesh, Rc<GpuMesh>>,
-    textures: FxHashMap<TextureKey, (Rc<Texture>, Vec<Arc<Texels>>)>,
-    noise: FxHashMap<(TextureKind, u32), Rc<Texture>>,
+    programs: FxHashMap<ProgramDescriptor, Rc<Program>>,
+    meshes: FxHashMap<AssetId, Rc<GpuMesh>>,
+    textures: FxHashMap<TextureDescriptor, Rc<Texture>>,
 }
 
 impl ResourceCache {
     pub fn new(device: Rc<Device>) -> Self {
-        let (programs, meshes, textures, noise) = Default::default();
         Self {
             device,
             compile_time: Duration::ZERO,
-            programs,
-            meshes,
-            textures,
-            noise,
+            programs: FxHashMap::default(),
+            meshes: FxHashMap::default(),
+            textures: FxHashMap::default(),
         }
     }
 
-    pub fn program(
+    pub(super) fn program(
         &mut self,
         stages: &[Emitted],
-        captured: &[String],
     ) -> std::result::Result<Rc<Program>, BuildError> {
         let texts = stages
             .iter()
-            .flat_map(|stage| [stage.stage.command(), &stage.text]);
-        let key: String = texts.chain(captured.iter().map(String::as_str)).collect();
-        if let Some(found) = self.programs.get(&key) {
-            return Ok(found.clone());
+            .map(|shader| (shader.stage, shader.text.clone()));
+        let descriptor = ProgramDescriptor(texts.collect());
+        if let Some(program) = self.programs.get(&descriptor) {
+            return Ok(program.clone());
         }
+
         let started = Instant::now();
-        let program = Rc::new(Program::new(&self.device, stages, captured)?);
+        let program = Rc::new(Program::new(&self.device, stages, &[])?);
         self.compile_time += started.elapsed();
-        Ok(self.programs.entry(key).or_insert(program).clone())
+
+        self.programs.insert(descriptor, program.clone());
+        Ok(program)
     }
 
-    pub(super) fn mesh(&mut self, mesh: &Arc<Mesh>) -> Result<Rc<GpuMesh>> {
-        if let Some(found) = self.meshes.get(&Arc::as_ptr(mesh)) {
-            return Ok(found.clone());
+    pub(super) fn mesh(&mut self, mesh: &Arc<Asset<Mesh>>) -> Result<Rc<GpuMesh>> {
+        if let Some(uploaded) = self.meshes.get(&mesh.id) {
+            return Ok(uploaded.clone());
         }
-        let columns = mesh
-            .columns
-            .iter()
-            .map(|column| Buffer::new(&self.device, &column.values))
-            .collect::<Result<_>>()?;
-        let indices = mesh
-            .indices
-            .as_ref()
-            .map(|indices| Buffer::new(&self.device, indices))
-            .transpose()?;
+
+        let mut columns = Vec::new();
+        for column in &mesh.columns {
+            columns.push(Buffer::new(&self.device, &column.values)?);
+        }
+        let indices = match &mesh.indices {
+            Some(indices) => Some(Buffer::new(&self.device, indices)?),
+            None => None,
+        };
         self.device.check("loading a mesh")?;
-        Ok(self
-            .meshes
-            .entry(Arc::as_ptr(mesh))
-            .or_insert(Rc::new(GpuMesh {
-                mesh: mesh.clone(),
-                columns,
-                indices,
-            }))
-            .clone())
+
+        let uploaded = Rc::new(GpuMesh {
+            mesh: mesh.clone(),
+            columns,
+            indices,
+        });
+        self.meshes.insert(mesh.id, uploaded.clone());
+        Ok(uploaded)
     }
 
     pub(super) fn texture(
         &mut self,
-        faces: &[Arc<Texels>],
+        faces: &[Arc<Asset<Texels>>],
         kind: TextureKind,
         sampling: Sampling,
     ) -> Result<Rc<Texture>> {
-        let key = (faces.iter().map(Arc::as_ptr).collect(), kind, sampling);
-        if let Some((found, _)) = self.textures.get(&key) {
-            return Ok(found.clone());
-        }
-        let texture = Texture::new(
-            &self.device,
+        let descriptor = TextureDescriptor::Pictures {
             kind,
-            &faces.iter().map(Arc::as_ref).collect::<Vec<_>>(),
+            faces: faces.iter().map(|face| face.id).collect(),
             sampling,
-        )?;
-        Ok(self
-            .textures
-            .entry(key)
-            .or_insert((Rc::new(texture), faces.to_vec()))
-            .0
-            .clone())
+        };
+        self.texture_or(descriptor, |device| {
+            let faces: Vec<&Texels> = faces.iter().map(|face| &***face).collect();
+            Texture::new(device, kind, &faces, sampling)
+        })
     }
 
     pub(super) fn noise(&mut self, kind: TextureKind, side: u32) -> Result<Rc<Texture>> {
-        if let Some(found) = self.noise.get(&(kind, side)) {
-            return Ok(found.clone());
+        self.texture_or(TextureDescriptor::Noise { kind, side }, |device| {
+            let texels = texture::noise(side, kind.dimensions());
+            Texture::new(device, kind, &[&texels], Sampling::default())
+        })
+    }
+
+    fn texture_or(
+        &mut self,
+        descriptor: TextureDescriptor,
+        make: impl FnOnce(&Rc<Device>) -> Result<Texture>,
+    ) -> Result<Rc<Texture>> {
+        if let Some(texture) = self.textures.get(&descriptor) {
+            return Ok(texture.clone());
         }
-        let texels = texture::noise(side, if kind == TextureKind::Texture3D { 3 } else { 2 });
-        let texture = Rc::new(Texture::new(
-            &self.device,
-            kind,
-            &[&texels],
-            Sampling::default(),
-        )?);
-        Ok(self.noise.entry((kind, side)).or_insert(texture).clone())
+        let texture = Rc::new(make(&self.device)?);
+        self.textures.insert(descriptor, texture.clone());
+        Ok(texture)
     }
 
     /// Frees what nothing uses; programs only once there are more than `spare_programs`.
@@ -140,8 +152,6 @@ impl ResourceCache {
         }
         self.meshes.retain(|_, mesh| Rc::strong_count(mesh) > 1);
         self.textures
-            .retain(|_, (texture, _)| Rc::strong_count(texture) > 1);
-        self.noise
             .retain(|_, texture| Rc::strong_count(texture) > 1);
     }
 }

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::{ProgramBindings, cache::GpuMesh, names, pipeline::Pipeline};
+use super::{cache::GpuMesh, names, pipeline::Pipeline};
 use crate::{
     diagnostic::Result,
     geometry::{Attribute, Column, Mesh},
@@ -13,6 +13,7 @@ use crate::{
 
 /// Where one input gets its value.
 pub(super) struct InputSource {
+    input: VertexInput,
     /// The input's own name, which `glAttribute` may use.
     name: String,
     /// What its binding or its name says that it is.
@@ -22,8 +23,8 @@ pub(super) struct InputSource {
     is_position_by_default: bool,
 }
 
-fn attribute_of(name: &str, described: &scene::Program) -> Attribute {
-    let binding = described
+fn attribute_of(name: &str, program_line: &scene::Program) -> Attribute {
+    let binding = program_line
         .bindings
         .iter()
         .rfind(|binding| binding.name == name);
@@ -36,7 +37,7 @@ fn attribute_of(name: &str, described: &scene::Program) -> Attribute {
 /// The input that is the position when no name says which is: the one that the shader puts at
 /// location 0, or else the first that it declares without a location. It is chosen from the program
 /// that draws, so that its copies agree.
-fn default_position(pipeline: &Pipeline, described: &scene::Program) -> Option<String> {
+fn default_position(pipeline: &Pipeline, program_line: &scene::Program) -> Option<String> {
     let names: Vec<String> = pipeline
         .program
         .inputs
@@ -45,31 +46,36 @@ fn default_position(pipeline: &Pipeline, described: &scene::Program) -> Option<S
         .collect();
     if names
         .iter()
-        .any(|name| attribute_of(name, described) == Attribute::Position)
+        .any(|name| attribute_of(name, program_line) == Attribute::Position)
     {
         return None;
     }
 
-    let vertex_shader = &pipeline.translation.shaders[0];
+    let vertex_shader = pipeline.translation.vertex_shader();
     let is_first = |name: &String| {
         vertex_shader
             .declared_location(name)
             .is_none_or(|location| location == 0)
     };
     let first = names.into_iter().find(is_first)?;
-    let has_no_meaning =
-        matches!(attribute_of(&first, described), Attribute::Named(_)) && !first.starts_with("gl_");
+    let has_no_meaning = matches!(attribute_of(&first, program_line), Attribute::Named(_))
+        && !first.starts_with("gl_");
     has_no_meaning.then_some(first)
 }
 
 impl InputSource {
     /// One for each input of `program`, which is the pipeline's own or an instrumented copy.
-    pub fn of_all(program: &Program, pipeline: &Pipeline, described: &scene::Program) -> Vec<Self> {
-        let position = default_position(pipeline, described);
+    pub fn of_all(
+        program: &Program,
+        pipeline: &Pipeline,
+        program_line: &scene::Program,
+    ) -> Vec<Self> {
+        let position = default_position(pipeline, program_line);
         let source = |input: &VertexInput| {
             let name = user_names(&input.name);
             Self {
-                attribute: attribute_of(&name, described),
+                input: input.clone(),
+                attribute: attribute_of(&name, program_line),
                 is_position_by_default: position.as_ref() == Some(&name),
                 name,
             }
@@ -102,40 +108,21 @@ pub struct VertexBindings {
     pub(super) constants: Vec<ConstantInput>,
 }
 
-/// A column as the integers or doubles that an input is declared with. `None` for floats, which it
-/// holds already.
-fn converted(device: &Rc<Device>, column: &Column, base: BaseType) -> Option<Result<Rc<Buffer>>> {
-    let values = column.exact_values();
-    Some(match base {
-        BaseType::Int => Buffer::new(
-            device,
-            &values.map(|value| value as i32).collect::<Vec<_>>(),
-        ),
-        // A negative number wraps round, as it does in GLSL.
-        BaseType::Uint => Buffer::new(
-            device,
-            &values.map(|value| value as i64 as u32).collect::<Vec<_>>(),
-        ),
-        BaseType::Double => Buffer::new(device, &values.collect::<Vec<_>>()),
-        _ => return None,
-    })
-}
-
-impl ProgramBindings {
+impl VertexBindings {
     /// `indices` are the mesh's own, or others into the same vertices.
-    pub(super) fn feed(
-        &self,
+    pub(super) fn new(
         device: &Rc<Device>,
+        sources: &[InputSource],
         uploaded: &GpuMesh,
         indices: Option<Rc<Buffer>>,
-    ) -> Result<VertexBindings> {
-        let mut feed = VertexBindings {
-            array: VertexArray::new(device, indices)?,
-            constants: Vec::new(),
-        };
-        for (input, source) in self.program.inputs.iter().zip(&self.inputs) {
+    ) -> Result<Self> {
+        let mut array = VertexArray::new(device, indices)?;
+        let mut constants = Vec::new();
+
+        for source in sources {
+            let input = &source.input;
             let Some(index) = source.column(&uploaded.mesh) else {
-                feed.constants.push(ConstantInput {
+                constants.push(ConstantInput {
                     input: input.clone(),
                     attribute: source.attribute.clone(),
                 });
@@ -143,11 +130,25 @@ impl ProgramBindings {
             };
 
             let column = &uploaded.mesh.columns[index];
-            let buffer = converted(device, column, input.base)
-                .unwrap_or_else(|| Ok(uploaded.columns[index].clone()))?;
-            feed.array
-                .attach(input.location, buffer, column.width, input.base);
+            let buffer = match input.base {
+                BaseType::Int => converted(device, column, |value| value as i32)?,
+                // A negative number wraps round, as it does in GLSL.
+                BaseType::Uint => converted(device, column, |value| value as i64 as u32)?,
+                BaseType::Double => converted(device, column, |value| value)?,
+                _ => uploaded.columns[index].clone(),
+            };
+            array.attach(input.location, buffer, column.width, input.base);
         }
-        Ok(feed)
+        Ok(Self { array, constants })
     }
+}
+
+/// A column as the integers or doubles that an input is declared with.
+fn converted<T: bytemuck::Pod>(
+    device: &Rc<Device>,
+    column: &Column,
+    convert: fn(f64) -> T,
+) -> Result<Rc<Buffer>> {
+    let values: Vec<T> = column.exact_values().map(convert).collect();
+    Buffer::new(device, &values)
 }

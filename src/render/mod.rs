@@ -1,19 +1,27 @@
 //! A scene, a camera and values become a frame. The window and every command draw through here.
+//!
+//! `Assets` reads a scene's files into a `LoadedScene`, with no OpenGL. `Renderer` puts that on the
+//! GPU, and goes through its steps for each frame. A `DrawCall` is one of its draws.
 
+mod asset_checks;
 mod assets;
 mod bindings;
 mod cache;
+mod call;
 mod camera;
-mod frame;
+mod checks;
 mod inputs;
 mod names;
 mod pipeline;
 mod renderer;
+mod resources;
+mod textures;
 
 pub use assets::{Assets, LoadedScene};
 pub use bindings::ProgramBindings;
 pub use cache::ResourceCache;
+pub use call::{DrawCall, DrawRange, FrameInputs};
 pub use camera::{FAR, HomeCamera, Matrices, NEAR};
-pub use frame::{DrawRange, FrameInputs};
 pub use inputs::VertexBindings;
 pub use renderer::Renderer;
+pub use resources::{PipelineId, ProgramBindingsId, VertexBindingsId};

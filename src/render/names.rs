@@ -20,20 +20,6 @@ impl From<Host> for Supplied {
     }
 }
 
-/// The name in lower case without underscores; and the same less each of `prefixes` that it starts
-/// with.
-fn spellings(name: &str, prefixes: &[&str]) -> Vec<String> {
-    let plain = name
-        .strip_prefix("gl_")
-        .unwrap_or(name)
-        .replace('_', "")
-        .to_lowercase();
-    [""].iter()
-        .chain(prefixes)
-        .filter_map(|prefix| plain.strip_prefix(prefix).map(String::from))
-        .collect()
-}
-
 /// Whether a uniform of this kind can hold what the host supplies.
 pub fn fits(host: Host, kind: UniformKind) -> bool {
     let UniformKind::Numbers { columns, rows, .. } = kind else {
@@ -47,25 +33,64 @@ pub fn fits(host: Host, kind: UniformKind) -> bool {
     }
 }
 
-fn matrix(name: &str) -> Option<Supplied> {
-    let without = |name: &str, word: &str| (name.replacen(word, "", 1), name.contains(word));
-    let (name, transpose) = without(name, "transpose");
-    let (name, inverse) = without(&name, "inverse");
-    let (name, says_matrix) = without(
-        &name,
-        if name.contains("matrix") {
-            "matrix"
-        } else {
-            "mat"
-        },
-    );
+/// What a uniform's name says that it is, if its type can hold that.
+pub fn usual_uniform(name: &str, kind: UniformKind) -> Option<Supplied> {
+    let supplied = if matches!(name, "gl_Color" | "gl_CurrentColor") {
+        Host::Color.into()
+    } else if name.eq_ignore_ascii_case("timer") {
+        Host::Timer.into()
+    } else {
+        spellings(name, &["u"]).into_iter().find_map(matrix)?
+    };
+    fits(supplied.host, kind).then_some(supplied)
+}
+
+/// The unit of glman's `Noise2` or `Noise3`.
+pub fn noise_unit(name: &str) -> Option<u32> {
+    match name.to_ascii_lowercase().as_str() {
+        "noise2" => Some(2),
+        "noise3" => Some(3),
+        _ => None,
+    }
+}
+
+/// What a vertex input's name says that it is.
+pub fn usual_attribute(name: &str) -> Option<Attribute> {
+    let spellings = spellings(name, &["a", "in", "v", "vertex", "attr"]);
+    spellings.iter().find_map(|spelling| attribute(spelling))
+}
+
+/// The name in lower case without underscores; and the same less each of `prefixes` that it starts
+/// with.
+fn spellings(name: &str, prefixes: &[&str]) -> Vec<String> {
+    let name = name.strip_prefix("gl_").unwrap_or(name);
+    let plain = name.replace('_', "").to_lowercase();
+
+    let mut spellings = vec![plain.clone()];
+    for prefix in prefixes {
+        spellings.extend(plain.strip_prefix(prefix).map(String::from));
+    }
+    spellings
+}
+
+/// Takes the first `word` out of `name`, and says whether there was one.
+fn remove_word(name: &mut String, word: &str) -> bool {
+    let Some(start) = name.find(word) else {
+        return false;
+    };
+    name.replace_range(start..start + word.len(), "");
+    true
+}
+
+fn matrix(mut name: String) -> Option<Supplied> {
+    let transpose = remove_word(&mut name, "transpose");
+    let inverse = remove_word(&mut name, "inverse");
+    let says_matrix = remove_word(&mut name, "matrix") || remove_word(&mut name, "mat");
+
     let host = match name.as_str() {
-        "mvp"
-        | "modelviewprojection"
-        | "modelviewproj"
-        | "worldviewprojection"
-        | "worldviewproj"
-        | "pvm" => Host::ModelViewProjection,
+        "mvp" | "pvm" => Host::ModelViewProjection,
+        "modelviewprojection" | "modelviewproj" => Host::ModelViewProjection,
+        "worldviewprojection" | "worldviewproj" => Host::ModelViewProjection,
         "mv" | "modelview" | "worldview" => Host::ModelView,
         "vp" | "viewprojection" | "viewproj" => Host::ViewProjection,
         "proj" | "projection" => Host::Projection,
@@ -86,38 +111,14 @@ fn matrix(name: &str) -> Option<Supplied> {
     })
 }
 
-pub fn usual_uniform(name: &str, kind: UniformKind) -> Option<Supplied> {
-    let supplied = |plain: &String| match (name, plain.as_str()) {
-        ("gl_Color" | "gl_CurrentColor", _) => Some(Host::Color.into()),
-        _ if name.eq_ignore_ascii_case("timer") => Some(Host::Timer.into()),
-        (_, plain) => matrix(plain),
-    };
-    spellings(name, &["u"])
-        .iter()
-        .find_map(supplied)
-        .filter(|supplied| fits(supplied.host, kind))
-}
-
-/// The unit of `Noise2` or `Noise3`.
-pub fn noise_unit(name: &str) -> Option<u32> {
-    [("noise2", 2), ("noise3", 3)]
-        .into_iter()
-        .find(|(noise, _)| name.eq_ignore_ascii_case(noise))
-        .map(|found| found.1)
-}
-
-pub fn usual_attribute(name: &str) -> Option<Attribute> {
-    spellings(name, &["a", "in", "v", "vertex", "attr"])
-        .iter()
-        .find_map(|plain| {
-            Some(match plain.as_str() {
-                "position" | "pos" | "vertex" | "vert" => Attribute::Position,
-                "normal" | "norm" => Attribute::Normal,
-                "texcoord" | "texcoord0" | "texcoords" | "multitexcoord0" | "texturecoord"
-                | "uv" | "st" => Attribute::TexCoord,
-                "color" | "colour" | "col" => Attribute::Color,
-                "tangent" => Attribute::Tangent,
-                _ => return None,
-            })
-        })
+fn attribute(name: &str) -> Option<Attribute> {
+    match name {
+        "position" | "pos" | "vertex" | "vert" => Some(Attribute::Position),
+        "normal" | "norm" => Some(Attribute::Normal),
+        "texcoord" | "texcoord0" | "texcoords" | "multitexcoord0" => Some(Attribute::TexCoord),
+        "texturecoord" | "uv" | "st" => Some(Attribute::TexCoord),
+        "color" | "colour" | "col" => Some(Attribute::Color),
+        "tangent" => Some(Attribute::Tangent),
+        _ => None,
+    }
 }

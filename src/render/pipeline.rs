@@ -1,8 +1,8 @@
 //! From a scene's program to a linked one, with the driver's errors at the user's lines.
 
-use std::{path::PathBuf, rc::Rc};
+use std::rc::Rc;
 
-use super::ResourceCache;
+use super::{ResourceCache, assets::ShaderPaths};
 use crate::{
     diagnostic::{Code, Diagnostic, Report, Span},
     files::Files,
@@ -38,24 +38,27 @@ impl Builder<'_> {
         let stages: Vec<Emitted> = translation
             .shaders
             .iter()
-            .map(|unit| translation.emit(unit, &additions))
+            .map(|shader| translation.emit(shader, &additions))
             .collect();
 
-        self.gpu
-            .program(&stages, &[])
-            .map_err(|failure| match failure {
-                BuildError::Compile(logs) => logs
-                    .iter()
-                    .flat_map(|log| {
-                        shader::compile_errors(
-                            &log.text,
-                            &stages[log.stage],
-                            &translation.shaders[log.stage],
-                        )
-                    })
-                    .collect(),
-                BuildError::Link(log) => vec![shader::link_error(&log, translation, self.place)],
-            })
+        match self.gpu.program(&stages) {
+            Ok(program) => Ok(program),
+            Err(BuildError::Link(log)) => {
+                Err(vec![shader::link_error(&log, translation, self.place)])
+            }
+            Err(BuildError::Compile(logs)) => {
+                let mut errors = Vec::new();
+                for log in logs {
+                    let shader = &translation.shaders[log.stage];
+                    errors.extend(shader::compile_errors(
+                        &log.text,
+                        &stages[log.stage],
+                        shader,
+                    ));
+                }
+                Err(errors)
+            }
+        }
     }
 
     /// Tries the program as written, and then with each fallback that could help. What a fallback
@@ -124,11 +127,11 @@ fn note_cured(refusal: Refusal, what: &str, help: &str, report: &mut Report) {
 }
 
 impl Pipeline {
-    /// `paths` is indexed by `Stage`, and `place` is the scene's `Program` line. `None` if `report`
+    /// `place` is the scene's `Program` line. `None` if `report`
     /// then has an error.
     pub(super) fn new(
         gpu: &mut ResourceCache,
-        paths: &[Option<PathBuf>; 5],
+        paths: &ShaderPaths,
         options: &Options,
         place: &Span,
         files: &mut Files,

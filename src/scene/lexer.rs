@@ -1,64 +1,108 @@
 //! Splits a scene into commands, and each command into words. Words are slices of the text, which
 //! gives their place.
 
-pub const OPENERS: &str = "<{[(";
-pub const CLOSERS: &str = ">}])";
+/// Each opening bracket, with the one that closes it.
+const BRACKETS: [(&str, &str); 4] = [("<", ">"), ("{", "}"), ("[", "]"), ("(", ")")];
 
-pub fn is_bracket(word: &str) -> bool {
-    word.len() == 1 && (OPENERS.contains(word) || CLOSERS.contains(word))
+pub fn is_bracket_character(character: char) -> bool {
+    "<{[()]}>".contains(character)
 }
 
-pub fn starts_comment(text: &str) -> bool {
+pub fn is_bracket(word: &str) -> bool {
+    word.len() == 1 && word.starts_with(is_bracket_character)
+}
+
+/// The bracket that closes `word`, if that is an opening one.
+pub fn closer_of(word: &str) -> Option<&'static str> {
+    let (_, closer) = BRACKETS.iter().find(|(opener, _)| *opener == word)?;
+    Some(closer)
+}
+
+pub fn without_brackets<'a>(words: &[&'a str]) -> Vec<&'a str> {
+    words
+        .iter()
+        .copied()
+        .filter(|word| !is_bracket(word))
+        .collect()
+}
+
+pub fn unquoted(word: &str) -> &str {
+    let inside = |quote: char| word.strip_prefix(quote)?.strip_suffix(quote);
+    inside('"').or_else(|| inside('\'')).unwrap_or(word)
+}
+
+fn starts_comment(text: &str) -> bool {
     text.starts_with('#') || text.starts_with("//")
 }
 
 fn is_space(character: char) -> bool {
-    character.is_whitespace() || character == ',' || character == '\u{200b}'
+    const ZERO_WIDTH_SPACE: char = '\u{200b}';
+    character.is_whitespace() || character == ',' || character == ZERO_WIDTH_SPACE
 }
 
 /// Whether `text` starts with a backslash that only spaces or a comment follow.
 fn starts_continuation(text: &str) -> bool {
-    text.strip_prefix('\\')
-        .map(str::trim_start)
-        .is_some_and(|rest| rest.is_empty() || starts_comment(rest))
-}
-
-fn word_length(text: &str) -> usize {
-    if let Some(closing) = text.strip_prefix('"').and_then(|rest| rest.find('"')) {
-        return closing + 2;
-    }
-    let ends = |at: usize, character: char| {
-        let bracket = OPENERS.contains(character) || CLOSERS.contains(character);
-        bracket
-            || is_space(character)
-            || starts_comment(&text[at..])
-            || starts_continuation(&text[at..])
+    let Some(rest) = text.strip_prefix('\\') else {
+        return false;
     };
-    text.char_indices()
-        .find(|&(at, character)| ends(at, character))
-        .map_or(text.len(), |(at, _)| at.max(1))
+    let rest = rest.trim_start();
+    rest.is_empty() || starts_comment(rest)
 }
 
-/// Adds a line's words, and says whether the next line continues it.
-fn split_line<'a>(mut line: &'a str, words: &mut Vec<&'a str>) -> bool {
+/// The bytes of the word that `text` starts with: a quoted string, one bracket, or a run of
+/// anything else.
+fn word_length(text: &str) -> usize {
+    if let Some(quoted) = text.strip_prefix('"').and_then(|rest| rest.find('"')) {
+        return quoted + 2;
+    }
+    if text.starts_with(is_bracket_character) {
+        return 1;
+    }
+
+    for (offset, character) in text.char_indices() {
+        let rest = &text[offset..];
+        let ends_word = is_bracket_character(character)
+            || is_space(character)
+            || starts_comment(rest)
+            || starts_continuation(rest);
+        if ends_word {
+            return offset;
+        }
+    }
+    text.len()
+}
+
+#[derive(PartialEq)]
+enum LineEnd {
+    Final,
+    Continued,
+}
+
+/// Adds one line's words to `words`.
+fn split_line<'a>(mut line: &'a str, words: &mut Vec<&'a str>) -> LineEnd {
     loop {
         line = line.trim_start_matches(is_space);
-        if line.is_empty() || starts_comment(line) || starts_continuation(line) {
-            return starts_continuation(line);
+        if line.is_empty() || starts_comment(line) {
+            return LineEnd::Final;
         }
+        if starts_continuation(line) {
+            return LineEnd::Continued;
+        }
+
         let (word, rest) = line.split_at(word_length(line));
         words.push(word);
         line = rest;
     }
 }
 
-/// The commands of a scene. None is empty.
+/// The commands of a scene, each as its words. None is empty.
 pub fn commands(text: &str) -> impl Iterator<Item = Vec<&str>> {
     let mut lines = text.split('\n');
     std::iter::from_fn(move || {
         let mut words = Vec::new();
         for line in lines.by_ref() {
-            if !split_line(line, &mut words) && !words.is_empty() {
+            let end = split_line(line, &mut words);
+            if end == LineEnd::Final && !words.is_empty() {
                 break;
             }
         }
@@ -66,27 +110,44 @@ pub fn commands(text: &str) -> impl Iterator<Item = Vec<&str>> {
     })
 }
 
-/// The number that a word starts with, as C's `atof` reads it, and the junk after it.
-pub fn number(word: &str) -> Option<(f64, &str)> {
-    for (name, value) in [("true", 1.0), ("false", 0.0)] {
-        if word.eq_ignore_ascii_case(name) {
-            return Some((value, ""));
-        }
+/// A word that starts with a number.
+pub struct Number<'a> {
+    pub value: f64,
+    /// What follows the number, other than a C programmer's `f`.
+    pub junk: &'a str,
+}
+
+/// Reads a word as C's `atof` does, and `true` and `false` as 1 and 0.
+pub fn number(word: &str) -> Option<Number<'_>> {
+    if word.eq_ignore_ascii_case("true") {
+        return Some(Number {
+            value: 1.0,
+            junk: "",
+        });
     }
-    if !word
-        .trim_start_matches(['+', '-', '.'])
-        .starts_with(|first: char| first.is_ascii_digit())
-    {
+    if word.eq_ignore_ascii_case("false") {
+        return Some(Number {
+            value: 0.0,
+            junk: "",
+        });
+    }
+
+    // The parser below would take `inf` and `nan` too.
+    let digits = word.trim_start_matches(['+', '-', '.']);
+    if !digits.starts_with(|first: char| first.is_ascii_digit()) {
         return None;
     }
+
     let (value, length) = fast_float2::parse_partial::<f64, _>(word).ok()?;
-    let junk = &word[length..];
-    Some((
-        value,
-        if junk.eq_ignore_ascii_case("f") {
-            ""
-        } else {
-            junk
-        },
-    ))
+    let junk = match &word[length..] {
+        "f" | "F" => "",
+        junk => junk,
+    };
+    Some(Number { value, junk })
+}
+
+/// The number that a word is, if it is nothing more.
+pub fn exact_number(word: &str) -> Option<f64> {
+    let number = number(word)?;
+    number.junk.is_empty().then_some(number.value)
 }

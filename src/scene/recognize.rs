@@ -3,7 +3,7 @@
 
 use std::{path::Path, sync::Arc};
 
-use super::{commands, lexer};
+use super::{lexer, parser::table};
 use crate::{
     diagnostic::{Code, Diagnostic, Result, Source},
     files::{self, Files},
@@ -71,7 +71,7 @@ fn holds_commands(text: &str) -> bool {
     let mut known = 0;
     for words in lexer::commands(text) {
         lines += 1;
-        if commands::is_known(words[0]) {
+        if table::find(words[0]).is_some() {
             known += 1;
         }
     }

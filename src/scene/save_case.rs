@@ -12,40 +12,134 @@ use crate::{
     limits,
 };
 
-fn quoted(name: &str) -> String {
-    let plain = name
-        .chars()
-        .all(|character| character.is_alphanumeric() || "_-.~".contains(character));
-    if plain {
-        name.to_owned()
-    } else {
-        format!("\"{name}\"")
+pub fn save_case(scene: &Scene, name: &str, values: &Values) -> Result<()> {
+    let path = &scene.source.path;
+    if gallery::holds(path) {
+        let help = format!(
+            "copy it out first: `tesslab new DIR --from {}`",
+            files::stem(path)
+        );
+        return Err(refusal("a gallery scene cannot be changed", &help));
     }
+    check_name(scene, name)?;
+
+    // The file may have become something else since it was loaded.
+    let mut bytes = files::read(path, limits::TEXT_BYTES)?;
+    recognize::require_scene(path, &files::decode(bytes.clone()).unwrap_or_default())?;
+    if fs::metadata(path).is_ok_and(|metadata| metadata.permissions().readonly()) {
+        let message = format!("`{}` is read-only", path.display());
+        return Err(refusal(message, "make it writable, or work on a copy"));
+    }
+
+    let encoding = Encoding::of(&bytes);
+    let text = encoding.decode(bytes.clone());
+    if text.ends_with(['\0', '\x1a']) {
+        return Err(refusal(
+            "the scene ends in padding that a case cannot follow",
+            "save it again as plain text",
+        ));
+    }
+
+    let ending = line_ending(&text);
+    let gap = ending.repeat(endings_before_command(&text));
+    let addition = format!("{gap}{}{ending}", case_line(scene, name, values));
+    let Some(encoded) = encoding.encode(&addition) else {
+        let message = format!("the scene's encoding cannot hold `{name}`");
+        return Err(refusal(message, "choose a plainer name"));
+    };
+    bytes.extend(encoded);
+
+    // A scene that is a link stays one.
+    let real_path = fs::canonicalize(path).unwrap_or_else(|_| path.clone());
+    files::write(&real_path, &bytes)
 }
 
-fn list<T: ToString>(numbers: impl IntoIterator<Item = T>) -> String {
-    format!(
-        "[{}]",
-        numbers
-            .into_iter()
-            .map(|number| number.to_string())
-            .collect::<Vec<_>>()
-            .join(" ")
-    )
+fn refusal(message: impl Into<String>, help: &str) -> Diagnostic {
+    Diagnostic::new(Code::Usage, message).help(help)
+}
+
+fn check_name(scene: &Scene, name: &str) -> Result<()> {
+    let cannot_be_quoted =
+        name.contains(|character: char| character == '"' || character.is_control());
+    if name.is_empty() || cannot_be_quoted {
+        return Err(refusal(
+            format!("a case cannot be called `{name}`"),
+            "give it a name with no quotes in it",
+        ));
+    }
+    if scene.cases.iter().any(|case| case.is_named_like(name)) {
+        return Err(refusal(
+            format!("there is already a case called `{name}`"),
+            "choose another name",
+        ));
+    }
+    Ok(())
+}
+
+fn line_ending(text: &str) -> &'static str {
+    let endings = ["\r\n", "\n", "\r"];
+    endings
+        .into_iter()
+        .find(|ending| text.contains(ending))
+        .unwrap_or("\n")
+}
+
+/// How many line endings must follow `text` before a new command can start. Its last line may lack
+/// one, or end in a `\` that would swallow the next.
+fn endings_before_command(text: &str) -> usize {
+    let text = text.replace("\r\n", "\n").replace('\r', "\n");
+    let is_enough = |endings: usize| {
+        let longer = format!("{text}{}Case", "\n".repeat(endings));
+        lexer::commands(&longer).last() == Some(vec!["Case"])
+    };
+    (0..2).find(|&endings| is_enough(endings)).unwrap_or(2)
+}
+
+/// The command, with every value that differs from the scene's start.
+fn case_line(scene: &Scene, name: &str, values: &Values) -> String {
+    let mut parts = vec![format!("Case {}", quoted(name))];
+    for (id, setting) in scene.settings.iter() {
+        if values.settings[id] != setting.value {
+            parts.push(pair(scene, setting, &values.settings[id]));
+        }
+    }
+
+    if values.time != 0.0 {
+        parts.push(format!("@Time {}", values.time));
+    }
+    if values.frame != 0 {
+        parts.push(format!("@Frame {}", values.frame));
+    }
+    if let Some(look_at) = values.look_at {
+        parts.push(format!("@LookAt {}", list(&look_at.to_numbers())));
+    }
+    if values.zoom != 1.0 {
+        parts.push(format!("@Zoom {}", values.zoom));
+    }
+    if values.turn != Quat::IDENTITY {
+        let (axis, angle) = values.turn.to_axis_angle();
+        let numbers = [angle.to_degrees(), axis.x, axis.y, axis.z];
+        parts.push(format!("@Turn {}", list(&numbers)));
+    }
+    if values.texture != TextureMove::NONE {
+        let moved = values.texture;
+        let numbers = [moved.shift.x, moved.shift.y, moved.degrees, moved.scale];
+        parts.push(format!("@Texture {}", list(&numbers)));
+    }
+    parts.join("  ")
 }
 
 fn pair(scene: &Scene, setting: &Setting, value: &[f64]) -> String {
-    let unique = scene
+    let namesakes = scene
         .settings
-        .iter()
-        .filter(|other| other.name == setting.name)
-        .count()
-        == 1;
-    let name = if unique {
+        .values()
+        .filter(|other| other.name == setting.name);
+    let name = if namesakes.count() == 1 {
         setting.name.clone()
     } else {
-        quoted(&format!("{}.{}", setting.group, setting.name))
+        quoted(&setting.full_name())
     };
+
     match (&setting.control, value) {
         (Control::Choice(_), _) => format!("{name} {}", quoted(&setting.describe(value))),
         (_, [number]) => format!("{name} {number}"),
@@ -53,114 +147,16 @@ fn pair(scene: &Scene, setting: &Setting, value: &[f64]) -> String {
     }
 }
 
-/// The command, with every value that differs from the scene's start.
-fn case_line(scene: &Scene, name: &str, values: &Values) -> String {
-    let mut parts = vec![format!("Case {}", quoted(name))];
-    let moved = scene
-        .settings
-        .iter()
-        .zip(&values.settings)
-        .filter(|(setting, value)| setting.value != **value);
-    parts.extend(moved.map(|(setting, value)| pair(scene, setting, value)));
-    parts.extend((values.time != 0.0).then(|| format!("@Time {}", values.time)));
-    parts.extend((values.frame != 0).then(|| format!("@Frame {}", values.frame)));
-    parts.extend(
-        values
-            .look_at
-            .map(|look_at| format!("@LookAt {}", list(look_at.to_numbers()))),
-    );
-    parts.extend((values.zoom != 1.0).then(|| format!("@Zoom {}", values.zoom)));
-    if values.turn != Quat::IDENTITY {
-        let (axis, angle) = values.turn.to_axis_angle();
-        parts.push(format!(
-            "@Turn {}",
-            list([angle.to_degrees(), axis.x, axis.y, axis.z])
-        ));
+fn quoted(name: &str) -> String {
+    let is_plain = |character: char| character.is_alphanumeric() || "_-.~".contains(character);
+    if name.chars().all(is_plain) {
+        name.to_owned()
+    } else {
+        format!("\"{name}\"")
     }
-    if values.texture != TextureMove::NONE {
-        let TextureMove {
-            shift,
-            degrees,
-            scale,
-        } = values.texture;
-        parts.push(format!(
-            "@Texture {}",
-            list([shift.x, shift.y, degrees, scale])
-        ));
-    }
-    parts.join("  ")
 }
 
-pub fn save_case(scene: &Scene, name: &str, values: &Values) -> Result<()> {
-    let refuse =
-        |message: String, help: &str| Err(Diagnostic::new(Code::Usage, message).help(help));
-    let path = &scene.source.path;
-    if gallery::holds(path) {
-        let help = format!(
-            "copy it out first: `tesslab new DIR --from {}`",
-            files::stem(path)
-        );
-        return refuse("a gallery scene cannot be changed".into(), &help);
-    }
-    if name.is_empty()
-        || name.contains(|character: char| character == '"' || character.is_control())
-    {
-        return refuse(
-            format!("a case cannot be called `{name}`"),
-            "give it a name with no quotes in it",
-        );
-    }
-    if scene
-        .cases
-        .iter()
-        .any(|case| case.name.to_lowercase() == name.to_lowercase())
-    {
-        return refuse(
-            format!("there is already a case called `{name}`"),
-            "choose another name",
-        );
-    }
-    let mut bytes = files::read(path, limits::TEXT_BYTES)?;
-    let encoding = Encoding::of(&bytes);
-    let text = encoding.decode(bytes.clone());
-    // The file may have become something else since it was loaded.
-    recognize::require_scene(path, &files::decode(bytes.clone()).unwrap_or_default())?;
-    if fs::metadata(path).is_ok_and(|about| about.permissions().readonly()) {
-        return refuse(
-            format!("`{}` is read-only", path.display()),
-            "make it writable, or work on a copy",
-        );
-    }
-    if text.ends_with(['\0', '\x1a']) {
-        return refuse(
-            "the scene ends in padding that a case cannot follow".into(),
-            "save it again as plain text",
-        );
-    }
-    let ending = ["\r\n", "\n", "\r"]
-        .into_iter()
-        .find(|ending| text.contains(ending))
-        .unwrap_or("\n");
-    // The last line may lack its ending, or end in a `\` that would swallow the case.
-    let clean = text.replace("\r\n", "\n").replace('\r', "\n");
-    let starts_command = |gap: &usize| {
-        lexer::commands(&format!("{clean}{}Case", "\n".repeat(*gap))).last() == Some(vec!["Case"])
-    };
-    let gap = (0..2).find(starts_command).unwrap_or(2);
-    let Some(added) = encoding.encode(&format!(
-        "{}{}{ending}",
-        ending.repeat(gap),
-        case_line(scene, name, values)
-    )) else {
-        return refuse(
-            format!("the scene's encoding cannot hold `{name}`"),
-            "choose a plainer name",
-        );
-    };
-    bytes.extend(added);
-    // A scene that is a link stays one.
-    files::write(
-        &fs::canonicalize(path).unwrap_or_else(|_| path.clone()),
-        &bytes,
-    )
+fn list(numbers: &[impl ToString]) -> String {
+    let words: Vec<String> = numbers.iter().map(ToString::to_string).collect();
+    format!("[{}]", words.join(" "))
 }

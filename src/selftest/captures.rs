@@ -7,10 +7,16 @@ use super::{Check, Failure, Group, Verdict, expect, open_own};
 use crate::{
     diagnostic::Report,
     inspect::{
-        PatchFacts,
-        overlay::{Look, Overlay},
+        CapturePoint, PatchId,
+        analysis::patch::PatchFacts,
+        export::Table,
+        findings::{self, Picture},
+        overlay::{self, Overlay, OverlayOptions},
+        stats::DrawStats,
     },
+    scene::DrawId,
     session::{Headless, Session},
+    shader::LevelSlot,
 };
 
 /// The scene's levels are outer 2, 3, 2 and 5, and inner 4 and 6. These are a patch's inner
@@ -38,19 +44,25 @@ pub fn checks() -> Vec<Check> {
     ]
 }
 
+fn only_draw(session: &Session) -> Result<DrawId, Failure> {
+    let call = session.renderer.calls().next();
+    call.map(|call| call.id)
+        .ok_or_else(|| Failure("the scene has no draw".into()))
+}
+
 fn right_patch(session: &Session) -> Result<PatchFacts, Failure> {
-    session
-        .probe()
-        .patch_facts(0, 1)?
-        .ok_or_else(|| Failure("the second patch is not found".into()))
+    let patch = PatchId {
+        draw: only_draw(session)?,
+        index: 1,
+    };
+    let facts = PatchFacts::of(&session.probe(), patch)?;
+    facts.ok_or_else(|| Failure("the second patch is not found".into()))
 }
 
 fn levels(session: &Session) -> Result<(), Failure> {
-    expect(
-        "levels",
-        right_patch(session)?.levels.0,
-        [2.0, 3.0, 2.0, 5.0, 4.0, 6.0],
-    )
+    let levels = right_patch(session)?.levels;
+    let found = LevelSlot::ALL.map(|slot| levels.value(slot));
+    expect("levels", found, [2.0, 3.0, 2.0, 5.0, 4.0, 6.0])
 }
 
 fn control_points(session: &Session) -> Result<(), Failure> {
@@ -70,17 +82,17 @@ fn generated_vertices(session: &Session) -> Result<(), Failure> {
 }
 
 fn final_positions(session: &Session) -> Result<(), Failure> {
-    let in_view = session
-        .probe()
-        .stats(0)?
-        .triangle_pixels
-        .map(|triangles| triangles.in_view);
+    let stats = DrawStats::of(&session.probe().draw(only_draw(session)?))?;
+    let in_view = stats.triangle_pixels.map(|triangles| triangles.in_view);
     expect("triangles in view", in_view, Some(2 * TRIANGLES))
 }
 
 /// The last vertex belongs to patch 1, and the evaluation shader's last output says so three times.
 fn outputs(session: &Session) -> Result<(), Failure> {
-    let table = session.probe().table_text()?;
+    let mut bytes = Vec::new();
+    let written = Table::of(&session.probe(), CapturePoint::Final)?.write(&mut bytes);
+    written.map_err(|error| Failure(error.to_string()))?;
+    let table = String::from_utf8_lossy(&bytes);
     expect("rows", table.lines().count() as u64, 1 + 2 * 3 * TRIANGLES)?;
 
     let last_cells: Vec<&str> = table.trim_end().rsplit(',').take(3).collect();
@@ -88,33 +100,28 @@ fn outputs(session: &Session) -> Result<(), Failure> {
 }
 
 fn picking(session: &Session) -> Result<(), Failure> {
-    let probe = session.probe();
+    let pick = |pixel: [u32; 2]| overlay::pick(&session.probe(), OverlayOptions::default(), pixel);
+    let second = PatchId {
+        draw: only_draw(session)?,
+        index: 1,
+    };
+
     expect(
-        "the draw and patch right of the middle",
-        probe.pick(Look::default(), [40, 32])?,
-        Some((0, 1)),
+        "the patch right of the middle",
+        pick([40, 32])?,
+        Some(second),
     )?;
-    expect(
-        "what is in the corner",
-        probe.pick(Look::default(), [2, 2])?,
-        None,
-    )
+    expect("what is in the corner", pick([2, 2])?, None)
 }
 
 /// Each overlay's shaders compile, and those that always have something to show change the picture.
 fn overlays(session: &Session) -> Result<(), Failure> {
-    let (plain, _) = session.render()?;
+    let plain = session.render()?.picture;
     let frame = session.new_frame(0)?;
 
     for &overlay in Overlay::value_variants() {
-        session.probe().draw(
-            &frame,
-            Look {
-                overlays: &[overlay],
-                ..Look::default()
-            },
-        )?;
-        session.renderer.device.check("drawing an overlay")?;
+        overlay::draw(&session.probe(), &frame, OverlayOptions::of(&[overlay]))?;
+        session.device().check("drawing an overlay")?;
 
         let may_be_unseen = matches!(
             overlay,
@@ -131,7 +138,7 @@ fn cracks(headless: &mut Headless) -> Verdict {
     let mut findings = |step: &str| -> Result<Vec<&'static str>, Failure> {
         let session = open_own(headless, "captures", &[("uStep", step)])?;
         let mut report = Report::default();
-        session.probe().findings(false, &mut report);
+        findings::find_all(&session.probe(), Picture::ShowsSomething, &mut report);
         Ok(report.iter().map(|finding| finding.code.name()).collect())
     };
 

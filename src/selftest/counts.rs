@@ -206,13 +206,14 @@ fn count(headless: &mut Headless, layout: &Layout) -> Verdict {
             ("uOuter", case.outer),
             ("uInner", case.inner),
         ];
-        let (_, counts) = open_own(headless, "counts", &settings)?.render()?;
+        let rendering = open_own(headless, "counts", &settings)?.render()?;
+        let primitives: u64 = rendering.primitives.values().sum();
         expect(
             &format!(
                 "primitives at outer {} and inner {}",
                 case.outer, case.inner
             ),
-            counts[0],
+            primitives,
             case.primitives,
         )?;
     }

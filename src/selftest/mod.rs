@@ -10,7 +10,7 @@ use std::path::Path;
 use image::Rgb;
 
 use crate::{
-    diagnostic::{Diagnostic, Report, Severity},
+    diagnostic::{Diagnostic, Report},
     files::gallery,
     scene::Assignment,
     session::{Headless, Request, Session},
@@ -112,14 +112,9 @@ fn expect<T: PartialEq + std::fmt::Debug>(what: &str, found: T, wanted: T) -> Re
 fn open(headless: &mut Headless, path: &Path, request: &Request) -> Result<Session, Failure> {
     let mut report = Report::default();
     let session = headless.open(path, request, &mut report);
-    session.ok_or_else(|| {
-        let error = report
-            .iter()
-            .find(|problem| problem.severity() == Severity::Error);
-        error.map_or_else(
-            || Failure("it does not load".into()),
-            |problem| problem.clone().into(),
-        )
+    session.ok_or_else(|| match report.first_error() {
+        Some(error) => error.clone().into(),
+        None => Failure("it does not load".into()),
     })
 }
 
@@ -145,7 +140,7 @@ fn open_own(
 }
 
 fn is_green(headless: &mut Headless, scene: &str) -> Verdict {
-    let (picture, _) = open_own(headless, scene, &[])?.render()?;
+    let picture = open_own(headless, scene, &[])?.render()?.picture;
     match picture.pixels().filter(|&&pixel| pixel != GREEN).count() {
         0 => Ok(String::new()),
         wrong => Err(Failure(format!(
@@ -162,9 +157,10 @@ fn draws(headless: &mut Headless, scene: &str) -> Verdict {
     };
     let session = open(headless, &gallery::scene_path(scene), &request)?;
 
-    let (picture, counts) = session.render()?;
-    if session.is_empty(&picture) {
+    let rendering = session.render()?;
+    if session.is_empty(&rendering.picture) {
         return Err(Failure("the picture is blank".into()));
     }
-    Ok(format!("{} primitives", counts.iter().sum::<u64>()))
+    let primitives: u64 = rendering.primitives.values().sum();
+    Ok(format!("{primitives} primitives"))
 }

@@ -34,15 +34,13 @@ impl Edits {
     }
 
     pub fn remove(&mut self, tokens: Range<usize>) {
-        self.0.extend(tokens.map(|token| {
-            (
-                token,
-                Edit {
-                    text: Some(String::new()),
-                    ..Edit::default()
-                },
-            )
-        }));
+        let removal = Edit {
+            text: Some(String::new()),
+            ..Edit::default()
+        };
+        for token in tokens {
+            self.0.insert(token, removal.clone());
+        }
     }
 
     /// Puts text before a token, outside whatever is there already.

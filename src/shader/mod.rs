@@ -45,7 +45,7 @@ pub use primitive::Primitive;
 pub use qualifiers::Storage;
 pub use quirks::Quirks;
 pub use stage::Stage;
-pub use tessellation::{Domain, Spacing, Tessellation};
+pub use tessellation::{Domain, LevelSlot, Spacing, TessLevels, Tessellation};
 pub use translation::{Options, SplitFaces, Translation};
 pub use types::BaseType;
 pub use uniform_blocks::Usage;

@@ -1,6 +1,84 @@
 //! What the tessellator is told: an evaluation shader's layout, and a patch's levels.
 
+use std::{fmt, ops};
+
 use super::Primitive;
+
+/// An element of `gl_TessLevelOuter` or of `gl_TessLevelInner`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LevelSlot {
+    Outer(usize),
+    Inner(usize),
+}
+
+impl LevelSlot {
+    pub const ALL: [Self; 6] = [
+        Self::Outer(0),
+        Self::Outer(1),
+        Self::Outer(2),
+        Self::Outer(3),
+        Self::Inner(0),
+        Self::Inner(1),
+    ];
+
+    pub fn is_outer(self) -> bool {
+        matches!(self, Self::Outer(_))
+    }
+
+    /// The built-in array that it is an element of.
+    pub fn array(self) -> &'static str {
+        match self {
+            Self::Outer(_) => "gl_TessLevelOuter",
+            Self::Inner(_) => "gl_TessLevelInner",
+        }
+    }
+
+    pub fn index(self) -> usize {
+        match self {
+            Self::Outer(index) | Self::Inner(index) => index,
+        }
+    }
+}
+
+impl fmt::Display for LevelSlot {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{}[{}]", self.array(), self.index())
+    }
+}
+
+/// One patch's levels, or something else for each of them.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct TessLevels<T = f32> {
+    pub outer: [T; 4],
+    pub inner: [T; 2],
+}
+
+impl<T: Copy> TessLevels<T> {
+    pub fn uniform(value: T) -> Self {
+        Self {
+            outer: [value; 4],
+            inner: [value; 2],
+        }
+    }
+
+    pub fn map<U>(self, change: impl Fn(T) -> U) -> TessLevels<U> {
+        TessLevels {
+            outer: self.outer.map(&change),
+            inner: self.inner.map(&change),
+        }
+    }
+}
+
+impl<T> ops::Index<LevelSlot> for TessLevels<T> {
+    type Output = T;
+
+    fn index(&self, slot: LevelSlot) -> &T {
+        match slot {
+            LevelSlot::Outer(index) => &self.outer[index],
+            LevelSlot::Inner(index) => &self.inner[index],
+        }
+    }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Domain {
@@ -19,12 +97,13 @@ impl Domain {
         }
     }
 
-    /// The levels that it uses, as indices into four outer levels followed by two inner ones.
-    pub fn levels(self) -> &'static [usize] {
+    /// The levels that it uses, the outer ones first.
+    pub fn levels(self) -> &'static [LevelSlot] {
+        use LevelSlot::{Inner, Outer};
         match self {
-            Self::Triangles => &[0, 1, 2, 4],
-            Self::Quads => &[0, 1, 2, 3, 4, 5],
-            Self::Isolines => &[0, 1],
+            Self::Triangles => &[Outer(0), Outer(1), Outer(2), Inner(0)],
+            Self::Quads => &LevelSlot::ALL,
+            Self::Isolines => &[Outer(0), Outer(1)],
         }
     }
 }

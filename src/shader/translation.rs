@@ -152,13 +152,18 @@ impl Translation {
     }
 
     /// The last stage that makes vertices, or the last before the geometry shader.
-    pub fn last_vertex_shader(&self, with_geometry: bool) -> &Shader {
-        let end = if with_geometry {
-            Stage::Fragment
-        } else {
-            Stage::Geometry
-        };
-        &self.shaders[self.shaders.partition_point(|shader| shader.stage < end) - 1]
+    pub fn last_vertex_shader(&self) -> &Shader {
+        self.last_before(Stage::Fragment)
+    }
+
+    /// The last shader of the stages before `stage`, which is not the vertex stage.
+    pub fn last_before(&self, stage: Stage) -> &Shader {
+        let earlier = self.shaders.partition_point(|shader| shader.stage < stage);
+        &self.shaders[earlier - 1]
+    }
+
+    pub fn vertex_shader(&self) -> &Shader {
+        &self.shaders[0]
     }
 
     pub fn fragment_shader(&self) -> &Shader {

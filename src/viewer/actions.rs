@@ -22,68 +22,59 @@ pub enum Action {
     Quit,
 }
 
-const fn plain(key: Key) -> KeyboardShortcut {
-    KeyboardShortcut::new(Modifiers::NONE, key)
+/// A key, and what it does.
+pub struct KeyBinding {
+    pub shortcut: KeyboardShortcut,
+    pub action: Action,
+    pub description: &'static str,
 }
 
-const fn command(key: Key) -> KeyboardShortcut {
-    KeyboardShortcut::new(Modifiers::COMMAND, key)
+const fn plain(key: Key, action: Action, description: &'static str) -> KeyBinding {
+    KeyBinding {
+        shortcut: KeyboardShortcut::new(Modifiers::NONE, key),
+        action,
+        description,
+    }
 }
 
-pub const KEYS: [(KeyboardShortcut, Action, &str); 23] = [
-    (
-        plain(Key::W),
-        Action::Toggle(Overlay::Wireframe),
-        "Wireframe",
-    ),
-    (plain(Key::C), Action::Toggle(Overlay::Cage), "Cage"),
-    (plain(Key::L), Action::Toggle(Overlay::Levels), "Levels"),
-    (
-        plain(Key::T),
-        Action::Toggle(Overlay::Tesscoord),
-        "TessCoord",
-    ),
-    (plain(Key::P), Action::Toggle(Overlay::Patches), "Patches"),
-    (plain(Key::N), Action::Toggle(Overlay::Normals), "Normals"),
-    (plain(Key::K), Action::Toggle(Overlay::Cracks), "Cracks"),
-    (plain(Key::A), Action::Toggle(Overlay::Axes), "Axes"),
-    (plain(Key::V), Action::Toggle(Overlay::Labels), "Values"),
-    (
-        plain(Key::F),
-        Action::Freeze,
-        "Freeze the tessellation, and move the camera",
-    ),
-    (
-        plain(Key::I),
-        Action::Findings,
-        "Look for cracks and bad levels",
-    ),
-    (plain(Key::Space), Action::Pause, "Pause or play"),
-    (plain(Key::R), Action::ResetCamera, "Reset the camera"),
-    (
-        plain(Key::Num0),
-        Action::ResetSettings,
-        "Reset every setting",
-    ),
-    (
-        command(Key::S),
-        Action::SaveCase,
-        "Save this view as a case",
-    ),
-    (plain(Key::S), Action::Screenshot, "Save a screenshot"),
-    (plain(Key::F5), Action::Reload, "Reload"),
-    (plain(Key::G), Action::Gallery, "Gallery"),
-    (plain(Key::H), Action::Panel, "Hide or show the panel"),
-    (plain(Key::Questionmark), Action::Help, "These keys"),
-    (plain(Key::F1), Action::Help, "These keys"),
-    (
-        plain(Key::Escape),
-        Action::Dismiss,
-        "Close this, or deselect the patch",
-    ),
-    (command(Key::Q), Action::Quit, "Quit"),
+/// With Ctrl, or on a Mac with Command.
+const fn command(key: Key, action: Action, description: &'static str) -> KeyBinding {
+    KeyBinding {
+        shortcut: KeyboardShortcut::new(Modifiers::COMMAND, key),
+        action,
+        description,
+    }
+}
+
+/// Ctrl+S comes before S, which would otherwise take it.
+#[rustfmt::skip]
+pub const KEYS: &[KeyBinding] = &[
+    plain(Key::W, Action::Toggle(Overlay::Wireframe), "Wireframe"),
+    plain(Key::C, Action::Toggle(Overlay::Cage), "Cage"),
+    plain(Key::L, Action::Toggle(Overlay::Levels), "Levels"),
+    plain(Key::T, Action::Toggle(Overlay::Tesscoord), "TessCoord"),
+    plain(Key::P, Action::Toggle(Overlay::Patches), "Patches"),
+    plain(Key::N, Action::Toggle(Overlay::Normals), "Normals"),
+    plain(Key::K, Action::Toggle(Overlay::Cracks), "Cracks"),
+    plain(Key::A, Action::Toggle(Overlay::Axes), "Axes"),
+    plain(Key::V, Action::Toggle(Overlay::Labels), "Values"),
+    plain(Key::F, Action::Freeze, "Freeze the tessellation, and move the camera"),
+    plain(Key::I, Action::Findings, "Look for cracks and bad levels"),
+    plain(Key::Space, Action::Pause, "Pause or play"),
+    plain(Key::R, Action::ResetCamera, "Reset the camera"),
+    plain(Key::Num0, Action::ResetSettings, "Reset every setting"),
+    command(Key::S, Action::SaveCase, "Save this view as a case"),
+    plain(Key::S, Action::Screenshot, "Save a screenshot"),
+    plain(Key::F5, Action::Reload, "Reload"),
+    plain(Key::G, Action::Gallery, "Gallery"),
+    plain(Key::H, Action::Panel, "Hide or show the panel"),
+    plain(Key::Questionmark, Action::Help, "These keys"),
+    plain(Key::F1, Action::Help, "These keys"),
+    plain(Key::Escape, Action::Dismiss, "Close this, or deselect the patch"),
+    command(Key::Q, Action::Quit, "Quit"),
 ];
 
+/// What the mouse does, for the list of keys.
 pub const GESTURES: [(&str, &str); 6] = [
     ("Drag", "Orbit"),
     ("Right drag, Shift+drag", "Pan"),
@@ -98,19 +89,22 @@ pub fn pressed(context: &egui::Context) -> Vec<Action> {
     if context.text_edit_focused() {
         return Vec::new();
     }
-    context.input_mut(|input| {
-        KEYS.iter()
-            .filter(|key| input.consume_shortcut(&key.0))
-            .map(|key| key.1)
-            .collect()
-    })
+    let mut actions = Vec::new();
+    for binding in KEYS {
+        if context.input_mut(|input| input.consume_shortcut(&binding.shortcut)) {
+            actions.push(binding.action);
+        }
+    }
+    actions
 }
 
 impl Action {
     /// What it does and its key, for a tooltip.
     pub fn hint(self, context: &egui::Context) -> String {
-        let key = KEYS.iter().find(|key| key.1 == self);
-        key.map(|(key, _, what)| format!("{what} ({})", context.format_shortcut(key)))
-            .unwrap_or_default()
+        let Some(binding) = KEYS.iter().find(|binding| binding.action == self) else {
+            return String::new();
+        };
+        let key = context.format_shortcut(&binding.shortcut);
+        format!("{} ({key})", binding.description)
     }
 }

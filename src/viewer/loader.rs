@@ -25,13 +25,18 @@ const QUIET: Duration = Duration::from_millis(4);
 /// state.
 const GRACE: Duration = Duration::from_millis(250);
 
-enum Order {
+/// What the loading thread is told.
+enum Message {
+    /// Load this scene now, and from now on.
     Open(PathBuf),
+    /// Watch for these files to differ from these stamps.
     Follow(BTreeMap<PathBuf, Stamp>),
-    Look,
+    /// A watched file may have changed.
+    Wake,
     Stop,
 }
 
+/// The result of one load.
 pub struct Delivery {
     pub path: PathBuf,
     /// `None` if `report` has an error.
@@ -42,74 +47,101 @@ pub struct Delivery {
     pub changed: Vec<PathBuf>,
 }
 
-pub struct Loader(mpsc::Sender<Order>);
+pub struct Loader(mpsc::Sender<Message>);
 
 /// Waits until a save has finished, and gives the files that it changed.
-fn settled(watch: &Watch) -> Vec<PathBuf> {
-    let (began, mut last) = (Instant::now(), Vec::new());
+fn settled_changes(watch: &Watch) -> Vec<PathBuf> {
+    let began = Instant::now();
+    let mut last_stamps = Vec::new();
     loop {
         let changed = watch.changed();
         let stamps: Vec<Stamp> = changed.iter().map(|path| Stamp::of(path)).collect();
-        if (stamps == last && !stamps.iter().any(Stamp::is_empty)) || began.elapsed() > GRACE {
+
+        let is_still = stamps == last_stamps && !stamps.iter().any(Stamp::is_empty);
+        if is_still || began.elapsed() > GRACE {
             return changed;
         }
-        last = stamps;
+        last_stamps = stamps;
         thread::sleep(QUIET);
     }
 }
 
-fn serve(orders: &mpsc::Receiver<Order>, mut watch: Watch, deliver: impl Fn(Delivery)) {
-    let (mut assets, mut scene) = (Assets::default(), None);
+fn serve(messages: &mpsc::Receiver<Message>, mut watch: Watch, deliver: impl Fn(Delivery)) {
     let interval = if watch.has_events() {
         POLL_WITH_EVENTS
     } else {
         POLL_ALONE
     };
+    let mut assets = Assets::default();
+    let mut scene = None;
+
     loop {
-        let mut opens = false;
-        for order in orders
-            .recv_timeout(interval)
-            .into_iter()
-            .chain(orders.try_iter())
-        {
-            match order {
-                Order::Open(path) => (scene, opens) = (Some(path), true),
-                Order::Follow(stamps) => {
+        let mut was_asked = false;
+        let first = messages.recv_timeout(interval);
+        for message in first.into_iter().chain(messages.try_iter()) {
+            match message {
+                Message::Open(path) => {
+                    scene = Some(path);
+                    was_asked = true;
+                }
+                Message::Follow(stamps) => {
                     watch.follow(stamps);
                     assets.trim();
                 }
-                Order::Look => {}
-                Order::Stop => return,
+                Message::Wake => {}
+                Message::Stop => return,
             }
         }
-        let changed = if opens { Vec::new() } else { settled(&watch) };
-        if let Some(path) = scene.clone().filter(|_| opens || !changed.is_empty()) {
+
+        let changed = if was_asked {
+            Vec::new()
+        } else {
+            settled_changes(&watch)
+        };
+        if let Some(path) = &scene
+            && (was_asked || !changed.is_empty())
+        {
             watch.pause();
-            let (mut files, mut report) = (Files::default(), Report::default());
-            let loaded = assets.load(&path, &mut files, &mut report);
-            deliver(Delivery {
-                path,
-                loaded,
-                files,
-                report,
-                changed,
-            });
+            deliver(Delivery::load(&mut assets, path.clone(), changed));
         }
     }
+}
+
+impl Delivery {
+    pub fn load(assets: &mut Assets, path: PathBuf, changed: Vec<PathBuf>) -> Self {
+        let mut files = Files::default();
+        let mut report = Report::default();
+        let loaded = assets.load(&path, &mut files, &mut report);
+        Self {
+            path,
+            loaded,
+            files,
+            report,
+            changed,
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub enum Watching {
+    EventsAndPolling,
+    PollingAlone,
 }
 
 impl Loader {
     /// After each delivery nothing is watched until `follow`, since compiling finds more files: the
     /// includes.
-    pub fn start(polls: bool, deliver: impl Fn(Delivery) + Send + 'static) -> Self {
-        let (sender, orders) = mpsc::channel();
-        let looks = sender.clone();
-        let watch = if polls {
-            Watch::default()
-        } else {
-            Watch::with_events(move || drop(looks.send(Order::Look)))
+    pub fn start(watching: Watching, deliver: impl Fn(Delivery) + Send + 'static) -> Self {
+        let (sender, messages) = mpsc::channel();
+        let waker = sender.clone();
+        let watch = match watching {
+            Watching::PollingAlone => Watch::default(),
+            Watching::EventsAndPolling => Watch::with_events(move || {
+                let _ = waker.send(Message::Wake);
+            }),
         };
-        thread::spawn(move || serve(&orders, watch, deliver));
+
+        thread::spawn(move || serve(&messages, watch, deliver));
         Self(sender)
     }
 
@@ -120,16 +152,16 @@ impl Loader {
     }
 
     pub fn open(&self, scene: PathBuf) {
-        let _ = self.0.send(Order::Open(scene));
+        let _ = self.0.send(Message::Open(scene));
     }
 
     pub fn follow(&self, files: &Files) {
-        let _ = self.0.send(Order::Follow(files.touched.clone()));
+        let _ = self.0.send(Message::Follow(files.touched.clone()));
     }
 }
 
 impl Drop for Loader {
     fn drop(&mut self) {
-        let _ = self.0.send(Order::Stop);
+        let _ = self.0.send(Message::Stop);
     }
 }

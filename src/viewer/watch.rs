@@ -19,12 +19,12 @@ pub struct Watch {
 }
 
 impl Watch {
-    /// Calls `stirred`, on another thread, when a watched file may have changed.
-    pub fn with_events(stirred: impl Fn() + Send + 'static) -> Self {
+    /// Calls `wake`, on another thread, when a watched file may have changed.
+    pub fn with_events(wake: impl Fn() + Send + 'static) -> Self {
         // Opening a file is an event too, and would make each reload cause the next look.
         let config = Config::default().with_event_kinds(EventKindMask::CORE);
         Self {
-            watcher: RecommendedWatcher::new(move |_| stirred(), config).ok(),
+            watcher: RecommendedWatcher::new(move |_| wake(), config).ok(),
             ..Self::default()
         }
     }
@@ -36,30 +36,29 @@ impl Watch {
     /// From now on, watches for these files to differ from their stamps.
     pub fn follow(&mut self, mut stamps: BTreeMap<PathBuf, Stamp>) {
         stamps.retain(|path, _| !gallery::holds(path));
-        // Editors save by renaming a new file over the old, which only the folder hears of.
-        let holder = |path: &Path| {
-            if path.is_dir() { path } else { folder_of(path) }
-                .canonicalize()
-                .ok()
-        };
-        let folders = stamps.keys().flat_map(|path| {
-            [
-                holder(path),
-                path.canonicalize().ok().and_then(|real| holder(&real)),
-            ]
-        });
-        let folders: BTreeSet<PathBuf> = folders.flatten().collect();
-        if let Some(watcher) = &mut self.watcher {
-            self.folders
-                .difference(&folders)
-                .for_each(|folder| drop(watcher.unwatch(folder)));
-            // All of them again, since one may have been deleted and made anew. Polling covers any
-            // that fail.
-            folders
-                .iter()
-                .for_each(|folder| drop(watcher.watch(folder, RecursiveMode::NonRecursive)));
+        // Editors save by renaming a new file over the old, which only the folder hears of. A
+        // link's target is in a folder of its own.
+        let mut folders = BTreeSet::new();
+        for path in stamps.keys() {
+            folders.extend(folder_to_watch(path));
+            if let Ok(target) = path.canonicalize() {
+                folders.extend(folder_to_watch(&target));
+            }
         }
-        (self.stamps, self.folders) = (stamps, folders);
+
+        // Polling covers any folder for which this fails.
+        if let Some(watcher) = &mut self.watcher {
+            for unwanted in self.folders.difference(&folders) {
+                let _ = watcher.unwatch(unwanted);
+            }
+            // All of them again, since one may have been deleted and made anew.
+            for folder in &folders {
+                let _ = watcher.watch(folder, RecursiveMode::NonRecursive);
+            }
+        }
+
+        self.stamps = stamps;
+        self.folders = folders;
     }
 
     /// Ignores every change until the next `follow`.
@@ -74,4 +73,9 @@ impl Watch {
             .map(|(path, _)| path.clone())
             .collect()
     }
+}
+
+fn folder_to_watch(path: &Path) -> Option<PathBuf> {
+    let folder = if path.is_dir() { path } else { folder_of(path) };
+    folder.canonicalize().ok()
 }

@@ -1,16 +1,27 @@
 //! The operating system's window: its events, its timers, and putting a frame and the panels on it.
 
-use std::time::{Duration, Instant};
+use std::{
+    ops::ControlFlow,
+    sync::Mutex,
+    time::{Duration, Instant},
+};
 
 use egui_glow::EguiGlow;
 use winit::{
     dpi::LogicalSize,
     event::{ElementState, WindowEvent},
     event_loop::{ActiveEventLoop, EventLoopProxy},
+    monitor::MonitorHandle,
+    window::WindowId,
 };
 
-use super::{Launch, Signal, app::App, loader::Loader, panel};
-use crate::{diagnostic::Result, gpu::Screen};
+use super::{
+    Launch,
+    app::App,
+    loader::{Delivery, Loader, Watching},
+    ui::{self, Layout},
+};
+use crate::{diagnostic::Result, gpu::Screen, scene};
 
 const USUAL_SAMPLES: u32 = 4;
 /// A swap can fail for a while as the display changes, or a remote desktop connects again.
@@ -19,15 +30,22 @@ const SWAP_RETRY: Duration = Duration::from_millis(250);
 /// The panel needs this much height even beside a small picture.
 const LEAST_HEIGHT: u32 = 420;
 
-pub(super) struct Window {
+/// What other threads tell the window.
+pub enum Signal {
+    Loaded(Box<Delivery>),
+    Repaint(Instant),
+}
+
+pub struct Window {
     app: App,
+    layout: Layout,
     egui: EguiGlow,
     screen: Screen,
     /// When to paint next, if nothing happens before.
     alarm: Option<Instant>,
     /// The time between two refreshes of the monitor. It paces animation where a swap does not
     /// wait.
-    refresh: Duration,
+    refresh_interval: Duration,
     is_hidden: bool,
     /// In a row.
     failed_swaps: u32,
@@ -38,67 +56,42 @@ impl Window {
     pub fn open(
         events: &ActiveEventLoop,
         launch: Launch,
-        [width, height]: [u32; 2],
+        picture_size: [u32; 2],
         signals: &EventLoopProxy<Signal>,
     ) -> Result<Self> {
         let monitor = events
             .primary_monitor()
             .or_else(|| events.available_monitors().next());
-        let room = monitor
-            .as_ref()
-            .map(|monitor| monitor.size().to_logical::<u32>(monitor.scale_factor()));
-        let room = room
-            .filter(|room| room.width > 0)
-            .unwrap_or(LogicalSize::new(4096, 4096));
-        let size = LogicalSize::new(
-            (width + panel::WIDTH).min(room.width),
-            height.max(LEAST_HEIGHT).min(room.height),
-        );
-        let screen = Screen::new(
-            events,
-            &winit::window::Window::default_attributes()
-                .with_title("tesslab")
-                .with_inner_size(size),
-        )?;
+        let attributes = winit::window::Window::default_attributes()
+            .with_title("tesslab")
+            .with_inner_size(window_size(picture_size, monitor.as_ref()));
+        let screen = Screen::new(events, &attributes)?;
 
-        let most = screen.device.limits.samples;
+        let sample_limit = screen.device.limits.samples;
         let samples = launch
             .samples
-            .unwrap_or(USUAL_SAMPLES.min(most.most as u32));
-        most.check(samples.into())?;
+            .unwrap_or(USUAL_SAMPLES.min(sample_limit.most as u32));
+        sample_limit.check(samples.into())?;
 
         let egui = EguiGlow::new(events, screen.device.shared(), None, None, false);
-        panel::set_style(&egui.egui_ctx);
-        let (repaints, loads) = (std::sync::Mutex::new(signals.clone()), signals.clone());
-        egui.egui_ctx.set_request_repaint_callback(move |request| {
-            if let (Some(when), Ok(repaints)) =
-                (Instant::now().checked_add(request.delay), repaints.lock())
-            {
-                let _ = repaints.send_event(Signal::Repaint(when));
-            }
-        });
-        let loader = Loader::start(launch.poll, move |delivery| {
-            drop(loads.send_event(Signal::Loaded(Box::new(delivery))))
-        });
+        ui::set_style(&egui.egui_ctx);
+        forward_repaints(&egui.egui_ctx, signals.clone());
 
-        let millihertz = monitor
-            .and_then(|monitor| monitor.refresh_rate_millihertz())
-            .filter(|&rate| rate >= 20_000);
-        let refresh = Duration::from_secs(1000) / millihertz.unwrap_or(60_000);
-        let app = App::new(&screen.device, loader, launch, samples);
+        let loader = start_loader(&launch, signals.clone());
         Ok(Self {
-            app,
+            app: App::new(&screen.device, loader, launch, samples),
+            layout: Layout::default(),
             egui,
             screen,
             alarm: Some(Instant::now()),
-            refresh,
+            refresh_interval: refresh_interval(monitor.as_ref()),
             is_hidden: false,
             failed_swaps: 0,
             title: String::new(),
         })
     }
 
-    pub fn id(&self) -> winit::window::WindowId {
+    pub fn id(&self) -> WindowId {
         self.screen.window().id()
     }
 
@@ -124,65 +117,100 @@ impl Window {
         self.alarm
     }
 
-    /// Says whether the window stays open.
-    pub fn event(&mut self, event: WindowEvent) -> Result<bool> {
+    /// It breaks when the window is to close.
+    pub fn event(&mut self, event: WindowEvent) -> Result<ControlFlow<()>> {
         match &event {
-            WindowEvent::CloseRequested | WindowEvent::Destroyed => return Ok(false),
-            WindowEvent::RedrawRequested => {
-                self.paint()?;
-                self.app.tell_of_reload();
-                return Ok(!self.app.quits);
+            WindowEvent::CloseRequested | WindowEvent::Destroyed => {
+                return Ok(ControlFlow::Break(()));
             }
+            WindowEvent::RedrawRequested => return self.redraw(),
             WindowEvent::Resized(_) => self.screen.resize(),
             WindowEvent::Occluded(is_hidden) => self.is_hidden = *is_hidden,
-            // egui misses a click or a drag that begins and ends within one frame, and frames can
-            // be slow.
-            WindowEvent::MouseInput {
-                state: ElementState::Released,
-                ..
-            } => self.paint()?,
             WindowEvent::DroppedFile(path) => self.app.open_dropped(path),
             _ => {}
         }
-        if self
-            .egui
-            .on_window_event(self.screen.window(), &event)
-            .repaint
-        {
-            self.screen.window().request_redraw();
-        }
-        if matches!(
-            event,
-            WindowEvent::MouseInput {
-                state: ElementState::Pressed,
-                ..
-            }
-        ) {
+
+        // egui misses a click or a drag that begins and ends within one frame, and frames can be
+        // slow. So there is a frame just after each press, and one just before each release.
+        let button = match event {
+            WindowEvent::MouseInput { state, .. } => Some(state),
+            _ => None,
+        };
+        if button == Some(ElementState::Released) {
             self.paint()?;
         }
-        Ok(true)
+        let response = self.egui.on_window_event(self.screen.window(), &event);
+        if response.repaint {
+            self.screen.window().request_redraw();
+        }
+        if button == Some(ElementState::Pressed) {
+            self.paint()?;
+        }
+        Ok(ControlFlow::Continue(()))
+    }
+
+    fn redraw(&mut self) -> Result<ControlFlow<()>> {
+        self.paint()?;
+        if let Some(document) = &mut self.app.document {
+            document.tell_of_reload(&self.app.gpu);
+        }
+        Ok(if self.app.quits {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        })
     }
 
     fn paint(&mut self) -> Result<()> {
-        let (started, window, device) = (Instant::now(), self.screen.window(), &self.screen.device);
+        let started = Instant::now();
+        let window = self.screen.window();
         let size = window.inner_size();
         if size.width == 0 || size.height == 0 || self.is_hidden {
             return Ok(());
         }
-        self.egui.run(window, |ui| self.app.show(ui));
+
+        self.egui
+            .run(window, |ui| self.layout.show(ui, &mut self.app));
         if self.title != self.app.title() {
             self.title = self.app.title();
             window.set_title(&self.title);
         }
 
-        device.forget_state();
-        device.clear_window(crate::scene::DEFAULT_BACKGROUND);
-        if let Some((frame, [left, top])) = self.app.picture() {
-            frame.show([left, size.height as i32 - top - frame.size[1] as i32]);
+        self.compose(size.height);
+        self.present()?;
+
+        if self.app.is_playing() {
+            // A little early, so that the swap's own wait sets the pace where there is one.
+            self.wake_at(started + self.refresh_interval.mul_f32(0.9));
         }
-        self.egui.paint(window);
+        if let Some(chore) = self.app.next_chore() {
+            self.wake_at(chore);
+        }
+        Ok(())
+    }
+
+    /// Puts the scene's frame on the window, and the panels over it.
+    fn compose(&mut self, window_height: u32) {
+        let device = &self.screen.device;
         device.forget_state();
-        window.pre_present_notify();
+        device.clear_window(scene::DEFAULT_BACKGROUND);
+
+        let framebuffer = self
+            .app
+            .shown()
+            .and_then(|shown| shown.framebuffer.as_ref());
+        if let Some(framebuffer) = framebuffer.filter(|_| !self.app.shows_gallery) {
+            let [left, top] = self.layout.picture_corner;
+            let bottom = window_height as i32 - top - framebuffer.size[1] as i32;
+            framebuffer.show([left, bottom]);
+        }
+
+        self.egui.paint(self.screen.window());
+        device.forget_state();
+    }
+
+    fn present(&mut self) -> Result<()> {
+        self.screen.window().pre_present_notify();
         match self.screen.present() {
             Ok(()) => self.failed_swaps = 0,
             Err(problem) if self.failed_swaps >= MOST_FAILED_SWAPS => return Err(problem),
@@ -191,15 +219,6 @@ impl Window {
                 self.wake_at(Instant::now() + SWAP_RETRY);
             }
         }
-
-        let next_frame = self
-            .app
-            .is_playing()
-            .then(|| started + self.refresh.mul_f32(0.9));
-        next_frame
-            .into_iter()
-            .chain(self.app.next_chore())
-            .for_each(|when| self.wake_at(when));
         Ok(())
     }
 }
@@ -208,4 +227,47 @@ impl Drop for Window {
     fn drop(&mut self) {
         self.egui.destroy();
     }
+}
+
+/// Room for the picture and the panel, as far as the monitor has it.
+fn window_size([width, height]: [u32; 2], monitor: Option<&MonitorHandle>) -> LogicalSize<u32> {
+    let room = monitor
+        .map(|monitor| monitor.size().to_logical::<u32>(monitor.scale_factor()))
+        .filter(|room| room.width > 0)
+        .unwrap_or(LogicalSize::new(4096, 4096));
+
+    let width = (width + ui::PANEL_WIDTH).min(room.width);
+    let height = height.max(LEAST_HEIGHT).min(room.height);
+    LogicalSize::new(width, height)
+}
+
+/// That of 60 Hz, unless the monitor gives a rate that can be believed.
+fn refresh_interval(monitor: Option<&MonitorHandle>) -> Duration {
+    let millihertz = monitor
+        .and_then(MonitorHandle::refresh_rate_millihertz)
+        .filter(|&rate| rate >= 20_000);
+    Duration::from_secs(1000) / millihertz.unwrap_or(60_000)
+}
+
+fn forward_repaints(context: &egui::Context, signals: EventLoopProxy<Signal>) {
+    // egui wants a callback that threads can share, which a proxy is not on every platform.
+    let signals = Mutex::new(signals);
+    context.set_request_repaint_callback(move |request| {
+        if let Some(when) = Instant::now().checked_add(request.delay)
+            && let Ok(signals) = signals.lock()
+        {
+            let _ = signals.send_event(Signal::Repaint(when));
+        }
+    });
+}
+
+fn start_loader(launch: &Launch, signals: EventLoopProxy<Signal>) -> Loader {
+    let watching = if launch.poll {
+        Watching::PollingAlone
+    } else {
+        Watching::EventsAndPolling
+    };
+    Loader::start(watching, move |delivery| {
+        let _ = signals.send_event(Signal::Loaded(Box::new(delivery)));
+    })
 }

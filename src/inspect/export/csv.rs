@@ -2,199 +2,262 @@
 
 use std::io::{self, Write};
 
+use bytemuck::Pod;
+
 use super::Counts;
 use crate::{
     diagnostic::Result,
     inspect::{
-        Probe,
-        instrument::{COORD, Kind, PATCH},
+        analysis::space::ToWorld,
+        capture::{self, Positioned},
+        probe::{Capture, CapturePoint, DrawProbe, Probe},
     },
     limits,
-    shader::{BaseType, Output},
+    shader::{BaseType, Output, Primitive, Stage},
 };
 
-/// The same few columns of every vertex of a draw.
-struct Block {
-    /// The name and the type of each.
-    columns: Vec<(String, BaseType)>,
-    words: Vec<f32>,
-    stride: usize,
+/// One number of each vertex.
+struct Column {
+    name: String,
+    base: BaseType,
 }
 
-struct DrawRows {
-    vertices_each: usize,
-    blocks: Vec<Block>,
-}
-
-pub(super) struct Table(Vec<DrawRows>);
-
-fn columns(output: &Output) -> Vec<(String, BaseType)> {
-    let name = |column: u8, row: u8| match (output.ty.columns, output.ty.rows) {
-        (1, 1) => output.name.clone(),
-        (1, _) => format!("{}.{}", output.name, ['x', 'y', 'z', 'w'][usize::from(row)]),
-        _ => format!("{}[{column}][{row}]", output.name),
-    };
-    (0..output.ty.columns)
-        .flat_map(|column| (0..output.ty.rows).map(move |row| (name(column, row), output.ty.base)))
-        .collect()
-}
-
-impl DrawRows {
-    fn count(&self) -> usize {
-        self.blocks[0].words.len() / self.blocks[0].stride
+impl Column {
+    fn each_of(names: &[&str], base: BaseType) -> Vec<Self> {
+        names
+            .iter()
+            .map(|&name| Self {
+                name: name.to_owned(),
+                base,
+            })
+            .collect()
     }
+
+    /// One for each component: `size`, `normal.x`, `frame[2][0]`.
+    fn components_of(output: &Output) -> Vec<Self> {
+        let Output { name, ty, .. } = output;
+        let mut columns = Vec::new();
+        for column in 0..ty.columns {
+            for (row, letter) in (0..ty.rows).zip(['x', 'y', 'z', 'w']) {
+                let name = match (ty.columns, ty.rows) {
+                    (1, 1) => name.clone(),
+                    (1, _) => format!("{name}.{letter}"),
+                    _ => format!("{name}[{column}][{row}]"),
+                };
+                columns.push(Self {
+                    name,
+                    base: ty.base,
+                });
+            }
+        }
+        columns
+    }
+
+    fn words(&self) -> usize {
+        if self.base == BaseType::Double { 2 } else { 1 }
+    }
+
+    /// The number that `words` starts with.
+    fn cell(&self, words: &[u32]) -> String {
+        match self.base {
+            BaseType::Int => (words[0] as i32).to_string(),
+            BaseType::Uint => words[0].to_string(),
+            BaseType::Double => bytemuck::cast::<_, f64>([words[0], words[1]]).to_string(),
+            _ => f32::from_bits(words[0]).to_string(),
+        }
+    }
+}
+
+/// What one capture gave: the same few columns of every vertex of a draw.
+struct Block {
+    columns: Vec<Column>,
+    /// Row after row.
+    words: Vec<u32>,
 }
 
 impl Block {
-    fn cells(&self, row: usize) -> impl Iterator<Item = String> {
-        let mut words = self
-            .words
-            .iter()
-            .skip(row * self.stride)
-            .map(|word| word.to_bits());
-        self.columns.iter().map(move |(_, base)| {
-            let word = words.next().unwrap_or_default();
-            match base {
-                BaseType::Int => (word as i32).to_string(),
-                BaseType::Uint => word.to_string(),
-                BaseType::Double => {
-                    bytemuck::cast::<_, f64>([word, words.next().unwrap_or_default()]).to_string()
-                }
-                _ => f32::from_bits(word).to_string(),
-            }
-        })
+    fn words_a_row(&self) -> usize {
+        self.columns.iter().map(Column::words).sum()
+    }
+
+    fn row_count(&self) -> usize {
+        self.words.len() / self.words_a_row()
+    }
+
+    /// They are blank if the capture came out short.
+    fn cells(&self, row: usize) -> Vec<String> {
+        if row >= self.row_count() {
+            return vec![String::new(); self.columns.len()];
+        }
+
+        let mut words = &self.words[row * self.words_a_row()..];
+        let mut cells = Vec::new();
+        for column in &self.columns {
+            cells.push(column.cell(words));
+            words = &words[column.words()..];
+        }
+        cells
     }
 }
 
+/// One draw's rows.
+struct DrawRows {
+    primitive: Primitive,
+    /// The first has the positions.
+    blocks: Vec<Block>,
+}
+
+impl DrawRows {
+    fn of(draw: &DrawProbe<'_>, point: CapturePoint) -> Result<Self> {
+        let point = if draw.has(Stage::Geometry) {
+            point
+        } else {
+            CapturePoint::BeforeGeometry
+        };
+
+        let mut blocks = vec![places(draw, point)?];
+        let outputs = point.shader(draw.translation()).written_outputs();
+        let most_words = draw.call.device().limits.feedback_components as usize;
+        for group in capture_groups(outputs, most_words) {
+            let words = draw.collect(
+                &capture::outputs(draw, point, &group),
+                draw.call.full_range(),
+            )?;
+            let columns = group.iter().flat_map(Column::components_of).collect();
+            blocks.push(Block { columns, words });
+        }
+        Ok(Self {
+            primitive: draw.primitive_at(point),
+            blocks,
+        })
+    }
+
+    fn count(&self) -> usize {
+        self.blocks[0].row_count()
+    }
+
+    fn columns(&self) -> impl Iterator<Item = &Column> {
+        self.blocks.iter().flat_map(|block| &block.columns)
+    }
+}
+
+/// World positions and, straight from the tessellator, where in which patch each is.
+fn places(draw: &DrawProbe<'_>, point: CapturePoint) -> Result<Block> {
+    let to_world = ToWorld::at(draw, point)?;
+    let mut columns = Column::each_of(&["x", "y", "z"], BaseType::Float);
+
+    let words = if draw.tessellation().is_some() && point == CapturePoint::BeforeGeometry {
+        columns.extend(Column::each_of(&["u", "v", "w"], BaseType::Float));
+        columns.extend(Column::each_of(&["instance", "patch"], BaseType::Int));
+        rows_of(draw, &capture::surface(draw), |record, row| {
+            row.extend(
+                to_world
+                    .apply(record.position())
+                    .to_array()
+                    .map(f32::to_bits),
+            );
+            row.extend(record.tess_coord.to_array().map(f32::to_bits));
+            row.extend([record.instance, record.patch]);
+        })?
+    } else {
+        rows_of(draw, &capture::positions(draw, point), |record, row| {
+            row.extend(
+                to_world
+                    .apply(record.position())
+                    .to_array()
+                    .map(f32::to_bits),
+            );
+        })?
+    };
+    Ok(Block { columns, words })
+}
+
+/// The words that `add_row` makes of each record, unless there are too many records to hold.
+fn rows_of<R: Pod>(
+    draw: &DrawProbe<'_>,
+    capture: &Capture<R>,
+    add_row: impl Fn(&R, &mut Vec<u32>),
+) -> Result<Vec<u32>> {
+    let mut words = Vec::new();
+    let mut count = 0;
+    draw.capture(capture, |records| {
+        count += records.len() as u64;
+        if count <= limits::VERTICES.most {
+            for record in records {
+                add_row(record, &mut words);
+            }
+        }
+    })?;
+    limits::VERTICES.check(count as f64)?;
+    Ok(words)
+}
+
+/// Divides outputs among captures, in order. A capture holds only so many words, and doubles need
+/// alignment, so they go in captures of their own.
+fn capture_groups(outputs: Vec<Output>, most_words: usize) -> Vec<Vec<Output>> {
+    let is_double = |output: &Output| output.ty.base == BaseType::Double;
+    let can_join = |group: &[Output], output: &Output| {
+        let words: usize = group.iter().map(Output::words).sum();
+        is_double(&group[0]) == is_double(output) && words + output.words() <= most_words
+    };
+
+    let mut groups: Vec<Vec<Output>> = Vec::new();
+    for output in outputs {
+        match groups.last_mut() {
+            Some(last) if can_join(last, &output) => last.push(output),
+            _ => groups.push(vec![output]),
+        }
+    }
+    groups
+}
+
+/// The rows of every draw, in the scene's order.
+pub struct Table(Vec<DrawRows>);
+
 impl Table {
+    pub fn of(probe: &Probe<'_>, point: CapturePoint) -> Result<Self> {
+        let draws = probe.draws().map(|draw| DrawRows::of(&draw, point));
+        Ok(Self(draws.collect::<Result<_>>()?))
+    }
+
     pub fn counts(&self) -> Counts {
         let mut counts = Counts::default();
         for draw in &self.0 {
-            counts.vertices += draw.count() as u64;
-            counts.primitives[draw.vertices_each - 1] += (draw.count() / draw.vertices_each) as u64;
+            let vertices = draw.count() as u64;
+            counts.vertices += vertices;
+            match draw.primitive {
+                Primitive::Points => counts.points += vertices,
+                Primitive::Lines => counts.lines += vertices / 2,
+                _ => counts.triangles += vertices / 3,
+            }
         }
         counts
     }
 
+    /// The header has every draw's columns. A draw leaves blank those that it lacks.
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
-        let mut names: Vec<&str> = Vec::new();
-        for (name, _) in self
-            .0
-            .iter()
-            .flat_map(|draw| &draw.blocks)
-            .flat_map(|block| &block.columns)
-        {
-            if !names.contains(&name.as_str()) {
-                names.push(name);
+        let mut header: Vec<&str> = Vec::new();
+        for column in self.0.iter().flat_map(DrawRows::columns) {
+            if !header.contains(&column.name.as_str()) {
+                header.push(&column.name);
             }
         }
-        writeln!(out, "draw,primitive,{}", names.join(","))?;
+        writeln!(out, "draw,primitive,{}", header.join(","))?;
+
         for (index, draw) in self.0.iter().enumerate() {
-            let own = draw.blocks.iter().flat_map(|block| &block.columns);
-            let places: Vec<usize> = own
-                .filter_map(|(name, _)| names.iter().position(|other| other == name))
-                .collect();
-            let mut cells = vec![String::new(); names.len()];
+            let place_of = |column: &Column| header.iter().position(|name| *name == column.name);
+            let places: Vec<usize> = draw.columns().filter_map(place_of).collect();
+
+            let mut line = vec![String::new(); header.len()];
             for row in 0..draw.count() {
-                draw.blocks
-                    .iter()
-                    .flat_map(|block| block.cells(row))
-                    .zip(&places)
-                    .for_each(|(cell, &place)| cells[place] = cell);
-                writeln!(
-                    out,
-                    "{index},{},{}",
-                    row / draw.vertices_each,
-                    cells.join(",")
-                )?;
+                let cells = draw.blocks.iter().flat_map(|block| block.cells(row));
+                for (cell, &place) in cells.zip(&places) {
+                    line[place] = cell;
+                }
+                let primitive = row / draw.primitive.vertices() as usize;
+                writeln!(out, "{index},{primitive},{}", line.join(","))?;
             }
         }
         Ok(())
-    }
-}
-
-impl Probe<'_> {
-    /// World positions and, straight from the tessellator, where in which patch each is.
-    fn place_block(&self, draw: usize, with_geometry: bool) -> Result<Block> {
-        let named = self.translation(draw).tessellation.is_some() && !with_geometry;
-        let floats = ["x", "y", "z", "u", "v", "w"].map(|name| (name.to_owned(), BaseType::Float));
-        let mut columns: Vec<_> = floats
-            .into_iter()
-            .chain(["instance", "patch"].map(|name| (name.to_owned(), BaseType::Int)))
-            .collect();
-        columns.truncate(if named { 8 } else { 3 });
-        let (to_world, mut words, mut count) = (self.to_world(draw, with_geometry)?, Vec::new(), 0);
-        self.capture(
-            draw,
-            &if with_geometry {
-                Kind::Final
-            } else {
-                Kind::Surface { points: false }
-            },
-            |captured, format| {
-                count += (captured.len() / format.stride) as u64;
-                for vertex in captured
-                    .chunks(format.stride)
-                    .take_while(|_| count <= limits::VERTICES.most)
-                {
-                    words.extend(to_world.apply(vertex).to_array());
-                    words.extend(if named { &vertex[COORD..=PATCH] } else { &[] });
-                }
-            },
-        )?;
-        limits::VERTICES.check(count as f64).map(|()| Block {
-            stride: columns.len(),
-            columns,
-            words,
-        })
-    }
-
-    pub(super) fn table(&self, with_geometry: bool) -> Result<Table> {
-        let rows = |draw: usize| {
-            let with_geometry = with_geometry && self.translation(draw).geometry.is_some();
-            let mut blocks = vec![self.place_block(draw, with_geometry)?];
-            // A capture holds only so many words, and doubles need alignment, so they go in
-            // captures of their own.
-            let mut groups: Vec<Vec<Output>> = Vec::new();
-            for output in self
-                .translation(draw)
-                .last_vertex_shader(with_geometry)
-                .written_outputs()
-            {
-                let words = |group: &[Output]| {
-                    group.iter().map(Output::words).sum::<usize>() + output.words()
-                };
-                let alike = |group: &[Output]| {
-                    (group[0].ty.base == BaseType::Double) == (output.ty.base == BaseType::Double)
-                };
-                match groups.last_mut().filter(|last| {
-                    alike(last)
-                        && words(last) <= self.renderer.device.limits.feedback_components as usize
-                }) {
-                    Some(last) => last.push(output),
-                    None => groups.push(vec![output]),
-                }
-            }
-            for group in groups {
-                let (kind, mut words) = (
-                    Kind::Outputs {
-                        with_geometry,
-                        varyings: group.iter().map(|o| o.varying.clone()).collect(),
-                    },
-                    Vec::new(),
-                );
-                self.capture(draw, &kind, |captured, _| words.extend_from_slice(captured))?;
-                blocks.push(Block {
-                    columns: group.iter().flat_map(columns).collect(),
-                    words,
-                    stride: self.format(draw, &kind).stride,
-                });
-            }
-            Ok(DrawRows {
-                vertices_each: self.primitive(draw, with_geometry).vertices() as usize,
-                blocks,
-            })
-        };
-        self.draws().map(rows).collect::<Result<_>>().map(Table)
     }
 }

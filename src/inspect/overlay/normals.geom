@@ -1,11 +1,13 @@
-// A line from the middle of each triangle, about as long as the triangle is wide, out of the side that is drawn now.
+// A line from the middle of each triangle, along its normal.
 layout(triangles) in;
 layout(line_strip, max_vertices = 2) out;
 
-uniform mat4 $ToEye, $After;
-uniform float $Side;
+uniform mat4 $ToEye;
+uniform mat4 $EyeToClip;
+// In widths of the triangle. It is negative for a line out of the back.
+uniform float $Length;
 
-vec3 corner(vec4 position)
+vec3 inEye(vec4 position)
 {
     vec4 point = $ToEye * position;
     return point.xyz / point.w;
@@ -13,12 +15,20 @@ vec3 corner(vec4 position)
 
 void main()
 {
-    vec3 a = corner(gl_in[0].gl_Position), b = corner(gl_in[1].gl_Position), c = corner(gl_in[2].gl_Position);
-    vec3 middle = (a + b + c) / 3.0, normal = cross(b - a, c - a);
+    vec3 a = inEye(gl_in[0].gl_Position);
+    vec3 b = inEye(gl_in[1].gl_Position);
+    vec3 c = inEye(gl_in[2].gl_Position);
+
+    vec3 middle = (a + b + c) / 3.0;
+    vec3 normal = cross(b - a, c - a);
     if (normal == vec3(0.0))
         return;
-    gl_Position = $After * vec4(middle, 1.0);
+
+    // The cross product's length is an area, so its root is a width.
+    vec3 tip = middle + $Length * normal / sqrt(length(normal));
+
+    gl_Position = $EyeToClip * vec4(middle, 1.0);
     EmitVertex();
-    gl_Position = $After * vec4(middle + $Side * normal / sqrt(length(normal)), 1.0);
+    gl_Position = $EyeToClip * vec4(tip, 1.0);
     EmitVertex();
 }

@@ -1,11 +1,15 @@
 //! Commands that make programs and their settings.
 
-use super::{Parser, bad_argument};
+use super::{
+    line::Line,
+    pairs::{self, Pair},
+    state::{Parser, numbered},
+    words::{WordReader, bad_argument},
+};
 use crate::{
-    diagnostic::{Code, Diagnostic, Result, Span},
-    scene::{
-        Binding, Bound, Control, Define, Program, Setting, arguments::unquoted, lexer, settings,
-    },
+    diagnostic::{Code, Diagnostic, Report, Result},
+    geometry::Attribute,
+    scene::{Binding, Bound, Define, Host, Macro, Program, Scene, lexer},
     shader::{Primitive, Stage},
 };
 
@@ -16,6 +20,7 @@ const GEOMETRY_INPUTS: &[(&str, Primitive)] = &[
     ("gl_lines_adjacency", Primitive::LinesAdjacency),
     ("gl_triangles_adjacency", Primitive::TrianglesAdjacency),
 ];
+
 const GEOMETRY_OUTPUTS: &[(&str, Primitive)] = &[
     ("gl_triangle_strip", Primitive::Triangles),
     ("gl_line_strip", Primitive::Lines),
@@ -24,174 +29,191 @@ const GEOMETRY_OUTPUTS: &[(&str, Primitive)] = &[
     ("gl_lines", Primitive::Lines),
 ];
 
-impl<'a> Parser<'a> {
-    pub(super) fn shaders(&mut self, name: &str, words: &[&'a str], span: &Span) -> Result<bool> {
-        if let Some(stage) = Stage::ALL
-            .into_iter()
-            .find(|stage| stage.command().eq_ignore_ascii_case(name))
-        {
-            self.pending.stages[stage as usize] = self.reader.file(words).ok();
-            return Ok(true);
+/// What tesslab supplies, by the names that a `Program` line has for it.
+const SUPPLIED: &[(&str, Bound)] = &[
+    ("@Model", Bound::Host(Host::Model)),
+    ("@View", Bound::Host(Host::View)),
+    ("@Projection", Bound::Host(Host::Projection)),
+    ("@ModelView", Bound::Host(Host::ModelView)),
+    ("@ViewProjection", Bound::Host(Host::ViewProjection)),
+    (
+        "@ModelViewProjection",
+        Bound::Host(Host::ModelViewProjection),
+    ),
+    ("@NormalMatrix", Bound::Host(Host::NormalMatrix)),
+    ("@TextureMatrix", Bound::Host(Host::TextureMatrix)),
+    ("@Eye", Bound::Host(Host::Eye)),
+    ("@Viewport", Bound::Host(Host::Viewport)),
+    ("@Time", Bound::Host(Host::Time)),
+    ("@Frame", Bound::Host(Host::Frame)),
+    ("@Timer", Bound::Host(Host::Timer)),
+    ("@Position", Bound::Attribute(Attribute::Position)),
+    ("@Normal", Bound::Attribute(Attribute::Normal)),
+    ("@TexCoord", Bound::Attribute(Attribute::TexCoord)),
+    ("@Color", Bound::Attribute(Attribute::Color)),
+    ("@Tangent", Bound::Attribute(Attribute::Tangent)),
+];
+
+/// Names a stage's file. With no name, the stage is removed.
+pub fn stage(parser: &mut Parser, line: &mut Line<'_>, stage: Stage) -> Result<()> {
+    parser.next_program.stages[stage as usize] = line.file().ok();
+    Ok(())
+}
+
+pub fn gstap(parser: &mut Parser, _: &mut Line<'_>) -> Result<()> {
+    parser.next_program.gstap = true;
+    Ok(())
+}
+
+pub fn geometry_input(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    parser.next_program.geometry_input = Some(line.keyword(GEOMETRY_INPUTS)?);
+    Ok(())
+}
+
+pub fn geometry_output(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    parser.next_program.geometry_output = Some(line.keyword(GEOMETRY_OUTPUTS)?);
+    Ok(())
+}
+
+fn is_macro_name(word: &str) -> bool {
+    let is_word = word
+        .chars()
+        .all(|character| character.is_ascii_alphanumeric() || character == '_');
+    is_word && lexer::number(word).is_none()
+}
+
+pub fn define(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    let Some(name) = line.take_word().filter(|word| is_macro_name(word)) else {
+        return Err(bad_argument(
+            "`Define` needs the macro's name",
+            "write `Define NAME value` or `Define NAME (a b c)`",
+        ));
+    };
+
+    // `(a b c)` is a drop-down, but `(f(x))` is text.
+    let is_drop_down = matches!(line.words, ["(", inside @ .., ")"] if !inside.iter().any(|word| lexer::is_bracket(word)));
+    let value = if is_drop_down {
+        let mut setting = pairs::setting(
+            &mut line.reader,
+            Pair {
+                name,
+                value: line.words,
+            },
+        )?;
+        setting.group = numbered("Define", parser.count_use(&format!("Define {name}")));
+        Define::Choice(parser.scene.settings.alloc(setting))
+    } else {
+        Define::Text(lexer::unquoted(line.text()).to_owned())
+    };
+
+    let macros = &mut parser.next_program.macros;
+    macros.retain(|earlier| earlier.name != name);
+    macros.push(Macro {
+        name: name.to_owned(),
+        value,
+    });
+    Ok(())
+}
+
+pub fn program(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    // A first word that a bracket follows is a setting of a program with no name.
+    let is_unnamed = line
+        .words
+        .get(1)
+        .is_some_and(|second| lexer::is_bracket(second));
+    let written_name = if is_unnamed { None } else { line.take_word() };
+    let name = parser.new_group(written_name.map_or("Program", lexer::unquoted));
+
+    let reader = &mut line.reader;
+    let mut bindings = Vec::new();
+    for pair in pairs::split(reader, line.words) {
+        match bind(&mut parser.scene, reader, &name, pair) {
+            Ok(to) => bindings.push(Binding {
+                name: pair.name.to_owned(),
+                span: reader.source.span_of(pair.name),
+                to,
+            }),
+            Err(problem) => reader.report.push(problem.at(&reader.span(pair.value))),
         }
-        match name {
-            "program" => self.link(words, span),
-            "gstap" => self.pending.gstap = true,
-            "geometryinput" => {
-                self.pending.geometry_input = Some(self.reader.keyword(words, GEOMETRY_INPUTS)?)
-            }
-            "geometryoutput" => {
-                self.pending.geometry_output = Some(self.reader.keyword(words, GEOMETRY_OUTPUTS)?)
-            }
-            "define" => self.define(words)?,
-            _ => return Ok(false),
-        }
-        Ok(true)
     }
 
-    /// Warns of a stage that comes after the last `Program`, since the draws are made without it.
-    pub(super) fn report_unlinked_stage(&mut self) {
-        let last_link = self
-            .scene
-            .programs
-            .iter()
-            .rev()
-            .find_map(|program| program.span.as_ref());
-        let linked_up_to = last_link.map_or(0, |span| span.range.end);
-        if let Some(file) = self
-            .pending
-            .stages
-            .iter()
-            .flatten()
-            .find(|file| file.span.range.start >= linked_up_to)
-        {
-            let problem = Diagnostic::new(
-                Code::IgnoredText,
-                "no `Program` follows this shader, so it is never used",
-            );
-            self.reader.report.push(
-                problem
-                    .at(&file.span)
-                    .help("put `Program NAME` after the stages, and before the draws"),
-            );
+    let program = Program {
+        name,
+        span: Some(line.span.clone()),
+        bindings,
+        ..parser.next_program.clone()
+    };
+    parser.program = Some(parser.scene.programs.alloc(program));
+    Ok(())
+}
+
+/// What one pair of the program `group` stands for: a new setting, `@PROGRAM.NAME` for an earlier
+/// one, or `@Name` for what tesslab supplies.
+fn bind(
+    scene: &mut Scene,
+    reader: &mut WordReader<'_>,
+    group: &str,
+    pair: Pair<'_>,
+) -> Result<Bound> {
+    let first = pair.value[0];
+    match first.strip_prefix('@') {
+        Some(full_name) if full_name.contains('.') => earlier_setting(scene, full_name),
+        Some(_) => supplied(first),
+        None => {
+            let mut setting = pairs::setting(reader, pair)?;
+            setting.group = group.to_owned();
+            Ok(Bound::Setting(scene.settings.alloc(setting)))
         }
     }
+}
 
-    pub(super) fn add_setting(
-        &mut self,
-        group: &str,
-        name: &str,
-        span: Span,
-        (control, value): (Control, Vec<f64>),
-    ) -> usize {
-        self.scene.settings.push(Setting {
-            group: group.into(),
-            name: name.into(),
-            control,
-            value,
-            span,
-        });
-        self.scene.settings.len() - 1
+fn earlier_setting(scene: &Scene, full_name: &str) -> Result<Bound> {
+    match scene
+        .settings
+        .iter()
+        .find(|(_, setting)| setting.is_named(full_name))
+    {
+        Some((id, _)) => Ok(Bound::Setting(id)),
+        None => Err(bad_argument(
+            format!("no earlier setting is called `{full_name}`"),
+            "write `@PROGRAM.NAME` to share one",
+        )),
+    }
+}
+
+fn supplied(word: &str) -> Result<Bound> {
+    if let Some((_, bound)) = SUPPLIED
+        .iter()
+        .find(|(name, _)| name.eq_ignore_ascii_case(word))
+    {
+        return Ok(bound.clone());
     }
 
-    /// `name`, or `name~2` for the second group of that name.
-    pub(super) fn new_group(&mut self, name: &str) -> String {
-        let uses = self.names.entry(name.to_owned()).or_default();
-        *uses += 1;
-        if *uses == 1 {
-            name.to_owned()
-        } else {
-            format!("{name}~{uses}")
-        }
+    let names: Vec<&str> = SUPPLIED.iter().map(|&(name, _)| name).collect();
+    let message = format!("`{word}` is not a value that tesslab supplies");
+    let help = format!("use one of: {}", names.join(", "));
+    Err(bad_argument(message, &help).suggest(word, names))
+}
+
+/// What is left to do for the programs once the whole scene is read.
+pub fn finish(parser: &mut Parser, report: &mut Report) {
+    // `GSTAP` is a property of the file, wherever it stands.
+    for program in parser.scene.programs.values_mut() {
+        program.gstap = parser.next_program.gstap;
     }
 
-    fn define(&mut self, words: &[&str]) -> Result<()> {
-        let is_name = |word: &str| {
-            word.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
-                && lexer::number(word).is_none()
-        };
-        let Some((&name, value)) = words.split_first().filter(|(name, _)| is_name(name)) else {
-            return Err(bad_argument(
-                "`Define` needs the macro's name",
-                "write `Define NAME value` or `Define NAME (a b c)`",
-            ));
-        };
-        let define = match value {
-            ["(", inside @ .., ")"] if !inside.iter().any(|word| lexer::is_bracket(word)) => {
-                let control = (Control::Choice(settings::choices(inside)?), vec![0.0]);
-                let group = self
-                    .new_group(&format!("Define {name}"))
-                    .replace(&format!(" {name}"), "");
-                Define::Choice(self.add_setting(
-                    &group,
-                    name,
-                    self.reader.source.span_of(name),
-                    control,
-                ))
-            }
-            _ => Define::Text(unquoted(self.reader.text(value)).to_owned()),
-        };
-        self.pending.defines.retain(|(other, _)| other != name);
-        self.pending.defines.push((name.to_owned(), define));
-        Ok(())
-    }
-
-    fn link(&mut self, words: &[&'a str], span: &Span) {
-        // A first word that a bracket follows is a setting of a program with no name.
-        let named = words.get(1).is_none_or(|second| !lexer::is_bracket(second));
-        let (name, rest) = words
-            .split_first()
-            .filter(|_| named)
-            .map_or(("Program", words), |(n, rest)| (unquoted(n), rest));
-        let group = self.new_group(name);
-        let mut bindings: Vec<Binding> = Vec::new();
-        for (name, value) in settings::pairs(&mut self.reader, rest) {
-            let span = self.reader.source.span_of(name);
-            match self.bound(&group, name, value) {
-                Ok(to) => bindings.push(Binding {
-                    name: name.to_owned(),
-                    span,
-                    to,
-                }),
-                Err(problem) => self
-                    .reader
-                    .report
-                    .push(problem.at(&self.reader.span(value))),
-            }
-        }
-        self.program = Some(self.scene.programs.len());
-        self.scene.programs.push(Program {
-            name: group,
-            span: Some(span.clone()),
-            bindings,
-            ..self.pending.clone()
-        });
-    }
-
-    fn bound(&mut self, group: &str, name: &str, value: &[&str]) -> Result<Bound> {
-        match value[0].strip_prefix('@') {
-            Some(other) if other.contains('.') => {
-                let shared = self
-                    .scene
-                    .settings
-                    .iter()
-                    .position(|setting| setting.is_named(other));
-                shared.map(Bound::Setting).ok_or_else(|| {
-                    bad_argument(
-                        format!("no earlier setting is called `{other}`"),
-                        "write `@PROGRAM.NAME` to share one",
-                    )
-                })
-            }
-            Some(_) => settings::host(value[0]),
-            None => {
-                let control = settings::control(&mut self.reader, value)?;
-                Ok(Bound::Setting(self.add_setting(
-                    group,
-                    name,
-                    self.reader.source.span_of(name),
-                    control,
-                )))
-            }
-        }
+    let last_line = parser
+        .program
+        .and_then(|last| parser.scene.programs[last].span.as_ref());
+    let linked_up_to = last_line.map_or(0, |span| span.range.end);
+    let mut stages = parser.next_program.stages.iter().flatten();
+    if let Some(unlinked) = stages.find(|file| file.span.range.start >= linked_up_to) {
+        let problem = Diagnostic::new(
+            Code::IgnoredText,
+            "no `Program` follows this shader, so it is never used",
+        )
+        .at(&unlinked.span)
+        .help("put `Program NAME` after the stages, and before the draws");
+        report.push(problem);
     }
 }

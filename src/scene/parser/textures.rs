@@ -2,124 +2,136 @@
 
 use std::sync::Arc;
 
-use super::{Parser, bad_argument};
+use super::{line::Line, state::Parser, words::bad_argument};
 use crate::{
-    diagnostic::{Code, Diagnostic, Result, Span},
+    diagnostic::{Code, Diagnostic, Result},
     limits,
-    scene::{Sampling, Step, Texture, TextureKind, lexer},
+    scene::{Sampling, Step, Target, Texture, TextureId, TextureKind, lexer},
 };
 
-impl Parser<'_> {
-    fn unit(&mut self, word: Option<&&str>) -> Result<u32> {
-        match word.and_then(|word| lexer::number(word)) {
-            Some((unit, "")) if unit >= 0.0 => Ok(unit as u32),
-            _ => Err(bad_argument(
-                "this needs a texture unit, a number from 0",
-                "start with its number, as in `Texture2D 5 brick.bmp`",
-            )),
-        }
+fn unit(word: Option<&str>) -> Result<u32> {
+    match word.and_then(lexer::exact_number) {
+        Some(unit) if unit >= 0.0 => Ok(unit as u32),
+        _ => Err(bad_argument(
+            "this needs a texture unit, a number from 0",
+            "start with its number, as in `Texture2D 5 brick.bmp`",
+        )),
+    }
+}
+
+/// A texture with no files yet, on the unit that is taken from the front of the line.
+fn texture_on_unit(line: &mut Line<'_>, kind: TextureKind) -> Result<Texture> {
+    Ok(Texture {
+        span: line.span.clone(),
+        unit: unit(line.take_word())?,
+        kind,
+        files: Vec::new(),
+        size: [0; 2],
+        sampling: Sampling::default(),
+    })
+}
+
+/// Adds a texture to the scene, and puts it on its unit in place of any other of its kind.
+fn bind(parser: &mut Parser, texture: Texture) {
+    let textures = &mut parser.scene.textures;
+    let bound = Arc::make_mut(&mut parser.state.textures);
+    bound.retain(|&other| !textures[other].is_at(texture.unit, texture.kind));
+    bound.push(textures.alloc(texture));
+}
+
+/// From a file, or empty if a width and a height stand in the file's place.
+pub fn texture_2d(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    let mut texture = texture_on_unit(line, TextureKind::Texture2D)?;
+
+    let are_numbers = line
+        .words
+        .iter()
+        .all(|word| lexer::exact_number(word).is_some());
+    if are_numbers && line.words.len() == 2 {
+        let [width, height] = line.reader.floats(line.words, [1.0; 2]);
+        limits::check_picture(width.into(), height.into())?;
+        texture.size = [width as u32, height as u32];
+    } else {
+        texture.files.push(line.file()?);
     }
 
-    fn add_texture(&mut self, kind: TextureKind, words: &[&str], span: &Span) -> Result<()> {
-        let unit = self.unit(words.first())?;
-        let is_size = |word: &str| matches!(lexer::number(word), Some((_, "")));
-        let (mut files, mut size) = (Vec::new(), [0; 2]);
-        match (kind, &words[1..]) {
-            (TextureKind::Texture2D, sides @ [width, height])
-                if is_size(width) && is_size(height) =>
-            {
-                let [width, height] = self.reader.floats(sides, [1.0; 2]);
-                limits::check_picture(width.into(), height.into())?;
-                size = [width as u32, height as u32];
-            }
-            (TextureKind::CubeMap, faces) if faces.len() != 6 => {
-                let message = format!("a cube map needs 6 files, but has {}", faces.len());
-                return Err(bad_argument(
-                    message,
-                    "name them in the order +x -x +y -y +z -z; quote a name with spaces",
-                ));
-            }
-            (TextureKind::CubeMap, faces) => {
-                files = faces
-                    .chunks(1)
-                    .map(|face| self.reader.file(face))
-                    .collect::<Result<_>>()?
-            }
-            (_, name) => files.push(self.reader.file(name)?),
-        }
-        let (all, bound) = (
-            &mut self.scene.textures,
-            Arc::make_mut(&mut self.state.textures),
+    bind(parser, texture);
+    Ok(())
+}
+
+pub fn texture_3d(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    let mut texture = texture_on_unit(line, TextureKind::Texture3D)?;
+    texture.files.push(line.file()?);
+    bind(parser, texture);
+    Ok(())
+}
+
+pub fn cube_map(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    let mut texture = texture_on_unit(line, TextureKind::CubeMap)?;
+    if line.words.len() != 6 {
+        let message = format!("a cube map needs 6 files, but has {}", line.words.len());
+        let help = "name them in the order +x -x +y -y +z -z; quote a name with spaces";
+        return Err(bad_argument(message, help));
+    }
+
+    for face in line.words {
+        texture.files.push(line.reader.file_name(&[face]));
+    }
+    texture.sampling.clamp = true;
+    bind(parser, texture);
+    Ok(())
+}
+
+/// Changes how the last texture is sampled.
+pub fn sample(parser: &mut Parser, change: fn(&mut Sampling)) -> Result<()> {
+    let Some(texture) = parser.scene.textures.values_mut().next_back() else {
+        let problem = Diagnostic::new(
+            Code::IgnoredText,
+            "there is no texture yet for this to change",
         );
-        bound.retain(|&other| (all[other].unit, all[other].kind) != (unit, kind));
-        bound.push(all.len());
-        let sampling = Sampling {
-            clamp: kind == TextureKind::CubeMap,
-            ..Sampling::default()
-        };
-        all.push(Texture {
-            span: span.clone(),
-            unit,
-            kind,
-            files,
-            size,
-            sampling,
-        });
-        Ok(())
+        return Err(problem.help("put it after the texture's own line"));
+    };
+    change(&mut texture.sampling);
+    Ok(())
+}
+
+/// Sends later draws into the textures on some units, or with none back to the frame.
+pub fn render_to_texture(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    let mut textures = Vec::new();
+    for word in lexer::without_brackets(line.words) {
+        textures.push(texture_to_draw_into(parser, unit(Some(word))?)?);
     }
 
-    fn target(&mut self, word: &str) -> Result<usize> {
-        let unit = self.unit(Some(&word))?;
-        let holds =
-            |texture: &Texture| texture.unit == unit && texture.kind == TextureKind::Texture2D;
-        self.state
-            .textures
-            .iter()
-            .copied()
-            .find(|&index| holds(&self.scene.textures[index]))
-            .ok_or_else(|| {
-                let help = format!("make one first: `Texture2D {unit} 512 512`");
-                bad_argument(format!("unit {unit} has no 2D texture to draw into"), &help)
-            })
-    }
+    parser.target = if textures.is_empty() {
+        None
+    } else {
+        let span = line.span.clone();
+        Some(parser.scene.targets.alloc(Target { span, textures }))
+    };
+    parser.scene.steps.push(Step::DrawInto(parser.target));
+    Ok(())
+}
 
-    pub(super) fn textures(&mut self, name: &str, words: &[&str], span: &Span) -> Result<bool> {
-        match name {
-            "texture2d" | "texture" => self.add_texture(TextureKind::Texture2D, words, span)?,
-            "texture3d" => self.add_texture(TextureKind::Texture3D, words, span)?,
-            "cubemap" => self.add_texture(TextureKind::CubeMap, words, span)?,
-            "clamp" | "repeat" | "linear" | "nearest" | "mipmap" => {
-                let Some(Texture { sampling, .. }) = self.scene.textures.last_mut() else {
-                    return Err(Diagnostic::new(
-                        Code::IgnoredText,
-                        "there is no texture yet for this to change",
-                    )
-                    .help("put it after the texture's own line"));
-                };
-                match name {
-                    "clamp" | "repeat" => sampling.clamp = name == "clamp",
-                    "linear" | "nearest" => sampling.nearest = name == "nearest",
-                    _ => sampling.mipmap = true,
-                }
-            }
-            "rendertotexture" => {
-                let units = words.iter().filter(|word| !lexer::is_bracket(word));
-                let targets: Vec<usize> =
-                    units.map(|word| self.target(word)).collect::<Result<_>>()?;
-                self.to_frame = targets.is_empty();
-                self.scene.steps.push(Step::Target(targets, span.clone()));
-            }
-            "noise2d" | "noise3d" => {
-                let side = self.positive(words, 64.0)?.ceil();
-                if name == "noise2d" {
-                    limits::check_picture(side.into(), side.into())?
-                } else {
-                    limits::NOISE_SIDE.check(side.into())?
-                }
-                self.scene.noise_sides[usize::from(name == "noise3d")] = side as u32;
-            }
-            _ => return Ok(false),
-        }
-        Ok(true)
-    }
+fn texture_to_draw_into(parser: &Parser, unit: u32) -> Result<TextureId> {
+    let mut bound = parser.state.textures.iter().copied();
+    let found =
+        bound.find(|&texture| parser.scene.textures[texture].is_at(unit, TextureKind::Texture2D));
+    found.ok_or_else(|| {
+        let help = format!("make one first: `Texture2D {unit} 512 512`");
+        bad_argument(format!("unit {unit} has no 2D texture to draw into"), &help)
+    })
+}
+
+pub fn noise_2d(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    let side = line.positive()?.ceil();
+    limits::check_picture(side.into(), side.into())?;
+    parser.scene.noise_sides.flat = side as u32;
+    Ok(())
+}
+
+pub fn noise_3d(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    let side = line.positive()?.ceil();
+    limits::NOISE_SIDE.check(side.into())?;
+    parser.scene.noise_sides.solid = side as u32;
+    Ok(())
 }

@@ -16,7 +16,7 @@ use super::{
 use crate::diagnostic::Span;
 
 /// Ways to make a driver take a program that it refused as written.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Fallbacks {
     /// Turns on ARB_shading_language_420pack.
     pub syntax_420: bool,
@@ -25,7 +25,7 @@ pub struct Fallbacks {
 }
 
 /// Additions that make an instrumented copy of a stage.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub struct Additions {
     pub fallbacks: Fallbacks,
     /// Whether it is such a copy. In one, `gl_InstanceID` counts from `$FirstInstance` and the

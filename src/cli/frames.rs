@@ -1,0 +1,165 @@
+//! Draws the frames of one `render`, one at a time, and keeps what there is to say of them.
+
+use std::time::{Duration, Instant};
+
+use glam::Vec2;
+use image::RgbImage;
+use indicatif::ProgressBar;
+use serde::Serialize;
+
+use super::{counts::FrameCounts, sequence::Sequence};
+use crate::{
+    console,
+    diagnostic::Report,
+    gpu::Framebuffer,
+    inspect::{
+        findings,
+        overlay::{self, Overlay, OverlayOptions},
+    },
+    lettering::{Anchor, Lettering},
+    session::{Headless, Session},
+};
+
+/// With no terminal for a bar, a line of progress is printed this often.
+const PROGRESS_INTERVAL: Duration = Duration::from_secs(2);
+
+/// What to do with each frame besides drawing the scene.
+pub struct Extras<'a> {
+    pub overlays: &'a [Overlay],
+    /// Whether to write its label in its corner.
+    pub labels: bool,
+    /// Whether to count its primitives, which waits for the driver.
+    pub counts: bool,
+}
+
+#[derive(Serialize)]
+pub struct FrameRecord {
+    label: String,
+    primitives: u64,
+}
+
+/// What the frames so far have shown.
+#[derive(Default)]
+pub struct Log {
+    /// Of the first frame, and of each, if counts were asked for.
+    pub first_counts: Option<FrameCounts>,
+    pub frames: Vec<FrameRecord>,
+    /// Why the first empty frame is empty.
+    pub explanation: Option<Report>,
+}
+
+pub struct FrameMaker<'a> {
+    headless: &'a mut Headless,
+    session: Session,
+    sequence: Sequence,
+    extras: Extras<'a>,
+    framebuffer: Framebuffer,
+    progress: ProgressBar,
+    last_progress_line: Instant,
+    log: Log,
+}
+
+impl<'a> FrameMaker<'a> {
+    pub fn new(
+        headless: &'a mut Headless,
+        session: Session,
+        sequence: Sequence,
+        framebuffer: Framebuffer,
+        extras: Extras<'a>,
+    ) -> Self {
+        let progress = match sequence.count() {
+            1 => ProgressBar::hidden(),
+            count => console::progress("Rendering", count),
+        };
+        Self {
+            headless,
+            session,
+            sequence,
+            extras,
+            framebuffer,
+            progress,
+            last_progress_line: Instant::now(),
+            log: Log::default(),
+        }
+    }
+
+    pub fn count(&self) -> usize {
+        self.sequence.count()
+    }
+
+    /// Of each frame, in pixels.
+    pub fn size(&self) -> [u32; 2] {
+        self.session.size
+    }
+
+    pub fn make(&mut self, index: usize) -> Result<RgbImage, Report> {
+        let frame = self.sequence.frame(self.session.scene(), index)?;
+        let mut report = Report::default();
+        if self
+            .headless
+            .set_values(&mut self.session, frame.values, &mut report)
+            .is_none()
+        {
+            return Err(report);
+        }
+
+        let mut picture = self.draw_plain(&frame.label)?;
+        if !self.extras.overlays.is_empty() {
+            let options = OverlayOptions::of(self.extras.overlays);
+            picture = overlay::picture(&self.session.probe(), &self.framebuffer, options)?;
+        }
+        if self.extras.labels && !frame.label.is_empty() {
+            write_in_corner(&mut picture, &frame.label);
+        }
+
+        self.show_progress(index + 1);
+        Ok(picture)
+    }
+
+    pub fn finish(self) -> Log {
+        self.progress.finish_and_clear();
+        self.log
+    }
+
+    fn draw_plain(&mut self, label: &str) -> Result<RgbImage, Report> {
+        let session = &self.session;
+        if self.extras.counts {
+            let counts = FrameCounts::new(session, &session.draw_counted(&self.framebuffer)?);
+            self.log.frames.push(FrameRecord {
+                label: label.to_owned(),
+                primitives: counts.primitives,
+            });
+            self.log.first_counts.get_or_insert(counts);
+        } else {
+            session.renderer.draw(&self.framebuffer, &session.values);
+            session.device().check("drawing")?;
+        }
+
+        let picture = self.framebuffer.read();
+        if self.log.explanation.is_none() && session.is_empty(&picture) {
+            let explanation = self.log.explanation.insert(Report::default());
+            findings::explain_empty(&session.probe(), explanation);
+        }
+        Ok(picture)
+    }
+
+    fn show_progress(&mut self, done: usize) {
+        self.progress.inc(1);
+
+        let needs_lines = self.progress.is_hidden() && self.count() > 1;
+        if needs_lines && self.last_progress_line.elapsed() > PROGRESS_INTERVAL {
+            console::note(format_args!("rendered {done} of {}", self.count()));
+            self.last_progress_line = Instant::now();
+        }
+    }
+}
+
+fn write_in_corner(picture: &mut RgbImage, label: &str) {
+    let size = [picture.width(), picture.height()];
+    let lettering = Lettering::for_picture(size);
+    let corner = Vec2::from(size.map(|side| side as f32)) - lettering.pixels(6.0);
+    lettering
+        .plate(label)
+        .placed(Anchor::BOTTOM_RIGHT, corner)
+        .paste_on(picture);
+}

@@ -1,0 +1,37 @@
+//! `tesslab list`.
+
+use serde_json::{Value, json};
+
+use super::Answer;
+use crate::{console, diagnostic::Report, files::gallery};
+
+/// Name the gallery's scenes
+#[derive(clap::Args)]
+pub struct List {
+    /// Print one JSON object
+    #[arg(long)]
+    pub json: bool,
+}
+
+impl List {
+    pub fn run(self) -> Result<Answer, Report> {
+        let scenes = gallery::scenes();
+        if self.json {
+            let row =
+                |scene: &gallery::Entry| json!({"name": scene.name, "summary": scene.summary});
+            let rows: Vec<Value> = scenes.iter().map(row).collect();
+            console::out(json!({ "scenes": rows }))?;
+            return Ok(Answer::Yes);
+        }
+
+        let width = scenes
+            .iter()
+            .map(|scene| scene.name.len())
+            .max()
+            .unwrap_or_default();
+        for scene in scenes {
+            console::out(format_args!("{:width$}  {}", scene.name, scene.summary))?;
+        }
+        Ok(Answer::Yes)
+    }
+}

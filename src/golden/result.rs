@@ -1,0 +1,51 @@
+//! One case of a finished run, as the reports need it.
+
+use std::path::Path;
+
+use super::{Outcome, outcome::Place, suite::Case};
+use crate::{
+    diagnostic::Result,
+    files::{self, Inputs},
+    limits, scene,
+};
+
+pub struct CaseResult {
+    pub case: Case,
+    pub outcome: Outcome,
+    /// The commands to run next.
+    pub advice: String,
+}
+
+impl CaseResult {
+    /// What went wrong, and what to do.
+    pub fn details(&self) -> String {
+        format!("{}\n{}", self.outcome.message, self.advice)
+    }
+
+    /// That of its error, or else its own line in the scene.
+    pub fn place(&self) -> Place {
+        let own = Place {
+            file: self.case.scene.display().to_string(),
+            line: self.case.line,
+        };
+        self.outcome.place.clone().unwrap_or(own)
+    }
+}
+
+/// Fails if a report at `path` would replace a scene, a shader or a golden.
+pub fn check_report_path(path: &Path, results: &[CaseResult]) -> Result<()> {
+    let mut others = Inputs::default();
+
+    // A case that was filtered out, or that crashed, has not said what it reads.
+    let existing = files::read_text(path, limits::TEXT_BYTES);
+    if existing.is_ok_and(|source| scene::is_scene_or_shader(&source)) {
+        others.add(path);
+    }
+
+    for result in results {
+        result.outcome.inputs.protect_from(path)?;
+        others.add(&result.case.scene);
+        others.add(result.case.golden());
+    }
+    others.protect_from(path)
+}

@@ -1,0 +1,107 @@
+//! Capturing what a draw makes, with transform feedback.
+
+use std::rc::Rc;
+
+use glow::HasContext;
+
+use super::{Buffer, Device, Framebuffer, Query, QueryTarget};
+use crate::{diagnostic::Result, shader::Primitive};
+
+/// A transform feedback buffer of fixed size, and a copy of what was last captured in it.
+pub struct Feedback {
+    buffer: Buffer,
+    primitives_written: Query,
+    words: Vec<u32>,
+    /// A draw needs a frame even if it rasterises nothing, and a context with no window starts with
+    /// none.
+    spare_frame: Option<Framebuffer>,
+}
+
+impl Feedback {
+    /// The 32-bit words that it holds: 32 MiB.
+    pub const CAPACITY: usize = 8 << 20;
+
+    pub fn new(device: &Rc<Device>) -> Result<Self> {
+        let buffer = Buffer::empty(device)?;
+        let bytes = (Self::CAPACITY * size_of::<u32>()) as i32;
+        unsafe {
+            device
+                .gl
+                .bind_buffer(glow::TRANSFORM_FEEDBACK_BUFFER, Some(buffer.id));
+            device
+                .gl
+                .buffer_data_size(glow::TRANSFORM_FEEDBACK_BUFFER, bytes, glow::STREAM_READ);
+        }
+
+        Ok(Self {
+            buffer,
+            primitives_written: Query::new(device, QueryTarget::PrimitivesWritten)?,
+            words: Vec::new(),
+            spare_frame: None,
+        })
+    }
+
+    /// The words that `draw` makes with the bound program, vertex after vertex; or `None` if they
+    /// may not all have fitted. Nothing is rasterised.
+    pub fn capture(
+        &mut self,
+        primitive: Primitive,
+        words_a_vertex: usize,
+        draw: impl FnOnce(),
+    ) -> Option<&[u32]> {
+        self.ensure_frame();
+
+        let device = &self.buffer.device;
+        let mode = match primitive {
+            Primitive::Points => glow::POINTS,
+            Primitive::Lines => glow::LINES,
+            _ => glow::TRIANGLES,
+        };
+        device.switch(glow::RASTERIZER_DISCARD, true);
+        let primitives = self.primitives_written.count(|| unsafe {
+            device
+                .gl
+                .bind_buffer_base(glow::TRANSFORM_FEEDBACK_BUFFER, 0, Some(self.buffer.id));
+            device.gl.begin_transform_feedback(mode);
+            draw();
+            device.gl.end_transform_feedback();
+        });
+        device.switch(glow::RASTERIZER_DISCARD, false);
+
+        // With no room for one more primitive, there is no telling whether one was dropped.
+        let words_a_primitive = words_a_vertex * primitive.vertices() as usize;
+        let length = primitives as usize * words_a_primitive;
+        if length + words_a_primitive > Self::CAPACITY {
+            return None;
+        }
+
+        if self.words.len() < length {
+            self.words.resize(length, 0);
+        }
+        let words = &mut self.words[..length];
+        // SAFETY: the slice is no longer than the buffer.
+        unsafe {
+            device.gl.get_buffer_sub_data(
+                glow::TRANSFORM_FEEDBACK_BUFFER,
+                0,
+                bytemuck::cast_slice_mut(words),
+            )
+        }
+        Some(words)
+    }
+
+    fn ensure_frame(&mut self) {
+        let device = &self.buffer.device;
+        let status = unsafe { device.gl.check_framebuffer_status(glow::FRAMEBUFFER) };
+        if status == glow::FRAMEBUFFER_COMPLETE {
+            return;
+        }
+
+        if self.spare_frame.is_none() {
+            self.spare_frame = Framebuffer::frame(device, [1, 1], 0).ok();
+        }
+        if let Some(frame) = &self.spare_frame {
+            frame.bind();
+        }
+    }
+}

@@ -1,0 +1,11 @@
+//! Facts about a draw that are worked out from its captures. None of them is worded for the user.
+
+pub mod cage;
+pub mod cracks;
+pub mod domain;
+pub mod levels;
+pub mod net;
+pub mod patch;
+pub mod space;
+pub mod survey;
+pub mod weld;

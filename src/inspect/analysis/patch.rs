@@ -1,0 +1,66 @@
+//! What there is to say about one patch.
+
+use bytemuck::Pod;
+
+use super::{
+    cage::Cage,
+    levels::{self, PatchLevels},
+};
+use crate::{
+    diagnostic::Result,
+    inspect::{
+        capture,
+        probe::{Capture, CapturePoint, DrawProbe, PatchId, Probe},
+    },
+    render::DrawRange,
+    shader::Tessellation,
+};
+
+pub struct PatchFacts {
+    /// `3`, or `3 of instance 7`.
+    pub name: String,
+    pub tessellation: Tessellation,
+    pub levels: PatchLevels,
+    pub cage: Cage,
+    /// What the last vertex stage makes of it.
+    pub primitives: u64,
+    /// What the tessellator makes of it.
+    pub vertices: u64,
+}
+
+impl PatchFacts {
+    /// `None` if the draw has no such patch.
+    pub fn of(probe: &Probe<'_>, patch: PatchId) -> Result<Option<Self>> {
+        let draw = probe.draw(patch.draw);
+        let Some(tessellation) = draw.tessellation() else {
+            return Ok(None);
+        };
+        let Some(&levels) = levels::of_draw(&draw)?.get(patch.index) else {
+            return Ok(None);
+        };
+
+        let range = draw.patch_range(patch.index, 1);
+        Ok(Some(Self {
+            name: draw.patch_name(patch.index),
+            tessellation,
+            levels,
+            primitives: count_primitives(
+                &draw,
+                &capture::positions(&draw, CapturePoint::Final),
+                &range,
+            )?,
+            vertices: count_primitives(&draw, &capture::surface_points(&draw), &range)?,
+            cage: Cage::of(&draw, range, tessellation.domain)?,
+        }))
+    }
+}
+
+fn count_primitives<R: Pod>(
+    draw: &DrawProbe<'_>,
+    capture: &Capture<R>,
+    range: &DrawRange,
+) -> Result<u64> {
+    let mut corners = 0;
+    draw.capture_range(capture, range.clone(), |records| corners += records.len())?;
+    Ok((corners / capture.corners()) as u64)
+}

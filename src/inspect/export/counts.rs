@@ -1,0 +1,9 @@
+//! How much an export wrote.
+
+#[derive(Default)]
+pub struct Counts {
+    pub vertices: u64,
+    pub points: u64,
+    pub lines: u64,
+    pub triangles: u64,
+}

@@ -1,0 +1,148 @@
+//! Why a draw that reaches the rasteriser leaves no mark. It is drawn again, alone, to see.
+
+use crate::{
+    diagnostic::{Code, Diagnostic, Result, Span, counted, rounded},
+    gpu::{Framebuffer, Query, QueryTarget},
+    inspect::{analysis::survey::Survey, probe::DrawProbe},
+    picture,
+    scene::RasterState,
+};
+
+/// What a draw does to a frame that it has to itself.
+struct Trial {
+    /// How many passed every test.
+    pixels: u64,
+    leaves_mark: bool,
+}
+
+impl Trial {
+    fn run(draw: &DrawProbe<'_>, raster: RasterState, background: [f32; 3]) -> Result<Self> {
+        let inputs = draw.probe.inputs;
+        let frame = Framebuffer::frame(draw.call.device(), inputs.size, 0)?;
+        let query = Query::new(draw.call.device(), QueryTarget::SamplesPassed)?;
+
+        frame.clear(background);
+        let pixels = query.count(|| draw.call.draw_with(inputs, raster));
+        let leaves_mark = !picture::is_blank(&frame.read(), background);
+        Ok(Self {
+            pixels,
+            leaves_mark,
+        })
+    }
+}
+
+fn invisible(why: &str, place: &Span, help: &str) -> Diagnostic {
+    Diagnostic::new(Code::Invisible, why).at(place).help(help)
+}
+
+pub fn why_no_mark(draw: &DrawProbe<'_>, survey: &Survey) -> Result<Diagnostic> {
+    let raster = draw.call.raster();
+    let background = draw.probe.scene().final_background();
+    let alone = Trial::run(draw, raster, background)?;
+    if alone.pixels > 0 {
+        return why_pixels_do_not_show(draw, &alone);
+    }
+
+    let untested = RasterState {
+        depth_test: false,
+        ..raster
+    };
+    if Trial::run(draw, untested, background)?.pixels > 0 {
+        return Ok(fails_depth_test(draw));
+    }
+    Ok(why_no_pixels(draw, survey))
+}
+
+fn fails_depth_test(draw: &DrawProbe<'_>) -> Diagnostic {
+    let why = "every pixel of this draw fails the depth test";
+    let fragment = draw.translation().fragment_shader();
+    if fragment.writes("gl_FragDepth") {
+        let place = fragment.span_of_built_in("gl_FragDepth", None);
+        return invisible(why, &place, "keep `gl_FragDepth` below 1");
+    }
+
+    let place = draw
+        .translation()
+        .last_vertex_shader()
+        .span_of_built_in("gl_Position", None);
+    let help = "keep `gl_Position.z` below its w, or use `DepthTest off`";
+    invisible(&format!("{why}, as it lies on the far plane"), &place, help)
+}
+
+fn why_no_pixels(draw: &DrawProbe<'_>, survey: &Survey) -> Diagnostic {
+    // Lines and points have no area, and need none.
+    let is_large_enough = survey.areas.total >= 1.0 || survey.areas.count == 0;
+    if is_large_enough {
+        if let Some(discard) = draw.translation().fragment_shader().span_of_word("discard") {
+            let why = "the fragment shader discards every pixel of this draw";
+            return invisible(why, &discard, "check the condition of `discard`");
+        }
+
+        let last = draw.translation().last_vertex_shader();
+        if let Some(distance) = last
+            .span_of_word("gl_ClipDistance")
+            .or_else(|| last.span_of_word("gl_CullDistance"))
+        {
+            let why = "all of this draw is clipped by a negative distance";
+            return invisible(
+                why,
+                &distance,
+                "what is kept is where the distance is 0 or more",
+            );
+        }
+    }
+
+    let area = rounded(survey.areas.total);
+    let why = format!(
+        "this draw is too small, thin or edge-on to cover a pixel: its area is {area} pixels"
+    );
+    let help =
+        "move the eye, or `Scale` the scene up; or check that every control point is passed on";
+    invisible(&why, draw.span(), help)
+}
+
+fn why_pixels_do_not_show(draw: &DrawProbe<'_>, alone: &Trial) -> Result<Diagnostic> {
+    let covers = format!("this draw covers {}", counted(alone.pixels, "pixel"));
+    let fragment = draw.translation().fragment_shader();
+    let color = if fragment.is_fixed() {
+        draw.span().clone()
+    } else {
+        fragment.span_of_color()
+    };
+
+    if !fragment.writes_color() {
+        let why = format!("{covers}, but the fragment shader writes no colour to location 0");
+        return Ok(invisible(
+            &why,
+            &color,
+            "declare `out vec4 color;` and give it a value",
+        ));
+    }
+    if alone.leaves_mark {
+        let why = format!("{covers}, but another draw in the background's colour hides it");
+        return Ok(invisible(
+            &why,
+            draw.span(),
+            "check the depth and the order of the draws",
+        ));
+    }
+
+    let raster = draw.call.raster();
+    let background = draw.probe.scene().final_background();
+    let contrasting = background.map(|channel| if channel < 0.5 { 1.0 } else { 0.0 });
+    if raster.blend && !Trial::run(draw, raster, contrasting)?.leaves_mark {
+        let why = format!("{covers}, but its alpha is 0, so blending leaves the background");
+        return Ok(invisible(
+            &why,
+            &color,
+            "write an alpha of 1, or use `Blend off`",
+        ));
+    }
+
+    let why = format!("{covers}, but in the background's own colour");
+    Ok(invisible(
+        &why,
+        &color,
+        "change the colour that is written, or `Background`",
+    ))
+}

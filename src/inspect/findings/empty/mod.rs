@@ -1,0 +1,135 @@
+//! Why a frame shows nothing: each draw is followed until the step at which the last of it is lost.
+//! The reasons here and in the files beside are worded to follow "the frame is empty: ".
+
+mod fragments;
+mod geometry;
+
+use super::positions;
+use crate::{
+    diagnostic::{Code, Diagnostic, Report, Result, Topic},
+    inspect::{
+        analysis::{levels, survey::Survey},
+        probe::{DrawProbe, Probe},
+    },
+    scene::{DrawId, Scene, Step},
+    shader::Stage,
+};
+
+pub fn explain(probe: &Probe<'_>, report: &mut Report) -> Result<()> {
+    if let Some(reason) = nothing_goes_to_frame(probe.scene()) {
+        report.push(as_cause(reason));
+    }
+
+    let last_wiped = last_draw_before_clear(probe.scene());
+    for draw in probe.draws() {
+        let survey = Survey::of(&draw)?;
+        if !report.has(Code::BadPosition) {
+            positions::report_not_finite(&draw, &survey, report);
+        }
+
+        if let Some(reason) = why_lost(&draw, &survey, last_wiped)? {
+            let topic = Topic::of_advice(&reason);
+            report.merge(topic, as_cause(reason).at(draw.span()));
+        }
+    }
+    Ok(())
+}
+
+fn as_cause(mut reason: Diagnostic) -> Diagnostic {
+    reason.message.insert_str(0, "the frame is empty: ");
+    reason
+}
+
+fn invisible(why: &str, help: &str) -> Diagnostic {
+    Diagnostic::new(Code::Invisible, why).help(help)
+}
+
+fn nothing_goes_to_frame(scene: &Scene) -> Option<Diagnostic> {
+    if scene.draws.values().any(|draw| draw.is_in_frame()) {
+        return None;
+    }
+
+    Some(match scene.draws.values().next_back() {
+        Some(last) => {
+            let help = "go back to the frame with a bare `RenderToTexture`";
+            invisible("every draw goes into a texture", help).at(&last.span)
+        }
+        None => {
+            let help = "add a shape, or `glBegin` … `glEnd`, after the `Program` line";
+            invisible("the scene draws nothing", help).at(&scene.source.span(0..0))
+        }
+    })
+}
+
+/// The last draw that comes before a `Clear` of the frame.
+fn last_draw_before_clear(scene: &Scene) -> Option<DrawId> {
+    let clear = scene
+        .steps
+        .iter()
+        .rposition(|step| matches!(step, Step::Clear { target: None, .. }))?;
+    scene.steps[..clear]
+        .iter()
+        .rev()
+        .find_map(|step| match step {
+            Step::Draw(draw) => Some(*draw),
+            _ => None,
+        })
+}
+
+/// `None` if another finding says why, or if the draw was not meant to show.
+fn why_lost(
+    draw: &DrawProbe<'_>,
+    survey: &Survey,
+    last_wiped: Option<DrawId>,
+) -> Result<Option<Diagnostic>> {
+    if survey.primitives == 0 {
+        return why_no_primitives(draw);
+    }
+    if survey.not_finite == survey.primitives {
+        return Ok(None);
+    }
+    if let Some(reason) = geometry::why_not_rasterized(draw, survey) {
+        return Ok(Some(reason));
+    }
+
+    if !draw.call.draw.is_in_frame() {
+        return Ok(None);
+    }
+    if last_wiped.is_some_and(|last| draw.call.id <= last) {
+        return Ok(Some(invisible(
+            "a later `Clear` wipes this draw out",
+            "move the `Clear` before it",
+        )));
+    }
+    fragments::why_no_mark(draw, survey).map(Some)
+}
+
+fn why_no_primitives(draw: &DrawProbe<'_>) -> Result<Option<Diagnostic>> {
+    let too_few = invisible(
+        "this draw has too few vertices to make anything",
+        "add vertices",
+    );
+    if draw.call.full_range().vertices.is_empty() {
+        return Ok(Some(too_few));
+    }
+
+    if let Some(tessellation) = draw.tessellation() {
+        let patches = levels::of_draw(draw)?;
+        // The findings about levels have said why.
+        if patches
+            .iter()
+            .all(|patch| patch.is_discarded(tessellation.domain))
+        {
+            return Ok(None);
+        }
+    }
+
+    let Some(shader) = draw.translation().shader(Stage::Geometry) else {
+        return Ok(Some(too_few));
+    };
+    let help =
+        "call `EmitVertex()` for each corner before `EndPrimitive()`, and check `max_vertices`";
+    Ok(Some(
+        invisible("the geometry shader emits no whole primitive", help).at(&shader.main_span()),
+    ))
+}

@@ -1,0 +1,110 @@
+//! The instrumented copies of a renderer's programs, each built once.
+
+use std::{cell::RefCell, rc::Rc};
+
+use super::{Instrumentation, memo::Memo};
+use crate::{
+    diagnostic::{Code, Diagnostic, Result},
+    gpu::{BuildError, Device, Feedback, Program},
+    render::{
+        DrawCall, PipelineId, ProgramBindings, ProgramBindingsId, VertexBindings, VertexBindingsId,
+    },
+    shader::user_names,
+};
+
+/// What inspection builds on the GPU for one renderer. It must be used with no other, since it goes
+/// by that one's handles.
+#[derive(Default)]
+pub struct ProbeCache {
+    pub(super) objects: Memo,
+    feedback: RefCell<Option<Feedback>>,
+}
+
+/// Which of a mesh's vertices a copy draws.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Indices {
+    Own,
+    /// The plain list in place of an adjacency mode, which transform feedback would refuse.
+    WithoutAdjacency,
+}
+
+/// A copy of a draw's program that gets the same uniforms and inputs as the original.
+pub struct BoundCopy {
+    pub bindings: Rc<ProgramBindings>,
+    pub vertices: VertexBindings,
+}
+
+// Each of these is shared by more draws than the next.
+#[derive(PartialEq, Eq, Hash)]
+struct ProgramKey(PipelineId, Instrumentation);
+
+#[derive(PartialEq, Eq, Hash)]
+struct BindingsKey(ProgramBindingsId, Instrumentation);
+
+#[derive(PartialEq, Eq, Hash)]
+struct CopyKey(VertexBindingsId, Instrumentation, Indices);
+
+impl ProbeCache {
+    pub(super) fn copy(
+        &self,
+        call: DrawCall<'_>,
+        instrumentation: &Instrumentation,
+        indices: Indices,
+    ) -> Result<Rc<BoundCopy>> {
+        let key = CopyKey(call.handles.vertices, instrumentation.clone(), indices);
+        self.objects.get_or_make(key, || {
+            let bindings = self.bindings(call, instrumentation)?;
+            let other_indices = match indices {
+                Indices::Own => None,
+                Indices::WithoutAdjacency => Some(call.mesh.indices_without_adjacency()),
+            };
+            let vertices = call.bind_vertices(&bindings, other_indices.as_deref())?;
+            Ok(Rc::new(BoundCopy { bindings, vertices }))
+        })
+    }
+
+    fn bindings(
+        &self,
+        call: DrawCall<'_>,
+        instrumentation: &Instrumentation,
+    ) -> Result<Rc<ProgramBindings>> {
+        let key = BindingsKey(call.handles.bindings, instrumentation.clone());
+        self.objects.get_or_make(key, || {
+            let key = ProgramKey(call.handles.pipeline, instrumentation.clone());
+            let program = self
+                .objects
+                .get_or_make(key, || link(call, instrumentation))?;
+            Ok(Rc::new(call.bind_copy(program)))
+        })
+    }
+
+    /// Lends the one buffer that every capture goes through.
+    pub(super) fn with_feedback(
+        &self,
+        device: &Rc<Device>,
+        work: impl FnOnce(&mut Feedback) -> Result<()>,
+    ) -> Result<()> {
+        match &mut *self.feedback.borrow_mut() {
+            Some(feedback) => work(feedback),
+            none => work(none.insert(Feedback::new(device)?)),
+        }
+    }
+}
+
+fn link(call: DrawCall<'_>, instrumentation: &Instrumentation) -> Result<Rc<Program>> {
+    let stages = instrumentation.emit(call.translation(), call.pipeline().fallbacks);
+    let log = match Program::new(call.device(), &stages, &instrumentation.captured) {
+        Ok(program) => return Ok(Rc::new(program)),
+        Err(BuildError::Compile(mut logs)) => logs.remove(0).text,
+        Err(BuildError::Link(log)) => log,
+    };
+
+    let message = format!(
+        "this draw's shaders cannot be inspected: {}",
+        user_names(log.trim())
+    );
+    let help = "inspection adds outputs to them; they may already have all that the driver allows";
+    Err(Diagnostic::new(Code::Driver, message)
+        .at(&call.draw.span)
+        .help(help))
+}

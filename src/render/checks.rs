@@ -1,0 +1,173 @@
+//! What linking shows to be missing from a draw: inputs, buffers and textures that nothing fills.
+
+use rustc_hash::FxHashSet;
+
+use super::{
+    DrawCall,
+    bindings::{Origin, Sampler, declaration},
+    inputs::ConstantInput,
+    resources::Resources,
+    textures::texture_on_unit,
+};
+use crate::{
+    diagnostic::{Code, Diagnostic, Report, Result},
+    geometry::Attribute,
+    gpu::StorageKind,
+    scene::{Setting, Values},
+    shader::{BaseType, Storage, user_names},
+};
+
+pub fn check_draw(call: DrawCall<'_>, values: &Values, report: &mut Report) -> Result<()> {
+    check_attributes(call, report);
+    check_buffers(call, report);
+    check_line_width(call, report);
+
+    for sampler in &call.bindings.samplers {
+        let unit = call.bindings.unit(sampler, values);
+        call.device().limits.texture_unit.check(unit.into())?;
+        if let Some(problem) = sampler_problem(call, sampler, unit) {
+            report.push(problem.at(&call.draw.span));
+        }
+    }
+    Ok(())
+}
+
+fn check_attributes(call: DrawCall<'_>, report: &mut Report) {
+    for ConstantInput { attribute, .. } in &call.vertices.constants {
+        let Attribute::Named(name) = attribute else {
+            continue;
+        };
+        let Some(declared) = declaration(call.translation(), Storage::In, name) else {
+            continue;
+        };
+
+        let message = format!("nothing feeds the vertex input `{name}`, so it is 0 0 0 1");
+        let help = format!(
+            "bind it on the `Program` line, as in `{name} @Normal`, or give it with `glAttribute`"
+        );
+        report.push(
+            Diagnostic::new(Code::UnsetAttribute, message)
+                .at(&declared.span)
+                .help(help),
+        );
+    }
+}
+
+fn check_buffers(call: DrawCall<'_>, report: &mut Report) {
+    let program = &call.scene().programs[call.draw.program];
+    let place = program.span.as_ref().unwrap_or(&call.draw.span);
+
+    for storage in &call.bindings.program.storage {
+        let noun = if storage.kind == StorageKind::Block {
+            "storage block"
+        } else {
+            "atomic counter"
+        };
+        let message = format!(
+            "the {noun} at binding {} has no buffer, so it gets one of zeros",
+            storage.binding
+        );
+        report.push(
+            Diagnostic::new(Code::UnsetBuffer, message)
+                .at(place)
+                .help("give the values as uniforms"),
+        );
+    }
+}
+
+fn check_line_width(call: DrawCall<'_>, report: &mut Report) {
+    let asked = call.draw.state.raster.line_width;
+    let widest = call.device().limits.line_width;
+    if asked > widest {
+        let message =
+            format!("`LineWidth` is {asked}, but this driver draws none wider than {widest}");
+        let help = "macOS has no wide lines; for the same picture everywhere, make them in a \
+                    geometry shader";
+        report.push(
+            Diagnostic::new(Code::NotPortable, message)
+                .at(&call.draw.span)
+                .help(help),
+        );
+    }
+}
+
+/// Why a sampler that reads `unit` gets nothing useful, if it does not.
+fn sampler_problem(call: DrawCall<'_>, sampler: &Sampler, unit: u32) -> Option<Diagnostic> {
+    let scene = call.scene();
+    let name = user_names(&call.bindings.program.uniforms[sampler.uniform].name);
+    let Some(kind) = sampler.kind else {
+        let help = "a scene can fill `sampler2D`, `sampler3D` and `samplerCube`";
+        return Some(empty_unit(call, &name, unit).help(help));
+    };
+
+    match texture_on_unit(scene, &call.draw.state, unit, kind) {
+        Some(texture) => {
+            let written = &scene.targets[call.draw.target?].textures;
+            written
+                .contains(&texture)
+                .then(|| feedback_loop(&name, unit))
+        }
+        None if kind.noise_unit() == Some(unit) => None,
+        None => {
+            let help = format!("load one before the draw: `{} {unit} …`", kind.command());
+            Some(empty_unit(call, &name, unit).help(help))
+        }
+    }
+}
+
+fn feedback_loop(sampler: &str, unit: u32) -> Diagnostic {
+    let message =
+        format!("`{sampler}` reads unit {unit} while this draw writes it, which is undefined");
+    let help = "draw into a second texture, and copy that back in a later pass";
+    Diagnostic::new(Code::FeedbackLoop, message).help(help)
+}
+
+fn empty_unit(call: DrawCall<'_>, sampler: &str, unit: u32) -> Diagnostic {
+    let message =
+        format!("`{sampler}` reads unit {unit}, which has no texture of its kind, so it is black");
+    let problem = Diagnostic::new(Code::EmptyUnit, message);
+    match declaration(call.translation(), Storage::Uniform, sampler) {
+        Some(declared) => problem.at(&declared.span),
+        None => problem,
+    }
+}
+
+/// Reports the settings that only a double could hold, but that go to another type.
+pub fn check_magnitudes(resources: &Resources, values: &Values, report: &mut Report) {
+    let mut reported = FxHashSet::default();
+    for bindings in resources.bindings.values() {
+        for &(uniform, origin) in &bindings.steady {
+            let Origin::Setting { setting, .. } = origin else {
+                continue;
+            };
+            if bindings.program.uniforms[uniform].kind.base() == Some(BaseType::Double) {
+                continue;
+            }
+
+            let mut numbers = values.settings[setting].iter().copied();
+            if let Some(huge) = numbers.find(|&number| (number as f32).is_infinite())
+                && reported.insert(setting)
+            {
+                report.push(too_large(&resources.loaded.scene.settings[setting], huge));
+            }
+        }
+    }
+}
+
+/// In the scene it is a warning, as any bad number is; given as a change, it is an error.
+fn too_large(setting: &Setting, huge: f64) -> Diagnostic {
+    let problem = if setting.value.contains(&huge) {
+        Diagnostic::new(
+            Code::BadNumber,
+            format!("`{huge:e}` is too large for a float, and is read as 0"),
+        )
+    } else {
+        Diagnostic::new(
+            Code::BadArgument,
+            format!("`{}` cannot be `{huge:e}`", setting.name),
+        )
+    };
+    problem
+        .at(&setting.span)
+        .help("use a smaller number, or a `double`")
+}

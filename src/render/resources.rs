@@ -1,0 +1,292 @@
+//! Builds the programs and the vertex arrays of a scene's draws. What several draws have in common
+//! is built once.
+
+use std::{rc::Rc, sync::Arc};
+
+use la_arena::{Arena, ArenaMap, Idx};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{
+    LoadedScene, ProgramBindings, ResourceCache, VertexBindings,
+    assets::{AssetId, ShaderPaths},
+    cache::GpuMesh,
+    pipeline::Pipeline,
+    textures::Textures,
+};
+use crate::{
+    diagnostic::{Locate, Report, Result},
+    files::Files,
+    geometry::Mesh,
+    gpu::Device,
+    scene::{Define, Draw, DrawId, Macro, ProgramId, Scene, Values},
+    shader::{Options, Stage},
+};
+
+pub type PipelineId = Idx<Pipeline>;
+pub type ProgramBindingsId = Idx<ProgramBindings>;
+pub type VertexBindingsId = Idx<VertexBindings>;
+
+/// What one draw is made with. Draws that have the same `vertices` have the same of the rest too.
+#[derive(Clone, Copy)]
+pub struct DrawHandles {
+    pub pipeline: PipelineId,
+    pub bindings: ProgramBindingsId,
+    pub vertices: VertexBindingsId,
+}
+
+/// All that a scene has on the GPU. Every draw has an entry in `draws` and in `meshes`.
+pub struct Resources {
+    pub device: Rc<Device>,
+    pub loaded: Arc<LoadedScene>,
+    pub textures: Textures,
+    pub pipelines: Arena<Pipeline>,
+    pub bindings: Arena<ProgramBindings>,
+    pub vertices: Arena<VertexBindings>,
+    pub meshes: ArenaMap<DrawId, Rc<GpuMesh>>,
+    pub draws: ArenaMap<DrawId, DrawHandles>,
+}
+
+impl Resources {
+    /// `None` if `report` then has an error.
+    pub fn new(
+        gpu: &mut ResourceCache,
+        loaded: &Arc<LoadedScene>,
+        values: &Values,
+        files: &mut Files,
+        report: &mut Report,
+    ) -> Option<Self> {
+        gpu.device.forget_state();
+        let resources = Self {
+            device: gpu.device.clone(),
+            loaded: loaded.clone(),
+            textures: report.keep(Textures::new(gpu, loaded))?,
+            pipelines: Arena::new(),
+            bindings: Arena::new(),
+            vertices: Arena::new(),
+            meshes: ArenaMap::new(),
+            draws: ArenaMap::new(),
+        };
+        let mut builder = Builder {
+            resources,
+            gpu,
+            loaded,
+            values,
+            files,
+            report,
+            known_pipelines: FxHashMap::default(),
+            known_bindings: FxHashMap::default(),
+            known_vertices: FxHashMap::default(),
+        };
+
+        let scene = &loaded.scene;
+        for (id, draw) in scene.draws.iter() {
+            builder.add_draw(id, draw);
+        }
+
+        // A program that draws nothing yet still has its errors shown.
+        let used: FxHashSet<ProgramId> = scene.draws.values().map(|draw| draw.program).collect();
+        for (program, _) in scene.programs.iter() {
+            if !used.contains(&program) {
+                builder.add_program(program, program_options(scene, program, values));
+            }
+        }
+
+        (!builder.report.has_errors()).then_some(builder.resources)
+    }
+}
+
+#[derive(PartialEq, Eq, Hash)]
+struct PipelineDescriptor {
+    paths: ShaderPaths,
+    options: Options,
+}
+
+/// A pipeline, and how one `Program` line binds it.
+#[derive(Clone, Copy)]
+struct BoundProgram {
+    pipeline: PipelineId,
+    bindings: ProgramBindingsId,
+}
+
+struct Builder<'a> {
+    resources: Resources,
+    gpu: &'a mut ResourceCache,
+    loaded: &'a LoadedScene,
+    values: &'a Values,
+    files: &'a mut Files,
+    report: &'a mut Report,
+    /// `None` for one that failed, and has been reported.
+    known_pipelines: FxHashMap<PipelineDescriptor, Option<PipelineId>>,
+    known_bindings: FxHashMap<(ProgramId, PipelineId), ProgramBindingsId>,
+    known_vertices: FxHashMap<(ProgramBindingsId, AssetId), VertexBindingsId>,
+}
+
+impl Builder<'_> {
+    fn add_draw(&mut self, id: DrawId, draw: &Draw) {
+        let options = draw_options(
+            &self.loaded.scene,
+            draw,
+            &self.loaded.meshes[id],
+            self.values,
+        );
+        let Some(program) = self.add_program(draw.program, options) else {
+            return;
+        };
+
+        let vertices = self.add_vertices(id, draw, program).at(&draw.span);
+        let Some(vertices) = self.report.keep(vertices) else {
+            return;
+        };
+        let noise = self.add_noise(draw, program.bindings).at(&draw.span);
+        self.report.keep(noise);
+
+        let handles = DrawHandles {
+            pipeline: program.pipeline,
+            bindings: program.bindings,
+            vertices,
+        };
+        self.resources.draws.insert(id, handles);
+    }
+
+    fn add_program(&mut self, program: ProgramId, options: Options) -> Option<BoundProgram> {
+        let pipeline = self.add_pipeline(program, options)?;
+        let bindings = *self
+            .known_bindings
+            .entry((program, pipeline))
+            .or_insert_with(|| {
+                let pipeline = &self.resources.pipelines[pipeline];
+                let linked = pipeline.program.clone();
+                let bindings = ProgramBindings::new(
+                    linked,
+                    pipeline,
+                    &self.loaded.scene,
+                    program,
+                    self.report,
+                );
+                self.resources.bindings.alloc(bindings)
+            });
+        Some(BoundProgram { pipeline, bindings })
+    }
+
+    fn add_pipeline(&mut self, program: ProgramId, options: Options) -> Option<PipelineId> {
+        let paths = self.loaded.shaders[program].clone();
+        let descriptor = PipelineDescriptor { paths, options };
+        if let Some(&known) = self.known_pipelines.get(&descriptor) {
+            return known;
+        }
+
+        let scene = &self.loaded.scene;
+        let start_of_scene = scene.source.span(0..0);
+        let place = scene.programs[program]
+            .span
+            .as_ref()
+            .unwrap_or(&start_of_scene);
+        let pipeline = Pipeline::new(
+            self.gpu,
+            &descriptor.paths,
+            &descriptor.options,
+            place,
+            self.files,
+            self.report,
+        );
+
+        let id = pipeline.map(|pipeline| self.resources.pipelines.alloc(pipeline));
+        self.known_pipelines.insert(descriptor, id);
+        id
+    }
+
+    fn add_vertices(
+        &mut self,
+        id: DrawId,
+        draw: &Draw,
+        program: BoundProgram,
+    ) -> Result<VertexBindingsId> {
+        let mesh = &self.loaded.meshes[id];
+        check_patch_limit(&self.gpu.device, draw, mesh)?;
+        let uploaded = self.gpu.mesh(mesh)?;
+        self.resources.meshes.insert(id, uploaded.clone());
+
+        let key = (program.bindings, mesh.id);
+        if let Some(&known) = self.known_vertices.get(&key) {
+            return Ok(known);
+        }
+
+        let translation = &self.resources.pipelines[program.pipeline].translation;
+        if let Some(size) = mesh.patch_size {
+            translation.check_patch_size(size, self.report);
+        }
+        translation.check_geometry_input(mesh.topology.primitive(), &draw.span, self.report);
+
+        let inputs = &self.resources.bindings[program.bindings].inputs;
+        let vertices = VertexBindings::new(
+            &self.gpu.device,
+            inputs,
+            &uploaded,
+            uploaded.indices.clone(),
+        )?;
+        let id = self.resources.vertices.alloc(vertices);
+        self.known_vertices.insert(key, id);
+        Ok(id)
+    }
+
+    fn add_noise(&mut self, draw: &Draw, bindings: ProgramBindingsId) -> Result<()> {
+        let Resources {
+            bindings: all_bindings,
+            textures,
+            ..
+        } = &mut self.resources;
+        let bindings = &all_bindings[bindings];
+        for sampler in &bindings.samplers {
+            if let Some(kind) = sampler.kind {
+                let unit = bindings.unit(sampler, self.values);
+                textures.provide_noise(self.gpu, &self.loaded.scene, &draw.state, unit, kind)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn check_patch_limit(device: &Device, draw: &Draw, mesh: &Mesh) -> Result<()> {
+    let Some(size) = mesh.patch_size else {
+        return Ok(());
+    };
+    let place = match &draw.state.patch_size {
+        Some(asked) if asked.vertices == size => &asked.span,
+        _ => &draw.span,
+    };
+    device.limits.patch_vertices.check(size.into()).at(place)
+}
+
+/// What the translation of a program depends on, beyond its files and what it draws.
+fn program_options(scene: &Scene, program: ProgramId, values: &Values) -> Options {
+    let program = &scene.programs[program];
+
+    let mut defines = Vec::new();
+    for Macro { name, value } in &program.macros {
+        let text = match value {
+            Define::Text(text) => Some(text.as_str()),
+            Define::Choice(setting) => scene.settings[*setting].choice(&values.settings[*setting]),
+        };
+        defines.push((name.clone(), text.unwrap_or_default().to_owned()));
+    }
+
+    let target_sizes = scene.targets.values().map(|target| target.textures.len());
+    Options {
+        defines,
+        gstap: program.gstap,
+        geometry_input: program.geometry_input,
+        geometry_output: program.geometry_output,
+        targets: target_sizes.max().unwrap_or(1),
+        ..Options::default()
+    }
+}
+
+fn draw_options(scene: &Scene, draw: &Draw, mesh: &Mesh, values: &Values) -> Options {
+    let has_geometry_shader = scene.programs[draw.program].has(Stage::Geometry);
+    Options {
+        drawn: mesh.topology.primitive().filter(|_| has_geometry_shader),
+        split_faces: mesh.split_faces,
+        flat_shading: draw.state.flat_shading,
+        ..program_options(scene, draw.program, values)
+    }
+}

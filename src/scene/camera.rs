@@ -1,0 +1,69 @@
+//! Where a draw is seen from, and through what.
+
+use glam::Vec3;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Projection {
+    /// The vertical field of view, in degrees.
+    Perspective(f32),
+    /// Left, right, bottom and top, in eye coordinates.
+    Ortho([f32; 4]),
+}
+
+impl Projection {
+    pub fn is_perspective(self) -> bool {
+        matches!(self, Self::Perspective(_))
+    }
+}
+
+/// The arguments of `gluLookAt`, in world coordinates.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct LookAt {
+    pub eye: Vec3,
+    pub center: Vec3,
+    pub up: Vec3,
+}
+
+/// Why a camera gives no view matrix.
+pub struct CameraFault {
+    pub reason: &'static str,
+    /// A camera at the same eye that does give one.
+    pub mended: LookAt,
+}
+
+impl LookAt {
+    /// From the eye, the center and the up vector, one after another.
+    pub fn from_numbers(numbers: [f32; 9]) -> Result<Self, CameraFault> {
+        let [eye, center, up]: [Vec3; 3] = bytemuck::cast(numbers);
+
+        let Some(forward) = (center - eye).try_normalize() else {
+            return Err(CameraFault {
+                reason: "the eye is at the point that it looks at",
+                mended: Self {
+                    eye,
+                    center: eye - Vec3::Z,
+                    up: Vec3::Y,
+                },
+            });
+        };
+
+        if forward.cross(up.normalize_or_zero()).length() < 1e-6 {
+            let looks_up_or_down = forward.y.abs() > 0.9;
+            let up = if looks_up_or_down {
+                Vec3::NEG_Z
+            } else {
+                Vec3::Y
+            };
+            return Err(CameraFault {
+                reason: "the up vector is zero, or lies along the line of sight",
+                mended: Self { eye, center, up },
+            });
+        }
+
+        Ok(Self { eye, center, up })
+    }
+
+    pub fn to_numbers(self) -> [f32; 9] {
+        bytemuck::cast([self.eye, self.center, self.up])
+    }
+}

@@ -1,0 +1,140 @@
+//! One draw of a scene, and the state that it is made with.
+
+use std::sync::Arc;
+
+use glam::Mat4;
+use la_arena::Idx;
+
+use super::{FileName, LookAt, ProgramId, Projection, SettingId, TargetId, TextureId};
+use crate::{
+    diagnostic::Span,
+    geometry::{Mesh, MeshForm, Shape, Topology},
+    shader::TessLevels,
+};
+
+pub type DrawId = Idx<Draw>;
+
+/// One command that draws, with all that the commands before it left for it.
+pub struct Draw {
+    pub span: Span,
+    pub program: ProgramId,
+    pub geometry: Geometry,
+    /// `None` if it goes into the frame.
+    pub target: Option<TargetId>,
+    pub state: DrawState,
+}
+
+impl Draw {
+    pub fn is_in_frame(&self) -> bool {
+        self.target.is_none()
+    }
+}
+
+/// Where a draw's vertices come from. They are in model coordinates.
+#[derive(Clone)]
+pub enum Geometry {
+    Shape(Shape, MeshForm),
+    Obj(FileName, MeshForm),
+    /// A `.bpt` file of Bézier nets.
+    Patches(FileName),
+    Shapefile(FileName),
+    /// Vertices written in the scene.
+    Immediate(Arc<Mesh>),
+    /// A number of vertices that have no attributes.
+    Attributeless(Topology, u32),
+}
+
+impl Geometry {
+    /// The file that it is read from, if any.
+    pub fn file(&self) -> Option<&FileName> {
+        match self {
+            Self::Obj(name, _) | Self::Patches(name) | Self::Shapefile(name) => Some(name),
+            Self::Shape(..) | Self::Immediate(_) | Self::Attributeless(..) => None,
+        }
+    }
+}
+
+/// Everything that earlier commands leave for a draw.
+#[derive(Clone)]
+pub struct DrawState {
+    /// From model to world coordinates.
+    pub model: Mat4,
+    pub texture_matrix: Mat4,
+    pub look_at: Option<LookAt>,
+    pub projection: Projection,
+    pub color: [f32; 4],
+    pub flat_shading: bool,
+    pub raster: RasterState,
+    pub instances: u32,
+    pub patch_size: Option<PatchSize>,
+    /// The settings that hold the levels of a program with no control shader. The rest are 1.
+    pub levels: TessLevels<Option<SettingId>>,
+    /// What the units hold: at most one texture of each kind on a unit.
+    pub textures: Arc<Vec<TextureId>>,
+}
+
+impl Default for DrawState {
+    fn default() -> Self {
+        Self {
+            model: Mat4::IDENTITY,
+            texture_matrix: Mat4::IDENTITY,
+            look_at: None,
+            projection: Projection::Perspective(50.0),
+            color: [1.0; 4],
+            flat_shading: false,
+            raster: RasterState::default(),
+            instances: 1,
+            patch_size: None,
+            levels: TessLevels::default(),
+            textures: Arc::default(),
+        }
+    }
+}
+
+/// What `NumPatchVertices` said, and where.
+#[derive(Clone)]
+pub struct PatchSize {
+    pub vertices: u32,
+    pub span: Span,
+}
+
+/// The fixed-function state that follows the last vertex stage. Sizes are in pixels.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct RasterState {
+    pub polygon_mode: PolygonMode,
+    pub cull: CullFace,
+    pub depth_test: bool,
+    pub blend: bool,
+    pub line_width: f32,
+    pub point_size: f32,
+    /// Whether `gl_PointSize` takes the place of `point_size`.
+    pub shader_point_size: bool,
+}
+
+impl Default for RasterState {
+    fn default() -> Self {
+        Self {
+            polygon_mode: PolygonMode::Fill,
+            cull: CullFace::None,
+            depth_test: true,
+            blend: true,
+            line_width: 1.0,
+            point_size: 1.0,
+            shader_point_size: false,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum PolygonMode {
+    Fill,
+    Line,
+    Point,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum CullFace {
+    None,
+    Back,
+    Front,
+}

@@ -1,0 +1,49 @@
+//! Commands about the frame as a whole.
+
+use super::{line::Line, state::Parser};
+use crate::{
+    diagnostic::Result,
+    limits,
+    scene::{Step, lexer},
+};
+
+pub fn window_size(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    let [width, height] = line.numbers();
+    limits::check_picture(width.into(), height.into())?;
+    parser.scene.size = [width as u32, height as u32];
+    Ok(())
+}
+
+pub fn background(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    parser.scene.background = line.numbers();
+    Ok(())
+}
+
+pub fn clear(parser: &mut Parser, _: &mut Line<'_>) -> Result<()> {
+    parser.scene.steps.push(Step::Clear {
+        color: parser.scene.background,
+        target: parser.target,
+    });
+    Ok(())
+}
+
+pub fn timer(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    parser.scene.timer_period = line.positive()?.into();
+    Ok(())
+}
+
+pub fn animate(parser: &mut Parser, _: &mut Line<'_>) -> Result<()> {
+    parser.scene.animate = true;
+    Ok(())
+}
+
+pub fn message_box(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    let message = lexer::unquoted(line.text()).replace("\\\n", "\n");
+    parser.scene.messages.push(message);
+    Ok(())
+}
+
+/// For glman's commands that tesslab has no need of.
+pub fn no_effect(_: &mut Parser, _: &mut Line<'_>) -> Result<()> {
+    Ok(())
+}

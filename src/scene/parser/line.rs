@@ -1,0 +1,169 @@
+//! One command as it stands in a scene, read by the arguments that the table gives it.
+
+use std::fmt;
+
+use super::words::{Commas, Precision, WordReader, bad_argument};
+use crate::{
+    diagnostic::{Diagnostic, Result, Span},
+    scene::FileName,
+};
+
+/// One thing that follows a command's name.
+#[derive(Clone, Copy)]
+pub enum Argument {
+    /// A number, with its name and what it is when it is left out.
+    Number(&'static str, f32),
+    /// One of a few words. The first of them is the default.
+    Keyword(&'static str),
+    /// The rest of the line, as the name of a file.
+    File,
+    /// Words that the command's own function takes apart, as the manual writes them.
+    Words(&'static str),
+}
+
+/// How a command is written. It is displayed as in the manual: `Obj FILE`.
+#[derive(Clone, Copy)]
+pub struct Signature {
+    pub name: &'static str,
+    pub arguments: &'static [Argument],
+}
+
+impl Signature {
+    fn number_defaults(self) -> impl Iterator<Item = f32> {
+        self.arguments.iter().filter_map(|argument| match argument {
+            Argument::Number(_, default) => Some(*default),
+            _ => None,
+        })
+    }
+}
+
+impl fmt::Display for Signature {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(self.name)?;
+        for argument in self.arguments {
+            match argument {
+                Argument::Number(text, _) | Argument::Keyword(text) | Argument::Words(text) => {
+                    write!(out, " {text}")?
+                }
+                Argument::File => out.write_str(" FILE")?,
+            }
+        }
+        Ok(())
+    }
+}
+
+/// A command's words, with any lines that continue it.
+pub struct Line<'a> {
+    pub reader: WordReader<'a>,
+    signature: Signature,
+    /// The command's name, as it is written.
+    pub name: &'a str,
+    /// The words after the command's name that have not been taken yet.
+    pub words: &'a [&'a str],
+    /// The whole command.
+    pub span: Span,
+}
+
+impl<'a> Line<'a> {
+    /// `words` starts with the command's name.
+    pub fn new(reader: WordReader<'a>, signature: Signature, words: &'a [&'a str]) -> Self {
+        Self {
+            span: reader.span(words),
+            reader,
+            signature,
+            name: words[0],
+            words: &words[1..],
+        }
+    }
+
+    pub fn take_word(&mut self) -> Option<&'a str> {
+        self.words.split_off_first().copied()
+    }
+
+    /// Reports a slip that does not stop the command.
+    pub fn warn(&mut self, problem: Diagnostic) {
+        self.reader.report.push(problem.at(&self.span));
+    }
+
+    /// The signature's numbers, with its defaults for those that are left out.
+    pub fn numbers<const N: usize>(&mut self) -> [f32; N] {
+        let defaults = self.defaults();
+        self.reader.floats(self.words, defaults)
+    }
+
+    /// The same with a double's digits, for numbers that are often listed with commas, so many at a
+    /// time.
+    pub fn listed_numbers<const N: usize>(&mut self, usual_count: usize) -> [f64; N] {
+        let defaults: [f32; N] = self.defaults();
+        let commas = Commas::UsualInListOf(usual_count);
+        let given = self.reader.numbers(self.words, Precision::Float, commas);
+        std::array::from_fn(|index| given.get(index).copied().unwrap_or(defaults[index].into()))
+    }
+
+    /// Three numbers, of which one alone stands for all.
+    pub fn numbers_for_axes(&mut self) -> [f32; 3] {
+        let mut axes: [f32; 3] = self.defaults();
+        let given = self
+            .reader
+            .numbers(self.words, Precision::Float, Commas::Suspect);
+        if let [all] = given[..] {
+            return [all as f32; 3];
+        }
+
+        for (axis, number) in axes.iter_mut().zip(given) {
+            *axis = number as f32;
+        }
+        axes
+    }
+
+    fn defaults<const N: usize>(&self) -> [f32; N] {
+        debug_assert_eq!(
+            self.signature.number_defaults().count(),
+            N,
+            "{}",
+            self.signature
+        );
+        let mut defaults = self.signature.number_defaults();
+        std::array::from_fn(|_| defaults.next().unwrap_or_default())
+    }
+
+    /// The signature's one number, which must be above 0.
+    pub fn positive(&mut self) -> Result<f32> {
+        let [value] = self.numbers();
+        if value <= 0.0 {
+            return Err(bad_argument(
+                format!("{value} is too small here"),
+                "give a number above 0",
+            ));
+        }
+        Ok(value)
+    }
+
+    /// The same, rounded up.
+    pub fn count(&mut self) -> Result<u32> {
+        Ok(self.positive()?.ceil() as u32)
+    }
+
+    /// Takes the next word as one of `options`. With no word, it is the first of them.
+    pub fn keyword<T: Copy>(&mut self, options: &[(&str, T)]) -> Result<T> {
+        let value = self.reader.keyword(self.words, options)?;
+        self.take_word();
+        Ok(value)
+    }
+
+    /// The rest of the line, as the name of a file.
+    pub fn file(&self) -> Result<FileName> {
+        if self.words.is_empty() {
+            return Err(bad_argument(
+                "a file name is missing",
+                &format!("write `{}`", self.signature),
+            ));
+        }
+        Ok(self.reader.file_name(self.words))
+    }
+
+    /// The rest of the line, as it is written.
+    pub fn text(&self) -> &'a str {
+        self.reader.text(self.words)
+    }
+}

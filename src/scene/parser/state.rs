@@ -1,0 +1,108 @@
+//! What the commands that have been read so far leave for the next.
+
+use std::sync::Arc;
+
+use glam::Mat4;
+use rustc_hash::FxHashMap;
+
+use super::immediate::Immediate;
+use crate::{
+    diagnostic::{Source, Span},
+    scene::{Draw, DrawState, Geometry, Program, ProgramId, Scene, Step, TargetId},
+};
+
+/// Which matrix the transforms change, as with `glMatrixMode`.
+#[derive(Clone, Copy)]
+pub enum MatrixMode {
+    Model,
+    Texture,
+}
+
+/// The scene so far, and the state that its next draw would be made with.
+pub struct Parser {
+    pub scene: Scene,
+    pub state: DrawState,
+    /// The stages, macros and layouts that the next `Program` line will take.
+    pub next_program: Program,
+    /// The last `Program` line.
+    pub program: Option<ProgramId>,
+    /// `None` while draws go into the frame.
+    pub target: Option<TargetId>,
+    pub matrix_mode: MatrixMode,
+    model_stack: Vec<Mat4>,
+    texture_stack: Vec<Mat4>,
+    pub immediate: Immediate,
+    /// How often each name has been given to `numbered`.
+    name_uses: FxHashMap<String, u32>,
+}
+
+impl Parser {
+    pub fn new(source: &Arc<Source>) -> Self {
+        Self {
+            scene: Scene::empty(source.clone()),
+            state: DrawState::default(),
+            next_program: Program::default(),
+            program: None,
+            target: None,
+            matrix_mode: MatrixMode::Model,
+            model_stack: Vec::new(),
+            texture_stack: Vec::new(),
+            immediate: Immediate::default(),
+            name_uses: FxHashMap::default(),
+        }
+    }
+
+    /// Adds a draw with the current state. Before any `Program` line, it is a fixed-function one.
+    pub fn draw(&mut self, geometry: Geometry, span: &Span) {
+        let programs = &mut self.scene.programs;
+        let program = *self
+            .program
+            .get_or_insert_with(|| programs.alloc(Program::default()));
+
+        let draw = self.scene.draws.alloc(Draw {
+            span: span.clone(),
+            program,
+            geometry,
+            target: self.target,
+            state: self.state.clone(),
+        });
+        self.scene.steps.push(Step::Draw(draw));
+    }
+
+    /// The matrix that transforms change.
+    pub fn matrix(&mut self) -> &mut Mat4 {
+        match self.matrix_mode {
+            MatrixMode::Model => &mut self.state.model,
+            MatrixMode::Texture => &mut self.state.texture_matrix,
+        }
+    }
+
+    /// What `PushMatrix` has saved of that matrix.
+    pub fn matrix_stack(&mut self) -> &mut Vec<Mat4> {
+        match self.matrix_mode {
+            MatrixMode::Model => &mut self.model_stack,
+            MatrixMode::Texture => &mut self.texture_stack,
+        }
+    }
+
+    /// Counts a use of `name`, and gives which one it is, from 1.
+    pub fn count_use(&mut self, name: &str) -> u32 {
+        let uses = self.name_uses.entry(name.to_owned()).or_default();
+        *uses += 1;
+        *uses
+    }
+
+    /// A name for a group of settings that no other group has.
+    pub fn new_group(&mut self, name: &str) -> String {
+        numbered(name, self.count_use(name))
+    }
+}
+
+/// `name` for its first use, then `name~2` and so on.
+pub fn numbered(name: &str, use_number: u32) -> String {
+    if use_number == 1 {
+        name.to_owned()
+    } else {
+        format!("{name}~{use_number}")
+    }
+}

@@ -1,0 +1,92 @@
+//! A `Program` line: its shaders' files, their macros, and what it gives to their names.
+
+use la_arena::Idx;
+
+use super::{FileName, SettingId};
+use crate::{
+    diagnostic::Span,
+    geometry::Attribute,
+    shader::{Primitive, Stage},
+};
+
+pub type ProgramId = Idx<Program>;
+
+/// One `Program` line, with the stages, macros and layouts that were named before it.
+#[derive(Clone, Default)]
+pub struct Program {
+    /// No other program of the scene has it.
+    pub name: String,
+    /// `None` for the fixed-function program of draws that have no other.
+    pub span: Option<Span>,
+    /// Indexed by `Stage`.
+    pub stages: [Option<FileName>; 5],
+    pub bindings: Vec<Binding>,
+    pub macros: Vec<Macro>,
+    /// Whether its shaders may use the names of glman's `gstap.h` without including it.
+    pub gstap: bool,
+    /// For a geometry shader that has no layouts of its own.
+    pub geometry_input: Option<Primitive>,
+    pub geometry_output: Option<Primitive>,
+}
+
+impl Program {
+    pub fn stage(&self, stage: Stage) -> Option<&FileName> {
+        self.stages[stage as usize].as_ref()
+    }
+
+    pub fn has(&self, stage: Stage) -> bool {
+        self.stage(stage).is_some()
+    }
+}
+
+#[derive(Clone)]
+pub struct Macro {
+    pub name: String,
+    pub value: Define,
+}
+
+/// What a macro expands to.
+#[derive(Clone)]
+pub enum Define {
+    Text(String),
+    /// The word that is picked in a drop-down.
+    Choice(SettingId),
+}
+
+/// What a `Program` line gives to one of its shaders' names.
+#[derive(Clone)]
+pub struct Binding {
+    pub name: String,
+    pub span: Span,
+    pub to: Bound,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Bound {
+    Setting(SettingId),
+    Host(Host),
+    Attribute(Attribute),
+}
+
+/// A value that tesslab supplies.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Host {
+    Model,
+    View,
+    Projection,
+    ModelView,
+    ViewProjection,
+    ModelViewProjection,
+    NormalMatrix,
+    TextureMatrix,
+    /// In world coordinates.
+    Eye,
+    /// In pixels.
+    Viewport,
+    /// In seconds.
+    Time,
+    Frame,
+    /// Climbs from 0 to 1, again and again.
+    Timer,
+    Color,
+}

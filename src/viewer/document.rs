@@ -1,0 +1,217 @@
+//! All that belongs to the one scene file that is open, and how a load changes it.
+
+use std::{
+    path::PathBuf,
+    sync::Arc,
+    time::{Duration, Instant},
+};
+
+use super::{
+    carry,
+    loader::Delivery,
+    shown::{ShownScene, ViewOptions},
+};
+use crate::{
+    console,
+    diagnostic::{Report, Result, Severity},
+    files::Files,
+    inspect::{findings::Picture, overlay::Overlay},
+    render::{LoadedScene, ResourceCache},
+    scene::{self, Scene, Values},
+    session::{Request, Session},
+};
+
+/// An open scene file. A load that fails changes only `report`: the last good one stays on show.
+pub struct Document {
+    pub path: PathBuf,
+    /// What the command line changes of the first load that succeeds.
+    request: Request,
+    samples: u32,
+    /// What the last load read, and so what is watched.
+    pub files: Files,
+    /// `None` until a load has succeeded.
+    pub shown: Option<ShownScene>,
+    pub view: ViewOptions,
+    /// What the last load said, and what the last change of a `Define` did.
+    pub report: Report,
+    pub choice_report: Report,
+    pub is_paused: bool,
+    /// When time last moved on, while it is playing.
+    last_tick: Option<Instant>,
+    /// The file whose change was just taken in, until the frame that shows it is up.
+    reloaded: Option<PathBuf>,
+}
+
+impl Document {
+    /// One that waits for its first delivery.
+    pub fn opening(path: PathBuf, request: Request, view: ViewOptions, samples: u32) -> Self {
+        Self {
+            path,
+            is_paused: request.time.is_some(),
+            request,
+            samples,
+            files: Files::default(),
+            shown: None,
+            view,
+            report: Report::default(),
+            choice_report: Report::default(),
+            last_tick: None,
+            reloaded: None,
+        }
+    }
+
+    pub fn receive(&mut self, gpu: &mut ResourceCache, delivery: Delivery) {
+        let is_first_load = self.shown.is_none() && !self.report.has_errors();
+        self.tell_of_reload(gpu);
+        gpu.compile_time = Duration::ZERO;
+        self.files = delivery.files;
+
+        let mut report = delivery.report;
+        if let Some(loaded) = delivery.loaded {
+            let values = self.values_for(&loaded.scene);
+            self.show(gpu, &loaded, values, &mut report);
+        }
+        console::show(&report, Severity::Warning);
+
+        if !report.has_errors() && !is_first_load {
+            let changed_file = delivery.changed.into_iter().find(|path| !path.is_dir());
+            self.reloaded = Some(changed_file.unwrap_or(delivery.path));
+        }
+        self.report = report;
+        self.choice_report = Report::default();
+    }
+
+    fn values_for(&self, scene: &Scene) -> Values {
+        if let Some(ShownScene { session, .. }) = &self.shown {
+            return carry::values(session.scene(), &session.values, scene);
+        }
+
+        self.request.values(scene).unwrap_or_else(|problem| {
+            console::show(&problem.into(), Severity::Error);
+            Values::new(scene)
+        })
+    }
+
+    /// Compiles `loaded` and puts it on show. If `report` then has an error, what was on show
+    /// stays.
+    fn show(
+        &mut self,
+        gpu: &mut ResourceCache,
+        loaded: &Arc<LoadedScene>,
+        values: Values,
+        report: &mut Report,
+    ) -> Option<()> {
+        let size = self
+            .shown
+            .as_ref()
+            .map_or(loaded.scene.size, |shown| shown.session.size);
+        let mut session = Session::new(gpu, loaded, values, size, &mut self.files, report)?;
+
+        let alike = self
+            .shown
+            .as_ref()
+            .filter(|shown| carry::same_layout(shown.session.renderer.loaded(), loaded));
+        if alike.is_none() {
+            self.view.selected = None;
+        }
+
+        // The camera must not jump at each save, unless it saw nothing.
+        match alike.filter(|shown| shown.inspection.picture != Picture::Empty) {
+            Some(shown) => session.renderer.home = shown.session.renderer.home,
+            None => report.keep(session.frame_camera())?,
+        }
+
+        let mut shown = report.keep(ShownScene::new(session, self.samples))?;
+        shown.framebuffer = self.shown.take().and_then(|earlier| earlier.framebuffer);
+        self.shown = Some(shown);
+        Some(())
+    }
+
+    /// Prints how long the last reload took, once.
+    pub fn tell_of_reload(&mut self, gpu: &ResourceCache) {
+        let (Some(file), Some(shown)) = (self.reloaded.take(), &self.shown) else {
+            return;
+        };
+        let compile = gpu.compile_time.as_secs_f64() * 1e3;
+        let draw = shown.frame_time.as_secs_f64() * 1e3;
+        console::note(format_args!(
+            "reloaded {}: {compile:.1} ms to compile, {draw:.1} ms to draw",
+            file.display()
+        ));
+    }
+
+    /// Whether the settings now choose other macros than the shaders were compiled with.
+    pub fn needs_recompiling(&self) -> bool {
+        let session = self.shown.as_ref().map(|shown| &shown.session);
+        session.is_some_and(|session| !session.renderer.suits(&session.values))
+    }
+
+    pub fn recompile(&mut self, gpu: &mut ResourceCache) {
+        let Some(ShownScene { session, .. }) = &self.shown else {
+            return;
+        };
+        let loaded = session.renderer.loaded().clone();
+        let values = session.values.clone();
+
+        let mut report = Report::default();
+        self.show(gpu, &loaded, values, &mut report);
+        console::show(&report, Severity::Error);
+        self.choice_report = report;
+    }
+
+    pub fn is_playing(&self) -> bool {
+        !self.is_paused && self.shown.as_ref().is_some_and(|shown| shown.is_animated)
+    }
+
+    /// Moves time on to `now`, if it is playing.
+    pub fn play_until(&mut self, now: Instant) {
+        if !self.is_playing() {
+            self.hold_time();
+            return;
+        }
+
+        if let (Some(last), Some(shown)) = (self.last_tick.replace(now), &mut self.shown) {
+            let values = &mut shown.session.values;
+            values.time += (now - last).as_secs_f64();
+            values.frame = values.frame.wrapping_add(1);
+        }
+    }
+
+    /// The time until the next `play_until` does not count.
+    pub fn hold_time(&mut self) {
+        self.last_tick = None;
+    }
+
+    /// One overlay that recolours surfaces takes the place of another.
+    pub fn toggle(&mut self, overlay: Overlay) {
+        let overlays = &mut self.view.overlays;
+        if overlays.contains(&overlay) {
+            overlays.retain(|other| *other != overlay);
+            return;
+        }
+
+        if overlay.recolors() {
+            overlays.retain(|other| !other.recolors());
+        }
+        overlays.push(overlay);
+    }
+}
+
+/// Adds a session's values to its scene as a case: `name`, or with none the first free `view-N`.
+/// Gives the words that say so.
+pub fn save_case(session: &Session, name: &str) -> Result<String> {
+    let scene = session.scene();
+    let name = if name.is_empty() {
+        let is_free = |name: &String| !scene.cases.iter().any(|case| case.is_named_like(name));
+        let mut numbered = (1..).map(|number| format!("view-{number}"));
+        numbered.find(is_free).unwrap_or_default()
+    } else {
+        name.to_owned()
+    };
+
+    scene::save_case(scene, &name, &session.values)?;
+    Ok(format!(
+        "saved the case `{name}` in {}",
+        scene.source.path.display()
+    ))
+}

@@ -1,0 +1,45 @@
+//! What the command line asks of the window.
+
+use std::path::PathBuf;
+
+use crate::{
+    diagnostic::{Code, Report, Result},
+    files::{self, Files},
+    inspect::overlay::Overlay,
+    scene,
+    session::Request,
+};
+
+pub struct Launch {
+    /// With none, the window opens on the gallery.
+    pub scene: Option<PathBuf>,
+    pub request: Request,
+    pub overlays: Vec<Overlay>,
+    pub samples: Option<u32>,
+    /// Whether to look for changes only by polling.
+    pub poll: bool,
+}
+
+impl Launch {
+    /// The size that the picture starts at, if a scene gives one. Faults of the command line end
+    /// the run here. Those of the scene do not, since the window shows them and waits for a save.
+    pub(super) fn scene_size(&self) -> Result<Option<[u32; 2]>> {
+        let Some(path) = &self.scene else {
+            return Ok(None);
+        };
+
+        let is_meant_as_scene = path.is_file() && files::extension(path) == "glib";
+        let source = match scene::read(&mut Files::default(), &Files::locate_scene(path)) {
+            Ok(source) => source,
+            Err(problem) if is_meant_as_scene && problem.code != Code::TooLarge => return Ok(None),
+            Err(problem) => return Err(problem),
+        };
+
+        let mut report = Report::default();
+        let scene = scene::parse(&source, &mut report);
+        if !report.has_errors() {
+            self.request.values(&scene)?;
+        }
+        Ok(Some(self.request.size.unwrap_or(scene.size)))
+    }
+}

@@ -1,0 +1,290 @@
+//! A scene that is on show: its last good session, its frame, and what has been learnt about that
+//! frame.
+
+use std::{
+    path::PathBuf,
+    time::{Duration, Instant},
+};
+
+use rustc_hash::FxHashSet;
+
+use crate::{
+    console,
+    diagnostic::{Report, Result, Severity},
+    files,
+    gpu::{Framebuffer, Query, QueryTarget},
+    inspect::{
+        PatchId, Probe,
+        analysis::patch::PatchFacts,
+        findings::{self, Picture},
+        overlay::{self, Overlay, OverlayOptions},
+    },
+    picture,
+    render::FrameInputs,
+    scene::{SettingId, Values},
+    session::Session,
+};
+
+/// A frame is inspected this long after it changes, so that dragging a slider is not held up at
+/// every step.
+const INSPECTION_DELAY: Duration = Duration::from_millis(120);
+
+/// How the scene is shown, beyond its values.
+#[derive(Clone, Default, PartialEq)]
+pub struct ViewOptions {
+    pub overlays: Vec<Overlay>,
+    /// The values whose camera the shaders go on seeing.
+    pub frozen: Option<Values>,
+    pub selected: Option<PatchId>,
+    pub wants_findings: bool,
+}
+
+impl ViewOptions {
+    /// Whether the frame holds just the scene. Labels are painted over it later.
+    fn is_plain(&self) -> bool {
+        let has_only_labels = self
+            .overlays
+            .iter()
+            .all(|overlay| *overlay == Overlay::Labels);
+        has_only_labels && self.frozen.is_none() && self.selected.is_none()
+    }
+}
+
+/// What the last look at the frame found.
+#[derive(Default)]
+pub struct Inspection {
+    pub findings: Report,
+    pub picture: Picture,
+    /// Of the selected patch.
+    pub patch: Option<PatchFacts>,
+    took: Duration,
+}
+
+/// All that a drawn frame depends on.
+#[derive(PartialEq)]
+struct FrameState {
+    values: Values,
+    view: ViewOptions,
+    size: [u32; 2],
+}
+
+impl FrameState {
+    fn differs_only_in_time(&self, other: &Self) -> bool {
+        let at_same_time = Values {
+            time: other.values.time,
+            frame: other.values.frame,
+            ..self.values.clone()
+        };
+        at_same_time == other.values && self.view == other.view && self.size == other.size
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Playback {
+    Playing,
+    Stopped,
+}
+
+pub struct ShownScene {
+    pub session: Session,
+    /// The settings that take whole numbers.
+    pub integer_settings: FxHashSet<SettingId>,
+    pub is_animated: bool,
+    samples: u32,
+    primitives_query: Query,
+    pub framebuffer: Option<Framebuffer>,
+    /// What `framebuffer` shows.
+    drawn: Option<FrameState>,
+    /// Of the last frame, without its overlays.
+    pub primitives: u64,
+    pub frame_time: Duration,
+    /// Why the last frame could not be drawn, if it could not.
+    pub failure: Report,
+    pub inspection: Inspection,
+    pub inspect_at: Option<Instant>,
+}
+
+impl ShownScene {
+    pub fn new(session: Session, samples: u32) -> Result<Self> {
+        Ok(Self {
+            integer_settings: session.renderer.integer_settings(),
+            is_animated: session.renderer.is_animated(),
+            samples,
+            primitives_query: Query::new(session.device(), QueryTarget::PrimitivesGenerated)?,
+            framebuffer: None,
+            drawn: None,
+            primitives: 0,
+            frame_time: Duration::ZERO,
+            failure: Report::default(),
+            inspection: Inspection::default(),
+            inspect_at: None,
+            session,
+        })
+    }
+
+    /// Calls `work` with a probe of what the shaders see, and the way that the user looks at it.
+    pub fn with_probe<T>(
+        &self,
+        view: &ViewOptions,
+        size: [u32; 2],
+        work: impl FnOnce(&Probe<'_>, OverlayOptions<'_>) -> T,
+    ) -> T {
+        let current = &self.session.values;
+        let frozen = view.frozen.as_ref().map(|camera| current.seen_as(camera));
+        let values = frozen.as_ref().unwrap_or(current);
+
+        let options = OverlayOptions {
+            overlays: &view.overlays,
+            seen_from: frozen.is_some().then_some(current),
+            selected: view.selected,
+        };
+        work(
+            &self.session.probe_of(FrameInputs { values, size }),
+            options,
+        )
+    }
+
+    /// Brings the frame up to date, if it is not.
+    pub fn refresh(&mut self, view: &ViewOptions, size: [u32; 2], playback: Playback) {
+        let wanted = FrameState {
+            values: self.session.values.clone(),
+            view: view.clone(),
+            size,
+        };
+        if self.drawn.as_ref() == Some(&wanted) {
+            return;
+        }
+
+        // Time that passes by itself is followed only for someone who is inspecting.
+        let is_just_playing = playback == Playback::Playing
+            && self
+                .drawn
+                .as_ref()
+                .is_some_and(|drawn| drawn.differs_only_in_time(&wanted));
+        let is_inspecting = view.wants_findings
+            || view.selected.is_some()
+            || self.inspection.picture == Picture::Empty;
+        if is_inspecting || !is_just_playing {
+            // A slow inspection is run less often, so that it takes a quarter of the time at most.
+            let delay = INSPECTION_DELAY.max(3 * self.inspection.took);
+            self.inspect_at.get_or_insert(Instant::now() + delay);
+        }
+
+        self.drawn = Some(wanted);
+        self.session.size = size;
+        let mut failure = Report::default();
+        failure.keep(self.draw(view));
+        if !self.failure.has_errors() {
+            console::show(&failure, Severity::Error);
+        }
+        self.failure = failure;
+    }
+
+    fn draw(&mut self, view: &ViewOptions) -> Result<()> {
+        let size = self.session.size;
+        let framebuffer = match self
+            .framebuffer
+            .take()
+            .filter(|earlier| earlier.size == size)
+        {
+            Some(earlier) => earlier,
+            None => self.session.new_frame(self.samples)?,
+        };
+
+        let started = Instant::now();
+        self.primitives = self.with_probe(view, size, |probe, _| {
+            self.primitives_query
+                .count(|| probe.renderer.draw(&framebuffer, probe.inputs.values))
+        });
+        framebuffer.resolve();
+        self.session.device().finish();
+        self.frame_time = started.elapsed();
+
+        let mut overlaid = Ok(());
+        if !view.is_plain() {
+            overlaid = self.with_probe(view, size, |probe, options| {
+                overlay::draw(probe, &framebuffer, options)
+            });
+            if overlaid.is_ok() {
+                framebuffer.resolve();
+            }
+        }
+
+        self.framebuffer = Some(framebuffer);
+        overlaid?;
+        self.session.device().check("drawing")
+    }
+
+    /// Looks at the frame, if the time for that has come.
+    pub fn inspect_if_due(&mut self, view: &ViewOptions) {
+        let started = Instant::now();
+        if self.inspect_at.take_if(|due| *due <= started).is_none() {
+            return;
+        }
+
+        let inspected = self.with_probe(view, self.session.size, |probe, _| {
+            self.inspect(view, probe)
+        });
+        let mut inspection = inspected.unwrap_or_else(|problem| Inspection {
+            findings: problem.into(),
+            ..Inspection::default()
+        });
+        inspection.took = started.elapsed();
+
+        let has_become_empty =
+            inspection.picture == Picture::Empty && self.inspection.picture != Picture::Empty;
+        if has_become_empty {
+            console::show(&inspection.findings, Severity::Warning);
+        }
+        self.inspection = inspection;
+    }
+
+    fn inspect(&self, view: &ViewOptions, probe: &Probe<'_>) -> Result<Inspection> {
+        let mut inspection = Inspection {
+            picture: self.judge_picture(view, probe)?,
+            ..Inspection::default()
+        };
+        if view.wants_findings {
+            findings::find_all(probe, inspection.picture, &mut inspection.findings);
+        } else if inspection.picture == Picture::Empty {
+            findings::explain_empty(probe, &mut inspection.findings);
+        }
+        if let Some(patch) = view.selected {
+            inspection.patch = PatchFacts::of(probe, patch)?;
+        }
+        Ok(inspection)
+    }
+
+    /// An empty frame is explained as it would be with no overlay and no multisampling, so only
+    /// such a frame can count as empty.
+    fn judge_picture(&self, view: &ViewOptions, probe: &Probe<'_>) -> Result<Picture> {
+        if let Some(on_show) = self.framebuffer.as_ref().filter(|_| view.is_plain())
+            && !self.session.is_empty(&on_show.read())
+        {
+            return Ok(Picture::ShowsSomething);
+        }
+
+        let plain = self.session.new_frame(0)?;
+        probe.renderer.draw(&plain, probe.inputs.values);
+        Ok(self.session.judge(&plain.read()))
+    }
+
+    /// Saves the picture under the first free name in the current folder, and gives that.
+    pub fn screenshot(&self, view: &ViewOptions, size: [u32; 2]) -> Result<PathBuf> {
+        // A large one may have no room for the samples.
+        let device = self.session.device();
+        let framebuffer = Framebuffer::frame(device, size, self.samples)
+            .or_else(|_| Framebuffer::frame(device, size, 0))?;
+        let picture = self.with_probe(view, size, |probe, options| {
+            overlay::picture(probe, &framebuffer, options)
+        })?;
+
+        let stem = files::stem(&self.session.scene().source.path);
+        let mut paths = (1..).map(|number| PathBuf::from(format!("{stem}-{number}.png")));
+        let path = paths
+            .find(|path| path.symlink_metadata().is_err())
+            .unwrap_or_default();
+        picture::save(&picture, &path)?;
+        Ok(path)
+    }
+}

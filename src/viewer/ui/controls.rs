@@ -1,0 +1,202 @@
+//! A widget for each setting of a scene.
+
+use std::ops::RangeInclusive;
+
+use egui::{
+    Align, CollapsingHeader, ComboBox, DragValue, Label, Layout, PopupCloseBehavior, RichText,
+    Slider, SliderClamping, Ui,
+    containers::menu::{MenuButton, MenuConfig},
+};
+
+use crate::{
+    diagnostic::rounded,
+    scene::{Control, Setting, SettingId},
+    viewer::shown::ShownScene,
+};
+
+pub const NAME_WIDTH: f32 = 112.0;
+/// What a row keeps for the number and the reset button.
+const TAIL_WIDTH: f32 = 84.0;
+
+/// The numbers that a widget may give.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Numbers {
+    Real,
+    Integer,
+}
+
+/// Makes the next slider as long as its row has room for.
+pub fn fit_slider(ui: &mut Ui) {
+    ui.spacing_mut().slider_width = (ui.available_width() - TAIL_WIDTH).max(20.0);
+}
+
+/// A name in the left column, and `content` beside it.
+pub fn row(ui: &mut Ui, name: &str, content: impl FnOnce(&mut Ui)) {
+    ui.horizontal_top(|ui| {
+        let size = egui::vec2(NAME_WIDTH, ui.spacing().interact_size.y);
+        ui.allocate_ui_with_layout(size, Layout::left_to_right(Align::Center), |ui| {
+            ui.set_min_size(size);
+            ui.add(Label::new(name).truncate());
+        });
+
+        fit_slider(ui);
+        content(ui);
+    });
+}
+
+/// A number to drag or type. It changes only when the user changes it: showing it rounded does not
+/// round it.
+pub fn number(ui: &mut Ui, value: &mut f64, numbers: Numbers, speed: f64) {
+    let mut edited = *value;
+    let field = DragValue::new(&mut edited)
+        .speed(speed)
+        .update_while_editing(false)
+        .custom_formatter(|number, _| rounded(number));
+
+    if ui.add(field).changed() && (edited as f32).is_finite() {
+        *value = match numbers {
+            Numbers::Real => edited,
+            Numbers::Integer => edited.round(),
+        };
+    }
+}
+
+pub fn slider(ui: &mut Ui, value: &mut f64, range: RangeInclusive<f64>, numbers: Numbers) {
+    let mut edited = *value;
+    let mut slider = Slider::new(&mut edited, range)
+        .clamping(SliderClamping::Never)
+        .show_value(false);
+    if numbers == Numbers::Integer {
+        slider = slider.integer();
+    }
+
+    if ui.add(slider).changed() {
+        *value = edited;
+    }
+}
+
+/// Four to a line, or three for a `mat3`.
+fn number_grid(ui: &mut Ui, values: &mut [f64], numbers: Numbers) {
+    let per_line = if values.len() == 9 { 3 } else { 4 };
+    let speed = if numbers == Numbers::Integer {
+        0.05
+    } else {
+        0.01
+    };
+
+    ui.vertical(|ui| {
+        for line in values.chunks_mut(per_line) {
+            ui.horizontal(|ui| {
+                ui.spacing_mut().item_spacing.x = 2.0;
+                for value in line {
+                    number(ui, value, numbers, speed);
+                }
+            });
+        }
+    });
+}
+
+fn checkbox(ui: &mut Ui, value: &mut f64) {
+    let mut is_on = *value != 0.0;
+    if ui.checkbox(&mut is_on, "").changed() {
+        *value = u8::from(is_on).into();
+    }
+}
+
+fn color(ui: &mut Ui, value: &mut [f64]) {
+    // The numbers are what the screen is sent, so they are what egui calls sRGB.
+    let mut bytes = std::array::from_fn(|channel| (value[channel] * 255.0).round() as u8);
+    if ui
+        .color_edit_button_srgba_unmultiplied(&mut bytes)
+        .changed()
+    {
+        for (channel, byte) in value.iter_mut().zip(bytes) {
+            // Three decimals tell every byte apart, and keep a saved case short.
+            *channel = (f64::from(byte) / 255.0 * 1000.0).round() / 1000.0;
+        }
+    }
+
+    let stays_open = MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside);
+    MenuButton::new("r g b a")
+        .config(stays_open)
+        .ui(ui, |ui| number_grid(ui, value, Numbers::Real));
+}
+
+fn drop_down(ui: &mut Ui, value: &mut f64, choices: &[String]) {
+    let current = choices.get(*value as usize).map_or("", String::as_str);
+    let menu = ComboBox::from_id_salt("choice")
+        .selected_text(current)
+        .width(ui.available_width() - 30.0)
+        .truncate();
+
+    menu.show_ui(ui, |ui| {
+        for (index, word) in choices.iter().enumerate() {
+            ui.selectable_value(value, index as f64, word);
+        }
+    });
+}
+
+fn reset_button(ui: &mut Ui, setting: &Setting, value: &mut Vec<f64>) {
+    ui.with_layout(Layout::right_to_left(Align::Min), |ui| {
+        let button = ui.small_button(RichText::new("↺").monospace().size(14.0));
+        let hint = format!("Back to {}", setting.describe(&setting.value));
+        if button.on_hover_text(hint).clicked() {
+            value.clone_from(&setting.value);
+        }
+    });
+}
+
+fn control(ui: &mut Ui, setting: &Setting, value: &mut Vec<f64>, numbers: Numbers) {
+    match &setting.control {
+        Control::Slider { least, greatest } => {
+            slider(ui, &mut value[0], *least..=*greatest, numbers);
+            number(ui, &mut value[0], numbers, (greatest - least) / 400.0);
+        }
+        Control::Checkbox => checkbox(ui, &mut value[0]),
+        Control::Color => color(ui, value),
+        Control::Choice(choices) => drop_down(ui, &mut value[0], choices),
+        Control::Numbers => number_grid(ui, value, numbers),
+    }
+
+    if *value != setting.value {
+        reset_button(ui, setting, value);
+    }
+}
+
+/// The heading that a setting goes under: its program, with both commands of default levels as one.
+fn heading(setting: &Setting) -> String {
+    setting
+        .group
+        .replace("OuterLevels", "Levels")
+        .replace("InnerLevels", "Levels")
+}
+
+/// Every setting, under a heading for each run of one group.
+pub fn settings(ui: &mut Ui, shown: &mut ShownScene) {
+    let scene = shown.session.renderer.scene();
+    let values = &mut shown.session.values.settings;
+
+    let all: Vec<(SettingId, &Setting)> = scene.settings.iter().collect();
+    for group in all.chunk_by(|(_, one), (_, next)| heading(one) == heading(next)) {
+        let (first_id, first) = group[0];
+        let header = CollapsingHeader::new(heading(first))
+            .id_salt(first_id)
+            .default_open(true);
+
+        header.show_unindented(ui, |ui| {
+            for &(id, setting) in group {
+                let is_integer = shown.integer_settings.contains(&id);
+                let numbers = if is_integer {
+                    Numbers::Integer
+                } else {
+                    Numbers::Real
+                };
+                ui.push_id(id, |ui| {
+                    row(ui, &setting.name, |ui| {
+                        control(ui, setting, &mut values[id], numbers)
+                    })
+                });
+            }
+        });
+    }
+}

@@ -1,0 +1,127 @@
+//! The foot of the panel: the findings, and the facts of the patch that was clicked.
+
+use egui::{Grid, RichText, Ui};
+
+use super::style;
+use crate::{
+    diagnostic::{Diagnostic, Severity, counted, rounded},
+    inspect::{PatchId, analysis::patch::PatchFacts},
+    session::Session,
+    viewer::document::Document,
+};
+
+/// Takes no room unless a patch is selected or findings are wanted.
+pub fn show(ui: &mut Ui, document: &Document) {
+    let Some(shown) = &document.shown else {
+        return;
+    };
+    let selected = document.view.selected.zip(shown.inspection.patch.as_ref());
+    if selected.is_none() && !document.view.wants_findings {
+        return;
+    }
+
+    let contents = |ui: &mut Ui| {
+        if let Some((id, facts)) = selected {
+            patch(ui, &shown.session, id, facts);
+            ui.separator();
+        }
+        if document.view.wants_findings {
+            let all = document
+                .report
+                .iter()
+                .chain(shown.inspection.findings.iter());
+            findings(ui, all.collect());
+        }
+    };
+
+    let foot = egui::Panel::bottom("inspector")
+        .frame(egui::Frame::NONE)
+        .resizable(true)
+        .default_size(0.45 * ui.available_height());
+    foot.show(ui, |ui| {
+        ui.add_space(6.0);
+        egui::ScrollArea::vertical()
+            .auto_shrink(false)
+            .show(ui, contents);
+    });
+}
+
+/// The most serious first. Errors are left out, since they show over the picture.
+fn findings(ui: &mut Ui, mut all: Vec<&Diagnostic>) {
+    all.retain(|found| found.severity() != Severity::Error);
+    all.sort_by_key(|found| found.severity());
+
+    match all.len() {
+        0 => ui.strong("Nothing found"),
+        count => ui.strong(counted(count as u64, "finding")),
+    };
+    for found in all {
+        ui.separator();
+        finding(ui, found);
+    }
+}
+
+fn finding(ui: &mut Ui, found: &Diagnostic) {
+    ui.horizontal_wrapped(|ui| {
+        let color = style::color_of(found.severity());
+        ui.label(RichText::new(found.code.name()).monospace().color(color));
+        if let Some(span) = &found.span {
+            ui.monospace(span.brief());
+        }
+        if found.count > 1 {
+            ui.label(format!("{} times", found.count));
+        }
+    });
+
+    ui.label(&found.message);
+    if let Some(help) = &found.help {
+        ui.weak(help);
+    }
+}
+
+fn patch(ui: &mut Ui, session: &Session, id: PatchId, facts: &PatchFacts) {
+    let draw = session.scene().draws[id.draw].span.brief();
+    ui.strong(format!("Patch {} of {draw}", facts.name));
+
+    let domain = facts.tessellation.domain.name();
+    let primitives = counted(facts.primitives, "primitive");
+    let vertices = counted(facts.vertices, "vertex");
+    ui.label(format!("{domain}: {primitives}, {vertices}"));
+
+    ui.separator();
+    let grid = Grid::new("levels")
+        .spacing([14.0, 0.0])
+        .min_row_height(15.0);
+    grid.show(ui, |ui| {
+        level_rows(ui, facts, session.device().limits.level)
+    });
+
+    ui.separator();
+    ui.weak("control points, in the world");
+    let mut lines = Vec::new();
+    for (index, point) in facts.cage.points.iter().enumerate() {
+        lines.push(format!(
+            "{index:2} {:9.4} {:9.4} {:9.4}",
+            point.x, point.y, point.z
+        ));
+    }
+    ui.monospace(lines.join("\n"));
+}
+
+fn level_rows(ui: &mut Ui, facts: &PatchFacts, highest_level: u32) {
+    for title in ["", "asked for", "in effect"] {
+        ui.weak(title);
+    }
+    ui.end_row();
+
+    for &slot in facts.tessellation.domain.levels() {
+        let asked = facts.levels.asked(slot).map_or("unwritten".into(), rounded);
+        let in_effect = facts
+            .levels
+            .in_effect(slot, facts.tessellation, highest_level);
+        ui.monospace(slot.to_string());
+        ui.monospace(asked);
+        ui.monospace(in_effect.to_string());
+        ui.end_row();
+    }
+}

@@ -1,0 +1,15 @@
+//! What the window shows, laid out with egui. It is all done again for each frame.
+
+mod controls;
+mod gallery;
+mod inspector;
+mod layout;
+mod notices;
+mod panel;
+mod picture;
+mod style;
+
+pub use gallery::SIZE as GALLERY_SIZE;
+pub use layout::Layout;
+pub use panel::WIDTH as PANEL_WIDTH;
+pub use style::set_style;

@@ -1,0 +1,36 @@
+//! The window's colours and spacing.
+
+use egui::Color32;
+
+use crate::diagnostic::Severity;
+
+pub const ACCENT: Color32 = Color32::from_rgb(38, 122, 128);
+const PANEL: Color32 = Color32::from_rgb(28, 32, 36);
+pub const CARD: Color32 = Color32::from_rgb(14, 16, 18);
+
+pub fn color_of(severity: Severity) -> Color32 {
+    match severity {
+        Severity::Error => Color32::from_rgb(255, 96, 88),
+        Severity::Warning => Color32::from_rgb(246, 186, 72),
+        Severity::Note => Color32::from_rgb(110, 200, 210),
+    }
+}
+
+pub fn set_style(context: &egui::Context) {
+    context.set_theme(egui::Theme::Dark);
+    context.all_styles_mut(|style| {
+        style.spacing.item_spacing = egui::vec2(6.0, 5.0);
+        style.interaction.selectable_labels = false;
+
+        let visuals = &mut style.visuals;
+        visuals.panel_fill = PANEL;
+        visuals.window_fill = PANEL;
+        visuals.widgets.noninteractive.fg_stroke.color = Color32::from_gray(200);
+        visuals.widgets.inactive.fg_stroke.color = Color32::from_gray(215);
+        visuals.selection.bg_fill = ACCENT;
+        visuals.selection.stroke.color = Color32::WHITE;
+        visuals.slider_trailing_fill = true;
+        // A blinking cursor would keep the window awake.
+        visuals.text_cursor.blink = false;
+    });
+}
