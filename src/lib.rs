@@ -20,6 +20,8 @@
 //! # }
 //! ```
 #![warn(missing_docs)]
+// Some of the lower layers serves only the window. The full build is the one that finds dead code.
+#![cfg_attr(not(feature = "window"), allow(dead_code, unused_imports))]
 
 mod api;
 #[cfg(feature = "bench")]
@@ -45,6 +47,7 @@ mod selftest;
 mod session;
 mod shader;
 mod texture;
+#[cfg(feature = "window")]
 mod viewer;
 
 pub use api::{Error, Frame, Scene};

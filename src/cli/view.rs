@@ -28,6 +28,17 @@ pub struct View {
 }
 
 impl View {
+    #[cfg(not(feature = "window"))]
+    pub fn run(self) -> Result<Answer, Report> {
+        use crate::diagnostic::{Code, Diagnostic};
+
+        let message = "this tesslab was built with no window";
+        let help = "install it again without `--no-default-features`, or add `--features window`\n\
+                `tesslab render SCENE -o out.png` needs none";
+        Err(Diagnostic::new(Code::Usage, message).help(help).into())
+    }
+
+    #[cfg(feature = "window")]
     pub fn run(self) -> Result<Answer, Report> {
         use crate::viewer;
 

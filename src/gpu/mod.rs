@@ -27,7 +27,9 @@ mod uniform_block;
 #[cfg(feature = "bench")]
 pub use bare::BareDraw;
 pub use buffers::{Buffer, VertexArray};
-pub use context::{Screen, headless};
+#[cfg(feature = "window")]
+pub use context::Screen;
+pub use context::headless;
 pub use device::Device;
 pub use feedback::Feedback;
 pub use framebuffer::Framebuffer;

@@ -5,7 +5,7 @@ mod captures;
 mod commands;
 mod counts;
 mod cracks;
-#[cfg(target_os = "linux")]
+#[cfg(all(target_os = "linux", feature = "window"))]
 mod desktop;
 #[cfg(unix)]
 mod docs;
@@ -17,6 +17,8 @@ mod glsl;
 mod goldens;
 mod inspection;
 mod language;
+#[cfg(not(feature = "window"))]
+mod lean;
 #[cfg(unix)]
 mod limits;
 mod messages;
@@ -24,5 +26,5 @@ mod safety;
 mod sheet;
 mod support;
 mod valid_glsl;
-#[cfg(target_os = "linux")]
+#[cfg(all(target_os = "linux", feature = "window"))]
 mod window;

@@ -145,7 +145,7 @@ messages! { "render s.glib -o s.png --case near": unknown_case "usage" [("s.glib
 messages! { "render s.glib -o s.tiff": unknown_format "usage" []; }
 messages! { "render s.glib -o s.tes/s.png": cannot_write "cannot-write" []; }
 messages! { "export s.glib -o s.obj": no_matrix "no-matrix" [("s.tes", "mvp * p", "p")]; }
-#[cfg(target_os = "linux")]
+#[cfg(all(target_os = "linux", feature = "window"))]
 messages! { "s.glib": no_display "no-opengl" []; }
 messages! { "test s.glib --filter zebra": no_case_matches "golden" []; }
 

@@ -60,6 +60,7 @@ pub fn open_surfaceless(display: &Display, origin: &'static str) -> Attempt<Rc<D
         NotCurrentContext::Egl(context) => {
             PossiblyCurrentContext::Egl(context.make_current_surfaceless()?)
         }
+        #[cfg(feature = "window")]
         NotCurrentContext::Glx(context) => {
             PossiblyCurrentContext::Glx(context.make_current_surfaceless()?)
         }

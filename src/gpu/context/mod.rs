@@ -4,16 +4,18 @@
 mod cgl;
 #[cfg(all(unix, not(target_os = "macos")))]
 mod egl;
-#[cfg(all(unix, not(target_os = "macos")))]
+#[cfg(all(unix, not(target_os = "macos"), feature = "window"))]
 mod glx;
 mod request;
 #[cfg(windows)]
 mod wgl;
+#[cfg(feature = "window")]
 mod window;
 
 use std::rc::Rc;
 
 use request::Failures;
+#[cfg(feature = "window")]
 pub use window::Screen;
 
 use super::Device;
@@ -24,7 +26,9 @@ pub fn headless() -> Result<Rc<Device>> {
     let mut failures = Failures::default();
 
     #[cfg(all(unix, not(target_os = "macos")))]
-    let device = egl::open(&mut failures).or_else(|| glx::open(&mut failures));
+    let device = egl::open(&mut failures);
+    #[cfg(all(unix, not(target_os = "macos"), feature = "window"))]
+    let device = device.or_else(|| glx::open(&mut failures));
     #[cfg(windows)]
     let device = failures.keep("WGL", wgl::open());
     #[cfg(target_os = "macos")]

@@ -1,0 +1,12 @@
+//! The build with no window.
+
+use crate::support::Folder;
+
+#[test]
+fn view_says_how_to_get_the_window() {
+    for arguments in ["", "teapot", "view teapot"] {
+        let run = Folder::new().run(arguments).exits(2);
+        run.says("built with no window")
+            .says("`--no-default-features`");
+    }
+}
