@@ -6,29 +6,72 @@ use std::{
     path::{Path, PathBuf},
 };
 
-/// Each stage's command here, its section in a piglit test, and its code.
-pub const STAGES: [(&str, &str, &str); 4] = [
-    ("Vertex", "vertex shader", "#version 400 core\nin vec4 position;\nvoid main() { gl_Position \
-                                 = position; }\n"),
-    (
-        "TessControl",
-        "tessellation control shader",
-        "#version 400 core\nlayout(vertices = 4) out;\nuniform float uLevel;\nvoid main() {
-            gl_out[gl_InvocationID].gl_Position = gl_in[gl_InvocationID].gl_Position;
-            gl_TessLevelOuter = float[4](uLevel, uLevel, uLevel, uLevel);
-            gl_TessLevelInner = float[2](uLevel, uLevel);\n}\n",
-    ),
-    (
-        "TessEvaluation",
-        "tessellation evaluation shader",
-        "#version 400 core\nlayout(quads) in;\nuniform mat4 mvp;\nout vec2 st;\nvoid main() {
-            st = gl_TessCoord.xy;
-            vec4 p = mix(mix(gl_in[0].gl_Position, gl_in[1].gl_Position, st.x), mix(gl_in[3].gl_Position, gl_in[2].gl_Position, st.x), st.y);
-            gl_Position = mvp * vec4(p.x, p.z + 0.1 * sin(4.0 * p.x), p.y, 1.0);\n}\n",
-    ),
-    ("Fragment", "fragment shader", "#version 400 core\nin vec2 st;\nout vec4 color;\nvoid \
-                                     main() { color = vec4(st, 0.5, 1.0); }\n"),
+pub struct Stage {
+    /// What a scene calls it, and what a piglit test does.
+    pub command: &'static str,
+    pub section: &'static str,
+    pub code: &'static str,
+}
+
+pub const STAGES: [Stage; 4] = [
+    Stage {
+        command: "Vertex",
+        section: "vertex shader",
+        code: "\
+#version 400 core
+in vec4 position;
+void main() {
+    gl_Position = position;
+}",
+    },
+    Stage {
+        command: "TessControl",
+        section: "tessellation control shader",
+        code: "\
+#version 400 core
+layout(vertices = 4) out;
+uniform float uLevel;
+void main() {
+    gl_out[gl_InvocationID].gl_Position = gl_in[gl_InvocationID].gl_Position;
+    gl_TessLevelOuter = float[4](uLevel, uLevel, uLevel, uLevel);
+    gl_TessLevelInner = float[2](uLevel, uLevel);
+}",
+    },
+    Stage {
+        command: "TessEvaluation",
+        section: "tessellation evaluation shader",
+        code: "\
+#version 400 core
+layout(quads) in;
+uniform mat4 mvp;
+out vec2 st;
+void main() {
+    st = gl_TessCoord.xy;
+    vec4 near = mix(gl_in[0].gl_Position, gl_in[1].gl_Position, st.x);
+    vec4 far = mix(gl_in[3].gl_Position, gl_in[2].gl_Position, st.x);
+    vec4 p = mix(near, far, st.y);
+    gl_Position = mvp * vec4(p.x, p.z + 0.1 * sin(4.0 * p.x), p.y, 1.0);
+}",
+    },
+    Stage {
+        command: "Fragment",
+        section: "fragment shader",
+        code: "\
+#version 400 core
+in vec2 st;
+out vec4 color;
+void main() {
+    color = vec4(st, 0.5, 1.0);
+}",
+    },
 ];
+
+/// What each vertex of a generated OBJ file has.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Attributes {
+    PositionsAlone,
+    WithNormalsAndTexCoords,
+}
 
 pub fn write(folder: &Path, name: &str, contents: impl AsRef<[u8]>) -> PathBuf {
     fs::write(folder.join(name), contents).expect("a writable folder");
@@ -37,13 +80,13 @@ pub fn write(folder: &Path, name: &str, contents: impl AsRef<[u8]>) -> PathBuf {
 
 /// Writes the shaders, and gives the start of a scene that names them.
 pub fn stages(folder: &Path) -> String {
-    STAGES.iter().fold(
-        "Ortho -1.2 1.2 -1.2 1.2\nNumPatchVertices 4\n".into(),
-        |scene, (command, _, code)| {
-            write(folder, command, code);
-            format!("{scene}{command} {command}\n")
-        },
-    )
+    let mut scene = String::from("Ortho -1.2 1.2 -1.2 1.2\nNumPatchVertices 4\n");
+    for Stage { command, code, .. } in STAGES {
+        write(folder, command, code);
+        scene += &format!("{command} {command}\n");
+    }
+
+    scene
 }
 
 pub fn small_scene(folder: &Path) -> String {
@@ -54,16 +97,18 @@ pub fn small_scene(folder: &Path) -> String {
 }
 
 pub fn with_cases(folder: &Path, count: usize) -> String {
-    (1..count).fold(small_scene(folder), |scene, case| {
-        format!("{scene}Case c{case} uLevel {}\n", 1 + case % 16)
-    })
+    let mut scene = small_scene(folder);
+    for case in 1..count {
+        scene += &format!("Case c{case} uLevel {}\n", 1 + case % 16);
+    }
+
+    scene
 }
 
 pub fn many_draws(folder: &Path, count: usize) -> String {
-    let (mut scene, side) = (
-        format!("{}Program P uLevel 2\n", stages(folder)),
-        count.isqrt() + 1,
-    );
+    let mut scene = format!("{}Program P uLevel 2\n", stages(folder));
+    let side = count.isqrt() + 1;
+
     for draw in 0..count {
         let [x, y] = [draw % side, draw / side].map(|cell| 2.0 * cell as f64 / side as f64 - 1.0);
         let _ = writeln!(
@@ -72,12 +117,16 @@ pub fn many_draws(folder: &Path, count: usize) -> String {
             0.8 / side as f64
         );
     }
+
     scene
 }
 
-/// A wavy sheet of about this many triangles; with normals and texture coordinates if `is_full`.
-pub fn obj(triangles: usize, is_full: bool) -> String {
-    let (cells, mut text) = ((triangles / 2).isqrt() + 1, String::new());
+/// A wavy sheet of about this many triangles.
+pub fn obj(triangles: usize, attributes: Attributes) -> String {
+    let is_full = attributes == Attributes::WithNormalsAndTexCoords;
+    let cells = (triangles / 2).isqrt() + 1;
+    let mut text = String::new();
+
     for at in 0..(cells + 1) * (cells + 1) {
         let [x, y] = [at % (cells + 1), at / (cells + 1)].map(|cell| cell as f64 / cells as f64);
         let _ = writeln!(text, "v {x:.6} {y:.6} {:.6}", 0.1 * (9.0 * x).sin());
@@ -89,6 +138,7 @@ pub fn obj(triangles: usize, is_full: bool) -> String {
             );
         }
     }
+
     let corner = |index: usize| {
         if is_full {
             format!("{index}/{index}/{index}")
@@ -96,9 +146,11 @@ pub fn obj(triangles: usize, is_full: bool) -> String {
             index.to_string()
         }
     };
+
     for first in (0..cells * cells).map(|cell| 1 + cell + cell / cells) {
         let [a, b, c, d] = [first, first + 1, first + cells + 2, first + cells + 1].map(corner);
         let _ = writeln!(text, "f {a} {b} {c}\nf {a} {c} {d}");
     }
+
     text
 }

@@ -69,6 +69,7 @@ fn main() -> ExitCode {
     if let Some(code) = measure::serve_as_child() {
         return code;
     }
+
     let names: Vec<String> = std::env::args()
         .skip(1)
         .filter(|word| !word.starts_with('-'))
@@ -79,5 +80,6 @@ fn main() -> ExitCode {
     {
         bench(tempfile::tempdir().expect("a folder").path());
     }
+
     ExitCode::SUCCESS
 }

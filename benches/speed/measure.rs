@@ -23,10 +23,18 @@ pub fn median(mut values: Vec<f64>) -> f64 {
 
 /// The median times of two pieces of work that take turns, after one round that is not counted.
 pub fn race(rounds: usize, mut own: impl FnMut(), mut other: impl FnMut()) -> [f64; 2] {
-    let times: (Vec<f64>, Vec<f64>) = (0..=rounds)
-        .map(|_| (milliseconds(&mut own), milliseconds(&mut other)))
-        .unzip();
-    [times.0, times.1].map(|mut times| median(times.split_off(1)))
+    own();
+    other();
+
+    let mut own_times = Vec::new();
+    let mut other_times = Vec::new();
+
+    for _ in 0..rounds {
+        own_times.push(milliseconds(&mut own));
+        other_times.push(milliseconds(&mut other));
+    }
+
+    [median(own_times), median(other_times)]
 }
 
 pub fn report(work: &str, peer: &str, [own, other]: [f64; 2], goal: f64) {
@@ -73,12 +81,16 @@ fn peak_bytes() -> f64 {
 
 /// A peak can only be measured in a fresh process, so this program also runs as its own child.
 pub fn serve_as_child() -> Option<ExitCode> {
-    let (job, before) = (env::var(CHILD).ok()?, peak_bytes());
+    let job = env::var(CHILD).ok()?;
+    let before = peak_bytes();
     let code = match job.as_str() {
-        "obj" => Some(tesslab::bench::load_obj(Path::new(&env::args().nth(1)?)))
-            .map(|_| ExitCode::SUCCESS)?,
+        "obj" => {
+            tesslab::bench::load_obj(Path::new(&env::args().nth(1)?));
+            ExitCode::SUCCESS
+        }
         _ => tesslab::run_command_line(),
     };
+
     eprintln!("\n{}", peak_bytes() - before);
     Some(code)
 }
@@ -93,8 +105,10 @@ pub fn peak_of(folder: &Path, job: &str, arguments: &str) -> f64 {
         .args(arguments.split(' '))
         .output()
         .expect("a child");
+
     let said = String::from_utf8_lossy(&output.stderr);
     assert!(output.status.success(), "{said}");
+
     said.lines()
         .last()
         .and_then(|line| line.parse().ok())

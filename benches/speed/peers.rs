@@ -3,7 +3,7 @@
 use std::{env, hint::black_box, path::Path, process::Command};
 
 use crate::{
-    inputs,
+    inputs::{self, Attributes},
     measure::{peak_of, race, report, run, tesslab},
 };
 
@@ -13,6 +13,7 @@ fn peer(variable: &str, usual: &str, install: &str) -> Option<String> {
     if !found {
         println!("not measured: no {program}; {install}, or set {variable}");
     }
+
     found.then_some(program)
 }
 
@@ -26,11 +27,24 @@ pub fn render(folder: &Path) {
     };
     let shaders: String = inputs::STAGES
         .iter()
-        .map(|(_, section, code)| format!("[{section}]\n{code}\n"))
+        .map(|stage| format!("[{}]\n{}\n", stage.section, stage.code))
         .collect();
-    let test = "[vertex data]\nposition/float/3\n-1 0 1\n1 0 1\n1 0 -1\n-1 0 -1\n\n[test]\nclear\nuniform float uLevel 8\n\
-                uniform mat4 mvp 0.833 0 0 0 0 0.833 0 0 0 0 1 0 0 0 0 1\npatch parameter vertices 4\n\
-                draw arrays GL_PATCHES 0 4\nprobe rgb 125 125 0.5 0.5 0.5\n";
+    let test = "\
+[vertex data]
+position/float/3
+-1 0 1
+1 0 1
+1 0 -1
+-1 0 -1
+
+[test]
+clear
+uniform float uLevel 8
+uniform mat4 mvp 0.833 0 0 0 0 0.833 0 0 0 0 1 0 0 0 0 1
+patch parameter vertices 4
+draw arrays GL_PATCHES 0 4
+probe rgb 125 125 0.5 0.5 0.5
+";
     inputs::write(
         folder,
         "a.shader_test",
@@ -54,16 +68,12 @@ pub fn test(folder: &Path) {
     inputs::write(folder, "a.glib", inputs::with_cases(folder, 200));
     run(&mut tesslab(folder, "test a.glib --bless"), 0);
     let each = || {
-        (0..200).for_each(|case: usize| {
-            run(
-                &mut tesslab(
-                    folder,
-                    &format!("render a.glib -o a.png --case c{}", case.max(1)),
-                ),
-                0,
-            )
-        })
+        for case in 0..200 {
+            let arguments = format!("render a.glib -o a.png --case c{}", case.max(1));
+            run(&mut tesslab(folder, &arguments), 0);
+        }
     };
+
     report(
         "test, 200 cases",
         "200 renders",
@@ -80,6 +90,7 @@ pub fn diff(folder: &Path) {
     ) else {
         return;
     };
+
     for (name, level) in [("a", 10), ("b", 11)] {
         run(
             &mut tesslab(
@@ -91,10 +102,8 @@ pub fn diff(folder: &Path) {
         // As most programs would save it, with a full deflate.
         let picture = image::open(folder.join(format!("{name}.png"))).expect("a picture");
         let file = std::fs::File::create(folder.join(format!("{name}.png"))).expect("a file");
-        let (compression, filter) = (
-            image::codecs::png::CompressionType::Default,
-            image::codecs::png::FilterType::Adaptive,
-        );
+        let compression = image::codecs::png::CompressionType::Default;
+        let filter = image::codecs::png::FilterType::Adaptive;
         picture
             .write_with_encoder(image::codecs::png::PngEncoder::new_with_quality(
                 file,
@@ -103,6 +112,7 @@ pub fn diff(folder: &Path) {
             ))
             .expect("a PNG");
     }
+
     for (work, other, codes) in [
         ("diff, two 4K pictures that differ", "b.png", [1, 22]),
         ("diff, two that are the same", "a.png", [0, 0]),
@@ -126,11 +136,13 @@ pub fn diff(folder: &Path) {
 }
 
 pub fn obj(folder: &Path) {
-    for (kind, is_full) in [("with vt and vn", true), ("positions alone", false)] {
-        let (path, mut bytes) = (
-            inputs::write(folder, "a.obj", inputs::obj(1_000_000, is_full)),
-            0,
-        );
+    let kinds = [
+        ("with vt and vn", Attributes::WithNormalsAndTexCoords),
+        ("positions alone", Attributes::PositionsAlone),
+    ];
+    for (kind, attributes) in kinds {
+        let path = inputs::write(folder, "a.obj", inputs::obj(1_000_000, attributes));
+        let mut bytes = 0;
         let peer = || {
             drop(black_box(
                 tobj::load_obj(&path, &tobj::LoadOptions::default()).expect("a mesh"),

@@ -9,7 +9,7 @@ use std::{
 };
 
 use crate::{
-    inputs,
+    inputs::{self, Attributes},
     measure::{median, milliseconds, tesslab},
 };
 
@@ -17,6 +17,7 @@ use crate::{
 /// draw`.
 fn driver_time(line: &str) -> f64 {
     assert!(line.starts_with("reloaded"), "{line}");
+
     line.split(' ')
         .filter_map(|word| word.parse::<f64>().ok())
         .sum()
@@ -42,9 +43,14 @@ pub fn run(folder: &Path) {
             format!("void main() {{ gl_FragColor = vec4(1, {shade}, 0, 1); }}"),
         );
     };
+
     inputs::write(folder, "a.glib", "Fragment a.frag\nProgram P\nObj a.obj");
     for triangles in [1000, 1_000_000] {
-        inputs::write(folder, "a.obj", inputs::obj(triangles, true));
+        inputs::write(
+            folder,
+            "a.obj",
+            inputs::obj(triangles, Attributes::WithNormalsAndTexCoords),
+        );
         save(0);
         let mut window = tesslab(folder, "a.glib");
         let mut window = window
@@ -76,6 +82,7 @@ pub fn run(folder: &Path) {
             .and_then(|()| window.wait())
             .expect("the window ends");
     }
+
     server
         .kill()
         .and_then(|()| server.wait())

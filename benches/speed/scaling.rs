@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::{
-    inputs::{self, write},
+    inputs::{self, Attributes, write},
     measure::{self, peak_of, race, tesslab},
 };
 
@@ -15,79 +15,100 @@ fn render(folder: &Path, size: usize, scene: String) -> String {
     format!("render {size}.glib -o a.png")
 }
 
-fn with_fragment(folder: &Path, size: usize, [head, sum, settings]: [String; 3]) -> String {
-    write(
-        folder,
-        &format!("{size}.frag"),
-        format!("#version 400 core\n{head}out vec4 c;\nvoid main() {{ c = vec4(0.5);\n{sum}}}"),
-    );
-    render(
-        folder,
-        size,
-        format!("Ortho\nFragment {size}.frag\nProgram P {settings}\nQuadXY"),
-    )
+/// The parts of a fragment shader that grows, and the settings that go with it.
+#[derive(Default)]
+struct Fragment {
+    declarations: String,
+    statements: String,
+    settings: String,
 }
 
-const WORKS: [(&str, usize, Work); 6] = [
-    ("triangles", 200_000, |folder, size| {
-        write(folder, &format!("{size}.obj"), inputs::obj(size, true));
-        render(folder, size, format!("Obj {size}.obj"))
-    }),
-    ("draws", 1000, |folder, size| {
-        render(folder, size, inputs::many_draws(folder, size))
-    }),
-    ("uniforms", 100, |folder, size| {
-        let each = |text: &str| {
-            (0..size)
-                .map(|index| text.replace('@', &index.to_string()))
-                .collect()
-        };
-        with_fragment(
-            folder,
-            size,
-            ["uniform float u@;\n", "c += u@;\n", "u@ <0 0 1> "].map(each),
-        )
-    }),
-    ("includes", 100, |folder, size| {
-        let include = |index: usize| {
-            write(
-                folder,
-                &format!("{index}.glsl"),
-                format!("float f{index}(float x) {{ return x * {index}.0; }}"),
-            );
-            format!("#include \"{index}.glsl\"\n")
-        };
-        with_fragment(
-            folder,
-            size,
-            [
-                (0..size).map(include).collect(),
-                String::new(),
-                String::new(),
-            ],
-        )
-    }),
-    ("cases", 200, |folder, size| {
-        write(
-            folder,
-            &format!("{size}.glib"),
-            inputs::with_cases(folder, size),
+impl Fragment {
+    fn render(&self, folder: &Path, size: usize) -> String {
+        let Self {
+            declarations,
+            statements,
+            settings,
+        } = self;
+        let shader = format!(
+            "\
+#version 400 core
+{declarations}
+out vec4 color;
+void main() {{
+    color = vec4(0.5);
+    {statements}
+}}"
         );
-        format!("test {size}.glib --bless")
-    }),
-    ("pixels", 2_000_000, |_, size| {
-        format!("render teapot -o a.png --size {0}x{0}", size.isqrt())
-    }),
+        write(folder, &format!("{size}.frag"), shader);
+
+        let scene = format!("Ortho\nFragment {size}.frag\nProgram P {settings}\nQuadXY");
+        render(folder, size, scene)
+    }
+}
+
+fn triangles(folder: &Path, size: usize) -> String {
+    let mesh = inputs::obj(size, Attributes::WithNormalsAndTexCoords);
+    write(folder, &format!("{size}.obj"), mesh);
+    render(folder, size, format!("Obj {size}.obj"))
+}
+
+fn draws(folder: &Path, size: usize) -> String {
+    render(folder, size, inputs::many_draws(folder, size))
+}
+
+fn uniforms(folder: &Path, size: usize) -> String {
+    let mut fragment = Fragment::default();
+    for index in 0..size {
+        fragment.declarations += &format!("uniform float u{index};\n");
+        fragment.statements += &format!("color += u{index};\n");
+        fragment.settings += &format!("u{index} <0 0 1> ");
+    }
+
+    fragment.render(folder, size)
+}
+
+fn includes(folder: &Path, size: usize) -> String {
+    let mut fragment = Fragment::default();
+    for index in 0..size {
+        let function = format!("float f{index}(float x) {{ return x * {index}.0; }}");
+        write(folder, &format!("{index}.glsl"), function);
+        fragment.declarations += &format!("#include \"{index}.glsl\"\n");
+    }
+
+    fragment.render(folder, size)
+}
+
+fn cases(folder: &Path, size: usize) -> String {
+    write(
+        folder,
+        &format!("{size}.glib"),
+        inputs::with_cases(folder, size),
+    );
+    format!("test {size}.glib --bless")
+}
+
+fn pixels(_: &Path, size: usize) -> String {
+    format!("render teapot -o a.png --size {0}x{0}", size.isqrt())
+}
+
+/// What grows, its usual size, and the work.
+const WORKS: [(&str, usize, Work); 6] = [
+    ("triangles", 200_000, triangles),
+    ("draws", 1000, draws),
+    ("uniforms", 100, uniforms),
+    ("includes", 100, includes),
+    ("cases", 200, cases),
+    ("pixels", 2_000_000, pixels),
 ];
 
 pub fn run(folder: &Path) {
     for (name, usual, work) in WORKS {
         let [small, large] = [usual, 10 * usual].map(|size| work(folder, size));
         let go = |arguments: &str| measure::run(&mut tesslab(folder, arguments), 0);
-        let ([short, long], [low, high]) = (
-            race(3, || go(&small), || go(&large)),
-            [&small, &large].map(|arguments| peak_of(folder, "command", arguments) / 1e6),
-        );
+        let [short, long] = race(3, || go(&small), || go(&large));
+        let [low, high] =
+            [&small, &large].map(|arguments| peak_of(folder, "command", arguments) / 1e6);
         println!(
             "{usual:8} {name:10} and ten times that: {short:5.0} to {long:5.0} ms (x{:.1}), \
              {low:4.0} to {high:4.0} MB (x{:.1})",

@@ -32,6 +32,7 @@ void main()
     color = vec4(number);
 }",
     );
+
     let numbers: Vec<f64> = folder
         .export("a.glib")
         .iter()
@@ -48,6 +49,7 @@ fn adjacency_with_no_geometry_shader_is_captured_without_the_neighbours() {
 Ortho -1 1 -1 1
 TrianglesAdjacency [0 0 0] [9 9 9] [1 0 0] [9 9 9] [0 1 0] [9 9 9]",
     );
+
     let json = folder.run("stats a.glib --json").exits(0).json();
     assert_eq!(json["draws"][0]["triangle_pixels"]["in_view"], 1);
 
@@ -80,6 +82,7 @@ void main()
     gl_Position = vec4(gl_TessCoord.xy, 0.0, 1.0);
 }",
     );
+
     assert!(
         !folder
             .findings("a.glib")
@@ -109,6 +112,7 @@ void main()
     weight = gl_TessCoord.z;
 }",
     );
+
     assert!(
         !folder
             .findings("a.glib")
@@ -142,6 +146,7 @@ void main()
 {
 }",
     );
+
     assert_eq!(folder.export("a.glib").len(), 3);
 }
 
@@ -164,6 +169,7 @@ void main()
     gl_Position = mvp * position;
 }",
     );
+
     assert_ne!(
         folder.render("a.glib --overlay normals"),
         folder.render("a.glib")

@@ -14,6 +14,7 @@ fn render_is_repeatable_in_each_format() {
         assert_eq!(folder.picture(name).dimensions(), (80, 40));
         assert!(middle(&folder.picture(name))[0] > 240, "{name}");
     }
+
     assert_eq!(
         std::fs::read(folder.path("a.png")).unwrap(),
         std::fs::read(folder.path("b.png")).unwrap()
@@ -23,7 +24,7 @@ fn render_is_repeatable_in_each_format() {
 
 #[test]
 fn only_msaa_smooths_edges() {
-    let folder = edited(&[BENT]);
+    let folder = sheet_with(&[BENT_SURFACE]);
     let between = |picture: RgbImage| 64 * 64 - count(&picture, ORANGE) - count(&picture, BLACK);
     assert_eq!(between(folder.render("s.glib")), 0);
     assert!(between(folder.render("s.glib --msaa 4")) > 20);
@@ -50,6 +51,7 @@ fn a_sweep_makes_files_a_gif_or_a_labelled_sheet() {
     ))
     .unwrap();
     let frames = decoder.into_frames().collect_frames().unwrap();
+
     assert_eq!(
         frames
             .iter()
@@ -57,27 +59,52 @@ fn a_sweep_makes_files_a_gif_or_a_labelled_sheet() {
             .collect::<Vec<_>>(),
         [(250, 1); 3]
     );
+
     assert_eq!(frames[2].buffer()[(32, 32)].0, [0, 0, 255, 255]);
 
     let picture = folder.render("s.glib --size 200x200 --sweep uLevel=1:4:4 --sheet --columns 2");
-    assert_eq!(
-        (picture.dimensions(), count(&picture, ORANGE)),
-        ((404, 404), 4 * 100 * 100)
-    );
+    assert_eq!(picture.dimensions(), (404, 404));
+    assert_eq!(count(&picture, ORANGE), 4 * 100 * 100);
+
     let label = |x: u32| image::imageops::crop_imm(&picture, x, 160, 200, 40).to_image();
     assert!(count(&label(0), BLACK) < 200 * 40 - 50 && label(0) != label(204));
 }
 
 #[test]
 fn frames_step_through_time() {
-    let folder = edited(&[
-        ("s.glib", "uColor {", "t @Time uColor {"),
-        (
-            "s.frag",
-            "void main() { color = uColor",
-            "uniform float t; void main() { color = vec4(t, 1, 0, 1)",
-        ),
+    let folder = sheet_with(&[
+        "\
+--- s.glib
+WindowSize 64 64
+Ortho -2 2 -2 2
+Background 0 0 0
+Vertex s.vert
+TessControl s.tcs
+TessEvaluation s.tes
+Fragment s.frag
+Program Sheet uLevel <1 4 64> t @Time uColor {1 0.6 0}
+NumPatchVertices 4
+glBegin gl_patches
+glVertex -1 -1
+glVertex 0 -1
+glVertex 0 1
+glVertex -1 1
+glVertex 0 -1
+glVertex 1 -1
+glVertex 1 1
+glVertex 0 1
+glEnd",
+        "\
+--- s.frag
+#version 400 core
+uniform vec4 uColor;
+out vec4 color;
+uniform float t;
+void main() {
+    color = vec4(t, 1, 0, 1);
+}",
     ]);
+
     folder
         .run("render s.glib -o f.png --frames 3 --fps 5 --time 0.2")
         .exits(0);
@@ -104,6 +131,7 @@ fn diff_catches_a_hairline_and_passes_noise() {
             100
         }
     });
+
     folder.run("diff plain.png noisy.png").exits(0);
     folder
         .run("diff plain.png noisy.png --tolerance 1")
@@ -112,15 +140,15 @@ fn diff_catches_a_hairline_and_passes_noise() {
         .run("diff plain.png line.png --json -o where.png")
         .exits(1)
         .json();
-    assert_eq!(
-        (&json["same"], &json["pixels"], &json["max_delta"]),
-        (&false.into(), &20.into(), &10.into())
-    );
+
+    assert_eq!(json["same"], false);
+    assert_eq!(json["pixels"], 20);
+    assert_eq!(json["max_delta"], 10);
+
     let shown = folder.picture("where.png");
-    assert_eq!(
-        (count(&shown, [255, 0, 0]), shown[(300, 40)].0),
-        (20, [255, 0, 0])
-    );
+    assert_eq!(count(&shown, [255, 0, 0]), 20);
+    assert_eq!(shown[(300, 40)].0, [255, 0, 0]);
+
     folder
         .run("diff plain.png line.png --max-pixels 20")
         .exits(0);
@@ -143,12 +171,14 @@ fn diff_catches_a_hairline_and_passes_noise() {
 fn info_names_the_driver_and_its_workarounds() {
     let json = Folder::new().run("info --json").exits(0).json();
     assert!(json["max_tess_level"].as_u64().unwrap() >= 64);
+
     let on = json["workarounds"]
         .as_array()
         .unwrap()
         .iter()
         .filter(|it| it["on"] == true)
         .count();
+
     assert!(if json["renderer"].as_str().unwrap().contains("llvmpipe") {
         on >= 3
     } else {
@@ -164,7 +194,9 @@ fn new_never_overwrites_and_suggests_a_name() {
         .write("mine/bezier-surface.glib", "edited")
         .run("new mine")
         .exits(2);
+
     assert_eq!(folder.read("mine/bezier-surface.glib"), "edited");
+
     folder
         .run("new other --from tepot")
         .exits(2)
@@ -172,7 +204,7 @@ fn new_never_overwrites_and_suggests_a_name() {
 }
 
 #[test]
-fn help_and_completions() {
+fn help_has_examples_completions_have_flags_and_bad_usage_exits_2() {
     let folder = Folder::new();
     for command in [
         "", "view", "render", "diff", "test", "check", "stats", "export", "new",
@@ -182,12 +214,14 @@ fn help_and_completions() {
             .exits(0)
             .says("Examples:");
     }
+
     for shell in ["bash", "zsh", "fish", "powershell"] {
         folder
             .run(&format!("completions {shell}"))
             .exits(0)
             .says("overlay");
     }
+
     for usage in [
         "render",
         "render teapot -o a.png --size 0x4",
@@ -222,6 +256,7 @@ Sphere
 --- scenes/b.glib
 Spere",
     );
+
     folder
         .run(r"check scenes\*.glib --strict")
         .exits(1)

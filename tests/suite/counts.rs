@@ -4,22 +4,22 @@
 use crate::{sheet::*, support::*};
 
 fn one_patch(layout: &str, outer: &str, inner: &str) -> Folder {
-    let folder = Folder::new();
-    folder.write(
-        "p.glib",
-        format!(
-            "Ortho\nTessEvaluation p.tes\nProgram P\nOuterLevels {outer}\nInnerLevels \
-             {inner}\nDraw gl_patches 3"
-        ),
-    );
-    folder.write(
-        "p.tes",
-        format!(
-            "#version 400 core\nlayout({layout}) in;\nvoid main() {{ gl_Position = \
-             vec4(gl_TessCoord.xy, 0, 1); }}"
-        ),
-    );
-    folder
+    Folder::with(&format!(
+        "\
+--- p.glib
+Ortho
+TessEvaluation p.tes
+Program P
+OuterLevels {outer}
+InnerLevels {inner}
+Draw gl_patches 3
+--- p.tes
+#version 400 core
+layout({layout}) in;
+void main() {{
+    gl_Position = vec4(gl_TessCoord.xy, 0, 1);
+}}"
+    ))
 }
 
 #[test]
@@ -66,6 +66,7 @@ fn each_domain_and_spacing_makes_what_the_specification_says() {
         ("isolines, fractional_odd_spacing", "3.5 3.5", "1", 4 * 5),
         ("isolines, point_mode", "3 4", "1", 3 * 5),
     ];
+
     for (layout, outer, inner, wanted) in cases {
         assert_eq!(
             one_patch(layout, outer, inner).primitives("p.glib --size 16x16"),
@@ -77,59 +78,105 @@ fn each_domain_and_spacing_makes_what_the_specification_says() {
 
 #[test]
 fn the_last_stage_is_counted_for_each_draw_and_instance() {
-    let twice = "#version 400 core\nlayout(triangles) in; layout(points, max_vertices = 2) out;
-        void main() { for (int i = 0; i < 2; ++i) { gl_Position = gl_in[i].gl_Position; EmitVertex(); } }";
-    let folder = edited(&[
-        ("s.geom", "", twice),
-        (
-            "s.glib",
-            "glEnd",
-            "glEnd\nGeometry s.geom\nProgram Dots uLevel 2 uColor 1\nInstances 5\nPatchGrid 3 1",
-        ),
+    let folder = sheet_with(&[
+        "\
+--- s.glib
+WindowSize 64 64
+Ortho -2 2 -2 2
+Background 0 0 0
+Vertex s.vert
+TessControl s.tcs
+TessEvaluation s.tes
+Fragment s.frag
+Program Sheet uLevel <1 4 64> uColor {1 0.6 0}
+NumPatchVertices 4
+glBegin gl_patches
+glVertex -1 -1
+glVertex 0 -1
+glVertex 0 1
+glVertex -1 1
+glVertex 0 -1
+glVertex 1 -1
+glVertex 1 1
+glVertex 0 1
+glEnd
+Geometry s.geom
+Program Dots uLevel 2 uColor 1
+Instances 5
+PatchGrid 3 1",
+        "\
+--- s.geom
+#version 400 core
+layout(triangles) in;
+layout(points, max_vertices = 2) out;
+void main() {
+    for (int i = 0; i < 2; ++i) {
+        gl_Position = gl_in[i].gl_Position;
+        EmitVertex();
+    }
+}",
     ]);
+
     let json = folder.run("render s.glib -o s.png --json").exits(0).json();
     assert_eq!(
         json["draws"][0],
         serde_json::json!({"line": 10, "program": "Sheet", "patches": 2, "primitives": 64})
     );
-    assert_eq!(
-        (&json["draws"][1]["patches"], &json["primitives"]),
-        (&15.into(), &(64 + 15 * 8 * 2).into())
-    );
-}
-
-/// The sheet as a grid of patches.
-fn grid(cells: &str, edits: Edits) -> Folder {
-    let folder = edited(edits);
-    let scene = folder.read("s.glib");
-    folder.write(
-        "s.glib",
-        format!(
-            "{}Rotate 90 1 0 0\nPatchGrid {cells} 1",
-            scene.split("glBegin").next().unwrap()
-        ),
-    );
-    folder
+    assert_eq!(json["draws"][1]["patches"], 15);
+    assert_eq!(json["primitives"], 64 + 15 * 8 * 2);
 }
 
 #[test]
 fn a_draw_of_more_than_65536_vertices_is_whole() {
-    assert_eq!(
-        count(&grid("6 6", &[]).render("s.glib --set uLevel=64"), ORANGE),
-        32 * 32
-    );
+    let folder = sheet_with(&["\
+--- s.glib
+WindowSize 64 64
+Ortho -2 2 -2 2
+Background 0 0 0
+Vertex s.vert
+TessControl s.tcs
+TessEvaluation s.tes
+Fragment s.frag
+Program Sheet uLevel <1 4 64> uColor {1 0.6 0}
+NumPatchVertices 4
+Rotate 90 1 0 0
+PatchGrid 6 6 1"]);
+
+    let picture = folder.render("s.glib --set uLevel=64");
+
+    assert_eq!(count(&picture, ORANGE), 32 * 32);
 }
 
 #[test]
 fn patches_are_numbered_on_past_1024() {
-    let folder = grid(
-        "64 32",
-        &[(
-            "s.tcs",
-            "= uLevel;",
-            "= gl_PrimitiveID < 1536 ? 0.0 : uLevel;",
-        )],
-    );
+    let folder = sheet_with(&[
+        "\
+--- s.glib
+WindowSize 64 64
+Ortho -2 2 -2 2
+Background 0 0 0
+Vertex s.vert
+TessControl s.tcs
+TessEvaluation s.tes
+Fragment s.frag
+Program Sheet uLevel <1 4 64> uColor {1 0.6 0}
+NumPatchVertices 4
+Rotate 90 1 0 0
+PatchGrid 64 32 1",
+        "\
+--- s.tcs
+#version 400 core
+layout(vertices = 4) out;
+uniform float uLevel;
+void main() {
+    gl_out[gl_InvocationID].gl_Position = gl_in[gl_InvocationID].gl_Position;
+    float level = gl_PrimitiveID < 1536 ? 0.0 : uLevel;
+    for (int i = 0; i < 4; ++i) gl_TessLevelOuter[i] = level;
+    gl_TessLevelInner[0] = level;
+    gl_TessLevelInner[1] = level;
+}",
+    ]);
+
     assert_eq!(folder.primitives("s.glib --set uLevel=1"), 512 * 2);
     assert_eq!(count(&folder.picture("rendered.png"), ORANGE), 32 * 8);
 }
@@ -141,10 +188,21 @@ fn levels_written_at_a_run_time_index_count() {
         "int k = gl_InvocationID; gl_TessLevelOuter[k] = 1.0; gl_TessLevelOuter[k++] *= level;",
     ];
     for write in writes {
-        let folder = edited(&[(
-            "s.tcs",
-            "for (int i = 0; i < 4; ++i) gl_TessLevelOuter[i] = level;",
-            write,
+        let folder = sheet_with(&[&format!(
+            "\
+--- s.tcs
+#version 400 core
+layout(vertices = 4) out;
+uniform float uLevel;
+void main() {{
+    gl_out[gl_InvocationID].gl_Position = gl_in[gl_InvocationID].gl_Position;
+    float level = uLevel;
+
+    {write}
+
+    gl_TessLevelInner[0] = level;
+    gl_TessLevelInner[1] = level;
+}}"
         )]);
         assert_eq!(folder.primitives("s.glib"), 64, "{write}");
         assert_eq!(folder.findings("s.glib"), [""; 0]);
@@ -153,23 +211,50 @@ fn levels_written_at_a_run_time_index_count() {
 
 #[test]
 fn the_stages_after_evaluation_see_the_patchs_number() {
-    let shade = (
-        "s.frag",
-        "= uColor",
-        "= vec4(gl_PrimitiveID / 255.0, 1, 0, 1)",
-    );
-    let geometry =
-        "#version 400 core\nlayout(triangles) in; layout(triangle_strip, max_vertices = 3) out; void main() {
-for (int i = 0; i < 3; ++i) { gl_PrimitiveID = gl_PrimitiveIDIn; gl_Position = gl_in[i].gl_Position; EmitVertex(); } }";
-    for edits in [
-        &[shade][..],
-        &[
-            shade,
-            ("s.geom", "", geometry),
-            ("s.glib", "Fragment", "Geometry s.geom\nFragment"),
-        ],
-    ] {
-        let picture = grid("32 1", edits).render("s.glib");
-        assert!((0..32).all(|patch| picture[(16 + patch, 32)].0 == [patch as u8, 255, 0]));
+    for geometry in ["", "Geometry s.geom"] {
+        let folder = sheet_with(&[
+            &format!(
+                "\
+--- s.glib
+WindowSize 64 64
+Ortho -2 2 -2 2
+Background 0 0 0
+Vertex s.vert
+TessControl s.tcs
+TessEvaluation s.tes
+{geometry}
+Fragment s.frag
+Program Sheet uLevel <1 4 64> uColor {{1 0.6 0}}
+NumPatchVertices 4
+Rotate 90 1 0 0
+PatchGrid 32 1 1"
+            ),
+            "\
+--- s.frag
+#version 400 core
+uniform vec4 uColor;
+out vec4 color;
+void main() {
+    color = vec4(gl_PrimitiveID / 255.0, 1, 0, 1);
+}",
+            "\
+--- s.geom
+#version 400 core
+layout(triangles) in;
+layout(triangle_strip, max_vertices = 3) out;
+void main() {
+    for (int i = 0; i < 3; ++i) {
+        gl_PrimitiveID = gl_PrimitiveIDIn;
+        gl_Position = gl_in[i].gl_Position;
+        EmitVertex();
+    }
+}",
+        ]);
+
+        // Each patch is one pixel wide.
+        let picture = folder.render("s.glib");
+        for patch in 0..32 {
+            assert_eq!(picture[(16 + patch, 32)].0, [patch as u8, 255, 0]);
+        }
     }
 }

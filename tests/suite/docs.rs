@@ -7,28 +7,25 @@ use crate::support::*;
 /// Writes each fenced block that names a file, and runs each `sh` block, in order, in an empty
 /// folder.
 fn follow(page: &str) -> Folder {
-    let (folder, text) = (Folder::new(), fs::read_to_string(checkout(page)).unwrap());
+    let folder = Folder::new();
+    let text = fs::read_to_string(checkout(page)).unwrap();
     let path = format!(
         "{}:{}",
         Path::new(TESSLAB).parent().unwrap().display(),
         std::env::var("PATH").unwrap()
     );
+
     for block in text.split("\n```").skip(1).step_by(2) {
         let (info, body) = block.split_once('\n').unwrap();
         if let Some((_, name)) = info.split_once(' ') {
             folder.write(name, body);
         } else if info == "sh" {
-            Run::from(
-                folder
-                    .program("sh")
-                    .args(["-exc", body])
-                    .env("PATH", &path)
-                    .output()
-                    .unwrap(),
-            )
-            .exits(0);
+            let mut shell = folder.program("sh");
+            shell.args(["-exc", body]).env("PATH", &path);
+            Run::from(shell.output().unwrap()).exits(0);
         }
     }
+
     folder
 }
 
@@ -62,12 +59,9 @@ fn every_link_leads_somewhere() {
         .map(|entry| entry.unwrap().path())
         .filter(|path| path.is_file());
     for page in pages.chain([checkout("README.md").into()]) {
-        for link in fs::read_to_string(&page)
-            .unwrap()
-            .split("](")
-            .skip(1)
-            .map(|rest| rest.split([')', '#']).next().unwrap())
-        {
+        let text = fs::read_to_string(&page).unwrap();
+        for after_opening in text.split("](").skip(1) {
+            let link = after_opening.split([')', '#']).next().unwrap();
             let is_local = !link.is_empty()
                 && !link.contains("://")
                 && link.contains('.')

@@ -2,10 +2,9 @@
 
 use std::{fs, process::Command, sync::LazyLock};
 
-use crate::{
-    desktop::{Desktop, Screen},
-    support::*,
-};
+#[cfg(feature = "window")]
+use crate::desktop::{Desktop, Screen};
+use crate::support::*;
 
 /// A folder that holds the stand-in as `libEGL.so.1`.
 static LIBRARY_FOLDER: LazyLock<String> = LazyLock::new(|| {
@@ -27,6 +26,7 @@ static LIBRARY_FOLDER: LazyLock<String> = LazyLock::new(|| {
         &checkout("tests/suite/stand_in.c"),
         "-ldl",
     ]);
+
     compiler.arg(format!("-DREAL_EGL=\"{}\"", real_library.trim()));
     compiler.args(["-o", &format!("{folder}/libEGL.so.1")]);
     Run::from(compiler.output().unwrap()).exits(0);
@@ -89,6 +89,7 @@ Ortho
 LineWidth 3
 Lines [0 0 0] [1 1 0]",
     );
+
     let as_on_macos = [("MESA_GL_VERSION_OVERRIDE", "4.1FC")];
     folder
         .run_with("check a.glib --strict", &as_on_macos)
@@ -97,6 +98,7 @@ Lines [0 0 0] [1 1 0]",
     assert_eq!(folder.findings("a.glib"), [""; 0]);
 }
 
+#[cfg(feature = "window")]
 #[test]
 fn the_window_opens_through_glx_when_egl_makes_no_context() {
     let folder = Folder::with(GREEN_SQUARE);
@@ -104,6 +106,7 @@ fn the_window_opens_through_glx_when_egl_makes_no_context() {
     desktop.shows("the square through GLX", |picture| middle(picture) == GREEN);
 }
 
+#[cfg(feature = "window")]
 #[test]
 fn the_window_opens_on_a_16_bit_display() {
     let folder = Folder::with(GREEN_SQUARE);
@@ -116,6 +119,7 @@ fn the_window_opens_on_a_16_bit_display() {
         "a.glib",
         &[],
     );
+
     desktop.shows("the square in 16 bits", |picture| middle(picture) == GREEN);
 }
 
@@ -138,6 +142,7 @@ void main()
     gl_Position = first;
 }",
     );
+
     folder
         .run_with("render a.glib -o a.png", &stand_in("other-locations"))
         .exits(0);
@@ -181,6 +186,7 @@ void main()
     gl_ClipDistance[1] = 1.0;
 }",
     );
+
     assert_eq!(
         told(&folder, "render a.glib -o a.png", "clip distances:"),
         ["0 1", ""]
@@ -216,6 +222,7 @@ void main()
     gl_FragColor = colors[0] + colors[1] + colors[2];
 }",
     );
+
     // A vertex is the position and three colours.
     assert_eq!(
         told(&folder, "render a.glib -o a.png", "max_vertices:"),
@@ -252,6 +259,7 @@ void main()
     color = vec4(1.0);
 }",
     );
+
     for arguments in ["stats a.glib", "export a.glib -o a.csv"] {
         let declared = told(&folder, arguments, "max_vertices:");
         assert!(

@@ -2,11 +2,8 @@
 
 use crate::{sheet::*, support::*};
 
-const OBJ: &str =
-    "# carré\nmtllib none.mtl\nv -1 -1 0\nv 1 -1 0\nv 1 1 0\nv -1 1 0\nf -4 -3 -2 -1\n";
-
 #[test]
-fn every_encoding_and_line_ending() {
+fn every_encoding_and_line_ending_draws_the_same() {
     let encodings: [fn(&str) -> Vec<u8>; 5] = [
         |text| text.into(),
         |text| format!("\u{feff}{text}").into(),
@@ -24,14 +21,58 @@ fn every_encoding_and_line_ending() {
         },
         |text| text.chars().map(|character| character as u8).collect(),
     ];
+
     for (encode, ending) in encodings
         .into_iter()
         .flat_map(|encode| ["\n", "\r\n", "\r"].map(|ending| (encode, ending)))
     {
-        let folder = edited(&[
-            ("é.obj", "", OBJ),
-            ("s.glib", "glEnd", "glEnd\nScale 1.5\nObj é.obj"),
-            ("s.tes", "uniform", "// Bézier\n#define A \\\n1\nuniform"),
+        let folder = sheet_with(&[
+            "\
+--- s.glib
+WindowSize 64 64
+Ortho -2 2 -2 2
+Background 0 0 0
+Vertex s.vert
+TessControl s.tcs
+TessEvaluation s.tes
+Fragment s.frag
+Program Sheet uLevel <1 4 64> uColor {1 0.6 0}
+NumPatchVertices 4
+glBegin gl_patches
+glVertex -1 -1
+glVertex 0 -1
+glVertex 0 1
+glVertex -1 1
+glVertex 0 -1
+glVertex 1 -1
+glVertex 1 1
+glVertex 0 1
+glEnd
+Scale 1.5
+Obj é.obj",
+            "\
+--- s.tes
+#version 400 core
+layout(quads, equal_spacing, ccw) in;
+// Bézier
+#define A \\
+1
+uniform mat4 mvp;
+vec4 corner(int i) { return gl_in[i].gl_Position; }
+void main() {
+    vec2 t = gl_TessCoord.xy;
+    vec4 p = mix(mix(corner(0), corner(1), t.x), mix(corner(3), corner(2), t.x), t.y);
+    gl_Position = mvp * p;
+}",
+            "\
+--- é.obj
+# carré
+mtllib none.mtl
+v -1 -1 0
+v 1 -1 0
+v 1 1 0
+v -1 1 0
+f -4 -3 -2 -1",
         ]);
         for name in ["s.glib", "s.tes", "s.frag", "é.obj"] {
             folder.write(name, encode(&folder.read(name).replace('\n', ending)));
@@ -45,7 +86,7 @@ fn every_encoding_and_line_ending() {
 }
 
 #[test]
-fn awkward_names() {
+fn a_file_is_found_by_an_awkward_name() {
     let names = [
         ("my shaders/a b.tes", "my shaders/a b.tes  # comment"),
         ("my shaders/a b.tes", "\"my shaders\\a b.tes\""),
@@ -53,8 +94,10 @@ fn awkward_names() {
         ("Shaders/Wave.TES", ".\\shaders\\wave.tes"),
         ("be\u{301}zier (1).tes", "bézier (1).tes"),
     ];
+
     for (on_disk, in_scene) in names {
-        let folder = edited(&[("s.glib", "s.tes", in_scene)]);
+        let folder = sheet();
+        folder.edit("s.glib", "s.tes", in_scene);
         folder
             .write(on_disk, folder.read("s.tes"))
             .write("s.tes", "broken");
@@ -77,7 +120,9 @@ fn bmp(bits: u16, top_down: bool) -> Vec<u8> {
         16 => (&[], [0, 0x7c, 0, 0], [0x1f, 0, 0, 0]),
         _ => (&[], [0, 0, 255, 0], [255, 0, 0, 0]),
     };
-    let (start, height) = (54 + palette.len() as i32, if top_down { -2 } else { 2 });
+
+    let start = 54 + palette.len() as i32;
+    let height = if top_down { -2 } else { 2 };
     let header = [
         start + 8,
         0,
@@ -93,6 +138,7 @@ fn bmp(bits: u16, top_down: bool) -> Vec<u8> {
         palette.len() as i32 / 4,
         0,
     ];
+
     [
         b"BM",
         &header.map(i32::to_le_bytes).concat()[..],
@@ -103,11 +149,24 @@ fn bmp(bits: u16, top_down: bool) -> Vec<u8> {
 }
 
 #[test]
-fn bmp_files_of_each_depth_and_row_order() {
+fn a_bmp_is_upright_at_each_depth_and_in_either_row_order() {
     let folder = Folder::with(
-        "--- a.glib\nWindowSize 1 2\nOrtho -.5 .5 -.5 .5\nTexture2D 0 a.bmp\nNearest\nFragment a.frag\nProgram P t 0\nQuadXY\n\
-         --- a.frag\nuniform sampler2D t; void main() { gl_FragColor = texture2D(t, gl_TexCoord[0].st); }",
+        "\
+--- a.glib
+WindowSize 1 2
+Ortho -.5 .5 -.5 .5
+Texture2D 0 a.bmp
+Nearest
+Fragment a.frag
+Program P map 0
+QuadXY
+--- a.frag
+uniform sampler2D map;
+void main() {
+    gl_FragColor = texture2D(map, gl_TexCoord[0].st);
+}",
     );
+
     for (bits, top_down) in [1, 4, 8, 16, 24, 32]
         .into_iter()
         .flat_map(|bits| [(bits, false), (bits, true)])

@@ -4,14 +4,18 @@ use std::{collections::BTreeSet, fs};
 
 use crate::{sheet::*, support::*};
 
-const CASES: (&str, &str, &str) = (
-    "s.glib",
-    "glEnd",
-    "glEnd\nCase fine uLevel 8\nCase blue uColor {0 0 1}",
-);
+const CASES: &str = "\
+Case fine uLevel 8
+Case blue uColor {0 0 1}";
 
-fn blessed(edits: Edits) -> Folder {
-    let folder = edited(edits);
+/// The sheet, with `lines` at the end of its scene.
+fn sheet_and(lines: &str) -> Folder {
+    let folder = sheet();
+    folder.write("s.glib", folder.read("s.glib") + lines);
+    folder
+}
+
+fn blessed(folder: Folder) -> Folder {
     folder.run("test . --bless").exits(0);
     folder
 }
@@ -36,19 +40,22 @@ fn statuses(run: &Run) -> Vec<String> {
 
 #[test]
 fn a_missing_golden_fails_until_it_is_blessed() {
-    let folder = edited(&[CASES]);
+    let folder = sheet_and(CASES);
     folder
         .run("test s.glib")
         .exits(1)
         .says("to make it: tesslab test s.glib --case fine --bless");
     folder.run("test s.glib --case fine --bless").exits(0);
+
     assert_eq!(names(&folder, "goldens"), ["s.fine.png"]);
+
     folder.run("test . --bless").exits(0).says("2 blessed");
     assert_eq!(
         names(&folder, "goldens"),
         ["s.blue.png", "s.fine.png", "s.png"]
     );
     assert_eq!(middle(&folder.picture("goldens/s.blue.png")), BLUE);
+
     let json = folder.run("test . --json").exits(0).json();
     assert_eq!(
         [
@@ -62,17 +69,19 @@ fn a_missing_golden_fails_until_it_is_blessed() {
 
 #[test]
 fn a_change_of_level_fails_though_the_picture_is_the_same() {
-    let folder = blessed(&[CASES]);
+    let folder = blessed(sheet_and(CASES));
     let run = folder
         .edit("s.glib", "<1 4 64>", "<1 5 64>")
         .run("test s.glib")
         .exits(1);
     let run = run.says("100 primitives, but the golden has 64");
+
     assert!(
         run.stdout.find("failures:") > run.stdout.rfind("test s.glib:"),
         "{}",
         run.stdout
     );
+
     let command = run
         .stdout
         .lines()
@@ -83,20 +92,24 @@ fn a_change_of_level_fails_though_the_picture_is_the_same() {
 
 #[test]
 fn bless_writes_only_what_changed_and_the_same_bytes() {
-    let folder = blessed(&[CASES]);
+    let folder = blessed(sheet_and(CASES));
     let state = |name: &str| {
         (
             fs::read(folder.path(name)).unwrap(),
             fs::metadata(folder.path(name)).unwrap().modified().unwrap(),
         )
     };
-    let (plain, blue) = (state("goldens/s.png"), state("goldens/s.blue.png"));
+
+    let plain = state("goldens/s.png");
+    let blue = state("goldens/s.blue.png");
     folder
         .edit("s.glib", "{0 0 1}", "{0 1 1}")
         .run("test . --bless")
         .exits(0)
         .says("1 blessed");
+
     assert!(state("goldens/s.png") == plain && state("goldens/s.blue.png").0 != blue.0);
+
     folder
         .edit("s.glib", "{0 1 1}", "{0 0 1}")
         .run("test . --bless --filter blue")
@@ -111,7 +124,7 @@ fn no_scene_fails_and_an_ownerless_golden_is_reported() {
         .run("test .")
         .exits(1)
         .says("there is no scene");
-    let folder = blessed(&[CASES]);
+    let folder = blessed(sheet_and(CASES));
     folder
         .edit("s.glib", "Case blue", "#")
         .run("test .")
@@ -126,23 +139,25 @@ fn no_scene_fails_and_an_ownerless_golden_is_reported() {
 
 #[test]
 fn a_scene_can_state_its_tolerance() {
-    let folder = blessed(&[]);
+    let folder = blessed(sheet());
     folder
         .edit("s.glib", "0.6", "0.62")
         .run("test .")
         .exits(1)
         .says("by up to 5 levels");
     folder
-        .edit("s.glib", "glEnd", "glEnd\nTolerance 5")
+        .write("s.glib", folder.read("s.glib") + "Tolerance 5")
         .run("test .")
         .exits(0);
 }
 
 /// Writes a golden of format 1 as another tool might, from the documented text chunks.
 fn rewrite_golden(folder: &Folder, format: &str) {
-    let (picture, mut bytes) = (folder.picture("goldens/s.png"), Vec::new());
+    let picture = folder.picture("goldens/s.png");
+    let mut bytes = Vec::new();
     let mut encoder = png::Encoder::new(&mut bytes, picture.width(), picture.height());
     encoder.set_color(png::ColorType::Rgb);
+
     for (key, value) in [
         ("format", format),
         ("primitives", "64"),
@@ -152,6 +167,7 @@ fn rewrite_golden(folder: &Folder, format: &str) {
             .add_text_chunk(format!("tesslab:{key}"), value.into())
             .unwrap();
     }
+
     encoder
         .write_header()
         .unwrap()
@@ -162,7 +178,7 @@ fn rewrite_golden(folder: &Folder, format: &str) {
 
 #[test]
 fn another_renderers_golden_forgives_moved_edges_but_not_a_crack() {
-    let folder = blessed(&[BENT]);
+    let folder = blessed(sheet_with(&[BENT_SURFACE]));
     rewrite_golden(&folder, "1");
     folder.run("test .").exits(0);
     folder.edit("s.glib", "glBegin", "Translate 0.05 -0.05 0\nglBegin");
@@ -195,7 +211,7 @@ fn shards_cover_the_suite_once_and_stay_put_as_it_grows() {
             .collect::<String>()
     };
     let shards = |count: usize| {
-        let folder = edited(&[("s.glib", "glEnd", &format!("glEnd{}", cases(count)))]);
+        let folder = sheet_and(&cases(count));
         [1, 2, 3].map(|shard| {
             let json = folder
                 .run(&format!("test . --shard {shard}/3 --json -j 1"))
@@ -208,14 +224,11 @@ fn shards_cover_the_suite_once_and_stay_put_as_it_grows() {
                 .collect::<BTreeSet<_>>()
         })
     };
-    let (before, after) = (shards(20), shards(30));
-    assert_eq!(
-        (
-            before.iter().flatten().count(),
-            before.iter().flatten().collect::<BTreeSet<_>>().len()
-        ),
-        (21, 21)
-    );
+
+    let before = shards(20);
+    let after = shards(30);
+    assert_eq!(before.iter().flatten().count(), 21);
+    assert_eq!(before.iter().flatten().collect::<BTreeSet<_>>().len(), 21);
     assert!(
         before
             .iter()
@@ -227,13 +240,11 @@ fn shards_cover_the_suite_once_and_stay_put_as_it_grows() {
 #[test]
 fn a_scenes_words_stay_text_and_its_files_stay_in_their_folder() {
     let name = "../../<script>&%0A::error::x";
-    let folder = edited(&[(
-        "s.glib",
-        "glEnd",
-        &format!("glEnd\nCase \"{name}\" uLevel 2"),
-    )]);
+    let folder = sheet_and(&format!("Case \"{name}\" uLevel 2"));
     folder.run("test . --bless").exits(0);
+
     assert_eq!(names(&folder, "goldens").len(), 2);
+
     folder.edit("s.glib", "uLevel 2", "uColor {0 0 1}");
     let run = folder
         .run_with(
@@ -252,14 +263,11 @@ fn a_scenes_words_stay_text_and_its_files_stay_in_their_folder() {
         "{commands:?}"
     );
     assert!(commands[0].contains("%250A%3A%3Aerror"));
-    let (page, xml) = (folder.read("out/index.html"), folder.read("out/junit.xml"));
-    assert_eq!(
-        (
-            page.matches("<script>").count(),
-            page.matches("src=\"data:image/png").count()
-        ),
-        (1, 3)
-    );
+
+    let page = folder.read("out/index.html");
+    let xml = folder.read("out/junit.xml");
+    assert_eq!(page.matches("<script>").count(), 1);
+    assert_eq!(page.matches("src=\"data:image/png").count(), 3);
     assert!(page.find("&lt;script&gt;&amp;") < page.find("<table>") && !page.contains("http"));
     assert!(
         xml.contains("&lt;script&gt;&amp;")
@@ -277,8 +285,14 @@ fn with_a_hang() -> Folder {
         .exits(0);
     folder.write(
         "t.glib",
-        "WindowSize 2000 2000\nOrtho -1 1 -1 1\nDepthTest off\nInstances 100000\nQuadXY",
+        "\
+WindowSize 2000 2000
+Ortho -1 1 -1 1
+DepthTest off
+Instances 100000
+QuadXY",
     );
+
     folder
 }
 
@@ -332,7 +346,7 @@ mod processes {
 
     #[test]
     fn a_terminal_gets_a_progress_bar_and_a_pipe_does_not() {
-        let folder = blessed(&[CASES]);
+        let folder = blessed(sheet_and(CASES));
         for (arguments, verb) in [
             ("test .", "Testing ["),
             ("render s.glib -o a.gif --frames 9", "Rendering ["),
@@ -375,7 +389,7 @@ mod processes {
 
 #[test]
 fn the_library_draws_from_many_threads_and_shares_goldens_with_the_command() {
-    let folder = blessed(&[CASES]);
+    let folder = blessed(sheet_and(CASES));
     std::thread::scope(|scope| {
         for level in 1..=8 {
             let folder = &folder;
@@ -386,10 +400,8 @@ fn the_library_draws_from_many_threads_and_shares_goldens_with_the_command() {
                     .unwrap()
                     .render()
                     .unwrap();
-                assert_eq!(
-                    (frame.primitives(), frame.size()),
-                    (4 * level * level, (64, 64))
-                );
+                assert_eq!(frame.primitives(), 4 * level * level);
+                assert_eq!(frame.size(), (64, 64));
                 assert_eq!(
                     frame.compare(folder.path("goldens/s.fine.png")).is_ok(),
                     level == 8
@@ -397,6 +409,7 @@ fn the_library_draws_from_many_threads_and_shares_goldens_with_the_command() {
             });
         }
     });
+
     let mut scene = tesslab::Scene::load(folder.path("s.glib")).unwrap();
     assert_eq!(
         scene
@@ -411,7 +424,9 @@ fn the_library_draws_from_many_threads_and_shares_goldens_with_the_command() {
             .pixels(),
         BLUE.repeat(4)
     );
+
     assert_eq!(scene.set("uLevl", 1).err().unwrap().code(), "usage");
+
     folder.edit("s.tes", "* p;", "* q;");
     assert!(
         scene

@@ -1,34 +1,52 @@
 //! `stats`, `export` and the overlays.
 
-use std::collections::HashMap;
-
 use glam::{DVec3, dvec3};
+use image::{GenericImageView, RgbImage};
 
 use crate::{sheet::*, support::*};
 
 #[test]
 fn stats_agree_with_the_geometry() {
-    let folder = edited(&[
-        ("s.tcs", "= uLevel;", "= uLevel * gl_PrimitiveID;"),
-        ("s.tes", "equal", "fractional_even"),
+    let folder = sheet_with(&[
+        "\
+--- s.tcs
+#version 400 core
+layout(vertices = 4) out;
+uniform float uLevel;
+void main() {
+    gl_out[gl_InvocationID].gl_Position = gl_in[gl_InvocationID].gl_Position;
+    float level = uLevel * gl_PrimitiveID;
+    for (int i = 0; i < 4; ++i) gl_TessLevelOuter[i] = level;
+    gl_TessLevelInner[0] = level;
+    gl_TessLevelInner[1] = level;
+}",
+        "\
+--- s.tes
+#version 400 core
+layout(quads, fractional_even_spacing, ccw) in;
+uniform mat4 mvp;
+vec4 corner(int i) { return gl_in[i].gl_Position; }
+void main() {
+    vec2 t = gl_TessCoord.xy;
+    vec4 p = mix(mix(corner(0), corner(1), t.x), mix(corner(3), corner(2), t.x), t.y);
+    gl_Position = mvp * p;
+}",
     ]);
+
     let json = folder
         .run("stats s.glib --set uLevel=3.5 --json")
         .exits(0)
         .json();
     let draw = &json["draws"][0];
-    assert_eq!(
-        [&draw["patches"], &draw["discarded"], &draw["primitives"]],
-        [2, 1, 32]
-    );
-    assert_eq!(
-        [
-            &draw["levels"]["asked"]["median"],
-            &draw["levels"]["effective"]["max"]
-        ],
-        [3.5, 4.0]
-    );
+    assert_eq!(draw["patches"], 2);
+    assert_eq!(draw["discarded"], 1);
+    assert_eq!(draw["primitives"], 32);
+    assert_eq!(draw["levels"]["asked"]["median"], 3.5);
+    assert_eq!(draw["levels"]["effective"]["max"], 4.0);
+}
 
+#[test]
+fn stats_give_the_size_of_triangles_in_pixels() {
     // Each patch covers 512 pixels.
     for (level, area, share) in [(4, 16.0, 0.0), (32, 0.25, 1.0)] {
         let json = sheet()
@@ -41,6 +59,7 @@ fn stats_agree_with_the_geometry() {
             "{sizes}"
         );
     }
+
     sheet()
         .run("stats s.glib")
         .exits(0)
@@ -48,159 +67,265 @@ fn stats_agree_with_the_geometry() {
         .says("4 / 4 / 4");
 }
 
-/// A ball of radius 2 at (1, 0, -3), from a box, seen in perspective.
-fn ball(edits: Edits) -> Folder {
-    let folder = edited(&[
-        ("s.glib", "Ortho -2 2 -2 2", "LookAt 3 4 9  0 0 0  0 1 0"),
-        (
-            "s.tes",
-            "gl_Position = mvp",
-            "p.xyz = normalize(p.xyz); gl_Position = mvp",
+/// Where `ball` is.
+const CENTER: DVec3 = dvec3(1.0, 0.0, -3.0);
+
+/// A ball of radius `scale`, from a box, seen in perspective.
+fn ball(scale: f64) -> Folder {
+    sheet_with(&[
+        &format!(
+            "\
+--- s.glib
+WindowSize 64 64
+LookAt 3 4 9  0 0 0  0 1 0
+Background 0 0 0
+Vertex s.vert
+TessControl s.tcs
+TessEvaluation s.tes
+Fragment s.frag
+Program Sheet uLevel <1 4 64> uColor {{1 0.6 0}}
+NumPatchVertices 4
+Translate 1 0 -3
+Scale {scale}
+Box"
         ),
-    ]);
-    let scene = folder.read("s.glib");
-    folder.write(
-        "s.glib",
-        format!(
-            "{}Translate 1 0 -3\nScale 2\nBox",
-            scene.split("glBegin").next().unwrap()
-        ),
-    );
-    for (file, old, new) in edits {
-        folder.edit(file, old, new);
-    }
-    folder
+        "\
+--- s.tes
+#version 400 core
+layout(quads, equal_spacing, ccw) in;
+uniform mat4 mvp;
+vec4 corner(int i) { return gl_in[i].gl_Position; }
+void main() {
+    vec2 t = gl_TessCoord.xy;
+    vec4 p = mix(mix(corner(0), corner(1), t.x), mix(corner(3), corner(2), t.x), t.y);
+    p.xyz = normalize(p.xyz);
+    gl_Position = mvp * p;
+}",
+    ])
 }
 
-fn radii(folder: &Folder, arguments: &str) -> Vec<f64> {
-    folder
-        .export(arguments)
-        .iter()
-        .map(|row| row.position().distance(dvec3(1.0, 0.0, -3.0)))
-        .collect()
+#[track_caller]
+fn assert_radius_is_2(rows: &[Row]) {
+    for row in rows {
+        assert!(
+            (row.position().distance(CENTER) - 2.0).abs() < 1e-4,
+            "{}",
+            row.position()
+        );
+    }
 }
 
 #[test]
 fn exports_are_in_world_coordinates_whichever_stage_projects() {
-    assert!(
-        radii(&ball(&[]), "s.glib")
-            .iter()
-            .all(|radius| (radius - 2.0).abs() < 1e-4)
-    );
+    assert_radius_is_2(&ball(2.0).export("s.glib"));
+
     for (early, late) in [("p", "mvp"), ("modelview * p", "projection")] {
-        let folder = ball(&[
-            ("s.tes", "mvp * p", early),
-            ("s.tes", "mat4 mvp", "mat4 modelview"),
-            ("s.glib", "Fragment", "Geometry s.geom\nFragment"),
-        ]);
-        folder.write(
-            "s.geom",
-            format!(
-                "#version 400\nlayout(triangles) in; layout(points, max_vertices = 1) out; uniform mat4 {late};
-            void main() {{ gl_Position = {late} * gl_in[0].gl_Position; EmitVertex(); }}"
+        let folder = sheet_with(&[
+            "\
+--- s.glib
+WindowSize 64 64
+LookAt 3 4 9  0 0 0  0 1 0
+Background 0 0 0
+Vertex s.vert
+TessControl s.tcs
+TessEvaluation s.tes
+Geometry s.geom
+Fragment s.frag
+Program Sheet uLevel <1 4 64> uColor {1 0.6 0}
+NumPatchVertices 4
+Translate 1 0 -3
+Scale 2
+Box",
+            &format!(
+                "\
+--- s.tes
+#version 400 core
+layout(quads, equal_spacing, ccw) in;
+uniform mat4 modelview;
+vec4 corner(int i) {{ return gl_in[i].gl_Position; }}
+void main() {{
+    vec2 t = gl_TessCoord.xy;
+    vec4 p = mix(mix(corner(0), corner(1), t.x), mix(corner(3), corner(2), t.x), t.y);
+    p.xyz = normalize(p.xyz);
+    gl_Position = {early};
+}}"
             ),
-        );
-        for (stage, rows) in [("tes", 6 * 32 * 3), ("final", 6 * 32)] {
-            let radii = radii(&folder, &format!("s.glib --stage {stage}"));
-            assert!(
-                radii.len() == rows && radii.iter().all(|radius| (radius - 2.0).abs() < 1e-4),
-                "{early} {stage}"
-            );
-        }
+            &format!(
+                "\
+--- s.geom
+#version 400
+layout(triangles) in;
+layout(points, max_vertices = 1) out;
+uniform mat4 {late};
+void main() {{
+    gl_Position = {late} * gl_in[0].gl_Position;
+    EmitVertex();
+}}"
+            ),
+        ]);
+
+        let triangles = folder.export("s.glib --stage tes");
+        assert_eq!(triangles.len(), 6 * 32 * 3);
+        assert_radius_is_2(&triangles);
+
+        let points = folder.export("s.glib --stage final");
+        assert_eq!(points.len(), 6 * 32);
+        assert_radius_is_2(&points);
     }
 }
 
 #[test]
 fn a_closed_surface_is_exported_watertight_with_outward_normals() {
-    let folder = ball(&[]);
+    let folder = ball(2.0);
+
     folder.run("export s.glib -o b.obj --set uLevel=7").exits(0);
+
     let (models, _) = tobj::load_obj(folder.path("b.obj"), &tobj::GPU_LOAD_OPTIONS).unwrap();
     let mesh = &models[0].mesh;
-    let edges = mesh
-        .indices
-        .chunks(3)
-        .flat_map(|t| [(t[0], t[1]), (t[1], t[2]), (t[2], t[0])]);
-    let uses = edges.fold(HashMap::new(), |mut uses, edge| {
-        *uses.entry(edge).or_insert(0) += 1;
-        uses
-    });
-    assert!(
-        uses.iter()
-            .all(|(&(a, b), &count)| count == 1 && uses.contains_key(&(b, a)))
-    );
-    assert_eq!(
-        (mesh.positions.len() / 3, mesh.indices.len() / 3),
-        (6 * 49 + 2, 12 * 49)
-    );
-    let vector = |floats: &[f32]| glam::Vec3::from_slice(floats).as_dvec3();
-    for (position, normal) in mesh.positions.chunks(3).zip(mesh.normals.chunks(3)) {
-        assert!(vector(normal).dot(vector(position) - dvec3(1.0, 0.0, -3.0)) > 1.99);
+    let vectors = |floats: &[f32]| -> Vec<DVec3> {
+        floats
+            .chunks(3)
+            .map(|xyz| glam::Vec3::from_slice(xyz).as_dvec3())
+            .collect()
+    };
+
+    let positions = vectors(&mesh.positions);
+    let (triangles, _) = mesh.indices.as_chunks::<3>();
+    assert_eq!(positions.len(), 6 * 49 + 2);
+    assert_eq!(triangles.len(), 12 * 49);
+
+    let corners = triangles
+        .iter()
+        .map(|indices| indices.map(|index| positions[index as usize]));
+    assert!(open_edges(corners).is_empty());
+
+    for (&position, normal) in positions.iter().zip(vectors(&mesh.normals)) {
+        assert!(normal.dot(position - CENTER) > 1.99);
     }
 }
 
+/// By Euler's formula, a closed surface with no handles has two more vertices than half its
+/// triangles.
+#[track_caller]
+fn assert_exported_closed(folder: &Folder, level: u32, triangles: u32) {
+    let arguments = format!("export s.glib -o b.ply --json --set uLevel={level}");
+    let json = folder.run(&arguments).exits(0).json();
+
+    assert_eq!(json["triangles"], triangles);
+    assert_eq!(json["vertices"], triangles / 2 + 2);
+}
+
 #[test]
-fn shapes_with_poles_and_tiny_ones_are_exported_closed() {
-    let triangles = [TRIANGLES, &[("s.glib", "Box", "Sphere 1 8 8")]].concat();
-    for (folder, level, faces) in [
-        (ball(&triangles), 4, 112 * 24),
-        (
-            ball(&[("s.glib", "Scale 2", "Scale 0.002")]),
-            63,
-            12 * 63 * 63,
-        ),
-    ] {
-        let json = folder
-            .run(&format!(
-                "export s.glib -o b.ply --json --set uLevel={level}"
-            ))
-            .exits(0)
-            .json();
-        // Euler: a closed surface with no handles has two more vertices than half its triangles.
-        assert_eq!(
-            [&json["triangles"], &json["vertices"]],
-            [faces, faces / 2 + 2]
-        );
-    }
+fn a_shape_with_poles_is_exported_closed() {
+    let folder = sheet_with(&[
+        "\
+--- s.glib
+WindowSize 64 64
+LookAt 3 4 9  0 0 0  0 1 0
+Background 0 0 0
+Vertex s.vert
+TessControl s.tcs
+TessEvaluation s.tes
+Fragment s.frag
+Program Sheet uLevel <1 4 64> uColor {1 0.6 0}
+NumPatchVertices 3
+Translate 1 0 -3
+Scale 2
+Sphere 1 8 8",
+        "\
+--- s.tcs
+#version 400 core
+layout(vertices = 3) out;
+uniform float uLevel;
+void main() {
+    gl_out[gl_InvocationID].gl_Position = gl_in[gl_InvocationID].gl_Position;
+    float level = uLevel;
+    for (int i = 0; i < 4; ++i) gl_TessLevelOuter[i] = level;
+    gl_TessLevelInner[0] = level;
+    gl_TessLevelInner[1] = level;
+}",
+        "\
+--- s.tes
+#version 400 core
+layout(triangles, equal_spacing, ccw) in;
+uniform mat4 mvp;
+vec4 corner(int i) { return gl_in[i].gl_Position; }
+void main() {
+    vec2 t = gl_TessCoord.xy;
+    vec4 p = mat3x4(corner(0), corner(1), corner(2)) * gl_TessCoord;
+    p.xyz = normalize(p.xyz);
+    gl_Position = mvp * p;
+}",
+    ]);
+
+    assert_exported_closed(&folder, 4, 112 * 24);
+}
+
+#[test]
+fn a_tiny_shape_is_not_welded_away() {
+    assert_exported_closed(&ball(0.002), 63, 12 * 63 * 63);
 }
 
 #[test]
 fn binary_formats_have_the_lengths_that_they_declare() {
-    let (folder, vertices, triangles) = (ball(&[]), 6 * 16 + 2, 12 * 16);
-    let [stl, ply, glb] = ["stl", "ply", "glb"].map(|format| {
-        folder.run(&format!("export s.glib -o b.{format}")).exits(0);
-        std::fs::read(folder.path(&format!("b.{format}"))).unwrap()
-    });
-    let word = |bytes: &[u8], at: usize| {
-        u32::from_le_bytes(bytes[at..at + 4].try_into().unwrap()) as usize
+    let vertices = 6 * 16 + 2;
+    let triangles = 12 * 16;
+    let folder = ball(2.0);
+    let exported = |name: &str| {
+        folder.run(&format!("export s.glib -o {name}")).exits(0);
+        std::fs::read(folder.path(name)).unwrap()
     };
+    let word = |bytes: &[u8], offset: usize| {
+        u32::from_le_bytes(bytes[offset..][..4].try_into().unwrap()) as usize
+    };
+
+    let stl = exported("b.stl");
+    assert_eq!(word(&stl, 80), triangles);
+    assert_eq!(stl.len(), 84 + 50 * triangles);
+
+    let ply = exported("b.ply");
+    let header_end = b"end_header\n";
+    let header_end_at = ply
+        .windows(header_end.len())
+        .position(|bytes| bytes == header_end)
+        .unwrap();
+
     assert_eq!(
-        (word(&stl, 80), stl.len()),
-        (triangles, 84 + 50 * triangles)
+        ply.len() - header_end_at - header_end.len(),
+        24 * vertices + 13 * triangles
     );
-    let body = ply
-        .windows(11)
-        .position(|window| window == b"end_header\n")
-        .unwrap()
-        + 11;
-    assert_eq!(ply.len() - body, 24 * vertices + 13 * triangles);
-    let json: serde_json::Value = serde_json::from_slice(&glb[20..20 + word(&glb, 12)]).unwrap();
+
+    let glb = exported("b.glb");
+    let json: serde_json::Value = serde_json::from_slice(&glb[20..][..word(&glb, 12)]).unwrap();
+    assert_eq!(word(&glb, 8), glb.len());
     assert_eq!(
-        (word(&glb, 8), &json["buffers"][0]["byteLength"]),
-        (glb.len(), &(24 * vertices + 12 * triangles).into())
+        json["buffers"][0]["byteLength"],
+        24 * vertices + 12 * triangles
     );
 }
 
 #[test]
 fn csv_has_every_output_and_the_place_in_the_patch() {
-    let folder = edited(&[(
-        "s.tes",
-        "void main() {",
-        "out vec3 twice; flat out int id; void main() { twice = 2.0 * gl_TessCoord; id = \
-         -gl_PrimitiveID;",
-    )]);
+    let folder = sheet_with(&["\
+--- s.tes
+#version 400 core
+layout(quads, equal_spacing, ccw) in;
+uniform mat4 mvp;
+vec4 corner(int i) { return gl_in[i].gl_Position; }
+out vec3 twice;
+flat out int id;
+void main() {
+    twice = 2.0 * gl_TessCoord;
+    id = -gl_PrimitiveID;
+    vec2 t = gl_TessCoord.xy;
+    vec4 p = mix(mix(corner(0), corner(1), t.x), mix(corner(3), corner(2), t.x), t.y);
+    gl_Position = mvp * p;
+}"]);
     for row in folder.export("s.glib") {
-        let (at, patch) = (row.tess_coord(), row.get("patch"));
-        assert_eq!((row.vector("twice"), row.get("id")), (2.0 * at, -patch));
+        let at = row.tess_coord();
+        let patch = row.get("patch");
+        assert_eq!(row.vector("twice"), 2.0 * at);
+        assert_eq!(row.get("id"), -patch);
         assert!(
             row.position()
                 .distance(DVec3::new(patch - 1.0 + at.x, 2.0 * at.y - 1.0, 0.0))
@@ -211,14 +336,38 @@ fn csv_has_every_output_and_the_place_in_the_patch() {
 
 #[test]
 fn a_capture_larger_than_its_buffer_comes_whole() {
-    let folder = edited(&[
-        ("s.glib", "glBegin", "Instances 70\nglBegin"),
-        (
-            "s.vert",
-            "= aPosition",
-            "= aPosition + vec4(0, 0, gl_InstanceID, 0)",
-        ),
+    let folder = sheet_with(&[
+        "\
+--- s.glib
+WindowSize 64 64
+Ortho -2 2 -2 2
+Background 0 0 0
+Vertex s.vert
+TessControl s.tcs
+TessEvaluation s.tes
+Fragment s.frag
+Program Sheet uLevel <1 4 64> uColor {1 0.6 0}
+NumPatchVertices 4
+Instances 70
+glBegin gl_patches
+glVertex -1 -1
+glVertex 0 -1
+glVertex 0 1
+glVertex -1 1
+glVertex 0 -1
+glVertex 1 -1
+glVertex 1 1
+glVertex 0 1
+glEnd",
+        "\
+--- s.vert
+#version 400 core
+in vec4 aPosition;
+void main() {
+    gl_Position = aPosition + vec4(0, 0, gl_InstanceID, 0);
+}",
     ]);
+
     let json = folder
         .run("stats s.glib --set uLevel=64 --json")
         .exits(0)
@@ -229,66 +378,106 @@ fn a_capture_larger_than_its_buffer_comes_whole() {
     );
 }
 
+/// The sheet at 256 by 256, where it spans 64 to 192, with levels of 2 on the left and 4 on the
+/// right.
+fn overlaid(overlay: &str) -> RgbImage {
+    let arguments = format!("s.glib --size 256x256 --set uLevel=2 --overlay {overlay}");
+    sheet_with(&[UNEVEN_LEVELS]).render(&arguments)
+}
+
 #[test]
-fn overlays_show_what_they_name() {
-    let folder = edited(&[UNEVEN]);
-    let draw = |overlay: &str| {
-        folder.render(&format!(
-            "s.glib --size 256x256 --set uLevel=2 --overlay {overlay}"
-        ))
-    };
+fn tess_coord_runs_from_black_to_yellow_across_a_patch() {
+    let picture = overlaid("tesscoord");
 
-    let coordinates = draw("tesscoord");
-    let (low, high) = (coordinates[(65, 190)].0, coordinates[(126, 65)].0);
-    assert!(
-        low[0] < 20 && low[1] < 20 && high[0] > 200 && high[1] > 200,
-        "{low:?} {high:?}"
-    );
+    let [red, green, _] = picture[(65, 190)].0;
+    assert!(red < 20 && green < 20);
 
-    let patches = draw("patches");
-    assert!(patches[(70, 128)] == patches[(120, 70)] && patches[(70, 128)] != patches[(160, 128)]);
+    let [red, green, _] = picture[(126, 65)].0;
+    assert!(red > 200 && green > 200);
+}
 
-    // Level 2 is blue and level 4 teal, and the legend is at the bottom left.
-    let levels = draw("levels");
-    assert!(levels[(96, 128)][1] + 30 < levels[(160, 128)][1] && levels[(100, 220)].0 != BLACK);
+#[test]
+fn each_patch_has_a_colour_of_its_own() {
+    let picture = overlaid("patches");
 
-    // The left patch is cut at x = 96 and has nothing at x = 70.
-    let wires = draw("wireframe");
-    assert!(wires[(96, 100)].0 != ORANGE && wires[(70, 96)].0 == ORANGE);
+    assert_eq!(picture[(70, 128)], picture[(120, 70)]);
+    assert_ne!(picture[(70, 128)], picture[(160, 128)]);
+}
 
-    let cracks = draw("cracks");
-    let red: Vec<u32> = cracks
+#[test]
+fn levels_have_the_colours_of_the_legend() {
+    let picture = overlaid("levels");
+
+    // The legend's bar starts with level 1 at x = 24, and doubles every 32 pixels.
+    assert_near(picture[(96, 128)].0, picture[(56, 220)].0);
+    assert_near(picture[(160, 128)].0, picture[(88, 220)].0);
+    assert_ne!(picture[(96, 128)], picture[(160, 128)]);
+}
+
+#[test]
+fn the_wireframe_follows_the_cuts() {
+    let picture = overlaid("wireframe");
+
+    assert_ne!(picture[(96, 100)].0, ORANGE);
+    assert_eq!(picture[(70, 96)].0, ORANGE);
+}
+
+#[test]
+fn a_crack_is_red_along_the_shared_edge_and_a_sound_sheet_has_none() {
+    let picture = overlaid("cracks");
+    let red = picture
         .enumerate_pixels()
-        .filter(|pixel| pixel.2.0 == [255, 0, 0])
-        .map(|pixel| pixel.0)
-        .collect();
-    assert!(red.len() >= 128 && red.iter().all(|x| x.abs_diff(128) <= 2));
-    assert_eq!(
-        count(&sheet().render("s.glib --overlay cracks"), ORANGE),
-        32 * 32
-    );
+        .filter(|(_, _, pixel)| pixel.0 == [255, 0, 0]);
+    let columns: Vec<u32> = red.map(|(x, _, _)| x).collect();
 
-    let cage = draw("cage");
-    assert!(cage[(62, 62)].0 != BLACK && cage[(96, 128)].0 == ORANGE);
-    assert!(
-        draw("axes")[(140, 128)].0 != ORANGE
-            && count(&draw("labels"), BLACK) < count(&draw("cracks"), BLACK) - 50
-    );
+    assert!(columns.len() >= 128);
+    assert!(columns.iter().all(|x| x.abs_diff(128) <= 2));
+
+    let sound = sheet().render("s.glib --overlay cracks");
+    assert_eq!(count(&sound, ORANGE), 32 * 32);
+}
+
+#[test]
+fn the_cage_has_dots_at_the_corners_and_nothing_inside() {
+    let picture = overlaid("cage");
+
+    assert_ne!(picture[(62, 62)].0, BLACK);
+    assert_eq!(picture[(96, 128)].0, ORANGE);
+}
+
+#[test]
+fn axes_and_labels_are_drawn() {
+    assert_ne!(overlaid("axes")[(140, 128)].0, ORANGE);
+    assert!(count(&overlaid("labels"), BLACK) < count(&overlaid("cracks"), BLACK) - 50);
 }
 
 #[test]
 fn normals_stand_out_of_the_front() {
-    let turned = |edits: Edits| {
-        edited(edits).render("s.glib --size 128x128 --set @Turn=90,0,1,0 --overlay normals")
-    };
-    let sides = |picture: image::RgbImage| {
-        [0, 65].map(|x| {
-            image::imageops::crop_imm(&picture, x, 0, 63, 128)
-                .to_image()
+    for (winding, front_is_right) in [("ccw", true), ("cw", false)] {
+        let folder = sheet_with(&[&format!(
+            "\
+--- s.tes
+#version 400 core
+layout(quads, equal_spacing, {winding}) in;
+uniform mat4 mvp;
+vec4 corner(int i) {{ return gl_in[i].gl_Position; }}
+void main() {{
+    vec2 t = gl_TessCoord.xy;
+    vec4 p = mix(mix(corner(0), corner(1), t.x), mix(corner(3), corner(2), t.x), t.y);
+    gl_Position = mvp * p;
+}}"
+        )]);
+
+        // Edge on, with +z to the right.
+        let picture = folder.render("s.glib --size 128x128 --set @Turn=90,0,1,0 --overlay normals");
+
+        let has_cyan_from = |left: u32| {
+            picture
+                .view(left, 0, 63, 128)
                 .pixels()
-                .any(|pixel| pixel[2] == 255)
-        })
-    };
-    assert_eq!(sides(turned(&[])), [false, true]);
-    assert_eq!(sides(turned(&[("s.tes", "ccw", "cw")])), [true, false]);
+                .any(|(_, _, pixel)| pixel[2] == 255)
+        };
+        assert_eq!(has_cyan_from(65), front_is_right);
+        assert_eq!(has_cyan_from(0), !front_is_right);
+    }
 }

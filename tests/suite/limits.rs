@@ -23,11 +23,12 @@ fn refuses(folder: &Folder, flags: &str, text: &str) {
     )
     .exits(2)
     .says(text);
+
     assert!(!folder.path("s.png").exists());
 }
 
 #[test]
-fn scenes_that_ask_for_too_much() {
+fn a_scene_that_asks_for_too_much_is_refused() {
     let lines = [
         "Sphere 1 1e9 1e9",
         "PointCloud 1e4 1e4 1e4",
@@ -39,19 +40,27 @@ fn scenes_that_ask_for_too_much() {
         "WindowSize 1e5 1e5",
         "Texture2D 0 16384 16384",
         "Noise3D 4096",
-        "Texture2D 0 11000 11000\nTexture2D 1 11000 11000\nTexture2D 2 11000 11000",
-        "Sphere 1 2800 2800\nSphere 2 2800 2800\nSphere 3 2800 2800",
+        "\
+Texture2D 0 11000 11000
+Texture2D 1 11000 11000
+Texture2D 2 11000 11000",
+        "\
+Sphere 1 2800 2800
+Sphere 2 2800 2800
+Sphere 3 2800 2800",
         "Noise2D 1e6",
         "Texture2D 9999 4 4",
-        "NumPatchVertices 9999\nDraw gl_patches 9999",
+        "\
+TessEvaluation s.tes
+Program P
+NumPatchVertices 9999
+Draw gl_patches 9999",
     ];
+
     for line in lines {
-        refuses(
-            &edited(&[("s.glib", "glEnd", &format!("glEnd\n{line}"))]),
-            "",
-            "error[too-large]",
-        );
+        refuses(sheet().write("s.glib", line), "", "error[too-large]");
     }
+
     for flags in [
         "--size 99999x9",
         "--frames 9999999",
@@ -64,30 +73,13 @@ fn scenes_that_ask_for_too_much() {
 }
 
 #[test]
-fn files_that_lie_or_never_end() {
-    let mut bmp = [
-        b"BM",
-        &[
-            58,
-            0,
-            54,
-            40,
-            11_000,
-            11_000,
-            1 | 24 << 16,
-            0,
-            0,
-            0,
-            0,
-            0,
-            0,
-            0,
-        ]
-        .map(i32::to_le_bytes)
-        .concat()[..],
-    ]
-    .concat();
-    bmp.truncate(58);
+fn a_file_that_lies_or_never_ends_is_refused() {
+    // The file's length, where its pixels start, and a header that claims 11000 by 11000 of 24
+    // bits.
+    let fields = [58, 0, 54, 40, 11_000, 11_000, 1 | 24 << 16];
+    let mut bmp = b"BM".to_vec();
+    bmp.extend(fields.map(i32::to_le_bytes).concat());
+    bmp.resize(58, 0);
     let files: [(&str, &[u8], &str); 6] = [
         (
             "Texture3D 1 f",
@@ -104,13 +96,15 @@ fn files_that_lie_or_never_end() {
         ("Obj /dev/zero", b"", "a device"),
         ("Vertex /dev/stdin\nProgram Q", b"", "a device"),
     ];
+
     for (line, bytes, text) in files {
         refuses(
-            edited(&[("s.glib", "glEnd", &format!("glEnd\n{line}"))]).write("f", bytes),
+            Folder::new().write("s.glib", line).write("f", bytes),
             "",
             text,
         );
     }
+
     let folder = sheet();
     std::fs::File::create(folder.path("s.tes"))
         .unwrap()
@@ -120,15 +114,23 @@ fn files_that_lie_or_never_end() {
 }
 
 #[test]
-fn shaders_that_explode() {
+fn a_shader_that_would_explode_is_refused() {
     let doubling: String = (0..40)
         .map(|n| format!("#define M{n} M{m} M{m}\n", m = n + 1))
         .collect();
     refuses(
-        sheet().write("s.frag", doubling + "void main() { M0; }"),
+        sheet().write(
+            "s.frag",
+            doubling
+                + "\
+void main() {
+    M0;
+}",
+        ),
         "",
         "tokens in a shader",
     );
+
     refuses(
         sheet().write(
             "s.frag",
@@ -137,6 +139,7 @@ fn shaders_that_explode() {
         "",
         "levels of nesting",
     );
+
     refuses(
         sheet().write(
             "s.frag",
@@ -148,16 +151,32 @@ fn shaders_that_explode() {
         "",
         "operators in a row",
     );
+
     refuses(
-        sheet().write("s.frag", "void main() { float a[1 << 27]; }"),
+        sheet().write(
+            "s.frag",
+            "\
+void main() {
+    float a[1 << 27];
+}",
+        ),
         "",
         "elements in a shader's array",
     );
+
     for (depth, copies, text) in [
         (100, 1, "nested includes"),
         (30, 2, "includes in one shader"),
     ] {
-        let folder = edited(&[("s.frag", "uniform", "#include \"0\"\nuniform")]);
+        let folder = sheet_with(&["\
+--- s.frag
+#version 400 core
+#include \"0\"
+uniform vec4 uColor;
+out vec4 color;
+void main() {
+    color = uColor;
+}"]);
         for n in 0..=depth {
             folder.write(
                 &n.to_string(),
@@ -194,6 +213,7 @@ fn a_full_disk_and_a_read_only_folder_are_errors() {
         .run("render s.glib -o full.png")
         .exits(2)
         .says("free some space");
+
     // Not even root may make a file there.
     folder
         .run("render s.glib -o /sys/s.png")

@@ -48,6 +48,7 @@ fn only_a_scene_is_loaded_as_one() {
             .exits(1)
             .says("not a scene");
     }
+
     assert!(!folder.path("out.png").exists());
     assert!(!folder.path("goldens").exists());
 }
@@ -60,6 +61,7 @@ fn a_scene_may_have_any_name() {
         Color 1 0 0
         Sphere 1 4 4",
     );
+
     assert!(folder.primitives("ball.txt") > 0);
 }
 
@@ -110,6 +112,7 @@ fn no_output_replaces_an_input() {
         ("test a.glib --junit tint.h", "tint.h"),
         ("test a.glib --filter nothing --junit a.frag", "a.frag"),
     ];
+
     for (arguments, input) in attempts {
         let before = std::fs::read(folder.path(input)).unwrap();
         let run = folder.run(arguments).says("would replace the input");
@@ -120,6 +123,7 @@ fn no_output_replaces_an_input() {
             "{arguments}"
         );
     }
+
     assert!(
         !folder.path("frame-0000.png").exists(),
         "a sequence is refused before its first frame"
@@ -128,7 +132,13 @@ fn no_output_replaces_an_input() {
 
 #[test]
 fn the_library_does_not_save_over_an_input() {
-    let folder = Folder::with("--- a.glib\nTexture2D 0 wall.png\nSphere");
+    let folder = Folder::with(
+        "\
+--- a.glib
+Texture2D 0 wall.png
+Sphere",
+    );
+
     folder.run("render quads --size 8x8 -o wall.png").exits(0);
     let frame = tesslab::Scene::load(folder.path("a.glib"))
         .unwrap()

@@ -41,10 +41,47 @@ pub fn checkout(path: &str) -> String {
     format!("{}/{path}", env!("CARGO_MANIFEST_DIR"))
 }
 
+/// The arguments that name a gallery scene's file in the checkout, with `options` after it.
+pub fn gallery_scene(name: &str, options: &str) -> String {
+    let path = checkout(&format!("scenes/{name}.glib"));
+    format!("'{path}' {options}")
+}
+
+/// The corners of a triangle, from its three rows.
+pub fn corners(triangle: &[Row]) -> [DVec3; 3] {
+    [0, 1, 2].map(|corner| triangle[corner].position())
+}
+
+/// The edges that have no twin running the other way between exactly the same points, each by its
+/// two ends. `triangles` has three corners for each.
+pub fn open_edges(triangles: impl IntoIterator<Item = [DVec3; 3]>) -> Vec<[DVec3; 2]> {
+    // Adding zero makes -0 the same as 0.
+    let bits = |point: DVec3| (point + 0.0).to_array().map(f64::to_bits);
+
+    // Runs from the lesser end count up, and those from the greater count down.
+    let mut balance: HashMap<[[u64; 3]; 2], i32> = HashMap::new();
+
+    for triangle in triangles {
+        let [a, b, c] = triangle.map(bits);
+        for [from, to] in [[a, b], [b, c], [c, a]] {
+            *balance.entry([from.min(to), from.max(to)]).or_default() += from.cmp(&to) as i32;
+        }
+    }
+
+    let mut open = Vec::new();
+    for (ends, unmatched) in balance {
+        let ends = ends.map(|end| DVec3::from(end.map(f64::from_bits)));
+        open.extend(vec![ends; unmatched.unsigned_abs() as usize]);
+    }
+
+    open
+}
+
 /// Splits at spaces, save inside quotes.
 fn words(line: &str) -> Vec<String> {
     let mut words = Vec::new();
     let mut is_quoted = false;
+
     for word in line.split(|character: char| {
         is_quoted ^= matches!(character, '\'' | '"');
         character.is_whitespace() && !is_quoted
@@ -53,6 +90,7 @@ fn words(line: &str) -> Vec<String> {
             words.push(word.replace(['\'', '"'], ""));
         }
     }
+
     words
 }
 
@@ -138,11 +176,17 @@ impl Folder {
     /// A folder with several text files, each begun by a line `--- NAME`.
     pub fn with(files: &str) -> Self {
         let folder = Self::new();
-        for file in format!("\n{files}").split("\n--- ").skip(1) {
-            let (name, text) = file.split_once('\n').unwrap_or((file, ""));
-            folder.write(name, format!("{text}\n"));
-        }
+        folder.add(files);
         folder
+    }
+
+    /// Writes more files in that form.
+    pub fn add(&self, files: &str) -> &Self {
+        for file in format!("\n{}", files.trim_end()).split("\n--- ").skip(1) {
+            let (name, text) = file.split_once('\n').unwrap_or((file, ""));
+            self.write(name, format!("{text}\n"));
+        }
+        self
     }
 
     pub fn root(&self) -> &Path {

@@ -317,6 +317,7 @@ void main()
     color = vec4(1.0);
 }",
     );
+
     folder
         .run("render a.glib -o a.png")
         .exits(2)

@@ -19,11 +19,40 @@ const AREA: usize = 240 * 240;
 
 /// The sheet in a picture of 480 by 480, with its size on the first slider.
 fn scene() -> Folder {
-    edited(&[
-        ("s.glib", "64 64", "480 480"),
-        ("s.glib", "Sheet", "Sheet uSize <0.5 1 1.5>"),
-        ("s.tes", "uniform mat4", "uniform float uSize; uniform mat4"),
-        ("s.tes", "* p;", "* vec4(uSize * p.xyz, 1);"),
+    sheet_with(&[
+        "\
+--- s.glib
+WindowSize 480 480
+Ortho -2 2 -2 2
+Background 0 0 0
+Vertex s.vert
+TessControl s.tcs
+TessEvaluation s.tes
+Fragment s.frag
+Program Sheet uSize <0.5 1 1.5> uLevel <1 4 64> uColor {1 0.6 0}
+NumPatchVertices 4
+glBegin gl_patches
+glVertex -1 -1
+glVertex 0 -1
+glVertex 0 1
+glVertex -1 1
+glVertex 0 -1
+glVertex 1 -1
+glVertex 1 1
+glVertex 0 1
+glEnd",
+        "\
+--- s.tes
+#version 400 core
+layout(quads, equal_spacing, ccw) in;
+uniform float uSize;
+uniform mat4 mvp;
+vec4 corner(int i) { return gl_in[i].gl_Position; }
+void main() {
+    vec2 t = gl_TessCoord.xy;
+    vec4 p = mix(mix(corner(0), corner(1), t.x), mix(corner(3), corner(2), t.x), t.y);
+    gl_Position = mvp * vec4(uSize * p.xyz, 1);
+}",
     ])
 }
 
@@ -41,17 +70,24 @@ fn has_text_in(picture: &RgbImage, color: [u8; 3]) -> bool {
         > 20
 }
 
-fn paint(folder: &Folder, color: &str) -> String {
-    folder
-        .read("s.frag")
-        .replace("= uColor", &format!("= vec4({color}, 1)"))
+/// A fragment shader of one colour.
+fn painting(color: &str) -> String {
+    format!(
+        "\
+#version 400 core
+out vec4 color;
+void main() {{
+    color = vec4({color}, 1);
+}}"
+    )
 }
 
 #[test]
 fn drag_a_slider_save_by_rename_break_and_mend() {
     let folder = scene();
     let desktop = open(&folder, "s.glib");
-    let (blue, green) = (paint(&folder, "0, 0, 1"), paint(&folder, "0, 1, 0"));
+    let blue = painting("0, 0, 1");
+    let green = painting("0, 1, 0");
 
     desktop.drag(1, (194, FIRST_ROW), (SLIDER[1] + 40, FIRST_ROW));
     desktop.shows("the slider enlarges it", |picture| {
@@ -92,13 +128,16 @@ fn drag_a_slider_save_by_rename_break_and_mend() {
 fn every_kind_of_file_and_save_reloads_with_events_or_by_polling() {
     for arguments in ["s.glib", "s.glib --poll"] {
         let folder = scene();
-        folder
-            .edit(
-                "s.frag",
-                "uniform vec4",
-                "#include \"inc/tint.glsl\"\nuniform vec4",
-            )
-            .edit("s.frag", "= uColor", "= TINT");
+        folder.add(
+            "\
+--- s.frag
+#version 400 core
+#include \"inc/tint.glsl\"
+out vec4 color;
+void main() {
+    color = TINT;
+}",
+        );
         let desktop = Desktop::open(&folder, arguments);
         desktop.shows("broken at launch", |picture| {
             has_text_in(picture, ERROR_TEXT)
@@ -124,7 +163,10 @@ fn every_kind_of_file_and_save_reloads_with_events_or_by_polling() {
         folder.edit("s.glib", "Sheet", "Sheet map 0").edit(
             "s.glib",
             "glBegin",
-            "Texture2D 0 t.png\nObj m.obj\nglBegin",
+            "\
+Texture2D 0 t.png
+Obj m.obj
+glBegin",
         );
         desktop.shows("delete and create, and the scene", |picture| {
             count(picture, GREEN) == AREA
@@ -162,11 +204,13 @@ fn the_camera_moves_survives_a_reload_and_is_saved_as_a_case() {
     desktop.xdotool("click 4 click 4 sleep 1");
     desktop.shows("a zoom", |picture| picture[(240, 110)].0 == ORANGE);
 
-    let (before, seen) = (folder.read("s.glib"), desktop.picture());
+    let before = folder.read("s.glib");
+    let seen = desktop.picture();
     desktop.xdotool("key ctrl+s");
     desktop.until("the case is saved and reloaded", || {
         desktop.stderr().contains("reloaded s.glib")
     });
+
     assert!(
         folder
             .read("s.glib")
@@ -174,6 +218,7 @@ fn the_camera_moves_survives_a_reload_and_is_saved_as_a_case() {
             .unwrap()
             .starts_with("Case view-1  @LookAt [")
     );
+
     assert_eq!(folder.render("s.glib --case view-1"), seen);
 
     desktop.xdotool("key s");
@@ -192,16 +237,23 @@ fn a_still_scene_sleeps_and_an_animated_one_pauses() {
     };
     desktop.until("a still scene sleeps", is_asleep);
 
-    folder.edit(
-        "s.frag",
-        "void main() { color = uColor",
-        "uniform float Timer; void main() { color = vec4(1, Timer, 1, 1)",
+    folder.add(
+        "\
+--- s.frag
+#version 400 core
+uniform float Timer;
+out vec4 color;
+void main() {
+    color = vec4(1, Timer, 1, 1);
+}",
     );
+
     desktop.shows("time passes", |picture| {
         middle(picture)[2] == 255 && middle(picture)[1] > 10
     });
     desktop.xdotool("key space");
     desktop.until("a paused scene sleeps", is_asleep);
+
     // The time's row comes after the three settings.
     desktop.drag(
         1,
@@ -216,9 +268,23 @@ fn a_still_scene_sleeps_and_an_animated_one_pauses() {
 #[test]
 fn inspection_picks_freezes_finds_and_explains() {
     let folder = scene();
-    let culls = "uniform mat4 mvp; void main() {\nif ((mvp * gl_in[1].gl_Position).x > 0.75) { \
-                 gl_TessLevelOuter[0] = 0.0; return; }";
-    folder.edit("s.tcs", "void main() {", culls);
+    folder.add(
+        "\
+--- s.tcs
+#version 400 core
+layout(vertices = 4) out;
+uniform float uLevel;
+uniform mat4 mvp;
+void main() {
+    gl_out[gl_InvocationID].gl_Position = gl_in[gl_InvocationID].gl_Position;
+    float level = uLevel;
+    if ((mvp * gl_in[1].gl_Position).x > 0.75) level = 0.0;
+    for (int i = 0; i < 4; ++i) gl_TessLevelOuter[i] = level;
+    gl_TessLevelInner[0] = level;
+    gl_TessLevelInner[1] = level;
+}",
+    );
+
     let desktop = open(&folder, "s.glib");
 
     let cage = [255, 77, 230];
@@ -260,6 +326,7 @@ fn it_is_sharp_at_twice_the_density_and_outlives_having_no_size() {
         "s.glib",
         &[],
     );
+
     desktop.shows("four times the pixels", |picture| {
         count(picture, ORANGE) == 4 * AREA
     });
@@ -282,6 +349,7 @@ fn with_no_scene_it_opens_on_thumbnails() {
             .collect::<std::collections::HashSet<_>>()
             .len()
     };
+
     desktop.shows("thumbnails", |picture| colors(picture) > 3000);
     desktop.click((100, 120));
     let first = folder
@@ -291,6 +359,7 @@ fn with_no_scene_it_opens_on_thumbnails() {
         .next()
         .unwrap()
         .to_owned();
+
     desktop.until("the first scene opens", || {
         desktop.title() == format!("{first} - tesslab\n")
     });

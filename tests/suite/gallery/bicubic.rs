@@ -12,17 +12,18 @@ const FRONT: &str = "--set @LookAt=0,0,9,0,0,0,0,1,0";
 
 type Curve = fn([DVec3; 4], f64) -> DVec3;
 
-fn scene(name: &str, options: &str) -> String {
-    format!("'{}' {options}", checkout(&format!("scenes/{name}.glib")))
-}
-
 /// The evaluation shader's vertices, draw by draw.
 fn draws(name: &str, options: &str) -> [Vec<Row>; 3] {
     let mut draws: [Vec<Row>; 3] = Default::default();
-    for row in Folder::new().export(&scene(name, &format!("--stage tes {FRONT} {options}"))) {
+    for row in Folder::new().export(&gallery_scene(
+        name,
+        &format!("--stage tes {FRONT} {options}"),
+    )) {
         draws[row.get("draw") as usize].push(row);
     }
+
     assert!(!draws[0].is_empty());
+
     draws
 }
 
@@ -64,13 +65,19 @@ fn point(curve: Curve, net: &[DVec3], u: f64, v: f64) -> DVec3 {
 /// because of poles.
 #[track_caller]
 fn assert_on(curve: Curve, net: &[DVec3], row: &Row) {
-    let (at, h) = (row.tess_coord(), 1e-6);
+    let at = row.tess_coord();
+    let h = 1e-6;
     let gap = row.position().distance(point(curve, net, at.x, at.y));
+
     assert!(gap < 2e-5, "{gap} from the surface at {at}");
-    let (u, v) = (at.x, at.y.clamp(1e-5, 1.0 - 1e-5));
+
+    let u = at.x;
+    let v = at.y.clamp(1e-5, 1.0 - 1e-5);
     let along_u = point(curve, net, u + h, v) - point(curve, net, u - h, v);
     let along_v = point(curve, net, u, v + h) - point(curve, net, u, v - h);
-    let (normal, expected) = (row.vector("teNormal"), along_u.cross(along_v).normalize());
+    let normal = row.vector("teNormal");
+    let expected = along_u.cross(along_v).normalize();
+
     assert!(
         normal.distance(expected) < 2e-3,
         "the normal at {at} is {normal}, not {expected}"
@@ -86,6 +93,7 @@ fn crooked_net() -> (Vec<DVec3>, String) {
             1.5 - f64::from(i / 4),
         )
     };
+
     let net: Vec<DVec3> = (0..16)
         .map(|i| place(i) + f64::from(i % 3) / 10.0)
         .collect();
@@ -119,9 +127,10 @@ fn the_bezier_surface_is_de_casteljaus_inside_its_cage() {
         &format!("--case outer-10-inner-5 {set_net}"),
     );
     assert_eq!(surface.len() / 3, 4 * 10 + 2 * 4 * 4 - 2);
-    surface
-        .iter()
-        .for_each(|row| assert_on(de_casteljau, &net, row));
+
+    for row in &surface {
+        assert_on(de_casteljau, &net, row);
+    }
 
     let index = |row: &Row| {
         net.iter()
@@ -132,7 +141,11 @@ fn the_bezier_surface_is_de_casteljaus_inside_its_cage() {
         .chunks(2)
         .map(|ends| [index(&ends[0]), index(&ends[1])])
         .collect();
-    struts.iter_mut().for_each(|ends| ends.sort_unstable());
+
+    for ends in &mut struts {
+        ends.sort_unstable();
+    }
+
     struts.sort_unstable();
     let neighbours = (0..16).flat_map(|i| {
         [
@@ -140,14 +153,19 @@ fn the_bezier_surface_is_de_casteljaus_inside_its_cage() {
             (i < 12).then_some([i, i + 4]),
         ]
     });
+
     assert_eq!(struts, neighbours.flatten().collect::<Vec<_>>());
 }
 
 #[test]
 fn shrinking_scales_each_triangle_about_its_centroid() {
     let [whole, shrunk] = [1.0, 0.6].map(|shrink| {
-        Folder::new().export(&scene("bezier-surface", &format!("--set uShrink={shrink}")))
+        Folder::new().export(&gallery_scene(
+            "bezier-surface",
+            &format!("--set uShrink={shrink}"),
+        ))
     });
+
     for (whole, shrunk) in whole.chunks(3).zip(shrunk.chunks(3)).take(2 * 12 * 12) {
         let centroid = whole.iter().map(Row::position).sum::<DVec3>() / 3.0;
         assert!(
@@ -177,9 +195,9 @@ fn the_animated_patch_follows_its_moving_net() {
             &format!("--time {time} --set uAmplitude=1"),
         );
         assert_eq!(surface.len() / 3, 2 * 16 * 16);
-        surface
-            .iter()
-            .for_each(|row| assert_on(de_casteljau, &net, row));
+        for row in &surface {
+            assert_on(de_casteljau, &net, row);
+        }
     }
 }
 
@@ -188,12 +206,14 @@ fn each_basis_matches_its_own_construction() {
     let (net, set_net) = crooked_net();
     let [surfaces, ..] = draws("bases", &set_net);
     assert_eq!(surfaces.len() / 3, 4 * 2 * 10 * 10);
+
     let copies: [(Curve, f64, f64); 4] = [
         (de_casteljau, -2.2, -2.4),
         (hermite, 2.2, -2.4),
         (b_spline, -2.2, 2.4),
         (catmull_rom, 2.2, 2.4),
     ];
+
     for row in surfaces {
         let (curve, x, z) = copies[row.get("instance") as usize];
         assert_on(
@@ -212,13 +232,13 @@ fn the_teapots_change_of_basis_keeps_its_points_and_normals() {
     for level in [4, 7] {
         let [rows, ..] = draws("teapot", &format!("--case level-{level}"));
         assert_eq!(rows.len() / 3, 32 * level * level * 2);
-        rows.iter().for_each(|row| {
+        for row in &rows {
             assert_on(
                 de_casteljau,
                 &nets[16 * row.get("patch") as usize..][..16],
                 row,
-            )
-        });
+            );
+        }
     }
 }
 
@@ -230,6 +250,7 @@ fn the_teapots_poles_have_upright_normals() {
         rows.iter().any(|row| row.position().y > 0.0)
             && rows.iter().any(|row| row.position().y < 0.0)
     );
+
     for row in rows {
         assert!(
             row.vector("teNormal")
@@ -248,7 +269,10 @@ fn the_teapots_poles_have_no_black_spots() {
             "--case porcelain --set uLevel=8 --size 64x64 --set @LookAt=0,{},0,0,0,0,0,0,1",
             1.2 * height
         );
-        let picture = Folder::new().render(&scene("teapot", &format!("{options} --set @Zoom=3")));
+        let picture = Folder::new().render(&gallery_scene(
+            "teapot",
+            &format!("{options} --set @Zoom=3"),
+        ));
         assert!(picture.pixels().all(|pixel| pixel[0] > 120));
     }
 }
@@ -256,7 +280,7 @@ fn the_teapots_poles_have_no_black_spots() {
 #[test]
 fn the_teapots_seams_match_to_the_last_bit() {
     assert_eq!(
-        Folder::new().findings(&scene("teapot", "--set uLevel=13")),
+        Folder::new().findings(&gallery_scene("teapot", "--set uLevel=13")),
         [""; 0]
     );
 }

@@ -8,26 +8,23 @@ use crate::support::*;
 
 /// The ends of the segments of one draw.
 fn ends(name: &str, options: &str, draw: usize) -> Vec<Row> {
-    let mut rows = Folder::new().export(&format!(
-        "'{}' {options}",
-        checkout(&format!("scenes/{name}.glib"))
-    ));
+    let mut rows = Folder::new().export(&gallery_scene(name, options));
     rows.retain(|row| row.get("draw") == draw as f64);
     assert!(!rows.is_empty());
+
     rows
 }
 
 fn de_casteljau(points: &[DVec3], t: f64) -> DVec3 {
-    match points {
-        [point] => *point,
-        _ => de_casteljau(
-            &points
-                .windows(2)
-                .map(|pair| pair[0].lerp(pair[1], t))
-                .collect::<Vec<_>>(),
-            t,
-        ),
+    if let [point] = points {
+        return *point;
     }
+
+    let between: Vec<DVec3> = points
+        .windows(2)
+        .map(|pair| pair[0].lerp(pair[1], t))
+        .collect();
+    de_casteljau(&between, t)
 }
 
 /// A span of a cubic B-spline whose knots are the whole numbers.
@@ -37,6 +34,7 @@ fn de_boor(mut points: [DVec3; 4], t: f64) -> DVec3 {
             points[i] = points[i - 1].lerp(points[i], (t + (3 - i) as f64) / (4 - round) as f64);
         }
     }
+
     points[3]
 }
 
@@ -48,6 +46,7 @@ fn the_bezier_curve_is_de_casteljaus() {
         dvec3(1.0, -2.0, 0.5),
         dvec3(2.0, 1.0, 0.0),
     ];
+
     for segments in [5, 50] {
         let rows = ends(
             "bezier-curve",
@@ -76,6 +75,7 @@ fn the_spirals_are_de_boors() {
         0,
     );
     assert_eq!(rows.len(), 2 * 15 * 5 * 8);
+
     for row in rows {
         let at = row.tess_coord();
         let point = de_boor(
@@ -102,10 +102,8 @@ fn stitched_isolines_make_one_closed_knot() {
         let lines = (segments / 64) as f64;
         let t = |row: &Row| ((row.tess_coord().y * lines).round() + row.tess_coord().x) / lines;
         for row in &rows {
-            let (around, through) = (
-                DVec2::from_angle(2.0 * TAU * t(row)),
-                0.55 * DVec2::from_angle(3.0 * TAU * t(row)),
-            );
+            let around = DVec2::from_angle(2.0 * TAU * t(row));
+            let through = 0.55 * DVec2::from_angle(3.0 * TAU * t(row));
             assert!(
                 row.position()
                     .distance((around * (1.0 + through.x)).extend(through.y))
@@ -124,7 +122,9 @@ fn stitched_isolines_make_one_closed_knot() {
 /// How far the wave packet, raised by `lift`, gets from the segments drawn for it.
 fn packet_error(rows: &[Row], lift: f64) -> f64 {
     let curve = |x: f64| dvec2(x, lift + 0.6 * (-4.0 * x * x).exp() * (9.0 * x).cos());
-    let (mut worst, mut covered) = (0f64, 0.0);
+    let mut worst = 0f64;
+    let mut covered = 0.0;
+
     for segment in rows.chunks(2) {
         let [a, b] = [0, 1].map(|end| segment[end].position().truncate());
         assert!(a.distance(curve(a.x)) < 1e-4);
@@ -134,7 +134,9 @@ fn packet_error(rows: &[Row], lift: f64) -> f64 {
             worst = worst.max((b - a).normalize().perp_dot(point - a).abs());
         }
     }
+
     assert!((covered - 4.0).abs() < 1e-4);
+
     worst
 }
 

@@ -1,7 +1,7 @@
 //! Level of detail, culling, displacement and skinning.
 
 use std::{
-    collections::{BTreeMap, BTreeSet, HashMap},
+    collections::{BTreeMap, BTreeSet},
     f64::consts::TAU,
 };
 
@@ -14,15 +14,12 @@ use crate::support::*;
 const BOOK_VIEW: &str = "--size 512x512 --set @LookAt=0,14,34,0,0,0,0,1,0";
 const BOOK_PRIMITIVES: u64 = 100_178;
 
-fn scene(name: &str, options: &str) -> String {
-    format!("{} {options}", checkout(&format!("scenes/{name}.glib")))
-}
-
 /// The tessellator's output for one draw of a scene.
 fn vertices(name: &str, options: &str, draw: usize) -> Vec<Row> {
-    let mut rows = Folder::new().export(&scene(name, &format!("--stage tes {options}")));
+    let mut rows = Folder::new().export(&gallery_scene(name, &format!("--stage tes {options}")));
     rows.retain(|row| row.get("draw") == draw as f64);
     assert!(!rows.is_empty());
+
     rows
 }
 
@@ -30,10 +27,8 @@ fn vertices(name: &str, options: &str, draw: usize) -> Vec<Row> {
 fn sides(rows: &[Row]) -> Vec<Vec<&Row>> {
     let mut sides = BTreeMap::<_, BTreeMap<u64, &Row>>::new();
     for row in rows {
-        let (at, patch) = (
-            row.tess_coord(),
-            (row.get("instance") as usize, row.get("patch") as usize),
-        );
+        let at = row.tess_coord();
+        let patch = (row.get("instance") as usize, row.get("patch") as usize);
         for axis in (0..2).filter(|&axis| at[axis] == 0.0 || at[axis] == 1.0) {
             sides
                 .entry((patch, axis, at[axis] as u8))
@@ -41,6 +36,7 @@ fn sides(rows: &[Row]) -> Vec<Vec<&Row>> {
                 .insert(at[1 - axis].to_bits(), row);
         }
     }
+
     sides
         .into_values()
         .map(|side| side.into_values().collect())
@@ -74,6 +70,7 @@ fn each_metric_gives_the_level_it_describes() {
         }),
         ("distance", &|a, b| 10.0 * 5.0 / a.midpoint(b).length()),
     ];
+
     for (metric, level) in metrics {
         for side in sides(&vertices(
             "lod-metrics",
@@ -101,6 +98,7 @@ fn the_curvature_metric_keeps_within_its_error() {
         0,
     );
     let mut worst = 0f64;
+
     for side in sides(&rows).iter().filter(|side| side.len() > 4) {
         // Any four of its points give the side's cubic, by Lagrange's formula.
         let axis = usize::from(side[0].tess_coord().x == side[1].tess_coord().x);
@@ -128,19 +126,23 @@ fn the_curvature_metric_keeps_within_its_error() {
             );
         }
     }
+
     // Fractional spacing makes most pieces a little longer than 1 / level.
     assert!((0.5..1.15).contains(&worst), "{worst} pixels");
 }
 
 #[test]
 fn one_level_a_patch_cracks() {
-    let findings = Folder::new().findings(&scene("lod-metrics", "--case cracked"));
+    let findings = Folder::new().findings(&gallery_scene("lod-metrics", "--case cracked"));
     assert!(findings.contains(&"crack-levels".into()), "{findings:?}");
 }
 
 #[test]
 fn only_the_silhouette_is_refined() {
-    let (rows, mut seen) = (vertices("lod-silhouette", "", 0), [0; 2]);
+    let rows = vertices("lod-silhouette", "", 0);
+    let mut facing = 0;
+    let mut on_silhouette = 0;
+
     for patch in rows.chunk_by(|a, b| a.get("patch") == b.get("patch")) {
         let corners = patch
             .iter()
@@ -153,7 +155,7 @@ fn only_the_silhouette_is_refined() {
             .collect();
         if cosines.iter().all(|&cosine| cosine < -0.4) {
             assert_eq!(patch.len(), 3);
-            seen[0] += 1;
+            facing += 1;
         } else if cosines.iter().any(|&cosine| cosine * cosines[0] < 0.0) {
             let side = |axis: usize| {
                 patch
@@ -168,25 +170,29 @@ fn only_the_silhouette_is_refined() {
                     .len()
             };
             assert!((0..3).filter(|&axis| points(axis) == 8).count() >= 2);
-            seen[1] += 1;
+            on_silhouette += 1;
         }
     }
-    assert!(seen.iter().all(|&count| count > 50), "{seen:?}");
+
+    assert!(
+        facing > 50 && on_silhouette > 50,
+        "{facing} and {on_silhouette}"
+    );
 }
 
 /// Asserts that the options in `off` add primitives and change no pixel.
 #[track_caller]
 fn assert_culls_nothing_visible(scene: &str, off: &str) {
     let folder = Folder::new();
-    let [culled, whole] = ["", off].map(|options| {
-        (
-            folder.primitives(&format!("{scene} {options}")),
-            folder.picture("rendered.png"),
-        )
-    });
-    assert!(culled.0 < whole.0, "nothing is culled in {scene}");
+    let culled = format!("{scene} ");
+    let whole = format!("{scene} {off}");
+
     assert!(
-        culled.1 == whole.1,
+        folder.primitives(&culled) < folder.primitives(&whole),
+        "nothing is culled in {scene}"
+    );
+    assert!(
+        folder.render(&culled) == folder.render(&whole),
         "something visible is culled in {scene}"
     );
 }
@@ -202,7 +208,7 @@ fn the_planet_loses_nothing_visible() {
             "--case viewer --size 300x300 --set @LookAt={camera},0,1,0 --set uRelief={relief}"
         );
         assert_culls_nothing_visible(
-            &scene("culling", &options),
+            &gallery_scene("culling", &options),
             "--set uFrustum=false --set uBackPatches=false",
         );
     }
@@ -216,6 +222,7 @@ fn no_culled_patch_has_a_triangle_that_faces_the_probe() {
         .map(|row| row.get("patch") as usize)
         .collect();
     assert!(kept.len() < 1200);
+
     for triangle in vertices("culling", &format!("{options} --set uBackPatches=false"), 0).chunks(3)
     {
         let [a, b, c] = [0, 1, 2].map(|i| triangle[i].position());
@@ -238,7 +245,7 @@ fn the_terrain_loses_nothing_visible() {
             "--size 240x180"
         };
         assert_culls_nothing_visible(
-            &scene("terrain", &format!("{view} {size} --set uPixels=24")),
+            &gallery_scene("terrain", &format!("{view} {size} --set uPixels=24")),
             "--set uCull=false",
         );
     }
@@ -249,7 +256,7 @@ fn the_terrain_needs_far_fewer_triangles_than_the_books() {
     // The book aims for 16 pixels, and adds 1 to each level. Aiming for 8 more than makes up for
     // that.
     for pixels in [16, 8] {
-        let primitives = Folder::new().primitives(&scene(
+        let primitives = Folder::new().primitives(&gallery_scene(
             "terrain",
             &format!("{BOOK_VIEW} --set uPixels={pixels}"),
         ));
@@ -263,13 +270,16 @@ fn the_terrain_needs_far_fewer_triangles_than_the_books() {
 #[test]
 fn the_terrains_edges_are_cut_to_their_length_on_screen() {
     let eye = DVec3::new(0.0, 14.0, 34.0);
-    let (ahead, up) = (-eye.normalize(), eye.normalize().cross(DVec3::X));
+    let ahead = -eye.normalize();
+    let up = eye.normalize().cross(DVec3::X);
     let project = |p: DVec3| {
         focal_length(60.0, 512.0) * DVec2::new(p.x, (p - eye).dot(up)) / (p - eye).dot(ahead)
     };
     let on_screen = |p: DVec3| project(p).clamp(DVec2::splat(-512.0), DVec2::splat(512.0));
     let rows = vertices("terrain", &format!("{BOOK_VIEW} --set uPixels=16"), 1);
-    let (sides, mut finer) = (sides(&rows), 0);
+    let sides = sides(&rows);
+    let mut finer = 0;
+
     for side in &sides {
         let [a, b] = [0, side.len() - 1].map(|end| side[end].vector("tePosition"));
         assert_eq!((a - b).with_y(0.0).length(), 1.0);
@@ -281,6 +291,7 @@ fn the_terrains_edges_are_cut_to_their_length_on_screen() {
         );
         finer += usize::from(!is_cut_for(level, side.len() - 1, 1.0));
     }
+
     // An inner level of 1 lays the inner vertices on a side, where they are counted too.
     assert!(finer < sides.len() / 5, "{finer} of {}", sides.len());
 }
@@ -291,21 +302,12 @@ fn the_terrain_is_open_only_at_its_border() {
         let options = format!(
             "--size 80x60 --time 7.77 --set uCull=false --set uNearLevel=2 --set uMetric={metric}"
         );
-        // Each edge is cancelled by its twin, which runs the other way between exactly the same
-        // points.
-        let mut balance = HashMap::new();
-        for triangle in vertices("terrain", &options, 1).chunks(3) {
-            let corners = [0, 1, 2].map(|i| {
-                (triangle[i].vector("tePosition") + 0.0)
-                    .to_array()
-                    .map(f64::to_bits)
-            });
-            for (a, b) in [0, 1, 2].map(|i| (corners[i], corners[(i + 1) % 3])) {
-                *balance.entry([a.min(b), a.max(b)]).or_insert(0) += a.cmp(&b) as i32;
-            }
-        }
-        for (ends, _) in balance.into_iter().filter(|edge| edge.1 != 0) {
-            let [x, _, z] = ends[0].map(f64::from_bits);
+        let rows = vertices("terrain", &options, 1);
+        let triangles = rows
+            .chunks(3)
+            .map(|triangle| [0, 1, 2].map(|corner| triangle[corner].vector("tePosition")));
+
+        for [DVec3 { x, z, .. }, _] in open_edges(triangles) {
             assert!(
                 x.abs() == 32.0 || z.abs() > 31.0,
                 "{metric}: open at {x}, {z}"
@@ -329,6 +331,7 @@ fn flat_water_is_not_refined_by_roughness() {
     let refined = |sides: &[Vec<&Row>]| {
         sides.iter().filter(|side| side.len() > 2).count() as f64 / sides.len() as f64
     };
+
     assert!(
         wet.len() > 500 && refined(&wet) < 0.01 && refined(&dry) > 0.2,
         "{} {}",
@@ -342,9 +345,10 @@ fn the_terrain_does_not_pop() {
     // At half a second a row of patches is dropped and another laid; at 32 seconds the flight
     // starts again.
     let folder = Folder::new();
+
     for time in [0.5, 32.0] {
         let [before, after] = [-1e-4, 1e-4].map(|step| {
-            folder.render(&scene(
+            folder.render(&gallery_scene(
                 "terrain",
                 &format!("--size 360x270 --time {}", time + step),
             ))
@@ -361,9 +365,13 @@ fn the_terrain_does_not_pop() {
 #[test]
 fn one_patch_stops_at_64_and_a_grid_goes_past() {
     let stats = Folder::new()
-        .run(&format!("stats {}", scene("displacement-limit", "--json")))
+        .run(&format!(
+            "stats {}",
+            gallery_scene("displacement-limit", "--json")
+        ))
         .exits(0)
         .json();
+
     let counts = [0, 1, 2].map(|draw| stats["draws"][draw]["primitives"].as_u64().unwrap());
     assert_eq!(counts, [2 * 64 * 64, 2, 2 * 320 * 320]);
 }
@@ -382,6 +390,7 @@ fn displacement_follows_the_height_map() {
                 .into()][0],
         ) / 65535.0
     };
+
     for row in vertices("displacement-limit", "--set OnePatch.uLevel=15", 0) {
         let p = row.position();
         let at = (DVec2::new(p.x, p.z) + 1.0) / 2.0 * size - 0.5;
@@ -412,13 +421,12 @@ fn the_skin_is_the_b_spline_of_the_posed_cage() {
             t.powi(3),
         ]
     };
+
     for row in vertices("skinning", options, 0) {
         assert!(row.vector("teNormal").is_normalized());
-        let (arm, patch, at) = (
-            row.get("instance") as usize,
-            row.get("patch") as usize,
-            row.tess_coord(),
-        );
+        let arm = row.get("instance") as usize;
+        let patch = row.get("patch") as usize;
+        let at = row.tess_coord();
         if let Some(ring) = (patch / 4).checked_sub(3).filter(|ring| ring + 3 < 12) {
             let point = |i: usize, j: usize| cage[48 * arm + 4 * (ring + j) + (patch + i) % 4];
             let sum: DVec3 = (0..16)
@@ -433,11 +441,14 @@ fn the_skin_is_the_b_spline_of_the_posed_cage() {
 fn the_cage_follows_its_bones() {
     // The last ring belongs wholly to the last of 11 bones, so its middle is the end of the chain.
     let cage = vertices("skinning", "--set uSway=0 --set uLevel=1", 1);
-    let (mut heading, mut end) = (0.0, DVec2::new(0.75, 0.0));
+    let mut heading = 0.0;
+    let mut end = DVec2::new(0.75, 0.0);
+
     for joint in 0..11 {
         heading += 0.011 * f64::from(joint * joint);
         end += 0.36 * DVec2::new(f64::sin(heading), f64::cos(heading));
     }
+
     for (arm, lines) in cage.chunks(192).enumerate() {
         let tip = lines[176..]
             .iter()

@@ -6,10 +6,6 @@ use glam::{DVec2, DVec3};
 
 use crate::support::*;
 
-fn scene(name: &str, options: &str) -> String {
-    format!("'{}' {options}", checkout(&format!("scenes/{name}.glib")))
-}
-
 fn draw(rows: &[Row], index: usize) -> Vec<&Row> {
     rows.iter()
         .filter(|row| row.get("draw") == index as f64)
@@ -37,7 +33,7 @@ fn edge(rows: &[&Row], axis: usize, value: f64) -> Vec<f64> {
 }
 
 fn signed_area(triangle: &[Row]) -> f64 {
-    let [a, b, c] = [0, 1, 2].map(|corner| triangle[corner].position());
+    let [a, b, c] = corners(triangle);
     0.5 * (b - a).cross(c - a).z
 }
 
@@ -47,7 +43,10 @@ fn each_quad_level_cuts_its_own_edge() {
         ("inner-9-7", [9, 7], [3, 5, 3, 5]),
         ("inner-4-5", [4, 5], [2, 3, 2, 4]),
     ] {
-        let rows = Folder::new().export(&scene("quads", &format!("--case {case} --stage tes")));
+        let rows = Folder::new().export(&gallery_scene(
+            "quads",
+            &format!("--case {case} --stage tes"),
+        ));
         let sides = [(0, 0.0), (1, 0.0), (0, 1.0), (1, 1.0)];
         assert_eq!(
             sides.map(|(axis, value)| edge(&draw(&rows, 0), axis, value).len()),
@@ -65,7 +64,10 @@ fn each_quad_level_cuts_its_own_edge() {
 #[test]
 fn each_triangle_level_cuts_the_edge_opposite_its_corner() {
     for (case, outer) in [("outer-8-8-8", [8, 8, 8]), ("outer-3-3-2", [3, 3, 2])] {
-        let rows = Folder::new().export(&scene("triangles", &format!("--case {case} --stage tes")));
+        let rows = Folder::new().export(&gallery_scene(
+            "triangles",
+            &format!("--case {case} --stage tes"),
+        ));
         assert_eq!(
             [0, 1, 2].map(|axis| edge(&draw(&rows, 0), axis, 0.0).len()),
             outer
@@ -81,11 +83,14 @@ fn each_triangle_level_cuts_the_edge_opposite_its_corner() {
 #[test]
 fn point_mode_draws_each_vertex_once() {
     assert_eq!(
-        Folder::new().primitives(&scene("triangles", "--case points")),
+        Folder::new().primitives(&gallery_scene("triangles", "--case points")),
         24 + 9 + 3
     );
     assert_eq!(
-        Folder::new().primitives(&scene("quads", "--case inner-9-7 --set POINT_MODE=1")),
+        Folder::new().primitives(&gallery_scene(
+            "quads",
+            "--case inner-9-7 --set POINT_MODE=1"
+        )),
         16 + 8 * 6
     );
 }
@@ -94,7 +99,8 @@ fn point_mode_draws_each_vertex_once() {
 fn triangles_fill_the_domain_and_wind_as_asked() {
     for (name, area) in [("quads", 2.7 * 2.0), ("triangles", 1.155 * 2.0)] {
         for (winding, sign) in [("ccw", 1.0), ("cw", -1.0)] {
-            let rows = Folder::new().export(&scene(name, &format!("--set WINDING={winding}")));
+            let rows =
+                Folder::new().export(&gallery_scene(name, &format!("--set WINDING={winding}")));
             assert!(
                 rows.chunks(3)
                     .all(|triangle| sign * signed_area(triangle) > 0.0)
@@ -106,7 +112,7 @@ fn triangles_fill_the_domain_and_wind_as_asked() {
 
 #[test]
 fn the_three_spacings_cut_a_level_of_5_3_as_specified() {
-    let rows = Folder::new().export(&scene("spacing", "--stage tes"));
+    let rows = Folder::new().export(&gallery_scene("spacing", "--stage tes"));
     // The segments, and how many of them are short. Each triangle has its chart in the mirrored
     // draw.
     for (index, (count, short)) in [(6, 0), (6, 2), (7, 2)].into_iter().enumerate() {
@@ -137,14 +143,15 @@ fn the_three_spacings_cut_a_level_of_5_3_as_specified() {
 #[test]
 fn isolines_stop_short_of_the_top_edge() {
     for (lines, segments) in [(5, 5), (3, 4), (6, 2)] {
-        let rows = Folder::new().export(&scene(
+        let rows = Folder::new().export(&gallery_scene(
             "isolines",
             &format!("--case outer-{lines}-{segments}"),
         ));
         let ends = draw(&rows, 1);
         assert_eq!(ends.len(), 2 * lines * segments);
         for (line, cut) in (0..lines).flat_map(|line| (0..=segments).map(move |cut| (line, cut))) {
-            let (u, v) = (cut as f64 / segments as f64, line as f64 / lines as f64);
+            let u = cut as f64 / segments as f64;
+            let v = line as f64 / lines as f64;
             let expected = DVec3::new(2.7 * u - 1.35, 2.0 * v - 1.0, 0.0);
             assert!(
                 ends.iter()
@@ -157,7 +164,7 @@ fn isolines_stop_short_of_the_top_edge() {
 
 #[test]
 fn the_spiral_is_archimedean_even_at_a_fractional_level() {
-    for row in Folder::new().export(&scene("isoline-spiral", "--set uOuter0=4.5")) {
+    for row in Folder::new().export(&gallery_scene("isoline-spiral", "--set uOuter0=4.5")) {
         let point = row.position().truncate();
         assert!(
             point.distance(point.length() * DVec2::from_angle(5.0 * TAU * point.length())) < 2e-3,
@@ -169,11 +176,16 @@ fn the_spiral_is_archimedean_even_at_a_fractional_level() {
 #[test]
 fn the_host_sets_the_levels_when_there_is_no_control_shader() {
     assert_eq!(
-        Folder::new().primitives(&scene("no-control-shader", "--case untouched")),
+        Folder::new().primitives(&gallery_scene("no-control-shader", "--case untouched")),
         2
     );
-    let rows = Folder::new().export(&scene("no-control-shader", "--case uneven --stage tes"));
+
+    let rows = Folder::new().export(&gallery_scene(
+        "no-control-shader",
+        "--case uneven --stage tes",
+    ));
     assert_eq!(rows.len() / 3, (2 + 4 + 8 + 16) + 2 * 47 * 11 - 2);
+
     for point in rows.iter().map(Row::position) {
         let r = point.x.hypot(point.z);
         assert!((point.y - 0.42 * (-1.8 * r * r).exp() * (8.0 * r).cos()).abs() < 1e-4);

@@ -11,7 +11,9 @@ fn names() -> Vec<String> {
         .lines()
         .map(|line| line.split(' ').next().unwrap().into())
         .collect();
+
     assert!(names.len() >= 20);
+
     names
 }
 
@@ -60,6 +62,7 @@ fn extremes(commands: &[String]) -> Vec<String> {
             );
         }
     }
+
     all.sort();
     all.dedup();
     all
@@ -73,6 +76,7 @@ fn cameras(commands: &[String]) -> Vec<String> {
         .split_whitespace()
         .map(|word| word.parse().unwrap())
         .collect();
+
     let [eye, center, up] = [0, 3, 6].map(|at| DVec3::from_slice(&numbers[at..]));
     let camera = |(angle, distance): (f64, f64)| {
         let eye = center + DQuat::from_axis_angle(up, angle) * (eye - center) * distance;
@@ -83,6 +87,7 @@ fn cameras(commands: &[String]) -> Vec<String> {
                 .join(",")
         )
     };
+
     [(0.7, 0.7), (-1.1, 1.0), (2.8, 2.0)].map(camera).into()
 }
 

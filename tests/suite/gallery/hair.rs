@@ -4,20 +4,12 @@ use glam::{DVec3, dvec3};
 
 use crate::support::*;
 
-fn scene(name: &str, options: &str) -> String {
-    format!("'{}' {options}", checkout(&format!("scenes/{name}.glib")))
-}
-
 /// The rows of a scene's first draw, and of its second.
 fn draws(name: &str, options: &str) -> (Vec<Row>, Vec<Row>) {
     Folder::new()
-        .export(&scene(name, options))
+        .export(&gallery_scene(name, options))
         .into_iter()
         .partition(|row| row.get("draw") == 0.0)
-}
-
-fn corners(triangle: &[Row]) -> [DVec3; 3] {
-    [0, 1, 2].map(|corner| triangle[corner].position())
 }
 
 fn area([a, b, c]: [DVec3; 3]) -> f64 {
@@ -31,7 +23,8 @@ fn weights([a, b, c]: [DVec3; 3], point: DVec3) -> Option<DVec3> {
         area([a, point, c]),
         area([a, b, point]),
     );
-    let (whole, normal) = (area([a, b, c]), (b - a).cross(c - a).normalize());
+    let whole = area([a, b, c]);
+    let normal = (b - a).cross(c - a).normalize();
     (parts.element_sum() < 1.01 * whole && normal.dot(point - a).abs() < 1e-4)
         .then(|| parts / whole)
 }
@@ -46,6 +39,7 @@ fn interpolated(surface: &[Row], point: DVec3, name: &str) -> DVec3 {
                 .sum(),
         )
     };
+
     surface
         .chunks(3)
         .find_map(on)
@@ -62,9 +56,12 @@ fn straight_hairs_stand_on_the_skin_along_its_normals() {
             .chunks(3)
             .map(|triangle| area(corners(triangle)))
             .sum::<f64>();
+
     assert!(((lines.len() / 8) as f64 / owed - 1.0).abs() < 0.1);
+
     for hair in lines.chunks(8).step_by(5) {
-        let (root, shaft) = (hair[0].position(), hair[7].position() - hair[0].position());
+        let root = hair[0].position();
+        let shaft = hair[7].position() - hair[0].position();
         assert!((0.119..0.201).contains(&shaft.length()));
         assert!(
             shaft
@@ -84,6 +81,7 @@ fn hairs_stay_put_as_the_camera_moves() {
         )
         .1
     });
+
     assert!(!near.is_empty() && near.len() == far.len());
     assert!(
         near.iter()
@@ -104,6 +102,7 @@ fn the_silhouette_is_where_the_surface_is_seen_edge_on() {
             .dot((eye - row.position()).normalize())
     };
     let mut crossings = Vec::new();
+
     for triangle in surface.chunks(3) {
         for (from, to) in
             [(0, 1), (1, 2), (2, 0)].map(|(from, to)| (&triangle[from], &triangle[to]))
@@ -116,7 +115,9 @@ fn the_silhouette_is_where_the_surface_is_seen_edge_on() {
             }
         }
     }
+
     assert!(lines.len() > 100 && lines.len() == crossings.len());
+
     // The lines are lifted towards the eye, so it is their directions from it that must agree.
     for (row, crossing) in lines.iter().zip(crossings) {
         assert!(
@@ -131,12 +132,16 @@ fn the_silhouette_is_where_the_surface_is_seen_edge_on() {
 #[test]
 fn the_explosion_turns_each_triangle_into_one_spark() {
     let explode = |options: &str| draws("explosion", &format!("--set uLevel=4 {options}"));
-    let ((whole, none), (left, some)) = (explode("--case whole"), explode(""));
-    assert_eq!((whole.len() / 3, none.len()), (1024, 0));
+    let (whole, none) = explode("--case whole");
+    let (left, some) = explode("");
+
+    assert_eq!(whole.len() / 3, 1024);
+    assert_eq!(none.len(), 0);
     assert!(!left.is_empty() && !some.is_empty() && left.len() / 3 + some.len() == 1024);
 
     let (_, unmoved) = explode("--set uBlast=1 --set uSpeed=0 --set uGravity=0");
     assert_eq!(unmoved.len(), 1024);
+
     for (triangle, spark) in whole.chunks(3).zip(unmoved) {
         assert!(
             spark
@@ -158,8 +163,11 @@ fn every_isoline_is_a_blade_rooted_in_its_own_plot() {
         )
         .1
     };
-    let (now, later) = (blades(0.0), blades(1.0));
+
+    let now = blades(0.0);
+    let later = blades(1.0);
     assert_eq!(now.len(), 2 * 144 * 5 * 2);
+
     let mut plots = vec![Vec::new(); 144];
     for (row, moved) in now.iter().zip(&later) {
         let point = row.position();
@@ -171,6 +179,7 @@ fn every_isoline_is_a_blade_rooted_in_its_own_plot() {
             assert!(point.y > 0.0 && point.y <= 0.6 && point != moved.position());
         }
     }
+
     assert!(
         plots
             .iter()

@@ -16,8 +16,10 @@ fn assert_lens(options: &str, lens: impl Fn(DVec3) -> DVec2) {
         checkout("scenes/cubescape.glib")
     ));
     let mut seen = 0;
+
     for row in rows {
-        let (before, after) = (row.vector("tePosition"), row.position() - 2.0 * DVec3::Y);
+        let before = row.vector("tePosition");
+        let after = row.position() - 2.0 * DVec3::Y;
         if before.z < -0.2 && lens(before).abs().max_element() < 1.0 {
             assert!(
                 perspective(after).distance(lens(before)) < 1e-3,
@@ -27,6 +29,7 @@ fn assert_lens(options: &str, lens: impl Fn(DVec3) -> DVec2) {
             seen += 1;
         }
     }
+
     assert!(seen > 1000);
 }
 

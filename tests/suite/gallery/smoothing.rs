@@ -1,6 +1,6 @@
 //! PN triangles, Phong tessellation and rounded cubes, against their formulas.
 
-use std::{collections::HashMap, fs};
+use std::fs;
 
 use glam::DVec3;
 
@@ -23,7 +23,9 @@ fn triangles(asset: &str) -> Vec<[Corner; 3]> {
             .map(|line| line.split(' ').map(number).collect())
             .collect()
     };
-    let (points, normals) = (records("v "), records("vn "));
+
+    let points = records("v ");
+    let normals = records("vn ");
     let corner = |index: f64| {
         let at = index as usize - 1;
         Corner {
@@ -31,6 +33,7 @@ fn triangles(asset: &str) -> Vec<[Corner; 3]> {
             n: DVec3::from_slice(normals.get(at).unwrap_or(&points[at])).normalize(),
         }
     };
+
     records("f ")
         .iter()
         .flat_map(|f| {
@@ -44,10 +47,8 @@ fn triangles(asset: &str) -> Vec<[Corner; 3]> {
 /// What two of the gallery's shaders make of a mesh. The view does not turn, so normals stay in
 /// model space.
 fn smoothed(control: &str, evaluation: &str, settings: &str, draw: &str, asset: &str) -> Vec<Row> {
-    let (glsl, asset) = (
-        checkout("glsl"),
-        checkout(&format!("scenes/assets/{asset}")),
-    );
+    let glsl = checkout("glsl");
+    let asset = checkout(&format!("scenes/assets/{asset}"));
     let scene = format!(
         "--- test.glib
         LookAt 0 0 6  0 0 0  0 1 0
@@ -58,6 +59,7 @@ fn smoothed(control: &str, evaluation: &str, settings: &str, draw: &str, asset: 
         Program Test {settings}
         {draw} {asset}"
     );
+
     Folder::with(&scene).export("test.glib")
 }
 
@@ -73,6 +75,7 @@ fn assert_surface(
         rows.last().unwrap().get("patch") as usize + 1,
         triangles.len()
     );
+
     for row in rows {
         let (position, normal) = surface(triangles[row.get("patch") as usize], row.tess_coord());
         assert!(
@@ -88,7 +91,9 @@ fn assert_surface(
 
 #[track_caller]
 fn assert_keeps_corners(rows: &[Row], asset: &str) {
-    let (triangles, mut seen) = (triangles(asset), 0);
+    let triangles = triangles(asset);
+    let mut seen = 0;
+
     for row in rows
         .iter()
         .filter(|row| row.tess_coord().max_element() == 1.0)
@@ -100,6 +105,7 @@ fn assert_keeps_corners(rows: &[Row], asset: &str) {
         );
         seen += 1;
     }
+
     assert!(seen >= 3 * triangles.len());
 }
 
@@ -116,17 +122,14 @@ fn pn_point(corners: [Corner; 3], at: DVec3, name: [usize; 3]) -> DVec3 {
     };
     let counted = |times: usize| name.iter().position(|&count| count == times);
     if name.iter().sum::<usize>() < 3 {
-        return mix(
-            [0, 1, 2].map(|i| {
-                pn_point(
-                    corners,
-                    at,
-                    [0, 1, 2].map(|j| name[j] + usize::from(i == j)),
-                )
-            }),
-            at,
-        );
+        let towards_each_corner = [0, 1, 2].map(|corner| {
+            let mut deeper = name;
+            deeper[corner] += 1;
+            pn_point(corners, at, deeper)
+        });
+        return mix(towards_each_corner, at);
     }
+
     match (counted(3), counted(2), counted(1)) {
         (Some(i), ..) => corners[i].p,
         (_, Some(i), Some(j)) => edge(i, j),
@@ -139,10 +142,12 @@ fn pn_point(corners: [Corner; 3], at: DVec3, name: [usize; 3]) -> DVec3 {
 fn pn_normal(corners: [Corner; 3], at: DVec3) -> DVec3 {
     let term = |i: usize| {
         let j = (i + 1) % 3;
-        let (along, sum) = (corners[j].p - corners[i].p, corners[i].n + corners[j].n);
+        let along = corners[j].p - corners[i].p;
+        let sum = corners[i].n + corners[j].n;
         at[i] * at[i] * corners[i].n
             + at[i] * at[j] * (sum - 2.0 * sum.project_onto(along)).normalize()
     };
+
     (0..3).map(term).sum()
 }
 
@@ -155,6 +160,7 @@ fn pn_triangles_are_cubic_with_quadratic_normals() {
         "ObjPatch",
         "knot.obj",
     );
+
     assert_keeps_corners(&rows, "knot.obj");
     assert_surface(&rows, "knot.obj", |corners, at| {
         (pn_point(corners, at, [0; 3]), Some(pn_normal(corners, at)))
@@ -170,6 +176,7 @@ fn pn_triangles_can_blend_their_normals_linearly() {
         "ObjPatch",
         "knot.obj",
     );
+
     assert_surface(&rows, "knot.obj", |c, at| {
         (pn_point(c, at, [0; 3]), Some(mix(c.map(|it| it.n), at)))
     });
@@ -233,21 +240,8 @@ fn a_rounded_cube_keeps_its_corners_and_bulges_by_normal_difference() {
     }
 }
 
-/// How many triangle edges have no twin running the other way between exactly the same points.
-fn open_edges(rows: &[Row]) -> i32 {
-    let mut balance = HashMap::new();
-    for (triangle, i) in rows
-        .chunks(3)
-        .flat_map(|triangle| (0..3).map(move |i| (triangle, i)))
-    {
-        let [a, b] = [i, (i + 1) % 3].map(|end| {
-            (triangle[end].position() + 0.0)
-                .to_array()
-                .map(f64::to_bits)
-        });
-        *balance.entry((a.min(b), a.max(b))).or_insert(0) += a.cmp(&b) as i32;
-    }
-    balance.into_values().map(i32::abs).sum()
+fn count_open_edges(rows: &[Row]) -> usize {
+    open_edges(rows.chunks(3).map(corners)).len()
 }
 
 #[test]
@@ -261,11 +255,14 @@ fn knowing_the_neighbours_closes_split_normals() {
             "pawn.obj",
         )
     };
-    let (closed, alone) = (pawn("uLevel 4"), pawn("uLevel 4 uCrackAlone 1"));
-    assert_eq!(open_edges(&closed), 0);
+
+    let closed = pawn("uLevel 4");
+    let alone = pawn("uLevel 4 uCrackAlone 1");
+    assert_eq!(count_open_edges(&closed), 0);
     assert_keeps_corners(&closed, "pawn.obj");
+
     // Six hard rings of eight edges, each in four pieces, open on both sides.
-    assert_eq!(open_edges(&alone), 6 * 8 * 4 * 2);
+    assert_eq!(count_open_edges(&alone), 6 * 8 * 4 * 2);
     assert_surface(&alone, "pawn.obj", |corners, at| {
         (pn_point(corners, at, [0; 3]), None)
     });
@@ -273,7 +270,8 @@ fn knowing_the_neighbours_closes_split_normals() {
 
 #[test]
 fn check_reports_the_gaps_at_split_normals() {
-    let (folder, scene) = (Folder::new(), checkout("scenes/pn-neighbours.glib"));
+    let folder = Folder::new();
+    let scene = checkout("scenes/pn-neighbours.glib");
     assert_eq!(folder.findings(&scene), [""; 0]);
     assert_eq!(
         folder.findings(&format!("{scene} --case cracked-foot")),

@@ -1,6 +1,6 @@
 //! Spheres from one-vertex patches: their radii, their closure, and how their levels adapt.
 
-use std::{collections::HashMap, f64::consts::TAU, fs};
+use std::{f64::consts::TAU, fs};
 
 use glam::{DVec3, dvec3};
 
@@ -9,14 +9,14 @@ use crate::support::*;
 /// The evaluation shader's vertices, sphere by sphere.
 fn spheres(name: &str, options: &str) -> Vec<Vec<Row>> {
     let mut spheres: Vec<Vec<Row>> = Vec::new();
-    for row in Folder::new().export(&format!(
-        "'{}' --stage tes {options}",
-        checkout(&format!("scenes/{name}.glib"))
-    )) {
+    let arguments = gallery_scene(name, &format!("--stage tes {options}"));
+
+    for row in Folder::new().export(&arguments) {
         let patch = row.get("patch") as usize;
         spheres.resize_with(spheres.len().max(patch + 1), Vec::new);
         spheres[patch].push(row);
     }
+
     spheres
 }
 
@@ -42,6 +42,7 @@ fn measured(rows: &[Row]) -> (DVec3, f64) {
             .unwrap()
             .position()
     });
+
     (south.midpoint(north), south.distance(north) / 2.0)
 }
 
@@ -61,7 +62,8 @@ fn every_point_is_a_radius_from_its_centre() {
         );
         assert_eq!(spheres.len(), listed().len());
         for (rows, (centre, radius)) in spheres.iter().zip(listed()) {
-            let (centre, radius) = (scale * centre, scale * radius);
+            let centre = scale * centre;
+            let radius = scale * radius;
             let level: f64 = (detail * radius).max(4.0);
             assert!((level - 1e-4..level + 1.0001).contains(&segments_round(rows)));
             for row in rows {
@@ -79,17 +81,10 @@ fn every_point_is_a_radius_from_its_centre() {
 #[test]
 fn every_sphere_is_closed_and_faces_outwards() {
     for (rows, (centre, _)) in spheres("spheres", "--case detail-30").iter().zip(listed()) {
-        // Each edge must be run once in each direction, between exactly the same points.
-        let mut balance = HashMap::new();
-        for triangle in rows.chunks(3) {
-            let [a, b, c] = [0, 1, 2].map(|corner| triangle[corner].position());
+        assert!(open_edges(rows.chunks(3).map(corners)).is_empty());
+        for [a, b, c] in rows.chunks(3).map(corners) {
             assert!((b - a).cross(c - a).dot(a - centre) >= 0.0);
-            for ends in [[a, b], [b, c], [c, a]] {
-                let [from, to] = ends.map(|point| point.to_array().map(|x| (x + 0.0).to_bits()));
-                *balance.entry((from.min(to), from.max(to))).or_insert(0) += from.cmp(&to) as i32;
-            }
         }
-        assert!(balance.values().all(|&sum| sum == 0));
     }
 }
 

@@ -88,16 +88,16 @@ impl Cage {
     fn stars(&self) -> Vec<Star> {
         let mut stars = vec![Star::default(); self.points.len()];
         for (index, face) in self.faces.iter().enumerate() {
-            face.corners
-                .iter()
-                .for_each(|&corner| stars[corner].faces.push(index));
+            for &corner in &face.corners {
+                stars[corner].faces.push(index);
+            }
         }
         for ([a, b], faces) in self.edges() {
             for (from, to) in [(a, b), (b, a)] {
                 stars[from].neighbours.push(to);
-                stars[from].sharp.extend(
-                    (faces.len() == 1 || self.sharpness.contains_key(&[a, b])).then_some(to),
-                );
+                if faces.len() == 1 || self.sharpness.contains_key(&[a, b]) {
+                    stars[from].sharp.push(to);
+                }
             }
         }
         stars
@@ -133,7 +133,9 @@ impl Cage {
             }
         };
         let mut points: Vec<DVec3> = self.points.iter().zip(self.stars()).map(moved).collect();
-        let (mut middles, mut sharpness, mut faces) = (HashMap::new(), HashMap::new(), Vec::new());
+        let mut middles = HashMap::new();
+        let mut sharpness = HashMap::new();
+        let mut faces = Vec::new();
         for (edge, beside) in self.edges() {
             let steps = self.sharpness.get(&edge).copied().unwrap_or(0.0);
             if steps > 1.0 {
@@ -169,7 +171,8 @@ impl Cage {
 
     /// Where further steps would take a point that has only quads round it.
     fn limit(&self, point: usize, star: &Star) -> DVec3 {
-        let (p, n) = (self.points[point], star.neighbours.len() as f64);
+        let p = self.points[point];
+        let n = star.neighbours.len() as f64;
         match star.sharp.len() {
             _ if star.is_corner() => p,
             2 => p.lerp(self.mean(&star.sharp), 1.0 / 3.0),
@@ -212,6 +215,7 @@ fn surface(obj: &str, settings: &str) -> Vec<Row> {
         Program Test {settings}
         SubdivPatches cage.obj"
     );
+
     Folder::with(&scene)
         .write("cage.obj", obj)
         .export("test.glib")
@@ -228,10 +232,16 @@ fn assert_near_limit(obj: &str, steps: usize, regular: usize, percent: f64) {
     let mut cage = Cage::parse(obj);
     let size = cage.points.iter().copied().reduce(DVec3::max).unwrap()
         - cage.points.iter().copied().reduce(DVec3::min).unwrap();
-    cage = (0..steps).fold(cage, |cage, _| cage.subdivided());
-    for (patch, face) in cage.faces.iter_mut().enumerate() {
-        (face.patch, face.uv) = (patch, [DVec2::ZERO, DVec2::X, DVec2::ONE, DVec2::Y]);
+
+    for _ in 0..steps {
+        cage = cage.subdivided();
     }
+
+    for (patch, face) in cage.faces.iter_mut().enumerate() {
+        face.patch = patch;
+        face.uv = [DVec2::ZERO, DVec2::X, DVec2::ONE, DVec2::Y];
+    }
+
     let stars = cage.stars();
     let is_regular: Vec<bool> = cage
         .faces
@@ -240,7 +250,11 @@ fn assert_near_limit(obj: &str, steps: usize, regular: usize, percent: f64) {
         .collect();
     assert_eq!(is_regular.iter().filter(|&&it| it).count(), regular);
 
-    cage = (0..LEVEL.log2() as usize).fold(cage, |cage, _| cage.subdivided());
+    // Subdivide until the cage has a point wherever the tessellator makes one.
+    for _ in 0..LEVEL.log2() as usize {
+        cage = cage.subdivided();
+    }
+
     let place = |patch: usize, uv: DVec2| (patch, (uv * LEVEL).round().as_ivec2());
     let corners = cage
         .faces
@@ -254,23 +268,32 @@ fn assert_near_limit(obj: &str, steps: usize, regular: usize, percent: f64) {
         .map(|(point, star)| cage.limit(point, star))
         .collect();
 
-    let (rows, mut worst) = (surface(obj, &format!("uLevel {LEVEL}")), [0f64; 2]);
+    let rows = surface(obj, &format!("uLevel {LEVEL}"));
+    let mut worst_regular = 0f64;
+    let mut worst_other = 0f64;
+
     assert_eq!(rows.len(), 6 * cage.faces.len());
+
     for row in rows {
         let patch = row.get("patch") as usize;
         let error = row
             .position()
             .distance(limits[points[&place(patch, row.tess_coord().truncate())]]);
         assert!(error.is_finite());
-        let kind = usize::from(is_regular[patch]);
-        worst[kind] = worst[kind].max(error / size.length());
+        let worst = if is_regular[patch] {
+            &mut worst_regular
+        } else {
+            &mut worst_other
+        };
+        *worst = worst.max(error / size.length());
     }
+
+    let other_percent = 100.0 * worst_other;
     println!(
-        "regular faces {:.1e}, others {:.3}% of the cage's diagonal",
-        worst[1],
-        100.0 * worst[0]
+        "regular faces {worst_regular:.1e}, others {other_percent:.3}% of the cage's diagonal"
     );
-    assert!(worst[1] < 1e-6 && 100.0 * worst[0] <= percent, "{worst:?}");
+    assert!(worst_regular < 1e-6);
+    assert!(other_percent <= percent);
 }
 
 /// An uneven sheet of 4 by 4 quads, creased from border to border down its middle.
@@ -283,6 +306,7 @@ fn creased_sheet() -> String {
             f64::from(i * i % 7) / 5.0
         )
     });
+
     let faces = (0..16)
         .map(|i| i + i / 4 + 1)
         .map(|i| format!("f {i} {} {} {}\n", i + 1, i + 6, i + 5));
@@ -341,6 +365,7 @@ fn widest_fold(obj: &str, settings: &str) -> f64 {
             .or_insert(normal)
             .angle_between(normal)
     };
+
     surface(obj, settings)
         .iter()
         .map(fold)
