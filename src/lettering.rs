@@ -96,7 +96,8 @@ impl Lettering {
 
     /// Text grows with a large picture, so that it keeps its share of it.
     pub fn for_picture([width, height]: [u32; 2]) -> Self {
-        Self::with_scale(width.min(height) / 600)
+        const USUAL_SIDE: u32 = 600;
+        Self::with_scale(width.min(height) / USUAL_SIDE)
     }
 
     pub fn pixels(self, points: f32) -> f32 {

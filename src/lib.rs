@@ -20,7 +20,7 @@
 //! # }
 //! ```
 #![warn(missing_docs)]
-// Some of the lower layers serves only the window. The full build is the one that finds dead code.
+// Some of the lower layers serve only the window. The full build is the one that finds dead code.
 #![cfg_attr(not(feature = "window"), allow(dead_code, unused_imports))]
 
 mod api;

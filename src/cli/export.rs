@@ -19,7 +19,7 @@ use crate::{
 };
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-enum After {
+enum StageFlag {
     /// After every stage
     #[value(alias = "geom", alias = "last")]
     Final,
@@ -41,7 +41,7 @@ pub struct Export {
     output: PathBuf,
     /// Where to take the geometry
     #[arg(long, value_enum, default_value = "final")]
-    stage: After,
+    stage: StageFlag,
     /// Print one JSON object
     #[arg(long)]
     pub json: bool,
@@ -53,8 +53,8 @@ impl Export {
     pub fn run(self) -> Result<Answer, Report> {
         let format = Format::of(&self.output)?;
         let point = match self.stage {
-            After::Final => CapturePoint::Final,
-            After::Tes => CapturePoint::BeforeGeometry,
+            StageFlag::Final => CapturePoint::Final,
+            StageFlag::Tes => CapturePoint::BeforeGeometry,
         };
 
         let mut headless = Headless::default();

@@ -32,7 +32,7 @@ fn facts(device: &Device) -> Value {
         "glsl": device.compiler.version,
         "context": format!("core profile; {}", device.origin),
         "system": format!("{} {}", std::env::consts::OS, std::env::consts::ARCH),
-        "max_tess_level": limits.level,
+        "max_tess_level": limits.highest_level,
         "max_patch_vertices": limits.patch_vertices.most,
         "max_geometry_components": device.compiler.geometry_components,
         "max_samples": limits.samples.most,

@@ -10,7 +10,8 @@ use serde::{Deserialize, Serialize};
 use super::Files;
 use crate::diagnostic::{Code, Diagnostic, Result};
 
-/// Paths as they were opened. They are `OsString`s so that a worker can send any of them as JSON.
+/// Paths as they were opened or looked for. `tesslab test`'s worker processes send them as JSON, in
+/// which an `OsString` can hold a name that is not UTF-8 and a `PathBuf` cannot.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Inputs(Vec<OsString>);
 

@@ -1,7 +1,7 @@
 //! Shapes, mesh files and subdivision, as vertex arrays. Nothing here touches OpenGL.
 //!
-//! Shapes and readers make a `PolygonMesh`. A `MeshForm` turns that into a `Mesh`, which is what
-//! one draw sends.
+//! Shapes and the OBJ reader make a `PolygonMesh`. A `MeshForm` turns that into a `Mesh`, which is
+//! what one draw sends.
 
 mod bezier;
 mod forms;

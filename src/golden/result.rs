@@ -22,7 +22,7 @@ impl CaseResult {
         format!("{}\n{}", self.outcome.message, self.advice)
     }
 
-    /// That of its error, or else its own line in the scene.
+    /// The file and line of its error, or else its own line in the scene.
     pub fn place(&self) -> Place {
         let own = Place {
             file: self.case.scene.display().to_string(),
@@ -34,18 +34,19 @@ impl CaseResult {
 
 /// Fails if a report at `path` would replace a scene, a shader or a golden.
 pub fn check_report_path(path: &Path, results: &[CaseResult]) -> Result<()> {
-    let mut others = Inputs::default();
+    let mut protected = Inputs::default();
 
-    // A case that was filtered out, or that crashed, has not said what it reads.
+    // A case that was filtered out, or that crashed, has not said what it reads. So whatever is at
+    // `path` already is protected if it looks like a scene or a shader.
     let existing = files::read_text(path, limits::TEXT_BYTES);
     if existing.is_ok_and(|source| scene::is_scene_or_shader(&source)) {
-        others.add(path);
+        protected.add(path);
     }
 
     for result in results {
         result.outcome.inputs.protect_from(path)?;
-        others.add(&result.case.scene);
-        others.add(result.case.golden());
+        protected.add(&result.case.scene);
+        protected.add(result.case.golden());
     }
-    others.protect_from(path)
+    protected.protect_from(path)
 }

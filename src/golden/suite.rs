@@ -19,6 +19,7 @@ pub struct Case {
     pub scene: PathBuf,
     /// Empty for the scene as it starts.
     pub name: String,
+    /// Of its `Case` command.
     pub line: usize,
     /// Its outcome, if that is known without drawing it.
     pub refusal: Option<Outcome>,
@@ -57,7 +58,8 @@ impl Shard {
         }
     }
 
-    /// It depends only on the case's own names, so other cases come and go freely.
+    /// Whether a case is in this part. It depends only on the case's own names, so other cases come
+    /// and go freely.
     pub fn holds(self, case: &Case) -> bool {
         let hash = stable_hash(&format!("{}:{}", files::stem(&case.scene), case.name));
         // FNV's low bits follow the last letter too closely.
@@ -91,7 +93,7 @@ impl Suite {
 
         let is_orphan = |golden: &PathBuf| {
             files::extension(golden) == "png"
-                && !owners.contains_key(&in_any_case(golden))
+                && !owners.contains_key(&lower_cased(golden))
                 && !has_owner_beside(golden)
         };
         let orphans = search.goldens.into_iter().filter(is_orphan).collect();
@@ -192,16 +194,16 @@ fn cases_of(scene: &Path) -> Vec<Case> {
 }
 
 /// Some file systems ignore letter case.
-fn in_any_case(path: &Path) -> String {
+fn lower_cased(path: &Path) -> String {
     path.to_string_lossy().to_lowercase()
 }
 
-/// Gives the title of each golden's owner, and refuses a case whose golden an earlier one has.
+/// Gives the title of a case for each golden, and refuses a case whose golden an earlier one has.
 fn claim_goldens(cases: &mut [Case]) -> BTreeMap<String, String> {
     let mut owners = BTreeMap::new();
     for case in cases {
         let golden = case.golden();
-        if let Some(other) = owners.insert(in_any_case(&golden), case.title()) {
+        if let Some(other) = owners.insert(lower_cased(&golden), case.title()) {
             let message = format!(
                 "its golden, {}, is also that of {other}; rename one of them",
                 golden.display()
@@ -217,8 +219,10 @@ fn has_owner_beside(golden: &Path) -> bool {
     let scenes_folder = files::folder_of(files::folder_of(golden));
     let could_own =
         |scene: &PathBuf| is_scene(scene) && files::stem(golden).starts_with(&files::stem(scene));
-    let owns =
-        |case: Case| case.refusal.is_some() || case.golden().file_name() == golden.file_name();
+    let owns = |case: Case| {
+        let is_unreadable = case.refusal.is_some();
+        is_unreadable || case.golden().file_name() == golden.file_name()
+    };
 
     let candidates = entries(scenes_folder).into_iter().filter(could_own);
     candidates.flat_map(|scene| cases_of(&scene)).any(owns)

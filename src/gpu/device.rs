@@ -11,7 +11,7 @@ use glow::HasContext;
 
 use super::{
     functions::{Functions, Loader, driver_string},
-    state::Known,
+    known::Known,
 };
 use crate::{
     diagnostic::{Code, Diagnostic, Result},
@@ -21,8 +21,8 @@ use crate::{
 
 /// The most that the driver allows of each thing.
 pub struct Limits {
-    /// The greatest tessellation level.
-    pub level: u32,
+    /// Of tessellation.
+    pub highest_level: u32,
     pub patch_vertices: Limit,
     pub texture_unit: Limit,
     pub texture_side: Limit,
@@ -58,7 +58,7 @@ impl Limits {
         }
 
         Self {
-            level: parameter(gl, glow::MAX_TESS_GEN_LEVEL),
+            highest_level: parameter(gl, glow::MAX_TESS_GEN_LEVEL),
             patch_vertices: limit(
                 glow::MAX_PATCH_VERTICES,
                 "vertices in a patch on this driver",
@@ -207,7 +207,8 @@ impl Device {
     /// How many of the first few thousand names of each kind are in use.
     #[cfg(test)]
     pub fn count_objects(&self) -> usize {
-        let (gl, names) = (&self.gl, (1..20_000).filter_map(std::num::NonZeroU32::new));
+        let gl = &self.gl;
+        let names = (1..20_000).filter_map(std::num::NonZeroU32::new);
         let kinds = |name| unsafe {
             [
                 gl.is_program(glow::NativeProgram(name)),

@@ -15,6 +15,7 @@ mod device;
 mod feedback;
 mod framebuffer;
 mod functions;
+mod known;
 mod program;
 mod query;
 mod state;

@@ -2,21 +2,11 @@
 
 use glow::HasContext;
 
-use super::{Device, VertexInput};
+use super::{Device, VertexInput, known::Known};
 use crate::{
     scene::{CullFace, PolygonMode, RasterState},
     shader::{BaseType, TessLevels},
 };
-
-/// What the context is known to be set to. The default knows nothing.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Known {
-    raster: Option<RasterState>,
-    patch_size: u32,
-    levels: Option<TessLevels>,
-    pub program: Option<glow::Program>,
-    pub vertex_array: Option<glow::VertexArray>,
-}
 
 impl Device {
     /// Notes that one piece of state is about to have `value`, and says whether that is a change.

@@ -4,8 +4,19 @@ use std::cell::Cell;
 
 use glow::HasContext;
 
-use super::{Device, uniform_block::BlockMember};
+use super::Device;
 use crate::{scene::TextureKind, shader::BaseType};
+
+/// Where in a block's buffer one number, vector or matrix lies. Sizes are in bytes.
+#[derive(Clone, Copy)]
+pub(super) struct BlockMember {
+    /// An index into the program's blocks.
+    pub block: usize,
+    pub offset: usize,
+    /// From one column of a matrix to the next, or from one row to the next if `is_row_major`.
+    pub matrix_stride: usize,
+    pub is_row_major: bool,
+}
 
 /// A uniform's value, column by column. The largest is a `mat4`.
 pub type Components = [f64; 16];

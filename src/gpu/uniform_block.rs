@@ -9,20 +9,9 @@ use glow::HasContext;
 
 use super::{
     Buffer, Device, Uniform, UniformKind,
-    uniform::{Components, Place, to_float},
+    uniform::{BlockMember, Components, Place, to_float},
 };
 use crate::{diagnostic::Result, shader::BaseType};
-
-/// Where in a block's buffer one number, vector or matrix lies. Sizes are in bytes.
-#[derive(Clone, Copy)]
-pub(super) struct BlockMember {
-    /// An index into the program's blocks.
-    pub block: usize,
-    offset: usize,
-    /// From one column of a matrix to the next, or from one row to the next if `is_row_major`.
-    matrix_stride: usize,
-    is_row_major: bool,
-}
 
 /// One active block, or one element of an array of them. Its binding is its index in the program.
 pub(super) struct UniformBlock {

@@ -1,7 +1,7 @@
 //! What a scene's shaders really did, learnt by transform feedback from instrumented copies of
 //! them. None of it runs until it is asked for.
 //!
-//! Each folder uses only those above it:
+//! Each folder uses only those that are listed before it:
 //! - `probe` runs a copy of a draw with code added, and hands over what it put out;
 //! - `capture` has the copies that are in use, and the records that each gives;
 //! - `analysis` works out facts from them: levels, spaces, control nets, cracks;

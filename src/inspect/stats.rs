@@ -86,7 +86,7 @@ impl DrawStats {
             return Ok(stats);
         };
 
-        let highest = draw.call.device().limits.level;
+        let highest = draw.call.device().limits.highest_level;
         let mut asked = Vec::new();
         let mut effective = Vec::new();
         for patch in levels::of_draw(draw)?.iter() {

@@ -21,6 +21,12 @@ pub struct Pipeline {
 /// The driver's reasons for refusing a program. There is at least one.
 type Refusal = Vec<Diagnostic>;
 
+/// A program that the driver took, and what that needed.
+struct Accepted {
+    program: Rc<Program>,
+    fallbacks: Fallbacks,
+}
+
 struct Builder<'a> {
     gpu: &'a mut ResourceCache,
     translation: &'a Translation,
@@ -63,10 +69,10 @@ impl Builder<'_> {
 
     /// Tries the program as written, and then with each fallback that could help. What a fallback
     /// cures is a note.
-    fn build(&mut self, report: &mut Report) -> Result<(Rc<Program>, Fallbacks), Refusal> {
+    fn build(&mut self, report: &mut Report) -> Result<Accepted, Refusal> {
         let mut fallbacks = Fallbacks::default();
         let mut refusal = match self.attempt(fallbacks) {
-            Ok(program) => return Ok((program, fallbacks)),
+            Ok(program) => return Ok(Accepted { program, fallbacks }),
             Err(refusal) => refusal,
         };
         let is_of_compiler = |refusal: &Refusal| refusal[0].code == Code::GlslCompile;
@@ -82,7 +88,7 @@ impl Builder<'_> {
                         "write it as GLSL 4.00 asks",
                         report,
                     );
-                    return Ok((program, fallbacks));
+                    return Ok(Accepted { program, fallbacks });
                 }
                 Err(remaining) => refusal = remaining,
             }
@@ -102,7 +108,7 @@ impl Builder<'_> {
                         "give every stage the same block, with layouts that OpenGL has",
                         report,
                     );
-                    return Ok((program, fallbacks));
+                    return Ok(Accepted { program, fallbacks });
                 }
                 Err(remaining) if is_of_compiler(&refusal) => refusal = remaining,
                 Err(_) => {}
@@ -148,7 +154,7 @@ impl Pipeline {
             place,
         };
         let mut refusal = match builder.build(report) {
-            Ok((program, fallbacks)) => {
+            Ok(Accepted { program, fallbacks }) => {
                 return Some(Self {
                     translation,
                     program,

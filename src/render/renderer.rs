@@ -14,7 +14,7 @@ use crate::{
     diagnostic::{Locate, Report},
     files::Files,
     gpu::{Device, Framebuffer},
-    scene::{Define, DrawId, Host, Scene, SettingId, Step, Values},
+    scene::{Define, DrawId, DrawState, Host, Scene, SettingId, Step, Values},
     shader::BaseType,
 };
 
@@ -182,19 +182,37 @@ fn find_repeats(resources: &Resources) -> ArenaMap<DrawId, Mat4> {
         let [Step::Draw(first), Step::Draw(second)] = *steps else {
             continue;
         };
-        let before = &scene.draws[first].state;
         let state = &scene.draws[second].state;
-
-        let is_repeat = resources.draws[first].vertices == resources.draws[second].vertices
-            && state.projection == before.projection
-            && state.look_at == before.look_at
-            && state.raster == before.raster
-            && state.levels == before.levels
-            && state.color == before.color
-            && state.textures == before.textures;
-        if is_repeat {
+        let has_same_objects = resources.draws[first].vertices == resources.draws[second].vertices;
+        if has_same_objects && can_follow(&scene.draws[first].state, state) {
             repeats.insert(second, state.model);
         }
     }
     repeats
+}
+
+/// Whether a draw in `state` needs nothing set that one in `before` did not set.
+fn can_follow(before: &DrawState, state: &DrawState) -> bool {
+    let DrawState {
+        look_at,
+        projection,
+        color,
+        raster,
+        levels,
+        textures,
+        // These are given again for every draw.
+        model: _,
+        texture_matrix: _,
+        instances: _,
+        // These are part of its program or its mesh.
+        flat_shading: _,
+        patch_size: _,
+    } = state;
+
+    *look_at == before.look_at
+        && *projection == before.projection
+        && *color == before.color
+        && *raster == before.raster
+        && *levels == before.levels
+        && *textures == before.textures
 }

@@ -69,8 +69,8 @@ impl Textures {
         let is_empty = texture_on_unit(scene, state, unit, kind).is_none();
         if is_empty && kind.noise_unit() == Some(unit) {
             let side = match kind {
-                TextureKind::Texture3D => scene.noise_sides.solid,
-                _ => scene.noise_sides.flat,
+                TextureKind::Texture3D => scene.noise_sides.in_3d,
+                _ => scene.noise_sides.in_2d,
             };
             self.noise.insert(kind, gpu.noise(kind, side)?);
         }

@@ -147,7 +147,7 @@ pub fn number(word: &str) -> Option<Number<'_>> {
 }
 
 /// The number that a word is, if it is nothing more.
-pub fn exact_number(word: &str) -> Option<f64> {
+pub fn number_without_junk(word: &str) -> Option<f64> {
     let number = number(word)?;
     number.junk.is_empty().then_some(number.value)
 }

@@ -96,8 +96,8 @@ impl Scene {
             animate: false,
             messages: Vec::new(),
             noise_sides: NoiseSides {
-                flat: 64,
-                solid: 64,
+                in_2d: 64,
+                in_3d: 64,
             },
             tolerance: None,
             cases: Vec::new(),

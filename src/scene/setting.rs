@@ -103,7 +103,7 @@ impl Assignment {
     fn choice(&self, choices: &[String]) -> Result<usize> {
         let word = self.words.join(" ");
         let exact = choices.iter().position(|choice| *choice == word);
-        let in_any_case = choices
+        let ignoring_capitals = choices
             .iter()
             .position(|choice| choice.eq_ignore_ascii_case(&word));
 
@@ -113,7 +113,7 @@ impl Assignment {
             .ok()
             .filter(|&index| are_words && index < choices.len());
 
-        let found = exact.or(in_any_case).or(index);
+        let found = exact.or(ignoring_capitals).or(index);
         found.ok_or_else(|| self.unfit(&format!("one of: {}", choices.join(", "))))
     }
 }
@@ -122,7 +122,7 @@ fn finite_number(word: &str) -> Option<f64> {
     match word.to_lowercase().as_str() {
         "on" => Some(1.0),
         "off" => Some(0.0),
-        _ => lexer::exact_number(word).filter(|value| value.is_finite()),
+        _ => lexer::number_without_junk(word).filter(|value| value.is_finite()),
     }
 }
 

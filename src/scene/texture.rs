@@ -78,8 +78,6 @@ pub struct Target {
 /// Texels along a side of the built-in noise.
 #[derive(Clone, Copy)]
 pub struct NoiseSides {
-    /// Of the 2D noise.
-    pub flat: u32,
-    /// Of the 3D noise.
-    pub solid: u32,
+    pub in_2d: u32,
+    pub in_3d: u32,
 }

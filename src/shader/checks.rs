@@ -1,20 +1,21 @@
 //! Faults that show in a program's text, before anything is drawn.
 
-use super::{
-    Compiler, Domain, Primitive, Shader, Stage, Translation, outline::Indexing, qualifiers::Storage,
-};
+use super::{Compiler, Domain, Shader, Stage, outline::Indexing, qualifiers::Storage};
 use crate::diagnostic::{Code, Diagnostic, Report, Span, Topic, counted};
 
-pub(super) fn check(translation: &Translation, compiler: &Compiler, report: &mut Report) {
-    for shader in &translation.shaders {
+pub(super) fn check(shaders: &[Shader], compiler: &Compiler, report: &mut Report) {
+    for shader in shaders {
         note_repairs(shader, report);
         note_version(shader, compiler, report);
     }
 
-    let Some(evaluation) = translation.shader(Stage::Evaluation) else {
+    let Some(evaluation) = shaders
+        .iter()
+        .find(|shader| shader.stage == Stage::Evaluation)
+    else {
         return;
     };
-    match translation.tessellation {
+    match evaluation.tessellation() {
         Some(tessellation) => check_third_coordinate(evaluation, tessellation.domain, report),
         None => report.push(no_domain(evaluation)),
     }
@@ -118,10 +119,10 @@ fn check_third_coordinate(evaluation: &Shader, domain: Domain, report: &mut Repo
 }
 
 /// The patch that a tessellation stage is given.
-struct InputPatch {
-    vertices: u32,
+pub(super) struct InputPatch {
+    pub vertices: u32,
     /// What sets its size, as a message names that.
-    origin: &'static str,
+    pub origin: &'static str,
 }
 
 impl Shader {
@@ -133,7 +134,7 @@ impl Shader {
     }
 
     /// For a control shader, the vertices that a patch leaves it with: one for each invocation.
-    fn output_vertices(&self) -> Option<i64> {
+    pub(super) fn output_vertices(&self) -> Option<i64> {
         self.output_item("vertices")?
             .value
             .filter(|&count| count > 0)
@@ -156,7 +157,7 @@ impl Shader {
     }
 
     /// Reports reads of its per-vertex inputs at an index that the patch lacks.
-    fn check_indices(&self, patch: InputPatch, report: &mut Report) {
+    pub(super) fn check_indices(&self, patch: InputPatch, report: &mut Report) {
         for indexing in &self.outline.indexings {
             let Some(index) = self.greatest_index(indexing) else {
                 continue;
@@ -181,68 +182,5 @@ impl Shader {
             // One finding serves the whole shader.
             report.merge(Topic::on_line(Some(&self.main_span()), ""), problem);
         }
-    }
-}
-
-impl Translation {
-    /// Checks the indices of both tessellation stages against a draw's patch size.
-    pub fn check_patch_size(&self, size: u32, report: &mut Report) {
-        let mut patch = InputPatch {
-            vertices: size,
-            origin: "`NumPatchVertices`",
-        };
-
-        if let Some(control) = self.shader(Stage::Control) {
-            control.check_indices(patch, report);
-            let Some(vertices) = control.output_vertices() else {
-                return;
-            };
-            patch = InputPatch {
-                vertices: vertices as u32,
-                origin: "the control shader's `layout(vertices = …)`",
-            };
-        }
-        if let Some(evaluation) = self.shader(Stage::Evaluation) {
-            evaluation.check_indices(patch, report);
-        }
-    }
-
-    /// Checks that the geometry shader takes what reaches it from `draw`, which sends `drawn`.
-    pub fn check_geometry_input(&self, drawn: Option<Primitive>, draw: &Span, report: &mut Report) {
-        let (Some(shader), Some(layout)) = (self.shader(Stage::Geometry), self.geometry) else {
-            return;
-        };
-        let tessellated = self
-            .tessellation
-            .map(|tessellation| tessellation.primitive());
-        let Some(arriving) = tessellated
-            .or(drawn)
-            .filter(|&arriving| arriving != layout.input)
-        else {
-            return;
-        };
-
-        let taken = layout.input.name();
-        let arriving = arriving.name();
-        let sender = match tessellated {
-            Some(_) => "the tessellator makes".to_owned(),
-            None => format!("{} draws", draw.brief()),
-        };
-        let message = format!("the geometry shader takes {taken}, but {sender} {arriving}");
-
-        let (place, cure) = match shader.input_item(taken) {
-            Some(item) => (
-                shader.span(item.tokens.start),
-                format!("write `layout({arriving}) in;`"),
-            ),
-            None => (draw.clone(), format!("write `GeometryInput gl_{arriving}`")),
-        };
-        let help =
-            format!("{cure}, or remove the stage with a bare `Geometry` line before the `Program`");
-        report.push(
-            Diagnostic::new(Code::GeometryInput, message)
-                .at(&place)
-                .help(help),
-        );
     }
 }

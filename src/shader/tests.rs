@@ -117,7 +117,7 @@ fn macros_expand_as_in_c() {
 #define TWICE(x) (x + x)
 #define self self + 1
 #define ONE 1
-out int n;
+layout(location = 0) out int n;
 #if defined(ONE) && !defined TWO
 void main() { n = JOIN(ON, E); JOIN(, ONE); CALL(TWICE, (1, ONE)); self; TWICE; }
 #elif 1
@@ -125,7 +125,7 @@ void main() { n = JOIN(ON, E); JOIN(, ONE); CALL(TWICE, (1, ONE)); self; TWICE; 
 #endif";
     let expected = "\
 #version 430 core
-out int n;
+layout(location = 0) out int n;
 void main() { n = 1; 1; ((1, 1) + (1, 1)); self + 1; TWICE; }";
     assert_eq!(squeezed(&translate(code, "").text), squeezed(expected));
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{
-    Compiler, Primitive, Quirks, Shader, Stage, Tessellation, checks,
+    Compiler, Options, Quirks, Shader, SplitFaces, Stage, Tessellation, checks,
     geometry::{self, GeometryLayout, OutputBudget},
     legacy, linkage,
     parsed::{FIXED_FUNCTION, SYNTAX_420},
@@ -21,33 +21,6 @@ const FIXED_VERTEX: &str = "void main() {
 }";
 const FIXED_FRAGMENT: &str = "void main() { gl_FragColor = gl_Color; }";
 
-/// What the triangles that are drawn stand for, in a mode that the core profile dropped.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum SplitFaces {
-    /// Each two are one quad.
-    Quads,
-    /// All are one polygon.
-    Polygon,
-}
-
-/// What a scene says about a program, beyond its files.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Options {
-    /// Each macro's name and text.
-    pub defines: Vec<(String, String)>,
-    pub gstap: bool,
-    /// Layouts for a geometry shader that declares none.
-    pub geometry_input: Option<Primitive>,
-    pub geometry_output: Option<Primitive>,
-    /// What is drawn, unless that is patches.
-    pub drawn: Option<Primitive>,
-    pub split_faces: Option<SplitFaces>,
-    /// Whether the old colours are the same all over a primitive.
-    pub flat_shading: bool,
-    /// The most textures that the scene draws into at once.
-    pub targets: usize,
-}
-
 /// A program's shaders, ready to be written out as core GLSL for one driver.
 pub struct Translation {
     /// In pipeline order. There is always a vertex and a fragment stage.
@@ -59,7 +32,9 @@ pub struct Translation {
     pub has_alpha: bool,
     /// Whether `Fallbacks::syntax_420` would make a difference.
     pub accepts_420_syntax: bool,
+    /// How much the geometry shader may emit, if there is one.
     pub(super) geometry_budget: Option<OutputBudget>,
+    /// The quads or the polygon that the drawn triangles were cut from, if any.
     pub(super) split_faces: Option<SplitFaces>,
     pub(super) quirks: Quirks,
 }
@@ -106,17 +81,21 @@ impl Translation {
                 shaders.push(report.keep(Shader::new(stage, source, options, compiler, files)));
             }
         }
+        // Every stage has had its say by now, so one that failed can end it.
         let mut shaders: Vec<Shader> = shaders.into_iter().collect::<Option<_>>()?;
         align_tessellation_versions(&mut shaders);
 
         let find = |stage: Stage| shaders.iter().position(|shader| shader.stage == stage);
         let tessellation = find(Stage::Evaluation).and_then(|index| shaders[index].tessellation());
-        let arriving = tessellation.map(Tessellation::primitive).or(options.drawn);
+        let into_geometry = tessellation.map(Tessellation::primitive).or(options.drawn);
         let geometry_index = find(Stage::Geometry);
         let geometry =
-            geometry_index.map(|index| geometry::layout(&shaders[index], options, arriving));
+            geometry_index.map(|index| geometry::layout(&shaders[index], options, into_geometry));
         let geometry_vertices = geometry.map(|layout| layout.input.vertices());
 
+        // The stages' interfaces come first, and what no stage writes to them. The old built-ins
+        // then add outputs of their own, which a geometry shader's `max_vertices` must leave room
+        // for.
         linkage::match_interfaces(&mut shaders, report);
         unwritten::settle(&mut shaders, report);
         let legacy = legacy::translate(&mut shaders, options, geometry_vertices);
@@ -132,7 +111,9 @@ impl Translation {
             repairs::repair(shader, geometry_vertices);
         }
 
-        let translation = Self {
+        checks::check(&shaders, compiler, report);
+
+        Some(Self {
             accepts_420_syntax: compiler.extensions.contains(SYNTAX_420)
                 && !shaders.iter().all(Shader::has_420_syntax),
             shaders,
@@ -142,9 +123,7 @@ impl Translation {
             geometry_budget,
             split_faces: options.split_faces,
             quirks: compiler.quirks,
-        };
-        checks::check(&translation, compiler, report);
-        Some(translation)
+        })
     }
 
     pub fn shader(&self, stage: Stage) -> Option<&Shader> {

@@ -138,7 +138,7 @@ impl App {
         let Some(document) = &mut self.document else {
             return;
         };
-        document.choice_report = Report::default();
+        document.recompile_report = Report::default();
 
         if document.needs_recompiling() {
             document.recompile(&mut self.gpu);

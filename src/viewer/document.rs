@@ -34,7 +34,7 @@ pub struct Document {
     pub view: ViewOptions,
     /// What the last load said, and what the last change of a `Define` did.
     pub report: Report,
-    pub choice_report: Report,
+    pub recompile_report: Report,
     pub is_paused: bool,
     /// When time last moved on, while it is playing.
     last_tick: Option<Instant>,
@@ -54,7 +54,7 @@ impl Document {
             shown: None,
             view,
             report: Report::default(),
-            choice_report: Report::default(),
+            recompile_report: Report::default(),
             last_tick: None,
             reloaded: None,
         }
@@ -78,7 +78,7 @@ impl Document {
             self.reloaded = Some(changed_file.unwrap_or(delivery.path));
         }
         self.report = report;
-        self.choice_report = Report::default();
+        self.recompile_report = Report::default();
     }
 
     fn values_for(&self, scene: &Scene) -> Values {
@@ -156,7 +156,7 @@ impl Document {
         let mut report = Report::default();
         self.show(gpu, &loaded, values, &mut report);
         console::show(&report, Severity::Error);
-        self.choice_report = report;
+        self.recompile_report = report;
     }
 
     pub fn is_playing(&self) -> bool {

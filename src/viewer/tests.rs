@@ -27,7 +27,11 @@ impl Reloads {
     /// Every round has a mesh, a texture and a program of its own. Of each six, the first fails in
     /// the scene, the second in the shader, and the third draws an overlay.
     fn run(&mut self, round: u32) {
-        let texture = if round % 6 == 0 { "missing" } else { "one.raw" };
+        let texture = if round.is_multiple_of(6) {
+            "missing"
+        } else {
+            "one.raw"
+        };
         let semicolon = if round % 6 == 1 { "" } else { ";" };
         let scene = format!(
             "Texture2D 0 {texture}

@@ -218,7 +218,7 @@ void main() {
 #version 330
 out vec4 c;
 void main() {
-    c = vec4(1, __VERSION__ == 330 && __LINE__ == 2 ? .6 : 0., 0, 1);
+    c = vec4(1, __VERSION__ == 330 && __LINE__ == 4 ? .6 : 0., 0, 1);
 }";
     structs_arrays_and_doubles "\
 #version 400 core

@@ -258,6 +258,7 @@ void main() {
 }",
     ]);
 
+    // The sphere has 112 triangles with an area, and level 4 cuts each into 24.
     assert_exported_closed(&folder, 4, 112 * 24);
 }
 
@@ -279,10 +280,12 @@ fn binary_formats_have_the_lengths_that_they_declare() {
         u32::from_le_bytes(bytes[offset..][..4].try_into().unwrap()) as usize
     };
 
+    // STL has a header of 84 bytes, and 50 for each triangle.
     let stl = exported("b.stl");
     assert_eq!(word(&stl, 80), triangles);
     assert_eq!(stl.len(), 84 + 50 * triangles);
 
+    // A vertex is six floats. A triangle is three indices, and in PLY a byte that says so.
     let ply = exported("b.ply");
     let header_end = b"end_header\n";
     let header_end_at = ply
@@ -448,7 +451,9 @@ fn the_cage_has_dots_at_the_corners_and_nothing_inside() {
 #[test]
 fn axes_and_labels_are_drawn() {
     assert_ne!(overlaid("axes")[(140, 128)].0, ORANGE);
-    assert!(count(&overlaid("labels"), BLACK) < count(&overlaid("cracks"), BLACK) - 50);
+    let labels = overlaid("labels");
+    let top_left = labels.view(0, 0, 128, 60).to_image();
+    assert!(count(&top_left, BLACK) < 128 * 60 - 50);
 }
 
 #[test]

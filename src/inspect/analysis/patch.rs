@@ -21,6 +21,7 @@ pub struct PatchFacts {
     pub name: String,
     pub tessellation: Tessellation,
     pub levels: PatchLevels,
+    /// Its control points, and the lines between them.
     pub cage: Cage,
     /// What the last vertex stage makes of it.
     pub primitives: u64,
@@ -29,7 +30,7 @@ pub struct PatchFacts {
 }
 
 impl PatchFacts {
-    /// `None` if the draw has no such patch.
+    /// `None` if the draw does not tessellate, or has no such patch.
     pub fn of(probe: &Probe<'_>, patch: PatchId) -> Result<Option<Self>> {
         let draw = probe.draw(patch.draw);
         let Some(tessellation) = draw.tessellation() else {
@@ -39,18 +40,17 @@ impl PatchFacts {
             return Ok(None);
         };
 
-        let range = draw.patch_range(patch.index, 1);
+        let this_patch_alone = draw.patch_range(patch.index, 1);
+        let final_primitives = capture::positions(&draw, CapturePoint::Final);
+        let vertices_as_points = capture::surface_points(&draw);
+
         Ok(Some(Self {
             name: draw.patch_name(patch.index),
             tessellation,
             levels,
-            primitives: count_primitives(
-                &draw,
-                &capture::positions(&draw, CapturePoint::Final),
-                &range,
-            )?,
-            vertices: count_primitives(&draw, &capture::surface_points(&draw), &range)?,
-            cage: Cage::of(&draw, range, tessellation.domain)?,
+            primitives: count_primitives(&draw, &final_primitives, &this_patch_alone)?,
+            vertices: count_primitives(&draw, &vertices_as_points, &this_patch_alone)?,
+            cage: Cage::of(&draw, this_patch_alone, tessellation.domain)?,
         }))
     }
 }

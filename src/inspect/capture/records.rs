@@ -1,5 +1,6 @@
-//! What captures give for each vertex. The fields of each record are the outputs that its capture
-//! names, in that order and with no padding.
+//! What transform feedback writes for each vertex. The fields of each record are the outputs that
+//! its capture names, in that order and with no padding. An output whose name starts with `$` is
+//! one that tesslab adds to the shader.
 
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec3, Vec4};
@@ -22,7 +23,7 @@ impl Positioned for PositionRecord {
     }
 }
 
-/// A vertex as it leaves the evaluation shader: `gl_Position`, `$Coord` and `$Patch`.
+/// A vertex as it leaves the evaluation shader: `gl_Position`, `$Coord` and the `ivec2 $Patch`.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct SurfaceRecord {

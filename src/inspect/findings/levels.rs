@@ -1,4 +1,7 @@
 //! Levels that are unwritten, not numbers, too low to leave anything, or too high for the driver.
+//!
+//! A patch is discarded by any outer level that is not above 0. It is culled if its shader meant
+//! that, by writing a number of 0 or less.
 
 use super::positions::CAUSES_OF_NAN;
 use crate::{
@@ -27,6 +30,7 @@ pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
         patches.clamped(),
     ];
     for problem in problems.into_iter().flatten() {
+        // Draws that share a shader repeat its problem with other figures. Those count as one.
         report.merge(Topic::of_advice(&problem), problem);
     }
     Ok(())
@@ -43,7 +47,7 @@ struct Patches<'a> {
 struct Fault {
     slot: LevelSlot,
     level: f32,
-    /// The patches that have it, in words: `patch 3`, `all 8 patches`.
+    /// The patches that have such a fault in any level, in words: `patch 3`, `all 8 patches`.
     which: String,
 }
 
@@ -95,7 +99,7 @@ impl Patches<'_> {
     }
 
     fn clamped(&self) -> Option<Diagnostic> {
-        let highest = self.draw.call.device().limits.level;
+        let highest = self.draw.call.device().limits.highest_level;
         let Fault { slot, level, which } = self.first_fault(|patch, slot| {
             patch.value(slot) > highest as f32 && !patch.is_culled(self.domain)
         })?;

@@ -34,7 +34,7 @@ pub fn case(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
 }
 
 pub fn tolerance(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
-    let [levels, pixels] = line.numbers();
+    let [levels, pixels] = line.numbers_or_defaults();
     parser.scene.tolerance = Some(Tolerance {
         levels: levels as u8,
         pixels: pixels as u64,

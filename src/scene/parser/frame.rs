@@ -8,14 +8,14 @@ use crate::{
 };
 
 pub fn window_size(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
-    let [width, height] = line.numbers();
+    let [width, height] = line.numbers_or_defaults();
     limits::check_picture(width.into(), height.into())?;
     parser.scene.size = [width as u32, height as u32];
     Ok(())
 }
 
 pub fn background(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
-    parser.scene.background = line.numbers();
+    parser.scene.background = line.numbers_or_defaults();
     Ok(())
 }
 
@@ -38,12 +38,13 @@ pub fn animate(parser: &mut Parser, _: &mut Line<'_>) -> Result<()> {
 }
 
 pub fn message_box(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    // A continued line starts a new line of the message.
     let message = lexer::unquoted(line.text()).replace("\\\n", "\n");
     parser.scene.messages.push(message);
     Ok(())
 }
 
-/// For glman's commands that tesslab has no need of.
+/// For commands that only glman, the program that the scene language comes from, has a use for.
 pub fn no_effect(_: &mut Parser, _: &mut Line<'_>) -> Result<()> {
     Ok(())
 }

@@ -86,22 +86,20 @@ impl<'a> Line<'a> {
     }
 
     /// The signature's numbers, with its defaults for those that are left out.
-    pub fn numbers<const N: usize>(&mut self) -> [f32; N] {
+    pub fn numbers_or_defaults<const N: usize>(&mut self) -> [f32; N] {
         let defaults = self.defaults();
         self.reader.floats(self.words, defaults)
     }
 
-    /// The same with a double's digits, for numbers that are often listed with commas, so many at a
-    /// time.
-    pub fn listed_numbers<const N: usize>(&mut self, usual_count: usize) -> [f64; N] {
+    /// The same with a double's digits.
+    pub fn doubles_or_defaults<const N: usize>(&mut self, commas: Commas) -> [f64; N] {
         let defaults: [f32; N] = self.defaults();
-        let commas = Commas::UsualInListOf(usual_count);
         let given = self.reader.numbers(self.words, Precision::Float, commas);
         std::array::from_fn(|index| given.get(index).copied().unwrap_or(defaults[index].into()))
     }
 
     /// Three numbers, of which one alone stands for all.
-    pub fn numbers_for_axes(&mut self) -> [f32; 3] {
+    pub fn three_numbers_or_one_for_all(&mut self) -> [f32; 3] {
         let mut axes: [f32; 3] = self.defaults();
         let given = self
             .reader
@@ -129,7 +127,7 @@ impl<'a> Line<'a> {
 
     /// The signature's one number, which must be above 0.
     pub fn positive(&mut self) -> Result<f32> {
-        let [value] = self.numbers();
+        let [value] = self.numbers_or_defaults();
         if value <= 0.0 {
             return Err(bad_argument(
                 format!("{value} is too small here"),

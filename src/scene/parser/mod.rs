@@ -2,6 +2,8 @@
 //!
 //! `table` has a row for each command, which names the function that reads it. Those functions are
 //! in the files named for what they set, and each is handed the `Parser` and its own `Line`.
+//! One that gives `Err` has skipped its line; the problem's code says whether that is an error or
+//! only a warning.
 
 mod cases;
 mod frame;

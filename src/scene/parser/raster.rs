@@ -97,7 +97,7 @@ pub fn point_size(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
 }
 
 pub fn point_size_mode(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
-    let [on] = line.numbers();
+    let [on] = line.numbers_or_defaults();
     parser.state.raster.shader_point_size = on != 0.0;
     Ok(())
 }

@@ -40,7 +40,7 @@ fn at_least(least: u32, count: f32) -> u32 {
 }
 
 pub fn quad(parser: &mut Parser, line: &mut Line<'_>, plane: Plane) -> Result<()> {
-    let [offset, size, across, along] = line.numbers();
+    let [offset, size, across, along] = line.numbers_or_defaults();
     let cells = [at_least(1, across), at_least(1, along)];
     draw(
         parser,
@@ -55,14 +55,14 @@ pub fn quad(parser: &mut Parser, line: &mut Line<'_>, plane: Plane) -> Result<()
 }
 
 pub fn sphere(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
-    let [radius, slices, stacks] = line.numbers();
+    let [radius, slices, stacks] = line.numbers_or_defaults();
     let cells = [at_least(3, slices), at_least(2, stacks)];
     draw(parser, line, Shape::Sphere { radius, cells })
 }
 
 /// Scenes give the two radii in either order, so the greater is taken for the ring's.
 pub fn torus(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
-    let [one_radius, other_radius, sides, rings] = line.numbers();
+    let [one_radius, other_radius, sides, rings] = line.numbers_or_defaults();
     let torus = Shape::Torus {
         ring: one_radius.max(other_radius),
         tube: one_radius.min(other_radius),
@@ -72,7 +72,7 @@ pub fn torus(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
 }
 
 pub fn cuboid(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
-    let sides = line.numbers_for_axes();
+    let sides = line.three_numbers_or_one_for_all();
     draw(parser, line, Shape::Box { sides })
 }
 
@@ -86,7 +86,7 @@ pub fn cone(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
 
 /// `taper` is the top's radius over the bottom's.
 fn frustum(parser: &mut Parser, line: &mut Line<'_>, taper: f32) -> Result<()> {
-    let [radius, height, slices, stacks] = line.numbers();
+    let [radius, height, slices, stacks] = line.numbers_or_defaults();
     let frustum = Shape::Frustum {
         bottom: radius,
         top: taper * radius,
@@ -97,7 +97,7 @@ fn frustum(parser: &mut Parser, line: &mut Line<'_>, taper: f32) -> Result<()> {
 }
 
 pub fn disk(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
-    let [z, radius, slices, rings] = line.numbers();
+    let [z, radius, slices, rings] = line.numbers_or_defaults();
     let cells = [at_least(3, slices), at_least(1, rings)];
     draw(parser, line, Shape::Disk { z, radius, cells })
 }
@@ -111,23 +111,23 @@ pub fn teapot_patches(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
 }
 
 pub fn patch_grid(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
-    let [across, along, size] = line.numbers();
+    let [across, along, size] = line.numbers_or_defaults();
     let cells = [at_least(1, across), at_least(1, along)];
     draw(parser, line, Shape::PatchGrid { size, cells })
 }
 
 pub fn soccerball(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
-    let [radius] = line.numbers();
+    let [radius] = line.numbers_or_defaults();
     draw(parser, line, Shape::Soccerball { radius })
 }
 
 pub fn arrow(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
-    let [slices] = line.numbers().map(|slices| at_least(3, slices));
+    let [slices] = line.numbers_or_defaults().map(|slices| at_least(3, slices));
     draw(parser, line, Shape::Arrow { slices })
 }
 
 pub fn point_cloud(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
-    let counts = line.numbers().map(|count| at_least(1, count));
+    let counts = line.numbers_or_defaults().map(|count| at_least(1, count));
     draw(
         parser,
         line,
@@ -139,7 +139,7 @@ pub fn point_cloud(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
 }
 
 pub fn jitter_cloud(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
-    let counts = line.numbers().map(|count| at_least(1, count));
+    let counts = line.numbers_or_defaults().map(|count| at_least(1, count));
     draw(
         parser,
         line,
@@ -151,6 +151,6 @@ pub fn jitter_cloud(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
 }
 
 pub fn quad_box(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
-    let [count] = line.numbers().map(|count| at_least(1, count));
+    let [count] = line.numbers_or_defaults().map(|count| at_least(1, count));
     draw(parser, line, Shape::QuadBox { count })
 }

@@ -32,7 +32,7 @@ pub struct Parser {
     model_stack: Vec<Mat4>,
     texture_stack: Vec<Mat4>,
     pub immediate: Immediate,
-    /// How often each name has been given to `numbered`.
+    /// How often each name has been given to `count_use`.
     name_uses: FxHashMap<String, u32>,
 }
 
@@ -85,14 +85,15 @@ impl Parser {
         }
     }
 
-    /// Counts a use of `name`, and gives which one it is, from 1.
+    /// Counts a use of `name`, and gives which one it is, from 1. Names of cases and of macros are
+    /// counted with their command in front, which keeps them apart from those of programs.
     pub fn count_use(&mut self, name: &str) -> u32 {
         let uses = self.name_uses.entry(name.to_owned()).or_default();
         *uses += 1;
         *uses
     }
 
-    /// A name for a group of settings that no other group has.
+    /// A name, which no other has, for the settings of one line: the `GROUP` in `GROUP.NAME`.
     pub fn new_group(&mut self, name: &str) -> String {
         numbered(name, self.count_use(name))
     }

@@ -202,16 +202,20 @@ const COMMANDS: &[Command] = &[
     row("Texture2D", &[Words("UNIT"), File], textures::texture_2d),
     row("Texture3D", &[Words("UNIT"), File], textures::texture_3d),
     row("CubeMap", &[Words("UNIT +x -x +y -y +z -z")], textures::cube_map),
-    row("Clamp", &[], |parser, _| textures::sample(parser, |sampling| sampling.clamp = true)),
-    row("Repeat", &[], |parser, _| textures::sample(parser, |sampling| sampling.clamp = false)),
-    row("Nearest", &[], |parser, _| textures::sample(parser, |sampling| sampling.nearest = true)),
-    row("Linear", &[], |parser, _| textures::sample(parser, |sampling| sampling.nearest = false)),
-    row("Mipmap", &[], |parser, _| textures::sample(parser, |sampling| sampling.mipmap = true)),
+    row("Clamp", &[], |parser, _| textures::set_sampling(parser, |sampling| sampling.clamp = true)),
+    row("Repeat", &[], |parser, _| textures::set_sampling(parser, |sampling| sampling.clamp = false)),
+    row("Nearest", &[], |parser, _| textures::set_sampling(parser, |sampling| sampling.nearest = true)),
+    row("Linear", &[], |parser, _| textures::set_sampling(parser, |sampling| sampling.nearest = false)),
+    row("Mipmap", &[], |parser, _| textures::set_sampling(parser, |sampling| sampling.mipmap = true)),
     row("RenderToTexture", &[Words("UNIT …")], textures::render_to_texture),
     row("Noise2D", &[Number("side", 64.0)], textures::noise_2d),
     row("Noise3D", &[Number("side", 64.0)], textures::noise_3d),
+];
 
-    // Built-in shapes. `Wire` before any of these names draws its edges alone.
+/// The built-in shapes. `Wire` may go before any of these names, to draw a shape's edges alone.
+/// Those that are made of points or patches have none, and are drawn as they are.
+#[rustfmt::skip]
+const SHAPES: &[Command] = &[
     row("QuadXY", QUAD, |parser, line| shapes::quad(parser, line, Plane::Xy)),
     row("QuadXZ", QUAD, |parser, line| shapes::quad(parser, line, Plane::Xz)),
     row("QuadYZ", QUAD, |parser, line| shapes::quad(parser, line, Plane::Yz)),
@@ -245,14 +249,17 @@ const USUAL_WIRE_SHAPES: [&str; 7] = [
 
 /// Every command, as the manual spells it.
 pub fn names() -> impl Iterator<Item = &'static str> {
-    let rows = COMMANDS.iter().map(|command| command.signature.name);
+    let rows = COMMANDS
+        .iter()
+        .chain(SHAPES)
+        .map(|command| command.signature.name);
     rows.chain(USUAL_WIRE_SHAPES)
 }
 
 /// The command that a word names, in any letter case.
 pub fn find(word: &str) -> Option<Command> {
     let name = word.to_lowercase();
-    if let Some(command) = find_in(COMMANDS, &name) {
+    if let Some(command) = find_in(COMMANDS, &name).or_else(|| find_in(SHAPES, &name)) {
         return Some(command);
     }
 
@@ -260,7 +267,7 @@ pub fn find(word: &str) -> Option<Command> {
         return find_in(COMMANDS, "texture2d");
     }
     if let Some(shape) = name.strip_prefix("wire") {
-        return find_in(shape_rows(), shape);
+        return find_in(SHAPES, shape);
     }
 
     // `glVertex3f` and its kin are as good as `glVertex`.
@@ -271,12 +278,4 @@ pub fn find(word: &str) -> Option<Command> {
 fn find_in(commands: &[Command], name: &str) -> Option<Command> {
     let is_named = |command: &&Command| command.signature.name.eq_ignore_ascii_case(name);
     commands.iter().find(is_named).copied()
-}
-
-/// The built-in shapes, which end the table.
-fn shape_rows() -> &'static [Command] {
-    let first = COMMANDS
-        .iter()
-        .position(|command| command.signature.name == "QuadXY");
-    &COMMANDS[first.unwrap_or_default()..]
 }

@@ -10,7 +10,7 @@ use crate::{
 };
 
 fn unit(word: Option<&str>) -> Result<u32> {
-    match word.and_then(lexer::exact_number) {
+    match word.and_then(lexer::number_without_junk) {
         Some(unit) if unit >= 0.0 => Ok(unit as u32),
         _ => Err(bad_argument(
             "this needs a texture unit, a number from 0",
@@ -43,13 +43,13 @@ fn bind(parser: &mut Parser, texture: Texture) {
 pub fn texture_2d(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     let mut texture = texture_on_unit(line, TextureKind::Texture2D)?;
 
-    let are_numbers = line
+    let numbers: Option<Vec<f64>> = line
         .words
         .iter()
-        .all(|word| lexer::exact_number(word).is_some());
-    if are_numbers && line.words.len() == 2 {
-        let [width, height] = line.reader.floats(line.words, [1.0; 2]);
-        limits::check_picture(width.into(), height.into())?;
+        .map(|word| lexer::number_without_junk(word))
+        .collect();
+    if let Some(&[width, height]) = numbers.as_deref() {
+        limits::check_picture(width, height)?;
         texture.size = [width as u32, height as u32];
     } else {
         texture.files.push(line.file()?);
@@ -83,7 +83,7 @@ pub fn cube_map(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
 }
 
 /// Changes how the last texture is sampled.
-pub fn sample(parser: &mut Parser, change: fn(&mut Sampling)) -> Result<()> {
+pub fn set_sampling(parser: &mut Parser, change: fn(&mut Sampling)) -> Result<()> {
     let Some(texture) = parser.scene.textures.values_mut().next_back() else {
         let problem = Diagnostic::new(
             Code::IgnoredText,
@@ -125,13 +125,13 @@ fn texture_to_draw_into(parser: &Parser, unit: u32) -> Result<TextureId> {
 pub fn noise_2d(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     let side = line.positive()?.ceil();
     limits::check_picture(side.into(), side.into())?;
-    parser.scene.noise_sides.flat = side as u32;
+    parser.scene.noise_sides.in_2d = side as u32;
     Ok(())
 }
 
 pub fn noise_3d(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     let side = line.positive()?.ceil();
     limits::NOISE_SIDE.check(side.into())?;
-    parser.scene.noise_sides.solid = side as u32;
+    parser.scene.noise_sides.in_3d = side as u32;
     Ok(())
 }

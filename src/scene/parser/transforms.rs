@@ -1,11 +1,12 @@
-//! Commands that place the camera and the model.
+//! Commands that place the camera and the model. The numbers that a line leaves out have their
+//! defaults in `table`.
 
 use glam::{Mat4, Vec3};
 
 use super::{
     line::Line,
     state::{MatrixMode, Parser},
-    words::bad_argument,
+    words::{Commas, bad_argument},
 };
 use crate::{
     diagnostic::{Code, Diagnostic, Result},
@@ -13,7 +14,7 @@ use crate::{
 };
 
 pub fn perspective(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
-    let [degrees] = line.numbers();
+    let [degrees] = line.numbers_or_defaults();
     if degrees <= 0.0 || degrees >= 180.0 {
         let message = format!("a field of view of {degrees} degrees shows nothing");
         return Err(bad_argument(message, "give an angle between 0 and 180"));
@@ -24,7 +25,9 @@ pub fn perspective(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
 }
 
 pub fn ortho(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
-    let [left, right, bottom, top] = line.listed_numbers(4).map(|side| side as f32);
+    let [left, right, bottom, top] = line
+        .doubles_or_defaults(Commas::UsualInListOf(4))
+        .map(|side| side as f32);
     if left == right || bottom == top {
         return Err(bad_argument(
             "this view has no width or no height",
@@ -37,7 +40,7 @@ pub fn ortho(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
 }
 
 pub fn look_at(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
-    let look_at = match LookAt::from_numbers(line.numbers()) {
+    let look_at = match LookAt::from_numbers(line.numbers_or_defaults()) {
         Ok(look_at) => look_at,
         Err(fault) => {
             let message = format!("{}, so tesslab chose a direction", fault.reason);
@@ -51,13 +54,13 @@ pub fn look_at(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
 }
 
 pub fn translate(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
-    let offset = Vec3::from_array(line.numbers());
+    let offset = Vec3::from_array(line.numbers_or_defaults());
     *parser.matrix() *= Mat4::from_translation(offset);
     Ok(())
 }
 
 pub fn rotate(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
-    let [degrees, x, y, z] = line.numbers();
+    let [degrees, x, y, z] = line.numbers_or_defaults();
     if let Some(axis) = Vec3::new(x, y, z).try_normalize() {
         *parser.matrix() *= Mat4::from_axis_angle(axis, degrees.to_radians());
     }
@@ -65,7 +68,7 @@ pub fn rotate(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
 }
 
 pub fn scale(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
-    let factors = Vec3::from_array(line.numbers_for_axes());
+    let factors = Vec3::from_array(line.three_numbers_or_one_for_all());
     *parser.matrix() *= Mat4::from_scale(factors);
     Ok(())
 }

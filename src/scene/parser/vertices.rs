@@ -3,7 +3,11 @@
 
 use std::sync::Arc;
 
-use super::{line::Line, state::Parser, words::bad_argument};
+use super::{
+    line::Line,
+    state::Parser,
+    words::{Commas, bad_argument},
+};
 use crate::{
     diagnostic::{Code, Diagnostic, Report, Result, counted},
     geometry::{Attribute, Column, Mesh, Topology},
@@ -70,7 +74,7 @@ pub fn close_forgotten_begin(parser: &mut Parser, report: &mut Report) {
 
 fn vector(line: &mut Line<'_>) -> [f64; 4] {
     // As in `glVertex2f(0,1)`.
-    line.listed_numbers(2)
+    line.doubles_or_defaults(Commas::UsualInListOf(2))
 }
 
 pub fn vertex(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
@@ -86,7 +90,7 @@ pub fn tex_coord(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
 }
 
 pub fn color(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
-    let color = line.numbers();
+    let color = line.numbers_or_defaults();
     parser.state.color = color;
     if parser.immediate.is_open() {
         parser
@@ -136,7 +140,7 @@ pub fn list(parser: &mut Parser, line: &mut Line<'_>, topology: Topology) -> Res
 
 pub fn attributeless(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     let topology = line.keyword(MODES)?;
-    let [count] = line.numbers();
+    let [count] = line.numbers_or_defaults();
     parser.draw(Geometry::Attributeless(topology, count as u32), &line.span);
     Ok(())
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Parser, declarations::SizedType};
+use super::{Parser, names::SizedType};
 use crate::shader::{
     outline::{Member, Redeclaration, UniformBlock, Variable},
     qualifiers::{Qualifiers, Storage},

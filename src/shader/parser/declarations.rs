@@ -2,7 +2,10 @@
 
 use std::ops::Range;
 
-use super::{Parser, names::Meaning};
+use super::{
+    Parser,
+    names::{Meaning, SizedType},
+};
 use crate::{
     limits,
     shader::{
@@ -17,23 +20,6 @@ use crate::{
 
 /// How far ahead to look for the `]` of `float[3] name`.
 const LONGEST_ARRAY_SIZE: usize = 16;
-
-/// A type, with the sizes of its dimensions multiplied together.
-#[derive(Clone, Copy)]
-pub(super) struct SizedType {
-    pub ty: Type,
-    /// 1 if it is no array, and `None` if a size is left out or cannot be worked out.
-    pub elements: Option<u32>,
-}
-
-impl From<Type> for SizedType {
-    fn from(ty: Type) -> Self {
-        Self {
-            ty,
-            elements: Some(1),
-        }
-    }
-}
 
 /// What the variables of one declaration share.
 struct Head {

@@ -2,13 +2,30 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Parser, declarations::SizedType};
+use super::Parser;
 use crate::shader::{
     lexer::{Token, TokenKind},
     outline::Symbol,
     types::Type,
     words,
 };
+
+/// A type, with the sizes of its dimensions multiplied together.
+#[derive(Clone, Copy)]
+pub(super) struct SizedType {
+    pub ty: Type,
+    /// 1 if it is no array, and `None` if a size is left out or cannot be worked out.
+    pub elements: Option<u32>,
+}
+
+impl From<Type> for SizedType {
+    fn from(ty: Type) -> Self {
+        Self {
+            ty,
+            elements: Some(1),
+        }
+    }
+}
 
 #[derive(Clone, Copy)]
 pub enum Meaning {

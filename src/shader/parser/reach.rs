@@ -1,5 +1,5 @@
-//! Which functions run, so that code that nothing calls raises no alarm, and code that always runs
-//! is held to account.
+//! Which functions run. The checks of a shader's text, for an index past the end of a patch and for
+//! `gl_TessCoord.z` in a domain that has none, must not fire on code that nothing calls.
 
 use std::ops::Range;
 
@@ -7,19 +7,21 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::shader::outline::Outline;
 
-/// Stands for `main`, and for what is outside any function. Any other function goes by the token of
-/// its name.
-pub const MAIN: usize = usize::MAX;
+/// The index of the token that names a function in its first declaration, or `MAIN`.
+pub type FunctionId = usize;
+
+/// Stands for `main`, and for what is outside any function.
+pub const MAIN: FunctionId = usize::MAX;
 
 pub struct Call {
-    pub caller: usize,
-    pub callee: usize,
+    pub caller: FunctionId,
+    pub callee: FunctionId,
     /// Whether the caller may skip it.
     pub is_conditional: bool,
 }
 
 pub struct Body {
-    pub function: usize,
+    pub function: FunctionId,
     pub tokens: Range<usize>,
 }
 
@@ -30,8 +32,8 @@ pub struct CallGraph {
 }
 
 /// The functions that `main` reaches by way of these calls, itself included.
-fn reached_through<'a>(calls: impl Iterator<Item = &'a Call>) -> FxHashSet<usize> {
-    let mut callees: FxHashMap<usize, Vec<usize>> = FxHashMap::default();
+fn reached_through<'a>(calls: impl Iterator<Item = &'a Call>) -> FxHashSet<FunctionId> {
+    let mut callees: FxHashMap<FunctionId, Vec<FunctionId>> = FxHashMap::default();
     for call in calls {
         callees.entry(call.caller).or_default().push(call.callee);
     }
@@ -53,8 +55,8 @@ impl CallGraph {
 
         for indexing in &mut outline.indexings {
             indexing.is_conditional |= !must_run.contains(&indexing.function);
-            // A constant index is held against a shader even under a condition, but not in dead
-            // code.
+            // The check for an index past the end trusts a constant one even under a condition. In
+            // dead code it must not, so there the index no longer counts as constant.
             indexing.is_constant &= may_run.contains(&indexing.function);
         }
         outline
@@ -69,8 +71,8 @@ impl CallGraph {
     }
 }
 
-/// Forgets the reads of z in those `copies` of `gl_TessCoord` that the shader writes to, and so may
-/// have given a z.
+/// `copies` are the symbols that start out as `gl_TessCoord`. One that the shader writes to may
+/// have a z of its own, so its reads of z are forgotten.
 pub fn discount_changed_copies(copies: &[usize], outline: &mut Outline) {
     let changed = copies
         .iter()

@@ -93,7 +93,7 @@ fn patch(ui: &mut Ui, session: &Session, id: PatchId, facts: &PatchFacts) {
         .spacing([14.0, 0.0])
         .min_row_height(15.0);
     grid.show(ui, |ui| {
-        level_rows(ui, facts, session.device().limits.level)
+        level_rows(ui, facts, session.device().limits.highest_level)
     });
 
     ui.separator();

@@ -13,6 +13,7 @@ use crate::{
 };
 
 const MARGIN: f32 = 10.0;
+const BORDER: f32 = 1.0;
 const MOST_DIAGNOSTICS: usize = 20;
 
 /// A box at one corner of an area, which scrolls if it has to.
@@ -49,7 +50,7 @@ impl Card {
     fn show(&self, ui: &Ui, area: Rect, content: impl FnOnce(&mut Ui)) {
         let inside = area.shrink(MARGIN);
         let outer_size = (area.size() * egui::vec2(1.0, self.most_height)).min(inside.size());
-        let padding_and_border = Vec2::splat(2.0 * MARGIN + 2.0);
+        let padding_and_border = Vec2::splat(2.0 * (MARGIN + BORDER));
         let content_size = (outer_size - padding_and_border).max(Vec2::splat(1.0));
 
         let frame = Frame::popup(ui.style())
@@ -75,7 +76,7 @@ impl Card {
 /// A document's errors, and why its frame is empty.
 pub fn problems(ui: &Ui, area: Rect, document: &Document) {
     let shown = document.shown.as_ref();
-    let mut reports = vec![&document.report, &document.choice_report];
+    let mut reports = vec![&document.report, &document.recompile_report];
     reports.extend(shown.map(|shown| &shown.failure));
     if let Some(report) = reports.into_iter().find(|report| report.has_errors()) {
         ERRORS.show(ui, area, |ui| diagnostics(ui, report, Severity::Error));

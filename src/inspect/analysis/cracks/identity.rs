@@ -26,17 +26,17 @@ pub struct ControlPoints {
     edges: [Vec<usize>; 4],
     /// Keeps apart the control points of different programs.
     program: u64,
-    /// Whether every instance has the same control points, so that only a later stage tells them
-    /// apart.
+    /// Whether the first two instances have the same control points. Then all are taken to, so that
+    /// only a later stage tells them apart.
     instances_repeat: bool,
 }
 
 /// Hashes of the control points behind one edge.
 #[derive(Clone, Copy)]
 pub struct Identity {
-    /// Of the edge's own, if it has two that differ.
+    /// A hash of the edge's own control points, if it has two that differ.
     pub edge: Option<u64>,
-    /// Of all its patch's.
+    /// A hash of all the control points of its patch.
     pub patch: u64,
 }
 
@@ -47,8 +47,9 @@ impl ControlPoints {
             return Ok(Self::default());
         };
 
-        let each = draw.call.full_range().vertices.len();
-        let instances_repeat = |points: &[u64]| points.get(..each) == points.get(each..2 * each);
+        let an_instance = draw.call.full_range().vertices.len();
+        let instances_repeat =
+            |points: &[u64]| points.get(..an_instance) == points.get(an_instance..2 * an_instance);
 
         let mut points = hash_inputs(draw, net.carrier)?;
         // It may be the control shader that sets the instances apart.
@@ -88,7 +89,8 @@ impl ControlPoints {
     }
 }
 
-/// Hashes the points as they leave the vertex shader.
+/// Hashes the points as they leave the vertex shader. `carrier` says which of its outputs holds
+/// them.
 fn hash_inputs(draw: &DrawProbe<'_>, carrier: usize) -> Result<Vec<u64>> {
     let values = capture::carrier_values(draw, carrier);
 
@@ -120,6 +122,7 @@ fn hash_control_outputs(draw: &DrawProbe<'_>, points: &mut [u64]) -> Result<()> 
             .skip(point as usize)
             .step_by(size as usize);
         draw.capture(&capture::control_output(point), |line_ends| {
+            // Each patch is captured as a line, with the point at both ends.
             for (record, hash) in line_ends.iter().step_by(2).zip(&mut in_each_patch) {
                 *hash = hashes::of_floats(&record.position().to_array());
             }
