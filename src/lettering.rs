@@ -1,5 +1,8 @@
 //! Text on pictures. It is drawn with no OpenGL, from a bitmap font, so that it is the same on
 //! every driver and in every build.
+//!
+//! Text becomes a `Sticker`, to be pasted on a picture. A plate is a dark backing for text, and a
+//! point is a pixel at the smallest scale.
 
 use glam::{IVec2, Vec2, vec2};
 use image::{Pixel, Rgb, RgbImage, Rgba, RgbaImage, imageops};

@@ -1,3 +1,5 @@
+//! The shapes against their volumes and normals, and each form of a mesh.
+
 use std::f32::consts::{PI, TAU};
 
 use glam::{Vec3, vec3};
@@ -69,6 +71,7 @@ fn solids() -> [(Shape, f32); 7] {
 fn solids_enclose_their_volumes() {
     for (shape, volume) in solids() {
         let positions = vectors(&triangles_of(shape), Attribute::Position);
+        // The sum of the signed volumes of the tetrahedra from the origin to each triangle.
         let found: f32 = positions
             .chunks(3)
             .map(|p| p[0].dot(p[1].cross(p[2])) / 6.0)
@@ -99,7 +102,7 @@ fn normals_stand_out_of_the_front_at_right_angles_to_tangents() {
 }
 
 #[test]
-fn a_sphere_is_mapped_as_glmans() {
+fn a_sphere_is_mapped_as_in_glman() {
     let mesh = triangles_of(Shape::Sphere {
         radius: 1.0,
         cells: [8, 8],
@@ -134,7 +137,7 @@ fn a_spheres_patches_leave_out_the_slivers_at_its_poles() {
 }
 
 #[test]
-fn the_teapot_is_half_of_newells_with_its_spout_to_the_right() {
+fn the_teapot_is_half_its_original_size_with_its_spout_to_the_right() {
     let positions = vectors(&triangles_of(Shape::Teapot), Attribute::Position);
     let least = positions.iter().copied().reduce(Vec3::min).unwrap();
     let most = positions.iter().copied().reduce(Vec3::max).unwrap();

@@ -130,7 +130,7 @@ impl Translation {
         self.shaders.iter().find(|shader| shader.stage == stage)
     }
 
-    /// The last stage that makes vertices, or the last before the geometry shader.
+    /// The last stage that makes vertices: the geometry, the evaluation or the vertex shader.
     pub fn last_vertex_shader(&self) -> &Shader {
         self.last_before(Stage::Fragment)
     }

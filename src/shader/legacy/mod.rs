@@ -1,5 +1,5 @@
 //! The fixed-function built-ins that the core profile dropped. Each `gl_Name` becomes a `$Name`
-//! that is declared here.
+//! that is declared here, where `$` stands for tesslab's own prefix.
 
 mod colors;
 mod state;
@@ -56,6 +56,7 @@ pub(super) fn translate(
             }
         }
 
+        // The parser counts a call of `ftransform` as a use of both of these.
         let needs = ["$Vertex", "$ModelViewProjectionMatrix"];
         if needs
             .iter()
@@ -94,7 +95,9 @@ fn replacement(
         _ if is_matrix && ty.arrays > 0 => Some(variable(Storage::Uniform).array(TEXTURE_UNITS)),
         _ if is_matrix => Some(variable(Storage::Uniform)),
         (Stage::Fragment, _) => None,
+        // No attribute reaches a later stage, so there it is the scene's current colour.
         (_, "Color") => Some(variable(Storage::Uniform)),
+        // There are no fixed clip planes to read it.
         (_, "ClipVertex") => Some(variable(Storage::Private)),
         (Stage::Geometry, "VerticesIn") => {
             Some(variable(Storage::Const).starting_as(geometry_vertices?))
