@@ -82,7 +82,8 @@ fn scan<P: Pixel<Subpixel = u8>>(
     rule: Rule,
     mut visit: impl FnMut(u32, u32),
 ) -> u8 {
-    let row_bytes = (a.width() as usize * usize::from(P::CHANNEL_COUNT)).max(1);
+    let pixel_bytes = usize::from(P::CHANNEL_COUNT);
+    let row_bytes = (a.width() as usize * pixel_bytes).max(1);
     let rows = a.chunks(row_bytes).zip(b.chunks(row_bytes));
 
     let mut max_delta = 0;
@@ -94,8 +95,15 @@ fn scan<P: Pixel<Subpixel = u8>>(
             continue;
         }
 
-        for x in 0..a.width() {
-            if breaks_rule(a, b, [x, y], rule) {
+        let pixels = row_a
+            .chunks_exact(pixel_bytes)
+            .zip(row_b.chunks_exact(pixel_bytes));
+        for (x, (in_a, in_b)) in (0..).zip(pixels) {
+            if greatest_difference(in_a, in_b) <= rule.tolerance {
+                continue;
+            }
+            let is_forgiven = rule.forgive_edges && is_moved_edge(a, b, [x, y], rule.tolerance);
+            if !is_forgiven {
                 visit(x, y);
             }
         }
@@ -103,26 +111,23 @@ fn scan<P: Pixel<Subpixel = u8>>(
     max_delta
 }
 
+// It is called for single pixels too, where a call would cost more than the work.
+#[inline]
 fn greatest_difference(a: &[u8], b: &[u8]) -> u8 {
     let differences = a.iter().zip(b).map(|(a, b)| a.abs_diff(*b));
     differences.fold(0, u8::max)
 }
 
-fn breaks_rule<P: Pixel<Subpixel = u8>>(
+/// Whether each picture has, near a place, what the other has there.
+fn is_moved_edge<P: Pixel<Subpixel = u8>>(
     a: &Picture<P>,
     b: &Picture<P>,
     [x, y]: [u32; 2],
-    rule: Rule,
+    tolerance: u8,
 ) -> bool {
     let in_a = a[(x, y)].channels();
     let in_b = b[(x, y)].channels();
-    if greatest_difference(in_a, in_b) <= rule.tolerance {
-        return false;
-    }
-
-    let is_moved_edge =
-        || is_nearby(in_a, b, [x, y], rule.tolerance) && is_nearby(in_b, a, [x, y], rule.tolerance);
-    !(rule.forgive_edges && is_moved_edge())
+    is_nearby(in_a, b, [x, y], tolerance) && is_nearby(in_b, a, [x, y], tolerance)
 }
 
 /// Whether each channel of `pixel` lies within what `other` has round that place. A moved edge,

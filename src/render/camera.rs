@@ -50,7 +50,7 @@ impl HomeCamera {
 
 /// A draw's three matrices, as OpenGL has them: they multiply columns, the eye looks along -z, and
 /// clip depth runs from -w to w.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub struct Matrices {
     /// From model to world coordinates.
     pub model: DMat4,

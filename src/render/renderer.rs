@@ -7,8 +7,8 @@ use la_arena::ArenaMap;
 use rustc_hash::FxHashSet;
 
 use super::{
-    DrawCall, FrameInputs, HomeCamera, LoadedScene, Matrices, ResourceCache, bindings::Origin,
-    checks, resources::Resources,
+    DrawCall, DrawRange, FrameInputs, HomeCamera, LoadedScene, Matrices, ResourceCache,
+    bindings::Origin, checks, resources::Resources,
 };
 use crate::{
     diagnostic::{Locate, Report},
@@ -25,8 +25,8 @@ pub struct Renderer {
     pub home: HomeCamera,
     /// The `Define` drop-downs, and the choice that each was compiled with.
     choices: Vec<(SettingId, f64)>,
-    /// The model matrix of each draw that differs in nothing else from the step before it, and so
-    /// finds its state set already.
+    /// The model matrix of each draw that differs in nothing else from the step before it. Scenes
+    /// of many draws are mostly these, and one is made by making the last again with its matrix.
     repeats: ArenaMap<DrawId, Mat4>,
 }
 
@@ -115,13 +115,17 @@ impl Renderer {
 
     /// Goes through the scene's steps, leaving each draw to `make_draw` with its target bound.
     pub fn run(&self, frame: &Framebuffer, mut make_draw: impl FnMut(DrawCall<'_>)) {
+        self.run_steps(frame, |draw| make_draw(self.call(draw)));
+    }
+
+    fn run_steps(&self, frame: &Framebuffer, mut make_draw: impl FnMut(DrawId)) {
         self.device().forget_state();
         frame.clear(self.scene().background);
 
         let mut current = frame;
         for &step in &self.scene().steps {
             match step {
-                Step::Draw(draw) => make_draw(self.call(draw)),
+                Step::Draw(draw) => make_draw(draw),
                 Step::Clear { color, .. } => current.clear(color),
                 Step::DrawInto(Some(target)) => {
                     current.refresh_mipmaps();
@@ -146,19 +150,41 @@ impl Renderer {
             values,
             size: frame.size,
         };
-        let mut matrices = Matrices::default();
+        let mut last: Option<Prepared<'_>> = None;
 
-        self.run(frame, |call| {
-            if let Some(model) = self.repeats.get(call.id) {
-                matrices.model = model.as_dmat4();
-                call.set_supplied(inputs, &matrices);
-            } else {
-                matrices = call.matrices(inputs);
-                self.device().set_raster(call.raster());
-                call.prepare(inputs, &matrices);
-            }
-            call.submit(call.mesh.topology, &call.full_range());
+        self.run_steps(frame, |draw| {
+            let prepared = match (&mut last, self.repeats.get(draw)) {
+                (Some(last), Some(model)) => {
+                    last.matrices.model = model.as_dmat4();
+                    last.call.set_supplied(inputs, &last.matrices);
+                    last
+                }
+                (last, _) => last.insert(Prepared::new(self.call(draw), inputs)),
+            };
+            prepared
+                .call
+                .submit(prepared.call.mesh.topology, &prepared.range);
         });
+    }
+}
+
+/// A draw whose state is set.
+struct Prepared<'a> {
+    call: DrawCall<'a>,
+    matrices: Matrices,
+    range: DrawRange,
+}
+
+impl<'a> Prepared<'a> {
+    fn new(call: DrawCall<'a>, inputs: FrameInputs<'_>) -> Self {
+        let matrices = call.matrices(inputs);
+        call.device().set_raster(call.raster());
+        call.prepare(inputs, &matrices);
+        Self {
+            call,
+            matrices,
+            range: call.full_range(),
+        }
     }
 }
 
@@ -191,7 +217,7 @@ fn find_repeats(resources: &Resources) -> ArenaMap<DrawId, Mat4> {
     repeats
 }
 
-/// Whether a draw in `state` needs nothing set that one in `before` did not set.
+/// Whether a draw in `state` is one in `before` but for its model matrix.
 fn can_follow(before: &DrawState, state: &DrawState) -> bool {
     let DrawState {
         look_at,
@@ -200,10 +226,9 @@ fn can_follow(before: &DrawState, state: &DrawState) -> bool {
         raster,
         levels,
         textures,
-        // These are given again for every draw.
+        texture_matrix,
+        instances,
         model: _,
-        texture_matrix: _,
-        instances: _,
         // These are part of its program or its mesh.
         flat_shading: _,
         patch_size: _,
@@ -215,4 +240,6 @@ fn can_follow(before: &DrawState, state: &DrawState) -> bool {
         && *raster == before.raster
         && *levels == before.levels
         && *textures == before.textures
+        && *texture_matrix == before.texture_matrix
+        && *instances == before.instances
 }
