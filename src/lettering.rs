@@ -109,7 +109,11 @@ impl Lettering {
 
     /// White text on a dark plate.
     pub fn plate(self, text: &str) -> Sticker {
-        let text = self.text(text, WHITE);
+        self.plate_in(WHITE, text)
+    }
+
+    pub fn plate_in(self, color: [u8; 3], text: &str) -> Sticker {
+        let text = self.text(text, color);
         let padding = PADDING * self.scale as f32;
         let mut plate = Sticker::plate(text.size() + 2.0 * padding);
         plate.add(&text.placed(Anchor::TOP_LEFT, padding));

@@ -36,8 +36,7 @@ impl Binary {
     }
 
     fn add_vectors(&mut self, vectors: &[Vec3]) -> usize {
-        let accessor =
-            json!({"componentType": glow::FLOAT, "type": "VEC3", "count": vectors.len()});
+        let accessor = vector_accessor(vectors);
         self.add(bytemuck::cast_slice(vectors), glow::ARRAY_BUFFER, accessor)
     }
 
@@ -54,10 +53,14 @@ impl Binary {
             .reduce(Vec3::max)
             .unwrap_or_default();
 
-        let index = self.add_vectors(positions);
-        self.accessors[index]["min"] = json!(least.to_array());
-        self.accessors[index]["max"] = json!(greatest.to_array());
-        index
+        let mut accessor = vector_accessor(positions);
+        accessor["min"] = json!(least.to_array());
+        accessor["max"] = json!(greatest.to_array());
+        self.add(
+            bytemuck::cast_slice(positions),
+            glow::ARRAY_BUFFER,
+            accessor,
+        )
     }
 
     fn add_indices(&mut self, indices: &[u32]) -> usize {
@@ -68,6 +71,10 @@ impl Binary {
         });
         self.add(indices, glow::ELEMENT_ARRAY_BUFFER, accessor)
     }
+}
+
+fn vector_accessor(vectors: &[Vec3]) -> Value {
+    json!({"componentType": glow::FLOAT, "type": "VEC3", "count": vectors.len()})
 }
 
 pub fn write(mesh: &WeldedMesh, out: &mut dyn Write) -> Result<()> {

@@ -70,7 +70,11 @@ impl Axes {
             let from_center = Vec2::new(clip.x, -clip.y) / clip.w;
             let pixel = (1.0 + from_center) * frame_size / 2.0;
             let color = [red, green, blue].map(|channel| (channel * 255.0) as u8);
-            stickers.push(lettering.text(name, color).placed(Anchor::CENTER, pixel));
+            stickers.push(
+                lettering
+                    .plate_in(color, name)
+                    .placed(Anchor::CENTER, pixel),
+            );
         }
         stickers
     }
