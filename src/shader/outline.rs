@@ -219,6 +219,8 @@ pub struct Outline {
     pub per_vertex_outputs: Option<usize>,
     /// The opening brace of an `out gl_PerVertex` that leaves `gl_Position` out.
     pub outputs_without_position: Option<usize>,
+    /// The same for an `in gl_PerVertex`.
+    pub inputs_without_position: Option<usize>,
     /// Every declaration of `main`.
     pub main: Vec<usize>,
     /// The brace that opens the body of `main`.

@@ -175,3 +175,35 @@ void main()
         folder.render("a.glib")
     );
 }
+
+#[test]
+fn stages_that_pass_no_position_between_them_are_inspected() {
+    let folder = Folder::with(
+        "\
+--- a.glib
+Vertex a.vert
+Geometry a.geom
+Program P
+Draw gl_points 1
+--- a.vert
+#version 400 core
+out gl_PerVertex {
+    float gl_PointSize;
+};
+void main() {
+    gl_PointSize = 0.5;
+}
+--- a.geom
+#version 400 core
+layout(points) in;
+layout(points, max_vertices = 1) out;
+in gl_PerVertex {
+    float gl_PointSize;
+} gl_in[];
+void main() {
+    gl_Position = vec4(gl_in[0].gl_PointSize, 0.0, 0.0, 1.0);
+    EmitVertex();
+}",
+    );
+    assert_eq!(folder.export("a.glib")[0].get("x"), 0.5);
+}

@@ -148,6 +148,13 @@ impl Emitter<'_> {
         {
             self.edits.append(brace, " vec4 gl_Position;");
         }
+        // The stage before has gained one in the same way, and the two blocks must agree.
+        if self.additions.is_instrumented
+            && let Some(brace) = shader.outline.inputs_without_position
+        {
+            self.edits.append(brace, " vec4 gl_Position;");
+        }
+
         let zeroing = format!("{} = vec4(0);", shader.stage.output_named("gl_Position"));
         if is_needed && shader.stage == Stage::Geometry {
             self.generated.at_end.insert(0, zeroing.clone());

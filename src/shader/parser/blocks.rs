@@ -131,6 +131,8 @@ impl Parser<'_> {
         } else if storage == Storage::Out {
             outline.per_vertex_outputs = Some(block);
             outline.outputs_without_position = (!has_position).then_some(opening_brace);
+        } else {
+            outline.inputs_without_position = (!has_position).then_some(opening_brace);
         }
     }
 }
