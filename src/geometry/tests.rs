@@ -219,3 +219,16 @@ fn a_shapefiles_parts_are_separate_lines() {
         [&first_part[..], &second_part].concat()
     );
 }
+
+#[test]
+fn a_shapefile_whose_parts_are_out_of_order_is_refused() {
+    // After the file's header of 100 bytes and the record's of 8, the parts start at byte 44.
+    let second_part_start = 100 + 8 + 44 + 4;
+    let mut bytes = include_bytes!("../../tests/fuzz/inputs/shp/two-parts").to_vec();
+    bytes[second_part_start] = 6;
+
+    assert_eq!(
+        parse_shapefile(&bytes).err(),
+        Some("a record's parts are out of order")
+    );
+}

@@ -98,6 +98,13 @@ fn the_last_level_that_is_given_serves_for_the_rest() {
 }
 
 #[test]
+fn a_drop_down_needs_a_choice_and_a_primitive_its_vertices() {
+    assert_eq!(problems("Program P kind ()"), [Code::BadArgument]);
+    assert_eq!(problems("Triangles [0 0] [1 0]"), [Code::BadArgument]);
+    assert_eq!(problems("Triangles [0 0] [1 0] [0 1]"), []);
+}
+
+#[test]
 fn each_matrix_has_a_stack_of_its_own() {
     let scene = parsed(
         "PushMatrix
@@ -145,6 +152,7 @@ fn a_saved_case_changes_no_other_byte_and_reads_back() {
         ("@Time", "2.5"),
         ("@Frame", "7"),
         ("@Zoom", "3"),
+        ("@Turn", "180 0 0 1"),
         ("@LookAt", "1 2 3 0 0 0 0 1 0"),
         ("@Texture", "1 0 90 2"),
     ];

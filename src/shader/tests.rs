@@ -140,3 +140,22 @@ void main() {}";
     let emitted = translate(code, "#pragma once\nfloat shared_value;");
     assert_eq!(emitted.text.matches("shared_value").count(), 1);
 }
+
+#[test]
+fn a_stray_semicolon_goes_and_a_sound_invariant_stays_as_written() {
+    let code = "\
+#version 400 core
+layout(location = 0) out vec4 a;
+layout(location = 1) out vec4 b;
+invariant a, b;
+void main() { a = b = vec4(1); };";
+    let expected = code.strip_suffix(';').unwrap();
+    assert_eq!(squeezed(&translate(code, "").text), squeezed(expected));
+}
+
+#[test]
+fn a_name_that_only_starts_like_a_sampler_is_no_type() {
+    assert!(super::starts_declaration("sampler2DArrayShadow"));
+    assert!(!super::starts_declaration("samplerCount"));
+    assert!(!super::starts_declaration("imageSize"));
+}

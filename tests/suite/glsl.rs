@@ -137,6 +137,20 @@ in vec4 st;
 void main() {
     gl_FragColor = vec4(1, .6, 0, 1);
 }";
+    a_variable_that_follows_an_if_is_known "\
+void main() {
+    if (gl_FragCoord.x < 0.) discard;
+    vec4 wide = vec4(1, .6, 0, 0);
+    vec3 narrow = wide;
+    gl_FragColor = vec4(narrow, 1);
+}";
+    vectors_cut_short_in_assignments "\
+void main() {
+    vec3 c;
+    c = vec4(1, .3, 0, 0);
+    c += vec4(0, .3, 0, 0);
+    gl_FragColor = vec4(c, 1);
+}";
     vectors_cut_short "\
 void main() {
     vec3 c = vec4(1, .6, 0, 0);

@@ -138,6 +138,42 @@ fn no_scene_fails_and_an_ownerless_golden_is_reported() {
 }
 
 #[test]
+fn a_scene_that_is_named_alone_answers_for_its_own_goldens() {
+    let folder = blessed(sheet());
+    folder
+        .write("goldens/s.gone.png", "")
+        .write("goldens/other.png", "");
+
+    let json = folder.run("test s.glib --json").exits(0).json();
+
+    let orphans = json["orphans"].as_array().unwrap();
+    assert_eq!(orphans.len(), 1);
+    assert!(orphans[0].as_str().unwrap().ends_with("s.gone.png"));
+}
+
+#[test]
+fn a_git_lfs_pointer_is_named_as_one() {
+    let folder = sheet();
+    folder.write(
+        "goldens/s.png",
+        "version https://git-lfs.github.com/spec/v1\n",
+    );
+
+    folder.run("test .").exits(1).says("git lfs pull");
+}
+
+#[test]
+fn cases_with_names_too_long_for_a_file_get_goldens_of_their_own() {
+    let start = "x".repeat(300);
+    let folder = blessed(sheet_and(&format!(
+        "Case {start}a uLevel 1\nCase {start}b uLevel 2"
+    )));
+
+    assert_eq!(names(&folder, "goldens").len(), 3);
+    folder.run("test .").exits(0);
+}
+
+#[test]
 fn a_scene_can_state_its_tolerance() {
     let folder = blessed(sheet());
     folder

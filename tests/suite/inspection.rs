@@ -486,3 +486,30 @@ void main() {{
         assert_eq!(has_cyan_from(0), !front_is_right);
     }
 }
+
+#[test]
+fn normals_of_a_surface_in_screen_coordinates_stay_on_it() {
+    let folder = Folder::with(
+        "\
+--- a.glib
+WindowSize 64 64
+Background 0 0 0
+LookAt 9 5 3  0 0 0  0 1 0
+Vertex a.vert
+Program P
+Triangles [0.5 0.5] [0.9 0.5] [0.5 0.9]
+--- a.vert
+void main() {
+    gl_Position = gl_Vertex;
+    gl_FrontColor = vec4(1);
+}",
+    );
+
+    // They point straight at the viewer, whatever the scene's camera.
+    let picture = folder.render("a.glib --overlay normals");
+
+    assert_eq!(
+        count(&picture, BLACK),
+        count(&folder.render("a.glib"), BLACK)
+    );
+}

@@ -555,3 +555,59 @@ void main()
         .says("unset-buffer")
         .says("binding 2");
 }
+
+#[test]
+fn a_change_that_is_too_large_for_its_float_stops_the_render() {
+    let folder = on_black(
+        "\
+--- a.glib
+Fragment a.frag
+Program P shade 1
+QuadXY
+--- a.frag
+uniform float shade;
+void main() {
+    gl_FragColor = vec4(shade);
+}",
+    );
+
+    let run = folder.run("render a.glib -o a.png --set shade=1e300");
+
+    run.exits(2).says("`shade` cannot be `1e300`");
+    assert!(!folder.path("a.png").exists());
+}
+
+#[test]
+fn a_draw_that_lies_on_both_sides_of_the_frame_is_counted_on_each() {
+    let folder = on_black(
+        "\
+--- a.glib
+Points [-5 0] [5 0] [6 0]",
+    );
+    let run = folder.run("check a.glib");
+    run.says("out of view: 1 left of the frame, 2 right of the frame, none across it");
+}
+
+#[test]
+fn like_draws_in_a_row_each_keep_their_own_texture_matrix_and_instances() {
+    let folder = on_black(
+        "\
+--- a.glib
+Fragment a.frag
+Program P
+DepthTest off
+QuadXY
+TextureMatrix
+Translate 0 1 0
+QuadXY
+Instances 3
+QuadXY
+--- a.frag
+void main() {
+    gl_FragColor = vec4(0, gl_TextureMatrix[0][3].y, 0, .5);
+}",
+    );
+
+    // Four layers of half green, over one of half black.
+    assert_near(middle(&folder.render("a.glib")), [0, 239, 0]);
+}
