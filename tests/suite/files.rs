@@ -123,29 +123,18 @@ fn bmp(bits: u16, top_down: bool) -> Vec<u8> {
 
     let start = 54 + palette.len() as i32;
     let height = if top_down { -2 } else { 2 };
-    let header = [
-        start + 8,
-        0,
-        start,
-        40,
-        1,
-        height,
-        1 | i32::from(bits) << 16,
-        0,
-        8,
-        0,
-        0,
-        palette.len() as i32 / 4,
-        0,
-    ];
+    let planes_and_bits = 1 | i32::from(bits) << 16;
+    let colors = palette.len() as i32 / 4;
+    let file_header = [start + 8, 0, start];
+    let info_header = [40, 1, height, planes_and_bits, 0, 8, 0, 0, colors, 0];
+    let rows = if top_down { [red, blue] } else { [blue, red] };
 
-    [
-        b"BM",
-        &header.map(i32::to_le_bytes).concat()[..],
-        palette,
-        &if top_down { [red, blue] } else { [blue, red] }.concat(),
-    ]
-    .concat()
+    let mut bytes = b"BM".to_vec();
+    bytes.extend(file_header.map(i32::to_le_bytes).concat());
+    bytes.extend(info_header.map(i32::to_le_bytes).concat());
+    bytes.extend(palette);
+    bytes.extend(rows.concat());
+    bytes
 }
 
 #[test]
@@ -167,17 +156,11 @@ void main() {
 }",
     );
 
-    for (bits, top_down) in [1, 4, 8, 16, 24, 32]
-        .into_iter()
-        .flat_map(|bits| [(bits, false), (bits, true)])
-    {
-        assert_eq!(
-            folder
-                .write("a.bmp", bmp(bits, top_down))
-                .render("a.glib")
-                .into_raw(),
-            [255, 0, 0, 0, 0, 255],
-            "{bits} {top_down}"
-        );
+    for bits in [1, 4, 8, 16, 24, 32] {
+        for top_down in [false, true] {
+            folder.write("a.bmp", bmp(bits, top_down));
+            let pixels = folder.render("a.glib").into_raw();
+            assert_eq!(pixels, [255, 0, 0, 0, 0, 255], "{bits} {top_down}");
+        }
     }
 }

@@ -263,14 +263,15 @@ fn shards_cover_the_suite_once_and_stay_put_as_it_grows() {
 
     let before = shards(20);
     let after = shards(30);
+
+    let distinct: BTreeSet<&String> = before.iter().flatten().collect();
     assert_eq!(before.iter().flatten().count(), 21);
-    assert_eq!(before.iter().flatten().collect::<BTreeSet<_>>().len(), 21);
-    assert!(
-        before
-            .iter()
-            .zip(&after)
-            .all(|(before, after)| before.len() > 2 && before.is_subset(after))
-    );
+    assert_eq!(distinct.len(), 21);
+
+    for (small, grown) in before.iter().zip(&after) {
+        assert!(small.len() > 2);
+        assert!(small.is_subset(grown));
+    }
 }
 
 #[test]
@@ -426,50 +427,43 @@ mod processes {
 #[test]
 fn the_library_draws_from_many_threads_and_shares_goldens_with_the_command() {
     let folder = blessed(sheet_and(CASES));
+    let draw_and_compare = |level: u64| {
+        let mut scene = tesslab::Scene::load(folder.path("s.glib")).unwrap();
+        let frame = scene.set("uLevel", level).unwrap().render().unwrap();
+
+        assert_eq!(frame.primitives(), 4 * level * level);
+        assert_eq!(frame.size(), (64, 64));
+        let comparison = frame.compare(folder.path("goldens/s.fine.png"));
+        assert_eq!(comparison.is_ok(), level == 8);
+    };
+
     std::thread::scope(|scope| {
         for level in 1..=8 {
-            let folder = &folder;
-            scope.spawn(move || {
-                let frame = tesslab::Scene::load(folder.path("s.glib"))
-                    .unwrap()
-                    .set("uLevel", level)
-                    .unwrap()
-                    .render()
-                    .unwrap();
-                assert_eq!(frame.primitives(), 4 * level * level);
-                assert_eq!(frame.size(), (64, 64));
-                assert_eq!(
-                    frame.compare(folder.path("goldens/s.fine.png")).is_ok(),
-                    level == 8
-                );
-            });
+            scope.spawn(move || draw_and_compare(level));
         }
     });
+}
 
+#[test]
+fn the_library_applies_a_case_a_size_and_a_setting_together() {
+    let folder = sheet_and(CASES);
     let mut scene = tesslab::Scene::load(folder.path("s.glib")).unwrap();
-    assert_eq!(
-        scene
-            .case("blue")
-            .unwrap()
-            .size(2, 2)
-            .unwrap()
-            .set("@Zoom", 4)
-            .unwrap()
-            .render()
-            .unwrap()
-            .pixels(),
-        BLUE.repeat(4)
-    );
 
+    scene.case("blue").unwrap();
+    scene.size(2, 2).unwrap();
+    scene.set("@Zoom", 4).unwrap();
+
+    assert_eq!(scene.render().unwrap().pixels(), BLUE.repeat(4));
+}
+
+#[test]
+fn the_librarys_errors_have_a_code_and_the_users_line() {
+    let folder = sheet();
+    let mut scene = tesslab::Scene::load(folder.path("s.glib")).unwrap();
     assert_eq!(scene.set("uLevl", 1).err().unwrap().code(), "usage");
 
-    folder.edit("s.tes", "* p;", "* q;");
-    assert!(
-        scene
-            .render()
-            .err()
-            .unwrap()
-            .to_string()
-            .contains("s.tes:8")
-    );
+    scene.render().unwrap();
+    folder.edit("s.tes", "* p;", "* undeclared;");
+    let error = scene.render().err().unwrap();
+    assert!(error.to_string().contains("s.tes:8"));
 }

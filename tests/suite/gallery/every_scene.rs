@@ -1,3 +1,5 @@
+//! What must hold of every scene of the gallery.
+
 use std::fs;
 
 use glam::{DQuat, DVec3};
@@ -101,11 +103,13 @@ fn check_strictly(part: usize) {
         // them fall to 1.
         for case in after(&commands, "Case").map(|rest| rest.split(' ').next().unwrap()) {
             let run = check(&format!("--case {case}"));
+            let is_meant_to_crack = case.starts_with("cracked");
+            let context = format!("{name} {case}\n{}", run.stderr);
+            assert_eq!(run.code != 0, is_meant_to_crack, "{context}");
             assert_eq!(
-                (run.code == 0, run.stderr.contains("warning[crack-")),
-                (!case.starts_with("cracked"), case.starts_with("cracked")),
-                "{name} {case}\n{}",
-                run.stderr
+                run.stderr.contains("warning[crack-"),
+                is_meant_to_crack,
+                "{context}"
             );
         }
         for change in [extremes(&commands), cameras(&commands)].concat() {
@@ -115,11 +119,25 @@ fn check_strictly(part: usize) {
     }
 }
 
-macro_rules! parts {
-    ($($name:ident $part:literal)*) => { $(#[test] fn $name() { check_strictly($part) })* };
+#[test]
+fn the_first_quarter_is_sound_at_its_extremes() {
+    check_strictly(0);
 }
 
-parts!(strict_1 0 strict_2 1 strict_3 2 strict_4 3);
+#[test]
+fn the_second_quarter_is_sound_at_its_extremes() {
+    check_strictly(1);
+}
+
+#[test]
+fn the_third_quarter_is_sound_at_its_extremes() {
+    check_strictly(2);
+}
+
+#[test]
+fn the_last_quarter_is_sound_at_its_extremes() {
+    check_strictly(3);
+}
 
 #[test]
 fn each_copies_out_whole_and_runs_on_opengl_4_0() {

@@ -11,10 +11,8 @@ const CAMERA: &str = "--set @LookAt=0,2,0,0,2,-1,0,1,0 --size 400x300";
 /// eye space.
 #[track_caller]
 fn assert_lens(options: &str, lens: impl Fn(DVec3) -> DVec2) {
-    let rows = Folder::new().export(&format!(
-        "'{}' {CAMERA} --set uLevel=2 {options}",
-        checkout("scenes/cubescape.glib")
-    ));
+    let options = format!("{CAMERA} --set uLevel=2 {options}");
+    let rows = Folder::new().export(&gallery_scene("cubescape", &options));
     let mut seen = 0;
 
     for row in rows {
