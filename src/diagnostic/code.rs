@@ -91,6 +91,7 @@ codes! {
         CrackRounding = "crack-rounding",
         NoMatrix = "no-matrix",
         NotInspected = "not-inspected",
+        ExtraArgument = "extra-argument",
     }
 }
 

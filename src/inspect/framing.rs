@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     diagnostic::Result,
-    render::{FrameInputs, HomeCamera, NEAR, Renderer},
+    render::{FrameInputs, HomeCamera, Renderer},
     scene::{LookAt, Values},
 };
 
@@ -86,6 +86,8 @@ struct Extent {
     front: f32,
     /// The nearest eye that sees it all.
     eye: f32,
+    /// Whether all of it lies past the near plane of an eye at the origin.
+    is_before_origin: bool,
 }
 
 impl Extent {
@@ -95,6 +97,7 @@ impl Extent {
             back: f32::INFINITY,
             front: f32::NEG_INFINITY,
             eye: f32::NEG_INFINITY,
+            is_before_origin: true,
         };
         for draw in probe.draws() {
             if draw.call.draw.state.projection.is_perspective()
@@ -110,6 +113,7 @@ impl Extent {
     fn add_draw(&mut self, draw: &DrawProbe<'_>) -> Result<()> {
         let to_world = ToWorld::at(draw, CapturePoint::Final)?;
         let projection = draw.matrices.projection.as_mat4();
+        let near = draw.call.draw.state.clip_planes.near as f32;
 
         draw.capture(&capture::positions(draw, CapturePoint::Final), |records| {
             for record in records {
@@ -121,7 +125,8 @@ impl Extent {
                 // From these distances the point is on the frame's edge.
                 let for_width = (point.x * projection.x_axis.x).abs();
                 let for_height = (point.y * projection.y_axis.y).abs();
-                let distance = (for_width.max(for_height) / FILL).max(1.5 * NEAR as f32);
+                let distance = (for_width.max(for_height) / FILL).max(1.5 * near);
+                self.is_before_origin &= point.z < -1.05 * near;
 
                 self.back = self.back.min(point.z);
                 self.front = self.front.max(point.z);
@@ -132,8 +137,7 @@ impl Extent {
 
     fn camera(&self) -> HomeCamera {
         // A scene that has put itself in front of the origin means to be seen from there.
-        let is_placed_by_hand = self.front < -1.05 * NEAR as f32;
-        let eye = if is_placed_by_hand { 0.0 } else { self.eye };
+        let eye = if self.is_before_origin { 0.0 } else { self.eye };
         camera_on_z(eye, (self.back + self.front) / 2.0)
     }
 }

@@ -2,11 +2,7 @@
 
 use glam::{DMat3, DMat4, DVec3, Quat, Vec3, dvec3, dvec4};
 
-use crate::scene::{DrawState, LookAt, Projection, Scene, Values};
-
-/// The distances of the clip planes under perspective. `Ortho` reaches `FAR` each way.
-pub const NEAR: f64 = 0.1;
-pub const FAR: f64 = 1000.0;
+use crate::scene::{ClipPlanes, DrawState, LookAt, Projection, Scene, Values};
 
 /// Where the camera starts.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -63,7 +59,7 @@ pub struct Matrices {
 impl Matrices {
     /// `aspect` is the width of what is drawn into, over its height.
     pub fn new(state: &DrawState, home: &HomeCamera, values: &Values, aspect: f64) -> Self {
-        let projection = projection_matrix(state.projection, aspect);
+        let projection = projection_matrix(state.projection, state.clip_planes, aspect);
         Self {
             model: state.model.as_dmat4(),
             view: moved_view(state, home, values),
@@ -122,7 +118,8 @@ fn view_matrix(look_at: &LookAt) -> DMat4 {
     DMat4::from_mat3(rotation) * DMat4::from_translation(-eye)
 }
 
-fn projection_matrix(projection: Projection, aspect: f64) -> DMat4 {
+fn projection_matrix(projection: Projection, planes: ClipPlanes, aspect: f64) -> DMat4 {
+    let ClipPlanes { near, far } = planes;
     match projection {
         // That of `gluPerspective`.
         Projection::Perspective(degrees) => {
@@ -130,18 +127,18 @@ fn projection_matrix(projection: Projection, aspect: f64) -> DMat4 {
             DMat4::from_cols(
                 dvec4(focal_length / aspect, 0.0, 0.0, 0.0),
                 dvec4(0.0, focal_length, 0.0, 0.0),
-                dvec4(0.0, 0.0, (FAR + NEAR) / (NEAR - FAR), -1.0),
-                dvec4(0.0, 0.0, 2.0 * FAR * NEAR / (NEAR - FAR), 0.0),
+                dvec4(0.0, 0.0, (far + near) / (near - far), -1.0),
+                dvec4(0.0, 0.0, 2.0 * far * near / (near - far), 0.0),
             )
         }
         // That of `glOrtho`, widened along the frame's longer side.
         Projection::Ortho(sides) => {
             let [left, right, bottom, top] = sides.map(f64::from);
-            let middle = dvec3(left + right, bottom + top, 0.0) / 2.0;
+            let middle = dvec3(left + right, bottom + top, -(near + far)) / 2.0;
             let scale = dvec3(
                 2.0 / (right - left) / aspect.max(1.0),
                 2.0 / (top - bottom) * aspect.min(1.0),
-                -1.0 / FAR,
+                -2.0 / (far - near),
             );
             DMat4::from_scale(scale) * DMat4::from_translation(-middle)
         }

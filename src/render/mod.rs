@@ -21,7 +21,7 @@ pub use assets::{Assets, LoadedScene};
 pub use bindings::ProgramBindings;
 pub use cache::ResourceCache;
 pub use call::{DrawCall, DrawRange, FrameInputs};
-pub use camera::{FAR, HomeCamera, Matrices, NEAR};
+pub use camera::{HomeCamera, Matrices};
 pub use inputs::VertexBindings;
 pub use renderer::Renderer;
 pub use resources::{PipelineId, ProgramBindingsId, VertexBindingsId};

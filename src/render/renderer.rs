@@ -222,6 +222,7 @@ fn can_follow(before: &DrawState, state: &DrawState) -> bool {
     let DrawState {
         look_at,
         projection,
+        clip_planes,
         color,
         raster,
         levels,
@@ -236,6 +237,7 @@ fn can_follow(before: &DrawState, state: &DrawState) -> bool {
 
     *look_at == before.look_at
         && *projection == before.projection
+        && *clip_planes == before.clip_planes
         && *color == before.color
         && *raster == before.raster
         && *levels == before.levels

@@ -16,6 +16,24 @@ impl Projection {
     }
 }
 
+/// The distances in front of the eye between which things are seen. `near` is the lesser.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct ClipPlanes {
+    pub near: f64,
+    pub far: f64,
+}
+
+impl ClipPlanes {
+    pub const OF_PERSPECTIVE: Self = Self {
+        near: 0.1,
+        far: 1000.0,
+    };
+    pub const OF_ORTHO: Self = Self {
+        near: -1000.0,
+        far: 1000.0,
+    };
+}
+
 /// The arguments of `gluLookAt`, in world coordinates.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct LookAt {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::Mat4;
 use la_arena::Idx;
 
-use super::{FileName, LookAt, ProgramId, Projection, SettingId, TargetId, TextureId};
+use super::{ClipPlanes, FileName, LookAt, ProgramId, Projection, SettingId, TargetId, TextureId};
 use crate::{
     diagnostic::Span,
     geometry::{Mesh, MeshForm, Shape, Topology},
@@ -62,6 +62,7 @@ pub struct DrawState {
     pub texture_matrix: Mat4,
     pub look_at: Option<LookAt>,
     pub projection: Projection,
+    pub clip_planes: ClipPlanes,
     pub color: [f32; 4],
     pub flat_shading: bool,
     pub raster: RasterState,
@@ -80,6 +81,7 @@ impl Default for DrawState {
             texture_matrix: Mat4::IDENTITY,
             look_at: None,
             projection: Projection::Perspective(50.0),
+            clip_planes: ClipPlanes::OF_PERSPECTIVE,
             color: [1.0; 4],
             flat_shading: false,
             raster: RasterState::default(),

@@ -15,7 +15,7 @@ mod values;
 
 use std::sync::Arc;
 
-pub use camera::{LookAt, Projection};
+pub use camera::{ClipPlanes, LookAt, Projection};
 pub use draw::{CullFace, Draw, DrawId, DrawState, Geometry, PatchSize, PolygonMode, RasterState};
 pub use file_name::FileName;
 use la_arena::{Arena, Idx};

@@ -29,6 +29,14 @@ pub struct Signature {
 }
 
 impl Signature {
+    /// The most words that it reads, unless it takes the rest of the line.
+    pub fn capacity(self) -> Option<usize> {
+        match self.arguments.last() {
+            Some(Argument::File | Argument::Words(_)) => None,
+            _ => Some(self.arguments.len()),
+        }
+    }
+
     fn number_defaults(self) -> impl Iterator<Item = f32> {
         self.arguments.iter().filter_map(|argument| match argument {
             Argument::Number(_, default) => Some(*default),
@@ -96,6 +104,21 @@ impl<'a> Line<'a> {
         let defaults: [f32; N] = self.defaults();
         let given = self.reader.numbers(self.words, Precision::Float, commas);
         std::array::from_fn(|index| given.get(index).copied().unwrap_or(defaults[index].into()))
+    }
+
+    /// All the numbers that are written, however many the signature has.
+    pub fn given_numbers(&mut self, commas: Commas) -> Vec<f64> {
+        self.reader.numbers(self.words, Precision::Float, commas)
+    }
+
+    /// Those numbers, with the signature's defaults for the ones that are left out.
+    pub fn or_defaults<const N: usize>(&self, given: &[f64]) -> [f32; N] {
+        let mut numbers = self.defaults();
+        for (number, &written) in numbers.iter_mut().zip(given) {
+            *number = written as f32;
+        }
+
+        numbers
     }
 
     /// Three numbers, of which one alone stands for all.

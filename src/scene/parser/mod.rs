@@ -55,7 +55,22 @@ fn run_command<'a>(
         return Err(unknown_command(reader.source, words));
     };
     let mut line = Line::new(reader, command.signature, words);
-    (command.parse)(parser, &mut line)
+    (command.parse)(parser, &mut line)?;
+
+    let signature = command.signature;
+    if let Some(capacity) = signature.capacity() {
+        let mut arguments = lexer::without_brackets(&words[1..]);
+        arguments.retain(|word| *word != ";");
+
+        // A camera whose numbers were not understood has had a warning that says more.
+        let is_of_glu = signature.name.starts_with("Persp") && arguments.len() == 4;
+        if let Some(extra) = arguments.get(capacity..).filter(|_| !is_of_glu) {
+            line.reader
+                .note_extra(extra, &format!("the command is `{signature}`"));
+        }
+    }
+
+    Ok(())
 }
 
 fn unknown_command(source: &Arc<Source>, words: &[&str]) -> Diagnostic {

@@ -155,6 +155,14 @@ pub fn setting(reader: &mut WordReader<'_>, pair: Pair<'_>) -> Result<Setting> {
         span: name_span,
     };
 
+    let inside = lexer::without_brackets(pair.value);
+    let (capacity, help) = match pair.value[0] {
+        "<" => (3, "a slider is `<least start greatest>`"),
+        "{" => (4, "a colour is `{r g b a}`"),
+        _ => (inside.len(), ""),
+    };
+    reader.note_extra(inside.get(capacity..).unwrap_or_default(), help);
+
     Ok(match pair.value[0] {
         "(" => with(Control::Choice(choices(pair.value)?), vec![0.0]),
         "<" => match numbers(reader, pair.value, Precision::Float)[..] {

@@ -83,6 +83,8 @@ fn level_settings<const N: usize>(
         };
         levels[index..].fill(Some(parser.scene.settings.alloc(setting)));
     }
+    line.reader
+        .note_extra(words, &format!("there are {N} such levels"));
     Ok(levels)
 }
 

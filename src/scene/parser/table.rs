@@ -48,11 +48,18 @@ const RGBA: &[Argument] = &[
 ];
 const SIZE: &[Argument] = &[Number("width", 600.0), Number("height", 600.0)];
 const TOLERANCE: &[Argument] = &[Number("levels", 2.0), Number("pixels", 0.0)];
+const PERSPECTIVE: &[Argument] = &[
+    Number("degrees", 50.0),
+    Number("near", 0.1),
+    Number("far", 1000.0),
+];
 const ORTHO: &[Argument] = &[
     Number("left", -3.0),
     Number("right", 3.0),
     Number("bottom", -3.0),
     Number("top", 3.0),
+    Number("near", -1000.0),
+    Number("far", 1000.0),
 ];
 const LOOK_AT: &[Argument] = &[
     Number("ex", 0.0),
@@ -128,8 +135,8 @@ const COMMANDS: &[Command] = &[
     row("Tolerance", TOLERANCE, cases::tolerance),
 
     // The camera and the matrices.
-    row("Perspective", &[Number("degrees", 50.0)], transforms::perspective),
-    row("Persp", &[Number("degrees", 50.0)], transforms::perspective),
+    row("Perspective", PERSPECTIVE, transforms::perspective),
+    row("Persp", PERSPECTIVE, transforms::perspective),
     row("Ortho", ORTHO, transforms::ortho),
     row("LookAt", LOOK_AT, transforms::look_at),
     row("Translate", XYZ, transforms::translate),

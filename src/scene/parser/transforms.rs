@@ -10,24 +10,70 @@ use super::{
 };
 use crate::{
     diagnostic::{Code, Diagnostic, Result},
-    scene::{LookAt, Projection},
+    scene::{ClipPlanes, LookAt, Projection},
 };
 
 pub fn perspective(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
-    let [degrees] = line.numbers_or_defaults();
+    let given = line.given_numbers(Commas::Suspect);
+    let [degrees, ..]: [f32; 3] = line.or_defaults(&given);
     if degrees <= 0.0 || degrees >= 180.0 {
         let message = format!("a field of view of {degrees} degrees shows nothing");
         return Err(bad_argument(message, "give an angle between 0 and 180"));
     }
 
+    let planes = match given[..] {
+        [_, _, near, far] => Err(gluperspective_numbers(degrees, near, far)),
+        [_, near, _, ..] if near <= 0.0 => Err(Diagnostic::new(
+            Code::BadCamera,
+            format!(
+                "a near plane at {near} is not in front of the eye, so both planes are ignored"
+            ),
+        )
+        .help("give a distance above 0")),
+        _ => clip_planes(given.get(1..).unwrap_or_default()),
+    };
+
     parser.state.projection = Projection::Perspective(degrees);
+    parser.state.clip_planes = or_warn(line, planes).unwrap_or(ClipPlanes::OF_PERSPECTIVE);
     Ok(())
 }
 
+fn gluperspective_numbers(degrees: f32, near: f64, far: f64) -> Diagnostic {
+    let message =
+        "these look like `gluPerspective`'s four numbers, so all but the first are ignored";
+    Diagnostic::new(Code::BadCamera, message).help(format!(
+        "the frame gives the aspect ratio: write `Perspective {degrees} {near} {far}`"
+    ))
+}
+
+/// The planes that the last numbers of a projection's line give, if it has any.
+fn clip_planes(numbers: &[f64]) -> Result<Option<ClipPlanes>> {
+    match *numbers {
+        [] => Ok(None),
+        [lone] => {
+            let message = format!("`{lone}` is ignored, since clip planes come in a pair");
+            Err(Diagnostic::new(Code::ExtraArgument, message).help("give both near and far"))
+        }
+        [near, far, ..] if near >= far => {
+            let message = format!(
+                "the near plane at {near} is not nearer than the far one at {far}, so both are ignored"
+            );
+            Err(Diagnostic::new(Code::BadCamera, message).help("give the lesser distance first"))
+        }
+        [near, far, ..] => Ok(Some(ClipPlanes { near, far })),
+    }
+}
+
+fn or_warn(line: &mut Line<'_>, planes: Result<Option<ClipPlanes>>) -> Option<ClipPlanes> {
+    planes.unwrap_or_else(|problem| {
+        line.warn(problem);
+        None
+    })
+}
+
 pub fn ortho(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
-    let [left, right, bottom, top] = line
-        .doubles_or_defaults(Commas::UsualInListOf(4))
-        .map(|side| side as f32);
+    let given = line.given_numbers(Commas::UsualInListOf(4));
+    let [left, right, bottom, top, _, _] = line.or_defaults(&given);
     if left == right || bottom == top {
         return Err(bad_argument(
             "this view has no width or no height",
@@ -35,7 +81,9 @@ pub fn ortho(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
         ));
     }
 
+    let planes = clip_planes(given.get(4..).unwrap_or_default());
     parser.state.projection = Projection::Ortho([left, right, bottom, top]);
+    parser.state.clip_planes = or_warn(line, planes).unwrap_or(ClipPlanes::OF_ORTHO);
     Ok(())
 }
 

@@ -56,6 +56,20 @@ impl<'a> WordReader<'a> {
         self.report.push(problem.at(&self.source.span_of(word)));
     }
 
+    /// Says that `extra`, if there are any, are more than their command or value takes.
+    pub fn note_extra(&mut self, extra: &[&str], help: &str) {
+        if extra.is_empty() {
+            return;
+        }
+
+        let text = self.text(extra);
+        let message = format!("`{text}` is more than this takes, and is ignored");
+        self.complain(
+            text,
+            Diagnostic::new(Code::ExtraArgument, message).help(help),
+        );
+    }
+
     /// Every word but the brackets, as a number.
     pub fn numbers(&mut self, words: &[&str], precision: Precision, commas: Commas) -> Vec<f64> {
         let words = lexer::without_brackets(words);

@@ -7,7 +7,7 @@ use crate::{
         findings::positions::bad_position,
         probe::DrawProbe,
     },
-    render::{FAR, NEAR},
+    scene::ClipPlanes,
     scene::CullFace,
     shader::Stage,
 };
@@ -110,13 +110,14 @@ fn off_screen(draw: &DrawProbe<'_>, survey: &Survey) -> Diagnostic {
                     projection matrix in the last stage";
         return is(beyond(plane)).help(help);
     }
+    let ClipPlanes { near, far } = draw.call.draw.state.clip_planes;
     match plane {
-        ClipPlane::Near => is(&format!("nearer than the near plane at {NEAR}"))
-            .help("move the eye back, or `Scale` the scene up"),
+        ClipPlane::Near => is(&format!("nearer than the near plane at {near}"))
+            .help("move the eye back, or give `Perspective` a lesser near distance"),
         ClipPlane::Far => {
             let distances = distances(least_w, greatest_w);
-            is(&format!("beyond the far plane at {FAR}, {distances}"))
-                .help("`Scale` the scene down, or move the eye nearer")
+            is(&format!("beyond the far plane at {far}, {distances}"))
+                .help("move the eye nearer, or give `Perspective` a greater far distance")
         }
         _ => is(beyond(plane)).help(AIM),
     }
