@@ -194,6 +194,7 @@ impl Sequence {
         if let Some(animation) = self.animation {
             let frame = index % animation.frames;
             values.time += frame as f64 / animation.per_second;
+            values.delta_time = 1.0 / animation.per_second;
             values.frame = values.frame.saturating_add(frame as u32);
             labels.push(format!("{} s", rounded(values.time)));
         }

@@ -6,16 +6,13 @@ use std::rc::Rc;
 use glam::DMat4;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{
-    inputs::InputSource,
-    names::{self, Supplied},
-    pipeline::Pipeline,
-};
+use super::{inputs::InputSource, names, pipeline::Pipeline};
 use crate::{
     diagnostic::{Code, Diagnostic, Report, Span, Topic, counted},
     gpu::{Program, Uniform, UniformKind},
     scene::{
-        self, Binding, Bound, Control, ProgramId, Scene, Setting, SettingId, TextureKind, Values,
+        self, Binding, Bound, Control, ProgramId, Scene, Setting, SettingId, Supplied, TextureKind,
+        Values,
     },
     shader::{Storage, Translation, Usage, user_names},
 };
@@ -216,7 +213,9 @@ impl Binder<'_> {
                     first: (element * uniform.components()).min(given),
                 }
             }
-            Bound::Host(host) if names::fits(host, uniform.kind) => Origin::Host(host.into()),
+            Bound::Host(supplied) if names::fits(supplied.host, uniform.kind) => {
+                Origin::Host(supplied)
+            }
             _ => {
                 self.report_type(
                     binding,
@@ -271,7 +270,11 @@ impl Binder<'_> {
         if let (UniformKind::Sampler(_), Some(unit)) = (uniform.kind, names::noise_unit(name)) {
             return Some(Origin::Unit(unit));
         }
-        if let Some(supplied) = names::usual_uniform(name, uniform.kind) {
+        let own_name = match name.split_once('.') {
+            Some((_, member)) if uniform.block.is_some() && spellings.len() > 1 => member,
+            _ => name,
+        };
+        if let Some(supplied) = names::usual_uniform(own_name, uniform.kind) {
             return Some(Origin::Host(supplied));
         }
 

@@ -3,7 +3,7 @@
 
 use std::{ops::Range, rc::Rc};
 
-use glam::{DMat3, DMat4};
+use glam::{DMat3, DMat4, dvec3};
 
 use super::{
     HomeCamera, Matrices, ProgramBindings, VertexBindings,
@@ -233,6 +233,18 @@ impl<'a> DrawCall<'a> {
                     let matrix = values.texture.matrix() * state.texture_matrix;
                     set_matrix(matrix.as_dmat4());
                 }
+                Host::ViewportMatrix => set_matrix(viewport_matrix(self.viewport(frame))),
+                Host::Identity => set_matrix(DMat4::IDENTITY),
+                Host::ViewportWidth => program.set(uniform, &[self.viewport(frame)[0].into()]),
+                Host::ViewportHeight => program.set(uniform, &[self.viewport(frame)[1].into()]),
+                Host::Near => program.set(uniform, &[state.clip_planes.near]),
+                Host::Far => program.set(uniform, &[state.clip_planes.far]),
+                Host::FrustumPlanes => {
+                    let planes = matrices.frustum_planes();
+                    let plane = planes[program.uniforms[uniform].element % planes.len()];
+                    program.set(uniform, &plane.to_array());
+                }
+                Host::DeltaTime => program.set(uniform, &[values.delta_time]),
                 Host::Eye => program.set(uniform, &view.inverse().w_axis.to_array()),
                 Host::Viewport => {
                     let [width, height] = self.viewport(frame).map(f64::from);
@@ -295,6 +307,12 @@ impl<'a> DrawCall<'a> {
             }
         }
     }
+}
+
+/// From normalised device coordinates to pixels, and to depths from 0 to 1.
+fn viewport_matrix([width, height]: [u32; 2]) -> DMat4 {
+    let half_size = dvec3(width.into(), height.into(), 1.0) / 2.0;
+    DMat4::from_translation(half_size) * DMat4::from_scale(half_size)
 }
 
 /// Keeps normals at right angles to their surface. A matrix that flattens things has no inverse,

@@ -1,6 +1,6 @@
 //! The matrices of a draw: the scene's own, with the user's camera applied.
 
-use glam::{DMat3, DMat4, DVec3, Quat, Vec3, dvec3, dvec4};
+use glam::{DMat3, DMat4, DVec3, DVec4, Quat, Vec3, dvec3, dvec4};
 
 use crate::scene::{ClipPlanes, DrawState, LookAt, Projection, Scene, Values};
 
@@ -69,6 +69,13 @@ impl Matrices {
 
     pub fn world_to_clip(&self) -> DMat4 {
         self.projection * self.view
+    }
+
+    /// The left, right, bottom, top, near and far planes in world coordinates, normalised and facing in.
+    pub fn frustum_planes(&self) -> [DVec4; 6] {
+        let to_clip = self.world_to_clip();
+        let [x, y, z, w] = [0, 1, 2, 3].map(|row| to_clip.row(row));
+        [w + x, w - x, w + y, w - y, w + z, w - z].map(|plane| plane / plane.truncate().length())
     }
 
     /// How far the eye is from the world's origin.

@@ -1,24 +1,10 @@
 //! The uniforms and attributes that need no binding, because their names say what they are.
 
-use crate::{geometry::Attribute, gpu::UniformKind, scene::Host};
-
-/// A value from the host, and for a matrix what is done to it first.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Supplied {
-    pub host: Host,
-    pub inverse: bool,
-    pub transpose: bool,
-}
-
-impl From<Host> for Supplied {
-    fn from(host: Host) -> Self {
-        Self {
-            host,
-            inverse: false,
-            transpose: false,
-        }
-    }
-}
+use crate::{
+    geometry::Attribute,
+    gpu::UniformKind,
+    scene::{Host, Supplied},
+};
 
 /// Whether a uniform of this kind can hold what the host supplies.
 pub fn fits(host: Host, kind: UniformKind) -> bool {
@@ -28,7 +14,9 @@ pub fn fits(host: Host, kind: UniformKind) -> bool {
     match host {
         Host::Eye | Host::Color => columns == 1 && rows >= 3,
         Host::Viewport => columns == 1 && (rows == 2 || rows == 4),
-        Host::Time | Host::Timer | Host::Frame => rows == 1,
+        Host::FrustumPlanes => columns == 1 && rows == 4,
+        Host::Time | Host::DeltaTime | Host::Timer | Host::Frame => rows == 1,
+        Host::Near | Host::Far | Host::ViewportWidth | Host::ViewportHeight => rows == 1,
         _ => columns >= 3 && rows >= 3,
     }
 }

@@ -108,8 +108,12 @@ impl Renderer {
     /// Whether the picture changes by itself.
     pub fn is_animated(&self) -> bool {
         let mut supplied = self.calls().flat_map(|call| &call.bindings.supplied);
-        let reads_time =
-            supplied.any(|(_, value)| matches!(value.host, Host::Time | Host::Timer | Host::Frame));
+        let reads_time = supplied.any(|(_, value)| {
+            matches!(
+                value.host,
+                Host::Time | Host::DeltaTime | Host::Timer | Host::Frame
+            )
+        });
         reads_time || self.scene().animate
     }
 

@@ -10,6 +10,7 @@ mod program;
 mod recognize;
 mod save_case;
 mod setting;
+mod supplied;
 mod texture;
 mod values;
 
@@ -20,12 +21,13 @@ pub use draw::{CullFace, Draw, DrawId, DrawState, Geometry, PatchSize, PolygonMo
 pub use file_name::FileName;
 use la_arena::{Arena, Idx};
 pub use parser::parse;
-pub use program::{Binding, Bound, Define, Host, Macro, Program, ProgramId};
+pub use program::{Binding, Bound, Define, Macro, Program, ProgramId};
 pub use recognize::{is_scene_or_shader, read};
 pub use save_case::save_case;
 pub use setting::{Assignment, Case, Control, Setting, SettingId};
+pub use supplied::{Host, Supplied};
 pub use texture::{NoiseSides, Sampling, Target, TargetId, Texture, TextureId, TextureKind};
-pub use values::Values;
+pub use values::{FRAME_SECONDS, Values};
 
 use crate::diagnostic::Source;
 

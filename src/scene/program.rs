@@ -2,7 +2,7 @@
 
 use la_arena::Idx;
 
-use super::{FileName, SettingId};
+use super::{FileName, SettingId, Supplied};
 use crate::{
     diagnostic::Span,
     geometry::Attribute,
@@ -64,29 +64,6 @@ pub struct Binding {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Bound {
     Setting(SettingId),
-    Host(Host),
+    Host(Supplied),
     Attribute(Attribute),
-}
-
-/// A value that tesslab supplies.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Host {
-    Model,
-    View,
-    Projection,
-    ModelView,
-    ViewProjection,
-    ModelViewProjection,
-    NormalMatrix,
-    TextureMatrix,
-    /// In world coordinates.
-    Eye,
-    /// In pixels.
-    Viewport,
-    /// In seconds.
-    Time,
-    Frame,
-    /// Climbs from 0 to 1, again and again.
-    Timer,
-    Color,
 }

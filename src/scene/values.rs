@@ -9,6 +9,9 @@ use crate::diagnostic::{Code, Diagnostic, Result};
 /// The names that an assignment may have besides those of settings.
 const BUILT_IN_NAMES: [&str; 6] = ["@Time", "@LookAt", "@Frame", "@Zoom", "@Turn", "@Texture"];
 
+/// The time from one frame to the next, where no clock says.
+pub const FRAME_SECONDS: f64 = 1.0 / 60.0;
+
 /// All that a frame depends on besides its scene and its size.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Values {
@@ -16,6 +19,8 @@ pub struct Values {
     pub settings: ArenaMap<SettingId, Vec<f64>>,
     /// In seconds.
     pub time: f64,
+    /// Seconds since the frame before.
+    pub delta_time: f64,
     pub frame: u32,
     /// Where the camera has been moved to.
     pub look_at: Option<LookAt>,
@@ -64,6 +69,7 @@ impl Values {
                 .map(|(id, setting)| (id, setting.value.clone()))
                 .collect(),
             time: 0.0,
+            delta_time: FRAME_SECONDS,
             frame: 0,
             look_at: None,
             zoom: 1.0,

@@ -172,7 +172,8 @@ impl Document {
 
         if let (Some(last), Some(shown)) = (self.last_tick.replace(now), &mut self.shown) {
             let values = &mut shown.session.values;
-            values.time += (now - last).as_secs_f64();
+            values.delta_time = (now - last).as_secs_f64();
+            values.time += values.delta_time;
             values.frame = values.frame.wrapping_add(1);
         }
     }

@@ -72,6 +72,7 @@ impl FrameState {
     fn differs_only_in_time(&self, other: &Self) -> bool {
         let at_same_time = Values {
             time: other.values.time,
+            delta_time: other.values.delta_time,
             frame: other.values.frame,
             ..self.values.clone()
         };

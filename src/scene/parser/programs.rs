@@ -9,7 +9,7 @@ use super::{
 use crate::{
     diagnostic::{Code, Diagnostic, Report, Result},
     geometry::Attribute,
-    scene::{Binding, Bound, Define, Host, Macro, Program, Scene, lexer},
+    scene::{Binding, Bound, Define, Macro, Program, Scene, Supplied, lexer},
     shader::{Primitive, Stage},
 };
 
@@ -29,29 +29,13 @@ const GEOMETRY_OUTPUTS: &[(&str, Primitive)] = &[
     ("gl_lines", Primitive::Lines),
 ];
 
-/// What tesslab supplies, by the names that a `Program` line has for it.
-const SUPPLIED: &[(&str, Bound)] = &[
-    ("@Model", Bound::Host(Host::Model)),
-    ("@View", Bound::Host(Host::View)),
-    ("@Projection", Bound::Host(Host::Projection)),
-    ("@ModelView", Bound::Host(Host::ModelView)),
-    ("@ViewProjection", Bound::Host(Host::ViewProjection)),
-    (
-        "@ModelViewProjection",
-        Bound::Host(Host::ModelViewProjection),
-    ),
-    ("@NormalMatrix", Bound::Host(Host::NormalMatrix)),
-    ("@TextureMatrix", Bound::Host(Host::TextureMatrix)),
-    ("@Eye", Bound::Host(Host::Eye)),
-    ("@Viewport", Bound::Host(Host::Viewport)),
-    ("@Time", Bound::Host(Host::Time)),
-    ("@Frame", Bound::Host(Host::Frame)),
-    ("@Timer", Bound::Host(Host::Timer)),
-    ("@Position", Bound::Attribute(Attribute::Position)),
-    ("@Normal", Bound::Attribute(Attribute::Normal)),
-    ("@TexCoord", Bound::Attribute(Attribute::TexCoord)),
-    ("@Color", Bound::Attribute(Attribute::Color)),
-    ("@Tangent", Bound::Attribute(Attribute::Tangent)),
+/// A mesh's attributes, by the names that a `Program` line has for them.
+const ATTRIBUTES: &[(&str, Attribute)] = &[
+    ("@Position", Attribute::Position),
+    ("@Normal", Attribute::Normal),
+    ("@TexCoord", Attribute::TexCoord),
+    ("@Color", Attribute::Color),
+    ("@Tangent", Attribute::Tangent),
 ];
 
 /// Names a stage's file. With no name, the stage is removed.
@@ -182,14 +166,19 @@ fn earlier_setting(scene: &Scene, full_name: &str) -> Result<Bound> {
 }
 
 fn supplied(word: &str) -> Result<Bound> {
-    if let Some((_, bound)) = SUPPLIED
+    if let Some(supplied) = Supplied::named(word) {
+        return Ok(Bound::Host(supplied));
+    }
+    if let Some((_, attribute)) = ATTRIBUTES
         .iter()
         .find(|(name, _)| name.eq_ignore_ascii_case(word))
     {
-        return Ok(bound.clone());
+        return Ok(Bound::Attribute(attribute.clone()));
     }
 
-    let names: Vec<&str> = SUPPLIED.iter().map(|&(name, _)| name).collect();
+    let names: Vec<&str> = Supplied::names()
+        .chain(ATTRIBUTES.iter().map(|&(name, _)| name))
+        .collect();
     let message = format!("`{word}` is not a value that tesslab supplies");
     let help = format!("use one of: {}", names.join(", "));
     Err(bad_argument(message, &help).suggest(word, names))

@@ -147,6 +147,7 @@ fn preset_buttons(ui: &mut Ui, presets: Vec<(&str, Values)>, current: &Values) -
             let is_current = preset
                 == Values {
                     time,
+                    delta_time: preset.delta_time,
                     frame: preset.frame,
                     ..current.clone()
                 };
