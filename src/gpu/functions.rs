@@ -8,7 +8,7 @@ pub(super) type Loader<'a> = &'a dyn Fn(&CStr) -> *const c_void;
 
 type GetSubroutineUniform =
     unsafe extern "system" fn(program: u32, stage: u32, index: u32, name: u32, values: *mut i32);
-type GetSubroutineName = unsafe extern "system" fn(
+pub(super) type GetSubroutineName = unsafe extern "system" fn(
     program: u32,
     stage: u32,
     index: u32,
@@ -62,6 +62,7 @@ pub(super) struct Functions {
     pub get_stage: unsafe extern "system" fn(program: u32, stage: u32, name: u32, value: *mut i32),
     pub get_subroutine_uniform: GetSubroutineUniform,
     pub get_subroutine_uniform_name: GetSubroutineName,
+    pub get_subroutine_name: GetSubroutineName,
     pub get_subroutine_location:
         unsafe extern "system" fn(program: u32, stage: u32, name: *const c_char) -> i32,
     pub set_subroutines: unsafe extern "system" fn(stage: u32, count: i32, indices: *const u32),
@@ -96,6 +97,7 @@ impl Functions {
                 get_stage: load(loader, c"glGetProgramStageiv")?,
                 get_subroutine_uniform: load(loader, c"glGetActiveSubroutineUniformiv")?,
                 get_subroutine_uniform_name: load(loader, c"glGetActiveSubroutineUniformName")?,
+                get_subroutine_name: load(loader, c"glGetActiveSubroutineName")?,
                 get_subroutine_location: load(loader, c"glGetSubroutineUniformLocation")?,
                 set_subroutines: load(loader, c"glUniformSubroutinesuiv")?,
                 get_counter_buffer: load(loader, c"glGetActiveAtomicCounterBufferiv"),

@@ -37,5 +37,6 @@ pub use framebuffer::Framebuffer;
 pub use program::{BuildError, Program, VertexInput};
 pub use query::{Query, QueryTarget};
 pub use storage::StorageKind;
+pub use subroutines::SubroutineUniform;
 pub use texture::Texture;
 pub use uniform::{Uniform, UniformKind};

@@ -45,7 +45,7 @@ pub struct Program {
     pub inputs: Vec<VertexInput>,
     pub storage: Vec<StorageBinding>,
     blocks: Vec<UniformBlock>,
-    subroutines: Vec<StageSubroutines>,
+    pub subroutines: Vec<StageSubroutines>,
     /// A bit for each element of `gl_ClipDistance` that its last vertex stage writes.
     clip_distances: u32,
 }

@@ -1,19 +1,39 @@
 //! Subroutine uniforms. Binding a program leaves them at arbitrary functions, so each bind sets
 //! them all.
 
-use std::ffi::c_char;
+use std::{
+    cell::RefCell,
+    ffi::{CStr, c_char},
+};
 
-use super::Device;
+use super::{Device, functions::GetSubroutineName};
 
 /// Room for a name in GLSL, which has at most 1,024 characters, with an index and the closing zero.
 const NAME_BYTES: usize = 1100;
 
-/// The function that each subroutine uniform of one stage calls.
-pub(super) struct StageSubroutines {
+/// A function that a subroutine uniform may call.
+pub struct Subroutine {
+    pub name: String,
+    pub index: u32,
+}
+
+/// A subroutine uniform, or one element of an array of them.
+pub struct SubroutineUniform {
+    /// Without an index.
+    pub name: String,
+    pub element: usize,
+    pub location: usize,
+    /// In the order of their indices.
+    pub functions: Vec<Subroutine>,
+}
+
+/// The subroutine uniforms of one stage, and the function that each calls.
+pub struct StageSubroutines {
     /// The stage's shader type.
     stage: u32,
+    pub uniforms: Vec<SubroutineUniform>,
     /// The index of a function for each location.
-    chosen: Vec<u32>,
+    chosen: RefCell<Vec<u32>>,
 }
 
 /// The queries about one stage of a linked program.
@@ -36,74 +56,111 @@ impl Stage<'_> {
         let mut values = vec![0; length.max(1)];
         let get = self.device.functions.get_subroutine_uniform;
         unsafe { get(self.program, self.stage, uniform, name, values.as_mut_ptr()) };
+        values.truncate(length);
         values
     }
 
-    fn first_location(&self, uniform: u32) -> usize {
-        let functions = &self.device.functions;
-        let mut name = [0 as c_char; NAME_BYTES];
+    /// The name of a uniform or of a function, with zeros after it.
+    fn name(&self, get: GetSubroutineName, index: u32) -> [u8; NAME_BYTES] {
+        let mut name = [0u8; NAME_BYTES];
+        let no_length = std::ptr::null_mut();
+        let start: *mut c_char = name.as_mut_ptr().cast();
         // SAFETY: the driver writes no more than the room that it is told of, and ends the name
         // with a zero.
-        let location = unsafe {
-            let no_length = std::ptr::null_mut();
-            (functions.get_subroutine_uniform_name)(
+        unsafe {
+            get(
                 self.program,
                 self.stage,
-                uniform,
+                index,
                 NAME_BYTES as i32,
                 no_length,
-                name.as_mut_ptr(),
-            );
-            (functions.get_subroutine_location)(self.program, self.stage, name.as_ptr())
+                start,
+            )
         };
-        location.max(0) as usize
+        name
     }
 
-    fn first_function(&self, uniform: u32) -> u32 {
+    fn functions_of(&self, uniform: u32) -> Vec<Subroutine> {
         let count = self.uniform_parameter(uniform, glow::NUM_COMPATIBLE_SUBROUTINES, 1)[0];
-        let functions =
+        let mut indices =
             self.uniform_parameter(uniform, glow::COMPATIBLE_SUBROUTINES, count.max(0) as usize);
-        functions.into_iter().min().unwrap_or(0) as u32
+        indices.sort_unstable();
+
+        let get_name = self.device.functions.get_subroutine_name;
+        let function = |index: i32| Subroutine {
+            name: text(&self.name(get_name, index as u32)),
+            index: index as u32,
+        };
+        indices.into_iter().map(function).collect()
     }
+
+    fn elements_of(&self, uniform: u32) -> Vec<SubroutineUniform> {
+        let functions = &self.device.functions;
+        let name = self.name(functions.get_subroutine_uniform_name, uniform);
+        // SAFETY: the name ends with a zero.
+        let first = unsafe {
+            (functions.get_subroutine_location)(self.program, self.stage, name.as_ptr().cast())
+        };
+        let count = self.uniform_parameter(uniform, glow::UNIFORM_SIZE, 1)[0];
+
+        let element = |element: usize| SubroutineUniform {
+            name: text(&name).trim_end_matches("[0]").to_owned(),
+            element,
+            location: first.max(0) as usize + element,
+            functions: self.functions_of(uniform),
+        };
+        (0..count.max(0) as usize).map(element).collect()
+    }
+}
+
+fn text(name: &[u8]) -> String {
+    let name = CStr::from_bytes_until_nul(name).unwrap_or_default();
+    name.to_string_lossy().into_owned()
 }
 
 impl StageSubroutines {
     /// Each uniform starts at the first function that suits it. `None` if the stage has no such
     /// uniforms.
-    pub fn of(device: &Device, program: glow::Program, stage: u32) -> Option<Self> {
+    pub(super) fn of(device: &Device, program: glow::Program, stage: u32) -> Option<Self> {
         let queries = Stage {
             device,
             program: program.0.get(),
             stage,
         };
-        let mut chosen = vec![0; queries.count(glow::ACTIVE_SUBROUTINE_UNIFORM_LOCATIONS)];
-        if chosen.is_empty() {
+        let locations = queries.count(glow::ACTIVE_SUBROUTINE_UNIFORM_LOCATIONS);
+        if locations == 0 {
             return None;
         }
 
-        for uniform in 0..queries.count(glow::ACTIVE_SUBROUTINE_UNIFORMS) as u32 {
-            let elements = queries.uniform_parameter(uniform, glow::UNIFORM_SIZE, 1)[0];
-            let function = queries.first_function(uniform);
-            for slot in chosen
-                .iter_mut()
-                .skip(queries.first_location(uniform))
-                .take(elements as usize)
-            {
-                *slot = function;
-            }
+        let indices = 0..queries.count(glow::ACTIVE_SUBROUTINE_UNIFORMS) as u32;
+        let subroutines = Self {
+            stage,
+            uniforms: indices
+                .flat_map(|uniform| queries.elements_of(uniform))
+                .collect(),
+            chosen: RefCell::new(vec![0; locations]),
+        };
+        for uniform in &subroutines.uniforms {
+            subroutines.choose(uniform, 0);
         }
-        Some(Self { stage, chosen })
+        Some(subroutines)
+    }
+
+    /// `function` is an index into the uniform's own. It takes effect at the next `apply`.
+    pub fn choose(&self, uniform: &SubroutineUniform, function: usize) {
+        if let Some(slot) = self.chosen.borrow_mut().get_mut(uniform.location)
+            && let Some(function) = uniform.functions.get(function)
+        {
+            *slot = function.index;
+        }
     }
 
     /// For the program that is bound.
     pub fn apply(&self, device: &Device) {
+        let chosen = self.chosen.borrow();
         // SAFETY: the count is the slice's own.
         unsafe {
-            (device.functions.set_subroutines)(
-                self.stage,
-                self.chosen.len() as i32,
-                self.chosen.as_ptr(),
-            )
+            (device.functions.set_subroutines)(self.stage, chosen.len() as i32, chosen.as_ptr())
         }
     }
 }

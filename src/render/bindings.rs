@@ -6,7 +6,7 @@ use std::rc::Rc;
 use glam::DMat4;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{inputs::InputSource, names, pipeline::Pipeline};
+use super::{inputs::InputSource, names, pipeline::Pipeline, subroutines::SubroutineBindings};
 use crate::{
     diagnostic::{Code, Diagnostic, Report, Span, Topic, counted},
     gpu::{Program, Uniform, UniformKind},
@@ -51,6 +51,7 @@ pub struct ProgramBindings {
     /// Those that the host works out for each draw.
     pub(super) supplied: Vec<(usize, Supplied)>,
     pub(super) samplers: Vec<Sampler>,
+    pub(super) subroutines: SubroutineBindings,
     /// `$FirstPatch` and `$FirstInstance`, which say where in its draw a call starts.
     first_patch: Option<usize>,
     first_instance: Option<usize>,
@@ -151,6 +152,33 @@ impl Binder<'_> {
                 .help("declare it in a shader, or remove it here")
                 .suggest(name, declared.iter().copied());
             self.report.push(problem);
+        }
+    }
+
+    /// Reports the names that are given to anything but a subroutine uniform.
+    fn check_words(&mut self) {
+        let shaders = self.translation.shaders.iter();
+        let uniforms = shaders.flat_map(|shader| shader.declared(Storage::Uniform));
+        let subroutines = uniforms.filter(|(variable, _)| variable.qualifiers.has("subroutine"));
+        let takes_name: FxHashSet<&str> = subroutines.map(|(_, symbol)| &*symbol.name).collect();
+
+        for binding in &self.program.bindings {
+            if let Bound::Setting(setting) = binding.to
+                && let Setting {
+                    control: Control::Word(word),
+                    span,
+                    ..
+                } = &self.scene.settings[setting]
+                && !takes_name.contains(root(&binding.name))
+            {
+                let message = format!("`{word}` is not a number, and is read as 0");
+                let help = "write a number such as `1`, `-0.5` or `2e-3`";
+                self.report.push(
+                    Diagnostic::new(Code::BadNumber, message)
+                        .at(span)
+                        .help(help),
+                );
+            }
         }
     }
 
@@ -328,11 +356,13 @@ impl ProgramBindings {
             report,
         };
         binder.check_names();
+        binder.check_words();
 
         let mut bindings = Self {
             steady: Vec::new(),
             supplied: Vec::new(),
             samplers: Vec::new(),
+            subroutines: SubroutineBindings::new(&program, scene, program_line, binder.report),
             first_patch: program.own_uniform("FirstPatch"),
             first_instance: program.own_uniform("FirstInstance"),
             inputs: InputSource::of_all(&program, pipeline, program_line),

@@ -176,6 +176,9 @@ impl<'a> DrawCall<'a> {
     pub fn prepare(&self, frame: FrameInputs<'_>, matrices: &Matrices) {
         self.bindings.program.bind();
         self.bindings.set_steady(frame.values);
+        self.bindings
+            .subroutines
+            .set(self.device(), &self.bindings.program, frame.values);
         self.set_supplied(frame, matrices);
         self.bind_textures(frame.values);
 

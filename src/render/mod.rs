@@ -15,6 +15,7 @@ mod names;
 mod pipeline;
 mod renderer;
 mod resources;
+mod subroutines;
 mod textures;
 
 pub use assets::{Assets, LoadedScene};

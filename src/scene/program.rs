@@ -34,6 +34,11 @@ impl Program {
         self.stages[stage as usize].as_ref()
     }
 
+    /// The last thing that the line gives to a name.
+    pub fn binding(&self, name: &str) -> Option<&Binding> {
+        self.bindings.iter().rfind(|binding| binding.name == name)
+    }
+
     pub fn has(&self, stage: Stage) -> bool {
         self.stage(stage).is_some()
     }

@@ -30,6 +30,8 @@ pub enum Control {
     Checkbox,
     Color,
     Choice(Vec<String>),
+    /// A name, which only a subroutine uniform takes. To any other it is the number 0.
+    Word(String),
 }
 
 /// A named set of changes to a scene.
@@ -148,8 +150,17 @@ impl Setting {
                 Ok(color)
             }
             // These alone may go to a `double`.
-            Control::Numbers => assignment.doubles(&[self.value.len()]),
+            Control::Numbers | Control::Word(_) => assignment.doubles(&[self.value.len()]),
             Control::Slider { .. } | Control::Checkbox => assignment.numbers(&[self.value.len()]),
+        }
+    }
+
+    /// The words that it may stand for. A setting of numbers has none.
+    pub fn words(&self) -> &[String] {
+        match &self.control {
+            Control::Choice(choices) => choices,
+            Control::Word(word) => std::slice::from_ref(word),
+            _ => &[],
         }
     }
 
@@ -166,6 +177,7 @@ impl Setting {
         match self.control {
             Control::Checkbox => (value[0] != 0.0).to_string(),
             Control::Choice(_) => self.choice(value).unwrap_or_default().to_owned(),
+            Control::Word(ref word) if value == self.value => word.clone(),
             _ => {
                 let numbers: Vec<String> = value.iter().copied().map(rounded).collect();
                 numbers.join(" ")

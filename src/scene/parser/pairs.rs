@@ -186,6 +186,24 @@ pub fn setting(reader: &mut WordReader<'_>, pair: Pair<'_>) -> Result<Setting> {
     })
 }
 
+/// A pair whose value is a name, as a setting that has no group yet.
+pub fn word_setting(reader: &WordReader<'_>, pair: Pair<'_>) -> Option<Setting> {
+    let [word] = *pair.value else {
+        return None;
+    };
+    let is_name = word
+        .chars()
+        .all(|character| character.is_ascii_alphanumeric() || character == '_');
+
+    (is_name && !is_number(word)).then(|| Setting {
+        group: String::new(),
+        name: pair.name.to_owned(),
+        control: Control::Word(word.to_owned()),
+        value: vec![0.0],
+        span: reader.source.span_of(word),
+    })
+}
+
 fn slider(one_end: f64, other_end: f64) -> Control {
     Control::Slider {
         least: one_end.min(other_end),

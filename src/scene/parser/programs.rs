@@ -144,7 +144,10 @@ fn bind(
         Some(full_name) if full_name.contains('.') => earlier_setting(scene, full_name),
         Some(_) => supplied(first),
         None => {
-            let mut setting = pairs::setting(reader, pair)?;
+            let mut setting = match pairs::word_setting(reader, pair) {
+                Some(word) => word,
+                None => pairs::setting(reader, pair)?,
+            };
             setting.group = group.to_owned();
             Ok(Bound::Setting(scene.settings.alloc(setting)))
         }

@@ -156,6 +156,9 @@ fn control(ui: &mut Ui, setting: &Setting, value: &mut Vec<f64>, numbers: Number
         Control::Color => color(ui, value),
         Control::Choice(choices) => drop_down(ui, &mut value[0], choices),
         Control::Numbers => number_grid(ui, value, numbers),
+        Control::Word(word) => {
+            ui.monospace(word);
+        }
     }
 
     if *value != setting.value {
