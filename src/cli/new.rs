@@ -144,12 +144,7 @@ impl Contents {
 /// Each place where a scene names a file, in order.
 fn named_files(scene: &Scene) -> Vec<&FileName> {
     let mut names = Vec::new();
-    names.extend(
-        scene
-            .programs
-            .values()
-            .flat_map(|program| program.stages.iter().flatten()),
-    );
+    names.extend(scene.programs.values().flat_map(scene::Program::files));
     names.extend(scene.draws.values().filter_map(|draw| draw.geometry.file()));
     names.extend(scene.textures.values().flat_map(|texture| &texture.files));
 

@@ -92,6 +92,7 @@ codes! {
         NoMatrix = "no-matrix",
         NotInspected = "not-inspected",
         ExtraArgument = "extra-argument",
+        UnusedShader = "unused-shader",
     }
 }
 

@@ -41,11 +41,10 @@ fn case_folded(name: &str) -> String {
     name.nfc().collect::<String>().to_lowercase()
 }
 
-/// The path that `name` means beside the file `from`, following it through wrong letter case as far
-/// as it goes.
-fn resolve(from: &Path, name: &str) -> PathBuf {
+/// The path that `name` means in a folder, following it through wrong letter case as far as it goes.
+fn resolve(folder: &Path, name: &str) -> PathBuf {
     let name = name.replace('\\', "/");
-    let mut path = from.parent().unwrap_or(Path::new("")).to_owned();
+    let mut path = folder.to_owned();
     if exists(&path.join(&name)) {
         return path.join(name);
     }
@@ -110,7 +109,12 @@ pub(super) fn missing(path: &Path) -> Diagnostic {
 impl Files {
     /// The file that `name` means when the file `from` mentions it.
     pub fn locate(&mut self, from: &Path, name: &str) -> Result<PathBuf> {
-        let path = resolve(from, name);
+        self.locate_in(from.parent().unwrap_or(Path::new("")), name)
+    }
+
+    /// The file that `name` means in a folder.
+    pub fn locate_in(&mut self, folder: &Path, name: &str) -> Result<PathBuf> {
+        let path = resolve(folder, name);
         if exists(&path) {
             return Ok(path);
         }

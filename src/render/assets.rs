@@ -14,7 +14,10 @@ use std::{
 use la_arena::ArenaMap;
 use rustc_hash::FxHashMap;
 
-use super::asset_checks::{check_before_loading, check_patches};
+use super::{
+    asset_checks::{check_before_loading, check_patches},
+    program_files::ProgramFiles,
+};
 use crate::{
     diagnostic::{Code, Diagnostic, Locate, Report, Result},
     files::{self, Files, Stamp},
@@ -31,11 +34,8 @@ pub struct LoadedScene {
     pub meshes: ArenaMap<DrawId, Arc<Asset<Mesh>>>,
     /// One picture for each of a texture's files.
     pub texels: ArenaMap<TextureId, Vec<Arc<Asset<Texels>>>>,
-    pub shaders: ArenaMap<ProgramId, ShaderPaths>,
+    pub shaders: ArenaMap<ProgramId, ProgramFiles>,
 }
-
-/// The file of each stage of a program, indexed by `Stage`.
-pub type ShaderPaths = [Option<PathBuf>; 5];
 
 /// No two assets of one process have the same.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -207,11 +207,11 @@ impl Assets {
         report: &mut Report,
     ) -> Option<Arc<LoadedScene>> {
         let source = report.keep(scene::read(files, path))?;
-        let scene = scene::parse(&source, report);
+        let mut scene = scene::parse(&source, report);
 
         let mut shaders = ArenaMap::new();
-        for (id, program) in scene.programs.iter() {
-            shaders.insert(id, read_shaders(program, files, report));
+        for (id, program) in scene.programs.iter_mut() {
+            shaders.insert(id, ProgramFiles::read(program, files, report));
         }
         check_before_loading(&scene, files, report);
         if report.has_errors() {
@@ -296,17 +296,6 @@ impl Assets {
         }
         faces
     }
-}
-
-/// Finds and reads each stage's file, so that compiling need not wait for the disk.
-fn read_shaders(program: &scene::Program, files: &mut Files, report: &mut Report) -> ShaderPaths {
-    let mut read = |name: &FileName| {
-        let path = name.locate(files)?;
-        files.text(&path).at(&name.span)?;
-        Ok(path)
-    };
-    let stages = program.stages.each_ref();
-    stages.map(|name| report.keep(read(name.as_ref()?)))
 }
 
 fn check_cube_faces(faces: &[Arc<Asset<Texels>>]) -> Result<()> {

@@ -13,6 +13,7 @@ mod checks;
 mod inputs;
 mod names;
 mod pipeline;
+mod program_files;
 mod renderer;
 mod resources;
 mod subroutines;

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::{ResourceCache, assets::ShaderPaths};
+use super::{ResourceCache, program_files::ShaderPaths};
 use crate::{
     diagnostic::{Code, Diagnostic, Report, Span},
     files::Files,

@@ -7,11 +7,8 @@ use la_arena::{Arena, ArenaMap, Idx};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
-    LoadedScene, ProgramBindings, ResourceCache, VertexBindings,
-    assets::{AssetId, ShaderPaths},
-    cache::GpuMesh,
-    pipeline::Pipeline,
-    textures::Textures,
+    LoadedScene, ProgramBindings, ResourceCache, VertexBindings, assets::AssetId, cache::GpuMesh,
+    pipeline::Pipeline, program_files::ShaderPaths, textures::Textures,
 };
 use crate::{
     diagnostic::{Locate, Report, Result},
@@ -19,7 +16,7 @@ use crate::{
     geometry::Mesh,
     gpu::Device,
     scene::{Define, Draw, DrawId, Macro, ProgramId, Scene, Values},
-    shader::{Options, Stage},
+    shader::{HostMacro, Options, Stage},
 };
 
 pub type PipelineId = Idx<Pipeline>;
@@ -168,8 +165,10 @@ impl Builder<'_> {
         Some(BoundProgram { pipeline, bindings })
     }
 
-    fn add_pipeline(&mut self, program: ProgramId, options: Options) -> Option<PipelineId> {
-        let paths = self.loaded.shaders[program].clone();
+    fn add_pipeline(&mut self, program: ProgramId, mut options: Options) -> Option<PipelineId> {
+        let found = &self.loaded.shaders[program];
+        options.surroundings = found.surroundings.clone();
+        let paths = found.paths.clone();
         let descriptor = PipelineDescriptor { paths, options };
         if let Some(&known) = self.known_pipelines.get(&descriptor) {
             return known;
@@ -262,12 +261,16 @@ fn program_options(scene: &Scene, program: ProgramId, values: &Values) -> Option
     let program = &scene.programs[program];
 
     let mut defines = Vec::new();
-    for Macro { name, value } in &program.macros {
+    for Macro { stage, name, value } in &program.macros {
         let text = match value {
             Define::Text(text) => Some(text.as_str()),
             Define::Choice(setting) => scene.settings[*setting].choice(&values.settings[*setting]),
         };
-        defines.push((name.clone(), text.unwrap_or_default().to_owned()));
+        defines.push(HostMacro {
+            stage: *stage,
+            name: name.clone(),
+            text: text.unwrap_or_default().to_owned(),
+        });
     }
 
     let target_sizes = scene.targets.values().map(|target| target.textures.len());

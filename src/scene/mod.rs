@@ -21,7 +21,7 @@ pub use draw::{CullFace, Draw, DrawId, DrawState, Geometry, PatchSize, PolygonMo
 pub use file_name::FileName;
 use la_arena::{Arena, Idx};
 pub use parser::parse;
-pub use program::{Binding, Bound, Define, Macro, Program, ProgramId};
+pub use program::{Binding, Bound, Define, Macro, Program, ProgramId, ShaderList};
 pub use recognize::{is_scene_or_shader, read};
 pub use save_case::save_case;
 pub use setting::{Assignment, Case, Control, Setting, SettingId};

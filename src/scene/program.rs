@@ -19,7 +19,11 @@ pub struct Program {
     /// `None` for the fixed-function program of draws that have no other.
     pub span: Option<Span>,
     /// Indexed by `Stage`.
-    pub stages: [Option<FileName>; 5],
+    pub stages: [Option<FileName>; Stage::COUNT],
+    /// What `Shaders` named. Which stages those are is known only once they are read.
+    pub listed: ShaderList,
+    pub prelude: Option<FileName>,
+    pub include_folders: Vec<FileName>,
     pub bindings: Vec<Binding>,
     pub macros: Vec<Macro>,
     /// Whether its shaders may use the names of glman's `gstap.h` without including it.
@@ -34,6 +38,15 @@ impl Program {
         self.stages[stage as usize].as_ref()
     }
 
+    /// Every file that it names.
+    pub fn files(&self) -> impl Iterator<Item = &FileName> {
+        self.stages
+            .iter()
+            .flatten()
+            .chain(&self.listed.files)
+            .chain(&self.prelude)
+    }
+
     /// The last thing that the line gives to a name.
     pub fn binding(&self, name: &str) -> Option<&Binding> {
         self.bindings.iter().rfind(|binding| binding.name == name)
@@ -44,8 +57,18 @@ impl Program {
     }
 }
 
+/// The files of a `Shaders` line.
+#[derive(Clone, Default)]
+pub struct ShaderList {
+    pub files: Vec<FileName>,
+    /// The stages that a later command has named or removed, which the files do not give.
+    pub overridden: Vec<Stage>,
+}
+
 #[derive(Clone)]
 pub struct Macro {
+    /// `None` if every stage has it.
+    pub stage: Option<Stage>,
     pub name: String,
     pub value: Define,
 }

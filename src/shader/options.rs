@@ -1,6 +1,44 @@
 //! What translation is told about a program besides its text.
 
-use super::Primitive;
+use std::{ops::Range, path::PathBuf};
+
+use super::{Primitive, Stage};
+
+/// A macro that the scene defines.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct HostMacro {
+    /// `None` if every stage has it.
+    pub stage: Option<Stage>,
+    pub name: String,
+    pub text: String,
+}
+
+/// What picks one stage out of its file. The default is the whole file.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Selection {
+    /// The bytes that count, unless there are none and all do.
+    pub sections: Vec<Range<usize>>,
+    /// The name and text of each macro that tells the file which stage it is.
+    pub macros: Vec<(String, String)>,
+}
+
+/// A file whose text goes before a stage's own.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Prelude {
+    /// `None` if every stage has it.
+    pub stage: Option<Stage>,
+    pub path: PathBuf,
+}
+
+/// How the text of each stage is put together from files.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Surroundings {
+    /// Indexed by `Stage`.
+    pub selections: [Selection; Stage::COUNT],
+    pub preludes: Vec<Prelude>,
+    /// Where else to look for includes.
+    pub include_folders: Vec<PathBuf>,
+}
 
 /// What the triangles that are drawn stand for, in a mode that the core profile dropped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -14,8 +52,8 @@ pub enum SplitFaces {
 /// What a scene says about a program, beyond its files.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Options {
-    /// Each macro's name and text.
-    pub defines: Vec<(String, String)>,
+    pub defines: Vec<HostMacro>,
+    pub surroundings: Surroundings,
     pub gstap: bool,
     /// Layouts for a geometry shader that declares none.
     pub geometry_input: Option<Primitive>,

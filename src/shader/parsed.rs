@@ -43,7 +43,7 @@ impl Shader {
         compiler: &Compiler,
         files: &mut Files,
     ) -> Result<Self> {
-        let code = preprocess(source, &options.defines, compiler, files)?;
+        let code = preprocess(source, stage, options, compiler, files)?;
         let mut shader = Self {
             stage,
             code,

@@ -11,7 +11,9 @@ pub enum Stage {
 }
 
 impl Stage {
-    pub const ALL: [Self; 5] = [
+    pub const COUNT: usize = 5;
+
+    pub const ALL: [Self; Self::COUNT] = [
         Self::Vertex,
         Self::Control,
         Self::Evaluation,

@@ -183,6 +183,14 @@ impl<'a> Line<'a> {
         Ok(self.reader.file_name(self.words))
     }
 
+    /// The rest of the line, as the names of files. One that has spaces needs quotes.
+    pub fn files(&self) -> Vec<FileName> {
+        self.words
+            .iter()
+            .map(|word| self.reader.file_name(&[word]))
+            .collect()
+    }
+
     /// The rest of the line, as it is written.
     pub fn text(&self) -> &'a str {
         self.reader.text(self.words)

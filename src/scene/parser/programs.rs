@@ -9,7 +9,7 @@ use super::{
 use crate::{
     diagnostic::{Code, Diagnostic, Report, Result},
     geometry::Attribute,
-    scene::{Binding, Bound, Define, Macro, Program, Scene, Supplied, lexer},
+    scene::{Binding, Bound, Define, Macro, Program, Scene, ShaderList, Supplied, lexer},
     shader::{Primitive, Stage},
 };
 
@@ -41,6 +41,28 @@ const ATTRIBUTES: &[(&str, Attribute)] = &[
 /// Names a stage's file. With no name, the stage is removed.
 pub fn stage(parser: &mut Parser, line: &mut Line<'_>, stage: Stage) -> Result<()> {
     parser.next_program.stages[stage as usize] = line.file().ok();
+    parser.next_program.listed.overridden.push(stage);
+    Ok(())
+}
+
+/// Names the files of all the stages, and removes those named before.
+pub fn shaders(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    parser.next_program.stages = Default::default();
+    parser.next_program.listed = ShaderList {
+        files: line.files(),
+        overridden: Vec::new(),
+    };
+    Ok(())
+}
+
+/// With no name, later programs have none.
+pub fn prelude(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    parser.next_program.prelude = line.file().ok();
+    Ok(())
+}
+
+pub fn include_path(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    parser.next_program.include_folders.push(line.file()?);
     Ok(())
 }
 
@@ -67,6 +89,15 @@ fn is_macro_name(word: &str) -> bool {
 }
 
 pub fn define(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    add_macro(parser, line, None)
+}
+
+pub fn define_for(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    let stage = line.keyword(&Stage::ALL.map(|stage| (stage.command(), stage)))?;
+    add_macro(parser, line, Some(stage))
+}
+
+fn add_macro(parser: &mut Parser, line: &mut Line<'_>, stage: Option<Stage>) -> Result<()> {
     let Some(name) = line.take_word().filter(|word| is_macro_name(word)) else {
         return Err(bad_argument(
             "`Define` needs the macro's name",
@@ -91,8 +122,9 @@ pub fn define(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     };
 
     let macros = &mut parser.next_program.macros;
-    macros.retain(|earlier| earlier.name != name);
+    macros.retain(|earlier| earlier.name != name || (stage.is_some() && earlier.stage != stage));
     macros.push(Macro {
+        stage,
         name: name.to_owned(),
         value,
     });
@@ -198,7 +230,12 @@ pub fn finish(parser: &mut Parser, report: &mut Report) {
         .program
         .and_then(|last| parser.scene.programs[last].span.as_ref());
     let linked_up_to = last_line.map_or(0, |span| span.range.end);
-    let mut stages = parser.next_program.stages.iter().flatten();
+    let mut stages = parser
+        .next_program
+        .stages
+        .iter()
+        .flatten()
+        .chain(&parser.next_program.listed.files);
     if let Some(unlinked) = stages.find(|file| file.span.range.start >= linked_up_to) {
         let problem = Diagnostic::new(
             Code::IgnoredText,

@@ -22,9 +22,10 @@ pub struct IncludeName<'a> {
 impl<'a> IncludeName<'a> {
     /// From the text itself and not from tokens, since `//` in a path is no comment.
     pub fn parse(rest_of_line: &'a str) -> Option<Self> {
-        let text = rest_of_line.trim();
+        // `#pragma include` has the name in round brackets.
+        let text = rest_of_line.trim().trim_start_matches(['(', ' ']);
         let closer = match text.chars().next()? {
-            '"' => '"',
+            quote @ ('"' | '\'') => quote,
             '<' => '>',
             _ => return None,
         };
@@ -40,17 +41,31 @@ impl<'a> IncludeName<'a> {
         self.name.to_lowercase().ends_with("gstap.h")
     }
 
-    /// `from` is the file that has the directive.
-    pub fn locate(&self, from: &Path, files: &mut Files) -> Result<PathBuf> {
-        if self.is_of_library {
-            return files.locate_in_library(from, self.name);
-        }
-
+    /// `from` is the file that has the directive. `"name"` is looked for beside that and then in
+    /// `folders`; `<name>` in `folders`, then in a library, then beside it.
+    pub fn locate(&self, from: &Path, folders: &[PathBuf], files: &mut Files) -> Result<PathBuf> {
         // The names of ARB_shading_language_include start with a slash.
-        files.locate(from, self.name).or_else(|problem| {
-            let relative = self.name.trim_start_matches('/');
-            files.locate(from, relative).map_err(|_| problem)
-        })
+        let relative = self.name.trim_start_matches('/');
+        let beside = |files: &mut Files| {
+            files
+                .locate(from, self.name)
+                .or_else(|problem| files.locate(from, relative).map_err(|_| problem))
+        };
+        let in_folders = |files: &mut Files| {
+            folders
+                .iter()
+                .find_map(|folder| files.locate_in(folder, relative).ok())
+        };
+
+        if !self.is_of_library {
+            return beside(files).or_else(|problem| in_folders(files).ok_or(problem));
+        }
+        match in_folders(files) {
+            Some(path) => Ok(path),
+            None => files
+                .locate_in_library(from, self.name)
+                .or_else(|problem| beside(files).map_err(|_| problem)),
+        }
     }
 }
 

@@ -8,7 +8,7 @@ mod fault;
 mod includes;
 mod macros;
 
-use std::sync::Arc;
+use std::{path::PathBuf, sync::Arc};
 
 use branches::Branches;
 use fault::{Fault, Result, check_limit};
@@ -16,7 +16,7 @@ use includes::{IncludeName, IncludeStack};
 use macros::Macros;
 
 use super::{
-    Compiler,
+    Compiler, Options, Stage,
     lexer::{self, Place, Token, TokenKind},
 };
 use crate::{
@@ -71,6 +71,9 @@ struct Preprocessor<'a> {
     output: Preprocessed,
     macros: Macros,
     includes: IncludeStack,
+    include_folders: &'a [PathBuf],
+    /// The tokens that preludes gave. A directive of the stage's own is not late for following them.
+    prelude_tokens: usize,
     /// Code that is not expanded until the macros are about to change, so that a macro's arguments
     /// may span lines.
     pending: Vec<Token>,
@@ -78,18 +81,48 @@ struct Preprocessor<'a> {
     line_offset: i64,
 }
 
-/// `defines` are the scene's macros, each a name and its text.
 pub fn preprocess(
     source: Arc<Source>,
-    defines: &[(String, String)],
+    stage: Stage,
+    options: &Options,
     compiler: &Compiler,
     files: &mut Files,
 ) -> diagnostic::Result<Preprocessed> {
     let mut macros = Macros::default();
     macros.define_text("__VERSION__", "110");
     macros.define_text("__FILE__", "0");
-    for (name, text) in defines {
+    let surroundings = &options.surroundings;
+    let selection = &surroundings.selections[stage as usize];
+    let is_for_this = |only: Option<Stage>| only.is_none_or(|only| only == stage);
+
+    for (name, text) in &selection.macros {
         macros.define_text(name, text);
+    }
+    for defined in options
+        .defines
+        .iter()
+        .filter(|defined| is_for_this(defined.stage))
+    {
+        macros.define_text(&defined.name, &defined.text);
+    }
+
+    let mut preludes = Vec::new();
+    for prelude in surroundings
+        .preludes
+        .iter()
+        .filter(|prelude| is_for_this(prelude.stage))
+    {
+        preludes.push(files.text(&prelude.path)?);
+    }
+
+    let mut lines = lexer::lines(&source.text, 0);
+    if !selection.sections.is_empty() {
+        lines.retain(|line| {
+            selection
+                .sections
+                .iter()
+                .any(|section| section.contains(&line[0].place.start))
+        });
     }
 
     let mut preprocessor = Preprocessor {
@@ -98,13 +131,12 @@ pub fn preprocess(
         output: Preprocessed::default(),
         macros,
         includes: IncludeStack::default(),
+        include_folders: &surroundings.include_folders,
+        prelude_tokens: 0,
         pending: Vec::new(),
         line_offset: 0,
     };
-    match preprocessor
-        .read_file(source)
-        .and_then(|()| preprocessor.flush())
-    {
+    match preprocessor.read_stage(source, lines, preludes) {
         Ok(()) => Ok(preprocessor.output),
         Err(Fault { problem, place }) => Err(problem.at(&preprocessor.output.span(place))),
     }
@@ -126,11 +158,43 @@ fn name_after<'a>(directive: &Token, rest: &'a [Token]) -> Result<&'a Token> {
 }
 
 impl Preprocessor<'_> {
+    /// The preludes come after the stage's own `#version`, if it starts with one.
+    fn read_stage(
+        &mut self,
+        source: Arc<Source>,
+        mut lines: Vec<Vec<Token>>,
+        preludes: Vec<Arc<Source>>,
+    ) -> Result<()> {
+        self.includes.enter(&source);
+        self.output.sources.push(source);
+
+        let starts_with_version = lines.first().is_some_and(|line| {
+        matches!(&line[..], [hash, directive, ..] if hash.is("#") && directive.is("version"))
+    });
+        let rest = lines.split_off(starts_with_version.into());
+        self.read_lines(lines)?;
+
+        for prelude in preludes {
+            self.read_file(prelude)?;
+            self.flush()?;
+            self.prelude_tokens = self.output.tokens.len();
+        }
+
+        self.read_lines(rest)?;
+        self.flush()
+    }
+
     fn read_file(&mut self, source: Arc<Source>) -> Result<()> {
         let lines = lexer::lines(&source.text, self.output.sources.len());
         self.includes.enter(&source);
         self.output.sources.push(source);
 
+        self.read_lines(lines)?;
+        self.includes.leave();
+        Ok(())
+    }
+
+    fn read_lines(&mut self, lines: Vec<Vec<Token>>) -> Result<()> {
         let mut branches = Branches::default();
         for line in lines {
             self.macros.count_tokens(line.len(), line[0].place)?;
@@ -151,7 +215,6 @@ impl Preprocessor<'_> {
             }
         }
 
-        self.includes.leave();
         branches.finish()
     }
 
@@ -263,7 +326,10 @@ impl Preprocessor<'_> {
                 self.note_if_late(directive);
                 self.extension(&name_after(directive, rest)?.text, place, rest);
             }
-            "pragma" => self.pragma(place, rest),
+            "pragma" => match rest.split_first() {
+                Some((first, name)) if first.is("include") => self.include(first.place, name)?,
+                _ => self.pragma(place, rest),
+            },
             "line" => self.line(place, rest)?,
             "include" => self.include(place, rest)?,
             "error" => {
@@ -283,7 +349,8 @@ impl Preprocessor<'_> {
     }
 
     fn note_if_late(&mut self, directive: &Token) {
-        let is_after_code = !self.output.tokens.is_empty() || !self.pending.is_empty();
+        let is_after_code =
+            self.output.tokens.len() > self.prelude_tokens || !self.pending.is_empty();
         if is_after_code {
             let text = format!("#{}", directive.text);
             self.output.late_directives.push(Directive {
@@ -398,7 +465,7 @@ impl Preprocessor<'_> {
         let at_name = |problem: diagnostic::Diagnostic| Fault::at(place, problem);
 
         self.output.includes_gstap |= include.is_gstap();
-        let path = match include.locate(&from.path, self.files) {
+        let path = match include.locate(&from.path, self.include_folders, self.files) {
             Err(_) if include.is_gstap() => return Ok(()),
             located => located.map_err(at_name)?,
         };

@@ -1,0 +1,87 @@
+//! Several stages in one file, each under a line that marks it.
+
+use std::ops::Range;
+
+use super::{has_main, spelling::stage_in_name};
+use crate::shader::{Selection, Stage};
+
+/// The text under one marker.
+struct Section {
+    /// `None` under a marker such as `-- Common`.
+    stage: Option<Stage>,
+    bytes: Range<usize>,
+}
+
+/// What follows the sign of a marker, if the line is one: `-- Vertex`, `#shader vertex`,
+/// `#type vertex` or `#pragma stage vertex`.
+fn marker_name(line: &str) -> Option<&str> {
+    let line = line.split("//").next()?.trim();
+    if line.contains([';', '=']) {
+        return None;
+    }
+    if let Some(name) = line.strip_prefix("--") {
+        return Some(name);
+    }
+
+    let directive = line.strip_prefix('#')?.trim_start();
+    let directive = directive
+        .strip_prefix("pragma")
+        .map_or(directive, str::trim_start);
+    let signs = ["shader_stage", "shader", "type", "stage"];
+    signs
+        .into_iter()
+        .find_map(|sign| directive.strip_prefix(sign))
+}
+
+/// The first is what comes before any marker.
+fn split(text: &str) -> Vec<Section> {
+    let mut sections = Vec::new();
+    let mut current = Section {
+        stage: None,
+        bytes: 0..0,
+    };
+    let mut offset = 0;
+
+    for line in text.split_inclusive('\n') {
+        offset += line.len();
+        match marker_name(line) {
+            Some(name) => {
+                let next = Section {
+                    stage: stage_in_name(name),
+                    bytes: offset..offset,
+                };
+                sections.push(std::mem::replace(&mut current, next));
+            }
+            None => current.bytes.end = offset,
+        }
+    }
+    sections.push(current);
+    sections
+}
+
+/// Each stage that is marked, with the code above it that belongs to none.
+pub fn stages(text: &str) -> Vec<(Stage, Selection)> {
+    let mut shared = Vec::new();
+    let mut stages = Vec::new();
+
+    for Section { stage, bytes } in split(text) {
+        let code = &text[bytes.clone()];
+        match stage {
+            Some(stage) => {
+                let mut sections = shared.clone();
+                sections.push(bytes);
+                stages.push((
+                    stage,
+                    Selection {
+                        sections,
+                        macros: Vec::new(),
+                    },
+                ));
+            }
+            // Some loaders take prose before the first marker.
+            None if code.contains([';', '#']) && !has_main(code) => shared.push(bytes),
+            None => {}
+        }
+    }
+    stages
+}
