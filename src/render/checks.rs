@@ -14,13 +14,14 @@ use crate::{
     geometry::Attribute,
     gpu::StorageKind,
     scene::{Setting, Values},
-    shader::{BaseType, Storage, user_names},
+    shader::{BaseType, Shader, Storage, user_names},
 };
 
 pub fn check_draw(call: DrawCall<'_>, values: &Values, report: &mut Report) -> Result<()> {
     check_attributes(call, report);
     check_buffers(call, report);
     check_line_width(call, report);
+    check_descriptor_sets(call, values, report);
 
     for sampler in &call.bindings.samplers {
         let unit = call.bindings.unit(sampler, values);
@@ -72,6 +73,51 @@ fn check_buffers(call: DrawCall<'_>, report: &mut Report) {
                 .at(place)
                 .help("give the values as uniforms"),
         );
+    }
+}
+
+/// OpenGL has one set, so samplers that only their sets told apart would read the same texture.
+fn check_descriptor_sets(call: DrawCall<'_>, values: &Values, report: &mut Report) {
+    if !call
+        .translation()
+        .shaders
+        .iter()
+        .any(Shader::has_descriptor_sets)
+    {
+        return;
+    }
+
+    let bindings = call.bindings;
+    let name = |sampler: &Sampler| user_names(&bindings.program.uniforms[sampler.uniform].name);
+    let by_layout = bindings
+        .samplers
+        .iter()
+        .filter(|sampler| !matches!(sampler.unit, Origin::Setting { .. }));
+
+    for (index, sampler) in by_layout.clone().enumerate() {
+        let unit = bindings.unit(sampler, values);
+        let shares_unit = |other: &&Sampler| {
+            other.kind == sampler.kind
+                && bindings.unit(other, values) == unit
+                && name(other) != name(sampler)
+        };
+        if let Some(other) = by_layout.clone().take(index).find(shares_unit) {
+            let message = format!(
+                "`{}` and `{}` both read unit {unit}, since OpenGL has no descriptor sets",
+                name(other),
+                name(sampler)
+            );
+            let help = format!(
+                "give one another unit on the `Program` line, as in `{} {}`",
+                name(sampler),
+                unit + 8
+            );
+            report.push(
+                Diagnostic::new(Code::UnsetUniform, message)
+                    .at(&call.draw.span)
+                    .help(help),
+            );
+        }
     }
 }
 

@@ -9,6 +9,7 @@
 mod arithmetic;
 mod checks;
 mod compiler;
+mod dialects;
 mod draw_checks;
 mod edits;
 mod emit;

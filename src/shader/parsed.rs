@@ -3,7 +3,7 @@
 use std::{ops::Range, sync::Arc};
 
 use super::{
-    Compiler, Domain, Options, Spacing, Stage, Tessellation,
+    Compiler, Domain, Options, Spacing, Stage, Tessellation, dialects,
     generated::Generated,
     outline::{Indexing, Outline, Symbol, Variable},
     parser::{self, Dialect},
@@ -43,25 +43,18 @@ impl Shader {
         compiler: &Compiler,
         files: &mut Files,
     ) -> Result<Self> {
-        let code = preprocess(source, stage, options, compiler, files)?;
+        let mut code = preprocess(source, stage, options, compiler, files)?;
+        dialects::translate(&mut code, options);
         let mut shader = Self {
             stage,
+            version: dialects::version_for(&code, compiler),
             code,
             outline: Outline::default(),
             generated: Generated::default(),
-            version: 0,
             bindings: Vec::new(),
             lacks_position: false,
         };
-        shader.version = shader.declared_version().min(compiler.version).max(400);
-
-        let dialect = Dialect {
-            stage,
-            version: shader.declared_version(),
-            has_420_syntax: shader.has_420_syntax(),
-            gstap: options.gstap || shader.code.includes_gstap,
-        };
-        shader.outline = parser::parse(&shader.code.tokens, dialect);
+        shader.parse(options);
 
         if let Some(excess) = &shader.outline.excess {
             return Err(excess.problem.clone().at(&shader.span(excess.token)));
@@ -74,6 +67,21 @@ impl Shader {
             return Err(problem.at(&shader.start()).help("add `void main() { … }`"));
         }
         Ok(shader)
+    }
+
+    /// Makes its outline from its tokens.
+    pub(super) fn parse(&mut self, options: &Options) {
+        let dialect = Dialect {
+            stage: self.stage,
+            version: self.declared_version(),
+            has_420_syntax: self.has_420_syntax(),
+            gstap: options.gstap || self.code.includes_gstap,
+        };
+        self.outline = parser::parse(&self.code.tokens, dialect);
+    }
+
+    pub fn has_descriptor_sets(&self) -> bool {
+        self.code.has_descriptor_sets
     }
 
     /// What its `#version` says, or 110.

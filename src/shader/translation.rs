@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{
-    Compiler, Options, Quirks, Shader, SplitFaces, Stage, Tessellation, checks,
+    Compiler, Options, Quirks, Shader, SplitFaces, Stage, Tessellation, checks, dialects,
     geometry::{self, GeometryLayout, OutputBudget},
     legacy, linkage,
     parsed::{FIXED_FUNCTION, SYNTAX_420},
@@ -66,7 +66,7 @@ impl Translation {
     /// `sources` is indexed by `Stage`. `None` if a stage could not even be read; other problems
     /// leave a translation, so that the driver can add its own.
     pub fn new(
-        sources: &[Option<Arc<Source>>; 5],
+        sources: &[Option<Arc<Source>>; Stage::COUNT],
         options: &Options,
         compiler: &Compiler,
         files: &mut Files,
@@ -83,6 +83,9 @@ impl Translation {
         }
         // Every stage has had its say by now, so one that failed can end it.
         let mut shaders: Vec<Shader> = shaders.into_iter().collect::<Option<_>>()?;
+        for index in dialects::reconcile(&mut shaders) {
+            shaders[index].parse(options);
+        }
         align_tessellation_versions(&mut shaders);
 
         let find = |stage: Stage| shaders.iter().position(|shader| shader.stage == stage);

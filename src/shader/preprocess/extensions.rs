@@ -4,7 +4,7 @@ use crate::shader::Compiler;
 
 /// Extensions whose features core GLSL 4.00 has, or that tesslab supplies. The driver is not asked
 /// for these.
-const BUILT_IN: [&str; 25] = [
+const BUILT_IN: &[&str] = &[
     "GL_ARB_compatibility",
     "GL_ARB_draw_buffers",
     "GL_ARB_draw_instanced",
@@ -32,6 +32,31 @@ const BUILT_IN: [&str; 25] = [
     "GL_OES_tessellation_shader",
 ];
 
+/// OpenGL ES's extensions for what desktop GLSL has anyway, each as `GL_EXT_` or `GL_OES_` and one
+/// of these; and Vulkan's, for what translation takes out.
+const OF_OTHER_DIALECTS: &[&str] = &[
+    "geometry_shader",
+    "geometry_point_size",
+    "tessellation_point_size",
+    "shader_io_blocks",
+    "texture_buffer",
+    "texture_cube_map_array",
+    "sample_variables",
+    "shader_image_atomic",
+    "shader_multisample_interpolation",
+    "texture_storage_multisample_2d_array",
+    "clip_cull_distance",
+    "shader_implicit_conversions",
+    "shader_non_constant_global_initializers",
+    "GL_ANDROID_extension_pack_es31a",
+    "GL_KHR_vulkan_glsl",
+    "GL_GOOGLE_cpp_style_line_directive",
+    "nonuniform_qualifier",
+    "samplerless_texture_functions",
+    "scalar_block_layout",
+    "multiview",
+];
+
 /// Those of them that a shader may test for with `#ifdef`, though no core context lists them.
 const ANNOUNCED: [&str; 6] = [
     "GL_ARB_geometry_shader4",
@@ -43,7 +68,10 @@ const ANNOUNCED: [&str; 6] = [
 ];
 
 pub fn is_built_in(name: &str) -> bool {
-    BUILT_IN.contains(&name)
+    let plain_name = name
+        .trim_start_matches("GL_EXT_")
+        .trim_start_matches("GL_OES_");
+    BUILT_IN.contains(&name) || OF_OTHER_DIALECTS.contains(&plain_name)
 }
 
 /// Whether `name` is an extension's macro, which is 1.

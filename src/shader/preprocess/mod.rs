@@ -57,6 +57,8 @@ pub struct Preprocessed {
     /// The names of directives that came after code, which only some drivers allow.
     pub late_directives: Vec<Directive>,
     pub includes_gstap: bool,
+    /// Whether it had Vulkan's `set` qualifiers, under which two bindings of one number differ.
+    pub has_descriptor_sets: bool,
 }
 
 impl Preprocessed {
