@@ -80,6 +80,12 @@ impl Builder {
         self.texcoords = self.mesh.points.iter().copied().map(texcoord_at).collect();
     }
 
+    pub fn move_points(&mut self, to: impl Fn(Vec3) -> Vec3) {
+        for point in &mut self.mesh.points {
+            *point = to(*point);
+        }
+    }
+
     pub fn finish(mut self) -> PolygonMesh {
         self.mesh
             .columns

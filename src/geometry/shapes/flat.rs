@@ -65,7 +65,33 @@ pub fn ground(builder: &mut Builder, size: f32, cells: [u32; 2]) {
     add_rectangle(builder, cells, rectangle);
 }
 
-pub fn cuboid(builder: &mut Builder, sides: Vec3) {
+/// The cells of `ground`, each as rows of points of its own. A lone point is the cell's middle.
+pub fn nets(builder: &mut Builder, size: f32, [columns, rows]: [u32; 2], side: u32) {
+    for [column, row, _] in lattice_cells([columns, rows, 1]) {
+        for [across, along, _] in lattice_cells([side, side, 1]) {
+            let s = (column as f32 + evenly_spread(across, side)) / columns as f32;
+            let t = (row as f32 + evenly_spread(along, side)) / rows as f32;
+
+            let position = Vec3::new(2.0 * s - 1.0, 0.0, 1.0 - 2.0 * t) * size;
+            let point = SurfacePoint {
+                position,
+                normal: Vec3::Y,
+                tangent: Vec3::NEG_Z,
+            };
+            builder.add_vertex(point, Vec3::new(s, t, 0.0));
+        }
+    }
+}
+
+/// Its faces meet bit for bit: the points are whole numbers before they are scaled.
+pub fn cube(builder: &mut Builder, size: f32, cells: u32) {
+    let half_side = cells as f32;
+    cuboid(builder, Vec3::splat(2.0 * half_side), cells);
+    builder.move_points(|point| (point.round() + 0.0) / half_side * size);
+}
+
+/// Each face has `cells` by `cells` quads.
+pub fn cuboid(builder: &mut Builder, sides: Vec3, cells: u32) {
     let half = sides / 2.0;
     for normal in [
         Vec3::X,
@@ -87,7 +113,7 @@ pub fn cuboid(builder: &mut Builder, sides: Vec3) {
             half_t: up * half,
             normal,
         };
-        add_rectangle(builder, [1, 1], face);
+        add_rectangle(builder, [cells; 2], face);
     }
 }
 

@@ -70,6 +70,17 @@ pub enum Shape {
         size: f32,
         cells: [u32; 2],
     },
+    /// A cube from `-size` to `size`, with `cells` quads along each edge.
+    PatchCube {
+        size: f32,
+        cells: u32,
+    },
+    /// A flat control net of `side` by `side` points on each cell of a `PatchGrid`.
+    NetGrid {
+        size: f32,
+        cells: [u32; 2],
+        side: u32,
+    },
     Teapot,
     TeapotPatches,
 }
@@ -90,7 +101,9 @@ impl Hash for Shape {
             } => [bottom, top, height],
             Self::Disk { z, radius, .. } => [z, radius, 0.0],
             Self::Sphere { radius, .. } | Self::Soccerball { radius } => [radius, 0.0, 0.0],
-            Self::PatchGrid { size, .. } => [size, 0.0, 0.0],
+            Self::PatchGrid { size, .. }
+            | Self::PatchCube { size, .. }
+            | Self::NetGrid { size, .. } => [size, 0.0, 0.0],
             _ => [0.0; 3],
         };
 
@@ -111,6 +124,10 @@ impl Shape {
             | Self::Frustum { cells, .. }
             | Self::Disk { cells, .. } => 6.0 * f64::from(cells[0]) * f64::from(cells[1]),
             Self::PatchGrid { cells, .. } => 4.0 * f64::from(cells[0]) * f64::from(cells[1]),
+            Self::PatchCube { cells, .. } => 24.0 * f64::from(cells).powi(2),
+            Self::NetGrid { cells, side, .. } => {
+                f64::from(side).powi(2) * f64::from(cells[0]) * f64::from(cells[1])
+            }
             Self::Cloud { counts, .. } => counts.into_iter().map(f64::from).product(),
             Self::Arrow { slices } => 24.0 * f64::from(slices),
             Self::QuadBox { count } => 6.0 * f64::from(count),
@@ -128,7 +145,9 @@ impl Shape {
             } => flat::square(builder, plane, offset, size, cells),
             Self::Sphere { radius, cells } => round::sphere(builder, radius, cells),
             Self::Torus { ring, tube, cells } => round::torus(builder, ring, tube, cells),
-            Self::Box { sides } => flat::cuboid(builder, Vec3::from(sides)),
+            Self::Box { sides } => flat::cuboid(builder, Vec3::from(sides), 1),
+            Self::PatchCube { size, cells } => flat::cube(builder, size, cells),
+            Self::NetGrid { size, cells, side } => flat::nets(builder, size, cells, side),
             Self::Frustum {
                 bottom,
                 top,
@@ -167,7 +186,12 @@ impl Shape {
 
         match self {
             Self::Cloud { .. } => Ok(polygons.into_vertices(Topology::Points)),
-            Self::PatchGrid { .. } => polygons.into_mesh(
+            Self::NetGrid { side, .. } => Ok(Mesh {
+                patch_size: Some(side * side),
+                patch_row: Some(*side).filter(|&side| side > 1),
+                ..polygons.into_vertices(Topology::Patches)
+            }),
+            Self::PatchGrid { .. } | Self::PatchCube { .. } => polygons.into_mesh(
                 MeshForm::Patches,
                 Assembly::Patches {
                     asked_size: Some(4),

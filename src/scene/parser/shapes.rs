@@ -116,6 +116,19 @@ pub fn patch_grid(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     draw(parser, line, Shape::PatchGrid { size, cells })
 }
 
+pub fn patch_cube(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    let [cells, size] = line.numbers_or_defaults();
+    let cells = at_least(1, cells);
+    draw(parser, line, Shape::PatchCube { size, cells })
+}
+
+pub fn net_grid(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    let [across, along, size, side] = line.numbers_or_defaults();
+    let cells = [at_least(1, across), at_least(1, along)];
+    let side = at_least(1, side);
+    draw(parser, line, Shape::NetGrid { size, cells, side })
+}
+
 pub fn soccerball(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     let [radius] = line.numbers_or_defaults();
     draw(parser, line, Shape::Soccerball { radius })

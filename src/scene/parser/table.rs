@@ -118,6 +118,12 @@ const DISK: &[Argument] = &[
     Number("rings", 10.0),
 ];
 const CLOUD: &[Argument] = &[Number("nx", 10.0), Number("ny", 10.0), Number("nz", 10.0)];
+const NETS: &[Argument] = &[
+    Number("nx", 4.0),
+    Number("ny", 4.0),
+    Number("size", 1.0),
+    Number("side", 4.0),
+];
 const GRID: &[Argument] = &[Number("nx", 4.0), Number("ny", 4.0), Number("size", 1.0)];
 
 #[rustfmt::skip]
@@ -240,6 +246,8 @@ const SHAPES: &[Command] = &[
     row("Teapot", &[], shapes::teapot),
     row("TeapotPatches", &[], shapes::teapot_patches),
     row("PatchGrid", GRID, shapes::patch_grid),
+    row("PatchCube", &[Number("n", 4.0), Number("size", 1.0)], shapes::patch_cube),
+    row("NetGrid", NETS, shapes::net_grid),
     row("Soccerball", &[Number("radius", 1.0)], shapes::soccerball),
     row("Xarrow", &[Number("slices", 100.0)], shapes::arrow),
     row("PointCloud", CLOUD, shapes::point_cloud),
