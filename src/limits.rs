@@ -82,6 +82,24 @@ pub const SUBDIVIDED_FACES: Limit = Limit {
     unit: "subdivision patches",
 };
 
+pub const BUFFER_BYTES: Limit = Limit {
+    most: 1 << 30,
+    unit: "bytes in all of a scene's buffers",
+};
+/// The least that OpenGL 4.4 lets a driver stop at.
+pub const STRIDE: Limit = Limit {
+    most: 2048,
+    unit: "bytes in a stride",
+};
+pub const TABLE_COLUMNS: Limit = Limit {
+    most: 1024,
+    unit: "columns in a table",
+};
+pub const TABLE_CELLS: Limit = Limit {
+    most: 100_000_000,
+    unit: "cells in a table",
+};
+
 impl Limit {
     /// A limit that the OpenGL driver sets.
     pub const fn of_driver(most: u64, unit: &'static str) -> Self {

@@ -143,10 +143,7 @@ impl Contents {
 
 /// Each place where a scene names a file, in order.
 fn named_files(scene: &Scene) -> Vec<&FileName> {
-    let mut names = Vec::new();
-    names.extend(scene.programs.values().flat_map(scene::Program::files));
-    names.extend(scene.draws.values().filter_map(|draw| draw.geometry.file()));
-    names.extend(scene.textures.values().flat_map(|texture| &texture.files));
+    let mut names = scene.files();
 
     // Several programs may have a stage from one line.
     names.sort_by_key(|name| name.span.range.start);

@@ -70,6 +70,7 @@ codes! {
         UniformType = "uniform-type",
         UnsetAttribute = "unset-attribute",
         UnsetBuffer = "unset-buffer",
+        UnusedData = "unused-data",
         EmptyUnit = "empty-unit",
         FeedbackLoop = "feedback-loop",
         UnmatchedInput = "unmatched-input",

@@ -24,6 +24,7 @@ pub fn counted(count: u64, noun: &str) -> String {
     match (count, noun) {
         (1, _) => format!("1 {noun}"),
         (_, "vertex") => format!("{count} vertices"),
+        (_, "index") => format!("{count} indices"),
         (_, "patch") => format!("{count} patches"),
         _ => format!("{count} {noun}s"),
     }

@@ -101,9 +101,11 @@ pub fn read_text(path: &Path, limit: Limit) -> Result<Arc<Source>> {
 }
 
 pub fn read(path: &Path, limit: Limit) -> Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    open(path, limit)?
-        .read_to_end(&mut bytes)
+    let mut file = open(path, limit)?;
+    let length = fs::metadata(path).map_or(0, |about| about.len().min(limit.most));
+
+    let mut bytes = Vec::with_capacity(length as usize + 1);
+    file.read_to_end(&mut bytes)
         .map_err(|error| bad_file(path, error))?;
     Ok(bytes)
 }

@@ -5,7 +5,10 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use glam::Vec3;
 
 use super::Topology;
-use crate::shader::{Primitive, SplitFaces};
+use crate::{
+    diagnostic::Diagnostic,
+    shader::{Primitive, SplitFaces},
+};
 
 /// What a vertex's value means.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -15,6 +18,9 @@ pub enum Attribute {
     TexCoord,
     Color,
     Tangent,
+    Bitangent,
+    /// A second set of texture coordinates.
+    TexCoord1,
     /// For the vertex shader's input of this name.
     Named(String),
 }
@@ -25,6 +31,7 @@ impl Attribute {
         match self {
             Self::Normal => [0.0, 0.0, 1.0, 1.0],
             Self::Tangent => [0.0, 1.0, 0.0, 1.0],
+            Self::Bitangent => [1.0, 0.0, 0.0, 1.0],
             Self::Color => [1.0; 4],
             _ => [0.0, 0.0, 0.0, 1.0],
         }
@@ -41,6 +48,8 @@ pub struct Column {
     /// The same as they were written, for an input of integers or doubles; empty if `values` are
     /// all there is.
     pub exact: Vec<f64>,
+    /// Why a table's column has no numbers worth reading. It is an error only if an input reads it.
+    pub fault: Option<Diagnostic>,
 }
 
 /// The rows of `width` numbers that `indices` pick.
@@ -59,6 +68,7 @@ impl Column {
             width,
             values,
             exact: Vec::new(),
+            fault: None,
         }
     }
 
@@ -108,7 +118,8 @@ pub struct Mesh {
     pub topology: Topology,
     pub columns: Vec<Column>,
     pub vertex_count: usize,
-    /// Assembled patches have none, so that `gl_VertexID` says where in its patch a vertex is.
+    /// Assembled patches have none but those of `Indices`, so that `gl_VertexID` says where in its patch a
+    /// vertex is.
     pub indices: Option<Vec<u32>>,
     /// Vertices in a patch. Before assembly, it is set only where the geometry itself decides.
     pub patch_size: Option<u32>,
@@ -149,6 +160,43 @@ impl Mesh {
         self.columns
             .iter()
             .find(|column| column.attribute == *attribute)
+    }
+
+    /// The third direction at each vertex, if it has the other two. A tangent with a fourth number is
+    /// glTF's, which runs along s and has the handedness there; any other runs along t.
+    pub fn bitangents(&self) -> Option<Column> {
+        let normals = self.column(&Attribute::Normal)?;
+        let tangents = self.column(&Attribute::Tangent)?;
+
+        let bitangent = |vertex: usize| {
+            let handedness = if tangents.width == 4 {
+                tangents.values[4 * vertex + 3]
+            } else {
+                -1.0
+            };
+            normals.vector(vertex).cross(tangents.vector(vertex)) * handedness
+        };
+        let vectors = (0..self.vertex_count).map(bitangent).collect();
+        Some(Column::of_vectors(Attribute::Bitangent, vectors))
+    }
+
+    /// Sends the vertices of each assembled patch in another order, if it has as many as `order`.
+    pub fn reordered(mut self, order: &[u32]) -> Self {
+        if self.patch_size != Some(order.len() as u32) {
+            return self;
+        }
+
+        let mut indices = Vec::with_capacity(self.drawn_count());
+        for patch in 0..self.drawn_count() / order.len() {
+            let first = patch * order.len();
+            indices.extend(
+                order
+                    .iter()
+                    .map(|&corner| self.drawn_vertex(first + corner as usize)),
+            );
+        }
+        self.indices = Some(indices);
+        self.expanded()
     }
 
     /// How many vertices a draw sends.
@@ -246,9 +294,10 @@ impl Mesh {
         }
     }
 
-    /// The same, with a vertex of its own for each index.
+    /// The same, with a vertex of its own for each index. One with no columns keeps its indices, which
+    /// pick from buffers that it does not have.
     pub fn expanded(mut self) -> Self {
-        let Some(indices) = self.indices.take() else {
+        let Some(indices) = self.indices.take_if(|_| !self.columns.is_empty()) else {
             return self;
         };
         for column in &mut self.columns {

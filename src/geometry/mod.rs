@@ -4,8 +4,10 @@
 //! what one draw sends.
 
 mod bezier;
+mod element;
 mod forms;
 mod mesh;
+mod model;
 mod polygons;
 mod random;
 mod readers;
@@ -13,10 +15,13 @@ mod shapes;
 mod subdivision;
 mod topology;
 
+pub use element::{AttributeLayout, ElementType};
 pub use forms::MeshForm;
 pub use mesh::{Assembly, Attribute, Column, Mesh};
 pub use random::random_fraction;
-pub use readers::{parse_patches, parse_shapefile, read_obj};
+pub use readers::{
+    parse_patches, parse_shapefile, parse_table, read_gltf, read_obj, read_ply, read_stl,
+};
 pub use shapes::{Plane, Shape};
 pub use topology::Topology;
 

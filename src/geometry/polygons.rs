@@ -18,6 +18,11 @@ pub struct Faces {
 }
 
 impl Faces {
+    pub fn of_triangles(corners: Vec<u32>) -> Self {
+        let ends = (3..=corners.len() as u32).step_by(3).collect();
+        Self { corners, ends }
+    }
+
     /// Adds a face, unless it has too few corners to be one.
     pub fn push(&mut self, corners: &[u32]) {
         if corners.len() >= 3 {

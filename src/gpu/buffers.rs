@@ -1,11 +1,15 @@
 //! Vertex data on the GPU.
 
-use std::{ops::Range, rc::Rc};
+use std::{cell::Cell, ops::Range, rc::Rc};
 
 use glow::HasContext;
 
 use super::{Device, device::driver_error};
-use crate::{diagnostic::Result, geometry::Topology, shader::BaseType};
+use crate::{
+    diagnostic::Result,
+    geometry::{AttributeLayout, ElementType, Topology},
+    shader::BaseType,
+};
 
 pub struct Buffer {
     pub(super) device: Rc<Device>,
@@ -41,11 +45,67 @@ impl Drop for Buffer {
     }
 }
 
+/// One input that a buffer feeds.
+struct Attachment {
+    location: u32,
+    buffer: Rc<Buffer>,
+    layout: AttributeLayout,
+    /// The type that the input is declared with.
+    base: BaseType,
+}
+
+impl Attachment {
+    /// Points the input of the bound array at its buffer, past the first `skipped` values.
+    fn point(&self, skipped: u32) {
+        let gl = &self.buffer.device.gl;
+        let Self {
+            location, layout, ..
+        } = *self;
+        let count = layout.count as i32;
+        let stride = layout.step() as i32;
+        let offset = (layout.offset + skipped as usize * layout.step()) as i32;
+        let ty = type_of(layout.element);
+        let is_normalised = !layout.element.is_integer()
+            && !matches!(ty, glow::FLOAT | glow::HALF_FLOAT | glow::DOUBLE);
+
+        unsafe {
+            gl.bind_buffer(glow::ARRAY_BUFFER, Some(self.buffer.id));
+            match self.base {
+                BaseType::Int | BaseType::Uint => {
+                    gl.vertex_attrib_pointer_i32(location, count, ty, stride, offset)
+                }
+                BaseType::Double => {
+                    gl.vertex_attrib_pointer_f64(location, count, ty, stride, offset)
+                }
+                _ => {
+                    gl.vertex_attrib_pointer_f32(location, count, ty, is_normalised, stride, offset)
+                }
+            }
+        }
+    }
+}
+
+pub(super) fn type_of(element: ElementType) -> u32 {
+    match element {
+        ElementType::F32 => glow::FLOAT,
+        ElementType::F64 => glow::DOUBLE,
+        ElementType::F16 => glow::HALF_FLOAT,
+        ElementType::I8 | ElementType::Snorm8 => glow::BYTE,
+        ElementType::U8 | ElementType::Unorm8 => glow::UNSIGNED_BYTE,
+        ElementType::I16 | ElementType::Snorm16 => glow::SHORT,
+        ElementType::U16 | ElementType::Unorm16 => glow::UNSIGNED_SHORT,
+        ElementType::I32 => glow::INT,
+        ElementType::U32 => glow::UNSIGNED_INT,
+    }
+}
+
 /// A vertex array object. It keeps alive every buffer that it reads.
 pub struct VertexArray {
     device: Rc<Device>,
     pub(super) id: glow::VertexArray,
-    attributes: Vec<Rc<Buffer>>,
+    attributes: Vec<Attachment>,
+    /// The instance that its inputs with a divisor start from. OpenGL 4.0 has no base instance.
+    first_instance: Cell<u32>,
     /// 32-bit indices, if it is drawn by index.
     indices: Option<Rc<Buffer>>,
 }
@@ -58,6 +118,7 @@ impl VertexArray {
             device: device.clone(),
             id,
             attributes: Vec::new(),
+            first_instance: Cell::new(0),
             indices,
         };
 
@@ -79,37 +140,58 @@ impl VertexArray {
         }
     }
 
-    /// Feeds an input from a buffer that has `width` numbers a vertex, of the input's own type
-    /// `base`.
-    pub fn attach(&mut self, location: u32, buffer: Rc<Buffer>, width: usize, base: BaseType) {
+    /// Feeds an input that is declared with the type `base`.
+    pub fn attach(
+        &mut self,
+        location: u32,
+        buffer: Rc<Buffer>,
+        layout: AttributeLayout,
+        base: BaseType,
+    ) {
         self.bind();
-        let gl = &self.device.gl;
+        let attachment = Attachment {
+            location,
+            buffer,
+            layout,
+            base,
+        };
+        attachment.point(0);
+
         unsafe {
-            gl.bind_buffer(glow::ARRAY_BUFFER, Some(buffer.id));
-            gl.enable_vertex_attrib_array(location);
-            match base {
-                BaseType::Int => {
-                    gl.vertex_attrib_pointer_i32(location, width as i32, glow::INT, 0, 0)
-                }
-                BaseType::Uint => {
-                    gl.vertex_attrib_pointer_i32(location, width as i32, glow::UNSIGNED_INT, 0, 0)
-                }
-                BaseType::Double => {
-                    gl.vertex_attrib_pointer_f64(location, width as i32, glow::DOUBLE, 0, 0)
-                }
-                _ => gl.vertex_attrib_pointer_f32(location, width as i32, glow::FLOAT, false, 0, 0),
-            }
+            self.device.gl.enable_vertex_attrib_array(location);
+            self.device
+                .gl
+                .vertex_attrib_divisor(location, layout.divisor);
         }
-        self.attributes.push(buffer);
+        self.attributes.push(attachment);
     }
 
-    pub fn draw(&self, topology: Topology, vertices: Range<u32>, instances: u32) {
+    fn instanced(&self) -> impl Iterator<Item = &Attachment> {
+        self.attributes
+            .iter()
+            .filter(|attachment| attachment.layout.divisor > 0)
+    }
+
+    /// Whether one call can draw several instances from this one on: it is the first of those that
+    /// share each value.
+    pub fn can_start_at(&self, instance: u32) -> bool {
+        self.instanced()
+            .all(|attachment| instance.is_multiple_of(attachment.layout.divisor))
+    }
+
+    pub fn draw(&self, topology: Topology, vertices: Range<u32>, instances: Range<u32>) {
         self.bind();
+        if self.first_instance.replace(instances.start) != instances.start {
+            for attachment in self.instanced() {
+                attachment.point(instances.start / attachment.layout.divisor);
+            }
+        }
+
         let gl = &self.device.gl;
         let mode = drawing_mode(topology);
         let first = vertices.start as i32;
         let count = vertices.len() as i32;
-        let instances = instances as i32;
+        let instances = instances.len() as i32;
         if self.indices.is_some() {
             let offset = first * size_of::<u32>() as i32;
             unsafe {

@@ -29,7 +29,11 @@ pub enum BuildError {
 /// An active input of the vertex shader.
 #[derive(Clone)]
 pub struct VertexInput {
+    /// Without an index.
     pub name: String,
+    pub is_array: bool,
+    pub columns: u32,
+    pub rows: u32,
     pub location: u32,
     /// How many locations it takes: one for each column of each element.
     pub locations: u32,
@@ -218,14 +222,21 @@ impl Program {
                 continue;
             };
 
-            let (base, columns) = match UniformKind::of(active.atype) {
-                UniformKind::Numbers { base, columns, .. } => (base, columns as u32),
-                UniformKind::Sampler(_) => (BaseType::Float, 1),
+            let UniformKind::Numbers {
+                base,
+                columns,
+                rows,
+            } = UniformKind::of(active.atype)
+            else {
+                continue;
             };
             inputs.push(VertexInput {
-                name: active.name,
+                name: active.name.trim_end_matches("[0]").to_owned(),
+                is_array: active.size > 1 || active.name.ends_with("[0]"),
+                columns: columns as u32,
+                rows: rows as u32,
                 location,
-                locations: columns * active.size as u32,
+                locations: columns as u32 * active.size as u32,
                 base,
             });
         }

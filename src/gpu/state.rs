@@ -2,7 +2,7 @@
 
 use glow::HasContext;
 
-use super::{Device, VertexInput, known::Known};
+use super::{Device, known::Known};
 use crate::{
     scene::{CullFace, PolygonMode, RasterState},
     shader::{BaseType, TessLevels},
@@ -130,27 +130,24 @@ impl Device {
         }
     }
 
-    /// What an input with no array reads as, in each of its columns and elements.
-    pub fn set_constant(&self, input: &VertexInput, value: [f32; 4]) {
-        for location in input.location..input.location + input.locations {
-            match (input.base, self.functions.double_attribute) {
-                (BaseType::Int, _) => {
-                    let [x, y, z, w] = value.map(|number| number as i32);
-                    unsafe { self.gl.vertex_attrib_4_i32(location, x, y, z, w) }
-                }
-                (BaseType::Uint, _) => {
-                    let [x, y, z, w] = value.map(|number| number as u32);
-                    unsafe { self.gl.vertex_attrib_4_u32(location, x, y, z, w) }
-                }
-                (BaseType::Double, Some(set_doubles)) => {
-                    let doubles = value.map(f64::from);
-                    // SAFETY: it reads four doubles.
-                    unsafe { set_doubles(location, doubles.as_ptr()) }
-                }
-                _ => {
-                    let [x, y, z, w] = value;
-                    unsafe { self.gl.vertex_attrib_4_f32(location, x, y, z, w) }
-                }
+    /// What an input with no array reads as. `base` is the type that it is declared with.
+    pub fn set_constant(&self, location: u32, base: BaseType, value: [f64; 4]) {
+        match (base, self.functions.double_attribute) {
+            (BaseType::Int, _) => {
+                let [x, y, z, w] = value.map(|number| number as i32);
+                unsafe { self.gl.vertex_attrib_4_i32(location, x, y, z, w) }
+            }
+            (BaseType::Uint, _) => {
+                let [x, y, z, w] = value.map(|number| number as u32);
+                unsafe { self.gl.vertex_attrib_4_u32(location, x, y, z, w) }
+            }
+            // SAFETY: it reads four doubles.
+            (BaseType::Double, Some(set_doubles)) => unsafe {
+                set_doubles(location, value.as_ptr())
+            },
+            _ => {
+                let [x, y, z, w] = value.map(|number| number as f32);
+                unsafe { self.gl.vertex_attrib_4_f32(location, x, y, z, w) }
             }
         }
     }

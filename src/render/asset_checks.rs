@@ -111,7 +111,7 @@ fn missing_evaluation_shader(scene: &Scene, draw: &Draw, mesh: &Mesh) -> Option<
 
 fn leftover_vertices(mesh: &Mesh) -> Option<Diagnostic> {
     let size = u64::from(mesh.patch_size?);
-    let count = mesh.vertex_count as u64;
+    let count = mesh.drawn_count() as u64;
     if count.is_multiple_of(size) {
         return None;
     }

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use glam::DMat4;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{inputs::InputSource, names, pipeline::Pipeline, subroutines::SubroutineBindings};
+use super::{input_slots::InputSlot, names, pipeline::Pipeline, subroutines::SubroutineBindings};
 use crate::{
     diagnostic::{Code, Diagnostic, Report, Span, Topic, counted},
     gpu::{Program, Uniform, UniformKind},
@@ -55,8 +55,7 @@ pub struct ProgramBindings {
     /// `$FirstPatch` and `$FirstInstance`, which say where in its draw a call starts.
     first_patch: Option<usize>,
     first_instance: Option<usize>,
-    /// One for each of `Program::inputs`.
-    pub(super) inputs: Vec<InputSource>,
+    pub(super) inputs: Vec<InputSlot>,
 }
 
 /// A name up to its first member or index.
@@ -365,7 +364,7 @@ impl ProgramBindings {
             subroutines: SubroutineBindings::new(&program, scene, program_line, binder.report),
             first_patch: program.own_uniform("FirstPatch"),
             first_instance: program.own_uniform("FirstInstance"),
-            inputs: InputSource::of_all(&program, pipeline, program_line),
+            inputs: InputSlot::of_all(&program, pipeline, program_line),
             program: program.clone(),
         };
         for (index, uniform) in program.uniforms.iter().enumerate() {

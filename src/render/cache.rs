@@ -8,7 +8,7 @@ use std::{
 
 use rustc_hash::FxHashMap;
 
-use super::assets::{Asset, AssetId};
+use super::asset::{Asset, AssetId};
 use crate::{
     diagnostic::Result,
     geometry::Mesh,

@@ -81,7 +81,7 @@ impl<'a> DrawCall<'a> {
 
     /// The whole patches in one instance.
     pub fn patches(&self) -> u32 {
-        let vertices = self.mesh.vertex_count as u32;
+        let vertices = self.mesh.drawn_count() as u32;
         self.mesh.patch_size.map_or(0, |size| vertices / size)
     }
 
@@ -153,7 +153,7 @@ impl<'a> DrawCall<'a> {
             Some(indices) => Some(Buffer::new(self.device(), indices)?),
             None => mesh.indices.clone(),
         };
-        VertexBindings::new(self.device(), &copy.inputs, mesh, indices)
+        VertexBindings::new(self.resources, self.id, &copy.inputs, indices)
     }
 
     /// The same draw, made through a copy of its program.
@@ -182,12 +182,19 @@ impl<'a> DrawCall<'a> {
         self.set_supplied(frame, matrices);
         self.bind_textures(frame.values);
 
-        for ConstantInput { input, attribute } in &self.vertices.constants {
-            let value = match attribute {
+        for ConstantInput {
+            location,
+            base,
+            attribute,
+            value,
+        } in &self.vertices.constants
+        {
+            let usual = match attribute {
                 Attribute::Color => self.draw.state.color,
                 other => other.default_value(),
             };
-            self.device().set_constant(input, value);
+            self.device()
+                .set_constant(*location, *base, value.unwrap_or(usual.map(f64::from)));
         }
 
         if let Some(size) = self.mesh.patch_size {
@@ -289,7 +296,8 @@ impl<'a> DrawCall<'a> {
         // Instances go one at a time once each needs several calls, so that the order of drawing
         // stays OpenGL's.
         let needs_several_calls = end_of_call(range.vertices.start) < range.vertices.end;
-        let instances_a_call = if needs_several_calls {
+        let can_start_together = self.vertices.array.can_start_at(range.instances.start);
+        let instances_a_call = if needs_several_calls || !can_start_together {
             1
         } else {
             range.instances.len().max(1)
@@ -303,9 +311,11 @@ impl<'a> DrawCall<'a> {
             while first < range.vertices.end {
                 let end = end_of_call(first);
                 self.bindings.set_first_patch(first / primitive_size);
-                self.vertices
-                    .array
-                    .draw(topology, first..end, instances_a_call as u32);
+                self.vertices.array.draw(
+                    topology,
+                    first..end,
+                    instance..instance + instances_a_call as u32,
+                );
                 first = end;
             }
         }

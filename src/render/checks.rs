@@ -18,6 +18,8 @@ use crate::{
 };
 
 pub fn check_draw(call: DrawCall<'_>, values: &Values, report: &mut Report) -> Result<()> {
+    call.vertices
+        .check_reach(call.mesh.vertex_count, call.draw.state.instances)?;
     check_attributes(call, report);
     check_buffers(call, report);
     check_line_width(call, report);
@@ -34,8 +36,13 @@ pub fn check_draw(call: DrawCall<'_>, values: &Values, report: &mut Report) -> R
 }
 
 fn check_attributes(call: DrawCall<'_>, report: &mut Report) {
-    for ConstantInput { attribute, .. } in &call.vertices.constants {
-        let Attribute::Named(name) = attribute else {
+    for constant in &call.vertices.constants {
+        let ConstantInput {
+            attribute: Attribute::Named(name),
+            value: None,
+            ..
+        } = constant
+        else {
             continue;
         };
         let Some(declared) = declaration(call.translation(), Storage::In, name) else {

@@ -1,146 +1,321 @@
-//! Which of a mesh's attributes feeds each input of a vertex shader.
+//! What feeds each input of a vertex shader in one draw: a buffer, a table, the mesh or a constant.
 
 use std::rc::Rc;
 
-use super::{cache::GpuMesh, names, pipeline::Pipeline};
+use super::{cache::GpuMesh, input_slots::InputSlot, resources::Resources};
 use crate::{
-    diagnostic::Result,
-    geometry::{Attribute, Column, Mesh},
-    gpu::{Buffer, Device, Program, VertexArray, VertexInput},
-    scene::{self, Bound},
-    shader::{BaseType, user_names},
+    diagnostic::{Code, Diagnostic, Result, Span, counted},
+    geometry::{Attribute, AttributeLayout, Column, ElementType},
+    gpu::{Buffer, Device, VertexArray},
+    scene::{BufferAttribute, DrawId, VertexSources},
+    shader::BaseType,
 };
 
-/// Where one input gets its value.
-pub(super) struct InputSource {
-    input: VertexInput,
-    /// The input's own name, which `glAttribute` may use.
-    name: String,
-    /// What its binding or its name says that it is.
-    attribute: Attribute,
-    /// Whether it takes the position, failing those two, because it comes first and no other input
-    /// does.
-    is_position_by_default: bool,
-}
-
-fn attribute_of(name: &str, program_line: &scene::Program) -> Attribute {
-    let binding = program_line
-        .bindings
-        .iter()
-        .rfind(|binding| binding.name == name);
-    match binding.map(|binding| &binding.to) {
-        Some(Bound::Attribute(attribute)) => attribute.clone(),
-        _ => names::usual_attribute(name).unwrap_or_else(|| Attribute::Named(name.to_owned())),
-    }
-}
-
-/// The input that is the position when no name says which is: the one that the shader puts at
-/// location 0, or else the first that it declares without a location. It is chosen from the program
-/// that draws, so that its copies agree.
-fn default_position(pipeline: &Pipeline, program_line: &scene::Program) -> Option<String> {
-    let names: Vec<String> = pipeline
-        .program
-        .inputs
-        .iter()
-        .map(|input| user_names(&input.name))
-        .collect();
-    if names
-        .iter()
-        .any(|name| attribute_of(name, program_line) == Attribute::Position)
-    {
-        return None;
-    }
-
-    let vertex_shader = pipeline.translation.vertex_shader();
-    let is_first = |name: &String| {
-        vertex_shader
-            .declared_location(name)
-            .is_none_or(|location| location == 0)
-    };
-    let first = names.into_iter().find(is_first)?;
-    let has_no_meaning = matches!(attribute_of(&first, program_line), Attribute::Named(_))
-        && !first.starts_with("gl_");
-    has_no_meaning.then_some(first)
-}
-
-impl InputSource {
-    /// One for each input of `program`, which is the pipeline's own or an instrumented copy.
-    pub fn of_all(
-        program: &Program,
-        pipeline: &Pipeline,
-        program_line: &scene::Program,
-    ) -> Vec<Self> {
-        let position = default_position(pipeline, program_line);
-        let source = |input: &VertexInput| {
-            let name = user_names(&input.name);
-            Self {
-                input: input.clone(),
-                attribute: attribute_of(&name, program_line),
-                is_position_by_default: position.as_ref() == Some(&name),
-                name,
-            }
-        };
-        program.inputs.iter().map(source).collect()
-    }
-
-    /// An index into the mesh's columns.
-    fn column(&self, mesh: &Mesh) -> Option<usize> {
-        let find = |attribute: &Attribute| {
-            mesh.columns
-                .iter()
-                .position(|column| column.attribute == *attribute)
-        };
-        find(&Attribute::Named(self.name.clone()))
-            .or_else(|| find(&self.attribute))
-            .or_else(|| find(&Attribute::Position).filter(|_| self.is_position_by_default))
-    }
-}
-
-/// An input for which the mesh has no attribute.
+/// An input that has no array.
 pub(super) struct ConstantInput {
-    pub input: VertexInput,
+    pub location: u32,
+    pub base: BaseType,
     pub attribute: Attribute,
+    /// What `glAttribute` gave it, if anything.
+    pub value: Option<[f64; 4]>,
 }
 
-/// A mesh as one program reads it.
+/// How much can be drawn before an input reads past its buffer or its table.
+struct Supply {
+    input: String,
+    /// The buffer or the table, in words.
+    holder: String,
+    values: usize,
+    divisor: u32,
+    span: Span,
+}
+
+/// A draw's vertices as one program reads them.
 pub struct VertexBindings {
     pub array: VertexArray,
     pub(super) constants: Vec<ConstantInput>,
+    supplies: Vec<Supply>,
 }
 
 impl VertexBindings {
     /// `indices` are the mesh's own, or others into the same vertices.
     pub(super) fn new(
-        device: &Rc<Device>,
-        sources: &[InputSource],
-        uploaded: &GpuMesh,
+        resources: &Resources,
+        draw: DrawId,
+        slots: &[InputSlot],
         indices: Option<Rc<Buffer>>,
     ) -> Result<Self> {
-        let mut array = VertexArray::new(device, indices)?;
-        let mut constants = Vec::new();
+        let scene = &resources.loaded.scene;
+        let sources = scene.draws[draw].sources;
+        let mut builder = Builder {
+            resources,
+            sources: &scene.vertex_sources[sources],
+            mesh: &resources.meshes[draw],
+            instances: resources.instance_data.get(sources).map(Rc::as_ref),
+            bindings: Self {
+                array: VertexArray::new(&resources.device, indices)?,
+                constants: Vec::new(),
+                supplies: Vec::new(),
+            },
+        };
 
-        for source in sources {
-            let input = &source.input;
-            let Some(index) = source.column(&uploaded.mesh) else {
-                constants.push(ConstantInput {
-                    input: input.clone(),
-                    attribute: source.attribute.clone(),
-                });
-                continue;
-            };
-
-            let column = &uploaded.mesh.columns[index];
-            let buffer = match input.base {
-                BaseType::Int => converted(device, column, |value| value as i32)?,
-                // A negative number wraps round, as it does in GLSL.
-                BaseType::Uint => converted(device, column, |value| value as i64 as u32)?,
-                BaseType::Double => converted(device, column, |value| value)?,
-                _ => uploaded.columns[index].clone(),
-            };
-            array.attach(input.location, buffer, column.width, input.base);
+        for slot in slots {
+            builder.feed(slot)?;
         }
-        Ok(Self { array, constants })
+        Ok(builder.bindings)
     }
+
+    /// Fails if so many vertices and instances would read past the end of anything. A GPU may crash
+    /// on that.
+    pub fn check_reach(&self, vertices: usize, instances: u32) -> Result<()> {
+        for Supply {
+            input,
+            holder,
+            values,
+            divisor,
+            span,
+        } in &self.supplies
+        {
+            let (needed, noun) = match divisor {
+                0 => (vertices, "vertex"),
+                _ => (instances.div_ceil(*divisor) as usize, "instance"),
+            };
+            if needed > *values {
+                let last = if *divisor == 0 {
+                    vertices
+                } else {
+                    instances as usize
+                } - 1;
+                let held = counted(*values as u64, "value");
+                let message =
+                    format!("`{input}` is read for {noun} {last}, but {holder} has {held} of it");
+                let help = "draw less, or correct the indices, the count, the stride or the offset";
+                return Err(Diagnostic::new(Code::BadArgument, message)
+                    .at(span)
+                    .help(help));
+            }
+        }
+        Ok(())
+    }
+}
+
+struct Builder<'a> {
+    resources: &'a Resources,
+    sources: &'a VertexSources,
+    mesh: &'a GpuMesh,
+    instances: Option<&'a GpuMesh>,
+    bindings: VertexBindings,
+}
+
+impl Builder<'_> {
+    fn feed(&mut self, slot: &InputSlot) -> Result<()> {
+        let attributes = self.sources.attributes.iter();
+        let own = attributes.clone().rfind(|attribute| {
+            slot.is_alone_named(&attribute.input) && attribute.layout.count <= 4
+        });
+        if let Some(attribute) = own {
+            return self.attach_buffer(slot, attribute, attribute.layout);
+        }
+        let names_input = |attribute: &&BufferAttribute| {
+            attribute.input == slot.name || attribute.input.parse() == Ok(slot.input.location)
+        };
+        if let Some(attribute) = attributes.clone().rfind(names_input) {
+            return self.attach_buffer(slot, attribute, share_of(attribute, slot)?);
+        }
+
+        if let Some(table) = self.instances
+            && let Some(column) = named_column(table, slot)
+        {
+            return self.attach_instances(slot, table, column);
+        }
+        if let Some(column) = mesh_column(self.mesh, slot) {
+            let uploaded = Some(&self.mesh.columns[column]);
+            return self.attach_column(slot, &self.mesh.mesh.columns[column], uploaded, 0);
+        }
+        if slot.attribute == Attribute::Bitangent
+            && let Some(column) = self.mesh.mesh.bitangents()
+        {
+            return self.attach_column(slot, &column, None, 0);
+        }
+
+        let given = |name: &String| {
+            self.sources
+                .constants
+                .iter()
+                .find(|constant| constant.input == *name)
+        };
+        self.bindings.constants.push(ConstantInput {
+            location: slot.location(),
+            base: slot.input.base,
+            attribute: slot.attribute.clone(),
+            value: given(&slot.indexed_name)
+                .or_else(|| given(&slot.name))
+                .map(|constant| constant.value),
+        });
+        Ok(())
+    }
+
+    fn attach_buffer(
+        &mut self,
+        slot: &InputSlot,
+        attribute: &BufferAttribute,
+        layout: AttributeLayout,
+    ) -> Result<()> {
+        check_types(slot, attribute)?;
+        let loaded = &self.resources.loaded;
+
+        self.bindings.supplies.push(Supply {
+            input: slot.indexed_name.clone(),
+            holder: format!(
+                "the buffer `{}`",
+                loaded.scene.buffers[attribute.buffer].name
+            ),
+            values: layout.values_in(loaded.buffers[attribute.buffer].len()),
+            divisor: layout.divisor,
+            span: attribute.span.clone(),
+        });
+        let buffer = self.resources.buffers[attribute.buffer].clone();
+        self.bindings
+            .array
+            .attach(slot.location(), buffer, layout, slot.input.base);
+        Ok(())
+    }
+
+    fn attach_instances(&mut self, slot: &InputSlot, table: &GpuMesh, column: usize) -> Result<()> {
+        self.bindings
+            .supplies
+            .extend(self.sources.instance_data.as_ref().map(|file| Supply {
+                input: slot.indexed_name.clone(),
+                holder: format!("`{}`", file.name),
+                values: table.mesh.vertex_count,
+                divisor: 1,
+                span: file.span.clone(),
+            }));
+        self.attach_column(
+            slot,
+            &table.mesh.columns[column],
+            Some(&table.columns[column]),
+            1,
+        )
+    }
+
+    /// `floats` is the column's buffer, if it has one.
+    fn attach_column(
+        &mut self,
+        slot: &InputSlot,
+        column: &Column,
+        floats: Option<&Rc<Buffer>>,
+        divisor: u32,
+    ) -> Result<()> {
+        if let Some(fault) = &column.fault {
+            return Err(fault.clone());
+        }
+
+        let device = &self.resources.device;
+        let (buffer, element) = match (slot.input.base, floats) {
+            (BaseType::Int, _) => (
+                converted(device, column, |value| value as i32)?,
+                ElementType::I32,
+            ),
+            // A negative number wraps round, as it does in GLSL.
+            (BaseType::Uint, _) => (
+                converted(device, column, |value| value as i64 as u32)?,
+                ElementType::U32,
+            ),
+            (BaseType::Double, _) => (converted(device, column, |value| value)?, ElementType::F64),
+            (_, Some(floats)) => (floats.clone(), ElementType::F32),
+            (_, None) => (Buffer::new(device, &column.values)?, ElementType::F32),
+        };
+
+        let layout = AttributeLayout {
+            divisor,
+            ..AttributeLayout::packed(element, column.width)
+        };
+        self.bindings
+            .array
+            .attach(slot.location(), buffer, layout, slot.input.base);
+        Ok(())
+    }
+}
+
+fn column_of(uploaded: &GpuMesh, attribute: &Attribute) -> Option<usize> {
+    uploaded
+        .mesh
+        .columns
+        .iter()
+        .position(|column| column.attribute == *attribute)
+}
+
+fn named_column(uploaded: &GpuMesh, slot: &InputSlot) -> Option<usize> {
+    let named = |name: &String| column_of(uploaded, &Attribute::Named(name.clone()));
+    named(&slot.indexed_name).or_else(|| named(&slot.name))
+}
+
+fn mesh_column(uploaded: &GpuMesh, slot: &InputSlot) -> Option<usize> {
+    named_column(uploaded, slot)
+        .or_else(|| column_of(uploaded, &slot.attribute))
+        .or_else(|| {
+            column_of(uploaded, &Attribute::Position).filter(|_| slot.is_position_by_default)
+        })
+}
+
+/// One slot's part of an attribute that feeds a whole matrix or array, whose slots lie one after
+/// another. The count may be of one slot's numbers or of them all.
+fn share_of(attribute: &BufferAttribute, slot: &InputSlot) -> Result<AttributeLayout> {
+    let whole = attribute.layout;
+    let slots = slot.input.locations as usize;
+    let is_of_all =
+        whole.count > 4 || (slots > 1 && whole.count == slots * slot.input.rows as usize);
+    let count = if is_of_all {
+        whole.count / slots
+    } else {
+        whole.count
+    };
+
+    if count > 4 || (is_of_all && !whole.count.is_multiple_of(slots)) {
+        let holds = counted(slots as u64 * u64::from(slot.input.rows), "number");
+        let message = format!(
+            "`{}` holds {holds}, but is given {}",
+            slot.name, whole.count
+        );
+        return Err(Diagnostic::new(Code::BadArgument, message)
+            .at(&attribute.span)
+            .help("make the count and the declaration agree"));
+    }
+
+    let slot_bytes = count * whole.element.bytes();
+    Ok(AttributeLayout {
+        count,
+        stride: if whole.stride == 0 {
+            slots * slot_bytes
+        } else {
+            whole.stride
+        },
+        offset: whole.offset + slot.index as usize * slot_bytes,
+        ..whole
+    })
+}
+
+/// OpenGL converts any type to a float, and nothing to an integer or a double.
+fn check_types(slot: &InputSlot, attribute: &BufferAttribute) -> Result<()> {
+    let element = attribute.layout.element;
+    let (kind, fitting) = match slot.input.base {
+        BaseType::Int | BaseType::Uint if !element.is_integer() => {
+            ("integers", "an integer type such as `i32`")
+        }
+        BaseType::Double if element != ElementType::F64 => ("doubles", "`f64`"),
+        _ => return Ok(()),
+    };
+
+    let message = format!(
+        "`{}` takes {kind}, and OpenGL cannot feed it `{}`",
+        slot.name,
+        element.name()
+    );
+    let help = format!("give it {fitting}, or declare it with floats");
+    Err(Diagnostic::new(Code::BadArgument, message)
+        .at(&attribute.span)
+        .help(help))
 }
 
 /// A column as the integers or doubles that an input is declared with.

@@ -3,6 +3,7 @@
 //! `Assets` reads a scene's files into a `LoadedScene`, with no OpenGL. `Renderer` puts that on the
 //! GPU, and goes through its steps for each frame. A `DrawCall` is one of its draws.
 
+mod asset;
 mod asset_checks;
 mod assets;
 mod bindings;
@@ -10,7 +11,10 @@ mod cache;
 mod call;
 mod camera;
 mod checks;
+mod input_checks;
+mod input_slots;
 mod inputs;
+mod mesh_source;
 mod names;
 mod pipeline;
 mod program_files;

@@ -107,6 +107,8 @@ fn attribute(name: &str) -> Option<Attribute> {
         "texturecoord" | "uv" | "st" => Some(Attribute::TexCoord),
         "color" | "colour" | "col" => Some(Attribute::Color),
         "tangent" => Some(Attribute::Tangent),
+        "bitangent" | "binormal" => Some(Attribute::Bitangent),
+        "texcoord1" | "uv1" => Some(Attribute::TexCoord1),
         _ => None,
     }
 }

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::{
     DrawCall, DrawRange, FrameInputs, HomeCamera, LoadedScene, Matrices, ResourceCache,
-    bindings::Origin, checks, resources::Resources,
+    bindings::Origin, checks, input_checks, resources::Resources,
 };
 use crate::{
     diagnostic::{Locate, Report},
@@ -51,6 +51,7 @@ impl Renderer {
             let checked = checks::check_draw(call, values, report);
             report.keep(checked.at(&call.draw.span))?;
         }
+        input_checks::check_sources(&renderer, report);
         checks::check_magnitudes(&renderer.resources, values, report);
         if report.has_errors() {
             return None;

@@ -7,15 +7,15 @@ use la_arena::{Arena, ArenaMap, Idx};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
-    LoadedScene, ProgramBindings, ResourceCache, VertexBindings, assets::AssetId, cache::GpuMesh,
+    LoadedScene, ProgramBindings, ResourceCache, VertexBindings, asset::AssetId, cache::GpuMesh,
     pipeline::Pipeline, program_files::ShaderPaths, textures::Textures,
 };
 use crate::{
     diagnostic::{Locate, Report, Result},
     files::Files,
     geometry::Mesh,
-    gpu::Device,
-    scene::{Define, Draw, DrawId, Macro, ProgramId, Scene, Values},
+    gpu::{Buffer, Device},
+    scene::{BufferId, Define, Draw, DrawId, Macro, ProgramId, Scene, Values, VertexSourcesId},
     shader::{HostMacro, Options, Stage},
 };
 
@@ -40,6 +40,8 @@ pub struct Resources {
     pub bindings: Arena<ProgramBindings>,
     pub vertices: Arena<VertexBindings>,
     pub meshes: ArenaMap<DrawId, Rc<GpuMesh>>,
+    pub instance_data: ArenaMap<VertexSourcesId, Rc<GpuMesh>>,
+    pub buffers: ArenaMap<BufferId, Rc<Buffer>>,
     pub draws: ArenaMap<DrawId, DrawHandles>,
 }
 
@@ -53,6 +55,15 @@ impl Resources {
         report: &mut Report,
     ) -> Option<Self> {
         gpu.device.forget_state();
+        let mut buffers = ArenaMap::new();
+        for (id, bytes) in loaded.buffers.iter() {
+            buffers.insert(id, report.keep(Buffer::new(&gpu.device, bytes))?);
+        }
+        let mut instance_data = ArenaMap::new();
+        for (id, table) in loaded.instance_data.iter() {
+            instance_data.insert(id, report.keep(gpu.mesh(table))?);
+        }
+
         let resources = Self {
             device: gpu.device.clone(),
             loaded: loaded.clone(),
@@ -61,6 +72,8 @@ impl Resources {
             bindings: Arena::new(),
             vertices: Arena::new(),
             meshes: ArenaMap::new(),
+            instance_data,
+            buffers,
             draws: ArenaMap::new(),
         };
         let mut builder = Builder {
@@ -115,7 +128,7 @@ struct Builder<'a> {
     /// `None` for one that failed, and has been reported.
     known_pipelines: FxHashMap<PipelineDescriptor, Option<PipelineId>>,
     known_bindings: FxHashMap<(ProgramId, PipelineId), ProgramBindingsId>,
-    known_vertices: FxHashMap<(ProgramBindingsId, AssetId), VertexBindingsId>,
+    known_vertices: FxHashMap<(ProgramBindingsId, AssetId, VertexSourcesId), VertexBindingsId>,
 }
 
 impl Builder<'_> {
@@ -205,7 +218,7 @@ impl Builder<'_> {
         let uploaded = self.gpu.mesh(mesh)?;
         self.resources.meshes.insert(id, uploaded.clone());
 
-        let key = (program.bindings, mesh.id);
+        let key = (program.bindings, mesh.id, draw.sources);
         if let Some(&known) = self.known_vertices.get(&key) {
             return Ok(known);
         }
@@ -217,12 +230,7 @@ impl Builder<'_> {
         translation.check_geometry_input(mesh.topology.primitive(), &draw.span, self.report);
 
         let inputs = &self.resources.bindings[program.bindings].inputs;
-        let vertices = VertexBindings::new(
-            &self.gpu.device,
-            inputs,
-            &uploaded,
-            uploaded.indices.clone(),
-        )?;
+        let vertices = VertexBindings::new(&self.resources, id, inputs, uploaded.indices.clone())?;
         let id = self.resources.vertices.alloc(vertices);
         self.known_vertices.insert(key, id);
         Ok(id)

@@ -5,7 +5,10 @@ use std::sync::Arc;
 use glam::Mat4;
 use la_arena::Idx;
 
-use super::{ClipPlanes, FileName, LookAt, ProgramId, Projection, SettingId, TargetId, TextureId};
+use super::{
+    ClipPlanes, FileName, LookAt, ProgramId, Projection, SettingId, TargetId, TextureId,
+    VertexSourcesId,
+};
 use crate::{
     diagnostic::Span,
     geometry::{Mesh, MeshForm, Shape, Topology},
@@ -19,6 +22,7 @@ pub struct Draw {
     pub span: Span,
     pub program: ProgramId,
     pub geometry: Geometry,
+    pub sources: VertexSourcesId,
     /// `None` if it goes into the frame.
     pub target: Option<TargetId>,
     pub state: DrawState,
@@ -34,13 +38,16 @@ impl Draw {
 #[derive(Clone)]
 pub enum Geometry {
     Shape(Shape, MeshForm),
-    Obj(FileName, MeshForm),
+    /// An OBJ, PLY, STL or glTF file.
+    Model(FileName, MeshForm),
+    /// A CSV file with a row for each vertex.
+    Table(FileName, Topology),
     /// A `.bpt` file of Bézier nets.
     Patches(FileName),
     Shapefile(FileName),
     /// Vertices written in the scene.
     Immediate(Arc<Mesh>),
-    /// A number of vertices that have no attributes.
+    /// A number of vertices that have no attributes but those of buffers.
     Attributeless(Topology, u32),
 }
 
@@ -48,7 +55,10 @@ impl Geometry {
     /// The file that it is read from, if any.
     pub fn file(&self) -> Option<&FileName> {
         match self {
-            Self::Obj(name, _) | Self::Patches(name) | Self::Shapefile(name) => Some(name),
+            Self::Model(name, _)
+            | Self::Table(name, _)
+            | Self::Patches(name)
+            | Self::Shapefile(name) => Some(name),
             Self::Shape(..) | Self::Immediate(_) | Self::Attributeless(..) => None,
         }
     }

@@ -1,6 +1,7 @@
 //! `.glib` text as plain data. Everything keeps its place in the file, and nothing here touches
 //! OpenGL.
 
+mod buffer;
 mod camera;
 mod draw;
 mod file_name;
@@ -16,6 +17,10 @@ mod values;
 
 use std::sync::Arc;
 
+pub use buffer::{
+    Buffer, BufferAttribute, BufferContents, BufferId, ConstantAttribute, IndexSource,
+    VertexSources, VertexSourcesId,
+};
 pub use camera::{ClipPlanes, LookAt, Projection};
 pub use draw::{CullFace, Draw, DrawId, DrawState, Geometry, PatchSize, PolygonMode, RasterState};
 pub use file_name::FileName;
@@ -54,6 +59,8 @@ pub struct Scene {
     pub cases: Vec<Case>,
     pub settings: Arena<Setting>,
     pub programs: Arena<Program>,
+    pub buffers: Arena<Buffer>,
+    pub vertex_sources: Arena<VertexSources>,
     pub textures: Arena<Texture>,
     pub targets: Arena<Target>,
     pub draws: Arena<Draw>,
@@ -105,6 +112,8 @@ impl Scene {
             cases: Vec::new(),
             settings: Arena::new(),
             programs: Arena::new(),
+            buffers: Arena::new(),
+            vertex_sources: Arena::new(),
             textures: Arena::new(),
             targets: Arena::new(),
             draws: Arena::new(),
@@ -124,6 +133,24 @@ impl Scene {
             .find(|draw| draw.is_in_frame())
             .or_else(|| aimed().next())
             .or_else(|| self.draws.values().next())
+    }
+
+    /// Every place where it names a file. One place may come more than once.
+    pub fn files(&self) -> Vec<&FileName> {
+        let mut names: Vec<&FileName> = self.programs.values().flat_map(Program::files).collect();
+        names.extend(self.draws.values().filter_map(|draw| draw.geometry.file()));
+        names.extend(self.textures.values().flat_map(|texture| &texture.files));
+        names.extend(
+            self.vertex_sources
+                .values()
+                .flat_map(|sources| &sources.instance_data),
+        );
+        for buffer in self.buffers.values() {
+            if let BufferContents::File(name) = &buffer.contents {
+                names.push(name);
+            }
+        }
+        names
     }
 
     /// What the frame shows where nothing is drawn.

@@ -54,7 +54,9 @@ pub fn of_draw(draw: &DrawProbe<'_>, live_patch: usize) -> Result<Option<Net>> {
             return Ok(None);
         };
 
-        let range = draw.patch_range(live_patch, SAMPLED_PATCHES);
+        // Indexed patches share their vertices, so one's point cannot be nudged without another's.
+        let is_indexed = draw.call.mesh.indices.is_some();
+        let range = draw.patch_range(live_patch, if is_indexed { 1 } else { SAMPLED_PATCHES });
         let still = capture::coarse(draw, capture::surface_points(draw));
         let surface = Surface {
             still: draw.collect(&still, range.clone())?,
@@ -120,9 +122,10 @@ impl Surface<'_> {
     }
 
     fn movement(&self, nudge: &Nudge) -> Result<Movement> {
-        let nudged = self
-            .draw
-            .collect(&capture::nudged(self.draw, nudge), self.range.clone())?;
+        let nudged = self.draw.collect(
+            &capture::nudged(self.draw, nudge, &self.range),
+            self.range.clone(),
+        )?;
 
         let mut movement = Movement::default();
         for (before, after) in self.still.iter().zip(nudged) {

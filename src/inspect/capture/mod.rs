@@ -11,6 +11,7 @@ pub use records::{LevelsRecord, PositionRecord, Positioned, SurfaceRecord};
 use super::probe::{Capture, CapturePoint, DrawProbe, Instrumentation};
 use crate::{
     geometry::Topology,
+    render::DrawRange,
     shader::{Output, Primitive, Stage, TessLevels},
 };
 
@@ -126,14 +127,21 @@ pub struct Nudge {
     pub offset: DVec3,
 }
 
-/// The points of the coarse surface, after a nudge.
-pub fn nudged(draw: &DrawProbe<'_>, nudge: &Nudge) -> Capture<SurfaceRecord> {
-    let point = nudge.point.map_or(-1.0, f64::from);
+/// The points of the coarse surface, after a nudge. If the draw is indexed, `range` must be one patch.
+pub fn nudged(draw: &DrawProbe<'_>, nudge: &Nudge, range: &DrawRange) -> Capture<SurfaceRecord> {
+    // The shader knows a point by the remainder of its `gl_VertexID`.
+    let (point, period) = match (&draw.call.mesh.indices, nudge.point) {
+        (Some(indices), Some(point)) => (
+            indices[(range.vertices.start + point) as usize].into(),
+            i32::MAX.into(),
+        ),
+        (_, point) => (point.map_or(-1.0, f64::from), draw.patch_size().into()),
+    };
     let mut capture = coarse(draw, surface_points(draw));
     capture.uniforms.extend([
         ("NudgedCarrier", vec![nudge.carrier as f64]),
         ("NudgedPoint", vec![point]),
-        ("PatchSize", vec![draw.patch_size().into()]),
+        ("PatchSize", vec![period]),
         ("Nudge", nudge.offset.to_array().to_vec()),
     ]);
     capture

@@ -7,7 +7,7 @@ use glam::{DMat4, Vec3};
 use super::{OverlayOptions, copies::Color};
 use crate::{
     diagnostic::{Code, Diagnostic, Result},
-    geometry::Topology,
+    geometry::{AttributeLayout, ElementType, Topology},
     gpu::{Buffer, Program, VertexArray},
     inspect::{
         analysis::cage::Cage,
@@ -53,7 +53,12 @@ pub fn draw(
 ) -> Result<()> {
     let device = probe.device();
     let mut array = VertexArray::new(device, None)?;
-    array.attach(0, Buffer::new(device, points)?, 3, BaseType::Float);
+    array.attach(
+        0,
+        Buffer::new(device, points)?,
+        AttributeLayout::packed(ElementType::F32, 3),
+        BaseType::Float,
+    );
 
     let program = program(probe)?;
     program.set_own("ToClip", &to_clip.to_cols_array());
@@ -64,7 +69,7 @@ pub fn draw(
         point_size: pen.width,
         ..RasterState::default()
     });
-    array.draw(topology, 0..points.len() as u32, 1);
+    array.draw(topology, 0..points.len() as u32, 0..1);
     Ok(())
 }
 

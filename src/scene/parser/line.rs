@@ -5,7 +5,7 @@ use std::fmt;
 use super::words::{Commas, Precision, WordReader, bad_argument};
 use crate::{
     diagnostic::{Diagnostic, Result, Span},
-    scene::FileName,
+    scene::{FileName, lexer},
 };
 
 /// One thing that follows a command's name.
@@ -86,6 +86,75 @@ impl<'a> Line<'a> {
 
     pub fn take_word(&mut self) -> Option<&'a str> {
         self.words.split_off_first().copied()
+    }
+
+    /// Takes a name with any indices that touch it, as in `corner[1]`.
+    pub fn take_indexed_name(&mut self) -> Option<&'a str> {
+        let first = self.take_word()?;
+        let mut name = first;
+
+        while let ["[", index, close @ "]", ..] = *self.words {
+            let longer = self.reader.text(&[first, close]);
+            if longer.len() != name.len() + index.len() + 2 {
+                break;
+            }
+            name = longer;
+            self.words = &self.words[3..];
+        }
+        Some(name)
+    }
+
+    /// An error for a line that lacks something, which shows how the command is written.
+    pub fn lacks(&self, what: &str) -> Diagnostic {
+        bad_argument(
+            format!("{what} is missing"),
+            &format!("write `{}`", self.signature),
+        )
+    }
+
+    /// Takes the next word as one of `options`. It may not be left out.
+    pub fn required_keyword<T: Copy>(&mut self, what: &str, options: &[(&str, T)]) -> Result<T> {
+        if self.words.is_empty() {
+            return Err(self.lacks(what));
+        }
+        self.keyword(options)
+    }
+
+    /// Takes the next word as a whole number from 0, unless there is none. It may be written
+    /// `name=number`.
+    pub fn whole_number(&mut self, name: &str) -> Result<Option<usize>> {
+        let Some(word) = self.words.first() else {
+            return Ok(None);
+        };
+        let digits = match word.split_once('=') {
+            Some((given, digits)) if given.eq_ignore_ascii_case(name) => digits,
+            Some(_) => return Ok(None),
+            None => word,
+        };
+
+        let number = lexer::number_without_junk(digits)
+            .filter(|number| (0.0..=u32::MAX.into()).contains(number) && number.fract() == 0.0);
+        let Some(number) = number else {
+            let problem = bad_argument(
+                format!("`{word}` cannot be the {name}"),
+                "give a whole number from 0",
+            );
+            return Err(problem.at(&self.reader.source.span_of(word)));
+        };
+        self.take_word();
+        Ok(Some(number as usize))
+    }
+
+    /// The same for a number that may not be left out.
+    pub fn required_number(&mut self, name: &str) -> Result<usize> {
+        self.whole_number(name)?
+            .ok_or_else(|| self.lacks(&format!("the {name}")))
+    }
+
+    /// Notes the words that have not been taken.
+    pub fn finish(&mut self) {
+        self.reader
+            .note_extra(self.words, &format!("the command is `{}`", self.signature));
     }
 
     /// Reports a slip that does not stop the command.
@@ -175,10 +244,7 @@ impl<'a> Line<'a> {
     /// The rest of the line, as the name of a file.
     pub fn file(&self) -> Result<FileName> {
         if self.words.is_empty() {
-            return Err(bad_argument(
-                "a file name is missing",
-                &format!("write `{}`", self.signature),
-            ));
+            return Err(self.lacks("a file name"));
         }
         Ok(self.reader.file_name(self.words))
     }

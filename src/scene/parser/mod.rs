@@ -5,6 +5,7 @@
 //! One that gives `Err` has skipped its line; the problem's code says whether that is an error or
 //! only a warning.
 
+mod buffers;
 mod cases;
 mod frame;
 mod immediate;

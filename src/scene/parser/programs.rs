@@ -36,6 +36,8 @@ const ATTRIBUTES: &[(&str, Attribute)] = &[
     ("@TexCoord", Attribute::TexCoord),
     ("@Color", Attribute::Color),
     ("@Tangent", Attribute::Tangent),
+    ("@Bitangent", Attribute::Bitangent),
+    ("@TexCoord1", Attribute::TexCoord1),
 ];
 
 /// Names a stage's file. With no name, the stage is removed.

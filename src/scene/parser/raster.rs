@@ -41,6 +41,9 @@ pub fn patch_size(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
 
 pub fn instances(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     parser.state.instances = line.count()?;
+    if parser.has_instance_data() {
+        parser.sources().counts_instances = false;
+    }
     Ok(())
 }
 

@@ -7,8 +7,8 @@ use crate::{
     scene::Geometry,
 };
 
-pub fn obj(parser: &mut Parser, line: &mut Line<'_>, form: MeshForm) -> Result<()> {
-    parser.draw(Geometry::Obj(line.file()?, form), &line.span);
+pub fn model(parser: &mut Parser, line: &mut Line<'_>, form: MeshForm) -> Result<()> {
+    parser.draw(Geometry::Model(line.file()?, form), &line.span);
     Ok(())
 }
 

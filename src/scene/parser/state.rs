@@ -8,7 +8,10 @@ use rustc_hash::FxHashMap;
 use super::immediate::Immediate;
 use crate::{
     diagnostic::{Source, Span},
-    scene::{Draw, DrawState, Geometry, Program, ProgramId, Scene, Step, TargetId},
+    scene::{
+        Draw, DrawState, Geometry, Program, ProgramId, Scene, Step, TargetId, VertexSources,
+        VertexSourcesId,
+    },
 };
 
 /// Which matrix the transforms change, as with `glMatrixMode`.
@@ -32,6 +35,9 @@ pub struct Parser {
     model_stack: Vec<Mat4>,
     texture_stack: Vec<Mat4>,
     pub immediate: Immediate,
+    sources: VertexSources,
+    /// Where the scene has `sources`, if a draw has used them as they are.
+    sources_id: Option<VertexSourcesId>,
     /// How often each name has been given to `count_use`.
     name_uses: FxHashMap<String, u32>,
 }
@@ -48,6 +54,8 @@ impl Parser {
             model_stack: Vec::new(),
             texture_stack: Vec::new(),
             immediate: Immediate::default(),
+            sources: VertexSources::default(),
+            sources_id: None,
             name_uses: FxHashMap::default(),
         }
     }
@@ -59,7 +67,12 @@ impl Parser {
             .program
             .get_or_insert_with(|| programs.alloc(Program::default()));
 
+        let sources = *self
+            .sources_id
+            .get_or_insert_with(|| self.scene.vertex_sources.alloc(self.sources.clone()));
+
         let draw = self.scene.draws.alloc(Draw {
+            sources,
             span: span.clone(),
             program,
             geometry,
@@ -67,6 +80,16 @@ impl Parser {
             state: self.state.clone(),
         });
         self.scene.steps.push(Step::Draw(draw));
+    }
+
+    /// What feeds later draws, to be changed.
+    pub fn sources(&mut self) -> &mut VertexSources {
+        self.sources_id = None;
+        &mut self.sources
+    }
+
+    pub fn has_instance_data(&self) -> bool {
+        self.sources.instance_data.is_some()
     }
 
     /// The matrix that transforms change.

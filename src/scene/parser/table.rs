@@ -1,7 +1,7 @@
 //! Every command of the scene language. To add one, add a row here and write its function.
 
 use super::{
-    cases, frame,
+    buffers, cases, frame,
     line::{
         Argument::{self, File, Keyword, Number, Words},
         Line, Signature,
@@ -189,14 +189,23 @@ const COMMANDS: &[Command] = &[
         |parser, line| vertices::list(parser, line, Topology::TrianglesAdjacency)),
     row("Draw", &[Keyword("MODE"), Number("count", 3.0)], vertices::attributeless),
 
+    // Vertices as an engine has them.
+    row("Buffer", &[Words("NAME FILE|size|TYPE [numbers]")], buffers::buffer),
+    row("Attribute", &[Words("INPUT BUFFER TYPE count stride offset divisor")], buffers::attribute),
+    row("Indices", &[Words("BUFFER TYPE")], buffers::indices),
+    row("Vertices", &[Keyword("MODE"), File], buffers::vertices),
+    row("InstanceData", &[File], buffers::instance_data),
+    row("CornerOrder", &[Words("a b c d")], buffers::corner_order),
+
     // Meshes from files.
-    row("Obj", &[File], |parser, line| shapes::obj(parser, line, MeshForm::Triangles)),
-    row("ObjAdj", &[File], |parser, line| shapes::obj(parser, line, MeshForm::Adjacency)),
-    row("ObjPatch", &[File], |parser, line| shapes::obj(parser, line, MeshForm::Patches)),
+    row("Mesh", &[File], |parser, line| shapes::model(parser, line, MeshForm::Triangles)),
+    row("Obj", &[File], |parser, line| shapes::model(parser, line, MeshForm::Triangles)),
+    row("ObjAdj", &[File], |parser, line| shapes::model(parser, line, MeshForm::Adjacency)),
+    row("ObjPatch", &[File], |parser, line| shapes::model(parser, line, MeshForm::Patches)),
     row("ObjPatchAdj", &[File],
-        |parser, line| shapes::obj(parser, line, MeshForm::PatchesWithNeighbours)),
-    row("WireObj", &[File], |parser, line| shapes::obj(parser, line, MeshForm::Wire)),
-    row("SubdivPatches", &[File], |parser, line| shapes::obj(parser, line, MeshForm::Subdivision)),
+        |parser, line| shapes::model(parser, line, MeshForm::PatchesWithNeighbours)),
+    row("WireObj", &[File], |parser, line| shapes::model(parser, line, MeshForm::Wire)),
+    row("SubdivPatches", &[File], |parser, line| shapes::model(parser, line, MeshForm::Subdivision)),
     row("Patches", &[File], shapes::patches),
     row("Shp", &[File], shapes::shapefile),
 

@@ -11,11 +11,11 @@ use super::{
 use crate::{
     diagnostic::{Code, Diagnostic, Report, Result, counted},
     geometry::{Attribute, Column, Mesh, Topology},
-    scene::{Geometry, lexer},
+    scene::{ConstantAttribute, Geometry, lexer},
     shader::Primitive,
 };
 
-const MODES: &[(&str, Topology)] = &[
+pub const MODES: &[(&str, Topology)] = &[
     ("gl_triangles", Topology::Triangles),
     ("gl_patches", Topology::Patches),
     ("gl_points", Topology::Points),
@@ -101,15 +101,24 @@ pub fn color(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
 }
 
 pub fn attribute(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
-    let Some(name) = line.take_word() else {
+    let Some(name) = line.take_indexed_name() else {
         return Err(bad_argument(
             "`glAttribute` needs a name",
             "write `glAttribute name x y z w`",
         ));
     };
+    let value = vector(line);
     parser
         .immediate
-        .set(Attribute::Named(name.to_owned()), vector(line))
+        .set(Attribute::Named(name.to_owned()), value)?;
+
+    let constants = &mut parser.sources().constants;
+    constants.retain(|constant| constant.input != name);
+    constants.push(ConstantAttribute {
+        input: name.to_owned(),
+        value,
+    });
+    Ok(())
 }
 
 /// `[x y z] [x y z] …`, or the same numbers with no brackets.

@@ -1,0 +1,173 @@
+//! The types that the numbers in a buffer may have. They are little-endian.
+
+use half::f16;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum ElementType {
+    F32,
+    F64,
+    F16,
+    I8,
+    U8,
+    I16,
+    U16,
+    I32,
+    U32,
+    /// From 0 to 1.
+    Unorm8,
+    /// From -1 to 1.
+    Snorm8,
+    Unorm16,
+    Snorm16,
+}
+
+impl ElementType {
+    /// Each, by its name in a scene.
+    pub const NAMED: [(&str, Self); 13] = [
+        ("f32", Self::F32),
+        ("f64", Self::F64),
+        ("f16", Self::F16),
+        ("i8", Self::I8),
+        ("u8", Self::U8),
+        ("i16", Self::I16),
+        ("u16", Self::U16),
+        ("i32", Self::I32),
+        ("u32", Self::U32),
+        ("unorm8", Self::Unorm8),
+        ("snorm8", Self::Snorm8),
+        ("unorm16", Self::Unorm16),
+        ("snorm16", Self::Snorm16),
+    ];
+
+    pub fn name(self) -> &'static str {
+        let row = Self::NAMED.iter().find(|(_, element)| *element == self);
+        row.map_or("", |(name, _)| name)
+    }
+
+    pub fn bytes(self) -> usize {
+        match self {
+            Self::I8 | Self::U8 | Self::Unorm8 | Self::Snorm8 => 1,
+            Self::F16 | Self::I16 | Self::U16 | Self::Unorm16 | Self::Snorm16 => 2,
+            Self::F32 | Self::I32 | Self::U32 => 4,
+            Self::F64 => 8,
+        }
+    }
+
+    pub fn is_integer(self) -> bool {
+        matches!(
+            self,
+            Self::I8 | Self::U8 | Self::I16 | Self::U16 | Self::I32 | Self::U32
+        )
+    }
+
+    /// The least and the greatest number that it holds.
+    fn range(self) -> [f64; 2] {
+        match self {
+            Self::F32 => [f32::MIN.into(), f32::MAX.into()],
+            Self::F64 => [f64::MIN, f64::MAX],
+            Self::F16 => [f16::MIN.into(), f16::MAX.into()],
+            Self::I8 => [i8::MIN.into(), i8::MAX.into()],
+            Self::U8 => [0.0, u8::MAX.into()],
+            Self::I16 => [i16::MIN.into(), i16::MAX.into()],
+            Self::U16 => [0.0, u16::MAX.into()],
+            Self::I32 => [i32::MIN.into(), i32::MAX.into()],
+            Self::U32 => [0.0, u32::MAX.into()],
+            Self::Unorm8 | Self::Unorm16 => [0.0, 1.0],
+            Self::Snorm8 | Self::Snorm16 => [-1.0, 1.0],
+        }
+    }
+
+    /// Whether it holds a number, but for the rounding of a type that is no integer.
+    pub fn holds(self, number: f64) -> bool {
+        let [least, greatest] = self.range();
+        (least..=greatest).contains(&number) && (!self.is_integer() || number.fract() == 0.0)
+    }
+
+    /// The number that `bytes` starts with. There must be enough of them.
+    pub fn read(self, bytes: &[u8]) -> f64 {
+        fn first<const N: usize>(bytes: &[u8]) -> [u8; N] {
+            std::array::from_fn(|index| bytes[index])
+        }
+
+        match self {
+            Self::F32 => f32::from_le_bytes(first(bytes)).into(),
+            Self::F64 => f64::from_le_bytes(first(bytes)),
+            Self::F16 => f16::from_le_bytes(first(bytes)).into(),
+            Self::I8 => i8::from_le_bytes(first(bytes)).into(),
+            Self::U8 => bytes[0].into(),
+            Self::I16 => i16::from_le_bytes(first(bytes)).into(),
+            Self::U16 => u16::from_le_bytes(first(bytes)).into(),
+            Self::I32 => i32::from_le_bytes(first(bytes)).into(),
+            Self::U32 => u32::from_le_bytes(first(bytes)).into(),
+            Self::Unorm8 => Self::U8.read(bytes) / 255.0,
+            Self::Snorm8 => (Self::I8.read(bytes) / 127.0).max(-1.0),
+            Self::Unorm16 => Self::U16.read(bytes) / 65535.0,
+            Self::Snorm16 => (Self::I16.read(bytes) / 32767.0).max(-1.0),
+        }
+    }
+
+    pub fn write(self, number: f64, bytes: &mut Vec<u8>) {
+        match self {
+            Self::F32 => bytes.extend((number as f32).to_le_bytes()),
+            Self::F64 => bytes.extend(number.to_le_bytes()),
+            Self::F16 => bytes.extend(f16::from_f64(number).to_le_bytes()),
+            Self::I8 => bytes.extend((number as i8).to_le_bytes()),
+            Self::U8 => bytes.push(number as u8),
+            Self::I16 => bytes.extend((number as i16).to_le_bytes()),
+            Self::U16 => bytes.extend((number as u16).to_le_bytes()),
+            Self::I32 => bytes.extend((number as i32).to_le_bytes()),
+            Self::U32 => bytes.extend((number as u32).to_le_bytes()),
+            Self::Unorm8 => Self::U8.write((number * 255.0).round(), bytes),
+            Self::Snorm8 => Self::I8.write((number * 127.0).round(), bytes),
+            Self::Unorm16 => Self::U16.write((number * 65535.0).round(), bytes),
+            Self::Snorm16 => Self::I16.write((number * 32767.0).round(), bytes),
+        }
+    }
+}
+
+/// Where one attribute's values lie in a buffer: the arguments of `glVertexAttribPointer`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct AttributeLayout {
+    pub element: ElementType,
+    /// The numbers in one value.
+    pub count: usize,
+    /// Bytes from one value to the next, or 0 if they touch.
+    pub stride: usize,
+    pub offset: usize,
+    /// The instances that share each value, or 0 if each vertex has its own.
+    pub divisor: u32,
+}
+
+impl AttributeLayout {
+    /// A value for each vertex, and nothing else.
+    pub fn packed(element: ElementType, count: usize) -> Self {
+        Self {
+            element,
+            count,
+            stride: 0,
+            offset: 0,
+            divisor: 0,
+        }
+    }
+
+    pub fn value_bytes(&self) -> usize {
+        self.count * self.element.bytes()
+    }
+
+    /// Bytes from one value to the next.
+    pub fn step(&self) -> usize {
+        if self.stride == 0 {
+            self.value_bytes()
+        } else {
+            self.stride
+        }
+    }
+
+    /// How many whole values a buffer of so many bytes has.
+    pub fn values_in(&self, bytes: usize) -> usize {
+        match bytes.checked_sub(self.offset + self.value_bytes()) {
+            Some(after_first) => after_first / self.step() + 1,
+            None => 0,
+        }
+    }
+}
