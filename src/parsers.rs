@@ -4,24 +4,30 @@
 use std::{path::Path, sync::Arc};
 
 use crate::{
-    diagnostic::{Coloring, Report, Severity, Source},
+    diagnostic::{Coloring, Report, Result, Severity, Source},
     files::{self, Files},
-    geometry::{self, Assembly, Mesh, MeshForm},
+    geometry::{self, Assembly, Mesh, MeshForm, Model, Topology},
     scene::{self, Geometry, Values},
-    shader::{Additions, Compiler, Options, Primitive, Quirks, Translation},
+    shader::{Additions, Compiler, Options, Primitive, Quirks, Translation, sorting},
     texture,
 };
 
 /// It gives `Some` if it got to the end of its work.
 pub type Parser = fn(&[u8], &mut Report) -> Option<()>;
 
-pub const ALL: [(&str, Parser); 6] = [
+pub const ALL: [(&str, Parser); 12] = [
     ("scene", scene),
     ("glsl", glsl),
     ("bpt", bpt),
     ("obj", obj),
     ("raw", raw),
     ("shp", shp),
+    ("stages", stages),
+    ("csv", csv),
+    ("gltf", gltf),
+    ("ply", ply),
+    ("stl", stl),
+    ("container", container),
 ];
 
 const PATCHES: Assembly = Assembly::Patches { asked_size: None };
@@ -119,10 +125,7 @@ fn obj(bytes: &[u8], report: &mut Report) -> Option<()> {
 fn raw(bytes: &[u8], report: &mut Report) -> Option<()> {
     for dimensions in [2, 3] {
         if let Some(texels) = report.keep(texture::parse_raw(bytes, dimensions)) {
-            assert_eq!(
-                texels.bytes.len(),
-                texels.count() * 4 * texels.format.bytes()
-            );
+            assert!(texels.is_whole());
         }
     }
     Some(())
@@ -130,6 +133,53 @@ fn raw(bytes: &[u8], report: &mut Report) -> Option<()> {
 
 fn shp(bytes: &[u8], _: &mut Report) -> Option<()> {
     geometry::parse_shapefile(bytes).ok()?.assembled(PATCHES);
+    Some(())
+}
+
+fn stages(bytes: &[u8], report: &mut Report) -> Option<()> {
+    report.keep(sorting::sort_into_stages(
+        &[text(bytes)?],
+        &mut Files::default(),
+    ))?;
+    Some(())
+}
+
+fn csv(bytes: &[u8], report: &mut Report) -> Option<()> {
+    let columns = report.keep(geometry::parse_table(&text(bytes)?))?;
+    columns
+        .into_iter()
+        .fold(Mesh::new(Topology::Quads), Mesh::with_column)
+        .assembled(PATCHES);
+    Some(())
+}
+
+fn drawn(model: Result<Model>, report: &mut Report) -> Option<()> {
+    let mesh = report.keep(model)?.into_mesh(MeshForm::Triangles, PATCHES);
+    report.keep(mesh)?.assembled(PATCHES).bitangents();
+    Some(())
+}
+
+fn gltf(bytes: &[u8], report: &mut Report) -> Option<()> {
+    let model = geometry::read_gltf(
+        Path::new("<gallery>/input"),
+        bytes,
+        &mut Files::default(),
+        report,
+    );
+    drawn(model, report)
+}
+
+fn ply(bytes: &[u8], report: &mut Report) -> Option<()> {
+    drawn(geometry::read_ply(Path::new("input"), bytes.into()), report)
+}
+
+fn stl(bytes: &[u8], report: &mut Report) -> Option<()> {
+    drawn(geometry::read_stl(Path::new("input"), bytes.into()), report)
+}
+
+fn container(bytes: &[u8], report: &mut Report) -> Option<()> {
+    let texels = report.keep(texture::read_container(bytes)?)?;
+    assert!(texels.is_whole());
     Some(())
 }
 

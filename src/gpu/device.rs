@@ -28,6 +28,8 @@ pub struct Limits {
     pub texture_side: Limit,
     pub volume_side: Limit,
     pub cube_side: Limit,
+    pub layers: Limit,
+    pub buffer_texels: Limit,
     pub frame_side: Limit,
     pub samples: Limit,
     pub targets: Limit,
@@ -72,6 +74,14 @@ impl Limits {
             cube_side: limit(
                 glow::MAX_CUBE_MAP_TEXTURE_SIZE,
                 "texels along a side of a cube map on this driver",
+            ),
+            layers: limit(
+                glow::MAX_ARRAY_TEXTURE_LAYERS,
+                "layers in a texture on this driver",
+            ),
+            buffer_texels: limit(
+                glow::MAX_TEXTURE_BUFFER_SIZE,
+                "texels in a buffer texture on this driver",
             ),
             frame_side: limit(
                 glow::MAX_RENDERBUFFER_SIZE,

@@ -6,7 +6,7 @@ use glow::{HasContext, PixelPackData};
 use image::RgbImage;
 
 use super::{Device, Texture, device::driver_error};
-use crate::{diagnostic::Result, limits};
+use crate::{diagnostic::Result, limits, shader::BaseType};
 
 /// A framebuffer object that is complete and has a depth buffer. It owns its renderbuffers, and
 /// keeps its textures alive.
@@ -55,7 +55,12 @@ impl Framebuffer {
 
     /// Draws into 2D textures, over the area that they all have.
     pub fn of_textures(device: &Rc<Device>, textures: Vec<Rc<Texture>>) -> Result<Self> {
-        device.limits.targets.check(textures.len() as f64)?;
+        let colors: Vec<&Rc<Texture>> = textures
+            .iter()
+            .filter(|texture| !texture.format.is_depth())
+            .collect();
+        let depth = textures.iter().find(|texture| texture.format.is_depth());
+        device.limits.targets.check(colors.len() as f64)?;
 
         let least_side = |axis: usize| {
             let sides = textures.iter().map(|texture| texture.size[axis]);
@@ -63,8 +68,9 @@ impl Framebuffer {
         };
         let mut target = Self::unattached(device, [least_side(0), least_side(1)])?;
 
-        let attachments: Vec<u32> = (glow::COLOR_ATTACHMENT0..).take(textures.len()).collect();
-        for (texture, &attachment) in textures.iter().zip(&attachments) {
+        let attachments: Vec<u32> = (glow::COLOR_ATTACHMENT0..).take(colors.len()).collect();
+        let colors = colors.into_iter().zip(attachments.iter().copied());
+        for (texture, attachment) in colors.chain(depth.zip(Some(glow::DEPTH_ATTACHMENT))) {
             unsafe {
                 device.gl.framebuffer_texture_2d(
                     glow::FRAMEBUFFER,
@@ -75,7 +81,14 @@ impl Framebuffer {
                 );
             }
         }
-        unsafe { device.gl.draw_buffers(&attachments) }
+        if attachments.is_empty() {
+            unsafe {
+                device.gl.draw_buffer(glow::NONE);
+                device.gl.read_buffer(glow::NONE);
+            }
+        } else {
+            unsafe { device.gl.draw_buffers(&attachments) }
+        }
 
         target.textures = textures;
         target.completed(0)
@@ -122,9 +135,15 @@ impl Framebuffer {
         Ok(())
     }
 
-    /// Adds the depth buffer, and checks that the driver can draw into the result.
+    /// Adds a depth buffer unless a texture is one, and checks that the driver can draw into the result.
     fn completed(mut self, samples: u32) -> Result<Self> {
-        self.attach(glow::DEPTH_ATTACHMENT, glow::DEPTH_COMPONENT24, samples)?;
+        if !self
+            .textures
+            .iter()
+            .any(|texture| texture.format.is_depth())
+        {
+            self.attach(glow::DEPTH_ATTACHMENT, glow::DEPTH_COMPONENT24, samples)?;
+        }
         self.device.check("making a frame")?;
 
         let status = unsafe { self.device.gl.check_framebuffer_status(glow::FRAMEBUFFER) };
@@ -159,6 +178,27 @@ impl Framebuffer {
             self.device
                 .gl
                 .clear(glow::COLOR_BUFFER_BIT | glow::DEPTH_BUFFER_BIT);
+        }
+
+        // That leaves integers undefined.
+        let colors = self
+            .textures
+            .iter()
+            .filter(|texture| !texture.format.is_depth());
+        for (index, texture) in (0..).zip(colors) {
+            match texture.format.base() {
+                BaseType::Int => unsafe {
+                    self.device
+                        .gl
+                        .clear_buffer_i32_slice(glow::COLOR, index, &[0; 4])
+                },
+                BaseType::Uint => unsafe {
+                    self.device
+                        .gl
+                        .clear_buffer_u32_slice(glow::COLOR, index, &[0; 4])
+                },
+                _ => {}
+            }
         }
     }
 

@@ -75,6 +75,7 @@ pub(super) struct Functions {
     pub get_interface:
         Option<unsafe extern "system" fn(program: u32, interface: u32, name: u32, value: *mut i32)>,
     pub patch_parameter: unsafe extern "system" fn(name: u32, values: *const f32),
+    pub texture_buffer: unsafe extern "system" fn(target: u32, format: u32, buffer: u32),
     pub point_size: unsafe extern "system" fn(size: f32),
     pub get_uniform: unsafe extern "system" fn(program: u32, location: i32, values: *mut f64),
     /// Indexed by rows less 1.
@@ -104,6 +105,7 @@ impl Functions {
                 get_resource: load(loader, c"glGetProgramResourceiv"),
                 get_interface: load(loader, c"glGetProgramInterfaceiv"),
                 patch_parameter: load(loader, c"glPatchParameterfv")?,
+                texture_buffer: load(loader, c"glTexBuffer")?,
                 point_size: load(loader, c"glPointSize")?,
                 get_uniform: load(loader, c"glGetUniformdv")?,
                 double_vector: [

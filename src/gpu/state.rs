@@ -43,6 +43,7 @@ impl Device {
             self.gl
                 .blend_func(glow::SRC_ALPHA, glow::ONE_MINUS_SRC_ALPHA);
             self.gl.active_texture(glow::TEXTURE0);
+            self.gl.bind_sampler(0, None);
             self.gl.use_program(None);
         }
 

@@ -4,8 +4,8 @@ use std::cell::Cell;
 
 use glow::HasContext;
 
-use super::Device;
-use crate::{scene::TextureKind, shader::BaseType};
+use super::{Device, SamplerType};
+use crate::shader::BaseType;
 
 /// Where in a block's buffer one number, vector or matrix lies. Sizes are in bytes.
 #[derive(Clone, Copy)]
@@ -29,7 +29,7 @@ pub enum UniformKind {
         rows: usize,
     },
     /// `None` for a kind that no scene command can fill.
-    Sampler(Option<TextureKind>),
+    Sampler(Option<SamplerType>),
 }
 
 // glow has no names for the double types.
@@ -89,10 +89,7 @@ impl UniformKind {
                 matrix(BaseType::Float, 3 + ty - glow::FLOAT_MAT2x3)
             }
             DOUBLE_MAT2..=DOUBLE_MAT4X3 => matrix(BaseType::Double, ty - DOUBLE_MAT2),
-            glow::SAMPLER_2D => Self::Sampler(Some(TextureKind::Texture2D)),
-            glow::SAMPLER_3D => Self::Sampler(Some(TextureKind::Texture3D)),
-            glow::SAMPLER_CUBE => Self::Sampler(Some(TextureKind::CubeMap)),
-            _ => Self::Sampler(None),
+            _ => Self::Sampler(SamplerType::of(ty)),
         }
     }
 

@@ -7,7 +7,7 @@ use crate::{
     files::Files,
     geometry::{Mesh, Topology},
     limits::{self, Limit},
-    scene::{Draw, FileName, Geometry, Scene},
+    scene::{Draw, FileName, Geometry, Scene, TextureContents},
     shader::Stage,
 };
 
@@ -61,11 +61,19 @@ pub fn check_before_loading(scene: &Scene, files: &mut Files, report: &mut Repor
 
     let mut empty_texels = Budget::new(limits::EMPTY_TEXELS);
     for texture in scene.textures.values() {
-        for name in &texture.files {
+        for name in texture.files() {
             check_exists(name, files, report);
         }
-        let [width, height] = texture.size.map(f64::from);
-        report.keep(empty_texels.spend(width * height).at(&texture.span));
+        if let TextureContents::Empty { size, format } = texture.contents {
+            // The limit is in texels of four bytes.
+            let [width, height] = size.map(f64::from);
+            let weight = format.bytes().div_ceil(4) as f64;
+            report.keep(
+                empty_texels
+                    .spend(width * height * weight)
+                    .at(&texture.span),
+            );
+        }
     }
 }
 

@@ -9,18 +9,18 @@ use super::{
     asset_checks::{check_before_loading, check_patches},
     mesh_source::MeshDescriptor,
     program_files::ProgramFiles,
+    texture_assets::{TextureAssets, TextureParts},
 };
 use crate::{
-    diagnostic::{Code, Diagnostic, Locate, Report, Result},
+    diagnostic::{Locate, Report, Result},
     files::{self, Files},
     geometry::{Assembly, Mesh, Topology},
     limits,
     scene::{
-        self, BufferContents, BufferId, Draw, DrawId, FileName, Geometry, ProgramId, Scene,
-        TextureId, TextureKind, VertexSourcesId,
+        self, BufferContents, BufferId, Draw, DrawId, Geometry, ProgramId, Scene, TextureId,
+        VertexSourcesId,
     },
     shader::Stage,
-    texture::{self, Texels},
 };
 
 /// A scene with all that it reads from disk. Each map but `instance_data` has an entry for every
@@ -32,15 +32,8 @@ pub struct LoadedScene {
     pub instance_data: ArenaMap<VertexSourcesId, Arc<Asset<Mesh>>>,
     /// What each buffer starts with.
     pub buffers: ArenaMap<BufferId, Arc<Asset<Vec<u8>>>>,
-    /// One picture for each of a texture's files.
-    pub texels: ArenaMap<TextureId, Vec<Arc<Asset<Texels>>>>,
+    pub texels: ArenaMap<TextureId, TextureParts>,
     pub shaders: ArenaMap<ProgramId, ProgramFiles>,
-}
-
-#[derive(Clone, PartialEq, Eq, Hash)]
-struct TexelsDescriptor {
-    file: FileVersion,
-    dimensions: usize,
 }
 
 #[derive(PartialEq, Eq, Hash)]
@@ -55,7 +48,7 @@ enum BytesDescriptor {
 pub struct Assets {
     meshes: AssetCache<MeshDescriptor, Mesh>,
     bytes: AssetCache<BytesDescriptor, Vec<u8>>,
-    texels: AssetCache<TexelsDescriptor, Texels>,
+    texels: TextureAssets,
 }
 
 impl Assets {
@@ -90,7 +83,13 @@ impl Assets {
         report.keep(self.add_instance_data(&mut loaded, files))?;
 
         for (id, texture) in loaded.scene.textures.iter() {
-            loaded.texels.insert(id, self.faces(texture, files, report));
+            let parts = self
+                .texels
+                .load(&loaded, texture, files, report)
+                .at(&texture.span);
+            loaded
+                .texels
+                .insert(id, report.keep(parts).unwrap_or_default());
         }
         for (id, draw) in loaded.scene.draws.iter() {
             if let Some(mesh) = report.keep(self.mesh(&loaded, draw, files).at(&draw.span)) {
@@ -183,52 +182,4 @@ impl Assets {
         limits::VERTICES.check(mesh.drawn_count() as f64 * f64::from(draw.state.instances))?;
         Ok(mesh)
     }
-
-    fn picture(
-        &mut self,
-        name: &FileName,
-        kind: TextureKind,
-        files: &mut Files,
-    ) -> Result<Arc<Asset<Texels>>> {
-        let descriptor = TexelsDescriptor {
-            file: FileVersion::of(name, files)?,
-            dimensions: kind.dimensions(),
-        };
-        let texels = self.texels.get_or_build(descriptor, files, |wanted, _| {
-            texture::load(&wanted.file.path, wanted.dimensions)
-        });
-        texels.at(&name.span)
-    }
-
-    fn faces(
-        &mut self,
-        texture: &scene::Texture,
-        files: &mut Files,
-        report: &mut Report,
-    ) -> Vec<Arc<Asset<Texels>>> {
-        let mut faces = Vec::new();
-        for name in &texture.files {
-            faces.extend(report.keep(self.picture(name, texture.kind, files)));
-        }
-        if texture.kind == TextureKind::CubeMap {
-            report.keep(check_cube_faces(&faces).at(&texture.span));
-        }
-        faces
-    }
-}
-
-fn check_cube_faces(faces: &[Arc<Asset<Texels>>]) -> Result<()> {
-    for face in faces {
-        let [width, height, _] = face.size;
-        let side = faces[0].size[0];
-        if width != side || height != side {
-            let message = format!(
-                "a cube map's faces must be squares of one size, but one is {width}x{height}"
-            );
-            return Err(
-                Diagnostic::new(Code::BadFile, message).help("resize the six pictures to match")
-            );
-        }
-    }
-    Ok(())
 }

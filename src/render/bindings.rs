@@ -9,10 +9,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{input_slots::InputSlot, names, pipeline::Pipeline, subroutines::SubroutineBindings};
 use crate::{
     diagnostic::{Code, Diagnostic, Report, Span, Topic, counted},
-    gpu::{Program, Uniform, UniformKind},
+    gpu::{Program, SamplerType, Uniform, UniformKind},
     scene::{
-        self, Binding, Bound, Control, ProgramId, Scene, Setting, SettingId, Supplied, TextureKind,
-        Values,
+        self, Binding, Bound, Control, ProgramId, Scene, Setting, SettingId, Supplied, Values,
     },
     shader::{Storage, Translation, Usage, user_names},
 };
@@ -37,7 +36,8 @@ pub(super) enum Origin {
 pub(super) struct Sampler {
     /// An index into `Program::uniforms`.
     pub uniform: usize,
-    pub kind: Option<TextureKind>,
+    /// `None` for a type that no scene command can fill.
+    pub kind: Option<SamplerType>,
     /// The scene's unit.
     pub unit: Origin,
 }

@@ -205,7 +205,9 @@ impl<'a> DrawCall<'a> {
 
     fn bind_textures(&self, values: &Values) {
         let textures = &self.resources.textures;
-        for (driver_unit, sampler) in (0..).zip(&self.bindings.samplers) {
+        // Making a copy for another target binds it to the first unit, so that one is done last.
+        for (driver_unit, sampler) in self.bindings.samplers.iter().enumerate().rev() {
+            let driver_unit = driver_unit as u32;
             self.bindings
                 .program
                 .set(sampler.uniform, &[driver_unit.into()]);
@@ -213,7 +215,11 @@ impl<'a> DrawCall<'a> {
             if let Some(kind) = sampler.kind {
                 let scene_unit = self.bindings.unit(sampler, values);
                 let texture = textures.sampled(self.scene(), &self.draw.state, scene_unit, kind);
-                self.device().bind_texture(driver_unit, kind, texture);
+                self.device()
+                    .bind_texture(driver_unit, kind.target, texture.as_deref());
+                if let Some(texture) = texture.filter(|_| kind.is_shadow) {
+                    self.device().compare_depths(driver_unit, &texture);
+                }
             }
         }
     }

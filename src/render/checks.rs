@@ -12,9 +12,10 @@ use super::{
 use crate::{
     diagnostic::{Code, Diagnostic, Report, Result},
     geometry::Attribute,
-    gpu::StorageKind,
+    gpu::{SamplerType, StorageKind},
     scene::{Setting, Values},
     shader::{BaseType, Shader, Storage, user_names},
+    texture::TexelFormat,
 };
 
 pub fn check_draw(call: DrawCall<'_>, values: &Values, report: &mut Report) -> Result<()> {
@@ -148,24 +149,60 @@ fn check_line_width(call: DrawCall<'_>, report: &mut Report) {
 fn sampler_problem(call: DrawCall<'_>, sampler: &Sampler, unit: u32) -> Option<Diagnostic> {
     let scene = call.scene();
     let name = user_names(&call.bindings.program.uniforms[sampler.uniform].name);
-    let Some(kind) = sampler.kind else {
-        let help = "a scene can fill `sampler2D`, `sampler3D` and `samplerCube`";
+    let Some(sampler_type) = sampler.kind else {
+        let help = "a scene has no multisampled textures";
         return Some(empty_unit(call, &name, unit).help(help));
     };
 
+    let kind = sampler_type.kind();
+
     match texture_on_unit(scene, &call.draw.state, unit, kind) {
         Some(texture) => {
+            let format = call.resources.textures.loaded[texture].format;
+            if let Some(problem) = unlike_formats(&name, sampler_type, unit, format) {
+                return Some(problem);
+            }
             let written = &scene.targets[call.draw.target?].textures;
             written
                 .contains(&texture)
                 .then(|| feedback_loop(&name, unit))
         }
-        None if kind.noise_unit() == Some(unit) => None,
+        None if call
+            .resources
+            .textures
+            .sampled(scene, &call.draw.state, unit, sampler_type)
+            .is_some() =>
+        {
+            None
+        }
         None => {
             let help = format!("load one before the draw: `{} {unit} …`", kind.command());
             Some(empty_unit(call, &name, unit).help(help))
         }
     }
+}
+
+fn unlike_formats(
+    name: &str,
+    sampler: SamplerType,
+    unit: u32,
+    format: TexelFormat,
+) -> Option<Diagnostic> {
+    let (wanted, example) = match sampler.base {
+        _ if sampler.is_shadow && !format.is_depth() => ("depths", "depth24"),
+        base if base == format.base() => return None,
+        BaseType::Int => ("signed integers", "r32i"),
+        BaseType::Uint => ("unsigned integers", "r32ui"),
+        _ => ("floats", "r32f"),
+    };
+
+    let message = format!(
+        "`{name}` reads {wanted}, but unit {unit} holds `{}`, so what it gets is undefined",
+        format.name()
+    );
+    let help =
+        format!("give the texture a format such as `{example}`, or change the sampler's type");
+    Some(Diagnostic::new(Code::UniformType, message).help(help))
 }
 
 fn feedback_loop(sampler: &str, unit: u32) -> Diagnostic {

@@ -21,6 +21,7 @@ mod program_files;
 mod renderer;
 mod resources;
 mod subroutines;
+mod texture_assets;
 mod textures;
 
 pub use assets::{Assets, LoadedScene};

@@ -15,7 +15,9 @@ use crate::{
     files::Files,
     geometry::Mesh,
     gpu::{Buffer, Device},
-    scene::{BufferId, Define, Draw, DrawId, Macro, ProgramId, Scene, Values, VertexSourcesId},
+    scene::{
+        BufferId, Define, Draw, DrawId, Macro, ProgramId, Scene, Target, Values, VertexSourcesId,
+    },
     shader::{HostMacro, Options, Stage},
 };
 
@@ -67,7 +69,7 @@ impl Resources {
         let resources = Self {
             device: gpu.device.clone(),
             loaded: loaded.clone(),
-            textures: report.keep(Textures::new(gpu, loaded))?,
+            textures: report.keep(Textures::new(gpu, loaded, &buffers))?,
             pipelines: Arena::new(),
             bindings: Arena::new(),
             vertices: Arena::new(),
@@ -246,7 +248,13 @@ impl Builder<'_> {
         for sampler in &bindings.samplers {
             if let Some(kind) = sampler.kind {
                 let unit = bindings.unit(sampler, self.values);
-                textures.provide_noise(self.gpu, &self.loaded.scene, &draw.state, unit, kind)?;
+                textures.provide_noise(
+                    self.gpu,
+                    &self.loaded.scene,
+                    &draw.state,
+                    unit,
+                    kind.kind(),
+                )?;
             }
         }
         Ok(())
@@ -281,7 +289,14 @@ fn program_options(scene: &Scene, program: ProgramId, values: &Values) -> Option
         });
     }
 
-    let target_sizes = scene.targets.values().map(|target| target.textures.len());
+    let colors = |target: &Target| {
+        target
+            .textures
+            .iter()
+            .filter(|&&texture| !scene.textures[texture].is_depth())
+            .count()
+    };
+    let target_sizes = scene.targets.values().map(colors);
     Options {
         defines,
         gstap: program.gstap,

@@ -1,6 +1,6 @@
 //! A scene's textures on the GPU, and the framebuffers that draw into them.
 
-use std::rc::Rc;
+use std::{cell::RefCell, rc::Rc};
 
 use la_arena::ArenaMap;
 use rustc_hash::FxHashMap;
@@ -8,13 +8,15 @@ use rustc_hash::FxHashMap;
 use super::{LoadedScene, ResourceCache};
 use crate::{
     diagnostic::{Locate, Result},
-    gpu::{Framebuffer, Texture},
-    scene::{DrawState, Scene, TargetId, TextureId, TextureKind},
+    gpu::{Buffer, Framebuffer, SamplerType, Texture, TextureTarget},
+    scene::{BufferId, DrawState, Scene, TargetId, TextureContents, TextureId, TextureKind},
     texture::Texels,
 };
 
 pub struct Textures {
-    loaded: ArenaMap<TextureId, Rc<Texture>>,
+    pub loaded: ArenaMap<TextureId, Rc<Texture>>,
+    /// For the samplers of another target than a texture's own, each made when it is first read.
+    copies: RefCell<FxHashMap<(TextureId, TextureTarget), Rc<Texture>>>,
     /// The built-in noise of each kind that some sampler reads.
     noise: FxHashMap<TextureKind, Rc<Texture>>,
     pub targets: ArenaMap<TargetId, Framebuffer>,
@@ -32,12 +34,19 @@ pub fn texture_on_unit(
 }
 
 impl Textures {
-    pub fn new(gpu: &mut ResourceCache, loaded_scene: &LoadedScene) -> Result<Self> {
+    pub fn new(
+        gpu: &mut ResourceCache,
+        loaded_scene: &LoadedScene,
+        buffers: &ArenaMap<BufferId, Rc<Buffer>>,
+    ) -> Result<Self> {
         let scene = &loaded_scene.scene;
 
         let mut loaded = ArenaMap::new();
         for (id, texture) in scene.textures.iter() {
-            loaded.insert(id, upload(gpu, loaded_scene, id).at(&texture.span)?);
+            loaded.insert(
+                id,
+                upload(gpu, loaded_scene, buffers, id).at(&texture.span)?,
+            );
         }
 
         let mut targets = ArenaMap::new();
@@ -52,6 +61,7 @@ impl Textures {
 
         Ok(Self {
             loaded,
+            copies: RefCell::default(),
             noise: FxHashMap::default(),
             targets,
         })
@@ -77,38 +87,69 @@ impl Textures {
         Ok(())
     }
 
-    /// What a draw's sampler of this kind reads from a unit.
+    /// What a draw's sampler reads from a unit.
     pub fn sampled(
         &self,
         scene: &Scene,
         state: &DrawState,
         unit: u32,
-        kind: TextureKind,
-    ) -> Option<&Texture> {
-        match texture_on_unit(scene, state, unit, kind) {
-            Some(texture) => Some(&self.loaded[texture]),
-            None if kind.noise_unit() == Some(unit) => self.noise.get(&kind).map(Rc::as_ref),
-            None => None,
+        sampler: SamplerType,
+    ) -> Option<Rc<Texture>> {
+        let kind = sampler.kind();
+        let Some(id) = texture_on_unit(scene, state, unit, kind) else {
+            let noise = self
+                .noise
+                .get(&kind)
+                .filter(|noise| noise.target == sampler.target);
+            return noise.filter(|_| kind.noise_unit() == Some(unit)).cloned();
+        };
+
+        let texture = &self.loaded[id];
+        if texture.target == sampler.target {
+            return Some(texture.clone());
         }
+
+        let mut copies = self.copies.borrow_mut();
+        let key = (id, sampler.target);
+        if is_drawn_into(scene, id) || !copies.contains_key(&key) {
+            copies.insert(key, Rc::new(texture.copy_as(sampler.target).ok()?));
+        }
+        copies.get(&key).cloned()
     }
 }
 
-fn upload(gpu: &mut ResourceCache, loaded: &LoadedScene, id: TextureId) -> Result<Rc<Texture>> {
-    let texture = &loaded.scene.textures[id];
-    gpu.device.limits.texture_unit.check(texture.unit.into())?;
-
-    let faces = &loaded.texels[id];
-    let is_drawn_into = loaded
-        .scene
+fn is_drawn_into(scene: &Scene, id: TextureId) -> bool {
+    scene
         .targets
         .values()
-        .any(|target| target.textures.contains(&id));
-    if !faces.is_empty() && !is_drawn_into {
-        return gpu.texture(faces, texture.kind, texture.sampling);
-    }
+        .any(|target| target.textures.contains(&id))
+}
 
-    // What a scene draws into is its own, and starts afresh.
-    let empty = Texels::empty(texture.size);
-    let texels = faces.first().map_or(&empty, |face| face);
-    Texture::new(&gpu.device, texture.kind, &[texels], texture.sampling).map(Rc::new)
+fn upload(
+    gpu: &mut ResourceCache,
+    loaded: &LoadedScene,
+    buffers: &ArenaMap<BufferId, Rc<Buffer>>,
+    id: TextureId,
+) -> Result<Rc<Texture>> {
+    let texture = &loaded.scene.textures[id];
+    gpu.device.limits.texture_unit.check(texture.unit.into())?;
+    let parts = &loaded.texels[id];
+
+    let own = match texture.contents {
+        TextureContents::Buffer { buffer, format } => {
+            Texture::of_buffer(&buffers[buffer], loaded.buffers[buffer].len(), format)
+        }
+        TextureContents::Empty { size, format } => Texture::new(
+            &gpu.device,
+            texture.kind,
+            &[&Texels::zeros(size, format)],
+            texture.sampling,
+        ),
+        // What a scene draws into is its own, and starts afresh.
+        _ if is_drawn_into(&loaded.scene, id) => {
+            Texture::new(&gpu.device, texture.kind, &[&parts[0]], texture.sampling)
+        }
+        _ => return gpu.texture(parts, texture.kind, texture.sampling),
+    };
+    own.map(Rc::new)
 }

@@ -31,7 +31,9 @@ pub use recognize::{is_scene_or_shader, read};
 pub use save_case::save_case;
 pub use setting::{Assignment, Case, Control, Setting, SettingId};
 pub use supplied::{Host, Supplied};
-pub use texture::{NoiseSides, Sampling, Target, TargetId, Texture, TextureId, TextureKind};
+pub use texture::{
+    NoiseSides, Sampling, Target, TargetId, Texture, TextureContents, TextureId, TextureKind,
+};
 pub use values::{FRAME_SECONDS, Values};
 
 use crate::diagnostic::Source;
@@ -139,7 +141,7 @@ impl Scene {
     pub fn files(&self) -> Vec<&FileName> {
         let mut names: Vec<&FileName> = self.programs.values().flat_map(Program::files).collect();
         names.extend(self.draws.values().filter_map(|draw| draw.geometry.file()));
-        names.extend(self.textures.values().flat_map(|texture| &texture.files));
+        names.extend(self.textures.values().flat_map(Texture::files));
         names.extend(
             self.vertex_sources
                 .values()

@@ -2,8 +2,11 @@
 
 use la_arena::Idx;
 
-use super::FileName;
-use crate::diagnostic::Span;
+use super::{BufferId, FileName};
+use crate::{
+    diagnostic::Span,
+    texture::{RowOrder, StandIn, TexelFormat},
+};
 
 pub type TextureId = Idx<Texture>;
 pub type TargetId = Idx<Target>;
@@ -13,6 +16,8 @@ pub enum TextureKind {
     Texture2D,
     Texture3D,
     CubeMap,
+    Array,
+    Buffer,
 }
 
 impl TextureKind {
@@ -22,14 +27,16 @@ impl TextureKind {
             Self::Texture2D => "Texture2D",
             Self::Texture3D => "Texture3D",
             Self::CubeMap => "CubeMap",
+            Self::Array => "TextureArray",
+            Self::Buffer => "TextureBuffer",
         }
     }
 
     /// Those of each of its files.
     pub fn dimensions(self) -> usize {
         match self {
-            Self::Texture2D | Self::CubeMap => 2,
             Self::Texture3D => 3,
+            _ => 2,
         }
     }
 
@@ -38,7 +45,7 @@ impl TextureKind {
         match self {
             Self::Texture2D => Some(2),
             Self::Texture3D => Some(3),
-            Self::CubeMap => None,
+            _ => None,
         }
     }
 }
@@ -48,13 +55,43 @@ pub struct Texture {
     /// The scene's number for it. Which of the driver's units it goes on is the renderer's choice.
     pub unit: u32,
     pub kind: TextureKind,
-    /// One file, six for a cube map, or none for an empty texture of `size`.
-    pub files: Vec<FileName>,
-    pub size: [u32; 2],
+    pub contents: TextureContents,
     pub sampling: Sampling,
 }
 
+/// What a texture starts with.
+pub enum TextureContents {
+    /// At least one. Together they have all its faces or layers.
+    Files(Vec<FileName>, RowOrder),
+    StandIn(StandIn),
+    Empty {
+        size: [u32; 2],
+        format: TexelFormat,
+    },
+    /// A copy of what a buffer starts with.
+    Data {
+        buffer: BufferId,
+        size: [u32; 2],
+        format: TexelFormat,
+    },
+    /// The buffer itself.
+    Buffer {
+        buffer: BufferId,
+        format: TexelFormat,
+    },
+}
+
 impl Texture {
+    pub fn files(&self) -> &[FileName] {
+        match &self.contents {
+            TextureContents::Files(files, _) => files,
+            _ => &[],
+        }
+    }
+
+    pub fn is_depth(&self) -> bool {
+        matches!(self.contents, TextureContents::Empty { format, .. } | TextureContents::Data { format, .. } if format.is_depth())
+    }
     /// Whether a sampler of this kind reads it from this unit.
     pub fn is_at(&self, unit: u32, kind: TextureKind) -> bool {
         self.unit == unit && self.kind == kind
@@ -69,7 +106,7 @@ pub struct Sampling {
 }
 
 /// The textures of one `RenderToTexture` line, in the order of the fragment shader's outputs. There
-/// is at least one.
+/// is at least one. One of a depth format is the depth buffer, and takes no output.
 pub struct Target {
     pub span: Span,
     pub textures: Vec<TextureId>,

@@ -1,17 +1,23 @@
 //! Texels from picture files, raw files and noise. Nothing here touches OpenGL.
 
+mod containers;
+mod format;
 mod noise;
 mod raw;
+mod stand_ins;
 
 use std::{io::Cursor, path::Path};
 
+pub use containers::read_container;
+pub use format::TexelFormat;
 use image::{
     DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader, metadata::Orientation,
 };
 pub use noise::noise;
 pub use raw::parse_raw;
+pub use stand_ins::StandIn;
 
-use crate::{diagnostic::Result, files, limits};
+use crate::{diagnostic::Result, files, geometry::ElementType, limits};
 
 /// No format here packs more pixels than this into a byte.
 const MOST_PIXELS_A_BYTE: u64 = 8192;
@@ -19,54 +25,68 @@ const MOST_PIXELS_A_BYTE: u64 = 8192;
 /// A picture this small is decoded whatever its file's length.
 const HARMLESS_PIXELS: u64 = 1 << 22;
 
-/// The RGBA texels of one picture or volume. s changes fastest, and the first row is t = 0: a
-/// picture's bottom.
+/// The texels of one file: a picture, a volume, or several pictures of one size. s changes fastest,
+/// and the first row is t = 0.
 pub struct Texels {
-    /// Texels along s, t and p. The last is 1 for a picture.
+    /// Texels along s, t and p. The last is 1 but for a volume.
     pub size: [u32; 3],
-    pub format: ChannelFormat,
-    /// With no padding, in the machine's byte order.
-    pub bytes: Vec<u8>,
+    /// The pictures in it: the layers of an array, times the faces of a cube.
+    pub layers: u32,
+    pub format: TexelFormat,
+    /// Each mipmap level from the largest, layer after layer, with no padding.
+    pub levels: Vec<Vec<u8>>,
 }
 
 impl Texels {
-    /// Transparent black.
-    pub fn empty([width, height]: [u32; 2]) -> Self {
-        let bytes = vec![0; 4 * width as usize * height as usize];
+    /// One picture or volume, with no mipmaps.
+    pub fn new(size: [u32; 3], format: TexelFormat, bytes: Vec<u8>) -> Self {
         Self {
-            size: [width, height, 1],
-            format: ChannelFormat::Unorm8,
-            bytes,
+            size,
+            layers: 1,
+            format,
+            levels: vec![bytes],
         }
     }
 
-    pub fn count(&self) -> usize {
-        self.size.iter().map(|&side| side as usize).product()
+    pub fn zeros([width, height]: [u32; 2], format: TexelFormat) -> Self {
+        let bytes = vec![0; format.bytes() * width as usize * height as usize];
+        Self::new([width, height, 1], format, bytes)
+    }
+
+    pub fn size_at(&self, level: usize) -> [u32; 3] {
+        self.size
+            .map(|side| side.checked_shr(level as u32).unwrap_or(0).max(1))
+    }
+
+    /// The bytes of one layer of a level.
+    pub fn layer_bytes(&self, level: usize) -> usize {
+        let texels: usize = self
+            .size_at(level)
+            .iter()
+            .map(|&side| side as usize)
+            .product();
+        texels * self.format.bytes()
+    }
+
+    /// Whether each level has just the bytes that its size needs.
+    pub fn is_whole(&self) -> bool {
+        let mut levels = self.levels.iter().enumerate();
+        levels.all(|(level, bytes)| bytes.len() == self.layer_bytes(level) * self.layers as usize)
     }
 }
 
-/// How each channel of a texel is stored, from the least precise.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum ChannelFormat {
-    Unorm8,
-    Unorm16,
-    Float32,
-}
-
-impl ChannelFormat {
-    pub fn bytes(self) -> usize {
-        match self {
-            Self::Unorm8 => 1,
-            Self::Unorm16 => 2,
-            Self::Float32 => 4,
-        }
-    }
+/// Which row of a picture file goes to t = 0. Other files have their first row there.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum RowOrder {
+    #[default]
+    BottomFirst,
+    TopFirst,
 }
 
 /// Decodes a picture, whatever its extension claims, once its size is known to be within limits.
 pub fn decode_picture(path: &Path, bytes: &[u8]) -> Result<DynamicImage> {
     let unreadable = |error: ImageError| {
-        files::bad_file(path, error).help("save it again as PNG, BMP, JPEG, TGA or HDR")
+        files::bad_file(path, error).help("save it again as PNG, BMP, JPEG, TGA, HDR or EXR")
     };
 
     let format = image::guess_format(bytes)
@@ -96,35 +116,33 @@ pub fn decode_picture(path: &Path, bytes: &[u8]) -> Result<DynamicImage> {
     Ok(picture)
 }
 
-fn from_picture(mut picture: DynamicImage) -> Texels {
-    picture.apply_orientation(Orientation::FlipVertical);
+fn from_picture(mut picture: DynamicImage, order: RowOrder) -> Texels {
+    if order == RowOrder::BottomFirst {
+        picture.apply_orientation(Orientation::FlipVertical);
+    }
     let size = [picture.width(), picture.height(), 1];
 
     let channel_bytes = picture.color().bytes_per_pixel() / picture.color().channel_count();
-    let (format, rgba) = match channel_bytes {
+    let (element, rgba) = match channel_bytes {
         1 => (
-            ChannelFormat::Unorm8,
+            ElementType::Unorm8,
             DynamicImage::from(picture.into_rgba8()),
         ),
         2 => (
-            ChannelFormat::Unorm16,
+            ElementType::Unorm16,
             DynamicImage::from(picture.into_rgba16()),
         ),
-        _ => (
-            ChannelFormat::Float32,
-            DynamicImage::from(picture.into_rgba32f()),
-        ),
+        _ => (ElementType::F32, DynamicImage::from(picture.into_rgba32f())),
     };
-    Texels {
-        size,
-        format,
-        bytes: rgba.into_bytes(),
-    }
+    Texels::new(size, TexelFormat::rgba(element), rgba.into_bytes())
 }
 
-/// A texture of two or three `dimensions`, from a picture or a raw file.
-pub fn load(path: &Path, dimensions: usize) -> Result<Texels> {
+/// A texture of two or three `dimensions`, from a picture, a container or a raw file.
+pub fn load(path: &Path, dimensions: usize, order: RowOrder) -> Result<Texels> {
     let bytes = files::read(path, limits::ASSET_BYTES)?;
+    if let Some(texels) = read_container(&bytes) {
+        return texels.map_err(|problem| files::in_file(path, problem));
+    }
     let may_be_picture =
         image::guess_format(&bytes).is_ok() || ImageFormat::from_path(path).is_ok();
     if !may_be_picture {
@@ -132,7 +150,7 @@ pub fn load(path: &Path, dimensions: usize) -> Result<Texels> {
     }
 
     match decode_picture(path, &bytes) {
-        Ok(picture) => Ok(from_picture(picture)),
+        Ok(picture) => Ok(from_picture(picture, order)),
         // A raw file's sizes can happen to spell a picture format's signature.
         Err(problem) => parse_raw(&bytes, dimensions).map_err(|_| problem),
     }

@@ -5,7 +5,7 @@ use std::f32::consts::TAU;
 
 use glam::{UVec3, Vec2, Vec3, uvec3};
 
-use super::{ChannelFormat, Texels};
+use super::{TexelFormat, Texels};
 use crate::geometry::random_fraction;
 
 /// Lattice cells across the first channel.
@@ -95,11 +95,7 @@ pub fn noise(side: u32, dimensions: usize) -> Texels {
             texel[channel] = (127.5 + gain * (value - middle)) as u8;
         }
     }
-    Texels {
-        size,
-        format: ChannelFormat::Unorm8,
-        bytes,
-    }
+    Texels::new(size, TexelFormat::RGBA8, bytes)
 }
 
 #[cfg(test)]
@@ -107,8 +103,7 @@ mod tests {
     use super::*;
 
     fn channel_of(texels: &Texels, channel: usize) -> Vec<i32> {
-        texels
-            .bytes
+        texels.levels[0]
             .chunks(4)
             .map(|texel| texel[channel].into())
             .collect()

@@ -1,9 +1,10 @@
 //! glman's raw textures: two or three little-endian 32-bit sizes, then RGBA texels as bytes or
 //! floats.
 
-use super::{ChannelFormat, Texels};
+use super::{TexelFormat, Texels};
 use crate::{
     diagnostic::{Code, Diagnostic, Result, counted},
+    geometry::ElementType,
     limits,
 };
 
@@ -41,19 +42,19 @@ pub fn parse_raw(bytes: &[u8], dimensions: usize) -> Result<Texels> {
     let channels = 4 * texels as usize;
     let (words, _) = body.as_chunks::<4>();
     let Some(floats) = words.get(..channels) else {
-        return Ok(Texels {
+        return Ok(Texels::new(
             size,
-            format: ChannelFormat::Unorm8,
-            bytes: body[..channels].to_vec(),
-        });
+            TexelFormat::RGBA8,
+            body[..channels].to_vec(),
+        ));
     };
     let bytes = floats
         .iter()
         .flat_map(|&word| f32::from_le_bytes(word).to_ne_bytes())
         .collect();
-    Ok(Texels {
+    Ok(Texels::new(
         size,
-        format: ChannelFormat::Float32,
+        TexelFormat::rgba(ElementType::F32),
         bytes,
-    })
+    ))
 }

@@ -1,0 +1,81 @@
+//! The types of sampler that a shader may declare, and the texture targets that they read.
+
+use crate::{scene::TextureKind, shader::BaseType};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum TextureTarget {
+    Line = glow::TEXTURE_1D as isize,
+    LineArray = glow::TEXTURE_1D_ARRAY as isize,
+    Picture = glow::TEXTURE_2D as isize,
+    Rectangle = glow::TEXTURE_RECTANGLE as isize,
+    Array = glow::TEXTURE_2D_ARRAY as isize,
+    Volume = glow::TEXTURE_3D as isize,
+    Cube = glow::TEXTURE_CUBE_MAP as isize,
+    CubeArray = glow::TEXTURE_CUBE_MAP_ARRAY as isize,
+    Buffer = glow::TEXTURE_BUFFER as isize,
+}
+
+impl TextureTarget {
+    /// The scene's textures that it reads.
+    pub fn kind(self) -> TextureKind {
+        match self {
+            Self::Line | Self::LineArray | Self::Picture | Self::Rectangle => {
+                TextureKind::Texture2D
+            }
+            Self::Array => TextureKind::Array,
+            Self::Volume => TextureKind::Texture3D,
+            Self::Cube | Self::CubeArray => TextureKind::CubeMap,
+            Self::Buffer => TextureKind::Buffer,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct SamplerType {
+    pub target: TextureTarget,
+    /// What its texels are read as.
+    pub base: BaseType,
+    pub is_shadow: bool,
+}
+
+/// For each target: its samplers of floats, of integers and of unsigned integers, and its shadow
+/// sampler or 0.
+#[rustfmt::skip]
+const SAMPLERS: [(TextureTarget, [u32; 4]); 9] = {
+    use glow::*;
+    [
+        (TextureTarget::Line, [SAMPLER_1D, INT_SAMPLER_1D, UNSIGNED_INT_SAMPLER_1D, SAMPLER_1D_SHADOW]),
+        (TextureTarget::LineArray, [SAMPLER_1D_ARRAY, INT_SAMPLER_1D_ARRAY, UNSIGNED_INT_SAMPLER_1D_ARRAY, SAMPLER_1D_ARRAY_SHADOW]),
+        (TextureTarget::Picture, [SAMPLER_2D, INT_SAMPLER_2D, UNSIGNED_INT_SAMPLER_2D, SAMPLER_2D_SHADOW]),
+        (TextureTarget::Rectangle, [SAMPLER_2D_RECT, INT_SAMPLER_2D_RECT, UNSIGNED_INT_SAMPLER_2D_RECT, SAMPLER_2D_RECT_SHADOW]),
+        (TextureTarget::Array, [SAMPLER_2D_ARRAY, INT_SAMPLER_2D_ARRAY, UNSIGNED_INT_SAMPLER_2D_ARRAY, SAMPLER_2D_ARRAY_SHADOW]),
+        (TextureTarget::Volume, [SAMPLER_3D, INT_SAMPLER_3D, UNSIGNED_INT_SAMPLER_3D, 0]),
+        (TextureTarget::Cube, [SAMPLER_CUBE, INT_SAMPLER_CUBE, UNSIGNED_INT_SAMPLER_CUBE, SAMPLER_CUBE_SHADOW]),
+        (TextureTarget::CubeArray, [SAMPLER_CUBE_MAP_ARRAY, INT_SAMPLER_CUBE_MAP_ARRAY, UNSIGNED_INT_SAMPLER_CUBE_MAP_ARRAY, SAMPLER_CUBE_MAP_ARRAY_SHADOW]),
+        (TextureTarget::Buffer, [SAMPLER_BUFFER, INT_SAMPLER_BUFFER, UNSIGNED_INT_SAMPLER_BUFFER, 0]),
+    ]
+};
+
+impl SamplerType {
+    /// From one of OpenGL's names for a type. `None` for one that no scene command can fill.
+    pub(super) fn of(ty: u32) -> Option<Self> {
+        SAMPLERS.iter().find_map(|&(target, names)| {
+            let index = names.iter().position(|&name| name == ty)?;
+            let base = [
+                BaseType::Float,
+                BaseType::Int,
+                BaseType::Uint,
+                BaseType::Float,
+            ][index];
+            Some(Self {
+                target,
+                base,
+                is_shadow: index == 3,
+            })
+        })
+    }
+
+    pub fn kind(self) -> TextureKind {
+        self.target.kind()
+    }
+}
