@@ -154,6 +154,30 @@ impl Binder<'_> {
         }
     }
 
+    fn check_shown_output(&mut self) {
+        let (Some(name), Some(line)) = (&self.program.shown_output, &self.program.span) else {
+            return;
+        };
+        let outputs: Vec<&str> = self
+            .translation
+            .fragment_shader()
+            .declared(Storage::Out)
+            .map(|(_, symbol)| &*symbol.name)
+            .collect();
+
+        if !outputs.contains(&name.as_str()) {
+            let message = format!(
+                "`ShowOutput` names `{name}`, which this program's fragment shader does not have"
+            );
+            let help = format!("name one of its outputs, or none: {}", outputs.join(", "));
+            self.report.push(
+                Diagnostic::new(Code::IgnoredText, message)
+                    .at(line)
+                    .help(help),
+            );
+        }
+    }
+
     /// Reports the names that are given to anything but a subroutine uniform.
     fn check_words(&mut self) {
         let shaders = self.translation.shaders.iter();
@@ -356,6 +380,7 @@ impl ProgramBindings {
         };
         binder.check_names();
         binder.check_words();
+        binder.check_shown_output();
 
         let mut bindings = Self {
             steady: Vec::new(),

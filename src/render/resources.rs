@@ -300,6 +300,7 @@ fn program_options(scene: &Scene, program: ProgramId, values: &Values) -> Option
     Options {
         defines,
         gstap: program.gstap,
+        shown_output: program.shown_output.clone(),
         geometry_input: program.geometry_input,
         geometry_output: program.geometry_output,
         targets: target_sizes.max().unwrap_or(1),

@@ -26,6 +26,8 @@ pub struct Program {
     pub include_folders: Vec<FileName>,
     pub bindings: Vec<Binding>,
     pub macros: Vec<Macro>,
+    /// The fragment shader's output that changes places with the one at location 0.
+    pub shown_output: Option<String>,
     /// Whether its shaders may use the names of glman's `gstap.h` without including it.
     pub gstap: bool,
     /// For a geometry shader that has no layouts of its own.

@@ -55,6 +55,8 @@ pub struct Options {
     pub defines: Vec<HostMacro>,
     pub surroundings: Surroundings,
     pub gstap: bool,
+    /// The fragment shader's output that changes places with the one at location 0.
+    pub shown_output: Option<String>,
     /// Layouts for a geometry shader that declares none.
     pub geometry_input: Option<Primitive>,
     pub geometry_output: Option<Primitive>,

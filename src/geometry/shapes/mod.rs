@@ -3,6 +3,7 @@
 
 mod builder;
 mod flat;
+mod icosahedron;
 mod round;
 mod soccerball;
 mod teapot;
@@ -54,6 +55,9 @@ pub enum Shape {
     Soccerball {
         radius: f32,
     },
+    Icosahedron {
+        radius: f32,
+    },
     Arrow {
         slices: u32,
     },
@@ -100,7 +104,9 @@ impl Hash for Shape {
                 ..
             } => [bottom, top, height],
             Self::Disk { z, radius, .. } => [z, radius, 0.0],
-            Self::Sphere { radius, .. } | Self::Soccerball { radius } => [radius, 0.0, 0.0],
+            Self::Sphere { radius, .. }
+            | Self::Icosahedron { radius }
+            | Self::Soccerball { radius } => [radius, 0.0, 0.0],
             Self::PatchGrid { size, .. }
             | Self::PatchCube { size, .. }
             | Self::NetGrid { size, .. } => [size, 0.0, 0.0],
@@ -156,6 +162,7 @@ impl Shape {
             } => round::frustum(builder, bottom, top, height, cells),
             Self::Disk { z, radius, cells } => round::disk(builder, z, radius, cells),
             Self::Soccerball { radius } => soccerball::build(builder, radius),
+            Self::Icosahedron { radius } => icosahedron::build(builder, radius),
             Self::Arrow { slices } => round::arrow(builder, slices),
             Self::Cloud {
                 counts,

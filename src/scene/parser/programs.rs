@@ -68,6 +68,13 @@ pub fn include_path(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     Ok(())
 }
 
+/// With no name, later programs have their outputs where they put them.
+pub fn show_output(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    parser.next_program.shown_output = line.take_word().map(String::from);
+    line.finish();
+    Ok(())
+}
+
 pub fn gstap(parser: &mut Parser, _: &mut Line<'_>) -> Result<()> {
     parser.next_program.gstap = true;
     Ok(())

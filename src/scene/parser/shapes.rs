@@ -134,6 +134,11 @@ pub fn soccerball(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     draw(parser, line, Shape::Soccerball { radius })
 }
 
+pub fn icosahedron(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    let [radius] = line.numbers_or_defaults();
+    draw(parser, line, Shape::Icosahedron { radius })
+}
+
 pub fn arrow(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     let [slices] = line.numbers_or_defaults().map(|slices| at_least(3, slices));
     draw(parser, line, Shape::Arrow { slices })

@@ -11,8 +11,8 @@ use crate::shader::{
 const DRAW_BUFFERS: u32 = 8;
 
 /// Settles the outputs of a shader that draws into as many as `targets` textures at once. Says
-/// whether the first has an alpha.
-pub fn settle_outputs(shader: &mut Shader, targets: usize) -> bool {
+/// whether the first has an alpha. The output called `shown` becomes the first.
+pub fn settle_outputs(shader: &mut Shader, targets: usize, shown: Option<&str>) -> bool {
     let built_in = ["gl_FragColor", "gl_FragData"]
         .into_iter()
         .find(|name| shader.outline.built_in(name).is_some());
@@ -23,6 +23,10 @@ pub fn settle_outputs(shader: &mut Shader, targets: usize) -> bool {
     }
 
     place_outputs(shader);
+
+    if let Some(name) = shown {
+        put_first(shader, name);
+    }
 
     let mut has_color = false;
     let mut has_alpha = true;
@@ -47,6 +51,31 @@ pub fn settle_outputs(shader: &mut Shader, targets: usize) -> bool {
         shader.generated.at_start.push("$NoColor = vec4(0);".into());
     }
     has_alpha
+}
+
+/// Swaps the location of one output with that of the output at 0.
+fn put_first(shader: &mut Shader, name: &str) {
+    let shown = shader
+        .declared(Storage::Out)
+        .find(|(_, symbol)| &*symbol.name == name);
+    let Some(location) =
+        shown.and_then(|(variable, _)| variable.qualifiers.layout_value("location"))
+    else {
+        return;
+    };
+
+    for index in own_outputs(shader) {
+        let layout = &mut shader.outline.variables[index].qualifiers.layout;
+        for item in layout.iter_mut().filter(|item| item.name == "location") {
+            let moved = match item.value {
+                Some(0) => location,
+                Some(own) if own == location => 0,
+                _ => continue,
+            };
+            item.argument = format!(" = {moved}");
+            item.value = Some(moved);
+        }
+    }
 }
 
 fn declare_built_ins(shader: &mut Shader, targets: usize) {

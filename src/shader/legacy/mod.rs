@@ -38,7 +38,11 @@ pub(super) fn translate(
     let mut has_alpha = true;
     for shader in shaders {
         if shader.stage == Stage::Fragment {
-            has_alpha = colors::settle_outputs(shader, options.targets.max(1));
+            has_alpha = colors::settle_outputs(
+                shader,
+                options.targets.max(1),
+                options.shown_output.as_deref(),
+            );
         }
         state::declare_if_used(shader);
 
