@@ -35,6 +35,7 @@ mod files;
 mod geometry;
 mod golden;
 mod gpu;
+mod guess;
 mod inspect;
 mod lettering;
 mod limits;
@@ -46,6 +47,7 @@ mod scene;
 mod selftest;
 mod session;
 mod shader;
+mod subject;
 mod texture;
 #[cfg(feature = "window")]
 mod viewer;

@@ -1,7 +1,11 @@
 //! From a path and a request to a picture: the steps that every command, the window and the library
 //! share.
 
-use std::{path::Path, rc::Rc, sync::Arc};
+use std::{
+    path::{Path, PathBuf},
+    rc::Rc,
+    sync::Arc,
+};
 
 use image::RgbImage;
 use la_arena::ArenaMap;
@@ -10,10 +14,12 @@ use crate::{
     diagnostic::{Report, Result},
     files::{Files, Inputs, Stamp},
     gpu::{self, Device, Framebuffer, Query, QueryTarget},
+    guess::Guess,
     inspect::{self, Probe, ProbeCache, findings::Picture},
     picture,
     render::{Assets, FrameInputs, LoadedScene, Renderer, ResourceCache},
     scene::{Assignment, DrawId, Scene, Values},
+    subject::Subject,
 };
 
 /// How many compiled programs outlive their scenes, in case a later one has the same.
@@ -89,10 +95,54 @@ impl Headless {
     /// `None` if `report` then has an error.
     pub fn open(&mut self, path: &Path, request: &Request, report: &mut Report) -> Option<Session> {
         let loaded = self.load(&Files::locate_scene(path), report)?;
+        self.open_loaded(&loaded, request, report)
+    }
+
+    /// The scene that some shaders stand for. `None` if `report` then has an error.
+    pub fn guess(&mut self, shaders: &[PathBuf], report: &mut Report) -> Option<Guess> {
+        self.last = None;
+        self.files = Files::default();
+        let gpu = context(&mut self.gpu, report)?;
+        Guess::new(
+            shaders,
+            None,
+            gpu,
+            &mut self.assets,
+            &mut self.files,
+            report,
+        )
+    }
+
+    /// `None` if `report` then has an error.
+    pub fn open_subject(
+        &mut self,
+        subject: &Subject,
+        request: &Request,
+        report: &mut Report,
+    ) -> Option<Session> {
+        let shaders = match subject {
+            Subject::Scene(path) => return self.open(path, request, report),
+            Subject::Shaders(shaders) => shaders,
+        };
+
+        let loaded =
+            self.guess(shaders, report)?
+                .load(&mut self.assets, &mut self.files, report)?;
+        let session = self.open_loaded(&loaded, request, report);
+        *report = std::mem::take(report).softened();
+        session
+    }
+
+    fn open_loaded(
+        &mut self,
+        loaded: &Arc<LoadedScene>,
+        request: &Request,
+        report: &mut Report,
+    ) -> Option<Session> {
         let values = report.keep(request.values(&loaded.scene))?;
         let size = request.size.unwrap_or(loaded.scene.size);
 
-        let mut session = self.build(&loaded, values, size, report)?;
+        let mut session = self.build(loaded, values, size, report)?;
         report.keep(session.frame_camera())?;
         Some(session)
     }
@@ -126,10 +176,7 @@ impl Headless {
         size: [u32; 2],
         report: &mut Report,
     ) -> Option<Session> {
-        let gpu = match &mut self.gpu {
-            Some(gpu) => gpu,
-            none => none.insert(ResourceCache::new(report.keep(gpu::headless())?)),
-        };
+        let gpu = context(&mut self.gpu, report)?;
         let session = Session::new(gpu, loaded, values, size, &mut self.files, report);
         gpu.trim(SPARE_PROGRAMS);
         self.assets.trim();
@@ -152,6 +199,17 @@ impl Headless {
             session.renderer.home = home;
         }
         Some(())
+    }
+}
+
+/// The context, which is made if there is none yet.
+fn context<'a>(
+    gpu: &'a mut Option<ResourceCache>,
+    report: &mut Report,
+) -> Option<&'a mut ResourceCache> {
+    match gpu {
+        Some(gpu) => Some(gpu),
+        none => Some(none.insert(ResourceCache::new(report.keep(gpu::headless())?))),
     }
 }
 

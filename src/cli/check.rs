@@ -1,6 +1,6 @@
 //! `tesslab check`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::{
     Answer,
@@ -11,6 +11,7 @@ use crate::{
     diagnostic::{Code, Report, Severity, counted},
     inspect::findings,
     session::Headless,
+    subject::Subject,
 };
 
 /// Find what is wrong with scenes: load, compile and draw them, and inspect what came out
@@ -19,7 +20,7 @@ use crate::{
                   scenes/*.glib --strict\n  tesslab check waves.glib --set \
                   @LookAt=0,1,9,0,0,0,0,1,0")]
 pub struct Check {
-    /// .glib files, or names of gallery scenes
+    /// .glib files or names of gallery scenes; or the shader files of one program, or their folder
     #[arg(required = true, value_name = "SCENE")]
     scenes: Vec<PathBuf>,
     /// Fail on warnings too
@@ -43,7 +44,7 @@ impl Check {
         let mut answer = Answer::Yes;
         let mut diagnostics = Vec::new();
 
-        for scene in &self.scenes {
+        for scene in &Subject::all_of(&self.scenes)? {
             let report = self.examine(&mut headless, scene)?;
             if report.down_to(least_that_fails).next().is_some() {
                 answer = Answer::No;
@@ -53,7 +54,7 @@ impl Check {
                 diagnostics.extend(report.iter().map(|found| found.to_json()));
             } else {
                 console::show(&report, Severity::Note);
-                console::out(format_args!("{}: {}", scene.display(), tally(&report)))?;
+                console::out(format_args!("{scene}: {}", tally(&report)))?;
             }
         }
 
@@ -64,11 +65,11 @@ impl Check {
     }
 
     /// All that is wrong with a scene. It fails only for what is no fault of the scene's.
-    fn examine(&self, headless: &mut Headless, scene: &Path) -> Result<Report, Report> {
+    fn examine(&self, headless: &mut Headless, scene: &Subject) -> Result<Report, Report> {
         let Opened {
             session,
             mut report,
-        } = match self.options.open(headless, scene) {
+        } = match self.options.open_subject(headless, scene) {
             Ok(opened) => opened,
             Err(report) if report.has(Code::NoOpenGl) || report.has(Code::Usage) => {
                 return Err(report);

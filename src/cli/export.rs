@@ -33,8 +33,10 @@ enum StageFlag {
                   uLevel=16\n  tesslab export waves.glib -o points.csv \
                   --stage tes")]
 pub struct Export {
-    /// A .glib file, or the name of a gallery scene
-    scene: PathBuf,
+    /// A .glib file or the name of a gallery scene; or the shader files of one program, or their
+    /// folder
+    #[arg(required = true)]
+    scene: Vec<PathBuf>,
     /// The file to write: obj, ply, stl or glb, welded and with normals; or csv, with every output
     /// variable
     #[arg(short, long, value_name = "OUT")]

@@ -31,6 +31,7 @@ use crate::{
 
 const EXAMPLES: &str = "Examples:
   tesslab                                  pick a scene from the gallery
+  tesslab a.vert a.tesc a.tese a.frag      show your own shaders, with no scene
   tesslab waves.glib                       open a window that reloads as you save
   tesslab new waves --from terrain         start from a gallery scene
   tesslab render teapot -o teapot.png      draw with no display

@@ -10,13 +10,17 @@ use crate::{
     console,
     diagnostic::{Code, Diagnostic, Report, Result},
     files::{self, Files, gallery},
-    limits,
+    guess, limits,
     scene::{self, FileName, Scene},
+    session::Headless,
+    subject::Subject,
 };
 
-/// Copy a gallery scene and all that it needs into a folder, to start from
+/// Start a scene in a folder: a copy of one from the gallery, or one for your own shaders
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  tesslab new waves\n  tesslab new island --from terrain")]
+#[command(
+    after_help = "Examples:\n  tesslab new waves\n  tesslab new island --from terrain\n  tesslab new scene --shaders a.vert a.tesc a.tese a.frag"
+)]
 pub struct New {
     /// The folder, which is made if need be
     #[arg(value_name = "DIR")]
@@ -24,10 +28,16 @@ pub struct New {
     /// The scene to copy; `tesslab list` names them
     #[arg(long, value_name = "NAME", default_value = "bezier-surface")]
     from: String,
+    /// Write the scene that tesslab guesses for these shaders, which stay where they are
+    #[arg(long, value_name = "FILE", num_args = 1.., conflicts_with = "from")]
+    shaders: Vec<PathBuf>,
 }
 
 impl New {
     pub fn run(self) -> std::result::Result<Answer, Report> {
+        if !self.shaders.is_empty() {
+            return self.write_guess();
+        }
         self.check_gallery_has_it()?;
         let scene_name = format!("{}.glib", self.from);
         let mut contents = Contents::default();
@@ -38,6 +48,38 @@ impl New {
         let scene = shell::quoted(&self.folder.join(scene_name).display().to_string());
         console::out(format_args!(
             "made {count} files; open them with: tesslab {scene}"
+        ))?;
+        Ok(Answer::Yes)
+    }
+
+    fn write_guess(&self) -> std::result::Result<Answer, Report> {
+        let Subject::Shaders(shaders) = Subject::one_of(&self.shaders)? else {
+            let problem = Diagnostic::new(
+                Code::Usage,
+                format!("`{}` is not a shader", self.shaders[0].display()),
+            );
+            return Err(problem.help("name the shader files of one program").into());
+        };
+        let mut report = Report::default();
+        let Some(guess) = Headless::default().guess(&shaders, &mut report) else {
+            return Err(report);
+        };
+
+        let mut sources = guess.sources.clone();
+        for path in sources
+            .shaders
+            .iter_mut()
+            .chain(&mut sources.include_folders)
+        {
+            *path = files::relative_to(&self.folder, path);
+        }
+        let name = format!("{}.glib", guess::program_name(&shaders));
+        let contents = Contents([(name.clone(), guess.text(&sources).into_bytes())].into());
+        contents.write(&self.folder)?;
+
+        let scene = shell::quoted(&self.folder.join(name).display().to_string());
+        console::out(format_args!(
+            "wrote the guesses to a scene; correct it while it is open: tesslab {scene}"
         ))?;
         Ok(Answer::Yes)
     }

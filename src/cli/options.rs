@@ -1,12 +1,13 @@
 //! The flags that every command that draws takes.
 
-use std::path::Path;
+use std::path::PathBuf;
 
 use crate::{
     diagnostic::Report,
     limits,
     scene::Assignment,
     session::{Headless, Request, Session},
+    subject::Subject,
 };
 
 #[derive(clap::Args, Clone)]
@@ -74,9 +75,18 @@ impl SceneOptions {
         }
     }
 
-    pub fn open(&self, headless: &mut Headless, scene: &Path) -> Result<Opened, Report> {
+    /// Opens the one scene or program that some paths name.
+    pub fn open(&self, headless: &mut Headless, paths: &[PathBuf]) -> Result<Opened, Report> {
+        self.open_subject(headless, &Subject::one_of(paths)?)
+    }
+
+    pub fn open_subject(
+        &self,
+        headless: &mut Headless,
+        subject: &Subject,
+    ) -> Result<Opened, Report> {
         let mut report = Report::default();
-        match headless.open(scene, &self.request(), &mut report) {
+        match headless.open_subject(subject, &self.request(), &mut report) {
             Some(session) => Ok(Opened { session, report }),
             None => Err(report),
         }

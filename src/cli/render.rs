@@ -32,8 +32,10 @@ const GUTTER: u32 = 4;
   tesslab render teapot -o levels.png --sweep uLevel=1:7:7 --sheet
   tesslab render terrain -o flight.gif --frames 60 --fps 20")]
 pub struct Render {
-    /// A .glib file, or the name of a gallery scene
-    scene: PathBuf,
+    /// A .glib file or the name of a gallery scene; or the shader files of one program, or their
+    /// folder
+    #[arg(required = true)]
+    scene: Vec<PathBuf>,
     /// The picture to write: png, jpg, bmp or gif. Several frames become OUT-0000.png and so on, or
     /// one gif
     #[arg(short, long, value_name = "OUT")]

@@ -27,8 +27,10 @@ const ROUNDS: usize = 3;
 #[command(after_help = "Examples:\n  tesslab stats terrain\n  tesslab stats \
                   waves.glib --size 1920x1080 --json")]
 pub struct Stats {
-    /// A .glib file, or the name of a gallery scene
-    scene: PathBuf,
+    /// A .glib file or the name of a gallery scene; or the shader files of one program, or their
+    /// folder
+    #[arg(required = true)]
+    scene: Vec<PathBuf>,
     /// Print one JSON object
     #[arg(long)]
     pub json: bool,

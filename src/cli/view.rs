@@ -12,8 +12,9 @@ use crate::{diagnostic::Report, inspect::overlay::Overlay};
                   --case level-3\n\nIn the window, ? lists the keys."
 )]
 pub struct View {
-    /// A .glib file, or the name of a gallery scene. With none, the window opens on the gallery
-    scene: Option<PathBuf>,
+    /// A .glib file or the name of a gallery scene; or the shader files of one program, or their folder. With
+    /// none, the window opens on the gallery
+    scene: Vec<PathBuf>,
     /// What to draw over the scene at first
     #[arg(long, value_delimiter = ',', value_name = "LIST")]
     overlay: Vec<Overlay>,
@@ -40,10 +41,16 @@ impl View {
 
     #[cfg(feature = "window")]
     pub fn run(self) -> Result<Answer, Report> {
-        use crate::viewer;
+        use crate::{subject::Subject, viewer};
+
+        let subject = if self.scene.is_empty() {
+            None
+        } else {
+            Some(Subject::one_of(&self.scene)?)
+        };
 
         let launch = viewer::Launch {
-            scene: self.scene,
+            subject,
             request: self.options.request(),
             overlays: self.overlay,
             samples: self.msaa,

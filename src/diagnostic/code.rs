@@ -94,6 +94,7 @@ codes! {
         NotInspected = "not-inspected",
         ExtraArgument = "extra-argument",
         UnusedShader = "unused-shader",
+        Guessed = "guessed",
     }
 }
 
@@ -113,5 +114,29 @@ mod tests {
                 code.name()
             );
         }
+    }
+}
+
+impl Code {
+    /// Whether other values, vertices or textures could make it go, with no change to the shaders.
+    pub fn depends_on_scene(self) -> bool {
+        matches!(
+            self,
+            Self::UnsetUniform
+                | Self::UniformType
+                | Self::UnsetAttribute
+                | Self::UnsetBuffer
+                | Self::EmptyUnit
+                | Self::PatchLeftover
+                | Self::PatchDiscarded
+                | Self::CrackLevels
+                | Self::CrackGap
+                | Self::OffScreen
+                | Self::AllCulled
+                | Self::BadPosition
+                | Self::Invisible
+                | Self::LevelClamped
+                | Self::CrackRounding
+        )
     }
 }

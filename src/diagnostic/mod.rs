@@ -26,6 +26,8 @@ pub struct Diagnostic {
     pub help: Option<String>,
     /// How many instances of the problem this stands for.
     pub count: u64,
+    /// Whether it is the shaders' fault whatever a scene gives them, though others of its code are not.
+    pub is_certain: bool,
 }
 
 impl Diagnostic {
@@ -36,6 +38,7 @@ impl Diagnostic {
             span: None,
             help: None,
             count: 1,
+            is_certain: false,
         }
     }
 
@@ -59,6 +62,11 @@ impl Diagnostic {
             }
             _ => self,
         }
+    }
+
+    pub fn certain(mut self) -> Self {
+        self.is_certain = true;
+        self
     }
 
     pub fn times(mut self, count: u64) -> Self {

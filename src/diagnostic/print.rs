@@ -3,7 +3,7 @@
 use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
 use serde_json::{Value, json};
 
-use super::{Diagnostic, Report, Severity, Span};
+use super::{Code, Diagnostic, Report, Severity, Span};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Coloring {
@@ -67,9 +67,10 @@ impl Diagnostic {
 }
 
 impl Report {
-    /// Everything at least as serious as `least`, each followed by a blank line.
+    /// Everything at least as serious as `least`, each followed by a blank line. A guess is always told.
     pub fn to_text(&self, least: Severity, coloring: Coloring) -> String {
-        self.down_to(least)
+        self.iter()
+            .filter(|diagnostic| diagnostic.severity() <= least || diagnostic.code == Code::Guessed)
             .map(|diagnostic| diagnostic.to_text(coloring) + "\n\n")
             .collect()
     }

@@ -77,6 +77,23 @@ impl Report {
         }
     }
 
+    /// The same for a scene that was guessed: what the guess may have caused is only a note.
+    pub fn softened(self) -> Self {
+        let mut softened = Self::default();
+        for mut diagnostic in self.entries {
+            if diagnostic.code.depends_on_scene() && !diagnostic.is_certain {
+                diagnostic.message = format!(
+                    "with the guessed scene, {} ({})",
+                    diagnostic.message,
+                    diagnostic.code.name()
+                );
+                diagnostic.code = Code::Guessed;
+            }
+            softened.push(diagnostic);
+        }
+        softened
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = &Diagnostic> {
         self.entries.iter()
     }

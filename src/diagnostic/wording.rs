@@ -25,6 +25,7 @@ pub fn counted(count: u64, noun: &str) -> String {
         (1, _) => format!("1 {noun}"),
         (_, "vertex") => format!("{count} vertices"),
         (_, "index") => format!("{count} indices"),
+        (_, "matrix") => format!("{count} matrices"),
         (_, "patch") => format!("{count} patches"),
         _ => format!("{count} {noun}s"),
     }

@@ -17,6 +17,7 @@ use std::{
 };
 
 pub use inputs::Inputs;
+pub use locate::relative_to;
 pub use text::{Encoding, decode};
 pub use write::{remove_unfinished, write, write_with};
 
@@ -80,6 +81,11 @@ impl Files {
     /// Makes `source` what its path reads as.
     pub fn provide(&mut self, source: Arc<Source>) {
         self.texts.insert(source.path.clone(), source);
+    }
+
+    /// Whether a path reads as what was provided, and not as a file.
+    pub fn is_provided(&self, path: &Path) -> bool {
+        self.texts.contains_key(path) && !self.touched.contains_key(path)
     }
 
     /// A scene or shader, read once however often it is named.

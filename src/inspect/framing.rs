@@ -25,7 +25,7 @@ pub fn frame_camera(
     let states = || renderer.scene().draws.values().map(|draw| &draw.state);
     let is_aimed = states().any(|state| state.look_at.is_some());
     let has_perspective = states().any(|state| state.projection.is_perspective());
-    if is_aimed || !has_perspective {
+    if is_aimed || !has_perspective || renderer.scene().is_guessed {
         return Ok(());
     }
 

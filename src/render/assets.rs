@@ -61,6 +61,7 @@ impl Assets {
     ) -> Option<Arc<LoadedScene>> {
         let source = report.keep(scene::read(files, path))?;
         let mut scene = scene::parse(&source, report);
+        scene.is_guessed = files.is_provided(path);
 
         let mut shaders = ArenaMap::new();
         for (id, program) in scene.programs.iter_mut() {

@@ -13,7 +13,7 @@ use crate::{
     scene::{
         self, Binding, Bound, Control, ProgramId, Scene, Setting, SettingId, Supplied, Values,
     },
-    shader::{Storage, Translation, Usage, user_names},
+    shader::{Stage, Storage, Translation, Usage, user_names},
 };
 
 /// Where a uniform's value comes from.
@@ -65,6 +65,8 @@ fn root(name: &str) -> &str {
 
 /// The user's declaration of a uniform or a vertex input.
 pub(super) struct Declaration {
+    /// The first that has it.
+    pub stage: Stage,
     pub span: Span,
     /// Whether any stage gives it an initialiser or a binding.
     pub has_value: bool,
@@ -91,6 +93,7 @@ pub(super) fn declaration(
             let has_binding =
                 variable.block.is_none() && variable.qualifiers.layout_value("binding").is_some();
             let first = found.get_or_insert_with(|| Declaration {
+                stage: shader.stage,
                 span: shader.span_of_variable(variable),
                 has_value: false,
             });
@@ -98,6 +101,38 @@ pub(super) fn declaration(
         }
     }
     found
+}
+
+/// Every way in which a scene may name a uniform, the shaders' own first. A member of a block with an
+/// instance goes by any stage's name for that instance, or by the block's.
+pub(super) fn spellings(translation: &Translation, uniform: &Uniform) -> Vec<String> {
+    let name = user_names(&uniform.name);
+    let mut spellings = Vec::new();
+
+    if let Some(block) = uniform
+        .block
+        .as_deref()
+        .filter(|block| *block == root(&name))
+    {
+        let instances = translation.instance_names(block);
+        spellings.extend(instances.map(|instance| format!("{instance}{}", &name[block.len()..])));
+    }
+    spellings.push(name);
+    spellings
+}
+
+/// A driver lists a uniform outside a block only if it is used.
+pub(super) fn usage(translation: &Translation, uniform: &Uniform) -> Usage {
+    let Some(block) = &uniform.block else {
+        return Usage::Used;
+    };
+
+    let name = user_names(&uniform.name);
+    let member = match name.split_once('.') {
+        Some((owner, member)) if root(owner) == block => member,
+        _ => &name,
+    };
+    translation.usage_of_member(block, root(member))
 }
 
 /// Whether a setting has as many numbers as a uniform takes.
@@ -205,37 +240,6 @@ impl Binder<'_> {
         }
     }
 
-    /// Every way in which a scene may name a uniform, the shaders' own first. A member of a block
-    /// with an instance goes by any stage's name for that instance, or by the block's.
-    fn spellings(&self, uniform: &Uniform) -> Vec<String> {
-        let name = user_names(&uniform.name);
-        let mut spellings = Vec::new();
-        if let Some(block) = uniform
-            .block
-            .as_deref()
-            .filter(|block| *block == root(&name))
-        {
-            let instances = self.translation.instance_names(block);
-            spellings
-                .extend(instances.map(|instance| format!("{instance}{}", &name[block.len()..])));
-        }
-        spellings.push(name);
-        spellings
-    }
-
-    /// A driver lists a uniform outside a block only if it is used.
-    fn usage(&self, uniform: &Uniform) -> Usage {
-        let Some(block) = &uniform.block else {
-            return Usage::Used;
-        };
-        let name = user_names(&uniform.name);
-        let member = match name.split_once('.') {
-            Some((owner, member)) if root(owner) == block => member,
-            _ => &name,
-        };
-        self.translation.usage_of_member(block, root(member))
-    }
-
     fn report_type(&mut self, binding: &Binding, uniform: &Uniform, message: String) {
         let problem = Diagnostic::new(Code::UniformType, message)
             .at(&binding.span)
@@ -294,7 +298,7 @@ impl Binder<'_> {
     /// `None` for a uniform that needs no value, or is tesslab's own and is set by whoever added
     /// it.
     fn origin(&mut self, uniform: &Uniform) -> Option<Origin> {
-        let spellings = self.spellings(uniform);
+        let spellings = spellings(self.translation, uniform);
         if let Some(origin) = spellings
             .iter()
             .find_map(|name| self.origin_in_scene(uniform, name))
@@ -302,7 +306,7 @@ impl Binder<'_> {
             return Some(origin);
         }
 
-        let usage = self.usage(uniform);
+        let usage = usage(self.translation, uniform);
         if usage == Usage::Unmentioned {
             return None;
         }

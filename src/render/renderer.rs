@@ -7,7 +7,7 @@ use la_arena::ArenaMap;
 use rustc_hash::FxHashSet;
 
 use super::{
-    DrawCall, DrawRange, FrameInputs, HomeCamera, LoadedScene, Matrices, ResourceCache,
+    DrawCall, DrawRange, FrameInputs, HomeCamera, LoadedScene, Matrices, Pipeline, ResourceCache,
     bindings::Origin, checks, input_checks, resources::Resources,
 };
 use crate::{
@@ -75,6 +75,11 @@ impl Renderer {
 
     pub fn call(&self, draw: DrawId) -> DrawCall<'_> {
         DrawCall::new(&self.resources, &self.home, draw)
+    }
+
+    /// Every program that it has linked, whether or not anything is drawn with it.
+    pub fn pipelines(&self) -> impl Iterator<Item = &Pipeline> {
+        self.resources.pipelines.values()
     }
 
     /// Every draw, in the scene's order.

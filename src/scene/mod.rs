@@ -27,7 +27,7 @@ pub use file_name::FileName;
 use la_arena::{Arena, Idx};
 pub use parser::parse;
 pub use program::{Binding, Bound, Define, Macro, Program, ProgramId, ShaderList};
-pub use recognize::{is_scene_or_shader, read};
+pub use recognize::{holds_glsl, is_scene, is_scene_or_shader, read};
 pub use save_case::save_case;
 pub use setting::{Assignment, Case, Control, Setting, SettingId};
 pub use supplied::{Host, Supplied};
@@ -46,6 +46,8 @@ pub const DEFAULT_BACKGROUND: [f32; 3] = [0.07, 0.11, 0.13];
 /// arenas. A scene never changes once it is parsed; what the user may change is in [`Values`].
 pub struct Scene {
     pub source: Arc<Source>,
+    /// Whether tesslab wrote it, for shaders that came with no scene.
+    pub is_guessed: bool,
     /// The frame's width and height, in pixels.
     pub size: [u32; 2],
     /// What the frame starts in: the scene's last `Background`.
@@ -101,6 +103,7 @@ impl Scene {
     fn empty(source: Arc<Source>) -> Self {
         Self {
             source,
+            is_guessed: false,
             size: [600, 600],
             background: DEFAULT_BACKGROUND,
             timer_period: 10.0,

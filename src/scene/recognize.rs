@@ -27,7 +27,7 @@ pub(super) fn require_scene(path: &Path, text: &str) -> Result<()> {
     if holds_glsl(text) {
         let problem = Diagnostic::new(Code::BadFile, format!("`{name}` is a shader, not a scene"));
         return Err(problem
-            .help("name a .glib file that uses it; `tesslab new DIR` makes one to start from"));
+            .help("name a .glib file that uses it; `tesslab new DIR --shaders FILES…` makes one"));
     }
     if !holds_commands(text) {
         let problem = Diagnostic::new(Code::BadFile, format!("`{name}` is not a scene"));
@@ -37,13 +37,17 @@ pub(super) fn require_scene(path: &Path, text: &str) -> Result<()> {
     Ok(())
 }
 
+pub fn is_scene(source: &Source) -> bool {
+    require_scene(&source.path, &source.text).is_ok()
+}
+
 /// Whether a file is one that tesslab takes as input, and so should never write a report over.
 pub fn is_scene_or_shader(source: &Source) -> bool {
     let is_markup = source.text.trim_start().starts_with('<');
-    !is_markup && (holds_glsl(&source.text) || require_scene(&source.path, &source.text).is_ok())
+    !is_markup && (holds_glsl(&source.text) || is_scene(source))
 }
 
-fn holds_glsl(text: &str) -> bool {
+pub fn holds_glsl(text: &str) -> bool {
     text.lines().any(is_version_directive)
         || lexer::commands(text).any(|words| is_glsl_statement(&words))
 }

@@ -21,6 +21,12 @@ pub fn save_case(scene: &Scene, name: &str, values: &Values) -> Result<()> {
         );
         return Err(refusal("a gallery scene cannot be changed", &help));
     }
+    if scene.is_guessed {
+        return Err(refusal(
+            "these shaders have no scene to keep a case in",
+            "write one first: `tesslab new DIR --shaders FILES…`",
+        ));
+    }
     check_name(scene, name)?;
 
     // The file may have become something else since it was loaded.

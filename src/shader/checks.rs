@@ -126,7 +126,7 @@ pub(super) struct InputPatch {
 }
 
 impl Shader {
-    fn is_per_vertex_input(&self, symbol: usize) -> bool {
+    pub(super) fn is_per_vertex_input(&self, symbol: usize) -> bool {
         let mut inputs = self.declared(Storage::In);
         let is_own_input =
             inputs.any(|(variable, _)| variable.symbol == symbol && !variable.qualifiers.patch);
@@ -141,7 +141,7 @@ impl Shader {
     }
 
     /// The greatest index that an indexing surely uses.
-    fn greatest_index(&self, indexing: &Indexing) -> Option<i64> {
+    pub(super) fn greatest_index(&self, indexing: &Indexing) -> Option<i64> {
         // A shader that asks the patch's size may be written for several, with a branch for each.
         let adapts_to_size = self.outline.built_in("gl_PatchVerticesIn").is_some();
         let is_meant_to_run = !indexing.is_conditional || (indexing.is_constant && !adapts_to_size);

@@ -13,8 +13,10 @@ mod dialects;
 mod draw_checks;
 mod edits;
 mod emit;
+mod flow;
 mod generated;
 mod geometry;
+mod habits;
 mod inputs;
 mod legacy;
 mod lexer;
@@ -41,6 +43,7 @@ mod words;
 
 pub use compiler::Compiler;
 pub use emit::{Additions, Emitted, Fallbacks};
+pub use flow::{Use, Uses};
 pub use log::{compile_errors, link_error};
 pub use options::{HostMacro, Options, Prelude, Selection, SplitFaces, Surroundings};
 pub use outline::Variable;

@@ -185,6 +185,54 @@ pub struct LevelWrite {
     pub has_value: bool,
 }
 
+/// How a variable is given a value.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum AssignmentKind {
+    /// In its declaration, which ends at this comma or semicolon.
+    Initializer { end: usize },
+    /// By `=`, `+=`, `++` or their kin.
+    Operator,
+    /// As an `out` or `inout` argument.
+    Argument,
+}
+
+/// One place where a variable, or a part of one, is given a value.
+#[derive(Clone, Debug)]
+pub struct Assignment {
+    pub kind: AssignmentKind,
+    pub symbol: usize,
+    /// From the variable's name to its last index, member or swizzle.
+    pub target: Range<usize>,
+    /// All of the assignment or the call, the target included.
+    pub expression: Range<usize>,
+}
+
+/// One of the user's functions that has a body.
+#[derive(Clone, Debug)]
+pub struct Definition {
+    pub name: usize,
+    pub returns: Type,
+    /// The symbols of those that have names.
+    pub parameters: Vec<usize>,
+    /// From brace to brace.
+    pub body: Range<usize>,
+}
+
+/// One operand of an operator, or one argument of a call.
+#[derive(Clone, Debug)]
+pub struct Operand {
+    pub tokens: Range<usize>,
+    pub ty: Type,
+}
+
+/// A binary operator or a call, other than a constructor's.
+#[derive(Clone, Debug)]
+pub struct Operation {
+    /// The operator, or the function's name.
+    pub token: usize,
+    pub operands: Vec<Operand>,
+}
+
 /// Something that only some drivers accept, and that a repair has made portable.
 #[derive(Clone, Debug)]
 pub struct Leniency {
@@ -227,6 +275,11 @@ pub struct Outline {
     pub main_body: Option<usize>,
     /// The bodies of the functions that no call is seen to reach.
     pub dead_code: Vec<Range<usize>>,
+    pub definitions: Vec<Definition>,
+    pub assignments: Vec<Assignment>,
+    pub operations: Vec<Operation>,
+    /// The expression of each `return`.
+    pub returns: Vec<Range<usize>>,
     pub indexings: Vec<Indexing>,
     pub level_writes: Vec<LevelWrite>,
     pub tess_coord_z: Vec<ThirdCoordinate>,

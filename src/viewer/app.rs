@@ -1,7 +1,7 @@
 //! The window's state, and what the user's actions do to it.
 
 use std::{
-    path::{Path, PathBuf},
+    path::Path,
     rc::Rc,
     time::{Duration, Instant},
 };
@@ -22,6 +22,7 @@ use crate::{
     render::ResourceCache,
     scene::{self, Values},
     session::Request,
+    subject::Subject,
 };
 
 const TOAST_TIME: Duration = Duration::from_secs(4);
@@ -74,15 +75,15 @@ impl App {
             screenshot_size: None,
             quits: false,
         };
-        if let Some(path) = launch.scene {
-            app.open(Files::locate_scene(&path), launch.request);
+        if let Some(subject) = launch.subject {
+            app.open(subject, launch.request);
         }
         app
     }
 
     pub fn title(&self) -> String {
         match &self.document {
-            Some(document) => format!("{} - tesslab", files::stem(&document.path)),
+            Some(document) => format!("{} - tesslab", document.name()),
             None => "tesslab".into(),
         }
     }
@@ -95,7 +96,7 @@ impl App {
         self.document.as_mut()?.shown.as_mut()
     }
 
-    pub fn open(&mut self, path: PathBuf, request: Request) {
+    pub fn open(&mut self, subject: Subject, request: Request) {
         let earlier = self
             .document
             .as_ref()
@@ -106,14 +107,14 @@ impl App {
             ..earlier.clone()
         };
 
-        self.loader.open(path.clone());
-        self.document = Some(Document::opening(path, request, view, self.samples));
+        self.loader.open(subject.clone());
+        self.document = Some(Document::opening(subject, request, view, self.samples));
         self.shows_gallery = false;
     }
 
     pub fn open_dropped(&mut self, path: &Path) {
         if files::extension(path) == "glib" || scene::read(&mut Files::default(), path).is_ok() {
-            self.open(path.to_owned(), Request::default());
+            self.open(Subject::Scene(path.to_owned()), Request::default());
         } else {
             self.say(format!("{} is not a .glib scene", path.display()));
         }
@@ -124,7 +125,7 @@ impl App {
         let Some(document) = self
             .document
             .as_mut()
-            .filter(|document| document.path == delivery.path)
+            .filter(|document| document.subject == delivery.subject)
         else {
             return;
         };
@@ -196,7 +197,7 @@ impl App {
             Action::Toggle(overlay) => document.toggle(overlay),
             Action::Findings => document.view.wants_findings = !document.view.wants_findings,
             Action::Pause => document.is_paused = !document.is_paused,
-            Action::Reload => self.loader.open(document.path.clone()),
+            Action::Reload => self.loader.open(document.subject.clone()),
             Action::Dismiss => document.view.selected = None,
             _ => self.act_on_scene(action),
         }

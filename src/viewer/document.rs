@@ -14,16 +14,21 @@ use super::{
 use crate::{
     console,
     diagnostic::{Report, Result, Severity},
-    files::Files,
+    files::{self, Files},
+    guess::Guess,
     inspect::{findings::Picture, overlay::Overlay},
-    render::{LoadedScene, ResourceCache},
+    render::{Assets, LoadedScene, ResourceCache},
     scene::{self, Scene, Values},
     session::{Request, Session},
+    subject::Subject,
 };
 
 /// An open scene file. A load that fails changes only `report`: the last good one stays on show.
 pub struct Document {
-    pub path: PathBuf,
+    pub subject: Subject,
+    /// For shaders with no scene: the last scene that was guessed, and what was built for it.
+    guess: Option<Guess>,
+    assets: Assets,
     /// What the command line changes of the first load that succeeds.
     request: Request,
     samples: u32,
@@ -44,9 +49,11 @@ pub struct Document {
 
 impl Document {
     /// One that waits for its first delivery.
-    pub fn opening(path: PathBuf, request: Request, view: ViewOptions, samples: u32) -> Self {
+    pub fn opening(subject: Subject, request: Request, view: ViewOptions, samples: u32) -> Self {
         Self {
-            path,
+            subject,
+            guess: None,
+            assets: Assets::default(),
             is_paused: request.time.is_some(),
             request,
             samples,
@@ -67,18 +74,53 @@ impl Document {
         self.files = delivery.files;
 
         let mut report = delivery.report;
-        if let Some(loaded) = delivery.loaded {
+        if let Some(loaded) = delivery
+            .loaded
+            .or_else(|| self.guess_scene(gpu, &mut report))
+        {
             let values = self.values_for(&loaded.scene);
             self.show(gpu, &loaded, values, &mut report);
+        }
+        if self.guess.is_some() {
+            report = report.softened();
         }
         console::show(&report, Severity::Warning);
 
         if !report.has_errors() && !is_first_load {
             let changed_file = delivery.changed.into_iter().find(|path| !path.is_dir());
-            self.reloaded = Some(changed_file.unwrap_or(delivery.path));
+            self.reloaded = Some(changed_file.unwrap_or(self.subject.scene_path()));
         }
         self.report = report;
         self.recompile_report = Report::default();
+    }
+
+    /// `None` for a document that is a scene, or if `report` then has an error.
+    fn guess_scene(
+        &mut self,
+        gpu: &mut ResourceCache,
+        report: &mut Report,
+    ) -> Option<Arc<LoadedScene>> {
+        let Subject::Shaders(shaders) = &self.subject else {
+            return None;
+        };
+        self.assets.trim();
+
+        let guess = Guess::new(
+            shaders,
+            self.guess.as_ref(),
+            gpu,
+            &mut self.assets,
+            &mut self.files,
+            report,
+        )?;
+        self.guess
+            .insert(guess)
+            .load(&mut self.assets, &mut self.files, report)
+    }
+
+    /// What the window calls it.
+    pub fn name(&self) -> String {
+        files::stem(&self.subject.scene_path())
     }
 
     fn values_for(&self, scene: &Scene) -> Values {

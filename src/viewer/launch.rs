@@ -1,18 +1,17 @@
 //! What the command line asks of the window.
 
-use std::path::PathBuf;
-
 use crate::{
     diagnostic::{Code, Report, Result},
     files::{self, Files},
     inspect::overlay::Overlay,
     scene,
     session::Request,
+    subject::Subject,
 };
 
 pub struct Launch {
     /// With none, the window opens on the gallery.
-    pub scene: Option<PathBuf>,
+    pub subject: Option<Subject>,
     pub request: Request,
     pub overlays: Vec<Overlay>,
     pub samples: Option<u32>,
@@ -24,8 +23,15 @@ impl Launch {
     /// The size that the picture starts at, if a scene gives one. Faults of the command line end
     /// the run here. Those of the scene do not, since the window shows them and waits for a save.
     pub(super) fn scene_size(&self) -> Result<Option<[u32; 2]>> {
-        let Some(path) = &self.scene else {
-            return Ok(None);
+        let path = match &self.subject {
+            None => return Ok(None),
+            Some(Subject::Scene(path)) => path,
+            Some(Subject::Shaders(shaders)) => {
+                for shader in shaders {
+                    Files::default().text(shader)?;
+                }
+                return Ok(self.request.size);
+            }
         };
 
         let is_meant_as_scene = path.is_file() && files::extension(path) == "glib";

@@ -14,6 +14,7 @@ use crate::{
     diagnostic::Report,
     files::{Files, Stamp},
     render::{Assets, LoadedScene},
+    subject::Subject,
 };
 
 /// How often stamps are compared: as a safety net beside events, and in place of them.
@@ -27,8 +28,8 @@ const GRACE: Duration = Duration::from_millis(250);
 
 /// What the loading thread is told.
 enum Message {
-    /// Load this scene now, and from now on.
-    Open(PathBuf),
+    /// Load this now, and from now on.
+    Open(Subject),
     /// Watch for these files to differ from these stamps.
     Follow(BTreeMap<PathBuf, Stamp>),
     /// A watched file may have changed.
@@ -38,8 +39,8 @@ enum Message {
 
 /// The result of one load.
 pub struct Delivery {
-    pub path: PathBuf,
-    /// `None` if `report` has an error.
+    pub subject: Subject,
+    /// `None` if `report` has an error, and for shaders with no scene: guessing one needs OpenGL.
     pub loaded: Option<Arc<LoadedScene>>,
     pub files: Files,
     pub report: Report,
@@ -80,8 +81,8 @@ fn serve(messages: &mpsc::Receiver<Message>, mut watch: Watch, deliver: impl Fn(
         let first = messages.recv_timeout(interval);
         for message in first.into_iter().chain(messages.try_iter()) {
             match message {
-                Message::Open(path) => {
-                    scene = Some(path);
+                Message::Open(subject) => {
+                    scene = Some(subject);
                     was_asked = true;
                 }
                 Message::Follow(stamps) => {
@@ -98,22 +99,25 @@ fn serve(messages: &mpsc::Receiver<Message>, mut watch: Watch, deliver: impl Fn(
         } else {
             settled_changes(&watch)
         };
-        if let Some(path) = &scene
+        if let Some(subject) = &scene
             && (was_asked || !changed.is_empty())
         {
             watch.pause();
-            deliver(Delivery::load(&mut assets, path.clone(), changed));
+            deliver(Delivery::load(&mut assets, subject.clone(), changed));
         }
     }
 }
 
 impl Delivery {
-    pub fn load(assets: &mut Assets, path: PathBuf, changed: Vec<PathBuf>) -> Self {
+    pub fn load(assets: &mut Assets, subject: Subject, changed: Vec<PathBuf>) -> Self {
         let mut files = Files::default();
         let mut report = Report::default();
-        let loaded = assets.load(&path, &mut files, &mut report);
+        let loaded = match &subject {
+            Subject::Scene(_) => assets.load(&subject.scene_path(), &mut files, &mut report),
+            Subject::Shaders(_) => None,
+        };
         Self {
-            path,
+            subject,
             loaded,
             files,
             report,
@@ -151,8 +155,8 @@ impl Loader {
         Self(mpsc::channel().0)
     }
 
-    pub fn open(&self, scene: PathBuf) {
-        let _ = self.0.send(Message::Open(scene));
+    pub fn open(&self, subject: Subject) {
+        let _ = self.0.send(Message::Open(subject));
     }
 
     pub fn follow(&self, files: &Files) {

@@ -14,6 +14,7 @@ use crate::{
     inspect::overlay::Overlay,
     render::Assets,
     session::{Headless, Request},
+    subject::Subject,
 };
 
 /// An app whose scene is written anew and delivered by hand.
@@ -57,7 +58,7 @@ impl Reloads {
 
         self.app.receive(Delivery::load(
             &mut self.assets,
-            self.scene.clone(),
+            Subject::Scene(self.scene.clone()),
             Vec::new(),
         ));
         self.assets.trim();
@@ -87,7 +88,7 @@ fn a_thousand_reloads_leak_neither_memory_nor_objects() {
     let folder = tempfile::tempdir().unwrap();
     let scene = folder.path().join("a.glib");
     let launch = Launch {
-        scene: Some(scene.clone()),
+        subject: Some(Subject::Scene(scene.clone())),
         request: Request::default(),
         overlays: Vec::new(),
         samples: None,

@@ -3,6 +3,7 @@
 pub mod cage;
 pub mod cracks;
 pub mod domain;
+pub mod extent;
 pub mod levels;
 pub mod net;
 pub mod patch;

@@ -66,4 +66,7 @@ fn run(
             ..problem
         });
     }
+    if probe.scene().is_guessed {
+        *report = std::mem::take(report).softened();
+    }
 }

@@ -47,7 +47,7 @@ impl Parser<'_> {
         self.spread_scalars(&name, arguments);
 
         if let ("modf" | "frexp", [_, output]) = (name.as_str(), &*arguments) {
-            self.record_write(output, Writer::with_value(token));
+            self.record_write(output, Writer::call(token, true));
         }
         if words::built_in_function(&name).is_none() {
             // A subroutine, or an extension's function: it may write any of its arguments.

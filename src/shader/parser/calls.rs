@@ -8,7 +8,7 @@ use super::{
     value::Value,
 };
 use crate::shader::{
-    outline::Indexing,
+    outline::{Indexing, Operation},
     types::{BaseType, Type},
     words,
 };
@@ -82,6 +82,12 @@ impl Parser<'_> {
             });
         }
 
+        let operands = arguments.iter().map(Value::as_operand).collect();
+        self.outline.operations.push(Operation {
+            token: name,
+            operands,
+        });
+
         Some(match self.resolve_overload(name, &arguments) {
             Some(function) => self.user_call(name, &function, &mut arguments),
             None => self.built_in_call(name, &mut arguments),
@@ -119,10 +125,7 @@ impl Parser<'_> {
         self.rename_function(name);
         self.note_call(function, arguments);
 
-        let writer = Writer {
-            start: name,
-            has_value: function.returns == Type::FLOAT,
-        };
+        let writer = Writer::call(name, function.returns == Type::FLOAT);
         for (argument, parameter) in arguments.iter_mut().zip(&function.parameters) {
             if parameter.is_output {
                 self.record_write(argument, writer);

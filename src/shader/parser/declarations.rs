@@ -11,7 +11,10 @@ use crate::{
     shader::{
         Stage,
         arithmetic::Bounds,
-        outline::{Initializer, Member, Redeclaration, Requalification, Struct, Variable},
+        outline::{
+            Assignment, AssignmentKind, Initializer, Member, Redeclaration, Requalification,
+            Struct, Variable,
+        },
         qualifiers::{Qualifiers, Storage},
         types::{BaseType, Type},
         words,
@@ -322,6 +325,14 @@ impl Parser<'_> {
         };
 
         let symbol = self.declare(token, sized);
+        if value.is_some() {
+            self.outline.assignments.push(Assignment {
+                kind: AssignmentKind::Initializer { end: self.at },
+                symbol,
+                target: token..token + 1,
+                expression: token..self.at,
+            });
+        }
         for read in &mut self.outline.tess_coord_z[earlier_z_reads..] {
             read.variable = Some(symbol);
         }

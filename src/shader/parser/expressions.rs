@@ -4,7 +4,11 @@
 use super::{Parser, value::Value};
 use crate::{
     limits,
-    shader::{arithmetic, outline::LevelWrite, types::Type},
+    shader::{
+        arithmetic,
+        outline::{Assignment, AssignmentKind, LevelWrite, Operation},
+        types::Type,
+    },
 };
 
 const ASSIGNMENTS: [&str; 11] = [
@@ -19,13 +23,23 @@ pub struct Writer {
     /// Whether it gives a float, as an assignment to a level does and a call of a `void` function
     /// does not.
     pub has_value: bool,
+    pub kind: AssignmentKind,
 }
 
 impl Writer {
-    pub fn with_value(start: usize) -> Self {
+    pub fn operator(start: usize) -> Self {
         Self {
             start,
             has_value: true,
+            kind: AssignmentKind::Operator,
+        }
+    }
+
+    pub fn call(name: usize, has_value: bool) -> Self {
+        Self {
+            start: name,
+            has_value,
+            kind: AssignmentKind::Argument,
         }
     }
 }
@@ -33,6 +47,21 @@ impl Writer {
 impl Parser<'_> {
     pub(super) fn record_write(&mut self, target: &Value, writer: Writer) {
         let Some(root) = target.root else { return };
+        // The target may stand in round brackets, which are left out.
+        let brackets = root.token - target.tokens.start;
+        let closed = self.tokens[..target.tokens.end]
+            .iter()
+            .rev()
+            .take(brackets)
+            .take_while(|token| token.is(")"))
+            .count();
+        self.outline.assignments.push(Assignment {
+            kind: writer.kind,
+            symbol: root.symbol,
+            target: root.token..target.tokens.end - closed,
+            expression: writer.start..self.at,
+        });
+
         let symbol = &mut self.outline.symbols[root.symbol];
         symbol.writes.push(root.token);
         symbol.bounds = None;
@@ -81,7 +110,7 @@ impl Parser<'_> {
         let mut right = self.assignment()?;
 
         self.coerce_assignment(&left, operator, &mut right);
-        self.record_write(&left, Writer::with_value(left.tokens.start));
+        self.record_write(&left, Writer::operator(left.tokens.start));
         Some(Value::new(left.tokens.start..self.at, left.ty))
     }
 
@@ -130,6 +159,10 @@ impl Parser<'_> {
 
     fn combine(&mut self, mut left: Value, operator: &str, mut right: Value) -> Value {
         self.coerce_operands(operator, &mut left, &mut right);
+        self.outline.operations.push(Operation {
+            token: left.tokens.end,
+            operands: vec![left.as_operand(), right.as_operand()],
+        });
         if operator == "%" {
             self.coerce_remainder(&left, &right);
         }
@@ -157,7 +190,7 @@ impl Parser<'_> {
         let mut operand = self.nested(Self::unary)?;
         let mut bounds = None;
         match operator {
-            "++" | "--" => self.record_write(&operand, Writer::with_value(start)),
+            "++" | "--" => self.record_write(&operand, Writer::operator(start)),
             "!" => self.coerce_to_condition(&mut operand),
             "-" => bounds = operand.bounds.map(arithmetic::Bounds::negated),
             _ => {}
@@ -180,7 +213,7 @@ impl Parser<'_> {
             } else if self.eat(".") {
                 value = self.member_of(value)?;
             } else if self.eat("++") || self.eat("--") {
-                self.record_write(&value, Writer::with_value(start));
+                self.record_write(&value, Writer::operator(start));
                 value = Value::new(start..self.at, value.ty);
             } else {
                 break;

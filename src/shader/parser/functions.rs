@@ -5,7 +5,7 @@ use super::{
     reach::{Body, MAIN},
 };
 use crate::shader::{
-    outline::Indexing,
+    outline::{Definition, Indexing},
     types::{BaseType, Type},
     words,
 };
@@ -127,11 +127,19 @@ impl Parser<'_> {
             }
 
             let key = parser.text(name);
+            let opening_brace = parser.at;
             let first_indexing = parser.outline.indexings.len();
             parser.function_body(
                 name,
                 CurrentFunction::new(parser.functions[key][overload].id, returns),
             )?;
+
+            parser.outline.definitions.push(Definition {
+                name,
+                returns,
+                parameters: symbols.iter().flatten().copied().collect(),
+                body: opening_brace..parser.at,
+            });
 
             let indexings = parser.indexings_by_parameter(&symbols, first_indexing);
             parser.functions.get_mut(key)?[overload].indexings = indexings;

@@ -128,6 +128,7 @@ impl<'a> Parser<'a> {
 
     fn returned_value(&mut self) -> Option<()> {
         let mut value = self.expression()?;
+        self.outline.returns.push(value.tokens.clone());
         let wanted = self.current.returns;
 
         // Before GLSL 4.20, `return` converts nothing.

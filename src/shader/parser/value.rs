@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::shader::{arithmetic::Bounds, types::Type};
+use crate::shader::{arithmetic::Bounds, outline::Operand, types::Type};
 
 /// The variable that an expression is, or is an element or member of.
 #[derive(Clone, Copy)]
@@ -44,6 +44,13 @@ impl Value {
         Self {
             is_constant: true,
             ..Self::new(tokens, ty)
+        }
+    }
+
+    pub fn as_operand(&self) -> Operand {
+        Operand {
+            tokens: self.tokens.clone(),
+            ty: self.ty,
         }
     }
 

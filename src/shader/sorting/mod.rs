@@ -46,6 +46,10 @@ pub fn has_main(text: &str) -> bool {
     text::count_mains(text) > 0
 }
 
+pub fn is_stage_extension(extension: &str) -> bool {
+    spelling::stage_of_word(extension).is_some()
+}
+
 /// The stage that a file's extension or name says that it is.
 pub fn stage_by_name(path: &std::path::Path) -> Option<Stage> {
     spelling::stage_of_file(path).map(|clue| clue.stage)
@@ -196,9 +200,10 @@ impl Sorted {
                 .sections
                 .last()
                 .map_or(0, |section| section.start);
-            let message = format!("this is the file's second {noun}, and is left out");
+            let message = format!("the file has another {noun}, so this one is left out");
             let place = source.span(start - 1..start - 1).whole_line();
-            let help = "move it above the first to use it";
+            let help =
+                "of two for one stage, the one with the shorter name is used, or else the first";
             self.unused.push(
                 Diagnostic::new(Code::UnusedShader, message)
                     .at(&place)

@@ -9,6 +9,8 @@ use crate::shader::{Selection, Stage};
 struct Section {
     /// `None` under a marker such as `-- Common`.
     stage: Option<Stage>,
+    /// Of the marker's name. `TessEval` is likelier to be meant than `FlatTessEval`.
+    name_length: usize,
     bytes: Range<usize>,
 }
 
@@ -38,6 +40,7 @@ fn split(text: &str) -> Vec<Section> {
     let mut sections = Vec::new();
     let mut current = Section {
         stage: None,
+        name_length: 0,
         bytes: 0..0,
     };
     let mut offset = 0;
@@ -48,6 +51,7 @@ fn split(text: &str) -> Vec<Section> {
             Some(name) => {
                 let next = Section {
                     stage: stage_in_name(name),
+                    name_length: name.trim().len(),
                     bytes: offset..offset,
                 };
                 sections.push(std::mem::replace(&mut current, next));
@@ -64,13 +68,19 @@ pub fn stages(text: &str) -> Vec<(Stage, Selection)> {
     let mut shared = Vec::new();
     let mut stages = Vec::new();
 
-    for Section { stage, bytes } in split(text) {
+    for Section {
+        stage,
+        name_length,
+        bytes,
+    } in split(text)
+    {
         let code = &text[bytes.clone()];
         match stage {
             Some(stage) => {
                 let mut sections = shared.clone();
                 sections.push(bytes);
                 stages.push((
+                    name_length,
                     stage,
                     Selection {
                         sections,
@@ -83,5 +93,10 @@ pub fn stages(text: &str) -> Vec<(Stage, Selection)> {
             None => {}
         }
     }
+
+    stages.sort_by_key(|&(name_length, ..)| name_length);
     stages
+        .into_iter()
+        .map(|(_, stage, selection)| (stage, selection))
+        .collect()
 }

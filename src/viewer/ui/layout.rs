@@ -6,6 +6,7 @@ use super::{gallery::Gallery, notices, panel, picture, style};
 use crate::{
     diagnostic::{Severity, counted},
     session::Request,
+    subject::Subject,
     viewer::{actions, app::App, document::Document},
 };
 
@@ -48,7 +49,7 @@ impl Layout {
             .show(ui, |ui| gallery.show(ui));
 
         if let Some(path) = chosen.inner {
-            app.open(path, Request::default());
+            app.open(Subject::Scene(path), Request::default());
         }
         area
     }

@@ -11,7 +11,8 @@ use super::{
     inspector,
 };
 use crate::{
-    files, limits,
+    diagnostic::Code,
+    limits,
     scene::Values,
     viewer::{
         actions::{Action, KEYS},
@@ -84,10 +85,7 @@ fn header(ui: &mut Ui, app: &mut App) {
         button(ui, app, "Gallery", Action::Gallery);
         button(ui, app, "Reset view", Action::ResetCamera);
 
-        let name = app
-            .document
-            .as_ref()
-            .map(|document| files::stem(&document.path));
+        let name = app.document.as_ref().map(Document::name);
         let name = RichText::new(name.unwrap_or_default()).heading().strong();
         ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
             ui.add(Label::new(name).truncate())
@@ -99,11 +97,17 @@ fn cases_and_settings(ui: &mut Ui, app: &mut App) {
     let Some(Document {
         shown: Some(shown),
         is_paused,
+        report,
         ..
     }) = &mut app.document
     else {
         return;
     };
+    if let Some(guess) = report.iter().find(|note| note.code == Code::Guessed) {
+        ui.label(RichText::new(&guess.message).italics())
+            .on_hover_text(guess.help.clone().unwrap_or_default());
+    }
+
     let settings_before = shown.session.values.settings.clone();
 
     let scene = shown.session.renderer.scene();

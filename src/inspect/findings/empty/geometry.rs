@@ -20,7 +20,7 @@ pub fn why_not_rasterized(draw: &DrawProbe<'_>, survey: &Survey) -> Option<Diagn
     if !last.writes("gl_Position") {
         let why = format!("the {} never writes `gl_Position`", last.stage.noun());
         let help = "set it there: that stage is the last before the fragment shader";
-        return Some(bad_position(draw, why).help(help));
+        return Some(bad_position(draw, why).help(help).certain());
     }
 
     if survey.directions == survey.primitives {

@@ -1,0 +1,168 @@
+//! A scene for shaders that came with none.
+//!
+//! The shaders are compiled once, which gives the `Facts`. From those comes a first `Plan`, which
+//! `trials` then improves on the driver. A plan is written out as the text of an ordinary scene, so
+//! what `tesslab new --shaders` saves is just what was drawn.
+
+mod facts;
+mod geometry;
+mod inputs;
+mod matrices;
+mod name;
+mod plan;
+mod samplers;
+mod scalars;
+mod trials;
+mod value;
+mod vectors;
+mod writing;
+
+use std::{
+    path::{Path, PathBuf},
+    sync::Arc,
+};
+
+use facts::Facts;
+use plan::Plan;
+use trials::Bench;
+pub use writing::{Sources, program_name};
+
+use crate::{
+    diagnostic::{Code, Diagnostic, Report, Source},
+    files::{self, Files},
+    render::{Assets, LoadedScene, ResourceCache},
+};
+
+/// How far above a shader's folder its includes are looked for.
+const MOST_ANCESTORS: usize = 6;
+const USUAL_INCLUDE_FOLDERS: [&str; 5] = ["", "include", "includes", "common", "shaders"];
+
+/// The scene that some shaders stand for.
+pub struct Guess {
+    facts: Facts,
+    plan: Plan,
+    pub sources: Sources,
+}
+
+impl Guess {
+    /// `earlier` is kept if the shaders still ask for the same things, so that a save does not move
+    /// the camera. `None` if `report` then has an error.
+    pub fn new(
+        shaders: &[PathBuf],
+        earlier: Option<&Self>,
+        gpu: &mut ResourceCache,
+        assets: &mut Assets,
+        files: &mut Files,
+        report: &mut Report,
+    ) -> Option<Self> {
+        let mut bench = Bench {
+            gpu,
+            assets,
+            files,
+            sources: Sources::new(shaders),
+        };
+        let facts = compile(&mut bench, report)?;
+
+        let plan = match earlier
+            .filter(|earlier| earlier.facts.asks_the_same_as(&facts) && earlier.plan.is_seen)
+        {
+            Some(earlier) => earlier.plan.clone(),
+            None => trials::improve(Plan::first(&facts), &facts, &mut bench),
+        };
+        Some(Self {
+            facts,
+            plan,
+            sources: bench.sources,
+        })
+    }
+
+    /// The scene, with these names for the shaders.
+    pub fn text(&self, sources: &Sources) -> String {
+        writing::scene(sources, &self.facts, &self.plan)
+    }
+
+    /// Loads the scene, and notes what was guessed.
+    pub fn load(
+        &self,
+        assets: &mut Assets,
+        files: &mut Files,
+        report: &mut Report,
+    ) -> Option<Arc<LoadedScene>> {
+        report.push(self.note());
+        load_text(
+            &self.sources,
+            self.text(&self.sources),
+            assets,
+            files,
+            report,
+        )
+    }
+
+    pub fn note(&self) -> Diagnostic {
+        let message = format!(
+            "with no scene, tesslab guessed: {}",
+            writing::summary(&self.facts, &self.plan)
+        );
+        Diagnostic::new(Code::Guessed, message)
+            .help("`tesslab new DIR --shaders FILES…` writes the guesses out as a scene to correct")
+    }
+}
+
+/// Where the scene for some shaders would be, if it were a file.
+pub fn scene_path(shaders: &[PathBuf]) -> PathBuf {
+    format!("{}-guessed.glib", writing::program_name(shaders)).into()
+}
+
+fn load_text(
+    sources: &Sources,
+    text: String,
+    assets: &mut Assets,
+    files: &mut Files,
+    report: &mut Report,
+) -> Option<Arc<LoadedScene>> {
+    let path = scene_path(&sources.shaders);
+    files.provide(Source::new(&path, text));
+    assets.load(&path, files, report)
+}
+
+/// Compiles the shaders, adding each folder that turns out to hold a missing include.
+fn compile(bench: &mut Bench<'_>, report: &mut Report) -> Option<Facts> {
+    loop {
+        let mut attempt = Report::default();
+        if let Some(session) = bench.open(writing::skeleton(&bench.sources), &mut attempt) {
+            let pipeline = session.renderer.pipelines().next()?;
+            return Some(Facts::of(pipeline, &bench.sources.shaders));
+        }
+
+        let folder = attempt.first_error().and_then(folder_with_include);
+        match folder.filter(|folder| !bench.sources.include_folders.contains(folder)) {
+            Some(folder) => bench.sources.include_folders.push(folder),
+            None => {
+                report.extend(attempt.softened());
+                return None;
+            }
+        }
+    }
+}
+
+fn folder_with_include(error: &Diagnostic) -> Option<PathBuf> {
+    let place = error
+        .span
+        .as_ref()
+        .filter(|_| error.code == Code::MissingFile)?;
+    let name = place.source.text[place.range.clone()]
+        .trim_start_matches('/')
+        .replace('\\', "/");
+
+    let mut ancestor = files::folder_of(&place.source.path).to_owned();
+    for _ in 0..MOST_ANCESTORS {
+        let mut folders = USUAL_INCLUDE_FOLDERS
+            .iter()
+            .map(|usual| ancestor.join(usual));
+        if let Some(folder) = folders.find(|folder| folder.join(Path::new(&name)).is_file()) {
+            return Some(folder);
+        }
+        ancestor.push("..");
+    }
+    None
+}
