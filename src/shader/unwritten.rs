@@ -4,7 +4,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Shader, Stage, linkage::never_written, outline::Symbol, qualifiers::Storage};
+use super::{Shader, Stage, lexer, linkage::never_written, outline::Symbol, qualifiers::Storage};
 use crate::diagnostic::{Report, Span};
 
 pub(super) fn settle(shaders: &mut [Shader], report: &mut Report) {
@@ -13,6 +13,7 @@ pub(super) fn settle(shaders: &mut [Shader], report: &mut Report) {
             continue;
         };
         check_blocks(producer, consumer, report);
+        match_distances(producer, consumer);
 
         for name in ["gl_Position", "gl_TexCoord", "gl_FrontColor"] {
             // A colour that no stage of the user's has written is the scene's current one.
@@ -36,6 +37,24 @@ pub(super) fn settle(shaders: &mut [Shader], report: &mut Report) {
         let needs_position =
             consumer.stage == Stage::Fragment || consumer.first_read("gl_Position").is_some();
         producer.lacks_position = needs_position && !producer.passes_on("gl_Position");
+    }
+}
+
+/// Mesa sizes `gl_ClipDistance` in each stage by the indices that the stage uses, and then refuses
+/// two tessellation stages whose sizes differ. So the second mentions the last that the first does.
+fn match_distances(producer: &Shader, consumer: &mut Shader) {
+    if producer.stage != Stage::Control {
+        return;
+    }
+    let indices = producer.tokens_of("gl_ClipDistance").into_iter();
+    if let Some(last) = indices
+        .filter_map(|name| lexer::integer(producer.word(name + 2)))
+        .max()
+        && consumer.outline.redeclarations.is_empty()
+    {
+        consumer.generated.at_start.push(format!(
+            "float $distance = gl_in[0].gl_ClipDistance[{last}];"
+        ));
     }
 }
 
