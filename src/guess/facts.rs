@@ -41,6 +41,12 @@ impl UniformFacts {
         matches!(self.open.kind.base(), Some(BaseType::Int | BaseType::Uint))
     }
 
+    /// The 2 of `waves[2].speed`, or 0.
+    pub fn element_of_struct(&self) -> u32 {
+        let index = self.open.name.split(['[', ']']).nth(1);
+        index.and_then(|index| index.parse().ok()).unwrap_or(0)
+    }
+
     /// Whether it is one of the old built-in uniforms, or tesslab's own, which need no setting.
     pub fn is_built_in(&self) -> bool {
         self.open.name.starts_with("gl_")

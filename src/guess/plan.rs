@@ -38,6 +38,8 @@ pub struct Plan {
     pub cells: u32,
     /// Half of a grid's side.
     pub size: f32,
+    /// What the uniforms that are heights are multiplied by.
+    pub world_scale: f64,
     pub corner_order: Vec<u32>,
     pub subject: Subject,
     /// From the subject towards the eye, and of unit length.
@@ -72,6 +74,7 @@ impl Plan {
             surface,
             cells: geometry::CELLS,
             size: 1.0,
+            world_scale: 1.0,
             corner_order: Vec::new(),
             subject: Subject {
                 center: Vec3::ZERO,
@@ -91,7 +94,7 @@ impl Plan {
 
     /// From the eye to the middle of the subject, which then just fits a field of view of 50 degrees.
     pub fn distance(&self) -> f32 {
-        2.4 * self.subject.radius
+        2.55 * self.subject.radius
     }
 
     pub fn look_at(&self) -> LookAt {

@@ -34,9 +34,9 @@ fn stand_in(uniform: &UniformFacts, plan: &Plan) -> StandIn {
         StandIn::Heights
     } else if name.says("shadow depth ao occlusion opacity alpha mask lightmap") {
         StandIn::White
-    } else if name.says("emissi metal glow") {
+    } else if name.says("emissi metal glow grad") {
         StandIn::Black
-    } else if name.says("specular spec rough gloss grad dudv") {
+    } else if name.says("specular spec rough gloss dudv") {
         StandIn::Grey
     } else {
         StandIn::Colors

@@ -14,6 +14,8 @@ use crate::{
 
 pub const SCREEN: &str = "screen viewport window resolution framebuffer";
 
+const COUNT: &str = "num count amount number n total length";
+
 /// The side of a stand-in texture, in texels.
 pub const TEXTURE_SIDE: f64 = 256.0;
 
@@ -49,7 +51,14 @@ pub fn value(index: usize, facts: &Facts, plan: &Plan) -> Value {
     if let Some(host) = supplied(uniform, facts) {
         return host.into();
     }
-    if let Some(initial) = &uniform.open.initial {
+    // A count that starts at 0 waits for its host.
+    let is_count = uniform.is_whole() && uniform.name.says(COUNT);
+    if let Some(initial) = uniform
+        .open
+        .initial
+        .as_ref()
+        .filter(|initial| !is_count || initial[0] != 0.0)
+    {
         return Value::around(initial[0]);
     }
 
@@ -168,7 +177,7 @@ fn of_levels(uniform: &UniformFacts, facts: &Facts, plan: &Plan) -> Value {
 
 fn whole_number(uniform: &UniformFacts) -> Value {
     let name = &uniform.name;
-    let is_count = name.says("num count amount number n total");
+    let is_count = name.says(COUNT);
 
     if name.says("octave") {
         Value::between(1.0, 5.0, 10.0)
@@ -194,11 +203,15 @@ fn whole_number(uniform: &UniformFacts) -> Value {
 fn of_shape(uniform: &UniformFacts, facts: &Facts, plan: &Plan) -> Option<Value> {
     let name = &uniform.name;
     let is_displaced = facts.displacements().next().is_some();
-    let relief = if plan.surface.normal().is_some() {
-        0.35
-    } else {
-        0.15
-    };
+    let relief = plan.world_scale
+        * if plan.surface.normal().is_some() {
+            0.35
+        } else {
+            0.15
+        };
+
+    // Waves of an array differ, each shorter and lower than the last.
+    let octave = 1.0 + 0.7 * f64::from(uniform.element_of_struct());
 
     Some(if name.says("texel") {
         Value::around(1.0 / TEXTURE_SIDE)
@@ -209,11 +222,11 @@ fn of_shape(uniform: &UniformFacts, facts: &Facts, plan: &Plan) -> Option<Value>
     {
         Value::around(0.0)
     } else if name.says("wavelength") {
-        Value::around(0.7)
+        Value::around(1.5 / octave)
     } else if name.says("frequency freq") {
-        Value::around(3.0)
+        Value::around(3.0 * octave)
     } else if name.says("amplitude amp") {
-        Value::around(0.4 * relief)
+        Value::around(0.3 * relief / octave)
     } else if name.says("displace disp height elevation bump depth magnitude relief vertical")
         || (is_displaced && name.says("strength factor amount intensity"))
     {

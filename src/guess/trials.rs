@@ -119,9 +119,11 @@ impl Look {
 
     /// A picture that is burnt out is no better than a dim one.
     fn score(self) -> f32 {
-        self.lit - 0.6 * self.white
+        self.lit - 0.9 * self.white
     }
 }
+
+type Change = fn(&mut Plan, &Facts);
 
 struct Search<'a, 'b> {
     facts: &'a Facts,
@@ -139,11 +141,11 @@ pub fn improve(first: Plan, facts: &Facts, bench: &mut Bench<'_>) -> Plan {
         POOR
     };
     for other in other_readings(&first, facts) {
-        if best_look.score() >= poor {
+        if best_look.lit >= poor {
             break;
         }
         let (plan, look) = search.settle(other);
-        if look.score() > best_look.score() {
+        if look.lit > best_look.lit {
             best = plan;
             best_look = look;
         }
@@ -151,7 +153,7 @@ pub fn improve(first: Plan, facts: &Facts, bench: &mut Bench<'_>) -> Plan {
 
     Plan {
         cells: CELLS,
-        is_seen: best_look.score() > 0.0,
+        is_seen: best_look.lit > 0.0,
         ..best
     }
 }
@@ -234,6 +236,7 @@ impl Search<'_, '_> {
 
     /// Widens a grid whose heights the shaders fix, and aims the camera.
     fn frame(&mut self, plan: &mut Plan, first: Measure) -> Option<Measure> {
+        let first = self.find_relief(plan, first);
         let normal = ground_normal(&first.extent, plan.surface);
         let height = first.extent.size().dot(normal);
         let width = (first.extent.size() * (1.0 - normal)).max_element();
@@ -243,7 +246,7 @@ impl Search<'_, '_> {
         if has_relief && normal == Vec3::Z {
             plan.up = Vec3::Z;
             plan.towards_eye = Vec3::new(0.3, -0.8, 0.55).normalize();
-        } else if first.extent.size().z < 0.01 * first.extent.size().max_element() {
+        } else if first.extent.size().z < 0.01 * first.extent.size().truncate().min_element() {
             plan.towards_eye = Vec3::Z;
         }
 
@@ -268,6 +271,38 @@ impl Search<'_, '_> {
         let second = self.bench.measure(self.facts, plan)?;
         plan.subject = subject_of(&second.extent);
         Some(second)
+    }
+
+    /// Hills that a shader works out may be far wider than the grid. If it comes out flat, a world a
+    /// hundred times as large is tried.
+    fn find_relief(&mut self, plan: &mut Plan, first: Measure) -> Measure {
+        const WORLD_SCALE: f32 = 100.0;
+
+        let steepness = |measure: &Measure| measure.extent.size().y / measure.extent.size().x;
+        let has_controls = self
+            .facts
+            .has_uniform(|uniform| uniform.shape() == [1, 1] && uniform.uses.has(Use::Position));
+        if plan.surface != Surface::Ground || !has_controls || steepness(&first) > 0.02 {
+            return first;
+        }
+
+        let subject = Subject {
+            radius: plan.subject.radius * WORLD_SCALE,
+            ..plan.subject
+        };
+        let larger = Plan {
+            size: WORLD_SCALE,
+            world_scale: WORLD_SCALE.into(),
+            subject,
+            ..plan.clone()
+        };
+        match self.bench.measure(self.facts, &larger) {
+            Some(measure) if steepness(&measure) > 0.03 => {
+                *plan = larger;
+                measure
+            }
+            _ => first,
+        }
     }
 
     /// Raises the uniforms that set the levels, for as long as the patches are hardly cut and that helps.
@@ -312,7 +347,9 @@ impl Search<'_, '_> {
             && matches!(facts.patch_size, 3 | 4 | 16)
             && !matches!(plan.surface, Surface::Listed | Surface::Attributeless);
 
-        let changes: [(bool, fn(&mut Plan, &Facts)); 4] = [
+        let is_closed = matches!(plan.surface, Surface::Ring | Surface::Ball | Surface::Cube);
+
+        let changes: [(bool, Change); 5] = [
             (can_mirror && facts.domain.is_some(), |plan, facts| {
                 plan.corner_order = geometry::mirrored(&plan.corner_order, facts.patch_size)
             }),
@@ -322,19 +359,23 @@ impl Search<'_, '_> {
             ),
             (has_lights, |plan, _| plan.are_lights_reversed = true),
             (has_lights, |plan, _| plan.are_lights_directions = true),
+            // A light that the shader fixes may be on the other side.
+            (is_closed && is_shaded && !has_lights, |plan, _| {
+                plan.towards_eye = Vec3::new(-0.5, -0.55, 0.7).normalize()
+            }),
         ];
 
         let mut best = self.bench.look(facts, plan);
         for (_, change) in changes.into_iter().filter(|(applies, _)| *applies) {
             // Nets of the wrong orientation are lit on their insides, which may be bright enough.
-            if best.score() >= GOOD && best.white < 0.2 * best.lit && facts.patch_size != 16 {
+            if best.score() >= GOOD && best.white < 0.05 * best.lit && facts.patch_size != 16 {
                 break;
             }
             let mut candidate = plan.clone();
             change(&mut candidate, facts);
 
             let look = self.bench.look(facts, &candidate);
-            if look.score() > 1.15 * best.score() {
+            if look.score() > 1.1 * best.score() {
                 *plan = candidate;
                 best = look;
             }
@@ -362,9 +403,17 @@ fn subject_of(extent: &Extent) -> Subject {
     // What is round has no points in the corners of its box.
     let size = extent.size();
     let fullness = size.min_element() / size.max_element().max(f32::MIN_POSITIVE);
-    let radius = size.length() / 2.0 * (1.0 - 0.3 * fullness);
+    let radius = size.length() / 2.0 * (1.0 - 0.33 * fullness);
+
+    let center = extent.center().map(|place| {
+        if place.abs() < 1e-3 * radius {
+            0.0
+        } else {
+            place
+        }
+    });
     Subject {
-        center: extent.center(),
+        center,
         radius: radius.clamp(1e-6, 1e12),
     }
 }

@@ -9,7 +9,10 @@ use super::{
     scalars::{self, SCREEN, TEXTURE_SIDE},
     value::Value,
 };
-use crate::{scene::Host, shader::Use};
+use crate::{
+    scene::Host,
+    shader::{Domain, Use},
+};
 
 const COLOR: &str = "color colour col rgb rgba diffuse ambient specular albedo tint emissi intensity radiance material kd ka ks ke la ld ls";
 const DIRECTION: &str = "direction dir vec vector forward front";
@@ -71,7 +74,9 @@ pub fn value(uniform: &UniformFacts, facts: &Facts, plan: &Plan) -> Value {
     } else if places_light(uniform) {
         light(uniform, plan)
     } else if rows >= 3 && name.says(COLOR) && !uniform.is_whole() {
-        Value::Color(color(uniform))
+        Value::Color(color(uniform, facts))
+    } else if name.says("level threshold") && !uniform.uses.has(Use::Level) {
+        Value::Numbers([0.4, 0.5, 0.65, 0.8][..rows].to_vec())
     } else if name.says("atten") {
         Value::vector(Vec3::X, 0.0, rows)
     } else if uniform.only_sets_levels() && name.says("tess tessel level outer inner factor") {
@@ -83,8 +88,9 @@ pub fn value(uniform: &UniformFacts, facts: &Facts, plan: &Plan) -> Value {
     } else if name.says("up normal") {
         Value::vector(look_at.up, 0.0, rows)
     } else if name.says(DIRECTION) || name.says("right wind") {
+        let (sine, cosine) = (0.6 + 1.1 * uniform.element_of_struct() as f32).sin_cos();
         Value::vector(
-            Vec3::new(0.8, if rows == 2 { 0.6 } else { 0.0 }, 0.6),
+            Vec3::new(cosine, if rows == 2 { sine } else { 0.0 }, sine),
             0.0,
             rows,
         )
@@ -111,7 +117,7 @@ pub fn value(uniform: &UniformFacts, facts: &Facts, plan: &Plan) -> Value {
         && !uniform.uses.has(Use::Position)
         && !name.says("scale size param")
     {
-        Value::Color(color(uniform))
+        Value::Color(color(uniform, facts))
     } else {
         all(1.0)
     }
@@ -132,13 +138,13 @@ fn light(uniform: &UniformFacts, plan: &Plan) -> Value {
     Value::vector(position, 1.0, rows)
 }
 
-fn color(uniform: &UniformFacts) -> [f64; 3] {
+fn color(uniform: &UniformFacts, facts: &Facts) -> [f64; 3] {
     let name = &uniform.name;
     let is_of_light = uniform.path.says("light sun lamp la ld ls");
 
     if name.says("emissi ke") {
         [0.0; 3]
-    } else if name.says("line wire edge outline") {
+    } else if name.says("line wire edge outline") && facts.domain != Some(Domain::Isolines) {
         [0.05, 0.08, 0.12]
     } else if uniform.path.says("fog sky background") {
         [0.55, 0.65, 0.78]

@@ -162,7 +162,9 @@ fn settings(facts: &Facts, plan: &Plan, units: &mut Units) -> Vec<String> {
             let takes_plane = *attribute == Attribute::Position
                 && input.input.rows == 2
                 && matches!(plan.surface, Surface::FlatNets(_));
-            let attribute = if takes_plane {
+            // With no normals there is no shading, so colours must show the shape.
+            let is_unlit_color = *attribute == Attribute::Color && !is_lit(plan);
+            let attribute = if takes_plane || is_unlit_color {
                 &Attribute::TexCoord
             } else {
                 attribute
@@ -198,13 +200,19 @@ fn settings(facts: &Facts, plan: &Plan, units: &mut Units) -> Vec<String> {
     lines
 }
 
+/// Whether the shaders get normals. Points that are listed count too: they have no other attribute.
+fn is_lit(plan: &Plan) -> bool {
+    plan.feeds.contains(&Feed::Mesh(Attribute::Normal))
+        || matches!(plan.surface, Surface::Listed | Surface::Teapot)
+}
+
 /// The lines for the inputs that no shape has.
 fn constants(facts: &Facts, plan: &Plan) -> Vec<String> {
     let mut lines = Vec::new();
     for (input, feed) in facts.inputs.iter().zip(&plan.feeds) {
         let name = &input.text;
         match feed {
-            Feed::Mesh(Attribute::Color) if plan.surface != Surface::Field => {
+            Feed::Mesh(Attribute::Color) if is_lit(plan) && plan.surface != Surface::Field => {
                 lines.push("Color 0.9 0.6 0.3".into())
             }
             // Its name alone would get it the shape's own attribute.
