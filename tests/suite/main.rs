@@ -1,12 +1,15 @@
 //! Tests through the real binary and the real driver. They are one program, so that it is linked
 //! once.
 
+mod bare_shaders;
+mod buffers;
 mod captures;
 mod commands;
 mod counts;
 mod cracks;
 #[cfg(all(target_os = "linux", feature = "window"))]
 mod desktop;
+mod dialects;
 #[cfg(unix)]
 mod docs;
 #[cfg(target_os = "linux")]
@@ -21,10 +24,12 @@ mod language;
 mod lean;
 #[cfg(unix)]
 mod limits;
+mod mesh_files;
 mod messages;
 mod safety;
 mod sheet;
 mod support;
+mod texture_formats;
 mod valid_glsl;
 #[cfg(all(target_os = "linux", feature = "window"))]
 mod window;

@@ -31,6 +31,13 @@ f 1 2 3
 #[test]
 fn only_a_scene_is_loaded_as_one() {
     let folder = Folder::with(NOT_SCENES);
+    for name in ["notes.txt", "square.obj", "empty.txt"] {
+        folder.run(name).exits(2).says("not a scene");
+        folder
+            .run(&format!("render {name} -o out.png"))
+            .exits(2)
+            .says("not a scene");
+    }
     for name in [
         "sound.frag",
         "old.glsl",
@@ -38,11 +45,6 @@ fn only_a_scene_is_loaded_as_one() {
         "square.obj",
         "empty.txt",
     ] {
-        folder.run(name).exits(2).says("not a scene");
-        folder
-            .run(&format!("render {name} -o out.png"))
-            .exits(2)
-            .says("not a scene");
         folder
             .run(&format!("test {name} --bless"))
             .exits(1)

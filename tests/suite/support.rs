@@ -270,6 +270,20 @@ impl Folder {
         run.json()["primitives"].as_u64().unwrap()
     }
 
+    /// Asserts that a scene is green all over, and that `check` finds nothing in it.
+    #[track_caller]
+    pub fn assert_green(&self, scene: &str) -> &Self {
+        let picture = self.render(&format!("{scene} --size 16x16"));
+        assert_eq!(
+            count(&picture, GREEN),
+            256,
+            "the middle is {:?}",
+            middle(&picture)
+        );
+        assert_eq!(self.findings(scene), [""; 0]);
+        self
+    }
+
     /// The codes that `check` reports, notes included.
     #[track_caller]
     pub fn findings(&self, arguments: &str) -> Vec<String> {
