@@ -10,6 +10,7 @@ use crate::{
     gpu::{BareDraw, Framebuffer},
     inspect::findings::{self, Picture},
     limits,
+    render::{Reading, read_model},
     session::{Headless, Request, Session},
 };
 
@@ -77,6 +78,17 @@ impl Frames {
         findings::find_all(&self.session.probe(), Picture::ShowsSomething, &mut report);
         report.iter().count()
     }
+}
+
+/// Loads a mesh as `Mesh` does, and gives the number of its triangles.
+pub fn load_model(path: &Path) -> usize {
+    let mesh = read_model(
+        path,
+        MeshForm::Triangles,
+        Assembly::Primitives,
+        &mut Reading::default(),
+    );
+    mesh.expect("a mesh").drawn_count() / 3
 }
 
 /// Loads a mesh as `Obj` does, and gives the bytes of its vertices and indices.

@@ -5,6 +5,7 @@
 
 mod inputs;
 mod measure;
+mod own_shaders;
 mod peers;
 mod reload;
 mod scaling;
@@ -54,13 +55,16 @@ fn check(folder: &Path) {
 
 type Bench = fn(&Path);
 
-const ALL: [(&str, Bench); 8] = [
+const ALL: [(&str, Bench); 11] = [
     ("frame", frame),
     ("check", check),
     ("render", peers::render),
     ("test", peers::test),
     ("diff", peers::diff),
     ("obj", peers::obj),
+    ("buffers", own_shaders::buffers),
+    ("guess", own_shaders::guess),
+    ("models", own_shaders::models),
     ("reload", reload::run),
     ("scaling", scaling::run),
 ];

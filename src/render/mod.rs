@@ -36,3 +36,5 @@ pub use open_uniforms::OpenUniform;
 pub use pipeline::Pipeline;
 pub use renderer::Renderer;
 pub use resources::{PipelineId, ProgramBindingsId, VertexBindingsId};
+#[cfg(feature = "bench")]
+pub use {asset::Reading, mesh_source::read_model};
