@@ -6,7 +6,7 @@ use std::{path::Path, sync::Arc};
 use crate::{
     diagnostic::{Coloring, Report, Result, Severity, Source},
     files::{self, Files},
-    geometry::{self, Assembly, Mesh, MeshForm, Model, Topology},
+    geometry::{self, Assembly, Mesh, MeshForm, Topology, model::Model},
     scene::{self, Geometry, Values},
     shader::{Additions, Compiler, Options, Primitive, Quirks, Translation, sorting},
     texture,

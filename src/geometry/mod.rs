@@ -7,7 +7,7 @@ mod bezier;
 mod element;
 mod forms;
 mod mesh;
-mod model;
+pub mod model;
 mod polygons;
 mod random;
 mod readers;
@@ -18,8 +18,6 @@ mod topology;
 pub use element::{AttributeLayout, ElementType};
 pub use forms::MeshForm;
 pub use mesh::{Assembly, Attribute, Column, Mesh};
-#[cfg(test)]
-pub use model::Model;
 pub use random::random_fraction;
 pub use readers::{
     parse_patches, parse_shapefile, parse_table, read_gltf, read_obj, read_ply, read_stl,
