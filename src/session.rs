@@ -17,7 +17,7 @@ use crate::{
     guess::Guess,
     inspect::{self, Probe, ProbeCache, findings::Picture},
     picture,
-    render::{Assets, FrameInputs, LoadedScene, Renderer, ResourceCache},
+    render::{Assets, FrameInputs, LoadedScene, Renderer, ResourceCache, Work},
     scene::{Assignment, DrawId, Scene, Values},
     subject::Subject,
 };
@@ -191,12 +191,13 @@ impl Headless {
         report: &mut Report,
     ) -> Option<()> {
         if session.renderer.suits(&values) {
-            session.values = values;
+            report.keep(session.move_on(values))?;
         } else {
             let home = session.renderer.home;
             let loaded = session.renderer.loaded().clone();
             *session = self.build(&loaded, values, session.size, report)?;
             session.renderer.home = home;
+            report.keep(session.start_over())?;
         }
         Some(())
     }
@@ -222,12 +223,34 @@ impl Session {
         files: &mut Files,
         report: &mut Report,
     ) -> Option<Self> {
-        Some(Self {
+        let session = Self {
             renderer: Renderer::new(gpu, loaded, &values, files, report)?,
             probe_cache: ProbeCache::default(),
             values,
             size,
-        })
+        };
+        report.extend(session.renderer.start_over(session.frame_inputs()));
+        (!report.has_errors()).then_some(session)
+    }
+
+    /// Puts the buffers and textures back as the scene has them, and runs its `@Steps`.
+    pub fn start_over(&self) -> Result<()> {
+        let faults = self.renderer.start_over(self.frame_inputs());
+        faults.first_error().cloned().map_or(Ok(()), Err)
+    }
+
+    /// Takes new values. Those of the next frame go on from this one's state; others start afresh.
+    fn move_on(&mut self, values: Values) -> Result<()> {
+        if values == self.values {
+            return Ok(());
+        }
+        if values.frame == self.values.frame.wrapping_add(1) && values.time != self.values.time {
+            self.renderer.advance(self.frame_inputs());
+            self.values = values;
+            return Ok(());
+        }
+        self.values = values;
+        self.start_over()
     }
 
     pub fn scene(&self) -> &Scene {
@@ -251,7 +274,14 @@ impl Session {
             values: &self.values,
             size: self.size,
         };
-        inspect::frame_camera(&mut self.renderer, &self.probe_cache, inputs)
+        let earlier = self.renderer.home;
+        inspect::frame_camera(&mut self.renderer, &self.probe_cache, inputs)?;
+
+        // The frames that have run saw another camera.
+        if self.renderer.home != earlier {
+            self.start_over()?;
+        }
+        Ok(())
     }
 
     pub fn probe(&self) -> Probe<'_> {
@@ -269,27 +299,42 @@ impl Session {
 
     /// Draws the scene alone, and counts its primitives.
     pub fn draw_counted(&self, frame: &Framebuffer) -> Result<PrimitiveCounts> {
+        self.draw_counted_with(frame, &self.values)
+    }
+
+    pub fn draw_counted_with(
+        &self,
+        frame: &Framebuffer,
+        values: &Values,
+    ) -> Result<PrimitiveCounts> {
+        let mut counts = PrimitiveCounts::new();
         let mut queries = ArenaMap::new();
-        for (draw, _) in self.scene().draws.iter() {
-            queries.insert(
-                draw,
-                Query::new(self.device(), QueryTarget::PrimitivesGenerated)?,
-            );
+        for call in self.renderer.calls() {
+            counts.insert(call.id, 0);
+            if call.runs() && call.draw.feedback.is_none() {
+                queries.insert(
+                    call.id,
+                    Query::new(self.device(), QueryTarget::PrimitivesGenerated)?,
+                );
+            }
         }
 
         let inputs = FrameInputs {
-            values: &self.values,
+            values,
             size: frame.size,
         };
-        self.renderer.run(frame, |call| {
-            queries[call.id].watch(|| call.draw_with(inputs, call.raster()));
+        self.renderer.run(frame, inputs, |work| match work {
+            Work::Draw(call) if call.draw.feedback.is_some() => {
+                counts[call.id] = call.run(inputs).unwrap_or(0)
+            }
+            Work::Draw(call) => queries[call.id].watch(|| work.run(inputs)),
+            Work::Dispatch(call) => call.run(inputs),
         });
 
-        let counts = queries
-            .iter()
-            .map(|(draw, query)| (draw, query.result()))
-            .collect();
-        self.device().check("drawing")?;
+        for (draw, query) in queries.iter() {
+            counts[draw] = query.result();
+        }
+        self.renderer.check_frame()?;
         Ok(counts)
     }
 

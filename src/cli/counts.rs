@@ -17,6 +17,9 @@ pub struct FrameCounts {
 pub struct DrawCounts {
     pub line: usize,
     pub program: String,
+    /// Of one instance.
+    pub vertices: u32,
+    pub instances: u32,
     /// Sent, over all its instances.
     pub patches: u64,
     pub primitives: u64,
@@ -29,7 +32,9 @@ impl FrameCounts {
             draws.push(DrawCounts {
                 line: call.draw.span.line(),
                 program: session.scene().programs[call.draw.program].name.clone(),
-                patches: u64::from(call.patches()) * u64::from(call.draw.state.instances),
+                vertices: call.counts().vertices,
+                instances: call.instances(),
+                patches: u64::from(call.patches()) * u64::from(call.instances()),
                 primitives: primitives[call.id],
             });
         }

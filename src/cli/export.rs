@@ -10,12 +10,14 @@ use super::{
 };
 use crate::{
     console,
-    diagnostic::{Report, Severity, counted},
+    diagnostic::{Code, Diagnostic, Report, Severity, counted},
+    files,
     inspect::{
         CapturePoint,
+        buffer_table::{self, BufferTable},
         export::{self, Counts, Format},
     },
-    session::Headless,
+    session::{Headless, Session},
 };
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -44,6 +46,9 @@ pub struct Export {
     /// Where to take the geometry
     #[arg(long, value_enum, default_value = "final")]
     stage: StageFlag,
+    /// Save one of the scene's buffers, as it is after the frame, in place of the geometry
+    #[arg(long, value_name = "NAME", conflicts_with = "stage")]
+    buffer: Option<String>,
     /// Print one JSON object
     #[arg(long)]
     pub json: bool,
@@ -63,6 +68,10 @@ impl Export {
         let Opened { session, report } = self.options.open(&mut headless, &self.scene)?;
         console::show(&report, Severity::Warning);
         headless.inputs().protect_from(&self.output)?;
+
+        if let Some(name) = &self.buffer {
+            return self.save_buffer(&session, name);
+        }
 
         // A later draw may displace by what an earlier one drew into a texture.
         if !session.scene().targets.is_empty() {
@@ -85,6 +94,29 @@ impl Export {
             }))?;
         } else {
             console::out(format_args!("{file}: {}", in_words(&counts)))?;
+        }
+        Ok(Answer::Yes)
+    }
+
+    fn save_buffer(&self, session: &Session, name: &str) -> Result<Answer, Report> {
+        if files::extension(&self.output) != "csv" {
+            return Err(Diagnostic::new(Code::Usage, "a buffer is saved as CSV")
+                .help("end the file's name in .csv")
+                .into());
+        }
+        let buffer = buffer_table::find(session.scene(), name)?;
+        let table = BufferTable::of(&session.renderer, buffer, session.frame_inputs())?;
+        files::write(&self.output, table.to_csv().as_bytes())?;
+
+        let file = self.output.display().to_string();
+        if self.json {
+            let columns: Vec<&str> = table.header().collect();
+            console::out(json!({"file": file, "rows": table.rows, "columns": columns}))?;
+        } else {
+            console::out(format_args!(
+                "{file}: {}",
+                counted(table.rows as u64, "row")
+            ))?;
         }
         Ok(Answer::Yes)
     }

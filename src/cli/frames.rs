@@ -132,7 +132,7 @@ impl<'a> FrameMaker<'a> {
             self.log.first_counts.get_or_insert(counts);
         } else {
             session.renderer.draw(&self.framebuffer, &session.values);
-            session.device().check("drawing")?;
+            session.renderer.check_frame()?;
         }
 
         let picture = self.framebuffer.read();

@@ -12,10 +12,11 @@ use super::{
 };
 use crate::{
     console,
-    diagnostic::{self, Report, Severity, rounded},
+    diagnostic::{self, Report, Severity, counted, rounded},
     gpu::Device,
     inspect::stats::{DrawStats, Spread},
-    scene::DrawId,
+    render::{DispatchCall, Work},
+    scene::{DispatchId, DrawId},
     session::{Headless, Session},
 };
 
@@ -49,24 +50,36 @@ impl Stats {
 
         let probe = session.probe();
         let mut rows = Vec::new();
-        for (draw, counts) in probe.draws().zip(&counts.draws) {
+        for (draw, counts) in probe.all_draws().zip(&counts.draws) {
             rows.push(Row {
                 counts,
                 stats: DrawStats::of(&draw)?,
-                milliseconds: times.draws[draw.call.id],
+                is_live: draw.call.handles.is_live,
+                milliseconds: times.draws.get(draw.call.id).copied().unwrap_or(0.0),
             });
         }
+        let has_run =
+            |call: DispatchCall<'_>| Some(DispatchRow::new(call, *times.dispatches.get(call.id)?));
+        let dispatches: Vec<DispatchRow> =
+            session.renderer.dispatches().filter_map(has_run).collect();
 
         if self.json {
             let mut summary = json!(counts);
             summary["draws"] = rows.iter().map(Row::to_json).collect();
+            summary["dispatches"] = json!(dispatches);
             summary["frame_ms"] = times.frame.into();
             console::out(summary)?;
             return Ok(Answer::Yes);
         }
 
-        for row in &rows {
-            console::out(row.to_text())?;
+        let mut paragraphs: Vec<(usize, String)> = rows
+            .iter()
+            .map(|row| (row.counts.line, row.to_text()))
+            .collect();
+        paragraphs.extend(dispatches.iter().map(|row| (row.line, row.to_text())));
+        paragraphs.sort_by_key(|(line, _)| *line);
+        for (_, text) in paragraphs {
+            console::out(text)?;
         }
         let FrameCounts {
             primitives,
@@ -87,6 +100,7 @@ impl Stats {
 struct Times {
     frame: f64,
     draws: ArenaMap<DrawId, f64>,
+    dispatches: ArenaMap<DispatchId, f64>,
 }
 
 impl Times {
@@ -96,6 +110,7 @@ impl Times {
         let mut times = Self {
             frame: f64::INFINITY,
             draws: ArenaMap::new(),
+            dispatches: ArenaMap::new(),
         };
 
         for _ in 0..ROUNDS {
@@ -104,13 +119,16 @@ impl Times {
             });
             times.frame = times.frame.min(time);
 
-            session.renderer.run(&framebuffer, |call| {
-                let time = milliseconds(device, || {
-                    call.draw_with(session.frame_inputs(), call.raster())
+            session
+                .renderer
+                .run(&framebuffer, session.frame_inputs(), |work| {
+                    let time = milliseconds(device, || work.run(session.frame_inputs()));
+                    let fastest = match work {
+                        Work::Draw(call) => times.draws.entry(call.id).or_insert(time),
+                        Work::Dispatch(call) => times.dispatches.entry(call.id).or_insert(time),
+                    };
+                    *fastest = fastest.min(time);
                 });
-                let fastest = times.draws.entry(call.id).or_insert(time);
-                *fastest = fastest.min(time);
-            });
         }
         Ok(times)
     }
@@ -124,10 +142,50 @@ fn milliseconds(device: &Device, draw: impl FnOnce()) -> f64 {
     started.elapsed().as_secs_f64() * 1e3
 }
 
+/// The fields are keys of the JSON.
+#[derive(serde::Serialize)]
+struct DispatchRow {
+    line: usize,
+    program: String,
+    groups: [u32; 3],
+    invocations: u64,
+    ms: f64,
+}
+
+impl DispatchRow {
+    fn new(call: DispatchCall<'_>, ms: f64) -> Self {
+        Self {
+            line: call.program.span.line(),
+            program: call.program.scene().programs[call.program.line]
+                .name
+                .clone(),
+            groups: call.groups,
+            invocations: call.invocations().into_iter().fold(1, u64::saturating_mul),
+            ms,
+        }
+    }
+
+    fn to_text(&self) -> String {
+        let Self {
+            line,
+            program,
+            groups: [x, y, z],
+            invocations,
+            ms,
+        } = self;
+        format!(
+            "line {line}, {program}\n  {:18} {x} x {y} x {z} work groups, {invocations} invocations\n  {:18} {ms:.2} ms\n",
+            "dispatch", "time"
+        )
+    }
+}
+
 /// All that is known of one draw.
 struct Row<'a> {
     counts: &'a DrawCounts,
     stats: DrawStats,
+    /// Whether its counts came from a buffer.
+    is_live: bool,
     milliseconds: f64,
 }
 
@@ -147,6 +205,8 @@ impl Row<'_> {
             program,
             patches,
             primitives,
+            vertices,
+            instances,
         } = self.counts;
         let program = if program.is_empty() {
             "no program"
@@ -156,6 +216,16 @@ impl Row<'_> {
         let mut text = format!("line {line}, {program}\n");
         let mut add = |name: &str, value: String| text += &format!("  {name:18} {value}\n");
 
+        if self.is_live {
+            add(
+                "from the buffer",
+                format!(
+                    "{}, {}",
+                    counted((*vertices).into(), "vertex"),
+                    counted((*instances).into(), "instance")
+                ),
+            );
+        }
         if *patches > 0 {
             add(
                 "patches",

@@ -57,6 +57,7 @@ codes! {
         Usage = "usage",
         CannotWrite = "cannot-write",
         NoOpenGl = "no-opengl",
+        OldOpenGl = "old-opengl",
         Driver = "driver",
         Golden = "golden",
     }
@@ -73,6 +74,7 @@ codes! {
         UnusedData = "unused-data",
         EmptyUnit = "empty-unit",
         FeedbackLoop = "feedback-loop",
+        FeedbackOverflow = "feedback-overflow",
         UnmatchedInput = "unmatched-input",
         PatchLeftover = "patch-leftover",
         PatchIndex = "patch-index",

@@ -12,6 +12,7 @@ pub struct Entry {
     pub name: &'static str,
     /// The scene's first comment.
     pub summary: &'static str,
+    pub text: &'static str,
 }
 
 pub fn path(below_root: &str) -> PathBuf {
@@ -71,6 +72,7 @@ fn entry(file_name: &'static str) -> Option<Entry> {
     Some(Entry {
         name,
         summary: first_comment.unwrap_or_default(),
+        text,
     })
 }
 

@@ -107,6 +107,14 @@ impl BareDraw {
 }
 
 impl Device {
+    /// The program's buffers and uniforms must be as it needs them.
+    pub fn dispatch_bare(&self, program: &Program, [x, y, z]: [u32; 3]) {
+        unsafe {
+            self.gl.use_program(Some(program.id));
+            self.gl.dispatch_compute(x, y, z);
+            self.gl.memory_barrier(glow::ALL_BARRIER_BITS);
+        }
+    }
     pub fn draw_bare(&self, frame: &Framebuffer, background: [f32; 3], draws: &[BareDraw]) {
         frame.clear(background);
 

@@ -14,6 +14,7 @@ use crate::{
 pub struct Buffer {
     pub(super) device: Rc<Device>,
     pub(super) id: glow::Buffer,
+    bytes: Cell<usize>,
 }
 
 impl Buffer {
@@ -22,20 +23,58 @@ impl Buffer {
         Ok(Self {
             device: device.clone(),
             id,
+            bytes: Cell::new(0),
         })
     }
 
     pub fn new<T: bytemuck::Pod>(device: &Rc<Device>, values: &[T]) -> Result<Rc<Self>> {
         let buffer = Self::empty(device)?;
-        unsafe {
-            device.gl.bind_buffer(glow::ARRAY_BUFFER, Some(buffer.id));
-            device.gl.buffer_data_u8_slice(
-                glow::ARRAY_BUFFER,
-                bytemuck::cast_slice(values),
-                glow::STATIC_DRAW,
-            );
-        }
+        buffer.replace(bytemuck::cast_slice(values));
         Ok(Rc::new(buffer))
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.bytes.get()
+    }
+
+    /// Gives it new storage.
+    pub(super) fn replace(&self, bytes: &[u8]) {
+        self.bytes.set(bytes.len());
+        unsafe {
+            self.device
+                .gl
+                .bind_buffer(glow::ARRAY_BUFFER, Some(self.id));
+            self.device
+                .gl
+                .buffer_data_u8_slice(glow::ARRAY_BUFFER, bytes, glow::STATIC_DRAW);
+        }
+    }
+
+    /// Overwrites its start, in the storage that it has.
+    pub fn write(&self, bytes: &[u8]) {
+        unsafe {
+            self.device
+                .gl
+                .bind_buffer(glow::ARRAY_BUFFER, Some(self.id));
+            self.device
+                .gl
+                .buffer_sub_data_u8_slice(glow::ARRAY_BUFFER, 0, bytes);
+        }
+    }
+
+    /// Some of its bytes, once all that was asked for has written them.
+    pub fn read(&self, range: Range<usize>) -> Vec<u8> {
+        let mut bytes = vec![0; range.len()];
+        // SAFETY: the driver writes no more than the slice's length.
+        unsafe {
+            self.device
+                .gl
+                .bind_buffer(glow::ARRAY_BUFFER, Some(self.id));
+            self.device
+                .gl
+                .get_buffer_sub_data(glow::ARRAY_BUFFER, range.start as i32, &mut bytes);
+        }
+        bytes
     }
 }
 
@@ -99,26 +138,38 @@ pub(super) fn type_of(element: ElementType) -> u32 {
     }
 }
 
+pub struct IndexBuffer {
+    pub buffer: Rc<Buffer>,
+    pub element: ElementType,
+}
+
+/// What a draw adds to each index, and to the place of each value that an instance reads.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Base {
+    pub vertex: i32,
+    pub instance: u32,
+}
+
 /// A vertex array object. It keeps alive every buffer that it reads.
 pub struct VertexArray {
     device: Rc<Device>,
     pub(super) id: glow::VertexArray,
     attributes: Vec<Attachment>,
-    /// The instance that its inputs with a divisor start from. OpenGL 4.0 has no base instance.
-    first_instance: Cell<u32>,
-    /// 32-bit indices, if it is drawn by index.
-    indices: Option<Rc<Buffer>>,
+    /// The instance and the base that its inputs with a divisor start from. OpenGL 4.0 has no base
+    /// instance.
+    first_instance: Cell<(u32, u32)>,
+    indices: Option<IndexBuffer>,
 }
 
 impl VertexArray {
-    pub fn new(device: &Rc<Device>, indices: Option<Rc<Buffer>>) -> Result<Self> {
+    pub fn new(device: &Rc<Device>, indices: Option<IndexBuffer>) -> Result<Self> {
         let id = unsafe { device.gl.create_vertex_array() }.map_err(driver_error)?;
-        let index_buffer = indices.as_ref().map(|buffer| buffer.id);
+        let index_buffer = indices.as_ref().map(|indices| indices.buffer.id);
         let array = Self {
             device: device.clone(),
             id,
             attributes: Vec::new(),
-            first_instance: Cell::new(0),
+            first_instance: Cell::default(),
             indices,
         };
 
@@ -179,11 +230,18 @@ impl VertexArray {
             .all(|attachment| instance.is_multiple_of(attachment.layout.divisor))
     }
 
-    pub fn draw(&self, topology: Topology, vertices: Range<u32>, instances: Range<u32>) {
+    pub fn draw(
+        &self,
+        topology: Topology,
+        vertices: Range<u32>,
+        instances: Range<u32>,
+        base: Base,
+    ) {
         self.bind();
-        if self.first_instance.replace(instances.start) != instances.start {
+        let first_instance = (instances.start, base.instance);
+        if self.first_instance.replace(first_instance) != first_instance {
             for attachment in self.instanced() {
-                attachment.point(instances.start / attachment.layout.divisor);
+                attachment.point(base.instance + instances.start / attachment.layout.divisor);
             }
         }
 
@@ -192,10 +250,17 @@ impl VertexArray {
         let first = vertices.start as i32;
         let count = vertices.len() as i32;
         let instances = instances.len() as i32;
-        if self.indices.is_some() {
-            let offset = first * size_of::<u32>() as i32;
+        if let Some(IndexBuffer { element, .. }) = self.indices {
+            let offset = first * element.bytes() as i32;
             unsafe {
-                gl.draw_elements_instanced(mode, count, glow::UNSIGNED_INT, offset, instances)
+                gl.draw_elements_instanced_base_vertex(
+                    mode,
+                    count,
+                    type_of(element),
+                    offset,
+                    instances,
+                    base.vertex,
+                )
             }
         } else {
             unsafe { gl.draw_arrays_instanced(mode, first, count, instances) }

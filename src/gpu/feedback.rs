@@ -1,6 +1,6 @@
 //! Capturing what a draw makes, with transform feedback.
 
-use std::rc::Rc;
+use std::{ops::Range, rc::Rc};
 
 use glow::HasContext;
 
@@ -15,6 +15,40 @@ pub struct Feedback {
     /// A draw needs a frame even if it rasterises nothing, and a context with no window starts with
     /// none.
     spare_frame: Option<Framebuffer>,
+}
+
+impl Buffer {
+    /// Has the vertices that `draw` makes with the bound program go into some of its bytes, and not
+    /// to the rasteriser. The range may not be empty, and starts and ends on whole words.
+    pub fn record(&self, range: Range<usize>, primitive: Primitive, draw: impl FnOnce()) {
+        let gl = &self.device.gl;
+        let mode = match primitive {
+            Primitive::Points => glow::POINTS,
+            Primitive::Lines => glow::LINES,
+            _ => glow::TRIANGLES,
+        };
+
+        self.device.without_pixels(|| unsafe {
+            gl.bind_buffer_range(
+                glow::TRANSFORM_FEEDBACK_BUFFER,
+                0,
+                Some(self.id),
+                range.start as i32,
+                range.len() as i32,
+            );
+            gl.begin_transform_feedback(mode);
+            draw();
+            gl.end_transform_feedback();
+        });
+    }
+}
+
+impl Device {
+    pub fn without_pixels(&self, draw: impl FnOnce()) {
+        self.switch(glow::RASTERIZER_DISCARD, true);
+        draw();
+        self.switch(glow::RASTERIZER_DISCARD, false);
+    }
 }
 
 impl Feedback {
@@ -52,21 +86,10 @@ impl Feedback {
         self.ensure_frame();
 
         let device = &self.buffer.device;
-        let mode = match primitive {
-            Primitive::Points => glow::POINTS,
-            Primitive::Lines => glow::LINES,
-            _ => glow::TRIANGLES,
-        };
-        device.switch(glow::RASTERIZER_DISCARD, true);
-        let primitives = self.primitives_written.count(|| unsafe {
-            device
-                .gl
-                .bind_buffer_base(glow::TRANSFORM_FEEDBACK_BUFFER, 0, Some(self.buffer.id));
-            device.gl.begin_transform_feedback(mode);
-            draw();
-            device.gl.end_transform_feedback();
-        });
-        device.switch(glow::RASTERIZER_DISCARD, false);
+        let all = 0..Self::CAPACITY * size_of::<u32>();
+        let primitives = self
+            .primitives_written
+            .count(|| self.buffer.record(all, primitive, draw));
 
         // With no room for one more primitive, there is no telling whether one was dropped.
         let words_a_primitive = words_a_vertex * primitive.vertices() as usize;

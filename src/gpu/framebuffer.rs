@@ -330,6 +330,27 @@ impl Drop for Framebuffer {
 }
 
 impl Device {
+    /// Does some work, and then binds what was being drawn into before it.
+    pub fn keeping_framebuffer(&self, work: impl FnOnce()) {
+        let mut viewport = [0; 4];
+        let bound = unsafe {
+            self.gl
+                .get_parameter_framebuffer(glow::DRAW_FRAMEBUFFER_BINDING)
+        };
+        // SAFETY: a viewport is four integers.
+        unsafe {
+            self.gl
+                .get_parameter_i32_slice(glow::VIEWPORT, &mut viewport)
+        };
+
+        work();
+
+        let [x, y, width, height] = viewport;
+        unsafe {
+            self.gl.bind_framebuffer(glow::FRAMEBUFFER, bound);
+            self.gl.viewport(x, y, width, height);
+        }
+    }
     /// Binds the window's own framebuffer and clears it.
     pub fn clear_window(&self, [red, green, blue]: [f32; 3]) {
         unsafe {

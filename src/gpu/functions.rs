@@ -26,6 +26,14 @@ type GetResource = unsafe extern "system" fn(
     length: *mut i32,
     values: *mut i32,
 );
+type GetResourceName = unsafe extern "system" fn(
+    program: u32,
+    interface: u32,
+    index: u32,
+    room: i32,
+    length: *mut i32,
+    name: *mut c_char,
+);
 type SetDoubleVector = unsafe extern "system" fn(location: i32, count: i32, values: *const f64);
 type SetDoubleMatrix =
     unsafe extern "system" fn(location: i32, count: i32, transpose: u8, values: *const f64);
@@ -59,6 +67,8 @@ pub(super) unsafe fn driver_string(loader: Loader<'_>, name: u32) -> Option<Stri
 pub(super) struct Functions {
     /// Below OpenGL 4.5 glow calls OpenGL ES's in its place.
     pub get_query: unsafe extern "system" fn(query: u32, name: u32, value: *mut u32),
+    /// glow's has room for one value only.
+    pub get_program: unsafe extern "system" fn(program: u32, name: u32, values: *mut i32),
     pub get_stage: unsafe extern "system" fn(program: u32, stage: u32, name: u32, value: *mut i32),
     pub get_subroutine_uniform: GetSubroutineUniform,
     pub get_subroutine_uniform_name: GetSubroutineName,
@@ -71,6 +81,8 @@ pub(super) struct Functions {
         Option<unsafe extern "system" fn(program: u32, index: u32, name: u32, value: *mut i32)>,
     /// From OpenGL 4.3. glow's asks how many values there are in a way that always answers none.
     pub get_resource: Option<GetResource>,
+    /// From OpenGL 4.3.
+    pub get_resource_name: Option<GetResourceName>,
     /// From OpenGL 4.3.
     pub get_interface:
         Option<unsafe extern "system" fn(program: u32, interface: u32, name: u32, value: *mut i32)>,
@@ -95,6 +107,7 @@ impl Functions {
         unsafe {
             Some(Self {
                 get_query: load(loader, c"glGetQueryObjectuiv")?,
+                get_program: load(loader, c"glGetProgramiv")?,
                 get_stage: load(loader, c"glGetProgramStageiv")?,
                 get_subroutine_uniform: load(loader, c"glGetActiveSubroutineUniformiv")?,
                 get_subroutine_uniform_name: load(loader, c"glGetActiveSubroutineUniformName")?,
@@ -103,6 +116,7 @@ impl Functions {
                 set_subroutines: load(loader, c"glUniformSubroutinesuiv")?,
                 get_counter_buffer: load(loader, c"glGetActiveAtomicCounterBufferiv"),
                 get_resource: load(loader, c"glGetProgramResourceiv"),
+                get_resource_name: load(loader, c"glGetProgramResourceName"),
                 get_interface: load(loader, c"glGetProgramInterfaceiv"),
                 patch_parameter: load(loader, c"glPatchParameterfv")?,
                 texture_buffer: load(loader, c"glTexBuffer")?,

@@ -29,7 +29,7 @@ mod uniform_block;
 
 #[cfg(feature = "bench")]
 pub use bare::BareDraw;
-pub use buffers::{Buffer, VertexArray};
+pub use buffers::{Base, Buffer, IndexBuffer, VertexArray};
 #[cfg(feature = "window")]
 pub use context::Screen;
 pub use context::headless;
@@ -39,7 +39,7 @@ pub use framebuffer::Framebuffer;
 pub use program::{BuildError, Program, VertexInput};
 pub use query::{Query, QueryTarget};
 pub use sampler_type::{SamplerType, TextureTarget};
-pub use storage::StorageKind;
+pub use storage::{BufferVariable, Repeat, StorageBinding};
 pub use subroutines::SubroutineUniform;
 pub use texture::Texture;
 pub use uniform::{Uniform, UniformKind};

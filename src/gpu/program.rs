@@ -48,7 +48,7 @@ pub struct Program {
     pub uniforms: Vec<Uniform>,
     pub inputs: Vec<VertexInput>,
     pub storage: Vec<StorageBinding>,
-    blocks: Vec<UniformBlock>,
+    pub blocks: Vec<UniformBlock>,
     pub subroutines: Vec<StageSubroutines>,
     /// A bit for each element of `gl_ClipDistance` that its last vertex stage writes.
     clip_distances: u32,
@@ -61,6 +61,7 @@ fn shader_type(stage: Stage) -> u32 {
         Stage::Evaluation => glow::TESS_EVALUATION_SHADER,
         Stage::Geometry => glow::GEOMETRY_SHADER,
         Stage::Fragment => glow::FRAGMENT_SHADER,
+        Stage::Compute => glow::COMPUTE_SHADER,
     }
 }
 
@@ -244,7 +245,7 @@ impl Program {
         inputs
     }
 
-    /// Makes it the program in use, with its buffers, subroutines and clip distances.
+    /// Makes it the program in use, with its uniform blocks, subroutines and clip distances.
     pub fn bind(&self) {
         if !self
             .device
@@ -258,12 +259,24 @@ impl Program {
         for block in &self.blocks {
             block.bind();
         }
-        for binding in &self.storage {
-            binding.bind();
-        }
+
         for stage in &self.subroutines {
             stage.apply(&self.device);
         }
+    }
+
+    /// It must be a compute program.
+    pub fn work_group_size(&self) -> [u32; 3] {
+        let mut size = [0; 3];
+        // SAFETY: the size is three integers.
+        unsafe {
+            (self.device.functions.get_program)(
+                self.id.0.get(),
+                glow::COMPUTE_WORK_GROUP_SIZE,
+                size.as_mut_ptr(),
+            )
+        };
+        size.map(|side| side as u32)
     }
 
     /// Sends the uniform blocks that `set` has changed. It must come between that and a draw.

@@ -36,6 +36,8 @@ pub struct SamplerType {
     /// What its texels are read as.
     pub base: BaseType,
     pub is_shadow: bool,
+    /// Whether it is an image, which shaders may also write.
+    pub is_image: bool,
 }
 
 /// For each target: its samplers of floats, of integers and of unsigned integers, and its shadow
@@ -56,9 +58,33 @@ const SAMPLERS: [(TextureTarget, [u32; 4]); 9] = {
     ]
 };
 
+/// In the order that OpenGL numbers its images. Two multisampled kinds follow each run.
+const IMAGE_TARGETS: [TextureTarget; 9] = {
+    use TextureTarget::*;
+    [
+        Line, Picture, Volume, Rectangle, Cube, Buffer, LineArray, Array, CubeArray,
+    ]
+};
+
 impl SamplerType {
     /// From one of OpenGL's names for a type. `None` for one that no scene command can fill.
     pub(super) fn of(ty: u32) -> Option<Self> {
+        let first_images = [
+            (BaseType::Float, glow::IMAGE_1D),
+            (BaseType::Int, glow::INT_IMAGE_1D),
+            (BaseType::Uint, glow::UNSIGNED_INT_IMAGE_1D),
+        ];
+        for (base, first) in first_images {
+            if let Some(&target) = IMAGE_TARGETS.get(ty.wrapping_sub(first) as usize) {
+                return Some(Self {
+                    target,
+                    base,
+                    is_shadow: false,
+                    is_image: true,
+                });
+            }
+        }
+
         SAMPLERS.iter().find_map(|&(target, names)| {
             let index = names.iter().position(|&name| name == ty)?;
             let base = [
@@ -71,6 +97,7 @@ impl SamplerType {
                 target,
                 base,
                 is_shadow: index == 3,
+                is_image: false,
             })
         })
     }

@@ -410,6 +410,33 @@ impl Device {
         }
     }
 
+    /// Lets shaders read and write a texture's largest level, as texels of `format`. The driver must
+    /// have images.
+    pub fn bind_image(&self, unit: u32, texture: Option<&Texture>, format: Option<TexelFormat>) {
+        let format = format.or(texture.map(|texture| texture.format));
+        let internal = format.map(|format| GlFormat::from(format).internal);
+        let is_layered = texture.is_some_and(|texture| {
+            texture.is_layered()
+                || matches!(
+                    texture.target,
+                    TextureTarget::Cube | TextureTarget::LineArray
+                )
+        });
+        let id = texture.map(|texture| texture.id);
+
+        unsafe {
+            self.gl.bind_image_texture(
+                unit,
+                id,
+                0,
+                is_layered,
+                0,
+                glow::READ_WRITE,
+                internal.unwrap_or(glow::R8),
+            )
+        }
+    }
+
     /// Has a shadow sampler on this unit compare the depths of the texture that was just bound.
     pub fn compare_depths(&self, unit: u32, texture: &Texture) {
         unsafe { self.gl.bind_sampler(unit, texture.comparison) }

@@ -128,6 +128,28 @@ pub struct Uniform {
 }
 
 impl Uniform {
+    /// Past its last byte, if it is in the program's block of this index.
+    pub fn end_in_block(&self, block: usize) -> Option<usize> {
+        let (
+            Place::Block(member),
+            UniformKind::Numbers {
+                base,
+                columns,
+                rows,
+            },
+        ) = (&self.place, self.kind)
+        else {
+            return None;
+        };
+        let size = if base == BaseType::Double { 8 } else { 4 };
+        let (vectors, components) = if member.is_row_major && columns > 1 {
+            (rows, columns)
+        } else {
+            (columns, rows)
+        };
+        (member.block == block)
+            .then(|| member.offset + (vectors - 1) * member.matrix_stride + components * size)
+    }
     pub fn components(&self) -> usize {
         match self.kind {
             UniformKind::Numbers { columns, rows, .. } => columns * rows,

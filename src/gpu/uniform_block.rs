@@ -14,14 +14,16 @@ use super::{
 use crate::{diagnostic::Result, shader::BaseType};
 
 /// One active block, or one element of an array of them. Its binding is its index in the program.
-pub(super) struct UniformBlock {
+pub struct UniformBlock {
     /// With any indices.
-    name: String,
+    pub name: String,
     binding: u32,
     buffer: Buffer,
     /// What the buffer is to hold at the next draw.
     bytes: RefCell<Vec<u8>>,
     is_stale: Cell<bool>,
+    /// A scene's buffer that it reads in place of its own.
+    fed_by: RefCell<Option<Rc<Buffer>>>,
 }
 
 fn without_indices(name: &str) -> &str {
@@ -30,7 +32,7 @@ fn without_indices(name: &str) -> &str {
 
 impl UniformBlock {
     /// Gives each block of a linked program a buffer of zeros.
-    pub fn all_of(device: &Rc<Device>, program: glow::Program) -> Result<Vec<Self>> {
+    pub(super) fn all_of(device: &Rc<Device>, program: glow::Program) -> Result<Vec<Self>> {
         let gl = &device.gl;
         let count = unsafe { gl.get_program_parameter_i32(program, glow::ACTIVE_UNIFORM_BLOCKS) };
 
@@ -50,18 +52,36 @@ impl UniformBlock {
                 buffer: Buffer::empty(device)?,
                 bytes: RefCell::new(vec![0; size as usize]),
                 is_stale: Cell::new(true),
+                fed_by: RefCell::default(),
             });
         }
         Ok(blocks)
     }
 
-    pub fn bind(&self) {
+    /// As the driver counts, which may be with padding at the end.
+    pub fn padded_bytes(&self) -> usize {
+        self.bytes.borrow().len()
+    }
+
+    /// Has it read a scene's buffer, or with `None` its own. Its program must be the one in use.
+    pub fn feed(&self, buffer: Option<&Rc<Buffer>>) {
+        let earlier = self.fed_by.replace(buffer.cloned());
+        if earlier.is_some() || buffer.is_some() {
+            self.bind();
+        }
+    }
+
+    pub(super) fn bind(&self) {
+        let id = self
+            .fed_by
+            .borrow()
+            .as_ref()
+            .map_or(self.buffer.id, |buffer| buffer.id);
         unsafe {
-            self.buffer.device.gl.bind_buffer_base(
-                glow::UNIFORM_BUFFER,
-                self.binding,
-                Some(self.buffer.id),
-            )
+            self.buffer
+                .device
+                .gl
+                .bind_buffer_base(glow::UNIFORM_BUFFER, self.binding, Some(id))
         }
     }
 
@@ -82,7 +102,7 @@ impl UniformBlock {
         }
     }
 
-    pub fn write(&self, member: &BlockMember, kind: UniformKind, values: &Components) {
+    pub(super) fn write(&self, member: &BlockMember, kind: UniformKind, values: &Components) {
         let UniformKind::Numbers {
             base,
             columns,

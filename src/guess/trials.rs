@@ -71,7 +71,7 @@ impl Bench<'_> {
             Space::Screen
         };
         let extent = Extent::of(&draw, space).ok()??;
-        let patches = draw.call.patches().max(1) * draw.call.draw.state.instances;
+        let patches = draw.call.patches().max(1) * draw.call.instances();
         Some(Measure {
             extent,
             primitives_a_patch: extent.primitives / u64::from(patches),

@@ -8,6 +8,7 @@
 //! - `findings`, `overlay`, `export`, `stats` and `framing` are what the user asks for.
 
 pub mod analysis;
+pub mod buffer_table;
 mod capture;
 pub mod export;
 pub mod findings;

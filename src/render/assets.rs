@@ -17,8 +17,8 @@ use crate::{
     geometry::{Assembly, Mesh, Topology},
     limits,
     scene::{
-        self, BufferContents, BufferId, Draw, DrawId, Geometry, ProgramId, Scene, TextureId,
-        VertexSourcesId,
+        self, BufferContents, BufferId, Draw, DrawId, Geometry, IndexSource, ProgramId, Scene,
+        TextureId, VertexSourcesId,
     },
     shader::Stage,
 };
@@ -34,6 +34,28 @@ pub struct LoadedScene {
     pub buffers: ArenaMap<BufferId, Arc<Asset<Vec<u8>>>>,
     pub texels: ArenaMap<TextureId, TextureParts>,
     pub shaders: ArenaMap<ProgramId, ProgramFiles>,
+}
+
+impl LoadedScene {
+    /// A draw's indices, if they are read from their buffer at each run, and not once into its mesh.
+    pub fn live_indices(&self, draw: &Draw) -> Option<&IndexSource> {
+        let indices = self.scene.vertex_sources[draw.sources].indices.as_ref()?;
+        match draw.geometry {
+            Geometry::Indirect(..) => Some(indices),
+            Geometry::Attributeless(topology, _) if !topology.is_legacy() => {
+                Some(indices).filter(|_| self.scene.may_write(indices.buffer))
+            }
+            _ => None,
+        }
+    }
+
+    /// Whether what a draw sends is known only from the buffers as it finds them.
+    pub fn is_live(&self, draw: &Draw) -> bool {
+        matches!(
+            draw.geometry,
+            Geometry::Indirect(..) | Geometry::FedBack(..)
+        ) || self.live_indices(draw).is_some()
+    }
 }
 
 #[derive(PartialEq, Eq, Hash)]
@@ -173,7 +195,7 @@ impl Assets {
         let sources = &loaded.scene.vertex_sources[draw.sources];
         let mut descriptor = MeshDescriptor::new(&draw.geometry, assembly, files)?;
         descriptor.set_corner_order(&sources.corner_order);
-        if let Some(indices) = &sources.indices {
+        if let Some(indices) = sources.indices.as_ref().filter(|_| !loaded.is_live(draw)) {
             descriptor.set_indices(&loaded.buffers[indices.buffer], indices.element);
         }
 

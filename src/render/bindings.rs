@@ -11,9 +11,11 @@ use crate::{
     diagnostic::{Code, Diagnostic, Report, Span, Topic, counted},
     gpu::{Program, SamplerType, Uniform, UniformKind},
     scene::{
-        self, Binding, Bound, Control, ProgramId, Scene, Setting, SettingId, Supplied, Values,
+        self, Binding, BindingKind, Bound, Control, ProgramId, Scene, Setting, SettingId, Supplied,
+        Values,
     },
     shader::{Stage, Storage, Translation, Usage, user_names},
+    texture::TexelFormat,
 };
 
 /// Where a uniform's value comes from.
@@ -40,6 +42,8 @@ pub(super) struct Sampler {
     pub kind: Option<SamplerType>,
     /// The scene's unit.
     pub unit: Origin,
+    /// For an image, the format that it is declared with.
+    pub format: Option<TexelFormat>,
 }
 
 /// A linked program, and where each of its uniforms and inputs gets its value under one of the
@@ -52,6 +56,8 @@ pub struct ProgramBindings {
     pub(super) supplied: Vec<(usize, Supplied)>,
     pub(super) samplers: Vec<Sampler>,
     pub(super) subroutines: SubroutineBindings,
+    /// For each uniform block, the binding whose buffer it reads if the scene binds one there.
+    pub(super) block_bindings: Vec<Option<u32>>,
     /// `$FirstPatch` and `$FirstInstance`, which say where in its draw a call starts.
     first_patch: Option<usize>,
     first_instance: Option<usize>,
@@ -135,6 +141,61 @@ pub(super) fn usage(translation: &Translation, uniform: &Uniform) -> Usage {
     translation.usage_of_member(block, root(member))
 }
 
+fn image_format(translation: &Translation, uniform: &Uniform) -> Option<TexelFormat> {
+    let name = user_names(&uniform.name);
+    let mut declared = translation
+        .shaders
+        .iter()
+        .flat_map(|shader| shader.declared(Storage::Uniform));
+    let (variable, _) = declared.find(|(_, symbol)| &*symbol.name == root(&name))?;
+    variable
+        .qualifiers
+        .layout
+        .iter()
+        .find_map(|item| TexelFormat::named(&item.name))
+}
+
+/// A block that states no binding has 0, unless another states that.
+fn block_bindings(program: &Program, translation: &Translation) -> Vec<Option<u32>> {
+    let stated = |name: &str| {
+        let element: Option<u32> = name
+            .split(['[', ']'])
+            .nth(1)
+            .and_then(|index| index.parse().ok());
+        Some(translation.binding_of_block(root(&user_names(name)))? + element.unwrap_or(0))
+    };
+    let bindings: Vec<Option<u32>> = program
+        .blocks
+        .iter()
+        .map(|block| stated(&block.name))
+        .collect();
+    let unstated = (!bindings.contains(&Some(0))).then_some(0);
+    bindings
+        .into_iter()
+        .map(|binding| binding.or(unstated))
+        .collect()
+}
+
+/// The uniform blocks that get a buffer in some draw or dispatch of a `Program` line.
+fn fed_blocks<'a>(
+    program: &'a Program,
+    bindings: &[Option<u32>],
+    scene: &Scene,
+    line: ProgramId,
+) -> Vec<&'a str> {
+    let is_bound = |binding: u32| {
+        let mut states = scene.states();
+        states
+            .any(|(own, state)| own == line && state.bound(BindingKind::Uniform, binding).is_some())
+    };
+    let fed = program
+        .blocks
+        .iter()
+        .zip(bindings)
+        .filter(|(_, binding)| binding.is_some_and(is_bound));
+    fed.map(|(block, _)| root(&block.name)).collect()
+}
+
 /// Whether a setting has as many numbers as a uniform takes.
 fn fits(setting: &Setting, uniform: &Uniform) -> bool {
     let given = setting.value.len();
@@ -159,6 +220,7 @@ struct Binder<'a> {
     bindings: FxHashMap<&'a str, &'a Binding>,
     /// The uniforms reported as never set. One report serves all the members of a struct.
     unset: FxHashSet<String>,
+    fed_blocks: Vec<&'a str>,
     report: &'a mut Report,
 }
 
@@ -307,7 +369,11 @@ impl Binder<'_> {
         }
 
         let usage = usage(self.translation, uniform);
-        if usage == Usage::Unmentioned {
+        let is_fed = uniform
+            .block
+            .as_deref()
+            .is_some_and(|block| self.fed_blocks.contains(&block));
+        if usage == Usage::Unmentioned || is_fed {
             return None;
         }
 
@@ -370,7 +436,9 @@ impl ProgramBindings {
         report: &mut Report,
     ) -> Self {
         let program_line = &scene.programs[line];
+        let block_bindings = block_bindings(&program, &pipeline.translation);
         let mut binder = Binder {
+            fed_blocks: fed_blocks(&program, &block_bindings, scene, line),
             scene,
             program: program_line,
             translation: &pipeline.translation,
@@ -387,6 +455,7 @@ impl ProgramBindings {
         binder.check_shown_output();
 
         let mut bindings = Self {
+            block_bindings,
             steady: Vec::new(),
             supplied: Vec::new(),
             samplers: Vec::new(),
@@ -405,6 +474,9 @@ impl ProgramBindings {
                     uniform: index,
                     kind,
                     unit,
+                    format: kind
+                        .filter(|kind| kind.is_image)
+                        .and_then(|_| image_format(&pipeline.translation, uniform)),
                 }),
                 (Origin::Host(supplied), _) => bindings.supplied.push((index, supplied)),
                 _ => bindings.steady.push((index, origin)),

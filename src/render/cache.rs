@@ -25,9 +25,9 @@ pub struct GpuMesh {
     pub indices: Option<Rc<Buffer>>,
 }
 
-/// Each stage of a program, with its text.
+/// Each stage of a program with its text, and the outputs that feedback records.
 #[derive(PartialEq, Eq, Hash)]
-struct ProgramDescriptor(Vec<(Stage, String)>);
+struct ProgramDescriptor(Vec<(Stage, String)>, Vec<String>);
 
 #[derive(PartialEq, Eq, Hash)]
 enum TextureDescriptor {
@@ -66,17 +66,18 @@ impl ResourceCache {
     pub(super) fn program(
         &mut self,
         stages: &[Emitted],
+        captured: &[String],
     ) -> std::result::Result<Rc<Program>, BuildError> {
         let texts = stages
             .iter()
             .map(|shader| (shader.stage, shader.text.clone()));
-        let descriptor = ProgramDescriptor(texts.collect());
+        let descriptor = ProgramDescriptor(texts.collect(), captured.to_vec());
         if let Some(program) = self.programs.get(&descriptor) {
             return Ok(program.clone());
         }
 
         let started = Instant::now();
-        let program = Rc::new(Program::new(&self.device, stages, &[])?);
+        let program = Rc::new(Program::new(&self.device, stages, captured)?);
         self.compile_time += started.elapsed();
 
         self.programs.insert(descriptor, program.clone());

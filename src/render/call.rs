@@ -3,19 +3,17 @@
 
 use std::{ops::Range, rc::Rc};
 
-use glam::{DMat3, DMat4, dvec3};
-
 use super::{
-    HomeCamera, Matrices, ProgramBindings, VertexBindings,
+    Counts, HomeCamera, Matrices, ProgramBindings, ProgramCall, VertexBindings,
     inputs::ConstantInput,
     pipeline::Pipeline,
     resources::{DrawHandles, Resources},
 };
 use crate::{
-    diagnostic::{Report, Result},
+    diagnostic::{Locate, Result},
     geometry::{Attribute, Mesh, Topology},
-    gpu::{Buffer, Device, Program},
-    scene::{Draw, DrawId, Host, RasterState, Scene, Values},
+    gpu::{Buffer, Device},
+    scene::{Draw, DrawId, RasterState, Scene, Values},
     shader::{Primitive, TessLevels, Translation},
 };
 
@@ -79,33 +77,133 @@ impl<'a> DrawCall<'a> {
         &self.pipeline().translation
     }
 
+    pub fn program(&self) -> ProgramCall<'a> {
+        ProgramCall {
+            resources: self.resources,
+            home: self.home,
+            span: &self.draw.span,
+            line: self.draw.program,
+            pipeline: self.pipeline(),
+            bindings: self.bindings,
+            state: &self.draw.state,
+            target: self.draw.target,
+        }
+    }
+
+    /// Whether the frame on show makes it.
+    pub fn runs(&self) -> bool {
+        !self.draw.state.is_once || self.resources.timeline.frames_past.get() == 0
+    }
+
+    /// What it sends in the frame on show.
+    pub fn counts(&self) -> Counts {
+        if !self.runs() {
+            return Counts::default();
+        }
+        if !self.handles.is_live {
+            return Counts::as_written(*self);
+        }
+        self.resources
+            .timeline
+            .counts
+            .borrow()
+            .get(self.id)
+            .copied()
+            .unwrap_or_default()
+    }
+
+    /// Takes its counts from the buffers as they are now. If they are bad, it draws nothing.
+    pub(super) fn read_counts(&self) {
+        if !self.handles.is_live || !self.runs() {
+            return;
+        }
+        let timeline = &self.resources.timeline;
+        let counts = Counts::read(*self)
+            .at(&self.draw.span)
+            .unwrap_or_else(|fault| {
+                timeline.note_fault(fault);
+                Counts::default()
+            });
+        timeline.counts.borrow_mut().insert(self.id, counts);
+    }
+
     /// The whole patches in one instance.
     pub fn patches(&self) -> u32 {
-        let vertices = self.mesh.drawn_count() as u32;
-        self.mesh.patch_size.map_or(0, |size| vertices / size)
+        self.mesh
+            .patch_size
+            .map_or(0, |size| self.counts().vertices / size)
+    }
+
+    pub fn instances(&self) -> u32 {
+        self.counts().instances
     }
 
     /// All of the draw, less any vertices that make no whole patch.
     pub fn full_range(&self) -> DrawRange {
-        let count = self.mesh.drawn_count() as u32;
-        let left_over = self.mesh.patch_size.map_or(0, |size| count % size);
+        let Counts {
+            vertices,
+            instances,
+            ..
+        } = self.counts();
+        let left_over = self.mesh.patch_size.map_or(0, |size| vertices % size);
         DrawRange {
-            instances: 0..self.draw.state.instances,
-            vertices: 0..count - left_over,
+            instances: 0..instances,
+            vertices: 0..vertices - left_over,
         }
+    }
+
+    /// Whether `gl_VertexID` can differ from a vertex's place in the draw.
+    pub fn renumbers_vertices(&self) -> bool {
+        self.mesh.indices.is_some()
+            || self.counts().first != 0
+            || self.resources.loaded.live_indices(self.draw).is_some()
+    }
+
+    /// The `gl_VertexID` of the vertex at a place in the draw.
+    pub fn vertex_id(&self, place: u32) -> i64 {
+        let Counts { first, base, .. } = self.counts();
+        let place = (first + place) as usize;
+
+        if let Some(source) = self.resources.loaded.live_indices(self.draw) {
+            let size = source.element.bytes();
+            let bytes =
+                self.resources.buffers[source.buffer].read(place * size..(place + 1) * size);
+            return source.element.read(&bytes) as i64 + i64::from(base.vertex);
+        }
+        self.mesh
+            .indices
+            .as_ref()
+            .map_or(place as i64, |indices| indices[place].into())
+    }
+
+    /// What reaches the geometry shader, or would if there were one.
+    pub fn primitive_before_geometry(&self) -> Primitive {
+        match self.translation().tessellation {
+            Some(tessellation) => tessellation.primitive(),
+            None => self
+                .mesh
+                .topology
+                .primitive()
+                .map_or(Primitive::Points, Primitive::without_adjacency),
+        }
+    }
+
+    /// What reaches the rasteriser.
+    pub fn last_primitive(&self) -> Primitive {
+        let geometry = self.translation().geometry;
+        geometry.map_or_else(
+            || self.primitive_before_geometry(),
+            |geometry| geometry.output,
+        )
     }
 
     /// The size in pixels of what it is drawn into.
     pub fn viewport(&self, frame: FrameInputs<'_>) -> [u32; 2] {
-        match self.draw.target {
-            Some(target) => self.resources.textures.targets[target].size,
-            None => frame.size,
-        }
+        self.program().viewport(frame)
     }
 
     pub fn matrices(&self, frame: FrameInputs<'_>) -> Matrices {
-        let [width, height] = self.viewport(frame).map(f64::from);
-        Matrices::new(&self.draw.state, self.home, frame.values, width / height)
+        self.program().matrices(frame)
     }
 
     /// Its levels when it has no control shader.
@@ -128,19 +226,6 @@ impl<'a> DrawCall<'a> {
         }
     }
 
-    /// Gives a copy of the draw's program the values that its own gets.
-    pub fn bind_copy(&self, copy: Rc<Program>) -> ProgramBindings {
-        // Whatever is wrong was reported for the program itself.
-        let mut repeated = Report::default();
-        ProgramBindings::new(
-            copy,
-            self.pipeline(),
-            self.scene(),
-            self.draw.program,
-            &mut repeated,
-        )
-    }
-
     /// The draw's mesh as such a copy reads it, with `indices` in place of its own if they are
     /// given.
     pub fn bind_vertices(
@@ -153,7 +238,11 @@ impl<'a> DrawCall<'a> {
             Some(indices) => Some(Buffer::new(self.device(), indices)?),
             None => mesh.indices.clone(),
         };
-        VertexBindings::new(self.resources, self.id, &copy.inputs, indices)
+        let vertices = VertexBindings::new(self.resources, self.id, &copy.inputs, indices)?;
+
+        // A copy may read an input that the driver dropped from the program itself.
+        vertices.check_reach(self.mesh.vertex_count, self.instances(), 0)?;
+        Ok(vertices)
     }
 
     /// The same draw, made through a copy of its program.
@@ -165,7 +254,21 @@ impl<'a> DrawCall<'a> {
         }
     }
 
-    /// Makes the whole draw, with this raster state.
+    /// Makes the whole draw as the scene says. If that is into a buffer, it gives the primitives
+    /// that were made, which no query of the caller's may be counting.
+    pub fn run(&self, frame: FrameInputs<'_>) -> Option<u64> {
+        let Some(feedback) = self.draw.feedback else {
+            self.draw_with(frame, self.raster());
+            return None;
+        };
+
+        self.prepare(frame, &self.matrices(frame));
+        let made = self.feed_back(feedback).at(&self.draw.span);
+        made.map_err(|fault| self.resources.timeline.note_fault(fault))
+            .ok()
+    }
+
+    /// Draws all its pixels, with this raster state.
     pub fn draw_with(&self, frame: FrameInputs<'_>, raster: RasterState) {
         self.device().set_raster(raster);
         self.prepare(frame, &self.matrices(frame));
@@ -174,13 +277,7 @@ impl<'a> DrawCall<'a> {
 
     /// Sets everything that the draw needs but its raster state.
     pub fn prepare(&self, frame: FrameInputs<'_>, matrices: &Matrices) {
-        self.bindings.program.bind();
-        self.bindings.set_steady(frame.values);
-        self.bindings
-            .subroutines
-            .set(self.device(), &self.bindings.program, frame.values);
-        self.set_supplied(frame, matrices);
-        self.bind_textures(frame.values);
+        self.program().prepare(frame, matrices);
 
         for ConstantInput {
             location,
@@ -200,83 +297,6 @@ impl<'a> DrawCall<'a> {
         if let Some(size) = self.mesh.patch_size {
             self.device()
                 .set_patches(size, self.default_levels(frame.values));
-        }
-    }
-
-    fn bind_textures(&self, values: &Values) {
-        let textures = &self.resources.textures;
-        // Making a copy for another target binds it to the first unit, so that one is done last.
-        for (driver_unit, sampler) in self.bindings.samplers.iter().enumerate().rev() {
-            let driver_unit = driver_unit as u32;
-            self.bindings
-                .program
-                .set(sampler.uniform, &[driver_unit.into()]);
-
-            if let Some(kind) = sampler.kind {
-                let scene_unit = self.bindings.unit(sampler, values);
-                let texture = textures.sampled(self.scene(), &self.draw.state, scene_unit, kind);
-                self.device()
-                    .bind_texture(driver_unit, kind.target, texture.as_deref());
-                if let Some(texture) = texture.filter(|_| kind.is_shadow) {
-                    self.device().compare_depths(driver_unit, &texture);
-                }
-            }
-        }
-    }
-
-    /// Sets the uniforms that the host works out for each draw.
-    pub(super) fn set_supplied(&self, frame: FrameInputs<'_>, matrices: &Matrices) {
-        let Matrices {
-            model,
-            view,
-            projection,
-        } = matrices;
-        let state = &self.draw.state;
-        let values = frame.values;
-        let program = &self.bindings.program;
-
-        for &(uniform, supplied) in &self.bindings.supplied {
-            let set_matrix = |matrix: DMat4| self.bindings.set_matrix(uniform, supplied, matrix);
-            match supplied.host {
-                Host::Model => set_matrix(*model),
-                Host::View => set_matrix(*view),
-                Host::Projection => set_matrix(*projection),
-                Host::ModelView => set_matrix(view * model),
-                Host::ViewProjection => set_matrix(projection * view),
-                Host::ModelViewProjection => set_matrix(projection * view * model),
-                Host::NormalMatrix => set_matrix(normal_matrix(view * model)),
-                Host::TextureMatrix => {
-                    let matrix = values.texture.matrix() * state.texture_matrix;
-                    set_matrix(matrix.as_dmat4());
-                }
-                Host::ViewportMatrix => set_matrix(viewport_matrix(self.viewport(frame))),
-                Host::Identity => set_matrix(DMat4::IDENTITY),
-                Host::ViewportWidth => program.set(uniform, &[self.viewport(frame)[0].into()]),
-                Host::ViewportHeight => program.set(uniform, &[self.viewport(frame)[1].into()]),
-                Host::Near => program.set(uniform, &[state.clip_planes.near]),
-                Host::Far => program.set(uniform, &[state.clip_planes.far]),
-                Host::FrustumPlanes => {
-                    let planes = matrices.frustum_planes();
-                    let plane = planes[program.uniforms[uniform].element % planes.len()];
-                    program.set(uniform, &plane.to_array());
-                }
-                Host::DeltaTime => program.set(uniform, &[values.delta_time]),
-                Host::Eye => program.set(uniform, &view.inverse().w_axis.to_array()),
-                Host::Viewport => {
-                    let [width, height] = self.viewport(frame).map(f64::from);
-                    match program.uniforms[uniform].components() {
-                        2 => program.set(uniform, &[width, height]),
-                        _ => program.set(uniform, &[0.0, 0.0, width, height]),
-                    }
-                }
-                Host::Time => program.set(uniform, &[values.time]),
-                Host::Frame => program.set(uniform, &[values.frame.into()]),
-                Host::Timer => {
-                    let periods = values.time / self.scene().timer_period;
-                    program.set(uniform, &[periods.rem_euclid(1.0)]);
-                }
-                Host::Color => program.set(uniform, &state.color.map(f64::from)),
-            }
         }
     }
 
@@ -309,6 +329,11 @@ impl<'a> DrawCall<'a> {
             range.instances.len().max(1)
         };
 
+        let Counts {
+            first: offset,
+            base,
+            ..
+        } = self.counts();
         self.bindings.program.upload_blocks();
         for instance in range.instances.clone().step_by(instances_a_call) {
             self.bindings.set_first_instance(instance);
@@ -319,27 +344,13 @@ impl<'a> DrawCall<'a> {
                 self.bindings.set_first_patch(first / primitive_size);
                 self.vertices.array.draw(
                     topology,
-                    first..end,
+                    offset + first..offset + end,
                     instance..instance + instances_a_call as u32,
+                    base,
                 );
                 first = end;
             }
         }
+        self.program().finish_storing();
     }
-}
-
-/// From normalised device coordinates to pixels, and to depths from 0 to 1.
-fn viewport_matrix([width, height]: [u32; 2]) -> DMat4 {
-    let half_size = dvec3(width.into(), height.into(), 1.0) / 2.0;
-    DMat4::from_translation(half_size) * DMat4::from_scale(half_size)
-}
-
-/// Keeps normals at right angles to their surface. A matrix that flattens things has no inverse,
-/// and is used as it is.
-fn normal_matrix(model_view: DMat4) -> DMat4 {
-    let linear = DMat3::from_mat4(model_view);
-    if linear.determinant() == 0.0 {
-        return DMat4::from_mat3(linear);
-    }
-    DMat4::from_mat3(linear.inverse().transpose())
 }

@@ -3,8 +3,9 @@
 use rustc_hash::FxHashSet;
 
 use super::{
-    DrawCall,
+    DrawCall, ProgramCall,
     bindings::{Origin, Sampler, declaration},
+    buffer_checks,
     inputs::ConstantInput,
     resources::Resources,
     textures::texture_on_unit,
@@ -12,7 +13,7 @@ use super::{
 use crate::{
     diagnostic::{Code, Diagnostic, Report, Result},
     geometry::Attribute,
-    gpu::{SamplerType, StorageKind},
+    gpu::SamplerType,
     scene::{Setting, Values},
     shader::{BaseType, Shader, Storage, user_names},
     texture::TexelFormat,
@@ -20,17 +21,23 @@ use crate::{
 
 pub fn check_draw(call: DrawCall<'_>, values: &Values, report: &mut Report) -> Result<()> {
     call.vertices
-        .check_reach(call.mesh.vertex_count, call.draw.state.instances)?;
+        .check_reach(call.mesh.vertex_count, call.instances(), 0)?;
     check_attributes(call, report);
-    check_buffers(call, report);
     check_line_width(call, report);
+    buffer_checks::check_draw(call)?;
+    check_program(call.program(), values, report)
+}
+
+/// The checks that a draw and a dispatch share.
+pub fn check_program(call: ProgramCall<'_>, values: &Values, report: &mut Report) -> Result<()> {
+    buffer_checks::check_bindings(call, report)?;
     check_descriptor_sets(call, values, report);
 
     for sampler in &call.bindings.samplers {
         let unit = call.bindings.unit(sampler, values);
         call.device().limits.texture_unit.check(unit.into())?;
         if let Some(problem) = sampler_problem(call, sampler, unit) {
-            report.push(problem.at(&call.draw.span));
+            report.push(problem.at(call.span));
         }
     }
     Ok(())
@@ -62,32 +69,11 @@ fn check_attributes(call: DrawCall<'_>, report: &mut Report) {
     }
 }
 
-fn check_buffers(call: DrawCall<'_>, report: &mut Report) {
-    let program = &call.scene().programs[call.draw.program];
-    let place = program.span.as_ref().unwrap_or(&call.draw.span);
-
-    for storage in &call.bindings.program.storage {
-        let noun = if storage.kind == StorageKind::Block {
-            "storage block"
-        } else {
-            "atomic counter"
-        };
-        let message = format!(
-            "the {noun} at binding {} has no buffer, so it gets one of zeros",
-            storage.binding
-        );
-        report.push(
-            Diagnostic::new(Code::UnsetBuffer, message)
-                .at(place)
-                .help("give the values as uniforms"),
-        );
-    }
-}
-
 /// OpenGL has one set, so samplers that only their sets told apart would read the same texture.
-fn check_descriptor_sets(call: DrawCall<'_>, values: &Values, report: &mut Report) {
+fn check_descriptor_sets(call: ProgramCall<'_>, values: &Values, report: &mut Report) {
     if !call
-        .translation()
+        .pipeline
+        .translation
         .shaders
         .iter()
         .any(Shader::has_descriptor_sets)
@@ -122,7 +108,7 @@ fn check_descriptor_sets(call: DrawCall<'_>, values: &Values, report: &mut Repor
             );
             report.push(
                 Diagnostic::new(Code::UnsetUniform, message)
-                    .at(&call.draw.span)
+                    .at(call.span)
                     .help(help),
             );
         }
@@ -146,7 +132,7 @@ fn check_line_width(call: DrawCall<'_>, report: &mut Report) {
 }
 
 /// Why a sampler that reads `unit` gets nothing useful, if it does not.
-fn sampler_problem(call: DrawCall<'_>, sampler: &Sampler, unit: u32) -> Option<Diagnostic> {
+fn sampler_problem(call: ProgramCall<'_>, sampler: &Sampler, unit: u32) -> Option<Diagnostic> {
     let scene = call.scene();
     let name = user_names(&call.bindings.program.uniforms[sampler.uniform].name);
     let Some(sampler_type) = sampler.kind else {
@@ -156,13 +142,34 @@ fn sampler_problem(call: DrawCall<'_>, sampler: &Sampler, unit: u32) -> Option<D
 
     let kind = sampler_type.kind();
 
-    match texture_on_unit(scene, &call.draw.state, unit, kind) {
+    match texture_on_unit(scene, call.state, unit, kind) {
         Some(texture) => {
             let format = call.resources.textures.loaded[texture].format;
             if let Some(problem) = unlike_formats(&name, sampler_type, unit, format) {
                 return Some(problem);
             }
-            let written = &scene.targets[call.draw.target?].textures;
+            if let Some(declared) = sampler
+                .format
+                .filter(|declared| declared.bytes() != format.bytes())
+            {
+                let message = format!(
+                    "`{name}` is declared `{}`, but unit {unit} holds `{}`, so what it reads and writes is undefined",
+                    declared.name(),
+                    format.name()
+                );
+                return Some(
+                    Diagnostic::new(Code::UniformType, message).help("give both the same format"),
+                );
+            }
+            if sampler_type.is_image
+                && call.resources.textures.loaded[texture].target != sampler_type.target
+            {
+                return Some(
+                    empty_unit(call, &name, unit)
+                        .help("declare a scene's 2D texture as an `image2D`"),
+                );
+            }
+            let written = &scene.targets[call.target?].textures;
             written
                 .contains(&texture)
                 .then(|| feedback_loop(&name, unit))
@@ -170,7 +177,7 @@ fn sampler_problem(call: DrawCall<'_>, sampler: &Sampler, unit: u32) -> Option<D
         None if call
             .resources
             .textures
-            .sampled(scene, &call.draw.state, unit, sampler_type)
+            .sampled(scene, call.state, unit, sampler_type)
             .is_some() =>
         {
             None
@@ -190,7 +197,8 @@ fn unlike_formats(
 ) -> Option<Diagnostic> {
     let (wanted, example) = match sampler.base {
         _ if sampler.is_shadow && !format.is_depth() => ("depths", "depth24"),
-        base if base == format.base() => return None,
+        // An image reads the texels' bytes as the format that it is declared with.
+        base if base == format.base() || sampler.is_image => return None,
         BaseType::Int => ("signed integers", "r32i"),
         BaseType::Uint => ("unsigned integers", "r32ui"),
         _ => ("floats", "r32f"),
@@ -212,11 +220,11 @@ fn feedback_loop(sampler: &str, unit: u32) -> Diagnostic {
     Diagnostic::new(Code::FeedbackLoop, message).help(help)
 }
 
-fn empty_unit(call: DrawCall<'_>, sampler: &str, unit: u32) -> Diagnostic {
+fn empty_unit(call: ProgramCall<'_>, sampler: &str, unit: u32) -> Diagnostic {
     let message =
         format!("`{sampler}` reads unit {unit}, which has no texture of its kind, so it is black");
     let problem = Diagnostic::new(Code::EmptyUnit, message);
-    match declaration(call.translation(), Storage::Uniform, sampler) {
+    match declaration(&call.pipeline.translation, Storage::Uniform, sampler) {
         Some(declared) => problem.at(&declared.span),
         None => problem,
     }

@@ -6,8 +6,8 @@ use super::{cache::GpuMesh, input_slots::InputSlot, resources::Resources};
 use crate::{
     diagnostic::{Code, Diagnostic, Result, Span, counted},
     geometry::{Attribute, AttributeLayout, Column, ElementType},
-    gpu::{Buffer, Device, VertexArray},
-    scene::{BufferAttribute, DrawId, VertexSources},
+    gpu::{Buffer, Device, IndexBuffer, VertexArray},
+    scene::{BufferAttribute, BufferId, DrawId, VertexSources},
     shader::BaseType,
 };
 
@@ -25,6 +25,7 @@ struct Supply {
     input: String,
     /// The buffer or the table, in words.
     holder: String,
+    buffer: Option<BufferId>,
     values: usize,
     divisor: u32,
     span: Span,
@@ -47,13 +48,24 @@ impl VertexBindings {
     ) -> Result<Self> {
         let scene = &resources.loaded.scene;
         let sources = scene.draws[draw].sources;
+        let own = indices.map(|buffer| IndexBuffer {
+            buffer,
+            element: ElementType::U32,
+        });
+        let live = resources
+            .loaded
+            .live_indices(&scene.draws[draw])
+            .map(|source| IndexBuffer {
+                buffer: resources.buffers[source.buffer].clone(),
+                element: source.element,
+            });
         let mut builder = Builder {
             resources,
             sources: &scene.vertex_sources[sources],
             mesh: &resources.meshes[draw],
             instances: resources.instance_data.get(sources).map(Rc::as_ref),
             bindings: Self {
-                array: VertexArray::new(&resources.device, indices)?,
+                array: VertexArray::new(&resources.device, live.or(own))?,
                 constants: Vec::new(),
                 supplies: Vec::new(),
             },
@@ -65,26 +77,36 @@ impl VertexBindings {
         Ok(builder.bindings)
     }
 
+    pub(super) fn reads(&self, buffer: BufferId) -> bool {
+        self.supplies
+            .iter()
+            .any(|supply| supply.buffer == Some(buffer))
+    }
+
     /// Fails if so many vertices and instances would read past the end of anything. A GPU may crash
     /// on that.
-    pub fn check_reach(&self, vertices: usize, instances: u32) -> Result<()> {
+    pub fn check_reach(&self, vertices: usize, instances: u32, base_instance: u32) -> Result<()> {
         for Supply {
             input,
             holder,
             values,
             divisor,
             span,
+            ..
         } in &self.supplies
         {
             let (needed, noun) = match divisor {
                 0 => (vertices, "vertex"),
-                _ => (instances.div_ceil(*divisor) as usize, "instance"),
+                _ => (
+                    base_instance as usize + instances.div_ceil(*divisor) as usize,
+                    "instance",
+                ),
             };
             if needed > *values {
                 let last = if *divisor == 0 {
                     vertices
                 } else {
-                    instances as usize
+                    base_instance as usize + instances as usize
                 } - 1;
                 let held = counted(*values as u64, "value");
                 let message =
@@ -170,6 +192,7 @@ impl Builder<'_> {
                 "the buffer `{}`",
                 loaded.scene.buffers[attribute.buffer].name
             ),
+            buffer: Some(attribute.buffer),
             values: layout.values_in(loaded.buffers[attribute.buffer].len()),
             divisor: layout.divisor,
             span: attribute.span.clone(),
@@ -187,6 +210,7 @@ impl Builder<'_> {
             .extend(self.sources.instance_data.as_ref().map(|file| Supply {
                 input: slot.indexed_name.clone(),
                 holder: format!("`{}`", file.name),
+                buffer: None,
                 values: table.mesh.vertex_count,
                 divisor: 1,
                 span: file.span.clone(),

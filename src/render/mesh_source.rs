@@ -74,6 +74,9 @@ impl MeshDescriptor {
                 key: mesh.fingerprint(),
                 value: mesh.clone(),
             }),
+            Geometry::Indirect(topology, ..) | Geometry::FedBack(topology, _) => {
+                MeshSource::Attributeless(*topology, 0)
+            }
             Geometry::Attributeless(topology, count) => {
                 MeshSource::Attributeless(*topology, *count)
             }

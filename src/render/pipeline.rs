@@ -2,12 +2,13 @@
 
 use std::rc::Rc;
 
-use super::{ResourceCache, program_files::ShaderPaths};
+use super::{ResourceCache, feedback, program_files::ShaderPaths};
 use crate::{
-    diagnostic::{Code, Diagnostic, Report, Span},
+    diagnostic::{Code, Diagnostic, Locate, Report, Span},
     files::Files,
-    gpu::{BuildError, Program},
-    shader::{self, Additions, Emitted, Fallbacks, Options, Translation},
+    gpu::{BuildError, Program, UniformKind},
+    scene::Feedback,
+    shader::{self, Additions, Emitted, Fallbacks, Options, Output, Stage, Translation},
 };
 
 /// A set of shaders, translated and linked.
@@ -16,6 +17,10 @@ pub struct Pipeline {
     pub program: Rc<Program>,
     /// What the driver needed before it would take them, which their instrumented copies need too.
     pub fallbacks: Fallbacks,
+    /// What it writes to a `Feedback` buffer for each vertex.
+    pub captured: Vec<Output>,
+    /// Whether it may change a buffer or an image.
+    pub stores: bool,
 }
 
 /// The driver's reasons for refusing a program. There is at least one.
@@ -30,6 +35,7 @@ struct Accepted {
 struct Builder<'a> {
     gpu: &'a mut ResourceCache,
     translation: &'a Translation,
+    captured: Vec<String>,
     /// The scene's `Program` line.
     place: &'a Span,
 }
@@ -47,7 +53,7 @@ impl Builder<'_> {
             .map(|shader| translation.emit(shader, &additions))
             .collect();
 
-        match self.gpu.program(&stages) {
+        match self.gpu.program(&stages, &self.captured) {
             Ok(program) => Ok(program),
             Err(BuildError::Link(log)) => {
                 Err(vec![shader::link_error(&log, translation, self.place)])
@@ -139,6 +145,7 @@ impl Pipeline {
         gpu: &mut ResourceCache,
         paths: &ShaderPaths,
         options: &Options,
+        feedback: Option<&Feedback>,
         place: &Span,
         files: &mut Files,
         report: &mut Report,
@@ -148,20 +155,42 @@ impl Pipeline {
             .map(|path| report.keep(files.text(path.as_ref()?)));
         let translation = Translation::new(&sources, options, &gpu.device.compiler, files, report)?;
 
+        let missing_feature = translation.missing_feature(&gpu.device.compiler);
+        if translation.shader(Stage::Compute).is_some()
+            && let Some(problem) = missing_feature
+        {
+            report.push(problem);
+            return None;
+        }
+
+        let captured = match feedback {
+            Some(feedback) => report.keep(
+                feedback::outputs_named(&feedback.outputs, translation.last_vertex_shader())
+                    .at(&feedback.span),
+            )?,
+            None => Vec::new(),
+        };
         let mut builder = Builder {
             gpu,
+            captured: captured
+                .iter()
+                .map(|output| output.varying.clone())
+                .collect(),
             translation: &translation,
             place,
         };
         let mut refusal = match builder.build(report) {
             Ok(Accepted { program, fallbacks }) => {
+                let has_images = program.uniforms.iter().any(|uniform| matches!(uniform.kind, UniformKind::Sampler(Some(sampler)) if sampler.is_image));
                 return Some(Self {
+                    stores: (has_images || !program.storage.is_empty()) && translation.may_store(),
+                    captured,
                     translation,
                     program,
                     fallbacks,
                 });
             }
-            Err(refusal) => refusal,
+            Err(refusal) => missing_feature.map_or(refusal, |problem| vec![problem]),
         };
 
         // A missing domain has been reported in better words than the linker's.

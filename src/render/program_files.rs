@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use crate::{
-    diagnostic::{Locate, Report, Result},
+    diagnostic::{Code, Diagnostic, Locate, Report, Result},
     files::{self, Files, gallery},
     scene::{FileName, Program},
     shader::{Prelude, Stage, Surroundings, sorting},
@@ -44,6 +44,14 @@ impl ProgramFiles {
             .stages
             .each_ref()
             .map(|name| report.keep(read(name.as_ref()?, files)));
+
+        // A file of several stages may hold the compute shader among them.
+        if let Some(path) = &found.paths[Stage::Compute as usize]
+            && let Ok(source) = files.text(path)
+        {
+            found.surroundings.selections[Stage::Compute as usize] =
+                sorting::selection_of(&source, Stage::Compute, files);
+        }
         found
     }
 
@@ -66,7 +74,15 @@ impl ProgramFiles {
         let sorted = sorting::sort_into_stages(&sources, files).at(&first.span.whole_line())?;
 
         for found in sorted.stages {
-            if !program.listed.overridden.contains(&found.stage) {
+            if found.stage == Stage::Compute {
+                let message = "a compute shader is a program by itself, so this one is left out";
+                let help = "name it with `Compute`, and run it with `Dispatch`";
+                report.push(
+                    Diagnostic::new(Code::UnusedShader, message)
+                        .at(&names[found.file].span)
+                        .help(help),
+                );
+            } else if !program.listed.overridden.contains(&found.stage) {
                 program.stages[found.stage as usize] = Some(names[found.file].clone());
                 self.surroundings.selections[found.stage as usize] = found.selection;
             }

@@ -1,4 +1,5 @@
-//! A scene on the GPU, and the drawing of its frames. A frame allocates nothing.
+//! A scene on the GPU, and the drawing of its frames. A frame of a scene with no state allocates
+//! nothing.
 
 use std::{rc::Rc, sync::Arc};
 
@@ -7,21 +8,26 @@ use la_arena::ArenaMap;
 use rustc_hash::FxHashSet;
 
 use super::{
-    DrawCall, DrawRange, FrameInputs, HomeCamera, LoadedScene, Matrices, Pipeline, ResourceCache,
-    bindings::Origin, checks, input_checks, resources::Resources,
+    DispatchCall, DrawCall, DrawRange, FrameInputs, HomeCamera, LoadedScene, Matrices, Pipeline,
+    ProgramCall, ResourceCache, Work,
+    bindings::Origin,
+    buffer_checks, checks, input_checks,
+    resources::Resources,
+    timeline::{Fill, Snapshot},
 };
 use crate::{
     diagnostic::{Locate, Report},
     files::Files,
     gpu::{Device, Framebuffer},
-    scene::{Define, DrawId, DrawState, Host, Scene, SettingId, Step, Values},
+    scene::{Define, DispatchId, DrawId, DrawState, Host, Scene, SettingId, Step, Values},
     shader::BaseType,
 };
 
 /// A scene that is compiled and uploaded. It draws any `Values` of that scene that it `suits`, at
 /// any size.
 pub struct Renderer {
-    resources: Resources,
+    pub(super) resources: Resources,
+    pub(super) has_state: bool,
     pub home: HomeCamera,
     /// The `Define` drop-downs, and the choice that each was compiled with.
     choices: Vec<(SettingId, f64)>,
@@ -39,17 +45,31 @@ impl Renderer {
         files: &mut Files,
         report: &mut Report,
     ) -> Option<Self> {
-        let resources = Resources::new(gpu, loaded, values, files, report)?;
+        let mut resources = Resources::new(gpu, loaded, values, files, report)?;
+        let has_state = has_state(&resources, values);
+        if has_state {
+            resources.timeline.first = Snapshot::take(&resources);
+        }
         let renderer = Self {
             home: HomeCamera::of(&loaded.scene),
             choices: macro_choices(&loaded.scene, values),
-            repeats: find_repeats(&resources),
+            repeats: if has_state {
+                ArenaMap::new()
+            } else {
+                find_repeats(&resources)
+            },
+            has_state,
             resources,
         };
 
         for call in renderer.calls() {
             let checked = checks::check_draw(call, values, report);
             report.keep(checked.at(&call.draw.span))?;
+        }
+        for call in renderer.dispatches() {
+            report.keep(buffer_checks::check_work_groups(call.program, call.groups))?;
+            let checked = checks::check_program(call.program, values, report);
+            report.keep(checked.at(call.program.span))?;
         }
         input_checks::check_sources(&renderer, report);
         checks::check_magnitudes(&renderer.resources, values, report);
@@ -87,6 +107,41 @@ impl Renderer {
         self.scene().draws.iter().map(|(draw, _)| self.call(draw))
     }
 
+    pub fn dispatch(&self, id: DispatchId) -> DispatchCall<'_> {
+        let dispatch = &self.scene().dispatches[id];
+        let handles = self.resources.dispatches[id];
+        let program = ProgramCall {
+            resources: &self.resources,
+            home: &self.home,
+            span: &dispatch.span,
+            line: dispatch.program,
+            pipeline: &self.resources.pipelines[handles.pipeline],
+            bindings: &self.resources.bindings[handles.bindings],
+            state: &dispatch.state,
+            target: None,
+        };
+        DispatchCall {
+            id,
+            handles,
+            program,
+            groups: dispatch.groups,
+        }
+    }
+
+    /// Every dispatch, in the scene's order.
+    pub fn dispatches(&self) -> impl Iterator<Item = DispatchCall<'_>> {
+        self.scene()
+            .dispatches
+            .iter()
+            .map(|(id, _)| self.dispatch(id))
+    }
+
+    /// The program of every dispatch, and then of every draw.
+    pub fn programs(&self) -> impl Iterator<Item = ProgramCall<'_>> {
+        let of_dispatches = self.dispatches().map(|call| call.program);
+        of_dispatches.chain(self.calls().map(|call| call.program()))
+    }
+
     /// Whether it was compiled with the `Define` choices that `values` has.
     pub fn suits(&self, values: &Values) -> bool {
         self.choices
@@ -97,7 +152,7 @@ impl Renderer {
     /// The settings that a shader takes as whole numbers.
     pub fn integer_settings(&self) -> FxHashSet<SettingId> {
         let mut integers = FxHashSet::default();
-        for call in self.calls() {
+        for call in self.programs() {
             for (uniform, origin) in call.bindings.settable() {
                 let Origin::Setting { setting, .. } = origin else {
                     continue;
@@ -111,9 +166,9 @@ impl Renderer {
         integers
     }
 
-    /// Whether the picture changes by itself.
+    /// Whether the picture changes with the time.
     pub fn is_animated(&self) -> bool {
-        let mut supplied = self.calls().flat_map(|call| &call.bindings.supplied);
+        let mut supplied = self.programs().flat_map(|call| &call.bindings.supplied);
         let reads_time = supplied.any(|(_, value)| {
             matches!(
                 value.host,
@@ -123,19 +178,49 @@ impl Renderer {
         reads_time || self.scene().animate
     }
 
-    /// Goes through the scene's steps, leaving each draw to `make_draw` with its target bound.
-    pub fn run(&self, frame: &Framebuffer, mut make_draw: impl FnMut(DrawCall<'_>)) {
-        self.run_steps(frame, |draw| make_draw(self.call(draw)));
+    /// Runs the frame on show, leaving each draw and dispatch to `do_work` with its target bound.
+    pub fn run(&self, frame: &Framebuffer, inputs: FrameInputs<'_>, do_work: impl FnMut(Work<'_>)) {
+        self.rewind();
+        self.run_steps(frame, usize::MAX, do_work);
+        if self.has_state {
+            self.resources
+                .timeline
+                .place
+                .replace(Some(self.place_before(usize::MAX, inputs)));
+        }
     }
 
-    fn run_steps(&self, frame: &Framebuffer, mut make_draw: impl FnMut(DrawId)) {
+    /// Goes through the steps before the one at `end`.
+    pub(super) fn run_steps<'a>(
+        &'a self,
+        frame: &Framebuffer,
+        end: usize,
+        mut do_work: impl FnMut(Work<'a>),
+    ) {
         self.device().forget_state();
         frame.clear(self.scene().background);
 
         let mut current = frame;
-        for &step in &self.scene().steps {
+        let mut skipped = 0..0;
+        for (index, &step) in self.scene().steps.iter().enumerate().take(end) {
             match step {
-                Step::Draw(draw) => make_draw(draw),
+                Step::Once { end } if self.frames_past() > 0 => skipped = index..end,
+                Step::Once { .. } => {}
+                _ if skipped.contains(&index) && !matches!(step, Step::DrawInto(_)) => {}
+                Step::Draw(draw) => {
+                    let call = self.call(draw);
+                    call.read_counts();
+                    do_work(Work::Draw(call));
+                }
+                Step::Dispatch(dispatch) => do_work(Work::Dispatch(self.dispatch(dispatch))),
+                Step::BeginFeedback(feedback) => {
+                    let buffer = self.scene().feedbacks[feedback].buffer;
+                    self.resources.timeline.set_fill(buffer, Fill::default());
+                }
+                Step::DrawInto(Some(target)) if skipped.contains(&index) => {
+                    current = &self.resources.textures.targets[target];
+                    current.bind();
+                }
                 Step::Clear { color, .. } => current.clear(color),
                 Step::DrawInto(Some(target)) => {
                     current.refresh_mipmaps();
@@ -154,22 +239,33 @@ impl Renderer {
         frame.bind();
     }
 
-    /// Draws the scene into `frame`.
+    /// Draws the frame on show into `frame`.
     pub fn draw(&self, frame: &Framebuffer, values: &Values) {
         let inputs = FrameInputs {
             values,
             size: frame.size,
         };
+        if self.has_state {
+            self.run(frame, inputs, |work| work.run(inputs));
+        } else {
+            self.draw_stateless(frame, inputs);
+        }
+    }
+
+    fn draw_stateless(&self, frame: &Framebuffer, inputs: FrameInputs<'_>) {
         let mut last: Option<Prepared<'_>> = None;
 
-        self.run_steps(frame, |draw| {
-            let prepared = match (&mut last, self.repeats.get(draw)) {
+        self.run_steps(frame, usize::MAX, |work| {
+            let Work::Draw(call) = work else {
+                return;
+            };
+            let prepared = match (&mut last, self.repeats.get(call.id)) {
                 (Some(last), Some(model)) => {
                     last.matrices.model = model.as_dmat4();
-                    last.call.set_supplied(inputs, &last.matrices);
+                    last.call.program().set_supplied(inputs, &last.matrices);
                     last
                 }
-                (last, _) => last.insert(Prepared::new(self.call(draw), inputs)),
+                (last, _) => last.insert(Prepared::new(call, inputs)),
             };
             prepared
                 .call
@@ -196,6 +292,23 @@ impl<'a> Prepared<'a> {
             range: call.full_range(),
         }
     }
+}
+
+/// A scene that only draws into textures has none unless `@Steps` asks: each of its draws goes on
+/// from the last, with nothing read back.
+fn has_state(resources: &Resources, values: &Values) -> bool {
+    let scene = &resources.loaded.scene;
+    let has_passes = scene.steps.iter().any(|step| {
+        matches!(
+            step,
+            Step::Dispatch(_) | Step::BeginFeedback(_) | Step::Once { .. }
+        )
+    });
+
+    has_passes
+        || resources.pipelines.values().any(|pipeline| pipeline.stores)
+        || resources.draws.values().any(|handles| handles.is_live)
+        || (values.steps > 0 && !scene.targets.is_empty())
 }
 
 fn macro_choices(scene: &Scene, values: &Values) -> Vec<(SettingId, f64)> {
@@ -239,7 +352,9 @@ fn can_follow(before: &DrawState, state: &DrawState) -> bool {
         textures,
         texture_matrix,
         instances,
+        buffers,
         model: _,
+        is_once: _,
         // These are part of its program or its mesh.
         flat_shading: _,
         patch_size: _,
@@ -254,4 +369,5 @@ fn can_follow(before: &DrawState, state: &DrawState) -> bool {
         && *textures == before.textures
         && *texture_matrix == before.texture_matrix
         && *instances == before.instances
+        && Arc::ptr_eq(buffers, &before.buffers)
 }

@@ -1,14 +1,20 @@
 //! Builds the programs and the vertex arrays of a scene's draws. What several draws have in common
 //! is built once.
 
-use std::{rc::Rc, sync::Arc};
+use std::{borrow::Cow, rc::Rc, sync::Arc};
 
 use la_arena::{Arena, ArenaMap, Idx};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
-    LoadedScene, ProgramBindings, ResourceCache, VertexBindings, asset::AssetId, cache::GpuMesh,
-    pipeline::Pipeline, program_files::ShaderPaths, textures::Textures,
+    LoadedScene, ProgramBindings, ResourceCache, VertexBindings,
+    asset::AssetId,
+    buffer_checks::BLOCK_ALIGNMENT,
+    cache::GpuMesh,
+    pipeline::Pipeline,
+    program_files::ShaderPaths,
+    textures::{Textures, texture_on_unit},
+    timeline::Timeline,
 };
 use crate::{
     diagnostic::{Locate, Report, Result},
@@ -16,7 +22,8 @@ use crate::{
     geometry::Mesh,
     gpu::{Buffer, Device},
     scene::{
-        BufferId, Define, Draw, DrawId, Macro, ProgramId, Scene, Target, Values, VertexSourcesId,
+        BufferId, Define, DispatchId, Draw, DrawId, DrawState, FeedbackId, Macro, ProgramId, Scene,
+        Target, Values, VertexSourcesId,
     },
     shader::{HostMacro, Options, Stage},
 };
@@ -31,6 +38,8 @@ pub struct DrawHandles {
     pub pipeline: PipelineId,
     pub bindings: ProgramBindingsId,
     pub vertices: VertexBindingsId,
+    /// Whether its counts or its indices are read from buffers at each run.
+    pub is_live: bool,
 }
 
 /// All that a scene has on the GPU. Every draw has an entry in `draws` and in `meshes`.
@@ -45,6 +54,10 @@ pub struct Resources {
     pub instance_data: ArenaMap<VertexSourcesId, Rc<GpuMesh>>,
     pub buffers: ArenaMap<BufferId, Rc<Buffer>>,
     pub draws: ArenaMap<DrawId, DrawHandles>,
+    pub dispatches: ArenaMap<DispatchId, BoundProgram>,
+    /// Those that it was built for.
+    pub first_values: Values,
+    pub timeline: Timeline,
 }
 
 impl Resources {
@@ -59,7 +72,17 @@ impl Resources {
         gpu.device.forget_state();
         let mut buffers = ArenaMap::new();
         for (id, bytes) in loaded.buffers.iter() {
-            buffers.insert(id, report.keep(Buffer::new(&gpu.device, bytes))?);
+            let is_bound = loaded
+                .scene
+                .buffer_bindings
+                .iter()
+                .any(|bound| bound.buffer == id);
+            let mut bytes = Cow::from(bytes.as_slice());
+            if is_bound {
+                let padded = bytes.len().next_multiple_of(BLOCK_ALIGNMENT);
+                bytes.to_mut().resize(padded, 0);
+            }
+            buffers.insert(id, report.keep(Buffer::new(&gpu.device, &bytes))?);
         }
         let mut instance_data = ArenaMap::new();
         for (id, table) in loaded.instance_data.iter() {
@@ -77,6 +100,9 @@ impl Resources {
             instance_data,
             buffers,
             draws: ArenaMap::new(),
+            dispatches: ArenaMap::new(),
+            first_values: values.clone(),
+            timeline: Timeline::default(),
         };
         let mut builder = Builder {
             resources,
@@ -95,11 +121,15 @@ impl Resources {
             builder.add_draw(id, draw);
         }
 
+        for (id, _) in scene.dispatches.iter() {
+            builder.add_dispatch(id);
+        }
+
         // A program that draws nothing yet still has its errors shown.
-        let used: FxHashSet<ProgramId> = scene.draws.values().map(|draw| draw.program).collect();
+        let used: FxHashSet<ProgramId> = scene.states().map(|(program, _)| program).collect();
         for (program, _) in scene.programs.iter() {
             if !used.contains(&program) {
-                builder.add_program(program, program_options(scene, program, values));
+                builder.add_program(program, program_options(scene, program, values), None);
             }
         }
 
@@ -111,13 +141,14 @@ impl Resources {
 struct PipelineDescriptor {
     paths: ShaderPaths,
     options: Options,
+    feedback: Option<FeedbackId>,
 }
 
 /// A pipeline, and how one `Program` line binds it.
 #[derive(Clone, Copy)]
-struct BoundProgram {
-    pipeline: PipelineId,
-    bindings: ProgramBindingsId,
+pub struct BoundProgram {
+    pub pipeline: PipelineId,
+    pub bindings: ProgramBindingsId,
 }
 
 struct Builder<'a> {
@@ -130,7 +161,9 @@ struct Builder<'a> {
     /// `None` for one that failed, and has been reported.
     known_pipelines: FxHashMap<PipelineDescriptor, Option<PipelineId>>,
     known_bindings: FxHashMap<(ProgramId, PipelineId), ProgramBindingsId>,
-    known_vertices: FxHashMap<(ProgramBindingsId, AssetId, VertexSourcesId), VertexBindingsId>,
+    /// The last of the key is whether the indices are live.
+    known_vertices:
+        FxHashMap<(ProgramBindingsId, AssetId, VertexSourcesId, bool), VertexBindingsId>,
 }
 
 impl Builder<'_> {
@@ -141,7 +174,7 @@ impl Builder<'_> {
             &self.loaded.meshes[id],
             self.values,
         );
-        let Some(program) = self.add_program(draw.program, options) else {
+        let Some(program) = self.add_program(draw.program, options, draw.feedback) else {
             return;
         };
 
@@ -149,19 +182,41 @@ impl Builder<'_> {
         let Some(vertices) = self.report.keep(vertices) else {
             return;
         };
-        let noise = self.add_noise(draw, program.bindings).at(&draw.span);
-        self.report.keep(noise);
+        let textures = self
+            .add_textures(&draw.state, program.bindings)
+            .at(&draw.span);
+        self.report.keep(textures);
 
         let handles = DrawHandles {
             pipeline: program.pipeline,
             bindings: program.bindings,
             vertices,
+            is_live: self.loaded.is_live(draw),
         };
         self.resources.draws.insert(id, handles);
     }
 
-    fn add_program(&mut self, program: ProgramId, options: Options) -> Option<BoundProgram> {
-        let pipeline = self.add_pipeline(program, options)?;
+    fn add_dispatch(&mut self, id: DispatchId) {
+        let dispatch = &self.loaded.scene.dispatches[id];
+        let options = program_options(&self.loaded.scene, dispatch.program, self.values);
+        let Some(program) = self.add_program(dispatch.program, options, None) else {
+            return;
+        };
+
+        let textures = self
+            .add_textures(&dispatch.state, program.bindings)
+            .at(&dispatch.span);
+        self.report.keep(textures);
+        self.resources.dispatches.insert(id, program);
+    }
+
+    fn add_program(
+        &mut self,
+        program: ProgramId,
+        options: Options,
+        feedback: Option<FeedbackId>,
+    ) -> Option<BoundProgram> {
+        let pipeline = self.add_pipeline(program, options, feedback)?;
         let bindings = *self
             .known_bindings
             .entry((program, pipeline))
@@ -180,11 +235,20 @@ impl Builder<'_> {
         Some(BoundProgram { pipeline, bindings })
     }
 
-    fn add_pipeline(&mut self, program: ProgramId, mut options: Options) -> Option<PipelineId> {
+    fn add_pipeline(
+        &mut self,
+        program: ProgramId,
+        mut options: Options,
+        feedback: Option<FeedbackId>,
+    ) -> Option<PipelineId> {
         let found = &self.loaded.shaders[program];
         options.surroundings = found.surroundings.clone();
         let paths = found.paths.clone();
-        let descriptor = PipelineDescriptor { paths, options };
+        let descriptor = PipelineDescriptor {
+            paths,
+            options,
+            feedback,
+        };
         if let Some(&known) = self.known_pipelines.get(&descriptor) {
             return known;
         }
@@ -199,6 +263,7 @@ impl Builder<'_> {
             self.gpu,
             &descriptor.paths,
             &descriptor.options,
+            feedback.map(|feedback| &scene.feedbacks[feedback]),
             place,
             self.files,
             self.report,
@@ -220,7 +285,12 @@ impl Builder<'_> {
         let uploaded = self.gpu.mesh(mesh)?;
         self.resources.meshes.insert(id, uploaded.clone());
 
-        let key = (program.bindings, mesh.id, draw.sources);
+        let key = (
+            program.bindings,
+            mesh.id,
+            draw.sources,
+            self.loaded.live_indices(draw).is_some(),
+        );
         if let Some(&known) = self.known_vertices.get(&key) {
             return Ok(known);
         }
@@ -238,7 +308,8 @@ impl Builder<'_> {
         Ok(id)
     }
 
-    fn add_noise(&mut self, draw: &Draw, bindings: ProgramBindingsId) -> Result<()> {
+    /// Makes the noise and the images that a program's samplers need.
+    fn add_textures(&mut self, state: &DrawState, bindings: ProgramBindingsId) -> Result<()> {
         let Resources {
             bindings: all_bindings,
             textures,
@@ -248,13 +319,13 @@ impl Builder<'_> {
         for sampler in &bindings.samplers {
             if let Some(kind) = sampler.kind {
                 let unit = bindings.unit(sampler, self.values);
-                textures.provide_noise(
-                    self.gpu,
-                    &self.loaded.scene,
-                    &draw.state,
-                    unit,
-                    kind.kind(),
-                )?;
+                textures.provide_noise(self.gpu, &self.loaded.scene, state, unit, kind.kind())?;
+                if kind.is_image
+                    && let Some(texture) =
+                        texture_on_unit(&self.loaded.scene, state, unit, kind.kind())
+                {
+                    textures.provide_image(&self.loaded.scene, texture)?;
+                }
             }
         }
         Ok(())

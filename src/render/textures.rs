@@ -20,6 +20,8 @@ pub struct Textures {
     /// The built-in noise of each kind that some sampler reads.
     noise: FxHashMap<TextureKind, Rc<Texture>>,
     pub targets: ArenaMap<TargetId, Framebuffer>,
+    /// Those that shaders have as images.
+    images: Vec<TextureId>,
 }
 
 /// The scene's texture of this kind that a draw has on a unit.
@@ -63,7 +65,47 @@ impl Textures {
             loaded,
             copies: RefCell::default(),
             noise: FxHashMap::default(),
+            images: Vec::new(),
             targets,
+        })
+    }
+
+    /// Lets shaders store to a texture, which then cannot be shared with other scenes.
+    pub fn provide_image(&mut self, scene: &Scene, id: TextureId) -> Result<()> {
+        if self.images.contains(&id) {
+            return Ok(());
+        }
+        self.images.push(id);
+
+        let is_own = is_drawn_into(scene, id)
+            || matches!(
+                scene.textures[id].contents,
+                TextureContents::Empty { .. } | TextureContents::Buffer { .. }
+            );
+        if !is_own {
+            self.loaded[id] = Rc::new(self.loaded[id].copy_as(self.loaded[id].target)?);
+        }
+        Ok(())
+    }
+
+    /// Remakes the smaller levels of those that shaders may have stored to.
+    pub fn refresh_images(&self) {
+        for &id in &self.images {
+            self.loaded[id].refresh_mipmaps();
+        }
+    }
+
+    fn can_change(&self, scene: &Scene, id: TextureId) -> bool {
+        is_drawn_into(scene, id) || self.images.contains(&id)
+    }
+
+    /// Those with texels of their own that a frame can change.
+    pub fn changeable<'a>(
+        &'a self,
+        scene: &'a Scene,
+    ) -> impl Iterator<Item = (TextureId, &'a Rc<Texture>)> {
+        self.loaded.iter().filter(|(id, texture)| {
+            texture.target != TextureTarget::Buffer && self.can_change(scene, *id)
         })
     }
 
@@ -101,17 +143,22 @@ impl Textures {
                 .noise
                 .get(&kind)
                 .filter(|noise| noise.target == sampler.target);
-            return noise.filter(|_| kind.noise_unit() == Some(unit)).cloned();
+            return noise
+                .filter(|_| kind.noise_unit() == Some(unit) && !sampler.is_image)
+                .cloned();
         };
 
         let texture = &self.loaded[id];
+        if sampler.is_image && (texture.target != sampler.target || !self.images.contains(&id)) {
+            return None;
+        }
         if texture.target == sampler.target {
             return Some(texture.clone());
         }
 
         let mut copies = self.copies.borrow_mut();
         let key = (id, sampler.target);
-        if is_drawn_into(scene, id) || !copies.contains_key(&key) {
+        if self.can_change(scene, id) || !copies.contains_key(&key) {
             copies.insert(key, Rc::new(texture.copy_as(sampler.target).ok()?));
         }
         copies.get(&key).cloned()

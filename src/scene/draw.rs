@@ -6,8 +6,8 @@ use glam::Mat4;
 use la_arena::Idx;
 
 use super::{
-    ClipPlanes, FileName, LookAt, ProgramId, Projection, SettingId, TargetId, TextureId,
-    VertexSourcesId,
+    BufferBinding, BufferId, ClipPlanes, FeedbackId, FileName, LookAt, ProgramId, Projection,
+    SettingId, TargetId, TextureId, VertexSourcesId,
 };
 use crate::{
     diagnostic::Span,
@@ -23,14 +23,16 @@ pub struct Draw {
     pub program: ProgramId,
     pub geometry: Geometry,
     pub sources: VertexSourcesId,
-    /// `None` if it goes into the frame.
+    /// The textures that it goes into in place of the frame, if any.
     pub target: Option<TargetId>,
+    /// Where its vertices go, if it draws no pixels.
+    pub feedback: Option<FeedbackId>,
     pub state: DrawState,
 }
 
 impl Draw {
     pub fn is_in_frame(&self) -> bool {
-        self.target.is_none()
+        self.target.is_none() && self.feedback.is_none()
     }
 }
 
@@ -49,6 +51,10 @@ pub enum Geometry {
     Immediate(Arc<Mesh>),
     /// A number of vertices that have no attributes but those of buffers.
     Attributeless(Topology, u32),
+    /// The same, with the counts that a buffer holds at this offset.
+    Indirect(Topology, BufferId, usize),
+    /// The same, with as many as feedback last wrote to a buffer.
+    FedBack(Topology, BufferId),
 }
 
 impl Geometry {
@@ -59,7 +65,7 @@ impl Geometry {
             | Self::Table(name, _)
             | Self::Patches(name)
             | Self::Shapefile(name) => Some(name),
-            Self::Shape(..) | Self::Immediate(_) | Self::Attributeless(..) => None,
+            _ => None,
         }
     }
 }
@@ -82,6 +88,10 @@ pub struct DrawState {
     pub levels: TessLevels<Option<SettingId>>,
     /// What the units hold: at most one texture of each kind on a unit.
     pub textures: Arc<Vec<TextureId>>,
+    /// At most one for each binding of each kind.
+    pub buffers: Arc<Vec<BufferBinding>>,
+    /// Whether it is between `Once` and `EndOnce`.
+    pub is_once: bool,
 }
 
 impl Default for DrawState {
@@ -99,6 +109,8 @@ impl Default for DrawState {
             patch_size: None,
             levels: TessLevels::default(),
             textures: Arc::default(),
+            buffers: Arc::default(),
+            is_once: false,
         }
     }
 }

@@ -7,6 +7,7 @@ mod draw;
 mod file_name;
 mod lexer;
 mod parser;
+mod pass;
 mod program;
 mod recognize;
 mod save_case;
@@ -26,6 +27,9 @@ pub use draw::{CullFace, Draw, DrawId, DrawState, Geometry, PatchSize, PolygonMo
 pub use file_name::FileName;
 use la_arena::{Arena, Idx};
 pub use parser::parse;
+pub use pass::{
+    BindingKind, BufferBinding, Dispatch, DispatchId, Feedback, FeedbackId, least_version,
+};
 pub use program::{Binding, Bound, Define, Macro, Program, ProgramId, ShaderList};
 pub use recognize::{holds_glsl, is_scene, is_scene_or_shader, read};
 pub use save_case::save_case;
@@ -34,7 +38,9 @@ pub use supplied::{Host, Supplied};
 pub use texture::{
     NoiseSides, Sampling, Target, TargetId, Texture, TextureContents, TextureId, TextureKind,
 };
-pub use values::{FRAME_SECONDS, Values};
+#[cfg(feature = "window")]
+pub use values::FRAME_SECONDS;
+pub use values::Values;
 
 use crate::diagnostic::Source;
 
@@ -68,6 +74,10 @@ pub struct Scene {
     pub textures: Arena<Texture>,
     pub targets: Arena<Target>,
     pub draws: Arena<Draw>,
+    pub dispatches: Arena<Dispatch>,
+    pub feedbacks: Arena<Feedback>,
+    /// Every `BindBuffer` line that names a buffer.
+    pub buffer_bindings: Vec<BufferBinding>,
     pub steps: Vec<Step>,
 }
 
@@ -75,6 +85,13 @@ pub struct Scene {
 #[derive(Clone, Copy)]
 pub enum Step {
     Draw(DrawId),
+    Dispatch(DispatchId),
+    /// Has the draws that follow write from the start of its buffer.
+    BeginFeedback(FeedbackId),
+    /// After the first frame, goes on at the step of this index.
+    Once {
+        end: usize,
+    },
     /// Clears the colour and the depth of what is being drawn into.
     Clear {
         color: [f32; 3],
@@ -122,6 +139,9 @@ impl Scene {
             textures: Arena::new(),
             targets: Arena::new(),
             draws: Arena::new(),
+            dispatches: Arena::new(),
+            feedbacks: Arena::new(),
+            buffer_bindings: Vec::new(),
             steps: Vec::new(),
         }
     }

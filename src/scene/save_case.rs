@@ -116,6 +116,9 @@ fn case_line(scene: &Scene, name: &str, values: &Values) -> String {
     if values.frame != 0 {
         parts.push(format!("@Frame {}", values.frame));
     }
+    if values.steps != 0 {
+        parts.push(format!("@Steps {}", values.steps));
+    }
     if let Some(look_at) = values.look_at {
         parts.push(format!("@LookAt {}", list(&look_at.to_numbers())));
     }

@@ -4,10 +4,15 @@ use glam::{Mat4, Quat, Vec2, Vec3};
 use la_arena::ArenaMap;
 
 use super::{Assignment, LookAt, Scene, SettingId};
-use crate::diagnostic::{Code, Diagnostic, Result};
+use crate::{
+    diagnostic::{Code, Diagnostic, Result},
+    limits,
+};
 
 /// The names that an assignment may have besides those of settings.
-const BUILT_IN_NAMES: [&str; 6] = ["@Time", "@LookAt", "@Frame", "@Zoom", "@Turn", "@Texture"];
+const BUILT_IN_NAMES: [&str; 7] = [
+    "@Steps", "@Time", "@LookAt", "@Frame", "@Zoom", "@Turn", "@Texture",
+];
 
 /// The time from one frame to the next, where no clock says.
 pub const FRAME_SECONDS: f64 = 1.0 / 60.0;
@@ -22,6 +27,8 @@ pub struct Values {
     /// Seconds since the frame before.
     pub delta_time: f64,
     pub frame: u32,
+    /// The frames that run before the one that is shown. `time` and `frame` are the first one's.
+    pub steps: u32,
     /// Where the camera has been moved to.
     pub look_at: Option<LookAt>,
     /// Magnifies the picture: the only way nearer under `Ortho`.
@@ -71,6 +78,7 @@ impl Values {
             time: 0.0,
             delta_time: FRAME_SECONDS,
             frame: 0,
+            steps: 0,
             look_at: None,
             zoom: 1.0,
             turn: Quat::IDENTITY,
@@ -92,6 +100,15 @@ impl Values {
         Ok(values)
     }
 
+    /// The time that the shaders of the shown frame see.
+    pub fn shown_time(&self) -> f64 {
+        self.time + f64::from(self.steps) * FRAME_SECONDS
+    }
+
+    pub fn shown_frame(&self) -> u32 {
+        self.frame.wrapping_add(self.steps)
+    }
+
     /// These values, with the camera of others.
     pub fn seen_as(&self, camera: &Self) -> Self {
         Self {
@@ -107,6 +124,14 @@ impl Values {
         match assignment.name.to_lowercase().as_str() {
             "@time" => self.time = assignment.numbers(&[1])?[0],
             "@frame" => self.frame = assignment.numbers(&[1])?[0] as u32,
+            "@steps" => {
+                let steps = assignment.numbers(&[1])?[0];
+                if steps < 0.0 || steps.fract() != 0.0 {
+                    return Err(assignment.unfit("a whole number from 0"));
+                }
+                limits::FRAMES.check(steps)?;
+                self.steps = steps as u32;
+            }
             "@lookat" => {
                 let look_at = LookAt::from_numbers(assignment.floats()?).map_err(|fault| {
                     assignment.unfit(&format!("eye, center and up, but {}", fault.reason))

@@ -13,6 +13,7 @@ mod dialects;
 mod draw_checks;
 mod edits;
 mod emit;
+mod features;
 mod flow;
 mod generated;
 mod geometry;
@@ -55,7 +56,7 @@ pub use quirks::Quirks;
 pub use stage::Stage;
 pub use tessellation::{Domain, LevelSlot, Spacing, TessLevels, Tessellation};
 pub use translation::Translation;
-pub use types::BaseType;
+pub use types::{BaseType, Type};
 pub use uniform_blocks::Usage;
 
 pub const PREFIX: &str = "tesslab_";

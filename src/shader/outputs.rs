@@ -26,7 +26,7 @@ pub struct Output {
 
 impl Output {
     /// One that transform feedback names as code does.
-    fn new(name: String, emitted: String, ty: Type) -> Self {
+    pub fn new(name: String, emitted: String, ty: Type) -> Self {
         Self {
             name,
             expression: emitted.clone(),

@@ -1,6 +1,6 @@
 //! The programmable stages.
 
-/// In the order of the pipeline.
+/// In the order of the pipeline. A compute shader is a program by itself.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Stage {
     Vertex,
@@ -8,10 +8,11 @@ pub enum Stage {
     Evaluation,
     Geometry,
     Fragment,
+    Compute,
 }
 
 impl Stage {
-    pub const COUNT: usize = 5;
+    pub const COUNT: usize = 6;
 
     pub const ALL: [Self; Self::COUNT] = [
         Self::Vertex,
@@ -19,6 +20,7 @@ impl Stage {
         Self::Evaluation,
         Self::Geometry,
         Self::Fragment,
+        Self::Compute,
     ];
 
     /// The scene command that names its file.
@@ -29,6 +31,7 @@ impl Stage {
             Self::Evaluation => "TessEvaluation",
             Self::Geometry => "Geometry",
             Self::Fragment => "Fragment",
+            Self::Compute => "Compute",
         }
     }
 
@@ -40,6 +43,7 @@ impl Stage {
             Self::Evaluation => "evaluation shader",
             Self::Geometry => "geometry shader",
             Self::Fragment => "fragment shader",
+            Self::Compute => "compute shader",
         }
     }
 

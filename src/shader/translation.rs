@@ -23,7 +23,8 @@ const FIXED_FRAGMENT: &str = "void main() { gl_FragColor = gl_Color; }";
 
 /// A program's shaders, ready to be written out as core GLSL for one driver.
 pub struct Translation {
-    /// In pipeline order. There is always a vertex and a fragment stage.
+    /// In pipeline order. There is always a vertex and a fragment stage, or else a compute stage
+    /// alone.
     pub shaders: Vec<Shader>,
     /// `None` if there is no evaluation shader, or it names no domain.
     pub tessellation: Option<Tessellation>,
@@ -72,6 +73,11 @@ impl Translation {
         files: &mut Files,
         report: &mut Report,
     ) -> Option<Self> {
+        if let Some(source) = &sources[Stage::Compute as usize] {
+            let shader = Shader::new(Stage::Compute, source.clone(), options, compiler, files);
+            return Some(Self::of_compute(report.keep(shader)?, compiler, report));
+        }
+
         let mut shaders = Vec::new();
         for stage in Stage::ALL {
             if let Some(source) = sources[stage as usize]
@@ -127,6 +133,23 @@ impl Translation {
             split_faces: options.split_faces,
             quirks: compiler.quirks,
         })
+    }
+
+    fn of_compute(mut shader: Shader, compiler: &Compiler, report: &mut Report) -> Self {
+        repairs::repair(&mut shader, None);
+        let shaders = vec![shader];
+        checks::check(&shaders, compiler, report);
+
+        Self {
+            shaders,
+            tessellation: None,
+            geometry: None,
+            has_alpha: false,
+            accepts_420_syntax: false,
+            geometry_budget: None,
+            split_faces: None,
+            quirks: compiler.quirks,
+        }
     }
 
     pub fn shader(&self, stage: Stage) -> Option<&Shader> {

@@ -56,6 +56,20 @@ impl Translation {
             .any(|shader| !shader.outline.uniform_blocks.is_empty())
     }
 
+    /// What `layout(binding)` gives a block, in any stage.
+    pub fn binding_of_block(&self, name: &str) -> Option<u32> {
+        self.shaders.iter().find_map(|shader| {
+            let block = shader.uniform_block(name)?;
+            let layouts = shader.outline.layouts.iter();
+            let own =
+                layouts.filter(|layout| block.qualifier_tokens.contains(&layout.tokens.start));
+            let item = own
+                .flat_map(|layout| &layout.items)
+                .rfind(|item| item.name == "binding")?;
+            item.value?.try_into().ok()
+        })
+    }
+
     /// What each stage calls a block's instance.
     pub fn instance_names(&self, block: &str) -> impl Iterator<Item = &str> {
         self.shaders

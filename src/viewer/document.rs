@@ -18,7 +18,7 @@ use crate::{
     guess::Guess,
     inspect::{findings::Picture, overlay::Overlay},
     render::{Assets, LoadedScene, ResourceCache},
-    scene::{self, Scene, Values},
+    scene::{self, FRAME_SECONDS, Scene, Values},
     session::{Request, Session},
     subject::Subject,
 };
@@ -202,7 +202,11 @@ impl Document {
     }
 
     pub fn is_playing(&self) -> bool {
-        !self.is_paused && self.shown.as_ref().is_some_and(|shown| shown.is_animated)
+        !self.is_paused
+            && self
+                .shown
+                .as_ref()
+                .is_some_and(|shown| shown.is_animated || shown.is_moving)
     }
 
     /// Moves time on to `now`, if it is playing.
@@ -213,11 +217,41 @@ impl Document {
         }
 
         if let (Some(last), Some(shown)) = (self.last_tick.replace(now), &mut self.shown) {
-            let values = &mut shown.session.values;
-            values.delta_time = (now - last).as_secs_f64();
-            values.time += values.delta_time;
-            values.frame = values.frame.wrapping_add(1);
+            shown.next_frame(&self.view, (now - last).as_secs_f64());
         }
+    }
+
+    pub fn step_frame(&mut self) {
+        self.is_paused = true;
+        if let Some(shown) = &mut self.shown {
+            shown.next_frame(&self.view, FRAME_SECONDS);
+        }
+    }
+
+    /// Goes back to time 0, and to the buffers and textures that the scene starts with.
+    pub fn start_over(&mut self) {
+        self.hold_time();
+        if let Some(shown) = &mut self.shown {
+            let values = &mut shown.session.values;
+            values.time = 0.0;
+            values.frame = 0;
+            values.steps = 0;
+            shown.start_over();
+        }
+    }
+
+    /// Shows the first buffer that a frame may write, or else the first; or closes the table.
+    pub fn toggle_buffers(&mut self) {
+        let Some(scene) = self.shown.as_ref().map(|shown| shown.session.scene()) else {
+            return;
+        };
+        let first = scene
+            .buffers
+            .iter()
+            .min_by_key(|&(id, _)| !scene.may_write(id));
+        self.view.buffer = first
+            .filter(|_| self.view.buffer.is_none())
+            .map(|(_, buffer)| buffer.name.clone());
     }
 
     /// The time until the next `play_until` does not count.

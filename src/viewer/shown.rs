@@ -16,6 +16,7 @@ use crate::{
     inspect::{
         PatchId, Probe,
         analysis::patch::PatchFacts,
+        buffer_table::{self, BufferTable},
         findings::{self, Picture},
         overlay::{self, Overlay, OverlayOptions},
     },
@@ -37,6 +38,8 @@ pub struct ViewOptions {
     pub frozen: Option<Values>,
     pub selected: Option<PatchId>,
     pub wants_findings: bool,
+    /// The name of the buffer whose table is on show.
+    pub buffer: Option<String>,
 }
 
 impl ViewOptions {
@@ -90,7 +93,11 @@ pub struct ShownScene {
     pub session: Session,
     /// The settings that take whole numbers.
     pub integer_settings: FxHashSet<SettingId>,
+    /// Whether it reads the time, and whether its last frame changed its own buffers or textures.
     pub is_animated: bool,
+    pub is_moving: bool,
+    /// Of the buffer that the view names.
+    pub table: Option<Result<BufferTable>>,
     samples: u32,
     primitives_query: Query,
     pub framebuffer: Option<Framebuffer>,
@@ -110,6 +117,8 @@ impl ShownScene {
         Ok(Self {
             integer_settings: session.renderer.integer_settings(),
             is_animated: session.renderer.is_animated(),
+            is_moving: false,
+            table: None,
             samples,
             primitives_query: Query::new(session.device(), QueryTarget::PrimitivesGenerated)?,
             framebuffer: None,
@@ -143,6 +152,25 @@ impl ShownScene {
             &self.session.probe_of(FrameInputs { values, size }),
             options,
         )
+    }
+
+    /// Moves on to the frame that comes so many seconds later.
+    pub fn next_frame(&mut self, view: &ViewOptions, seconds: f64) {
+        self.with_probe(view, self.session.size, |probe, _| {
+            probe.renderer.advance(probe.inputs)
+        });
+
+        let values = &mut self.session.values;
+        values.delta_time = seconds;
+        values.time += seconds;
+        values.frame = values.frame.wrapping_add(1);
+    }
+
+    /// Puts the buffers and textures back as the scene has them.
+    pub fn start_over(&mut self) {
+        self.failure = Report::default();
+        self.failure.keep(self.session.start_over());
+        self.drawn = None;
     }
 
     /// Brings the frame up to date, if it is not.
@@ -194,12 +222,24 @@ impl ShownScene {
 
         let started = Instant::now();
         self.primitives = self.with_probe(view, size, |probe, _| {
-            self.primitives_query
-                .count(|| probe.renderer.draw(&framebuffer, probe.inputs.values))
-        });
+            self.draw_counting(probe, &framebuffer)
+        })?;
         framebuffer.resolve();
         self.session.device().finish();
         self.frame_time = started.elapsed();
+
+        self.is_moving = self.with_probe(view, size, |probe, _| {
+            !probe.renderer.is_at_rest(probe.inputs)
+        });
+        self.table = view.buffer.as_ref().map(|name| {
+            self.with_probe(view, size, |probe, _| {
+                BufferTable::of(
+                    probe.renderer,
+                    buffer_table::find(probe.scene(), name)?,
+                    probe.inputs,
+                )
+            })
+        });
 
         let mut overlaid = Ok(());
         if !view.is_plain() {
@@ -213,7 +253,22 @@ impl ShownScene {
 
         self.framebuffer = Some(framebuffer);
         overlaid?;
-        self.session.device().check("drawing")
+        self.session.renderer.check_frame()
+    }
+
+    /// Draws the scene alone, and gives the primitives that it made.
+    fn draw_counting(&self, probe: &Probe<'_>, framebuffer: &Framebuffer) -> Result<u64> {
+        let values = probe.inputs.values;
+        if probe.renderer.has_state() {
+            return Ok(self
+                .session
+                .draw_counted_with(framebuffer, values)?
+                .values()
+                .sum());
+        }
+        Ok(self
+            .primitives_query
+            .count(|| probe.renderer.draw(framebuffer, values)))
     }
 
     /// Looks at the frame, if the time for that has come.

@@ -86,7 +86,7 @@ struct LevelsOf(DrawId);
 /// The levels of every patch of a draw, instance after instance; none if it does not tessellate.
 pub fn of_draw(draw: &DrawProbe<'_>) -> Result<Rc<[PatchLevels]>> {
     draw.probe.remember(LevelsOf(draw.call.id), || {
-        let count = draw.call.patches() as usize * draw.call.draw.state.instances as usize;
+        let count = draw.call.patches() as usize * draw.call.instances() as usize;
         if !draw.has(Stage::Control) {
             let defaults = draw.call.default_levels(draw.probe.inputs.values);
             return Ok(vec![PatchLevels(defaults); count].into());

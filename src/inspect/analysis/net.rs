@@ -55,7 +55,7 @@ pub fn of_draw(draw: &DrawProbe<'_>, live_patch: usize) -> Result<Option<Net>> {
         };
 
         // Indexed patches share their vertices, so one's point cannot be nudged without another's.
-        let is_indexed = draw.call.mesh.indices.is_some();
+        let is_indexed = draw.call.renumbers_vertices();
         let range = draw.patch_range(live_patch, if is_indexed { 1 } else { SAMPLED_PATCHES });
         let still = capture::coarse(draw, capture::surface_points(draw));
         let surface = Surface {

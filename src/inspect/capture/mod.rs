@@ -130,9 +130,9 @@ pub struct Nudge {
 /// The points of the coarse surface, after a nudge. If the draw is indexed, `range` must be one patch.
 pub fn nudged(draw: &DrawProbe<'_>, nudge: &Nudge, range: &DrawRange) -> Capture<SurfaceRecord> {
     // The shader knows a point by the remainder of its `gl_VertexID`.
-    let (point, period) = match (&draw.call.mesh.indices, nudge.point) {
-        (Some(indices), Some(point)) => (
-            indices[(range.vertices.start + point) as usize].into(),
+    let (point, period) = match (draw.call.renumbers_vertices(), nudge.point) {
+        (true, Some(point)) => (
+            draw.call.vertex_id(range.vertices.start + point) as f64,
             i32::MAX.into(),
         ),
         (_, point) => (point.map_or(-1.0, f64::from), draw.patch_size().into()),

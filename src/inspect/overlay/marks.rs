@@ -8,7 +8,7 @@ use super::{OverlayOptions, copies::Color};
 use crate::{
     diagnostic::{Code, Diagnostic, Result},
     geometry::{AttributeLayout, ElementType, Topology},
-    gpu::{Buffer, Program, VertexArray},
+    gpu::{Base, Buffer, Program, VertexArray},
     inspect::{
         analysis::cage::Cage,
         probe::{DrawProbe, Probe},
@@ -69,7 +69,7 @@ pub fn draw(
         point_size: pen.width,
         ..RasterState::default()
     });
-    array.draw(topology, 0..points.len() as u32, 0..1);
+    array.draw(topology, 0..points.len() as u32, 0..1, Base::default());
     Ok(())
 }
 

@@ -65,7 +65,7 @@ pub fn picture(
     options: OverlayOptions<'_>,
 ) -> Result<RgbImage> {
     draw(probe, frame, options)?;
-    probe.device().check("drawing")?;
+    probe.renderer.check_frame()?;
 
     let mut picture = frame.read();
     for sticker in captions(probe, options, Lettering::for_picture(frame.size)) {
@@ -77,7 +77,7 @@ pub fn picture(
 /// Draws the frame, and its overlays but for their text.
 pub fn draw(probe: &Probe<'_>, frame: &Framebuffer, options: OverlayOptions<'_>) -> Result<()> {
     let mut drawn = Ok(());
-    probe.renderer.run(frame, |call| {
+    probe.renderer.redraw(frame, probe.inputs, |call| {
         if drawn.is_ok() {
             drawn = draw_surface(&probe.draw(call.id), options);
         }

@@ -56,7 +56,11 @@ impl ProbeCache {
             let bindings = self.bindings(call, instrumentation)?;
             let other_indices = match indices {
                 Indices::Own => None,
-                Indices::WithoutAdjacency => Some(call.mesh.indices_without_adjacency()),
+                Indices::WithoutAdjacency if call.handles.is_live => {
+                    let message = "a draw with adjacency whose counts are in a buffer cannot be inspected before its geometry shader";
+                    return Err(Diagnostic::new(Code::Driver, message).at(&call.draw.span).help("draw it with `Draw`"));
+                }
+Indices::WithoutAdjacency => Some(call.mesh.indices_without_adjacency()),
             };
             let vertices = call.bind_vertices(&bindings, other_indices.as_deref())?;
             Ok(Rc::new(BoundCopy { bindings, vertices }))
@@ -74,7 +78,7 @@ impl ProbeCache {
             let program = self
                 .objects
                 .get_or_make(key, || link(call, instrumentation))?;
-            Ok(Rc::new(call.bind_copy(program)))
+            Ok(Rc::new(call.program().bind_copy(program)))
         })
     }
 

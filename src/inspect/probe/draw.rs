@@ -44,6 +44,7 @@ impl<'a> Probe<'a> {
     }
 
     pub fn draw(&self, id: DrawId) -> DrawProbe<'_> {
+        self.renderer.seek_draw(id, self.inputs);
         let call = self.renderer.call(id);
         DrawProbe {
             probe: self,
@@ -52,9 +53,18 @@ impl<'a> Probe<'a> {
         }
     }
 
-    /// Every draw, in the scene's order.
+    /// Every draw that makes pixels in this frame, in the scene's order.
     pub fn draws(&self) -> impl Iterator<Item = DrawProbe<'_>> {
-        self.scene().draws.iter().map(|(id, _)| self.draw(id))
+        let calls = self
+            .renderer
+            .calls()
+            .filter(|call| call.runs() && call.draw.feedback.is_none());
+        calls.map(|call| self.draw(call.id))
+    }
+
+    /// Every draw of the scene. Those that this frame does not make are empty.
+    pub fn all_draws(&self) -> impl Iterator<Item = DrawProbe<'_>> {
+        self.renderer.calls().map(|call| self.draw(call.id))
     }
 
     /// A fact of this frame, worked out on first use. Each kind of fact has a key type of its own.
@@ -128,6 +138,13 @@ pub struct DrawProbe<'a> {
 }
 
 impl<'a> DrawProbe<'a> {
+    /// Leaves the scene's buffers and textures as this draw finds them. It comes before each run.
+    pub fn seek(&self) {
+        self.probe
+            .renderer
+            .seek_draw(self.call.id, self.probe.inputs);
+    }
+
     pub fn with_matrices(&self, matrices: Matrices) -> Self {
         Self { matrices, ..*self }
     }
@@ -171,7 +188,7 @@ impl<'a> DrawProbe<'a> {
 
     /// `3`, or `3 of instance 7`, for a patch counted across instances.
     pub fn patch_name(&self, patch: usize) -> String {
-        if self.call.draw.state.instances == 1 {
+        if self.call.instances() == 1 {
             return patch.to_string();
         }
         let each = self.call.patches().max(1) as usize;
@@ -180,14 +197,10 @@ impl<'a> DrawProbe<'a> {
 
     /// The kind of primitive that passes a point.
     pub fn primitive_at(&self, point: CapturePoint) -> Primitive {
-        if let (CapturePoint::Final, Some(geometry)) = (point, self.translation().geometry) {
-            return geometry.output;
+        match point {
+            CapturePoint::Final => self.call.last_primitive(),
+            CapturePoint::BeforeGeometry => self.call.primitive_before_geometry(),
         }
-        if let Some(tessellation) = self.tessellation() {
-            return tessellation.primitive();
-        }
-        let drawn = self.call.mesh.topology.primitive();
-        drawn.map_or(Primitive::Points, Primitive::without_adjacency)
     }
 
     /// Draws a copy into the bound framebuffer. `set_uniforms` sets those of the instrumentation.
@@ -203,6 +216,7 @@ impl<'a> DrawProbe<'a> {
             .copy(self.call, instrumentation, Indices::Own)?;
         let call = self.call.through(&copy.bindings, &copy.vertices);
 
+        self.seek();
         call.device().set_raster(raster);
         call.prepare(self.probe.inputs, &self.matrices);
         set_uniforms(&copy.bindings.program);
@@ -248,6 +262,7 @@ impl<'a> DrawProbe<'a> {
             .cache
             .copy(self.call, &capture.instrumentation, indices)?;
         let call = self.call.through(&copy.bindings, &copy.vertices);
+        self.seek();
         call.prepare(self.probe.inputs, &self.matrices);
         for (name, value) in &capture.uniforms {
             copy.bindings.program.set_own(name, value);

@@ -29,7 +29,7 @@ impl CapturePoint {
 pub struct Instrumentation {
     pub last_kept: Stage,
     /// Indexed by `Stage`.
-    additions: [Additions; 5],
+    additions: [Additions; Stage::COUNT],
     added_stages: Vec<(Stage, String)>,
     /// The outputs that transform feedback records, in order.
     pub captured: Vec<String>,

@@ -11,6 +11,7 @@ mod frame;
 mod immediate;
 mod line;
 mod pairs;
+mod passes;
 mod programs;
 mod raster;
 mod shapes;
@@ -43,6 +44,7 @@ pub fn parse(source: &Arc<Source>, report: &mut Report) -> Scene {
 
     vertices::close_forgotten_begin(&mut parser, report);
     programs::finish(&mut parser, report);
+    passes::finish(&parser, report);
     cases::check_names(&parser.scene, report);
     parser.scene
 }

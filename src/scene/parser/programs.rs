@@ -162,13 +162,22 @@ pub fn program(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
         }
     }
 
-    let program = Program {
+    let mut program = Program {
         name,
         span: Some(line.span.clone()),
         bindings,
         ..parser.next_program.clone()
     };
-    parser.program = Some(parser.scene.programs.alloc(program));
+    let Some(shader) = parser.next_compute.take() else {
+        parser.program = Some(parser.scene.programs.alloc(program));
+        return Ok(());
+    };
+
+    program.stages = Default::default();
+    program.stages[Stage::Compute as usize] = Some(shader);
+    program.listed = ShaderList::default();
+    program.shown_output = None;
+    parser.compute_program = Some(parser.scene.programs.alloc(program));
     Ok(())
 }
 
@@ -245,7 +254,8 @@ pub fn finish(parser: &mut Parser, report: &mut Report) {
         .iter()
         .flatten()
         .chain(&parser.next_program.listed.files);
-    if let Some(unlinked) = stages.find(|file| file.span.range.start >= linked_up_to) {
+    let unlinked = stages.find(|file| file.span.range.start >= linked_up_to);
+    if let Some(unlinked) = unlinked.or(parser.next_compute.as_ref()) {
         let problem = Diagnostic::new(
             Code::IgnoredText,
             "no `Program` follows this shader, so it is never used",

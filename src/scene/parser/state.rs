@@ -9,8 +9,8 @@ use super::immediate::Immediate;
 use crate::{
     diagnostic::{Source, Span},
     scene::{
-        Draw, DrawState, Geometry, Program, ProgramId, Scene, Step, TargetId, VertexSources,
-        VertexSourcesId,
+        Draw, DrawState, FeedbackId, FileName, Geometry, Program, ProgramId, Scene, Step, TargetId,
+        VertexSources, VertexSourcesId,
     },
 };
 
@@ -27,8 +27,15 @@ pub struct Parser {
     pub state: DrawState,
     /// The stages, macros and layouts that the next `Program` line will take.
     pub next_program: Program,
-    /// The last `Program` line.
+    /// The shader that will make the next `Program` line a compute program's.
+    pub next_compute: Option<FileName>,
+    /// The last `Program` line that draws, and the last that computes.
     pub program: Option<ProgramId>,
+    pub compute_program: Option<ProgramId>,
+    /// The `Feedback` that is open.
+    pub feedback: Option<FeedbackId>,
+    /// The step and the line of the `Once` that is open.
+    pub once: Option<(usize, Span)>,
     /// `None` while draws go into the frame.
     pub target: Option<TargetId>,
     pub matrix_mode: MatrixMode,
@@ -48,7 +55,11 @@ impl Parser {
             scene: Scene::empty(source.clone()),
             state: DrawState::default(),
             next_program: Program::default(),
+            next_compute: None,
             program: None,
+            compute_program: None,
+            feedback: None,
+            once: None,
             target: None,
             matrix_mode: MatrixMode::Model,
             model_stack: Vec::new(),
@@ -77,6 +88,7 @@ impl Parser {
             program,
             geometry,
             target: self.target,
+            feedback: self.feedback,
             state: self.state.clone(),
         });
         self.scene.steps.push(Step::Draw(draw));

@@ -6,7 +6,7 @@ use super::{
         Argument::{self, File, Keyword, Number, Words},
         Line, Signature,
     },
-    programs, raster, shapes,
+    passes, programs, raster, shapes,
     state::{MatrixMode, Parser},
     textures, transforms, vertices,
 };
@@ -198,7 +198,18 @@ const COMMANDS: &[Command] = &[
     row("InstanceData", &[File], buffers::instance_data),
     row("CornerOrder", &[Words("a b c d")], buffers::corner_order),
 
-    // Meshes from files.
+    // Work that fills buffers.
+    row("BindBuffer", &[Words("storage|uniform|atomic binding BUFFER")], passes::bind_buffer),
+    row("Compute", &[File], passes::compute),
+    row("Dispatch", &[Words("x y z")], passes::dispatch),
+    row("DrawIndirect", &[Words("MODE BUFFER offset")], passes::draw_indirect),
+    row("Feedback", &[Words("BUFFER output …")], passes::feedback),
+    row("EndFeedback", &[], passes::end_feedback),
+    row("DrawFeedback", &[Words("MODE BUFFER")], passes::draw_feedback),
+    row("Once", &[], passes::once),
+    row("EndOnce", &[], passes::end_once),
+
+// Meshes from files.
     row("Mesh", &[File], |parser, line| shapes::model(parser, line, MeshForm::Triangles)),
     row("Obj", &[File], |parser, line| shapes::model(parser, line, MeshForm::Triangles)),
     row("ObjAdj", &[File], |parser, line| shapes::model(parser, line, MeshForm::Adjacency)),

@@ -129,7 +129,7 @@ impl Translation {
             Stage::Control => emitter.edit_levels(),
             Stage::Evaluation => emitter.override_layout(),
             Stage::Fragment => emitter.number_split_faces(),
-            Stage::Vertex | Stage::Geometry => {}
+            Stage::Vertex | Stage::Geometry | Stage::Compute => {}
         }
         emitter.run_at_start();
         emitter.run_at_end();

@@ -112,6 +112,17 @@ pub fn stages_of(source: &Arc<Source>, files: &mut Files) -> Vec<Stage> {
     within.into_iter().map(|(stage, _)| stage).collect()
 }
 
+/// What picks a stage out of a file that is known to have it.
+pub fn selection_of(source: &Arc<Source>, stage: Stage, files: &mut Files) -> Selection {
+    let within = stages_within(source, files)
+        .into_iter()
+        .find(|(own, _)| *own == stage);
+    within.map_or_else(
+        || stage_macros::of_lone_stage(&source.text, stage),
+        |(_, selection)| selection,
+    )
+}
+
 pub fn sort_into_stages(sources: &[Arc<Source>], files: &mut Files) -> Result<Sorted> {
     let mut sorted = Sorted::default();
     let mut undecided = Vec::new();

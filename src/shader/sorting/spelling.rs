@@ -13,7 +13,7 @@ pub struct Clue {
 }
 
 /// The more specific stages come first, so that `TessEvalVertex` is an evaluation shader.
-const SPELLINGS: [(Stage, &str); 5] = [
+const SPELLINGS: [(Stage, &str); 6] = [
     (
         Stage::Control,
         "tcs tesc tsc tc tctrl ctrl cont control hull hs tesscontrol tessctrl tessc tessellationcontrol",
@@ -28,11 +28,12 @@ const SPELLINGS: [(Stage, &str); 5] = [
         "frag fragment pixel fs fsh fp ps psh fshader glslf",
     ),
     (Stage::Vertex, "vert vertex vs vsh vp vshader glslv"),
+    (Stage::Compute, "comp compute"),
 ];
 
 /// The extensions that no one uses for another stage.
-const SURE_EXTENSIONS: [&str; 9] = [
-    "vert", "tesc", "tcs", "tese", "tes", "geom", "frag", "vs", "fs",
+const SURE_EXTENSIONS: [&str; 10] = [
+    "comp", "vert", "tesc", "tcs", "tese", "tes", "geom", "frag", "vs", "fs",
 ];
 
 /// The words of a name in lower case: `uMVPMatrix_2` is `u`, `mvp`, `matrix` and `2`.

@@ -5,7 +5,11 @@ use crate::shader::{Stage, lexer};
 
 /// Words that only one stage may use. A geometry shader's layouts look like an evaluation
 /// shader's, so it comes first.
-const OWN_WORDS: [(Stage, &str); 5] = [
+const OWN_WORDS: [(Stage, &str); 6] = [
+    (
+        Stage::Compute,
+        "local_size_x gl_GlobalInvocationID gl_LocalInvocationID",
+    ),
     (Stage::Geometry, "EmitVertex EmitStreamVertex max_vertices"),
     (
         Stage::Evaluation,

@@ -8,7 +8,7 @@ use egui::{
 };
 
 use super::style;
-use crate::{files::gallery, picture};
+use crate::{files::gallery, picture, scene::least_version};
 
 /// With the panel's width, room for four thumbnails across.
 pub const SIZE: [u32; 2] = [700, 720];
@@ -23,6 +23,8 @@ pub struct Gallery {
 
 struct Tile {
     scene: gallery::Entry,
+    /// The least OpenGL version.
+    needs: &'static str,
     /// It is decoded when it first comes into view.
     thumbnail: Option<TextureHandle>,
 }
@@ -33,6 +35,7 @@ impl Default for Gallery {
         Self {
             tiles: scenes
                 .map(|scene| Tile {
+                    needs: least_version(scene.text),
                     scene,
                     thumbnail: None,
                 })
@@ -114,7 +117,16 @@ impl Tile {
             .layout(egui::Layout::default());
         let mut caption = ui.new_child(builder);
         caption.spacing_mut().item_spacing.y = 1.0;
-        caption.strong(self.scene.name);
+        caption.horizontal(|ui| {
+            ui.strong(self.scene.name);
+            if self.needs != "4.0" {
+                ui.label(
+                    RichText::new(format!("needs OpenGL {}", self.needs))
+                        .size(11.5)
+                        .color(style::ACCENT),
+                );
+            }
+        });
         caption.label(RichText::new(self.scene.summary).size(11.5));
     }
 }

@@ -1,5 +1,6 @@
 //! What the window shows, laid out with egui. It is all done again for each frame.
 
+mod buffers;
 mod controls;
 mod gallery;
 mod inspector;

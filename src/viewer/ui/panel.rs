@@ -43,8 +43,12 @@ pub fn show(ui: &mut Ui, app: &mut App) -> Rect {
         .auto_shrink(false)
         .show(ui, |ui| {
             cases_and_settings(ui, app);
-            if app.shown().is_some_and(|shown| shown.is_animated) {
+            if app
+                .shown()
+                .is_some_and(|shown| shown.is_animated || shown.session.renderer.has_state())
+            {
                 ui.horizontal_top(|ui| time(ui, app));
+                ui.horizontal(|ui| frames(ui, app));
             }
             section(ui, "Inspect", |ui| overlays(ui, app));
             section(ui, "Camera", |ui| camera(ui, app));
@@ -68,6 +72,7 @@ fn button(ui: &mut Ui, app: &mut App, text: &str, action: Action) -> Response {
         (Action::Toggle(overlay), Some(view)) => view.overlays.contains(&overlay),
         (Action::Freeze, Some(view)) => view.frozen.is_some(),
         (Action::Findings, Some(view)) => view.wants_findings,
+        (Action::Buffers, Some(view)) => view.buffer.is_some(),
         _ => false,
     };
 
@@ -125,8 +130,9 @@ fn cases_and_settings(ui: &mut Ui, app: &mut App) {
 
         if let Some(chosen) = preset_buttons(ui, presets, &shown.session.values) {
             // A case that gives a time is about that moment.
-            *is_paused |= chosen.time != 0.0;
+            *is_paused |= chosen.time != 0.0 || chosen.steps != 0;
             shown.session.values = chosen;
+            shown.start_over();
         }
         ui.separator();
     }
@@ -198,6 +204,14 @@ fn time(ui: &mut Ui, app: &mut App) {
     *is_paused |= *time != before;
 }
 
+fn frames(ui: &mut Ui, app: &mut App) {
+    button(ui, app, "Step", Action::StepFrame);
+    button(ui, app, "Start again", Action::StartOver);
+    if let Some(shown) = app.shown() {
+        ui.label(format!("frame {}", shown.session.values.shown_frame()));
+    }
+}
+
 fn overlays(ui: &mut Ui, app: &mut App) {
     ui.horizontal_wrapped(|ui| {
         for binding in KEYS {
@@ -213,6 +227,12 @@ fn overlays(ui: &mut Ui, app: &mut App) {
 
         button(ui, app, "Freeze", Action::Freeze);
         button(ui, app, "Findings", Action::Findings);
+        if app
+            .shown()
+            .is_some_and(|shown| !shown.session.scene().buffers.is_empty())
+        {
+            button(ui, app, "Buffers", Action::Buffers);
+        }
     });
 }
 

@@ -21,6 +21,7 @@ impl Trial {
         let frame = Framebuffer::frame(draw.call.device(), inputs.size, 0)?;
         let query = Query::new(draw.call.device(), QueryTarget::SamplesPassed)?;
 
+        draw.seek();
         frame.clear(background);
         let pixels = query.count(|| draw.call.draw_with(inputs, raster));
         let leaves_mark = !picture::is_blank(&frame.read(), background);

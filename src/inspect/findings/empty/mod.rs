@@ -109,6 +109,13 @@ fn why_no_primitives(draw: &DrawProbe<'_>) -> Result<Option<Diagnostic>> {
         "this draw has too few vertices to make anything",
         "add vertices",
     );
+    if draw.call.handles.is_live && draw.call.full_range().vertices.is_empty() {
+        let help = "see what was written with `tesslab export --buffer NAME`";
+        return Ok(Some(invisible(
+            "the counts that this draw takes from a buffer are too low to make anything",
+            help,
+        )));
+    }
     if draw.call.full_range().vertices.is_empty() {
         return Ok(Some(too_few));
     }

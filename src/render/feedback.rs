@@ -1,0 +1,97 @@
+//! Draws whose vertices go into one of the scene's buffers.
+
+use super::{DrawCall, timeline::Fill};
+use crate::{
+    diagnostic::{Code, Diagnostic, Result},
+    gpu::{Query, QueryTarget},
+    scene::{Feedback, FeedbackId},
+    shader::{BaseType, Output, Shader, Type},
+};
+
+/// The parts of the outputs that a `Feedback` line names, in the order that they are written.
+pub fn outputs_named(names: &[String], shader: &Shader) -> Result<Vec<Output>> {
+    let written = shader.written_outputs();
+
+    let mut outputs = Vec::new();
+    for name in names {
+        if let Some(words @ 1..=4) = name
+            .strip_prefix("gl_SkipComponents")
+            .and_then(|count| count.parse().ok())
+        {
+            outputs.push(Output::new(
+                name.clone(),
+                name.clone(),
+                Type::vector(BaseType::Float, words),
+            ));
+            continue;
+        }
+
+        let is_part = |part: &str| {
+            part.strip_prefix(name)
+                .is_some_and(|rest| rest.is_empty() || rest.starts_with(['[', '.']))
+        };
+        let parts: Vec<&Output> = written
+            .iter()
+            .filter(|output| is_part(&output.name) || is_part(&output.varying))
+            .collect();
+        if parts.is_empty() {
+            let known: Vec<&str> = written.iter().map(|output| output.name.as_str()).collect();
+            let message = format!(
+                "the {} writes no output called `{name}`",
+                shader.stage.noun()
+            );
+            let problem = Diagnostic::new(Code::BadArgument, message)
+                .help(format!("it writes: {}", known.join(", ")));
+            return Err(problem.suggest(name, known));
+        }
+        outputs.extend(parts.into_iter().cloned());
+    }
+    Ok(outputs)
+}
+
+impl DrawCall<'_> {
+    /// Sends a prepared draw, and appends its vertices to the buffer. Gives the primitives that it
+    /// made, whether or not they fitted.
+    pub(super) fn feed_back(&self, id: FeedbackId) -> Result<u64> {
+        let feedback = &self.scene().feedbacks[id];
+        let timeline = &self.resources.timeline;
+        let earlier = timeline.fill(feedback.buffer);
+        let capacity = self.resources.loaded.buffers[feedback.buffer].len() / 4 * 4;
+
+        let primitive = self.last_primitive();
+        let words: usize = self.pipeline().captured.iter().map(Output::words).sum();
+        let primitive_bytes = 4 * words * primitive.vertices() as usize;
+        let room = capacity.saturating_sub(earlier.bytes_needed) / primitive_bytes;
+
+        let submit = || self.submit(self.mesh.topology, &self.full_range());
+        let made =
+            Query::new(self.device(), QueryTarget::PrimitivesGenerated)?.count(|| match room {
+                0 => self.device().without_pixels(submit),
+                _ => self.resources.buffers[feedback.buffer].record(
+                    earlier.bytes_needed..capacity,
+                    primitive,
+                    submit,
+                ),
+            });
+
+        let fill = Fill {
+            vertices: earlier.vertices + room.min(made as usize) as u32 * primitive.vertices(),
+            bytes_needed: earlier.bytes_needed + made as usize * primitive_bytes,
+        };
+        timeline.set_fill(feedback.buffer, fill);
+        if fill.bytes_needed > capacity {
+            timeline.note_fault(self.overflow(feedback, capacity, fill.bytes_needed));
+        }
+        Ok(made)
+    }
+
+    fn overflow(&self, feedback: &Feedback, capacity: usize, needed: usize) -> Diagnostic {
+        let name = &self.scene().buffers[feedback.buffer].name;
+        let message = format!(
+            "this feedback needs {needed} bytes, but `{name}` has {capacity}, so the rest is lost"
+        );
+        Diagnostic::new(Code::FeedbackOverflow, message)
+            .at(&feedback.span)
+            .help(format!("make it larger: `Buffer {name} {needed}`"))
+    }
+}
