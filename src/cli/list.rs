@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::Answer;
-use crate::{console, diagnostic::Report, files::gallery};
+use crate::{console, diagnostic::Report, files::gallery, scene::least_version};
 
 /// Name the gallery's scenes
 #[derive(clap::Args)]
@@ -17,8 +17,7 @@ impl List {
     pub fn run(self) -> Result<Answer, Report> {
         let scenes = gallery::scenes();
         if self.json {
-            let row =
-                |scene: &gallery::Entry| json!({"name": scene.name, "summary": scene.summary});
+            let row = |scene: &gallery::Entry| json!({"name": scene.name, "summary": scene.summary, "needs": least_version(scene.text)});
             let rows: Vec<Value> = scenes.iter().map(row).collect();
             console::out(json!({ "scenes": rows }))?;
             return Ok(Answer::Yes);
@@ -30,7 +29,14 @@ impl List {
             .max()
             .unwrap_or_default();
         for scene in scenes {
-            console::out(format_args!("{:width$}  {}", scene.name, scene.summary))?;
+            let mark = match least_version(scene.text) {
+                "4.0" => String::new(),
+                version => format!(" (needs OpenGL {version})"),
+            };
+            console::out(format_args!(
+                "{:width$}  {}{mark}",
+                scene.name, scene.summary
+            ))?;
         }
         Ok(Answer::Yes)
     }

@@ -10,7 +10,7 @@ use std::path::Path;
 use image::Rgb;
 
 use crate::{
-    diagnostic::{Diagnostic, Report},
+    diagnostic::{Code, Diagnostic, Report},
     files::gallery,
     scene::Assignment,
     session::{Headless, Request, Session},
@@ -112,10 +112,14 @@ fn expect<T: PartialEq + std::fmt::Debug>(what: &str, found: T, wanted: T) -> Re
 fn open(headless: &mut Headless, path: &Path, request: &Request) -> Result<Session, Failure> {
     let mut report = Report::default();
     let session = headless.open(path, request, &mut report);
-    session.ok_or_else(|| match report.first_error() {
+    session.ok_or_else(|| why_not_open(&report))
+}
+
+fn why_not_open(report: &Report) -> Failure {
+    match report.first_error() {
         Some(error) => error.clone().into(),
         None => Failure("it does not load".into()),
-    })
+    }
 }
 
 /// One of the self-test's own scenes, with some settings changed.
@@ -155,7 +159,16 @@ fn draws(headless: &mut Headless, scene: &str) -> Verdict {
         size: Some(GALLERY_SIZE),
         ..Request::default()
     };
-    let session = open(headless, &gallery::scene_path(scene), &request)?;
+    let mut report = Report::default();
+    let session = headless.open(&gallery::scene_path(scene), &request, &mut report);
+    if let Some(lack) = report
+        .iter()
+        .find(|problem| problem.code == Code::OldOpenGl)
+    {
+        return Ok(format!("skipped: {}", lack.message));
+    }
+
+    let session = session.ok_or_else(|| why_not_open(&report))?;
 
     let rendering = session.render()?;
     if session.is_empty(&rendering.picture) {
