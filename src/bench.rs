@@ -68,6 +68,9 @@ impl Frames {
 
     pub fn draw_bare(&self) {
         let device = self.session.device();
+        for call in self.session.renderer.dispatches() {
+            device.dispatch_bare(&call.program.bindings.program, call.groups);
+        }
         device.draw_bare(&self.frame, self.session.scene().background, &self.bare);
         device.finish();
     }

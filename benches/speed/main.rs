@@ -55,7 +55,7 @@ fn check(folder: &Path) {
 
 type Bench = fn(&Path);
 
-const ALL: [(&str, Bench); 11] = [
+const ALL: [(&str, Bench); 12] = [
     ("frame", frame),
     ("check", check),
     ("render", peers::render),
@@ -65,6 +65,7 @@ const ALL: [(&str, Bench); 11] = [
     ("buffers", own_shaders::buffers),
     ("guess", own_shaders::guess),
     ("models", own_shaders::models),
+    ("dispatch", own_shaders::dispatch),
     ("reload", reload::run),
     ("scaling", scaling::run),
 ];

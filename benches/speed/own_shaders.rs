@@ -41,6 +41,33 @@ pub fn buffers(folder: &Path) {
     );
 }
 
+pub fn dispatch(folder: &Path) {
+    const LAY_GRID: &str = "#version 430 core
+        layout(local_size_x = 64) in;
+        layout(std430, binding = 0) writeonly buffer Grid { vec4 points[]; };
+        void main() {
+            uint cell = gl_GlobalInvocationID.x / 4u, corner = gl_GlobalInvocationID.x % 4u;
+            vec2 place = vec2(cell % 32u + (corner + 1u) / 2u % 2u, cell / 32u + corner / 2u) / 16.0 - 1.0;
+            points[gl_GlobalInvocationID.x] = vec4(place.x, 0.0, place.y, 1.0);
+        }";
+    inputs::write(folder, "grid.comp", LAY_GRID);
+
+    let pass =
+        "Buffer grid 65536\nBindBuffer storage 0 grid\nCompute grid.comp\nProgram Lay\nDispatch 64";
+    let draw = "Attribute position grid f32 3 16\nDraw gl_patches 4096";
+    let scene = format!(
+        "{}{pass}\nProgram P uLevel 4\n{draw}",
+        inputs::stages(folder)
+    );
+    let frames = Frames::open(&inputs::write(folder, "dispatch.glib", scene));
+    report(
+        "frame, with a dispatch",
+        "bare loop",
+        race(151, || frames.draw(), || frames.draw_bare()),
+        1.05,
+    );
+}
+
 pub fn guess(folder: &Path) {
     inputs::stages(folder);
     let examples = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/examples");
