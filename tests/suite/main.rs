@@ -26,6 +26,7 @@ mod lean;
 mod limits;
 mod mesh_files;
 mod messages;
+mod passes;
 mod safety;
 mod sheet;
 mod support;
