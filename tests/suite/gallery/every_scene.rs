@@ -144,6 +144,22 @@ fn each_copies_out_whole_and_runs_on_opengl_4_0() {
     for name in names() {
         let folder = Folder::new();
         folder.run(&format!("new copy --from {name}")).exits(0);
+        if folder
+            .read(&format!("copy/{name}.glib"))
+            .contains("\nCompute ")
+        {
+            let copy = format!("copy/{name}.glib --size 120x90");
+            folder
+                .run_with(&format!("render {copy} -o old.png"), &OPENGL_4_0)
+                .exits(2)
+                .says("needs OpenGL 4.3");
+            assert!(
+                folder.render(&copy) == folder.render(&format!("{name} --size 120x90")),
+                "{name}"
+            );
+            continue;
+        }
+
         folder
             .run_with(
                 &format!("render copy/{name}.glib --size 120x90 -o old.png"),
