@@ -6,8 +6,9 @@ use crate::{
     gpu::{BufferVariable, Repeat, StorageBinding},
     limits,
     render::{FrameInputs, Renderer},
-    scene::{BufferContents, BufferId, Scene},
+    scene::{BufferContents, BufferId, Scene, TextureContents},
     shader::{BaseType, Output, user_names},
+    texture::TexelFormat,
 };
 
 struct Column {
@@ -223,10 +224,20 @@ impl BufferTable {
                 }),
             )
         } else {
-            let element = match scene.buffers[buffer].contents {
+            let as_texture = scene
+                .textures
+                .values()
+                .find_map(|texture| match texture.contents {
+                    TextureContents::Buffer {
+                        buffer: read,
+                        format: TexelFormat::Plain { element, .. },
+                    } if read == buffer => Some(element),
+                    _ => None,
+                });
+            let element = as_texture.unwrap_or(match scene.buffers[buffer].contents {
                 BufferContents::Numbers(element, _) => element,
                 _ => ElementType::U32,
-            };
+            });
             let name = scene.buffers[buffer].name.clone();
             (
                 vec![Column {

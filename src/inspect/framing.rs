@@ -41,8 +41,16 @@ pub fn frame_camera(
     };
     let measure = |renderer: &Renderer| Extent::of(&Probe::new(renderer, cache, inputs));
 
-    renderer.home = camera_on_z(first_guess(renderer), 0.0);
-    let Some(extent) = measure(renderer)? else {
+    // Shaders that cull may show nothing from too near, and a buffer does not say how far it reaches.
+    let mut extent = None;
+    for backing_off in [1.0, 10.0, 100.0] {
+        renderer.home = camera_on_z(backing_off * first_guess(renderer), 0.0);
+        extent = measure(renderer)?;
+        if extent.is_some() || renderer.scene().buffers.is_empty() {
+            break;
+        }
+    }
+    let Some(extent) = extent else {
         // Nothing follows the camera, or nothing is drawn: the scene stays as it is.
         renderer.home = HomeCamera::of(renderer.scene());
         return Ok(());

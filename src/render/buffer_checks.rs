@@ -1,6 +1,6 @@
 //! Buffers that do not suit the blocks, the counts or the feedback that use them.
 
-use super::{DrawCall, ProgramCall, counts};
+use super::{DrawCall, ProgramCall, Renderer, counts};
 use crate::{
     diagnostic::{Code, Diagnostic, Locate, Report, Result},
     limits::Limit,
@@ -29,9 +29,8 @@ pub fn check_bindings(call: ProgramCall<'_>, report: &mut Report) -> Result<()> 
         let message =
             format!("the {noun} at binding {binding} has no buffer, so it gets one of zeros");
         let help = format!(
-            "bind one for `{}`: `Buffer data {}`, then `BindBuffer {} {binding} data`",
+            "bind one for `{}`: `Buffer data BYTES`, then `BindBuffer {} {binding} data`",
             user_names(&storage.name),
-            storage.least_bytes(),
             storage.kind.keyword()
         );
         let place = call.scene().programs[call.line]
@@ -88,6 +87,31 @@ fn check_size(
     Err(Diagnostic::new(Code::BadArgument, message)
         .at(&bound.span)
         .help(format!("give it at least {needed}")))
+}
+
+/// Reports each `BindBuffer uniform` that no program has a block for.
+pub fn check_idle_bindings(renderer: &Renderer, report: &mut Report) {
+    let lines = renderer.scene().buffer_bindings.iter();
+    for bound in lines.filter(|bound| bound.kind == BindingKind::Uniform) {
+        if !renderer
+            .programs()
+            .any(|call| call.bindings.block_bindings.contains(&Some(bound.binding)))
+        {
+            let message = format!(
+                "no shader reads a uniform block at binding {}, so this feeds nothing",
+                bound.binding
+            );
+            let help = format!(
+                "give the block `layout(binding = {})`; one with none is at 0",
+                bound.binding
+            );
+            report.push(
+                Diagnostic::new(Code::UnusedData, message)
+                    .at(&bound.span)
+                    .help(help),
+            );
+        }
+    }
 }
 
 pub fn check_work_groups(call: ProgramCall<'_>, groups: [u32; 3]) -> Result<()> {

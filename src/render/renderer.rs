@@ -46,7 +46,7 @@ impl Renderer {
         report: &mut Report,
     ) -> Option<Self> {
         let mut resources = Resources::new(gpu, loaded, values, files, report)?;
-        let has_state = has_state(&resources, values);
+        let has_state = has_state(&resources);
         if has_state {
             resources.timeline.first = Snapshot::take(&resources);
         }
@@ -71,6 +71,7 @@ impl Renderer {
             let checked = checks::check_program(call.program, values, report);
             report.keep(checked.at(call.program.span))?;
         }
+        buffer_checks::check_idle_bindings(&renderer, report);
         input_checks::check_sources(&renderer, report);
         checks::check_magnitudes(&renderer.resources, values, report);
         if report.has_errors() {
@@ -294,9 +295,7 @@ impl<'a> Prepared<'a> {
     }
 }
 
-/// A scene that only draws into textures has none unless `@Steps` asks: each of its draws goes on
-/// from the last, with nothing read back.
-fn has_state(resources: &Resources, values: &Values) -> bool {
+fn has_state(resources: &Resources) -> bool {
     let scene = &resources.loaded.scene;
     let has_passes = scene.steps.iter().any(|step| {
         matches!(
@@ -308,7 +307,7 @@ fn has_state(resources: &Resources, values: &Values) -> bool {
     has_passes
         || resources.pipelines.values().any(|pipeline| pipeline.stores)
         || resources.draws.values().any(|handles| handles.is_live)
-        || (values.steps > 0 && !scene.targets.is_empty())
+        || scene.keeps_targets()
 }
 
 fn macro_choices(scene: &Scene, values: &Values) -> Vec<(SettingId, f64)> {

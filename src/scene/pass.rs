@@ -2,7 +2,7 @@
 
 use la_arena::Idx;
 
-use super::{BufferId, DrawState, ProgramId, Scene, TextureContents, lexer};
+use super::{BufferId, DrawState, ProgramId, Scene, Step, TextureContents, TextureId, lexer};
 use crate::diagnostic::Span;
 
 pub type DispatchId = Idx<Dispatch>;
@@ -70,6 +70,34 @@ impl Scene {
             .values()
             .map(|dispatch| (dispatch.program, &dispatch.state));
         of_draws.chain(of_dispatches)
+    }
+
+    /// Whether a draw may see what an earlier frame drew into a texture.
+    pub fn keeps_targets(&self) -> bool {
+        let mut stale: Vec<TextureId> = self
+            .targets
+            .values()
+            .flat_map(|target| target.textures.clone())
+            .collect();
+        for &step in &self.steps {
+            match step {
+                Step::Clear {
+                    target: Some(target),
+                    ..
+                } => stale.retain(|texture| !self.targets[target].textures.contains(texture)),
+                Step::Draw(draw)
+                    if self.draws[draw]
+                        .state
+                        .textures
+                        .iter()
+                        .any(|texture| stale.contains(texture)) =>
+                {
+                    return true;
+                }
+                _ => {}
+            }
+        }
+        false
     }
 
     /// Whether a frame could change a buffer.

@@ -112,14 +112,27 @@ impl Shader {
                     .filter(|_| is_instance)
                     .unwrap_or(emitted);
                 let members = self.outline.structs[index].members.iter();
-                let parts = members.map(|member| {
+                let parts = members.flat_map(|member| {
                     let emitted_member = self.edited_text(member.token);
-                    Output {
-                        name: format!("{name}.{}", member.name),
-                        expression: format!("{emitted}.{emitted_member}"),
-                        varying: format!("{owner}.{emitted_member}"),
-                        ty: member.ty,
-                    }
+                    let (subscripts, ty): (Vec<String>, Type) = match member.ty.arrays {
+                        1 => {
+                            let length = member
+                                .elements
+                                .filter(|&length| length <= MOST_ELEMENTS)
+                                .unwrap_or(0);
+                            (
+                                (0..length).map(|index| format!("[{index}]")).collect(),
+                                member.ty.element(),
+                            )
+                        }
+                        _ => (vec![String::new()], member.ty),
+                    };
+                    subscripts.into_iter().map(move |subscript| Output {
+                        name: format!("{name}.{}{subscript}", member.name),
+                        expression: format!("{emitted}.{emitted_member}{subscript}"),
+                        varying: format!("{owner}.{emitted_member}{subscript}"),
+                        ty,
+                    })
                 });
                 parts.collect()
             }

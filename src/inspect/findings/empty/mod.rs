@@ -16,7 +16,7 @@ use crate::{
 };
 
 pub fn explain(probe: &Probe<'_>, report: &mut Report) -> Result<()> {
-    if let Some(reason) = nothing_goes_to_frame(probe.scene()) {
+    if let Some(reason) = nothing_goes_to_frame(probe) {
         report.push(as_cause(reason));
     }
 
@@ -44,12 +44,31 @@ fn invisible(why: &str, help: &str) -> Diagnostic {
     Diagnostic::new(Code::Invisible, why).help(help)
 }
 
-fn nothing_goes_to_frame(scene: &Scene) -> Option<Diagnostic> {
-    if scene.draws.values().any(|draw| draw.is_in_frame()) {
+fn nothing_goes_to_frame(probe: &Probe<'_>) -> Option<Diagnostic> {
+    let scene = probe.scene();
+    if probe
+        .renderer
+        .calls()
+        .any(|call| call.runs() && call.draw.is_in_frame())
+    {
         return None;
+    }
+    if let Some(first) = scene.draws.values().find(|draw| draw.is_in_frame()) {
+        return Some(
+            invisible(
+                "every draw into it is for the first frame only",
+                "move one after `EndOnce`",
+            )
+            .at(&first.span),
+        );
     }
 
     Some(match scene.draws.values().next_back() {
+        Some(last) if last.feedback.is_some() => invisible(
+            "a draw under `Feedback` makes no pixels",
+            "draw its buffer with `DrawFeedback`, after `EndFeedback`",
+        )
+        .at(&last.span),
         Some(last) => {
             let help = "go back to the frame with a bare `RenderToTexture`";
             invisible("every draw goes into a texture", help).at(&last.span)
