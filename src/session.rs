@@ -239,6 +239,22 @@ impl Session {
         faults.first_error().cloned().map_or(Ok(()), Err)
     }
 
+    /// Values that come to the frame on show from a fresh start, as a case does.
+    #[cfg(feature = "window")]
+    pub fn values_from_start(&self) -> Values {
+        let steps = self
+            .renderer
+            .frames_past()
+            .min(crate::limits::FRAMES.most as u32);
+        let time = self.values.shown_time() - f64::from(steps) * crate::scene::FRAME_SECONDS;
+        Values {
+            steps,
+            time: if time.abs() < 1e-9 { 0.0 } else { time },
+            frame: self.values.shown_frame().saturating_sub(steps),
+            ..self.values.clone()
+        }
+    }
+
     /// Takes new values. Those of the next frame go on from this one's state; others start afresh.
     fn move_on(&mut self, values: Values) -> Result<()> {
         if values == self.values {
@@ -345,6 +361,14 @@ impl Session {
             picture: frame.read(),
             primitives,
         })
+    }
+
+    /// Draws a frame, if a later draw may read what an earlier one drew into a texture.
+    pub fn fill_targets(&self) -> Result<()> {
+        if !self.scene().targets.is_empty() {
+            self.render()?;
+        }
+        Ok(())
     }
 
     pub fn judge(&self, picture: &RgbImage) -> Picture {

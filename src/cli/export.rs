@@ -73,10 +73,7 @@ impl Export {
             return self.save_buffer(&session, name);
         }
 
-        // A later draw may displace by what an earlier one drew into a texture.
-        if !session.scene().targets.is_empty() {
-            session.render()?;
-        }
+        session.fill_targets()?;
 
         let mut notes = Report::default();
         let counts = export::write(&session.probe(), point, &self.output, format, &mut notes)?;

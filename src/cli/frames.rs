@@ -15,6 +15,7 @@ use crate::{
     inspect::{
         findings,
         overlay::{self, Overlay, OverlayOptions},
+        trace::painting::{Painting, Show},
     },
     lettering::{Anchor, Lettering},
     session::{Headless, Session},
@@ -26,6 +27,7 @@ const PROGRESS_INTERVAL: Duration = Duration::from_secs(2);
 /// What to do with each frame besides drawing the scene.
 pub struct Extras<'a> {
     pub overlays: &'a [Overlay],
+    pub show: Option<Show>,
     /// Whether to write its label in its corner.
     pub labels: bool,
     /// Whether to count its primitives, which waits for the driver.
@@ -46,6 +48,8 @@ pub struct Log {
     pub frames: Vec<FrameRecord>,
     /// Why the first empty frame is empty.
     pub explanation: Option<Report>,
+    /// As the first frame had it. The others keep its range, so that they can be compared.
+    pub painting: Option<Painting>,
 }
 
 pub struct FrameMaker<'a> {
@@ -104,8 +108,14 @@ impl<'a> FrameMaker<'a> {
         }
 
         let mut picture = self.draw_plain(&frame.label)?;
-        if !self.extras.overlays.is_empty() {
-            let options = OverlayOptions::of(self.extras.overlays);
+        if let (Some(show), None) = (&self.extras.show, &self.log.painting) {
+            self.log.painting = Some(Painting::new(&self.session.probe(), show)?);
+        }
+        if !self.extras.overlays.is_empty() || self.log.painting.is_some() {
+            let options = OverlayOptions {
+                painting: self.log.painting.as_ref(),
+                ..OverlayOptions::of(self.extras.overlays)
+            };
             picture = overlay::picture(&self.session.probe(), &self.framebuffer, options)?;
         }
         if self.extras.labels && !frame.label.is_empty() {

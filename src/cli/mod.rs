@@ -16,6 +16,7 @@ mod shell;
 mod stats;
 mod test;
 mod test_output;
+mod trace;
 mod view;
 
 use std::process::ExitCode;
@@ -36,7 +37,8 @@ const EXAMPLES: &str = "Examples:
   tesslab new waves --from terrain         start from a gallery scene
   tesslab render teapot -o teapot.png      draw with no display
   tesslab check waves.glib                 say why it is blank or cracked
-  tesslab test scenes/                     compare with the goldens
+  tesslab trace waves.glib --pixel 90,60   show every value that made a pixel
+  tesslab test scenes/                        compare with the goldens
 
 Exit codes: 0 done; 1 the answer is no; 2 bad usage or input; 3 no OpenGL 4.0";
 
@@ -57,6 +59,7 @@ enum Command {
     Diff(diff::Diff),
     Test(test::Test),
     Check(check::Check),
+    Trace(trace::Trace),
     Stats(stats::Stats),
     Export(export::Export),
     List(list::List),
@@ -91,6 +94,7 @@ impl Command {
             | Self::Diff(diff::Diff { json, .. })
             | Self::Test(test::Test { json, .. })
             | Self::Check(check::Check { json, .. })
+            | Self::Trace(trace::Trace { json, .. })
             | Self::Stats(stats::Stats { json, .. })
             | Self::Export(export::Export { json, .. })
             | Self::Info(info::Info { json, .. })
@@ -113,6 +117,7 @@ impl Command {
             Self::Diff(command) => command.run(),
             Self::Test(command) => command.run(),
             Self::Check(command) => command.run(),
+            Self::Trace(command) => command.run(),
             Self::Stats(command) => command.run(),
             Self::Export(command) => command.run(),
             Self::New(command) => command.run(),

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use crate::{
     diagnostic::Report,
+    inspect::trace::{Expression, painting::Show},
     limits,
     scene::Assignment,
     session::{Headless, Request, Session},
@@ -57,6 +58,37 @@ pub fn positive(text: &str) -> Result<f64, &'static str> {
         .ok()
         .filter(|number| (1e-6..=1e9).contains(number))
         .ok_or("write a number above 0")
+}
+
+/// The flags of `render` and `view` that paint an expression.
+#[derive(clap::Args, Clone)]
+pub struct ShowOptions {
+    /// Colour the surface by an expression's value just after a line of any stage. NaN is magenta
+    #[arg(long, value_name = "FILE:LINE:EXPRESSION")]
+    show: Option<Expression>,
+    /// The values at the two ends of the colours [default: the least and the greatest seen]
+    #[arg(long, value_name = "LO:HI", requires = "show", value_parser = range, allow_hyphen_values = true)]
+    range: Option<[f32; 2]>,
+}
+
+fn range(text: &str) -> Result<[f32; 2], &'static str> {
+    const HELP: &str = "write two different numbers, as in -1:1";
+    let (low, high) = text.split_once(':').ok_or(HELP)?;
+    let ends = [finite(low)? as f32, finite(high)? as f32];
+    if ends[0] == ends[1] {
+        Err(HELP)
+    } else {
+        Ok(ends)
+    }
+}
+
+impl ShowOptions {
+    pub fn show(&self) -> Option<Show> {
+        self.show.clone().map(|expression| Show {
+            expression,
+            range: self.range,
+        })
+    }
 }
 
 /// A scene that loaded, and the warnings that loading it gave.

@@ -8,7 +8,7 @@ use serde_json::json;
 use super::{
     Answer,
     frames::{Extras, FrameMaker, Log},
-    options::{self, Opened, SceneOptions},
+    options::{self, Opened, SceneOptions, ShowOptions},
     sequence::{Animation, Sequence, Sweep},
 };
 use crate::{
@@ -46,6 +46,8 @@ pub struct Render {
     /// What to draw over the scene
     #[arg(long, value_delimiter = ',', value_name = "LIST")]
     overlay: Vec<Overlay>,
+    #[command(flatten)]
+    show: ShowOptions,
     /// Draw this many frames of an animation, from --time on
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     frames: Option<u64>,
@@ -93,6 +95,7 @@ impl Render {
 
         let extras = Extras {
             overlays: &self.overlay,
+            show: self.show.show(),
             labels: self.sheet,
             counts: self.json,
         };
@@ -189,12 +192,19 @@ impl Render {
             report.extend(explanation);
         }
 
+        if let Some(painting) = log.painting.as_ref().filter(|_| !self.json) {
+            console::out(painting.summary())?;
+        }
         if self.json {
             let mut summary = json!(log.first_counts);
             summary["files"] = paths
                 .iter()
                 .map(|path| path.display().to_string())
                 .collect();
+            if let Some(painting) = &log.painting {
+                summary["range"] = json!(painting.range);
+                summary["nan_pixels"] = painting.nan_pixels.into();
+            }
             summary["frames"] = json!(log.frames);
             summary["diagnostics"] = report.to_json();
             console::out(summary)?;

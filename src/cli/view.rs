@@ -2,7 +2,10 @@
 
 use std::path::PathBuf;
 
-use super::{Answer, options::SceneOptions};
+use super::{
+    Answer,
+    options::{SceneOptions, ShowOptions},
+};
 use crate::{diagnostic::Report, inspect::overlay::Overlay};
 
 /// Open a scene in a window that reloads it as its files are saved
@@ -18,6 +21,8 @@ pub struct View {
     /// What to draw over the scene at first
     #[arg(long, value_delimiter = ',', value_name = "LIST")]
     overlay: Vec<Overlay>,
+    #[command(flatten)]
+    show: ShowOptions,
     /// Samples a pixel [default: 4, or as many as the driver has]
     #[arg(long, value_name = "N")]
     msaa: Option<u32>,
@@ -53,6 +58,7 @@ impl View {
             subject,
             request: self.options.request(),
             overlays: self.overlay,
+            show: self.show.show(),
             samples: self.msaa,
             poll: self.poll,
         };

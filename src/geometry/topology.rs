@@ -119,3 +119,31 @@ mod tests {
         );
     }
 }
+
+impl Topology {
+    /// The places in a draw of `vertices` that make one of its primitives. A strip of triangles with
+    /// adjacency gives those of the triangle alone.
+    pub fn places_of(self, primitive: u32, vertices: u32) -> Vec<u32> {
+        let corners = self.primitive().map_or(1, Primitive::vertices);
+        match self {
+            Self::TriangleFan => vec![0, primitive + 1, primitive + 2],
+            Self::LineLoop => vec![primitive, (primitive + 1) % vertices.max(1)],
+            Self::TriangleStripAdjacency => {
+                vec![2 * primitive, 2 * primitive + 2, 2 * primitive + 4]
+            }
+            _ if self.is_list() => (corners * primitive..corners * (primitive + 1)).collect(),
+            _ => (primitive..primitive + corners).collect(),
+        }
+    }
+
+    /// How many primitives so many vertices make.
+    pub fn primitives_in(self, vertices: u32) -> u32 {
+        let corners = self.primitive().map_or(1, Primitive::vertices);
+        match self {
+            Self::LineLoop if vertices > 1 => vertices,
+            Self::TriangleStripAdjacency => vertices.saturating_sub(4) / 2,
+            _ if self.is_list() => vertices / corners,
+            _ => (vertices + 1).saturating_sub(corners),
+        }
+    }
+}

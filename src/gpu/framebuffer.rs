@@ -53,6 +53,86 @@ impl Framebuffer {
         frame.completed(0)
     }
 
+    /// A frame that holds so many `uvec4`s a pixel.
+    pub fn words(device: &Rc<Device>, size: [u32; 2], targets: u32) -> Result<Self> {
+        let mut frame = Self::unattached(device, size)?;
+        let attachments: Vec<u32> = (glow::COLOR_ATTACHMENT0..).take(targets as usize).collect();
+        for &attachment in &attachments {
+            frame.attach(attachment, glow::RGBA32UI, 0)?;
+        }
+        unsafe { device.gl.draw_buffers(&attachments) };
+        frame.completed(0)
+    }
+
+    /// Binds it as the corner of a frame of the size `viewport`, and holds drawing to one pixel,
+    /// counted from the bottom left, until `forget_state`.
+    pub fn hold_to(&self, pixel: [u32; 2], viewport: [u32; 2]) {
+        self.bind();
+        self.device.switch(glow::SCISSOR_TEST, true);
+        unsafe {
+            self.device
+                .gl
+                .viewport(0, 0, viewport[0] as i32, viewport[1] as i32);
+            self.device
+                .gl
+                .scissor(pixel[0] as i32, pixel[1] as i32, 1, 1);
+        }
+    }
+
+    /// Clears one pixel of a frame of words.
+    pub fn clear_words(&self, pixel: [u32; 2], targets: u32) {
+        self.hold_to(pixel, self.size);
+        unsafe { self.device.gl.clear(glow::DEPTH_BUFFER_BIT) };
+        for target in 0..targets {
+            unsafe {
+                self.device
+                    .gl
+                    .clear_buffer_u32_slice(glow::COLOR, target, &[0; 4])
+            };
+        }
+        self.device.switch(glow::SCISSOR_TEST, false);
+    }
+
+    /// One pixel of a frame of words, counted from the bottom left.
+    pub fn read_words(&self, [x, y]: [u32; 2], targets: u32) -> Vec<[u32; 4]> {
+        let gl = &self.device.gl;
+        self.bind();
+        let read = |target: u32| {
+            let mut words = [0; 4];
+            let bytes = PixelPackData::Slice(Some(bytemuck::cast_slice_mut(&mut words)));
+            // SAFETY: one pixel is four words.
+            unsafe {
+                gl.read_buffer(glow::COLOR_ATTACHMENT0 + target);
+                gl.read_pixels(
+                    x as i32,
+                    y as i32,
+                    1,
+                    1,
+                    glow::RGBA_INTEGER,
+                    glow::UNSIGNED_INT,
+                    bytes,
+                );
+            }
+            words
+        };
+        (0..targets).map(read).collect()
+    }
+
+    /// Every pixel of a frame of floats, bottom row first.
+    pub fn read_all_floats(&self) -> Vec<[f32; 4]> {
+        let [width, height] = self.signed_size();
+        let mut pixels = vec![[0.0; 4]; width as usize * height as usize];
+        let bytes = PixelPackData::Slice(Some(bytemuck::cast_slice_mut(&mut pixels)));
+        self.bind();
+        // SAFETY: there are four floats for each pixel.
+        unsafe {
+            self.device
+                .gl
+                .read_pixels(0, 0, width, height, glow::RGBA, glow::FLOAT, bytes)
+        };
+        pixels
+    }
+
     /// Draws into 2D textures, over the area that they all have.
     pub fn of_textures(device: &Rc<Device>, textures: Vec<Rc<Texture>>) -> Result<Self> {
         let colors: Vec<&Rc<Texture>> = textures

@@ -5,7 +5,7 @@
 //! - `probe` runs a copy of a draw with code added, and hands over what it put out;
 //! - `capture` has the copies that are in use, and the records that each gives;
 //! - `analysis` works out facts from them: levels, spaces, control nets, cracks;
-//! - `findings`, `overlay`, `export`, `stats` and `framing` are what the user asks for.
+//! - `findings`, `overlay`, `trace`, `export`, `stats` and `framing` are what the user asks for.
 
 pub mod analysis;
 pub mod buffer_table;
@@ -16,6 +16,7 @@ mod framing;
 pub mod overlay;
 mod probe;
 pub mod stats;
+pub mod trace;
 
 pub use framing::frame_camera;
 pub use probe::{CapturePoint, PatchId, Probe, ProbeCache};

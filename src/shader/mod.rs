@@ -33,6 +33,7 @@ mod primitive;
 mod qualifiers;
 mod quirks;
 mod repairs;
+mod sites;
 pub mod sorting;
 mod stage;
 mod tessellation;
@@ -40,6 +41,7 @@ mod translation;
 mod types;
 mod uniform_blocks;
 mod unwritten;
+mod watch;
 mod words;
 
 pub use compiler::Compiler;
@@ -53,13 +55,21 @@ pub use parsed::Shader;
 pub use primitive::Primitive;
 pub use qualifiers::Storage;
 pub use quirks::Quirks;
+pub use sites::{Recording, Site, SiteKind};
 pub use stage::Stage;
 pub use tessellation::{Domain, LevelSlot, Spacing, TessLevels, Tessellation};
 pub use translation::Translation;
 pub use types::{BaseType, Type};
 pub use uniform_blocks::Usage;
+pub use watch::Watch;
 
 pub const PREFIX: &str = "tesslab_";
+
+/// Whether GLSL has a function of this name.
+#[cfg(feature = "window")]
+pub fn is_built_in_function(word: &str) -> bool {
+    words::built_in_function(word).is_some()
+}
 
 /// Whether a word is one of GLSL's types or qualifiers, with which a declaration starts.
 pub fn starts_declaration(word: &str) -> bool {

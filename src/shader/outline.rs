@@ -23,6 +23,8 @@ pub struct Symbol {
     pub is_constant: bool,
     /// For an integer constant or a loop's counter.
     pub bounds: Option<Bounds>,
+    /// The tokens that can name it. A built-in's is all of them.
+    pub scope: Range<usize>,
     /// Every mention but its declaration.
     pub uses: Vec<usize>,
     /// Those of `uses` that write to it.
@@ -203,8 +205,31 @@ pub struct Assignment {
     pub symbol: usize,
     /// From the variable's name to its last index, member or swizzle.
     pub target: Range<usize>,
+    pub part: Part,
     /// All of the assignment or the call, the target included.
     pub expression: Range<usize>,
+    /// The type of `expression`.
+    pub result: Type,
+}
+
+/// A variable, or an element or a member of one, before any swizzle.
+#[derive(Clone, Debug)]
+pub struct Part {
+    /// Past its last token.
+    pub end: usize,
+    pub ty: Type,
+    /// As `Symbol::elements`.
+    pub elements: Option<u32>,
+    /// What stands between each pair of its square brackets.
+    pub indices: Vec<Operand>,
+}
+
+/// One statement of a function, other than the first part of a `for`.
+#[derive(Clone, Debug)]
+pub struct Statement {
+    pub tokens: Range<usize>,
+    /// Whether it is all that a branch or a loop governs.
+    pub is_governed: bool,
 }
 
 /// One of the user's functions that has a body.
@@ -223,6 +248,7 @@ pub struct Definition {
 pub struct Operand {
     pub tokens: Range<usize>,
     pub ty: Type,
+    pub is_constant: bool,
 }
 
 /// A binary operator or a call, other than a constructor's.
@@ -231,6 +257,7 @@ pub struct Operation {
     /// The operator, or the function's name.
     pub token: usize,
     pub operands: Vec<Operand>,
+    pub result: Operand,
 }
 
 /// Something that only some drivers accept, and that a repair has made portable.
@@ -278,6 +305,8 @@ pub struct Outline {
     pub definitions: Vec<Definition>,
     pub assignments: Vec<Assignment>,
     pub operations: Vec<Operation>,
+    /// In the order that they end.
+    pub statements: Vec<Statement>,
     /// The expression of each `return`.
     pub returns: Vec<Range<usize>>,
     pub indexings: Vec<Indexing>,

@@ -35,6 +35,18 @@ impl Stage {
         }
     }
 
+    /// Its name on the command line and in JSON.
+    pub fn short_name(self) -> &'static str {
+        match self {
+            Self::Vertex => "vert",
+            Self::Control => "tcs",
+            Self::Evaluation => "tes",
+            Self::Geometry => "geom",
+            Self::Fragment => "frag",
+            Self::Compute => "comp",
+        }
+    }
+
     /// What a message calls a shader of this stage.
     pub fn noun(self) -> &'static str {
         match self {

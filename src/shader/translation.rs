@@ -175,6 +175,19 @@ impl Translation {
         &self.shaders[self.shaders.len() - 1]
     }
 
+    /// The vertices of the patch or primitive that a stage takes, or 0 if it takes no such thing.
+    pub fn input_vertices(&self, stage: Stage, patch_size: u32) -> u32 {
+        match stage {
+            Stage::Control => patch_size,
+            Stage::Evaluation => self
+                .shader(Stage::Control)
+                .and_then(Shader::output_vertices)
+                .map_or(patch_size, |count| count as u32),
+            Stage::Geometry => self.geometry.map_or(0, |layout| layout.input.vertices()),
+            _ => 0,
+        }
+    }
+
     /// Whether there is a control shader that gives a position to each of exactly this many points.
     pub fn places_points(&self, count: u32) -> bool {
         let Some(control) = self.shader(Stage::Control) else {

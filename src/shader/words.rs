@@ -190,7 +190,15 @@ pub fn built_in_variable(name: &str) -> Type {
         "PointSize" | "FragDepth" | "FogCoord" | "FogFragCoord" => Type::FLOAT,
         "FrontFacing" => Type::BOOL,
         "NormalMatrix" => matrix(3),
-        "TessLevelOuter" | "TessLevelInner" => Type::FLOAT.with_arrays(1),
+        "TessLevelOuter" | "TessLevelInner" | "ClipDistance" | "CullDistance" => {
+            Type::FLOAT.with_arrays(1)
+        }
+        "Layer" | "ViewportIndex" | "SampleID" => Type::INT,
+        "SampleMask" => Type::INT.with_arrays(1),
+        "LocalInvocationIndex" => Type::scalar(BaseType::Uint),
+        "GlobalInvocationID" | "LocalInvocationID" | "WorkGroupID" | "NumWorkGroups" => {
+            Type::vector(BaseType::Uint, 3)
+        }
         "TexCoord" | "FragData" | "PositionIn" | "FrontColorIn" => Type::VEC4.with_arrays(1),
         "TexCoordIn" => Type::VEC4.with_arrays(2),
         _ if listed(
@@ -225,5 +233,14 @@ pub fn state_member(name: &str) -> Type {
             Type::FLOAT
         }
         _ => Type::UNKNOWN,
+    }
+}
+
+/// The length of a built-in array, where the language fixes it.
+pub fn built_in_elements(name: &str) -> Option<u32> {
+    match name {
+        "gl_TessLevelOuter" => Some(4),
+        "gl_TessLevelInner" => Some(2),
+        _ => None,
     }
 }

@@ -5,6 +5,7 @@ use glam::{Vec2, Vec3, vec2};
 
 use super::{Overlay, OverlayOptions, axes::Axes, paint::HEAT};
 use crate::{
+    diagnostic::rounded,
     inspect::probe::Probe,
     lettering::{Anchor, Lettering, Sticker, WHITE},
     scene::Control,
@@ -23,9 +24,28 @@ pub fn captions(
     let margin = lettering.pixels(MARGIN);
     let mut stickers = Vec::new();
 
-    if options.recoloring() == Some(Overlay::Levels) {
+    let scale = match options.painting {
+        Some(painting) => painting.is_scalar.then(|| {
+            let [least, greatest] = painting.range;
+            (
+                painting.text(),
+                [least, least.midpoint(greatest), greatest]
+                    .map(rounded)
+                    .to_vec(),
+            )
+        }),
+        None => (options.recoloring() == Some(Overlay::Levels)).then(|| {
+            (
+                "level",
+                (0..HEAT.len())
+                    .map(|doubling| (1 << doubling).to_string())
+                    .collect(),
+            )
+        }),
+    };
+    if let Some((title, ticks)) = scale {
         let corner = vec2(margin, frame_size.y - margin);
-        let legend = legend(lettering, frame_size.x - 2.0 * margin);
+        let legend = legend(lettering, frame_size.x - 2.0 * margin, title, &ticks);
         stickers.push(legend.placed(Anchor::BOTTOM_LEFT, corner));
     }
     if let Some(axes) = Axes::of(probe, options) {
@@ -53,11 +73,12 @@ fn labels(probe: &Probe<'_>) -> Option<String> {
     (!lines.is_empty()).then(|| lines.join("\n"))
 }
 
-/// The heat map as a bar, with a level under each of its colours. It is narrowed to fit `room`
+/// The heat map as a bar, with some numbers spread evenly under it. It is narrowed to fit `room`
 /// pixels.
-fn legend(lettering: Lettering, room: f32) -> Sticker {
+fn legend(lettering: Lettering, room: f32, title: &str, ticks: &[String]) -> Sticker {
     let pixels = |points: f32| lettering.pixels(points);
-    let padding = pixels(14.0);
+    let widest = ticks.iter().map(String::len).max().unwrap_or(0);
+    let padding = pixels(14f32.max(4.0 * widest as f32));
     let bar_top = pixels(20.0);
     let bar_bottom = pixels(30.0);
 
@@ -73,12 +94,12 @@ fn legend(lettering: Lettering, room: f32) -> Sticker {
         }
     }
 
-    let title = lettering.text("level", WHITE);
+    let title = lettering.text(title, WHITE);
     legend.add(&title.placed(Anchor::BOTTOM_LEFT, vec2(padding, bar_top - pixels(2.0))));
-    for doubling in 0..HEAT.len() {
-        let level = lettering.text(&(1 << doubling).to_string(), WHITE);
-        let tick = vec2(padding + doubling as f32 * step, bar_bottom + pixels(2.0));
-        legend.add(&level.placed(Anchor::TOP_CENTER, tick));
+    for (index, text) in ticks.iter().enumerate() {
+        let across = bar_width * index as f32 / (ticks.len() - 1) as f32;
+        let tick = vec2(padding + across, bar_bottom + pixels(2.0));
+        legend.add(&lettering.text(text, WHITE).placed(Anchor::TOP_CENTER, tick));
     }
     legend
 }

@@ -12,6 +12,7 @@ pub use captions::captions;
 use image::RgbImage;
 use marks::Pen;
 pub use options::{Overlay, OverlayOptions};
+pub use paint::HEAT;
 use paint::Paint;
 pub use pick::pick;
 
@@ -119,6 +120,9 @@ fn paint_of(draw: &DrawProbe<'_>, options: OverlayOptions<'_>) -> Option<Paint> 
 
 fn draw_surface(draw: &DrawProbe<'_>, options: OverlayOptions<'_>) -> Result<()> {
     let raster = draw.call.raster();
+    if let Some(painting) = options.painting.filter(|painting| painting.paints(draw)) {
+        return painting.draw(draw);
+    }
     if draw.call.draw.is_in_frame() {
         if let Some(paint) = paint_of(draw, options) {
             let filled = RasterState {

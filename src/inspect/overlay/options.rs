@@ -1,7 +1,10 @@
 //! Which overlays to draw, and from where.
 
 use crate::{
-    inspect::probe::{DrawProbe, PatchId},
+    inspect::{
+        probe::{DrawProbe, PatchId},
+        trace::painting::Painting,
+    },
     render::{FrameInputs, Matrices},
     scene::Values,
 };
@@ -43,6 +46,8 @@ pub struct OverlayOptions<'a> {
     pub seen_from: Option<&'a Values>,
     /// A patch whose cage stands out.
     pub selected: Option<PatchId>,
+    /// An expression that colours the surfaces whose shaders have it.
+    pub painting: Option<&'a Painting>,
 }
 
 impl<'a> OverlayOptions<'a> {

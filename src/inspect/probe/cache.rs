@@ -7,7 +7,8 @@ use crate::{
     diagnostic::{Code, Diagnostic, Result},
     gpu::{BuildError, Device, Feedback, Program},
     render::{
-        DrawCall, PipelineId, ProgramBindings, ProgramBindingsId, VertexBindings, VertexBindingsId,
+        DrawCall, PipelineId, ProgramBindings, ProgramBindingsId, ProgramCall, VertexBindings,
+        VertexBindingsId,
     },
     shader::user_names,
 };
@@ -72,13 +73,28 @@ Indices::WithoutAdjacency => Some(call.mesh.indices_without_adjacency()),
         call: DrawCall<'_>,
         instrumentation: &Instrumentation,
     ) -> Result<Rc<ProgramBindings>> {
-        let key = BindingsKey(call.handles.bindings, instrumentation.clone());
+        self.program_copy(
+            call.program(),
+            call.handles.pipeline,
+            call.handles.bindings,
+            instrumentation,
+        )
+    }
+
+    pub(super) fn program_copy(
+        &self,
+        call: ProgramCall<'_>,
+        pipeline: PipelineId,
+        bindings: ProgramBindingsId,
+        instrumentation: &Instrumentation,
+    ) -> Result<Rc<ProgramBindings>> {
+        let key = BindingsKey(bindings, instrumentation.clone());
         self.objects.get_or_make(key, || {
-            let key = ProgramKey(call.handles.pipeline, instrumentation.clone());
+            let key = ProgramKey(pipeline, instrumentation.clone());
             let program = self
                 .objects
                 .get_or_make(key, || link(call, instrumentation))?;
-            Ok(Rc::new(call.program().bind_copy(program)))
+            Ok(Rc::new(call.bind_copy(program)))
         })
     }
 
@@ -95,8 +111,8 @@ Indices::WithoutAdjacency => Some(call.mesh.indices_without_adjacency()),
     }
 }
 
-fn link(call: DrawCall<'_>, instrumentation: &Instrumentation) -> Result<Rc<Program>> {
-    let stages = instrumentation.emit(call.translation(), call.pipeline().fallbacks);
+fn link(call: ProgramCall<'_>, instrumentation: &Instrumentation) -> Result<Rc<Program>> {
+    let stages = instrumentation.emit(&call.pipeline.translation, call.pipeline.fallbacks);
     let log = match Program::new(call.device(), &stages, &instrumentation.captured) {
         Ok(program) => return Ok(Rc::new(program)),
         Err(BuildError::Compile(mut logs)) => logs.remove(0).text,
@@ -109,6 +125,6 @@ fn link(call: DrawCall<'_>, instrumentation: &Instrumentation) -> Result<Rc<Prog
     );
     let help = "inspection adds outputs to them; they may already have all that the driver allows";
     Err(Diagnostic::new(Code::Driver, message)
-        .at(&call.draw.span)
+        .at(call.span)
         .help(help))
 }

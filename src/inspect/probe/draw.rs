@@ -12,7 +12,7 @@ use crate::{
     geometry::Topology,
     gpu::{Device, Program},
     render::{DrawCall, DrawRange, FrameInputs, Matrices, Renderer},
-    scene::{DrawId, RasterState, Scene},
+    scene::{DispatchId, DrawId, RasterState, Scene},
     shader::{Primitive, Stage, TessLevels, Tessellation, Translation},
 };
 
@@ -65,6 +65,31 @@ impl<'a> Probe<'a> {
     /// Every draw of the scene. Those that this frame does not make are empty.
     pub fn all_draws(&self) -> impl Iterator<Item = DrawProbe<'_>> {
         self.renderer.calls().map(|call| self.draw(call.id))
+    }
+
+    /// Runs a copy of a dispatch, from the state that the dispatch finds. `adjust` comes just before.
+    pub fn dispatch_copy(
+        &self,
+        id: DispatchId,
+        instrumentation: &Instrumentation,
+        adjust: impl FnOnce(&Program),
+    ) -> Result<()> {
+        let mut call = self.renderer.dispatch(id);
+        let copy = self.cache.program_copy(
+            call.program,
+            call.handles.pipeline,
+            call.handles.bindings,
+            instrumentation,
+        )?;
+        call.program.bindings = &copy;
+
+        self.renderer.seek_dispatch(id, self.inputs);
+        call.program
+            .prepare(self.inputs, &call.program.matrices(self.inputs));
+        adjust(&copy.program);
+        call.submit();
+        self.device().memory_barrier();
+        self.device().check("inspecting a dispatch")
     }
 
     /// A fact of this frame, worked out on first use. Each kind of fact has a key type of its own.
@@ -210,6 +235,22 @@ impl<'a> DrawProbe<'a> {
         raster: RasterState,
         set_uniforms: impl FnOnce(&Program),
     ) -> Result<()> {
+        self.draw_range(
+            instrumentation,
+            raster,
+            &self.call.full_range(),
+            set_uniforms,
+        )
+    }
+
+    /// The same for a part of the draw.
+    pub fn draw_range(
+        &self,
+        instrumentation: &Instrumentation,
+        raster: RasterState,
+        range: &DrawRange,
+        set_uniforms: impl FnOnce(&Program),
+    ) -> Result<()> {
         let copy = self
             .probe
             .cache
@@ -220,7 +261,7 @@ impl<'a> DrawProbe<'a> {
         call.device().set_raster(raster);
         call.prepare(self.probe.inputs, &self.matrices);
         set_uniforms(&copy.bindings.program);
-        call.submit(call.mesh.topology, &call.full_range());
+        call.submit(call.mesh.topology, range);
         Ok(())
     }
 
@@ -293,7 +334,7 @@ impl<'a> DrawProbe<'a> {
     /// How many vertices must stay in one batch: a patch's, a primitive's, or all of a strip's.
     fn uncut_vertices(&self, topology: Topology, range: &DrawRange) -> u32 {
         match (self.call.mesh.patch_size, topology.primitive()) {
-            (Some(size), _) => size,
+            (Some(size), _) => size.min(range.vertices.len() as u32).max(1),
             (None, Some(primitive)) if topology.is_list() => primitive.vertices(),
             (None, _) => range.vertices.end.max(1),
         }

@@ -74,7 +74,7 @@ impl Instrumentation {
     }
 
     /// The copy's stages, as the driver is given them.
-    pub(super) fn emit(&self, translation: &Translation, fallbacks: Fallbacks) -> Vec<Emitted> {
+    pub fn emit(&self, translation: &Translation, fallbacks: Fallbacks) -> Vec<Emitted> {
         let mut stages = Vec::new();
         for shader in &translation.shaders {
             if shader.stage <= self.last_kept {

@@ -3,7 +3,7 @@
 
 use super::Emitter;
 use crate::shader::{
-    Variable,
+    Stage, Storage, Variable,
     outline::{Layout, UniformBlock},
     qualifiers::LayoutItem,
 };
@@ -85,6 +85,13 @@ impl Emitter<'_> {
         }
     }
 
+    /// Whether variables of a storage become plain ones in this copy.
+    pub(super) fn demotes(&self, storage: Storage) -> bool {
+        storage == Storage::Out
+            && self.shader.stage == Stage::Fragment
+            && self.additions.ending.is_some()
+    }
+
     fn needs_rewriting(&self, variable: &Variable) -> bool {
         let qualifiers = &variable.qualifiers;
         if variable.block.is_some() || qualifiers.has("subroutine") {
@@ -98,14 +105,22 @@ impl Emitter<'_> {
         let is_cut_off = variable
             .comma
             .is_some_and(|comma| self.shader.outline.edits.get(comma).is_some());
-        is_repaired || is_out_of_order || is_cut_off || qualifiers.are_legacy()
+        self.demotes(qualifiers.storage)
+            || is_repaired
+            || is_out_of_order
+            || is_cut_off
+            || qualifiers.are_legacy()
     }
 
     /// Writes a variable's qualifiers afresh, as a declaration of its own.
     fn rewrite(&mut self, variable: &Variable) {
         let mut qualifiers = variable.qualifiers.clone();
         qualifiers.layout.retain(|item| !self.is_unwanted(item));
-        let qualifiers = qualifiers.to_glsl();
+        let qualifiers = if self.demotes(qualifiers.storage) {
+            String::new()
+        } else {
+            qualifiers.to_glsl()
+        };
 
         let defines_struct = self.shader.code.tokens[variable.type_tokens.start].is("struct");
         match variable.comma {

@@ -37,9 +37,8 @@ fn indexed_level_helpers(prefix: &str) -> String {
 }
 
 impl Emitter<'_> {
-    /// Sends the levels elsewhere if asked, and avoids run-time indices into them on a driver that
-    /// loses those.
-    pub(super) fn edit_levels(&mut self) {
+    /// Sends the levels elsewhere, if asked.
+    pub(super) fn redirect_levels(&mut self) {
         let outline = &self.shader.outline;
         if self.additions.redirect_levels {
             self.edits
@@ -47,6 +46,11 @@ impl Emitter<'_> {
             self.edits
                 .replace_all(outline.uses_of("gl_TessLevelInner"), "$TessLevelInner");
         }
+    }
+
+    /// Avoids run-time indices into the levels, on a driver that loses those.
+    pub(super) fn edit_levels(&mut self) {
+        let outline = &self.shader.outline;
         if !self.translation.quirks.loses_indexed_levels || outline.level_writes.is_empty() {
             return;
         }
@@ -62,9 +66,17 @@ impl Emitter<'_> {
             self.edits.replace(write.target.end - 1, "))]");
 
             if write.has_value {
-                self.edits.wrap(&write.expression, "$store(", ")");
+                self.wraps
+                    .insert(0, (write.expression.clone(), "$store(".into(), ")".into()));
             } else {
-                self.edits.wrap(&write.expression, "(", ", $store(0.0))");
+                self.wraps.insert(
+                    0,
+                    (
+                        write.expression.clone(),
+                        "(".into(),
+                        ", $store(0.0))".into(),
+                    ),
+                );
             }
         }
         self.helpers += &indexed_level_helpers(if self.additions.redirect_levels {

@@ -4,11 +4,14 @@ mod counters;
 mod declarations;
 mod geometry;
 mod levels;
+mod recording;
+
+use std::ops::Range;
 
 use super::{
-    PREFIX, Shader, Stage, Translation,
+    PREFIX, Recording, Shader, Stage, Translation, Watch,
     edits::Edits,
-    generated::{Declaration, Generated},
+    generated::{Declaration, Generated, GeneratedVariable},
     inputs::InputLocation,
     parsed::SYNTAX_420,
     qualifiers::Storage,
@@ -44,6 +47,15 @@ pub struct Additions {
     pub point_mode: bool,
     /// And has equal spacing.
     pub equal_spacing: bool,
+    /// `declarations` must have the functions that `recording.rs` names, and `at_start` may call
+    /// `$recordInputs()`.
+    pub recording: Option<Recording>,
+    /// It needs a `recording`, if only of nothing.
+    pub watch: Option<Watch>,
+    /// Runs once as the shader ends, in place of all that it would put out: a fragment shader's
+    /// outputs become plain variables and its `discard` a call of `$discard()`, and a geometry
+    /// shader may emit one point.
+    pub ending: Option<String>,
 }
 
 /// One stage as the driver is given it, with the state that the host must set for it.
@@ -108,7 +120,14 @@ struct Emitter<'a> {
     helpers: String,
     /// Functions that use the user's names, which go after it.
     trailer: String,
+    /// Text to go before and after some tokens. Of two with the same tokens, the first goes inside.
+    wraps: Vec<Wrap>,
+    /// The same, outside all of those.
+    statement_wraps: Vec<Wrap>,
+    temporaries: usize,
 }
+
+type Wrap = (Range<usize>, String, String);
 
 impl Translation {
     pub fn emit(&self, shader: &Shader, additions: &Additions) -> Emitted {
@@ -120,11 +139,16 @@ impl Translation {
             generated: shader.generated.clone(),
             helpers: String::new(),
             trailer: String::new(),
+            wraps: Vec::new(),
+            statement_wraps: Vec::new(),
+            temporaries: 0,
         };
 
         emitter.rewrite_declarations();
         emitter.supply_position();
         emitter.offset_counter();
+        emitter.redirect_levels();
+        emitter.record();
         match shader.stage {
             Stage::Control => emitter.edit_levels(),
             Stage::Evaluation => emitter.override_layout(),
@@ -132,7 +156,11 @@ impl Translation {
             Stage::Vertex | Stage::Geometry | Stage::Compute => {}
         }
         emitter.run_at_start();
-        emitter.run_at_end();
+        emitter.apply_wraps();
+        match additions.ending {
+            Some(_) => emitter.run_to_end(),
+            None => emitter.run_at_end(),
+        }
         emitter.write()
     }
 }
@@ -189,6 +217,24 @@ impl Emitter<'_> {
         }
     }
 
+    fn wrap_later(
+        &mut self,
+        tokens: &Range<usize>,
+        before: impl Into<String>,
+        after: impl Into<String>,
+    ) {
+        self.wraps
+            .push((tokens.clone(), before.into(), after.into()));
+    }
+
+    /// Inner ones first, so that those that share a token nest as their expressions do.
+    fn apply_wraps(&mut self) {
+        self.wraps.sort_by_key(|(tokens, ..)| tokens.len());
+        for (tokens, before, after) in self.wraps.iter().chain(&self.statement_wraps) {
+            self.edits.wrap(tokens, before, after);
+        }
+    }
+
     /// Defines a function after the user's code, and declares it before.
     fn define_later(&mut self, name: &str, body: &str) {
         self.helpers += &format!("void {name}();\n");
@@ -241,7 +287,18 @@ impl Emitter<'_> {
 
         let main = shader.main_span();
         for declaration in &self.generated.declarations {
-            output.push(&declaration.to_string(), &main);
+            let text = match declaration {
+                Declaration::Variable(variable) if self.demotes(variable.storage) => {
+                    GeneratedVariable {
+                        storage: Storage::Private,
+                        location: None,
+                        ..variable.clone()
+                    }
+                    .to_string()
+                }
+                _ => declaration.to_string(),
+            };
+            output.push(&text, &main);
         }
         output.push(&self.additions.declarations, &main);
         output.push(&self.helpers, &main);

@@ -46,8 +46,17 @@ impl Parser<'_> {
         let name = self.modernise(token);
         self.spread_scalars(&name, arguments);
 
-        if let ("modf" | "frexp", [_, output]) = (name.as_str(), &*arguments) {
-            self.record_write(output, Writer::call(token, true));
+        match (name.as_str(), &*arguments) {
+            ("modf" | "frexp", [value, output])
+            | ("uaddCarry" | "usubBorrow", [value, _, output]) => {
+                self.record_write(output, Writer::call(token, value.ty));
+            }
+            ("umulExtended" | "imulExtended", [_, _, high, low]) => {
+                for output in [high, low] {
+                    self.record_write(output, Writer::call(token, Type::scalar(BaseType::Void)));
+                }
+            }
+            _ => {}
         }
         if words::built_in_function(&name).is_none() {
             // A subroutine, or an extension's function: it may write any of its arguments.

@@ -82,16 +82,16 @@ impl Parser<'_> {
             });
         }
 
-        let operands = arguments.iter().map(Value::as_operand).collect();
-        self.outline.operations.push(Operation {
-            token: name,
-            operands,
-        });
-
-        Some(match self.resolve_overload(name, &arguments) {
+        let result = match self.resolve_overload(name, &arguments) {
             Some(function) => self.user_call(name, &function, &mut arguments),
             None => self.built_in_call(name, &mut arguments),
-        })
+        };
+        self.outline.operations.push(Operation {
+            token: name,
+            operands: arguments.iter().map(Value::as_operand).collect(),
+            result: result.as_operand(),
+        });
+        Some(result)
     }
 
     /// The user's function that a call means, if it means one.
@@ -125,7 +125,7 @@ impl Parser<'_> {
         self.rename_function(name);
         self.note_call(function, arguments);
 
-        let writer = Writer::call(name, function.returns == Type::FLOAT);
+        let writer = Writer::call(name, function.returns);
         for (argument, parameter) in arguments.iter_mut().zip(&function.parameters) {
             if parameter.is_output {
                 self.record_write(argument, writer);

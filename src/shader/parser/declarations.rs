@@ -12,7 +12,7 @@ use crate::{
         Stage,
         arithmetic::Bounds,
         outline::{
-            Assignment, AssignmentKind, Initializer, Member, Redeclaration, Requalification,
+            Assignment, AssignmentKind, Initializer, Member, Part, Redeclaration, Requalification,
             Struct, Variable,
         },
         qualifiers::{Qualifiers, Storage},
@@ -324,12 +324,22 @@ impl Parser<'_> {
             None
         };
 
-        let symbol = self.declare(token, sized);
+        let elements = sized
+            .elements
+            .or_else(|| self.listed_elements(equals).filter(|_| value.is_some()));
+        let symbol = self.declare(token, SizedType { elements, ..sized });
         if value.is_some() {
             self.outline.assignments.push(Assignment {
                 kind: AssignmentKind::Initializer { end: self.at },
                 symbol,
                 target: token..token + 1,
+                part: Part {
+                    end: token + 1,
+                    ty: sized.ty,
+                    elements: self.outline.symbols[symbol].elements,
+                    indices: Vec::new(),
+                },
+                result: sized.ty,
                 expression: token..self.at,
             });
         }
@@ -399,6 +409,26 @@ impl Parser<'_> {
             block: None,
         });
         Some(())
+    }
+
+    /// How many values the initialiser that has just been read lists, if it is `T[](…)` or `{…}`.
+    fn listed_elements(&self, equals: usize) -> Option<u32> {
+        let is_list = self.text(equals + 1) == "{"
+            || (self.text(equals + 2) == "["
+                && self.text(self.at - 1) == ")"
+                && Type::named(self.text(equals + 1)).is_some());
+
+        let mut depth = 0;
+        let mut commas = 0;
+        for token in equals..self.at {
+            match self.text(token) {
+                "(" | "{" => depth += 1,
+                ")" | "}" => depth -= 1,
+                "," if depth == 1 && self.text(token + 1) != "}" => commas += 1,
+                _ => {}
+            }
+        }
+        is_list.then_some(commas + 1)
     }
 
     /// Notes a variable that starts as a copy of one of the built-ins whose copies are followed.

@@ -20,9 +20,8 @@ const ASSIGNMENTS: [&str; 11] = [
 pub struct Writer {
     /// Its first token.
     pub start: usize,
-    /// Whether it gives a float, as an assignment to a level does and a call of a `void` function
-    /// does not.
-    pub has_value: bool,
+    /// What a call gives. An operator gives what its target holds.
+    pub result: Option<Type>,
     pub kind: AssignmentKind,
 }
 
@@ -30,15 +29,15 @@ impl Writer {
     pub fn operator(start: usize) -> Self {
         Self {
             start,
-            has_value: true,
+            result: None,
             kind: AssignmentKind::Operator,
         }
     }
 
-    pub fn call(name: usize, has_value: bool) -> Self {
+    pub fn call(name: usize, returns: Type) -> Self {
         Self {
             start: name,
-            has_value,
+            result: Some(returns),
             kind: AssignmentKind::Argument,
         }
     }
@@ -46,7 +45,9 @@ impl Writer {
 
 impl Parser<'_> {
     pub(super) fn record_write(&mut self, target: &Value, writer: Writer) {
-        let Some(root) = target.root else { return };
+        let (Some(root), Some(part)) = (target.root, &target.part) else {
+            return;
+        };
         // The target may stand in round brackets, which are left out.
         let brackets = root.token - target.tokens.start;
         let closed = self.tokens[..target.tokens.end]
@@ -59,6 +60,8 @@ impl Parser<'_> {
             kind: writer.kind,
             symbol: root.symbol,
             target: root.token..target.tokens.end - closed,
+            part: part.clone(),
+            result: writer.result.unwrap_or(target.ty),
             expression: writer.start..self.at,
         });
 
@@ -73,7 +76,7 @@ impl Parser<'_> {
             self.outline.level_writes.push(LevelWrite {
                 target: root.token..closing_bracket.unwrap_or(root.token) + 1,
                 expression: writer.start..self.at,
-                has_value: writer.has_value,
+                has_value: writer.result.is_none_or(|result| result == Type::FLOAT),
             });
         }
     }
@@ -159,10 +162,7 @@ impl Parser<'_> {
 
     fn combine(&mut self, mut left: Value, operator: &str, mut right: Value) -> Value {
         self.coerce_operands(operator, &mut left, &mut right);
-        self.outline.operations.push(Operation {
-            token: left.tokens.end,
-            operands: vec![left.as_operand(), right.as_operand()],
-        });
+
         if operator == "%" {
             self.coerce_remainder(&left, &right);
         }
@@ -172,11 +172,18 @@ impl Parser<'_> {
             _ => None,
         };
         let ty = left.ty.combined(operator, right.ty);
-        Value {
+        let result = Value {
             bounds,
             is_constant: left.is_constant && right.is_constant,
             ..Value::new(left.tokens.start..self.at, ty)
-        }
+        };
+
+        self.outline.operations.push(Operation {
+            token: left.tokens.end,
+            operands: vec![left.as_operand(), right.as_operand()],
+            result: result.as_operand(),
+        });
+        result
     }
 
     pub(super) fn unary(&mut self) -> Option<Value> {

@@ -52,8 +52,9 @@ impl Parser<'_> {
         let result = parse(self);
 
         for name in self.declared.split_off(outer_count) {
-            if let Some(meanings) = self.meanings.get_mut(&name) {
-                meanings.pop();
+            if let Some(Meaning::Variable(symbol)) = self.meanings.get_mut(&name).and_then(Vec::pop)
+            {
+                self.outline.symbols[symbol].scope.end = self.at;
             }
         }
         result
@@ -78,6 +79,7 @@ impl Parser<'_> {
             elements: sized.elements,
             is_constant: false,
             bounds: None,
+            scope: if name.starts_with("gl_") { 0 } else { self.at }..usize::MAX,
             uses: Vec::new(),
             writes: Vec::new(),
             maybe_written: false,

@@ -7,7 +7,7 @@ use super::{
 use crate::shader::{
     arithmetic::Bounds,
     lexer::{self, TokenKind},
-    outline::{Indexing, ThirdCoordinate},
+    outline::{Indexing, Part, ThirdCoordinate},
     types::{BaseType, Type},
     words,
 };
@@ -56,6 +56,16 @@ impl Parser<'_> {
         Value {
             is_constant: symbol.is_constant,
             bounds: symbol.bounds,
+            part: Some(Part {
+                end: token + 1,
+                ty: symbol.ty,
+                elements: if symbol.is_built_in() {
+                    words::built_in_elements(&symbol.name)
+                } else {
+                    symbol.elements
+                },
+                indices: Vec::new(),
+            }),
             root: Some(Root {
                 symbol: index,
                 token,
@@ -167,8 +177,17 @@ impl Parser<'_> {
             self.note_third_component(&array);
         }
 
+        let mut part = array.part;
+        if let Some(part) = part.as_mut().filter(|part| part.end == array.tokens.end) {
+            part.end = self.at;
+            part.ty = part.ty.element();
+            part.elements = (part.ty.arrays == 0).then_some(1);
+            part.indices.push(index.as_operand());
+        }
+
         Some(Value {
             is_constant: array.is_constant && index.is_constant,
+            part,
             root: array.root,
             has_dynamic_index: !index.is_constant,
             ..Value::new(tokens, array.ty.element())
@@ -192,11 +211,33 @@ impl Parser<'_> {
         }
 
         let ty = self.type_of_member(&owner, name);
+        let mut part = owner.part.clone();
+        if let Some(part) = part
+            .as_mut()
+            .filter(|part| part.end == owner.tokens.end && !owner.ty.is_simple())
+        {
+            part.end = self.at;
+            part.ty = ty;
+            part.elements = self.elements_of_member(&owner, name);
+        }
+
         Some(Value {
+            part,
             is_constant: owner.is_constant,
             root: owner.root,
             ..Value::new(start..self.at, ty)
         })
+    }
+
+    fn elements_of_member(&self, owner: &Value, name: &str) -> Option<u32> {
+        let BaseType::Struct(index) = owner.ty.base else {
+            return None;
+        };
+        self.outline.structs[index]
+            .members
+            .iter()
+            .find(|member| &*member.name == name)?
+            .elements
     }
 
     fn type_of_member(&self, owner: &Value, name: &str) -> Type {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{Parser, declarations::Scope, names::Meaning};
-use crate::shader::{arithmetic::Bounds, lexer};
+use crate::shader::{arithmetic::Bounds, lexer, outline::Statement};
 
 /// No part of a loop that counts has more tokens than this.
 const LONGEST_COUNTING_PART: usize = 8;
@@ -30,7 +30,7 @@ impl<'a> Parser<'a> {
                 if parser.at >= parser.tokens.len() {
                     return None;
                 }
-                if parser.nested(Self::statement).is_none() {
+                if parser.noted_statement(false).is_none() {
                     parser.recover();
                 }
             }
@@ -52,7 +52,17 @@ impl<'a> Parser<'a> {
 
     /// The statement that a branch or a loop governs.
     fn body(&mut self) -> Option<()> {
-        self.scoped(|parser| parser.nested(Self::statement))
+        self.scoped(|parser| parser.noted_statement(true))
+    }
+
+    fn noted_statement(&mut self, is_governed: bool) -> Option<()> {
+        let start = self.at;
+        self.nested(Self::statement)?;
+        self.outline.statements.push(Statement {
+            tokens: start..self.at,
+            is_governed,
+        });
+        Some(())
     }
 
     fn statement(&mut self) -> Option<()> {

@@ -2,7 +2,11 @@
 
 use std::ops::Range;
 
-use crate::shader::{arithmetic::Bounds, outline::Operand, types::Type};
+use crate::shader::{
+    arithmetic::Bounds,
+    outline::{Operand, Part},
+    types::Type,
+};
 
 /// The variable that an expression is, or is an element or member of.
 #[derive(Clone, Copy)]
@@ -23,6 +27,8 @@ pub struct Value {
     pub bounds: Option<Bounds>,
     /// What assigning to it would write.
     pub root: Option<Root>,
+    /// Which part of that.
+    pub part: Option<Part>,
     /// Whether it is an element picked by an index that is not constant.
     pub has_dynamic_index: bool,
 }
@@ -36,6 +42,7 @@ impl Value {
             is_constant: false,
             bounds: None,
             root: None,
+            part: None,
             has_dynamic_index: false,
         }
     }
@@ -51,6 +58,7 @@ impl Value {
         Operand {
             tokens: self.tokens.clone(),
             ty: self.ty,
+            is_constant: self.is_constant,
         }
     }
 

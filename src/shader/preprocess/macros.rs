@@ -48,7 +48,7 @@ impl Item {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Macros {
     defined: FxHashMap<Rc<str>, Rc<Macro>>,
     /// Those whose expansions are being read.

@@ -59,6 +59,18 @@ pub struct Preprocessed {
     pub includes_gstap: bool,
     /// Whether it had Vulkan's `set` qualifiers, under which two bindings of one number differ.
     pub has_descriptor_sets: bool,
+    /// As they stand at its end.
+    macros: Macros,
+}
+
+impl Preprocessed {
+    /// The tokens of some more code, with the stage's macros expanded. `None` if one is misused.
+    pub fn expand(&self, text: &str) -> Option<Vec<Token>> {
+        self.macros
+            .clone()
+            .expand(lexer::lines(text, 0).concat())
+            .ok()
+    }
 }
 
 impl Preprocessed {
@@ -139,7 +151,10 @@ pub fn preprocess(
         line_offset: 0,
     };
     match preprocessor.read_stage(source, lines, preludes) {
-        Ok(()) => Ok(preprocessor.output),
+        Ok(()) => Ok(Preprocessed {
+            macros: preprocessor.macros,
+            ..preprocessor.output
+        }),
         Err(Fault { problem, place }) => Err(problem.at(&preprocessor.output.span(place))),
     }
 }

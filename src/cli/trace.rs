@@ -1,0 +1,136 @@
+//! `tesslab trace`.
+
+use std::{path::PathBuf, str::FromStr};
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use glam::Vec2;
+
+use super::{
+    Answer,
+    options::{Opened, SceneOptions},
+};
+use crate::{
+    console,
+    diagnostic::{Report, Severity},
+    inspect::trace::{self, Expression, Query},
+    session::Headless,
+    shader::Stage,
+};
+
+/// Print every value that some runs of the shaders assigned, beside the source
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  tesslab trace teapot --pixel 300,300
+  tesslab trace waves.glib --patch 3 --stage tcs
+  tesslab trace waves.glib --where 'waves.tes:21:isnan(normal.x)'")]
+pub struct Trace {
+    /// A .glib file or the name of a gallery scene; or the shader files of one program, or their
+    /// folder
+    #[arg(required = true)]
+    scene: Vec<PathBuf>,
+    /// What is seen at a pixel, counted from the top left, through every stage
+    #[arg(long, value_name = "X,Y", value_parser = pixel, conflicts_with_all = ["patch", "coord", "vertex", "primitive", "invocation", "instance"])]
+    pixel: Option<[u32; 2]>,
+    /// The draw or dispatch on this line of the scene [default: the first that tessellates]
+    #[arg(long, value_name = "LINE")]
+    draw: Option<usize>,
+    /// An instance of the draw [default: 0]
+    #[arg(long, value_name = "I")]
+    instance: Option<u32>,
+    /// A patch: each of its vertices, and each invocation of the control shader [default: 0]
+    #[arg(long, value_name = "N")]
+    patch: Option<u32>,
+    /// Also the patch's generated vertex that is nearest to this gl_TessCoord
+    #[arg(long, value_name = "U,V", value_parser = tess_coord, conflicts_with_all = ["vertex", "primitive"])]
+    coord: Option<Vec2>,
+    /// A run of the vertex shader, by its place in the draw or in --patch
+    #[arg(long, value_name = "N", conflicts_with = "primitive")]
+    vertex: Option<u32>,
+    /// The runs of the geometry shader for a primitive, by its place in the draw or in --patch
+    #[arg(long, value_name = "N")]
+    primitive: Option<u32>,
+    /// A run of the compute shader, by its gl_GlobalInvocationID
+    #[arg(long, value_name = "X,Y,Z", value_parser = invocation, conflicts_with_all = ["patch", "coord", "vertex", "primitive", "instance"])]
+    invocation: Option<[u32; 3]>,
+    /// The first run in which a condition holds just after a line, and how many there are
+    #[arg(long = "where", value_name = "FILE:LINE:CONDITION", conflicts_with_all = ["pixel", "patch", "coord", "vertex", "primitive", "invocation", "instance"])]
+    condition: Option<Expression>,
+    /// Only this stage
+    #[arg(long, value_parser = stage())]
+    stage: Option<Stage>,
+    /// Print one JSON object, with no step folded
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    options: SceneOptions,
+}
+
+fn numbers<T: FromStr>(text: &str) -> Option<Vec<T>> {
+    text.split(',')
+        .map(|word| word.trim().parse().ok())
+        .collect()
+}
+
+fn pixel(text: &str) -> Result<[u32; 2], &'static str> {
+    numbers(text)
+        .and_then(|numbers| numbers.try_into().ok())
+        .ok_or("write two whole numbers from 0, as in 300,120")
+}
+
+fn tess_coord(text: &str) -> Result<Vec2, &'static str> {
+    match numbers::<f32>(text).as_deref() {
+        Some(&[u, v] | &[u, v, _]) if [u, v].iter().all(|part| (0.0..=1.0).contains(part)) => {
+            Ok(Vec2::new(u, v))
+        }
+        _ => Err("write two numbers from 0 to 1, as in 0.25,0.5"),
+    }
+}
+
+fn invocation(text: &str) -> Result<[u32; 3], &'static str> {
+    let given = numbers::<u32>(text)
+        .filter(|given| given.len() <= 3)
+        .ok_or("write up to three whole numbers from 0, as in 12,0,0")?;
+    Ok(std::array::from_fn(|axis| {
+        given.get(axis).copied().unwrap_or(0)
+    }))
+}
+
+fn stage() -> impl TypedValueParser<Value = Stage> {
+    let named = |name: String| {
+        Stage::ALL
+            .into_iter()
+            .find(|stage| stage.short_name() == name)
+            .ok_or("no stage has that name")
+    };
+    PossibleValuesParser::new(Stage::ALL.map(Stage::short_name)).try_map(named)
+}
+
+impl Trace {
+    pub fn run(self) -> Result<Answer, Report> {
+        let Opened { session, report } =
+            self.options.open(&mut Headless::default(), &self.scene)?;
+        console::show(&report, Severity::Warning);
+        session.fill_targets()?;
+
+        let query = Query {
+            pixel: self.pixel,
+            line: self.draw,
+            instance: self.instance.unwrap_or(0),
+            patch: self.patch,
+            tess_coord: self.coord,
+            vertex: self.vertex,
+            primitive: self.primitive,
+            invocation: self.invocation,
+            condition: self.condition,
+            stage: self.stage,
+        };
+        let trace = trace::trace(&session.probe(), &query)?;
+
+        if self.json {
+            console::out(trace::json::of(&trace))?;
+        } else {
+            console::out(trace::text::of(&trace))?;
+        }
+        Ok(Answer::yes_if(trace.matches != Some(0)))
+    }
+}

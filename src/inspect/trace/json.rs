@@ -1,0 +1,62 @@
+//! A trace as JSON. Nothing is folded.
+
+use serde_json::{Map, Value, json};
+
+use super::{Run, Step, Trace, values::Number};
+
+fn number(number: Number) -> Value {
+    match number {
+        _ if !number.is_finite() => number.text().into(),
+        Number::Bool(truth) => truth.into(),
+        Number::Int(number) => number.into(),
+        Number::Uint(number) => number.into(),
+        Number::Float(number) => f64::from(number).into(),
+        Number::Double(number) => number.into(),
+    }
+}
+
+/// A number, or a flat list of them; null if it was not recorded.
+fn value(step: &Step) -> Value {
+    match (&step.site.leaves[..], &step.value.concat()[..]) {
+        ([], _) => Value::Null,
+        ([leaf], [only]) if leaf.path.is_empty() => number(*only),
+        (_, numbers) => numbers.iter().copied().map(number).collect(),
+    }
+}
+
+fn by_name(steps: &[Step]) -> Map<String, Value> {
+    steps
+        .iter()
+        .map(|step| (step.name.clone(), value(step)))
+        .collect()
+}
+
+fn run(run: &Run) -> Value {
+    let step = |step: &Step| json!({"file": step.site.span.file(), "line": step.site.span.line(), "name": step.name, "value": value(step)});
+    let first_non_finite = run
+        .first_non_finite()
+        .map(|index| json!({"step": index, "cause": run.origin_of_non_finite()}));
+
+    json!({
+        "stage": run.stage.short_name(),
+        "index": run.index,
+        "title": run.title,
+        "inputs": by_name(&run.inputs),
+        "uniforms": by_name(&run.uniforms),
+        "steps": run.steps.iter().map(step).collect::<Vec<_>>(),
+        "cut_short": run.is_cut_short,
+        "discarded": run.is_discarded,
+        "first_non_finite": first_non_finite,
+    })
+}
+
+pub fn of(trace: &Trace) -> Value {
+    json!({
+        "draw": trace.line,
+        "instance": trace.instance,
+        "patch": trace.patch,
+        "matches": trace.matches,
+        "runs": trace.runs.iter().map(run).collect::<Vec<_>>(),
+        "notes": trace.notes,
+    })
+}

@@ -1,0 +1,101 @@
+//! The debugger: every value that a run of a shader assigned, as the driver worked it out.
+//!
+//! A copy of the stage appends each value to a stream of words (`copies`). Only a few of those can
+//! leave a shader at once, so the run is repeated, and each pass keeps the next few (`runs`).
+
+mod copies;
+mod expression;
+mod fragments;
+pub mod json;
+pub mod painting;
+mod picking;
+mod runs;
+mod search;
+pub mod text;
+mod values;
+
+pub use expression::Expression;
+use glam::Vec2;
+pub use picking::trace;
+pub use values::Step;
+
+use crate::shader::Stage;
+
+/// Which runs to trace. The fields are the flags of `tesslab trace`.
+#[derive(Clone, Default, PartialEq)]
+pub struct Query {
+    /// From the top left.
+    pub pixel: Option<[u32; 2]>,
+    /// The scene's line that draws or dispatches.
+    pub line: Option<usize>,
+    pub instance: u32,
+    pub patch: Option<u32>,
+    pub tess_coord: Option<Vec2>,
+    pub vertex: Option<u32>,
+    pub primitive: Option<u32>,
+    pub invocation: Option<[u32; 3]>,
+    pub condition: Option<Expression>,
+    pub stage: Option<Stage>,
+}
+
+/// One run of one shader.
+pub struct Run {
+    pub stage: Stage,
+    /// The invocation, or the vertex's place in its patch or primitive.
+    pub index: u32,
+    /// Which run it is, in words.
+    pub title: String,
+    /// The shader's own file, and then its includes.
+    #[cfg(feature = "window")]
+    pub sources: Vec<std::sync::Arc<crate::diagnostic::Source>>,
+    pub inputs: Vec<Step>,
+    pub uniforms: Vec<Step>,
+    pub steps: Vec<Step>,
+    pub is_cut_short: bool,
+    /// Whether it ended in `discard`.
+    pub is_discarded: bool,
+    /// The first operation that gave a NaN or an infinity, if a step has one.
+    pub cause: Option<Step>,
+}
+
+impl Run {
+    /// The index of the first step with a NaN or an infinity.
+    pub fn first_non_finite(&self) -> Option<usize> {
+        self.steps.iter().position(|step| !step.is_finite())
+    }
+
+    /// Where that came from, as far as is known.
+    pub fn origin_of_non_finite(&self) -> String {
+        let given = self
+            .inputs
+            .iter()
+            .chain(&self.uniforms)
+            .find(|input| !input.is_finite());
+        let is_made_here = |cause: &&Step| {
+            cause.value[..cause.value.len() - 1]
+                .iter()
+                .flatten()
+                .all(|number| number.is_finite())
+        };
+
+        match (self.cause.as_ref().filter(is_made_here), given) {
+            (Some(cause), _) => format!("made at {} by {}", cause.site.span.brief(), cause.with_operands()),
+            (None, Some(input)) => format!("`{}` has one already, as it comes in", input.name),
+            (None, None) => "no operation of this run made it: it was read from a texture, a buffer or an unset variable".into(),
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct Trace {
+    /// The scene's line that made the runs.
+    pub line: usize,
+    pub instance: Option<u32>,
+    pub patch: Option<u32>,
+    /// In the order of the pipeline.
+    pub runs: Vec<Run>,
+    /// In how many runs the condition held, if there was one.
+    pub matches: Option<u64>,
+    /// What the reader should know about runs that are missing.
+    pub notes: Vec<String>,
+}

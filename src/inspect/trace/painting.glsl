@@ -1,0 +1,25 @@
+// How a shown value becomes a colour. Its w is how many components it has, or 0 where its line was
+// not reached.
+uniform vec2 $Range;
+// Whether the value itself is wanted, to find its range.
+uniform bool $IsRaw;
+layout(location = 0) out vec4 $Painted;
+
+vec4 $paint(vec4 value)
+{
+    // A compiler may take isnan() to be false, but not this.
+    bvec3 isNan = greaterThan(floatBitsToUint(value.xyz) & 0x7fffffffu, uvec3(0x7f800000u));
+    vec3 share = clamp((value.xyz - $Range.x) / ($Range.y - $Range.x), 0.0, 1.0);
+    float stop = 6.0 * share.x;
+    int below = clamp(int(stop), 0, 5);
+
+    if ($IsRaw)
+        return vec4(value.xyz, -value.w);
+    if (value.w < 0.5)
+        return vec4(0.35, 0.35, 0.35, 1.0);
+    if (any(isNan))
+        return vec4(1.0, 0.0, 1.0, 1.0);
+    if (value.w < 1.5)
+        return vec4(mix($HEAT[below], $HEAT[below + 1], stop - float(below)) / 255.0, 1.0);
+    return vec4(share.xy, value.w < 2.5 ? 0.0 : share.z, 1.0);
+}

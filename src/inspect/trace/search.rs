@@ -1,0 +1,130 @@
+//! Finds the runs in which a condition holds.
+
+use super::{
+    copies::{HEADER_SLOTS, Header, Plan},
+    runs::{self, Wanted},
+};
+use crate::{
+    diagnostic::Result,
+    gpu::{Framebuffer, Query, QueryTarget},
+    inspect::probe::{DrawProbe, Instrumentation},
+    scene::RasterState,
+    shader::{Recording, Stage, Watch},
+};
+
+/// How many runs were found, and the first of them.
+pub struct Found<T> {
+    pub count: u64,
+    pub first: Option<T>,
+}
+
+/// Among the runs of a stage before the rasteriser.
+pub fn before_raster(
+    draw: &DrawProbe<'_>,
+    plan: &Plan,
+    is_found: impl Fn(Header) -> bool,
+) -> Result<Found<Wanted>> {
+    let stage = plan.stage;
+    let range = draw.call.full_range();
+    let (invocations, records_a_run) = match stage {
+        Stage::Control => (
+            draw.translation()
+                .input_vertices(Stage::Evaluation, draw.patch_size()),
+            2,
+        ),
+        _ => (1, 1),
+    };
+
+    let mut count = 0;
+    let mut first: Option<(usize, Wanted)> = None;
+    for invocation in 0..invocations {
+        let mut capture = runs::capture_of(draw, plan);
+        capture.uniforms.push(("Which", vec![invocation.into()]));
+
+        let mut order = 0;
+        draw.capture(&capture, |words| {
+            for record in words
+                .as_chunks()
+                .0
+                .chunks_exact(plan.slots)
+                .step_by(records_a_run)
+            {
+                let header = Header::of(record);
+                let Header {
+                    instance,
+                    primitive: patch,
+                    tess_coord,
+                    ..
+                } = header;
+                count += u64::from(is_found(header));
+
+                if is_found(header) && first.is_none_or(|(earlier, _)| order < earlier) {
+                    first = Some((
+                        order,
+                        match stage {
+                            Stage::Vertex => Wanted::Vertex {
+                                instance,
+                                place: (order % range.vertices.len()) as u32,
+                            },
+                            Stage::Control => Wanted::Control {
+                                instance,
+                                patch: order as u32 % draw.call.patches(),
+                                invocation,
+                            },
+                            Stage::Evaluation => Wanted::Evaluation {
+                                instance,
+                                patch,
+                                tess_coord,
+                            },
+                            _ => Wanted::Geometry(header),
+                        },
+                    ));
+                }
+                order += 1;
+            }
+        })?;
+    }
+    Ok(Found {
+        count,
+        first: first.map(|(_, wanted)| wanted),
+    })
+}
+
+pub fn plan_for(stage: Stage, watch: &Watch) -> Plan {
+    Plan {
+        stage,
+        recording: Recording::Nothing,
+        watch: Some(watch.clone()),
+        slots: HEADER_SLOTS,
+    }
+}
+
+/// Among a draw's fragments, hidden ones too. The first is at the first pixel in reading order.
+pub fn fragments(draw: &DrawProbe<'_>, watch: &Watch) -> Result<Found<[u32; 2]>> {
+    let device = draw.call.device();
+    let [width, height] = draw.call.viewport(draw.probe.inputs);
+    let mut copy = Instrumentation::up_to(Stage::Fragment);
+    copy.declare(Stage::Fragment, "layout(location = 0) out vec4 $Mark;");
+    plan_for(Stage::Fragment, watch).start(&mut copy, "$Mark = vec4(1); if (!$holds) discard;");
+
+    let frame = Framebuffer::frame(device, [width, height], 0)?;
+    let raster = RasterState {
+        blend: false,
+        depth_test: false,
+        ..draw.call.raster()
+    };
+    draw.seek();
+    frame.clear([0.0; 3]);
+
+    let mut drawn = Ok(());
+    let count = Query::new(device, QueryTarget::SamplesPassed)?
+        .count(|| drawn = draw.draw_copy(&copy, raster, |_| {}));
+    drawn?;
+
+    let picture = frame.read();
+    let first = picture
+        .enumerate_pixels()
+        .find(|(.., color)| color[0] > 0)
+        .map(|(x, y, _)| [x, y]);
+    Ok(Found { count, first })
+}
