@@ -86,7 +86,7 @@ pub const GESTURES: [(&str, &str); 6] = [
     ("Right drag, Shift+drag", "Pan"),
     ("Scroll", "Zoom"),
     ("Ctrl+drag", "Turn the scene, keeping eye coordinates"),
-    ("Click", "Inspect a patch"),
+    ("Click", "Inspect a patch, and trace the shaders there"),
     ("Drop a .glib file", "Open it"),
 ];
 

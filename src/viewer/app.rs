@@ -64,6 +64,7 @@ impl App {
             document: None,
             first_view: ViewOptions {
                 overlays: launch.overlays,
+                show: launch.show.clone(),
                 ..ViewOptions::default()
             },
             drag_target: DragTarget::default(),
@@ -201,7 +202,8 @@ impl App {
             Action::StartOver => document.start_over(),
             Action::Buffers => document.toggle_buffers(),
             Action::Reload => self.loader.open(document.subject.clone()),
-            Action::Dismiss => document.view.selected = None,
+            Action::Dismiss if document.view.show.is_some() => document.view.show = None,
+            Action::Dismiss => document.close_source(),
             _ => self.act_on_scene(action),
         }
     }

@@ -13,15 +13,39 @@ use super::{
 };
 use crate::{
     console,
-    diagnostic::{Report, Result, Severity},
+    diagnostic::{Report, Result, Severity, Span},
     files::{self, Files},
     guess::Guess,
     inspect::{findings::Picture, overlay::Overlay},
     render::{Assets, LoadedScene, ResourceCache},
     scene::{self, FRAME_SECONDS, Scene, Values},
     session::{Request, Session},
+    shader::Stage,
     subject::Subject,
 };
+
+/// Where the user is in the source pane.
+#[derive(Default)]
+pub struct SourceView {
+    /// `None` for the last stage that was traced.
+    pub stage: Option<Stage>,
+    /// Which of the stage's runs, and which of its files.
+    pub run: usize,
+    pub file: Option<PathBuf>,
+    /// Counted from 0. A line that ran fewer times shows its last.
+    pub turn: usize,
+    /// The line that is lit, and whether it has yet to be scrolled to.
+    pub line: Option<Span>,
+    pub must_scroll: bool,
+}
+
+impl SourceView {
+    pub fn go_to(&mut self, line: Span) {
+        self.file = Some(line.source.path.clone());
+        self.line = Some(line);
+        self.must_scroll = true;
+    }
+}
 
 /// An open scene file. A load that fails changes only `report`: the last good one stays on show.
 pub struct Document {
@@ -41,6 +65,7 @@ pub struct Document {
     pub report: Report,
     pub recompile_report: Report,
     pub is_paused: bool,
+    pub source: SourceView,
     /// When time last moved on, while it is playing.
     last_tick: Option<Instant>,
     /// The file whose change was just taken in, until the frame that shows it is up.
@@ -62,6 +87,7 @@ impl Document {
             view,
             report: Report::default(),
             recompile_report: Report::default(),
+            source: SourceView::default(),
             last_tick: None,
             reloaded: None,
         }
@@ -221,6 +247,12 @@ impl Document {
         }
     }
 
+    pub fn close_source(&mut self) {
+        self.view.selected = None;
+        self.view.traced = None;
+        self.source.line = None;
+    }
+
     pub fn step_frame(&mut self) {
         self.is_paused = true;
         if let Some(shown) = &mut self.shown {
@@ -286,7 +318,7 @@ pub fn save_case(session: &Session, name: &str) -> Result<String> {
         name.to_owned()
     };
 
-    scene::save_case(scene, &name, &session.values)?;
+    scene::save_case(scene, &name, &session.values_from_start())?;
     Ok(format!(
         "saved the case `{name}` in {}",
         scene.source.path.display()

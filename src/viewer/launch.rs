@@ -3,7 +3,7 @@
 use crate::{
     diagnostic::{Code, Report, Result},
     files::{self, Files},
-    inspect::overlay::Overlay,
+    inspect::{overlay::Overlay, trace::painting::Show},
     scene,
     session::Request,
     subject::Subject,
@@ -14,6 +14,7 @@ pub struct Launch {
     pub subject: Option<Subject>,
     pub request: Request,
     pub overlays: Vec<Overlay>,
+    pub show: Option<Show>,
     pub samples: Option<u32>,
     /// Whether to look for changes only by polling.
     pub poll: bool,

@@ -6,6 +6,7 @@ use std::{
     time::{Duration, Instant},
 };
 
+use glam::{UVec2, Vec2};
 use rustc_hash::FxHashSet;
 
 use crate::{
@@ -19,6 +20,10 @@ use crate::{
         buffer_table::{self, BufferTable},
         findings::{self, Picture},
         overlay::{self, Overlay, OverlayOptions},
+        trace::{
+            self, Trace,
+            painting::{Painting, Show},
+        },
     },
     picture,
     render::FrameInputs,
@@ -38,6 +43,10 @@ pub struct ViewOptions {
     pub frozen: Option<Values>,
     pub selected: Option<PatchId>,
     pub wants_findings: bool,
+    /// The point whose runs are traced: from the picture's middle, in heights of it, so that it stays
+    /// on its surface as the picture changes size.
+    pub traced: Option<Vec2>,
+    pub show: Option<Show>,
     /// The name of the buffer whose table is on show.
     pub buffer: Option<String>,
 }
@@ -49,7 +58,13 @@ impl ViewOptions {
             .overlays
             .iter()
             .all(|overlay| *overlay == Overlay::Labels);
-        has_only_labels && self.frozen.is_none() && self.selected.is_none()
+        has_only_labels && self.frozen.is_none() && self.selected.is_none() && self.show.is_none()
+    }
+
+    /// From the top left of a picture of this size.
+    pub fn traced_pixel(&self, size: [u32; 2]) -> Option<[u32; 2]> {
+        let size = UVec2::from(size).as_vec2();
+        Some((size / 2.0 + self.traced? * size.y).as_uvec2().to_array())
     }
 }
 
@@ -60,6 +75,8 @@ pub struct Inspection {
     pub picture: Picture,
     /// Of the selected patch.
     pub patch: Option<PatchFacts>,
+    /// Of the traced point.
+    pub trace: Option<Result<Trace>>,
     took: Duration,
 }
 
@@ -98,6 +115,8 @@ pub struct ShownScene {
     pub is_moving: bool,
     /// Of the buffer that the view names.
     pub table: Option<Result<BufferTable>>,
+    /// Of the expression that the view shows.
+    pub painting: Option<Painting>,
     samples: u32,
     primitives_query: Query,
     pub framebuffer: Option<Framebuffer>,
@@ -119,6 +138,7 @@ impl ShownScene {
             is_animated: session.renderer.is_animated(),
             is_moving: false,
             table: None,
+            painting: None,
             samples,
             primitives_query: Query::new(session.device(), QueryTarget::PrimitivesGenerated)?,
             framebuffer: None,
@@ -147,11 +167,25 @@ impl ShownScene {
             overlays: &view.overlays,
             seen_from: frozen.is_some().then_some(current),
             selected: view.selected,
+            painting: self.painting.as_ref(),
         };
         work(
             &self.session.probe_of(FrameInputs { values, size }),
             options,
         )
+    }
+
+    /// Whether the frame on show is not bare background at a pixel, counted from the top left.
+    pub fn shows_something_at(&self, [x, y]: [u32; 2]) -> bool {
+        let pixel = self
+            .framebuffer
+            .as_ref()
+            .and_then(|frame| frame.read().get_pixel_checked(x, y).copied());
+        pixel.is_some_and(|pixel| {
+            !self
+                .session
+                .is_empty(&image::RgbImage::from_pixel(1, 1, pixel))
+        })
     }
 
     /// Moves on to the frame that comes so many seconds later.
@@ -192,6 +226,7 @@ impl ShownScene {
                 .is_some_and(|drawn| drawn.differs_only_in_time(&wanted));
         let is_inspecting = view.wants_findings
             || view.selected.is_some()
+            || view.traced.is_some()
             || self.inspection.picture == Picture::Empty;
         if is_inspecting || !is_just_playing {
             // A slow inspection is run less often, so that it takes a quarter of the time at most.
@@ -241,8 +276,15 @@ impl ShownScene {
             })
         });
 
-        let mut overlaid = Ok(());
-        if !view.is_plain() {
+        let painting = view
+            .show
+            .as_ref()
+            .map(|show| self.with_probe(view, size, |probe, _| Painting::new(probe, show)))
+            .transpose();
+        self.painting = painting.clone().ok().flatten();
+
+        let mut overlaid = painting.map(drop);
+        if !view.is_plain() && overlaid.is_ok() {
             overlaid = self.with_probe(view, size, |probe, options| {
                 overlay::draw(probe, &framebuffer, options)
             });
@@ -305,6 +347,15 @@ impl ShownScene {
         } else if inspection.picture == Picture::Empty {
             findings::explain_empty(probe, &mut inspection.findings);
         }
+        inspection.trace = view.traced_pixel(probe.inputs.size).map(|pixel| {
+            trace::trace(
+                probe,
+                &trace::Query {
+                    pixel: Some(pixel),
+                    ..trace::Query::default()
+                },
+            )
+        });
         if let Some(patch) = view.selected {
             inspection.patch = PatchFacts::of(probe, patch)?;
         }

@@ -7,11 +7,11 @@ use crate::{
     diagnostic::{Diagnostic, Severity, counted, rounded},
     inspect::{PatchId, analysis::patch::PatchFacts},
     session::Session,
-    viewer::document::Document,
+    viewer::document::{Document, SourceView},
 };
 
 /// Takes no room unless a patch is selected or findings are wanted.
-pub fn show(ui: &mut Ui, document: &Document) {
+pub fn show(ui: &mut Ui, document: &mut Document) {
     let Some(shown) = &document.shown else {
         return;
     };
@@ -30,7 +30,7 @@ pub fn show(ui: &mut Ui, document: &Document) {
                 .report
                 .iter()
                 .chain(shown.inspection.findings.iter());
-            findings(ui, all.collect());
+            findings(ui, all.collect(), &mut document.source);
         }
     };
 
@@ -47,7 +47,7 @@ pub fn show(ui: &mut Ui, document: &Document) {
 }
 
 /// The most serious first. Errors are left out, since they show over the picture.
-fn findings(ui: &mut Ui, mut all: Vec<&Diagnostic>) {
+fn findings(ui: &mut Ui, mut all: Vec<&Diagnostic>, source: &mut SourceView) {
     all.retain(|found| found.severity() != Severity::Error);
     all.sort_by_key(|found| found.severity());
 
@@ -57,16 +57,21 @@ fn findings(ui: &mut Ui, mut all: Vec<&Diagnostic>) {
     };
     for found in all {
         ui.separator();
-        finding(ui, found);
+        finding(ui, found, source);
     }
 }
 
-fn finding(ui: &mut Ui, found: &Diagnostic) {
+fn finding(ui: &mut Ui, found: &Diagnostic, source: &mut SourceView) {
     ui.horizontal_wrapped(|ui| {
         let color = style::color_of(found.severity());
         ui.label(RichText::new(found.code.name()).monospace().color(color));
-        if let Some(span) = &found.span {
-            ui.monospace(span.brief());
+        if let Some(span) = &found.span
+            && ui
+                .link(RichText::new(span.brief()).monospace())
+                .on_hover_text("Show this line")
+                .clicked()
+        {
+            source.go_to(span.clone());
         }
         if found.count > 1 {
             ui.label(format!("{} times", found.count));

@@ -2,7 +2,7 @@
 
 use egui::{Align2, CentralPanel, FontId, Rect, Ui};
 
-use super::{buffers, gallery::Gallery, notices, panel, picture, style};
+use super::{buffers, gallery::Gallery, notices, panel, picture, source, style};
 use crate::{
     diagnostic::{Severity, counted},
     session::Request,
@@ -70,6 +70,7 @@ impl Layout {
         let Some(document) = &mut app.document else {
             return ui.max_rect();
         };
+        source::show(ui, document);
         buffers::show(ui, document);
         let central = CentralPanel::no_frame().show(ui, |ui| {
             self.picture_corner = picture::show(ui, document, app.drag_target);

@@ -3,11 +3,13 @@
 mod buffers;
 mod controls;
 mod gallery;
+mod highlight;
 mod inspector;
 mod layout;
 mod notices;
 mod panel;
 mod picture;
+mod source;
 mod style;
 
 pub use gallery::SIZE as GALLERY_SIZE;

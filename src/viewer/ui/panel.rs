@@ -31,7 +31,7 @@ pub fn show(ui: &mut Ui, app: &mut App) -> Rect {
         .frame(egui::Frame::NONE)
         .exact_size(22.0);
     let status_area = status.show(ui, |ui| ui.max_rect()).inner;
-    if let Some(document) = &app.document {
+    if let Some(document) = &mut app.document {
         inspector::show(ui, document);
     }
 

@@ -4,7 +4,7 @@
 use egui::{
     Color32, ColorImage, PointerButton, Pos2, Rect, Response, Sense, TextureOptions, Ui, pos2,
 };
-use glam::{Vec2, vec2};
+use glam::{UVec2, Vec2, vec2};
 
 use crate::{
     inspect::overlay,
@@ -38,6 +38,13 @@ pub fn show(ui: &mut Ui, document: &mut Document, drag_target: DragTarget) -> [i
         let lettering = Lettering::with_scale(ui.pixels_per_point().round() as u32);
         for sticker in refresh(document, size, lettering) {
             paint_sticker(ui, corner, &sticker);
+        }
+        if let Some(traced) = document.view.traced {
+            let point = area.center() + egui::vec2(traced.x, traced.y) * area.height();
+            ui.painter()
+                .circle_stroke(point, 6.0, (3.0, Color32::BLACK));
+            ui.painter()
+                .circle_stroke(point, 6.0, (1.5, Color32::WHITE));
         }
     }
     corner.as_ivec2().to_array()
@@ -89,6 +96,11 @@ fn select_if_clicked(ui: &Ui, pointer: &Response, document: &mut Document) {
         overlay::pick(probe, options, pixel)
     });
     document.view.selected = picked.unwrap_or(None);
+
+    let size = UVec2::from(shown.session.size).as_vec2();
+    let middle_of_pixel = UVec2::from(pixel).as_vec2() + 0.5;
+    let is_on_surface = document.view.selected.is_some() || shown.shows_something_at(pixel);
+    document.view.traced = is_on_surface.then(|| (middle_of_pixel - size / 2.0) / size.y);
 }
 
 /// Draws the frame if it is out of date, and gives the text that goes over it.
