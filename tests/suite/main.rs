@@ -31,6 +31,7 @@ mod safety;
 mod sheet;
 mod support;
 mod texture_formats;
+mod trace;
 mod valid_glsl;
 #[cfg(all(target_os = "linux", feature = "window"))]
 mod window;
