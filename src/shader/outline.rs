@@ -192,6 +192,8 @@ pub struct LevelWrite {
 pub enum AssignmentKind {
     /// In its declaration, which ends at this comma or semicolon.
     Initializer { end: usize },
+    /// As the condition of a loop declares it. Its `expression` is the value alone.
+    Condition,
     /// By `=`, `+=`, `++` or their kin.
     Operator,
     /// As an `out` or `inout` argument.

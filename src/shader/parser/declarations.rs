@@ -242,6 +242,7 @@ impl Parser<'_> {
         let ty = self.type_specifier()?;
         if self.text(self.at + 1) == "(" {
             return match scope {
+                Scope::Global if qualifiers.has("subroutine") => self.subroutine(ty.ty),
                 Scope::Global => self.function(ty.ty),
                 Scope::Local => self.local_prototype(start, ty.ty),
             };

@@ -2,7 +2,7 @@
 
 use super::{
     Parser,
-    reach::{Body, MAIN},
+    reach::{Body, Call, MAIN},
 };
 use crate::shader::{
     outline::{Definition, Indexing},
@@ -104,6 +104,16 @@ impl Parser<'_> {
             self.hoist(start..self.at);
         }
         Some(())
+    }
+
+    /// The same for one that a subroutine uniform may stand for, and so any call of that may run.
+    pub(super) fn subroutine(&mut self, returns: Type) -> Option<()> {
+        self.call_graph.calls.push(Call {
+            caller: MAIN,
+            callee: self.at,
+            is_conditional: true,
+        });
+        self.function(returns)
     }
 
     /// A prototype or a definition, from its name on.

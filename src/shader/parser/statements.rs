@@ -3,7 +3,12 @@
 use std::ops::Range;
 
 use super::{Parser, declarations::Scope, names::Meaning};
-use crate::shader::{arithmetic::Bounds, lexer, outline::Statement};
+use crate::shader::{
+    arithmetic::Bounds,
+    lexer,
+    outline::{Assignment, AssignmentKind, Part, Statement},
+    types::Type,
+};
 
 /// No part of a loop that counts has more tokens than this.
 const LONGEST_COUNTING_PART: usize = 8;
@@ -39,8 +44,35 @@ impl<'a> Parser<'a> {
     }
 
     fn condition(&mut self) -> Option<()> {
+        if self.is("bool") && self.text(self.at + 2) == "=" {
+            return self.declared_condition();
+        }
         let mut value = self.expression()?;
         self.coerce_to_condition(&mut value);
+        Some(())
+    }
+
+    /// `bool name = value`.
+    fn declared_condition(&mut self) -> Option<()> {
+        self.at += 1;
+        let name = self.name()?;
+        self.expect("=")?;
+        let value = self.assignment()?;
+
+        let symbol = self.declare(name, Type::BOOL.into());
+        self.outline.assignments.push(Assignment {
+            kind: AssignmentKind::Condition,
+            symbol,
+            target: name..name + 1,
+            part: Part {
+                end: name + 1,
+                ty: Type::BOOL,
+                elements: Some(1),
+                indices: Vec::new(),
+            },
+            expression: value.tokens,
+            result: Type::BOOL,
+        });
         Some(())
     }
 
@@ -70,7 +102,7 @@ impl<'a> Parser<'a> {
             "{" => self.compound(),
             ";" => self.expect(";"),
             "if" => self.if_chain(),
-            "while" => self.while_loop(),
+            "while" => self.scoped(Self::while_loop),
             "do" => self.do_loop(),
             "for" => self.scoped(Self::for_loop),
             "switch" => self.switch(),
