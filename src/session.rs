@@ -144,6 +144,7 @@ impl Headless {
 
         let mut session = self.build(loaded, values, size, report)?;
         report.keep(session.frame_camera())?;
+        report.allow(&loaded.scene.allowed);
         Some(session)
     }
 

@@ -1,5 +1,7 @@
 //! The stable name and the severity of each kind of problem. docs/findings.md explains them.
 
+use super::{Diagnostic, Result, nearest};
+
 /// How much a problem matters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Severity {
@@ -28,7 +30,6 @@ macro_rules! codes {
         pub enum Code { $($($variant,)*)* }
 
         impl Code {
-            #[cfg(test)]
             pub const ALL: &[Self] = &[$($(Self::$variant,)*)*];
 
             pub fn name(self) -> &'static str {
@@ -87,6 +88,15 @@ codes! {
         AllCulled = "all-culled",
         BadPosition = "bad-position",
         Invisible = "invisible",
+        PatchFolded = "patch-folded",
+        NanOutput = "nan-output",
+        UndefinedMath = "undefined-math",
+        UnsetVariable = "unset-variable",
+        MissingBarrier = "missing-barrier",
+        PatchRace = "patch-race",
+        CulledInView = "culled-in-view",
+        WrongWinding = "wrong-winding",
+        MatrixTwice = "matrix-twice",
     }
     Note {
         LevelClamped = "level-clamped",
@@ -97,6 +107,15 @@ codes! {
         ExtraArgument = "extra-argument",
         UnusedShader = "unused-shader",
         Guessed = "guessed",
+        LevelsMisplaced = "levels-misplaced",
+        IsolinesSwapped = "isolines-swapped",
+        NoDetail = "no-detail",
+        NormalSpace = "normal-space",
+        NormalSeam = "normal-seam",
+        NormalLength = "normal-length",
+        GeometryGap = "geometry-gap",
+        StaleOutput = "stale-output",
+        TextureWrap = "texture-wrap",
     }
 }
 
@@ -139,6 +158,74 @@ impl Code {
                 | Self::Invisible
                 | Self::LevelClamped
                 | Self::CrackRounding
+                | Self::PatchFolded
+                | Self::NanOutput
+                | Self::UndefinedMath
+                | Self::UnsetVariable
+                | Self::CulledInView
+                | Self::WrongWinding
+                | Self::MatrixTwice
+                | Self::LevelsMisplaced
+                | Self::IsolinesSwapped
+                | Self::NormalSpace
+                | Self::NormalSeam
+                | Self::TextureWrap
         )
+    }
+
+    pub fn named(name: &str) -> Result<Self> {
+        Self::ALL
+            .iter()
+            .copied()
+            .find(|code| code.name() == name)
+            .ok_or_else(|| {
+                let nearest = nearest(name, Self::ALL.iter().map(|code| code.name()))
+                    .map_or("", |near| near.name);
+                Diagnostic::new(Self::BadArgument, format!("no finding is called `{name}`"))
+                    .help(format!("did you mean `{nearest}`?"))
+            })
+    }
+
+    /// The same for one that is to be silenced, which an error cannot be.
+    pub fn allowable(name: &str) -> Result<Self> {
+        let code = Self::named(name)?;
+        if code.severity() == Severity::Error {
+            return Err(Diagnostic::new(
+                Self::BadArgument,
+                format!("`{name}` is an error, so it cannot be allowed"),
+            )
+            .help("name a warning or a note"));
+        }
+        Ok(code)
+    }
+
+    /// The findings that are often no more than symptoms of it.
+    pub fn effects(self) -> &'static [Self] {
+        use Code::*;
+        match self {
+            UnsetVariable | MissingBarrier | PatchRace | UndefinedMath => &[
+                LevelUnwritten,
+                PatchDiscarded,
+                CrackLevels,
+                CrackGap,
+                BadPosition,
+                NanOutput,
+                OffScreen,
+                Invisible,
+                PatchFolded,
+                LevelClamped,
+            ],
+            PatchFolded => &[
+                CrackLevels,
+                CrackGap,
+                WrongWinding,
+                NormalSeam,
+                LevelsMisplaced,
+            ],
+            LevelsMisplaced => &[CrackLevels],
+            MatrixTwice => &[OffScreen, CulledInView, NormalSpace],
+            TextureWrap => &[CrackGap],
+            _ => &[],
+        }
     }
 }

@@ -14,7 +14,7 @@ pub use wording::{counted, nearest, rounded};
 
 pub type Result<T> = std::result::Result<T, Diagnostic>;
 
-/// One problem, in the words that the user reads. Its code decides its severity.
+/// One problem, in the words that the user reads. Its code mostly decides its severity.
 #[derive(Clone, Debug)]
 pub struct Diagnostic {
     pub code: Code,
@@ -28,6 +28,8 @@ pub struct Diagnostic {
     pub count: u64,
     /// Whether it is the shaders' fault whatever a scene gives them, though others of its code are not.
     pub is_certain: bool,
+    /// Whether it may well be meant here, and so is a note whatever its code.
+    pub is_minor: bool,
 }
 
 impl Diagnostic {
@@ -39,6 +41,7 @@ impl Diagnostic {
             help: None,
             count: 1,
             is_certain: false,
+            is_minor: false,
         }
     }
 
@@ -75,7 +78,11 @@ impl Diagnostic {
     }
 
     pub fn severity(&self) -> Severity {
-        self.code.severity()
+        if self.is_minor {
+            Severity::Note
+        } else {
+            self.code.severity()
+        }
     }
 }
 

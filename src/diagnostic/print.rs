@@ -53,6 +53,20 @@ impl Diagnostic {
         renderer.render(&[group])
     }
 
+    /// `file:line:column: severity[code]: message`, as editors read it. One with no place of its own is
+    /// put at the start of `file`.
+    pub fn to_line(&self, file: &str) -> String {
+        let place = self.span.as_ref().map_or(format!("{file}:1:1"), |span| {
+            format!("{}:{}:{}", span.file(), span.line(), span.column())
+        });
+        format!(
+            "{place}: {}[{}]: {}",
+            self.severity().name(),
+            self.code.name(),
+            self.message.replace('\n', " ")
+        )
+    }
+
     pub fn to_json(&self) -> Value {
         json!({
             "severity": self.severity().name(),

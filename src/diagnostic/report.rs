@@ -94,6 +94,52 @@ impl Report {
         softened
     }
 
+    pub fn retain(&mut self, is_kept: impl FnMut(&Diagnostic) -> bool) {
+        let mut entries = std::mem::take(self).entries;
+        entries.retain(is_kept);
+        self.replace_entries(entries);
+    }
+
+    fn replace_entries(&mut self, entries: Vec<Diagnostic>) {
+        let topic =
+            |(index, entry): (usize, &Diagnostic)| ((entry.code, Topic::of_message(entry)), index);
+        self.by_topic = entries.iter().enumerate().map(topic).collect();
+        self.entries = entries;
+    }
+
+    pub fn allow(&mut self, codes: &[Code]) {
+        if !codes.is_empty() {
+            self.retain(|found| !codes.contains(&found.code));
+        }
+    }
+
+    /// Puts each problem that explains others first, and has those point to it in place of their own
+    /// advice.
+    pub fn lead_with_causes(&mut self) {
+        let mut entries = self.entries.clone();
+        let explains =
+            |cause: &Diagnostic, effect: &Diagnostic| cause.code.effects().contains(&effect.code);
+
+        for effect in &mut entries {
+            if let Some(cause) = self.iter().find(|cause| explains(cause, effect)) {
+                let place = cause
+                    .span
+                    .as_ref()
+                    .map(|span| format!(" at {}", span.brief()))
+                    .unwrap_or_default();
+                effect.help = Some(format!(
+                    "this is likely an effect of `{}`{place}: mend that first",
+                    cause.code.name()
+                ));
+            }
+        }
+        entries.sort_by_key(|found| {
+            let is_cause = self.iter().any(|effect| explains(found, effect));
+            !is_cause || self.iter().any(|cause| explains(cause, found))
+        });
+        self.replace_entries(entries);
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = &Diagnostic> {
         self.entries.iter()
     }

@@ -80,6 +80,15 @@ impl Span {
         self.source.skipped_lines + self.source.line_at(self.range.start)
     }
 
+    /// In characters, counted from 1.
+    pub fn column(&self) -> usize {
+        let line = self.source.line_around(self.range.start);
+        self.source.text[line.start..self.range.start]
+            .chars()
+            .count()
+            + 1
+    }
+
     pub fn file(&self) -> String {
         self.source.path.display().to_string()
     }

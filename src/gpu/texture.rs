@@ -283,6 +283,28 @@ impl Texture {
         Ok(())
     }
 
+    /// Does some work with its coordinates held to its edges.
+    pub fn while_clamped<T>(&self, work: impl FnOnce() -> T) -> T {
+        let sample_with = |sampling: Sampling| {
+            self.bind_to_change();
+            for (name, value) in sampling_parameters(sampling) {
+                unsafe {
+                    self.device
+                        .gl
+                        .tex_parameter_i32(self.target as u32, name, value as i32)
+                }
+            }
+        };
+
+        sample_with(Sampling {
+            clamp: true,
+            ..self.sampling
+        });
+        let result = work();
+        sample_with(self.sampling);
+        result
+    }
+
     /// Remakes its smaller levels, if they come from its largest.
     pub fn refresh_mipmaps(&self) {
         if self.makes_mipmaps {

@@ -62,6 +62,8 @@ pub struct ProgramBindings {
     first_patch: Option<usize>,
     first_instance: Option<usize>,
     pub(super) inputs: Vec<InputSlot>,
+    /// The uniforms that the shaders use and nothing sets, as a scene would name them.
+    pub unset: Vec<String>,
 }
 
 /// A name up to its first member or index.
@@ -221,6 +223,7 @@ struct Binder<'a> {
     /// The uniforms reported as never set. One report serves all the members of a struct.
     unset: FxHashSet<String>,
     fed_blocks: Vec<&'a str>,
+    unset_parts: Vec<String>,
     report: &'a mut Report,
 }
 
@@ -400,6 +403,11 @@ impl Binder<'_> {
         }
 
         let declared = declared?;
+        self.unset_parts.push(if uniform.is_array {
+            format!("{name}[{}]", uniform.element)
+        } else {
+            name.clone()
+        });
         if usage == Usage::Used && uniform.element == 0 && self.unset.insert(root(name).to_owned())
         {
             self.report
@@ -448,6 +456,7 @@ impl ProgramBindings {
                 .map(|binding| (binding.name.as_str(), binding))
                 .collect(),
             unset: FxHashSet::default(),
+            unset_parts: Vec::new(),
             report,
         };
         binder.check_names();
@@ -456,6 +465,7 @@ impl ProgramBindings {
 
         let mut bindings = Self {
             block_bindings,
+            unset: Vec::new(),
             steady: Vec::new(),
             supplied: Vec::new(),
             samplers: Vec::new(),
@@ -482,7 +492,15 @@ impl ProgramBindings {
                 _ => bindings.steady.push((index, origin)),
             }
         }
+        bindings.unset = binder.unset_parts;
         bindings
+    }
+
+    /// The uniforms that are given a value of tesslab's, by the names that the user knows.
+    pub fn supplied_names(&self) -> impl Iterator<Item = (String, Supplied)> {
+        self.supplied.iter().map(|&(uniform, supplied)| {
+            (user_names(&self.program.uniforms[uniform].name), supplied)
+        })
     }
 
     /// The uniforms that a setting could go to, each with its origin.

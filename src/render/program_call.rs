@@ -10,8 +10,9 @@ use super::{
 };
 use crate::{
     diagnostic::{Report, Span},
-    gpu::{Device, Program, SamplerType},
+    gpu::{Device, Program, SamplerType, Texture},
     scene::{BindingKind, DrawState, Host, ProgramId, Scene, TargetId, TextureId, Values},
+    shader::user_names,
 };
 
 /// What a draw and a dispatch have in common.
@@ -91,6 +92,24 @@ impl<'a> ProgramCall<'a> {
                 texture_on_unit(call.scene(), call.state, unit, kind.kind())?,
             ))
         })
+    }
+
+    /// Each sampler that reads one of the scene's textures: its name, and that texture.
+    pub fn sampled(&self, values: &Values) -> Vec<(String, TextureId, &'a Texture)> {
+        let sampled = |sampler: &super::bindings::Sampler| {
+            let id = texture_on_unit(
+                self.scene(),
+                self.state,
+                self.bindings.unit(sampler, values),
+                sampler.kind?.kind(),
+            )?;
+            Some((
+                user_names(&self.bindings.program.uniforms[sampler.uniform].name),
+                id,
+                &*self.resources.textures.loaded[id],
+            ))
+        };
+        self.bindings.samplers.iter().filter_map(sampled).collect()
     }
 
     fn bind_textures(&self, values: &Values) {

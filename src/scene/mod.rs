@@ -42,7 +42,7 @@ pub use texture::{
 pub use values::FRAME_SECONDS;
 pub use values::Values;
 
-use crate::diagnostic::Source;
+use crate::diagnostic::{Code, Source};
 
 pub const DEFAULT_BACKGROUND: [f32; 3] = [0.07, 0.11, 0.13];
 
@@ -67,6 +67,8 @@ pub struct Scene {
     pub noise_sides: NoiseSides,
     pub tolerance: Option<Tolerance>,
     pub cases: Vec<Case>,
+    /// The findings that its `Allow` lines silence.
+    pub allowed: Vec<Code>,
     pub settings: Arena<Setting>,
     pub programs: Arena<Program>,
     pub buffers: Arena<Buffer>,
@@ -132,6 +134,7 @@ impl Scene {
             },
             tolerance: None,
             cases: Vec::new(),
+            allowed: Vec::new(),
             settings: Arena::new(),
             programs: Arena::new(),
             buffers: Arena::new(),

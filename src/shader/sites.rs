@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use super::{
     BaseType, Shader, Stage, Storage, Type,
+    guards::Guard,
     outline::{Assignment, AssignmentKind, Operation, Symbol},
 };
 use crate::diagnostic::Span;
@@ -28,8 +29,18 @@ pub enum Recording {
     Assignments {
         input_vertices: u32,
     },
-    /// The first operation whose result is NaN or infinite, with its operands.
-    FirstNonFinite,
+    /// The first operation whose result is NaN or infinite, with its operands. Of the function that has
+    /// a certain assignment, only those of that assignment count.
+    FirstNonFinite {
+        assignment: Option<usize>,
+    },
+    /// The first thing that it does whose result is undefined; or, where it ends the vertex stages, the
+    /// first output that is not finite. `at_end` must call `$guardOutputs()`, but in a geometry shader.
+    FirstFault {
+        checks_outputs: bool,
+    },
+    /// What a control shader writes to the outputs that all its invocations share.
+    SharedWrites,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -38,6 +49,18 @@ pub enum SiteKind {
     Uniform,
     Assignment,
     Operation,
+    /// A read of what the run has not set.
+    Unset,
+    /// The same for a global of a control shader, of which each invocation has its own.
+    UnsetCopy,
+    /// A read of what another invocation writes, with no barrier between.
+    Unordered,
+    NonFiniteOutput,
+    StaleOutput,
+    /// It comes after so many barriers.
+    SharedWrite {
+        phase: usize,
+    },
 }
 
 /// One number, vector or matrix of a value.
@@ -58,6 +81,7 @@ pub(super) enum Origin {
     Assignment(usize),
     /// An index into `Outline::operations`.
     Operation(usize),
+    Guard(Guard),
 }
 
 #[derive(Clone, Debug)]
@@ -75,6 +99,15 @@ pub struct Site {
 }
 
 impl Site {
+    /// What finds the operation that made this site's value NaN or infinite.
+    pub fn recording_of_cause(&self) -> Recording {
+        let assignment = match self.origin {
+            Origin::Assignment(index) => Some(index),
+            _ => None,
+        };
+        Recording::FirstNonFinite { assignment }
+    }
+
     pub fn indices(&self) -> usize {
         self.name.len() - 1
     }
@@ -90,6 +123,8 @@ impl Shader {
     pub fn sites(&self, recording: Recording) -> Vec<Site> {
         match recording {
             Recording::Nothing => Vec::new(),
+            Recording::FirstFault { checks_outputs } => self.guard_sites(checks_outputs),
+            Recording::SharedWrites => self.shared_write_sites(),
             Recording::Assignments { input_vertices } => {
                 let mut sites = self.input_sites(input_vertices);
                 sites.extend(
@@ -101,8 +136,18 @@ impl Shader {
                 );
                 sites
             }
-            Recording::FirstNonFinite => {
-                self.operation_sites(|name| RISKY.split_whitespace().any(|risky| risky == name))
+            Recording::FirstNonFinite { assignment } => {
+                let own = assignment.map(|index| &self.outline.assignments[index].expression);
+                let function = own.and_then(|tokens| self.function_at(tokens.start));
+                let is_elsewhere = |token: &usize| {
+                    function.is_some_and(|body| body.contains(token))
+                        && own.is_some_and(|own| !own.contains(token))
+                };
+
+                let mut sites = self
+                    .operation_sites(|name| RISKY.split_whitespace().any(|risky| risky == name));
+                sites.retain(|site| !matches!(site.origin, Origin::Operation(index) if is_elsewhere(&self.outline.operations[index].token)));
+                sites
             }
         }
     }
@@ -281,7 +326,7 @@ impl Shader {
         sites
     }
 
-    fn assignment_site(&self, index: usize, assignment: &Assignment) -> Option<Site> {
+    pub(super) fn assignment_site(&self, index: usize, assignment: &Assignment) -> Option<Site> {
         let Assignment { target, part, .. } = assignment;
         let symbol = &self.outline.symbols[assignment.symbol];
         let is_global_start = matches!(assignment.kind, AssignmentKind::Initializer { .. })
@@ -319,7 +364,7 @@ impl Shader {
         })
     }
 
-    fn operation_sites(&self, is_wanted: impl Fn(&str) -> bool) -> Vec<Site> {
+    pub(super) fn operation_sites(&self, is_wanted: impl Fn(&str) -> bool) -> Vec<Site> {
         let is_users = |name: &str| {
             self.outline
                 .definitions
@@ -334,7 +379,7 @@ impl Shader {
             } = operation;
             let name = self.edited_text(*token);
             let values = operands.iter().chain([result]);
-            let is_of_floats = result.ty.base == BaseType::Float
+            let is_of_floats = matches!(result.ty.base, BaseType::Float | BaseType::Double)
                 && values.clone().all(|value| value.ty.is_numeric());
             if !is_wanted(name)
                 || is_users(name)

@@ -2,7 +2,13 @@
 
 use std::path::Path;
 
-use super::{Shader, lexer::TokenKind, outline::Statement, types::Type, words};
+use super::{
+    BaseType, Shader,
+    lexer::TokenKind,
+    outline::{Statement, Symbol},
+    types::Type,
+    words,
+};
 use crate::diagnostic::{Code, Diagnostic, Result, Span};
 
 /// Where in a shader's code something is put.
@@ -10,6 +16,8 @@ use crate::diagnostic::{Code, Diagnostic, Result, Span};
 pub(super) enum Spot {
     After(usize),
     Before(usize),
+    /// Each of some operands, with a condition of its own.
+    Reads(Vec<(std::ops::Range<usize>, String)>),
 }
 
 /// An expression that is ready to go into one shader.
@@ -27,6 +35,7 @@ impl Spot {
     fn token(&self) -> usize {
         match *self {
             Self::After(token) | Self::Before(token) => token,
+            Self::Reads(_) => 0,
         }
     }
 }
@@ -63,10 +72,12 @@ impl Shader {
         !self.live_tokens_on(path, line).is_empty()
     }
 
-    /// Nothing runs after a jump, so there it is just before.
+    /// Nothing runs after a jump, nor reaches a vertex that has gone, so there it is just before.
     fn spot_after(&self, statement: &Statement) -> Spot {
         match &*self.code.tokens[statement.tokens.start].text {
-            "return" | "break" | "continue" | "discard" => Spot::Before(statement.tokens.start),
+            "return" | "break" | "continue" | "discard" | "EmitVertex" => {
+                Spot::Before(statement.tokens.start)
+            }
             _ => Spot::After(statement.tokens.end - 1),
         }
     }
@@ -209,6 +220,77 @@ impl Shader {
             }
         }
         Err(self.bad_expression(path, line, expression, &why))
+    }
+
+    /// A watch that holds once a run reads any of some parts of one uniform, which are named as
+    /// `lights[1].color`. `None` if every run does, or if that cannot be watched.
+    pub fn watch_reads(&self, uniform: &Symbol, parts: &[&str]) -> Option<Watch> {
+        let main = self.function_at(self.outline.main_body?)?;
+
+        let mut reads = Vec::new();
+        for &token in uniform.uses.iter().filter(|&&token| self.is_live(token)) {
+            let member = self.member_after(token).filter(|_| uniform.is_instance());
+            let is_of_member = |part: &&&str| {
+                member.is_none_or(|member| {
+                    part.split(['.', '['])
+                        .any(|piece| piece == self.word(member))
+                })
+            };
+            let wanted: Vec<&&str> = parts.iter().filter(is_of_member).collect();
+            if wanted.is_empty() {
+                continue;
+            }
+
+            let statement = self
+                .outline
+                .statements
+                .iter()
+                .find(|statement| statement.tokens.contains(&token))?;
+            let is_after_choice = (statement.tokens.start..token)
+                .any(|earlier| matches!(self.word(earlier), "?" | "&&" | "||"));
+            let is_after_jump =
+                (main.start..token).any(|earlier| matches!(self.word(earlier), "return" | "case"));
+            let close = self.closing_bracket(token + 1);
+            let may_be_skipped = is_after_choice
+                || is_after_jump
+                || !main.contains(&token)
+                || self.governing(token).next().is_some();
+            if !(may_be_skipped || close.is_some())
+                || !(uniform.ty.base <= BaseType::Double || member.is_some())
+            {
+                return None;
+            }
+
+            // The index is worked out a second time, so it must do nothing else.
+            let index = close.map(|close| token + 2..close).filter(|index| {
+                index
+                    .clone()
+                    .all(|token| !matches!(self.word(token), "++" | "--" | "=" | "("))
+            });
+            let elements: Option<Vec<&str>> = wanted
+                .iter()
+                .map(|part| {
+                    part.strip_prefix(&*uniform.name)?
+                        .strip_prefix('[')?
+                        .split(']')
+                        .next()
+                })
+                .collect();
+            let condition = match index.zip(elements) {
+                Some((index, elements)) => elements
+                    .iter()
+                    .map(|element| format!("int({}) == {element}", self.text(&index)))
+                    .collect::<Vec<_>>()
+                    .join(" || "),
+                None => "true".into(),
+            };
+            reads.push((token..member.or(close).unwrap_or(token) + 1, condition));
+        }
+        Some(Watch {
+            spot: Spot::Reads(reads),
+            braced: None,
+            code: String::new(),
+        })
     }
 
     /// An error in what the user asked to see, with the names that they could have used.

@@ -4,6 +4,8 @@ pub mod cage;
 pub mod cracks;
 pub mod domain;
 pub mod extent;
+pub mod facets;
+pub mod lattice;
 pub mod levels;
 pub mod net;
 pub mod patch;

@@ -1,10 +1,22 @@
-//! What drawing shows to be wrong, in the user's words. A finding is one function in one of the two
+//! What drawing shows to be wrong, in the user's words. A finding is one function in one of the
 //! tables here.
 
 mod cracks;
+mod culling;
 mod empty;
 mod levels;
+mod misplaced;
+mod normals;
+mod openings;
 mod positions;
+mod shapes;
+mod transforms;
+mod undefined;
+mod unread;
+mod wrapping;
+
+use rustc_hash::FxHashMap;
+pub use unread::forgive_unread;
 
 use super::probe::{DrawProbe, Probe};
 use crate::diagnostic::{Code, Diagnostic, Report, Result};
@@ -24,21 +36,66 @@ type FrameFinding = fn(&Probe<'_>, &mut Report) -> Result<()>;
 /// These run on each draw, in this order.
 const OF_EACH_DRAW: &[DrawFinding] = &[levels::find, positions::find];
 
-/// These follow, and run once.
-const OF_THE_FRAME: &[FrameFinding] = &[cracks::find];
+/// These make experiments, mostly on the shaders, so they run on the first few draws of each program.
+/// If the driver refuses one's copy, the others still run.
+const EXPERIMENTS: &[DrawFinding] = &[
+    undefined::find,
+    shapes::find,
+    transforms::find,
+    culling::find_culled,
+    culling::find_winding,
+    misplaced::find,
+    normals::find,
+    openings::find,
+    wrapping::find,
+];
+const EXPERIMENTS_A_PROGRAM: u32 = 8;
 
-/// Looks for everything.
+/// Looks for everything, and takes back what `report` says of uniforms that no run reads.
 pub fn find_all(probe: &Probe<'_>, picture: Picture, report: &mut Report) {
-    let mut of_the_frame = OF_THE_FRAME.to_vec();
-    if picture == Picture::Empty {
-        of_the_frame.push(empty::explain);
-    }
-    run(probe, OF_EACH_DRAW, &of_the_frame, report);
+    let explain: FrameFinding = match picture {
+        Picture::Empty => empty::explain,
+        Picture::ShowsSomething => empty::explain_lost,
+    };
+    forgive_unread(probe, report);
+    run(
+        probe,
+        OF_EACH_DRAW,
+        &[cracks::find, explain, experiment],
+        report,
+    );
 }
 
 /// Looks only for the reasons that a frame is empty.
 pub fn explain_empty(probe: &Probe<'_>, report: &mut Report) {
     run(probe, &[levels::find], &[empty::explain], report);
+}
+
+fn experiment(probe: &Probe<'_>, report: &mut Report) -> Result<()> {
+    let mut tried: FxHashMap<_, u32> = FxHashMap::default();
+    for draw in probe
+        .draws()
+        .filter(|draw| draw.call.instances() > 0 && !draw.call.full_range().vertices.is_empty())
+    {
+        let earlier = tried.entry(draw.call.handles.bindings).or_default();
+        *earlier += 1;
+        for find in EXPERIMENTS
+            .iter()
+            .filter(|_| *earlier <= EXPERIMENTS_A_PROGRAM)
+        {
+            if let Err(problem) = find(&draw, report) {
+                report.push(not_inspected(problem));
+            }
+        }
+    }
+    Ok(())
+}
+
+fn not_inspected(problem: Diagnostic) -> Diagnostic {
+    Diagnostic {
+        code: Code::NotInspected,
+        ..problem
+    }
 }
 
 /// If the driver refuses a capture, that is reported and the rest is not tried.
@@ -59,14 +116,28 @@ fn run(
         }
         Ok(())
     };
-
     if let Err(problem) = try_all() {
-        report.push(Diagnostic {
-            code: Code::NotInspected,
-            ..problem
-        });
+        report.push(not_inspected(problem));
     }
+
+    report.allow(&probe.scene().allowed);
+    report.lead_with_causes();
     if probe.scene().is_guessed {
         *report = std::mem::take(report).softened();
     }
+}
+
+/// The end of a finding's help: the command that shows it.
+fn see(draw: &DrawProbe<'_>, command: &str, flags: &str) -> String {
+    let scene = draw.probe.scene();
+    let path = &scene.source.path;
+    let name = if scene.is_guessed {
+        "FILES…".into()
+    } else if crate::files::gallery::holds(path) {
+        crate::files::stem(path)
+    } else {
+        path.display().to_string()
+    };
+    let quote = if name.contains(' ') { "\"" } else { "" };
+    format!("\nsee it with `tesslab {command} {quote}{name}{quote} {flags}`")
 }

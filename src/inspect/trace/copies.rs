@@ -76,11 +76,18 @@ impl Plan {
             &include_str!("record.glsl").replace("$SLOTS", &self.slots.to_string()),
         );
         copy.at_start(self.stage, "$recordInputs();");
+        let guards_outputs =
+            matches!(self.recording, Recording::FirstFault { .. }) && self.stage != Stage::Geometry;
+        let ending = if guards_outputs {
+            format!("$guardOutputs();\n{ending}")
+        } else {
+            ending.to_owned()
+        };
 
         let additions = copy.additions(self.stage);
         additions.recording = Some(self.recording);
         additions.watch = self.watch.clone();
-        additions.ending = Some(ending.to_owned());
+        additions.ending = Some(ending);
     }
 
     /// Some code once for each slot, with `#` for its number.

@@ -5,6 +5,7 @@
 
 mod copies;
 mod expression;
+pub mod faults;
 mod fragments;
 pub mod json;
 pub mod painting;
@@ -17,6 +18,8 @@ mod values;
 pub use expression::Expression;
 use glam::Vec2;
 pub use picking::trace;
+#[cfg(feature = "window")]
+pub use values::Number;
 pub use values::Step;
 
 use crate::shader::Stage;
@@ -64,6 +67,27 @@ impl Run {
         self.steps.iter().position(|step| !step.is_finite())
     }
 
+    /// If that step is one such as `x /= y`, it is its own cause.
+    fn compound_cause(&self) -> Option<String> {
+        let index = self.first_non_finite()?;
+        let Step { site, name, .. } = &self.steps[index];
+        let statement = site.span.source.text[site.span.range.start..]
+            .split([';', '\n'])
+            .next()?;
+        let operator = site.span.source.text[site.span.range.end..]
+            .trim_start()
+            .get(..2)?;
+
+        let earlier = self.steps[..index]
+            .iter()
+            .rfind(|earlier| earlier.name == *name);
+        let before = earlier
+            .map(|earlier| format!(", where `{name}` was {}", earlier.value_text()))
+            .unwrap_or_default();
+        matches!(operator, "/=" | "*=" | "+=" | "-=")
+            .then(|| format!("made at {} by `{statement}`{before}", site.span.brief()))
+    }
+
     /// Where that came from, as far as is known.
     pub fn origin_of_non_finite(&self) -> String {
         let given = self
@@ -81,7 +105,7 @@ impl Run {
         match (self.cause.as_ref().filter(is_made_here), given) {
             (Some(cause), _) => format!("made at {} by {}", cause.site.span.brief(), cause.with_operands()),
             (None, Some(input)) => format!("`{}` has one already, as it comes in", input.name),
-            (None, None) => "no operation of this run made it: it was read from a texture, a buffer or an unset variable".into(),
+            (None, None) => self.compound_cause().unwrap_or("no operation of this run made it: it was read from a texture, a buffer or an unset variable".into()),
         }
     }
 }
@@ -92,6 +116,8 @@ pub struct Trace {
     pub line: usize,
     pub instance: Option<u32>,
     pub patch: Option<u32>,
+    #[cfg(feature = "window")]
+    pub patch_id: Option<super::PatchId>,
     /// In the order of the pipeline.
     pub runs: Vec<Run>,
     /// In how many runs the condition held, if there was one.

@@ -1,12 +1,15 @@
-// How a shown value becomes a colour. Its w is how many components it has, or 0 where its line was
-// not reached.
+// How a shown value becomes a colour. painting.rs says what the matrix holds.
 uniform vec2 $Range;
 // Whether the value itself is wanted, to find its range.
 uniform bool $IsRaw;
 layout(location = 0) out vec4 $Painted;
 
-vec4 $paint(vec4 value)
+vec4 $paint(mat2x3 shown)
 {
+    float weight = shown[1].x;
+    vec4 value = vec4(shown[0], shown[1].y);
+    if (abs(weight - 1.0) > 1e-5)
+        value = weight > 1e-6 ? value / weight : vec4(0);
     // A compiler may take isnan() to be false, but not this.
     bvec3 isNan = greaterThan(floatBitsToUint(value.xyz) & 0x7fffffffu, uvec3(0x7f800000u));
     vec3 share = clamp((value.xyz - $Range.x) / ($Range.y - $Range.x), 0.0, 1.0);

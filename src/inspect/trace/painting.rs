@@ -35,9 +35,13 @@ pub struct Painting {
     pub pixels: u64,
 }
 
+/// The value, and then 1 with the number of its components. It is all 0 where the line is not reached,
+/// so a blend of such can be divided by its weight.
+const SHOWN: &str = "mat2x3 $shown = mat2x3(0);";
+
 /// `$watch`, for every type that can be shown.
 fn watch_functions() -> String {
-    let mut code = "vec4 $shown = vec4(0);\n".to_owned();
+    let mut code = format!("{SHOWN}\n");
     for (scalar, letter) in [
         ("float", ""),
         ("double", "d"),
@@ -45,10 +49,17 @@ fn watch_functions() -> String {
         ("uint", "u"),
         ("bool", "b"),
     ] {
-        code += &format!("void $watch({scalar} value) {{ $shown = vec4(value, 0, 0, 1); }}\n");
-        code += &format!("void $watch({letter}vec2 value) {{ $shown = vec4(value, 0, 2); }}\n");
-        code += &format!("void $watch({letter}vec3 value) {{ $shown = vec4(value, 3); }}\n");
-        code += &format!("void $watch({letter}vec4 value) {{ $shown = vec4(value.xyz, 3); }}\n");
+        let vector = |rows: u32| format!("{letter}vec{rows}");
+        for (ty, padded, count) in [
+            (scalar.into(), "value, 0, 0", 1),
+            (vector(2), "value, 0", 2),
+            (vector(3), "value", 3),
+            (vector(4), "value.xyz", 3),
+        ] {
+            code += &format!(
+                "void $watch({ty} value) {{ $shown = mat2x3(vec3({padded}), vec3(1, {count}, 0)); }}\n"
+            );
+        }
     }
     code
 }
@@ -64,7 +75,7 @@ fn blend_corners(input: &str, domain: Domain, points: u32) -> String {
     );
     for point in 0..points {
         code += &format!(
-            "$weight = (dot($weights, vec4(equal($Corners, ivec4({point})))) + 1e-12) * min({input}[{point}].w, 1.0);"
+            "$weight = (dot($weights, vec4(equal($Corners, ivec4({point})))) + 1e-12) * {input}[{point}][1].x;"
         );
         code += &format!("$shown += $weight * {input}[{point}]; $total += $weight;");
     }
@@ -91,10 +102,7 @@ fn instrumentation(
     {
         if stage != watched {
             let brackets = if stage == Stage::Fragment { "" } else { "[]" };
-            copy.declare(
-                stage,
-                &format!("vec4 $shown = vec4(0); in vec4 {input}{brackets};"),
-            );
+            copy.declare(stage, &format!("{SHOWN} in mat2x3 {input}{brackets};"));
 
             let points = translation.input_vertices(stage, patch_size);
             let domain = translation
@@ -121,12 +129,15 @@ fn instrumentation(
         input = format!("$Shown{}", stage.command());
         match stage {
             Stage::Control => {
-                copy.declare(stage, &format!("out vec4 {input}[];"));
+                copy.declare(stage, &format!("out mat2x3 {input}[];"));
                 copy.additions(stage).ending = Some(format!("{input}[gl_InvocationID] = $shown;"));
             }
             Stage::Fragment => add_painting(&mut copy),
             _ => {
-                copy.declare(stage, &format!("out vec4 {input}; uniform ivec4 $Corners;"));
+                copy.declare(
+                    stage,
+                    &format!("out mat2x3 {input}; uniform ivec4 $Corners;"),
+                );
                 copy.at_end(stage, &format!("{input} = $shown;"));
             }
         }

@@ -46,11 +46,8 @@ pub fn trace(probe: &Probe<'_>, query: &Query) -> Result<Trace> {
 
     let trace = tracer.trace;
     if trace.runs.is_empty() && trace.matches.is_none() {
-        let why = trace
-            .notes
-            .first()
-            .cloned()
-            .unwrap_or_else(|| match query.stage {
+        let why = trace.notes.first().cloned().unwrap_or_else(|| {
+            match query.stage.or(query.primitive.map(|_| Stage::Geometry)) {
                 Some(Stage::Fragment) if query.pixel.is_none() => {
                     "a fragment is picked with `--pixel X,Y`".into()
                 }
@@ -63,7 +60,8 @@ pub fn trace(probe: &Probe<'_>, query: &Query) -> Result<Trace> {
                     "the draw on line {} has no shader of its own before the rasteriser",
                     trace.line
                 ),
-            });
+            }
+        });
         return Err(usage(
             format!("there is nothing to trace: {why}"),
             "pick another stage, or another draw with `--draw LINE`",
@@ -208,8 +206,16 @@ impl<'a> Tracer<'a> {
                 format!("primitive {}, invocation {}", run.primitive, run.invocation),
             ),
         };
+        let layout = draw
+            .tessellation()
+            .filter(|_| stage == Stage::Evaluation)
+            .map(|layout| format!(", of {}", layout.domain.name()));
         if self.wants(stage) {
-            self.add(runs::before_raster(draw, wanted)?, index, title);
+            self.add(
+                runs::before_raster(draw, wanted)?,
+                index,
+                title + &layout.unwrap_or_default(),
+            );
         }
         Ok(())
     }
@@ -218,6 +224,15 @@ impl<'a> Tracer<'a> {
         self.trace.line = draw.span().line();
         self.trace.instance = Some(instance);
         self.trace.patch = patch.filter(|_| draw.patch_size() > 0);
+        #[cfg(feature = "window")]
+        {
+            let index =
+                |patch: u32| instance as usize * draw.call.patches() as usize + patch as usize;
+            self.trace.patch_id = self.trace.patch.map(|patch| crate::inspect::PatchId {
+                draw: draw.call.id,
+                index: index(patch),
+            });
+        }
     }
 
     fn by_number(&mut self, draw: &DrawProbe<'_>) -> Result<()> {
@@ -576,7 +591,7 @@ impl<'a> Tracer<'a> {
             return Ok(found.count);
         }
 
-        let found = search::before_raster(draw, &search::plan_for(stage, watch), Header::holds)?;
+        let found = search::before_raster(draw, stage, watch)?;
         if let Some(wanted) = found.first.filter(|_| self.trace.runs.is_empty()) {
             let (instance, patch) = match wanted {
                 Wanted::Vertex { instance, place } => (instance, place / draw.patch_size().max(1)),

@@ -45,14 +45,14 @@ pub enum Wanted {
 }
 
 /// What a run left: its header, and its steps as far as they were fetched.
-struct Fetched {
+pub struct Fetched {
     header: Header,
-    steps: Vec<Step>,
+    pub steps: Vec<Step>,
     is_cut_short: bool,
 }
 
 /// `pass` gives some slots of the record, from the one that it is given.
-fn fetch(
+pub fn fetch(
     shader: &Shader,
     recording: Recording,
     pass: &mut impl FnMut(Recording, usize) -> Result<Vec<Slot>>,
@@ -105,10 +105,14 @@ fn run_of(
         is_discarded: header.is_discarded(),
         cause: None,
     };
-    if run.first_non_finite().is_some() {
-        run.cause = fetch(shader, Recording::FirstNonFinite, &mut pass)?
-            .steps
-            .pop();
+    if let Some(index) = run.first_non_finite() {
+        run.cause = fetch(
+            shader,
+            run.steps[index].site.recording_of_cause(),
+            &mut pass,
+        )?
+        .steps
+        .pop();
     }
     Ok(run)
 }

@@ -1,7 +1,7 @@
 //! Finds the runs in which a condition holds.
 
 use super::{
-    copies::{HEADER_SLOTS, Header, Plan},
+    copies::{HEADER_SLOTS, Header, Plan, Slot},
     runs::{self, Wanted},
 };
 use crate::{
@@ -18,15 +18,15 @@ pub struct Found<T> {
     pub first: Option<T>,
 }
 
-/// Among the runs of a stage before the rasteriser.
-pub fn before_raster(
+/// Visits every run of a stage before the rasteriser, with its place in the order of drawing and its
+/// record.
+pub fn each_run(
     draw: &DrawProbe<'_>,
     plan: &Plan,
-    is_found: impl Fn(Header) -> bool,
-) -> Result<Found<Wanted>> {
-    let stage = plan.stage;
-    let range = draw.call.full_range();
-    let (invocations, records_a_run) = match stage {
+    mut visit: impl FnMut(usize, Wanted, &[Slot]),
+) -> Result<()> {
+    let vertices = draw.call.full_range().vertices.len();
+    let (invocations, records_a_run) = match plan.stage {
         Stage::Control => (
             draw.translation()
                 .input_vertices(Stage::Evaluation, draw.patch_size()),
@@ -35,10 +35,8 @@ pub fn before_raster(
         _ => (1, 1),
     };
 
-    let mut count = 0;
-    let mut first: Option<(usize, Wanted)> = None;
+    let mut capture = runs::capture_of(draw, plan);
     for invocation in 0..invocations {
-        let mut capture = runs::capture_of(draw, plan);
         capture.uniforms.push(("Which", vec![invocation.into()]));
 
         let mut order = 0;
@@ -49,41 +47,49 @@ pub fn before_raster(
                 .chunks_exact(plan.slots)
                 .step_by(records_a_run)
             {
-                let header = Header::of(record);
-                let Header {
+                let header @ Header {
                     instance,
                     primitive: patch,
                     tess_coord,
                     ..
-                } = header;
-                count += u64::from(is_found(header));
-
-                if is_found(header) && first.is_none_or(|(earlier, _)| order < earlier) {
-                    first = Some((
-                        order,
-                        match stage {
-                            Stage::Vertex => Wanted::Vertex {
-                                instance,
-                                place: (order % range.vertices.len()) as u32,
-                            },
-                            Stage::Control => Wanted::Control {
-                                instance,
-                                patch: order as u32 % draw.call.patches(),
-                                invocation,
-                            },
-                            Stage::Evaluation => Wanted::Evaluation {
-                                instance,
-                                patch,
-                                tess_coord,
-                            },
-                            _ => Wanted::Geometry(header),
-                        },
-                    ));
-                }
+                } = Header::of(record);
+                let wanted = match plan.stage {
+                    Stage::Vertex => Wanted::Vertex {
+                        instance,
+                        place: (order % vertices) as u32,
+                    },
+                    Stage::Control => Wanted::Control {
+                        instance,
+                        patch: order as u32 % draw.call.patches(),
+                        invocation,
+                    },
+                    Stage::Evaluation => Wanted::Evaluation {
+                        instance,
+                        patch,
+                        tess_coord,
+                    },
+                    _ => Wanted::Geometry(header),
+                };
+                visit(order, wanted, record);
                 order += 1;
             }
         })?;
     }
+    Ok(())
+}
+
+/// Among the runs of a stage before the rasteriser.
+pub fn before_raster(draw: &DrawProbe<'_>, stage: Stage, watch: &Watch) -> Result<Found<Wanted>> {
+    let mut count = 0;
+    let mut first: Option<(usize, Wanted)> = None;
+    each_run(draw, &plan_for(stage, watch), |order, wanted, record| {
+        if Header::of(record).holds() {
+            count += 1;
+            first = first
+                .filter(|&(earlier, _)| earlier <= order)
+                .or(Some((order, wanted)));
+        }
+    })?;
     Ok(Found {
         count,
         first: first.map(|(_, wanted)| wanted),

@@ -81,6 +81,28 @@ fn rows<'a>(runs: &'a [Run], steps_of: impl Fn(&'a Run) -> &'a [Step]) -> Vec<Ro
 }
 
 impl Row<'_> {
+    /// A matrix has a line for each row, as it is written in a book.
+    fn matrix_lines(step: &Step) -> Option<Vec<String>> {
+        let [leaf] = &step.site.leaves[..] else {
+            return None;
+        };
+        let rows = usize::from(leaf.ty.rows);
+        let line = |row: usize| {
+            let cells: String = step.value[0]
+                .iter()
+                .skip(row)
+                .step_by(rows)
+                .map(|number| format!("{:>14}", number.text()))
+                .collect();
+            let name = if row == 0 {
+                format!("{} =", step.name)
+            } else {
+                String::new()
+            };
+            format!("{name:width$}{cells}", width = step.name.len() + 2)
+        };
+        (leaf.ty.columns > 2).then(|| (0..rows).map(line).collect())
+    }
     /// `name = value`, in one line or several.
     fn values(&self, runs: &[Run]) -> Vec<String> {
         let mut present = self.steps.iter().flatten();
@@ -97,7 +119,9 @@ impl Row<'_> {
             .collect();
 
         if texts.iter().all(|text| *text == texts[0]) {
-            return vec![format!("{name} = {}", texts[0])];
+            return self.steps[0]
+                .and_then(Self::matrix_lines)
+                .unwrap_or_else(|| vec![format!("{name} = {}", texts[0])]);
         }
         let side_by_side = texts.join(" | ");
         if side_by_side.chars().count() <= VALUES_WIDTH {
@@ -252,7 +276,7 @@ pub fn of(trace: &Trace) -> String {
         .map(|instance| format!(" --instance {instance}"));
     let patch = trace.patch.map(|patch| format!(" --patch {patch}"));
     printer.line(&format!(
-        "--draw {}{}{}",
+        "traced: --draw {}{}{}",
         trace.line,
         instance.unwrap_or_default(),
         patch.unwrap_or_default()

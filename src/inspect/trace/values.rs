@@ -24,6 +24,15 @@ impl Number {
         }
     }
 
+    /// With few digits, for where there is little room.
+    #[cfg(feature = "window")]
+    pub fn brief(self) -> String {
+        match self {
+            Self::Float(number) if number.is_finite() => crate::diagnostic::rounded(number),
+            _ => self.text(),
+        }
+    }
+
     /// With the fewest digits that give the same bits.
     pub fn text(self) -> String {
         let text = match self {
@@ -66,14 +75,14 @@ fn components(ty: Type, words: &mut impl Iterator<Item = u32>) -> Vec<Number> {
 }
 
 /// `3`, `(1, 0, 0)` or `((1, 0), (0, 1))`.
-pub fn leaf_text(numbers: &[Number], ty: Type) -> String {
+fn leaf_text(numbers: &[Number], ty: Type, text_of: fn(Number) -> String) -> String {
     let listed = |texts: Vec<String>| match &texts[..] {
         [only] => only.clone(),
         _ => format!("({})", texts.join(", ")),
     };
     let columns = numbers
         .chunks(ty.rows.into())
-        .map(|column| listed(column.iter().map(|number| number.text()).collect()));
+        .map(|column| listed(column.iter().copied().map(text_of).collect()));
     listed(columns.collect())
 }
 
@@ -102,15 +111,19 @@ impl Step {
     }
 
     pub fn value_text(&self) -> String {
+        self.value_with(Number::text)
+    }
+
+    pub fn value_with(&self, text_of: fn(Number) -> String) -> String {
         let leaves = self.site.leaves.iter().zip(&self.value);
         let texts: Vec<String> = leaves
             .map(|(leaf, numbers)| match leaf.path.contains('.') {
                 true => format!(
                     "{}: {}",
                     leaf.path.trim_start_matches('.'),
-                    leaf_text(numbers, leaf.ty)
+                    leaf_text(numbers, leaf.ty, text_of)
                 ),
-                false => leaf_text(numbers, leaf.ty),
+                false => leaf_text(numbers, leaf.ty, text_of),
             })
             .collect();
 
@@ -131,7 +144,13 @@ impl Step {
             .take(self.value.len() - 1);
         let operands: Vec<String> = leaves
             .filter(|(leaf, _)| leaf.path.parse::<f64>().is_err())
-            .map(|(leaf, numbers)| format!("`{}` is {}", leaf.path, leaf_text(numbers, leaf.ty)))
+            .map(|(leaf, numbers)| {
+                format!(
+                    "`{}` is {}",
+                    leaf.path,
+                    leaf_text(numbers, leaf.ty, Number::text)
+                )
+            })
             .collect();
         format!("`{}`, where {}", self.site.text, operands.join(" and "))
     }

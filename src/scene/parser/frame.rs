@@ -2,7 +2,7 @@
 
 use super::{line::Line, state::Parser};
 use crate::{
-    diagnostic::Result,
+    diagnostic::{Code, Locate, Result},
     limits,
     scene::{Step, lexer},
 };
@@ -29,6 +29,22 @@ pub fn clear(parser: &mut Parser, _: &mut Line<'_>) -> Result<()> {
 
 pub fn timer(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     parser.scene.timer_period = line.positive()?.into();
+    Ok(())
+}
+
+pub fn allow(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    if line.words.is_empty() {
+        return Err(line.lacks("a finding's code"));
+    }
+    for name in line
+        .words
+        .iter()
+        .flat_map(|word| word.split(','))
+        .filter(|name| !name.is_empty())
+    {
+        let code = Code::allowable(name).at(&line.reader.source.span_of(name))?;
+        parser.scene.allowed.push(code);
+    }
     Ok(())
 }
 

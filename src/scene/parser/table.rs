@@ -138,7 +138,8 @@ const COMMANDS: &[Command] = &[
     row("Verbose", &[], frame::no_effect),
     row("SwapBuffers", &[], frame::no_effect),
     row("Case", &[Words("NAME name value …")], cases::case),
-    row("Tolerance", TOLERANCE, cases::tolerance),
+    row("Allow", &[Words("code …")], frame::allow),
+row("Tolerance", TOLERANCE, cases::tolerance),
 
     // The camera and the matrices.
     row("Perspective", PERSPECTIVE, transforms::perspective),

@@ -3,6 +3,7 @@
 mod counters;
 mod declarations;
 mod geometry;
+mod guards;
 mod levels;
 mod recording;
 
@@ -125,6 +126,8 @@ struct Emitter<'a> {
     /// The same, outside all of those.
     statement_wraps: Vec<Wrap>,
     temporaries: usize,
+    /// What a geometry shader that records does in place of emitting a vertex.
+    at_each_vertex: String,
 }
 
 type Wrap = (Range<usize>, String, String);
@@ -142,6 +145,7 @@ impl Translation {
             wraps: Vec::new(),
             statement_wraps: Vec::new(),
             temporaries: 0,
+            at_each_vertex: String::new(),
         };
 
         emitter.rewrite_declarations();

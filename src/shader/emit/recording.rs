@@ -9,16 +9,17 @@
 
 use std::ops::Range;
 
-use super::Emitter;
+use super::{Emitter, guards::non_finite};
 use crate::shader::{
-    BaseType, Stage, Type,
+    BaseType, Recording, SiteKind, Stage, Type,
+    guards::UNDEFINED,
     outline::{Assignment, AssignmentKind, Operand, Operation},
     sites::{Origin, Site},
     watch::{Spot, Watch},
 };
 
 /// Code for each 32-bit word of a number, vector or matrix.
-fn words(value: &str, ty: Type) -> Vec<String> {
+pub(super) fn words(value: &str, ty: Type) -> Vec<String> {
     let mut words = Vec::new();
     for column in 0..ty.columns {
         for row in 0..ty.rows {
@@ -39,7 +40,7 @@ fn words(value: &str, ty: Type) -> Vec<String> {
 }
 
 /// An expression that appends one record.
-fn put(site: usize, rest: impl IntoIterator<Item = String>) -> String {
+pub(super) fn put(site: usize, rest: impl IntoIterator<Item = String>) -> String {
     let mut words = vec![format!("{site}u")];
     words.extend(rest);
     words.resize(words.len().next_multiple_of(4), "0u".into());
@@ -49,6 +50,25 @@ fn put(site: usize, rest: impl IntoIterator<Item = String>) -> String {
         .map(|slot| format!("$put(uvec4({}))", slot.join(", ")))
         .collect();
     calls.join(", ")
+}
+
+/// Whether a test of `A` and `B` holds for any component of some operands, which `given` reads.
+fn for_each_component(test: &str, given: &[String], operands: &[Operand]) -> String {
+    let of_row = |row: u8| {
+        let component = |operand: usize| match operands.get(operand) {
+            Some(Operand { ty, .. }) if ty.rows > 1 => format!("{}[{row}]", given[operand]),
+            Some(_) => given[operand].clone(),
+            None => String::new(),
+        };
+        let letters = test
+            .chars()
+            .map(|letter| "AB".find(letter).map_or(letter.to_string(), component));
+        letters.collect::<String>()
+    };
+    (0..operands[0].ty.rows)
+        .map(of_row)
+        .collect::<Vec<_>>()
+        .join(" || ")
 }
 
 fn value_words(site: &Site, value: &str) -> Vec<String> {
@@ -66,7 +86,8 @@ impl Emitter<'_> {
         self.make_buffers_readable();
 
         let mut at_start = String::new();
-        for (number, site) in self.shader.sites(recording).iter().enumerate() {
+        let sites = self.shader.sites(recording);
+        for (number, site) in sites.iter().enumerate() {
             match &site.origin {
                 Origin::AtStart(code) => {
                     at_start += &format!(
@@ -77,12 +98,19 @@ impl Emitter<'_> {
                 Origin::Assignment(index) => {
                     self.record_assignment(number, site, &self.shader.outline.assignments[*index])
                 }
-                Origin::Operation(index) => {
-                    self.record_operation(number, &self.shader.outline.operations[*index])
-                }
+                Origin::Guard(_) => {}
+                Origin::Operation(index) => self.record_operation(
+                    number,
+                    site,
+                    &self.shader.outline.operations[*index],
+                    recording,
+                ),
             }
         }
         self.define_later("$recordInputs", &at_start);
+        if let Recording::FirstFault { .. } = recording {
+            self.add_guards(&sites);
+        }
 
         if let Some(watch) = &self.additions.watch {
             self.insert_watch(watch);
@@ -123,7 +151,7 @@ impl Emitter<'_> {
     }
 
     /// Declares a variable at the top of the function that a token is in, and gives its name.
-    fn temporary(&mut self, ty: &str, token: usize) -> String {
+    pub(super) fn temporary(&mut self, ty: &str, token: usize) -> String {
         let name = format!("$kept{}", self.temporaries);
         self.temporaries += 1;
         if let Some(body) = self.shader.function_at(token) {
@@ -146,7 +174,7 @@ impl Emitter<'_> {
     }
 
     /// The assigned part, for reading, with its indices.
-    fn part_again(&mut self, assignment: &Assignment) -> (String, Vec<String>) {
+    pub(super) fn part_again(&mut self, assignment: &Assignment) -> (String, Vec<String>) {
         let mut code = String::new();
         let mut indices = Vec::new();
         let mut next = assignment.target.start;
@@ -176,11 +204,30 @@ impl Emitter<'_> {
     fn record_assignment(&mut self, number: usize, site: &Site, assignment: &Assignment) {
         let (part, indices) = self.part_again(assignment);
         let index_words = indices.iter().map(|index| format!("uint({index})"));
+        // To read a shared output back might give another invocation's value, and a condition's variable
+        // is not yet declared.
+        if matches!(site.kind, SiteKind::SharedWrite { .. })
+            || assignment.kind == AssignmentKind::Condition
+        {
+            let own = self.temporary(&assignment.result.name(), assignment.expression.start);
+            let record = put(number, index_words.chain(value_words(site, &own)));
+            return self.wrap_later(
+                &assignment.expression,
+                format!("({own} = ("),
+                format!("), {record}, {own})"),
+            );
+        }
         let record = put(number, index_words.chain(value_words(site, &part)));
 
         if let AssignmentKind::Initializer { end } = assignment.kind {
             return self.record_after_declarator(assignment, end, &record);
         }
+        self.run_after(assignment, &record, &part);
+    }
+
+    /// Has an expression of tesslab's follow an assignment or a call, whose value is kept. `part` reads
+    /// what was assigned.
+    pub(super) fn run_after(&mut self, assignment: &Assignment, record: &str, part: &str) {
         match self.result_type(assignment) {
             Some(ty) => {
                 let result = self.temporary(&ty, assignment.expression.start);
@@ -232,11 +279,13 @@ impl Emitter<'_> {
     /// it gets one more variable, whose initialiser records.
     fn record_after_declarator(&mut self, assignment: &Assignment, end: usize, record: &str) {
         let tokens = &self.shader.code.tokens;
-        let mut before = tokens[..assignment.target.start]
-            .iter()
+        let mut before = (0..assignment.target.start)
             .rev()
-            .take_while(|token| !token.is(";") && !token.is("{"));
-        if before.any(|token| token.is("const")) {
+            .take_while(|&token| !tokens[token].is(";") && !tokens[token].is("{"));
+        let constness = before.find(|&token| tokens[token].is("const"));
+        if let Some(keyword) = constness.filter(|&keyword| tokens[keyword - 1].is("(")) {
+            self.edits.replace(keyword, "");
+        } else if constness.is_some() {
             let semicolon = (end..tokens.len())
                 .find(|&token| tokens[token].is(";"))
                 .unwrap_or(end);
@@ -255,32 +304,57 @@ impl Emitter<'_> {
             .prepend(end, &format!(", $after{end} = ({record}, {sample})"));
     }
 
-    fn record_operation(&mut self, number: usize, operation: &Operation) {
+    fn record_operation(
+        &mut self,
+        number: usize,
+        site: &Site,
+        operation: &Operation,
+        recording: Recording,
+    ) {
         let Operation {
             operands, result, ..
         } = operation;
-        let mut record = Vec::new();
-        for operand in operands {
-            record.extend(words(&self.kept(operand, operand.ty), operand.ty));
-        }
+        let given: Vec<String> = operands
+            .iter()
+            .map(|operand| self.kept(operand, operand.ty))
+            .collect();
+        let mut record: Vec<String> = given
+            .iter()
+            .zip(operands)
+            .flat_map(|(code, operand)| words(code, operand.ty))
+            .collect();
 
         let kept = self.temporary(&result.ty.name(), result.tokens.start);
         let result_words = words(&kept, result.ty);
-        let tests: Vec<String> = result_words
+        let test = match UNDEFINED
             .iter()
-            .map(|word| format!("({word} & 0x7f800000u) == 0x7f800000u"))
-            .collect();
+            .find(|(function, _)| *function == site.name[0])
+        {
+            Some((_, test)) if matches!(recording, Recording::FirstFault { .. }) => {
+                for_each_component(test, &given, operands)
+            }
+            _ if result.ty.base == BaseType::Double => {
+                let high_words = result_words.iter().skip(1).step_by(2);
+                high_words
+                    .map(|word| format!("({word} & 0x7ff00000u) == 0x7ff00000u"))
+                    .collect::<Vec<_>>()
+                    .join(" || ")
+            }
+            _ => non_finite(&result_words),
+        };
         record.extend(result_words);
 
-        let after = format!(
-            "), {}, $keepIf({}), {kept})",
-            put(number, record),
-            tests.join(" || ")
-        );
+        let after = format!("), {}, $keepIf({}), {kept})", put(number, record), test);
         self.wrap_later(&result.tokens, format!("({kept} = ("), after);
     }
 
     fn insert_watch(&mut self, watch: &Watch) {
+        if let Spot::Reads(reads) = &watch.spot {
+            for (tokens, condition) in reads {
+                self.wrap_later(tokens, format!("($watch({condition}), "), ")");
+            }
+            return;
+        }
         let named = |word: &str| {
             if word.starts_with("gl_") {
                 self.as_counted(word)
@@ -294,6 +368,7 @@ impl Emitter<'_> {
         let (token, before, after) = match watch.spot {
             Spot::After(token) => (token, "", call.as_str()),
             Spot::Before(token) => (token, call.as_str(), ""),
+            Spot::Reads(_) => return,
         };
         match &watch.braced {
             Some(statement) => {
@@ -331,22 +406,7 @@ impl Emitter<'_> {
             return;
         }
 
-        for token in shader.tokens_of("discard") {
-            let function = shader
-                .outline
-                .definitions
-                .iter()
-                .find(|function| function.body.contains(&token));
-            let may_loop = function.is_some_and(|function| {
-                function.returns.base == BaseType::Void
-                    && tokens[function.body.clone()]
-                        .iter()
-                        .any(|word| word.is("while"))
-            });
-            self.edits.replace(token, "{ $discard()");
-            self.edits
-                .replace(token + 1, if may_loop { "; return; }" } else { "; }" });
-        }
+        self.defer_discards();
         if shader.stage == Stage::Geometry {
             self.emit_only_record();
         }
@@ -354,18 +414,47 @@ impl Emitter<'_> {
         self.trailer += &format!("void main() {{ $main();\n{ending}\n}}\n");
     }
 
+    /// A fragment that is discarded runs on with its record stopped, and leaves every loop: its
+    /// `discard` may have been the only way out of one.
+    fn defer_discards(&mut self) {
+        let shader = self.shader;
+        let discards = shader.tokens_of("discard");
+        self.edits.replace_all(&discards, "$discard()");
+
+        let is_loop_body = |start: usize| {
+            let mut depth = 0;
+            let opens_head = |&token: &usize| {
+                depth +=
+                    i32::from(shader.word(token) == ")") - i32::from(shader.word(token) == "(");
+                depth == 0
+            };
+            let head = (1..start).rev().find(opens_head).unwrap_or(1);
+            shader.word(start - 1) == "do" || matches!(shader.word(head - 1), "for" | "while")
+        };
+        for body in shader.outline.statements.iter().filter(|body| {
+            !discards.is_empty() && body.is_governed && is_loop_body(body.tokens.start)
+        }) {
+            self.edits
+                .wrap(&body.tokens, "{ if ($isDiscarded) break; ", " }");
+        }
+    }
+
     /// Has a geometry shader put out one point, and none of its own vertices.
     fn emit_only_record(&mut self) {
         let shader = self.shader;
-        for call in [
-            "EmitVertex",
-            "EndPrimitive",
-            "EmitStreamVertex",
-            "EndStreamPrimitive",
+        for (calls, stand_in) in [
+            (["EmitVertex", "EmitStreamVertex"], "$endVertex"),
+            (["EndPrimitive", "EndStreamPrimitive"], "$endPrimitive"),
         ] {
-            self.edits.replace_all(&shader.tokens_of(call), "$ignore");
+            self.edits
+                .replace_all(&calls.map(|call| shader.tokens_of(call)).concat(), stand_in);
+            self.helpers +=
+                &format!("void {stand_in}();\nvoid {stand_in}(int stream) {{ {stand_in}(); }}\n");
         }
-        self.helpers += "void $ignore() {}\nvoid $ignore(int stream) {}\n";
+        self.trailer += &format!(
+            "void $endVertex() {{\n{}}}\nvoid $endPrimitive() {{}}\n",
+            self.at_each_vertex
+        );
 
         let replacement = |item: &str| match item.split([' ', '=']).next() {
             Some("max_vertices") => Some("max_vertices = 1"),

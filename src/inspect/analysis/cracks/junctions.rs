@@ -98,7 +98,9 @@ fn row_along(
         let here = points[points.len() - 1];
         let leads_on = |path: &&Path<'_>| {
             let there = path.far_end();
-            (there - here).dot(chord) > 0.0
+            // The other sides of a narrow patch run along one of its own.
+            path.edge.patch != long.patch
+                && (there - here).dot(chord) > 0.0
                 && long.faces(path.edge)
                 && long.distance_to(there) < reach
         };

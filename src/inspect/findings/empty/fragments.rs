@@ -3,7 +3,10 @@
 use crate::{
     diagnostic::{Code, Diagnostic, Result, Span, counted, rounded},
     gpu::{Framebuffer, Query, QueryTarget},
-    inspect::{analysis::survey::Survey, probe::DrawProbe},
+    inspect::{
+        analysis::survey::Survey,
+        probe::{DrawProbe, Probe},
+    },
     picture,
     scene::RasterState,
 };
@@ -30,6 +33,31 @@ impl Trial {
             leaves_mark,
         })
     }
+}
+
+/// The draws that leave no mark even in a frame of their own, whatever its background. Among many,
+/// only those that make no fragment are found.
+pub fn markless<'a>(
+    probe: &Probe<'_>,
+    draws: &'a [DrawProbe<'a>],
+) -> Result<Vec<&'a DrawProbe<'a>>> {
+    const FEW: usize = 12;
+    let frame = Framebuffer::frame(probe.device(), probe.inputs.size, 0)?;
+
+    let mut lost = Vec::new();
+    for draw in draws {
+        let query = Query::new(probe.device(), QueryTarget::SamplesPassed)?;
+        let leaves_mark_on = |background: [f32; 3]| {
+            draw.seek();
+            frame.clear(background);
+            let fragments = query.count(|| draw.call.draw_with(probe.inputs, draw.call.raster()));
+            fragments > 0 && (draws.len() > FEW || !picture::is_blank(&frame.read(), background))
+        };
+        if !leaves_mark_on([0.0; 3]) && !leaves_mark_on([1.0; 3]) {
+            lost.push(draw);
+        }
+    }
+    Ok(lost)
 }
 
 fn invisible(why: &str, place: &Span, help: &str) -> Diagnostic {

@@ -35,6 +35,41 @@ pub fn explain(probe: &Probe<'_>, report: &mut Report) -> Result<()> {
     Ok(())
 }
 
+/// With more, the scene is one of many things, of which the camera sees some.
+const MOST_LOST_DRAWS: usize = 3;
+
+/// In a frame that shows something, notes why each of a few draws adds nothing to it.
+pub fn explain_lost(probe: &Probe<'_>, report: &mut Report) -> Result<()> {
+    let draws: Vec<DrawProbe<'_>> = probe
+        .draws()
+        .filter(|draw| draw.call.draw.is_in_frame())
+        .collect();
+    if draws.len() < 2 {
+        return Ok(());
+    }
+
+    let lost = fragments::markless(probe, &draws)?;
+    for draw in lost.iter().filter(|_| lost.len() <= MOST_LOST_DRAWS) {
+        let survey = Survey::of(draw)?;
+        if survey.primitives == 0 || survey.not_finite > 0 {
+            continue;
+        }
+
+        let mut reason = geometry::why_not_rasterized(draw, &survey)
+            .map_or_else(|| fragments::why_no_mark(draw, &survey), Ok)?
+            .at(draw.span());
+        reason.message.insert_str(
+            0,
+            &format!("the draw on line {} shows nothing: ", draw.span().line()),
+        );
+        report.push(Diagnostic {
+            is_minor: true,
+            ..reason
+        });
+    }
+    Ok(())
+}
+
 fn as_cause(mut reason: Diagnostic) -> Diagnostic {
     reason.message.insert_str(0, "the frame is empty: ");
     reason

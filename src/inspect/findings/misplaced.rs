@@ -1,0 +1,155 @@
+//! Outer levels that are sound, but in each other's slots. Every other order is tried on the levels
+//! that the shader gave, and the edges that its patches share.
+
+use glam::Vec3;
+use rustc_hash::FxHashMap;
+
+use super::see;
+use crate::{
+    diagnostic::{Code, Diagnostic, Report, Result, Topic},
+    inspect::{
+        analysis::{
+            cracks::{self, CrackKind},
+            lattice, levels,
+            weld::Welder,
+        },
+        probe::DrawProbe,
+    },
+    shader::{Domain, LevelSlot, Stage},
+};
+
+/// A patch, and the index of the outer level that cuts one of its edges.
+type Side = (usize, usize);
+
+/// Every order of so many things.
+fn orders(count: usize) -> Vec<Vec<usize>> {
+    let Some(last) = count.checked_sub(1) else {
+        return vec![Vec::new()];
+    };
+    let with_last = |order: Vec<usize>| {
+        (0..count)
+            .rev()
+            .map(move |place| [&order[..place], &[last], &order[place..]].concat())
+    };
+    orders(last).into_iter().flat_map(with_last).collect()
+}
+
+fn shared_edges(draw: &DrawProbe<'_>, domain: Domain) -> Result<Vec<[Side; 2]>> {
+    let ends: &[[(usize, usize); 2]] = match domain {
+        Domain::Quads => &[
+            [(0, 0), (0, 3)],
+            [(0, 0), (3, 0)],
+            [(3, 0), (3, 3)],
+            [(0, 3), (3, 3)],
+        ],
+        _ => &[[(0, 0), (0, 3)], [(0, 0), (3, 0)], [(3, 0), (0, 3)]],
+    };
+    let lattices = lattice::of_draw(draw)?;
+    let reach = lattices
+        .iter()
+        .map(|lattice| lattice.at(0, 0).length())
+        .fold(0.0, f32::max);
+    let mut welder = Welder::new(2e-5 * (reach + draw.matrices.eye_distance()));
+
+    let mut open: FxHashMap<[u32; 2], Side> = FxHashMap::default();
+    let mut shared = Vec::new();
+    for lattice in lattices.iter() {
+        for (side, ends) in ends.iter().enumerate() {
+            let points: [Vec3; 2] = ends.map(|(u, v)| lattice.at(u, v));
+            let mut corners = points.map(|point| welder.index(point));
+            corners.sort_unstable();
+            if corners[0] != corners[1] {
+                shared.extend(
+                    open.insert(corners, (lattice.patch, side))
+                        .map(|other| [other, (lattice.patch, side)]),
+                );
+            }
+        }
+    }
+    Ok(shared)
+}
+
+pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
+    let search = cracks::search(draw.probe)?;
+    let is_cracked = search
+        .cracks
+        .iter()
+        .any(|crack| crack.kind == CrackKind::Levels && crack.edges[0].patch.draw == draw.call.id);
+    let Some(tessellation) = draw
+        .tessellation()
+        .filter(|_| is_cracked && draw.has(Stage::Control))
+    else {
+        return Ok(());
+    };
+
+    let levels = levels::of_draw(draw)?;
+    let edges = shared_edges(draw, tessellation.domain)?;
+    let cracks_with = |order: &[usize]| {
+        let level = |(patch, side): Side| levels[patch].value(LevelSlot::Outer(order[side]));
+        edges
+            .iter()
+            .filter(|[one, other]| (level(*one) - level(*other)).abs() > 1e-4 * level(*one))
+            .count()
+    };
+
+    // The same few numbers in every patch may fit in some order by chance.
+    let sides = if tessellation.domain == Domain::Quads {
+        4
+    } else {
+        3
+    };
+    let of_patch = |patch: usize| {
+        (0..sides)
+            .map(|side| levels[patch].value(LevelSlot::Outer(side)))
+            .collect::<Vec<_>>()
+    };
+    let varies = edges
+        .iter()
+        .any(|[one, other]| of_patch(one.0) != of_patch(other.0));
+
+    let orders = orders(sides);
+    let cracks = cracks_with(&orders[0]);
+    let Some(cure) = orders
+        .iter()
+        .find(|order| cracks_with(order) == 0)
+        .filter(|_| cracks > 0 && varies)
+    else {
+        return Ok(());
+    };
+
+    let moved = cure
+        .iter()
+        .enumerate()
+        .filter(|(slot, source)| slot != *source);
+    let moves: Vec<String> = moved
+        .map(|(slot, source)| format!("[{source}] to [{slot}]"))
+        .collect();
+    let message = format!(
+        "the outer levels are in each other's slots: {cracks} of {} shared edges disagree, and in another order none does",
+        edges.len()
+    );
+    let edges_of_slots = if sides == 4 {
+        "u = 0, v = 0, u = 1 and v = 1"
+    } else {
+        "u = 0, v = 0 and w = 0"
+    };
+    let shown = see(
+        draw,
+        "trace",
+        &format!(
+            "--draw {} --patch {} --stage tcs",
+            draw.span().line(),
+            edges[0][0].0
+        ),
+    );
+    let help = format!(
+        "move what goes in gl_TessLevelOuter{}; the slots are the edges {edges_of_slots}{shown}",
+        moves.join(", ")
+    );
+
+    let problem = Diagnostic::new(Code::LevelsMisplaced, message)
+        .at(&levels::span_of(draw, LevelSlot::Outer(0)))
+        .help(help);
+    report.merge(Topic::on_line(problem.span.as_ref(), ""), problem);
+    Ok(())
+}

@@ -1,0 +1,234 @@
+//! Patches whose shapes show a mistake: folded, copied, or left flat.
+
+use glam::Vec3;
+
+use super::see;
+use crate::{
+    diagnostic::{Code, Diagnostic, Report, Result, Topic, counted, rounded},
+    geometry::Attribute,
+    inspect::{
+        analysis::{
+            lattice::{self, Lattice},
+            levels,
+        },
+        probe::{CapturePoint, DrawProbe},
+    },
+    shader::{Domain, LevelSlot, Stage},
+};
+
+/// What a vertex shader displaces with.
+const DISPLACING: &[&str] = &[
+    "texture",
+    "textureLod",
+    "texture2D",
+    "texture2DLod",
+    "texelFetch",
+    "sin",
+    "cos",
+    "exp",
+    "fract",
+];
+
+pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
+    let lattices = lattice::of_draw(draw)?;
+    let Some(tessellation) = draw.tessellation().filter(|_| !lattices.is_empty()) else {
+        return Ok(());
+    };
+
+    let problems = match tessellation.domain {
+        Domain::Isolines => [swapped(draw, &lattices)?, None],
+        Domain::Quads => [
+            folded(draw, &lattices),
+            no_detail(draw, &lattices, Domain::Quads)?,
+        ],
+        Domain::Triangles => [no_detail(draw, &lattices, Domain::Triangles)?, None],
+    };
+    for problem in problems.into_iter().flatten() {
+        report.merge(Topic::on_line(problem.span.as_ref(), ""), problem);
+    }
+    Ok(())
+}
+
+/// How squarely a patch's opposite sides run against each other, up to 1, if it is pinched between
+/// them. A ribbon that twists keeps its width.
+fn crossing(lattice: &Lattice) -> f32 {
+    let across = |chords: [Vec3; 4]| {
+        let [first, second, third, last] = chords.map(Vec3::length);
+        let is_pinched =
+            second.max(third) < 0.7 * first.max(last) && first.min(last) > 0.2 * first.max(last);
+        if is_pinched {
+            -chords[0].dot(chords[3]) / (first * last)
+        } else {
+            0.0
+        }
+    };
+    let rows = [0, 1, 2, 3].map(|v| lattice.at(3, v) - lattice.at(0, v));
+    let columns = [0, 1, 2, 3].map(|u| lattice.at(u, 3) - lattice.at(u, 0));
+
+    // The sides of a patch that closes on itself have no direction but that of rounding.
+    let size = lattice
+        .at(1, 1)
+        .distance(lattice.at(2, 2))
+        .max(lattice.at(2, 1).distance(lattice.at(1, 2)));
+    let open = [rows, columns]
+        .into_iter()
+        .filter(|chords| chords[0].length() > 0.1 * size);
+    open.map(across).fold(0.0, f32::max)
+}
+
+fn folded(draw: &DrawProbe<'_>, lattices: &[Lattice]) -> Option<Diagnostic> {
+    // A steep saddle looks a little like a fold, but is not on most of a surface.
+    let crossed = |least: f32| {
+        lattices
+            .iter()
+            .filter(|lattice| crossing(lattice) > least)
+            .collect::<Vec<_>>()
+    };
+    let mostly = crossed(0.1);
+    let folded = if 2 * mostly.len() > lattices.len() {
+        mostly
+    } else {
+        crossed(0.97)
+    };
+    let first = folded.first()?.patch;
+
+    let all = counted(lattices.len() as u64, "patch");
+    let message = format!(
+        "{} of {all} fold over themselves as bow-ties, first patch {first}: two opposite sides run opposite ways",
+        folded.len()
+    );
+    let shown = see(
+        draw,
+        "trace",
+        &format!(
+            "--draw {} --patch {first} --coord 1,1 --stage tes",
+            draw.span().line()
+        ),
+    );
+    let help = format!(
+        "swap the last two corners where they are blended, or send them with `CornerOrder 0 1 3 2`{shown}"
+    );
+    let place = CapturePoint::BeforeGeometry
+        .shader(draw.translation())
+        .span_of_built_in("gl_Position", None);
+    Some(
+        Diagnostic::new(Code::PatchFolded, message)
+            .at(&place)
+            .help(help),
+    )
+}
+
+fn swapped(draw: &DrawProbe<'_>, lattices: &[Lattice]) -> Result<Option<Diagnostic>> {
+    let patch = lattices[0].patch;
+    let [lines, segments] = [0, 1].map(|slot| {
+        levels::of_draw(draw).map(|levels| levels[patch].value(LevelSlot::Outer(slot)).ceil())
+    });
+    let (lines, segments) = (lines?, segments?);
+
+    let are_copies = |lattice: &Lattice| {
+        lattice.points[0] == lattice.points[1] && lattice.points[0] == lattice.points[2]
+    };
+    if lines <= segments.max(1.0) || !lattices.iter().all(are_copies) {
+        return Ok(None);
+    }
+
+    let message = format!(
+        "patch {patch} is {} copies of one line of {}",
+        rounded(lines),
+        counted(segments as u64, "segment")
+    );
+    let shown = see(
+        draw,
+        "trace",
+        &format!("--draw {} --patch {patch}", draw.span().line()),
+    );
+    let help = format!(
+        "gl_TessLevelOuter[0] is the number of lines, and [1] the segments of each: swap them{shown}"
+    );
+    Ok(Some(
+        Diagnostic::new(Code::IsolinesSwapped, message)
+            .at(&levels::span_of(draw, LevelSlot::Outer(0)))
+            .help(help),
+    ))
+}
+
+/// Whether every point of a patch is where a blend of its corners would put it.
+fn is_blend(lattice: &Lattice, domain: Domain) -> bool {
+    let [origin, along_u, along_v] = [lattice.at(0, 0), lattice.at(3, 0), lattice.at(0, 3)];
+    let opposite = if domain == Domain::Quads {
+        lattice.at(3, 3)
+    } else {
+        along_u + along_v - origin
+    };
+    let tolerance = 1e-3 * along_u.distance(along_v);
+
+    (0..16).all(|place| {
+        let (u, v) = (place % 4, place / 4);
+        let blend = origin
+            .lerp(along_u, u as f32 / 3.0)
+            .lerp(along_v.lerp(opposite, u as f32 / 3.0), v as f32 / 3.0);
+        (domain == Domain::Triangles && u + v > 3) || lattice.at(u, v).distance(blend) <= tolerance
+    })
+}
+
+/// Whether the corners of all the patches lie in one plane.
+fn is_level(lattices: &[Lattice]) -> bool {
+    let origin = lattices[0].at(0, 0);
+    let sides = [lattices[0].at(3, 0) - origin, lattices[0].at(0, 3) - origin];
+    let normal = sides[0].cross(sides[1]).normalize_or_zero();
+    let mut offsets = lattices
+        .iter()
+        .flat_map(|lattice| lattice.points.as_flattened())
+        .map(|&point| point - origin)
+        .filter(|offset| offset.is_finite());
+    offsets.all(|offset| offset.dot(normal).abs() <= 0.01 * offset.length().max(sides[0].length()))
+}
+
+fn no_detail(
+    draw: &DrawProbe<'_>,
+    lattices: &[Lattice],
+    domain: Domain,
+) -> Result<Option<Diagnostic>> {
+    let vertex = draw.translation().vertex_shader();
+    let Some(displacing) = vertex
+        .span_of_call(DISPLACING)
+        .filter(|_| !draw.has(Stage::Geometry))
+    else {
+        return Ok(None);
+    };
+
+    // Only what was flat before the vertex shader is sure to have got its shape there.
+    let mesh = draw.call.mesh;
+    let is_constant = |axis: usize| {
+        mesh.column(&Attribute::Position).is_some_and(|column| {
+            (0..mesh.vertex_count)
+                .all(|vertex| column.vector(vertex)[axis] == column.vector(0)[axis])
+        })
+    };
+    let was_flat = (0..3).any(is_constant);
+    let level = levels::of_draw(draw)?
+        .iter()
+        .map(|patch| patch.value(LevelSlot::Inner(0)))
+        .fold(0.0, f32::max);
+    if !was_flat
+        || level < 2.0
+        || is_level(lattices)
+        || !lattices.iter().all(|lattice| is_blend(lattice, domain))
+    {
+        return Ok(None);
+    }
+
+    let message = format!(
+        "the surface is displaced before it is tessellated, so a level of {} only fills in between the corners",
+        rounded(level)
+    );
+    let help = format!(
+        "displace in the evaluation shader, after the corners are blended{}",
+        see(draw, "render", "--overlay wireframe -o mesh.png")
+    );
+    Ok(Some(
+        Diagnostic::new(Code::NoDetail, message)
+            .at(&displacing)
+            .help(help),
+    ))
+}

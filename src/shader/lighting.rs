@@ -1,0 +1,193 @@
+//! What a fragment shader does with the vectors that it is given, by their names and not by its paths.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashSet;
+
+use super::{Shader, Storage, outline::Operation};
+use crate::diagnostic::Span;
+
+/// The tokens that name an input, or a variable that is made from it.
+type Mentions = FxHashSet<usize>;
+
+impl Shader {
+    /// Where an output is last written. It is named as `Output` names it.
+    pub fn span_of_output(&self, output: &str) -> Span {
+        self.last_write(output)
+            .map_or_else(|| self.main_span(), |token| self.span(token))
+    }
+
+    /// Where it reads what `earlier`, the stage before it, calls `output`.
+    fn reads_of(&self, earlier: &Shader, output: &str) -> Vec<usize> {
+        let (owner, member) = output.split_once('.').unwrap_or((output, output));
+        let sent = earlier
+            .declared(Storage::Out)
+            .find(|(_, symbol)| &*symbol.name == owner);
+        let location = sent.and_then(|(variable, _)| variable.as_written.layout_value("location"));
+
+        let mut reads = Vec::new();
+        for (variable, symbol) in self.declared(Storage::In) {
+            if symbol.is_instance() {
+                reads.extend(symbol.uses.iter().filter(|&&token| {
+                    self.member_after(token)
+                        .is_some_and(|named| self.word(named) == member)
+                }));
+            } else if &*symbol.name == member
+                || (location.is_some()
+                    && owner == member
+                    && variable.as_written.layout_value("location") == location)
+            {
+                reads.extend(&symbol.uses);
+            }
+        }
+        reads
+    }
+
+    pub fn takes(&self, earlier: &Shader, output: &str) -> bool {
+        let whole = output.split('[').next().unwrap_or(output);
+        whole.starts_with("gl_") || !self.reads_of(earlier, whole).is_empty()
+    }
+
+    fn calls(&self, names: &'static [&str]) -> impl Iterator<Item = &Operation> {
+        self.outline
+            .operations
+            .iter()
+            .filter(|call| names.contains(&self.word(call.token)) && self.is_live(call.token))
+    }
+
+    /// Where it first calls one of some functions.
+    pub fn span_of_call(&self, names: &'static [&str]) -> Option<Span> {
+        self.calls(names)
+            .next()
+            .map(|call| self.span_of(&call.result.tokens))
+    }
+
+    /// Follows some mentions through assignments and arguments, but not into the operands of `stops`.
+    fn made_from(&self, start: Vec<usize>, stops: &[&Operation]) -> Mentions {
+        let is_stopped =
+            |token: &usize| stops.iter().any(|stop| stop.result.tokens.contains(token));
+        let mut mentions: Mentions = start
+            .into_iter()
+            .filter(|token| !is_stopped(token))
+            .collect();
+
+        loop {
+            let known = mentions.len();
+            let has_any =
+                |tokens: Range<usize>| tokens.into_iter().any(|token| mentions.contains(&token));
+            let mut reached: Vec<(usize, usize)> = Vec::new();
+            for write in self.outline.assignments.iter().filter(|write| {
+                write.part.ty.rows >= 3 && has_any(write.target.end..write.expression.end)
+            }) {
+                reached.push((write.symbol, write.expression.end));
+            }
+            for function in &self.outline.definitions {
+                for call in self
+                    .outline
+                    .operations
+                    .iter()
+                    .filter(|call| self.word(call.token) == self.word(function.name))
+                {
+                    let given = call
+                        .operands
+                        .iter()
+                        .zip(&function.parameters)
+                        .filter(|(argument, _)| has_any(argument.tokens.clone()));
+                    reached.extend(given.map(|(_, &parameter)| (parameter, 0)));
+                }
+            }
+
+            for (symbol, from) in reached {
+                let symbol = &self.outline.symbols[symbol];
+                let is_replaced_at =
+                    |write: &&usize| **write >= from && self.word(**write + 1) == "=";
+                let until = symbol
+                    .writes
+                    .iter()
+                    .find(is_replaced_at)
+                    .and_then(|&write| self.assignment_at(write))
+                    .map_or(usize::MAX, |write| write.expression.end);
+                mentions.extend(
+                    symbol
+                        .uses
+                        .iter()
+                        .filter(|token| (from..until).contains(token) && !is_stopped(token)),
+                );
+            }
+            if mentions.len() == known {
+                return mentions;
+            }
+        }
+    }
+
+    /// The first `dot` or `reflect` that has one set of mentions in one operand, and any of `others` in
+    /// the other.
+    fn meeting(&self, ones: &Mentions, others: Option<&Mentions>) -> Option<Span> {
+        let has = |tokens: &Range<usize>, mentions: &Mentions| {
+            tokens.clone().any(|token| mentions.contains(&token))
+        };
+        let meets = |call: &&Operation| {
+            let [first, second] = &call.operands[..] else {
+                return false;
+            };
+            [(first, second), (second, first)]
+                .iter()
+                .any(|(one, other)| {
+                    has(&one.tokens, ones)
+                        && !has(&other.tokens, ones)
+                        && others.is_none_or(|others| has(&other.tokens, others))
+                })
+        };
+        self.calls(&["dot", "reflect"])
+            .find(meets)
+            .map(|call| self.span_of(&call.result.tokens))
+    }
+
+    /// Where it lights with an output of `earlier` that it has not made a unit vector.
+    pub fn lights_with_raw(&self, earlier: &Shader, normal: &str) -> Option<Span> {
+        let reads = self.reads_of(earlier, normal);
+        let is_user_call = |call: &&Operation| {
+            self.outline.definitions.iter().any(|function| {
+                self.word(function.name) == self.word(call.token) && function.returns.rows >= 3
+            })
+        };
+        let measuring: Vec<&Operation> = self.calls(&["length", "inversesqrt"]).collect();
+        let stops: Vec<&Operation> = self
+            .calls(&["normalize"])
+            .chain(self.outline.operations.iter().filter(is_user_call))
+            .collect();
+
+        let raw = self.made_from(reads, &stops);
+        let divides_itself = measuring
+            .iter()
+            .any(|call| call.result.tokens.clone().any(|token| raw.contains(&token)));
+        self.meeting(&raw, None).filter(|_| !divides_itself)
+    }
+
+    /// Where it takes the angle between two outputs of `earlier`, neither of which it has transformed.
+    pub fn compares(&self, earlier: &Shader, normal: &str, position: &str) -> Option<Span> {
+        let transforms: Vec<&Operation> = self
+            .outline
+            .operations
+            .iter()
+            .filter(|product| {
+                product
+                    .operands
+                    .iter()
+                    .any(|operand| operand.ty.columns > 1)
+            })
+            .collect();
+        let [normals, positions] = [normal, position]
+            .map(|output| self.made_from(self.reads_of(earlier, output), &transforms));
+        self.meeting(&normals, Some(&positions))
+    }
+
+    /// Where the code first names one of its uniforms, or a member of that name.
+    pub fn span_of_uniform(&self, name: &str) -> Option<Span> {
+        let last = name.rsplit('.').next().unwrap_or(name);
+        self.tokens_of(last)
+            .into_iter()
+            .find(|&token| self.is_live(token))
+            .map(|token| self.span(token))
+    }
+}
