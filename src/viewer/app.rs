@@ -163,6 +163,16 @@ impl App {
         };
         if let Some(shown) = &mut document.shown {
             shown.inspect_if_due(&document.view);
+
+            // As the camera moves, another patch comes under the traced point.
+            if let Some(Ok(trace)) = shown
+                .inspection
+                .trace
+                .as_ref()
+                .filter(|_| shown.inspect_at.is_none() && document.view.traced.is_some())
+            {
+                document.view.selected = trace.patch_id;
+            }
         }
         if self.shows_gallery {
             document.hold_time();

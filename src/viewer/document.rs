@@ -97,6 +97,7 @@ impl Document {
         let is_first_load = self.shown.is_none() && !self.report.has_errors();
         self.tell_of_reload(gpu);
         gpu.compile_time = Duration::ZERO;
+        self.source.line = None;
         self.files = delivery.files;
 
         let mut report = delivery.report;
@@ -106,6 +107,7 @@ impl Document {
         {
             let values = self.values_for(&loaded.scene);
             self.show(gpu, &loaded, values, &mut report);
+            report.allow(&loaded.scene.allowed);
         }
         if self.guess.is_some() {
             report = report.softened();
@@ -250,6 +252,7 @@ impl Document {
     pub fn close_source(&mut self) {
         self.view.selected = None;
         self.view.traced = None;
+        self.view.show = None;
         self.source.line = None;
     }
 

@@ -313,6 +313,13 @@ impl ShownScene {
             .count(|| probe.renderer.draw(framebuffer, values)))
     }
 
+    /// A look at the frame would hold up a drag.
+    pub fn put_off_inspection(&mut self) {
+        if let Some(due) = &mut self.inspect_at {
+            *due = Instant::now() + INSPECTION_DELAY;
+        }
+    }
+
     /// Looks at the frame, if the time for that has come.
     pub fn inspect_if_due(&mut self, view: &ViewOptions) {
         let started = Instant::now();

@@ -21,16 +21,17 @@ pub fn show(ui: &mut Ui, document: &mut Document) {
     }
 
     let contents = |ui: &mut Ui| {
-        if let Some((id, facts)) = selected {
-            patch(ui, &shown.session, id, facts);
+        if document.view.wants_findings {
+            let inspected = shown.inspection.findings.iter();
+            findings(
+                ui,
+                inspected.chain(document.report.iter()).collect(),
+                &mut document.source,
+            );
             ui.separator();
         }
-        if document.view.wants_findings {
-            let all = document
-                .report
-                .iter()
-                .chain(shown.inspection.findings.iter());
-            findings(ui, all.collect(), &mut document.source);
+        if let Some((id, facts)) = selected {
+            patch(ui, &shown.session, id, facts);
         }
     };
 
@@ -46,10 +47,9 @@ pub fn show(ui: &mut Ui, document: &mut Document) {
     });
 }
 
-/// The most serious first. Errors are left out, since they show over the picture.
+/// In the order of `check`, with causes first. Errors are left out, since they show over the picture.
 fn findings(ui: &mut Ui, mut all: Vec<&Diagnostic>, source: &mut SourceView) {
     all.retain(|found| found.severity() != Severity::Error);
-    all.sort_by_key(|found| found.severity());
 
     match all.len() {
         0 => ui.strong("Nothing found"),

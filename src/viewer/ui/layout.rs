@@ -24,6 +24,11 @@ impl Layout {
         for action in actions::pressed(ui.ctx()) {
             app.act(action);
         }
+        if ui.input(|input| input.pointer.is_decidedly_dragging())
+            && let Some(shown) = app.shown_mut()
+        {
+            shown.put_off_inspection();
+        }
         app.tick();
 
         let main_area = if app.shows_gallery {

@@ -12,7 +12,8 @@ use crate::{
     console,
     diagnostic::{Severity, Source},
     files::{self, gallery},
-    inspect::trace::{Expression, Run, Step, Trace, painting::Show},
+    inspect::trace::{Expression, Number, Run, Step, Trace, painting::Show},
+    shader::Stage,
     viewer::document::{Document, SourceView},
 };
 
@@ -57,16 +58,14 @@ fn contents(ui: &mut Ui, document: &mut Document) {
             editor_button(ui, source, place);
         }
         is_closed = ui.button("Close").clicked();
+        if document.view.show.is_some() && ui.button("Stop painting").clicked() {
+            document.view.show = None;
+        }
+        if let Some(painting) = &shown.painting {
+            ui.label(painting.summary().replace('`', ""));
+        }
     });
 
-    if let Some(painting) = &shown.painting {
-        ui.horizontal_wrapped(|ui| {
-            ui.label(painting.summary());
-            if ui.button("Stop").clicked() {
-                document.view.show = None;
-            }
-        });
-    }
     match (&source, traced) {
         (Some(source), _) => {
             if let Some(expression) = listing(ui, source, run, place) {
@@ -117,7 +116,12 @@ fn choose_run<'a>(ui: &mut Ui, trace: &'a Trace, place: &mut SourceView) -> Opti
     place.run = place.run.min(runs.len() - 1);
     ui.spacing_mut().slider_width = 70.0;
     if runs.len() > 1 {
-        ui.add(Slider::new(&mut place.run, 0..=runs.len() - 1).text("run"));
+        ui.label(if runs[0].stage == Stage::Vertex {
+            "vertex"
+        } else {
+            "invocation"
+        });
+        ui.add(Slider::new(&mut place.run, 0..=runs.len() - 1));
     }
     let run = &runs[place.run];
 
@@ -127,8 +131,10 @@ fn choose_run<'a>(ui: &mut Ui, trace: &'a Trace, place: &mut SourceView) -> Opti
         .max()
         .unwrap_or(0);
     if turns > 1 {
-        ui.add(Slider::new(&mut place.turn, 0..=turns - 1).text("turn"));
+        ui.label("turn");
+        ui.add(Slider::new(&mut place.turn, 0..=turns - 1));
     }
+    ui.separator();
     ui.weak(&run.title);
     Some(run)
 }
@@ -214,12 +220,13 @@ fn editor_command(editor: &str, path: &Path, line: usize) -> Command {
     command
 }
 
-/// The steps of each site that passes a test, under its line and its place in that.
-fn by_site(run: &Run, is_wanted: impl Fn(&Step) -> bool) -> BTreeMap<(usize, usize), Vec<&Step>> {
+/// The steps that pass a test, under their line and what they assign. The start and the step of a `for`
+/// go together, so that each turn shows the counter that its body saw.
+fn by_site(run: &Run, is_wanted: impl Fn(&Step) -> bool) -> BTreeMap<(usize, &str), Vec<&Step>> {
     let mut sites: BTreeMap<_, Vec<&Step>> = BTreeMap::new();
     for step in run.steps.iter().filter(|step| is_wanted(step)) {
         sites
-            .entry((step.site.span.line(), step.site.span.range.start))
+            .entry((step.site.span.line(), step.site.text.as_str()))
             .or_default()
             .push(step);
     }
@@ -309,7 +316,7 @@ fn listing(
                     });
                 }
                 for steps in sites
-                    .range((line, 0)..(line + 1, 0))
+                    .range((line, "")..(line + 1, ""))
                     .map(|(_, steps)| steps)
                 {
                     value(ui, steps, place.turn);
@@ -362,10 +369,15 @@ fn value(ui: &mut Ui, steps: &[&Step], turn: usize) {
         style::color_of(Severity::Error)
     };
     ui.label(
-        RichText::new(format!("   {} = {}{count}", step.name, step.value_text()))
-            .monospace()
-            .color(color),
-    );
+        RichText::new(format!(
+            "   {} = {}{count}",
+            step.name,
+            step.value_with(Number::brief)
+        ))
+        .monospace()
+        .color(color),
+    )
+    .on_hover_text(step.value_text());
 }
 
 #[cfg(test)]
