@@ -2,23 +2,38 @@
 
 use std::path::PathBuf;
 
+use serde_json::json;
+
 use super::{
     Answer,
+    hunt::{Catch, Hunt},
     options::{Opened, SceneOptions},
+    test_output,
 };
 use crate::{
     console,
-    diagnostic::{Code, Report, Severity, counted},
+    diagnostic::{Code, Diagnostic, Report, Severity, counted},
     inspect::findings,
+    limits,
     session::Headless,
     subject::Subject,
 };
 
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Format {
+    /// Each finding with its line of source and its help
+    Full,
+    /// file:line:column: severity[code]: message, one a line, as editors read it
+    Short,
+}
+
 /// Find what is wrong with scenes: load, compile and draw them, and inspect what came out
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  tesslab check waves.glib\n  tesslab check \
-                  scenes/*.glib --strict\n  tesslab check waves.glib --set \
-                  @LookAt=0,1,9,0,0,0,0,1,0")]
+#[command(after_help = "Examples:
+  tesslab check waves.glib
+  tesslab check scenes/*.glib --strict --format short
+  tesslab check waves.glib --set @LookAt=0,1,9,0,0,0,0,1,0
+  tesslab check waves.glib --hunt --tries 200")]
 pub struct Check {
     /// .glib files or names of gallery scenes; or the shader files of one program, or their folder
     #[arg(required = true, value_name = "SCENE")]
@@ -26,11 +41,43 @@ pub struct Check {
     /// Fail on warnings too
     #[arg(long)]
     strict: bool,
+    /// Try the cases, and many values, times and cameras
+    #[arg(long)]
+    hunt: bool,
+    /// The frames that the hunt may try
+    #[arg(long, value_name = "N", default_value_t = 60, requires = "hunt", value_parser = clap::value_parser!(u64).range(1..=limits::FRAMES.most))]
+    tries: u64,
+    /// Another number makes the hunt try other mixtures
+    #[arg(long, value_name = "N", default_value_t = 0, requires = "hunt")]
+    seed: u32,
+    /// How to print the findings
+    #[arg(long, value_enum, default_value = "full", conflicts_with = "json")]
+    format: Format,
     /// Print one JSON object
     #[arg(long)]
     pub json: bool,
     #[command(flatten)]
     options: SceneOptions,
+}
+
+/// All that was found in one scene.
+struct Examination {
+    catches: Vec<Catch>,
+    /// What a hunt tried.
+    coverage: Option<String>,
+}
+
+impl From<Report> for Examination {
+    fn from(report: Report) -> Self {
+        let catches = report.iter().map(|found| Catch {
+            finding: found.clone(),
+            flags: Vec::new(),
+        });
+        Self {
+            catches: catches.collect(),
+            coverage: None,
+        }
+    }
 }
 
 impl Check {
@@ -41,31 +88,46 @@ impl Check {
             Severity::Error
         };
         let mut headless = Headless::default();
-        let mut answer = Answer::Yes;
+        let mut passes = true;
         let mut diagnostics = Vec::new();
+        let mut hunts = Vec::new();
 
         for scene in &Subject::all_of(&self.scenes)? {
-            let report = self.examine(&mut headless, scene)?;
-            if report.down_to(least_that_fails).next().is_some() {
-                answer = Answer::No;
-            }
+            let mut examination = self.examine(&mut headless, scene)?;
+            examination
+                .catches
+                .retain(|catch| !self.options.allow.contains(&catch.finding.code));
+            passes &= examination
+                .catches
+                .iter()
+                .all(|catch| catch.finding.severity() > least_that_fails);
 
             if self.json {
-                diagnostics.extend(report.iter().map(|found| found.to_json()));
+                diagnostics.extend(examination.catches.iter().map(|catch| self.to_json(catch)));
+                hunts.extend(
+                    examination
+                        .coverage
+                        .as_ref()
+                        .map(|coverage| json!({"scene": scene.to_string(), "covered": coverage})),
+                );
             } else {
-                console::show(&report, Severity::Note);
-                console::out(format_args!("{scene}: {}", tally(&report)))?;
+                self.print(scene, &examination)?;
             }
+            self.annotate(&examination)?;
         }
 
         if self.json {
-            console::out(serde_json::json!({ "diagnostics": diagnostics }))?;
+            let mut summary = json!({ "diagnostics": diagnostics });
+            if self.hunt {
+                summary["hunts"] = hunts.into();
+            }
+            console::out(summary)?;
         }
-        Ok(answer)
+        Ok(Answer::yes_if(passes))
     }
 
-    /// All that is wrong with a scene. It fails only for what is no fault of the scene's.
-    fn examine(&self, headless: &mut Headless, scene: &Subject) -> Result<Report, Report> {
+    /// It fails only for what is no fault of the scene's.
+    fn examine(&self, headless: &mut Headless, scene: &Subject) -> Result<Examination, Report> {
         let Opened {
             session,
             mut report,
@@ -74,9 +136,22 @@ impl Check {
             Err(report) if report.has(Code::NoOpenGl) || report.has(Code::Usage) => {
                 return Err(report);
             }
-            Err(report) => return Ok(report),
+            Err(report) => return Ok(report.into()),
         };
 
+        if self.hunt {
+            let hunt = Hunt {
+                headless,
+                session,
+                request: self.options.request(),
+                loading: report,
+            };
+            let (catches, coverage) = hunt.run(self.tries as usize, self.seed);
+            return Ok(Examination {
+                catches,
+                coverage: Some(coverage),
+            });
+        }
         if let Some(rendering) = report.keep(session.render()) {
             findings::find_all(
                 &session.probe(),
@@ -84,15 +159,99 @@ impl Check {
                 &mut report,
             );
         }
-        Ok(report)
+        Ok(report.into())
+    }
+
+    /// The flags with which a plain `check` gives a finding.
+    fn reproduce(&self, catch: &Catch) -> Vec<String> {
+        [self.options.flags(), catch.flags.clone()].concat()
+    }
+
+    fn to_json(&self, catch: &Catch) -> serde_json::Value {
+        let mut object = catch.finding.to_json();
+        if self.hunt {
+            object["reproduce"] = self.reproduce(catch).into();
+        }
+        object
+    }
+
+    /// The finding, with the flags that give it if it needs any.
+    fn told(&self, catch: &Catch) -> Diagnostic {
+        let quoted = |flag: &String| {
+            if flag.contains(' ') {
+                format!("\"{flag}\"")
+            } else {
+                flag.clone()
+            }
+        };
+        let flags: Vec<String> = self.reproduce(catch).iter().map(quoted).collect();
+        let mut finding = catch.finding.clone();
+        if flags.is_empty() {
+            return finding;
+        }
+
+        let flags = flags.join(" ");
+        if let Some(help) = finding
+            .help
+            .as_mut()
+            .filter(|help| help.contains("\nsee it with"))
+        {
+            help.insert_str(help.len() - 1, &format!(" {flags}"));
+        }
+        if !catch.flags.is_empty() {
+            finding.message += &format!(" (with {flags})");
+        }
+        finding
+    }
+
+    fn print(&self, scene: &Subject, examination: &Examination) -> Result<(), Report> {
+        for finding in examination.catches.iter().map(|catch| self.told(catch)) {
+            match self.format {
+                Format::Full => console::show(&finding.into(), Severity::Note),
+                Format::Short => console::out(finding.to_line(&scene.to_string()))?,
+            }
+        }
+
+        let coverage = examination
+            .coverage
+            .as_ref()
+            .map(|coverage| format!(" in {coverage}"))
+            .unwrap_or_default();
+        let summary = format!("{scene}: {}{coverage}", tally(&examination.catches));
+        match self.format {
+            Format::Full => console::out(summary)?,
+            Format::Short if self.hunt => console::note(summary),
+            Format::Short => {}
+        }
+        Ok(())
+    }
+
+    /// Under GitHub Actions, has each finding marked at its line.
+    fn annotate(&self, examination: &Examination) -> Result<(), Report> {
+        for catch in examination
+            .catches
+            .iter()
+            .filter(|_| test_output::is_under_github())
+        {
+            let line = test_output::annotation_of(&self.told(catch));
+            if self.json {
+                console::note(line);
+            } else {
+                console::out(line)?;
+            }
+        }
+        Ok(())
     }
 }
 
 /// `1 error, 2 notes`.
-fn tally(report: &Report) -> String {
+fn tally(catches: &[Catch]) -> String {
     let mut parts = Vec::new();
     for severity in [Severity::Error, Severity::Warning, Severity::Note] {
-        let count = report.count(severity);
+        let count = catches
+            .iter()
+            .filter(|catch| catch.finding.severity() == severity)
+            .count();
         if count > 0 {
             parts.push(counted(count as u64, severity.name()));
         }

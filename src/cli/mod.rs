@@ -4,8 +4,10 @@ mod answer;
 mod check;
 mod counts;
 mod diff;
+mod explain;
 mod export;
 mod frames;
+mod hunt;
 mod info;
 mod list;
 mod new;
@@ -59,6 +61,7 @@ enum Command {
     Diff(diff::Diff),
     Test(test::Test),
     Check(check::Check),
+    Explain(explain::Explain),
     Trace(trace::Trace),
     Stats(stats::Stats),
     Export(export::Export),
@@ -117,6 +120,7 @@ impl Command {
             Self::Diff(command) => command.run(),
             Self::Test(command) => command.run(),
             Self::Check(command) => command.run(),
+            Self::Explain(command) => command.run(),
             Self::Trace(command) => command.run(),
             Self::Stats(command) => command.run(),
             Self::Export(command) => command.run(),

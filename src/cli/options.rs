@@ -3,8 +3,11 @@
 use std::path::PathBuf;
 
 use crate::{
-    diagnostic::Report,
-    inspect::trace::{Expression, painting::Show},
+    diagnostic::{Code, Report},
+    inspect::{
+        findings,
+        trace::{Expression, painting::Show},
+    },
     limits,
     scene::Assignment,
     session::{Headless, Request, Session},
@@ -26,6 +29,9 @@ pub struct SceneOptions {
     /// The time that shaders see [default: 0]
     #[arg(long, value_name = "SECONDS", value_parser = finite, allow_negative_numbers = true)]
     time: Option<f64>,
+    /// Silence the warnings and notes that have these codes
+    #[arg(long, value_name = "CODE", value_delimiter = ',', value_parser = allowable)]
+    pub allow: Vec<Code>,
 }
 
 fn size(text: &str) -> Result<[u32; 2], String> {
@@ -44,6 +50,11 @@ fn assignment(text: &str) -> Result<Assignment, &'static str> {
         .split_once('=')
         .ok_or("write a name and a value, as in uLevel=8")?;
     Ok(Assignment::new(name, value))
+}
+
+fn allowable(name: &str) -> Result<Code, String> {
+    Code::allowable(name)
+        .map_err(|problem| format!("{}; {}", problem.message, problem.help.unwrap_or_default()))
 }
 
 fn finite(text: &str) -> Result<f64, &'static str> {
@@ -107,9 +118,30 @@ impl SceneOptions {
         }
     }
 
+    /// As they would be typed again.
+    pub fn flags(&self) -> Vec<String> {
+        let size = self
+            .size
+            .map(|[width, height]| ("--size", format!("{width}x{height}")));
+        let case = self.case.clone().map(|name| ("--case", name));
+        let time = self.time.map(|seconds| ("--time", seconds.to_string()));
+        let sets = self
+            .assignments
+            .iter()
+            .map(|set| ("--set", format!("{}={}", set.name, set.words.join(","))));
+
+        let pairs = size.into_iter().chain(case).chain(time).chain(sets);
+        pairs
+            .flat_map(|(flag, value)| [flag.to_owned(), value])
+            .collect()
+    }
+
     /// Opens the one scene or program that some paths name.
     pub fn open(&self, headless: &mut Headless, paths: &[PathBuf]) -> Result<Opened, Report> {
-        self.open_subject(headless, &Subject::one_of(paths)?)
+        let mut opened = self.open_subject(headless, &Subject::one_of(paths)?)?;
+        opened.report.allow(&self.allow);
+        findings::forgive_unread(&opened.session.probe(), &mut opened.report);
+        Ok(opened)
     }
 
     pub fn open_subject(

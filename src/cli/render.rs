@@ -187,7 +187,8 @@ impl Render {
 
     /// `report` has what loading said.
     fn sum_up(&self, log: Log, paths: &[PathBuf], mut report: Report) -> Result<(), Report> {
-        if let Some(explanation) = log.explanation {
+        if let Some(mut explanation) = log.explanation {
+            explanation.allow(&self.options.allow);
             console::show(&explanation, Severity::Warning);
             report.extend(explanation);
         }

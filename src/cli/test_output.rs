@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::Answer;
 use crate::{
     console,
-    diagnostic::{Coloring, Diagnostic, Result, counted},
+    diagnostic::{Coloring, Diagnostic, Result, Severity, counted},
     golden::{CaseResult, Outcome, Status, suite::Case},
 };
 
@@ -103,7 +103,7 @@ impl Output {
             self.say(&harmless(&section));
         }
 
-        if std::env::var_os("GITHUB_ACTIONS").is_some_and(|value| value == "true") {
+        if is_under_github() {
             for result in &failures {
                 self.say(&annotation(result));
             }
@@ -155,13 +155,22 @@ fn harmless(text: &str) -> String {
     lines.join("\n")
 }
 
+fn as_data(text: &str) -> String {
+    harmless(text).replace('%', "%25").replace('\n', "%0A")
+}
+
+fn as_property(text: &str) -> String {
+    as_data(text).replace(':', "%3A").replace(',', "%2C")
+}
+
+fn as_file(path: &str) -> String {
+    as_property(path.replace('\\', "/").trim_start_matches("./"))
+}
+
 /// The workflow command that makes GitHub show a failure beside its line.
 fn annotation(result: &CaseResult) -> String {
-    let as_data = |text: &str| harmless(text).replace('%', "%25").replace('\n', "%0A");
-    let as_property = |text: &str| as_data(text).replace(':', "%3A").replace(',', "%2C");
-
     let place = result.place();
-    let file = as_property(place.file.replace('\\', "/").trim_start_matches("./"));
+    let file = as_file(&place.file);
     let title = as_property(&result.case.title());
     let details = as_data(&result.details());
     format!(
@@ -228,4 +237,36 @@ fn case_json(result: &CaseResult) -> Value {
         "max_delta": comparison.map(|comparison| comparison.max_delta),
         "seconds": outcome.seconds,
     })
+}
+
+pub fn is_under_github() -> bool {
+    std::env::var_os("GITHUB_ACTIONS").is_some_and(|value| value == "true")
+}
+
+/// A finding as a command of GitHub Actions.
+pub fn annotation_of(finding: &Diagnostic) -> String {
+    let level = match finding.severity() {
+        Severity::Note => "notice",
+        other => other.name(),
+    };
+    let place = finding.span.as_ref().map(|span| {
+        format!(
+            "file={},line={},col={},",
+            as_file(&span.file()),
+            span.line(),
+            span.column()
+        )
+    });
+    let text = [Some(&finding.message), finding.help.as_ref()]
+        .into_iter()
+        .flatten()
+        .cloned()
+        .collect::<Vec<_>>()
+        .join("\n");
+    format!(
+        "::{level} {}title={}::{}",
+        place.unwrap_or_default(),
+        finding.code.name(),
+        as_data(&text)
+    )
 }

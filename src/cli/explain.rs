@@ -1,0 +1,65 @@
+//! `tesslab explain`.
+
+use super::Answer;
+use crate::{
+    console,
+    diagnostic::{Code, Report},
+};
+
+const MANUAL: &str = include_str!("../../docs/findings.md");
+
+/// Print the manual's part on one of the codes that findings have
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  tesslab explain crack-levels")]
+pub struct Explain {
+    /// As in warning[CODE]
+    code: String,
+}
+
+/// A code's own section, or else its row of a table.
+fn part_on(code: Code) -> Option<String> {
+    let quoted = format!("`{}`", code.name());
+    if let Some(section) = MANUAL
+        .split("\n#")
+        .find(|section| section.trim_start_matches(['#', ' ']).starts_with(&quoted))
+    {
+        return Some(section.trim_start_matches(['#', ' ']).trim_end().to_owned());
+    }
+
+    let row = MANUAL
+        .lines()
+        .find(|line| line.starts_with(&format!("| {quoted}")))?;
+    let [_, severity, meaning, cure] = row
+        .trim_matches(['|', ' '])
+        .split(" | ")
+        .collect::<Vec<_>>()[..]
+    else {
+        return None;
+    };
+    Some(format!(
+        "{quoted} ({severity})\n\n{meaning}\n\nWhat to do: {cure}"
+    ))
+}
+
+impl Explain {
+    pub fn run(self) -> Result<Answer, Report> {
+        console::out(part_on(Code::named(&self.code)?).unwrap_or_default())?;
+        Ok(Answer::Yes)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_code_has_its_part() {
+        for &code in Code::ALL {
+            let start = format!("`{}` ({}", code.name(), code.severity().name());
+            assert!(
+                part_on(code).is_some_and(|part| part.starts_with(&start)),
+                "{start}"
+            );
+        }
+    }
+}
