@@ -4,6 +4,7 @@
 //! are not in their usual places.
 
 mod inputs;
+mod inspection;
 mod measure;
 mod own_shaders;
 mod peers;
@@ -55,7 +56,7 @@ fn check(folder: &Path) {
 
 type Bench = fn(&Path);
 
-const ALL: [(&str, Bench); 12] = [
+const ALL: [(&str, Bench); 14] = [
     ("frame", frame),
     ("check", check),
     ("render", peers::render),
@@ -66,6 +67,8 @@ const ALL: [(&str, Bench); 12] = [
     ("guess", own_shaders::guess),
     ("models", own_shaders::models),
     ("dispatch", own_shaders::dispatch),
+    ("trace", inspection::trace),
+    ("findings", inspection::findings),
     ("reload", reload::run),
     ("scaling", scaling::run),
 ];

@@ -91,10 +91,10 @@ fn told(draw: &DrawProbe<'_>, shader: &Shader, fault: &Fault) -> Option<Diagnost
     let problem = Diagnostic::new(code, message)
         .at(&step.site.span)
         .help(cure + &see(draw, "trace", flags));
-    Some(if is_at_end_of_patch {
-        problem.certain()
-    } else {
-        problem
+    Some(Diagnostic {
+        is_certain: is_at_end_of_patch,
+        is_minor: fault.is_stray && code == Code::UndefinedMath,
+        ..problem
     })
 }
 

@@ -16,11 +16,16 @@ use crate::{
     shader::{Recording, Shader, SiteKind, Stage, Watch},
 };
 
+/// Of a draw's pixels. Fewer are mostly slivers at its outline.
+const STRAY_SHARE: f64 = 0.002;
+
 /// What stopped some runs at one site.
 pub struct Fault {
     /// As the first of them recorded it.
     pub step: Step,
     pub runs: u64,
+    /// Whether they are a few stray pixels among many.
+    pub is_stray: bool,
     /// The flags with which `trace` shows that run.
     pub flags: String,
     /// For an output that is not finite, where that came from.
@@ -98,6 +103,7 @@ pub fn of_stage(draw: &DrawProbe<'_>, shader: &Shader) -> Result<Vec<Fault>> {
                         Fault {
                             step,
                             runs: 1,
+                            is_stray: false,
                             flags: flags_of(draw, wanted),
                             origin: None,
                         },
@@ -168,7 +174,7 @@ fn of_fragments(
         watch: None,
         slots: HEADER_SLOTS,
     };
-    let (found, _) = marked_pixels(draw, &plan, "$length > 2")?;
+    let (found, covered) = marked_pixels(draw, &plan, "$length > 2")?;
     let Some(pixel @ [x, y]) = found.first else {
         return Ok(None);
     };
@@ -188,6 +194,7 @@ fn of_fragments(
     Ok(step.map(|step| Fault {
         step,
         runs: found.count,
+        is_stray: (found.count as f64) < STRAY_SHARE * covered as f64,
         flags,
         origin: None,
     }))

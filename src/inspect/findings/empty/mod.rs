@@ -11,7 +11,7 @@ use crate::{
         analysis::{levels, survey::Survey},
         probe::{DrawProbe, Probe},
     },
-    scene::{DrawId, Scene, Step},
+    scene::{Binding, Bound, Control, DrawId, Scene, Step},
     shader::Stage,
 };
 
@@ -51,7 +51,10 @@ pub fn explain_lost(probe: &Probe<'_>, report: &mut Report) -> Result<()> {
     let lost = fragments::markless(probe, &draws)?;
     for draw in lost.iter().filter(|_| lost.len() <= MOST_LOST_DRAWS) {
         let survey = Survey::of(draw)?;
-        if survey.primitives == 0 || survey.not_finite > 0 {
+        if survey.primitives == 0
+            || survey.not_finite > 0
+            || (survey.rasterized() > 0 && can_be_switched_off(draw))
+        {
             continue;
         }
 
@@ -68,6 +71,21 @@ pub fn explain_lost(probe: &Probe<'_>, report: &mut Report) -> Result<()> {
         });
     }
     Ok(())
+}
+
+/// Whether a checkbox may be what makes its fragment shader discard.
+fn can_be_switched_off(draw: &DrawProbe<'_>) -> bool {
+    let scene = draw.probe.scene();
+    let fragment = draw.translation().fragment_shader();
+    let is_switch = |binding: &Binding| {
+        let is_checkbox = matches!(binding.to, Bound::Setting(setting) if scene.settings[setting].control == Control::Checkbox);
+        is_checkbox && fragment.span_of_uniform(&binding.name).is_some()
+    };
+    fragment.span_of_word("discard").is_some()
+        && scene.programs[draw.call.draw.program]
+            .bindings
+            .iter()
+            .any(is_switch)
 }
 
 fn as_cause(mut reason: Diagnostic) -> Diagnostic {
