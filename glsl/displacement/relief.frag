@@ -22,5 +22,5 @@ void main()
 
     vec3 n = normalize(uBumpOnly ? normalAt(tePosition.xz) : facet);
     vec3 light = max(dot(n, SUN), 0.0) * vec3(1.1, 1.03, 0.95) + n.y * vec3(0.03, 0.045, 0.07);
-    fragColor = vec4(uColor * sqrt(light), 1.0);
+    fragColor = vec4(uColor * sqrt(max(light, 0.0)), 1.0);
 }
