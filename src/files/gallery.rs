@@ -76,9 +76,47 @@ fn entry(file_name: &'static str) -> Option<Entry> {
     })
 }
 
+/// The scenes from the first lesson to the last, under their headings.
+#[cfg(feature = "window")]
+pub fn chapters() -> Vec<(&'static str, Vec<Entry>)> {
+    let contents = bytes(&path("scenes/contents.txt")).and_then(|bytes| str::from_utf8(bytes).ok());
+    let chapter = |line: &'static str| {
+        let (heading, names) = line.split_once(':')?;
+        let is_listed = |name: &str| scenes().into_iter().find(|scene| scene.name == name);
+        Some((
+            heading,
+            names.split_whitespace().filter_map(is_listed).collect(),
+        ))
+    };
+    contents
+        .unwrap_or_default()
+        .lines()
+        .filter_map(chapter)
+        .collect()
+}
+
 pub fn scenes() -> Vec<Entry> {
     names_in(&path("scenes"))
         .into_iter()
         .filter_map(entry)
         .collect()
+}
+
+#[cfg(all(test, feature = "window"))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_scene_is_in_one_chapter() {
+        let mut listed: Vec<&str> = chapters()
+            .into_iter()
+            .flat_map(|(_, scenes)| scenes)
+            .map(|scene| scene.name)
+            .collect();
+        let mut all: Vec<&str> = scenes().iter().map(|scene| scene.name).collect();
+        listed.sort_unstable();
+        all.sort_unstable();
+
+        assert_eq!(listed, all);
+    }
 }

@@ -83,6 +83,11 @@ impl Files {
         self.texts.insert(source.path.clone(), source);
     }
 
+    /// What has been provided for a path, or read from it as text.
+    pub fn known_text(&self, path: &Path) -> Option<&Arc<Source>> {
+        self.texts.get(path)
+    }
+
     /// Whether a path reads as what was provided, and not as a file.
     pub fn is_provided(&self, path: &Path) -> bool {
         self.texts.contains_key(path) && !self.touched.contains_key(path)

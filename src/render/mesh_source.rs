@@ -68,7 +68,25 @@ impl MeshDescriptor {
             Geometry::Table(name, topology) => {
                 MeshSource::Table(FileVersion::of(name, files)?, *topology)
             }
-            Geometry::Patches(name) => MeshSource::Patches(FileVersion::of(name, files)?),
+            Geometry::Patches(name) => {
+                let file = FileVersion::of(name, files)?;
+
+                // The window provides the text of a file whose points have been moved.
+                match files
+                    .known_text(&file.path)
+                    .map(geometry::parse_patches)
+                    .transpose()?
+                {
+                    Some(nets) => {
+                        let mesh = Arc::new(nets.into_mesh());
+                        MeshSource::Immediate(Keyed {
+                            key: mesh.fingerprint(),
+                            value: mesh,
+                        })
+                    }
+                    None => MeshSource::Patches(file),
+                }
+            }
             Geometry::Shapefile(name) => MeshSource::Shapefile(FileVersion::of(name, files)?),
             Geometry::Immediate(mesh) => MeshSource::Immediate(Keyed {
                 key: mesh.fingerprint(),

@@ -10,6 +10,8 @@ mod parser;
 mod pass;
 mod program;
 mod recognize;
+#[cfg(feature = "window")]
+pub mod rewrite;
 mod save_case;
 mod setting;
 mod supplied;

@@ -12,7 +12,7 @@ fn translate(text: &str, included: &str) -> Emitted {
     std::fs::write(folder.path().join("b.glsl"), included).unwrap();
     let vertex = Source::new("a.vert", "void main() {}");
     let fragment = Source::new(folder.path().join("a.frag"), text);
-    let sources = [Some(vertex), None, None, None, Some(fragment)];
+    let sources = [Some(vertex), None, None, None, Some(fragment), None];
 
     let compiler = Compiler {
         version: 450,

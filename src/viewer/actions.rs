@@ -15,6 +15,10 @@ pub enum Action {
     Buffers,
     ResetCamera,
     ResetSettings,
+    Handles,
+    Undo,
+    Redo,
+    WriteBack,
     Screenshot,
     SaveCase,
     Reload,
@@ -49,7 +53,15 @@ const fn command(key: Key, action: Action, description: &'static str) -> KeyBind
     }
 }
 
-/// Ctrl+S comes before S, which would otherwise take it.
+const fn shifted_command(key: Key, action: Action, description: &'static str) -> KeyBinding {
+    KeyBinding {
+        shortcut: KeyboardShortcut::new(Modifiers::COMMAND.plus(Modifiers::SHIFT), key),
+        action,
+        description,
+    }
+}
+
+/// A key with more modifiers comes before the same with fewer, which would otherwise take it.
 #[rustfmt::skip]
 pub const KEYS: &[KeyBinding] = &[
     plain(Key::W, Action::Toggle(Overlay::Wireframe), "Wireframe"),
@@ -69,7 +81,11 @@ pub const KEYS: &[KeyBinding] = &[
     plain(Key::B, Action::Buffers, "Show the buffers"),
 plain(Key::R, Action::ResetCamera, "Reset the camera"),
     plain(Key::Num0, Action::ResetSettings, "Reset every setting"),
-    command(Key::S, Action::SaveCase, "Save this view as a case"),
+    plain(Key::E, Action::Handles, "Drag control points and lights; X, Y or Z holds one to an axis"),
+    shifted_command(Key::Z, Action::Redo, "Redo"),
+    command(Key::Z, Action::Undo, "Undo"),
+    shifted_command(Key::S, Action::WriteBack, "Write the points and values back to their files"),
+command(Key::S, Action::SaveCase, "Save this view as a case"),
     plain(Key::S, Action::Screenshot, "Save a screenshot"),
     plain(Key::F5, Action::Reload, "Reload"),
     plain(Key::G, Action::Gallery, "Gallery"),
@@ -87,7 +103,7 @@ pub const GESTURES: [(&str, &str); 6] = [
     ("Scroll", "Zoom"),
     ("Ctrl+drag", "Turn the scene, keeping eye coordinates"),
     ("Click", "Inspect a patch, and trace the shaders there"),
-    ("Drop a .glib file", "Open it"),
+    ("Drop a scene, shaders or a folder", "Open them"),
 ];
 
 /// The actions whose keys were just pressed, unless the user is typing.

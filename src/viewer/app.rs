@@ -1,7 +1,7 @@
 //! The window's state, and what the user's actions do to it.
 
 use std::{
-    path::Path,
+    path::PathBuf,
     rc::Rc,
     time::{Duration, Instant},
 };
@@ -10,6 +10,7 @@ use super::{
     Launch,
     actions::Action,
     document::{self, Document},
+    editing::Editing,
     loader::{Delivery, Loader},
     orbit::DragTarget,
     shown::{ShownScene, ViewOptions},
@@ -35,6 +36,12 @@ pub struct Toast {
     until: Instant,
 }
 
+/// Something that closes the open scene.
+pub enum Leaving {
+    Quit,
+    Open(Subject),
+}
+
 /// What outlives any one scene, and the scene that is open. With no document, the gallery shows.
 pub struct App {
     pub gpu: ResourceCache,
@@ -53,6 +60,12 @@ pub struct App {
     /// `None` follows the window.
     pub screenshot_size: Option<[u32; 2]>,
     pub quits: bool,
+    /// What waits for the user to say what becomes of their moved points.
+    pub leaving: Option<Leaving>,
+    /// The files of a drop, which come one by one.
+    pub dropped: Vec<PathBuf>,
+    /// What is typed to narrow a long list of settings.
+    pub filter: String,
 }
 
 impl App {
@@ -75,6 +88,9 @@ impl App {
             case_name: String::new(),
             screenshot_size: None,
             quits: false,
+            leaving: None,
+            dropped: Vec::new(),
+            filter: String::new(),
         };
         if let Some(subject) = launch.subject {
             app.open(subject, launch.request);
@@ -84,6 +100,9 @@ impl App {
 
     pub fn title(&self) -> String {
         match &self.document {
+            Some(document) if document.editing.has_moves() => {
+                format!("*{} - tesslab", document.name())
+            }
             Some(document) => format!("{} - tesslab", document.name()),
             None => "tesslab".into(),
         }
@@ -104,6 +123,9 @@ impl App {
             .map_or(&self.first_view, |document| &document.view);
         let view = ViewOptions {
             frozen: None,
+            traced: None,
+            buffer: None,
+            show: earlier.show.clone().filter(|_| self.document.is_none()),
             selected: None,
             ..earlier.clone()
         };
@@ -113,11 +135,39 @@ impl App {
         self.shows_gallery = false;
     }
 
-    pub fn open_dropped(&mut self, path: &Path) {
-        if files::extension(path) == "glib" || scene::read(&mut Files::default(), path).is_ok() {
-            self.open(Subject::Scene(path.to_owned()), Request::default());
+    /// Asks first, if moved points would be lost.
+    pub fn leave(&mut self, leaving: Leaving) {
+        if self
+            .document
+            .as_ref()
+            .is_some_and(|document| document.editing.has_moves())
+        {
+            self.leaving = Some(leaving);
         } else {
-            self.say(format!("{} is not a .glib scene", path.display()));
+            self.leave_at_once(leaving);
+        }
+    }
+
+    pub fn leave_at_once(&mut self, leaving: Leaving) {
+        match leaving {
+            Leaving::Quit => self.quits = true,
+            Leaving::Open(subject) => self.open(subject, Request::default()),
+        }
+    }
+
+    fn open_dropped(&mut self) {
+        let paths = std::mem::take(&mut self.dropped);
+        let is_scene = |path: &PathBuf| {
+            files::extension(path) == "glib" || scene::read(&mut Files::default(), path).is_ok()
+        };
+
+        match Subject::one_of(&paths) {
+            Ok(Subject::Scene(path)) if !is_scene(&path) => self.say(format!(
+                "{} is not a .glib scene or a shader",
+                path.display()
+            )),
+            Ok(subject) => self.leave(Leaving::Open(subject)),
+            Err(problem) => self.announce(Err(problem)),
         }
     }
 
@@ -157,6 +207,17 @@ impl App {
     pub fn tick(&mut self) {
         let now = Instant::now();
         self.toast.take_if(|toast| toast.until <= now);
+        if !self.dropped.is_empty() {
+            self.open_dropped();
+        }
+        if let Some(document) = self
+            .document
+            .as_mut()
+            .filter(|document| document.has_stale_points)
+        {
+            document.follow_points(&mut self.gpu);
+            self.gpu.trim(SPARE_PROGRAMS);
+        }
 
         let Some(document) = &mut self.document else {
             return;
@@ -195,7 +256,7 @@ impl App {
             Action::Gallery => self.shows_gallery = !self.shows_gallery || self.document.is_none(),
             Action::Dismiss if self.shows_help => self.shows_help = false,
             Action::Dismiss if self.shows_gallery => self.shows_gallery = self.document.is_none(),
-            Action::Quit => self.quits = true,
+            Action::Quit => self.leave(Leaving::Quit),
             _ => self.act_on_document(action),
         }
     }
@@ -210,6 +271,21 @@ impl App {
             Action::Pause => document.is_paused = !document.is_paused,
             Action::StepFrame => document.step_frame(),
             Action::StartOver => document.start_over(),
+            Action::Handles => document.shows_handles = !document.shows_handles,
+            Action::Undo | Action::Redo => {
+                document.retrace(if action == Action::Undo {
+                    Editing::undo
+                } else {
+                    Editing::redo
+                });
+                self.settings_changed();
+            }
+            Action::WriteBack => {
+                if let Some(shown) = &document.shown {
+                    let written = document.editing.write_back(&shown.session.values);
+                    self.announce(written);
+                }
+            }
             Action::Buffers => document.toggle_buffers(),
             Action::Reload => self.loader.open(document.subject.clone()),
             Action::Dismiss if document.view.show.is_some() => document.view.show = None,

@@ -8,12 +8,14 @@ use std::{
 
 use super::{
     carry,
+    editing::{Editing, PointKey},
     loader::Delivery,
     shown::{ShownScene, ViewOptions},
+    ui::Handle,
 };
 use crate::{
     console,
-    diagnostic::{Report, Result, Severity, Span},
+    diagnostic::{Report, Result, Severity, Span, counted},
     files::{self, Files},
     guess::Guess,
     inspect::{findings::Picture, overlay::Overlay},
@@ -66,6 +68,12 @@ pub struct Document {
     pub recompile_report: Report,
     pub is_paused: bool,
     pub source: SourceView,
+    pub editing: Editing,
+    /// Whether points can be dragged, and the one that is being.
+    pub shows_handles: bool,
+    pub held: Option<Handle>,
+    /// Whether points have moved since the scene on show was built.
+    pub has_stale_points: bool,
     /// When time last moved on, while it is playing.
     last_tick: Option<Instant>,
     /// The file whose change was just taken in, until the frame that shows it is up.
@@ -88,6 +96,10 @@ impl Document {
             report: Report::default(),
             recompile_report: Report::default(),
             source: SourceView::default(),
+            editing: Editing::default(),
+            shows_handles: false,
+            held: None,
+            has_stale_points: false,
             last_tick: None,
             reloaded: None,
         }
@@ -106,7 +118,9 @@ impl Document {
             .or_else(|| self.guess_scene(gpu, &mut report))
         {
             let values = self.values_for(&loaded.scene);
-            self.show(gpu, &loaded, values, &mut report);
+            if self.show(gpu, &loaded, values, &mut report).is_some() {
+                self.keep_moves(&loaded);
+            }
             report.allow(&loaded.scene.allowed);
         }
         if self.guess.is_some() {
@@ -144,6 +158,73 @@ impl Document {
         self.guess
             .insert(guess)
             .load(&mut self.assets, &mut self.files, report)
+    }
+
+    fn keep_moves(&mut self, loaded: &Arc<LoadedScene>) {
+        let dropped = self.editing.rebase(loaded);
+        if dropped > 0 {
+            console::note(format_args!(
+                "the file no longer has {} that you had moved",
+                counted(dropped as u64, "point")
+            ));
+        }
+        self.has_stale_points = self.editing.has_moves();
+        self.held = None;
+    }
+
+    pub fn move_point(&mut self, key: &PointKey, place: glam::Vec3) {
+        self.editing.move_point(key, place);
+        self.has_stale_points = true;
+    }
+
+    /// Builds the scene again with its points where the user has them. The camera stays.
+    pub fn follow_points(&mut self, gpu: &mut ResourceCache) {
+        let Some(shown) = self
+            .shown
+            .as_ref()
+            .filter(|_| std::mem::take(&mut self.has_stale_points))
+        else {
+            return;
+        };
+        let (home, selected) = (shown.session.renderer.home, self.view.selected);
+
+        let mut report = Report::default();
+        if let Some(loaded) = self.assets.load(
+            &self.subject.scene_path(),
+            &mut self.editing.drafts(),
+            &mut report,
+        ) {
+            self.show(gpu, &loaded, self.values_for(&loaded.scene), &mut report);
+        }
+        if let Some(shown) = &mut self.shown {
+            shown.session.renderer.home = home;
+            self.view.selected = selected
+                .filter(|patch| scene::ordinal(patch.draw) < shown.session.scene().draws.len());
+        }
+        self.assets.trim();
+        self.recompile_report = report;
+    }
+
+    /// Goes a step back or on, with one of `Editing`'s methods.
+    pub fn retrace(&mut self, step: fn(&mut Editing, &mut Values)) {
+        let had_moves = self.editing.has_moves();
+        if let Some(shown) = &mut self.shown {
+            step(&mut self.editing, &mut shown.session.values);
+        }
+        self.has_stale_points |= had_moves || self.editing.has_moves();
+    }
+
+    /// Whether the window has points or values that the files do not.
+    pub fn has_unsaved(&self) -> bool {
+        let has_other_values = |shown: &ShownScene| {
+            shown
+                .session
+                .scene()
+                .settings
+                .iter()
+                .any(|(id, setting)| shown.session.values.settings[id] != setting.value)
+        };
+        self.editing.has_moves() || self.shown.as_ref().is_some_and(has_other_values)
     }
 
     /// What the window calls it.

@@ -9,6 +9,7 @@ mod actions;
 mod app;
 mod carry;
 mod document;
+mod editing;
 mod launch;
 mod loader;
 mod orbit;

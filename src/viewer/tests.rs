@@ -88,6 +88,7 @@ fn a_thousand_reloads_leak_neither_memory_nor_objects() {
     let folder = tempfile::tempdir().unwrap();
     let scene = folder.path().join("a.glib");
     let launch = Launch {
+        show: None,
         subject: Some(Subject::Scene(scene.clone())),
         request: Request::default(),
         overlays: Vec::new(),

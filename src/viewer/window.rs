@@ -17,7 +17,7 @@ use winit::{
 
 use super::{
     Launch,
-    app::App,
+    app::{App, Leaving},
     loader::{Delivery, Loader, Watching},
     ui::{self, Layout},
 };
@@ -120,13 +120,15 @@ impl Window {
     /// It breaks when the window is to close.
     pub fn event(&mut self, event: WindowEvent) -> Result<ControlFlow<()>> {
         match &event {
-            WindowEvent::CloseRequested | WindowEvent::Destroyed => {
-                return Ok(ControlFlow::Break(()));
+            WindowEvent::Destroyed => return Ok(ControlFlow::Break(())),
+            WindowEvent::CloseRequested => {
+                self.app.leave(Leaving::Quit);
+                return self.redraw();
             }
             WindowEvent::RedrawRequested => return self.redraw(),
             WindowEvent::Resized(_) => self.screen.resize(),
             WindowEvent::Occluded(is_hidden) => self.is_hidden = *is_hidden,
-            WindowEvent::DroppedFile(path) => self.app.open_dropped(path),
+            WindowEvent::DroppedFile(path) => self.app.dropped.push(path.clone()),
             _ => {}
         }
 

@@ -15,6 +15,8 @@ use crate::{
 };
 
 pub const NAME_WIDTH: f32 = 112.0;
+/// With more, the list gets a filter.
+const MANY_SETTINGS: usize = 16;
 /// What a row keeps for the number and the reset button.
 const TAIL_WIDTH: f32 = 84.0;
 
@@ -175,11 +177,24 @@ fn heading(setting: &Setting) -> String {
 }
 
 /// Every setting, under a heading for each run of one group.
-pub fn settings(ui: &mut Ui, shown: &mut ShownScene) {
+pub fn settings(ui: &mut Ui, shown: &mut ShownScene, filter: &mut String) {
     let scene = shown.session.renderer.scene();
     let values = &mut shown.session.values.settings;
 
-    let all: Vec<(SettingId, &Setting)> = scene.settings.iter().collect();
+    let mut all: Vec<(SettingId, &Setting)> = scene.settings.iter().collect();
+    if all.len() > MANY_SETTINGS {
+        ui.add(
+            egui::TextEdit::singleline(filter)
+                .hint_text("filter")
+                .desired_width(f32::INFINITY),
+        );
+        all.retain(|(_, setting)| {
+            setting
+                .full_name()
+                .to_lowercase()
+                .contains(&filter.trim().to_lowercase())
+        });
+    }
     for group in all.chunk_by(|(_, one), (_, next)| heading(one) == heading(next)) {
         let (first_id, first) = group[0];
         let header = CollapsingHeader::new(heading(first))

@@ -18,7 +18,8 @@ const CAPTION_HEIGHT: f32 = 56.0;
 const CORNER_RADIUS: f32 = 4.0;
 
 pub struct Gallery {
-    tiles: Vec<Tile>,
+    chapters: Vec<(&'static str, Vec<Tile>)>,
+    search: String,
 }
 
 struct Tile {
@@ -31,15 +32,17 @@ struct Tile {
 
 impl Default for Gallery {
     fn default() -> Self {
-        let scenes = gallery::scenes().into_iter();
+        let tile = |scene: gallery::Entry| Tile {
+            needs: least_version(scene.text),
+            scene,
+            thumbnail: None,
+        };
+        let chapters = gallery::chapters().into_iter();
         Self {
-            tiles: scenes
-                .map(|scene| Tile {
-                    needs: least_version(scene.text),
-                    scene,
-                    thumbnail: None,
-                })
+            chapters: chapters
+                .map(|(heading, scenes)| (heading, scenes.into_iter().map(tile).collect()))
                 .collect(),
+            search: String::new(),
         }
     }
 }
@@ -49,8 +52,9 @@ impl Gallery {
     pub fn show(&mut self, ui: &mut Ui) -> Option<PathBuf> {
         ui.horizontal(|ui| {
             ui.label(RichText::new("Gallery").heading().strong());
+            ui.add(egui::TextEdit::singleline(&mut self.search).hint_text("search").desired_width(140.0));
             ui.label(
-                "Pick a scene, or drop a .glib file here. To edit one: tesslab new DIR --from NAME",
+                "Pick a scene, or drop your own shaders here. To edit one: tesslab new DIR --from NAME",
             );
         });
         ui.add_space(6.0);
@@ -66,14 +70,27 @@ impl Gallery {
         ui.spacing_mut().item_spacing.x = GAP;
 
         let mut chosen = None;
-        for row in self.tiles.chunks_mut(columns as usize) {
-            ui.horizontal(|ui| {
-                for tile in row {
-                    if tile.show(ui, width).clicked() {
-                        chosen = Some(gallery::scene_path(tile.scene.name));
+        let search = self.search.trim().to_lowercase();
+        for (heading, tiles) in &mut self.chapters {
+            let is_found = |tile: &&mut Tile| {
+                [heading, tile.scene.name, tile.scene.summary]
+                    .iter()
+                    .any(|text| text.to_lowercase().contains(&search))
+            };
+            let mut found: Vec<&mut Tile> = tiles.iter_mut().filter(is_found).collect();
+            if !found.is_empty() {
+                ui.label(RichText::new(*heading).size(15.0).strong());
+            }
+
+            for row in found.chunks_mut(columns as usize) {
+                ui.horizontal(|ui| {
+                    for tile in row {
+                        if tile.show(ui, width).clicked() {
+                            chosen = Some(gallery::scene_path(tile.scene.name));
+                        }
                     }
-                }
-            });
+                });
+            }
         }
         chosen
     }

@@ -5,9 +5,12 @@ use egui::{Align2, CentralPanel, FontId, Rect, Ui};
 use super::{buffers, gallery::Gallery, notices, panel, picture, source, style};
 use crate::{
     diagnostic::{Severity, counted},
-    session::Request,
     subject::Subject,
-    viewer::{actions, app::App, document::Document},
+    viewer::{
+        actions,
+        app::{App, Leaving},
+        document::Document,
+    },
 };
 
 /// What the layout keeps from one frame to the next.
@@ -36,6 +39,17 @@ impl Layout {
         } else {
             self.show_scene(ui, app)
         };
+        if let Some(Document {
+            shown: Some(shown),
+            editing,
+            ..
+        }) = &mut app.document
+            && !ui.input(|input| input.pointer.any_down())
+        {
+            editing.note_step(&shown.session.values);
+        }
+
+        notices::unsaved(ui, main_area, app);
         if let Some(toast) = &app.toast {
             notices::toast(ui, main_area, &toast.text);
         }
@@ -54,7 +68,7 @@ impl Layout {
             .show(ui, |ui| gallery.show(ui));
 
         if let Some(path) = chosen.inner {
-            app.open(Subject::Scene(path), Request::default());
+            app.leave(Leaving::Open(Subject::Scene(path)));
         }
         area
     }
@@ -91,7 +105,7 @@ impl Layout {
     }
 }
 
-fn paint_status(ui: &Ui, area: Rect, document: &Document) {
+fn paint_status(ui: &Ui, area: Rect, document: &mut Document) {
     let Some(shown) = &document.shown else {
         return;
     };
@@ -115,7 +129,20 @@ fn paint_status(ui: &Ui, area: Rect, document: &Document) {
     if warnings > 0 {
         let text = counted(warnings as u64, "warning");
         let color = style::color_of(Severity::Warning);
-        ui.painter()
+        let drawn = ui
+            .painter()
             .text(area.right_center(), Align2::RIGHT_CENTER, text, font, color);
+        let button = ui.interact(
+            drawn.expand(3.0),
+            egui::Id::unique("warnings"),
+            egui::Sense::click(),
+        );
+        if button
+            .on_hover_cursor(egui::CursorIcon::PointingHand)
+            .on_hover_text("Show the findings")
+            .clicked()
+        {
+            document.view.wants_findings = true;
+        }
     }
 }

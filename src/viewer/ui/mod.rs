@@ -3,6 +3,7 @@
 mod buffers;
 mod controls;
 mod gallery;
+mod handles;
 mod highlight;
 mod inspector;
 mod layout;
@@ -13,6 +14,7 @@ mod source;
 mod style;
 
 pub use gallery::SIZE as GALLERY_SIZE;
+pub use handles::Handle;
 pub use layout::Layout;
 pub use panel::WIDTH as PANEL_WIDTH;
 pub use style::set_style;

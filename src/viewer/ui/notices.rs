@@ -7,7 +7,8 @@ use crate::{
     diagnostic::{Coloring, Report, Severity},
     inspect::findings::Picture,
     viewer::{
-        actions::{GESTURES, KEYS},
+        actions::{Action, GESTURES, KEYS},
+        app::App,
         document::Document,
     },
 };
@@ -42,6 +43,12 @@ const TOAST: Card = Card {
 };
 const HELP: Card = Card {
     name: "keys",
+    corner: Align2::CENTER_CENTER,
+    most_height: 1.0,
+};
+
+const QUESTION: Card = Card {
+    name: "unsaved",
     corner: Align2::CENTER_CENTER,
     most_height: 1.0,
 };
@@ -106,6 +113,32 @@ fn diagnostics(ui: &mut Ui, report: &Report, least: Severity) {
             .color(Color32::from_gray(230));
         ui.label(title);
         ui.add(Label::new(rest).selectable(true));
+    }
+}
+
+/// Asks what is to become of moved points, if the user is leaving some.
+pub fn unsaved(ui: &Ui, area: Rect, app: &mut App) {
+    let Some(leaving) = app.leaving.take() else {
+        return;
+    };
+
+    let (mut writes, mut discards, mut stays) = (false, false, false);
+    QUESTION.show(ui, area, |ui| {
+        ui.label("You have moved points that are not written back.");
+        ui.horizontal(|ui| {
+            writes = ui.button("Write back").clicked();
+            discards = ui.button("Discard").clicked();
+            stays = ui.button("Cancel").clicked();
+        });
+    });
+
+    if writes {
+        app.act(Action::WriteBack);
+        app.leave(leaving);
+    } else if discards {
+        app.leave_at_once(leaving);
+    } else if !stays {
+        app.leaving = Some(leaving);
     }
 }
 

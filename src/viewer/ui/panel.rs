@@ -51,6 +51,7 @@ pub fn show(ui: &mut Ui, app: &mut App) -> Rect {
                 ui.horizontal(|ui| frames(ui, app));
             }
             section(ui, "Inspect", |ui| overlays(ui, app));
+            section(ui, "Edit", |ui| editing(ui, app));
             section(ui, "Camera", |ui| camera(ui, app));
             section(ui, "Save", |ui| saving(ui, app));
         });
@@ -69,6 +70,10 @@ fn button(ui: &mut Ui, app: &mut App, text: &str, action: Action) -> Response {
     let view = app.document.as_ref().map(|document| &document.view);
     let is_lit = match (action, view) {
         (Action::Help, _) => app.shows_help,
+        (Action::Handles, _) => app
+            .document
+            .as_ref()
+            .is_some_and(|document| document.shows_handles),
         (Action::Toggle(overlay), Some(view)) => view.overlays.contains(&overlay),
         (Action::Freeze, Some(view)) => view.frozen.is_some(),
         (Action::Findings, Some(view)) => view.wants_findings,
@@ -137,7 +142,7 @@ fn cases_and_settings(ui: &mut Ui, app: &mut App) {
         ui.separator();
     }
 
-    controls::settings(ui, shown);
+    controls::settings(ui, shown, &mut app.filter);
     if shown.session.values.settings != settings_before {
         app.settings_changed();
     }
@@ -232,6 +237,17 @@ fn overlays(ui: &mut Ui, app: &mut App) {
             .is_some_and(|shown| !shown.session.scene().buffers.is_empty())
         {
             button(ui, app, "Buffers", Action::Buffers);
+        }
+    });
+}
+
+fn editing(ui: &mut Ui, app: &mut App) {
+    ui.horizontal_wrapped(|ui| {
+        button(ui, app, "Drag points", Action::Handles);
+        button(ui, app, "Undo", Action::Undo);
+        button(ui, app, "Redo", Action::Redo);
+        if app.document.as_ref().is_some_and(Document::has_unsaved) {
+            button(ui, app, "Write back *", Action::WriteBack);
         }
     });
 }

@@ -6,6 +6,7 @@ use egui::{
 };
 use glam::{UVec2, Vec2, vec2};
 
+use super::handles;
 use crate::{
     inspect::overlay,
     lettering::{Anchor, Lettering, Sticker},
@@ -30,7 +31,8 @@ pub fn show(ui: &mut Ui, document: &mut Document, drag_target: DragTarget) -> [i
 
     if size.min_element() >= 1.0 {
         let pointer = ui.allocate_rect(area, Sense::CLICK | Sense::DRAG);
-        if let Some(shown) = &mut document.shown {
+        let is_of_handle = handles::drag(ui, &pointer, document);
+        if let Some(shown) = document.shown.as_mut().filter(|_| !is_of_handle) {
             move_camera(ui, &pointer, &mut shown.session, drag_target);
         }
         select_if_clicked(ui, &pointer, document);
@@ -38,6 +40,12 @@ pub fn show(ui: &mut Ui, document: &mut Document, drag_target: DragTarget) -> [i
         let lettering = Lettering::with_scale(ui.pixels_per_point().round() as u32);
         for sticker in refresh(document, size, lettering) {
             paint_sticker(ui, corner, &sticker);
+        }
+        if document.shows_handles {
+            handles::paint(ui, area, document);
+        }
+        if document.has_stale_points {
+            ui.ctx().request_repaint();
         }
         if let Some(traced) = document.view.traced {
             let point = area.center() + egui::vec2(traced.x, traced.y) * area.height();

@@ -1,0 +1,190 @@
+//! Dots over the picture by which control points, and uniforms that are positions, are dragged.
+
+use egui::{Color32, Key, PointerButton, Pos2, Rect, Response, Ui};
+use glam::{DMat4, DVec3, Vec3, dvec3};
+
+use crate::{
+    scene::{Control, Setting, SettingId},
+    shader::sorting::words_of,
+    viewer::{document::Document, editing::PointKey},
+};
+
+/// How near a dot a drag must start, in points.
+const REACH: f32 = 9.0;
+const POINT_COLOR: Color32 = Color32::from_rgb(255, 235, 153);
+const UNIFORM_COLOR: Color32 = Color32::from_rgb(120, 220, 255);
+const AXIS_KEYS: [(Key, DVec3); 3] = [(Key::X, DVec3::X), (Key::Y, DVec3::Y), (Key::Z, DVec3::Z)];
+
+#[derive(Clone)]
+enum Target {
+    Point(PointKey),
+    Setting(SettingId),
+}
+
+/// One dot. A drag keeps the one that it started on, as that was then.
+#[derive(Clone)]
+pub struct Handle {
+    target: Target,
+    place: Vec3,
+    to_clip: DMat4,
+}
+
+impl Handle {
+    /// `None` if it is behind the eye.
+    fn on_screen(&self, area: Rect) -> Option<Pos2> {
+        let clip = self.to_clip * self.place.as_dvec3().extend(1.0);
+        let unit = (clip / clip.w).as_vec4();
+        (clip.w > 0.0).then(|| area.center() + egui::vec2(unit.x, -unit.y) * area.size() / 2.0)
+    }
+
+    /// Where a drag of so many points takes it: in the plane of the screen, or along an axis.
+    fn dragged(&self, drag: egui::Vec2, area: Rect, axis: Option<DVec3>) -> Vec3 {
+        let start = self.place.as_dvec3();
+        let shift = drag / area.size() * 2.0;
+        let on_screen =
+            self.to_clip.project_point3(start) + dvec3(shift.x.into(), (-shift.y).into(), 0.0);
+        let mut offset = self.to_clip.inverse().project_point3(on_screen) - start;
+
+        if let Some(axis) = axis {
+            offset = axis * offset.dot(axis);
+        }
+        // What is only rounding must not change a coordinate.
+        let moved = offset.map(|along| {
+            if along.abs() < 1e-6 * offset.length() {
+                0.0
+            } else {
+                along
+            }
+        });
+        Some((start + moved).as_vec3())
+            .filter(|place| place.is_finite())
+            .unwrap_or(self.place)
+    }
+}
+
+fn is_position(setting: &Setting) -> bool {
+    let words = words_of(&setting.name);
+    let says = |clues: &[&str]| words.iter().any(|word| clues.contains(&word.as_str()));
+    let is_so_named = says(&[
+        "pos", "position", "light", "lamp", "center", "centre", "origin", "target", "point",
+    ]) && !says(&["dir", "direction", "color", "colour", "intensity"]);
+    setting.control == Control::Numbers && matches!(setting.value.len(), 3 | 4) && is_so_named
+}
+
+fn handles(document: &Document) -> Vec<Handle> {
+    let Some(session) = document.shown.as_ref().map(|shown| &shown.session) else {
+        return Vec::new();
+    };
+    let matrices: Vec<_> = session
+        .renderer
+        .calls()
+        .map(|call| {
+            (
+                call.id,
+                call.draw.is_in_frame(),
+                call.matrices(session.frame_inputs()),
+            )
+        })
+        .collect();
+
+    let mut handles = Vec::new();
+    for (draw, key, place) in document.editing.points() {
+        let own = matrices.iter().find(|(id, ..)| *id == draw);
+        handles.extend(own.map(|(.., matrices)| Handle {
+            target: Target::Point(key),
+            place,
+            to_clip: matrices.world_to_clip() * matrices.model,
+        }));
+    }
+    if let Some((.., main)) = matrices.iter().find(|(_, is_in_frame, _)| *is_in_frame) {
+        for (id, _) in session
+            .scene()
+            .settings
+            .iter()
+            .filter(|(_, setting)| is_position(setting))
+        {
+            let place = DVec3::from_slice(&session.values.settings[id]).as_vec3();
+            handles.push(Handle {
+                target: Target::Setting(id),
+                place,
+                to_clip: main.world_to_clip(),
+            });
+        }
+    }
+    handles
+}
+
+/// Moves what is being dragged. Gives whether the drag is a handle's, and not the camera's.
+pub fn drag(ui: &Ui, pointer: &Response, document: &mut Document) -> bool {
+    let area = pointer.rect;
+    let origin = ui.input(|input| input.pointer.press_origin());
+    let (Some(origin), Some(now)) = (
+        origin.filter(|_| pointer.dragged_by(PointerButton::Primary)),
+        pointer.interact_pointer_pos(),
+    ) else {
+        document.held = None;
+        return false;
+    };
+
+    if pointer.drag_started() && document.shows_handles {
+        let with_distance = handles(document)
+            .into_iter()
+            .filter_map(|handle| Some((handle.on_screen(area)?.distance(origin), handle)));
+        let nearest = with_distance.min_by(|one, other| one.0.total_cmp(&other.0));
+        document.held = nearest
+            .filter(|(distance, _)| *distance <= REACH)
+            .map(|(_, handle)| handle);
+    }
+    let Some(handle) = document.held.clone() else {
+        return false;
+    };
+
+    let axis = AXIS_KEYS
+        .into_iter()
+        .find(|(key, _)| ui.input(|input| input.key_down(*key)));
+    let place = handle.dragged(now - origin, area, axis.map(|(_, axis)| axis));
+    match (handle.target, &mut document.shown) {
+        (Target::Point(key), _) => document.move_point(&key, place),
+        (Target::Setting(id), Some(shown)) => {
+            shown.session.values.settings[id][..3].copy_from_slice(&place.as_dvec3().to_array())
+        }
+        (Target::Setting(_), None) => {}
+    }
+    true
+}
+
+pub fn paint(ui: &Ui, area: Rect, document: &Document) {
+    let painter = ui.painter_at(area);
+    let handles = handles(document);
+    if handles.is_empty() {
+        let text = "nothing to drag: no glVertex, Points or .bpt, and no position uniform";
+        painter.text(
+            area.center_top() + egui::vec2(0.0, 10.0),
+            egui::Align2::CENTER_TOP,
+            text,
+            egui::FontId::proportional(13.0),
+            Color32::WHITE,
+        );
+    }
+
+    for handle in handles {
+        let Some(place) = handle.on_screen(area) else {
+            continue;
+        };
+        let is_near = ui
+            .ctx()
+            .pointer_hover_pos()
+            .is_some_and(|pointer| pointer.distance(place) <= REACH);
+        let color = if matches!(handle.target, Target::Point(_)) {
+            POINT_COLOR
+        } else {
+            UNIFORM_COLOR
+        };
+        painter.circle(
+            place,
+            if is_near { 6.5 } else { 4.0 },
+            color,
+            (1.0, Color32::BLACK),
+        );
+    }
+}
