@@ -51,6 +51,7 @@ mod subject;
 mod texture;
 #[cfg(feature = "window")]
 mod viewer;
+mod watchdog;
 
 pub use api::{Error, Frame, Scene};
 #[doc(hidden)]

@@ -7,7 +7,7 @@ use serde_json::json;
 use super::{
     Answer,
     hunt::{Catch, Hunt},
-    options::{Opened, SceneOptions},
+    options::{Opened, Patience, SceneOptions},
     test_output,
 };
 use crate::{
@@ -56,6 +56,8 @@ pub struct Check {
     /// Print one JSON object
     #[arg(long)]
     pub json: bool,
+    #[command(flatten)]
+    pub patience: Patience,
     #[command(flatten)]
     options: SceneOptions,
 }

@@ -6,7 +6,7 @@ use serde_json::json;
 
 use super::{
     Answer,
-    options::{Opened, SceneOptions},
+    options::{Opened, Patience, SceneOptions},
 };
 use crate::{
     console,
@@ -52,6 +52,8 @@ pub struct Export {
     /// Print one JSON object
     #[arg(long)]
     pub json: bool,
+    #[command(flatten)]
+    pub patience: Patience,
     #[command(flatten)]
     options: SceneOptions,
 }

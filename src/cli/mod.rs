@@ -21,7 +21,7 @@ mod test_output;
 mod trace;
 mod view;
 
-use std::process::ExitCode;
+use std::{process::ExitCode, time::Duration};
 
 use answer::Answer;
 use clap::{CommandFactory, Parser, Subcommand};
@@ -29,7 +29,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 use crate::{
     child, console,
     diagnostic::{Code, Diagnostic, Report, Severity},
-    files, golden, selftest,
+    files, golden, selftest, watchdog,
 };
 
 const EXAMPLES: &str = "Examples:
@@ -106,7 +106,31 @@ impl Command {
         }
     }
 
+    /// Has a thread watch over a command that draws with no window.
+    fn start_watchdog(&self) {
+        let (Self::Render(render::Render { patience, .. })
+        | Self::Check(check::Check { patience, .. })
+        | Self::Trace(trace::Trace { patience, .. })
+        | Self::Stats(stats::Stats { patience, .. })
+        | Self::Export(export::Export { patience, .. })) = self
+        else {
+            return;
+        };
+
+        let json = self.wants_json();
+        watchdog::start(
+            patience.timeout.map(Duration::from_secs_f64),
+            console::note,
+            move |problem| {
+                tell_failure(&problem.into(), json);
+                let _guard = files::remove_unfinished();
+                std::process::exit(EXIT_BAD_INPUT.into());
+            },
+        );
+    }
+
     fn run(self) -> Result<Answer, Report> {
+        self.start_watchdog();
         if !matches!(self, Self::Worker | Self::SelfTestWorker) {
             // Without a handler the process still ends, only less tidily.
             let _ = ctrlc::set_handler(|| {
@@ -134,6 +158,13 @@ impl Command {
     }
 }
 
+fn tell_failure(report: &Report, json: bool) {
+    console::show(report, Severity::Warning);
+    if json {
+        let _ = console::out(serde_json::json!({"diagnostics": report.to_json()}));
+    }
+}
+
 fn served(result: std::io::Result<()>) -> Result<Answer, Report> {
     result.map_err(|error| Diagnostic::new(Code::Usage, error.to_string()))?;
     Ok(Answer::Yes)
@@ -157,10 +188,7 @@ pub fn run_command_line() -> ExitCode {
         Err(report) => report,
     };
 
-    console::show(&report, Severity::Warning);
-    if json {
-        let _ = console::out(serde_json::json!({"diagnostics": report.to_json()}));
-    }
+    tell_failure(&report, json);
     if report.has(Code::NoOpenGl) {
         EXIT_NO_OPENGL.into()
     } else {

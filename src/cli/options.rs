@@ -71,6 +71,14 @@ pub fn positive(text: &str) -> Result<f64, &'static str> {
         .ok_or("write a number above 0")
 }
 
+/// The flag of the commands that draw with no window.
+#[derive(clap::Args, Clone, Copy)]
+pub struct Patience {
+    /// Give up after so many seconds [default: never]
+    #[arg(long, value_name = "S", value_parser = positive)]
+    pub timeout: Option<f64>,
+}
+
 /// The flags of `render` and `view` that paint an expression.
 #[derive(clap::Args, Clone)]
 pub struct ShowOptions {

@@ -8,7 +8,7 @@ use serde_json::json;
 use super::{
     Answer,
     frames::{Extras, FrameMaker, Log},
-    options::{self, Opened, SceneOptions, ShowOptions},
+    options::{self, Opened, Patience, SceneOptions, ShowOptions},
     sequence::{Animation, Sequence, Sweep},
 };
 use crate::{
@@ -67,6 +67,8 @@ pub struct Render {
     /// Print one JSON object, with the primitive counts
     #[arg(long)]
     pub json: bool,
+    #[command(flatten)]
+    pub patience: Patience,
     #[command(flatten)]
     options: SceneOptions,
 }

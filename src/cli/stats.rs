@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::{
     Answer,
     counts::{DrawCounts, FrameCounts},
-    options::{Opened, SceneOptions},
+    options::{Opened, Patience, SceneOptions},
 };
 use crate::{
     console,
@@ -35,6 +35,8 @@ pub struct Stats {
     /// Print one JSON object
     #[arg(long)]
     pub json: bool,
+    #[command(flatten)]
+    pub patience: Patience,
     #[command(flatten)]
     options: SceneOptions,
 }

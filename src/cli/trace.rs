@@ -7,7 +7,7 @@ use glam::Vec2;
 
 use super::{
     Answer,
-    options::{Opened, SceneOptions},
+    options::{Opened, Patience, SceneOptions},
 };
 use crate::{
     console,
@@ -61,6 +61,8 @@ pub struct Trace {
     /// Print one JSON object, with no step folded
     #[arg(long)]
     pub json: bool,
+    #[command(flatten)]
+    pub patience: Patience,
     #[command(flatten)]
     options: SceneOptions,
 }

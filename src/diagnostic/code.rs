@@ -61,6 +61,7 @@ codes! {
         OldOpenGl = "old-opengl",
         Driver = "driver",
         Golden = "golden",
+        Timeout = "timeout",
     }
     Warning {
         UnknownCommand = "unknown-command",
@@ -116,25 +117,6 @@ codes! {
         GeometryGap = "geometry-gap",
         StaleOutput = "stale-output",
         TextureWrap = "texture-wrap",
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn every_code_is_documented() {
-        let page =
-            std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/findings.md"))
-                .unwrap();
-        for code in Code::ALL {
-            assert!(
-                page.contains(&format!("`{}`", code.name())),
-                "{} is not in docs/findings.md",
-                code.name()
-            );
-        }
     }
 }
 
@@ -226,6 +208,25 @@ impl Code {
             MatrixTwice => &[OffScreen, CulledInView, NormalSpace],
             TextureWrap => &[CrackGap],
             _ => &[],
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_code_is_documented() {
+        let page =
+            std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/findings.md"))
+                .unwrap();
+        for code in Code::ALL {
+            assert!(
+                page.contains(&format!("`{}`", code.name())),
+                "{} is not in docs/findings.md",
+                code.name()
+            );
         }
     }
 }

@@ -60,6 +60,7 @@ impl<'a> ProgramCall<'a> {
 
     /// Makes the program the one in use, with all that it reads but its vertices.
     pub fn prepare(&self, frame: FrameInputs<'_>, matrices: &Matrices) {
+        crate::watchdog::note_work(self.span);
         self.bindings.program.bind();
         self.bindings.set_steady(frame.values);
         self.bindings

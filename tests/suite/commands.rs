@@ -262,3 +262,26 @@ Spere",
         .exits(1)
         .says("b.glib:1");
 }
+
+#[test]
+fn a_command_gives_up_under_timeout_and_names_the_draw() {
+    let folder = Folder::with(
+        "--- slow.glib
+        Fragment slow.frag
+        Program P
+        QuadXY 0 9
+        --- slow.frag
+        #version 400 core
+        out vec4 color;
+        void main() { color = gl_FragCoord; for (int i = 0; i < 60000; ++i) color = sin(color * 3.0); }"
+            .replace("        ---", "---")
+            .as_str(),
+    );
+
+    folder
+        .run("render slow.glib -o a.png --size 2000x2000 --timeout 3")
+        .exits(2)
+        .says("error[timeout]")
+        .says("slow.glib:3:");
+    assert!(!folder.path("a.png").exists());
+}

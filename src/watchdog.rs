@@ -1,0 +1,64 @@
+//! Says which draw is taking so long, for the commands with no window; and gives up, if asked to. A
+//! driver cannot be interrupted, so this is a thread that watches from outside.
+
+use std::{
+    sync::{Mutex, MutexGuard, PoisonError},
+    thread,
+    time::{Duration, Instant},
+};
+
+use crate::diagnostic::{Code, Diagnostic, Span};
+
+/// With no new draw for so long, the user is told.
+const PATIENCE: Duration = Duration::from_secs(10);
+const POLL: Duration = Duration::from_millis(50);
+
+/// The last draw or dispatch that went to the driver, and how many have.
+static LATEST: Mutex<(Option<Span>, u64)> = Mutex::new((None, 0));
+
+fn latest() -> MutexGuard<'static, (Option<Span>, u64)> {
+    LATEST.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// To be called as work goes to the driver.
+pub fn note_work(line: &Span) {
+    let mut latest = latest();
+    *latest = (Some(line.clone()), latest.1 + 1);
+}
+
+/// `tell` gets a line for the user. `give_up` gets the error, and ends the process.
+pub fn start(
+    timeout: Option<Duration>,
+    tell: fn(String),
+    give_up: impl FnOnce(Diagnostic) + Send + 'static,
+) {
+    let started = Instant::now();
+    thread::spawn(move || {
+        let mut seen = 0;
+        let mut due = Some(started + PATIENCE);
+        while timeout.is_none_or(|timeout| started.elapsed() < timeout) {
+            thread::sleep(POLL);
+            let (line, count) = latest().clone();
+            if std::mem::replace(&mut seen, count) != count {
+                due = Some(Instant::now() + PATIENCE);
+            }
+            if let Some(line) = line.filter(|_| due.take_if(|due| *due <= Instant::now()).is_some())
+            {
+                tell(format!(
+                    "after 10 s, the draw at {} or one before it is still running; `--timeout S` gives up",
+                    line.brief()
+                ));
+            }
+        }
+
+        let message = format!(
+            "gave up after {} s",
+            timeout.unwrap_or_default().as_secs_f64()
+        );
+        let help = "look in this draw, or one before it, for a loop that does not end or for very high levels; or allow longer";
+        give_up(Diagnostic {
+            span: latest().0.clone(),
+            ..Diagnostic::new(Code::Timeout, message).help(help)
+        });
+    });
+}
