@@ -96,30 +96,6 @@ impl Topology {
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn drawn(topology: Topology, vertices: u32) -> Vec<u32> {
-        let places = 0..topology.count_without_adjacency(vertices);
-        places
-            .map(|place| topology.vertex_without_adjacency(place))
-            .collect()
-    }
-
-    /// From sections 10.1.11 to 10.1.14 of the OpenGL 4.6 specification.
-    #[test]
-    fn each_adjacency_mode_draws_the_vertices_that_the_specification_names() {
-        assert_eq!(drawn(Topology::LinesAdjacency, 9), [1, 2, 5, 6]);
-        assert_eq!(drawn(Topology::LineStripAdjacency, 5), [1, 2, 2, 3]);
-        assert_eq!(drawn(Topology::TrianglesAdjacency, 13), [0, 2, 4, 6, 8, 10]);
-        assert_eq!(
-            drawn(Topology::TriangleStripAdjacency, 10),
-            [0, 2, 4, 4, 2, 6, 4, 6, 8]
-        );
-    }
-}
-
 impl Topology {
     /// The places in a draw of `vertices` that make one of its primitives. A strip of triangles with
     /// adjacency gives those of the triangle alone.
@@ -145,5 +121,29 @@ impl Topology {
             _ if self.is_list() => vertices / corners,
             _ => (vertices + 1).saturating_sub(corners),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn drawn(topology: Topology, vertices: u32) -> Vec<u32> {
+        let places = 0..topology.count_without_adjacency(vertices);
+        places
+            .map(|place| topology.vertex_without_adjacency(place))
+            .collect()
+    }
+
+    /// From sections 10.1.11 to 10.1.14 of the OpenGL 4.6 specification.
+    #[test]
+    fn each_adjacency_mode_draws_the_vertices_that_the_specification_names() {
+        assert_eq!(drawn(Topology::LinesAdjacency, 9), [1, 2, 5, 6]);
+        assert_eq!(drawn(Topology::LineStripAdjacency, 5), [1, 2, 2, 3]);
+        assert_eq!(drawn(Topology::TrianglesAdjacency, 13), [0, 2, 4, 6, 8, 10]);
+        assert_eq!(
+            drawn(Topology::TriangleStripAdjacency, 10),
+            [0, 2, 4, 4, 2, 6, 4, 6, 8]
+        );
     }
 }

@@ -168,7 +168,11 @@ fn listed_points(domain: Option<Domain>, count: u32) -> Vec<Vec3> {
             };
             vec3(
                 spread(index, count),
-                if index % 2 == 0 { -swing } else { swing },
+                if index.is_multiple_of(2) {
+                    -swing
+                } else {
+                    swing
+                },
                 0.0,
             )
         }

@@ -228,10 +228,8 @@ fn of_shape(uniform: &UniformFacts, facts: &Facts, plan: &Plan) -> Option<Value>
     } else if name.says("amplitude amp") {
         Value::around(0.3 * relief / octave)
     } else if name.says("displace disp height elevation bump depth magnitude relief vertical")
-        || (is_displaced && name.says("strength factor amount intensity"))
+        || (is_displaced && (name.is("scale") || name.says("strength factor amount intensity y z")))
     {
-        Value::around(relief)
-    } else if is_displaced && (name.is("scale") || name.says("y z")) {
         Value::around(relief)
     } else if name.says("alpha blend mix morph weight") {
         Value::between(0.0, if name.says("alpha") { 1.0 } else { 0.5 }, 1.0)

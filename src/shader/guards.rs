@@ -25,20 +25,20 @@ pub(super) const UNDEFINED: [(&str, &str); 7] = [
 #[derive(Clone, Debug)]
 pub(super) enum Guard {
     /// That this run has set what it reads of a variable, at a token that names it.
-    IsSet { symbol: usize, token: usize },
+    Set { symbol: usize, token: usize },
     /// That an index into a per-vertex output is the invocation's own.
-    IsOwn { index: Range<usize> },
+    OwnIndex { index: Range<usize> },
     /// That an output which has been set was set again since the last vertex.
-    IsFresh { writes: Vec<usize> },
+    Fresh { writes: Vec<usize> },
     /// That an output is finite, where the position is.
-    IsFinite { code: String },
+    Finite { code: String },
 }
 
 impl Shader {
     pub(super) fn guard_sites(&self, checks_outputs: bool) -> Vec<Site> {
         let mut sites =
             self.operation_sites(|name| UNDEFINED.iter().any(|(function, _)| *function == name));
-        sites.retain(|site| !self.is_plainly_defined(site));
+        sites.retain(|site| !self.is_plainly_defined(site) && !self.may_be_unselected(site));
         sites.extend(self.unset_sites());
         if self.stage == Stage::Control {
             sites.extend(self.barrier_sites());
@@ -67,8 +67,22 @@ impl Shader {
             && (site.name[0] == "sqrt" || (site.name[0] == "pow" && is_positive(&rest[0].path)))
     }
 
+    /// What a `mix` of truth values does not select has no effect on it.
+    fn may_be_unselected(&self, site: &Site) -> bool {
+        let Origin::Operation(index) = site.origin else {
+            return false;
+        };
+        let token = self.outline.operations[index].token;
+        let mut mixes = self
+            .outline
+            .operations
+            .iter()
+            .filter(|call| self.word(call.token) == "mix");
+        mixes.any(|mix| matches!(&mix.operands[..], [_, _, selector] if selector.ty.base == BaseType::Bool && (mix.token..selector.tokens.start).contains(&token)))
+    }
+
     fn guard_site(&self, kind: SiteKind, token: usize, name: String, guard: Guard) -> Site {
-        let is_indexed = matches!(guard, Guard::IsSet { .. } | Guard::IsOwn { .. })
+        let is_indexed = matches!(guard, Guard::Set { .. } | Guard::OwnIndex { .. })
             && self.word(token + 1) == "[";
         Site {
             kind,
@@ -194,7 +208,7 @@ impl Shader {
                     kind,
                     token,
                     symbol.name.to_string(),
-                    Guard::IsSet {
+                    Guard::Set {
                         symbol: index,
                         token,
                     },
@@ -293,12 +307,12 @@ impl Shader {
                 }
 
                 let guard = match self.closing_bracket(token + 1) {
-                    _ if is_shared => Guard::IsSet {
+                    _ if is_shared => Guard::Set {
                         symbol: index,
                         token,
                     },
                     Some(close) if self.text(&(token + 2..close)).trim() != "gl_InvocationID" => {
-                        Guard::IsOwn {
+                        Guard::OwnIndex {
                             index: token + 2..close,
                         }
                     }
@@ -325,7 +339,7 @@ impl Shader {
                 SiteKind::NonFiniteOutput,
                 self.last_write(&output.name)?,
                 output.name.clone(),
-                Guard::IsFinite {
+                Guard::Finite {
                     code: output.expression,
                 },
             );
@@ -399,7 +413,7 @@ impl Shader {
                 SiteKind::StaleOutput,
                 *writes.first()?,
                 name,
-                Guard::IsFresh { writes },
+                Guard::Fresh { writes },
             ))
         };
         outputs.into_iter().filter_map(site).collect()

@@ -71,13 +71,32 @@ impl Shader {
             .filter(|token| !is_stopped(token))
             .collect();
 
+        let is_users = |call: &&Operation| {
+            self.outline
+                .definitions
+                .iter()
+                .any(|function| self.word(function.name) == self.word(call.token))
+        };
+        let user_calls: Vec<&Operation> = self.outline.operations.iter().filter(is_users).collect();
+        let is_argument = |token: usize| {
+            user_calls
+                .iter()
+                .any(|call| call.result.tokens.contains(&token))
+        };
+
         loop {
             let known = mentions.len();
             let has_any =
                 |tokens: Range<usize>| tokens.into_iter().any(|token| mentions.contains(&token));
+            // What one of the user's functions gives back may be anything.
+            let is_made_from = |tokens: Range<usize>| {
+                tokens
+                    .into_iter()
+                    .any(|token| mentions.contains(&token) && !is_argument(token))
+            };
             let mut reached: Vec<(usize, usize)> = Vec::new();
             for write in self.outline.assignments.iter().filter(|write| {
-                write.part.ty.rows >= 3 && has_any(write.target.end..write.expression.end)
+                write.part.ty.rows >= 3 && is_made_from(write.target.end..write.expression.end)
             }) {
                 reached.push((write.symbol, write.expression.end));
             }
@@ -124,12 +143,28 @@ impl Shader {
     /// the other.
     fn meeting(&self, ones: &Mentions, others: Option<&Mentions>) -> Option<Span> {
         let has = |tokens: &Range<usize>, mentions: &Mentions| {
-            tokens.clone().any(|token| mentions.contains(&token))
+            let is_users = |token: usize| {
+                self.outline
+                    .definitions
+                    .iter()
+                    .any(|function| self.word(function.name) == self.word(token))
+            };
+            tokens
+                .clone()
+                .take_while(|&token| !is_users(token))
+                .any(|token| mentions.contains(&token))
         };
         let meets = |call: &&Operation| {
             let [first, second] = &call.operands[..] else {
                 return false;
             };
+            // A test of its sign is the same for any length.
+            let end = call.result.tokens.end;
+            if matches!(self.word(end), "<" | ">" | "<=" | ">=")
+                && self.word(end + 1).parse() == Ok(0.0)
+            {
+                return false;
+            }
             [(first, second), (second, first)]
                 .iter()
                 .any(|(one, other)| {
@@ -146,18 +181,10 @@ impl Shader {
     /// Where it lights with an output of `earlier` that it has not made a unit vector.
     pub fn lights_with_raw(&self, earlier: &Shader, normal: &str) -> Option<Span> {
         let reads = self.reads_of(earlier, normal);
-        let is_user_call = |call: &&Operation| {
-            self.outline.definitions.iter().any(|function| {
-                self.word(function.name) == self.word(call.token) && function.returns.rows >= 3
-            })
-        };
-        let measuring: Vec<&Operation> = self.calls(&["length", "inversesqrt"]).collect();
-        let stops: Vec<&Operation> = self
-            .calls(&["normalize"])
-            .chain(self.outline.operations.iter().filter(is_user_call))
-            .collect();
+        let measuring: Vec<&Operation> = self.calls(&["length", "inversesqrt", "sqrt"]).collect();
+        let normalising: Vec<&Operation> = self.calls(&["normalize"]).collect();
 
-        let raw = self.made_from(reads, &stops);
+        let raw = self.made_from(reads, &normalising);
         let divides_itself = measuring
             .iter()
             .any(|call| call.result.tokens.clone().any(|token| raw.contains(&token)));

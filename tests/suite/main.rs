@@ -14,6 +14,8 @@ mod dialects;
 mod docs;
 #[cfg(target_os = "linux")]
 mod drivers;
+#[cfg(all(target_os = "linux", feature = "window"))]
+mod editing;
 mod files;
 mod gallery;
 mod glsl;
@@ -27,6 +29,7 @@ mod limits;
 mod mesh_files;
 mod messages;
 mod passes;
+mod reported;
 mod safety;
 mod sheet;
 mod support;

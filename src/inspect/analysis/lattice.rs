@@ -62,6 +62,16 @@ pub fn measure(draw: &DrawProbe<'_>) -> Result<Vec<Lattice>> {
                 }
 
                 let thirds = record.tess_coord * COARSE_LEVEL;
+
+                // A triangle has no vertex at its middle, but three round it.
+                if let Some(lattice) = lattices
+                    .last_mut()
+                    .filter(|_| record.tess_coord.min_element() > 0.0)
+                {
+                    let middle = &mut lattice.points[1][1];
+                    *middle = if middle.is_nan() { Vec3::ZERO } else { *middle }
+                        + to_world.apply(record.position()) / 3.0;
+                }
                 if let Some(lattice) = lattices
                     .last_mut()
                     .filter(|_| thirds.abs_diff_eq(thirds.round(), 0.01))

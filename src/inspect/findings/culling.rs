@@ -23,9 +23,10 @@ const TRIAL_LEVEL: f32 = 6.0;
 /// Of the pixels that a surface covers, the share that must be of its back.
 const MOSTLY: f64 = 0.85;
 
-/// Views from the same eye that take in more: one far wider, and four that are turned. What they keep
-/// was dropped for being out of view, and not for its distance, its facing or its number.
-fn other_views(own: &Matrices) -> [Matrices; 5] {
+/// Views from the same eye, each with whether what it keeps was dropped for being out of view, and not
+/// for its distance, its facing or its number. One is far wider. One brings all nearer, to set aside
+/// what is too far, since the four that are turned change depths too.
+fn other_views(own: &Matrices) -> [(Matrices, bool); 6] {
     let turned = |turn: DMat4| Matrices {
         view: turn * own.view,
         ..*own
@@ -34,9 +35,17 @@ fn other_views(own: &Matrices) -> [Matrices; 5] {
         projection: DMat4::from_scale(dvec3(0.05, 0.05, 1.0)) * own.projection,
         ..*own
     };
+    let nearer = turned(DMat4::from_scale(dvec3(0.2, 0.2, 0.2)));
     let [left, right] = [0.5, -0.5].map(DMat4::from_rotation_y).map(turned);
     let [up, down] = [0.5, -0.5].map(DMat4::from_rotation_x).map(turned);
-    [wider, left, right, up, down]
+    [
+        (wider, true),
+        (nearer, false),
+        (left, true),
+        (right, true),
+        (up, true),
+        (down, true),
+    ]
 }
 
 pub fn find_culled(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
@@ -59,7 +68,7 @@ pub fn find_culled(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
     draw.call.draw_with(inputs, draw.call.raster());
 
     let mut seen: Vec<(usize, u64)> = Vec::new();
-    for view in other_views(&draw.matrices) {
+    for (view, is_about_sides) in other_views(&draw.matrices) {
         let moved = draw.with_matrices(view);
         let outer = &tessellation.domain.levels()[..2];
         let records = moved.collect(&capture::levels(), draw.call.full_range())?;
@@ -70,7 +79,9 @@ pub fn find_culled(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
                 && outer.iter().all(|slot| record.outer[slot.index()] > 0.0)
             {
                 is_missing[patch] = false;
-                queries.push((patch, draw_patch(draw, &moved, patch)?));
+                if is_about_sides {
+                    queries.push((patch, draw_patch(draw, &moved, patch)?));
+                }
             }
         }
         seen.extend(

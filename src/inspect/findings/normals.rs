@@ -136,7 +136,7 @@ impl Surface<'_> {
         if is_so_named {
             best > 0.6
         } else {
-            best > 0.97 && is_unit && self.space_of_position(output).is_none()
+            best > 0.85 && is_unit && self.space_of_position(output).is_none()
         }
     }
 

@@ -27,6 +27,9 @@ const DISPLACING: &[&str] = &[
     "cos",
     "exp",
     "fract",
+    "smoothstep",
+    "pow",
+    "sqrt",
 ];
 
 pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {

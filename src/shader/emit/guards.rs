@@ -29,11 +29,11 @@ impl Emitter<'_> {
                 continue;
             };
             match guard {
-                Guard::IsSet { symbol, token } => {
+                Guard::Set { symbol, token } => {
                     self.guard_read(number, *symbol, *token);
                     tracked.push(*symbol);
                 }
-                Guard::IsOwn { index } => {
+                Guard::OwnIndex { index } => {
                     let kept = self.temporary("int", index.start);
                     self.wrap_later(
                         index,
@@ -41,7 +41,7 @@ impl Emitter<'_> {
                         format!("), $guard({kept} != gl_InvocationID, {number}u, {kept}))"),
                     );
                 }
-                Guard::IsFresh { writes } => {
+                Guard::Fresh { writes } => {
                     // It is 0 until it is first set, 1 while it is fresh, and 2 once it is stale.
                     self.helpers += &format!("int $age{number} = 0;\n");
                     at_each_vertex += &format!(
@@ -54,7 +54,7 @@ impl Emitter<'_> {
                         self.wrap_later(&write.expression, format!("($age{number} = 1, "), ")");
                     }
                 }
-                Guard::IsFinite { code } => {
+                Guard::Finite { code } => {
                     let value = words(code, site.leaves[0].ty);
                     let position = non_finite(&words("gl_Position", Type::VEC4));
                     at_each_vertex += &format!(

@@ -93,9 +93,10 @@ fn transform(values: &mut [f32], column: &Column, to_model: Mat4) {
 }
 
 fn as_triangles(mode: Mode, mut indices: Vec<u32>) -> Vec<u32> {
-    let triples = indices.array_windows().enumerate();
+    let triples = indices.array_windows();
     match mode {
         Mode::TriangleStrip => triples
+            .enumerate()
             .flat_map(|(number, &[a, b, c])| {
                 if number % 2 == 0 {
                     [a, b, c]
