@@ -105,9 +105,7 @@ fn as_triangles(mode: Mode, mut indices: Vec<u32>) -> Vec<u32> {
                 }
             })
             .collect(),
-        Mode::TriangleFan => triples
-            .flat_map(|(_, &[_, b, c])| [indices[0], b, c])
-            .collect(),
+        Mode::TriangleFan => triples.flat_map(|&[_, b, c]| [indices[0], b, c]).collect(),
         _ => {
             indices.truncate(indices.len() / 3 * 3);
             indices
