@@ -28,7 +28,7 @@ fn part_on(code: Code) -> Option<String> {
 
     let row = MANUAL
         .lines()
-        .find(|line| line.starts_with(&format!("| {quoted}")))?;
+        .find(|line| line.starts_with(&format!("| {quoted} |")))?;
     let [_, severity, meaning, cure] = row
         .trim_matches(['|', ' '])
         .split(" | ")
