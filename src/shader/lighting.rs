@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
-use super::{Shader, Storage, outline::Operation};
+use super::{BaseType, Shader, Storage, outline::Operation, qualifiers::Qualifiers};
 use crate::diagnostic::Span;
 
 /// The tokens that name an input, or a variable that is made from it.
@@ -189,6 +189,23 @@ impl Shader {
             .iter()
             .any(|call| call.result.tokens.clone().any(|token| raw.contains(&token)));
         self.meeting(&raw, None).filter(|_| !divides_itself)
+    }
+
+    /// Whether one of its outputs is taken from a primitive's last vertex, and not interpolated.
+    pub fn is_flat_output(&self, output: &str) -> bool {
+        let (owner, member) = output.split_once('.').unwrap_or((output, output));
+        let is_flat = |qualifiers: &Qualifiers| qualifiers.interpolation.as_deref() == Some("flat");
+
+        self.declared(Storage::Out)
+            .filter(|(_, symbol)| &*symbol.name == owner)
+            .any(|(variable, symbol)| match symbol.ty.base {
+                BaseType::Struct(block) if !is_flat(&variable.qualifiers) => self.outline.structs
+                    [block]
+                    .members
+                    .iter()
+                    .any(|field| &*field.name == member && is_flat(&field.qualifiers)),
+                _ => is_flat(&variable.qualifiers),
+            })
     }
 
     /// Where it takes the angle between two outputs of `earlier`, neither of which it has transformed.

@@ -256,7 +256,7 @@ impl Shader {
                 || !main.contains(&token)
                 || self.governing(token).next().is_some();
             if !(may_be_skipped || close.is_some())
-                || !(uniform.ty.base <= BaseType::Double || member.is_some())
+                || !(self.holds_only_numbers(uniform.ty.base) || member.is_some())
             {
                 return None;
             }
@@ -291,6 +291,17 @@ impl Shader {
             braced: None,
             code: String::new(),
         })
+    }
+
+    /// Anything else, such as a sampler, cannot be an operand of the comma.
+    fn holds_only_numbers(&self, base: BaseType) -> bool {
+        match base {
+            BaseType::Struct(index) => self.outline.structs[index]
+                .members
+                .iter()
+                .all(|member| self.holds_only_numbers(member.ty.base)),
+            other => other <= BaseType::Double,
+        }
     }
 
     /// An error in what the user asked to see, with the names that they could have used.

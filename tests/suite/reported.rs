@@ -684,6 +684,85 @@ fn a_lost_draw_among_visible_ones_is_a_note() {
 }
 
 #[test]
+fn the_wall_behind_the_eye_of_a_sky_box_is_not_a_lost_draw() {
+    let folder = Folder::with(
+        "\
+--- s.glib
+WindowSize 64 64
+Perspective 100
+LookAt 0 0 1  0 0 0  0 1 0
+QuadYZ 5 5
+QuadYZ -5 5
+QuadXZ 5 5
+QuadXZ -5 5
+QuadXY 5 5
+QuadXY -5 5
+",
+    );
+
+    let json = folder.run("check s.glib --json").exits(0).json();
+    assert_eq!(json["diagnostics"], serde_json::json!([]));
+}
+
+const LAMPS: &str = "\
+--- s.glib
+WindowSize 64 64
+LookAt 0 0 3  0 0 0  0 1 0
+Shaders s.vert s.frag
+Program Lamps toClip @ModelViewProjection count 0
+Sphere 1 8 8
+--- s.vert
+#version 410 core
+in vec3 position;
+uniform mat4 toClip;
+flat out vec3 normal;
+void main() {
+    normal = normalize(position);
+    gl_Position = toClip * vec4(position, 1.0);
+}
+--- s.frag
+#version 410 core
+struct Lamp { vec3 direction; float power; };
+uniform Lamp lamps[2];
+uniform int count;
+flat in vec3 normal;
+out vec4 color;
+float shine(Lamp lamp) {
+    return lamp.power * dot(normal, lamp.direction);
+}
+void main() {
+    float light = 0.5 + 0.4 * dot(normal, vec3(0.0, 0.6, 0.8));
+    for (int lamp = 0; lamp < count; ++lamp) {
+        light += shine(lamps[lamp]);
+    }
+    color = vec4(vec3(light), 1.0);
+}
+";
+
+#[test]
+fn a_struct_that_is_passed_whole_is_unset_only_once_it_is_read() {
+    let folder = Folder::with(LAMPS);
+    folder.run("check s.glib --strict").exits(0);
+
+    folder.edit("s.glib", "count 0", "count 1");
+    folder
+        .run("check s.glib --strict")
+        .exits(1)
+        .says("unset-uniform");
+}
+
+#[test]
+fn a_flat_normal_does_not_shrink_between_vertices() {
+    let folder = Folder::with(LAMPS);
+    let json = folder.run("check s.glib --json").exits(0).json();
+    assert_eq!(json["diagnostics"], serde_json::json!([]));
+
+    folder.edit("s.vert", "flat out", "out");
+    folder.edit("s.frag", "flat in", "in");
+    folder.run("check s.glib").says("normal-length");
+}
+
+#[test]
 fn allow_silences_a_code_for_a_run_or_a_scene() {
     let folder = without_barrier();
     folder.run("check s.glib --strict").exits(1);

@@ -248,16 +248,22 @@ impl Surface<'_> {
     fn not_unit(&self, normal: usize) -> Option<Diagnostic> {
         let name = &self.outputs[normal].name;
         let place = self.fragment.lights_with_raw(self.last, name)?;
-        let lengths = self
-            .facets
-            .iter()
-            .map(|facet| facet.vectors[normal].iter().sum::<Vec3>().length() / 3.0);
+        let is_flat = self.last.is_flat_output(name);
+        let lengths = self.facets.iter().map(|facet| match facet.vectors[normal] {
+            [_, _, last] if is_flat => last.length(),
+            corners => corners.iter().sum::<Vec3>().length() / 3.0,
+        });
         let worst = lengths
             .max_by(|one, other| (one - 1.0).abs().total_cmp(&(other - 1.0).abs()))
             .filter(|length| (length - 1.0).abs() > LENGTH_ERROR)?;
 
+        let how = if is_flat {
+            "comes in"
+        } else {
+            "is interpolated"
+        };
         let message = format!(
-            "`{name}` is lit with as it is interpolated, and its length then gets to {}",
+            "`{name}` is lit with as it {how}, and its length then gets to {}",
             rounded(worst)
         );
         Some(self.problem(

@@ -54,6 +54,8 @@ pub fn explain_lost(probe: &Probe<'_>, report: &mut Report) -> Result<()> {
         if survey.primitives == 0
             || survey.not_finite > 0
             || (survey.rasterized() > 0 && can_be_switched_off(draw))
+            || (survey.rasterized() + survey.culled == 0
+                && is_part_of_something_seen(draw, &draws, &lost))
         {
             continue;
         }
@@ -71,6 +73,23 @@ pub fn explain_lost(probe: &Probe<'_>, report: &mut Report) -> Result<()> {
         });
     }
     Ok(())
+}
+
+/// Whether several draws that are seen share its program and transform, as a sky box's walls do.
+fn is_part_of_something_seen(
+    part: &DrawProbe<'_>,
+    draws: &[DrawProbe<'_>],
+    lost: &[&DrawProbe<'_>],
+) -> bool {
+    const SEVERAL: usize = 3;
+    let is_sibling = |other: &&DrawProbe<'_>| {
+        other.call.draw.program == part.call.draw.program
+            && other.matrices.model == part.matrices.model
+    };
+
+    let siblings = draws.iter().filter(is_sibling).count();
+    let lost_siblings = lost.iter().copied().filter(is_sibling).count();
+    siblings - lost_siblings >= SEVERAL
 }
 
 /// Whether a checkbox may be what makes its fragment shader discard.
