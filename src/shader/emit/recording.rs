@@ -165,8 +165,15 @@ impl Emitter<'_> {
         let text = self.current_text(&operand.tokens);
 
         // Some arrays take no other index than these.
-        if operand.is_constant || text == "gl_InvocationID" {
-            return format!("({text})").replace("(gl_InvocationID)", "gl_InvocationID");
+        if text == "gl_InvocationID" {
+            return text;
+        }
+        // A lax dialect may give one number for a vector.
+        if operand.is_constant && ty.rows > 1 {
+            return format!("{}({text})", ty.name());
+        }
+        if operand.is_constant {
+            return format!("({text})");
         }
         let name = self.temporary(&ty.name(), operand.tokens.start);
         self.wrap_later(&operand.tokens, format!("({name} = {}(", ty.name()), "))");
