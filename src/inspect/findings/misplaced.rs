@@ -92,7 +92,7 @@ pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
             .count()
     };
 
-    // The same few numbers in every patch may fit in some order by chance.
+    // The same few numbers in every patch, or those of a single edge, may fit in some order by chance.
     let sides = if tessellation.domain == Domain::Quads {
         4
     } else {
@@ -112,7 +112,7 @@ pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
     let Some(cure) = orders
         .iter()
         .find(|order| cracks_with(order) == 0)
-        .filter(|_| cracks > 0 && varies)
+        .filter(|_| cracks > 0 && varies && edges.len() > 1)
     else {
         return Ok(());
     };

@@ -79,6 +79,19 @@ fn crossing(lattice: &Lattice) -> f32 {
     open.map(across).fold(0.0, f32::max)
 }
 
+/// A curved patch may turn back on itself on purpose, as the lip of a spout does.
+fn has_straight_sides(lattice: &Lattice) -> bool {
+    let is_straight = |[start, second, third, end]: [Vec3; 4]| {
+        let length = start.distance(second) + second.distance(third) + third.distance(end);
+        length <= 1.05 * start.distance(end)
+    };
+
+    [0, 3].into_iter().all(|side| {
+        is_straight([0, 1, 2, 3].map(|u| lattice.at(u, side)))
+            && is_straight([0, 1, 2, 3].map(|v| lattice.at(side, v)))
+    })
+}
+
 fn folded(draw: &DrawProbe<'_>, lattices: &[Lattice]) -> Option<Diagnostic> {
     // A steep saddle looks a little like a fold, but is not on most of a surface.
     let crossed = |least: f32| {
@@ -91,7 +104,9 @@ fn folded(draw: &DrawProbe<'_>, lattices: &[Lattice]) -> Option<Diagnostic> {
     let folded = if 2 * mostly.len() > lattices.len() {
         mostly
     } else {
-        crossed(0.97)
+        let mut plainly = crossed(0.97);
+        plainly.retain(|lattice| has_straight_sides(lattice));
+        plainly
     };
     let first = folded.first()?.patch;
 
