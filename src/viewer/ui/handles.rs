@@ -45,17 +45,14 @@ impl Handle {
             self.to_clip.project_point3(start) + dvec3(shift.x.into(), (-shift.y).into(), 0.0);
         let mut offset = self.to_clip.inverse().project_point3(on_screen) - start;
 
+        // The hand is no finer than a point of the screen, so further digits would be noise.
+        let point_size = offset.length() / f64::from(drag.length());
+        let step = 10.0_f64.powf(point_size.log10().floor());
+
         if let Some(axis) = axis {
             offset = axis * offset.dot(axis);
         }
-        // What is only rounding must not change a coordinate.
-        let moved = offset.map(|along| {
-            if along.abs() < 1e-6 * offset.length() {
-                0.0
-            } else {
-                along
-            }
-        });
+        let moved = (offset / step).round() * step;
         Some((start + moved).as_vec3())
             .filter(|place| place.is_finite())
             .unwrap_or(self.place)

@@ -20,6 +20,8 @@ pub fn set_style(context: &egui::Context) {
     context.set_theme(egui::Theme::Dark);
     context.all_styles_mut(|style| {
         style.spacing.item_spacing = egui::vec2(6.0, 5.0);
+        // Any wider, and it would lie over the buttons at the ends of the rows.
+        style.spacing.scroll.bar_width = 5.0;
         style.interaction.selectable_labels = false;
 
         let visuals = &mut style.visuals;
