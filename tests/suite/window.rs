@@ -289,8 +289,10 @@ void main() {
 
     let cage = [255, 77, 230];
     desktop.click((MIDDLE.0 + 60, MIDDLE.1));
+    // The source pane takes the lower part of the picture, and the sheet shrinks about the middle.
     desktop.shows("the right patch is picked", |picture| {
-        picture[(360, 240)][2].abs_diff(cage[2]) < 3 && picture[(120, 240)][2] == 0
+        let is_cage = |x: u32| picture[(x, 132)][2].abs_diff(cage[2]) < 3;
+        (300..312).any(is_cage) && !(160..190).any(is_cage)
     });
     desktop.xdotool("key Escape key f sleep 0.4");
     desktop.drag(3, MIDDLE, (MIDDLE.0 + 100, MIDDLE.1));
@@ -352,15 +354,8 @@ fn with_no_scene_it_opens_on_thumbnails() {
 
     desktop.shows("thumbnails", |picture| colors(picture) > 3000);
     desktop.click((100, 120));
-    let first = folder
-        .run("list")
-        .stdout
-        .split(' ')
-        .next()
-        .unwrap()
-        .to_owned();
 
-    desktop.until("the first scene opens", || {
-        desktop.title() == format!("{first} - tesslab\n")
+    desktop.until("the first lesson opens", || {
+        desktop.title() == "quads - tesslab\n"
     });
 }
