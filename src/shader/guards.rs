@@ -139,7 +139,10 @@ impl Shader {
             .iter()
             .find(|variable| variable.symbol == index);
         let is_own = global.is_none_or(|variable| {
-            variable.as_written.words.is_empty() && variable.block.is_none()
+            // Vulkan's separate samplers are left as integers that nothing uses.
+            let ty = self.span(variable.type_tokens.start);
+            let is_sampler = ty.source.text[ty.range].starts_with("sampler");
+            variable.as_written.words.is_empty() && variable.block.is_none() && !is_sampler
         });
         let is_parameter = outline
             .definitions
