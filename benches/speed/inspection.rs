@@ -35,7 +35,7 @@ pub fn trace(folder: &Path) {
     inputs::write(folder, "million.glib", million);
 
     for scene in ["teapot", "terrain", "million.glib"] {
-        for flags in ["--pixel 300,330", "--patch 3 --coord 0.5,0.5"] {
+        for flags in ["--pixel 300,330", "--patch 0 --coord 0.5,0.5"] {
             beside_render(folder, "trace", scene, flags, 3.0);
         }
     }
