@@ -199,11 +199,22 @@ impl Renderer {
         mut do_work: impl FnMut(Work<'a>),
     ) {
         self.device().forget_state();
-        frame.clear(self.scene().background);
+
+        // A dispatch's barrier would make the driver finish an earlier clear as a pass of its own.
+        let mut is_cleared = false;
+        let mut clear_once = || {
+            if !std::mem::replace(&mut is_cleared, true) {
+                frame.clear(self.scene().background);
+            }
+        };
 
         let mut current = frame;
         let mut skipped = 0..0;
         for (index, &step) in self.scene().steps.iter().enumerate().take(end) {
+            if !matches!(step, Step::Dispatch(_) | Step::Once { .. }) {
+                clear_once();
+            }
+
             match step {
                 Step::Once { end } if self.frames_past() > 0 => skipped = index..end,
                 Step::Once { .. } => {}
@@ -236,6 +247,7 @@ impl Renderer {
             }
         }
 
+        clear_once();
         current.refresh_mipmaps();
         frame.bind();
     }
