@@ -37,13 +37,19 @@ impl Buffer {
         self.bytes.get()
     }
 
-    /// Gives it new storage.
-    pub(super) fn replace(&self, bytes: &[u8]) {
-        self.bytes.set(bytes.len());
+    fn bind(&self) {
         unsafe {
             self.device
                 .gl
-                .bind_buffer(glow::ARRAY_BUFFER, Some(self.id));
+                .bind_buffer(glow::ARRAY_BUFFER, Some(self.id))
+        }
+    }
+
+    /// Gives it new storage.
+    pub(super) fn replace(&self, bytes: &[u8]) {
+        self.bytes.set(bytes.len());
+        self.bind();
+        unsafe {
             self.device
                 .gl
                 .buffer_data_u8_slice(glow::ARRAY_BUFFER, bytes, glow::STATIC_DRAW);
@@ -52,10 +58,8 @@ impl Buffer {
 
     /// Overwrites its start, in the storage that it has.
     pub fn write(&self, bytes: &[u8]) {
+        self.bind();
         unsafe {
-            self.device
-                .gl
-                .bind_buffer(glow::ARRAY_BUFFER, Some(self.id));
             self.device
                 .gl
                 .buffer_sub_data_u8_slice(glow::ARRAY_BUFFER, 0, bytes);
@@ -65,11 +69,9 @@ impl Buffer {
     /// Some of its bytes, once all that was asked for has written them.
     pub fn read(&self, range: Range<usize>) -> Vec<u8> {
         let mut bytes = vec![0; range.len()];
+        self.bind();
         // SAFETY: the driver writes no more than the slice's length.
         unsafe {
-            self.device
-                .gl
-                .bind_buffer(glow::ARRAY_BUFFER, Some(self.id));
             self.device
                 .gl
                 .get_buffer_sub_data(glow::ARRAY_BUFFER, range.start as i32, &mut bytes);
@@ -107,8 +109,8 @@ impl Attachment {
         let is_normalised = !layout.element.is_integer()
             && !matches!(ty, glow::FLOAT | glow::HALF_FLOAT | glow::DOUBLE);
 
+        self.buffer.bind();
         unsafe {
-            gl.bind_buffer(glow::ARRAY_BUFFER, Some(self.buffer.id));
             match self.base {
                 BaseType::Int | BaseType::Uint => {
                     gl.vertex_attrib_pointer_i32(location, count, ty, stride, offset)
