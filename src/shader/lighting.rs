@@ -48,6 +48,13 @@ impl Shader {
         whole.starts_with("gl_") || !self.reads_of(earlier, whole).is_empty()
     }
 
+    pub(super) fn defines_function(&self, name: &str) -> bool {
+        self.outline
+            .definitions
+            .iter()
+            .any(|function| self.word(function.name) == name)
+    }
+
     fn calls(&self, names: &'static [&str]) -> impl Iterator<Item = &Operation> {
         self.outline
             .operations
@@ -71,12 +78,7 @@ impl Shader {
             .filter(|token| !is_stopped(token))
             .collect();
 
-        let is_users = |call: &&Operation| {
-            self.outline
-                .definitions
-                .iter()
-                .any(|function| self.word(function.name) == self.word(call.token))
-        };
+        let is_users = |call: &&Operation| self.defines_function(self.word(call.token));
         let user_calls: Vec<&Operation> = self.outline.operations.iter().filter(is_users).collect();
         let is_argument = |token: usize| {
             user_calls

@@ -365,12 +365,6 @@ impl Shader {
     }
 
     pub(super) fn operation_sites(&self, is_wanted: impl Fn(&str) -> bool) -> Vec<Site> {
-        let is_users = |name: &str| {
-            self.outline
-                .definitions
-                .iter()
-                .any(|function| self.code.tokens[function.name].is(name))
-        };
         let site = |(index, operation): (usize, &Operation)| {
             let Operation {
                 token,
@@ -382,7 +376,7 @@ impl Shader {
             let is_of_floats = matches!(result.ty.base, BaseType::Float | BaseType::Double)
                 && values.clone().all(|value| value.ty.is_numeric());
             if !is_wanted(name)
-                || is_users(name)
+                || self.defines_function(name)
                 || !is_of_floats
                 || result.is_constant
                 || !self.is_live(*token)
