@@ -3,9 +3,7 @@
 
 use std::fs;
 
-use glam::Quat;
-
-use super::{Control, Scene, Setting, Values, lexer, recognize, values::TextureMove};
+use super::{Assignment, Scene, Values, lexer, recognize};
 use crate::{
     diagnostic::{Code, Diagnostic, Result},
     files::{self, Encoding, gallery},
@@ -104,55 +102,23 @@ fn endings_before_command(text: &str) -> usize {
 /// The command, with every value that differs from the scene's start.
 fn case_line(scene: &Scene, name: &str, values: &Values) -> String {
     let mut parts = vec![format!("Case {}", quoted(name))];
-    for (id, setting) in scene.settings.iter() {
-        if values.settings[id] != setting.value {
-            parts.push(pair(scene, setting, &values.settings[id]));
-        }
-    }
-
-    if values.time != 0.0 {
-        parts.push(format!("@Time {}", values.time));
-    }
-    if values.frame != 0 {
-        parts.push(format!("@Frame {}", values.frame));
-    }
-    if values.steps != 0 {
-        parts.push(format!("@Steps {}", values.steps));
-    }
-    if let Some(look_at) = values.look_at {
-        parts.push(format!("@LookAt {}", list(&look_at.to_numbers())));
-    }
-    if values.zoom != 1.0 {
-        parts.push(format!("@Zoom {}", values.zoom));
-    }
-    if values.turn != Quat::IDENTITY {
-        let (axis, angle) = values.turn.to_axis_angle();
-        let numbers = [angle.to_degrees(), axis.x, axis.y, axis.z];
-        parts.push(format!("@Turn {}", list(&numbers)));
-    }
-    if values.texture != TextureMove::NONE {
-        let moved = values.texture;
-        let numbers = [moved.shift.x, moved.shift.y, moved.degrees, moved.scale];
-        parts.push(format!("@Texture {}", list(&numbers)));
+    for assignment in values.assignments(scene) {
+        parts.push(pair(scene, assignment));
     }
     parts.join("  ")
 }
 
-fn pair(scene: &Scene, setting: &Setting, value: &[f64]) -> String {
-    let namesakes = scene
+fn pair(scene: &Scene, Assignment { name, words }: Assignment) -> String {
+    // A program's name may be anything.
+    let has_program = scene
         .settings
         .values()
-        .filter(|other| other.name == setting.name);
-    let name = if namesakes.count() == 1 {
-        setting.name.clone()
-    } else {
-        quoted(&setting.full_name())
-    };
+        .any(|setting| setting.full_name() == name);
+    let name = if has_program { quoted(&name) } else { name };
 
-    match (&setting.control, value) {
-        (Control::Choice(_), _) => format!("{name} {}", quoted(&setting.describe(value))),
-        (_, [number]) => format!("{name} {number}"),
-        _ => format!("{name} {}", list(value)),
+    match &words[..] {
+        [word] => format!("{name} {}", quoted(word)),
+        _ => format!("{name} [{}]", words.join(" ")),
     }
 }
 
@@ -163,9 +129,4 @@ fn quoted(name: &str) -> String {
     } else {
         format!("\"{name}\"")
     }
-}
-
-fn list(numbers: &[impl ToString]) -> String {
-    let words: Vec<String> = numbers.iter().map(ToString::to_string).collect();
-    format!("[{}]", words.join(" "))
 }

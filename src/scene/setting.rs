@@ -68,6 +68,13 @@ impl Assignment {
         }
     }
 
+    pub(super) fn of(name: &str, parts: &[impl ToString]) -> Self {
+        Self {
+            name: name.into(),
+            words: parts.iter().map(ToString::to_string).collect(),
+        }
+    }
+
     /// The error for a value that is not what is `wanted`.
     pub(super) fn unfit(&self, wanted: &str) -> Diagnostic {
         let message = format!("`{}` cannot be `{}`", self.name, self.words.join(","));

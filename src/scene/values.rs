@@ -119,6 +119,66 @@ impl Values {
         }
     }
 
+    /// The assignments that make these of the values that the scene starts with.
+    pub fn assignments(&self, scene: &Scene) -> Vec<Assignment> {
+        let mut all = Vec::new();
+        for (id, setting) in scene.settings.iter() {
+            let value = &self.settings[id];
+            if *value == setting.value {
+                continue;
+            }
+
+            let namesakes = scene
+                .settings
+                .values()
+                .filter(|other| other.name == setting.name);
+            let name = if namesakes.count() == 1 {
+                setting.name.clone()
+            } else {
+                setting.full_name()
+            };
+            all.push(match setting.choice(value) {
+                Some(word) => Assignment::of(&name, &[word]),
+                None => Assignment::of(&name, value),
+            });
+        }
+
+        if self.time != 0.0 {
+            all.push(Assignment::of("@Time", &[self.time]));
+        }
+        if self.frame != 0 {
+            all.push(Assignment::of("@Frame", &[self.frame]));
+        }
+        if self.steps != 0 {
+            all.push(Assignment::of("@Steps", &[self.steps]));
+        }
+        if let Some(look_at) = self.look_at {
+            all.push(Assignment::of("@LookAt", &look_at.to_numbers()));
+        }
+        if self.zoom != 1.0 {
+            all.push(Assignment::of("@Zoom", &[self.zoom]));
+        }
+        if self.turn != Quat::IDENTITY {
+            let (axis, angle) = self.turn.to_axis_angle();
+            all.push(Assignment::of(
+                "@Turn",
+                &[angle.to_degrees(), axis.x, axis.y, axis.z],
+            ));
+        }
+        if self.texture != TextureMove::NONE {
+            let TextureMove {
+                shift,
+                degrees,
+                scale,
+            } = self.texture;
+            all.push(Assignment::of(
+                "@Texture",
+                &[shift.x, shift.y, degrees, scale],
+            ));
+        }
+        all
+    }
+
     /// Changes every setting of that name, or one of the `@` values.
     pub fn assign(&mut self, scene: &Scene, assignment: &Assignment) -> Result<()> {
         match assignment.name.to_lowercase().as_str() {
