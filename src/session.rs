@@ -316,13 +316,17 @@ impl Session {
 
     /// Draws the scene alone, and counts its primitives.
     pub fn draw_counted(&self, frame: &Framebuffer) -> Result<PrimitiveCounts> {
-        self.draw_counted_with(frame, &self.values)
+        let inputs = FrameInputs {
+            values: &self.values,
+            size: frame.size,
+        };
+        self.draw_counted_with(frame, inputs)
     }
 
     pub fn draw_counted_with(
         &self,
         frame: &Framebuffer,
-        values: &Values,
+        inputs: FrameInputs<'_>,
     ) -> Result<PrimitiveCounts> {
         let mut counts = PrimitiveCounts::new();
         let mut queries = ArenaMap::new();
@@ -336,10 +340,6 @@ impl Session {
             }
         }
 
-        let inputs = FrameInputs {
-            values,
-            size: frame.size,
-        };
         self.renderer.run(frame, inputs, |work| match work {
             Work::Draw(call) if call.draw.feedback.is_some() => {
                 counts[call.id] = call.run(inputs).unwrap_or(0)

@@ -16,7 +16,7 @@ use crate::{
 /// The extensions, besides the stages' own, of the files in a folder that may be shaders.
 const SHADER_EXTENSIONS: [&str; 3] = ["glsl", "shader", "cs"];
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub enum Subject {
     Scene(PathBuf),
     /// At least one.
@@ -67,6 +67,13 @@ impl Subject {
             .help("name one scene, one folder, or the shaders of one program"))
     }
 
+    pub fn paths(&self) -> &[PathBuf] {
+        match self {
+            Self::Scene(path) => std::slice::from_ref(path),
+            Self::Shaders(paths) => paths,
+        }
+    }
+
     /// Its scene's file. For shaders there is no such file.
     pub fn scene_path(&self) -> PathBuf {
         match self {
@@ -99,11 +106,8 @@ impl Subject {
 
 impl fmt::Display for Subject {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let paths = match self {
-            Self::Scene(path) => std::slice::from_ref(path),
-            Self::Shaders(paths) => paths,
-        };
-        let names: Vec<String> = paths
+        let names: Vec<String> = self
+            .paths()
             .iter()
             .map(|path| path.display().to_string())
             .collect();

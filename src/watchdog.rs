@@ -13,17 +13,32 @@ use crate::diagnostic::{Code, Diagnostic, Span};
 const PATIENCE: Duration = Duration::from_secs(10);
 const POLL: Duration = Duration::from_millis(50);
 
-/// The last draw or dispatch that went to the driver, and how many have.
-static LATEST: Mutex<(Option<Span>, u64)> = Mutex::new((None, 0));
+/// The draws and dispatches that have gone to the driver.
+#[derive(Clone)]
+pub struct Work {
+    /// Of the last.
+    pub line: Option<Span>,
+    pub count: u64,
+}
 
-fn latest() -> MutexGuard<'static, (Option<Span>, u64)> {
-    LATEST.lock().unwrap_or_else(PoisonError::into_inner)
+static WORK: Mutex<Work> = Mutex::new(Work {
+    line: None,
+    count: 0,
+});
+
+fn work() -> MutexGuard<'static, Work> {
+    WORK.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+pub fn latest_work() -> Work {
+    work().clone()
 }
 
 /// To be called as work goes to the driver.
 pub fn note_work(line: &Span) {
-    let mut latest = latest();
-    *latest = (Some(line.clone()), latest.1 + 1);
+    let mut work = work();
+    work.line = Some(line.clone());
+    work.count += 1;
 }
 
 /// `tell` gets a line for the user. `give_up` gets the error, and ends the process.
@@ -38,7 +53,7 @@ pub fn start(
         let mut due = Some(started + PATIENCE);
         while timeout.is_none_or(|timeout| started.elapsed() < timeout) {
             thread::sleep(POLL);
-            let (line, count) = latest().clone();
+            let Work { line, count } = latest_work();
             if std::mem::replace(&mut seen, count) != count {
                 due = Some(Instant::now() + PATIENCE);
             }
@@ -57,7 +72,7 @@ pub fn start(
         );
         let help = "look in this draw, or one before it, for a loop that does not end or for very high levels; or allow longer";
         give_up(Diagnostic {
-            span: latest().0.clone(),
+            span: latest_work().line,
             ..Diagnostic::new(Code::Timeout, message).help(help)
         });
     });

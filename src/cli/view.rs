@@ -29,6 +29,9 @@ pub struct View {
     /// Look for changes only by polling, for a file system that sends false events or none
     #[arg(long)]
     poll: bool,
+    /// Go on from a window that stalled, with the state that it wrote to this file
+    #[arg(long, hide = true, value_name = "FILE")]
+    take_over: Option<PathBuf>,
     #[command(flatten)]
     options: SceneOptions,
 }
@@ -48,6 +51,11 @@ impl View {
     pub fn run(self) -> Result<Answer, Report> {
         use crate::{subject::Subject, viewer};
 
+        if let Some(file) = &self.take_over {
+            viewer::run(viewer::Launch::taking_over(file)?)?;
+            return Ok(Answer::Yes);
+        }
+
         let subject = if self.scene.is_empty() {
             None
         } else {
@@ -61,6 +69,7 @@ impl View {
             show: self.show.show(),
             samples: self.msaa,
             poll: self.poll,
+            handover: None,
         };
         viewer::run(launch)?;
         Ok(Answer::Yes)

@@ -27,7 +27,9 @@ use crate::{
 };
 
 /// Changes whenever a file does. A file that is absent has the default stamp.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize,
+)]
 pub struct Stamp {
     modified: Option<SystemTime>,
     length: u64,

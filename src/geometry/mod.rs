@@ -22,7 +22,7 @@ pub use random::random_fraction;
 pub use readers::{
     parse_patches, parse_shapefile, parse_table, read_gltf, read_obj, read_ply, read_stl,
 };
-pub use shapes::{Plane, Shape};
+pub use shapes::{Plane, Shape, teapot};
 pub use topology::Topology;
 
 #[cfg(test)]

@@ -239,6 +239,10 @@ impl VertexArray {
         instances: Range<u32>,
         base: Base,
     ) {
+        if self.device.holds_work.get() {
+            return;
+        }
+
         self.bind();
         let first_instance = (instances.start, base.instance);
         if self.first_instance.replace(first_instance) != first_instance {

@@ -116,6 +116,8 @@ pub struct Device {
     /// A bit for each clip distance that is enabled. No other code that shares the context changes
     /// these.
     pub(super) clip_distances: Cell<u32>,
+    /// While it is set, draws and dispatches do nothing.
+    pub holds_work: Cell<bool>,
     pub renderer: String,
     pub vendor: String,
     pub version: String,
@@ -164,6 +166,7 @@ impl Device {
             functions,
             known: RefCell::default(),
             clip_distances: Cell::new(0),
+            holds_work: Cell::new(false),
             renderer,
             vendor,
             version,

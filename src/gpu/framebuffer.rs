@@ -295,11 +295,16 @@ impl Framebuffer {
         }
     }
 
-    /// Copies its colour to another framebuffer, or with `None` to the window, with its bottom left
-    /// at `[x, y]`.
-    fn blit_to(&self, other: Option<glow::Framebuffer>, [x, y]: [i32; 2]) {
+    /// Copies its colour to another framebuffer, or with `None` to the window: to an area of this
+    /// size, with its bottom left at `[x, y]`.
+    fn blit_to(&self, other: Option<glow::Framebuffer>, [x, y]: [i32; 2], size: [u32; 2]) {
         let gl = &self.device.gl;
         let [width, height] = self.signed_size();
+        let filter = if size == self.size {
+            glow::NEAREST
+        } else {
+            glow::LINEAR
+        };
         unsafe {
             gl.bind_framebuffer(glow::READ_FRAMEBUFFER, Some(self.id));
             gl.bind_framebuffer(glow::DRAW_FRAMEBUFFER, other);
@@ -310,10 +315,10 @@ impl Framebuffer {
                 height,
                 x,
                 y,
-                x + width,
-                y + height,
+                x + size[0] as i32,
+                y + size[1] as i32,
                 glow::COLOR_BUFFER_BIT,
-                glow::NEAREST,
+                filter,
             );
         }
     }
@@ -321,7 +326,7 @@ impl Framebuffer {
     /// Averages the samples of what has been drawn, ready for `show`.
     pub fn resolve(&self) {
         if let Some(resolved) = &self.resolved {
-            self.blit_to(Some(resolved.id), [0, 0]);
+            self.blit_to(Some(resolved.id), [0, 0], self.size);
         }
     }
 
@@ -365,9 +370,9 @@ impl Framebuffer {
 
 /// What only the window needs.
 impl Framebuffer {
-    /// Copies the resolved frame to the window, whose bottom left is the origin.
-    pub fn show(&self, corner: [i32; 2]) {
-        self.single_sampled().blit_to(None, corner);
+    /// Stretches the resolved frame over an area of the window, whose bottom left is the origin.
+    pub fn show(&self, corner: [i32; 2], size: [u32; 2]) {
+        self.single_sampled().blit_to(None, corner, size);
 
         // A compositor would take the scene's alpha for transparency.
         unsafe {

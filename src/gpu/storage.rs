@@ -363,7 +363,9 @@ impl StorageBinding {
 impl Device {
     /// Runs the bound compute program. The driver must have those.
     pub fn dispatch(&self, [x, y, z]: [u32; 3]) {
-        unsafe { self.gl.dispatch_compute(x, y, z) }
+        if !self.holds_work.get() {
+            unsafe { self.gl.dispatch_compute(x, y, z) }
+        }
     }
 
     /// Makes what shaders have stored visible to all that follows. The driver must let them store.

@@ -81,8 +81,20 @@ impl Assets {
         files: &mut Files,
         report: &mut Report,
     ) -> Option<Arc<LoadedScene>> {
+        self.load_changed(path, |_| {}, files, report)
+    }
+
+    /// The same, with a change to what the scene's text says.
+    pub fn load_changed(
+        &mut self,
+        path: &Path,
+        change: impl FnOnce(&mut Scene),
+        files: &mut Files,
+        report: &mut Report,
+    ) -> Option<Arc<LoadedScene>> {
         let source = report.keep(scene::read(files, path))?;
         let mut scene = scene::parse(&source, report);
+        change(&mut scene);
         scene.is_guessed = files.is_provided(path);
 
         let mut shaders = ArenaMap::new();

@@ -33,6 +33,13 @@ pub(super) enum Origin {
     Unit(u32),
 }
 
+/// The numbers of a setting that go to one uniform. The setting may have fewer.
+#[cfg(feature = "window")]
+pub struct SettingVector {
+    pub setting: SettingId,
+    pub numbers: std::ops::Range<usize>,
+}
+
 /// Each sampler has a real unit of its own, the one at its index, since OpenGL lets no two kinds
 /// share one.
 pub(super) struct Sampler {
@@ -510,6 +517,25 @@ impl ProgramBindings {
             .iter()
             .map(|sampler| (sampler.uniform, sampler.unit));
         self.steady.iter().copied().chain(samplers)
+    }
+
+    /// Each uniform, or element of one, that is a scalar or a vector and is given by a setting.
+    #[cfg(feature = "window")]
+    pub fn setting_vectors(&self) -> impl Iterator<Item = SettingVector> {
+        self.steady.iter().filter_map(|&(uniform, origin)| {
+            match (origin, self.program.uniforms[uniform].kind) {
+                (
+                    Origin::Setting { setting, first },
+                    UniformKind::Numbers {
+                        columns: 1, rows, ..
+                    },
+                ) => Some(SettingVector {
+                    setting,
+                    numbers: first..first + rows,
+                }),
+                _ => None,
+            }
+        })
     }
 
     /// The scene's unit that a sampler reads.

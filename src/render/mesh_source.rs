@@ -6,7 +6,7 @@ use super::asset::{Asset, AssetId, FileVersion, Reading};
 use crate::{
     diagnostic::{Code, Diagnostic, Result, counted},
     files::{self, Files},
-    geometry::{self, Assembly, ElementType, Mesh, MeshForm, Shape, Topology},
+    geometry::{self, Assembly, ElementType, Mesh, MeshForm, Shape, Topology, teapot},
     limits,
     scene::Geometry,
 };
@@ -45,6 +45,16 @@ enum MeshSource {
     Attributeless(Topology, u32),
 }
 
+impl MeshSource {
+    fn written(mesh: impl Into<Arc<Mesh>>) -> Self {
+        let mesh = mesh.into();
+        Self::Immediate(Keyed {
+            key: mesh.fingerprint(),
+            value: mesh,
+        })
+    }
+}
+
 /// The buffer that an indexed draw takes its indices from.
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct IndexBytes {
@@ -63,6 +73,12 @@ pub struct MeshDescriptor {
 impl MeshDescriptor {
     pub fn new(geometry: &Geometry, assembly: Assembly, files: &mut Files) -> Result<Self> {
         let source = match geometry {
+            // The window provides the text of nets whose points have been moved.
+            Geometry::Shape(Shape::TeapotPatches, _)
+                if let Some(moved) = files.known_text(&teapot::path()) =>
+            {
+                MeshSource::written(teapot::nets_in(moved)?.into_mesh())
+            }
             Geometry::Shape(shape, form) => MeshSource::Shape(*shape, *form),
             Geometry::Model(name, form) => MeshSource::Model(FileVersion::of(name, files)?, *form),
             Geometry::Table(name, topology) => {
@@ -71,27 +87,13 @@ impl MeshDescriptor {
             Geometry::Patches(name) => {
                 let file = FileVersion::of(name, files)?;
 
-                // The window provides the text of a file whose points have been moved.
-                match files
-                    .known_text(&file.path)
-                    .map(geometry::parse_patches)
-                    .transpose()?
-                {
-                    Some(nets) => {
-                        let mesh = Arc::new(nets.into_mesh());
-                        MeshSource::Immediate(Keyed {
-                            key: mesh.fingerprint(),
-                            value: mesh,
-                        })
-                    }
+                match files.known_text(&file.path) {
+                    Some(moved) => MeshSource::written(geometry::parse_patches(moved)?.into_mesh()),
                     None => MeshSource::Patches(file),
                 }
             }
             Geometry::Shapefile(name) => MeshSource::Shapefile(FileVersion::of(name, files)?),
-            Geometry::Immediate(mesh) => MeshSource::Immediate(Keyed {
-                key: mesh.fingerprint(),
-                value: mesh.clone(),
-            }),
+            Geometry::Immediate(mesh) => MeshSource::written(mesh.clone()),
             Geometry::Indirect(topology, ..) | Geometry::FedBack(topology, _) => {
                 MeshSource::Attributeless(*topology, 0)
             }

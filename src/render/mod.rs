@@ -34,6 +34,8 @@ mod timeline;
 
 pub use assets::{Assets, LoadedScene};
 pub use bindings::ProgramBindings;
+#[cfg(feature = "window")]
+pub use bindings::SettingVector;
 pub use cache::ResourceCache;
 pub use call::{DrawCall, DrawRange, FrameInputs};
 pub use camera::{HomeCamera, Matrices};
@@ -46,5 +48,5 @@ pub use pipeline::Pipeline;
 pub use program_call::ProgramCall;
 pub use renderer::Renderer;
 pub use resources::{PipelineId, ProgramBindingsId, VertexBindingsId};
-#[cfg(feature = "bench")]
+#[cfg(any(feature = "bench", feature = "window"))]
 pub use {asset::Reading, mesh_source::read_model};

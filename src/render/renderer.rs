@@ -254,10 +254,17 @@ impl Renderer {
 
     /// Draws the frame on show into `frame`.
     pub fn draw(&self, frame: &Framebuffer, values: &Values) {
-        let inputs = FrameInputs {
-            values,
-            size: frame.size,
-        };
+        self.draw_as(
+            frame,
+            FrameInputs {
+                values,
+                size: frame.size,
+            },
+        );
+    }
+
+    /// The same, with the shaders told of a size that need not be the framebuffer's.
+    pub fn draw_as(&self, frame: &Framebuffer, inputs: FrameInputs<'_>) {
         if self.has_state {
             self.run(frame, inputs, |work| work.run(inputs));
         } else {

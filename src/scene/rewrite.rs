@@ -19,6 +19,27 @@ pub struct Replacement {
     pub text: String,
 }
 
+/// Each file that changes, with what changes in it.
+#[derive(Default)]
+pub struct Changes(pub Vec<(Arc<Source>, Vec<Replacement>)>);
+
+impl Changes {
+    pub fn add(
+        &mut self,
+        source: &Arc<Source>,
+        replacements: impl IntoIterator<Item = Replacement>,
+    ) {
+        for replacement in replacements {
+            match self.0.iter_mut().find(|(own, _)| own.path == source.path) {
+                // Two draws may share a file.
+                Some((_, earlier)) if earlier.contains(&replacement) => {}
+                Some((_, earlier)) => earlier.push(replacement),
+                None => self.0.push((source.clone(), vec![replacement])),
+            }
+        }
+    }
+}
+
 /// A point as a file has it.
 #[derive(Clone)]
 pub struct WrittenPoint {
@@ -28,7 +49,7 @@ pub struct WrittenPoint {
 }
 
 /// With six significant digits.
-fn number_text(number: f64) -> String {
+pub fn number_text(number: f64) -> String {
     (format!("{number:.5e}").parse().unwrap_or(number) + 0.0).to_string()
 }
 
@@ -162,7 +183,6 @@ pub fn restart_setting(setting: &Setting, value: &[f64]) -> Option<Vec<Replaceme
 /// The replacements may come in any order, and none overlaps another.
 pub fn replaced(text: &str, mut replacements: Vec<Replacement>) -> String {
     replacements.sort_by_key(|replacement| (replacement.range.start, replacement.range.end));
-    replacements.dedup();
 
     let mut result = String::new();
     let mut next = 0;

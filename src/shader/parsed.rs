@@ -108,6 +108,11 @@ impl Shader {
         self.code.sources[0].path.as_os_str() == FIXED_FUNCTION
     }
 
+    #[cfg(feature = "window")]
+    pub fn mentions(&self, built_in: &str) -> bool {
+        !self.outline.uses_of(built_in).is_empty()
+    }
+
     /// A token as it will be emitted, without what is put before and after it.
     pub(super) fn edited_text(&self, token: usize) -> &str {
         let edited = self

@@ -22,6 +22,7 @@ pub enum Action {
     Screenshot,
     SaveCase,
     Reload,
+    DrawAnyway,
     Gallery,
     Panel,
     Help,
@@ -74,7 +75,7 @@ pub const KEYS: &[KeyBinding] = &[
     plain(Key::A, Action::Toggle(Overlay::Axes), "Axes"),
     plain(Key::V, Action::Toggle(Overlay::Labels), "Values"),
     plain(Key::F, Action::Freeze, "Freeze the tessellation, and move the camera"),
-    plain(Key::I, Action::Findings, "Look for cracks and bad levels"),
+    plain(Key::I, Action::Findings, "Show the findings"),
     plain(Key::Space, Action::Pause, "Pause or play"),
     plain(Key::Period, Action::StepFrame, "Step one frame"),
     plain(Key::Home, Action::StartOver, "Start again from the first frame"),
@@ -89,7 +90,7 @@ command(Key::S, Action::SaveCase, "Save this view as a case"),
     plain(Key::S, Action::Screenshot, "Save a screenshot"),
     plain(Key::F5, Action::Reload, "Reload"),
     plain(Key::G, Action::Gallery, "Gallery"),
-    plain(Key::H, Action::Panel, "Hide or show the panel"),
+    plain(Key::H, Action::Panel, "Hide or show the controls"),
     plain(Key::Questionmark, Action::Help, "These keys"),
     plain(Key::F1, Action::Help, "These keys"),
     plain(Key::Escape, Action::Dismiss, "Close this, or deselect the patch"),
@@ -97,13 +98,14 @@ command(Key::S, Action::SaveCase, "Save this view as a case"),
 ];
 
 /// What the mouse does, for the list of keys.
-pub const GESTURES: [(&str, &str); 6] = [
+pub const GESTURES: [(&str, &str); 7] = [
     ("Drag", "Orbit"),
     ("Right drag, Shift+drag", "Pan"),
     ("Scroll", "Zoom"),
     ("Ctrl+drag", "Turn the scene, keeping eye coordinates"),
     ("Click", "Inspect a patch, and trace the shaders there"),
     ("Drop a scene, shaders or a folder", "Open them"),
+    ("Drop a mesh or a picture", "Try it in the scene"),
 ];
 
 /// The actions whose keys were just pressed, unless the user is typing.

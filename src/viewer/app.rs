@@ -1,6 +1,7 @@
 //! The window's state, and what the user's actions do to it.
 
 use std::{
+    collections::BTreeMap,
     path::PathBuf,
     rc::Rc,
     time::{Duration, Instant},
@@ -12,13 +13,16 @@ use super::{
     document::{self, Document},
     editing::Editing,
     loader::{Delivery, Loader},
+    memory::Panes,
     orbit::DragTarget,
     shown::{ShownScene, ViewOptions},
+    stall::{Handover, Placement, Stall, StallGuard},
+    substitutes::{Kind, Substitute},
 };
 use crate::{
     console,
-    diagnostic::{Report, Result},
-    files::{self, Files},
+    diagnostic::{Diagnostic, Report, Result},
+    files::{self, Files, Stamp},
     gpu::Device,
     render::ResourceCache,
     scene::{self, Values},
@@ -26,7 +30,7 @@ use crate::{
     subject::Subject,
 };
 
-const TOAST_TIME: Duration = Duration::from_secs(4);
+const TOAST_TIME: Duration = Duration::from_secs(6);
 /// Programs kept beyond those in use, so that an undo, or a drop-down going back, need not compile.
 const SPARE_PROGRAMS: usize = 16;
 
@@ -47,6 +51,9 @@ pub struct App {
     pub gpu: ResourceCache,
     loader: Loader,
     samples: u32,
+    polls: bool,
+    pub stall_guard: StallGuard,
+    pub placement: Placement,
     pub document: Option<Document>,
     /// What the first document is shown with. Later ones take over from the one before.
     first_view: ViewOptions,
@@ -60,7 +67,7 @@ pub struct App {
     /// `None` follows the window.
     pub screenshot_size: Option<[u32; 2]>,
     pub quits: bool,
-    /// What waits for the user to say what becomes of their moved points.
+    /// What waits for the user to say what becomes of their unsaved changes.
     pub leaving: Option<Leaving>,
     /// The files of a drop, which come one by one.
     pub dropped: Vec<PathBuf>,
@@ -69,20 +76,30 @@ pub struct App {
 }
 
 impl App {
-    pub fn new(device: &Rc<Device>, loader: Loader, launch: Launch, samples: u32) -> Self {
+    pub fn new(
+        device: &Rc<Device>,
+        loader: Loader,
+        launch: Launch,
+        samples: u32,
+        panes: Panes,
+    ) -> Self {
         let mut app = Self {
             gpu: ResourceCache::new(device.clone()),
             loader,
             samples,
+            polls: launch.poll,
+            stall_guard: StallGuard::default(),
+            placement: Placement::default(),
             document: None,
             first_view: ViewOptions {
                 overlays: launch.overlays,
                 show: launch.show.clone(),
+                wants_findings: panes.shows_findings,
                 ..ViewOptions::default()
             },
             drag_target: DragTarget::default(),
             shows_gallery: true,
-            shows_panel: true,
+            shows_panel: panes.shows_controls,
             shows_help: false,
             toast: None,
             case_name: String::new(),
@@ -95,15 +112,15 @@ impl App {
         if let Some(subject) = launch.subject {
             app.open(subject, launch.request);
         }
+        if let Some((document, handover)) = app.document.as_mut().zip(launch.handover) {
+            document.take_over(handover);
+        }
         app
     }
 
     pub fn title(&self) -> String {
         match &self.document {
-            Some(document) if document.editing.has_moves() => {
-                format!("*{} - tesslab", document.name())
-            }
-            Some(document) => format!("{} - tesslab", document.name()),
+            Some(document) => format!("{} - tesslab", document.marked_name()),
             None => "tesslab".into(),
         }
     }
@@ -135,13 +152,9 @@ impl App {
         self.shows_gallery = false;
     }
 
-    /// Asks first, if moved points would be lost.
+    /// Asks first, if changes would be lost.
     pub fn leave(&mut self, leaving: Leaving) {
-        if self
-            .document
-            .as_ref()
-            .is_some_and(|document| document.editing.has_moves())
-        {
+        if self.document.as_ref().is_some_and(Document::has_unsaved) {
             self.leaving = Some(leaving);
         } else {
             self.leave_at_once(leaving);
@@ -156,14 +169,23 @@ impl App {
     }
 
     fn open_dropped(&mut self) {
-        let paths = std::mem::take(&mut self.dropped);
+        let mut paths = Vec::new();
+        for path in std::mem::take(&mut self.dropped) {
+            match Kind::of(&path) {
+                Some(kind) => self.try_dropped(path, kind),
+                None => paths.push(path),
+            }
+        }
+        if paths.is_empty() {
+            return;
+        }
         let is_scene = |path: &PathBuf| {
             files::extension(path) == "glib" || scene::read(&mut Files::default(), path).is_ok()
         };
 
         match Subject::one_of(&paths) {
             Ok(Subject::Scene(path)) if !is_scene(&path) => self.say(format!(
-                "{} is not a .glib scene or a shader",
+                "{} is not a .glib scene, a shader, a mesh or a picture",
                 path.display()
             )),
             Ok(subject) => self.leave(Leaving::Open(subject)),
@@ -171,8 +193,121 @@ impl App {
         }
     }
 
+    /// It takes the likeliest place, from any file that was being tried there.
+    fn try_dropped(&mut self, path: PathBuf, kind: Kind) {
+        let Some(document) = self
+            .document
+            .as_ref()
+            .filter(|document| document.shown.is_some())
+        else {
+            return self.say(format!(
+                "open a scene first, to try {} in it",
+                path.display()
+            ));
+        };
+
+        let mut substitutes = document.editing.substitutes().to_vec();
+        substitutes.retain(|other| other.kind != kind || other.place != 0);
+        substitutes.push(Substitute {
+            path,
+            kind,
+            place: 0,
+        });
+        self.shows_gallery = false;
+        self.try_files(substitutes);
+    }
+
+    pub fn try_files(&mut self, substitutes: Vec<Substitute>) {
+        let Some(document) = &mut self.document else {
+            return;
+        };
+        let refusals = document.try_files(substitutes);
+        self.loader.follow(&document.files);
+
+        if let Some(refusal) = refusals.first_error() {
+            self.announce(Err(refusal.clone()));
+        }
+    }
+
+    /// What the next window would start from, with its scene's files as `stamps` has them.
+    fn handover(&self, document: &Document, stamps: BTreeMap<PathBuf, Stamp>) -> Handover {
+        Handover {
+            subject: document.subject.clone(),
+            request: document.current_request(),
+            overlays: document.view.overlays.clone(),
+            samples: self.samples,
+            poll: self.polls,
+            placement: self.placement,
+            moves: document.editing.points.moves.clone(),
+            substitutes: document.editing.substitutes().to_vec(),
+            is_paused: document.is_paused,
+            is_patient: document.is_patient,
+            stall: Stall {
+                stamps,
+                ..Stall::default()
+            },
+        }
+    }
+
+    /// To be called before the scene is drawn, in case that does not end.
+    pub fn set_checkpoint(&self) {
+        let document = self
+            .document
+            .as_ref()
+            .filter(|document| document.stall.is_none());
+        let handover =
+            document.map(|document| self.handover(document, document.files.touched.clone()));
+        self.stall_guard.set_checkpoint(handover);
+    }
+
+    /// The same before a load, which draws to frame its camera and to guess a scene.
+    fn set_checkpoint_before(&self, delivery: &Delivery) {
+        let document = self
+            .document
+            .as_ref()
+            .filter(|document| !document.stays_stalled());
+        let handover = document.map(|document| {
+            // Includes, and all the files of shaders with no scene, are read only as they are compiled.
+            let unread = document
+                .files
+                .touched
+                .keys()
+                .chain(document.subject.paths());
+            let mut stamps: BTreeMap<PathBuf, Stamp> =
+                unread.map(|path| (path.clone(), Stamp::of(path))).collect();
+            stamps.extend(delivery.files.touched.clone());
+            self.handover(document, stamps)
+        });
+        self.stall_guard.set_checkpoint(handover);
+    }
+
+    /// Loads the scene again, and draws it even if it has stalled.
+    fn reload(&mut self) {
+        if let Some(document) = &mut self.document {
+            document.tries_again = true;
+            self.loader.open(document.subject.clone());
+        }
+    }
+
+    /// To be called when the user's hand is off the controls. A change may have cured a stall.
+    pub fn end_gesture(&mut self) {
+        let Some(Document {
+            shown: Some(shown),
+            editing,
+            stall,
+            ..
+        }) = &mut self.document
+        else {
+            return;
+        };
+        if editing.note_step(&shown.session.values) && stall.is_some() {
+            self.reload();
+        }
+    }
+
     /// Takes in a load, unless another scene has been opened since it began.
     pub fn receive(&mut self, delivery: Delivery) {
+        self.set_checkpoint_before(&delivery);
         let Some(document) = self
             .document
             .as_mut()
@@ -210,12 +345,14 @@ impl App {
         if !self.dropped.is_empty() {
             self.open_dropped();
         }
+
+        self.set_checkpoint();
         if let Some(document) = self
             .document
             .as_mut()
-            .filter(|document| document.has_stale_points)
+            .filter(|document| document.has_stale_draft)
         {
-            document.follow_points(&mut self.gpu);
+            document.follow_draft(&mut self.gpu);
             self.gpu.trim(SPARE_PROGRAMS);
         }
 
@@ -226,12 +363,9 @@ impl App {
             shown.inspect_if_due(&document.view);
 
             // As the camera moves, another patch comes under the traced point.
-            if let Some(Ok(trace)) = shown
-                .inspection
-                .trace
-                .as_ref()
-                .filter(|_| shown.inspect_at.is_none() && document.view.traced.is_some())
-            {
+            if let Some(Ok(trace)) = shown.inspection.trace.as_ref().filter(|_| {
+                shown.inspect_at.is_none() && document.view.traced.is_some() && document.shows_patch
+            }) {
                 document.view.selected = trace.patch_id;
             }
         }
@@ -256,7 +390,12 @@ impl App {
             Action::Gallery => self.shows_gallery = !self.shows_gallery || self.document.is_none(),
             Action::Dismiss if self.shows_help => self.shows_help = false,
             Action::Dismiss if self.shows_gallery => self.shows_gallery = self.document.is_none(),
+            Action::Dismiss if self.leaving.is_some() => self.leaving = None,
             Action::Quit => self.leave(Leaving::Quit),
+            Action::Reload => self.reload(),
+            Action::WriteBack => {
+                self.write_back();
+            }
             _ => self.act_on_document(action),
         }
     }
@@ -280,16 +419,16 @@ impl App {
                 });
                 self.settings_changed();
             }
-            Action::WriteBack => {
-                if let Some(shown) = &document.shown {
-                    let written = document.editing.write_back(&shown.session.values);
-                    self.announce(written);
-                }
-            }
             Action::Buffers => document.toggle_buffers(),
-            Action::Reload => self.loader.open(document.subject.clone()),
+            Action::DrawAnyway => {
+                document.is_patient = true;
+                self.reload();
+            }
             Action::Dismiss if document.view.show.is_some() => document.view.show = None,
-            Action::Dismiss => document.close_source(),
+            Action::Dismiss => {
+                document.close_patch();
+                document.close_source();
+            }
             _ => self.act_on_scene(action),
         }
     }
@@ -331,10 +470,34 @@ impl App {
         }
     }
 
+    /// Gives whether every change is now in a file.
+    pub fn write_back(&mut self) -> bool {
+        let Some(Document {
+            shown: Some(shown),
+            editing,
+            ..
+        }) = &mut self.document
+        else {
+            return false;
+        };
+
+        let written = editing.write_back(&shown.session.values);
+        let is_complete = written
+            .as_ref()
+            .is_ok_and(|written| written.left_out.is_empty());
+        self.announce(written.map(|written| written.summary()));
+        is_complete
+    }
+
     fn announce(&mut self, result: Result<String>) {
         self.say(match result {
             Ok(text) => text,
-            Err(problem) => format!("{}; {}", problem.message, problem.help.unwrap_or_default()),
+            Err(Diagnostic {
+                message,
+                help: Some(help),
+                ..
+            }) => format!("{message}; {help}"),
+            Err(problem) => problem.message,
         });
     }
 

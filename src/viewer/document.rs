@@ -8,46 +8,26 @@ use std::{
 
 use super::{
     carry,
-    editing::{Editing, PointKey},
+    editing::Editing,
     loader::Delivery,
+    points::PointKey,
     shown::{ShownScene, ViewOptions},
+    source_view::SourceView,
+    stall::{Handover, Stall},
+    substitutes::Substitute,
     ui::Handle,
 };
 use crate::{
     console,
-    diagnostic::{Report, Result, Severity, Span, counted},
+    diagnostic::{Report, Result, Severity, counted},
     files::{self, Files},
     guess::Guess,
-    inspect::{findings::Picture, overlay::Overlay},
+    inspect::{PatchId, findings::Picture, overlay::Overlay},
     render::{Assets, LoadedScene, ResourceCache},
     scene::{self, FRAME_SECONDS, Scene, Values},
     session::{Request, Session},
-    shader::Stage,
     subject::Subject,
 };
-
-/// Where the user is in the source pane.
-#[derive(Default)]
-pub struct SourceView {
-    /// `None` for the last stage that was traced.
-    pub stage: Option<Stage>,
-    /// Which of the stage's runs, and which of its files.
-    pub run: usize,
-    pub file: Option<PathBuf>,
-    /// Counted from 0. A line that ran fewer times shows its last.
-    pub turn: usize,
-    /// The line that is lit, and whether it has yet to be scrolled to.
-    pub line: Option<Span>,
-    pub must_scroll: bool,
-}
-
-impl SourceView {
-    pub fn go_to(&mut self, line: Span) {
-        self.file = Some(line.source.path.clone());
-        self.line = Some(line);
-        self.must_scroll = true;
-    }
-}
 
 /// An open scene file. A load that fails changes only `report`: the last good one stays on show.
 pub struct Document {
@@ -72,8 +52,18 @@ pub struct Document {
     /// Whether points can be dragged, and the one that is being.
     pub shows_handles: bool,
     pub held: Option<Handle>,
-    /// Whether points have moved since the scene on show was built.
-    pub has_stale_points: bool,
+    /// Whether the draft has changed since the scene on show was built.
+    pub has_stale_draft: bool,
+    /// Whether the picked patch has a pane.
+    pub shows_patch: bool,
+    /// While there is one, nothing is drawn.
+    pub stall: Option<Stall>,
+    /// Whether the next load is to be drawn, stall or no stall.
+    pub tries_again: bool,
+    /// Whether the user has chosen to wait for slow frames.
+    pub is_patient: bool,
+    /// Whether `request` is the work of the user, in a window before this one.
+    has_taken_over: bool,
     /// When time last moved on, while it is playing.
     last_tick: Option<Instant>,
     /// The file whose change was just taken in, until the frame that shows it is up.
@@ -99,10 +89,43 @@ impl Document {
             editing: Editing::default(),
             shows_handles: false,
             held: None,
-            has_stale_points: false,
+            has_stale_draft: false,
+            shows_patch: false,
+            stall: None,
+            tries_again: false,
+            is_patient: false,
+            has_taken_over: false,
             last_tick: None,
             reloaded: None,
         }
+    }
+
+    pub fn take_over(&mut self, handover: Handover) {
+        self.editing = Editing::taking_over(handover.moves, handover.substitutes);
+        self.is_paused = handover.is_paused;
+        self.is_patient = handover.is_patient;
+        self.stall = Some(handover.stall);
+        self.has_taken_over = true;
+    }
+
+    /// What gives the values that are on show, or those that will be.
+    pub fn current_request(&self) -> Request {
+        let Some(ShownScene { session, .. }) = &self.shown else {
+            return self.request.clone();
+        };
+        Request {
+            assignments: session.values.assignments(session.scene()),
+            ..Request::default()
+        }
+    }
+
+    /// Whether a load that came now would not be drawn.
+    pub fn stays_stalled(&self) -> bool {
+        !self.tries_again
+            && self
+                .stall
+                .as_ref()
+                .is_some_and(|stall| !stall.was_saved_since())
     }
 
     pub fn receive(&mut self, gpu: &mut ResourceCache, delivery: Delivery) {
@@ -112,6 +135,10 @@ impl Document {
         self.source.line = None;
         self.files = delivery.files;
 
+        let stays_stalled = self.stays_stalled();
+        gpu.device.holds_work.set(stays_stalled);
+        self.tries_again = false;
+
         let mut report = delivery.report;
         if let Some(loaded) = delivery
             .loaded
@@ -119,10 +146,13 @@ impl Document {
         {
             let values = self.values_for(&loaded.scene);
             if self.show(gpu, &loaded, values, &mut report).is_some() {
-                self.keep_moves(&loaded);
+                self.keep_edits(&loaded);
+                self.stall.take_if(|_| !stays_stalled);
             }
             report.allow(&loaded.scene.allowed);
         }
+        // After a load that fails, the scene on show is still the one that stalled.
+        gpu.device.holds_work.set(self.stall.is_some());
         if self.guess.is_some() {
             report = report.softened();
         }
@@ -160,7 +190,13 @@ impl Document {
             .load(&mut self.assets, &mut self.files, report)
     }
 
-    fn keep_moves(&mut self, loaded: &Arc<LoadedScene>) {
+    fn keep_edits(&mut self, loaded: &Arc<LoadedScene>) {
+        if self.editing.saved().is_none() && !self.has_taken_over {
+            self.editing.launch_settings = self
+                .shown
+                .as_ref()
+                .map(|shown| shown.session.values.settings.clone());
+        }
         let dropped = self.editing.rebase(loaded);
         if dropped > 0 {
             console::note(format_args!(
@@ -168,38 +204,45 @@ impl Document {
                 counted(dropped as u64, "point")
             ));
         }
-        self.has_stale_points = self.editing.has_moves();
+
+        let refusals = self.try_files(self.editing.substitutes().to_vec());
+        console::show(&refusals, Severity::Error);
+        self.has_stale_draft = self.editing.has_draft();
         self.held = None;
     }
 
-    pub fn move_point(&mut self, key: &PointKey, place: glam::Vec3) {
-        self.editing.move_point(key, place);
-        self.has_stale_points = true;
+    /// Gives why any of them cannot be tried.
+    pub fn try_files(&mut self, substitutes: Vec<Substitute>) -> Report {
+        for substitute in &substitutes {
+            self.files.touch(&substitute.path);
+        }
+        self.has_stale_draft = true;
+        self.editing.set_substitutes(substitutes)
     }
 
-    /// Builds the scene again with its points where the user has them. The camera stays.
-    pub fn follow_points(&mut self, gpu: &mut ResourceCache) {
-        let Some(shown) = self
-            .shown
-            .as_ref()
-            .filter(|_| std::mem::take(&mut self.has_stale_points))
-        else {
+    pub fn move_point(&mut self, key: &PointKey, place: glam::Vec3) {
+        let before = self.editing.points.moves.clone();
+        self.editing.points.move_to(key, place);
+        self.has_stale_draft |= self.editing.points.moves != before;
+    }
+
+    /// Builds the scene again as the user has changed it. The camera stays.
+    pub fn follow_draft(&mut self, gpu: &mut ResourceCache) {
+        self.has_stale_draft = false;
+        let Some(home) = self.shown.as_ref().map(|shown| shown.session.renderer.home) else {
             return;
         };
-        let (home, selected) = (shown.session.renderer.home, self.view.selected);
+        let selected = self.view.selected;
 
         let mut report = Report::default();
-        if let Some(loaded) = self.assets.load(
-            &self.subject.scene_path(),
-            &mut self.editing.drafts(),
-            &mut report,
-        ) {
+        if let Some(loaded) = self.editing.load_draft(&mut self.assets, &mut report) {
             self.show(gpu, &loaded, self.values_for(&loaded.scene), &mut report);
         }
         if let Some(shown) = &mut self.shown {
             shown.session.renderer.home = home;
-            self.view.selected = selected
-                .filter(|patch| scene::ordinal(patch.draw) < shown.session.scene().draws.len());
+            let exists =
+                |patch: &PatchId| scene::ordinal(patch.draw) < shown.session.scene().draws.len();
+            self.view.selected = selected.filter(exists);
         }
         self.assets.trim();
         self.recompile_report = report;
@@ -207,29 +250,23 @@ impl Document {
 
     /// Goes a step back or on, with one of `Editing`'s methods.
     pub fn retrace(&mut self, step: fn(&mut Editing, &mut Values)) {
-        let had_moves = self.editing.has_moves();
+        let before = self.editing.points.moves.clone();
         if let Some(shown) = &mut self.shown {
             step(&mut self.editing, &mut shown.session.values);
         }
-        self.has_stale_points |= had_moves || self.editing.has_moves();
+        self.has_stale_draft |= self.editing.points.moves != before;
     }
 
-    /// Whether the window has points or values that the files do not.
     pub fn has_unsaved(&self) -> bool {
-        let has_other_values = |shown: &ShownScene| {
-            shown
-                .session
-                .scene()
-                .settings
-                .iter()
-                .any(|(id, setting)| shown.session.values.settings[id] != setting.value)
-        };
-        self.editing.has_moves() || self.shown.as_ref().is_some_and(has_other_values)
+        self.shown
+            .as_ref()
+            .is_some_and(|shown| self.editing.has_unsaved(&shown.session.values))
     }
 
-    /// What the window calls it.
-    pub fn name(&self) -> String {
-        files::stem(&self.subject.scene_path())
+    /// What the window calls it, with a star while it has unsaved changes.
+    pub fn marked_name(&self) -> String {
+        let mark = if self.has_unsaved() { "*" } else { "" };
+        format!("{mark}{}", files::stem(&self.subject.scene_path()))
     }
 
     fn values_for(&self, scene: &Scene) -> Values {
@@ -239,7 +276,13 @@ impl Document {
 
         self.request.values(scene).unwrap_or_else(|problem| {
             console::show(&problem.into(), Severity::Error);
-            Values::new(scene)
+
+            // The scene has been edited since, and the user keeps whatever still fits it.
+            let mut values = Values::new(scene);
+            for assignment in &self.request.assignments {
+                let _ = values.assign(scene, assignment);
+            }
+            values
         })
     }
 
@@ -267,13 +310,18 @@ impl Document {
         }
 
         // The camera must not jump at each save, unless it saw nothing.
-        match alike.filter(|shown| shown.inspection.picture != Picture::Empty) {
+        match alike
+            .filter(|shown| shown.inspection.picture != Picture::Empty && self.stall.is_none())
+        {
             Some(shown) => session.renderer.home = shown.session.renderer.home,
+            None if gpu.device.holds_work.get() => {}
             None => report.keep(session.frame_camera())?,
         }
 
         let mut shown = report.keep(ShownScene::new(session, self.samples))?;
-        shown.framebuffer = self.shown.take().and_then(|earlier| earlier.framebuffer);
+        if let Some(earlier) = self.shown.take() {
+            shown.canvas = earlier.canvas;
+        }
         self.shown = Some(shown);
         Some(())
     }
@@ -312,6 +360,7 @@ impl Document {
 
     pub fn is_playing(&self) -> bool {
         !self.is_paused
+            && self.stall.is_none()
             && self
                 .shown
                 .as_ref()
@@ -330,8 +379,12 @@ impl Document {
         }
     }
 
-    pub fn close_source(&mut self) {
+    pub fn close_patch(&mut self) {
+        self.shows_patch = false;
         self.view.selected = None;
+    }
+
+    pub fn close_source(&mut self) {
         self.view.traced = None;
         self.view.show = None;
         self.source.line = None;

@@ -1,199 +1,200 @@
-//! What the user changes in the picture: control points and settings, with undo.
-//!
-//! A moved point is known by where its file has it. So points that coincide move together, and a move
-//! outlives any save that leaves that point alone.
+//! What the user has changed of a scene in the window, and their way back: moved points, settings,
+//! and files that are being tried.
 
-use std::{fs, path::PathBuf, sync::Arc};
+use std::sync::Arc;
 
-use glam::{Mat4, Vec3};
 use la_arena::ArenaMap;
 
+use super::{
+    points::{Move, Points},
+    substitutes::{Substitute, Substitutions},
+    write_back::{self, Written},
+};
 use crate::{
-    diagnostic::{Code, Diagnostic, Result, Source, counted},
-    files::{self, Files},
-    limits,
-    render::LoadedScene,
-    scene::{
-        DrawId, Geometry, Scene, SettingId, Values,
-        rewrite::{self, Replacement, WrittenPoint},
-    },
+    diagnostic::{Code, Diagnostic, Report, Result, Source},
+    files::Files,
+    geometry::teapot,
+    render::{Assets, LoadedScene},
+    scene::{DrawId, SettingId, Values, rewrite},
 };
 
-/// A draw with more is not edited by hand.
-const MOST_POINTS: usize = 4096;
-
-/// A control point, and all that coincide with it.
-#[derive(Clone, PartialEq)]
-pub struct PointKey {
-    path: PathBuf,
-    /// Points of one scene's text coincide only under the same transform.
-    model: Mat4,
-    written: Vec3,
-}
-
-/// The points of one draw, as they are on disk.
-struct DrawPoints {
-    draw: DrawId,
-    source: Arc<Source>,
-    model: Mat4,
-    points: Vec<WrittenPoint>,
-}
-
-impl DrawPoints {
-    fn key(&self, point: &WrittenPoint) -> PointKey {
-        PointKey {
-            path: self.source.path.clone(),
-            model: self.model,
-            written: point.position,
-        }
-    }
-}
+type Settings = ArenaMap<SettingId, Vec<f64>>;
 
 /// All that undo goes back to.
-#[derive(Clone, PartialEq)]
+#[derive(PartialEq)]
 struct State {
-    moves: Vec<(PointKey, Vec3)>,
-    settings: ArenaMap<SettingId, Vec<f64>>,
+    moves: Vec<Move>,
+    settings: Settings,
 }
 
 #[derive(Default)]
 pub struct Editing {
     /// The scene as it is on disk.
     saved: Option<Arc<LoadedScene>>,
-    draws: Vec<DrawPoints>,
-    moves: Vec<(PointKey, Vec3)>,
+    pub points: Points,
+    /// The moves of the built-in teapot that a copy of it has.
+    copied_moves: Vec<Move>,
+    /// What the command line set. To lose that is no loss.
+    pub launch_settings: Option<Settings>,
+    substitutes: Vec<Substitute>,
+    substitutions: Substitutions,
     /// It ends in the state that is on show, unless a drag is under way.
     past: Vec<State>,
     undone: Vec<State>,
 }
 
-fn points_in(loaded: &LoadedScene) -> Vec<DrawPoints> {
-    let mut draws = Vec::new();
-    for (id, draw) in
-        loaded.scene.draws.iter().filter(|(id, draw)| {
-            draw.is_in_frame() && loaded.meshes[*id].vertex_count <= MOST_POINTS
-        })
-    {
-        let Geometry::Patches(name) = &draw.geometry else {
-            draws.push(DrawPoints {
-                draw: id,
-                source: loaded.scene.source.clone(),
-                model: draw.state.model,
-                points: rewrite::points_of_draw(draw),
-            });
-            continue;
-        };
-
-        let file = name
-            .locate(&mut Files::default())
-            .and_then(|path| files::read_text(&path, limits::TEXT_BYTES));
-        if let (Ok(source), Some(size)) = (file, loaded.meshes[id].patch_size) {
-            draws.push(DrawPoints {
-                draw: id,
-                points: rewrite::points_of_nets(&source, size as usize),
-                source,
-                model: Mat4::IDENTITY,
-            });
-        }
-    }
-    draws
-}
-
 impl Editing {
-    /// Takes in the scene as it now is on disk. Gives how many moves were dropped, since their points are
-    /// no longer there.
+    /// With the changes that were made in an earlier window.
+    pub fn taking_over(moves: Vec<Move>, substitutes: Vec<Substitute>) -> Self {
+        let mut editing = Self {
+            substitutes,
+            ..Self::default()
+        };
+        editing.points.moves = moves;
+        editing
+    }
+
+    pub fn saved(&self) -> Option<&LoadedScene> {
+        self.saved.as_deref()
+    }
+
+    /// Takes in the scene as it now is on disk. Gives how many unsaved moves were dropped, since their
+    /// points are no longer there.
     pub fn rebase(&mut self, loaded: &Arc<LoadedScene>) -> usize {
         let is_same_text = self
-            .saved
-            .as_ref()
+            .saved()
             .is_some_and(|saved| saved.scene.source.text == loaded.scene.source.text);
-        if !is_same_text {
+        let mut dropped = self.points.rebase(loaded);
+        if !is_same_text || !dropped.is_empty() {
             self.past.clear();
             self.undone.clear();
         }
         self.saved = Some(loaded.clone());
-        self.draws = points_in(loaded);
 
-        let draws = &self.draws;
-        let is_gone = |(key, _): &mut (PointKey, Vec3)| {
-            !draws
-                .iter()
-                .any(|draw| draw.points.iter().any(|point| draw.key(point) == *key))
-        };
-        self.moves.extract_if(.., is_gone).count()
+        dropped.retain(|moved| !self.copied_moves.contains(moved));
+        self.copied_moves
+            .retain(|moved| self.points.moves.contains(moved));
+        dropped.len()
     }
 
-    pub fn has_moves(&self) -> bool {
-        !self.moves.is_empty()
+    pub fn substitutes(&self) -> &[Substitute] {
+        &self.substitutes
     }
 
-    fn moved(&self, key: &PointKey) -> Option<Vec3> {
-        self.moves
-            .iter()
-            .find(|(own, _)| own == key)
-            .map(|&(_, place)| place)
-    }
+    /// Tries these files in the saved scene. Gives why any of them cannot be, and forgets those.
+    pub fn set_substitutes(&mut self, substitutes: Vec<Substitute>) -> Report {
+        let mut refusals = Report::default();
+        self.substitutes.clear();
+        self.substitutions = Substitutions::default();
 
-    /// Each point that can be moved, with its draw and where it now is in that draw's model coordinates.
-    pub fn points(&self) -> impl Iterator<Item = (DrawId, PointKey, Vec3)> {
-        self.draws.iter().flat_map(move |draw| {
-            draw.points.iter().map(move |point| {
-                let key = draw.key(point);
-                let place = self.moved(&key).unwrap_or(point.position);
-                (draw.draw, key, place)
-            })
-        })
-    }
-
-    pub fn move_point(&mut self, key: &PointKey, place: Vec3) {
-        self.moves.retain(|(own, _)| own != key);
-        self.moves
-            .extend((place != key.written).then(|| (key.clone(), place)));
-    }
-
-    /// Each file that has moved points, with what changes in it.
-    fn changes(&self) -> Vec<(Arc<Source>, Vec<Replacement>)> {
-        let mut changes: Vec<(Arc<Source>, Vec<Replacement>)> = Vec::new();
-        for draw in &self.draws {
-            let moved = draw
-                .points
-                .iter()
-                .filter_map(|point| Some(point.moved_to(self.moved(&draw.key(point))?)));
-            add_changes(&mut changes, &draw.source, moved.flatten().collect());
+        if let Some(saved) = &self.saved {
+            for substitute in substitutes {
+                if refusals
+                    .keep(self.substitutions.add(&substitute, saved))
+                    .is_some()
+                {
+                    self.substitutes.push(substitute);
+                }
+            }
         }
-        changes
+        refusals
     }
 
-    /// Files that read as they would with the moves written.
-    pub fn drafts(&self) -> Files {
+    pub fn has_substitute_for(&self, draw: DrawId) -> bool {
+        self.substitutions.replaces(draw)
+    }
+
+    /// Whether `load_draft` would give another scene than the saved one.
+    pub fn has_draft(&self) -> bool {
+        !self.points.moves.is_empty() || !self.substitutes.is_empty()
+    }
+
+    /// The saved scene, with the points where the user has them and the files that they are trying.
+    pub fn load_draft(&self, assets: &mut Assets, report: &mut Report) -> Option<Arc<LoadedScene>> {
+        let scene = &self.saved()?.scene;
         let mut files = Files::default();
-        for (source, replacements) in self.changes() {
-            files.touch(&source.path);
+        if !scene.is_guessed {
+            files.touch(&scene.source.path);
+        }
+        files.provide(scene.source.clone());
+
+        for (source, replacements) in self.points.changes().0 {
             files.provide(Source::new(
                 &source.path,
                 rewrite::replaced(&source.text, replacements),
             ));
         }
-        files
+        assets.load_changed(
+            &scene.source.path,
+            |scene| self.substitutions.apply_to(scene),
+            &mut files,
+            report,
+        )
     }
 
-    /// Makes what is on show a step that can be undone, if it is a change.
-    pub fn note_step(&mut self, values: &Values) {
-        if self
-            .past
-            .last()
-            .is_none_or(|last| last.moves != self.moves || last.settings != values.settings)
-        {
-            self.past.push(State {
-                moves: self.moves.clone(),
-                settings: values.settings.clone(),
-            });
-            self.undone.clear();
+    /// Whether there is anything that `write_back` would write.
+    pub fn differs_from_files(&self, values: &Values) -> bool {
+        let has_other_settings = self
+            .saved()
+            .is_some_and(|saved| Values::new(&saved.scene).settings != values.settings);
+        has_other_settings || self.points.moves != self.copied_moves
+    }
+
+    /// Whether to close the scene would lose something that could have been written back.
+    pub fn has_unsaved(&self, values: &Values) -> bool {
+        let Some(scene) = self.saved().map(|saved| &saved.scene) else {
+            return false;
+        };
+        if write_back::require_own_file(scene).is_err() {
+            return false;
         }
+
+        // A drop-down has no number to write.
+        let is_on_show = |other: &Settings| {
+            let mut numeric = scene
+                .settings
+                .iter()
+                .filter(|(_, setting)| setting.words().is_empty());
+            numeric.all(|(id, _)| other.get(id) == values.settings.get(id))
+        };
+        let mut cases = scene
+            .cases
+            .iter()
+            .filter_map(|case| Values::of_case(scene, &case.name).ok());
+        let are_settings_kept = is_on_show(&Values::new(scene).settings)
+            || self.launch_settings.as_ref().is_some_and(is_on_show)
+            || cases.any(|case| is_on_show(&case.settings));
+
+        !are_settings_kept || self.points.moves != self.copied_moves
+    }
+
+    /// Makes what is on show a step that can be undone. Gives whether it differs from the step before.
+    pub fn note_step(&mut self, values: &Values) -> bool {
+        let last = self.past.last();
+        if last
+            .is_some_and(|last| last.moves == self.points.moves && last.settings == values.settings)
+        {
+            return false;
+        }
+
+        self.undone.clear();
+        self.past.push(State {
+            moves: self.points.moves.clone(),
+            settings: values.settings.clone(),
+        });
+        self.past.len() > 1
+    }
+
+    pub fn can_undo(&self) -> bool {
+        self.past.len() > 1
+    }
+
+    pub fn can_redo(&self) -> bool {
+        !self.undone.is_empty()
     }
 
     pub fn undo(&mut self, values: &mut Values) {
-        if self.past.len() > 1 {
+        if self.can_undo() {
             self.undone.extend(self.past.pop());
             self.restore(values);
         }
@@ -210,100 +211,49 @@ impl Editing {
             .last()
             .filter(|state| fits(&state.settings, values))
         {
-            self.moves = state.moves.clone();
+            self.points.moves = state.moves.clone();
             values.settings = state.settings.clone();
         }
     }
 
-    /// Writes the moved points and the changed settings to their files. Gives the words that say so.
-    pub fn write_back(&mut self, values: &Values) -> Result<String> {
-        let Some(scene) = self
-            .saved
-            .as_ref()
-            .map(|saved| &saved.scene)
-            .filter(|scene| !scene.is_guessed && fits(&Values::new(scene).settings, values))
-        else {
+    pub fn write_back(&mut self, values: &Values) -> Result<Written> {
+        let saved = self
+            .saved()
+            .filter(|saved| fits(&Values::new(&saved.scene).settings, values));
+        let Some(saved) = saved else {
             return Err(
-                Diagnostic::new(Code::Usage, "there is no scene file to write to")
-                    .help("for shaders alone, write one with `tesslab new DIR --shaders FILES…`"),
+                Diagnostic::new(Code::Usage, "the scene on show is not that of the file")
+                    .help("reload it first"),
             );
         };
 
-        let mut changes = self.changes();
-        let left_out = add_settings(&mut changes, scene, values);
-        let numbers: usize = changes
+        let mut changes = self.points.changes();
+        let moves_of_teapot: Vec<Move> = self
+            .points
+            .moves
             .iter()
-            .map(|(_, replacements)| replacements.len())
-            .sum();
-
-        // No file is written unless all can be.
-        let contents: Vec<Vec<u8>> = changes
-            .iter()
-            .map(|(source, replacements)| rewrite::rewritten(source, replacements.clone()))
-            .collect::<Result<_>>()?;
-        for ((source, _), bytes) in changes.iter().zip(contents) {
-            files::write(
-                &fs::canonicalize(&source.path).unwrap_or(source.path.clone()),
-                &bytes,
-            )?;
+            .filter(|moved| moved.is_of_built_in_teapot())
+            .cloned()
+            .collect();
+        if moves_of_teapot == self.copied_moves {
+            changes
+                .0
+                .retain(|(source, _)| source.path != teapot::path());
         }
+        let written = write_back::write(&saved.scene, values, changes)?;
 
-        self.moves.clear();
+        self.points.moves.clone_from(&moves_of_teapot);
+        self.copied_moves = moves_of_teapot;
         self.past.clear();
         self.undone.clear();
-        let rest = if left_out.is_empty() {
-            String::new()
-        } else {
-            format!(
-                "; {} must be changed by hand, or saved in a case",
-                left_out.join(", ")
-            )
-        };
-        Ok(format!(
-            "wrote {} back{rest}",
-            counted(numbers as u64, "number")
-        ))
+        Ok(written)
     }
 }
 
 /// Whether some settings are of a scene like that of `values`.
-fn fits(settings: &ArenaMap<SettingId, Vec<f64>>, values: &Values) -> bool {
+fn fits(settings: &Settings, values: &Values) -> bool {
     settings
         .values()
         .map(Vec::len)
         .eq(values.settings.values().map(Vec::len))
-}
-
-fn add_changes(
-    changes: &mut Vec<(Arc<Source>, Vec<Replacement>)>,
-    source: &Arc<Source>,
-    replacements: Vec<Replacement>,
-) {
-    match changes.iter_mut().find(|(own, _)| own.path == source.path) {
-        Some((_, earlier)) => earlier.extend(replacements),
-        None if replacements.is_empty() => {}
-        None => changes.push((source.clone(), replacements)),
-    }
-}
-
-/// Gives the names of those that have changed and cannot be written.
-fn add_settings(
-    changes: &mut Vec<(Arc<Source>, Vec<Replacement>)>,
-    scene: &Scene,
-    values: &Values,
-) -> Vec<String> {
-    let mut left_out = Vec::new();
-    for (id, setting) in scene
-        .settings
-        .iter()
-        .filter(|(id, setting)| values.settings[*id] != setting.value)
-    {
-        match rewrite::restart_setting(setting, &values.settings[id])
-            .filter(|_| setting.words().is_empty())
-        {
-            Some(replacements) => add_changes(changes, &scene.source, replacements),
-            None => left_out.push(setting.name.clone()),
-        }
-    }
-    left_out
 }

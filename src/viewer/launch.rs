@@ -1,5 +1,8 @@
 //! What the command line asks of the window.
 
+use std::path::Path;
+
+use super::stall::Handover;
 use crate::{
     diagnostic::{Code, Report, Result},
     files::{self, Files},
@@ -18,13 +21,30 @@ pub struct Launch {
     pub samples: Option<u32>,
     /// Whether to look for changes only by polling.
     pub poll: bool,
+    /// From the window that this one replaces.
+    pub handover: Option<Handover>,
 }
 
 impl Launch {
+    /// `file` is what a window that stalled has left.
+    pub fn taking_over(file: &Path) -> Result<Self> {
+        let handover = Handover::take_from(file)?;
+        Ok(Self {
+            subject: Some(handover.subject.clone()),
+            request: handover.request.clone(),
+            overlays: handover.overlays.clone(),
+            show: None,
+            samples: Some(handover.samples),
+            poll: handover.poll,
+            handover: Some(handover),
+        })
+    }
     /// The size that the picture starts at, if a scene gives one. Faults of the command line end
     /// the run here. Those of the scene do not, since the window shows them and waits for a save.
     pub(super) fn scene_size(&self) -> Result<Option<[u32; 2]>> {
         let path = match &self.subject {
+            // The files may be in any state by now, and the user's changes must not be lost to that.
+            _ if self.handover.is_some() => return Ok(None),
             None => return Ok(None),
             Some(Subject::Scene(path)) => path,
             Some(Subject::Shaders(shaders)) => {

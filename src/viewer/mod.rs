@@ -7,18 +7,26 @@
 
 mod actions;
 mod app;
+mod canvas;
 mod carry;
 mod document;
 mod editing;
 mod launch;
 mod loader;
+mod memory;
 mod orbit;
+mod points;
+mod positions;
 mod shown;
+mod source_view;
+mod stall;
+mod substitutes;
 #[cfg(test)]
 mod tests;
 mod ui;
 mod watch;
 mod window;
+mod write_back;
 
 use std::ops::ControlFlow;
 

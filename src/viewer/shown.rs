@@ -9,6 +9,10 @@ use std::{
 use glam::{UVec2, Vec2};
 use rustc_hash::FxHashSet;
 
+use super::{
+    canvas::{Canvas, Quality},
+    positions::{self, Position},
+};
 use crate::{
     console,
     diagnostic::{Report, Result, Severity},
@@ -72,6 +76,7 @@ impl ViewOptions {
 #[derive(Default)]
 pub struct Inspection {
     pub findings: Report,
+    pub has_looked_for_findings: bool,
     pub picture: Picture,
     /// Of the selected patch.
     pub patch: Option<PatchFacts>,
@@ -106,10 +111,18 @@ pub enum Playback {
     Stopped,
 }
 
+/// What the user's hand is doing.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Hand {
+    Dragging,
+    Still,
+}
+
 pub struct ShownScene {
     pub session: Session,
     /// The settings that take whole numbers.
     pub integer_settings: FxHashSet<SettingId>,
+    pub positions: Vec<Position>,
     /// Whether it reads the time, and whether its last frame changed its own buffers or textures.
     pub is_animated: bool,
     pub is_moving: bool,
@@ -117,11 +130,11 @@ pub struct ShownScene {
     pub table: Option<Result<BufferTable>>,
     /// Of the expression that the view shows.
     pub painting: Option<Painting>,
-    samples: u32,
     primitives_query: Query,
-    pub framebuffer: Option<Framebuffer>,
-    /// What `framebuffer` shows.
+    pub canvas: Canvas,
+    /// What the canvas shows, and how finely.
     drawn: Option<FrameState>,
+    pub quality: Quality,
     /// Of the last frame, without its overlays.
     pub primitives: u64,
     pub frame_time: Duration,
@@ -135,13 +148,14 @@ impl ShownScene {
     pub fn new(session: Session, samples: u32) -> Result<Self> {
         Ok(Self {
             integer_settings: session.renderer.integer_settings(),
+            positions: positions::find(&session.renderer),
             is_animated: session.renderer.is_animated(),
             is_moving: false,
             table: None,
             painting: None,
-            samples,
             primitives_query: Query::new(session.device(), QueryTarget::PrimitivesGenerated)?,
-            framebuffer: None,
+            canvas: Canvas::new(samples),
+            quality: Quality::Full,
             drawn: None,
             primitives: 0,
             frame_time: Duration::ZERO,
@@ -178,8 +192,8 @@ impl ShownScene {
     /// Whether the frame on show is not bare background at a pixel, counted from the top left.
     pub fn shows_something_at(&self, [x, y]: [u32; 2]) -> bool {
         let pixel = self
-            .framebuffer
-            .as_ref()
+            .canvas
+            .framebuffer()
             .and_then(|frame| frame.read().get_pixel_checked(x, y).copied());
         pixel.is_some_and(|pixel| {
             !self
@@ -208,13 +222,14 @@ impl ShownScene {
     }
 
     /// Brings the frame up to date, if it is not.
-    pub fn refresh(&mut self, view: &ViewOptions, size: [u32; 2], playback: Playback) {
+    pub fn refresh(&mut self, view: &ViewOptions, size: [u32; 2], playback: Playback, hand: Hand) {
         let wanted = FrameState {
             values: self.session.values.clone(),
             view: view.clone(),
             size,
         };
-        if self.drawn.as_ref() == Some(&wanted) {
+        let is_fine_enough = self.quality == Quality::Full || hand == Hand::Dragging;
+        if self.drawn.as_ref() == Some(&wanted) && is_fine_enough {
             return;
         }
 
@@ -228,7 +243,7 @@ impl ShownScene {
             || view.selected.is_some()
             || view.traced.is_some()
             || self.inspection.picture == Picture::Empty;
-        if is_inspecting || !is_just_playing {
+        if (is_inspecting || !is_just_playing) && !self.session.device().holds_work.get() {
             // A slow inspection is run less often, so that it takes a quarter of the time at most.
             let delay = INSPECTION_DELAY.max(3 * self.inspection.took);
             self.inspect_at.get_or_insert(Instant::now() + delay);
@@ -236,6 +251,10 @@ impl ShownScene {
 
         self.drawn = Some(wanted);
         self.session.size = size;
+        self.quality = match hand {
+            Hand::Dragging => self.canvas.quality_in_a_hurry(&self.session.renderer),
+            Hand::Still => Quality::Full,
+        };
         let mut failure = Report::default();
         failure.keep(self.draw(view));
         if !self.failure.has_errors() {
@@ -246,14 +265,9 @@ impl ShownScene {
 
     fn draw(&mut self, view: &ViewOptions) -> Result<()> {
         let size = self.session.size;
-        let framebuffer = match self
-            .framebuffer
-            .take()
-            .filter(|earlier| earlier.size == size)
-        {
-            Some(earlier) => earlier,
-            None => self.session.new_frame(self.samples)?,
-        };
+        let framebuffer = self
+            .canvas
+            .take(self.session.device(), size, self.quality)?;
 
         let started = Instant::now();
         self.primitives = self.with_probe(view, size, |probe, _| {
@@ -290,27 +304,28 @@ impl ShownScene {
             });
             if overlaid.is_ok() {
                 framebuffer.resolve();
+                self.session.device().finish();
             }
         }
 
-        self.framebuffer = Some(framebuffer);
+        self.canvas
+            .put_on_show(framebuffer, self.quality, started.elapsed());
         overlaid?;
         self.session.renderer.check_frame()
     }
 
     /// Draws the scene alone, and gives the primitives that it made.
     fn draw_counting(&self, probe: &Probe<'_>, framebuffer: &Framebuffer) -> Result<u64> {
-        let values = probe.inputs.values;
         if probe.renderer.has_state() {
             return Ok(self
                 .session
-                .draw_counted_with(framebuffer, values)?
+                .draw_counted_with(framebuffer, probe.inputs)?
                 .values()
                 .sum());
         }
         Ok(self
             .primitives_query
-            .count(|| probe.renderer.draw(framebuffer, values)))
+            .count(|| probe.renderer.draw_as(framebuffer, probe.inputs)))
     }
 
     /// A look at the frame would hold up a drag.
@@ -347,6 +362,7 @@ impl ShownScene {
     fn inspect(&self, view: &ViewOptions, probe: &Probe<'_>) -> Result<Inspection> {
         let mut inspection = Inspection {
             picture: self.judge_picture(view, probe)?,
+            has_looked_for_findings: view.wants_findings,
             ..Inspection::default()
         };
         if view.wants_findings {
@@ -372,7 +388,7 @@ impl ShownScene {
     /// An empty frame is explained as it would be with no overlay and no multisampling, so only
     /// such a frame can count as empty.
     fn judge_picture(&self, view: &ViewOptions, probe: &Probe<'_>) -> Result<Picture> {
-        if let Some(on_show) = self.framebuffer.as_ref().filter(|_| view.is_plain())
+        if let Some(on_show) = self.canvas.framebuffer().filter(|_| view.is_plain())
             && !self.session.is_empty(&on_show.read())
         {
             return Ok(Picture::ShowsSomething);
@@ -387,7 +403,7 @@ impl ShownScene {
     pub fn screenshot(&self, view: &ViewOptions, size: [u32; 2]) -> Result<PathBuf> {
         // A large one may have no room for the samples.
         let device = self.session.device();
-        let framebuffer = Framebuffer::frame(device, size, self.samples)
+        let framebuffer = Framebuffer::frame(device, size, self.canvas.samples)
             .or_else(|_| Framebuffer::frame(device, size, 0))?;
         let picture = self.with_probe(view, size, |probe, options| {
             overlay::picture(probe, &framebuffer, options)

@@ -6,7 +6,8 @@ use super::{
     Launch,
     app::App,
     loader::{Delivery, Loader},
-    shown::Playback,
+    memory::Panes,
+    shown::{Hand, Playback},
 };
 use crate::{
     diagnostic::Report,
@@ -70,7 +71,7 @@ impl Reloads {
             document.view.overlays.push(Overlay::Wireframe);
         }
         if let Some(shown) = &mut document.shown {
-            shown.refresh(&document.view, [8, 8], Playback::Stopped);
+            shown.refresh(&document.view, [8, 8], Playback::Stopped, Hand::Still);
         }
     }
 
@@ -94,8 +95,15 @@ fn a_thousand_reloads_leak_neither_memory_nor_objects() {
         overlays: Vec::new(),
         samples: None,
         poll: true,
+        handover: None,
     };
-    let app = App::new(&gpu::headless().unwrap(), Loader::idle(), launch, 4);
+    let app = App::new(
+        &gpu::headless().unwrap(),
+        Loader::idle(),
+        launch,
+        4,
+        Panes::default(),
+    );
     let mut reloads = Reloads {
         app,
         assets: Assets::default(),

@@ -8,17 +8,19 @@ use std::{
 
 use egui_glow::EguiGlow;
 use winit::{
-    dpi::LogicalSize,
+    dpi::{LogicalSize, PhysicalPosition, PhysicalSize},
     event::{ElementState, WindowEvent},
     event_loop::{ActiveEventLoop, EventLoopProxy},
     monitor::MonitorHandle,
-    window::WindowId,
+    window::{WindowAttributes, WindowId},
 };
 
 use super::{
     Launch,
     app::{App, Leaving},
     loader::{Delivery, Loader, Watching},
+    memory::{Memory, Panes},
+    stall::Placement,
     ui::{self, Layout},
 };
 use crate::{diagnostic::Result, gpu::Screen, scene};
@@ -62,9 +64,12 @@ impl Window {
         let monitor = events
             .primary_monitor()
             .or_else(|| events.available_monitors().next());
-        let attributes = winit::window::Window::default_attributes()
-            .with_title("tesslab")
-            .with_inner_size(window_size(picture_size, monitor.as_ref()));
+        let panes = Memory::load().panes;
+        let attributes = winit::window::Window::default_attributes().with_title("tesslab");
+        let attributes = match &launch.handover {
+            Some(handover) => in_place_of(handover.placement, attributes),
+            None => attributes.with_inner_size(window_size(picture_size, panes, monitor.as_ref())),
+        };
         let screen = Screen::new(events, &attributes)?;
 
         let sample_limit = screen.device.limits.samples;
@@ -78,9 +83,13 @@ impl Window {
         forward_repaints(&egui.egui_ctx, signals.clone());
 
         let loader = start_loader(&launch, signals.clone());
+        let mut app = App::new(&screen.device, loader, launch, samples, panes);
+        app.placement = placement_of(screen.window());
+        app.stall_guard.start_watching();
+
         Ok(Self {
-            app: App::new(&screen.device, loader, launch, samples),
-            layout: Layout::default(),
+            app,
+            layout: Layout::new(panes),
             egui,
             screen,
             alarm: Some(Instant::now()),
@@ -103,7 +112,8 @@ impl Window {
         match signal {
             Signal::Repaint(when) => self.wake_at(when),
             Signal::Loaded(delivery) => {
-                self.app.receive(*delivery);
+                let guard = self.app.stall_guard.clone();
+                guard.watch(|| self.app.receive(*delivery));
                 self.screen.window().request_redraw();
             }
         }
@@ -126,7 +136,11 @@ impl Window {
                 return self.redraw();
             }
             WindowEvent::RedrawRequested => return self.redraw(),
-            WindowEvent::Resized(_) => self.screen.resize(),
+            WindowEvent::Resized(_) => {
+                self.screen.resize();
+                self.app.placement = placement_of(self.screen.window());
+            }
+            WindowEvent::Moved(_) => self.app.placement = placement_of(self.screen.window()),
             WindowEvent::Occluded(is_hidden) => self.is_hidden = *is_hidden,
             WindowEvent::DroppedFile(path) => self.app.dropped.push(path.clone()),
             _ => {}
@@ -171,8 +185,11 @@ impl Window {
             return Ok(());
         }
 
-        self.egui
-            .run(window, |ui| self.layout.show(ui, &mut self.app));
+        let guard = self.app.stall_guard.clone();
+        guard.watch(|| {
+            self.egui
+                .run(window, |ui| self.layout.show(ui, &mut self.app))
+        });
         if self.title != self.app.title() {
             self.title = self.app.title();
             window.set_title(&self.title);
@@ -197,14 +214,12 @@ impl Window {
         device.forget_state();
         device.clear_window(scene::DEFAULT_BACKGROUND);
 
-        let framebuffer = self
-            .app
-            .shown()
-            .and_then(|shown| shown.framebuffer.as_ref());
-        if let Some(framebuffer) = framebuffer.filter(|_| !self.app.shows_gallery) {
+        if let Some(shown) = self.app.shown().filter(|_| !self.app.shows_gallery)
+            && let Some(framebuffer) = shown.canvas.framebuffer()
+        {
             let [left, top] = self.layout.picture_corner;
-            let bottom = window_height as i32 - top - framebuffer.size[1] as i32;
-            framebuffer.show([left, bottom]);
+            let bottom = window_height as i32 - top - shown.session.size[1] as i32;
+            framebuffer.show([left, bottom], shown.session.size);
         }
 
         self.egui.paint(self.screen.window());
@@ -231,14 +246,35 @@ impl Drop for Window {
     }
 }
 
-/// Room for the picture and the panel, as far as the monitor has it.
-fn window_size([width, height]: [u32; 2], monitor: Option<&MonitorHandle>) -> LogicalSize<u32> {
+fn placement_of(window: &winit::window::Window) -> Placement {
+    Placement {
+        position: window.outer_position().ok().map(Into::into),
+        size: window.inner_size().into(),
+    }
+}
+
+/// It leaves the keyboard where it is, since the user is likely to be in their editor.
+fn in_place_of(earlier: Placement, attributes: WindowAttributes) -> WindowAttributes {
+    let size = PhysicalSize::<u32>::from(earlier.size.map(|side| side.max(1)));
+    let attributes = attributes.with_inner_size(size).with_active(false);
+    match earlier.position {
+        Some(position) => attributes.with_position(PhysicalPosition::<i32>::from(position)),
+        None => attributes,
+    }
+}
+
+/// Room for the picture and the panes, as far as the monitor has it.
+fn window_size(
+    [width, height]: [u32; 2],
+    panes: Panes,
+    monitor: Option<&MonitorHandle>,
+) -> LogicalSize<u32> {
     let room = monitor
         .map(|monitor| monitor.size().to_logical::<u32>(monitor.scale_factor()))
         .filter(|room| room.width > 0)
         .unwrap_or(LogicalSize::new(4096, 4096));
 
-    let width = (width + ui::PANEL_WIDTH).min(room.width);
+    let width = (width + panes.width()).min(room.width);
     let height = height.max(LEAST_HEIGHT).min(room.height);
     LogicalSize::new(width, height)
 }

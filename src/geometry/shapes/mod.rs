@@ -6,7 +6,7 @@ mod flat;
 mod icosahedron;
 mod round;
 mod soccerball;
-mod teapot;
+pub mod teapot;
 
 use std::hash::{Hash, Hasher};
 

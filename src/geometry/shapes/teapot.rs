@@ -1,10 +1,12 @@
 //! Martin Newell's teapot of 1975.
 
+use std::{path::PathBuf, sync::Arc};
+
 use glam::{Vec3, vec3};
 
 use super::builder::{Builder, SurfacePoint};
 use crate::{
-    diagnostic::Result,
+    diagnostic::{Result, Source},
     files::{self, gallery},
     geometry::{
         bezier::{BicubicPatch, Nets},
@@ -16,15 +18,31 @@ use crate::{
 /// The quads that each patch is cut into.
 const CELLS: [u32; 2] = [14, 14];
 
-/// Its 32 bicubic nets: upright on y, centred, and half the size of Newell's figures.
+/// Newell's own figures, as a `.bpt` file.
+pub fn path() -> PathBuf {
+    gallery::path("scenes/assets/teapot.bpt")
+}
+
+/// A point of that file as it is drawn: upright on y, centred, and at half the size.
+pub fn upright(point: Vec3) -> Vec3 {
+    vec3(point.x, point.z - 1.5, -point.y) / 2.0
+}
+
+/// The inverse of `upright`.
+#[cfg(feature = "window")]
+pub fn as_in_file(point: Vec3) -> Vec3 {
+    vec3(2.0 * point.x, -2.0 * point.z, 2.0 * point.y + 1.5)
+}
+
+/// Its 32 bicubic nets.
 pub fn nets() -> Result<Nets> {
-    let source = files::read_text(
-        &gallery::path("scenes/assets/teapot.bpt"),
-        limits::TEXT_BYTES,
-    )?;
-    let mut nets = parse_patches(&source)?;
+    nets_in(&files::read_text(&path(), limits::TEXT_BYTES)?)
+}
+
+pub fn nets_in(source: &Arc<Source>) -> Result<Nets> {
+    let mut nets = parse_patches(source)?;
     for point in &mut nets.points {
-        *point = vec3(point.x, point.z - 1.5, -point.y) / 2.0;
+        *point = upright(*point);
     }
     Ok(nets)
 }
@@ -42,7 +60,7 @@ fn surface_point(patch: &BicubicPatch<'_>, u: f32, v: f32) -> SurfacePoint {
     }
 }
 
-pub fn build(builder: &mut Builder) -> Result<()> {
+pub(super) fn build(builder: &mut Builder) -> Result<()> {
     for net in nets()?.points.chunks(16) {
         let patch = BicubicPatch(net);
         builder.add_sheet(CELLS, |u, v| surface_point(&patch, u, v));

@@ -9,7 +9,7 @@ use crate::{
     scene::Values,
 };
 
-#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum, serde::Serialize, serde::Deserialize)]
 pub enum Overlay {
     /// The edges of the generated triangles, over the shading
     Wireframe,

@@ -12,39 +12,25 @@ pub fn show(ui: &mut Ui, document: &mut Document) {
         return;
     };
 
-    let mut is_closed = false;
-    egui::Panel::bottom("buffers")
-        .resizable(true)
-        .default_size(200.0)
-        .show(ui, |ui| {
-            ui.add_space(4.0);
-            ui.horizontal(|ui| {
-                ComboBox::from_id_salt("buffer")
-                    .selected_text(chosen.as_str())
-                    .show_ui(ui, |ui| {
-                        for buffer in shown.session.scene().buffers.values() {
-                            ui.selectable_value(chosen, buffer.name.clone(), &buffer.name);
-                        }
-                    });
-                if let Some(Ok(table)) = &shown.table {
-                    ui.label(format!(
-                        "{} after this frame",
-                        counted(table.rows as u64, "row")
-                    ));
-                }
-                is_closed = ui.button("Close").clicked();
-            });
-
-            match &shown.table {
-                Some(Ok(table)) => rows(ui, table),
-                Some(Err(problem)) => drop(ui.label(&problem.message)),
-                None => ui.ctx().request_repaint(),
+    ui.horizontal(|ui| {
+        let menu = ComboBox::from_id_salt("buffer").selected_text(chosen.as_str());
+        menu.show_ui(ui, |ui| {
+            for buffer in shown.session.scene().buffers.values() {
+                ui.selectable_value(chosen, buffer.name.clone(), &buffer.name);
             }
-            ui.take_available_space();
         });
+        if let Some(Ok(table)) = &shown.table {
+            ui.label(format!(
+                "{} after this frame",
+                counted(table.rows as u64, "row")
+            ));
+        }
+    });
 
-    if is_closed {
-        document.view.buffer = None;
+    match &shown.table {
+        Some(Ok(table)) => rows(ui, table),
+        Some(Err(problem)) => drop(ui.label(&problem.message)),
+        None => ui.ctx().request_repaint(),
     }
 }
 

@@ -3,18 +3,22 @@
 use std::ops::RangeInclusive;
 
 use egui::{
-    Align, CollapsingHeader, ComboBox, DragValue, Label, Layout, PopupCloseBehavior, RichText,
-    Slider, SliderClamping, Ui,
+    Align, CollapsingHeader, Color32, ComboBox, DragValue, Label, Layout, PopupCloseBehavior,
+    RichText, Slider, SliderClamping, TextStyle, Ui,
     containers::menu::{MenuButton, MenuConfig},
 };
 
 use crate::{
-    diagnostic::rounded,
+    diagnostic::{counted, rounded},
+    render::Renderer,
     scene::{Control, Setting, SettingId},
     viewer::shown::ShownScene,
 };
 
-pub const NAME_WIDTH: f32 = 112.0;
+/// The names' column takes a third of the panel, and this at least.
+const LEAST_NAME_WIDTH: f32 = 112.0;
+/// A setting with more is folded up at first.
+const MANY_NUMBERS: usize = 16;
 /// With more, the list gets a filter.
 const MANY_SETTINGS: usize = 16;
 /// What a row keeps for the number and the reset button.
@@ -32,13 +36,29 @@ pub fn fit_slider(ui: &mut Ui) {
     ui.spacing_mut().slider_width = (ui.available_width() - TAIL_WIDTH).max(20.0);
 }
 
-/// A name in the left column, and `content` beside it.
+pub fn name_width(ui: &Ui) -> f32 {
+    (ui.max_rect().width() / 3.0).floor().max(LEAST_NAME_WIDTH)
+}
+
+/// A name in the left column, and `content` beside it. A name that is too long for that goes above.
 pub fn row(ui: &mut Ui, name: &str, content: impl FnOnce(&mut Ui)) {
+    let size = egui::vec2(name_width(ui), ui.spacing().interact_size.y);
+    let font = TextStyle::Body.resolve(ui.style());
+    let text = ui
+        .painter()
+        .layout_no_wrap(name.into(), font, Color32::PLACEHOLDER);
+    let fits = text.size().x <= size.x;
+    if !fits {
+        ui.add(Label::new(name).wrap());
+        ui.add_space(-ui.spacing().item_spacing.y);
+    }
+
     ui.horizontal_top(|ui| {
-        let size = egui::vec2(NAME_WIDTH, ui.spacing().interact_size.y);
         ui.allocate_ui_with_layout(size, Layout::left_to_right(Align::Center), |ui| {
             ui.set_min_size(size);
-            ui.add(Label::new(name).truncate());
+            if fits {
+                ui.label(name);
+            }
         });
 
         fit_slider(ui);
@@ -77,9 +97,7 @@ pub fn slider(ui: &mut Ui, value: &mut f64, range: RangeInclusive<f64>, numbers:
     }
 }
 
-/// Four to a line, or three for a `mat3`.
-fn number_grid(ui: &mut Ui, values: &mut [f64], numbers: Numbers) {
-    let per_line = if values.len() == 9 { 3 } else { 4 };
+fn number_grid(ui: &mut Ui, values: &mut [f64], per_line: usize, numbers: Numbers) {
     let speed = if numbers == Numbers::Integer {
         0.05
     } else {
@@ -121,7 +139,7 @@ fn color(ui: &mut Ui, value: &mut [f64]) {
     let stays_open = MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside);
     MenuButton::new("r g b a")
         .config(stays_open)
-        .ui(ui, |ui| number_grid(ui, value, Numbers::Real));
+        .ui(ui, |ui| number_grid(ui, value, 4, Numbers::Real));
 }
 
 fn drop_down(ui: &mut Ui, value: &mut f64, choices: &[String]) {
@@ -148,7 +166,25 @@ fn reset_button(ui: &mut Ui, setting: &Setting, value: &mut Vec<f64>) {
     });
 }
 
-fn control(ui: &mut Ui, setting: &Setting, value: &mut Vec<f64>, numbers: Numbers) {
+/// An array of vectors has one to a line. Other numbers come in fours, or in threes for a `mat3`.
+fn numbers_to_a_line(renderer: &Renderer, id: SettingId) -> usize {
+    let mut vectors = renderer
+        .programs()
+        .flat_map(|call| call.bindings.setting_vectors());
+    match vectors.find(|vector| vector.setting == id && vector.numbers.len() > 1) {
+        Some(vector) => vector.numbers.len(),
+        None if renderer.scene().settings[id].value.len() == 9 => 3,
+        None => 4,
+    }
+}
+
+fn control(
+    ui: &mut Ui,
+    setting: &Setting,
+    value: &mut Vec<f64>,
+    per_line: usize,
+    numbers: Numbers,
+) {
     match &setting.control {
         Control::Slider { least, greatest } => {
             slider(ui, &mut value[0], *least..=*greatest, numbers);
@@ -157,7 +193,13 @@ fn control(ui: &mut Ui, setting: &Setting, value: &mut Vec<f64>, numbers: Number
         Control::Checkbox => checkbox(ui, &mut value[0]),
         Control::Color => color(ui, value),
         Control::Choice(choices) => drop_down(ui, &mut value[0], choices),
-        Control::Numbers => number_grid(ui, value, numbers),
+        Control::Numbers if value.len() > MANY_NUMBERS => {
+            let folded = CollapsingHeader::new(counted(value.len() as u64, "number"));
+            ui.vertical(|ui| {
+                folded.show_unindented(ui, |ui| number_grid(ui, value, per_line, numbers))
+            });
+        }
+        Control::Numbers => number_grid(ui, value, per_line, numbers),
         Control::Word(word) => {
             ui.monospace(word);
         }
@@ -178,7 +220,8 @@ fn heading(setting: &Setting) -> String {
 
 /// Every setting, under a heading for each run of one group.
 pub fn settings(ui: &mut Ui, shown: &mut ShownScene, filter: &mut String) {
-    let scene = shown.session.renderer.scene();
+    let renderer = &shown.session.renderer;
+    let scene = renderer.scene();
     let values = &mut shown.session.values.settings;
 
     let mut all: Vec<(SettingId, &Setting)> = scene.settings.iter().collect();
@@ -209,9 +252,16 @@ pub fn settings(ui: &mut Ui, shown: &mut ShownScene, filter: &mut String) {
                 } else {
                     Numbers::Real
                 };
+                let per_line = if setting.value.len() > 4 {
+                    numbers_to_a_line(renderer, id)
+                } else {
+                    4
+                };
+
+                let value = &mut values[id];
                 ui.push_id(id, |ui| {
                     row(ui, &setting.name, |ui| {
-                        control(ui, setting, &mut values[id], numbers)
+                        control(ui, setting, value, per_line, numbers)
                     })
                 });
             }

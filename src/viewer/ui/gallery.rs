@@ -1,14 +1,17 @@
 //! The gallery as a grid of thumbnails.
 
-use std::path::PathBuf;
-
 use egui::{
     ColorImage, Rect, Response, RichText, Sense, TextureFilter, TextureHandle, TextureOptions, Ui,
     vec2,
 };
 
 use super::style;
-use crate::{files::gallery, picture, scene::least_version};
+use crate::{
+    files::{self, gallery},
+    picture,
+    scene::least_version,
+    subject::Subject,
+};
 
 /// With the panel's width, room for four thumbnails across.
 pub const SIZE: [u32; 2] = [700, 720];
@@ -19,6 +22,7 @@ const CORNER_RADIUS: f32 = 4.0;
 
 pub struct Gallery {
     chapters: Vec<(&'static str, Vec<Tile>)>,
+    recent: Vec<Subject>,
     search: String,
 }
 
@@ -30,8 +34,9 @@ struct Tile {
     thumbnail: Option<TextureHandle>,
 }
 
-impl Default for Gallery {
-    fn default() -> Self {
+impl Gallery {
+    pub fn new(mut recent: Vec<Subject>) -> Self {
+        recent.retain(|subject| subject.paths().first().is_some_and(|path| path.exists()));
         let tile = |scene: gallery::Entry| Tile {
             needs: least_version(scene.text),
             scene,
@@ -42,28 +47,52 @@ impl Default for Gallery {
             chapters: chapters
                 .map(|(heading, scenes)| (heading, scenes.into_iter().map(tile).collect()))
                 .collect(),
+            recent,
             search: String::new(),
         }
     }
-}
-
-impl Gallery {
     /// Gives the scene that was chosen.
-    pub fn show(&mut self, ui: &mut Ui) -> Option<PathBuf> {
-        ui.horizontal(|ui| {
+    pub fn show(&mut self, ui: &mut Ui) -> Option<Subject> {
+        ui.horizontal_wrapped(|ui| {
             ui.label(RichText::new("Gallery").heading().strong());
-            ui.add(egui::TextEdit::singleline(&mut self.search).hint_text("search").desired_width(140.0));
-            ui.label(
-                "Pick a scene, or drop your own shaders here. To edit one: tesslab new DIR --from NAME",
-            );
+            let search = egui::TextEdit::singleline(&mut self.search).hint_text("search");
+            ui.add(search.desired_width(140.0));
+            ui.label("Pick a scene, or drop your own shaders here. To edit one: tesslab new DIR --from NAME");
         });
         ui.add_space(6.0);
 
         let scrolled = egui::ScrollArea::vertical().auto_shrink(false);
-        scrolled.show(ui, |ui| self.show_grid(ui)).inner
+        scrolled
+            .show(ui, |ui| self.show_recent(ui).or(self.show_grid(ui)))
+            .inner
     }
 
-    fn show_grid(&mut self, ui: &mut Ui) -> Option<PathBuf> {
+    fn show_recent(&self, ui: &mut Ui) -> Option<Subject> {
+        let search = self.search.trim().to_lowercase();
+        let is_found = |subject: &&Subject| subject.to_string().to_lowercase().contains(&search);
+        let found: Vec<&Subject> = self.recent.iter().filter(is_found).collect();
+        if found.is_empty() {
+            return None;
+        }
+
+        ui.label(RichText::new("Recent").size(15.0).strong());
+        let mut chosen = None;
+        ui.horizontal_wrapped(|ui| {
+            for subject in found {
+                if ui
+                    .button(short_name(subject))
+                    .on_hover_text(subject.to_string())
+                    .clicked()
+                {
+                    chosen = Some(subject.clone());
+                }
+            }
+        });
+        ui.add_space(6.0);
+        chosen
+    }
+
+    fn show_grid(&mut self, ui: &mut Ui) -> Option<Subject> {
         let room = ui.available_width() + GAP;
         let columns = (room / (LEAST_WIDTH + GAP)).floor().max(1.0);
         let width = (room / columns - GAP).max(1.0);
@@ -86,7 +115,7 @@ impl Gallery {
                 ui.horizontal(|ui| {
                     for tile in row {
                         if tile.show(ui, width).clicked() {
-                            chosen = Some(gallery::scene_path(tile.scene.name));
+                            chosen = Some(Subject::Scene(gallery::scene_path(tile.scene.name)));
                         }
                     }
                 });
@@ -145,6 +174,22 @@ impl Tile {
             }
         });
         caption.label(RichText::new(self.scene.summary).size(11.5));
+    }
+}
+
+/// Its folder and its name, as in `island/terrain.glib` or `shaders/water.*`.
+fn short_name(subject: &Subject) -> String {
+    let first = &subject.paths()[0];
+    let folder = files::folder_of(first)
+        .file_name()
+        .unwrap_or_default()
+        .display();
+    match subject.paths() {
+        [_] => format!(
+            "{folder}/{}",
+            first.file_name().unwrap_or_default().display()
+        ),
+        _ => format!("{folder}/{}.*", files::stem(first)),
     }
 }
 

@@ -4,9 +4,12 @@ use egui::{Color32, Key, PointerButton, Pos2, Rect, Response, Ui};
 use glam::{DMat4, DVec3, Vec3, dvec3};
 
 use crate::{
-    scene::{Control, Setting, SettingId},
-    shader::sorting::words_of,
-    viewer::{document::Document, editing::PointKey},
+    scene::{DrawId, rewrite},
+    viewer::{
+        document::Document,
+        points::PointKey,
+        positions::{Coordinate, Space},
+    },
 };
 
 /// How near a dot a drag must start, in points.
@@ -18,7 +21,8 @@ const AXIS_KEYS: [(Key, DVec3); 3] = [(Key::X, DVec3::X), (Key::Y, DVec3::Y), (K
 #[derive(Clone)]
 enum Target {
     Point(PointKey),
-    Setting(SettingId),
+    /// The coordinates of each position that is at this place.
+    Settings(Vec<Vec<Coordinate>>),
 }
 
 /// One dot. A drag keeps the one that it started on, as that was then.
@@ -27,6 +31,7 @@ pub struct Handle {
     target: Target,
     place: Vec3,
     to_clip: DMat4,
+    space: Space,
 }
 
 impl Handle {
@@ -59,52 +64,56 @@ impl Handle {
     }
 }
 
-fn is_position(setting: &Setting) -> bool {
-    let words = words_of(&setting.name);
-    let says = |clues: &[&str]| words.iter().any(|word| clues.contains(&word.as_str()));
-    let is_so_named = says(&[
-        "pos", "position", "light", "lamp", "center", "centre", "origin", "target", "point",
-    ]) && !says(&["dir", "direction", "color", "colour", "intensity"]);
-    setting.control == Control::Numbers && matches!(setting.value.len(), 3 | 4) && is_so_named
-}
-
 fn handles(document: &Document) -> Vec<Handle> {
-    let Some(session) = document.shown.as_ref().map(|shown| &shown.session) else {
+    let Some(shown) = &document.shown else {
         return Vec::new();
     };
-    let matrices: Vec<_> = session
-        .renderer
-        .calls()
-        .map(|call| {
-            (
-                call.id,
-                call.draw.is_in_frame(),
-                call.matrices(session.frame_inputs()),
-            )
-        })
-        .collect();
+    let session = &shown.session;
+    let to_clip = |draw: DrawId, space: Space| {
+        let matrices = session.renderer.call(draw).matrices(session.frame_inputs());
+        match space {
+            Space::Model => matrices.world_to_clip() * matrices.model,
+            Space::World => matrices.world_to_clip(),
+        }
+    };
 
-    let mut handles = Vec::new();
-    for (draw, key, place) in document.editing.points() {
-        let own = matrices.iter().find(|(id, ..)| *id == draw);
-        handles.extend(own.map(|(.., matrices)| Handle {
-            target: Target::Point(key),
-            place,
-            to_clip: matrices.world_to_clip() * matrices.model,
-        }));
-    }
-    if let Some((.., main)) = matrices.iter().find(|(_, is_in_frame, _)| *is_in_frame) {
-        for (id, _) in session
-            .scene()
-            .settings
-            .iter()
-            .filter(|(_, setting)| is_position(setting))
-        {
-            let place = DVec3::from_slice(&session.values.settings[id]).as_vec3();
-            handles.push(Handle {
-                target: Target::Setting(id),
+    let mut handles: Vec<Handle> = Vec::new();
+    for position in &shown.positions {
+        let mut place = Vec3::ZERO;
+        for (axis, &(setting, index)) in position.coordinates.iter().enumerate() {
+            place[axis] = session.values.settings[setting][index] as f32;
+        }
+
+        // Control points that coincide move together.
+        let space = position.space;
+        let to_clip = to_clip(position.draw, space);
+        let coincides = |other: &&mut Handle| {
+            space == Space::Model
+                && other.space == space
+                && other.place == place
+                && other.to_clip == to_clip
+        };
+        match handles.iter_mut().find(coincides) {
+            Some(Handle {
+                target: Target::Settings(all),
+                ..
+            }) => all.push(position.coordinates.clone()),
+            _ => handles.push(Handle {
+                target: Target::Settings(vec![position.coordinates.clone()]),
                 place,
-                to_clip: main.world_to_clip(),
+                to_clip,
+                space,
+            }),
+        }
+    }
+
+    for (draw, key, place) in document.editing.points.iter() {
+        if !document.editing.has_substitute_for(draw) {
+            handles.push(Handle {
+                target: Target::Point(key),
+                place,
+                to_clip: to_clip(draw, Space::Model),
+                space: Space::Model,
             });
         }
     }
@@ -142,19 +151,35 @@ pub fn drag(ui: &Ui, pointer: &Response, document: &mut Document) -> bool {
     let place = handle.dragged(now - origin, area, axis.map(|(_, axis)| axis));
     match (handle.target, &mut document.shown) {
         (Target::Point(key), _) => document.move_point(&key, place),
-        (Target::Setting(id), Some(shown)) => {
-            shown.session.values.settings[id][..3].copy_from_slice(&place.as_dvec3().to_array())
+        (Target::Settings(positions), Some(shown)) => {
+            for coordinates in positions {
+                for (axis, (setting, index)) in coordinates.into_iter().enumerate() {
+                    set_coordinate(
+                        &mut shown.session.values.settings[setting][index],
+                        place[axis],
+                    );
+                }
+            }
         }
-        (Target::Setting(_), None) => {}
+        (Target::Settings(_), None) => {}
     }
     true
+}
+
+/// A float's own digits are kept, and not those that widening it would add.
+fn set_coordinate(number: &mut f64, coordinate: f32) {
+    if *number as f32 != coordinate {
+        *number = rewrite::number_text(coordinate.into())
+            .parse()
+            .unwrap_or(*number);
+    }
 }
 
 pub fn paint(ui: &Ui, area: Rect, document: &Document) {
     let painter = ui.painter_at(area);
     let handles = handles(document);
     if handles.is_empty() {
-        let text = "nothing to drag: no glVertex, Points or .bpt, and no position uniform";
+        let text = "nothing to drag: this scene gives no control points, and no uniform that is a position";
         painter.text(
             area.center_top() + egui::vec2(0.0, 10.0),
             egui::Align2::CENTER_TOP,
@@ -172,7 +197,7 @@ pub fn paint(ui: &Ui, area: Rect, document: &Document) {
             .ctx()
             .pointer_hover_pos()
             .is_some_and(|pointer| pointer.distance(place) <= REACH);
-        let color = if matches!(handle.target, Target::Point(_)) {
+        let color = if handle.space == Space::Model {
             POINT_COLOR
         } else {
             UNIFORM_COLOR

@@ -1,64 +1,54 @@
-//! The foot of the panel: the findings, and the facts of the patch that was clicked.
+//! Beside the picture: the findings, and the facts of the patch that was clicked.
 
-use egui::{Grid, RichText, Ui};
+use egui::{Grid, RichText, ScrollArea, Ui};
 
 use super::style;
 use crate::{
     diagnostic::{Diagnostic, Severity, counted, rounded},
     inspect::{PatchId, analysis::patch::PatchFacts},
     session::Session,
-    viewer::document::{Document, SourceView},
+    viewer::{document::Document, source_view::SourceView},
 };
 
-/// Takes no room unless a patch is selected or findings are wanted.
-pub fn show(ui: &mut Ui, document: &mut Document) {
-    let Some(shown) = &document.shown else {
-        return;
-    };
-    let selected = document.view.selected.zip(shown.inspection.patch.as_ref());
-    if selected.is_none() && !document.view.wants_findings {
-        return;
-    }
-
-    let contents = |ui: &mut Ui| {
-        if document.view.wants_findings {
-            let inspected = shown.inspection.findings.iter();
-            findings(
-                ui,
-                inspected.chain(document.report.iter()).collect(),
-                &mut document.source,
-            );
-            ui.separator();
-        }
-        if let Some((id, facts)) = selected {
-            patch(ui, &shown.session, id, facts);
-        }
-    };
-
-    let foot = egui::Panel::bottom("inspector")
-        .frame(egui::Frame::NONE)
-        .resizable(true)
-        .default_size(0.45 * ui.available_height());
-    foot.show(ui, |ui| {
-        ui.add_space(6.0);
-        egui::ScrollArea::vertical()
-            .auto_shrink(false)
-            .show(ui, contents);
-    });
-}
-
 /// In the order of `check`, with causes first. Errors are left out, since they show over the picture.
-fn findings(ui: &mut Ui, mut all: Vec<&Diagnostic>, source: &mut SourceView) {
+pub fn findings(ui: &mut Ui, document: &mut Document) {
+    let Some(shown) = document.shown.as_ref().filter(|_| document.stall.is_none()) else {
+        ui.weak("There is no frame to look at.");
+        return;
+    };
+    let mut all: Vec<&Diagnostic> = shown
+        .inspection
+        .findings
+        .iter()
+        .chain(document.report.iter())
+        .collect();
     all.retain(|found| found.severity() != Severity::Error);
 
     match all.len() {
+        0 if !shown.inspection.has_looked_for_findings => ui.weak("looking"),
         0 => ui.strong("Nothing found"),
         count => ui.strong(counted(count as u64, "finding")),
     };
-    for found in all {
-        ui.separator();
-        finding(ui, found, source);
-    }
+    ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+        for found in all {
+            ui.separator();
+            finding(ui, found, &mut document.source);
+        }
+    });
+}
+
+pub fn patch(ui: &mut Ui, document: &Document) {
+    let Some(shown) = &document.shown else {
+        return;
+    };
+
+    ScrollArea::both().auto_shrink(false).show(ui, |ui| {
+        match (document.view.selected, &shown.inspection.patch) {
+            (Some(id), Some(facts)) => patch_facts(ui, &shown.session, id, facts),
+            _ if shown.inspect_at.is_some() => drop(ui.weak("looking")),
+            _ => drop(ui.weak("There is no patch at this point.")),
+        }
+    });
 }
 
 fn finding(ui: &mut Ui, found: &Diagnostic, source: &mut SourceView) {
@@ -84,7 +74,7 @@ fn finding(ui: &mut Ui, found: &Diagnostic, source: &mut SourceView) {
     }
 }
 
-fn patch(ui: &mut Ui, session: &Session, id: PatchId, facts: &PatchFacts) {
+fn patch_facts(ui: &mut Ui, session: &Session, id: PatchId, facts: &PatchFacts) {
     let draw = session.scene().draws[id.draw].span.brief();
     ui.strong(format!("Patch {} of {draw}", facts.name));
 

@@ -2,6 +2,7 @@
 
 mod buffers;
 mod controls;
+mod dock;
 mod gallery;
 mod handles;
 mod highlight;
@@ -11,10 +12,11 @@ mod notices;
 mod panel;
 mod picture;
 mod source;
+mod status;
 mod style;
 
 pub use gallery::SIZE as GALLERY_SIZE;
 pub use handles::Handle;
 pub use layout::Layout;
-pub use panel::WIDTH as PANEL_WIDTH;
+
 pub use style::set_style;

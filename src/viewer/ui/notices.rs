@@ -10,6 +10,7 @@ use crate::{
         actions::{Action, GESTURES, KEYS},
         app::App,
         document::Document,
+        stall::Stall,
     },
 };
 
@@ -47,6 +48,11 @@ const HELP: Card = Card {
     most_height: 1.0,
 };
 
+const STALL: Card = Card {
+    name: "stall",
+    corner: Align2::CENTER_CENTER,
+    most_height: 1.0,
+};
 const QUESTION: Card = Card {
     name: "unsaved",
     corner: Align2::CENTER_CENTER,
@@ -80,13 +86,17 @@ impl Card {
     }
 }
 
-/// A document's errors, and why its frame is empty.
-pub fn problems(ui: &Ui, area: Rect, document: &Document) {
+/// A document's errors, and why its frame is empty. Gives what the user asks to be done about that.
+pub fn problems(ui: &Ui, area: Rect, document: &Document) -> Option<Action> {
     let shown = document.shown.as_ref();
     let mut reports = vec![&document.report, &document.recompile_report];
     reports.extend(shown.map(|shown| &shown.failure));
     if let Some(report) = reports.into_iter().find(|report| report.has_errors()) {
         ERRORS.show(ui, area, |ui| diagnostics(ui, report, Severity::Error));
+    } else if let Some(stall) = &document.stall {
+        let mut action = None;
+        STALL.show(ui, area, |ui| action = explain_stall(ui, stall));
+        return action;
     }
 
     if let Some(inspection) = shown.map(|shown| &shown.inspection)
@@ -97,6 +107,33 @@ pub fn problems(ui: &Ui, area: Rect, document: &Document) {
             diagnostics(ui, &inspection.findings, Severity::Warning)
         });
     }
+    None
+}
+
+fn explain_stall(ui: &mut Ui, stall: &Stall) -> Option<Action> {
+    ui.set_max_width(ui.available_width().min(420.0));
+    ui.label(
+        RichText::new(&stall.message)
+            .monospace()
+            .color(style::color_of(Severity::Error)),
+    );
+    ui.label("Look for a loop that does not end, or for very high levels.");
+    ui.label(
+        "Your changes are kept. The scene is drawn again when you save a file or change a setting.",
+    );
+
+    let button = ui.button("Draw it, however long that takes");
+    button.clicked().then_some(Action::DrawAnyway)
+}
+
+/// For when the controls are hidden. Gives whether it was clicked.
+pub fn way_to_controls(ui: &mut Ui, area: Rect) -> bool {
+    let place = Rect::from_min_size(
+        area.left_bottom() + egui::vec2(4.0, -26.0),
+        Vec2::splat(22.0),
+    );
+    let button = ui.place(place, egui::Button::new("☰"));
+    button.on_hover_text(Action::Panel.hint(ui.ctx())).clicked()
 }
 
 /// Diagnostics as the terminal shows them.
@@ -114,31 +151,50 @@ fn diagnostics(ui: &mut Ui, report: &Report, least: Severity) {
         ui.label(title);
         ui.add(Label::new(rest).selectable(true));
     }
+
+    let unlisted = report.down_to(least).skip(MOST_DIAGNOSTICS).count();
+    if unlisted > 0 {
+        ui.weak(format!("and {unlisted} more, in the terminal"));
+    }
 }
 
-/// Asks what is to become of moved points, if the user is leaving some.
+enum Answer {
+    WriteBack,
+    Discard,
+    Cancel,
+}
+
+/// Asks what is to become of unsaved changes, if the user is leaving some.
 pub fn unsaved(ui: &Ui, area: Rect, app: &mut App) {
     let Some(leaving) = app.leaving.take() else {
         return;
     };
 
-    let (mut writes, mut discards, mut stays) = (false, false, false);
+    let mut answer = None;
     QUESTION.show(ui, area, |ui| {
-        ui.label("You have moved points that are not written back.");
+        ui.label("You have changed points or settings that are not written back.");
         ui.horizontal(|ui| {
-            writes = ui.button("Write back").clicked();
-            discards = ui.button("Discard").clicked();
-            stays = ui.button("Cancel").clicked();
+            for (text, its_answer) in [
+                ("Write back", Answer::WriteBack),
+                ("Discard", Answer::Discard),
+                ("Cancel", Answer::Cancel),
+            ] {
+                if ui.button(text).clicked() {
+                    answer = Some(its_answer);
+                }
+            }
         });
     });
 
-    if writes {
-        app.act(Action::WriteBack);
-        app.leave(leaving);
-    } else if discards {
-        app.leave_at_once(leaving);
-    } else if !stays {
-        app.leaving = Some(leaving);
+    match answer {
+        Some(Answer::WriteBack) => {
+            if app.write_back() {
+                app.leave_at_once(leaving);
+            }
+        }
+        Some(Answer::Discard) => app.leave_at_once(leaving),
+        Some(Answer::Cancel) => {}
+        None => app.leaving = Some(leaving),
     }
 }
 

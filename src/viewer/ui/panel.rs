@@ -1,17 +1,17 @@
-//! The panel beside the picture.
+//! The controls, to the left of the picture.
 
 use clap::ValueEnum;
 use egui::{
-    Align, Button, CollapsingHeader, DragValue, Label, Layout, Rect, Response, RichText, TextEdit,
-    Ui,
+    Align, Button, CollapsingHeader, ComboBox, DragValue, Label, Layout, Rect, Response, RichText,
+    TextEdit, Ui,
 };
 
 use super::{
     controls::{self, Numbers, row},
-    inspector,
+    style,
 };
 use crate::{
-    diagnostic::Code,
+    diagnostic::{Code, Span},
     limits,
     scene::Values,
     viewer::{
@@ -19,10 +19,9 @@ use crate::{
         app::App,
         document::Document,
         orbit::DragTarget,
+        substitutes::Substitute,
     },
 };
-
-pub const WIDTH: u32 = 350;
 
 /// Gives the place that is left for the frame's figures, which are not known until it has been
 /// drawn.
@@ -31,9 +30,6 @@ pub fn show(ui: &mut Ui, app: &mut App) -> Rect {
         .frame(egui::Frame::NONE)
         .exact_size(22.0);
     let status_area = status.show(ui, |ui| ui.max_rect()).inner;
-    if let Some(document) = &mut app.document {
-        inspector::show(ui, document);
-    }
 
     ui.add_space(6.0);
     ui.horizontal(|ui| header(ui, app));
@@ -42,6 +38,7 @@ pub fn show(ui: &mut Ui, app: &mut App) -> Rect {
     egui::ScrollArea::vertical()
         .auto_shrink(false)
         .show(ui, |ui| {
+            substitutes(ui, app);
             cases_and_settings(ui, app);
             if app
                 .shown()
@@ -81,7 +78,17 @@ fn button(ui: &mut Ui, app: &mut App, text: &str, action: Action) -> Response {
         _ => false,
     };
 
-    let response = ui.add(Button::new(text).selected(is_lit));
+    let editing = app.document.as_ref().map(|document| &document.editing);
+    let is_enabled = match (action, editing, app.shown()) {
+        (Action::Undo, Some(editing), _) => editing.can_undo(),
+        (Action::Redo, Some(editing), _) => editing.can_redo(),
+        (Action::WriteBack, Some(editing), Some(shown)) => {
+            editing.differs_from_files(&shown.session.values)
+        }
+        _ => true,
+    };
+
+    let response = ui.add_enabled(is_enabled, Button::new(text).selected(is_lit));
     if response.clicked() {
         app.act(action);
     }
@@ -91,11 +98,16 @@ fn button(ui: &mut Ui, app: &mut App, text: &str, action: Action) -> Response {
 /// The buttons are placed first, from the right, so that the scene's name gets what is left.
 fn header(ui: &mut Ui, app: &mut App) {
     ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+        if style::close_button(ui)
+            .on_hover_text(Action::Panel.hint(ui.ctx()))
+            .clicked()
+        {
+            app.act(Action::Panel);
+        }
         button(ui, app, "Keys", Action::Help);
         button(ui, app, "Gallery", Action::Gallery);
-        button(ui, app, "Reset view", Action::ResetCamera);
 
-        let name = app.document.as_ref().map(Document::name);
+        let name = app.document.as_ref().map(Document::marked_name);
         let name = RichText::new(name.unwrap_or_default()).heading().strong();
         ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
             ui.add(Label::new(name).truncate())
@@ -179,8 +191,9 @@ fn time(ui: &mut Ui, app: &mut App) {
         .document
         .as_ref()
         .is_some_and(|document| document.is_paused);
-    ui.allocate_ui(egui::vec2(controls::NAME_WIDTH, 0.0), |ui| {
-        ui.set_min_width(controls::NAME_WIDTH);
+    let name_width = controls::name_width(ui);
+    ui.allocate_ui(egui::vec2(name_width, 0.0), |ui| {
+        ui.set_min_width(name_width);
         let text = if is_paused { "Play time" } else { "Pause time" };
         button(ui, app, text, Action::Pause);
     });
@@ -246,13 +259,63 @@ fn editing(ui: &mut Ui, app: &mut App) {
         button(ui, app, "Drag points", Action::Handles);
         button(ui, app, "Undo", Action::Undo);
         button(ui, app, "Redo", Action::Redo);
-        if app.document.as_ref().is_some_and(Document::has_unsaved) {
-            button(ui, app, "Write back *", Action::WriteBack);
-        }
+        button(ui, app, "Write back", Action::WriteBack);
     });
 }
 
+/// Each dropped file, with a choice of the line that it stands in for.
+fn substitutes(ui: &mut Ui, app: &mut App) {
+    let Some(editing) = app.document.as_ref().map(|document| &document.editing) else {
+        return;
+    };
+    let Some(saved) = editing.saved() else {
+        return;
+    };
+
+    let mut wanted = editing.substitutes().to_vec();
+    let mut rows = 0..;
+    wanted.retain_mut(|substitute| {
+        let places = substitute.kind.places(saved);
+        ui.push_id(rows.next(), |ui| substitute_row(ui, substitute, &places))
+            .inner
+    });
+    if wanted != editing.substitutes() {
+        app.try_files(wanted);
+    }
+}
+
+/// Gives whether it is still to be tried.
+fn substitute_row(ui: &mut Ui, substitute: &mut Substitute, places: &[&Span]) -> bool {
+    let line = |span: &Span| {
+        let text = &span.source.text[span.whole_line().range];
+        format!("{}: {}", span.line(), text.trim())
+    };
+    let name = substitute.path.file_name().unwrap_or_default();
+    ui.label(format!("Trying {} in place of line", name.display()));
+
+    let is_stopped = ui.horizontal(|ui| {
+        let menu = ComboBox::from_id_salt("place")
+            .selected_text(
+                places
+                    .get(substitute.place)
+                    .map(|span| line(span))
+                    .unwrap_or_default(),
+            )
+            .width(ui.available_width() - 50.0)
+            .truncate();
+        menu.show_ui(ui, |ui| {
+            for (index, span) in places.iter().enumerate() {
+                ui.selectable_value(&mut substitute.place, index, line(span));
+            }
+        });
+        ui.button("Stop").clicked()
+    });
+    ui.separator();
+    !is_stopped.inner
+}
+
 fn camera(ui: &mut Ui, app: &mut App) {
+    button(ui, app, "Reset view", Action::ResetCamera);
     row(ui, "Drag moves", |ui| {
         let target = &mut app.drag_target;
         ui.selectable_value(target, DragTarget::Eye, "Eye");

@@ -13,9 +13,10 @@ use crate::{
     scene::DrawState,
     session::Session,
     viewer::{
+        canvas::Quality,
         document::Document,
         orbit::{DragTarget, Orbit},
-        shown::Playback,
+        shown::{Hand, Playback},
     },
 };
 
@@ -38,13 +39,23 @@ pub fn show(ui: &mut Ui, document: &mut Document, drag_target: DragTarget) -> [i
         select_if_clicked(ui, &pointer, document);
 
         let lettering = Lettering::with_scale(ui.pixels_per_point().round() as u32);
-        for sticker in refresh(document, size, lettering) {
+        let hand = if is_dragging(ui) {
+            Hand::Dragging
+        } else {
+            Hand::Still
+        };
+        for sticker in refresh(document, size, hand, lettering) {
             paint_sticker(ui, corner, &sticker);
         }
         if document.shows_handles {
             handles::paint(ui, area, document);
         }
-        if document.has_stale_points {
+        // A scroll ends with no event, so the frame after a draft has to be asked for.
+        let is_draft = document
+            .shown
+            .as_ref()
+            .is_some_and(|shown| shown.quality != Quality::Full);
+        if document.has_stale_draft || (is_draft && !ui.input(|input| input.pointer.any_down())) {
             ui.ctx().request_repaint();
         }
         if let Some(traced) = document.view.traced {
@@ -56,6 +67,14 @@ pub fn show(ui: &mut Ui, document: &mut Document, drag_target: DragTarget) -> [i
         }
     }
     corner.as_ivec2().to_array()
+}
+
+/// Whether the user is in the middle of a drag, of anything, or of a scroll.
+pub fn is_dragging(ui: &Ui) -> bool {
+    ui.input(|input| {
+        let is_held = input.pointer.any_down() && input.pointer.is_decidedly_dragging();
+        is_held || input.smooth_scroll_delta != egui::Vec2::ZERO || input.zoom_delta() != 1.0
+    })
 }
 
 fn move_camera(ui: &Ui, pointer: &Response, session: &mut Session, drag_target: DragTarget) {
@@ -104,6 +123,7 @@ fn select_if_clicked(ui: &Ui, pointer: &Response, document: &mut Document) {
         overlay::pick(probe, options, pixel)
     });
     document.view.selected = picked.unwrap_or(None);
+    document.shows_patch = document.view.selected.is_some();
 
     let size = UVec2::from(shown.session.size).as_vec2();
     let middle_of_pixel = UVec2::from(pixel).as_vec2() + 0.5;
@@ -112,7 +132,7 @@ fn select_if_clicked(ui: &Ui, pointer: &Response, document: &mut Document) {
 }
 
 /// Draws the frame if it is out of date, and gives the text that goes over it.
-fn refresh(document: &mut Document, size: Vec2, lettering: Lettering) -> Vec<Sticker> {
+fn refresh(document: &mut Document, size: Vec2, hand: Hand, lettering: Lettering) -> Vec<Sticker> {
     let playback = if document.is_playing() {
         Playback::Playing
     } else {
@@ -122,7 +142,7 @@ fn refresh(document: &mut Document, size: Vec2, lettering: Lettering) -> Vec<Sti
 
     if let Some(shown) = &mut document.shown {
         let size = size.as_uvec2().to_array();
-        shown.refresh(&document.view, size, playback);
+        shown.refresh(&document.view, size, playback, hand);
         stickers = shown.with_probe(&document.view, size, |probe, options| {
             overlay::captions(probe, options, lettering)
         });

@@ -14,28 +14,12 @@ use crate::{
     files::{self, gallery},
     inspect::trace::{Expression, Number, Run, Step, Trace, painting::Show},
     shader::Stage,
-    viewer::document::{Document, SourceView},
+    viewer::{document::Document, source_view::SourceView},
 };
 
 const VALUE_COLOR: Color32 = Color32::from_rgb(240, 200, 110);
 
-/// Takes no room unless a point is traced, or a finding's line was asked for.
 pub fn show(ui: &mut Ui, document: &mut Document) {
-    if document.view.traced.is_none() && document.source.line.is_none() {
-        return;
-    }
-
-    let pane = egui::Panel::bottom("source")
-        .resizable(true)
-        .default_size(0.45 * ui.available_height());
-    pane.show(ui, |ui| {
-        ui.add_space(4.0);
-        contents(ui, document);
-        ui.take_available_space();
-    });
-}
-
-fn contents(ui: &mut Ui, document: &mut Document) {
     let Some(shown) = &document.shown else {
         return;
     };
@@ -47,7 +31,8 @@ fn contents(ui: &mut Ui, document: &mut Document) {
         .filter(|_| document.view.traced.is_some());
     let trace = traced.and_then(|traced| traced.as_ref().ok());
 
-    let (mut run, mut source, mut is_closed) = (None, None, false);
+    let mut run = None;
+    let mut source = None;
     ui.horizontal_wrapped(|ui| {
         run = trace.and_then(|trace| choose_run(ui, trace, place));
         source = choose_file(ui, run, place);
@@ -57,7 +42,7 @@ fn contents(ui: &mut Ui, document: &mut Document) {
         {
             editor_button(ui, source, place);
         }
-        is_closed = ui.button("Close").clicked();
+
         if document.view.show.is_some() && ui.button("Stop painting").clicked() {
             document.view.show = None;
         }
@@ -77,10 +62,6 @@ fn contents(ui: &mut Ui, document: &mut Document) {
         }
         (None, Some(Err(problem))) => drop(ui.label(&problem.message)),
         (None, _) => drop(ui.weak("tracing")),
-    }
-
-    if is_closed {
-        document.close_source();
     }
 }
 

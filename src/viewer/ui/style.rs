@@ -16,6 +16,10 @@ pub fn color_of(severity: Severity) -> Color32 {
     }
 }
 
+pub fn close_button(ui: &mut egui::Ui) -> egui::Response {
+    ui.add(egui::Button::new("🗙").frame_when_inactive(false))
+}
+
 pub fn set_style(context: &egui::Context) {
     context.set_theme(egui::Theme::Dark);
     context.all_styles_mut(|style| {
