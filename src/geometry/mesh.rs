@@ -322,7 +322,8 @@ impl Mesh {
 
     fn without_legacy_modes(self) -> Self {
         let split_faces = match self.topology {
-            Topology::Quads | Topology::QuadStrip => Some(SplitFaces::Quads),
+            Topology::Quads => Some(SplitFaces::Quads),
+            Topology::QuadStrip => Some(SplitFaces::QuadStrip),
             Topology::Polygon => Some(SplitFaces::Polygon),
             _ => return self,
         };

@@ -22,10 +22,10 @@ use crate::{
     geometry::Mesh,
     gpu::{Buffer, Device},
     scene::{
-        BufferId, Define, DispatchId, Draw, DrawId, DrawState, FeedbackId, Macro, ProgramId, Scene,
-        Target, Values, VertexSourcesId,
+        BufferId, Define, DispatchId, Draw, DrawId, DrawState, FeedbackId, Geometry, Macro,
+        PolygonMode, ProgramId, Scene, Target, Values, VertexSourcesId,
     },
-    shader::{HostMacro, Options, Stage},
+    shader::{Diagonals, HostMacro, Options, SplitFaces, Stage},
 };
 
 pub type PipelineId = Idx<Pipeline>;
@@ -379,11 +379,30 @@ fn program_options(scene: &Scene, program: ProgramId, values: &Values) -> Option
     }
 }
 
+/// Those of a draw with `Indices` stay, since its shaders cannot tell which corner a vertex is.
+fn hidden_diagonals(scene: &Scene, draw: &Draw, mesh: &Mesh) -> Option<Diagonals> {
+    let is_outlined =
+        draw.state.raster.polygon_mode == PolygonMode::Line && draw.feedback.is_none();
+    let has_own_vertices = !matches!(draw.geometry, Geometry::Attributeless(..));
+    let is_in_order = has_own_vertices || scene.vertex_sources[draw.sources].indices.is_none();
+
+    Some(
+        match mesh.split_faces.filter(|_| is_outlined && is_in_order)? {
+            SplitFaces::Quads => Diagonals::OfQuads,
+            SplitFaces::QuadStrip => Diagonals::OfQuadStrip,
+            SplitFaces::Polygon => Diagonals::OfPolygon {
+                corners: mesh.vertex_count,
+            },
+        },
+    )
+}
+
 fn draw_options(scene: &Scene, draw: &Draw, mesh: &Mesh, values: &Values) -> Options {
     let has_geometry_shader = scene.programs[draw.program].has(Stage::Geometry);
     Options {
         drawn: mesh.topology.primitive().filter(|_| has_geometry_shader),
         split_faces: mesh.split_faces,
+        hidden_diagonals: hidden_diagonals(scene, draw, mesh).filter(|_| !has_geometry_shader),
         flat_shading: draw.state.flat_shading,
         ..program_options(scene, draw.program, values)
     }

@@ -50,7 +50,7 @@ pub use compiler::Compiler;
 pub use emit::{Additions, Emitted, Fallbacks};
 pub use flow::{Use, Uses};
 pub use log::{compile_errors, link_error};
-pub use options::{HostMacro, Options, Prelude, Selection, SplitFaces, Surroundings};
+pub use options::{Diagonals, HostMacro, Options, Prelude, Selection, SplitFaces, Surroundings};
 pub use outline::Variable;
 pub use outputs::Output;
 pub use parsed::Shader;

@@ -45,8 +45,18 @@ pub struct Surroundings {
 pub enum SplitFaces {
     /// Each two are one quad.
     Quads,
+    /// The same, in a strip.
+    QuadStrip,
     /// All are one polygon.
     Polygon,
+}
+
+/// The edges that cutting faces into triangles has added, in a draw whose `gl_VertexID` counts from 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Diagonals {
+    OfQuads,
+    OfQuadStrip,
+    OfPolygon { corners: usize },
 }
 
 /// What a scene says about a program, beyond its files.
@@ -63,6 +73,8 @@ pub struct Options {
     /// What is drawn, unless that is patches.
     pub drawn: Option<Primitive>,
     pub split_faces: Option<SplitFaces>,
+    /// For a program with no stage between the vertex and the fragment shader.
+    pub hidden_diagonals: Option<Diagonals>,
     /// Whether the old colours are the same all over a primitive.
     pub flat_shading: bool,
     /// The most textures that the scene draws into at once.

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::{
-    Compiler, Options, Quirks, Shader, SplitFaces, Stage, Tessellation, checks, dialects,
+    Compiler, Diagonals, Options, Quirks, Shader, SplitFaces, Stage, Tessellation, checks,
+    dialects,
     geometry::{self, GeometryLayout, OutputBudget},
     legacy, linkage,
     parsed::{FIXED_FUNCTION, SYNTAX_420},
@@ -37,6 +38,7 @@ pub struct Translation {
     pub(super) geometry_budget: Option<OutputBudget>,
     /// The quads or the polygon that the drawn triangles were cut from, if any.
     pub(super) split_faces: Option<SplitFaces>,
+    pub(super) hidden_diagonals: Option<Diagonals>,
     pub(super) quirks: Quirks,
 }
 
@@ -131,6 +133,7 @@ impl Translation {
             has_alpha: legacy.has_alpha,
             geometry_budget,
             split_faces: options.split_faces,
+            hidden_diagonals: options.hidden_diagonals,
             quirks: compiler.quirks,
         })
     }
@@ -148,6 +151,7 @@ impl Translation {
             accepts_420_syntax: false,
             geometry_budget: None,
             split_faces: None,
+            hidden_diagonals: None,
             quirks: compiler.quirks,
         }
     }

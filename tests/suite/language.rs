@@ -611,3 +611,34 @@ void main() {
     // Four layers of half green, over one of half black.
     assert_near(middle(&folder.render("a.glib")), [0, 239, 0]);
 }
+
+/// In the compatibility profile, an outline is the polygon's boundary (section 14.6.4), and culling
+/// comes first.
+#[test]
+fn outlines_of_quads_and_polygons_have_no_diagonals() {
+    // Each is the square from -1 to 1, whose corners are 40 pixels apart.
+    let squares = [
+        ("gl_quads", "[-1 -1] [1 -1] [1 1] [-1 1]"),
+        ("gl_quad_strip", "[-1 1] [-1 -1] [1 1] [1 -1]"),
+        ("gl_polygon", "[-1 -1] [0 -1] [1 -1] [1 0] [1 1] [-1 1]"),
+    ];
+
+    for (mode, corners) in squares {
+        let vertices = corners.replace('[', "\nglVertex ").replace(']', "");
+        let folder = Folder::new();
+        let outline = |cull: &str| {
+            let header = "WindowSize 81 81\nOrtho -2.025 2.025 -2.025 2.025\nBackground 0 0 0\nColor 0 1 0\nPolygonMode line";
+            folder.write(
+                "a.glib",
+                format!("{header}\nCull {cull}\nglBegin {mode}{vertices}\nglEnd"),
+            );
+            folder.render("a.glib")
+        };
+
+        let picture = outline("back");
+        let inside = image::imageops::crop_imm(&picture, 23, 23, 35, 35).to_image();
+        assert_eq!(count(&inside, GREEN), 0, "{mode}");
+        assert!(count(&picture, GREEN).abs_diff(4 * 40) <= 4, "{mode}");
+        assert_eq!(count(&outline("front"), GREEN), 0, "{mode}");
+    }
+}

@@ -85,7 +85,7 @@ impl Emitter<'_> {
             return;
         };
         let arithmetic = match faces {
-            SplitFaces::Quads => " / 2)",
+            SplitFaces::Quads | SplitFaces::QuadStrip => " / 2)",
             SplitFaces::Polygon => " * 0)",
         };
         for &token in self.shader.outline.uses_of("gl_PrimitiveID") {

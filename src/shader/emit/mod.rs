@@ -2,6 +2,7 @@
 
 mod counters;
 mod declarations;
+mod diagonals;
 mod geometry;
 mod guards;
 mod levels;
@@ -151,6 +152,7 @@ impl Translation {
         emitter.rewrite_declarations();
         emitter.supply_position();
         emitter.offset_counter();
+        emitter.hide_diagonals();
         emitter.redirect_levels();
         emitter.record();
         match shader.stage {
