@@ -41,9 +41,28 @@ fn part_on(code: Code) -> Option<String> {
     ))
 }
 
+/// For a terminal: with no pictures, and of each link only its words.
+fn as_plain_text(markdown: &str) -> String {
+    let paragraphs: Vec<&str> = markdown
+        .split("\n\n")
+        .filter(|paragraph| !paragraph.contains("!["))
+        .collect();
+    let mut text = paragraphs.join("\n\n").replace("**", "");
+
+    while let Some(middle) = text.find("](")
+        && let Some(start) = text[..middle].rfind('[')
+        && let Some(length) = text[middle..].find(')')
+    {
+        text.replace_range(middle..=middle + length, "");
+        text.remove(start);
+    }
+    text
+}
+
 impl Explain {
     pub fn run(self) -> Result<Answer, Report> {
-        console::out(part_on(Code::named(&self.code)?).unwrap_or_default())?;
+        let part = part_on(Code::named(&self.code)?).unwrap_or_default();
+        console::out(as_plain_text(&part))?;
         Ok(Answer::Yes)
     }
 }
@@ -51,6 +70,12 @@ impl Explain {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn pictures_and_the_targets_of_links_are_left_out() {
+        let markdown = "See [the **cure**](a.md#b), `x[0]`.\n\n![A crack](c.png)\n\nEnd";
+        assert_eq!(as_plain_text(markdown), "See the cure, `x[0]`.\n\nEnd");
+    }
 
     #[test]
     fn every_code_has_its_part() {
