@@ -40,7 +40,7 @@ const EXAMPLES: &str = "Examples:
   tesslab render teapot -o teapot.png      draw with no display
   tesslab check waves.glib                 say why it is blank or cracked
   tesslab trace waves.glib --pixel 90,60   show every value that made a pixel
-  tesslab test scenes/                        compare with the goldens
+  tesslab test scenes/                     compare with the goldens
 
 Exit codes: 0 done; 1 the answer is no; 2 bad usage or input; 3 no OpenGL 4.0";
 

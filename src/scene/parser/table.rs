@@ -139,7 +139,7 @@ const COMMANDS: &[Command] = &[
     row("SwapBuffers", &[], frame::no_effect),
     row("Case", &[Words("NAME name value …")], cases::case),
     row("Allow", &[Words("code …")], frame::allow),
-row("Tolerance", TOLERANCE, cases::tolerance),
+    row("Tolerance", TOLERANCE, cases::tolerance),
 
     // The camera and the matrices.
     row("Perspective", PERSPECTIVE, transforms::perspective),
@@ -210,7 +210,7 @@ row("Tolerance", TOLERANCE, cases::tolerance),
     row("Once", &[], passes::once),
     row("EndOnce", &[], passes::end_once),
 
-// Meshes from files.
+    // Meshes from files.
     row("Mesh", &[File], |parser, line| shapes::model(parser, line, MeshForm::Triangles)),
     row("Obj", &[File], |parser, line| shapes::model(parser, line, MeshForm::Triangles)),
     row("ObjAdj", &[File], |parser, line| shapes::model(parser, line, MeshForm::Adjacency)),
