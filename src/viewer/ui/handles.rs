@@ -1,6 +1,6 @@
 //! Dots over the picture by which control points, and uniforms that are positions, are dragged.
 
-use egui::{Color32, Key, PointerButton, Pos2, Rect, Response, Ui};
+use egui::{Color32, Key, Painter, PointerButton, Pos2, Rect, Response, Ui};
 use glam::{DMat4, DVec3, Vec3, dvec3};
 
 use crate::{
@@ -14,6 +14,7 @@ use crate::{
 
 /// How near a dot a drag must start, in points.
 const REACH: f32 = 9.0;
+const FEW_HANDLES: usize = 32;
 const POINT_COLOR: Color32 = Color32::from_rgb(255, 235, 153);
 const UNIFORM_COLOR: Color32 = Color32::from_rgb(120, 220, 255);
 const AXIS_KEYS: [(Key, DVec3); 3] = [(Key::X, DVec3::X), (Key::Y, DVec3::Y), (Key::Z, DVec3::Z)];
@@ -40,6 +41,11 @@ impl Handle {
         let clip = self.to_clip * self.place.as_dvec3().extend(1.0);
         let unit = (clip / clip.w).as_vec4();
         (clip.w > 0.0).then(|| area.center() + egui::vec2(unit.x, -unit.y) * area.size() / 2.0)
+    }
+
+    /// From the eye, or under `Ortho` from the near plane, in no particular unit.
+    fn depth(&self) -> f64 {
+        (self.to_clip * self.place.as_dvec3().extend(1.0)).z
     }
 
     /// Where a drag of so many points takes it: in the plane of the screen, or along an axis.
@@ -120,6 +126,20 @@ fn handles(document: &Document) -> Vec<Handle> {
     handles
 }
 
+/// The handle that a drag from here would take: the closest on the screen, and of two the nearer.
+fn within_reach(handles: &[Handle], area: Rect, pointer: Pos2) -> Option<&Handle> {
+    let with_distance = handles
+        .iter()
+        .filter_map(|handle| Some((handle.on_screen(area)?.distance(pointer), handle)));
+    let (_, handle) = with_distance
+        .filter(|(distance, _)| *distance <= REACH)
+        .min_by(|(one, first), (other, second)| {
+            one.total_cmp(other)
+                .then(first.depth().total_cmp(&second.depth()))
+        })?;
+    Some(handle)
+}
+
 /// Moves what is being dragged. Gives whether the drag is a handle's, and not the camera's.
 pub fn drag(ui: &Ui, pointer: &Response, document: &mut Document) -> bool {
     let area = pointer.rect;
@@ -133,13 +153,7 @@ pub fn drag(ui: &Ui, pointer: &Response, document: &mut Document) -> bool {
     };
 
     if pointer.drag_started() && document.shows_handles {
-        let with_distance = handles(document)
-            .into_iter()
-            .filter_map(|handle| Some((handle.on_screen(area)?.distance(origin), handle)));
-        let nearest = with_distance.min_by(|one, other| one.0.total_cmp(&other.0));
-        document.held = nearest
-            .filter(|(distance, _)| *distance <= REACH)
-            .map(|(_, handle)| handle);
+        document.held = within_reach(&handles(document), area, origin).cloned();
     }
     let Some(handle) = document.held.clone() else {
         return false;
@@ -177,7 +191,7 @@ fn set_coordinate(number: &mut f64, coordinate: f32) {
 
 pub fn paint(ui: &Ui, area: Rect, document: &Document) {
     let painter = ui.painter_at(area);
-    let handles = handles(document);
+    let mut handles = handles(document);
     if handles.is_empty() {
         let text = "nothing to drag: this scene gives no control points, and no uniform that is a position";
         painter.text(
@@ -189,24 +203,40 @@ pub fn paint(ui: &Ui, area: Rect, document: &Document) {
         );
     }
 
-    for handle in handles {
-        let Some(place) = handle.on_screen(area) else {
-            continue;
-        };
-        let is_near = ui
-            .ctx()
-            .pointer_hover_pos()
-            .is_some_and(|pointer| pointer.distance(place) <= REACH);
-        let color = if handle.space == Space::Model {
-            POINT_COLOR
+    // Among many, the far ones are small and dim, and so tell themselves from the near.
+    handles.sort_by(|one, other| other.depth().total_cmp(&one.depth()));
+    for (rank, handle) in handles.iter().enumerate() {
+        let nearness = if handles.len() > FEW_HANDLES {
+            rank as f32 / handles.len() as f32
         } else {
-            UNIFORM_COLOR
+            1.0
         };
-        painter.circle(
-            place,
-            if is_near { 6.5 } else { 4.0 },
-            color,
-            (1.0, Color32::BLACK),
+        paint_dot(
+            &painter,
+            area,
+            handle,
+            2.0 + 2.0 * nearness,
+            0.35 + 0.65 * nearness,
         );
+    }
+
+    let pointer = ui
+        .ctx()
+        .pointer_hover_pos()
+        .filter(|_| !ui.input(|input| input.pointer.any_down()));
+    if let Some(handle) = pointer.and_then(|pointer| within_reach(&handles, area, pointer)) {
+        paint_dot(&painter, area, handle, 6.5, 1.0);
+        ui.ctx().set_cursor_icon(egui::CursorIcon::Grab);
+    }
+}
+
+fn paint_dot(painter: &Painter, area: Rect, handle: &Handle, radius: f32, opacity: f32) {
+    let color = match handle.space {
+        Space::Model => POINT_COLOR,
+        Space::World => UNIFORM_COLOR,
+    };
+    if let Some(place) = handle.on_screen(area) {
+        let outline = (1.0, Color32::BLACK.gamma_multiply(opacity));
+        painter.circle(place, radius, color.gamma_multiply(opacity), outline);
     }
 }

@@ -84,9 +84,7 @@ fn patch_facts(ui: &mut Ui, session: &Session, id: PatchId, facts: &PatchFacts) 
     ui.label(format!("{domain}: {primitives}, {vertices}"));
 
     ui.separator();
-    let grid = Grid::new("levels")
-        .spacing([14.0, 0.0])
-        .min_row_height(15.0);
+    let grid = Grid::new("levels").spacing([8.0, 0.0]).min_row_height(15.0);
     grid.show(ui, |ui| {
         level_rows(ui, facts, session.device().limits.highest_level)
     });
@@ -104,7 +102,7 @@ fn patch_facts(ui: &mut Ui, session: &Session, id: PatchId, facts: &PatchFacts) 
 }
 
 fn level_rows(ui: &mut Ui, facts: &PatchFacts, highest_level: u32) {
-    for title in ["", "asked for", "in effect"] {
+    for title in ["", "asked", "in effect"] {
         ui.weak(title);
     }
     ui.end_row();

@@ -31,7 +31,10 @@ pub fn show(ui: &mut Ui, document: &mut Document, drag_target: DragTarget) -> [i
     let size = in_pixels(area.max) - corner;
 
     if size.min_element() >= 1.0 {
-        let pointer = ui.allocate_rect(area, Sense::CLICK | Sense::DRAG);
+        // Its rim is left to the edges of the panes, by which those are resized.
+        let rim = ui.style().interaction.resize_grab_radius_side;
+        let mut pointer = ui.allocate_rect(area.shrink(rim), Sense::CLICK | Sense::DRAG);
+        pointer.rect = area;
         let is_of_handle = handles::drag(ui, &pointer, document);
         if let Some(shown) = document.shown.as_mut().filter(|_| !is_of_handle) {
             move_camera(ui, &pointer, &mut shown.session, drag_target);
