@@ -1,6 +1,11 @@
 //! The window's reloading and drawing, on a context with no window.
 
-use std::{fs, path::PathBuf};
+use std::{
+    fs,
+    path::{Path, PathBuf},
+};
+
+use image::RgbImage;
 
 use super::{
     Launch,
@@ -17,6 +22,26 @@ use crate::{
     session::{Headless, Request},
     subject::Subject,
 };
+
+/// An app that waits for its scene to be delivered by hand.
+fn opening(scene: &Path) -> App {
+    let launch = Launch {
+        show: None,
+        subject: Some(Subject::Scene(scene.to_owned())),
+        request: Request::default(),
+        overlays: Vec::new(),
+        samples: None,
+        poll: true,
+        handover: None,
+    };
+    App::new(
+        &gpu::headless().unwrap(),
+        Loader::idle(),
+        launch,
+        4,
+        Panes::default(),
+    )
+}
 
 /// An app whose scene is written anew and delivered by hand.
 struct Reloads {
@@ -88,22 +113,7 @@ impl Reloads {
 fn a_thousand_reloads_leak_neither_memory_nor_objects() {
     let folder = tempfile::tempdir().unwrap();
     let scene = folder.path().join("a.glib");
-    let launch = Launch {
-        show: None,
-        subject: Some(Subject::Scene(scene.clone())),
-        request: Request::default(),
-        overlays: Vec::new(),
-        samples: None,
-        poll: true,
-        handover: None,
-    };
-    let app = App::new(
-        &gpu::headless().unwrap(),
-        Loader::idle(),
-        launch,
-        4,
-        Panes::default(),
-    );
+    let app = opening(&scene);
     let mut reloads = Reloads {
         app,
         assets: Assets::default(),
@@ -138,4 +148,107 @@ fn a_frame_allocates_nothing() {
         assert_eq!(allocations.count_total, 0);
         assert!(!session.is_empty(&frame.read()));
     }
+}
+
+/// An app that shows a scene, which stands in a folder with some other files.
+fn showing(scene: &str, others: &[(&str, &str)]) -> (App, tempfile::TempDir) {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, text) in others.iter().chain(&[("a.glib", scene)]) {
+        fs::write(folder.path().join(name), text).unwrap();
+    }
+
+    let path = folder.path().join("a.glib");
+    let mut app = opening(&path);
+    app.receive(Delivery::load(
+        &mut Assets::default(),
+        Subject::Scene(path),
+        Vec::new(),
+    ));
+    assert!(app.shown().is_some());
+    (app, folder)
+}
+
+fn picture(app: &mut App) -> RgbImage {
+    app.tick();
+    app.shown().unwrap().session.render().unwrap().picture
+}
+
+fn count(picture: &RgbImage, color: [u8; 3]) -> usize {
+    picture.pixels().filter(|pixel| pixel.0 == color).count()
+}
+
+#[test]
+fn a_dropped_mesh_and_picture_are_tried_at_the_scenes_own_size() {
+    let scene = "WindowSize 100 100\nOrtho -1 1 -1 1\nTexture2D 0 red.png\nFragment a.frag\nProgram P map 0\nQuadXY 0 0.5";
+    let shader = "uniform sampler2D map; void main() { gl_FragColor = texture2D(map, vec2(0)); }";
+    let far_triangle = "v 100 0 0\nv 140 0 0\nv 100 40 0\nf 1 2 3";
+    let nets = "1\n1 1\n0 0 0\n1 0 0\n0 1 0\n1 1 0";
+    let pictures = tempfile::tempdir().unwrap();
+    for (name, color) in [("red.png", [255, 0, 0]), ("green.png", [0, 255, 0])] {
+        RgbImage::from_pixel(1, 1, image::Rgb(color))
+            .save(pictures.path().join(name))
+            .unwrap();
+    }
+    let scene = scene.replace(
+        "red.png",
+        &format!("\"{}\"", pictures.path().join("red.png").display()),
+    );
+    let (mut app, folder) = showing(
+        &scene,
+        &[("a.frag", shader), ("b.obj", far_triangle), ("c.bpt", nets)],
+    );
+    assert_eq!(count(&picture(&mut app), [255, 0, 0]), 50 * 50);
+
+    app.dropped = vec![
+        folder.path().join("b.obj"),
+        pictures.path().join("green.png"),
+    ];
+    assert!(count(&picture(&mut app), [0, 255, 0]).abs_diff(50 * 50 / 2) <= 25);
+
+    app.dropped = vec![folder.path().join("c.bpt")];
+    app.tick();
+    assert!(
+        app.toast
+            .as_ref()
+            .unwrap()
+            .text
+            .contains("gives patches of 4 points")
+    );
+
+    app.try_files(Vec::new());
+    assert_eq!(count(&picture(&mut app), [255, 0, 0]), 50 * 50);
+    assert_eq!(
+        fs::read_to_string(folder.path().join("a.glib")).unwrap(),
+        scene
+    );
+}
+
+#[test]
+fn a_moved_teapot_is_written_to_a_file_that_draws_the_same() {
+    let shader = "#version 400 core
+        layout(quads) in;
+        uniform mat4 mvp;
+        void main() { gl_Position = mvp * gl_in[int(gl_TessCoord.x) * 3 + int(gl_TessCoord.y) * 12].gl_Position; }";
+    let scene = "WindowSize 100 100\nLookAt 1 2 5\nVertex a.vert\nTessEvaluation a.tes\nProgram P\nTeapotPatches";
+    let shaders = [
+        (
+            "a.vert",
+            "void main() { gl_Position = gl_Vertex; gl_FrontColor = vec4(1); }",
+        ),
+        ("a.tes", shader),
+    ];
+    let (mut app, folder) = showing(scene, &shaders);
+    let whole = picture(&mut app);
+
+    let document = app.document.as_mut().unwrap();
+    let (_, key, place) = document.editing.points.iter().next().unwrap();
+    document.move_point(&key, place + glam::Vec3::ONE);
+    let moved = picture(&mut app);
+    assert!(moved != whole && app.title().starts_with('*'));
+
+    assert!(app.write_back() && !app.title().starts_with('*'));
+    let nets = fs::read_to_string(folder.path().join("teapot-1.bpt")).unwrap();
+    let with_file = scene.replace("TeapotPatches", "Patches b.bpt");
+    let (mut other, _folder) = showing(&with_file, &[shaders[0], shaders[1], ("b.bpt", &nets)]);
+    assert!(picture(&mut other) == moved);
 }

@@ -16,6 +16,18 @@ use crate::support::Folder;
 const PATIENCE: Duration = Duration::from_secs(60);
 pub const PANEL: u32 = 350;
 
+pub const ERROR_TEXT: [u8; 3] = [255, 96, 88];
+pub const WARNING_TEXT: [u8; 3] = [246, 186, 72];
+
+/// In the panel, when the scene has no cases: the first setting's row, and places along it.
+pub const FIRST_ROW: u32 = 78;
+pub const SLIDER: [u32; 2] = [132, 256];
+
+pub fn has_text_in(picture: &RgbImage, color: [u8; 3]) -> bool {
+    let is_near = |pixel: &&Rgb<u8>| pixel.0.iter().zip(color).all(|(a, b)| a.abs_diff(b) < 30);
+    picture.pixels().filter(is_near).count() > 20
+}
+
 /// A window dump of true colour, whose header is big-endian and whose pixels are little-endian.
 fn decode_xwd(bytes: &[u8]) -> RgbImage {
     let field = |index: usize| u32::from_be_bytes(bytes[4 * index..][..4].try_into().unwrap());
@@ -116,12 +128,22 @@ impl<'a> Desktop<'a> {
             tesslab,
             _server: server,
         };
-        let find =
-            |desktop: &Self| desktop.output("xdotool", "search --onlyvisible --name tesslab");
-        desktop.until("the window opens", || !find(&desktop).is_empty());
-        desktop.window = String::from_utf8(find(&desktop)).unwrap().trim().to_owned();
-        desktop.xdotool(&format!("windowfocus --sync {}", desktop.window));
+        desktop.find_window();
         desktop
+    }
+
+    /// Waits for a window, which may be another than the last, and gives it the keyboard.
+    pub fn find_window(&mut self) {
+        self.window.clear();
+        let find = || self.output("xdotool", "search --onlyvisible --name tesslab");
+        self.until("the window opens", || !find().is_empty());
+        self.window = String::from_utf8(find()).unwrap().trim().to_owned();
+        self.xdotool(&format!("windowfocus --sync {}", self.window));
+    }
+
+    pub fn has_ended(&self) -> bool {
+        self.output("xdotool", "search --onlyvisible --name tesslab")
+            .is_empty()
     }
 
     fn output(&self, program: &str, arguments: &str) -> Vec<u8> {

@@ -61,3 +61,52 @@ fn a_shared_corner_is_dragged_undone_and_written_back() {
     desktop.until("the file", || folder.read("s.glib") != before);
     assert_eq!(folder.read("s.glib"), before.replace("1.00", "1.5"));
 }
+
+#[test]
+fn a_light_and_a_net_that_are_uniforms_are_dragged_and_closing_offers_to_write_them() {
+    let folder = Folder::with(SHADERS);
+    folder.add(
+        "\
+--- s.glib
+WindowSize 480 480
+Ortho -2.4 2.4 -2.4 2.4
+Background 0 0 0
+Shaders s.vert s.tes s.frag
+Program P uNet [-1 -1 0  1 -1 0  1 1 0   -1 -1 0  1 1 0  -1 1 0] uLightX <-9 -2 9> uLightY <-9 2 9> uLightZ 0
+NumPatchVertices 3
+Draw gl_patches 6
+--- s.vert
+#version 400 core
+uniform vec3 uNet[6];
+void main() { gl_Position = vec4(uNet[gl_VertexID], 1); }
+--- s.frag
+#version 400 core
+uniform float uLightX, uLightY, uLightZ;
+out vec4 color;
+void main() { color = vec4(0, 1, uLightX + uLightY + uLightZ < -0.5, 1); }",
+    );
+    let before = folder.read("s.glib");
+    let desktop = Desktop::open(&folder, "s.glib");
+    desktop.shows("the square", |picture| count(picture, GREEN) == 40_000);
+
+    desktop.xdotool("key e sleep 0.3 keydown x");
+    desktop.drag(1, (PANEL + 340, 140), (PANEL + 390, 100));
+    desktop.xdotool("sleep 0.3 keyup x");
+    desktop.shows("both patches stretched along x", |picture| {
+        count(picture, GREEN).abs_diff(45_000) < 400
+    });
+    desktop.drag(1, (PANEL + 40, 40), (PANEL + 40, 140));
+    desktop.shows("the light is lower", |picture| {
+        middle(picture) == [0, 255, 255]
+    });
+
+    desktop.xdotool("key ctrl+q sleep 0.5");
+    desktop.click((PANEL + 90, 250));
+    desktop.until("it closes", || desktop.has_ended());
+    assert_eq!(
+        folder.read("s.glib"),
+        before
+            .replace("  1 1 0", "  1.5 1 0")
+            .replace("<-9 2 9>", "<-9 1 9>")
+    );
+}

@@ -28,10 +28,14 @@ mod lean;
 mod limits;
 mod mesh_files;
 mod messages;
+#[cfg(all(target_os = "linux", feature = "window"))]
+mod panes;
 mod passes;
 mod reported;
 mod safety;
 mod sheet;
+#[cfg(all(target_os = "linux", feature = "window"))]
+mod stalls;
 mod support;
 mod texture_formats;
 mod trace;

@@ -218,6 +218,8 @@ impl Folder {
     pub fn program(&self, program: &str) -> Command {
         let mut command = Command::new(program);
         command.current_dir(self.root());
+        // What the window remembers stays within one test.
+        command.env("XDG_STATE_HOME", self.path("state"));
         for name in [
             "WAYLAND_DISPLAY",
             "GITHUB_ACTIONS",

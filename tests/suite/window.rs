@@ -6,11 +6,7 @@ use image::RgbImage;
 
 use crate::{desktop::*, sheet::*, support::*};
 
-const ERROR_TEXT: [u8; 3] = [255, 96, 88];
-const WARNING_TEXT: [u8; 3] = [246, 186, 72];
-/// In the panel, when the scene has no cases: the first setting's row, and places along it.
-const FIRST_ROW: u32 = 78;
-const SLIDER: [u32; 2] = [132, 256];
+/// Places along a setting's row.
 const NUMBER: u32 = 288;
 const RESET: u32 = 334;
 const MIDDLE: (u32, u32) = (PANEL + 240, 240);
@@ -60,14 +56,6 @@ fn open<'a>(folder: &'a Folder, arguments: &str) -> Desktop<'a> {
     let desktop = Desktop::open(folder, arguments);
     desktop.shows("the sheet", |picture| count(picture, ORANGE) == AREA);
     desktop
-}
-
-fn has_text_in(picture: &RgbImage, color: [u8; 3]) -> bool {
-    picture
-        .pixels()
-        .filter(|pixel| pixel.0.iter().zip(color).all(|(a, b)| a.abs_diff(b) < 30))
-        .count()
-        > 20
 }
 
 /// A fragment shader of one colour.
@@ -289,10 +277,10 @@ void main() {
 
     let cage = [255, 77, 230];
     desktop.click((MIDDLE.0 + 60, MIDDLE.1));
-    // The source pane takes the lower part of the picture, and the sheet shrinks about the middle.
+    // The panes leave 180 by 264 pixels, in which the sheet's right half goes from 90 to 135.
     desktop.shows("the right patch is picked", |picture| {
         let is_cage = |x: u32| picture[(x, 132)][2].abs_diff(cage[2]) < 3;
-        (300..312).any(is_cage) && !(160..190).any(is_cage)
+        (130..140).any(is_cage) && !(35..55).any(is_cage)
     });
     desktop.xdotool("key Escape key f sleep 0.4");
     desktop.drag(3, MIDDLE, (MIDDLE.0 + 100, MIDDLE.1));
@@ -306,8 +294,10 @@ void main() {
 
     desktop.xdotool("key r key i");
     folder.edit("s.tcs", "= uLevel;", "= uLevel + gl_PrimitiveID;");
-    let panel = || image::imageops::crop_imm(&desktop.screen(), 0, 0, PANEL, 480).to_image();
-    desktop.until("a crack is listed", || has_text_in(&panel(), WARNING_TEXT));
+    let pane = || image::imageops::crop_imm(&desktop.picture(), 180, 0, 300, 480).to_image();
+    desktop.until("a crack is listed", || has_text_in(&pane(), WARNING_TEXT));
+
+    desktop.xdotool("key i");
 
     folder.edit("s.glib", "0.6 0}", "0.6 0 0}");
     desktop.shows("an empty frame is explained", |picture| {
@@ -357,5 +347,45 @@ fn with_no_scene_it_opens_on_thumbnails() {
 
     desktop.until("the first lesson opens", || {
         desktop.title() == "quads - tesslab\n"
+    });
+}
+
+#[test]
+fn a_slow_scene_is_dragged_in_drafts_that_see_the_true_viewport() {
+    let folder = scene();
+    folder.edit("s.glib", "Sheet", "Sheet uViewport @Viewport");
+    folder.add(
+        "\
+--- s.frag
+#version 400 core
+uniform vec2 uViewport;
+uniform float uSize;
+out vec4 color;
+void main() {
+    float x = uSize;
+    for (int turn = 0; turn < 3000; ++turn) x = sin(x * gl_SamplePosition.x + float(turn));
+    color = uViewport == vec2(480) && x < 2.0 ? vec4(0, 1, 0, 1) : vec4(1, 0, 0, 1);
+}",
+    );
+    let desktop = Desktop::open(&folder, "s.glib --msaa 1");
+    desktop.shows("the sheet", |picture| count(picture, GREEN) == AREA);
+
+    // A draft is stretched, and so has soft edges where a frame of one sample a pixel has none.
+    let has_soft_edges =
+        |picture: &RgbImage| count(picture, GREEN) + count(picture, BLACK) < 480 * 480;
+    desktop.xdotool(&format!("mousemove {} 240 mousedown 3", MIDDLE.0));
+    let mut places = [20, 40].into_iter().cycle();
+    desktop.until("a draft", || {
+        desktop.xdotool(&format!(
+            "mousemove {} 240 sleep 0.3",
+            MIDDLE.0 + places.next().unwrap()
+        ));
+        has_soft_edges(&desktop.picture())
+    });
+    assert_eq!(middle(&desktop.picture()), GREEN);
+
+    desktop.xdotool("mouseup 3");
+    desktop.shows("the full frame", |picture| {
+        count(picture, GREEN) == AREA && !has_soft_edges(picture)
     });
 }

@@ -1,0 +1,108 @@
+//! The window, when a draw does not end.
+
+use crate::{desktop::*, sheet::BLUE, support::*};
+
+/// A square of 200 pixels.
+const SCENE: &str = "\
+--- s.glib
+WindowSize 480 480
+Ortho -2.4 2.4 -2.4 2.4
+Background 0 0 0
+Shaders s.vert s.frag
+Program P uSlider <0 0 1>
+glBegin gl_quads
+glVertex -1 -1
+glVertex 1 -1
+glVertex 1 1
+glVertex -1 1
+glEnd
+--- s.vert
+#version 400 core
+in vec4 position;
+uniform mat4 mvp;
+void main() { gl_Position = mvp * position; }";
+
+/// Green once the slider is up, and blue until then. Its loop goes on while `condition` holds.
+fn looping_while(condition: &str) -> String {
+    format!(
+        "\
+#version 400 core
+uniform float uSlider;
+out vec4 color;
+void main() {{
+    vec4 x = gl_FragCoord;
+    while ({condition}) x = sin(sin(sin(sin(sin(sin(x.yzwx + x))))));
+    color = vec4(x.w > 5.0, uSlider > 0.5, uSlider <= 0.5, 1);
+}}"
+    )
+}
+
+const ENDLESS: &str = "x.w < 2.0";
+
+fn slide_to(desktop: &Desktop<'_>, x: u32) {
+    desktop.drag(1, (194, FIRST_ROW), (x, FIRST_ROW));
+}
+
+fn wait_for_the_notice(desktop: &mut Desktop<'_>) {
+    desktop.until("the terminal is told", || {
+        desktop.stderr().contains("the draw at s.glib:6")
+    });
+
+    desktop.xdotool("sleep 1");
+    desktop.find_window();
+    desktop.shows("the notice", |picture| has_text_in(picture, ERROR_TEXT));
+}
+
+#[test]
+fn an_endless_loop_is_named_and_the_next_save_brings_back_all_that_was_unsaved() {
+    let folder = Folder::with(SCENE);
+    folder.write("s.frag", looping_while("false"));
+    let before = folder.read("s.glib");
+    let mut desktop = Desktop::open(&folder, "s.glib");
+    desktop.shows("the square", |picture| count(picture, BLUE) == 40_000);
+
+    // To move a corner half a unit along x adds half a square unit.
+    let is_changed = |picture: &image::RgbImage| count(picture, GREEN).abs_diff(45_000) < 400;
+    slide_to(&desktop, SLIDER[1] + 40);
+    desktop.xdotool("key e sleep 0.3");
+    desktop.drag(1, (PANEL + 340, 140), (PANEL + 390, 140));
+    desktop.shows("the changes", is_changed);
+
+    folder.write("s.frag", looping_while(ENDLESS));
+    wait_for_the_notice(&mut desktop);
+    assert!(desktop.title().starts_with('*'));
+
+    // A save that does not compile leaves the endless shader as the last good one.
+    folder.write("s.frag", "void main( {");
+    desktop.until("the error", || desktop.stderr().contains("s.frag:1"));
+    folder.write("s.frag", looping_while("false"));
+    desktop.shows("the changes again", is_changed);
+    assert_eq!(desktop.stderr().matches("stopped after").count(), 1);
+    assert_eq!(folder.read("s.glib"), before);
+
+    desktop.xdotool("key ctrl+shift+s");
+    desktop.until("the file", || folder.read("s.glib") != before);
+    assert_eq!(
+        folder.read("s.glib"),
+        before
+            .replace("<0 0 1>", "<0 1 1>")
+            .replace("glVertex 1 1", "glVertex 1.5 1")
+    );
+}
+
+#[test]
+fn a_slider_that_stalls_the_scene_can_be_moved_back() {
+    let folder = Folder::with(SCENE);
+    folder.write(
+        "s.frag",
+        looping_while(&format!("uSlider > 0.9 && {ENDLESS}")),
+    );
+    let mut desktop = Desktop::open(&folder, "s.glib");
+    desktop.shows("the square", |picture| count(picture, BLUE) == 40_000);
+
+    slide_to(&desktop, SLIDER[1] + 40);
+    wait_for_the_notice(&mut desktop);
+
+    slide_to(&desktop, SLIDER[0] - 20);
+    desktop.shows("the square again", |picture| count(picture, BLUE) == 40_000);
+}
