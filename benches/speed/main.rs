@@ -3,6 +3,8 @@
 //! `cargo bench --features bench [-- NAME…]`. SHADER_RUNNER and ODIFF name those two peers, if they
 //! are not in their usual places.
 
+mod desktop;
+mod drag;
 mod inputs;
 mod inspection;
 mod measure;
@@ -56,7 +58,7 @@ fn check(folder: &Path) {
 
 type Bench = fn(&Path);
 
-const ALL: [(&str, Bench); 14] = [
+const ALL: [(&str, Bench); 15] = [
     ("frame", frame),
     ("check", check),
     ("render", peers::render),
@@ -70,6 +72,7 @@ const ALL: [(&str, Bench); 14] = [
     ("trace", inspection::trace),
     ("findings", inspection::findings),
     ("reload", reload::run),
+    ("drag", drag::run),
     ("scaling", scaling::run),
 ];
 

@@ -3,14 +3,14 @@
 use std::{
     io::{BufRead, BufReader},
     path::Path,
-    process::{Command, Stdio},
     thread::sleep,
     time::Duration,
 };
 
 use crate::{
+    desktop::Desktop,
     inputs::{self, Attributes},
-    measure::{median, milliseconds, tesslab},
+    measure::{median, milliseconds},
 };
 
 /// The milliseconds of compiling and of drawing in `reloaded a.frag: 30 ms to compile, 5 ms to
@@ -24,17 +24,7 @@ fn driver_time(line: &str) -> f64 {
 }
 
 pub fn run(folder: &Path) {
-    let mut server = Command::new("Xvfb");
-    let mut server = server
-        .args(["-displayfd", "1", "-noreset", "-nolisten", "tcp"])
-        .stdout(Stdio::piped())
-        .spawn()
-        .expect("Xvfb");
-    let number = BufReader::new(server.stdout.as_mut().expect("a pipe"))
-        .lines()
-        .next()
-        .expect("a display")
-        .expect("text");
+    let desktop = Desktop::start(folder);
     let save = |round: u32| {
         let shade = f64::from(std::process::id() % 1000 + round) / 2000.0;
         inputs::write(
@@ -52,14 +42,8 @@ pub fn run(folder: &Path) {
             inputs::obj(triangles, Attributes::WithNormalsAndTexCoords),
         );
         save(0);
-        let mut window = tesslab(folder, "a.glib");
-        let mut window = window
-            .env("DISPLAY", format!(":{number}"))
-            .env_remove("WAYLAND_DISPLAY")
-            .stderr(Stdio::piped())
-            .spawn()
-            .expect("tesslab");
-        let mut lines = BufReader::new(window.stderr.take().expect("a pipe")).lines();
+        let mut window = desktop.open(folder, "a.glib");
+        let mut lines = BufReader::new(window.0.stderr.take().expect("a pipe")).lines();
         sleep(Duration::from_secs(4));
         let round = |round: u32| {
             sleep(Duration::from_millis(500));
@@ -77,14 +61,5 @@ pub fn run(folder: &Path) {
             median(driver),
             median(rest)
         );
-        window
-            .kill()
-            .and_then(|()| window.wait())
-            .expect("the window ends");
     }
-
-    server
-        .kill()
-        .and_then(|()| server.wait())
-        .expect("Xvfb ends");
 }
