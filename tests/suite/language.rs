@@ -620,7 +620,7 @@ fn outlines_of_quads_and_polygons_have_no_diagonals() {
     let squares = [
         ("gl_quads", "[-1 -1] [1 -1] [1 1] [-1 1]"),
         ("gl_quad_strip", "[-1 1] [-1 -1] [1 1] [1 -1]"),
-        ("gl_polygon", "[-1 -1] [0 -1] [1 -1] [1 0] [1 1] [-1 1]"),
+        ("gl_polygon", "[-1 -1] [1 -1] [1 0] [1 1] [0 1] [-1 1]"),
     ];
 
     for (mode, corners) in squares {

@@ -1,5 +1,5 @@
 //! `SubdivPatches` and its shaders, against Catmull-Clark subdivision repeated here. Run with
-//! `--nocapture` to see the errors that docs/gallery.md states.
+//! `--nocapture` to see the errors that docs/figures.md states.
 
 use std::{
     collections::{BTreeMap, HashMap},
