@@ -360,7 +360,8 @@ impl App {
             return;
         };
         if let Some(shown) = &mut document.shown {
-            shown.inspect_if_due(&document.view);
+            self.stall_guard
+                .allow_inspection(|| shown.inspect_if_due(&document.view));
 
             // As the camera moves, another patch comes under the traced point.
             if let Some(Ok(trace)) = shown.inspection.trace.as_ref().filter(|_| {

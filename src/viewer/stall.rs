@@ -29,9 +29,12 @@ use crate::{
     watchdog,
 };
 
-/// The longest that one draw may take, and all the draws of one frame or load.
-const ONE_DRAW: Duration = Duration::from_secs(5);
+/// The longest that one draw may take, and all the draws of one frame or load. A driver may compile
+/// as it first draws.
+const ONE_DRAW: Duration = Duration::from_secs(8);
 const ALL_DRAWS: Duration = Duration::from_secs(20);
+/// It compiles many copies of a scene that has been seen to draw.
+const INSPECTION: Duration = Duration::from_secs(60);
 const POLL: Duration = Duration::from_millis(250);
 
 /// Where a window is, in pixels.
@@ -116,6 +119,7 @@ struct Watched {
     /// `None` while starting again would be of no use.
     checkpoint: Option<Handover>,
     is_busy: bool,
+    is_inspecting: bool,
     /// Counted in polls, and not by the clock, so that a process that was suspended has not stalled.
     busy_for: Duration,
     on_this_draw_for: Duration,
@@ -123,6 +127,11 @@ struct Watched {
 }
 
 impl Watched {
+    fn start_counting(&mut self) {
+        self.is_busy = true;
+        self.busy_for = Duration::ZERO;
+        self.on_this_draw_for = Duration::ZERO;
+    }
     /// Counts one more poll. Gives what to hand over, once it is time to.
     fn poll(&mut self) -> Option<Handover> {
         if !self.is_busy {
@@ -136,7 +145,11 @@ impl Watched {
         self.busy_for += POLL;
         self.on_this_draw_for += POLL;
 
-        let is_overdue = self.on_this_draw_for > ONE_DRAW || self.busy_for > ALL_DRAWS;
+        let is_overdue = if self.is_inspecting {
+            self.busy_for > INSPECTION
+        } else {
+            self.on_this_draw_for > ONE_DRAW || self.busy_for > ALL_DRAWS
+        };
         let mut handover = self.checkpoint.take_if(|handover| {
             is_overdue && (!handover.is_patient || handover.stall.was_saved_since())
         })?;
@@ -188,15 +201,19 @@ impl StallGuard {
     /// Does work that may draw the scene. A swap is no such work: it may wait for as long as the
     /// window is hidden.
     pub fn watch<T>(&self, work: impl FnOnce() -> T) -> T {
-        {
-            let mut watched = self.watched();
-            watched.is_busy = true;
-            watched.busy_for = Duration::ZERO;
-            watched.on_this_draw_for = Duration::ZERO;
-        }
-
+        self.watched().start_counting();
         let result = work();
         self.watched().is_busy = false;
         result
+    }
+
+    /// Gives a part of that work the longer time of an inspection.
+    pub fn allow_inspection(&self, inspect: impl FnOnce()) {
+        self.watched().is_inspecting = true;
+        inspect();
+
+        let mut watched = self.watched();
+        watched.start_counting();
+        watched.is_inspecting = false;
     }
 }
