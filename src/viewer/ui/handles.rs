@@ -1,10 +1,10 @@
 //! Dots over the picture by which control points, and uniforms that are positions, are dragged.
 
-use egui::{Color32, Key, Painter, PointerButton, Pos2, Rect, Response, Ui};
-use glam::{DMat4, DVec3, Vec3, dvec3};
+use egui::{Align2, Color32, FontId, Key, Painter, PointerButton, Pos2, Rect, Response, Ui};
+use glam::{DMat4, DVec2, DVec3, DVec4, Vec3, Vec4Swizzles, dvec4};
 
 use crate::{
-    scene::{DrawId, rewrite},
+    scene::{DrawId, Scene, rewrite},
     viewer::{
         document::Document,
         points::PointKey,
@@ -14,6 +14,7 @@ use crate::{
 
 /// How near a dot a drag must start, in points.
 const REACH: f32 = 9.0;
+const RIM: f32 = 14.0;
 const FEW_HANDLES: usize = 32;
 const POINT_COLOR: Color32 = Color32::from_rgb(255, 235, 153);
 const UNIFORM_COLOR: Color32 = Color32::from_rgb(120, 220, 255);
@@ -36,35 +37,53 @@ pub struct Handle {
 }
 
 impl Handle {
-    /// `None` if it is behind the eye.
+    fn in_clip_space(&self) -> DVec4 {
+        self.to_clip * self.place.as_dvec3().extend(1.0)
+    }
+
+    fn is_in_view(&self) -> bool {
+        let clip = self.in_clip_space();
+        clip.xy().abs().max_element() <= clip.w
+    }
+
+    /// A light is often out of view, and then waits at the rim, on its own side. A control point does not.
     fn on_screen(&self, area: Rect) -> Option<Pos2> {
-        let clip = self.to_clip * self.place.as_dvec3().extend(1.0);
-        let unit = (clip / clip.w).as_vec4();
-        (clip.w > 0.0).then(|| area.center() + egui::vec2(unit.x, -unit.y) * area.size() / 2.0)
+        let clip = self.in_clip_space();
+        let (from_middle, area) = match self.space {
+            _ if self.is_in_view() => (clip.xy() / clip.w, area),
+            Space::World => {
+                let towards = clip.xy().normalize_or(DVec2::Y);
+                (towards / towards.abs().max_element(), area.shrink(RIM))
+            }
+            Space::Model => return None,
+        };
+
+        let from_middle = egui::vec2(from_middle.x as f32, -from_middle.y as f32);
+        Some(area.center() + from_middle * area.size() / 2.0).filter(|place| place.is_finite())
     }
 
     /// From the eye, or under `Ortho` from the near plane, in no particular unit.
     fn depth(&self) -> f64 {
-        (self.to_clip * self.place.as_dvec3().extend(1.0)).z
+        self.in_clip_space().z
     }
 
     /// Where a drag of so many points takes it: in the plane of the screen, or along an axis.
     fn dragged(&self, drag: egui::Vec2, area: Rect, axis: Option<DVec3>) -> Vec3 {
-        let start = self.place.as_dvec3();
+        // In view this is w, so that it stays under the pointer.
+        let half_extent = self.in_clip_space().xyw().abs().max_element();
         let shift = drag / area.size() * 2.0;
-        let on_screen =
-            self.to_clip.project_point3(start) + dvec3(shift.x.into(), (-shift.y).into(), 0.0);
-        let mut offset = self.to_clip.inverse().project_point3(on_screen) - start;
+        let in_clip_space = dvec4(shift.x.into(), (-shift.y).into(), 0.0, 0.0) * half_extent;
+        let mut offset = (self.to_clip.inverse() * in_clip_space).xyz();
 
         // The hand is no finer than a point of the screen, so further digits would be noise.
         let point_size = offset.length() / f64::from(drag.length());
-        let step = 10.0_f64.powf(point_size.log10().floor());
+        let step = 10.0_f64.powf((point_size * 1.001).log10().floor());
 
         if let Some(axis) = axis {
             offset = axis * offset.dot(axis);
         }
-        let moved = (offset / step).round() * step;
-        Some((start + moved).as_vec3())
+        let moved = self.place.as_dvec3() + (offset / step).round() * step;
+        Some(moved.as_vec3())
             .filter(|place| place.is_finite())
             .unwrap_or(self.place)
     }
@@ -196,9 +215,9 @@ pub fn paint(ui: &Ui, area: Rect, document: &Document) {
         let text = "nothing to drag: this scene gives no control points, and no uniform that is a position";
         painter.text(
             area.center_top() + egui::vec2(0.0, 10.0),
-            egui::Align2::CENTER_TOP,
+            Align2::CENTER_TOP,
             text,
-            egui::FontId::proportional(13.0),
+            FontId::proportional(13.0),
             Color32::WHITE,
         );
     }
@@ -206,7 +225,15 @@ pub fn paint(ui: &Ui, area: Rect, document: &Document) {
     // Among many, the far ones are small and dim, and so tell themselves from the near.
     handles.sort_by(|one, other| other.depth().total_cmp(&one.depth()));
     for (rank, handle) in handles.iter().enumerate() {
-        let nearness = if handles.len() > FEW_HANDLES {
+        if let Some(shown) = document
+            .shown
+            .as_ref()
+            .filter(|_| handle.space == Space::World)
+        {
+            paint_name(&painter, area, handle, shown.session.scene());
+        }
+
+        let nearness = if handles.len() > FEW_HANDLES && handle.space == Space::Model {
             rank as f32 / handles.len() as f32
         } else {
             1.0
@@ -237,6 +264,39 @@ fn paint_dot(painter: &Painter, area: Rect, handle: &Handle, radius: f32, opacit
     };
     if let Some(place) = handle.on_screen(area) {
         let outline = (1.0, Color32::BLACK.gamma_multiply(opacity));
-        painter.circle(place, radius, color.gamma_multiply(opacity), outline);
+        if handle.is_in_view() {
+            painter.circle(place, radius, color.gamma_multiply(opacity), outline);
+        } else {
+            painter.circle_stroke(place, radius + 1.0, (2.0, color));
+        }
     }
+}
+
+/// Names the setting of a handle that is no control point, on the side of it that has room.
+fn paint_name(painter: &Painter, area: Rect, handle: &Handle, scene: &Scene) {
+    let (Target::Settings(positions), Some(place)) = (&handle.target, handle.on_screen(area))
+    else {
+        return;
+    };
+    let (setting, _) = positions[0][0];
+    let is_split = positions[0].iter().any(|&(other, _)| other != setting);
+    let name = &scene.settings[setting].name;
+    let name = if is_split {
+        &name[..name.len() - 1]
+    } else {
+        name
+    };
+
+    let (anchor, gap) = if place.x > area.center().x {
+        (Align2::RIGHT_CENTER, -10.0)
+    } else {
+        (Align2::LEFT_CENTER, 10.0)
+    };
+    painter.text(
+        place + egui::vec2(gap, 0.0),
+        anchor,
+        name,
+        FontId::proportional(12.0),
+        UNIFORM_COLOR,
+    );
 }
