@@ -57,7 +57,8 @@ impl Gallery {
             ui.label(RichText::new("Gallery").heading().strong());
             let search = egui::TextEdit::singleline(&mut self.search).hint_text("search");
             ui.add(search.desired_width(140.0));
-            ui.label("Pick a scene, or drop your own shaders here. To edit one: tesslab new DIR --from NAME");
+            let hint = "Pick a scene, or drop your own shaders here. To edit one: `tesslab new DIR --from NAME`";
+            style::message(ui, hint, style::QUIET_TEXT);
         });
         ui.add_space(6.0);
 
@@ -100,6 +101,7 @@ impl Gallery {
 
         let mut chosen = None;
         let search = self.search.trim().to_lowercase();
+        let mut is_any_found = false;
         for (heading, tiles) in &mut self.chapters {
             let is_found = |tile: &&mut Tile| {
                 [heading, tile.scene.name, tile.scene.summary]
@@ -108,6 +110,7 @@ impl Gallery {
             };
             let mut found: Vec<&mut Tile> = tiles.iter_mut().filter(is_found).collect();
             if !found.is_empty() {
+                is_any_found = true;
                 ui.label(RichText::new(*heading).size(15.0).strong());
             }
 
@@ -120,6 +123,10 @@ impl Gallery {
                     }
                 });
             }
+        }
+
+        if !is_any_found {
+            ui.weak("No scene of the gallery has that in its name or its summary.");
         }
         chosen
     }

@@ -64,13 +64,13 @@ fn finding(ui: &mut Ui, found: &Diagnostic, source: &mut SourceView) {
             source.go_to(span.clone());
         }
         if found.count > 1 {
-            ui.label(format!("{} times", found.count));
+            ui.label(format!("{}×", found.count));
         }
     });
 
-    ui.label(&found.message);
+    style::message(ui, &found.message, style::TEXT);
     if let Some(help) = &found.help {
-        ui.weak(help);
+        style::message(ui, help, style::QUIET_TEXT);
     }
 }
 

@@ -200,7 +200,7 @@ pub fn unsaved(ui: &Ui, area: Rect, app: &mut App) {
 
 pub fn toast(ui: &Ui, area: Rect, text: &str) {
     TOAST.show(ui, area, |ui| {
-        ui.label(text);
+        style::message(ui, text, style::TEXT);
     });
 }
 

@@ -1,11 +1,13 @@
 //! The window's colours and spacing.
 
-use egui::Color32;
+use egui::{Align, Color32, FontId, Label, Response, TextFormat, TextStyle, Ui, text::LayoutJob};
 
 use crate::diagnostic::Severity;
 
 pub const ACCENT: Color32 = Color32::from_rgb(38, 122, 128);
 const PANEL: Color32 = Color32::from_rgb(28, 32, 36);
+pub const TEXT: Color32 = Color32::from_gray(225);
+pub const QUIET_TEXT: Color32 = Color32::from_gray(160);
 pub const CARD: Color32 = Color32::from_rgb(14, 16, 18);
 
 pub fn color_of(severity: Severity) -> Color32 {
@@ -16,7 +18,25 @@ pub fn color_of(severity: Severity) -> Color32 {
     }
 }
 
-pub fn close_button(ui: &mut egui::Ui) -> egui::Response {
+/// A message that can be selected and copied, with what stands between backticks set as code.
+pub fn message(ui: &mut Ui, text: &str, color: Color32) -> Response {
+    let mut job = LayoutJob::default();
+    for (index, part) in text.split('`').enumerate() {
+        let font = if index % 2 == 1 {
+            FontId::monospace(11.5)
+        } else {
+            TextStyle::Body.resolve(ui.style())
+        };
+        let format = TextFormat {
+            valign: Align::Center,
+            ..TextFormat::simple(font, color)
+        };
+        job.append(part, 0.0, format);
+    }
+    ui.add(Label::new(job).selectable(true))
+}
+
+pub fn close_button(ui: &mut Ui) -> Response {
     ui.add(egui::Button::new("🗙").frame_when_inactive(false))
 }
 
