@@ -3,11 +3,13 @@
 mod buffers;
 mod controls;
 mod dock;
+mod editor;
 mod gallery;
 mod handles;
 mod highlight;
 mod inspector;
 mod layout;
+mod listing;
 mod notices;
 mod panel;
 mod picture;

@@ -1,23 +1,17 @@
-//! The source pane: a shader's text, with the values of one run at the ends of its lines.
+//! The source pane: the choice of a stage, a run and a file, over that file's listing.
 
-use std::{collections::BTreeMap, path::Path, process::Command, sync::Arc};
+use std::{path::Path, sync::Arc};
 
-use egui::{Color32, ComboBox, Label, RichText, ScrollArea, Sense, Slider, TextStyle, Ui};
+use egui::{ComboBox, Slider, Ui};
 
-use super::{
-    highlight::{self, Kind},
-    style,
-};
+use super::{editor, listing};
 use crate::{
-    console,
-    diagnostic::{Severity, Source},
-    files::{self, gallery},
-    inspect::trace::{Expression, Number, Run, Step, Trace, painting::Show},
+    diagnostic::Source,
+    files::gallery,
+    inspect::trace::{Run, Trace, painting::Show},
     shader::Stage,
     viewer::{document::Document, source_view::SourceView},
 };
-
-const VALUE_COLOR: Color32 = Color32::from_rgb(240, 200, 110);
 
 pub fn show(ui: &mut Ui, document: &mut Document) {
     let Some(shown) = &document.shown else {
@@ -40,7 +34,7 @@ pub fn show(ui: &mut Ui, document: &mut Document) {
             .as_ref()
             .filter(|source| !gallery::holds(&source.path))
         {
-            editor_button(ui, source, place);
+            editor::button(ui, source, place);
         }
 
         if document.view.show.is_some() && ui.button("Stop painting").clicked() {
@@ -53,7 +47,7 @@ pub fn show(ui: &mut Ui, document: &mut Document) {
 
     match (&source, traced) {
         (Some(source), _) => {
-            if let Some(expression) = listing(ui, source, run, place) {
+            if let Some(expression) = listing::show(ui, source, run, place) {
                 document.view.show = Some(Show {
                     expression,
                     range: None,
@@ -106,7 +100,7 @@ fn choose_run<'a>(ui: &mut Ui, trace: &'a Trace, place: &mut SourceView) -> Opti
     }
     let run = &runs[place.run];
 
-    let turns = by_site(run, |_| true)
+    let turns = listing::by_site(run, |_| true)
         .values()
         .map(Vec::len)
         .max()
@@ -149,234 +143,4 @@ fn choose_file(ui: &mut Ui, run: Option<&Run>, place: &mut SourceView) -> Option
             }
         });
     Some(source)
-}
-
-fn editor_button(ui: &mut Ui, source: &Source, place: &SourceView) {
-    let hint = "Open the lit line in your own editor, which VISUAL or EDITOR names. Click a line's number to light it";
-    if !ui.button("Edit").on_hover_text(hint).clicked() {
-        return;
-    }
-
-    let line = place
-        .line
-        .as_ref()
-        .filter(|line| line.source.path == source.path)
-        .map_or(1, |line| line.line());
-    let editor = ["VISUAL", "EDITOR"]
-        .into_iter()
-        .find_map(|name| std::env::var(name).ok())
-        .unwrap_or_default();
-    match editor_command(&editor, &source.path, line).spawn() {
-        Ok(mut child) => drop(std::thread::spawn(move || child.wait())),
-        Err(error) => console::note(format_args!(
-            "the editor did not start: {error}; name one in VISUAL"
-        )),
-    }
-}
-
-/// With no editor, the file goes to whatever the system opens it with.
-fn editor_command(editor: &str, path: &Path, line: usize) -> Command {
-    let opener = if cfg!(windows) {
-        "notepad"
-    } else if cfg!(target_os = "macos") {
-        "open"
-    } else {
-        "xdg-open"
-    };
-    let mut words = editor.split_whitespace();
-    let Some(program) = words.next() else {
-        let mut command = Command::new(opener);
-        command.arg(path);
-        return command;
-    };
-
-    let mut command = Command::new(program);
-    let with_line = format!("{}:{line}", path.display());
-    command.args(words);
-    match files::stem(Path::new(program)).as_str() {
-        "code" | "codium" | "cursor" => command.args(["--goto", &with_line]),
-        "subl" | "zed" | "hx" => command.arg(with_line),
-        _ => command.arg(format!("+{line}")).arg(path),
-    };
-    command
-}
-
-/// The steps that pass a test, under their line and what they assign. The start and the step of a `for`
-/// go together, so that each turn shows the counter that its body saw.
-fn by_site(run: &Run, is_wanted: impl Fn(&Step) -> bool) -> BTreeMap<(usize, &str), Vec<&Step>> {
-    let mut sites: BTreeMap<_, Vec<&Step>> = BTreeMap::new();
-    for step in run.steps.iter().filter(|step| is_wanted(step)) {
-        sites
-            .entry((step.site.span.line(), step.site.text.as_str()))
-            .or_default()
-            .push(step);
-    }
-    sites
-}
-
-/// Gives the variable that was clicked.
-fn listing(
-    ui: &mut Ui,
-    source: &Arc<Source>,
-    run: Option<&Run>,
-    place: &mut SourceView,
-) -> Option<Expression> {
-    if let Some(run) = run {
-        if run.first_non_finite().is_some() {
-            ui.colored_label(
-                style::color_of(Severity::Error),
-                format!("NaN or infinity: {}", run.origin_of_non_finite()),
-            );
-        }
-        if run.is_cut_short {
-            ui.weak(format!("cut short after {} steps", run.steps.len()));
-        }
-    }
-
-    let lines = highlight::lines(&source.text);
-    let sites = run
-        .map(|run| by_site(run, |step| step.site.span.source.path == source.path))
-        .unwrap_or_default();
-    let lit = place
-        .line
-        .as_ref()
-        .filter(|line| line.source.path == source.path)
-        .map(|line| line.line());
-
-    ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
-    ui.spacing_mut().item_spacing = egui::Vec2::ZERO;
-    let row_height = ui.text_style_height(&TextStyle::Monospace);
-    ui.spacing_mut().interact_size.y = row_height;
-
-    // A file opens at its first value, and keeps its place from then on.
-    let id = egui::Id::unique(("listing", &source.path));
-    let is_new = run.is_some()
-        && !ui.data_mut(|data| std::mem::replace(data.get_temp_mut_or(id, false), true));
-    let first_value = sites
-        .keys()
-        .next()
-        .map(|&(line, _)| line)
-        .filter(|_| is_new);
-    let mut area = ScrollArea::both().id_salt(id).auto_shrink(false);
-    if let Some(line) = lit
-        .filter(|_| std::mem::take(&mut place.must_scroll))
-        .or(first_value)
-    {
-        area = area.vertical_scroll_offset(line.saturating_sub(4) as f32 * row_height);
-    }
-
-    let mut clicked = None;
-    area.show_rows(ui, row_height, lines.len(), |ui, visible| {
-        for index in visible {
-            let line = index + 1;
-            ui.horizontal(|ui| {
-                let back = if lit == Some(line) {
-                    style::ACCENT
-                } else {
-                    Color32::TRANSPARENT
-                };
-                let number = RichText::new(format!("{line:4}  "))
-                    .monospace()
-                    .weak()
-                    .background_color(back);
-                if ui.add(Label::new(number).sense(Sense::click())).clicked() {
-                    place.line = source
-                        .text
-                        .lines()
-                        .nth(index)
-                        .map(|text| source.span_of(text));
-                }
-
-                if let Some(variable) = code(ui, &lines[index], run) {
-                    let file = source.path.display().to_string();
-                    clicked = Some(Expression {
-                        file,
-                        line,
-                        text: variable.to_owned(),
-                        stage: run.map(|run| run.stage),
-                    });
-                }
-                for steps in sites
-                    .range((line, "")..(line + 1, ""))
-                    .map(|(_, steps)| steps)
-                {
-                    value(ui, steps, place.turn);
-                }
-            });
-        }
-    });
-    clicked
-}
-
-/// One line. Gives the variable that was clicked.
-fn code<'a>(ui: &mut Ui, pieces: &[(Kind, &'a str)], run: Option<&Run>) -> Option<&'a str> {
-    let mut clicked = None;
-    for &(kind, text) in pieces {
-        let label = Label::new(RichText::new(text).monospace().color(kind.color()));
-        if kind != Kind::Variable {
-            ui.add(label);
-            continue;
-        }
-
-        let response = ui
-            .add(label.sense(Sense::click()))
-            .on_hover_cursor(egui::CursorIcon::PointingHand);
-        let response = response.on_hover_ui(|ui| {
-            let name = text.split('.').next().unwrap_or(text);
-            let given = run
-                .into_iter()
-                .flat_map(|run| run.inputs.iter().chain(&run.uniforms));
-            for step in given.filter(|step| step.name.split('[').next() == Some(name)) {
-                ui.monospace(format!("{} = {}", step.name, step.value_text()));
-            }
-            ui.weak("Click to paint it over the surface");
-        });
-        clicked = clicked.or(response.clicked().then_some(text));
-    }
-    clicked
-}
-
-fn value(ui: &mut Ui, steps: &[&Step], turn: usize) {
-    let turn = turn.min(steps.len() - 1);
-    let step = steps[turn];
-    let count = if steps.len() > 1 {
-        format!(" [turn {turn} of 0-{}]", steps.len() - 1)
-    } else {
-        String::new()
-    };
-    let color = if step.is_finite() {
-        VALUE_COLOR
-    } else {
-        style::color_of(Severity::Error)
-    };
-    ui.label(
-        RichText::new(format!(
-            "   {} = {}{count}",
-            step.name,
-            step.value_with(Number::brief)
-        ))
-        .monospace()
-        .color(color),
-    )
-    .on_hover_text(step.value_text());
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn each_editor_is_told_the_line_in_its_own_way() {
-        let arguments = |editor| {
-            let command = editor_command(editor, Path::new("a b.tes"), 7);
-            command
-                .get_args()
-                .map(|word| word.to_str().unwrap().to_owned())
-                .collect::<Vec<_>>()
-        };
-
-        assert_eq!(arguments("code -r"), ["-r", "--goto", "a b.tes:7"]);
-        assert_eq!(arguments("/bin/gvim"), ["+7", "a b.tes"]);
-        assert_eq!(arguments(""), ["a b.tes"]);
-    }
 }
