@@ -29,7 +29,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 use crate::{
     child, console,
     diagnostic::{Code, Diagnostic, Report, Severity},
-    files, golden, selftest, watchdog,
+    files, golden, gpu, selftest, watchdog,
 };
 
 const EXAMPLES: &str = "Examples:
@@ -179,6 +179,7 @@ fn completions(shell: clap_complete::Shell) -> Result<Answer, Report> {
 
 /// Runs the `tesslab` command with this process's arguments.
 pub fn run_command_line() -> ExitCode {
+    gpu::prepare_heap();
     let arguments = Arguments::parse_from(shell::arguments());
     let command = arguments.command.unwrap_or(Command::View(arguments.view));
     let json = command.wants_json();
