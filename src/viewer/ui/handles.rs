@@ -222,17 +222,13 @@ pub fn paint(ui: &Ui, area: Rect, document: &Document) {
         );
     }
 
+    if let Some(shown) = &document.shown {
+        paint_names(&painter, area, &handles, shown.session.scene());
+    }
+
     // Among many, the far ones are small and dim, and so tell themselves from the near.
     handles.sort_by(|one, other| other.depth().total_cmp(&one.depth()));
     for (rank, handle) in handles.iter().enumerate() {
-        if let Some(shown) = document
-            .shown
-            .as_ref()
-            .filter(|_| handle.space == Space::World)
-        {
-            paint_name(&painter, area, handle, shown.session.scene());
-        }
-
         let nearness = if handles.len() > FEW_HANDLES && handle.space == Space::Model {
             rank as f32 / handles.len() as f32
         } else {
@@ -272,31 +268,66 @@ fn paint_dot(painter: &Painter, area: Rect, handle: &Handle, radius: f32, opacit
     }
 }
 
-/// Names the setting of a handle that is no control point, on the side of it that has room.
-fn paint_name(painter: &Painter, area: Rect, handle: &Handle, scene: &Scene) {
-    let (Target::Settings(positions), Some(place)) = (&handle.target, handle.on_screen(area))
-    else {
-        return;
+/// The name of the setting that a handle moves, unless it is a control point.
+fn name_of<'a>(handle: &Handle, scene: &'a Scene) -> Option<&'a str> {
+    let (Target::Settings(positions), Space::World) = (&handle.target, handle.space) else {
+        return None;
     };
     let (setting, _) = positions[0][0];
-    let is_split = positions[0].iter().any(|&(other, _)| other != setting);
     let name = &scene.settings[setting].name;
-    let name = if is_split {
-        &name[..name.len() - 1]
-    } else {
-        name
-    };
 
-    let (anchor, gap) = if place.x > area.center().x {
+    let is_split = positions[0].iter().any(|&(other, _)| other != setting);
+    let axis_letters = usize::from(is_split);
+    Some(&name[..name.len() - axis_letters])
+}
+
+/// Where a name of this size goes: on the side of its dot that has room, and clear of those `taken`.
+fn place_name(size: egui::Vec2, dot: Pos2, area: Rect, taken: &[Rect]) -> Rect {
+    let (anchor, gap) = if dot.x > area.center().x {
         (Align2::RIGHT_CENTER, -10.0)
     } else {
         (Align2::LEFT_CENTER, 10.0)
     };
-    painter.text(
-        place + egui::vec2(gap, 0.0),
-        anchor,
-        name,
-        FontId::proportional(12.0),
-        UNIFORM_COLOR,
-    );
+    let inwards = (area.center().y - dot.y).signum();
+    let next_line = egui::vec2(0.0, inwards * (size.y + 1.0));
+
+    let mut place = anchor.anchor_size(dot + egui::vec2(gap, 0.0), size);
+    while taken.iter().any(|other| other.intersects(place)) {
+        place = place.translate(next_line);
+    }
+    place
+}
+
+fn paint_names(painter: &Painter, area: Rect, handles: &[Handle], scene: &Scene) {
+    let mut taken = Vec::new();
+    for handle in handles {
+        let (Some(name), Some(dot)) = (name_of(handle, scene), handle.on_screen(area)) else {
+            continue;
+        };
+
+        let text = painter.layout_no_wrap(name.into(), FontId::proportional(12.0), UNIFORM_COLOR);
+        let place = place_name(text.size(), dot, area, &taken);
+        painter.galley(place.min, text, UNIFORM_COLOR);
+        taken.push(place);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_of_lights_in_one_corner_stay_apart_and_in_the_picture() {
+        let area = Rect::from_min_size(Pos2::ZERO, egui::vec2(600.0, 400.0));
+        let rim = area.shrink(RIM);
+        for dot in [rim.left_top(), rim.right_bottom()] {
+            let mut taken: Vec<Rect> = Vec::new();
+            for _ in 0..4 {
+                let place = place_name(egui::vec2(120.0, 14.0), dot, area, &taken);
+                assert!(area.contains_rect(place));
+                assert!(taken.iter().all(|other| !other.intersects(place)));
+                taken.push(place);
+            }
+        }
+    }
 }
