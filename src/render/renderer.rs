@@ -167,6 +167,24 @@ impl Renderer {
         integers
     }
 
+    /// The settings that give a sampler its texture unit.
+    #[cfg(feature = "window")]
+    pub fn unit_settings(&self) -> FxHashSet<SettingId> {
+        let mut units = FxHashSet::default();
+        for call in self.programs() {
+            for (uniform, origin) in call.bindings.settable() {
+                let is_sampler = call.bindings.program.uniforms[uniform]
+                    .kind
+                    .base()
+                    .is_none();
+                if is_sampler && let Origin::Setting { setting, .. } = origin {
+                    units.insert(setting);
+                }
+            }
+        }
+        units
+    }
+
     /// Whether the picture changes with the time.
     pub fn is_animated(&self) -> bool {
         let mut supplied = self.programs().flat_map(|call| &call.bindings.supplied);

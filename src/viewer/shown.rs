@@ -122,6 +122,7 @@ pub struct ShownScene {
     pub session: Session,
     /// The settings that take whole numbers.
     pub integer_settings: FxHashSet<SettingId>,
+    pub unit_settings: FxHashSet<SettingId>,
     pub positions: Vec<Position>,
     /// Whether it reads the time, and whether its last frame changed its own buffers or textures.
     pub is_animated: bool,
@@ -148,6 +149,7 @@ impl ShownScene {
     pub fn new(session: Session, samples: u32) -> Result<Self> {
         Ok(Self {
             integer_settings: session.renderer.integer_settings(),
+            unit_settings: session.renderer.unit_settings(),
             positions: positions::find(&session.renderer),
             is_animated: session.renderer.is_animated(),
             is_moving: false,
