@@ -388,9 +388,9 @@ fn hidden_diagonals(scene: &Scene, draw: &Draw, mesh: &Mesh) -> Option<Diagonals
 
     Some(
         match mesh.split_faces.filter(|_| is_outlined && is_in_order)? {
-            SplitFaces::Quads => Diagonals::OfQuads,
-            SplitFaces::QuadStrip => Diagonals::OfQuadStrip,
-            SplitFaces::Polygon => Diagonals::OfPolygon {
+            SplitFaces::Quads => Diagonals::Quads,
+            SplitFaces::QuadStrip => Diagonals::QuadStrip,
+            SplitFaces::Polygon => Diagonals::Polygon {
                 corners: mesh.vertex_count,
             },
         },

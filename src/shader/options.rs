@@ -54,9 +54,9 @@ pub enum SplitFaces {
 /// The edges that cutting faces into triangles has added, in a draw whose `gl_VertexID` counts from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Diagonals {
-    OfQuads,
-    OfQuadStrip,
-    OfPolygon { corners: usize },
+    Quads,
+    QuadStrip,
+    Polygon { corners: usize },
 }
 
 /// What a scene says about a program, beyond its files.

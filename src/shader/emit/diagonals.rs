@@ -15,10 +15,10 @@ impl Diagonals {
     fn weight_of_vertex(self) -> String {
         match self {
             // In order round the quad, so that x is opposite z, and y is opposite w.
-            Self::OfQuads => "gl_VertexID % 4".into(),
-            Self::OfQuadStrip => "ivec4(0, 1, 3, 2)[gl_VertexID % 4]".into(),
+            Self::Quads => "gl_VertexID % 4".into(),
+            Self::QuadStrip => "ivec4(0, 1, 3, 2)[gl_VertexID % 4]".into(),
             // The hub of the fan has x, its two neighbours have y, and the rest have z and w in turn.
-            Self::OfPolygon { corners } => {
+            Self::Polygon { corners } => {
                 let last = corners.saturating_sub(1);
                 format!(
                     "gl_VertexID == 0 ? 0 : gl_VertexID == 1 || gl_VertexID == {last} ? 1 : 2 + gl_VertexID % 2"
@@ -30,10 +30,10 @@ impl Diagonals {
     /// Whether a fragment with the weights `$w` is on a diagonal.
     fn test(self) -> &'static str {
         match self {
-            Self::OfQuads | Self::OfQuadStrip => {
+            Self::Quads | Self::QuadStrip => {
                 "$w.x * $w.z + $w.y * $w.w > ($w.x + $w.z) * ($w.y + $w.w)"
             }
-            Self::OfPolygon { .. } => {
+            Self::Polygon { .. } => {
                 "$w.x * ($w.z + $w.w) > $w.y * ($w.x + $w.z + $w.w) + $w.z * $w.w"
             }
         }
