@@ -19,7 +19,7 @@ use std::{
 pub use inputs::Inputs;
 pub use locate::relative_to;
 pub use text::{Encoding, decode};
-pub use write::{remove_unfinished, write, write_with};
+pub use write::{behind_links, remove_unfinished, write, write_with};
 
 use crate::{
     diagnostic::{Code, Diagnostic, Result, Source},

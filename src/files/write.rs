@@ -6,6 +6,8 @@ use std::{
     io::{self, BufWriter, Write},
     path::{Path, PathBuf},
     sync::{Mutex, MutexGuard, PoisonError},
+    thread,
+    time::Duration,
 };
 
 use tempfile::NamedTempFile;
@@ -44,6 +46,14 @@ fn cannot_write(path: &Path, error: io::Error) -> Diagnostic {
 
 pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
     write_with(path, |out| out.write_all(bytes))
+}
+
+/// The file to write in order to change `path`, so that a link stays a link.
+pub fn behind_links(path: &Path) -> PathBuf {
+    match fs::canonicalize(path) {
+        Ok(target) if path.is_symlink() => target,
+        _ => path.to_owned(),
+    }
 }
 
 /// Makes `path` hold what `fill` writes. If that fails, `path` stays as it was.
@@ -106,13 +116,45 @@ fn fill_and_rename(
     if let Ok(old) = fs::metadata(path) {
         temporary.as_file().set_permissions(old.permissions())?;
     }
-    temporary.persist(path)?;
+    rename_when_free(temporary, path)
+}
+
+/// Windows refuses to replace a file while it is open, if only for a look at its date. A watcher
+/// that hears of the temporary file takes just such a look, as do virus scanners and editors.
+fn rename_when_free(mut temporary: NamedTempFile, path: &Path) -> io::Result<()> {
+    const PAUSE: Duration = Duration::from_millis(20);
+    let mut tries_left = if cfg!(windows) { 50 } else { 0 };
+
+    while let Err(failure) = temporary.persist(path) {
+        if tries_left == 0 || failure.error.kind() != io::ErrorKind::PermissionDenied {
+            return Err(failure.error);
+        }
+        tries_left -= 1;
+        temporary = failure.file;
+        thread::sleep(PAUSE);
+    }
     Ok(())
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_file_that_is_open_for_a_moment_is_still_replaced() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("scene.glib");
+        write(&path, b"old").unwrap();
+
+        let reader = fs::File::open(&path).unwrap();
+        thread::spawn(move || {
+            thread::sleep(Duration::from_millis(100));
+            drop(reader);
+        });
+        write(&path, b"new").unwrap();
+
+        assert_eq!(fs::read(&path).unwrap(), b"new");
+    }
 
     #[test]
     fn a_write_that_fails_midway_leaves_the_old_file_and_nothing_else() {

@@ -53,9 +53,7 @@ pub fn save_case(scene: &Scene, name: &str, values: &Values) -> Result<()> {
     };
     bytes.extend(encoded);
 
-    // A scene that is a link stays one.
-    let real_path = fs::canonicalize(path).unwrap_or_else(|_| path.clone());
-    files::write(&real_path, &bytes)
+    files::write(&files::behind_links(path), &bytes)
 }
 
 fn refusal(message: impl Into<String>, help: &str) -> Diagnostic {

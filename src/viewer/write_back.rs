@@ -1,6 +1,6 @@
 //! Writes moved points and changed settings to the files that they came from.
 
-use std::{fs, path::PathBuf};
+use std::path::PathBuf;
 
 use crate::{
     diagnostic::{Code, Diagnostic, Result, Source, counted},
@@ -24,7 +24,7 @@ pub struct Written {
 impl Written {
     pub fn summary(&self) -> String {
         let mut parts = Vec::new();
-        if self.numbers > 0 || self.teapot_copy.is_none() {
+        if self.numbers > 0 {
             parts.push(format!(
                 "wrote {} back",
                 counted(self.numbers as u64, "number")
@@ -39,6 +39,9 @@ impl Written {
                 "{} must be changed by hand, or saved in a case",
                 self.left_out.join(", ")
             ));
+        }
+        if parts.is_empty() {
+            return "there are no changes to write back".into();
         }
         parts.join("; ")
     }
@@ -83,8 +86,7 @@ pub fn write(scene: &Scene, values: &Values, mut changes: Changes) -> Result<Wri
             written.teapot_copy = Some(path);
         } else {
             written.numbers += replacements.len();
-            // A file that is a link stays one.
-            let path = fs::canonicalize(&source.path).unwrap_or_else(|_| source.path.clone());
+            let path = files::behind_links(&source.path);
             contents.push((path, rewrite::rewritten(&source, replacements)?));
         }
     }
