@@ -226,7 +226,7 @@ impl Session {
     ) -> Option<Self> {
         let session = Self {
             renderer: Renderer::new(gpu, loaded, &values, files, report)?,
-            probe_cache: ProbeCache::default(),
+            probe_cache: ProbeCache::new(gpu.feedback.clone()),
             values,
             size,
         };

@@ -1,6 +1,6 @@
 //! Capturing what a draw makes, with transform feedback.
 
-use std::{ops::Range, rc::Rc};
+use std::{cell::RefCell, ops::Range, rc::Rc};
 
 use glow::HasContext;
 
@@ -15,6 +15,24 @@ pub struct Feedback {
     /// A draw needs a frame even if it rasterises nothing, and a context with no window starts with
     /// none.
     spare_frame: Option<Framebuffer>,
+}
+
+/// A context's one `Feedback`. It is made on first use and then kept, since a driver may take longer
+/// to clear so large a buffer than to fill it with a small scene.
+#[derive(Clone, Default)]
+pub struct SharedFeedback(Rc<RefCell<Option<Feedback>>>);
+
+impl SharedFeedback {
+    pub fn lend(
+        &self,
+        device: &Rc<Device>,
+        work: impl FnOnce(&mut Feedback) -> Result<()>,
+    ) -> Result<()> {
+        match &mut *self.0.borrow_mut() {
+            Some(feedback) => work(feedback),
+            none => work(none.insert(Feedback::new(device)?)),
+        }
+    }
 }
 
 impl Buffer {
@@ -55,7 +73,7 @@ impl Feedback {
     /// The 32-bit words that it holds: 32 MiB.
     pub const CAPACITY: usize = 8 << 20;
 
-    pub fn new(device: &Rc<Device>) -> Result<Self> {
+    fn new(device: &Rc<Device>) -> Result<Self> {
         let buffer = Buffer::empty(device)?;
         let bytes = (Self::CAPACITY * size_of::<u32>()) as i32;
         unsafe {

@@ -35,7 +35,7 @@ pub use buffers::{Base, Buffer, IndexBuffer, VertexArray};
 pub use context::Screen;
 pub use context::headless;
 pub use device::Device;
-pub use feedback::Feedback;
+pub use feedback::{Feedback, SharedFeedback};
 pub use framebuffer::Framebuffer;
 pub use heap::prepare_heap;
 pub use program::{BuildError, Program, VertexInput};

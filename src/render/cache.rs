@@ -12,7 +12,7 @@ use super::asset::{Asset, AssetId};
 use crate::{
     diagnostic::Result,
     geometry::Mesh,
-    gpu::{Buffer, BuildError, Device, Program, Texture},
+    gpu::{Buffer, BuildError, Device, Program, SharedFeedback, Texture},
     scene::{Sampling, TextureKind},
     shader::{Emitted, Stage},
     texture::{self, Texels},
@@ -47,6 +47,7 @@ pub struct ResourceCache {
     pub device: Rc<Device>,
     /// The time that the driver has spent compiling and linking.
     pub compile_time: Duration,
+    pub feedback: SharedFeedback,
     programs: FxHashMap<ProgramDescriptor, Rc<Program>>,
     meshes: FxHashMap<AssetId, Rc<GpuMesh>>,
     textures: FxHashMap<TextureDescriptor, Rc<Texture>>,
@@ -57,6 +58,7 @@ impl ResourceCache {
         Self {
             device,
             compile_time: Duration::ZERO,
+            feedback: SharedFeedback::default(),
             programs: FxHashMap::default(),
             meshes: FxHashMap::default(),
             textures: FxHashMap::default(),

@@ -1,11 +1,11 @@
 //! The instrumented copies of a renderer's programs, each built once.
 
-use std::{cell::RefCell, rc::Rc};
+use std::rc::Rc;
 
 use super::{Instrumentation, memo::Memo};
 use crate::{
     diagnostic::{Code, Diagnostic, Result},
-    gpu::{BuildError, Device, Feedback, Program},
+    gpu::{BuildError, Program, SharedFeedback},
     render::{
         DrawCall, PipelineId, ProgramBindings, ProgramBindingsId, ProgramCall, VertexBindings,
         VertexBindingsId,
@@ -15,10 +15,9 @@ use crate::{
 
 /// What inspection builds on the GPU for one renderer. It must be used with no other, since it goes
 /// by that one's handles.
-#[derive(Default)]
 pub struct ProbeCache {
     pub(super) objects: Memo,
-    feedback: RefCell<Option<Feedback>>,
+    pub(super) feedback: SharedFeedback,
 }
 
 /// Which of a mesh's vertices a copy draws.
@@ -46,6 +45,13 @@ struct BindingsKey(ProgramBindingsId, Instrumentation);
 struct CopyKey(VertexBindingsId, Instrumentation, Indices);
 
 impl ProbeCache {
+    pub fn new(feedback: SharedFeedback) -> Self {
+        Self {
+            objects: Memo::default(),
+            feedback,
+        }
+    }
+
     pub(super) fn copy(
         &self,
         call: DrawCall<'_>,
@@ -96,18 +102,6 @@ Indices::WithoutAdjacency => Some(call.mesh.indices_without_adjacency()),
                 .get_or_make(key, || link(call, instrumentation))?;
             Ok(Rc::new(call.bind_copy(program)))
         })
-    }
-
-    /// Lends the one buffer that every capture goes through.
-    pub(super) fn with_feedback(
-        &self,
-        device: &Rc<Device>,
-        work: impl FnOnce(&mut Feedback) -> Result<()>,
-    ) -> Result<()> {
-        match &mut *self.feedback.borrow_mut() {
-            Some(feedback) => work(feedback),
-            none => work(none.insert(Feedback::new(device)?)),
-        }
     }
 }
 

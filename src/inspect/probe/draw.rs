@@ -314,7 +314,7 @@ impl<'a> DrawProbe<'a> {
 
         let unit = self.uncut_vertices(topology, &range);
         let mut batches = Batches::new(range, unit);
-        self.probe.cache.with_feedback(call.device(), |feedback| {
+        self.probe.cache.feedback.lend(call.device(), |feedback| {
             while let Some(batch) = batches.upcoming() {
                 let draw = || call.submit(topology, &batch.range);
                 match feedback.capture(capture.primitive, capture.words_a_vertex, draw) {
