@@ -52,6 +52,18 @@ fn the_examples_of_cracks_have_them() {
     }
 }
 
+/// The names by which links reach a page's headings.
+fn anchors(page: &Path) -> Vec<String> {
+    let text = fs::read_to_string(page).unwrap();
+    let headings = text.lines().filter(|line| line.starts_with('#'));
+    let anchor = |heading: &str| {
+        let mut words = heading.trim_start_matches(['#', ' ']).to_lowercase();
+        words.retain(|letter| letter.is_alphanumeric() || " -_".contains(letter));
+        words.replace(' ', "-")
+    };
+    headings.map(anchor).collect()
+}
+
 #[test]
 fn every_link_leads_somewhere() {
     let pages = fs::read_dir(checkout("docs"))
@@ -61,13 +73,19 @@ fn every_link_leads_somewhere() {
     for page in pages.chain([checkout("README.md").into()]) {
         let text = fs::read_to_string(&page).unwrap();
         for after_opening in text.split("](").skip(1) {
-            let link = after_opening.split([')', '#']).next().unwrap();
-            let is_local = !link.is_empty()
-                && !link.contains("://")
-                && link.contains('.')
-                && !link.contains(' ');
+            let link = after_opening.split(')').next().unwrap();
+            if link.contains("://") || link.contains(' ') || !link.contains(['.', '#']) {
+                continue;
+            }
+
+            let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
+            let target = match file {
+                "" => page.clone(),
+                _ => page.with_file_name(file),
+            };
+            let has_anchor = || anchors(&target).iter().any(|name| name == anchor);
             assert!(
-                !is_local || page.with_file_name(link).exists(),
+                target.exists() && (anchor.is_empty() || has_anchor()),
                 "{}: {link}",
                 page.display()
             );
