@@ -438,6 +438,34 @@ fn runs_are_picked_by_number_and_end_where_they_return() {
 }
 
 #[test]
+fn a_control_shader_that_fills_its_outputs_is_traced_and_checked() {
+    // With the position, these are the 128 components that every driver allows.
+    let control = "--- s.tcs
+#version 430 core
+layout(vertices = 4) out;
+uniform float uLevel;
+out vec4 many[][31];
+void main() {
+    gl_out[gl_InvocationID].gl_Position = gl_in[gl_InvocationID].gl_Position;
+    for (int i = 0; i < 31; ++i) many[gl_InvocationID][i] = vec4(i + gl_InvocationID);
+    barrier();
+    float next = many[(gl_InvocationID + 1) % 4][int(uLevel)].x;
+    float root = sqrt(7.0 - next - float(gl_PrimitiveID));
+    gl_TessLevelOuter = float[4](uLevel, uLevel, uLevel, uLevel);
+    gl_TessLevelInner = float[2](uLevel, uLevel);
+}";
+    let folder = crate::sheet::sheet_with(&[control]);
+
+    let trace = traced(&folder, "--patch 0 --stage tcs");
+    let runs = runs_of(&trace, "tcs");
+    assert_eq!(runs.len(), 4);
+    for (run, next) in runs.into_iter().zip([5, 6, 7, 4]) {
+        assert!(steps(run).contains(&format!(" next={next} ")));
+    }
+    assert_eq!(folder.findings("s.glib"), ["undefined-math"]);
+}
+
+#[test]
 fn a_pixel_of_a_strip_or_an_indexed_draw_has_its_own_vertices() {
     for (draw, wanted) in [
         ("Draw gl_triangle_strip 4", [1, 2, 3]),

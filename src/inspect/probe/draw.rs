@@ -5,7 +5,7 @@ use std::{hash::Hash, marker::PhantomData, rc::Rc};
 use bytemuck::Pod;
 
 use super::{
-    CapturePoint, Instrumentation, ProbeCache, batches::Batches, cache::Indices, memo::Memo,
+    CapturePoint, Instrumentation, ProbeCache, batches::Batches, cache::Indices, memo::Memo, slices,
 };
 use crate::{
     diagnostic::{Code, Diagnostic, Result, Span},
@@ -122,6 +122,8 @@ pub struct PatchId {
 /// How to get records of type `R` out of a draw.
 pub struct Capture<R> {
     pub instrumentation: Instrumentation,
+    /// Stands in, [a slice at a time](slices), if the driver refuses that copy.
+    pub narrow: Option<Instrumentation>,
     /// What the copy's last stage puts out.
     pub primitive: Primitive,
     /// The 32-bit words of the captured outputs together: the size of `R`, unless that is `u32`.
@@ -139,6 +141,7 @@ impl<R> Capture<R> {
     pub fn new(instrumentation: Instrumentation, primitive: Primitive) -> Self {
         Self {
             instrumentation,
+            narrow: None,
             primitive,
             words_a_vertex: size_of::<R>() / size_of::<u32>(),
             topology: None,
@@ -284,6 +287,7 @@ impl<'a> DrawProbe<'a> {
         mut range: DrawRange,
         mut visit: impl FnMut(&[R]),
     ) -> Result<()> {
+        let asked_range = range.clone();
         let mut topology = capture.topology.unwrap_or(self.call.mesh.topology);
         let mut indices = Indices::Own;
         let has_geometry_shader = capture.instrumentation.last_kept >= Stage::Geometry;
@@ -301,7 +305,14 @@ impl<'a> DrawProbe<'a> {
         let copy = self
             .probe
             .cache
-            .copy(self.call, &capture.instrumentation, indices)?;
+            .copy(self.call, &capture.instrumentation, indices);
+        if let (Err(_), Some(narrow)) = (&copy, &capture.narrow) {
+            let words = slices::collect(self, capture, narrow, asked_range)?;
+            visit(bytemuck::cast_slice(&words));
+            return Ok(());
+        }
+
+        let copy = copy?;
         let call = self.call.through(&copy.bindings, &copy.vertices);
         self.seek();
         call.prepare(self.probe.inputs, &self.matrices);

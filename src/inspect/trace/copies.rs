@@ -92,9 +92,7 @@ impl Plan {
 
     /// Some code once for each slot, with `#` for its number.
     fn each(&self, code: &str) -> String {
-        (0..self.slots)
-            .map(|slot| code.replace('#', &slot.to_string()) + "\n")
-            .collect()
+        numbered(code, self.slots)
     }
 
     /// A copy that ends in the stage, with the record as what feedback captures.
@@ -105,20 +103,7 @@ impl Plan {
         let hand_over = self.each("$Record# = $window[#];");
 
         match stage {
-            Stage::Control => {
-                instruments::force_levels(&mut copy, 1.0);
-                pass_instance(&mut copy, Stage::Control);
-                copy.declare(stage, &self.each("flat out uvec4 $Kept#[];"));
-                let header = "$fillHeader(0, ivec2($VertexInstance[0], 0), uvec4(0));";
-                self.start(
-                    &mut copy,
-                    &(header.to_owned() + &self.each("$Kept#[gl_InvocationID] = $window[#];")),
-                );
-
-                let declarations = self.each("flat in uvec4 $Kept#[]; flat out uvec4 $Record#;");
-                let body = self.each("$Record# = $Kept#[$Which];");
-                copy.add_stage(Stage::Evaluation, &format!("layout(isolines) in;\nuniform int $Which;\n{declarations}void main() {{\n{body}}}"));
-            }
+            Stage::Control => return self.for_control(self.slots, "#"),
             Stage::Evaluation => {
                 instruments::name_patches(&mut copy, translation);
                 let naming = std::mem::take(&mut copy.additions(stage).at_end);
@@ -143,11 +128,43 @@ impl Plan {
             }
         }
 
-        if stage != Stage::Control {
-            copy.declare(stage, &self.each("flat out uvec4 $Record#;"));
-        }
+        copy.declare(stage, &self.each("flat out uvec4 $Record#;"));
         for slot in 0..self.slots {
             copy.capture(&format!("$Record{slot}"));
+        }
+        copy
+    }
+
+    /// The same for a control shader with one output to spare, which takes the slot `$Slice`. Unlike
+    /// the last stage's, its own outputs take up room even where nothing reads them.
+    pub fn for_control_in_slices(&self) -> Instrumentation {
+        let mut copy = self.for_control(1, "$Slice");
+        copy.declare(Stage::Control, "uniform int $Slice;");
+        copy
+    }
+
+    /// Feedback cannot capture a control shader, so an evaluation shader hands on the `outputs` of the
+    /// invocation `$Which`. `slot` is the code for the slot that the output `#` takes.
+    fn for_control(&self, outputs: usize, slot: &str) -> Instrumentation {
+        let each = |code: &str| numbered(code, outputs);
+        let mut copy = Instrumentation::up_to(Stage::Control);
+        instruments::force_levels(&mut copy, 1.0);
+        pass_instance(&mut copy, Stage::Control);
+
+        copy.declare(Stage::Control, &each("flat out uvec4 $Kept#[];"));
+        let header = "$fillHeader(0, ivec2($VertexInstance[0], 0), uvec4(0));";
+        let hand_over = each(&format!("$Kept#[gl_InvocationID] = $window[{slot}];"));
+        self.start(&mut copy, &format!("{header}{hand_over}"));
+
+        let declarations = each("flat in uvec4 $Kept#[]; flat out uvec4 $Record#;");
+        let body = each("$Record# = $Kept#[$Which];");
+        let evaluation = format!(
+            "layout(isolines) in;\nuniform int $Which;\n{declarations}void main() {{\n{body}}}"
+        );
+        copy.add_stage(Stage::Evaluation, &evaluation);
+
+        for output in 0..outputs {
+            copy.capture(&format!("$Record{output}"));
         }
         copy
     }
@@ -196,6 +213,13 @@ impl Plan {
         self.start(&mut copy, &ending);
         copy
     }
+}
+
+/// `count` lines of some code, each with its number for `#`.
+fn numbered(code: &str, count: usize) -> String {
+    (0..count)
+        .map(|number| code.replace('#', &number.to_string()) + "\n")
+        .collect()
 }
 
 /// Hands the instance's number from the vertex shader to the stage after it.

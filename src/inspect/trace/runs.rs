@@ -148,6 +148,7 @@ pub fn capture_of(draw: &DrawProbe<'_>, plan: &Plan) -> Capture<u32> {
         Primitive::Points
     };
     let mut capture = Capture::new(plan.for_feedback(draw), primitive);
+    capture.narrow = (plan.stage == Stage::Control).then(|| plan.for_control_in_slices());
     capture.words_a_vertex = 4 * plan.slots;
     capture.topology = (plan.stage == Stage::Vertex).then_some(Topology::Points);
     capture
