@@ -143,6 +143,15 @@ pub struct ShownScene {
     pub failure: Report,
     pub inspection: Inspection,
     pub inspect_at: Option<Instant>,
+    /// Those that the window has had a frame in which to say that it is working on.
+    announced: SlowWork,
+}
+
+/// The parts of an inspection that can hold up the window for seconds.
+#[derive(Clone, Copy, Default, PartialEq)]
+struct SlowWork {
+    findings: bool,
+    trace: bool,
 }
 
 impl ShownScene {
@@ -164,6 +173,7 @@ impl ShownScene {
             failure: Report::default(),
             inspection: Inspection::default(),
             inspect_at: None,
+            announced: SlowWork::default(),
             session,
         })
     }
@@ -339,6 +349,15 @@ impl ShownScene {
 
     /// Looks at the frame, if the time for that has come.
     pub fn inspect_if_due(&mut self, view: &ViewOptions) {
+        let asked_for = SlowWork {
+            findings: view.wants_findings,
+            trace: view.traced.is_some(),
+        };
+        if asked_for != self.announced {
+            self.announced = asked_for;
+            return;
+        }
+
         let started = Instant::now();
         if self.inspect_at.take_if(|due| *due <= started).is_none() {
             return;

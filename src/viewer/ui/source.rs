@@ -55,7 +55,9 @@ pub fn show(ui: &mut Ui, document: &mut Document) {
             }
         }
         (None, Some(Err(problem))) => drop(ui.label(&problem.message)),
-        (None, _) => drop(ui.weak("tracing")),
+        (None, _) => {
+            drop(ui.weak("tracing; the first time, the driver has to compile a copy of each stage"))
+        }
     }
 }
 
