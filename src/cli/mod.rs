@@ -124,7 +124,7 @@ impl Command {
             move |problem| {
                 tell_failure(&problem.into(), json);
                 let _guard = files::remove_unfinished();
-                std::process::exit(EXIT_BAD_INPUT.into());
+                gpu::exit_at_once(EXIT_BAD_INPUT.into());
             },
         );
     }
@@ -135,7 +135,7 @@ impl Command {
             // Without a handler the process still ends, only less tidily.
             let _ = ctrlc::set_handler(|| {
                 let _guards = (child::end_all(), files::remove_unfinished());
-                std::process::exit(EXIT_INTERRUPTED);
+                gpu::exit_at_once(EXIT_INTERRUPTED);
             });
         }
         match self {
