@@ -14,6 +14,8 @@ use crate::support::Folder;
 
 /// Generous, since it is only ever waited out by a test that fails.
 const PATIENCE: Duration = Duration::from_secs(60);
+/// Longer than the window puts off an inspection, and shorter than a text cursor's blink.
+const REST: Duration = Duration::from_millis(350);
 pub const PANEL: u32 = 350;
 
 pub const ERROR_TEXT: [u8; 3] = [255, 96, 88];
@@ -135,15 +137,33 @@ impl<'a> Desktop<'a> {
     /// Waits for a window, which may be another than the last, and gives it the keyboard.
     pub fn find_window(&mut self) {
         self.window.clear();
-        let find = || self.output("xdotool", "search --onlyvisible --name tesslab");
-        self.until("the window opens", || !find().is_empty());
-        self.window = String::from_utf8(find()).unwrap().trim().to_owned();
+        let mut found = None;
+        self.until("the window opens", || {
+            found = self.visible_window();
+            found.is_some()
+        });
+
+        self.window = found.unwrap();
         self.xdotool(&format!("windowfocus --sync {}", self.window));
     }
 
+    /// Waits for the program to start again in its own place, and for the window that it opens.
+    pub fn follow_restart(&mut self) {
+        self.until("the program starts again", || {
+            self.process_file("cmdline").contains("--take-over")
+        });
+        self.wait_for_rest();
+        self.find_window();
+    }
+
+    fn visible_window(&self) -> Option<String> {
+        let found = self.output("xdotool", "search --onlyvisible --name tesslab");
+        let found = String::from_utf8(found).unwrap();
+        found.lines().next().map(str::to_owned)
+    }
+
     pub fn has_ended(&self) -> bool {
-        self.output("xdotool", "search --onlyvisible --name tesslab")
-            .is_empty()
+        self.visible_window().is_none()
     }
 
     fn output(&self, program: &str, arguments: &str) -> Vec<u8> {
@@ -168,7 +188,14 @@ impl<'a> Desktop<'a> {
     }
 
     pub fn click(&self, (x, y): (u32, u32)) {
-        self.xdotool(&format!("mousemove {x} {y} click 1 sleep 0.4"));
+        self.xdotool(&format!("mousemove {x} {y} click 1"));
+    }
+
+    /// Presses a key, and waits until the window has done all that follows from it.
+    #[track_caller]
+    pub fn press(&self, key: &str) {
+        self.xdotool(&format!("key {key}"));
+        self.wait_for_rest();
     }
 
     pub fn screen(&self) -> RgbImage {
@@ -214,12 +241,37 @@ impl<'a> Desktop<'a> {
         self.until(what, || holds(&self.picture()));
     }
 
-    /// How often the main thread has gone to sleep, which it does at least once a frame.
-    pub fn sleeps(&self) -> String {
-        let status = fs::read_to_string(format!("/proc/{}/status", self.tesslab.0.id())).unwrap();
-        status
+    /// Waits for a text in the terminal, which may come before or after the frame that it is about.
+    #[track_caller]
+    pub fn says(&self, text: &str) {
+        self.until(text, || self.stderr().contains(text));
+    }
+
+    /// Waits until every event has been handled and its frames are painted. A pause of fixed length
+    /// would be too short on a busy machine. A scene that plays never comes to rest.
+    #[track_caller]
+    pub fn wait_for_rest(&self) {
+        self.until("the window comes to rest", || self.sleeps_for(REST));
+    }
+
+    /// Whether the main thread sleeps right through so long a time.
+    pub fn sleeps_for(&self, time: Duration) -> bool {
+        let before = self.context_switches();
+        sleep(time);
+
+        let is_asleep = self.process_file("status").contains("S (sleeping)");
+        is_asleep && self.context_switches() == before
+    }
+
+    /// The main thread makes at least one a frame.
+    fn context_switches(&self) -> String {
+        self.process_file("status")
             .lines()
             .filter(|line| line.contains("ctxt_switches"))
             .collect()
+    }
+
+    fn process_file(&self, name: &str) -> String {
+        fs::read_to_string(format!("/proc/{}/{name}", self.tesslab.0.id())).unwrap()
     }
 }

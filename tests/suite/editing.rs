@@ -43,7 +43,7 @@ fn a_shared_corner_is_dragged_undone_and_written_back() {
     let has_area =
         |area: usize| move |picture: &image::RgbImage| count(picture, GREEN).abs_diff(area) < 400;
     desktop.shows("the square", has_area(40_000));
-    desktop.xdotool("key e sleep 0.3");
+    desktop.press("e");
     desktop.drag(1, (PANEL + 340, 140), (PANEL + 390, 140));
     desktop.shows("both patches stretched", has_area(45_000));
     desktop.until("the mark", || desktop.title().starts_with('*'));
@@ -54,7 +54,7 @@ fn a_shared_corner_is_dragged_undone_and_written_back() {
     desktop.shows("the stretch again", has_area(45_000));
     assert_eq!(folder.read("s.glib"), before);
 
-    desktop.xdotool("key ctrl+q sleep 0.5");
+    desktop.press("ctrl+q");
     assert!(desktop.title().starts_with('*'), "closing must ask first");
 
     desktop.xdotool("key ctrl+shift+s");
@@ -89,9 +89,10 @@ void main() { color = vec4(0, 1, uLightX + uLightY + uLightZ < -0.5, 1); }",
     let desktop = Desktop::open(&folder, "s.glib");
     desktop.shows("the square", |picture| count(picture, GREEN) == 40_000);
 
-    desktop.xdotool("key e sleep 0.3 keydown x");
+    desktop.press("e");
+    desktop.xdotool("keydown x");
     desktop.drag(1, (PANEL + 340, 140), (PANEL + 390, 100));
-    desktop.xdotool("sleep 0.3 keyup x");
+    desktop.xdotool("keyup x");
     desktop.shows("both patches stretched along x", |picture| {
         count(picture, GREEN).abs_diff(45_000) < 400
     });
@@ -100,7 +101,7 @@ void main() { color = vec4(0, 1, uLightX + uLightY + uLightZ < -0.5, 1); }",
         middle(picture) == [0, 255, 255]
     });
 
-    desktop.xdotool("key ctrl+q sleep 0.5");
+    desktop.press("ctrl+q");
     desktop.click((PANEL + 90, 250));
     desktop.until("it closes", || desktop.has_ended());
     assert_eq!(

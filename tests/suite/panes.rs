@@ -23,7 +23,8 @@ fn panes_are_resized_closed_and_remembered() {
         sheet_columns(&desktop) == Some([PANEL + 120, PANEL + 359])
     });
 
-    desktop.xdotool(&format!("mousemove {PANEL} 240 sleep 0.3"));
+    desktop.xdotool(&format!("mousemove {PANEL} 240"));
+    desktop.wait_for_rest();
     desktop.drag(1, (PANEL, 240), (PANEL + 80, 240));
     desktop.until("wider controls", || {
         sheet_columns(&desktop) == Some([PANEL + 180, PANEL + 379])
@@ -55,6 +56,7 @@ fn a_scene_that_was_opened_is_offered_in_the_gallery() {
     let folder = scene();
     let desktop = Desktop::open(&folder, "s.glib");
     desktop.shows("the sheet", |picture| middle(picture) == ORANGE);
+    desktop.wait_for_rest();
     drop(desktop);
 
     let desktop = Desktop::open(&folder, "");

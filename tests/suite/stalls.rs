@@ -44,12 +44,8 @@ fn slide_to(desktop: &Desktop<'_>, x: u32) {
 }
 
 fn wait_for_the_notice(desktop: &mut Desktop<'_>) {
-    desktop.until("the terminal is told", || {
-        desktop.stderr().contains("the draw at s.glib:6")
-    });
-
-    desktop.xdotool("sleep 1");
-    desktop.find_window();
+    desktop.says("the draw at s.glib:6");
+    desktop.follow_restart();
     desktop.shows("the notice", |picture| has_text_in(picture, ERROR_TEXT));
 }
 
@@ -64,7 +60,7 @@ fn an_endless_loop_is_named_and_the_next_save_brings_back_all_that_was_unsaved()
     // To move a corner half a unit along x adds half a square unit.
     let is_changed = |picture: &image::RgbImage| count(picture, GREEN).abs_diff(45_000) < 400;
     slide_to(&desktop, SLIDER[1] + 40);
-    desktop.xdotool("key e sleep 0.3");
+    desktop.press("e");
     desktop.drag(1, (PANEL + 340, 140), (PANEL + 390, 140));
     desktop.shows("the changes", is_changed);
 
@@ -74,7 +70,7 @@ fn an_endless_loop_is_named_and_the_next_save_brings_back_all_that_was_unsaved()
 
     // A save that does not compile leaves the endless shader as the last good one.
     folder.write("s.frag", "void main( {");
-    desktop.until("the error", || desktop.stderr().contains("s.frag:1"));
+    desktop.says("s.frag:1");
     folder.write("s.frag", looping_while("false"));
     desktop.shows("the changes again", is_changed);
     assert_eq!(desktop.stderr().matches("stopped after").count(), 1);

@@ -1,6 +1,6 @@
 //! The window, by its pixels.
 
-use std::{fs, thread::sleep, time::Duration};
+use std::{fs, time::Duration};
 
 use image::RgbImage;
 
@@ -90,13 +90,13 @@ fn drag_a_slider_save_by_rename_break_and_mend() {
     desktop.shows("a save by rename, with the slider kept", |picture| {
         count(picture, BLUE) == 360 * 360
     });
-    assert!(desktop.stderr().contains("reloaded s.frag"));
+    desktop.says("reloaded s.frag");
 
     folder.write("s.frag", green.replace("color =", "colour ="));
     desktop.shows("the error over the last good picture", |picture| {
         has_text_in(picture, ERROR_TEXT) && middle(picture) == BLUE
     });
-    assert!(desktop.stderr().contains("s.frag:4"));
+    desktop.says("s.frag:4");
 
     folder.write("s.frag", green);
     desktop.shows("mended", |picture| {
@@ -104,7 +104,9 @@ fn drag_a_slider_save_by_rename_break_and_mend() {
     });
 
     desktop.click((NUMBER, FIRST_ROW));
-    desktop.xdotool("key ctrl+a sleep 0.3 key 2 Return");
+    desktop.wait_for_rest();
+    desktop.press("ctrl+a");
+    desktop.xdotool("key 2 Return");
     desktop.shows("a typed value beyond the range", |picture| {
         count(picture, GREEN) == 480 * 480
     });
@@ -189,15 +191,14 @@ fn the_camera_moves_survives_a_reload_and_is_saved_as_a_case() {
     desktop.shows("an orbit of a radian", |picture| {
         count(picture, ORANGE).abs_diff((AREA as f64 * 1f64.cos()) as usize) < 500
     });
-    desktop.xdotool("click 4 click 4 sleep 1");
+    desktop.xdotool("click 4 click 4");
     desktop.shows("a zoom", |picture| picture[(240, 110)].0 == ORANGE);
+    desktop.wait_for_rest();
 
     let before = folder.read("s.glib");
     let seen = desktop.picture();
     desktop.xdotool("key ctrl+s");
-    desktop.until("the case is saved and reloaded", || {
-        desktop.stderr().contains("reloaded s.glib")
-    });
+    desktop.says("reloaded s.glib");
 
     assert!(
         folder
@@ -218,11 +219,7 @@ fn the_camera_moves_survives_a_reload_and_is_saved_as_a_case() {
 fn a_still_scene_sleeps_and_an_animated_one_pauses() {
     let folder = scene();
     let desktop = open(&folder, "s.glib");
-    let is_asleep = || {
-        let before = desktop.sleeps();
-        sleep(Duration::from_millis(2500));
-        desktop.sleeps() == before
-    };
+    let is_asleep = || desktop.sleeps_for(Duration::from_millis(2500));
     desktop.until("a still scene sleeps", is_asleep);
 
     folder.add(
@@ -282,7 +279,8 @@ void main() {
         let is_cage = |x: u32| picture[(x, 132)][2].abs_diff(cage[2]) < 3;
         (130..140).any(is_cage) && !(35..55).any(is_cage)
     });
-    desktop.xdotool("key Escape key f sleep 0.4");
+    desktop.press("Escape");
+    desktop.press("f");
     desktop.drag(3, MIDDLE, (MIDDLE.0 + 100, MIDDLE.1));
     desktop.shows("frozen, both patches move", |picture| {
         count(picture, ORANGE) == AREA && picture[(400, 240)].0 == ORANGE
@@ -298,12 +296,15 @@ void main() {
     desktop.until("a crack is listed", || has_text_in(&pane(), WARNING_TEXT));
 
     desktop.xdotool("key i");
+    desktop.shows("the findings close", |picture| {
+        count(picture, ORANGE) == AREA && !has_text_in(picture, WARNING_TEXT)
+    });
 
     folder.edit("s.glib", "0.6 0}", "0.6 0 0}");
     desktop.shows("an empty frame is explained", |picture| {
-        has_text_in(picture, WARNING_TEXT)
+        count(picture, ORANGE) == 0 && has_text_in(picture, WARNING_TEXT)
     });
-    assert!(desktop.stderr().contains("its alpha is 0"));
+    desktop.says("its alpha is 0");
 }
 
 #[test]
