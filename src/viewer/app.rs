@@ -11,7 +11,7 @@ use super::{
     Launch,
     actions::Action,
     document::{self, Document},
-    editing::Editing,
+    editing::Direction,
     loader::{Delivery, Loader},
     memory::Panes,
     orbit::DragTarget,
@@ -238,8 +238,7 @@ impl App {
             samples: self.samples,
             poll: self.polls,
             placement: self.placement,
-            moves: document.editing.points.moves.clone(),
-            substitutes: document.editing.substitutes().to_vec(),
+            edits: document.editing.edits(),
             is_paused: document.is_paused,
             is_patient: document.is_patient,
             stall: Stall {
@@ -412,14 +411,8 @@ impl App {
             Action::StepFrame => document.step_frame(),
             Action::StartOver => document.start_over(),
             Action::Handles => document.shows_handles = !document.shows_handles,
-            Action::Undo | Action::Redo => {
-                document.retrace(if action == Action::Undo {
-                    Editing::undo
-                } else {
-                    Editing::redo
-                });
-                self.settings_changed();
-            }
+            Action::Undo => self.retrace(Direction::Back),
+            Action::Redo => self.retrace(Direction::Forward),
             Action::Buffers => document.toggle_buffers(),
             Action::DrawAnyway => {
                 document.is_patient = true;
@@ -468,6 +461,22 @@ impl App {
                 self.announce(saved);
             }
             _ => {}
+        }
+    }
+
+    /// Undoes or redoes a step, which may cure a stall.
+    fn retrace(&mut self, direction: Direction) {
+        let Some(document) = &mut self.document else {
+            return;
+        };
+        if !document.retrace(direction) {
+            return;
+        }
+
+        let is_stalled = document.stall.is_some();
+        self.settings_changed();
+        if is_stalled {
+            self.reload();
         }
     }
 

@@ -8,7 +8,7 @@ use std::{
 
 use super::{
     carry,
-    editing::Editing,
+    editing::{Direction, Editing},
     loader::Delivery,
     points::PointKey,
     shown::{ShownScene, ViewOptions},
@@ -101,7 +101,7 @@ impl Document {
     }
 
     pub fn take_over(&mut self, handover: Handover) {
-        self.editing = Editing::taking_over(handover.moves, handover.substitutes);
+        self.editing = Editing::taking_over(handover.edits);
         self.is_paused = handover.is_paused;
         self.is_patient = handover.is_patient;
         self.stall = Some(handover.stall);
@@ -191,7 +191,8 @@ impl Document {
     }
 
     fn keep_edits(&mut self, loaded: &Arc<LoadedScene>) {
-        if self.editing.saved().is_none() && !self.has_taken_over {
+        let is_first_load = self.editing.saved().is_none();
+        if is_first_load && !self.has_taken_over {
             self.editing.launch_settings = self
                 .shown
                 .as_ref()
@@ -203,6 +204,11 @@ impl Document {
                 "the file no longer has {} that you had moved",
                 counted(dropped as u64, "point")
             ));
+        }
+
+        // A drag that stalled the window before is a step to undo, but no new change to draw again for.
+        if is_first_load && let Some(shown) = &self.shown {
+            self.editing.note_step(&shown.session.values);
         }
 
         let refusals = self.try_files(self.editing.substitutes().to_vec());
@@ -248,13 +254,16 @@ impl Document {
         self.recompile_report = report;
     }
 
-    /// Goes a step back or on, with one of `Editing`'s methods.
-    pub fn retrace(&mut self, step: fn(&mut Editing, &mut Values)) {
+    /// Undoes or redoes a step. Gives whether there was one.
+    pub fn retrace(&mut self, direction: Direction) -> bool {
+        let Some(shown) = &mut self.shown else {
+            return false;
+        };
+
         let before = self.editing.points.moves.clone();
-        if let Some(shown) = &mut self.shown {
-            step(&mut self.editing, &mut shown.session.values);
-        }
+        let has_stepped = self.editing.retrace(direction, &mut shown.session.values);
         self.has_stale_draft |= self.editing.points.moves != before;
+        has_stepped
     }
 
     pub fn has_unsaved(&self) -> bool {

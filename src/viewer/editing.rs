@@ -4,8 +4,10 @@
 use std::sync::Arc;
 
 use la_arena::ArenaMap;
+use serde::{Deserialize, Serialize};
 
 use super::{
+    history::{History, Step},
     points::{Move, Points},
     substitutes::{Substitute, Substitutions},
     write_back::{self, Written},
@@ -20,11 +22,20 @@ use crate::{
 
 type Settings = ArenaMap<SettingId, Vec<f64>>;
 
-/// All that undo goes back to.
-#[derive(PartialEq)]
-struct State {
+/// What one window passes on to the next of the user's changes. The settings go in its `Request`.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Edits {
     moves: Vec<Move>,
-    settings: Settings,
+    copied_moves: Vec<Move>,
+    substitutes: Vec<Substitute>,
+    history: History,
+}
+
+/// Which way to go through the history.
+#[derive(Clone, Copy)]
+pub enum Direction {
+    Back,
+    Forward,
 }
 
 #[derive(Default)]
@@ -38,20 +49,29 @@ pub struct Editing {
     pub launch_settings: Option<Settings>,
     substitutes: Vec<Substitute>,
     substitutions: Substitutions,
-    /// It ends in the state that is on show, unless a drag is under way.
-    past: Vec<State>,
-    undone: Vec<State>,
+    pub history: History,
 }
 
 impl Editing {
     /// With the changes that were made in an earlier window.
-    pub fn taking_over(moves: Vec<Move>, substitutes: Vec<Substitute>) -> Self {
+    pub fn taking_over(edits: Edits) -> Self {
         let mut editing = Self {
-            substitutes,
+            copied_moves: edits.copied_moves,
+            substitutes: edits.substitutes,
+            history: edits.history,
             ..Self::default()
         };
-        editing.points.moves = moves;
+        editing.points.moves = edits.moves;
         editing
+    }
+
+    pub fn edits(&self) -> Edits {
+        Edits {
+            moves: self.points.moves.clone(),
+            copied_moves: self.copied_moves.clone(),
+            substitutes: self.substitutes.clone(),
+            history: self.history.clone(),
+        }
     }
 
     pub fn saved(&self) -> Option<&LoadedScene> {
@@ -61,13 +81,10 @@ impl Editing {
     /// Takes in the scene as it now is on disk. Gives how many unsaved moves were dropped, since their
     /// points are no longer there.
     pub fn rebase(&mut self, loaded: &Arc<LoadedScene>) -> usize {
-        let is_same_text = self
-            .saved()
-            .is_some_and(|saved| saved.scene.source.text == loaded.scene.source.text);
+        self.history.follow(&loaded.scene);
         let mut dropped = self.points.rebase(loaded);
-        if !is_same_text || !dropped.is_empty() {
-            self.past.clear();
-            self.undone.clear();
+        if !dropped.is_empty() {
+            self.history.clear();
         }
         self.saved = Some(loaded.clone());
 
@@ -170,50 +187,22 @@ impl Editing {
 
     /// Makes what is on show a step that can be undone. Gives whether it differs from the step before.
     pub fn note_step(&mut self, values: &Values) -> bool {
-        let last = self.past.last();
-        if last
-            .is_some_and(|last| last.moves == self.points.moves && last.settings == values.settings)
-        {
+        self.history.note(Step::new(&self.points.moves, values))
+    }
+
+    /// Undoes or redoes a step. Gives whether there was one.
+    pub fn retrace(&mut self, direction: Direction, values: &mut Values) -> bool {
+        let step = match direction {
+            Direction::Back => self.history.undo(),
+            Direction::Forward => self.history.redo(),
+        };
+        let Some(step) = step.filter(|step| step.fits(values)) else {
             return false;
-        }
+        };
 
-        self.undone.clear();
-        self.past.push(State {
-            moves: self.points.moves.clone(),
-            settings: values.settings.clone(),
-        });
-        self.past.len() > 1
-    }
-
-    pub fn can_undo(&self) -> bool {
-        self.past.len() > 1
-    }
-
-    pub fn can_redo(&self) -> bool {
-        !self.undone.is_empty()
-    }
-
-    pub fn undo(&mut self, values: &mut Values) {
-        if self.can_undo() {
-            self.undone.extend(self.past.pop());
-            self.restore(values);
-        }
-    }
-
-    pub fn redo(&mut self, values: &mut Values) {
-        self.past.extend(self.undone.pop());
-        self.restore(values);
-    }
-
-    fn restore(&mut self, values: &mut Values) {
-        if let Some(state) = self
-            .past
-            .last()
-            .filter(|state| fits(&state.settings, values))
-        {
-            self.points.moves = state.moves.clone();
-            values.settings = state.settings.clone();
-        }
+        self.points.moves.clone_from(&step.moves);
+        step.restore_settings(values);
+        true
     }
 
     pub fn write_back(&mut self, values: &Values) -> Result<Written> {
@@ -244,8 +233,7 @@ impl Editing {
 
         self.points.moves.clone_from(&moves_of_teapot);
         self.copied_moves = moves_of_teapot;
-        self.past.clear();
-        self.undone.clear();
+        self.history.clear();
         Ok(written)
     }
 }

@@ -17,7 +17,7 @@ use std::{
 
 use serde::{Deserialize, Serialize};
 
-use super::{points::Move, substitutes::Substitute};
+use super::editing::Edits;
 use crate::{
     console,
     diagnostic::Result,
@@ -54,8 +54,7 @@ pub struct Handover {
     pub samples: u32,
     pub poll: bool,
     pub placement: Placement,
-    pub moves: Vec<Move>,
-    pub substitutes: Vec<Substitute>,
+    pub edits: Edits,
     pub is_paused: bool,
     /// Whether the user has chosen to wait for slow frames. Only a save then ends the wait.
     pub is_patient: bool,

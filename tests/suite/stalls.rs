@@ -76,6 +76,13 @@ fn an_endless_loop_is_named_and_the_next_save_brings_back_all_that_was_unsaved()
     assert_eq!(desktop.stderr().matches("stopped after").count(), 1);
     assert_eq!(folder.read("s.glib"), before);
 
+    desktop.xdotool("key ctrl+z");
+    desktop.shows("the point's move is undone", |picture| {
+        count(picture, GREEN).abs_diff(40_000) < 400
+    });
+    desktop.xdotool("key ctrl+shift+z");
+    desktop.shows("the point's move is redone", is_changed);
+
     desktop.xdotool("key ctrl+shift+s");
     desktop.until("the file", || folder.read("s.glib") != before);
     assert_eq!(
@@ -86,8 +93,8 @@ fn an_endless_loop_is_named_and_the_next_save_brings_back_all_that_was_unsaved()
     );
 }
 
-#[test]
-fn a_slider_that_stalls_the_scene_can_be_moved_back() {
+/// Stalls the scene with its slider, and checks that `cure` brings it back.
+fn recovers_from_a_slider_by(cure: impl FnOnce(&Desktop<'_>)) {
     let folder = Folder::with(SCENE);
     folder.write(
         "s.frag",
@@ -99,8 +106,19 @@ fn a_slider_that_stalls_the_scene_can_be_moved_back() {
     slide_to(&desktop, SLIDER[1] + 40);
     wait_for_the_notice(&mut desktop);
 
-    slide_to(&desktop, SLIDER[0] - 20);
+    cure(&desktop);
     desktop.shows("the square again", |picture| count(picture, BLUE) == 40_000);
+    assert_eq!(desktop.stderr().matches("stopped after").count(), 1);
+}
+
+#[test]
+fn a_slider_that_stalls_the_scene_can_be_moved_back() {
+    recovers_from_a_slider_by(|desktop| slide_to(desktop, SLIDER[0] - 20));
+}
+
+#[test]
+fn a_drag_that_stalls_the_scene_can_be_undone() {
+    recovers_from_a_slider_by(|desktop| desktop.xdotool("key ctrl+z"));
 }
 
 #[test]

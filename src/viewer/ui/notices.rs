@@ -119,7 +119,7 @@ fn explain_stall(ui: &mut Ui, stall: &Stall) -> Option<Action> {
     );
     ui.label("Look for a loop that does not end, or for very high levels.");
     ui.label(
-        "Your changes are kept. The scene is drawn again when you save a file or change a setting.",
+        "Your changes are kept. The scene is drawn again when you save a file, change a setting or undo.",
     );
 
     let button = ui.button("Draw it, however long that takes");

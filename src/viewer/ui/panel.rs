@@ -80,8 +80,8 @@ fn button(ui: &mut Ui, app: &mut App, text: &str, action: Action) -> Response {
 
     let editing = app.document.as_ref().map(|document| &document.editing);
     let is_enabled = match (action, editing, app.shown()) {
-        (Action::Undo, Some(editing), _) => editing.can_undo(),
-        (Action::Redo, Some(editing), _) => editing.can_redo(),
+        (Action::Undo, Some(editing), _) => editing.history.can_undo(),
+        (Action::Redo, Some(editing), _) => editing.history.can_redo(),
         (Action::WriteBack, Some(editing), Some(shown)) => {
             editing.differs_from_files(&shown.session.values)
         }
