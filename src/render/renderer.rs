@@ -150,19 +150,29 @@ impl Renderer {
             .all(|&(setting, choice)| values.settings[setting][0] == choice)
     }
 
+    /// Each use of a setting, with the type that its uniform has. A sampler's is `None`.
+    fn uses_of_settings(&self) -> impl Iterator<Item = (SettingId, Option<BaseType>)> {
+        self.programs().flat_map(|call| {
+            let uniforms = &call.bindings.program.uniforms;
+            call.bindings
+                .settable()
+                .filter_map(|(uniform, origin)| match origin {
+                    Origin::Setting { setting, .. } => {
+                        Some((setting, uniforms[uniform].kind.base()))
+                    }
+                    _ => None,
+                })
+        })
+    }
+
     /// The settings that a shader takes as whole numbers.
     pub fn integer_settings(&self) -> FxHashSet<SettingId> {
         let mut integers = FxHashSet::default();
-        for call in self.programs() {
-            for (uniform, origin) in call.bindings.settable() {
-                let Origin::Setting { setting, .. } = origin else {
-                    continue;
-                };
-                match call.bindings.program.uniforms[uniform].kind.base() {
-                    Some(BaseType::Float | BaseType::Double) => integers.remove(&setting),
-                    _ => integers.insert(setting),
-                };
-            }
+        for (setting, base) in self.uses_of_settings() {
+            match base {
+                Some(BaseType::Float | BaseType::Double) => integers.remove(&setting),
+                _ => integers.insert(setting),
+            };
         }
         integers
     }
@@ -170,19 +180,10 @@ impl Renderer {
     /// The settings that give a sampler its texture unit.
     #[cfg(feature = "window")]
     pub fn unit_settings(&self) -> FxHashSet<SettingId> {
-        let mut units = FxHashSet::default();
-        for call in self.programs() {
-            for (uniform, origin) in call.bindings.settable() {
-                let is_sampler = call.bindings.program.uniforms[uniform]
-                    .kind
-                    .base()
-                    .is_none();
-                if is_sampler && let Origin::Setting { setting, .. } = origin {
-                    units.insert(setting);
-                }
-            }
-        }
-        units
+        self.uses_of_settings()
+            .filter(|(_, base)| base.is_none())
+            .map(|(setting, _)| setting)
+            .collect()
     }
 
     /// Whether the picture changes with the time.
