@@ -3,10 +3,10 @@
 /// A plain exit runs the driver's destructors, and a thread that is still compiling then crashes.
 pub fn exit_at_once(code: i32) -> ! {
     // SAFETY: it takes no pointer, and runs none of the process's code.
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    #[cfg(unix)]
     unsafe {
         libc::_exit(code)
     }
-    #[cfg(not(all(target_os = "linux", target_env = "gnu")))]
+    #[cfg(not(unix))]
     std::process::exit(code)
 }
