@@ -125,18 +125,11 @@ fn a_drag_that_stalls_the_scene_can_be_undone() {
 fn giving_up_while_the_driver_compiles_does_not_crash() {
     let folder = Folder::new();
     for tenths in 3..15 {
-        let seconds = (f64::from(tenths) / 10.0).to_string();
-        let mut trace = folder.program(crate::support::TESSLAB);
-        trace
-            .args([
-                "trace",
-                "gregory",
-                "--pixel",
-                "360,200",
-                "--timeout",
-                &seconds,
-            ])
-            .env("MESA_SHADER_CACHE_DISABLE", "true");
+        let seconds = f64::from(tenths) / 10.0;
+        let mut trace = folder.command(&format!(
+            "trace gregory --pixel 360,200 --timeout {seconds}"
+        ));
+        trace.env("MESA_SHADER_CACHE_DISABLE", "true");
 
         let status = trace.output().unwrap().status;
         assert!(matches!(status.code(), Some(0 | 2)), "{status}");
