@@ -50,10 +50,12 @@ pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
 
 /// The file to write in order to change `path`, so that a link stays a link.
 pub fn behind_links(path: &Path) -> PathBuf {
-    match fs::canonicalize(path) {
-        Ok(target) if path.is_symlink() => target,
-        _ => path.to_owned(),
+    if path.is_symlink()
+        && let Ok(target) = fs::canonicalize(path)
+    {
+        return target;
     }
+    path.to_owned()
 }
 
 /// Makes `path` hold what `fill` writes. If that fails, `path` stays as it was.
