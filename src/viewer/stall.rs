@@ -55,6 +55,7 @@ pub struct Handover {
     pub poll: bool,
     pub placement: Placement,
     pub edits: Edits,
+    pub shows_handles: bool,
     pub is_paused: bool,
     /// Whether the user has chosen to wait for slow frames. Only a save then ends the wait.
     pub is_patient: bool,

@@ -82,6 +82,10 @@ fn an_endless_loop_is_named_and_the_next_save_brings_back_all_that_was_unsaved()
     });
     desktop.xdotool("key ctrl+shift+z");
     desktop.shows("the point's move is redone", is_changed);
+    desktop.drag(1, (PANEL + 390, 140), (PANEL + 440, 140));
+    desktop.shows("the point can still be dragged", |picture| {
+        count(picture, GREEN).abs_diff(50_000) < 400
+    });
 
     desktop.xdotool("key ctrl+shift+s");
     desktop.until("the file", || folder.read("s.glib") != before);
@@ -89,7 +93,7 @@ fn an_endless_loop_is_named_and_the_next_save_brings_back_all_that_was_unsaved()
         folder.read("s.glib"),
         before
             .replace("<0 0 1>", "<0 1 1>")
-            .replace("glVertex 1 1", "glVertex 1.5 1")
+            .replace("glVertex 1 1", "glVertex 2 1")
     );
 }
 

@@ -55,6 +55,7 @@ impl App {
             poll: self.polls,
             placement: self.placement,
             edits: document.editing.edits(),
+            shows_handles: document.shows_handles,
             is_paused: document.is_paused,
             is_patient: document.is_patient,
             stall: Stall {

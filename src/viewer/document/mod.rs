@@ -98,6 +98,7 @@ impl Document {
 
     pub fn take_over(&mut self, handover: Handover) {
         self.editing = Editing::taking_over(handover.edits);
+        self.shows_handles = handover.shows_handles;
         self.is_paused = handover.is_paused;
         self.is_patient = handover.is_patient;
         self.stall = Some(handover.stall);
