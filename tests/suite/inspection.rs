@@ -115,13 +115,11 @@ fn assert_radius_is_2(rows: &[Row]) {
     }
 }
 
-#[test]
-fn exports_are_in_world_coordinates_whichever_stage_projects() {
-    assert_radius_is_2(&ball(2.0).export("s.glib"));
-
-    for (early, late) in [("p", "mvp"), ("modelview * p", "projection")] {
-        let folder = sheet_with(&[
-            "\
+/// A ball of radius 2 round `CENTER`, if `early` and then `late` take a box's point `p` to the screen.
+fn ball_with_geometry_shader(early: &str, late: &str) -> Folder {
+    let matrices = "uniform mat4 model, view, projection;";
+    sheet_with(&[
+        "\
 --- s.glib
 WindowSize 64 64
 LookAt 3 4 9  0 0 0  0 1 0
@@ -136,42 +134,74 @@ NumPatchVertices 4
 Translate 1 0 -3
 Scale 2
 Box",
-            &format!(
-                "\
+        &format!(
+            "\
 --- s.tes
 #version 400 core
 layout(quads, equal_spacing, ccw) in;
-uniform mat4 modelview;
+{matrices}
+const vec4 CENTER = vec4(1, 0, -3, 1);
 vec4 corner(int i) {{ return gl_in[i].gl_Position; }}
+vec4 rounded(vec4 p) {{ return vec4(normalize(p.xyz), 1); }}
+vec4 rounded(vec4 p, vec4 center) {{ return center + 2.0 * normalize(p - center); }}
 void main() {{
     vec2 t = gl_TessCoord.xy;
     vec4 p = mix(mix(corner(0), corner(1), t.x), mix(corner(3), corner(2), t.x), t.y);
-    p.xyz = normalize(p.xyz);
     gl_Position = {early};
 }}"
-            ),
-            &format!(
-                "\
+        ),
+        &format!(
+            "\
 --- s.geom
 #version 400
 layout(triangles) in;
 layout(points, max_vertices = 1) out;
-uniform mat4 {late};
+{matrices}
 void main() {{
     gl_Position = {late} * gl_in[0].gl_Position;
     EmitVertex();
 }}"
-            ),
-        ]);
+        ),
+    ])
+}
 
-        let triangles = folder.export("s.glib --stage tes");
-        assert_eq!(triangles.len(), 6 * 32 * 3);
-        assert_radius_is_2(&triangles);
+#[track_caller]
+fn assert_exported_in_the_world(early: &str, late: &str) {
+    let folder = ball_with_geometry_shader(early, late);
 
-        let points = folder.export("s.glib --stage final");
-        assert_eq!(points.len(), 6 * 32);
-        assert_radius_is_2(&points);
-    }
+    let triangles = folder.export("s.glib --stage tes");
+    assert_eq!(triangles.len(), 6 * 32 * 3);
+    assert_radius_is_2(&triangles);
+
+    let points = folder.export("s.glib --stage final");
+    assert_eq!(points.len(), 6 * 32);
+    assert_radius_is_2(&points);
+}
+
+#[test]
+fn exports_are_in_world_coordinates_whichever_stage_projects() {
+    assert_radius_is_2(&ball(2.0).export("s.glib"));
+    assert_exported_in_the_world("rounded(p)", "projection * view * model");
+    assert_exported_in_the_world("view * model * rounded(p)", "projection");
+}
+
+#[test]
+fn a_surface_that_is_reshaped_after_the_model_matrix_is_in_the_world() {
+    assert_exported_in_the_world("rounded(model * p, CENTER)", "projection * view");
+}
+
+#[test]
+fn a_surface_that_is_reshaped_after_the_view_matrix_is_in_eye_coordinates() {
+    assert_exported_in_the_world("rounded(view * model * p, view * CENTER)", "projection");
+}
+
+/// To scale all four coordinates leaves a point where it is.
+#[test]
+fn a_surface_that_only_reads_the_camera_stays_in_model_coordinates() {
+    assert_exported_in_the_world(
+        "rounded(p) * (1.0 + 0.01 * (view * model)[3].z)",
+        "projection * view * model",
+    );
 }
 
 #[test]

@@ -102,23 +102,63 @@ pub fn at(draw: &DrawProbe<'_>, point: CapturePoint) -> Result<Space> {
         .remember(SpaceOf(draw.call.handles.bindings, point), || {
             let is_after_geometry = has_geometry_shader && point == CapturePoint::Final;
             // Levels that follow the camera would change the number of vertices.
-            let measured = match draw.tessellation() {
-                None => measure(draw, &capture::positions(draw, point))?,
-                Some(_) if is_after_geometry => measure(
-                    draw,
-                    &capture::coarse(draw, capture::positions(draw, point)),
-                )?,
-                Some(_) => measure(draw, &capture::coarse(draw, capture::surface_points(draw)))?,
-            };
-
-            Ok(match (measured, point) {
-                (Some(Space::Model), CapturePoint::Final) => Space::Screen,
-                (Some(Space::Model), CapturePoint::BeforeGeometry) => of_unmoved(draw)?,
-                (Some(space), _) => space,
-                (None, CapturePoint::Final) => Space::Clip,
-                (None, CapturePoint::BeforeGeometry) => Space::Eye,
-            })
+            match draw.tessellation() {
+                None => of_capture(draw, point, &capture::positions(draw, point)),
+                Some(_) if is_after_geometry => {
+                    let positions = capture::coarse(draw, capture::positions(draw, point));
+                    of_capture(draw, point, &positions)
+                }
+                Some(_) => {
+                    let surface = capture::coarse(draw, capture::surface_points(draw));
+                    of_capture(draw, point, &surface)
+                }
+            }
         })
+}
+
+fn of_capture<R: Positioned>(
+    draw: &DrawProbe<'_>,
+    point: CapturePoint,
+    capture: &Capture<R>,
+) -> Result<Space> {
+    Ok(match (measure(draw, capture)?, point) {
+        (Some(Space::Model), CapturePoint::Final) => Space::Screen,
+        (Some(Space::Model), CapturePoint::BeforeGeometry) => of_unmoved(draw)?,
+        (Some(space), _) => space,
+        (None, CapturePoint::Final) => Space::Clip,
+        (None, CapturePoint::BeforeGeometry) => of_reshaped(draw, capture)?,
+    })
+}
+
+/// The space of positions that follow no product of the matrices exactly, as when a terrain's shader
+/// replaces the height of a point of the world. The camera and the model are moved one at a time.
+fn of_reshaped<R: Positioned>(draw: &DrawProbe<'_>, capture: &Capture<R>) -> Result<Space> {
+    let moved = all_moved(&draw.matrices);
+    let camera_moved = Matrices {
+        model: draw.matrices.model,
+        ..moved
+    };
+    let model_moved = Matrices {
+        model: moved.model,
+        ..draw.matrices
+    };
+
+    let with_camera = Experiment::run(draw, capture, camera_moved)?;
+    if !with_camera.can_compare() {
+        return Ok(Space::Eye);
+    }
+
+    let nearest = with_camera.nearest_factors();
+    if nearest.projection || nearest.view {
+        return Ok(nearest.space());
+    }
+
+    let with_model = Experiment::run(draw, capture, model_moved)?;
+    if with_model.follows_model_at_all() {
+        Ok(Space::World)
+    } else {
+        of_unmoved(draw)
+    }
 }
 
 /// The space of positions that no matrix has moved yet, which depends on whether any ever will.
@@ -134,13 +174,7 @@ pub fn of_unmoved(draw: &DrawProbe<'_>) -> Result<Space> {
 /// The space of what a capture gives: `Model` if it follows no matrix, and `None` if it moves as no
 /// product of them would have it.
 pub fn measure<R: Positioned>(draw: &DrawProbe<'_>, capture: &Capture<R>) -> Result<Option<Space>> {
-    let moved = draw.with_matrices(all_moved(&draw.matrices));
-    let experiment = Experiment {
-        old: draw.matrices,
-        new: moved.matrices,
-        before: sample(draw, capture)?,
-        after: sample(&moved, capture)?,
-    };
+    let experiment = Experiment::run(draw, capture, all_moved(&draw.matrices))?;
     Ok(experiment.verdict())
 }
 
@@ -202,9 +236,9 @@ struct Factors {
 }
 
 impl Factors {
-    /// Every choice of one or more.
+    /// Every choice, from none of them to all three.
     fn all() -> impl Iterator<Item = Self> {
-        (1..8).map(|bits| Self {
+        (0..8).map(|bits| Self {
             projection: bits & 4 != 0,
             view: bits & 2 != 0,
             model: bits & 1 != 0,
@@ -238,35 +272,78 @@ struct Experiment {
 }
 
 impl Experiment {
+    /// The share of a movement that counts as little.
+    const LITTLE: f64 = 0.25;
+
+    fn run<R: Positioned>(
+        draw: &DrawProbe<'_>,
+        capture: &Capture<R>,
+        new: Matrices,
+    ) -> Result<Self> {
+        Ok(Self {
+            old: draw.matrices,
+            new,
+            before: sample(draw, capture)?,
+            after: sample(&draw.with_matrices(new), capture)?,
+        })
+    }
+
+    fn can_compare(&self) -> bool {
+        self.before.len() == self.after.len()
+            && self.before.iter().any(|position| position.is_finite())
+    }
+
+    /// Where each vertex was and where it ended up, but for those that are NaN or infinite.
+    fn moves(&self) -> impl Iterator<Item = (DVec4, DVec4)> {
+        let pairs = self.before.iter().copied().zip(self.after.iter().copied());
+        pairs.filter(|(before, after)| before.is_finite() && after.is_finite())
+    }
+
+    /// How far, in all, the vertices moved.
+    fn movement(&self) -> f64 {
+        self.moves()
+            .map(|(before, after)| before.distance(after))
+            .sum()
+    }
     /// How far, in all, the vertices ended up from where these factors would have taken them.
     fn error(&self, factors: Factors) -> f64 {
         let change = factors.product(&self.new) * factors.product(&self.old).inverse();
-        let pairs = self.before.iter().zip(&self.after);
-        pairs
-            .filter(|(before, after)| before.is_finite() && after.is_finite())
-            .map(|(&before, &after)| (change * before).distance(after))
+        self.moves()
+            .map(|(before, after)| (change * before).distance(after))
             .sum()
     }
 
-    fn verdict(&self) -> Option<Space> {
-        /// The share of the movement that the best factors may leave unexplained.
-        const UNEXPLAINED: f64 = 0.25;
+    /// The factors that leave the least of the movement unexplained.
+    fn nearest_factors(&self) -> Factors {
+        Factors::all()
+            .map(|factors| (factors, self.error(factors)))
+            .filter(|(_, error)| error.is_finite())
+            .min_by(|(_, one), (_, other)| one.total_cmp(other))
+            .map_or_else(Factors::default, |(nearest, _)| nearest)
+    }
 
-        let can_compare = self.before.len() == self.after.len()
-            && self.before.iter().any(|position| position.is_finite());
-        if !can_compare {
+    /// Whether the vertices moved by more than a little of what points of the world would have.
+    fn follows_model_at_all(&self) -> bool {
+        let change = self.new.model * self.old.model.inverse();
+        let in_full: f64 = self
+            .moves()
+            .map(|(before, _)| before.distance(change * before))
+            .sum();
+        self.movement() > Self::LITTLE * in_full
+    }
+
+    fn verdict(&self) -> Option<Space> {
+        if !self.can_compare() {
             return None;
         }
 
-        let movement = self.error(Factors::default());
+        let movement = self.movement();
         if movement == 0.0 {
             return Some(Space::Model);
         }
 
-        let (best, _) = Factors::all()
-            .map(|factors| (factors, self.error(factors)))
-            .filter(|&(_, error)| error < UNEXPLAINED * movement)
-            .min_by(|(_, one), (_, other)| one.total_cmp(other))?;
-        Some(best.space())
+        let nearest = self.nearest_factors();
+        let is_explained = self.error(nearest) < Self::LITTLE * movement;
+        is_explained.then(|| nearest.space())
     }
 }
