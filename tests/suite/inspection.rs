@@ -479,6 +479,35 @@ fn the_cage_has_dots_at_the_corners_and_nothing_inside() {
 }
 
 #[test]
+fn the_cage_stays_on_points_that_the_vertex_shader_flattens_in_the_world() {
+    for (early, late) in [("p", "projection * view"), ("projection * view * p", "1.0")] {
+        let folder = sheet_with(&[&format!(
+            "\
+--- s.vert
+#version 400 core
+in vec4 aPosition;
+uniform mat4 model, view, projection;
+void main() {{
+    vec4 p = model * aPosition;
+    p.y = aPosition.y;
+    p.z = 0.0;
+    gl_Position = {early};
+}}"
+        )]);
+        folder
+            .edit("s.tes", "mat4 mvp", "mat4 view, projection")
+            .edit("s.tes", "mvp * p", &format!("{late} * p"))
+            .edit("s.glib", "glBegin", "Scale 0.5\nglBegin");
+
+        let picture = folder.render("s.glib --size 256x256 --overlay cage");
+
+        // The corner (-1, 1) is at (-0.5, 1), and a unit is 64 pixels.
+        assert_ne!(picture[(94, 62)].0, BLACK, "{early}");
+        assert_eq!(picture[(112, 96)].0, ORANGE, "{early}");
+    }
+}
+
+#[test]
 fn axes_and_labels_are_drawn() {
     assert_ne!(overlaid("axes")[(140, 128)].0, ORANGE);
     let labels = overlaid("labels");

@@ -40,10 +40,7 @@ impl Cage {
         };
 
         let values = capture::carrier_values(draw, carrier);
-        let space = match space::measure(draw, &values)? {
-            Some(Space::Model) | None => space::of_unmoved(draw)?,
-            Some(space) => space,
-        };
+        let space = space::of_capture(draw, CapturePoint::BeforeGeometry, &values)?;
         let to_world = ToWorld::new(space, &draw.matrices);
 
         // The w of a lone vertex is more often a radius than a weight.

@@ -116,7 +116,8 @@ pub fn at(draw: &DrawProbe<'_>, point: CapturePoint) -> Result<Space> {
         })
 }
 
-fn of_capture<R: Positioned>(
+/// The space of what a capture gives, at a point of the draw or earlier.
+pub fn of_capture<R: Positioned>(
     draw: &DrawProbe<'_>,
     point: CapturePoint,
     capture: &Capture<R>,
@@ -162,7 +163,7 @@ fn of_reshaped<R: Positioned>(draw: &DrawProbe<'_>, capture: &Capture<R>) -> Res
 }
 
 /// The space of positions that no matrix has moved yet, which depends on whether any ever will.
-pub fn of_unmoved(draw: &DrawProbe<'_>) -> Result<Space> {
+fn of_unmoved(draw: &DrawProbe<'_>) -> Result<Space> {
     let is_never_moved = at(draw, CapturePoint::Final)? == Space::Screen;
     Ok(if is_never_moved {
         Space::Screen
