@@ -24,10 +24,14 @@ pub fn findings(ui: &mut Ui, document: &mut Document) {
         .collect();
     all.retain(|found| found.severity() != Severity::Error);
 
+    let has_looked = shown.inspection.has_looked_for_findings;
+    let is_looking = !has_looked && shown.inspect_at.is_some();
+    let count = counted(all.len() as u64, "finding");
     match all.len() {
-        0 if !shown.inspection.has_looked_for_findings => ui.weak("looking"),
+        0 if !has_looked => ui.weak("looking"),
         0 => ui.strong("Nothing found"),
-        count => ui.strong(counted(count as u64, "finding")),
+        _ if is_looking => ui.weak(format!("{count} so far; looking for more")),
+        _ => ui.strong(count),
     };
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
         for found in all {
