@@ -7,7 +7,7 @@ use la_arena::ArenaMap;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    history::{History, Step},
+    history::{History, fits},
     points::{Move, Points},
     substitutes::{Substitute, Substitutions},
     write_back::{self, Written},
@@ -187,7 +187,7 @@ impl Editing {
 
     /// Makes what is on show a step that can be undone. Gives whether it differs from the step before.
     pub fn note_step(&mut self, values: &Values) -> bool {
-        self.history.note(Step::new(&self.points.moves, values))
+        self.history.note(&self.points.moves, values)
     }
 
     /// Undoes or redoes a step. Gives whether there was one.
@@ -206,9 +206,10 @@ impl Editing {
     }
 
     pub fn write_back(&mut self, values: &Values) -> Result<Written> {
-        let saved = self
-            .saved()
-            .filter(|saved| fits(&Values::new(&saved.scene).settings, values));
+        let saved = self.saved().filter(|saved| {
+            let start = Values::new(&saved.scene);
+            fits(start.settings.values().map(Vec::len), values)
+        });
         let Some(saved) = saved else {
             return Err(
                 Diagnostic::new(Code::Usage, "the scene on show is not that of the file")
@@ -236,12 +237,4 @@ impl Editing {
         self.history.clear();
         Ok(written)
     }
-}
-
-/// Whether some settings are of a scene like that of `values`.
-fn fits(settings: &Settings, values: &Values) -> bool {
-    settings
-        .values()
-        .map(Vec::len)
-        .eq(values.settings.values().map(Vec::len))
 }

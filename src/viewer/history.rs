@@ -9,33 +9,51 @@ use super::points::Move;
 use crate::scene::{Scene, Values};
 
 /// All that undo goes back to.
-#[derive(PartialEq, Serialize, Deserialize)]
+#[derive(Serialize, Deserialize)]
 pub struct Step {
     pub moves: Vec<Move>,
-    /// The bits of every setting's numbers, in order. As bits they pass through JSON unchanged.
-    setting_bits: Vec<u64>,
+    /// The bits of each setting's numbers. As bits they pass through JSON unchanged.
+    setting_bits: Vec<Vec<u64>>,
 }
 
 impl Step {
-    pub fn new(moves: &[Move], values: &Values) -> Self {
-        let numbers = values.settings.values().flatten();
+    fn new(moves: &[Move], values: &Values) -> Self {
+        let settings = values.settings.values();
         Self {
             moves: moves.to_vec(),
-            setting_bits: numbers.map(|number| number.to_bits()).collect(),
+            setting_bits: settings.map(|numbers| bits_of(numbers).collect()).collect(),
         }
     }
 
-    /// Whether it is of a scene like that of `values`.
+    /// It copies nothing, since it is asked in every frame.
+    fn is_of(&self, moves: &[Move], values: &Values) -> bool {
+        let kept = self.setting_bits.iter().flatten().copied();
+        let shown = values
+            .settings
+            .values()
+            .flat_map(|numbers| bits_of(numbers));
+        self.moves == moves && self.fits(values) && kept.eq(shown)
+    }
+
     pub fn fits(&self, values: &Values) -> bool {
-        self.setting_bits.len() == values.settings.values().flatten().count()
+        fits(self.setting_bits.iter().map(Vec::len), values)
     }
 
     pub fn restore_settings(&self, values: &mut Values) {
         let numbers = values.settings.values_mut().flatten();
-        for (number, &bits) in numbers.zip(&self.setting_bits) {
+        for (number, &bits) in numbers.zip(self.setting_bits.iter().flatten()) {
             *number = f64::from_bits(bits);
         }
     }
+}
+
+fn bits_of(numbers: &[f64]) -> impl Iterator<Item = u64> {
+    numbers.iter().map(|number| number.to_bits())
+}
+
+/// Whether settings of these lengths are of a scene like that of `values`.
+pub fn fits(lengths: impl Iterator<Item = usize>, values: &Values) -> bool {
+    lengths.eq(values.settings.values().map(Vec::len))
 }
 
 /// A copy shares its steps, since one is made before every frame in case that stalls.
@@ -64,13 +82,13 @@ impl History {
     }
 
     /// Gives whether there was a step before, from which this one differs.
-    pub fn note(&mut self, step: Step) -> bool {
-        if self.current() == Some(&step) {
+    pub fn note(&mut self, moves: &[Move], values: &Values) -> bool {
+        if self.current().is_some_and(|step| step.is_of(moves, values)) {
             return false;
         }
 
         self.undone.clear();
-        self.past.push(Arc::new(step));
+        self.past.push(Arc::new(Step::new(moves, values)));
         self.can_undo()
     }
 
