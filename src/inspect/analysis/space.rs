@@ -122,19 +122,24 @@ pub fn of_capture<R: Positioned>(
     point: CapturePoint,
     capture: &Capture<R>,
 ) -> Result<Space> {
-    Ok(match (measure(draw, capture)?, point) {
+    let experiment = Experiment::run(draw, capture)?;
+    Ok(match (experiment.verdict(), point) {
         (Some(Space::Model), CapturePoint::Final) => Space::Screen,
         (Some(Space::Model), CapturePoint::BeforeGeometry) => of_unmoved(draw)?,
         (Some(space), _) => space,
         (None, CapturePoint::Final) => Space::Clip,
-        (None, CapturePoint::BeforeGeometry) => of_reshaped(draw, capture)?,
+        (None, CapturePoint::BeforeGeometry) => of_reshaped(draw, capture, experiment)?,
     })
 }
 
 /// The space of positions that follow no product of the matrices exactly, as when a terrain's shader
 /// replaces the height of a point of the world. The camera and the model are moved one at a time.
-fn of_reshaped<R: Positioned>(draw: &DrawProbe<'_>, capture: &Capture<R>) -> Result<Space> {
-    let moved = all_moved(&draw.matrices);
+fn of_reshaped<R: Positioned>(
+    draw: &DrawProbe<'_>,
+    capture: &Capture<R>,
+    with_all: Experiment,
+) -> Result<Space> {
+    let moved = with_all.new;
     let camera_moved = Matrices {
         model: draw.matrices.model,
         ..moved
@@ -144,7 +149,7 @@ fn of_reshaped<R: Positioned>(draw: &DrawProbe<'_>, capture: &Capture<R>) -> Res
         ..draw.matrices
     };
 
-    let with_camera = Experiment::run(draw, capture, camera_moved)?;
+    let with_camera = with_all.again(draw, capture, camera_moved)?;
     if !with_camera.can_compare() {
         return Ok(Space::Eye);
     }
@@ -154,7 +159,7 @@ fn of_reshaped<R: Positioned>(draw: &DrawProbe<'_>, capture: &Capture<R>) -> Res
         return Ok(nearest.space());
     }
 
-    let with_model = Experiment::run(draw, capture, model_moved)?;
+    let with_model = with_camera.again(draw, capture, model_moved)?;
     if with_model.follows_model_at_all() {
         Ok(Space::World)
     } else {
@@ -175,8 +180,7 @@ fn of_unmoved(draw: &DrawProbe<'_>) -> Result<Space> {
 /// The space of what a capture gives: `Model` if it follows no matrix, and `None` if it moves as no
 /// product of them would have it.
 pub fn measure<R: Positioned>(draw: &DrawProbe<'_>, capture: &Capture<R>) -> Result<Option<Space>> {
-    let experiment = Experiment::run(draw, capture, all_moved(&draw.matrices))?;
-    Ok(experiment.verdict())
+    Ok(Experiment::run(draw, capture)?.verdict())
 }
 
 /// Whether moving the eye moves what a draw puts out, or that is too little to tell by.
@@ -276,16 +280,28 @@ impl Experiment {
     /// The share of a movement that counts as little.
     const LITTLE: f64 = 0.25;
 
-    fn run<R: Positioned>(
-        draw: &DrawProbe<'_>,
-        capture: &Capture<R>,
-        new: Matrices,
-    ) -> Result<Self> {
+    /// Moves all three matrices.
+    fn run<R: Positioned>(draw: &DrawProbe<'_>, capture: &Capture<R>) -> Result<Self> {
+        let new = all_moved(&draw.matrices);
         Ok(Self {
             old: draw.matrices,
             new,
             before: sample(draw, capture)?,
             after: sample(&draw.with_matrices(new), capture)?,
+        })
+    }
+
+    /// The same vertices, moved to other matrices.
+    fn again<R: Positioned>(
+        self,
+        draw: &DrawProbe<'_>,
+        capture: &Capture<R>,
+        new: Matrices,
+    ) -> Result<Self> {
+        Ok(Self {
+            new,
+            after: sample(&draw.with_matrices(new), capture)?,
+            ..self
         })
     }
 
@@ -302,10 +318,9 @@ impl Experiment {
 
     /// How far, in all, the vertices moved.
     fn movement(&self) -> f64 {
-        self.moves()
-            .map(|(before, after)| before.distance(after))
-            .sum()
+        self.error(Factors::default())
     }
+
     /// How far, in all, the vertices ended up from where these factors would have taken them.
     fn error(&self, factors: Factors) -> f64 {
         let change = factors.product(&self.new) * factors.product(&self.old).inverse();
