@@ -117,7 +117,7 @@ fn assert_radius_is_2(rows: &[Row]) {
 
 /// A ball of radius 2 round `CENTER`, if `early` and then `late` take a box's point `p` to the screen.
 fn ball_with_geometry_shader(early: &str, late: &str) -> Folder {
-    let matrices = "uniform mat4 model, view, projection;";
+    let matrices = "uniform mat4 model, view, projection, modelview, mvp;";
     sheet_with(&[
         "\
 --- s.glib
@@ -181,6 +181,8 @@ fn assert_exported_in_the_world(early: &str, late: &str) {
 #[test]
 fn exports_are_in_world_coordinates_whichever_stage_projects() {
     assert_radius_is_2(&ball(2.0).export("s.glib"));
+    assert_exported_in_the_world("rounded(p)", "mvp");
+    assert_exported_in_the_world("modelview * rounded(p)", "projection");
     assert_exported_in_the_world("rounded(p)", "projection * view * model");
     assert_exported_in_the_world("view * model * rounded(p)", "projection");
 }
