@@ -33,6 +33,7 @@ mod console;
 mod diagnostic;
 mod files;
 mod geometry;
+mod gl_types;
 mod golden;
 mod gpu;
 mod guess;

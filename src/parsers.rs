@@ -6,9 +6,10 @@ use std::{path::Path, sync::Arc};
 use crate::{
     diagnostic::{Coloring, Report, Result, Severity, Source},
     files::{self, Files},
-    geometry::{self, Assembly, Mesh, MeshForm, Topology, model::Model},
+    geometry::{self, Assembly, Mesh, MeshForm, model::Model},
+    gl_types::{Compiler, Primitive, Quirks, Topology},
     scene::{self, Geometry, Values},
-    shader::{Additions, Compiler, Options, Primitive, Quirks, Translation, sorting},
+    shader::{Additions, Options, Translation, sorting},
     texture,
 };
 
@@ -93,7 +94,7 @@ fn glsl(bytes: &[u8], report: &mut Report) -> Option<()> {
     };
     for shader in &translation.shaders {
         shader.written_outputs();
-        translation.emit(shader, &additions).origin(9)?;
+        translation.emit(shader, &additions).lines.origin(9)?;
     }
     Some(())
 }

@@ -9,8 +9,9 @@ use std::{
 use crate::{
     diagnostic::{Code, Diagnostic, Result},
     files::{self, Files},
+    gl_types::Stage,
     guess, scene,
-    shader::{Stage, sorting},
+    shader::sorting,
 };
 
 /// The extensions, besides the stages' own, of the files in a folder that may be shaders.

@@ -12,9 +12,9 @@ use super::{
 use crate::{
     console,
     diagnostic::{Report, Severity},
+    gl_types::Stage,
     inspect::trace::{self, Expression, Query},
     session::Headless,
-    shader::Stage,
 };
 
 /// Print every value that some runs of the shaders assigned, beside the source

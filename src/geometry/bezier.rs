@@ -2,7 +2,8 @@
 
 use glam::Vec3;
 
-use super::{Attribute, Mesh, Topology};
+use super::{Attribute, Mesh};
+use crate::gl_types::Topology;
 
 /// Control nets that all have one shape.
 pub struct Nets {

@@ -5,11 +5,11 @@ use glam::Vec3;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
-    Assembly, Attribute, Mesh, Topology,
+    Assembly, Attribute, Mesh,
     polygons::{PolygonMesh, edges_of},
     subdivision,
 };
-use crate::diagnostic::Result;
+use crate::{diagnostic::Result, gl_types::Topology};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum MeshForm {

@@ -4,10 +4,9 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 
 use glam::Vec3;
 
-use super::Topology;
 use crate::{
     diagnostic::Diagnostic,
-    shader::{Primitive, SplitFaces},
+    gl_types::{Primitive, SplitFaces, Topology},
 };
 
 /// What a vertex's value means.

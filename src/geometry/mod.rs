@@ -4,7 +4,6 @@
 //! what one draw sends.
 
 mod bezier;
-mod element;
 mod forms;
 mod mesh;
 pub mod model;
@@ -13,9 +12,7 @@ mod random;
 mod readers;
 mod shapes;
 mod subdivision;
-mod topology;
 
-pub use element::{AttributeLayout, ElementType};
 pub use forms::MeshForm;
 pub use mesh::{Assembly, Attribute, Column, Mesh};
 pub use random::random_fraction;
@@ -23,7 +20,6 @@ pub use readers::{
     parse_patches, parse_shapefile, parse_table, read_gltf, read_obj, read_ply, read_stl,
 };
 pub use shapes::{Plane, Shape, teapot};
-pub use topology::Topology;
 
 #[cfg(test)]
 mod tests;

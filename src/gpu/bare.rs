@@ -5,7 +5,7 @@
 use glow::HasContext;
 
 use super::{Device, Framebuffer, Program, Uniform, VertexArray, uniform::Place};
-use crate::scene::RasterState;
+use crate::gl_types::RasterState;
 
 /// One draw of unindexed triangles or patches.
 pub struct BareDraw {

@@ -7,8 +7,7 @@ use glow::HasContext;
 use super::{Device, device::driver_error};
 use crate::{
     diagnostic::Result,
-    geometry::{AttributeLayout, ElementType, Topology},
-    shader::BaseType,
+    gl_types::{AttributeLayout, ElementType, ScalarType, Topology},
 };
 
 pub struct Buffer {
@@ -92,7 +91,7 @@ struct Attachment {
     buffer: Rc<Buffer>,
     layout: AttributeLayout,
     /// The type that the input is declared with.
-    base: BaseType,
+    base: ScalarType,
 }
 
 impl Attachment {
@@ -112,10 +111,10 @@ impl Attachment {
         self.buffer.bind();
         unsafe {
             match self.base {
-                BaseType::Int | BaseType::Uint => {
+                ScalarType::Int | ScalarType::Uint => {
                     gl.vertex_attrib_pointer_i32(location, count, ty, stride, offset)
                 }
-                BaseType::Double => {
+                ScalarType::Double => {
                     gl.vertex_attrib_pointer_f64(location, count, ty, stride, offset)
                 }
                 _ => {
@@ -199,7 +198,7 @@ impl VertexArray {
         location: u32,
         buffer: Rc<Buffer>,
         layout: AttributeLayout,
-        base: BaseType,
+        base: ScalarType,
     ) {
         self.bind();
         let attachment = Attachment {

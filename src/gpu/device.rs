@@ -15,8 +15,8 @@ use super::{
 };
 use crate::{
     diagnostic::{Code, Diagnostic, Result},
+    gl_types::{Compiler, Quirks},
     limits::Limit,
-    shader::{Compiler, Quirks},
 };
 
 /// The most that the driver allows of each thing.
@@ -249,7 +249,7 @@ mod tests {
     fn an_opengl_error_is_reported_once() {
         let device = crate::gpu::headless().unwrap();
         // The specification makes a patch of too many vertices INVALID_VALUE.
-        device.set_patches(1 << 20, crate::shader::TessLevels::uniform(1.0));
+        device.set_patches(1 << 20, crate::gl_types::TessLevels::uniform(1.0));
         let report = Report::from(device.check("drawing").unwrap_err());
         insta::assert_snapshot!(report.to_text(Severity::Note, crate::diagnostic::Coloring::Plain), @r"
         error[driver]: OpenGL error 0x0501 while drawing

@@ -5,7 +5,7 @@ use std::{cell::RefCell, ops::Range, rc::Rc};
 use glow::HasContext;
 
 use super::{Buffer, Device, Framebuffer, Query, QueryTarget};
-use crate::{diagnostic::Result, shader::Primitive};
+use crate::{diagnostic::Result, gl_types::Primitive};
 
 /// A transform feedback buffer of fixed size, and a copy of what was last captured in it.
 pub struct Feedback {

@@ -1,7 +1,7 @@
 //! OpenGL's numbers for the formats of texels.
 
 use super::buffers::type_of;
-use crate::{geometry::ElementType, texture::TexelFormat};
+use crate::gl_types::{ElementType, TexelFormat};
 
 /// The three that a texture is made and filled with.
 #[derive(Clone, Copy)]

@@ -6,7 +6,7 @@ use glow::{HasContext, PixelPackData};
 use image::RgbImage;
 
 use super::{Device, Texture, device::driver_error};
-use crate::{diagnostic::Result, limits, shader::BaseType};
+use crate::{diagnostic::Result, gl_types::ScalarType, limits};
 
 /// A framebuffer object that is complete and has a depth buffer. It owns its renderbuffers, and
 /// keeps its textures alive.
@@ -267,12 +267,12 @@ impl Framebuffer {
             .filter(|texture| !texture.format.is_depth());
         for (index, texture) in (0..).zip(colors) {
             match texture.format.base() {
-                BaseType::Int => unsafe {
+                ScalarType::Int => unsafe {
                     self.device
                         .gl
                         .clear_buffer_i32_slice(glow::COLOR, index, &[0; 4])
                 },
-                BaseType::Uint => unsafe {
+                ScalarType::Uint => unsafe {
                     self.device
                         .gl
                         .clear_buffer_u32_slice(glow::COLOR, index, &[0; 4])

@@ -1,6 +1,6 @@
 //! A record of the context's state, so that it need not be set again.
 
-use crate::{scene::RasterState, shader::TessLevels};
+use crate::gl_types::{RasterState, TessLevels};
 
 /// What the context is known to be set to. The default knows nothing.
 #[derive(Clone, Copy, Default)]

@@ -11,7 +11,7 @@ use super::{
     uniform::{Components, Place},
     uniform_block::{self, UniformBlock},
 };
-use crate::shader::{BaseType, Emitted, PREFIX, Stage};
+use crate::gl_types::{PREFIX, ScalarType, ShaderSource, Stage};
 
 /// What the driver said of a stage that it would not compile.
 pub struct CompileLog {
@@ -37,7 +37,7 @@ pub struct VertexInput {
     pub location: u32,
     /// How many locations it takes: one for each column of each element.
     pub locations: u32,
-    pub base: BaseType,
+    pub base: ScalarType,
 }
 
 /// A linked program, with a buffer for each of its uniform blocks. Its uniforms keep their values
@@ -70,12 +70,12 @@ impl Program {
     /// transform feedback, with `$` for tesslab's prefix.
     pub fn new(
         device: &Rc<Device>,
-        stages: &[Emitted],
+        stages: &[ShaderSource],
         captured: &[String],
     ) -> Result<Self, BuildError> {
         let last_vertex_stage = stages
             .iter()
-            .rfind(|emitted| emitted.stage != Stage::Fragment);
+            .rfind(|shader_source| shader_source.stage != Stage::Fragment);
         let mut program = Self {
             device: device.clone(),
             id: unsafe { device.gl.create_program() }.map_err(BuildError::Link)?,
@@ -84,7 +84,8 @@ impl Program {
             storage: Vec::new(),
             blocks: Vec::new(),
             subroutines: Vec::new(),
-            clip_distances: last_vertex_stage.map_or(0, |emitted| emitted.clip_distances),
+            clip_distances: last_vertex_stage
+                .map_or(0, |shader_source| shader_source.clip_distances),
         };
 
         program.compile(stages)?;
@@ -94,11 +95,11 @@ impl Program {
             |problem: crate::diagnostic::Diagnostic| BuildError::Link(problem.message);
         program.blocks = UniformBlock::all_of(device, program.id).map_err(as_link_error)?;
         program.storage = StorageBinding::all_of(device, program.id).map_err(as_link_error)?;
-        for emitted in stages {
+        for shader_source in stages {
             program.subroutines.extend(StageSubroutines::of(
                 device,
                 program.id,
-                shader_type(emitted.stage),
+                shader_type(shader_source.stage),
             ));
         }
         program.uniforms = program.active_uniforms();
@@ -106,15 +107,15 @@ impl Program {
         Ok(program)
     }
 
-    fn compile(&self, stages: &[Emitted]) -> Result<(), BuildError> {
+    fn compile(&self, stages: &[ShaderSource]) -> Result<(), BuildError> {
         let gl = &self.device.gl;
         let mut failures = Vec::new();
-        for (index, emitted) in stages.iter().enumerate() {
+        for (index, shader_source) in stages.iter().enumerate() {
             unsafe {
                 let shader = gl
-                    .create_shader(shader_type(emitted.stage))
+                    .create_shader(shader_type(shader_source.stage))
                     .map_err(BuildError::Link)?;
-                gl.shader_source(shader, &emitted.text);
+                gl.shader_source(shader, &shader_source.text);
                 gl.compile_shader(shader);
                 if !gl.get_shader_compile_status(shader) {
                     failures.push(CompileLog {
@@ -135,9 +136,12 @@ impl Program {
         }
     }
 
-    fn link(&self, stages: &[Emitted], captured: &[String]) -> Result<(), BuildError> {
+    fn link(&self, stages: &[ShaderSource], captured: &[String]) -> Result<(), BuildError> {
         let gl = &self.device.gl;
-        for input in stages.iter().flat_map(|emitted| &emitted.input_locations) {
+        for input in stages
+            .iter()
+            .flat_map(|shader_source| &shader_source.input_locations)
+        {
             unsafe { gl.bind_attrib_location(self.id, input.location, &input.name) };
         }
 

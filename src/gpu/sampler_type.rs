@@ -1,6 +1,6 @@
 //! The types of sampler that a shader may declare, and the texture targets that they read.
 
-use crate::{scene::TextureKind, shader::BaseType};
+use crate::gl_types::{ScalarType, TextureKind};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum TextureTarget {
@@ -34,7 +34,7 @@ impl TextureTarget {
 pub struct SamplerType {
     pub target: TextureTarget,
     /// What its texels are read as.
-    pub base: BaseType,
+    pub base: ScalarType,
     pub is_shadow: bool,
     /// Whether it is an image, which shaders may also write.
     pub is_image: bool,
@@ -70,9 +70,9 @@ impl SamplerType {
     /// From one of OpenGL's names for a type. `None` for one that no scene command can fill.
     pub(super) fn of(ty: u32) -> Option<Self> {
         let first_images = [
-            (BaseType::Float, glow::IMAGE_1D),
-            (BaseType::Int, glow::INT_IMAGE_1D),
-            (BaseType::Uint, glow::UNSIGNED_INT_IMAGE_1D),
+            (ScalarType::Float, glow::IMAGE_1D),
+            (ScalarType::Int, glow::INT_IMAGE_1D),
+            (ScalarType::Uint, glow::UNSIGNED_INT_IMAGE_1D),
         ];
         for (base, first) in first_images {
             if let Some(&target) = IMAGE_TARGETS.get(ty.wrapping_sub(first) as usize) {
@@ -88,10 +88,10 @@ impl SamplerType {
         SAMPLERS.iter().find_map(|&(target, names)| {
             let index = names.iter().position(|&name| name == ty)?;
             let base = [
-                BaseType::Float,
-                BaseType::Int,
-                BaseType::Uint,
-                BaseType::Float,
+                ScalarType::Float,
+                ScalarType::Int,
+                ScalarType::Uint,
+                ScalarType::Float,
             ][index];
             Some(Self {
                 target,

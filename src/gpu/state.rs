@@ -3,10 +3,7 @@
 use glow::HasContext;
 
 use super::{Device, known::Known};
-use crate::{
-    scene::{CullFace, PolygonMode, RasterState},
-    shader::{BaseType, TessLevels},
-};
+use crate::gl_types::{CullFace, PolygonMode, RasterState, ScalarType, TessLevels};
 
 impl Device {
     /// Notes that one piece of state is about to have `value`, and says whether that is a change.
@@ -132,18 +129,18 @@ impl Device {
     }
 
     /// What an input with no array reads as. `base` is the type that it is declared with.
-    pub fn set_constant(&self, location: u32, base: BaseType, value: [f64; 4]) {
+    pub fn set_constant(&self, location: u32, base: ScalarType, value: [f64; 4]) {
         match (base, self.functions.double_attribute) {
-            (BaseType::Int, _) => {
+            (ScalarType::Int, _) => {
                 let [x, y, z, w] = value.map(|number| number as i32);
                 unsafe { self.gl.vertex_attrib_4_i32(location, x, y, z, w) }
             }
-            (BaseType::Uint, _) => {
+            (ScalarType::Uint, _) => {
                 let [x, y, z, w] = value.map(|number| number as u32);
                 unsafe { self.gl.vertex_attrib_4_u32(location, x, y, z, w) }
             }
             // SAFETY: it reads four doubles.
-            (BaseType::Double, Some(set_doubles)) => unsafe {
+            (ScalarType::Double, Some(set_doubles)) => unsafe {
                 set_doubles(location, value.as_ptr())
             },
             _ => {

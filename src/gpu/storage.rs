@@ -5,7 +5,10 @@ use std::rc::Rc;
 use glow::HasContext;
 
 use super::{Buffer, Device, UniformKind};
-use crate::{diagnostic::Result, scene::BindingKind, shader::BaseType};
+use crate::{
+    diagnostic::Result,
+    gl_types::{BindingKind, ScalarType},
+};
 
 /// Added to a block's least size in its stand-in, for an array of no stated length to reach into.
 const SPARE_BYTES: usize = 64 << 10;
@@ -24,7 +27,7 @@ pub struct Repeat {
 pub struct BufferVariable {
     /// With `[0]` for the arrays of `outer` and `inner`.
     pub name: String,
-    pub base: BaseType,
+    pub base: ScalarType,
     pub columns: usize,
     pub rows: usize,
     pub offset: usize,
@@ -38,7 +41,11 @@ pub struct BufferVariable {
 
 impl BufferVariable {
     pub fn component_bytes(&self) -> usize {
-        if self.base == BaseType::Double { 8 } else { 4 }
+        if self.base == ScalarType::Double {
+            8
+        } else {
+            4
+        }
     }
 
     /// Where a component of its first element is.
@@ -282,7 +289,7 @@ fn counters(device: &Device, program: glow::Program, buffer: u32) -> Vec<BufferV
                 stride: 4,
             }),
             name: active.name,
-            base: BaseType::Uint,
+            base: ScalarType::Uint,
             columns: 1,
             rows: 1,
             offset: parameter(glow::UNIFORM_OFFSET).max(0) as usize,

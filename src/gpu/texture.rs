@@ -7,9 +7,7 @@ use glow::{HasContext, PixelPackData, PixelUnpackData};
 use super::{Buffer, Device, TextureTarget, device::driver_error, formats::GlFormat};
 use crate::{
     diagnostic::Result,
-    scene::{Sampling, TextureKind},
-    shader::BaseType,
-    texture::{TexelFormat, Texels},
+    gl_types::{Sampling, ScalarType, TexelFormat, Texels, TextureKind},
 };
 
 /// A texture object with its texels loaded and its sampling set.
@@ -89,7 +87,7 @@ impl Texture {
             .unwrap_or(1);
 
         // Integers cannot be blended, and a rectangle has neither mipmaps nor repeats.
-        let is_integer = format.base() != BaseType::Float;
+        let is_integer = format.base() != ScalarType::Float;
         let can_make_mipmaps =
             !is_integer && !format.is_depth() && target != TextureTarget::Rectangle;
         sampling.nearest |= is_integer;

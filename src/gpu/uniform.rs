@@ -5,7 +5,7 @@ use std::cell::Cell;
 use glow::HasContext;
 
 use super::{Device, SamplerType};
-use crate::shader::BaseType;
+use crate::gl_types::ScalarType;
 
 /// Where in a block's buffer one number, vector or matrix lies. Sizes are in bytes.
 #[derive(Clone, Copy)]
@@ -24,7 +24,7 @@ pub type Components = [f64; 16];
 #[derive(Clone, Copy, PartialEq)]
 pub enum UniformKind {
     Numbers {
-        base: BaseType,
+        base: ScalarType,
         columns: usize,
         rows: usize,
     },
@@ -38,12 +38,16 @@ const DOUBLE_MAT2: u32 = 0x8f46;
 const DOUBLE_MAT4X3: u32 = 0x8f4e;
 
 /// Each base type's scalar, and its vector of two, which those of three and four follow.
-const VECTOR_TYPES: [(BaseType, u32, u32); 5] = [
-    (BaseType::Float, glow::FLOAT, glow::FLOAT_VEC2),
-    (BaseType::Int, glow::INT, glow::INT_VEC2),
-    (BaseType::Uint, glow::UNSIGNED_INT, glow::UNSIGNED_INT_VEC2),
-    (BaseType::Bool, glow::BOOL, glow::BOOL_VEC2),
-    (BaseType::Double, glow::DOUBLE, DOUBLE_VEC2),
+const VECTOR_TYPES: [(ScalarType, u32, u32); 5] = [
+    (ScalarType::Float, glow::FLOAT, glow::FLOAT_VEC2),
+    (ScalarType::Int, glow::INT, glow::INT_VEC2),
+    (
+        ScalarType::Uint,
+        glow::UNSIGNED_INT,
+        glow::UNSIGNED_INT_VEC2,
+    ),
+    (ScalarType::Bool, glow::BOOL, glow::BOOL_VEC2),
+    (ScalarType::Double, glow::DOUBLE, DOUBLE_VEC2),
 ];
 
 /// Columns and rows, in the order that OpenGL numbers its matrix types.
@@ -75,7 +79,7 @@ impl UniformKind {
             }
         }
 
-        let matrix = |base: BaseType, shape: u32| {
+        let matrix = |base: ScalarType, shape: u32| {
             let (columns, rows) = MATRIX_SHAPES[shape as usize];
             Self::Numbers {
                 base,
@@ -84,17 +88,17 @@ impl UniformKind {
             }
         };
         match ty {
-            glow::FLOAT_MAT2..=glow::FLOAT_MAT4 => matrix(BaseType::Float, ty - glow::FLOAT_MAT2),
+            glow::FLOAT_MAT2..=glow::FLOAT_MAT4 => matrix(ScalarType::Float, ty - glow::FLOAT_MAT2),
             glow::FLOAT_MAT2x3..=glow::FLOAT_MAT4x3 => {
-                matrix(BaseType::Float, 3 + ty - glow::FLOAT_MAT2x3)
+                matrix(ScalarType::Float, 3 + ty - glow::FLOAT_MAT2x3)
             }
-            DOUBLE_MAT2..=DOUBLE_MAT4X3 => matrix(BaseType::Double, ty - DOUBLE_MAT2),
+            DOUBLE_MAT2..=DOUBLE_MAT4X3 => matrix(ScalarType::Double, ty - DOUBLE_MAT2),
             _ => Self::Sampler(SamplerType::of(ty)),
         }
     }
 
     /// `None` for a sampler.
-    pub fn base(self) -> Option<BaseType> {
+    pub fn base(self) -> Option<ScalarType> {
         match self {
             Self::Numbers { base, .. } => Some(base),
             Self::Sampler(_) => None,
@@ -141,7 +145,7 @@ impl Uniform {
         else {
             return None;
         };
-        let size = if base == BaseType::Double { 8 } else { 4 };
+        let size = if base == ScalarType::Double { 8 } else { 4 };
         let (vectors, components) = if member.is_row_major && columns > 1 {
             (rows, columns)
         } else {
@@ -187,10 +191,12 @@ impl Device {
 
         let count = columns * rows;
         match base {
-            BaseType::Double => self.set_doubles(location, columns, rows, values),
-            BaseType::Float => self.set_floats(location, columns, &values.map(to_float)[..count]),
-            BaseType::Uint => self.set_uints(location, &values.map(|value| value as u32)[..count]),
-            BaseType::Bool => self.set_ints(
+            ScalarType::Double => self.set_doubles(location, columns, rows, values),
+            ScalarType::Float => self.set_floats(location, columns, &values.map(to_float)[..count]),
+            ScalarType::Uint => {
+                self.set_uints(location, &values.map(|value| value as u32)[..count])
+            }
+            ScalarType::Bool => self.set_ints(
                 location,
                 &values.map(|value| i32::from(value != 0.0))[..count],
             ),

@@ -11,7 +11,7 @@ use super::{
     Buffer, Device, Uniform, UniformKind,
     uniform::{BlockMember, Components, Place, to_float},
 };
-use crate::{diagnostic::Result, shader::BaseType};
+use crate::{diagnostic::Result, gl_types::ScalarType};
 
 /// One active block, or one element of an array of them. Its binding is its index in the program.
 pub struct UniformBlock {
@@ -111,7 +111,7 @@ impl UniformBlock {
         else {
             return;
         };
-        let size = if base == BaseType::Double { 8 } else { 4 };
+        let size = if base == ScalarType::Double { 8 } else { 4 };
         let mut bytes = self.bytes.borrow_mut();
 
         for (index, &value) in values[..columns * rows].iter().enumerate() {
@@ -129,10 +129,10 @@ impl UniformBlock {
                 continue;
             };
             match base {
-                BaseType::Double => target.copy_from_slice(&value.to_ne_bytes()),
-                BaseType::Float => target.copy_from_slice(&to_float(value).to_ne_bytes()),
-                BaseType::Uint => target.copy_from_slice(&(value as u32).to_ne_bytes()),
-                BaseType::Bool => target.copy_from_slice(&u32::from(value != 0.0).to_ne_bytes()),
+                ScalarType::Double => target.copy_from_slice(&value.to_ne_bytes()),
+                ScalarType::Float => target.copy_from_slice(&to_float(value).to_ne_bytes()),
+                ScalarType::Uint => target.copy_from_slice(&(value as u32).to_ne_bytes()),
+                ScalarType::Bool => target.copy_from_slice(&u32::from(value != 0.0).to_ne_bytes()),
                 _ => target.copy_from_slice(&(value as i32).to_ne_bytes()),
             }
         }

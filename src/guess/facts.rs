@@ -3,14 +3,12 @@
 use std::path::PathBuf;
 
 use super::name::Name;
-use crate::{
-    files,
-    gpu::{SamplerType, UniformKind, VertexInput},
-    render::{OpenUniform, Pipeline},
-    shader::{
-        BaseType, Domain, Primitive, Shader, Stage, Storage, Translation, Use, Uses, user_names,
-    },
-};
+use crate::files;
+use crate::gl_types::ScalarType;
+use crate::gl_types::{Domain, Primitive, Stage};
+use crate::gpu::{SamplerType, UniformKind, VertexInput};
+use crate::render::{OpenUniform, Pipeline};
+use crate::shader::{Shader, Storage, Translation, Use, Uses, user_names};
 
 pub struct UniformFacts {
     pub open: OpenUniform,
@@ -38,7 +36,10 @@ impl UniformFacts {
     }
 
     pub fn is_whole(&self) -> bool {
-        matches!(self.open.kind.base(), Some(BaseType::Int | BaseType::Uint))
+        matches!(
+            self.open.kind.base(),
+            Some(ScalarType::Int | ScalarType::Uint)
+        )
     }
 
     /// The 2 of `waves[2].speed`, or 0.

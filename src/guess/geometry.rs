@@ -2,17 +2,14 @@
 
 use glam::{Vec3, vec3};
 
-use super::{
-    facts::Facts,
-    inputs::{self, Feed},
-    plan::Plan,
-    value::{brief, list},
-};
-use crate::{
-    geometry::Attribute,
-    scene::TextureKind,
-    shader::{BaseType, Domain, Primitive, Use},
-};
+use super::facts::Facts;
+use super::inputs::{self, Feed};
+use super::plan::Plan;
+use super::value::{brief, list};
+use crate::geometry::Attribute;
+use crate::gl_types::ScalarType;
+use crate::gl_types::{Domain, Primitive, TextureKind};
+use crate::shader::Use;
 
 /// Along each side of a grid.
 pub const CELLS: u32 = 8;
@@ -304,11 +301,11 @@ fn field(facts: &Facts, plan: &Plan) -> Vec<String> {
 
         if !numbers.is_empty() {
             let element = match input.input.base {
-                BaseType::Int | BaseType::Uint => {
+                ScalarType::Int | ScalarType::Uint => {
                     numbers = numbers.iter().map(|number: &f32| number.round()).collect();
                     "i32"
                 }
-                BaseType::Double => "f64",
+                ScalarType::Double => "f64",
                 _ => "f32",
             };
             let name = &input.text;

@@ -3,8 +3,9 @@
 
 use super::facts::{Facts, UniformFacts};
 use crate::{
+    gl_types::Domain,
     scene::{Host, Supplied},
-    shader::{Domain, Use},
+    shader::Use,
 };
 
 /// Which of the three transforms a matrix is the product of.

@@ -1,12 +1,12 @@
 //! A stand-in for each sampler, to suit what is done with it.
 
-use super::{facts::UniformFacts, plan::Plan};
-use crate::{
-    gpu::SamplerType,
-    scene::TextureKind,
-    shader::{BaseType, Use},
-    texture::StandIn,
-};
+use super::facts::UniformFacts;
+use super::plan::Plan;
+use crate::gl_types::ScalarType;
+use crate::gl_types::TextureKind;
+use crate::gpu::SamplerType;
+use crate::shader::Use;
+use crate::texture::StandIn;
 
 /// Units 2 and 3 have the built-in noise.
 const FIRST_UNIT: u32 = 4;
@@ -46,8 +46,8 @@ fn stand_in(uniform: &UniformFacts, plan: &Plan) -> StandIn {
 /// The lines that put a texture on `UNIT`. `None` for the built-in noise.
 fn lines(uniform: &UniformFacts, sampler: SamplerType, plan: &Plan) -> Option<String> {
     let format = match sampler.base {
-        BaseType::Int => "rgba32i",
-        BaseType::Uint => "rgba32ui",
+        ScalarType::Int => "rgba32i",
+        ScalarType::Uint => "rgba32ui",
         _ => "rgba32f",
     };
 
@@ -58,7 +58,7 @@ fn lines(uniform: &UniformFacts, sampler: SamplerType, plan: &Plan) -> Option<St
         TextureKind::Texture2D if sampler.is_shadow => {
             "Buffer farthest f32 [1]\nTextureData UNIT farthest depth32f 1 1".into()
         }
-        TextureKind::Texture2D if sampler.base != BaseType::Float => {
+        TextureKind::Texture2D if sampler.base != ScalarType::Float => {
             format!("Texture2D UNIT 256 256 {format}")
         }
         TextureKind::Texture3D => return None,

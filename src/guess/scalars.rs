@@ -1,16 +1,14 @@
 //! A value and a range for a uniform that is one number.
 
-use super::{
-    facts::{Facts, UniformFacts},
-    geometry::{CELLS, Surface},
-    plan::{Plan, Unknowns},
-    value::Value,
-    vectors::is_viewport,
-};
-use crate::{
-    scene::Host,
-    shader::{BaseType, Domain, Use},
-};
+use super::facts::{Facts, UniformFacts};
+use super::geometry::{CELLS, Surface};
+use super::plan::{Plan, Unknowns};
+use super::value::Value;
+use super::vectors::is_viewport;
+use crate::gl_types::Domain;
+use crate::gl_types::ScalarType;
+use crate::scene::Host;
+use crate::shader::Use;
 
 pub const SCREEN: &str = "screen viewport window resolution framebuffer";
 
@@ -28,7 +26,7 @@ pub fn is_switch(uniform: &UniformFacts) -> bool {
     );
     let is_flag = asks || name.says("enabled wireframe debug");
 
-    uniform.shape() == [1, 1] && (uniform.open.kind.base() == Some(BaseType::Bool) || is_flag)
+    uniform.shape() == [1, 1] && (uniform.open.kind.base() == Some(ScalarType::Bool) || is_flag)
 }
 
 fn switch(uniform: &UniformFacts) -> bool {

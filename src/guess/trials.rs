@@ -14,11 +14,12 @@ use super::{
 use crate::{
     diagnostic::Report,
     files::Files,
+    gl_types::Domain,
     inspect::analysis::{extent::Extent, space::Space},
     render::{Assets, ResourceCache},
     scene::{DEFAULT_BACKGROUND, Values},
     session::Session,
-    shader::{Domain, Use},
+    shader::Use,
 };
 
 /// The frame that the shaders are told of, so that their levels are as they will be.

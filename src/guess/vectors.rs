@@ -9,10 +9,7 @@ use super::{
     scalars::{self, SCREEN, TEXTURE_SIDE},
     value::Value,
 };
-use crate::{
-    scene::Host,
-    shader::{Domain, Use},
-};
+use crate::{gl_types::Domain, scene::Host, shader::Use};
 
 const COLOR: &str = "color colour col rgb rgba diffuse ambient specular albedo tint emissi intensity radiance material kd ka ks ke la ld ls";
 const DIRECTION: &str = "direction dir vec vector forward front";

@@ -18,8 +18,9 @@ use crate::{
     diagnostic::counted,
     files,
     geometry::Attribute,
+    gl_types::{Domain, Stage},
     render::usual_attribute,
-    shader::{Domain, Stage, sorting},
+    shader::sorting,
 };
 
 /// The elements of an array that are given values. The rest stay zero.

@@ -1,15 +1,13 @@
 //! A buffer after a frame, as a table with the columns and types of what wrote it.
 
-use crate::{
-    diagnostic::{Code, Diagnostic, Result},
-    geometry::ElementType,
-    gpu::{BufferVariable, Repeat, StorageBinding},
-    limits,
-    render::{FrameInputs, Renderer},
-    scene::{BufferContents, BufferId, Scene, TextureContents},
-    shader::{BaseType, Output, user_names},
-    texture::TexelFormat,
-};
+use crate::diagnostic::{Code, Diagnostic, Result};
+use crate::gl_types::ScalarType;
+use crate::gl_types::{ElementType, TexelFormat};
+use crate::gpu::{BufferVariable, Repeat, StorageBinding};
+use crate::limits;
+use crate::render::{FrameInputs, Renderer};
+use crate::scene::{BufferContents, BufferId, Scene, TextureContents};
+use crate::shader::{Output, user_names};
 
 struct Column {
     name: String,
@@ -54,11 +52,11 @@ pub fn find(scene: &Scene, name: &str) -> Result<BufferId> {
     .suggest(name, names))
 }
 
-fn element_of(base: BaseType) -> ElementType {
+fn element_of(base: ScalarType) -> ElementType {
     match base {
-        BaseType::Int => ElementType::I32,
-        BaseType::Uint | BaseType::Bool => ElementType::U32,
-        BaseType::Double => ElementType::F64,
+        ScalarType::Int => ElementType::I32,
+        ScalarType::Uint | ScalarType::Bool => ElementType::U32,
+        ScalarType::Double => ElementType::F64,
         _ => ElementType::F32,
     }
 }
@@ -86,7 +84,7 @@ fn feedback_columns(outputs: &[Output]) -> Vec<Column> {
     let mut columns = Vec::new();
     let mut offset = 0;
     for output in outputs {
-        let element = element_of(output.ty.base);
+        let element = element_of(output.ty.scalar_type().unwrap_or(ScalarType::Float));
         for (name, ..) in components(
             &output.name,
             output.ty.columns.into(),

@@ -5,10 +5,10 @@ use rustc_hash::FxHashSet;
 use crate::{
     diagnostic::{Code, Diagnostic, Locate, Report, Result, counted},
     files::Files,
-    geometry::{Mesh, Topology},
+    geometry::Mesh,
+    gl_types::{Stage, Topology},
     limits::{self, Limit},
     scene::{Draw, FileName, Geometry, Scene, TextureContents},
-    shader::Stage,
 };
 
 /// A sum that has a limit. Only the addition that passes it is an error.

@@ -14,13 +14,13 @@ use super::{
 use crate::{
     diagnostic::{Locate, Report, Result},
     files::{self, Files},
-    geometry::{Assembly, Mesh, Topology},
+    geometry::{Assembly, Mesh},
+    gl_types::{Stage, Topology},
     limits,
     scene::{
         self, BufferContents, BufferId, Draw, DrawId, Geometry, IndexSource, ProgramId, Scene,
         TextureId, VertexSourcesId,
     },
-    shader::Stage,
 };
 
 /// A scene with all that it reads from disk. Each map but `instance_data` has an entry for every

@@ -9,13 +9,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{input_slots::InputSlot, names, pipeline::Pipeline, subroutines::SubroutineBindings};
 use crate::{
     diagnostic::{Code, Diagnostic, Report, Span, Topic, counted},
+    gl_types::{BindingKind, Stage, TexelFormat},
     gpu::{Program, SamplerType, Uniform, UniformKind},
     scene::{
-        self, Binding, BindingKind, Bound, Control, ProgramId, Scene, Setting, SettingId, Supplied,
-        Values,
+        self, Binding, Bound, Control, ProgramId, Scene, Setting, SettingId, Supplied, Values,
     },
-    shader::{Stage, Storage, Translation, Usage, user_names},
-    texture::TexelFormat,
+    shader::{Storage, Translation, Usage, user_names},
 };
 
 /// Where a uniform's value comes from.

@@ -3,8 +3,9 @@
 use super::{DrawCall, ProgramCall, Renderer, counts};
 use crate::{
     diagnostic::{Code, Diagnostic, Locate, Report, Result},
+    gl_types::BindingKind,
     limits::Limit,
-    scene::{BindingKind, BufferBinding, BufferId, Geometry, TextureContents},
+    scene::{BufferBinding, BufferId, Geometry, TextureContents},
     shader::user_names,
 };
 

@@ -12,10 +12,9 @@ use super::asset::{Asset, AssetId};
 use crate::{
     diagnostic::Result,
     geometry::Mesh,
+    gl_types::{Sampling, ShaderSource, Stage, Texels, TextureKind},
     gpu::{Buffer, BuildError, Device, Program, SharedFeedback, Texture},
-    scene::{Sampling, TextureKind},
-    shader::{Emitted, Stage},
-    texture::{self, Texels},
+    texture,
 };
 
 /// A mesh, with a buffer of floats for each of its columns.
@@ -67,7 +66,7 @@ impl ResourceCache {
 
     pub(super) fn program(
         &mut self,
-        stages: &[Emitted],
+        stages: &[ShaderSource],
         captured: &[String],
     ) -> std::result::Result<Rc<Program>, BuildError> {
         let texts = stages

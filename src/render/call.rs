@@ -11,10 +11,11 @@ use super::{
 };
 use crate::{
     diagnostic::{Locate, Result},
-    geometry::{Attribute, Mesh, Topology},
+    geometry::{Attribute, Mesh},
+    gl_types::{Primitive, RasterState, TessLevels, Topology},
     gpu::{Buffer, Device},
-    scene::{Draw, DrawId, RasterState, Scene, Values},
-    shader::{Primitive, TessLevels, Translation},
+    scene::{Draw, DrawId, Scene, Values},
+    shader::Translation,
 };
 
 /// The values and the size in pixels of one frame.

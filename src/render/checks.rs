@@ -13,10 +13,10 @@ use super::{
 use crate::{
     diagnostic::{Code, Diagnostic, Report, Result},
     geometry::Attribute,
+    gl_types::{ScalarType, TexelFormat},
     gpu::SamplerType,
     scene::{Setting, Values},
-    shader::{BaseType, Shader, Storage, user_names},
-    texture::TexelFormat,
+    shader::{Shader, Storage, user_names},
 };
 
 pub fn check_draw(call: DrawCall<'_>, values: &Values, report: &mut Report) -> Result<()> {
@@ -199,8 +199,8 @@ fn unlike_formats(
         _ if sampler.is_shadow && !format.is_depth() => ("depths", "depth24"),
         // An image reads the texels' bytes as the format that it is declared with.
         base if base == format.base() || sampler.is_image => return None,
-        BaseType::Int => ("signed integers", "r32i"),
-        BaseType::Uint => ("unsigned integers", "r32ui"),
+        ScalarType::Int => ("signed integers", "r32i"),
+        ScalarType::Uint => ("unsigned integers", "r32ui"),
         _ => ("floats", "r32f"),
     };
 
@@ -238,7 +238,7 @@ pub fn check_magnitudes(resources: &Resources, values: &Values, report: &mut Rep
             let Origin::Setting { setting, .. } = origin else {
                 continue;
             };
-            if bindings.program.uniforms[uniform].kind.base() == Some(BaseType::Double) {
+            if bindings.program.uniforms[uniform].kind.base() == Some(ScalarType::Double) {
                 continue;
             }
 

@@ -5,16 +5,16 @@ use std::rc::Rc;
 use super::{cache::GpuMesh, input_slots::InputSlot, resources::Resources};
 use crate::{
     diagnostic::{Code, Diagnostic, Result, Span, counted},
-    geometry::{Attribute, AttributeLayout, Column, ElementType},
+    geometry::{Attribute, Column},
+    gl_types::{AttributeLayout, ElementType, ScalarType},
     gpu::{Buffer, Device, IndexBuffer, VertexArray},
     scene::{BufferAttribute, BufferId, DrawId, VertexSources},
-    shader::BaseType,
 };
 
 /// An input that has no array.
 pub(super) struct ConstantInput {
     pub location: u32,
-    pub base: BaseType,
+    pub base: ScalarType,
     pub attribute: Attribute,
     /// What `glAttribute` gave it, if anything.
     pub value: Option<[f64; 4]>,
@@ -237,16 +237,18 @@ impl Builder<'_> {
 
         let device = &self.resources.device;
         let (buffer, element) = match (slot.input.base, floats) {
-            (BaseType::Int, _) => (
+            (ScalarType::Int, _) => (
                 converted(device, column, |value| value as i32)?,
                 ElementType::I32,
             ),
             // A negative number wraps round, as it does in GLSL.
-            (BaseType::Uint, _) => (
+            (ScalarType::Uint, _) => (
                 converted(device, column, |value| value as i64 as u32)?,
                 ElementType::U32,
             ),
-            (BaseType::Double, _) => (converted(device, column, |value| value)?, ElementType::F64),
+            (ScalarType::Double, _) => {
+                (converted(device, column, |value| value)?, ElementType::F64)
+            }
             (_, Some(floats)) => (floats.clone(), ElementType::F32),
             (_, None) => (Buffer::new(device, &column.values)?, ElementType::F32),
         };
@@ -324,10 +326,10 @@ fn share_of(attribute: &BufferAttribute, slot: &InputSlot) -> Result<AttributeLa
 fn check_types(slot: &InputSlot, attribute: &BufferAttribute) -> Result<()> {
     let element = attribute.layout.element;
     let (kind, fitting) = match slot.input.base {
-        BaseType::Int | BaseType::Uint if !element.is_integer() => {
+        ScalarType::Int | ScalarType::Uint if !element.is_integer() => {
             ("integers", "an integer type such as `i32`")
         }
-        BaseType::Double if element != ElementType::F64 => ("doubles", "`f64`"),
+        ScalarType::Double if element != ElementType::F64 => ("doubles", "`f64`"),
         _ => return Ok(()),
     };
 

@@ -6,7 +6,8 @@ use super::asset::{Asset, AssetId, FileVersion, Reading};
 use crate::{
     diagnostic::{Code, Diagnostic, Result, counted},
     files::{self, Files},
-    geometry::{self, Assembly, ElementType, Mesh, MeshForm, Shape, Topology, teapot},
+    geometry::{self, Assembly, Mesh, MeshForm, Shape, teapot},
+    gl_types::{ElementType, Topology},
     limits,
     scene::Geometry,
 };

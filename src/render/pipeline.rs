@@ -6,9 +6,10 @@ use super::{ResourceCache, feedback, program_files::ShaderPaths};
 use crate::{
     diagnostic::{Code, Diagnostic, Locate, Report, Span},
     files::Files,
+    gl_types::Stage,
     gpu::{BuildError, Program, UniformKind},
     scene::Feedback,
-    shader::{self, Additions, Emitted, Fallbacks, Options, Output, Stage, Translation},
+    shader::{self, Additions, Fallbacks, Options, Output, Translation},
 };
 
 /// A set of shaders, translated and linked.
@@ -47,11 +48,12 @@ impl Builder<'_> {
             fallbacks,
             ..Additions::default()
         };
-        let stages: Vec<Emitted> = translation
+        let (stages, line_maps): (Vec<_>, Vec<_>) = translation
             .shaders
             .iter()
             .map(|shader| translation.emit(shader, &additions))
-            .collect();
+            .map(|emitted| (emitted.source, emitted.lines))
+            .unzip();
 
         match self.gpu.program(&stages, &self.captured) {
             Ok(program) => Ok(program),
@@ -64,7 +66,7 @@ impl Builder<'_> {
                     let shader = &translation.shaders[log.stage];
                     errors.extend(shader::compile_errors(
                         &log.text,
-                        &stages[log.stage],
+                        &line_maps[log.stage],
                         shader,
                     ));
                 }

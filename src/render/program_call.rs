@@ -10,8 +10,9 @@ use super::{
 };
 use crate::{
     diagnostic::{Report, Span},
+    gl_types::BindingKind,
     gpu::{Device, Program, SamplerType, Texture},
-    scene::{BindingKind, DrawState, Host, ProgramId, Scene, TargetId, TextureId, Values},
+    scene::{DrawState, Host, ProgramId, Scene, TargetId, TextureId, Values},
     shader::user_names,
 };
 

@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use crate::{
     diagnostic::{Code, Diagnostic, Locate, Report, Result},
     files::{self, Files, gallery},
+    gl_types::Stage,
     scene::{FileName, Program},
-    shader::{Prelude, Stage, Surroundings, sorting},
+    shader::{Prelude, Surroundings, sorting},
 };
 
 /// The file of each stage of a program, indexed by `Stage`.

@@ -18,9 +18,9 @@ use super::{
 use crate::{
     diagnostic::{Locate, Report},
     files::Files,
+    gl_types::ScalarType,
     gpu::{Device, Framebuffer},
     scene::{Define, DispatchId, DrawId, DrawState, Host, Scene, SettingId, Step, Values},
-    shader::BaseType,
 };
 
 /// A scene that is compiled and uploaded. It draws any `Values` of that scene that it `suits`, at
@@ -151,7 +151,7 @@ impl Renderer {
     }
 
     /// Each use of a setting, with the type that its uniform has. A sampler's is `None`.
-    fn uses_of_settings(&self) -> impl Iterator<Item = (SettingId, Option<BaseType>)> {
+    fn uses_of_settings(&self) -> impl Iterator<Item = (SettingId, Option<ScalarType>)> {
         self.programs().flat_map(|call| {
             let uniforms = &call.bindings.program.uniforms;
             call.bindings
@@ -170,7 +170,7 @@ impl Renderer {
         let mut integers = FxHashSet::default();
         for (setting, base) in self.uses_of_settings() {
             match base {
-                Some(BaseType::Float | BaseType::Double) => integers.remove(&setting),
+                Some(ScalarType::Float | ScalarType::Double) => integers.remove(&setting),
                 _ => integers.insert(setting),
             };
         }

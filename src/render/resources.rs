@@ -20,12 +20,13 @@ use crate::{
     diagnostic::{Locate, Report, Result},
     files::Files,
     geometry::Mesh,
+    gl_types::{PolygonMode, SplitFaces, Stage},
     gpu::{Buffer, Device},
     scene::{
         BufferId, Define, DispatchId, Draw, DrawId, DrawState, FeedbackId, Geometry, Macro,
-        PolygonMode, ProgramId, Scene, Target, Values, VertexSourcesId,
+        ProgramId, Scene, Target, Values, VertexSourcesId,
     },
-    shader::{Diagonals, HostMacro, Options, SplitFaces, Stage},
+    shader::{Diagonals, HostMacro, Options},
 };
 
 pub type PipelineId = Idx<Pipeline>;

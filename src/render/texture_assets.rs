@@ -9,8 +9,9 @@ use super::{
 use crate::{
     diagnostic::{Code, Diagnostic, Locate, Report, Result, counted},
     files::Files,
-    scene::{BufferContents, BufferId, Texture, TextureContents, TextureKind},
-    texture::{self, RowOrder, StandIn, TexelFormat, Texels},
+    gl_types::{TexelFormat, Texels, TextureKind},
+    scene::{BufferContents, BufferId, Texture, TextureContents},
+    texture::{self, RowOrder, StandIn},
 };
 
 #[derive(PartialEq, Eq, Hash)]

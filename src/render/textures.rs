@@ -8,9 +8,9 @@ use rustc_hash::FxHashMap;
 use super::{LoadedScene, ResourceCache};
 use crate::{
     diagnostic::{Locate, Result},
+    gl_types::{Texels, TextureKind},
     gpu::{Buffer, Framebuffer, SamplerType, Texture, TextureTarget},
-    scene::{BufferId, DrawState, Scene, TargetId, TextureContents, TextureId, TextureKind},
-    texture::Texels,
+    scene::{BufferId, DrawState, Scene, TargetId, TextureContents, TextureId},
 };
 
 pub struct Textures {

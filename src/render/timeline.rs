@@ -10,8 +10,8 @@ use la_arena::ArenaMap;
 use super::{Counts, HomeCamera, resources::Resources};
 use crate::{
     diagnostic::{Diagnostic, Report},
+    gl_types::Texels,
     scene::{BufferId, DrawId, TextureId, Values},
-    texture::Texels,
 };
 
 /// What feedback last wrote to a buffer.

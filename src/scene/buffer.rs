@@ -7,7 +7,7 @@ use la_arena::Idx;
 use super::FileName;
 use crate::{
     diagnostic::Span,
-    geometry::{AttributeLayout, ElementType},
+    gl_types::{AttributeLayout, ElementType},
 };
 
 pub type BufferId = Idx<Buffer>;

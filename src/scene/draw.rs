@@ -9,11 +9,9 @@ use super::{
     BufferBinding, BufferId, ClipPlanes, FeedbackId, FileName, LookAt, ProgramId, Projection,
     SettingId, TargetId, TextureId, VertexSourcesId,
 };
-use crate::{
-    diagnostic::Span,
-    geometry::{Mesh, MeshForm, Shape, Topology},
-    shader::TessLevels,
-};
+use crate::diagnostic::Span;
+use crate::geometry::{Mesh, MeshForm, Shape};
+use crate::gl_types::{RasterState, TessLevels, Topology};
 
 pub type DrawId = Idx<Draw>;
 
@@ -120,45 +118,4 @@ impl Default for DrawState {
 pub struct PatchSize {
     pub vertices: u32,
     pub span: Span,
-}
-
-/// The fixed-function state that follows the last vertex stage. Sizes are in pixels.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct RasterState {
-    pub polygon_mode: PolygonMode,
-    pub cull: CullFace,
-    pub depth_test: bool,
-    pub blend: bool,
-    pub line_width: f32,
-    pub point_size: f32,
-    /// Whether `gl_PointSize` takes the place of `point_size`.
-    pub shader_point_size: bool,
-}
-
-impl Default for RasterState {
-    fn default() -> Self {
-        Self {
-            polygon_mode: PolygonMode::Fill,
-            cull: CullFace::None,
-            depth_test: true,
-            blend: true,
-            line_width: 1.0,
-            point_size: 1.0,
-            shader_point_size: false,
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum PolygonMode {
-    Fill,
-    Line,
-    Point,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum CullFace {
-    None,
-    Back,
-    Front,
 }

@@ -25,21 +25,17 @@ pub use buffer::{
     VertexSources, VertexSourcesId,
 };
 pub use camera::{ClipPlanes, LookAt, Projection};
-pub use draw::{CullFace, Draw, DrawId, DrawState, Geometry, PatchSize, PolygonMode, RasterState};
+pub use draw::{Draw, DrawId, DrawState, Geometry, PatchSize};
 pub use file_name::FileName;
 use la_arena::{Arena, Idx};
 pub use parser::parse;
-pub use pass::{
-    BindingKind, BufferBinding, Dispatch, DispatchId, Feedback, FeedbackId, least_version,
-};
+pub use pass::{BufferBinding, Dispatch, DispatchId, Feedback, FeedbackId, least_version};
 pub use program::{Binding, Bound, Define, Macro, Program, ProgramId, ShaderList};
 pub use recognize::{holds_glsl, is_scene, is_scene_or_shader, read};
 pub use save_case::save_case;
 pub use setting::{Assignment, Case, Control, Setting, SettingId};
 pub use supplied::{Host, Supplied};
-pub use texture::{
-    NoiseSides, Sampling, Target, TargetId, Texture, TextureContents, TextureId, TextureKind,
-};
+pub use texture::{NoiseSides, Target, TargetId, Texture, TextureContents, TextureId};
 #[cfg(feature = "window")]
 pub use values::FRAME_SECONDS;
 pub use values::Values;

@@ -4,27 +4,10 @@ use la_arena::Idx;
 
 use super::{BufferId, DrawState, ProgramId, Scene, Step, TextureContents, TextureId, lexer};
 use crate::diagnostic::Span;
+use crate::gl_types::BindingKind;
 
 pub type DispatchId = Idx<Dispatch>;
 pub type FeedbackId = Idx<Feedback>;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum BindingKind {
-    Storage,
-    Uniform,
-    Atomic,
-}
-
-impl BindingKind {
-    /// As `BindBuffer` spells it.
-    pub fn keyword(self) -> &'static str {
-        match self {
-            Self::Storage => "storage",
-            Self::Uniform => "uniform",
-            Self::Atomic => "atomic",
-        }
-    }
-}
 
 /// A `BindBuffer` line.
 #[derive(Clone)]

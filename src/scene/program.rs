@@ -6,7 +6,7 @@ use super::{FileName, SettingId, Supplied};
 use crate::{
     diagnostic::Span,
     geometry::Attribute,
-    shader::{Primitive, Stage},
+    gl_types::{Primitive, Stage},
 };
 
 pub type ProgramId = Idx<Program>;

@@ -3,52 +3,12 @@
 use la_arena::Idx;
 
 use super::{BufferId, FileName};
-use crate::{
-    diagnostic::Span,
-    texture::{RowOrder, StandIn, TexelFormat},
-};
+use crate::diagnostic::Span;
+use crate::gl_types::{Sampling, TexelFormat, TextureKind};
+use crate::texture::{RowOrder, StandIn};
 
 pub type TextureId = Idx<Texture>;
 pub type TargetId = Idx<Target>;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum TextureKind {
-    Texture2D,
-    Texture3D,
-    CubeMap,
-    Array,
-    Buffer,
-}
-
-impl TextureKind {
-    /// The scene command that loads one.
-    pub fn command(self) -> &'static str {
-        match self {
-            Self::Texture2D => "Texture2D",
-            Self::Texture3D => "Texture3D",
-            Self::CubeMap => "CubeMap",
-            Self::Array => "TextureArray",
-            Self::Buffer => "TextureBuffer",
-        }
-    }
-
-    /// Those of each of its files.
-    pub fn dimensions(self) -> usize {
-        match self {
-            Self::Texture3D => 3,
-            _ => 2,
-        }
-    }
-
-    /// The unit on which glman keeps its noise of this kind, unless a scene puts a texture there.
-    pub fn noise_unit(self) -> Option<u32> {
-        match self {
-            Self::Texture2D => Some(2),
-            Self::Texture3D => Some(3),
-            _ => None,
-        }
-    }
-}
 
 pub struct Texture {
     pub span: Span,
@@ -96,13 +56,6 @@ impl Texture {
     pub fn is_at(&self, unit: u32, kind: TextureKind) -> bool {
         self.unit == unit && self.kind == kind
     }
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Sampling {
-    pub clamp: bool,
-    pub nearest: bool,
-    pub mipmap: bool,
 }
 
 /// The textures of one `RenderToTexture` line, in the order of the fragment shader's outputs. There

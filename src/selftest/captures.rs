@@ -6,6 +6,7 @@ use glam::vec3;
 use super::{Check, Failure, Group, Verdict, expect, open_own};
 use crate::{
     diagnostic::Report,
+    gl_types::LevelSlot,
     inspect::{
         CapturePoint, PatchId,
         analysis::patch::PatchFacts,
@@ -16,7 +17,6 @@ use crate::{
     },
     scene::DrawId,
     session::{Headless, Session},
-    shader::LevelSlot,
 };
 
 /// The scene's levels are outer 2, 3, 2 and 5, and inner 4 and 6. These are a patch's inner

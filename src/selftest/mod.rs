@@ -12,9 +12,9 @@ use image::Rgb;
 use crate::{
     diagnostic::{Code, Diagnostic, Report},
     files::gallery,
+    gl_types::Quirks,
     scene::Assignment,
     session::{Headless, Request, Session},
-    shader::Quirks,
 };
 
 const GALLERY_SIZE: [u32; 2] = [160, 120];

@@ -1,7 +1,10 @@
 //! Faults that show in a program's text, before anything is drawn.
 
-use super::{Compiler, Domain, Shader, Stage, outline::Indexing, qualifiers::Storage};
-use crate::diagnostic::{Code, Diagnostic, Report, Span, Topic, counted};
+use super::{Shader, outline::Indexing, qualifiers::Storage};
+use crate::{
+    diagnostic::{Code, Diagnostic, Report, Span, Topic, counted},
+    gl_types::{Compiler, Domain, Stage},
+};
 
 pub(super) fn check(shaders: &[Shader], compiler: &Compiler, report: &mut Report) {
     for shader in shaders {

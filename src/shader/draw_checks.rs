@@ -1,7 +1,10 @@
 //! Faults that show when a program meets what a draw sends it.
 
-use super::{Primitive, Stage, Translation, checks::InputPatch};
-use crate::diagnostic::{Code, Diagnostic, Report, Span};
+use super::{Translation, checks::InputPatch};
+use crate::{
+    diagnostic::{Code, Diagnostic, Report, Span},
+    gl_types::{Primitive, Stage},
+};
 
 impl Translation {
     /// Checks the indices of both tessellation stages against a draw's patch size.

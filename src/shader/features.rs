@@ -1,7 +1,10 @@
 //! What a shader may use that OpenGL 4.0 does not have.
 
-use super::{Compiler, Shader, Stage, Storage, Translation};
-use crate::diagnostic::{Code, Diagnostic, Span};
+use super::{Shader, Storage, Translation};
+use crate::{
+    diagnostic::{Code, Diagnostic, Span},
+    gl_types::{Compiler, Stage},
+};
 
 struct Feature {
     what: &'static str,

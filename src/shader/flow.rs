@@ -7,10 +7,11 @@ use std::{ops::Range, rc::Rc};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
-    BaseType, Shader, Stage, Translation,
+    BaseType, Shader, Translation,
     outline::{Operand, Operation, Variable},
     qualifiers::Storage,
 };
+use crate::gl_types::Stage;
 
 /// Something that is done with a value, or with what is made from it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -1,6 +1,7 @@
 //! A geometry shader's layouts, and its share of the driver's limits.
 
-use super::{Compiler, Options, Primitive, Shader, generated::Declaration, qualifiers::Storage};
+use super::{Options, Shader, generated::Declaration, qualifiers::Storage};
+use crate::gl_types::{Compiler, Primitive};
 
 /// The `max_vertices` that every OpenGL 4 driver allows.
 const PROMISED_VERTICES: u32 = 256;

@@ -4,10 +4,11 @@
 use std::ops::Range;
 
 use super::{
-    BaseType, Shader, Stage, Storage,
+    BaseType, Shader, Storage,
     outline::{Assignment, AssignmentKind, Symbol},
     sites::{Origin, Site, SiteKind},
 };
+use crate::gl_types::Stage;
 
 /// The functions that are undefined for some finite arguments, with a test for those. `A` and `B`
 /// are a component of each argument.

@@ -1,17 +1,12 @@
 //! The locations of a vertex shader's inputs. A linker may put an input that has none anywhere, so
 //! tesslab binds each.
 
-use super::{PREFIX, Shader, qualifiers::Storage};
+use super::Shader;
+use super::qualifiers::Storage;
+use crate::gl_types::{InputLocation, PREFIX};
 
 /// The locations that every OpenGL 4 driver has.
 const PROMISED_LOCATIONS: u32 = 16;
-
-/// A vertex input, as the driver names it, and where it is to go.
-#[derive(Clone, Debug, PartialEq)]
-pub struct InputLocation {
-    pub name: String,
-    pub location: u32,
-}
 
 /// A bit for each of `count` locations from `first`, or `None` if they do not all exist.
 fn location_bits(first: u32, count: u32) -> Option<u32> {

@@ -3,12 +3,15 @@
 use std::rc::Rc;
 
 use super::{
-    BaseType, Shader, Stage,
+    BaseType, Shader,
     outline::{Symbol, Variable},
     qualifiers::{Qualifiers, Storage},
     types::Type,
 };
-use crate::diagnostic::{Code, Diagnostic, Report};
+use crate::{
+    diagnostic::{Code, Diagnostic, Report},
+    gl_types::Stage,
+};
 
 pub(super) fn match_interfaces(shaders: &mut [Shader], report: &mut Report) {
     for index in 1..shaders.len() {

@@ -6,9 +6,10 @@
 //! substituted. In generated text `$` stands for `PREFIX`, which keeps tesslab's names apart from
 //! the user's.
 
+use crate::gl_types::PREFIX;
+
 mod arithmetic;
 mod checks;
-mod compiler;
 mod dialects;
 mod draw_checks;
 mod edits;
@@ -31,14 +32,10 @@ mod outputs;
 mod parsed;
 mod parser;
 mod preprocess;
-mod primitive;
 mod qualifiers;
-mod quirks;
 mod repairs;
 mod sites;
 pub mod sorting;
-mod stage;
-mod tessellation;
 mod translation;
 mod types;
 mod uniform_blocks;
@@ -46,26 +43,19 @@ mod unwritten;
 mod watch;
 mod words;
 
-pub use compiler::Compiler;
-pub use emit::{Additions, Emitted, Fallbacks};
+pub use emit::{Additions, Fallbacks, LineMap};
 pub use flow::{Use, Uses};
 pub use log::{compile_errors, link_error};
-pub use options::{Diagonals, HostMacro, Options, Prelude, Selection, SplitFaces, Surroundings};
+pub use options::{Diagonals, HostMacro, Options, Prelude, Selection, Surroundings};
 pub use outline::Variable;
 pub use outputs::Output;
 pub use parsed::Shader;
-pub use primitive::Primitive;
 pub use qualifiers::Storage;
-pub use quirks::Quirks;
 pub use sites::{Recording, Site, SiteKind};
-pub use stage::Stage;
-pub use tessellation::{Domain, LevelSlot, Spacing, TessLevels, Tessellation};
 pub use translation::Translation;
 pub use types::{BaseType, Type};
 pub use uniform_blocks::Usage;
 pub use watch::Watch;
-
-pub const PREFIX: &str = "tesslab_";
 
 /// Whether GLSL has a function of this name.
 #[cfg(feature = "window")]

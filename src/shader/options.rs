@@ -1,8 +1,9 @@
 //! What translation is told about a program besides its text.
 
-use std::{ops::Range, path::PathBuf};
+use std::ops::Range;
+use std::path::PathBuf;
 
-use super::{Primitive, Stage};
+use crate::gl_types::{Primitive, SplitFaces, Stage};
 
 /// A macro that the scene defines.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -38,17 +39,6 @@ pub struct Surroundings {
     pub preludes: Vec<Prelude>,
     /// Where else to look for includes.
     pub include_folders: Vec<PathBuf>,
-}
-
-/// What the triangles that are drawn stand for, in a mode that the core profile dropped.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum SplitFaces {
-    /// Each two are one quad.
-    Quads,
-    /// The same, in a strip.
-    QuadStrip,
-    /// All are one polygon.
-    Polygon,
 }
 
 /// The edges that cutting faces into triangles has added, in a draw whose `gl_VertexID` counts from 0.

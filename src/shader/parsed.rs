@@ -3,7 +3,7 @@
 use std::{ops::Range, sync::Arc};
 
 use super::{
-    Compiler, Domain, Options, Spacing, Stage, Tessellation, dialects,
+    Options, dialects,
     generated::Generated,
     outline::{Indexing, Outline, Symbol, Variable},
     parser::{self, Dialect},
@@ -13,6 +13,7 @@ use super::{
 use crate::{
     diagnostic::{Code, Diagnostic, Result, Source, Span},
     files::Files,
+    gl_types::{Compiler, Domain, Spacing, Stage, Tessellation},
 };
 
 /// The file name of a stand-in for a stage that the program lacks.

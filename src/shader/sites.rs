@@ -6,11 +6,11 @@
 use std::ops::Range;
 
 use super::{
-    BaseType, Shader, Stage, Storage, Type,
+    BaseType, Shader, Storage, Type,
     guards::Guard,
     outline::{Assignment, AssignmentKind, Operation, Symbol},
 };
-use crate::diagnostic::Span;
+use crate::{diagnostic::Span, gl_types::Stage};
 
 /// A value of more numbers, vectors and matrices than this is recorded without them.
 const MOST_LEAVES: usize = 256;

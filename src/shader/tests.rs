@@ -1,9 +1,10 @@
 use proptest::{collection::vec, prelude::*, sample::select, test_runner::RngSeed};
 
-use super::{Additions, Compiler, Emitted, Options, Translation};
+use super::{Additions, Options, Translation, emit::Emitted};
 use crate::{
     diagnostic::{Report, Source},
     files::Files,
+    gl_types::Compiler,
 };
 
 /// Translates the fragment shader `a.frag`, beside which lies `b.glsl`.
@@ -79,11 +80,11 @@ proptest! {
         let emitted = translate(&marked(&outer, "a"), &marked(&inner, "b"));
 
         // The function that tesslab adds at the end uses the names again.
-        let users_lines = emitted.text.lines().take_while(|line| !line.ends_with("start() {"));
+        let users_lines = emitted.source.text.lines().take_while(|line| !line.ends_with("start() {"));
         let mut names_seen = 0;
         for (number, line) in (1..).zip(users_lines) {
             for name in line.split(' ').filter(|word| word.starts_with("at_")) {
-                let origin = emitted.origin(number).unwrap();
+                let origin = emitted.lines.origin(number).unwrap();
                 prop_assert_eq!(name, format!("at_{}_{}", &origin.brief()[..1], origin.line()));
                 names_seen += 1;
             }
@@ -105,7 +106,7 @@ void main()
     for (int i = 0; i < 2; ++i)
         color += K[i] * texture(map, gl_FragCoord.xy);
 }";
-    assert_eq!(squeezed(&translate(code, "").text), squeezed(code));
+    assert_eq!(squeezed(&translate(code, "").source.text), squeezed(code));
 }
 
 #[test]
@@ -127,7 +128,10 @@ void main() { n = JOIN(ON, E); JOIN(, ONE); CALL(TWICE, (1, ONE)); self; TWICE; 
 #version 430 core
 layout(location = 0) out int n;
 void main() { n = 1; 1; ((1, 1) + (1, 1)); self + 1; TWICE; }";
-    assert_eq!(squeezed(&translate(code, "").text), squeezed(expected));
+    assert_eq!(
+        squeezed(&translate(code, "").source.text),
+        squeezed(expected)
+    );
 }
 
 #[test]
@@ -138,7 +142,7 @@ fn pragma_once_keeps_a_file_from_being_read_again() {
 #include \"b.glsl\"
 void main() {}";
     let emitted = translate(code, "#pragma once\nfloat shared_value;");
-    assert_eq!(emitted.text.matches("shared_value").count(), 1);
+    assert_eq!(emitted.source.text.matches("shared_value").count(), 1);
 }
 
 #[test]
@@ -150,7 +154,10 @@ layout(location = 1) out vec4 b;
 invariant a, b;
 void main() { a = b = vec4(1); };";
     let expected = code.strip_suffix(';').unwrap();
-    assert_eq!(squeezed(&translate(code, "").text), squeezed(expected));
+    assert_eq!(
+        squeezed(&translate(code, "").source.text),
+        squeezed(expected)
+    );
 }
 
 #[test]

@@ -3,8 +3,7 @@
 use std::sync::Arc;
 
 use super::{
-    Compiler, Diagonals, Options, Quirks, Shader, SplitFaces, Stage, Tessellation, checks,
-    dialects,
+    Diagonals, Options, Shader, checks, dialects,
     geometry::{self, GeometryLayout, OutputBudget},
     legacy, linkage,
     parsed::{FIXED_FUNCTION, SYNTAX_420},
@@ -13,6 +12,7 @@ use super::{
 use crate::{
     diagnostic::{Report, Source},
     files::Files,
+    gl_types::{Compiler, Quirks, SplitFaces, Stage, Tessellation},
 };
 
 const FIXED_VERTEX: &str = "void main() {

@@ -42,6 +42,18 @@ pub struct Type {
 }
 
 impl Type {
+    pub fn scalar_type(self) -> Option<crate::gl_types::ScalarType> {
+        use crate::gl_types::ScalarType as S;
+        Some(match self.base {
+            BaseType::Bool => S::Bool,
+            BaseType::Int => S::Int,
+            BaseType::Uint => S::Uint,
+            BaseType::Float => S::Float,
+            BaseType::Double => S::Double,
+            _ => return None,
+        })
+    }
+
     pub const UNKNOWN: Self = Self::scalar(BaseType::Unknown);
     pub const BOOL: Self = Self::scalar(BaseType::Bool);
     pub const INT: Self = Self::scalar(BaseType::Int);

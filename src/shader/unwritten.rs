@@ -4,8 +4,11 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Shader, Stage, lexer, linkage::never_written, outline::Symbol, qualifiers::Storage};
-use crate::diagnostic::{Report, Span};
+use super::{Shader, lexer, linkage::never_written, outline::Symbol, qualifiers::Storage};
+use crate::{
+    diagnostic::{Report, Span},
+    gl_types::Stage,
+};
 
 pub(super) fn settle(shaders: &mut [Shader], report: &mut Report) {
     for index in 1..shaders.len() {

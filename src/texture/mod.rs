@@ -1,79 +1,30 @@
 //! Texels from picture files, raw files and noise. Nothing here touches OpenGL.
 
 mod containers;
-mod format;
 mod noise;
 mod raw;
 mod stand_ins;
 
-use std::{io::Cursor, path::Path};
+use std::io::Cursor;
+use std::path::Path;
+
+use image::metadata::Orientation;
+use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader};
+
+use crate::diagnostic::Result;
+use crate::gl_types::{ElementType, TexelFormat, Texels};
+use crate::{files, limits};
 
 pub use containers::read_container;
-pub use format::TexelFormat;
-use image::{
-    DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader, metadata::Orientation,
-};
 pub use noise::noise;
 pub use raw::parse_raw;
 pub use stand_ins::StandIn;
-
-use crate::{diagnostic::Result, files, geometry::ElementType, limits};
 
 /// No format here packs more pixels than this into a byte.
 const MOST_PIXELS_A_BYTE: u64 = 8192;
 
 /// A picture this small is decoded whatever its file's length.
 const HARMLESS_PIXELS: u64 = 1 << 22;
-
-/// The texels of one file: a picture, a volume, or several pictures of one size. s changes fastest,
-/// and the first row is t = 0.
-pub struct Texels {
-    /// Texels along s, t and p. The last is 1 but for a volume.
-    pub size: [u32; 3],
-    /// The pictures in it: the layers of an array, times the faces of a cube.
-    pub layers: u32,
-    pub format: TexelFormat,
-    /// Each mipmap level from the largest, layer after layer, with no padding.
-    pub levels: Vec<Vec<u8>>,
-}
-
-impl Texels {
-    /// One picture or volume, with no mipmaps.
-    pub fn new(size: [u32; 3], format: TexelFormat, bytes: Vec<u8>) -> Self {
-        Self {
-            size,
-            layers: 1,
-            format,
-            levels: vec![bytes],
-        }
-    }
-
-    pub fn zeros([width, height]: [u32; 2], format: TexelFormat) -> Self {
-        let bytes = vec![0; format.bytes() * width as usize * height as usize];
-        Self::new([width, height, 1], format, bytes)
-    }
-
-    pub fn size_at(&self, level: usize) -> [u32; 3] {
-        self.size
-            .map(|side| side.checked_shr(level as u32).unwrap_or(0).max(1))
-    }
-
-    /// The bytes of one layer of a level.
-    pub fn layer_bytes(&self, level: usize) -> usize {
-        let texels: usize = self
-            .size_at(level)
-            .iter()
-            .map(|&side| side as usize)
-            .product();
-        texels * self.format.bytes()
-    }
-
-    /// Whether each level has just the bytes that its size needs.
-    pub fn is_whole(&self) -> bool {
-        let mut levels = self.levels.iter().enumerate();
-        levels.all(|(level, bytes)| bytes.len() == self.layer_bytes(level) * self.layers as usize)
-    }
-}
 
 /// Which row of a picture file goes to t = 0. Other files have their first row there.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

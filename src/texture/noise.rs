@@ -5,8 +5,10 @@ use std::f32::consts::TAU;
 
 use glam::{UVec3, Vec2, Vec3, uvec3};
 
-use super::{TexelFormat, Texels};
-use crate::geometry::random_fraction;
+use crate::{
+    geometry::random_fraction,
+    gl_types::{TexelFormat, Texels},
+};
 
 /// Lattice cells across the first channel.
 const FIRST_PERIOD: u32 = 4;

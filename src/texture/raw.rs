@@ -1,10 +1,9 @@
 //! glman's raw textures: two or three little-endian 32-bit sizes, then RGBA texels as bytes or
 //! floats.
 
-use super::{TexelFormat, Texels};
 use crate::{
     diagnostic::{Code, Diagnostic, Result, counted},
-    geometry::ElementType,
+    gl_types::{ElementType, TexelFormat, Texels},
     limits,
 };
 

@@ -3,8 +3,10 @@
 
 use glam::{IVec3, Vec3, Vec4, vec3};
 
-use super::{TexelFormat, Texels};
-use crate::geometry::{ElementType, random_fraction};
+use crate::{
+    geometry::random_fraction,
+    gl_types::{ElementType, TexelFormat, Texels},
+};
 
 const SIDE: u32 = 256;
 const CUBE_SIDE: u32 = 96;

@@ -6,9 +6,9 @@ use std::{rc::Rc, time::Duration};
 
 use crate::{
     diagnostic::Result,
+    gl_types::Primitive,
     gpu::{Device, Framebuffer},
     render::Renderer,
-    shader::Primitive,
 };
 
 /// A driver that draws a full frame in this time gets no drafts.

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::{diagnostic::Span, shader::Stage};
+use crate::{diagnostic::Span, gl_types::Stage};
 
 #[derive(Default)]
 pub struct SourceView {

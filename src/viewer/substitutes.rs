@@ -13,9 +13,10 @@ use crate::{
     diagnostic::{Code, Diagnostic, Result, Span},
     files,
     geometry::{self, Assembly, Attribute, Mesh, MeshForm},
+    gl_types::TextureKind,
     limits,
     render::{LoadedScene, Reading, read_model},
-    scene::{Draw, DrawId, FileName, Geometry, Scene, TextureContents, TextureId, TextureKind},
+    scene::{Draw, DrawId, FileName, Geometry, Scene, TextureContents, TextureId},
     texture::RowOrder,
 };
 

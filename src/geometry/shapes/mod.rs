@@ -14,8 +14,8 @@ use builder::Builder;
 pub use flat::Plane;
 use glam::Vec3;
 
-use super::{Assembly, Mesh, MeshForm, Topology};
-use crate::{diagnostic::Result, limits};
+use super::{Assembly, Mesh, MeshForm};
+use crate::{diagnostic::Result, gl_types::Topology, limits};
 
 /// A shape with its measures, none of which is NaN. `cells` counts the quads along s and along t.
 #[derive(Clone, Copy, Debug, PartialEq)]

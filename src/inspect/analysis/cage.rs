@@ -8,12 +8,12 @@ use super::{
 };
 use crate::{
     diagnostic::Result,
+    gl_types::Domain,
     inspect::{
         capture::{self, Positioned, SurfaceRecord},
         probe::{CapturePoint, DrawProbe},
     },
     render::DrawRange,
-    shader::Domain,
 };
 
 /// Two points of one patch that a line joins.

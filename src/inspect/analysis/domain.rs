@@ -2,7 +2,7 @@
 
 use glam::Vec3;
 
-use crate::shader::Domain;
+use crate::gl_types::Domain;
 
 /// A place on an edge of the domain.
 #[derive(Clone, Copy)]

@@ -5,12 +5,13 @@ use glam::{Vec3, Vec4};
 use super::{levels, space::ToWorld};
 use crate::{
     diagnostic::Result,
+    gl_types::{LevelSlot, Primitive, Stage},
     inspect::{
         capture::instruments,
         probe::{Capture, CapturePoint, DrawProbe, Instrumentation},
     },
     render::DrawRange,
-    shader::{LevelSlot, Output, Primitive, Stage},
+    shader::Output,
 };
 
 /// About so many are looked at.

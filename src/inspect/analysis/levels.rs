@@ -4,12 +4,12 @@ use std::rc::Rc;
 
 use crate::{
     diagnostic::{Result, Span},
+    gl_types::{Domain, LevelSlot, Spacing, Stage, TessLevels, Tessellation},
     inspect::{
         capture::{self, instruments::UNWRITTEN},
         probe::DrawProbe,
     },
     scene::DrawId,
-    shader::{Domain, LevelSlot, Spacing, Stage, TessLevels, Tessellation},
 };
 
 /// One patch's levels as its shader left them, before any clamping or rounding.

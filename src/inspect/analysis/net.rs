@@ -9,12 +9,13 @@ use glam::{DVec3, Vec3};
 use super::domain::sides_at;
 use crate::{
     diagnostic::Result,
+    gl_types::Domain,
     inspect::{
         capture::{self, COARSE_LEVEL, Nudge, Positioned, SurfaceRecord},
         probe::DrawProbe,
     },
     render::{DrawRange, ProgramBindingsId},
-    shader::{Domain, Output},
+    shader::Output,
 };
 
 /// A control point belongs to an edge if it moves a point of it at least this share of the most

@@ -8,12 +8,12 @@ use super::{
 };
 use crate::{
     diagnostic::Result,
+    gl_types::Tessellation,
     inspect::{
         capture,
         probe::{Capture, CapturePoint, DrawProbe, PatchId, Probe},
     },
     render::DrawRange,
-    shader::Tessellation,
 };
 
 pub struct PatchFacts {

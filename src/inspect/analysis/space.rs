@@ -5,12 +5,12 @@ use glam::{DMat4, DVec3, DVec4, Vec3, Vec4, dvec3};
 
 use crate::{
     diagnostic::Result,
+    gl_types::Stage,
     inspect::{
         capture::{self, Positioned},
         probe::{Capture, CapturePoint, DrawProbe},
     },
     render::{DrawRange, Matrices, ProgramBindingsId},
-    shader::Stage,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq)]

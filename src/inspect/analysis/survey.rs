@@ -1,71 +1,15 @@
 //! Follows a draw's final primitives through clipping and culling, as the rasteriser will.
 
-use std::{collections::BTreeMap, rc::Rc};
+use std::collections::BTreeMap;
+use std::rc::Rc;
 
 use glam::{DVec4, Mat3, Vec2, Vec3, Vec4, Vec4Swizzles};
 
-use crate::{
-    diagnostic::Result,
-    inspect::{
-        capture::{self, Positioned},
-        probe::{CapturePoint, DrawProbe},
-    },
-    scene::{CullFace, DrawId},
-};
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum ClipPlane {
-    Left,
-    Right,
-    Bottom,
-    Top,
-    Near,
-    Far,
-}
-
-impl ClipPlane {
-    pub const ALL: [Self; 6] = [
-        Self::Left,
-        Self::Right,
-        Self::Bottom,
-        Self::Top,
-        Self::Near,
-        Self::Far,
-    ];
-
-    /// How far inside it a position in clip coordinates is. It is negative outside.
-    fn clearance(self, position: Vec4) -> f32 {
-        match self {
-            Self::Left => position.w + position.x,
-            Self::Right => position.w - position.x,
-            Self::Bottom => position.w + position.y,
-            Self::Top => position.w - position.y,
-            Self::Near => position.w + position.z,
-            Self::Far => position.w - position.z,
-        }
-    }
-
-    fn excludes_all(self, corners: &[Vec4]) -> bool {
-        corners.iter().all(|&corner| self.clearance(corner) < 0.0)
-    }
-
-    /// What is left of a point, line or polygon inside it, by Sutherland and Hodgman's method.
-    fn clip(self, corners: &[Vec4]) -> Vec<Vec4> {
-        let mut inside = Vec::new();
-        for (index, &from) in corners.iter().enumerate() {
-            let to = corners[(index + 1) % corners.len()];
-            let here = self.clearance(from);
-            let there = self.clearance(to);
-            if here >= 0.0 {
-                inside.push(from);
-            }
-            if (here >= 0.0) != (there >= 0.0) {
-                inside.push(from.lerp(to, here / (here - there)));
-            }
-        }
-        inside
-    }
-}
+use crate::diagnostic::Result;
+use crate::gl_types::{ClipPlane, CullFace};
+use crate::inspect::capture::{self, Positioned};
+use crate::inspect::probe::{CapturePoint, DrawProbe};
+use crate::scene::DrawId;
 
 /// The areas of triangles in pixels, kept as a histogram so that memory does not grow with their
 /// number.
@@ -209,7 +153,7 @@ impl Survey {
         let is_inside = |&corner: &Vec4| {
             ClipPlane::ALL
                 .iter()
-                .all(|plane| plane.clearance(corner) >= 0.0)
+                .all(|&plane| clearance(plane, corner) >= 0.0)
         };
         if corners.iter().all(is_inside) {
             self.add_in_view(corners, corners, rasterizer);
@@ -225,7 +169,7 @@ impl Survey {
         self.outside += 1;
         self.behind += u64::from(corners.iter().all(|corner| corner.w < 0.0));
         for plane in ClipPlane::ALL {
-            self.beyond[plane as usize] += u64::from(plane.excludes_all(corners));
+            self.beyond[plane as usize] += u64::from(excludes_all(plane, corners));
         }
     }
 
@@ -256,14 +200,14 @@ impl Survey {
 fn clipped(corners: &[Vec4]) -> Option<Vec<Vec4>> {
     if ClipPlane::ALL
         .iter()
-        .any(|plane| plane.excludes_all(corners))
+        .any(|&plane| excludes_all(plane, corners))
     {
         return None;
     }
 
     let mut part = corners.to_vec();
     for plane in ClipPlane::ALL {
-        part = plane.clip(&part);
+        part = clip(plane, &part);
     }
     (!part.is_empty()).then_some(part)
 }
@@ -279,4 +223,37 @@ fn area_in_pixels(polygon: &[Vec4], half_size: Vec2) -> f32 {
         .sum();
     // `max` turns the NaN of a corner at the eye into 0.
     (doubled / 2.0).abs().max(0.0)
+}
+
+/// The signed distance of a position in clip coordinates from a plane. It is negative outside.
+fn clearance(plane: ClipPlane, position: Vec4) -> f32 {
+    match plane {
+        ClipPlane::Left => position.w + position.x,
+        ClipPlane::Right => position.w - position.x,
+        ClipPlane::Bottom => position.w + position.y,
+        ClipPlane::Top => position.w - position.y,
+        ClipPlane::Near => position.w + position.z,
+        ClipPlane::Far => position.w - position.z,
+    }
+}
+
+fn excludes_all(plane: ClipPlane, corners: &[Vec4]) -> bool {
+    corners.iter().all(|&corner| clearance(plane, corner) < 0.0)
+}
+
+/// What is left of a point, line or polygon inside a plane, by Sutherland and Hodgman's method.
+fn clip(plane: ClipPlane, corners: &[Vec4]) -> Vec<Vec4> {
+    let mut inside = Vec::new();
+    for (index, &from) in corners.iter().enumerate() {
+        let to = corners[(index + 1) % corners.len()];
+        let here = clearance(plane, from);
+        let there = clearance(plane, to);
+        if here >= 0.0 {
+            inside.push(from);
+        }
+        if (here >= 0.0) != (there >= 0.0) {
+            inside.push(from.lerp(to, here / (here - there)));
+        }
+    }
+    inside
 }

@@ -1,8 +1,9 @@
 //! Pieces of instrumentation that several copies share.
 
 use crate::{
+    gl_types::{LevelSlot, Stage},
     inspect::probe::Instrumentation,
-    shader::{LevelSlot, Output, Stage, Translation},
+    shader::{Output, Translation},
 };
 
 /// What a control shader's levels hold, under `force_levels`, until it writes them.

@@ -10,9 +10,9 @@ pub use records::{LevelsRecord, PositionRecord, Positioned, SurfaceRecord};
 
 use super::probe::{Capture, CapturePoint, DrawProbe, Instrumentation};
 use crate::{
-    geometry::Topology,
+    gl_types::{Primitive, Stage, TessLevels, Topology},
     render::DrawRange,
-    shader::{Output, Primitive, Stage, TessLevels},
+    shader::Output,
 };
 
 /// The level of every edge in a `coarse` capture: the least that has points inside each edge, on

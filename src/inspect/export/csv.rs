@@ -7,13 +7,14 @@ use bytemuck::Pod;
 use super::Counts;
 use crate::{
     diagnostic::Result,
+    gl_types::{Primitive, Stage},
     inspect::{
         analysis::space::ToWorld,
         capture::{self, Positioned},
         probe::{Capture, CapturePoint, DrawProbe, Probe},
     },
     limits,
-    shader::{BaseType, Output, Primitive, Stage},
+    shader::{BaseType, Output},
 };
 
 /// One number of each vertex.

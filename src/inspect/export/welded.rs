@@ -4,13 +4,13 @@ use glam::Vec3;
 
 use crate::{
     diagnostic::{Code, Diagnostic, Report, Result},
+    gl_types::Primitive,
     inspect::{
         analysis::{space::ToWorld, weld::Welder},
         capture::{self, Positioned},
         probe::{CapturePoint, DrawProbe, Probe},
     },
     limits,
-    shader::Primitive,
 };
 
 /// Points nearer than this share of the scene's size are one point.

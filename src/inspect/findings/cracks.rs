@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::{
     diagnostic::{Code, Diagnostic, Report, Result, counted, rounded},
+    gl_types::Stage,
     inspect::{
         analysis::{
             cracks::{self, Crack, CrackKind, Edge},
@@ -11,7 +12,6 @@ use crate::{
         },
         probe::{CapturePoint, Probe},
     },
-    shader::Stage,
 };
 
 /// The cracks of one kind in one program.

@@ -5,6 +5,7 @@ use glam::{DMat4, dvec3};
 use super::see;
 use crate::{
     diagnostic::{Code, Diagnostic, Report, Result, Topic, counted},
+    gl_types::{CullFace, LevelSlot, PolygonMode, Primitive, RasterState, Stage},
     gpu::{Framebuffer, Query, QueryTarget},
     inspect::{
         analysis::levels,
@@ -12,8 +13,6 @@ use crate::{
         probe::{DrawProbe, Instrumentation},
     },
     render::Matrices,
-    scene::{CullFace, PolygonMode, RasterState},
-    shader::{LevelSlot, Primitive, Stage},
 };
 
 /// Fewer may be no more than the difference between two tessellations.

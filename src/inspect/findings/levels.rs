@@ -6,11 +6,11 @@
 use super::positions::CAUSES_OF_NAN;
 use crate::{
     diagnostic::{Code, Diagnostic, Report, Result, Topic, counted, rounded},
+    gl_types::{Domain, LevelSlot},
     inspect::{
         analysis::levels::{self, PatchLevels},
         probe::DrawProbe,
     },
-    shader::{Domain, LevelSlot},
 };
 
 pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {

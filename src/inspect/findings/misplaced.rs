@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::see;
 use crate::{
     diagnostic::{Code, Diagnostic, Report, Result, Topic},
+    gl_types::{Domain, LevelSlot, Stage},
     inspect::{
         analysis::{
             cracks::{self, CrackKind},
@@ -15,7 +16,6 @@ use crate::{
         },
         probe::DrawProbe,
     },
-    shader::{Domain, LevelSlot, Stage},
 };
 
 /// A patch, and the index of the outer level that cuts one of its edges.

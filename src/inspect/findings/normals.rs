@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::see;
 use crate::{
     diagnostic::{Code, Diagnostic, Report, Result, Span, Topic, rounded},
+    gl_types::Primitive,
     inspect::{
         analysis::{
             facets::{self, Facet, MOST_OUTPUTS},
@@ -15,7 +16,7 @@ use crate::{
         },
         probe::{CapturePoint, DrawProbe},
     },
-    shader::{BaseType, Output, Primitive, Shader, sorting::words_of},
+    shader::{BaseType, Output, Shader, sorting::words_of},
 };
 
 const SPACES: [(Space, &str); 3] = [

@@ -6,12 +6,12 @@ use rustc_hash::FxHashSet;
 use super::see;
 use crate::{
     diagnostic::{Code, Diagnostic, Report, Result, Topic},
+    gl_types::{Primitive, Stage},
     inspect::{
         analysis::{space::ToWorld, survey::Survey, weld::Welder},
         capture::{self, Positioned},
         probe::{CapturePoint, DrawProbe},
     },
-    shader::{Primitive, Stage},
 };
 
 const MOST_TRIANGLES: u64 = 100_000;

@@ -6,6 +6,7 @@ use super::see;
 use crate::{
     diagnostic::{Code, Diagnostic, Report, Result, Topic, counted, rounded},
     geometry::Attribute,
+    gl_types::{Domain, LevelSlot, Stage},
     inspect::{
         analysis::{
             lattice::{self, Lattice},
@@ -13,7 +14,6 @@ use crate::{
         },
         probe::{CapturePoint, DrawProbe},
     },
-    shader::{Domain, LevelSlot, Stage},
 };
 
 /// What a vertex shader displaces with.

@@ -5,13 +5,13 @@ use glam::{DMat4, DVec3, DVec4, dvec3};
 use super::see;
 use crate::{
     diagnostic::{Code, Diagnostic, Report, Result, Span, Topic},
+    gl_types::Stage,
     inspect::{
         capture::{self, Positioned},
         probe::{CapturePoint, DrawProbe},
     },
     render::{DrawRange, Matrices},
     scene::Host,
-    shader::Stage,
 };
 
 const SHIFT: DVec3 = DVec3::new(0.011, 0.017, -0.007);

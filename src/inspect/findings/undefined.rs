@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use super::see;
 use crate::{
     diagnostic::{Code, Diagnostic, Report, Result, Topic, counted},
+    gl_types::Stage,
     inspect::{
         probe::DrawProbe,
         trace::{
@@ -12,7 +13,7 @@ use crate::{
             faults::{self, Fault},
         },
     },
-    shader::{Recording, Shader, SiteKind, Stage},
+    shader::{Recording, Shader, SiteKind},
 };
 
 /// The patches whose invocations are compared, spread over the draw.

@@ -4,10 +4,8 @@
 use super::see;
 use crate::{
     diagnostic::{Code, Diagnostic, Report, Result, Topic, counted, rounded},
+    gl_types::{Stage, TexelFormat, Texels, TextureKind},
     inspect::{analysis::lattice, probe::DrawProbe},
-    scene::TextureKind,
-    shader::Stage,
-    texture::{TexelFormat, Texels},
 };
 
 /// Whether opposite borders differ no more than a few neighbouring rows or columns do.

@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     diagnostic::Result,
-    geometry::Topology,
+    gl_types::Topology,
     inspect::probe::Probe,
     lettering::{Anchor, Lettering, Sticker},
 };

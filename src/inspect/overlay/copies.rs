@@ -5,13 +5,12 @@ use glam::DMat4;
 use super::OverlayOptions;
 use crate::{
     diagnostic::Result,
+    gl_types::{Primitive, RasterState, Stage},
     inspect::{
         analysis::space::{self, Space},
         capture::instruments,
         probe::{CapturePoint, DrawProbe, Instrumentation},
     },
-    scene::RasterState,
-    shader::{Primitive, Stage},
 };
 
 /// Red, green, blue and alpha, from 0 to 1.

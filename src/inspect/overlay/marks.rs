@@ -4,18 +4,14 @@ use std::rc::Rc;
 
 use glam::{DMat4, Vec3};
 
-use super::{OverlayOptions, copies::Color};
-use crate::{
-    diagnostic::{Code, Diagnostic, Result},
-    geometry::{AttributeLayout, ElementType, Topology},
-    gpu::{Base, Buffer, Program, VertexArray},
-    inspect::{
-        analysis::cage::Cage,
-        probe::{DrawProbe, Probe},
-    },
-    scene::RasterState,
-    shader::{BaseType, Emitted, Stage},
-};
+use super::OverlayOptions;
+use super::copies::Color;
+use crate::diagnostic::{Code, Diagnostic, Result};
+use crate::gl_types::ScalarType;
+use crate::gl_types::{AttributeLayout, ElementType, RasterState, ShaderSource, Stage, Topology};
+use crate::gpu::{Base, Buffer, Program, VertexArray};
+use crate::inspect::analysis::cage::Cage;
+use crate::inspect::probe::{DrawProbe, Probe};
 
 #[derive(Clone, Copy)]
 pub struct Pen {
@@ -30,8 +26,8 @@ struct MarkProgram;
 fn program(probe: &Probe<'_>) -> Result<Rc<Program>> {
     probe.keep(MarkProgram, || {
         let stages = [
-            Emitted::generated(Stage::Vertex, include_str!("mark.vert")),
-            Emitted::generated(Stage::Fragment, include_str!("solid.frag")),
+            ShaderSource::generated(Stage::Vertex, include_str!("mark.vert")),
+            ShaderSource::generated(Stage::Fragment, include_str!("solid.frag")),
         ];
         match Program::new(probe.device(), &stages, &[]) {
             Ok(program) => Ok(Rc::new(program)),
@@ -57,7 +53,7 @@ pub fn draw(
         0,
         Buffer::new(device, points)?,
         AttributeLayout::packed(ElementType::F32, 3),
-        BaseType::Float,
+        ScalarType::Float,
     );
 
     let program = program(probe)?;

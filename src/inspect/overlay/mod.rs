@@ -27,11 +27,9 @@ use super::{
 };
 use crate::{
     diagnostic::Result,
-    geometry::Topology,
+    gl_types::{PolygonMode, Primitive, RasterState, Topology},
     gpu::Framebuffer,
     lettering::Lettering,
-    scene::{PolygonMode, RasterState},
-    shader::Primitive,
 };
 
 const CAGE: Pen = Pen {

@@ -6,12 +6,13 @@ use super::{
 };
 use crate::{
     diagnostic::Result,
+    gl_types::{RasterState, Stage},
     inspect::{
         capture::instruments,
         probe::{CapturePoint, DrawProbe, Instrumentation},
     },
-    scene::{self, RasterState},
-    shader::{Stage, Translation},
+    scene,
+    shader::Translation,
 };
 
 /// The heat map's colours, from level 1 to level 64 by doublings.

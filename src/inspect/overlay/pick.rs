@@ -8,9 +8,9 @@ use super::{
 };
 use crate::{
     diagnostic::Result,
+    gl_types::RasterState,
     gpu::Framebuffer,
     inspect::probe::{PatchId, Probe},
-    scene::RasterState,
 };
 
 /// Curves and points are drawn this many pixels wide, so that they can be hit.

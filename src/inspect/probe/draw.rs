@@ -9,11 +9,11 @@ use super::{
 };
 use crate::{
     diagnostic::{Code, Diagnostic, Result, Span},
-    geometry::Topology,
+    gl_types::{Primitive, RasterState, Stage, TessLevels, Tessellation, Topology},
     gpu::{Device, Program},
     render::{DrawCall, DrawRange, FrameInputs, Matrices, Renderer},
-    scene::{DispatchId, DrawId, RasterState, Scene},
-    shader::{Primitive, Stage, TessLevels, Tessellation, Translation},
+    scene::{DispatchId, DrawId, Scene},
+    shader::Translation,
 };
 
 /// One frame under inspection: a renderer, with one set of values and one size. What it remembers

@@ -1,6 +1,9 @@
 //! What makes a copy of a program differ from the program.
 
-use crate::shader::{Additions, Emitted, Fallbacks, Shader, Stage, Translation};
+use crate::{
+    gl_types::{ShaderSource, Stage},
+    shader::{Additions, Fallbacks, Shader, Translation},
+};
 
 /// Where in the pipeline vertices are looked at. With no geometry shader, both are one place.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -74,7 +77,7 @@ impl Instrumentation {
     }
 
     /// The copy's stages, as the driver is given them.
-    pub fn emit(&self, translation: &Translation, fallbacks: Fallbacks) -> Vec<Emitted> {
+    pub fn emit(&self, translation: &Translation, fallbacks: Fallbacks) -> Vec<ShaderSource> {
         let mut stages = Vec::new();
         for shader in &translation.shaders {
             if shader.stage <= self.last_kept {
@@ -83,17 +86,19 @@ impl Instrumentation {
                     is_instrumented: true,
                     ..self.additions[shader.stage as usize].clone()
                 };
-                stages.push(translation.emit(shader, &additions));
+                stages.push(translation.emit(shader, &additions).source);
             }
         }
 
         for (stage, text) in &self.added_stages {
             stages.push(match translation.shader(self.last_kept) {
                 // Its `gl_in` must agree with the user's last stage, in version and in members.
-                Some(last) if *stage != Stage::Fragment => {
-                    Emitted::generated_as(last.version, *stage, &(last.matching_gl_in() + text))
-                }
-                _ => Emitted::generated(*stage, text),
+                Some(last) if *stage != Stage::Fragment => ShaderSource::generated_with_version(
+                    last.version,
+                    *stage,
+                    &(last.matching_gl_in() + text),
+                ),
+                _ => ShaderSource::generated(*stage, text),
             });
         }
         stages

@@ -4,11 +4,12 @@ use bytemuck::{Pod, Zeroable};
 use glam::Vec2;
 
 use crate::{
+    gl_types::Stage,
     inspect::{
         capture::instruments,
         probe::{DrawProbe, Instrumentation},
     },
-    shader::{Recording, Stage, Translation, Watch},
+    shader::{Recording, Translation, Watch},
 };
 
 pub type Slot = [u32; 4];

@@ -8,8 +8,9 @@ use std::{
 
 use crate::{
     diagnostic::{Code, Diagnostic, Result},
+    gl_types::Stage,
     render::{ProgramCall, Renderer},
-    shader::{Shader, Stage, Watch},
+    shader::{Shader, Watch},
 };
 
 #[derive(Clone, Debug, PartialEq)]

@@ -10,10 +10,10 @@ use super::{
 };
 use crate::{
     diagnostic::Result,
+    gl_types::{RasterState, Stage},
     gpu::Framebuffer,
     inspect::probe::{DrawProbe, Instrumentation},
-    scene::RasterState,
-    shader::{Recording, Shader, SiteKind, Stage, Watch},
+    shader::{Recording, Shader, SiteKind, Watch},
 };
 
 /// Of a draw's pixels. Fewer are mostly slivers at its outline.

@@ -7,11 +7,11 @@ use super::{
 };
 use crate::{
     diagnostic::Result,
+    gl_types::{RasterState, Stage},
     gpu::Framebuffer,
     inspect::probe::{DrawProbe, Probe},
     render::DrawRange,
-    scene::{self, DrawId, RasterState, Step},
-    shader::Stage,
+    scene::{self, DrawId, Step},
 };
 
 /// A frame reaches from the origin to its pixel, so that `gl_FragCoord` is true. With more pixels

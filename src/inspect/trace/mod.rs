@@ -22,7 +22,7 @@ pub use picking::trace;
 pub use values::Number;
 pub use values::Step;
 
-use crate::shader::Stage;
+use crate::gl_types::Stage;
 
 /// Which runs to trace. The fields are the flags of `tesslab trace`.
 #[derive(Clone, Default, PartialEq)]

@@ -4,14 +4,14 @@
 use super::{Expression, expression::Located};
 use crate::{
     diagnostic::{Code, Diagnostic, Result, rounded},
+    gl_types::{Domain, RasterState, Stage},
     gpu::Framebuffer,
     inspect::{
         analysis::{levels, net},
         overlay::HEAT,
         probe::{DrawProbe, Instrumentation, Probe},
     },
-    scene::RasterState,
-    shader::{Domain, Recording, Stage, Translation, Watch},
+    shader::{Recording, Translation, Watch},
 };
 
 const WANTED: &str = "a number, a truth value or a vector";

@@ -12,9 +12,10 @@ use super::{
 };
 use crate::{
     diagnostic::{Code, Diagnostic, Result},
+    gl_types::{Domain, Stage},
     inspect::probe::{DrawProbe, Probe},
     render::{DispatchCall, DrawCall},
-    shader::{Domain, Shader, Stage, Watch},
+    shader::{Shader, Watch},
 };
 
 pub fn trace(probe: &Probe<'_>, query: &Query) -> Result<Trace> {

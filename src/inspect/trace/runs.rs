@@ -10,12 +10,12 @@ use super::{
 };
 use crate::{
     diagnostic::{Code, Diagnostic, Result},
-    geometry::Topology,
+    gl_types::{BindingKind, Primitive, Stage, Topology},
     gpu::Buffer,
     inspect::probe::{Capture, DrawProbe, Probe},
     render::DrawRange,
-    scene::{BindingKind, DispatchId},
-    shader::{Primitive, Recording, Shader, SiteKind, Stage, Watch},
+    scene::DispatchId,
+    shader::{Recording, Shader, SiteKind, Watch},
 };
 
 /// A longer run is cut short.

@@ -6,10 +6,10 @@ use super::{
 };
 use crate::{
     diagnostic::Result,
+    gl_types::{RasterState, Stage},
     gpu::{Framebuffer, Query, QueryTarget},
     inspect::probe::{DrawProbe, Instrumentation},
-    scene::RasterState,
-    shader::{Recording, Stage, Watch},
+    shader::{Recording, Watch},
 };
 
 /// How many runs were found, and the first of them.

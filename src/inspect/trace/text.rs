@@ -8,7 +8,8 @@ use rustc_hash::FxHashMap;
 use super::{Run, Step, Trace};
 use crate::{
     diagnostic::{Span, counted},
-    shader::{Site, Stage},
+    gl_types::Stage,
+    shader::Site,
 };
 
 /// Of a loop's turns, so many are shown before its last.

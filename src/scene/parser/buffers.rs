@@ -8,7 +8,7 @@ use super::{
 };
 use crate::{
     diagnostic::Result,
-    geometry::{AttributeLayout, ElementType},
+    gl_types::{AttributeLayout, ElementType},
     limits,
     scene::{Buffer, BufferAttribute, BufferContents, BufferId, Geometry, IndexSource, lexer},
 };

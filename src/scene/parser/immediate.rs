@@ -2,7 +2,8 @@
 
 use crate::{
     diagnostic::{Code, Diagnostic, Result, Span},
-    geometry::{Attribute, Column, Mesh, Topology},
+    geometry::{Attribute, Column, Mesh},
+    gl_types::Topology,
     limits,
 };
 

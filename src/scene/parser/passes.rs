@@ -7,8 +7,8 @@ use super::{
 };
 use crate::{
     diagnostic::{Code, Diagnostic, Report, Result, Span},
-    geometry::Topology,
-    scene::{BindingKind, BufferBinding, Dispatch, Feedback, Geometry, Step},
+    gl_types::{BindingKind, Topology},
+    scene::{BufferBinding, Dispatch, Feedback, Geometry, Step},
 };
 
 /// With no buffer, later draws and dispatches have none at that binding.

@@ -9,8 +9,8 @@ use super::{
 use crate::{
     diagnostic::{Code, Diagnostic, Report, Result},
     geometry::Attribute,
+    gl_types::{Primitive, Stage},
     scene::{Binding, Bound, Define, Macro, Program, Scene, ShaderList, Supplied, lexer},
-    shader::{Primitive, Stage},
 };
 
 const GEOMETRY_INPUTS: &[(&str, Primitive)] = &[

@@ -7,7 +7,8 @@ use super::{
 };
 use crate::{
     diagnostic::Result,
-    scene::{CullFace, PatchSize, PolygonMode, Setting, SettingId},
+    gl_types::{CullFace, PolygonMode},
+    scene::{PatchSize, Setting, SettingId},
 };
 
 const SWITCH: &[(&str, bool)] = &[

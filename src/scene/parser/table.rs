@@ -12,8 +12,8 @@ use super::{
 };
 use crate::{
     diagnostic::Result,
-    geometry::{MeshForm, Plane, Topology},
-    shader::Stage,
+    geometry::{MeshForm, Plane},
+    gl_types::{Stage, Topology},
 };
 
 type Parse = fn(&mut Parser, &mut Line<'_>) -> Result<()>;

@@ -5,9 +5,10 @@ use std::sync::Arc;
 use super::{buffers::take_buffer, line::Line, state::Parser, words::bad_argument};
 use crate::{
     diagnostic::{Code, Diagnostic, Result},
+    gl_types::{Sampling, TexelFormat, TextureKind},
     limits,
-    scene::{Sampling, Step, Target, Texture, TextureContents, TextureId, TextureKind, lexer},
-    texture::{RowOrder, StandIn, TexelFormat},
+    scene::{Step, Target, Texture, TextureContents, TextureId, lexer},
+    texture::{RowOrder, StandIn},
 };
 
 fn unit(word: Option<&str>) -> Result<u32> {

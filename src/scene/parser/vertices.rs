@@ -10,9 +10,9 @@ use super::{
 };
 use crate::{
     diagnostic::{Code, Diagnostic, Report, Result, counted},
-    geometry::{Attribute, Column, Mesh, Topology},
+    geometry::{Attribute, Column, Mesh},
+    gl_types::{Primitive, Topology},
     scene::{ConstantAttribute, Geometry, lexer},
-    shader::Primitive,
 };
 
 pub const MODES: &[(&str, Topology)] = &[

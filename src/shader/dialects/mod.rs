@@ -10,10 +10,11 @@ mod vulkan;
 pub use interfaces::reconcile;
 
 use super::{
-    Compiler, Options,
+    Options,
     lexer::{self, Token},
     preprocess::Preprocessed,
 };
+use crate::gl_types::Compiler;
 
 /// Words with which a shader that has no `#version` shows that its host gives it a late one.
 const LATE_WORDS: [&str; 8] = [

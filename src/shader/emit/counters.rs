@@ -2,8 +2,9 @@
 //! scene drew.
 
 use super::Emitter;
-use crate::shader::{
-    Shader, SplitFaces, Stage, generated::GeneratedVariable, qualifiers::Storage, types::Type,
+use crate::{
+    gl_types::{SplitFaces, Stage},
+    shader::{Shader, generated::GeneratedVariable, qualifiers::Storage, types::Type},
 };
 
 impl Shader {

@@ -2,10 +2,13 @@
 //! it so.
 
 use super::Emitter;
-use crate::shader::{
-    Stage, Storage, Variable,
-    outline::{Layout, UniformBlock},
-    qualifiers::LayoutItem,
+use crate::{
+    gl_types::Stage,
+    shader::{
+        Storage, Variable,
+        outline::{Layout, UniformBlock},
+        qualifiers::LayoutItem,
+    },
 };
 
 impl Emitter<'_> {

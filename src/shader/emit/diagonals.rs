@@ -6,8 +6,9 @@
 //! weights of its two ends is the greatest of all the products.
 
 use super::Emitter;
-use crate::shader::{
-    Diagonals, Stage, generated::GeneratedVariable, qualifiers::Storage, types::Type,
+use crate::{
+    gl_types::Stage,
+    shader::{Diagonals, generated::GeneratedVariable, qualifiers::Storage, types::Type},
 };
 
 impl Diagonals {

@@ -1,7 +1,7 @@
 //! A geometry shader's calls that emit, and the room that it has for outputs.
 
 use super::Emitter;
-use crate::shader::Primitive;
+use crate::gl_types::Primitive;
 
 impl Emitter<'_> {
     /// Whether a shader that writes no position can be given one. Where its outputs fill the

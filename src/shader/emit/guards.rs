@@ -6,10 +6,13 @@ use super::{
     Emitter,
     recording::{put, words},
 };
-use crate::shader::{
-    Stage, Type,
-    guards::Guard,
-    sites::{Origin, Site},
+use crate::{
+    gl_types::Stage,
+    shader::{
+        Type,
+        guards::Guard,
+        sites::{Origin, Site},
+    },
 };
 
 /// `$need` takes the bits that are set and those that are read, and gives back the index.

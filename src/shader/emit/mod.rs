@@ -11,14 +11,16 @@ mod recording;
 use std::ops::Range;
 
 use super::{
-    PREFIX, Recording, Shader, Stage, Translation, Watch,
+    Recording, Shader, Translation, Watch,
     edits::Edits,
     generated::{Declaration, Generated, GeneratedVariable},
-    inputs::InputLocation,
     parsed::SYNTAX_420,
     qualifiers::Storage,
 };
-use crate::diagnostic::Span;
+use crate::{
+    diagnostic::Span,
+    gl_types::{PREFIX, ShaderSource, Stage},
+};
 
 /// Ways to make a driver take a program that it refused as written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -60,53 +62,43 @@ pub struct Additions {
     pub ending: Option<String>,
 }
 
-/// One stage as the driver is given it, with the state that the host must set for it.
+/// One stage as the driver is given it, with a map back to the user's lines.
 pub struct Emitted {
-    pub stage: Stage,
-    pub text: String,
-    /// For a vertex shader, the locations to bind before linking.
-    pub input_locations: Vec<InputLocation>,
-    /// A bit for each element of `gl_ClipDistance` that it writes.
-    pub clip_distances: u32,
-    /// For each line of `text`, the user's line. Generated lines borrow their neighbour's.
-    origins: Vec<Span>,
+    pub source: ShaderSource,
+    pub lines: LineMap,
+}
+
+/// For each line of an emitted shader, the user's line. Generated lines borrow their neighbour's.
+#[derive(Default)]
+pub struct LineMap(Vec<Span>);
+
+impl LineMap {
+    /// The user's place for a line of `text`, counted from 1.
+    pub fn origin(&self, line: usize) -> Option<Span> {
+        self.0
+            .get(line.saturating_sub(1))
+            .or(self.0.last())
+            .map(Span::whole_line)
+    }
 }
 
 impl Emitted {
     fn empty(stage: Stage) -> Self {
         Self {
-            stage,
-            text: String::new(),
-            input_locations: Vec::new(),
-            clip_distances: 0,
-            origins: Vec::new(),
+            source: ShaderSource {
+                stage,
+                text: String::new(),
+                input_locations: Vec::new(),
+                clip_distances: 0,
+            },
+            lines: LineMap::default(),
         }
-    }
-
-    /// A stage that is all tesslab's.
-    pub fn generated(stage: Stage, text: &str) -> Self {
-        Self::generated_as(400, stage, text)
-    }
-
-    pub fn generated_as(version: u32, stage: Stage, text: &str) -> Self {
-        Self {
-            text: format!("#version {version} core\n{}", text.replace('$', PREFIX)),
-            ..Self::empty(stage)
-        }
-    }
-
-    /// The user's place for a line of `text`, counted from 1.
-    pub fn origin(&self, line: usize) -> Option<Span> {
-        self.origins
-            .get(line.saturating_sub(1))
-            .or(self.origins.last())
-            .map(Span::whole_line)
     }
 
     fn push(&mut self, lines: &str, origin: &Span) {
         for line in lines.lines() {
-            self.text.extend([&line.replace('$', PREFIX), "\n"]);
-            self.origins.push(origin.clone());
+            self.source.text.extend([&line.replace('$', PREFIX), "\n"]);
+            self.lines.0.push(origin.clone());
         }
     }
 }
@@ -272,9 +264,9 @@ impl Emitter<'_> {
     fn write(self) -> Emitted {
         let shader = self.shader;
         let mut output = Emitted::empty(shader.stage);
-        output.clip_distances = shader.written_distances("gl_ClipDistance");
+        output.source.clip_distances = shader.written_distances("gl_ClipDistance");
         if shader.stage == Stage::Vertex {
-            output.input_locations = shader.input_locations();
+            output.source.input_locations = shader.input_locations();
         }
 
         output.push(

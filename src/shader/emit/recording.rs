@@ -10,12 +10,15 @@
 use std::ops::Range;
 
 use super::{Emitter, guards::non_finite};
-use crate::shader::{
-    BaseType, Recording, SiteKind, Stage, Type,
-    guards::UNDEFINED,
-    outline::{Assignment, AssignmentKind, Operand, Operation},
-    sites::{Origin, Site},
-    watch::{Spot, Watch},
+use crate::{
+    gl_types::Stage,
+    shader::{
+        BaseType, Recording, SiteKind, Type,
+        guards::UNDEFINED,
+        outline::{Assignment, AssignmentKind, Operand, Operation},
+        sites::{Origin, Site},
+        watch::{Spot, Watch},
+    },
 };
 
 /// Code for each 32-bit word of a number, vector or matrix.

@@ -6,12 +6,13 @@ mod state;
 mod varyings;
 
 use super::{
-    Options, Shader, Stage,
+    Options, Shader,
     generated::{Declaration, GeneratedVariable},
     qualifiers::Storage,
     types::Type,
     words,
 };
+use crate::gl_types::Stage;
 
 /// The texture units that have fixed-function coordinates and matrices.
 const TEXTURE_UNITS: u32 = 8;

@@ -7,13 +7,16 @@
 use std::rc::Rc;
 
 use super::TEXTURE_UNITS;
-use crate::shader::{
-    Options, Shader, Stage,
-    generated::{Declaration, GeneratedVariable},
-    lexer,
-    qualifiers::Storage,
-    types::Type,
-    words,
+use crate::{
+    gl_types::Stage,
+    shader::{
+        Options, Shader,
+        generated::{Declaration, GeneratedVariable},
+        lexer,
+        qualifiers::Storage,
+        types::Type,
+        words,
+    },
 };
 
 /// Each without its `gl_`, as a stage before the fragment shader names it.

@@ -3,7 +3,8 @@
 use super::text::{PlacedError, causes, is_name_character, quoted_name, requoted};
 use crate::{
     diagnostic::{Code, Diagnostic, Span},
-    shader::{Emitted, Shader, Stage, user_names},
+    gl_types::Stage,
+    shader::{LineMap, Shader, user_names},
 };
 
 /// After the first few, errors mostly follow from earlier ones.
@@ -74,11 +75,11 @@ fn is_unplaced_error(entry: &str) -> bool {
 }
 
 /// At least one error, and at most one for each of the user's lines.
-pub fn compile_errors(log: &str, emitted: &Emitted, shader: &Shader) -> Vec<Diagnostic> {
+pub fn compile_errors(log: &str, lines: &LineMap, shader: &Shader) -> Vec<Diagnostic> {
     let mut errors = Vec::new();
     let mut lines_seen = Vec::new();
     for error in log.lines().filter_map(PlacedError::parse) {
-        let line = emitted
+        let line = lines
             .origin(error.line)
             .unwrap_or_else(|| shader.main_span());
         if errors.len() < MOST_ERRORS && !lines_seen.contains(&line.brief()) {

@@ -3,7 +3,8 @@
 use super::text::{causes, quoted_name, requoted};
 use crate::{
     diagnostic::{Code, Diagnostic, Span},
-    shader::{Shader, Stage, Translation, Variable, user_names},
+    gl_types::Stage,
+    shader::{Shader, Translation, Variable, user_names},
 };
 
 /// Where a shader declares a global variable or a block of that name.

@@ -7,9 +7,9 @@ use super::{
     names::{Meaning, SizedType},
 };
 use crate::{
+    gl_types::Stage,
     limits,
     shader::{
-        Stage,
         arithmetic::Bounds,
         outline::{
             Assignment, AssignmentKind, Initializer, Member, Part, Redeclaration, Requalification,

@@ -29,11 +29,13 @@ use reach::CallGraph;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
-    Stage,
     lexer::{Token, TokenKind},
     outline::{Excess, Outline},
 };
-use crate::limits::{self, Limit};
+use crate::{
+    gl_types::Stage,
+    limits::{self, Limit},
+};
 
 /// Which GLSL a shader is written in.
 #[derive(Clone, Copy)]

@@ -1,11 +1,13 @@
 //! The qualifiers that start a declaration.
 
 use super::Parser;
-use crate::shader::{
-    Stage,
-    outline::Layout,
-    qualifiers::{LayoutItem, Qualifiers, Storage},
-    words,
+use crate::{
+    gl_types::Stage,
+    shader::{
+        outline::Layout,
+        qualifiers::{LayoutItem, Qualifiers, Storage},
+        words,
+    },
 };
 
 /// How far ahead to look for the `)` of `subroutine(…)`.

@@ -1,6 +1,6 @@
 //! Which extensions tesslab answers for, and which are the driver's business.
 
-use crate::shader::Compiler;
+use crate::gl_types::Compiler;
 
 /// Extensions whose features core GLSL 4.00 has, or that tesslab supplies. The driver is not asked
 /// for these.

@@ -16,12 +16,13 @@ use includes::{IncludeName, IncludeStack};
 use macros::Macros;
 
 use super::{
-    Compiler, Options, Stage,
+    Options,
     lexer::{self, Place, Token, TokenKind},
 };
 use crate::{
     diagnostic::{self, Source, Span},
     files::Files,
+    gl_types::{Compiler, Stage},
     limits,
 };
 

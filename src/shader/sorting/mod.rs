@@ -9,10 +9,11 @@ use std::sync::Arc;
 
 pub use spelling::words_of;
 
-use super::{Compiler, Options, Selection, Stage, preprocess::preprocess};
+use super::{Options, Selection, preprocess::preprocess};
 use crate::{
     diagnostic::{Code, Diagnostic, Result, Source},
     files::{self, Files},
+    gl_types::{Compiler, Stage},
 };
 
 /// One stage's code in one of the files.

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{has_main, spelling::stage_in_name};
-use crate::shader::{Selection, Stage};
+use crate::{gl_types::Stage, shader::Selection};
 
 /// The text under one marker.
 struct Section {

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::{files, shader::Stage};
+use crate::{files, gl_types::Stage};
 
 /// A reason to take some code for a stage.
 #[derive(Clone, Copy)]

@@ -4,9 +4,12 @@ use super::{
     spelling::{stage_of_word, words_of},
     text::count_mains,
 };
-use crate::shader::{
-    Selection, Stage,
-    lexer::{self, Token},
+use crate::{
+    gl_types::Stage,
+    shader::{
+        Selection,
+        lexer::{self, Token},
+    },
 };
 
 /// The words that a stage's macro may have besides the stage's own.

@@ -1,7 +1,7 @@
 //! What a shader's own text says of its stage.
 
 use super::spelling::Clue;
-use crate::shader::{Stage, lexer};
+use crate::{gl_types::Stage, shader::lexer};
 
 /// Words that only one stage may use. A geometry shader's layouts look like an evaluation
 /// shader's, so it comes first.

@@ -5,8 +5,7 @@ use dds::Format;
 use super::{ASTC, Assembler, Encoding, damaged, unsupported};
 use crate::{
     diagnostic::Result,
-    geometry::ElementType,
-    texture::{TexelFormat, Texels},
+    gl_types::{ElementType, TexelFormat, Texels},
 };
 
 pub const SIGNATURE: &[u8] = b"\xabKTX 11\xbb\r\n\x1a\n";

@@ -8,8 +8,7 @@ use ktx2::{Reader, SupercompressionScheme};
 use super::{ASTC, Assembler, Encoding, damaged, unsupported};
 use crate::{
     diagnostic::Result,
-    geometry::ElementType,
-    texture::{TexelFormat, Texels},
+    gl_types::{ElementType, TexelFormat, Texels},
 };
 
 /// Vulkan numbers its plain formats in runs, one for each count of channels. `None` stands for a

@@ -8,10 +8,9 @@ mod ktx2_file;
 
 use dds::{Channels, ColorFormat, DecodeOptions, Format, ImageViewMut, PixelInfo, Precision, Size};
 
-use super::{TexelFormat, Texels};
 use crate::{
     diagnostic::{Code, Diagnostic, Result},
-    geometry::ElementType,
+    gl_types::{ElementType, TexelFormat, Texels},
     limits,
 };
 

@@ -8,8 +8,8 @@ use super::{editor, listing};
 use crate::{
     diagnostic::Source,
     files::gallery,
+    gl_types::Stage,
     inspect::trace::{Run, Trace, painting::Show},
-    shader::Stage,
     viewer::{document::Document, source_view::SourceView},
 };
 

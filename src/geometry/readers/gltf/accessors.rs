@@ -7,7 +7,7 @@ use gltf::json::{self, Root, accessor::ComponentType, validation::Checked};
 use super::{item, malformed};
 use crate::{
     diagnostic::Result,
-    geometry::{AttributeLayout, ElementType},
+    gl_types::{AttributeLayout, ElementType},
     limits,
 };
 

@@ -3,7 +3,7 @@
 use glam::Vec3;
 
 use super::identity::Identity;
-use crate::{inspect::probe::PatchId, shader::LevelSlot};
+use crate::{gl_types::LevelSlot, inspect::probe::PatchId};
 
 /// Differences up to this share of a number are rounding: about a hundred units in a float's last
 /// place.

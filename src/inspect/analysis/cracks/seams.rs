@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Edge, hashes, identity::ControlPoints};
 use crate::{
     diagnostic::Result,
+    gl_types::{Domain, LevelSlot, Spacing, Stage, Tessellation},
     inspect::{
         analysis::{
             domain::sides_at,
@@ -17,7 +18,6 @@ use crate::{
         probe::{CapturePoint, DrawProbe, PatchId},
     },
     scene::DrawId,
-    shader::{Domain, LevelSlot, Spacing, Stage, Tessellation},
 };
 
 #[derive(Default)]

@@ -2,13 +2,13 @@
 
 use crate::{
     diagnostic::{Code, Diagnostic, Result, Span, counted, rounded},
+    gl_types::RasterState,
     gpu::{Framebuffer, Query, QueryTarget},
     inspect::{
         analysis::survey::Survey,
         probe::{DrawProbe, Probe},
     },
     picture,
-    scene::RasterState,
 };
 
 /// What a draw does to a frame that it has to itself.

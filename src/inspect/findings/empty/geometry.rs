@@ -2,14 +2,9 @@
 
 use crate::{
     diagnostic::{Code, Diagnostic, counted, rounded},
-    inspect::{
-        analysis::survey::{ClipPlane, Survey},
-        findings::positions::bad_position,
-        probe::DrawProbe,
-    },
+    gl_types::{ClipPlane, CullFace, Stage},
+    inspect::{analysis::survey::Survey, findings::positions::bad_position, probe::DrawProbe},
     scene::ClipPlanes,
-    scene::CullFace,
-    shader::Stage,
 };
 
 const AIM: &str = "aim `LookAt` at the geometry, or remove `LookAt` and tesslab will frame it";

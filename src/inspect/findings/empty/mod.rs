@@ -7,12 +7,12 @@ mod geometry;
 use super::positions;
 use crate::{
     diagnostic::{Code, Diagnostic, Report, Result, Topic},
+    gl_types::Stage,
     inspect::{
         analysis::{levels, survey::Survey},
         probe::{DrawProbe, Probe},
     },
     scene::{Binding, Bound, Control, DrawId, Scene, Step},
-    shader::Stage,
 };
 
 pub fn explain(probe: &Probe<'_>, report: &mut Report) -> Result<()> {

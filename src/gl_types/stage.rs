@@ -65,7 +65,7 @@ impl Stage {
     }
 
     /// How a shader of this stage names its own output `built_in`.
-    pub(super) fn output_named(self, built_in: &str) -> String {
+    pub fn output_named(self, built_in: &str) -> String {
         if self == Self::Control {
             format!("gl_out[gl_InvocationID].{built_in}")
         } else {

@@ -1,6 +1,6 @@
 //! OpenGL's drawing modes, those that the core profile dropped included.
 
-use crate::shader::Primitive;
+use super::Primitive;
 
 /// How a draw's vertices make primitives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -75,7 +75,7 @@ impl Topology {
     }
 
     /// Which of this mode's vertices stands at `place` in that list.
-    pub(super) fn vertex_without_adjacency(self, place: u32) -> u32 {
+    pub fn vertex_without_adjacency(self, place: u32) -> u32 {
         let line = place / 2;
         let end = place % 2;
         let triangle = place / 3;
@@ -122,6 +122,17 @@ impl Topology {
             _ => (vertices + 1).saturating_sub(corners),
         }
     }
+}
+
+/// What the triangles that are drawn stand for, in a mode that the core profile dropped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum SplitFaces {
+    /// Each two are one quad.
+    Quads,
+    /// The same, in a strip.
+    QuadStrip,
+    /// All are one polygon.
+    Polygon,
 }
 
 #[cfg(test)]

@@ -11,7 +11,7 @@ pub enum Primitive {
 }
 
 impl Primitive {
-    pub(super) const ALL: [Self; 5] = [
+    pub const ALL: [Self; 5] = [
         Self::Points,
         Self::Lines,
         Self::LinesAdjacency,

@@ -1,6 +1,6 @@
 //! The formats of texels, by GLSL's names for those of images.
 
-use crate::{geometry::ElementType, shader::BaseType};
+use super::{ElementType, ScalarType};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum TexelFormat {
@@ -95,19 +95,19 @@ impl TexelFormat {
     }
 
     /// What a shader reads it as.
-    pub fn base(self) -> BaseType {
+    pub fn base(self) -> ScalarType {
         use ElementType::{I8, I16, I32, U8, U16, U32};
         match self {
             Self::Plain {
                 element: I8 | I16 | I32,
                 ..
-            } => BaseType::Int,
+            } => ScalarType::Int,
             Self::Plain {
                 element: U8 | U16 | U32,
                 ..
             }
-            | Self::Rgb10A2Uint => BaseType::Uint,
-            _ => BaseType::Float,
+            | Self::Rgb10A2Uint => ScalarType::Uint,
+            _ => ScalarType::Float,
         }
     }
 

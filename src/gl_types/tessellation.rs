@@ -5,7 +5,7 @@ use std::{fmt, ops};
 use super::Primitive;
 
 /// An element of `gl_TessLevelOuter` or of `gl_TessLevelInner`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum LevelSlot {
     Outer(usize),
     Inner(usize),
@@ -80,7 +80,7 @@ impl<T> ops::Index<LevelSlot> for TessLevels<T> {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Domain {
     Triangles,
     Quads,
@@ -108,7 +108,7 @@ impl Domain {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Spacing {
     Equal,
     FractionalEven,

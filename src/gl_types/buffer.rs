@@ -1,0 +1,19 @@
+//! The indexed binding points of buffer objects.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum BindingKind {
+    Storage,
+    Uniform,
+    Atomic,
+}
+
+impl BindingKind {
+    /// As `BindBuffer` spells it.
+    pub fn keyword(self) -> &'static str {
+        match self {
+            Self::Storage => "storage",
+            Self::Uniform => "uniform",
+            Self::Atomic => "atomic",
+        }
+    }
+}

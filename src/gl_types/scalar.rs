@@ -1,0 +1,11 @@
+//! The scalar types of GLSL, as OpenGL reports them for inputs, uniforms and samplers.
+
+/// The type of one component. Each converts implicitly to those after it, except `Bool`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum ScalarType {
+    Bool,
+    Int,
+    Uint,
+    Float,
+    Double,
+}
