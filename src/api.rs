@@ -1,19 +1,15 @@
 //! The library's face: load a scene, set values, render, and compare with a golden.
 
-use std::{
-    fmt,
-    panic::{AssertUnwindSafe, catch_unwind},
-    path::Path,
-    sync::{LazyLock, mpsc},
-};
+use std::fmt;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::Path;
+use std::sync::{LazyLock, mpsc};
 
-use crate::{
-    diagnostic::{Code, Coloring, Diagnostic, Report, Severity},
-    files::{self, Files, Inputs},
-    golden::{self, Golden, Rule, Status},
-    limits, picture, scene,
-    session::{Headless, Request},
-};
+use crate::diagnostic::{Code, Coloring, Diagnostic, Report, Severity};
+use crate::files::{self, Files, Inputs};
+use crate::golden::{self, Golden, Rule, Status};
+use crate::session::{Headless, Request};
+use crate::{limits, picture, scene};
 
 type Task = Box<dyn FnOnce(&mut Headless) + Send>;
 
@@ -48,7 +44,7 @@ impl Error {
     pub fn code(&self) -> &'static str {
         self.0
             .first_error()
-            .map_or("", |problem| problem.code.name())
+            .map_or("", |problem| problem.code().name())
     }
 
     fn of(problem: Diagnostic) -> Self {
@@ -133,7 +129,7 @@ impl Scene {
         }));
 
         answer.recv().unwrap_or_else(|_| {
-            let problem = Diagnostic::new(Code::Driver, "drawing the scene panicked");
+            let problem = Diagnostic::error(Code::Driver, "drawing the scene panicked");
             Err(Error::of(problem))
         })
     }
@@ -141,10 +137,10 @@ impl Scene {
 
 fn draw(headless: &mut Headless, path: &Path, request: &Request) -> Result<Frame, Error> {
     let mut report = Report::default();
-    let Some(session) = headless.open(path, request, &mut report) else {
+    let Ok(session) = headless.open(path, request, &mut report) else {
         return Err(Error(report));
     };
-    let Some(drawn) = report.keep(Golden::of(&session)) else {
+    let Some(drawn) = report.recover(Golden::of(&session)) else {
         return Err(Error(report));
     };
     Ok(Frame {
@@ -211,6 +207,8 @@ impl Frame {
             _ => outcome.message,
         };
         let help = "if the new picture is right, run again with TESSLAB_BLESS=1";
-        Err(Error::of(Diagnostic::new(Code::Golden, message).help(help)))
+        Err(Error::of(
+            Diagnostic::error(Code::Golden, message).help(help),
+        ))
     }
 }

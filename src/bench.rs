@@ -3,16 +3,13 @@
 
 use std::path::Path;
 
-use crate::{
-    diagnostic::Report,
-    files,
-    geometry::{Assembly, MeshForm, read_obj},
-    gpu::{BareDraw, Framebuffer},
-    inspect::findings::{self, Picture},
-    limits,
-    render::{Reading, read_model},
-    session::{Headless, Request, Session},
-};
+use crate::diagnostic::Report;
+use crate::geometry::{Assembly, MeshForm, read_obj};
+use crate::gpu::{BareDraw, Framebuffer};
+use crate::inspect::findings::{self, Picture};
+use crate::render::{Reading, read_model};
+use crate::session::{Headless, Request, Session};
+use crate::{files, limits};
 
 pub struct Frames {
     session: Session,
@@ -26,7 +23,7 @@ impl Frames {
         let mut report = Report::default();
         let session = Headless::default()
             .open(scene, &Request::default(), &mut report)
-            .unwrap_or_else(|| panic!("{report:?}"));
+            .unwrap_or_else(|_| panic!("{report:?}"));
         let inputs = session.frame_inputs();
         let mut bare = Vec::new();
         for call in session.renderer.calls() {

@@ -1,19 +1,16 @@
 //! Other processes of this same program, which answer questions in lines of JSON. A driver that
 //! crashes or hangs then takes only one of them with it.
 
-use std::{
-    io::{self, BufRead, BufReader, Write},
-    process::{self, ChildStdin, Command, Stdio},
-    sync::{
-        Mutex, MutexGuard, PoisonError,
-        atomic::{AtomicBool, Ordering},
-        mpsc::{self, Receiver, RecvTimeoutError},
-    },
-    thread,
-    time::Duration,
-};
+use std::io::{self, BufRead, BufReader, Write};
+use std::process::{self, ChildStdin, Command, Stdio};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::thread;
+use std::time::Duration;
 
-use serde::{Serialize, de::DeserializeOwned};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 
 /// Starts each reply, since a driver may print to stdout too.
 const REPLY_MARK: &str = "tesslab-reply ";

@@ -34,7 +34,7 @@ fn terminal_takes_color() -> bool {
 /// Prints a result. A closed pipe is an error like any other.
 pub fn out(text: impl std::fmt::Display) -> Result<()> {
     writeln!(io::stdout(), "{text}").map_err(|error| {
-        Diagnostic::new(
+        Diagnostic::error(
             Code::CannotWrite,
             format!("cannot write to stdout: {}", error.kind()),
         )

@@ -119,7 +119,7 @@ impl Limit {
             format!("{amount:.2e}")
         };
         let message = format!("{amount} {unit}: the limit is {most}");
-        Err(Diagnostic::new(Code::TooLarge, message).help(format!("stay at or below {most}")))
+        Err(Diagnostic::error(Code::TooLarge, message).help(format!("stay at or below {most}")))
     }
 }
 
@@ -128,7 +128,7 @@ pub fn check_picture(width: f64, height: f64) -> Result<()> {
     if width < 1.0 || height < 1.0 {
         let message = format!("a picture of {width}x{height} has no pixels");
         let help = "give a width and a height of at least 1";
-        return Err(Diagnostic::new(Code::BadArgument, message).help(help));
+        return Err(Diagnostic::error(Code::BadArgument, message).help(help));
     }
     SIDE.check(width.max(height))?;
     PIXELS.check(width * height)

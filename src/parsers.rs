@@ -1,17 +1,17 @@
 //! Each parser that the project wrote, run on any bytes. Property tests and the fuzzer both come in
 //! here.
 
-use std::{path::Path, sync::Arc};
+use std::path::Path;
+use std::sync::Arc;
 
-use crate::{
-    diagnostic::{Coloring, Report, Result, Severity, Source},
-    files::{self, Files},
-    geometry::{self, Assembly, Mesh, MeshForm, model::Model},
-    gl_types::{Compiler, Primitive, Quirks, Topology},
-    scene::{self, Geometry, Values},
-    shader::{Additions, Options, Translation, sorting},
-    texture,
-};
+use crate::diagnostic::{Coloring, Report, Result, Severity, Source};
+use crate::files::{self, Files};
+use crate::geometry::model::Model;
+use crate::geometry::{self, Assembly, Mesh, MeshForm};
+use crate::gl_types::{Compiler, Primitive, Quirks, Topology};
+use crate::scene::{self, Geometry, Values};
+use crate::shader::{Additions, Options, Translation, sorting};
+use crate::texture;
 
 /// It gives `Some` if it got to the end of its work.
 pub type Parser = fn(&[u8], &mut Report) -> Option<()>;
@@ -83,7 +83,8 @@ fn glsl(bytes: &[u8], report: &mut Report) -> Option<()> {
         &compiler,
         &mut Files::default(),
         report,
-    )?;
+    )
+    .ok()?;
     translation.check_patch_size(3, report);
     translation.check_geometry_input(Some(Primitive::Lines), &source.span(0..0), report);
     let additions = Additions {
@@ -100,7 +101,7 @@ fn glsl(bytes: &[u8], report: &mut Report) -> Option<()> {
 }
 
 fn bpt(bytes: &[u8], report: &mut Report) -> Option<()> {
-    let nets = report.keep(geometry::parse_patches(&text(bytes)?))?;
+    let nets = report.recover(geometry::parse_patches(&text(bytes)?))?;
     nets.into_mesh().assembled(PATCHES);
     Some(())
 }
@@ -115,9 +116,9 @@ fn obj(bytes: &[u8], report: &mut Report) -> Option<()> {
         PatchesWithNeighbours,
         Subdivision,
     ] {
-        let polygons = report.keep(geometry::read_obj(Path::new("input"), &mut &*bytes))?;
+        let polygons = report.recover(geometry::read_obj(Path::new("input"), &mut &*bytes))?;
         report
-            .keep(polygons.into_mesh(form, PATCHES))?
+            .recover(polygons.into_mesh(form, PATCHES))?
             .assembled(PATCHES);
     }
     Some(())
@@ -125,7 +126,7 @@ fn obj(bytes: &[u8], report: &mut Report) -> Option<()> {
 
 fn raw(bytes: &[u8], report: &mut Report) -> Option<()> {
     for dimensions in [2, 3] {
-        if let Some(texels) = report.keep(texture::parse_raw(bytes, dimensions)) {
+        if let Some(texels) = report.recover(texture::parse_raw(bytes, dimensions)) {
             assert!(texels.is_whole());
         }
     }
@@ -138,7 +139,7 @@ fn shp(bytes: &[u8], _: &mut Report) -> Option<()> {
 }
 
 fn stages(bytes: &[u8], report: &mut Report) -> Option<()> {
-    report.keep(sorting::sort_into_stages(
+    report.recover(sorting::sort_into_stages(
         &[text(bytes)?],
         &mut Files::default(),
     ))?;
@@ -146,7 +147,7 @@ fn stages(bytes: &[u8], report: &mut Report) -> Option<()> {
 }
 
 fn csv(bytes: &[u8], report: &mut Report) -> Option<()> {
-    let columns = report.keep(geometry::parse_table(&text(bytes)?))?;
+    let columns = report.recover(geometry::parse_table(&text(bytes)?))?;
     columns
         .into_iter()
         .fold(Mesh::new(Topology::Quads), Mesh::with_column)
@@ -155,8 +156,10 @@ fn csv(bytes: &[u8], report: &mut Report) -> Option<()> {
 }
 
 fn drawn(model: Result<Model>, report: &mut Report) -> Option<()> {
-    let mesh = report.keep(model)?.into_mesh(MeshForm::Triangles, PATCHES);
-    report.keep(mesh)?.assembled(PATCHES).bitangents();
+    let mesh = report
+        .recover(model)?
+        .into_mesh(MeshForm::Triangles, PATCHES);
+    report.recover(mesh)?.assembled(PATCHES).bitangents();
     Some(())
 }
 
@@ -179,7 +182,7 @@ fn stl(bytes: &[u8], report: &mut Report) -> Option<()> {
 }
 
 fn container(bytes: &[u8], report: &mut Report) -> Option<()> {
-    let texels = report.keep(texture::read_container(bytes)?)?;
+    let texels = report.recover(texture::read_container(bytes)?)?;
     assert!(texels.is_whole());
     Some(())
 }

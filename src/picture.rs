@@ -1,16 +1,15 @@
 //! Pictures as files.
 
-use std::{io, path::Path};
+use std::io;
+use std::path::Path;
 
-use image::{
-    Delay, DynamicImage, ExtendedColorType, Frame, ImageEncoder, ImageError, RgbImage,
-    codecs::{bmp::BmpEncoder, gif, jpeg::JpegEncoder},
-};
+use image::codecs::bmp::BmpEncoder;
+use image::codecs::gif;
+use image::codecs::jpeg::JpegEncoder;
+use image::{Delay, DynamicImage, ExtendedColorType, Frame, ImageEncoder, ImageError, RgbImage};
 
-use crate::{
-    diagnostic::{Code, Diagnostic, Result},
-    files, limits, texture,
-};
+use crate::diagnostic::{Code, Diagnostic, Result};
+use crate::{files, limits, texture};
 
 const JPEG_QUALITY: u8 = 92;
 
@@ -34,7 +33,7 @@ impl Format {
             "gif" => Ok(Self::Gif),
             _ => {
                 let message = format!("`{}` does not name a format for pictures", path.display());
-                Err(Diagnostic::new(Code::Usage, message)
+                Err(Diagnostic::error(Code::Usage, message)
                     .help("end it in .png, .jpg, .bmp or .gif"))
             }
         }

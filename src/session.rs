@@ -1,26 +1,23 @@
 //! From a path and a request to a picture: the steps that every command, the window and the library
 //! share.
 
-use std::{
-    path::{Path, PathBuf},
-    rc::Rc,
-    sync::Arc,
-};
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+use std::sync::Arc;
 
 use image::RgbImage;
 use la_arena::ArenaMap;
 
-use crate::{
-    diagnostic::{Report, Result},
-    files::{Files, Inputs, Stamp},
-    gpu::{self, Device, Framebuffer, Query, QueryTarget},
-    guess::Guess,
-    inspect::{self, Probe, ProbeCache, findings::Picture},
-    picture,
-    render::{Assets, FrameInputs, LoadedScene, Renderer, ResourceCache, Work},
-    scene::{Assignment, DrawId, Scene, Values},
-    subject::Subject,
-};
+use crate::diagnostic::{Report, Reported, Result};
+use crate::files::{Files, Inputs, Stamp};
+use crate::gpu::{self, Device, Framebuffer, Query, QueryTarget};
+use crate::guess::Guess;
+use crate::inspect::findings::Picture;
+use crate::inspect::{self, Probe, ProbeCache};
+use crate::picture;
+use crate::render::{Assets, FrameInputs, LoadedScene, Renderer, ResourceCache, Work};
+use crate::scene::{Assignment, DrawId, Scene, Values};
+use crate::subject::Subject;
 
 /// How many compiled programs outlive their scenes, in case a later one has the same.
 const SPARE_PROGRAMS: usize = 64;
@@ -92,14 +89,18 @@ impl Headless {
         self.files.inputs()
     }
 
-    /// `None` if `report` then has an error.
-    pub fn open(&mut self, path: &Path, request: &Request, report: &mut Report) -> Option<Session> {
+    pub fn open(
+        &mut self,
+        path: &Path,
+        request: &Request,
+        report: &mut Report,
+    ) -> Result<Session, Reported> {
         let loaded = self.load(&Files::locate_scene(path), report)?;
         self.open_loaded(&loaded, request, report)
     }
 
-    /// The scene that some shaders stand for. `None` if `report` then has an error.
-    pub fn guess(&mut self, shaders: &[PathBuf], report: &mut Report) -> Option<Guess> {
+    /// The scene that some shaders stand for.
+    pub fn guess(&mut self, shaders: &[PathBuf], report: &mut Report) -> Result<Guess, Reported> {
         self.last = None;
         self.files = Files::default();
         let gpu = context(&mut self.gpu, report)?;
@@ -113,13 +114,12 @@ impl Headless {
         )
     }
 
-    /// `None` if `report` then has an error.
     pub fn open_subject(
         &mut self,
         subject: &Subject,
         request: &Request,
         report: &mut Report,
-    ) -> Option<Session> {
+    ) -> Result<Session, Reported> {
         let shaders = match subject {
             Subject::Scene(path) => return self.open(path, request, report),
             Subject::Shaders(shaders) => shaders,
@@ -129,7 +129,7 @@ impl Headless {
             self.guess(shaders, report)?
                 .load(&mut self.assets, &mut self.files, report)?;
         let session = self.open_loaded(&loaded, request, report);
-        *report = std::mem::take(report).softened();
+        report.blame_guess();
         session
     }
 
@@ -138,24 +138,23 @@ impl Headless {
         loaded: &Arc<LoadedScene>,
         request: &Request,
         report: &mut Report,
-    ) -> Option<Session> {
-        let values = report.keep(request.values(&loaded.scene))?;
+    ) -> Result<Session, Reported> {
+        let values = report.record(request.values(&loaded.scene))?;
         let size = request.size.unwrap_or(loaded.scene.size);
 
         let mut session = self.build(loaded, values, size, report)?;
-        report.keep(session.frame_camera())?;
+        report.record(session.frame_camera())?;
         report.allow(&loaded.scene.allowed);
-        Some(session)
+        Ok(session)
     }
-
-    fn load(&mut self, path: &Path, report: &mut Report) -> Option<Arc<LoadedScene>> {
+    fn load(&mut self, path: &Path, report: &mut Report) -> Result<Arc<LoadedScene>, Reported> {
         let mut stamps = self.files.touched.iter();
         if let Some(last) = &self.last
             && last.loaded.scene.source.path == path
             && stamps.all(|(file, stamp)| Stamp::of(file) == *stamp)
         {
             report.extend(last.report.clone());
-            return Some(last.loaded.clone());
+            return Ok(last.loaded.clone());
         }
 
         self.files = Files::default();
@@ -163,7 +162,7 @@ impl Headless {
         let loaded = self.assets.load(path, &mut self.files, &mut own_report);
         report.extend(own_report.clone());
 
-        self.last = loaded.clone().map(|loaded| LastLoad {
+        self.last = loaded.clone().ok().map(|loaded| LastLoad {
             loaded,
             report: own_report,
         });
@@ -176,7 +175,7 @@ impl Headless {
         values: Values,
         size: [u32; 2],
         report: &mut Report,
-    ) -> Option<Session> {
+    ) -> Result<Session, Reported> {
         let gpu = context(&mut self.gpu, report)?;
         let session = Session::new(gpu, loaded, values, size, &mut self.files, report);
         gpu.trim(SPARE_PROGRAMS);
@@ -190,17 +189,17 @@ impl Headless {
         session: &mut Session,
         values: Values,
         report: &mut Report,
-    ) -> Option<()> {
+    ) -> Result<(), Reported> {
         if session.renderer.suits(&values) {
-            report.keep(session.move_on(values))?;
+            report.record(session.move_on(values))?;
         } else {
             let home = session.renderer.home;
             let loaded = session.renderer.loaded().clone();
             *session = self.build(&loaded, values, session.size, report)?;
             session.renderer.home = home;
-            report.keep(session.start_over())?;
+            report.record(session.start_over())?;
         }
-        Some(())
+        Ok(())
     }
 }
 
@@ -208,10 +207,10 @@ impl Headless {
 fn context<'a>(
     gpu: &'a mut Option<ResourceCache>,
     report: &mut Report,
-) -> Option<&'a mut ResourceCache> {
+) -> Result<&'a mut ResourceCache, Reported> {
     match gpu {
-        Some(gpu) => Some(gpu),
-        none => Some(none.insert(ResourceCache::new(report.keep(gpu::headless())?))),
+        Some(gpu) => Ok(gpu),
+        none => Ok(none.insert(ResourceCache::new(report.record(gpu::headless())?))),
     }
 }
 
@@ -223,7 +222,7 @@ impl Session {
         size: [u32; 2],
         files: &mut Files,
         report: &mut Report,
-    ) -> Option<Self> {
+    ) -> Result<Self, Reported> {
         let session = Self {
             renderer: Renderer::new(gpu, loaded, &values, files, report)?,
             probe_cache: ProbeCache::new(gpu.feedback.clone()),
@@ -231,7 +230,8 @@ impl Session {
             size,
         };
         report.extend(session.renderer.start_over(session.frame_inputs()));
-        (!report.has_errors()).then_some(session)
+        report.stop_on_errors()?;
+        Ok(session)
     }
 
     /// Puts the buffers and textures back as the scene has them, and runs its `@Steps`.

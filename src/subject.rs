@@ -1,18 +1,14 @@
 //! What the paths on a command line name: a scene, or the shaders of one program.
 
-use std::{
-    collections::BTreeMap,
-    fmt, fs,
-    path::{Path, PathBuf},
-};
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::{fmt, fs};
 
-use crate::{
-    diagnostic::{Code, Diagnostic, Result},
-    files::{self, Files},
-    gl_types::Stage,
-    guess, scene,
-    shader::sorting,
-};
+use crate::diagnostic::{Code, Diagnostic, Result};
+use crate::files::{self, Files};
+use crate::gl_types::Stage;
+use crate::shader::sorting;
+use crate::{guess, scene};
 
 /// The extensions, besides the stages' own, of the files in a folder that may be shaders.
 const SHADER_EXTENSIONS: [&str; 3] = ["glsl", "shader", "cs"];
@@ -64,7 +60,7 @@ impl Subject {
             .map(|subject| format!("`{subject}`"))
             .collect();
         let message = format!("{} cannot be drawn together", names.join(" and "));
-        Err(Diagnostic::new(Code::Usage, message)
+        Err(Diagnostic::error(Code::Usage, message)
             .help("name one scene, one folder, or the shaders of one program"))
     }
 
@@ -147,7 +143,7 @@ fn several<'a>(
         folder.display(),
         names.join(", ")
     );
-    Diagnostic::new(Code::Usage, message).help("name the files that you mean")
+    Diagnostic::error(Code::Usage, message).help("name the files that you mean")
 }
 
 /// The shaders of the one program that tessellates, or of the only one. Where a stage has several

@@ -1,11 +1,9 @@
 //! Says which draw is taking so long, for the commands with no window; and gives up, if asked to. A
 //! driver cannot be interrupted, so this is a thread that watches from outside.
 
-use std::{
-    sync::{Mutex, MutexGuard, PoisonError},
-    thread,
-    time::{Duration, Instant},
-};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::thread;
+use std::time::{Duration, Instant};
 
 use crate::diagnostic::{Code, Diagnostic, Span};
 
@@ -71,9 +69,8 @@ pub fn start(
             timeout.unwrap_or_default().as_secs_f64()
         );
         let help = "look in this draw, or one before it, for a loop that does not end or for very high levels; or allow longer";
-        give_up(Diagnostic {
-            span: latest_work().line,
-            ..Diagnostic::new(Code::Timeout, message).help(help)
-        });
+        let mut error = Diagnostic::error(Code::Timeout, message).help(help);
+        error.span = latest_work().line;
+        give_up(error);
     });
 }

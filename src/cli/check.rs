@@ -4,20 +4,14 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::{
-    Answer,
-    hunt::{Catch, Hunt},
-    options::{Opened, Patience, SceneOptions},
-    test_output,
-};
-use crate::{
-    console,
-    diagnostic::{Code, Diagnostic, Report, Severity, counted},
-    inspect::findings,
-    limits,
-    session::Headless,
-    subject::Subject,
-};
+use super::hunt::{Catch, Hunt};
+use super::options::{Opened, Patience, SceneOptions};
+use super::{Answer, test_output};
+use crate::diagnostic::{Code, Context, Diagnostic, Report, Severity, counted, shell_line};
+use crate::inspect::findings;
+use crate::session::Headless;
+use crate::subject::Subject;
+use crate::{console, limits};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Format {
@@ -98,7 +92,7 @@ impl Check {
             let mut examination = self.examine(&mut headless, scene)?;
             examination
                 .catches
-                .retain(|catch| !self.options.allow.contains(&catch.finding.code));
+                .retain(|catch| !self.options.allow.contains(&catch.finding.code()));
             passes &= examination
                 .catches
                 .iter()
@@ -154,7 +148,7 @@ impl Check {
                 coverage: Some(coverage),
             });
         }
-        if let Some(rendering) = report.keep(session.render()) {
+        if let Some(rendering) = report.recover(session.render()) {
             findings::find_all(
                 &session.probe(),
                 session.judge(&rendering.picture),
@@ -178,36 +172,24 @@ impl Check {
     }
 
     /// The finding, with the flags that give it if it needs any.
-    fn told(&self, catch: &Catch) -> Diagnostic {
-        let quoted = |flag: &String| {
-            if flag.contains(' ') {
-                format!("\"{flag}\"")
-            } else {
-                flag.clone()
-            }
-        };
-        let flags: Vec<String> = self.reproduce(catch).iter().map(quoted).collect();
+    fn with_flags(&self, catch: &Catch) -> Diagnostic {
+        let flags = self.reproduce(catch);
         let mut finding = catch.finding.clone();
-        if flags.is_empty() {
-            return finding;
-        }
-
-        let flags = flags.join(" ");
-        if let Some(help) = finding
-            .help
-            .as_mut()
-            .filter(|help| help.contains("\nsee it with"))
-        {
-            help.insert_str(help.len() - 1, &format!(" {flags}"));
-        }
         if !catch.flags.is_empty() {
-            finding.message += &format!(" (with {flags})");
+            finding = finding.in_context(Context::WithFlags(shell_line(&flags)));
+        }
+        if let Some(command) = &mut finding.reproduction {
+            command.arguments.extend(flags);
         }
         finding
     }
 
     fn print(&self, scene: &Subject, examination: &Examination) -> Result<(), Report> {
-        for finding in examination.catches.iter().map(|catch| self.told(catch)) {
+        for finding in examination
+            .catches
+            .iter()
+            .map(|catch| self.with_flags(catch))
+        {
             match self.format {
                 Format::Full => console::show(&finding.into(), Severity::Note),
                 Format::Short => console::out(finding.to_line(&scene.to_string()))?,
@@ -230,12 +212,11 @@ impl Check {
 
     /// Under GitHub Actions, has each finding marked at its line.
     fn annotate(&self, examination: &Examination) -> Result<(), Report> {
-        for catch in examination
-            .catches
-            .iter()
-            .filter(|_| test_output::is_under_github())
-        {
-            let line = test_output::annotation_of(&self.told(catch));
+        if !test_output::is_under_github() {
+            return Ok(());
+        }
+        for catch in &examination.catches {
+            let line = test_output::annotation_of(&self.with_flags(catch));
             if self.json {
                 console::note(line);
             } else {

@@ -1,17 +1,15 @@
 //! `tesslab diff`.
 
-use std::{path::PathBuf, thread};
+use std::path::PathBuf;
+use std::thread;
 
 use image::{DynamicImage, ImageBuffer, Pixel};
 
 use super::Answer;
-use crate::{
-    console,
-    diagnostic::{self, Report},
-    files::Inputs,
-    golden::{self, Allowance, Rule},
-    picture,
-};
+use crate::diagnostic::{self, Report};
+use crate::files::Inputs;
+use crate::golden::{self, Allowance, Rule};
+use crate::{console, picture};
 
 /// Compare two pictures
 #[derive(clap::Args)]

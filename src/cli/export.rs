@@ -4,21 +4,14 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::{
-    Answer,
-    options::{Opened, Patience, SceneOptions},
-};
-use crate::{
-    console,
-    diagnostic::{Code, Diagnostic, Report, Severity, counted},
-    files,
-    inspect::{
-        CapturePoint,
-        buffer_table::{self, BufferTable},
-        export::{self, Counts, Format},
-    },
-    session::{Headless, Session},
-};
+use super::Answer;
+use super::options::{Opened, Patience, SceneOptions};
+use crate::diagnostic::{Code, Diagnostic, Report, Severity, counted};
+use crate::inspect::CapturePoint;
+use crate::inspect::buffer_table::{self, BufferTable};
+use crate::inspect::export::{self, Counts, Format};
+use crate::session::{Headless, Session};
+use crate::{console, files};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum StageFlag {
@@ -99,7 +92,7 @@ impl Export {
 
     fn save_buffer(&self, session: &Session, name: &str) -> Result<Answer, Report> {
         if files::extension(&self.output) != "csv" {
-            return Err(Diagnostic::new(Code::Usage, "a buffer is saved as CSV")
+            return Err(Diagnostic::error(Code::Usage, "a buffer is saved as CSV")
                 .help("end the file's name in .csv")
                 .into());
         }

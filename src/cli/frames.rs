@@ -7,19 +7,16 @@ use image::RgbImage;
 use indicatif::ProgressBar;
 use serde::Serialize;
 
-use super::{counts::FrameCounts, sequence::Sequence};
-use crate::{
-    console,
-    diagnostic::Report,
-    gpu::Framebuffer,
-    inspect::{
-        findings,
-        overlay::{self, Overlay, OverlayOptions},
-        trace::painting::{Painting, Show},
-    },
-    lettering::{Anchor, Lettering},
-    session::{Headless, Session},
-};
+use super::counts::FrameCounts;
+use super::sequence::Sequence;
+use crate::console;
+use crate::diagnostic::Report;
+use crate::gpu::Framebuffer;
+use crate::inspect::findings;
+use crate::inspect::overlay::{self, Overlay, OverlayOptions};
+use crate::inspect::trace::painting::{Painting, Show};
+use crate::lettering::{Anchor, Lettering};
+use crate::session::{Headless, Session};
 
 /// With no terminal for a bar, a line of progress is printed this often.
 const PROGRESS_INTERVAL: Duration = Duration::from_secs(2);
@@ -102,7 +99,7 @@ impl<'a> FrameMaker<'a> {
         if self
             .headless
             .set_values(&mut self.session, frame.values, &mut report)
-            .is_none()
+            .is_err()
         {
             return Err(report);
         }

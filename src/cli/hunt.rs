@@ -2,14 +2,13 @@
 
 use glam::{Quat, Vec3};
 
-use crate::{
-    console,
-    diagnostic::{Code, Diagnostic, Report, Span, counted},
-    geometry::random_fraction,
-    inspect::findings,
-    scene::{Assignment, Control, LookAt, Scene, Setting},
-    session::{Headless, Request, Session},
-};
+use crate::console;
+use crate::diagnostic::finding::Level;
+use crate::diagnostic::{Code, Context, Diagnostic, Finding, Report, counted};
+use crate::geometry::random_fraction;
+use crate::inspect::findings;
+use crate::scene::{Assignment, Control, LookAt, Scene, Setting};
+use crate::session::{Headless, Request, Session};
 
 /// What the hunt's own cameras and values bring about in a sound scene.
 const OF_ITS_OWN_MAKING: [Code; 5] = [
@@ -215,20 +214,6 @@ pub struct Hunt<'a> {
     pub loading: Report,
 }
 
-fn is_same(one: &Diagnostic, other: &Diagnostic) -> bool {
-    let file = |found: &Diagnostic| found.span.as_ref().map(Span::file);
-    let line = |found: &Diagnostic| found.span.as_ref().map(Span::line);
-
-    // A crack is put at the level of whichever edge is met first.
-    let is_of_any_level = matches!(
-        one.code,
-        Code::CrackLevels | Code::LevelUnwritten | Code::PatchDiscarded
-    );
-    one.code == other.code
-        && file(one) == file(other)
-        && (is_of_any_level || line(one) == line(other))
-}
-
 impl Hunt<'_> {
     /// Gives what it caught, and says in a line what it covered.
     pub fn run(mut self, tries: usize, seed: u32) -> (Vec<Catch>, String) {
@@ -241,7 +226,7 @@ impl Hunt<'_> {
             for finding in self.check(changes).iter() {
                 if !catches
                     .iter()
-                    .any(|earlier| is_same(&earlier.finding, finding))
+                    .any(|earlier| earlier.finding.is_same_problem(finding))
                 {
                     catches.push(self.with_fewest(changes.clone(), finding.clone()));
                 }
@@ -286,17 +271,16 @@ impl Hunt<'_> {
         }
 
         let mut report = self.loading.clone();
-        let values = report.keep(request.values(self.session.scene()));
+        let values = report.record(request.values(self.session.scene()));
+        // The warnings of a recompile repeat those of the load, so they are kept only if it fails.
         let mut compiling = Report::default();
-        if values
-            .and_then(|values| {
-                self.headless
-                    .set_values(&mut self.session, values, &mut compiling)
-            })
-            .is_none()
-        {
+        let changed = values.and_then(|values| {
+            self.headless
+                .set_values(&mut self.session, values, &mut compiling)
+        });
+        if changed.is_err() {
             report.extend(compiling);
-        } else if let Some(rendering) = report.keep(self.session.render()) {
+        } else if let Some(rendering) = report.recover(self.session.render()) {
             findings::find_all(
                 &self.session.probe(),
                 self.session.judge(&rendering.picture),
@@ -306,15 +290,15 @@ impl Hunt<'_> {
 
         // A slider at an end of its range may well leave nothing.
         let leaves_nothing = |found: &Diagnostic| {
-            found.message.starts_with("nothing of this draw")
-                || found.message.starts_with("the frame is empty")
-                || found.is_minor
+            matches!(*found.finding, Finding::Level(Level::AllDiscarded { .. }))
+                || found.contexts.contains(&Context::EmptyFrame)
+                || found.is_minor()
         };
         let is_scenes_own = changes
             .iter()
             .all(|change| matches!(change, Change::Case(_)));
         report.retain(|found| {
-            is_scenes_own || !(OF_ITS_OWN_MAKING.contains(&found.code) || leaves_nothing(found))
+            is_scenes_own || !(OF_ITS_OWN_MAKING.contains(&found.code()) || leaves_nothing(found))
         });
         report
     }
@@ -328,7 +312,7 @@ impl Hunt<'_> {
             match self
                 .check(&fewer)
                 .iter()
-                .find(|found| is_same(found, &finding))
+                .find(|found| found.is_same_problem(&finding))
             {
                 Some(found) => (changes, finding) = (fewer, found.clone()),
                 None => place += 1,

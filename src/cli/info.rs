@@ -3,12 +3,10 @@
 use serde_json::{Value, json};
 
 use super::Answer;
-use crate::{
-    console,
-    diagnostic::{self, Code, Diagnostic, Report, counted},
-    gpu::{self, Device},
-    selftest::{self, runner::Row},
-};
+use crate::diagnostic::{self, Code, Diagnostic, Report, counted};
+use crate::gpu::{self, Device};
+use crate::selftest::runner::Row;
+use crate::{console, selftest};
 
 /// Name the driver, its limits, and how the context was made
 #[derive(clap::Args)]
@@ -85,7 +83,7 @@ fn run_checks() -> diagnostic::Result<Vec<Row>> {
     });
     bar.finish_and_clear();
     rows.map_err(|error| {
-        Diagnostic::new(
+        Diagnostic::error(
             Code::Driver,
             format!("cannot run a worker process: {error}"),
         )

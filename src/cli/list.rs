@@ -3,7 +3,10 @@
 use serde_json::{Value, json};
 
 use super::Answer;
-use crate::{console, diagnostic::Report, files::gallery, scene::least_version};
+use crate::console;
+use crate::diagnostic::Report;
+use crate::files::gallery;
+use crate::scene::least_version;
 
 /// Name the gallery's scenes
 #[derive(clap::Args)]

@@ -21,16 +21,14 @@ mod test_output;
 mod trace;
 mod view;
 
-use std::{process::ExitCode, time::Duration};
+use std::process::ExitCode;
+use std::time::Duration;
 
-use answer::Answer;
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::{
-    child, console,
-    diagnostic::{Code, Diagnostic, Report, Severity},
-    files, golden, gpu, selftest, watchdog,
-};
+use crate::diagnostic::{Code, Diagnostic, Report, Severity};
+use crate::{child, console, files, golden, gpu, selftest, watchdog};
+use answer::Answer;
 
 const EXAMPLES: &str = "Examples:
   tesslab                                  pick a scene from the gallery
@@ -166,7 +164,7 @@ fn tell_failure(report: &Report, json: bool) {
 }
 
 fn served(result: std::io::Result<()>) -> Result<Answer, Report> {
-    result.map_err(|error| Diagnostic::new(Code::Usage, error.to_string()))?;
+    result.map_err(|error| Diagnostic::error(Code::Usage, error.to_string()))?;
     Ok(Answer::Yes)
 }
 

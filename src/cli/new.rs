@@ -1,20 +1,15 @@
 //! `tesslab new`.
 
-use std::{
-    collections::BTreeMap,
-    path::{Path, PathBuf},
-};
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
 
 use super::{Answer, shell};
-use crate::{
-    console,
-    diagnostic::{Code, Diagnostic, Report, Result},
-    files::{self, Files, gallery},
-    guess, limits,
-    scene::{self, FileName, Scene},
-    session::Headless,
-    subject::Subject,
-};
+use crate::diagnostic::{Code, Diagnostic, Report, Result};
+use crate::files::{self, Files, gallery};
+use crate::scene::{self, FileName, Scene};
+use crate::session::Headless;
+use crate::subject::Subject;
+use crate::{console, guess, limits};
 
 /// Start a scene in a folder: a copy of one from the gallery, or one for your own shaders
 #[derive(clap::Args)]
@@ -54,14 +49,14 @@ impl New {
 
     fn write_guess(&self) -> std::result::Result<Answer, Report> {
         let Subject::Shaders(shaders) = Subject::one_of(&self.shaders)? else {
-            let problem = Diagnostic::new(
+            let problem = Diagnostic::error(
                 Code::Usage,
                 format!("`{}` is not a shader", self.shaders[0].display()),
             );
             return Err(problem.help("name the shader files of one program").into());
         };
         let mut report = Report::default();
-        let Some(guess) = Headless::default().guess(&shaders, &mut report) else {
+        let Ok(guess) = Headless::default().guess(&shaders, &mut report) else {
             return Err(report);
         };
 
@@ -91,7 +86,7 @@ impl New {
         }
 
         let message = format!("the gallery has no scene called `{}`", self.from);
-        Err(Diagnostic::new(Code::Usage, message)
+        Err(Diagnostic::error(Code::Usage, message)
             .help("`tesslab list` names them")
             .suggest(&self.from, names))
     }
@@ -168,7 +163,7 @@ impl Contents {
         let paths: Vec<PathBuf> = self.0.keys().map(|name| folder.join(name)).collect();
         if let Some(taken) = paths.iter().find(|path| path.symlink_metadata().is_ok()) {
             let message = format!("`{}` is there already", taken.display());
-            return Err(Diagnostic::new(Code::Usage, message).help("choose another folder"));
+            return Err(Diagnostic::error(Code::Usage, message).help("choose another folder"));
         }
 
         for (index, bytes) in self.0.values().enumerate() {

@@ -2,17 +2,14 @@
 
 use std::path::PathBuf;
 
-use crate::{
-    diagnostic::{Code, Report},
-    inspect::{
-        findings,
-        trace::{Expression, painting::Show},
-    },
-    limits,
-    scene::Assignment,
-    session::{Headless, Request, Session},
-    subject::Subject,
-};
+use crate::diagnostic::{Code, Report};
+use crate::inspect::findings;
+use crate::inspect::trace::Expression;
+use crate::inspect::trace::painting::Show;
+use crate::limits;
+use crate::scene::Assignment;
+use crate::session::{Headless, Request, Session};
+use crate::subject::Subject;
 
 #[derive(clap::Args, Clone)]
 #[command(next_help_heading = "Scene")]
@@ -41,7 +38,7 @@ fn size(text: &str) -> Result<[u32; 2], String> {
     let width: u64 = width.parse().map_err(|_| HELP)?;
     let height: u64 = height.parse().map_err(|_| HELP)?;
 
-    limits::check_picture(width as f64, height as f64).map_err(|problem| problem.message)?;
+    limits::check_picture(width as f64, height as f64).map_err(|problem| problem.message())?;
     Ok([width as u32, height as u32])
 }
 
@@ -53,8 +50,7 @@ fn assignment(text: &str) -> Result<Assignment, &'static str> {
 }
 
 fn allowable(name: &str) -> Result<Code, String> {
-    Code::allowable(name)
-        .map_err(|problem| format!("{}; {}", problem.message, problem.help.unwrap_or_default()))
+    crate::diagnostic::parse_allowed_code(name).map_err(|problem| problem.words().to_string())
 }
 
 fn finite(text: &str) -> Result<f64, &'static str> {
@@ -159,8 +155,8 @@ impl SceneOptions {
     ) -> Result<Opened, Report> {
         let mut report = Report::default();
         match headless.open_subject(subject, &self.request(), &mut report) {
-            Some(session) => Ok(Opened { session, report }),
-            None => Err(report),
+            Ok(session) => Ok(Opened { session, report }),
+            Err(_) => Err(report),
         }
     }
 }

@@ -1,25 +1,20 @@
 //! `tesslab render`.
 
-use std::{io, path::PathBuf};
+use std::io;
+use std::path::PathBuf;
 
 use image::{RgbImage, imageops};
 use serde_json::json;
 
-use super::{
-    Answer,
-    frames::{Extras, FrameMaker, Log},
-    options::{self, Opened, Patience, SceneOptions, ShowOptions},
-    sequence::{Animation, Sequence, Sweep},
-};
-use crate::{
-    console,
-    diagnostic::{Report, Severity},
-    files,
-    inspect::overlay::Overlay,
-    limits,
-    picture::{self, Format},
-    session::Headless,
-};
+use super::Answer;
+use super::frames::{Extras, FrameMaker, Log};
+use super::options::{self, Opened, Patience, SceneOptions, ShowOptions};
+use super::sequence::{Animation, Sequence, Sweep};
+use crate::diagnostic::{Report, Severity};
+use crate::inspect::overlay::Overlay;
+use crate::picture::{self, Format};
+use crate::session::Headless;
+use crate::{console, files, limits};
 
 /// Pixels between the pictures of a contact sheet.
 const GUTTER: u32 = 4;

@@ -1,12 +1,10 @@
 //! The frames that one `render` makes: a sweep over a setting, an animation, or each of one for
 //! each of the other.
 
-use crate::{
-    diagnostic::{Code, Diagnostic, Result, rounded},
-    limits,
-    scene::{Assignment, Control, Scene, SettingId, Values},
-    session::Session,
-};
+use crate::diagnostic::{Code, Diagnostic, Result, rounded};
+use crate::limits;
+use crate::scene::{Assignment, Control, Scene, SettingId, Values};
+use crate::session::Session;
 
 /// `NAME=FROM:TO:STEPS`, or just the name of a drop-down.
 #[derive(Clone)]
@@ -88,7 +86,7 @@ impl Sweep {
                 "`{}` is not a drop-down, so its sweep needs a range",
                 self.name
             );
-            return Err(Diagnostic::new(Code::Usage, message).help("write NAME=FROM:TO:STEPS"));
+            return Err(Diagnostic::error(Code::Usage, message).help("write NAME=FROM:TO:STEPS"));
         };
         Ok(choices
             .iter()

@@ -1,24 +1,21 @@
 //! `tesslab stats`.
 
-use std::{path::PathBuf, time::Instant};
+use std::path::PathBuf;
+use std::time::Instant;
 
 use la_arena::ArenaMap;
 use serde_json::{Value, json};
 
-use super::{
-    Answer,
-    counts::{DrawCounts, FrameCounts},
-    options::{Opened, Patience, SceneOptions},
-};
-use crate::{
-    console,
-    diagnostic::{self, Report, Severity, counted, rounded},
-    gpu::Device,
-    inspect::stats::{DrawStats, Spread},
-    render::{DispatchCall, Work},
-    scene::{DispatchId, DrawId},
-    session::{Headless, Session},
-};
+use super::Answer;
+use super::counts::{DrawCounts, FrameCounts};
+use super::options::{Opened, Patience, SceneOptions};
+use crate::console;
+use crate::diagnostic::{self, Report, Severity, counted, rounded};
+use crate::gpu::Device;
+use crate::inspect::stats::{DrawStats, Spread};
+use crate::render::{DispatchCall, Work};
+use crate::scene::{DispatchId, DrawId};
+use crate::session::{Headless, Session};
 
 /// The frames that are timed, of which the fastest counts.
 const ROUNDS: usize = 3;

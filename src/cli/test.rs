@@ -1,28 +1,18 @@
 //! `tesslab test`.
 
-use std::{
-    ops::ControlFlow,
-    path::PathBuf,
-    thread,
-    time::{Duration, Instant},
-};
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+use std::thread;
+use std::time::{Duration, Instant};
 
-use super::{
-    Answer,
-    options::{self, SceneOptions},
-    shell,
-    test_output::{self, Output},
-};
-use crate::{
-    console,
-    diagnostic::{self, Code, Diagnostic, Report, Severity},
-    golden::{
-        Allowance, CaseResult, Outcome, Status, html, junit, pool,
-        suite::{Case, Shard, Suite},
-        worker::RunOptions,
-    },
-    gpu,
-};
+use super::options::{self, SceneOptions};
+use super::test_output::{self, Output};
+use super::{Answer, shell};
+use crate::diagnostic::{self, Code, Diagnostic, Report, Severity};
+use crate::golden::suite::{Case, Shard, Suite};
+use crate::golden::worker::RunOptions;
+use crate::golden::{Allowance, CaseResult, Outcome, Status, html, junit, pool};
+use crate::{console, gpu};
 
 /// Compare every scene and case under the paths with its golden picture and primitive count
 #[derive(clap::Args)]
@@ -111,7 +101,8 @@ impl Test {
             .collect();
         let paths = paths.join(", ");
         if cases.is_empty() {
-            let problem = Diagnostic::new(Code::Golden, format!("there is no scene under {paths}"));
+            let problem =
+                Diagnostic::error(Code::Golden, format!("there is no scene under {paths}"));
             return Err(problem.help("name a .glib file, or a folder that has some"));
         }
 
@@ -122,7 +113,7 @@ impl Test {
             cases.retain(|case| self.filter.iter().any(|text| case.title().contains(text)));
         }
         if cases.is_empty() {
-            let problem = Diagnostic::new(Code::Golden, format!("no case under {paths} matches"));
+            let problem = Diagnostic::error(Code::Golden, format!("no case under {paths} matches"));
             return Err(problem.help("check `--filter` and `--case`"));
         }
 

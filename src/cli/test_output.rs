@@ -1,16 +1,18 @@
 //! What `tesslab test` prints: lines like cargo's, annotations for GitHub Actions, or JSON.
 
-use std::{io, ops::ControlFlow, path::PathBuf, time::Duration};
+use std::io;
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+use std::time::Duration;
 
 use indicatif::ProgressBar;
 use serde_json::{Value, json};
 
 use super::Answer;
-use crate::{
-    console,
-    diagnostic::{Coloring, Diagnostic, Result, Severity, counted},
-    golden::{CaseResult, Outcome, Status, suite::Case},
-};
+use crate::console;
+use crate::diagnostic::{Coloring, Diagnostic, Result, Severity, counted};
+use crate::golden::suite::Case;
+use crate::golden::{CaseResult, Outcome, Status};
 
 #[derive(Clone, Copy)]
 pub enum Format {
@@ -257,16 +259,15 @@ pub fn annotation_of(finding: &Diagnostic) -> String {
             span.column()
         )
     });
-    let text = [Some(&finding.message), finding.help.as_ref()]
-        .into_iter()
-        .flatten()
-        .cloned()
+    let words = finding.words_with_command();
+    let text = std::iter::once(words.message)
+        .chain(words.help)
         .collect::<Vec<_>>()
         .join("\n");
     format!(
         "::{level} {}title={}::{}",
         place.unwrap_or_default(),
-        finding.code.name(),
+        finding.code().name(),
         as_data(&text)
     )
 }

@@ -1,21 +1,18 @@
 //! `tesslab trace`.
 
-use std::{path::PathBuf, str::FromStr};
+use std::path::PathBuf;
+use std::str::FromStr;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use glam::Vec2;
 
-use super::{
-    Answer,
-    options::{Opened, Patience, SceneOptions},
-};
-use crate::{
-    console,
-    diagnostic::{Report, Severity},
-    gl_types::Stage,
-    inspect::trace::{self, Expression, Query},
-    session::Headless,
-};
+use super::Answer;
+use super::options::{Opened, Patience, SceneOptions};
+use crate::console;
+use crate::diagnostic::{Report, Severity};
+use crate::gl_types::Stage;
+use crate::inspect::trace::{self, Expression, Query};
+use crate::session::Headless;
 
 /// Print every value that some runs of the shaders assigned, beside the source
 #[derive(clap::Args)]

@@ -2,11 +2,10 @@
 
 use std::path::PathBuf;
 
-use super::{
-    Answer,
-    options::{SceneOptions, ShowOptions},
-};
-use crate::{diagnostic::Report, inspect::overlay::Overlay};
+use super::Answer;
+use super::options::{SceneOptions, ShowOptions};
+use crate::diagnostic::Report;
+use crate::inspect::overlay::Overlay;
 
 /// Open a scene in a window that reloads it as its files are saved
 #[derive(clap::Args)]
@@ -44,7 +43,7 @@ impl View {
         let message = "this tesslab was built with no window";
         let help = "install it again without `--no-default-features`, or add `--features window`\n\
                 `tesslab render SCENE -o out.png` needs none";
-        Err(Diagnostic::new(Code::Usage, message).help(help).into())
+        Err(Diagnostic::error(Code::Usage, message).help(help).into())
     }
 
     #[cfg(feature = "window")]

@@ -1,7 +1,5 @@
 //! The stable name and the severity of each kind of problem. docs/findings.md explains them.
 
-use super::{Diagnostic, Result, nearest};
-
 /// How much a problem matters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Severity {
@@ -121,7 +119,7 @@ codes! {
 }
 
 impl Code {
-    /// Whether other values, vertices or textures could make it go, with no change to the shaders.
+    /// Whether other values, vertices or textures could fix it, with no change to the shaders.
     pub fn depends_on_scene(self) -> bool {
         matches!(
             self,
@@ -155,33 +153,12 @@ impl Code {
         )
     }
 
-    pub fn named(name: &str) -> Result<Self> {
-        Self::ALL
-            .iter()
-            .copied()
-            .find(|code| code.name() == name)
-            .ok_or_else(|| {
-                let nearest = nearest(name, Self::ALL.iter().map(|code| code.name()))
-                    .map_or("", |near| near.name);
-                Diagnostic::new(Self::BadArgument, format!("no finding is called `{name}`"))
-                    .help(format!("did you mean `{nearest}`?"))
-            })
+    /// The code with this name, as `--allow` and `explain` take it.
+    pub fn from_name(name: &str) -> Option<Self> {
+        Self::ALL.iter().copied().find(|code| code.name() == name)
     }
 
-    /// The same for one that is to be silenced, which an error cannot be.
-    pub fn allowable(name: &str) -> Result<Self> {
-        let code = Self::named(name)?;
-        if code.severity() == Severity::Error {
-            return Err(Diagnostic::new(
-                Self::BadArgument,
-                format!("`{name}` is an error, so it cannot be allowed"),
-            )
-            .help("name a warning or a note"));
-        }
-        Ok(code)
-    }
-
-    /// The findings that are often no more than symptoms of it.
+    /// The findings that are often only symptoms of this one.
     pub fn effects(self) -> &'static [Self] {
         use Code::*;
         match self {

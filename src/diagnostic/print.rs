@@ -3,6 +3,7 @@
 use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
 use serde_json::{Value, json};
 
+use super::Words;
 use super::{Code, Diagnostic, Report, Severity, Span};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -32,9 +33,8 @@ impl Diagnostic {
             Severity::Note => Level::NOTE,
         };
 
-        let title = level
-            .primary_title(self.message.as_str())
-            .id(self.code.name());
+        let Words { message, help } = self.words_with_command();
+        let title = level.primary_title(message.as_str()).id(self.code().name());
         let mut group = Group::with_title(title);
         if let Some(span) = &self.span {
             group = group.element(snippet(span));
@@ -42,7 +42,7 @@ impl Diagnostic {
         if self.count > 1 {
             group = group.element(Level::NOTE.message(format!("{} like this in all", self.count)));
         }
-        if let Some(help) = &self.help {
+        if let Some(help) = &help {
             group = group.element(Level::HELP.message(help.as_str()));
         }
 
@@ -62,29 +62,32 @@ impl Diagnostic {
         format!(
             "{place}: {}[{}]: {}",
             self.severity().name(),
-            self.code.name(),
-            self.message.replace('\n', " ")
+            self.code().name(),
+            self.message().replace('\n', " ")
         )
     }
 
     pub fn to_json(&self) -> Value {
-        json!({
-            "severity": self.severity().name(),
-            "code": self.code.name(),
-            "message": self.message,
+        let Words { message, help } = self.words_with_command();
+        json!({ "severity": self.severity().name(),
+            "code": self.code().name(),
+            "message": message,
             "file": self.span.as_ref().map(Span::file),
             "line": self.span.as_ref().map(Span::line),
-            "help": self.help,
+            "help": help,
             "count": self.count,
         })
     }
 }
 
 impl Report {
-    /// Everything at least as serious as `least`, each followed by a blank line. A guess is always told.
+    /// Everything at least as serious as `least`, each followed by a blank line. The note that a scene was
+    /// guessed is always included.
     pub fn to_text(&self, least: Severity, coloring: Coloring) -> String {
         self.iter()
-            .filter(|diagnostic| diagnostic.severity() <= least || diagnostic.code == Code::Guessed)
+            .filter(|diagnostic| {
+                diagnostic.severity() <= least || diagnostic.code() == Code::Guessed
+            })
             .map(|diagnostic| diagnostic.to_text(coloring) + "\n\n")
             .collect()
     }

@@ -4,140 +4,122 @@ use std::collections::hash_map::Entry;
 
 use rustc_hash::FxHashMap;
 
-use super::{Code, Diagnostic, Result, Severity, Span};
+use super::{
+    Code, Context, Diagnostic, Result, Severity,
+    entry::{Cause, MergeKey},
+};
 
-/// What two problems of one code must share to count as repeats of each other.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Topic {
-    file: Option<String>,
-    line: Option<usize>,
-    words: String,
-}
-
-impl Topic {
-    /// The line that `span` starts on, with some words that tell apart the problems on it.
-    pub fn on_line(span: Option<&Span>, words: &str) -> Self {
-        Self {
-            file: span.map(Span::file),
-            line: span.map(Span::line),
-            words: words.to_owned(),
-        }
-    }
-
-    /// The same advice about the same line, whatever figures the message gives.
-    pub fn of_advice(diagnostic: &Diagnostic) -> Self {
-        Self::on_line(
-            diagnostic.span.as_ref(),
-            diagnostic.help.as_deref().unwrap_or_default(),
-        )
-    }
-
-    /// The same message about the same file. Compile errors keep a line each.
-    fn of_message(diagnostic: &Diagnostic) -> Self {
-        let mut topic = Self::on_line(diagnostic.span.as_ref(), &diagnostic.message);
-        if diagnostic.code != Code::GlslCompile {
-            topic.line = None;
-        }
-        topic
-    }
-}
+/// The error of a step that has already put its reasons in a [`Report`].
+///
+/// Only a report can make one, so a caller that receives it knows that the user will be told why.
+#[derive(Clone, Copy, Debug)]
+pub struct Reported(());
 
 /// Problems in the order that they were found. Repeats of one become a single entry with a count.
 #[derive(Clone, Debug, Default)]
 pub struct Report {
     entries: Vec<Diagnostic>,
     /// Indices into `entries`.
-    by_topic: FxHashMap<(Code, Topic), usize>,
+    by_key: FxHashMap<MergeKey, usize>,
 }
 
 impl Report {
+    /// Adds a problem, or only its count if the report already has an instance of it.
     pub fn push(&mut self, diagnostic: Diagnostic) {
-        self.merge(Topic::of_message(&diagnostic), diagnostic);
-    }
-
-    /// Adds a problem, or only its count if the report has one of the same code and `topic`.
-    pub fn merge(&mut self, topic: Topic, diagnostic: Diagnostic) {
-        match self.by_topic.entry((diagnostic.code, topic)) {
-            Entry::Occupied(first) => self.entries[*first.get()].count += diagnostic.count,
-            Entry::Vacant(place) => {
-                place.insert(self.entries.len());
+        match diagnostic.merge_key().map(|key| self.by_key.entry(key)) {
+            Some(Entry::Occupied(first)) => self.entries[*first.get()].count += diagnostic.count,
+            Some(Entry::Vacant(slot)) => {
+                slot.insert(self.entries.len());
                 self.entries.push(diagnostic);
             }
+            None => self.entries.push(diagnostic),
         }
     }
 
-    /// The value, or `None` with the problem reported.
-    pub fn keep<T>(&mut self, result: Result<T>) -> Option<T> {
-        result.map_err(|problem| self.push(problem)).ok()
+    /// Adds an error after which the caller cannot go on.
+    pub fn fail(&mut self, error: Diagnostic) -> Reported {
+        self.push(error);
+        Reported(())
     }
 
-    pub fn extend(&mut self, other: Report) {
-        for diagnostic in other.entries {
+    /// Adds the errors after which the caller cannot go on. There may be none, if the report already
+    /// has an error that says more.
+    pub fn fail_with_all(&mut self, errors: impl IntoIterator<Item = Diagnostic>) -> Reported {
+        self.extend(errors);
+        debug_assert!(self.has_errors());
+        Reported(())
+    }
+
+    /// Adds the error of a step that the caller cannot go on without.
+    pub fn record<T>(&mut self, result: Result<T>) -> Result<T, Reported> {
+        result.map_err(|error| self.fail(error))
+    }
+
+    /// Adds the error of a step that the caller can go on without.
+    pub fn recover<T>(&mut self, result: Result<T>) -> Option<T> {
+        self.record(result).ok()
+    }
+
+    /// Fails if any error has been reported so far.
+    pub fn stop_on_errors(&self) -> Result<(), Reported> {
+        if self.has_errors() {
+            Err(Reported(()))
+        } else {
+            Ok(())
+        }
+    }
+
+    pub fn extend(&mut self, diagnostics: impl IntoIterator<Item = Diagnostic>) {
+        for diagnostic in diagnostics {
             self.push(diagnostic);
         }
     }
 
-    /// The same for a scene that was guessed: what the guess may have caused is only a note.
-    pub fn softened(self) -> Self {
-        let mut softened = Self::default();
-        for mut diagnostic in self.entries {
-            if diagnostic.code.depends_on_scene() && !diagnostic.is_certain {
-                diagnostic.message = format!(
-                    "with the guessed scene, {} ({})",
-                    diagnostic.message,
-                    diagnostic.code.name()
-                );
-                diagnostic.code = Code::Guessed;
+    /// For a guessed scene: turns each problem that the guess may have caused into a `guessed` note.
+    pub fn blame_guess(&mut self) {
+        for mut diagnostic in std::mem::take(self) {
+            if diagnostic.depends_on_scene() {
+                diagnostic.contexts.push(Context::GuessedScene);
             }
-            softened.push(diagnostic);
+            self.push(diagnostic);
         }
-        softened
     }
 
     pub fn retain(&mut self, is_kept: impl FnMut(&Diagnostic) -> bool) {
-        let mut entries = std::mem::take(self).entries;
-        entries.retain(is_kept);
-        self.replace_entries(entries);
+        let kept = std::mem::take(self).into_iter().filter(is_kept);
+        self.extend(kept);
     }
 
-    fn replace_entries(&mut self, entries: Vec<Diagnostic>) {
-        let topic =
-            |(index, entry): (usize, &Diagnostic)| ((entry.code, Topic::of_message(entry)), index);
-        self.by_topic = entries.iter().enumerate().map(topic).collect();
-        self.entries = entries;
-    }
-
+    /// Drops the problems with any of these codes.
     pub fn allow(&mut self, codes: &[Code]) {
         if !codes.is_empty() {
-            self.retain(|found| !codes.contains(&found.code));
+            self.retain(|found| !codes.contains(&found.code()));
         }
     }
 
-    /// Puts each problem that explains others first, and has those point to it in place of their own
-    /// advice.
+    /// Gives each likely symptom its cause, and moves the root causes to the front.
     pub fn lead_with_causes(&mut self) {
-        let mut entries = self.entries.clone();
-        let explains =
-            |cause: &Diagnostic, effect: &Diagnostic| cause.code.effects().contains(&effect.code);
+        let explains = |cause: &Diagnostic, effect: &Diagnostic| {
+            cause.code().effects().contains(&effect.code())
+        };
+        let original = std::mem::take(self).entries;
 
+        let mut entries = original.clone();
         for effect in &mut entries {
-            if let Some(cause) = self.iter().find(|cause| explains(cause, effect)) {
-                let place = cause
-                    .span
-                    .as_ref()
-                    .map(|span| format!(" at {}", span.brief()))
-                    .unwrap_or_default();
-                effect.help = Some(format!(
-                    "this is likely an effect of `{}`{place}: mend that first",
-                    cause.code.name()
-                ));
-            }
+            let cause = original.iter().find(|cause| explains(cause, effect));
+            effect.cause = cause.map(|cause| {
+                Box::new(Cause {
+                    code: cause.code(),
+                    span: cause.span.clone(),
+                })
+            });
         }
         entries.sort_by_key(|found| {
-            let is_cause = self.iter().any(|effect| explains(found, effect));
-            !is_cause || self.iter().any(|cause| explains(cause, found))
+            let is_root_cause =
+                found.cause.is_none() && original.iter().any(|effect| explains(found, effect));
+            !is_root_cause
         });
-        self.replace_entries(entries);
+        self.extend(entries);
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &Diagnostic> {
@@ -165,7 +147,7 @@ impl Report {
     }
 
     pub fn has(&self, code: Code) -> bool {
-        self.iter().any(|diagnostic| diagnostic.code == code)
+        self.iter().any(|diagnostic| diagnostic.code() == code)
     }
 }
 
@@ -174,5 +156,85 @@ impl From<Diagnostic> for Report {
         let mut report = Self::default();
         report.push(diagnostic);
         report
+    }
+}
+
+impl IntoIterator for Report {
+    type Item = Diagnostic;
+    type IntoIter = std::vec::IntoIter<Diagnostic>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.entries.into_iter()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::diagnostic::{
+        Source,
+        finding::{Crack, Patches, SceneText, Undefined},
+    };
+
+    fn counts(report: &Report) -> Vec<u64> {
+        report.iter().map(|entry| entry.count).collect()
+    }
+
+    #[test]
+    fn errors_merge_by_the_text_that_they_mark_and_not_by_their_words() {
+        let source = Source::new("a.glib", "Box x\nBox x\nBox y");
+        let mut report = Report::default();
+        for (line, message) in source
+            .text
+            .lines()
+            .zip(["one wording", "another", "another"])
+        {
+            report.push(Diagnostic::error(Code::BadArgument, message).at(&source.span_of(line)));
+        }
+        assert_eq!(counts(&report), [2, 1]);
+    }
+
+    #[test]
+    fn errors_with_no_place_are_all_kept() {
+        let mut report = Report::default();
+        report.extend(["a", "b"].map(|message| Diagnostic::error(Code::Usage, message)));
+        assert_eq!(counts(&report), [1, 1]);
+    }
+
+    #[test]
+    fn different_findings_of_one_code_stay_apart() {
+        let place = Source::new("a.glib", "x").span(0..1);
+        let findings = [
+            SceneText::VertexOutsideBegin,
+            SceneText::PopWithoutPush,
+            SceneText::VertexOutsideBegin,
+        ];
+        let mut report = Report::default();
+        report.extend(findings.map(|finding| Diagnostic::new(finding, &place)));
+        assert_eq!(counts(&report), [2, 1]);
+    }
+
+    #[test]
+    fn a_cause_goes_first_and_its_symptom_points_to_it() {
+        let source = Source::new("a.tes", "one\ntwo");
+        let patches = Patches::TwoSidesOf("0".into());
+        let gap = Crack::Gap {
+            patches,
+            width: 0.5,
+            edge_length: 1.0,
+        };
+        let unset = Undefined::UnsetVariable {
+            name: "h".into(),
+            invocations: Default::default(),
+        };
+
+        let mut report = Report::default();
+        report.push(Diagnostic::new(gap, &source.span(0..3)));
+        report.push(Diagnostic::new(unset, &source.span(4..7)));
+        report.lead_with_causes();
+
+        let codes: Vec<Code> = report.iter().map(Diagnostic::code).collect();
+        assert_eq!(codes, [Code::UnsetVariable, Code::CrackGap]);
+        assert_eq!(report.entries[1].related()[0].line(), 2);
     }
 }

@@ -89,6 +89,10 @@ impl Span {
             + 1
     }
 
+    pub fn text(&self) -> &str {
+        &self.source.text[self.range.clone()]
+    }
+
     pub fn file(&self) -> String {
         self.source.path.display().to_string()
     }

@@ -50,6 +50,53 @@ pub fn rounded(number: impl Into<f64>) -> String {
     ((number * scale).round() / scale).to_string()
 }
 
+/// The one of `names` that `wrong` is probably a misspelling of, if any is near enough.
+pub fn similar_name<'a>(wrong: &str, names: impl IntoIterator<Item = &'a str>) -> Option<String> {
+    let max_edits = (wrong.len() / 3).max(1);
+    let near = nearest(wrong, names)?;
+    (near.edits <= max_edits).then(|| near.name.to_owned())
+}
+
+/// A problem as the user reads it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Words {
+    /// What is wrong, in lower case and with no full stop.
+    pub message: String,
+    /// What to do about it.
+    pub help: Option<String>,
+}
+
+impl Words {
+    pub(super) fn new(message: impl Into<String>, help: impl Into<String>) -> Self {
+        Self {
+            message: message.into(),
+            help: Some(help.into()),
+        }
+    }
+
+    /// Replaces the help with "did you mean", if there is a name to suggest.
+    pub(super) fn or_suggest(mut self, similar: &Option<String>) -> Self {
+        if let Some(name) = similar {
+            self.help = Some(format!("did you mean `{name}`?"));
+        }
+        self
+    }
+}
+
+/// The help for any value that is NaN.
+pub(super) const CAUSES_OF_NAN: &str =
+    "look for 0/0, `sqrt` or `pow` of a negative number, or `normalize` of a zero vector";
+
+impl std::fmt::Display for Words {
+    /// The message and the help on one line.
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match &self.help {
+            Some(help) => write!(out, "{}; {help}", self.message),
+            None => out.write_str(&self.message),
+        }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -1,9 +1,7 @@
 //! The files that a command read, none of which its output may replace.
 
-use std::{
-    ffi::OsString,
-    path::{Path, PathBuf},
-};
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
@@ -34,7 +32,7 @@ impl Inputs {
                     output.display(),
                     input.display()
                 );
-                return Err(Diagnostic::new(Code::CannotWrite, message)
+                return Err(Diagnostic::error(Code::CannotWrite, message)
                     .help("give the output another name"));
             }
         }

@@ -1,10 +1,8 @@
 //! From a name as a person wrote it to a file: either slash, any letter case, and the nearest name
 //! when it is absent.
 
-use std::{
-    fs,
-    path::{Path, PathBuf},
-};
+use std::fs;
+use std::path::{Path, PathBuf};
 
 use unicode_normalization::UnicodeNormalization;
 
@@ -82,7 +80,7 @@ fn likeliest<'a>(absent: &Path, names: &'a [String]) -> Option<&'a str> {
 }
 
 pub(super) fn missing(path: &Path) -> Diagnostic {
-    let problem = Diagnostic::new(
+    let problem = Diagnostic::error(
         Code::MissingFile,
         format!("cannot find `{}`", path.display()),
     );

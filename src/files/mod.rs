@@ -7,24 +7,20 @@ mod locate;
 mod text;
 mod write;
 
-use std::{
-    collections::BTreeMap,
-    fs,
-    io::{self, BufRead, BufReader, Read},
-    path::{Path, PathBuf},
-    sync::Arc,
-    time::SystemTime,
-};
+use std::collections::BTreeMap;
+use std::fs;
+use std::io::{self, BufRead, BufReader, Read};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::SystemTime;
+
+use crate::diagnostic::{Code, Context, Diagnostic, Result, Source};
+use crate::limits::{self, Limit};
 
 pub use inputs::Inputs;
 pub use locate::relative_to;
 pub use text::{Encoding, decode};
 pub use write::{behind_links, remove_unfinished, write, write_with};
-
-use crate::{
-    diagnostic::{Code, Diagnostic, Result, Source},
-    limits::{self, Limit},
-};
 
 /// Changes whenever a file does. A file that is absent has the default stamp.
 #[derive(
@@ -153,16 +149,15 @@ pub fn open(path: &Path, limit: Limit) -> Result<Box<dyn BufRead>> {
 }
 
 pub fn bad_file(path: &Path, why: impl std::fmt::Display) -> Diagnostic {
-    Diagnostic::new(
+    Diagnostic::error(
         Code::BadFile,
         format!("cannot read `{}`: {why}", path.display()),
     )
 }
 
 /// Names the file in a problem that does not.
-pub fn in_file(path: &Path, mut problem: Diagnostic) -> Diagnostic {
-    problem.message = format!("`{}`: {}", path.display(), problem.message);
-    problem
+pub fn in_file(path: &Path, problem: Diagnostic) -> Diagnostic {
+    problem.in_context(Context::InFile(path.to_owned()))
 }
 
 /// The extension in lower case, or nothing.

@@ -1,14 +1,11 @@
 //! Files written whole or not at all: into a temporary file beside the target, which a rename then
 //! replaces.
 
-use std::{
-    fs,
-    io::{self, BufWriter, Write},
-    path::{Path, PathBuf},
-    sync::{Mutex, MutexGuard, PoisonError},
-    thread,
-    time::Duration,
-};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+use std::{fs, thread};
 
 use tempfile::NamedTempFile;
 
@@ -34,7 +31,7 @@ pub fn remove_unfinished() -> impl Sized {
 
 fn cannot_write(path: &Path, error: io::Error) -> Diagnostic {
     let message = format!("cannot write `{}`: {}", path.display(), error.kind());
-    let problem = Diagnostic::new(Code::CannotWrite, message);
+    let problem = Diagnostic::error(Code::CannotWrite, message);
     match error.kind() {
         io::ErrorKind::StorageFull | io::ErrorKind::FileTooLarge | io::ErrorKind::QuotaExceeded => {
             problem.help("free some space, or write somewhere else")
@@ -169,7 +166,7 @@ mod tests {
             Err(io::ErrorKind::StorageFull.into())
         });
 
-        assert_eq!(result.unwrap_err().code, Code::CannotWrite);
+        assert_eq!(result.unwrap_err().code(), Code::CannotWrite);
         assert_eq!(fs::read(&path).unwrap(), b"old");
         assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
     }

@@ -4,12 +4,10 @@
 use glam::Vec3;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{
-    Assembly, Attribute, Mesh,
-    polygons::{PolygonMesh, edges_of},
-    subdivision,
-};
-use crate::{diagnostic::Result, gl_types::Topology};
+use super::polygons::{PolygonMesh, edges_of};
+use super::{Assembly, Attribute, Mesh, subdivision};
+use crate::diagnostic::Result;
+use crate::gl_types::Topology;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum MeshForm {

@@ -4,10 +4,8 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 
 use glam::Vec3;
 
-use crate::{
-    diagnostic::Diagnostic,
-    gl_types::{Primitive, SplitFaces, Topology},
-};
+use crate::diagnostic::Diagnostic;
+use crate::gl_types::{Primitive, SplitFaces, Topology};
 
 /// What a vertex's value means.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

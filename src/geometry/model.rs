@@ -2,11 +2,10 @@
 
 use glam::Vec3;
 
-use super::{
-    Assembly, Attribute, Column, Mesh, MeshForm,
-    polygons::{Faces, NO_NORMAL, PolygonMesh},
-};
-use crate::{diagnostic::Result, gl_types::Topology};
+use super::polygons::{Faces, NO_NORMAL, PolygonMesh};
+use super::{Assembly, Attribute, Column, Mesh, MeshForm};
+use crate::diagnostic::Result;
+use crate::gl_types::Topology;
 
 /// Every index is of a vertex that exists.
 pub enum Connectivity {

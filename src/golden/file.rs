@@ -1,18 +1,13 @@
 //! A golden: a PNG whose text chunks hold its primitive count, its renderer and a format version.
 
-use std::{
-    io::{self, Cursor},
-    path::{Path, PathBuf},
-};
+use std::io::{self, Cursor};
+use std::path::{Path, PathBuf};
 
 use image::RgbImage;
 
-use crate::{
-    diagnostic::{Code, Diagnostic, Result},
-    files, limits, picture,
-    session::Session,
-    texture,
-};
+use crate::diagnostic::{Code, Diagnostic, Result};
+use crate::session::Session;
+use crate::{files, limits, picture, texture};
 
 const FORMAT: u32 = 1;
 const FORMAT_KEY: &str = "tesslab:format";
@@ -51,7 +46,7 @@ impl Golden {
 
     pub fn read(path: &Path) -> Result<Self> {
         let unfit =
-            |why: &str| Diagnostic::new(Code::Golden, format!("`{}` {why}", path.display()));
+            |why: &str| Diagnostic::error(Code::Golden, format!("`{}` {why}", path.display()));
 
         let bytes = files::read(path, limits::ASSET_BYTES)?;
         if bytes.starts_with(b"version https://git-lfs") {

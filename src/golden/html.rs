@@ -1,12 +1,12 @@
 //! A run as one HTML page that needs no other file.
 
-use std::{
-    io::{self, Write},
-    path::{Path, PathBuf},
-};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
 
-use super::{CaseResult, result::check_report_path};
-use crate::{diagnostic::Result, files};
+use super::CaseResult;
+use super::result::check_report_path;
+use crate::diagnostic::Result;
+use crate::files;
 
 /// Writes `index.html` in `folder`, and gives its path.
 pub fn write(folder: &Path, results: &[CaseResult], orphans: &[PathBuf]) -> Result<PathBuf> {

@@ -1,11 +1,15 @@
 //! A run as JUnit XML, which CI systems show case by case.
 
-use std::{io, path::Path, time::Duration};
+use std::io;
+use std::path::Path;
+use std::time::Duration;
 
 use quick_junit::{NonSuccessKind, Report, TestCase, TestCaseStatus, TestSuite};
 
-use super::{CaseResult, Status, result::check_report_path};
-use crate::{diagnostic::Result, files};
+use super::result::check_report_path;
+use super::{CaseResult, Status};
+use crate::diagnostic::Result;
+use crate::files;
 
 pub fn write(path: &Path, results: &[CaseResult]) -> Result<()> {
     check_report_path(path, results)?;

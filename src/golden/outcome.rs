@@ -2,16 +2,15 @@
 
 use std::path::Path;
 
-use base64::{Engine, prelude::BASE64_STANDARD};
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD;
 use image::RgbImage;
 use serde::{Deserialize, Serialize};
 
 use super::{Comparison, Golden, Rule, compare, difference_picture};
-use crate::{
-    diagnostic::{Code, Coloring, Diagnostic},
-    files::Inputs,
-    picture,
-};
+use crate::diagnostic::{Code, Coloring, Diagnostic};
+use crate::files::Inputs;
+use crate::picture;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -101,7 +100,7 @@ impl From<Diagnostic> for Outcome {
 pub fn judge(drawn: &Golden, path: &Path, rule: Rule) -> Outcome {
     let outcome = match Golden::read(path) {
         Ok(golden) => judge_against(drawn, &golden, rule),
-        Err(problem) if problem.code == Code::MissingFile => Outcome::of(
+        Err(problem) if problem.code() == Code::MissingFile => Outcome::of(
             Status::Missing,
             format!("there is no golden at {}", path.display()),
         ),

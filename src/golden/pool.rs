@@ -1,26 +1,19 @@
 //! Runs cases in worker processes. One that crashes or hangs costs its own case, and is replaced.
 
-use std::{
-    io,
-    ops::ControlFlow,
-    sync::{
-        atomic::{AtomicUsize, Ordering},
-        mpsc,
-    },
-    time::{Duration, Instant},
-};
+use std::io;
+use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::mpsc;
+use std::time::{Duration, Instant};
 
-use base64::{Engine, prelude::BASE64_STANDARD};
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD;
 
-use super::{
-    Outcome, Status,
-    suite::Case,
-    worker::{Job, RunOptions},
-};
-use crate::{
-    child::{Child, Silence},
-    files,
-};
+use super::suite::Case;
+use super::worker::{Job, RunOptions};
+use super::{Outcome, Status};
+use crate::child::{Child, Silence};
+use crate::files;
 
 /// One of the places in which cases run side by side. Its process is started when a case needs it.
 struct Lane<'a> {

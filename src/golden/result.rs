@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
-use super::{Outcome, outcome::Place, suite::Case};
-use crate::{
-    diagnostic::Result,
-    files::{self, Inputs},
-    limits, scene,
-};
+use super::Outcome;
+use super::outcome::Place;
+use super::suite::Case;
+use crate::diagnostic::Result;
+use crate::files::{self, Inputs};
+use crate::{limits, scene};
 
 pub struct CaseResult {
     pub case: Case,

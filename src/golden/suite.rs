@@ -1,17 +1,14 @@
 //! Finds the scenes under some paths, their cases, and the goldens that no case owns.
 
-use std::{
-    collections::{BTreeMap, BTreeSet},
-    fs,
-    path::{Path, PathBuf},
-};
+use std::collections::{BTreeMap, BTreeSet};
+use std::fs;
+use std::path::{Path, PathBuf};
 
-use super::{Outcome, Status, file::stable_hash, path_for};
-use crate::{
-    diagnostic::Report,
-    files::{self, Files},
-    scene,
-};
+use super::file::stable_hash;
+use super::{Outcome, Status, path_for};
+use crate::diagnostic::Report;
+use crate::files::{self, Files};
+use crate::scene;
 
 /// A scene as it starts, or one of its cases.
 #[derive(Clone)]

@@ -2,22 +2,20 @@
 //! keeps its context and its programs from job to job, and writes no file, so it can be killed at
 //! any moment.
 
-use std::{ffi::OsString, io, path::Path};
+use std::ffi::OsString;
+use std::io;
+use std::path::Path;
 
-use base64::{Engine, prelude::BASE64_STANDARD};
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD;
 use serde::{Deserialize, Serialize};
 
-use super::{
-    Allowance, Golden, Outcome, Rule, Status, judge,
-    outcome::{Pictures, Place},
-    path_for,
-};
-use crate::{
-    child,
-    diagnostic::{Code, Coloring, Report, Severity},
-    inspect::findings,
-    session::{Headless, Request},
-};
+use super::outcome::{Pictures, Place};
+use super::{Allowance, Golden, Outcome, Rule, Status, judge, path_for};
+use crate::child;
+use crate::diagnostic::{Code, Coloring, Diagnostic, Report, Reported, Severity};
+use crate::inspect::findings;
+use crate::session::{Headless, Request};
 
 /// What is the same for every case of a run.
 #[derive(Clone, Serialize, Deserialize)]
@@ -42,8 +40,8 @@ pub fn serve() -> io::Result<()> {
     child::serve(|job: Job| {
         let mut report = Report::default();
         let mut outcome = match draw_and_judge(&mut headless, &job, &mut report) {
-            Some(outcome) => outcome,
-            None => not_drawn(&report),
+            Ok(outcome) => outcome,
+            Err(_) => not_drawn(&report),
         };
         outcome.inputs = headless.inputs();
         outcome
@@ -51,24 +49,34 @@ pub fn serve() -> io::Result<()> {
 }
 
 /// `None` if `report` then has an error.
-fn draw_and_judge(headless: &mut Headless, job: &Job, report: &mut Report) -> Option<Outcome> {
+fn draw_and_judge(
+    headless: &mut Headless,
+    job: &Job,
+    report: &mut Report,
+) -> Result<Outcome, Reported> {
     let scene = Path::new(&job.scene);
     let mut request = job.options.request.clone();
     request.case = (!job.case.is_empty()).then(|| job.case.clone());
     let session = headless.open(scene, &request, report)?;
-    let drawn = report.keep(Golden::of(&session))?;
+    let drawn = report.record(Golden::of(&session))?;
 
     let golden = path_for(scene, &job.case);
     let rule = job.options.allowance.over(Rule::of(session.scene()));
     let mut outcome = judge(&drawn, &golden, rule);
     if outcome.status == Status::Passed {
-        return Some(outcome);
+        return Ok(outcome);
     }
 
     if job.options.bless {
         outcome.status = Status::Blessed;
         outcome.message.clear();
-        outcome.pictures.new = Some(BASE64_STANDARD.encode(drawn.encode().ok()?));
+        let png = drawn.encode().map_err(|error| {
+            Diagnostic::error(
+                Code::CannotWrite,
+                format!("cannot encode the picture: {error}"),
+            )
+        });
+        outcome.pictures.new = Some(BASE64_STANDARD.encode(report.record(png)?));
     } else if job.options.with_pictures {
         outcome.pictures = Pictures::of_failure(&drawn, &golden, rule);
     }
@@ -79,7 +87,7 @@ fn draw_and_judge(headless: &mut Headless, job: &Job, report: &mut Report) -> Op
     }
     let warnings = report.to_text(Severity::Warning, Coloring::Plain);
     outcome.message = format!("{}\n{warnings}", outcome.message).trim().to_owned();
-    Some(outcome)
+    Ok(outcome)
 }
 
 fn not_drawn(report: &Report) -> Outcome {

@@ -4,7 +4,8 @@
 
 use glow::HasContext;
 
-use super::{Device, Framebuffer, Program, Uniform, VertexArray, uniform::Place};
+use super::uniform::Place;
+use super::{Device, Framebuffer, Program, Uniform, VertexArray};
 use crate::gl_types::RasterState;
 
 /// One draw of unindexed triangles or patches.

@@ -1,14 +1,15 @@
 //! Vertex data on the GPU.
 
-use std::{cell::Cell, ops::Range, rc::Rc};
+use std::cell::Cell;
+use std::ops::Range;
+use std::rc::Rc;
 
 use glow::HasContext;
 
-use super::{Device, device::driver_error};
-use crate::{
-    diagnostic::Result,
-    gl_types::{AttributeLayout, ElementType, ScalarType, Topology},
-};
+use super::Device;
+use super::device::driver_error;
+use crate::diagnostic::Result;
+use crate::gl_types::{AttributeLayout, ElementType, ScalarType, Topology};
 
 pub struct Buffer {
     pub(super) device: Rc<Device>,

@@ -1,23 +1,17 @@
 //! A current context, with what it says about itself.
 
-use std::{
-    any::Any,
-    cell::{Cell, RefCell},
-    rc::Rc,
-    sync::Arc,
-};
+use std::any::Any;
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+use std::sync::Arc;
 
 use glow::HasContext;
 
-use super::{
-    functions::{Functions, Loader, driver_string},
-    known::Known,
-};
-use crate::{
-    diagnostic::{Code, Diagnostic, Result},
-    gl_types::{Compiler, Quirks},
-    limits::Limit,
-};
+use super::functions::{Functions, Loader, driver_string};
+use super::known::Known;
+use crate::diagnostic::{Code, Diagnostic, Result};
+use crate::gl_types::{Compiler, Quirks};
+use crate::limits::Limit;
 
 /// The most that the driver allows of each thing.
 pub struct Limits {
@@ -206,7 +200,7 @@ impl Device {
             .collect();
         match errors[..] {
             [] => Ok(()),
-            _ if errors.contains(&glow::OUT_OF_MEMORY) => Err(Diagnostic::new(
+            _ if errors.contains(&glow::OUT_OF_MEMORY) => Err(Diagnostic::error(
                 Code::TooLarge,
                 format!("the driver ran out of memory while {doing}"),
             )
@@ -237,7 +231,7 @@ impl Device {
 }
 
 pub(super) fn driver_error(message: String) -> Diagnostic {
-    Diagnostic::new(Code::Driver, message)
+    Diagnostic::error(Code::Driver, message)
         .help("`MESA_DEBUG=1` makes Mesa say more; `tesslab info` names the driver")
 }
 

@@ -1,11 +1,14 @@
 //! Capturing what a draw makes, with transform feedback.
 
-use std::{cell::RefCell, ops::Range, rc::Rc};
+use std::cell::RefCell;
+use std::ops::Range;
+use std::rc::Rc;
 
 use glow::HasContext;
 
 use super::{Buffer, Device, Framebuffer, Query, QueryTarget};
-use crate::{diagnostic::Result, gl_types::Primitive};
+use crate::diagnostic::Result;
+use crate::gl_types::Primitive;
 
 /// A transform feedback buffer of fixed size, and a copy of what was last captured in it.
 pub struct Feedback {

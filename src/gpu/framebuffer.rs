@@ -5,8 +5,11 @@ use std::rc::Rc;
 use glow::{HasContext, PixelPackData};
 use image::RgbImage;
 
-use super::{Device, Texture, device::driver_error};
-use crate::{diagnostic::Result, gl_types::ScalarType, limits};
+use super::device::driver_error;
+use super::{Device, Texture};
+use crate::diagnostic::Result;
+use crate::gl_types::ScalarType;
+use crate::limits;
 
 /// A framebuffer object that is complete and has a depth buffer. It owns its renderbuffers, and
 /// keeps its textures alive.

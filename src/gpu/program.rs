@@ -1,16 +1,15 @@
 //! Linked programs.
 
-use std::{cell::Cell, rc::Rc};
+use std::cell::Cell;
+use std::rc::Rc;
 
 use glow::HasContext;
 
-use super::{
-    Device, Uniform, UniformKind,
-    storage::StorageBinding,
-    subroutines::StageSubroutines,
-    uniform::{Components, Place},
-    uniform_block::{self, UniformBlock},
-};
+use super::storage::StorageBinding;
+use super::subroutines::StageSubroutines;
+use super::uniform::{Components, Place};
+use super::uniform_block::{self, UniformBlock};
+use super::{Device, Uniform, UniformKind};
 use crate::gl_types::{PREFIX, ScalarType, ShaderSource, Stage};
 
 /// What the driver said of a stage that it would not compile.
@@ -92,7 +91,7 @@ impl Program {
         program.link(stages, captured)?;
 
         let as_link_error =
-            |problem: crate::diagnostic::Diagnostic| BuildError::Link(problem.message);
+            |problem: crate::diagnostic::Diagnostic| BuildError::Link(problem.message());
         program.blocks = UniformBlock::all_of(device, program.id).map_err(as_link_error)?;
         program.storage = StorageBinding::all_of(device, program.id).map_err(as_link_error)?;
         for shader_source in stages {

@@ -4,7 +4,8 @@ use std::rc::Rc;
 
 use glow::HasContext;
 
-use super::{Device, device::driver_error};
+use super::Device;
+use super::device::driver_error;
 use crate::diagnostic::Result;
 
 /// What a query counts.

@@ -2,7 +2,8 @@
 
 use glow::HasContext;
 
-use super::{Device, known::Known};
+use super::Device;
+use super::known::Known;
 use crate::gl_types::{CullFace, PolygonMode, RasterState, ScalarType, TessLevels};
 
 impl Device {

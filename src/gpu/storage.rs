@@ -5,10 +5,8 @@ use std::rc::Rc;
 use glow::HasContext;
 
 use super::{Buffer, Device, UniformKind};
-use crate::{
-    diagnostic::Result,
-    gl_types::{BindingKind, ScalarType},
-};
+use crate::diagnostic::Result;
+use crate::gl_types::{BindingKind, ScalarType};
 
 /// Added to a block's least size in its stand-in, for an array of no stated length to reach into.
 const SPARE_BYTES: usize = 64 << 10;

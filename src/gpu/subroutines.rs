@@ -1,12 +1,11 @@
 //! Subroutine uniforms. Binding a program leaves them at arbitrary functions, so each bind sets
 //! them all.
 
-use std::{
-    cell::RefCell,
-    ffi::{CStr, c_char},
-};
+use std::cell::RefCell;
+use std::ffi::{CStr, c_char};
 
-use super::{Device, functions::GetSubroutineName};
+use super::Device;
+use super::functions::GetSubroutineName;
 
 /// Room for a name in GLSL, which has at most 1,024 characters, with an index and the closing zero.
 const NAME_BYTES: usize = 1100;

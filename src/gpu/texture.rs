@@ -4,11 +4,11 @@ use std::rc::Rc;
 
 use glow::{HasContext, PixelPackData, PixelUnpackData};
 
-use super::{Buffer, Device, TextureTarget, device::driver_error, formats::GlFormat};
-use crate::{
-    diagnostic::Result,
-    gl_types::{Sampling, ScalarType, TexelFormat, Texels, TextureKind},
-};
+use super::device::driver_error;
+use super::formats::GlFormat;
+use super::{Buffer, Device, TextureTarget};
+use crate::diagnostic::Result;
+use crate::gl_types::{Sampling, ScalarType, TexelFormat, Texels, TextureKind};
 
 /// A texture object with its texels loaded and its sampling set.
 pub struct Texture {

@@ -1,17 +1,14 @@
 //! Uniform blocks. Each has a buffer of its own, laid out as the driver reports.
 
-use std::{
-    cell::{Cell, RefCell},
-    rc::Rc,
-};
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
 
 use glow::HasContext;
 
-use super::{
-    Buffer, Device, Uniform, UniformKind,
-    uniform::{BlockMember, Components, Place, to_float},
-};
-use crate::{diagnostic::Result, gl_types::ScalarType};
+use super::uniform::{BlockMember, Components, Place, to_float};
+use super::{Buffer, Device, Uniform, UniformKind};
+use crate::diagnostic::Result;
+use crate::gl_types::ScalarType;
 
 /// One active block, or one element of an array of them. Its binding is its index in the program.
 pub struct UniformBlock {

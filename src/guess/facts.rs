@@ -4,8 +4,7 @@ use std::path::PathBuf;
 
 use super::name::Name;
 use crate::files;
-use crate::gl_types::ScalarType;
-use crate::gl_types::{Domain, Primitive, Stage};
+use crate::gl_types::{Domain, Primitive, ScalarType, Stage};
 use crate::gpu::{SamplerType, UniformKind, VertexInput};
 use crate::render::{OpenUniform, Pipeline};
 use crate::shader::{Shader, Storage, Translation, Use, Uses, user_names};

@@ -7,8 +7,7 @@ use super::inputs::{self, Feed};
 use super::plan::Plan;
 use super::value::{brief, list};
 use crate::geometry::Attribute;
-use crate::gl_types::ScalarType;
-use crate::gl_types::{Domain, Primitive, TextureKind};
+use crate::gl_types::{Domain, Primitive, ScalarType, TextureKind};
 use crate::shader::Use;
 
 /// Along each side of a grid.

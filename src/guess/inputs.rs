@@ -1,7 +1,8 @@
 //! What each input of the vertex shader is, by its name and by what is done with it.
 
 use super::facts::{Facts, InputFacts};
-use crate::{geometry::Attribute, shader::Use};
+use crate::geometry::Attribute;
+use crate::shader::Use;
 
 #[derive(Clone, PartialEq)]
 pub enum Feed {

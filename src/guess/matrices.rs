@@ -2,11 +2,9 @@
 //! lacks then go to the last matrix that it meets.
 
 use super::facts::{Facts, UniformFacts};
-use crate::{
-    gl_types::Domain,
-    scene::{Host, Supplied},
-    shader::Use,
-};
+use crate::gl_types::Domain;
+use crate::scene::{Host, Supplied};
+use crate::shader::Use;
 
 /// Which of the three transforms a matrix is the product of.
 #[derive(Clone, Copy, Default, PartialEq)]

@@ -17,21 +17,18 @@ mod value;
 mod vectors;
 mod writing;
 
-use std::{
-    path::{Path, PathBuf},
-    sync::Arc,
-};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
+use crate::diagnostic::finding::SceneText;
+use crate::diagnostic::{Code, Diagnostic, Report, Reported, Source};
+use crate::files::{self, Files};
+use crate::render::{Assets, LoadedScene, ResourceCache};
 use facts::Facts;
 use plan::Plan;
 use trials::Bench;
-pub use writing::{Sources, program_name};
 
-use crate::{
-    diagnostic::{Code, Diagnostic, Report, Source},
-    files::{self, Files},
-    render::{Assets, LoadedScene, ResourceCache},
-};
+pub use writing::{Sources, program_name};
 
 /// How far above a shader's folder its includes are looked for.
 const MOST_ANCESTORS: usize = 6;
@@ -46,7 +43,7 @@ pub struct Guess {
 
 impl Guess {
     /// `earlier` is kept if the shaders still ask for the same things, so that a save does not move
-    /// the camera. `None` if `report` then has an error.
+    /// the camera.
     pub fn new(
         shaders: &[PathBuf],
         earlier: Option<&Self>,
@@ -54,7 +51,7 @@ impl Guess {
         assets: &mut Assets,
         files: &mut Files,
         report: &mut Report,
-    ) -> Option<Self> {
+    ) -> Result<Self, Reported> {
         let mut bench = Bench {
             gpu,
             assets,
@@ -69,7 +66,7 @@ impl Guess {
             Some(earlier) => earlier.plan.clone(),
             None => trials::improve(Plan::first(&facts), &facts, &mut bench),
         };
-        Some(Self {
+        Ok(Self {
             facts,
             plan,
             sources: bench.sources,
@@ -87,7 +84,7 @@ impl Guess {
         assets: &mut Assets,
         files: &mut Files,
         report: &mut Report,
-    ) -> Option<Arc<LoadedScene>> {
+    ) -> Result<Arc<LoadedScene>, Reported> {
         report.push(self.note());
         load_text(
             &self.sources,
@@ -99,12 +96,10 @@ impl Guess {
     }
 
     pub fn note(&self) -> Diagnostic {
-        let message = format!(
-            "with no scene, tesslab guessed: {}",
-            writing::summary(&self.facts, &self.plan)
-        );
-        Diagnostic::new(Code::Guessed, message)
-            .help("`tesslab new DIR --shaders FILES…` writes the guesses out as a scene to correct")
+        SceneText::Guessed {
+            summary: writing::summary(&self.facts, &self.plan),
+        }
+        .into()
     }
 }
 
@@ -119,27 +114,31 @@ fn load_text(
     assets: &mut Assets,
     files: &mut Files,
     report: &mut Report,
-) -> Option<Arc<LoadedScene>> {
+) -> Result<Arc<LoadedScene>, Reported> {
     let path = scene_path(&sources.shaders);
     files.provide(Source::new(&path, text));
     assets.load(&path, files, report)
 }
 
 /// Compiles the shaders, adding each folder that turns out to hold a missing include.
-fn compile(bench: &mut Bench<'_>, report: &mut Report) -> Option<Facts> {
+fn compile(bench: &mut Bench<'_>, report: &mut Report) -> Result<Facts, Reported> {
     loop {
         let mut attempt = Report::default();
-        if let Some(session) = bench.open(writing::skeleton(&bench.sources), &mut attempt) {
-            let pipeline = session.renderer.pipelines().next()?;
-            return Some(Facts::of(pipeline, &bench.sources.shaders));
+        if let Ok(session) = bench.open(writing::skeleton(&bench.sources), &mut attempt) {
+            let pipeline = session
+                .renderer
+                .pipelines()
+                .next()
+                .expect("the skeleton scene has one program");
+            return Ok(Facts::of(pipeline, &bench.sources.shaders));
         }
 
         let folder = attempt.first_error().and_then(folder_with_include);
         match folder.filter(|folder| !bench.sources.include_folders.contains(folder)) {
             Some(folder) => bench.sources.include_folders.push(folder),
             None => {
-                report.extend(attempt.softened());
-                return None;
+                attempt.blame_guess();
+                return Err(report.fail_with_all(attempt));
             }
         }
     }
@@ -149,7 +148,7 @@ fn folder_with_include(error: &Diagnostic) -> Option<PathBuf> {
     let place = error
         .span
         .as_ref()
-        .filter(|_| error.code == Code::MissingFile)?;
+        .filter(|_| error.code() == Code::MissingFile)?;
     let name = place.source.text[place.range.clone()]
         .trim_start_matches('/')
         .replace('\\', "/");

@@ -2,12 +2,10 @@
 
 use glam::Vec3;
 
-use super::{
-    facts::Facts,
-    geometry::{self, Surface},
-    inputs::{self, Feed},
-    matrices,
-};
+use super::facts::Facts;
+use super::geometry::{self, Surface};
+use super::inputs::{self, Feed};
+use super::matrices;
 use crate::scene::{LookAt, Supplied};
 
 /// A sphere that holds all that is drawn, in world coordinates.

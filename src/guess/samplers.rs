@@ -2,8 +2,7 @@
 
 use super::facts::UniformFacts;
 use super::plan::Plan;
-use crate::gl_types::ScalarType;
-use crate::gl_types::TextureKind;
+use crate::gl_types::{ScalarType, TextureKind};
 use crate::gpu::SamplerType;
 use crate::shader::Use;
 use crate::texture::StandIn;

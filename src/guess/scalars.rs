@@ -5,8 +5,7 @@ use super::geometry::{CELLS, Surface};
 use super::plan::{Plan, Unknowns};
 use super::value::Value;
 use super::vectors::is_viewport;
-use crate::gl_types::Domain;
-use crate::gl_types::ScalarType;
+use crate::gl_types::{Domain, ScalarType};
 use crate::scene::Host;
 use crate::shader::Use;
 

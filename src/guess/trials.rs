@@ -3,24 +3,20 @@
 
 use glam::Vec3;
 
-use super::{
-    facts::Facts,
-    geometry::{self, CELLS, CORNER_ORDERS, Surface},
-    load_text,
-    plan::{Plan, Subject, Unknowns},
-    samplers, scalars, vectors,
-    writing::{self, Sources},
-};
-use crate::{
-    diagnostic::Report,
-    files::Files,
-    gl_types::Domain,
-    inspect::analysis::{extent::Extent, space::Space},
-    render::{Assets, ResourceCache},
-    scene::{DEFAULT_BACKGROUND, Values},
-    session::Session,
-    shader::Use,
-};
+use super::facts::Facts;
+use super::geometry::{self, CELLS, CORNER_ORDERS, Surface};
+use super::plan::{Plan, Subject, Unknowns};
+use super::writing::{self, Sources};
+use super::{load_text, samplers, scalars, vectors};
+use crate::diagnostic::{Report, Reported};
+use crate::files::Files;
+use crate::gl_types::Domain;
+use crate::inspect::analysis::extent::Extent;
+use crate::inspect::analysis::space::Space;
+use crate::render::{Assets, ResourceCache};
+use crate::scene::{DEFAULT_BACKGROUND, Values};
+use crate::session::Session;
+use crate::shader::Use;
 
 /// The frame that the shaders are told of, so that their levels are as they will be.
 const FRAME: [u32; 2] = [600, 600];
@@ -42,7 +38,7 @@ pub struct Bench<'a> {
 }
 
 impl Bench<'_> {
-    pub fn open(&mut self, text: String, report: &mut Report) -> Option<Session> {
+    pub fn open(&mut self, text: String, report: &mut Report) -> Result<Session, Reported> {
         let loaded = load_text(&self.sources, text, self.assets, self.files, report)?;
         Session::new(
             self.gpu,
@@ -59,6 +55,7 @@ impl Bench<'_> {
             writing::scene(&self.sources, facts, plan),
             &mut Report::default(),
         )
+        .ok()
     }
 
     fn measure(&mut self, facts: &Facts, plan: &Plan) -> Option<Measure> {

@@ -2,14 +2,14 @@
 
 use glam::Vec3;
 
-use super::{
-    facts::{Facts, UniformFacts},
-    geometry::CELLS,
-    plan::Plan,
-    scalars::{self, SCREEN, TEXTURE_SIDE},
-    value::Value,
-};
-use crate::{gl_types::Domain, scene::Host, shader::Use};
+use super::facts::{Facts, UniformFacts};
+use super::geometry::CELLS;
+use super::plan::Plan;
+use super::scalars::{self, SCREEN, TEXTURE_SIDE};
+use super::value::Value;
+use crate::gl_types::Domain;
+use crate::scene::Host;
+use crate::shader::Use;
 
 const COLOR: &str = "color colour col rgb rgba diffuse ambient specular albedo tint emissi intensity radiance material kd ka ks ke la ld ls";
 const DIRECTION: &str = "direction dir vec vector forward front";

@@ -2,26 +2,20 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{
-    facts::{Facts, UniformFacts},
-    geometry::{self, Surface},
-    inputs::Feed,
-    matrices,
-    name::Name,
-    plan::Plan,
-    samplers::Units,
-    scalars,
-    value::{Value, brief, list},
-    vectors,
-};
-use crate::{
-    diagnostic::counted,
-    files,
-    geometry::Attribute,
-    gl_types::{Domain, Stage},
-    render::usual_attribute,
-    shader::sorting,
-};
+use super::facts::{Facts, UniformFacts};
+use super::geometry::{self, Surface};
+use super::inputs::Feed;
+use super::name::Name;
+use super::plan::Plan;
+use super::samplers::Units;
+use super::value::{Value, brief, list};
+use super::{matrices, scalars, vectors};
+use crate::diagnostic::counted;
+use crate::files;
+use crate::geometry::Attribute;
+use crate::gl_types::{Domain, Stage};
+use crate::render::usual_attribute;
+use crate::shader::sorting;
 
 /// The elements of an array that are given values. The rest stay zero.
 const MOST_ELEMENTS: usize = 8;

@@ -1,8 +1,7 @@
 //! A buffer after a frame, as a table with the columns and types of what wrote it.
 
 use crate::diagnostic::{Code, Diagnostic, Result};
-use crate::gl_types::ScalarType;
-use crate::gl_types::{ElementType, TexelFormat};
+use crate::gl_types::{ElementType, ScalarType, TexelFormat};
 use crate::gpu::{BufferVariable, Repeat, StorageBinding};
 use crate::limits;
 use crate::render::{FrameInputs, Renderer};
@@ -44,7 +43,7 @@ pub fn find(scene: &Scene, name: &str) -> Result<BufferId> {
     } else {
         format!("its buffers: {}", names.join(", "))
     };
-    Err(Diagnostic::new(
+    Err(Diagnostic::error(
         Code::Usage,
         format!("the scene has no buffer called `{name}`"),
     )

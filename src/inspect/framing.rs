@@ -2,16 +2,12 @@
 
 use glam::{Quat, Vec3, Vec4};
 
-use super::{
-    analysis::space::{self, Space, ToWorld},
-    capture::{self, Positioned},
-    probe::{CapturePoint, DrawProbe, Probe, ProbeCache},
-};
-use crate::{
-    diagnostic::Result,
-    render::{FrameInputs, HomeCamera, Renderer},
-    scene::{LookAt, Values},
-};
+use super::analysis::space::{self, Space, ToWorld};
+use super::capture::{self, Positioned};
+use super::probe::{CapturePoint, DrawProbe, Probe, ProbeCache};
+use crate::diagnostic::Result;
+use crate::render::{FrameInputs, HomeCamera, Renderer};
+use crate::scene::{LookAt, Values};
 
 /// The share of the frame's half-width that the farthest point reaches.
 const FILL: f32 = 0.88;

@@ -2,13 +2,9 @@
 
 use serde::Serialize;
 
-use super::{
-    analysis::{
-        levels,
-        survey::{Areas, Survey},
-    },
-    probe::DrawProbe,
-};
+use super::analysis::levels;
+use super::analysis::survey::{Areas, Survey};
+use super::probe::DrawProbe;
 use crate::diagnostic::Result;
 
 #[derive(Clone, Copy, Serialize)]

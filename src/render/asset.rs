@@ -1,22 +1,16 @@
 //! Things that were read from disk or built, and are kept for as long as their files stay the same.
 
-use std::{
-    hash::Hash,
-    ops::Deref,
-    path::PathBuf,
-    sync::{
-        Arc,
-        atomic::{AtomicU64, Ordering},
-    },
-};
+use std::hash::Hash;
+use std::ops::Deref;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use rustc_hash::FxHashMap;
 
-use crate::{
-    diagnostic::{Report, Result, Span},
-    files::{Files, Stamp},
-    scene::FileName,
-};
+use crate::diagnostic::{Report, Result, Span};
+use crate::files::{Files, Stamp};
+use crate::scene::FileName;
 
 /// No two assets of one process have the same.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

@@ -2,14 +2,13 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::{
-    diagnostic::{Code, Diagnostic, Locate, Report, Result, counted},
-    files::Files,
-    geometry::Mesh,
-    gl_types::{Stage, Topology},
-    limits::{self, Limit},
-    scene::{Draw, FileName, Geometry, Scene, TextureContents},
-};
+use crate::diagnostic::finding::UnusedData;
+use crate::diagnostic::{Code, Diagnostic, Locate, Report, Result};
+use crate::files::Files;
+use crate::geometry::Mesh;
+use crate::gl_types::{Stage, Topology};
+use crate::limits::{self, Limit};
+use crate::scene::{Draw, FileName, Geometry, Scene, TextureContents};
 
 /// A sum that has a limit. Only the addition that passes it is an error.
 struct Budget {
@@ -56,7 +55,7 @@ pub fn check_before_loading(scene: &Scene, files: &mut Files, report: &mut Repor
         if checked.is_ok() && shapes.insert(shape) {
             checked = shape_vertices.spend(vertices);
         }
-        report.keep(checked.at(&draw.span));
+        report.recover(checked.at(&draw.span));
     }
 
     let mut empty_texels = Budget::new(limits::EMPTY_TEXELS);
@@ -68,7 +67,7 @@ pub fn check_before_loading(scene: &Scene, files: &mut Files, report: &mut Repor
             // The limit is in texels of four bytes.
             let [width, height] = size.map(f64::from);
             let weight = format.bytes().div_ceil(4) as f64;
-            report.keep(
+            report.recover(
                 empty_texels
                     .spend(width * height * weight)
                     .at(&texture.span),
@@ -79,7 +78,7 @@ pub fn check_before_loading(scene: &Scene, files: &mut Files, report: &mut Repor
 
 fn check_exists(name: &FileName, files: &mut Files, report: &mut Report) {
     // It is watched even if the load goes no further.
-    if let Some(path) = report.keep(name.locate(files)) {
+    if let Some(path) = report.recover(name.locate(files)) {
         files.touch(&path);
     }
 }
@@ -103,12 +102,12 @@ fn missing_evaluation_shader(scene: &Scene, draw: &Draw, mesh: &Mesh) -> Option<
             "the program `{}` has a control shader but no evaluation shader",
             program.name
         );
-        Diagnostic::new(Code::NoEvaluationShader, message)
+        Diagnostic::error(Code::NoEvaluationShader, message)
             .at(program.span.as_ref().unwrap_or(&draw.span))
     } else if mesh.topology == Topology::Patches {
         let message =
             "patches are drawn, but there is no evaluation shader to turn them into triangles";
-        Diagnostic::new(Code::NoEvaluationShader, message)
+        Diagnostic::error(Code::NoEvaluationShader, message)
     } else {
         return None;
     };
@@ -124,11 +123,11 @@ fn leftover_vertices(mesh: &Mesh) -> Option<Diagnostic> {
         return None;
     }
 
-    let vertices = counted(count, "vertex");
-    let patches = counted(count / size, "patch");
-    let left = counted(count % size, "vertex");
-    let message =
-        format!("{vertices} make {patches} of {size}, with {left} left over and not drawn");
-    let help = "add the missing vertices, or set `NumPatchVertices` before this draw";
-    Some(Diagnostic::new(Code::PatchLeftover, message).help(help))
+    Some(
+        UnusedData::LeftoverVertices {
+            vertices: count,
+            patch_size: size,
+        }
+        .into(),
+    )
 }

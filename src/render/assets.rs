@@ -1,26 +1,23 @@
 //! Everything that a scene needs from disk, loaded with no OpenGL so that another thread can do it.
 
-use std::{path::Path, sync::Arc};
+use std::path::Path;
+use std::sync::Arc;
 
 use la_arena::ArenaMap;
 
-use super::{
-    asset::{Asset, AssetCache, FileVersion},
-    asset_checks::{check_before_loading, check_patches},
-    mesh_source::MeshDescriptor,
-    program_files::ProgramFiles,
-    texture_assets::{TextureAssets, TextureParts},
-};
-use crate::{
-    diagnostic::{Locate, Report, Result},
-    files::{self, Files},
-    geometry::{Assembly, Mesh},
-    gl_types::{Stage, Topology},
-    limits,
-    scene::{
-        self, BufferContents, BufferId, Draw, DrawId, Geometry, IndexSource, ProgramId, Scene,
-        TextureId, VertexSourcesId,
-    },
+use super::asset::{Asset, AssetCache, FileVersion};
+use super::asset_checks::{check_before_loading, check_patches};
+use super::mesh_source::MeshDescriptor;
+use super::program_files::ProgramFiles;
+use super::texture_assets::{TextureAssets, TextureParts};
+use crate::diagnostic::{Locate, Report, Reported, Result};
+use crate::files::{self, Files};
+use crate::geometry::{Assembly, Mesh};
+use crate::gl_types::{Stage, Topology};
+use crate::limits;
+use crate::scene::{
+    self, BufferContents, BufferId, Draw, DrawId, Geometry, IndexSource, ProgramId, Scene,
+    TextureId, VertexSourcesId,
 };
 
 /// A scene with all that it reads from disk. Each map but `instance_data` has an entry for every
@@ -74,13 +71,13 @@ pub struct Assets {
 }
 
 impl Assets {
-    /// Loads a scene, reusing whatever has not changed. `None` if `report` then has an error.
+    /// Loads a scene, reusing whatever has not changed.
     pub fn load(
         &mut self,
         path: &Path,
         files: &mut Files,
         report: &mut Report,
-    ) -> Option<Arc<LoadedScene>> {
+    ) -> Result<Arc<LoadedScene>, Reported> {
         self.load_changed(path, |_| {}, files, report)
     }
 
@@ -91,8 +88,8 @@ impl Assets {
         change: impl FnOnce(&mut Scene),
         files: &mut Files,
         report: &mut Report,
-    ) -> Option<Arc<LoadedScene>> {
-        let source = report.keep(scene::read(files, path))?;
+    ) -> Result<Arc<LoadedScene>, Reported> {
+        let source = report.record(scene::read(files, path))?;
         let mut scene = scene::parse(&source, report);
         change(&mut scene);
         scene.is_guessed = files.is_provided(path);
@@ -102,9 +99,7 @@ impl Assets {
             shaders.insert(id, ProgramFiles::read(program, files, report));
         }
         check_before_loading(&scene, files, report);
-        if report.has_errors() {
-            return None;
-        }
+        report.stop_on_errors()?;
 
         let mut loaded = LoadedScene {
             scene,
@@ -114,8 +109,8 @@ impl Assets {
             texels: ArenaMap::new(),
             shaders,
         };
-        report.keep(self.add_buffers(&mut loaded, files))?;
-        report.keep(self.add_instance_data(&mut loaded, files))?;
+        report.record(self.add_buffers(&mut loaded, files))?;
+        report.record(self.add_instance_data(&mut loaded, files))?;
 
         for (id, texture) in loaded.scene.textures.iter() {
             let parts = self
@@ -124,16 +119,17 @@ impl Assets {
                 .at(&texture.span);
             loaded
                 .texels
-                .insert(id, report.keep(parts).unwrap_or_default());
+                .insert(id, report.recover(parts).unwrap_or_default());
         }
         for (id, draw) in loaded.scene.draws.iter() {
-            if let Some(mesh) = report.keep(self.mesh(&loaded, draw, files).at(&draw.span)) {
+            if let Some(mesh) = report.recover(self.mesh(&loaded, draw, files).at(&draw.span)) {
                 mesh.repeat_warnings(&draw.span, report);
                 check_patches(&loaded.scene, draw, &mesh, report);
                 loaded.meshes.insert(id, mesh);
             }
         }
-        (!report.has_errors()).then(|| Arc::new(loaded))
+        report.stop_on_errors()?;
+        Ok(Arc::new(loaded))
     }
 
     /// Lets go of what no loaded scene uses.

@@ -6,16 +6,18 @@ use std::rc::Rc;
 use glam::DMat4;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{input_slots::InputSlot, names, pipeline::Pipeline, subroutines::SubroutineBindings};
-use crate::{
-    diagnostic::{Code, Diagnostic, Report, Span, Topic, counted},
-    gl_types::{BindingKind, Stage, TexelFormat},
-    gpu::{Program, SamplerType, Uniform, UniformKind},
-    scene::{
-        self, Binding, Bound, Control, ProgramId, Scene, Setting, SettingId, Supplied, Values,
-    },
-    shader::{Storage, Translation, Usage, user_names},
+use super::input_slots::InputSlot;
+use super::names;
+use super::pipeline::Pipeline;
+use super::subroutines::SubroutineBindings;
+use crate::diagnostic::finding::{self, SceneText, UniformShape};
+use crate::diagnostic::{Diagnostic, Report, Span, similar_name};
+use crate::gl_types::{BindingKind, Stage, TexelFormat};
+use crate::gpu::{Program, SamplerType, Uniform, UniformKind};
+use crate::scene::{
+    self, Binding, Bound, Control, ProgramId, Scene, Setting, SettingId, Supplied, Values,
 };
+use crate::shader::{Storage, Translation, Usage, user_names};
 
 /// Where a uniform's value comes from.
 #[derive(Clone, Copy)]
@@ -249,14 +251,12 @@ impl Binder<'_> {
                 continue;
             }
 
-            let program = &self.program.name;
-            let message =
-                format!("no shader of `{program}` declares `{name}`, so this setting does nothing");
-            let problem = Diagnostic::new(Code::UnknownUniform, message)
-                .at(span)
-                .help("declare it in a shader, or remove it here")
-                .suggest(name, declared.iter().copied());
-            self.report.push(problem);
+            let finding = finding::Binding::UnknownUniform {
+                name: name.clone(),
+                program: self.program.name.clone(),
+                similar: similar_name(name, declared.iter().copied()),
+            };
+            self.report.push(Diagnostic::new(finding, span));
         }
     }
 
@@ -272,15 +272,14 @@ impl Binder<'_> {
             .collect();
 
         if !outputs.contains(&name.as_str()) {
-            let message = format!(
-                "`ShowOutput` names `{name}`, which this program's fragment shader does not have"
-            );
-            let help = format!("name one of its outputs, or none: {}", outputs.join(", "));
-            self.report.push(
-                Diagnostic::new(Code::IgnoredText, message)
-                    .at(line)
-                    .help(help),
-            );
+            let outputs = outputs.into_iter().map(String::from).collect();
+            self.report.push(Diagnostic::new(
+                SceneText::UnknownShownOutput {
+                    name: name.clone(),
+                    outputs,
+                },
+                line,
+            ));
         }
     }
 
@@ -300,24 +299,19 @@ impl Binder<'_> {
                 } = &self.scene.settings[setting]
                 && !takes_name.contains(root(&binding.name))
             {
-                let message = format!("`{word}` is not a number, and is read as 0");
-                let help = "write a number such as `1`, `-0.5` or `2e-3`";
-                self.report.push(
-                    Diagnostic::new(Code::BadNumber, message)
-                        .at(span)
-                        .help(help),
-                );
+                self.report.push(Diagnostic::new(
+                    SceneText::NotANumber { word: word.clone() },
+                    span,
+                ));
             }
         }
     }
 
-    fn report_type(&mut self, binding: &Binding, uniform: &Uniform, message: String) {
-        let problem = Diagnostic::new(Code::UniformType, message)
-            .at(&binding.span)
-            .help("make the setting and the shader's declaration agree")
-            .times((uniform.element == 0).into());
+    fn report_type(&mut self, binding: &Binding, uniform: &Uniform, finding: finding::Binding) {
+        // An array counts once, however many elements it has.
+        let count = u64::from(uniform.element == 0);
         self.report
-            .merge(Topic::on_line(Some(&binding.span), &binding.name), problem);
+            .push(Diagnostic::new(finding, &binding.span).times(count));
     }
 
     /// `element` is which of the binding's values the uniform takes.
@@ -327,11 +321,15 @@ impl Binder<'_> {
             Bound::Setting(setting) => {
                 let given = self.scene.settings[setting].value.len();
                 if !fits(&self.scene.settings[setting], uniform) {
-                    let holds = counted(uniform.components() as u64, "number");
+                    let needed = uniform.components() as u64;
                     self.report_type(
                         binding,
                         uniform,
-                        format!("`{name}` holds {holds}, but is given {given}"),
+                        finding::Binding::WrongComponentCount {
+                            name: name.to_string(),
+                            needed,
+                            given,
+                        },
                     );
                 }
                 Origin::Setting {
@@ -346,7 +344,9 @@ impl Binder<'_> {
                 self.report_type(
                     binding,
                     uniform,
-                    format!("`{name}` has a type that cannot hold what it is bound to"),
+                    finding::Binding::WrongType {
+                        name: name.to_string(),
+                    },
                 );
                 Origin::Initial
             }
@@ -424,19 +424,17 @@ impl Binder<'_> {
 }
 
 fn never_set(name: &str, kind: UniformKind) -> Diagnostic {
-    let example = match kind {
-        UniformKind::Sampler(_) => "UNIT",
-        UniformKind::Numbers { columns: 2.., .. } => "@ModelViewProjection",
-        UniformKind::Numbers { rows: 2.., .. } => "[1 0 0]",
-        UniformKind::Numbers { .. } => "<0 0.5 1>",
+    let shape = match kind {
+        UniformKind::Sampler(_) => UniformShape::Sampler,
+        UniformKind::Numbers { columns: 2.., .. } => UniformShape::Matrix,
+        UniformKind::Numbers { rows: 2.., .. } => UniformShape::Vector,
+        UniformKind::Numbers { .. } => UniformShape::Scalar,
     };
-    Diagnostic::new(
-        Code::UnsetUniform,
-        format!("`{name}` is used but never set, so it is 0"),
-    )
-    .help(format!(
-        "set it on the scene's `Program` line, as in `{name} {example}`"
-    ))
+    finding::Binding::UnsetUniform {
+        name: name.to_owned(),
+        shape,
+    }
+    .into()
 }
 
 impl ProgramBindings {

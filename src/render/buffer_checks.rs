@@ -1,13 +1,12 @@
 //! Buffers that do not suit the blocks, the counts or the feedback that use them.
 
 use super::{DrawCall, ProgramCall, Renderer, counts};
-use crate::{
-    diagnostic::{Code, Diagnostic, Locate, Report, Result},
-    gl_types::BindingKind,
-    limits::Limit,
-    scene::{BufferBinding, BufferId, Geometry, TextureContents},
-    shader::user_names,
-};
+use crate::diagnostic::finding::{Binding, UnusedData};
+use crate::diagnostic::{Code, Diagnostic, Locate, Report, Result};
+use crate::gl_types::BindingKind;
+use crate::limits::Limit;
+use crate::scene::{BufferBinding, BufferId, Geometry, TextureContents};
+use crate::shader::user_names;
 
 /// What a driver may round a block's size up to.
 pub const BLOCK_ALIGNMENT: usize = 16;
@@ -21,28 +20,16 @@ pub fn check_bindings(call: ProgramCall<'_>, report: &mut Report) -> Result<()> 
             continue;
         }
 
-        let noun = if storage.kind == BindingKind::Storage {
-            "storage block"
-        } else {
-            "atomic counter"
+        let finding = Binding::UnsetBuffer {
+            name: user_names(&storage.name),
+            kind: storage.kind,
+            binding: storage.binding,
         };
-        let binding = storage.binding;
-        let message =
-            format!("the {noun} at binding {binding} has no buffer, so it gets one of zeros");
-        let help = format!(
-            "bind one for `{}`: `Buffer data BYTES`, then `BindBuffer {} {binding} data`",
-            user_names(&storage.name),
-            storage.kind.keyword()
-        );
         let place = call.scene().programs[call.line]
             .span
             .as_ref()
             .unwrap_or(call.span);
-        report.push(
-            Diagnostic::new(Code::UnsetBuffer, message)
-                .at(place)
-                .help(help),
-        );
+        report.push(Diagnostic::new(finding, place));
     }
 
     for (index, (block, binding)) in program
@@ -85,7 +72,7 @@ fn check_size(
         "the buffer `{name}` has {bytes} bytes, but `{}` needs {needed}",
         user_names(block)
     );
-    Err(Diagnostic::new(Code::BadArgument, message)
+    Err(Diagnostic::error(Code::BadArgument, message)
         .at(&bound.span)
         .help(format!("give it at least {needed}")))
 }
@@ -98,19 +85,12 @@ pub fn check_idle_bindings(renderer: &Renderer, report: &mut Report) {
             .programs()
             .any(|call| call.bindings.block_bindings.contains(&Some(bound.binding)))
         {
-            let message = format!(
-                "no shader reads a uniform block at binding {}, so this feeds nothing",
-                bound.binding
-            );
-            let help = format!(
-                "give the block `layout(binding = {})`; one with none is at 0",
-                bound.binding
-            );
-            report.push(
-                Diagnostic::new(Code::UnusedData, message)
-                    .at(&bound.span)
-                    .help(help),
-            );
+            report.push(Diagnostic::new(
+                UnusedData::UniformBuffer {
+                    binding: bound.binding,
+                },
+                &bound.span,
+            ));
         }
     }
 }
@@ -142,7 +122,7 @@ pub fn check_draw(call: DrawCall<'_>) -> Result<()> {
                 scene.buffers[buffer].name
             );
             let help = "give it count, instances, first and base instance as `u32`; with `Indices`, the base vertex comes before the last";
-            return Err(Diagnostic::new(Code::BadArgument, message).help(help));
+            return Err(Diagnostic::error(Code::BadArgument, message).help(help));
         }
     }
 
@@ -153,7 +133,7 @@ pub fn check_draw(call: DrawCall<'_>) -> Result<()> {
             "this draw reads the buffer `{}` while it feeds it",
             scene.buffers[scene.feedbacks[feedback].buffer].name
         );
-        return Err(Diagnostic::new(Code::BadArgument, message)
+        return Err(Diagnostic::error(Code::BadArgument, message)
             .help("use two buffers, and feed each from the other in turn"));
     }
     Ok(())

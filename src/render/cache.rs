@@ -1,21 +1,17 @@
 //! GPU objects by what they were made from, so that a reload rebuilds only what changed.
 
-use std::{
-    rc::Rc,
-    sync::Arc,
-    time::{Duration, Instant},
-};
+use std::rc::Rc;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashMap;
 
 use super::asset::{Asset, AssetId};
-use crate::{
-    diagnostic::Result,
-    geometry::Mesh,
-    gl_types::{Sampling, ShaderSource, Stage, Texels, TextureKind},
-    gpu::{Buffer, BuildError, Device, Program, SharedFeedback, Texture},
-    texture,
-};
+use crate::diagnostic::Result;
+use crate::geometry::Mesh;
+use crate::gl_types::{Sampling, ShaderSource, Stage, Texels, TextureKind};
+use crate::gpu::{Buffer, BuildError, Device, Program, SharedFeedback, Texture};
+use crate::texture;
 
 /// A mesh, with a buffer of floats for each of its columns.
 pub struct GpuMesh {

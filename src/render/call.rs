@@ -1,22 +1,19 @@
 //! Makes one draw: sets its state and its uniforms, and sends its vertices. Nothing here allocates
 //! or looks up a name.
 
-use std::{ops::Range, rc::Rc};
+use std::ops::Range;
+use std::rc::Rc;
 
-use super::{
-    Counts, HomeCamera, Matrices, ProgramBindings, ProgramCall, VertexBindings,
-    inputs::ConstantInput,
-    pipeline::Pipeline,
-    resources::{DrawHandles, Resources},
-};
-use crate::{
-    diagnostic::{Locate, Result},
-    geometry::{Attribute, Mesh},
-    gl_types::{Primitive, RasterState, TessLevels, Topology},
-    gpu::{Buffer, Device},
-    scene::{Draw, DrawId, Scene, Values},
-    shader::Translation,
-};
+use super::inputs::ConstantInput;
+use super::pipeline::Pipeline;
+use super::resources::{DrawHandles, Resources};
+use super::{Counts, HomeCamera, Matrices, ProgramBindings, ProgramCall, VertexBindings};
+use crate::diagnostic::{Locate, Result};
+use crate::geometry::{Attribute, Mesh};
+use crate::gl_types::{Primitive, RasterState, TessLevels, Topology};
+use crate::gpu::{Buffer, Device};
+use crate::scene::{Draw, DrawId, Scene, Values};
+use crate::shader::Translation;
 
 /// The values and the size in pixels of one frame.
 #[derive(Clone, Copy)]

@@ -2,22 +2,18 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{
-    DrawCall, ProgramCall,
-    bindings::{Origin, Sampler, declaration},
-    buffer_checks,
-    inputs::ConstantInput,
-    resources::Resources,
-    textures::texture_on_unit,
-};
-use crate::{
-    diagnostic::{Code, Diagnostic, Report, Result},
-    geometry::Attribute,
-    gl_types::{ScalarType, TexelFormat},
-    gpu::SamplerType,
-    scene::{Setting, Values},
-    shader::{Shader, Storage, user_names},
-};
+use super::bindings::{Origin, Sampler, declaration};
+use super::inputs::ConstantInput;
+use super::resources::Resources;
+use super::textures::texture_on_unit;
+use super::{DrawCall, ProgramCall, buffer_checks};
+use crate::diagnostic::finding::{Binding, SampledType, SceneText};
+use crate::diagnostic::{Code, Diagnostic, Report, Result};
+use crate::geometry::Attribute;
+use crate::gl_types::{ScalarType, TexelFormat};
+use crate::gpu::SamplerType;
+use crate::scene::{Setting, Values};
+use crate::shader::{Shader, Storage, user_names};
 
 pub fn check_draw(call: DrawCall<'_>, values: &Values, report: &mut Report) -> Result<()> {
     call.vertices
@@ -57,15 +53,12 @@ fn check_attributes(call: DrawCall<'_>, report: &mut Report) {
             continue;
         };
 
-        let message = format!("nothing feeds the vertex input `{name}`, so it is 0 0 0 1");
-        let help = format!(
-            "bind it on the `Program` line, as in `{name} @Normal`, or give it with `glAttribute`"
-        );
-        report.push(
-            Diagnostic::new(Code::UnsetAttribute, message)
-                .at(&declared.span)
-                .help(help),
-        );
+        report.push(Diagnostic::new(
+            Binding::UnsetAttribute {
+                name: name.to_string(),
+            },
+            &declared.span,
+        ));
     }
 }
 
@@ -96,21 +89,12 @@ fn check_descriptor_sets(call: ProgramCall<'_>, values: &Values, report: &mut Re
                 && name(other) != name(sampler)
         };
         if let Some(other) = by_layout.clone().take(index).find(shares_unit) {
-            let message = format!(
-                "`{}` and `{}` both read unit {unit}, since OpenGL has no descriptor sets",
-                name(other),
-                name(sampler)
-            );
-            let help = format!(
-                "give one another unit on the `Program` line, as in `{} {}`",
-                name(sampler),
-                unit + 8
-            );
-            report.push(
-                Diagnostic::new(Code::UnsetUniform, message)
-                    .at(call.span)
-                    .help(help),
-            );
+            let finding = Binding::SharedUnit {
+                first: name(other),
+                name: name(sampler),
+                unit,
+            };
+            report.push(Diagnostic::new(finding, call.span));
         }
     }
 }
@@ -119,15 +103,10 @@ fn check_line_width(call: DrawCall<'_>, report: &mut Report) {
     let asked = call.draw.state.raster.line_width;
     let widest = call.device().limits.line_width;
     if asked > widest {
-        let message =
-            format!("`LineWidth` is {asked}, but this driver draws none wider than {widest}");
-        let help = "macOS has no wide lines; for the same picture everywhere, make them in a \
-                    geometry shader";
-        report.push(
-            Diagnostic::new(Code::NotPortable, message)
-                .at(&call.draw.span)
-                .help(help),
-        );
+        report.push(Diagnostic::new(
+            SceneText::LineTooWide { asked, widest },
+            &call.draw.span,
+        ));
     }
 }
 
@@ -135,9 +114,20 @@ fn check_line_width(call: DrawCall<'_>, report: &mut Report) {
 fn sampler_problem(call: ProgramCall<'_>, sampler: &Sampler, unit: u32) -> Option<Diagnostic> {
     let scene = call.scene();
     let name = user_names(&call.bindings.program.uniforms[sampler.uniform].name);
+    let at_sampler = |finding: Binding| {
+        let declared = declaration(&call.pipeline.translation, Storage::Uniform, &name);
+        Diagnostic::new(
+            finding,
+            declared
+                .as_ref()
+                .map_or(call.span, |declared| &declared.span),
+        )
+    };
     let Some(sampler_type) = sampler.kind else {
-        let help = "a scene has no multisampled textures";
-        return Some(empty_unit(call, &name, unit).help(help));
+        return Some(at_sampler(Binding::MultisampleSampler {
+            name: name.clone(),
+            unit,
+        }));
     };
 
     let kind = sampler_type.kind();
@@ -152,27 +142,28 @@ fn sampler_problem(call: ProgramCall<'_>, sampler: &Sampler, unit: u32) -> Optio
                 .format
                 .filter(|declared| declared.bytes() != format.bytes())
             {
-                let message = format!(
-                    "`{name}` is declared `{}`, but unit {unit} holds `{}`, so what it reads and writes is undefined",
-                    declared.name(),
-                    format.name()
-                );
                 return Some(
-                    Diagnostic::new(Code::UniformType, message).help("give both the same format"),
+                    Binding::ImageFormat {
+                        name,
+                        unit,
+                        declared,
+                        held: format,
+                    }
+                    .into(),
                 );
             }
             if sampler_type.is_image
                 && call.resources.textures.loaded[texture].target != sampler_type.target
             {
-                return Some(
-                    empty_unit(call, &name, unit)
-                        .help("declare a scene's 2D texture as an `image2D`"),
-                );
+                return Some(at_sampler(Binding::ImageTarget {
+                    name: name.clone(),
+                    unit,
+                }));
             }
             let written = &scene.targets[call.target?].textures;
             written
                 .contains(&texture)
-                .then(|| feedback_loop(&name, unit))
+                .then(|| Binding::FeedbackLoop { name, unit }.into())
         }
         None if call
             .resources
@@ -182,10 +173,11 @@ fn sampler_problem(call: ProgramCall<'_>, sampler: &Sampler, unit: u32) -> Optio
         {
             None
         }
-        None => {
-            let help = format!("load one before the draw: `{} {unit} …`", kind.command());
-            Some(empty_unit(call, &name, unit).help(help))
-        }
+        None => Some(at_sampler(Binding::EmptyUnit {
+            name: name.clone(),
+            unit,
+            command: kind.command(),
+        })),
     }
 }
 
@@ -195,39 +187,24 @@ fn unlike_formats(
     unit: u32,
     format: TexelFormat,
 ) -> Option<Diagnostic> {
-    let (wanted, example) = match sampler.base {
-        _ if sampler.is_shadow && !format.is_depth() => ("depths", "depth24"),
+    let reads = match sampler.base {
+        _ if sampler.is_shadow && !format.is_depth() => SampledType::Depth,
         // An image reads the texels' bytes as the format that it is declared with.
         base if base == format.base() || sampler.is_image => return None,
-        ScalarType::Int => ("signed integers", "r32i"),
-        ScalarType::Uint => ("unsigned integers", "r32ui"),
-        _ => ("floats", "r32f"),
+        ScalarType::Int => SampledType::Int,
+        ScalarType::Uint => SampledType::Uint,
+        _ => SampledType::Float,
     };
 
-    let message = format!(
-        "`{name}` reads {wanted}, but unit {unit} holds `{}`, so what it gets is undefined",
-        format.name()
-    );
-    let help =
-        format!("give the texture a format such as `{example}`, or change the sampler's type");
-    Some(Diagnostic::new(Code::UniformType, message).help(help))
-}
-
-fn feedback_loop(sampler: &str, unit: u32) -> Diagnostic {
-    let message =
-        format!("`{sampler}` reads unit {unit} while this draw writes it, which is undefined");
-    let help = "draw into a second texture, and copy that back in a later pass";
-    Diagnostic::new(Code::FeedbackLoop, message).help(help)
-}
-
-fn empty_unit(call: ProgramCall<'_>, sampler: &str, unit: u32) -> Diagnostic {
-    let message =
-        format!("`{sampler}` reads unit {unit}, which has no texture of its kind, so it is black");
-    let problem = Diagnostic::new(Code::EmptyUnit, message);
-    match declaration(&call.pipeline.translation, Storage::Uniform, sampler) {
-        Some(declared) => problem.at(&declared.span),
-        None => problem,
-    }
+    Some(
+        Binding::SamplerFormat {
+            name: name.to_owned(),
+            unit,
+            reads,
+            held: format,
+        }
+        .into(),
+    )
 }
 
 /// Reports the settings that only a double could hold, but that go to another type.
@@ -252,20 +229,18 @@ pub fn check_magnitudes(resources: &Resources, values: &Values, report: &mut Rep
     }
 }
 
-/// In the scene it is a warning, as any bad number is; given as a change, it is an error.
 fn too_large(setting: &Setting, huge: f64) -> Diagnostic {
-    let problem = if setting.value.contains(&huge) {
-        Diagnostic::new(
-            Code::BadNumber,
-            format!("`{huge:e}` is too large for a float, and is read as 0"),
-        )
-    } else {
-        Diagnostic::new(
-            Code::BadArgument,
-            format!("`{}` cannot be `{huge:e}`", setting.name),
-        )
-    };
-    problem
-        .at(&setting.span)
-        .help("use a smaller number, or a `double`")
+    if setting.value.contains(&huge) {
+        let finding = SceneText::NumberTooLarge {
+            word: format!("{huge:e}"),
+            is_uniform: true,
+        };
+        return Diagnostic::new(finding, &setting.span);
+    }
+    Diagnostic::error(
+        Code::BadArgument,
+        format!("`{}` cannot be `{huge:e}`", setting.name),
+    )
+    .at(&setting.span)
+    .help("use a smaller number, or a `double`")
 }

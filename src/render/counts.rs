@@ -1,13 +1,12 @@
 //! How much a draw sends. For some draws only the GPU's buffers say, so those are read back and
 //! checked just before each run: a GPU may crash on a bad count, and llvmpipe needs draws split.
 
-use super::{DrawCall, mesh_source::read_indices};
-use crate::{
-    diagnostic::{Code, Diagnostic, Result},
-    gpu::Base,
-    limits,
-    scene::{Geometry, IndexSource},
-};
+use super::DrawCall;
+use super::mesh_source::read_indices;
+use crate::diagnostic::{Code, Diagnostic, Result};
+use crate::gpu::Base;
+use crate::limits;
+use crate::scene::{Geometry, IndexSource};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Counts {
@@ -98,7 +97,7 @@ impl Counts {
             .map(|&index| i64::from(index) + i64::from(self.base.vertex));
         if let Some(negative) = vertices.clone().find(|&vertex| vertex < 0) {
             let message = format!("with its base vertex, this draw reads vertex {negative}");
-            return Err(Diagnostic::new(Code::BadArgument, message)
+            return Err(Diagnostic::error(Code::BadArgument, message)
                 .at(&source.span)
                 .help("correct the indices or the base"));
         }

@@ -1,6 +1,7 @@
 //! One run of a compute program.
 
-use super::{DrawCall, FrameInputs, ProgramCall, resources::BoundProgram};
+use super::resources::BoundProgram;
+use super::{DrawCall, FrameInputs, ProgramCall};
 use crate::scene::DispatchId;
 
 #[derive(Clone, Copy)]

@@ -1,12 +1,12 @@
 //! Draws whose vertices go into one of the scene's buffers.
 
-use super::{DrawCall, timeline::Fill};
-use crate::{
-    diagnostic::{Code, Diagnostic, Result},
-    gpu::{Query, QueryTarget},
-    scene::{Feedback, FeedbackId},
-    shader::{BaseType, Output, Shader, Type},
-};
+use super::DrawCall;
+use super::timeline::Fill;
+use crate::diagnostic::finding::Binding;
+use crate::diagnostic::{Code, Diagnostic, Result};
+use crate::gpu::{Query, QueryTarget};
+use crate::scene::{Feedback, FeedbackId};
+use crate::shader::{BaseType, Output, Shader, Type};
 
 /// The parts of the outputs that a `Feedback` line names, in the order that they are written.
 pub fn outputs_named(names: &[String], shader: &Shader) -> Result<Vec<Output>> {
@@ -40,7 +40,7 @@ pub fn outputs_named(names: &[String], shader: &Shader) -> Result<Vec<Output>> {
                 "the {} writes no output called `{name}`",
                 shader.stage.noun()
             );
-            let problem = Diagnostic::new(Code::BadArgument, message)
+            let problem = Diagnostic::error(Code::BadArgument, message)
                 .help(format!("it writes: {}", known.join(", ")));
             return Err(problem.suggest(name, known));
         }
@@ -86,12 +86,14 @@ impl DrawCall<'_> {
     }
 
     fn overflow(&self, feedback: &Feedback, capacity: usize, needed: usize) -> Diagnostic {
-        let name = &self.scene().buffers[feedback.buffer].name;
-        let message = format!(
-            "this feedback needs {needed} bytes, but `{name}` has {capacity}, so the rest is lost"
-        );
-        Diagnostic::new(Code::FeedbackOverflow, message)
-            .at(&feedback.span)
-            .help(format!("make it larger: `Buffer {name} {needed}`"))
+        let name = self.scene().buffers[feedback.buffer].name.clone();
+        Diagnostic::new(
+            Binding::FeedbackOverflow {
+                name,
+                needed,
+                capacity,
+            },
+            &feedback.span,
+        )
     }
 }

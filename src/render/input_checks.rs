@@ -3,12 +3,11 @@
 use std::collections::BTreeMap;
 
 use super::{DrawCall, Renderer};
-use crate::{
-    diagnostic::{Code, Diagnostic, Report, Span},
-    geometry::{Attribute, Mesh},
-    scene::{FileName, Geometry},
-    shader::Storage,
-};
+use crate::diagnostic::finding::UnusedData;
+use crate::diagnostic::{Diagnostic, Report, Span, similar_name};
+use crate::geometry::{Attribute, Mesh};
+use crate::scene::{FileName, Geometry};
+use crate::shader::Storage;
 
 /// A line may serve several draws, and is idle only if it feeds none. Each is kept under its place.
 #[derive(Default)]
@@ -47,16 +46,15 @@ fn idle_table(table: &Mesh, file: &FileName, inputs: &[&str]) -> Option<Diagnost
         return None;
     }
 
-    let message = format!(
-        "no column of `{}` feeds an input: it has {}",
-        file.name,
-        names.join(", ")
-    );
-    let help = format!(
-        "name the columns for the vertex shader's inputs, with .x .y .z .w after them: {}",
-        inputs.join(", ")
-    );
-    Some(Diagnostic::new(Code::UnusedData, message).help(help))
+    let owned = |names: &[&str]| names.iter().map(ToString::to_string).collect();
+    Some(
+        UnusedData::Table {
+            file: file.name.clone(),
+            columns: owned(&names),
+            inputs: owned(inputs),
+        }
+        .into(),
+    )
 }
 
 fn idle_attribute(input: &str, inputs: &[&str]) -> Option<Diagnostic> {
@@ -64,10 +62,14 @@ fn idle_attribute(input: &str, inputs: &[&str]) -> Option<Diagnostic> {
         return None;
     }
 
-    let message = format!("no draw's vertex shader has an input `{input}`, so this feeds nothing");
-    let problem =
-        Diagnostic::new(Code::UnusedData, message).help("give an input's name or its location");
-    Some(problem.suggest(input, inputs.iter().copied()))
+    let similar = similar_name(input, inputs.iter().copied());
+    Some(
+        UnusedData::Attribute {
+            input: input.to_owned(),
+            similar,
+        }
+        .into(),
+    )
 }
 
 pub fn check_sources(renderer: &Renderer, report: &mut Report) {

@@ -1,12 +1,11 @@
 //! The inputs of a vertex shader, a location at a time, and what their names say that they are.
 
-use super::{names, pipeline::Pipeline};
-use crate::{
-    geometry::Attribute,
-    gpu::{Program, VertexInput},
-    scene::{self, Bound},
-    shader::user_names,
-};
+use super::names;
+use super::pipeline::Pipeline;
+use crate::geometry::Attribute;
+use crate::gpu::{Program, VertexInput};
+use crate::scene::{self, Bound};
+use crate::shader::user_names;
 
 /// One location of an input: all of a vector, a column of a matrix, or an element of an array.
 pub(super) struct InputSlot {

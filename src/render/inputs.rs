@@ -2,14 +2,14 @@
 
 use std::rc::Rc;
 
-use super::{cache::GpuMesh, input_slots::InputSlot, resources::Resources};
-use crate::{
-    diagnostic::{Code, Diagnostic, Result, Span, counted},
-    geometry::{Attribute, Column},
-    gl_types::{AttributeLayout, ElementType, ScalarType},
-    gpu::{Buffer, Device, IndexBuffer, VertexArray},
-    scene::{BufferAttribute, BufferId, DrawId, VertexSources},
-};
+use super::cache::GpuMesh;
+use super::input_slots::InputSlot;
+use super::resources::Resources;
+use crate::diagnostic::{Code, Diagnostic, Result, Span, counted};
+use crate::geometry::{Attribute, Column};
+use crate::gl_types::{AttributeLayout, ElementType, ScalarType};
+use crate::gpu::{Buffer, Device, IndexBuffer, VertexArray};
+use crate::scene::{BufferAttribute, BufferId, DrawId, VertexSources};
 
 /// An input that has no array.
 pub(super) struct ConstantInput {
@@ -112,7 +112,7 @@ impl VertexBindings {
                 let message =
                     format!("`{input}` is read for {noun} {last}, but {holder} has {held} of it");
                 let help = "draw less, or correct the indices, the count, the stride or the offset";
-                return Err(Diagnostic::new(Code::BadArgument, message)
+                return Err(Diagnostic::error(Code::BadArgument, message)
                     .at(span)
                     .help(help));
             }
@@ -304,7 +304,7 @@ fn share_of(attribute: &BufferAttribute, slot: &InputSlot) -> Result<AttributeLa
             "`{}` holds {holds}, but is given {}",
             slot.name, whole.count
         );
-        return Err(Diagnostic::new(Code::BadArgument, message)
+        return Err(Diagnostic::error(Code::BadArgument, message)
             .at(&attribute.span)
             .help("make the count and the declaration agree"));
     }
@@ -339,7 +339,7 @@ fn check_types(slot: &InputSlot, attribute: &BufferAttribute) -> Result<()> {
         element.name()
     );
     let help = format!("give it {fitting}, or declare it with floats");
-    Err(Diagnostic::new(Code::BadArgument, message)
+    Err(Diagnostic::error(Code::BadArgument, message)
         .at(&attribute.span)
         .help(help))
 }

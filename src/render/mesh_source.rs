@@ -1,16 +1,16 @@
 //! All that a draw's mesh is made from, and the making of it.
 
-use std::{hash::Hash, path::Path, sync::Arc};
+use std::hash::Hash;
+use std::path::Path;
+use std::sync::Arc;
 
 use super::asset::{Asset, AssetId, FileVersion, Reading};
-use crate::{
-    diagnostic::{Code, Diagnostic, Result, counted},
-    files::{self, Files},
-    geometry::{self, Assembly, Mesh, MeshForm, Shape, teapot},
-    gl_types::{ElementType, Topology},
-    limits,
-    scene::Geometry,
-};
+use crate::diagnostic::{Code, Diagnostic, Result, counted};
+use crate::files::{self, Files};
+use crate::geometry::{self, Assembly, Mesh, MeshForm, Shape, teapot};
+use crate::gl_types::{ElementType, Topology};
+use crate::limits;
+use crate::scene::Geometry;
 
 /// A value that is too large to compare, and goes by a number that stands for it.
 #[derive(Clone)]
@@ -203,7 +203,7 @@ pub fn read_indices(
             wanted.end,
             element.name()
         );
-        return Err(Diagnostic::new(Code::BadArgument, message)
+        return Err(Diagnostic::error(Code::BadArgument, message)
             .help("draw fewer, or correct the type on the `Indices` line"));
     };
     Ok(bytes

@@ -1,10 +1,8 @@
 //! The uniforms and attributes that need no binding, because their names say what they are.
 
-use crate::{
-    geometry::Attribute,
-    gpu::UniformKind,
-    scene::{Host, Supplied},
-};
+use crate::geometry::Attribute;
+use crate::gpu::UniformKind;
+use crate::scene::{Host, Supplied};
 
 /// Whether a uniform of this kind can hold what the host supplies.
 pub fn fits(host: Host, kind: UniformKind) -> bool {

@@ -1,14 +1,10 @@
 //! The uniforms of a linked program that wait for a scene to give them values.
 
-use super::{
-    bindings::{declaration, spellings, usage},
-    names,
-    pipeline::Pipeline,
-};
-use crate::{
-    gpu::UniformKind,
-    shader::{Storage, Usage},
-};
+use super::bindings::{declaration, spellings, usage};
+use super::names;
+use super::pipeline::Pipeline;
+use crate::gpu::UniformKind;
+use crate::shader::{Storage, Usage};
 
 /// A uniform that the shaders use, or all of an array.
 #[derive(Clone, PartialEq)]

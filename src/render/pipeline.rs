@@ -2,15 +2,14 @@
 
 use std::rc::Rc;
 
-use super::{ResourceCache, feedback, program_files::ShaderPaths};
-use crate::{
-    diagnostic::{Code, Diagnostic, Locate, Report, Span},
-    files::Files,
-    gl_types::Stage,
-    gpu::{BuildError, Program, UniformKind},
-    scene::Feedback,
-    shader::{self, Additions, Fallbacks, Options, Output, Translation},
-};
+use super::program_files::ShaderPaths;
+use super::{ResourceCache, feedback};
+use crate::diagnostic::{Code, Context, Diagnostic, Fallback, Locate, Report, Reported, Span};
+use crate::files::Files;
+use crate::gl_types::Stage;
+use crate::gpu::{BuildError, Program, UniformKind};
+use crate::scene::Feedback;
+use crate::shader::{self, Additions, Fallbacks, Options, Output, Translation};
 
 /// A set of shaders, translated and linked.
 pub struct Pipeline {
@@ -83,19 +82,14 @@ impl Builder<'_> {
             Ok(program) => return Ok(Accepted { program, fallbacks }),
             Err(refusal) => refusal,
         };
-        let is_of_compiler = |refusal: &Refusal| refusal[0].code == Code::GlslCompile;
+        let is_of_compiler = |refusal: &Refusal| refusal[0].code() == Code::GlslCompile;
 
         // NVIDIA's compiler allows GLSL 4.20's syntax in every version.
         if is_of_compiler(&refusal) && self.translation.accepts_420_syntax {
             fallbacks.syntax_420 = true;
             match self.attempt(fallbacks) {
                 Ok(program) => {
-                    note_cured(
-                        refusal,
-                        "this needs GLSL 4.20 on some drivers",
-                        "write it as GLSL 4.00 asks",
-                        report,
-                    );
+                    note_avoided(refusal, Fallback::Syntax420, report);
                     return Ok(Accepted { program, fallbacks });
                 }
                 Err(remaining) => refusal = remaining,
@@ -108,14 +102,7 @@ impl Builder<'_> {
             fallbacks.flat_blocks = true;
             match self.attempt(fallbacks) {
                 Ok(program) => {
-                    let what = "the driver refuses a uniform block, so its members are made \
-                                plain uniforms";
-                    note_cured(
-                        refusal,
-                        what,
-                        "give every stage the same block, with layouts that OpenGL has",
-                        report,
-                    );
+                    note_avoided(refusal, Fallback::FlatBlocks, report);
                     return Ok(Accepted { program, fallbacks });
                 }
                 Err(remaining) if is_of_compiler(&refusal) => refusal = remaining,
@@ -126,17 +113,10 @@ impl Builder<'_> {
     }
 }
 
-fn note_cured(refusal: Refusal, what: &str, help: &str, report: &mut Report) {
-    for problem in refusal {
-        let message = format!("{what}: {}", problem.message);
-        report.push(
-            Diagnostic {
-                code: Code::NotPortable,
-                message,
-                ..problem
-            }
-            .help(help),
-        );
+/// Reports the errors that a fallback avoided, as notes.
+fn note_avoided(refusal: Refusal, fallback: Fallback, report: &mut Report) {
+    for error in refusal {
+        report.push(error.in_context(Context::AvoidedBy(fallback)));
     }
 }
 
@@ -151,22 +131,21 @@ impl Pipeline {
         place: &Span,
         files: &mut Files,
         report: &mut Report,
-    ) -> Option<Self> {
+    ) -> Result<Self, Reported> {
         let sources = paths
             .each_ref()
-            .map(|path| report.keep(files.text(path.as_ref()?)));
+            .map(|path| report.recover(files.text(path.as_ref()?)));
         let translation = Translation::new(&sources, options, &gpu.device.compiler, files, report)?;
 
         let missing_feature = translation.missing_feature(&gpu.device.compiler);
         if translation.shader(Stage::Compute).is_some()
             && let Some(problem) = missing_feature
         {
-            report.push(problem);
-            return None;
+            return Err(report.fail(problem));
         }
 
         let captured = match feedback {
-            Some(feedback) => report.keep(
+            Some(feedback) => report.record(
                 feedback::outputs_named(&feedback.outputs, translation.last_vertex_shader())
                     .at(&feedback.span),
             )?,
@@ -181,10 +160,10 @@ impl Pipeline {
             translation: &translation,
             place,
         };
-        let mut refusal = match builder.build(report) {
+        let refusal = match builder.build(report) {
             Ok(Accepted { program, fallbacks }) => {
                 let has_images = program.uniforms.iter().any(|uniform| matches!(uniform.kind, UniformKind::Sampler(Some(sampler)) if sampler.is_image));
-                return Some(Self {
+                return Ok(Self {
                     stores: (has_images || !program.storage.is_empty()) && translation.may_store(),
                     captured,
                     translation,
@@ -195,13 +174,11 @@ impl Pipeline {
             Err(refusal) => missing_feature.map_or(refusal, |problem| vec![problem]),
         };
 
-        // A missing domain has been reported in better words than the linker's.
-        if report.has(Code::NoDomain) {
-            refusal.retain(|problem| problem.code != Code::GlslLink);
-        }
-        for problem in refusal {
-            report.push(problem);
-        }
-        None
+        // A missing domain has already been reported, in better words than the linker's.
+        let has_no_domain = report.has(Code::NoDomain);
+        let errors = refusal
+            .into_iter()
+            .filter(|error| !(has_no_domain && error.code() == Code::GlslLink));
+        Err(report.fail_with_all(errors))
     }
 }

@@ -4,17 +4,14 @@ use std::rc::Rc;
 
 use glam::{DMat3, DMat4, dvec3};
 
-use super::{
-    FrameInputs, HomeCamera, Matrices, Pipeline, ProgramBindings, resources::Resources,
-    textures::texture_on_unit,
-};
-use crate::{
-    diagnostic::{Report, Span},
-    gl_types::BindingKind,
-    gpu::{Device, Program, SamplerType, Texture},
-    scene::{DrawState, Host, ProgramId, Scene, TargetId, TextureId, Values},
-    shader::user_names,
-};
+use super::resources::Resources;
+use super::textures::texture_on_unit;
+use super::{FrameInputs, HomeCamera, Matrices, Pipeline, ProgramBindings};
+use crate::diagnostic::{Report, Span};
+use crate::gl_types::BindingKind;
+use crate::gpu::{Device, Program, SamplerType, Texture};
+use crate::scene::{DrawState, Host, ProgramId, Scene, TargetId, TextureId, Values};
+use crate::shader::user_names;
 
 /// What a draw and a dispatch have in common.
 #[derive(Clone, Copy)]

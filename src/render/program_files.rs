@@ -2,13 +2,12 @@
 
 use std::path::PathBuf;
 
-use crate::{
-    diagnostic::{Code, Diagnostic, Locate, Report, Result},
-    files::{self, Files, gallery},
-    gl_types::Stage,
-    scene::{FileName, Program},
-    shader::{Prelude, Surroundings, sorting},
-};
+use crate::diagnostic::finding::UnusedData;
+use crate::diagnostic::{Diagnostic, Locate, Report, Result};
+use crate::files::{self, Files, gallery};
+use crate::gl_types::Stage;
+use crate::scene::{FileName, Program};
+use crate::shader::{Prelude, Surroundings, sorting};
 
 /// The file of each stage of a program, indexed by `Stage`.
 pub type ShaderPaths = [Option<PathBuf>; Stage::COUNT];
@@ -25,7 +24,7 @@ impl ProgramFiles {
         let mut found = Self::default();
 
         if let Some(name) = &program.prelude
-            && let Some(path) = report.keep(read(name, files))
+            && let Some(path) = report.recover(read(name, files))
         {
             found
                 .surroundings
@@ -36,15 +35,15 @@ impl ProgramFiles {
             found
                 .surroundings
                 .include_folders
-                .extend(report.keep(folder(name, files)));
+                .extend(report.recover(folder(name, files)));
         }
 
         let sorted = found.sort_listed(program, files, report);
-        report.keep(sorted);
+        report.recover(sorted);
         found.paths = program
             .stages
             .each_ref()
-            .map(|name| report.keep(read(name.as_ref()?, files)));
+            .map(|name| report.recover(read(name.as_ref()?, files)));
 
         // A file of several stages may hold the compute shader among them.
         if let Some(path) = &found.paths[Stage::Compute as usize]
@@ -76,13 +75,10 @@ impl ProgramFiles {
 
         for found in sorted.stages {
             if found.stage == Stage::Compute {
-                let message = "a compute shader is a program by itself, so this one is left out";
-                let help = "name it with `Compute`, and run it with `Dispatch`";
-                report.push(
-                    Diagnostic::new(Code::UnusedShader, message)
-                        .at(&names[found.file].span)
-                        .help(help),
-                );
+                report.push(Diagnostic::new(
+                    UnusedData::ComputeShaderInDraw,
+                    &names[found.file].span,
+                ));
             } else if !program.listed.overridden.contains(&found.stage) {
                 program.stages[found.stage as usize] = Some(names[found.file].clone());
                 self.surroundings.selections[found.stage as usize] = found.selection;

@@ -1,27 +1,25 @@
 //! A scene on the GPU, and the drawing of its frames. A frame of a scene with no state allocates
 //! nothing.
 
-use std::{rc::Rc, sync::Arc};
+use std::rc::Rc;
+use std::sync::Arc;
 
 use glam::Mat4;
 use la_arena::ArenaMap;
 use rustc_hash::FxHashSet;
 
+use super::bindings::Origin;
+use super::resources::Resources;
+use super::timeline::{Fill, Snapshot};
 use super::{
     DispatchCall, DrawCall, DrawRange, FrameInputs, HomeCamera, LoadedScene, Matrices, Pipeline,
-    ProgramCall, ResourceCache, Work,
-    bindings::Origin,
-    buffer_checks, checks, input_checks,
-    resources::Resources,
-    timeline::{Fill, Snapshot},
+    ProgramCall, ResourceCache, Work, buffer_checks, checks, input_checks,
 };
-use crate::{
-    diagnostic::{Locate, Report},
-    files::Files,
-    gl_types::ScalarType,
-    gpu::{Device, Framebuffer},
-    scene::{Define, DispatchId, DrawId, DrawState, Host, Scene, SettingId, Step, Values},
-};
+use crate::diagnostic::{Locate, Report, Reported};
+use crate::files::Files;
+use crate::gl_types::ScalarType;
+use crate::gpu::{Device, Framebuffer};
+use crate::scene::{Define, DispatchId, DrawId, DrawState, Host, Scene, SettingId, Step, Values};
 
 /// A scene that is compiled and uploaded. It draws any `Values` of that scene that it `suits`, at
 /// any size.
@@ -37,14 +35,13 @@ pub struct Renderer {
 }
 
 impl Renderer {
-    /// `None` if `report` then has an error.
     pub fn new(
         gpu: &mut ResourceCache,
         loaded: &Arc<LoadedScene>,
         values: &Values,
         files: &mut Files,
         report: &mut Report,
-    ) -> Option<Self> {
+    ) -> Result<Self, Reported> {
         let mut resources = Resources::new(gpu, loaded, values, files, report)?;
         let has_state = has_state(&resources);
         if has_state {
@@ -64,22 +61,20 @@ impl Renderer {
 
         for call in renderer.calls() {
             let checked = checks::check_draw(call, values, report);
-            report.keep(checked.at(&call.draw.span))?;
+            report.record(checked.at(&call.draw.span))?;
         }
         for call in renderer.dispatches() {
-            report.keep(buffer_checks::check_work_groups(call.program, call.groups))?;
+            report.record(buffer_checks::check_work_groups(call.program, call.groups))?;
             let checked = checks::check_program(call.program, values, report);
-            report.keep(checked.at(call.program.span))?;
+            report.record(checked.at(call.program.span))?;
         }
         buffer_checks::check_idle_bindings(&renderer, report);
         input_checks::check_sources(&renderer, report);
         checks::check_magnitudes(&renderer.resources, values, report);
-        if report.has_errors() {
-            return None;
-        }
+        report.stop_on_errors()?;
 
-        report.keep(renderer.device().check("loading the scene"))?;
-        Some(renderer)
+        report.record(renderer.device().check("loading the scene"))?;
+        Ok(renderer)
     }
 
     pub fn device(&self) -> &Rc<Device> {

@@ -1,15 +1,11 @@
 //! Moves a scene that has state from frame to frame, and to any step of the frame on show. For a
 //! scene with none, all of this does nothing.
 
-use super::{
-    DrawCall, FrameInputs, Renderer, Work,
-    timeline::{Place, Snapshot},
-};
-use crate::{
-    diagnostic::{Report, Result},
-    gpu::Framebuffer,
-    scene::{BufferId, DispatchId, DrawId, Step, Values},
-};
+use super::timeline::{Place, Snapshot};
+use super::{DrawCall, FrameInputs, Renderer, Work};
+use crate::diagnostic::{Report, Result};
+use crate::gpu::Framebuffer;
+use crate::scene::{BufferId, DispatchId, DrawId, Step, Values};
 
 impl Renderer {
     /// Whether what a frame draws can depend on what its own steps or earlier frames wrote.

@@ -1,33 +1,31 @@
 //! Builds the programs and the vertex arrays of a scene's draws. What several draws have in common
 //! is built once.
 
-use std::{borrow::Cow, rc::Rc, sync::Arc};
+use std::borrow::Cow;
+use std::rc::Rc;
+use std::sync::Arc;
 
 use la_arena::{Arena, ArenaMap, Idx};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{
-    LoadedScene, ProgramBindings, ResourceCache, VertexBindings,
-    asset::AssetId,
-    buffer_checks::BLOCK_ALIGNMENT,
-    cache::GpuMesh,
-    pipeline::Pipeline,
-    program_files::ShaderPaths,
-    textures::{Textures, texture_on_unit},
-    timeline::Timeline,
+use super::asset::AssetId;
+use super::buffer_checks::BLOCK_ALIGNMENT;
+use super::cache::GpuMesh;
+use super::pipeline::Pipeline;
+use super::program_files::ShaderPaths;
+use super::textures::{Textures, texture_on_unit};
+use super::timeline::Timeline;
+use super::{LoadedScene, ProgramBindings, ResourceCache, VertexBindings};
+use crate::diagnostic::{Locate, Report, Reported, Result};
+use crate::files::Files;
+use crate::geometry::Mesh;
+use crate::gl_types::{PolygonMode, SplitFaces, Stage};
+use crate::gpu::{Buffer, Device};
+use crate::scene::{
+    BufferId, Define, DispatchId, Draw, DrawId, DrawState, FeedbackId, Geometry, Macro, ProgramId,
+    Scene, Target, Values, VertexSourcesId,
 };
-use crate::{
-    diagnostic::{Locate, Report, Result},
-    files::Files,
-    geometry::Mesh,
-    gl_types::{PolygonMode, SplitFaces, Stage},
-    gpu::{Buffer, Device},
-    scene::{
-        BufferId, Define, DispatchId, Draw, DrawId, DrawState, FeedbackId, Geometry, Macro,
-        ProgramId, Scene, Target, Values, VertexSourcesId,
-    },
-    shader::{Diagonals, HostMacro, Options},
-};
+use crate::shader::{Diagonals, HostMacro, Options};
 
 pub type PipelineId = Idx<Pipeline>;
 pub type ProgramBindingsId = Idx<ProgramBindings>;
@@ -62,14 +60,13 @@ pub struct Resources {
 }
 
 impl Resources {
-    /// `None` if `report` then has an error.
     pub fn new(
         gpu: &mut ResourceCache,
         loaded: &Arc<LoadedScene>,
         values: &Values,
         files: &mut Files,
         report: &mut Report,
-    ) -> Option<Self> {
+    ) -> Result<Self, Reported> {
         gpu.device.forget_state();
         let mut buffers = ArenaMap::new();
         for (id, bytes) in loaded.buffers.iter() {
@@ -83,17 +80,17 @@ impl Resources {
                 let padded = bytes.len().next_multiple_of(BLOCK_ALIGNMENT);
                 bytes.to_mut().resize(padded, 0);
             }
-            buffers.insert(id, report.keep(Buffer::new(&gpu.device, &bytes))?);
+            buffers.insert(id, report.record(Buffer::new(&gpu.device, &bytes))?);
         }
         let mut instance_data = ArenaMap::new();
         for (id, table) in loaded.instance_data.iter() {
-            instance_data.insert(id, report.keep(gpu.mesh(table))?);
+            instance_data.insert(id, report.record(gpu.mesh(table))?);
         }
 
         let resources = Self {
             device: gpu.device.clone(),
             loaded: loaded.clone(),
-            textures: report.keep(Textures::new(gpu, loaded, &buffers))?,
+            textures: report.record(Textures::new(gpu, loaded, &buffers))?,
             pipelines: Arena::new(),
             bindings: Arena::new(),
             vertices: Arena::new(),
@@ -134,7 +131,8 @@ impl Resources {
             }
         }
 
-        (!builder.report.has_errors()).then_some(builder.resources)
+        builder.report.stop_on_errors()?;
+        Ok(builder.resources)
     }
 }
 
@@ -180,13 +178,13 @@ impl Builder<'_> {
         };
 
         let vertices = self.add_vertices(id, draw, program).at(&draw.span);
-        let Some(vertices) = self.report.keep(vertices) else {
+        let Some(vertices) = self.report.recover(vertices) else {
             return;
         };
         let textures = self
             .add_textures(&draw.state, program.bindings)
             .at(&draw.span);
-        self.report.keep(textures);
+        self.report.recover(textures);
 
         let handles = DrawHandles {
             pipeline: program.pipeline,
@@ -207,7 +205,7 @@ impl Builder<'_> {
         let textures = self
             .add_textures(&dispatch.state, program.bindings)
             .at(&dispatch.span);
-        self.report.keep(textures);
+        self.report.recover(textures);
         self.resources.dispatches.insert(id, program);
     }
 
@@ -270,7 +268,9 @@ impl Builder<'_> {
             self.report,
         );
 
-        let id = pipeline.map(|pipeline| self.resources.pipelines.alloc(pipeline));
+        let id = pipeline
+            .ok()
+            .map(|pipeline| self.resources.pipelines.alloc(pipeline));
         self.known_pipelines.insert(descriptor, id);
         id
     }

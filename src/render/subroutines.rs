@@ -1,11 +1,9 @@
 //! Which function each subroutine uniform calls, as the scene's `Program` line says.
 
-use crate::{
-    diagnostic::{Code, Diagnostic, Report},
-    gpu::{Device, Program, SubroutineUniform},
-    scene::{self, Binding, Bound, Scene, SettingId, Values},
-    shader::user_names,
-};
+use crate::diagnostic::{Diagnostic, Report, finding};
+use crate::gpu::{Device, Program, SubroutineUniform};
+use crate::scene::{self, Binding, Bound, Scene, SettingId, Values};
+use crate::shader::user_names;
 
 /// The choice for one subroutine uniform of one stage.
 struct Choice {
@@ -82,29 +80,24 @@ fn choice(
         words = scene.settings[setting].words();
     }
     if words.is_empty() {
-        let message = format!(
-            "`{}` is a subroutine uniform, and takes a function's name",
-            binding.name
-        );
-        report.push(unfit(binding, message, &names));
+        let finding = finding::Binding::SubroutineNotNamed {
+            name: binding.name.clone(),
+            functions: names.clone(),
+        };
+        report.push(Diagnostic::new(finding, &binding.span));
     }
 
     for word in words {
         let function = names.iter().position(|name| name == word);
         if function.is_none() {
-            let message = format!(
-                "`{word}` is not a function that `{}` can call, so it calls its first",
-                binding.name
-            );
-            report.push(unfit(binding, message, &names));
+            let finding = finding::Binding::UnknownSubroutine {
+                name: binding.name.clone(),
+                given: word.to_string(),
+                functions: names.clone(),
+            };
+            report.push(Diagnostic::new(finding, &binding.span));
         }
         choice.functions.push(function.unwrap_or(0));
     }
     choice
-}
-
-fn unfit(binding: &Binding, message: String, functions: &[String]) -> Diagnostic {
-    Diagnostic::new(Code::UniformType, message)
-        .at(&binding.span)
-        .help(format!("use one of: {}", functions.join(", ")))
 }

@@ -2,17 +2,14 @@
 
 use std::sync::Arc;
 
-use super::{
-    LoadedScene,
-    asset::{Asset, AssetCache, AssetId, FileVersion},
-};
-use crate::{
-    diagnostic::{Code, Diagnostic, Locate, Report, Result, counted},
-    files::Files,
-    gl_types::{TexelFormat, Texels, TextureKind},
-    scene::{BufferContents, BufferId, Texture, TextureContents},
-    texture::{self, RowOrder, StandIn},
-};
+use super::LoadedScene;
+use super::asset::{Asset, AssetCache, AssetId, FileVersion};
+use crate::diagnostic::finding::{Failure, TexelBuffer, UnusedData};
+use crate::diagnostic::{Code, Diagnostic, Locate, Report, Result, counted};
+use crate::files::Files;
+use crate::gl_types::{TexelFormat, Texels, TextureKind};
+use crate::scene::{BufferContents, BufferId, Texture, TextureContents};
+use crate::texture::{self, RowOrder, StandIn};
 
 #[derive(PartialEq, Eq, Hash)]
 enum TexelsDescriptor {
@@ -113,36 +110,27 @@ fn data(
     format: TexelFormat,
     warn: impl FnOnce(Diagnostic),
 ) -> Result<&[u8]> {
-    let [width, height] = size;
-    let needed = width as usize * height as usize * format.bytes();
     let bytes = &loaded.buffers[buffer];
     let buffer = &loaded.scene.buffers[buffer];
-
-    let message = format!(
-        "{width}x{height} texels of `{}` are {needed} bytes, but the buffer `{}` has {}",
-        format.name(),
-        buffer.name,
-        bytes.len()
-    );
-    let texels = bytes.len() / format.bytes();
-    let help = match texels.isqrt() {
-        side if side * side == texels => {
-            format!("check the format and the size; it would fill {side}x{side}")
-        }
-        _ => "check the format and the size".into(),
+    let sizes = TexelBuffer {
+        buffer: buffer.name.clone(),
+        buffer_bytes: bytes.len(),
+        size,
+        format,
     };
+    let needed = sizes.texture_bytes();
 
     if needed > bytes.len() {
-        return Err(Diagnostic::new(Code::BadArgument, message).help(help));
+        return Err(Failure::TexelBufferTooShort(sizes).into());
     }
     if needed < bytes.len() && matches!(buffer.contents, BufferContents::File(_)) {
-        warn(Diagnostic::new(Code::UnusedData, message).help(help));
+        warn(UnusedData::EndOfBuffer { sizes }.into());
     }
     Ok(&bytes[..needed])
 }
 
 fn unfit(message: String, help: &str) -> Result<()> {
-    Err(Diagnostic::new(Code::BadFile, message).help(help))
+    Err(Diagnostic::error(Code::BadFile, message).help(help))
 }
 
 /// Checks that the files make one texture of this kind.

@@ -1,17 +1,16 @@
 //! A scene's textures on the GPU, and the framebuffers that draw into them.
 
-use std::{cell::RefCell, rc::Rc};
+use std::cell::RefCell;
+use std::rc::Rc;
 
 use la_arena::ArenaMap;
 use rustc_hash::FxHashMap;
 
 use super::{LoadedScene, ResourceCache};
-use crate::{
-    diagnostic::{Locate, Result},
-    gl_types::{Texels, TextureKind},
-    gpu::{Buffer, Framebuffer, SamplerType, Texture, TextureTarget},
-    scene::{BufferId, DrawState, Scene, TargetId, TextureContents, TextureId},
-};
+use crate::diagnostic::{Locate, Result};
+use crate::gl_types::{Texels, TextureKind};
+use crate::gpu::{Buffer, Framebuffer, SamplerType, Texture, TextureTarget};
+use crate::scene::{BufferId, DrawState, Scene, TargetId, TextureContents, TextureId};
 
 pub struct Textures {
     pub loaded: ArenaMap<TextureId, Rc<Texture>>,

@@ -7,12 +7,11 @@ use std::cell::{Cell, RefCell};
 
 use la_arena::ArenaMap;
 
-use super::{Counts, HomeCamera, resources::Resources};
-use crate::{
-    diagnostic::{Diagnostic, Report},
-    gl_types::Texels,
-    scene::{BufferId, DrawId, TextureId, Values},
-};
+use super::resources::Resources;
+use super::{Counts, HomeCamera};
+use crate::diagnostic::{Diagnostic, Report};
+use crate::gl_types::Texels;
+use crate::scene::{BufferId, DrawId, TextureId, Values};
 
 /// What feedback last wrote to a buffer.
 #[derive(Clone, Copy, Default, PartialEq)]

@@ -5,10 +5,8 @@ use std::sync::Arc;
 use la_arena::Idx;
 
 use super::FileName;
-use crate::{
-    diagnostic::Span,
-    gl_types::{AttributeLayout, ElementType},
-};
+use crate::diagnostic::Span;
+use crate::gl_types::{AttributeLayout, ElementType};
 
 pub type BufferId = Idx<Buffer>;
 pub type VertexSourcesId = Idx<VertexSources>;

@@ -2,6 +2,8 @@
 
 use glam::Vec3;
 
+use crate::diagnostic::finding::BadLookAt;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Projection {
     /// The vertical field of view, in degrees.
@@ -44,9 +46,9 @@ pub struct LookAt {
 
 /// Why a camera gives no view matrix.
 pub struct CameraFault {
-    pub reason: &'static str,
+    pub problem: BadLookAt,
     /// A camera at the same eye that does give one.
-    pub mended: LookAt,
+    pub nearest_valid: LookAt,
 }
 
 impl LookAt {
@@ -56,8 +58,8 @@ impl LookAt {
 
         let Some(forward) = (center - eye).try_normalize() else {
             return Err(CameraFault {
-                reason: "the eye is at the point that it looks at",
-                mended: Self {
+                problem: BadLookAt::EyeAtCenter,
+                nearest_valid: Self {
                     eye,
                     center: eye - Vec3::Z,
                     up: Vec3::Y,
@@ -73,8 +75,8 @@ impl LookAt {
                 Vec3::Y
             };
             return Err(CameraFault {
-                reason: "the up vector is zero, or lies along the line of sight",
-                mended: Self { eye, center, up },
+                problem: BadLookAt::UpAlongLineOfSight,
+                nearest_valid: Self { eye, center, up },
             });
         }
 

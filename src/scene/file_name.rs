@@ -2,10 +2,8 @@
 
 use std::path::PathBuf;
 
-use crate::{
-    diagnostic::{Locate, Result, Span},
-    files::Files,
-};
+use crate::diagnostic::{Locate, Result, Span};
+use crate::files::Files;
 
 /// A file as the scene names it, relative to the scene's own folder.
 #[derive(Clone)]

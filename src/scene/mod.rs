@@ -20,6 +20,10 @@ mod values;
 
 use std::sync::Arc;
 
+use la_arena::{Arena, Idx};
+
+use crate::diagnostic::{Code, Source};
+
 pub use buffer::{
     Buffer, BufferAttribute, BufferContents, BufferId, ConstantAttribute, IndexSource,
     VertexSources, VertexSourcesId,
@@ -27,7 +31,6 @@ pub use buffer::{
 pub use camera::{ClipPlanes, LookAt, Projection};
 pub use draw::{Draw, DrawId, DrawState, Geometry, PatchSize};
 pub use file_name::FileName;
-use la_arena::{Arena, Idx};
 pub use parser::parse;
 pub use pass::{BufferBinding, Dispatch, DispatchId, Feedback, FeedbackId, least_version};
 pub use program::{Binding, Bound, Define, Macro, Program, ProgramId, ShaderList};
@@ -39,8 +42,6 @@ pub use texture::{NoiseSides, Target, TargetId, Texture, TextureContents, Textur
 #[cfg(feature = "window")]
 pub use values::FRAME_SECONDS;
 pub use values::Values;
-
-use crate::diagnostic::{Code, Source};
 
 pub const DEFAULT_BACKGROUND: [f32; 3] = [0.07, 0.11, 0.13];
 

@@ -3,11 +3,9 @@
 use la_arena::Idx;
 
 use super::{FileName, SettingId, Supplied};
-use crate::{
-    diagnostic::Span,
-    geometry::Attribute,
-    gl_types::{Primitive, Stage},
-};
+use crate::diagnostic::Span;
+use crate::geometry::Attribute;
+use crate::gl_types::{Primitive, Stage};
 
 pub type ProgramId = Idx<Program>;
 

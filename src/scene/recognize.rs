@@ -1,14 +1,14 @@
 //! Tells a scene from any other file, so that nothing else is ever loaded as one, or has a `Case`
 //! added to it.
 
-use std::{path::Path, sync::Arc};
+use std::path::Path;
+use std::sync::Arc;
 
-use super::{lexer, parser::table};
-use crate::{
-    diagnostic::{Code, Diagnostic, Result, Source},
-    files::{self, Files},
-    shader,
-};
+use super::lexer;
+use super::parser::table;
+use crate::diagnostic::{Code, Diagnostic, Result, Source};
+use crate::files::{self, Files};
+use crate::shader;
 
 /// Reads the text of a scene, and refuses a file that is something else.
 pub fn read(files: &mut Files, path: &Path) -> Result<Arc<Source>> {
@@ -25,12 +25,13 @@ pub(super) fn require_scene(path: &Path, text: &str) -> Result<()> {
 
     let name = path.display();
     if holds_glsl(text) {
-        let problem = Diagnostic::new(Code::BadFile, format!("`{name}` is a shader, not a scene"));
+        let problem =
+            Diagnostic::error(Code::BadFile, format!("`{name}` is a shader, not a scene"));
         return Err(problem
             .help("name a .glib file that uses it; `tesslab new DIR --shaders FILES…` makes one"));
     }
     if !holds_commands(text) {
-        let problem = Diagnostic::new(Code::BadFile, format!("`{name}` is not a scene"));
+        let problem = Diagnostic::error(Code::BadFile, format!("`{name}` is not a scene"));
         return Err(problem
             .help("name a .glib file, or give this one that ending if it is meant as a scene"));
     }

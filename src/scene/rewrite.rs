@@ -1,16 +1,16 @@
 //! Changes the numbers of a scene or a `.bpt` file that the user has moved in the window, and no other
 //! byte.
 
-use std::{fs, ops::Range, sync::Arc};
+use std::fs;
+use std::ops::Range;
+use std::sync::Arc;
 
 use glam::Vec3;
 
 use super::{Control, Draw, Geometry, Setting, lexer};
-use crate::{
-    diagnostic::{Code, Diagnostic, Result, Source},
-    files::{self, Encoding, gallery},
-    limits,
-};
+use crate::diagnostic::{Code, Diagnostic, Result, Source};
+use crate::files::{self, Encoding, gallery};
+use crate::limits;
 
 /// Other text for some bytes of a source.
 #[derive(Clone, PartialEq)]
@@ -217,7 +217,7 @@ fn places_in(raw: &str, clean: &str) -> Vec<usize> {
 pub fn rewritten(source: &Source, mut replacements: Vec<Replacement>) -> Result<Vec<u8>> {
     let path = &source.path;
     let refusal = |why: &str, help: &str| {
-        Diagnostic::new(Code::Usage, format!("`{}` {why}", path.display())).help(help)
+        Diagnostic::error(Code::Usage, format!("`{}` {why}", path.display())).help(help)
     };
     if gallery::holds(path) {
         return Err(refusal(
@@ -294,7 +294,7 @@ mod tests {
             assert!(
                 rewritten(&source, changes)
                     .unwrap_err()
-                    .message
+                    .message()
                     .contains("has changed")
             );
         }

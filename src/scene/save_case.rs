@@ -4,11 +4,9 @@
 use std::fs;
 
 use super::{Assignment, Scene, Values, lexer, recognize};
-use crate::{
-    diagnostic::{Code, Diagnostic, Result},
-    files::{self, Encoding, gallery},
-    limits,
-};
+use crate::diagnostic::{Code, Diagnostic, Result};
+use crate::files::{self, Encoding, gallery};
+use crate::limits;
 
 pub fn save_case(scene: &Scene, name: &str, values: &Values) -> Result<()> {
     let path = &scene.source.path;
@@ -57,7 +55,7 @@ pub fn save_case(scene: &Scene, name: &str, values: &Values) -> Result<()> {
 }
 
 fn refusal(message: impl Into<String>, help: &str) -> Diagnostic {
-    Diagnostic::new(Code::Usage, message).help(help)
+    Diagnostic::error(Code::Usage, message).help(help)
 }
 
 fn check_name(scene: &Scene, name: &str) -> Result<()> {

@@ -78,7 +78,8 @@ impl Assignment {
     /// The error for a value that is not what is `wanted`.
     pub(super) fn unfit(&self, wanted: &str) -> Diagnostic {
         let message = format!("`{}` cannot be `{}`", self.name, self.words.join(","));
-        Diagnostic::new(Code::BadArgument, message).help(format!("it takes {wanted}"))
+        Diagnostic::error_about(Code::BadArgument, &self.name, message)
+            .help(format!("it takes {wanted}"))
     }
 
     /// The value as numbers, as many as one of `counts`.

@@ -2,12 +2,11 @@ use std::fs;
 
 use glam::{Mat4, vec3};
 
-use super::{parser::table, *};
-use crate::{
-    diagnostic::{Code, Report},
-    files::{Encoding, Files},
-    geometry::{MeshForm, Shape},
-};
+use super::parser::table;
+use super::*;
+use crate::diagnostic::{Code, Report};
+use crate::files::{Encoding, Files};
+use crate::geometry::{MeshForm, Shape};
 
 fn parsed(text: &str) -> Scene {
     parse(&Source::new("a.glib", text), &mut Report::default())
@@ -16,7 +15,7 @@ fn parsed(text: &str) -> Scene {
 fn problems(text: &str) -> Vec<Code> {
     let mut report = Report::default();
     parse(&Source::new("a.glib", text), &mut report);
-    report.iter().map(|problem| problem.code).collect()
+    report.iter().map(|problem| problem.code()).collect()
 }
 
 fn first_draw(scene: &Scene) -> &Draw {
@@ -201,6 +200,6 @@ fn a_case_is_not_added_to_a_file_that_has_become_a_shader() {
 
     let refusal = save_case(&scene, "view", &Values::new(&scene)).unwrap_err();
 
-    assert_eq!(refusal.code, Code::BadFile);
+    assert_eq!(refusal.code(), Code::BadFile);
     assert_eq!(fs::read_to_string(&path).unwrap(), shader);
 }

@@ -4,10 +4,9 @@ use glam::{Mat4, Quat, Vec2, Vec3};
 use la_arena::ArenaMap;
 
 use super::{Assignment, LookAt, Scene, SettingId};
-use crate::{
-    diagnostic::{Code, Diagnostic, Result},
-    limits,
-};
+use crate::diagnostic::finding::Failure;
+use crate::diagnostic::{Code, Diagnostic, Result, similar_name};
+use crate::limits;
 
 /// The names that an assignment may have besides those of settings.
 const BUILT_IN_NAMES: [&str; 7] = [
@@ -194,7 +193,10 @@ impl Values {
             }
             "@lookat" => {
                 let look_at = LookAt::from_numbers(assignment.floats()?).map_err(|fault| {
-                    assignment.unfit(&format!("eye, center and up, but {}", fault.reason))
+                    assignment.unfit(&format!(
+                        "eye, center and up, but {}",
+                        fault.problem.reason()
+                    ))
                 })?;
                 self.look_at = Some(look_at);
             }
@@ -247,7 +249,7 @@ fn unknown_case(scene: &Scene, name: &str) -> Diagnostic {
     } else {
         format!("its cases: {}", names.join(", "))
     };
-    Diagnostic::new(
+    Diagnostic::error(
         Code::Usage,
         format!("the scene has no case called `{name}`"),
     )
@@ -268,16 +270,12 @@ fn unknown_setting(scene: &Scene, name: &str) -> Diagnostic {
     names.sort();
     names.dedup();
 
-    let help = if names.is_empty() {
-        "it has no settings".into()
-    } else {
-        format!("its settings: {}", names.join(", "))
-    };
     let candidates = names.iter().map(String::as_str).chain(BUILT_IN_NAMES);
-    Diagnostic::new(
-        Code::Usage,
-        format!("the scene has no setting called `{name}`"),
-    )
-    .help(help)
-    .suggest(name, candidates)
+    Failure::UnknownSetting {
+        name: name.to_owned(),
+        similar: similar_name(name, candidates),
+        settings: names,
+        is_in_case: false,
+    }
+    .into()
 }

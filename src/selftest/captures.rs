@@ -4,20 +4,16 @@ use clap::ValueEnum;
 use glam::vec3;
 
 use super::{Check, Failure, Group, Verdict, expect, open_own};
-use crate::{
-    diagnostic::Report,
-    gl_types::LevelSlot,
-    inspect::{
-        CapturePoint, PatchId,
-        analysis::patch::PatchFacts,
-        export::Table,
-        findings::{self, Picture},
-        overlay::{self, Overlay, OverlayOptions},
-        stats::DrawStats,
-    },
-    scene::DrawId,
-    session::{Headless, Session},
-};
+use crate::diagnostic::Report;
+use crate::gl_types::LevelSlot;
+use crate::inspect::analysis::patch::PatchFacts;
+use crate::inspect::export::Table;
+use crate::inspect::findings::{self, Picture};
+use crate::inspect::overlay::{self, Overlay, OverlayOptions};
+use crate::inspect::stats::DrawStats;
+use crate::inspect::{CapturePoint, PatchId};
+use crate::scene::DrawId;
+use crate::session::{Headless, Session};
 
 /// The scene's levels are outer 2, 3, 2 and 5, and inner 4 and 6. These are a patch's inner
 /// triangles and its ring.
@@ -139,7 +135,7 @@ fn cracks(headless: &mut Headless) -> Verdict {
         let session = open_own(headless, "captures", &[("uStep", step)])?;
         let mut report = Report::default();
         findings::find_all(&session.probe(), Picture::ShowsSomething, &mut report);
-        Ok(report.iter().map(|finding| finding.code.name()).collect())
+        Ok(report.iter().map(|finding| finding.code().name()).collect())
     };
 
     expect("findings where the patches agree", findings("0")?, vec![])?;

@@ -9,13 +9,11 @@ use std::path::Path;
 
 use image::Rgb;
 
-use crate::{
-    diagnostic::{Code, Diagnostic, Report},
-    files::gallery,
-    gl_types::Quirks,
-    scene::Assignment,
-    session::{Headless, Request, Session},
-};
+use crate::diagnostic::{Code, Diagnostic, Report};
+use crate::files::gallery;
+use crate::gl_types::Quirks;
+use crate::scene::Assignment;
+use crate::session::{Headless, Request, Session};
 
 const GALLERY_SIZE: [u32; 2] = [160, 120];
 const GREEN: Rgb<u8> = Rgb([0, 255, 0]);
@@ -27,9 +25,10 @@ impl From<Diagnostic> for Failure {
     fn from(problem: Diagnostic) -> Self {
         let place = problem
             .span
+            .as_ref()
             .map(|span| format!("{}: ", span.brief()))
             .unwrap_or_default();
-        Self(format!("{place}{}", problem.message.replace('\n', " ")))
+        Self(format!("{place}{}", problem.message().replace('\n', " ")))
     }
 }
 
@@ -112,7 +111,7 @@ fn expect<T: PartialEq + std::fmt::Debug>(what: &str, found: T, wanted: T) -> Re
 fn open(headless: &mut Headless, path: &Path, request: &Request) -> Result<Session, Failure> {
     let mut report = Report::default();
     let session = headless.open(path, request, &mut report);
-    session.ok_or_else(|| why_not_open(&report))
+    session.map_err(|_| why_not_open(&report))
 }
 
 fn why_not_open(report: &Report) -> Failure {
@@ -163,12 +162,12 @@ fn draws(headless: &mut Headless, scene: &str) -> Verdict {
     let session = headless.open(&gallery::scene_path(scene), &request, &mut report);
     if let Some(lack) = report
         .iter()
-        .find(|problem| problem.code == Code::OldOpenGl)
+        .find(|problem| problem.code() == Code::OldOpenGl)
     {
-        return Ok(format!("skipped: {}", lack.message));
+        return Ok(format!("skipped: {}", lack.message()));
     }
 
-    let session = session.ok_or_else(|| why_not_open(&report))?;
+    let session = session.map_err(|_| why_not_open(&report))?;
 
     let rendering = session.render()?;
     if session.is_empty(&rendering.picture) {

@@ -1,15 +1,14 @@
 //! Runs the checks in child processes, so that a driver that crashes or hangs costs one row of the
 //! table.
 
-use std::{io, time::Duration};
+use std::io;
+use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
 use super::{Check, Failure, Group, checks};
-use crate::{
-    child::{self, Child, Silence},
-    session::Headless,
-};
+use crate::child::{self, Child, Silence};
+use crate::session::Headless;
 
 /// The hidden command that runs `serve`.
 const COMMAND: &str = "self-test-worker";

@@ -1,10 +1,11 @@
 //! Faults that show in a program's text, before anything is drawn.
 
-use super::{Shader, outline::Indexing, qualifiers::Storage};
-use crate::{
-    diagnostic::{Code, Diagnostic, Report, Span, Topic, counted},
-    gl_types::{Compiler, Domain, Stage},
-};
+use super::Shader;
+use super::outline::Indexing;
+use super::qualifiers::Storage;
+use crate::diagnostic::finding::{PatchSizeSource, ShaderText};
+use crate::diagnostic::{Code, Diagnostic, Report, Span};
+use crate::gl_types::{Compiler, Domain, Stage};
 
 pub(super) fn check(shaders: &[Shader], compiler: &Compiler, report: &mut Report) {
     for shader in shaders {
@@ -25,10 +26,13 @@ pub(super) fn check(shaders: &[Shader], compiler: &Compiler, report: &mut Report
 }
 
 fn not_portable(span: &Span, what: &str, advice: &str) -> Diagnostic {
-    let message = format!("{what}; only some drivers accept that");
-    Diagnostic::new(Code::NotPortable, message)
-        .at(span)
-        .help(advice)
+    Diagnostic::new(
+        crate::diagnostic::finding::Leniency::Repaired {
+            what: what.into(),
+            advice: advice.into(),
+        },
+        span,
+    )
 }
 
 fn note_repairs(shader: &Shader, report: &mut Report) {
@@ -88,7 +92,7 @@ fn no_domain(evaluation: &Shader) -> Diagnostic {
         Some(item) => evaluation.span(item.tokens.start).whole_line(),
         None => evaluation.main_span(),
     };
-    Diagnostic::new(
+    Diagnostic::error(
         Code::NoDomain,
         "the evaluation shader does not say what to tessellate",
     )
@@ -110,14 +114,8 @@ fn check_third_coordinate(evaluation: &Shader, domain: Domain, report: &mut Repo
             continue;
         }
 
-        let message = format!("`gl_TessCoord.z` is always 0 for {}", domain.name());
         let place = evaluation.span_of(&(read.token..read.token + 3));
-        let help = "use `gl_TessCoord.x` and `.y`; only `triangles` has a third coordinate";
-        report.push(
-            Diagnostic::new(Code::TessCoordZ, message)
-                .at(&place)
-                .help(help),
-        );
+        report.push(Diagnostic::new(ShaderText::TessCoordZ { domain }, &place));
     }
 }
 
@@ -125,7 +123,7 @@ fn check_third_coordinate(evaluation: &Shader, domain: Domain, report: &mut Repo
 pub(super) struct InputPatch {
     pub vertices: u32,
     /// What sets its size, as a message names that.
-    pub origin: &'static str,
+    pub origin: PatchSizeSource,
 }
 
 impl Shader {
@@ -169,21 +167,13 @@ impl Shader {
                 continue;
             }
 
-            let noun = self.stage.noun();
-            let size = counted(patch.vertices.into(), "vertex");
-            let message = format!(
-                "the {noun} reads vertex {index} of a patch that has {size}, 0 to {}",
-                patch.vertices - 1
-            );
-            let problem = Diagnostic::new(Code::PatchIndex, message)
-                .at(&self.span_of(&indexing.tokens))
-                .help(format!(
-                    "correct the index, or the size that {} gives",
-                    patch.origin
-                ));
-
-            // One finding serves the whole shader.
-            report.merge(Topic::on_line(Some(&self.main_span()), ""), problem);
+            let finding = ShaderText::PatchIndex {
+                stage: self.stage,
+                index,
+                patch_size: patch.vertices,
+                source: patch.origin,
+            };
+            report.push(Diagnostic::new(finding, &self.span_of(&indexing.tokens)));
         }
     }
 }

@@ -1,17 +1,17 @@
 //! Faults that show when a program meets what a draw sends it.
 
-use super::{Translation, checks::InputPatch};
-use crate::{
-    diagnostic::{Code, Diagnostic, Report, Span},
-    gl_types::{Primitive, Stage},
-};
+use super::Translation;
+use super::checks::InputPatch;
+use crate::diagnostic::finding::PatchSizeSource;
+use crate::diagnostic::{Code, Diagnostic, Report, Span};
+use crate::gl_types::{Primitive, Stage};
 
 impl Translation {
     /// Checks the indices of both tessellation stages against a draw's patch size.
     pub fn check_patch_size(&self, size: u32, report: &mut Report) {
         let mut patch = InputPatch {
             vertices: size,
-            origin: "`NumPatchVertices`",
+            origin: PatchSizeSource::Draw,
         };
 
         if let Some(control) = self.shader(Stage::Control) {
@@ -21,7 +21,7 @@ impl Translation {
             };
             patch = InputPatch {
                 vertices: vertices as u32,
-                origin: "the control shader's `layout(vertices = …)`",
+                origin: PatchSizeSource::ControlShader,
             };
         }
         if let Some(evaluation) = self.shader(Stage::Evaluation) {
@@ -62,7 +62,7 @@ impl Translation {
         let help =
             format!("{cure}, or remove the stage with a bare `Geometry` line before the `Program`");
         report.push(
-            Diagnostic::new(Code::GeometryInput, message)
+            Diagnostic::error(Code::GeometryInput, message)
                 .at(&place)
                 .help(help),
         );

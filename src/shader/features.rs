@@ -1,10 +1,8 @@
 //! What a shader may use that OpenGL 4.0 does not have.
 
 use super::{Shader, Storage, Translation};
-use crate::{
-    diagnostic::{Code, Diagnostic, Span},
-    gl_types::{Compiler, Stage},
-};
+use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::gl_types::{Compiler, Stage};
 
 struct Feature {
     what: &'static str,
@@ -78,7 +76,7 @@ impl Translation {
             let place = self.shaders.iter().find_map(feature.first_use)?;
             let message = format!("{} needs OpenGL {}, and this driver has {}", feature.what, dotted(feature.version), dotted(compiler.version));
             let help = "use a later driver; macOS stops at 4.1, where `Feedback` can do much of the same work";
-            Some(Diagnostic::new(Code::OldOpenGl, message).at(&place).help(help))
+            Some(Diagnostic::error(Code::OldOpenGl, message).at(&place).help(help))
         })
     }
 

@@ -2,15 +2,14 @@
 //!
 //! It goes by names and not by paths through the code, so it says what a value may reach.
 
-use std::{ops::Range, rc::Rc};
+use std::ops::Range;
+use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{
-    BaseType, Shader, Translation,
-    outline::{Operand, Operation, Variable},
-    qualifiers::Storage,
-};
+use super::outline::{Operand, Operation, Variable};
+use super::qualifiers::Storage;
+use super::{BaseType, Shader, Translation};
 use crate::gl_types::Stage;
 
 /// Something that is done with a value, or with what is made from it.

@@ -1,9 +1,11 @@
 //! What translation adds to a shader. Declarations stay typed until the shader is written out, so a
 //! later step can ask what an earlier one declared.
 
-use std::{fmt, rc::Rc};
+use std::fmt;
+use std::rc::Rc;
 
-use super::{qualifiers::Storage, types::Type};
+use super::qualifiers::Storage;
+use super::types::Type;
 
 /// A variable, or a member of a block, of tesslab's own.
 #[derive(Clone, Debug)]

@@ -1,6 +1,8 @@
 //! A geometry shader's layouts, and its share of the driver's limits.
 
-use super::{Options, Shader, generated::Declaration, qualifiers::Storage};
+use super::generated::Declaration;
+use super::qualifiers::Storage;
+use super::{Options, Shader};
 use crate::gl_types::{Compiler, Primitive};
 
 /// The `max_vertices` that every OpenGL 4 driver allows.

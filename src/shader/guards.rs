@@ -3,11 +3,9 @@
 
 use std::ops::Range;
 
-use super::{
-    BaseType, Shader, Storage,
-    outline::{Assignment, AssignmentKind, Symbol},
-    sites::{Origin, Site, SiteKind},
-};
+use super::outline::{Assignment, AssignmentKind, Symbol};
+use super::sites::{Origin, Site, SiteKind};
+use super::{BaseType, Shader, Storage};
 use crate::gl_types::Stage;
 
 /// The functions that are undefined for some finite arguments, with a test for those. `A` and `B`

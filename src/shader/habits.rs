@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Shader, lexer, outline::Indexing};
+use super::outline::Indexing;
+use super::{Shader, lexer};
 
 impl Shader {
     /// The text of a token. It is empty past the end.

@@ -4,7 +4,9 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
-use super::{BaseType, Shader, Storage, outline::Operation, qualifiers::Qualifiers};
+use super::outline::Operation;
+use super::qualifiers::Qualifiers;
+use super::{BaseType, Shader, Storage};
 use crate::diagnostic::Span;
 
 /// The tokens that name an input, or a variable that is made from it.

@@ -2,16 +2,13 @@
 
 use std::rc::Rc;
 
-use super::{
-    BaseType, Shader,
-    outline::{Symbol, Variable},
-    qualifiers::{Qualifiers, Storage},
-    types::Type,
-};
-use crate::{
-    diagnostic::{Code, Diagnostic, Report},
-    gl_types::Stage,
-};
+use super::outline::{Symbol, Variable};
+use super::qualifiers::{Qualifiers, Storage};
+use super::types::Type;
+use super::{BaseType, Shader};
+use crate::diagnostic::finding::{ShaderText, UnwrittenInput};
+use crate::diagnostic::{Diagnostic, Report, similar_name};
+use crate::gl_types::Stage;
 
 pub(super) fn match_interfaces(shaders: &mut [Shader], report: &mut Report) {
     for index in 1..shaders.len() {
@@ -147,33 +144,33 @@ fn unmatched(
         .block
         .as_deref()
         .unwrap_or(&consumer.outline.symbols[input.symbol].name);
-    let problem = never_written(name, consumer, producer).at(&consumer.span(input.token));
-    let writer = producer.stage.noun();
-
-    if let Some(earlier) = skipped {
-        let earlier = earlier.stage.noun();
-        return problem.help(format!(
-            "the {earlier} does, but values do not skip a stage: pass it on in the {writer}"
-        ));
-    }
-
     let outputs = producer
         .declared(Storage::Out)
         .map(|(_, symbol)| &*symbol.name);
-    problem
-        .help(format!(
-            "declare it `out` in the {writer}, and give it a value there"
-        ))
-        .suggest(name, outputs.filter(|other| *other != name))
+    let how = match skipped {
+        Some(earlier) => UnwrittenInput::Skipped {
+            writer: earlier.stage,
+        },
+        None => UnwrittenInput::Undeclared {
+            similar: similar_name(name, outputs.filter(|other| *other != name)),
+        },
+    };
+    never_written(name, consumer, producer, how).at(&consumer.span(input.token))
 }
 
-pub(super) fn never_written(name: &str, consumer: &Shader, producer: &Shader) -> Diagnostic {
-    let reader = consumer.stage.noun();
-    let writer = producer.stage.noun();
-    Diagnostic::new(
-        Code::UnmatchedInput,
-        format!("the {reader} reads `{name}`, but the {writer} never writes it"),
-    )
+pub(super) fn never_written(
+    name: &str,
+    consumer: &Shader,
+    producer: &Shader,
+    how: UnwrittenInput,
+) -> Diagnostic {
+    ShaderText::UnmatchedInput {
+        name: name.to_owned(),
+        consumer: consumer.stage,
+        producer: producer.stage,
+        how,
+    }
+    .into()
 }
 
 /// Makes an input that nothing feeds an ordinary variable of zeros. Its value would be undefined,

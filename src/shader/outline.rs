@@ -1,13 +1,12 @@
 //! What the parser learns about a shader. Every position here is the index of a token.
 
-use std::{ops::Range, rc::Rc};
+use std::ops::Range;
+use std::rc::Rc;
 
-use super::{
-    arithmetic::Bounds,
-    edits::Edits,
-    qualifiers::{LayoutItem, Qualifiers, Storage},
-    types::{BaseType, Type},
-};
+use super::arithmetic::Bounds;
+use super::edits::Edits;
+use super::qualifiers::{LayoutItem, Qualifiers, Storage};
+use super::types::{BaseType, Type};
 use crate::diagnostic::Diagnostic;
 
 /// A variable, of the user's or built in.

@@ -1,10 +1,11 @@
 //! What a stage puts out: the outputs that can be captured, and the clip distances that must be
 //! enabled.
 
-use super::{
-    BaseType, Shader, Variable, arithmetic::Bounds, outline::Symbol, qualifiers::Storage,
-    types::Type,
-};
+use super::arithmetic::Bounds;
+use super::outline::Symbol;
+use super::qualifiers::Storage;
+use super::types::Type;
+use super::{BaseType, Shader, Variable};
 
 /// The clip distances that every OpenGL 4 driver has.
 const PROMISED_DISTANCES: u32 = 8;

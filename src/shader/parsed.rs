@@ -1,20 +1,17 @@
 //! One stage's shader, and what can be asked about its code.
 
-use std::{ops::Range, sync::Arc};
+use std::ops::Range;
+use std::sync::Arc;
 
-use super::{
-    Options, dialects,
-    generated::Generated,
-    outline::{Indexing, Outline, Symbol, Variable},
-    parser::{self, Dialect},
-    preprocess::{Preprocessed, preprocess},
-    qualifiers::{LayoutItem, Storage},
-};
-use crate::{
-    diagnostic::{Code, Diagnostic, Result, Source, Span},
-    files::Files,
-    gl_types::{Compiler, Domain, Spacing, Stage, Tessellation},
-};
+use super::generated::Generated;
+use super::outline::{Indexing, Outline, Symbol, Variable};
+use super::parser::{self, Dialect};
+use super::preprocess::{Preprocessed, preprocess};
+use super::qualifiers::{LayoutItem, Storage};
+use super::{Options, dialects};
+use crate::diagnostic::{Code, Diagnostic, Result, Source, Span};
+use crate::files::Files;
+use crate::gl_types::{Compiler, Domain, Spacing, Stage, Tessellation};
 
 /// The file name of a stand-in for a stage that the program lacks.
 pub(super) const FIXED_FUNCTION: &str = "<fixed function>";
@@ -61,7 +58,7 @@ impl Shader {
             return Err(excess.problem.clone().at(&shader.span(excess.token)));
         }
         if shader.span_of_word("main").is_none() {
-            let problem = Diagnostic::new(
+            let problem = Diagnostic::error(
                 Code::GlslCompile,
                 format!("the {} has no `main`", stage.noun()),
             );

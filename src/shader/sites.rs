@@ -5,12 +5,11 @@
 
 use std::ops::Range;
 
-use super::{
-    BaseType, Shader, Storage, Type,
-    guards::Guard,
-    outline::{Assignment, AssignmentKind, Operation, Symbol},
-};
-use crate::{diagnostic::Span, gl_types::Stage};
+use super::guards::Guard;
+use super::outline::{Assignment, AssignmentKind, Operation, Symbol};
+use super::{BaseType, Shader, Storage, Type};
+use crate::diagnostic::Span;
+use crate::gl_types::Stage;
 
 /// A value of more numbers, vectors and matrices than this is recorded without them.
 const MOST_LEAVES: usize = 256;

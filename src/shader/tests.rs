@@ -1,11 +1,13 @@
-use proptest::{collection::vec, prelude::*, sample::select, test_runner::RngSeed};
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::select;
+use proptest::test_runner::RngSeed;
 
-use super::{Additions, Options, Translation, emit::Emitted};
-use crate::{
-    diagnostic::{Report, Source},
-    files::Files,
-    gl_types::Compiler,
-};
+use super::emit::Emitted;
+use super::{Additions, Options, Translation};
+use crate::diagnostic::{Report, Source};
+use crate::files::Files;
+use crate::gl_types::Compiler;
 
 /// Translates the fragment shader `a.frag`, beside which lies `b.glsl`.
 fn translate(text: &str, included: &str) -> Emitted {
@@ -27,7 +29,7 @@ fn translate(text: &str, included: &str) -> Emitted {
         &mut Files::default(),
         &mut report,
     );
-    let translation = translation.unwrap_or_else(|| panic!("{report:?}"));
+    let translation = translation.unwrap_or_else(|_| panic!("{report:?}"));
     translation.emit(translation.fragment_shader(), &Additions::default())
 }
 

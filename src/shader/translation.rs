@@ -2,18 +2,12 @@
 
 use std::sync::Arc;
 
-use super::{
-    Diagonals, Options, Shader, checks, dialects,
-    geometry::{self, GeometryLayout, OutputBudget},
-    legacy, linkage,
-    parsed::{FIXED_FUNCTION, SYNTAX_420},
-    repairs, unwritten,
-};
-use crate::{
-    diagnostic::{Report, Source},
-    files::Files,
-    gl_types::{Compiler, Quirks, SplitFaces, Stage, Tessellation},
-};
+use super::geometry::{self, GeometryLayout, OutputBudget};
+use super::parsed::{FIXED_FUNCTION, SYNTAX_420};
+use super::{Diagonals, Options, Shader, checks, dialects, legacy, linkage, repairs, unwritten};
+use crate::diagnostic::{Report, Reported, Source};
+use crate::files::Files;
+use crate::gl_types::{Compiler, Quirks, SplitFaces, Stage, Tessellation};
 
 const FIXED_VERTEX: &str = "void main() {
     gl_Position = ftransform();
@@ -74,10 +68,10 @@ impl Translation {
         compiler: &Compiler,
         files: &mut Files,
         report: &mut Report,
-    ) -> Option<Self> {
+    ) -> Result<Self, Reported> {
         if let Some(source) = &sources[Stage::Compute as usize] {
             let shader = Shader::new(Stage::Compute, source.clone(), options, compiler, files);
-            return Some(Self::of_compute(report.keep(shader)?, compiler, report));
+            return Ok(Self::of_compute(report.record(shader)?, compiler, report));
         }
 
         let mut shaders = Vec::new();
@@ -86,11 +80,11 @@ impl Translation {
                 .clone()
                 .or_else(|| fixed_function(stage))
             {
-                shaders.push(report.keep(Shader::new(stage, source, options, compiler, files)));
+                shaders.push(report.record(Shader::new(stage, source, options, compiler, files)));
             }
         }
         // Every stage has had its say by now, so one that failed can end it.
-        let mut shaders: Vec<Shader> = shaders.into_iter().collect::<Option<_>>()?;
+        let mut shaders: Vec<Shader> = shaders.into_iter().collect::<Result<_, Reported>>()?;
         for index in dialects::reconcile(&mut shaders) {
             shaders[index].parse(options);
         }
@@ -124,7 +118,7 @@ impl Translation {
 
         checks::check(&shaders, compiler, report);
 
-        Some(Self {
+        Ok(Self {
             accepts_420_syntax: compiler.extensions.contains(SYNTAX_420)
                 && !shaders.iter().all(Shader::has_420_syntax),
             shaders,

@@ -3,7 +3,9 @@
 //! A driver names a member `Block.member`, and lists it whether it is used or not. A shader says
 //! `instance.member`, and each stage may have its own name for the instance.
 
-use super::{Shader, Translation, outline::UniformBlock, qualifiers::Storage};
+use super::outline::UniformBlock;
+use super::qualifiers::Storage;
+use super::{Shader, Translation};
 
 /// How much a program's code makes of a member.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -4,11 +4,13 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Shader, lexer, linkage::never_written, outline::Symbol, qualifiers::Storage};
-use crate::{
-    diagnostic::{Report, Span},
-    gl_types::Stage,
-};
+use super::linkage::never_written;
+use super::outline::Symbol;
+use super::qualifiers::Storage;
+use super::{Shader, lexer};
+use crate::diagnostic::finding::UnwrittenInput;
+use crate::diagnostic::{Report, Span};
+use crate::gl_types::Stage;
 
 pub(super) fn settle(shaders: &mut [Shader], report: &mut Report) {
     for index in 1..shaders.len() {
@@ -71,16 +73,7 @@ fn check_built_in(name: &str, producer: &Shader, consumer: &Shader, report: &mut
         read
     };
 
-    let output = producer.stage.output_named(name);
-    let help = format!(
-        "values do not skip a stage: set `{output}` in the {}",
-        producer.stage.noun()
-    );
-    report.push(
-        never_written(name, consumer, producer)
-            .at(&place)
-            .help(help),
-    );
+    report.push(never_written(name, consumer, producer, UnwrittenInput::BuiltIn).at(&place));
 }
 
 fn check_blocks(producer: &Shader, consumer: &Shader, report: &mut Report) {
@@ -103,9 +96,13 @@ fn check_blocks(producer: &Shader, consumer: &Shader, report: &mut Report) {
 
             let name = &*consumer.code.tokens[member].text;
             if seen.insert(name) && name != "length" && !producer.writes_in_block(block, name) {
-                let problem = never_written(&format!("{block}.{name}"), consumer, producer);
-                let help = format!("give it a value in the {}", producer.stage.noun());
-                report.push(problem.at(&consumer.span(member)).help(help));
+                let problem = never_written(
+                    &format!("{block}.{name}"),
+                    consumer,
+                    producer,
+                    UnwrittenInput::BlockMember,
+                );
+                report.push(problem.at(&consumer.span(member)));
             }
         }
     }

@@ -2,13 +2,10 @@
 
 use std::path::Path;
 
-use super::{
-    BaseType, Shader,
-    lexer::TokenKind,
-    outline::{Statement, Symbol},
-    types::Type,
-    words,
-};
+use super::lexer::TokenKind;
+use super::outline::{Statement, Symbol};
+use super::types::Type;
+use super::{BaseType, Shader, words};
 use crate::diagnostic::{Code, Diagnostic, Result, Span};
 
 /// Where in a shader's code something is put.
@@ -317,13 +314,12 @@ impl Shader {
             .first()
             .map(|&token| self.span(token).whole_line());
         let help = format!("in scope: {}", self.names_after(path, line).join(", "));
-        Diagnostic {
-            span: place,
-            ..Diagnostic::new(
-                Code::Usage,
-                format!("in your expression `{expression}`: {why}"),
-            )
-            .help(help)
-        }
+        let mut error = Diagnostic::error(
+            Code::Usage,
+            format!("in your expression `{expression}`: {why}"),
+        )
+        .help(help);
+        error.span = place;
+        error
     }
 }

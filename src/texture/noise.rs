@@ -5,10 +5,8 @@ use std::f32::consts::TAU;
 
 use glam::{UVec3, Vec2, Vec3, uvec3};
 
-use crate::{
-    geometry::random_fraction,
-    gl_types::{TexelFormat, Texels},
-};
+use crate::geometry::random_fraction;
+use crate::gl_types::{TexelFormat, Texels};
 
 /// Lattice cells across the first channel.
 const FIRST_PERIOD: u32 = 4;

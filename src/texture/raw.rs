@@ -1,17 +1,15 @@
 //! glman's raw textures: two or three little-endian 32-bit sizes, then RGBA texels as bytes or
 //! floats.
 
-use crate::{
-    diagnostic::{Code, Diagnostic, Result, counted},
-    gl_types::{ElementType, TexelFormat, Texels},
-    limits,
-};
+use crate::diagnostic::{Code, Diagnostic, Result, counted};
+use crate::gl_types::{ElementType, TexelFormat, Texels};
+use crate::limits;
 
 fn malformed(message: String, dimensions: usize) -> Diagnostic {
     let layout = format!(
         "a raw texture is {dimensions} little-endian 32-bit sizes, then RGBA bytes or floats"
     );
-    Diagnostic::new(Code::BadFile, message).help(layout)
+    Diagnostic::error(Code::BadFile, message).help(layout)
 }
 
 pub fn parse_raw(bytes: &[u8], dimensions: usize) -> Result<Texels> {

@@ -3,10 +3,8 @@
 
 use glam::{IVec3, Vec3, Vec4, vec3};
 
-use crate::{
-    geometry::random_fraction,
-    gl_types::{ElementType, TexelFormat, Texels},
-};
+use crate::geometry::random_fraction;
+use crate::gl_types::{ElementType, TexelFormat, Texels};
 
 const SIDE: u32 = 256;
 const CUBE_SIDE: u32 = 96;

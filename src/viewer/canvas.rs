@@ -2,14 +2,13 @@
 //! they have fewer pixels and one sample each. The shaders are still told the full size, so that
 //! they tessellate as they would.
 
-use std::{rc::Rc, time::Duration};
+use std::rc::Rc;
+use std::time::Duration;
 
-use crate::{
-    diagnostic::Result,
-    gl_types::Primitive,
-    gpu::{Device, Framebuffer},
-    render::Renderer,
-};
+use crate::diagnostic::Result;
+use crate::gl_types::Primitive;
+use crate::gpu::{Device, Framebuffer};
+use crate::render::Renderer;
 
 /// A driver that draws a full frame in this time gets no drafts.
 const FAST_ENOUGH: Duration = Duration::from_millis(50);

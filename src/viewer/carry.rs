@@ -3,10 +3,8 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::{
-    render::{HomeCamera, LoadedScene},
-    scene::{Control, Draw, Scene, Setting, SettingId, Values},
-};
+use crate::render::{HomeCamera, LoadedScene};
+use crate::scene::{Control, Draw, Scene, Setting, SettingId, Values};
 
 /// The values for `new`, from those that `old` had.
 pub fn values(old: &Scene, old_values: &Values, new: &Scene) -> Values {

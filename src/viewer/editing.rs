@@ -6,19 +6,15 @@ use std::sync::Arc;
 use la_arena::ArenaMap;
 use serde::{Deserialize, Serialize};
 
-use super::{
-    history::{History, fits},
-    points::{Move, Points},
-    substitutes::{Substitute, Substitutions},
-    write_back::{self, Written},
-};
-use crate::{
-    diagnostic::{Code, Diagnostic, Report, Result, Source},
-    files::Files,
-    geometry::teapot,
-    render::{Assets, LoadedScene},
-    scene::{DrawId, SettingId, Values, rewrite},
-};
+use super::history::{History, fits};
+use super::points::{Move, Points};
+use super::substitutes::{Substitute, Substitutions};
+use super::write_back::{self, Written};
+use crate::diagnostic::{Code, Diagnostic, Report, Result, Source};
+use crate::files::Files;
+use crate::geometry::teapot;
+use crate::render::{Assets, LoadedScene};
+use crate::scene::{DrawId, SettingId, Values, rewrite};
 
 type Settings = ArenaMap<SettingId, Vec<f64>>;
 
@@ -107,7 +103,7 @@ impl Editing {
         if let Some(saved) = &self.saved {
             for substitute in substitutes {
                 if refusals
-                    .keep(self.substitutions.add(&substitute, saved))
+                    .recover(self.substitutions.add(&substitute, saved))
                     .is_some()
                 {
                     self.substitutes.push(substitute);
@@ -141,12 +137,14 @@ impl Editing {
                 rewrite::replaced(&source.text, replacements),
             ));
         }
-        assets.load_changed(
-            &scene.source.path,
-            |scene| self.substitutions.apply_to(scene),
-            &mut files,
-            report,
-        )
+        assets
+            .load_changed(
+                &scene.source.path,
+                |scene| self.substitutions.apply_to(scene),
+                &mut files,
+                report,
+            )
+            .ok()
     }
 
     /// Whether there is anything that `write_back` would write.
@@ -211,10 +209,11 @@ impl Editing {
             fits(start.settings.values().map(Vec::len), values)
         });
         let Some(saved) = saved else {
-            return Err(
-                Diagnostic::new(Code::Usage, "the scene on show is not that of the file")
-                    .help("reload it first"),
-            );
+            return Err(Diagnostic::error(
+                Code::Usage,
+                "the scene on show is not that of the file",
+            )
+            .help("reload it first"));
         };
 
         let mut changes = self.points.changes();

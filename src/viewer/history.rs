@@ -1,6 +1,7 @@
 //! The steps that undo and redo go through.
 
-use std::{hash::BuildHasher, sync::Arc};
+use std::hash::BuildHasher;
+use std::sync::Arc;
 
 use rustc_hash::FxBuildHasher;
 use serde::{Deserialize, Serialize};

@@ -3,14 +3,13 @@
 use std::path::Path;
 
 use super::stall::Handover;
-use crate::{
-    diagnostic::{Code, Report, Result},
-    files::{self, Files},
-    inspect::{overlay::Overlay, trace::painting::Show},
-    scene,
-    session::Request,
-    subject::Subject,
-};
+use crate::diagnostic::{Code, Report, Result};
+use crate::files::{self, Files};
+use crate::inspect::overlay::Overlay;
+use crate::inspect::trace::painting::Show;
+use crate::scene;
+use crate::session::Request;
+use crate::subject::Subject;
 
 pub struct Launch {
     /// With none, the window opens on the gallery.
@@ -58,7 +57,9 @@ impl Launch {
         let is_meant_as_scene = path.is_file() && files::extension(path) == "glib";
         let source = match scene::read(&mut Files::default(), &Files::locate_scene(path)) {
             Ok(source) => source,
-            Err(problem) if is_meant_as_scene && problem.code != Code::TooLarge => return Ok(None),
+            Err(problem) if is_meant_as_scene && problem.code() != Code::TooLarge => {
+                return Ok(None);
+            }
             Err(problem) => return Err(problem),
         };
 

@@ -1,21 +1,17 @@
 //! The thread that reads a scene, and reads it again when its files change, so that the window
 //! never waits for a disk.
 
-use std::{
-    collections::BTreeMap,
-    path::PathBuf,
-    sync::{Arc, mpsc},
-    thread,
-    time::{Duration, Instant},
-};
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::sync::{Arc, mpsc};
+use std::thread;
+use std::time::{Duration, Instant};
 
 use super::watch::Watch;
-use crate::{
-    diagnostic::Report,
-    files::{Files, Stamp},
-    render::{Assets, LoadedScene},
-    subject::Subject,
-};
+use crate::diagnostic::Report;
+use crate::files::{Files, Stamp};
+use crate::render::{Assets, LoadedScene};
+use crate::subject::Subject;
 
 /// How often stamps are compared: as a safety net beside events, and in place of them.
 const POLL_WITH_EVENTS: Duration = Duration::from_millis(1000);
@@ -113,7 +109,9 @@ impl Delivery {
         let mut files = Files::default();
         let mut report = Report::default();
         let loaded = match &subject {
-            Subject::Scene(_) => assets.load(&subject.scene_path(), &mut files, &mut report),
+            Subject::Scene(_) => assets
+                .load(&subject.scene_path(), &mut files, &mut report)
+                .ok(),
             Subject::Shaders(_) => None,
         };
         Self {

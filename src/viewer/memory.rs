@@ -1,14 +1,13 @@
 //! What the window remembers from one run to the next: its panes, and what was opened.
 
-use std::{fs, path::PathBuf};
+use std::fs;
+use std::path::PathBuf;
 
 use etcetera::BaseStrategy;
 use serde::{Deserialize, Serialize};
 
-use crate::{
-    files::{self, Files, gallery},
-    subject::Subject,
-};
+use crate::files::{self, Files, gallery};
+use crate::subject::Subject;
 
 const MOST_RECENT: usize = 8;
 

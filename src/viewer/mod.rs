@@ -31,16 +31,15 @@ mod write_back;
 
 use std::ops::ControlFlow;
 
-pub use launch::Launch;
-use window::{Signal, Window};
-use winit::{
-    application::ApplicationHandler,
-    event::WindowEvent,
-    event_loop::{self, ActiveEventLoop, EventLoop, EventLoopProxy},
-    window::WindowId,
-};
+use winit::application::ApplicationHandler;
+use winit::event::WindowEvent;
+use winit::event_loop::{self, ActiveEventLoop, EventLoop, EventLoopProxy};
+use winit::window::WindowId;
 
 use crate::diagnostic::{Code, Diagnostic, Result};
+use window::{Signal, Window};
+
+pub use launch::Launch;
 
 pub fn run(launch: Launch) -> Result<()> {
     let picture_size = launch.scene_size()?.unwrap_or(ui::GALLERY_SIZE);
@@ -60,7 +59,7 @@ pub fn run(launch: Launch) -> Result<()> {
     if let Some(problem) = handler.failure {
         return Err(problem);
     }
-    ended.map_err(|error| Diagnostic::new(Code::Driver, format!("the window failed: {error}")))
+    ended.map_err(|error| Diagnostic::error(Code::Driver, format!("the window failed: {error}")))
 }
 
 fn no_display() -> Diagnostic {
@@ -68,7 +67,7 @@ fn no_display() -> Diagnostic {
     let help = "`tesslab render SCENE -o out.png` needs no display\n\
                 if there is one, install its libraries: \
                 apt install libxcursor1 libxi6 libxrandr2 libxkbcommon-x11-0";
-    Diagnostic::new(Code::NoOpenGl, message).help(help)
+    Diagnostic::error(Code::NoOpenGl, message).help(help)
 }
 
 /// Opens the window once the system allows one, and passes events on to it.

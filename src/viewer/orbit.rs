@@ -3,10 +3,8 @@
 
 use glam::{Quat, Vec2, Vec3};
 
-use crate::{
-    render::HomeCamera,
-    scene::{LookAt, Projection, Values},
-};
+use crate::render::HomeCamera;
+use crate::scene::{LookAt, Projection, Values};
 
 /// A drag across the picture's height turns by this many radians.
 const TURN: f32 = 4.0;

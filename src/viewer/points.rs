@@ -3,22 +3,19 @@
 //! A moved point is known by where its file has it. So points that coincide move together, and a move
 //! outlives any save that leaves that point alone.
 
-use std::{path::PathBuf, sync::Arc};
+use std::path::PathBuf;
+use std::sync::Arc;
 
 use glam::{Mat4, Vec3};
 use serde::{Deserialize, Serialize};
 
-use crate::{
-    diagnostic::Source,
-    files::{self, Files},
-    geometry::{Shape, teapot},
-    limits,
-    render::LoadedScene,
-    scene::{
-        DrawId, Geometry,
-        rewrite::{self, Changes, WrittenPoint},
-    },
-};
+use crate::diagnostic::Source;
+use crate::files::{self, Files};
+use crate::geometry::{Shape, teapot};
+use crate::limits;
+use crate::render::LoadedScene;
+use crate::scene::rewrite::{self, Changes, WrittenPoint};
+use crate::scene::{DrawId, Geometry};
 
 /// A draw with more is not edited by hand.
 const MOST_POINTS: usize = 4096;

@@ -1,10 +1,8 @@
 //! The settings that are places in the scene, and so can be dragged. Only their names can tell.
 
-use crate::{
-    render::{Renderer, SettingVector},
-    scene::{Control, DrawId, Scene, Setting, SettingId},
-    shader::sorting::words_of,
-};
+use crate::render::{Renderer, SettingVector};
+use crate::scene::{Control, DrawId, Scene, Setting, SettingId};
+use crate::shader::sorting::words_of;
 
 const CONTROL_POINT_WORDS: [&str; 8] =
     ["net", "cage", "control", "ctrl", "cp", "cps", "p", "points"];

@@ -1,39 +1,27 @@
 //! A scene that is on show: its last good session, its frame, and what has been learnt about that
 //! frame.
 
-use std::{
-    path::PathBuf,
-    time::{Duration, Instant},
-};
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
 
 use glam::{UVec2, Vec2};
 use rustc_hash::FxHashSet;
 
-use super::{
-    canvas::{Canvas, Quality},
-    positions::{self, Position},
-};
-use crate::{
-    console,
-    diagnostic::{Report, Result, Severity},
-    files,
-    gpu::{Framebuffer, Query, QueryTarget},
-    inspect::{
-        PatchId, Probe,
-        analysis::patch::PatchFacts,
-        buffer_table::{self, BufferTable},
-        findings::{self, Picture},
-        overlay::{self, Overlay, OverlayOptions},
-        trace::{
-            self, Trace,
-            painting::{Painting, Show},
-        },
-    },
-    picture,
-    render::FrameInputs,
-    scene::{SettingId, Values},
-    session::Session,
-};
+use super::canvas::{Canvas, Quality};
+use super::positions::{self, Position};
+use crate::diagnostic::{Report, Result, Severity};
+use crate::gpu::{Framebuffer, Query, QueryTarget};
+use crate::inspect::analysis::patch::PatchFacts;
+use crate::inspect::buffer_table::{self, BufferTable};
+use crate::inspect::findings::{self, Picture};
+use crate::inspect::overlay::{self, Overlay, OverlayOptions};
+use crate::inspect::trace::painting::{Painting, Show};
+use crate::inspect::trace::{self, Trace};
+use crate::inspect::{PatchId, Probe};
+use crate::render::FrameInputs;
+use crate::scene::{SettingId, Values};
+use crate::session::Session;
+use crate::{console, files, picture};
 
 /// A frame is inspected this long after it changes, so that dragging a slider is not held up at
 /// every step.
@@ -229,7 +217,7 @@ impl ShownScene {
     /// Puts the buffers and textures back as the scene has them.
     pub fn start_over(&mut self) {
         self.failure = Report::default();
-        self.failure.keep(self.session.start_over());
+        self.failure.recover(self.session.start_over());
         self.drawn = None;
     }
 
@@ -268,7 +256,7 @@ impl ShownScene {
             Hand::Still => Quality::Full,
         };
         let mut failure = Report::default();
-        failure.keep(self.draw(view));
+        failure.recover(self.draw(view));
         if !self.failure.has_errors() {
             console::show(&failure, Severity::Error);
         }

@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use crate::{diagnostic::Span, gl_types::Stage};
+use crate::diagnostic::Span;
+use crate::gl_types::Stage;
 
 #[derive(Default)]
 pub struct SourceView {

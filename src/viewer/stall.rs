@@ -5,29 +5,22 @@
 //! place. The new window takes over all that the user has not saved, and holds its draws back until
 //! something changes.
 
-use std::{
-    collections::BTreeMap,
-    fs, io,
-    path::{Path, PathBuf},
-    process::Command,
-    sync::{Arc, Mutex, MutexGuard, PoisonError},
-    thread,
-    time::Duration,
-};
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+use std::{fs, io, thread};
 
 use serde::{Deserialize, Serialize};
 
 use super::editing::Edits;
-use crate::{
-    console,
-    diagnostic::Result,
-    files::{self, Stamp},
-    inspect::overlay::Overlay,
-    limits,
-    session::Request,
-    subject::Subject,
-    watchdog,
-};
+use crate::diagnostic::Result;
+use crate::files::{self, Stamp};
+use crate::inspect::overlay::Overlay;
+use crate::session::Request;
+use crate::subject::Subject;
+use crate::{console, limits, watchdog};
 
 /// The longest that one draw may take, and all the draws of one frame or load. A driver may compile
 /// as it first draws.

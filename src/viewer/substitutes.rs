@@ -1,24 +1,19 @@
 //! Meshes and pictures that the user has dropped on the window, to try them in place of the scene's
 //! own. No file is changed.
 
-use std::{
-    path::{Path, PathBuf},
-    sync::Arc,
-};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use glam::Vec3;
 use serde::{Deserialize, Serialize};
 
-use crate::{
-    diagnostic::{Code, Diagnostic, Result, Span},
-    files,
-    geometry::{self, Assembly, Attribute, Mesh, MeshForm},
-    gl_types::TextureKind,
-    limits,
-    render::{LoadedScene, Reading, read_model},
-    scene::{Draw, DrawId, FileName, Geometry, Scene, TextureContents, TextureId},
-    texture::RowOrder,
-};
+use crate::diagnostic::{Code, Diagnostic, Result, Span};
+use crate::geometry::{self, Assembly, Attribute, Mesh, MeshForm};
+use crate::gl_types::TextureKind;
+use crate::render::{LoadedScene, Reading, read_model};
+use crate::scene::{Draw, DrawId, FileName, Geometry, Scene, TextureContents, TextureId};
+use crate::texture::RowOrder;
+use crate::{files, limits};
 
 const MESH_EXTENSIONS: [&str; 6] = ["obj", "ply", "stl", "gltf", "glb", "bpt"];
 const PICTURE_EXTENSIONS: [&str; 11] = [
@@ -77,7 +72,7 @@ impl Kind {
                 "add `Texture2D UNIT FILE` to it",
             ),
         };
-        Diagnostic::new(Code::Usage, message).help(help)
+        Diagnostic::error(Code::Usage, message).help(help)
     }
 }
 
@@ -215,7 +210,7 @@ fn mesh_for(draw: DrawId, path: &Path, loaded: &LoadedScene) -> Result<Mesh> {
             kind(&mesh),
             kind(own)
         );
-        return Err(Diagnostic::new(Code::Usage, message)
+        return Err(Diagnostic::error(Code::Usage, message)
             .help("a .bpt file gives nets, and a mesh gives triangles or quads"));
     }
 

@@ -1,27 +1,21 @@
 //! The window's reloading and drawing, on a context with no window.
 
-use std::{
-    fs,
-    path::{Path, PathBuf},
-};
+use std::fs;
+use std::path::{Path, PathBuf};
 
 use image::RgbImage;
 
-use super::{
-    Launch,
-    app::App,
-    loader::{Delivery, Loader},
-    memory::Panes,
-    shown::{Hand, Playback},
-};
-use crate::{
-    diagnostic::Report,
-    gpu,
-    inspect::overlay::Overlay,
-    render::Assets,
-    session::{Headless, Request},
-    subject::Subject,
-};
+use super::Launch;
+use super::app::App;
+use super::loader::{Delivery, Loader};
+use super::memory::Panes;
+use super::shown::{Hand, Playback};
+use crate::diagnostic::Report;
+use crate::gpu;
+use crate::inspect::overlay::Overlay;
+use crate::render::Assets;
+use crate::session::{Headless, Request};
+use crate::subject::Subject;
 
 /// An app that waits for its scene to be delivered by hand.
 fn opening(scene: &Path) -> App {

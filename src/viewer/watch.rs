@@ -2,10 +2,8 @@
 //! files' stamps decide, and are also polled, so a file system that sends no events is slower to
 //! reload and no different otherwise.
 
-use std::{
-    collections::{BTreeMap, BTreeSet},
-    path::{Path, PathBuf},
-};
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
 
 use notify::{Config, EventKindMask, RecommendedWatcher, RecursiveMode, Watcher};
 

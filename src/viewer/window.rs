@@ -1,29 +1,25 @@
 //! The operating system's window: its events, its timers, and putting a frame and the panels on it.
 
-use std::{
-    ops::ControlFlow,
-    sync::Mutex,
-    time::{Duration, Instant},
-};
+use std::ops::ControlFlow;
+use std::sync::Mutex;
+use std::time::{Duration, Instant};
 
 use egui_glow::EguiGlow;
-use winit::{
-    dpi::{LogicalSize, PhysicalPosition, PhysicalSize},
-    event::{ElementState, WindowEvent},
-    event_loop::{ActiveEventLoop, EventLoopProxy},
-    monitor::MonitorHandle,
-    window::{WindowAttributes, WindowId},
-};
+use winit::dpi::{LogicalSize, PhysicalPosition, PhysicalSize};
+use winit::event::{ElementState, WindowEvent};
+use winit::event_loop::{ActiveEventLoop, EventLoopProxy};
+use winit::monitor::MonitorHandle;
+use winit::window::{WindowAttributes, WindowId};
 
-use super::{
-    Launch,
-    app::{App, Leaving},
-    loader::{Delivery, Loader, Watching},
-    memory::{Memory, Panes},
-    stall::Placement,
-    ui::{self, Layout},
-};
-use crate::{diagnostic::Result, gpu::Screen, scene};
+use super::Launch;
+use super::app::{App, Leaving};
+use super::loader::{Delivery, Loader, Watching};
+use super::memory::{Memory, Panes};
+use super::stall::Placement;
+use super::ui::{self, Layout};
+use crate::diagnostic::Result;
+use crate::gpu::Screen;
+use crate::scene;
 
 const USUAL_SAMPLES: u32 = 4;
 /// A swap can fail for a while as the display changes, or a remote desktop connects again.

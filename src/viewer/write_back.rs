@@ -2,15 +2,11 @@
 
 use std::path::PathBuf;
 
-use crate::{
-    diagnostic::{Code, Diagnostic, Result, Source, counted},
-    files::{self, gallery},
-    geometry::teapot,
-    scene::{
-        Scene, Values,
-        rewrite::{self, Changes},
-    },
-};
+use crate::diagnostic::{Code, Diagnostic, Result, Source, counted};
+use crate::files::{self, gallery};
+use crate::geometry::teapot;
+use crate::scene::rewrite::{self, Changes};
+use crate::scene::{Scene, Values};
 
 /// What was written.
 pub struct Written {
@@ -52,13 +48,13 @@ pub fn require_own_file(scene: &Scene) -> Result<()> {
     let path = &scene.source.path;
     if scene.is_guessed {
         return Err(
-            Diagnostic::new(Code::Usage, "these shaders have no scene file to write to")
+            Diagnostic::error(Code::Usage, "these shaders have no scene file to write to")
                 .help("write one first: `tesslab new DIR --shaders FILES…`"),
         );
     }
     if gallery::holds(path) {
         return Err(
-            Diagnostic::new(Code::Usage, "a gallery scene cannot be changed").help(format!(
+            Diagnostic::error(Code::Usage, "a gallery scene cannot be changed").help(format!(
                 "copy it out first: `tesslab new DIR --from {}`",
                 files::stem(path)
             )),

@@ -4,16 +4,14 @@ use std::sync::Arc;
 
 use glam::Vec3;
 
-use crate::{
-    diagnostic::{Code, Diagnostic, Result, Source},
-    geometry::bezier::Nets,
-};
+use crate::diagnostic::{Code, Diagnostic, Result, Source};
+use crate::geometry::bezier::Nets;
 
 const LAYOUT: &str =
     "a .bpt file holds a count, then for each patch its two degrees and its points, row by row";
 
 fn malformed(source: &Arc<Source>, word: &str, message: String) -> Diagnostic {
-    Diagnostic::new(Code::BadFile, message)
+    Diagnostic::error(Code::BadFile, message)
         .at(&source.span_of(word))
         .help(LAYOUT)
 }

@@ -1,8 +1,10 @@
 //! The lines of a large text file, read a piece at a time so that the whole is never in memory.
 
-use std::{io::BufRead, path::Path};
+use std::io::BufRead;
+use std::path::Path;
 
-use crate::{diagnostic::Result, files, limits};
+use crate::diagnostic::Result;
+use crate::{files, limits};
 
 /// Calls `visit` with each line, and its number from 1. A line ends in LF, CRLF or CR. One that
 /// `may_continue`, and that ends in a backslash, is joined to the next.

@@ -3,20 +3,17 @@
 //! The tobj crate would not do: a message needs the line that is wrong, and subdivision needs
 //! crease tags.
 
-use std::{io::BufRead, path::Path};
+use std::io::BufRead;
+use std::path::Path;
 
 use glam::Vec3;
 
 use super::lines::visit_lines;
-use crate::{
-    diagnostic::{Code, Diagnostic, Result, Source},
-    files::{self, Encoding},
-    geometry::{
-        Attribute, Column,
-        polygons::{Crease, NO_NORMAL, PolygonMesh},
-    },
-    limits,
-};
+use crate::diagnostic::{Code, Diagnostic, Result, Source};
+use crate::files::{self, Encoding};
+use crate::geometry::polygons::{Crease, NO_NORMAL, PolygonMesh};
+use crate::geometry::{Attribute, Column};
+use crate::limits;
 
 /// Stands for an index that there is none of.
 const ABSENT: u32 = u32::MAX;
@@ -336,7 +333,7 @@ fn read_narrow(path: &Path, input: &mut dyn BufRead) -> Result<PolygonMesh> {
         if let Err(LineError { message, help }) = reader.read_line(line) {
             let source = Source::excerpt(path, line_number, text_of(line));
             let place = source.span_of(source.text.trim());
-            return Err(Diagnostic::new(Code::BadFile, message)
+            return Err(Diagnostic::error(Code::BadFile, message)
                 .at(&place)
                 .help(help));
         }

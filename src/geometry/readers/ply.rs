@@ -1,22 +1,18 @@
 //! PLY files, as text or binary of either byte order.
 
-use std::{fmt::Display, path::Path};
+use std::fmt::Display;
+use std::path::Path;
 
-use ply_rs_bw::{
-    parser::{Parser, Reader},
-    ply::{ElementDef, Encoding, Header, Property, PropertyAccess, PropertyAccessResult},
+use ply_rs_bw::parser::{Parser, Reader};
+use ply_rs_bw::ply::{
+    ElementDef, Encoding, Header, Property, PropertyAccess, PropertyAccessResult,
 };
 
-use crate::{
-    diagnostic::{Diagnostic, Result},
-    files,
-    geometry::{
-        Attribute, Column,
-        model::{Connectivity, Model},
-        polygons::Faces,
-    },
-    limits,
-};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::geometry::model::{Connectivity, Model};
+use crate::geometry::polygons::Faces;
+use crate::geometry::{Attribute, Column};
+use crate::{files, limits};
 
 /// The numbers of a `Row`, and the attribute that each run of them is.
 const LAYOUT: [(Attribute, std::ops::Range<usize>); 4] = [

@@ -2,10 +2,8 @@
 
 use glam::{Vec3, vec3};
 
-use crate::{
-    geometry::{Attribute, Mesh},
-    gl_types::Topology,
-};
+use crate::geometry::{Attribute, Mesh};
+use crate::gl_types::Topology;
 
 /// What is wrong with the file, as the end of a sentence.
 type Result<T> = std::result::Result<T, &'static str>;

@@ -1,16 +1,12 @@
 //! STL files, as text or binary. Their normals are often wrong or zero, and are not read.
 
-use std::{io::Cursor, path::Path};
+use std::io::Cursor;
+use std::path::Path;
 
-use crate::{
-    diagnostic::Result,
-    files,
-    geometry::{
-        Attribute, Column,
-        model::{Connectivity, Model},
-    },
-    limits,
-};
+use crate::diagnostic::Result;
+use crate::geometry::model::{Connectivity, Model};
+use crate::geometry::{Attribute, Column};
+use crate::{files, limits};
 
 const HEADER_BYTES: usize = 80;
 const TRIANGLE_BYTES: usize = 50;

@@ -2,11 +2,9 @@
 
 use std::sync::Arc;
 
-use crate::{
-    diagnostic::{Code, Diagnostic, Result, Source, Span},
-    geometry::{Attribute, Column},
-    limits,
-};
+use crate::diagnostic::{Code, Diagnostic, Result, Source, Span};
+use crate::geometry::{Attribute, Column};
+use crate::limits;
 
 /// The header is looked for among this many rows.
 const MOST_TITLE_ROWS: usize = 50;
@@ -177,7 +175,7 @@ fn columns_of(header: &Header) -> (Vec<Field>, Vec<Column>) {
             .any(|field| field.column == column && field.component == component)
         {
             let problem =
-                Diagnostic::new(Code::BadFile, format!("two columns are both `{heading}`"));
+                Diagnostic::error(Code::BadFile, format!("two columns are both `{heading}`"));
             columns[column].fault = Some(problem.help("rename or remove one of them"));
         }
         fields.push(Field {
@@ -193,7 +191,7 @@ fn columns_of(header: &Header) -> (Vec<Field>, Vec<Column>) {
 /// A column for each input that the header names. There is at least one, with at least one row.
 pub fn parse_table(source: &Arc<Source>) -> Result<Vec<Column>> {
     let Some(header) = Header::find(&source.text) else {
-        let problem = Diagnostic::new(
+        let problem = Diagnostic::error(
             Code::BadFile,
             "this table has no row of names with rows of numbers under it",
         );
@@ -216,7 +214,7 @@ pub fn parse_table(source: &Arc<Source>) -> Result<Vec<Column>> {
                 fields.len()
             );
             let help = "if its commas are decimal ones, put semicolons between the cells";
-            return Err(Diagnostic::new(Code::BadFile, message)
+            return Err(Diagnostic::error(Code::BadFile, message)
                 .at(&line_of(source, &row))
                 .help(help));
         }
@@ -230,7 +228,7 @@ pub fn parse_table(source: &Arc<Source>) -> Result<Vec<Column>> {
                 Ok(number) => column.exact[index * column.width + field.component] = number,
                 Err(message) if column.fault.is_none() => {
                     let problem =
-                        Diagnostic::new(Code::BadFile, message).at(&line_of(source, &row));
+                        Diagnostic::error(Code::BadFile, message).at(&line_of(source, &row));
                     column.fault = Some(problem.help("write a plain number, such as `-0.5`"));
                 }
                 Err(_) => {}

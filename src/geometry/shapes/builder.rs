@@ -2,7 +2,8 @@
 
 use glam::{Vec3, vec3};
 
-use crate::geometry::{Attribute, Column, polygons::PolygonMesh};
+use crate::geometry::polygons::PolygonMesh;
+use crate::geometry::{Attribute, Column};
 
 /// A point of a surface, with its directions there, which are of unit length.
 pub struct SurfacePoint {

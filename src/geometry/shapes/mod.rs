@@ -10,12 +10,15 @@ pub mod teapot;
 
 use std::hash::{Hash, Hasher};
 
-use builder::Builder;
-pub use flat::Plane;
 use glam::Vec3;
 
 use super::{Assembly, Mesh, MeshForm};
-use crate::{diagnostic::Result, gl_types::Topology, limits};
+use crate::diagnostic::Result;
+use crate::gl_types::Topology;
+use crate::limits;
+use builder::Builder;
+
+pub use flat::Plane;
 
 /// A shape with its measures, none of which is NaN. `cells` counts the quads along s and along t.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,19 +1,16 @@
 //! Martin Newell's teapot of 1975.
 
-use std::{path::PathBuf, sync::Arc};
+use std::path::PathBuf;
+use std::sync::Arc;
 
 use glam::{Vec3, vec3};
 
 use super::builder::{Builder, SurfacePoint};
-use crate::{
-    diagnostic::{Result, Source},
-    files::{self, gallery},
-    geometry::{
-        bezier::{BicubicPatch, Nets},
-        readers::parse_patches,
-    },
-    limits,
-};
+use crate::diagnostic::{Result, Source};
+use crate::files::{self, gallery};
+use crate::geometry::bezier::{BicubicPatch, Nets};
+use crate::geometry::readers::parse_patches;
+use crate::limits;
 
 /// The quads that each patch is cut into.
 const CELLS: [u32; 2] = [14, 14];

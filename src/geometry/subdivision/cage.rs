@@ -3,10 +3,8 @@
 use glam::DVec3;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::{
-    diagnostic::{Code, Diagnostic, Result},
-    geometry::polygons::{Crease, Faces, PolygonMesh, edges_of},
-};
+use crate::diagnostic::{Code, Diagnostic, Result};
+use crate::geometry::polygons::{Crease, Faces, PolygonMesh, edges_of};
 
 /// A crease sharper than this never softens. Each unit below it costs a subdivision, and four times
 /// the patches.
@@ -87,7 +85,7 @@ impl Cage {
             let key = ends.map(|(&a, &b)| edge_key(a as usize, b as usize));
             let Some(key) = key.filter(|key| edges.contains_key(key)) else {
                 let message = format!("a crease joins vertices {a} and {b}, but no edge does");
-                return Err(Diagnostic::new(Code::BadFile, message)
+                return Err(Diagnostic::error(Code::BadFile, message)
                     .help("crease tags count vertices from 0, unlike faces"));
             };
 

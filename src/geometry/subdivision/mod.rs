@@ -9,12 +9,15 @@ mod catmull_clark;
 mod corners;
 mod nets;
 
-use cage::Cage;
-use corners::Quads;
 use glam::DVec3;
 
-use super::{Attribute, Mesh, bezier::Nets, polygons::PolygonMesh};
-use crate::{diagnostic::Result, limits};
+use super::bezier::Nets;
+use super::polygons::PolygonMesh;
+use super::{Attribute, Mesh};
+use crate::diagnostic::Result;
+use crate::limits;
+use cage::Cage;
+use corners::Quads;
 
 /// Sixteen vertices a quad. Each carries a point of the position's net and of both tangents' nets.
 pub fn patches(polygons: &PolygonMesh) -> Result<Mesh> {

@@ -12,10 +12,8 @@
 
 use glam::DVec3;
 
-use super::{
-    cage::Corner,
-    corners::{CornerFit, Quads, Towards},
-};
+use super::cage::Corner;
+use super::corners::{CornerFit, Quads, Towards};
 
 type Net = [DVec3; 16];
 

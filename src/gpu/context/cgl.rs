@@ -1,11 +1,9 @@
 //! A context on macOS with no window. AppKit belongs to the main thread, which a test does not
 //! have; CGL does not.
 
-use std::{
-    ffi::{CStr, c_void},
-    ptr,
-    rc::Rc,
-};
+use std::ffi::{CStr, c_void};
+use std::ptr;
+use std::rc::Rc;
 
 use cgl::{
     CGLChoosePixelFormat, CGLContextObj, CGLCreateContext, CGLDestroyContext,

@@ -2,13 +2,11 @@
 
 use std::rc::Rc;
 
-use glutin::{
-    api::egl,
-    config::ConfigSurfaceTypes,
-    context::{NotCurrentContext, PossiblyCurrentContext},
-    display::Display,
-    prelude::*,
-};
+use glutin::api::egl;
+use glutin::config::ConfigSurfaceTypes;
+use glutin::context::{NotCurrentContext, PossiblyCurrentContext};
+use glutin::display::Display;
+use glutin::prelude::*;
 
 use super::request::{Attempt, Failures, newest_core_context, plainest_config};
 use crate::gpu::Device;

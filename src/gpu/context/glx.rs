@@ -5,13 +5,13 @@ use std::rc::Rc;
 
 use glutin::display::Display;
 use raw_window_handle::HasDisplayHandle;
-use winit::{error::EventLoopError, event_loop::EventLoop, platform::x11::EventLoopBuilderExtX11};
+use winit::error::EventLoopError;
+use winit::event_loop::EventLoop;
+use winit::platform::x11::EventLoopBuilderExtX11;
 
-use super::{
-    egl::open_surfaceless,
-    request::{Attempt, Failures},
-    window::Api,
-};
+use super::egl::open_surfaceless;
+use super::request::{Attempt, Failures};
+use super::window::Api;
 use crate::gpu::Device;
 
 /// Tries GLX, and then EGL on the display, which is all that Wayland has.

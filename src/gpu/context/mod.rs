@@ -14,12 +14,12 @@ mod window;
 
 use std::rc::Rc;
 
-use request::Failures;
-#[cfg(feature = "window")]
-pub use window::Screen;
-
 use super::Device;
 use crate::diagnostic::Result;
+use request::Failures;
+
+#[cfg(feature = "window")]
+pub use window::Screen;
 
 /// A context that shows nothing, current on this thread. Any thread may ask for one.
 pub fn headless() -> Result<Rc<Device>> {

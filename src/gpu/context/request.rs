@@ -2,12 +2,12 @@
 
 use std::error::Error;
 
-use glutin::{
-    config::{Api, ColorBufferType, Config, ConfigSurfaceTypes, ConfigTemplateBuilder},
-    context::{ContextApi, ContextAttributesBuilder, GlProfile, NotCurrentContext, Version},
-    display::{Display, GetGlDisplay},
-    prelude::*,
+use glutin::config::{Api, ColorBufferType, Config, ConfigSurfaceTypes, ConfigTemplateBuilder};
+use glutin::context::{
+    ContextApi, ContextAttributesBuilder, GlProfile, NotCurrentContext, Version,
 };
+use glutin::display::{Display, GetGlDisplay};
+use glutin::prelude::*;
 use raw_window_handle::RawWindowHandle;
 
 use crate::diagnostic::{Code, Diagnostic};
@@ -47,7 +47,7 @@ impl Failures {
 
     pub fn into_diagnostic(self) -> Diagnostic {
         let message = format!("no OpenGL 4.0 here; tried:\n- {}", self.0.join("\n- "));
-        Diagnostic::new(Code::NoOpenGl, message).help(WHAT_TO_INSTALL)
+        Diagnostic::error(Code::NoOpenGl, message).help(WHAT_TO_INSTALL)
     }
 }
 

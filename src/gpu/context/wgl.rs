@@ -1,28 +1,24 @@
 //! A context on Windows, where WGL needs a window. This one is never shown, and needs no event
 //! loop.
 
-use std::{io, num::NonZeroIsize, ptr, rc::Rc};
+use std::num::NonZeroIsize;
+use std::rc::Rc;
+use std::{io, ptr};
 
-use glutin::{
-    config::ConfigSurfaceTypes,
-    context::PossiblyCurrentContext,
-    display::{Display, DisplayApiPreference},
-    prelude::*,
-    surface::{Surface, SurfaceAttributesBuilder, WindowSurface},
-};
+use glutin::config::ConfigSurfaceTypes;
+use glutin::context::PossiblyCurrentContext;
+use glutin::display::{Display, DisplayApiPreference};
+use glutin::prelude::*;
+use glutin::surface::{Surface, SurfaceAttributesBuilder, WindowSurface};
 use raw_window_handle::{
     RawDisplayHandle, RawWindowHandle, Win32WindowHandle, WindowsDisplayHandle,
 };
-use windows_sys::{
-    Win32::{
-        System::LibraryLoader::GetModuleHandleW,
-        UI::WindowsAndMessaging::{
-            CS_OWNDC, CreateWindowExW, DefWindowProcW, DestroyWindow, RegisterClassW, WNDCLASSW,
-            WS_CLIPCHILDREN, WS_CLIPSIBLINGS, WS_POPUP,
-        },
-    },
-    w,
+use windows_sys::Win32::System::LibraryLoader::GetModuleHandleW;
+use windows_sys::Win32::UI::WindowsAndMessaging::{
+    CS_OWNDC, CreateWindowExW, DefWindowProcW, DestroyWindow, RegisterClassW, WNDCLASSW,
+    WS_CLIPCHILDREN, WS_CLIPSIBLINGS, WS_POPUP,
 };
+use windows_sys::w;
 
 use super::request::{Attempt, newest_core_context, plainest_config};
 use crate::gpu::Device;

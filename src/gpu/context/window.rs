@@ -1,26 +1,21 @@
 //! A window with a context.
 
-use std::{num::NonZeroU32, rc::Rc};
+use std::num::NonZeroU32;
+use std::rc::Rc;
 
-use glutin::{
-    config::ConfigSurfaceTypes,
-    context::PossiblyCurrentContext,
-    display::{Display, DisplayApiPreference},
-    prelude::*,
-    surface::{Surface, SwapInterval, WindowSurface},
-};
+use glutin::config::ConfigSurfaceTypes;
+use glutin::context::PossiblyCurrentContext;
+use glutin::display::{Display, DisplayApiPreference};
+use glutin::prelude::*;
+use glutin::surface::{Surface, SwapInterval, WindowSurface};
 use glutin_winit::GlWindow;
 use raw_window_handle::{HasDisplayHandle, HasWindowHandle, RawWindowHandle};
-use winit::{
-    event_loop::ActiveEventLoop,
-    window::{Window, WindowAttributes},
-};
+use winit::event_loop::ActiveEventLoop;
+use winit::window::{Window, WindowAttributes};
 
 use super::request::{Attempt, Failures, newest_core_context, plainest_config};
-use crate::{
-    diagnostic::{Code, Diagnostic, Result},
-    gpu::Device,
-};
+use crate::diagnostic::{Code, Diagnostic, Result};
+use crate::gpu::Device;
 
 /// An interface between OpenGL and the window system.
 #[derive(Clone, Copy)]
@@ -164,7 +159,7 @@ impl Screen {
     pub fn present(&self) -> Result<()> {
         let shown = self.parts.surface.swap_buffers(&self.parts.context);
         shown.map_err(|error| {
-            Diagnostic::new(
+            Diagnostic::error(
                 Code::Driver,
                 format!("the frame could not be shown: {error}"),
             )

@@ -2,19 +2,13 @@
 
 use glam::Vec3;
 
-use super::{
-    net::{self, Net},
-    space::{self, Space, ToWorld},
-};
-use crate::{
-    diagnostic::Result,
-    gl_types::Domain,
-    inspect::{
-        capture::{self, Positioned, SurfaceRecord},
-        probe::{CapturePoint, DrawProbe},
-    },
-    render::DrawRange,
-};
+use super::net::{self, Net};
+use super::space::{self, Space, ToWorld};
+use crate::diagnostic::Result;
+use crate::gl_types::Domain;
+use crate::inspect::capture::{self, Positioned, SurfaceRecord};
+use crate::inspect::probe::{CapturePoint, DrawProbe};
+use crate::render::DrawRange;
 
 /// Two points of one patch that a line joins.
 type Link = [usize; 2];

@@ -3,13 +3,9 @@
 use glam::{Vec3, Vec4};
 
 use super::space::{Space, ToWorld};
-use crate::{
-    diagnostic::Result,
-    inspect::{
-        capture::{self, Positioned},
-        probe::{CapturePoint, DrawProbe},
-    },
-};
+use crate::diagnostic::Result;
+use crate::inspect::capture::{self, Positioned};
+use crate::inspect::probe::{CapturePoint, DrawProbe};
 
 /// Of the primitives whose corners are all numbers.
 #[derive(Clone, Copy, Debug)]

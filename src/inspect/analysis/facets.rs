@@ -2,17 +2,14 @@
 
 use glam::{Vec3, Vec4};
 
-use super::{levels, space::ToWorld};
-use crate::{
-    diagnostic::Result,
-    gl_types::{LevelSlot, Primitive, Stage},
-    inspect::{
-        capture::instruments,
-        probe::{Capture, CapturePoint, DrawProbe, Instrumentation},
-    },
-    render::DrawRange,
-    shader::Output,
-};
+use super::levels;
+use super::space::ToWorld;
+use crate::diagnostic::Result;
+use crate::gl_types::{LevelSlot, Primitive, Stage};
+use crate::inspect::capture::instruments;
+use crate::inspect::probe::{Capture, CapturePoint, DrawProbe, Instrumentation};
+use crate::render::DrawRange;
+use crate::shader::Output;
 
 /// About so many are looked at.
 const TRIANGLES: f32 = 6000.0;

@@ -4,15 +4,12 @@ use std::rc::Rc;
 
 use glam::Vec3;
 
-use super::{levels, space::ToWorld};
-use crate::{
-    diagnostic::Result,
-    inspect::{
-        capture::{self, COARSE_LEVEL, Positioned},
-        probe::{CapturePoint, DrawProbe},
-    },
-    scene::DrawId,
-};
+use super::levels;
+use super::space::ToWorld;
+use crate::diagnostic::Result;
+use crate::inspect::capture::{self, COARSE_LEVEL, Positioned};
+use crate::inspect::probe::{CapturePoint, DrawProbe};
+use crate::scene::DrawId;
 
 /// The first so many patches of the first instance are looked at.
 const MOST_PATCHES: u32 = 4096;

@@ -2,15 +2,12 @@
 
 use std::rc::Rc;
 
-use crate::{
-    diagnostic::{Result, Span},
-    gl_types::{Domain, LevelSlot, Spacing, Stage, TessLevels, Tessellation},
-    inspect::{
-        capture::{self, instruments::UNWRITTEN},
-        probe::DrawProbe,
-    },
-    scene::DrawId,
-};
+use crate::diagnostic::{Result, Span};
+use crate::gl_types::{Domain, LevelSlot, Spacing, Stage, TessLevels, Tessellation};
+use crate::inspect::capture;
+use crate::inspect::capture::instruments::UNWRITTEN;
+use crate::inspect::probe::DrawProbe;
+use crate::scene::DrawId;
 
 /// One patch's levels as its shader left them, before any clamping or rounding.
 #[derive(Clone, Copy)]

@@ -7,16 +7,12 @@
 use glam::{DVec3, Vec3};
 
 use super::domain::sides_at;
-use crate::{
-    diagnostic::Result,
-    gl_types::Domain,
-    inspect::{
-        capture::{self, COARSE_LEVEL, Nudge, Positioned, SurfaceRecord},
-        probe::DrawProbe,
-    },
-    render::{DrawRange, ProgramBindingsId},
-    shader::Output,
-};
+use crate::diagnostic::Result;
+use crate::gl_types::Domain;
+use crate::inspect::capture::{self, COARSE_LEVEL, Nudge, Positioned, SurfaceRecord};
+use crate::inspect::probe::DrawProbe;
+use crate::render::{DrawRange, ProgramBindingsId};
+use crate::shader::Output;
 
 /// A control point belongs to an edge if it moves a point of it at least this share of the most
 /// that any does.

@@ -2,19 +2,13 @@
 
 use bytemuck::Pod;
 
-use super::{
-    cage::Cage,
-    levels::{self, PatchLevels},
-};
-use crate::{
-    diagnostic::Result,
-    gl_types::Tessellation,
-    inspect::{
-        capture,
-        probe::{Capture, CapturePoint, DrawProbe, PatchId, Probe},
-    },
-    render::DrawRange,
-};
+use super::cage::Cage;
+use super::levels::{self, PatchLevels};
+use crate::diagnostic::Result;
+use crate::gl_types::Tessellation;
+use crate::inspect::capture;
+use crate::inspect::probe::{Capture, CapturePoint, DrawProbe, PatchId, Probe};
+use crate::render::DrawRange;
 
 pub struct PatchFacts {
     /// `3`, or `3 of instance 7`.

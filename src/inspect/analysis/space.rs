@@ -3,15 +3,11 @@
 
 use glam::{DMat4, DVec3, DVec4, Vec3, Vec4, dvec3};
 
-use crate::{
-    diagnostic::Result,
-    gl_types::Stage,
-    inspect::{
-        capture::{self, Positioned},
-        probe::{Capture, CapturePoint, DrawProbe},
-    },
-    render::{DrawRange, Matrices, ProgramBindingsId},
-};
+use crate::diagnostic::Result;
+use crate::gl_types::Stage;
+use crate::inspect::capture::{self, Positioned};
+use crate::inspect::probe::{Capture, CapturePoint, DrawProbe};
+use crate::render::{DrawRange, Matrices, ProgramBindingsId};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Space {

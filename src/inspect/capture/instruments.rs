@@ -1,10 +1,8 @@
 //! Pieces of instrumentation that several copies share.
 
-use crate::{
-    gl_types::{LevelSlot, Stage},
-    inspect::probe::Instrumentation,
-    shader::{Output, Translation},
-};
+use crate::gl_types::{LevelSlot, Stage};
+use crate::inspect::probe::Instrumentation;
+use crate::shader::{Output, Translation};
 
 /// What a control shader's levels hold, under `force_levels`, until it writes them.
 pub const UNWRITTEN: f32 = -1.234_567e-30;

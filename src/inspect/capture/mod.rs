@@ -6,14 +6,13 @@ mod records;
 
 pub use carriers::carriers;
 use glam::DVec3;
-pub use records::{LevelsRecord, PositionRecord, Positioned, SurfaceRecord};
 
 use super::probe::{Capture, CapturePoint, DrawProbe, Instrumentation};
-use crate::{
-    gl_types::{Primitive, Stage, TessLevels, Topology},
-    render::DrawRange,
-    shader::Output,
-};
+use crate::gl_types::{Primitive, Stage, TessLevels, Topology};
+use crate::render::DrawRange;
+use crate::shader::Output;
+
+pub use records::{LevelsRecord, PositionRecord, Positioned, SurfaceRecord};
 
 /// The level of every edge in a `coarse` capture: the least that has points inside each edge, on
 /// both sides of its middle.

@@ -5,17 +5,13 @@ use std::io::{self, Write};
 use bytemuck::Pod;
 
 use super::Counts;
-use crate::{
-    diagnostic::Result,
-    gl_types::{Primitive, Stage},
-    inspect::{
-        analysis::space::ToWorld,
-        capture::{self, Positioned},
-        probe::{Capture, CapturePoint, DrawProbe, Probe},
-    },
-    limits,
-    shader::{BaseType, Output},
-};
+use crate::diagnostic::Result;
+use crate::gl_types::{Primitive, Stage};
+use crate::inspect::analysis::space::ToWorld;
+use crate::inspect::capture::{self, Positioned};
+use crate::inspect::probe::{Capture, CapturePoint, DrawProbe, Probe};
+use crate::limits;
+use crate::shader::{BaseType, Output};
 
 /// One number of each vertex.
 struct Column {

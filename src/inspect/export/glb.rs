@@ -5,7 +5,8 @@ use std::io::{Result, Write};
 use glam::Vec3;
 use serde_json::{Value, json};
 
-use super::{formats::put_words, welded::WeldedMesh};
+use super::formats::put_words;
+use super::welded::WeldedMesh;
 
 const VERSION: u32 = 2;
 const FILE_HEADER_BYTES: usize = 12;

@@ -8,18 +8,15 @@ mod welded;
 
 use std::path::Path;
 
-pub use counts::Counts;
-pub use csv::Table;
+use super::analysis::space::{self, Space};
+use super::probe::{CapturePoint, Probe};
+use crate::diagnostic::finding::Surface;
+use crate::diagnostic::{Code, Diagnostic, Report, Result};
+use crate::files;
 use welded::WeldedMesh;
 
-use super::{
-    analysis::space::{self, Space},
-    probe::{CapturePoint, Probe},
-};
-use crate::{
-    diagnostic::{Code, Diagnostic, Report, Result},
-    files,
-};
+pub use counts::Counts;
+pub use csv::Table;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Format {
@@ -45,7 +42,7 @@ impl Format {
             "csv" => Ok(Self::Csv),
             _ => {
                 let message = format!("`{}` does not name a format for geometry", path.display());
-                Err(Diagnostic::new(Code::Usage, message)
+                Err(Diagnostic::error(Code::Usage, message)
                     .help("end it in .obj, .ply, .stl, .glb or .csv"))
             }
         }
@@ -62,14 +59,7 @@ pub fn write(
 ) -> Result<Counts> {
     for draw in probe.draws() {
         if space::at(&draw, point)? == Space::Screen {
-            let message = "these positions follow none of the scene's matrices, so they are \
-                           exported as they are";
-            let help = "that is right for a shader that draws straight in screen coordinates";
-            report.push(
-                Diagnostic::new(Code::NoMatrix, message)
-                    .at(draw.span())
-                    .help(help),
-            );
+            report.push(Diagnostic::new(Surface::ExportedInScreenSpace, draw.span()));
         }
     }
 
@@ -85,7 +75,7 @@ pub fn write(
 
 fn write_mesh(mut mesh: WeldedMesh, path: &Path, format: MeshFormat) -> Result<Counts> {
     let nothing = |what: &str| {
-        Diagnostic::new(
+        Diagnostic::error(
             Code::Usage,
             format!("the scene generates no {what} to export"),
         )

@@ -2,16 +2,14 @@
 
 use glam::Vec3;
 
-use crate::{
-    diagnostic::{Code, Diagnostic, Report, Result},
-    gl_types::Primitive,
-    inspect::{
-        analysis::{space::ToWorld, weld::Welder},
-        capture::{self, Positioned},
-        probe::{CapturePoint, DrawProbe, Probe},
-    },
-    limits,
-};
+use crate::diagnostic::finding::Surface;
+use crate::diagnostic::{Diagnostic, Report, Result};
+use crate::gl_types::Primitive;
+use crate::inspect::analysis::space::ToWorld;
+use crate::inspect::analysis::weld::Welder;
+use crate::inspect::capture::{self, Positioned};
+use crate::inspect::probe::{CapturePoint, DrawProbe, Probe};
+use crate::limits;
 
 /// Points nearer than this share of the scene's size are one point.
 const WELD: f32 = 4e-6;
@@ -84,14 +82,7 @@ impl LoosePrimitives {
         limits::VERTICES.check(self.corner_count as f64)?;
 
         if not_finite > 0 {
-            let problem = Diagnostic::new(
-                Code::BadPosition,
-                "a primitive whose position is NaN or infinite is left out",
-            )
-            .at(draw.span())
-            .times(not_finite)
-            .help("`tesslab check` says where it comes from");
-            report.push(problem);
+            report.push(Diagnostic::new(Surface::NotFiniteInExport, draw.span()).times(not_finite));
         }
         Ok(())
     }

@@ -2,18 +2,15 @@
 
 use glam::{DMat4, dvec3};
 
-use super::see;
-use crate::{
-    diagnostic::{Code, Diagnostic, Report, Result, Topic, counted},
-    gl_types::{CullFace, LevelSlot, PolygonMode, Primitive, RasterState, Stage},
-    gpu::{Framebuffer, Query, QueryTarget},
-    inspect::{
-        analysis::levels,
-        capture::{self, instruments},
-        probe::{DrawProbe, Instrumentation},
-    },
-    render::Matrices,
-};
+use super::commands;
+use crate::diagnostic::finding::Surface;
+use crate::diagnostic::{Diagnostic, Report, Result};
+use crate::gl_types::{CullFace, LevelSlot, PolygonMode, Primitive, RasterState, Stage};
+use crate::gpu::{Framebuffer, Query, QueryTarget};
+use crate::inspect::analysis::levels;
+use crate::inspect::capture::{self, instruments};
+use crate::inspect::probe::{DrawProbe, Instrumentation};
+use crate::render::Matrices;
 
 /// Fewer may be no more than the difference between two tessellations.
 const LEAST_PIXELS: u64 = 16;
@@ -99,30 +96,18 @@ pub fn find_culled(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
     else {
         return Ok(());
     };
-    let each = draw.call.patches() as usize;
-    let message = format!(
-        "a test against the view discards {} that would have covered {pixels} pixels, most of all patch {}",
-        counted(seen.len() as u64, "patch"),
-        draw.patch_name(worst)
-    );
-    let shown = see(
-        draw,
-        "trace",
-        &format!(
-            "--draw {} --instance {} --patch {} --stage tcs",
-            draw.span().line(),
-            worst / each,
-            worst % each
-        ),
-    );
-    let help = format!(
-        "discard a patch only if all of it, with room for its displacement, is beyond one and the same plane{shown}"
-    );
-
-    let problem = Diagnostic::new(Code::CulledInView, message)
-        .at(&levels::span_of(draw, LevelSlot::Outer(0)))
-        .help(help);
-    report.merge(Topic::on_line(problem.span.as_ref(), ""), problem);
+    let per_instance = draw.call.patches() as usize;
+    let finding = Surface::CulledInView {
+        patches: seen.len() as u64,
+        pixels,
+        largest: draw.patch_name(worst),
+    };
+    let command = commands::trace(draw)
+        .with("--instance", worst / per_instance)
+        .with("--patch", worst % per_instance)
+        .with("--stage", "tcs");
+    let place = levels::span_of(draw, LevelSlot::Outer(0));
+    report.push(Diagnostic::new(finding, &place).shown_by(command));
     Ok(())
 }
 
@@ -165,7 +150,7 @@ pub fn find_winding(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
         "out vec4 side; void main() { side = vec4(gl_FrontFacing, !gl_FrontFacing, 0, 1); }",
     );
     let frame = Framebuffer::frame(draw.call.device(), draw.probe.inputs.size, 0)?;
-    let sides_with = |cull: CullFace| {
+    let sides_with = |cull: CullFace| -> Result<[f64; 2]> {
         frame.clear([0.0; 3]);
         draw.draw_copy(
             &copy,
@@ -190,35 +175,21 @@ pub fn find_winding(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
         return Ok(());
     }
 
-    let percent = (100.0 * backs / (fronts + backs)).round();
-    let outcome = if left > 0.5 * backs {
-        "so the inside of its far side shows"
-    } else {
-        "so only scraps are left"
-    };
-    let message = format!(
-        "the nearest surface faces away at {percent}% of this draw's {} pixels, and `Cull back` removes it, {outcome}",
-        fronts + backs
-    );
     let evaluation = draw.translation().shader(Stage::Evaluation);
     let place = evaluation.and_then(|shader| {
         ["cw", "ccw", "layout"]
             .into_iter()
             .find_map(|word| shader.span_of_word(word))
     });
-    let cure = if evaluation.is_some() {
-        "swap `cw` and `ccw` in the evaluation shader's layout"
-    } else {
-        "reverse the order of the vertices"
+    let finding = Surface::WrongWinding {
+        back_pixels: backs as u64,
+        pixels: (fronts + backs) as u64,
+        remaining_pixels: left as u64,
+        is_tessellated: evaluation.is_some(),
     };
-
-    let help = format!(
-        "{cure}{}",
-        see(draw, "render", "--overlay normals -o sides.png")
-    );
-    let problem = Diagnostic::new(Code::WrongWinding, message)
-        .at(place.as_ref().unwrap_or(draw.span()))
-        .help(help);
-    report.merge(Topic::on_line(problem.span.as_ref(), ""), problem);
+    let command = commands::render(draw)
+        .with("--overlay", "normals")
+        .with("-o", "sides.png");
+    report.push(Diagnostic::new(finding, place.as_ref().unwrap_or(draw.span())).shown_by(command));
     Ok(())
 }

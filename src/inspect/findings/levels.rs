@@ -3,15 +3,11 @@
 //! A patch is discarded by any outer level that is not above 0. It is culled if its shader meant
 //! that, by writing a number of 0 or less.
 
-use super::positions::CAUSES_OF_NAN;
-use crate::{
-    diagnostic::{Code, Diagnostic, Report, Result, Topic, counted, rounded},
-    gl_types::{Domain, LevelSlot},
-    inspect::{
-        analysis::levels::{self, PatchLevels},
-        probe::DrawProbe,
-    },
-};
+use crate::diagnostic::finding::{AffectedPatches, Level};
+use crate::diagnostic::{Diagnostic, Report, Result};
+use crate::gl_types::{Domain, LevelSlot};
+use crate::inspect::analysis::levels::{self, PatchLevels};
+use crate::inspect::probe::DrawProbe;
 
 pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
     let Some(tessellation) = draw.tessellation() else {
@@ -29,10 +25,7 @@ pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
         patches.all_culled(),
         patches.clamped(),
     ];
-    for problem in problems.into_iter().flatten() {
-        // Draws that share a shader repeat its problem with other figures. Those count as one.
-        report.merge(Topic::of_advice(&problem), problem);
-    }
+    report.extend(problems.into_iter().flatten());
     Ok(())
 }
 
@@ -43,76 +36,84 @@ struct Patches<'a> {
     levels: &'a [PatchLevels],
 }
 
-/// The first level that has some fault.
-struct Fault {
+/// The first level that fails some test.
+struct BadLevel {
     slot: LevelSlot,
     level: f32,
-    /// The patches that have such a fault in any level, in words: `patch 3`, `all 8 patches`.
-    which: String,
+    /// The patches in which any level fails it.
+    patches: AffectedPatches,
 }
 
 impl Patches<'_> {
     fn unwritten(&self) -> Option<Diagnostic> {
         // A patch that is culled on purpose need not set its other levels.
-        let Fault { slot, which, .. } = self.first_fault(|patch, slot| {
+        let BadLevel { slot, patches, .. } = self.first_bad_level(|patch, slot| {
             patch.asked(slot).is_none() && !patch.is_culled(self.domain)
         })?;
 
-        let domain = self.domain.name();
-        let message =
-            format!("{slot} is never written for {which}, so it is undefined; `{domain}` needs it");
-        let help = "write it on every path through the control shader; many drivers take it as 0 \
-                    and drop the patch";
-        Some(self.problem(Code::LevelUnwritten, slot, message).help(help))
+        Some(self.at_level(
+            Level::Unwritten {
+                slot,
+                domain: self.domain,
+                patches,
+            },
+            slot,
+        ))
     }
 
     fn not_a_number(&self) -> Option<Diagnostic> {
-        let Fault { slot, which, .. } =
-            self.first_fault(|patch, slot| patch.value(slot).is_nan())?;
+        let BadLevel { slot, patches, .. } =
+            self.first_bad_level(|patch, slot| patch.value(slot).is_nan())?;
 
-        let effect = if slot.is_outer() {
-            "which discards a patch"
-        } else {
-            "which leaves the inside undefined"
-        };
-        let message = format!("{slot} is NaN for {which}, {effect}");
-        Some(
-            self.problem(Code::PatchDiscarded, slot, message)
-                .help(CAUSES_OF_NAN),
-        )
+        Some(self.at_level(Level::NotANumber { slot, patches }, slot))
     }
 
     fn all_culled(&self) -> Option<Diagnostic> {
         if !self.levels.iter().all(|patch| patch.is_culled(self.domain)) {
             return None;
         }
-        let Fault { slot, level, which } =
-            self.first_fault(|patch, slot| patch.discarded_by(self.domain) == Some(slot))?;
+        let BadLevel {
+            slot,
+            level,
+            patches,
+        } = self.first_bad_level(|patch, slot| patch.discarded_by(self.domain) == Some(slot))?;
 
-        let message = format!(
-            "nothing of this draw is left: {slot} is {} for {which}",
-            rounded(level)
-        );
-        let help = "an outer level of 0 or less discards its patch; unless it is culled on \
-                    purpose, look for integer division or an unset uniform";
-        Some(self.problem(Code::PatchDiscarded, slot, message).help(help))
+        Some(self.at_level(
+            Level::AllDiscarded {
+                slot,
+                level,
+                patches,
+            },
+            slot,
+        ))
     }
 
     fn clamped(&self) -> Option<Diagnostic> {
         let highest = self.draw.call.device().limits.highest_level;
-        let Fault { slot, level, which } = self.first_fault(|patch, slot| {
+        let BadLevel {
+            slot,
+            level,
+            patches,
+        } = self.first_bad_level(|patch, slot| {
             patch.value(slot) > highest as f32 && !patch.is_culled(self.domain)
         })?;
 
-        let level = rounded(level);
-        let message =
-            format!("{slot} asks for {level} for {which}, but this driver stops at {highest}");
-        let help = "for more detail, use more and smaller patches";
-        Some(self.problem(Code::LevelClamped, slot, message).help(help))
+        Some(self.at_level(
+            Level::Clamped {
+                slot,
+                level,
+                max_level: highest,
+                patches,
+            },
+            slot,
+        ))
     }
 
     /// Tries every level that the domain uses, of every patch.
-    fn first_fault(&self, is_faulty: impl Fn(&PatchLevels, LevelSlot) -> bool) -> Option<Fault> {
+    fn first_bad_level(
+        &self,
+        is_faulty: impl Fn(&PatchLevels, LevelSlot) -> bool,
+    ) -> Option<BadLevel> {
         let mut faulty = self.levels.iter().enumerate().filter_map(|(index, patch)| {
             let &slot = self
                 .domain
@@ -122,25 +123,19 @@ impl Patches<'_> {
             Some((index, slot))
         });
         let (first, slot) = faulty.next()?;
-        let count = 1 + faulty.count();
-
-        let name = self.draw.patch_name(first);
-        let all = counted(self.levels.len() as u64, "patch");
-        let which = if count == 1 {
-            format!("patch {name}")
-        } else if count == self.levels.len() {
-            format!("all {all}")
-        } else {
-            format!("{count} of {all}, first patch {name}")
+        let patches = AffectedPatches {
+            count: 1 + faulty.count(),
+            total: self.levels.len(),
+            first: self.draw.patch_name(first),
         };
-        Some(Fault {
+        Some(BadLevel {
             slot,
             level: self.levels[first].value(slot),
-            which,
+            patches,
         })
     }
 
-    fn problem(&self, code: Code, slot: LevelSlot, message: String) -> Diagnostic {
-        Diagnostic::new(code, message).at(&levels::span_of(self.draw, slot))
+    fn at_level(&self, finding: Level, slot: LevelSlot) -> Diagnostic {
+        Diagnostic::new(finding, &levels::span_of(self.draw, slot))
     }
 }

@@ -4,19 +4,14 @@
 use glam::Vec3;
 use rustc_hash::FxHashMap;
 
-use super::see;
-use crate::{
-    diagnostic::{Code, Diagnostic, Report, Result, Topic},
-    gl_types::{Domain, LevelSlot, Stage},
-    inspect::{
-        analysis::{
-            cracks::{self, CrackKind},
-            lattice, levels,
-            weld::Welder,
-        },
-        probe::DrawProbe,
-    },
-};
+use super::commands;
+use crate::diagnostic::finding::Level;
+use crate::diagnostic::{Diagnostic, Report, Result};
+use crate::gl_types::{Domain, LevelSlot, Stage};
+use crate::inspect::analysis::cracks::{self, CrackKind};
+use crate::inspect::analysis::weld::Welder;
+use crate::inspect::analysis::{lattice, levels};
+use crate::inspect::probe::DrawProbe;
 
 /// A patch, and the index of the outer level that cuts one of its edges.
 type Side = (usize, usize);
@@ -117,39 +112,16 @@ pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
         return Ok(());
     };
 
-    let moved = cure
-        .iter()
-        .enumerate()
-        .filter(|(slot, source)| slot != *source);
-    let moves: Vec<String> = moved
-        .map(|(slot, source)| format!("[{source}] to [{slot}]"))
-        .collect();
-    let message = format!(
-        "the outer levels are in each other's slots: {cracks} of {} shared edges disagree, and in another order none does",
-        edges.len()
-    );
-    let edges_of_slots = if sides == 4 {
-        "u = 0, v = 0, u = 1 and v = 1"
-    } else {
-        "u = 0, v = 0 and w = 0"
+    let finding = Level::Misplaced {
+        cracked_edges: cracks,
+        shared_edges: edges.len(),
+        order: cure.clone(),
     };
-    let shown = see(
-        draw,
-        "trace",
-        &format!(
-            "--draw {} --patch {} --stage tcs",
-            draw.span().line(),
-            edges[0][0].0
-        ),
-    );
-    let help = format!(
-        "move what goes in gl_TessLevelOuter{}; the slots are the edges {edges_of_slots}{shown}",
-        moves.join(", ")
-    );
-
-    let problem = Diagnostic::new(Code::LevelsMisplaced, message)
-        .at(&levels::span_of(draw, LevelSlot::Outer(0)))
-        .help(help);
-    report.merge(Topic::on_line(problem.span.as_ref(), ""), problem);
+    let (first_patch, _) = edges[0][0];
+    let command = commands::trace(draw)
+        .with("--patch", first_patch)
+        .with("--stage", "tcs");
+    let place = levels::span_of(draw, LevelSlot::Outer(0));
+    report.push(Diagnostic::new(finding, &place).shown_by(command));
     Ok(())
 }

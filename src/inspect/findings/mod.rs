@@ -1,6 +1,7 @@
 //! What drawing shows to be wrong, in the user's words. A finding is one function in one of the
 //! tables here.
 
+mod commands;
 mod cracks;
 mod culling;
 mod empty;
@@ -16,10 +17,11 @@ mod unread;
 mod wrapping;
 
 use rustc_hash::FxHashMap;
-pub use unread::forgive_unread;
 
 use super::probe::{DrawProbe, Probe};
-use crate::diagnostic::{Code, Diagnostic, Report, Result};
+use crate::diagnostic::{Context, Report, Result};
+
+pub use unread::forgive_unread;
 
 /// How the frame came out.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -79,23 +81,16 @@ fn experiment(probe: &Probe<'_>, report: &mut Report) -> Result<()> {
     {
         let earlier = tried.entry(draw.call.handles.bindings).or_default();
         *earlier += 1;
-        for find in EXPERIMENTS
-            .iter()
-            .filter(|_| *earlier <= EXPERIMENTS_A_PROGRAM)
-        {
+        if *earlier > EXPERIMENTS_A_PROGRAM {
+            continue;
+        }
+        for find in EXPERIMENTS {
             if let Err(problem) = find(&draw, report) {
-                report.push(not_inspected(problem));
+                report.push(problem.in_context(Context::NotInspected));
             }
         }
     }
     Ok(())
-}
-
-fn not_inspected(problem: Diagnostic) -> Diagnostic {
-    Diagnostic {
-        code: Code::NotInspected,
-        ..problem
-    }
 }
 
 /// If the driver refuses a capture, that is reported and the rest is not tried.
@@ -105,7 +100,7 @@ fn run(
     of_the_frame: &[FrameFinding],
     report: &mut Report,
 ) {
-    let mut try_all = || {
+    let mut try_all = || -> Result<()> {
         for draw in probe.draws() {
             for find in of_each_draw {
                 find(&draw, report)?;
@@ -117,27 +112,12 @@ fn run(
         Ok(())
     };
     if let Err(problem) = try_all() {
-        report.push(not_inspected(problem));
+        report.push(problem.in_context(Context::NotInspected));
     }
 
     report.allow(&probe.scene().allowed);
     report.lead_with_causes();
     if probe.scene().is_guessed {
-        *report = std::mem::take(report).softened();
+        report.blame_guess();
     }
-}
-
-/// The end of a finding's help: the command that shows it.
-fn see(draw: &DrawProbe<'_>, command: &str, flags: &str) -> String {
-    let scene = draw.probe.scene();
-    let path = &scene.source.path;
-    let name = if scene.is_guessed {
-        "FILES…".into()
-    } else if crate::files::gallery::holds(path) {
-        crate::files::stem(path)
-    } else {
-        path.display().to_string()
-    };
-    let quote = if name.contains(' ') { "\"" } else { "" };
-    format!("\nsee it with `tesslab {command} {quote}{name}{quote} {flags}`")
 }

@@ -4,20 +4,16 @@
 use glam::{Mat4, Vec3};
 use rustc_hash::FxHashMap;
 
-use super::see;
-use crate::{
-    diagnostic::{Code, Diagnostic, Report, Result, Span, Topic, rounded},
-    gl_types::Primitive,
-    inspect::{
-        analysis::{
-            facets::{self, Facet, MOST_OUTPUTS},
-            space::{self, Space},
-            weld::Welder,
-        },
-        probe::{CapturePoint, DrawProbe},
-    },
-    shader::{BaseType, Output, Shader, sorting::words_of},
-};
+use super::commands;
+use crate::diagnostic::finding::Surface;
+use crate::diagnostic::{Diagnostic, Report, Reproduction, Result};
+use crate::gl_types::Primitive;
+use crate::inspect::analysis::facets::{self, Facet, MOST_OUTPUTS};
+use crate::inspect::analysis::space::{self, Space};
+use crate::inspect::analysis::weld::Welder;
+use crate::inspect::probe::{CapturePoint, DrawProbe};
+use crate::shader::sorting::words_of;
+use crate::shader::{BaseType, Output, Shader};
 
 const SPACES: [(Space, &str); 3] = [
     (Space::Eye, "eye"),
@@ -30,7 +26,7 @@ const ALIGNED: f32 = 0.9;
 const LENGTH_ERROR: f32 = 0.004;
 const SEAM_DEGREES: f32 = 10.0;
 
-struct Surface<'a> {
+struct LitSurface<'a> {
     draw: &'a DrawProbe<'a>,
     last: &'a Shader,
     fragment: &'a Shader,
@@ -63,7 +59,7 @@ pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
         return Ok(());
     }
 
-    let surface = Surface {
+    let surface = LitSurface {
         draw,
         last,
         fragment,
@@ -76,14 +72,12 @@ pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
             surface.seam(normal),
             surface.not_unit(normal),
         ];
-        for problem in problems.into_iter().flatten() {
-            report.merge(Topic::on_line(problem.span.as_ref(), ""), problem);
-        }
+        report.extend(problems.into_iter().flatten());
     }
     Ok(())
 }
 
-impl Surface<'_> {
+impl LitSurface<'_> {
     fn mean(&self, of_facet: impl Fn(&Facet) -> f32) -> f32 {
         self.facets.iter().map(of_facet).sum::<f32>() / self.facets.len() as f32
     }
@@ -141,29 +135,24 @@ impl Surface<'_> {
         }
     }
 
-    fn problem(
-        &self,
-        code: Code,
-        place: &Span,
-        message: String,
-        cure: &str,
-        normal: usize,
-    ) -> Diagnostic {
-        let name = &self.outputs[normal].name;
-        let written = self.last.span_of_output(name).brief();
-        let shown = if code == Code::NormalLength {
-            format!("'{written}:length({name})'")
+    /// The command that paints a normal's components, or its length.
+    fn painting(&self, normal: &str, shows_length: bool) -> Reproduction {
+        let line = self.last.span_of_output(normal).brief();
+        let command = commands::render(self.draw);
+        let command = if shows_length {
+            command.with("--show", format!("{line}:length({normal})"))
         } else {
-            format!("{written}:{name} --range -1:1")
+            command
+                .with("--show", format!("{line}:{normal}"))
+                .with("--range", "-1:1")
         };
-        Diagnostic::new(code, message).at(place).help(format!(
-            "{cure}{}",
-            see(
-                self.draw,
-                "render",
-                &format!("--show {shown} -o normals.png")
-            )
-        ))
+        command.with("-o", "normals.png")
+    }
+
+    /// Reports a finding at the line that writes a normal.
+    fn at_output(&self, finding: Surface, normal: &str) -> Diagnostic {
+        Diagnostic::new(finding, &self.last.span_of_output(normal))
+            .shown_by(self.painting(normal, false))
     }
 
     fn other_space(&self, normal: usize) -> Option<Diagnostic> {
@@ -174,14 +163,27 @@ impl Surface<'_> {
         })?;
         let best = self.alignment(normal, own);
 
-        (0..self.outputs.len()).filter(|&output| output != normal && best > ALIGNED).find_map(|position| {
-            let (space, space_name) = self.space_of_position(position)?;
-            let other = &self.outputs[position].name;
-            let meeting = self.fragment.compares(self.last, name, other).filter(|_| 1.0 - self.alignment(normal, space) > 0.02 + 3.0 * (1.0 - best))?;
+        if best <= ALIGNED {
+            return None;
+        }
 
-            let message = format!("`{name}` is in {own_name} coordinates, but at {} it meets a direction made from `{other}`, which is in {space_name} coordinates", meeting.brief());
-            let cure = "transform the normal as the position is, by the inverse transpose of that matrix";
-            Some(self.problem(Code::NormalSpace, &self.last.span_of_output(name), message, cure, normal))
+        let mut others = (0..self.outputs.len()).filter(|&output| output != normal);
+        others.find_map(|position| {
+            let (space, position_space) = self.space_of_position(position)?;
+            let fits_worse = 1.0 - self.alignment(normal, space) > 0.02 + 3.0 * (1.0 - best);
+            if !fits_worse {
+                return None;
+            }
+            let position = self.outputs[position].name.clone();
+            let combined_at = self.fragment.compares(self.last, name, &position)?;
+            let finding = Surface::NormalSpace {
+                normal: name.clone(),
+                normal_space: own_name,
+                position,
+                position_space,
+                combined_at,
+            };
+            Some(self.at_output(finding, name))
         })
     }
 
@@ -232,18 +234,12 @@ impl Surface<'_> {
             .max_by(|one, other| one.0.total_cmp(&other.0))
             .filter(|_| 5 * jumps.len() > shared)?;
         let name = &self.outputs[normal].name;
-        let message = format!(
-            "the surface is smooth where patches meet, but `{name}` jumps there, by {}° between patches {one} and {other}",
-            widest.round()
-        );
-        let cure = "work the normal out from the surface at each vertex, and not from the patch's own corners";
-        Some(self.problem(
-            Code::NormalSeam,
-            &self.last.span_of_output(name),
-            message,
-            cure,
-            normal,
-        ))
+        let finding = Surface::NormalSeam {
+            normal: name.clone(),
+            degrees: widest,
+            patches: [one, other],
+        };
+        Some(self.at_output(finding, name))
     }
 
     fn not_unit(&self, normal: usize) -> Option<Diagnostic> {
@@ -258,21 +254,11 @@ impl Surface<'_> {
             .max_by(|one, other| (one - 1.0).abs().total_cmp(&(other - 1.0).abs()))
             .filter(|length| (length - 1.0).abs() > LENGTH_ERROR)?;
 
-        let how = if is_flat {
-            "comes in"
-        } else {
-            "is interpolated"
+        let finding = Surface::NormalLength {
+            normal: name.clone(),
+            length: worst,
+            is_flat,
         };
-        let message = format!(
-            "`{name}` is lit with as it {how}, and its length then gets to {}",
-            rounded(worst)
-        );
-        Some(self.problem(
-            Code::NormalLength,
-            &place,
-            message,
-            "`normalize` it in the fragment shader",
-            normal,
-        ))
+        Some(Diagnostic::new(finding, &place).shown_by(self.painting(name, true)))
     }
 }

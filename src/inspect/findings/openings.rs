@@ -3,16 +3,15 @@
 use glam::Vec3;
 use rustc_hash::FxHashSet;
 
-use super::see;
-use crate::{
-    diagnostic::{Code, Diagnostic, Report, Result, Topic},
-    gl_types::{Primitive, Stage},
-    inspect::{
-        analysis::{space::ToWorld, survey::Survey, weld::Welder},
-        capture::{self, Positioned},
-        probe::{CapturePoint, DrawProbe},
-    },
-};
+use super::commands;
+use crate::diagnostic::finding::Surface;
+use crate::diagnostic::{Diagnostic, Report, Result};
+use crate::gl_types::{Primitive, Stage};
+use crate::inspect::analysis::space::ToWorld;
+use crate::inspect::analysis::survey::Survey;
+use crate::inspect::analysis::weld::Welder;
+use crate::inspect::capture::{self, Positioned};
+use crate::inspect::probe::{CapturePoint, DrawProbe};
 
 const MOST_TRIANGLES: u64 = 100_000;
 
@@ -85,21 +84,14 @@ pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
         return Ok(());
     }
 
-    let message = format!(
-        "the surface is closed before the geometry shader, but after it {opened} of its triangles' {} edges are open",
-        after.len()
-    );
-    let shown = see(
-        draw,
-        "trace",
-        &format!("--draw {} --primitive 0 --stage geom", draw.span().line()),
-    );
-    let help = format!(
-        "unless it is meant to burst, move each vertex along its own normal, and not its triangle's{shown}"
-    );
-    let problem = Diagnostic::new(Code::GeometryGap, message)
-        .at(&shader.span_of_built_in("gl_Position", None))
-        .help(help);
-    report.merge(Topic::on_line(problem.span.as_ref(), ""), problem);
+    let finding = Surface::OpenedByGeometryShader {
+        open_edges: opened,
+        edges: after.len(),
+    };
+    let command = commands::trace(draw)
+        .with("--primitive", 0)
+        .with("--stage", "geom");
+    let place = shader.span_of_built_in("gl_Position", None);
+    report.push(Diagnostic::new(finding, &place).shown_by(command));
     Ok(())
 }

@@ -1,15 +1,10 @@
 //! Positions that are not numbers.
 
-use crate::{
-    diagnostic::{Code, Diagnostic, Report, Result, Topic, counted},
-    inspect::{
-        analysis::{cracks, survey::Survey},
-        probe::DrawProbe,
-    },
-};
-
-pub const CAUSES_OF_NAN: &str =
-    "look for 0/0, `sqrt` or `pow` of a negative number, or `normalize` of a zero vector";
+use crate::diagnostic::finding::Surface;
+use crate::diagnostic::{Diagnostic, Finding, Report, Result};
+use crate::inspect::analysis::cracks;
+use crate::inspect::analysis::survey::Survey;
+use crate::inspect::probe::DrawProbe;
 
 pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
     // The search for cracks sees most draws' vertices anyway, which saves a capture.
@@ -28,17 +23,17 @@ pub fn report_not_finite(draw: &DrawProbe<'_>, survey: &Survey, report: &mut Rep
         return;
     }
 
-    let all = counted(survey.primitives, "primitive");
-    let message = format!(
-        "`gl_Position` is NaN or infinite in {} of {all}",
-        survey.not_finite
-    );
-    let problem = bad_position(draw, message).help(CAUSES_OF_NAN);
-    report.merge(Topic::of_advice(&problem), problem);
+    report.push(at_position(
+        draw,
+        Surface::NotFinite {
+            primitives: survey.not_finite,
+            total: survey.primitives,
+        },
+    ));
 }
 
-/// A problem at the line that writes a draw's final position.
-pub fn bad_position(draw: &DrawProbe<'_>, message: String) -> Diagnostic {
+/// Reports a finding at the line that writes a draw's final position.
+pub fn at_position(draw: &DrawProbe<'_>, finding: impl Into<Finding>) -> Diagnostic {
     let last = draw.translation().last_vertex_shader();
-    Diagnostic::new(Code::BadPosition, message).at(&last.span_of_built_in("gl_Position", None))
+    Diagnostic::new(finding, &last.span_of_built_in("gl_Position", None))
 }

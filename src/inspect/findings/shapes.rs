@@ -2,19 +2,14 @@
 
 use glam::Vec3;
 
-use super::see;
-use crate::{
-    diagnostic::{Code, Diagnostic, Report, Result, Topic, counted, rounded},
-    geometry::Attribute,
-    gl_types::{Domain, LevelSlot, Stage},
-    inspect::{
-        analysis::{
-            lattice::{self, Lattice},
-            levels,
-        },
-        probe::{CapturePoint, DrawProbe},
-    },
-};
+use super::commands;
+use crate::diagnostic::finding::{Level, Surface};
+use crate::diagnostic::{Diagnostic, Report, Result};
+use crate::geometry::Attribute;
+use crate::gl_types::{Domain, LevelSlot, Stage};
+use crate::inspect::analysis::lattice::{self, Lattice};
+use crate::inspect::analysis::levels;
+use crate::inspect::probe::{CapturePoint, DrawProbe};
 
 /// What a vertex shader displaces with.
 const DISPLACING: &[&str] = &[
@@ -46,9 +41,7 @@ pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
         ],
         Domain::Triangles => [no_detail(draw, &lattices, Domain::Triangles)?, None],
     };
-    for problem in problems.into_iter().flatten() {
-        report.merge(Topic::on_line(problem.span.as_ref(), ""), problem);
-    }
+    report.extend(problems.into_iter().flatten());
     Ok(())
 }
 
@@ -110,30 +103,19 @@ fn folded(draw: &DrawProbe<'_>, lattices: &[Lattice]) -> Option<Diagnostic> {
     };
     let first = folded.first()?.patch;
 
-    let all = counted(lattices.len() as u64, "patch");
-    let message = format!(
-        "{} of {all} fold over themselves as bow-ties, first patch {first}: two opposite sides run opposite ways",
-        folded.len()
-    );
-    let shown = see(
-        draw,
-        "trace",
-        &format!(
-            "--draw {} --patch {first} --coord 1,1 --stage tes",
-            draw.span().line()
-        ),
-    );
-    let help = format!(
-        "swap the last two corners where they are blended, or send them with `CornerOrder 0 1 3 2`{shown}"
-    );
+    let finding = Surface::Folded {
+        patches: folded.len(),
+        total: lattices.len() as u64,
+        first,
+    };
+    let command = commands::trace(draw)
+        .with("--patch", first)
+        .with("--coord", "1,1")
+        .with("--stage", "tes");
     let place = CapturePoint::BeforeGeometry
         .shader(draw.translation())
         .span_of_built_in("gl_Position", None);
-    Some(
-        Diagnostic::new(Code::PatchFolded, message)
-            .at(&place)
-            .help(help),
-    )
+    Some(Diagnostic::new(finding, &place).shown_by(command))
 }
 
 fn swapped(draw: &DrawProbe<'_>, lattices: &[Lattice]) -> Result<Option<Diagnostic>> {
@@ -150,24 +132,14 @@ fn swapped(draw: &DrawProbe<'_>, lattices: &[Lattice]) -> Result<Option<Diagnost
         return Ok(None);
     }
 
-    let message = format!(
-        "patch {patch} is {} copies of one line of {}",
-        rounded(lines),
-        counted(segments as u64, "segment")
-    );
-    let shown = see(
-        draw,
-        "trace",
-        &format!("--draw {} --patch {patch}", draw.span().line()),
-    );
-    let help = format!(
-        "gl_TessLevelOuter[0] is the number of lines, and [1] the segments of each: swap them{shown}"
-    );
-    Ok(Some(
-        Diagnostic::new(Code::IsolinesSwapped, message)
-            .at(&levels::span_of(draw, LevelSlot::Outer(0)))
-            .help(help),
-    ))
+    let finding = Level::IsolinesSwapped {
+        patch,
+        lines,
+        segments: segments as u64,
+    };
+    let command = commands::trace(draw).with("--patch", patch);
+    let place = levels::span_of(draw, LevelSlot::Outer(0));
+    Ok(Some(Diagnostic::new(finding, &place).shown_by(command)))
 }
 
 /// Whether every point of a patch is where a blend of its corners would put it.
@@ -236,17 +208,11 @@ fn no_detail(
         return Ok(None);
     }
 
-    let message = format!(
-        "the surface is displaced before it is tessellated, so a level of {} only fills in between the corners",
-        rounded(level)
-    );
-    let help = format!(
-        "displace in the evaluation shader, after the corners are blended{}",
-        see(draw, "render", "--overlay wireframe -o mesh.png")
-    );
+    let finding = Surface::DisplacedBeforeTessellation { level };
+    let command = commands::render(draw)
+        .with("--overlay", "wireframe")
+        .with("-o", "mesh.png");
     Ok(Some(
-        Diagnostic::new(Code::NoDetail, message)
-            .at(&displacing)
-            .help(help),
+        Diagnostic::new(finding, &displacing).shown_by(command),
     ))
 }

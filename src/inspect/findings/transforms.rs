@@ -2,17 +2,14 @@
 
 use glam::{DMat4, DVec3, DVec4, dvec3};
 
-use super::see;
-use crate::{
-    diagnostic::{Code, Diagnostic, Report, Result, Span, Topic},
-    gl_types::Stage,
-    inspect::{
-        capture::{self, Positioned},
-        probe::{CapturePoint, DrawProbe},
-    },
-    render::{DrawRange, Matrices},
-    scene::Host,
-};
+use super::commands;
+use crate::diagnostic::finding::{MatrixUse, Surface};
+use crate::diagnostic::{Diagnostic, Report, Result};
+use crate::gl_types::Stage;
+use crate::inspect::capture::{self, Positioned};
+use crate::inspect::probe::{CapturePoint, DrawProbe};
+use crate::render::{DrawRange, Matrices};
+use crate::scene::Host;
 
 const SHIFT: DVec3 = DVec3::new(0.011, 0.017, -0.007);
 
@@ -63,7 +60,7 @@ const TRANSFORMS: [Transform; 3] = [
 ];
 
 /// Each stage that names a matrix with the transform, with that matrix and where.
-fn users(draw: &DrawProbe<'_>, transform: &Transform) -> Vec<(Stage, String, Span)> {
+fn users(draw: &DrawProbe<'_>, transform: &Transform) -> Vec<MatrixUse> {
     let supplied = draw.call.bindings.supplied_names();
     let names: Vec<String> = supplied
         .filter(|(_, value)| transform.hosts.contains(&value.host) && !value.inverse)
@@ -81,7 +78,11 @@ fn users(draw: &DrawProbe<'_>, transform: &Transform) -> Vec<(Stage, String, Spa
             .find_map(|name| Some((name.clone(), shader.span_of_uniform(name)?)));
         let (name, span) =
             named.or_else(|| Some(("ftransform()".into(), shader.span_of_word("ftransform")?)))?;
-        Some((shader.stage, name, span))
+        Some(MatrixUse {
+            stage: shader.stage,
+            name,
+            span,
+        })
     });
     users.collect()
 }
@@ -112,7 +113,7 @@ pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
 
     for transform in &TRANSFORMS {
         let users = users(draw, transform);
-        let [(first, name, place), .., (second, other_name, other_place)] = &users[..] else {
+        let [first, .., second] = &users[..] else {
             continue;
         };
 
@@ -129,30 +130,16 @@ pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
             continue;
         }
 
-        let message = format!(
-            "the {} transform is applied twice: by `{name}` in the {}, and by `{other_name}` in the {}, at {}",
-            transform.name,
-            first.noun(),
-            second.noun(),
-            other_place.brief()
-        );
-        let shown = see(
-            draw,
-            "trace",
-            &format!(
-                "--draw {}{}",
-                draw.span().line(),
-                if draw.patch_size() > 0 {
-                    " --coord 0,0"
-                } else {
-                    ""
-                }
-            ),
-        );
-        let problem = Diagnostic::new(Code::MatrixTwice, message)
-            .at(place)
-            .help(format!("apply it in one stage only{shown}"));
-        report.merge(Topic::on_line(Some(place), ""), problem);
+        let mut command = commands::trace(draw);
+        if draw.patch_size() > 0 {
+            command = command.with("--coord", "0,0");
+        }
+        let finding = Surface::MatrixTwice {
+            transform: transform.name,
+            first: first.clone(),
+            second: second.clone(),
+        };
+        report.push(Diagnostic::new(finding, &first.span).shown_by(command));
         break;
     }
     Ok(())

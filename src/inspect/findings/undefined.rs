@@ -2,19 +2,14 @@
 
 use rustc_hash::FxHashMap;
 
-use super::see;
-use crate::{
-    diagnostic::{Code, Diagnostic, Report, Result, Topic, counted},
-    gl_types::Stage,
-    inspect::{
-        probe::DrawProbe,
-        trace::{
-            Step,
-            faults::{self, Fault},
-        },
-    },
-    shader::{Recording, Shader, SiteKind},
-};
+use super::commands;
+use crate::diagnostic::finding::{Invocations, Undefined};
+use crate::diagnostic::{Diagnostic, Report, Result};
+use crate::gl_types::Stage;
+use crate::inspect::probe::DrawProbe;
+use crate::inspect::trace::faults::{self, Fault};
+use crate::inspect::trace::{Number, Step};
+use crate::shader::{Recording, Shader, SiteKind};
 
 /// The patches whose invocations are compared, spread over the draw.
 const COMPARED_PATCHES: usize = 6;
@@ -27,89 +22,54 @@ pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
         .filter(|shader| !shader.is_fixed())
     {
         for fault in faults::of_stage(draw, shader)? {
-            if let Some(problem) = told(draw, shader, &fault) {
-                // One variable's reads are one mistake.
-                let words = if problem.code == Code::UndefinedMath {
-                    fault.step.site.span.brief()
-                } else {
-                    fault.step.site.text.clone()
-                };
-                report.merge(Topic::on_line(Some(&shader.main_span()), &words), problem);
-            }
+            report.extend(describe(draw, shader, &fault));
         }
     }
     find_race(draw, report)
 }
 
-fn told(draw: &DrawProbe<'_>, shader: &Shader, fault: &Fault) -> Option<Diagnostic> {
-    let Fault {
-        step,
-        flags,
-        origin,
-        ..
-    } = fault;
-    let name = &step.name;
-    let runs = counted(
-        fault.runs,
-        if shader.stage == Stage::Fragment {
-            "pixel"
-        } else {
-            "run"
-        },
-    );
-    let is_taken = || draw.translation().fragment_shader().takes(shader, name);
-
-    let (code, message, cure) = match step.site.kind {
-        SiteKind::Operation => (Code::UndefinedMath, format!("{}, is undefined, and is reached in {runs}", step.with_operands()), cure_of(name).to_owned()),
-        SiteKind::Unset => (Code::UnsetVariable, format!("`{name}` is read before it is set, in {runs}"), "give it a value where it is declared".into()),
-        SiteKind::UnsetCopy => (
-            Code::UnsetVariable,
-            format!("`{name}` is read by an invocation that has not set it, in {runs}: each has its own copy of a global"),
-            "to share it, make it an `out` array, and call `barrier()` before reading another's element".into(),
-        ),
-        SiteKind::Unordered => (
-            Code::MissingBarrier,
-            format!("`{name}` is read by another invocation than the one that writes it, with no `barrier()` between, in {runs}"),
-            "call `barrier()` in `main`, after the write and outside any branch; a GPU need not run them in step".into(),
-        ),
-        SiteKind::NonFiniteOutput if is_taken() => (
-            Code::NanOutput,
-            format!("the output `{name}` is {} in {runs}: {}", step.value_text(), origin.as_deref().unwrap_or_default()),
-            "guard that operation, or stay a little away from where it fails".into(),
-        ),
-        SiteKind::StaleOutput if is_taken() => (
-            Code::StaleOutput,
-            format!("`{name}` is not set again after `EmitVertex()`, which leaves it undefined, in {runs}"),
-            "set it before each `EmitVertex()`; most drivers keep the old value, but not all".into(),
-        ),
-        _ => return None,
+/// `None` for an output that no later stage reads, which does no harm.
+fn describe(draw: &DrawProbe<'_>, shader: &Shader, fault: &Fault) -> Option<Diagnostic> {
+    let step = &fault.step;
+    let name = step.name.clone();
+    let invocations = Invocations {
+        count: fault.runs,
+        are_pixels: shader.stage == Stage::Fragment,
+    };
+    let is_read = || {
+        draw.translation()
+            .fragment_shader()
+            .takes(shader, &step.name)
     };
 
-    // The ends of a patch are reached whatever the scene.
-    let is_at_end_of_patch = shader.stage == Stage::Evaluation
-        && name == "pow"
-        && step.value_text().starts_with("{0, 0,");
-    let problem = Diagnostic::new(code, message)
-        .at(&step.site.span)
-        .help(cure + &see(draw, "trace", flags));
-    Some(Diagnostic {
-        is_certain: is_at_end_of_patch,
-        is_minor: fault.is_stray && code == Code::UndefinedMath,
-        ..problem
-    })
+    let finding = match step.site.kind {
+        SiteKind::Operation => Undefined::Math {
+            call: step.with_operands(),
+            invocations,
+            is_at_patch_boundary: shader.stage == Stage::Evaluation && is_zero_to_the_zero(step),
+            is_rare: fault.is_stray,
+            function: name,
+        },
+        SiteKind::Unset => Undefined::UnsetVariable { name, invocations },
+        SiteKind::UnsetCopy => Undefined::UnsharedGlobal { name, invocations },
+        SiteKind::Unordered => Undefined::MissingBarrier { name, invocations },
+        SiteKind::NonFiniteOutput if is_read() => Undefined::NonFiniteOutput {
+            name,
+            value: step.value_text(),
+            source: fault.origin.clone().unwrap_or_default(),
+            invocations,
+        },
+        SiteKind::StaleOutput if is_read() => Undefined::StaleOutput { name, invocations },
+        _ => return None,
+    };
+    let command = commands::trace(draw).with_flags(&fault.flags);
+    Some(Diagnostic::new(finding, &step.site.span).shown_by(command))
 }
 
-fn cure_of(function: &str) -> &'static str {
-    match function {
-        "pow" => {
-            "`pow(x, y)` needs x above 0, or x of 0 and y above 0: multiply a whole power out, or use `max(x, 1e-9)`"
-        }
-        "asin" | "acos" => {
-            "`clamp` the argument to -1 and 1; rounding alone can take a dot product past them"
-        }
-        "sqrt" => "use `max(x, 0.0)`; rounding alone can take a difference below 0",
-        _ => "keep the argument above 0, as with `max(x, 1e-9)`",
-    }
+/// Whether an operation is `pow(0, 0)`, which a Bernstein polynomial reaches at the ends of any patch.
+fn is_zero_to_the_zero(step: &Step) -> bool {
+    let mut arguments = step.value.iter().take(2).flatten();
+    step.name == "pow" && arguments.all(|&number| number == Number::Float(0.0))
 }
 
 fn find_race(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
@@ -123,26 +83,17 @@ fn find_race(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
     for patch in (0..patches).step_by(patches / COMPARED_PATCHES + 1) {
         let invocations = faults::shared_writes(draw, shader, patch)?;
         if let Some([(first, one), (second, other)]) = disagreement(&invocations) {
-            let message = format!(
-                "invocations {first} and {second} of patch {patch} write {} and {} to `{}`, so which it keeps is undefined",
-                one.value_text(),
-                other.value_text(),
-                one.name
-            );
-            let shown = see(
-                draw,
-                "trace",
-                &format!("--draw {} --patch {patch} --stage tcs", draw.span().line()),
-            );
-            let help = format!(
-                "write it in one, under `if (gl_InvocationID == 0)`, or have all work out the same{shown}"
-            );
-            report.merge(
-                Topic::on_line(Some(&shader.main_span()), ""),
-                Diagnostic::new(Code::PatchRace, message)
-                    .at(&other.site.span)
-                    .help(help),
-            );
+            let finding = Undefined::Race {
+                name: one.name.clone(),
+                patch,
+                invocation_ids: [first, second],
+                values: [one, other].map(Step::value_text),
+                first_write: one.site.span.clone(),
+            };
+            let command = commands::trace(draw)
+                .with("--patch", patch)
+                .with("--stage", "tcs");
+            report.push(Diagnostic::new(finding, &other.site.span).shown_by(command));
             break;
         }
     }

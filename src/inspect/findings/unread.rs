@@ -1,13 +1,10 @@
 //! A uniform that is never set does no harm while no run reads it.
 
-use crate::{
-    diagnostic::{Code, Diagnostic, Report},
-    inspect::{
-        probe::{DrawProbe, Probe},
-        trace::faults,
-    },
-    shader::Storage,
-};
+use crate::diagnostic::finding::Binding;
+use crate::diagnostic::{Code, Diagnostic, Finding, Report};
+use crate::inspect::probe::{DrawProbe, Probe};
+use crate::inspect::trace::faults;
+use crate::shader::Storage;
 
 /// The variable that the name of a uniform starts with.
 fn root(name: &str) -> &str {
@@ -17,7 +14,10 @@ fn root(name: &str) -> &str {
 /// Takes back each warning of an unset uniform that this frame is seen not to read.
 pub fn forgive_unread(probe: &Probe<'_>, report: &mut Report) {
     let is_harmless = |warning: &Diagnostic| {
-        let name = root(warning.message.split('`').nth(1).unwrap_or_default());
+        let Finding::Binding(Binding::UnsetUniform { name, .. }) = &*warning.finding else {
+            return false;
+        };
+        let name = root(name);
         let lacks_it = |unset: &Vec<String>| unset.iter().any(|part| root(part) == name);
         let mut lacking = probe
             .renderer
@@ -34,7 +34,7 @@ pub fn forgive_unread(probe: &Probe<'_>, report: &mut Report) {
             && lacking.all(|call| is_unread(&probe.draw(call.id), name))
     };
     if report.has(Code::UnsetUniform) {
-        report.retain(|found| found.code != Code::UnsetUniform || !is_harmless(found));
+        report.retain(|found| !is_harmless(found));
     }
 }
 

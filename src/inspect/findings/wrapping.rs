@@ -1,12 +1,12 @@
 //! A picture that shapes a surface and is read across its border, though it does not tile. The surface
 //! is made again with the picture clamped, to see.
 
-use super::see;
-use crate::{
-    diagnostic::{Code, Diagnostic, Report, Result, Topic, counted, rounded},
-    gl_types::{Stage, TexelFormat, Texels, TextureKind},
-    inspect::{analysis::lattice, probe::DrawProbe},
-};
+use super::commands;
+use crate::diagnostic::finding::Surface;
+use crate::diagnostic::{Diagnostic, Report, Result};
+use crate::gl_types::{Stage, TexelFormat, Texels, TextureKind};
+use crate::inspect::analysis::lattice;
+use crate::inspect::probe::DrawProbe;
 
 /// Whether opposite borders differ no more than a few neighbouring rows or columns do.
 fn tiles(texels: &Texels) -> bool {
@@ -92,31 +92,17 @@ pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
         if moves.is_empty() {
             continue;
         }
-        let farthest = rounded(moves.iter().copied().fold(0.0, f32::max));
-        let message = format!(
-            "this picture does not tile, but `{name}` reads across its border at {}: with `Clamp`, {} move by up to {farthest}",
-            read.brief(),
-            counted(moves.len() as u64, "patch")
-        );
-        let cure = if is_at_border_only {
-            "put `Clamp` after it, which is `GL_CLAMP_TO_EDGE` in an engine"
-        } else {
-            "use a picture that tiles, or keep the coordinates from 0 to 1"
+        let finding = Surface::TextureWrap {
+            sampler: name,
+            read_at: read,
+            moved_patches: moves.len() as u64,
+            distance: moves.iter().copied().fold(0.0, f32::max),
+            is_at_border_only,
         };
-        let help = format!(
-            "{cure}{}",
-            see(
-                draw,
-                "trace",
-                &format!("--draw {} --coord 0,0 --stage tes", draw.span().line())
-            )
-        );
-        report.merge(
-            Topic::on_line(Some(&declared.span), ""),
-            Diagnostic::new(Code::TextureWrap, message)
-                .at(&declared.span)
-                .help(help),
-        );
+        let command = commands::trace(draw)
+            .with("--coord", "0,0")
+            .with("--stage", "tes");
+        report.push(Diagnostic::new(finding, &declared.span).shown_by(command));
     }
     Ok(())
 }

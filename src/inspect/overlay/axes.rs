@@ -2,17 +2,13 @@
 
 use glam::{DMat4, Vec2, Vec3};
 
-use super::{
-    Overlay, OverlayOptions,
-    copies::Color,
-    marks::{self, Pen},
-};
-use crate::{
-    diagnostic::Result,
-    gl_types::Topology,
-    inspect::probe::Probe,
-    lettering::{Anchor, Lettering, Sticker},
-};
+use super::copies::Color;
+use super::marks::{self, Pen};
+use super::{Overlay, OverlayOptions};
+use crate::diagnostic::Result;
+use crate::gl_types::Topology;
+use crate::inspect::probe::Probe;
+use crate::lettering::{Anchor, Lettering, Sticker};
 
 const AXES: [(&str, Vec3, Color); 3] = [
     ("X", Vec3::X, [1.0, 0.35, 0.3, 1.0]),

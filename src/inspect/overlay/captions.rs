@@ -3,13 +3,13 @@
 
 use glam::{Vec2, Vec3, vec2};
 
-use super::{Overlay, OverlayOptions, axes::Axes, paint::HEAT};
-use crate::{
-    diagnostic::rounded,
-    inspect::probe::Probe,
-    lettering::{Anchor, Lettering, Sticker, WHITE},
-    scene::Control,
-};
+use super::axes::Axes;
+use super::paint::HEAT;
+use super::{Overlay, OverlayOptions};
+use crate::diagnostic::rounded;
+use crate::inspect::probe::Probe;
+use crate::lettering::{Anchor, Lettering, Sticker, WHITE};
+use crate::scene::Control;
 
 /// Points between a caption and the frame's edge.
 const MARGIN: f32 = 10.0;

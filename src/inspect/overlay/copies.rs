@@ -3,15 +3,11 @@
 use glam::DMat4;
 
 use super::OverlayOptions;
-use crate::{
-    diagnostic::Result,
-    gl_types::{Primitive, RasterState, Stage},
-    inspect::{
-        analysis::space::{self, Space},
-        capture::instruments,
-        probe::{CapturePoint, DrawProbe, Instrumentation},
-    },
-};
+use crate::diagnostic::Result;
+use crate::gl_types::{Primitive, RasterState, Stage};
+use crate::inspect::analysis::space::{self, Space};
+use crate::inspect::capture::instruments;
+use crate::inspect::probe::{CapturePoint, DrawProbe, Instrumentation};
 
 /// Red, green, blue and alpha, from 0 to 1.
 pub type Color = [f64; 4];

@@ -7,8 +7,9 @@ use glam::{DMat4, Vec3};
 use super::OverlayOptions;
 use super::copies::Color;
 use crate::diagnostic::{Code, Diagnostic, Result};
-use crate::gl_types::ScalarType;
-use crate::gl_types::{AttributeLayout, ElementType, RasterState, ShaderSource, Stage, Topology};
+use crate::gl_types::{
+    AttributeLayout, ElementType, RasterState, ScalarType, ShaderSource, Stage, Topology,
+};
 use crate::gpu::{Base, Buffer, Program, VertexArray};
 use crate::inspect::analysis::cage::Cage;
 use crate::inspect::probe::{DrawProbe, Probe};
@@ -31,7 +32,7 @@ fn program(probe: &Probe<'_>) -> Result<Rc<Program>> {
         ];
         match Program::new(probe.device(), &stages, &[]) {
             Ok(program) => Ok(Rc::new(program)),
-            Err(_) => Err(Diagnostic::new(
+            Err(_) => Err(Diagnostic::error(
                 Code::Driver,
                 "the driver refuses the overlays' shaders",
             )),

@@ -10,27 +10,22 @@ mod pick;
 
 pub use captions::captions;
 use image::RgbImage;
+
+use super::analysis::cage::Cage;
+use super::analysis::cracks::{self, CrackKind};
+use super::analysis::patch::PatchFacts;
+use super::analysis::space;
+use super::probe::{CapturePoint, DrawProbe, Probe};
+use crate::diagnostic::Result;
+use crate::gl_types::{PolygonMode, Primitive, RasterState, Topology};
+use crate::gpu::Framebuffer;
+use crate::lettering::Lettering;
 use marks::Pen;
+use paint::Paint;
+
 pub use options::{Overlay, OverlayOptions};
 pub use paint::HEAT;
-use paint::Paint;
 pub use pick::pick;
-
-use super::{
-    analysis::{
-        cage::Cage,
-        cracks::{self, CrackKind},
-        patch::PatchFacts,
-        space,
-    },
-    probe::{CapturePoint, DrawProbe, Probe},
-};
-use crate::{
-    diagnostic::Result,
-    gl_types::{PolygonMode, Primitive, RasterState, Topology},
-    gpu::Framebuffer,
-    lettering::Lettering,
-};
 
 const CAGE: Pen = Pen {
     color: [1.0, 0.92, 0.6, 0.6],

@@ -1,13 +1,9 @@
 //! Which overlays to draw, and from where.
 
-use crate::{
-    inspect::{
-        probe::{DrawProbe, PatchId},
-        trace::painting::Painting,
-    },
-    render::{FrameInputs, Matrices},
-    scene::Values,
-};
+use crate::inspect::probe::{DrawProbe, PatchId};
+use crate::inspect::trace::painting::Painting;
+use crate::render::{FrameInputs, Matrices};
+use crate::scene::Values;
 
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum, serde::Serialize, serde::Deserialize)]
 pub enum Overlay {

@@ -1,19 +1,13 @@
 //! Draws a tessellated surface in colours that show what the tessellator knew.
 
-use super::{
-    Overlay, OverlayOptions,
-    copies::{Color, Reprojection},
-};
-use crate::{
-    diagnostic::Result,
-    gl_types::{RasterState, Stage},
-    inspect::{
-        capture::instruments,
-        probe::{CapturePoint, DrawProbe, Instrumentation},
-    },
-    scene,
-    shader::Translation,
-};
+use super::copies::{Color, Reprojection};
+use super::{Overlay, OverlayOptions};
+use crate::diagnostic::Result;
+use crate::gl_types::{RasterState, Stage};
+use crate::inspect::capture::instruments;
+use crate::inspect::probe::{CapturePoint, DrawProbe, Instrumentation};
+use crate::scene;
+use crate::shader::Translation;
 
 /// The heat map's colours, from level 1 to level 64 by doublings.
 pub const HEAT: [[u8; 3]; 7] = [

@@ -2,16 +2,12 @@
 
 use glam::{IVec2, UVec2};
 
-use super::{
-    OverlayOptions,
-    paint::{self, Paint},
-};
-use crate::{
-    diagnostic::Result,
-    gl_types::RasterState,
-    gpu::Framebuffer,
-    inspect::probe::{PatchId, Probe},
-};
+use super::OverlayOptions;
+use super::paint::{self, Paint};
+use crate::diagnostic::Result;
+use crate::gl_types::RasterState;
+use crate::gpu::Framebuffer;
+use crate::inspect::probe::{PatchId, Probe};
 
 /// Curves and points are drawn this many pixels wide, so that they can be hit.
 const FAT: i32 = 9;

@@ -1,7 +1,8 @@
 //! Cuts a draw into batches whose output fits the feedback buffer. How much a patch makes is not
 //! known beforehand, so each batch's size follows from the last.
 
-use crate::{gpu::Feedback, render::DrawRange};
+use crate::gpu::Feedback;
+use crate::render::DrawRange;
 
 /// Goes through a range in the order of drawing, in units that cannot be cut: patches, primitives
 /// of a list, or whole strips.

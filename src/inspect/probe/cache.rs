@@ -2,16 +2,16 @@
 
 use std::rc::Rc;
 
-use super::{Instrumentation, memo::Memo};
-use crate::{
-    diagnostic::{Code, Diagnostic, Result},
-    gpu::{BuildError, Program, SharedFeedback},
-    render::{
-        DrawCall, PipelineId, ProgramBindings, ProgramBindingsId, ProgramCall, VertexBindings,
-        VertexBindingsId,
-    },
-    shader::user_names,
+use super::Instrumentation;
+use super::memo::Memo;
+use crate::diagnostic::finding::Failure;
+use crate::diagnostic::{Code, Diagnostic, Result};
+use crate::gpu::{BuildError, Program, SharedFeedback};
+use crate::render::{
+    DrawCall, PipelineId, ProgramBindings, ProgramBindingsId, ProgramCall, VertexBindings,
+    VertexBindingsId,
 };
+use crate::shader::user_names;
 
 /// What inspection builds on the GPU for one renderer. It must be used with no other, since it goes
 /// by that one's handles.
@@ -65,7 +65,7 @@ impl ProbeCache {
                 Indices::Own => None,
                 Indices::WithoutAdjacency if call.handles.is_live => {
                     let message = "a draw with adjacency whose counts are in a buffer cannot be inspected before its geometry shader";
-                    return Err(Diagnostic::new(Code::Driver, message).at(&call.draw.span).help("draw it with `Draw`"));
+                    return Err(Diagnostic::error(Code::Driver, message).at(&call.draw.span).help("draw it with `Draw`"));
                 }
 Indices::WithoutAdjacency => Some(call.mesh.indices_without_adjacency()),
             };
@@ -113,12 +113,10 @@ fn link(call: ProgramCall<'_>, instrumentation: &Instrumentation) -> Result<Rc<P
         Err(BuildError::Link(log)) => log,
     };
 
-    let message = format!(
-        "this draw's shaders cannot be inspected: {}",
-        user_names(log.trim())
-    );
-    let help = "inspection adds outputs to them; they may already have all that the driver allows";
-    Err(Diagnostic::new(Code::Driver, message)
-        .at(call.span)
-        .help(help))
+    Err(Diagnostic::new(
+        Failure::CopyRefused {
+            log: user_names(log.trim()),
+        },
+        call.span,
+    ))
 }

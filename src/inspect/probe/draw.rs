@@ -1,20 +1,21 @@
 //! A frame under inspection, and each of its draws.
 
-use std::{hash::Hash, marker::PhantomData, rc::Rc};
+use std::hash::Hash;
+use std::marker::PhantomData;
+use std::rc::Rc;
 
 use bytemuck::Pod;
 
-use super::{
-    CapturePoint, Instrumentation, ProbeCache, batches::Batches, cache::Indices, memo::Memo, slices,
-};
-use crate::{
-    diagnostic::{Code, Diagnostic, Result, Span},
-    gl_types::{Primitive, RasterState, Stage, TessLevels, Tessellation, Topology},
-    gpu::{Device, Program},
-    render::{DrawCall, DrawRange, FrameInputs, Matrices, Renderer},
-    scene::{DispatchId, DrawId, Scene},
-    shader::Translation,
-};
+use super::batches::Batches;
+use super::cache::Indices;
+use super::memo::Memo;
+use super::{CapturePoint, Instrumentation, ProbeCache, slices};
+use crate::diagnostic::{Code, Diagnostic, Result, Span};
+use crate::gl_types::{Primitive, RasterState, Stage, TessLevels, Tessellation, Topology};
+use crate::gpu::{Device, Program};
+use crate::render::{DrawCall, DrawRange, FrameInputs, Matrices, Renderer};
+use crate::scene::{DispatchId, DrawId, Scene};
+use crate::shader::Translation;
 
 /// One frame under inspection: a renderer, with one set of values and one size. What it remembers
 /// is true of those alone.
@@ -354,5 +355,5 @@ impl<'a> DrawProbe<'a> {
 
 fn too_much_to_capture() -> Diagnostic {
     let message = "one patch or strip makes more than 32 MiB of vertices, too much to inspect";
-    Diagnostic::new(Code::TooLarge, message).help("lower the levels, or draw it in pieces")
+    Diagnostic::error(Code::TooLarge, message).help("lower the levels, or draw it in pieces")
 }

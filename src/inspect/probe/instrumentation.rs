@@ -1,9 +1,7 @@
 //! What makes a copy of a program differ from the program.
 
-use crate::{
-    gl_types::{ShaderSource, Stage},
-    shader::{Additions, Fallbacks, Shader, Translation},
-};
+use crate::gl_types::{ShaderSource, Stage};
+use crate::shader::{Additions, Fallbacks, Shader, Translation};
 
 /// Where in the pipeline vertices are looked at. With no geometry shader, both are one place.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

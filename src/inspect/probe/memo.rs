@@ -1,10 +1,8 @@
 //! Results that are worked out once.
 
-use std::{
-    any::{Any, TypeId},
-    cell::RefCell,
-    hash::Hash,
-};
+use std::any::{Any, TypeId};
+use std::cell::RefCell;
+use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
 

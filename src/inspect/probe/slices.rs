@@ -2,7 +2,8 @@
 //! the record, and the slices are joined.
 
 use super::{Capture, DrawProbe, Instrumentation};
-use crate::{diagnostic::Result, render::DrawRange};
+use crate::diagnostic::Result;
+use crate::render::DrawRange;
 
 /// What one output holds.
 type Slice = [u32; 4];

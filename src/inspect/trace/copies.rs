@@ -3,14 +3,10 @@
 use bytemuck::{Pod, Zeroable};
 use glam::Vec2;
 
-use crate::{
-    gl_types::Stage,
-    inspect::{
-        capture::instruments,
-        probe::{DrawProbe, Instrumentation},
-    },
-    shader::{Recording, Translation, Watch},
-};
+use crate::gl_types::Stage;
+use crate::inspect::capture::instruments;
+use crate::inspect::probe::{DrawProbe, Instrumentation};
+use crate::shader::{Recording, Translation, Watch};
 
 pub type Slot = [u32; 4];
 

@@ -1,17 +1,14 @@
 //! `FILE:LINE:EXPRESSION`, and the shaders that it is about.
 
-use std::{
-    fmt,
-    path::{Path, PathBuf},
-    str::FromStr,
-};
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
 
-use crate::{
-    diagnostic::{Code, Diagnostic, Result},
-    gl_types::Stage,
-    render::{ProgramCall, Renderer},
-    shader::{Shader, Watch},
-};
+use crate::diagnostic::finding::Failure;
+use crate::diagnostic::{Code, Diagnostic, Finding, Result};
+use crate::gl_types::Stage;
+use crate::render::{ProgramCall, Renderer};
+use crate::shader::{Shader, Watch};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Expression {
@@ -66,7 +63,7 @@ fn slashed(path: &Path) -> String {
 }
 
 fn usage(message: String, help: String) -> Diagnostic {
-    Diagnostic::new(Code::Usage, message).help(help)
+    Diagnostic::error(Code::Usage, message).help(help)
 }
 
 impl Expression {
@@ -160,7 +157,7 @@ impl Located {
     /// A copy differs from a program that compiles in little but the expression, so a compiler's
     /// complaint is about that.
     pub fn blame(&self, shader: &Shader, wanted: &str, problem: Diagnostic) -> Diagnostic {
-        let Some((_, log)) = problem.message.split_once("cannot be inspected: ") else {
+        let Finding::Failure(Failure::CopyRefused { log }) = &*problem.finding else {
             return problem;
         };
         let first = log.lines().next().unwrap_or(log);

@@ -1,20 +1,15 @@
 //! Has every run of a stage look for something, for `check`.
 
-use super::{
-    Step,
-    copies::{HEADER_SLOTS, Header, Plan, VERTEX_SLOTS},
-    fragments::PixelFrame,
-    runs::{self, Wanted},
-    search,
-    values::Decoder,
-};
-use crate::{
-    diagnostic::Result,
-    gl_types::{RasterState, Stage},
-    gpu::Framebuffer,
-    inspect::probe::{DrawProbe, Instrumentation},
-    shader::{Recording, Shader, SiteKind, Watch},
-};
+use super::copies::{HEADER_SLOTS, Header, Plan, VERTEX_SLOTS};
+use super::fragments::PixelFrame;
+use super::runs::{self, Wanted};
+use super::values::Decoder;
+use super::{Step, search};
+use crate::diagnostic::{Flag, Result};
+use crate::gl_types::{RasterState, Stage};
+use crate::gpu::Framebuffer;
+use crate::inspect::probe::{DrawProbe, Instrumentation};
+use crate::shader::{Recording, Shader, SiteKind, Watch};
 
 /// Of a draw's pixels. Fewer are mostly slivers at its outline.
 const STRAY_SHARE: f64 = 0.002;
@@ -27,43 +22,46 @@ pub struct Fault {
     /// Whether they are a few stray pixels among many.
     pub is_stray: bool,
     /// The flags with which `trace` shows that run.
-    pub flags: String,
+    pub flags: Vec<Flag>,
     /// For an output that is not finite, where that came from.
     pub origin: Option<String>,
 }
 
-fn flags_of(draw: &DrawProbe<'_>, wanted: Wanted) -> String {
-    let (instance, run) = match wanted {
-        Wanted::Vertex { instance, place } => (instance, format!("--vertex {place}")),
+/// The flags with which `trace` picks one invocation of a draw.
+fn flags_of(draw: &DrawProbe<'_>, wanted: Wanted) -> Vec<Flag> {
+    let stage = |name: &str| Flag::new("--stage", name);
+    let (instance, mut flags) = match wanted {
+        Wanted::Vertex { instance, place } => (instance, vec![Flag::new("--vertex", place)]),
         Wanted::Control {
             instance, patch, ..
-        } => (instance, format!("--patch {patch} --stage tcs")),
+        } => (instance, vec![Flag::new("--patch", patch), stage("tcs")]),
         Wanted::Evaluation {
             instance,
             patch,
             tess_coord,
-        } => (
-            instance,
-            format!(
-                "--patch {patch} --coord {},{} --stage tes",
-                tess_coord.x, tess_coord.y
-            ),
-        ),
-        Wanted::Geometry(run) if draw.patch_size() > 0 => (
-            run.instance,
-            format!("--patch {} --stage geom", run.primitive),
-        ),
-        Wanted::Geometry(run) => (
-            run.instance,
-            format!("--primitive {} --stage geom", run.primitive),
-        ),
+        } => {
+            let coordinates = Flag::new("--coord", format!("{},{}", tess_coord.x, tess_coord.y));
+            (
+                instance,
+                vec![Flag::new("--patch", patch), coordinates, stage("tes")],
+            )
+        }
+        Wanted::Geometry(run) => {
+            let input = if draw.patch_size() > 0 {
+                "--patch"
+            } else {
+                "--primitive"
+            };
+            (
+                run.instance,
+                vec![Flag::new(input, run.primitive), stage("geom")],
+            )
+        }
     };
-    let instance = if instance > 0 {
-        format!(" --instance {instance}")
-    } else {
-        String::new()
-    };
-    format!("--draw {}{instance} {run}", draw.span().line())
+    if instance > 0 {
+        flags.insert(0, Flag::new("--instance", instance));
+    }
+    flags
 }
 
 /// The first fault of each run of a stage, told once for each site. Of fragments, only the first that is
@@ -190,7 +188,10 @@ fn of_fragments(
         Ok(frame.read())
     };
     let step = runs::fetch(shader, recording, &mut pass)?.steps.pop();
-    let flags = format!("--draw {} --pixel {x},{y} --stage frag", draw.span().line());
+    let flags = vec![
+        Flag::new("--pixel", format!("{x},{y}")),
+        Flag::new("--stage", "frag"),
+    ];
     Ok(step.map(|step| Fault {
         step,
         runs: found.count,

@@ -1,18 +1,14 @@
 //! Which fragment a pixel shows. The traced copies are drawn as the frame draws them, into that one
 //! pixel of a frame of words.
 
-use super::{
-    copies::{Header, Plan, Slot},
-    runs::tracing_plan,
-};
-use crate::{
-    diagnostic::Result,
-    gl_types::{RasterState, Stage},
-    gpu::Framebuffer,
-    inspect::probe::{DrawProbe, Probe},
-    render::DrawRange,
-    scene::{self, DrawId, Step},
-};
+use super::copies::{Header, Plan, Slot};
+use super::runs::tracing_plan;
+use crate::diagnostic::Result;
+use crate::gl_types::{RasterState, Stage};
+use crate::gpu::Framebuffer;
+use crate::inspect::probe::{DrawProbe, Probe};
+use crate::render::DrawRange;
+use crate::scene::{self, DrawId, Step};
 
 /// A frame reaches from the origin to its pixel, so that `gl_FragCoord` is true. With more pixels
 /// than this, it has half the targets.

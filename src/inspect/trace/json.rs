@@ -2,7 +2,8 @@
 
 use serde_json::{Map, Value, json};
 
-use super::{Run, Step, Trace, values::Number};
+use super::values::Number;
+use super::{Run, Step, Trace};
 
 fn number(number: Number) -> Value {
     match number {

@@ -17,12 +17,13 @@ mod values;
 
 pub use expression::Expression;
 use glam::Vec2;
+
+use crate::gl_types::Stage;
+
 pub use picking::trace;
 #[cfg(feature = "window")]
 pub use values::Number;
 pub use values::Step;
-
-use crate::gl_types::Stage;
 
 /// Which runs to trace. The fields are the flags of `tesslab trace`.
 #[derive(Clone, Default, PartialEq)]

@@ -1,18 +1,15 @@
 //! `--show`: colours a surface by an expression of any stage. The value is handed down, stage by
 //! stage, to the fragment shader.
 
-use super::{Expression, expression::Located};
-use crate::{
-    diagnostic::{Code, Diagnostic, Result, rounded},
-    gl_types::{Domain, RasterState, Stage},
-    gpu::Framebuffer,
-    inspect::{
-        analysis::{levels, net},
-        overlay::HEAT,
-        probe::{DrawProbe, Instrumentation, Probe},
-    },
-    shader::{Recording, Translation, Watch},
-};
+use super::Expression;
+use super::expression::Located;
+use crate::diagnostic::{Code, Diagnostic, Result, rounded};
+use crate::gl_types::{Domain, RasterState, Stage};
+use crate::gpu::Framebuffer;
+use crate::inspect::analysis::{levels, net};
+use crate::inspect::overlay::HEAT;
+use crate::inspect::probe::{DrawProbe, Instrumentation, Probe};
+use crate::shader::{Recording, Translation, Watch};
 
 const WANTED: &str = "a number, a truth value or a vector";
 
@@ -210,7 +207,7 @@ impl Painting {
                 "no draw into the frame runs `{}`, so it has no surface to colour",
                 show.expression.file
             );
-            return Err(Diagnostic::new(Code::Usage, message)
+            return Err(Diagnostic::error(Code::Usage, message)
                 .help("see its values with `tesslab trace --where`"));
         }
 

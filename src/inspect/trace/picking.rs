@@ -2,21 +2,16 @@
 
 use glam::Vec2;
 
-use super::{
-    Expression, Query, Run, Trace,
-    copies::{Header, Plan},
-    expression::Located,
-    fragments::PixelFrame,
-    runs::{self, Wanted},
-    search,
-};
-use crate::{
-    diagnostic::{Code, Diagnostic, Result},
-    gl_types::{Domain, Stage},
-    inspect::probe::{DrawProbe, Probe},
-    render::{DispatchCall, DrawCall},
-    shader::{Shader, Watch},
-};
+use super::copies::{Header, Plan};
+use super::expression::Located;
+use super::fragments::PixelFrame;
+use super::runs::{self, Wanted};
+use super::{Expression, Query, Run, Trace, search};
+use crate::diagnostic::{Code, Diagnostic, Result};
+use crate::gl_types::{Domain, Stage};
+use crate::inspect::probe::{DrawProbe, Probe};
+use crate::render::{DispatchCall, DrawCall};
+use crate::shader::{Shader, Watch};
 
 pub fn trace(probe: &Probe<'_>, query: &Query) -> Result<Trace> {
     let mut tracer = Tracer {
@@ -72,7 +67,7 @@ pub fn trace(probe: &Probe<'_>, query: &Query) -> Result<Trace> {
 }
 
 fn usage(message: String, help: &str) -> Diagnostic {
-    Diagnostic::new(Code::Usage, message).help(help)
+    Diagnostic::error(Code::Usage, message).help(help)
 }
 
 /// Fails unless `number` is below `count`.

@@ -2,21 +2,17 @@
 
 use glam::Vec2;
 
-use super::{
-    Run,
-    copies::{Header, Plan, Slot, VERTEX_SLOTS},
-    fragments::PixelFrame,
-    values::{Decoder, Step},
-};
-use crate::{
-    diagnostic::{Code, Diagnostic, Result},
-    gl_types::{BindingKind, Primitive, Stage, Topology},
-    gpu::Buffer,
-    inspect::probe::{Capture, DrawProbe, Probe},
-    render::DrawRange,
-    scene::DispatchId,
-    shader::{Recording, Shader, SiteKind, Watch},
-};
+use super::Run;
+use super::copies::{Header, Plan, Slot, VERTEX_SLOTS};
+use super::fragments::PixelFrame;
+use super::values::{Decoder, Step};
+use crate::diagnostic::{Code, Diagnostic, Result};
+use crate::gl_types::{BindingKind, Primitive, Stage, Topology};
+use crate::gpu::Buffer;
+use crate::inspect::probe::{Capture, DrawProbe, Probe};
+use crate::render::DrawRange;
+use crate::scene::DispatchId;
+use crate::shader::{Recording, Shader, SiteKind, Watch};
 
 /// A longer run is cut short.
 pub const MOST_STEPS: usize = 20_000;
@@ -118,7 +114,7 @@ fn run_of(
 }
 
 fn vanished() -> Diagnostic {
-    Diagnostic::new(
+    Diagnostic::error(
         Code::Driver,
         "the run did not come again when it was repeated",
     )

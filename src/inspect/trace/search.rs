@@ -1,16 +1,12 @@
 //! Finds the runs in which a condition holds.
 
-use super::{
-    copies::{HEADER_SLOTS, Header, Plan, Slot},
-    runs::{self, Wanted},
-};
-use crate::{
-    diagnostic::Result,
-    gl_types::{RasterState, Stage},
-    gpu::{Framebuffer, Query, QueryTarget},
-    inspect::probe::{DrawProbe, Instrumentation},
-    shader::{Recording, Watch},
-};
+use super::copies::{HEADER_SLOTS, Header, Plan, Slot};
+use super::runs::{self, Wanted};
+use crate::diagnostic::Result;
+use crate::gl_types::{RasterState, Stage};
+use crate::gpu::{Framebuffer, Query, QueryTarget};
+use crate::inspect::probe::{DrawProbe, Instrumentation};
+use crate::shader::{Recording, Watch};
 
 /// How many runs were found, and the first of them.
 pub struct Found<T> {

@@ -6,11 +6,9 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::{Run, Step, Trace};
-use crate::{
-    diagnostic::{Span, counted},
-    gl_types::Stage,
-    shader::Site,
-};
+use crate::diagnostic::{Span, counted};
+use crate::gl_types::Stage;
+use crate::shader::Site;
 
 /// Of a loop's turns, so many are shown before its last.
 const TURNS_SHOWN: usize = 3;

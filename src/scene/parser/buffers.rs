@@ -1,16 +1,14 @@
 //! Commands that make buffers, and feed later draws from them or from tables.
 
-use super::{
-    line::Line,
-    state::Parser,
-    vertices::MODES,
-    words::{Commas, Precision, bad_argument},
-};
-use crate::{
-    diagnostic::Result,
-    gl_types::{AttributeLayout, ElementType},
-    limits,
-    scene::{Buffer, BufferAttribute, BufferContents, BufferId, Geometry, IndexSource, lexer},
+use super::line::Line;
+use super::state::Parser;
+use super::vertices::MODES;
+use super::words::{Commas, Precision, bad_argument};
+use crate::diagnostic::Result;
+use crate::gl_types::{AttributeLayout, ElementType};
+use crate::limits;
+use crate::scene::{
+    Buffer, BufferAttribute, BufferContents, BufferId, Geometry, IndexSource, lexer,
 };
 
 const INDEX_TYPES: [(&str, ElementType); 3] = [

@@ -1,10 +1,12 @@
 //! Commands for image tests.
 
-use super::{line::Line, pairs, state::Parser, words::bad_argument};
-use crate::{
-    diagnostic::{Code, Report, Result},
-    scene::{Case, Scene, Tolerance, Values, lexer},
-};
+use super::line::Line;
+use super::pairs;
+use super::state::Parser;
+use super::words::bad_argument;
+use crate::diagnostic::finding::Failure;
+use crate::diagnostic::{Finding, Report, Result};
+use crate::scene::{Case, Scene, Tolerance, Values, lexer};
 
 pub fn case(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     let name = line.take_word().map_or("", lexer::unquoted);
@@ -53,8 +55,10 @@ pub fn check_names(scene: &Scene, report: &mut Report) {
             };
 
             // On the command line an unknown name is an error. In a scene it is a warning.
-            if problem.code == Code::Usage {
-                problem.code = Code::UnknownUniform;
+            if let Finding::Failure(Failure::UnknownSetting { is_in_case, .. }) =
+                &mut *problem.finding
+            {
+                *is_in_case = true;
             }
             report.push(problem.at(&case.span));
         }

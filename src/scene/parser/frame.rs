@@ -1,11 +1,10 @@
 //! Commands about the frame as a whole.
 
-use super::{line::Line, state::Parser};
-use crate::{
-    diagnostic::{Code, Locate, Result},
-    limits,
-    scene::{Step, lexer},
-};
+use super::line::Line;
+use super::state::Parser;
+use crate::diagnostic::{Locate, Result};
+use crate::limits;
+use crate::scene::{Step, lexer};
 
 pub fn window_size(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     let [width, height] = line.numbers_or_defaults();
@@ -42,7 +41,8 @@ pub fn allow(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
         .flat_map(|word| word.split(','))
         .filter(|name| !name.is_empty())
     {
-        let code = Code::allowable(name).at(&line.reader.source.span_of(name))?;
+        let code =
+            crate::diagnostic::parse_allowed_code(name).at(&line.reader.source.span_of(name))?;
         parser.scene.allowed.push(code);
     }
     Ok(())

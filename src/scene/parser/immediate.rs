@@ -1,11 +1,10 @@
 //! OpenGL's immediate mode: each vertex takes the current value of every attribute.
 
-use crate::{
-    diagnostic::{Code, Diagnostic, Result, Span},
-    geometry::{Attribute, Column, Mesh},
-    gl_types::Topology,
-    limits,
-};
+use crate::diagnostic::finding::SceneText;
+use crate::diagnostic::{Result, Span};
+use crate::geometry::{Attribute, Column, Mesh};
+use crate::gl_types::Topology;
+use crate::limits;
 
 /// The vertices of one `glBegin`.
 pub struct Batch {
@@ -45,11 +44,7 @@ impl Immediate {
 
     pub fn add_vertex(&mut self, position: [f64; 4]) -> Result<()> {
         let Some(Batch { mesh, .. }) = &mut self.open else {
-            let problem = Diagnostic::new(
-                Code::IgnoredText,
-                "`glVertex` outside `glBegin` and `glEnd` draws nothing",
-            );
-            return Err(problem.help("put `glBegin gl_patches`, or another mode, before it"));
+            return Err(SceneText::VertexOutsideBegin.into());
         };
 
         for (attribute, value) in &self.current {

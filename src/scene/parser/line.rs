@@ -3,10 +3,8 @@
 use std::fmt;
 
 use super::words::{Commas, Precision, WordReader, bad_argument};
-use crate::{
-    diagnostic::{Diagnostic, Result, Span},
-    scene::{FileName, lexer},
-};
+use crate::diagnostic::{Diagnostic, Result, Span};
+use crate::scene::{FileName, lexer};
 
 /// One thing that follows a command's name.
 #[derive(Clone, Copy)]

@@ -24,12 +24,12 @@ mod words;
 
 use std::sync::Arc;
 
+use super::{Scene, lexer};
+use crate::diagnostic::finding::SceneText;
+use crate::diagnostic::{self, Diagnostic, Report, Result, Source};
 use line::Line;
 use state::Parser;
 use words::WordReader;
-
-use super::{Scene, lexer};
-use crate::diagnostic::{self, Code, Diagnostic, Report, Result, Source};
 
 /// Reads a scene. Whatever is wrong goes in `report`, and the rest is still read.
 pub fn parse(source: &Arc<Source>, report: &mut Report) -> Scene {
@@ -79,15 +79,11 @@ fn run_command<'a>(
 fn unknown_command(source: &Arc<Source>, words: &[&str]) -> Diagnostic {
     let name = words[0];
     let looks_like_setting = matches!(words.get(1), Some(&("<" | "{")));
-    let help = if looks_like_setting {
-        "if this is a setting, end the line before it with `\\`".to_owned()
-    } else {
-        let nearest = diagnostic::nearest(name, table::names()).map_or("", |near| near.name);
-        format!("the nearest command is `{nearest}`")
+    let nearest = diagnostic::nearest(name, table::names()).map_or("", |near| near.name);
+    let finding = SceneText::UnknownCommand {
+        name: name.to_owned(),
+        nearest: nearest.to_owned(),
+        looks_like_setting,
     };
-
-    let message = format!("unknown command `{name}`; the line is skipped");
-    Diagnostic::new(Code::UnknownCommand, message)
-        .at(&source.span_of(name))
-        .help(help)
+    Diagnostic::new(finding, &source.span_of(name))
 }

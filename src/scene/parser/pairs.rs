@@ -1,10 +1,9 @@
 //! The `name value` pairs of `Program` and `Case` lines.
 
 use super::words::{Commas, Precision, WordReader, bad_argument};
-use crate::{
-    diagnostic::{Code, Diagnostic, Result},
-    scene::{Assignment, Control, Setting, lexer},
-};
+use crate::diagnostic::Result;
+use crate::diagnostic::finding::SceneText;
+use crate::scene::{Assignment, Control, Setting, lexer};
 
 #[derive(Clone, Copy)]
 pub struct Pair<'a> {
@@ -21,18 +20,24 @@ pub fn split<'a>(reader: &mut WordReader<'a>, mut words: &'a [&'a str]) -> Vec<P
             continue;
         }
         if lexer::is_bracket(first) || is_number(first) {
-            let message = format!("`{first}` belongs to no setting, and is ignored");
-            let help = "a setting is a name and then its value, as in `uLevel <1 4 64>`";
-            reader.complain(first, ignored(message, help));
+            reader.complain(
+                first,
+                SceneText::ValueWithoutName {
+                    word: first.to_owned(),
+                },
+            );
             continue;
         }
 
         let name = take_name(reader, first, &mut words);
         words = words.strip_prefix(&["="]).unwrap_or(words);
         if words.is_empty() || starts_pair(words) {
-            let message = format!("`{name}` has no value, and is ignored");
-            let help = format!("give it one, as in `{name} 0.5`");
-            reader.complain(first, ignored(message, &help));
+            reader.complain(
+                first,
+                SceneText::NameWithoutValue {
+                    name: name.to_owned(),
+                },
+            );
             continue;
         }
 
@@ -67,10 +72,12 @@ pub fn take_value<'a>(reader: &mut WordReader<'_>, words: &mut &'a [&'a str]) ->
         }
     }
 
-    let help = format!("end the value with `{closer}`");
     reader.complain(
         first,
-        ignored(format!("this `{first}` is never closed"), &help),
+        SceneText::UnclosedBracket {
+            opening: first.to_owned(),
+            closing: closer.to_string(),
+        },
     );
     take(words, 1 + leading_numbers(&words[1..]))
 }
@@ -106,10 +113,6 @@ fn take<'a>(words: &mut &'a [&'a str], count: usize) -> &'a [&'a str] {
     let (taken, rest) = words.split_at(count);
     *words = rest;
     taken
-}
-
-fn ignored(message: String, help: &str) -> Diagnostic {
-    Diagnostic::new(Code::IgnoredText, message).help(help)
 }
 
 fn is_number(word: &str) -> bool {

@@ -2,14 +2,15 @@
 
 use std::sync::Arc;
 
-use super::{
-    buffers::take_buffer, line::Line, state::Parser, vertices::MODES, words::bad_argument,
-};
-use crate::{
-    diagnostic::{Code, Diagnostic, Report, Result, Span},
-    gl_types::{BindingKind, Topology},
-    scene::{BufferBinding, Dispatch, Feedback, Geometry, Step},
-};
+use super::buffers::take_buffer;
+use super::line::Line;
+use super::state::Parser;
+use super::vertices::MODES;
+use super::words::bad_argument;
+use crate::diagnostic::finding::SceneText;
+use crate::diagnostic::{Report, Result, Span};
+use crate::gl_types::{BindingKind, Topology};
+use crate::scene::{BufferBinding, Dispatch, Feedback, Geometry, Step};
 
 /// With no buffer, later draws and dispatches have none at that binding.
 pub fn bind_buffer(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
@@ -127,17 +128,13 @@ pub fn feedback(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     Ok(())
 }
 
-fn ends_nothing(opening: &str) -> Diagnostic {
-    Diagnostic::new(Code::IgnoredText, format!("no `{opening}` is open here"))
-        .help("remove this line")
-}
-
 pub fn end_feedback(parser: &mut Parser, _: &mut Line<'_>) -> Result<()> {
-    parser
-        .feedback
-        .take()
-        .map(drop)
-        .ok_or_else(|| ends_nothing("Feedback"))
+    parser.feedback.take().map(drop).ok_or_else(|| {
+        SceneText::NothingToEnd {
+            opening: "Feedback",
+        }
+        .into()
+    })
 }
 
 pub fn once(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
@@ -155,7 +152,10 @@ pub fn once(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
 }
 
 pub fn end_once(parser: &mut Parser, _: &mut Line<'_>) -> Result<()> {
-    let (start, _) = parser.once.take().ok_or_else(|| ends_nothing("Once"))?;
+    let (start, _) = parser
+        .once
+        .take()
+        .ok_or(SceneText::NothingToEnd { opening: "Once" })?;
     parser.scene.steps[start] = Step::Once {
         end: parser.scene.steps.len(),
     };

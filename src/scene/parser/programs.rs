@@ -1,17 +1,14 @@
 //! Commands that make programs and their settings.
 
-use super::{
-    line::Line,
-    pairs::{self, Pair},
-    state::{Parser, numbered},
-    words::{WordReader, bad_argument},
-};
-use crate::{
-    diagnostic::{Code, Diagnostic, Report, Result},
-    geometry::Attribute,
-    gl_types::{Primitive, Stage},
-    scene::{Binding, Bound, Define, Macro, Program, Scene, ShaderList, Supplied, lexer},
-};
+use super::line::Line;
+use super::pairs::{self, Pair};
+use super::state::{Parser, numbered};
+use super::words::{WordReader, bad_argument};
+use crate::diagnostic::finding::SceneText;
+use crate::diagnostic::{Diagnostic, Report, Result};
+use crate::geometry::Attribute;
+use crate::gl_types::{Primitive, Stage};
+use crate::scene::{Binding, Bound, Define, Macro, Program, Scene, ShaderList, Supplied, lexer};
 
 const GEOMETRY_INPUTS: &[(&str, Primitive)] = &[
     ("gl_triangles", Primitive::Triangles),
@@ -256,12 +253,9 @@ pub fn finish(parser: &mut Parser, report: &mut Report) {
         .chain(&parser.next_program.listed.files);
     let unlinked = stages.find(|file| file.span.range.start >= linked_up_to);
     if let Some(unlinked) = unlinked.or(parser.next_compute.as_ref()) {
-        let problem = Diagnostic::new(
-            Code::IgnoredText,
-            "no `Program` follows this shader, so it is never used",
-        )
-        .at(&unlinked.span)
-        .help("put `Program NAME` after the stages, and before the draws");
-        report.push(problem);
+        report.push(Diagnostic::new(
+            SceneText::ShaderWithoutProgram,
+            &unlinked.span,
+        ));
     }
 }

@@ -1,15 +1,11 @@
 //! Commands that say how later draws are tessellated and rasterised.
 
-use super::{
-    line::Line,
-    pairs::{self, Pair},
-    state::Parser,
-};
-use crate::{
-    diagnostic::Result,
-    gl_types::{CullFace, PolygonMode},
-    scene::{PatchSize, Setting, SettingId},
-};
+use super::line::Line;
+use super::pairs::{self, Pair};
+use super::state::Parser;
+use crate::diagnostic::Result;
+use crate::gl_types::{CullFace, PolygonMode};
+use crate::scene::{PatchSize, Setting, SettingId};
 
 const SWITCH: &[(&str, bool)] = &[
     ("on", true),

@@ -1,11 +1,10 @@
 //! Commands that draw a built-in shape, or a mesh from a file.
 
-use super::{line::Line, state::Parser};
-use crate::{
-    diagnostic::Result,
-    geometry::{MeshForm, Plane, Shape},
-    scene::Geometry,
-};
+use super::line::Line;
+use super::state::Parser;
+use crate::diagnostic::Result;
+use crate::geometry::{MeshForm, Plane, Shape};
+use crate::scene::Geometry;
 
 pub fn model(parser: &mut Parser, line: &mut Line<'_>, form: MeshForm) -> Result<()> {
     parser.draw(Geometry::Model(line.file()?, form), &line.span);

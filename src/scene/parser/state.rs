@@ -6,12 +6,10 @@ use glam::Mat4;
 use rustc_hash::FxHashMap;
 
 use super::immediate::Immediate;
-use crate::{
-    diagnostic::{Source, Span},
-    scene::{
-        Draw, DrawState, FeedbackId, FileName, Geometry, Program, ProgramId, Scene, Step, TargetId,
-        VertexSources, VertexSourcesId,
-    },
+use crate::diagnostic::{Source, Span};
+use crate::scene::{
+    Draw, DrawState, FeedbackId, FileName, Geometry, Program, ProgramId, Scene, Step, TargetId,
+    VertexSources, VertexSourcesId,
 };
 
 /// Which matrix the transforms change, as with `glMatrixMode`.

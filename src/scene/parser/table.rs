@@ -1,20 +1,14 @@
 //! Every command of the scene language. To add one, add a row here and write its function.
 
+use super::line::Argument::{self, File, Keyword, Number, Words};
+use super::line::{Line, Signature};
+use super::state::{MatrixMode, Parser};
 use super::{
-    buffers, cases, frame,
-    line::{
-        Argument::{self, File, Keyword, Number, Words},
-        Line, Signature,
-    },
-    passes, programs, raster, shapes,
-    state::{MatrixMode, Parser},
-    textures, transforms, vertices,
+    buffers, cases, frame, passes, programs, raster, shapes, textures, transforms, vertices,
 };
-use crate::{
-    diagnostic::Result,
-    geometry::{MeshForm, Plane},
-    gl_types::{Stage, Topology},
-};
+use crate::diagnostic::Result;
+use crate::geometry::{MeshForm, Plane};
+use crate::gl_types::{Stage, Topology};
 
 type Parse = fn(&mut Parser, &mut Line<'_>) -> Result<()>;
 

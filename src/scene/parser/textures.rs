@@ -2,14 +2,16 @@
 
 use std::sync::Arc;
 
-use super::{buffers::take_buffer, line::Line, state::Parser, words::bad_argument};
-use crate::{
-    diagnostic::{Code, Diagnostic, Result},
-    gl_types::{Sampling, TexelFormat, TextureKind},
-    limits,
-    scene::{Step, Target, Texture, TextureContents, TextureId, lexer},
-    texture::{RowOrder, StandIn},
-};
+use super::buffers::take_buffer;
+use super::line::Line;
+use super::state::Parser;
+use super::words::bad_argument;
+use crate::diagnostic::Result;
+use crate::diagnostic::finding::SceneText;
+use crate::gl_types::{Sampling, TexelFormat, TextureKind};
+use crate::limits;
+use crate::scene::{Step, Target, Texture, TextureContents, TextureId, lexer};
+use crate::texture::{RowOrder, StandIn};
 
 fn unit(word: Option<&str>) -> Result<u32> {
     match word.and_then(lexer::number_without_junk) {
@@ -179,13 +181,7 @@ fn last_texture(parser: &mut Parser) -> Result<&mut Texture> {
         .textures
         .values_mut()
         .next_back()
-        .ok_or_else(|| {
-            let problem = Diagnostic::new(
-                Code::IgnoredText,
-                "there is no texture yet for this to change",
-            );
-            problem.help("put it after the texture's own line")
-        })
+        .ok_or(SceneText::NoTextureYet.into())
 }
 
 /// Changes how the last texture is sampled.

@@ -3,15 +3,12 @@
 
 use glam::{Mat4, Vec3};
 
-use super::{
-    line::Line,
-    state::{MatrixMode, Parser},
-    words::{Commas, bad_argument},
-};
-use crate::{
-    diagnostic::{Code, Diagnostic, Result},
-    scene::{ClipPlanes, LookAt, Projection},
-};
+use super::line::Line;
+use super::state::{MatrixMode, Parser};
+use super::words::{Commas, bad_argument};
+use crate::diagnostic::Result;
+use crate::diagnostic::finding::SceneText;
+use crate::scene::{ClipPlanes, LookAt, Projection};
 
 pub fn perspective(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     let given = line.given_numbers(Commas::Suspect);
@@ -22,14 +19,8 @@ pub fn perspective(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     }
 
     let planes = match given[..] {
-        [_, _, near, far] => Err(gluperspective_numbers(degrees, near, far)),
-        [_, near, _, ..] if near <= 0.0 => Err(Diagnostic::new(
-            Code::BadCamera,
-            format!(
-                "a near plane at {near} is not in front of the eye, so both planes are ignored"
-            ),
-        )
-        .help("give a distance above 0")),
+        [_, _, near, far] => Err(SceneText::AspectRatioGiven { degrees, near, far }.into()),
+        [_, near, _, ..] if near <= 0.0 => Err(SceneText::NearPlaneBehindEye { near }.into()),
         _ => clip_planes(given.get(1..).unwrap_or_default()),
     };
 
@@ -38,28 +29,12 @@ pub fn perspective(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     Ok(())
 }
 
-fn gluperspective_numbers(degrees: f32, near: f64, far: f64) -> Diagnostic {
-    let message =
-        "these look like `gluPerspective`'s four numbers, so all but the first are ignored";
-    Diagnostic::new(Code::BadCamera, message).help(format!(
-        "the frame gives the aspect ratio: write `Perspective {degrees} {near} {far}`"
-    ))
-}
-
 /// The planes that the last numbers of a projection's line give, if it has any.
 fn clip_planes(numbers: &[f64]) -> Result<Option<ClipPlanes>> {
     match *numbers {
         [] => Ok(None),
-        [lone] => {
-            let message = format!("`{lone}` is ignored, since clip planes come in a pair");
-            Err(Diagnostic::new(Code::ExtraArgument, message).help("give both near and far"))
-        }
-        [near, far, ..] if near >= far => {
-            let message = format!(
-                "the near plane at {near} is not nearer than the far one at {far}, so both are ignored"
-            );
-            Err(Diagnostic::new(Code::BadCamera, message).help("give the lesser distance first"))
-        }
+        [distance] => Err(SceneText::LoneClipPlane { distance }.into()),
+        [near, far, ..] if near >= far => Err(SceneText::ClipPlanesReversed { near, far }.into()),
         [near, far, ..] => Ok(Some(ClipPlanes { near, far })),
     }
 }
@@ -91,10 +66,13 @@ pub fn look_at(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     let look_at = match LookAt::from_numbers(line.numbers_or_defaults()) {
         Ok(look_at) => look_at,
         Err(fault) => {
-            let message = format!("{}, so tesslab chose a direction", fault.reason);
-            let help = "the order is eye, center, up: `LookAt 0 0 3  0 0 0  0 1 0`";
-            line.warn(Diagnostic::new(Code::BadCamera, message).help(help));
-            fault.mended
+            line.warn(
+                SceneText::BadLookAt {
+                    problem: fault.problem,
+                }
+                .into(),
+            );
+            fault.nearest_valid
         }
     };
     parser.state.look_at = Some(look_at);
@@ -129,8 +107,7 @@ pub fn push(parser: &mut Parser, _: &mut Line<'_>) -> Result<()> {
 
 pub fn pop(parser: &mut Parser, _: &mut Line<'_>) -> Result<()> {
     let Some(saved) = parser.matrix_stack().pop() else {
-        let problem = Diagnostic::new(Code::IgnoredText, "there is no saved matrix to go back to");
-        return Err(problem.help("put a `PushMatrix` before the transforms that this should undo"));
+        return Err(SceneText::PopWithoutPush.into());
     };
     *parser.matrix() = saved;
     Ok(())

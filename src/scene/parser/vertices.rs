@@ -3,17 +3,14 @@
 
 use std::sync::Arc;
 
-use super::{
-    line::Line,
-    state::Parser,
-    words::{Commas, bad_argument},
-};
-use crate::{
-    diagnostic::{Code, Diagnostic, Report, Result, counted},
-    geometry::{Attribute, Column, Mesh},
-    gl_types::{Primitive, Topology},
-    scene::{ConstantAttribute, Geometry, lexer},
-};
+use super::line::Line;
+use super::state::Parser;
+use super::words::{Commas, bad_argument};
+use crate::diagnostic::finding::SceneText;
+use crate::diagnostic::{Diagnostic, Report, Result, counted};
+use crate::geometry::{Attribute, Column, Mesh};
+use crate::gl_types::{Primitive, Topology};
+use crate::scene::{ConstantAttribute, Geometry, lexer};
 
 pub const MODES: &[(&str, Topology)] = &[
     ("gl_triangles", Topology::Triangles),
@@ -62,13 +59,7 @@ pub fn close_forgotten_begin(parser: &mut Parser, report: &mut Report) {
         return;
     };
 
-    let problem = Diagnostic::new(
-        Code::IgnoredText,
-        "this `glBegin` has no `glEnd`; its vertices are drawn anyway",
-    )
-    .at(&batch.begin)
-    .help("add `glEnd` after the last vertex");
-    report.push(problem);
+    report.push(Diagnostic::new(SceneText::BeginWithoutEnd, &batch.begin));
     parser.draw(Geometry::Immediate(Arc::new(batch.mesh)), &batch.begin);
 }
 

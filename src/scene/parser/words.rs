@@ -3,13 +3,10 @@
 
 use std::sync::Arc;
 
-use crate::{
-    diagnostic::{Code, Diagnostic, Report, Result, Source, Span},
-    scene::{
-        FileName,
-        lexer::{self, Number},
-    },
-};
+use crate::diagnostic::finding::SceneText;
+use crate::diagnostic::{Code, Diagnostic, Report, Result, Source, Span};
+use crate::scene::FileName;
+use crate::scene::lexer::{self, Number};
 
 /// Reads words that are slices of `source`. A slip that leaves a usable value goes in `report`.
 pub struct WordReader<'a> {
@@ -33,7 +30,7 @@ pub enum Commas {
 }
 
 pub fn bad_argument(message: impl Into<String>, help: &str) -> Diagnostic {
-    Diagnostic::new(Code::BadArgument, message).help(help)
+    Diagnostic::error(Code::BadArgument, message).help(help)
 }
 
 impl<'a> WordReader<'a> {
@@ -52,8 +49,9 @@ impl<'a> WordReader<'a> {
         &self.source.text[self.span(words).range]
     }
 
-    pub fn complain(&mut self, word: &str, problem: Diagnostic) {
-        self.report.push(problem.at(&self.source.span_of(word)));
+    pub fn complain(&mut self, word: &str, problem: impl Into<Diagnostic>) {
+        self.report
+            .push(problem.into().at(&self.source.span_of(word)));
     }
 
     /// Says that `extra`, if there are any, are more than their command or value takes.
@@ -63,10 +61,12 @@ impl<'a> WordReader<'a> {
         }
 
         let text = self.text(extra);
-        let message = format!("`{text}` is more than this takes, and is ignored");
         self.complain(
             text,
-            Diagnostic::new(Code::ExtraArgument, message).help(help),
+            SceneText::ExtraArguments {
+                text: text.to_owned(),
+                usage: help.to_owned(),
+            },
         );
     }
 
@@ -100,7 +100,12 @@ impl<'a> WordReader<'a> {
 
     fn number(&mut self, word: &str, precision: Precision) -> f64 {
         let Some(Number { value, junk }) = lexer::number(word) else {
-            self.complain(word, not_a_number(word));
+            self.complain(
+                word,
+                SceneText::NotANumber {
+                    word: word.to_owned(),
+                },
+            );
             return 0.0;
         };
 
@@ -109,15 +114,25 @@ impl<'a> WordReader<'a> {
             Precision::Double => value.is_infinite(),
         };
         if overflows {
-            let message = format!("`{word}` is too large for a float, and is read as 0");
-            self.complain(word, bad_number(message, "use a smaller number"));
+            self.complain(
+                word,
+                SceneText::NumberTooLarge {
+                    word: word.to_owned(),
+                    is_uniform: false,
+                },
+            );
             return 0.0;
         }
 
         if !junk.is_empty() {
-            let message = format!("`{word}` is read as {value}; `{junk}` is ignored");
-            let help = "remove the extra characters, or put a space between two numbers";
-            self.complain(word, bad_number(message, help));
+            self.complain(
+                word,
+                SceneText::TextAfterNumber {
+                    word: word.to_owned(),
+                    value,
+                    rest: junk.to_owned(),
+                },
+            );
         }
         value
     }
@@ -143,11 +158,11 @@ impl<'a> WordReader<'a> {
 
         let before = words[index];
         let after = words[index + 1];
-        let message =
-            format!("`{before},{after}` looks like a decimal comma, but is read as two numbers");
-        let help =
-            format!("write `{before}.{after}`, or `{before} {after}` if two numbers are meant");
-        self.complain(self.text(&[before, after]), bad_number(message, &help));
+        let finding = SceneText::DecimalComma {
+            before: before.to_owned(),
+            after: after.to_owned(),
+        };
+        self.complain(self.text(&[before, after]), finding);
     }
 
     fn text_between(&self, before: &str, after: &str) -> &'a str {
@@ -199,21 +214,4 @@ impl<'a> WordReader<'a> {
             span,
         }
     }
-}
-
-fn bad_number(message: String, help: &str) -> Diagnostic {
-    Diagnostic::new(Code::BadNumber, message).help(help)
-}
-
-fn not_a_number(word: &str) -> Diagnostic {
-    let help = match word.chars().next() {
-        Some('–' | '—' | '−' | '‐' | '‑') => {
-            "it starts with a typographic dash, as pasted from slides; type `-`"
-        }
-        Some('“' | '”' | '‘' | '’') => {
-            "it has curly quotes, as pasted from slides; remove them"
-        }
-        _ => "write a number such as `1`, `-0.5` or `2e-3`",
-    };
-    bad_number(format!("`{word}` is not a number, and is read as 0"), help)
 }

@@ -6,10 +6,10 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::{blank, closing, standing_for, sweep};
-use crate::{
-    gl_types::Stage,
-    shader::{Shader, lexer::Token, outline::UniformBlock},
-};
+use crate::gl_types::Stage;
+use crate::shader::Shader;
+use crate::shader::lexer::Token;
+use crate::shader::outline::UniformBlock;
 
 /// Makes them agree. Gives the indices of the shaders whose tokens it changed.
 pub fn reconcile(shaders: &mut [Shader]) -> Vec<usize> {

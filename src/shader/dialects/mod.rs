@@ -9,11 +9,9 @@ mod vulkan;
 
 pub use interfaces::reconcile;
 
-use super::{
-    Options,
-    lexer::{self, Token},
-    preprocess::Preprocessed,
-};
+use super::Options;
+use super::lexer::{self, Token};
+use super::preprocess::Preprocessed;
 use crate::gl_types::Compiler;
 
 /// Words with which a shader that has no `#version` shows that its host gives it a late one.

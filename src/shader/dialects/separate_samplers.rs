@@ -4,10 +4,8 @@
 use rustc_hash::FxHashSet;
 
 use super::{blank, closing, split_at_commas, standing_for};
-use crate::shader::{
-    lexer::{Token, TokenKind},
-    types::Type,
-};
+use crate::shader::lexer::{Token, TokenKind};
+use crate::shader::types::Type;
 
 fn is_sampler_type(name: &str) -> bool {
     name.contains("sampler") && Type::named(name).is_some()

@@ -1,10 +1,8 @@
 //! Vulkan's layout qualifiers: descriptor sets, push constants and specialisation constants.
 
 use super::{closing, split_at_commas, standing_for};
-use crate::shader::{
-    HostMacro,
-    lexer::{self, Token},
-};
+use crate::shader::HostMacro;
+use crate::shader::lexer::{self, Token};
 
 const VULKAN_ITEMS: [&str; 4] = ["set", "push_constant", "constant_id", "scalar"];
 

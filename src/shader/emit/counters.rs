@@ -2,10 +2,11 @@
 //! scene drew.
 
 use super::Emitter;
-use crate::{
-    gl_types::{SplitFaces, Stage},
-    shader::{Shader, generated::GeneratedVariable, qualifiers::Storage, types::Type},
-};
+use crate::gl_types::{SplitFaces, Stage};
+use crate::shader::Shader;
+use crate::shader::generated::GeneratedVariable;
+use crate::shader::qualifiers::Storage;
+use crate::shader::types::Type;
 
 impl Shader {
     /// The built-in that counts its instances or primitives.

@@ -2,14 +2,10 @@
 //! it so.
 
 use super::Emitter;
-use crate::{
-    gl_types::Stage,
-    shader::{
-        Storage, Variable,
-        outline::{Layout, UniformBlock},
-        qualifiers::LayoutItem,
-    },
-};
+use crate::gl_types::Stage;
+use crate::shader::outline::{Layout, UniformBlock};
+use crate::shader::qualifiers::LayoutItem;
+use crate::shader::{Storage, Variable};
 
 impl Emitter<'_> {
     pub(super) fn rewrite_declarations(&mut self) {

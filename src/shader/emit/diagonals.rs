@@ -6,10 +6,11 @@
 //! weights of its two ends is the greatest of all the products.
 
 use super::Emitter;
-use crate::{
-    gl_types::Stage,
-    shader::{Diagonals, generated::GeneratedVariable, qualifiers::Storage, types::Type},
-};
+use crate::gl_types::Stage;
+use crate::shader::Diagonals;
+use crate::shader::generated::GeneratedVariable;
+use crate::shader::qualifiers::Storage;
+use crate::shader::types::Type;
 
 impl Diagonals {
     /// Which weight a vertex has, from 0 to 3.

@@ -2,18 +2,12 @@
 
 use std::ops::Range;
 
-use super::{
-    Emitter,
-    recording::{put, words},
-};
-use crate::{
-    gl_types::Stage,
-    shader::{
-        Type,
-        guards::Guard,
-        sites::{Origin, Site},
-    },
-};
+use super::Emitter;
+use super::recording::{put, words};
+use crate::gl_types::Stage;
+use crate::shader::Type;
+use crate::shader::guards::Guard;
+use crate::shader::sites::{Origin, Site};
 
 /// `$need` takes the bits that are set and those that are read, and gives back the index.
 const FUNCTIONS: &str = "

@@ -10,17 +10,13 @@ mod recording;
 
 use std::ops::Range;
 
-use super::{
-    Recording, Shader, Translation, Watch,
-    edits::Edits,
-    generated::{Declaration, Generated, GeneratedVariable},
-    parsed::SYNTAX_420,
-    qualifiers::Storage,
-};
-use crate::{
-    diagnostic::Span,
-    gl_types::{PREFIX, ShaderSource, Stage},
-};
+use super::edits::Edits;
+use super::generated::{Declaration, Generated, GeneratedVariable};
+use super::parsed::SYNTAX_420;
+use super::qualifiers::Storage;
+use super::{Recording, Shader, Translation, Watch};
+use crate::diagnostic::Span;
+use crate::gl_types::{PREFIX, ShaderSource, Stage};
 
 /// Ways to make a driver take a program that it refused as written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

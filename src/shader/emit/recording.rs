@@ -9,17 +9,14 @@
 
 use std::ops::Range;
 
-use super::{Emitter, guards::non_finite};
-use crate::{
-    gl_types::Stage,
-    shader::{
-        BaseType, Recording, SiteKind, Type,
-        guards::UNDEFINED,
-        outline::{Assignment, AssignmentKind, Operand, Operation},
-        sites::{Origin, Site},
-        watch::{Spot, Watch},
-    },
-};
+use super::Emitter;
+use super::guards::non_finite;
+use crate::gl_types::Stage;
+use crate::shader::guards::UNDEFINED;
+use crate::shader::outline::{Assignment, AssignmentKind, Operand, Operation};
+use crate::shader::sites::{Origin, Site};
+use crate::shader::watch::{Spot, Watch};
+use crate::shader::{BaseType, Recording, SiteKind, Type};
 
 /// Code for each 32-bit word of a number, vector or matrix.
 pub(super) fn words(value: &str, ty: Type) -> Vec<String> {

@@ -1,11 +1,9 @@
 //! Which of a fragment shader's variables are its colours, and which target each goes to.
 
-use crate::shader::{
-    Shader,
-    generated::GeneratedVariable,
-    qualifiers::{LayoutItem, Qualifiers, Storage},
-    types::Type,
-};
+use crate::shader::Shader;
+use crate::shader::generated::GeneratedVariable;
+use crate::shader::qualifiers::{LayoutItem, Qualifiers, Storage};
+use crate::shader::types::Type;
 
 /// The locations left for an output array whose size is not known: all that OpenGL 4.0 promises.
 const DRAW_BUFFERS: u32 = 8;

@@ -5,13 +5,10 @@ mod colors;
 mod state;
 mod varyings;
 
-use super::{
-    Options, Shader,
-    generated::{Declaration, GeneratedVariable},
-    qualifiers::Storage,
-    types::Type,
-    words,
-};
+use super::generated::{Declaration, GeneratedVariable};
+use super::qualifiers::Storage;
+use super::types::Type;
+use super::{Options, Shader, words};
 use crate::gl_types::Stage;
 
 /// The texture units that have fixed-function coordinates and matrices.

@@ -1,7 +1,8 @@
 //! The fixed-function lights, materials and fog. No scene command changes them, so they are
 //! constants.
 
-use crate::shader::{Shader, generated::Declaration};
+use crate::shader::Shader;
+use crate::shader::generated::Declaration;
 
 /// What state.glsl declares, each without its `$`.
 const VARIABLES: &str = "LightSource FrontMaterial BackMaterial FrontLightProduct \

@@ -7,17 +7,11 @@
 use std::rc::Rc;
 
 use super::TEXTURE_UNITS;
-use crate::{
-    gl_types::Stage,
-    shader::{
-        Options, Shader,
-        generated::{Declaration, GeneratedVariable},
-        lexer,
-        qualifiers::Storage,
-        types::Type,
-        words,
-    },
-};
+use crate::gl_types::Stage;
+use crate::shader::generated::{Declaration, GeneratedVariable};
+use crate::shader::qualifiers::Storage;
+use crate::shader::types::Type;
+use crate::shader::{Options, Shader, lexer, words};
 
 /// Each without its `gl_`, as a stage before the fragment shader names it.
 const VARYINGS: [&str; 6] = [

@@ -1,11 +1,9 @@
 //! The errors in one stage's compile log.
 
 use super::text::{PlacedError, causes, is_name_character, quoted_name, requoted};
-use crate::{
-    diagnostic::{Code, Diagnostic, Span},
-    gl_types::Stage,
-    shader::{LineMap, Shader, user_names},
-};
+use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::gl_types::Stage;
+use crate::shader::{LineMap, Shader, user_names};
 
 /// After the first few, errors mostly follow from earlier ones.
 const MOST_ERRORS: usize = 4;
@@ -36,7 +34,7 @@ fn advice(message: &str, stage: Stage) -> &'static str {
         "make the types agree, with a swizzle such as `.xyz` or a constructor such as `vec4(v, \
          1.0)`"
     } else {
-        "the message is the driver's; mend this line and save"
+        "the message is the driver's; fix this line and save"
     }
 }
 
@@ -55,7 +53,7 @@ fn error_on_line(message: &str, line: &Span, shader: &Shader) -> Diagnostic {
     let message = message.trim_end_matches("; candidates are:");
     let name = quoted_name(message).unwrap_or_default();
 
-    let problem = Diagnostic::new(Code::GlslCompile, requoted(message))
+    let problem = Diagnostic::error_about(Code::GlslCompile, message, requoted(message))
         .at(&narrowed(line, name))
         .help(advice(message, shader.stage));
 
@@ -90,7 +88,7 @@ pub fn compile_errors(log: &str, lines: &LineMap, shader: &Shader) -> Vec<Diagno
 
     let at_main = |message: String| {
         let help = advice(&message, shader.stage);
-        Diagnostic::new(Code::GlslCompile, message)
+        Diagnostic::error(Code::GlslCompile, message)
             .at(&shader.main_span())
             .help(help)
     };

@@ -1,11 +1,9 @@
 //! The error in a program's link log.
 
 use super::text::{causes, quoted_name, requoted};
-use crate::{
-    diagnostic::{Code, Diagnostic, Span},
-    gl_types::Stage,
-    shader::{Shader, Translation, Variable, user_names},
-};
+use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::gl_types::Stage;
+use crate::shader::{Shader, Translation, Variable, user_names};
 
 /// Where a shader declares a global variable or a block of that name.
 fn declaration_in(shader: &Shader, name: &str) -> Option<Span> {
@@ -54,7 +52,7 @@ pub fn link_error(log: &str, translation: &Translation, program: &Span) -> Diagn
     if message.is_empty() {
         message = "the driver refuses to link the program, and does not say why".into();
     }
-    let problem = Diagnostic::new(Code::GlslLink, requoted(&message));
+    let problem = Diagnostic::error(Code::GlslLink, requoted(&message));
 
     if let Some(control) = translation.shader(Stage::Control)
         && control.output_item("vertices").is_none()

@@ -2,12 +2,11 @@
 
 use std::ops::Range;
 
-use super::{Parser, names::SizedType};
-use crate::shader::{
-    outline::{Member, Redeclaration, UniformBlock, Variable},
-    qualifiers::{Qualifiers, Storage},
-    types::{BaseType, Type},
-};
+use super::Parser;
+use super::names::SizedType;
+use crate::shader::outline::{Member, Redeclaration, UniformBlock, Variable};
+use crate::shader::qualifiers::{Qualifiers, Storage};
+use crate::shader::types::{BaseType, Type};
 
 /// The members of `gl_PerVertex` that the core profile kept.
 const CORE_MEMBERS: [&str; 4] = [

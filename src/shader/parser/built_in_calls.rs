@@ -1,10 +1,10 @@
 //! Calls of built-in functions, of which the old ones and Cg's get today's names.
 
-use super::{Parser, expressions::Writer, value::Value};
-use crate::shader::{
-    types::{BaseType, Type},
-    words::{self, Returns},
-};
+use super::Parser;
+use super::expressions::Writer;
+use super::value::Value;
+use crate::shader::types::{BaseType, Type};
+use crate::shader::words::{self, Returns};
 
 /// The type that a call of the built-in function `name` gives, as far as it is known.
 fn result_type(name: &str, arguments: &[Value]) -> Type {

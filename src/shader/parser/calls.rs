@@ -1,17 +1,13 @@
 //! Calls of constructors and of the user's functions.
 
-use super::{
-    Parser,
-    expressions::Writer,
-    functions::{Function, Parameter},
-    reach::Call,
-    value::Value,
-};
-use crate::shader::{
-    outline::{Indexing, Operation},
-    types::{BaseType, Type},
-    words,
-};
+use super::Parser;
+use super::expressions::Writer;
+use super::functions::{Function, Parameter};
+use super::reach::Call;
+use super::value::Value;
+use crate::shader::outline::{Indexing, Operation};
+use crate::shader::types::{BaseType, Type};
+use crate::shader::words;
 
 /// Those of `overloads` that take as many arguments as there are, each of a type that `fits` its
 /// parameter's.

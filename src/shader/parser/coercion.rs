@@ -1,11 +1,10 @@
 //! The conversions that NVIDIA's compiler makes unasked in old shaders, written out so that every
 //! driver makes them.
 
-use super::{Parser, value::Value};
-use crate::shader::{
-    qualifiers::Storage,
-    types::{BaseType, Type},
-};
+use super::Parser;
+use super::value::Value;
+use crate::shader::qualifiers::Storage;
+use crate::shader::types::{BaseType, Type};
 
 /// Whether a constructor makes a `to` of a `from`, by dropping components, repeating a scalar or
 /// changing the base type.

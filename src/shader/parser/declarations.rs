@@ -2,24 +2,18 @@
 
 use std::ops::Range;
 
-use super::{
-    Parser,
-    names::{Meaning, SizedType},
+use super::Parser;
+use super::names::{Meaning, SizedType};
+use crate::gl_types::Stage;
+use crate::limits;
+use crate::shader::arithmetic::Bounds;
+use crate::shader::outline::{
+    Assignment, AssignmentKind, Initializer, Member, Part, Redeclaration, Requalification, Struct,
+    Variable,
 };
-use crate::{
-    gl_types::Stage,
-    limits,
-    shader::{
-        arithmetic::Bounds,
-        outline::{
-            Assignment, AssignmentKind, Initializer, Member, Part, Redeclaration, Requalification,
-            Struct, Variable,
-        },
-        qualifiers::{Qualifiers, Storage},
-        types::{BaseType, Type},
-        words,
-    },
-};
+use crate::shader::qualifiers::{Qualifiers, Storage};
+use crate::shader::types::{BaseType, Type};
+use crate::shader::words;
 
 /// How far ahead to look for the `]` of `float[3] name`.
 const LONGEST_ARRAY_SIZE: usize = 16;

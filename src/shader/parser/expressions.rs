@@ -1,15 +1,12 @@
 //! Operators, from the loosest to the tightest, with the types that they give and the variables
 //! that they write.
 
-use super::{Parser, value::Value};
-use crate::{
-    limits,
-    shader::{
-        arithmetic,
-        outline::{Assignment, AssignmentKind, LevelWrite, Operation},
-        types::Type,
-    },
-};
+use super::Parser;
+use super::value::Value;
+use crate::limits;
+use crate::shader::arithmetic;
+use crate::shader::outline::{Assignment, AssignmentKind, LevelWrite, Operation};
+use crate::shader::types::Type;
 
 const ASSIGNMENTS: [&str; 11] = [
     "=", "+=", "-=", "*=", "/=", "%=", "<<=", ">>=", "&=", "|=", "^=",

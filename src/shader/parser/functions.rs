@@ -1,14 +1,10 @@
 //! Declarations and definitions of functions.
 
-use super::{
-    Parser,
-    reach::{Body, Call, MAIN},
-};
-use crate::shader::{
-    outline::{Definition, Indexing},
-    types::{BaseType, Type},
-    words,
-};
+use super::Parser;
+use super::reach::{Body, Call, MAIN};
+use crate::shader::outline::{Definition, Indexing};
+use crate::shader::types::{BaseType, Type};
+use crate::shader::words;
 
 /// How many of a function's indexings are checked at each call of it.
 const MOST_INDEXINGS: usize = 4;

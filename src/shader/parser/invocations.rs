@@ -3,7 +3,8 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::shader::{outline::Outline, qualifiers::Storage};
+use crate::shader::outline::Outline;
+use crate::shader::qualifiers::Storage;
 
 /// The symbols of the outputs that have an element for each vertex.
 fn per_vertex_outputs(outline: &Outline) -> FxHashSet<usize> {

@@ -20,22 +20,19 @@ mod reach;
 mod statements;
 mod value;
 
-use std::{ops::Range, rc::Rc};
+use std::ops::Range;
+use std::rc::Rc;
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::lexer::{Token, TokenKind};
+use super::outline::{Excess, Outline};
+use crate::gl_types::Stage;
+use crate::limits::{self, Limit};
 use declarations::Scope;
 use functions::{CurrentFunction, Function};
 use names::Meaning;
 use reach::CallGraph;
-use rustc_hash::{FxHashMap, FxHashSet};
-
-use super::{
-    lexer::{Token, TokenKind},
-    outline::{Excess, Outline},
-};
-use crate::{
-    gl_types::Stage,
-    limits::{self, Limit},
-};
 
 /// Which GLSL a shader is written in.
 #[derive(Clone, Copy)]

@@ -3,12 +3,10 @@
 use rustc_hash::FxHashSet;
 
 use super::Parser;
-use crate::shader::{
-    lexer::{Token, TokenKind},
-    outline::Symbol,
-    types::Type,
-    words,
-};
+use crate::shader::lexer::{Token, TokenKind};
+use crate::shader::outline::Symbol;
+use crate::shader::types::Type;
+use crate::shader::words;
 
 /// A type, with the sizes of its dimensions multiplied together.
 #[derive(Clone, Copy)]

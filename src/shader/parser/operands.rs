@@ -1,16 +1,12 @@
 //! What operators work on: literals, variables, and their elements and members.
 
-use super::{
-    Parser,
-    value::{Root, Value},
-};
-use crate::shader::{
-    arithmetic::Bounds,
-    lexer::{self, TokenKind},
-    outline::{Indexing, Part, ThirdCoordinate},
-    types::{BaseType, Type},
-    words,
-};
+use super::Parser;
+use super::value::{Root, Value};
+use crate::shader::arithmetic::Bounds;
+use crate::shader::lexer::{self, TokenKind};
+use crate::shader::outline::{Indexing, Part, ThirdCoordinate};
+use crate::shader::types::{BaseType, Type};
+use crate::shader::words;
 
 impl Parser<'_> {
     pub(super) fn primary(&mut self) -> Option<Value> {

@@ -1,14 +1,10 @@
 //! The qualifiers that start a declaration.
 
 use super::Parser;
-use crate::{
-    gl_types::Stage,
-    shader::{
-        outline::Layout,
-        qualifiers::{LayoutItem, Qualifiers, Storage},
-        words,
-    },
-};
+use crate::gl_types::Stage;
+use crate::shader::outline::Layout;
+use crate::shader::qualifiers::{LayoutItem, Qualifiers, Storage};
+use crate::shader::words;
 
 /// How far ahead to look for the `)` of `subroutine(…)`.
 const LONGEST_SUBROUTINE_LIST: usize = 64;

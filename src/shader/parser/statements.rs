@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
-use super::{Parser, declarations::Scope, names::Meaning};
-use crate::shader::{
-    arithmetic::Bounds,
-    lexer,
-    outline::{Assignment, AssignmentKind, Part, Statement},
-    types::Type,
-};
+use super::Parser;
+use super::declarations::Scope;
+use super::names::Meaning;
+use crate::shader::arithmetic::Bounds;
+use crate::shader::lexer;
+use crate::shader::outline::{Assignment, AssignmentKind, Part, Statement};
+use crate::shader::types::Type;
 
 /// No part of a loop that counts has more tokens than this.
 const LONGEST_COUNTING_PART: usize = 8;

@@ -2,11 +2,9 @@
 
 use std::ops::Range;
 
-use crate::shader::{
-    arithmetic::Bounds,
-    outline::{Operand, Part},
-    types::Type,
-};
+use crate::shader::arithmetic::Bounds;
+use crate::shader::outline::{Operand, Part};
+use crate::shader::types::Type;
 
 /// The variable that an expression is, or is an element or member of.
 #[derive(Clone, Copy)]

@@ -1,12 +1,8 @@
 //! The value of the expression after `#if`.
 
-use crate::{
-    limits,
-    shader::{
-        arithmetic,
-        lexer::{self, Token, TokenKind},
-    },
-};
+use crate::limits;
+use crate::shader::arithmetic;
+use crate::shader::lexer::{self, Token, TokenKind};
 
 /// `None` after a division by zero, which only matters if `&&` or `||` gets as far as it.
 type Value = Option<i64>;

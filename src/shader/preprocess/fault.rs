@@ -1,10 +1,8 @@
 //! Problems that the preprocessor finds.
 
-use crate::{
-    diagnostic::{Code, Diagnostic},
-    limits::Limit,
-    shader::lexer::{Place, Token},
-};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::limits::Limit;
+use crate::shader::lexer::{Place, Token};
 
 pub type Result<T> = std::result::Result<T, Fault>;
 
@@ -26,7 +24,7 @@ impl Fault {
     pub fn new(place: Place, message: impl Into<String>, help: &str) -> Self {
         Self::at(
             place,
-            Diagnostic::new(Code::GlslCompile, message).help(help),
+            Diagnostic::error(Code::GlslCompile, message).help(help),
         )
     }
 

@@ -1,15 +1,11 @@
 //! Finds the file that an `#include` names, and keeps files from including themselves for ever.
 
-use std::{
-    path::{Path, PathBuf},
-    sync::Arc,
-};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use crate::{
-    diagnostic::{Code, Diagnostic, Result, Source},
-    files::Files,
-    limits,
-};
+use crate::diagnostic::{Code, Diagnostic, Result, Source};
+use crate::files::Files;
+use crate::limits;
 
 /// What follows `#include`.
 pub struct IncludeName<'a> {
@@ -126,7 +122,7 @@ impl IncludeStack {
             .collect();
 
         let message = format!("`{name}` includes itself: {}", names.join(" -> "));
-        Diagnostic::new(Code::IncludeCycle, message)
+        Diagnostic::error(Code::IncludeCycle, message)
             .help("remove this line, or put `#pragma once` in the file")
     }
 }

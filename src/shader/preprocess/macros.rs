@@ -1,14 +1,13 @@
 //! Macro definitions and their expansion. What a macro produces takes the place of its use.
 
-use std::{collections::VecDeque, rc::Rc};
+use std::collections::VecDeque;
+use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::fault::{Fault, Result, check_limit};
-use crate::{
-    limits,
-    shader::lexer::{self, Place, Token, TokenKind},
-};
+use crate::limits;
+use crate::shader::lexer::{self, Place, Token, TokenKind};
 
 struct Macro {
     /// `None` if it is used with no brackets.

@@ -8,23 +8,19 @@ mod fault;
 mod includes;
 mod macros;
 
-use std::{path::PathBuf, sync::Arc};
+use std::path::PathBuf;
+use std::sync::Arc;
 
+use super::Options;
+use super::lexer::{self, Place, Token, TokenKind};
+use crate::diagnostic::{self, Source, Span};
+use crate::files::Files;
+use crate::gl_types::{Compiler, Stage};
+use crate::limits;
 use branches::Branches;
 use fault::{Fault, Result, check_limit};
 use includes::{IncludeName, IncludeStack};
 use macros::Macros;
-
-use super::{
-    Options,
-    lexer::{self, Place, Token, TokenKind},
-};
-use crate::{
-    diagnostic::{self, Source, Span},
-    files::Files,
-    gl_types::{Compiler, Stage},
-    limits,
-};
 
 const VERSIONS: [u32; 17] = [
     100, 110, 120, 130, 140, 150, 300, 310, 320, 330, 400, 410, 420, 430, 440, 450, 460,

@@ -1,12 +1,11 @@
 //! Inputs and uniforms are read-only, but old shaders assign to them. Each such one gets a copy to
 //! work on.
 
-use crate::{
-    gl_types::Stage,
-    shader::{
-        BaseType, Shader, Variable, generated::GeneratedVariable, qualifiers::Storage, types::Type,
-    },
-};
+use crate::gl_types::Stage;
+use crate::shader::generated::GeneratedVariable;
+use crate::shader::qualifiers::Storage;
+use crate::shader::types::Type;
+use crate::shader::{BaseType, Shader, Variable};
 
 const ADVICE: &str = "copy it to a variable of your own first";
 

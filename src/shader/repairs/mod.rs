@@ -3,7 +3,8 @@
 
 mod copies;
 
-use super::{Shader, Variable, qualifiers::Storage};
+use super::qualifiers::Storage;
+use super::{Shader, Variable};
 
 /// `geometry_vertices` is the size of the geometry shader's input primitive.
 pub(super) fn repair(shader: &mut Shader, geometry_vertices: Option<u32>) {

@@ -7,14 +7,14 @@ mod text;
 
 use std::sync::Arc;
 
-pub use spelling::words_of;
+use super::preprocess::preprocess;
+use super::{Options, Selection};
+use crate::diagnostic::finding::UnusedData;
+use crate::diagnostic::{Code, Diagnostic, Result, Source};
+use crate::files::{self, Files};
+use crate::gl_types::{Compiler, Stage};
 
-use super::{Options, Selection, preprocess::preprocess};
-use crate::{
-    diagnostic::{Code, Diagnostic, Result, Source},
-    files::{self, Files},
-    gl_types::{Compiler, Stage},
-};
+pub use spelling::words_of;
 
 /// One stage's code in one of the files.
 #[derive(Clone)]
@@ -212,15 +212,12 @@ impl Sorted {
                 .sections
                 .last()
                 .map_or(0, |section| section.start);
-            let message = format!("the file has another {noun}, so this one is left out");
+
             let place = source.span(start - 1..start - 1).whole_line();
-            let help =
-                "of two for one stage, the one with the shorter name is used, or else the first";
-            self.unused.push(
-                Diagnostic::new(Code::UnusedShader, message)
-                    .at(&place)
-                    .help(help),
-            );
+            self.unused.push(Diagnostic::new(
+                UnusedData::SecondShader { stage: found.stage },
+                &place,
+            ));
             return Ok(());
         }
 
@@ -229,7 +226,7 @@ impl Sorted {
             sources[earlier.file].path.display(),
             source.path.display()
         );
-        Err(Diagnostic::new(Code::BadArgument, message).help("name one file for each stage"))
+        Err(Diagnostic::error(Code::BadArgument, message).help("name one file for each stage"))
     }
 }
 

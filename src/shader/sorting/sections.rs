@@ -2,8 +2,10 @@
 
 use std::ops::Range;
 
-use super::{has_main, spelling::stage_in_name};
-use crate::{gl_types::Stage, shader::Selection};
+use super::has_main;
+use super::spelling::stage_in_name;
+use crate::gl_types::Stage;
+use crate::shader::Selection;
 
 /// The text under one marker.
 struct Section {

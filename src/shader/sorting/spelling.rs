@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use crate::{files, gl_types::Stage};
+use crate::files;
+use crate::gl_types::Stage;
 
 /// A reason to take some code for a stage.
 #[derive(Clone, Copy)]

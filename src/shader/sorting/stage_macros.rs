@@ -1,16 +1,10 @@
 //! Several stages in one file, each under a condition on a macro that its host defines.
 
-use super::{
-    spelling::{stage_of_word, words_of},
-    text::count_mains,
-};
-use crate::{
-    gl_types::Stage,
-    shader::{
-        Selection,
-        lexer::{self, Token},
-    },
-};
+use super::spelling::{stage_of_word, words_of};
+use super::text::count_mains;
+use crate::gl_types::Stage;
+use crate::shader::Selection;
+use crate::shader::lexer::{self, Token};
 
 /// The words that a stage's macro may have besides the stage's own.
 const FILLERS: &str = "shader stage glsl gl program type is in build building compile compiling compiled for tess tessellation tesselation";

@@ -1,7 +1,8 @@
 //! What a shader's own text says of its stage.
 
 use super::spelling::Clue;
-use crate::{gl_types::Stage, shader::lexer};
+use crate::gl_types::Stage;
+use crate::shader::lexer;
 
 /// Words that only one stage may use. A geometry shader's layouts look like an evaluation
 /// shader's, so it comes first.

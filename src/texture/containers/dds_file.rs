@@ -3,7 +3,8 @@
 use dds::{DataLayout, Decoder, TextureArrayKind};
 
 use super::{Assembler, Encoding, damaged, unsupported};
-use crate::{diagnostic::Result, gl_types::Texels};
+use crate::diagnostic::Result;
+use crate::gl_types::Texels;
 
 pub fn read(bytes: &[u8]) -> Result<Texels> {
     let decoder = Decoder::new(bytes).map_err(|error| match error {

@@ -3,10 +3,8 @@
 use dds::Format;
 
 use super::{ASTC, Assembler, Encoding, damaged, unsupported};
-use crate::{
-    diagnostic::Result,
-    gl_types::{ElementType, TexelFormat, Texels},
-};
+use crate::diagnostic::Result;
+use crate::gl_types::{ElementType, TexelFormat, Texels};
 
 pub const SIGNATURE: &[u8] = b"\xabKTX 11\xbb\r\n\x1a\n";
 

@@ -1,15 +1,14 @@
 //! KTX 2 files, whose formats have Vulkan's numbers.
 
-use std::{borrow::Cow, io::Read};
+use std::borrow::Cow;
+use std::io::Read;
 
 use dds::Format;
 use ktx2::{Reader, SupercompressionScheme};
 
 use super::{ASTC, Assembler, Encoding, damaged, unsupported};
-use crate::{
-    diagnostic::Result,
-    gl_types::{ElementType, TexelFormat, Texels},
-};
+use crate::diagnostic::Result;
+use crate::gl_types::{ElementType, TexelFormat, Texels};
 
 /// Vulkan numbers its plain formats in runs, one for each count of channels. `None` stands for a
 /// scaled type, which no texture has.

@@ -8,11 +8,9 @@ mod ktx2_file;
 
 use dds::{Channels, ColorFormat, DecodeOptions, Format, ImageViewMut, PixelInfo, Precision, Size};
 
-use crate::{
-    diagnostic::{Code, Diagnostic, Result},
-    gl_types::{ElementType, TexelFormat, Texels},
-    limits,
-};
+use crate::diagnostic::{Code, Diagnostic, Result};
+use crate::gl_types::{ElementType, TexelFormat, Texels};
+use crate::limits;
 
 /// The block sizes of ASTC, in the order that OpenGL and Vulkan number them.
 const ASTC: [Format; 14] = [
@@ -46,11 +44,11 @@ pub fn read_container(bytes: &[u8]) -> Option<Result<Texels>> {
 }
 
 fn damaged(why: impl ToString) -> Diagnostic {
-    Diagnostic::new(Code::BadFile, why.to_string()).help("the file is damaged; save it again")
+    Diagnostic::error(Code::BadFile, why.to_string()).help("the file is damaged; save it again")
 }
 
 fn unsupported(what: impl std::fmt::Display) -> Diagnostic {
-    Diagnostic::new(
+    Diagnostic::error(
         Code::BadFile,
         format!("its texels are in {what}, which tesslab cannot decode"),
     )

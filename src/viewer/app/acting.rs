@@ -1,14 +1,10 @@
 //! Carries out what the user asks for with a key or a button.
 
 use super::{App, Leaving};
-use crate::{
-    scene::Values,
-    viewer::{
-        actions::Action,
-        document::{self, Document},
-        editing::Direction,
-    },
-};
+use crate::scene::Values;
+use crate::viewer::actions::Action;
+use crate::viewer::document::{self, Document};
+use crate::viewer::editing::Direction;
 
 impl App {
     pub fn act(&mut self, action: Action) {

@@ -1,16 +1,13 @@
 //! Tells the `StallGuard` what to hand to the next window, if the work that follows does not end.
 
-use std::{collections::BTreeMap, path::PathBuf};
+use std::collections::BTreeMap;
+use std::path::PathBuf;
 
 use super::App;
-use crate::{
-    files::Stamp,
-    viewer::{
-        document::Document,
-        loader::Delivery,
-        stall::{Handover, Stall},
-    },
-};
+use crate::files::Stamp;
+use crate::viewer::document::Document;
+use crate::viewer::loader::Delivery;
+use crate::viewer::stall::{Handover, Stall};
 
 impl App {
     /// To be called before the scene is drawn, in case that does not end.

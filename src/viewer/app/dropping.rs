@@ -3,12 +3,10 @@
 use std::path::PathBuf;
 
 use super::{App, Leaving};
-use crate::{
-    files::{self, Files},
-    scene,
-    subject::Subject,
-    viewer::substitutes::{Kind, Substitute},
-};
+use crate::files::{self, Files};
+use crate::scene;
+use crate::subject::Subject;
+use crate::viewer::substitutes::{Kind, Substitute};
 
 impl App {
     pub(super) fn open_dropped(&mut self) {

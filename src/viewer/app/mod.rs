@@ -4,29 +4,23 @@ mod acting;
 mod checkpoints;
 mod dropping;
 
-use std::{
-    path::PathBuf,
-    rc::Rc,
-    time::{Duration, Instant},
-};
+use std::path::PathBuf;
+use std::rc::Rc;
+use std::time::{Duration, Instant};
 
-use super::{
-    Launch,
-    document::Document,
-    loader::{Delivery, Loader},
-    memory::Panes,
-    orbit::DragTarget,
-    shown::{ShownScene, ViewOptions},
-    stall::{Placement, StallGuard},
-};
-use crate::{
-    console,
-    diagnostic::{Diagnostic, Report, Result},
-    gpu::Device,
-    render::ResourceCache,
-    session::Request,
-    subject::Subject,
-};
+use super::Launch;
+use super::document::Document;
+use super::loader::{Delivery, Loader};
+use super::memory::Panes;
+use super::orbit::DragTarget;
+use super::shown::{ShownScene, ViewOptions};
+use super::stall::{Placement, StallGuard};
+use crate::console;
+use crate::diagnostic::{Report, Result};
+use crate::gpu::Device;
+use crate::render::ResourceCache;
+use crate::session::Request;
+use crate::subject::Subject;
 
 const TOAST_TIME: Duration = Duration::from_secs(6);
 /// Programs kept beyond those in use, so that an undo, or a drop-down going back, need not compile.
@@ -270,15 +264,7 @@ impl App {
     }
 
     fn announce(&mut self, result: Result<String>) {
-        self.say(match result {
-            Ok(text) => text,
-            Err(Diagnostic {
-                message,
-                help: Some(help),
-                ..
-            }) => format!("{message}; {help}"),
-            Err(problem) => problem.message,
-        });
+        self.say(result.unwrap_or_else(|error| error.words().to_string()));
     }
 
     fn say(&mut self, text: String) {

@@ -1,19 +1,22 @@
 //! How a load, a draft or a changed macro puts another scene on show.
 
-use std::{sync::Arc, time::Duration};
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Duration;
 
 use super::Document;
-use crate::{
-    console,
-    diagnostic::{Report, Severity, counted},
-    guess::Guess,
-    inspect::{PatchId, findings::Picture},
-    render::{LoadedScene, ResourceCache},
-    scene::{self, Scene, Values},
-    session::Session,
-    subject::Subject,
-    viewer::{carry, loader::Delivery, shown::ShownScene},
-};
+use crate::console;
+use crate::diagnostic::{Report, Reported, Severity, counted};
+use crate::guess::Guess;
+use crate::inspect::PatchId;
+use crate::inspect::findings::Picture;
+use crate::render::{LoadedScene, ResourceCache};
+use crate::scene::{self, Scene, Values};
+use crate::session::Session;
+use crate::subject::Subject;
+use crate::viewer::carry;
+use crate::viewer::loader::Delivery;
+use crate::viewer::shown::ShownScene;
 
 impl Document {
     pub fn receive(&mut self, gpu: &mut ResourceCache, delivery: Delivery) {
@@ -28,12 +31,13 @@ impl Document {
         self.tries_again = false;
 
         let mut report = delivery.report;
-        if let Some(loaded) = delivery
-            .loaded
-            .or_else(|| self.guess_scene(gpu, &mut report))
-        {
+        let loaded = match self.subject.clone() {
+            Subject::Scene(_) => delivery.loaded,
+            Subject::Shaders(shaders) => self.guess_scene(&shaders, gpu, &mut report).ok(),
+        };
+        if let Some(loaded) = loaded {
             let values = self.values_for(&loaded.scene);
-            if self.show(gpu, &loaded, values, &mut report).is_some() {
+            if self.show(gpu, &loaded, values, &mut report).is_ok() {
                 self.keep_edits(&loaded);
                 self.stall.take_if(|_| !stays_stalled);
             }
@@ -42,7 +46,7 @@ impl Document {
         // After a load that fails, the scene on show is still the one that stalled.
         gpu.device.holds_work.set(self.stall.is_some());
         if self.guess.is_some() {
-            report = report.softened();
+            report.blame_guess();
         }
         console::show(&report, Severity::Warning);
 
@@ -54,15 +58,12 @@ impl Document {
         self.recompile_report = Report::default();
     }
 
-    /// `None` for a document that is a scene, or if `report` then has an error.
     fn guess_scene(
         &mut self,
+        shaders: &[PathBuf],
         gpu: &mut ResourceCache,
         report: &mut Report,
-    ) -> Option<Arc<LoadedScene>> {
-        let Subject::Shaders(shaders) = &self.subject else {
-            return None;
-        };
+    ) -> Result<Arc<LoadedScene>, Reported> {
         self.assets.trim();
 
         let guess = Guess::new(
@@ -115,7 +116,8 @@ impl Document {
 
         let mut report = Report::default();
         if let Some(loaded) = self.editing.load_draft(&mut self.assets, &mut report) {
-            self.show(gpu, &loaded, self.values_for(&loaded.scene), &mut report);
+            // If this fails, the report says why, and the last good scene stays.
+            let _ = self.show(gpu, &loaded, self.values_for(&loaded.scene), &mut report);
         }
         if let Some(shown) = &mut self.shown {
             shown.session.renderer.home = home;
@@ -152,7 +154,7 @@ impl Document {
         loaded: &Arc<LoadedScene>,
         values: Values,
         report: &mut Report,
-    ) -> Option<()> {
+    ) -> Result<(), Reported> {
         let size = self
             .shown
             .as_ref()
@@ -173,15 +175,15 @@ impl Document {
         {
             Some(shown) => session.renderer.home = shown.session.renderer.home,
             None if gpu.device.holds_work.get() => {}
-            None => report.keep(session.frame_camera())?,
+            None => report.record(session.frame_camera())?,
         }
 
-        let mut shown = report.keep(ShownScene::new(session, self.samples))?;
+        let mut shown = report.record(ShownScene::new(session, self.samples))?;
         if let Some(earlier) = self.shown.take() {
             shown.canvas = earlier.canvas;
         }
         self.shown = Some(shown);
-        Some(())
+        Ok(())
     }
 
     /// Prints how long the last reload took, once.
@@ -211,7 +213,8 @@ impl Document {
         let values = session.values.clone();
 
         let mut report = Report::default();
-        self.show(gpu, &loaded, values, &mut report);
+        // If this fails, the report says why, and the last good scene stays.
+        let _ = self.show(gpu, &loaded, values, &mut report);
         console::show(&report, Severity::Error);
         self.recompile_report = report;
     }

@@ -3,27 +3,24 @@
 mod loading;
 mod playback;
 
-use std::{path::PathBuf, time::Instant};
+use std::path::PathBuf;
+use std::time::Instant;
 
-use super::{
-    editing::{Direction, Editing},
-    points::PointKey,
-    shown::{ShownScene, ViewOptions},
-    source_view::SourceView,
-    stall::{Handover, Stall},
-    substitutes::Substitute,
-    ui::Handle,
-};
-use crate::{
-    diagnostic::{Report, Result},
-    files::{self, Files},
-    guess::Guess,
-    inspect::overlay::Overlay,
-    render::Assets,
-    scene,
-    session::{Request, Session},
-    subject::Subject,
-};
+use super::editing::{Direction, Editing};
+use super::points::PointKey;
+use super::shown::{ShownScene, ViewOptions};
+use super::source_view::SourceView;
+use super::stall::{Handover, Stall};
+use super::substitutes::Substitute;
+use super::ui::Handle;
+use crate::diagnostic::{Report, Result};
+use crate::files::{self, Files};
+use crate::guess::Guess;
+use crate::inspect::overlay::Overlay;
+use crate::render::Assets;
+use crate::scene;
+use crate::session::{Request, Session};
+use crate::subject::Subject;
 
 /// An open scene file. A load that fails changes only `report`: the last good one stays on show.
 pub struct Document {

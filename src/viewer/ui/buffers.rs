@@ -2,7 +2,9 @@
 
 use egui::{ComboBox, RichText, ScrollArea, TextStyle, Ui};
 
-use crate::{diagnostic::counted, inspect::buffer_table::BufferTable, viewer::document::Document};
+use crate::diagnostic::counted;
+use crate::inspect::buffer_table::BufferTable;
+use crate::viewer::document::Document;
 
 /// In characters. A float with its sign and exponent fits.
 const LEAST_COLUMN_WIDTH: usize = 13;
@@ -29,7 +31,7 @@ pub fn show(ui: &mut Ui, document: &mut Document) {
 
     match &shown.table {
         Some(Ok(table)) => rows(ui, table),
-        Some(Err(problem)) => drop(ui.label(&problem.message)),
+        Some(Err(problem)) => drop(ui.label(problem.message())),
         None => ui.ctx().request_repaint(),
     }
 }

@@ -2,18 +2,16 @@
 
 use std::ops::RangeInclusive;
 
+use egui::containers::menu::{MenuButton, MenuConfig};
 use egui::{
     Align, CollapsingHeader, Color32, ComboBox, DragValue, Label, Layout, PopupCloseBehavior,
     RichText, Slider, SliderClamping, TextStyle, Ui,
-    containers::menu::{MenuButton, MenuConfig},
 };
 
-use crate::{
-    diagnostic::{counted, rounded},
-    render::Renderer,
-    scene::{Control, Setting, SettingId},
-    viewer::shown::ShownScene,
-};
+use crate::diagnostic::{counted, rounded};
+use crate::render::Renderer;
+use crate::scene::{Control, Setting, SettingId};
+use crate::viewer::shown::ShownScene;
 
 /// The names' column takes a third of the panel, and this at least.
 const LEAST_NAME_WIDTH: f32 = 112.0;

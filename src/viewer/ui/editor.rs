@@ -1,10 +1,13 @@
 //! Opens a line of a shader in the user's own editor.
 
-use std::{path::Path, process::Command};
+use std::path::Path;
+use std::process::Command;
 
 use egui::Ui;
 
-use crate::{console, diagnostic::Source, files, viewer::source_view::SourceView};
+use crate::diagnostic::Source;
+use crate::viewer::source_view::SourceView;
+use crate::{console, files};
 
 pub fn button(ui: &mut Ui, source: &Source, place: &SourceView) {
     let hint = "Open the lit line in your own editor, which VISUAL or EDITOR names. Click a line's number to light it";

@@ -6,12 +6,10 @@ use egui::{
 };
 
 use super::style;
-use crate::{
-    files::{self, gallery},
-    picture,
-    scene::least_version,
-    subject::Subject,
-};
+use crate::files::{self, gallery};
+use crate::picture;
+use crate::scene::least_version;
+use crate::subject::Subject;
 
 /// With the panel's width, room for four thumbnails across.
 pub const SIZE: [u32; 2] = [700, 720];

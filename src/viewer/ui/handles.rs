@@ -3,14 +3,10 @@
 use egui::{Align2, Color32, FontId, Key, Painter, PointerButton, Pos2, Rect, Response, Ui};
 use glam::{DMat4, DVec2, DVec3, DVec4, Vec3, Vec4Swizzles, dvec4};
 
-use crate::{
-    scene::{DrawId, Scene, rewrite},
-    viewer::{
-        document::Document,
-        points::PointKey,
-        positions::{Coordinate, Space},
-    },
-};
+use crate::scene::{DrawId, Scene, rewrite};
+use crate::viewer::document::Document;
+use crate::viewer::points::PointKey;
+use crate::viewer::positions::{Coordinate, Space};
 
 /// How near a dot a drag must start, in points.
 const REACH: f32 = 9.0;

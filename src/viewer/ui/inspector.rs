@@ -3,12 +3,12 @@
 use egui::{Grid, RichText, ScrollArea, Ui};
 
 use super::style;
-use crate::{
-    diagnostic::{Diagnostic, Severity, counted, rounded},
-    inspect::{PatchId, analysis::patch::PatchFacts},
-    session::Session,
-    viewer::{document::Document, source_view::SourceView},
-};
+use crate::diagnostic::{Diagnostic, Severity, counted, rounded};
+use crate::inspect::PatchId;
+use crate::inspect::analysis::patch::PatchFacts;
+use crate::session::Session;
+use crate::viewer::document::Document;
+use crate::viewer::source_view::SourceView;
 
 /// In the order of `check`, with causes first. Errors are left out, since they show over the picture.
 pub fn findings(ui: &mut Ui, document: &mut Document) {
@@ -58,22 +58,21 @@ pub fn patch(ui: &mut Ui, document: &Document) {
 fn finding(ui: &mut Ui, found: &Diagnostic, source: &mut SourceView) {
     ui.horizontal_wrapped(|ui| {
         let color = style::color_of(found.severity());
-        ui.label(RichText::new(found.code.name()).monospace().color(color));
-        if let Some(span) = &found.span
-            && ui
-                .link(RichText::new(span.brief()).monospace())
-                .on_hover_text("Show this line")
-                .clicked()
-        {
-            source.go_to(span.clone());
+        ui.label(RichText::new(found.code().name()).monospace().color(color));
+        for span in found.span.iter().chain(found.related()) {
+            let link = ui.link(RichText::new(span.brief()).monospace());
+            if link.on_hover_text("Show this line").clicked() {
+                source.go_to(span.clone());
+            }
         }
         if found.count > 1 {
             ui.label(format!("{}×", found.count));
         }
     });
 
-    style::message(ui, &found.message, style::TEXT);
-    if let Some(help) = &found.help {
+    let words = found.words_with_command();
+    style::message(ui, &words.message, style::TEXT);
+    if let Some(help) = &words.help {
         style::message(ui, help, style::QUIET_TEXT);
     }
 }

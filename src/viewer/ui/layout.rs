@@ -2,20 +2,14 @@
 
 use egui::{CentralPanel, Panel, Rangef, Rect, Ui};
 
-use super::{
-    dock::{Dock, Tab},
-    gallery::Gallery,
-    notices, panel, picture, status,
-};
-use crate::{
-    subject::Subject,
-    viewer::{
-        actions::{self, Action},
-        app::{App, Leaving},
-        document::Document,
-        memory::{Memory, Panes},
-    },
-};
+use super::dock::{Dock, Tab};
+use super::gallery::Gallery;
+use super::{notices, panel, picture, status};
+use crate::subject::Subject;
+use crate::viewer::actions::{self, Action};
+use crate::viewer::app::{App, Leaving};
+use crate::viewer::document::Document;
+use crate::viewer::memory::{Memory, Panes};
 
 const LEAST_CONTROLS_WIDTH: f32 = 300.0;
 const LEAST_SIDE_WIDTH: f32 = 160.0;

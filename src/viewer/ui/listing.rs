@@ -1,18 +1,15 @@
 //! A shader's text, with the values of one run at the ends of its lines.
 
-use std::{collections::BTreeMap, sync::Arc};
+use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use egui::{Color32, Label, RichText, ScrollArea, Sense, TextStyle, Ui};
 
-use super::{
-    highlight::{self, Kind},
-    style,
-};
-use crate::{
-    diagnostic::{Severity, Source},
-    inspect::trace::{Expression, Number, Run, Step},
-    viewer::source_view::SourceView,
-};
+use super::highlight::{self, Kind};
+use super::style;
+use crate::diagnostic::{Severity, Source};
+use crate::inspect::trace::{Expression, Number, Run, Step};
+use crate::viewer::source_view::SourceView;
 
 const VALUE_COLOR: Color32 = Color32::from_rgb(240, 200, 110);
 /// In characters: a line's number with the gap after it, and the gap before a value.

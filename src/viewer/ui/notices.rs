@@ -3,16 +3,12 @@
 use egui::{Align2, Color32, Frame, Grid, Label, Rect, RichText, Ui, Vec2};
 
 use super::style;
-use crate::{
-    diagnostic::{Coloring, Report, Severity},
-    inspect::findings::Picture,
-    viewer::{
-        actions::{Action, GESTURES, KEYS},
-        app::App,
-        document::Document,
-        stall::Stall,
-    },
-};
+use crate::diagnostic::{Coloring, Report, Severity};
+use crate::inspect::findings::Picture;
+use crate::viewer::actions::{Action, GESTURES, KEYS};
+use crate::viewer::app::App;
+use crate::viewer::document::Document;
+use crate::viewer::stall::Stall;
 
 const MARGIN: f32 = 10.0;
 const BORDER: f32 = 1.0;

@@ -6,22 +6,16 @@ use egui::{
     TextEdit, Ui,
 };
 
-use super::{
-    controls::{self, Numbers, row},
-    style,
-};
-use crate::{
-    diagnostic::{Code, Span},
-    limits,
-    scene::Values,
-    viewer::{
-        actions::{Action, KEYS},
-        app::App,
-        document::Document,
-        orbit::DragTarget,
-        substitutes::Substitute,
-    },
-};
+use super::controls::{self, Numbers, row};
+use super::style;
+use crate::diagnostic::{Code, Span};
+use crate::limits;
+use crate::scene::Values;
+use crate::viewer::actions::{Action, KEYS};
+use crate::viewer::app::App;
+use crate::viewer::document::Document;
+use crate::viewer::orbit::DragTarget;
+use crate::viewer::substitutes::Substitute;
 
 /// Gives the place that is left for the frame's figures, which are not known until it has been
 /// drawn.
@@ -125,9 +119,10 @@ fn cases_and_settings(ui: &mut Ui, app: &mut App) {
     else {
         return;
     };
-    if let Some(guess) = report.iter().find(|note| note.code == Code::Guessed) {
-        ui.label(RichText::new(&guess.message).italics())
-            .on_hover_text(guess.help.clone().unwrap_or_default());
+    if let Some(guess) = report.iter().find(|note| note.code() == Code::Guessed) {
+        let guess = guess.words();
+        ui.label(RichText::new(guess.message).italics())
+            .on_hover_text(guess.help.unwrap_or_default());
     }
 
     let settings_before = shown.session.values.settings.clone();

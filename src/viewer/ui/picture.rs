@@ -7,18 +7,14 @@ use egui::{
 use glam::{UVec2, Vec2, vec2};
 
 use super::handles;
-use crate::{
-    inspect::overlay,
-    lettering::{Anchor, Lettering, Sticker},
-    scene::DrawState,
-    session::Session,
-    viewer::{
-        canvas::Quality,
-        document::Document,
-        orbit::{DragTarget, Orbit},
-        shown::{Hand, Playback},
-    },
-};
+use crate::inspect::overlay;
+use crate::lettering::{Anchor, Lettering, Sticker};
+use crate::scene::DrawState;
+use crate::session::Session;
+use crate::viewer::canvas::Quality;
+use crate::viewer::document::Document;
+use crate::viewer::orbit::{DragTarget, Orbit};
+use crate::viewer::shown::{Hand, Playback};
 
 /// Points of scrolling that double the picture's size.
 const SCROLL_PER_DOUBLING: f32 = 240.0;

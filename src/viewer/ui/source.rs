@@ -1,17 +1,18 @@
 //! The source pane: the choice of a stage, a run and a file, over that file's listing.
 
-use std::{path::Path, sync::Arc};
+use std::path::Path;
+use std::sync::Arc;
 
 use egui::{ComboBox, Slider, Ui};
 
 use super::{editor, listing};
-use crate::{
-    diagnostic::Source,
-    files::gallery,
-    gl_types::Stage,
-    inspect::trace::{Run, Trace, painting::Show},
-    viewer::{document::Document, source_view::SourceView},
-};
+use crate::diagnostic::Source;
+use crate::files::gallery;
+use crate::gl_types::Stage;
+use crate::inspect::trace::painting::Show;
+use crate::inspect::trace::{Run, Trace};
+use crate::viewer::document::Document;
+use crate::viewer::source_view::SourceView;
 
 pub fn show(ui: &mut Ui, document: &mut Document) {
     let Some(shown) = &document.shown else {
@@ -54,7 +55,7 @@ pub fn show(ui: &mut Ui, document: &mut Document) {
                 });
             }
         }
-        (None, Some(Err(problem))) => drop(ui.label(&problem.message)),
+        (None, Some(Err(problem))) => drop(ui.label(problem.message())),
         (None, _) => {
             drop(ui.weak("tracing; the first time, the driver has to compile a copy of each stage"))
         }

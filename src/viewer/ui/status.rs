@@ -3,10 +3,9 @@
 use egui::{Align, Layout, Rect, RichText, Ui, UiBuilder};
 
 use super::style;
-use crate::{
-    diagnostic::{Severity, counted},
-    viewer::{canvas::Quality, document::Document},
-};
+use crate::diagnostic::{Severity, counted};
+use crate::viewer::canvas::Quality;
+use crate::viewer::document::Document;
 
 /// Gives whether the count of warnings was clicked.
 pub fn show(ui: &mut Ui, area: Rect, document: &Document) -> bool {

@@ -1,6 +1,7 @@
 //! The window's colours and spacing.
 
-use egui::{Align, Color32, FontId, Label, Response, TextFormat, TextStyle, Ui, text::LayoutJob};
+use egui::text::LayoutJob;
+use egui::{Align, Color32, FontId, Label, Response, TextFormat, TextStyle, Ui};
 
 use crate::diagnostic::Severity;
 

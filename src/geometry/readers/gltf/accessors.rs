@@ -2,14 +2,14 @@
 
 use std::borrow::Cow;
 
-use gltf::json::{self, Root, accessor::ComponentType, validation::Checked};
+use gltf::json::accessor::ComponentType;
+use gltf::json::validation::Checked;
+use gltf::json::{self, Root};
 
 use super::{item, malformed};
-use crate::{
-    diagnostic::Result,
-    gl_types::{AttributeLayout, ElementType},
-    limits,
-};
+use crate::diagnostic::Result;
+use crate::gl_types::{AttributeLayout, ElementType};
+use crate::limits;
 
 pub struct Accessors<'a> {
     pub root: &'a Root,

@@ -1,24 +1,17 @@
 //! Joins glTF's primitives into one model, in the coordinates of the scene's root.
 
 use glam::{Mat3, Mat4, Vec3};
-use gltf::json::{
-    self,
-    mesh::{Mode, Semantic},
-    validation::Checked,
-};
+use gltf::json;
+use gltf::json::mesh::{Mode, Semantic};
+use gltf::json::validation::Checked;
 
-use super::{
-    accessors::{Accessors, Rows},
-    malformed, not_drawn,
-};
-use crate::{
-    diagnostic::{Diagnostic, Result},
-    geometry::{
-        Attribute, Column,
-        model::{Connectivity, Model},
-    },
-    limits,
-};
+use super::accessors::{Accessors, Rows};
+use super::malformed;
+use crate::diagnostic::finding::UnusedData;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::geometry::model::{Connectivity, Model};
+use crate::geometry::{Attribute, Column};
+use crate::limits;
 
 /// The attributes that are read, with the numbers that each has in the model.
 const ATTRIBUTES: [(Semantic, Attribute, usize); 6] = [
@@ -148,10 +141,7 @@ impl<'a> Merger<'a> {
             .attributes
             .contains_key(&Checked::Valid(Semantic::Positions));
         let (Checked::Valid(mode), true) = (primitive.mode, has_positions) else {
-            warnings.push(not_drawn(
-                "a primitive with no positions, or of an unknown mode, is left out",
-                "export it again as triangles",
-            ));
+            warnings.push(UnusedData::UnreadableGltfPrimitive.into());
             return Ok(());
         };
         if primitive
@@ -159,10 +149,7 @@ impl<'a> Merger<'a> {
             .as_ref()
             .is_some_and(|targets| !targets.is_empty())
         {
-            warnings.push(not_drawn(
-                "morph targets are not applied",
-                "export it again with the shape keys applied",
-            ));
+            warnings.push(UnusedData::MorphTargets.into());
         }
 
         let first = self.vertex_count as u32;
@@ -253,8 +240,7 @@ impl<'a> Merger<'a> {
             } else {
                 "triangles"
             };
-            let what = format!("it mixes kinds of primitive, and only its {kept} are drawn");
-            warnings.push(not_drawn(&what, "put the others in a file of their own"));
+            warnings.push(UnusedData::MixedGltfPrimitives { kept }.into());
         }
 
         self.columns.retain(|column| !column.values.is_empty());

@@ -3,20 +3,21 @@
 mod accessors;
 mod merge;
 
-use std::{borrow::Cow, path::Path};
+use std::borrow::Cow;
+use std::path::Path;
 
-use accessors::Accessors;
-use base64::{Engine, prelude::BASE64_STANDARD};
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD;
 use glam::{Mat4, Quat, Vec3};
 use gltf::json::{self, Root};
-use merge::Merger;
 
-use crate::{
-    diagnostic::{Code, Diagnostic, Report, Result},
-    files::{self, Files},
-    geometry::model::Model,
-    limits,
-};
+use crate::diagnostic::finding::UnusedData;
+use crate::diagnostic::{Code, Diagnostic, Report, Result};
+use crate::files::{self, Files};
+use crate::geometry::model::Model;
+use crate::limits;
+use accessors::Accessors;
+use merge::Merger;
 
 /// Extensions without which the vertices cannot be read.
 const COMPRESSIONS: [&str; 3] = [
@@ -26,16 +27,12 @@ const COMPRESSIONS: [&str; 3] = [
 ];
 
 fn malformed(why: impl Into<String>) -> Diagnostic {
-    Diagnostic::new(Code::BadFile, why).help("export it again as glTF 2.0")
+    Diagnostic::error(Code::BadFile, why).help("export it again as glTF 2.0")
 }
 
 fn item<'a, T>(list: &'a [T], index: json::Index<T>, noun: &str) -> Result<&'a T> {
     list.get(index.value())
         .ok_or_else(|| malformed(format!("it has no {noun} {}", index.value())))
-}
-
-fn not_drawn(what: &str, help: &str) -> Diagnostic {
-    Diagnostic::new(Code::UnusedData, what).help(help)
 }
 
 /// `files` learns of the other files that it reads, and `report` of the parts that are left out.
@@ -78,10 +75,7 @@ fn read(
         .iter()
         .any(|name| name == "EXT_mesh_gpu_instancing")
     {
-        warnings.push(not_drawn(
-            "each instanced mesh is drawn only once",
-            "export it again with the instances made real",
-        ));
+        warnings.push(UnusedData::MeshInstances.into());
     }
 
     let mut buffers = Vec::new();
@@ -207,10 +201,7 @@ fn placed_meshes<'a>(root: &'a Root, warnings: &mut Vec<Diagnostic>) -> Result<V
             });
         }
         if node.skin.is_some() {
-            warnings.push(not_drawn(
-                "a skin is not applied, so its mesh is in its bind pose",
-                "export it again with the pose applied",
-            ));
+            warnings.push(UnusedData::Skin.into());
         }
     }
     Ok(placed)

@@ -3,7 +3,8 @@
 use glam::Vec3;
 
 use super::identity::Identity;
-use crate::{gl_types::LevelSlot, inspect::probe::PatchId};
+use crate::gl_types::LevelSlot;
+use crate::inspect::probe::PatchId;
 
 /// Differences up to this share of a number are rounding: about a hundred units in a float's last
 /// place.

@@ -4,17 +4,11 @@
 use glam::Mat4;
 
 use super::hashes;
-use crate::{
-    diagnostic::Result,
-    inspect::{
-        analysis::{
-            net,
-            space::{self, Space},
-        },
-        capture::{self, Positioned},
-        probe::DrawProbe,
-    },
-};
+use crate::diagnostic::Result;
+use crate::inspect::analysis::net;
+use crate::inspect::analysis::space::{self, Space};
+use crate::inspect::capture::{self, Positioned};
+use crate::inspect::probe::DrawProbe;
 
 /// A hash of each control point of a draw. It is empty if they could not be found.
 #[derive(Default)]

@@ -4,10 +4,8 @@
 use glam::Vec3;
 use rustc_hash::FxHashMap;
 
-use super::{
-    Edge,
-    crack::{Crack, CrackKind, MOST_CANDIDATES},
-};
+use super::Edge;
+use super::crack::{Crack, CrackKind, MOST_CANDIDATES};
 use crate::inspect::analysis::weld::Welder;
 
 /// The short edges' corners may be this share of the long edge's length away from it.

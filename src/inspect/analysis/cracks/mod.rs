@@ -15,12 +15,15 @@ mod seams;
 
 use std::rc::Rc;
 
-pub use crack::{Crack, CrackKind};
-pub use edge::Edge;
 use rustc_hash::FxHashSet;
 
 use super::weld::Welder;
-use crate::{diagnostic::Result, inspect::probe::Probe, scene::DrawId};
+use crate::diagnostic::Result;
+use crate::inspect::probe::Probe;
+use crate::scene::DrawId;
+
+pub use crack::{Crack, CrackKind};
+pub use edge::Edge;
 
 /// What a look at every edge of a frame found.
 pub struct CrackSearch {

@@ -4,10 +4,8 @@ use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
 
-use super::{
-    Edge,
-    crack::{Crack, CrackKind, MOST_CANDIDATES},
-};
+use super::Edge;
+use super::crack::{Crack, CrackKind, MOST_CANDIDATES};
 use crate::inspect::analysis::weld::Welder;
 
 /// Edges with the same ends are meant as one curve if they stay within this share of their length.

@@ -4,21 +4,16 @@
 use glam::Vec3;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Edge, hashes, identity::ControlPoints};
-use crate::{
-    diagnostic::Result,
-    gl_types::{Domain, LevelSlot, Spacing, Stage, Tessellation},
-    inspect::{
-        analysis::{
-            domain::sides_at,
-            levels::{self, PatchLevels},
-            space::{self, ToWorld},
-        },
-        capture::{self, Positioned, SurfaceRecord},
-        probe::{CapturePoint, DrawProbe, PatchId},
-    },
-    scene::DrawId,
-};
+use super::identity::ControlPoints;
+use super::{Edge, hashes};
+use crate::diagnostic::Result;
+use crate::gl_types::{Domain, LevelSlot, Spacing, Stage, Tessellation};
+use crate::inspect::analysis::domain::sides_at;
+use crate::inspect::analysis::levels::{self, PatchLevels};
+use crate::inspect::analysis::space::{self, ToWorld};
+use crate::inspect::capture::{self, Positioned, SurfaceRecord};
+use crate::inspect::probe::{CapturePoint, DrawProbe, PatchId};
+use crate::scene::DrawId;
 
 #[derive(Default)]
 pub struct Seams {

@@ -1,15 +1,12 @@
 //! Why a draw that reaches the rasteriser leaves no mark. It is drawn again, alone, to see.
 
-use crate::{
-    diagnostic::{Code, Diagnostic, Result, Span, counted, rounded},
-    gl_types::RasterState,
-    gpu::{Framebuffer, Query, QueryTarget},
-    inspect::{
-        analysis::survey::Survey,
-        probe::{DrawProbe, Probe},
-    },
-    picture,
-};
+use crate::diagnostic::finding::LostDraw;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::gl_types::RasterState;
+use crate::gpu::{Framebuffer, Query, QueryTarget};
+use crate::inspect::analysis::survey::Survey;
+use crate::inspect::probe::{DrawProbe, Probe};
+use crate::picture;
 
 /// What a draw does to a frame that it has to itself.
 struct Trial {
@@ -60,10 +57,6 @@ pub fn markless<'a>(
     Ok(lost)
 }
 
-fn invisible(why: &str, place: &Span, help: &str) -> Diagnostic {
-    Diagnostic::new(Code::Invisible, why).at(place).help(help)
-}
-
 pub fn why_no_mark(draw: &DrawProbe<'_>, survey: &Survey) -> Result<Diagnostic> {
     let raster = draw.call.raster();
     let background = draw.probe.scene().final_background();
@@ -83,19 +76,17 @@ pub fn why_no_mark(draw: &DrawProbe<'_>, survey: &Survey) -> Result<Diagnostic> 
 }
 
 fn fails_depth_test(draw: &DrawProbe<'_>) -> Diagnostic {
-    let why = "every pixel of this draw fails the depth test";
     let fragment = draw.translation().fragment_shader();
     if fragment.writes("gl_FragDepth") {
         let place = fragment.span_of_built_in("gl_FragDepth", None);
-        return invisible(why, &place, "keep `gl_FragDepth` below 1");
+        return Diagnostic::new(LostDraw::FragDepthTooFar, &place);
     }
 
     let place = draw
         .translation()
         .last_vertex_shader()
         .span_of_built_in("gl_Position", None);
-    let help = "keep `gl_Position.z` below its w, or use `DepthTest off`";
-    invisible(&format!("{why}, as it lies on the far plane"), &place, help)
+    Diagnostic::new(LostDraw::OnFarPlane, &place)
 }
 
 fn why_no_pixels(draw: &DrawProbe<'_>, survey: &Survey) -> Diagnostic {
@@ -103,8 +94,7 @@ fn why_no_pixels(draw: &DrawProbe<'_>, survey: &Survey) -> Diagnostic {
     let is_large_enough = survey.areas.total >= 1.0 || survey.areas.count == 0;
     if is_large_enough {
         if let Some(discard) = draw.translation().fragment_shader().span_of_word("discard") {
-            let why = "the fragment shader discards every pixel of this draw";
-            return invisible(why, &discard, "check the condition of `discard`");
+            return Diagnostic::new(LostDraw::Discarded, &discard);
         }
 
         let last = draw.translation().last_vertex_shader();
@@ -112,26 +102,20 @@ fn why_no_pixels(draw: &DrawProbe<'_>, survey: &Survey) -> Diagnostic {
             .span_of_word("gl_ClipDistance")
             .or_else(|| last.span_of_word("gl_CullDistance"))
         {
-            let why = "all of this draw is clipped by a negative distance";
-            return invisible(
-                why,
-                &distance,
-                "what is kept is where the distance is 0 or more",
-            );
+            return Diagnostic::new(LostDraw::ClippedByDistance, &distance);
         }
     }
 
-    let area = rounded(survey.areas.total);
-    let why = format!(
-        "this draw is too small, thin or edge-on to cover a pixel: its area is {area} pixels"
-    );
-    let help =
-        "move the eye, or `Scale` the scene up; or check that every control point is passed on";
-    invisible(&why, draw.span(), help)
+    Diagnostic::new(
+        LostDraw::TooSmall {
+            area: survey.areas.total,
+        },
+        draw.span(),
+    )
 }
 
 fn why_pixels_do_not_show(draw: &DrawProbe<'_>, alone: &Trial) -> Result<Diagnostic> {
-    let covers = format!("this draw covers {}", counted(alone.pixels, "pixel"));
+    let pixels = alone.pixels;
     let fragment = draw.translation().fragment_shader();
     let color = if fragment.is_fixed() {
         draw.span().clone()
@@ -140,38 +124,21 @@ fn why_pixels_do_not_show(draw: &DrawProbe<'_>, alone: &Trial) -> Result<Diagnos
     };
 
     if !fragment.writes_color() {
-        let why = format!("{covers}, but the fragment shader writes no colour to location 0");
-        return Ok(invisible(
-            &why,
-            &color,
-            "declare `out vec4 color;` and give it a value",
-        ));
+        return Ok(Diagnostic::new(LostDraw::NoColor { pixels }, &color));
     }
     if alone.leaves_mark {
-        let why = format!("{covers}, but another draw in the background's colour hides it");
-        return Ok(invisible(
-            &why,
-            draw.span(),
-            "check the depth and the order of the draws",
-        ));
+        return Ok(Diagnostic::new(LostDraw::Hidden { pixels }, draw.span()));
     }
 
     let raster = draw.call.raster();
     let background = draw.probe.scene().final_background();
     let contrasting = background.map(|channel| if channel < 0.5 { 1.0 } else { 0.0 });
     if raster.blend && !Trial::run(draw, raster, contrasting)?.leaves_mark {
-        let why = format!("{covers}, but its alpha is 0, so blending leaves the background");
-        return Ok(invisible(
-            &why,
-            &color,
-            "write an alpha of 1, or use `Blend off`",
-        ));
+        return Ok(Diagnostic::new(LostDraw::ZeroAlpha { pixels }, &color));
     }
 
-    let why = format!("{covers}, but in the background's own colour");
-    Ok(invisible(
-        &why,
+    Ok(Diagnostic::new(
+        LostDraw::BackgroundColor { pixels },
         &color,
-        "change the colour that is written, or `Background`",
     ))
 }

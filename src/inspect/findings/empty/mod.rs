@@ -1,23 +1,20 @@
 //! Why a frame shows nothing: each draw is followed until the step at which the last of it is lost.
-//! The reasons here and in the files beside are worded to follow "the frame is empty: ".
 
 mod fragments;
 mod geometry;
 
 use super::positions;
-use crate::{
-    diagnostic::{Code, Diagnostic, Report, Result, Topic},
-    gl_types::Stage,
-    inspect::{
-        analysis::{levels, survey::Survey},
-        probe::{DrawProbe, Probe},
-    },
-    scene::{Binding, Bound, Control, DrawId, Scene, Step},
-};
+use crate::diagnostic::finding::LostDraw;
+use crate::diagnostic::{Code, Context, Diagnostic, Report, Result};
+use crate::gl_types::Stage;
+use crate::inspect::analysis::levels;
+use crate::inspect::analysis::survey::Survey;
+use crate::inspect::probe::{DrawProbe, Probe};
+use crate::scene::{Binding, Bound, Control, DrawId, Scene, Step};
 
 pub fn explain(probe: &Probe<'_>, report: &mut Report) -> Result<()> {
     if let Some(reason) = nothing_goes_to_frame(probe) {
-        report.push(as_cause(reason));
+        report.push(reason.in_context(Context::EmptyFrame));
     }
 
     let last_wiped = last_draw_before_clear(probe.scene());
@@ -28,8 +25,7 @@ pub fn explain(probe: &Probe<'_>, report: &mut Report) -> Result<()> {
         }
 
         if let Some(reason) = why_lost(&draw, &survey, last_wiped)? {
-            let topic = Topic::of_advice(&reason);
-            report.merge(topic, as_cause(reason).at(draw.span()));
+            report.push(reason.at(draw.span()).in_context(Context::EmptyFrame));
         }
     }
     Ok(())
@@ -49,7 +45,10 @@ pub fn explain_lost(probe: &Probe<'_>, report: &mut Report) -> Result<()> {
     }
 
     let lost = fragments::markless(probe, &draws)?;
-    for draw in lost.iter().filter(|_| lost.len() <= MOST_LOST_DRAWS) {
+    if lost.len() > MOST_LOST_DRAWS {
+        return Ok(());
+    }
+    for draw in &lost {
         let survey = Survey::of(draw)?;
         if survey.primitives == 0
             || survey.not_finite > 0
@@ -60,17 +59,12 @@ pub fn explain_lost(probe: &Probe<'_>, report: &mut Report) -> Result<()> {
             continue;
         }
 
-        let mut reason = geometry::why_not_rasterized(draw, &survey)
+        let reason = geometry::why_not_rasterized(draw, &survey)
             .map_or_else(|| fragments::why_no_mark(draw, &survey), Ok)?
             .at(draw.span());
-        reason.message.insert_str(
-            0,
-            &format!("the draw on line {} shows nothing: ", draw.span().line()),
-        );
-        report.push(Diagnostic {
-            is_minor: true,
-            ..reason
-        });
+        report.push(reason.in_context(Context::LostDraw {
+            line: draw.span().line(),
+        }));
     }
     Ok(())
 }
@@ -107,15 +101,6 @@ fn can_be_switched_off(draw: &DrawProbe<'_>) -> bool {
             .any(is_switch)
 }
 
-fn as_cause(mut reason: Diagnostic) -> Diagnostic {
-    reason.message.insert_str(0, "the frame is empty: ");
-    reason
-}
-
-fn invisible(why: &str, help: &str) -> Diagnostic {
-    Diagnostic::new(Code::Invisible, why).help(help)
-}
-
 fn nothing_goes_to_frame(probe: &Probe<'_>) -> Option<Diagnostic> {
     let scene = probe.scene();
     if probe
@@ -126,29 +111,14 @@ fn nothing_goes_to_frame(probe: &Probe<'_>) -> Option<Diagnostic> {
         return None;
     }
     if let Some(first) = scene.draws.values().find(|draw| draw.is_in_frame()) {
-        return Some(
-            invisible(
-                "every draw into it is for the first frame only",
-                "move one after `EndOnce`",
-            )
-            .at(&first.span),
-        );
+        return Some(Diagnostic::new(LostDraw::AllUnderOnce, &first.span));
     }
-
     Some(match scene.draws.values().next_back() {
-        Some(last) if last.feedback.is_some() => invisible(
-            "a draw under `Feedback` makes no pixels",
-            "draw its buffer with `DrawFeedback`, after `EndFeedback`",
-        )
-        .at(&last.span),
-        Some(last) => {
-            let help = "go back to the frame with a bare `RenderToTexture`";
-            invisible("every draw goes into a texture", help).at(&last.span)
+        Some(last) if last.feedback.is_some() => {
+            Diagnostic::new(LostDraw::AllUnderFeedback, &last.span)
         }
-        None => {
-            let help = "add a shape, or `glBegin` … `glEnd`, after the `Program` line";
-            invisible("the scene draws nothing", help).at(&scene.source.span(0..0))
-        }
+        Some(last) => Diagnostic::new(LostDraw::AllIntoTextures, &last.span),
+        None => Diagnostic::new(LostDraw::NoDraws, &scene.source.span(0..0)),
     })
 }
 
@@ -187,25 +157,15 @@ fn why_lost(
         return Ok(None);
     }
     if last_wiped.is_some_and(|last| draw.call.id <= last) {
-        return Ok(Some(invisible(
-            "a later `Clear` wipes this draw out",
-            "move the `Clear` before it",
-        )));
+        return Ok(Some(LostDraw::ClearedLater.into()));
     }
     fragments::why_no_mark(draw, survey).map(Some)
 }
 
 fn why_no_primitives(draw: &DrawProbe<'_>) -> Result<Option<Diagnostic>> {
-    let too_few = invisible(
-        "this draw has too few vertices to make anything",
-        "add vertices",
-    );
+    let too_few = Diagnostic::from(LostDraw::TooFewVertices);
     if draw.call.handles.is_live && draw.call.full_range().vertices.is_empty() {
-        let help = "see what was written with `tesslab export --buffer NAME`";
-        return Ok(Some(invisible(
-            "the counts that this draw takes from a buffer are too low to make anything",
-            help,
-        )));
+        return Ok(Some(LostDraw::IndirectCountsTooLow.into()));
     }
     if draw.call.full_range().vertices.is_empty() {
         return Ok(Some(too_few));
@@ -225,9 +185,8 @@ fn why_no_primitives(draw: &DrawProbe<'_>) -> Result<Option<Diagnostic>> {
     let Some(shader) = draw.translation().shader(Stage::Geometry) else {
         return Ok(Some(too_few));
     };
-    let help =
-        "call `EmitVertex()` for each corner before `EndPrimitive()`, and check `max_vertices`";
-    Ok(Some(
-        invisible("the geometry shader emits no whole primitive", help).at(&shader.main_span()),
-    ))
+    Ok(Some(Diagnostic::new(
+        LostDraw::NothingEmitted,
+        &shader.main_span(),
+    )))
 }
