@@ -3,10 +3,10 @@
 
 use std::path::Path;
 
+use crate::check::{self, Picture};
 use crate::diagnostic::Report;
 use crate::geometry::{Assembly, MeshForm, read_obj};
 use crate::gpu::{BareDraw, Framebuffer};
-use crate::inspect::findings::{self, Picture};
 use crate::render::{Reading, read_model};
 use crate::session::{Headless, Request, Session};
 use crate::{files, limits};
@@ -75,7 +75,7 @@ impl Frames {
     /// Everything that `check` does once a frame is drawn. Gives the number of findings.
     pub fn check(&self) -> usize {
         let mut report = Report::default();
-        findings::find_all(&self.session.probe(), Picture::ShowsSomething, &mut report);
+        check::find_all(&self.session.probe(), Picture::ShowsSomething, &mut report);
         report.iter().count()
     }
 }

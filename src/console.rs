@@ -1,8 +1,7 @@
 //! Results go to stdout; progress and diagnostics go to stderr.
 
 use std::io::{self, IsTerminal, Write};
-
-use indicatif::{ProgressBar, ProgressStyle};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::diagnostic::{Code, Coloring, Diagnostic, Report, Result, Severity};
 
@@ -46,9 +45,15 @@ pub fn note(text: impl std::fmt::Display) {
     tell(&format!("{text}\n"));
 }
 
-/// Shader tests reload a thousand times, and the harness cannot capture what is written this way.
+static IS_MUTED: AtomicBool = AtomicBool::new(false);
+
+/// Stops all printing to stderr. It is for tests, whose harness cannot capture what is written here.
+pub fn mute() {
+    IS_MUTED.store(true, Ordering::Relaxed);
+}
+
 fn tell(text: &str) {
-    if !cfg!(test) {
+    if !IS_MUTED.load(Ordering::Relaxed) {
         let _ = io::stderr().write_all(text.as_bytes());
     }
 }
@@ -56,19 +61,4 @@ fn tell(text: &str) {
 /// Prints the diagnostics that are at least as serious as `least`.
 pub fn show(report: &Report, least: Severity) {
     tell(&report.to_text(least, coloring(&io::stderr())));
-}
-
-/// A bar as cargo draws it, which shows only on a terminal.
-pub fn progress(verb: &'static str, steps: usize) -> ProgressBar {
-    let prefix = match coloring(&io::stderr()) {
-        Coloring::Ansi => "{prefix:>12.cyan.bold}",
-        Coloring::Plain => "{prefix:>12}",
-    };
-    let template = format!("{prefix} [{{bar:30}}] {{pos}}/{{len}} {{wide_msg}}");
-    let style =
-        ProgressStyle::with_template(&template).unwrap_or_else(|_| ProgressStyle::default_bar());
-
-    ProgressBar::new(steps as u64)
-        .with_style(style.progress_chars("=> "))
-        .with_prefix(verb)
 }

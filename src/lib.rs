@@ -27,6 +27,7 @@ mod api;
 #[cfg(feature = "bench")]
 #[doc(hidden)]
 pub mod bench;
+mod check;
 mod child;
 mod cli;
 mod console;
@@ -36,7 +37,6 @@ mod geometry;
 mod gl_types;
 mod golden;
 mod gpu;
-mod guess;
 mod inspect;
 mod lettering;
 mod limits;
@@ -48,7 +48,6 @@ mod scene;
 mod selftest;
 mod session;
 mod shader;
-mod subject;
 mod texture;
 #[cfg(feature = "window")]
 mod viewer;

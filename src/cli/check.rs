@@ -4,13 +4,12 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::hunt::{Catch, Hunt};
 use super::options::{Opened, Patience, SceneOptions};
+use super::progress;
 use super::{Answer, test_output};
+use crate::check::{self, Catch, Hunt, HuntResult};
 use crate::diagnostic::{Code, Context, Diagnostic, Report, Severity, counted, shell_line};
-use crate::inspect::findings;
-use crate::session::Headless;
-use crate::subject::Subject;
+use crate::session::{Headless, Subject};
 use crate::{console, limits};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -142,19 +141,19 @@ impl Check {
                 request: self.options.request(),
                 loading: report,
             };
-            let (catches, coverage) = hunt.run(self.tries as usize, self.seed);
+            let bar = progress::bar("Hunting", self.tries as usize);
+            let HuntResult { catches, coverage } =
+                hunt.run(self.tries as usize, self.seed, |done, frames| {
+                    bar.set_length(frames as u64);
+                    bar.set_position(done as u64);
+                });
+            bar.finish_and_clear();
             return Ok(Examination {
                 catches,
                 coverage: Some(coverage),
             });
         }
-        if let Some(rendering) = report.recover(session.render()) {
-            findings::find_all(
-                &session.probe(),
-                session.judge(&rendering.picture),
-                &mut report,
-            );
-        }
+        check::check_frame(&session, &mut report);
         Ok(report.into())
     }
 

@@ -8,11 +8,12 @@ use indicatif::ProgressBar;
 use serde::Serialize;
 
 use super::counts::FrameCounts;
+use super::progress;
 use super::sequence::Sequence;
+use crate::check;
 use crate::console;
 use crate::diagnostic::Report;
 use crate::gpu::Framebuffer;
-use crate::inspect::findings;
 use crate::inspect::overlay::{self, Overlay, OverlayOptions};
 use crate::inspect::trace::painting::{Painting, Show};
 use crate::lettering::{Anchor, Lettering};
@@ -70,7 +71,7 @@ impl<'a> FrameMaker<'a> {
     ) -> Self {
         let progress = match sequence.count() {
             1 => ProgressBar::hidden(),
-            count => console::progress("Rendering", count),
+            count => progress::bar("Rendering", count),
         };
         Self {
             headless,
@@ -145,7 +146,7 @@ impl<'a> FrameMaker<'a> {
         let picture = self.framebuffer.read();
         if self.log.explanation.is_none() && session.is_empty(&picture) {
             let explanation = self.log.explanation.insert(Report::default());
-            findings::explain_empty(&session.probe(), explanation);
+            check::explain_empty(&session.probe(), explanation);
         }
         Ok(picture)
     }

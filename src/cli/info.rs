@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use super::Answer;
+use super::progress;
 use crate::diagnostic::{self, Code, Diagnostic, Report, counted};
 use crate::gpu::{self, Device};
 use crate::selftest::runner::Row;
@@ -76,7 +77,7 @@ fn to_text(device: &Device) -> String {
 
 fn run_checks() -> diagnostic::Result<Vec<Row>> {
     let checks = selftest::checks();
-    let bar = console::progress("Testing", checks.len());
+    let bar = progress::bar("Testing", checks.len());
     let rows = selftest::runner::run_all(&checks, |check| {
         bar.set_message(check.name.clone());
         bar.inc(1);

@@ -7,9 +7,8 @@ use super::{Answer, shell};
 use crate::diagnostic::{Code, Diagnostic, Report, Result};
 use crate::files::{self, Files, gallery};
 use crate::scene::{self, FileName, Scene};
-use crate::session::Headless;
-use crate::subject::Subject;
-use crate::{console, guess, limits};
+use crate::session::{Headless, Subject, guess};
+use crate::{console, limits};
 
 /// Start a scene in a folder: a copy of one from the gallery, or one for your own shaders
 #[derive(clap::Args)]

@@ -2,14 +2,14 @@
 
 use std::path::PathBuf;
 
+use crate::check;
 use crate::diagnostic::{Code, Report};
-use crate::inspect::findings;
 use crate::inspect::trace::Expression;
 use crate::inspect::trace::painting::Show;
 use crate::limits;
 use crate::scene::Assignment;
+use crate::session::Subject;
 use crate::session::{Headless, Request, Session};
-use crate::subject::Subject;
 
 #[derive(clap::Args, Clone)]
 #[command(next_help_heading = "Scene")]
@@ -144,7 +144,7 @@ impl SceneOptions {
     pub fn open(&self, headless: &mut Headless, paths: &[PathBuf]) -> Result<Opened, Report> {
         let mut opened = self.open_subject(headless, &Subject::one_of(paths)?)?;
         opened.report.allow(&self.allow);
-        findings::forgive_unread(&opened.session.probe(), &mut opened.report);
+        check::forgive_unread(&opened.session.probe(), &mut opened.report);
         Ok(opened)
     }
 

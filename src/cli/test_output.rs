@@ -9,6 +9,7 @@ use indicatif::ProgressBar;
 use serde_json::{Value, json};
 
 use super::Answer;
+use super::progress;
 use crate::console;
 use crate::diagnostic::{Coloring, Diagnostic, Result, Severity, counted};
 use crate::golden::suite::Case;
@@ -32,7 +33,7 @@ pub struct Output {
 impl Output {
     pub fn start(cases: usize, format: Format) -> Self {
         let mut output = Self {
-            bar: console::progress("Testing", cases),
+            bar: progress::bar("Testing", cases),
             format,
             failure: None,
         };

@@ -48,7 +48,7 @@ impl View {
 
     #[cfg(feature = "window")]
     pub fn run(self) -> Result<Answer, Report> {
-        use crate::{subject::Subject, viewer};
+        use crate::{session::Subject, viewer};
 
         if let Some(file) = &self.take_over {
             viewer::run(viewer::Launch::taking_over(file)?)?;

@@ -5,6 +5,7 @@
 mod buffer;
 mod compiler;
 mod element;
+pub mod enums;
 mod primitive;
 mod quirks;
 mod raster;

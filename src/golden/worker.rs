@@ -12,9 +12,9 @@ use serde::{Deserialize, Serialize};
 
 use super::outcome::{Pictures, Place};
 use super::{Allowance, Golden, Outcome, Rule, Status, judge, path_for};
+use crate::check;
 use crate::child;
 use crate::diagnostic::{Code, Coloring, Diagnostic, Report, Reported, Severity};
-use crate::inspect::findings;
 use crate::session::{Headless, Request};
 
 /// What is the same for every case of a run.
@@ -83,7 +83,7 @@ fn draw_and_judge(
 
     // The scene's warnings may be why it differs, and should be seen before it is blessed.
     if session.is_empty(&drawn.picture) {
-        findings::explain_empty(&session.probe(), report);
+        check::explain_empty(&session.probe(), report);
     }
     let warnings = report.to_text(Severity::Warning, Coloring::Plain);
     outcome.message = format!("{}\n{warnings}", outcome.message).trim().to_owned();

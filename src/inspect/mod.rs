@@ -5,16 +5,16 @@
 //! - `probe` runs a copy of a draw with code added, and hands over what it put out;
 //! - `capture` has the copies that are in use, and the records that each gives;
 //! - `analysis` works out facts from them: levels, spaces, control nets, cracks;
-//! - `findings`, `overlay`, `trace`, `export`, `stats` and `framing` are what the user asks for.
+//! - `overlay`, `trace`, `export`, `stats` and `framing` are what the user asks for.
 
 pub mod analysis;
 pub mod buffer_table;
-mod capture;
+pub mod capture;
 pub mod export;
-pub mod findings;
 mod framing;
+mod heat_map;
 pub mod overlay;
-mod probe;
+pub mod probe;
 pub mod stats;
 pub mod trace;
 

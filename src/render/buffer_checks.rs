@@ -1,15 +1,12 @@
 //! Buffers that do not suit the blocks, the counts or the feedback that use them.
 
-use super::{DrawCall, ProgramCall, Renderer, counts};
+use super::{DrawCall, ProgramCall, Renderer, live_counts};
 use crate::diagnostic::finding::{Binding, UnusedData};
 use crate::diagnostic::{Code, Diagnostic, Locate, Report, Result};
 use crate::gl_types::BindingKind;
 use crate::limits::Limit;
 use crate::scene::{BufferBinding, BufferId, Geometry, TextureContents};
 use crate::shader::user_names;
-
-/// What a driver may round a block's size up to.
-pub const BLOCK_ALIGNMENT: usize = 16;
 
 pub fn check_bindings(call: ProgramCall<'_>, report: &mut Report) -> Result<()> {
     let program = &call.bindings.program;
@@ -115,7 +112,7 @@ pub fn check_draw(call: DrawCall<'_>) -> Result<()> {
 
     if let Geometry::Indirect(_, buffer, offset) = call.draw.geometry {
         let bytes = call.resources.loaded.buffers[buffer].len();
-        let needed = offset + counts::command_bytes(call);
+        let needed = offset + live_counts::command_bytes(call);
         if bytes < needed {
             let message = format!(
                 "the buffer `{}` has {bytes} bytes, but the counts end at {needed}",

@@ -7,20 +7,15 @@ use std::rc::Rc;
 use super::inputs::ConstantInput;
 use super::pipeline::Pipeline;
 use super::resources::{DrawHandles, Resources};
-use super::{Counts, HomeCamera, Matrices, ProgramBindings, ProgramCall, VertexBindings};
+use super::{
+    Counts, FrameInputs, HomeCamera, Matrices, ProgramBindings, ProgramCall, VertexBindings,
+};
 use crate::diagnostic::{Locate, Result};
 use crate::geometry::{Attribute, Mesh};
 use crate::gl_types::{Primitive, RasterState, TessLevels, Topology};
 use crate::gpu::{Buffer, Device};
 use crate::scene::{Draw, DrawId, Scene, Values};
 use crate::shader::Translation;
-
-/// The values and the size in pixels of one frame.
-#[derive(Clone, Copy)]
-pub struct FrameInputs<'a> {
-    pub values: &'a Values,
-    pub size: [u32; 2],
-}
 
 /// Some of a draw: these vertices of these instances. In a mesh with indices, `vertices` counts
 /// the indices.

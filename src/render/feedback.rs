@@ -3,51 +3,10 @@
 use super::DrawCall;
 use super::timeline::Fill;
 use crate::diagnostic::finding::Binding;
-use crate::diagnostic::{Code, Diagnostic, Result};
+use crate::diagnostic::{Diagnostic, Result};
 use crate::gpu::{Query, QueryTarget};
 use crate::scene::{Feedback, FeedbackId};
-use crate::shader::{BaseType, Output, Shader, Type};
-
-/// The parts of the outputs that a `Feedback` line names, in the order that they are written.
-pub fn outputs_named(names: &[String], shader: &Shader) -> Result<Vec<Output>> {
-    let written = shader.written_outputs();
-
-    let mut outputs = Vec::new();
-    for name in names {
-        if let Some(words @ 1..=4) = name
-            .strip_prefix("gl_SkipComponents")
-            .and_then(|count| count.parse().ok())
-        {
-            outputs.push(Output::new(
-                name.clone(),
-                name.clone(),
-                Type::vector(BaseType::Float, words),
-            ));
-            continue;
-        }
-
-        let is_part = |part: &str| {
-            part.strip_prefix(name)
-                .is_some_and(|rest| rest.is_empty() || rest.starts_with(['[', '.']))
-        };
-        let parts: Vec<&Output> = written
-            .iter()
-            .filter(|output| is_part(&output.name) || is_part(&output.varying))
-            .collect();
-        if parts.is_empty() {
-            let known: Vec<&str> = written.iter().map(|output| output.name.as_str()).collect();
-            let message = format!(
-                "the {} writes no output called `{name}`",
-                shader.stage.noun()
-            );
-            let problem = Diagnostic::error(Code::BadArgument, message)
-                .help(format!("it writes: {}", known.join(", ")));
-            return Err(problem.suggest(name, known));
-        }
-        outputs.extend(parts.into_iter().cloned());
-    }
-    Ok(outputs)
-}
+use crate::shader::Output;
 
 impl DrawCall<'_> {
     /// Sends a prepared draw, and appends its vertices to the buffer. Gives the primitives that it

@@ -2,14 +2,17 @@
 
 use std::rc::Rc;
 
+use super::ResourceCache;
 use super::program_files::ShaderPaths;
-use super::{ResourceCache, feedback};
+use crate::diagnostic::Result;
 use crate::diagnostic::{Code, Context, Diagnostic, Fallback, Locate, Report, Reported, Span};
 use crate::files::Files;
 use crate::gl_types::Stage;
 use crate::gpu::{BuildError, Program, UniformKind};
 use crate::scene::Feedback;
-use crate::shader::{self, Additions, Fallbacks, Options, Output, Translation};
+use crate::shader::{
+    self, Additions, BaseType, Fallbacks, Options, Output, Shader, Translation, Type,
+};
 
 /// A set of shaders, translated and linked.
 pub struct Pipeline {
@@ -146,7 +149,7 @@ impl Pipeline {
 
         let captured = match feedback {
             Some(feedback) => report.record(
-                feedback::outputs_named(&feedback.outputs, translation.last_vertex_shader())
+                outputs_named(&feedback.outputs, translation.last_vertex_shader())
                     .at(&feedback.span),
             )?,
             None => Vec::new(),
@@ -181,4 +184,45 @@ impl Pipeline {
             .filter(|error| !(has_no_domain && error.code() == Code::GlslLink));
         Err(report.fail_with_all(errors))
     }
+}
+
+/// The parts of the outputs that a `Feedback` line names, in the order that they are written.
+fn outputs_named(names: &[String], shader: &Shader) -> Result<Vec<Output>> {
+    let written = shader.written_outputs();
+
+    let mut outputs = Vec::new();
+    for name in names {
+        if let Some(words @ 1..=4) = name
+            .strip_prefix("gl_SkipComponents")
+            .and_then(|count| count.parse().ok())
+        {
+            outputs.push(Output::new(
+                name.clone(),
+                name.clone(),
+                Type::vector(BaseType::Float, words),
+            ));
+            continue;
+        }
+
+        let is_part = |part: &str| {
+            part.strip_prefix(name)
+                .is_some_and(|rest| rest.is_empty() || rest.starts_with(['[', '.']))
+        };
+        let parts: Vec<&Output> = written
+            .iter()
+            .filter(|output| is_part(&output.name) || is_part(&output.varying))
+            .collect();
+        if parts.is_empty() {
+            let known: Vec<&str> = written.iter().map(|output| output.name.as_str()).collect();
+            let message = format!(
+                "the {} writes no output called `{name}`",
+                shader.stage.noun()
+            );
+            let problem = Diagnostic::error(Code::BadArgument, message)
+                .help(format!("it writes: {}", known.join(", ")));
+            return Err(problem.suggest(name, known));
+        }
+        outputs.extend(parts.into_iter().cloned());
+    }
+    Ok(outputs)
 }

@@ -6,7 +6,7 @@ use glam::{DMat3, DMat4, dvec3};
 
 use super::resources::Resources;
 use super::textures::texture_on_unit;
-use super::{FrameInputs, HomeCamera, Matrices, Pipeline, ProgramBindings};
+use super::{HomeCamera, Matrices, Pipeline, ProgramBindings};
 use crate::diagnostic::{Report, Span};
 use crate::gl_types::BindingKind;
 use crate::gpu::{Device, Program, SamplerType, Texture};
@@ -239,4 +239,11 @@ fn normal_matrix(model_view: DMat4) -> DMat4 {
         return DMat4::from_mat3(linear);
     }
     DMat4::from_mat3(linear.inverse().transpose())
+}
+
+/// The values and the size in pixels of one frame.
+#[derive(Clone, Copy)]
+pub struct FrameInputs<'a> {
+    pub values: &'a Values,
+    pub size: [u32; 2],
 }

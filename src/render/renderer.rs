@@ -10,13 +10,11 @@ use rustc_hash::FxHashSet;
 
 use super::bindings::Origin;
 use super::resources::Resources;
-use super::timeline::{Fill, Snapshot};
+use super::timeline::Fill;
 use super::{
     DispatchCall, DrawCall, DrawRange, FrameInputs, HomeCamera, LoadedScene, Matrices, Pipeline,
-    ProgramCall, ResourceCache, Work, buffer_checks, checks, input_checks,
+    ProgramCall, Work,
 };
-use crate::diagnostic::{Locate, Report, Reported};
-use crate::files::Files;
 use crate::gl_types::ScalarType;
 use crate::gpu::{Device, Framebuffer};
 use crate::scene::{Define, DispatchId, DrawId, DrawState, Host, Scene, SettingId, Step, Values};
@@ -28,55 +26,13 @@ pub struct Renderer {
     pub(super) has_state: bool,
     pub home: HomeCamera,
     /// The `Define` drop-downs, and the choice that each was compiled with.
-    choices: Vec<(SettingId, f64)>,
+    pub(super) choices: Vec<(SettingId, f64)>,
     /// The model matrix of each draw that differs in nothing else from the step before it. Scenes
     /// of many draws are mostly these, and one is made by making the last again with its matrix.
-    repeats: ArenaMap<DrawId, Mat4>,
+    pub(super) repeats: ArenaMap<DrawId, Mat4>,
 }
 
 impl Renderer {
-    pub fn new(
-        gpu: &mut ResourceCache,
-        loaded: &Arc<LoadedScene>,
-        values: &Values,
-        files: &mut Files,
-        report: &mut Report,
-    ) -> Result<Self, Reported> {
-        let mut resources = Resources::new(gpu, loaded, values, files, report)?;
-        let has_state = has_state(&resources);
-        if has_state {
-            resources.timeline.first = Snapshot::take(&resources);
-        }
-        let renderer = Self {
-            home: HomeCamera::of(&loaded.scene),
-            choices: macro_choices(&loaded.scene, values),
-            repeats: if has_state {
-                ArenaMap::new()
-            } else {
-                find_repeats(&resources)
-            },
-            has_state,
-            resources,
-        };
-
-        for call in renderer.calls() {
-            let checked = checks::check_draw(call, values, report);
-            report.record(checked.at(&call.draw.span))?;
-        }
-        for call in renderer.dispatches() {
-            report.record(buffer_checks::check_work_groups(call.program, call.groups))?;
-            let checked = checks::check_program(call.program, values, report);
-            report.record(checked.at(call.program.span))?;
-        }
-        buffer_checks::check_idle_bindings(&renderer, report);
-        input_checks::check_sources(&renderer, report);
-        checks::check_magnitudes(&renderer.resources, values, report);
-        report.stop_on_errors()?;
-
-        report.record(renderer.device().check("loading the scene"))?;
-        Ok(renderer)
-    }
-
     pub fn device(&self) -> &Rc<Device> {
         &self.resources.device
     }
@@ -328,7 +284,7 @@ impl<'a> Prepared<'a> {
     }
 }
 
-fn has_state(resources: &Resources) -> bool {
+pub(super) fn has_state(resources: &Resources) -> bool {
     let scene = &resources.loaded.scene;
     let has_passes = scene.steps.iter().any(|step| {
         matches!(
@@ -343,7 +299,7 @@ fn has_state(resources: &Resources) -> bool {
         || scene.keeps_targets()
 }
 
-fn macro_choices(scene: &Scene, values: &Values) -> Vec<(SettingId, f64)> {
+pub(super) fn macro_choices(scene: &Scene, values: &Values) -> Vec<(SettingId, f64)> {
     let mut choices = Vec::new();
     for defined in scene.programs.values().flat_map(|program| &program.macros) {
         if let Define::Choice(setting) = defined.value {
@@ -353,7 +309,7 @@ fn macro_choices(scene: &Scene, values: &Values) -> Vec<(SettingId, f64)> {
     choices
 }
 
-fn find_repeats(resources: &Resources) -> ArenaMap<DrawId, Mat4> {
+pub(super) fn find_repeats(resources: &Resources) -> ArenaMap<DrawId, Mat4> {
     let scene = &resources.loaded.scene;
     let mut repeats = ArenaMap::new();
 

@@ -1,9 +1,8 @@
 //! The texels that each of a scene's textures starts with.
 
-use std::sync::Arc;
-
 use super::LoadedScene;
-use super::asset::{Asset, AssetCache, AssetId, FileVersion};
+use super::asset::{AssetCache, AssetId, FileVersion};
+use super::loaded::TextureParts;
 use crate::diagnostic::finding::{Failure, TexelBuffer, UnusedData};
 use crate::diagnostic::{Code, Diagnostic, Locate, Report, Result, counted};
 use crate::files::Files;
@@ -25,9 +24,6 @@ enum TexelsDescriptor {
         format: TexelFormat,
     },
 }
-
-/// The parts of one texture, in the order of its layers. An empty or a buffer texture has none.
-pub type TextureParts = Vec<Arc<Asset<Texels>>>;
 
 #[derive(Default)]
 pub struct TextureAssets(AssetCache<TexelsDescriptor, Texels>);

@@ -7,7 +7,6 @@ use std::cell::{Cell, RefCell};
 
 use la_arena::ArenaMap;
 
-use super::resources::Resources;
 use super::{Counts, HomeCamera};
 use crate::diagnostic::{Diagnostic, Report};
 use crate::gl_types::Texels;
@@ -24,45 +23,9 @@ pub struct Fill {
 /// All that a frame can change, at one moment.
 #[derive(Default)]
 pub struct Snapshot {
-    buffers: Vec<(BufferId, Vec<u8>)>,
-    textures: Vec<(TextureId, Texels)>,
-    fills: ArenaMap<BufferId, Fill>,
-}
-
-impl Snapshot {
-    pub fn take(resources: &Resources) -> Self {
-        let scene = &resources.loaded.scene;
-        let written = resources
-            .buffers
-            .iter()
-            .filter(|&(id, _)| scene.may_write(id));
-        let textures = resources.textures.changeable(scene);
-
-        Self {
-            buffers: written
-                .map(|(id, buffer)| (id, buffer.read(0..buffer.bytes())))
-                .collect(),
-            textures: textures.map(|(id, texture)| (id, texture.read())).collect(),
-            fills: resources.timeline.fills.borrow().clone(),
-        }
-    }
-
-    pub fn restore(&self, resources: &Resources) {
-        for (id, bytes) in &self.buffers {
-            resources.buffers[*id].write(bytes);
-        }
-        for (id, texels) in &self.textures {
-            resources.textures.loaded[*id].write(texels);
-        }
-        resources.timeline.fills.replace(self.fills.clone());
-    }
-
-    pub fn is_like(&self, other: &Self) -> bool {
-        let mut textures = self.textures.iter().zip(&other.textures);
-        self.buffers == other.buffers
-            && self.fills == other.fills
-            && textures.all(|((_, one), (_, other))| one.levels == other.levels)
-    }
+    pub buffers: Vec<(BufferId, Vec<u8>)>,
+    pub textures: Vec<(TextureId, Texels)>,
+    pub fills: ArenaMap<BufferId, Fill>,
 }
 
 /// How far the frame on show has been run, and with what.
@@ -85,7 +48,7 @@ pub struct Timeline {
     pub frames_past: Cell<u32>,
     /// `None` once something else than the frame's own steps has changed the state.
     pub place: RefCell<Option<Place>>,
-    fills: RefCell<ArenaMap<BufferId, Fill>>,
+    pub fills: RefCell<ArenaMap<BufferId, Fill>>,
     /// As they were last read, for the draws whose counts are in buffers.
     pub counts: RefCell<ArenaMap<DrawId, Counts>>,
     /// What has gone wrong in the runs since this was last emptied: the latest of each line.

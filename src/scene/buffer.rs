@@ -6,7 +6,7 @@ use la_arena::Idx;
 
 use super::FileName;
 use crate::diagnostic::Span;
-use crate::gl_types::{AttributeLayout, ElementType};
+use crate::gl_types::{AttributeLayout, BindingKind, ElementType};
 
 pub type BufferId = Idx<Buffer>;
 pub type VertexSourcesId = Idx<VertexSources>;
@@ -62,4 +62,23 @@ pub struct VertexSources {
     pub counts_instances: bool,
     /// Empty if the corners of faces go in their own order.
     pub corner_order: Vec<u32>,
+}
+
+/// A `BindBuffer` line.
+#[derive(Clone)]
+pub struct BufferBinding {
+    pub kind: BindingKind,
+    pub binding: u32,
+    pub buffer: BufferId,
+    pub span: Span,
+}
+
+pub type FeedbackId = Idx<Feedback>;
+
+/// A `Feedback` line.
+pub struct Feedback {
+    pub span: Span,
+    pub buffer: BufferId,
+    /// As the user names them, in the order that they lie in the buffer.
+    pub outputs: Vec<String>,
 }

@@ -11,7 +11,7 @@ use super::{
 };
 use crate::diagnostic::Span;
 use crate::geometry::{Mesh, MeshForm, Shape};
-use crate::gl_types::{RasterState, TessLevels, Topology};
+use crate::gl_types::{BindingKind, RasterState, TessLevels, Topology};
 
 pub type DrawId = Idx<Draw>;
 
@@ -118,4 +118,12 @@ impl Default for DrawState {
 pub struct PatchSize {
     pub vertices: u32,
     pub span: Span,
+}
+
+impl DrawState {
+    pub fn bound(&self, kind: BindingKind, binding: u32) -> Option<&BufferBinding> {
+        self.buffers
+            .iter()
+            .find(|bound| bound.kind == kind && bound.binding == binding)
+    }
 }

@@ -28,11 +28,12 @@ pub use buffer::{
     Buffer, BufferAttribute, BufferContents, BufferId, ConstantAttribute, IndexSource,
     VertexSources, VertexSourcesId,
 };
+pub use buffer::{BufferBinding, Feedback, FeedbackId};
 pub use camera::{ClipPlanes, LookAt, Projection};
 pub use draw::{Draw, DrawId, DrawState, Geometry, PatchSize};
 pub use file_name::FileName;
 pub use parser::parse;
-pub use pass::{BufferBinding, Dispatch, DispatchId, Feedback, FeedbackId, least_version};
+pub use pass::{Dispatch, DispatchId, least_version};
 pub use program::{Binding, Bound, Define, Macro, Program, ProgramId, ShaderList};
 pub use recognize::{holds_glsl, is_scene, is_scene_or_shader, read};
 pub use save_case::save_case;

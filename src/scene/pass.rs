@@ -5,18 +5,9 @@ use la_arena::Idx;
 use super::{BufferId, DrawState, ProgramId, Scene, Step, TextureContents, TextureId, lexer};
 use crate::diagnostic::Span;
 use crate::gl_types::BindingKind;
+use crate::scene::BufferBinding;
 
 pub type DispatchId = Idx<Dispatch>;
-pub type FeedbackId = Idx<Feedback>;
-
-/// A `BindBuffer` line.
-#[derive(Clone)]
-pub struct BufferBinding {
-    pub kind: BindingKind,
-    pub binding: u32,
-    pub buffer: BufferId,
-    pub span: Span,
-}
 
 /// One run of a compute program.
 pub struct Dispatch {
@@ -26,22 +17,6 @@ pub struct Dispatch {
     pub groups: [u32; 3],
     /// What gives its uniforms their matrices, textures and buffers.
     pub state: DrawState,
-}
-
-/// A `Feedback` line.
-pub struct Feedback {
-    pub span: Span,
-    pub buffer: BufferId,
-    /// As the user names them, in the order that they lie in the buffer.
-    pub outputs: Vec<String>,
-}
-
-impl DrawState {
-    pub fn bound(&self, kind: BindingKind, binding: u32) -> Option<&BufferBinding> {
-        self.buffers
-            .iter()
-            .find(|bound| bound.kind == kind && bound.binding == binding)
-    }
 }
 
 impl Scene {

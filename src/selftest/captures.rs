@@ -3,12 +3,12 @@
 use clap::ValueEnum;
 use glam::vec3;
 
-use super::{Check, Failure, Group, Verdict, expect, open_own};
+use super::check::{Check, Failure, Group, Verdict, expect, open_own};
+use crate::check::{self, Picture};
 use crate::diagnostic::Report;
 use crate::gl_types::LevelSlot;
 use crate::inspect::analysis::patch::PatchFacts;
 use crate::inspect::export::Table;
-use crate::inspect::findings::{self, Picture};
 use crate::inspect::overlay::{self, Overlay, OverlayOptions};
 use crate::inspect::stats::DrawStats;
 use crate::inspect::{CapturePoint, PatchId};
@@ -134,7 +134,7 @@ fn cracks(headless: &mut Headless) -> Verdict {
     let mut findings = |step: &str| -> Result<Vec<&'static str>, Failure> {
         let session = open_own(headless, "captures", &[("uStep", step)])?;
         let mut report = Report::default();
-        findings::find_all(&session.probe(), Picture::ShowsSomething, &mut report);
+        check::find_all(&session.probe(), Picture::ShowsSomething, &mut report);
         Ok(report.iter().map(|finding| finding.code().name()).collect())
     };
 

@@ -2,80 +2,22 @@
 //! and are embedded.
 
 mod captures;
+mod check;
 mod counts;
 pub mod runner;
 
-use std::path::Path;
-
 use image::Rgb;
 
-use crate::diagnostic::{Code, Diagnostic, Report};
+use crate::diagnostic::{Code, Report};
 use crate::files::gallery;
 use crate::gl_types::Quirks;
-use crate::scene::Assignment;
-use crate::session::{Headless, Request, Session};
+use crate::session::{Headless, Request};
+use check::{Failure, Verdict, open_own, why_not_open};
+
+pub use check::{Check, Group};
 
 const GALLERY_SIZE: [u32; 2] = [160, 120];
 const GREEN: Rgb<u8> = Rgb([0, 255, 0]);
-
-/// Why a check failed, in a line.
-pub struct Failure(String);
-
-impl From<Diagnostic> for Failure {
-    fn from(problem: Diagnostic) -> Self {
-        let place = problem
-            .span
-            .as_ref()
-            .map(|span| format!("{}: ", span.brief()))
-            .unwrap_or_default();
-        Self(format!("{place}{}", problem.message().replace('\n', " ")))
-    }
-}
-
-/// What was seen, in a few words, if it was right.
-type Verdict = Result<String, Failure>;
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Group {
-    Counts,
-    Features,
-    Captures,
-    Gallery,
-    /// A known bug of some driver's. The check passes where the bug is absent or worked round.
-    Bugs,
-}
-
-impl Group {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Counts => "counts",
-            Self::Features => "features",
-            Self::Captures => "captures",
-            Self::Gallery => "gallery",
-            Self::Bugs => "bugs",
-        }
-    }
-}
-
-pub struct Check {
-    pub group: Group,
-    pub name: String,
-    run: Box<dyn Fn(&mut Headless) -> Verdict>,
-}
-
-impl Check {
-    fn new(
-        group: Group,
-        name: impl Into<String>,
-        run: impl Fn(&mut Headless) -> Verdict + 'static,
-    ) -> Self {
-        Self {
-            group,
-            name: name.into(),
-            run: Box::new(run),
-        }
-    }
-}
 
 /// Every check, in the same order in every process.
 pub fn checks() -> Vec<Check> {
@@ -97,49 +39,6 @@ pub fn checks() -> Vec<Check> {
             .map(|workaround| green(Group::Bugs, workaround.name)),
     );
     checks
-}
-
-/// Passes if `found` is `wanted`.
-fn expect<T: PartialEq + std::fmt::Debug>(what: &str, found: T, wanted: T) -> Result<(), Failure> {
-    if found == wanted {
-        Ok(())
-    } else {
-        Err(Failure(format!("{what}: {found:?}, not {wanted:?}")))
-    }
-}
-
-fn open(headless: &mut Headless, path: &Path, request: &Request) -> Result<Session, Failure> {
-    let mut report = Report::default();
-    let session = headless.open(path, request, &mut report);
-    session.map_err(|_| why_not_open(&report))
-}
-
-fn why_not_open(report: &Report) -> Failure {
-    match report.first_error() {
-        Some(error) => error.clone().into(),
-        None => Failure("it does not load".into()),
-    }
-}
-
-/// One of the self-test's own scenes, with some settings changed.
-fn open_own(
-    headless: &mut Headless,
-    name: &str,
-    settings: &[(&str, &str)],
-) -> Result<Session, Failure> {
-    let assignments = settings
-        .iter()
-        .map(|(name, value)| Assignment::new(name, value))
-        .collect();
-    let path = gallery::path(&format!("selftest/{name}.glib"));
-    open(
-        headless,
-        &path,
-        &Request {
-            assignments,
-            ..Request::default()
-        },
-    )
 }
 
 fn is_green(headless: &mut Headless, scene: &str) -> Verdict {

@@ -6,7 +6,8 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Check, Failure, Group, checks};
+use super::check::{Check, Failure, Group};
+use super::checks;
 use crate::child::{self, Child, Silence};
 use crate::session::Headless;
 

@@ -9,7 +9,7 @@ use crate::inspect::overlay::Overlay;
 use crate::inspect::trace::painting::Show;
 use crate::scene;
 use crate::session::Request;
-use crate::subject::Subject;
+use crate::session::Subject;
 
 pub struct Launch {
     /// With none, the window opens on the gallery.

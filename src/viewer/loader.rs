@@ -11,7 +11,7 @@ use super::watch::Watch;
 use crate::diagnostic::Report;
 use crate::files::{Files, Stamp};
 use crate::render::{Assets, LoadedScene};
-use crate::subject::Subject;
+use crate::session::Subject;
 
 /// How often stamps are compared: as a safety net beside events, and in place of them.
 const POLL_WITH_EVENTS: Duration = Duration::from_millis(1000);

@@ -7,7 +7,7 @@ use etcetera::BaseStrategy;
 use serde::{Deserialize, Serialize};
 
 use crate::files::{self, Files, gallery};
-use crate::subject::Subject;
+use crate::session::Subject;
 
 const MOST_RECENT: usize = 8;
 

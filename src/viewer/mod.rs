@@ -11,6 +11,7 @@ mod canvas;
 mod carry;
 mod document;
 mod editing;
+mod handle;
 mod history;
 mod launch;
 mod loader;

@@ -9,11 +9,11 @@ use rustc_hash::FxHashSet;
 
 use super::canvas::{Canvas, Quality};
 use super::positions::{self, Position};
+use crate::check::{self, Picture};
 use crate::diagnostic::{Report, Result, Severity};
 use crate::gpu::{Framebuffer, Query, QueryTarget};
 use crate::inspect::analysis::patch::PatchFacts;
 use crate::inspect::buffer_table::{self, BufferTable};
-use crate::inspect::findings::{self, Picture};
 use crate::inspect::overlay::{self, Overlay, OverlayOptions};
 use crate::inspect::trace::painting::{Painting, Show};
 use crate::inspect::trace::{self, Trace};
@@ -375,9 +375,9 @@ impl ShownScene {
             ..Inspection::default()
         };
         if view.wants_findings {
-            findings::find_all(probe, inspection.picture, &mut inspection.findings);
+            check::find_all(probe, inspection.picture, &mut inspection.findings);
         } else if inspection.picture == Picture::Empty {
-            findings::explain_empty(probe, &mut inspection.findings);
+            check::explain_empty(probe, &mut inspection.findings);
         }
         inspection.trace = view.traced_pixel(probe.inputs.size).map(|pixel| {
             trace::trace(
@@ -405,7 +405,7 @@ impl ShownScene {
 
         let plain = self.session.new_frame(0)?;
         probe.renderer.draw(&plain, probe.inputs.values);
-        Ok(self.session.judge(&plain.read()))
+        Ok(check::Picture::of(&self.session, &plain.read()))
     }
 
     /// Saves the picture under the first free name in the current folder, and gives that.

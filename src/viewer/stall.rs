@@ -19,7 +19,7 @@ use crate::diagnostic::Result;
 use crate::files::{self, Stamp};
 use crate::inspect::overlay::Overlay;
 use crate::session::Request;
-use crate::subject::Subject;
+use crate::session::Subject;
 use crate::{console, limits, watchdog};
 
 /// The longest that one draw may take, and all the draws of one frame or load. A driver may compile

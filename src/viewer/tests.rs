@@ -14,8 +14,8 @@ use crate::diagnostic::Report;
 use crate::gpu;
 use crate::inspect::overlay::Overlay;
 use crate::render::Assets;
+use crate::session::Subject;
 use crate::session::{Headless, Request};
-use crate::subject::Subject;
 
 /// An app that waits for its scene to be delivered by hand.
 fn opening(scene: &Path) -> App {

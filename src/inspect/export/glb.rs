@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 
 use super::formats::put_words;
 use super::welded::WeldedMesh;
+use crate::gl_types::enums as gl;
 
 const VERSION: u32 = 2;
 const FILE_HEADER_BYTES: usize = 12;
@@ -38,7 +39,7 @@ impl Binary {
 
     fn add_vectors(&mut self, vectors: &[Vec3]) -> usize {
         let accessor = vector_accessor(vectors);
-        self.add(bytemuck::cast_slice(vectors), glow::ARRAY_BUFFER, accessor)
+        self.add(bytemuck::cast_slice(vectors), gl::ARRAY_BUFFER, accessor)
     }
 
     /// glTF asks for the bounds of positions.
@@ -57,25 +58,21 @@ impl Binary {
         let mut accessor = vector_accessor(positions);
         accessor["min"] = json!(least.to_array());
         accessor["max"] = json!(greatest.to_array());
-        self.add(
-            bytemuck::cast_slice(positions),
-            glow::ARRAY_BUFFER,
-            accessor,
-        )
+        self.add(bytemuck::cast_slice(positions), gl::ARRAY_BUFFER, accessor)
     }
 
     fn add_indices(&mut self, indices: &[u32]) -> usize {
         let accessor = json!({
-            "componentType": glow::UNSIGNED_INT,
+            "componentType": gl::UNSIGNED_INT,
             "type": "SCALAR",
             "count": indices.len(),
         });
-        self.add(indices, glow::ELEMENT_ARRAY_BUFFER, accessor)
+        self.add(indices, gl::ELEMENT_ARRAY_BUFFER, accessor)
     }
 }
 
 fn vector_accessor(vectors: &[Vec3]) -> Value {
-    json!({"componentType": glow::FLOAT, "type": "VEC3", "count": vectors.len()})
+    json!({"componentType": gl::FLOAT, "type": "VEC3", "count": vectors.len()})
 }
 
 pub fn write(mesh: &WeldedMesh, out: &mut dyn Write) -> Result<()> {
@@ -84,9 +81,9 @@ pub fn write(mesh: &WeldedMesh, out: &mut dyn Write) -> Result<()> {
     let normals = binary.add_vectors(&mesh.normals);
 
     let lists = [
-        (glow::TRIANGLES, mesh.triangles.as_flattened()),
-        (glow::LINES, mesh.lines.as_flattened()),
-        (glow::POINTS, &mesh.points[..]),
+        (gl::TRIANGLES, mesh.triangles.as_flattened()),
+        (gl::LINES, mesh.lines.as_flattened()),
+        (gl::POINTS, &mesh.points[..]),
     ];
     let mut primitives = Vec::new();
     for (mode, indices) in lists {
@@ -94,7 +91,7 @@ pub fn write(mesh: &WeldedMesh, out: &mut dyn Write) -> Result<()> {
             continue;
         }
         let mut attributes = json!({"POSITION": positions});
-        if mode == glow::TRIANGLES {
+        if mode == gl::TRIANGLES {
             attributes["NORMAL"] = normals.into();
         }
         let indices = binary.add_indices(indices);

@@ -4,9 +4,9 @@
 use glam::{Vec2, Vec3, vec2};
 
 use super::axes::Axes;
-use super::paint::HEAT;
 use super::{Overlay, OverlayOptions};
 use crate::diagnostic::rounded;
+use crate::inspect::heat_map::HEAT;
 use crate::inspect::probe::Probe;
 use crate::lettering::{Anchor, Lettering, Sticker, WHITE};
 use crate::scene::Control;

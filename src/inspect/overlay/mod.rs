@@ -24,7 +24,6 @@ use marks::Pen;
 use paint::Paint;
 
 pub use options::{Overlay, OverlayOptions};
-pub use paint::HEAT;
 pub use pick::pick;
 
 const CAGE: Pen = Pen {

@@ -5,20 +5,10 @@ use super::{Overlay, OverlayOptions};
 use crate::diagnostic::Result;
 use crate::gl_types::{RasterState, Stage};
 use crate::inspect::capture::instruments;
+use crate::inspect::heat_map::HEAT;
 use crate::inspect::probe::{CapturePoint, DrawProbe, Instrumentation};
 use crate::scene;
 use crate::shader::Translation;
-
-/// The heat map's colours, from level 1 to level 64 by doublings.
-pub const HEAT: [[u8; 3]; 7] = [
-    [48, 36, 120],
-    [42, 96, 186],
-    [30, 158, 176],
-    [84, 196, 108],
-    [214, 216, 64],
-    [250, 150, 44],
-    [236, 66, 54],
-];
 
 const DECLARATIONS: &str = "
     uniform mat4 $ToClip;

@@ -9,7 +9,7 @@ use bytemuck::Pod;
 use super::batches::Batches;
 use super::cache::Indices;
 use super::memo::Memo;
-use super::{CapturePoint, Instrumentation, ProbeCache, slices};
+use super::{CapturePoint, Instrumentation, ProbeCache};
 use crate::diagnostic::{Code, Diagnostic, Result, Span};
 use crate::gl_types::{Primitive, RasterState, Stage, TessLevels, Tessellation, Topology};
 use crate::gpu::{Device, Program};
@@ -308,7 +308,7 @@ impl<'a> DrawProbe<'a> {
             .cache
             .copy(self.call, &capture.instrumentation, indices);
         if let (Err(_), Some(narrow)) = (&copy, &capture.narrow) {
-            let words = slices::collect(self, capture, narrow, asked_range)?;
+            let words = collect_in_slices(self, capture, narrow, asked_range)?;
             visit(bytemuck::cast_slice(&words));
             return Ok(());
         }
@@ -356,4 +356,36 @@ impl<'a> DrawProbe<'a> {
 fn too_much_to_capture() -> Diagnostic {
     let message = "one patch or strip makes more than 32 MiB of vertices, too much to inspect";
     Diagnostic::error(Code::TooLarge, message).help("lower the levels, or draw it in pieces")
+}
+
+/// What one output holds.
+type Slice = [u32; 4];
+
+/// Captures a shader that leaves too few outputs free: the draw is run once for each slice of the
+/// record, and the slices are joined.
+///
+/// It returns the words that `whole` would give, from `narrow`, which puts out the slice numbered `$Slice`.
+fn collect_in_slices<R>(
+    draw: &DrawProbe<'_>,
+    whole: &Capture<R>,
+    narrow: &Instrumentation,
+    range: DrawRange,
+) -> Result<Vec<u32>> {
+    let mut capture = Capture::<Slice>::new(narrow.clone(), whole.primitive);
+    capture.topology = whole.topology;
+    capture.default_levels = whole.default_levels;
+
+    let slices_a_record = whole.words_a_vertex / capture.words_a_vertex;
+    let mut records: Vec<Slice> = Vec::new();
+    for index in 0..slices_a_record {
+        capture.uniforms = whole.uniforms.clone();
+        capture.uniforms.push(("Slice", vec![index as f64]));
+        let slices = draw.collect(&capture, range.clone())?;
+
+        records.resize(slices.len() * slices_a_record, Slice::default());
+        for (record, slice) in records.chunks_exact_mut(slices_a_record).zip(slices) {
+            record[index] = slice;
+        }
+    }
+    Ok(records.into_flattened())
 }

@@ -5,7 +5,6 @@ mod cache;
 mod draw;
 mod instrumentation;
 mod memo;
-mod slices;
 
 pub use cache::ProbeCache;
 pub use draw::{Capture, DrawProbe, PatchId, Probe};

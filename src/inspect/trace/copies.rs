@@ -297,3 +297,14 @@ fn name_fragments(
         )
     }
 }
+
+/// The copy that traces a stage.
+pub fn tracing_plan(draw: &DrawProbe<'_>, stage: Stage, slots: usize) -> Plan {
+    let input_vertices = draw.translation().input_vertices(stage, draw.patch_size());
+    Plan {
+        stage,
+        recording: Recording::Assignments { input_vertices },
+        watch: None,
+        slots,
+    }
+}

@@ -1,8 +1,7 @@
 //! Which fragment a pixel shows. The traced copies are drawn as the frame draws them, into that one
 //! pixel of a frame of words.
 
-use super::copies::{Header, Plan, Slot};
-use super::runs::tracing_plan;
+use super::copies::{Header, Plan, Slot, tracing_plan};
 use crate::diagnostic::Result;
 use crate::gl_types::{RasterState, Stage};
 use crate::gpu::Framebuffer;

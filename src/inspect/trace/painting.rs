@@ -7,7 +7,7 @@ use crate::diagnostic::{Code, Diagnostic, Result, rounded};
 use crate::gl_types::{Domain, RasterState, Stage};
 use crate::gpu::Framebuffer;
 use crate::inspect::analysis::{levels, net};
-use crate::inspect::overlay::HEAT;
+use crate::inspect::heat_map::HEAT;
 use crate::inspect::probe::{DrawProbe, Instrumentation, Probe};
 use crate::shader::{Recording, Translation, Watch};
 

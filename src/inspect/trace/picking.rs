@@ -2,7 +2,7 @@
 
 use glam::Vec2;
 
-use super::copies::{Header, Plan};
+use super::copies::{Header, Plan, tracing_plan};
 use super::expression::Located;
 use super::fragments::PixelFrame;
 use super::runs::{self, Wanted};
@@ -614,7 +614,7 @@ impl<'a> Tracer<'a> {
         let frame = PixelFrame::new(self.probe, pixel, draw.call.viewport(self.probe.inputs))?;
         let plan = Plan {
             watch: Some(watch.clone()),
-            ..runs::tracing_plan(draw, Stage::Fragment, frame.slots)
+            ..tracing_plan(draw, Stage::Fragment, frame.slots)
         };
         frame.clear();
         frame.draw(draw, &plan, &draw.call.full_range(), 0, true)?;

@@ -3,7 +3,7 @@
 use glam::Vec2;
 
 use super::Run;
-use super::copies::{Header, Plan, Slot, VERTEX_SLOTS};
+use super::copies::{Header, Plan, Slot, VERTEX_SLOTS, tracing_plan};
 use super::fragments::PixelFrame;
 use super::values::{Decoder, Step};
 use crate::diagnostic::{Code, Diagnostic, Result};
@@ -151,17 +151,6 @@ pub fn capture_of(draw: &DrawProbe<'_>, plan: &Plan) -> Capture<u32> {
         .uniforms
         .extend([("First", vec![0.0]), ("IsAny", vec![1.0])]);
     capture
-}
-
-/// The copy that traces a stage.
-pub fn tracing_plan(draw: &DrawProbe<'_>, stage: Stage, slots: usize) -> Plan {
-    let input_vertices = draw.translation().input_vertices(stage, draw.patch_size());
-    Plan {
-        stage,
-        recording: Recording::Assignments { input_vertices },
-        watch: None,
-        slots,
-    }
 }
 
 /// The header of each run of the evaluation or the geometry shader in a part of a draw.

@@ -2,7 +2,7 @@
 
 use dds::{DataLayout, Decoder, TextureArrayKind};
 
-use super::{Assembler, Encoding, damaged, unsupported};
+use super::decoding::{Assembler, Encoding, damaged, unsupported};
 use crate::diagnostic::Result;
 use crate::gl_types::Texels;
 

@@ -2,8 +2,9 @@
 
 use dds::Format;
 
-use super::{ASTC, Assembler, Encoding, damaged, unsupported};
+use super::decoding::{ASTC, Assembler, Encoding, damaged, unsupported};
 use crate::diagnostic::Result;
+use crate::gl_types::enums as gl;
 use crate::gl_types::{ElementType, TexelFormat, Texels};
 
 pub const SIGNATURE: &[u8] = b"\xabKTX 11\xbb\r\n\x1a\n";
@@ -32,27 +33,25 @@ fn compressed(internal_format: u32) -> Option<Format> {
         0x83f0 | 0x83f1 | 0x8c4c | 0x8c4d => Format::BC1_UNORM,
         0x83f2 | 0x8c4e => Format::BC2_UNORM,
         0x83f3 | 0x8c4f => Format::BC3_UNORM,
-        glow::COMPRESSED_RED_RGTC1 => Format::BC4_UNORM,
-        glow::COMPRESSED_SIGNED_RED_RGTC1 => Format::BC4_SNORM,
-        glow::COMPRESSED_RG_RGTC2 => Format::BC5_UNORM,
-        glow::COMPRESSED_SIGNED_RG_RGTC2 => Format::BC5_SNORM,
-        glow::COMPRESSED_RGBA_BPTC_UNORM | glow::COMPRESSED_SRGB_ALPHA_BPTC_UNORM => {
-            Format::BC7_UNORM
-        }
-        glow::COMPRESSED_RGB_BPTC_SIGNED_FLOAT => Format::BC6H_SF16,
-        glow::COMPRESSED_RGB_BPTC_UNSIGNED_FLOAT => Format::BC6H_UF16,
+        gl::COMPRESSED_RED_RGTC1 => Format::BC4_UNORM,
+        gl::COMPRESSED_SIGNED_RED_RGTC1 => Format::BC4_SNORM,
+        gl::COMPRESSED_RG_RGTC2 => Format::BC5_UNORM,
+        gl::COMPRESSED_SIGNED_RG_RGTC2 => Format::BC5_SNORM,
+        gl::COMPRESSED_RGBA_BPTC_UNORM | gl::COMPRESSED_SRGB_ALPHA_BPTC_UNORM => Format::BC7_UNORM,
+        gl::COMPRESSED_RGB_BPTC_SIGNED_FLOAT => Format::BC6H_SF16,
+        gl::COMPRESSED_RGB_BPTC_UNSIGNED_FLOAT => Format::BC6H_UF16,
         0x93b0..=0x93bd | 0x93d0..=0x93dd => ASTC[internal_format as usize & 0xf],
         _ => return None,
     })
 }
 
 fn plain(gl_format: u32, gl_type: u32) -> Option<TexelFormat> {
-    let normalised = [glow::RED, glow::RG, glow::RGB, glow::RGBA];
+    let normalised = [gl::RED, gl::RG, gl::RGB, gl::RGBA];
     let integer = [
-        glow::RED_INTEGER,
-        glow::RG_INTEGER,
-        glow::RGB_INTEGER,
-        glow::RGBA_INTEGER,
+        gl::RED_INTEGER,
+        gl::RG_INTEGER,
+        gl::RGB_INTEGER,
+        gl::RGBA_INTEGER,
     ];
     let index = normalised
         .iter()
@@ -60,18 +59,18 @@ fn plain(gl_format: u32, gl_type: u32) -> Option<TexelFormat> {
         .position(|&format| format == gl_format)?;
 
     let element = match (gl_type, integer.contains(&gl_format)) {
-        (glow::UNSIGNED_BYTE, false) => ElementType::Unorm8,
-        (glow::BYTE, false) => ElementType::Snorm8,
-        (glow::UNSIGNED_SHORT, false) => ElementType::Unorm16,
-        (glow::SHORT, false) => ElementType::Snorm16,
-        (glow::HALF_FLOAT, false) => ElementType::F16,
-        (glow::FLOAT, false) => ElementType::F32,
-        (glow::UNSIGNED_BYTE, true) => ElementType::U8,
-        (glow::BYTE, true) => ElementType::I8,
-        (glow::UNSIGNED_SHORT, true) => ElementType::U16,
-        (glow::SHORT, true) => ElementType::I16,
-        (glow::UNSIGNED_INT, true) => ElementType::U32,
-        (glow::INT, true) => ElementType::I32,
+        (gl::UNSIGNED_BYTE, false) => ElementType::Unorm8,
+        (gl::BYTE, false) => ElementType::Snorm8,
+        (gl::UNSIGNED_SHORT, false) => ElementType::Unorm16,
+        (gl::SHORT, false) => ElementType::Snorm16,
+        (gl::HALF_FLOAT, false) => ElementType::F16,
+        (gl::FLOAT, false) => ElementType::F32,
+        (gl::UNSIGNED_BYTE, true) => ElementType::U8,
+        (gl::BYTE, true) => ElementType::I8,
+        (gl::UNSIGNED_SHORT, true) => ElementType::U16,
+        (gl::SHORT, true) => ElementType::I16,
+        (gl::UNSIGNED_INT, true) => ElementType::U32,
+        (gl::INT, true) => ElementType::I32,
         _ => return None,
     };
     Some(TexelFormat::Plain {
@@ -84,14 +83,14 @@ impl Header {
     fn encoding(&self) -> Option<Encoding> {
         let format = match (self.gl_format, self.gl_type) {
             (_, 0) => compressed(self.internal_format)?,
-            (glow::LUMINANCE, glow::UNSIGNED_BYTE) => return Some(Encoding::Grey),
-            (glow::ALPHA, glow::UNSIGNED_BYTE) => Format::A8_UNORM,
-            (glow::BGR, glow::UNSIGNED_BYTE) => Format::B8G8R8_UNORM,
-            (glow::BGRA, glow::UNSIGNED_BYTE) => Format::B8G8R8A8_UNORM,
-            (glow::RGB, glow::UNSIGNED_SHORT_5_6_5) => Format::B5G6R5_UNORM,
-            (glow::RGB, glow::UNSIGNED_INT_5_9_9_9_REV) => Format::R9G9B9E5_SHAREDEXP,
-            (glow::RGB, glow::UNSIGNED_INT_10F_11F_11F_REV) => Format::R11G11B10_FLOAT,
-            (glow::RGBA, glow::UNSIGNED_INT_2_10_10_10_REV) => Format::R10G10B10A2_UNORM,
+            (gl::LUMINANCE, gl::UNSIGNED_BYTE) => return Some(Encoding::Grey),
+            (gl::ALPHA, gl::UNSIGNED_BYTE) => Format::A8_UNORM,
+            (gl::BGR, gl::UNSIGNED_BYTE) => Format::B8G8R8_UNORM,
+            (gl::BGRA, gl::UNSIGNED_BYTE) => Format::B8G8R8A8_UNORM,
+            (gl::RGB, gl::UNSIGNED_SHORT_5_6_5) => Format::B5G6R5_UNORM,
+            (gl::RGB, gl::UNSIGNED_INT_5_9_9_9_REV) => Format::R9G9B9E5_SHAREDEXP,
+            (gl::RGB, gl::UNSIGNED_INT_10F_11F_11F_REV) => Format::R11G11B10_FLOAT,
+            (gl::RGBA, gl::UNSIGNED_INT_2_10_10_10_REV) => Format::R10G10B10A2_UNORM,
             (format, ty) => return plain(format, ty).map(Encoding::Plain),
         };
         Some(Encoding::Coded(format))

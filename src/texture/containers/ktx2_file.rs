@@ -6,7 +6,7 @@ use std::io::Read;
 use dds::Format;
 use ktx2::{Reader, SupercompressionScheme};
 
-use super::{ASTC, Assembler, Encoding, damaged, unsupported};
+use super::decoding::{ASTC, Assembler, Encoding, damaged, unsupported};
 use crate::diagnostic::Result;
 use crate::gl_types::{ElementType, TexelFormat, Texels};
 

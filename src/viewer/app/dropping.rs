@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::{App, Leaving};
 use crate::files::{self, Files};
 use crate::scene;
-use crate::subject::Subject;
+use crate::session::Subject;
 use crate::viewer::substitutes::{Kind, Substitute};
 
 impl App {

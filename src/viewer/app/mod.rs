@@ -20,7 +20,7 @@ use crate::diagnostic::{Report, Result};
 use crate::gpu::Device;
 use crate::render::ResourceCache;
 use crate::session::Request;
-use crate::subject::Subject;
+use crate::session::Subject;
 
 const TOAST_TIME: Duration = Duration::from_secs(6);
 /// Programs kept beyond those in use, so that an undo, or a drop-down going back, need not compile.

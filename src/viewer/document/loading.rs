@@ -5,15 +5,15 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::Document;
+use crate::check::Picture;
 use crate::console;
 use crate::diagnostic::{Report, Reported, Severity, counted};
-use crate::guess::Guess;
 use crate::inspect::PatchId;
-use crate::inspect::findings::Picture;
 use crate::render::{LoadedScene, ResourceCache};
 use crate::scene::{self, Scene, Values};
 use crate::session::Session;
-use crate::subject::Subject;
+use crate::session::Subject;
+use crate::session::guess::Guess;
 use crate::viewer::carry;
 use crate::viewer::loader::Delivery;
 use crate::viewer::shown::ShownScene;

@@ -7,20 +7,20 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use super::editing::{Direction, Editing};
+use super::handle::Handle;
 use super::points::PointKey;
 use super::shown::{ShownScene, ViewOptions};
 use super::source_view::SourceView;
 use super::stall::{Handover, Stall};
 use super::substitutes::Substitute;
-use super::ui::Handle;
 use crate::diagnostic::{Report, Result};
 use crate::files::{self, Files};
-use crate::guess::Guess;
 use crate::inspect::overlay::Overlay;
 use crate::render::Assets;
 use crate::scene;
+use crate::session::Subject;
+use crate::session::guess::Guess;
 use crate::session::{Request, Session};
-use crate::subject::Subject;
 
 /// An open scene file. A load that fails changes only `report`: the last good one stays on show.
 pub struct Document {

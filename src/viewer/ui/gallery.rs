@@ -9,7 +9,7 @@ use super::style;
 use crate::files::{self, gallery};
 use crate::picture;
 use crate::scene::least_version;
-use crate::subject::Subject;
+use crate::session::Subject;
 
 /// With the panel's width, room for four thumbnails across.
 pub const SIZE: [u32; 2] = [700, 720];

@@ -5,7 +5,7 @@ use egui::{CentralPanel, Panel, Rangef, Rect, Ui};
 use super::dock::{Dock, Tab};
 use super::gallery::Gallery;
 use super::{notices, panel, picture, status};
-use crate::subject::Subject;
+use crate::session::Subject;
 use crate::viewer::actions::{self, Action};
 use crate::viewer::app::{App, Leaving};
 use crate::viewer::document::Document;

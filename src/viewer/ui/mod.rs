@@ -18,7 +18,6 @@ mod status;
 mod style;
 
 pub use gallery::SIZE as GALLERY_SIZE;
-pub use handles::Handle;
 pub use layout::Layout;
 
 pub use style::set_style;

@@ -3,8 +3,8 @@
 use egui::{Align2, Color32, Frame, Grid, Label, Rect, RichText, Ui, Vec2};
 
 use super::style;
+use crate::check::Picture;
 use crate::diagnostic::{Coloring, Report, Severity};
-use crate::inspect::findings::Picture;
 use crate::viewer::actions::{Action, GESTURES, KEYS};
 use crate::viewer::app::App;
 use crate::viewer::document::Document;

@@ -6,7 +6,7 @@ use gltf::json::accessor::ComponentType;
 use gltf::json::validation::Checked;
 use gltf::json::{self, Root};
 
-use super::{item, malformed};
+use super::errors::{item, malformed};
 use crate::diagnostic::Result;
 use crate::gl_types::{AttributeLayout, ElementType};
 use crate::limits;

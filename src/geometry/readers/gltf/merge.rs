@@ -6,7 +6,7 @@ use gltf::json::mesh::{Mode, Semantic};
 use gltf::json::validation::Checked;
 
 use super::accessors::{Accessors, Rows};
-use super::malformed;
+use super::errors::malformed;
 use crate::diagnostic::finding::UnusedData;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::geometry::model::{Connectivity, Model};

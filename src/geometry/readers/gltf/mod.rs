@@ -1,6 +1,7 @@
 //! glTF and glb files: every mesh of the default scene, placed by its nodes, as one model.
 
 mod accessors;
+mod errors;
 mod merge;
 
 use std::borrow::Cow;
@@ -12,11 +13,12 @@ use glam::{Mat4, Quat, Vec3};
 use gltf::json::{self, Root};
 
 use crate::diagnostic::finding::UnusedData;
-use crate::diagnostic::{Code, Diagnostic, Report, Result};
+use crate::diagnostic::{Diagnostic, Report, Result};
 use crate::files::{self, Files};
 use crate::geometry::model::Model;
 use crate::limits;
 use accessors::Accessors;
+use errors::{item, malformed};
 use merge::Merger;
 
 /// Extensions without which the vertices cannot be read.
@@ -25,15 +27,6 @@ const COMPRESSIONS: [&str; 3] = [
     "EXT_meshopt_compression",
     "KHR_meshopt_compression",
 ];
-
-fn malformed(why: impl Into<String>) -> Diagnostic {
-    Diagnostic::error(Code::BadFile, why).help("export it again as glTF 2.0")
-}
-
-fn item<'a, T>(list: &'a [T], index: json::Index<T>, noun: &str) -> Result<&'a T> {
-    list.get(index.value())
-        .ok_or_else(|| malformed(format!("it has no {noun} {}", index.value())))
-}
 
 /// `files` learns of the other files that it reads, and `report` of the parts that are left out.
 pub fn read_gltf(

@@ -4,61 +4,14 @@ use glam::{Vec3, vec3};
 
 use super::facts::Facts;
 use super::inputs::{self, Feed};
-use super::plan::Plan;
+use super::plan::{CELLS, Plan, Surface};
 use super::value::{brief, list};
 use crate::geometry::Attribute;
 use crate::gl_types::{Domain, Primitive, ScalarType, TextureKind};
 use crate::shader::Use;
 
-/// Along each side of a grid.
-pub const CELLS: u32 = 8;
-
 /// Along each side of a field of patches that have one vertex each.
 const FIELD_SIDE: u32 = 4;
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Surface {
-    /// A grid on y = 0.
-    Ground,
-    /// A grid on z = 0.
-    Wall,
-    Cube,
-    Ball,
-    Ring,
-    Teapot,
-    /// Control nets on y = 0, with so many points along a side.
-    FlatNets(u32),
-    /// One patch, with its points listed.
-    Listed,
-    /// Patches of one vertex, each on its own spot of the ground.
-    Field,
-    Attributeless,
-}
-
-impl Surface {
-    /// The axis that it is flat along, if it is a grid.
-    pub fn normal(self) -> Option<Vec3> {
-        match self {
-            Self::Ground | Self::FlatNets(_) => Some(Vec3::Y),
-            Self::Wall => Some(Vec3::Z),
-            _ => None,
-        }
-    }
-
-    pub fn description(self) -> &'static str {
-        match self {
-            Self::Ground | Self::Wall => "a grid",
-            Self::Cube => "a cube",
-            Self::Ball => "an icosahedron",
-            Self::Ring => "a torus",
-            Self::Teapot => "the teapot",
-            Self::FlatNets(_) => "a grid of flat nets",
-            Self::Listed => "one patch",
-            Self::Field => "a field",
-            Self::Attributeless => "a draw with no attributes",
-        }
-    }
-}
 
 /// The candidates, from the likeliest. There is at least one.
 pub fn surfaces(facts: &Facts, feeds: &[Feed], has_camera: bool) -> Vec<Surface> {

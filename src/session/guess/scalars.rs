@@ -1,15 +1,13 @@
 //! A value and a range for a uniform that is one number.
 
 use super::facts::{Facts, UniformFacts};
-use super::geometry::{CELLS, Surface};
-use super::plan::{Plan, Unknowns};
+use super::plan::{CELLS, Plan, Surface, Unknowns};
+use super::roles::SCREEN;
+use super::roles::is_viewport;
 use super::value::Value;
-use super::vectors::is_viewport;
 use crate::gl_types::{Domain, ScalarType};
 use crate::scene::Host;
 use crate::shader::Use;
-
-pub const SCREEN: &str = "screen viewport window resolution framebuffer";
 
 const COUNT: &str = "num count amount number n total length";
 

@@ -1,19 +1,21 @@
 //! Settles on the driver what reading leaves open: the corners' order, the size of the grid, the
 //! camera, and which way the lights point. Trials are of few patches and few pixels.
 
+use std::sync::Arc;
+
 use glam::Vec3;
 
 use super::facts::Facts;
-use super::geometry::{self, CELLS, CORNER_ORDERS, Surface};
-use super::plan::{Plan, Subject, Unknowns};
+use super::geometry::{self, CORNER_ORDERS};
+use super::plan::{CELLS, Plan, Subject, Surface, Unknowns};
 use super::writing::{self, Sources};
-use super::{load_text, samplers, scalars, vectors};
-use crate::diagnostic::{Report, Reported};
+use super::{samplers, scalars, scene_path};
+use crate::diagnostic::{Report, Reported, Source};
 use crate::files::Files;
 use crate::gl_types::Domain;
 use crate::inspect::analysis::extent::Extent;
 use crate::inspect::analysis::space::Space;
-use crate::render::{Assets, ResourceCache};
+use crate::render::{Assets, LoadedScene, ResourceCache};
 use crate::scene::{DEFAULT_BACKGROUND, Values};
 use crate::session::Session;
 use crate::shader::Use;
@@ -338,7 +340,7 @@ impl Search<'_, '_> {
     /// Tries what decides whether the surface faces its light, and keeps each change that helps.
     fn light(&mut self, plan: &mut Plan) -> Look {
         let facts = self.facts;
-        let has_lights = facts.has_uniform(vectors::places_light);
+        let has_lights = facts.has_uniform(super::roles::places_light);
         let has_normal_map = facts.has_uniform(samplers::is_normal_map);
         let is_shaded = facts.inputs.iter().any(|input| input.uses.has(Use::Color));
         let can_mirror = is_shaded
@@ -420,4 +422,16 @@ fn subject_of(extent: &Extent) -> Subject {
 fn round_number(number: f32) -> f32 {
     let unit = 10f32.powf(number.log10().floor());
     (number / unit).round() * unit
+}
+
+pub fn load_text(
+    sources: &Sources,
+    text: String,
+    assets: &mut Assets,
+    files: &mut Files,
+    report: &mut Report,
+) -> Result<Arc<LoadedScene>, Reported> {
+    let path = scene_path(&sources.shaders);
+    files.provide(Source::new(&path, text));
+    assets.load(&path, files, report)
 }

@@ -222,7 +222,7 @@ pub fn roles(facts: &Facts) -> Vec<Option<Supplied>> {
     let has_columns = facts.has_uniform(|uniform| is_full(uniform, Use::TimesColumn));
 
     // Shaders that are told where the eye is light in the world.
-    let knows_eye = facts.has_uniform(super::vectors::is_eye);
+    let knows_eye = facts.has_uniform(super::roles::is_eye);
 
     let role = |(uniform, factors): (&UniformFacts, Factors)| {
         let mut supplied = Supplied {

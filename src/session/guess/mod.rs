@@ -5,11 +5,13 @@
 //! what `tesslab new --shaders` saves is just what was drawn.
 
 mod facts;
+mod first_plan;
 mod geometry;
 mod inputs;
 mod matrices;
 mod name;
 mod plan;
+mod roles;
 mod samplers;
 mod scalars;
 mod trials;
@@ -21,14 +23,14 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::diagnostic::finding::SceneText;
-use crate::diagnostic::{Code, Diagnostic, Report, Reported, Source};
+use crate::diagnostic::{Code, Diagnostic, Report, Reported};
 use crate::files::{self, Files};
 use crate::render::{Assets, LoadedScene, ResourceCache};
 use facts::Facts;
 use plan::Plan;
-use trials::Bench;
+use trials::{Bench, load_text};
 
-pub use writing::{Sources, program_name};
+pub use writing::{Sources, program_name, scene_path};
 
 /// How far above a shader's folder its includes are looked for.
 const MOST_ANCESTORS: usize = 6;
@@ -101,23 +103,6 @@ impl Guess {
         }
         .into()
     }
-}
-
-/// Where the scene for some shaders would be, if it were a file.
-pub fn scene_path(shaders: &[PathBuf]) -> PathBuf {
-    format!("{}-guessed.glib", writing::program_name(shaders)).into()
-}
-
-fn load_text(
-    sources: &Sources,
-    text: String,
-    assets: &mut Assets,
-    files: &mut Files,
-    report: &mut Report,
-) -> Result<Arc<LoadedScene>, Reported> {
-    let path = scene_path(&sources.shaders);
-    files.provide(Source::new(&path, text));
-    assets.load(&path, files, report)
 }
 
 /// Compiles the shaders, adding each folder that turns out to hold a missing include.

@@ -3,13 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use super::facts::{Facts, UniformFacts};
-use super::geometry::{self, Surface};
 use super::inputs::Feed;
 use super::name::Name;
-use super::plan::Plan;
+use super::plan::{Plan, Surface};
 use super::samplers::Units;
 use super::value::{Value, brief, list};
-use super::{matrices, scalars, vectors};
+use super::{geometry, matrices, scalars, vectors};
 use crate::diagnostic::counted;
 use crate::files;
 use crate::geometry::Attribute;
@@ -356,4 +355,9 @@ pub fn summary(facts: &Facts, plan: &Plan) -> String {
         }
     }
     parts.join("; ")
+}
+
+/// Where the scene for some shaders would be, if it were a file.
+pub fn scene_path(shaders: &[PathBuf]) -> PathBuf {
+    format!("{}-guessed.glib", program_name(shaders)).into()
 }

@@ -2,10 +2,7 @@
 
 use glam::Vec3;
 
-use super::facts::Facts;
-use super::geometry::{self, Surface};
-use super::inputs::{self, Feed};
-use super::matrices;
+use super::inputs::Feed;
 use crate::scene::{LookAt, Supplied};
 
 /// A sphere that holds all that is drawn, in world coordinates.
@@ -59,37 +56,6 @@ pub struct Plan {
 }
 
 impl Plan {
-    pub fn first(facts: &Facts) -> Self {
-        let feeds = inputs::feeds(facts);
-        let matrices = matrices::roles(facts);
-        let has_camera = matrices::has_camera(facts);
-        let surface = geometry::surfaces(facts, &feeds, has_camera)[0];
-
-        Self {
-            feeds,
-            matrices,
-            has_camera,
-            surface,
-            cells: geometry::CELLS,
-            size: 1.0,
-            world_scale: 1.0,
-            corner_order: Vec::new(),
-            subject: Subject {
-                center: Vec3::ZERO,
-                radius: 1.5,
-            },
-            towards_eye: Vec3::new(0.3, 0.55, 0.8).normalize(),
-            up: Vec3::Y,
-            level_gain: 1.0,
-            are_lights_reversed: false,
-            are_lights_directions: false,
-            has_ground_normals: false,
-            flipped_switches: Vec::new(),
-            unknowns: Unknowns::One,
-            is_seen: false,
-        }
-    }
-
     /// From the eye to the middle of the subject, which then just fits a field of view of 50 degrees.
     pub fn distance(&self) -> f32 {
         2.55 * self.subject.radius
@@ -111,6 +77,53 @@ impl Plan {
             -towards
         } else {
             towards
+        }
+    }
+}
+
+/// Along each side of a grid.
+pub const CELLS: u32 = 8;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Surface {
+    /// A grid on y = 0.
+    Ground,
+    /// A grid on z = 0.
+    Wall,
+    Cube,
+    Ball,
+    Ring,
+    Teapot,
+    /// Control nets on y = 0, with so many points along a side.
+    FlatNets(u32),
+    /// One patch, with its points listed.
+    Listed,
+    /// Patches of one vertex, each on its own spot of the ground.
+    Field,
+    Attributeless,
+}
+
+impl Surface {
+    /// The axis that it is flat along, if it is a grid.
+    pub fn normal(self) -> Option<Vec3> {
+        match self {
+            Self::Ground | Self::FlatNets(_) => Some(Vec3::Y),
+            Self::Wall => Some(Vec3::Z),
+            _ => None,
+        }
+    }
+
+    pub fn description(self) -> &'static str {
+        match self {
+            Self::Ground | Self::Wall => "a grid",
+            Self::Cube => "a cube",
+            Self::Ball => "an icosahedron",
+            Self::Ring => "a torus",
+            Self::Teapot => "the teapot",
+            Self::FlatNets(_) => "a grid of flat nets",
+            Self::Listed => "one patch",
+            Self::Field => "a field",
+            Self::Attributeless => "a draw with no attributes",
         }
     }
 }

@@ -1,10 +1,10 @@
 //! Why none of a draw's primitives reaches the rasteriser.
 
+use crate::check::positions::at_position;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::finding::{LostDraw, OffScreen};
 use crate::gl_types::{ClipPlane, CullFace, Stage};
 use crate::inspect::analysis::survey::Survey;
-use crate::inspect::findings::positions::at_position;
 use crate::inspect::probe::DrawProbe;
 use crate::scene::ClipPlanes;
 

@@ -1,27 +1,16 @@
-//! What drawing shows to be wrong, in the user's words. A finding is one function in one of the
-//! tables here.
+//! Runs every check on one frame. A check is one function in one of the tables here.
 
-mod commands;
-mod cracks;
-mod culling;
-mod empty;
-mod levels;
-mod misplaced;
-mod normals;
-mod openings;
-mod positions;
-mod shapes;
-mod transforms;
-mod undefined;
-mod unread;
-mod wrapping;
-
+use image::RgbImage;
 use rustc_hash::FxHashMap;
 
-use super::probe::{DrawProbe, Probe};
+use super::unread::forgive_unread;
+use super::{
+    cracks, culling, empty, levels, misplaced, normals, openings, positions, shapes, transforms,
+    undefined, wrapping,
+};
 use crate::diagnostic::{Context, Report, Result};
-
-pub use unread::forgive_unread;
+use crate::inspect::probe::{DrawProbe, Probe};
+use crate::session::Session;
 
 /// How the frame came out.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -30,6 +19,17 @@ pub enum Picture {
     ShowsSomething,
     /// It is bare background.
     Empty,
+}
+
+impl Picture {
+    /// Whether a picture of a session's scene shows anything.
+    pub fn of(session: &Session, image: &RgbImage) -> Self {
+        if session.is_empty(image) {
+            Self::Empty
+        } else {
+            Self::ShowsSomething
+        }
+    }
 }
 
 type DrawFinding = fn(&DrawProbe<'_>, &mut Report) -> Result<()>;
@@ -52,6 +52,17 @@ const EXPERIMENTS: &[DrawFinding] = &[
     wrapping::find,
 ];
 const EXPERIMENTS_A_PROGRAM: u32 = 8;
+
+/// Draws a session's frame, and reports everything that is wrong with it.
+pub fn check_frame(session: &Session, report: &mut Report) {
+    if let Some(rendering) = report.recover(session.render()) {
+        find_all(
+            &session.probe(),
+            Picture::of(session, &rendering.picture),
+            report,
+        );
+    }
+}
 
 /// Looks for everything, and takes back what `report` says of uniforms that no run reads.
 pub fn find_all(probe: &Probe<'_>, picture: Picture, report: &mut Report) {

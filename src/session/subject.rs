@@ -7,8 +7,9 @@ use std::{fmt, fs};
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::files::{self, Files};
 use crate::gl_types::Stage;
+use crate::scene;
+use crate::session::guess;
 use crate::shader::sorting;
-use crate::{guess, scene};
 
 /// The extensions, besides the stages' own, of the files in a folder that may be shaders.
 const SHADER_EXTENSIONS: [&str; 3] = ["glsl", "shader", "cs"];

@@ -1,6 +1,8 @@
 //! The commands that show a finding to the user.
 
-use crate::{diagnostic::Reproduction, files, inspect::probe::DrawProbe};
+use crate::diagnostic::Reproduction;
+use crate::files;
+use crate::inspect::probe::DrawProbe;
 
 /// `tesslab trace`, of one draw.
 pub fn trace(draw: &DrawProbe<'_>) -> Reproduction {

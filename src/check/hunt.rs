@@ -2,11 +2,10 @@
 
 use glam::{Quat, Vec3};
 
-use crate::console;
+use super::check_frame;
 use crate::diagnostic::finding::Level;
 use crate::diagnostic::{Code, Context, Diagnostic, Finding, Report, counted};
 use crate::geometry::random_fraction;
-use crate::inspect::findings;
 use crate::scene::{Assignment, Control, LookAt, Scene, Setting};
 use crate::session::{Headless, Request, Session};
 
@@ -214,15 +213,25 @@ pub struct Hunt<'a> {
     pub loading: Report,
 }
 
+pub struct HuntResult {
+    pub catches: Vec<Catch>,
+    /// One line that says how many frames, cases, values, times and cameras were tried.
+    pub coverage: String,
+}
+
 impl Hunt<'_> {
-    /// Gives what it caught, and says in a line what it covered.
-    pub fn run(mut self, tries: usize, seed: u32) -> (Vec<Catch>, String) {
+    /// Checks up to `tries` frames. After each, `progress` is told how many are done, and of how many.
+    pub fn run(
+        mut self,
+        tries: usize,
+        seed: u32,
+        mut progress: impl FnMut(usize, usize),
+    ) -> HuntResult {
         let dimensions = dimensions(&self.session, &self.request);
         let frames = frames(&dimensions, tries, seed);
-        let progress = console::progress("Hunting", frames.len());
 
         let mut catches: Vec<Catch> = Vec::new();
-        for changes in &frames {
+        for (index, changes) in frames.iter().enumerate() {
             for finding in self.check(changes).iter() {
                 if !catches
                     .iter()
@@ -231,9 +240,8 @@ impl Hunt<'_> {
                     catches.push(self.with_fewest(changes.clone(), finding.clone()));
                 }
             }
-            progress.inc(1);
+            progress(index + 1, frames.len());
         }
-        progress.finish_and_clear();
 
         let coverage = ["case", "value", "time", "camera"].map(|noun| {
             let changes: Vec<&Change> = dimensions
@@ -247,14 +255,12 @@ impl Hunt<'_> {
                 .count();
             format!("{tried} of {}", counted(changes.len() as u64, noun))
         });
-        (
-            catches,
-            format!(
-                "{}, with {}",
-                counted(frames.len() as u64, "frame"),
-                coverage.join(", ")
-            ),
-        )
+        let coverage = format!(
+            "{}, with {}",
+            counted(frames.len() as u64, "frame"),
+            coverage.join(", ")
+        );
+        HuntResult { catches, coverage }
     }
 
     /// What a plain `check` finds with some more flags.
@@ -280,12 +286,8 @@ impl Hunt<'_> {
         });
         if changed.is_err() {
             report.extend(compiling);
-        } else if let Some(rendering) = report.recover(self.session.render()) {
-            findings::find_all(
-                &self.session.probe(),
-                self.session.judge(&rendering.picture),
-                &mut report,
-            );
+        } else {
+            check_frame(&self.session, &mut report);
         }
 
         // A slider at an end of its range may well leave nothing.

@@ -1,0 +1,24 @@
+//! Finds what drawing a frame shows to be wrong: cracks, bad levels, undefined behaviour, and why
+//! nothing is visible.
+
+mod commands;
+mod cracks;
+mod culling;
+mod empty;
+mod levels;
+mod misplaced;
+mod normals;
+mod openings;
+mod positions;
+mod shapes;
+mod transforms;
+mod undefined;
+mod unread;
+mod wrapping;
+
+mod frame;
+mod hunt;
+
+pub use frame::{Picture, check_frame, explain_empty, find_all};
+pub use hunt::{Catch, Hunt, HuntResult};
+pub use unread::forgive_unread;

@@ -1,0 +1,40 @@
+//! Saves and restores everything that a frame can change.
+
+use super::resources::Resources;
+use super::timeline::Snapshot;
+
+impl Snapshot {
+    pub fn take(resources: &Resources) -> Self {
+        let scene = &resources.loaded.scene;
+        let written = resources
+            .buffers
+            .iter()
+            .filter(|&(id, _)| scene.may_write(id));
+        let textures = resources.textures.changeable(scene);
+
+        Self {
+            buffers: written
+                .map(|(id, buffer)| (id, buffer.read(0..buffer.bytes())))
+                .collect(),
+            textures: textures.map(|(id, texture)| (id, texture.read())).collect(),
+            fills: resources.timeline.fills.borrow().clone(),
+        }
+    }
+
+    pub fn restore(&self, resources: &Resources) {
+        for (id, bytes) in &self.buffers {
+            resources.buffers[*id].write(bytes);
+        }
+        for (id, texels) in &self.textures {
+            resources.textures.loaded[*id].write(texels);
+        }
+        resources.timeline.fills.replace(self.fills.clone());
+    }
+
+    pub fn is_like(&self, other: &Self) -> bool {
+        let mut textures = self.textures.iter().zip(&other.textures);
+        self.buffers == other.buffers
+            && self.fills == other.fills
+            && textures.all(|((_, one), (_, other))| one.levels == other.levels)
+    }
+}
