@@ -1,7 +1,10 @@
 //! Embeds the gallery: writes a sorted table of every file under `glsl/`, `scenes/` and
 //! `selftest/`, goldens excepted.
 
-use std::{env, fs, io, path::Path};
+use std::{
+    env, fs, io,
+    path::{Path, PathBuf},
+};
 
 fn collect(root: &Path, folder: &str, names: &mut Vec<String>) -> io::Result<()> {
     for entry in fs::read_dir(root.join(folder))? {
@@ -37,16 +40,11 @@ fn ask_for_stack() -> Result<(), env::VarError> {
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     ask_for_stack()?;
-    // The fuzzer's package, further down the tree, shares this script.
-    let package = env::var("CARGO_MANIFEST_DIR")?;
-    let root = Path::new(&package)
-        .ancestors()
-        .find(|folder| folder.join("glsl").is_dir())
-        .ok_or("no glsl folder")?;
+    let root = PathBuf::from(env::var("CARGO_MANIFEST_DIR")?);
     let mut names = Vec::new();
     for folder in ["glsl", "scenes", "selftest"] {
         println!("cargo::rerun-if-changed={}", root.join(folder).display());
-        collect(root, folder, &mut names)?;
+        collect(&root, folder, &mut names)?;
     }
     names.sort();
     let mut table = String::from("&[\n");

@@ -5,11 +5,12 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 use std::sync::{LazyLock, mpsc};
 
-use crate::diagnostic::{Code, Coloring, Diagnostic, Report, Severity};
-use crate::files::{self, Files, Inputs};
+use diagnostics::{Code, Coloring, Diagnostic, Report, Severity, limits};
+use files::{Files, Inputs};
+use session::{Headless, Request};
+use texture::picture;
+
 use crate::golden::{self, Golden, Rule, Status};
-use crate::session::{Headless, Request};
-use crate::{limits, picture, scene};
 
 type Task = Box<dyn FnOnce(&mut Headless) + Send>;
 
@@ -76,6 +77,7 @@ pub struct Scene {
 impl Scene {
     /// Reads a `.glib` file or, if there is no such file, the gallery scene of that name.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
+        crate::gallery::install();
         let mut report = Report::default();
         let path = Files::locate_scene(path.as_ref());
         let source = scene::read(&mut Files::default(), &path).map_err(Error::of)?;

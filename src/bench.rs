@@ -3,13 +3,12 @@
 
 use std::path::Path;
 
-use crate::check::{self, Picture};
-use crate::diagnostic::Report;
-use crate::geometry::{Assembly, MeshForm, read_obj};
-use crate::gpu::{BareDraw, Framebuffer};
-use crate::render::{Reading, read_model};
-use crate::session::{Headless, Request, Session};
-use crate::{files, limits};
+use check::Picture;
+use diagnostics::{Report, limits};
+use geometry::{Assembly, MeshForm, read_obj};
+use gpu::{BareDraw, Framebuffer};
+use render::{Reading, read_model};
+use session::{Headless, Request, Session};
 
 pub struct Frames {
     session: Session,
@@ -20,6 +19,7 @@ pub struct Frames {
 impl Frames {
     /// Panics unless the scene loads, and both ways of drawing it give the same picture.
     pub fn open(scene: &Path) -> Self {
+        crate::gallery::install();
         let mut report = Report::default();
         let session = Headless::default()
             .open(scene, &Request::default(), &mut report)

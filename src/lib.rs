@@ -20,38 +20,16 @@
 //! # }
 //! ```
 #![warn(missing_docs)]
-// Some of the lower layers serve only the window. The full build is the one that finds dead code.
-#![cfg_attr(not(feature = "window"), allow(dead_code, unused_imports))]
 
 mod api;
 #[cfg(feature = "bench")]
 #[doc(hidden)]
 pub mod bench;
-mod check;
 mod child;
 mod cli;
-mod console;
-mod diagnostic;
-mod files;
-mod geometry;
-mod gl_types;
+mod gallery;
 mod golden;
-mod gpu;
-mod inspect;
-mod lettering;
-mod limits;
-#[cfg(test)]
-mod parsers;
-mod picture;
-mod render;
-mod scene;
 mod selftest;
-mod session;
-mod shader;
-mod texture;
-#[cfg(feature = "window")]
-mod viewer;
-mod watchdog;
 
 pub use api::{Error, Frame, Scene};
 #[doc(hidden)]

@@ -2,15 +2,15 @@
 
 use std::path::PathBuf;
 
+use check::{Catch, Hunt, HuntResult};
+use diagnostics::{
+    Code, Context, Diagnostic, Report, Severity, console, counted, limits, shell_line,
+};
 use serde_json::json;
+use session::{Headless, Subject};
 
 use super::options::{Opened, Patience, SceneOptions};
-use super::progress;
-use super::{Answer, test_output};
-use crate::check::{self, Catch, Hunt, HuntResult};
-use crate::diagnostic::{Code, Context, Diagnostic, Report, Severity, counted, shell_line};
-use crate::session::{Headless, Subject};
-use crate::{console, limits};
+use super::{Answer, progress, test_output};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Format {

@@ -1,8 +1,7 @@
 //! The counts that `render` and `stats` both report.
 
 use serde::Serialize;
-
-use crate::session::{PrimitiveCounts, Session};
+use session::{PrimitiveCounts, Session};
 
 /// The fields are keys of the JSON.
 #[derive(Serialize)]

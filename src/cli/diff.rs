@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 use std::thread;
 
+use diagnostics::{Report, console};
+use files::Inputs;
 use image::{DynamicImage, ImageBuffer, Pixel};
+use texture::picture;
 
 use super::Answer;
-use crate::diagnostic::{self, Report};
-use crate::files::Inputs;
 use crate::golden::{self, Allowance, Rule};
-use crate::{console, picture};
 
 /// Compare two pictures
 #[derive(clap::Args)]
@@ -47,7 +47,7 @@ impl Diff {
     }
 
     /// Nearly all the time goes into decoding, so both are decoded at once.
-    fn load(&self) -> diagnostic::Result<[DynamicImage; 2]> {
+    fn load(&self) -> diagnostics::Result<[DynamicImage; 2]> {
         thread::scope(|scope| {
             let loading_b = scope.spawn(|| picture::load(&self.b));
             let a = picture::load(&self.a)?;

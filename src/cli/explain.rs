@@ -1,8 +1,8 @@
 //! `tesslab explain`.
 
+use diagnostics::{Code, Report, console};
+
 use super::Answer;
-use crate::console;
-use crate::diagnostic::{Code, Report};
 
 const MANUAL: &str = include_str!("../../docs/findings.md");
 
@@ -59,7 +59,7 @@ fn as_plain_text(markdown: &str) -> String {
 
 impl Explain {
     pub fn run(self) -> Result<Answer, Report> {
-        let part = part_on(crate::diagnostic::parse_code(&self.code)?).unwrap_or_default();
+        let part = part_on(diagnostics::parse_code(&self.code)?).unwrap_or_default();
         console::out(as_plain_text(&part))?;
         Ok(Answer::Yes)
     }

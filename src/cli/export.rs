@@ -2,16 +2,15 @@
 
 use std::path::PathBuf;
 
+use diagnostics::{Code, Diagnostic, Report, Severity, console, counted};
+use inspect::CapturePoint;
+use inspect::buffer_table::{self, BufferTable};
+use inspect::export::{self, Counts, Format};
 use serde_json::json;
+use session::{Headless, Session};
 
 use super::Answer;
 use super::options::{Opened, Patience, SceneOptions};
-use crate::diagnostic::{Code, Diagnostic, Report, Severity, counted};
-use crate::inspect::CapturePoint;
-use crate::inspect::buffer_table::{self, BufferTable};
-use crate::inspect::export::{self, Counts, Format};
-use crate::session::{Headless, Session};
-use crate::{console, files};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum StageFlag {

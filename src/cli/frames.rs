@@ -2,22 +2,20 @@
 
 use std::time::{Duration, Instant};
 
+use diagnostics::{Report, console};
 use glam::Vec2;
+use gpu::Framebuffer;
 use image::RgbImage;
 use indicatif::ProgressBar;
+use inspect::lettering::{Anchor, Lettering};
+use inspect::overlay::{self, Overlay, OverlayOptions};
+use inspect::trace::painting::{Painting, Show};
 use serde::Serialize;
+use session::{Headless, Session};
 
 use super::counts::FrameCounts;
 use super::progress;
 use super::sequence::Sequence;
-use crate::check;
-use crate::console;
-use crate::diagnostic::Report;
-use crate::gpu::Framebuffer;
-use crate::inspect::overlay::{self, Overlay, OverlayOptions};
-use crate::inspect::trace::painting::{Painting, Show};
-use crate::lettering::{Anchor, Lettering};
-use crate::session::{Headless, Session};
 
 /// With no terminal for a bar, a line of progress is printed this often.
 const PROGRESS_INTERVAL: Duration = Duration::from_secs(2);

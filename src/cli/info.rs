@@ -1,13 +1,12 @@
 //! `tesslab info`.
 
+use diagnostics::{Code, Diagnostic, Report, console, counted};
+use gpu::Device;
 use serde_json::{Value, json};
 
-use super::Answer;
-use super::progress;
-use crate::diagnostic::{self, Code, Diagnostic, Report, counted};
-use crate::gpu::{self, Device};
+use super::{Answer, progress};
+use crate::selftest;
 use crate::selftest::runner::Row;
-use crate::{console, selftest};
 
 /// Name the driver, its limits, and how the context was made
 #[derive(clap::Args)]
@@ -75,7 +74,7 @@ fn to_text(device: &Device) -> String {
     lines.join("\n")
 }
 
-fn run_checks() -> diagnostic::Result<Vec<Row>> {
+fn run_checks() -> diagnostics::Result<Vec<Row>> {
     let checks = selftest::checks();
     let bar = progress::bar("Testing", checks.len());
     let rows = selftest::runner::run_all(&checks, |check| {

@@ -1,12 +1,11 @@
 //! `tesslab list`.
 
+use diagnostics::{Report, console};
+use files::gallery;
+use scene::least_version;
 use serde_json::{Value, json};
 
 use super::Answer;
-use crate::console;
-use crate::diagnostic::Report;
-use crate::files::gallery;
-use crate::scene::least_version;
 
 /// Name the gallery's scenes
 #[derive(clap::Args)]

@@ -25,9 +25,9 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use clap::{CommandFactory, Parser, Subcommand};
+use diagnostics::{Code, Diagnostic, Report, Severity, console};
 
-use crate::diagnostic::{Code, Diagnostic, Report, Severity};
-use crate::{child, console, files, golden, gpu, selftest, watchdog};
+use crate::{child, golden, selftest};
 use answer::Answer;
 
 const EXAMPLES: &str = "Examples:
@@ -116,7 +116,7 @@ impl Command {
         };
 
         let json = self.wants_json();
-        watchdog::start(
+        ::render::watchdog::start(
             patience.timeout.map(Duration::from_secs_f64),
             console::note,
             move |problem| {
@@ -177,6 +177,7 @@ fn completions(shell: clap_complete::Shell) -> Result<Answer, Report> {
 
 /// Runs the `tesslab` command with this process's arguments.
 pub fn run_command_line() -> ExitCode {
+    crate::gallery::install();
     gpu::prepare_heap();
     let arguments = Arguments::parse_from(shell::arguments());
     let command = arguments.command.unwrap_or(Command::View(arguments.view));

@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use diagnostics::{Code, Diagnostic, Report, Result, console, limits};
+use files::{Files, gallery};
+use scene::{FileName, Scene};
+use session::{Headless, Subject, guess};
+
 use super::{Answer, shell};
-use crate::diagnostic::{Code, Diagnostic, Report, Result};
-use crate::files::{self, Files, gallery};
-use crate::scene::{self, FileName, Scene};
-use crate::session::{Headless, Subject, guess};
-use crate::{console, limits};
 
 /// Start a scene in a folder: a copy of one from the gallery, or one for your own shaders
 #[derive(clap::Args)]

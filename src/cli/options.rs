@@ -2,14 +2,11 @@
 
 use std::path::PathBuf;
 
-use crate::check;
-use crate::diagnostic::{Code, Report};
-use crate::inspect::trace::Expression;
-use crate::inspect::trace::painting::Show;
-use crate::limits;
-use crate::scene::Assignment;
-use crate::session::Subject;
-use crate::session::{Headless, Request, Session};
+use diagnostics::{Code, Report, limits};
+use inspect::trace::Expression;
+use inspect::trace::painting::Show;
+use scene::Assignment;
+use session::{Headless, Request, Session, Subject};
 
 #[derive(clap::Args, Clone)]
 #[command(next_help_heading = "Scene")]
@@ -50,7 +47,7 @@ fn assignment(text: &str) -> Result<Assignment, &'static str> {
 }
 
 fn allowable(name: &str) -> Result<Code, String> {
-    crate::diagnostic::parse_allowed_code(name).map_err(|problem| problem.words().to_string())
+    diagnostics::parse_allowed_code(name).map_err(|problem| problem.words().to_string())
 }
 
 fn finite(text: &str) -> Result<f64, &'static str> {

@@ -2,10 +2,9 @@
 
 use std::io;
 
+use diagnostics::Coloring;
+use diagnostics::console::coloring;
 use indicatif::{ProgressBar, ProgressStyle};
-
-use crate::console::coloring;
-use crate::diagnostic::Coloring;
 
 /// A bar as cargo draws it, which shows only on a terminal.
 pub fn bar(verb: &'static str, steps: usize) -> ProgressBar {

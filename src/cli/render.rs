@@ -3,18 +3,17 @@
 use std::io;
 use std::path::PathBuf;
 
+use diagnostics::{Report, Severity, console, limits};
 use image::{RgbImage, imageops};
+use inspect::overlay::Overlay;
 use serde_json::json;
+use session::Headless;
+use texture::picture::{self, Format};
 
 use super::Answer;
 use super::frames::{Extras, FrameMaker, Log};
 use super::options::{self, Opened, Patience, SceneOptions, ShowOptions};
 use super::sequence::{Animation, Sequence, Sweep};
-use crate::diagnostic::{Report, Severity};
-use crate::inspect::overlay::Overlay;
-use crate::picture::{self, Format};
-use crate::session::Headless;
-use crate::{console, files, limits};
 
 /// Pixels between the pictures of a contact sheet.
 const GUTTER: u32 = 4;

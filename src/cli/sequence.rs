@@ -1,10 +1,9 @@
 //! The frames that one `render` makes: a sweep over a setting, an animation, or each of one for
 //! each of the other.
 
-use crate::diagnostic::{Code, Diagnostic, Result, rounded};
-use crate::limits;
-use crate::scene::{Assignment, Control, Scene, SettingId, Values};
-use crate::session::Session;
+use diagnostics::{Code, Diagnostic, Result, limits, rounded};
+use scene::{Assignment, Control, Scene, SettingId, Values};
+use session::Session;
 
 /// `NAME=FROM:TO:STEPS`, or just the name of a drop-down.
 #[derive(Clone)]

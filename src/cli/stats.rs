@@ -3,19 +3,18 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
+use diagnostics::{Report, Severity, console, counted, rounded};
+use gpu::Device;
+use inspect::stats::{DrawStats, Spread};
 use la_arena::ArenaMap;
+use render::{DispatchCall, Work};
+use scene::{DispatchId, DrawId};
 use serde_json::{Value, json};
+use session::{Headless, Session};
 
 use super::Answer;
 use super::counts::{DrawCounts, FrameCounts};
 use super::options::{Opened, Patience, SceneOptions};
-use crate::console;
-use crate::diagnostic::{self, Report, Severity, counted, rounded};
-use crate::gpu::Device;
-use crate::inspect::stats::{DrawStats, Spread};
-use crate::render::{DispatchCall, Work};
-use crate::scene::{DispatchId, DrawId};
-use crate::session::{Headless, Session};
 
 /// The frames that are timed, of which the fastest counts.
 const ROUNDS: usize = 3;
@@ -103,7 +102,7 @@ struct Times {
 }
 
 impl Times {
-    fn of(session: &Session) -> diagnostic::Result<Self> {
+    fn of(session: &Session) -> diagnostics::Result<Self> {
         let device = session.device();
         let framebuffer = session.new_frame(0)?;
         let mut times = Self {

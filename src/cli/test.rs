@@ -5,14 +5,14 @@ use std::path::PathBuf;
 use std::thread;
 use std::time::{Duration, Instant};
 
+use diagnostics::{Code, Diagnostic, Report, Severity, console};
+
 use super::options::{self, SceneOptions};
 use super::test_output::{self, Output};
 use super::{Answer, shell};
-use crate::diagnostic::{self, Code, Diagnostic, Report, Severity};
 use crate::golden::suite::{Case, Shard, Suite};
 use crate::golden::worker::RunOptions;
 use crate::golden::{Allowance, CaseResult, Outcome, Status, html, junit, pool};
-use crate::{console, gpu};
 
 /// Compare every scene and case under the paths with its golden picture and primitive count
 #[derive(clap::Args)]
@@ -93,7 +93,7 @@ impl Test {
     }
 
     /// Leaves the cases that the flags ask for. It fails if there are none in any shard.
-    fn select(&self, cases: &mut Vec<Case>) -> diagnostic::Result<()> {
+    fn select(&self, cases: &mut Vec<Case>) -> diagnostics::Result<()> {
         let paths: Vec<String> = self
             .paths
             .iter()
@@ -127,7 +127,7 @@ impl Test {
         &self,
         cases: Vec<Case>,
         output: &mut Output,
-    ) -> diagnostic::Result<Vec<CaseResult>> {
+    ) -> diagnostics::Result<Vec<CaseResult>> {
         let options = RunOptions {
             request: self.options.request(),
             allowance: self.allowance,

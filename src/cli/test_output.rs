@@ -5,13 +5,11 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use diagnostics::{Coloring, Diagnostic, Result, Severity, console, counted};
 use indicatif::ProgressBar;
 use serde_json::{Value, json};
 
-use super::Answer;
-use super::progress;
-use crate::console;
-use crate::diagnostic::{Coloring, Diagnostic, Result, Severity, counted};
+use super::{Answer, progress};
 use crate::golden::suite::Case;
 use crate::golden::{CaseResult, Outcome, Status};
 

@@ -4,15 +4,14 @@ use std::path::PathBuf;
 use std::str::FromStr;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use diagnostics::{Report, Severity, console};
+use gl_types::Stage;
 use glam::Vec2;
+use inspect::trace::{self, Expression, Query};
+use session::Headless;
 
 use super::Answer;
 use super::options::{Opened, Patience, SceneOptions};
-use crate::console;
-use crate::diagnostic::{Report, Severity};
-use crate::gl_types::Stage;
-use crate::inspect::trace::{self, Expression, Query};
-use crate::session::Headless;
 
 /// Print every value that some runs of the shaders assigned, beside the source
 #[derive(clap::Args)]

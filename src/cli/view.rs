@@ -2,10 +2,11 @@
 
 use std::path::PathBuf;
 
+use diagnostics::Report;
+use inspect::overlay::Overlay;
+
 use super::Answer;
 use super::options::{SceneOptions, ShowOptions};
-use crate::diagnostic::Report;
-use crate::inspect::overlay::Overlay;
 
 /// Open a scene in a window that reloads it as its files are saved
 #[derive(clap::Args)]
@@ -38,7 +39,7 @@ pub struct View {
 impl View {
     #[cfg(not(feature = "window"))]
     pub fn run(self) -> Result<Answer, Report> {
-        use crate::diagnostic::{Code, Diagnostic};
+        use diagnostics::{Code, Diagnostic};
 
         let message = "this tesslab was built with no window";
         let help = "install it again without `--no-default-features`, or add `--features window`\n\
@@ -48,10 +49,10 @@ impl View {
 
     #[cfg(feature = "window")]
     pub fn run(self) -> Result<Answer, Report> {
-        use crate::{session::Subject, viewer};
+        use session::Subject;
 
         if let Some(file) = &self.take_over {
-            viewer::run(viewer::Launch::taking_over(file)?)?;
+            window::run(window::Launch::taking_over(file)?)?;
             return Ok(Answer::Yes);
         }
 
@@ -61,7 +62,7 @@ impl View {
             Some(Subject::one_of(&self.scene)?)
         };
 
-        let launch = viewer::Launch {
+        let launch = window::Launch {
             subject,
             request: self.options.request(),
             overlays: self.overlay,
@@ -70,7 +71,7 @@ impl View {
             poll: self.poll,
             handover: None,
         };
-        viewer::run(launch)?;
+        window::run(launch)?;
         Ok(Answer::Yes)
     }
 }

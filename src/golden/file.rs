@@ -3,11 +3,10 @@
 use std::io::{self, Cursor};
 use std::path::{Path, PathBuf};
 
+use diagnostics::{Code, Diagnostic, Result, limits};
 use image::RgbImage;
-
-use crate::diagnostic::{Code, Diagnostic, Result};
-use crate::session::Session;
-use crate::{files, limits, picture, texture};
+use session::Session;
+use texture::picture;
 
 const FORMAT: u32 = 1;
 const FORMAT_KEY: &str = "tesslab:format";

@@ -3,10 +3,10 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use diagnostics::Result;
+
 use super::CaseResult;
 use super::result::check_report_path;
-use crate::diagnostic::Result;
-use crate::files;
 
 /// Writes `index.html` in `folder`, and gives its path.
 pub fn write(folder: &Path, results: &[CaseResult], orphans: &[PathBuf]) -> Result<PathBuf> {

@@ -4,12 +4,11 @@ use std::io;
 use std::path::Path;
 use std::time::Duration;
 
+use diagnostics::Result;
 use quick_junit::{NonSuccessKind, Report, TestCase, TestCaseStatus, TestSuite};
 
 use super::result::check_report_path;
 use super::{CaseResult, Status};
-use crate::diagnostic::Result;
-use crate::files;
 
 pub fn write(path: &Path, results: &[CaseResult]) -> Result<()> {
     check_report_path(path, results)?;

@@ -4,13 +4,13 @@ use std::path::Path;
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
+use diagnostics::{Code, Coloring, Diagnostic};
+use files::Inputs;
 use image::RgbImage;
 use serde::{Deserialize, Serialize};
+use texture::picture;
 
 use super::{Comparison, Golden, Rule, compare, difference_picture};
-use crate::diagnostic::{Code, Coloring, Diagnostic};
-use crate::files::Inputs;
-use crate::picture;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]

@@ -13,7 +13,6 @@ use super::suite::Case;
 use super::worker::{Job, RunOptions};
 use super::{Outcome, Status};
 use crate::child::{Child, Silence};
-use crate::files;
 
 /// One of the places in which cases run side by side. Its process is started when a case needs it.
 struct Lane<'a> {

@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
+use diagnostics::{Result, limits};
+use files::Inputs;
+
 use super::Outcome;
 use super::outcome::Place;
 use super::suite::Case;
-use crate::diagnostic::Result;
-use crate::files::{self, Inputs};
-use crate::{limits, scene};
 
 pub struct CaseResult {
     pub case: Case,

@@ -1,8 +1,7 @@
 //! How far apart two pictures may be and still count as the same.
 
+use scene::Scene;
 use serde::{Deserialize, Serialize};
-
-use crate::scene::Scene;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Rule {

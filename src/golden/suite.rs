@@ -4,11 +4,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use diagnostics::Report;
+use files::Files;
+
 use super::file::stable_hash;
 use super::{Outcome, Status, path_for};
-use crate::diagnostic::Report;
-use crate::files::{self, Files};
-use crate::scene;
 
 /// A scene as it starts, or one of its cases.
 #[derive(Clone)]

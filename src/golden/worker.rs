@@ -8,14 +8,13 @@ use std::path::Path;
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
+use diagnostics::{Code, Coloring, Diagnostic, Report, Reported, Severity};
 use serde::{Deserialize, Serialize};
+use session::{Headless, Request};
 
 use super::outcome::{Pictures, Place};
 use super::{Allowance, Golden, Outcome, Rule, Status, judge, path_for};
-use crate::check;
 use crate::child;
-use crate::diagnostic::{Code, Coloring, Diagnostic, Report, Reported, Severity};
-use crate::session::{Headless, Request};
 
 /// What is the same for every case of a run.
 #[derive(Clone, Serialize, Deserialize)]

@@ -1,19 +1,19 @@
 //! Each kind of capture, from two patches whose every value is known.
 
+use check::Picture;
 use clap::ValueEnum;
+use diagnostics::Report;
+use gl_types::LevelSlot;
 use glam::vec3;
+use inspect::analysis::patch::PatchFacts;
+use inspect::export::Table;
+use inspect::overlay::{self, Overlay, OverlayOptions};
+use inspect::stats::DrawStats;
+use inspect::{CapturePoint, PatchId};
+use scene::DrawId;
+use session::{Headless, Session};
 
 use super::check::{Check, Failure, Group, Verdict, expect, open_own};
-use crate::check::{self, Picture};
-use crate::diagnostic::Report;
-use crate::gl_types::LevelSlot;
-use crate::inspect::analysis::patch::PatchFacts;
-use crate::inspect::export::Table;
-use crate::inspect::overlay::{self, Overlay, OverlayOptions};
-use crate::inspect::stats::DrawStats;
-use crate::inspect::{CapturePoint, PatchId};
-use crate::scene::DrawId;
-use crate::session::{Headless, Session};
 
 /// The scene's levels are outer 2, 3, 2 and 5, and inner 4 and 6. These are a patch's inner
 /// triangles and its ring.

@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use crate::diagnostic::{Diagnostic, Report};
-use crate::files::gallery;
-use crate::scene::Assignment;
-use crate::session::{Headless, Request, Session};
+use diagnostics::{Diagnostic, Report};
+use files::gallery;
+use scene::Assignment;
+use session::{Headless, Request, Session};
 
 /// Why a check failed, in a line.
 pub struct Failure(pub String);

@@ -6,8 +6,9 @@
 //! by one of n-2, down to a point or to one triangle. Isolines are as many lines as the first
 //! level, each cut as the second says.
 
+use session::Headless;
+
 use super::check::{Check, Group, Verdict, expect, open_own};
-use crate::session::Headless;
 
 struct Case {
     outer: &'static str,

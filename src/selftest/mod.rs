@@ -6,12 +6,12 @@ mod check;
 mod counts;
 pub mod runner;
 
+use diagnostics::{Code, Report};
+use files::gallery;
+use gl_types::Quirks;
 use image::Rgb;
+use session::{Headless, Request};
 
-use crate::diagnostic::{Code, Report};
-use crate::files::gallery;
-use crate::gl_types::Quirks;
-use crate::session::{Headless, Request};
 use check::{Failure, Verdict, open_own, why_not_open};
 
 pub use check::{Check, Group};

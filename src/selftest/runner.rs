@@ -5,11 +5,11 @@ use std::io;
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
+use session::Headless;
 
 use super::check::{Check, Failure, Group};
 use super::checks;
 use crate::child::{self, Child, Silence};
-use crate::session::Headless;
 
 /// The hidden command that runs `serve`.
 const COMMAND: &str = "self-test-worker";

@@ -1,6 +1,7 @@
 //! Tests through the real binary and the real driver. They are one program, so that it is linked
 //! once.
 
+mod any_input;
 mod bare_shaders;
 mod buffers;
 mod captures;

@@ -1,0 +1,195 @@
+//! What is thrown away though it would have been seen: patches by their shader, and faces by `Cull`.
+
+use diagnostics::finding::Surface;
+use diagnostics::{Diagnostic, Report, Result};
+use gl_types::{CullFace, LevelSlot, PolygonMode, Primitive, RasterState, Stage};
+use glam::{DMat4, dvec3};
+use gpu::{Framebuffer, Query, QueryTarget};
+use inspect::analysis::levels;
+use inspect::capture::{self, instruments};
+use inspect::probe::{DrawProbe, Instrumentation};
+use render::Matrices;
+
+use super::commands;
+
+/// Fewer may be no more than the difference between two tessellations.
+const LEAST_PIXELS: u64 = 16;
+/// At which the discarded patches are drawn.
+const TRIAL_LEVEL: f32 = 6.0;
+/// Of the pixels that a surface covers, the share that must be of its back.
+const MOSTLY: f64 = 0.85;
+
+/// Views from the same eye, each with whether what it keeps was dropped for being out of view, and not
+/// for its distance, its facing or its number. One is far wider. One brings all nearer, to set aside
+/// what is too far, since the four that are turned change depths too.
+fn other_views(own: &Matrices) -> [(Matrices, bool); 6] {
+    let turned = |turn: DMat4| Matrices {
+        view: turn * own.view,
+        ..*own
+    };
+    let wider = Matrices {
+        projection: DMat4::from_scale(dvec3(0.05, 0.05, 1.0)) * own.projection,
+        ..*own
+    };
+    let nearer = turned(DMat4::from_scale(dvec3(0.2, 0.2, 0.2)));
+    let [left, right] = [0.5, -0.5].map(DMat4::from_rotation_y).map(turned);
+    let [up, down] = [0.5, -0.5].map(DMat4::from_rotation_x).map(turned);
+    [
+        (wider, true),
+        (nearer, false),
+        (left, true),
+        (right, true),
+        (up, true),
+        (down, true),
+    ]
+}
+
+pub fn find_culled(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
+    let Some(tessellation) = draw.tessellation().filter(|_| draw.has(Stage::Control)) else {
+        return Ok(());
+    };
+    let mut is_missing: Vec<bool> = levels::of_draw(draw)?
+        .iter()
+        .map(|patch| patch.is_culled(tessellation.domain))
+        .collect();
+    if !is_missing.contains(&true) {
+        return Ok(());
+    }
+
+    // The patches are drawn behind or before what was kept, as the frame would have had them.
+    let inputs = draw.probe.inputs;
+    let frame = Framebuffer::frame(draw.call.device(), draw.call.viewport(inputs), 0)?;
+    draw.seek();
+    frame.clear([0.0; 3]);
+    draw.call.draw_with(inputs, draw.call.raster());
+
+    let mut seen: Vec<(usize, u64)> = Vec::new();
+    for (view, is_about_sides) in other_views(&draw.matrices) {
+        let moved = draw.with_matrices(view);
+        let outer = &tessellation.domain.levels()[..2];
+        let records = moved.collect(&capture::levels(), draw.call.full_range())?;
+
+        let mut queries = Vec::new();
+        for (patch, record) in records.iter().step_by(2).enumerate() {
+            if is_missing.get(patch) == Some(&true)
+                && outer.iter().all(|slot| record.outer[slot.index()] > 0.0)
+            {
+                is_missing[patch] = false;
+                if is_about_sides {
+                    queries.push((patch, draw_patch(draw, &moved, patch)?));
+                }
+            }
+        }
+        seen.extend(
+            queries
+                .iter()
+                .map(|(patch, query)| (*patch, query.result()))
+                .filter(|&(_, pixels)| pixels > 0),
+        );
+    }
+
+    let pixels: u64 = seen.iter().map(|(_, pixels)| pixels).sum();
+    let Some(&(worst, _)) = seen
+        .iter()
+        .max_by_key(|(_, pixels)| pixels)
+        .filter(|_| pixels >= LEAST_PIXELS)
+    else {
+        return Ok(());
+    };
+    let per_instance = draw.call.patches() as usize;
+    let finding = Surface::CulledInView {
+        patches: seen.len() as u64,
+        pixels,
+        largest: draw.patch_name(worst),
+    };
+    let command = commands::trace(draw)
+        .with("--instance", worst / per_instance)
+        .with("--patch", worst % per_instance)
+        .with("--stage", "tcs");
+    let place = levels::span_of(draw, LevelSlot::Outer(0));
+    report.push(Diagnostic::new(finding, &place).shown_by(command));
+    Ok(())
+}
+
+/// Draws a patch as `moved` makes it, and as `draw` would see that. The query counts its pixels.
+fn draw_patch(draw: &DrawProbe<'_>, moved: &DrawProbe<'_>, patch: usize) -> Result<Query> {
+    let last = draw.translation().last_vertex_shader().stage;
+    let mut copy = Instrumentation::up_to(Stage::Fragment);
+    instruments::force_levels(&mut copy, TRIAL_LEVEL);
+    copy.declare(last, "uniform mat4 $ToClip;");
+    copy.at_end(last, "gl_Position = $ToClip * gl_Position;");
+    let to_clip = draw.matrices.world_to_clip() * moved.matrices.world_to_clip().inverse();
+
+    let query = Query::new(draw.call.device(), QueryTarget::SamplesPassed)?;
+    let mut drawn = Ok(());
+    draw.seek();
+    query.watch(|| {
+        drawn = moved.draw_range(
+            &copy,
+            draw.call.raster(),
+            &draw.patch_range(patch, 1),
+            |program| program.set_own("ToClip", &to_clip.to_cols_array()),
+        );
+    });
+    drawn.map(|()| query)
+}
+
+/// `Cull front` is for outlines and shadows, which are inside out on purpose.
+pub fn find_winding(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
+    let raster = draw.call.raster();
+    if raster.cull != CullFace::Back
+        || draw.call.last_primitive() != Primitive::Triangles
+        || !draw.call.draw.is_in_frame()
+    {
+        return Ok(());
+    }
+
+    let mut copy = Instrumentation::up_to(draw.translation().last_vertex_shader().stage);
+    copy.add_stage(
+        Stage::Fragment,
+        "out vec4 side; void main() { side = vec4(gl_FrontFacing, !gl_FrontFacing, 0, 1); }",
+    );
+    let frame = Framebuffer::frame(draw.call.device(), draw.probe.inputs.size, 0)?;
+    let sides_with = |cull: CullFace| -> Result<[f64; 2]> {
+        frame.clear([0.0; 3]);
+        draw.draw_copy(
+            &copy,
+            RasterState {
+                cull,
+                polygon_mode: PolygonMode::Fill,
+                ..RasterState::default()
+            },
+            |_| {},
+        )?;
+        let picture = frame.read();
+        Ok([0, 1].map(|side| picture.pixels().filter(|color| color[side] > 0).count() as f64))
+    };
+
+    let [fronts, backs]: [f64; 2] = sides_with(CullFace::None)?;
+    if backs <= MOSTLY * (fronts + backs) {
+        return Ok(());
+    }
+    // With nothing left, it is `all-culled`.
+    let [left, _] = sides_with(CullFace::Back)?;
+    if left == 0.0 {
+        return Ok(());
+    }
+
+    let evaluation = draw.translation().shader(Stage::Evaluation);
+    let place = evaluation.and_then(|shader| {
+        ["cw", "ccw", "layout"]
+            .into_iter()
+            .find_map(|word| shader.span_of_word(word))
+    });
+    let finding = Surface::WrongWinding {
+        back_pixels: backs as u64,
+        pixels: (fronts + backs) as u64,
+        remaining_pixels: left as u64,
+        is_tessellated: evaluation.is_some(),
+    };
+    let command = commands::render(draw)
+        .with("--overlay", "normals")
+        .with("-o", "sides.png");
+    report.push(Diagnostic::new(finding, place.as_ref().unwrap_or(draw.span())).shown_by(command));
+    Ok(())
+}

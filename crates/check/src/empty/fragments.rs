@@ -1,0 +1,144 @@
+//! Why a draw that reaches the rasteriser leaves no mark. It is drawn again, alone, to see.
+
+use diagnostics::finding::LostDraw;
+use diagnostics::{Diagnostic, Result};
+use gl_types::RasterState;
+use gpu::{Framebuffer, Query, QueryTarget};
+use inspect::analysis::survey::Survey;
+use inspect::probe::{DrawProbe, Probe};
+use texture::picture;
+
+/// What a draw does to a frame that it has to itself.
+struct Trial {
+    /// How many passed every test.
+    pixels: u64,
+    leaves_mark: bool,
+}
+
+impl Trial {
+    fn run(draw: &DrawProbe<'_>, raster: RasterState, background: [f32; 3]) -> Result<Self> {
+        let inputs = draw.probe.inputs;
+        let frame = Framebuffer::frame(draw.call.device(), inputs.size, 0)?;
+        let query = Query::new(draw.call.device(), QueryTarget::SamplesPassed)?;
+
+        draw.seek();
+        frame.clear(background);
+        let pixels = query.count(|| draw.call.draw_with(inputs, raster));
+        let leaves_mark = !picture::is_blank(&frame.read(), background);
+        Ok(Self {
+            pixels,
+            leaves_mark,
+        })
+    }
+}
+
+/// The draws that leave no mark even in a frame of their own, whatever its background. Among many,
+/// only those that make no fragment are found.
+pub fn markless<'a>(
+    probe: &Probe<'_>,
+    draws: &'a [DrawProbe<'a>],
+) -> Result<Vec<&'a DrawProbe<'a>>> {
+    const FEW: usize = 12;
+    let frame = Framebuffer::frame(probe.device(), probe.inputs.size, 0)?;
+
+    let mut lost = Vec::new();
+    for draw in draws {
+        let query = Query::new(probe.device(), QueryTarget::SamplesPassed)?;
+        let leaves_mark_on = |background: [f32; 3]| {
+            draw.seek();
+            frame.clear(background);
+            let fragments = query.count(|| draw.call.draw_with(probe.inputs, draw.call.raster()));
+            fragments > 0 && (draws.len() > FEW || !picture::is_blank(&frame.read(), background))
+        };
+        if !leaves_mark_on([0.0; 3]) && !leaves_mark_on([1.0; 3]) {
+            lost.push(draw);
+        }
+    }
+    Ok(lost)
+}
+
+pub fn why_no_mark(draw: &DrawProbe<'_>, survey: &Survey) -> Result<Diagnostic> {
+    let raster = draw.call.raster();
+    let background = draw.probe.scene().final_background();
+    let alone = Trial::run(draw, raster, background)?;
+    if alone.pixels > 0 {
+        return why_pixels_do_not_show(draw, &alone);
+    }
+
+    let untested = RasterState {
+        depth_test: false,
+        ..raster
+    };
+    if Trial::run(draw, untested, background)?.pixels > 0 {
+        return Ok(fails_depth_test(draw));
+    }
+    Ok(why_no_pixels(draw, survey))
+}
+
+fn fails_depth_test(draw: &DrawProbe<'_>) -> Diagnostic {
+    let fragment = draw.translation().fragment_shader();
+    if fragment.writes("gl_FragDepth") {
+        let place = fragment.span_of_built_in("gl_FragDepth", None);
+        return Diagnostic::new(LostDraw::FragDepthTooFar, &place);
+    }
+
+    let place = draw
+        .translation()
+        .last_vertex_shader()
+        .span_of_built_in("gl_Position", None);
+    Diagnostic::new(LostDraw::OnFarPlane, &place)
+}
+
+fn why_no_pixels(draw: &DrawProbe<'_>, survey: &Survey) -> Diagnostic {
+    // Lines and points have no area, and need none.
+    let is_large_enough = survey.areas.total >= 1.0 || survey.areas.count == 0;
+    if is_large_enough {
+        if let Some(discard) = draw.translation().fragment_shader().span_of_word("discard") {
+            return Diagnostic::new(LostDraw::Discarded, &discard);
+        }
+
+        let last = draw.translation().last_vertex_shader();
+        if let Some(distance) = last
+            .span_of_word("gl_ClipDistance")
+            .or_else(|| last.span_of_word("gl_CullDistance"))
+        {
+            return Diagnostic::new(LostDraw::ClippedByDistance, &distance);
+        }
+    }
+
+    Diagnostic::new(
+        LostDraw::TooSmall {
+            area: survey.areas.total,
+        },
+        draw.span(),
+    )
+}
+
+fn why_pixels_do_not_show(draw: &DrawProbe<'_>, alone: &Trial) -> Result<Diagnostic> {
+    let pixels = alone.pixels;
+    let fragment = draw.translation().fragment_shader();
+    let color = if fragment.is_fixed() {
+        draw.span().clone()
+    } else {
+        fragment.span_of_color()
+    };
+
+    if !fragment.writes_color() {
+        return Ok(Diagnostic::new(LostDraw::NoColor { pixels }, &color));
+    }
+    if alone.leaves_mark {
+        return Ok(Diagnostic::new(LostDraw::Hidden { pixels }, draw.span()));
+    }
+
+    let raster = draw.call.raster();
+    let background = draw.probe.scene().final_background();
+    let contrasting = background.map(|channel| if channel < 0.5 { 1.0 } else { 0.0 });
+    if raster.blend && !Trial::run(draw, raster, contrasting)?.leaves_mark {
+        return Ok(Diagnostic::new(LostDraw::ZeroAlpha { pixels }, &color));
+    }
+
+    Ok(Diagnostic::new(
+        LostDraw::BackgroundColor { pixels },
+        &color,
+    ))
+}

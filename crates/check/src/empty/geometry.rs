@@ -1,0 +1,113 @@
+//! Why none of a draw's primitives reaches the rasteriser.
+
+use diagnostics::Diagnostic;
+use diagnostics::finding::{LostDraw, OffScreen};
+use gl_types::{ClipPlane, CullFace, Stage};
+use inspect::analysis::survey::Survey;
+use inspect::probe::DrawProbe;
+use scene::ClipPlanes;
+
+use crate::positions::at_position;
+
+/// `None` if some primitives do reach the rasteriser.
+pub fn why_not_rasterized(draw: &DrawProbe<'_>, survey: &Survey) -> Option<Diagnostic> {
+    let last = draw.translation().last_vertex_shader();
+    if !last.writes("gl_Position") {
+        return Some(at_position(
+            draw,
+            LostDraw::PositionUnwritten { stage: last.stage },
+        ));
+    }
+    if survey.directions == survey.primitives {
+        return Some(at_position(
+            draw,
+            LostDraw::Directions {
+                total: survey.primitives,
+            },
+        ));
+    }
+
+    if survey.rasterized() > 0 {
+        None
+    } else if survey.culled > 0 {
+        Some(all_culled(draw, survey))
+    } else if survey.outside > survey.collapsed + survey.zero_w {
+        Some(
+            LostDraw::OffScreen {
+                total: survey.outside,
+                place: where_off_screen(draw, survey),
+            }
+            .into(),
+        )
+    } else {
+        Some(degenerate(draw, survey))
+    }
+}
+
+fn degenerate(draw: &DrawProbe<'_>, survey: &Survey) -> Diagnostic {
+    let total = survey.primitives;
+    if survey.zero_w > 0 {
+        at_position(
+            draw,
+            LostDraw::ZeroW {
+                primitives: survey.zero_w,
+                total,
+            },
+        )
+    } else if draw.matrices.model.determinant() == 0.0 {
+        LostDraw::ZeroScale { total }.into()
+    } else {
+        at_position(
+            draw,
+            LostDraw::Degenerate {
+                primitives: survey.collapsed,
+                total,
+            },
+        )
+    }
+}
+
+fn all_culled(draw: &DrawProbe<'_>, survey: &Survey) -> Diagnostic {
+    let evaluation = draw.translation().shader(Stage::Evaluation);
+    let finding = LostDraw::AllCulled {
+        triangles: survey.culled,
+        culls_back_faces: draw.call.raster().cull == CullFace::Back,
+        is_tessellated: evaluation.is_some(),
+    };
+    let winding = evaluation.and_then(|shader| {
+        ["cw", "ccw", "layout"]
+            .into_iter()
+            .find_map(|word| shader.span_of_word(word))
+    });
+    Diagnostic::new(finding, winding.as_ref().unwrap_or(draw.span()))
+}
+
+fn where_off_screen(draw: &DrawProbe<'_>, survey: &Survey) -> OffScreen {
+    let [min_w, max_w] = survey.depths.unwrap_or_default();
+    if survey.behind == survey.outside {
+        return OffScreen::BehindEye {
+            distances: [-max_w, -min_w],
+        };
+    }
+
+    let counts = ClipPlane::ALL.map(|plane| (plane, survey.beyond(plane)));
+    let Some(&(plane, _)) = counts.iter().rfind(|&&(_, count)| count == survey.outside) else {
+        return OffScreen::Scattered(counts.into_iter().filter(|&(_, count)| count > 0).collect());
+    };
+    if !draw.call.draw.state.projection.is_perspective() {
+        return OffScreen::Beyond(plane);
+    }
+    if min_w == 1.0 && max_w == 1.0 {
+        return OffScreen::Unprojected(plane);
+    }
+
+    let ClipPlanes { near, far } = draw.call.draw.state.clip_planes;
+    match plane {
+        ClipPlane::Near => OffScreen::TooNear { near },
+        ClipPlane::Far => OffScreen::TooFar {
+            far,
+            distances: [min_w, max_w],
+        },
+        _ => OffScreen::Beyond(plane),
+    }
+}

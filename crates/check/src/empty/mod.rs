@@ -1,0 +1,193 @@
+//! Why a frame shows nothing: each draw is followed until the step at which the last of it is lost.
+
+mod fragments;
+mod geometry;
+
+use diagnostics::finding::LostDraw;
+use diagnostics::{Code, Context, Diagnostic, Report, Result};
+use gl_types::Stage;
+use inspect::analysis::levels;
+use inspect::analysis::survey::Survey;
+use inspect::probe::{DrawProbe, Probe};
+use scene::{Binding, Bound, Control, DrawId, Scene, Step};
+
+use super::positions;
+
+pub fn explain(probe: &Probe<'_>, report: &mut Report) -> Result<()> {
+    if let Some(reason) = nothing_goes_to_frame(probe) {
+        report.push(reason.in_context(Context::EmptyFrame));
+    }
+
+    let last_wiped = last_draw_before_clear(probe.scene());
+    for draw in probe.draws() {
+        let survey = Survey::of(&draw)?;
+        if !report.has(Code::BadPosition) {
+            positions::report_not_finite(&draw, &survey, report);
+        }
+
+        if let Some(reason) = why_lost(&draw, &survey, last_wiped)? {
+            report.push(reason.at(draw.span()).in_context(Context::EmptyFrame));
+        }
+    }
+    Ok(())
+}
+
+/// With more, the scene is one of many things, of which the camera sees some.
+const MOST_LOST_DRAWS: usize = 3;
+
+/// In a frame that shows something, notes why each of a few draws adds nothing to it.
+pub fn explain_lost(probe: &Probe<'_>, report: &mut Report) -> Result<()> {
+    let draws: Vec<DrawProbe<'_>> = probe
+        .draws()
+        .filter(|draw| draw.call.draw.is_in_frame())
+        .collect();
+    if draws.len() < 2 {
+        return Ok(());
+    }
+
+    let lost = fragments::markless(probe, &draws)?;
+    if lost.len() > MOST_LOST_DRAWS {
+        return Ok(());
+    }
+    for draw in &lost {
+        let survey = Survey::of(draw)?;
+        if survey.primitives == 0
+            || survey.not_finite > 0
+            || (survey.rasterized() > 0 && can_be_switched_off(draw))
+            || (survey.rasterized() + survey.culled == 0
+                && is_part_of_something_seen(draw, &draws, &lost))
+        {
+            continue;
+        }
+
+        let reason = geometry::why_not_rasterized(draw, &survey)
+            .map_or_else(|| fragments::why_no_mark(draw, &survey), Ok)?
+            .at(draw.span());
+        report.push(reason.in_context(Context::LostDraw {
+            line: draw.span().line(),
+        }));
+    }
+    Ok(())
+}
+
+/// Whether several draws that are seen share its program and transform, as a sky box's walls do.
+fn is_part_of_something_seen(
+    part: &DrawProbe<'_>,
+    draws: &[DrawProbe<'_>],
+    lost: &[&DrawProbe<'_>],
+) -> bool {
+    const SEVERAL: usize = 3;
+    let is_sibling = |other: &&DrawProbe<'_>| {
+        other.call.draw.program == part.call.draw.program
+            && other.matrices.model == part.matrices.model
+    };
+
+    let siblings = draws.iter().filter(is_sibling).count();
+    let lost_siblings = lost.iter().copied().filter(is_sibling).count();
+    siblings - lost_siblings >= SEVERAL
+}
+
+/// Whether a checkbox may be what makes its fragment shader discard.
+fn can_be_switched_off(draw: &DrawProbe<'_>) -> bool {
+    let scene = draw.probe.scene();
+    let fragment = draw.translation().fragment_shader();
+    let is_switch = |binding: &Binding| {
+        let is_checkbox = matches!(binding.to, Bound::Setting(setting) if scene.settings[setting].control == Control::Checkbox);
+        is_checkbox && fragment.span_of_uniform(&binding.name).is_some()
+    };
+    fragment.span_of_word("discard").is_some()
+        && scene.programs[draw.call.draw.program]
+            .bindings
+            .iter()
+            .any(is_switch)
+}
+
+fn nothing_goes_to_frame(probe: &Probe<'_>) -> Option<Diagnostic> {
+    let scene = probe.scene();
+    if probe
+        .renderer
+        .calls()
+        .any(|call| call.runs() && call.draw.is_in_frame())
+    {
+        return None;
+    }
+    if let Some(first) = scene.draws.values().find(|draw| draw.is_in_frame()) {
+        return Some(Diagnostic::new(LostDraw::AllUnderOnce, &first.span));
+    }
+    Some(match scene.draws.values().next_back() {
+        Some(last) if last.feedback.is_some() => {
+            Diagnostic::new(LostDraw::AllUnderFeedback, &last.span)
+        }
+        Some(last) => Diagnostic::new(LostDraw::AllIntoTextures, &last.span),
+        None => Diagnostic::new(LostDraw::NoDraws, &scene.source.span(0..0)),
+    })
+}
+
+/// The last draw that comes before a `Clear` of the frame.
+fn last_draw_before_clear(scene: &Scene) -> Option<DrawId> {
+    let clear = scene
+        .steps
+        .iter()
+        .rposition(|step| matches!(step, Step::Clear { target: None, .. }))?;
+    scene.steps[..clear]
+        .iter()
+        .rev()
+        .find_map(|step| match step {
+            Step::Draw(draw) => Some(*draw),
+            _ => None,
+        })
+}
+
+/// `None` if another finding says why, or if the draw was not meant to show.
+fn why_lost(
+    draw: &DrawProbe<'_>,
+    survey: &Survey,
+    last_wiped: Option<DrawId>,
+) -> Result<Option<Diagnostic>> {
+    if survey.primitives == 0 {
+        return why_no_primitives(draw);
+    }
+    if survey.not_finite == survey.primitives {
+        return Ok(None);
+    }
+    if let Some(reason) = geometry::why_not_rasterized(draw, survey) {
+        return Ok(Some(reason));
+    }
+
+    if !draw.call.draw.is_in_frame() {
+        return Ok(None);
+    }
+    if last_wiped.is_some_and(|last| draw.call.id <= last) {
+        return Ok(Some(LostDraw::ClearedLater.into()));
+    }
+    fragments::why_no_mark(draw, survey).map(Some)
+}
+
+fn why_no_primitives(draw: &DrawProbe<'_>) -> Result<Option<Diagnostic>> {
+    let too_few = Diagnostic::from(LostDraw::TooFewVertices);
+    if draw.call.handles.is_live && draw.call.full_range().vertices.is_empty() {
+        return Ok(Some(LostDraw::IndirectCountsTooLow.into()));
+    }
+    if draw.call.full_range().vertices.is_empty() {
+        return Ok(Some(too_few));
+    }
+
+    if let Some(tessellation) = draw.tessellation() {
+        let patches = levels::of_draw(draw)?;
+        // The findings about levels have said why.
+        if patches
+            .iter()
+            .all(|patch| patch.is_discarded(tessellation.domain))
+        {
+            return Ok(None);
+        }
+    }
+
+    let Some(shader) = draw.translation().shader(Stage::Geometry) else {
+        return Ok(Some(too_few));
+    };
+    Ok(Some(Diagnostic::new(
+        LostDraw::NothingEmitted,
+        &shader.main_span(),
+    )))
+}

@@ -1,0 +1,134 @@
+//! Runs every check on one frame. A check is one function in one of the tables here.
+
+use diagnostics::{Context, Report, Result};
+use image::RgbImage;
+use inspect::probe::{DrawProbe, Probe};
+use rustc_hash::FxHashMap;
+use session::Session;
+
+use super::unread::forgive_unread;
+use super::{
+    cracks, culling, empty, levels, misplaced, normals, openings, positions, shapes, transforms,
+    undefined, wrapping,
+};
+
+/// How the frame came out.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Picture {
+    #[default]
+    ShowsSomething,
+    /// It is bare background.
+    Empty,
+}
+
+impl Picture {
+    /// Whether a picture of a session's scene shows anything.
+    pub fn of(session: &Session, image: &RgbImage) -> Self {
+        if session.is_empty(image) {
+            Self::Empty
+        } else {
+            Self::ShowsSomething
+        }
+    }
+}
+
+type DrawFinding = fn(&DrawProbe<'_>, &mut Report) -> Result<()>;
+type FrameFinding = fn(&Probe<'_>, &mut Report) -> Result<()>;
+
+/// These run on each draw, in this order.
+const OF_EACH_DRAW: &[DrawFinding] = &[levels::find, positions::find];
+
+/// These make experiments, mostly on the shaders, so they run on the first few draws of each program.
+/// If the driver refuses one's copy, the others still run.
+const EXPERIMENTS: &[DrawFinding] = &[
+    undefined::find,
+    shapes::find,
+    transforms::find,
+    culling::find_culled,
+    culling::find_winding,
+    misplaced::find,
+    normals::find,
+    openings::find,
+    wrapping::find,
+];
+const EXPERIMENTS_A_PROGRAM: u32 = 8;
+
+/// Draws a session's frame, and reports everything that is wrong with it.
+pub fn check_frame(session: &Session, report: &mut Report) {
+    if let Some(rendering) = report.recover(session.render()) {
+        find_all(
+            &session.probe(),
+            Picture::of(session, &rendering.picture),
+            report,
+        );
+    }
+}
+
+/// Looks for everything, and takes back what `report` says of uniforms that no run reads.
+pub fn find_all(probe: &Probe<'_>, picture: Picture, report: &mut Report) {
+    let explain: FrameFinding = match picture {
+        Picture::Empty => empty::explain,
+        Picture::ShowsSomething => empty::explain_lost,
+    };
+    forgive_unread(probe, report);
+    run(
+        probe,
+        OF_EACH_DRAW,
+        &[cracks::find, explain, experiment],
+        report,
+    );
+}
+
+/// Looks only for the reasons that a frame is empty.
+pub fn explain_empty(probe: &Probe<'_>, report: &mut Report) {
+    run(probe, &[levels::find], &[empty::explain], report);
+}
+
+fn experiment(probe: &Probe<'_>, report: &mut Report) -> Result<()> {
+    let mut tried: FxHashMap<_, u32> = FxHashMap::default();
+    for draw in probe
+        .draws()
+        .filter(|draw| draw.call.instances() > 0 && !draw.call.full_range().vertices.is_empty())
+    {
+        let earlier = tried.entry(draw.call.handles.bindings).or_default();
+        *earlier += 1;
+        if *earlier > EXPERIMENTS_A_PROGRAM {
+            continue;
+        }
+        for find in EXPERIMENTS {
+            if let Err(problem) = find(&draw, report) {
+                report.push(problem.in_context(Context::NotInspected));
+            }
+        }
+    }
+    Ok(())
+}
+
+/// If the driver refuses a capture, that is reported and the rest is not tried.
+fn run(
+    probe: &Probe<'_>,
+    of_each_draw: &[DrawFinding],
+    of_the_frame: &[FrameFinding],
+    report: &mut Report,
+) {
+    let mut try_all = || -> Result<()> {
+        for draw in probe.draws() {
+            for find in of_each_draw {
+                find(&draw, report)?;
+            }
+        }
+        for find in of_the_frame {
+            find(probe, report)?;
+        }
+        Ok(())
+    };
+    if let Err(problem) = try_all() {
+        report.push(problem.in_context(Context::NotInspected));
+    }
+
+    report.allow(&probe.scene().allowed);
+    report.lead_with_causes();
+    if probe.scene().is_guessed {
+        report.blame_guess();
+    }
+}

@@ -1,0 +1,328 @@
+//! `check --hunt`: the same checks at many values, times and cameras.
+
+use diagnostics::finding::Level;
+use diagnostics::{Code, Context, Diagnostic, Finding, Report, counted};
+use geometry::random_fraction;
+use glam::{Quat, Vec3};
+use scene::{Assignment, Control, LookAt, Scene, Setting};
+use session::{Headless, Request, Session};
+
+use super::check_frame;
+
+/// What the hunt's own cameras and values bring about in a sound scene.
+const OF_ITS_OWN_MAKING: [Code; 5] = [
+    Code::OffScreen,
+    Code::AllCulled,
+    Code::Invisible,
+    Code::WrongWinding,
+    Code::LevelClamped,
+];
+
+/// One flag of `check`.
+#[derive(Clone, PartialEq)]
+enum Change {
+    Case(String),
+    Set { name: String, value: String },
+    Time(f64),
+}
+
+impl Change {
+    fn flags(&self) -> [String; 2] {
+        match self {
+            Self::Case(name) => ["--case".into(), name.clone()],
+            Self::Set { name, value } => ["--set".into(), format!("{name}={value}")],
+            Self::Time(seconds) => ["--time".into(), seconds.to_string()],
+        }
+    }
+}
+
+/// Changes of which a frame has one at most.
+struct Dimension {
+    /// What the summary counts it under.
+    noun: &'static str,
+    changes: Vec<Change>,
+}
+
+fn brief(number: f64) -> String {
+    format!("{number:.3e}")
+        .parse()
+        .unwrap_or(number)
+        .to_string()
+}
+
+fn of_setting(scene: &Scene, setting: &Setting) -> Option<Dimension> {
+    let values: Vec<String> = match &setting.control {
+        Control::Slider { least, greatest } => {
+            let inside = [0.37, 0.71].map(|share| brief(least + share * (greatest - least)));
+            [greatest.to_string(), least.to_string()]
+                .into_iter()
+                .chain(inside)
+                .collect()
+        }
+        Control::Checkbox => vec![u8::from(setting.value[0] == 0.0).to_string()],
+        Control::Choice(choices) => choices
+            .iter()
+            .filter(|choice| Some(choice.as_str()) != setting.choice(&setting.value))
+            .cloned()
+            .collect(),
+        _ => return None,
+    };
+
+    let is_ambiguous = scene
+        .settings
+        .values()
+        .filter(|other| other.name == setting.name)
+        .count()
+        > 1;
+    let name = if is_ambiguous {
+        setting.full_name()
+    } else {
+        setting.name.clone()
+    };
+    Some(Dimension {
+        noun: "value",
+        changes: values
+            .into_iter()
+            .map(|value| Change::Set {
+                name: name.clone(),
+                value,
+            })
+            .collect(),
+    })
+}
+
+/// Near, far, grazing, and from the other sides.
+fn cameras(home: LookAt) -> Dimension {
+    let offset = home.eye - home.center;
+    let up = home.up.normalize_or(Vec3::Y);
+    let grazing = offset - 0.85 * offset.project_onto_normalized(up);
+    let turned =
+        |degrees: f32, offset: Vec3| Quat::from_axis_angle(up, degrees.to_radians()) * offset;
+    let offsets = [
+        0.45 * offset,
+        3.0 * offset,
+        grazing,
+        turned(130.0, 0.7 * offset),
+        turned(-70.0, 0.3 * grazing),
+        turned(215.0, 1.5 * offset),
+    ];
+
+    let change = |offset: Vec3| {
+        let numbers = LookAt {
+            eye: home.center + offset,
+            ..home
+        }
+        .to_numbers();
+        Change::Set {
+            name: "@LookAt".into(),
+            value: numbers.map(|number| brief(number.into())).join(","),
+        }
+    };
+    Dimension {
+        noun: "camera",
+        changes: offsets.map(change).to_vec(),
+    }
+}
+
+fn dimensions(session: &Session, request: &Request) -> Vec<Dimension> {
+    let scene = session.scene();
+    let cases = scene
+        .cases
+        .iter()
+        .filter(|_| request.case.is_none())
+        .map(|case| Change::Case(case.name.clone()));
+    let mut dimensions = vec![
+        Dimension {
+            noun: "case",
+            changes: cases.collect(),
+        },
+        cameras(
+            session
+                .values
+                .look_at
+                .unwrap_or(session.renderer.home.look_at),
+        ),
+    ];
+
+    if session.renderer.is_animated() && request.time.is_none() {
+        let times = [0.13, 0.42, 0.77]
+            .map(|share| Change::Time((100.0 * share * scene.timer_period).round() / 100.0));
+        dimensions.push(Dimension {
+            noun: "time",
+            changes: times.to_vec(),
+        });
+    }
+    dimensions.extend(
+        scene
+            .settings
+            .values()
+            .filter_map(|setting| of_setting(scene, setting)),
+    );
+    dimensions.retain(|dimension| !dimension.changes.is_empty());
+    dimensions
+}
+
+/// The frames to try: each change alone, with every dimension's first before any's second; and then
+/// mixtures. A quarter of a budget that is too small for all that is kept for mixtures.
+fn frames(dimensions: &[Dimension], tries: usize, seed: u32) -> Vec<Vec<Change>> {
+    let longest = dimensions
+        .iter()
+        .map(|dimension| dimension.changes.len())
+        .max()
+        .unwrap_or(0);
+    let singles = (0..longest).flat_map(|place| {
+        dimensions
+            .iter()
+            .filter_map(move |dimension| dimension.changes.get(place))
+    });
+    let mut frames: Vec<Vec<Change>> = vec![Vec::new()];
+    frames.extend(
+        singles
+            .take(tries - tries / 4 - 1)
+            .map(|change| vec![change.clone()]),
+    );
+
+    let mut draws =
+        (0..).map(|draw: u32| random_fraction(seed.wrapping_mul(0x10001).wrapping_add(draw)));
+    for _ in 0..4 * tries {
+        let pick = |dimension: &Dimension| {
+            dimension
+                .changes
+                .get((2.0 * draws.next()? * dimension.changes.len() as f32) as usize)
+                .cloned()
+        };
+        let mixture: Vec<Change> = dimensions.iter().filter_map(pick).collect();
+        if frames.len() < tries && !frames.contains(&mixture) {
+            frames.push(mixture);
+        }
+    }
+    frames
+}
+
+/// A finding, and the flags that give it beyond those that the hunt started from.
+pub struct Catch {
+    pub finding: Diagnostic,
+    pub flags: Vec<String>,
+}
+
+pub struct Hunt<'a> {
+    pub headless: &'a mut Headless,
+    pub session: Session,
+    pub request: Request,
+    /// What loading the scene said.
+    pub loading: Report,
+}
+
+pub struct HuntResult {
+    pub catches: Vec<Catch>,
+    /// One line that says how many frames, cases, values, times and cameras were tried.
+    pub coverage: String,
+}
+
+impl Hunt<'_> {
+    /// Checks up to `tries` frames. After each, `progress` is told how many are done, and of how many.
+    pub fn run(
+        mut self,
+        tries: usize,
+        seed: u32,
+        mut progress: impl FnMut(usize, usize),
+    ) -> HuntResult {
+        let dimensions = dimensions(&self.session, &self.request);
+        let frames = frames(&dimensions, tries, seed);
+
+        let mut catches: Vec<Catch> = Vec::new();
+        for (index, changes) in frames.iter().enumerate() {
+            for finding in self.check(changes).iter() {
+                if !catches
+                    .iter()
+                    .any(|earlier| earlier.finding.is_same_problem(finding))
+                {
+                    catches.push(self.with_fewest(changes.clone(), finding.clone()));
+                }
+            }
+            progress(index + 1, frames.len());
+        }
+
+        let coverage = ["case", "value", "time", "camera"].map(|noun| {
+            let changes: Vec<&Change> = dimensions
+                .iter()
+                .filter(|dimension| dimension.noun == noun)
+                .flat_map(|dimension| &dimension.changes)
+                .collect();
+            let tried = changes
+                .iter()
+                .filter(|change| frames.iter().any(|frame| frame.contains(change)))
+                .count();
+            format!("{tried} of {}", counted(changes.len() as u64, noun))
+        });
+        let coverage = format!(
+            "{}, with {}",
+            counted(frames.len() as u64, "frame"),
+            coverage.join(", ")
+        );
+        HuntResult { catches, coverage }
+    }
+
+    /// What a plain `check` finds with some more flags.
+    fn check(&mut self, changes: &[Change]) -> Report {
+        let mut request = self.request.clone();
+        for change in changes {
+            match change {
+                Change::Case(name) => request.case = Some(name.clone()),
+                Change::Set { name, value } => {
+                    request.assignments.push(Assignment::new(name, value))
+                }
+                Change::Time(seconds) => request.time = Some(*seconds),
+            }
+        }
+
+        let mut report = self.loading.clone();
+        let values = report.record(request.values(self.session.scene()));
+        // The warnings of a recompile repeat those of the load, so they are kept only if it fails.
+        let mut compiling = Report::default();
+        let changed = values.and_then(|values| {
+            self.headless
+                .set_values(&mut self.session, values, &mut compiling)
+        });
+        if changed.is_err() {
+            report.extend(compiling);
+        } else {
+            check_frame(&self.session, &mut report);
+        }
+
+        // A slider at an end of its range may well leave nothing.
+        let leaves_nothing = |found: &Diagnostic| {
+            matches!(*found.finding, Finding::Level(Level::AllDiscarded { .. }))
+                || found.contexts.contains(&Context::EmptyFrame)
+                || found.is_minor()
+        };
+        let is_scenes_own = changes
+            .iter()
+            .all(|change| matches!(change, Change::Case(_)));
+        report.retain(|found| {
+            is_scenes_own || !(OF_ITS_OWN_MAKING.contains(&found.code()) || leaves_nothing(found))
+        });
+        report
+    }
+
+    /// Drops each change that the finding does not need.
+    fn with_fewest(&mut self, mut changes: Vec<Change>, mut finding: Diagnostic) -> Catch {
+        // No change at all was the first frame that was tried.
+        let mut place = 0;
+        while place < changes.len() && changes.len() > 1 {
+            let fewer = [&changes[..place], &changes[place + 1..]].concat();
+            match self
+                .check(&fewer)
+                .iter()
+                .find(|found| found.is_same_problem(&finding))
+            {
+                Some(found) => (changes, finding) = (fewer, found.clone()),
+                None => place += 1,
+            }
+        }
+        Catch {
+            finding,
+            flags: changes.iter().flat_map(Change::flags).collect(),
+        }
+    }
+}

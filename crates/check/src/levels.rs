@@ -1,0 +1,141 @@
+//! Levels that are unwritten, not numbers, too low to leave anything, or too high for the driver.
+//!
+//! A patch is discarded by any outer level that is not above 0. It is culled if its shader meant
+//! that, by writing a number of 0 or less.
+
+use diagnostics::finding::{AffectedPatches, Level};
+use diagnostics::{Diagnostic, Report, Result};
+use gl_types::{Domain, LevelSlot};
+use inspect::analysis::levels::{self, PatchLevels};
+use inspect::probe::DrawProbe;
+
+pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
+    let Some(tessellation) = draw.tessellation() else {
+        return Ok(());
+    };
+    let patches = Patches {
+        draw,
+        domain: tessellation.domain,
+        levels: &levels::of_draw(draw)?,
+    };
+
+    let problems = [
+        patches.unwritten(),
+        patches.not_a_number(),
+        patches.all_culled(),
+        patches.clamped(),
+    ];
+    report.extend(problems.into_iter().flatten());
+    Ok(())
+}
+
+/// The patches of one draw.
+struct Patches<'a> {
+    draw: &'a DrawProbe<'a>,
+    domain: Domain,
+    levels: &'a [PatchLevels],
+}
+
+/// The first level that fails some test.
+struct BadLevel {
+    slot: LevelSlot,
+    level: f32,
+    /// The patches in which any level fails it.
+    patches: AffectedPatches,
+}
+
+impl Patches<'_> {
+    fn unwritten(&self) -> Option<Diagnostic> {
+        // A patch that is culled on purpose need not set its other levels.
+        let BadLevel { slot, patches, .. } = self.first_bad_level(|patch, slot| {
+            patch.asked(slot).is_none() && !patch.is_culled(self.domain)
+        })?;
+
+        Some(self.at_level(
+            Level::Unwritten {
+                slot,
+                domain: self.domain,
+                patches,
+            },
+            slot,
+        ))
+    }
+
+    fn not_a_number(&self) -> Option<Diagnostic> {
+        let BadLevel { slot, patches, .. } =
+            self.first_bad_level(|patch, slot| patch.value(slot).is_nan())?;
+
+        Some(self.at_level(Level::NotANumber { slot, patches }, slot))
+    }
+
+    fn all_culled(&self) -> Option<Diagnostic> {
+        if !self.levels.iter().all(|patch| patch.is_culled(self.domain)) {
+            return None;
+        }
+        let BadLevel {
+            slot,
+            level,
+            patches,
+        } = self.first_bad_level(|patch, slot| patch.discarded_by(self.domain) == Some(slot))?;
+
+        Some(self.at_level(
+            Level::AllDiscarded {
+                slot,
+                level,
+                patches,
+            },
+            slot,
+        ))
+    }
+
+    fn clamped(&self) -> Option<Diagnostic> {
+        let highest = self.draw.call.device().limits.highest_level;
+        let BadLevel {
+            slot,
+            level,
+            patches,
+        } = self.first_bad_level(|patch, slot| {
+            patch.value(slot) > highest as f32 && !patch.is_culled(self.domain)
+        })?;
+
+        Some(self.at_level(
+            Level::Clamped {
+                slot,
+                level,
+                max_level: highest,
+                patches,
+            },
+            slot,
+        ))
+    }
+
+    /// Tries every level that the domain uses, of every patch.
+    fn first_bad_level(
+        &self,
+        is_faulty: impl Fn(&PatchLevels, LevelSlot) -> bool,
+    ) -> Option<BadLevel> {
+        let mut faulty = self.levels.iter().enumerate().filter_map(|(index, patch)| {
+            let &slot = self
+                .domain
+                .levels()
+                .iter()
+                .find(|&&slot| is_faulty(patch, slot))?;
+            Some((index, slot))
+        });
+        let (first, slot) = faulty.next()?;
+        let patches = AffectedPatches {
+            count: 1 + faulty.count(),
+            total: self.levels.len(),
+            first: self.draw.patch_name(first),
+        };
+        Some(BadLevel {
+            slot,
+            level: self.levels[first].value(slot),
+            patches,
+        })
+    }
+
+    fn at_level(&self, finding: Level, slot: LevelSlot) -> Diagnostic {
+        Diagnostic::new(finding, &levels::span_of(self.draw, slot))
+    }
+}

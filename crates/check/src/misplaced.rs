@@ -1,0 +1,127 @@
+//! Outer levels that are sound, but in each other's slots. Every other order is tried on the levels
+//! that the shader gave, and the edges that its patches share.
+
+use diagnostics::finding::Level;
+use diagnostics::{Diagnostic, Report, Result};
+use gl_types::{Domain, LevelSlot, Stage};
+use glam::Vec3;
+use inspect::analysis::cracks::{self, CrackKind};
+use inspect::analysis::weld::Welder;
+use inspect::analysis::{lattice, levels};
+use inspect::probe::DrawProbe;
+use rustc_hash::FxHashMap;
+
+use super::commands;
+
+/// A patch, and the index of the outer level that cuts one of its edges.
+type Side = (usize, usize);
+
+/// Every order of so many things.
+fn orders(count: usize) -> Vec<Vec<usize>> {
+    let Some(last) = count.checked_sub(1) else {
+        return vec![Vec::new()];
+    };
+    let with_last = |order: Vec<usize>| {
+        (0..count)
+            .rev()
+            .map(move |place| [&order[..place], &[last], &order[place..]].concat())
+    };
+    orders(last).into_iter().flat_map(with_last).collect()
+}
+
+fn shared_edges(draw: &DrawProbe<'_>, domain: Domain) -> Result<Vec<[Side; 2]>> {
+    let ends: &[[(usize, usize); 2]] = match domain {
+        Domain::Quads => &[
+            [(0, 0), (0, 3)],
+            [(0, 0), (3, 0)],
+            [(3, 0), (3, 3)],
+            [(0, 3), (3, 3)],
+        ],
+        _ => &[[(0, 0), (0, 3)], [(0, 0), (3, 0)], [(3, 0), (0, 3)]],
+    };
+    let lattices = lattice::of_draw(draw)?;
+    let reach = lattices
+        .iter()
+        .map(|lattice| lattice.at(0, 0).length())
+        .fold(0.0, f32::max);
+    let mut welder = Welder::new(2e-5 * (reach + draw.matrices.eye_distance()));
+
+    let mut open: FxHashMap<[u32; 2], Side> = FxHashMap::default();
+    let mut shared = Vec::new();
+    for lattice in lattices.iter() {
+        for (side, ends) in ends.iter().enumerate() {
+            let points: [Vec3; 2] = ends.map(|(u, v)| lattice.at(u, v));
+            let mut corners = points.map(|point| welder.index(point));
+            corners.sort_unstable();
+            if corners[0] != corners[1] {
+                shared.extend(
+                    open.insert(corners, (lattice.patch, side))
+                        .map(|other| [other, (lattice.patch, side)]),
+                );
+            }
+        }
+    }
+    Ok(shared)
+}
+
+pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
+    let search = cracks::search(draw.probe)?;
+    let is_cracked = search
+        .cracks
+        .iter()
+        .any(|crack| crack.kind == CrackKind::Levels && crack.edges[0].patch.draw == draw.call.id);
+    let Some(tessellation) = draw
+        .tessellation()
+        .filter(|_| is_cracked && draw.has(Stage::Control))
+    else {
+        return Ok(());
+    };
+
+    let levels = levels::of_draw(draw)?;
+    let edges = shared_edges(draw, tessellation.domain)?;
+    let cracks_with = |order: &[usize]| {
+        let level = |(patch, side): Side| levels[patch].value(LevelSlot::Outer(order[side]));
+        edges
+            .iter()
+            .filter(|[one, other]| (level(*one) - level(*other)).abs() > 1e-4 * level(*one))
+            .count()
+    };
+
+    // The same few numbers in every patch, or those of a single edge, may fit in some order by chance.
+    let sides = if tessellation.domain == Domain::Quads {
+        4
+    } else {
+        3
+    };
+    let of_patch = |patch: usize| {
+        (0..sides)
+            .map(|side| levels[patch].value(LevelSlot::Outer(side)))
+            .collect::<Vec<_>>()
+    };
+    let varies = edges
+        .iter()
+        .any(|[one, other]| of_patch(one.0) != of_patch(other.0));
+
+    let orders = orders(sides);
+    let cracks = cracks_with(&orders[0]);
+    let Some(cure) = orders
+        .iter()
+        .find(|order| cracks_with(order) == 0)
+        .filter(|_| cracks > 0 && varies && edges.len() > 1)
+    else {
+        return Ok(());
+    };
+
+    let finding = Level::Misplaced {
+        cracked_edges: cracks,
+        shared_edges: edges.len(),
+        order: cure.clone(),
+    };
+    let (first_patch, _) = edges[0][0];
+    let command = commands::trace(draw)
+        .with("--patch", first_patch)
+        .with("--stage", "tcs");
+    let place = levels::span_of(draw, LevelSlot::Outer(0));
+    report.push(Diagnostic::new(finding, &place).shown_by(command));
+    Ok(())
+}

@@ -1,0 +1,264 @@
+//! Normals that light a surface wrongly. An output is taken for a normal if it stands at right angles
+//! to the triangles in some space, and for a position if it is where they are.
+
+use diagnostics::finding::Surface;
+use diagnostics::{Diagnostic, Report, Reproduction, Result};
+use gl_types::Primitive;
+use glam::{Mat4, Vec3};
+use glsl::sorting::words_of;
+use glsl::{BaseType, Output, Shader};
+use inspect::analysis::facets::{self, Facet, MOST_OUTPUTS};
+use inspect::analysis::space::{self, Space};
+use inspect::analysis::weld::Welder;
+use inspect::probe::{CapturePoint, DrawProbe};
+use rustc_hash::FxHashMap;
+
+use super::commands;
+
+const SPACES: [(Space, &str); 3] = [
+    (Space::Eye, "eye"),
+    (Space::World, "world"),
+    (Space::Model, "model"),
+];
+/// The mean cosine between a normal and its triangles' own.
+const ALIGNED: f32 = 0.9;
+/// A normal that is shorter or longer by more than this share changes a highlight visibly.
+const LENGTH_ERROR: f32 = 0.004;
+const SEAM_DEGREES: f32 = 10.0;
+
+struct LitSurface<'a> {
+    draw: &'a DrawProbe<'a>,
+    last: &'a Shader,
+    fragment: &'a Shader,
+    outputs: Vec<Output>,
+    facets: Vec<Facet>,
+}
+
+pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
+    let last = draw.translation().last_vertex_shader();
+    let fragment = draw.translation().fragment_shader();
+    let is_vector = |output: &Output| {
+        output.ty.base == BaseType::Float
+            && output.ty.is_simple()
+            && output.ty.rows >= 3
+            && !output.name.starts_with("gl_")
+    };
+    let outputs: Vec<Output> = last
+        .written_outputs()
+        .into_iter()
+        .filter(|output| is_vector(output) && fragment.takes(last, &output.name))
+        .take(MOST_OUTPUTS)
+        .collect();
+
+    let is_lit = fragment.span_of_call(&["dot", "reflect"]).is_some();
+    if !is_lit
+        || outputs.is_empty()
+        || draw.call.last_primitive() != Primitive::Triangles
+        || space::at(draw, CapturePoint::Final)? != Space::Clip
+    {
+        return Ok(());
+    }
+
+    let surface = LitSurface {
+        draw,
+        last,
+        fragment,
+        facets: facets::sample(draw, &outputs)?,
+        outputs,
+    };
+    for normal in (0..surface.outputs.len()).filter(|&output| surface.is_normal(output)) {
+        let problems = [
+            surface.other_space(normal),
+            surface.seam(normal),
+            surface.not_unit(normal),
+        ];
+        report.extend(problems.into_iter().flatten());
+    }
+    Ok(())
+}
+
+impl LitSurface<'_> {
+    fn mean(&self, of_facet: impl Fn(&Facet) -> f32) -> f32 {
+        self.facets.iter().map(of_facet).sum::<f32>() / self.facets.len() as f32
+    }
+
+    fn world_to(&self, space: Space) -> Mat4 {
+        space.to_world(&self.draw.matrices).inverse().as_mat4()
+    }
+
+    fn alignment(&self, output: usize, space: Space) -> f32 {
+        let to_space = self.world_to(space).inverse().transpose();
+        self.mean(|facet| {
+            let given: Vec3 = facet.vectors[output].iter().sum();
+            given
+                .normalize_or_zero()
+                .dot(
+                    to_space
+                        .transform_vector3(facet.normal())
+                        .normalize_or_zero(),
+                )
+                .abs()
+        })
+    }
+
+    /// The space in which an output is the surface's position, or its negation, if there is one.
+    fn space_of_position(&self, output: usize) -> Option<(Space, &'static str)> {
+        SPACES.into_iter().find(|&(space, _)| {
+            let to_space = self.world_to(space);
+            let error = |sign: f32| {
+                self.mean(|facet| {
+                    let position = to_space.transform_point3(facet.corners[0]);
+                    (sign * facet.vectors[output][0]).distance(position)
+                        / (position.length() + 1e-3)
+                })
+            };
+            error(1.0).min(error(-1.0)) < 0.01
+        })
+    }
+
+    /// On a ball about the origin a position is as good as a normal, so there the name decides.
+    fn is_normal(&self, output: usize) -> bool {
+        let words = words_of(&self.outputs[output].name);
+        let is_so_named = words
+            .iter()
+            .any(|word| word == "n" || word.contains("norm") || word == "nrm");
+        let best = SPACES
+            .map(|(space, _)| self.alignment(output, space))
+            .into_iter()
+            .fold(0.0, f32::max);
+        let is_unit = self.mean(|facet| (facet.vectors[output][0].length() - 1.0).abs()) < 0.01;
+
+        if is_so_named {
+            best > 0.6
+        } else {
+            best > 0.85 && is_unit && self.space_of_position(output).is_none()
+        }
+    }
+
+    /// The command that paints a normal's components, or its length.
+    fn painting(&self, normal: &str, shows_length: bool) -> Reproduction {
+        let line = self.last.span_of_output(normal).brief();
+        let command = commands::render(self.draw);
+        let command = if shows_length {
+            command.with("--show", format!("{line}:length({normal})"))
+        } else {
+            command
+                .with("--show", format!("{line}:{normal}"))
+                .with("--range", "-1:1")
+        };
+        command.with("-o", "normals.png")
+    }
+
+    /// Reports a finding at the line that writes a normal.
+    fn at_output(&self, finding: Surface, normal: &str) -> Diagnostic {
+        Diagnostic::new(finding, &self.last.span_of_output(normal))
+            .shown_by(self.painting(normal, false))
+    }
+
+    fn other_space(&self, normal: usize) -> Option<Diagnostic> {
+        let name = &self.outputs[normal].name;
+        let (own, own_name) = SPACES.into_iter().max_by(|one, other| {
+            self.alignment(normal, one.0)
+                .total_cmp(&self.alignment(normal, other.0))
+        })?;
+        let best = self.alignment(normal, own);
+
+        if best <= ALIGNED {
+            return None;
+        }
+
+        let mut others = (0..self.outputs.len()).filter(|&output| output != normal);
+        others.find_map(|position| {
+            let (space, position_space) = self.space_of_position(position)?;
+            let fits_worse = 1.0 - self.alignment(normal, space) > 0.02 + 3.0 * (1.0 - best);
+            if !fits_worse {
+                return None;
+            }
+            let position = self.outputs[position].name.clone();
+            let combined_at = self.fragment.compares(self.last, name, &position)?;
+            let finding = Surface::NormalSpace {
+                normal: name.clone(),
+                normal_space: own_name,
+                position,
+                position_space,
+                combined_at,
+            };
+            Some(self.at_output(finding, name))
+        })
+    }
+
+    /// Where two patches meet at an angle, their normals may too.
+    fn seam(&self, normal: usize) -> Option<Diagnostic> {
+        let reach = self
+            .facets
+            .iter()
+            .map(|facet| facet.corners[0].length())
+            .fold(0.0, f32::max);
+        let mut welder = Welder::new(2e-5 * (reach + self.draw.matrices.eye_distance()));
+        let mut open: FxHashMap<[u32; 2], (&Facet, Vec3)> = FxHashMap::default();
+
+        let mut shared = 0;
+        let mut jumps = Vec::new();
+        for facet in &self.facets {
+            let corners = facet.corners.map(|corner| welder.index(corner));
+            for (start, end) in [(0, 1), (1, 2), (2, 0)] {
+                let middle = facet.vectors[normal][start] + facet.vectors[normal][end];
+                let edge = [
+                    corners[start].min(corners[end]),
+                    corners[start].max(corners[end]),
+                ];
+                let Some((other, others_middle)) = open
+                    .insert(edge, (facet, middle))
+                    .filter(|(other, _)| other.patch != facet.patch)
+                else {
+                    continue;
+                };
+
+                let jump = middle.angle_between(others_middle).to_degrees();
+                let bend = facet
+                    .normal()
+                    .dot(other.normal())
+                    .abs()
+                    .min(1.0)
+                    .acos()
+                    .to_degrees();
+                shared += 1;
+                if jump > SEAM_DEGREES && jump > 2.0 * bend {
+                    jumps.push((jump, other.patch, facet.patch));
+                }
+            }
+        }
+
+        let &(widest, one, other) = jumps
+            .iter()
+            .max_by(|one, other| one.0.total_cmp(&other.0))
+            .filter(|_| 5 * jumps.len() > shared)?;
+        let name = &self.outputs[normal].name;
+        let finding = Surface::NormalSeam {
+            normal: name.clone(),
+            degrees: widest,
+            patches: [one, other],
+        };
+        Some(self.at_output(finding, name))
+    }
+
+    fn not_unit(&self, normal: usize) -> Option<Diagnostic> {
+        let name = &self.outputs[normal].name;
+        let place = self.fragment.lights_with_raw(self.last, name)?;
+        let is_flat = self.last.is_flat_output(name);
+        let lengths = self.facets.iter().map(|facet| match facet.vectors[normal] {
+            [_, _, last] if is_flat => last.length(),
+            corners => corners.iter().sum::<Vec3>().length() / 3.0,
+        });
+        let worst = lengths
+            .max_by(|one, other| (one - 1.0).abs().total_cmp(&(other - 1.0).abs()))
+            .filter(|length| (length - 1.0).abs() > LENGTH_ERROR)?;
+
+        let finding = Surface::NormalLength {
+            normal: name.clone(),
+            length: worst,
+            is_flat,
+        };
+        Some(Diagnostic::new(finding, &place).shown_by(self.painting(name, true)))
+    }
+}

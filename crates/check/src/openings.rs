@@ -1,0 +1,97 @@
+//! A closed surface whose triangles a geometry shader moves apart.
+
+use diagnostics::finding::Surface;
+use diagnostics::{Diagnostic, Report, Result};
+use gl_types::{Primitive, Stage};
+use glam::Vec3;
+use inspect::analysis::space::ToWorld;
+use inspect::analysis::survey::Survey;
+use inspect::analysis::weld::Welder;
+use inspect::capture::{self, Positioned};
+use inspect::probe::{CapturePoint, DrawProbe};
+use rustc_hash::FxHashSet;
+
+use super::commands;
+
+const MOST_TRIANGLES: u64 = 100_000;
+
+/// The corners of the triangles that pass a point, in world coordinates.
+fn corners_at(draw: &DrawProbe<'_>, point: CapturePoint) -> Result<Vec<Vec3>> {
+    let to_world = ToWorld::at(draw, point)?;
+    let records = draw.collect(&capture::positions(draw, point), draw.call.full_range())?;
+    Ok(records
+        .iter()
+        .map(|record| to_world.apply(record.position()))
+        .collect())
+}
+
+/// The edges that only one triangle has.
+fn open_edges(corners: &[Vec3], tolerance: f32) -> usize {
+    let mut welder = Welder::new(tolerance);
+    let mut open = FxHashSet::default();
+    for triangle in corners.as_chunks::<3>().0 {
+        let [a, b, c] = triangle.map(|corner| welder.index(corner));
+        for edge in [[a, b], [b, c], [c, a]].map(|[start, end]| [start.min(end), start.max(end)]) {
+            if edge[0] != edge[1] && !open.remove(&edge) {
+                open.insert(edge);
+            }
+        }
+    }
+    open.len()
+}
+
+pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
+    let keeps_triangles = draw.call.primitive_before_geometry() == Primitive::Triangles
+        && draw.call.last_primitive() == Primitive::Triangles;
+    let Some(shader) = draw
+        .translation()
+        .shader(Stage::Geometry)
+        .filter(|_| keeps_triangles && !draw.call.handles.is_live)
+    else {
+        return Ok(());
+    };
+    if Survey::of(draw)?.primitives > MOST_TRIANGLES {
+        return Ok(());
+    }
+
+    let after = corners_at(draw, CapturePoint::Final)?;
+    let reach = after
+        .iter()
+        .map(|corner| corner.length())
+        .fold(0.0, f32::max);
+    let tolerance = 2e-5 * (reach + draw.matrices.eye_distance());
+    let opened = open_edges(&after, tolerance);
+    if 2 * opened <= after.len() {
+        return Ok(());
+    }
+
+    // To shrink each triangle where it stands is a way to show the mesh, and no mistake.
+    let before = corners_at(draw, CapturePoint::BeforeGeometry)?;
+    let middles = |corners: &[Vec3]| {
+        corners
+            .chunks(3)
+            .map(|triangle| triangle.iter().sum::<Vec3>() / 3.0)
+            .collect::<Vec<_>>()
+    };
+    let are_moved = middles(&before)
+        .iter()
+        .zip(middles(&after))
+        .any(|(old, new)| old.distance(new) > 10.0 * tolerance);
+    if before.len() != after.len()
+        || !are_moved
+        || 100 * open_edges(&before, tolerance) > before.len()
+    {
+        return Ok(());
+    }
+
+    let finding = Surface::OpenedByGeometryShader {
+        open_edges: opened,
+        edges: after.len(),
+    };
+    let command = commands::trace(draw)
+        .with("--primitive", 0)
+        .with("--stage", "geom");
+    let place = shader.span_of_built_in("gl_Position", None);
+    report.push(Diagnostic::new(finding, &place).shown_by(command));
+    Ok(())
+}

@@ -1,0 +1,39 @@
+//! Positions that are not numbers.
+
+use diagnostics::finding::Surface;
+use diagnostics::{Diagnostic, Finding, Report, Result};
+use inspect::analysis::cracks;
+use inspect::analysis::survey::Survey;
+use inspect::probe::DrawProbe;
+
+pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
+    // The search for cracks sees most draws' vertices anyway, which saves a capture.
+    if cracks::search(draw.probe)?
+        .finite_draws
+        .contains(&draw.call.id)
+    {
+        return Ok(());
+    }
+    report_not_finite(draw, &*Survey::of(draw)?, report);
+    Ok(())
+}
+
+pub fn report_not_finite(draw: &DrawProbe<'_>, survey: &Survey, report: &mut Report) {
+    if survey.not_finite == 0 {
+        return;
+    }
+
+    report.push(at_position(
+        draw,
+        Surface::NotFinite {
+            primitives: survey.not_finite,
+            total: survey.primitives,
+        },
+    ));
+}
+
+/// Reports a finding at the line that writes a draw's final position.
+pub fn at_position(draw: &DrawProbe<'_>, finding: impl Into<Finding>) -> Diagnostic {
+    let last = draw.translation().last_vertex_shader();
+    Diagnostic::new(finding, &last.span_of_built_in("gl_Position", None))
+}

@@ -1,0 +1,218 @@
+//! Patches whose shapes show a mistake: folded, copied, or left flat.
+
+use diagnostics::finding::{Level, Surface};
+use diagnostics::{Diagnostic, Report, Result};
+use geometry::Attribute;
+use gl_types::{Domain, LevelSlot, Stage};
+use glam::Vec3;
+use inspect::analysis::lattice::{self, Lattice};
+use inspect::analysis::levels;
+use inspect::probe::{CapturePoint, DrawProbe};
+
+use super::commands;
+
+/// What a vertex shader displaces with.
+const DISPLACING: &[&str] = &[
+    "texture",
+    "textureLod",
+    "texture2D",
+    "texture2DLod",
+    "texelFetch",
+    "sin",
+    "cos",
+    "exp",
+    "fract",
+    "smoothstep",
+    "pow",
+    "sqrt",
+];
+
+pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
+    let lattices = lattice::of_draw(draw)?;
+    let Some(tessellation) = draw.tessellation().filter(|_| !lattices.is_empty()) else {
+        return Ok(());
+    };
+
+    let problems = match tessellation.domain {
+        Domain::Isolines => [swapped(draw, &lattices)?, None],
+        Domain::Quads => [
+            folded(draw, &lattices),
+            no_detail(draw, &lattices, Domain::Quads)?,
+        ],
+        Domain::Triangles => [no_detail(draw, &lattices, Domain::Triangles)?, None],
+    };
+    report.extend(problems.into_iter().flatten());
+    Ok(())
+}
+
+/// How squarely a patch's opposite sides run against each other, up to 1, if it is pinched between
+/// them. A ribbon that twists keeps its width.
+fn crossing(lattice: &Lattice) -> f32 {
+    let across = |chords: [Vec3; 4]| {
+        let [first, second, third, last] = chords.map(Vec3::length);
+        let is_pinched =
+            second.max(third) < 0.7 * first.max(last) && first.min(last) > 0.2 * first.max(last);
+        if is_pinched {
+            -chords[0].dot(chords[3]) / (first * last)
+        } else {
+            0.0
+        }
+    };
+    let rows = [0, 1, 2, 3].map(|v| lattice.at(3, v) - lattice.at(0, v));
+    let columns = [0, 1, 2, 3].map(|u| lattice.at(u, 3) - lattice.at(u, 0));
+
+    // The sides of a patch that closes on itself have no direction but that of rounding.
+    let size = lattice
+        .at(1, 1)
+        .distance(lattice.at(2, 2))
+        .max(lattice.at(2, 1).distance(lattice.at(1, 2)));
+    let open = [rows, columns]
+        .into_iter()
+        .filter(|chords| chords[0].length() > 0.1 * size);
+    open.map(across).fold(0.0, f32::max)
+}
+
+/// A curved patch may turn back on itself on purpose, as the lip of a spout does.
+fn has_straight_sides(lattice: &Lattice) -> bool {
+    let is_straight = |[start, second, third, end]: [Vec3; 4]| {
+        let length = start.distance(second) + second.distance(third) + third.distance(end);
+        length <= 1.05 * start.distance(end)
+    };
+
+    [0, 3].into_iter().all(|side| {
+        is_straight([0, 1, 2, 3].map(|u| lattice.at(u, side)))
+            && is_straight([0, 1, 2, 3].map(|v| lattice.at(side, v)))
+    })
+}
+
+fn folded(draw: &DrawProbe<'_>, lattices: &[Lattice]) -> Option<Diagnostic> {
+    // A steep saddle looks a little like a fold, but is not on most of a surface.
+    let crossed = |least: f32| {
+        lattices
+            .iter()
+            .filter(|lattice| crossing(lattice) > least)
+            .collect::<Vec<_>>()
+    };
+    let mostly = crossed(0.1);
+    let folded = if 2 * mostly.len() > lattices.len() {
+        mostly
+    } else {
+        let mut plainly = crossed(0.97);
+        plainly.retain(|lattice| has_straight_sides(lattice));
+        plainly
+    };
+    let first = folded.first()?.patch;
+
+    let finding = Surface::Folded {
+        patches: folded.len(),
+        total: lattices.len() as u64,
+        first,
+    };
+    let command = commands::trace(draw)
+        .with("--patch", first)
+        .with("--coord", "1,1")
+        .with("--stage", "tes");
+    let place = CapturePoint::BeforeGeometry
+        .shader(draw.translation())
+        .span_of_built_in("gl_Position", None);
+    Some(Diagnostic::new(finding, &place).shown_by(command))
+}
+
+fn swapped(draw: &DrawProbe<'_>, lattices: &[Lattice]) -> Result<Option<Diagnostic>> {
+    let patch = lattices[0].patch;
+    let [lines, segments] = [0, 1].map(|slot| {
+        levels::of_draw(draw).map(|levels| levels[patch].value(LevelSlot::Outer(slot)).ceil())
+    });
+    let (lines, segments) = (lines?, segments?);
+
+    let are_copies = |lattice: &Lattice| {
+        lattice.points[0] == lattice.points[1] && lattice.points[0] == lattice.points[2]
+    };
+    if lines <= segments.max(1.0) || !lattices.iter().all(are_copies) {
+        return Ok(None);
+    }
+
+    let finding = Level::IsolinesSwapped {
+        patch,
+        lines,
+        segments: segments as u64,
+    };
+    let command = commands::trace(draw).with("--patch", patch);
+    let place = levels::span_of(draw, LevelSlot::Outer(0));
+    Ok(Some(Diagnostic::new(finding, &place).shown_by(command)))
+}
+
+/// Whether every point of a patch is where a blend of its corners would put it.
+fn is_blend(lattice: &Lattice, domain: Domain) -> bool {
+    let [origin, along_u, along_v] = [lattice.at(0, 0), lattice.at(3, 0), lattice.at(0, 3)];
+    let opposite = if domain == Domain::Quads {
+        lattice.at(3, 3)
+    } else {
+        along_u + along_v - origin
+    };
+    let tolerance = 1e-3 * along_u.distance(along_v);
+
+    (0..16).all(|place| {
+        let (u, v) = (place % 4, place / 4);
+        let blend = origin
+            .lerp(along_u, u as f32 / 3.0)
+            .lerp(along_v.lerp(opposite, u as f32 / 3.0), v as f32 / 3.0);
+        (domain == Domain::Triangles && u + v > 3) || lattice.at(u, v).distance(blend) <= tolerance
+    })
+}
+
+/// Whether the corners of all the patches lie in one plane.
+fn is_level(lattices: &[Lattice]) -> bool {
+    let origin = lattices[0].at(0, 0);
+    let sides = [lattices[0].at(3, 0) - origin, lattices[0].at(0, 3) - origin];
+    let normal = sides[0].cross(sides[1]).normalize_or_zero();
+    let mut offsets = lattices
+        .iter()
+        .flat_map(|lattice| lattice.points.as_flattened())
+        .map(|&point| point - origin)
+        .filter(|offset| offset.is_finite());
+    offsets.all(|offset| offset.dot(normal).abs() <= 0.01 * offset.length().max(sides[0].length()))
+}
+
+fn no_detail(
+    draw: &DrawProbe<'_>,
+    lattices: &[Lattice],
+    domain: Domain,
+) -> Result<Option<Diagnostic>> {
+    let vertex = draw.translation().vertex_shader();
+    let Some(displacing) = vertex
+        .span_of_call(DISPLACING)
+        .filter(|_| !draw.has(Stage::Geometry))
+    else {
+        return Ok(None);
+    };
+
+    // Only what was flat before the vertex shader is sure to have got its shape there.
+    let mesh = draw.call.mesh;
+    let is_constant = |axis: usize| {
+        mesh.column(&Attribute::Position).is_some_and(|column| {
+            (0..mesh.vertex_count)
+                .all(|vertex| column.vector(vertex)[axis] == column.vector(0)[axis])
+        })
+    };
+    let was_flat = (0..3).any(is_constant);
+    let level = levels::of_draw(draw)?
+        .iter()
+        .map(|patch| patch.value(LevelSlot::Inner(0)))
+        .fold(0.0, f32::max);
+    if !was_flat
+        || level < 2.0
+        || is_level(lattices)
+        || !lattices.iter().all(|lattice| is_blend(lattice, domain))
+    {
+        return Ok(None);
+    }
+
+    let finding = Surface::DisplacedBeforeTessellation { level };
+    let command = commands::render(draw)
+        .with("--overlay", "wireframe")
+        .with("-o", "mesh.png");
+    Ok(Some(
+        Diagnostic::new(finding, &displacing).shown_by(command),
+    ))
+}

@@ -1,0 +1,146 @@
+//! A transform that two stages both apply: a small change to it then moves the surface twice as far.
+
+use diagnostics::finding::{MatrixUse, Surface};
+use diagnostics::{Diagnostic, Report, Result};
+use gl_types::Stage;
+use glam::{DMat4, DVec3, DVec4, dvec3};
+use inspect::capture::{self, Positioned};
+use inspect::probe::{CapturePoint, DrawProbe};
+use render::{DrawRange, Matrices};
+use scene::Host;
+
+use super::commands;
+
+const SHIFT: DVec3 = DVec3::new(0.011, 0.017, -0.007);
+
+/// One of the three transforms.
+struct Transform {
+    name: &'static str,
+    /// The matrices that have it as a factor.
+    hosts: &'static [Host],
+    change: fn(&mut Matrices),
+    /// Where that change takes a position if the transform is applied twice.
+    doubly_moved: fn(DVec4, &Matrices) -> DVec4,
+}
+
+const TRANSFORMS: [Transform; 3] = [
+    Transform {
+        name: "view",
+        hosts: &[
+            Host::View,
+            Host::ModelView,
+            Host::ViewProjection,
+            Host::ModelViewProjection,
+        ],
+        change: |matrices| matrices.view = DMat4::from_translation(SHIFT),
+        doubly_moved: |position, matrices| {
+            position + matrices.projection * (2.0 * SHIFT).extend(0.0)
+        },
+    },
+    Transform {
+        name: "model",
+        hosts: &[Host::Model, Host::ModelView, Host::ModelViewProjection],
+        change: |matrices| matrices.model = DMat4::from_translation(SHIFT),
+        doubly_moved: |position, matrices| {
+            position + matrices.projection * (2.0 * SHIFT).extend(0.0)
+        },
+    },
+    Transform {
+        name: "projection",
+        hosts: &[
+            Host::Projection,
+            Host::ViewProjection,
+            Host::ModelViewProjection,
+        ],
+        change: |matrices| {
+            matrices.projection = DMat4::from_scale(dvec3(2.0, 2.0, 1.0)) * matrices.projection
+        },
+        doubly_moved: |position, _| position * DVec4::new(4.0, 4.0, 1.0, 1.0),
+    },
+];
+
+/// Each stage that names a matrix with the transform, with that matrix and where.
+fn users(draw: &DrawProbe<'_>, transform: &Transform) -> Vec<MatrixUse> {
+    let supplied = draw.call.bindings.supplied_names();
+    let names: Vec<String> = supplied
+        .filter(|(_, value)| transform.hosts.contains(&value.host) && !value.inverse)
+        .map(|(name, _)| name)
+        .collect();
+
+    let shaders = draw
+        .translation()
+        .shaders
+        .iter()
+        .filter(|shader| shader.stage != Stage::Fragment);
+    let users = shaders.filter_map(|shader| {
+        let named = names
+            .iter()
+            .find_map(|name| Some((name.clone(), shader.span_of_uniform(name)?)));
+        let (name, span) =
+            named.or_else(|| Some(("ftransform()".into(), shader.span_of_word("ftransform")?)))?;
+        Some(MatrixUse {
+            stage: shader.stage,
+            name,
+            span,
+        })
+    });
+    users.collect()
+}
+
+fn positions(draw: &DrawProbe<'_>, matrices: Matrices) -> Result<Vec<DVec4>> {
+    let mut capture = capture::positions(draw, CapturePoint::Final);
+    let mut range = DrawRange {
+        instances: 0..1,
+        vertices: 0..draw.call.full_range().vertices.end.min(60),
+    };
+    if draw.patch_size() > 0 {
+        capture = capture::coarse(draw, capture);
+        range = draw.patch_range(0, 4);
+    }
+    let records = draw.with_matrices(matrices).collect(&capture, range)?;
+    Ok(records
+        .iter()
+        .map(|record| record.position().as_dvec4())
+        .collect())
+}
+
+pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
+    let plain = Matrices {
+        model: DMat4::IDENTITY,
+        view: DMat4::IDENTITY,
+        ..draw.matrices
+    };
+
+    for transform in &TRANSFORMS {
+        let users = users(draw, transform);
+        let [first, .., second] = &users[..] else {
+            continue;
+        };
+
+        let mut changed = plain;
+        (transform.change)(&mut changed);
+        let (before, after) = (positions(draw, plain)?, positions(draw, changed)?);
+        let is_doubled = |(before, after): &(&DVec4, &DVec4)| {
+            let wanted = (transform.doubly_moved)(**before, &plain);
+            after.distance(wanted) < 0.2 * before.distance(wanted)
+        };
+        if before.len() != after.len()
+            || 10 * before.iter().zip(&after).filter(is_doubled).count() <= 7 * before.len()
+        {
+            continue;
+        }
+
+        let mut command = commands::trace(draw);
+        if draw.patch_size() > 0 {
+            command = command.with("--coord", "0,0");
+        }
+        let finding = Surface::MatrixTwice {
+            transform: transform.name,
+            first: first.clone(),
+            second: second.clone(),
+        };
+        report.push(Diagnostic::new(finding, &first.span).shown_by(command));
+        break;
+    }
+    Ok(())
+}

@@ -1,0 +1,130 @@
+//! What some run of a shader really did, and GLSL leaves undefined.
+
+use diagnostics::finding::{Invocations, Undefined};
+use diagnostics::{Diagnostic, Report, Result};
+use gl_types::Stage;
+use glsl::{Recording, Shader, SiteKind};
+use inspect::probe::DrawProbe;
+use inspect::trace::faults::{self, Fault};
+use inspect::trace::{Number, Step};
+use rustc_hash::FxHashMap;
+
+use super::commands;
+
+/// The patches whose invocations are compared, spread over the draw.
+const COMPARED_PATCHES: usize = 6;
+
+pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
+    for shader in draw
+        .translation()
+        .shaders
+        .iter()
+        .filter(|shader| !shader.is_fixed())
+    {
+        for fault in faults::of_stage(draw, shader)? {
+            report.extend(describe(draw, shader, &fault));
+        }
+    }
+    find_race(draw, report)
+}
+
+/// `None` for an output that no later stage reads, which does no harm.
+fn describe(draw: &DrawProbe<'_>, shader: &Shader, fault: &Fault) -> Option<Diagnostic> {
+    let step = &fault.step;
+    let name = step.name.clone();
+    let invocations = Invocations {
+        count: fault.runs,
+        are_pixels: shader.stage == Stage::Fragment,
+    };
+    let is_read = || {
+        draw.translation()
+            .fragment_shader()
+            .takes(shader, &step.name)
+    };
+
+    let finding = match step.site.kind {
+        SiteKind::Operation => Undefined::Math {
+            call: step.with_operands(),
+            invocations,
+            is_at_patch_boundary: shader.stage == Stage::Evaluation && is_zero_to_the_zero(step),
+            is_rare: fault.is_stray,
+            function: name,
+        },
+        SiteKind::Unset => Undefined::UnsetVariable { name, invocations },
+        SiteKind::UnsetCopy => Undefined::UnsharedGlobal { name, invocations },
+        SiteKind::Unordered => Undefined::MissingBarrier { name, invocations },
+        SiteKind::NonFiniteOutput if is_read() => Undefined::NonFiniteOutput {
+            name,
+            value: step.value_text(),
+            source: fault.origin.clone().unwrap_or_default(),
+            invocations,
+        },
+        SiteKind::StaleOutput if is_read() => Undefined::StaleOutput { name, invocations },
+        _ => return None,
+    };
+    let command = commands::trace(draw).with_flags(&fault.flags);
+    Some(Diagnostic::new(finding, &step.site.span).shown_by(command))
+}
+
+/// Whether an operation is `pow(0, 0)`, which a Bernstein polynomial reaches at the ends of any patch.
+fn is_zero_to_the_zero(step: &Step) -> bool {
+    let mut arguments = step.value.iter().take(2).flatten();
+    step.name == "pow" && arguments.all(|&number| number == Number::Float(0.0))
+}
+
+fn find_race(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
+    let control = draw.translation().shader(Stage::Control);
+    let Some(shader) = control.filter(|shader| !shader.sites(Recording::SharedWrites).is_empty())
+    else {
+        return Ok(());
+    };
+
+    let patches = draw.call.patches() as usize;
+    for patch in (0..patches).step_by(patches / COMPARED_PATCHES + 1) {
+        let invocations = faults::shared_writes(draw, shader, patch)?;
+        if let Some([(first, one), (second, other)]) = disagreement(&invocations) {
+            let finding = Undefined::Race {
+                name: one.name.clone(),
+                patch,
+                invocation_ids: [first, second],
+                values: [one, other].map(Step::value_text),
+                first_write: one.site.span.clone(),
+            };
+            let command = commands::trace(draw)
+                .with("--patch", patch)
+                .with("--stage", "tcs");
+            report.push(Diagnostic::new(finding, &other.site.span).shown_by(command));
+            break;
+        }
+    }
+    Ok(())
+}
+
+/// Two invocations that leave different values in one output, between the same barriers.
+fn disagreement(invocations: &[Vec<Step>]) -> Option<[(usize, &Step); 2]> {
+    let mut firsts: FxHashMap<(&str, usize), (usize, &Step)> = FxHashMap::default();
+    for (invocation, steps) in invocations.iter().enumerate() {
+        let is_overwritten = |index: usize| {
+            steps[index + 1..].iter().any(|later| {
+                later.name == steps[index].name && later.site.kind == steps[index].site.kind
+            })
+        };
+
+        for (_, step) in steps
+            .iter()
+            .enumerate()
+            .filter(|&(index, _)| !is_overwritten(index))
+        {
+            let SiteKind::SharedWrite { phase } = step.site.kind else {
+                continue;
+            };
+            let first = *firsts
+                .entry((&step.name, phase))
+                .or_insert((invocation, step));
+            if first.1.value_text() != step.value_text() {
+                return Some([first, (invocation, step)]);
+            }
+        }
+    }
+    None
+}

@@ -1,0 +1,109 @@
+//! A picture that shapes a surface and is read across its border, though it does not tile. The surface
+//! is made again with the picture clamped, to see.
+
+use diagnostics::finding::Surface;
+use diagnostics::{Diagnostic, Report, Result};
+use gl_types::{Stage, TexelFormat, Texels, TextureKind};
+use inspect::analysis::lattice;
+use inspect::probe::DrawProbe;
+
+use super::commands;
+
+/// Whether opposite borders differ no more than a few neighbouring rows or columns do.
+fn tiles(texels: &Texels) -> bool {
+    const SLACK: f64 = 4.0;
+    let TexelFormat::Plain { channels, element } = texels.format else {
+        return true;
+    };
+    let [width, height] = [0, 1].map(|axis| texels.size[axis] as usize);
+    let value = |x: usize, y: usize| {
+        let texel = &texels.levels[0][(y * width + x) * texels.format.bytes()..]
+            [..usize::from(channels) * element.bytes()];
+        texel
+            .chunks(element.bytes())
+            .map(|channel| element.read(channel))
+            .sum::<f64>()
+    };
+
+    let between_columns = |one: usize, other: usize| {
+        (0..height)
+            .map(|y| (value(one, y) - value(other, y)).abs())
+            .sum::<f64>()
+    };
+    let between_rows = |one: usize, other: usize| {
+        (0..width)
+            .map(|x| (value(x, one) - value(x, other)).abs())
+            .sum::<f64>()
+    };
+    let is_smooth = |count: usize, between: &dyn Fn(usize, usize) -> f64| {
+        let inner = [1, count / 2, count - 1]
+            .map(|place| between(place.saturating_sub(1), place.min(count - 1)));
+        between(0, count - 1) <= SLACK * inner.into_iter().fold(0.0, f64::max)
+    };
+    is_smooth(width, &between_columns) && is_smooth(height, &between_rows)
+}
+
+pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
+    let shaping = || {
+        draw.translation()
+            .shaders
+            .iter()
+            .filter(|shader| shader.stage <= Stage::Evaluation)
+    };
+
+    for (name, id, texture) in draw.call.program().sampled(draw.probe.inputs.values) {
+        let declared = &draw.probe.scene().textures[id];
+        let repeats = !declared.sampling.clamp
+            && declared.kind == TextureKind::Texture2D
+            && !declared.files().is_empty();
+        let Some(read) = shaping()
+            .find_map(|shader| shader.span_of_uniform(&name))
+            .filter(|_| repeats && draw.patch_size() > 0)
+        else {
+            continue;
+        };
+        if draw.probe.renderer.loaded().texels[id]
+            .iter()
+            .all(|part| tiles(part))
+        {
+            continue;
+        }
+
+        let repeated = lattice::of_draw(draw)?;
+        let clamped = texture.while_clamped(|| lattice::measure(draw))?;
+        let mut moves = Vec::new();
+        for (one, other) in repeated.iter().zip(&clamped) {
+            let pairs = one
+                .points
+                .as_flattened()
+                .iter()
+                .zip(other.points.as_flattened());
+            let farthest = pairs
+                .map(|(one, other)| one.distance(*other))
+                .fold(0.0, f32::max);
+            moves.extend(
+                (farthest > 0.05 * one.at(3, 0).distance(one.at(0, 3))).then_some(farthest),
+            );
+        }
+
+        // Where the insides of patches move too, the picture is repeated on purpose.
+        let is_at_border_only = repeated.iter().zip(&clamped).all(|(one, other)| {
+            one.at(1, 1).distance(other.at(1, 1)) <= 0.05 * one.at(3, 0).distance(one.at(0, 3))
+        });
+        if moves.is_empty() {
+            continue;
+        }
+        let finding = Surface::TextureWrap {
+            sampler: name,
+            read_at: read,
+            moved_patches: moves.len() as u64,
+            distance: moves.iter().copied().fold(0.0, f32::max),
+            is_at_border_only,
+        };
+        let command = commands::trace(draw)
+            .with("--coord", "0,0")
+            .with("--stage", "tes");
+        report.push(Diagnostic::new(finding, &declared.span).shown_by(command));
+    }
+    Ok(())
+}

@@ -1,0 +1,314 @@
+//! Mismatches between what a scene supplies and what its shaders read.
+
+use gl_types::{BindingKind, TexelFormat};
+
+use super::facts::{Facts, Identity};
+use crate::Code;
+use crate::Words;
+use crate::counted;
+
+/// The shape of a uniform, which decides the example of how to set it.
+#[derive(Clone, Copy, Debug)]
+pub enum UniformShape {
+    Scalar,
+    Vector,
+    Matrix,
+    Sampler,
+}
+
+/// What a sampler returns.
+#[derive(Clone, Copy, Debug)]
+pub enum SampledType {
+    Float,
+    Int,
+    Uint,
+    Depth,
+}
+
+/// A uniform, vertex input, texture or buffer that is not fed as its shader needs.
+#[derive(Clone, Debug)]
+pub enum Binding {
+    UnknownUniform {
+        name: String,
+        program: String,
+        similar: Option<String>,
+    },
+    UnsetUniform {
+        name: String,
+        shape: UniformShape,
+    },
+    /// Two samplers have one binding in different Vulkan descriptor sets.
+    SharedUnit {
+        first: String,
+        name: String,
+        unit: u32,
+    },
+    WrongComponentCount {
+        name: String,
+        needed: u64,
+        given: usize,
+    },
+    WrongType {
+        name: String,
+    },
+    SubroutineNotNamed {
+        name: String,
+        functions: Vec<String>,
+    },
+    UnknownSubroutine {
+        name: String,
+        given: String,
+        functions: Vec<String>,
+    },
+    ImageFormat {
+        name: String,
+        unit: u32,
+        declared: TexelFormat,
+        held: TexelFormat,
+    },
+    SamplerFormat {
+        name: String,
+        unit: u32,
+        reads: SampledType,
+        held: TexelFormat,
+    },
+    EmptyUnit {
+        name: String,
+        unit: u32,
+        /// The scene command that loads a texture of the sampler's kind.
+        command: &'static str,
+    },
+    MultisampleSampler {
+        name: String,
+        unit: u32,
+    },
+    ImageTarget {
+        name: String,
+        unit: u32,
+    },
+    FeedbackLoop {
+        name: String,
+        unit: u32,
+    },
+    UnsetAttribute {
+        name: String,
+    },
+    UnsetBuffer {
+        name: String,
+        kind: BindingKind,
+        binding: u32,
+    },
+    FeedbackOverflow {
+        /// The name of the buffer.
+        name: String,
+        needed: usize,
+        capacity: usize,
+    },
+}
+
+impl Facts for Binding {
+    fn code(&self) -> Code {
+        match self {
+            Self::UnknownUniform { .. } => Code::UnknownUniform,
+            Self::UnsetUniform { .. } | Self::SharedUnit { .. } => Code::UnsetUniform,
+            Self::WrongComponentCount { .. }
+            | Self::WrongType { .. }
+            | Self::SubroutineNotNamed { .. }
+            | Self::UnknownSubroutine { .. }
+            | Self::ImageFormat { .. }
+            | Self::SamplerFormat { .. } => Code::UniformType,
+            Self::EmptyUnit { .. } | Self::MultisampleSampler { .. } | Self::ImageTarget { .. } => {
+                Code::EmptyUnit
+            }
+            Self::FeedbackLoop { .. } => Code::FeedbackLoop,
+            Self::UnsetAttribute { .. } => Code::UnsetAttribute,
+            Self::UnsetBuffer { .. } => Code::UnsetBuffer,
+            Self::FeedbackOverflow { .. } => Code::FeedbackOverflow,
+        }
+    }
+
+    fn identity(&self) -> Identity {
+        match self {
+            Self::UnknownUniform { name, program, .. } => {
+                Identity::name_in_file(format!("{program}.{name}"))
+            }
+            Self::UnsetUniform { name, .. }
+            | Self::SharedUnit { name, .. }
+            | Self::SubroutineNotNamed { name, .. }
+            | Self::ImageFormat { name, .. }
+            | Self::SamplerFormat { name, .. }
+            | Self::EmptyUnit { name, .. }
+            | Self::MultisampleSampler { name, .. }
+            | Self::ImageTarget { name, .. }
+            | Self::FeedbackLoop { name, .. }
+            | Self::UnsetAttribute { name }
+            | Self::FeedbackOverflow { name, .. } => Identity::name_in_file(name),
+            Self::WrongComponentCount { .. } | Self::WrongType { .. } => Identity::MARKED_TEXT,
+            Self::UnknownSubroutine { name, given, .. } => {
+                Identity::name_in_file(format!("{name}={given}"))
+            }
+            Self::UnsetBuffer { kind, binding, .. } => {
+                Identity::name_in_file(format!("{kind:?} {binding}"))
+            }
+        }
+    }
+
+    fn words(&self) -> Words {
+        match self {
+            Self::UnknownUniform {
+                name,
+                program,
+                similar,
+            } => Words::new(
+                format!("no shader of `{program}` declares `{name}`, so this setting does nothing"),
+                "declare it in a shader, or remove it here",
+            )
+            .or_suggest(similar),
+            Self::UnsetUniform { name, shape } => {
+                let example = match shape {
+                    UniformShape::Scalar => "<0 0.5 1>",
+                    UniformShape::Vector => "[1 0 0]",
+                    UniformShape::Matrix => "@ModelViewProjection",
+                    UniformShape::Sampler => "UNIT",
+                };
+                Words::new(
+                    format!("`{name}` is used but never set, so it is 0"),
+                    format!("set it on the scene's `Program` line, as in `{name} {example}`"),
+                )
+            }
+            Self::SharedUnit { first, name, unit } => Words::new(
+                format!(
+                    "`{first}` and `{name}` both read unit {unit}, since OpenGL has no descriptor sets"
+                ),
+                format!(
+                    "give one another unit on the `Program` line, as in `{name} {}`",
+                    unit + 8
+                ),
+            ),
+            Self::WrongComponentCount {
+                name,
+                needed,
+                given,
+            } => Words::new(
+                format!(
+                    "`{name}` holds {}, but is given {given}",
+                    counted(*needed, "number")
+                ),
+                "make the setting and the shader's declaration agree",
+            ),
+            Self::WrongType { name } => Words::new(
+                format!("`{name}` has a type that cannot hold what it is bound to"),
+                "make the setting and the shader's declaration agree",
+            ),
+            Self::SubroutineNotNamed { name, functions } => Words::new(
+                format!("`{name}` is a subroutine uniform, and takes a function's name"),
+                format!("use one of: {}", functions.join(", ")),
+            ),
+            Self::UnknownSubroutine {
+                name,
+                given,
+                functions,
+            } => Words::new(
+                format!(
+                    "`{given}` is not a function that `{name}` can call, so it calls its first"
+                ),
+                format!("use one of: {}", functions.join(", ")),
+            ),
+            Self::ImageFormat {
+                name,
+                unit,
+                declared,
+                held,
+            } => Words::new(
+                format!(
+                    "`{name}` is declared `{}`, but unit {unit} holds `{}`, so what it reads and writes is undefined",
+                    declared.name(),
+                    held.name()
+                ),
+                "give both the same format",
+            ),
+            Self::SamplerFormat {
+                name,
+                unit,
+                reads,
+                held,
+            } => {
+                let (wanted, example) = match reads {
+                    SampledType::Float => ("floats", "r32f"),
+                    SampledType::Int => ("signed integers", "r32i"),
+                    SampledType::Uint => ("unsigned integers", "r32ui"),
+                    SampledType::Depth => ("depths", "depth24"),
+                };
+                Words::new(
+                    format!(
+                        "`{name}` reads {wanted}, but unit {unit} holds `{}`, so what it gets is undefined",
+                        held.name()
+                    ),
+                    format!(
+                        "give the texture a format such as `{example}`, or change the sampler's type"
+                    ),
+                )
+            }
+            Self::EmptyUnit {
+                name,
+                unit,
+                command,
+            } => Words::new(
+                empty_unit(name, *unit),
+                format!("load one before the draw: `{command} {unit} …`"),
+            ),
+            Self::MultisampleSampler { name, unit } => Words::new(
+                empty_unit(name, *unit),
+                "a scene has no multisampled textures",
+            ),
+            Self::ImageTarget { name, unit } => Words::new(
+                empty_unit(name, *unit),
+                "declare a scene's 2D texture as an `image2D`",
+            ),
+            Self::FeedbackLoop { name, unit } => Words::new(
+                format!("`{name}` reads unit {unit} while this draw writes it, which is undefined"),
+                "draw into a second texture, and copy that back in a later pass",
+            ),
+            Self::UnsetAttribute { name } => Words::new(
+                format!("nothing feeds the vertex input `{name}`, so it is 0 0 0 1"),
+                format!(
+                    "bind it on the `Program` line, as in `{name} @Normal`, or give it with `glAttribute`"
+                ),
+            ),
+            Self::UnsetBuffer {
+                name,
+                kind,
+                binding,
+            } => {
+                let noun = if *kind == BindingKind::Storage {
+                    "storage block"
+                } else {
+                    "atomic counter"
+                };
+                Words::new(
+                    format!(
+                        "the {noun} at binding {binding} has no buffer, so it gets one of zeros"
+                    ),
+                    format!(
+                        "bind one for `{name}`: `Buffer data BYTES`, then `BindBuffer {} {binding} data`",
+                        kind.keyword()
+                    ),
+                )
+            }
+            Self::FeedbackOverflow {
+                name,
+                needed,
+                capacity,
+            } => Words::new(
+                format!(
+                    "this feedback needs {needed} bytes, but `{name}` has {capacity}, so the rest is lost"
+                ),
+                format!("make it larger: `Buffer {name} {needed}`"),
+            ),
+        }
+    }
+}
+
+fn empty_unit(sampler: &str, unit: u32) -> String {
+    format!("`{sampler}` reads unit {unit}, which has no texture of its kind, so it is black")
+}

@@ -1,0 +1,362 @@
+//! Why a draw leaves no mark on the frame, in the order of the pipeline.
+//!
+//! Each message is worded to follow "the frame is empty: ".
+
+use gl_types::{ClipPlane, Stage};
+
+use super::facts::{Facts, Identity};
+use crate::Code;
+use crate::Words;
+use crate::counted;
+use crate::rounded;
+
+/// Where the primitives of a draw are, when none is in view.
+#[derive(Clone, Debug)]
+pub enum OffScreen {
+    BehindEye {
+        distances: [f32; 2],
+    },
+    /// On several sides of the view: how many primitives lie beyond each plane.
+    Scattered(Vec<(ClipPlane, u64)>),
+    Beyond(ClipPlane),
+    /// Beyond a plane, with a w of 1 though the scene's projection is a perspective one.
+    Unprojected(ClipPlane),
+    TooNear {
+        near: f64,
+    },
+    TooFar {
+        far: f64,
+        distances: [f32; 2],
+    },
+}
+
+/// The step at which the last of a draw is lost.
+#[derive(Clone, Debug)]
+pub enum LostDraw {
+    NoDraws,
+    AllUnderOnce,
+    AllUnderFeedback,
+    AllIntoTextures,
+    TooFewVertices,
+    IndirectCountsTooLow,
+    NothingEmitted,
+    PositionUnwritten {
+        stage: Stage,
+    },
+    Directions {
+        total: u64,
+    },
+    ZeroW {
+        primitives: u64,
+        total: u64,
+    },
+    ZeroScale {
+        total: u64,
+    },
+    Degenerate {
+        primitives: u64,
+        total: u64,
+    },
+    OffScreen {
+        total: u64,
+        place: OffScreen,
+    },
+    AllCulled {
+        triangles: u64,
+        culls_back_faces: bool,
+        is_tessellated: bool,
+    },
+    ClippedByDistance,
+    TooSmall {
+        /// In square pixels.
+        area: f64,
+    },
+    Discarded,
+    FragDepthTooFar,
+    OnFarPlane,
+    NoColor {
+        pixels: u64,
+    },
+    ZeroAlpha {
+        pixels: u64,
+    },
+    BackgroundColor {
+        pixels: u64,
+    },
+    Hidden {
+        pixels: u64,
+    },
+    ClearedLater,
+}
+
+impl Facts for LostDraw {
+    fn code(&self) -> Code {
+        match self {
+            Self::NoDraws
+            | Self::AllUnderOnce
+            | Self::AllUnderFeedback
+            | Self::AllIntoTextures
+            | Self::TooFewVertices
+            | Self::IndirectCountsTooLow
+            | Self::NothingEmitted
+            | Self::ClippedByDistance
+            | Self::TooSmall { .. }
+            | Self::Discarded
+            | Self::FragDepthTooFar
+            | Self::OnFarPlane
+            | Self::NoColor { .. }
+            | Self::ZeroAlpha { .. }
+            | Self::BackgroundColor { .. }
+            | Self::Hidden { .. }
+            | Self::ClearedLater => Code::Invisible,
+            Self::PositionUnwritten { .. }
+            | Self::Directions { .. }
+            | Self::ZeroW { .. }
+            | Self::ZeroScale { .. }
+            | Self::Degenerate { .. } => Code::BadPosition,
+            Self::OffScreen { .. } => Code::OffScreen,
+            Self::AllCulled { .. } => Code::AllCulled,
+        }
+    }
+
+    fn identity(&self) -> Identity {
+        match self {
+            Self::NoDraws
+            | Self::AllUnderOnce
+            | Self::AllUnderFeedback
+            | Self::AllIntoTextures
+            | Self::TooFewVertices
+            | Self::IndirectCountsTooLow
+            | Self::ZeroScale { .. }
+            | Self::OffScreen { .. }
+            | Self::AllCulled { .. }
+            | Self::ClearedLater => Identity::FILE,
+            Self::NothingEmitted
+            | Self::PositionUnwritten { .. }
+            | Self::Directions { .. }
+            | Self::ZeroW { .. }
+            | Self::Degenerate { .. }
+            | Self::ClippedByDistance
+            | Self::TooSmall { .. }
+            | Self::Discarded
+            | Self::FragDepthTooFar
+            | Self::OnFarPlane
+            | Self::NoColor { .. }
+            | Self::ZeroAlpha { .. }
+            | Self::BackgroundColor { .. }
+            | Self::Hidden { .. } => Identity::LINE,
+        }
+    }
+
+    fn happens_in_any_scene(&self) -> bool {
+        matches!(self, Self::PositionUnwritten { .. })
+    }
+
+    fn words(&self) -> Words {
+        match self {
+            Self::NoDraws => Words::new(
+                "the scene draws nothing",
+                "add a shape, or `glBegin` … `glEnd`, after the `Program` line",
+            ),
+            Self::AllUnderOnce => Words::new(
+                "every draw into it is for the first frame only",
+                "move one after `EndOnce`",
+            ),
+            Self::AllUnderFeedback => Words::new(
+                "a draw under `Feedback` makes no pixels",
+                "draw its buffer with `DrawFeedback`, after `EndFeedback`",
+            ),
+            Self::AllIntoTextures => Words::new(
+                "every draw goes into a texture",
+                "go back to the frame with a bare `RenderToTexture`",
+            ),
+            Self::TooFewVertices => Words::new(
+                "this draw has too few vertices to make anything",
+                "add vertices",
+            ),
+            Self::IndirectCountsTooLow => Words::new(
+                "the counts that this draw takes from a buffer are too low to make anything",
+                "see what was written with `tesslab export --buffer NAME`",
+            ),
+            Self::NothingEmitted => Words::new(
+                "the geometry shader emits no whole primitive",
+                "call `EmitVertex()` for each corner before `EndPrimitive()`, and check `max_vertices`",
+            ),
+            Self::PositionUnwritten { stage } => Words::new(
+                format!("the {} never writes `gl_Position`", stage.noun()),
+                "set it there: that stage is the last before the fragment shader",
+            ),
+            Self::Directions { total } => Words::new(
+                format!(
+                    "all {} have a w of 0 before the matrices, which makes them directions, not places",
+                    counted(*total, "primitive")
+                ),
+                "look for `vec4(p, 0.0)`, or a stage that does not pass the position on",
+            ),
+            Self::ZeroW { primitives, total } => Words::new(
+                format!(
+                    "`gl_Position.w` is 0 in {primitives} of {}",
+                    counted(*total, "primitive")
+                ),
+                "look for a matrix that is never set, `vec4(p, 0.0)`, or a stage that does not pass the position on",
+            ),
+            Self::ZeroScale { total } => Words::new(
+                format!(
+                    "a `Scale` of 0 flattens all {}",
+                    counted(*total, "primitive")
+                ),
+                "scale by a number other than 0",
+            ),
+            Self::Degenerate { primitives, total } => Words::new(
+                format!(
+                    "a point or a line is all that is left of {primitives} of {}",
+                    counted(*total, "primitive")
+                ),
+                "check that each stage passes its positions on, and that they vary with `gl_TessCoord`",
+            ),
+            Self::OffScreen { total, place } => Words::new(
+                format!(
+                    "this draw, of {}, is {}",
+                    counted(*total, "primitive"),
+                    place.describe()
+                ),
+                place.help(),
+            ),
+            Self::AllCulled {
+                triangles,
+                culls_back_faces,
+                is_tessellated,
+            } => {
+                let (facing, face) = if *culls_back_faces {
+                    ("away from", "back")
+                } else {
+                    ("towards", "front")
+                };
+                let fix = if *is_tessellated {
+                    "swap `cw` and `ccw` in the evaluation shader's layout"
+                } else {
+                    "reverse the order of the vertices"
+                };
+                Words::new(
+                    format!(
+                        "all {} in view face {facing} the eye, and `Cull {face}` removes them",
+                        counted(*triangles, "triangle")
+                    ),
+                    format!("{fix}, or use `Cull none`"),
+                )
+            }
+            Self::ClippedByDistance => Words::new(
+                "all of this draw is clipped by a negative distance",
+                "what is kept is where the distance is 0 or more",
+            ),
+            Self::TooSmall { area } => Words::new(
+                format!(
+                    "this draw is too small, thin or edge-on to cover a pixel: its area is {} pixels",
+                    rounded(*area)
+                ),
+                "move the eye, or `Scale` the scene up; or check that every control point is passed on",
+            ),
+            Self::Discarded => Words::new(
+                "the fragment shader discards every pixel of this draw",
+                "check the condition of `discard`",
+            ),
+            Self::FragDepthTooFar => Words::new(
+                "every pixel of this draw fails the depth test",
+                "keep `gl_FragDepth` below 1",
+            ),
+            Self::OnFarPlane => Words::new(
+                "every pixel of this draw fails the depth test, as it lies on the far plane",
+                "keep `gl_Position.z` below its w, or use `DepthTest off`",
+            ),
+            Self::NoColor { pixels } => Words::new(
+                covers(
+                    *pixels,
+                    "the fragment shader writes no colour to location 0",
+                ),
+                "declare `out vec4 color;` and give it a value",
+            ),
+            Self::ZeroAlpha { pixels } => Words::new(
+                covers(*pixels, "its alpha is 0, so blending leaves the background"),
+                "write an alpha of 1, or use `Blend off`",
+            ),
+            Self::BackgroundColor { pixels } => Words::new(
+                covers(*pixels, "in the background's own colour"),
+                "change the colour that is written, or `Background`",
+            ),
+            Self::Hidden { pixels } => Words::new(
+                covers(*pixels, "another draw in the background's colour hides it"),
+                "check the depth and the order of the draws",
+            ),
+            Self::ClearedLater => Words::new(
+                "a later `Clear` wipes this draw out",
+                "move the `Clear` before it",
+            ),
+        }
+    }
+}
+
+fn covers(pixels: u64, obstacle: &str) -> String {
+    format!(
+        "this draw covers {}, but {obstacle}",
+        counted(pixels, "pixel")
+    )
+}
+
+impl OffScreen {
+    fn describe(&self) -> String {
+        match self {
+            Self::BehindEye { distances } => {
+                format!("behind the eye, {}", distance_range(*distances))
+            }
+            Self::Scattered(counts) => {
+                let sides = counts
+                    .iter()
+                    .map(|&(plane, count)| format!("{count} {}, ", beyond(plane)));
+                format!("out of view: {}none across it", sides.collect::<String>())
+            }
+            Self::Beyond(plane) | Self::Unprojected(plane) => beyond(*plane).into(),
+            Self::TooNear { near } => format!("nearer than the near plane at {near}"),
+            Self::TooFar { far, distances } => format!(
+                "beyond the far plane at {far}, {}",
+                distance_range(*distances)
+            ),
+        }
+    }
+
+    fn help(&self) -> &'static str {
+        match self {
+            Self::BehindEye { .. } | Self::Scattered(_) | Self::Beyond(_) => {
+                "aim `LookAt` at the geometry, or remove `LookAt` and tesslab will frame it"
+            }
+            Self::Unprojected(_) => {
+                "w is 1 everywhere, as if there were no projection: multiply by the projection matrix in the last stage"
+            }
+            Self::TooNear { .. } => {
+                "move the eye back, or give `Perspective` a lesser near distance"
+            }
+            Self::TooFar { .. } => {
+                "move the eye nearer, or give `Perspective` a greater far distance"
+            }
+        }
+    }
+}
+
+fn beyond(plane: ClipPlane) -> &'static str {
+    match plane {
+        ClipPlane::Left => "left of the frame",
+        ClipPlane::Right => "right of the frame",
+        ClipPlane::Bottom => "below the frame",
+        ClipPlane::Top => "above the frame",
+        ClipPlane::Near => "in front of the near plane",
+        ClipPlane::Far => "beyond the far plane",
+    }
+}
+
+fn distance_range(distances: [f32; 2]) -> String {
+    let [nearest, farthest] = distances.map(rounded);
+    if nearest == farthest {
+        format!("{nearest} away")
+    } else {
+        format!("{nearest} to {farthest} away")
+    }
+}

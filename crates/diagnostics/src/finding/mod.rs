@@ -1,0 +1,121 @@
+//! Every problem that tesslab reports, as a variant with its facts.
+//!
+//! Each file holds one family of findings, with their codes and their words.
+
+mod binding;
+mod crack;
+mod facts;
+mod failure;
+mod leniency;
+mod level;
+mod lost_draw;
+mod scene_text;
+mod shader_text;
+mod surface;
+mod undefined;
+mod unused_data;
+
+use std::mem::{Discriminant, discriminant};
+
+use super::{Code, Span, Words};
+
+pub use binding::{Binding, SampledType, UniformShape};
+pub use crack::{Crack, EdgeCut, Patches};
+pub(super) use facts::{Facts, Identity, Scope};
+pub use failure::Failure;
+pub use leniency::Leniency;
+pub use level::{AffectedPatches, Level};
+pub use lost_draw::{LostDraw, OffScreen};
+pub use scene_text::{BadLookAt, SceneText};
+pub use shader_text::{PatchSizeSource, ShaderText, UnwrittenInput};
+pub use surface::{MatrixUse, Surface};
+pub use undefined::{Invocations, Undefined};
+pub use unused_data::{TexelBuffer, UnusedData};
+
+/// Declares `Finding` with one variant for each family, and forwards [`Facts`] to the family.
+macro_rules! families {
+    ($($(#[$doc:meta])* $family:ident,)*) => {
+        /// The facts of one problem.
+        #[derive(Clone, Debug)]
+        pub enum Finding {
+            $($(#[$doc])* $family($family),)*
+        }
+
+        /// Which variant of which family a finding is, without its facts.
+        #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+        pub(super) enum Kind {
+            $($family(Discriminant<$family>),)*
+        }
+
+        $(impl From<$family> for Finding {
+            fn from(facts: $family) -> Self {
+                Self::$family(facts)
+            }
+        })*
+
+        impl Finding {
+            pub(super) fn kind(&self) -> Kind {
+                match self {
+                    $(Self::$family(facts) => Kind::$family(discriminant(facts)),)*
+                }
+            }
+
+            fn facts(&self) -> &dyn Facts {
+                match self {
+                    $(Self::$family(facts) => facts,)*
+                }
+            }
+        }
+    };
+}
+
+families! {
+    /// An error that ends the work in hand.
+    Failure,
+    /// A mistake in a scene's own text.
+    SceneText,
+    /// A mismatch between a scene and its shaders' inputs.
+    Binding,
+    /// Data that is loaded but never drawn.
+    UnusedData,
+    /// A mistake that shows in a program's text.
+    ShaderText,
+    /// GLSL that only some drivers accept.
+    Leniency,
+    /// A bad tessellation level.
+    Level,
+    /// An opening between patches.
+    Crack,
+    /// A surface of the wrong shape, or wrongly lit or culled.
+    Surface,
+    /// Undefined behaviour that an invocation really reached.
+    Undefined,
+    /// Why a draw leaves no mark on the frame.
+    LostDraw,
+}
+
+impl Facts for Finding {
+    fn code(&self) -> Code {
+        self.facts().code()
+    }
+
+    fn identity(&self) -> Identity {
+        self.facts().identity()
+    }
+
+    fn related(&self) -> Vec<&Span> {
+        self.facts().related()
+    }
+
+    fn is_minor(&self) -> bool {
+        self.facts().is_minor()
+    }
+
+    fn happens_in_any_scene(&self) -> bool {
+        self.facts().happens_in_any_scene()
+    }
+
+    fn words(&self) -> Words {
+        self.facts().words()
+    }
+}

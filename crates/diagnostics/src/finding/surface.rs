@@ -1,0 +1,295 @@
+//! Surfaces that come out in the wrong shape, or wrongly lit or culled.
+
+use gl_types::Stage;
+
+use super::facts::{Facts, Identity};
+use crate::Code;
+use crate::Span;
+use crate::Words;
+use crate::counted;
+use crate::rounded;
+use crate::wording::CAUSES_OF_NAN;
+
+/// A matrix that one stage multiplies by.
+#[derive(Clone, Debug)]
+pub struct MatrixUse {
+    pub stage: Stage,
+    pub name: String,
+    pub span: Span,
+}
+
+/// A problem that shows in the generated geometry.
+#[derive(Clone, Debug)]
+pub enum Surface {
+    NotFinite {
+        primitives: u64,
+        total: u64,
+    },
+    NotFiniteInExport,
+    ExportedInScreenSpace,
+    Folded {
+        patches: usize,
+        total: u64,
+        first: usize,
+    },
+    DisplacedBeforeTessellation {
+        level: f32,
+    },
+    MatrixTwice {
+        /// `model`, `view` or `projection`.
+        transform: &'static str,
+        first: MatrixUse,
+        second: MatrixUse,
+    },
+    /// A control shader discards patches that would have been visible.
+    CulledInView {
+        patches: u64,
+        pixels: u64,
+        largest: String,
+    },
+    WrongWinding {
+        back_pixels: u64,
+        pixels: u64,
+        /// The pixels that the draw still covers with back faces culled.
+        remaining_pixels: u64,
+        is_tessellated: bool,
+    },
+    NormalSpace {
+        normal: String,
+        normal_space: &'static str,
+        position: String,
+        position_space: &'static str,
+        /// Where the fragment shader combines the two.
+        combined_at: Span,
+    },
+    NormalSeam {
+        normal: String,
+        degrees: f32,
+        patches: [u32; 2],
+    },
+    NormalLength {
+        normal: String,
+        /// The length that is farthest from 1.
+        length: f32,
+        is_flat: bool,
+    },
+    OpenedByGeometryShader {
+        open_edges: usize,
+        edges: usize,
+    },
+    /// A displacement map that does not tile is sampled across its border.
+    TextureWrap {
+        sampler: String,
+        read_at: Span,
+        moved_patches: u64,
+        distance: f32,
+        /// If not, the coordinates leave 0 to 1 by a long way, and the repeat is intended.
+        is_at_border_only: bool,
+    },
+}
+
+impl Facts for Surface {
+    fn code(&self) -> Code {
+        match self {
+            Self::NotFinite { .. } | Self::NotFiniteInExport => Code::BadPosition,
+            Self::ExportedInScreenSpace => Code::NoMatrix,
+            Self::Folded { .. } => Code::PatchFolded,
+            Self::DisplacedBeforeTessellation { .. } => Code::NoDetail,
+            Self::MatrixTwice { .. } => Code::MatrixTwice,
+            Self::CulledInView { .. } => Code::CulledInView,
+            Self::WrongWinding { .. } => Code::WrongWinding,
+            Self::NormalSpace { .. } => Code::NormalSpace,
+            Self::NormalSeam { .. } => Code::NormalSeam,
+            Self::NormalLength { .. } => Code::NormalLength,
+            Self::OpenedByGeometryShader { .. } => Code::GeometryGap,
+            Self::TextureWrap { .. } => Code::TextureWrap,
+        }
+    }
+
+    fn identity(&self) -> Identity {
+        match self {
+            Self::NotFinite { .. }
+            | Self::Folded { .. }
+            | Self::DisplacedBeforeTessellation { .. }
+            | Self::MatrixTwice { .. }
+            | Self::CulledInView { .. }
+            | Self::WrongWinding { .. }
+            | Self::NormalSpace { .. }
+            | Self::NormalSeam { .. }
+            | Self::NormalLength { .. }
+            | Self::OpenedByGeometryShader { .. }
+            | Self::TextureWrap { .. } => Identity::LINE,
+            Self::NotFiniteInExport | Self::ExportedInScreenSpace => Identity::FILE,
+        }
+    }
+
+    fn related(&self) -> Vec<&Span> {
+        match self {
+            Self::MatrixTwice { second, .. } => vec![&second.span],
+            Self::NormalSpace { combined_at, .. } => vec![combined_at],
+            Self::TextureWrap { read_at, .. } => vec![read_at],
+            _ => Vec::new(),
+        }
+    }
+
+    fn words(&self) -> Words {
+        match self {
+            Self::NotFinite { primitives, total } => Words::new(
+                format!(
+                    "`gl_Position` is NaN or infinite in {primitives} of {}",
+                    counted(*total, "primitive")
+                ),
+                CAUSES_OF_NAN,
+            ),
+            Self::NotFiniteInExport => Words::new(
+                "a primitive whose position is NaN or infinite is left out",
+                "`tesslab check` says where it comes from",
+            ),
+            Self::ExportedInScreenSpace => Words::new(
+                "these positions follow none of the scene's matrices, so they are exported as they are",
+                "that is right for a shader that draws straight in screen coordinates",
+            ),
+            Self::Folded {
+                patches,
+                total,
+                first,
+            } => Words::new(
+                format!(
+                    "{patches} of {} fold over themselves as bow-ties, first patch {first}: two opposite sides run opposite ways",
+                    counted(*total, "patch")
+                ),
+                "swap the last two corners where they are blended, or send them with `CornerOrder 0 1 3 2`",
+            ),
+            Self::DisplacedBeforeTessellation { level } => Words::new(
+                format!(
+                    "the surface is displaced before it is tessellated, so a level of {} only fills in between the corners",
+                    rounded(*level)
+                ),
+                "displace in the evaluation shader, after the corners are blended",
+            ),
+            Self::MatrixTwice {
+                transform,
+                first,
+                second,
+            } => Words::new(
+                format!(
+                    "the {transform} transform is applied twice: by `{}` in the {}, and by `{}` in the {}, at {}",
+                    first.name,
+                    first.stage.noun(),
+                    second.name,
+                    second.stage.noun(),
+                    second.span.brief()
+                ),
+                "apply it in one stage only",
+            ),
+            Self::CulledInView {
+                patches,
+                pixels,
+                largest,
+            } => Words::new(
+                format!(
+                    "a test against the view discards {} that would have covered {pixels} pixels, most of all patch {largest}",
+                    counted(*patches, "patch")
+                ),
+                "discard a patch only if all of it, with room for its displacement, is beyond one and the same plane",
+            ),
+            Self::WrongWinding {
+                back_pixels,
+                pixels,
+                remaining_pixels,
+                is_tessellated,
+            } => {
+                let percent = (100.0 * *back_pixels as f64 / *pixels as f64).round();
+                let outcome = if 2 * remaining_pixels > *back_pixels {
+                    "the inside of its far side shows"
+                } else {
+                    "only scraps are left"
+                };
+                let help = if *is_tessellated {
+                    "swap `cw` and `ccw` in the evaluation shader's layout"
+                } else {
+                    "reverse the order of the vertices"
+                };
+                Words::new(
+                    format!(
+                        "the nearest surface faces away at {percent}% of this draw's {pixels} pixels, and `Cull back` removes it, so {outcome}"
+                    ),
+                    help,
+                )
+            }
+            Self::NormalSpace {
+                normal,
+                normal_space,
+                position,
+                position_space,
+                combined_at,
+            } => Words::new(
+                format!(
+                    "`{normal}` is in {normal_space} coordinates, but at {} it meets a direction made from `{position}`, which is in {position_space} coordinates",
+                    combined_at.brief()
+                ),
+                "transform the normal as the position is, by the inverse transpose of that matrix",
+            ),
+            Self::NormalSeam {
+                normal,
+                degrees,
+                patches,
+            } => Words::new(
+                format!(
+                    "the surface is smooth where patches meet, but `{normal}` jumps there, by {}° between patches {} and {}",
+                    degrees.round(),
+                    patches[0],
+                    patches[1]
+                ),
+                "work the normal out from the surface at each vertex, and not from the patch's own corners",
+            ),
+            Self::NormalLength {
+                normal,
+                length,
+                is_flat,
+            } => {
+                let when = if *is_flat {
+                    "before lighting"
+                } else {
+                    "after interpolation"
+                };
+                let change = if *length < 1.0 { "falls" } else { "rises" };
+                Words::new(
+                    format!(
+                        "`{normal}` is not normalised {when}: its length {change} to {}",
+                        rounded(*length)
+                    ),
+                    "`normalize` it in the fragment shader",
+                )
+            }
+            Self::OpenedByGeometryShader { open_edges, edges } => Words::new(
+                format!(
+                    "the surface is closed before the geometry shader, but after it {open_edges} of its triangles' {edges} edges are open"
+                ),
+                "unless it is meant to burst, move each vertex along its own normal, and not its triangle's",
+            ),
+            Self::TextureWrap {
+                sampler,
+                read_at,
+                moved_patches,
+                distance,
+                is_at_border_only,
+            } => {
+                let help = if *is_at_border_only {
+                    "put `Clamp` after it, which is `GL_CLAMP_TO_EDGE` in an engine"
+                } else {
+                    "use a picture that tiles, or keep the coordinates from 0 to 1"
+                };
+                Words::new(
+                    format!(
+                        "this picture does not tile, but `{sampler}` reads across its border at {}: with `Clamp`, {} move by up to {}",
+                        read_at.brief(),
+                        counted(*moved_patches, "patch"),
+                        rounded(*distance)
+                    ),
+                    help,
+                )
+            }
+        }
+    }
+}

@@ -1,0 +1,28 @@
+//! Problems as data, and the words in which they are reported.
+//!
+//! A [`Finding`] holds the facts of one problem, and a [`Diagnostic`] adds where it is and how it
+//! came to light. Words are made last, when it is shown. No decision depends on them.
+
+mod code;
+mod code_names;
+pub mod console;
+mod context;
+mod entry;
+pub mod finding;
+pub mod limits;
+mod print;
+mod report;
+mod reproduction;
+mod source;
+mod wording;
+
+pub use code::{Code, Severity};
+pub use code_names::{parse_allowed_code, parse_code};
+pub use context::{Context, Fallback};
+pub use entry::{Diagnostic, Locate, Result};
+pub use finding::Finding;
+pub use print::Coloring;
+pub use report::{Report, Reported};
+pub use reproduction::{Flag, Reproduction, shell_line};
+pub use source::{Source, Span};
+pub use wording::{Words, counted, nearest, rounded, similar_name};

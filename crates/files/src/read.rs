@@ -1,0 +1,68 @@
+//! Reads a file from the disk or the gallery, within a limit on its size.
+
+use std::fs;
+use std::io::{self, BufRead, BufReader, Read};
+use std::path::Path;
+use std::sync::Arc;
+
+use diagnostics::limits::Limit;
+use diagnostics::{Code, Context, Diagnostic, Result, Source};
+
+use super::{decode, gallery, locate};
+
+pub fn read_text(path: &Path, limit: Limit) -> Result<Arc<Source>> {
+    let bytes = read(path, limit)?;
+    let text = decode(bytes).map_err(|why| bad_file(path, why).help("save it as UTF-8 text"))?;
+    Ok(Source::new(path, text))
+}
+
+pub fn read(path: &Path, limit: Limit) -> Result<Vec<u8>> {
+    let mut file = open(path, limit)?;
+    let length = fs::metadata(path).map_or(0, |about| about.len().min(limit.most));
+
+    let mut bytes = Vec::with_capacity(length as usize + 1);
+    file.read_to_end(&mut bytes)
+        .map_err(|error| bad_file(path, error))?;
+    Ok(bytes)
+}
+
+/// An ordinary file of no more than `limit`, to be read a piece at a time.
+pub fn open(path: &Path, limit: Limit) -> Result<Box<dyn BufRead>> {
+    if let Some(bytes) = gallery::bytes(path) {
+        return Ok(Box::new(bytes));
+    }
+    let unreadable = |error: io::Error| match error.kind() {
+        io::ErrorKind::NotFound => locate::missing(path),
+        kind => bad_file(path, kind).help("check its name and permissions"),
+    };
+    let about = fs::metadata(path).map_err(unreadable)?;
+    if !about.is_file() {
+        // Opening a pipe would block, and a device may never end.
+        let kind = if about.is_dir() {
+            "it is a folder"
+        } else {
+            "it is a device or a pipe"
+        };
+        return Err(bad_file(path, kind).help("name an ordinary file"));
+    }
+    limit
+        .check(about.len() as f64)
+        .map_err(|problem| in_file(path, problem))?;
+    // The file may grow while it is read.
+    let file = fs::File::open(path).map_err(unreadable)?;
+    Ok(Box::new(
+        BufReader::with_capacity(1 << 16, file).take(limit.most),
+    ))
+}
+
+pub fn bad_file(path: &Path, why: impl std::fmt::Display) -> Diagnostic {
+    Diagnostic::error(
+        Code::BadFile,
+        format!("cannot read `{}`: {why}", path.display()),
+    )
+}
+
+/// Names the file in a problem that does not.
+pub fn in_file(path: &Path, problem: Diagnostic) -> Diagnostic {
+    problem.in_context(Context::InFile(path.to_owned()))
+}

@@ -1,0 +1,201 @@
+//! The ways to draw a polygon mesh: as triangles, lines, triangles with adjacency, or patches of
+//! several kinds.
+
+use diagnostics::Result;
+use gl_types::Topology;
+use glam::Vec3;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::polygons::{PolygonMesh, edges_of};
+use super::{Assembly, Attribute, Mesh, subdivision};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum MeshForm {
+    /// Where a normal is missing, each triangle has its own flat one. In every other form it is
+    /// made smooth.
+    Triangles,
+    Wire,
+    /// Triangles with adjacency, for a geometry shader.
+    Adjacency,
+    Patches,
+    /// Each triangle, and then each of its edges as the triangle across it has it.
+    PatchesWithNeighbours,
+    /// Bicubic patches of the Catmull-Clark surface.
+    Subdivision,
+}
+
+/// A triangle as seen from one of its edges. The fields are vertices.
+#[derive(Clone, Copy)]
+struct TriangleOnEdge {
+    start: u32,
+    end: u32,
+    opposite: u32,
+}
+
+/// A triangle, and the triangle across each of its edges. At a border, that is the triangle itself.
+struct Neighbourhood {
+    corners: [u32; 3],
+    across: [TriangleOnEdge; 3],
+}
+
+fn from_each_edge([a, b, c]: [u32; 3]) -> [TriangleOnEdge; 3] {
+    [[a, b, c], [b, c, a], [c, a, b]].map(|[start, end, opposite]| TriangleOnEdge {
+        start,
+        end,
+        opposite,
+    })
+}
+
+impl PolygonMesh {
+    /// The result has yet to be `assembled`. `assembly` only says here whether faces keep four
+    /// corners.
+    pub fn into_mesh(mut self, form: MeshForm, assembly: Assembly) -> Result<Mesh> {
+        let has_faces = self.faces.count() > 0;
+        match form {
+            MeshForm::Subdivision => return subdivision::patches(&self),
+            MeshForm::Triangles if has_faces && !assembly.takes_quads() => {
+                return Ok(self.into_faceted_triangles());
+            }
+            _ => self.smooth_missing_normals(),
+        }
+
+        Ok(match form {
+            _ if !has_faces => self.into_wire(),
+            MeshForm::Wire => self.into_wire(),
+            MeshForm::Adjacency => self.into_adjacency(),
+            MeshForm::PatchesWithNeighbours => self.into_patches_with_neighbours(),
+            _ => self.into_face_patches(assembly),
+        })
+    }
+
+    /// A mesh of all its vertices, in their order.
+    pub(super) fn into_vertices(self, topology: Topology) -> Mesh {
+        let points = self.points;
+        let positions = self
+            .vertex_points
+            .into_iter()
+            .map(|point| points[point as usize])
+            .collect();
+
+        let mut mesh = Mesh::new(topology)
+            .with_vectors(Attribute::Position, positions)
+            .with_vectors(Attribute::Normal, self.normals);
+        mesh.columns.extend(self.columns);
+        mesh
+    }
+
+    fn into_indexed(self, topology: Topology, indices: Vec<u32>) -> Mesh {
+        Mesh {
+            indices: Some(indices),
+            ..self.into_vertices(topology)
+        }
+    }
+
+    fn into_faceted_triangles(mut self) -> Mesh {
+        let has_all_normals = self.has_all_normals();
+        let triangles = std::mem::take(&mut self.faces).into_triangles();
+        let mesh = self.into_indexed(Topology::Triangles, triangles);
+        if has_all_normals {
+            return mesh;
+        }
+
+        // Each triangle needs vertices of its own, to carry its own normal.
+        let mut mesh = mesh.expanded();
+        let [positions, normals, ..] = &mut mesh.columns[..] else {
+            return mesh;
+        };
+        let (normals, _) = normals.values.as_chunks_mut::<3>();
+        for (triangle, corner_normals) in normals.chunks_exact_mut(3).enumerate() {
+            let [a, b, c] = [0, 1, 2].map(|corner| positions.vector(3 * triangle + corner));
+            let flat_normal = (b - a).cross(c - a).normalize_or(Vec3::Z);
+
+            for normal in corner_normals {
+                if normal[0].is_nan() || *normal == [0.0; 3] {
+                    *normal = flat_normal.into();
+                }
+            }
+        }
+        mesh
+    }
+
+    /// Its lines, and each edge of its faces once.
+    fn into_wire(mut self) -> Mesh {
+        let mut segments = std::mem::take(&mut self.lines);
+        let mut seen = FxHashSet::default();
+        for edge in self.faces.iter().flat_map(edges_of) {
+            let mut points = edge.map(|vertex| self.point_of(vertex));
+            points.sort_unstable();
+            if seen.insert(points) {
+                segments.push(edge);
+            }
+        }
+        self.into_indexed(Topology::Lines, segments.into_flattened())
+    }
+
+    fn into_face_patches(mut self, assembly: Assembly) -> Mesh {
+        let faces = std::mem::take(&mut self.faces);
+        let (size, indices) = if assembly.takes_quads() {
+            (4, faces.into_quads())
+        } else {
+            (3, faces.into_triangles())
+        };
+        Mesh {
+            patch_size: Some(size),
+            ..self.into_indexed(Topology::Patches, indices)
+        }
+    }
+
+    /// Takes its faces, as triangles. Two are neighbours if they run along the same two places in
+    /// opposite directions.
+    fn take_neighbourhoods(&mut self) -> Vec<Neighbourhood> {
+        let indices = std::mem::take(&mut self.faces).into_triangles();
+        let (triangles, _) = indices.as_chunks::<3>();
+        let welded = self.welded_points();
+        let places = |edge: TriangleOnEdge| {
+            [edge.start, edge.end].map(|vertex| welded[self.point_of(vertex) as usize])
+        };
+
+        // Each triangle is filed under each of its edges reversed, which is how its neighbour there
+        // has that edge.
+        let mut across = FxHashMap::default();
+        for edge in triangles.iter().copied().flat_map(from_each_edge) {
+            let reversed = TriangleOnEdge {
+                start: edge.end,
+                end: edge.start,
+                ..edge
+            };
+            across.insert(places(reversed), reversed);
+        }
+
+        let neighbour = |own: TriangleOnEdge| across.get(&places(own)).copied().unwrap_or(own);
+        let neighbourhood = |&corners: &[u32; 3]| Neighbourhood {
+            corners,
+            across: from_each_edge(corners).map(neighbour),
+        };
+        triangles.iter().map(neighbourhood).collect()
+    }
+
+    fn into_adjacency(mut self) -> Mesh {
+        let mut indices = Vec::new();
+        for Neighbourhood { corners, across } in self.take_neighbourhoods() {
+            for (corner, neighbour) in corners.into_iter().zip(across) {
+                indices.extend([corner, neighbour.opposite]);
+            }
+        }
+        self.into_indexed(Topology::TrianglesAdjacency, indices)
+    }
+
+    fn into_patches_with_neighbours(mut self) -> Mesh {
+        let mut indices = Vec::new();
+        for Neighbourhood { corners, across } in self.take_neighbourhoods() {
+            indices.extend(corners);
+            for neighbour in across {
+                indices.extend([neighbour.start, neighbour.end]);
+            }
+        }
+        Mesh {
+            patch_size: Some(9),
+            ..self.into_indexed(Topology::Patches, indices)
+        }
+    }
+}

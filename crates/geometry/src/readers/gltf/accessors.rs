@@ -1,0 +1,173 @@
+//! The numbers that a glTF accessor stands for, with every bound checked.
+
+use std::borrow::Cow;
+
+use diagnostics::{Result, limits};
+use gl_types::{AttributeLayout, ElementType};
+use gltf::json::accessor::ComponentType;
+use gltf::json::validation::Checked;
+use gltf::json::{self, Root};
+
+use super::errors::{item, malformed};
+
+pub struct Accessors<'a> {
+    pub root: &'a Root,
+    pub buffers: Vec<Cow<'a, [u8]>>,
+}
+
+/// A type that an accessor is read as.
+pub trait Number: bytemuck::Pod {
+    /// The type whose bytes are its own.
+    const ELEMENT: ElementType;
+
+    fn from_double(number: f64) -> Self;
+}
+
+impl Number for f32 {
+    const ELEMENT: ElementType = ElementType::F32;
+
+    fn from_double(number: f64) -> Self {
+        number as f32
+    }
+}
+
+impl Number for u32 {
+    const ELEMENT: ElementType = ElementType::U32;
+
+    fn from_double(number: f64) -> Self {
+        number as u32
+    }
+}
+
+/// Rows of `width` numbers.
+pub struct Rows<T> {
+    pub width: usize,
+    pub values: Vec<T>,
+}
+
+fn element_type(component: ComponentType, is_normalised: bool) -> ElementType {
+    match (component, is_normalised) {
+        (ComponentType::I8, true) => ElementType::Snorm8,
+        (ComponentType::U8, true) => ElementType::Unorm8,
+        (ComponentType::I16, true) => ElementType::Snorm16,
+        (ComponentType::U16, true) => ElementType::Unorm16,
+        (ComponentType::I8, _) => ElementType::I8,
+        (ComponentType::U8, _) => ElementType::U8,
+        (ComponentType::I16, _) => ElementType::I16,
+        (ComponentType::U16, _) => ElementType::U16,
+        (ComponentType::U32, _) => ElementType::U32,
+        (ComponentType::F32, _) => ElementType::F32,
+    }
+}
+
+/// No buffer is longer than a file may be, so a greater size is as wrong as this one.
+fn size(number: json::validation::USize64) -> usize {
+    number.0.min(limits::ASSET_BYTES.most + 1) as usize
+}
+
+impl Accessors<'_> {
+    pub fn read<T: Number>(&self, index: json::Index<json::Accessor>) -> Result<Rows<T>> {
+        let accessor = item(&self.root.accessors, index, "accessor")?;
+        let (Checked::Valid(component), Checked::Valid(shape)) =
+            (accessor.component_type, accessor.type_)
+        else {
+            return Err(malformed(format!(
+                "accessor {} has an unknown type",
+                index.value()
+            )));
+        };
+        let width = shape.multiplicity();
+        if width > 4 {
+            return Err(malformed(format!(
+                "accessor {} has matrices, where vectors are needed",
+                index.value()
+            )));
+        }
+        let count = size(accessor.count);
+        limits::VERTICES.check(count as f64)?;
+
+        let layout = AttributeLayout::packed(element_type(component.0, accessor.normalized), width);
+        let offset = accessor.byte_offset.map_or(0, size);
+        let mut values = match accessor.buffer_view {
+            Some(view) => self.read_view(view, AttributeLayout { offset, ..layout }, count)?,
+            None => vec![T::zeroed(); count * width],
+        };
+
+        if let Some(sparse) = &accessor.sparse {
+            self.substitute(sparse, layout, &mut values)?;
+        }
+        Ok(Rows { width, values })
+    }
+
+    fn read_view<T: Number>(
+        &self,
+        index: json::Index<json::buffer::View>,
+        layout: AttributeLayout,
+        count: usize,
+    ) -> Result<Vec<T>> {
+        let view = item(&self.root.buffer_views, index, "buffer view")?;
+        let start = view.byte_offset.map_or(0, size);
+        let buffer = self.buffers.get(view.buffer.value());
+        let bytes = buffer.and_then(|buffer| buffer.get(start..start + size(view.byte_length)));
+
+        let stride = view.byte_stride.map_or(0, |stride| stride.0.min(1 << 16));
+        let layout = AttributeLayout { stride, ..layout };
+        let Some(bytes) = bytes.filter(|bytes| layout.values_in(bytes.len()) >= count) else {
+            return Err(malformed(format!(
+                "buffer view {} is shorter than what is read from it",
+                index.value()
+            )));
+        };
+        let bytes = bytes.get(layout.offset..).unwrap_or_default();
+
+        let is_as_stored = layout.element == T::ELEMENT
+            && layout.step() == layout.value_bytes()
+            && cfg!(target_endian = "little");
+        if is_as_stored {
+            return Ok(bytemuck::pod_collect_to_vec(
+                &bytes[..count * layout.step()],
+            ));
+        }
+
+        let mut values = Vec::with_capacity(count * layout.count);
+        for row in 0..count {
+            let numbers = bytes[row * layout.step()..][..layout.value_bytes()]
+                .chunks_exact(layout.element.bytes());
+            values.extend(numbers.map(|number| T::from_double(layout.element.read(number))));
+        }
+        Ok(values)
+    }
+
+    fn substitute<T: Number>(
+        &self,
+        sparse: &json::accessor::sparse::Sparse,
+        layout: AttributeLayout,
+        values: &mut [T],
+    ) -> Result<()> {
+        let Checked::Valid(index_type) = sparse.indices.component_type else {
+            return Err(malformed(
+                "a sparse accessor's indices have an unknown type",
+            ));
+        };
+        let count = size(sparse.count);
+
+        let index_layout = AttributeLayout {
+            offset: size(sparse.indices.byte_offset),
+            ..AttributeLayout::packed(element_type(index_type.0, false), 1)
+        };
+        let rows: Vec<u32> = self.read_view(sparse.indices.buffer_view, index_layout, count)?;
+        let layout = AttributeLayout {
+            offset: size(sparse.values.byte_offset),
+            ..layout
+        };
+        let substitutes: Vec<T> = self.read_view(sparse.values.buffer_view, layout, count)?;
+
+        for (row, substitute) in rows.into_iter().zip(substitutes.chunks_exact(layout.count)) {
+            let target = values.chunks_exact_mut(layout.count).nth(row as usize);
+            target
+                .ok_or_else(|| malformed("a sparse accessor changes a row that it lacks"))?
+                .copy_from_slice(substitute);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,261 @@
+//! Joins glTF's primitives into one model, in the coordinates of the scene's root.
+
+use diagnostics::finding::UnusedData;
+use diagnostics::{Diagnostic, Result, limits};
+use glam::{Mat3, Mat4, Vec3};
+use gltf::json;
+use gltf::json::mesh::{Mode, Semantic};
+use gltf::json::validation::Checked;
+
+use super::accessors::{Accessors, Rows};
+use super::errors::malformed;
+use crate::Attribute;
+use crate::Column;
+use crate::model::{Connectivity, Model};
+
+/// The attributes that are read, with the numbers that each has in the model.
+const ATTRIBUTES: [(Semantic, Attribute, usize); 6] = [
+    (Semantic::Positions, Attribute::Position, 3),
+    (Semantic::Normals, Attribute::Normal, 3),
+    (Semantic::Tangents, Attribute::Tangent, 4),
+    (Semantic::TexCoords(0), Attribute::TexCoord, 2),
+    (Semantic::TexCoords(1), Attribute::TexCoord1, 2),
+    (Semantic::Colors(0), Attribute::Color, 4),
+];
+
+pub struct Merger<'a> {
+    accessors: Accessors<'a>,
+    /// One for each of `ATTRIBUTES`. Each stops at the last vertex that has it.
+    columns: Vec<Column>,
+    vertex_count: usize,
+    triangles: Vec<u32>,
+    lines: Vec<u32>,
+    has_points: bool,
+}
+
+/// Keeps the first list's memory, which is all there is to do for a file of one primitive.
+fn append<T>(list: &mut Vec<T>, more: Vec<T>) {
+    if list.is_empty() {
+        *list = more;
+    } else {
+        list.extend(more);
+    }
+}
+
+/// Gives the vertices that lack an attribute its default.
+fn pad(column: &mut Column, vertices: usize) {
+    let filler = match column.attribute {
+        Attribute::Normal => [f32::NAN; 4],
+        _ => column.attribute.default_value(),
+    };
+    while column.values.len() < vertices * column.width {
+        column.values.extend(&filler[..column.width]);
+    }
+}
+
+fn widened(rows: Rows<f32>, column: &Column) -> Vec<f32> {
+    if rows.width == column.width {
+        return rows.values;
+    }
+
+    let mut values = Vec::new();
+    for row in rows.values.chunks_exact(rows.width) {
+        let mut full = column.attribute.default_value();
+        full[..row.len()].copy_from_slice(row);
+        values.extend(&full[..column.width]);
+    }
+    values
+}
+
+fn transform(values: &mut [f32], column: &Column, to_model: Mat4) {
+    let linear = Mat3::from_mat4(to_model);
+    let for_normals = linear.inverse().transpose();
+
+    for row in values.chunks_exact_mut(column.width) {
+        let moved = match column.attribute {
+            Attribute::Position => to_model.transform_point3(Vec3::from_slice(row)),
+            Attribute::Normal => (for_normals * Vec3::from_slice(row)).normalize_or(Vec3::Z),
+            Attribute::Tangent => {
+                row[3] *= linear.determinant().signum();
+                (linear * Vec3::from_slice(row)).normalize_or(Vec3::X)
+            }
+            _ => return,
+        };
+        moved.write_to_slice(row);
+    }
+}
+
+fn as_triangles(mode: Mode, mut indices: Vec<u32>) -> Vec<u32> {
+    let triples = indices.array_windows();
+    match mode {
+        Mode::TriangleStrip => triples
+            .enumerate()
+            .flat_map(|(number, &[a, b, c])| {
+                if number % 2 == 0 {
+                    [a, b, c]
+                } else {
+                    [b, a, c]
+                }
+            })
+            .collect(),
+        Mode::TriangleFan => triples.flat_map(|&[_, b, c]| [indices[0], b, c]).collect(),
+        _ => {
+            indices.truncate(indices.len() / 3 * 3);
+            indices
+        }
+    }
+}
+
+fn as_lines(mode: Mode, mut indices: Vec<u32>) -> Vec<u32> {
+    if mode == Mode::Lines {
+        indices.truncate(indices.len() / 2 * 2);
+        return indices;
+    }
+    if mode == Mode::LineLoop {
+        indices.extend(indices.first().copied());
+    }
+    indices.windows(2).flatten().copied().collect()
+}
+
+impl<'a> Merger<'a> {
+    pub fn new(accessors: Accessors<'a>) -> Self {
+        let columns =
+            ATTRIBUTES.map(|(_, attribute, width)| Column::new(attribute, width, Vec::new()));
+        Self {
+            accessors,
+            columns: columns.into(),
+            vertex_count: 0,
+            triangles: Vec::new(),
+            lines: Vec::new(),
+            has_points: false,
+        }
+    }
+
+    pub fn add(
+        &mut self,
+        primitive: &json::mesh::Primitive,
+        to_model: Mat4,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<()> {
+        let has_positions = primitive
+            .attributes
+            .contains_key(&Checked::Valid(Semantic::Positions));
+        let (Checked::Valid(mode), true) = (primitive.mode, has_positions) else {
+            warnings.push(UnusedData::UnreadableGltfPrimitive.into());
+            return Ok(());
+        };
+        if primitive
+            .targets
+            .as_ref()
+            .is_some_and(|targets| !targets.is_empty())
+        {
+            warnings.push(UnusedData::MorphTargets.into());
+        }
+
+        let first = self.vertex_count as u32;
+        let count = self.add_vertices(primitive, to_model)?;
+        let mut indices = match primitive.indices {
+            Some(accessor) => self.accessors.read(accessor)?.values,
+            None => (0..count).collect(),
+        };
+        if let Some(greatest) = indices
+            .iter()
+            .copied()
+            .max()
+            .filter(|&greatest| greatest >= count)
+        {
+            return Err(malformed(format!(
+                "a primitive uses vertex {greatest}, but has {count}"
+            )));
+        }
+        if first > 0 {
+            for index in &mut indices {
+                *index += first;
+            }
+        }
+
+        match mode {
+            Mode::Points => self.has_points = true,
+            Mode::Lines | Mode::LineLoop | Mode::LineStrip => {
+                append(&mut self.lines, as_lines(mode, indices))
+            }
+            _ => {
+                let mut triangles = as_triangles(mode, indices);
+                // A mirror would turn the faces inside out.
+                if to_model.determinant() < 0.0 {
+                    for triangle in triangles.chunks_exact_mut(3) {
+                        triangle.swap(1, 2);
+                    }
+                }
+                append(&mut self.triangles, triangles);
+            }
+        }
+        limits::VERTICES.check((self.triangles.len() + self.lines.len()) as f64)
+    }
+
+    /// Gives their number.
+    fn add_vertices(&mut self, primitive: &json::mesh::Primitive, to_model: Mat4) -> Result<u32> {
+        let mut count = None;
+
+        for ((semantic, ..), column) in ATTRIBUTES.into_iter().zip(&mut self.columns) {
+            let Some(&accessor) = primitive.attributes.get(&Checked::Valid(semantic)) else {
+                continue;
+            };
+            let mut values = widened(self.accessors.read(accessor)?, column);
+
+            let rows = values.len() / column.width;
+            if *count.get_or_insert(rows) != rows {
+                return Err(malformed(
+                    "a primitive's attributes are not all of one length",
+                ));
+            }
+            limits::VERTICES.check((self.vertex_count + rows) as f64)?;
+
+            if to_model != Mat4::IDENTITY {
+                transform(&mut values, column, to_model);
+            }
+            pad(column, self.vertex_count);
+            append(&mut column.values, values);
+        }
+
+        let count = count.unwrap_or(0);
+        self.vertex_count += count;
+        Ok(count as u32)
+    }
+
+    /// One draw has one kind of primitive: triangles if there are any, else lines.
+    pub fn finish(mut self, warnings: &mut Vec<Diagnostic>) -> Result<Model> {
+        if self.vertex_count == 0 {
+            return Err(malformed("it has no mesh to draw"));
+        }
+
+        let kinds = [
+            !self.triangles.is_empty(),
+            !self.lines.is_empty(),
+            self.has_points,
+        ];
+        if kinds.iter().filter(|&&is_there| is_there).count() > 1 {
+            let kept = if self.triangles.is_empty() {
+                "lines"
+            } else {
+                "triangles"
+            };
+            warnings.push(UnusedData::MixedGltfPrimitives { kept }.into());
+        }
+
+        self.columns.retain(|column| !column.values.is_empty());
+        for column in &mut self.columns {
+            pad(column, self.vertex_count);
+        }
+
+        let connectivity = match kinds {
+            [true, ..] => Connectivity::Triangles(self.triangles),
+            [_, true, _] => Connectivity::Lines(self.lines),
+            _ => Connectivity::Points,
+        };
+        Ok(Model {
+            columns: self.columns,
+            connectivity,
+        })
+    }
+}

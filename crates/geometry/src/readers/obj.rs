@@ -1,0 +1,372 @@
+//! Reads Wavefront OBJ a line at a time, so that memory follows the mesh and not the text.
+//!
+//! The tobj crate would not do: a message needs the line that is wrong, and subdivision needs
+//! crease tags.
+
+use std::io::BufRead;
+use std::path::Path;
+
+use diagnostics::{Code, Diagnostic, Result, Source, limits};
+use files::Encoding;
+use glam::Vec3;
+
+use super::lines::visit_lines;
+use crate::Attribute;
+use crate::Column;
+use crate::polygons::{Crease, NO_NORMAL, PolygonMesh};
+
+/// Stands for an index that there is none of.
+const ABSENT: u32 = u32::MAX;
+
+/// How many of a point's vertices are searched for one to share. Sharing only saves memory, so the
+/// search gives up before it can grow quadratic.
+const LONGEST_SEARCH: usize = 16;
+
+/// What is wrong with a line.
+struct LineError {
+    message: String,
+    help: &'static str,
+}
+
+type LineResult<T> = std::result::Result<T, LineError>;
+
+fn text_of(word: &[u8]) -> String {
+    String::from_utf8_lossy(word).into_owned()
+}
+
+fn parse_number(word: &[u8]) -> LineResult<f32> {
+    if let Ok((value, length)) = fast_float2::parse_partial::<f32, _>(word)
+        && value.is_finite()
+        && matches!(word[length..], [] | [b'f'])
+    {
+        return Ok(value);
+    }
+
+    let word = text_of(word);
+    Err(if word.contains(',') {
+        LineError {
+            message: format!("`{word}` has a decimal comma"),
+            help: "OBJ needs decimal points",
+        }
+    } else {
+        LineError {
+            message: format!("`{word}` is not a number"),
+            help: "write a number such as `-0.5`",
+        }
+    })
+}
+
+/// Whether a word is one of the ways in which C libraries print a NaN or an infinity.
+fn is_undefined_number(word: &[u8]) -> bool {
+    let word = text_of(word).to_lowercase();
+    ["nan", "inf", "ind"]
+        .iter()
+        .any(|spelling| word.contains(spelling))
+}
+
+/// A normal or texture coordinate. Exporters write `nan` for those of faces with no area.
+fn parse_loose_vector<'a>(words: impl Iterator<Item = &'a [u8]>) -> LineResult<Vec3> {
+    let mut vector = Vec3::ZERO;
+    for (axis, word) in words.take(3).enumerate() {
+        vector[axis] = match parse_number(word) {
+            Err(_) if is_undefined_number(word) => 0.0,
+            parsed => parsed?,
+        };
+    }
+    Ok(vector)
+}
+
+fn parse_position<'a>(mut words: impl Iterator<Item = &'a [u8]>) -> LineResult<Vec3> {
+    let mut position = Vec3::ZERO;
+    for axis in 0..3 {
+        let Some(word) = words.next() else {
+            return Err(LineError {
+                message: "this vertex is cut short".into(),
+                help: "write `v x y z`",
+            });
+        };
+        position[axis] = parse_number(word)?;
+    }
+    Ok(position)
+}
+
+/// An index from 0 into the `count` things so far. The file counts from 1, or back from -1.
+fn parse_index(word: &[u8], count: usize, noun: &str) -> LineResult<u32> {
+    let digits = word.strip_prefix(b"-").unwrap_or(word);
+    if digits.is_empty() || !digits.iter().all(u8::is_ascii_digit) {
+        let message = format!("`{}` is not an index", text_of(word));
+        return Err(LineError {
+            message,
+            help: "a corner is `v`, `v/vt`, `v//vn` or `v/vt/vn`",
+        });
+    }
+
+    let mut magnitude = 0usize;
+    for digit in digits {
+        magnitude = magnitude
+            .saturating_mul(10)
+            .saturating_add(usize::from(digit - b'0'));
+    }
+    if magnitude == 0 || magnitude > count {
+        let message = format!(
+            "there is no {noun} {}: the file has {count} so far",
+            text_of(word)
+        );
+        return Err(LineError {
+            message,
+            help: "indices start at 1, and refer to lines above",
+        });
+    }
+
+    let is_negative = digits.len() < word.len();
+    let index = if is_negative {
+        count - magnitude
+    } else {
+        magnitude - 1
+    };
+    Ok(index as u32)
+}
+
+fn parse_optional_index(word: Option<&[u8]>, count: usize, noun: &str) -> LineResult<u32> {
+    match word {
+        None | Some(b"" | b"0") => Ok(ABSENT),
+        // Some files keep these indices after the lines that they referred to were stripped.
+        Some(_) if count == 0 => Ok(ABSENT),
+        Some(word) => parse_index(word, count, noun),
+    }
+}
+
+/// What follows `t crease`: `2/1/0 a b sharpness`. Its vertices count from 0, and may be a longer
+/// chain.
+fn parse_creases(words: &[&[u8]]) -> LineResult<Vec<Crease>> {
+    let unreadable = || LineError {
+        message: "this crease cannot be read".into(),
+        help: "write `t crease 2/1/0 a b sharpness`, counting vertices from 0",
+    };
+    let integer = |word: &[u8]| text_of(word).parse::<u32>().map_err(|_| unreadable());
+
+    let (counts, rest) = words.split_first().ok_or_else(unreadable)?;
+    let chain_length = integer(
+        counts
+            .split(|&byte| byte == b'/')
+            .next()
+            .unwrap_or_default(),
+    )?;
+    let (chain, sharpnesses) = rest
+        .split_at_checked(chain_length as usize)
+        .ok_or_else(unreadable)?;
+
+    let mut creases = Vec::new();
+    for (edge, ends) in chain.windows(2).enumerate() {
+        let sharpness = sharpnesses
+            .get(edge)
+            .or(sharpnesses.first())
+            .ok_or_else(unreadable)?;
+        let sharpness = parse_number(sharpness)?;
+        creases.push(Crease {
+            ends: [integer(ends[0])?, integer(ends[1])?],
+            sharpness,
+        });
+    }
+    Ok(creases)
+}
+
+/// Which `vt` and `vn` lines a vertex takes. Either may be `ABSENT`.
+#[derive(Clone, Copy, PartialEq)]
+struct AttributeIndices {
+    texcoord: u32,
+    normal: u32,
+}
+
+#[derive(Default)]
+struct Reader {
+    /// All but its normals and columns, which are gathered at the end.
+    mesh: PolygonMesh,
+    texcoords: Vec<[f32; 2]>,
+    normals: Vec<Vec3>,
+    /// One for each vertex.
+    attributes: Vec<AttributeIndices>,
+    /// Lists of the vertices that share a point: for each point its latest vertex, and for each
+    /// vertex the one before.
+    latest_vertex: Vec<u32>,
+    earlier_vertex: Vec<u32>,
+    /// The vertices of the line being read.
+    corners: Vec<u32>,
+}
+
+impl Reader {
+    /// The vertex that a corner such as `3/1/2` stands for.
+    fn vertex(&mut self, word: &[u8]) -> LineResult<u32> {
+        let mut parts = word.split(|&byte| byte == b'/');
+        let point = parse_index(
+            parts.next().unwrap_or_default(),
+            self.mesh.points.len(),
+            "vertex",
+        )?;
+        let attributes = AttributeIndices {
+            texcoord: parse_optional_index(
+                parts.next(),
+                self.texcoords.len(),
+                "texture coordinate",
+            )?,
+            normal: parse_optional_index(parts.next(), self.normals.len(), "normal")?,
+        };
+
+        let latest = self.latest_vertex[point as usize];
+        let mut candidate = latest;
+        for _ in 0..LONGEST_SEARCH {
+            if candidate == ABSENT {
+                break;
+            }
+            if self.attributes[candidate as usize] == attributes {
+                return Ok(candidate);
+            }
+            candidate = self.earlier_vertex[candidate as usize];
+        }
+
+        let vertex = self.attributes.len() as u32;
+        self.attributes.push(attributes);
+        self.mesh.vertex_points.push(point);
+        self.earlier_vertex.push(latest);
+        self.latest_vertex[point as usize] = vertex;
+        Ok(vertex)
+    }
+
+    fn read_corners<'a>(&mut self, words: impl Iterator<Item = &'a [u8]>) -> LineResult<()> {
+        self.corners.clear();
+        for word in words {
+            let vertex = self.vertex(word)?;
+            self.corners.push(vertex);
+        }
+        Ok(())
+    }
+
+    fn read_line(&mut self, line: &[u8]) -> LineResult<()> {
+        let words = line
+            .split(u8::is_ascii_whitespace)
+            .filter(|word| !word.is_empty());
+        let mut words = words.take_while(|word| word[0] != b'#');
+
+        match words.next().unwrap_or_default() {
+            b"v" => {
+                self.mesh.points.push(parse_position(words)?);
+                self.latest_vertex.push(ABSENT);
+            }
+            b"vt" => self
+                .texcoords
+                .push(parse_loose_vector(words)?.truncate().into()),
+            b"vn" => self.normals.push(parse_loose_vector(words)?),
+            b"f" => {
+                self.read_corners(words)?;
+                self.mesh.faces.push(&self.corners);
+            }
+            b"l" => {
+                self.read_corners(words)?;
+                self.mesh
+                    .lines
+                    .extend(self.corners.windows(2).map(|ends| [ends[0], ends[1]]));
+            }
+            b"t" if words.next() == Some(b"crease") => {
+                let words: Vec<&[u8]> = words.collect();
+                self.mesh.creases.extend(parse_creases(&words)?);
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn finish(self) -> PolygonMesh {
+        let Self {
+            mut mesh,
+            texcoords,
+            normals,
+            attributes,
+            latest_vertex,
+            earlier_vertex,
+            ..
+        } = self;
+        drop((latest_vertex, earlier_vertex));
+
+        let normal_of = |vertex: &AttributeIndices| {
+            normals
+                .get(vertex.normal as usize)
+                .copied()
+                .unwrap_or(NO_NORMAL)
+        };
+        mesh.normals = attributes.iter().map(normal_of).collect();
+        drop(normals);
+
+        if !texcoords.is_empty() {
+            let texcoord_of = |vertex: &AttributeIndices| {
+                texcoords
+                    .get(vertex.texcoord as usize)
+                    .copied()
+                    .unwrap_or_default()
+            };
+            let values: Vec<[f32; 2]> = attributes.iter().map(texcoord_of).collect();
+            mesh.columns
+                .push(Column::new(Attribute::TexCoord, 2, values.into_flattened()));
+        }
+        mesh
+    }
+}
+
+/// `input` is UTF-8 or Windows-1252.
+fn read_narrow(path: &Path, input: &mut dyn BufRead) -> Result<PolygonMesh> {
+    let mut reader = Reader::default();
+
+    // A material's path may end in a backslash.
+    let may_continue = |line: &[u8]| matches!(line, [b'f' | b'v' | b'l', ..]);
+    visit_lines(path, input, may_continue, |line, line_number| {
+        // Byte-order marks and non-breaking spaces are rare, so only lines that may have them pay
+        // for decoding.
+        let decoded;
+        let line = if line.is_ascii() {
+            line
+        } else {
+            decoded = files::decode(line.into())
+                .unwrap_or_default()
+                .replace('\u{a0}', " ");
+            decoded.as_bytes()
+        };
+
+        if let Err(LineError { message, help }) = reader.read_line(line) {
+            let source = Source::excerpt(path, line_number, text_of(line));
+            let place = source.span_of(source.text.trim());
+            return Err(Diagnostic::error(Code::BadFile, message)
+                .at(&place)
+                .help(help));
+        }
+        let vertices = reader
+            .mesh
+            .faces
+            .corner_count()
+            .max(reader.mesh.points.len());
+        limits::VERTICES.check(vertices as f64)
+    })?;
+
+    if reader.mesh.points.is_empty() {
+        return Err(
+            files::bad_file(path, "it has no vertices").help("export the mesh as Wavefront OBJ")
+        );
+    }
+    Ok(reader.finish())
+}
+
+/// `path` is for messages.
+pub fn read_obj(path: &Path, input: &mut dyn BufRead) -> Result<PolygonMesh> {
+    let start = input
+        .fill_buf()
+        .map_err(|error| files::bad_file(path, error))?;
+    let encoding = Encoding::of(&start[..start.len().min(4)]);
+    if !matches!(encoding, Encoding::Utf16Le | Encoding::Utf16Be) {
+        return read_narrow(path, input);
+    }
+
+    let mut bytes = Vec::new();
+    input
+        .read_to_end(&mut bytes)
+        .map_err(|error| files::bad_file(path, error))?;
+    let text = files::decode(bytes).map_err(|why| files::bad_file(path, why))?;
+    read_narrow(path, &mut text.as_bytes())
+}

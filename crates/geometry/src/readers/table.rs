@@ -1,0 +1,244 @@
+//! Vertices or instances as CSV: a row each, and a column for each component of a shader's input.
+
+use std::sync::Arc;
+
+use diagnostics::{Code, Diagnostic, Result, Source, Span, limits};
+
+use crate::Attribute;
+use crate::Column;
+
+/// The header is looked for among this many rows.
+const MOST_TITLE_ROWS: usize = 50;
+
+/// The rows that are not blank.
+fn rows(text: &str, separator: u8) -> impl Iterator<Item = csv::StringRecord> {
+    let mut builder = csv::ReaderBuilder::new();
+    builder
+        .delimiter(separator)
+        .has_headers(false)
+        .flexible(true)
+        .trim(csv::Trim::All);
+
+    // Text that is already decoded cannot fail to be read.
+    let records = builder
+        .from_reader(text.as_bytes())
+        .into_records()
+        .flatten();
+    records.filter(|row| row.iter().any(|cell| !cell.is_empty()))
+}
+
+fn number(cell: &str) -> Option<f64> {
+    let cell = cell.trim_matches('"');
+    cell.parse()
+        .ok()
+        .or_else(|| cell.replacen(',', ".", 1).replace('−', "-").parse().ok())
+}
+
+fn is_data(row: &csv::StringRecord) -> bool {
+    let filled = row.iter().filter(|cell| !cell.is_empty());
+    2 * filled.clone().filter_map(number).count() >= filled.count()
+}
+
+/// The row of names.
+struct Header {
+    separator: u8,
+    /// Among the rows that are not blank.
+    index: usize,
+    row: csv::StringRecord,
+}
+
+impl Header {
+    /// The last row of words before the first of numbers.
+    fn with_separator(text: &str, separator: u8) -> Option<Self> {
+        let first: Vec<csv::StringRecord> = rows(text, separator).take(MOST_TITLE_ROWS).collect();
+        let index = first
+            .windows(2)
+            .position(|pair| !is_data(&pair[0]) && is_data(&pair[1]))?;
+        Some(Self {
+            separator,
+            index,
+            row: first[index].clone(),
+        })
+    }
+
+    /// A lone column has no separator, so any comma in it is a decimal one.
+    fn find(text: &str) -> Option<Self> {
+        let candidates = b"\t;,"
+            .iter()
+            .filter_map(|&separator| Self::with_separator(text, separator));
+        candidates
+            .into_iter()
+            .find(|header| header.row.len() > 1)
+            .or_else(|| Self::with_separator(text, b';'))
+    }
+}
+
+/// The input, or the element or matrix column of one, that a heading names; and the component.
+/// RenderDoc writes a matrix's first column as `m:col0`, and `export` its first number as `m[0][0]`.
+fn meaning(heading: &str) -> (String, usize) {
+    let heading = heading.trim_matches('"');
+    let heading = match heading
+        .split_once(":col")
+        .or_else(|| heading.split_once(":row"))
+    {
+        Some((matrix, rest)) => format!(
+            "{matrix}[{}]{}",
+            rest.get(..1).unwrap_or_default(),
+            rest.get(1..).unwrap_or_default()
+        ),
+        None => heading.to_owned(),
+    };
+
+    let component_of = |letter: &str| {
+        ["xyzw", "rgba", "stpq"]
+            .iter()
+            .find_map(|set| set.find(letter).filter(|_| letter.len() == 1))
+    };
+    if let Some((input, letter)) = heading.rsplit_once('.')
+        && let Some(component) = component_of(letter)
+    {
+        return (input.to_owned(), component);
+    }
+    if let Some((column, row)) = heading.rsplit_once("][")
+        && let Some(component @ 0..4) = row.trim_end_matches(']').parse().ok()
+    {
+        return (format!("{column}]"), component);
+    }
+    (heading, 0)
+}
+
+/// One column of the file.
+struct Field {
+    heading: String,
+    /// An index into the result's columns.
+    column: usize,
+    component: usize,
+    /// The decimal sign that its cells have had.
+    decimal_sign: Option<char>,
+}
+
+impl Field {
+    fn read(&mut self, cell: &str) -> std::result::Result<f64, String> {
+        let heading = &self.heading;
+        let Some(number) = number(cell) else {
+            let what = if cell.is_empty() {
+                "empty".to_owned()
+            } else {
+                format!("`{cell}`, which is not a number")
+            };
+            return Err(format!("`{heading}` is {what}"));
+        };
+
+        if let Some(sign) = cell
+            .chars()
+            .find(|character| matches!(character, '.' | ','))
+            && *self.decimal_sign.get_or_insert(sign) != sign
+        {
+            return Err(format!(
+                "`{heading}` has both points and commas, so `{cell}` may be thousands or a fraction"
+            ));
+        }
+        Ok(number)
+    }
+}
+
+fn line_of(source: &Arc<Source>, row: &csv::StringRecord) -> Span {
+    let start = row
+        .position()
+        .map_or(0, |position| position.byte() as usize);
+    let blank_lines = source.text[start..]
+        .bytes()
+        .take_while(|&byte| byte == b'\n')
+        .count();
+    source
+        .span(start + blank_lines..start + blank_lines)
+        .whole_line()
+}
+
+fn columns_of(header: &Header) -> (Vec<Field>, Vec<Column>) {
+    let mut fields: Vec<Field> = Vec::new();
+    let mut columns: Vec<Column> = Vec::new();
+
+    for heading in &header.row {
+        let (input, component) = meaning(heading);
+        let attribute = Attribute::Named(input);
+        let column = columns
+            .iter()
+            .position(|column| column.attribute == attribute)
+            .unwrap_or(columns.len());
+        if column == columns.len() {
+            columns.push(Column::new(attribute, 1, Vec::new()));
+        }
+
+        columns[column].width = columns[column].width.max(component + 1);
+        if fields
+            .iter()
+            .any(|field| field.column == column && field.component == component)
+        {
+            let problem =
+                Diagnostic::error(Code::BadFile, format!("two columns are both `{heading}`"));
+            columns[column].fault = Some(problem.help("rename or remove one of them"));
+        }
+        fields.push(Field {
+            heading: heading.to_owned(),
+            column,
+            component,
+            decimal_sign: None,
+        });
+    }
+    (fields, columns)
+}
+
+/// A column for each input that the header names. There is at least one, with at least one row.
+pub fn parse_table(source: &Arc<Source>) -> Result<Vec<Column>> {
+    let Some(header) = Header::find(&source.text) else {
+        let problem = Diagnostic::error(
+            Code::BadFile,
+            "this table has no row of names with rows of numbers under it",
+        );
+        return Err(problem
+            .at(&source.span(0..0).whole_line())
+            .help("start it with the inputs' names, as in `position.x,position.y,size`"));
+    };
+    limits::TABLE_COLUMNS.check(header.row.len() as f64)?;
+    let (mut fields, mut columns) = columns_of(&header);
+
+    for (index, row) in rows(&source.text, header.separator)
+        .skip(header.index + 1)
+        .enumerate()
+    {
+        limits::TABLE_CELLS.check((index + 1) as f64 * fields.len() as f64)?;
+        if row.iter().skip(fields.len()).any(|cell| !cell.is_empty()) {
+            let message = format!(
+                "this row has {} cells, but the header names {}",
+                row.len(),
+                fields.len()
+            );
+            let help = "if its commas are decimal ones, put semicolons between the cells";
+            return Err(Diagnostic::error(Code::BadFile, message)
+                .at(&line_of(source, &row))
+                .help(help));
+        }
+
+        for column in &mut columns {
+            column.exact.extend(&[0.0, 0.0, 0.0, 1.0][..column.width]);
+        }
+        for (place, field) in fields.iter_mut().enumerate() {
+            let column = &mut columns[field.column];
+            match field.read(row.get(place).unwrap_or_default()) {
+                Ok(number) => column.exact[index * column.width + field.component] = number,
+                Err(message) if column.fault.is_none() => {
+                    let problem =
+                        Diagnostic::error(Code::BadFile, message).at(&line_of(source, &row));
+                    column.fault = Some(problem.help("write a plain number, such as `-0.5`"));
+                }
+                Err(_) => {}
+            }
+        }
+    }
+
+    for column in &mut columns {
+        column.values = column.exact.iter().map(|&number| number as f32).collect();
+    }
+    Ok(columns)
+}

@@ -1,0 +1,132 @@
+//! One step of Catmull-Clark subdivision, with the semi-sharp creases of DeRose, Kass and Truong
+//! (1998).
+
+use glam::DVec3;
+use rustc_hash::FxHashMap;
+
+use super::cage::{Cage, Corner, Edge, Spoke, edge_key};
+use crate::polygons::Faces;
+
+/// An old point and what surrounds it.
+struct Ring<'a> {
+    cage: &'a Cage,
+    center: DVec3,
+    spokes: &'a [Spoke],
+    /// The sum of the centres of the faces round it.
+    face_sum: DVec3,
+}
+
+impl Ring<'_> {
+    /// Where the point moves to, if the edges sharper than `threshold` count as creases.
+    fn moved(&self, threshold: f64) -> DVec3 {
+        let valence = self.spokes.len() as f64;
+        match self.cage.sharp_neighbours(self.spokes, threshold)[..] {
+            // A smooth vertex, or a dart.
+            [] | [_] if valence > 0.0 => {
+                let neighbour_sum: DVec3 = self
+                    .spokes
+                    .iter()
+                    .map(|spoke| self.cage.points[spoke.far_point])
+                    .sum();
+                (self.center * (valence - 2.0) + (neighbour_sum + self.face_sum) / valence)
+                    / valence
+            }
+            // On a crease, which is a cubic B-spline of its own.
+            [before, after] if valence > 2.0 => (before + 6.0 * self.center + after) / 8.0,
+            // A corner.
+            _ => self.center,
+        }
+    }
+
+    /// Creases that end in this step blend the rule with them and the rule without.
+    fn vertex_point(&self) -> DVec3 {
+        let sharpnesses = self.spokes.iter().map(|spoke| spoke.sharpness);
+        let fading: Vec<f64> = sharpnesses
+            .filter(|&sharpness| sharpness > 0.0 && sharpness <= 1.0)
+            .collect();
+        let mean_sharpness = fading.iter().sum::<f64>() / fading.len().max(1) as f64;
+
+        let with_fading = self.moved(0.0);
+        let without_fading = self.moved(1.0);
+        without_fading.lerp(with_fading, mean_sharpness)
+    }
+}
+
+fn face_point(cage: &Cage, face: &[u32]) -> DVec3 {
+    let sum: DVec3 = face.iter().map(|&point| cage.points[point as usize]).sum();
+    sum / face.len() as f64
+}
+
+fn edge_point(midpoint: DVec3, edge: &Edge, face_points: &[DVec3]) -> DVec3 {
+    let face_sum: DVec3 = edge
+        .starts
+        .iter()
+        .map(|corner| face_points[corner.face])
+        .sum();
+    let smooth = (midpoint + face_sum / edge.starts.len() as f64) / 2.0;
+    smooth.lerp(midpoint, edge.sharpness.min(1.0))
+}
+
+/// The new cage's points are the old ones moved, then one for each face, then one for each edge.
+pub fn subdivide(cage: &Cage) -> Cage {
+    let edges = cage.edges();
+    let face_points: Vec<DVec3> = cage
+        .faces
+        .iter()
+        .map(|face| face_point(cage, face))
+        .collect();
+
+    let mut face_sums = vec![DVec3::ZERO; cage.points.len()];
+    for (face, &face_point) in cage.faces.iter().zip(&face_points) {
+        for &point in face {
+            face_sums[point as usize] += face_point;
+        }
+    }
+
+    let mut points = Vec::new();
+    for (index, spokes) in cage.spokes(&edges).iter().enumerate() {
+        let ring = Ring {
+            cage,
+            center: cage.points[index],
+            spokes,
+            face_sum: face_sums[index],
+        };
+        points.push(ring.vertex_point());
+    }
+    points.extend(&face_points);
+
+    let mut point_of_edge = FxHashMap::default();
+    let mut creases = FxHashMap::default();
+    for (&(a, b), edge) in &edges {
+        let new_point = points.len();
+        point_of_edge.insert((a, b), new_point);
+        points.push(edge_point(
+            (cage.points[a] + cage.points[b]) / 2.0,
+            edge,
+            &face_points,
+        ));
+
+        if edge.sharpness > 1.0 {
+            creases.insert(edge_key(a, new_point), edge.sharpness - 1.0);
+            creases.insert(edge_key(b, new_point), edge.sharpness - 1.0);
+        }
+    }
+
+    let mut faces = Faces::default();
+    for (face, corners) in cage.faces.iter().enumerate() {
+        let middle = cage.points.len() + face;
+        for index in 0..corners.len() {
+            let corner = Corner { face, index };
+            let here = cage.point_after(corner, 0);
+            let on_next_edge = point_of_edge[&edge_key(here, cage.point_after(corner, 1))];
+            let on_previous_edge =
+                point_of_edge[&edge_key(here, cage.point_after(corner, corners.len() - 1))];
+            faces.push(&[here, on_next_edge, middle, on_previous_edge].map(|point| point as u32));
+        }
+    }
+    Cage {
+        points,
+        faces,
+        creases,
+    }
+}

@@ -1,0 +1,73 @@
+//! Leaves out the diagonals of quads and polygons that are drawn as outlines. The core profile has
+//! only triangles, and no edge flags. To draw lines instead would lose culling, `gl_FrontFacing`
+//! and flat shading, so the triangles stay, and the fragments of their diagonals are discarded.
+//!
+//! Each vertex has one of four weights, which are interpolated. On an edge, the product of the
+//! weights of its two ends is the greatest of all the products.
+
+use gl_types::Stage;
+
+use super::Emitter;
+use crate::Diagonals;
+use crate::generated::GeneratedVariable;
+use crate::qualifiers::Storage;
+use crate::types::Type;
+
+impl Diagonals {
+    /// Which weight a vertex has, from 0 to 3.
+    fn weight_of_vertex(self) -> String {
+        match self {
+            // In order round the quad, so that x is opposite z, and y is opposite w.
+            Self::Quads => "gl_VertexID % 4".into(),
+            Self::QuadStrip => "ivec4(0, 1, 3, 2)[gl_VertexID % 4]".into(),
+            // The hub of the fan has x, its two neighbours have y, and the rest have z and w in turn.
+            Self::Polygon { corners } => {
+                let last = corners.saturating_sub(1);
+                format!(
+                    "gl_VertexID == 0 ? 0 : gl_VertexID == 1 || gl_VertexID == {last} ? 1 : 2 + gl_VertexID % 2"
+                )
+            }
+        }
+    }
+
+    /// Whether a fragment with the weights `$w` is on a diagonal.
+    fn test(self) -> &'static str {
+        match self {
+            Self::Quads | Self::QuadStrip => {
+                "$w.x * $w.z + $w.y * $w.w > ($w.x + $w.z) * ($w.y + $w.w)"
+            }
+            Self::Polygon { .. } => {
+                "$w.x * ($w.z + $w.w) > $w.y * ($w.x + $w.z + $w.w) + $w.z * $w.w"
+            }
+        }
+    }
+}
+
+impl Emitter<'_> {
+    pub(super) fn hide_diagonals(&mut self) {
+        let Some(diagonals) = self.translation.hidden_diagonals else {
+            return;
+        };
+        let weights =
+            |storage: Storage| GeneratedVariable::new(storage, Type::VEC4, "$CornerWeights");
+
+        match self.shader.stage {
+            Stage::Vertex => {
+                let weight = diagonals.weight_of_vertex();
+                self.generated.declare(weights(Storage::Out));
+                self.generated
+                    .at_start
+                    .push(format!("$CornerWeights = mat4(1)[{weight}];"));
+            }
+            Stage::Fragment => {
+                // A line's fragments lie a little outside its triangle, where weights are negative.
+                let test = diagonals.test();
+                self.generated.declare(weights(Storage::In));
+                self.generated.at_start.push(format!(
+                    "vec4 $w = abs($CornerWeights); if ({test}) discard;"
+                ));
+            }
+            _ => {}
+        }
+    }
+}

@@ -1,0 +1,112 @@
+//! The errors in one stage's compile log.
+
+use diagnostics::{Code, Diagnostic, Span};
+use gl_types::Stage;
+
+use super::text::{PlacedError, causes, is_name_character, quoted_name, requoted};
+use crate::LineMap;
+use crate::Shader;
+use crate::user_names;
+
+/// After the first few, errors mostly follow from earlier ones.
+const MOST_ERRORS: usize = 4;
+
+/// What to do about an error, by the words that drivers use for it.
+fn advice(message: &str, stage: Stage) -> &'static str {
+    let message = message.to_lowercase();
+    let says = |phrases: &[&str]| phrases.iter().any(|phrase| message.contains(phrase));
+
+    if says(&["undeclared", "undefined variable", "no function with name"]) {
+        "check its spelling, and that it is declared above this line in this stage"
+    } else if says(&["must be arrays", "must be an array"]) && stage != Stage::Vertex {
+        "this stage sees every vertex of a patch or primitive: add `[]`, or `patch` for one \
+         value a patch"
+    } else if says(&["barrier"]) {
+        "call `barrier()` directly in `main`, outside any branch or loop, and before any `return`"
+    } else if says(&["gl_invocationid"]) {
+        "each invocation may write only its own vertex: index the output with `gl_InvocationID`"
+    } else if says(&["syntax error"]) {
+        "look for a missing `;`, `)` or `}` here or on the line before"
+    } else if says(&[
+        "no matching function",
+        "cannot be assigned",
+        "implicit",
+        "operands",
+        "mismatch",
+    ]) {
+        "make the types agree, with a swizzle such as `.xyz` or a constructor such as `vec4(v, \
+         1.0)`"
+    } else {
+        "the message is the driver's; fix this line and save"
+    }
+}
+
+/// Narrows a line to the word `name`, if it has it.
+fn narrowed(line: &Span, name: &str) -> Span {
+    let text = &line.source.text[line.range.clone()];
+    let mut words = text.split(|character: char| !is_name_character(character));
+    match words.find(|word| *word == name) {
+        Some(word) => line.source.span_of(word),
+        None => line.clone(),
+    }
+}
+
+fn error_on_line(message: &str, line: &Span, shader: &Shader) -> Diagnostic {
+    let message = user_names(message);
+    let message = message.trim_end_matches("; candidates are:");
+    let name = quoted_name(message).unwrap_or_default();
+
+    let problem = Diagnostic::error_about(Code::GlslCompile, message, requoted(message))
+        .at(&narrowed(line, name))
+        .help(advice(message, shader.stage));
+
+    // Any short name is a slip away from some other.
+    if message.contains("undeclared") && name.len() > 3 {
+        let known = shader.outline.symbols.iter().map(|symbol| &*symbol.name);
+        return problem.suggest(name, known.filter(|known| *known != name));
+    }
+    problem
+}
+
+/// Whether a line of a log is an error with no line number, such as NVIDIA's for a limit that is
+/// passed.
+fn is_unplaced_error(entry: &str) -> bool {
+    let is_summary = entry.contains("compilation error") || entry.contains("No code generated");
+    entry.to_lowercase().contains("error") && PlacedError::parse(entry).is_none() && !is_summary
+}
+
+/// At least one error, and at most one for each of the user's lines.
+pub fn compile_errors(log: &str, lines: &LineMap, shader: &Shader) -> Vec<Diagnostic> {
+    let mut errors = Vec::new();
+    let mut lines_seen = Vec::new();
+    for error in log.lines().filter_map(PlacedError::parse) {
+        let line = lines
+            .origin(error.line)
+            .unwrap_or_else(|| shader.main_span());
+        if errors.len() < MOST_ERRORS && !lines_seen.contains(&line.brief()) {
+            errors.push(error_on_line(error.message, &line, shader));
+            lines_seen.push(line.brief());
+        }
+    }
+
+    let at_main = |message: String| {
+        let help = advice(&message, shader.stage);
+        Diagnostic::error(Code::GlslCompile, message)
+            .at(&shader.main_span())
+            .help(help)
+    };
+    let unplaced: Vec<&str> = causes(log)
+        .into_iter()
+        .filter(|entry| is_unplaced_error(entry))
+        .collect();
+    if errors.is_empty() {
+        errors.push(at_main(format!(
+            "the {} does not compile: {}",
+            shader.stage.noun(),
+            user_names(log.trim())
+        )));
+    } else if !unplaced.is_empty() {
+        errors.push(at_main(user_names(&unplaced.join("\n"))));
+    }
+    errors
+}

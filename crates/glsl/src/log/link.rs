@@ -1,0 +1,80 @@
+//! The error in a program's link log.
+
+use diagnostics::{Code, Diagnostic, Span};
+use gl_types::Stage;
+
+use super::text::{causes, quoted_name, requoted};
+use crate::Shader;
+use crate::Translation;
+use crate::Variable;
+use crate::user_names;
+
+/// Where a shader declares a global variable or a block of that name.
+fn declaration_in(shader: &Shader, name: &str) -> Option<Span> {
+    let outline = &shader.outline;
+    let is_named = |variable: &&Variable| {
+        variable.block.as_deref() == Some(name) || &*outline.symbols[variable.symbol].name == name
+    };
+    let variable = outline.variables.iter().find(is_named)?;
+    Some(shader.span(variable.token))
+}
+
+/// Every stage's declaration of a name, the last stage's first.
+fn declarations(translation: &Translation, name: &str) -> Vec<Span> {
+    translation
+        .shaders
+        .iter()
+        .rev()
+        .filter_map(|shader| declaration_in(shader, name))
+        .collect()
+}
+
+/// The declarations of the first name that a message gives. Some drivers do not quote it.
+fn declarations_named_by(message: &str, translation: &Translation) -> Vec<Span> {
+    if let Some(name) = quoted_name(message) {
+        return declarations(translation, name);
+    }
+
+    let words: Vec<&str> = message.split(' ').collect();
+    for pair in words.windows(2) {
+        if matches!(
+            pair[0],
+            "varying" | "uniform" | "input" | "output" | "block"
+        ) {
+            let found = declarations(translation, pair[1].trim_end_matches([',', '.']));
+            if !found.is_empty() {
+                return found;
+            }
+        }
+    }
+    Vec::new()
+}
+
+/// Points at the last declaration of the name that the log gives, or else at `program`.
+pub fn link_error(log: &str, translation: &Translation, program: &Span) -> Diagnostic {
+    let mut message = user_names(&causes(log).join("\n"));
+    if message.is_empty() {
+        message = "the driver refuses to link the program, and does not say why".into();
+    }
+    let problem = Diagnostic::error(Code::GlslLink, requoted(&message));
+
+    if let Some(control) = translation.shader(Stage::Control)
+        && control.output_item("vertices").is_none()
+    {
+        let help = "say how many vertices a patch leaves with: `layout(vertices = 4) out;`";
+        return problem.at(&control.main_span()).help(help);
+    }
+
+    match &declarations_named_by(&message, translation)[..] {
+        [last, other, ..] => problem.at(last).help(format!(
+            "declare it the same way here and at {}",
+            other.brief()
+        )),
+        at_most_one => {
+            let place = at_most_one.first().unwrap_or(program);
+            problem
+                .at(place)
+                .help("each stage's inputs must match the outputs of the one before")
+        }
+    }
+}

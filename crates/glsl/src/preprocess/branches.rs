@@ -1,0 +1,75 @@
+//! The `#if`s that are open in one file.
+
+use super::fault::{Fault, Result};
+use crate::lexer::{Place, Token};
+
+/// One `#if`, `#elif` or `#else`.
+struct Branch {
+    place: Place,
+    is_live: bool,
+    /// Whether no later branch of the same `#if` can be live: one has been, or the whole is in dead
+    /// code.
+    is_settled: bool,
+}
+
+/// Innermost last.
+#[derive(Default)]
+pub struct Branches(Vec<Branch>);
+
+pub fn is_conditional(directive: &Token) -> bool {
+    matches!(
+        &*directive.text,
+        "if" | "ifdef" | "ifndef" | "elif" | "else" | "endif"
+    )
+}
+
+impl Branches {
+    /// Whether the code here is compiled.
+    pub fn is_live(&self) -> bool {
+        self.0.last().is_none_or(|branch| branch.is_live)
+    }
+
+    /// Carries out a directive that `is_conditional`. `holds` works out its condition, and is
+    /// called only if that matters.
+    pub fn follow(
+        &mut self,
+        directive: &Token,
+        holds: impl FnOnce() -> Result<bool>,
+    ) -> Result<()> {
+        let was_settled = if directive.text.starts_with("if") {
+            !self.is_live()
+        } else {
+            let Some(earlier) = self.0.pop() else {
+                let message = format!("this `#{}` has no `#if`", directive.text);
+                return Err(Fault::new(
+                    directive.place,
+                    message,
+                    "remove it, or add one",
+                ));
+            };
+            earlier.is_settled
+        };
+
+        if !directive.is("endif") {
+            let is_live = !was_settled && (directive.is("else") || holds()?);
+            self.0.push(Branch {
+                place: directive.place,
+                is_live,
+                is_settled: was_settled || is_live,
+            });
+        }
+        Ok(())
+    }
+
+    /// At the end of the file, where none may be open.
+    pub fn finish(self) -> Result<()> {
+        match self.0.last() {
+            Some(branch) => Err(Fault::new(
+                branch.place,
+                "this `#if` has no `#endif`",
+                "add one",
+            )),
+            None => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,80 @@
+//! Which extensions tesslab answers for, and which are the driver's business.
+
+use gl_types::Compiler;
+
+/// Extensions whose features core GLSL 4.00 has, or that tesslab supplies. The driver is not asked
+/// for these.
+const BUILT_IN: &[&str] = &[
+    "GL_ARB_compatibility",
+    "GL_ARB_draw_buffers",
+    "GL_ARB_draw_instanced",
+    "GL_ARB_explicit_attrib_location",
+    "GL_ARB_geometry_shader4",
+    "GL_ARB_gpu_shader5",
+    "GL_ARB_gpu_shader_fp64",
+    "GL_ARB_shader_texture_lod",
+    "GL_ARB_shading_language_include",
+    "GL_ARB_tessellation_shader",
+    "GL_ARB_texture_gather",
+    "GL_ARB_texture_rectangle",
+    "GL_ARB_uniform_buffer_object",
+    "GL_EXT_draw_buffers",
+    "GL_EXT_draw_instanced",
+    "GL_EXT_geometry_shader4",
+    "GL_EXT_gpu_shader4",
+    "GL_EXT_gpu_shader5",
+    "GL_EXT_shader_texture_lod",
+    "GL_EXT_tessellation_shader",
+    "GL_EXT_texture_array",
+    "GL_GOOGLE_include_directive",
+    "GL_OES_gpu_shader5",
+    "GL_OES_standard_derivatives",
+    "GL_OES_tessellation_shader",
+];
+
+/// OpenGL ES's extensions for what desktop GLSL has anyway, each as `GL_EXT_` or `GL_OES_` and one
+/// of these; and Vulkan's, for what translation takes out.
+const OF_OTHER_DIALECTS: &[&str] = &[
+    "geometry_shader",
+    "geometry_point_size",
+    "tessellation_point_size",
+    "shader_io_blocks",
+    "texture_buffer",
+    "texture_cube_map_array",
+    "sample_variables",
+    "shader_image_atomic",
+    "shader_multisample_interpolation",
+    "texture_storage_multisample_2d_array",
+    "clip_cull_distance",
+    "shader_implicit_conversions",
+    "shader_non_constant_global_initializers",
+    "GL_ANDROID_extension_pack_es31a",
+    "GL_KHR_vulkan_glsl",
+    "GL_GOOGLE_cpp_style_line_directive",
+    "nonuniform_qualifier",
+    "samplerless_texture_functions",
+    "scalar_block_layout",
+    "multiview",
+];
+
+/// Those of them that a shader may test for with `#ifdef`, though no core context lists them.
+const ANNOUNCED: [&str; 6] = [
+    "GL_ARB_geometry_shader4",
+    "GL_ARB_tessellation_shader",
+    "GL_EXT_geometry_shader4",
+    "GL_EXT_gpu_shader4",
+    "GL_EXT_tessellation_shader",
+    "GL_OES_tessellation_shader",
+];
+
+pub fn is_built_in(name: &str) -> bool {
+    let plain_name = name
+        .trim_start_matches("GL_EXT_")
+        .trim_start_matches("GL_OES_");
+    BUILT_IN.contains(&name) || OF_OTHER_DIALECTS.contains(&plain_name)
+}
+
+/// Whether `name` is an extension's macro, which is 1.
+pub fn is_available(name: &str, compiler: &Compiler) -> bool {
+    compiler.extensions.contains(name) || ANNOUNCED.contains(&name)
+}

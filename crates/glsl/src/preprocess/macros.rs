@@ -1,0 +1,279 @@
+//! Macro definitions and their expansion. What a macro produces takes the place of its use.
+
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+use diagnostics::limits;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::fault::{Fault, Result, check_limit};
+use crate::lexer::{self, Place, Token, TokenKind};
+
+struct Macro {
+    /// `None` if it is used with no brackets.
+    parameters: Option<Vec<Rc<str>>>,
+    body: Vec<Token>,
+}
+
+impl Macro {
+    fn parameter_index(&self, token: &Token) -> Option<usize> {
+        self.parameters
+            .as_ref()?
+            .iter()
+            .position(|parameter| *parameter == token.text)
+    }
+}
+
+/// One thing in the stream that is being expanded.
+#[derive(Clone)]
+enum Item {
+    Token(Token),
+    /// A macro's name met inside its own expansion: it is never expanded.
+    Unexpandable(Token),
+    /// Where the expansion of this macro ends.
+    EndOf(Rc<str>),
+}
+
+impl Item {
+    fn token(&self) -> Option<&Token> {
+        match self {
+            Self::Token(token) | Self::Unexpandable(token) => Some(token),
+            Self::EndOf(_) => None,
+        }
+    }
+
+    fn text(&self) -> &str {
+        self.token().map_or("", |token| &token.text)
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct Macros {
+    defined: FxHashMap<Rc<str>, Rc<Macro>>,
+    /// Those whose expansions are being read.
+    expanding: FxHashSet<Rc<str>>,
+    /// For the limit on expansion.
+    tokens_handled: usize,
+}
+
+impl Macros {
+    pub fn is_defined(&self, name: &str) -> bool {
+        self.defined.contains_key(name)
+    }
+
+    pub fn define_text(&mut self, name: &str, text: &str) {
+        let body = lexer::lines(text, 0).concat();
+        self.defined.insert(
+            name.into(),
+            Rc::new(Macro {
+                parameters: None,
+                body,
+            }),
+        );
+    }
+
+    pub fn undefine(&mut self, name: &str) {
+        self.defined.remove(name);
+    }
+
+    /// `rest` is what follows the name on a `#define` line.
+    pub fn define(&mut self, name: &Token, rest: &[Token]) -> Result<()> {
+        // A bracket opens a list of parameters only if it touches the name.
+        let has_parameters = rest
+            .first()
+            .is_some_and(|first| first.is("(") && first.place.start == name.place.end);
+
+        let definition = if has_parameters {
+            let Some(close) = rest.iter().position(|token| token.is(")")) else {
+                let message = "this macro's parameters have no `)`";
+                return Err(Fault::new(
+                    name.place,
+                    message,
+                    "close the list on the same line",
+                ));
+            };
+            let names = rest[..close]
+                .iter()
+                .filter(|token| token.kind == TokenKind::Name);
+            Macro {
+                parameters: Some(names.map(|token| token.text.clone()).collect()),
+                body: rest[close + 1..].to_vec(),
+            }
+        } else {
+            Macro {
+                parameters: None,
+                body: rest.to_vec(),
+            }
+        };
+
+        self.defined.insert(name.text.clone(), Rc::new(definition));
+        Ok(())
+    }
+
+    /// Counts work towards the limit that stops a shader whose macros or includes explode.
+    pub fn count_tokens(&mut self, tokens: usize, place: Place) -> Result<()> {
+        self.tokens_handled += tokens;
+        check_limit(limits::SHADER_TOKENS, self.tokens_handled, place)
+    }
+
+    pub fn expand(&mut self, tokens: Vec<Token>) -> Result<Vec<Token>> {
+        let items = self.expand_items(tokens.into_iter().map(Item::Token).collect(), 0)?;
+        Ok(items.iter().filter_map(Item::token).cloned().collect())
+    }
+
+    /// The next token, after closing the expansions that end before it.
+    fn next(&mut self, input: &mut VecDeque<Item>) -> Option<Item> {
+        loop {
+            match input.pop_front()? {
+                Item::EndOf(name) => {
+                    self.expanding.remove(&name);
+                }
+                Item::Token(token) if self.expanding.contains(&token.text) => {
+                    return Some(Item::Unexpandable(token));
+                }
+                item => return Some(item),
+            }
+        }
+    }
+
+    /// The macro that `name` uses, given what follows it. One with parameters is used only by a
+    /// call.
+    fn used_by(&self, name: &Token, following: &VecDeque<Item>) -> Option<Rc<Macro>> {
+        let definition = self.defined.get(&name.text)?;
+        let is_called = following
+            .iter()
+            .find_map(Item::token)
+            .is_some_and(|next| next.is("("));
+        (definition.parameters.is_none() || is_called).then(|| definition.clone())
+    }
+
+    /// Each expansion goes back on the front of `input`, to be scanned again with what follows it.
+    fn expand_items(&mut self, mut input: VecDeque<Item>, depth: usize) -> Result<Vec<Item>> {
+        let mut output = Vec::new();
+        while let Some(item) = self.next(&mut input) {
+            if let Item::Token(name) = &item
+                && let Some(definition) = self.used_by(name, &input)
+            {
+                check_limit(limits::NESTING, depth, name.place)?;
+                let arguments = match &definition.parameters {
+                    Some(parameters) => self.take_arguments(name, parameters.len(), &mut input)?,
+                    None => Vec::new(),
+                };
+                let expansion = self.substitute(name.place, &definition, &arguments, depth)?;
+
+                self.expanding.insert(name.text.clone());
+                input.push_front(Item::EndOf(name.text.clone()));
+                for item in expansion.into_iter().rev() {
+                    input.push_front(item);
+                }
+            } else {
+                output.push(item);
+            }
+        }
+        Ok(output)
+    }
+
+    /// Takes a call's brackets, and what is between them, off the front of `input`.
+    fn take_arguments(
+        &mut self,
+        name: &Token,
+        wanted: usize,
+        input: &mut VecDeque<Item>,
+    ) -> Result<Vec<Vec<Item>>> {
+        let _opening_bracket = self.next(input);
+
+        let mut arguments = Vec::new();
+        let mut current = Vec::new();
+        let mut open_brackets = 0;
+        loop {
+            let Some(item) = self.next(input) else {
+                let message = format!("the arguments of `{}` never end", name.text);
+                return Err(Fault::new(name.place, message, "add the missing `)`"));
+            };
+            self.count_tokens(1, name.place)?;
+
+            match item.text() {
+                ")" if open_brackets == 0 => break,
+                "," if open_brackets == 0 => arguments.push(std::mem::take(&mut current)),
+                text => {
+                    open_brackets += i32::from(text == "(") - i32::from(text == ")");
+                    current.push(item);
+                }
+            }
+        }
+
+        // `F()` has no argument if F takes none, and otherwise an empty one.
+        if wanted > 0 || !current.is_empty() {
+            arguments.push(current);
+        }
+        if arguments.len() != wanted {
+            let message = format!(
+                "the macro `{}` takes {wanted} arguments, but is given {}",
+                name.text,
+                arguments.len()
+            );
+            return Err(Fault::new(name.place, message, "match its `#define`"));
+        }
+        Ok(arguments)
+    }
+
+    /// The tokens that `left ## right` makes.
+    fn paste(&mut self, left: &Item, right: &Item, place: Place) -> Result<Vec<Item>> {
+        let text = format!("{}{}", left.text(), right.text());
+        self.count_tokens(text.len(), place)?;
+
+        let tokens = lexer::lines(&text, 0).concat();
+        Ok(tokens
+            .into_iter()
+            .map(|token| Item::Token(Token { place, ..token }))
+            .collect())
+    }
+
+    /// A macro's body with its arguments put in, for a use at `place`.
+    fn substitute(
+        &mut self,
+        place: Place,
+        definition: &Macro,
+        arguments: &[Vec<Item>],
+        depth: usize,
+    ) -> Result<Vec<Item>> {
+        let body = &definition.body;
+        let is_paste = |index: usize| body.get(index).is_some_and(|token| token.is("##"));
+
+        let mut output = Vec::new();
+        // Whether a `##` here would have anything on its left. An empty argument gives it nothing.
+        let mut has_left_operand = false;
+        for (index, token) in body.iter().enumerate() {
+            if is_paste(index) {
+                continue;
+            }
+
+            // An argument is expanded first, unless it is to be pasted.
+            let follows_paste = index > 0 && is_paste(index - 1);
+            let mut items = match definition.parameter_index(token) {
+                Some(parameter) if follows_paste || is_paste(index + 1) => {
+                    arguments[parameter].clone()
+                }
+                Some(parameter) => {
+                    self.expand_items(arguments[parameter].clone().into(), depth + 1)?
+                }
+                None => vec![Item::Token(Token {
+                    place,
+                    ..token.clone()
+                })],
+            };
+            self.count_tokens(items.len() + 1, place)?;
+
+            let joins_left = follows_paste && has_left_operand;
+            has_left_operand = joins_left || !items.is_empty();
+            if joins_left
+                && !items.is_empty()
+                && let Some(left) = output.pop()
+            {
+                output.extend(self.paste(&left, &items.remove(0), place)?);
+            }
+            output.extend(items);
+        }
+        Ok(output)
+    }
+}

@@ -1,0 +1,237 @@
+//! Which stages some files hold, when nothing but the files themselves says.
+
+mod sections;
+mod spelling;
+mod stage_macros;
+mod text;
+
+use std::sync::Arc;
+
+use diagnostics::finding::UnusedData;
+use diagnostics::{Code, Diagnostic, Result, Source};
+use files::Files;
+use gl_types::{Compiler, Stage};
+
+use super::preprocess::preprocess;
+use super::{Options, Selection};
+
+pub use spelling::words_of;
+
+/// One stage's code in one of the files.
+#[derive(Clone)]
+pub struct StageInFile {
+    pub stage: Stage,
+    /// An index into the files.
+    pub file: usize,
+    pub selection: Selection,
+}
+
+/// A file with no `main`, which its host would join to the others.
+pub struct Library {
+    pub file: usize,
+    /// `None` if every stage is to have it.
+    pub stage: Option<Stage>,
+}
+
+/// The program that some files make.
+#[derive(Default)]
+pub struct Sorted {
+    /// At most one of each stage.
+    pub stages: Vec<StageInFile>,
+    pub libraries: Vec<Library>,
+    /// A note of each section that is left out, since an earlier one is of the same stage.
+    pub unused: Vec<Diagnostic>,
+}
+
+/// Whether a text defines `main`, under whatever condition.
+pub fn has_main(text: &str) -> bool {
+    text::count_mains(text) > 0
+}
+
+pub fn is_stage_extension(extension: &str) -> bool {
+    spelling::stage_of_word(extension).is_some()
+}
+
+/// The stage that a file's extension or name says that it is.
+pub fn stage_by_name(path: &std::path::Path) -> Option<Stage> {
+    spelling::stage_of_file(path).map(|clue| clue.stage)
+}
+
+/// The stages of a file that says that it holds several. It is empty for any other file.
+fn stages_within(source: &Arc<Source>, files: &mut Files) -> Vec<(Stage, Selection)> {
+    let sections = sections::stages(&source.text);
+    if !sections.is_empty() {
+        return sections;
+    }
+
+    let has_own_extension = spelling::stage_of_file(&source.path).is_some_and(|clue| clue.is_sure);
+    if has_own_extension && text::count_mains(&source.text) < 2 {
+        return Vec::new();
+    }
+    let mut stages = stage_macros::stages(&source.text);
+    stages.retain(|(stage, selection)| may_have_main(source, *stage, selection, files));
+
+    // Where the macros choose nothing but declarations, every stage has the same one `main`.
+    let is_one_shader = stages.len() > 1
+        && text::count_mains(&source.text) == 1
+        && text::stage_of(&source.text).is_none();
+    if is_one_shader { Vec::new() } else { stages }
+}
+
+/// A file that cannot be preprocessed may: compiling it will say what is wrong.
+fn may_have_main(
+    source: &Arc<Source>,
+    stage: Stage,
+    selection: &Selection,
+    files: &mut Files,
+) -> bool {
+    let mut options = Options::default();
+    options.surroundings.selections[stage as usize] = selection.clone();
+
+    match preprocess(source.clone(), stage, &options, &Compiler::default(), files) {
+        Ok(code) => code.tokens.iter().any(|token| token.is("main")),
+        Err(_) => true,
+    }
+}
+
+/// The stage of a file that holds one. A sure extension comes first, then what only one stage can
+/// have in its text, then its name, then what one stage mostly has.
+fn lone_stage(source: &Source) -> Option<Stage> {
+    let by_name = spelling::stage_of_file(&source.path);
+    let by_text = text::stage_of(&source.text);
+    let clues = [by_name, by_text].into_iter().flatten();
+
+    let sure = clues.clone().find(|clue| clue.is_sure);
+    sure.or(clues.into_iter().next()).map(|clue| clue.stage)
+}
+
+/// Every stage that one file holds, as far as it says by itself.
+pub fn stages_of(source: &Arc<Source>, files: &mut Files) -> Vec<Stage> {
+    let within = stages_within(source, files);
+    if within.is_empty() {
+        return lone_stage(source).into_iter().collect();
+    }
+    within.into_iter().map(|(stage, _)| stage).collect()
+}
+
+/// What picks a stage out of a file that is known to have it.
+pub fn selection_of(source: &Arc<Source>, stage: Stage, files: &mut Files) -> Selection {
+    let within = stages_within(source, files)
+        .into_iter()
+        .find(|(own, _)| *own == stage);
+    within.map_or_else(
+        || stage_macros::of_lone_stage(&source.text, stage),
+        |(_, selection)| selection,
+    )
+}
+
+pub fn sort_into_stages(sources: &[Arc<Source>], files: &mut Files) -> Result<Sorted> {
+    let mut sorted = Sorted::default();
+    let mut undecided = Vec::new();
+
+    for (file, source) in sources.iter().enumerate() {
+        let within = stages_within(source, files);
+        if !within.is_empty() {
+            for (stage, selection) in within {
+                sorted.add(
+                    StageInFile {
+                        stage,
+                        file,
+                        selection,
+                    },
+                    sources,
+                )?;
+            }
+            continue;
+        }
+
+        let is_library = !has_main(&source.text)
+            && sources.len() > 1
+            && !is_only_one_of_its_stage(file, sources);
+        if is_library {
+            let stage = spelling::stage_of_file(&source.path).filter(|clue| clue.is_sure);
+            sorted.libraries.push(Library {
+                file,
+                stage: stage.map(|clue| clue.stage),
+            });
+        } else if let Some(stage) = lone_stage(source) {
+            sorted.add_whole(stage, file, sources)?;
+        } else {
+            undecided.push(file);
+        }
+    }
+
+    // Only a vertex and a fragment shader can be written with no sign of their stage.
+    for file in undecided {
+        let mut free = [Stage::Vertex, Stage::Fragment]
+            .into_iter()
+            .filter(|&stage| sorted.find(stage).is_none());
+        let stage = free.next().ok_or_else(|| unknown_stage(&sources[file]))?;
+        sorted.add_whole(stage, file, sources)?;
+    }
+    Ok(sorted)
+}
+
+/// Such a file is that stage even with no `main`, which it may include, or lack by mistake.
+fn is_only_one_of_its_stage(file: usize, sources: &[Arc<Source>]) -> bool {
+    let Some(stage) = stage_by_name(&sources[file].path) else {
+        return false;
+    };
+    !sources
+        .iter()
+        .any(|other| has_main(&other.text) && lone_stage(other) == Some(stage))
+}
+
+impl Sorted {
+    fn find(&self, stage: Stage) -> Option<&StageInFile> {
+        self.stages.iter().find(|found| found.stage == stage)
+    }
+
+    fn add_whole(&mut self, stage: Stage, file: usize, sources: &[Arc<Source>]) -> Result<()> {
+        let selection = stage_macros::of_lone_stage(&sources[file].text, stage);
+        self.add(
+            StageInFile {
+                stage,
+                file,
+                selection,
+            },
+            sources,
+        )
+    }
+
+    fn add(&mut self, found: StageInFile, sources: &[Arc<Source>]) -> Result<()> {
+        let Some(earlier) = self.find(found.stage) else {
+            self.stages.push(found);
+            return Ok(());
+        };
+        let noun = found.stage.noun();
+        let source = &sources[found.file];
+
+        if earlier.file == found.file {
+            let start = found
+                .selection
+                .sections
+                .last()
+                .map_or(0, |section| section.start);
+
+            let place = source.span(start - 1..start - 1).whole_line();
+            self.unused.push(Diagnostic::new(
+                UnusedData::SecondShader { stage: found.stage },
+                &place,
+            ));
+            return Ok(());
+        }
+
+        let message = format!(
+            "`{}` and `{}` are each a {noun}, and a program has one",
+            sources[earlier.file].path.display(),
+            source.path.display()
+        );
+        Err(Diagnostic::error(Code::BadArgument, message).help("name one file for each stage"))
+    }
+}
+
+fn unknown_stage(source: &Source) -> Diagnostic {
+    files::bad_file(&source.path, "nothing says which stage it is")
+        .help("end its name in .vert, .tesc, .tese, .geom or .frag, or name it in a scene with that stage's command")
+}

@@ -1,0 +1,105 @@
+//! Several stages in one file, each under a line that marks it.
+
+use std::ops::Range;
+
+use gl_types::Stage;
+
+use super::has_main;
+use super::spelling::stage_in_name;
+use crate::Selection;
+
+/// The text under one marker.
+struct Section {
+    /// `None` under a marker such as `-- Common`.
+    stage: Option<Stage>,
+    /// Of the marker's name. `TessEval` is likelier to be meant than `FlatTessEval`.
+    name_length: usize,
+    bytes: Range<usize>,
+}
+
+/// What follows the sign of a marker, if the line is one: `-- Vertex`, `#shader vertex`,
+/// `#type vertex` or `#pragma stage vertex`.
+fn marker_name(line: &str) -> Option<&str> {
+    let line = line.split("//").next()?.trim();
+    if line.contains([';', '=']) {
+        return None;
+    }
+    if let Some(name) = line.strip_prefix("--") {
+        return Some(name);
+    }
+
+    let directive = line.strip_prefix('#')?.trim_start();
+    let directive = directive
+        .strip_prefix("pragma")
+        .map_or(directive, str::trim_start);
+    let signs = ["shader_stage", "shader", "type", "stage"];
+    signs
+        .into_iter()
+        .find_map(|sign| directive.strip_prefix(sign))
+}
+
+/// The first is what comes before any marker.
+fn split(text: &str) -> Vec<Section> {
+    let mut sections = Vec::new();
+    let mut current = Section {
+        stage: None,
+        name_length: 0,
+        bytes: 0..0,
+    };
+    let mut offset = 0;
+
+    for line in text.split_inclusive('\n') {
+        offset += line.len();
+        match marker_name(line) {
+            Some(name) => {
+                let next = Section {
+                    stage: stage_in_name(name),
+                    name_length: name.trim().len(),
+                    bytes: offset..offset,
+                };
+                sections.push(std::mem::replace(&mut current, next));
+            }
+            None => current.bytes.end = offset,
+        }
+    }
+    sections.push(current);
+    sections
+}
+
+/// Each stage that is marked, with the code above it that belongs to none.
+pub fn stages(text: &str) -> Vec<(Stage, Selection)> {
+    let mut shared = Vec::new();
+    let mut stages = Vec::new();
+
+    for Section {
+        stage,
+        name_length,
+        bytes,
+    } in split(text)
+    {
+        let code = &text[bytes.clone()];
+        match stage {
+            Some(stage) => {
+                let mut sections = shared.clone();
+                sections.push(bytes);
+                stages.push((
+                    name_length,
+                    stage,
+                    Selection {
+                        sections,
+                        macros: Vec::new(),
+                    },
+                ));
+            }
+            // Some loaders take prose before the first marker.
+            None if code.contains([';', '#']) && !has_main(code) => shared.push(bytes),
+            None => {}
+        }
+    }
+
+    stages.sort_by_key(|&(name_length, ..)| name_length);
+    stages
+        .into_iter()
+        .map(|(_, stage, selection)| (stage, selection))
+        .collect()
+}

@@ -1,0 +1,69 @@
+//! What a shader's own text says of its stage.
+
+use gl_types::Stage;
+
+use super::spelling::Clue;
+use crate::lexer;
+
+/// Words that only one stage may use. A geometry shader's layouts look like an evaluation
+/// shader's, so it comes first.
+const OWN_WORDS: [(Stage, &str); 6] = [
+    (
+        Stage::Compute,
+        "local_size_x gl_GlobalInvocationID gl_LocalInvocationID",
+    ),
+    (Stage::Geometry, "EmitVertex EmitStreamVertex max_vertices"),
+    (
+        Stage::Evaluation,
+        "gl_TessCoord quads isolines equal_spacing fractional_odd_spacing fractional_even_spacing",
+    ),
+    (Stage::Control, "gl_out gl_TessLevelOuter"),
+    (
+        Stage::Fragment,
+        "gl_FragColor gl_FragData gl_FragCoord gl_FragDepth gl_FrontFacing discard",
+    ),
+    (
+        Stage::Vertex,
+        "gl_VertexID gl_VertexIndex gl_InstanceID gl_InstanceIndex gl_Vertex attribute",
+    ),
+];
+
+pub fn count_mains(text: &str) -> usize {
+    let tokens = lexer::lines(text, 0).concat();
+    tokens
+        .windows(2)
+        .filter(|pair| pair[0].is("void") && pair[1].is("main"))
+        .count()
+}
+
+pub fn stage_of(text: &str) -> Option<Clue> {
+    let tokens = lexer::lines(text, 0).concat();
+    let has = |word: &str| tokens.iter().any(|token| token.is(word));
+
+    for (stage, words) in OWN_WORDS {
+        if words.split(' ').any(has) {
+            return Some(Clue {
+                stage,
+                is_sure: true,
+            });
+        }
+    }
+
+    let names_color = |token: &lexer::Token| token.text.to_lowercase().contains("col");
+    let mut outputs = tokens
+        .windows(3)
+        .filter(|declaration| declaration[0].is("out"));
+    let stage = if has("gl_Position") {
+        Stage::Vertex
+    } else if outputs.clone().count() == 1
+        && outputs.any(|declaration| names_color(&declaration[2]))
+    {
+        Stage::Fragment
+    } else {
+        return None;
+    };
+    Some(Clue {
+        stage,
+        is_sure: false,
+    })
+}

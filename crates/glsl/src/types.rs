@@ -1,0 +1,240 @@
+//! GLSL types, as far as the repairs need them. Whatever is `Unknown` is left alone.
+
+/// What follows `sampler` or `image` in the name of a type.
+const TEXTURE_TARGETS: [&str; 11] = [
+    "1D",
+    "2D",
+    "3D",
+    "Cube",
+    "2DRect",
+    "1DArray",
+    "2DArray",
+    "CubeArray",
+    "Buffer",
+    "2DMS",
+    "2DMSArray",
+];
+
+/// In the order of implicit conversion.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum BaseType {
+    Bool,
+    Int,
+    Uint,
+    Float,
+    Double,
+    /// An index into `Outline::structs`.
+    Struct(usize),
+    /// A sampler or image whose texels are floats.
+    Sampler,
+    Void,
+    Unknown,
+}
+
+/// A scalar has one row and one column, and a vector one column.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Type {
+    pub base: BaseType,
+    pub rows: u8,
+    pub columns: u8,
+    /// How many `[]` it has.
+    pub arrays: u8,
+}
+
+impl Type {
+    pub fn scalar_type(self) -> Option<gl_types::ScalarType> {
+        use gl_types::ScalarType as S;
+        Some(match self.base {
+            BaseType::Bool => S::Bool,
+            BaseType::Int => S::Int,
+            BaseType::Uint => S::Uint,
+            BaseType::Float => S::Float,
+            BaseType::Double => S::Double,
+            _ => return None,
+        })
+    }
+
+    pub const UNKNOWN: Self = Self::scalar(BaseType::Unknown);
+    pub const BOOL: Self = Self::scalar(BaseType::Bool);
+    pub const INT: Self = Self::scalar(BaseType::Int);
+    pub const FLOAT: Self = Self::scalar(BaseType::Float);
+    pub const VEC4: Self = Self::vector(BaseType::Float, 4);
+
+    pub const fn scalar(base: BaseType) -> Self {
+        Self::vector(base, 1)
+    }
+
+    pub const fn vector(base: BaseType, rows: u8) -> Self {
+        Self {
+            base,
+            rows,
+            columns: 1,
+            arrays: 0,
+        }
+    }
+
+    /// The built-in type of that name.
+    pub fn named(name: &str) -> Option<Self> {
+        let scalar = match name {
+            "void" => BaseType::Void,
+            "bool" => BaseType::Bool,
+            "int" => BaseType::Int,
+            "uint" => BaseType::Uint,
+            "float" => BaseType::Float,
+            "double" => BaseType::Double,
+            _ => return Self::compound_named(name),
+        };
+        Some(Self::scalar(scalar))
+    }
+
+    /// A vector, matrix, sampler or image: a letter for its base type, unless that is float, and
+    /// then its shape.
+    fn compound_named(name: &str) -> Option<Self> {
+        let (base, shape) = match name.split_at_checked(1)? {
+            ("b", shape) => (BaseType::Bool, shape),
+            ("i", shape) if !name.starts_with("image") => (BaseType::Int, shape),
+            ("u", shape) => (BaseType::Uint, shape),
+            ("d", shape) => (BaseType::Double, shape),
+            _ => (BaseType::Float, name),
+        };
+        let size = |digit: &str| match digit {
+            "2" => Some(2),
+            "3" => Some(3),
+            "4" => Some(4),
+            _ => None,
+        };
+
+        if let Some(rows) = shape.strip_prefix("vec") {
+            return Some(Self::vector(base, size(rows)?));
+        }
+        if let Some(sides) = shape
+            .strip_prefix("mat")
+            .filter(|_| base >= BaseType::Float)
+        {
+            let (columns, rows) = sides.split_once('x').unwrap_or((sides, sides));
+            return Some(Self {
+                base,
+                rows: size(rows)?,
+                columns: size(columns)?,
+                arrays: 0,
+            });
+        }
+
+        let kind = shape
+            .strip_prefix("sampler")
+            .or_else(|| shape.strip_prefix("image"))?;
+        let target = kind.strip_suffix("Shadow").unwrap_or(kind);
+        if !TEXTURE_TARGETS.contains(&target) {
+            return None;
+        }
+        let gives_vec4 = base == BaseType::Float && target == kind;
+        Some(Self::scalar(if gives_vec4 {
+            BaseType::Sampler
+        } else {
+            BaseType::Unknown
+        }))
+    }
+
+    /// A scalar, a vector or a matrix, and no array of them.
+    pub fn is_numeric(self) -> bool {
+        self.base <= BaseType::Double && self.arrays == 0
+    }
+
+    /// A scalar or a vector.
+    pub fn is_simple(self) -> bool {
+        self.is_numeric() && self.columns == 1
+    }
+
+    pub fn is_scalar(self) -> bool {
+        self.is_simple() && self.rows == 1
+    }
+
+    /// How a number, vector or matrix type is written.
+    pub fn name(self) -> String {
+        let (scalar, letter) = match self.base {
+            BaseType::Bool => ("bool", "b"),
+            BaseType::Int => ("int", "i"),
+            BaseType::Uint => ("uint", "u"),
+            BaseType::Double => ("double", "d"),
+            _ => ("float", ""),
+        };
+        match (self.columns, self.rows) {
+            (1, 1) => scalar.to_owned(),
+            (1, rows) => format!("{letter}vec{rows}"),
+            (columns, rows) => format!("{letter}mat{columns}x{rows}"),
+        }
+    }
+
+    /// The 32-bit words in one number, vector or matrix of this type.
+    pub fn words(self) -> u32 {
+        let each = if self.base == BaseType::Double { 2 } else { 1 };
+        each * u32::from(self.rows * self.columns)
+    }
+
+    pub fn with_arrays(self, more: u8) -> Self {
+        Self {
+            arrays: self.arrays.saturating_add(more),
+            ..self
+        }
+    }
+
+    /// The type of `value[i]`.
+    pub fn element(self) -> Self {
+        match self {
+            Self { arrays: 1.., .. } => Self {
+                arrays: self.arrays - 1,
+                ..self
+            },
+            Self { columns: 2.., .. } => Self { columns: 1, ..self },
+            Self { rows: 2.., .. } => Self { rows: 1, ..self },
+            _ => Self::UNKNOWN,
+        }
+    }
+
+    /// Whether GLSL 4.00 turns it into `other` unasked.
+    pub fn converts_to(self, other: Self) -> bool {
+        let are_numeric = self.is_numeric() && other.is_numeric();
+        let have_one_shape = self.rows == other.rows && self.columns == other.columns;
+        let widens = self.base != BaseType::Bool && self.base < other.base;
+        self == other || (are_numeric && have_one_shape && widens)
+    }
+
+    /// The type of `self operator other`.
+    pub fn combined(self, operator: &str, other: Self) -> Self {
+        if matches!(
+            operator,
+            "||" | "^^" | "&&" | "==" | "!=" | "<" | ">" | "<=" | ">="
+        ) {
+            return Self::BOOL;
+        }
+        if !self.is_numeric() || !other.is_numeric() {
+            return Self::UNKNOWN;
+        }
+
+        let base = self.base.max(other.base);
+        let is_product = operator == "*";
+        if matches!(operator, "<<" | ">>") {
+            self
+        } else if self.is_scalar() {
+            Self { base, ..other }
+        } else if other.is_scalar() {
+            Self { base, ..self }
+        } else if is_product && self.columns > 1 {
+            // A matrix times a matrix or a column.
+            Self {
+                base,
+                columns: other.columns,
+                ..self
+            }
+        } else if is_product && other.columns > 1 {
+            // A row times a matrix.
+            Self::vector(base, other.columns)
+        } else {
+            Self {
+                base,
+                rows: self.rows.min(other.rows),
+                ..self
+            }
+        }
+    }
+}

@@ -1,0 +1,133 @@
+//! The benchmarks' baseline: the calls that a program written by hand for one scene would make,
+//! with every matrix worked out beforehand. It keeps llvmpipe's split of long draws, without which
+//! the picture is wrong.
+
+use gl_types::RasterState;
+use glow::HasContext;
+
+use super::uniform::Place;
+use super::{Device, Framebuffer, Program, Uniform, VertexArray};
+
+/// One draw of unindexed triangles or patches.
+pub struct BareDraw {
+    program: glow::Program,
+    array: glow::VertexArray,
+    matrices: Vec<BareMatrix>,
+    first_patch: Option<glow::UniformLocation>,
+    depth_test: bool,
+    patch_size: Option<u32>,
+    vertices: u32,
+    instances: u32,
+}
+
+struct BareMatrix {
+    location: glow::UniformLocation,
+    /// Nine or sixteen, column after column.
+    values: Vec<f32>,
+}
+
+fn location_of(uniform: &Uniform) -> Option<glow::UniformLocation> {
+    match uniform.place {
+        Place::Location(location) => Some(location),
+        Place::Block(_) => None,
+    }
+}
+
+impl BareMatrix {
+    /// What a uniform holds now, if it is a matrix outside a block.
+    fn of(uniform: &Uniform) -> Option<Self> {
+        let location = location_of(uniform)?;
+        let values = uniform.current.get().map(|value| value as f32);
+        let values = values[..uniform.components()].to_vec();
+        (values.len() >= 9).then_some(Self { location, values })
+    }
+}
+
+impl BareDraw {
+    /// Notes the matrices that `program` has now. Its other uniforms and its textures must be the
+    /// same for every draw.
+    pub fn new(
+        program: &Program,
+        array: &VertexArray,
+        raster: RasterState,
+        patch_size: Option<u32>,
+        vertices: u32,
+        instances: u32,
+    ) -> Self {
+        let first_patch = program.own_uniform("FirstPatch");
+        Self {
+            program: program.id,
+            array: array.id,
+            matrices: program.uniforms.iter().filter_map(BareMatrix::of).collect(),
+            first_patch: first_patch.and_then(|index| location_of(&program.uniforms[index])),
+            depth_test: raster.depth_test,
+            patch_size,
+            vertices,
+            instances,
+        }
+    }
+
+    fn bind(&self, device: &Device) {
+        let patch_size = self.patch_size.unwrap_or(1);
+        unsafe {
+            device.gl.use_program(Some(self.program));
+            device.gl.bind_vertex_array(Some(self.array));
+            device
+                .gl
+                .patch_parameter_i32(glow::PATCH_VERTICES, patch_size as i32);
+        }
+        device.switch(glow::DEPTH_TEST, self.depth_test);
+    }
+
+    fn draw(&self, device: &Device) {
+        let gl = &device.gl;
+        for BareMatrix { location, values } in &self.matrices {
+            match values.len() {
+                9 => unsafe { gl.uniform_matrix_3_f32_slice(Some(location), false, values) },
+                _ => unsafe { gl.uniform_matrix_4_f32_slice(Some(location), false, values) },
+            }
+        }
+
+        let instances = self.instances as i32;
+        let Some(patch_size) = self.patch_size else {
+            unsafe { gl.draw_arrays_instanced(glow::TRIANGLES, 0, self.vertices as i32, instances) }
+            return;
+        };
+
+        let vertices_a_call = patch_size.saturating_mul(device.quirks.patches_in_call(0));
+        for first in (0..self.vertices).step_by(vertices_a_call as usize) {
+            if let Some(location) = &self.first_patch {
+                unsafe { gl.uniform_1_i32(Some(location), (first / patch_size) as i32) }
+            }
+            let count = vertices_a_call.min(self.vertices - first);
+            unsafe {
+                gl.draw_arrays_instanced(glow::PATCHES, first as i32, count as i32, instances)
+            }
+        }
+    }
+}
+
+impl Device {
+    /// The program's buffers and uniforms must be as it needs them.
+    pub fn dispatch_bare(&self, program: &Program, [x, y, z]: [u32; 3]) {
+        unsafe {
+            self.gl.use_program(Some(program.id));
+            self.gl.dispatch_compute(x, y, z);
+            self.gl.memory_barrier(glow::ALL_BARRIER_BITS);
+        }
+    }
+    pub fn draw_bare(&self, frame: &Framebuffer, background: [f32; 3], draws: &[BareDraw]) {
+        frame.clear(background);
+
+        let mut bound = None;
+        for draw in draws {
+            let needed = Some((draw.program, draw.array));
+            if bound != needed {
+                draw.bind(self);
+                bound = needed;
+            }
+            draw.draw(self);
+        }
+        self.known.take();
+    }
+}

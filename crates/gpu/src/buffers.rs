@@ -1,0 +1,300 @@
+//! Vertex data on the GPU.
+
+use std::cell::Cell;
+use std::ops::Range;
+use std::rc::Rc;
+
+use diagnostics::Result;
+use gl_types::{AttributeLayout, ElementType, ScalarType, Topology};
+use glow::HasContext;
+
+use super::Device;
+use super::device::driver_error;
+
+pub struct Buffer {
+    pub(super) device: Rc<Device>,
+    pub(super) id: glow::Buffer,
+    bytes: Cell<usize>,
+}
+
+impl Buffer {
+    pub(super) fn empty(device: &Rc<Device>) -> Result<Self> {
+        let id = unsafe { device.gl.create_buffer() }.map_err(driver_error)?;
+        Ok(Self {
+            device: device.clone(),
+            id,
+            bytes: Cell::new(0),
+        })
+    }
+
+    pub fn new<T: bytemuck::Pod>(device: &Rc<Device>, values: &[T]) -> Result<Rc<Self>> {
+        let buffer = Self::empty(device)?;
+        buffer.replace(bytemuck::cast_slice(values));
+        Ok(Rc::new(buffer))
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.bytes.get()
+    }
+
+    fn bind(&self) {
+        unsafe {
+            self.device
+                .gl
+                .bind_buffer(glow::ARRAY_BUFFER, Some(self.id))
+        }
+    }
+
+    /// Gives it new storage.
+    pub(super) fn replace(&self, bytes: &[u8]) {
+        self.bytes.set(bytes.len());
+        self.bind();
+        unsafe {
+            self.device
+                .gl
+                .buffer_data_u8_slice(glow::ARRAY_BUFFER, bytes, glow::STATIC_DRAW);
+        }
+    }
+
+    /// Overwrites its start, in the storage that it has.
+    pub fn write(&self, bytes: &[u8]) {
+        self.bind();
+        unsafe {
+            self.device
+                .gl
+                .buffer_sub_data_u8_slice(glow::ARRAY_BUFFER, 0, bytes);
+        }
+    }
+
+    /// Some of its bytes, once all that was asked for has written them.
+    pub fn read(&self, range: Range<usize>) -> Vec<u8> {
+        let mut bytes = vec![0; range.len()];
+        self.bind();
+        // SAFETY: the driver writes no more than the slice's length.
+        unsafe {
+            self.device
+                .gl
+                .get_buffer_sub_data(glow::ARRAY_BUFFER, range.start as i32, &mut bytes);
+        }
+        bytes
+    }
+}
+
+impl Drop for Buffer {
+    fn drop(&mut self) {
+        unsafe { self.device.gl.delete_buffer(self.id) }
+    }
+}
+
+/// One input that a buffer feeds.
+struct Attachment {
+    location: u32,
+    buffer: Rc<Buffer>,
+    layout: AttributeLayout,
+    /// The type that the input is declared with.
+    base: ScalarType,
+}
+
+impl Attachment {
+    /// Points the input of the bound array at its buffer, past the first `skipped` values.
+    fn point(&self, skipped: u32) {
+        let gl = &self.buffer.device.gl;
+        let Self {
+            location, layout, ..
+        } = *self;
+        let count = layout.count as i32;
+        let stride = layout.step() as i32;
+        let offset = (layout.offset + skipped as usize * layout.step()) as i32;
+        let ty = type_of(layout.element);
+        let is_normalised = !layout.element.is_integer()
+            && !matches!(ty, glow::FLOAT | glow::HALF_FLOAT | glow::DOUBLE);
+
+        self.buffer.bind();
+        unsafe {
+            match self.base {
+                ScalarType::Int | ScalarType::Uint => {
+                    gl.vertex_attrib_pointer_i32(location, count, ty, stride, offset)
+                }
+                ScalarType::Double => {
+                    gl.vertex_attrib_pointer_f64(location, count, ty, stride, offset)
+                }
+                _ => {
+                    gl.vertex_attrib_pointer_f32(location, count, ty, is_normalised, stride, offset)
+                }
+            }
+        }
+    }
+}
+
+pub(super) fn type_of(element: ElementType) -> u32 {
+    match element {
+        ElementType::F32 => glow::FLOAT,
+        ElementType::F64 => glow::DOUBLE,
+        ElementType::F16 => glow::HALF_FLOAT,
+        ElementType::I8 | ElementType::Snorm8 => glow::BYTE,
+        ElementType::U8 | ElementType::Unorm8 => glow::UNSIGNED_BYTE,
+        ElementType::I16 | ElementType::Snorm16 => glow::SHORT,
+        ElementType::U16 | ElementType::Unorm16 => glow::UNSIGNED_SHORT,
+        ElementType::I32 => glow::INT,
+        ElementType::U32 => glow::UNSIGNED_INT,
+    }
+}
+
+pub struct IndexBuffer {
+    pub buffer: Rc<Buffer>,
+    pub element: ElementType,
+}
+
+/// What a draw adds to each index, and to the place of each value that an instance reads.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Base {
+    pub vertex: i32,
+    pub instance: u32,
+}
+
+/// A vertex array object. It keeps alive every buffer that it reads.
+pub struct VertexArray {
+    device: Rc<Device>,
+    pub(super) id: glow::VertexArray,
+    attributes: Vec<Attachment>,
+    /// The instance and the base that its inputs with a divisor start from. OpenGL 4.0 has no base
+    /// instance.
+    first_instance: Cell<(u32, u32)>,
+    indices: Option<IndexBuffer>,
+}
+
+impl VertexArray {
+    pub fn new(device: &Rc<Device>, indices: Option<IndexBuffer>) -> Result<Self> {
+        let id = unsafe { device.gl.create_vertex_array() }.map_err(driver_error)?;
+        let index_buffer = indices.as_ref().map(|indices| indices.buffer.id);
+        let array = Self {
+            device: device.clone(),
+            id,
+            attributes: Vec::new(),
+            first_instance: Cell::default(),
+            indices,
+        };
+
+        array.bind();
+        unsafe {
+            device
+                .gl
+                .bind_buffer(glow::ELEMENT_ARRAY_BUFFER, index_buffer)
+        }
+        Ok(array)
+    }
+
+    fn bind(&self) {
+        let is_change = self
+            .device
+            .changes(|known| &mut known.vertex_array, Some(self.id));
+        if is_change {
+            unsafe { self.device.gl.bind_vertex_array(Some(self.id)) }
+        }
+    }
+
+    /// Feeds an input that is declared with the type `base`.
+    pub fn attach(
+        &mut self,
+        location: u32,
+        buffer: Rc<Buffer>,
+        layout: AttributeLayout,
+        base: ScalarType,
+    ) {
+        self.bind();
+        let attachment = Attachment {
+            location,
+            buffer,
+            layout,
+            base,
+        };
+        attachment.point(0);
+
+        unsafe {
+            self.device.gl.enable_vertex_attrib_array(location);
+            self.device
+                .gl
+                .vertex_attrib_divisor(location, layout.divisor);
+        }
+        self.attributes.push(attachment);
+    }
+
+    fn instanced(&self) -> impl Iterator<Item = &Attachment> {
+        self.attributes
+            .iter()
+            .filter(|attachment| attachment.layout.divisor > 0)
+    }
+
+    /// Whether one call can draw several instances from this one on: it is the first of those that
+    /// share each value.
+    pub fn can_start_at(&self, instance: u32) -> bool {
+        self.instanced()
+            .all(|attachment| instance.is_multiple_of(attachment.layout.divisor))
+    }
+
+    pub fn draw(
+        &self,
+        topology: Topology,
+        vertices: Range<u32>,
+        instances: Range<u32>,
+        base: Base,
+    ) {
+        if self.device.holds_work.get() {
+            return;
+        }
+
+        self.bind();
+        let first_instance = (instances.start, base.instance);
+        if self.first_instance.replace(first_instance) != first_instance {
+            for attachment in self.instanced() {
+                attachment.point(base.instance + instances.start / attachment.layout.divisor);
+            }
+        }
+
+        let gl = &self.device.gl;
+        let mode = drawing_mode(topology);
+        let first = vertices.start as i32;
+        let count = vertices.len() as i32;
+        let instances = instances.len() as i32;
+        if let Some(IndexBuffer { element, .. }) = self.indices {
+            let offset = first * element.bytes() as i32;
+            unsafe {
+                gl.draw_elements_instanced_base_vertex(
+                    mode,
+                    count,
+                    type_of(element),
+                    offset,
+                    instances,
+                    base.vertex,
+                )
+            }
+        } else {
+            unsafe { gl.draw_arrays_instanced(mode, first, count, instances) }
+        }
+    }
+}
+
+impl Drop for VertexArray {
+    fn drop(&mut self) {
+        self.device.changes(|known| &mut known.vertex_array, None);
+        unsafe { self.device.gl.delete_vertex_array(self.id) }
+    }
+}
+
+/// The core profile's mode for a topology. A mesh of quads has been cut into triangles by now.
+fn drawing_mode(topology: Topology) -> u32 {
+    match topology {
+        Topology::Points => glow::POINTS,
+        Topology::Lines => glow::LINES,
+        Topology::LineStrip => glow::LINE_STRIP,
+        Topology::LineLoop => glow::LINE_LOOP,
+        Topology::Triangles | Topology::Quads => glow::TRIANGLES,
+        Topology::TriangleStrip | Topology::QuadStrip => glow::TRIANGLE_STRIP,
+        Topology::TriangleFan | Topology::Polygon => glow::TRIANGLE_FAN,
+        Topology::LinesAdjacency => glow::LINES_ADJACENCY,
+        Topology::LineStripAdjacency => glow::LINE_STRIP_ADJACENCY,
+        Topology::TrianglesAdjacency => glow::TRIANGLES_ADJACENCY,
+        Topology::TriangleStripAdjacency => glow::TRIANGLE_STRIP_ADJACENCY,
+        Topology::Patches => glow::PATCHES,
+    }
+}

@@ -1,0 +1,75 @@
+//! A context on an EGL device, which needs no display server.
+
+use std::rc::Rc;
+
+use glutin::api::egl;
+use glutin::config::ConfigSurfaceTypes;
+use glutin::context::{NotCurrentContext, PossiblyCurrentContext};
+use glutin::display::Display;
+use glutin::prelude::*;
+
+use super::request::{Attempt, Failures, newest_core_context, plainest_config};
+use crate::Device;
+
+/// Tries each device: hardware first, unless `LIBGL_ALWAYS_SOFTWARE` is set.
+pub fn open(failures: &mut Failures) -> Option<Rc<Device>> {
+    let mut devices = failures.keep("EGL", list_devices())?;
+    let wants_software =
+        std::env::var_os("LIBGL_ALWAYS_SOFTWARE").is_some_and(|value| value != "0");
+    devices.sort_by_key(|device| is_software(device) != wants_software);
+
+    for device in &devices {
+        let way = if is_software(device) {
+            "EGL, a software device"
+        } else {
+            "EGL, a hardware device"
+        };
+        if let Some(opened) = failures.keep(way, open_device(device)) {
+            return Some(opened);
+        }
+    }
+    None
+}
+
+fn list_devices() -> Attempt<Vec<egl::device::Device>> {
+    let devices: Vec<_> = egl::device::Device::query_devices()?.collect();
+    if devices.is_empty() {
+        return Err("it lists no device".into());
+    }
+    Ok(devices)
+}
+
+fn is_software(device: &egl::device::Device) -> bool {
+    device.extensions().contains("EGL_MESA_device_software")
+}
+
+fn open_device(device: &egl::device::Device) -> Attempt<Rc<Device>> {
+    // SAFETY: no native handle is passed that could dangle.
+    let display = unsafe { egl::display::Display::with_device(device, None) }?;
+    open_surfaceless(&Display::Egl(display), "EGL device, no display")
+}
+
+/// A context that is current with no surface, as EGL and GLX both allow.
+pub fn open_surfaceless(display: &Display, origin: &'static str) -> Attempt<Rc<Device>> {
+    let config = plainest_config(display, ConfigSurfaceTypes::empty(), None)?;
+
+    // SAFETY: there is no window.
+    let context = match unsafe { newest_core_context(&config, None) }? {
+        NotCurrentContext::Egl(context) => {
+            PossiblyCurrentContext::Egl(context.make_current_surfaceless()?)
+        }
+        #[cfg(feature = "winit")]
+        NotCurrentContext::Glx(context) => {
+            PossiblyCurrentContext::Glx(context.make_current_surfaceless()?)
+        }
+    };
+
+    // SAFETY: the context has just been made current.
+    Ok(unsafe {
+        Device::new(
+            &|name| display.get_proc_address(name),
+            origin,
+            Box::new(context),
+        )
+    }?)
+}

@@ -1,0 +1,39 @@
+//! Making a core context, with a window or without. Each platform's way has a file here.
+
+#[cfg(target_os = "macos")]
+mod cgl;
+#[cfg(all(unix, not(target_os = "macos")))]
+mod egl;
+#[cfg(all(unix, not(target_os = "macos"), feature = "winit"))]
+mod glx;
+mod request;
+#[cfg(windows)]
+mod wgl;
+#[cfg(feature = "winit")]
+mod window;
+
+use std::rc::Rc;
+
+use diagnostics::Result;
+
+use super::Device;
+use request::Failures;
+
+#[cfg(feature = "winit")]
+pub use window::Screen;
+
+/// A context that shows nothing, current on this thread. Any thread may ask for one.
+pub fn headless() -> Result<Rc<Device>> {
+    let mut failures = Failures::default();
+
+    #[cfg(all(unix, not(target_os = "macos")))]
+    let device = egl::open(&mut failures);
+    #[cfg(all(unix, not(target_os = "macos"), feature = "winit"))]
+    let device = device.or_else(|| glx::open(&mut failures));
+    #[cfg(windows)]
+    let device = failures.keep("WGL", wgl::open());
+    #[cfg(target_os = "macos")]
+    let device = failures.keep("CGL", cgl::open());
+
+    device.ok_or_else(|| failures.into_diagnostic())
+}

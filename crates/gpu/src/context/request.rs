@@ -1,0 +1,131 @@
+//! What tesslab asks of every platform, and what it says when none can give it.
+
+use std::error::Error;
+
+use diagnostics::{Code, Diagnostic};
+use glutin::config::{Api, ColorBufferType, Config, ConfigSurfaceTypes, ConfigTemplateBuilder};
+use glutin::context::{
+    ContextApi, ContextAttributesBuilder, GlProfile, NotCurrentContext, Version,
+};
+use glutin::display::{Display, GetGlDisplay};
+use glutin::prelude::*;
+use raw_window_handle::RawWindowHandle;
+
+/// The outcome of one way of making a context.
+pub type Attempt<T> = Result<T, Box<dyn Error>>;
+
+const NEWEST_MINOR_VERSION: u8 = 6;
+
+const WHAT_TO_INSTALL: &str = if cfg!(windows) {
+    "install the graphics driver from the GPU's maker: NVIDIA, AMD or Intel\n\
+     with no GPU, put Mesa's opengl32.dll, and the libraries that come with it, beside tesslab.exe"
+} else if cfg!(target_os = "macos") {
+    "tessellation needs OpenGL 4.0, which a Mac has from macOS 10.9"
+} else {
+    "install Mesa, which needs no GPU:\n\
+     Debian, Ubuntu: apt install libegl1 libegl-mesa0 libgl1 libgl1-mesa-dri\n\
+     Fedora: dnf install mesa-libEGL mesa-libGL mesa-dri-drivers\n\
+     Arch: pacman -S mesa"
+};
+
+/// Each way that was tried, with why it failed.
+#[derive(Default)]
+pub struct Failures(Vec<String>);
+
+impl Failures {
+    /// What the attempt made; or `None`, with its failure noted under the name `way`.
+    pub fn keep<T>(&mut self, way: &str, attempt: Attempt<T>) -> Option<T> {
+        match attempt {
+            Ok(made) => Some(made),
+            Err(error) => {
+                self.0.push(format!("{way}: {error}"));
+                None
+            }
+        }
+    }
+
+    pub fn into_diagnostic(self) -> Diagnostic {
+        let message = format!("no OpenGL 4.0 here; tried:\n- {}", self.0.join("\n- "));
+        Diagnostic::error(Code::NoOpenGl, message).help(WHAT_TO_INSTALL)
+    }
+}
+
+/// The configuration with the least in it. Scenes are drawn off screen and copied, so the window
+/// needs no depth, and must not be multisampled. WGL lists its formats only for a `window` that
+/// exists already.
+pub fn plainest_config(
+    display: &Display,
+    surfaces: ConfigSurfaceTypes,
+    window: Option<RawWindowHandle>,
+) -> Attempt<Config> {
+    let true_color = ColorBufferType::Rgb {
+        r_size: 8,
+        g_size: 8,
+        b_size: 8,
+    };
+    let high_color = ColorBufferType::Rgb {
+        r_size: 5,
+        g_size: 5,
+        b_size: 5,
+    };
+
+    for color in [true_color, high_color] {
+        let mut template = ConfigTemplateBuilder::new()
+            .with_api(Api::OPENGL)
+            .with_surface_type(surfaces)
+            .with_buffer_type(color)
+            .with_alpha_size(0)
+            .with_depth_size(0)
+            .with_stencil_size(0);
+        if let Some(window) = window {
+            template = template.compatible_with_native_window(window);
+        }
+
+        // SAFETY: the caller's window outlives this call.
+        let Ok(configs) = (unsafe { display.find_configs(template.build()) }) else {
+            continue;
+        };
+        let drawbacks = |config: &Config| {
+            let is_software = !config.hardware_accelerated();
+            let has_other_depth = config.color_buffer_type() != Some(color);
+            (
+                is_software,
+                config.num_samples(),
+                has_other_depth,
+                config.supports_transparency(),
+            )
+        };
+        if let Some(config) = configs.min_by_key(drawbacks) {
+            return Ok(config);
+        }
+    }
+    Err("it has no configuration for OpenGL".into())
+}
+
+/// The newest core context that the driver has, 4.0 at least. NVIDIA's drivers, and Intel's on
+/// Windows, give exactly the version that is asked for, so each is asked for in turn. A refusal
+/// costs no more than a comparison.
+///
+/// # Safety
+/// `window` must outlive the context.
+pub unsafe fn newest_core_context(
+    config: &Config,
+    window: Option<RawWindowHandle>,
+) -> Attempt<NotCurrentContext> {
+    let mut minor = NEWEST_MINOR_VERSION;
+    loop {
+        let attributes = ContextAttributesBuilder::new()
+            .with_context_api(ContextApi::OpenGl(Some(Version::new(4, minor))))
+            .with_profile(GlProfile::Core)
+            .build(window);
+
+        // SAFETY: the caller vouches for the window.
+        match unsafe { config.display().create_context(config, &attributes) } {
+            Ok(context) => return Ok(context),
+            Err(error) if minor == 0 => {
+                return Err(format!("no core context of 4.0 or later: {error}").into());
+            }
+            Err(_) => minor -= 1,
+        }
+    }
+}

@@ -1,0 +1,168 @@
+//! A window with a context.
+
+use std::num::NonZeroU32;
+use std::rc::Rc;
+
+use diagnostics::{Code, Diagnostic, Result};
+use glutin::config::ConfigSurfaceTypes;
+use glutin::context::PossiblyCurrentContext;
+use glutin::display::{Display, DisplayApiPreference};
+use glutin::prelude::*;
+use glutin::surface::{Surface, SwapInterval, WindowSurface};
+use glutin_winit::GlWindow;
+use raw_window_handle::{HasDisplayHandle, HasWindowHandle, RawWindowHandle};
+use winit::event_loop::ActiveEventLoop;
+use winit::window::{Window, WindowAttributes};
+
+use super::request::{Attempt, Failures, newest_core_context, plainest_config};
+use crate::Device;
+
+/// An interface between OpenGL and the window system.
+#[derive(Clone, Copy)]
+pub enum Api {
+    #[cfg(all(unix, not(target_os = "macos")))]
+    Egl,
+    #[cfg(all(unix, not(target_os = "macos")))]
+    Glx,
+    #[cfg(windows)]
+    Wgl,
+    #[cfg(target_os = "macos")]
+    Cgl,
+}
+
+/// The interfaces of this platform in the order that they are tried, each with its name for `info`
+/// and for errors.
+const WAYS: &[(Api, &str)] = &[
+    #[cfg(all(unix, not(target_os = "macos")))]
+    (Api::Egl, "EGL, a window"),
+    #[cfg(all(unix, not(target_os = "macos")))]
+    (Api::Glx, "GLX, a window"),
+    #[cfg(windows)]
+    (Api::Wgl, "WGL, a window"),
+    #[cfg(target_os = "macos")]
+    (Api::Cgl, "CGL, a window"),
+];
+
+impl Api {
+    /// Asks glutin for this interface and no other. Only WGL needs the window.
+    pub fn preference(self, _window: Option<RawWindowHandle>) -> DisplayApiPreference {
+        match self {
+            #[cfg(all(unix, not(target_os = "macos")))]
+            Self::Egl => DisplayApiPreference::Egl,
+            #[cfg(all(unix, not(target_os = "macos")))]
+            Self::Glx => {
+                DisplayApiPreference::Glx(Box::new(winit::platform::x11::register_xlib_error_hook))
+            }
+            #[cfg(windows)]
+            Self::Wgl => DisplayApiPreference::Wgl(_window),
+            #[cfg(target_os = "macos")]
+            Self::Cgl => DisplayApiPreference::Cgl,
+        }
+    }
+}
+
+/// In the order that they must be dropped.
+struct Parts {
+    context: PossiblyCurrentContext,
+    surface: Surface<WindowSurface>,
+    window: Window,
+}
+
+/// A window and its context, which is current on this thread. The window closes when the last user
+/// of `device` is gone.
+pub struct Screen {
+    pub device: Rc<Device>,
+    parts: Rc<Parts>,
+}
+
+impl Screen {
+    pub fn new(events: &ActiveEventLoop, attributes: &WindowAttributes) -> Result<Self> {
+        let mut failures = Failures::default();
+        for &(api, way) in WAYS {
+            if let Some(screen) =
+                failures.keep(way, Self::open(events, attributes.clone(), api, way))
+            {
+                return Ok(screen);
+            }
+        }
+        Err(failures.into_diagnostic())
+    }
+
+    fn open(
+        events: &ActiveEventLoop,
+        attributes: WindowAttributes,
+        api: Api,
+        origin: &'static str,
+    ) -> Attempt<Self> {
+        // WGL needs the window first. Elsewhere it comes last, with the visual of the configuration
+        // that worked.
+        let early_window = if cfg!(windows) {
+            Some(events.create_window(attributes.clone())?)
+        } else {
+            None
+        };
+        let early_handle = match &early_window {
+            Some(window) => Some(window.window_handle()?.as_raw()),
+            None => None,
+        };
+
+        // SAFETY: the event loop outlives every window, and `Parts` keeps the window for as long as
+        // the context.
+        let display = unsafe {
+            Display::new(
+                events.display_handle()?.as_raw(),
+                api.preference(early_handle),
+            )
+        }?;
+        let config = plainest_config(&display, ConfigSurfaceTypes::WINDOW, early_handle)?;
+        let context = unsafe { newest_core_context(&config, early_handle) }?;
+
+        let window = match early_window {
+            Some(window) => window,
+            None => glutin_winit::finalize_window(events, attributes, &config)?,
+        };
+        let surface_attributes = window.build_surface_attributes(Default::default())?;
+        // SAFETY: `Parts` keeps the window for as long as its surface.
+        let surface = unsafe { display.create_window_surface(&config, &surface_attributes) }?;
+        let context = context.make_current(&surface)?;
+
+        // Without it frames come too fast, which is no reason to stop.
+        let _ = surface.set_swap_interval(&context, SwapInterval::Wait(NonZeroU32::MIN));
+
+        let parts = Rc::new(Parts {
+            context,
+            surface,
+            window,
+        });
+        // SAFETY: the context has just been made current.
+        let device = unsafe {
+            Device::new(
+                &|name| display.get_proc_address(name),
+                origin,
+                Box::new(parts.clone()),
+            )
+        }?;
+        Ok(Self { device, parts })
+    }
+
+    pub fn window(&self) -> &Window {
+        &self.parts.window
+    }
+
+    /// Follows the window's size, unless that is nothing.
+    pub fn resize(&self) {
+        self.parts
+            .window
+            .resize_surface(&self.parts.surface, &self.parts.context);
+    }
+
+    pub fn present(&self) -> Result<()> {
+        let shown = self.parts.surface.swap_buffers(&self.parts.context);
+        shown.map_err(|error| {
+            Diagnostic::error(
+                Code::Driver,
+                format!("the frame could not be shown: {error}"),
+            )
+        })
+    }
+}

@@ -1,0 +1,254 @@
+//! A current context, with what it says about itself.
+
+use std::any::Any;
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+use std::sync::Arc;
+
+use diagnostics::limits::Limit;
+use diagnostics::{Code, Diagnostic, Result};
+use gl_types::{Compiler, Quirks};
+use glow::HasContext;
+
+use super::functions::{Functions, Loader, driver_string};
+use super::known::Known;
+
+/// The most that the driver allows of each thing.
+pub struct Limits {
+    /// Of tessellation.
+    pub highest_level: u32,
+    pub patch_vertices: Limit,
+    pub texture_unit: Limit,
+    pub texture_side: Limit,
+    pub volume_side: Limit,
+    pub cube_side: Limit,
+    pub layers: Limit,
+    pub buffer_texels: Limit,
+    pub frame_side: Limit,
+    pub samples: Limit,
+    pub targets: Limit,
+    /// The components that transform feedback captures of one vertex.
+    pub feedback_components: u32,
+    pub clip_distances: u32,
+    /// In pixels.
+    pub line_width: f32,
+}
+
+/// One of the context's counts or sets of flags.
+fn parameter(gl: &glow::Context, name: u32) -> u32 {
+    unsafe { gl.get_parameter_i32(name) }.max(0) as u32
+}
+
+impl Limits {
+    fn query(gl: &glow::Context) -> Self {
+        let limit =
+            |name: u32, unit: &'static str| Limit::of_driver(parameter(gl, name).into(), unit);
+        let last_unit = parameter(gl, glow::MAX_COMBINED_TEXTURE_IMAGE_UNITS).saturating_sub(1);
+
+        // A forward-compatible context, which is all that macOS has, refuses wide lines.
+        let is_forward_compatible =
+            parameter(gl, glow::CONTEXT_FLAGS) & glow::CONTEXT_FLAG_FORWARD_COMPATIBLE_BIT != 0;
+        let mut line_widths = [1.0; 2];
+        if !is_forward_compatible && !cfg!(target_os = "macos") {
+            unsafe { gl.get_parameter_f32_slice(glow::ALIASED_LINE_WIDTH_RANGE, &mut line_widths) };
+        }
+
+        Self {
+            highest_level: parameter(gl, glow::MAX_TESS_GEN_LEVEL),
+            patch_vertices: limit(
+                glow::MAX_PATCH_VERTICES,
+                "vertices in a patch on this driver",
+            ),
+            texture_unit: Limit::of_driver(last_unit.into(), "as a texture unit on this driver"),
+            texture_side: limit(glow::MAX_TEXTURE_SIZE, "texels along a side on this driver"),
+            volume_side: limit(
+                glow::MAX_3D_TEXTURE_SIZE,
+                "texels along a side of a 3D texture on this driver",
+            ),
+            cube_side: limit(
+                glow::MAX_CUBE_MAP_TEXTURE_SIZE,
+                "texels along a side of a cube map on this driver",
+            ),
+            layers: limit(
+                glow::MAX_ARRAY_TEXTURE_LAYERS,
+                "layers in a texture on this driver",
+            ),
+            buffer_texels: limit(
+                glow::MAX_TEXTURE_BUFFER_SIZE,
+                "texels in a buffer texture on this driver",
+            ),
+            frame_side: limit(
+                glow::MAX_RENDERBUFFER_SIZE,
+                "pixels along a side on this driver",
+            ),
+            samples: limit(glow::MAX_SAMPLES, "samples a pixel on this driver"),
+            targets: limit(
+                glow::MAX_DRAW_BUFFERS,
+                "textures drawn into at once on this driver",
+            ),
+            feedback_components: parameter(gl, glow::MAX_TRANSFORM_FEEDBACK_INTERLEAVED_COMPONENTS),
+            clip_distances: parameter(gl, glow::MAX_CLIP_DISTANCES),
+            line_width: line_widths[1].max(1.0),
+        }
+    }
+}
+
+/// The `major.minor` that a driver's version string starts with, as GLSL writes it: 450 for "4.5.0"
+/// and for "4.50".
+fn version_number(text: &str) -> Option<u32> {
+    let (major, rest) = text.split_once('.')?;
+    let minor = rest.chars().next()?.to_digit(10)?;
+    Some(100 * major.parse::<u32>().ok()? + 10 * minor)
+}
+
+/// A core context of OpenGL 4.0 or later. It is current on the thread that made it, which it cannot
+/// leave, and every OpenGL object keeps it alive.
+pub struct Device {
+    pub(super) gl: Arc<glow::Context>,
+    pub(super) functions: Functions,
+    pub(super) known: RefCell<Known>,
+    /// A bit for each clip distance that is enabled. No other code that shares the context changes
+    /// these.
+    pub(super) clip_distances: Cell<u32>,
+    /// While it is set, draws and dispatches do nothing.
+    pub holds_work: Cell<bool>,
+    pub renderer: String,
+    pub vendor: String,
+    pub version: String,
+    /// How the context was made.
+    pub origin: &'static str,
+    pub limits: Limits,
+    pub quirks: Quirks,
+    pub compiler: Compiler,
+    _context: Box<dyn Any>,
+}
+
+impl Device {
+    /// # Safety
+    /// `context` must keep alive a context that is current on this thread, and `loader` must give
+    /// its functions.
+    pub(super) unsafe fn new(
+        loader: Loader<'_>,
+        origin: &'static str,
+        context: Box<dyn Any>,
+    ) -> std::result::Result<Rc<Self>, String> {
+        let string = |name: u32| unsafe { driver_string(loader, name) };
+        let version = string(glow::VERSION).ok_or("the context does not answer")?;
+        let renderer = string(glow::RENDERER).unwrap_or_default();
+        let vendor = string(glow::VENDOR).unwrap_or_default();
+        if version_number(&version).is_none_or(|number| number < 400) {
+            return Err(format!("{renderer} has only OpenGL {version}"));
+        }
+
+        let functions = unsafe { Functions::load(loader) };
+        let functions =
+            functions.ok_or_else(|| format!("{renderer} lacks functions of OpenGL 4.0"))?;
+        let gl = unsafe { glow::Context::from_loader_function_cstr(loader) };
+
+        let quirks = Quirks::of(&renderer, &version);
+        let glsl = string(glow::SHADING_LANGUAGE_VERSION).unwrap_or_default();
+        let compiler = Compiler {
+            version: version_number(&glsl).unwrap_or(400),
+            extensions: gl.supported_extensions().clone(),
+            geometry_components: parameter(&gl, glow::MAX_GEOMETRY_TOTAL_OUTPUT_COMPONENTS),
+            quirks,
+        };
+
+        Ok(Rc::new(Self {
+            limits: Limits::query(&gl),
+            gl: Arc::new(gl),
+            functions,
+            known: RefCell::default(),
+            clip_distances: Cell::new(0),
+            holds_work: Cell::new(false),
+            renderer,
+            vendor,
+            version,
+            origin,
+            quirks,
+            compiler,
+            _context: context,
+        }))
+    }
+
+    /// The renderer with the driver's version, since two versions of Mesa can give the one name and
+    /// different pixels.
+    pub fn full_name(&self) -> String {
+        format!(
+            "{}, {}",
+            self.renderer,
+            self.version.rsplit(") ").next().unwrap_or_default()
+        )
+    }
+
+    /// For egui, which draws with its own calls. Follow them with `forget_state`.
+    pub fn shared(&self) -> Arc<glow::Context> {
+        self.gl.clone()
+    }
+
+    /// Waits until everything asked for is drawn.
+    pub fn finish(&self) {
+        unsafe { self.gl.finish() }
+    }
+
+    /// Fails if any call since the last check did: a picture made after a GL error cannot be
+    /// trusted.
+    pub fn check(&self, doing: &str) -> Result<()> {
+        let errors: Vec<u32> = std::iter::repeat_with(|| unsafe { self.gl.get_error() })
+            .take(8)
+            .take_while(|&error| error != 0)
+            .collect();
+        match errors[..] {
+            [] => Ok(()),
+            _ if errors.contains(&glow::OUT_OF_MEMORY) => Err(Diagnostic::error(
+                Code::TooLarge,
+                format!("the driver ran out of memory while {doing}"),
+            )
+            .help("use smaller textures, meshes or frames")),
+            [error, ..] => Err(driver_error(format!(
+                "OpenGL error {error:#06x} while {doing}"
+            ))),
+        }
+    }
+
+    /// How many of the first few thousand names of each kind are in use.
+    pub fn count_objects(&self) -> usize {
+        let gl = &self.gl;
+        let names = (1..20_000).filter_map(std::num::NonZeroU32::new);
+        let kinds = |name| unsafe {
+            [
+                gl.is_program(glow::NativeProgram(name)),
+                gl.is_shader(glow::NativeShader(name)),
+                gl.is_buffer(glow::NativeBuffer(name)),
+                gl.is_texture(glow::NativeTexture(name)),
+                gl.is_framebuffer(glow::NativeFramebuffer(name)),
+                gl.is_renderbuffer(glow::NativeRenderbuffer(name)),
+            ]
+        };
+        names.flat_map(kinds).filter(|&used| used).count()
+    }
+}
+
+pub(super) fn driver_error(message: String) -> Diagnostic {
+    Diagnostic::error(Code::Driver, message)
+        .help("`MESA_DEBUG=1` makes Mesa say more; `tesslab info` names the driver")
+}
+
+#[cfg(test)]
+mod tests {
+    use diagnostics::{Report, Severity};
+
+    #[test]
+    fn an_opengl_error_is_reported_once() {
+        let device = crate::headless().unwrap();
+        // The specification makes a patch of too many vertices INVALID_VALUE.
+        device.set_patches(1 << 20, gl_types::TessLevels::uniform(1.0));
+        let report = Report::from(device.check("drawing").unwrap_err());
+        insta::assert_snapshot!(report.to_text(Severity::Note, diagnostics::Coloring::Plain), @r"
+        error[driver]: OpenGL error 0x0501 while drawing
+         |
+         = help: `MESA_DEBUG=1` makes Mesa say more; `tesslab info` names the driver
+        ");
+        assert!(device.check("drawing").is_ok());
+    }
+}

@@ -1,0 +1,151 @@
+//! Capturing what a draw makes, with transform feedback.
+
+use std::cell::RefCell;
+use std::ops::Range;
+use std::rc::Rc;
+
+use diagnostics::Result;
+use gl_types::Primitive;
+use glow::HasContext;
+
+use super::{Buffer, Device, Framebuffer, Query, QueryTarget};
+
+/// A transform feedback buffer of fixed size, and a copy of what was last captured in it.
+pub struct Feedback {
+    buffer: Buffer,
+    primitives_written: Query,
+    words: Vec<u32>,
+    /// A draw needs a frame even if it rasterises nothing, and a context with no window starts with
+    /// none.
+    spare_frame: Option<Framebuffer>,
+}
+
+/// A context's one `Feedback`. It is made on first use and then kept, since a driver may take longer
+/// to clear so large a buffer than to fill it with a small scene.
+#[derive(Clone, Default)]
+pub struct SharedFeedback(Rc<RefCell<Option<Feedback>>>);
+
+impl SharedFeedback {
+    pub fn lend(
+        &self,
+        device: &Rc<Device>,
+        work: impl FnOnce(&mut Feedback) -> Result<()>,
+    ) -> Result<()> {
+        match &mut *self.0.borrow_mut() {
+            Some(feedback) => work(feedback),
+            none => work(none.insert(Feedback::new(device)?)),
+        }
+    }
+}
+
+impl Buffer {
+    /// Has the vertices that `draw` makes with the bound program go into some of its bytes, and not
+    /// to the rasteriser. The range may not be empty, and starts and ends on whole words.
+    pub fn record(&self, range: Range<usize>, primitive: Primitive, draw: impl FnOnce()) {
+        let gl = &self.device.gl;
+        let mode = match primitive {
+            Primitive::Points => glow::POINTS,
+            Primitive::Lines => glow::LINES,
+            _ => glow::TRIANGLES,
+        };
+
+        self.device.without_pixels(|| unsafe {
+            gl.bind_buffer_range(
+                glow::TRANSFORM_FEEDBACK_BUFFER,
+                0,
+                Some(self.id),
+                range.start as i32,
+                range.len() as i32,
+            );
+            gl.begin_transform_feedback(mode);
+            draw();
+            gl.end_transform_feedback();
+        });
+    }
+}
+
+impl Device {
+    pub fn without_pixels(&self, draw: impl FnOnce()) {
+        self.switch(glow::RASTERIZER_DISCARD, true);
+        draw();
+        self.switch(glow::RASTERIZER_DISCARD, false);
+    }
+}
+
+impl Feedback {
+    /// The 32-bit words that it holds: 32 MiB.
+    pub const CAPACITY: usize = 8 << 20;
+
+    fn new(device: &Rc<Device>) -> Result<Self> {
+        let buffer = Buffer::empty(device)?;
+        let bytes = (Self::CAPACITY * size_of::<u32>()) as i32;
+        unsafe {
+            device
+                .gl
+                .bind_buffer(glow::TRANSFORM_FEEDBACK_BUFFER, Some(buffer.id));
+            device
+                .gl
+                .buffer_data_size(glow::TRANSFORM_FEEDBACK_BUFFER, bytes, glow::STREAM_READ);
+        }
+
+        Ok(Self {
+            buffer,
+            primitives_written: Query::new(device, QueryTarget::PrimitivesWritten)?,
+            words: Vec::new(),
+            spare_frame: None,
+        })
+    }
+
+    /// The words that `draw` makes with the bound program, vertex after vertex; or `None` if they
+    /// may not all have fitted. Nothing is rasterised.
+    pub fn capture(
+        &mut self,
+        primitive: Primitive,
+        words_a_vertex: usize,
+        draw: impl FnOnce(),
+    ) -> Option<&[u32]> {
+        self.ensure_frame();
+
+        let device = &self.buffer.device;
+        let all = 0..Self::CAPACITY * size_of::<u32>();
+        let primitives = self
+            .primitives_written
+            .count(|| self.buffer.record(all, primitive, draw));
+
+        // With no room for one more primitive, there is no telling whether one was dropped.
+        let words_a_primitive = words_a_vertex * primitive.vertices() as usize;
+        let length = primitives as usize * words_a_primitive;
+        if length + words_a_primitive > Self::CAPACITY {
+            return None;
+        }
+
+        if self.words.len() < length {
+            self.words.resize(length, 0);
+        }
+        let words = &mut self.words[..length];
+        // SAFETY: the slice is no longer than the buffer.
+        unsafe {
+            device.gl.get_buffer_sub_data(
+                glow::TRANSFORM_FEEDBACK_BUFFER,
+                0,
+                bytemuck::cast_slice_mut(words),
+            )
+        }
+        Some(words)
+    }
+
+    fn ensure_frame(&mut self) {
+        let device = &self.buffer.device;
+        let status = unsafe { device.gl.check_framebuffer_status(glow::FRAMEBUFFER) };
+        if status == glow::FRAMEBUFFER_COMPLETE {
+            return;
+        }
+
+        if self.spare_frame.is_none() {
+            self.spare_frame = Framebuffer::frame(device, [1, 1], 0).ok();
+        }
+        if let Some(frame) = &self.spare_frame {
+            frame.bind();
+        }
+    }
+}

@@ -1,0 +1,449 @@
+//! Framebuffers: the frame, and textures that a scene draws into.
+
+use std::rc::Rc;
+
+use diagnostics::{Result, limits};
+use gl_types::ScalarType;
+use glow::{HasContext, PixelPackData};
+use image::RgbImage;
+
+use super::device::driver_error;
+use super::{Device, Texture};
+
+/// A framebuffer object that is complete and has a depth buffer. It owns its renderbuffers, and
+/// keeps its textures alive.
+pub struct Framebuffer {
+    device: Rc<Device>,
+    id: glow::Framebuffer,
+    renderbuffers: Vec<glow::Renderbuffer>,
+    textures: Vec<Rc<Texture>>,
+    /// Where a multisampled frame is averaged to.
+    resolved: Option<Box<Framebuffer>>,
+    /// Width and height in pixels.
+    pub size: [u32; 2],
+}
+
+impl Framebuffer {
+    /// A frame of 8-bit colour, multisampled if `samples` is above 1.
+    pub fn frame(device: &Rc<Device>, size: [u32; 2], samples: u32) -> Result<Self> {
+        // To OpenGL, 1 asks for multisampling with as few samples as it has.
+        let samples = if samples > 1 { samples } else { 0 };
+
+        let [width, height] = size.map(f64::from);
+        limits::check_picture(width, height)?;
+        device.limits.frame_side.check(width.max(height))?;
+        device.limits.samples.check(samples.into())?;
+        limits::PIXELS.check(width * height * f64::from(samples))?;
+
+        let mut resolved = None;
+        if samples > 0 {
+            let mut single = Self::unattached(device, size)?;
+            single.attach(glow::COLOR_ATTACHMENT0, glow::RGBA8, 0)?;
+            resolved = Some(Box::new(single));
+        }
+
+        let mut frame = Self::unattached(device, size)?;
+        frame.resolved = resolved;
+        frame.attach(glow::COLOR_ATTACHMENT0, glow::RGBA8, samples)?;
+        frame.completed(samples)
+    }
+
+    /// A frame that holds four floats a pixel.
+    pub fn floats(device: &Rc<Device>, size: [u32; 2]) -> Result<Self> {
+        let mut frame = Self::unattached(device, size)?;
+        frame.attach(glow::COLOR_ATTACHMENT0, glow::RGBA32F, 0)?;
+        frame.completed(0)
+    }
+
+    /// A frame that holds so many `uvec4`s a pixel.
+    pub fn words(device: &Rc<Device>, size: [u32; 2], targets: u32) -> Result<Self> {
+        let mut frame = Self::unattached(device, size)?;
+        let attachments: Vec<u32> = (glow::COLOR_ATTACHMENT0..).take(targets as usize).collect();
+        for &attachment in &attachments {
+            frame.attach(attachment, glow::RGBA32UI, 0)?;
+        }
+        unsafe { device.gl.draw_buffers(&attachments) };
+        frame.completed(0)
+    }
+
+    /// Binds it as the corner of a frame of the size `viewport`, and holds drawing to one pixel,
+    /// counted from the bottom left, until `forget_state`.
+    pub fn hold_to(&self, pixel: [u32; 2], viewport: [u32; 2]) {
+        self.bind();
+        self.device.switch(glow::SCISSOR_TEST, true);
+        unsafe {
+            self.device
+                .gl
+                .viewport(0, 0, viewport[0] as i32, viewport[1] as i32);
+            self.device
+                .gl
+                .scissor(pixel[0] as i32, pixel[1] as i32, 1, 1);
+        }
+    }
+
+    /// Clears one pixel of a frame of words.
+    pub fn clear_words(&self, pixel: [u32; 2], targets: u32) {
+        self.hold_to(pixel, self.size);
+        unsafe { self.device.gl.clear(glow::DEPTH_BUFFER_BIT) };
+        for target in 0..targets {
+            unsafe {
+                self.device
+                    .gl
+                    .clear_buffer_u32_slice(glow::COLOR, target, &[0; 4])
+            };
+        }
+        self.device.switch(glow::SCISSOR_TEST, false);
+    }
+
+    /// One pixel of a frame of words, counted from the bottom left.
+    pub fn read_words(&self, [x, y]: [u32; 2], targets: u32) -> Vec<[u32; 4]> {
+        let gl = &self.device.gl;
+        self.bind();
+        let read = |target: u32| {
+            let mut words = [0; 4];
+            let bytes = PixelPackData::Slice(Some(bytemuck::cast_slice_mut(&mut words)));
+            // SAFETY: one pixel is four words.
+            unsafe {
+                gl.read_buffer(glow::COLOR_ATTACHMENT0 + target);
+                gl.read_pixels(
+                    x as i32,
+                    y as i32,
+                    1,
+                    1,
+                    glow::RGBA_INTEGER,
+                    glow::UNSIGNED_INT,
+                    bytes,
+                );
+            }
+            words
+        };
+        (0..targets).map(read).collect()
+    }
+
+    /// Every pixel of a frame of floats, bottom row first.
+    pub fn read_all_floats(&self) -> Vec<[f32; 4]> {
+        let [width, height] = self.signed_size();
+        let mut pixels = vec![[0.0; 4]; width as usize * height as usize];
+        let bytes = PixelPackData::Slice(Some(bytemuck::cast_slice_mut(&mut pixels)));
+        self.bind();
+        // SAFETY: there are four floats for each pixel.
+        unsafe {
+            self.device
+                .gl
+                .read_pixels(0, 0, width, height, glow::RGBA, glow::FLOAT, bytes)
+        };
+        pixels
+    }
+
+    /// Draws into 2D textures, over the area that they all have.
+    pub fn of_textures(device: &Rc<Device>, textures: Vec<Rc<Texture>>) -> Result<Self> {
+        let colors: Vec<&Rc<Texture>> = textures
+            .iter()
+            .filter(|texture| !texture.format.is_depth())
+            .collect();
+        let depth = textures.iter().find(|texture| texture.format.is_depth());
+        device.limits.targets.check(colors.len() as f64)?;
+
+        let least_side = |axis: usize| {
+            let sides = textures.iter().map(|texture| texture.size[axis]);
+            sides.min().unwrap_or(1)
+        };
+        let mut target = Self::unattached(device, [least_side(0), least_side(1)])?;
+
+        let attachments: Vec<u32> = (glow::COLOR_ATTACHMENT0..).take(colors.len()).collect();
+        let colors = colors.into_iter().zip(attachments.iter().copied());
+        for (texture, attachment) in colors.chain(depth.zip(Some(glow::DEPTH_ATTACHMENT))) {
+            unsafe {
+                device.gl.framebuffer_texture_2d(
+                    glow::FRAMEBUFFER,
+                    attachment,
+                    glow::TEXTURE_2D,
+                    Some(texture.id),
+                    0,
+                );
+            }
+        }
+        if attachments.is_empty() {
+            unsafe {
+                device.gl.draw_buffer(glow::NONE);
+                device.gl.read_buffer(glow::NONE);
+            }
+        } else {
+            unsafe { device.gl.draw_buffers(&attachments) }
+        }
+
+        target.textures = textures;
+        target.completed(0)
+    }
+
+    /// Makes and binds one that has no attachments yet.
+    fn unattached(device: &Rc<Device>, size: [u32; 2]) -> Result<Self> {
+        let id = unsafe { device.gl.create_framebuffer() }.map_err(driver_error)?;
+        let framebuffer = Self {
+            device: device.clone(),
+            id,
+            renderbuffers: Vec::new(),
+            textures: Vec::new(),
+            resolved: None,
+            size,
+        };
+        framebuffer.bind();
+        Ok(framebuffer)
+    }
+
+    /// Attaches a new renderbuffer. The framebuffer must be bound.
+    fn attach(&mut self, attachment: u32, format: u32, samples: u32) -> Result<()> {
+        let gl = &self.device.gl;
+        let id = unsafe { gl.create_renderbuffer() }.map_err(driver_error)?;
+        self.renderbuffers.push(id);
+
+        let [width, height] = self.signed_size();
+        unsafe {
+            gl.bind_renderbuffer(glow::RENDERBUFFER, Some(id));
+            gl.renderbuffer_storage_multisample(
+                glow::RENDERBUFFER,
+                samples as i32,
+                format,
+                width,
+                height,
+            );
+            gl.framebuffer_renderbuffer(
+                glow::FRAMEBUFFER,
+                attachment,
+                glow::RENDERBUFFER,
+                Some(id),
+            );
+        }
+        Ok(())
+    }
+
+    /// Adds a depth buffer unless a texture is one, and checks that the driver can draw into the result.
+    fn completed(mut self, samples: u32) -> Result<Self> {
+        if !self
+            .textures
+            .iter()
+            .any(|texture| texture.format.is_depth())
+        {
+            self.attach(glow::DEPTH_ATTACHMENT, glow::DEPTH_COMPONENT24, samples)?;
+        }
+        self.device.check("making a frame")?;
+
+        let status = unsafe { self.device.gl.check_framebuffer_status(glow::FRAMEBUFFER) };
+        if status != glow::FRAMEBUFFER_COMPLETE {
+            let [width, height] = self.size;
+            return Err(driver_error(format!(
+                "the driver cannot draw into a frame of {width}x{height} (status {status:#06x})"
+            )));
+        }
+        Ok(self)
+    }
+
+    fn signed_size(&self) -> [i32; 2] {
+        self.size.map(|side| side as i32)
+    }
+
+    /// Makes it what is drawn into, and the whole of it the viewport.
+    pub fn bind(&self) {
+        let gl = &self.device.gl;
+        let [width, height] = self.signed_size();
+        unsafe {
+            gl.bind_framebuffer(glow::FRAMEBUFFER, Some(self.id));
+            gl.viewport(0, 0, width, height);
+        }
+    }
+
+    /// Binds it, and clears its colour and its depth.
+    pub fn clear(&self, [red, green, blue]: [f32; 3]) {
+        self.bind();
+        unsafe {
+            self.device.gl.clear_color(red, green, blue, 1.0);
+            self.device
+                .gl
+                .clear(glow::COLOR_BUFFER_BIT | glow::DEPTH_BUFFER_BIT);
+        }
+
+        // That leaves integers undefined.
+        let colors = self
+            .textures
+            .iter()
+            .filter(|texture| !texture.format.is_depth());
+        for (index, texture) in (0..).zip(colors) {
+            match texture.format.base() {
+                ScalarType::Int => unsafe {
+                    self.device
+                        .gl
+                        .clear_buffer_i32_slice(glow::COLOR, index, &[0; 4])
+                },
+                ScalarType::Uint => unsafe {
+                    self.device
+                        .gl
+                        .clear_buffer_u32_slice(glow::COLOR, index, &[0; 4])
+                },
+                _ => {}
+            }
+        }
+    }
+
+    /// Binds it, and clears its depth alone.
+    pub fn clear_depth(&self) {
+        self.bind();
+        unsafe { self.device.gl.clear(glow::DEPTH_BUFFER_BIT) }
+    }
+
+    /// Remakes the smaller levels of the textures that it draws into.
+    pub fn refresh_mipmaps(&self) {
+        for texture in &self.textures {
+            texture.refresh_mipmaps();
+        }
+    }
+
+    /// Copies its colour to another framebuffer, or with `None` to the window: to an area of this
+    /// size, with its bottom left at `[x, y]`.
+    fn blit_to(&self, other: Option<glow::Framebuffer>, [x, y]: [i32; 2], size: [u32; 2]) {
+        let gl = &self.device.gl;
+        let [width, height] = self.signed_size();
+        let filter = if size == self.size {
+            glow::NEAREST
+        } else {
+            glow::LINEAR
+        };
+        unsafe {
+            gl.bind_framebuffer(glow::READ_FRAMEBUFFER, Some(self.id));
+            gl.bind_framebuffer(glow::DRAW_FRAMEBUFFER, other);
+            gl.blit_framebuffer(
+                0,
+                0,
+                width,
+                height,
+                x,
+                y,
+                x + size[0] as i32,
+                y + size[1] as i32,
+                glow::COLOR_BUFFER_BIT,
+                filter,
+            );
+        }
+    }
+
+    /// Averages the samples of what has been drawn, ready for `show`.
+    pub fn resolve(&self) {
+        if let Some(resolved) = &self.resolved {
+            self.blit_to(Some(resolved.id), [0, 0], self.size);
+        }
+    }
+
+    fn single_sampled(&self) -> &Self {
+        self.resolved.as_deref().unwrap_or(self)
+    }
+
+    /// The picture, opaque and top row first.
+    pub fn read(&self) -> RgbImage {
+        self.resolve();
+        self.single_sampled().bind();
+
+        let [width, height] = self.size;
+        let mut pixels = vec![[0u8; 4]; width as usize * height as usize];
+        let bytes = PixelPackData::Slice(Some(pixels.as_flattened_mut()));
+        // SAFETY: there are four bytes for each pixel, and rows of RGBA need no padding.
+        unsafe {
+            self.device.gl.read_pixels(
+                0,
+                0,
+                width as i32,
+                height as i32,
+                glow::RGBA,
+                glow::UNSIGNED_BYTE,
+                bytes,
+            )
+        }
+
+        let mut picture = RgbImage::new(width, height);
+        let picture_rows = picture.chunks_exact_mut(3 * width as usize);
+        let rows_from_top = pixels.chunks_exact(width as usize).rev();
+        for (picture_row, row) in picture_rows.zip(rows_from_top) {
+            let (picture_row, _) = picture_row.as_chunks_mut();
+            for (rgb, &[red, green, blue, _]) in picture_row.iter_mut().zip(row) {
+                *rgb = [red, green, blue];
+            }
+        }
+        picture
+    }
+}
+
+/// What only the window needs.
+impl Framebuffer {
+    /// Stretches the resolved frame over an area of the window, whose bottom left is the origin.
+    pub fn show(&self, corner: [i32; 2], size: [u32; 2]) {
+        self.single_sampled().blit_to(None, corner, size);
+
+        // A compositor would take the scene's alpha for transparency.
+        unsafe {
+            self.device.gl.color_mask(false, false, false, true);
+            self.device.gl.clear(glow::COLOR_BUFFER_BIT);
+            self.device.gl.color_mask(true, true, true, true);
+        }
+    }
+
+    /// One pixel of a frame of floats, counted from the top left.
+    pub fn read_floats(&self, [x, y]: [u32; 2]) -> [f32; 4] {
+        self.bind();
+
+        let row_from_bottom = self.size[1] as i32 - 1 - y as i32;
+        let mut pixel = [0.0; 4];
+        let bytes = PixelPackData::Slice(Some(bytemuck::cast_slice_mut(&mut pixel)));
+        // SAFETY: one pixel is four floats.
+        unsafe {
+            self.device.gl.read_pixels(
+                x as i32,
+                row_from_bottom,
+                1,
+                1,
+                glow::RGBA,
+                glow::FLOAT,
+                bytes,
+            )
+        }
+        pixel
+    }
+}
+
+impl Drop for Framebuffer {
+    fn drop(&mut self) {
+        unsafe { self.device.gl.delete_framebuffer(self.id) }
+        for &renderbuffer in &self.renderbuffers {
+            unsafe { self.device.gl.delete_renderbuffer(renderbuffer) }
+        }
+    }
+}
+
+impl Device {
+    /// Does some work, and then binds what was being drawn into before it.
+    pub fn keeping_framebuffer(&self, work: impl FnOnce()) {
+        let mut viewport = [0; 4];
+        let bound = unsafe {
+            self.gl
+                .get_parameter_framebuffer(glow::DRAW_FRAMEBUFFER_BINDING)
+        };
+        // SAFETY: a viewport is four integers.
+        unsafe {
+            self.gl
+                .get_parameter_i32_slice(glow::VIEWPORT, &mut viewport)
+        };
+
+        work();
+
+        let [x, y, width, height] = viewport;
+        unsafe {
+            self.gl.bind_framebuffer(glow::FRAMEBUFFER, bound);
+            self.gl.viewport(x, y, width, height);
+        }
+    }
+    /// Binds the window's own framebuffer and clears it.
+    pub fn clear_window(&self, [red, green, blue]: [f32; 3]) {
+        unsafe {
+            self.gl.bind_framebuffer(glow::FRAMEBUFFER, None);
+            self.gl.clear_color(red, green, blue, 1.0);
+            self.gl.clear(glow::COLOR_BUFFER_BIT);
+        }
+    }
+}

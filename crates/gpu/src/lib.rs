@@ -1,0 +1,49 @@
+//! OpenGL behind a safe face: contexts, and objects that free themselves. All the crate's `unsafe`
+//! is here.
+//!
+//! Every call below is sound for one reason. A `Device` is made only from a context that is current
+//! on this thread, it keeps that context alive, and it cannot leave the thread; each object holds
+//! its `Device`; and a thread has one context at a time. Where a call also reads or writes through
+//! a pointer, a comment says why the size is right.
+#![allow(unsafe_code)]
+
+#[cfg(feature = "bench")]
+mod bare;
+mod buffers;
+mod context;
+mod device;
+mod exit;
+mod feedback;
+mod formats;
+mod framebuffer;
+mod functions;
+mod heap;
+mod known;
+mod program;
+mod query;
+mod sampler_type;
+mod state;
+mod storage;
+mod subroutines;
+mod texture;
+mod uniform;
+mod uniform_block;
+
+#[cfg(feature = "bench")]
+pub use bare::BareDraw;
+pub use buffers::{Base, Buffer, IndexBuffer, VertexArray};
+#[cfg(feature = "winit")]
+pub use context::Screen;
+pub use context::headless;
+pub use device::Device;
+pub use exit::exit_at_once;
+pub use feedback::{Feedback, SharedFeedback};
+pub use framebuffer::Framebuffer;
+pub use heap::prepare_heap;
+pub use program::{BuildError, Program, VertexInput};
+pub use query::{Query, QueryTarget};
+pub use sampler_type::{SamplerType, TextureTarget};
+pub use storage::{BufferVariable, Repeat, StorageBinding};
+pub use subroutines::SubroutineUniform;
+pub use texture::Texture;
+pub use uniform::{Uniform, UniformKind};

@@ -1,0 +1,349 @@
+//! Linked programs.
+
+use std::cell::Cell;
+use std::rc::Rc;
+
+use gl_types::{PREFIX, ScalarType, ShaderSource, Stage};
+use glow::HasContext;
+
+use super::storage::StorageBinding;
+use super::subroutines::StageSubroutines;
+use super::uniform::{Components, Place};
+use super::uniform_block::{self, UniformBlock};
+use super::{Device, Uniform, UniformKind};
+
+/// What the driver said of a stage that it would not compile.
+pub struct CompileLog {
+    /// An index into the stages that were given.
+    pub stage: usize,
+    pub text: String,
+}
+
+pub enum BuildError {
+    /// One for each stage that failed.
+    Compile(Vec<CompileLog>),
+    Link(String),
+}
+
+/// An active input of the vertex shader.
+#[derive(Clone)]
+pub struct VertexInput {
+    /// Without an index.
+    pub name: String,
+    pub is_array: bool,
+    pub columns: u32,
+    pub rows: u32,
+    pub location: u32,
+    /// How many locations it takes: one for each column of each element.
+    pub locations: u32,
+    pub base: ScalarType,
+}
+
+/// A linked program, with a buffer for each of its uniform blocks. Its uniforms keep their values
+/// between draws.
+pub struct Program {
+    device: Rc<Device>,
+    pub(super) id: glow::Program,
+    pub uniforms: Vec<Uniform>,
+    pub inputs: Vec<VertexInput>,
+    pub storage: Vec<StorageBinding>,
+    pub blocks: Vec<UniformBlock>,
+    pub subroutines: Vec<StageSubroutines>,
+    /// A bit for each element of `gl_ClipDistance` that its last vertex stage writes.
+    clip_distances: u32,
+}
+
+fn shader_type(stage: Stage) -> u32 {
+    match stage {
+        Stage::Vertex => glow::VERTEX_SHADER,
+        Stage::Control => glow::TESS_CONTROL_SHADER,
+        Stage::Evaluation => glow::TESS_EVALUATION_SHADER,
+        Stage::Geometry => glow::GEOMETRY_SHADER,
+        Stage::Fragment => glow::FRAGMENT_SHADER,
+        Stage::Compute => glow::COMPUTE_SHADER,
+    }
+}
+
+impl Program {
+    /// Compiles and links `stages`, which are in pipeline order. `captured` names the outputs for
+    /// transform feedback, with `$` for tesslab's prefix.
+    pub fn new(
+        device: &Rc<Device>,
+        stages: &[ShaderSource],
+        captured: &[String],
+    ) -> Result<Self, BuildError> {
+        let last_vertex_stage = stages
+            .iter()
+            .rfind(|shader_source| shader_source.stage != Stage::Fragment);
+        let mut program = Self {
+            device: device.clone(),
+            id: unsafe { device.gl.create_program() }.map_err(BuildError::Link)?,
+            uniforms: Vec::new(),
+            inputs: Vec::new(),
+            storage: Vec::new(),
+            blocks: Vec::new(),
+            subroutines: Vec::new(),
+            clip_distances: last_vertex_stage
+                .map_or(0, |shader_source| shader_source.clip_distances),
+        };
+
+        program.compile(stages)?;
+        program.link(stages, captured)?;
+
+        let as_link_error = |problem: diagnostics::Diagnostic| BuildError::Link(problem.message());
+        program.blocks = UniformBlock::all_of(device, program.id).map_err(as_link_error)?;
+        program.storage = StorageBinding::all_of(device, program.id).map_err(as_link_error)?;
+        for shader_source in stages {
+            program.subroutines.extend(StageSubroutines::of(
+                device,
+                program.id,
+                shader_type(shader_source.stage),
+            ));
+        }
+        program.uniforms = program.active_uniforms();
+        program.inputs = program.active_inputs();
+        Ok(program)
+    }
+
+    fn compile(&self, stages: &[ShaderSource]) -> Result<(), BuildError> {
+        let gl = &self.device.gl;
+        let mut failures = Vec::new();
+        for (index, shader_source) in stages.iter().enumerate() {
+            unsafe {
+                let shader = gl
+                    .create_shader(shader_type(shader_source.stage))
+                    .map_err(BuildError::Link)?;
+                gl.shader_source(shader, &shader_source.text);
+                gl.compile_shader(shader);
+                if !gl.get_shader_compile_status(shader) {
+                    failures.push(CompileLog {
+                        stage: index,
+                        text: gl.get_shader_info_log(shader),
+                    });
+                }
+
+                // The shader now lives exactly as long as the program.
+                gl.attach_shader(self.id, shader);
+                gl.delete_shader(shader);
+            }
+        }
+        if failures.is_empty() {
+            Ok(())
+        } else {
+            Err(BuildError::Compile(failures))
+        }
+    }
+
+    fn link(&self, stages: &[ShaderSource], captured: &[String]) -> Result<(), BuildError> {
+        let gl = &self.device.gl;
+        for input in stages
+            .iter()
+            .flat_map(|shader_source| &shader_source.input_locations)
+        {
+            unsafe { gl.bind_attrib_location(self.id, input.location, &input.name) };
+        }
+
+        if !captured.is_empty() {
+            let names: Vec<String> = captured
+                .iter()
+                .map(|name| name.replace('$', PREFIX))
+                .collect();
+            let names: Vec<&str> = names.iter().map(String::as_str).collect();
+            unsafe { gl.transform_feedback_varyings(self.id, &names, glow::INTERLEAVED_ATTRIBS) };
+        }
+
+        unsafe {
+            gl.link_program(self.id);
+            if gl.get_program_link_status(self.id) {
+                Ok(())
+            } else {
+                Err(BuildError::Link(gl.get_program_info_log(self.id)))
+            }
+        }
+    }
+
+    fn active_uniforms(&self) -> Vec<Uniform> {
+        let gl = &self.device.gl;
+        let mut uniforms = Vec::new();
+        for index in 0..unsafe { gl.get_active_uniforms(self.id) } {
+            let Some(active) = (unsafe { gl.get_active_uniform(self.id, index) }) else {
+                continue;
+            };
+            match uniform_block::members(&self.device, self.id, &self.blocks, index, &active) {
+                Some(members) => uniforms.extend(members),
+                None => uniforms.extend(
+                    (0..active.size as usize)
+                        .filter_map(|element| self.element_of(&active, element)),
+                ),
+            }
+        }
+        uniforms
+    }
+
+    /// `None` for what has no location: an atomic counter, a built-in, or an element that is not
+    /// active.
+    fn element_of(&self, active: &glow::ActiveUniform, element: usize) -> Option<Uniform> {
+        let name = active.name.strip_suffix("[0]").unwrap_or(&active.name);
+        let indexed = if element == 0 {
+            active.name.clone()
+        } else {
+            format!("{name}[{element}]")
+        };
+        let location = unsafe { self.device.gl.get_uniform_location(self.id, &indexed) }?;
+
+        let mut initial = Components::default();
+        // SAFETY: no uniform has more than sixteen components.
+        unsafe {
+            (self.device.functions.get_uniform)(
+                self.id.0.get(),
+                location.0 as i32,
+                initial.as_mut_ptr(),
+            )
+        };
+
+        Some(Uniform {
+            name: name.to_owned(),
+            block: None,
+            element,
+            is_array: active.size > 1 || active.name.ends_with("[0]"),
+            kind: UniformKind::of(active.utype),
+            initial,
+            place: Place::Location(location),
+            current: Cell::new(initial),
+        })
+    }
+
+    /// In the order of their locations. Built-in inputs have none, and are left out.
+    fn active_inputs(&self) -> Vec<VertexInput> {
+        let gl = &self.device.gl;
+        let mut inputs = Vec::new();
+        for index in 0..unsafe { gl.get_active_attributes(self.id) } {
+            let Some(active) = (unsafe { gl.get_active_attribute(self.id, index) }) else {
+                continue;
+            };
+            let Some(location) = (unsafe { gl.get_attrib_location(self.id, &active.name) }) else {
+                continue;
+            };
+
+            let UniformKind::Numbers {
+                base,
+                columns,
+                rows,
+            } = UniformKind::of(active.atype)
+            else {
+                continue;
+            };
+            inputs.push(VertexInput {
+                name: active.name.trim_end_matches("[0]").to_owned(),
+                is_array: active.size > 1 || active.name.ends_with("[0]"),
+                columns: columns as u32,
+                rows: rows as u32,
+                location,
+                locations: columns as u32 * active.size as u32,
+                base,
+            });
+        }
+        inputs.sort_by_key(|input| input.location);
+        inputs
+    }
+
+    /// Makes it the program in use, with its uniform blocks, subroutines and clip distances.
+    pub fn bind(&self) {
+        if !self
+            .device
+            .changes(|known| &mut known.program, Some(self.id))
+        {
+            return;
+        }
+
+        unsafe { self.device.gl.use_program(Some(self.id)) };
+        self.device.enable_clip_distances(self.clip_distances);
+        for block in &self.blocks {
+            block.bind();
+        }
+
+        for stage in &self.subroutines {
+            stage.apply(&self.device);
+        }
+    }
+
+    /// It must be a compute program.
+    pub fn work_group_size(&self) -> [u32; 3] {
+        let mut size = [0; 3];
+        // SAFETY: the size is three integers.
+        unsafe {
+            (self.device.functions.get_program)(
+                self.id.0.get(),
+                glow::COMPUTE_WORK_GROUP_SIZE,
+                size.as_mut_ptr(),
+            )
+        };
+        size.map(|side| side as u32)
+    }
+
+    /// Sends the uniform blocks that `set` has changed. It must come between that and a draw.
+    pub fn upload_blocks(&self) {
+        for block in &self.blocks {
+            block.upload();
+        }
+    }
+
+    /// The index of one of tesslab's own uniforms, named without its `$`.
+    pub fn own_uniform(&self, name: &str) -> Option<usize> {
+        self.uniforms
+            .iter()
+            .position(|uniform| uniform.name.strip_prefix(PREFIX) == Some(name))
+    }
+
+    /// Binds the program and sets one of tesslab's own uniforms, if it uses that.
+    pub fn set_own(&self, name: &str, values: &[f64]) {
+        self.bind();
+        if let Some(index) = self.own_uniform(name) {
+            self.set(index, values);
+        }
+    }
+
+    /// Sets a uniform of the bound program, in whatever type it has. Components left out are 0,
+    /// save a fourth, which is 1.
+    pub fn set(&self, index: usize, values: &[f64]) {
+        let uniform = &self.uniforms[index];
+        let count = uniform.components();
+        let given = count.min(values.len());
+
+        let mut components = Components::default();
+        components[..given].copy_from_slice(&values[..given]);
+        if given == 3 {
+            components[3] = 1.0;
+        }
+
+        let current = uniform.current.as_array_of_cells();
+        if current
+            .iter()
+            .zip(&components[..count])
+            .all(|(old, new)| old.get().to_bits() == new.to_bits())
+        {
+            return;
+        }
+        uniform.current.set(components);
+
+        match &uniform.place {
+            Place::Location(location) => {
+                self.device.set_uniform(location, uniform.kind, &components)
+            }
+            Place::Block(member) => {
+                self.blocks[member.block].write(member, uniform.kind, &components)
+            }
+        }
+    }
+}
+
+impl Drop for Program {
+    fn drop(&mut self) {
+        // A program in use would linger until the next one is bound.
+        self.device.changes(|known| &mut known.program, None);
+        unsafe {
+            self.device.gl.use_program(None);
+            self.device.gl.delete_program(self.id);
+        }
+    }
+}

@@ -1,0 +1,61 @@
+//! Counting what a draw makes.
+
+use std::rc::Rc;
+
+use diagnostics::Result;
+use glow::HasContext;
+
+use super::Device;
+use super::device::driver_error;
+
+/// What a query counts.
+#[derive(Clone, Copy)]
+pub enum QueryTarget {
+    PrimitivesGenerated = glow::PRIMITIVES_GENERATED as isize,
+    SamplesPassed = glow::SAMPLES_PASSED as isize,
+    PrimitivesWritten = glow::TRANSFORM_FEEDBACK_PRIMITIVES_WRITTEN as isize,
+}
+
+pub struct Query {
+    device: Rc<Device>,
+    id: glow::Query,
+    target: QueryTarget,
+}
+
+impl Query {
+    pub fn new(device: &Rc<Device>, target: QueryTarget) -> Result<Self> {
+        let id = unsafe { device.gl.create_query() }.map_err(driver_error)?;
+        Ok(Self {
+            device: device.clone(),
+            id,
+            target,
+        })
+    }
+
+    /// Counts what `draw` does, and waits for the answer.
+    pub fn count(&self, draw: impl FnOnce()) -> u64 {
+        self.watch(draw);
+        self.result()
+    }
+
+    /// Counts what `draw` does, for `result` to give later.
+    pub fn watch(&self, draw: impl FnOnce()) {
+        unsafe { self.device.gl.begin_query(self.target as u32, self.id) }
+        draw();
+        unsafe { self.device.gl.end_query(self.target as u32) }
+    }
+
+    pub fn result(&self) -> u64 {
+        let get_query = self.device.functions.get_query;
+        let mut count = 0;
+        // SAFETY: a result is one integer.
+        unsafe { get_query(self.id.0.get(), glow::QUERY_RESULT, &mut count) };
+        count.into()
+    }
+}
+
+impl Drop for Query {
+    fn drop(&mut self) {
+        unsafe { self.device.gl.delete_query(self.id) }
+    }
+}

@@ -1,0 +1,108 @@
+//! The types of sampler that a shader may declare, and the texture targets that they read.
+
+use gl_types::{ScalarType, TextureKind};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum TextureTarget {
+    Line = glow::TEXTURE_1D as isize,
+    LineArray = glow::TEXTURE_1D_ARRAY as isize,
+    Picture = glow::TEXTURE_2D as isize,
+    Rectangle = glow::TEXTURE_RECTANGLE as isize,
+    Array = glow::TEXTURE_2D_ARRAY as isize,
+    Volume = glow::TEXTURE_3D as isize,
+    Cube = glow::TEXTURE_CUBE_MAP as isize,
+    CubeArray = glow::TEXTURE_CUBE_MAP_ARRAY as isize,
+    Buffer = glow::TEXTURE_BUFFER as isize,
+}
+
+impl TextureTarget {
+    /// The scene's textures that it reads.
+    pub fn kind(self) -> TextureKind {
+        match self {
+            Self::Line | Self::LineArray | Self::Picture | Self::Rectangle => {
+                TextureKind::Texture2D
+            }
+            Self::Array => TextureKind::Array,
+            Self::Volume => TextureKind::Texture3D,
+            Self::Cube | Self::CubeArray => TextureKind::CubeMap,
+            Self::Buffer => TextureKind::Buffer,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct SamplerType {
+    pub target: TextureTarget,
+    /// What its texels are read as.
+    pub base: ScalarType,
+    pub is_shadow: bool,
+    /// Whether it is an image, which shaders may also write.
+    pub is_image: bool,
+}
+
+/// For each target: its samplers of floats, of integers and of unsigned integers, and its shadow
+/// sampler or 0.
+#[rustfmt::skip]
+const SAMPLERS: [(TextureTarget, [u32; 4]); 9] = {
+    use glow::*;
+    [
+        (TextureTarget::Line, [SAMPLER_1D, INT_SAMPLER_1D, UNSIGNED_INT_SAMPLER_1D, SAMPLER_1D_SHADOW]),
+        (TextureTarget::LineArray, [SAMPLER_1D_ARRAY, INT_SAMPLER_1D_ARRAY, UNSIGNED_INT_SAMPLER_1D_ARRAY, SAMPLER_1D_ARRAY_SHADOW]),
+        (TextureTarget::Picture, [SAMPLER_2D, INT_SAMPLER_2D, UNSIGNED_INT_SAMPLER_2D, SAMPLER_2D_SHADOW]),
+        (TextureTarget::Rectangle, [SAMPLER_2D_RECT, INT_SAMPLER_2D_RECT, UNSIGNED_INT_SAMPLER_2D_RECT, SAMPLER_2D_RECT_SHADOW]),
+        (TextureTarget::Array, [SAMPLER_2D_ARRAY, INT_SAMPLER_2D_ARRAY, UNSIGNED_INT_SAMPLER_2D_ARRAY, SAMPLER_2D_ARRAY_SHADOW]),
+        (TextureTarget::Volume, [SAMPLER_3D, INT_SAMPLER_3D, UNSIGNED_INT_SAMPLER_3D, 0]),
+        (TextureTarget::Cube, [SAMPLER_CUBE, INT_SAMPLER_CUBE, UNSIGNED_INT_SAMPLER_CUBE, SAMPLER_CUBE_SHADOW]),
+        (TextureTarget::CubeArray, [SAMPLER_CUBE_MAP_ARRAY, INT_SAMPLER_CUBE_MAP_ARRAY, UNSIGNED_INT_SAMPLER_CUBE_MAP_ARRAY, SAMPLER_CUBE_MAP_ARRAY_SHADOW]),
+        (TextureTarget::Buffer, [SAMPLER_BUFFER, INT_SAMPLER_BUFFER, UNSIGNED_INT_SAMPLER_BUFFER, 0]),
+    ]
+};
+
+/// In the order that OpenGL numbers its images. Two multisampled kinds follow each run.
+const IMAGE_TARGETS: [TextureTarget; 9] = {
+    use TextureTarget::*;
+    [
+        Line, Picture, Volume, Rectangle, Cube, Buffer, LineArray, Array, CubeArray,
+    ]
+};
+
+impl SamplerType {
+    /// From one of OpenGL's names for a type. `None` for one that no scene command can fill.
+    pub(super) fn of(ty: u32) -> Option<Self> {
+        let first_images = [
+            (ScalarType::Float, glow::IMAGE_1D),
+            (ScalarType::Int, glow::INT_IMAGE_1D),
+            (ScalarType::Uint, glow::UNSIGNED_INT_IMAGE_1D),
+        ];
+        for (base, first) in first_images {
+            if let Some(&target) = IMAGE_TARGETS.get(ty.wrapping_sub(first) as usize) {
+                return Some(Self {
+                    target,
+                    base,
+                    is_shadow: false,
+                    is_image: true,
+                });
+            }
+        }
+
+        SAMPLERS.iter().find_map(|&(target, names)| {
+            let index = names.iter().position(|&name| name == ty)?;
+            let base = [
+                ScalarType::Float,
+                ScalarType::Int,
+                ScalarType::Uint,
+                ScalarType::Float,
+            ][index];
+            Some(Self {
+                target,
+                base,
+                is_shadow: index == 3,
+                is_image: false,
+            })
+        })
+    }
+
+    pub fn kind(self) -> TextureKind {
+        self.target.kind()
+    }
+}

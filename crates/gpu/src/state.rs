@@ -1,0 +1,153 @@
+//! Fixed-function state. State that is known to be set already is not set again.
+
+use gl_types::{CullFace, PolygonMode, RasterState, ScalarType, TessLevels};
+use glow::HasContext;
+
+use super::Device;
+use super::known::Known;
+
+impl Device {
+    /// Notes that one piece of state is about to have `value`, and says whether that is a change.
+    pub(super) fn changes<T: PartialEq>(
+        &self,
+        field: impl FnOnce(&mut Known) -> &mut T,
+        value: T,
+    ) -> bool {
+        let mut known = self.known.borrow_mut();
+        let slot = field(&mut known);
+        let is_change = *slot != value;
+        *slot = value;
+        is_change
+    }
+
+    /// `glEnable` or `glDisable`.
+    pub(super) fn switch(&self, capability: u32, on: bool) {
+        if on {
+            unsafe { self.gl.enable(capability) }
+        } else {
+            unsafe { self.gl.disable(capability) }
+        }
+    }
+
+    /// Goes back to plain state and assumes nothing more: for before and after other code's
+    /// drawing.
+    pub fn forget_state(&self) {
+        self.known.take();
+
+        self.set_raster(RasterState::default());
+        self.switch(glow::SCISSOR_TEST, false);
+        self.enable_clip_distances(0);
+        unsafe {
+            self.gl
+                .blend_func(glow::SRC_ALPHA, glow::ONE_MINUS_SRC_ALPHA);
+            self.gl.active_texture(glow::TEXTURE0);
+            self.gl.bind_sampler(0, None);
+            self.gl.use_program(None);
+        }
+
+        self.known.take();
+    }
+
+    /// Clips by each distance whose bit is set, and by no other: one that is enabled but not
+    /// written is undefined.
+    pub(super) fn enable_clip_distances(&self, wanted: u32) {
+        let changed = self.clip_distances.replace(wanted) ^ wanted;
+        for index in 0..self.limits.clip_distances.min(u32::BITS) {
+            let bit = 1 << index;
+            if changed & bit != 0 {
+                self.switch(glow::CLIP_DISTANCE0 + index, wanted & bit != 0);
+            }
+        }
+    }
+
+    pub fn set_raster(&self, raster: RasterState) {
+        if !self.changes(|known| &mut known.raster, Some(raster)) {
+            return;
+        }
+
+        self.switch(glow::DEPTH_TEST, raster.depth_test);
+        self.switch(glow::BLEND, raster.blend);
+        self.switch(glow::CULL_FACE, raster.cull != CullFace::None);
+        self.switch(glow::PROGRAM_POINT_SIZE, raster.shader_point_size);
+
+        let polygon_mode = match raster.polygon_mode {
+            PolygonMode::Fill => glow::FILL,
+            PolygonMode::Line => glow::LINE,
+            PolygonMode::Point => glow::POINT,
+        };
+        let culled_face = match raster.cull {
+            CullFace::Front => glow::FRONT,
+            CullFace::Back | CullFace::None => glow::BACK,
+        };
+        let line_width = raster.line_width.min(self.limits.line_width);
+        unsafe {
+            self.gl.polygon_mode(glow::FRONT_AND_BACK, polygon_mode);
+            self.gl.cull_face(culled_face);
+            self.gl.line_width(line_width);
+            (self.functions.point_size)(raster.point_size);
+        }
+    }
+
+    /// Draws over surfaces that are already there: `layer` steps nearer the eye, leaving their
+    /// depth as it is.
+    pub fn in_front<T>(&self, layer: f32, draw: impl FnOnce() -> T) -> T {
+        self.switch(glow::POLYGON_OFFSET_FILL, true);
+        self.switch(glow::POLYGON_OFFSET_LINE, true);
+        unsafe {
+            self.gl.polygon_offset(-layer, -4.0 * layer);
+            self.gl.depth_func(glow::LEQUAL);
+            self.gl.depth_mask(false);
+        }
+
+        let result = draw();
+
+        self.switch(glow::POLYGON_OFFSET_FILL, false);
+        self.switch(glow::POLYGON_OFFSET_LINE, false);
+        unsafe {
+            self.gl.depth_func(glow::LESS);
+            self.gl.depth_mask(true);
+        }
+        result
+    }
+
+    /// The vertices in a patch, and the levels of a program with no control shader.
+    pub fn set_patches(&self, size: u32, levels: TessLevels) {
+        if self.changes(|known| &mut known.patch_size, size) {
+            unsafe {
+                self.gl
+                    .patch_parameter_i32(glow::PATCH_VERTICES, size as i32)
+            }
+        }
+
+        if self.changes(|known| &mut known.levels, Some(levels)) {
+            let set = self.functions.patch_parameter;
+            // SAFETY: the first call reads four floats and the second two.
+            unsafe {
+                set(glow::PATCH_DEFAULT_OUTER_LEVEL, levels.outer.as_ptr());
+                set(glow::PATCH_DEFAULT_INNER_LEVEL, levels.inner.as_ptr());
+            }
+        }
+    }
+
+    /// What an input with no array reads as. `base` is the type that it is declared with.
+    pub fn set_constant(&self, location: u32, base: ScalarType, value: [f64; 4]) {
+        match (base, self.functions.double_attribute) {
+            (ScalarType::Int, _) => {
+                let [x, y, z, w] = value.map(|number| number as i32);
+                unsafe { self.gl.vertex_attrib_4_i32(location, x, y, z, w) }
+            }
+            (ScalarType::Uint, _) => {
+                let [x, y, z, w] = value.map(|number| number as u32);
+                unsafe { self.gl.vertex_attrib_4_u32(location, x, y, z, w) }
+            }
+            // SAFETY: it reads four doubles.
+            (ScalarType::Double, Some(set_doubles)) => unsafe {
+                set_doubles(location, value.as_ptr())
+            },
+            _ => {
+                let [x, y, z, w] = value.map(|number| number as f32);
+                unsafe { self.gl.vertex_attrib_4_f32(location, x, y, z, w) }
+            }
+        }
+    }
+}

@@ -1,0 +1,388 @@
+//! The storage blocks and atomic counters of a program, and how they lie in their buffers.
+
+use std::rc::Rc;
+
+use diagnostics::Result;
+use gl_types::{BindingKind, ScalarType};
+use glow::HasContext;
+
+use super::{Buffer, Device, UniformKind};
+
+/// Added to a block's least size in its stand-in, for an array of no stated length to reach into.
+const SPARE_BYTES: usize = 64 << 10;
+const LONGEST_NAME: usize = 1024;
+
+/// How often something is repeated in a buffer, and how many bytes apart.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Repeat {
+    /// 0 if it goes on to the buffer's end.
+    pub count: usize,
+    pub stride: usize,
+}
+
+/// A number, vector or matrix in a block, or an array of them.
+#[derive(Clone)]
+pub struct BufferVariable {
+    /// With `[0]` for the arrays of `outer` and `inner`.
+    pub name: String,
+    pub base: ScalarType,
+    pub columns: usize,
+    pub rows: usize,
+    pub offset: usize,
+    pub matrix_stride: usize,
+    pub is_row_major: bool,
+    /// The block's own array that it is in, or is, if any.
+    pub outer: Option<Repeat>,
+    /// If it is an array within a struct or another array.
+    pub inner: Option<Repeat>,
+}
+
+impl BufferVariable {
+    pub fn component_bytes(&self) -> usize {
+        if self.base == ScalarType::Double {
+            8
+        } else {
+            4
+        }
+    }
+
+    /// Where a component of its first element is.
+    pub fn offset_of(&self, column: usize, row: usize) -> usize {
+        let is_transposed = self.is_row_major && self.columns > 1;
+        let (vector, component) = if is_transposed {
+            (row, column)
+        } else {
+            (column, row)
+        };
+        self.offset + vector * self.matrix_stride + component * self.component_bytes()
+    }
+
+    /// Past its last byte. An array of no stated length counts as one element.
+    fn end(&self) -> usize {
+        let repeats = self.outer.iter().chain(&self.inner);
+        let to_last: usize = repeats
+            .map(|repeat| repeat.count.saturating_sub(1) * repeat.stride)
+            .sum();
+        to_last + self.offset_of(self.columns - 1, self.rows - 1) + self.component_bytes()
+    }
+}
+
+/// A binding point that the program reads or writes through.
+pub struct StorageBinding {
+    pub kind: BindingKind,
+    pub binding: u32,
+    /// The block's, or else the first counter's.
+    pub name: String,
+    /// In the order that they lie.
+    pub variables: Vec<BufferVariable>,
+    /// As the driver counts, which may be with padding at the end.
+    padded_bytes: usize,
+    /// Using a binding that has no buffer may end the process, so it gets this one.
+    stand_in: Buffer,
+}
+
+/// A linked program, as OpenGL 4.3's interface queries see it.
+#[derive(Clone, Copy)]
+struct Interfaces<'a> {
+    device: &'a Device,
+    program: u32,
+}
+
+impl Interfaces<'_> {
+    fn count(self, interface: u32) -> u32 {
+        let mut count = 0;
+        if let Some(get) = self.device.functions.get_interface {
+            // SAFETY: the count is one integer.
+            unsafe { get(self.program, interface, glow::ACTIVE_RESOURCES, &mut count) };
+        }
+        count as u32
+    }
+
+    fn properties<const N: usize>(self, interface: u32, index: u32, names: [u32; N]) -> [usize; N] {
+        let mut values = [0; N];
+        if let Some(get) = self.device.functions.get_resource {
+            // SAFETY: there is room for one value of each property.
+            unsafe {
+                get(
+                    self.program,
+                    interface,
+                    index,
+                    N as i32,
+                    names.as_ptr(),
+                    N as i32,
+                    std::ptr::null_mut(),
+                    values.as_mut_ptr(),
+                )
+            };
+        }
+        values.map(|value| value.max(0) as usize)
+    }
+
+    fn name(self, interface: u32, index: u32) -> String {
+        let mut bytes = [0u8; LONGEST_NAME];
+        let mut length = 0;
+        if let Some(get) = self.device.functions.get_resource_name {
+            // SAFETY: the driver is told how much room there is.
+            unsafe {
+                get(
+                    self.program,
+                    interface,
+                    index,
+                    LONGEST_NAME as i32,
+                    &mut length,
+                    bytes.as_mut_ptr().cast(),
+                )
+            };
+        }
+        String::from_utf8_lossy(&bytes[..length as usize]).into_owned()
+    }
+
+    /// A member of a storage block, with the block's index.
+    fn variable(self, index: u32) -> Option<(usize, BufferVariable)> {
+        let names = [
+            glow::BLOCK_INDEX,
+            glow::TYPE,
+            glow::OFFSET,
+            glow::MATRIX_STRIDE,
+            glow::IS_ROW_MAJOR,
+            glow::ARRAY_SIZE,
+            glow::ARRAY_STRIDE,
+            glow::TOP_LEVEL_ARRAY_SIZE,
+            glow::TOP_LEVEL_ARRAY_STRIDE,
+        ];
+        let [
+            block,
+            ty,
+            offset,
+            matrix_stride,
+            row_major,
+            count,
+            stride,
+            outer_count,
+            outer_stride,
+        ] = self.properties(glow::BUFFER_VARIABLE, index, names);
+        let UniformKind::Numbers {
+            base,
+            columns,
+            rows,
+        } = UniformKind::of(ty as u32)
+        else {
+            return None;
+        };
+
+        let name = self.name(glow::BUFFER_VARIABLE, index);
+        let own = name.ends_with("[0]").then_some(Repeat { count, stride });
+        let is_in_array = outer_stride > 0 && (name.contains("[0].") || name.contains("[0]["));
+        let (outer, inner) = if is_in_array {
+            (
+                Some(Repeat {
+                    count: outer_count,
+                    stride: outer_stride,
+                }),
+                own,
+            )
+        } else {
+            (own, None)
+        };
+
+        Some((
+            block,
+            BufferVariable {
+                name,
+                base,
+                columns,
+                rows,
+                offset,
+                matrix_stride,
+                is_row_major: row_major != 0,
+                outer,
+                inner,
+            },
+        ))
+    }
+}
+
+fn storage_blocks(device: &Rc<Device>, program: glow::Program) -> Result<Vec<StorageBinding>> {
+    let interfaces = Interfaces {
+        device,
+        program: program.0.get(),
+    };
+
+    let mut blocks = Vec::new();
+    for index in 0..interfaces.count(glow::SHADER_STORAGE_BLOCK) {
+        let [binding, padded_bytes] = interfaces.properties(
+            glow::SHADER_STORAGE_BLOCK,
+            index,
+            [glow::BUFFER_BINDING, glow::BUFFER_DATA_SIZE],
+        );
+        blocks.push(StorageBinding {
+            kind: BindingKind::Storage,
+            binding: binding as u32,
+            name: interfaces.name(glow::SHADER_STORAGE_BLOCK, index),
+            variables: Vec::new(),
+            padded_bytes,
+            stand_in: Buffer::empty(device)?,
+        });
+    }
+
+    for index in 0..interfaces.count(glow::BUFFER_VARIABLE) {
+        if let Some((block, variable)) = interfaces.variable(index)
+            && let Some(block) = blocks.get_mut(block)
+        {
+            block.variables.push(variable);
+        }
+    }
+    Ok(blocks)
+}
+
+fn counter_buffers(device: &Rc<Device>, program: glow::Program) -> Result<Vec<StorageBinding>> {
+    let gl = &device.gl;
+    let Some(get) = device.functions.get_counter_buffer else {
+        return Ok(Vec::new());
+    };
+
+    let mut buffers = Vec::new();
+    let count =
+        unsafe { gl.get_program_parameter_i32(program, glow::ACTIVE_ATOMIC_COUNTER_BUFFERS) };
+    for index in 0..count as u32 {
+        let [binding, bytes] = [
+            glow::ATOMIC_COUNTER_BUFFER_BINDING,
+            glow::ATOMIC_COUNTER_BUFFER_DATA_SIZE,
+        ]
+        .map(|name| {
+            let mut value = 0;
+            // SAFETY: each of the two is one integer.
+            unsafe { get(program.0.get(), index, name, &mut value) };
+            value
+        });
+        let variables = counters(device, program, index);
+        buffers.push(StorageBinding {
+            kind: BindingKind::Atomic,
+            binding: binding as u32,
+            name: variables
+                .first()
+                .map(|first| first.name.clone())
+                .unwrap_or_default(),
+            variables,
+            padded_bytes: bytes.max(0) as usize,
+            stand_in: Buffer::empty(device)?,
+        });
+    }
+    Ok(buffers)
+}
+
+/// The counters in one of a program's counter buffers.
+fn counters(device: &Device, program: glow::Program, buffer: u32) -> Vec<BufferVariable> {
+    let gl = &device.gl;
+    let counter = |index: u32| {
+        let parameter =
+            |name: u32| unsafe { gl.get_active_uniforms_parameter(program, &[index], name)[0] };
+        let active = unsafe { gl.get_active_uniform(program, index) }?;
+        let is_here = active.utype == glow::UNSIGNED_INT_ATOMIC_COUNTER
+            && parameter(glow::UNIFORM_ATOMIC_COUNTER_BUFFER_INDEX) == buffer as i32;
+
+        is_here.then(|| BufferVariable {
+            outer: active.name.ends_with("[0]").then_some(Repeat {
+                count: active.size as usize,
+                stride: 4,
+            }),
+            name: active.name,
+            base: ScalarType::Uint,
+            columns: 1,
+            rows: 1,
+            offset: parameter(glow::UNIFORM_OFFSET).max(0) as usize,
+            matrix_stride: 0,
+            is_row_major: false,
+            inner: None,
+        })
+    };
+    (0..unsafe { gl.get_active_uniforms(program) })
+        .filter_map(counter)
+        .collect()
+}
+
+impl StorageBinding {
+    /// Those of a linked program.
+    pub(super) fn all_of(device: &Rc<Device>, program: glow::Program) -> Result<Vec<Self>> {
+        let has = |extension: &str| device.compiler.extensions.contains(extension);
+
+        let mut bindings = Vec::new();
+        if has("GL_ARB_shader_storage_buffer_object") {
+            bindings.extend(storage_blocks(device, program)?);
+        }
+        if has("GL_ARB_shader_atomic_counters") {
+            bindings.extend(counter_buffers(device, program)?);
+        }
+        for binding in &mut bindings {
+            binding.variables.sort_by_key(|variable| variable.offset);
+        }
+        Ok(bindings)
+    }
+
+    /// The least that its buffer must hold.
+    pub fn least_bytes(&self) -> usize {
+        self.variables
+            .iter()
+            .map(BufferVariable::end)
+            .max()
+            .unwrap_or(self.padded_bytes)
+    }
+
+    /// Gives it the first `bytes` of a buffer, and any padding after them that the driver counts on.
+    pub fn bind(&self, buffer: &Buffer, bytes: usize) {
+        let target = match self.kind {
+            BindingKind::Atomic => glow::ATOMIC_COUNTER_BUFFER,
+            _ => glow::SHADER_STORAGE_BUFFER,
+        };
+        // Padding would add to the `length()` of an array that has none stated.
+        let is_open_ended = self
+            .variables
+            .last()
+            .and_then(|last| last.outer)
+            .is_some_and(|array| array.count == 0);
+        let bytes = if is_open_ended {
+            bytes
+        } else {
+            bytes.max(self.padded_bytes).min(buffer.bytes())
+        };
+
+        unsafe {
+            buffer.device.gl.bind_buffer_range(
+                target,
+                self.binding,
+                Some(buffer.id),
+                0,
+                bytes as i32,
+            )
+        }
+    }
+
+    /// Gives it a buffer of zeros, whatever was stored in that before.
+    pub fn bind_zeros(&self) {
+        let zeros = vec![0; self.padded_bytes + SPARE_BYTES];
+        self.stand_in.replace(&zeros);
+        self.bind(&self.stand_in, zeros.len());
+    }
+}
+
+impl Device {
+    /// Runs the bound compute program. The driver must have those.
+    pub fn dispatch(&self, [x, y, z]: [u32; 3]) {
+        if !self.holds_work.get() {
+            unsafe { self.gl.dispatch_compute(x, y, z) }
+        }
+    }
+
+    /// Makes what shaders have stored visible to all that follows. The driver must let them store.
+    pub fn memory_barrier(&self) {
+        unsafe { self.gl.memory_barrier(glow::ALL_BARRIER_BITS) }
+    }
+
+    /// The most work groups along x, y and z. The driver must have compute shaders.
+    pub fn most_work_groups(&self) -> [u32; 3] {
+        [0, 1, 2].map(|axis| unsafe {
+            self.gl
+                .get_parameter_indexed_i32(glow::MAX_COMPUTE_WORK_GROUP_COUNT, axis)
+        } as u32)
+    }
+}

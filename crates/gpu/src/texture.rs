@@ -1,0 +1,464 @@
+//! Textures.
+
+use std::rc::Rc;
+
+use diagnostics::Result;
+use gl_types::{Sampling, ScalarType, TexelFormat, Texels, TextureKind};
+use glow::{HasContext, PixelPackData, PixelUnpackData};
+
+use super::device::driver_error;
+use super::formats::GlFormat;
+use super::{Buffer, Device, TextureTarget};
+
+/// A texture object with its texels loaded and its sampling set.
+pub struct Texture {
+    device: Rc<Device>,
+    pub(super) id: glow::Texture,
+    pub target: TextureTarget,
+    pub format: TexelFormat,
+    /// The width and height of its largest level.
+    pub size: [u32; 2],
+    /// Its layers and faces, or the slices of a volume.
+    depth: u32,
+    sampling: Sampling,
+    /// Whether its smaller levels are worked out from its largest.
+    makes_mipmaps: bool,
+    /// For a depth format, the sampler object that a shadow sampler reads it through.
+    comparison: Option<glow::Sampler>,
+    /// What a buffer texture reads.
+    buffer: Option<Rc<Buffer>>,
+}
+
+impl Texture {
+    fn unfilled(device: &Rc<Device>, target: TextureTarget, format: TexelFormat) -> Result<Self> {
+        let texture = Self {
+            device: device.clone(),
+            id: unsafe { device.gl.create_texture() }.map_err(driver_error)?,
+            target,
+            format,
+            size: [1; 2],
+            depth: 1,
+            sampling: Sampling::default(),
+            makes_mipmaps: false,
+            comparison: None,
+            buffer: None,
+        };
+        texture.bind_to_change();
+        Ok(texture)
+    }
+
+    /// `parts` are of one size, and together have all its layers or faces.
+    pub fn new(
+        device: &Rc<Device>,
+        kind: TextureKind,
+        parts: &[&Texels],
+        sampling: Sampling,
+    ) -> Result<Self> {
+        let layers: u32 = parts.iter().map(|part| part.layers).sum();
+        let target = match kind {
+            TextureKind::Texture3D => TextureTarget::Volume,
+            TextureKind::CubeMap if layers > 6 => TextureTarget::CubeArray,
+            TextureKind::CubeMap => TextureTarget::Cube,
+            TextureKind::Array => TextureTarget::Array,
+            TextureKind::Texture2D | TextureKind::Buffer => TextureTarget::Picture,
+        };
+        Self::with_target(device, target, parts, sampling)
+    }
+
+    fn with_target(
+        device: &Rc<Device>,
+        target: TextureTarget,
+        parts: &[&Texels],
+        mut sampling: Sampling,
+    ) -> Result<Self> {
+        let first = parts[0];
+        let layers: u32 = parts.iter().map(|part| part.layers).sum();
+        check_size(device, target, first.size, layers)?;
+
+        // The parts of a texture must share a format.
+        let formats = parts.iter().map(|part| part.format);
+        let format = formats
+            .max_by_key(|format| format.bytes())
+            .unwrap_or(first.format);
+        let levels = parts
+            .iter()
+            .map(|part| part.levels.len())
+            .min()
+            .unwrap_or(1);
+
+        // Integers cannot be blended, and a rectangle has neither mipmaps nor repeats.
+        let is_integer = format.base() != ScalarType::Float;
+        let can_make_mipmaps =
+            !is_integer && !format.is_depth() && target != TextureTarget::Rectangle;
+        sampling.nearest |= is_integer;
+        sampling.clamp |= target == TextureTarget::Rectangle;
+        sampling.mipmap = levels > 1 || (sampling.mipmap && can_make_mipmaps);
+
+        let mut texture = Self::unfilled(device, target, format)?;
+        texture.size = [first.size[0], first.size[1]];
+        texture.depth = layers * first.size[2];
+        texture.sampling = sampling;
+        texture.makes_mipmaps = sampling.mipmap && levels == 1;
+
+        for level in 0..levels {
+            let [width, height, depth] = first.size_at(level);
+            texture.allocate(level as i32, [width, height, depth * layers]);
+        }
+        texture.fill(parts, levels);
+        texture.set_sampling(levels)?;
+        texture.refresh_mipmaps();
+
+        device.check("loading a texture")?;
+        Ok(texture)
+    }
+
+    /// One that reads a buffer of so many bytes as it is at each draw.
+    pub fn of_buffer(buffer: &Rc<Buffer>, bytes: usize, format: TexelFormat) -> Result<Self> {
+        let device = &buffer.device;
+        device
+            .limits
+            .buffer_texels
+            .check((bytes / format.bytes()) as f64)?;
+
+        let mut texture = Self::unfilled(device, TextureTarget::Buffer, format)?;
+        let internal = GlFormat::from(format).internal;
+        unsafe {
+            (device.functions.texture_buffer)(glow::TEXTURE_BUFFER, internal, buffer.id.0.get())
+        };
+        texture.buffer = Some(buffer.clone());
+
+        device.check("making a buffer texture")?;
+        Ok(texture)
+    }
+
+    fn bind_to_change(&self) {
+        self.device.bind_texture(0, self.target, Some(self));
+        unsafe {
+            self.device.gl.pixel_store_i32(glow::UNPACK_ALIGNMENT, 1);
+            self.device.gl.pixel_store_i32(glow::PACK_ALIGNMENT, 1);
+        }
+    }
+
+    /// The targets that its pictures are sent to: a cube's six, or its own.
+    fn picture_targets(&self) -> std::ops::Range<u32> {
+        match self.target {
+            TextureTarget::Cube => {
+                glow::TEXTURE_CUBE_MAP_POSITIVE_X..glow::TEXTURE_CUBE_MAP_POSITIVE_X + 6
+            }
+            own => own as u32..own as u32 + 1,
+        }
+    }
+
+    fn is_layered(&self) -> bool {
+        matches!(
+            self.target,
+            TextureTarget::Array | TextureTarget::Volume | TextureTarget::CubeArray
+        )
+    }
+
+    /// Makes room for one level. The texture must be bound.
+    fn allocate(&self, level: i32, size: [u32; 3]) {
+        let gl = &self.device.gl;
+        let GlFormat {
+            internal,
+            channels,
+            ty,
+        } = self.format.into();
+        let internal = internal as i32;
+        let [width, height, depth] = size.map(|side| side as i32);
+
+        for target in self.picture_targets() {
+            let nothing = PixelUnpackData::Slice(None);
+            unsafe {
+                if self.is_layered() {
+                    gl.tex_image_3d(
+                        target, level, internal, width, height, depth, 0, channels, ty, nothing,
+                    );
+                } else if self.target != TextureTarget::Line {
+                    gl.tex_image_2d(
+                        target, level, internal, width, height, 0, channels, ty, nothing,
+                    );
+                }
+            }
+        }
+    }
+
+    /// Sends the first `levels` of each part. The texture must be bound.
+    fn fill(&self, parts: &[&Texels], levels: usize) {
+        let mut layer = 0;
+        for part in parts {
+            assert!(part.is_whole());
+            for (level, bytes) in part.levels.iter().enumerate().take(levels) {
+                for (offset, picture) in (0..).zip(bytes.chunks_exact(part.layer_bytes(level))) {
+                    // SAFETY: the part is whole, so this is all of one layer of that size.
+                    unsafe {
+                        self.send(
+                            level as i32,
+                            layer + offset,
+                            part.size_at(level),
+                            part.format,
+                            picture,
+                        )
+                    };
+                }
+            }
+            layer += part.layers;
+        }
+    }
+
+    /// # Safety
+    /// `bytes` must have all the texels of `size` in `format`.
+    unsafe fn send(
+        &self,
+        level: i32,
+        layer: u32,
+        size: [u32; 3],
+        format: TexelFormat,
+        bytes: &[u8],
+    ) {
+        let gl = &self.device.gl;
+        let GlFormat { channels, ty, .. } = format.into();
+        let [width, height, depth] = size.map(|side| side as i32);
+        let target = self.picture_targets().start;
+        let data = PixelUnpackData::Slice(Some(bytes));
+
+        unsafe {
+            if self.is_layered() {
+                gl.tex_sub_image_3d(
+                    target,
+                    level,
+                    0,
+                    0,
+                    layer as i32,
+                    width,
+                    height,
+                    depth,
+                    channels,
+                    ty,
+                    data,
+                );
+            } else if self.target == TextureTarget::Line {
+                let internal = GlFormat::from(self.format).internal as i32;
+                gl.tex_image_1d(target, level, internal, width, 0, channels, ty, data);
+            } else {
+                gl.tex_sub_image_2d(
+                    target + layer,
+                    level,
+                    0,
+                    0,
+                    width,
+                    height,
+                    channels,
+                    ty,
+                    data,
+                );
+            }
+        }
+    }
+
+    /// The texture must be bound.
+    fn set_sampling(&mut self, levels: usize) -> Result<()> {
+        let gl = &self.device.gl;
+        let target = self.target as u32;
+        let parameters = sampling_parameters(self.sampling);
+
+        for (name, value) in parameters {
+            unsafe { gl.tex_parameter_i32(target, name, value as i32) }
+        }
+        if levels > 1 {
+            unsafe { gl.tex_parameter_i32(target, glow::TEXTURE_MAX_LEVEL, levels as i32 - 1) }
+        }
+
+        if self.format.is_depth() {
+            let sampler = *self
+                .comparison
+                .insert(unsafe { gl.create_sampler() }.map_err(driver_error)?);
+            let compare = (glow::TEXTURE_COMPARE_MODE, glow::COMPARE_REF_TO_TEXTURE);
+            for (name, value) in parameters.into_iter().chain([compare]) {
+                unsafe { gl.sampler_parameter_i32(sampler, name, value as i32) }
+            }
+        }
+        Ok(())
+    }
+
+    /// Does some work with its coordinates held to its edges.
+    pub fn while_clamped<T>(&self, work: impl FnOnce() -> T) -> T {
+        let sample_with = |sampling: Sampling| {
+            self.bind_to_change();
+            for (name, value) in sampling_parameters(sampling) {
+                unsafe {
+                    self.device
+                        .gl
+                        .tex_parameter_i32(self.target as u32, name, value as i32)
+                }
+            }
+        };
+
+        sample_with(Sampling {
+            clamp: true,
+            ..self.sampling
+        });
+        let result = work();
+        sample_with(self.sampling);
+        result
+    }
+
+    /// Remakes its smaller levels, if they come from its largest.
+    pub fn refresh_mipmaps(&self) {
+        if self.makes_mipmaps {
+            self.bind_to_change();
+            unsafe { self.device.gl.generate_mipmap(self.target as u32) }
+        }
+    }
+
+    /// Its largest level as it is now. It must not be a buffer texture.
+    pub fn read(&self) -> Texels {
+        let [width, height] = self.size;
+        let mut texels = Texels::zeros([width, height * self.depth], self.format);
+        let GlFormat { channels, ty, .. } = self.format.into();
+
+        self.bind_to_change();
+        let bytes = &mut texels.levels[0];
+        let bytes_a_target = bytes.len() / self.picture_targets().len();
+        for (target, part) in self
+            .picture_targets()
+            .zip(bytes.chunks_exact_mut(bytes_a_target))
+        {
+            // SAFETY: there is room for all that the target has, and rows have no padding.
+            unsafe {
+                self.device.gl.get_tex_image(
+                    target,
+                    0,
+                    channels,
+                    ty,
+                    PixelPackData::Slice(Some(part)),
+                )
+            }
+        }
+
+        match self.target {
+            TextureTarget::Volume => Texels {
+                size: [width, height, self.depth],
+                ..texels
+            },
+            _ => Texels {
+                size: [width, height, 1],
+                layers: self.depth,
+                ..texels
+            },
+        }
+    }
+
+    /// Replaces its largest level with texels of the size that `read` gives.
+    pub fn write(&self, texels: &Texels) {
+        self.bind_to_change();
+        self.fill(&[texels], 1);
+        self.refresh_mipmaps();
+    }
+
+    /// A copy for another target of the same kind. A line has its first row, and a cube its first
+    /// six faces.
+    pub fn copy_as(&self, target: TextureTarget) -> Result<Self> {
+        let mut texels = self.read();
+        match target {
+            TextureTarget::Line => texels.size[1] = 1,
+            TextureTarget::Cube => texels.layers = 6,
+            _ => {}
+        }
+        let length = texels.layer_bytes(0) * texels.layers as usize;
+        texels.levels[0].truncate(length);
+
+        Self::with_target(&self.device, target, &[&texels], self.sampling)
+    }
+}
+
+fn check_size(device: &Device, target: TextureTarget, size: [u32; 3], layers: u32) -> Result<()> {
+    let limits = &device.limits;
+    let longest_side = match target.kind() {
+        TextureKind::Texture3D => limits.volume_side,
+        TextureKind::CubeMap => limits.cube_side,
+        _ => limits.texture_side,
+    };
+    for side in size {
+        longest_side.check(side.into())?;
+    }
+    limits.layers.check(layers.into())
+}
+
+fn sampling_parameters(sampling: Sampling) -> [(u32, u32); 5] {
+    let magnify = if sampling.nearest {
+        glow::NEAREST
+    } else {
+        glow::LINEAR
+    };
+    let minify = match sampling {
+        Sampling { mipmap: false, .. } => magnify,
+        Sampling { nearest: true, .. } => glow::NEAREST_MIPMAP_NEAREST,
+        Sampling { nearest: false, .. } => glow::LINEAR_MIPMAP_LINEAR,
+    };
+    let wrap = if sampling.clamp {
+        glow::CLAMP_TO_EDGE
+    } else {
+        glow::REPEAT
+    };
+
+    [
+        (glow::TEXTURE_MAG_FILTER, magnify),
+        (glow::TEXTURE_MIN_FILTER, minify),
+        (glow::TEXTURE_WRAP_S, wrap),
+        (glow::TEXTURE_WRAP_T, wrap),
+        (glow::TEXTURE_WRAP_R, wrap),
+    ]
+}
+
+impl Drop for Texture {
+    fn drop(&mut self) {
+        unsafe { self.device.gl.delete_texture(self.id) }
+        if let Some(sampler) = self.comparison {
+            unsafe { self.device.gl.delete_sampler(sampler) }
+        }
+    }
+}
+
+impl Device {
+    pub fn bind_texture(&self, unit: u32, target: TextureTarget, texture: Option<&Texture>) {
+        unsafe {
+            self.gl.active_texture(glow::TEXTURE0 + unit);
+            self.gl
+                .bind_texture(target as u32, texture.map(|texture| texture.id));
+            self.gl.bind_sampler(unit, None);
+        }
+    }
+
+    /// Lets shaders read and write a texture's largest level, as texels of `format`. The driver must
+    /// have images.
+    pub fn bind_image(&self, unit: u32, texture: Option<&Texture>, format: Option<TexelFormat>) {
+        let format = format.or(texture.map(|texture| texture.format));
+        let internal = format.map(|format| GlFormat::from(format).internal);
+        let is_layered = texture.is_some_and(|texture| {
+            texture.is_layered()
+                || matches!(
+                    texture.target,
+                    TextureTarget::Cube | TextureTarget::LineArray
+                )
+        });
+        let id = texture.map(|texture| texture.id);
+
+        unsafe {
+            self.gl.bind_image_texture(
+                unit,
+                id,
+                0,
+                is_layered,
+                0,
+                glow::READ_WRITE,
+                internal.unwrap_or(glow::R8),
+            )
+        }
+    }
+
+    /// Has a shadow sampler on this unit compare the depths of the texture that was just bound.
+    pub fn compare_depths(&self, unit: u32, texture: &Texture) {
+        unsafe { self.gl.bind_sampler(unit, texture.comparison) }
+    }
+}

@@ -1,0 +1,196 @@
+//! Uniform blocks. Each has a buffer of its own, laid out as the driver reports.
+
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+
+use diagnostics::Result;
+use gl_types::ScalarType;
+use glow::HasContext;
+
+use super::uniform::{BlockMember, Components, Place, to_float};
+use super::{Buffer, Device, Uniform, UniformKind};
+
+/// One active block, or one element of an array of them. Its binding is its index in the program.
+pub struct UniformBlock {
+    /// With any indices.
+    pub name: String,
+    binding: u32,
+    buffer: Buffer,
+    /// What the buffer is to hold at the next draw.
+    bytes: RefCell<Vec<u8>>,
+    is_stale: Cell<bool>,
+    /// A scene's buffer that it reads in place of its own.
+    fed_by: RefCell<Option<Rc<Buffer>>>,
+}
+
+fn without_indices(name: &str) -> &str {
+    name.split('[').next().unwrap_or(name)
+}
+
+impl UniformBlock {
+    /// Gives each block of a linked program a buffer of zeros.
+    pub(super) fn all_of(device: &Rc<Device>, program: glow::Program) -> Result<Vec<Self>> {
+        let gl = &device.gl;
+        let count = unsafe { gl.get_program_parameter_i32(program, glow::ACTIVE_UNIFORM_BLOCKS) };
+
+        let mut blocks = Vec::new();
+        for index in 0..count as u32 {
+            let size = unsafe {
+                gl.get_active_uniform_block_parameter_i32(
+                    program,
+                    index,
+                    glow::UNIFORM_BLOCK_DATA_SIZE,
+                )
+            };
+            unsafe { gl.uniform_block_binding(program, index, index) };
+            blocks.push(Self {
+                name: unsafe { gl.get_active_uniform_block_name(program, index) },
+                binding: index,
+                buffer: Buffer::empty(device)?,
+                bytes: RefCell::new(vec![0; size as usize]),
+                is_stale: Cell::new(true),
+                fed_by: RefCell::default(),
+            });
+        }
+        Ok(blocks)
+    }
+
+    /// As the driver counts, which may be with padding at the end.
+    pub fn padded_bytes(&self) -> usize {
+        self.bytes.borrow().len()
+    }
+
+    /// Has it read a scene's buffer, or with `None` its own. Its program must be the one in use.
+    pub fn feed(&self, buffer: Option<&Rc<Buffer>>) {
+        let earlier = self.fed_by.replace(buffer.cloned());
+        if earlier.is_some() || buffer.is_some() {
+            self.bind();
+        }
+    }
+
+    pub(super) fn bind(&self) {
+        let id = self
+            .fed_by
+            .borrow()
+            .as_ref()
+            .map_or(self.buffer.id, |buffer| buffer.id);
+        unsafe {
+            self.buffer
+                .device
+                .gl
+                .bind_buffer_base(glow::UNIFORM_BUFFER, self.binding, Some(id))
+        }
+    }
+
+    /// Sends what has been written since the last time. New storage spares the wait for draws that
+    /// read the old.
+    pub fn upload(&self) {
+        if self.is_stale.replace(false) {
+            let gl = &self.buffer.device.gl;
+            unsafe {
+                gl.bind_buffer(glow::UNIFORM_BUFFER, Some(self.buffer.id));
+                gl.buffer_data_u8_slice(
+                    glow::UNIFORM_BUFFER,
+                    &self.bytes.borrow(),
+                    glow::DYNAMIC_DRAW,
+                );
+            }
+            self.bind();
+        }
+    }
+
+    pub(super) fn write(&self, member: &BlockMember, kind: UniformKind, values: &Components) {
+        let UniformKind::Numbers {
+            base,
+            columns,
+            rows,
+        } = kind
+        else {
+            return;
+        };
+        let size = if base == ScalarType::Double { 8 } else { 4 };
+        let mut bytes = self.bytes.borrow_mut();
+
+        for (index, &value) in values[..columns * rows].iter().enumerate() {
+            let column = index / rows;
+            let row = index % rows;
+            let within = if member.is_row_major && columns > 1 {
+                row * member.matrix_stride + column * size
+            } else {
+                column * member.matrix_stride + row * size
+            };
+
+            // A driver may leave out the tail of a packed block.
+            let start = member.offset + within;
+            let Some(target) = bytes.get_mut(start..start + size) else {
+                continue;
+            };
+            match base {
+                ScalarType::Double => target.copy_from_slice(&value.to_ne_bytes()),
+                ScalarType::Float => target.copy_from_slice(&to_float(value).to_ne_bytes()),
+                ScalarType::Uint => target.copy_from_slice(&(value as u32).to_ne_bytes()),
+                ScalarType::Bool => target.copy_from_slice(&u32::from(value != 0.0).to_ne_bytes()),
+                _ => target.copy_from_slice(&(value as i32).to_ne_bytes()),
+            }
+        }
+        self.is_stale.set(true);
+    }
+}
+
+/// The elements of the active uniform `index`, if it is in one of `blocks`. A driver lists a member
+/// once for a whole array of blocks, which all have one layout.
+pub(super) fn members(
+    device: &Device,
+    program: glow::Program,
+    blocks: &[UniformBlock],
+    index: u32,
+    active: &glow::ActiveUniform,
+) -> Option<Vec<Uniform>> {
+    let parameter = |name: u32| unsafe {
+        device
+            .gl
+            .get_active_uniforms_parameter(program, &[index], name)[0]
+    };
+    let first_block = blocks.get(usize::try_from(parameter(glow::UNIFORM_BLOCK_INDEX)).ok()?)?;
+    let block_name = without_indices(&first_block.name);
+
+    let offset = parameter(glow::UNIFORM_OFFSET).max(0) as usize;
+    let array_stride = parameter(glow::UNIFORM_ARRAY_STRIDE).max(0) as usize;
+    let matrix_stride = parameter(glow::UNIFORM_MATRIX_STRIDE).max(0) as usize;
+    let is_row_major = parameter(glow::UNIFORM_IS_ROW_MAJOR) != 0;
+
+    let name = active.name.strip_suffix("[0]").unwrap_or(&active.name);
+    let after_block = name
+        .split_once('.')
+        .filter(|(owner, _)| without_indices(owner) == block_name);
+
+    let mut uniforms = Vec::new();
+    for (block_index, block) in blocks
+        .iter()
+        .enumerate()
+        .filter(|(_, block)| without_indices(&block.name) == block_name)
+    {
+        for element in 0..active.size as usize {
+            let offset = offset + element * array_stride;
+            uniforms.push(Uniform {
+                name: after_block.map_or_else(
+                    || name.to_owned(),
+                    |(_, member)| format!("{}.{member}", block.name),
+                ),
+                block: Some(block_name.to_owned()),
+                element,
+                is_array: active.size > 1 || active.name.ends_with("[0]"),
+                kind: UniformKind::of(active.utype),
+                initial: Components::default(),
+                place: Place::Block(BlockMember {
+                    block: block_index,
+                    offset,
+                    matrix_stride,
+                    is_row_major,
+                }),
+                current: Cell::default(),
+            });
+        }
+    }
+    Some(uniforms)
+}

@@ -1,0 +1,153 @@
+//! A draw's control points in the world, and the lines that join them.
+
+use diagnostics::Result;
+use gl_types::Domain;
+use glam::Vec3;
+use render::DrawRange;
+
+use super::net::{self, Net};
+use super::space::{self, Space, ToWorld};
+use crate::capture::{self, Positioned, SurfaceRecord};
+use crate::probe::{CapturePoint, DrawProbe};
+
+/// Two points of one patch that a line joins.
+type Link = [usize; 2];
+
+pub struct Cage {
+    /// In world coordinates, patch after patch.
+    pub points: Vec<Vec3>,
+    points_a_patch: usize,
+    /// The same for every patch.
+    links: Vec<Link>,
+    /// The space that the shaders had the points in.
+    pub space: Space,
+}
+
+impl Cage {
+    /// The cage of some patches of a draw.
+    pub fn of(draw: &DrawProbe<'_>, range: DrawRange, domain: Domain) -> Result<Self> {
+        let size = draw.patch_size();
+        let first_patch = range.instances.start * draw.call.patches() + range.vertices.start / size;
+        let net = net::of_draw(draw, first_patch as usize)?;
+        let Some(carrier) = position_carrier(draw, net.as_ref()) else {
+            return Self::of_corners(draw, range, domain);
+        };
+
+        let values = capture::carrier_values(draw, carrier);
+        let space = space::of_capture(draw, CapturePoint::BeforeGeometry, &values)?;
+        let to_world = ToWorld::new(space, &draw.matrices);
+
+        // The w of a lone vertex is more often a radius than a weight.
+        let ignores_w = size == 1 && space != Space::Clip;
+        let mut points = Vec::new();
+        draw.capture_range(&values, range, |records| {
+            for record in records {
+                let position = record.position();
+                let position = if ignores_w {
+                    position.with_w(1.0)
+                } else {
+                    position
+                };
+                points.push(to_world.apply(position));
+            }
+        })?;
+
+        let links = links(draw, domain, net.as_ref());
+        Ok(Self {
+            points,
+            points_a_patch: size as usize,
+            links,
+            space,
+        })
+    }
+
+    /// The corners of the surface itself, for patches whose control points are not places.
+    fn of_corners(draw: &DrawProbe<'_>, range: DrawRange, domain: Domain) -> Result<Self> {
+        let (points_a_patch, links) = match domain {
+            Domain::Triangles => (3, vec![[0, 1], [1, 2], [2, 0]]),
+            Domain::Quads => (4, grid_links(4, 2)),
+            Domain::Isolines => (2, grid_links(2, 2)),
+        };
+
+        let is_corner = |record: &&SurfaceRecord| {
+            record.tess_coord.x.fract() == 0.0 && record.tess_coord.y.fract() == 0.0
+        };
+        let mut corners: Vec<SurfaceRecord> = Vec::new();
+        let coarse = capture::coarse(draw, capture::surface_points(draw));
+        draw.capture_range(&coarse, range, |records| {
+            corners.extend(records.iter().filter(is_corner))
+        })?;
+
+        // The tessellator may give them in any order. The links want rows along u.
+        for patch in corners.chunks_mut(points_a_patch) {
+            patch.sort_by_key(|corner| (corner.tess_coord.y as u8, corner.tess_coord.x as u8));
+        }
+
+        let space = space::at(draw, CapturePoint::BeforeGeometry)?;
+        let to_world = ToWorld::new(space, &draw.matrices);
+        let points = corners
+            .iter()
+            .map(|corner| to_world.apply(corner.position()))
+            .collect();
+        Ok(Self {
+            points,
+            points_a_patch,
+            links,
+            space,
+        })
+    }
+
+    /// The two ends of each line.
+    pub fn segments(&self) -> Vec<Vec3> {
+        let mut ends = Vec::new();
+        for patch in self.points.chunks_exact(self.points_a_patch) {
+            for &[from, to] in &self.links {
+                ends.extend([patch[from], patch[to]]);
+            }
+        }
+        ends
+    }
+}
+
+/// The carrier that holds a place in space, if any does.
+fn position_carrier(draw: &DrawProbe<'_>, net: Option<&Net>) -> Option<usize> {
+    let carriers = capture::carriers(draw.translation());
+    let is_spatial = |carrier: &usize| carriers[*carrier].ty.rows > 2;
+    match net {
+        Some(net) => Some(net.carrier).filter(is_spatial),
+        // One vertex spans nothing, so nudging shows nothing: its last vector is taken for its
+        // place.
+        None if draw.patch_size() == 1 => (0..carriers.len()).rfind(is_spatial),
+        None => None,
+    }
+}
+
+/// A grid if the patch is one; else the points of each edge; else all the points in a row.
+fn links(draw: &DrawProbe<'_>, domain: Domain, net: Option<&Net>) -> Vec<Link> {
+    let size = draw.patch_size() as usize;
+    if let Some(row) = draw.call.mesh.patch_row {
+        return grid_links(size, row as usize);
+    }
+
+    let side = size.isqrt();
+    if domain == Domain::Quads && side * side == size && side > 2 {
+        return grid_links(size, side);
+    }
+
+    match net {
+        Some(net) if domain != Domain::Isolines => {
+            let neighbours = net.edges.iter().flat_map(|points| points.windows(2));
+            neighbours.map(|pair| [pair[0], pair[1]]).collect()
+        }
+        _ => grid_links(size, size),
+    }
+}
+
+/// For `size` points in rows of `row`: along each row, then between rows.
+fn grid_links(size: usize, row: usize) -> Vec<Link> {
+    let along = (1..size)
+        .filter(|point| point % row != 0)
+        .map(|point| [point - 1, point]);
+    let between = (row..size).map(|point| [point - row, point]);
+    along.chain(between).collect()
+}

@@ -1,0 +1,143 @@
+//! Finds T-junctions, as a quadtree makes them: one edge with a row of shorter ones along it, from
+//! end to end.
+
+use glam::Vec3;
+use rustc_hash::FxHashMap;
+
+use super::Edge;
+use super::crack::{Crack, CrackKind, MOST_CANDIDATES};
+use crate::analysis::weld::Welder;
+
+/// The short edges' corners may be this share of the long edge's length away from it.
+const REACH: f32 = 0.1;
+/// No more short edges than this can match one that is cut at the highest level.
+const MOST_PIECES: usize = 64;
+
+/// A welded end of some edges.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Corner {
+    view: u64,
+    index: u32,
+}
+
+/// An edge as it leads away from one of its ends.
+struct Path<'a> {
+    edge: &'a Edge,
+    is_reversed: bool,
+    far_corner: Corner,
+}
+
+impl Path<'_> {
+    fn far_end(&self) -> Vec3 {
+        let [first, last] = self.edge.ends();
+        if self.is_reversed { first } else { last }
+    }
+
+    /// Adds its points to a polyline that ends where it starts.
+    fn extend(&self, polyline: &mut Vec<Vec3>) {
+        if self.is_reversed {
+            polyline.extend(self.edge.points.iter().rev().skip(1));
+        } else {
+            polyline.extend(&self.edge.points[1..]);
+        }
+    }
+}
+
+/// Several short edges, joined as one.
+struct Row {
+    joined: Edge,
+    pieces: usize,
+}
+
+/// Of edges that have no partner, the T-junctions whose two sides have different points.
+pub fn find(edges: &[Edge], welder: &mut Welder) -> Vec<Crack> {
+    let mut corners_of_edges = Vec::new();
+    let mut paths: FxHashMap<Corner, Vec<Path<'_>>> = FxHashMap::default();
+    for edge in edges {
+        let [first, last] = edge.ends().map(|end| Corner {
+            view: edge.view,
+            index: welder.index(end),
+        });
+        corners_of_edges.push([first, last]);
+        paths.entry(first).or_default().push(Path {
+            edge,
+            is_reversed: false,
+            far_corner: last,
+        });
+        paths.entry(last).or_default().push(Path {
+            edge,
+            is_reversed: true,
+            far_corner: first,
+        });
+    }
+
+    let mut cracks = Vec::new();
+    for (long, corners) in edges.iter().zip(corners_of_edges) {
+        if let Some(row) = row_along(long, corners, &paths) {
+            cracks.extend(crack_between(long, row));
+        }
+    }
+    cracks
+}
+
+/// The edges that lead along `long` from its first corner to its last, if there are two or more.
+fn row_along(
+    long: &Edge,
+    [first, last]: [Corner; 2],
+    paths: &FxHashMap<Corner, Vec<Path<'_>>>,
+) -> Option<Row> {
+    let [start, end] = long.ends();
+    let chord = (end - start).try_normalize()?;
+    let reach = REACH * long.length();
+
+    let mut corner = first;
+    let mut points = vec![start];
+    for pieces in 1..=MOST_PIECES {
+        let here = points[points.len() - 1];
+        let leads_on = |path: &&Path<'_>| {
+            let there = path.far_end();
+            // The other sides of a narrow patch run along one of its own.
+            path.edge.patch != long.patch
+                && (there - here).dot(chord) > 0.0
+                && long.faces(path.edge)
+                && long.distance_to(there) < reach
+        };
+        let path = paths
+            .get(&corner)?
+            .iter()
+            .take(MOST_CANDIDATES)
+            .find(leads_on)?;
+        path.extend(&mut points);
+        corner = path.far_corner;
+
+        if corner == last {
+            let joined = Edge {
+                points,
+                ..*path.edge
+            };
+            return (pieces > 1).then_some(Row { joined, pieces });
+        }
+    }
+    None
+}
+
+fn crack_between(long: &Edge, row: Row) -> Option<Crack> {
+    let width = long.gap_to(&row.joined);
+    let is_cut_alike = long.segments() == row.joined.segments();
+    if is_cut_alike && width == 0.0 {
+        return None;
+    }
+
+    let is_rounding = is_cut_alike && width <= long.tolerance(&row.joined);
+    let kind = if is_rounding {
+        CrackKind::Rounding
+    } else {
+        CrackKind::Levels
+    };
+    Some(Crack {
+        kind,
+        edges: [long.clone(), row.joined],
+        width,
+        pieces: row.pieces,
+    })
+}

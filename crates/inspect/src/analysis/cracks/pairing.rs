@@ -1,0 +1,161 @@
+//! Pairs up the edges that had no exact twin, and says what is wrong with each pair.
+
+use std::hash::Hash;
+
+use rustc_hash::FxHashMap;
+
+use super::Edge;
+use super::crack::{Crack, CrackKind, MOST_CANDIDATES};
+use crate::analysis::weld::Welder;
+
+/// Edges with the same ends are meant as one curve if they stay within this share of their length.
+const SAME_CURVE: f32 = 0.05;
+/// The same for two edges of one draw that form a slit, as when one patch has a control point out
+/// of place.
+const SLIT: f32 = 0.25;
+/// The same where there is less to go on: for edges that have no control points, or that are in
+/// different draws.
+const ONLY_CORNERS: f32 = 0.4;
+
+/// The judgement that two edges were meant as one.
+struct Match {
+    kind: CrackKind,
+    /// An edge that matches several goes with the one for which this is least.
+    unlikeness: f32,
+}
+
+/// Takes the edges that were meant as one out of `edges`, in three rounds from the surest evidence
+/// to the weakest. `corners` numbers their ends, to within `tolerance`.
+pub fn take_pairs(edges: &mut Vec<Edge>, corners: &mut Welder, tolerance: f32) -> Vec<Crack> {
+    let mut ends = |edge: &Edge| {
+        let [one, other] = edge.ends().map(|end| corners.index(end));
+        (edge.view, one.min(other), one.max(other))
+    };
+    let mut middles = Welder::new(tolerance);
+
+    let same_points = |edge: &Edge| Some((ends(edge), edge.segments(), middles.index(edge.mean())));
+    let mut cracks = take_matches(edges, same_points, match_by_points);
+
+    let same_ends = |edge: &Edge| Some(ends(edge));
+    cracks.extend(take_matches(edges, same_ends, match_by_ends));
+
+    let same_control_points = |edge: &Edge| Some((edge.view, edge.identity.edge?));
+    cracks.extend(take_matches(
+        edges,
+        same_control_points,
+        match_by_control_points,
+    ));
+    cracks
+}
+
+/// Judges the edges that have the same key, and takes out the matches, the best first.
+fn take_matches<K: Hash + Eq>(
+    edges: &mut Vec<Edge>,
+    mut key_of: impl FnMut(&Edge) -> Option<K>,
+    judge: fn(&Edge, &Edge) -> Option<Match>,
+) -> Vec<Crack> {
+    let mut by_key: FxHashMap<K, Vec<usize>> = FxHashMap::default();
+    let mut matches: Vec<(Match, [usize; 2])> = Vec::new();
+    for (index, edge) in edges.iter().enumerate() {
+        let Some(key) = key_of(edge) else { continue };
+        let earlier = by_key.entry(key).or_default();
+        for &other in earlier.iter().rev().take(MOST_CANDIDATES) {
+            if let Some(found) = judge(&edges[other], edge) {
+                matches.push((found, [other, index]));
+            }
+        }
+        earlier.push(index);
+    }
+    matches.sort_by(|(one, _), (other, _)| one.unlikeness.total_cmp(&other.unlikeness));
+
+    let mut unpaired: Vec<Option<Edge>> = edges.drain(..).map(Some).collect();
+    let mut cracks = Vec::new();
+    for (found, pair) in matches {
+        let are_free = pair.iter().all(|&index| unpaired[index].is_some());
+        if are_free && let [Some(one), Some(other)] = pair.map(|index| unpaired[index].take()) {
+            cracks.push(Crack {
+                kind: found.kind,
+                width: one.gap_to(&other),
+                edges: [one, other],
+                pieces: 1,
+            });
+        }
+    }
+    edges.extend(unpaired.into_iter().flatten());
+    cracks
+}
+
+/// For two edges whose points are all near.
+fn match_by_points(a: &Edge, b: &Edge) -> Option<Match> {
+    let gap = a.gap_to(b);
+    (gap <= a.tolerance(b)).then_some(Match {
+        kind: CrackKind::Rounding,
+        unlikeness: gap,
+    })
+}
+
+/// For two edges whose ends are near.
+fn match_by_ends(a: &Edge, b: &Edge) -> Option<Match> {
+    let tolerance = a.tolerance(b);
+    let ends_meet = a.ends().iter().all(|end| {
+        b.ends()
+            .iter()
+            .any(|near| end.distance(*near) <= 2.0 * tolerance)
+    });
+    let same_draw = a.patch.draw == b.patch.draw;
+    let same_instance = same_draw && a.instance == b.instance;
+    let is_drawn_twice = !same_instance && a.patch_center.distance(b.patch_center) <= tolerance;
+    if !ends_meet || is_drawn_twice {
+        return None;
+    }
+
+    let same_patch = a.patch == b.patch;
+    let are_patches_of_one_draw = same_draw && !same_patch;
+    let both_have_control_points = a.identity.edge.is_some() && b.identity.edge.is_some();
+    let neither_has_control_points = a.identity.edge.is_none() && b.identity.edge.is_none();
+    let same_control_points = both_have_control_points && a.identity.edge == b.identity.edge;
+
+    // A straight edge is near any curve with the same ends, so control points decide where they
+    // can.
+    let one_is_straight = a.segments().min(b.segments()) == 1;
+    let shape_can_tell = !(same_draw && both_have_control_points && one_is_straight);
+
+    let deviation = a.deviation_from(b) / a.length().max(b.length());
+    let allowed = if are_patches_of_one_draw && neither_has_control_points {
+        ONLY_CORNERS
+    } else {
+        SAME_CURVE
+    };
+    let found = |kind: CrackKind| {
+        Some(Match {
+            kind,
+            unlikeness: deviation,
+        })
+    };
+
+    if a.is_cut_unlike(b) {
+        // Two ways of cutting one curve stray further from each other than two of one way.
+        if same_control_points || (shape_can_tell && deviation < 2.0 * allowed) {
+            return found(CrackKind::Levels);
+        }
+    } else if same_control_points || (!same_patch && deviation < allowed) {
+        return found(CrackKind::Gap);
+    }
+
+    let may_be_slit = are_patches_of_one_draw && shape_can_tell && deviation < SLIT;
+    if may_be_slit && a.forms_slit_with(b) {
+        return found(CrackKind::Gap);
+    }
+    None
+}
+
+/// For two edges that have the same control points, but may be of separate objects.
+fn match_by_control_points(a: &Edge, b: &Edge) -> Option<Match> {
+    let gap = a.gap_to(b);
+    let are_copies = a.identity.patch == b.identity.patch;
+    let belong_together = a.patch.draw == b.patch.draw || gap < ONLY_CORNERS * a.length();
+    (belong_together && !are_copies).then_some(Match {
+        kind: CrackKind::Gap,
+        unlikeness: gap,
+    })
+}

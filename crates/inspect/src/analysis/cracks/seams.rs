@@ -1,0 +1,264 @@
+//! Collects the edges of tessellated patches. Two that are the same bit for bit cancel as soon as
+//! both have been seen, so what is kept is the borders, the cracks, and the front between batches.
+
+use diagnostics::Result;
+use gl_types::{Domain, LevelSlot, Spacing, Stage, Tessellation};
+use glam::Vec3;
+use rustc_hash::{FxHashMap, FxHashSet};
+use scene::DrawId;
+
+use super::identity::ControlPoints;
+use super::{Edge, hashes};
+use crate::analysis::domain::sides_at;
+use crate::analysis::levels::{self, PatchLevels};
+use crate::analysis::space::{self, ToWorld};
+use crate::capture::{self, Positioned, SurfaceRecord};
+use crate::probe::{CapturePoint, DrawProbe, PatchId};
+
+#[derive(Default)]
+pub struct Seams {
+    /// The edges that have met no twin yet, by a hash of their points and their view.
+    pub open: FxHashMap<u64, Edge>,
+    /// The draws whose final positions all came by, and were all finite.
+    pub finite_draws: FxHashSet<DrawId>,
+}
+
+impl Seams {
+    /// Adds the edges of a draw's patches, if it makes surfaces of any.
+    pub fn add(&mut self, draw: &DrawProbe<'_>) -> Result<()> {
+        let makes_surface =
+            |layout: &Tessellation| layout.domain != Domain::Isolines && !layout.point_mode;
+        let Some(tessellation) = draw.tessellation().filter(makes_surface) else {
+            return Ok(());
+        };
+        let levels = levels::of_draw(draw)?;
+        let Some(live_patch) = levels
+            .iter()
+            .position(|patch| !patch.is_discarded(tessellation.domain))
+        else {
+            return Ok(());
+        };
+
+        let space = space::at(draw, CapturePoint::BeforeGeometry)?;
+        let camera = space
+            .world_to_clip(&draw.matrices)
+            .to_cols_array()
+            .map(f64::to_bits);
+        let mut collector = Collector {
+            open: &mut self.open,
+            draw,
+            tessellation,
+            levels: &levels,
+            control_points: ControlPoints::of(draw, live_patch)?,
+            to_world: ToWorld::new(space, &draw.matrices),
+            view: hashes::of((camera, draw.call.draw.target)),
+            reads_triangles: has_ring_on_border(tessellation, &levels),
+            current: CurrentPatch::default(),
+        };
+
+        let capture = if collector.reads_triangles {
+            capture::surface(draw)
+        } else {
+            capture::surface_points(draw)
+        };
+        let mut is_finite = true;
+        draw.capture(&capture, |records| {
+            is_finite &= records.iter().all(|record| record.position().is_finite());
+            for primitive in records.chunks_exact(capture.corners()) {
+                collector.add_primitive(primitive);
+            }
+        })?;
+        collector.finish_patch();
+
+        if is_finite && !draw.has(Stage::Geometry) {
+            self.finite_draws.insert(draw.call.id);
+        }
+        Ok(())
+    }
+}
+
+/// With odd spacing, an inner level near 1 puts the first ring of vertices on the border. Points
+/// alone cannot tell the two apart, but triangles can.
+fn has_ring_on_border(tessellation: Tessellation, levels: &[PatchLevels]) -> bool {
+    let inner_slots = || {
+        tessellation
+            .domain
+            .levels()
+            .iter()
+            .filter(|slot| !slot.is_outer())
+    };
+    let is_thin = |patch: &PatchLevels| inner_slots().any(|&slot| patch.value(slot) < 1.01);
+    tessellation.spacing == Spacing::FractionalOdd && levels.iter().any(is_thin)
+}
+
+#[derive(Clone, Copy)]
+struct BorderPoint {
+    /// Its place along its edge of the domain, from 0 to 1.
+    along: f32,
+    world: Vec3,
+}
+
+/// The patch whose vertices are coming by.
+#[derive(Default)]
+struct CurrentPatch {
+    instance: usize,
+    /// Counted across instances.
+    index: usize,
+    /// The points so far on each outer level's edge; from triangles, the two ends of each segment.
+    sides: [Vec<BorderPoint>; 4],
+}
+
+struct Collector<'a> {
+    open: &'a mut FxHashMap<u64, Edge>,
+    draw: &'a DrawProbe<'a>,
+    tessellation: Tessellation,
+    levels: &'a [PatchLevels],
+    control_points: ControlPoints,
+    to_world: ToWorld,
+    view: u64,
+    reads_triangles: bool,
+    current: CurrentPatch,
+}
+
+impl Collector<'_> {
+    /// Takes a point, or a triangle's three corners.
+    fn add_primitive(&mut self, corners: &[SurfaceRecord]) {
+        let domain = self.tessellation.domain;
+        for (index, corner) in corners.iter().enumerate() {
+            let next = &corners[(index + 1) % corners.len()];
+            for start in sides_at(domain, corner.tess_coord) {
+                self.enter_patch(corner);
+
+                // A point is its own next corner, so it always passes.
+                let Some(end) =
+                    sides_at(domain, next.tess_coord).find(|end| end.side == start.side)
+                else {
+                    continue;
+                };
+                self.add_point(start.side, start.along, corner);
+                if self.reads_triangles {
+                    self.add_point(end.side, end.along, next);
+                }
+            }
+        }
+    }
+
+    fn enter_patch(&mut self, vertex: &SurfaceRecord) {
+        let instance = vertex.instance as usize;
+        let index = instance * self.draw.call.patches() as usize + vertex.patch as usize;
+        if index != self.current.index {
+            self.finish_patch();
+            self.current.instance = instance;
+            self.current.index = index;
+        }
+    }
+
+    fn add_point(&mut self, side: usize, along: f32, vertex: &SurfaceRecord) {
+        let world = self.to_world.apply(vertex.position());
+        self.current.sides[side].push(BorderPoint { along, world });
+    }
+
+    fn finish_patch(&mut self) {
+        for points in &mut self.current.sides {
+            if self.reads_triangles {
+                keep_outermost(points);
+            }
+            points.sort_unstable_by(|one, other| one.along.total_cmp(&other.along));
+        }
+
+        for side in 0..self.current.sides.len() {
+            self.add_or_cancel(side);
+        }
+        for points in &mut self.current.sides {
+            points.clear();
+        }
+    }
+
+    fn add_or_cancel(&mut self, side: usize) {
+        let border = &self.current.sides[side];
+        let points = || border.iter().map(|point| point.world);
+        let has_length = points().any(|point| point != border[0].world);
+        if !has_length || !points().all(Vec3::is_finite) {
+            return;
+        }
+
+        // A sum is the same in either direction.
+        let key = hashes::sum(
+            self.view,
+            points().map(|point| hashes::of_floats(&point.to_array())),
+        );
+        if self.open.remove(&key).is_none() {
+            let edge = self.edge(side, points().collect());
+            self.open.insert(key, edge);
+        }
+    }
+
+    fn edge(&self, side: usize, points: Vec<Vec3>) -> Edge {
+        let CurrentPatch {
+            instance, index, ..
+        } = self.current;
+        let level = self
+            .levels
+            .get(index)
+            .map_or(0.0, |levels| levels.value(LevelSlot::Outer(side)));
+
+        let highest = self.draw.call.device().limits.highest_level as f32;
+        let fractional_level = match self.tessellation.spacing {
+            Spacing::Equal => None,
+            Spacing::FractionalEven => Some(level.clamp(2.0, highest)),
+            Spacing::FractionalOdd => Some(level.clamp(1.0, highest - 1.0)),
+        };
+        let reach = points
+            .iter()
+            .map(|point| point.length())
+            .fold(0.0, f32::max);
+
+        Edge {
+            patch: PatchId {
+                draw: self.draw.call.id,
+                index,
+            },
+            instance,
+            side,
+            level,
+            fractional_level,
+            magnitude: self.draw.matrices.eye_distance() + reach,
+            points,
+            patch_center: self.patch_center(),
+            view: self.view,
+            identity: self.control_points.identity(instance, index, side),
+        }
+    }
+
+    fn patch_center(&self) -> Vec3 {
+        let mut sum = Vec3::ZERO;
+        let mut count = 0.0;
+        for points in &self.current.sides {
+            for end in points.first().into_iter().chain(points.last()) {
+                sum += end.world;
+                count += 1.0;
+            }
+        }
+        sum / count
+    }
+}
+
+/// From the ends of segments, two by two, leaves the points of those that only one triangle has.
+fn keep_outermost(ends: &mut Vec<BorderPoint>) {
+    let (segments, _) = ends.as_chunks_mut::<2>();
+    for segment in segments.iter_mut() {
+        segment.sort_by(|one, other| one.along.total_cmp(&other.along));
+    }
+    let place = |segment: &[BorderPoint; 2]| segment.map(|end| end.along.to_bits());
+    segments.sort_unstable_by_key(place);
+
+    let mut outermost = Vec::new();
+    for copies in segments.chunk_by(|one, other| place(one) == place(other)) {
+        let [start, end] = copies[0];
+        if copies.len() % 2 == 1 && start.along != end.along {
+            outermost.extend([start, end]);
+        }
+    }
+    outermost.dedup_by_key(|point| point.along);
+    *ends = outermost;
+}

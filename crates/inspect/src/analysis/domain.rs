@@ -1,0 +1,40 @@
+//! The edges of the tessellator's domains.
+
+use gl_types::Domain;
+use glam::Vec3;
+
+/// A place on an edge of the domain.
+#[derive(Clone, Copy)]
+pub struct OnSide {
+    /// The index of the outer level that cuts that edge.
+    pub side: usize,
+    /// From 0 to 1.
+    pub along: f32,
+}
+
+/// The edges that a `gl_TessCoord` lies on: two at a corner. Isolines have none.
+pub fn sides_at(domain: Domain, coord: Vec3) -> impl Iterator<Item = OnSide> {
+    let [u, v, w] = coord.to_array();
+    let along_each = match domain {
+        Domain::Triangles => [
+            (u == 0.0).then_some(v),
+            (v == 0.0).then_some(u),
+            (w == 0.0).then_some(u),
+            None,
+        ],
+        Domain::Quads => [
+            (u == 0.0).then_some(v),
+            (v == 0.0).then_some(u),
+            (u == 1.0).then_some(v),
+            (v == 1.0).then_some(u),
+        ],
+        Domain::Isolines => [None; 4],
+    };
+    let sides = along_each.into_iter().enumerate();
+    sides.filter_map(|(side, along)| {
+        Some(OnSide {
+            side,
+            along: along?,
+        })
+    })
+}

@@ -1,0 +1,77 @@
+//! Where a draw's final primitives lie, and which way they face.
+
+use diagnostics::Result;
+use glam::{Vec3, Vec4};
+
+use super::space::{Space, ToWorld};
+use crate::capture::{self, Positioned};
+use crate::probe::{CapturePoint, DrawProbe};
+
+/// Of the primitives whose corners are all numbers.
+#[derive(Clone, Copy, Debug)]
+pub struct Extent {
+    pub primitives: u64,
+    pub least: Vec3,
+    pub greatest: Vec3,
+    /// The area of the triangles as seen along each axis. One that faces the other way counts less.
+    pub signed_area: Vec3,
+    /// The same, with every triangle counting more.
+    pub area: Vec3,
+}
+
+impl Extent {
+    /// In world coordinates, if the positions are in `space`. `None` if there are none.
+    pub fn of(draw: &DrawProbe<'_>, space: Space) -> Result<Option<Self>> {
+        let to_world = ToWorld::new(space, &draw.matrices);
+        let capture = capture::positions(draw, CapturePoint::Final);
+        let mut extent = Self {
+            primitives: 0,
+            least: Vec3::INFINITY,
+            greatest: Vec3::NEG_INFINITY,
+            signed_area: Vec3::ZERO,
+            area: Vec3::ZERO,
+        };
+
+        let mut corners = Vec::new();
+        draw.capture(&capture, |records| {
+            for primitive in records.chunks_exact(capture.corners()) {
+                let positions = primitive
+                    .iter()
+                    .map(Positioned::position)
+                    .filter(|&position| position != Vec4::ZERO);
+                corners.clear();
+                corners.extend(
+                    positions
+                        .map(|position| to_world.apply(position))
+                        .filter(|corner| corner.is_finite()),
+                );
+                if corners.len() == primitive.len() {
+                    extent.add(&corners);
+                }
+            }
+        })?;
+        Ok((extent.primitives > 0).then_some(extent))
+    }
+
+    fn add(&mut self, corners: &[Vec3]) {
+        self.primitives += 1;
+        for &corner in corners {
+            self.least = self.least.min(corner);
+            self.greatest = self.greatest.max(corner);
+        }
+
+        if let [a, b, c] = *corners {
+            let area = (b - a).cross(c - a) / 2.0;
+            self.signed_area += area;
+            self.area += area.abs();
+        }
+    }
+
+    pub fn size(&self) -> Vec3 {
+        self.greatest - self.least
+    }
+
+    pub fn center(&self) -> Vec3 {
+        (self.least + self.greatest) / 2.0
+    }
+}

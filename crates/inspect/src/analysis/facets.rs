@@ -1,0 +1,114 @@
+//! Some of a draw's final triangles, with the vectors that they hand to the fragment shader.
+
+use diagnostics::Result;
+use gl_types::{LevelSlot, Primitive, Stage};
+use glam::{Vec3, Vec4};
+use glsl::Output;
+use render::DrawRange;
+
+use super::levels;
+use super::space::ToWorld;
+use crate::capture::instruments;
+use crate::probe::{Capture, CapturePoint, DrawProbe, Instrumentation};
+
+/// About so many are looked at.
+const TRIANGLES: f32 = 6000.0;
+pub const MOST_OUTPUTS: usize = 8;
+
+pub struct Facet {
+    /// 0 where that is not known.
+    pub patch: u32,
+    /// In world coordinates.
+    pub corners: [Vec3; 3],
+    /// For each output, its first three components at each corner.
+    pub vectors: Vec<[Vec3; 3]>,
+}
+
+impl Facet {
+    /// Zero if it has no area.
+    pub fn normal(&self) -> Vec3 {
+        let [a, b, c] = self.corners;
+        (b - a).cross(c - a).normalize_or_zero()
+    }
+}
+
+/// The start of a draw, from its first patch that is kept.
+fn sample_range(draw: &DrawProbe<'_>) -> Result<DrawRange> {
+    let Some(tessellation) = draw.tessellation() else {
+        return Ok(DrawRange {
+            instances: 0..1,
+            vertices: 0..draw
+                .call
+                .full_range()
+                .vertices
+                .end
+                .min(3 * TRIANGLES as u32),
+        });
+    };
+
+    let levels = levels::of_draw(draw)?;
+    let first = levels
+        .iter()
+        .position(|patch| !patch.is_discarded(tessellation.domain))
+        .unwrap_or(0);
+    let mut room = TRIANGLES;
+    let fitting = levels[first..].iter().take_while(|patch| {
+        room -= 2.0 * patch.value(LevelSlot::Inner(0)).clamp(1.0, 64.0).powi(2);
+        room > 0.0
+    });
+    Ok(draw.patch_range(first, fitting.count().max(2) as u32))
+}
+
+/// The draw must end in triangles. The outputs are vectors of three or four floats.
+pub fn sample(draw: &DrawProbe<'_>, outputs: &[Output]) -> Result<Vec<Facet>> {
+    let last = draw.translation().last_vertex_shader().stage;
+    let mut copy = Instrumentation::up_to(last);
+    copy.capture("gl_Position");
+    for output in outputs {
+        copy.capture(&output.varying);
+    }
+    let knows_patch = last == Stage::Evaluation;
+    if knows_patch {
+        instruments::name_patches(&mut copy, draw.translation());
+        copy.capture("$Patch");
+    }
+
+    let mut capture: Capture<u32> = Capture::new(copy, Primitive::Triangles);
+    capture.words_a_vertex =
+        4 + outputs.iter().map(Output::words).sum::<usize>() + 2 * usize::from(knows_patch);
+    let words = draw.collect(&capture, sample_range(draw)?)?;
+    let to_world = ToWorld::at(draw, CapturePoint::Final)?;
+
+    let facet = |triangle: &[u32]| {
+        let vertices: [&[f32]; 3] = std::array::from_fn(|corner| {
+            bytemuck::cast_slice(&triangle[corner * capture.words_a_vertex..])
+        });
+        let offsets = outputs.iter().scan(4, |next, output| {
+            Some(std::mem::replace(next, *next + output.words()))
+        });
+        Facet {
+            patch: if knows_patch {
+                triangle[capture.words_a_vertex - 1]
+            } else {
+                0
+            },
+            corners: vertices.map(|vertex| to_world.apply(Vec4::from_slice(vertex))),
+            vectors: offsets
+                .map(|offset| vertices.map(|vertex| Vec3::from_slice(&vertex[offset..])))
+                .collect(),
+        }
+    };
+    let mut facets: Vec<Facet> = words
+        .chunks_exact(3 * capture.words_a_vertex)
+        .map(facet)
+        .collect();
+    facets.retain(|facet| {
+        facet.normal() != Vec3::ZERO
+            && facet
+                .vectors
+                .as_flattened()
+                .iter()
+                .all(|vector| vector.is_finite())
+    });
+    Ok(facets)
+}

@@ -1,0 +1,89 @@
+//! Each patch of a draw at the same few places of its domain, whatever its levels.
+
+use std::rc::Rc;
+
+use diagnostics::Result;
+use glam::Vec3;
+use scene::DrawId;
+
+use super::levels;
+use super::space::ToWorld;
+use crate::capture::{self, COARSE_LEVEL, Positioned};
+use crate::probe::{CapturePoint, DrawProbe};
+
+/// The first so many patches of the first instance are looked at.
+const MOST_PATCHES: u32 = 4096;
+
+/// One patch that is not discarded, in world coordinates.
+pub struct Lattice {
+    pub patch: usize,
+    /// By thirds of v, and then of u. A place that the domain lacks is NaN.
+    pub points: [[Vec3; 4]; 4],
+}
+
+impl Lattice {
+    pub fn at(&self, u: usize, v: usize) -> Vec3 {
+        self.points[v][u]
+    }
+}
+
+#[derive(PartialEq, Eq, Hash)]
+struct LatticesOf(DrawId);
+
+/// It is empty for a draw that does not tessellate.
+pub fn of_draw(draw: &DrawProbe<'_>) -> Result<Rc<[Lattice]>> {
+    draw.probe
+        .remember(LatticesOf(draw.call.id), || Ok(measure(draw)?.into()))
+}
+
+/// The same, measured afresh.
+pub fn measure(draw: &DrawProbe<'_>) -> Result<Vec<Lattice>> {
+    let levels = levels::of_draw(draw)?;
+    let Some(tessellation) = draw.tessellation().filter(|_| !levels.is_empty()) else {
+        return Ok(Vec::new());
+    };
+    let to_world = ToWorld::at(draw, CapturePoint::BeforeGeometry)?;
+
+    let mut lattices: Vec<Lattice> = Vec::new();
+    draw.capture_range(
+        &capture::coarse(draw, capture::surface_points(draw)),
+        draw.patch_range(0, MOST_PATCHES),
+        |records| {
+            for record in records {
+                let patch = record.patch as usize;
+                if lattices.last().is_none_or(|last| last.patch != patch) {
+                    lattices.push(Lattice {
+                        patch,
+                        points: [[Vec3::NAN; 4]; 4],
+                    });
+                }
+
+                let thirds = record.tess_coord * COARSE_LEVEL;
+
+                // A triangle has no vertex at its middle, but three round it.
+                if let Some(lattice) = lattices
+                    .last_mut()
+                    .filter(|_| record.tess_coord.min_element() > 0.0)
+                {
+                    let middle = &mut lattice.points[1][1];
+                    *middle = if middle.is_nan() { Vec3::ZERO } else { *middle }
+                        + to_world.apply(record.position()) / 3.0;
+                }
+                if let Some(lattice) = lattices
+                    .last_mut()
+                    .filter(|_| thirds.abs_diff_eq(thirds.round(), 0.01))
+                {
+                    lattice.points[thirds.y.round() as usize % 4][thirds.x.round() as usize % 4] =
+                        to_world.apply(record.position());
+                }
+            }
+        },
+    )?;
+
+    lattices.retain(|lattice| {
+        levels
+            .get(lattice.patch)
+            .is_some_and(|patch| !patch.is_discarded(tessellation.domain))
+    });
+    Ok(lattices)
+}

@@ -1,0 +1,192 @@
+//! Which of a patch's control points make each of its edges, and which variable carries them.
+//!
+//! No convention says, so tesslab nudges each control point in turn and watches which edge follows.
+//! That works for any patch size and order, for bases that miss their control points, and through
+//! any control shader.
+
+use diagnostics::Result;
+use gl_types::Domain;
+use glam::{DVec3, Vec3};
+use glsl::Output;
+use render::{DrawRange, ProgramBindingsId};
+
+use super::domain::sides_at;
+use crate::capture::{self, COARSE_LEVEL, Nudge, Positioned, SurfaceRecord};
+use crate::probe::DrawProbe;
+
+/// A control point belongs to an edge if it moves a point of it at least this share of the most
+/// that any does.
+const SHARE: f32 = 0.55;
+/// A nudge is this share of the distance between the control points.
+const NUDGE_SIZE: f32 = 0.01;
+/// A unit vector that lies in no plane that a flat patch is likely to.
+const NUDGE_DIRECTION: DVec3 = DVec3::new(0.48, 0.6, 0.64);
+const SAMPLED_PATCHES: u32 = 8;
+
+/// How a program's patches depend on their control points.
+#[derive(Clone)]
+pub struct Net {
+    /// An index into `capture::carriers`.
+    pub carrier: usize,
+    /// For each outer level's edge, the points of a patch that make it, in ascending order.
+    pub edges: [Vec<usize>; 4],
+}
+
+#[derive(PartialEq, Eq, Hash)]
+struct NetOf {
+    bindings: ProgramBindingsId,
+    patch_size: u32,
+}
+
+/// `live_patch` is one that is not discarded. `None` if no output of the vertex shader places the
+/// surface.
+pub fn of_draw(draw: &DrawProbe<'_>, live_patch: usize) -> Result<Option<Net>> {
+    let key = NetOf {
+        bindings: draw.call.handles.bindings,
+        patch_size: draw.patch_size(),
+    };
+    draw.probe.remember(key, || {
+        let carriers = capture::carriers(draw.translation());
+        let Some(tessellation) = draw.tessellation().filter(|_| !carriers.is_empty()) else {
+            return Ok(None);
+        };
+
+        // Indexed patches share their vertices, so one's point cannot be nudged without another's.
+        let is_indexed = draw.call.renumbers_vertices();
+        let range = draw.patch_range(live_patch, if is_indexed { 1 } else { SAMPLED_PATCHES });
+        let still = capture::coarse(draw, capture::surface_points(draw));
+        let surface = Surface {
+            still: draw.collect(&still, range.clone())?,
+            draw,
+            range,
+        };
+
+        let Some(carrier) = surface.find_carrier(&carriers)? else {
+            return Ok(None);
+        };
+        let edges = surface.find_edges(carrier, tessellation.domain)?;
+        Ok(Some(Net { carrier, edges }))
+    })
+}
+
+/// How far a nudge moves each place of the coarse domain, summed over the sampled patches.
+#[derive(Default)]
+struct Movement([[f32; 4]; 4]);
+
+impl Movement {
+    fn grid_place(tess_coord: Vec3) -> [usize; 2] {
+        [tess_coord.x, tess_coord.y]
+            .map(|coordinate| (coordinate * COARSE_LEVEL).round() as usize % 4)
+    }
+
+    fn add(&mut self, tess_coord: Vec3, distance: f32) {
+        let [u, v] = Self::grid_place(tess_coord);
+        self.0[u][v] += distance;
+    }
+
+    fn at(&self, tess_coord: Vec3) -> f32 {
+        let [u, v] = Self::grid_place(tess_coord);
+        self.0[u][v]
+    }
+}
+
+/// Why to believe that a carrier is the position. The fields count in their order.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+struct Evidence {
+    is_gl_position: bool,
+    /// A texture coordinate has two, and can move a height map a long way.
+    has_three_axes: bool,
+    /// A position moves every point; a normal leaves the corners be.
+    least_movement: f32,
+}
+
+/// A few patches of a draw, and their coarse points before any nudge.
+struct Surface<'a> {
+    draw: &'a DrawProbe<'a>,
+    range: DrawRange,
+    still: Vec<SurfaceRecord>,
+}
+
+impl Surface<'_> {
+    fn nudge_offset(&self, carrier: usize) -> Result<DVec3> {
+        let values = capture::carrier_values(self.draw, carrier);
+        let points = self.draw.collect(&values, self.range.clone())?;
+        let from_first = points
+            .iter()
+            .map(|point| point.position().distance(points[0].position()));
+        let extent = from_first.fold(0.0, f32::max);
+        Ok(NUDGE_DIRECTION * f64::from(NUDGE_SIZE * extent))
+    }
+
+    fn movement(&self, nudge: &Nudge) -> Result<Movement> {
+        let nudged = self.draw.collect(
+            &capture::nudged(self.draw, nudge, &self.range),
+            self.range.clone(),
+        )?;
+
+        let mut movement = Movement::default();
+        for (before, after) in self.still.iter().zip(nudged) {
+            let distance = before.position().distance(after.position());
+            if distance.is_finite() {
+                movement.add(before.tess_coord, distance);
+            }
+        }
+        Ok(movement)
+    }
+
+    fn find_carrier(&self, carriers: &[Output]) -> Result<Option<usize>> {
+        let mut best: Option<(usize, Evidence)> = None;
+        for (carrier, output) in carriers.iter().enumerate() {
+            let offset = self.nudge_offset(carrier)?;
+            let movement = self.movement(&Nudge {
+                carrier,
+                point: None,
+                offset,
+            })?;
+            let distances = self.still.iter().map(|point| movement.at(point.tess_coord));
+
+            let evidence = Evidence {
+                is_gl_position: output.name == "gl_Position",
+                has_three_axes: output.ty.rows > 2,
+                least_movement: distances.reduce(f32::min).unwrap_or(0.0),
+            };
+            let is_best = best.is_none_or(|(_, so_far)| evidence > so_far);
+            if evidence.least_movement > 0.0 && is_best {
+                best = Some((carrier, evidence));
+            }
+        }
+        Ok(best.map(|(carrier, _)| carrier))
+    }
+
+    fn find_edges(&self, carrier: usize, domain: Domain) -> Result<[Vec<usize>; 4]> {
+        let offset = self.nudge_offset(carrier)?;
+        let mut by_point = Vec::new();
+        for point in 0..self.draw.patch_size() {
+            by_point.push(self.movement(&Nudge {
+                carrier,
+                point: Some(point),
+                offset,
+            })?);
+        }
+
+        let mut edges: [Vec<usize>; 4] = Default::default();
+        for &SurfaceRecord { tess_coord, .. } in &self.still {
+            let distances: Vec<f32> = by_point
+                .iter()
+                .map(|movement| movement.at(tess_coord))
+                .collect();
+            let greatest = distances.iter().copied().fold(0.0, f32::max);
+            for place in sides_at(domain, tess_coord) {
+                let movers =
+                    (0..distances.len()).filter(|&point| distances[point] > SHARE * greatest);
+                edges[place.side].extend(movers);
+            }
+        }
+
+        for points in &mut edges {
+            points.sort_unstable();
+            points.dedup();
+        }
+        Ok(edges)
+    }
+}

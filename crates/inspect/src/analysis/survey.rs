@@ -1,0 +1,259 @@
+//! Follows a draw's final primitives through clipping and culling, as the rasteriser will.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use diagnostics::Result;
+use gl_types::{ClipPlane, CullFace};
+use glam::{DVec4, Mat3, Vec2, Vec3, Vec4, Vec4Swizzles};
+use scene::DrawId;
+
+use crate::capture::{self, Positioned};
+use crate::probe::{CapturePoint, DrawProbe};
+
+/// The areas of triangles in pixels, kept as a histogram so that memory does not grow with their
+/// number.
+#[derive(Default)]
+pub struct Areas {
+    /// How many fall in each bin, by the logarithm of their area.
+    bins: BTreeMap<i32, u64>,
+    pub count: u64,
+    pub below_one: u64,
+    pub least: f32,
+    pub greatest: f32,
+    pub total: f64,
+}
+
+impl Areas {
+    /// With so many, the median is right to about 1%.
+    const BINS_A_DOUBLING: f32 = 64.0;
+
+    fn add(&mut self, area: f32) {
+        let bin = (area.log2() * Self::BINS_A_DOUBLING).round() as i32;
+        *self.bins.entry(bin).or_default() += 1;
+
+        self.least = if self.count == 0 {
+            area
+        } else {
+            self.least.min(area)
+        };
+        self.greatest = self.greatest.max(area);
+        self.total += f64::from(area);
+        self.below_one += u64::from(area < 1.0);
+        self.count += 1;
+    }
+
+    pub fn median(&self) -> f32 {
+        let mut seen = 0;
+        for (&bin, count) in &self.bins {
+            seen += count;
+            if 2 * seen >= self.count {
+                let area = (bin as f32 / Self::BINS_A_DOUBLING).exp2();
+                return area.clamp(self.least, self.greatest);
+            }
+        }
+        0.0
+    }
+}
+
+/// What becomes of a draw's primitives. Each is counted under the first that fits it of
+/// `not_finite`, `zero_w`, `outside`, `collapsed` and `culled`, or under none if it is rasterised.
+#[derive(Default)]
+pub struct Survey {
+    pub primitives: u64,
+    pub not_finite: u64,
+    pub zero_w: u64,
+    /// With no part in view.
+    pub outside: u64,
+    /// With all its corners on one point or line.
+    pub collapsed: u64,
+    /// By `Cull`.
+    pub culled: u64,
+    /// Whatever else became of them, how many had a w of 0 in the world.
+    pub directions: u64,
+    /// How many of those outside are wholly beyond each `ClipPlane`, and wholly behind the eye.
+    beyond: [u64; 6],
+    pub behind: u64,
+    /// The least and greatest w, which under perspective is the distance in front of the eye.
+    pub depths: Option<[f32; 2]>,
+    /// Of triangles that are in view, culled or not, as far as they are in view.
+    pub areas: Areas,
+}
+
+#[derive(PartialEq, Eq, Hash)]
+struct SurveyOf(DrawId);
+
+/// What a primitive's fate depends on besides its corners.
+struct Rasterizer {
+    /// Half the viewport, in pixels.
+    half_size: Vec2,
+    cull: CullFace,
+    /// The row of the inverse matrices that gives a clip position's w in the world.
+    world_w: DVec4,
+}
+
+impl Survey {
+    pub fn of(draw: &DrawProbe<'_>) -> Result<Rc<Self>> {
+        draw.probe.remember(SurveyOf(draw.call.id), || {
+            let viewport = draw.call.viewport(draw.probe.inputs);
+            let rasterizer = Rasterizer {
+                half_size: Vec2::from(viewport.map(|side| side as f32 / 2.0)),
+                cull: draw.call.raster().cull,
+                world_w: draw.matrices.world_to_clip().inverse().row(3),
+            };
+
+            let mut survey = Self::default();
+            let capture = capture::positions(draw, CapturePoint::Final);
+            let mut corners = vec![Vec4::ZERO; capture.corners()];
+            draw.capture(&capture, |records| {
+                for primitive in records.chunks_exact(corners.len()) {
+                    for (corner, record) in corners.iter_mut().zip(primitive) {
+                        *corner = record.position();
+                    }
+                    survey.add(&corners, &rasterizer);
+                }
+            })?;
+            Ok(Rc::new(survey))
+        })
+    }
+
+    pub fn beyond(&self, plane: ClipPlane) -> u64 {
+        self.beyond[plane as usize]
+    }
+
+    pub fn rasterized(&self) -> u64 {
+        let lost = self.not_finite + self.zero_w + self.outside + self.collapsed + self.culled;
+        self.primitives - lost
+    }
+
+    /// Counts one primitive, from its corners in clip coordinates.
+    fn add(&mut self, corners: &[Vec4], rasterizer: &Rasterizer) {
+        self.primitives += 1;
+
+        let is_all_zero = corners.iter().all(|&corner| corner == Vec4::ZERO);
+        let is_direction = |corner: &Vec4| corner.as_dvec4().dot(rasterizer.world_w).abs() < 1e-3;
+        if !is_all_zero && corners.iter().all(is_direction) {
+            self.directions += 1;
+        }
+
+        if !corners.iter().all(|corner| corner.is_finite()) {
+            self.not_finite += 1;
+            return;
+        }
+        if corners.iter().all(|corner| corner.w == 0.0) {
+            self.zero_w += 1;
+            return;
+        }
+
+        for corner in corners {
+            let [least, greatest] = self.depths.unwrap_or([corner.w; 2]);
+            self.depths = Some([least.min(corner.w), greatest.max(corner.w)]);
+        }
+
+        let is_inside = |&corner: &Vec4| {
+            ClipPlane::ALL
+                .iter()
+                .all(|&plane| clearance(plane, corner) >= 0.0)
+        };
+        if corners.iter().all(is_inside) {
+            self.add_in_view(corners, corners, rasterizer);
+            return;
+        }
+        match clipped(corners) {
+            Some(part) => self.add_in_view(corners, &part, rasterizer),
+            None => self.add_outside(corners),
+        }
+    }
+
+    fn add_outside(&mut self, corners: &[Vec4]) {
+        self.outside += 1;
+        self.behind += u64::from(corners.iter().all(|corner| corner.w < 0.0));
+        for plane in ClipPlane::ALL {
+            self.beyond[plane as usize] += u64::from(excludes_all(plane, corners));
+        }
+    }
+
+    fn add_in_view(&mut self, corners: &[Vec4], part_in_view: &[Vec4], rasterizer: &Rasterizer) {
+        match *corners {
+            [a, b, c] => {
+                self.areas
+                    .add(area_in_pixels(part_in_view, rasterizer.half_size));
+
+                // Positive if it runs counter-clockwise on the screen, even where w is negative.
+                let facing = Mat3::from_cols(a.xyw(), (b - a).xyw(), (c - a).xyw()).determinant();
+                let normal = (b - a).xyz().cross((c - a).xyz());
+                let is_culled = match rasterizer.cull {
+                    CullFace::None => false,
+                    CullFace::Back => facing < 0.0,
+                    CullFace::Front => facing > 0.0,
+                };
+                self.collapsed += u64::from(normal == Vec3::ZERO && facing == 0.0);
+                self.culled += u64::from(is_culled);
+            }
+            [a, b] => self.collapsed += u64::from(a == b),
+            _ => {}
+        }
+    }
+}
+
+/// The part of a primitive that is in view, if any is.
+fn clipped(corners: &[Vec4]) -> Option<Vec<Vec4>> {
+    if ClipPlane::ALL
+        .iter()
+        .any(|&plane| excludes_all(plane, corners))
+    {
+        return None;
+    }
+
+    let mut part = corners.to_vec();
+    for plane in ClipPlane::ALL {
+        part = clip(plane, &part);
+    }
+    (!part.is_empty()).then_some(part)
+}
+
+/// Of a convex polygon that is in view, summed over a fan from its first corner.
+fn area_in_pixels(polygon: &[Vec4], half_size: Vec2) -> f32 {
+    let on_screen = |corner: Vec4| corner.xy() / corner.w;
+    let from_first = |corner: Vec4| (on_screen(corner) - on_screen(polygon[0])) * half_size;
+
+    let fan = polygon[1..].windows(2);
+    let doubled: f32 = fan
+        .map(|edge| from_first(edge[0]).perp_dot(from_first(edge[1])))
+        .sum();
+    // `max` turns the NaN of a corner at the eye into 0.
+    (doubled / 2.0).abs().max(0.0)
+}
+
+/// The signed distance of a position in clip coordinates from a plane. It is negative outside.
+fn clearance(plane: ClipPlane, position: Vec4) -> f32 {
+    match plane {
+        ClipPlane::Left => position.w + position.x,
+        ClipPlane::Right => position.w - position.x,
+        ClipPlane::Bottom => position.w + position.y,
+        ClipPlane::Top => position.w - position.y,
+        ClipPlane::Near => position.w + position.z,
+        ClipPlane::Far => position.w - position.z,
+    }
+}
+
+fn excludes_all(plane: ClipPlane, corners: &[Vec4]) -> bool {
+    corners.iter().all(|&corner| clearance(plane, corner) < 0.0)
+}
+
+/// What is left of a point, line or polygon inside a plane, by Sutherland and Hodgman's method.
+fn clip(plane: ClipPlane, corners: &[Vec4]) -> Vec<Vec4> {
+    let mut inside = Vec::new();
+    for (index, &from) in corners.iter().enumerate() {
+        let to = corners[(index + 1) % corners.len()];
+        let here = clearance(plane, from);
+        let there = clearance(plane, to);
+        if here >= 0.0 {
+            inside.push(from);
+        }
+        if (here >= 0.0) != (there >= 0.0) {
+            inside.push(from.lerp(to, here / (here - there)));
+        }
+    }
+    inside
+}

@@ -1,0 +1,297 @@
+//! A buffer after a frame, as a table with the columns and types of what wrote it.
+
+use diagnostics::{Code, Diagnostic, Result, limits};
+use gl_types::{ElementType, ScalarType, TexelFormat};
+use glsl::{Output, user_names};
+use gpu::{BufferVariable, Repeat, StorageBinding};
+use render::{FrameInputs, Renderer};
+use scene::{BufferContents, BufferId, Scene, TextureContents};
+
+struct Column {
+    name: String,
+    element: ElementType,
+    /// Of its first row, in bytes.
+    offset: usize,
+    /// 0 for a member that a block has once, beside the array that makes the rows.
+    stride: usize,
+}
+
+pub struct BufferTable {
+    columns: Vec<Column>,
+    pub rows: usize,
+    bytes: Vec<u8>,
+}
+
+/// The latest buffer of a name.
+pub fn find(scene: &Scene, name: &str) -> Result<BufferId> {
+    if let Some((id, _)) = scene
+        .buffers
+        .iter()
+        .rfind(|(_, buffer)| buffer.name == name)
+    {
+        return Ok(id);
+    }
+
+    let names: Vec<&str> = scene
+        .buffers
+        .values()
+        .map(|buffer| buffer.name.as_str())
+        .collect();
+    let help = if names.is_empty() {
+        "it has no buffers".into()
+    } else {
+        format!("its buffers: {}", names.join(", "))
+    };
+    Err(Diagnostic::error(
+        Code::Usage,
+        format!("the scene has no buffer called `{name}`"),
+    )
+    .help(help)
+    .suggest(name, names))
+}
+
+fn element_of(base: ScalarType) -> ElementType {
+    match base {
+        ScalarType::Int => ElementType::I32,
+        ScalarType::Uint | ScalarType::Bool => ElementType::U32,
+        ScalarType::Double => ElementType::F64,
+        _ => ElementType::F32,
+    }
+}
+
+/// `size`, `normal.x` or `frame[2][0]`, for each component, with its column and its row.
+fn components(
+    name: &str,
+    columns: usize,
+    rows: usize,
+) -> impl Iterator<Item = (String, usize, usize)> {
+    (0..columns * rows).map(move |index| {
+        let (column, row) = (index / rows, index % rows);
+        let name = match (columns, rows) {
+            (1, 1) => name.to_owned(),
+            (1, _) => format!("{name}.{}", ['x', 'y', 'z', 'w'][row]),
+            _ => format!("{name}[{column}][{row}]"),
+        };
+        (name, column, row)
+    })
+}
+
+fn feedback_columns(outputs: &[Output]) -> Vec<Column> {
+    let stride = 4 * outputs.iter().map(Output::words).sum::<usize>();
+
+    let mut columns = Vec::new();
+    let mut offset = 0;
+    for output in outputs {
+        let element = element_of(output.ty.scalar_type().unwrap_or(ScalarType::Float));
+        for (name, ..) in components(
+            &output.name,
+            output.ty.columns.into(),
+            output.ty.rows.into(),
+        ) {
+            if !name.starts_with("gl_Skip") {
+                columns.push(Column {
+                    name,
+                    element,
+                    offset,
+                    stride,
+                });
+            }
+            offset += element.bytes();
+        }
+    }
+    columns
+}
+
+/// Each element of an array, as what takes the place of `[0]` in a name and how far on it lies.
+fn elements(array: Option<Repeat>) -> Vec<(String, usize)> {
+    let Repeat { count, stride } = array.unwrap_or(Repeat {
+        count: 1,
+        stride: 0,
+    });
+    (0..count.min(limits::TABLE_COLUMNS.most as usize + 1))
+        .map(|index| (format!("[{index}]"), index * stride))
+        .collect()
+}
+
+/// If a block ends in an array, each element of that is a row. Gives the columns, and that array.
+fn block_columns(block: &StorageBinding) -> Result<(Vec<Column>, Option<Repeat>)> {
+    let owner = format!("{}.", block.name);
+    let name_of = |variable: &BufferVariable| {
+        user_names(variable.name.strip_prefix(&owner).unwrap_or(&variable.name))
+    };
+    let array_of = |variable: &BufferVariable| {
+        variable.outer.and(
+            name_of(variable)
+                .split_once("[0]")
+                .map(|(array, _)| array.to_owned()),
+        )
+    };
+    let last = block.variables.last();
+    let row_array = last.and_then(array_of);
+
+    let mut columns = Vec::new();
+    for variable in &block.variables {
+        let name = name_of(variable);
+        let is_in_rows = row_array.is_some() && array_of(variable) == row_array;
+        let stride = variable
+            .outer
+            .filter(|_| is_in_rows)
+            .map_or(0, |array| array.stride);
+        let outer = if is_in_rows {
+            vec![(String::new(), 0)]
+        } else {
+            elements(variable.outer)
+        };
+
+        for (outer_index, outer_offset) in outer {
+            for (inner_index, inner_offset) in elements(variable.inner) {
+                let stem = name
+                    .strip_suffix("[0]")
+                    .filter(|_| variable.inner.is_some());
+                let stem = stem.map_or(name.clone(), |stem| format!("{stem}{inner_index}"));
+                let element_name = stem.replacen("[0]", &outer_index, variable.outer.iter().len());
+
+                for (name, column, row) in
+                    components(&element_name, variable.columns, variable.rows)
+                {
+                    let offset = variable.offset_of(column, row) + outer_offset + inner_offset;
+                    columns.push(Column {
+                        name,
+                        element: element_of(variable.base),
+                        offset,
+                        stride,
+                    });
+                }
+                limits::TABLE_COLUMNS.check(columns.len() as f64)?;
+            }
+        }
+    }
+    Ok((columns, last.and_then(|last| last.outer)))
+}
+
+/// The block of a program that may write a buffer, or else of one that reads it.
+fn block_at(renderer: &Renderer, buffer: BufferId) -> Option<&StorageBinding> {
+    let blocks = renderer.programs().flat_map(|call| {
+        let has_buffer = move |block: &&StorageBinding| {
+            call.state
+                .bound(block.kind, block.binding)
+                .is_some_and(|bound| bound.buffer == buffer)
+        };
+        call.bindings
+            .program
+            .storage
+            .iter()
+            .filter(has_buffer)
+            .map(move |block| (call.pipeline.stores, block))
+    });
+    blocks
+        .max_by_key(|(stores, block)| (*stores, block.variables.len()))
+        .map(|(_, block)| block)
+}
+
+impl BufferTable {
+    pub fn of(renderer: &Renderer, buffer: BufferId, inputs: FrameInputs<'_>) -> Result<Self> {
+        let scene = renderer.scene();
+        let (bytes, vertices) = renderer.buffer_after_frame(buffer, inputs);
+        renderer.check_frame()?;
+
+        let feeding = renderer.calls().filter(|call| {
+            call.draw
+                .feedback
+                .is_some_and(|id| scene.feedbacks[id].buffer == buffer)
+        });
+        let (columns, most_rows) = if let Some(call) = feeding.last() {
+            (
+                feedback_columns(&call.pipeline().captured),
+                vertices as usize,
+            )
+        } else if let Some(block) =
+            block_at(renderer, buffer).filter(|block| !block.variables.is_empty())
+        {
+            let (columns, array) = block_columns(block)?;
+            (
+                columns,
+                array.map_or(1, |array| {
+                    if array.count == 0 {
+                        usize::MAX
+                    } else {
+                        array.count
+                    }
+                }),
+            )
+        } else {
+            let as_texture = scene
+                .textures
+                .values()
+                .find_map(|texture| match texture.contents {
+                    TextureContents::Buffer {
+                        buffer: read,
+                        format: TexelFormat::Plain { element, .. },
+                    } if read == buffer => Some(element),
+                    _ => None,
+                });
+            let element = as_texture.unwrap_or(match scene.buffers[buffer].contents {
+                BufferContents::Numbers(element, _) => element,
+                _ => ElementType::U32,
+            });
+            let name = scene.buffers[buffer].name.clone();
+            (
+                vec![Column {
+                    name,
+                    element,
+                    offset: 0,
+                    stride: element.bytes(),
+                }],
+                usize::MAX,
+            )
+        };
+
+        let rows_of = |column: &Column| match bytes
+            .len()
+            .checked_sub(column.offset + column.element.bytes())
+        {
+            Some(after_first) => after_first
+                .checked_div(column.stride)
+                .map_or(usize::MAX, |more| more + 1),
+            None => 0,
+        };
+        let rows = columns
+            .iter()
+            .map(rows_of)
+            .min()
+            .unwrap_or(0)
+            .min(most_rows);
+        Ok(Self {
+            columns,
+            rows,
+            bytes,
+        })
+    }
+
+    pub fn header(&self) -> impl Iterator<Item = &str> {
+        self.columns.iter().map(|column| column.name.as_str())
+    }
+
+    pub fn row(&self, row: usize) -> impl Iterator<Item = String> {
+        self.columns.iter().map(move |column| {
+            let start = column.offset + row * column.stride;
+            let number = column
+                .element
+                .read(&self.bytes[start..start + column.element.bytes()]);
+            if column.element == ElementType::F32 {
+                (number as f32).to_string()
+            } else {
+                number.to_string()
+            }
+        })
+    }
+
+    pub fn to_csv(&self) -> String {
+        let mut text = self.header().collect::<Vec<_>>().join(",") + "\n";
+        for row in 0..self.rows {
+            text += &self.row(row).collect::<Vec<_>>().join(",");
+            text.push('\n');
+        }
+        text
+    }
+}

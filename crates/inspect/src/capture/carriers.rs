@@ -1,0 +1,20 @@
+//! A control point need not travel in `gl_Position`. Any vector that the vertex shader writes may
+//! carry it.
+
+use glsl::{BaseType, Output, Translation};
+
+/// Each is tried on the driver, so their number is bounded.
+const MOST_CARRIERS: usize = 8;
+
+/// The vertex shader's outputs that could be a control point's position.
+pub fn carriers(translation: &Translation) -> Vec<Output> {
+    let is_float_vector = |output: &Output| {
+        output.ty.base == BaseType::Float && output.ty.columns == 1 && output.ty.rows > 1
+    };
+    let outputs = translation.vertex_shader().written_outputs();
+    outputs
+        .into_iter()
+        .filter(is_float_vector)
+        .take(MOST_CARRIERS)
+        .collect()
+}

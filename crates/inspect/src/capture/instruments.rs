@@ -1,0 +1,120 @@
+//! Pieces of instrumentation that several copies share.
+
+use gl_types::{LevelSlot, Stage};
+use glsl::{Output, Translation};
+
+use crate::probe::Instrumentation;
+
+/// What a control shader's levels hold, under `force_levels`, until it writes them.
+pub const UNWRITTEN: f32 = -1.234_567e-30;
+
+/// GLSL for a vector as a `vec4`, with a z of 0 and a w of 1 where it has none.
+pub fn as_position(vector: &Output) -> String {
+    let padding = match vector.ty.rows {
+        2 => ", 0, 1",
+        3 => ", 1",
+        _ => "",
+    };
+    format!("vec4({}{padding})", vector.expression)
+}
+
+/// A copy that ends before the geometry shader. Where that is handed its positions in a variable of
+/// the user's, the likeliest one becomes `gl_Position`.
+pub fn stop_before_geometry(translation: &Translation) -> Instrumentation {
+    let last = translation.last_before(Stage::Geometry);
+    let mut copy = Instrumentation::up_to(last.stage);
+    if last.writes("gl_Position") {
+        return copy;
+    }
+
+    let outputs = last.written_outputs();
+    let vectors = outputs
+        .iter()
+        .filter(|output| output.ty.is_simple() && output.ty.rows > 2);
+    let position = match vectors.min_by_key(|output| doubts_as_position(&output.name)) {
+        Some(likeliest) => as_position(likeliest),
+        None => "vec4(0)".into(),
+    };
+    copy.at_end(last.stage, &format!("gl_Position = {position};"));
+    copy
+}
+
+/// How little a name sounds like a position's, from 0.
+fn doubts_as_position(name: &str) -> u32 {
+    let name = name.to_lowercase();
+    let says = |words: &[&str]| words.iter().any(|word| name.contains(word));
+
+    let says_something_else = says(&["norm", "col", "tex", "coord", "tan"]);
+    let says_position = says(&["pos", "vert", "point"]);
+    2 * u32::from(says_something_else) + u32::from(!says_position)
+}
+
+/// Has the evaluation shader put out `$Coord`, its `gl_TessCoord`, and `$Patch`, its instance and
+/// patch. Only the vertex shader knows the instance, so that is handed down.
+pub fn name_patches(copy: &mut Instrumentation, translation: &Translation) {
+    copy.declare(Stage::Vertex, "flat out int $VertexInstance;");
+    copy.at_end(
+        Stage::Vertex,
+        "$VertexInstance = gl_InstanceID + $FirstInstance;",
+    );
+
+    let mut instance = "$VertexInstance";
+    if translation.shader(Stage::Control).is_some() {
+        copy.declare(Stage::Control, "flat in int $VertexInstance[];");
+        copy.declare(Stage::Control, "flat out int $ControlInstance[];");
+        copy.at_start(
+            Stage::Control,
+            "$ControlInstance[gl_InvocationID] = $VertexInstance[0];",
+        );
+        instance = "$ControlInstance";
+    }
+
+    copy.declare(Stage::Evaluation, &format!("flat in int {instance}[];"));
+    copy.declare(Stage::Evaluation, "out vec3 $Coord; flat out ivec2 $Patch;");
+    copy.at_end(Stage::Evaluation, "$Coord = gl_TessCoord;");
+    copy.at_end(
+        Stage::Evaluation,
+        &format!("$Patch = ivec2({instance}[0], gl_PrimitiveID + $FirstPatch);"),
+    );
+}
+
+/// Gives the tessellator `level` everywhere. What the control shader writes goes instead to
+/// `$TessLevelOuter` and `$TessLevelInner`, which start out as `UNWRITTEN`.
+pub fn force_levels(copy: &mut Instrumentation, level: f32) {
+    copy.additions(Stage::Control).redirect_levels = true;
+    copy.declare(Stage::Control, "patch out float $TessLevelOuter[4];");
+    copy.declare(Stage::Control, "patch out float $TessLevelInner[2];");
+
+    for slot in LevelSlot::ALL {
+        let stand_in = slot.to_string().replace("gl_", "$");
+        copy.at_start(
+            Stage::Control,
+            &format!("{slot} = {level:.1}; {stand_in} = {UNWRITTEN:e};"),
+        );
+    }
+    // No invocation may start on the user's code while another could still overwrite its levels.
+    copy.at_start(Stage::Control, "barrier();");
+}
+
+/// Adds `$Nudge` to one of `carriers`, in one point of each patch or, if `$NudgedPoint` is
+/// negative, in all.
+pub fn allow_nudge(copy: &mut Instrumentation, carriers: &[Output]) {
+    copy.declare(
+        Stage::Vertex,
+        "uniform int $NudgedCarrier, $NudgedPoint, $PatchSize; uniform vec3 $Nudge;",
+    );
+
+    copy.at_end(
+        Stage::Vertex,
+        "if ($NudgedPoint < 0 || gl_VertexID % max($PatchSize, 1) == $NudgedPoint) {",
+    );
+    for (index, carrier) in carriers.iter().enumerate() {
+        let axes = if carrier.ty.rows == 2 { "xy" } else { "xyz" };
+        let vector = &carrier.expression;
+        copy.at_end(
+            Stage::Vertex,
+            &format!("if ($NudgedCarrier == {index}) {vector}.{axes} += $Nudge.{axes};"),
+        );
+    }
+    copy.at_end(Stage::Vertex, "}");
+}

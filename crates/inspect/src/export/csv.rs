@@ -1,0 +1,259 @@
+//! Every output variable of every generated vertex, a row each, with nothing welded or left out.
+
+use std::io::{self, Write};
+
+use bytemuck::Pod;
+use diagnostics::{Result, limits};
+use gl_types::{Primitive, Stage};
+use glsl::{BaseType, Output};
+
+use super::Counts;
+use crate::analysis::space::ToWorld;
+use crate::capture::{self, Positioned};
+use crate::probe::{Capture, CapturePoint, DrawProbe, Probe};
+
+/// One number of each vertex.
+struct Column {
+    name: String,
+    base: BaseType,
+}
+
+impl Column {
+    fn each_of(names: &[&str], base: BaseType) -> Vec<Self> {
+        names
+            .iter()
+            .map(|&name| Self {
+                name: name.to_owned(),
+                base,
+            })
+            .collect()
+    }
+
+    /// One for each component: `size`, `normal.x`, `frame[2][0]`.
+    fn components_of(output: &Output) -> Vec<Self> {
+        let Output { name, ty, .. } = output;
+        let mut columns = Vec::new();
+        for column in 0..ty.columns {
+            for (row, letter) in (0..ty.rows).zip(['x', 'y', 'z', 'w']) {
+                let name = match (ty.columns, ty.rows) {
+                    (1, 1) => name.clone(),
+                    (1, _) => format!("{name}.{letter}"),
+                    _ => format!("{name}[{column}][{row}]"),
+                };
+                columns.push(Self {
+                    name,
+                    base: ty.base,
+                });
+            }
+        }
+        columns
+    }
+
+    fn words(&self) -> usize {
+        if self.base == BaseType::Double { 2 } else { 1 }
+    }
+
+    /// The number that `words` starts with.
+    fn cell(&self, words: &[u32]) -> String {
+        match self.base {
+            BaseType::Int => (words[0] as i32).to_string(),
+            BaseType::Uint => words[0].to_string(),
+            BaseType::Double => bytemuck::cast::<_, f64>([words[0], words[1]]).to_string(),
+            _ => f32::from_bits(words[0]).to_string(),
+        }
+    }
+}
+
+/// What one capture gave: the same few columns of every vertex of a draw.
+struct Block {
+    columns: Vec<Column>,
+    /// Row after row.
+    words: Vec<u32>,
+}
+
+impl Block {
+    fn words_a_row(&self) -> usize {
+        self.columns.iter().map(Column::words).sum()
+    }
+
+    fn row_count(&self) -> usize {
+        self.words.len() / self.words_a_row()
+    }
+
+    /// They are blank if the capture came out short.
+    fn cells(&self, row: usize) -> Vec<String> {
+        if row >= self.row_count() {
+            return vec![String::new(); self.columns.len()];
+        }
+
+        let mut words = &self.words[row * self.words_a_row()..];
+        let mut cells = Vec::new();
+        for column in &self.columns {
+            cells.push(column.cell(words));
+            words = &words[column.words()..];
+        }
+        cells
+    }
+}
+
+/// One draw's rows.
+struct DrawRows {
+    primitive: Primitive,
+    /// The first has the positions.
+    blocks: Vec<Block>,
+}
+
+impl DrawRows {
+    fn of(draw: &DrawProbe<'_>, point: CapturePoint) -> Result<Self> {
+        let point = if draw.has(Stage::Geometry) {
+            point
+        } else {
+            CapturePoint::BeforeGeometry
+        };
+
+        let mut blocks = vec![places(draw, point)?];
+        let outputs = point.shader(draw.translation()).written_outputs();
+        let most_words = draw.call.device().limits.feedback_components as usize;
+        for group in capture_groups(outputs, most_words) {
+            let words = draw.collect(
+                &capture::outputs(draw, point, &group),
+                draw.call.full_range(),
+            )?;
+            let columns = group.iter().flat_map(Column::components_of).collect();
+            blocks.push(Block { columns, words });
+        }
+        Ok(Self {
+            primitive: draw.primitive_at(point),
+            blocks,
+        })
+    }
+
+    fn count(&self) -> usize {
+        self.blocks[0].row_count()
+    }
+
+    fn columns(&self) -> impl Iterator<Item = &Column> {
+        self.blocks.iter().flat_map(|block| &block.columns)
+    }
+}
+
+/// World positions and, straight from the tessellator, where in which patch each is.
+fn places(draw: &DrawProbe<'_>, point: CapturePoint) -> Result<Block> {
+    let to_world = ToWorld::at(draw, point)?;
+    let mut columns = Column::each_of(&["x", "y", "z"], BaseType::Float);
+
+    let words = if draw.tessellation().is_some() && point == CapturePoint::BeforeGeometry {
+        columns.extend(Column::each_of(&["u", "v", "w"], BaseType::Float));
+        columns.extend(Column::each_of(&["instance", "patch"], BaseType::Int));
+        rows_of(draw, &capture::surface(draw), |record, row| {
+            row.extend(
+                to_world
+                    .apply(record.position())
+                    .to_array()
+                    .map(f32::to_bits),
+            );
+            row.extend(record.tess_coord.to_array().map(f32::to_bits));
+            row.extend([record.instance, record.patch]);
+        })?
+    } else {
+        rows_of(draw, &capture::positions(draw, point), |record, row| {
+            row.extend(
+                to_world
+                    .apply(record.position())
+                    .to_array()
+                    .map(f32::to_bits),
+            );
+        })?
+    };
+    Ok(Block { columns, words })
+}
+
+/// The words that `add_row` makes of each record, unless there are too many records to hold.
+fn rows_of<R: Pod>(
+    draw: &DrawProbe<'_>,
+    capture: &Capture<R>,
+    add_row: impl Fn(&R, &mut Vec<u32>),
+) -> Result<Vec<u32>> {
+    let mut words = Vec::new();
+    let mut count = 0;
+    draw.capture(capture, |records| {
+        count += records.len() as u64;
+        if count <= limits::VERTICES.most {
+            for record in records {
+                add_row(record, &mut words);
+            }
+        }
+    })?;
+    limits::VERTICES.check(count as f64)?;
+    Ok(words)
+}
+
+/// Divides outputs among captures, in order. A capture holds only so many words, and doubles need
+/// alignment, so they go in captures of their own.
+fn capture_groups(outputs: Vec<Output>, most_words: usize) -> Vec<Vec<Output>> {
+    let is_double = |output: &Output| output.ty.base == BaseType::Double;
+    let can_join = |group: &[Output], output: &Output| {
+        let words: usize = group.iter().map(Output::words).sum();
+        is_double(&group[0]) == is_double(output) && words + output.words() <= most_words
+    };
+
+    let mut groups: Vec<Vec<Output>> = Vec::new();
+    for output in outputs {
+        match groups.last_mut() {
+            Some(last) if can_join(last, &output) => last.push(output),
+            _ => groups.push(vec![output]),
+        }
+    }
+    groups
+}
+
+/// The rows of every draw, in the scene's order.
+pub struct Table(Vec<DrawRows>);
+
+impl Table {
+    pub fn of(probe: &Probe<'_>, point: CapturePoint) -> Result<Self> {
+        let draws = probe.draws().map(|draw| DrawRows::of(&draw, point));
+        Ok(Self(draws.collect::<Result<_>>()?))
+    }
+
+    pub fn counts(&self) -> Counts {
+        let mut counts = Counts::default();
+        for draw in &self.0 {
+            let vertices = draw.count() as u64;
+            counts.vertices += vertices;
+            match draw.primitive {
+                Primitive::Points => counts.points += vertices,
+                Primitive::Lines => counts.lines += vertices / 2,
+                _ => counts.triangles += vertices / 3,
+            }
+        }
+        counts
+    }
+
+    /// The header has every draw's columns. A draw leaves blank those that it lacks.
+    pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        let mut header: Vec<&str> = Vec::new();
+        for column in self.0.iter().flat_map(DrawRows::columns) {
+            if !header.contains(&column.name.as_str()) {
+                header.push(&column.name);
+            }
+        }
+        writeln!(out, "draw,primitive,{}", header.join(","))?;
+
+        for (index, draw) in self.0.iter().enumerate() {
+            let place_of = |column: &Column| header.iter().position(|name| *name == column.name);
+            let places: Vec<usize> = draw.columns().filter_map(place_of).collect();
+
+            let mut line = vec![String::new(); header.len()];
+            for row in 0..draw.count() {
+                let cells = draw.blocks.iter().flat_map(|block| block.cells(row));
+                for (cell, &place) in cells.zip(&places) {
+                    line[place] = cell;
+                }
+                let primitive = row / draw.primitive.vertices() as usize;
+                writeln!(out, "{index},{primitive},{}", line.join(","))?;
+            }
+        }
+        Ok(())
+    }
+}

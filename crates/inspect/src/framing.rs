@@ -1,0 +1,147 @@
+//! Backs the eye out along +z until all that the shaders put out is in the frame.
+
+use diagnostics::Result;
+use glam::{Quat, Vec3, Vec4};
+use render::{FrameInputs, HomeCamera, Renderer};
+use scene::{LookAt, Values};
+
+use super::analysis::space::{self, Space, ToWorld};
+use super::capture::{self, Positioned};
+use super::probe::{CapturePoint, DrawProbe, Probe, ProbeCache};
+
+/// The share of the frame's half-width that the farthest point reaches.
+const FILL: f32 = 0.88;
+
+/// Gives a scene that has no `LookAt` its camera.
+pub fn frame_camera(
+    renderer: &mut Renderer,
+    cache: &ProbeCache,
+    inputs: FrameInputs<'_>,
+) -> Result<()> {
+    let states = || renderer.scene().draws.values().map(|draw| &draw.state);
+    let is_aimed = states().any(|state| state.look_at.is_some());
+    let has_perspective = states().any(|state| state.projection.is_perspective());
+    if is_aimed || !has_perspective || renderer.scene().is_guessed {
+        return Ok(());
+    }
+
+    let unmoved = Values {
+        look_at: None,
+        zoom: 1.0,
+        turn: Quat::IDENTITY,
+        ..inputs.values.clone()
+    };
+    let inputs = FrameInputs {
+        values: &unmoved,
+        ..inputs
+    };
+    let measure = |renderer: &Renderer| Extent::of(&Probe::new(renderer, cache, inputs));
+
+    // Shaders that cull may show nothing from too near, and a buffer does not say how far it reaches.
+    let mut extent = None;
+    for backing_off in [1.0, 10.0, 100.0] {
+        renderer.home = camera_on_z(backing_off * first_guess(renderer), 0.0);
+        extent = measure(renderer)?;
+        if extent.is_some() || renderer.scene().buffers.is_empty() {
+            break;
+        }
+    }
+    let Some(extent) = extent else {
+        // Nothing follows the camera, or nothing is drawn: the scene stays as it is.
+        renderer.home = HomeCamera::of(renderer.scene());
+        return Ok(());
+    };
+    renderer.home = extent.camera();
+
+    // Tessellation shaders may cull or refine by what they see, so look again from there.
+    let tessellates = renderer.calls().any(|call| call.patches() > 0);
+    if tessellates && let Some(extent) = measure(renderer)? {
+        renderer.home = extent.camera();
+    }
+    Ok(())
+}
+
+/// A distance from which the meshes would all be in view if the shaders left them as they are.
+fn first_guess(renderer: &Renderer) -> f32 {
+    let mut reach: f32 = 1.0;
+    for call in renderer.calls() {
+        let (scale, _, offset) = call.draw.state.model.to_scale_rotation_translation();
+        reach = reach.max(call.mesh.radius() * scale.abs().max_element() + offset.length());
+    }
+    4.0 * reach
+}
+
+fn camera_on_z(eye: f32, center: f32) -> HomeCamera {
+    HomeCamera {
+        look_at: LookAt {
+            eye: Vec3::Z * eye,
+            center: Vec3::Z * center,
+            up: Vec3::Y,
+        },
+        is_framed: true,
+        pivots_at_eye: false,
+    }
+}
+
+/// Three places on the world's z axis.
+struct Extent {
+    /// The least and greatest z of the geometry.
+    back: f32,
+    front: f32,
+    /// The nearest eye that sees it all.
+    eye: f32,
+    /// Whether all of it lies past the near plane of an eye at the origin.
+    is_before_origin: bool,
+}
+
+impl Extent {
+    /// Of the draws that the camera moves, if they put out anything.
+    fn of(probe: &Probe<'_>) -> Result<Option<Self>> {
+        let mut extent = Self {
+            back: f32::INFINITY,
+            front: f32::NEG_INFINITY,
+            eye: f32::NEG_INFINITY,
+            is_before_origin: true,
+        };
+        for draw in probe.draws() {
+            if draw.call.draw.state.projection.is_perspective()
+                && space::at(&draw, CapturePoint::Final)? == Space::Clip
+                && space::follows_view(&draw)?
+            {
+                extent.add_draw(&draw)?;
+            }
+        }
+        Ok(extent.eye.is_finite().then_some(extent))
+    }
+
+    fn add_draw(&mut self, draw: &DrawProbe<'_>) -> Result<()> {
+        let to_world = ToWorld::at(draw, CapturePoint::Final)?;
+        let projection = draw.matrices.projection.as_mat4();
+        let near = draw.call.draw.state.clip_planes.near as f32;
+
+        draw.capture(&capture::positions(draw, CapturePoint::Final), |records| {
+            for record in records {
+                let point = to_world.apply(record.position());
+                if record.position() == Vec4::ZERO || !point.is_finite() {
+                    continue;
+                }
+
+                // From these distances the point is on the frame's edge.
+                let for_width = (point.x * projection.x_axis.x).abs();
+                let for_height = (point.y * projection.y_axis.y).abs();
+                let distance = (for_width.max(for_height) / FILL).max(1.5 * near);
+                self.is_before_origin &= point.z < -1.05 * near;
+
+                self.back = self.back.min(point.z);
+                self.front = self.front.max(point.z);
+                self.eye = self.eye.max(point.z + distance);
+            }
+        })
+    }
+
+    fn camera(&self) -> HomeCamera {
+        // A scene that has put itself in front of the origin means to be seen from there.
+        let eye = if self.is_before_origin { 0.0 } else { self.eye };
+        camera_on_z(eye, (self.back + self.front) / 2.0)
+    }
+}

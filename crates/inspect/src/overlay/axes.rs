@@ -1,0 +1,77 @@
+//! The world's axes, and their names.
+
+use diagnostics::Result;
+use gl_types::Topology;
+use glam::{DMat4, Vec2, Vec3};
+
+use super::copies::Color;
+use super::marks::{self, Pen};
+use super::{Overlay, OverlayOptions};
+use crate::lettering::{Anchor, Lettering, Sticker};
+use crate::probe::Probe;
+
+const AXES: [(&str, Vec3, Color); 3] = [
+    ("X", Vec3::X, [1.0, 0.35, 0.3, 1.0]),
+    ("Y", Vec3::Y, [0.45, 0.9, 0.35, 1.0]),
+    ("Z", Vec3::Z, [0.35, 0.6, 1.0, 1.0]),
+];
+
+/// An axis that lies across the view spans this share of half the frame's height.
+const SHARE_OF_FRAME: f64 = 0.6;
+
+pub struct Axes {
+    world_to_clip: DMat4,
+    /// In world units.
+    length: f32,
+}
+
+impl Axes {
+    /// As the first draw into the frame sees them, if they are asked for.
+    pub fn of(probe: &Probe<'_>, options: OverlayOptions<'_>) -> Option<Self> {
+        if !options.has(Overlay::Axes) {
+            return None;
+        }
+        let draw = probe.draws().find(|draw| draw.call.draw.is_in_frame())?;
+
+        let matrices = options.matrices(&draw);
+        let world_to_clip = matrices.world_to_clip();
+        let w_of_origin = world_to_clip.w_axis.w.abs();
+        let vertical_scale = matrices.projection.row(1).truncate().length();
+        let length = SHARE_OF_FRAME * w_of_origin / vertical_scale;
+        Some(Self {
+            world_to_clip,
+            length: length as f32,
+        })
+    }
+
+    pub fn draw(&self, probe: &Probe<'_>) -> Result<()> {
+        for (_, direction, color) in AXES {
+            let ends = [Vec3::ZERO, direction * self.length];
+            let pen = Pen { color, width: 2.0 };
+            marks::draw(probe, Topology::Lines, &ends, self.world_to_clip, pen)?;
+        }
+        Ok(())
+    }
+
+    /// A letter just beyond the tip of each axis that is in front of the eye.
+    pub fn names(&self, frame_size: Vec2, lettering: Lettering) -> Vec<Sticker> {
+        let mut stickers = Vec::new();
+        for (name, direction, [red, green, blue, _]) in AXES {
+            let beyond_tip = (direction * self.length * 1.08).extend(1.0);
+            let clip = self.world_to_clip.as_mat4() * beyond_tip;
+            if clip.w <= 0.0 {
+                continue;
+            }
+
+            let from_center = Vec2::new(clip.x, -clip.y) / clip.w;
+            let pixel = (1.0 + from_center) * frame_size / 2.0;
+            let color = [red, green, blue].map(|channel| (channel * 255.0) as u8);
+            stickers.push(
+                lettering
+                    .plate_in(color, name)
+                    .placed(Anchor::CENTER, pixel),
+            );
+        }
+        stickers
+    }
+}

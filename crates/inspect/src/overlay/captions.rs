@@ -1,0 +1,113 @@
+//! The text of the overlays: the heat map's legend, the names of the axes, and the values of the
+//! controls.
+
+use diagnostics::rounded;
+use glam::{Vec2, Vec3, vec2};
+use scene::Control;
+
+use super::axes::Axes;
+use super::{Overlay, OverlayOptions};
+use crate::heat_map::HEAT;
+use crate::lettering::{Anchor, Lettering, Sticker, WHITE};
+use crate::probe::Probe;
+
+/// Points between a caption and the frame's edge.
+const MARGIN: f32 = 10.0;
+
+/// What to paste on the probe's frame.
+pub fn captions(
+    probe: &Probe<'_>,
+    options: OverlayOptions<'_>,
+    lettering: Lettering,
+) -> Vec<Sticker> {
+    let frame_size = Vec2::from(probe.inputs.size.map(|side| side as f32));
+    let margin = lettering.pixels(MARGIN);
+    let mut stickers = Vec::new();
+
+    let scale = match options.painting {
+        Some(painting) => painting.is_scalar.then(|| {
+            let [least, greatest] = painting.range;
+            (
+                painting.text(),
+                [least, least.midpoint(greatest), greatest]
+                    .map(rounded)
+                    .to_vec(),
+            )
+        }),
+        None => (options.recoloring() == Some(Overlay::Levels)).then(|| {
+            (
+                "level",
+                (0..HEAT.len())
+                    .map(|doubling| (1 << doubling).to_string())
+                    .collect(),
+            )
+        }),
+    };
+    if let Some((title, ticks)) = scale {
+        let corner = vec2(margin, frame_size.y - margin);
+        let legend = legend(lettering, frame_size.x - 2.0 * margin, title, &ticks);
+        stickers.push(legend.placed(Anchor::BOTTOM_LEFT, corner));
+    }
+    if let Some(axes) = Axes::of(probe, options) {
+        stickers.extend(axes.names(frame_size, lettering));
+    }
+    if let Some(text) = labels(probe).filter(|_| options.has(Overlay::Labels)) {
+        stickers.push(
+            lettering
+                .plate(&text)
+                .placed(Anchor::TOP_LEFT, Vec2::splat(margin)),
+        );
+    }
+    stickers
+}
+
+/// A line for each control. Typed numbers are left out until they are changed.
+fn labels(probe: &Probe<'_>) -> Option<String> {
+    let mut lines = Vec::new();
+    for (id, setting) in probe.scene().settings.iter() {
+        let value = &probe.inputs.values.settings[id];
+        if setting.control != Control::Numbers || *value != setting.value {
+            lines.push(format!("{} = {}", setting.name, setting.describe(value)));
+        }
+    }
+    (!lines.is_empty()).then(|| lines.join("\n"))
+}
+
+/// The heat map as a bar, with some numbers spread evenly under it. It is narrowed to fit `room`
+/// pixels.
+fn legend(lettering: Lettering, room: f32, title: &str, ticks: &[String]) -> Sticker {
+    let pixels = |points: f32| lettering.pixels(points);
+    let widest = ticks.iter().map(String::len).max().unwrap_or(0);
+    let padding = pixels(14f32.max(4.0 * widest as f32));
+    let bar_top = pixels(20.0);
+    let bar_bottom = pixels(30.0);
+
+    let doublings = (HEAT.len() - 1) as f32;
+    let step = ((room - 2.0 * padding) / doublings).clamp(1.0, pixels(32.0));
+    let bar_width = doublings * step;
+    let mut legend = Sticker::plate(vec2(bar_width + 2.0 * padding, pixels(50.0)));
+
+    for x in 0..bar_width as u32 {
+        let color = heat(x as f32 / step);
+        for y in bar_top as u32..bar_bottom as u32 {
+            legend.put_pixel(padding as u32 + x, y, color);
+        }
+    }
+
+    let title = lettering.text(title, WHITE);
+    legend.add(&title.placed(Anchor::BOTTOM_LEFT, vec2(padding, bar_top - pixels(2.0))));
+    for (index, text) in ticks.iter().enumerate() {
+        let across = bar_width * index as f32 / (ticks.len() - 1) as f32;
+        let tick = vec2(padding + across, bar_bottom + pixels(2.0));
+        legend.add(&lettering.text(text, WHITE).placed(Anchor::TOP_CENTER, tick));
+    }
+    legend
+}
+
+/// The colour of the level that is 1 doubled so many times, as paint.frag has it.
+fn heat(doublings: f32) -> [u8; 3] {
+    let below = (doublings as usize).min(HEAT.len() - 2);
+    let [from, to] = [HEAT[below], HEAT[below + 1]].map(|color| Vec3::from(color.map(f32::from)));
+    let mixed = from.lerp(to, doublings - below as f32);
+    mixed.to_array().map(|channel| channel.round() as u8)
+}

@@ -1,0 +1,135 @@
+//! Overlays that are drawn by the user's own shaders, with a change at the end.
+
+use diagnostics::Result;
+use gl_types::{Primitive, RasterState, Stage};
+use glam::DMat4;
+
+use super::OverlayOptions;
+use crate::analysis::space::{self, Space};
+use crate::capture::instruments;
+use crate::probe::{CapturePoint, DrawProbe, Instrumentation};
+
+/// Red, green, blue and alpha, from 0 to 1.
+pub type Color = [f64; 4];
+
+const FRONT_NORMAL: Normal = Normal {
+    length: 0.8,
+    color: [0.3, 0.95, 1.0, 1.0],
+};
+/// Without a mark on the back, a surface that faces away would seem to have no normals.
+const BACK_NORMAL: Normal = Normal {
+    length: -0.4,
+    color: [1.0, 0.2, 0.6, 1.0],
+};
+
+struct Normal {
+    /// In widths of its triangle.
+    length: f64,
+    color: Color,
+}
+
+/// What takes the positions at a point of a draw to the camera that the user looks through.
+pub struct Reprojection {
+    pub to_eye: DMat4,
+    pub eye_to_clip: DMat4,
+    pub to_clip: DMat4,
+}
+
+impl Reprojection {
+    pub fn at(
+        draw: &DrawProbe<'_>,
+        point: CapturePoint,
+        options: OverlayOptions<'_>,
+    ) -> Result<Self> {
+        let space = space::at(draw, point)?;
+        if space == Space::Screen {
+            return Ok(Self {
+                to_eye: DMat4::IDENTITY,
+                eye_to_clip: DMat4::IDENTITY,
+                to_clip: DMat4::IDENTITY,
+            });
+        }
+
+        let seen = options.matrices(draw);
+        let to_world = space.to_world(&draw.matrices);
+        // Positions that are on their way to this very screen are left exactly as they are.
+        let is_final = point == CapturePoint::Final || !draw.has(Stage::Geometry);
+        let to_clip = if is_final && options.seen_from.is_none() {
+            DMat4::IDENTITY
+        } else {
+            seen.world_to_clip() * to_world
+        };
+        Ok(Self {
+            to_eye: seen.view * to_world,
+            eye_to_clip: seen.projection,
+            to_clip,
+        })
+    }
+}
+
+/// The whole program, seen from `options.seen_from`.
+pub fn draw_moved(
+    draw: &DrawProbe<'_>,
+    options: OverlayOptions<'_>,
+    raster: RasterState,
+) -> Result<()> {
+    let copy = Instrumentation::up_to(Stage::Fragment);
+    draw_reprojected(draw, copy, options, raster, Color::default())
+}
+
+/// The same in one colour.
+pub fn draw_solid(
+    draw: &DrawProbe<'_>,
+    options: OverlayOptions<'_>,
+    raster: RasterState,
+    color: Color,
+) -> Result<()> {
+    let mut copy = Instrumentation::up_to(draw.translation().last_vertex_shader().stage);
+    copy.add_stage(Stage::Fragment, include_str!("solid.frag"));
+    draw_reprojected(draw, copy, options, raster, color)
+}
+
+fn draw_reprojected(
+    draw: &DrawProbe<'_>,
+    mut copy: Instrumentation,
+    options: OverlayOptions<'_>,
+    raster: RasterState,
+    color: Color,
+) -> Result<()> {
+    let last = draw.translation().last_vertex_shader().stage;
+    copy.declare(last, "uniform mat4 $ToClip;");
+    copy.at_end(last, "gl_Position = $ToClip * gl_Position;");
+
+    let to_clip = match options.seen_from {
+        Some(_) => Reprojection::at(draw, CapturePoint::Final, options)?.to_clip,
+        None => DMat4::IDENTITY,
+    };
+    draw.draw_copy(&copy, raster, |program| {
+        program.set_own("ToClip", &to_clip.to_cols_array());
+        program.set_own("Color", &color);
+    })
+}
+
+/// A line out of each side of each triangle, as it is before any geometry shader.
+pub fn draw_normals(draw: &DrawProbe<'_>, options: OverlayOptions<'_>) -> Result<()> {
+    let has_triangles = draw.primitive_at(CapturePoint::BeforeGeometry) == Primitive::Triangles;
+    let has_adjacency = draw.call.mesh.topology.without_adjacency().is_some();
+    if !has_triangles || has_adjacency {
+        return Ok(());
+    }
+
+    let mut copy = instruments::stop_before_geometry(draw.translation());
+    copy.add_stage(Stage::Geometry, include_str!("normals.geom"));
+    copy.add_stage(Stage::Fragment, include_str!("solid.frag"));
+
+    let reprojection = Reprojection::at(draw, CapturePoint::BeforeGeometry, options)?;
+    for normal in [FRONT_NORMAL, BACK_NORMAL] {
+        draw.draw_copy(&copy, RasterState::default(), |program| {
+            program.set_own("ToEye", &reprojection.to_eye.to_cols_array());
+            program.set_own("EyeToClip", &reprojection.eye_to_clip.to_cols_array());
+            program.set_own("Length", &[normal.length]);
+            program.set_own("Color", &normal.color);
+        })?;
+    }
+    Ok(())
+}

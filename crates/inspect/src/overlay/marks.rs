@@ -1,0 +1,92 @@
+//! Lines and dots of tesslab's own, drawn over everything.
+
+use std::rc::Rc;
+
+use diagnostics::{Code, Diagnostic, Result};
+use gl_types::{
+    AttributeLayout, ElementType, RasterState, ScalarType, ShaderSource, Stage, Topology,
+};
+use glam::{DMat4, Vec3};
+use gpu::{Base, Buffer, Program, VertexArray};
+
+use super::OverlayOptions;
+use super::copies::Color;
+use crate::analysis::cage::Cage;
+use crate::probe::{DrawProbe, Probe};
+
+#[derive(Clone, Copy)]
+pub struct Pen {
+    pub color: Color,
+    /// Of a line or a dot, in pixels.
+    pub width: f32,
+}
+
+#[derive(PartialEq, Eq, Hash)]
+struct MarkProgram;
+
+fn program(probe: &Probe<'_>) -> Result<Rc<Program>> {
+    probe.keep(MarkProgram, || {
+        let stages = [
+            ShaderSource::generated(Stage::Vertex, include_str!("mark.vert")),
+            ShaderSource::generated(Stage::Fragment, include_str!("solid.frag")),
+        ];
+        match Program::new(probe.device(), &stages, &[]) {
+            Ok(program) => Ok(Rc::new(program)),
+            Err(_) => Err(Diagnostic::error(
+                Code::Driver,
+                "the driver refuses the overlays' shaders",
+            )),
+        }
+    })
+}
+
+/// Draws `points` as lines or as dots.
+pub fn draw(
+    probe: &Probe<'_>,
+    topology: Topology,
+    points: &[Vec3],
+    to_clip: DMat4,
+    pen: Pen,
+) -> Result<()> {
+    let device = probe.device();
+    let mut array = VertexArray::new(device, None)?;
+    array.attach(
+        0,
+        Buffer::new(device, points)?,
+        AttributeLayout::packed(ElementType::F32, 3),
+        ScalarType::Float,
+    );
+
+    let program = program(probe)?;
+    program.set_own("ToClip", &to_clip.to_cols_array());
+    program.set_own("Color", &pen.color);
+    device.set_raster(RasterState {
+        depth_test: false,
+        line_width: pen.width,
+        point_size: pen.width,
+        ..RasterState::default()
+    });
+    array.draw(topology, 0..points.len() as u32, 0..1, Base::default());
+    Ok(())
+}
+
+/// Draws the lines of a cage with `pen`, and its points as dots in that colour made opaque.
+pub fn cage(of: &DrawProbe<'_>, cage: &Cage, options: OverlayOptions<'_>, pen: Pen) -> Result<()> {
+    /// More large dots than this would hide the surface.
+    const MOST_LARGE_DOTS: usize = 2000;
+
+    let to_clip = cage.space.world_to_clip(&options.matrices(of));
+    draw(of.probe, Topology::Lines, &cage.segments(), to_clip, pen)?;
+
+    let [red, green, blue, _] = pen.color;
+    let width = if cage.points.len() > MOST_LARGE_DOTS {
+        1.0
+    } else {
+        3.0 + 2.0 * pen.width
+    };
+    let dot = Pen {
+        color: [red, green, blue, 1.0],
+        width,
+    };
+    draw(of.probe, Topology::Points, &cage.points, to_clip, dot)
+}

@@ -1,0 +1,191 @@
+//! Pictures of what the tessellator did, drawn over the scene or in its place.
+
+mod axes;
+mod captions;
+mod copies;
+mod marks;
+mod options;
+mod paint;
+mod pick;
+
+pub use captions::captions;
+use diagnostics::Result;
+use gl_types::{PolygonMode, Primitive, RasterState, Topology};
+use gpu::Framebuffer;
+use image::RgbImage;
+
+use super::analysis::cage::Cage;
+use super::analysis::cracks::{self, CrackKind};
+use super::analysis::patch::PatchFacts;
+use super::analysis::space;
+use super::probe::{CapturePoint, DrawProbe, Probe};
+use crate::lettering::Lettering;
+use marks::Pen;
+use paint::Paint;
+
+pub use options::{Overlay, OverlayOptions};
+pub use pick::pick;
+
+const CAGE: Pen = Pen {
+    color: [1.0, 0.92, 0.6, 0.6],
+    width: 1.0,
+};
+const SELECTED_CAGE: Pen = Pen {
+    color: [1.0, 0.3, 0.9, 1.0],
+    width: 2.0,
+};
+const CRACK: Pen = Pen {
+    color: [1.0, 0.0, 0.0, 1.0],
+    width: 3.0,
+};
+
+/// A dark line with a pale one over it shows on any shading.
+const WIREFRAME: [Pen; 2] = [
+    Pen {
+        color: [0.0, 0.0, 0.0, 0.45],
+        width: 2.0,
+    },
+    Pen {
+        color: [1.0, 1.0, 1.0, 0.5],
+        width: 1.0,
+    },
+];
+
+/// The frame with its overlays and their text.
+pub fn picture(
+    probe: &Probe<'_>,
+    frame: &Framebuffer,
+    options: OverlayOptions<'_>,
+) -> Result<RgbImage> {
+    draw(probe, frame, options)?;
+    probe.renderer.check_frame()?;
+
+    let mut picture = frame.read();
+    for sticker in captions(probe, options, Lettering::for_picture(frame.size)) {
+        sticker.paste_on(&mut picture);
+    }
+    Ok(picture)
+}
+
+/// Draws the frame, and its overlays but for their text.
+pub fn draw(probe: &Probe<'_>, frame: &Framebuffer, options: OverlayOptions<'_>) -> Result<()> {
+    let mut drawn = Ok(());
+    probe.renderer.redraw(frame, probe.inputs, |call| {
+        if drawn.is_ok() {
+            drawn = draw_surface(&probe.draw(call.id), options);
+        }
+    });
+    drawn?;
+
+    for draw in probe.draws().filter(|draw| draw.call.draw.is_in_frame()) {
+        if options.has(Overlay::Wireframe) {
+            draw_wireframe(&draw, options)?;
+        }
+        if options.has(Overlay::Normals) {
+            copies::draw_normals(&draw, options)?;
+        }
+        if let Some(tessellation) = draw.tessellation().filter(|_| options.has(Overlay::Cage)) {
+            let cage = Cage::of(&draw, draw.call.full_range(), tessellation.domain)?;
+            marks::cage(&draw, &cage, options, CAGE)?;
+        }
+    }
+
+    if options.has(Overlay::Cracks) {
+        draw_cracks(probe, options)?;
+    }
+    if let Some(patch) = options.selected
+        && let Some(facts) = PatchFacts::of(probe, patch)?
+    {
+        marks::cage(&probe.draw(patch.draw), &facts.cage, options, SELECTED_CAGE)?;
+    }
+    if let Some(axes) = axes::Axes::of(probe, options) {
+        axes.draw(probe)?;
+    }
+    Ok(())
+}
+
+/// What recolours a draw's surface, if anything does.
+fn paint_of(draw: &DrawProbe<'_>, options: OverlayOptions<'_>) -> Option<Paint> {
+    draw.tessellation()?;
+    Paint::of(options.recoloring()?)
+}
+
+fn draw_surface(draw: &DrawProbe<'_>, options: OverlayOptions<'_>) -> Result<()> {
+    let raster = draw.call.raster();
+    if let Some(painting) = options.painting.filter(|painting| painting.paints(draw)) {
+        return painting.draw(draw);
+    }
+    if draw.call.draw.is_in_frame() {
+        if let Some(paint) = paint_of(draw, options) {
+            let filled = RasterState {
+                polygon_mode: PolygonMode::Fill,
+                ..raster
+            };
+            return paint::draw(draw, options, filled, paint);
+        }
+        if options.seen_from.is_some() {
+            return copies::draw_moved(draw, options, raster);
+        }
+    }
+
+    draw.call.draw_with(draw.probe.inputs, raster);
+    Ok(())
+}
+
+fn draw_wireframe(draw: &DrawProbe<'_>, options: OverlayOptions<'_>) -> Result<()> {
+    // A recoloured surface is drawn without its geometry shader, so its edges are too.
+    let is_recolored = paint_of(draw, options).is_some();
+    let point = if is_recolored {
+        CapturePoint::BeforeGeometry
+    } else {
+        CapturePoint::Final
+    };
+    if draw.primitive_at(point) != Primitive::Triangles {
+        return Ok(());
+    }
+
+    for pen in WIREFRAME {
+        let raster = RasterState {
+            polygon_mode: PolygonMode::Line,
+            cull: draw.call.raster().cull,
+            line_width: pen.width,
+            ..RasterState::default()
+        };
+        draw.call.device().in_front(pen.width, || {
+            if is_recolored {
+                paint::draw(draw, options, raster, Paint::Solid(pen.color))
+            } else {
+                copies::draw_solid(draw, options, raster, pen.color)
+            }
+        })?;
+    }
+    Ok(())
+}
+
+fn draw_cracks(probe: &Probe<'_>, options: OverlayOptions<'_>) -> Result<()> {
+    let search = cracks::search(probe)?;
+    for of_draw in search
+        .cracks
+        .chunk_by(|one, next| one.edges[0].patch.draw == next.edges[0].patch.draw)
+    {
+        let draw = probe.draw(of_draw[0].edges[0].patch.draw);
+        if !draw.call.draw.is_in_frame() {
+            continue;
+        }
+
+        let mut ends = Vec::new();
+        for crack in of_draw
+            .iter()
+            .filter(|crack| crack.kind != CrackKind::Rounding)
+        {
+            for edge in &crack.edges {
+                ends.extend(edge.points.windows(2).flatten());
+            }
+        }
+
+        let space = space::at(&draw, CapturePoint::BeforeGeometry)?;
+        let to_clip = space.world_to_clip(&options.matrices(&draw));
+        marks::draw(probe, Topology::Lines, &ends, to_clip, CRACK)?;
+    }
+    Ok(())
+}

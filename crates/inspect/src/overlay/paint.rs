@@ -1,0 +1,95 @@
+//! Draws a tessellated surface in colours that show what the tessellator knew.
+
+use diagnostics::Result;
+use gl_types::{RasterState, Stage};
+use glsl::Translation;
+
+use super::copies::{Color, Reprojection};
+use super::{Overlay, OverlayOptions};
+use crate::capture::instruments;
+use crate::heat_map::HEAT;
+use crate::probe::{CapturePoint, DrawProbe, Instrumentation};
+
+const DECLARATIONS: &str = "
+    uniform mat4 $ToClip;
+    uniform mat4 $ToEye;
+    out vec4 $InEye;
+    flat out vec4 $Outer;
+    flat out vec2 $Inner;";
+
+const AFTER_EACH_VERTEX: &str = "
+    $Outer = vec4(gl_TessLevelOuter[0], gl_TessLevelOuter[1],
+                  gl_TessLevelOuter[2], gl_TessLevelOuter[3]);
+    $Inner = vec2(gl_TessLevelInner[0], gl_TessLevelInner[1]);
+    $InEye = $ToEye * gl_Position;
+    gl_Position = $ToClip * gl_Position;";
+
+#[derive(Clone, Copy)]
+pub enum Paint {
+    Levels,
+    TessCoord,
+    Patches,
+    Solid(Color),
+    /// For a frame of floats: the draw, the instance, the patch, and an alpha of -1.
+    Identity,
+}
+
+impl Paint {
+    pub fn of(overlay: Overlay) -> Option<Self> {
+        match overlay {
+            Overlay::Levels => Some(Self::Levels),
+            Overlay::Tesscoord => Some(Self::TessCoord),
+            Overlay::Patches => Some(Self::Patches),
+            _ => None,
+        }
+    }
+
+    /// Its number in paint.frag.
+    fn mode(self) -> u8 {
+        match self {
+            Self::Levels => 0,
+            Self::TessCoord => 1,
+            Self::Patches => 2,
+            Self::Solid(_) => 3,
+            Self::Identity => 4,
+        }
+    }
+}
+
+fn instrumentation(translation: &Translation) -> Instrumentation {
+    let mut copy = instruments::stop_before_geometry(translation);
+    instruments::name_patches(&mut copy, translation);
+    copy.declare(Stage::Evaluation, DECLARATIONS);
+    copy.at_end(Stage::Evaluation, AFTER_EACH_VERTEX);
+
+    let colors = HEAT.map(|[red, green, blue]| format!("vec3({red}, {green}, {blue})"));
+    let heat = format!("const vec3 HEAT[7] = vec3[7]({});\n", colors.join(", "));
+    copy.add_stage(Stage::Fragment, &(heat + include_str!("paint.frag")));
+    copy
+}
+
+/// Draws a draw's patches, without its geometry shader. One that has none is left out.
+pub fn draw(
+    draw: &DrawProbe<'_>,
+    options: OverlayOptions<'_>,
+    mut raster: RasterState,
+    paint: Paint,
+) -> Result<()> {
+    let Some(tessellation) = draw.tessellation() else {
+        return Ok(());
+    };
+    let last = CapturePoint::BeforeGeometry.shader(draw.translation());
+    raster.shader_point_size &= last.writes("gl_PointSize");
+
+    let reprojection = Reprojection::at(draw, CapturePoint::BeforeGeometry, options)?;
+    draw.draw_copy(&instrumentation(draw.translation()), raster, |program| {
+        program.set_own("ToClip", &reprojection.to_clip.to_cols_array());
+        program.set_own("ToEye", &reprojection.to_eye.to_cols_array());
+        program.set_own("Mode", &[paint.mode().into()]);
+        program.set_own("Domain", &[(tessellation.domain as u8).into()]);
+        program.set_own("Draw", &[scene::ordinal(draw.call.id) as f64]);
+        if let Paint::Solid(color) = paint {
+            program.set_own("Color", &color);
+        }
+    })
+}

@@ -1,0 +1,64 @@
+//! Finds the patch under a pixel, by drawing each one's identity in place of its colour.
+
+use diagnostics::Result;
+use gl_types::RasterState;
+use glam::{IVec2, UVec2};
+use gpu::Framebuffer;
+
+use super::OverlayOptions;
+use super::paint::{self, Paint};
+use crate::probe::{PatchId, Probe};
+
+/// Curves and points are drawn this many pixels wide, so that they can be hit.
+const FAT: i32 = 9;
+
+/// The patch that a pixel shows, counted from the top left.
+pub fn pick(
+    probe: &Probe<'_>,
+    options: OverlayOptions<'_>,
+    pixel: [u32; 2],
+) -> Result<Option<PatchId>> {
+    let frame = Framebuffer::floats(probe.device(), probe.inputs.size)?;
+    probe.device().forget_state();
+    frame.clear([0.0; 3]);
+
+    let raster = RasterState {
+        blend: false,
+        line_width: FAT as f32,
+        point_size: FAT as f32,
+        ..RasterState::default()
+    };
+    for draw in probe.draws().filter(|draw| draw.call.draw.is_in_frame()) {
+        paint::draw(&draw, options, raster, Paint::Identity)?;
+    }
+
+    // Where the driver has no wide lines, the pixels round it are tried too.
+    let has_wide_lines = probe.device().limits.line_width >= FAT as f32;
+    let reach = if has_wide_lines { 0 } else { FAT / 2 };
+    let last_pixel = UVec2::from(frame.size) - 1;
+    for offset in offsets_from_nearest(reach) {
+        let near = UVec2::from(pixel)
+            .saturating_add_signed(offset)
+            .min(last_pixel);
+        let [draw, instance, patch, alpha] = frame.read_floats(near.to_array());
+        if alpha < 0.0 {
+            let call = probe.renderer.calls().nth(draw as usize);
+            return Ok(call.map(|call| PatchId {
+                draw: call.id,
+                index: instance as usize * call.patches() as usize + patch as usize,
+            }));
+        }
+    }
+    Ok(None)
+}
+
+fn offsets_from_nearest(reach: i32) -> Vec<IVec2> {
+    let mut offsets = Vec::new();
+    for y in -reach..=reach {
+        for x in -reach..=reach {
+            offsets.push(IVec2::new(x, y));
+        }
+    }
+    offsets.sort_by_key(|offset| offset.length_squared());
+    offsets
+}

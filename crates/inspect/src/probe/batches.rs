@@ -1,0 +1,109 @@
+//! Cuts a draw into batches whose output fits the feedback buffer. How much a patch makes is not
+//! known beforehand, so each batch's size follows from the last.
+
+use gpu::Feedback;
+use render::DrawRange;
+
+/// Goes through a range in the order of drawing, in units that cannot be cut: patches, primitives
+/// of a list, or whole strips.
+pub struct Batches {
+    range: DrawRange,
+    vertices_a_unit: u32,
+    units_an_instance: u32,
+    units_done: u32,
+    /// The most units that the next batch may have.
+    wanted: u32,
+}
+
+pub struct Batch {
+    pub range: DrawRange,
+    pub units: u32,
+}
+
+impl Batches {
+    pub fn new(range: DrawRange, vertices_a_unit: u32) -> Self {
+        let units_an_instance = range.vertices.len() as u32 / vertices_a_unit;
+        Self {
+            range,
+            vertices_a_unit,
+            units_an_instance,
+            units_done: 0,
+            wanted: 64,
+        }
+    }
+
+    /// What to try next: some whole instances, or a part of one. `None` once all is done.
+    pub fn upcoming(&self) -> Option<Batch> {
+        let each = self.units_an_instance;
+        let units_left = each * self.range.instances.len() as u32 - self.units_done;
+        if units_left == 0 {
+            return None;
+        }
+
+        let done_of_instance = self.units_done % each;
+        let units = if done_of_instance == 0 && self.wanted >= each {
+            self.wanted.min(units_left) / each * each
+        } else {
+            self.wanted.min(each - done_of_instance)
+        };
+
+        let instance = self.range.instances.start + self.units_done / each;
+        let vertex = self.range.vertices.start + done_of_instance * self.vertices_a_unit;
+        let range = DrawRange {
+            instances: instance..instance + units.div_ceil(each),
+            vertices: vertex..vertex + units.min(each) * self.vertices_a_unit,
+        };
+        Some(Batch { range, units })
+    }
+
+    /// Moves past a batch that made so many words. The next aims at a third of the buffer.
+    pub fn fitted(&mut self, batch: &Batch, words: usize) {
+        const MOST_GROWTH: usize = 8;
+
+        let growth = (Feedback::CAPACITY / 3 / words.max(1)).min(MOST_GROWTH);
+        self.wanted = self.wanted.max(batch.units.saturating_mul(growth as u32));
+        self.units_done += batch.units;
+    }
+
+    /// Stays at a batch that made too much, to try less of it.
+    pub fn overflowed(&mut self, batch: &Batch) {
+        self.wanted = (batch.units / 4).max(1);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn batches_cover_every_patch_of_every_instance_once_and_in_order() {
+        for patches_that_fit in [1, 7, 100, 250] {
+            let range = DrawRange {
+                instances: 2..7,
+                vertices: 8..408,
+            };
+            let mut batches = Batches::new(range, 4);
+
+            let mut drawn = Vec::new();
+            while let Some(batch) = batches.upcoming() {
+                if batch.units > patches_that_fit {
+                    batches.overflowed(&batch);
+                    continue;
+                }
+                for instance in batch.range.instances.clone() {
+                    drawn.extend(
+                        batch
+                            .range
+                            .vertices
+                            .clone()
+                            .map(|vertex| (instance, vertex)),
+                    );
+                }
+                batches.fitted(&batch, 1);
+            }
+
+            let all = (2..7).flat_map(|instance| (8..408).map(move |vertex| (instance, vertex)));
+            assert_eq!(drawn, all.collect::<Vec<_>>());
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! The instrumented copies of a renderer's programs, each built once.
+
+use std::rc::Rc;
+
+use diagnostics::finding::Failure;
+use diagnostics::{Code, Diagnostic, Result};
+use glsl::user_names;
+use gpu::{BuildError, Program, SharedFeedback};
+use render::{
+    DrawCall, PipelineId, ProgramBindings, ProgramBindingsId, ProgramCall, VertexBindings,
+    VertexBindingsId,
+};
+
+use super::Instrumentation;
+use super::memo::Memo;
+
+/// What inspection builds on the GPU for one renderer. It must be used with no other, since it goes
+/// by that one's handles.
+pub struct ProbeCache {
+    pub(super) objects: Memo,
+    pub(super) feedback: SharedFeedback,
+}
+
+/// Which of a mesh's vertices a copy draws.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Indices {
+    Own,
+    /// The plain list in place of an adjacency mode, which transform feedback would refuse.
+    WithoutAdjacency,
+}
+
+/// A copy of a draw's program that gets the same uniforms and inputs as the original.
+pub struct BoundCopy {
+    pub bindings: Rc<ProgramBindings>,
+    pub vertices: VertexBindings,
+}
+
+// Each of these is shared by more draws than the next.
+#[derive(PartialEq, Eq, Hash)]
+struct ProgramKey(PipelineId, Instrumentation);
+
+#[derive(PartialEq, Eq, Hash)]
+struct BindingsKey(ProgramBindingsId, Instrumentation);
+
+#[derive(PartialEq, Eq, Hash)]
+struct CopyKey(VertexBindingsId, Instrumentation, Indices);
+
+impl ProbeCache {
+    pub fn new(feedback: SharedFeedback) -> Self {
+        Self {
+            objects: Memo::default(),
+            feedback,
+        }
+    }
+
+    pub(super) fn copy(
+        &self,
+        call: DrawCall<'_>,
+        instrumentation: &Instrumentation,
+        indices: Indices,
+    ) -> Result<Rc<BoundCopy>> {
+        let key = CopyKey(call.handles.vertices, instrumentation.clone(), indices);
+        self.objects.get_or_make(key, || {
+            let bindings = self.bindings(call, instrumentation)?;
+            let other_indices = match indices {
+                Indices::Own => None,
+                Indices::WithoutAdjacency if call.handles.is_live => {
+                    let message = "a draw with adjacency whose counts are in a buffer cannot be inspected before its geometry shader";
+                    return Err(Diagnostic::error(Code::Driver, message).at(&call.draw.span).help("draw it with `Draw`"));
+                }
+Indices::WithoutAdjacency => Some(call.mesh.indices_without_adjacency()),
+            };
+            let vertices = call.bind_vertices(&bindings, other_indices.as_deref())?;
+            Ok(Rc::new(BoundCopy { bindings, vertices }))
+        })
+    }
+
+    fn bindings(
+        &self,
+        call: DrawCall<'_>,
+        instrumentation: &Instrumentation,
+    ) -> Result<Rc<ProgramBindings>> {
+        self.program_copy(
+            call.program(),
+            call.handles.pipeline,
+            call.handles.bindings,
+            instrumentation,
+        )
+    }
+
+    pub(super) fn program_copy(
+        &self,
+        call: ProgramCall<'_>,
+        pipeline: PipelineId,
+        bindings: ProgramBindingsId,
+        instrumentation: &Instrumentation,
+    ) -> Result<Rc<ProgramBindings>> {
+        let key = BindingsKey(bindings, instrumentation.clone());
+        self.objects.get_or_make(key, || {
+            let key = ProgramKey(pipeline, instrumentation.clone());
+            let program = self
+                .objects
+                .get_or_make(key, || link(call, instrumentation))?;
+            Ok(Rc::new(call.bind_copy(program)))
+        })
+    }
+}
+
+fn link(call: ProgramCall<'_>, instrumentation: &Instrumentation) -> Result<Rc<Program>> {
+    let stages = instrumentation.emit(&call.pipeline.translation, call.pipeline.fallbacks);
+    let log = match Program::new(call.device(), &stages, &instrumentation.captured) {
+        Ok(program) => return Ok(Rc::new(program)),
+        Err(BuildError::Compile(mut logs)) => logs.remove(0).text,
+        Err(BuildError::Link(log)) => log,
+    };
+
+    Err(Diagnostic::new(
+        Failure::CopyRefused {
+            log: user_names(log.trim()),
+        },
+        call.span,
+    ))
+}

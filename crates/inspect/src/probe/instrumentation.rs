@@ -1,0 +1,104 @@
+//! What makes a copy of a program differ from the program.
+
+use gl_types::{ShaderSource, Stage};
+use glsl::{Additions, Fallbacks, Shader, Translation};
+
+/// Where in the pipeline vertices are looked at. With no geometry shader, both are one place.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum CapturePoint {
+    /// As they go to the rasteriser.
+    Final,
+    /// As they go to the geometry shader.
+    BeforeGeometry,
+}
+
+impl CapturePoint {
+    /// The shader whose outputs they are.
+    pub fn shader(self, translation: &Translation) -> &Shader {
+        match self {
+            Self::Final => translation.last_vertex_shader(),
+            Self::BeforeGeometry => translation.last_before(Stage::Geometry),
+        }
+    }
+}
+
+/// Describes a copy of a program: the user's stages up to `last_kept` with code added to them, then
+/// stages of tesslab's own. In all that code, `$` starts a name that cannot clash with the user's.
+///
+/// Two that are equal give the same copy, so it is also the key under which that is kept.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Instrumentation {
+    pub last_kept: Stage,
+    /// Indexed by `Stage`.
+    additions: [Additions; Stage::COUNT],
+    added_stages: Vec<(Stage, String)>,
+    /// The outputs that transform feedback records, in order.
+    pub captured: Vec<String>,
+}
+
+impl Instrumentation {
+    /// A copy of the user's stages up to this one, with nothing added yet.
+    pub fn up_to(last_kept: Stage) -> Self {
+        Self {
+            last_kept,
+            additions: Default::default(),
+            added_stages: Vec::new(),
+            captured: Vec::new(),
+        }
+    }
+
+    pub fn additions(&mut self, stage: Stage) -> &mut Additions {
+        &mut self.additions[stage as usize]
+    }
+
+    pub fn declare(&mut self, stage: Stage, declarations: &str) {
+        self.additions(stage).declarations += declarations;
+    }
+
+    /// Adds code that runs before the user's.
+    pub fn at_start(&mut self, stage: Stage, code: &str) {
+        self.additions(stage).at_start += code;
+    }
+
+    /// Adds code that runs as each vertex is finished.
+    pub fn at_end(&mut self, stage: Stage, code: &str) {
+        self.additions(stage).at_end += code;
+    }
+
+    /// Adds a whole shader, with no `#version`, after those so far.
+    pub fn add_stage(&mut self, stage: Stage, text: &str) {
+        self.added_stages.push((stage, text.to_owned()));
+    }
+
+    pub fn capture(&mut self, output: &str) {
+        self.captured.push(output.to_owned());
+    }
+
+    /// The copy's stages, as the driver is given them.
+    pub fn emit(&self, translation: &Translation, fallbacks: Fallbacks) -> Vec<ShaderSource> {
+        let mut stages = Vec::new();
+        for shader in &translation.shaders {
+            if shader.stage <= self.last_kept {
+                let additions = Additions {
+                    fallbacks,
+                    is_instrumented: true,
+                    ..self.additions[shader.stage as usize].clone()
+                };
+                stages.push(translation.emit(shader, &additions).source);
+            }
+        }
+
+        for (stage, text) in &self.added_stages {
+            stages.push(match translation.shader(self.last_kept) {
+                // Its `gl_in` must agree with the user's last stage, in version and in members.
+                Some(last) if *stage != Stage::Fragment => ShaderSource::generated_with_version(
+                    last.version,
+                    *stage,
+                    &(last.matching_gl_in() + text),
+                ),
+                _ => ShaderSource::generated(*stage, text),
+            });
+        }
+        stages
+    }
+}

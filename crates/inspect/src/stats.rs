@@ -1,0 +1,106 @@
+//! What the tessellator did in one draw.
+
+use diagnostics::Result;
+use serde::Serialize;
+
+use super::analysis::levels;
+use super::analysis::survey::{Areas, Survey};
+use super::probe::DrawProbe;
+
+#[derive(Clone, Copy, Serialize)]
+pub struct Spread {
+    pub min: f32,
+    pub median: f32,
+    pub max: f32,
+}
+
+impl Spread {
+    fn of(mut values: Vec<f32>) -> Option<Self> {
+        values.sort_unstable_by(f32::total_cmp);
+        let min = *values.first()?;
+        let max = *values.last()?;
+        let below_middle = values[(values.len() - 1) / 2];
+        let above_middle = values[values.len() / 2];
+        Some(Self {
+            min,
+            median: (below_middle + above_middle) / 2.0,
+            max,
+        })
+    }
+}
+
+/// The levels that the domain uses, over the patches that were kept.
+#[derive(Serialize)]
+pub struct LevelStats {
+    pub asked: Spread,
+    pub effective: Spread,
+}
+
+/// Of the triangles in view.
+#[derive(Serialize)]
+pub struct TriangleStats {
+    /// In pixels.
+    #[serde(flatten)]
+    pub area: Spread,
+    pub in_view: u64,
+    pub share_below_one: f64,
+}
+
+impl TriangleStats {
+    fn of(areas: &Areas) -> Option<Self> {
+        (areas.count > 0).then(|| Self {
+            area: Spread {
+                min: areas.least,
+                median: areas.median(),
+                max: areas.greatest,
+            },
+            in_view: areas.count,
+            share_below_one: areas.below_one as f64 / areas.count as f64,
+        })
+    }
+}
+
+pub struct DrawStats {
+    /// Patches that an outer level dropped.
+    pub discarded: u64,
+    pub levels: Option<LevelStats>,
+    pub triangle_pixels: Option<TriangleStats>,
+}
+
+impl DrawStats {
+    pub fn of(draw: &DrawProbe<'_>) -> Result<Self> {
+        // JSON has no infinity.
+        const HUGE: f32 = 1e30;
+
+        let triangle_pixels = TriangleStats::of(&Survey::of(draw)?.areas);
+        let mut stats = Self {
+            discarded: 0,
+            levels: None,
+            triangle_pixels,
+        };
+        let Some(tessellation) = draw.tessellation() else {
+            return Ok(stats);
+        };
+
+        let highest = draw.call.device().limits.highest_level;
+        let mut asked = Vec::new();
+        let mut effective = Vec::new();
+        for patch in levels::of_draw(draw)?.iter() {
+            if patch.is_discarded(tessellation.domain) {
+                stats.discarded += 1;
+                continue;
+            }
+            for &slot in tessellation.domain.levels() {
+                if let Some(level) = patch.asked(slot).filter(|level| !level.is_nan()) {
+                    asked.push(level.clamp(-HUGE, HUGE));
+                }
+                effective.push(patch.in_effect(slot, tessellation, highest) as f32);
+            }
+        }
+
+        if let (Some(asked), Some(effective)) = (Spread::of(asked), Spread::of(effective)) {
+            stats.levels = Some(LevelStats { asked, effective });
+        }
+        Ok(stats)
+    }
+}

@@ -1,0 +1,310 @@
+//! The copies of a program that record one stage's runs.
+
+use bytemuck::{Pod, Zeroable};
+use gl_types::Stage;
+use glam::Vec2;
+use glsl::{Recording, Translation, Watch};
+
+use crate::capture::instruments;
+use crate::probe::{DrawProbe, Instrumentation};
+
+pub type Slot = [u32; 4];
+
+pub const HEADER_SLOTS: usize = 2;
+/// With a position, these are the 64 components that every driver lets a stage put out.
+pub const VERTEX_SLOTS: usize = 15;
+
+/// The start of every run's record.
+#[derive(Clone, Copy, Default, PartialEq, Pod, Zeroable)]
+#[repr(C)]
+pub struct Header {
+    /// Of the whole record, in slots.
+    pub length: u32,
+    /// The draw's number is above the lowest byte.
+    flags: u32,
+    pub instance: u32,
+    /// The patch, or the primitive of a draw that has none.
+    pub primitive: u32,
+    pub tess_coord: Vec2,
+    /// Tells apart the primitives that one patch hands to a geometry shader.
+    pub key: u32,
+    /// Of a geometry shader.
+    pub invocation: u32,
+}
+
+impl Header {
+    pub fn of(slots: &[Slot]) -> Self {
+        bytemuck::pod_read_unaligned(bytemuck::cast_slice(&slots[..HEADER_SLOTS]))
+    }
+
+    /// Whether it is of a run that was asked for.
+    pub fn is_wanted(self) -> bool {
+        self.flags & 1 != 0
+    }
+
+    /// Whether the watched condition held.
+    pub fn holds(self) -> bool {
+        self.flags & 2 != 0
+    }
+
+    pub fn is_discarded(self) -> bool {
+        self.flags & 4 != 0
+    }
+
+    pub fn draw(self) -> usize {
+        (self.flags >> 8) as usize
+    }
+}
+
+/// What a copy records, and how much of it in one pass.
+#[derive(Clone)]
+pub struct Plan {
+    pub stage: Stage,
+    pub recording: Recording,
+    pub watch: Option<Watch>,
+    pub slots: usize,
+}
+
+impl Plan {
+    /// Has the stage record, and end with some code.
+    pub fn start(&self, copy: &mut Instrumentation, ending: &str) {
+        copy.declare(
+            self.stage,
+            &include_str!("record.glsl").replace("$SLOTS", &self.slots.to_string()),
+        );
+        copy.at_start(self.stage, "$recordInputs();");
+        let guards_outputs =
+            matches!(self.recording, Recording::FirstFault { .. }) && self.stage != Stage::Geometry;
+        let ending = if guards_outputs {
+            format!("$guardOutputs();\n{ending}")
+        } else {
+            ending.to_owned()
+        };
+
+        let additions = copy.additions(self.stage);
+        additions.recording = Some(self.recording);
+        additions.watch = self.watch.clone();
+        additions.ending = Some(ending);
+    }
+
+    /// Some code once for each slot, with `#` for its number.
+    fn each(&self, code: &str) -> String {
+        numbered(code, self.slots)
+    }
+
+    /// A copy that ends in the stage, with the record as what feedback captures.
+    pub fn for_feedback(&self, draw: &DrawProbe<'_>) -> Instrumentation {
+        let translation = draw.translation();
+        let stage = self.stage;
+        let mut copy = Instrumentation::up_to(stage);
+        let hand_over = self.each("$Record# = $window[#];");
+
+        match stage {
+            Stage::Control => return self.for_control(self.slots, "#"),
+            Stage::Evaluation => {
+                instruments::name_patches(&mut copy, translation);
+                let naming = std::mem::take(&mut copy.additions(stage).at_end);
+                copy.additions(stage).point_mode = true;
+
+                // Every other vertex of the patch leaves at once.
+                copy.declare(stage, "uniform bool $IsAny; uniform uvec2 $Wanted;");
+                copy.at_start(stage, "$isWanted = $IsAny || floatBitsToUint(gl_TessCoord.xy) == $Wanted; if (!$isWanted) return;");
+                let header =
+                    "$fillHeader(0, $Patch, uvec4(floatBitsToUint(gl_TessCoord.xy), 0u, 0u));";
+                self.start(&mut copy, &format!("{naming}{header}{hand_over}"));
+            }
+            Stage::Geometry => {
+                name_geometry_runs(&mut copy, translation);
+                copy.declare(stage, "uniform bool $IsAny; uniform uvec3 $Wanted;");
+                copy.at_start(stage, "$isWanted = $IsAny || uvec3($primitive.y, $within.zw) == $Wanted; if (!$isWanted) return;");
+                self.start(&mut copy, &format!("if ($isWanted) {{ $fillHeader(0, $primitive, $within);\n{hand_over}EmitVertex(); }}"));
+            }
+            _ => {
+                let header = "$fillHeader(0, ivec2(gl_InstanceID + $FirstInstance, 0), uvec4(0));";
+                self.start(&mut copy, &format!("{header}{hand_over}"));
+            }
+        }
+
+        copy.declare(stage, &self.each("flat out uvec4 $Record#;"));
+        for slot in 0..self.slots {
+            copy.capture(&format!("$Record{slot}"));
+        }
+        copy
+    }
+
+    /// The same for a control shader with one output to spare, which takes the slot `$Slice`. Unlike
+    /// the last stage's, its own outputs take up room even where nothing reads them.
+    pub fn for_control_in_slices(&self) -> Instrumentation {
+        let mut copy = self.for_control(1, "$Slice");
+        copy.declare(Stage::Control, "uniform int $Slice;");
+        copy
+    }
+
+    /// Feedback cannot capture a control shader, so an evaluation shader hands on the `outputs` of the
+    /// invocation `$Which`. `slot` is the code for the slot that the output `#` takes.
+    fn for_control(&self, outputs: usize, slot: &str) -> Instrumentation {
+        let each = |code: &str| numbered(code, outputs);
+        let mut copy = Instrumentation::up_to(Stage::Control);
+        instruments::force_levels(&mut copy, 1.0);
+        pass_instance(&mut copy, Stage::Control);
+
+        copy.declare(Stage::Control, &each("flat out uvec4 $Kept#[];"));
+        let header = "$fillHeader(0, ivec2($VertexInstance[0], 0), uvec4(0));";
+        let hand_over = each(&format!("$Kept#[gl_InvocationID] = $window[{slot}];"));
+        self.start(&mut copy, &format!("{header}{hand_over}"));
+
+        let declarations = each("flat in uvec4 $Kept#[]; flat out uvec4 $Record#;");
+        let body = each("$Record# = $Kept#[$Which];");
+        let evaluation = format!(
+            "layout(isolines) in;\nuniform int $Which;\n{declarations}void main() {{\n{body}}}"
+        );
+        copy.add_stage(Stage::Evaluation, &evaluation);
+
+        for output in 0..outputs {
+            copy.capture(&format!("$Record{output}"));
+        }
+        copy
+    }
+
+    /// A whole program whose fragments put out their records in place of their colours.
+    pub fn for_fragments(&self, translation: &Translation) -> Instrumentation {
+        let mut copy = Instrumentation::up_to(Stage::Fragment);
+        let (primitive, within) = name_fragments(&mut copy, translation);
+
+        let declarations = format!(
+            "uniform int $Draw; uniform bool $KeepsDiscarded; layout(location = 0) out uvec4 $Record[{}];",
+            self.slots
+        );
+        copy.declare(Stage::Fragment, &declarations);
+        let is_dropped = match self.watch {
+            Some(_) => "!$holds",
+            None => "$isDiscarded && !$KeepsDiscarded",
+        };
+        let hand_over = self.each("$Record[#] = $window[#];");
+        self.start(
+            &mut copy,
+            &format!(
+                "$fillHeader($Draw, {primitive}, {within});\n{hand_over}if ({is_dropped}) discard;"
+            ),
+        );
+        copy
+    }
+
+    /// A compute shader whose invocation `$Wanted` stores its record at a binding. After the record come
+    /// the number of invocations that are found, and the least of their indices.
+    pub fn for_compute(&self, binding: u32) -> Instrumentation {
+        let mut copy = Instrumentation::up_to(Stage::Compute);
+        let block = format!(
+            "layout(std430, binding = {binding}) buffer $Records {{ uvec4 $Record[{}]; uint $Found; uint $Least; }};",
+            self.slots
+        );
+        copy.declare(Stage::Compute, &format!("uniform uvec3 $Wanted; {block}"));
+
+        let ending = format!(
+            "uvec3 $id = gl_GlobalInvocationID, $size = gl_NumWorkGroups * gl_WorkGroupSize;
+            $fillHeader(0, ivec2(0), uvec4(0));
+            if ($id == $Wanted) for (int $slot = 0; $slot < {}; ++$slot) $Record[$slot] = $window[$slot];
+            if ($holds) {{ atomicAdd($Found, 1u); atomicMin($Least, ($id.z * $size.y + $id.y) * $size.x + $id.x); }}",
+            self.slots
+        );
+        self.start(&mut copy, &ending);
+        copy
+    }
+}
+
+/// `count` lines of some code, each with its number for `#`.
+fn numbered(code: &str, count: usize) -> String {
+    (0..count)
+        .map(|number| code.replace('#', &number.to_string()) + "\n")
+        .collect()
+}
+
+/// Hands the instance's number from the vertex shader to the stage after it.
+fn pass_instance(copy: &mut Instrumentation, next: Stage) {
+    copy.declare(Stage::Vertex, "flat out int $VertexInstance;");
+    copy.at_end(
+        Stage::Vertex,
+        "$VertexInstance = gl_InstanceID + $FirstInstance;",
+    );
+    copy.declare(
+        next,
+        if next == Stage::Fragment {
+            "flat in int $VertexInstance;"
+        } else {
+            "flat in int $VertexInstance[];"
+        },
+    );
+}
+
+/// Gives a geometry shader `$primitive` and `$within`, as its header has them.
+fn name_geometry_runs(copy: &mut Instrumentation, translation: &Translation) {
+    let stage = Stage::Geometry;
+    copy.declare(stage, "ivec2 $primitive; uvec4 $within;");
+    if translation.tessellation.is_none() {
+        pass_instance(copy, stage);
+        copy.at_start(stage, "$primitive = ivec2($VertexInstance[0], gl_PrimitiveIDIn + $FirstPatch); $within = uvec4(0u, 0u, 0u, gl_InvocationID);");
+        return;
+    }
+
+    instruments::name_patches(copy, translation);
+    copy.declare(stage, "in vec3 $Coord[]; flat in ivec2 $Patch[];");
+    let corners = translation.input_vertices(stage, 0);
+    copy.at_start(stage, "uint $key = 0u; vec2 $middle = vec2(0);");
+    for corner in 0..corners {
+        let mixing = format!(
+            "$key = ($key ^ $key >> 15) * 0x85ebca6bu + floatBitsToUint($Coord[{corner}].x); $key = ($key ^ $key >> 13) * 0xc2b2ae35u + floatBitsToUint($Coord[{corner}].y);"
+        );
+        copy.at_start(
+            stage,
+            &format!("{mixing} $middle += $Coord[{corner}].xy / {corners}.0;"),
+        );
+    }
+    copy.at_start(
+        stage,
+        "$primitive = $Patch[0]; $within = uvec4(floatBitsToUint($middle), $key, gl_InvocationID);",
+    );
+}
+
+/// Hands down to the fragment shader what made it. Gives its code for the two parts of the header.
+fn name_fragments(
+    copy: &mut Instrumentation,
+    translation: &Translation,
+) -> (&'static str, &'static str) {
+    if translation.geometry.is_some() {
+        name_geometry_runs(copy, translation);
+        copy.declare(
+            Stage::Geometry,
+            "flat out ivec2 $Primitive; flat out uvec4 $Within;",
+        );
+        copy.at_end(
+            Stage::Geometry,
+            "$Primitive = $primitive; $Within = $within;",
+        );
+        copy.declare(
+            Stage::Fragment,
+            "flat in ivec2 $Primitive; flat in uvec4 $Within;",
+        );
+        ("$Primitive", "$Within")
+    } else if translation.tessellation.is_some() {
+        instruments::name_patches(copy, translation);
+        copy.declare(Stage::Fragment, "in vec3 $Coord; flat in ivec2 $Patch;");
+        ("$Patch", "uvec4(floatBitsToUint($Coord.xy), 0u, 0u)")
+    } else {
+        pass_instance(copy, Stage::Fragment);
+        (
+            "ivec2($VertexInstance, gl_PrimitiveID + $FirstPatch)",
+            "uvec4(0)",
+        )
+    }
+}
+
+/// The copy that traces a stage.
+pub fn tracing_plan(draw: &DrawProbe<'_>, stage: Stage, slots: usize) -> Plan {
+    let input_vertices = draw.translation().input_vertices(stage, draw.patch_size());
+    Plan {
+        stage,
+        recording: Recording::Assignments { input_vertices },
+        watch: None,
+        slots,
+    }
+}

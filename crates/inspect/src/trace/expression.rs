@@ -1,0 +1,179 @@
+//! `FILE:LINE:EXPRESSION`, and the shaders that it is about.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+
+use diagnostics::finding::Failure;
+use diagnostics::{Code, Diagnostic, Finding, Result};
+use gl_types::Stage;
+use glsl::{Shader, Watch};
+use render::{ProgramCall, Renderer};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Expression {
+    /// A shader's path, or an ending of it.
+    pub file: String,
+    pub line: usize,
+    pub text: String,
+    /// For a line that several stages have.
+    pub stage: Option<Stage>,
+}
+
+impl FromStr for Expression {
+    type Err = &'static str;
+
+    /// The line is the first number between colons: a path may have a drive, and an expression a `?:`.
+    fn from_str(text: &str) -> std::result::Result<Self, Self::Err> {
+        let at_colon = |(colon, _): (usize, &str)| {
+            let (line, expression) = text[colon + 1..].split_once(':')?;
+            let line = line
+                .trim()
+                .parse()
+                .ok()
+                .filter(|_| !expression.trim().is_empty())?;
+            Some(Self {
+                file: text[..colon].to_owned(),
+                line,
+                text: expression.trim().to_owned(),
+                stage: None,
+            })
+        };
+        text.match_indices(':')
+            .find_map(at_colon)
+            .ok_or("write a file, a line and an expression, as in waves.tes:12:height")
+    }
+}
+
+impl fmt::Display for Expression {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{}:{}:{}", self.file, self.line, self.text)
+    }
+}
+
+/// An expression whose file has been found.
+#[derive(Clone, PartialEq)]
+pub struct Located {
+    pub expression: Expression,
+    path: PathBuf,
+}
+
+fn slashed(path: &Path) -> String {
+    path.to_string_lossy().replace('\\', "/")
+}
+
+fn usage(message: String, help: String) -> Diagnostic {
+    Diagnostic::error(Code::Usage, message).help(help)
+}
+
+impl Expression {
+    pub fn locate(&self, renderer: &Renderer) -> Result<Located> {
+        let shaders = renderer
+            .pipelines()
+            .flat_map(|pipeline| &pipeline.translation.shaders);
+        let mut paths: Vec<&Path> = shaders
+            .filter(|shader| !shader.is_fixed())
+            .flat_map(Shader::paths)
+            .collect();
+        paths.sort();
+        paths.dedup();
+        let listed = |paths: &[&Path]| {
+            paths
+                .iter()
+                .map(|path| slashed(path))
+                .collect::<Vec<_>>()
+                .join(", ")
+        };
+
+        let ending = slashed(Path::new(&self.file));
+        let is_same = |path: &Path| {
+            path == Path::new(&self.file)
+                || same_file::is_same_file(path, &self.file).unwrap_or(false)
+        };
+        let tests: [&dyn Fn(&Path) -> bool; 3] =
+            [&is_same, &|path| path.ends_with(&ending), &|path| {
+                slashed(path).ends_with(&ending)
+            }];
+        let mut matches = tests.into_iter().map(|test| {
+            paths
+                .iter()
+                .copied()
+                .filter(|path| test(path))
+                .collect::<Vec<_>>()
+        });
+
+        let path = match matches.find(|found| !found.is_empty()).as_deref() {
+            Some([path]) => path.to_path_buf(),
+            Some(several) => {
+                return Err(usage(
+                    format!("`{}` could be {}", self.file, listed(several)),
+                    "give more of its path".into(),
+                ));
+            }
+            None => {
+                return Err(usage(
+                    format!("no shader's path ends in `{}`", self.file),
+                    format!("the shaders: {}", listed(&paths)),
+                ));
+            }
+        };
+
+        let located = Located {
+            expression: self.clone(),
+            path,
+        };
+        if !renderer
+            .programs()
+            .any(|call| located.shader(call).is_some())
+        {
+            let message = format!(
+                "no code that runs is on line {} of `{}`",
+                self.line,
+                slashed(&located.path)
+            );
+            return Err(usage(
+                message,
+                "name a line inside a function that a draw or a dispatch calls".into(),
+            ));
+        }
+        Ok(located)
+    }
+}
+
+impl Located {
+    /// The first stage of a program that has the line.
+    pub fn shader<'a>(&self, call: ProgramCall<'a>) -> Option<&'a Shader> {
+        let Expression { line, stage, .. } = self.expression;
+        let mut shaders = call.pipeline.translation.shaders.iter();
+        shaders.find(|shader| {
+            stage.is_none_or(|stage| stage == shader.stage) && shader.has_code_on(&self.path, line)
+        })
+    }
+
+    pub fn watch(&self, shader: &Shader) -> Result<Watch> {
+        shader.watch(&self.path, self.expression.line, &self.expression.text)
+    }
+
+    /// A copy differs from a program that compiles in little but the expression, so a compiler's
+    /// complaint is about that.
+    pub fn blame(&self, shader: &Shader, wanted: &str, problem: Diagnostic) -> Diagnostic {
+        let Finding::Failure(Failure::CopyRefused { log }) = &*problem.finding else {
+            return problem;
+        };
+        let first = log.lines().next().unwrap_or(log);
+        let complaint = first
+            .split_once("error")
+            .map_or(first, |(_, rest)| rest.trim_start_matches([':', ' ']));
+        let why = if complaint.contains("gl_watch") {
+            format!("it is not {wanted}")
+        } else {
+            complaint.to_owned()
+        };
+        shader.bad_expression(
+            &self.path,
+            self.expression.line,
+            &self.expression.text,
+            &why,
+        )
+    }
+}

@@ -1,0 +1,257 @@
+//! Has every run of a stage look for something, for `check`.
+
+use diagnostics::{Flag, Result};
+use gl_types::{RasterState, Stage};
+use glsl::{Recording, Shader, SiteKind, Watch};
+use gpu::Framebuffer;
+
+use super::copies::{HEADER_SLOTS, Header, Plan, VERTEX_SLOTS};
+use super::fragments::PixelFrame;
+use super::runs::{self, Wanted};
+use super::values::Decoder;
+use super::{Step, search};
+use crate::probe::{DrawProbe, Instrumentation};
+
+/// Of a draw's pixels. Fewer are mostly slivers at its outline.
+const STRAY_SHARE: f64 = 0.002;
+
+/// What stopped some runs at one site.
+pub struct Fault {
+    /// As the first of them recorded it.
+    pub step: Step,
+    pub runs: u64,
+    /// Whether they are a few stray pixels among many.
+    pub is_stray: bool,
+    /// The flags with which `trace` shows that run.
+    pub flags: Vec<Flag>,
+    /// For an output that is not finite, where that came from.
+    pub origin: Option<String>,
+}
+
+/// The flags with which `trace` picks one invocation of a draw.
+fn flags_of(draw: &DrawProbe<'_>, wanted: Wanted) -> Vec<Flag> {
+    let stage = |name: &str| Flag::new("--stage", name);
+    let (instance, mut flags) = match wanted {
+        Wanted::Vertex { instance, place } => (instance, vec![Flag::new("--vertex", place)]),
+        Wanted::Control {
+            instance, patch, ..
+        } => (instance, vec![Flag::new("--patch", patch), stage("tcs")]),
+        Wanted::Evaluation {
+            instance,
+            patch,
+            tess_coord,
+        } => {
+            let coordinates = Flag::new("--coord", format!("{},{}", tess_coord.x, tess_coord.y));
+            (
+                instance,
+                vec![Flag::new("--patch", patch), coordinates, stage("tes")],
+            )
+        }
+        Wanted::Geometry(run) => {
+            let input = if draw.patch_size() > 0 {
+                "--patch"
+            } else {
+                "--primitive"
+            };
+            (
+                run.instance,
+                vec![Flag::new(input, run.primitive), stage("geom")],
+            )
+        }
+    };
+    if instance > 0 {
+        flags.insert(0, Flag::new("--instance", instance));
+    }
+    flags
+}
+
+/// The first fault of each run of a stage, told once for each site. Of fragments, only the first that is
+/// seen is told.
+pub fn of_stage(draw: &DrawProbe<'_>, shader: &Shader) -> Result<Vec<Fault>> {
+    let stage = shader.stage;
+    let recording = Recording::FirstFault {
+        checks_outputs: stage == draw.translation().last_vertex_shader().stage,
+    };
+    let sites = shader.sites(recording);
+    let Some(longest) = sites.iter().map(|site| site.slots()).max() else {
+        return Ok(Vec::new());
+    };
+    if stage == Stage::Fragment {
+        return Ok(of_fragments(draw, shader, recording)?.into_iter().collect());
+    }
+
+    let plan = Plan {
+        stage,
+        recording,
+        watch: None,
+        slots: (HEADER_SLOTS + longest).min(VERTEX_SLOTS),
+    };
+    let mut found: Vec<Option<(Fault, Wanted)>> = sites.iter().map(|_| None).collect();
+    search::each_run(draw, &plan, |_, wanted, record| {
+        let length = Header::of(record).length as usize;
+        match found
+            .get_mut(record[HEADER_SLOTS][0] as usize)
+            .filter(|_| length > HEADER_SLOTS)
+        {
+            Some(Some((fault, _))) => fault.runs += 1,
+            Some(first) => {
+                let mut decoder = Decoder::new(sites.clone());
+                decoder.extend(record, length);
+                *first = decoder.steps.pop().map(|step| {
+                    (
+                        Fault {
+                            step,
+                            runs: 1,
+                            is_stray: false,
+                            flags: flags_of(draw, wanted),
+                            origin: None,
+                        },
+                        wanted,
+                    )
+                });
+            }
+            None => {}
+        }
+    })?;
+
+    let mut faults = Vec::new();
+    for (mut fault, wanted) in found.into_iter().flatten() {
+        if fault.step.site.kind == SiteKind::NonFiniteOutput {
+            fault.origin = runs::before_raster(draw, wanted)?.map(|run| run.origin_of_non_finite());
+        }
+        faults.push(fault);
+    }
+    Ok(faults)
+}
+
+/// Draws the draw alone. Gives how many of its pixels show a fragment for which `test` ends up true, with
+/// the first of those; and how many it covers.
+fn marked_pixels(
+    draw: &DrawProbe<'_>,
+    plan: &Plan,
+    test: &str,
+) -> Result<(search::Found<[u32; 2]>, usize)> {
+    let mut copy = Instrumentation::up_to(Stage::Fragment);
+    copy.declare(Stage::Fragment, "layout(location = 0) out vec4 $Mark;");
+    plan.start(
+        &mut copy,
+        &format!("$Mark = vec4({test}, 1, 0, 1); if ($isDiscarded && !$holds) discard;"),
+    );
+
+    let frame = Framebuffer::frame(draw.call.device(), draw.call.viewport(draw.probe.inputs), 0)?;
+    frame.clear([0.0; 3]);
+    draw.draw_copy(
+        &copy,
+        RasterState {
+            blend: false,
+            ..draw.call.raster()
+        },
+        |_| {},
+    )?;
+
+    let picture = frame.read();
+    let mut marked = picture
+        .enumerate_pixels()
+        .filter(|(.., color)| color[0] > 0)
+        .map(|(x, y, _)| [x, y]);
+    let first = marked.next();
+    let found = search::Found {
+        count: marked.count() as u64 + u64::from(first.is_some()),
+        first,
+    };
+    Ok((found, picture.pixels().filter(|color| color[1] > 0).count()))
+}
+
+fn of_fragments(
+    draw: &DrawProbe<'_>,
+    shader: &Shader,
+    recording: Recording,
+) -> Result<Option<Fault>> {
+    let plan = Plan {
+        stage: Stage::Fragment,
+        recording,
+        watch: None,
+        slots: HEADER_SLOTS,
+    };
+    let (found, covered) = marked_pixels(draw, &plan, "$length > 2")?;
+    let Some(pixel @ [x, y]) = found.first else {
+        return Ok(None);
+    };
+
+    let frame = PixelFrame::new(draw.probe, pixel, draw.call.viewport(draw.probe.inputs))?;
+    let plan = Plan {
+        slots: frame.slots,
+        ..plan
+    };
+    let mut pass = |_, first: usize| {
+        frame.clear();
+        frame.draw(draw, &plan, &draw.call.full_range(), first, false)?;
+        Ok(frame.read())
+    };
+    let step = runs::fetch(shader, recording, &mut pass)?.steps.pop();
+    let flags = vec![
+        Flag::new("--pixel", format!("{x},{y}")),
+        Flag::new("--stage", "frag"),
+    ];
+    Ok(step.map(|step| Fault {
+        step,
+        runs: found.count,
+        is_stray: (found.count as f64) < STRAY_SHARE * covered as f64,
+        flags,
+        origin: None,
+    }))
+}
+
+/// Whether a stage runs, and a watch holds in none of its runs.
+pub fn never_holds(draw: &DrawProbe<'_>, stage: Stage, watch: &Watch) -> Result<bool> {
+    let plan = search::plan_for(stage, watch);
+    if stage == Stage::Fragment {
+        let (found, covered) = marked_pixels(draw, &plan, "$holds")?;
+        return Ok(found.count == 0 && covered > 0);
+    }
+
+    let (mut runs, mut holds) = (0, false);
+    search::each_run(draw, &plan, |_, _, record| {
+        runs += 1;
+        holds |= Header::of(record).holds();
+    })?;
+    Ok(runs > 0 && !holds)
+}
+
+/// What each invocation of a patch writes to the outputs that they all share.
+pub fn shared_writes(
+    draw: &DrawProbe<'_>,
+    shader: &Shader,
+    patch: usize,
+) -> Result<Vec<Vec<Step>>> {
+    let range = draw.patch_range(patch, 1);
+    let plan = Plan {
+        stage: Stage::Control,
+        recording: Recording::SharedWrites,
+        watch: None,
+        slots: VERTEX_SLOTS,
+    };
+    let mut capture = runs::capture_of(draw, &plan);
+
+    let mut invocations = Vec::new();
+    for invocation in 0..draw
+        .translation()
+        .input_vertices(Stage::Evaluation, draw.patch_size())
+    {
+        let mut pass = |_, first: usize| {
+            capture.uniforms = vec![
+                ("First", vec![first as f64]),
+                ("Which", vec![invocation.into()]),
+            ];
+            let mut slots = draw
+                .collect(&capture, range.clone())?
+                .as_chunks()
+                .0
+                .to_vec();
+            slots.resize(VERTEX_SLOTS, [0; 4]);
+            Ok(slots)
+        };
+        invocations.push(runs::fetch(shader, Recording::SharedWrites, &mut pass)?.steps);
+    }
+    Ok(invocations)
+}

@@ -1,0 +1,108 @@
+//! Which fragment a pixel shows. The traced copies are drawn as the frame draws them, into that one
+//! pixel of a frame of words.
+
+use diagnostics::Result;
+use gl_types::{RasterState, Stage};
+use gpu::Framebuffer;
+use render::DrawRange;
+use scene::{DrawId, Step};
+
+use super::copies::{Header, Plan, Slot, tracing_plan};
+use crate::probe::{DrawProbe, Probe};
+
+/// A frame reaches from the origin to its pixel, so that `gl_FragCoord` is true. With more pixels
+/// than this, it has half the targets.
+const MANY_PIXELS: u32 = 1 << 17;
+
+pub struct PixelFrame {
+    frame: Framebuffer,
+    /// From the bottom left.
+    pixel: [u32; 2],
+    pub slots: usize,
+}
+
+impl PixelFrame {
+    /// `pixel` is counted from the top left of a frame of `size`.
+    pub fn new(probe: &Probe<'_>, [x, y]: [u32; 2], size: [u32; 2]) -> Result<Self> {
+        let pixel = [x, size[1] - 1 - y];
+        let sides = pixel.map(|place| place + 2);
+        let slots = if sides[0] * sides[1] > MANY_PIXELS {
+            4
+        } else {
+            8
+        };
+
+        Ok(Self {
+            frame: Framebuffer::words(probe.device(), sides, slots)?,
+            pixel,
+            slots: slots as usize,
+        })
+    }
+
+    pub fn clear(&self) {
+        self.frame.clear_words(self.pixel, self.slots as u32);
+    }
+
+    pub fn draw(
+        &self,
+        draw: &DrawProbe<'_>,
+        plan: &Plan,
+        range: &DrawRange,
+        first: usize,
+        keeps_discarded: bool,
+    ) -> Result<()> {
+        let raster = RasterState {
+            blend: false,
+            ..draw.call.raster()
+        };
+        draw.draw_range(
+            &plan.for_fragments(draw.translation()),
+            raster,
+            range,
+            |program| {
+                self.frame
+                    .hold_to(self.pixel, draw.call.viewport(draw.probe.inputs));
+                program.set_own("First", &[first as f64]);
+                program.set_own("Draw", &[scene::ordinal(draw.call.id) as f64]);
+                program.set_own("KeepsDiscarded", &[u8::from(keeps_discarded).into()]);
+            },
+        )?;
+        draw.call.device().forget_state();
+        Ok(())
+    }
+
+    pub fn read(&self) -> Vec<Slot> {
+        self.frame.read_words(self.pixel, self.slots as u32)
+    }
+
+    /// The fragment that is seen, of one draw or of all that show in the frame. Where there is none,
+    /// it is the nearest that was discarded.
+    pub fn seen(&self, probe: &Probe<'_>, only: Option<DrawId>) -> Result<Option<Header>> {
+        let steps = &probe.scene().steps;
+        let last_clear = steps
+            .iter()
+            .rposition(|step| matches!(step, Step::Clear { target: None, .. }));
+        let showing = steps[last_clear.unwrap_or(0)..]
+            .iter()
+            .filter_map(|step| match *step {
+                Step::Draw(id) if probe.scene().draws[id].is_in_frame() => Some(id),
+                _ => None,
+            });
+        let draws: Vec<DrawId> = only.map_or_else(|| showing.collect(), |only| vec![only]);
+
+        for keeps_discarded in [false, true] {
+            self.clear();
+            for &id in &draws {
+                let draw = probe.draw(id);
+                let plan = tracing_plan(&draw, Stage::Fragment, self.slots);
+                self.draw(&draw, &plan, &draw.call.full_range(), 0, keeps_discarded)?;
+            }
+
+            let header = Header::of(&self.read());
+            if header.is_wanted() {
+                return Ok(Some(header));
+            }
+        }
+        Ok(None)
+    }
+}

@@ -1,0 +1,628 @@
+//! From what the user asks for to the runs that are traced.
+
+use diagnostics::{Code, Diagnostic, Result};
+use gl_types::{Domain, Stage};
+use glam::Vec2;
+use glsl::{Shader, Watch};
+use render::{DispatchCall, DrawCall};
+
+use super::copies::{Header, Plan, tracing_plan};
+use super::expression::Located;
+use super::fragments::PixelFrame;
+use super::runs::{self, Wanted};
+use super::{Expression, Query, Run, Trace, search};
+use crate::probe::{DrawProbe, Probe};
+
+pub fn trace(probe: &Probe<'_>, query: &Query) -> Result<Trace> {
+    let mut tracer = Tracer {
+        probe,
+        query,
+        trace: Trace::default(),
+    };
+    let names_dispatch = query.line.is_some_and(|line| {
+        probe
+            .renderer
+            .dispatches()
+            .any(|call| call.program.span.line() == line)
+    });
+    let is_of_compute = query.invocation.is_some()
+        || query.stage == Some(Stage::Compute)
+        || names_dispatch
+        || probe.scene().draws.is_empty();
+
+    if let Some(condition) = &query.condition {
+        tracer.where_holds(condition)?;
+    } else if let Some(pixel) = query.pixel {
+        tracer.pixel(pixel)?;
+    } else if is_of_compute {
+        tracer.invocation(tracer.dispatch()?, query.invocation.unwrap_or_default())?;
+    } else {
+        tracer.by_number(&probe.draw(tracer.draw()?.id))?;
+    }
+
+    let trace = tracer.trace;
+    if trace.runs.is_empty() && trace.matches.is_none() {
+        let why = trace.notes.first().cloned().unwrap_or_else(|| {
+            match query.stage.or(query.primitive.map(|_| Stage::Geometry)) {
+                Some(Stage::Fragment) if query.pixel.is_none() => {
+                    "a fragment is picked with `--pixel X,Y`".into()
+                }
+                Some(stage) => format!(
+                    "the draw on line {} has no {} of its own",
+                    trace.line,
+                    stage.noun()
+                ),
+                None => format!(
+                    "the draw on line {} has no shader of its own before the rasteriser",
+                    trace.line
+                ),
+            }
+        });
+        return Err(usage(
+            format!("there is nothing to trace: {why}"),
+            "pick another stage, or another draw with `--draw LINE`",
+        ));
+    }
+    Ok(trace)
+}
+
+fn usage(message: String, help: &str) -> Diagnostic {
+    Diagnostic::error(Code::Usage, message).help(help)
+}
+
+/// Fails unless `number` is below `count`.
+fn check_exists(noun: &str, number: u32, count: u64) -> Result<()> {
+    if u64::from(number) < count {
+        return Ok(());
+    }
+    let help = count
+        .checked_sub(1)
+        .map_or("there are none".into(), |last| {
+            format!("they go from 0 to {last}")
+        });
+    Err(usage(format!("there is no {noun} {number}"), &help))
+}
+
+fn listed(lines: impl Iterator<Item = usize>) -> String {
+    lines
+        .take(40)
+        .map(|line| line.to_string())
+        .collect::<Vec<_>>()
+        .join(", ")
+}
+
+struct Tracer<'a> {
+    probe: &'a Probe<'a>,
+    query: &'a Query,
+    trace: Trace,
+}
+
+impl<'a> Tracer<'a> {
+    fn wants(&self, stage: Stage) -> bool {
+        self.query.stage.is_none_or(|only| only == stage)
+    }
+
+    fn is_on_line(&self, line: usize) -> bool {
+        self.query.line.is_none_or(|wanted| wanted == line)
+    }
+
+    /// The draw on the line that is asked for; else the first that has the stage that is, or tessellates.
+    fn draw(&self) -> Result<DrawCall<'a>> {
+        let renderer = self.probe.renderer;
+        let implied = self.query.primitive.map(|_| Stage::Geometry);
+        let stages = [self.query.stage.or(implied), Some(Stage::Evaluation)];
+        let lacks = |call: &DrawCall<'_>| {
+            stages.map(|stage| {
+                stage.is_some_and(|stage| {
+                    call.translation()
+                        .shader(stage)
+                        .is_none_or(Shader::is_fixed)
+                })
+            })
+        };
+
+        let candidates = renderer
+            .calls()
+            .filter(|call| self.is_on_line(call.draw.span.line()));
+        candidates
+            .min_by_key(|call| {
+                (
+                    !call.runs(),
+                    lacks(call),
+                    call.translation().vertex_shader().is_fixed(),
+                )
+            })
+            .ok_or_else(|| {
+                let lines = listed(renderer.calls().map(|call| call.draw.span.line()));
+                usage(
+                    format!("no draw is on line {}", self.query.line.unwrap_or(0)),
+                    &format!("the draws are on lines {lines}"),
+                )
+            })
+    }
+
+    fn dispatch(&self) -> Result<DispatchCall<'a>> {
+        let renderer = self.probe.renderer;
+        let has_passed =
+            |call: &DispatchCall<'_>| call.program.state.is_once && renderer.frames_past() > 0;
+
+        let candidates = renderer
+            .dispatches()
+            .filter(|call| self.is_on_line(call.program.span.line()));
+        candidates.min_by_key(has_passed).ok_or_else(|| {
+            match listed(renderer.dispatches().map(|call| call.program.span.line())).as_str() {
+                "" => usage(
+                    "the scene dispatches nothing".into(),
+                    "pick a run with `--patch`, `--vertex` or `--pixel`",
+                ),
+                lines => usage(
+                    "no dispatch is on that line".into(),
+                    &format!("the dispatches are on lines {lines}"),
+                ),
+            }
+        })
+    }
+
+    fn add(&mut self, run: Option<Run>, index: u32, title: String) {
+        self.trace.runs.extend(run.map(|run| Run {
+            index,
+            title,
+            ..run
+        }));
+    }
+
+    fn add_wanted(&mut self, draw: &DrawProbe<'_>, wanted: Wanted) -> Result<()> {
+        let (stage, index, title) = match wanted {
+            Wanted::Vertex { place, .. } => (
+                Stage::Vertex,
+                place.checked_rem(draw.patch_size()).unwrap_or(place),
+                format!("vertex {place}"),
+            ),
+            Wanted::Control {
+                patch, invocation, ..
+            } => (Stage::Control, invocation, format!("patch {patch}")),
+            Wanted::Evaluation {
+                patch, tess_coord, ..
+            } => (
+                Stage::Evaluation,
+                0,
+                format!("patch {patch} at {},{}", tess_coord.x, tess_coord.y),
+            ),
+            Wanted::Geometry(run) if draw.patch_size() > 0 => (
+                Stage::Geometry,
+                run.invocation,
+                format!(
+                    "a primitive of patch {}, invocation {}",
+                    run.primitive, run.invocation
+                ),
+            ),
+            Wanted::Geometry(run) => (
+                Stage::Geometry,
+                run.invocation,
+                format!("primitive {}, invocation {}", run.primitive, run.invocation),
+            ),
+        };
+        let layout = draw
+            .tessellation()
+            .filter(|_| stage == Stage::Evaluation)
+            .map(|layout| format!(", of {}", layout.domain.name()));
+        if self.wants(stage) {
+            self.add(
+                runs::before_raster(draw, wanted)?,
+                index,
+                title + &layout.unwrap_or_default(),
+            );
+        }
+        Ok(())
+    }
+
+    fn note_place(&mut self, draw: &DrawProbe<'_>, instance: u32, patch: Option<u32>) {
+        self.trace.line = draw.span().line();
+        self.trace.instance = Some(instance);
+        self.trace.patch = patch.filter(|_| draw.patch_size() > 0);
+
+        let index = |patch: u32| instance as usize * draw.call.patches() as usize + patch as usize;
+        self.trace.patch_id = self.trace.patch.map(|patch| crate::PatchId {
+            draw: draw.call.id,
+            index: index(patch),
+        });
+    }
+
+    fn by_number(&mut self, draw: &DrawProbe<'_>) -> Result<()> {
+        let Query {
+            instance,
+            patch,
+            tess_coord,
+            vertex,
+            primitive,
+            stage,
+            ..
+        } = *self.query;
+        let vertices = draw.call.full_range().vertices.end;
+        check_exists("instance", instance, draw.call.instances().into())?;
+        self.note_place(draw, instance, patch);
+
+        if let Some(place) = vertex {
+            let (offset, count) = patch.map_or((0, vertices), |patch| {
+                (patch.saturating_mul(draw.patch_size()), draw.patch_size())
+            });
+            check_exists(
+                "patch",
+                patch.unwrap_or(0),
+                draw.call.patches().max(1).into(),
+            )?;
+            check_exists("vertex", place, count.into())?;
+            return self.add_wanted(
+                draw,
+                Wanted::Vertex {
+                    instance,
+                    place: offset + place,
+                },
+            );
+        }
+        if draw.patch_size() == 0 {
+            check_exists("patch", patch.unwrap_or(0), patch.is_none().into())?;
+            let number = primitive.unwrap_or(0);
+            check_exists(
+                "primitive",
+                number,
+                draw.call.mesh.topology.primitives_in(vertices).into(),
+            )?;
+            self.vertices_of(draw, instance, number)?;
+            return self.geometry_runs(draw, number);
+        }
+
+        if let Some(number) = primitive.or((stage == Some(Stage::Geometry)).then_some(0)) {
+            return self.geometry_runs(draw, number);
+        }
+        let patch = patch.unwrap_or(0);
+        check_exists("patch", patch, draw.call.patches().into())?;
+        self.note_place(draw, instance, Some(patch));
+        self.patch(draw, instance, patch)?;
+
+        let is_only_stage = stage == Some(Stage::Evaluation) || self.trace.runs.is_empty();
+        match tess_coord.or(is_only_stage.then_some(Vec2::ZERO)) {
+            Some(tess_coord) => self.nearest_vertex(draw, instance, patch, tess_coord),
+            None => Ok(()),
+        }
+    }
+
+    fn vertices_of(&mut self, draw: &DrawProbe<'_>, instance: u32, primitive: u32) -> Result<()> {
+        let places = draw
+            .call
+            .mesh
+            .topology
+            .places_of(primitive, draw.call.full_range().vertices.end);
+        for (index, place) in (0..).zip(places) {
+            if self.wants(Stage::Vertex) {
+                self.add(
+                    runs::before_raster(draw, Wanted::Vertex { instance, place })?,
+                    index,
+                    format!("vertex {place}"),
+                );
+            }
+        }
+        Ok(())
+    }
+
+    fn patch(&mut self, draw: &DrawProbe<'_>, instance: u32, patch: u32) -> Result<()> {
+        for place in runs::range_of(draw, instance, patch).vertices {
+            self.add_wanted(draw, Wanted::Vertex { instance, place })?;
+        }
+        self.invocations(draw, instance, patch)
+    }
+
+    fn invocations(&mut self, draw: &DrawProbe<'_>, instance: u32, patch: u32) -> Result<()> {
+        for invocation in 0..draw
+            .translation()
+            .input_vertices(Stage::Evaluation, draw.patch_size())
+        {
+            self.add_wanted(
+                draw,
+                Wanted::Control {
+                    instance,
+                    patch,
+                    invocation,
+                },
+            )?;
+        }
+        Ok(())
+    }
+
+    fn nearest_vertex(
+        &mut self,
+        draw: &DrawProbe<'_>,
+        instance: u32,
+        patch: u32,
+        near: Vec2,
+    ) -> Result<()> {
+        if !self.wants(Stage::Evaluation) {
+            return Ok(());
+        }
+        let is_barycentric = draw
+            .tessellation()
+            .is_some_and(|tessellation| tessellation.domain == Domain::Triangles);
+        let distance = |header: &Header| {
+            let offset = header.tess_coord - near;
+            offset.length_squared()
+                + if is_barycentric {
+                    offset.element_sum().powi(2)
+                } else {
+                    0.0
+                }
+        };
+
+        let vertices = runs::headers(
+            draw,
+            Stage::Evaluation,
+            runs::range_of(draw, instance, patch),
+        )?;
+        let Some(nearest) = vertices
+            .iter()
+            .min_by(|one, other| distance(one).total_cmp(&distance(other)))
+        else {
+            self.trace.notes.push(format!(
+                "an outer level discards patch {patch}, so the evaluation shader does not run"
+            ));
+            return Ok(());
+        };
+        self.add_wanted(
+            draw,
+            Wanted::Evaluation {
+                instance,
+                patch,
+                tess_coord: nearest.tess_coord,
+            },
+        )
+    }
+
+    /// Every invocation for one primitive. Those of patches are counted on from the patch that is asked for.
+    fn geometry_runs(&mut self, draw: &DrawProbe<'_>, number: u32) -> Result<()> {
+        if !draw.has(Stage::Geometry) {
+            return Ok(());
+        }
+        let Query {
+            instance, patch, ..
+        } = *self.query;
+        let parts = match (draw.patch_size(), patch) {
+            (0, _) => number..number + 1,
+            (_, Some(patch)) => {
+                check_exists("patch", patch, draw.call.patches().into())?;
+                patch..patch + 1
+            }
+            (_, None) => 0..draw.call.patches(),
+        };
+
+        let mut passed = 0;
+        for part in parts {
+            let headers =
+                runs::headers(draw, Stage::Geometry, runs::range_of(draw, instance, part))?;
+            let firsts: Vec<&Header> = headers
+                .iter()
+                .filter(|run| run.invocation == 0 && run.primitive == part)
+                .collect();
+            let place = if draw.patch_size() == 0 {
+                0
+            } else {
+                number as usize - passed
+            };
+
+            if let Some(first) = firsts.get(place) {
+                self.note_place(draw, instance, Some(part));
+                let mut same = headers
+                    .iter()
+                    .filter(|run| (run.primitive, run.key) == (first.primitive, first.key));
+                return same.try_for_each(|&run| self.add_wanted(draw, Wanted::Geometry(run)));
+            }
+            passed += firsts.len();
+        }
+        check_exists("primitive", number, passed as u64)
+    }
+
+    fn pixel(&mut self, pixel @ [x, y]: [u32; 2]) -> Result<()> {
+        let only = self.query.line.map(|_| self.draw()).transpose()?;
+        let size @ [width, height] = only.map_or(self.probe.inputs.size, |call| {
+            call.viewport(self.probe.inputs)
+        });
+        let range = format!(
+            "pixels go from 0,0 at the top left to {},{}",
+            width - 1,
+            height - 1
+        );
+        if x >= width || y >= height {
+            return Err(usage(format!("there is no pixel {x},{y}"), &range));
+        }
+
+        let frame = PixelFrame::new(self.probe, pixel, size)?;
+        let seen = frame.seen(self.probe, only.map(|call| call.id))?;
+        let call = seen.and_then(|seen| self.probe.renderer.calls().nth(seen.draw()));
+        let (Some(seen), Some(call)) = (seen, call) else {
+            return Err(usage(
+                format!("pixel {x},{y} shows nothing"),
+                &format!("{range}{}", self.where_drawn(pixel)?),
+            ));
+        };
+
+        let draw = self.probe.draw(call.id);
+        let Header {
+            instance,
+            primitive,
+            ..
+        } = seen;
+        self.note_place(&draw, instance, Some(primitive));
+        if draw.patch_size() > 0 {
+            self.patch(&draw, instance, primitive)?;
+            self.nearest_vertex(&draw, instance, primitive, seen.tess_coord)?;
+        } else {
+            self.vertices_of(&draw, instance, primitive)?;
+        }
+        self.add_wanted(&draw, Wanted::Geometry(seen))?;
+
+        if self.wants(Stage::Fragment) {
+            self.add(
+                runs::fragment(&draw, &frame, seen, None)?,
+                0,
+                format!("pixel {x},{y}"),
+            );
+        }
+        Ok(())
+    }
+
+    /// The rest of the help for a pixel that shows nothing.
+    fn where_drawn(&self, [x, y]: [u32; 2]) -> Result<String> {
+        let frame = gpu::Framebuffer::frame(self.probe.device(), self.probe.inputs.size, 0)?;
+        self.probe.renderer.draw(&frame, self.probe.inputs.values);
+        let picture = frame.read();
+
+        let background = self
+            .probe
+            .scene()
+            .final_background()
+            .map(|channel| (channel * 255.0).round() as u8);
+        let drawn = picture
+            .enumerate_pixels()
+            .filter(|(.., color)| color.0 != background);
+        let nearest = drawn.min_by_key(|&(other_x, other_y, _)| {
+            u64::from(other_x.abs_diff(x)).pow(2) + u64::from(other_y.abs_diff(y)).pow(2)
+        });
+        Ok(nearest.map_or(
+            "; the frame is empty, and `tesslab check` says why".into(),
+            |(x, y, _)| format!("; the nearest that shows something is {x},{y}"),
+        ))
+    }
+
+    fn invocation(
+        &mut self,
+        call: DispatchCall<'_>,
+        invocation @ [x, y, z]: [u32; 3],
+    ) -> Result<()> {
+        let counts = call.invocations();
+        if (0..3).any(|axis| u64::from(invocation[axis]) >= counts[axis]) {
+            let last = counts
+                .map(|count| count.saturating_sub(1).to_string())
+                .join(",");
+            return Err(usage(
+                format!("there is no invocation {x},{y},{z}"),
+                &format!("they go from 0,0,0 to {last}"),
+            ));
+        }
+
+        self.trace.line = call.program.span.line();
+        let index = (u64::from(z) * counts[1] + u64::from(y)) * counts[0] + u64::from(x);
+        self.add(
+            Some(runs::compute(self.probe, call.id, invocation)?),
+            index as u32,
+            format!("invocation {x},{y},{z}"),
+        );
+        Ok(())
+    }
+
+    fn where_holds(&mut self, condition: &Expression) -> Result<()> {
+        const WANTED: &str = "true or false";
+        let renderer = self.probe.renderer;
+        let located: Located = Expression {
+            stage: self.query.stage,
+            ..condition.clone()
+        }
+        .locate(renderer)?;
+
+        let mut matches = 0;
+        for call in renderer.dispatches() {
+            let runs = !call.program.state.is_once || renderer.frames_past() == 0;
+            if let Some(shader) = located
+                .shader(call.program)
+                .filter(|_| runs && self.is_on_line(call.program.span.line()))
+            {
+                let found = self.search_dispatch(
+                    call,
+                    &search::plan_for(Stage::Compute, &located.watch(shader)?),
+                );
+                matches += found.map_err(|problem| located.blame(shader, WANTED, problem))?;
+            }
+        }
+        for call in renderer.calls().filter(DrawCall::runs) {
+            if let Some(shader) = located
+                .shader(call.program())
+                .filter(|_| self.is_on_line(call.draw.span.line()))
+            {
+                let found = self.search_draw(
+                    &self.probe.draw(call.id),
+                    shader.stage,
+                    &located.watch(shader)?,
+                );
+                matches += found.map_err(|problem| located.blame(shader, WANTED, problem))?;
+            }
+        }
+        self.trace.matches = Some(matches);
+        Ok(())
+    }
+
+    /// Counts the runs that are found, and traces the first unless an earlier search has.
+    fn search_dispatch(&mut self, call: DispatchCall<'_>, plan: &Plan) -> Result<u64> {
+        let stored = runs::dispatch_pass(self.probe, call.id, plan, [u32::MAX; 3], 0)?;
+        if stored.found > 0 && self.trace.runs.is_empty() {
+            let [width, height, _] = call.invocations().map(|count| count as u32);
+            self.invocation(
+                call,
+                [
+                    stored.least % width,
+                    stored.least / width % height,
+                    stored.least / width / height,
+                ],
+            )?;
+        }
+        Ok(stored.found.into())
+    }
+
+    /// The same for a draw.
+    fn search_draw(&mut self, draw: &DrawProbe<'_>, stage: Stage, watch: &Watch) -> Result<u64> {
+        if stage == Stage::Fragment {
+            let found = search::fragments(draw, watch)?;
+            if let Some(pixel) = found.first.filter(|_| self.trace.runs.is_empty()) {
+                self.fragment_where(draw, pixel, watch)?;
+            }
+            return Ok(found.count);
+        }
+
+        let found = search::before_raster(draw, stage, watch)?;
+        if let Some(wanted) = found.first.filter(|_| self.trace.runs.is_empty()) {
+            let (instance, patch) = match wanted {
+                Wanted::Vertex { instance, place } => (instance, place / draw.patch_size().max(1)),
+                Wanted::Control {
+                    instance, patch, ..
+                }
+                | Wanted::Evaluation {
+                    instance, patch, ..
+                } => (instance, patch),
+                Wanted::Geometry(run) => (run.instance, run.primitive),
+            };
+            self.note_place(draw, instance, Some(patch));
+            self.add_wanted(draw, wanted)?;
+        }
+        Ok(found.count)
+    }
+
+    fn fragment_where(
+        &mut self,
+        draw: &DrawProbe<'_>,
+        pixel @ [x, y]: [u32; 2],
+        watch: &Watch,
+    ) -> Result<()> {
+        let frame = PixelFrame::new(self.probe, pixel, draw.call.viewport(self.probe.inputs))?;
+        let plan = Plan {
+            watch: Some(watch.clone()),
+            ..tracing_plan(draw, Stage::Fragment, frame.slots)
+        };
+        frame.clear();
+        frame.draw(draw, &plan, &draw.call.full_range(), 0, true)?;
+
+        let seen = Header::of(&frame.read());
+        self.note_place(draw, seen.instance, Some(seen.primitive));
+        self.add(
+            runs::fragment(draw, &frame, seen, Some(watch))?,
+            0,
+            format!("pixel {x},{y}"),
+        );
+        Ok(())
+    }
+}

@@ -1,0 +1,348 @@
+//! Fetches the record of one run, in as many passes as it takes.
+
+use diagnostics::{Code, Diagnostic, Result};
+use gl_types::{BindingKind, Primitive, Stage, Topology};
+use glam::Vec2;
+use glsl::{Recording, Shader, SiteKind, Watch};
+use gpu::Buffer;
+use render::DrawRange;
+use scene::DispatchId;
+
+use super::Run;
+use super::copies::{Header, Plan, Slot, VERTEX_SLOTS, tracing_plan};
+use super::fragments::PixelFrame;
+use super::values::{Decoder, Step};
+use crate::probe::{Capture, DrawProbe, Probe};
+
+/// A longer run is cut short.
+pub const MOST_STEPS: usize = 20_000;
+/// Every invocation has an array of so many, so more passes are cheaper than a longer one.
+const COMPUTE_SLOTS: usize = 128;
+
+/// One run of a stage before the rasteriser, in some draw.
+#[derive(Clone, Copy)]
+pub enum Wanted {
+    /// By its place in the draw.
+    Vertex {
+        instance: u32,
+        place: u32,
+    },
+    Control {
+        instance: u32,
+        patch: u32,
+        invocation: u32,
+    },
+    Evaluation {
+        instance: u32,
+        patch: u32,
+        tess_coord: Vec2,
+    },
+    Geometry(Header),
+}
+
+/// What a run left: its header, and its steps as far as they were fetched.
+pub struct Fetched {
+    header: Header,
+    pub steps: Vec<Step>,
+    is_cut_short: bool,
+}
+
+/// `pass` gives some slots of the record, from the one that it is given.
+pub fn fetch(
+    shader: &Shader,
+    recording: Recording,
+    pass: &mut impl FnMut(Recording, usize) -> Result<Vec<Slot>>,
+) -> Result<Fetched> {
+    let first = pass(recording, 0)?;
+    let header = Header::of(&first);
+    let length = header.length as usize;
+
+    let mut decoder = Decoder::new(shader.sites(recording));
+    decoder.extend(&first, length);
+    while decoder.slots.len() < length && decoder.steps.len() < MOST_STEPS {
+        let slots = pass(recording, decoder.slots.len())?;
+        decoder.extend(&slots, length);
+    }
+    Ok(Fetched {
+        header,
+        is_cut_short: decoder.slots.len() < length,
+        steps: decoder.steps,
+    })
+}
+
+/// Traces a run. If it has a NaN or an infinity, it is run again to find what made that.
+fn run_of(
+    shader: &Shader,
+    input_vertices: u32,
+    mut pass: impl FnMut(Recording, usize) -> Result<Vec<Slot>>,
+) -> Result<Run> {
+    let Fetched {
+        header,
+        steps,
+        is_cut_short,
+    } = fetch(shader, Recording::Assignments { input_vertices }, &mut pass)?;
+    let (steps, given): (Vec<Step>, Vec<Step>) = steps
+        .into_iter()
+        .partition(|step| step.site.kind == SiteKind::Assignment);
+    let (inputs, uniforms) = given
+        .into_iter()
+        .partition(|step| step.site.kind == SiteKind::Input);
+
+    let mut run = Run {
+        stage: shader.stage,
+        index: 0,
+        title: String::new(),
+        sources: shader.sources().to_vec(),
+        inputs,
+        uniforms,
+        steps,
+        is_cut_short,
+        is_discarded: header.is_discarded(),
+        cause: None,
+    };
+    if let Some(index) = run.first_non_finite() {
+        run.cause = fetch(
+            shader,
+            run.steps[index].site.recording_of_cause(),
+            &mut pass,
+        )?
+        .steps
+        .pop();
+    }
+    Ok(run)
+}
+
+fn vanished() -> Diagnostic {
+    Diagnostic::error(
+        Code::Driver,
+        "the run did not come again when it was repeated",
+    )
+    .help("its levels may depend on the order of atomic operations")
+}
+
+/// The part of a draw that has one patch or primitive. A strip cannot be cut.
+pub fn range_of(draw: &DrawProbe<'_>, instance: u32, primitive: u32) -> DrawRange {
+    let topology = draw.call.mesh.topology;
+    let size = draw.call.mesh.patch_size.or(topology
+        .primitive()
+        .filter(|_| topology.is_list())
+        .map(Primitive::vertices));
+    DrawRange {
+        instances: instance..instance + 1,
+        vertices: size.map_or(draw.call.full_range().vertices, |size| {
+            primitive * size..(primitive + 1) * size
+        }),
+    }
+}
+
+/// A capture of one record for each run; a control shader's come twice.
+pub fn capture_of(draw: &DrawProbe<'_>, plan: &Plan) -> Capture<u32> {
+    let primitive = if plan.stage == Stage::Control {
+        Primitive::Lines
+    } else {
+        Primitive::Points
+    };
+    let mut capture = Capture::new(plan.for_feedback(draw), primitive);
+    capture.narrow = (plan.stage == Stage::Control).then(|| plan.for_control_in_slices());
+    capture.words_a_vertex = 4 * plan.slots;
+    capture.topology = (plan.stage == Stage::Vertex).then_some(Topology::Points);
+    capture
+        .uniforms
+        .extend([("First", vec![0.0]), ("IsAny", vec![1.0])]);
+    capture
+}
+
+/// The header of each run of the evaluation or the geometry shader in a part of a draw.
+pub fn headers(draw: &DrawProbe<'_>, stage: Stage, range: DrawRange) -> Result<Vec<Header>> {
+    let mut capture = capture_of(draw, &tracing_plan(draw, stage, VERTEX_SLOTS));
+    if stage == Stage::Evaluation {
+        // No vertex has these bits, so none runs the user's code.
+        capture
+            .uniforms
+            .extend([("IsAny", vec![0.0]), ("Wanted", vec![u32::MAX.into(); 2])]);
+    }
+
+    let words = draw.collect(&capture, range)?;
+    Ok(words
+        .as_chunks()
+        .0
+        .chunks_exact(VERTEX_SLOTS)
+        .map(Header::of)
+        .collect())
+}
+
+pub fn before_raster(draw: &DrawProbe<'_>, wanted: Wanted) -> Result<Option<Run>> {
+    let (stage, range, choice) = match wanted {
+        Wanted::Vertex { instance, place } => (
+            Stage::Vertex,
+            DrawRange {
+                instances: instance..instance + 1,
+                vertices: place..place + 1,
+            },
+            Vec::new(),
+        ),
+        Wanted::Control {
+            instance,
+            patch,
+            invocation,
+        } => (
+            Stage::Control,
+            range_of(draw, instance, patch),
+            vec![invocation],
+        ),
+        Wanted::Evaluation {
+            instance,
+            patch,
+            tess_coord,
+        } => (
+            Stage::Evaluation,
+            range_of(draw, instance, patch),
+            tess_coord.to_array().map(f32::to_bits).to_vec(),
+        ),
+        Wanted::Geometry(run) => (
+            Stage::Geometry,
+            range_of(draw, run.instance, run.primitive),
+            vec![run.primitive, run.key, run.invocation],
+        ),
+    };
+    let Some(shader) = draw
+        .translation()
+        .shader(stage)
+        .filter(|shader| !shader.is_fixed())
+    else {
+        return Ok(None);
+    };
+    let choice: Vec<f64> = choice.into_iter().map(f64::from).collect();
+
+    // Only the first pass has the headers that say which of the records is wanted.
+    let mut place = 0;
+    let pass = |recording: Recording, first: usize| {
+        let mut capture = capture_of(
+            draw,
+            &Plan {
+                stage,
+                recording,
+                watch: None,
+                slots: VERTEX_SLOTS,
+            },
+        );
+        capture.uniforms = vec![
+            ("First", vec![first as f64]),
+            ("IsAny", vec![0.0]),
+            ("Wanted", choice.clone()),
+            ("Which", choice.clone()),
+        ];
+
+        let words = draw.collect(&capture, range.clone())?;
+        let mut records = words.as_chunks().0.chunks_exact(VERTEX_SLOTS);
+        if first == 0 {
+            place = records
+                .clone()
+                .position(|record| Header::of(record).is_wanted())
+                .ok_or_else(vanished)?;
+        }
+        records
+            .nth(place)
+            .map(<[Slot]>::to_vec)
+            .ok_or_else(vanished)
+    };
+    run_of(
+        shader,
+        draw.translation().input_vertices(stage, draw.patch_size()),
+        pass,
+    )
+    .map(Some)
+}
+
+/// The run that `seen` was the header of.
+pub fn fragment(
+    draw: &DrawProbe<'_>,
+    frame: &PixelFrame,
+    seen: Header,
+    watch: Option<&Watch>,
+) -> Result<Option<Run>> {
+    let shader = draw.translation().fragment_shader();
+    if shader.is_fixed() {
+        return Ok(None);
+    }
+
+    let range = range_of(draw, seen.instance, seen.primitive);
+    let pass = |recording: Recording, first: usize| {
+        let plan = Plan {
+            stage: Stage::Fragment,
+            recording,
+            watch: watch.cloned(),
+            slots: frame.slots,
+        };
+        frame.clear();
+        frame.draw(draw, &plan, &range, first, seen.is_discarded())?;
+        Ok(frame.read())
+    };
+    run_of(shader, 0, pass).map(Some)
+}
+
+/// What one run of a copy of a dispatch stored.
+pub struct Stored {
+    slots: Vec<Slot>,
+    /// The invocations that were found, and the least of their indices.
+    pub found: u32,
+    pub least: u32,
+}
+
+pub fn dispatch_pass(
+    probe: &Probe<'_>,
+    id: DispatchId,
+    plan: &Plan,
+    invocation: [u32; 3],
+    first: usize,
+) -> Result<Stored> {
+    let taken = &probe.renderer.dispatch(id).program.bindings.program.storage;
+    let is_free = |binding: &u32| {
+        !taken
+            .iter()
+            .any(|block| block.kind == BindingKind::Storage && block.binding == *binding)
+    };
+    let binding = (0..).find(is_free).unwrap_or(0);
+
+    let mut start = vec![[0; 4]; plan.slots];
+    start.push([0, u32::MAX, 0, 0]);
+    let buffer = Buffer::new(probe.device(), &start)?;
+    probe.dispatch_copy(id, &plan.for_compute(binding), |program| {
+        program.set_own("First", &[first as f64]);
+        program.set_own("Wanted", &invocation.map(f64::from));
+        for block in program
+            .storage
+            .iter()
+            .filter(|block| block.kind == BindingKind::Storage && block.binding == binding)
+        {
+            block.bind(&buffer, buffer.bytes());
+        }
+    })?;
+
+    let mut slots: Vec<Slot> = bytemuck::pod_collect_to_vec(&buffer.read(0..buffer.bytes()));
+    let [found, least, ..] = slots.pop().unwrap_or_default();
+    Ok(Stored {
+        slots,
+        found,
+        least,
+    })
+}
+
+pub fn compute(probe: &Probe<'_>, id: DispatchId, invocation: [u32; 3]) -> Result<Run> {
+    let shader = &probe
+        .renderer
+        .dispatch(id)
+        .program
+        .pipeline
+        .translation
+        .shaders[0];
+    run_of(shader, 0, |recording, first| {
+        let plan = Plan {
+            stage: Stage::Compute,
+            recording,
+            watch: None,
+            slots: COMPUTE_SLOTS,
+        };
+        Ok(dispatch_pass(probe, id, &plan, invocation, first)?.slots)
+    })
+}

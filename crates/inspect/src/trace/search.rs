@@ -1,0 +1,133 @@
+//! Finds the runs in which a condition holds.
+
+use diagnostics::Result;
+use gl_types::{RasterState, Stage};
+use glsl::{Recording, Watch};
+use gpu::{Framebuffer, Query, QueryTarget};
+
+use super::copies::{HEADER_SLOTS, Header, Plan, Slot};
+use super::runs::{self, Wanted};
+use crate::probe::{DrawProbe, Instrumentation};
+
+/// How many runs were found, and the first of them.
+pub struct Found<T> {
+    pub count: u64,
+    pub first: Option<T>,
+}
+
+/// Visits every run of a stage before the rasteriser, with its place in the order of drawing and its
+/// record.
+pub fn each_run(
+    draw: &DrawProbe<'_>,
+    plan: &Plan,
+    mut visit: impl FnMut(usize, Wanted, &[Slot]),
+) -> Result<()> {
+    let vertices = draw.call.full_range().vertices.len();
+    let (invocations, records_a_run) = match plan.stage {
+        Stage::Control => (
+            draw.translation()
+                .input_vertices(Stage::Evaluation, draw.patch_size()),
+            2,
+        ),
+        _ => (1, 1),
+    };
+
+    let mut capture = runs::capture_of(draw, plan);
+    for invocation in 0..invocations {
+        capture.uniforms.push(("Which", vec![invocation.into()]));
+
+        let mut order = 0;
+        draw.capture(&capture, |words| {
+            for record in words
+                .as_chunks()
+                .0
+                .chunks_exact(plan.slots)
+                .step_by(records_a_run)
+            {
+                let header @ Header {
+                    instance,
+                    primitive: patch,
+                    tess_coord,
+                    ..
+                } = Header::of(record);
+                let wanted = match plan.stage {
+                    Stage::Vertex => Wanted::Vertex {
+                        instance,
+                        place: (order % vertices) as u32,
+                    },
+                    Stage::Control => Wanted::Control {
+                        instance,
+                        patch: order as u32 % draw.call.patches(),
+                        invocation,
+                    },
+                    Stage::Evaluation => Wanted::Evaluation {
+                        instance,
+                        patch,
+                        tess_coord,
+                    },
+                    _ => Wanted::Geometry(header),
+                };
+                visit(order, wanted, record);
+                order += 1;
+            }
+        })?;
+    }
+    Ok(())
+}
+
+/// Among the runs of a stage before the rasteriser.
+pub fn before_raster(draw: &DrawProbe<'_>, stage: Stage, watch: &Watch) -> Result<Found<Wanted>> {
+    let mut count = 0;
+    let mut first: Option<(usize, Wanted)> = None;
+    each_run(draw, &plan_for(stage, watch), |order, wanted, record| {
+        if Header::of(record).holds() {
+            count += 1;
+            first = first
+                .filter(|&(earlier, _)| earlier <= order)
+                .or(Some((order, wanted)));
+        }
+    })?;
+    Ok(Found {
+        count,
+        first: first.map(|(_, wanted)| wanted),
+    })
+}
+
+pub fn plan_for(stage: Stage, watch: &Watch) -> Plan {
+    Plan {
+        stage,
+        recording: Recording::Nothing,
+        watch: Some(watch.clone()),
+        slots: HEADER_SLOTS,
+    }
+}
+
+/// Among a draw's fragments, hidden ones too. The first is at the first pixel in reading order.
+pub fn fragments(draw: &DrawProbe<'_>, watch: &Watch) -> Result<Found<[u32; 2]>> {
+    let device = draw.call.device();
+    let [width, height] = draw.call.viewport(draw.probe.inputs);
+    let mut copy = Instrumentation::up_to(Stage::Fragment);
+    copy.declare(Stage::Fragment, "layout(location = 0) out vec4 $Mark;");
+    plan_for(Stage::Fragment, watch).start(&mut copy, "$Mark = vec4(1); if (!$holds) discard;");
+
+    let frame = Framebuffer::frame(device, [width, height], 0)?;
+    let raster = RasterState {
+        blend: false,
+        depth_test: false,
+        ..draw.call.raster()
+    };
+    draw.seek();
+    frame.clear([0.0; 3]);
+
+    let mut drawn = Ok(());
+    let count = Query::new(device, QueryTarget::SamplesPassed)?
+        .count(|| drawn = draw.draw_copy(&copy, raster, |_| {}));
+    drawn?;
+
+    let picture = frame.read();
+    let first = picture
+        .enumerate_pixels()
+        .find(|(.., color)| color[0] > 0)
+        .map(|(x, y, _)| [x, y]);
+    Ok(Found { count, first })
+}

@@ -1,0 +1,291 @@
+//! A trace as the user's own source, with the values beside it. The runs of one stage stand side by
+//! side.
+
+use std::rc::Rc;
+
+use diagnostics::{Span, counted};
+use gl_types::Stage;
+use glsl::Site;
+use rustc_hash::FxHashMap;
+
+use super::{Run, Step, Trace};
+
+/// Of a loop's turns, so many are shown before its last.
+const TURNS_SHOWN: usize = 3;
+/// In characters. The values of a longer line of source go under it.
+const SOURCE_WIDTH: usize = 56;
+/// Values that would take more than this side by side go one under another.
+const VALUES_WIDTH: usize = 72;
+
+/// One time that one site was reached, in each of some runs.
+struct Row<'a> {
+    site: &'a Site,
+    /// How often the runs had reached it before.
+    turn: usize,
+    steps: Vec<Option<&'a Step>>,
+    /// The first run in which it is the first step that is not finite.
+    marked_in: Option<&'a Run>,
+}
+
+/// Lines up the steps of several runs. Each run's own order is kept.
+fn rows<'a>(runs: &'a [Run], steps_of: impl Fn(&'a Run) -> &'a [Step]) -> Vec<Row<'a>> {
+    let mut rows: Vec<Row<'a>> = Vec::new();
+    // The place of each row is after the row that its first run had before it.
+    let mut after: Vec<Option<usize>> = Vec::new();
+    let mut known: FxHashMap<(String, usize, &str, usize), usize> = FxHashMap::default();
+    let mut head = None;
+
+    for (column, run) in runs.iter().enumerate() {
+        let mut turns: FxHashMap<*const Site, usize> = FxHashMap::default();
+        let marked = run.first_non_finite().map(|index| &run.steps[index]);
+        let mut previous: Option<usize> = None;
+
+        for step in steps_of(run) {
+            let site = &*step.site;
+            let turn = *turns
+                .entry(Rc::as_ptr(&step.site))
+                .and_modify(|turn| *turn += 1)
+                .or_default();
+            let key = (
+                site.span.file(),
+                site.span.range.start,
+                site.text.as_str(),
+                turn,
+            );
+            let index = *known.entry(key).or_insert_with(|| {
+                rows.push(Row {
+                    site,
+                    turn,
+                    steps: vec![None; runs.len()],
+                    marked_in: None,
+                });
+                let link = previous.map_or(&mut head, |previous| &mut after[previous]);
+                let next = link.replace(rows.len() - 1);
+                after.push(next);
+                rows.len() - 1
+            });
+
+            rows[index].steps[column] = Some(step);
+            if marked.is_some_and(|marked| std::ptr::eq(marked, step)) {
+                rows[index].marked_in.get_or_insert(run);
+            }
+            previous = Some(index);
+        }
+    }
+
+    let mut rows: Vec<Option<Row<'a>>> = rows.into_iter().map(Some).collect();
+    std::iter::successors(head, |&index| after[index])
+        .filter_map(|index| rows[index].take())
+        .collect()
+}
+
+impl Row<'_> {
+    /// A matrix has a line for each row, as it is written in a book.
+    fn matrix_lines(step: &Step) -> Option<Vec<String>> {
+        let [leaf] = &step.site.leaves[..] else {
+            return None;
+        };
+        let rows = usize::from(leaf.ty.rows);
+        let line = |row: usize| {
+            let cells: String = step.value[0]
+                .iter()
+                .skip(row)
+                .step_by(rows)
+                .map(|number| format!("{:>14}", number.text()))
+                .collect();
+            let name = if row == 0 {
+                format!("{} =", step.name)
+            } else {
+                String::new()
+            };
+            format!("{name:width$}{cells}", width = step.name.len() + 2)
+        };
+        (leaf.ty.columns > 2).then(|| (0..rows).map(line).collect())
+    }
+    /// `name = value`, in one line or several.
+    fn values(&self, runs: &[Run]) -> Vec<String> {
+        let mut present = self.steps.iter().flatten();
+        let first_name = present.next().map_or("", |step| &step.name);
+        let name = if present.all(|step| step.name == first_name) {
+            first_name
+        } else {
+            &self.site.text
+        };
+        let texts: Vec<String> = self
+            .steps
+            .iter()
+            .map(|step| step.map_or("·".into(), Step::value_text))
+            .collect();
+
+        if texts.iter().all(|text| *text == texts[0]) {
+            return self.steps[0]
+                .and_then(Self::matrix_lines)
+                .unwrap_or_else(|| vec![format!("{name} = {}", texts[0])]);
+        }
+        let side_by_side = texts.join(" | ");
+        if side_by_side.chars().count() <= VALUES_WIDTH {
+            return vec![format!("{name} = {side_by_side}")];
+        }
+
+        let own = runs
+            .iter()
+            .zip(&self.steps)
+            .filter_map(|(run, step)| Some((run.index, (*step)?)));
+        own.map(|(index, step)| format!("#{index:<2} {} = {}", step.name, step.value_text()))
+            .collect()
+    }
+}
+
+struct Printer {
+    text: String,
+    /// Of the last step that was printed.
+    place: Option<Span>,
+}
+
+impl Printer {
+    fn line(&mut self, line: &str) {
+        self.text += line.trim_end();
+        self.text.push('\n');
+    }
+
+    fn given(&mut self, title: &str, runs: &[Run], steps_of: fn(&Run) -> &[Step]) {
+        let lines = rows(runs, steps_of)
+            .into_iter()
+            .flat_map(|row| row.values(runs));
+        for (index, line) in lines.enumerate() {
+            self.line(&format!(
+                "  {:9}{line}",
+                if index == 0 { title } else { "" }
+            ));
+        }
+    }
+
+    fn step(&mut self, row: &Row<'_>, runs: &[Run]) {
+        let span = &row.site.span;
+        let last = self.place.replace(span.clone());
+        if last.as_ref().is_none_or(|last| last.file() != span.file()) {
+            self.line(&format!("  {}", span.file()));
+        }
+
+        let whole = span.whole_line();
+        let source = &whole.source.text[whole.range];
+        let is_same_line = last.is_some_and(|last| {
+            last.file() == span.file() && last.line() == span.line() && last.range != span.range
+        });
+        let mut left = if is_same_line {
+            String::new()
+        } else {
+            format!("{:6}  {source}", span.line())
+        };
+        if left.chars().count() > SOURCE_WIDTH {
+            self.line(&std::mem::take(&mut left));
+        }
+
+        for value in row.values(runs) {
+            self.line(&format!(
+                "{:SOURCE_WIDTH$} │ {value}",
+                std::mem::take(&mut left)
+            ));
+        }
+        if let Some(run) = row.marked_in {
+            self.line(&format!(
+                "     !  the first NaN or infinity: {}",
+                run.origin_of_non_finite()
+            ));
+        }
+    }
+
+    fn steps(&mut self, runs: &[Run]) {
+        let rows = rows(runs, |run| &run.steps);
+        let key = |row: &Row<'_>| (row.site.span.file(), row.site.span.range.start);
+        let last_turns: FxHashMap<_, usize> = rows.iter().map(|row| (key(row), row.turn)).collect();
+        let is_folded = |row: &Row<'_>| {
+            let last = last_turns[&key(row)];
+            row.turn >= TURNS_SHOWN
+                && row.turn < last
+                && last > TURNS_SHOWN + 1
+                && row.marked_in.is_none()
+        };
+
+        self.place = None;
+        for stretch in rows.chunk_by(|one, next| is_folded(one) == is_folded(next)) {
+            if is_folded(&stretch[0]) {
+                self.line(&format!(
+                    "     …  {} folded; --json has them all",
+                    counted(stretch.len() as u64, "step")
+                ));
+                continue;
+            }
+            for row in stretch {
+                self.step(row, runs);
+            }
+        }
+    }
+
+    fn stage(&mut self, runs: &[Run]) {
+        let first = &runs[0];
+        let columns: Vec<String> = runs.iter().map(|run| format!("#{}", run.index)).collect();
+        let title = match (first.stage, runs) {
+            (Stage::Vertex, [_, .., last]) => {
+                format!("{} to {}: {}", first.title, last.title, columns.join(" | "))
+            }
+            (Stage::Control, [only]) => format!("{}, invocation {}", only.title, only.index),
+            (_, [only]) => only.title.clone(),
+            _ => format!(
+                "{}: invocations {}",
+                first.title.trim_end_matches(", invocation 0"),
+                columns.join(" | ")
+            ),
+        };
+        self.line(&format!("\n{}: {title}", first.stage.noun()));
+
+        self.given("inputs", runs, |run| &run.inputs);
+        self.given("uniforms", runs, |run| &run.uniforms);
+        self.steps(runs);
+
+        if first.is_discarded {
+            self.line("  It ends in `discard`.");
+        }
+        if let Some(long) = runs.iter().find(|run| run.is_cut_short) {
+            self.line(&format!(
+                "  The trace is cut short after {} steps; the run went on.",
+                long.steps.len()
+            ));
+        }
+    }
+}
+
+pub fn of(trace: &Trace) -> String {
+    let mut printer = Printer {
+        text: String::new(),
+        place: None,
+    };
+    match trace.matches {
+        Some(0) => return "The condition holds in no run.".into(),
+        Some(count) => printer.line(&format!(
+            "The condition holds in {}. This is the first.",
+            counted(count, "run")
+        )),
+        None => {}
+    }
+
+    let instance = trace
+        .instance
+        .filter(|&instance| instance > 0)
+        .map(|instance| format!(" --instance {instance}"));
+    let patch = trace.patch.map(|patch| format!(" --patch {patch}"));
+    printer.line(&format!(
+        "traced: --draw {}{}{}",
+        trace.line,
+        instance.unwrap_or_default(),
+        patch.unwrap_or_default()
+    ));
+
+    for runs in trace.runs.chunk_by(|one, next| one.stage == next.stage) {
+        printer.stage(runs);
+    }
+    for note in &trace.notes {
+        printer.line(&format!("\nnote: {note}"));
+    }
+    printer.text.trim_end().to_owned()
+}

@@ -1,0 +1,193 @@
+//! What a run recorded, as values.
+
+use std::rc::Rc;
+
+use glsl::{BaseType, Site, Type};
+
+use super::copies::{HEADER_SLOTS, Slot};
+
+/// One component, with the driver's own bits.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Number {
+    Bool(bool),
+    Int(i32),
+    Uint(u32),
+    Float(f32),
+    Double(f64),
+}
+
+impl Number {
+    pub fn is_finite(self) -> bool {
+        match self {
+            Self::Float(number) => number.is_finite(),
+            Self::Double(number) => number.is_finite(),
+            _ => true,
+        }
+    }
+
+    /// With few digits, for where there is little room.
+    pub fn brief(self) -> String {
+        match self {
+            Self::Float(number) if number.is_finite() => diagnostics::rounded(number),
+            _ => self.text(),
+        }
+    }
+
+    /// With the fewest digits that give the same bits.
+    pub fn text(self) -> String {
+        let text = match self {
+            Self::Bool(truth) => truth.to_string(),
+            Self::Int(number) => number.to_string(),
+            Self::Uint(number) => number.to_string(),
+            Self::Float(number) => format!("{number:?}"),
+            Self::Double(number) => format!("{number:?}"),
+        };
+        text.strip_suffix(".0")
+            .unwrap_or(&text)
+            .replace("inf", "Infinity")
+    }
+}
+
+/// The components of each of a site's leaves. A matrix's go by columns.
+pub type Value = Vec<Vec<Number>>;
+
+/// One value that a run recorded.
+#[derive(Clone)]
+pub struct Step {
+    pub site: Rc<Site>,
+    /// With its indices worked out.
+    pub name: String,
+    pub value: Value,
+}
+
+fn components(ty: Type, words: &mut impl Iterator<Item = u32>) -> Vec<Number> {
+    let mut next = || words.next().unwrap_or(0);
+    let component = |_| match ty.base {
+        BaseType::Bool => Number::Bool(next() != 0),
+        BaseType::Int => Number::Int(next() as i32),
+        BaseType::Uint => Number::Uint(next()),
+        BaseType::Double => {
+            Number::Double(f64::from_bits(u64::from(next()) | u64::from(next()) << 32))
+        }
+        _ => Number::Float(f32::from_bits(next())),
+    };
+    (0..ty.rows * ty.columns).map(component).collect()
+}
+
+/// `3`, `(1, 0, 0)` or `((1, 0), (0, 1))`.
+fn leaf_text(numbers: &[Number], ty: Type, text_of: fn(Number) -> String) -> String {
+    let listed = |texts: Vec<String>| match &texts[..] {
+        [only] => only.clone(),
+        _ => format!("({})", texts.join(", ")),
+    };
+    let columns = numbers
+        .chunks(ty.rows.into())
+        .map(|column| listed(column.iter().copied().map(text_of).collect()));
+    listed(columns.collect())
+}
+
+impl Step {
+    fn read(site: &Rc<Site>, record: &[Slot]) -> Self {
+        let mut words = record.as_flattened()[1..].iter().copied();
+
+        let mut name = site.name[0].clone();
+        for piece in &site.name[1..] {
+            name += &format!("{}{piece}", words.next().unwrap_or(0) as i32);
+        }
+        let value = site
+            .leaves
+            .iter()
+            .map(|leaf| components(leaf.ty, &mut words))
+            .collect();
+        Self {
+            site: site.clone(),
+            name,
+            value,
+        }
+    }
+
+    pub fn is_finite(&self) -> bool {
+        self.value.iter().flatten().all(|number| number.is_finite())
+    }
+
+    pub fn value_text(&self) -> String {
+        self.value_with(Number::text)
+    }
+
+    pub fn value_with(&self, text_of: fn(Number) -> String) -> String {
+        let leaves = self.site.leaves.iter().zip(&self.value);
+        let texts: Vec<String> = leaves
+            .map(|(leaf, numbers)| match leaf.path.contains('.') {
+                true => format!(
+                    "{}: {}",
+                    leaf.path.trim_start_matches('.'),
+                    leaf_text(numbers, leaf.ty, text_of)
+                ),
+                false => leaf_text(numbers, leaf.ty, text_of),
+            })
+            .collect();
+
+        match &self.site.leaves[..] {
+            [] => "(not recorded)".into(),
+            [only] if only.path.is_empty() => texts.concat(),
+            _ => format!("{{{}}}", texts.join(", ")),
+        }
+    }
+
+    /// For an operation: `a / b, where a = 1 and b = 0`.
+    pub fn with_operands(&self) -> String {
+        let leaves = self
+            .site
+            .leaves
+            .iter()
+            .zip(&self.value)
+            .take(self.value.len() - 1);
+        let operands: Vec<String> = leaves
+            .filter(|(leaf, _)| leaf.path.parse::<f64>().is_err())
+            .map(|(leaf, numbers)| {
+                format!(
+                    "`{}` is {}",
+                    leaf.path,
+                    leaf_text(numbers, leaf.ty, Number::text)
+                )
+            })
+            .collect();
+        format!("`{}`, where {}", self.site.text, operands.join(" and "))
+    }
+}
+
+/// Reads records as their slots arrive.
+pub struct Decoder {
+    sites: Vec<Rc<Site>>,
+    pub slots: Vec<Slot>,
+    /// Where the next record starts.
+    next: usize,
+    pub steps: Vec<Step>,
+}
+
+impl Decoder {
+    pub fn new(sites: Vec<Site>) -> Self {
+        Self {
+            sites: sites.into_iter().map(Rc::new).collect(),
+            slots: Vec::new(),
+            next: HEADER_SLOTS,
+            steps: Vec::new(),
+        }
+    }
+
+    /// Takes more slots of a run that recorded `length` in all.
+    pub fn extend(&mut self, slots: &[Slot], length: usize) {
+        self.slots.extend(slots);
+        self.slots.truncate(length);
+
+        while let Some(site) = self
+            .slots
+            .get(self.next)
+            .and_then(|first| self.sites.get(first[0] as usize))
+            && let Some(record) = self.slots.get(self.next..self.next + site.slots())
+        {
+            self.steps.push(Step::read(site, record));
+            self.next += record.len();
+        }
+    }
+}

@@ -1,0 +1,585 @@
+//! Decides once where each of a program's uniforms gets its value, so that a frame looks nothing
+//! up.
+
+use std::rc::Rc;
+
+use diagnostics::finding::{self, SceneText, UniformShape};
+use diagnostics::{Diagnostic, Report, Span, similar_name};
+use gl_types::{BindingKind, Stage, TexelFormat};
+use glam::DMat4;
+use glsl::{Storage, Translation, Usage, user_names};
+use gpu::{Program, SamplerType, Uniform, UniformKind};
+use rustc_hash::{FxHashMap, FxHashSet};
+use scene::{Binding, Bound, Control, ProgramId, Scene, Setting, SettingId, Supplied, Values};
+
+use super::input_slots::InputSlot;
+use super::names;
+use super::pipeline::Pipeline;
+use super::subroutines::SubroutineBindings;
+
+/// Where a uniform's value comes from.
+#[derive(Clone, Copy)]
+pub(super) enum Origin {
+    /// A setting, and the first of its numbers to take.
+    Setting {
+        setting: SettingId,
+        first: usize,
+    },
+    Host(Supplied),
+    /// What the shader itself gives it.
+    Initial,
+    /// For a sampler, this unit of the scene's.
+    Unit(u32),
+}
+
+/// The numbers of a setting that go to one uniform. The setting may have fewer.
+pub struct SettingVector {
+    pub setting: SettingId,
+    pub numbers: std::ops::Range<usize>,
+}
+
+/// Each sampler has a real unit of its own, the one at its index, since OpenGL lets no two kinds
+/// share one.
+pub(super) struct Sampler {
+    /// An index into `Program::uniforms`.
+    pub uniform: usize,
+    /// `None` for a type that no scene command can fill.
+    pub kind: Option<SamplerType>,
+    /// The scene's unit.
+    pub unit: Origin,
+    /// For an image, the format that it is declared with.
+    pub format: Option<TexelFormat>,
+}
+
+/// A linked program, and where each of its uniforms and inputs gets its value under one of the
+/// scene's `Program` lines. Uniforms are named by their indices in `program`.
+pub struct ProgramBindings {
+    pub program: Rc<Program>,
+    /// The uniforms that are the same for all of a frame's draws.
+    pub(super) steady: Vec<(usize, Origin)>,
+    /// Those that the host works out for each draw.
+    pub(super) supplied: Vec<(usize, Supplied)>,
+    pub(super) samplers: Vec<Sampler>,
+    pub(super) subroutines: SubroutineBindings,
+    /// For each uniform block, the binding whose buffer it reads if the scene binds one there.
+    pub(super) block_bindings: Vec<Option<u32>>,
+    /// `$FirstPatch` and `$FirstInstance`, which say where in its draw a call starts.
+    first_patch: Option<usize>,
+    first_instance: Option<usize>,
+    pub(super) inputs: Vec<InputSlot>,
+    /// The uniforms that the shaders use and nothing sets, as a scene would name them.
+    pub unset: Vec<String>,
+}
+
+/// A name up to its first member or index.
+fn root(name: &str) -> &str {
+    name.split(['.', '[']).next().unwrap_or(name)
+}
+
+/// The user's declaration of a uniform or a vertex input.
+pub(super) struct Declaration {
+    /// The first that has it.
+    pub stage: Stage,
+    pub span: Span,
+    /// Whether any stage gives it an initialiser or a binding.
+    pub has_value: bool,
+}
+
+pub(super) fn declaration(
+    translation: &Translation,
+    storage: Storage,
+    name: &str,
+) -> Option<Declaration> {
+    let shaders = if storage == Storage::In {
+        std::slice::from_ref(translation.vertex_shader())
+    } else {
+        &translation.shaders[..]
+    };
+
+    let mut found: Option<Declaration> = None;
+    for shader in shaders {
+        for (variable, symbol) in shader.declared(storage) {
+            if &*symbol.name != root(name) {
+                continue;
+            }
+
+            let has_binding =
+                variable.block.is_none() && variable.qualifiers.layout_value("binding").is_some();
+            let first = found.get_or_insert_with(|| Declaration {
+                stage: shader.stage,
+                span: shader.span_of_variable(variable),
+                has_value: false,
+            });
+            first.has_value |= has_binding || variable.initializer.is_some();
+        }
+    }
+    found
+}
+
+/// Every way in which a scene may name a uniform, the shaders' own first. A member of a block with an
+/// instance goes by any stage's name for that instance, or by the block's.
+pub(super) fn spellings(translation: &Translation, uniform: &Uniform) -> Vec<String> {
+    let name = user_names(&uniform.name);
+    let mut spellings = Vec::new();
+
+    if let Some(block) = uniform
+        .block
+        .as_deref()
+        .filter(|block| *block == root(&name))
+    {
+        let instances = translation.instance_names(block);
+        spellings.extend(instances.map(|instance| format!("{instance}{}", &name[block.len()..])));
+    }
+    spellings.push(name);
+    spellings
+}
+
+/// A driver lists a uniform outside a block only if it is used.
+pub(super) fn usage(translation: &Translation, uniform: &Uniform) -> Usage {
+    let Some(block) = &uniform.block else {
+        return Usage::Used;
+    };
+
+    let name = user_names(&uniform.name);
+    let member = match name.split_once('.') {
+        Some((owner, member)) if root(owner) == block => member,
+        _ => &name,
+    };
+    translation.usage_of_member(block, root(member))
+}
+
+fn image_format(translation: &Translation, uniform: &Uniform) -> Option<TexelFormat> {
+    let name = user_names(&uniform.name);
+    let mut declared = translation
+        .shaders
+        .iter()
+        .flat_map(|shader| shader.declared(Storage::Uniform));
+    let (variable, _) = declared.find(|(_, symbol)| &*symbol.name == root(&name))?;
+    variable
+        .qualifiers
+        .layout
+        .iter()
+        .find_map(|item| TexelFormat::named(&item.name))
+}
+
+/// A block that states no binding has 0, unless another states that.
+fn block_bindings(program: &Program, translation: &Translation) -> Vec<Option<u32>> {
+    let stated = |name: &str| {
+        let element: Option<u32> = name
+            .split(['[', ']'])
+            .nth(1)
+            .and_then(|index| index.parse().ok());
+        Some(translation.binding_of_block(root(&user_names(name)))? + element.unwrap_or(0))
+    };
+    let bindings: Vec<Option<u32>> = program
+        .blocks
+        .iter()
+        .map(|block| stated(&block.name))
+        .collect();
+    let unstated = (!bindings.contains(&Some(0))).then_some(0);
+    bindings
+        .into_iter()
+        .map(|binding| binding.or(unstated))
+        .collect()
+}
+
+/// The uniform blocks that get a buffer in some draw or dispatch of a `Program` line.
+fn fed_blocks<'a>(
+    program: &'a Program,
+    bindings: &[Option<u32>],
+    scene: &Scene,
+    line: ProgramId,
+) -> Vec<&'a str> {
+    let is_bound = |binding: u32| {
+        let mut states = scene.states();
+        states
+            .any(|(own, state)| own == line && state.bound(BindingKind::Uniform, binding).is_some())
+    };
+    let fed = program
+        .blocks
+        .iter()
+        .zip(bindings)
+        .filter(|(_, binding)| binding.is_some_and(is_bound));
+    fed.map(|(block, _)| root(&block.name)).collect()
+}
+
+/// Whether a setting has as many numbers as a uniform takes.
+fn fits(setting: &Setting, uniform: &Uniform) -> bool {
+    let given = setting.value.len();
+    let components = uniform.components();
+    if setting.control == Control::Color {
+        return components >= 3;
+    }
+
+    let is_one_scalar = components == 1 && !uniform.is_array;
+    let lacks_only_w = given == 3 && components == 4;
+    if is_one_scalar {
+        given <= 1
+    } else {
+        given.is_multiple_of(components) || lacks_only_w
+    }
+}
+
+struct Binder<'a> {
+    scene: &'a Scene,
+    program: &'a scene::Program,
+    translation: &'a Translation,
+    bindings: FxHashMap<&'a str, &'a Binding>,
+    /// The uniforms reported as never set. One report serves all the members of a struct.
+    unset: FxHashSet<String>,
+    fed_blocks: Vec<&'a str>,
+    unset_parts: Vec<String>,
+    report: &'a mut Report,
+}
+
+impl Binder<'_> {
+    /// Reports the settings that name nothing in the shaders.
+    fn check_names(&mut self) {
+        let shaders = self.translation.shaders.iter();
+        let uniforms = shaders.flat_map(|shader| shader.declared(Storage::Uniform));
+        let variables = uniforms.chain(self.translation.vertex_shader().declared(Storage::In));
+        let declared: FxHashSet<&str> = variables.map(|(_, symbol)| &*symbol.name).collect();
+
+        for Binding { name, span, .. } in &self.program.bindings {
+            let owner = root(name);
+            let names_block =
+                owner != name && self.translation.instance_names(owner).next().is_some();
+            if declared.contains(owner) || names_block {
+                continue;
+            }
+
+            let finding = finding::Binding::UnknownUniform {
+                name: name.clone(),
+                program: self.program.name.clone(),
+                similar: similar_name(name, declared.iter().copied()),
+            };
+            self.report.push(Diagnostic::new(finding, span));
+        }
+    }
+
+    fn check_shown_output(&mut self) {
+        let (Some(name), Some(line)) = (&self.program.shown_output, &self.program.span) else {
+            return;
+        };
+        let outputs: Vec<&str> = self
+            .translation
+            .fragment_shader()
+            .declared(Storage::Out)
+            .map(|(_, symbol)| &*symbol.name)
+            .collect();
+
+        if !outputs.contains(&name.as_str()) {
+            let outputs = outputs.into_iter().map(String::from).collect();
+            self.report.push(Diagnostic::new(
+                SceneText::UnknownShownOutput {
+                    name: name.clone(),
+                    outputs,
+                },
+                line,
+            ));
+        }
+    }
+
+    /// Reports the names that are given to anything but a subroutine uniform.
+    fn check_words(&mut self) {
+        let shaders = self.translation.shaders.iter();
+        let uniforms = shaders.flat_map(|shader| shader.declared(Storage::Uniform));
+        let subroutines = uniforms.filter(|(variable, _)| variable.qualifiers.has("subroutine"));
+        let takes_name: FxHashSet<&str> = subroutines.map(|(_, symbol)| &*symbol.name).collect();
+
+        for binding in &self.program.bindings {
+            if let Bound::Setting(setting) = binding.to
+                && let Setting {
+                    control: Control::Word(word),
+                    span,
+                    ..
+                } = &self.scene.settings[setting]
+                && !takes_name.contains(root(&binding.name))
+            {
+                self.report.push(Diagnostic::new(
+                    SceneText::NotANumber { word: word.clone() },
+                    span,
+                ));
+            }
+        }
+    }
+
+    fn report_type(&mut self, binding: &Binding, uniform: &Uniform, finding: finding::Binding) {
+        // An array counts once, however many elements it has.
+        let count = u64::from(uniform.element == 0);
+        self.report
+            .push(Diagnostic::new(finding, &binding.span).times(count));
+    }
+
+    /// `element` is which of the binding's values the uniform takes.
+    fn bound(&mut self, binding: &Binding, uniform: &Uniform, element: usize) -> Origin {
+        let name = &binding.name;
+        match binding.to {
+            Bound::Setting(setting) => {
+                let given = self.scene.settings[setting].value.len();
+                if !fits(&self.scene.settings[setting], uniform) {
+                    let needed = uniform.components() as u64;
+                    self.report_type(
+                        binding,
+                        uniform,
+                        finding::Binding::WrongComponentCount {
+                            name: name.to_string(),
+                            needed,
+                            given,
+                        },
+                    );
+                }
+                Origin::Setting {
+                    setting,
+                    first: (element * uniform.components()).min(given),
+                }
+            }
+            Bound::Host(supplied) if names::fits(supplied.host, uniform.kind) => {
+                Origin::Host(supplied)
+            }
+            _ => {
+                self.report_type(
+                    binding,
+                    uniform,
+                    finding::Binding::WrongType {
+                        name: name.to_string(),
+                    },
+                );
+                Origin::Initial
+            }
+        }
+    }
+
+    /// What the scene's `Program` line gives a uniform: to this element, or else to the whole
+    /// array.
+    fn origin_in_scene(&mut self, uniform: &Uniform, name: &str) -> Option<Origin> {
+        if let Some(binding) = self
+            .bindings
+            .get(format!("{name}[{}]", uniform.element).as_str())
+        {
+            return Some(self.bound(binding, uniform, 0));
+        }
+        let binding = self.bindings.get(name)?;
+        Some(self.bound(binding, uniform, uniform.element))
+    }
+
+    /// `None` for a uniform that needs no value, or is tesslab's own and is set by whoever added
+    /// it.
+    fn origin(&mut self, uniform: &Uniform) -> Option<Origin> {
+        let spellings = spellings(self.translation, uniform);
+        if let Some(origin) = spellings
+            .iter()
+            .find_map(|name| self.origin_in_scene(uniform, name))
+        {
+            return Some(origin);
+        }
+
+        let usage = usage(self.translation, uniform);
+        let is_fed = uniform
+            .block
+            .as_deref()
+            .is_some_and(|block| self.fed_blocks.contains(&block));
+        if usage == Usage::Unmentioned || is_fed {
+            return None;
+        }
+
+        let name = &spellings[0];
+        let shaders = self.translation.shaders.iter();
+        let mut layout_bindings = shaders.flat_map(|shader| &shader.bindings);
+        if let Some((_, unit)) = layout_bindings.find(|(sampler, _)| sampler == name) {
+            return Some(Origin::Unit(unit + uniform.element as u32));
+        }
+
+        let declared = declaration(self.translation, Storage::Uniform, name);
+        if declared.as_ref().is_some_and(|declared| declared.has_value) {
+            return Some(Origin::Initial);
+        }
+        if let (UniformKind::Sampler(_), Some(unit)) = (uniform.kind, names::noise_unit(name)) {
+            return Some(Origin::Unit(unit));
+        }
+        let own_name = match name.split_once('.') {
+            Some((_, member)) if uniform.block.is_some() && spellings.len() > 1 => member,
+            _ => name,
+        };
+        if let Some(supplied) = names::usual_uniform(own_name, uniform.kind) {
+            return Some(Origin::Host(supplied));
+        }
+
+        let declared = declared?;
+        self.unset_parts.push(if uniform.is_array {
+            format!("{name}[{}]", uniform.element)
+        } else {
+            name.clone()
+        });
+        if usage == Usage::Used && uniform.element == 0 && self.unset.insert(root(name).to_owned())
+        {
+            self.report
+                .push(never_set(name, uniform.kind).at(&declared.span));
+        }
+        Some(Origin::Initial)
+    }
+}
+
+fn never_set(name: &str, kind: UniformKind) -> Diagnostic {
+    let shape = match kind {
+        UniformKind::Sampler(_) => UniformShape::Sampler,
+        UniformKind::Numbers { columns: 2.., .. } => UniformShape::Matrix,
+        UniformKind::Numbers { rows: 2.., .. } => UniformShape::Vector,
+        UniformKind::Numbers { .. } => UniformShape::Scalar,
+    };
+    finding::Binding::UnsetUniform {
+        name: name.to_owned(),
+        shape,
+    }
+    .into()
+}
+
+impl ProgramBindings {
+    /// Binds `program`, which is the pipeline's own or an instrumented copy, as
+    /// one of the scene's `Program` lines says.
+    pub fn new(
+        program: Rc<Program>,
+        pipeline: &Pipeline,
+        scene: &Scene,
+        line: ProgramId,
+        report: &mut Report,
+    ) -> Self {
+        let program_line = &scene.programs[line];
+        let block_bindings = block_bindings(&program, &pipeline.translation);
+        let mut binder = Binder {
+            fed_blocks: fed_blocks(&program, &block_bindings, scene, line),
+            scene,
+            program: program_line,
+            translation: &pipeline.translation,
+            bindings: program_line
+                .bindings
+                .iter()
+                .map(|binding| (binding.name.as_str(), binding))
+                .collect(),
+            unset: FxHashSet::default(),
+            unset_parts: Vec::new(),
+            report,
+        };
+        binder.check_names();
+        binder.check_words();
+        binder.check_shown_output();
+
+        let mut bindings = Self {
+            block_bindings,
+            unset: Vec::new(),
+            steady: Vec::new(),
+            supplied: Vec::new(),
+            samplers: Vec::new(),
+            subroutines: SubroutineBindings::new(&program, scene, program_line, binder.report),
+            first_patch: program.own_uniform("FirstPatch"),
+            first_instance: program.own_uniform("FirstInstance"),
+            inputs: InputSlot::of_all(&program, pipeline, program_line),
+            program: program.clone(),
+        };
+        for (index, uniform) in program.uniforms.iter().enumerate() {
+            let Some(origin) = binder.origin(uniform) else {
+                continue;
+            };
+            match (origin, uniform.kind) {
+                (unit, UniformKind::Sampler(kind)) => bindings.samplers.push(Sampler {
+                    uniform: index,
+                    kind,
+                    unit,
+                    format: kind
+                        .filter(|kind| kind.is_image)
+                        .and_then(|_| image_format(&pipeline.translation, uniform)),
+                }),
+                (Origin::Host(supplied), _) => bindings.supplied.push((index, supplied)),
+                _ => bindings.steady.push((index, origin)),
+            }
+        }
+        bindings.unset = binder.unset_parts;
+        bindings
+    }
+
+    /// The uniforms that are given a value of tesslab's, by the names that the user knows.
+    pub fn supplied_names(&self) -> impl Iterator<Item = (String, Supplied)> {
+        self.supplied.iter().map(|&(uniform, supplied)| {
+            (user_names(&self.program.uniforms[uniform].name), supplied)
+        })
+    }
+
+    /// The uniforms that a setting could go to, each with its origin.
+    pub(super) fn settable(&self) -> impl Iterator<Item = (usize, Origin)> {
+        let samplers = self
+            .samplers
+            .iter()
+            .map(|sampler| (sampler.uniform, sampler.unit));
+        self.steady.iter().copied().chain(samplers)
+    }
+
+    /// Each uniform, or element of one, that is a scalar or a vector and is given by a setting.
+    pub fn setting_vectors(&self) -> impl Iterator<Item = SettingVector> {
+        self.steady.iter().filter_map(|&(uniform, origin)| {
+            match (origin, self.program.uniforms[uniform].kind) {
+                (
+                    Origin::Setting { setting, first },
+                    UniformKind::Numbers {
+                        columns: 1, rows, ..
+                    },
+                ) => Some(SettingVector {
+                    setting,
+                    numbers: first..first + rows,
+                }),
+                _ => None,
+            }
+        })
+    }
+
+    /// The scene's unit that a sampler reads.
+    pub(super) fn unit(&self, sampler: &Sampler, values: &Values) -> u32 {
+        match sampler.unit {
+            Origin::Setting { setting, first } => values.settings[setting]
+                .get(first)
+                .map_or(0, |&unit| unit as u32),
+            Origin::Unit(unit) => unit,
+            Origin::Host(_) | Origin::Initial => {
+                self.program.uniforms[sampler.uniform].initial[0] as u32
+            }
+        }
+    }
+
+    pub(super) fn set_steady(&self, values: &Values) {
+        for &(uniform, origin) in &self.steady {
+            let numbers = match origin {
+                Origin::Setting { setting, first } => &values.settings[setting][first..],
+                _ => &self.program.uniforms[uniform].initial[..],
+            };
+            self.program.set(uniform, numbers);
+        }
+    }
+
+    /// A uniform of fewer than four rows or columns gets the matrix's top left corner.
+    pub(super) fn set_matrix(&self, uniform: usize, supplied: Supplied, mut matrix: DMat4) {
+        if supplied.inverse {
+            matrix = matrix.inverse();
+        }
+        if supplied.transpose {
+            matrix = matrix.transpose();
+        }
+
+        if let UniformKind::Numbers { rows: 3, .. } = self.program.uniforms[uniform].kind {
+            let columns = matrix.to_cols_array_2d().map(|[x, y, z, _]| [x, y, z]);
+            self.program.set(uniform, columns.as_flattened());
+        } else {
+            self.program.set(uniform, &matrix.to_cols_array());
+        }
+    }
+
+    pub(super) fn set_first_patch(&self, patch: u32) {
+        if let Some(uniform) = self.first_patch {
+            self.program.set(uniform, &[patch.into()]);
+        }
+    }
+
+    pub(super) fn set_first_instance(&self, instance: u32) {
+        if let Some(uniform) = self.first_instance {
+            self.program.set(uniform, &[instance.into()]);
+        }
+    }
+}

@@ -1,0 +1,169 @@
+//! Buffers that do not suit the blocks, the counts or the feedback that use them.
+
+use diagnostics::finding::{Binding, UnusedData};
+use diagnostics::limits::Limit;
+use diagnostics::{Code, Diagnostic, Locate, Report, Result};
+use gl_types::BindingKind;
+use glsl::user_names;
+use scene::{BufferBinding, BufferId, Geometry, TextureContents};
+
+use super::{DrawCall, ProgramCall, Renderer, live_counts};
+
+pub fn check_bindings(call: ProgramCall<'_>, report: &mut Report) -> Result<()> {
+    let program = &call.bindings.program;
+
+    for storage in &program.storage {
+        if let Some(bound) = call.state.bound(storage.kind, storage.binding) {
+            check_size(call, bound, &storage.name, storage.least_bytes())?;
+            continue;
+        }
+
+        let finding = Binding::UnsetBuffer {
+            name: user_names(&storage.name),
+            kind: storage.kind,
+            binding: storage.binding,
+        };
+        let place = call.scene().programs[call.line]
+            .span
+            .as_ref()
+            .unwrap_or(call.span);
+        report.push(Diagnostic::new(finding, place));
+    }
+
+    for (index, (block, binding)) in program
+        .blocks
+        .iter()
+        .zip(&call.bindings.block_bindings)
+        .enumerate()
+    {
+        if let Some(bound) =
+            binding.and_then(|binding| call.state.bound(BindingKind::Uniform, binding))
+        {
+            let members = program
+                .uniforms
+                .iter()
+                .filter_map(|uniform| uniform.end_in_block(index));
+            check_size(
+                call,
+                bound,
+                &block.name,
+                members.max().unwrap_or(block.padded_bytes()),
+            )?;
+        }
+    }
+    Ok(())
+}
+
+fn check_size(
+    call: ProgramCall<'_>,
+    bound: &BufferBinding,
+    block: &str,
+    needed: usize,
+) -> Result<()> {
+    let bytes = call.resources.loaded.buffers[bound.buffer].len();
+    if bytes >= needed {
+        return Ok(());
+    }
+
+    let name = &call.scene().buffers[bound.buffer].name;
+    let message = format!(
+        "the buffer `{name}` has {bytes} bytes, but `{}` needs {needed}",
+        user_names(block)
+    );
+    Err(Diagnostic::error(Code::BadArgument, message)
+        .at(&bound.span)
+        .help(format!("give it at least {needed}")))
+}
+
+/// Reports each `BindBuffer uniform` that no program has a block for.
+pub fn check_idle_bindings(renderer: &Renderer, report: &mut Report) {
+    let lines = renderer.scene().buffer_bindings.iter();
+    for bound in lines.filter(|bound| bound.kind == BindingKind::Uniform) {
+        if !renderer
+            .programs()
+            .any(|call| call.bindings.block_bindings.contains(&Some(bound.binding)))
+        {
+            report.push(Diagnostic::new(
+                UnusedData::UniformBuffer {
+                    binding: bound.binding,
+                },
+                &bound.span,
+            ));
+        }
+    }
+}
+
+pub fn check_work_groups(call: ProgramCall<'_>, groups: [u32; 3]) -> Result<()> {
+    let units = [
+        "work groups along x on this driver",
+        "work groups along y on this driver",
+        "work groups along z on this driver",
+    ];
+    let most = call.device().most_work_groups();
+    for axis in 0..3 {
+        Limit::of_driver(most[axis].into(), units[axis])
+            .check(groups[axis].into())
+            .at(call.span)?;
+    }
+    Ok(())
+}
+
+pub fn check_draw(call: DrawCall<'_>) -> Result<()> {
+    let scene = call.scene();
+
+    if let Geometry::Indirect(_, buffer, offset) = call.draw.geometry {
+        let bytes = call.resources.loaded.buffers[buffer].len();
+        let needed = offset + live_counts::command_bytes(call);
+        if bytes < needed {
+            let message = format!(
+                "the buffer `{}` has {bytes} bytes, but the counts end at {needed}",
+                scene.buffers[buffer].name
+            );
+            let help = "give it count, instances, first and base instance as `u32`; with `Indices`, the base vertex comes before the last";
+            return Err(Diagnostic::error(Code::BadArgument, message).help(help));
+        }
+    }
+
+    if let Some(feedback) = call.draw.feedback
+        && reads(call, scene.feedbacks[feedback].buffer)
+    {
+        let message = format!(
+            "this draw reads the buffer `{}` while it feeds it",
+            scene.buffers[scene.feedbacks[feedback].buffer].name
+        );
+        return Err(Diagnostic::error(Code::BadArgument, message)
+            .help("use two buffers, and feed each from the other in turn"));
+    }
+    Ok(())
+}
+
+fn reads(call: DrawCall<'_>, buffer: BufferId) -> bool {
+    let scene = call.scene();
+    let program = &call.bindings.program;
+    let state = &call.draw.state;
+
+    let holds_counts =
+        matches!(call.draw.geometry, Geometry::Indirect(_, read, _) if read == buffer);
+    let holds_indices = call
+        .resources
+        .loaded
+        .live_indices(call.draw)
+        .is_some_and(|indices| indices.buffer == buffer);
+    let storage = program
+        .storage
+        .iter()
+        .map(|storage| (storage.kind, storage.binding));
+    let blocks = call
+        .bindings
+        .block_bindings
+        .iter()
+        .flatten()
+        .map(|&binding| (BindingKind::Uniform, binding));
+    let is_bound = storage
+        .chain(blocks)
+        .filter_map(|(kind, binding)| state.bound(kind, binding))
+        .any(|bound| bound.buffer == buffer);
+    let is_sampled = call.program().textures_at_start().any(|(_, texture)| matches!(scene.textures[texture].contents, TextureContents::Buffer { buffer: read, .. } if read == buffer));
+
+    holds_counts || holds_indices || is_bound || is_sampled || call.vertices.reads(buffer)
+}

@@ -1,0 +1,350 @@
+//! Makes one draw: sets its state and its uniforms, and sends its vertices. Nothing here allocates
+//! or looks up a name.
+
+use std::ops::Range;
+use std::rc::Rc;
+
+use diagnostics::{Locate, Result};
+use geometry::{Attribute, Mesh};
+use gl_types::{Primitive, RasterState, TessLevels, Topology};
+use glsl::Translation;
+use gpu::{Buffer, Device};
+use scene::{Draw, DrawId, Scene, Values};
+
+use super::inputs::ConstantInput;
+use super::pipeline::Pipeline;
+use super::resources::{DrawHandles, Resources};
+use super::{
+    Counts, FrameInputs, HomeCamera, Matrices, ProgramBindings, ProgramCall, VertexBindings,
+};
+
+/// Some of a draw: these vertices of these instances. In a mesh with indices, `vertices` counts
+/// the indices.
+#[derive(Clone, Debug)]
+pub struct DrawRange {
+    pub instances: Range<u32>,
+    pub vertices: Range<u32>,
+}
+
+/// One of a scene's draws, with all that it needs on the GPU.
+#[derive(Clone, Copy)]
+pub struct DrawCall<'a> {
+    pub(super) resources: &'a Resources,
+    home: &'a HomeCamera,
+    pub id: DrawId,
+    pub draw: &'a Draw,
+    pub handles: DrawHandles,
+    pub mesh: &'a Mesh,
+    /// The draw's own program and vertex array, or those that `through` put in their place.
+    pub bindings: &'a ProgramBindings,
+    pub vertices: &'a VertexBindings,
+}
+
+impl<'a> DrawCall<'a> {
+    pub(super) fn new(resources: &'a Resources, home: &'a HomeCamera, id: DrawId) -> Self {
+        let handles = resources.draws[id];
+        Self {
+            resources,
+            home,
+            id,
+            draw: &resources.loaded.scene.draws[id],
+            handles,
+            mesh: &resources.loaded.meshes[id],
+            bindings: &resources.bindings[handles.bindings],
+            vertices: &resources.vertices[handles.vertices],
+        }
+    }
+
+    pub fn device(&self) -> &'a Rc<Device> {
+        &self.resources.device
+    }
+
+    pub fn scene(&self) -> &'a Scene {
+        &self.resources.loaded.scene
+    }
+
+    pub fn pipeline(&self) -> &'a Pipeline {
+        &self.resources.pipelines[self.handles.pipeline]
+    }
+
+    pub fn translation(&self) -> &'a Translation {
+        &self.pipeline().translation
+    }
+
+    pub fn program(&self) -> ProgramCall<'a> {
+        ProgramCall {
+            resources: self.resources,
+            home: self.home,
+            span: &self.draw.span,
+            line: self.draw.program,
+            pipeline: self.pipeline(),
+            bindings: self.bindings,
+            state: &self.draw.state,
+            target: self.draw.target,
+        }
+    }
+
+    /// Whether the frame on show makes it.
+    pub fn runs(&self) -> bool {
+        !self.draw.state.is_once || self.resources.timeline.frames_past.get() == 0
+    }
+
+    /// What it sends in the frame on show.
+    pub fn counts(&self) -> Counts {
+        if !self.runs() {
+            return Counts::default();
+        }
+        if !self.handles.is_live {
+            return Counts::as_written(*self);
+        }
+        self.resources
+            .timeline
+            .counts
+            .borrow()
+            .get(self.id)
+            .copied()
+            .unwrap_or_default()
+    }
+
+    /// Takes its counts from the buffers as they are now. If they are bad, it draws nothing.
+    pub(super) fn read_counts(&self) {
+        if !self.handles.is_live || !self.runs() {
+            return;
+        }
+        let timeline = &self.resources.timeline;
+        let counts = Counts::read(*self)
+            .at(&self.draw.span)
+            .unwrap_or_else(|fault| {
+                timeline.note_fault(fault);
+                Counts::default()
+            });
+        timeline.counts.borrow_mut().insert(self.id, counts);
+    }
+
+    /// The whole patches in one instance.
+    pub fn patches(&self) -> u32 {
+        self.mesh
+            .patch_size
+            .map_or(0, |size| self.counts().vertices / size)
+    }
+
+    pub fn instances(&self) -> u32 {
+        self.counts().instances
+    }
+
+    /// All of the draw, less any vertices that make no whole patch.
+    pub fn full_range(&self) -> DrawRange {
+        let Counts {
+            vertices,
+            instances,
+            ..
+        } = self.counts();
+        let left_over = self.mesh.patch_size.map_or(0, |size| vertices % size);
+        DrawRange {
+            instances: 0..instances,
+            vertices: 0..vertices - left_over,
+        }
+    }
+
+    /// Whether `gl_VertexID` can differ from a vertex's place in the draw.
+    pub fn renumbers_vertices(&self) -> bool {
+        self.mesh.indices.is_some()
+            || self.counts().first != 0
+            || self.resources.loaded.live_indices(self.draw).is_some()
+    }
+
+    /// The `gl_VertexID` of the vertex at a place in the draw.
+    pub fn vertex_id(&self, place: u32) -> i64 {
+        let Counts { first, base, .. } = self.counts();
+        let place = (first + place) as usize;
+
+        if let Some(source) = self.resources.loaded.live_indices(self.draw) {
+            let size = source.element.bytes();
+            let bytes =
+                self.resources.buffers[source.buffer].read(place * size..(place + 1) * size);
+            return source.element.read(&bytes) as i64 + i64::from(base.vertex);
+        }
+        self.mesh
+            .indices
+            .as_ref()
+            .map_or(place as i64, |indices| indices[place].into())
+    }
+
+    /// What reaches the geometry shader, or would if there were one.
+    pub fn primitive_before_geometry(&self) -> Primitive {
+        match self.translation().tessellation {
+            Some(tessellation) => tessellation.primitive(),
+            None => self
+                .mesh
+                .topology
+                .primitive()
+                .map_or(Primitive::Points, Primitive::without_adjacency),
+        }
+    }
+
+    /// What reaches the rasteriser.
+    pub fn last_primitive(&self) -> Primitive {
+        let geometry = self.translation().geometry;
+        geometry.map_or_else(
+            || self.primitive_before_geometry(),
+            |geometry| geometry.output,
+        )
+    }
+
+    /// The size in pixels of what it is drawn into.
+    pub fn viewport(&self, frame: FrameInputs<'_>) -> [u32; 2] {
+        self.program().viewport(frame)
+    }
+
+    pub fn matrices(&self, frame: FrameInputs<'_>) -> Matrices {
+        self.program().matrices(frame)
+    }
+
+    /// Its levels when it has no control shader.
+    pub fn default_levels(&self, values: &Values) -> TessLevels {
+        self.draw.state.levels.map(|setting| match setting {
+            Some(setting) => values.settings[setting][0] as f32,
+            None => 1.0,
+        })
+    }
+
+    /// The scene's raster state, less what would read a value that the shaders leave undefined.
+    pub fn raster(&self) -> RasterState {
+        let asked = self.draw.state.raster;
+        let translation = self.translation();
+        let writes_point_size = || translation.last_vertex_shader().writes("gl_PointSize");
+        RasterState {
+            blend: asked.blend && translation.has_alpha,
+            shader_point_size: asked.shader_point_size && writes_point_size(),
+            ..asked
+        }
+    }
+
+    /// The draw's mesh as such a copy reads it, with `indices` in place of its own if they are
+    /// given.
+    pub fn bind_vertices(
+        &self,
+        copy: &ProgramBindings,
+        indices: Option<&[u32]>,
+    ) -> Result<VertexBindings> {
+        let mesh = &self.resources.meshes[self.id];
+        let indices = match indices {
+            Some(indices) => Some(Buffer::new(self.device(), indices)?),
+            None => mesh.indices.clone(),
+        };
+        let vertices = VertexBindings::new(self.resources, self.id, &copy.inputs, indices)?;
+
+        // A copy may read an input that the driver dropped from the program itself.
+        vertices.check_reach(self.mesh.vertex_count, self.instances(), 0)?;
+        Ok(vertices)
+    }
+
+    /// The same draw, made through a copy of its program.
+    pub fn through(self, bindings: &'a ProgramBindings, vertices: &'a VertexBindings) -> Self {
+        Self {
+            bindings,
+            vertices,
+            ..self
+        }
+    }
+
+    /// Makes the whole draw as the scene says. If that is into a buffer, it gives the primitives
+    /// that were made, which no query of the caller's may be counting.
+    pub fn run(&self, frame: FrameInputs<'_>) -> Option<u64> {
+        let Some(feedback) = self.draw.feedback else {
+            self.draw_with(frame, self.raster());
+            return None;
+        };
+
+        self.prepare(frame, &self.matrices(frame));
+        let made = self.feed_back(feedback).at(&self.draw.span);
+        made.map_err(|fault| self.resources.timeline.note_fault(fault))
+            .ok()
+    }
+
+    /// Draws all its pixels, with this raster state.
+    pub fn draw_with(&self, frame: FrameInputs<'_>, raster: RasterState) {
+        self.device().set_raster(raster);
+        self.prepare(frame, &self.matrices(frame));
+        self.submit(self.mesh.topology, &self.full_range());
+    }
+
+    /// Sets everything that the draw needs but its raster state.
+    pub fn prepare(&self, frame: FrameInputs<'_>, matrices: &Matrices) {
+        self.program().prepare(frame, matrices);
+
+        for ConstantInput {
+            location,
+            base,
+            attribute,
+            value,
+        } in &self.vertices.constants
+        {
+            let usual = match attribute {
+                Attribute::Color => self.draw.state.color,
+                other => other.default_value(),
+            };
+            self.device()
+                .set_constant(*location, *base, value.unwrap_or(usual.map(f64::from)));
+        }
+
+        if let Some(size) = self.mesh.patch_size {
+            self.device()
+                .set_patches(size, self.default_levels(frame.values));
+        }
+    }
+
+    /// Sends part of a prepared draw as `topology`, in as many calls as the driver needs.
+    pub fn submit(&self, topology: Topology, range: &DrawRange) {
+        let patch_size = self
+            .mesh
+            .patch_size
+            .filter(|_| topology == Topology::Patches);
+        let primitive_size = patch_size
+            .or(topology.primitive().map(Primitive::vertices))
+            .unwrap_or(1);
+        let end_of_call = |first: u32| match patch_size {
+            Some(size) => {
+                let patches = self.device().quirks.patches_in_call(first / size);
+                first
+                    .saturating_add(size.saturating_mul(patches))
+                    .min(range.vertices.end)
+            }
+            None => range.vertices.end,
+        };
+
+        // Instances go one at a time once each needs several calls, so that the order of drawing
+        // stays OpenGL's.
+        let needs_several_calls = end_of_call(range.vertices.start) < range.vertices.end;
+        let can_start_together = self.vertices.array.can_start_at(range.instances.start);
+        let instances_a_call = if needs_several_calls || !can_start_together {
+            1
+        } else {
+            range.instances.len().max(1)
+        };
+
+        let Counts {
+            first: offset,
+            base,
+            ..
+        } = self.counts();
+        self.bindings.program.upload_blocks();
+        for instance in range.instances.clone().step_by(instances_a_call) {
+            self.bindings.set_first_instance(instance);
+
+            let mut first = range.vertices.start;
+            while first < range.vertices.end {
+                let end = end_of_call(first);
+                self.bindings.set_first_patch(first / primitive_size);
+                self.vertices.array.draw(
+                    topology,
+                    offset + first..offset + end,
+                    instance..instance + instances_a_call as u32,
+                    base,
+                );
+                first = end;
+            }
+        }
+        self.program().finish_storing();
+    }
+}

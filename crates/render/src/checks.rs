@@ -1,0 +1,246 @@
+//! What linking shows to be missing from a draw: inputs, buffers and textures that nothing fills.
+
+use diagnostics::finding::{Binding, SampledType, SceneText};
+use diagnostics::{Code, Diagnostic, Report, Result};
+use geometry::Attribute;
+use gl_types::{ScalarType, TexelFormat};
+use glsl::{Shader, Storage, user_names};
+use gpu::SamplerType;
+use rustc_hash::FxHashSet;
+use scene::{Setting, Values};
+
+use super::bindings::{Origin, Sampler, declaration};
+use super::inputs::ConstantInput;
+use super::resources::Resources;
+use super::textures::texture_on_unit;
+use super::{DrawCall, ProgramCall, buffer_checks};
+
+pub fn check_draw(call: DrawCall<'_>, values: &Values, report: &mut Report) -> Result<()> {
+    call.vertices
+        .check_reach(call.mesh.vertex_count, call.instances(), 0)?;
+    check_attributes(call, report);
+    check_line_width(call, report);
+    buffer_checks::check_draw(call)?;
+    check_program(call.program(), values, report)
+}
+
+/// The checks that a draw and a dispatch share.
+pub fn check_program(call: ProgramCall<'_>, values: &Values, report: &mut Report) -> Result<()> {
+    buffer_checks::check_bindings(call, report)?;
+    check_descriptor_sets(call, values, report);
+
+    for sampler in &call.bindings.samplers {
+        let unit = call.bindings.unit(sampler, values);
+        call.device().limits.texture_unit.check(unit.into())?;
+        if let Some(problem) = sampler_problem(call, sampler, unit) {
+            report.push(problem.at(call.span));
+        }
+    }
+    Ok(())
+}
+
+fn check_attributes(call: DrawCall<'_>, report: &mut Report) {
+    for constant in &call.vertices.constants {
+        let ConstantInput {
+            attribute: Attribute::Named(name),
+            value: None,
+            ..
+        } = constant
+        else {
+            continue;
+        };
+        let Some(declared) = declaration(call.translation(), Storage::In, name) else {
+            continue;
+        };
+
+        report.push(Diagnostic::new(
+            Binding::UnsetAttribute {
+                name: name.to_string(),
+            },
+            &declared.span,
+        ));
+    }
+}
+
+/// OpenGL has one set, so samplers that only their sets told apart would read the same texture.
+fn check_descriptor_sets(call: ProgramCall<'_>, values: &Values, report: &mut Report) {
+    if !call
+        .pipeline
+        .translation
+        .shaders
+        .iter()
+        .any(Shader::has_descriptor_sets)
+    {
+        return;
+    }
+
+    let bindings = call.bindings;
+    let name = |sampler: &Sampler| user_names(&bindings.program.uniforms[sampler.uniform].name);
+    let by_layout = bindings
+        .samplers
+        .iter()
+        .filter(|sampler| !matches!(sampler.unit, Origin::Setting { .. }));
+
+    for (index, sampler) in by_layout.clone().enumerate() {
+        let unit = bindings.unit(sampler, values);
+        let shares_unit = |other: &&Sampler| {
+            other.kind == sampler.kind
+                && bindings.unit(other, values) == unit
+                && name(other) != name(sampler)
+        };
+        if let Some(other) = by_layout.clone().take(index).find(shares_unit) {
+            let finding = Binding::SharedUnit {
+                first: name(other),
+                name: name(sampler),
+                unit,
+            };
+            report.push(Diagnostic::new(finding, call.span));
+        }
+    }
+}
+
+fn check_line_width(call: DrawCall<'_>, report: &mut Report) {
+    let asked = call.draw.state.raster.line_width;
+    let widest = call.device().limits.line_width;
+    if asked > widest {
+        report.push(Diagnostic::new(
+            SceneText::LineTooWide { asked, widest },
+            &call.draw.span,
+        ));
+    }
+}
+
+/// Why a sampler that reads `unit` gets nothing useful, if it does not.
+fn sampler_problem(call: ProgramCall<'_>, sampler: &Sampler, unit: u32) -> Option<Diagnostic> {
+    let scene = call.scene();
+    let name = user_names(&call.bindings.program.uniforms[sampler.uniform].name);
+    let at_sampler = |finding: Binding| {
+        let declared = declaration(&call.pipeline.translation, Storage::Uniform, &name);
+        Diagnostic::new(
+            finding,
+            declared
+                .as_ref()
+                .map_or(call.span, |declared| &declared.span),
+        )
+    };
+    let Some(sampler_type) = sampler.kind else {
+        return Some(at_sampler(Binding::MultisampleSampler {
+            name: name.clone(),
+            unit,
+        }));
+    };
+
+    let kind = sampler_type.kind();
+
+    match texture_on_unit(scene, call.state, unit, kind) {
+        Some(texture) => {
+            let format = call.resources.textures.loaded[texture].format;
+            if let Some(problem) = unlike_formats(&name, sampler_type, unit, format) {
+                return Some(problem);
+            }
+            if let Some(declared) = sampler
+                .format
+                .filter(|declared| declared.bytes() != format.bytes())
+            {
+                return Some(
+                    Binding::ImageFormat {
+                        name,
+                        unit,
+                        declared,
+                        held: format,
+                    }
+                    .into(),
+                );
+            }
+            if sampler_type.is_image
+                && call.resources.textures.loaded[texture].target != sampler_type.target
+            {
+                return Some(at_sampler(Binding::ImageTarget {
+                    name: name.clone(),
+                    unit,
+                }));
+            }
+            let written = &scene.targets[call.target?].textures;
+            written
+                .contains(&texture)
+                .then(|| Binding::FeedbackLoop { name, unit }.into())
+        }
+        None if call
+            .resources
+            .textures
+            .sampled(scene, call.state, unit, sampler_type)
+            .is_some() =>
+        {
+            None
+        }
+        None => Some(at_sampler(Binding::EmptyUnit {
+            name: name.clone(),
+            unit,
+            command: kind.command(),
+        })),
+    }
+}
+
+fn unlike_formats(
+    name: &str,
+    sampler: SamplerType,
+    unit: u32,
+    format: TexelFormat,
+) -> Option<Diagnostic> {
+    let reads = match sampler.base {
+        _ if sampler.is_shadow && !format.is_depth() => SampledType::Depth,
+        // An image reads the texels' bytes as the format that it is declared with.
+        base if base == format.base() || sampler.is_image => return None,
+        ScalarType::Int => SampledType::Int,
+        ScalarType::Uint => SampledType::Uint,
+        _ => SampledType::Float,
+    };
+
+    Some(
+        Binding::SamplerFormat {
+            name: name.to_owned(),
+            unit,
+            reads,
+            held: format,
+        }
+        .into(),
+    )
+}
+
+/// Reports the settings that only a double could hold, but that go to another type.
+pub fn check_magnitudes(resources: &Resources, values: &Values, report: &mut Report) {
+    let mut reported = FxHashSet::default();
+    for bindings in resources.bindings.values() {
+        for &(uniform, origin) in &bindings.steady {
+            let Origin::Setting { setting, .. } = origin else {
+                continue;
+            };
+            if bindings.program.uniforms[uniform].kind.base() == Some(ScalarType::Double) {
+                continue;
+            }
+
+            let mut numbers = values.settings[setting].iter().copied();
+            if let Some(huge) = numbers.find(|&number| (number as f32).is_infinite())
+                && reported.insert(setting)
+            {
+                report.push(too_large(&resources.loaded.scene.settings[setting], huge));
+            }
+        }
+    }
+}
+
+fn too_large(setting: &Setting, huge: f64) -> Diagnostic {
+    if setting.value.contains(&huge) {
+        let finding = SceneText::NumberTooLarge {
+            word: format!("{huge:e}"),
+            is_uniform: true,
+        };
+        return Diagnostic::new(finding, &setting.span);
+    }
+    Diagnostic::error(
+        Code::BadArgument,
+        format!("`{}` cannot be `{huge:e}`", setting.name),
+    )
+    .at(&setting.span)
+    .help("use a smaller number, or a `double`")
+}

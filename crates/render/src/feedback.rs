@@ -1,0 +1,59 @@
+//! Draws whose vertices go into one of the scene's buffers.
+
+use diagnostics::finding::Binding;
+use diagnostics::{Diagnostic, Result};
+use glsl::Output;
+use gpu::{Query, QueryTarget};
+use scene::{Feedback, FeedbackId};
+
+use super::DrawCall;
+use super::timeline::Fill;
+
+impl DrawCall<'_> {
+    /// Sends a prepared draw, and appends its vertices to the buffer. Gives the primitives that it
+    /// made, whether or not they fitted.
+    pub(super) fn feed_back(&self, id: FeedbackId) -> Result<u64> {
+        let feedback = &self.scene().feedbacks[id];
+        let timeline = &self.resources.timeline;
+        let earlier = timeline.fill(feedback.buffer);
+        let capacity = self.resources.loaded.buffers[feedback.buffer].len() / 4 * 4;
+
+        let primitive = self.last_primitive();
+        let words: usize = self.pipeline().captured.iter().map(Output::words).sum();
+        let primitive_bytes = 4 * words * primitive.vertices() as usize;
+        let room = capacity.saturating_sub(earlier.bytes_needed) / primitive_bytes;
+
+        let submit = || self.submit(self.mesh.topology, &self.full_range());
+        let made =
+            Query::new(self.device(), QueryTarget::PrimitivesGenerated)?.count(|| match room {
+                0 => self.device().without_pixels(submit),
+                _ => self.resources.buffers[feedback.buffer].record(
+                    earlier.bytes_needed..capacity,
+                    primitive,
+                    submit,
+                ),
+            });
+
+        let fill = Fill {
+            vertices: earlier.vertices + room.min(made as usize) as u32 * primitive.vertices(),
+            bytes_needed: earlier.bytes_needed + made as usize * primitive_bytes,
+        };
+        timeline.set_fill(feedback.buffer, fill);
+        if fill.bytes_needed > capacity {
+            timeline.note_fault(self.overflow(feedback, capacity, fill.bytes_needed));
+        }
+        Ok(made)
+    }
+
+    fn overflow(&self, feedback: &Feedback, capacity: usize, needed: usize) -> Diagnostic {
+        let name = self.scene().buffers[feedback.buffer].name.clone();
+        Diagnostic::new(
+            Binding::FeedbackOverflow {
+                name,
+                needed,
+                capacity,
+            },
+            &feedback.span,
+        )
+    }
+}

@@ -1,0 +1,289 @@
+//! Decides what feeds each input of a vertex shader in one draw: a buffer, a table, the mesh or a
+//! constant.
+
+use std::rc::Rc;
+
+use diagnostics::{Code, Diagnostic, Result, counted};
+use geometry::{Attribute, Column};
+use gl_types::{AttributeLayout, ElementType, ScalarType};
+use gpu::{Buffer, Device, IndexBuffer, VertexArray};
+use scene::{BufferAttribute, DrawId, VertexSources};
+
+use super::VertexBindings;
+use super::cache::GpuMesh;
+use super::input_slots::InputSlot;
+use super::inputs::{ConstantInput, Supply};
+use super::resources::Resources;
+
+impl VertexBindings {
+    /// `indices` are the mesh's own, or others into the same vertices.
+    pub(super) fn new(
+        resources: &Resources,
+        draw: DrawId,
+        slots: &[InputSlot],
+        indices: Option<Rc<Buffer>>,
+    ) -> Result<Self> {
+        let scene = &resources.loaded.scene;
+        let sources = scene.draws[draw].sources;
+        let own = indices.map(|buffer| IndexBuffer {
+            buffer,
+            element: ElementType::U32,
+        });
+        let live = resources
+            .loaded
+            .live_indices(&scene.draws[draw])
+            .map(|source| IndexBuffer {
+                buffer: resources.buffers[source.buffer].clone(),
+                element: source.element,
+            });
+        let mut builder = Builder {
+            resources,
+            sources: &scene.vertex_sources[sources],
+            mesh: &resources.meshes[draw],
+            instances: resources.instance_data.get(sources).map(Rc::as_ref),
+            bindings: Self {
+                array: VertexArray::new(&resources.device, live.or(own))?,
+                constants: Vec::new(),
+                supplies: Vec::new(),
+            },
+        };
+
+        for slot in slots {
+            builder.feed(slot)?;
+        }
+        Ok(builder.bindings)
+    }
+}
+
+struct Builder<'a> {
+    resources: &'a Resources,
+    sources: &'a VertexSources,
+    mesh: &'a GpuMesh,
+    instances: Option<&'a GpuMesh>,
+    bindings: VertexBindings,
+}
+
+impl Builder<'_> {
+    fn feed(&mut self, slot: &InputSlot) -> Result<()> {
+        let attributes = self.sources.attributes.iter();
+        let own = attributes.clone().rfind(|attribute| {
+            slot.is_alone_named(&attribute.input) && attribute.layout.count <= 4
+        });
+        if let Some(attribute) = own {
+            return self.attach_buffer(slot, attribute, attribute.layout);
+        }
+        let names_input = |attribute: &&BufferAttribute| {
+            attribute.input == slot.name || attribute.input.parse() == Ok(slot.input.location)
+        };
+        if let Some(attribute) = attributes.clone().rfind(names_input) {
+            return self.attach_buffer(slot, attribute, share_of(attribute, slot)?);
+        }
+
+        if let Some(table) = self.instances
+            && let Some(column) = named_column(table, slot)
+        {
+            return self.attach_instances(slot, table, column);
+        }
+        if let Some(column) = mesh_column(self.mesh, slot) {
+            let uploaded = Some(&self.mesh.columns[column]);
+            return self.attach_column(slot, &self.mesh.mesh.columns[column], uploaded, 0);
+        }
+        if slot.attribute == Attribute::Bitangent
+            && let Some(column) = self.mesh.mesh.bitangents()
+        {
+            return self.attach_column(slot, &column, None, 0);
+        }
+
+        let given = |name: &String| {
+            self.sources
+                .constants
+                .iter()
+                .find(|constant| constant.input == *name)
+        };
+        self.bindings.constants.push(ConstantInput {
+            location: slot.location(),
+            base: slot.input.base,
+            attribute: slot.attribute.clone(),
+            value: given(&slot.indexed_name)
+                .or_else(|| given(&slot.name))
+                .map(|constant| constant.value),
+        });
+        Ok(())
+    }
+
+    fn attach_buffer(
+        &mut self,
+        slot: &InputSlot,
+        attribute: &BufferAttribute,
+        layout: AttributeLayout,
+    ) -> Result<()> {
+        check_types(slot, attribute)?;
+        let loaded = &self.resources.loaded;
+
+        self.bindings.supplies.push(Supply {
+            input: slot.indexed_name.clone(),
+            holder: format!(
+                "the buffer `{}`",
+                loaded.scene.buffers[attribute.buffer].name
+            ),
+            buffer: Some(attribute.buffer),
+            values: layout.values_in(loaded.buffers[attribute.buffer].len()),
+            divisor: layout.divisor,
+            span: attribute.span.clone(),
+        });
+        let buffer = self.resources.buffers[attribute.buffer].clone();
+        self.bindings
+            .array
+            .attach(slot.location(), buffer, layout, slot.input.base);
+        Ok(())
+    }
+
+    fn attach_instances(&mut self, slot: &InputSlot, table: &GpuMesh, column: usize) -> Result<()> {
+        self.bindings
+            .supplies
+            .extend(self.sources.instance_data.as_ref().map(|file| Supply {
+                input: slot.indexed_name.clone(),
+                holder: format!("`{}`", file.name),
+                buffer: None,
+                values: table.mesh.vertex_count,
+                divisor: 1,
+                span: file.span.clone(),
+            }));
+        self.attach_column(
+            slot,
+            &table.mesh.columns[column],
+            Some(&table.columns[column]),
+            1,
+        )
+    }
+
+    /// `floats` is the column's buffer, if it has one.
+    fn attach_column(
+        &mut self,
+        slot: &InputSlot,
+        column: &Column,
+        floats: Option<&Rc<Buffer>>,
+        divisor: u32,
+    ) -> Result<()> {
+        if let Some(fault) = &column.fault {
+            return Err(fault.clone());
+        }
+
+        let device = &self.resources.device;
+        let (buffer, element) = match (slot.input.base, floats) {
+            (ScalarType::Int, _) => (
+                converted(device, column, |value| value as i32)?,
+                ElementType::I32,
+            ),
+            // A negative number wraps round, as it does in GLSL.
+            (ScalarType::Uint, _) => (
+                converted(device, column, |value| value as i64 as u32)?,
+                ElementType::U32,
+            ),
+            (ScalarType::Double, _) => {
+                (converted(device, column, |value| value)?, ElementType::F64)
+            }
+            (_, Some(floats)) => (floats.clone(), ElementType::F32),
+            (_, None) => (Buffer::new(device, &column.values)?, ElementType::F32),
+        };
+
+        let layout = AttributeLayout {
+            divisor,
+            ..AttributeLayout::packed(element, column.width)
+        };
+        self.bindings
+            .array
+            .attach(slot.location(), buffer, layout, slot.input.base);
+        Ok(())
+    }
+}
+
+fn column_of(uploaded: &GpuMesh, attribute: &Attribute) -> Option<usize> {
+    uploaded
+        .mesh
+        .columns
+        .iter()
+        .position(|column| column.attribute == *attribute)
+}
+
+fn named_column(uploaded: &GpuMesh, slot: &InputSlot) -> Option<usize> {
+    let named = |name: &String| column_of(uploaded, &Attribute::Named(name.clone()));
+    named(&slot.indexed_name).or_else(|| named(&slot.name))
+}
+
+fn mesh_column(uploaded: &GpuMesh, slot: &InputSlot) -> Option<usize> {
+    named_column(uploaded, slot)
+        .or_else(|| column_of(uploaded, &slot.attribute))
+        .or_else(|| {
+            column_of(uploaded, &Attribute::Position).filter(|_| slot.is_position_by_default)
+        })
+}
+
+/// One slot's part of an attribute that feeds a whole matrix or array, whose slots lie one after
+/// another. The count may be of one slot's numbers or of them all.
+fn share_of(attribute: &BufferAttribute, slot: &InputSlot) -> Result<AttributeLayout> {
+    let whole = attribute.layout;
+    let slots = slot.input.locations as usize;
+    let is_of_all =
+        whole.count > 4 || (slots > 1 && whole.count == slots * slot.input.rows as usize);
+    let count = if is_of_all {
+        whole.count / slots
+    } else {
+        whole.count
+    };
+
+    if count > 4 || (is_of_all && !whole.count.is_multiple_of(slots)) {
+        let holds = counted(slots as u64 * u64::from(slot.input.rows), "number");
+        let message = format!(
+            "`{}` holds {holds}, but is given {}",
+            slot.name, whole.count
+        );
+        return Err(Diagnostic::error(Code::BadArgument, message)
+            .at(&attribute.span)
+            .help("make the count and the declaration agree"));
+    }
+
+    let slot_bytes = count * whole.element.bytes();
+    Ok(AttributeLayout {
+        count,
+        stride: if whole.stride == 0 {
+            slots * slot_bytes
+        } else {
+            whole.stride
+        },
+        offset: whole.offset + slot.index as usize * slot_bytes,
+        ..whole
+    })
+}
+
+/// OpenGL converts any type to a float, and nothing to an integer or a double.
+fn check_types(slot: &InputSlot, attribute: &BufferAttribute) -> Result<()> {
+    let element = attribute.layout.element;
+    let (kind, fitting) = match slot.input.base {
+        ScalarType::Int | ScalarType::Uint if !element.is_integer() => {
+            ("integers", "an integer type such as `i32`")
+        }
+        ScalarType::Double if element != ElementType::F64 => ("doubles", "`f64`"),
+        _ => return Ok(()),
+    };
+
+    let message = format!(
+        "`{}` takes {kind}, and OpenGL cannot feed it `{}`",
+        slot.name,
+        element.name()
+    );
+    let help = format!("give it {fitting}, or declare it with floats");
+    Err(Diagnostic::error(Code::BadArgument, message)
+        .at(&attribute.span)
+        .help(help))
+}
+
+/// A column as the integers or doubles that an input is declared with.
+fn converted<T: bytemuck::Pod>(
+    device: &Rc<Device>,
+    column: &Column,
+    convert: fn(f64) -> T,
+) -> Result<Rc<Buffer>> {
+    let values: Vec<T> = column.exact_values().map(convert).collect();
+    Buffer::new(device, &values)
+}

@@ -1,0 +1,103 @@
+//! Tables and `Attribute` lines that feed nothing.
+
+use std::collections::BTreeMap;
+
+use diagnostics::finding::UnusedData;
+use diagnostics::{Diagnostic, Report, Span, similar_name};
+use geometry::{Attribute, Mesh};
+use glsl::Storage;
+use scene::{FileName, Geometry};
+
+use super::{DrawCall, Renderer};
+
+/// A line may serve several draws, and is idle only if it feeds none. Each is kept under its place.
+#[derive(Default)]
+struct IdleLines(BTreeMap<usize, Option<Diagnostic>>);
+
+impl IdleLines {
+    /// `problem` is why the line does nothing for one draw, if it does not.
+    fn note(&mut self, line: &Span, problem: Option<Diagnostic>) {
+        match problem {
+            Some(problem) => self
+                .0
+                .entry(line.range.start)
+                .or_insert(Some(problem.at(line))),
+            None => self.0.entry(line.range.start).insert_entry(None).into_mut(),
+        };
+    }
+}
+
+fn without_index(name: &str) -> &str {
+    name.split('[').next().unwrap_or(name)
+}
+
+fn declared_inputs(call: DrawCall<'_>) -> Vec<&str> {
+    let declared = call.translation().vertex_shader().declared(Storage::In);
+    declared.map(|(_, symbol)| &*symbol.name).collect()
+}
+
+fn idle_table(table: &Mesh, file: &FileName, inputs: &[&str]) -> Option<Diagnostic> {
+    let mut names = Vec::new();
+    for column in &table.columns {
+        if let Attribute::Named(name) = &column.attribute {
+            names.push(without_index(name));
+        }
+    }
+    if names.iter().any(|name| inputs.contains(name)) {
+        return None;
+    }
+
+    let owned = |names: &[&str]| names.iter().map(ToString::to_string).collect();
+    Some(
+        UnusedData::Table {
+            file: file.name.clone(),
+            columns: owned(&names),
+            inputs: owned(inputs),
+        }
+        .into(),
+    )
+}
+
+fn idle_attribute(input: &str, inputs: &[&str]) -> Option<Diagnostic> {
+    if inputs.contains(&without_index(input)) || input.parse::<u32>().is_ok() {
+        return None;
+    }
+
+    let similar = similar_name(input, inputs.iter().copied());
+    Some(
+        UnusedData::Attribute {
+            input: input.to_owned(),
+            similar,
+        }
+        .into(),
+    )
+}
+
+pub fn check_sources(renderer: &Renderer, report: &mut Report) {
+    let mut lines = IdleLines::default();
+
+    for call in renderer.calls() {
+        let sources = &call.scene().vertex_sources[call.draw.sources];
+        let has_table =
+            matches!(call.draw.geometry, Geometry::Table(..)) || sources.instance_data.is_some();
+        if !has_table && sources.attributes.is_empty() {
+            continue;
+        }
+        let inputs = declared_inputs(call);
+
+        if let Geometry::Table(file, _) = &call.draw.geometry {
+            lines.note(&file.span, idle_table(call.mesh, file, &inputs));
+        }
+        if let Some(file) = &sources.instance_data {
+            let table = &renderer.loaded().instance_data[call.draw.sources];
+            lines.note(&file.span, idle_table(table, file, &inputs));
+        }
+        for attribute in &sources.attributes {
+            lines.note(&attribute.span, idle_attribute(&attribute.input, &inputs));
+        }
+    }
+
+    for problem in lines.0.into_values().flatten() {
+        report.push(problem);
+    }
+}

@@ -1,0 +1,117 @@
+//! The inputs of a vertex shader, a location at a time, and what their names say that they are.
+
+use geometry::Attribute;
+use glsl::user_names;
+use gpu::{Program, VertexInput};
+use scene::Bound;
+
+use super::names;
+use super::pipeline::Pipeline;
+
+/// One location of an input: all of a vector, a column of a matrix, or an element of an array.
+pub(super) struct InputSlot {
+    pub input: VertexInput,
+    /// Which of the input's locations it is.
+    pub index: u32,
+    /// The input's own name, with no index.
+    pub name: String,
+    /// The same with the slot's indices, if the input has several.
+    pub indexed_name: String,
+    /// What its binding or its name says that it is.
+    pub attribute: Attribute,
+    /// Whether it takes the position, failing those two, because it comes first and no other input
+    /// does.
+    pub is_position_by_default: bool,
+}
+
+fn bound_attribute(name: &str, program_line: &scene::Program) -> Option<Attribute> {
+    match &program_line.binding(name)?.to {
+        Bound::Attribute(attribute) => Some(attribute.clone()),
+        _ => None,
+    }
+}
+
+fn indexed_name(input: &VertexInput, name: &str, index: u32) -> String {
+    let mut indexed = name.to_owned();
+    if input.is_array {
+        indexed += &format!("[{}]", index / input.columns);
+    }
+    if input.columns > 1 {
+        indexed += &format!("[{}]", index % input.columns);
+    }
+    indexed
+}
+
+fn slots_of(program: &Program, program_line: &scene::Program) -> Vec<InputSlot> {
+    let mut slots = Vec::new();
+    for input in &program.inputs {
+        let name = user_names(&input.name);
+        for index in 0..input.locations {
+            let indexed_name = indexed_name(input, &name, index);
+            let attribute = bound_attribute(&indexed_name, program_line)
+                .or_else(|| bound_attribute(&name, program_line))
+                .or_else(|| names::usual_attribute(&name))
+                .unwrap_or_else(|| Attribute::Named(name.clone()));
+
+            slots.push(InputSlot {
+                input: input.clone(),
+                index,
+                name: name.clone(),
+                indexed_name,
+                attribute,
+                is_position_by_default: false,
+            });
+        }
+    }
+    slots
+}
+
+/// The slot that is the position when no name says which is: the one that the shader puts at
+/// location 0, or else the first that it declares without a location. It is chosen from the program
+/// that draws, so that its copies agree.
+fn default_position(pipeline: &Pipeline, program_line: &scene::Program) -> Option<String> {
+    let slots = slots_of(&pipeline.program, program_line);
+    if slots
+        .iter()
+        .any(|slot| slot.attribute == Attribute::Position)
+    {
+        return None;
+    }
+
+    let vertex_shader = pipeline.translation.vertex_shader();
+    let is_first = |slot: &InputSlot| {
+        vertex_shader
+            .declared_location(&slot.name)
+            .is_none_or(|location| location == 0)
+    };
+    let first = slots.into_iter().find(is_first)?;
+
+    let has_no_meaning =
+        matches!(first.attribute, Attribute::Named(_)) && !first.name.starts_with("gl_");
+    has_no_meaning.then_some(first.indexed_name)
+}
+
+impl InputSlot {
+    /// Those of `program`, which is the pipeline's own or an instrumented copy.
+    pub fn of_all(
+        program: &Program,
+        pipeline: &Pipeline,
+        program_line: &scene::Program,
+    ) -> Vec<Self> {
+        let position = default_position(pipeline, program_line);
+        let mut slots = slots_of(program, program_line);
+        for slot in &mut slots {
+            slot.is_position_by_default = position.as_ref() == Some(&slot.indexed_name);
+        }
+        slots
+    }
+
+    pub fn location(&self) -> u32 {
+        self.input.location + self.index
+    }
+
+    /// Whether `word` is its own name or its location, and not the name of all of its input.
+    pub fn is_alone_named(&self, word: &str) -> bool {
+        word == self.indexed_name || word.parse() == Ok(self.location())
+    }
+}

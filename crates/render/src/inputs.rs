@@ -1,0 +1,79 @@
+//! A draw's vertex array, and how much can be drawn from it.
+
+use diagnostics::{Code, Diagnostic, Result, Span, counted};
+use geometry::Attribute;
+use gl_types::ScalarType;
+use gpu::VertexArray;
+use scene::BufferId;
+
+/// An input that has no array.
+pub(super) struct ConstantInput {
+    pub location: u32,
+    pub base: ScalarType,
+    pub attribute: Attribute,
+    /// What `glAttribute` gave it, if anything.
+    pub value: Option<[f64; 4]>,
+}
+
+/// How much can be drawn before an input reads past its buffer or its table.
+pub(super) struct Supply {
+    pub input: String,
+    /// The buffer or the table, in words.
+    pub holder: String,
+    pub buffer: Option<BufferId>,
+    pub values: usize,
+    pub divisor: u32,
+    pub span: Span,
+}
+
+/// A draw's vertices as one program reads them.
+pub struct VertexBindings {
+    pub array: VertexArray,
+    pub(super) constants: Vec<ConstantInput>,
+    pub(super) supplies: Vec<Supply>,
+}
+
+impl VertexBindings {
+    pub(super) fn reads(&self, buffer: BufferId) -> bool {
+        self.supplies
+            .iter()
+            .any(|supply| supply.buffer == Some(buffer))
+    }
+
+    /// Fails if so many vertices and instances would read past the end of anything. A GPU may crash
+    /// on that.
+    pub fn check_reach(&self, vertices: usize, instances: u32, base_instance: u32) -> Result<()> {
+        for Supply {
+            input,
+            holder,
+            values,
+            divisor,
+            span,
+            ..
+        } in &self.supplies
+        {
+            let (needed, noun) = match divisor {
+                0 => (vertices, "vertex"),
+                _ => (
+                    base_instance as usize + instances.div_ceil(*divisor) as usize,
+                    "instance",
+                ),
+            };
+            if needed > *values {
+                let last = if *divisor == 0 {
+                    vertices
+                } else {
+                    base_instance as usize + instances as usize
+                } - 1;
+                let held = counted(*values as u64, "value");
+                let message =
+                    format!("`{input}` is read for {noun} {last}, but {holder} has {held} of it");
+                let help = "draw less, or correct the indices, the count, the stride or the offset";
+                return Err(Diagnostic::error(Code::BadArgument, message)
+                    .at(span)
+                    .help(help));
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,58 @@
+//! A scene, a camera and values become a frame. The window and every command draw through here.
+//!
+//! `Assets` reads a scene's files into a `LoadedScene`, with no OpenGL. `Renderer` puts that on the
+//! GPU, and goes through its steps for each frame. A `DrawCall` is one of its draws.
+
+mod asset;
+mod asset_checks;
+mod assets;
+mod bindings;
+mod buffer_checks;
+mod cache;
+mod call;
+mod camera;
+mod checks;
+mod counts;
+mod dispatch;
+mod feedback;
+mod input_builder;
+mod input_checks;
+mod input_slots;
+mod inputs;
+mod live_counts;
+mod load;
+mod loaded;
+mod mesh_source;
+mod names;
+mod open_uniforms;
+mod pipeline;
+mod program_call;
+mod program_files;
+mod renderer;
+mod replay;
+mod resource_builder;
+mod resources;
+mod snapshot;
+mod subroutines;
+mod texture_assets;
+mod textures;
+mod timeline;
+pub mod watchdog;
+
+pub use assets::Assets;
+pub use bindings::ProgramBindings;
+pub use bindings::SettingVector;
+pub use cache::ResourceCache;
+pub use call::{DrawCall, DrawRange};
+pub use camera::{HomeCamera, Matrices};
+pub use counts::Counts;
+pub use dispatch::{DispatchCall, Work};
+pub use inputs::VertexBindings;
+pub use loaded::LoadedScene;
+pub use names::usual_attribute;
+pub use open_uniforms::OpenUniform;
+pub use pipeline::Pipeline;
+pub use program_call::{FrameInputs, ProgramCall};
+pub use renderer::Renderer;
+pub use resources::{PipelineId, ProgramBindingsId, VertexBindingsId};
+pub use {asset::Reading, mesh_source::read_model};

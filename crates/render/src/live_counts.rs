@@ -1,0 +1,98 @@
+//! Reads a draw's counts back from the GPU's buffers, and checks them just before each run.
+//!
+//! A GPU may crash on a bad count, and llvmpipe needs long draws split.
+
+use diagnostics::{Code, Diagnostic, Result, limits};
+use gpu::Base;
+use scene::{Geometry, IndexSource};
+
+use super::mesh_source::read_indices;
+use super::{Counts, DrawCall};
+
+/// The size of the counts of an indirect draw.
+pub fn command_bytes(call: DrawCall<'_>) -> usize {
+    let is_indexed = call.resources.loaded.live_indices(call.draw).is_some();
+    if is_indexed { 20 } else { 16 }
+}
+
+impl Counts {
+    /// What the scene's text says.
+    pub(super) fn as_written(call: DrawCall<'_>) -> Self {
+        Self {
+            vertices: call.mesh.drawn_count() as u32,
+            instances: call.draw.state.instances,
+            ..Self::default()
+        }
+    }
+
+    /// What the buffers say now. It fails if the draw would be too large, or read past one.
+    pub(super) fn read(call: DrawCall<'_>) -> Result<Self> {
+        let counts = Self::unchecked(call);
+        limits::VERTICES.check(f64::from(counts.vertices) * f64::from(counts.instances))?;
+        if counts.vertices == 0 || counts.instances == 0 {
+            return Ok(Self::default());
+        }
+
+        let end = counts.first as usize + counts.vertices as usize;
+        limits::Limit::of_driver(i32::MAX as u64, "as the number of a draw's last vertex")
+            .check(end as f64)?;
+        let vertices = match call.resources.loaded.live_indices(call.draw) {
+            Some(indices) => counts.vertices_reached(call, indices)?,
+            None => end,
+        };
+        call.vertices
+            .check_reach(vertices, counts.instances, counts.base.instance)?;
+        Ok(counts)
+    }
+
+    fn unchecked(call: DrawCall<'_>) -> Self {
+        match call.draw.geometry {
+            Geometry::Indirect(_, buffer, offset) => {
+                let bytes =
+                    call.resources.buffers[buffer].read(offset..offset + command_bytes(call));
+                let words: Vec<u32> = bytemuck::pod_collect_to_vec(&bytes);
+                let base = match words[3..] {
+                    [vertex, instance] => Base {
+                        vertex: vertex as i32,
+                        instance,
+                    },
+                    _ => Base {
+                        vertex: 0,
+                        instance: words[3],
+                    },
+                };
+                Self {
+                    vertices: words[0],
+                    instances: words[1],
+                    first: words[2],
+                    base,
+                }
+            }
+            Geometry::FedBack(_, buffer) => Self {
+                vertices: call.resources.timeline.fill(buffer).vertices,
+                ..Self::as_written(call)
+            },
+            _ => Self::as_written(call),
+        }
+    }
+
+    /// One more than the greatest vertex that its indices name.
+    fn vertices_reached(self, call: DrawCall<'_>, source: &IndexSource) -> Result<usize> {
+        let held = call.resources.loaded.buffers[source.buffer].len();
+        let wanted = self.first as usize..self.first as usize + self.vertices as usize;
+        let bytes = call.resources.buffers[source.buffer]
+            .read(0..held.min(wanted.end * source.element.bytes()));
+        let indices = read_indices(&bytes, source.element, wanted)?;
+
+        let vertices = indices
+            .iter()
+            .map(|&index| i64::from(index) + i64::from(self.base.vertex));
+        if let Some(negative) = vertices.clone().find(|&vertex| vertex < 0) {
+            let message = format!("with its base vertex, this draw reads vertex {negative}");
+            return Err(Diagnostic::error(Code::BadArgument, message)
+                .at(&source.span)
+                .help("correct the indices or the base"));
+        }
+        Ok(vertices.max().map_or(0, |greatest| greatest as usize + 1))
+    }
+}

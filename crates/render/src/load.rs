@@ -1,0 +1,59 @@
+//! Puts a loaded scene on the GPU, and checks that its draws can be made.
+
+use std::sync::Arc;
+
+use diagnostics::{Locate, Report, Reported};
+use files::Files;
+use la_arena::ArenaMap;
+use scene::Values;
+
+use super::renderer::{find_repeats, has_state, macro_choices};
+use super::resources::Resources;
+use super::timeline::Snapshot;
+use super::{
+    HomeCamera, LoadedScene, Renderer, ResourceCache, buffer_checks, checks, input_checks,
+};
+
+impl Renderer {
+    pub fn new(
+        gpu: &mut ResourceCache,
+        loaded: &Arc<LoadedScene>,
+        values: &Values,
+        files: &mut Files,
+        report: &mut Report,
+    ) -> Result<Self, Reported> {
+        let mut resources = Resources::new(gpu, loaded, values, files, report)?;
+        let has_state = has_state(&resources);
+        if has_state {
+            resources.timeline.first = Snapshot::take(&resources);
+        }
+        let renderer = Self {
+            home: HomeCamera::of(&loaded.scene),
+            choices: macro_choices(&loaded.scene, values),
+            repeats: if has_state {
+                ArenaMap::new()
+            } else {
+                find_repeats(&resources)
+            },
+            has_state,
+            resources,
+        };
+
+        for call in renderer.calls() {
+            let checked = checks::check_draw(call, values, report);
+            report.record(checked.at(&call.draw.span))?;
+        }
+        for call in renderer.dispatches() {
+            report.record(buffer_checks::check_work_groups(call.program, call.groups))?;
+            let checked = checks::check_program(call.program, values, report);
+            report.record(checked.at(call.program.span))?;
+        }
+        buffer_checks::check_idle_bindings(&renderer, report);
+        input_checks::check_sources(&renderer, report);
+        checks::check_magnitudes(&renderer.resources, values, report);
+        report.stop_on_errors()?;
+
+        report.record(renderer.device().check("loading the scene"))?;
+        Ok(renderer)
+    }
+}

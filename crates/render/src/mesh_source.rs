@@ -1,0 +1,242 @@
+//! All that a draw's mesh is made from, and the making of it.
+
+use std::hash::Hash;
+use std::path::Path;
+use std::sync::Arc;
+
+use diagnostics::{Code, Diagnostic, Result, counted, limits};
+use files::Files;
+use geometry::{Assembly, Mesh, MeshForm, Shape, teapot};
+use gl_types::{ElementType, Topology};
+use scene::Geometry;
+
+use super::asset::{Asset, AssetId, FileVersion, Reading};
+
+/// A value that is too large to compare, and goes by a number that stands for it.
+#[derive(Clone)]
+struct Keyed<K, T> {
+    key: K,
+    value: T,
+}
+
+impl<K: PartialEq, T> PartialEq for Keyed<K, T> {
+    fn eq(&self, other: &Self) -> bool {
+        self.key == other.key
+    }
+}
+
+impl<K: Eq, T> Eq for Keyed<K, T> {}
+
+impl<K: Hash, T> Hash for Keyed<K, T> {
+    fn hash<H: std::hash::Hasher>(&self, hasher: &mut H) {
+        self.key.hash(hasher);
+    }
+}
+
+/// A `Geometry` with no place in a scene: two that are equal give the same vertices.
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum MeshSource {
+    Shape(Shape, MeshForm),
+    Model(FileVersion, MeshForm),
+    Table(FileVersion, Topology),
+    Patches(FileVersion),
+    Shapefile(FileVersion),
+    /// By its fingerprint.
+    Immediate(Keyed<u64, Arc<Mesh>>),
+    Attributeless(Topology, u32),
+}
+
+impl MeshSource {
+    fn written(mesh: impl Into<Arc<Mesh>>) -> Self {
+        let mesh = mesh.into();
+        Self::Immediate(Keyed {
+            key: mesh.fingerprint(),
+            value: mesh,
+        })
+    }
+}
+
+/// The buffer that an indexed draw takes its indices from.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct IndexBytes {
+    bytes: Keyed<AssetId, Arc<Asset<Vec<u8>>>>,
+    element: ElementType,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct MeshDescriptor {
+    source: MeshSource,
+    assembly: Assembly,
+    indices: Option<IndexBytes>,
+    corner_order: Vec<u32>,
+}
+
+impl MeshDescriptor {
+    pub fn new(geometry: &Geometry, assembly: Assembly, files: &mut Files) -> Result<Self> {
+        let source = match geometry {
+            // The window provides the text of nets whose points have been moved.
+            Geometry::Shape(Shape::TeapotPatches, _)
+                if let Some(moved) = files.known_text(&teapot::path()) =>
+            {
+                MeshSource::written(teapot::nets_in(moved)?.into_mesh())
+            }
+            Geometry::Shape(shape, form) => MeshSource::Shape(*shape, *form),
+            Geometry::Model(name, form) => MeshSource::Model(FileVersion::of(name, files)?, *form),
+            Geometry::Table(name, topology) => {
+                MeshSource::Table(FileVersion::of(name, files)?, *topology)
+            }
+            Geometry::Patches(name) => {
+                let file = FileVersion::of(name, files)?;
+
+                match files.known_text(&file.path) {
+                    Some(moved) => MeshSource::written(geometry::parse_patches(moved)?.into_mesh()),
+                    None => MeshSource::Patches(file),
+                }
+            }
+            Geometry::Shapefile(name) => MeshSource::Shapefile(FileVersion::of(name, files)?),
+            Geometry::Immediate(mesh) => MeshSource::written(mesh.clone()),
+            Geometry::Indirect(topology, ..) | Geometry::FedBack(topology, _) => {
+                MeshSource::Attributeless(*topology, 0)
+            }
+            Geometry::Attributeless(topology, count) => {
+                MeshSource::Attributeless(*topology, *count)
+            }
+        };
+        Ok(Self {
+            source,
+            assembly,
+            indices: None,
+            corner_order: Vec::new(),
+        })
+    }
+
+    /// Only a draw that has no vertices of its own is indexed.
+    pub fn set_indices(&mut self, bytes: &Arc<Asset<Vec<u8>>>, element: ElementType) {
+        if matches!(self.source, MeshSource::Attributeless(..)) {
+            let bytes = Keyed {
+                key: bytes.id,
+                value: bytes.clone(),
+            };
+            self.indices = Some(IndexBytes { bytes, element });
+        }
+    }
+
+    /// Patches that the user lists vertex by vertex are not faces, and go as they are listed.
+    pub fn set_corner_order(&mut self, order: &[u32]) {
+        let listed = match &self.source {
+            MeshSource::Table(_, topology) | MeshSource::Attributeless(topology, _) => {
+                Some(*topology)
+            }
+            MeshSource::Immediate(written) => Some(written.value.topology),
+            _ => None,
+        };
+        if listed.is_none_or(Topology::is_legacy) {
+            self.corner_order = order.to_vec();
+        }
+    }
+
+    pub fn build(&self, reading: &mut Reading) -> Result<Mesh> {
+        let mesh = match &self.source {
+            MeshSource::Shape(shape, form) => shape.mesh(*form, self.assembly)?,
+            MeshSource::Model(file, form) => read_model(&file.path, *form, self.assembly, reading)?,
+            MeshSource::Table(file, topology) => {
+                let columns =
+                    geometry::parse_table(&files::read_text(&file.path, limits::ASSET_BYTES)?)?;
+                columns
+                    .into_iter()
+                    .fold(Mesh::new(*topology), Mesh::with_column)
+            }
+            MeshSource::Patches(file) => {
+                let text = files::read_text(&file.path, limits::ASSET_BYTES)?;
+                geometry::parse_patches(&text)?.into_mesh()
+            }
+            MeshSource::Shapefile(FileVersion { path, .. }) => {
+                let bytes = files::read(path, limits::ASSET_BYTES)?;
+                geometry::parse_shapefile(&bytes).map_err(|why| {
+                    files::bad_file(path, why).help("name the `.shp` file of the set")
+                })?
+            }
+            MeshSource::Immediate(written) => Mesh::clone(&written.value),
+            MeshSource::Attributeless(topology, count) => {
+                self.attributeless(*topology, *count as usize)?
+            }
+        };
+        Ok(mesh.assembled(self.assembly).reordered(&self.corner_order))
+    }
+
+    fn attributeless(&self, topology: Topology, count: usize) -> Result<Mesh> {
+        limits::VERTICES.check(count as f64)?;
+        let becomes_patches = self.assembly != Assembly::Primitives && !topology.is_legacy();
+        let topology = if becomes_patches {
+            Topology::Patches
+        } else {
+            topology
+        };
+
+        let mut mesh = Mesh {
+            vertex_count: count,
+            ..Mesh::new(topology)
+        };
+        if let Some(IndexBytes { bytes, element }) = &self.indices {
+            let indices = read_indices(&bytes.value, *element, 0..count)?;
+            mesh.vertex_count = indices
+                .iter()
+                .max()
+                .map_or(0, |&greatest| greatest as usize + 1);
+            mesh.indices = Some(indices);
+        }
+        Ok(mesh)
+    }
+}
+
+/// Some of the indices in a buffer.
+pub fn read_indices(
+    bytes: &[u8],
+    element: ElementType,
+    wanted: std::ops::Range<usize>,
+) -> Result<Vec<u32>> {
+    let size = element.bytes();
+    let Some(bytes) = bytes.get(wanted.start * size..wanted.end * size) else {
+        let held = counted((bytes.len() / size) as u64, "index");
+        let message = format!(
+            "this draw reads {} indices, but their buffer has {held} of `{}`",
+            wanted.end,
+            element.name()
+        );
+        return Err(Diagnostic::error(Code::BadArgument, message)
+            .help("draw fewer, or correct the type on the `Indices` line"));
+    };
+    Ok(bytes
+        .chunks_exact(size)
+        .map(|index| element.read(index) as u32)
+        .collect())
+}
+
+/// A file's format is told by its signature, else by its extension. What has neither is OBJ.
+pub fn read_model(
+    path: &Path,
+    form: MeshForm,
+    assembly: Assembly,
+    reading: &mut Reading,
+) -> Result<Mesh> {
+    let mut file = files::open(path, limits::ASSET_BYTES)?;
+    let start = file
+        .fill_buf()
+        .map_err(|error| files::bad_file(path, error))?;
+    let format = match start {
+        [b'g', b'l', b'T', b'F', ..] => "glb".into(),
+        [b'p', b'l', b'y', b'\r' | b'\n', ..] => "ply".into(),
+        _ => files::extension(path),
+    };
+
+    let whole = || files::read(path, limits::ASSET_BYTES);
+    let model = match format.as_str() {
+        "gltf" | "glb" => {
+            geometry::read_gltf(path, &whole()?, &mut reading.files, &mut reading.warnings)?
+        }
+        "ply" => geometry::read_ply(path, whole()?)?,
+        "stl" => geometry::read_stl(path, whole()?)?,
+        _ => return geometry::read_obj(path, &mut file)?.into_mesh(form, assembly),
+    };
+    model.into_mesh(form, assembly)
+}

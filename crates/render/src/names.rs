@@ -1,0 +1,112 @@
+//! The uniforms and attributes that need no binding, because their names say what they are.
+
+use geometry::Attribute;
+use gpu::UniformKind;
+use scene::{Host, Supplied};
+
+/// Whether a uniform of this kind can hold what the host supplies.
+pub fn fits(host: Host, kind: UniformKind) -> bool {
+    let UniformKind::Numbers { columns, rows, .. } = kind else {
+        return false;
+    };
+    match host {
+        Host::Eye | Host::Color => columns == 1 && rows >= 3,
+        Host::Viewport => columns == 1 && (rows == 2 || rows == 4),
+        Host::FrustumPlanes => columns == 1 && rows == 4,
+        Host::Time | Host::DeltaTime | Host::Timer | Host::Frame => rows == 1,
+        Host::Near | Host::Far | Host::ViewportWidth | Host::ViewportHeight => rows == 1,
+        _ => columns >= 3 && rows >= 3,
+    }
+}
+
+/// What a uniform's name says that it is, if its type can hold that.
+pub fn usual_uniform(name: &str, kind: UniformKind) -> Option<Supplied> {
+    let supplied = if matches!(name, "gl_Color" | "gl_CurrentColor") {
+        Host::Color.into()
+    } else if name.eq_ignore_ascii_case("timer") {
+        Host::Timer.into()
+    } else {
+        spellings(name, &["u"]).into_iter().find_map(matrix)?
+    };
+    fits(supplied.host, kind).then_some(supplied)
+}
+
+/// The unit of glman's `Noise2` or `Noise3`.
+pub fn noise_unit(name: &str) -> Option<u32> {
+    match name.to_ascii_lowercase().as_str() {
+        "noise2" => Some(2),
+        "noise3" => Some(3),
+        _ => None,
+    }
+}
+
+/// What a vertex input's name says that it is.
+pub fn usual_attribute(name: &str) -> Option<Attribute> {
+    let spellings = spellings(name, &["a", "in", "v", "vertex", "attr"]);
+    spellings.iter().find_map(|spelling| attribute(spelling))
+}
+
+/// The name in lower case without underscores; and the same less each of `prefixes` that it starts
+/// with.
+fn spellings(name: &str, prefixes: &[&str]) -> Vec<String> {
+    let name = name.strip_prefix("gl_").unwrap_or(name);
+    let plain = name.replace('_', "").to_lowercase();
+
+    let mut spellings = vec![plain.clone()];
+    for prefix in prefixes {
+        spellings.extend(plain.strip_prefix(prefix).map(String::from));
+    }
+    spellings
+}
+
+/// Takes the first `word` out of `name`, and says whether there was one.
+fn remove_word(name: &mut String, word: &str) -> bool {
+    let Some(start) = name.find(word) else {
+        return false;
+    };
+    name.replace_range(start..start + word.len(), "");
+    true
+}
+
+fn matrix(mut name: String) -> Option<Supplied> {
+    let transpose = remove_word(&mut name, "transpose");
+    let inverse = remove_word(&mut name, "inverse");
+    let says_matrix = remove_word(&mut name, "matrix") || remove_word(&mut name, "mat");
+
+    let host = match name.as_str() {
+        "mvp" | "pvm" => Host::ModelViewProjection,
+        "modelviewprojection" | "modelviewproj" => Host::ModelViewProjection,
+        "worldviewprojection" | "worldviewproj" => Host::ModelViewProjection,
+        "mv" | "modelview" | "worldview" => Host::ModelView,
+        "vp" | "viewprojection" | "viewproj" => Host::ViewProjection,
+        "proj" | "projection" => Host::Projection,
+        "model" | "world" => Host::Model,
+        "view" => Host::View,
+        "normal" | "norm" => Host::NormalMatrix,
+        "p" if says_matrix => Host::Projection,
+        "m" if says_matrix => Host::Model,
+        "v" if says_matrix => Host::View,
+        "n" if says_matrix => Host::NormalMatrix,
+        "texture" if says_matrix => Host::TextureMatrix,
+        _ => return None,
+    };
+    Some(Supplied {
+        host,
+        inverse,
+        transpose,
+    })
+}
+
+fn attribute(name: &str) -> Option<Attribute> {
+    match name {
+        "position" | "pos" | "vertex" | "vert" => Some(Attribute::Position),
+        "normal" | "norm" => Some(Attribute::Normal),
+        "texcoord" | "texcoord0" | "texcoords" | "multitexcoord0" => Some(Attribute::TexCoord),
+        "texturecoord" | "uv" | "st" => Some(Attribute::TexCoord),
+        "color" | "colour" | "col" => Some(Attribute::Color),
+        "tangent" => Some(Attribute::Tangent),
+        "bitangent" | "binormal" => Some(Attribute::Bitangent),
+        "texcoord1" | "uv1" => Some(Attribute::TexCoord1),
+        _ => None,
+    }
+}

@@ -1,0 +1,226 @@
+//! From a scene's program to a linked one, with the driver's errors at the user's lines.
+
+use std::rc::Rc;
+
+use diagnostics::{Code, Context, Diagnostic, Fallback, Locate, Report, Reported, Result, Span};
+use files::Files;
+use gl_types::Stage;
+use glsl::{Additions, BaseType, Fallbacks, Options, Output, Shader, Translation, Type};
+use gpu::{BuildError, Program, UniformKind};
+use scene::Feedback;
+
+use super::ResourceCache;
+use super::program_files::ShaderPaths;
+
+/// A set of shaders, translated and linked.
+pub struct Pipeline {
+    pub translation: Translation,
+    pub program: Rc<Program>,
+    /// What the driver needed before it would take them, which their instrumented copies need too.
+    pub fallbacks: Fallbacks,
+    /// What it writes to a `Feedback` buffer for each vertex.
+    pub captured: Vec<Output>,
+    /// Whether it may change a buffer or an image.
+    pub stores: bool,
+}
+
+/// The driver's reasons for refusing a program. There is at least one.
+type Refusal = Vec<Diagnostic>;
+
+/// A program that the driver took, and what that needed.
+struct Accepted {
+    program: Rc<Program>,
+    fallbacks: Fallbacks,
+}
+
+struct Builder<'a> {
+    gpu: &'a mut ResourceCache,
+    translation: &'a Translation,
+    captured: Vec<String>,
+    /// The scene's `Program` line.
+    place: &'a Span,
+}
+
+impl Builder<'_> {
+    fn attempt(&mut self, fallbacks: Fallbacks) -> Result<Rc<Program>, Refusal> {
+        let translation = self.translation;
+        let additions = Additions {
+            fallbacks,
+            ..Additions::default()
+        };
+        let (stages, line_maps): (Vec<_>, Vec<_>) = translation
+            .shaders
+            .iter()
+            .map(|shader| translation.emit(shader, &additions))
+            .map(|emitted| (emitted.source, emitted.lines))
+            .unzip();
+
+        match self.gpu.program(&stages, &self.captured) {
+            Ok(program) => Ok(program),
+            Err(BuildError::Link(log)) => {
+                Err(vec![glsl::link_error(&log, translation, self.place)])
+            }
+            Err(BuildError::Compile(logs)) => {
+                let mut errors = Vec::new();
+                for log in logs {
+                    let shader = &translation.shaders[log.stage];
+                    errors.extend(glsl::compile_errors(
+                        &log.text,
+                        &line_maps[log.stage],
+                        shader,
+                    ));
+                }
+                Err(errors)
+            }
+        }
+    }
+
+    /// Tries the program as written, and then with each fallback that could help. What a fallback
+    /// cures is a note.
+    fn build(&mut self, report: &mut Report) -> Result<Accepted, Refusal> {
+        let mut fallbacks = Fallbacks::default();
+        let mut refusal = match self.attempt(fallbacks) {
+            Ok(program) => return Ok(Accepted { program, fallbacks }),
+            Err(refusal) => refusal,
+        };
+        let is_of_compiler = |refusal: &Refusal| refusal[0].code() == Code::GlslCompile;
+
+        // NVIDIA's compiler allows GLSL 4.20's syntax in every version.
+        if is_of_compiler(&refusal) && self.translation.accepts_420_syntax {
+            fallbacks.syntax_420 = true;
+            match self.attempt(fallbacks) {
+                Ok(program) => {
+                    note_avoided(refusal, Fallback::Syntax420, report);
+                    return Ok(Accepted { program, fallbacks });
+                }
+                Err(remaining) => refusal = remaining,
+            }
+        }
+
+        // A block may have Vulkan's layouts, be too large, or differ between stages. Its members
+        // still mean the same.
+        if self.translation.has_uniform_blocks() {
+            fallbacks.flat_blocks = true;
+            match self.attempt(fallbacks) {
+                Ok(program) => {
+                    note_avoided(refusal, Fallback::FlatBlocks, report);
+                    return Ok(Accepted { program, fallbacks });
+                }
+                Err(remaining) if is_of_compiler(&refusal) => refusal = remaining,
+                Err(_) => {}
+            }
+        }
+        Err(refusal)
+    }
+}
+
+/// Reports the errors that a fallback avoided, as notes.
+fn note_avoided(refusal: Refusal, fallback: Fallback, report: &mut Report) {
+    for error in refusal {
+        report.push(error.in_context(Context::AvoidedBy(fallback)));
+    }
+}
+
+impl Pipeline {
+    /// `place` is the scene's `Program` line. `None` if `report`
+    /// then has an error.
+    pub(super) fn new(
+        gpu: &mut ResourceCache,
+        paths: &ShaderPaths,
+        options: &Options,
+        feedback: Option<&Feedback>,
+        place: &Span,
+        files: &mut Files,
+        report: &mut Report,
+    ) -> Result<Self, Reported> {
+        let sources = paths
+            .each_ref()
+            .map(|path| report.recover(files.text(path.as_ref()?)));
+        let translation = Translation::new(&sources, options, &gpu.device.compiler, files, report)?;
+
+        let missing_feature = translation.missing_feature(&gpu.device.compiler);
+        if translation.shader(Stage::Compute).is_some()
+            && let Some(problem) = missing_feature
+        {
+            return Err(report.fail(problem));
+        }
+
+        let captured = match feedback {
+            Some(feedback) => report.record(
+                outputs_named(&feedback.outputs, translation.last_vertex_shader())
+                    .at(&feedback.span),
+            )?,
+            None => Vec::new(),
+        };
+        let mut builder = Builder {
+            gpu,
+            captured: captured
+                .iter()
+                .map(|output| output.varying.clone())
+                .collect(),
+            translation: &translation,
+            place,
+        };
+        let refusal = match builder.build(report) {
+            Ok(Accepted { program, fallbacks }) => {
+                let has_images = program.uniforms.iter().any(|uniform| matches!(uniform.kind, UniformKind::Sampler(Some(sampler)) if sampler.is_image));
+                return Ok(Self {
+                    stores: (has_images || !program.storage.is_empty()) && translation.may_store(),
+                    captured,
+                    translation,
+                    program,
+                    fallbacks,
+                });
+            }
+            Err(refusal) => missing_feature.map_or(refusal, |problem| vec![problem]),
+        };
+
+        // A missing domain has already been reported, in better words than the linker's.
+        let has_no_domain = report.has(Code::NoDomain);
+        let errors = refusal
+            .into_iter()
+            .filter(|error| !(has_no_domain && error.code() == Code::GlslLink));
+        Err(report.fail_with_all(errors))
+    }
+}
+
+/// The parts of the outputs that a `Feedback` line names, in the order that they are written.
+fn outputs_named(names: &[String], shader: &Shader) -> Result<Vec<Output>> {
+    let written = shader.written_outputs();
+
+    let mut outputs = Vec::new();
+    for name in names {
+        if let Some(words @ 1..=4) = name
+            .strip_prefix("gl_SkipComponents")
+            .and_then(|count| count.parse().ok())
+        {
+            outputs.push(Output::new(
+                name.clone(),
+                name.clone(),
+                Type::vector(BaseType::Float, words),
+            ));
+            continue;
+        }
+
+        let is_part = |part: &str| {
+            part.strip_prefix(name)
+                .is_some_and(|rest| rest.is_empty() || rest.starts_with(['[', '.']))
+        };
+        let parts: Vec<&Output> = written
+            .iter()
+            .filter(|output| is_part(&output.name) || is_part(&output.varying))
+            .collect();
+        if parts.is_empty() {
+            let known: Vec<&str> = written.iter().map(|output| output.name.as_str()).collect();
+            let message = format!(
+                "the {} writes no output called `{name}`",
+                shader.stage.noun()
+            );
+            let problem = Diagnostic::error(Code::BadArgument, message)
+                .help(format!("it writes: {}", known.join(", ")));
+            return Err(problem.suggest(name, known));
+        }
+        outputs.extend(parts.into_iter().cloned());
+    }
+    Ok(outputs)
+}

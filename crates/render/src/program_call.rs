@@ -1,0 +1,249 @@
+//! Gives a program its uniforms, textures, images and buffers, for a draw or a dispatch.
+
+use std::rc::Rc;
+
+use diagnostics::{Report, Span};
+use gl_types::BindingKind;
+use glam::{DMat3, DMat4, dvec3};
+use glsl::user_names;
+use gpu::{Device, Program, SamplerType, Texture};
+use scene::{DrawState, Host, ProgramId, Scene, TargetId, TextureId, Values};
+
+use super::resources::Resources;
+use super::textures::texture_on_unit;
+use super::{HomeCamera, Matrices, Pipeline, ProgramBindings};
+
+/// What a draw and a dispatch have in common.
+#[derive(Clone, Copy)]
+pub struct ProgramCall<'a> {
+    pub(super) resources: &'a Resources,
+    pub(super) home: &'a HomeCamera,
+    /// The scene's line that makes it.
+    pub span: &'a Span,
+    pub line: ProgramId,
+    pub pipeline: &'a Pipeline,
+    pub bindings: &'a ProgramBindings,
+    pub state: &'a DrawState,
+    pub target: Option<TargetId>,
+}
+
+impl<'a> ProgramCall<'a> {
+    pub fn device(&self) -> &'a Rc<Device> {
+        &self.resources.device
+    }
+
+    pub fn scene(&self) -> &'a Scene {
+        &self.resources.loaded.scene
+    }
+
+    /// The size in pixels of what is being drawn into.
+    pub fn viewport(&self, frame: FrameInputs<'_>) -> [u32; 2] {
+        match self.target {
+            Some(target) => self.resources.textures.targets[target].size,
+            None => frame.size,
+        }
+    }
+
+    pub fn matrices(&self, frame: FrameInputs<'_>) -> Matrices {
+        let [width, height] = self.viewport(frame).map(f64::from);
+        Matrices::new(self.state, self.home, frame.values, width / height)
+    }
+
+    /// Gives a copy of the program the values that its own gets.
+    pub fn bind_copy(&self, copy: Rc<Program>) -> ProgramBindings {
+        // Whatever is wrong was reported for the program itself.
+        let mut repeated = Report::default();
+        ProgramBindings::new(copy, self.pipeline, self.scene(), self.line, &mut repeated)
+    }
+
+    /// Makes the program the one in use, with all that it reads but its vertices.
+    pub fn prepare(&self, frame: FrameInputs<'_>, matrices: &Matrices) {
+        crate::watchdog::note_work(self.span);
+        self.bindings.program.bind();
+        self.bindings.set_steady(frame.values);
+        self.bindings
+            .subroutines
+            .set(self.device(), &self.bindings.program, frame.values);
+        self.set_supplied(frame, matrices);
+        self.bind_textures(frame.values);
+        self.bind_buffers();
+    }
+
+    /// Makes what it stored visible to all that follows.
+    pub fn finish_storing(&self) {
+        if self.pipeline.stores {
+            self.device().memory_barrier();
+            self.resources.textures.refresh_images();
+            self.resources.timeline.lose_place();
+        }
+    }
+
+    /// The textures that its samplers and images have when the scene starts.
+    pub(super) fn textures_at_start(
+        &self,
+    ) -> impl Iterator<Item = (SamplerType, TextureId)> + use<'a> {
+        let call = *self;
+        call.bindings.samplers.iter().filter_map(move |sampler| {
+            let kind = sampler.kind?;
+            let unit = call.bindings.unit(sampler, &call.resources.first_values);
+            Some((
+                kind,
+                texture_on_unit(call.scene(), call.state, unit, kind.kind())?,
+            ))
+        })
+    }
+
+    /// Each sampler that reads one of the scene's textures: its name, and that texture.
+    pub fn sampled(&self, values: &Values) -> Vec<(String, TextureId, &'a Texture)> {
+        let sampled = |sampler: &super::bindings::Sampler| {
+            let id = texture_on_unit(
+                self.scene(),
+                self.state,
+                self.bindings.unit(sampler, values),
+                sampler.kind?.kind(),
+            )?;
+            Some((
+                user_names(&self.bindings.program.uniforms[sampler.uniform].name),
+                id,
+                &*self.resources.textures.loaded[id],
+            ))
+        };
+        self.bindings.samplers.iter().filter_map(sampled).collect()
+    }
+
+    fn bind_textures(&self, values: &Values) {
+        let textures = &self.resources.textures;
+        let mut image_unit = 0;
+
+        // Making a copy for another target binds it to the first unit, so that one is done last.
+        for (driver_unit, sampler) in self.bindings.samplers.iter().enumerate().rev() {
+            let driver_unit = driver_unit as u32;
+            let Some(kind) = sampler.kind else {
+                self.bindings
+                    .program
+                    .set(sampler.uniform, &[driver_unit.into()]);
+                continue;
+            };
+            let scene_unit = self.bindings.unit(sampler, values);
+            let texture = textures.sampled(self.scene(), self.state, scene_unit, kind);
+
+            if kind.is_image {
+                self.bindings
+                    .program
+                    .set(sampler.uniform, &[image_unit.into()]);
+                self.device()
+                    .bind_image(image_unit, texture.as_deref(), sampler.format);
+                image_unit += 1;
+                continue;
+            }
+
+            self.bindings
+                .program
+                .set(sampler.uniform, &[driver_unit.into()]);
+            self.device()
+                .bind_texture(driver_unit, kind.target, texture.as_deref());
+            if let Some(texture) = texture.filter(|_| kind.is_shadow) {
+                self.device().compare_depths(driver_unit, &texture);
+            }
+        }
+    }
+
+    fn bind_buffers(&self) {
+        let Resources {
+            buffers, loaded, ..
+        } = self.resources;
+        let program = &self.bindings.program;
+
+        for storage in &program.storage {
+            match self.state.bound(storage.kind, storage.binding) {
+                Some(bound) => {
+                    storage.bind(&buffers[bound.buffer], loaded.buffers[bound.buffer].len())
+                }
+                None => storage.bind_zeros(),
+            }
+        }
+        for (block, binding) in program.blocks.iter().zip(&self.bindings.block_bindings) {
+            let bound = binding.and_then(|binding| self.state.bound(BindingKind::Uniform, binding));
+            block.feed(bound.map(|bound| &buffers[bound.buffer]));
+        }
+    }
+
+    /// Sets the uniforms that the host works out for each draw.
+    pub(super) fn set_supplied(&self, frame: FrameInputs<'_>, matrices: &Matrices) {
+        let Matrices {
+            model,
+            view,
+            projection,
+        } = matrices;
+        let state = self.state;
+        let values = frame.values;
+        let program = &self.bindings.program;
+
+        for &(uniform, supplied) in &self.bindings.supplied {
+            let set_matrix = |matrix: DMat4| self.bindings.set_matrix(uniform, supplied, matrix);
+            match supplied.host {
+                Host::Model => set_matrix(*model),
+                Host::View => set_matrix(*view),
+                Host::Projection => set_matrix(*projection),
+                Host::ModelView => set_matrix(view * model),
+                Host::ViewProjection => set_matrix(projection * view),
+                Host::ModelViewProjection => set_matrix(projection * view * model),
+                Host::NormalMatrix => set_matrix(normal_matrix(view * model)),
+                Host::TextureMatrix => {
+                    let matrix = values.texture.matrix() * state.texture_matrix;
+                    set_matrix(matrix.as_dmat4());
+                }
+                Host::ViewportMatrix => set_matrix(viewport_matrix(self.viewport(frame))),
+                Host::Identity => set_matrix(DMat4::IDENTITY),
+                Host::ViewportWidth => program.set(uniform, &[self.viewport(frame)[0].into()]),
+                Host::ViewportHeight => program.set(uniform, &[self.viewport(frame)[1].into()]),
+                Host::Near => program.set(uniform, &[state.clip_planes.near]),
+                Host::Far => program.set(uniform, &[state.clip_planes.far]),
+                Host::FrustumPlanes => {
+                    let planes = matrices.frustum_planes();
+                    let plane = planes[program.uniforms[uniform].element % planes.len()];
+                    program.set(uniform, &plane.to_array());
+                }
+                Host::DeltaTime => program.set(uniform, &[values.delta_time]),
+                Host::Eye => program.set(uniform, &view.inverse().w_axis.to_array()),
+                Host::Viewport => {
+                    let [width, height] = self.viewport(frame).map(f64::from);
+                    match program.uniforms[uniform].components() {
+                        2 => program.set(uniform, &[width, height]),
+                        _ => program.set(uniform, &[0.0, 0.0, width, height]),
+                    }
+                }
+                Host::Time => program.set(uniform, &[values.shown_time()]),
+                Host::Frame => program.set(uniform, &[values.shown_frame().into()]),
+                Host::Timer => {
+                    let periods = values.shown_time() / self.scene().timer_period;
+                    program.set(uniform, &[periods.rem_euclid(1.0)]);
+                }
+                Host::Color => program.set(uniform, &state.color.map(f64::from)),
+            }
+        }
+    }
+}
+
+/// From normalised device coordinates to pixels, and to depths from 0 to 1.
+fn viewport_matrix([width, height]: [u32; 2]) -> DMat4 {
+    let half_size = dvec3(width.into(), height.into(), 1.0) / 2.0;
+    DMat4::from_translation(half_size) * DMat4::from_scale(half_size)
+}
+
+/// Keeps normals at right angles to their surface. A matrix that flattens things has no inverse,
+/// and is used as it is.
+fn normal_matrix(model_view: DMat4) -> DMat4 {
+    let linear = DMat3::from_mat4(model_view);
+    if linear.determinant() == 0.0 {
+        return DMat4::from_mat3(linear);
+    }
+    DMat4::from_mat3(linear.inverse().transpose())
+}
+
+/// The values and the size in pixels of one frame.
+#[derive(Clone, Copy)]
+pub struct FrameInputs<'a> {
+    pub values: &'a Values,
+    pub size: [u32; 2],
+}

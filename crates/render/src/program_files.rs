@@ -1,0 +1,116 @@
+//! Finds and reads the files of a program, so that compiling need not wait for the disk.
+
+use std::path::PathBuf;
+
+use diagnostics::finding::UnusedData;
+use diagnostics::{Diagnostic, Locate, Report, Result};
+use files::{Files, gallery};
+use gl_types::Stage;
+use glsl::{Prelude, Surroundings, sorting};
+use scene::{FileName, Program};
+
+/// The file of each stage of a program, indexed by `Stage`.
+pub type ShaderPaths = [Option<PathBuf>; Stage::COUNT];
+
+#[derive(Default)]
+pub struct ProgramFiles {
+    pub paths: ShaderPaths,
+    pub surroundings: Surroundings,
+}
+
+impl ProgramFiles {
+    /// It also gives `program` the stages that its `Shaders` line turns out to hold.
+    pub fn read(program: &mut Program, files: &mut Files, report: &mut Report) -> Self {
+        let mut found = Self::default();
+
+        if let Some(name) = &program.prelude
+            && let Some(path) = report.recover(read(name, files))
+        {
+            found
+                .surroundings
+                .preludes
+                .push(Prelude { stage: None, path });
+        }
+        for name in &program.include_folders {
+            found
+                .surroundings
+                .include_folders
+                .extend(report.recover(folder(name, files)));
+        }
+
+        let sorted = found.sort_listed(program, files, report);
+        report.recover(sorted);
+        found.paths = program
+            .stages
+            .each_ref()
+            .map(|name| report.recover(read(name.as_ref()?, files)));
+
+        // A file of several stages may hold the compute shader among them.
+        if let Some(path) = &found.paths[Stage::Compute as usize]
+            && let Ok(source) = files.text(path)
+        {
+            found.surroundings.selections[Stage::Compute as usize] =
+                sorting::selection_of(&source, Stage::Compute, files);
+        }
+        found
+    }
+
+    fn sort_listed(
+        &mut self,
+        program: &mut Program,
+        files: &mut Files,
+        report: &mut Report,
+    ) -> Result<()> {
+        let names = &program.listed.files;
+        let Some(first) = names.first() else {
+            return Ok(());
+        };
+
+        let mut sources = Vec::new();
+        for name in names {
+            let path = read(name, files)?;
+            sources.push(files.text(&path)?);
+        }
+        let sorted = sorting::sort_into_stages(&sources, files).at(&first.span.whole_line())?;
+
+        for found in sorted.stages {
+            if found.stage == Stage::Compute {
+                report.push(Diagnostic::new(
+                    UnusedData::ComputeShaderInDraw,
+                    &names[found.file].span,
+                ));
+            } else if !program.listed.overridden.contains(&found.stage) {
+                program.stages[found.stage as usize] = Some(names[found.file].clone());
+                self.surroundings.selections[found.stage as usize] = found.selection;
+            }
+        }
+        for library in sorted.libraries {
+            let path = sources[library.file].path.clone();
+            self.surroundings.preludes.push(Prelude {
+                stage: library.stage,
+                path,
+            });
+        }
+        for note in sorted.unused {
+            report.push(note);
+        }
+        Ok(())
+    }
+}
+
+fn read(name: &FileName, files: &mut Files) -> Result<PathBuf> {
+    let path = name.locate(files)?;
+    files.text(&path).at(&name.span)?;
+    Ok(path)
+}
+
+fn folder(name: &FileName, files: &mut Files) -> Result<PathBuf> {
+    let path = name.locate(files)?;
+    if !path.is_dir() && !gallery::holds(&path) {
+        let problem = files::bad_file(&path, "it is not a folder");
+        return Err(problem
+            .at(&name.span)
+            .help("name the folder that holds the includes"));
+    }
+    Ok(path)
+}

@@ -1,0 +1,360 @@
+//! A scene on the GPU, and the drawing of its frames. A frame of a scene with no state allocates
+//! nothing.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use gl_types::ScalarType;
+use glam::Mat4;
+use gpu::{Device, Framebuffer};
+use la_arena::ArenaMap;
+use rustc_hash::FxHashSet;
+use scene::{Define, DispatchId, DrawId, DrawState, Host, Scene, SettingId, Step, Values};
+
+use super::bindings::Origin;
+use super::resources::Resources;
+use super::timeline::Fill;
+use super::{
+    DispatchCall, DrawCall, DrawRange, FrameInputs, HomeCamera, LoadedScene, Matrices, Pipeline,
+    ProgramCall, Work,
+};
+
+/// A scene that is compiled and uploaded. It draws any `Values` of that scene that it `suits`, at
+/// any size.
+pub struct Renderer {
+    pub(super) resources: Resources,
+    pub(super) has_state: bool,
+    pub home: HomeCamera,
+    /// The `Define` drop-downs, and the choice that each was compiled with.
+    pub(super) choices: Vec<(SettingId, f64)>,
+    /// The model matrix of each draw that differs in nothing else from the step before it. Scenes
+    /// of many draws are mostly these, and one is made by making the last again with its matrix.
+    pub(super) repeats: ArenaMap<DrawId, Mat4>,
+}
+
+impl Renderer {
+    pub fn device(&self) -> &Rc<Device> {
+        &self.resources.device
+    }
+
+    pub fn loaded(&self) -> &Arc<LoadedScene> {
+        &self.resources.loaded
+    }
+
+    pub fn scene(&self) -> &Scene {
+        &self.loaded().scene
+    }
+
+    pub fn call(&self, draw: DrawId) -> DrawCall<'_> {
+        DrawCall::new(&self.resources, &self.home, draw)
+    }
+
+    /// Every program that it has linked, whether or not anything is drawn with it.
+    pub fn pipelines(&self) -> impl Iterator<Item = &Pipeline> {
+        self.resources.pipelines.values()
+    }
+
+    /// Every draw, in the scene's order.
+    pub fn calls(&self) -> impl Iterator<Item = DrawCall<'_>> {
+        self.scene().draws.iter().map(|(draw, _)| self.call(draw))
+    }
+
+    pub fn dispatch(&self, id: DispatchId) -> DispatchCall<'_> {
+        let dispatch = &self.scene().dispatches[id];
+        let handles = self.resources.dispatches[id];
+        let program = ProgramCall {
+            resources: &self.resources,
+            home: &self.home,
+            span: &dispatch.span,
+            line: dispatch.program,
+            pipeline: &self.resources.pipelines[handles.pipeline],
+            bindings: &self.resources.bindings[handles.bindings],
+            state: &dispatch.state,
+            target: None,
+        };
+        DispatchCall {
+            id,
+            handles,
+            program,
+            groups: dispatch.groups,
+        }
+    }
+
+    /// Every dispatch, in the scene's order.
+    pub fn dispatches(&self) -> impl Iterator<Item = DispatchCall<'_>> {
+        self.scene()
+            .dispatches
+            .iter()
+            .map(|(id, _)| self.dispatch(id))
+    }
+
+    /// The program of every dispatch, and then of every draw.
+    pub fn programs(&self) -> impl Iterator<Item = ProgramCall<'_>> {
+        let of_dispatches = self.dispatches().map(|call| call.program);
+        of_dispatches.chain(self.calls().map(|call| call.program()))
+    }
+
+    /// Whether it was compiled with the `Define` choices that `values` has.
+    pub fn suits(&self, values: &Values) -> bool {
+        self.choices
+            .iter()
+            .all(|&(setting, choice)| values.settings[setting][0] == choice)
+    }
+
+    /// Each use of a setting, with the type that its uniform has. A sampler's is `None`.
+    fn uses_of_settings(&self) -> impl Iterator<Item = (SettingId, Option<ScalarType>)> {
+        self.programs().flat_map(|call| {
+            let uniforms = &call.bindings.program.uniforms;
+            call.bindings
+                .settable()
+                .filter_map(|(uniform, origin)| match origin {
+                    Origin::Setting { setting, .. } => {
+                        Some((setting, uniforms[uniform].kind.base()))
+                    }
+                    _ => None,
+                })
+        })
+    }
+
+    /// The settings that a shader takes as whole numbers.
+    pub fn integer_settings(&self) -> FxHashSet<SettingId> {
+        let mut integers = FxHashSet::default();
+        for (setting, base) in self.uses_of_settings() {
+            match base {
+                Some(ScalarType::Float | ScalarType::Double) => integers.remove(&setting),
+                _ => integers.insert(setting),
+            };
+        }
+        integers
+    }
+
+    /// The settings that give a sampler its texture unit.
+    pub fn unit_settings(&self) -> FxHashSet<SettingId> {
+        self.uses_of_settings()
+            .filter(|(_, base)| base.is_none())
+            .map(|(setting, _)| setting)
+            .collect()
+    }
+
+    /// Whether the picture changes with the time.
+    pub fn is_animated(&self) -> bool {
+        let mut supplied = self.programs().flat_map(|call| &call.bindings.supplied);
+        let reads_time = supplied.any(|(_, value)| {
+            matches!(
+                value.host,
+                Host::Time | Host::DeltaTime | Host::Timer | Host::Frame
+            )
+        });
+        reads_time || self.scene().animate
+    }
+
+    /// Runs the frame on show, leaving each draw and dispatch to `do_work` with its target bound.
+    pub fn run(&self, frame: &Framebuffer, inputs: FrameInputs<'_>, do_work: impl FnMut(Work<'_>)) {
+        self.rewind();
+        self.run_steps(frame, usize::MAX, do_work);
+        if self.has_state {
+            self.resources
+                .timeline
+                .place
+                .replace(Some(self.place_before(usize::MAX, inputs)));
+        }
+    }
+
+    /// Goes through the steps before the one at `end`.
+    pub(super) fn run_steps<'a>(
+        &'a self,
+        frame: &Framebuffer,
+        end: usize,
+        mut do_work: impl FnMut(Work<'a>),
+    ) {
+        self.device().forget_state();
+
+        // A dispatch's barrier would make the driver finish an earlier clear as a pass of its own.
+        let mut is_cleared = false;
+        let mut clear_once = || {
+            if !std::mem::replace(&mut is_cleared, true) {
+                frame.clear(self.scene().background);
+            }
+        };
+
+        let mut current = frame;
+        let mut skipped = 0..0;
+        for (index, &step) in self.scene().steps.iter().enumerate().take(end) {
+            if !matches!(step, Step::Dispatch(_) | Step::Once { .. }) {
+                clear_once();
+            }
+
+            match step {
+                Step::Once { end } if self.frames_past() > 0 => skipped = index..end,
+                Step::Once { .. } => {}
+                _ if skipped.contains(&index) && !matches!(step, Step::DrawInto(_)) => {}
+                Step::Draw(draw) => {
+                    let call = self.call(draw);
+                    call.read_counts();
+                    do_work(Work::Draw(call));
+                }
+                Step::Dispatch(dispatch) => do_work(Work::Dispatch(self.dispatch(dispatch))),
+                Step::BeginFeedback(feedback) => {
+                    let buffer = self.scene().feedbacks[feedback].buffer;
+                    self.resources.timeline.set_fill(buffer, Fill::default());
+                }
+                Step::DrawInto(Some(target)) if skipped.contains(&index) => {
+                    current = &self.resources.textures.targets[target];
+                    current.bind();
+                }
+                Step::Clear { color, .. } => current.clear(color),
+                Step::DrawInto(Some(target)) => {
+                    current.refresh_mipmaps();
+                    current = &self.resources.textures.targets[target];
+                    current.clear_depth();
+                }
+                Step::DrawInto(None) => {
+                    current.refresh_mipmaps();
+                    current = frame;
+                    current.bind();
+                }
+            }
+        }
+
+        clear_once();
+        current.refresh_mipmaps();
+        frame.bind();
+    }
+
+    /// Draws the frame on show into `frame`.
+    pub fn draw(&self, frame: &Framebuffer, values: &Values) {
+        self.draw_as(
+            frame,
+            FrameInputs {
+                values,
+                size: frame.size,
+            },
+        );
+    }
+
+    /// The same, with the shaders told of a size that need not be the framebuffer's.
+    pub fn draw_as(&self, frame: &Framebuffer, inputs: FrameInputs<'_>) {
+        if self.has_state {
+            self.run(frame, inputs, |work| work.run(inputs));
+        } else {
+            self.draw_stateless(frame, inputs);
+        }
+    }
+
+    fn draw_stateless(&self, frame: &Framebuffer, inputs: FrameInputs<'_>) {
+        let mut last: Option<Prepared<'_>> = None;
+
+        self.run_steps(frame, usize::MAX, |work| {
+            let Work::Draw(call) = work else {
+                return;
+            };
+            let prepared = match (&mut last, self.repeats.get(call.id)) {
+                (Some(last), Some(model)) => {
+                    last.matrices.model = model.as_dmat4();
+                    last.call.program().set_supplied(inputs, &last.matrices);
+                    last
+                }
+                (last, _) => last.insert(Prepared::new(call, inputs)),
+            };
+            prepared
+                .call
+                .submit(prepared.call.mesh.topology, &prepared.range);
+        });
+    }
+}
+
+/// A draw whose state is set.
+struct Prepared<'a> {
+    call: DrawCall<'a>,
+    matrices: Matrices,
+    range: DrawRange,
+}
+
+impl<'a> Prepared<'a> {
+    fn new(call: DrawCall<'a>, inputs: FrameInputs<'_>) -> Self {
+        let matrices = call.matrices(inputs);
+        call.device().set_raster(call.raster());
+        call.prepare(inputs, &matrices);
+        Self {
+            call,
+            matrices,
+            range: call.full_range(),
+        }
+    }
+}
+
+pub(super) fn has_state(resources: &Resources) -> bool {
+    let scene = &resources.loaded.scene;
+    let has_passes = scene.steps.iter().any(|step| {
+        matches!(
+            step,
+            Step::Dispatch(_) | Step::BeginFeedback(_) | Step::Once { .. }
+        )
+    });
+
+    has_passes
+        || resources.pipelines.values().any(|pipeline| pipeline.stores)
+        || resources.draws.values().any(|handles| handles.is_live)
+        || scene.keeps_targets()
+}
+
+pub(super) fn macro_choices(scene: &Scene, values: &Values) -> Vec<(SettingId, f64)> {
+    let mut choices = Vec::new();
+    for defined in scene.programs.values().flat_map(|program| &program.macros) {
+        if let Define::Choice(setting) = defined.value {
+            choices.push((setting, values.settings[setting][0]));
+        }
+    }
+    choices
+}
+
+pub(super) fn find_repeats(resources: &Resources) -> ArenaMap<DrawId, Mat4> {
+    let scene = &resources.loaded.scene;
+    let mut repeats = ArenaMap::new();
+
+    // Any other step between two draws may change state: a new target binds a texture, to make its
+    // mipmaps.
+    for steps in scene.steps.windows(2) {
+        let [Step::Draw(first), Step::Draw(second)] = *steps else {
+            continue;
+        };
+        let state = &scene.draws[second].state;
+        let has_same_objects = resources.draws[first].vertices == resources.draws[second].vertices;
+        if has_same_objects && can_follow(&scene.draws[first].state, state) {
+            repeats.insert(second, state.model);
+        }
+    }
+    repeats
+}
+
+/// Whether a draw in `state` is one in `before` but for its model matrix.
+fn can_follow(before: &DrawState, state: &DrawState) -> bool {
+    let DrawState {
+        look_at,
+        projection,
+        clip_planes,
+        color,
+        raster,
+        levels,
+        textures,
+        texture_matrix,
+        instances,
+        buffers,
+        model: _,
+        is_once: _,
+        // These are part of its program or its mesh.
+        flat_shading: _,
+        patch_size: _,
+    } = state;
+
+    *look_at == before.look_at
+        && *projection == before.projection
+        && *clip_planes == before.clip_planes
+        && *color == before.color
+        && *raster == before.raster
+        && *levels == before.levels
+        && *textures == before.textures
+        && *texture_matrix == before.texture_matrix
+        && *instances == before.instances
+        && Arc::ptr_eq(buffers, &before.buffers)
+}

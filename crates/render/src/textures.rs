@@ -1,0 +1,201 @@
+//! A scene's textures on the GPU, and the framebuffers that draw into them.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use diagnostics::{Locate, Result};
+use gl_types::{Texels, TextureKind};
+use gpu::{Buffer, Framebuffer, SamplerType, Texture, TextureTarget};
+use la_arena::ArenaMap;
+use rustc_hash::FxHashMap;
+use scene::{BufferId, DrawState, Scene, TargetId, TextureContents, TextureId};
+
+use super::{LoadedScene, ResourceCache};
+
+pub struct Textures {
+    pub loaded: ArenaMap<TextureId, Rc<Texture>>,
+    /// For the samplers of another target than a texture's own, each made when it is first read.
+    copies: RefCell<FxHashMap<(TextureId, TextureTarget), Rc<Texture>>>,
+    /// The built-in noise of each kind that some sampler reads.
+    noise: FxHashMap<TextureKind, Rc<Texture>>,
+    pub targets: ArenaMap<TargetId, Framebuffer>,
+    /// Those that shaders have as images.
+    images: Vec<TextureId>,
+}
+
+/// The scene's texture of this kind that a draw has on a unit.
+pub fn texture_on_unit(
+    scene: &Scene,
+    state: &DrawState,
+    unit: u32,
+    kind: TextureKind,
+) -> Option<TextureId> {
+    let mut bound = state.textures.iter().copied();
+    bound.find(|&texture| scene.textures[texture].is_at(unit, kind))
+}
+
+impl Textures {
+    pub fn new(
+        gpu: &mut ResourceCache,
+        loaded_scene: &LoadedScene,
+        buffers: &ArenaMap<BufferId, Rc<Buffer>>,
+    ) -> Result<Self> {
+        let scene = &loaded_scene.scene;
+
+        let mut loaded = ArenaMap::new();
+        for (id, texture) in scene.textures.iter() {
+            loaded.insert(
+                id,
+                upload(gpu, loaded_scene, buffers, id).at(&texture.span)?,
+            );
+        }
+
+        let mut targets = ArenaMap::new();
+        for (id, target) in scene.targets.iter() {
+            let attachments = target
+                .textures
+                .iter()
+                .map(|&texture| loaded[texture].clone());
+            let framebuffer = Framebuffer::of_textures(&gpu.device, attachments.collect());
+            targets.insert(id, framebuffer.at(&target.span)?);
+        }
+
+        Ok(Self {
+            loaded,
+            copies: RefCell::default(),
+            noise: FxHashMap::default(),
+            images: Vec::new(),
+            targets,
+        })
+    }
+
+    /// Lets shaders store to a texture, which then cannot be shared with other scenes.
+    pub fn provide_image(&mut self, scene: &Scene, id: TextureId) -> Result<()> {
+        if self.images.contains(&id) {
+            return Ok(());
+        }
+        self.images.push(id);
+
+        let is_own = is_drawn_into(scene, id)
+            || matches!(
+                scene.textures[id].contents,
+                TextureContents::Empty { .. } | TextureContents::Buffer { .. }
+            );
+        if !is_own {
+            self.loaded[id] = Rc::new(self.loaded[id].copy_as(self.loaded[id].target)?);
+        }
+        Ok(())
+    }
+
+    /// Remakes the smaller levels of those that shaders may have stored to.
+    pub fn refresh_images(&self) {
+        for &id in &self.images {
+            self.loaded[id].refresh_mipmaps();
+        }
+    }
+
+    fn can_change(&self, scene: &Scene, id: TextureId) -> bool {
+        is_drawn_into(scene, id) || self.images.contains(&id)
+    }
+
+    /// Those with texels of their own that a frame can change.
+    pub fn changeable<'a>(
+        &'a self,
+        scene: &'a Scene,
+    ) -> impl Iterator<Item = (TextureId, &'a Rc<Texture>)> {
+        self.loaded.iter().filter(|(id, texture)| {
+            texture.target != TextureTarget::Buffer && self.can_change(scene, *id)
+        })
+    }
+
+    /// Makes the built-in noise, if that is what a sampler of this kind finds on this unit.
+    pub fn provide_noise(
+        &mut self,
+        gpu: &mut ResourceCache,
+        scene: &Scene,
+        state: &DrawState,
+        unit: u32,
+        kind: TextureKind,
+    ) -> Result<()> {
+        let is_empty = texture_on_unit(scene, state, unit, kind).is_none();
+        if is_empty && kind.noise_unit() == Some(unit) {
+            let side = match kind {
+                TextureKind::Texture3D => scene.noise_sides.in_3d,
+                _ => scene.noise_sides.in_2d,
+            };
+            self.noise.insert(kind, gpu.noise(kind, side)?);
+        }
+        Ok(())
+    }
+
+    /// What a draw's sampler reads from a unit.
+    pub fn sampled(
+        &self,
+        scene: &Scene,
+        state: &DrawState,
+        unit: u32,
+        sampler: SamplerType,
+    ) -> Option<Rc<Texture>> {
+        let kind = sampler.kind();
+        let Some(id) = texture_on_unit(scene, state, unit, kind) else {
+            let noise = self
+                .noise
+                .get(&kind)
+                .filter(|noise| noise.target == sampler.target);
+            return noise
+                .filter(|_| kind.noise_unit() == Some(unit) && !sampler.is_image)
+                .cloned();
+        };
+
+        let texture = &self.loaded[id];
+        if sampler.is_image && (texture.target != sampler.target || !self.images.contains(&id)) {
+            return None;
+        }
+        if texture.target == sampler.target {
+            return Some(texture.clone());
+        }
+
+        let mut copies = self.copies.borrow_mut();
+        let key = (id, sampler.target);
+        if self.can_change(scene, id) || !copies.contains_key(&key) {
+            copies.insert(key, Rc::new(texture.copy_as(sampler.target).ok()?));
+        }
+        copies.get(&key).cloned()
+    }
+}
+
+fn is_drawn_into(scene: &Scene, id: TextureId) -> bool {
+    scene
+        .targets
+        .values()
+        .any(|target| target.textures.contains(&id))
+}
+
+fn upload(
+    gpu: &mut ResourceCache,
+    loaded: &LoadedScene,
+    buffers: &ArenaMap<BufferId, Rc<Buffer>>,
+    id: TextureId,
+) -> Result<Rc<Texture>> {
+    let texture = &loaded.scene.textures[id];
+    gpu.device.limits.texture_unit.check(texture.unit.into())?;
+    let parts = &loaded.texels[id];
+
+    let own = match texture.contents {
+        TextureContents::Buffer { buffer, format } => {
+            Texture::of_buffer(&buffers[buffer], loaded.buffers[buffer].len(), format)
+        }
+        TextureContents::Empty { size, format } => Texture::new(
+            &gpu.device,
+            texture.kind,
+            &[&Texels::zeros(size, format)],
+            texture.sampling,
+        ),
+        // What a scene draws into is its own, and starts afresh.
+        _ if is_drawn_into(&loaded.scene, id) => {
+            Texture::new(&gpu.device, texture.kind, &[&parts[0]], texture.sampling)
+        }
+        _ => return gpu.texture(parts, texture.kind, texture.sampling),
+    };
+    own.map(Rc::new)
+}

@@ -1,0 +1,88 @@
+//! Where a draw is seen from, and through what.
+
+use diagnostics::finding::BadLookAt;
+use glam::Vec3;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Projection {
+    /// The vertical field of view, in degrees.
+    Perspective(f32),
+    /// Left, right, bottom and top, in eye coordinates.
+    Ortho([f32; 4]),
+}
+
+impl Projection {
+    pub fn is_perspective(self) -> bool {
+        matches!(self, Self::Perspective(_))
+    }
+}
+
+/// The distances in front of the eye between which things are seen. `near` is the lesser.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct ClipPlanes {
+    pub near: f64,
+    pub far: f64,
+}
+
+impl ClipPlanes {
+    pub const OF_PERSPECTIVE: Self = Self {
+        near: 0.1,
+        far: 1000.0,
+    };
+    pub const OF_ORTHO: Self = Self {
+        near: -1000.0,
+        far: 1000.0,
+    };
+}
+
+/// The arguments of `gluLookAt`, in world coordinates.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct LookAt {
+    pub eye: Vec3,
+    pub center: Vec3,
+    pub up: Vec3,
+}
+
+/// Why a camera gives no view matrix.
+pub struct CameraFault {
+    pub problem: BadLookAt,
+    /// A camera at the same eye that does give one.
+    pub nearest_valid: LookAt,
+}
+
+impl LookAt {
+    /// From the eye, the center and the up vector, one after another.
+    pub fn from_numbers(numbers: [f32; 9]) -> Result<Self, CameraFault> {
+        let [eye, center, up]: [Vec3; 3] = bytemuck::cast(numbers);
+
+        let Some(forward) = (center - eye).try_normalize() else {
+            return Err(CameraFault {
+                problem: BadLookAt::EyeAtCenter,
+                nearest_valid: Self {
+                    eye,
+                    center: eye - Vec3::Z,
+                    up: Vec3::Y,
+                },
+            });
+        };
+
+        if forward.cross(up.normalize_or_zero()).length() < 1e-6 {
+            let looks_up_or_down = forward.y.abs() > 0.9;
+            let up = if looks_up_or_down {
+                Vec3::NEG_Z
+            } else {
+                Vec3::Y
+            };
+            return Err(CameraFault {
+                problem: BadLookAt::UpAlongLineOfSight,
+                nearest_valid: Self { eye, center, up },
+            });
+        }
+
+        Ok(Self { eye, center, up })
+    }
+
+    pub fn to_numbers(self) -> [f32; 9] {
+        bytemuck::cast([self.eye, self.center, self.up])
+    }
+}

@@ -1,0 +1,196 @@
+//! Commands that make buffers, and feed later draws from them or from tables.
+
+use diagnostics::{Result, limits};
+use gl_types::{AttributeLayout, ElementType};
+
+use super::line::Line;
+use super::state::Parser;
+use super::vertices::MODES;
+use super::words::{Commas, Precision, bad_argument};
+use crate::Buffer;
+use crate::BufferAttribute;
+use crate::BufferContents;
+use crate::BufferId;
+use crate::Geometry;
+use crate::IndexSource;
+use crate::lexer;
+
+const INDEX_TYPES: [(&str, ElementType); 3] = [
+    ("u32", ElementType::U32),
+    ("u16", ElementType::U16),
+    ("u8", ElementType::U8),
+];
+
+/// The numbers of four `mat4`s, which fill all the locations that every driver has.
+const MOST_NUMBERS_IN_A_VALUE: usize = 64;
+
+pub fn buffer(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    let name = line
+        .take_word()
+        .ok_or_else(|| line.lacks("the buffer's name"))?;
+    let Some(&first) = line.words.first() else {
+        return Err(line.lacks("a file, a size or a list of numbers"));
+    };
+
+    let is_type = ElementType::NAMED
+        .iter()
+        .any(|(name, _)| name.eq_ignore_ascii_case(first));
+    let contents = if is_type || line.words.get(1) == Some(&"[") {
+        numbers(line)?
+    } else if let Some(bytes) = lexer::number_without_junk(first).filter(|_| line.words.len() == 1)
+    {
+        limits::BUFFER_BYTES.check(bytes)?;
+        BufferContents::Zeros(line.required_number("size")?)
+    } else {
+        BufferContents::File(line.file()?)
+    };
+
+    parser.scene.buffers.alloc(Buffer {
+        name: name.to_owned(),
+        span: line.span.clone(),
+        contents,
+    });
+    Ok(())
+}
+
+fn numbers(line: &mut Line<'_>) -> Result<BufferContents> {
+    let element = line.keyword(&ElementType::NAMED)?;
+    let numbers = line
+        .reader
+        .numbers(line.words, Precision::Double, Commas::UsualInListOf(2));
+
+    let mut bytes = Vec::new();
+    for number in numbers {
+        if !element.holds(number) {
+            let message = format!("`{}` cannot hold {number}", element.name());
+            return Err(bad_argument(
+                message,
+                "change the number or the type; a `unorm` is from 0 to 1, and an `snorm` from -1",
+            ));
+        }
+        element.write(number, &mut bytes);
+    }
+    Ok(BufferContents::Numbers(element, bytes.into()))
+}
+
+/// Takes the next word as the name of a buffer: the latest, if several have had it.
+pub fn take_buffer(parser: &Parser, line: &mut Line<'_>) -> Result<BufferId> {
+    let name = line
+        .take_word()
+        .ok_or_else(|| line.lacks("the buffer's name"))?;
+    let buffers = &parser.scene.buffers;
+    if let Some((id, _)) = buffers.iter().rfind(|(_, buffer)| buffer.name == name) {
+        return Ok(id);
+    }
+
+    let help = format!("make it first, as in `Buffer {name} data.bin`");
+    let problem = bad_argument(format!("no earlier buffer is called `{name}`"), &help);
+    Err(problem
+        .at(&line.reader.source.span_of(name))
+        .suggest(name, buffers.values().map(|buffer| buffer.name.as_str())))
+}
+
+/// With nothing after the input's name, later draws do not feed it.
+pub fn attribute(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    let input = line
+        .take_indexed_name()
+        .ok_or_else(|| line.lacks("the input's name"))?;
+    parser
+        .sources()
+        .attributes
+        .retain(|earlier| earlier.input != input);
+    if line.words.is_empty() {
+        return Ok(());
+    }
+
+    let buffer = take_buffer(parser, line)?;
+    let layout = attribute_layout(line)?;
+    line.finish();
+
+    let attributes = &mut parser.sources().attributes;
+    attributes.push(BufferAttribute {
+        input: input.to_owned(),
+        buffer,
+        layout,
+        span: line.span.clone(),
+    });
+    limits::ATTRIBUTES.check(attributes.len() as f64)
+}
+
+fn attribute_layout(line: &mut Line<'_>) -> Result<AttributeLayout> {
+    let element = line.required_keyword("the type", &ElementType::NAMED)?;
+    let count = line.required_number("count")?;
+    if !(1..=MOST_NUMBERS_IN_A_VALUE).contains(&count) {
+        let message = format!("an input cannot have {count} numbers");
+        return Err(bad_argument(
+            message,
+            "give 1 to 4, or all those of a matrix or an array",
+        ));
+    }
+
+    let stride = line.whole_number("stride")?.unwrap_or(0);
+    limits::STRIDE.check(stride as f64)?;
+    let offset = line.whole_number("offset")?.unwrap_or(0);
+    let divisor = line.whole_number("divisor")?.unwrap_or(0) as u32;
+    Ok(AttributeLayout {
+        element,
+        count,
+        stride,
+        offset,
+        divisor,
+    })
+}
+
+/// With no buffer, later draws are not indexed.
+pub fn indices(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    parser.sources().indices = None;
+    if line.words.is_empty() {
+        return Ok(());
+    }
+
+    let buffer = take_buffer(parser, line)?;
+    let element = line.required_keyword("the type", &INDEX_TYPES)?;
+    line.finish();
+
+    parser.sources().indices = Some(IndexSource {
+        buffer,
+        element,
+        span: line.span.clone(),
+    });
+    Ok(())
+}
+
+pub fn vertices(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    let topology = line.keyword(MODES)?;
+    parser.draw(Geometry::Table(line.file()?, topology), &line.span);
+    Ok(())
+}
+
+/// With no file, later draws have none.
+pub fn instance_data(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    let sources = parser.sources();
+    sources.instance_data = line.file().ok();
+    sources.counts_instances = true;
+    Ok(())
+}
+
+/// With no numbers, corners go in their own order again.
+pub fn corner_order(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    let order = line.given_numbers(Commas::Suspect);
+    limits::ATTRIBUTES
+        .check(order.len() as f64)
+        .map_err(|_| bad_argument("no patch has so many corners", "give at most 32"))?;
+    if !(0..order.len()).all(|corner| order.contains(&(corner as f64))) {
+        let message = format!(
+            "this does not have each corner from 0 to {} once",
+            order.len() - 1
+        );
+        return Err(bad_argument(
+            message,
+            "0 1 2 3 go round a face, and `CornerOrder 0 1 3 2` is Z order",
+        ));
+    }
+
+    parser.sources().corner_order = order.into_iter().map(|corner| corner as u32).collect();
+    Ok(())
+}

@@ -1,0 +1,66 @@
+//! Commands about the frame as a whole.
+
+use diagnostics::{Locate, Result, limits};
+
+use super::line::Line;
+use super::state::Parser;
+use crate::Step;
+use crate::lexer;
+
+pub fn window_size(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    let [width, height] = line.numbers_or_defaults();
+    limits::check_picture(width.into(), height.into())?;
+    parser.scene.size = [width as u32, height as u32];
+    Ok(())
+}
+
+pub fn background(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    parser.scene.background = line.numbers_or_defaults();
+    Ok(())
+}
+
+pub fn clear(parser: &mut Parser, _: &mut Line<'_>) -> Result<()> {
+    parser.scene.steps.push(Step::Clear {
+        color: parser.scene.background,
+        target: parser.target,
+    });
+    Ok(())
+}
+
+pub fn timer(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    parser.scene.timer_period = line.positive()?.into();
+    Ok(())
+}
+
+pub fn allow(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    if line.words.is_empty() {
+        return Err(line.lacks("a finding's code"));
+    }
+    for name in line
+        .words
+        .iter()
+        .flat_map(|word| word.split(','))
+        .filter(|name| !name.is_empty())
+    {
+        let code = diagnostics::parse_allowed_code(name).at(&line.reader.source.span_of(name))?;
+        parser.scene.allowed.push(code);
+    }
+    Ok(())
+}
+
+pub fn animate(parser: &mut Parser, _: &mut Line<'_>) -> Result<()> {
+    parser.scene.animate = true;
+    Ok(())
+}
+
+pub fn message_box(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    // A continued line starts a new line of the message.
+    let message = lexer::unquoted(line.text()).replace("\\\n", "\n");
+    parser.scene.messages.push(message);
+    Ok(())
+}
+
+/// For commands that only glman, the program that the scene language comes from, has a use for.
+pub fn no_effect(_: &mut Parser, _: &mut Line<'_>) -> Result<()> {
+    Ok(())
+}

@@ -1,0 +1,264 @@
+//! One command as it stands in a scene, read by the arguments that the table gives it.
+
+use std::fmt;
+
+use diagnostics::{Diagnostic, Result, Span};
+
+use super::words::{Commas, Precision, WordReader, bad_argument};
+use crate::FileName;
+use crate::lexer;
+
+/// One thing that follows a command's name.
+#[derive(Clone, Copy)]
+pub enum Argument {
+    /// A number, with its name and what it is when it is left out.
+    Number(&'static str, f32),
+    /// One of a few words. The first of them is the default.
+    Keyword(&'static str),
+    /// The rest of the line, as the name of a file.
+    File,
+    /// Words that the command's own function takes apart, as the manual writes them.
+    Words(&'static str),
+}
+
+/// How a command is written. It is displayed as in the manual: `Obj FILE`.
+#[derive(Clone, Copy)]
+pub struct Signature {
+    pub name: &'static str,
+    pub arguments: &'static [Argument],
+}
+
+impl Signature {
+    /// The most words that it reads, unless it takes the rest of the line.
+    pub fn capacity(self) -> Option<usize> {
+        match self.arguments.last() {
+            Some(Argument::File | Argument::Words(_)) => None,
+            _ => Some(self.arguments.len()),
+        }
+    }
+
+    fn number_defaults(self) -> impl Iterator<Item = f32> {
+        self.arguments.iter().filter_map(|argument| match argument {
+            Argument::Number(_, default) => Some(*default),
+            _ => None,
+        })
+    }
+}
+
+impl fmt::Display for Signature {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(self.name)?;
+        for argument in self.arguments {
+            match argument {
+                Argument::Number(text, _) | Argument::Keyword(text) | Argument::Words(text) => {
+                    write!(out, " {text}")?
+                }
+                Argument::File => out.write_str(" FILE")?,
+            }
+        }
+        Ok(())
+    }
+}
+
+/// A command's words, with any lines that continue it.
+pub struct Line<'a> {
+    pub reader: WordReader<'a>,
+    signature: Signature,
+    /// The command's name, as it is written.
+    pub name: &'a str,
+    /// The words after the command's name that have not been taken yet.
+    pub words: &'a [&'a str],
+    /// The whole command.
+    pub span: Span,
+}
+
+impl<'a> Line<'a> {
+    /// `words` starts with the command's name.
+    pub fn new(reader: WordReader<'a>, signature: Signature, words: &'a [&'a str]) -> Self {
+        Self {
+            span: reader.span(words),
+            reader,
+            signature,
+            name: words[0],
+            words: &words[1..],
+        }
+    }
+
+    pub fn take_word(&mut self) -> Option<&'a str> {
+        self.words.split_off_first().copied()
+    }
+
+    /// Takes a name with any indices that touch it, as in `corner[1]`.
+    pub fn take_indexed_name(&mut self) -> Option<&'a str> {
+        let first = self.take_word()?;
+        let mut name = first;
+
+        while let ["[", index, close @ "]", ..] = *self.words {
+            let longer = self.reader.text(&[first, close]);
+            if longer.len() != name.len() + index.len() + 2 {
+                break;
+            }
+            name = longer;
+            self.words = &self.words[3..];
+        }
+        Some(name)
+    }
+
+    /// An error for a line that lacks something, which shows how the command is written.
+    pub fn lacks(&self, what: &str) -> Diagnostic {
+        bad_argument(
+            format!("{what} is missing"),
+            &format!("write `{}`", self.signature),
+        )
+    }
+
+    /// Takes the next word as one of `options`. It may not be left out.
+    pub fn required_keyword<T: Copy>(&mut self, what: &str, options: &[(&str, T)]) -> Result<T> {
+        if self.words.is_empty() {
+            return Err(self.lacks(what));
+        }
+        self.keyword(options)
+    }
+
+    /// Takes the next word as a whole number from 0, unless there is none. It may be written
+    /// `name=number`.
+    pub fn whole_number(&mut self, name: &str) -> Result<Option<usize>> {
+        let Some(word) = self.words.first() else {
+            return Ok(None);
+        };
+        let digits = match word.split_once('=') {
+            Some((given, digits)) if given.eq_ignore_ascii_case(name) => digits,
+            Some(_) => return Ok(None),
+            None => word,
+        };
+
+        let number = lexer::number_without_junk(digits)
+            .filter(|number| (0.0..=u32::MAX.into()).contains(number) && number.fract() == 0.0);
+        let Some(number) = number else {
+            let problem = bad_argument(
+                format!("`{word}` cannot be the {name}"),
+                "give a whole number from 0",
+            );
+            return Err(problem.at(&self.reader.source.span_of(word)));
+        };
+        self.take_word();
+        Ok(Some(number as usize))
+    }
+
+    /// The same for a number that may not be left out.
+    pub fn required_number(&mut self, name: &str) -> Result<usize> {
+        self.whole_number(name)?
+            .ok_or_else(|| self.lacks(&format!("the {name}")))
+    }
+
+    /// Notes the words that have not been taken.
+    pub fn finish(&mut self) {
+        self.reader
+            .note_extra(self.words, &format!("the command is `{}`", self.signature));
+    }
+
+    /// Reports a slip that does not stop the command.
+    pub fn warn(&mut self, problem: Diagnostic) {
+        self.reader.report.push(problem.at(&self.span));
+    }
+
+    /// The signature's numbers, with its defaults for those that are left out.
+    pub fn numbers_or_defaults<const N: usize>(&mut self) -> [f32; N] {
+        let defaults = self.defaults();
+        self.reader.floats(self.words, defaults)
+    }
+
+    /// The same with a double's digits.
+    pub fn doubles_or_defaults<const N: usize>(&mut self, commas: Commas) -> [f64; N] {
+        let defaults: [f32; N] = self.defaults();
+        let given = self.reader.numbers(self.words, Precision::Float, commas);
+        std::array::from_fn(|index| given.get(index).copied().unwrap_or(defaults[index].into()))
+    }
+
+    /// All the numbers that are written, however many the signature has.
+    pub fn given_numbers(&mut self, commas: Commas) -> Vec<f64> {
+        self.reader.numbers(self.words, Precision::Float, commas)
+    }
+
+    /// Those numbers, with the signature's defaults for the ones that are left out.
+    pub fn or_defaults<const N: usize>(&self, given: &[f64]) -> [f32; N] {
+        let mut numbers = self.defaults();
+        for (number, &written) in numbers.iter_mut().zip(given) {
+            *number = written as f32;
+        }
+
+        numbers
+    }
+
+    /// Three numbers, of which one alone stands for all.
+    pub fn three_numbers_or_one_for_all(&mut self) -> [f32; 3] {
+        let mut axes: [f32; 3] = self.defaults();
+        let given = self
+            .reader
+            .numbers(self.words, Precision::Float, Commas::Suspect);
+        if let [all] = given[..] {
+            return [all as f32; 3];
+        }
+
+        for (axis, number) in axes.iter_mut().zip(given) {
+            *axis = number as f32;
+        }
+        axes
+    }
+
+    fn defaults<const N: usize>(&self) -> [f32; N] {
+        debug_assert_eq!(
+            self.signature.number_defaults().count(),
+            N,
+            "{}",
+            self.signature
+        );
+        let mut defaults = self.signature.number_defaults();
+        std::array::from_fn(|_| defaults.next().unwrap_or_default())
+    }
+
+    /// The signature's one number, which must be above 0.
+    pub fn positive(&mut self) -> Result<f32> {
+        let [value] = self.numbers_or_defaults();
+        if value <= 0.0 {
+            return Err(bad_argument(
+                format!("{value} is too small here"),
+                "give a number above 0",
+            ));
+        }
+        Ok(value)
+    }
+
+    /// The same, rounded up.
+    pub fn count(&mut self) -> Result<u32> {
+        Ok(self.positive()?.ceil() as u32)
+    }
+
+    /// Takes the next word as one of `options`. With no word, it is the first of them.
+    pub fn keyword<T: Copy>(&mut self, options: &[(&str, T)]) -> Result<T> {
+        let value = self.reader.keyword(self.words, options)?;
+        self.take_word();
+        Ok(value)
+    }
+
+    /// The rest of the line, as the name of a file.
+    pub fn file(&self) -> Result<FileName> {
+        if self.words.is_empty() {
+            return Err(self.lacks("a file name"));
+        }
+        Ok(self.reader.file_name(self.words))
+    }
+
+    /// The rest of the line, as the names of files. One that has spaces needs quotes.
+    pub fn files(&self) -> Vec<FileName> {
+        self.words
+            .iter()
+            .map(|word| self.reader.file_name(&[word]))
+            .collect()
+    }
+
+    /// The rest of the line, as it is written.
+    pub fn text(&self) -> &'a str {
+        self.reader.text(self.words)
+    }
+}

@@ -1,0 +1,90 @@
+//! Runs through a scene's commands, keeping the state that they leave for each draw.
+//!
+//! `table` has a row for each command, which names the function that reads it. Those functions are
+//! in the files named for what they set, and each is handed the `Parser` and its own `Line`.
+//! One that gives `Err` has skipped its line; the problem's code says whether that is an error or
+//! only a warning.
+
+mod buffers;
+mod cases;
+mod frame;
+mod immediate;
+mod line;
+mod pairs;
+mod passes;
+mod programs;
+mod raster;
+mod shapes;
+mod state;
+pub(super) mod table;
+mod textures;
+mod transforms;
+mod vertices;
+mod words;
+
+use std::sync::Arc;
+
+use diagnostics::finding::SceneText;
+use diagnostics::{Diagnostic, Report, Result, Source};
+
+use super::{Scene, lexer};
+use line::Line;
+use state::Parser;
+use words::WordReader;
+
+/// Reads a scene. Whatever is wrong goes in `report`, and the rest is still read.
+pub fn parse(source: &Arc<Source>, report: &mut Report) -> Scene {
+    let mut parser = Parser::new(source);
+    for words in lexer::commands(&source.text) {
+        let reader = WordReader { source, report };
+        let span = reader.span(&words);
+        if let Err(problem) = run_command(&mut parser, reader, &words) {
+            report.push(problem.at(&span));
+        }
+    }
+
+    vertices::close_forgotten_begin(&mut parser, report);
+    programs::finish(&mut parser, report);
+    passes::finish(&parser, report);
+    cases::check_names(&parser.scene, report);
+    parser.scene
+}
+
+fn run_command<'a>(
+    parser: &mut Parser,
+    reader: WordReader<'a>,
+    words: &'a [&'a str],
+) -> Result<()> {
+    let Some(command) = table::find(words[0]) else {
+        return Err(unknown_command(reader.source, words));
+    };
+    let mut line = Line::new(reader, command.signature, words);
+    (command.parse)(parser, &mut line)?;
+
+    let signature = command.signature;
+    if let Some(capacity) = signature.capacity() {
+        let mut arguments = lexer::without_brackets(&words[1..]);
+        arguments.retain(|word| *word != ";");
+
+        // A camera whose numbers were not understood has had a warning that says more.
+        let is_of_glu = signature.name.starts_with("Persp") && arguments.len() == 4;
+        if let Some(extra) = arguments.get(capacity..).filter(|_| !is_of_glu) {
+            line.reader
+                .note_extra(extra, &format!("the command is `{signature}`"));
+        }
+    }
+
+    Ok(())
+}
+
+fn unknown_command(source: &Arc<Source>, words: &[&str]) -> Diagnostic {
+    let name = words[0];
+    let looks_like_setting = matches!(words.get(1), Some(&("<" | "{")));
+    let nearest = diagnostics::nearest(name, table::names()).map_or("", |near| near.name);
+    let finding = SceneText::UnknownCommand {
+        name: name.to_owned(),
+        nearest: nearest.to_owned(),
+        looks_like_setting,
+    };
+    Diagnostic::new(finding, &source.span_of(name))
+}

@@ -1,0 +1,202 @@
+//! Commands for work that fills buffers, and for draws that take their counts from one.
+
+use std::sync::Arc;
+
+use diagnostics::finding::SceneText;
+use diagnostics::{Report, Result, Span};
+use gl_types::{BindingKind, Topology};
+
+use super::buffers::take_buffer;
+use super::line::Line;
+use super::state::Parser;
+use super::vertices::MODES;
+use super::words::bad_argument;
+use crate::BufferBinding;
+use crate::Dispatch;
+use crate::Feedback;
+use crate::Geometry;
+use crate::Step;
+
+/// With no buffer, later draws and dispatches have none at that binding.
+pub fn bind_buffer(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    let kinds = [
+        BindingKind::Storage,
+        BindingKind::Uniform,
+        BindingKind::Atomic,
+    ];
+    let kind = line.required_keyword("the kind", &kinds.map(|kind| (kind.keyword(), kind)))?;
+    let binding = line.required_number("binding")? as u32;
+    Arc::make_mut(&mut parser.state.buffers)
+        .retain(|earlier| (earlier.kind, earlier.binding) != (kind, binding));
+    if line.words.is_empty() {
+        return Ok(());
+    }
+
+    let bound = BufferBinding {
+        kind,
+        binding,
+        buffer: take_buffer(parser, line)?,
+        span: line.span.clone(),
+    };
+    line.finish();
+    parser.scene.buffer_bindings.push(bound.clone());
+    Arc::make_mut(&mut parser.state.buffers).push(bound);
+    Ok(())
+}
+
+/// With no name, the next `Program` is one that draws after all.
+pub fn compute(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    parser.next_compute = line.file().ok();
+    Ok(())
+}
+
+pub fn dispatch(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    let Some(program) = parser.compute_program else {
+        return Err(bad_argument(
+            "there is no compute program to dispatch",
+            "put `Compute FILE` and then `Program NAME` before it",
+        ));
+    };
+    let x = line.required_number("number of work groups")?;
+    let y = line.whole_number("y")?.unwrap_or(1);
+    let z = line.whole_number("z")?.unwrap_or(1);
+    line.finish();
+
+    let dispatch = parser.scene.dispatches.alloc(Dispatch {
+        span: line.span.clone(),
+        program,
+        groups: [x, y, z].map(|count| count as u32),
+        state: parser.state.clone(),
+    });
+    parser.scene.steps.push(Step::Dispatch(dispatch));
+    Ok(())
+}
+
+/// Faces are cut into triangles before a frame starts, so their number must be known by then.
+fn core_mode(line: &mut Line<'_>) -> Result<Topology> {
+    let topology = line.required_keyword("the mode", MODES)?;
+    if topology.is_legacy() {
+        return Err(bad_argument(
+            format!("`{}` cannot draw quads or polygons", line.name),
+            "use `gl_patches` or `gl_triangles`",
+        ));
+    }
+    Ok(topology)
+}
+
+pub fn draw_indirect(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    let topology = core_mode(line)?;
+    let buffer = take_buffer(parser, line)?;
+    let offset = line.whole_number("offset")?.unwrap_or(0);
+    line.finish();
+    if !offset.is_multiple_of(4) {
+        return Err(bad_argument(
+            format!("counts cannot start at byte {offset}"),
+            "give a multiple of 4",
+        ));
+    }
+
+    parser.draw(Geometry::Indirect(topology, buffer, offset), &line.span);
+    Ok(())
+}
+
+pub fn draw_feedback(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    let topology = core_mode(line)?;
+    let buffer = take_buffer(parser, line)?;
+    line.finish();
+
+    parser.draw(Geometry::FedBack(topology, buffer), &line.span);
+    Ok(())
+}
+
+pub fn feedback(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    if parser.feedback.is_some() {
+        return Err(bad_argument(
+            "the last `Feedback` is still open",
+            "put `EndFeedback` before this one",
+        ));
+    }
+    let buffer = take_buffer(parser, line)?;
+    let outputs: Vec<String> =
+        std::iter::from_fn(|| line.take_indexed_name().map(String::from)).collect();
+    if outputs.is_empty() {
+        return Err(line.lacks("an output's name"));
+    }
+
+    let feedback = parser.scene.feedbacks.alloc(Feedback {
+        span: line.span.clone(),
+        buffer,
+        outputs,
+    });
+    parser.feedback = Some(feedback);
+    parser.scene.steps.push(Step::BeginFeedback(feedback));
+    Ok(())
+}
+
+pub fn end_feedback(parser: &mut Parser, _: &mut Line<'_>) -> Result<()> {
+    parser.feedback.take().map(drop).ok_or_else(|| {
+        SceneText::NothingToEnd {
+            opening: "Feedback",
+        }
+        .into()
+    })
+}
+
+pub fn once(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    if parser.once.is_some() {
+        return Err(bad_argument(
+            "the last `Once` is still open",
+            "put `EndOnce` before this one",
+        ));
+    }
+
+    parser.once = Some((parser.scene.steps.len(), line.span.clone()));
+    parser.scene.steps.push(Step::Once { end: usize::MAX });
+    parser.state.is_once = true;
+    Ok(())
+}
+
+pub fn end_once(parser: &mut Parser, _: &mut Line<'_>) -> Result<()> {
+    let (start, _) = parser
+        .once
+        .take()
+        .ok_or(SceneText::NothingToEnd { opening: "Once" })?;
+    parser.scene.steps[start] = Step::Once {
+        end: parser.scene.steps.len(),
+    };
+    parser.state.is_once = false;
+    Ok(())
+}
+
+/// Reports what is left open or unfed once the whole scene is read.
+pub fn finish(parser: &Parser, report: &mut Report) {
+    let scene = &parser.scene;
+    let unclosed = |name: &str, span: &Span| {
+        let problem = bad_argument(
+            format!("this `{name}` has no `End{name}`"),
+            "add one after the last command that it is for",
+        );
+        problem.at(span)
+    };
+    if let Some(feedback) = parser.feedback {
+        report.push(unclosed("Feedback", &scene.feedbacks[feedback].span));
+    }
+    if let Some((_, span)) = &parser.once {
+        report.push(unclosed("Once", span));
+    }
+
+    for draw in scene.draws.values() {
+        if let Geometry::FedBack(_, buffer) = draw.geometry
+            && !scene
+                .feedbacks
+                .values()
+                .any(|feedback| feedback.buffer == buffer)
+        {
+            let message = format!("no `Feedback` writes to `{}`", scene.buffers[buffer].name);
+            report.push(
+                bad_argument(message, "name the buffer that one does, or use `Draw`")
+                    .at(&draw.span),
+            );
+        }
+    }
+}

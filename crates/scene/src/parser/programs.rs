@@ -1,0 +1,270 @@
+//! Commands that make programs and their settings.
+
+use diagnostics::finding::SceneText;
+use diagnostics::{Diagnostic, Report, Result};
+use geometry::Attribute;
+use gl_types::{Primitive, Stage};
+
+use super::line::Line;
+use super::pairs::{self, Pair};
+use super::state::{Parser, numbered};
+use super::words::{WordReader, bad_argument};
+use crate::Binding;
+use crate::Bound;
+use crate::Define;
+use crate::Macro;
+use crate::Program;
+use crate::Scene;
+use crate::ShaderList;
+use crate::Supplied;
+use crate::lexer;
+
+const GEOMETRY_INPUTS: &[(&str, Primitive)] = &[
+    ("gl_triangles", Primitive::Triangles),
+    ("gl_points", Primitive::Points),
+    ("gl_lines", Primitive::Lines),
+    ("gl_lines_adjacency", Primitive::LinesAdjacency),
+    ("gl_triangles_adjacency", Primitive::TrianglesAdjacency),
+];
+
+const GEOMETRY_OUTPUTS: &[(&str, Primitive)] = &[
+    ("gl_triangle_strip", Primitive::Triangles),
+    ("gl_line_strip", Primitive::Lines),
+    ("gl_points", Primitive::Points),
+    ("gl_triangles", Primitive::Triangles),
+    ("gl_lines", Primitive::Lines),
+];
+
+/// A mesh's attributes, by the names that a `Program` line has for them.
+const ATTRIBUTES: &[(&str, Attribute)] = &[
+    ("@Position", Attribute::Position),
+    ("@Normal", Attribute::Normal),
+    ("@TexCoord", Attribute::TexCoord),
+    ("@Color", Attribute::Color),
+    ("@Tangent", Attribute::Tangent),
+    ("@Bitangent", Attribute::Bitangent),
+    ("@TexCoord1", Attribute::TexCoord1),
+];
+
+/// Names a stage's file. With no name, the stage is removed.
+pub fn stage(parser: &mut Parser, line: &mut Line<'_>, stage: Stage) -> Result<()> {
+    parser.next_program.stages[stage as usize] = line.file().ok();
+    parser.next_program.listed.overridden.push(stage);
+    Ok(())
+}
+
+/// Names the files of all the stages, and removes those named before.
+pub fn shaders(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    parser.next_program.stages = Default::default();
+    parser.next_program.listed = ShaderList {
+        files: line.files(),
+        overridden: Vec::new(),
+    };
+    Ok(())
+}
+
+/// With no name, later programs have none.
+pub fn prelude(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    parser.next_program.prelude = line.file().ok();
+    Ok(())
+}
+
+pub fn include_path(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    parser.next_program.include_folders.push(line.file()?);
+    Ok(())
+}
+
+/// With no name, later programs have their outputs where they put them.
+pub fn show_output(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    parser.next_program.shown_output = line.take_word().map(String::from);
+    line.finish();
+    Ok(())
+}
+
+pub fn gstap(parser: &mut Parser, _: &mut Line<'_>) -> Result<()> {
+    parser.next_program.gstap = true;
+    Ok(())
+}
+
+pub fn geometry_input(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    parser.next_program.geometry_input = Some(line.keyword(GEOMETRY_INPUTS)?);
+    Ok(())
+}
+
+pub fn geometry_output(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    parser.next_program.geometry_output = Some(line.keyword(GEOMETRY_OUTPUTS)?);
+    Ok(())
+}
+
+fn is_macro_name(word: &str) -> bool {
+    let is_word = word
+        .chars()
+        .all(|character| character.is_ascii_alphanumeric() || character == '_');
+    is_word && lexer::number(word).is_none()
+}
+
+pub fn define(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    add_macro(parser, line, None)
+}
+
+pub fn define_for(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    let stage = line.keyword(&Stage::ALL.map(|stage| (stage.command(), stage)))?;
+    add_macro(parser, line, Some(stage))
+}
+
+fn add_macro(parser: &mut Parser, line: &mut Line<'_>, stage: Option<Stage>) -> Result<()> {
+    let Some(name) = line.take_word().filter(|word| is_macro_name(word)) else {
+        return Err(bad_argument(
+            "`Define` needs the macro's name",
+            "write `Define NAME value` or `Define NAME (a b c)`",
+        ));
+    };
+
+    // `(a b c)` is a drop-down, but `(f(x))` is text.
+    let is_drop_down = matches!(line.words, ["(", inside @ .., ")"] if !inside.iter().any(|word| lexer::is_bracket(word)));
+    let value = if is_drop_down {
+        let mut setting = pairs::setting(
+            &mut line.reader,
+            Pair {
+                name,
+                value: line.words,
+            },
+        )?;
+        setting.group = numbered("Define", parser.count_use(&format!("Define {name}")));
+        Define::Choice(parser.scene.settings.alloc(setting))
+    } else {
+        Define::Text(lexer::unquoted(line.text()).to_owned())
+    };
+
+    let macros = &mut parser.next_program.macros;
+    macros.retain(|earlier| earlier.name != name || (stage.is_some() && earlier.stage != stage));
+    macros.push(Macro {
+        stage,
+        name: name.to_owned(),
+        value,
+    });
+    Ok(())
+}
+
+pub fn program(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    // A first word that a bracket follows is a setting of a program with no name.
+    let is_unnamed = line
+        .words
+        .get(1)
+        .is_some_and(|second| lexer::is_bracket(second));
+    let written_name = if is_unnamed { None } else { line.take_word() };
+    let name = parser.new_group(written_name.map_or("Program", lexer::unquoted));
+
+    let reader = &mut line.reader;
+    let mut bindings = Vec::new();
+    for pair in pairs::split(reader, line.words) {
+        match bind(&mut parser.scene, reader, &name, pair) {
+            Ok(to) => bindings.push(Binding {
+                name: pair.name.to_owned(),
+                span: reader.source.span_of(pair.name),
+                to,
+            }),
+            Err(problem) => reader.report.push(problem.at(&reader.span(pair.value))),
+        }
+    }
+
+    let mut program = Program {
+        name,
+        span: Some(line.span.clone()),
+        bindings,
+        ..parser.next_program.clone()
+    };
+    let Some(shader) = parser.next_compute.take() else {
+        parser.program = Some(parser.scene.programs.alloc(program));
+        return Ok(());
+    };
+
+    program.stages = Default::default();
+    program.stages[Stage::Compute as usize] = Some(shader);
+    program.listed = ShaderList::default();
+    program.shown_output = None;
+    parser.compute_program = Some(parser.scene.programs.alloc(program));
+    Ok(())
+}
+
+/// What one pair of the program `group` stands for: a new setting, `@PROGRAM.NAME` for an earlier
+/// one, or `@Name` for what tesslab supplies.
+fn bind(
+    scene: &mut Scene,
+    reader: &mut WordReader<'_>,
+    group: &str,
+    pair: Pair<'_>,
+) -> Result<Bound> {
+    let first = pair.value[0];
+    match first.strip_prefix('@') {
+        Some(full_name) if full_name.contains('.') => earlier_setting(scene, full_name),
+        Some(_) => supplied(first),
+        None => {
+            let mut setting = match pairs::word_setting(reader, pair) {
+                Some(word) => word,
+                None => pairs::setting(reader, pair)?,
+            };
+            setting.group = group.to_owned();
+            Ok(Bound::Setting(scene.settings.alloc(setting)))
+        }
+    }
+}
+
+fn earlier_setting(scene: &Scene, full_name: &str) -> Result<Bound> {
+    match scene
+        .settings
+        .iter()
+        .find(|(_, setting)| setting.is_named(full_name))
+    {
+        Some((id, _)) => Ok(Bound::Setting(id)),
+        None => Err(bad_argument(
+            format!("no earlier setting is called `{full_name}`"),
+            "write `@PROGRAM.NAME` to share one",
+        )),
+    }
+}
+
+fn supplied(word: &str) -> Result<Bound> {
+    if let Some(supplied) = Supplied::named(word) {
+        return Ok(Bound::Host(supplied));
+    }
+    if let Some((_, attribute)) = ATTRIBUTES
+        .iter()
+        .find(|(name, _)| name.eq_ignore_ascii_case(word))
+    {
+        return Ok(Bound::Attribute(attribute.clone()));
+    }
+
+    let names: Vec<&str> = Supplied::names()
+        .chain(ATTRIBUTES.iter().map(|&(name, _)| name))
+        .collect();
+    let message = format!("`{word}` is not a value that tesslab supplies");
+    let help = format!("use one of: {}", names.join(", "));
+    Err(bad_argument(message, &help).suggest(word, names))
+}
+
+/// What is left to do for the programs once the whole scene is read.
+pub fn finish(parser: &mut Parser, report: &mut Report) {
+    // `GSTAP` is a property of the file, wherever it stands.
+    for program in parser.scene.programs.values_mut() {
+        program.gstap = parser.next_program.gstap;
+    }
+
+    let last_line = parser
+        .program
+        .and_then(|last| parser.scene.programs[last].span.as_ref());
+    let linked_up_to = last_line.map_or(0, |span| span.range.end);
+    let mut stages = parser
+        .next_program
+        .stages
+        .iter()
+        .flatten()
+        .chain(&parser.next_program.listed.files);
+    let unlinked = stages.find(|file| file.span.range.start >= linked_up_to);
+    if let Some(unlinked) = unlinked.or(parser.next_compute.as_ref()) {
+        report.push(Diagnostic::new(
+            SceneText::ShaderWithoutProgram,
+            &unlinked.span,
+        ));
+    }
+}

@@ -1,0 +1,322 @@
+//! Every command of the scene language. To add one, add a row here and write its function.
+
+use diagnostics::Result;
+use geometry::{MeshForm, Plane};
+use gl_types::{Stage, Topology};
+
+use super::line::Argument::{self, File, Keyword, Number, Words};
+use super::line::{Line, Signature};
+use super::state::{MatrixMode, Parser};
+use super::{
+    buffers, cases, frame, passes, programs, raster, shapes, textures, transforms, vertices,
+};
+
+type Parse = fn(&mut Parser, &mut Line<'_>) -> Result<()>;
+
+#[derive(Clone, Copy)]
+pub struct Command {
+    pub(super) signature: Signature,
+    pub(super) parse: Parse,
+}
+
+const fn row(name: &'static str, arguments: &'static [Argument], parse: Parse) -> Command {
+    Command {
+        signature: Signature { name, arguments },
+        parse,
+    }
+}
+
+// The arguments that several commands share, or that are too long for a row.
+const XYZ: &[Argument] = &[Number("x", 0.0), Number("y", 0.0), Number("z", 0.0)];
+const XYZW: &[Argument] = &[
+    Number("x", 0.0),
+    Number("y", 0.0),
+    Number("z", 0.0),
+    Number("w", 1.0),
+];
+const RGB: &[Argument] = &[Number("r", 0.0), Number("g", 0.0), Number("b", 0.0)];
+const RGBA: &[Argument] = &[
+    Number("r", 1.0),
+    Number("g", 1.0),
+    Number("b", 1.0),
+    Number("a", 1.0),
+];
+const SIZE: &[Argument] = &[Number("width", 600.0), Number("height", 600.0)];
+const TOLERANCE: &[Argument] = &[Number("levels", 2.0), Number("pixels", 0.0)];
+const PERSPECTIVE: &[Argument] = &[
+    Number("degrees", 50.0),
+    Number("near", 0.1),
+    Number("far", 1000.0),
+];
+const ORTHO: &[Argument] = &[
+    Number("left", -3.0),
+    Number("right", 3.0),
+    Number("bottom", -3.0),
+    Number("top", 3.0),
+    Number("near", -1000.0),
+    Number("far", 1000.0),
+];
+const LOOK_AT: &[Argument] = &[
+    Number("ex", 0.0),
+    Number("ey", 0.0),
+    Number("ez", 3.0),
+    Number("cx", 0.0),
+    Number("cy", 0.0),
+    Number("cz", 0.0),
+    Number("ux", 0.0),
+    Number("uy", 1.0),
+    Number("uz", 0.0),
+];
+const ROTATION: &[Argument] = &[
+    Number("degrees", 0.0),
+    Number("x", 0.0),
+    Number("y", 0.0),
+    Number("z", 1.0),
+];
+const FACTORS: &[Argument] = &[Number("x", 1.0), Number("y", 1.0), Number("z", 1.0)];
+const ATTRIBUTE: &[Argument] = &[
+    Words("NAME"),
+    Number("x", 0.0),
+    Number("y", 0.0),
+    Number("z", 0.0),
+    Number("w", 1.0),
+];
+const VERTICES: &[Argument] = &[Words("[x y z] …")];
+const QUAD: &[Argument] = &[
+    Number("offset", 0.0),
+    Number("size", 1.0),
+    Number("nx", 4.0),
+    Number("ny", 4.0),
+];
+const SPHERE: &[Argument] = &[
+    Number("radius", 1.0),
+    Number("slices", 60.0),
+    Number("stacks", 60.0),
+];
+const TORUS: &[Argument] = &[
+    Number("ring", 1.0),
+    Number("tube", 0.5),
+    Number("sides", 20.0),
+    Number("rings", 40.0),
+];
+const BOX: &[Argument] = &[Number("dx", 2.0), Number("dy", 2.0), Number("dz", 2.0)];
+const TUBE: &[Argument] = &[
+    Number("radius", 1.0),
+    Number("height", 1.0),
+    Number("slices", 60.0),
+    Number("stacks", 10.0),
+];
+const DISK: &[Argument] = &[
+    Number("z", 0.0),
+    Number("radius", 1.0),
+    Number("slices", 60.0),
+    Number("rings", 10.0),
+];
+const CLOUD: &[Argument] = &[Number("nx", 10.0), Number("ny", 10.0), Number("nz", 10.0)];
+const NETS: &[Argument] = &[
+    Number("nx", 4.0),
+    Number("ny", 4.0),
+    Number("size", 1.0),
+    Number("side", 4.0),
+];
+const GRID: &[Argument] = &[Number("nx", 4.0), Number("ny", 4.0), Number("size", 1.0)];
+
+#[rustfmt::skip]
+const COMMANDS: &[Command] = &[
+    // The frame as a whole.
+    row("WindowSize", SIZE, frame::window_size),
+    row("Background", RGB, frame::background),
+    row("Clear", &[], frame::clear),
+    row("Timer", &[Number("seconds", 10.0)], frame::timer),
+    row("Animate", &[], frame::animate),
+    row("MessageBox", &[Words("TEXT")], frame::message_box),
+    row("Verbose", &[], frame::no_effect),
+    row("SwapBuffers", &[], frame::no_effect),
+    row("Case", &[Words("NAME name value …")], cases::case),
+    row("Allow", &[Words("code …")], frame::allow),
+    row("Tolerance", TOLERANCE, cases::tolerance),
+
+    // The camera and the matrices.
+    row("Perspective", PERSPECTIVE, transforms::perspective),
+    row("Persp", PERSPECTIVE, transforms::perspective),
+    row("Ortho", ORTHO, transforms::ortho),
+    row("LookAt", LOOK_AT, transforms::look_at),
+    row("Translate", XYZ, transforms::translate),
+    row("Rotate", ROTATION, transforms::rotate),
+    row("Scale", FACTORS, transforms::scale),
+    row("PushMatrix", &[], transforms::push),
+    row("PopMatrix", &[], transforms::pop),
+    row("TransformBegin", &[], transforms::push),
+    row("TransformEnd", &[], transforms::pop),
+    row("ModelViewMatrix", &[], |parser, _| transforms::select(parser, MatrixMode::Model)),
+    row("TextureMatrix", &[], |parser, _| transforms::select(parser, MatrixMode::Texture)),
+
+    // Programs.
+    row("Vertex", &[File], |parser, line| programs::stage(parser, line, Stage::Vertex)),
+    row("TessControl", &[File], |parser, line| programs::stage(parser, line, Stage::Control)),
+    row("TessEvaluation", &[File], |parser, line| programs::stage(parser, line, Stage::Evaluation)),
+    row("Geometry", &[File], |parser, line| programs::stage(parser, line, Stage::Geometry)),
+    row("Fragment", &[File], |parser, line| programs::stage(parser, line, Stage::Fragment)),
+    row("Shaders", &[Words("FILE …")], programs::shaders),
+    row("Prelude", &[File], programs::prelude),
+    row("IncludePath", &[File], programs::include_path),
+    row("DefineFor", &[Keyword("STAGE"), Words("NAME value")], programs::define_for),
+    row("Program", &[Words("NAME name value …")], programs::program),
+    row("Define", &[Words("NAME value")], programs::define),
+    row("ShowOutput", &[Words("NAME")], programs::show_output),
+    row("GSTAP", &[], programs::gstap),
+    row("GeometryInput", &[Keyword("MODE")], programs::geometry_input),
+    row("GeometryOutput", &[Keyword("MODE")], programs::geometry_output),
+
+    // Vertices that are written in the scene.
+    row("glBegin", &[Keyword("MODE")], vertices::begin),
+    row("glEnd", &[], vertices::end),
+    row("glVertex", XYZW, vertices::vertex),
+    row("glNormal", XYZW, vertices::normal),
+    row("glTexCoord", XYZW, vertices::tex_coord),
+    row("glColor", RGBA, vertices::color),
+    row("Color", RGBA, vertices::color),
+    row("glAttribute", ATTRIBUTE, vertices::attribute),
+    row("Points", VERTICES, |parser, line| vertices::list(parser, line, Topology::Points)),
+    row("Lines", VERTICES, |parser, line| vertices::list(parser, line, Topology::Lines)),
+    row("Triangles", VERTICES, |parser, line| vertices::list(parser, line, Topology::Triangles)),
+    row("LinesAdjacency", VERTICES,
+        |parser, line| vertices::list(parser, line, Topology::LinesAdjacency)),
+    row("TrianglesAdjacency", VERTICES,
+        |parser, line| vertices::list(parser, line, Topology::TrianglesAdjacency)),
+    row("Draw", &[Keyword("MODE"), Number("count", 3.0)], vertices::attributeless),
+
+    // Vertices as an engine has them.
+    row("Buffer", &[Words("NAME FILE|size|TYPE [numbers]")], buffers::buffer),
+    row("Attribute", &[Words("INPUT BUFFER TYPE count stride offset divisor")], buffers::attribute),
+    row("Indices", &[Words("BUFFER TYPE")], buffers::indices),
+    row("Vertices", &[Keyword("MODE"), File], buffers::vertices),
+    row("InstanceData", &[File], buffers::instance_data),
+    row("CornerOrder", &[Words("a b c d")], buffers::corner_order),
+
+    // Work that fills buffers.
+    row("BindBuffer", &[Words("storage|uniform|atomic binding BUFFER")], passes::bind_buffer),
+    row("Compute", &[File], passes::compute),
+    row("Dispatch", &[Words("x y z")], passes::dispatch),
+    row("DrawIndirect", &[Words("MODE BUFFER offset")], passes::draw_indirect),
+    row("Feedback", &[Words("BUFFER output …")], passes::feedback),
+    row("EndFeedback", &[], passes::end_feedback),
+    row("DrawFeedback", &[Words("MODE BUFFER")], passes::draw_feedback),
+    row("Once", &[], passes::once),
+    row("EndOnce", &[], passes::end_once),
+
+    // Meshes from files.
+    row("Mesh", &[File], |parser, line| shapes::model(parser, line, MeshForm::Triangles)),
+    row("Obj", &[File], |parser, line| shapes::model(parser, line, MeshForm::Triangles)),
+    row("ObjAdj", &[File], |parser, line| shapes::model(parser, line, MeshForm::Adjacency)),
+    row("ObjPatch", &[File], |parser, line| shapes::model(parser, line, MeshForm::Patches)),
+    row("ObjPatchAdj", &[File],
+        |parser, line| shapes::model(parser, line, MeshForm::PatchesWithNeighbours)),
+    row("WireObj", &[File], |parser, line| shapes::model(parser, line, MeshForm::Wire)),
+    row("SubdivPatches", &[File], |parser, line| shapes::model(parser, line, MeshForm::Subdivision)),
+    row("Patches", &[File], shapes::patches),
+    row("Shp", &[File], shapes::shapefile),
+
+    // How draws are made.
+    row("NumPatchVertices", &[Number("count", 3.0)], raster::patch_size),
+    row("Instances", &[Number("count", 1.0)], raster::instances),
+    row("OuterLevels", &[Words("level …")], raster::outer_levels),
+    row("InnerLevels", &[Words("level …")], raster::inner_levels),
+    row("LineWidth", &[Number("pixels", 1.0)], raster::line_width),
+    row("PointSize", &[Number("pixels", 1.0)], raster::point_size),
+    row("PointSizeMode", &[Number("on", 1.0)], raster::point_size_mode),
+    row("Flat", &[], raster::flat),
+    row("Smooth", &[], raster::smooth),
+    row("PolygonMode", &[Keyword("fill|line|point")], raster::polygon_mode),
+    row("Cull", &[Keyword("back|front|none")], raster::cull),
+    row("DepthTest", &[Keyword("on|off")], raster::depth_test),
+    row("Blend", &[Keyword("on|off")], raster::blend),
+
+    // Textures.
+    row("Texture2D", &[Words("UNIT"), File], textures::texture_2d),
+    row("Texture3D", &[Words("UNIT"), File], textures::texture_3d),
+    row("CubeMap", &[Words("UNIT +x -x +y -y +z -z")], textures::cube_map),
+    row("TextureArray", &[Words("UNIT FILE …")], textures::array),
+    row("TextureBuffer", &[Words("UNIT BUFFER format")], textures::buffer),
+    row("TextureData", &[Words("UNIT BUFFER format width height")], textures::data),
+    row("TopFirst", &[], textures::top_first),
+    row("Clamp", &[], |parser, _| textures::set_sampling(parser, |sampling| sampling.clamp = true)),
+    row("Repeat", &[], |parser, _| textures::set_sampling(parser, |sampling| sampling.clamp = false)),
+    row("Nearest", &[], |parser, _| textures::set_sampling(parser, |sampling| sampling.nearest = true)),
+    row("Linear", &[], |parser, _| textures::set_sampling(parser, |sampling| sampling.nearest = false)),
+    row("Mipmap", &[], |parser, _| textures::set_sampling(parser, |sampling| sampling.mipmap = true)),
+    row("RenderToTexture", &[Words("UNIT …")], textures::render_to_texture),
+    row("Noise2D", &[Number("side", 64.0)], textures::noise_2d),
+    row("Noise3D", &[Number("side", 64.0)], textures::noise_3d),
+];
+
+/// The built-in shapes. `Wire` may go before any of these names, to draw a shape's edges alone.
+/// Those that are made of points or patches have none, and are drawn as they are.
+#[rustfmt::skip]
+const SHAPES: &[Command] = &[
+    row("QuadXY", QUAD, |parser, line| shapes::quad(parser, line, Plane::Xy)),
+    row("QuadXZ", QUAD, |parser, line| shapes::quad(parser, line, Plane::Xz)),
+    row("QuadYZ", QUAD, |parser, line| shapes::quad(parser, line, Plane::Yz)),
+    row("Sphere", SPHERE, shapes::sphere),
+    row("Torus", TORUS, shapes::torus),
+    row("Box", BOX, shapes::cuboid),
+    row("Cube", BOX, shapes::cuboid),
+    row("Cylinder", TUBE, shapes::cylinder),
+    row("Cone", TUBE, shapes::cone),
+    row("DiskXY", DISK, shapes::disk),
+    row("Teapot", &[], shapes::teapot),
+    row("TeapotPatches", &[], shapes::teapot_patches),
+    row("PatchGrid", GRID, shapes::patch_grid),
+    row("PatchCube", &[Number("n", 4.0), Number("size", 1.0)], shapes::patch_cube),
+    row("NetGrid", NETS, shapes::net_grid),
+    row("Soccerball", &[Number("radius", 1.0)], shapes::soccerball),
+    row("Icosahedron", &[Number("radius", 1.0)], shapes::icosahedron),
+    row("Xarrow", &[Number("slices", 100.0)], shapes::arrow),
+    row("PointCloud", CLOUD, shapes::point_cloud),
+    row("JitterCloud", CLOUD, shapes::jitter_cloud),
+    row("QuadBox", &[Number("count", 10.0)], shapes::quad_box),
+];
+
+/// The wire shapes that the manual lists, and so those that are offered for a misspelt name.
+const USUAL_WIRE_SHAPES: [&str; 7] = [
+    "WireBox",
+    "WireCube",
+    "WireSphere",
+    "WireTorus",
+    "WireCone",
+    "WireCylinder",
+    "WireTeapot",
+];
+
+/// Every command, as the manual spells it.
+pub fn names() -> impl Iterator<Item = &'static str> {
+    let rows = COMMANDS
+        .iter()
+        .chain(SHAPES)
+        .map(|command| command.signature.name);
+    rows.chain(USUAL_WIRE_SHAPES)
+}
+
+/// The command that a word names, in any letter case.
+pub fn find(word: &str) -> Option<Command> {
+    let name = word.to_lowercase();
+    if let Some(command) = find_in(COMMANDS, &name).or_else(|| find_in(SHAPES, &name)) {
+        return Some(command);
+    }
+
+    if name == "texture" {
+        return find_in(COMMANDS, "texture2d");
+    }
+    if let Some(shape) = name.strip_prefix("wire") {
+        return find_in(SHAPES, shape);
+    }
+
+    // `glVertex3f` and its kin are as good as `glVertex`.
+    let (without_suffix, _) = name.split_once(['2', '3', '4'])?;
+    find_in(COMMANDS, without_suffix).filter(|_| name.starts_with("gl"))
+}
+
+fn find_in(commands: &[Command], name: &str) -> Option<Command> {
+    let is_named = |command: &&Command| command.signature.name.eq_ignore_ascii_case(name);
+    commands.iter().find(is_named).copied()
+}

@@ -1,0 +1,249 @@
+//! Commands that fill texture units and draw into them.
+
+use std::sync::Arc;
+
+use diagnostics::finding::SceneText;
+use diagnostics::{Result, limits};
+use gl_types::{Sampling, TexelFormat, TextureKind};
+use texture::{RowOrder, StandIn};
+
+use super::buffers::take_buffer;
+use super::line::Line;
+use super::state::Parser;
+use super::words::bad_argument;
+use crate::Step;
+use crate::Target;
+use crate::Texture;
+use crate::TextureContents;
+use crate::TextureId;
+use crate::lexer;
+
+fn unit(word: Option<&str>) -> Result<u32> {
+    match word.and_then(lexer::number_without_junk) {
+        Some(unit) if unit >= 0.0 => Ok(unit as u32),
+        _ => Err(bad_argument(
+            "this needs a texture unit, a number from 0",
+            "start with its number, as in `Texture2D 5 brick.bmp`",
+        )),
+    }
+}
+
+/// Adds a texture to the scene, and puts it on its unit in place of any other of its kind. The unit
+/// is the line's first word, and `read` takes the rest.
+fn add(
+    parser: &mut Parser,
+    line: &mut Line<'_>,
+    kind: TextureKind,
+    read: impl FnOnce(&Parser, &mut Line<'_>) -> Result<TextureContents>,
+) -> Result<()> {
+    let unit = unit(line.take_word())?;
+    let stand_in = match line.words {
+        [word] if kind != TextureKind::Buffer => StandIn::named(word),
+        _ => None,
+    };
+    let contents = match stand_in {
+        Some(stand_in) => TextureContents::StandIn(stand_in),
+        None => read(parser, line)?,
+    };
+    let sampling = Sampling {
+        clamp: kind == TextureKind::CubeMap,
+        ..Sampling::default()
+    };
+
+    let textures = &mut parser.scene.textures;
+    let bound = Arc::make_mut(&mut parser.state.textures);
+    bound.retain(|&other| !textures[other].is_at(unit, kind));
+    bound.push(textures.alloc(Texture {
+        span: line.span.clone(),
+        unit,
+        kind,
+        contents,
+        sampling,
+    }));
+    Ok(())
+}
+
+fn one_file(line: &Line<'_>) -> Result<TextureContents> {
+    Ok(TextureContents::Files(
+        vec![line.file()?],
+        RowOrder::default(),
+    ))
+}
+
+fn take_format(line: &mut Line<'_>) -> Result<TexelFormat> {
+    let word = line.take_word().ok_or_else(|| line.lacks("the format"))?;
+    TexelFormat::named(word).ok_or_else(|| {
+        let formats = TexelFormat::all();
+        let help = "use one of GLSL's names for an image format, such as r8, r32f, rgba16f or r32ui; or depth24 or depth32f";
+        let problem = bad_argument(format!("`{word}` is not a texture format"), help);
+        problem.suggest(word, formats.iter().map(|(name, _)| name.as_str()))
+    })
+}
+
+/// From a file, or empty if a width and a height stand in the file's place.
+pub fn texture_2d(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    add(parser, line, TextureKind::Texture2D, |_, line| {
+        let [width, height, rest @ ..] = line.words else {
+            return one_file(line);
+        };
+        let is_file_name = rest.iter().any(|word| word.contains('.'));
+        let (Some(width), Some(height), false) = (
+            lexer::number_without_junk(width),
+            lexer::number_without_junk(height),
+            is_file_name,
+        ) else {
+            return one_file(line);
+        };
+        limits::check_picture(width, height)?;
+
+        line.words = rest;
+        let format = if rest.is_empty() {
+            TexelFormat::RGBA8
+        } else {
+            take_format(line)?
+        };
+        line.finish();
+        Ok(TextureContents::Empty {
+            size: [width as u32, height as u32],
+            format,
+        })
+    })
+}
+
+pub fn texture_3d(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    add(parser, line, TextureKind::Texture3D, |_, line| {
+        one_file(line)
+    })
+}
+
+pub fn cube_map(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    add(parser, line, TextureKind::CubeMap, |_, line| {
+        if !matches!(line.words.len(), 1 | 6) {
+            let message = format!("a cube map needs 6 files, but has {}", line.words.len());
+            let help = "name them in the order +x -x +y -y +z -z; quote a name with spaces";
+            return Err(bad_argument(message, help));
+        }
+        Ok(TextureContents::Files(line.files(), RowOrder::default()))
+    })
+}
+
+pub fn array(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    add(parser, line, TextureKind::Array, |_, line| {
+        if line.words.is_empty() {
+            return Err(line.lacks("a file name"));
+        }
+        Ok(TextureContents::Files(line.files(), RowOrder::default()))
+    })
+}
+
+pub fn buffer(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    add(parser, line, TextureKind::Buffer, |parser, line| {
+        let buffer = take_buffer(parser, line)?;
+        let format = take_format(line)?;
+        line.finish();
+
+        if !format.suits_buffers() {
+            let message = format!("OpenGL has no buffer texture of `{}`", format.name());
+            return Err(bad_argument(
+                message,
+                "use a format such as r32f, rgb32f, rgba8 or r32ui",
+            ));
+        }
+        Ok(TextureContents::Buffer { buffer, format })
+    })
+}
+
+pub fn data(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    add(parser, line, TextureKind::Texture2D, |parser, line| {
+        let buffer = take_buffer(parser, line)?;
+        let format = take_format(line)?;
+        let size = [
+            line.required_number("width")? as u32,
+            line.required_number("height")? as u32,
+        ];
+        line.finish();
+
+        limits::check_picture(size[0].into(), size[1].into())?;
+        Ok(TextureContents::Data {
+            buffer,
+            size,
+            format,
+        })
+    })
+}
+
+/// Has the last texture's pictures go in as most engines send them.
+pub fn top_first(parser: &mut Parser, _: &mut Line<'_>) -> Result<()> {
+    if let TextureContents::Files(_, order) = &mut last_texture(parser)?.contents {
+        *order = RowOrder::TopFirst;
+    }
+    Ok(())
+}
+
+fn last_texture(parser: &mut Parser) -> Result<&mut Texture> {
+    parser
+        .scene
+        .textures
+        .values_mut()
+        .next_back()
+        .ok_or(SceneText::NoTextureYet.into())
+}
+
+/// Changes how the last texture is sampled.
+pub fn set_sampling(parser: &mut Parser, change: fn(&mut Sampling)) -> Result<()> {
+    change(&mut last_texture(parser)?.sampling);
+    Ok(())
+}
+
+/// Sends later draws into the textures on some units, or with none back to the frame.
+pub fn render_to_texture(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    let mut textures = Vec::new();
+    for word in lexer::without_brackets(line.words) {
+        textures.push(texture_to_draw_into(parser, unit(Some(word))?)?);
+    }
+
+    if textures
+        .iter()
+        .filter(|&&texture| parser.scene.textures[texture].is_depth())
+        .count()
+        > 1
+    {
+        return Err(bad_argument(
+            "two of these textures are of a depth format",
+            "a draw has one depth buffer; leave the other out",
+        ));
+    }
+
+    parser.target = if textures.is_empty() {
+        None
+    } else {
+        let span = line.span.clone();
+        Some(parser.scene.targets.alloc(Target { span, textures }))
+    };
+    parser.scene.steps.push(Step::DrawInto(parser.target));
+    Ok(())
+}
+
+fn texture_to_draw_into(parser: &Parser, unit: u32) -> Result<TextureId> {
+    let mut bound = parser.state.textures.iter().copied();
+    let found =
+        bound.find(|&texture| parser.scene.textures[texture].is_at(unit, TextureKind::Texture2D));
+    found.ok_or_else(|| {
+        let help = format!("make one first: `Texture2D {unit} 512 512`");
+        bad_argument(format!("unit {unit} has no 2D texture to draw into"), &help)
+    })
+}
+
+pub fn noise_2d(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    let side = line.positive()?.ceil();
+    limits::check_picture(side.into(), side.into())?;
+    parser.scene.noise_sides.in_2d = side as u32;
+    Ok(())
+}
+
+pub fn noise_3d(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    let side = line.positive()?.ceil();
+    limits::NOISE_SIDE.check(side.into())?;
+    parser.scene.noise_sides.in_3d = side as u32;
+    Ok(())
+}

@@ -1,0 +1,121 @@
+//! Commands that place the camera and the model. The numbers that a line leaves out have their
+//! defaults in `table`.
+
+use diagnostics::Result;
+use diagnostics::finding::SceneText;
+use glam::{Mat4, Vec3};
+
+use super::line::Line;
+use super::state::{MatrixMode, Parser};
+use super::words::{Commas, bad_argument};
+use crate::ClipPlanes;
+use crate::LookAt;
+use crate::Projection;
+
+pub fn perspective(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    let given = line.given_numbers(Commas::Suspect);
+    let [degrees, ..]: [f32; 3] = line.or_defaults(&given);
+    if degrees <= 0.0 || degrees >= 180.0 {
+        let message = format!("a field of view of {degrees} degrees shows nothing");
+        return Err(bad_argument(message, "give an angle between 0 and 180"));
+    }
+
+    let planes = match given[..] {
+        [_, _, near, far] => Err(SceneText::AspectRatioGiven { degrees, near, far }.into()),
+        [_, near, _, ..] if near <= 0.0 => Err(SceneText::NearPlaneBehindEye { near }.into()),
+        _ => clip_planes(given.get(1..).unwrap_or_default()),
+    };
+
+    parser.state.projection = Projection::Perspective(degrees);
+    parser.state.clip_planes = or_warn(line, planes).unwrap_or(ClipPlanes::OF_PERSPECTIVE);
+    Ok(())
+}
+
+/// The planes that the last numbers of a projection's line give, if it has any.
+fn clip_planes(numbers: &[f64]) -> Result<Option<ClipPlanes>> {
+    match *numbers {
+        [] => Ok(None),
+        [distance] => Err(SceneText::LoneClipPlane { distance }.into()),
+        [near, far, ..] if near >= far => Err(SceneText::ClipPlanesReversed { near, far }.into()),
+        [near, far, ..] => Ok(Some(ClipPlanes { near, far })),
+    }
+}
+
+fn or_warn(line: &mut Line<'_>, planes: Result<Option<ClipPlanes>>) -> Option<ClipPlanes> {
+    planes.unwrap_or_else(|problem| {
+        line.warn(problem);
+        None
+    })
+}
+
+pub fn ortho(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    let given = line.given_numbers(Commas::UsualInListOf(4));
+    let [left, right, bottom, top, _, _] = line.or_defaults(&given);
+    if left == right || bottom == top {
+        return Err(bad_argument(
+            "this view has no width or no height",
+            "the order is left, right, bottom, top",
+        ));
+    }
+
+    let planes = clip_planes(given.get(4..).unwrap_or_default());
+    parser.state.projection = Projection::Ortho([left, right, bottom, top]);
+    parser.state.clip_planes = or_warn(line, planes).unwrap_or(ClipPlanes::OF_ORTHO);
+    Ok(())
+}
+
+pub fn look_at(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    let look_at = match LookAt::from_numbers(line.numbers_or_defaults()) {
+        Ok(look_at) => look_at,
+        Err(fault) => {
+            line.warn(
+                SceneText::BadLookAt {
+                    problem: fault.problem,
+                }
+                .into(),
+            );
+            fault.nearest_valid
+        }
+    };
+    parser.state.look_at = Some(look_at);
+    Ok(())
+}
+
+pub fn translate(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    let offset = Vec3::from_array(line.numbers_or_defaults());
+    *parser.matrix() *= Mat4::from_translation(offset);
+    Ok(())
+}
+
+pub fn rotate(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    let [degrees, x, y, z] = line.numbers_or_defaults();
+    if let Some(axis) = Vec3::new(x, y, z).try_normalize() {
+        *parser.matrix() *= Mat4::from_axis_angle(axis, degrees.to_radians());
+    }
+    Ok(())
+}
+
+pub fn scale(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    let factors = Vec3::from_array(line.three_numbers_or_one_for_all());
+    *parser.matrix() *= Mat4::from_scale(factors);
+    Ok(())
+}
+
+pub fn push(parser: &mut Parser, _: &mut Line<'_>) -> Result<()> {
+    let matrix = *parser.matrix();
+    parser.matrix_stack().push(matrix);
+    Ok(())
+}
+
+pub fn pop(parser: &mut Parser, _: &mut Line<'_>) -> Result<()> {
+    let Some(saved) = parser.matrix_stack().pop() else {
+        return Err(SceneText::PopWithoutPush.into());
+    };
+    *parser.matrix() = saved;
+    Ok(())
+}
+
+pub fn select(parser: &mut Parser, mode: MatrixMode) -> Result<()> {
+    parser.matrix_mode = mode;
+    Ok(())
+}

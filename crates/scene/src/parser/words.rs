@@ -1,0 +1,218 @@
+//! Reading a scene's words as numbers, keywords and file names, with a diagnostic for each that is
+//! not one.
+
+use std::sync::Arc;
+
+use diagnostics::finding::SceneText;
+use diagnostics::{Code, Diagnostic, Report, Result, Source, Span};
+
+use crate::FileName;
+use crate::lexer::{self, Number};
+
+/// Reads words that are slices of `source`. A slip that leaves a usable value goes in `report`.
+pub struct WordReader<'a> {
+    pub source: &'a Arc<Source>,
+    pub report: &'a mut Report,
+}
+
+/// The type that numbers must fit.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Precision {
+    Float,
+    Double,
+}
+
+/// How to take `1,2`, which is read as two numbers but may have been meant as 1.2.
+#[derive(Clone, Copy)]
+pub enum Commas {
+    Suspect,
+    /// It is an ordinary way to write a list, if the list then has this many numbers.
+    UsualInListOf(usize),
+}
+
+pub fn bad_argument(message: impl Into<String>, help: &str) -> Diagnostic {
+    Diagnostic::error(Code::BadArgument, message).help(help)
+}
+
+impl<'a> WordReader<'a> {
+    /// From the first of `words`, which must not be empty, to the last.
+    pub fn span(&self, words: &[&str]) -> Span {
+        let first = self.source.span_of(words[0]);
+        let last = self.source.span_of(words[words.len() - 1]);
+        self.source.span(first.range.start..last.range.end)
+    }
+
+    /// `words` with whatever lies between them.
+    pub fn text(&self, words: &[&str]) -> &'a str {
+        if words.is_empty() {
+            return "";
+        }
+        &self.source.text[self.span(words).range]
+    }
+
+    pub fn complain(&mut self, word: &str, problem: impl Into<Diagnostic>) {
+        self.report
+            .push(problem.into().at(&self.source.span_of(word)));
+    }
+
+    /// Says that `extra`, if there are any, are more than their command or value takes.
+    pub fn note_extra(&mut self, extra: &[&str], help: &str) {
+        if extra.is_empty() {
+            return;
+        }
+
+        let text = self.text(extra);
+        self.complain(
+            text,
+            SceneText::ExtraArguments {
+                text: text.to_owned(),
+                usage: help.to_owned(),
+            },
+        );
+    }
+
+    /// Every word but the brackets, as a number.
+    pub fn numbers(&mut self, words: &[&str], precision: Precision, commas: Commas) -> Vec<f64> {
+        let words = lexer::without_brackets(words);
+        let is_usual_list = matches!(commas, Commas::UsualInListOf(count) if count == words.len());
+        if !is_usual_list {
+            self.look_for_decimal_comma(&words);
+        }
+        words
+            .iter()
+            .map(|word| self.number(word, precision))
+            .collect()
+    }
+
+    /// As many numbers as `defaults` has, which stand in for those that are missing.
+    pub fn floats<const N: usize>(&mut self, words: &[&str], defaults: [f32; N]) -> [f32; N] {
+        let commas = if N == 2 {
+            Commas::UsualInListOf(2)
+        } else {
+            Commas::Suspect
+        };
+        let given = self.numbers(words, Precision::Float, commas);
+        std::array::from_fn(|index| {
+            given
+                .get(index)
+                .map_or(defaults[index], |&number| number as f32)
+        })
+    }
+
+    fn number(&mut self, word: &str, precision: Precision) -> f64 {
+        let Some(Number { value, junk }) = lexer::number(word) else {
+            self.complain(
+                word,
+                SceneText::NotANumber {
+                    word: word.to_owned(),
+                },
+            );
+            return 0.0;
+        };
+
+        let overflows = match precision {
+            Precision::Float => (value as f32).is_infinite(),
+            Precision::Double => value.is_infinite(),
+        };
+        if overflows {
+            self.complain(
+                word,
+                SceneText::NumberTooLarge {
+                    word: word.to_owned(),
+                    is_uniform: false,
+                },
+            );
+            return 0.0;
+        }
+
+        if !junk.is_empty() {
+            self.complain(
+                word,
+                SceneText::TextAfterNumber {
+                    word: word.to_owned(),
+                    value,
+                    rest: junk.to_owned(),
+                },
+            );
+        }
+        value
+    }
+
+    /// `0,5` is two numbers, but when it is not part of a longer list with commas it was probably
+    /// meant as a half.
+    fn look_for_decimal_comma(&mut self, words: &[&str]) {
+        let is_digits = |word: &str| word.bytes().all(|byte| byte.is_ascii_digit());
+        let comma_follows = |index: usize| match words.get(index..index + 2) {
+            Some(&[before, after]) => self.text_between(before, after) == ",",
+            _ => false,
+        };
+        let starts_decimal = |index: usize| {
+            let is_in_list = (index > 0 && comma_follows(index - 1)) || comma_follows(index + 1);
+            comma_follows(index)
+                && !is_in_list
+                && is_digits(words[index].trim_start_matches('-'))
+                && is_digits(words[index + 1])
+        };
+        let Some(index) = (0..words.len()).find(|&index| starts_decimal(index)) else {
+            return;
+        };
+
+        let before = words[index];
+        let after = words[index + 1];
+        let finding = SceneText::DecimalComma {
+            before: before.to_owned(),
+            after: after.to_owned(),
+        };
+        self.complain(self.text(&[before, after]), finding);
+    }
+
+    fn text_between(&self, before: &str, after: &str) -> &'a str {
+        let start = self.source.span_of(before).range.end;
+        let end = self.source.span_of(after).range.start;
+        &self.source.text[start..end]
+    }
+
+    /// The value that the first word names, in any letter case and with or without `GL_`. With no
+    /// word, it is the first option.
+    pub fn keyword<T: Copy>(&self, words: &[&str], options: &[(&str, T)]) -> Result<T> {
+        let Some(word) = words.first() else {
+            let (_, default) = options[0];
+            return Ok(default);
+        };
+
+        let plain = |name: &str| name.to_lowercase().trim_start_matches("gl_").to_owned();
+        if let Some(&(_, value)) = options.iter().find(|(name, _)| plain(name) == plain(word)) {
+            return Ok(value);
+        }
+
+        let names: Vec<&str> = options.iter().map(|&(name, _)| name).collect();
+        let message = format!("`{word}` is not one of this command's choices");
+        let problem = bad_argument(message, &format!("use one of: {}", names.join(", ")));
+        Err(problem.at(&self.source.span_of(word)).suggest(word, names))
+    }
+
+    /// All of `words`, which must not be empty, as one name. It may hold spaces.
+    pub fn file_name(&self, words: &[&str]) -> FileName {
+        const MOST_READINGS: usize = 4;
+
+        let span = self.span(words);
+        let line_end = self.source.line_around(span.range.end).end;
+        let rest_of_line = &self.source.text[span.range.start..line_end];
+
+        // Any one of the line's `#` signs may be the one that starts its comment, or none may.
+        let hashes = rest_of_line.match_indices('#').map(|(offset, _)| offset);
+        let longer_readings = hashes
+            .chain([rest_of_line.len()])
+            .map(|end| rest_of_line[..end].trim_end())
+            .filter(|reading| reading.len() > span.range.len() && reading.contains('#'))
+            .take(MOST_READINGS)
+            .map(String::from)
+            .collect();
+
+        FileName {
+            name: lexer::unquoted(self.text(words)).to_owned(),
+            longer_readings,
+            span,
+        }
+    }
+}

@@ -1,0 +1,93 @@
+//! The work of a frame that fills buffers and images, and the buffers that shaders are given.
+
+use diagnostics::Span;
+use gl_types::BindingKind;
+use la_arena::Idx;
+
+use super::{BufferId, DrawState, ProgramId, Scene, Step, TextureContents, TextureId, lexer};
+use crate::BufferBinding;
+
+pub type DispatchId = Idx<Dispatch>;
+
+/// One run of a compute program.
+pub struct Dispatch {
+    pub span: Span,
+    pub program: ProgramId,
+    /// Work groups along x, y and z.
+    pub groups: [u32; 3],
+    /// What gives its uniforms their matrices, textures and buffers.
+    pub state: DrawState,
+}
+
+impl Scene {
+    /// The state of every draw and dispatch, with its program.
+    pub fn states(&self) -> impl Iterator<Item = (ProgramId, &DrawState)> {
+        let of_draws = self.draws.values().map(|draw| (draw.program, &draw.state));
+        let of_dispatches = self
+            .dispatches
+            .values()
+            .map(|dispatch| (dispatch.program, &dispatch.state));
+        of_draws.chain(of_dispatches)
+    }
+
+    /// Whether a draw may see what an earlier frame drew into a texture.
+    pub fn keeps_targets(&self) -> bool {
+        let mut stale: Vec<TextureId> = self
+            .targets
+            .values()
+            .flat_map(|target| target.textures.clone())
+            .collect();
+        for &step in &self.steps {
+            match step {
+                Step::Clear {
+                    target: Some(target),
+                    ..
+                } => stale.retain(|texture| !self.targets[target].textures.contains(texture)),
+                Step::Draw(draw)
+                    if self.draws[draw]
+                        .state
+                        .textures
+                        .iter()
+                        .any(|texture| stale.contains(texture)) =>
+                {
+                    return true;
+                }
+                _ => {}
+            }
+        }
+        false
+    }
+
+    /// Whether a frame could change a buffer.
+    pub fn may_write(&self, buffer: BufferId) -> bool {
+        let is_stored_to =
+            |bound: &BufferBinding| bound.buffer == buffer && bound.kind != BindingKind::Uniform;
+        let is_texture = self.textures.values().any(|texture| matches!(texture.contents, TextureContents::Buffer { buffer: read, .. } if read == buffer));
+
+        is_texture
+            || self.buffer_bindings.iter().any(is_stored_to)
+            || self
+                .feedbacks
+                .values()
+                .any(|feedback| feedback.buffer == buffer)
+    }
+}
+
+/// The least OpenGL version that has all the commands in a scene's text.
+pub fn least_version(text: &str) -> &'static str {
+    let needs = |words: Vec<&str>| {
+        let is = |index: usize, word: &str| {
+            words
+                .get(index)
+                .is_some_and(|own| own.eq_ignore_ascii_case(word))
+        };
+        if is(0, "Compute") || (is(0, "BindBuffer") && is(1, "storage")) {
+            "4.3"
+        } else if is(0, "BindBuffer") && is(1, "atomic") {
+            "4.2"
+        } else {
+            "4.0"
+        }
+    };
+    lexer::commands(text).map(needs).max().unwrap_or("4.0")
+}

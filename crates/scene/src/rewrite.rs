@@ -1,0 +1,302 @@
+//! Changes the numbers of a scene or a `.bpt` file that the user has moved in the window, and no other
+//! byte.
+
+use std::fs;
+use std::ops::Range;
+use std::sync::Arc;
+
+use diagnostics::{Code, Diagnostic, Result, Source, limits};
+use files::{Encoding, gallery};
+use glam::Vec3;
+
+use super::{Control, Draw, Geometry, Setting, lexer};
+
+/// Other text for some bytes of a source.
+#[derive(Clone, PartialEq)]
+pub struct Replacement {
+    pub range: Range<usize>,
+    pub text: String,
+}
+
+/// Each file that changes, with what changes in it.
+#[derive(Default)]
+pub struct Changes(pub Vec<(Arc<Source>, Vec<Replacement>)>);
+
+impl Changes {
+    pub fn add(
+        &mut self,
+        source: &Arc<Source>,
+        replacements: impl IntoIterator<Item = Replacement>,
+    ) {
+        for replacement in replacements {
+            match self.0.iter_mut().find(|(own, _)| own.path == source.path) {
+                // Two draws may share a file.
+                Some((_, earlier)) if earlier.contains(&replacement) => {}
+                Some((_, earlier)) => earlier.push(replacement),
+                None => self.0.push((source.clone(), vec![replacement])),
+            }
+        }
+    }
+}
+
+/// A point as a file has it.
+#[derive(Clone)]
+pub struct WrittenPoint {
+    pub position: Vec3,
+    /// Of x, y and z. A z that is left out has an empty one, after the y.
+    ranges: [Range<usize>; 3],
+}
+
+/// With six significant digits.
+pub fn number_text(number: f64) -> String {
+    (format!("{number:.5e}").parse().unwrap_or(number) + 0.0).to_string()
+}
+
+impl WrittenPoint {
+    fn of(source: &Arc<Source>, words: &[&str]) -> Option<Self> {
+        let numbers: Vec<f64> = words
+            .iter()
+            .map(|word| lexer::number_without_junk(word))
+            .collect::<Option<_>>()?;
+        let range = |axis: usize| source.span_of(words[axis]).range;
+
+        match numbers[..] {
+            [x, y] => Some(Self {
+                position: Vec3::new(x as f32, y as f32, 0.0),
+                ranges: [range(0), range(1), range(1).end..range(1).end],
+            }),
+            // A weight would scale the place.
+            [x, y, z] | [x, y, z, 1.0] => Some(Self {
+                position: Vec3::new(x as f32, y as f32, z as f32),
+                ranges: [0, 1, 2].map(range),
+            }),
+            _ => None,
+        }
+    }
+
+    /// A coordinate that has not changed keeps its spelling.
+    pub fn moved_to(&self, place: Vec3) -> impl Iterator<Item = Replacement> {
+        (0..3)
+            .filter(move |&axis| place[axis] != self.position[axis])
+            .map(move |axis| {
+                let range = self.ranges[axis].clone();
+                let gap = if range.is_empty() { " " } else { "" };
+                Replacement {
+                    range,
+                    text: format!("{gap}{}", number_text(place[axis].into())),
+                }
+            })
+    }
+}
+
+/// The vertices that the scene itself gives a draw.
+pub fn points_of_draw(draw: &Draw) -> Vec<WrittenPoint> {
+    let source = &draw.span.source;
+    let mut commands = lexer::commands(&source.text[draw.span.range.start..]);
+    let Some(first) = commands
+        .next()
+        .filter(|_| matches!(draw.geometry, Geometry::Immediate(_)))
+    else {
+        return Vec::new();
+    };
+
+    let is = |words: &[&str], command: &str| words[0].to_lowercase().starts_with(command);
+    if !is(&first, "glbegin") {
+        let groups = first[1..].split(|word| lexer::is_bracket(word));
+        let vertices = groups.flat_map(|group| group.chunks(if group.len() > 4 { 3 } else { 4 }));
+        return vertices
+            .filter_map(|words| WrittenPoint::of(source, words))
+            .collect();
+    }
+
+    let vertices = commands
+        .take_while(|words| !is(words, "glend") && !is(words, "glbegin"))
+        .filter(|words| is(words, "glvertex"));
+    let point = |words: Vec<&str>| {
+        let numbers: Vec<&str> = lexer::without_brackets(&words[1..])
+            .into_iter()
+            .filter(|word| *word != ";")
+            .collect();
+        WrittenPoint::of(source, &numbers)
+    };
+    vertices.filter_map(point).collect()
+}
+
+/// The control points of a `.bpt` file whose nets have so many each.
+pub fn points_of_nets(source: &Arc<Source>, points_a_net: usize) -> Vec<WrittenPoint> {
+    let lines = source
+        .text
+        .lines()
+        .map(|line| line.split('#').next().unwrap_or_default());
+    let words: Vec<&str> = lines.flat_map(str::split_whitespace).skip(1).collect();
+
+    let after_degrees = words
+        .chunks_exact(2 + 3 * points_a_net)
+        .map(|net| &net[2..]);
+    after_degrees
+        .flat_map(|net| net.chunks(3))
+        .filter_map(|words| WrittenPoint::of(source, words))
+        .collect()
+}
+
+/// What makes a setting start with another value. `None` if its text has no number for each part of that.
+pub fn restart_setting(setting: &Setting, value: &[f64]) -> Option<Vec<Replacement>> {
+    let source = &setting.span.source;
+    let command = lexer::commands(&source.text[setting.span.range.start..]).next()?;
+    let is_name = lexer::number(command[0]).is_none() && !lexer::is_bracket(command[0]);
+    let after_name = command[usize::from(is_name)..]
+        .iter()
+        .copied()
+        .filter(|word| *word != "=" && !lexer::is_bracket(word));
+    let mut words: Vec<&str> = after_name
+        .take_while(|word| lexer::number(word).is_some())
+        .collect();
+    if matches!(setting.control, Control::Slider { .. }) && !words.is_empty() {
+        words.remove(0);
+    }
+
+    let changed = value
+        .iter()
+        .zip(&setting.value)
+        .enumerate()
+        .filter(|(_, (new, old))| new != old);
+    changed
+        .map(|(index, (&new, &old))| {
+            let word = words
+                .get(index)
+                .filter(|word| lexer::number_without_junk(word) == Some(old))?;
+            let is_truth = word.starts_with(char::is_alphabetic) && (new == 0.0 || new == 1.0);
+            let text = if is_truth {
+                (new == 1.0).to_string()
+            } else {
+                number_text(new)
+            };
+            Some(Replacement {
+                range: source.span_of(word).range,
+                text,
+            })
+        })
+        .collect()
+}
+
+/// The replacements may come in any order, and none overlaps another.
+pub fn replaced(text: &str, mut replacements: Vec<Replacement>) -> String {
+    replacements.sort_by_key(|replacement| (replacement.range.start, replacement.range.end));
+
+    let mut result = String::new();
+    let mut next = 0;
+    for Replacement { range, text: new } in replacements {
+        result.extend([&text[next..range.start], &new]);
+        next = range.end;
+    }
+    result + &text[next..]
+}
+
+/// For each byte of a source's text, its place in the file's own, which may have other line ends.
+fn places_in(raw: &str, clean: &str) -> Vec<usize> {
+    let mut rest = raw.char_indices().peekable();
+    let mut places = Vec::new();
+    for character in clean.chars() {
+        let is_it =
+            |&(_, own): &(usize, char)| own == character || (own == '\r' && character == '\n');
+        let (place, own) = rest.find(is_it).unwrap_or((raw.len(), character));
+        places.extend(place..place + character.len_utf8());
+
+        let ending = ["\r\r\n", "\r\n"]
+            .into_iter()
+            .find(|ending| own == '\r' && raw[place..].starts_with(ending));
+        for _ in 1..ending.map_or(1, str::len) {
+            rest.next();
+        }
+    }
+    places
+}
+
+/// The bytes that a source's file is to have. It fails if the file is no longer what was read.
+pub fn rewritten(source: &Source, mut replacements: Vec<Replacement>) -> Result<Vec<u8>> {
+    let path = &source.path;
+    let refusal = |why: &str, help: &str| {
+        Diagnostic::error(Code::Usage, format!("`{}` {why}", path.display())).help(help)
+    };
+    if gallery::holds(path) {
+        return Err(refusal(
+            "is of the gallery, and cannot be changed",
+            "copy the scene out first, with `tesslab new DIR --from NAME`",
+        ));
+    }
+    if fs::metadata(path).is_ok_and(|metadata| metadata.permissions().readonly()) {
+        return Err(refusal(
+            "is read-only",
+            "make it writable, or work on a copy",
+        ));
+    }
+
+    let bytes = files::read(path, limits::TEXT_BYTES)?;
+    if files::decode(bytes.clone()).ok().as_ref() != Some(&source.text) {
+        return Err(refusal(
+            "has changed since it was read",
+            "look at it as it is now, and then write again",
+        ));
+    }
+
+    let encoding = Encoding::of(&bytes);
+    let raw = encoding.decode(bytes.clone());
+    let places = places_in(&raw, &source.text);
+    for Replacement { range, .. } in &mut replacements {
+        let end = places[range.end - 1] + 1;
+        *range = if range.start == range.end {
+            end
+        } else {
+            places[range.start]
+        }..end;
+    }
+
+    let is_faithful = encoding.encode(&raw) == Some(bytes);
+    let encoded = encoding
+        .encode(&replaced(&raw, replacements))
+        .filter(|_| is_faithful);
+    encoded.ok_or_else(|| refusal("has bytes that would not survive", "save it again as UTF-8"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::parse;
+    use diagnostics::Report;
+
+    const SCENE: &str = "# é\r\nProgram P gain <0 0.50 2> on <false>\r\nglBegin gl_points\r\n\tglVertex 1.0 2.0\r\nglEnd\r\n";
+
+    #[test]
+    fn only_the_moved_numbers_change_in_any_encoding_and_never_over_another_edit() {
+        for encoding in [Encoding::Utf8, Encoding::Utf16Le, Encoding::Windows1252] {
+            let folder = tempfile::tempdir().unwrap();
+            let path = folder.path().join("a.glib");
+            fs::write(&path, encoding.encode(SCENE).unwrap()).unwrap();
+            let source = files::read_text(&path, limits::TEXT_BYTES).unwrap();
+            let scene = parse(&source, &mut Report::default());
+
+            let points = points_of_draw(scene.draws.values().next().unwrap());
+            let mut changes: Vec<_> = points[0].moved_to(Vec3::new(1.0, -0.25, 3.0)).collect();
+            for setting in scene.settings.values() {
+                changes.extend(restart_setting(setting, &[1.0]).unwrap());
+            }
+
+            let wanted = SCENE
+                .replace("0.50", "1")
+                .replace("false", "true")
+                .replace("2.0", "-0.25 3");
+            assert_eq!(
+                rewritten(&source, changes.clone()).ok(),
+                encoding.encode(&wanted)
+            );
+
+            fs::write(&path, SCENE.replace("gain", "loss")).unwrap();
+            assert!(
+                rewritten(&source, changes)
+                    .unwrap_err()
+                    .message()
+                    .contains("has changed")
+            );
+        }
+    }
+}

@@ -1,0 +1,303 @@
+//! What to draw: a grid, a closed mesh, Bézier nets, a curve, or vertices with no attributes.
+
+use geometry::Attribute;
+use gl_types::{Domain, Primitive, ScalarType, TextureKind};
+use glam::{Vec3, vec3};
+use glsl::Use;
+
+use super::facts::Facts;
+use super::inputs::{self, Feed};
+use super::plan::{CELLS, Plan, Surface};
+use super::value::{brief, list};
+
+/// Along each side of a field of patches that have one vertex each.
+const FIELD_SIDE: u32 = 4;
+
+/// The candidates, from the likeliest. There is at least one.
+pub fn surfaces(facts: &Facts, feeds: &[Feed], has_camera: bool) -> Vec<Surface> {
+    use Surface::{Attributeless, Ball, Cube, Field, FlatNets, Ground, Listed, Ring, Teapot, Wall};
+
+    let has = |attribute: Attribute| feeds.contains(&Feed::Mesh(attribute));
+    let position = inputs::position(facts, feeds);
+    if !feeds
+        .iter()
+        .any(|feed| matches!(feed, Feed::Mesh(_) | Feed::ControlPoint(_)))
+    {
+        return vec![Attributeless];
+    }
+
+    let is_in_plane = !has_camera || position.is_some_and(|position| position.input.rows == 2);
+    let grid = if is_in_plane || facts.has_z_up_ground {
+        Wall
+    } else {
+        Ground
+    };
+
+    let is_displaced = facts.displacements().next().is_some();
+    let has_cube_map = facts
+        .displacements()
+        .any(|sampler| sampler.kind() == TextureKind::CubeMap);
+    let is_named_ground = facts
+        .title
+        .says("terrain water ocean wave ground height landscape");
+    let has_heights =
+        facts.has_y_up_ground || facts.has_z_up_ground || (is_displaced && !has(Attribute::Normal));
+    let is_normalised = position.is_some_and(|position| position.uses.has(Use::OntoSphere));
+    let is_round = has_cube_map
+        || facts.title.says("planet sphere globe")
+        || (is_normalised && !has_heights && !has(Attribute::Normal));
+    let wants_grid =
+        !is_round && (is_in_plane || is_named_ground || has_heights || position.is_none());
+
+    match (facts.domain, facts.patch_size) {
+        (None, _) if is_in_plane => vec![Wall],
+        (None, _) if wants_grid => vec![grid, Teapot],
+        (None, _) => vec![Teapot],
+        (_, 1) => vec![Field],
+        (Some(Domain::Triangles), 3) if !has_camera => vec![Listed],
+        (Some(Domain::Triangles), 3) if wants_grid => vec![grid, Ring],
+        (Some(Domain::Isolines), 3) | (Some(Domain::Triangles), 3)
+            if has(Attribute::Normal) && !is_round =>
+        {
+            vec![Ring, grid]
+        }
+        (Some(Domain::Triangles), 3) => vec![Ball, grid],
+        (Some(Domain::Quads | Domain::Triangles), 4) if is_round => vec![Cube, grid],
+        (Some(Domain::Quads | Domain::Triangles), 4) => vec![grid, Cube],
+        (_, 16) if facts.reads_only_corners || is_named_ground => vec![FlatNets(4), Teapot],
+        (_, 16) if has_camera => vec![Teapot, FlatNets(4)],
+        _ => vec![Listed],
+    }
+}
+
+/// The orders to try for the corners of a face. They go round it, or across it in one of two ways.
+pub const CORNER_ORDERS: [[u32; 4]; 3] = [[0, 1, 2, 3], [0, 1, 3, 2], [0, 2, 1, 3]];
+
+/// The order that gives the same patches, facing the other way.
+pub fn mirrored(order: &[u32], patch_size: u32) -> Vec<u32> {
+    let side = patch_size.isqrt();
+    let mirror = |corner: u32| match patch_size {
+        3 | 4 => (patch_size - corner) % patch_size,
+        _ => corner % side * side + corner / side,
+    };
+    let own: Vec<u32> = (0..patch_size).collect();
+    if order.is_empty() { &own } else { order }
+        .iter()
+        .copied()
+        .map(mirror)
+        .collect()
+}
+
+/// The control points of a lone patch, which fits the screen as it is.
+fn listed_points(domain: Option<Domain>, count: u32) -> Vec<Vec3> {
+    let spread = |index: u32, count: u32| 1.6 * index as f32 / (count - 1).max(1) as f32 - 0.8;
+    let side = count.isqrt();
+
+    let point = |index: u32| match domain {
+        Some(Domain::Triangles) => [
+            vec3(-0.8, -0.7, 0.0),
+            vec3(0.8, -0.7, 0.0),
+            vec3(0.0, 0.8, 0.0),
+        ][index as usize % 3],
+        Some(Domain::Quads) if side * side == count && side > 2 => {
+            let [x, y] = [index % side, index / side].map(|place| spread(place, side));
+            vec3(x, y, 0.4 - 0.6 * (x * x + y * y))
+        }
+        Some(Domain::Quads) if count >= 4 => [
+            vec3(-0.8, -0.8, 0.0),
+            vec3(0.8, -0.8, 0.0),
+            vec3(0.8, 0.8, 0.0),
+            vec3(-0.8, 0.8, 0.0),
+        ][index as usize % 4],
+        _ => {
+            let swing = if index == 0 || index == count - 1 {
+                0.5
+            } else {
+                0.9
+            };
+            vec3(
+                spread(index, count),
+                if index.is_multiple_of(2) {
+                    -swing
+                } else {
+                    swing
+                },
+                0.0,
+            )
+        }
+    };
+    (0..count).map(point).collect()
+}
+
+/// The lines of the scene that draw, but for the patch size and the corners' order.
+pub fn lines(facts: &Facts, plan: &Plan) -> Vec<String> {
+    let cells = plan.cells;
+    let size = if plan.has_camera { plan.size } else { 0.8 };
+    let has_quads = facts.patch_size == 4 && facts.domain.is_some();
+
+    // A shader that looks its heights up by position wants the grid as it is, and scales it later.
+    let is_texture_coordinate = inputs::position(facts, &plan.feeds)
+        .is_some_and(|position| position.uses.has(Use::TextureCoordinate));
+    let has_model_matrix = plan
+        .matrices
+        .iter()
+        .flatten()
+        .any(|matrix| matrix.name().starts_with("@Model"));
+    let mut lines = Vec::new();
+    let mut size = brief(size);
+    if is_texture_coordinate && has_model_matrix && plan.size != 1.0 {
+        lines.push(if plan.up == Vec3::Z {
+            format!("Scale {size} {size} 1")
+        } else {
+            format!("Scale {size} 1 {size}")
+        });
+        size = "1".into();
+    }
+
+    let is_displaced = facts.displacements().next().is_some();
+    let shape = match plan.surface {
+        Surface::Ground if has_quads => format!("PatchGrid {cells} {cells} {size}"),
+        Surface::Ground | Surface::Wall => {
+            let plane = if plan.surface == Surface::Ground {
+                "XZ"
+            } else {
+                "XY"
+            };
+            let cells = match facts.domain {
+                None => 8 * cells,
+                // A flat sheet shows its one patch best.
+                Some(_)
+                    if !is_displaced
+                        && !facts.has_y_up_ground
+                        && !facts.has_z_up_ground
+                        && plan.surface == Surface::Wall =>
+                {
+                    1
+                }
+                Some(_) => cells,
+            };
+            let size = if facts.domain.is_none() && !plan.has_camera {
+                "1"
+            } else {
+                &size
+            };
+            format!("Quad{plane} 0 {size} {cells} {cells}")
+        }
+        Surface::Cube => format!("PatchCube {} {size}", cells.div_ceil(2)),
+        Surface::Ball => format!("Icosahedron {size}"),
+        Surface::Ring => format!("Torus {size} {} 8 14", brief(0.45 * plan.size)),
+        Surface::Teapot if facts.domain.is_some() => "TeapotPatches".into(),
+        Surface::Teapot => match facts.geometry_input {
+            Some(Primitive::Points) => "PointCloud 6 6 6".into(),
+            Some(Primitive::Lines) => "WireTeapot".into(),
+            Some(Primitive::LinesAdjacency) => {
+                format!("LinesAdjacency {}", points(Some(Domain::Isolines), 4))
+            }
+            Some(Primitive::TrianglesAdjacency) => {
+                "TrianglesAdjacency [-1 -1 0] [0 -2 -1] [1 -1 0] [2 1 -1] [0 1 0] [-2 1 -1]".into()
+            }
+            _ => "Teapot".into(),
+        },
+        Surface::FlatNets(side) => format!("NetGrid {cells} {cells} {size} {side}"),
+        Surface::Listed => format!("Points {}", points(facts.domain, facts.patch_size)),
+        Surface::Field => return field(facts, plan),
+        Surface::Attributeless => return attributeless(facts),
+    };
+    lines.push(shape);
+    lines
+}
+
+fn points(domain: Option<Domain>, count: u32) -> String {
+    let points = listed_points(domain, count).into_iter();
+    let words: Vec<String> = points
+        .map(|point| format!("[{}]", list(&point.to_array())))
+        .collect();
+    words.join(" ")
+}
+
+/// A control point of a blade that grows from `root`. The fourth numbers are its turn, its height
+/// and its width, as they are commonly packed.
+fn blade_point(root: Vec3, point: u32, blade: u32) -> [f32; 4] {
+    let lean = Vec3::X * 0.25 * (point.saturating_sub(1) * (1 + blade % 3)) as f32;
+    let place = root + Vec3::Y * 2.0 * point.min(1) as f32 + lean;
+    let packed = [(blade * 7 % 16) as f32 * 0.2, 2.0, 0.12, 1.0][point.min(3) as usize];
+    place.extend(packed).to_array()
+}
+
+/// Each patch is one unit from the next, and has its own row of each buffer.
+fn field(facts: &Facts, plan: &Plan) -> Vec<String> {
+    let count = FIELD_SIDE * FIELD_SIDE;
+    let mut lines = Vec::new();
+
+    for (input, feed) in facts.inputs.iter().zip(&plan.feeds) {
+        let rows = input.input.rows as usize;
+        let mut numbers = Vec::new();
+        for patch in 0..count {
+            let [x, z] = [patch % FIELD_SIDE, patch / FIELD_SIDE].map(|place| place as f32);
+            let value = match feed {
+                Feed::ControlPoint(point) => blade_point(vec3(x, 0.0, z), *point, patch),
+                Feed::Mesh(Attribute::Position) if !plan.has_camera => {
+                    [0.4 * x - 0.6, 0.4 * z - 0.6, 0.0, 1.0]
+                }
+                Feed::Mesh(Attribute::Position) if rows == 2 => [x, z, 0.0, 1.0],
+                Feed::Mesh(Attribute::Position) => [x, 0.0, z, 1.0],
+                Feed::Mesh(Attribute::TexCoord) => {
+                    [x / FIELD_SIDE as f32, z / FIELD_SIDE as f32, 0.0, 1.0]
+                }
+                Feed::Mesh(Attribute::Normal) => [0.0, 1.0, 0.0, 0.0],
+                Feed::Mesh(Attribute::Color) => [0.25 + x / 4.0, 0.25 + z / 4.0, 0.4, 1.0],
+                _ => break,
+            };
+            numbers.extend(&value[..rows]);
+        }
+
+        if !numbers.is_empty() {
+            let element = match input.input.base {
+                ScalarType::Int | ScalarType::Uint => {
+                    numbers = numbers.iter().map(|number: &f32| number.round()).collect();
+                    "i32"
+                }
+                ScalarType::Double => "f64",
+                _ => "f32",
+            };
+            let name = &input.text;
+            lines.push(format!("Buffer {name} {element} [{}]", list(&numbers)));
+            lines.push(format!("Attribute {name} {name} {element} {rows}"));
+        }
+    }
+    lines.push(format!("Draw gl_patches {count}"));
+    lines
+}
+
+fn attributeless(facts: &Facts) -> Vec<String> {
+    /// No more rows than this are drawn, however long they are.
+    const MOST_ROWS: u32 = 64;
+
+    let counting = facts.counting;
+    let square = |row: u32| row.clamp(1, 4096) * row.clamp(1, MOST_ROWS);
+    let mut lines = Vec::new();
+    if counting.reads_instance {
+        lines.push(format!(
+            "Instances {}",
+            square(counting.instances_a_row.unwrap_or(CELLS))
+        ));
+    }
+
+    let (mode, each) = match (facts.domain, facts.geometry_input) {
+        (Some(_), _) => ("patches", facts.patch_size),
+        (None, Some(primitive)) => (primitive.name(), primitive.vertices()),
+        (None, None) if counting.listed_vertices == Some(4) => ("triangle_strip", 4),
+        (None, None) => ("triangles", 3),
+    };
+    let patches = match counting.vertices_a_row {
+        _ if counting.reads_instance || facts.domain.is_none() => 1,
+        Some(row) if row > each => square(row),
+        Some(_) => square(CELLS),
+        None => 1,
+    };
+    lines.push(format!(
+        "Draw gl_{mode} {}",
+        counting.listed_vertices.unwrap_or(patches * each)
+    ));
+    lines
+}

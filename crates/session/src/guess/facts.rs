@@ -1,0 +1,206 @@
+//! What compiling and reading some shaders shows of the draw that they were written for.
+
+use std::path::PathBuf;
+
+use gl_types::{Domain, Primitive, ScalarType, Stage};
+use glsl::{Shader, Storage, Translation, Use, Uses, user_names};
+use gpu::{SamplerType, UniformKind, VertexInput};
+use render::{OpenUniform, Pipeline};
+
+use super::name::Name;
+
+pub struct UniformFacts {
+    pub open: OpenUniform,
+    /// All of its name, with those of the structs that it is in.
+    pub path: Name,
+    /// Its last member alone.
+    pub name: Name,
+    pub uses: Uses,
+}
+
+impl UniformFacts {
+    /// Its columns and rows. A sampler has none.
+    pub fn shape(&self) -> [usize; 2] {
+        match self.open.kind {
+            UniformKind::Numbers { columns, rows, .. } => [columns, rows],
+            _ => [0, 0],
+        }
+    }
+
+    pub fn sampler(&self) -> Option<SamplerType> {
+        match self.open.kind {
+            UniformKind::Sampler(sampler) => sampler,
+            _ => None,
+        }
+    }
+
+    pub fn is_whole(&self) -> bool {
+        matches!(
+            self.open.kind.base(),
+            Some(ScalarType::Int | ScalarType::Uint)
+        )
+    }
+
+    /// The 2 of `waves[2].speed`, or 0.
+    pub fn element_of_struct(&self) -> u32 {
+        let index = self.open.name.split(['[', ']']).nth(1);
+        index.and_then(|index| index.parse().ok()).unwrap_or(0)
+    }
+
+    /// Whether it is one of the old built-in uniforms, or tesslab's own, which need no setting.
+    pub fn is_built_in(&self) -> bool {
+        self.open.name.starts_with("gl_")
+    }
+
+    /// Whether it bears on the levels, and not on where the surface is.
+    pub fn only_sets_levels(&self) -> bool {
+        self.uses.has(Use::Level) && !self.uses.has(Use::Position)
+    }
+}
+
+pub struct InputFacts {
+    pub input: VertexInput,
+    /// As the shader has it.
+    pub text: String,
+    pub name: Name,
+    pub uses: Uses,
+}
+
+/// How a vertex shader with no inputs counts its way through a draw.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Counting {
+    pub reads_instance: bool,
+    pub instances_a_row: Option<u32>,
+    pub vertices_a_row: Option<u32>,
+    /// Of an array that the vertex's number indexes.
+    pub listed_vertices: Option<u32>,
+}
+
+pub struct Facts {
+    /// `None` if the program does not tessellate.
+    pub domain: Option<Domain>,
+    pub patch_size: u32,
+    /// Whether the evaluation shader reads no more than four of a patch's vertices.
+    pub reads_only_corners: bool,
+    pub has_control_shader: bool,
+    /// What a geometry shader takes, if there is one.
+    pub geometry_input: Option<Primitive>,
+    pub uniforms: Vec<UniformFacts>,
+    pub inputs: Vec<InputFacts>,
+    /// The fragment shader's, in the order declared.
+    pub outputs: Vec<String>,
+    pub counting: Counting,
+    /// Whether a vertex stage sets a y by itself or reads an xz, as for heights over the ground.
+    pub has_y_up_ground: bool,
+    /// Whether one sets a z by itself, and none does that.
+    pub has_z_up_ground: bool,
+    /// The names of the shaders' files, all together.
+    pub title: Name,
+}
+
+fn patch_size(translation: &Translation, domain: Option<Domain>) -> u32 {
+    let first = translation
+        .shader(Stage::Control)
+        .or(translation.shader(Stage::Evaluation));
+    let usual = if domain == Some(Domain::Triangles) {
+        3
+    } else {
+        4
+    };
+    first
+        .and_then(Shader::vertices_read)
+        .unwrap_or(usual)
+        .clamp(1, 32)
+}
+
+impl Facts {
+    pub fn of(pipeline: &Pipeline, shaders: &[PathBuf]) -> Self {
+        let translation = &pipeline.translation;
+        let flow = translation.flow();
+
+        let uniform = |open: OpenUniform| UniformFacts {
+            path: Name::new(&open.name),
+            name: Name::of_member(&open.name),
+            uses: flow.of_uniform(&open.name),
+            open,
+        };
+        let input = |input: &VertexInput| {
+            let text = user_names(&input.name);
+            InputFacts {
+                input: input.clone(),
+                name: Name::new(&text),
+                uses: flow.of_input(&text),
+                text,
+            }
+        };
+
+        let domain = translation
+            .tessellation
+            .map(|tessellation| tessellation.domain);
+        let named = translation
+            .shader(Stage::Evaluation)
+            .and_then(Shader::vertices_named);
+        let outputs = translation.fragment_shader().declared(Storage::Out);
+        let vertex = translation.vertex_shader();
+
+        let placing = || {
+            translation
+                .shaders
+                .iter()
+                .filter(|shader| shader.stage != Stage::Fragment && shader.stage != Stage::Control)
+        };
+        let has_y_up_ground =
+            placing().any(|shader| shader.assigns_component("y") || shader.has_member("xz"));
+        let stems: Vec<String> = shaders.iter().map(|path| files::stem(path)).collect();
+
+        Self {
+            domain,
+            patch_size: patch_size(translation, domain),
+            reads_only_corners: named.is_some_and(|count| count <= 4),
+            has_control_shader: translation.shader(Stage::Control).is_some(),
+            geometry_input: translation.geometry.map(|layout| layout.input),
+            uniforms: pipeline.open_uniforms().into_iter().map(uniform).collect(),
+            inputs: pipeline.program.inputs.iter().map(input).collect(),
+            outputs: outputs.map(|(_, symbol)| symbol.name.to_string()).collect(),
+            counting: Counting {
+                reads_instance: vertex.reads("gl_InstanceID"),
+                instances_a_row: vertex.row_length("gl_InstanceID"),
+                vertices_a_row: vertex.row_length("gl_VertexID"),
+                listed_vertices: vertex.length_indexed_by("gl_VertexID"),
+            },
+            has_y_up_ground,
+            has_z_up_ground: !has_y_up_ground
+                && placing().any(|shader| shader.assigns_component("z")),
+            title: Name::new(&stems.join(" ")),
+        }
+    }
+
+    /// Whether a scene for one would suit the other.
+    pub fn asks_the_same_as(&self, other: &Self) -> bool {
+        fn uniforms(facts: &Facts) -> impl Iterator<Item = &OpenUniform> {
+            facts.uniforms.iter().map(|uniform| &uniform.open)
+        }
+        fn inputs(facts: &Facts) -> impl Iterator<Item = &str> {
+            facts.inputs.iter().map(|input| input.text.as_str())
+        }
+
+        self.domain == other.domain
+            && self.patch_size == other.patch_size
+            && self.counting == other.counting
+            && uniforms(self).eq(uniforms(other))
+            && inputs(self).eq(inputs(other))
+    }
+
+    /// The samplers that move the surface.
+    pub fn displacements(&self) -> impl Iterator<Item = SamplerType> {
+        let moving = self
+            .uniforms
+            .iter()
+            .filter(|uniform| uniform.uses.has(Use::Position));
+        moving.filter_map(UniformFacts::sampler)
+    }
+
+    pub fn has_uniform(&self, test: impl Fn(&UniformFacts) -> bool) -> bool {
+        self.uniforms.iter().any(test)
+    }
+}

@@ -1,0 +1,40 @@
+//! The first reading of what some shaders expect, before any trial on the driver.
+
+use glam::Vec3;
+
+use super::facts::Facts;
+use super::plan::{CELLS, Plan, Subject, Unknowns};
+use super::{draws, inputs, matrices};
+
+impl Plan {
+    pub fn first(facts: &Facts) -> Self {
+        let feeds = inputs::feeds(facts);
+        let matrices = matrices::roles(facts);
+        let has_camera = matrices::has_camera(facts);
+        let surface = draws::surfaces(facts, &feeds, has_camera)[0];
+
+        Self {
+            feeds,
+            matrices,
+            has_camera,
+            surface,
+            cells: CELLS,
+            size: 1.0,
+            world_scale: 1.0,
+            corner_order: Vec::new(),
+            subject: Subject {
+                center: Vec3::ZERO,
+                radius: 1.5,
+            },
+            towards_eye: Vec3::new(0.3, 0.55, 0.8).normalize(),
+            up: Vec3::Y,
+            level_gain: 1.0,
+            are_lights_reversed: false,
+            are_lights_directions: false,
+            has_ground_normals: false,
+            flipped_switches: Vec::new(),
+            unknowns: Unknowns::One,
+            is_seen: false,
+        }
+    }
+}

@@ -1,0 +1,263 @@
+//! What each matrix is. A name says which transforms a matrix has. Those that the position still
+//! lacks then go to the last matrix that it meets.
+
+use gl_types::Domain;
+use glsl::Use;
+use scene::{Host, Supplied};
+
+use super::facts::{Facts, UniformFacts};
+
+/// Which of the three transforms a matrix is the product of.
+#[derive(Clone, Copy, Default, PartialEq)]
+struct Factors {
+    model: bool,
+    view: bool,
+    projection: bool,
+}
+
+impl Factors {
+    fn of(uniform: &UniformFacts) -> Self {
+        let name = &uniform.name;
+        let core = name.core();
+
+        // `worldToClip` has what lies between its two spaces.
+        if let Some(to) = core.iter().position(|word| *word == "to")
+            && let (Some(from), Some(to)) = (space_in(&core[..to]), space_in(&core[to..]))
+        {
+            let crosses = |step: usize| (from.min(to)..from.max(to)).contains(&step);
+            return Self {
+                model: crosses(0),
+                view: crosses(1),
+                projection: crosses(2),
+            };
+        }
+
+        // Letters such as `MVP` or `wvp`, unless one is only a prefix for a matrix, as in `mView`.
+        let is_spelt_out = name.contains("model world view proj camera persp");
+        let is_initials = |word: &&&str| {
+            let is_one_letter = word.len() == 1
+                && (is_spelt_out || (**word == "m" && core.len() > 1 && !name.contains("mat")));
+            !is_one_letter
+                && word.len() <= 4
+                && word
+                    .trim_start_matches(['u', 't'])
+                    .chars()
+                    .all(|letter| "mwvp".contains(letter))
+        };
+        let initials: String = core.iter().filter(is_initials).copied().collect();
+
+        Self {
+            model: name.contains("model world object geo") || initials.contains(['m', 'w']),
+            view: name.contains("view camera eye") || initials.contains('v'),
+            projection: name.contains("proj persp clip ortho") || initials.contains('p'),
+        }
+    }
+
+    fn host(self) -> Host {
+        match (self.model, self.view, self.projection) {
+            (true, _, true) => Host::ModelViewProjection,
+            (false, true, true) => Host::ViewProjection,
+            (false, false, true) => Host::Projection,
+            (true, true, false) => Host::ModelView,
+            (false, true, false) => Host::View,
+            (true, false, false) => Host::Model,
+            (false, false, false) => Host::Identity,
+        }
+    }
+
+    fn with(self, other: Self) -> Self {
+        Self {
+            model: self.model || other.model,
+            view: self.view || other.view,
+            projection: self.projection || other.projection,
+        }
+    }
+}
+
+/// How many transforms lead to the space that some words name.
+fn space_in(words: &[&str]) -> Option<usize> {
+    let spaces = [
+        "model object local",
+        "world",
+        "view eye camera",
+        "clip proj projection screen ndc",
+    ];
+    spaces
+        .iter()
+        .position(|names| names.split(' ').any(|name| words.contains(&name)))
+}
+
+/// What a name says that has nothing to do with the three transforms.
+fn special(uniform: &UniformFacts) -> Option<Host> {
+    let name = &uniform.name;
+    if name.contains("viewport") {
+        Some(Host::ViewportMatrix)
+    } else if name.says("normal norm nrm") || name.is("n nm nmat nmatrix") {
+        Some(Host::NormalMatrix)
+    } else if uniform
+        .path
+        .says("texture tex uv bone joint skin light shadow")
+        && !is_last_resort(uniform)
+    {
+        Some(Host::Identity)
+    } else {
+        None
+    }
+}
+
+/// A pass for shadows has no camera but its light's.
+fn is_last_resort(uniform: &UniformFacts) -> bool {
+    uniform.uses.has(Use::Position) && uniform.path.says("light shadow")
+}
+
+/// A matrix that weighs control points, and is no transform.
+pub fn is_basis(uniform: &UniformFacts, facts: &Facts) -> bool {
+    let takes_net =
+        facts.patch_size == 16 || (facts.patch_size == 4 && facts.domain == Some(Domain::Isolines));
+    let is_so_named = uniform
+        .name
+        .says("basis bezier spline bernstein hermite catmull")
+        || uniform.name.is("b bt");
+    uniform.shape() == [4, 4] && takes_net && is_so_named
+}
+
+fn is_transform(uniform: &UniformFacts, facts: &Facts) -> bool {
+    let [columns, rows] = uniform.shape();
+    columns >= 3 && rows >= 3 && !is_basis(uniform, facts)
+}
+
+fn is_inverse(uniform: &UniformFacts) -> bool {
+    let core = uniform.name.core();
+    let runs_backwards = core.iter().position(|word| *word == "to").is_some_and(|to| {
+        matches!((space_in(&core[..to]), space_in(&core[to..])), (Some(from), Some(to)) if from > to)
+    });
+    uniform.name.says("inverse inv it") || runs_backwards
+}
+
+fn moves_position(uniform: &UniformFacts, facts: &Facts) -> bool {
+    let is_plain = special(uniform).is_none() && !is_inverse(uniform);
+    is_transform(uniform, facts)
+        && uniform.shape() == [4, 4]
+        && uniform.uses.has(Use::Position)
+        && is_plain
+}
+
+pub fn has_camera(facts: &Facts) -> bool {
+    facts.has_uniform(|uniform| {
+        moves_position(uniform, facts) || uniform.open.name == "gl_ModelViewProjectionMatrix"
+    })
+}
+
+/// Gives the view and the projection to some matrix on the position's way, if none has them.
+fn complete(facts: &Facts, factors: &mut [Factors]) {
+    let mut chain: Vec<usize> = (0..factors.len())
+        .filter(|&index| moves_position(&facts.uniforms[index], facts))
+        .collect();
+
+    // Of two in one product of columns, the one on the left is applied last.
+    chain.sort_by_key(|&index| {
+        let uses = &facts.uniforms[index].uses;
+        let (stage, token) = uses.last_mention;
+        (
+            stage,
+            if uses.has(Use::TimesRow) {
+                token as i64
+            } else {
+                -(token as i64)
+            },
+        )
+    });
+
+    let present = chain
+        .iter()
+        .fold(Factors::default(), |all, &index| all.with(factors[index]));
+    let unnamed: Vec<usize> = chain
+        .iter()
+        .copied()
+        .filter(|&index| factors[index] == Factors::default())
+        .collect();
+    let first_with = |test: fn(Factors) -> bool, factors: &[Factors]| {
+        chain.iter().copied().find(|&index| test(factors[index]))
+    };
+
+    let projector = first_with(|named| named.projection, factors)
+        .or(unnamed.last().copied())
+        .or(chain.last().copied());
+    let Some(projector) = projector else {
+        return;
+    };
+    factors[projector].projection = true;
+
+    if !present.view {
+        // An engine with no view matrix has it in its model matrix, or else in its projection.
+        let is_in_one_stage = |index: &usize| {
+            facts.uniforms[*index].uses.last_mention.0
+                == facts.uniforms[projector].uses.last_mention.0
+        };
+        let other_unnamed = unnamed
+            .iter()
+            .copied()
+            .rfind(|&index| index != projector)
+            .filter(is_in_one_stage);
+        let model = first_with(|named| named.model, factors).filter(|_| present.projection);
+        factors[other_unnamed.or(model).unwrap_or(projector)].view = true;
+    }
+
+    // The model matrix comes before the view, so only a matrix that does can have it.
+    if !present.model
+        && let Some(&first) = unnamed.first()
+        && Some(&first) == chain.first()
+    {
+        factors[first].model = true;
+    }
+}
+
+/// One for each uniform. `None` for what is no transform.
+pub fn roles(facts: &Facts) -> Vec<Option<Supplied>> {
+    let mut factors: Vec<Factors> = facts.uniforms.iter().map(Factors::of).collect();
+    complete(facts, &mut factors);
+
+    let is_full =
+        |uniform: &UniformFacts, usage: Use| uniform.shape() == [4, 4] && uniform.uses.has(usage);
+    let has_rows = facts.has_uniform(|uniform| is_full(uniform, Use::TimesRow));
+    let has_columns = facts.has_uniform(|uniform| is_full(uniform, Use::TimesColumn));
+
+    // Shaders that are told where the eye is light in the world.
+    let knows_eye = facts.has_uniform(super::roles::is_eye);
+
+    let role = |(uniform, factors): (&UniformFacts, Factors)| {
+        let mut supplied = Supplied {
+            host: special(uniform).unwrap_or(factors.host()),
+            inverse: is_inverse(uniform),
+            transpose: uniform.name.says("transpos it"),
+        };
+        if supplied.host == Host::NormalMatrix && (knows_eye || (factors.model && !factors.view)) {
+            supplied = Supplied {
+                host: Host::Model,
+                inverse: true,
+                transpose: true,
+            };
+        }
+
+        let takes_rows = uniform.uses.has(Use::TimesRow) || (has_rows && !has_columns);
+        supplied.transpose ^=
+            takes_rows && !uniform.uses.has(Use::TimesColumn) && supplied.host != Host::Identity;
+        is_transform(uniform, facts).then_some(supplied)
+    };
+    facts.uniforms.iter().zip(factors).map(role).collect()
+}
+
+/// The numbers of a basis matrix or of a `mat2`, by columns.
+pub fn numbers(uniform: &UniformFacts) -> Vec<f64> {
+    const BEZIER: [f64; 16] = [
+        -1.0, 3.0, -3.0, 1.0, 3.0, -6.0, 3.0, 0.0, -3.0, 3.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0,
+    ];
+
+    let [columns, rows] = uniform.shape();
+    if [columns, rows] == [4, 4] {
+        return BEZIER.to_vec();
+    }
+    (0..columns * rows)
+        .map(|index| u8::from(index / rows == index % rows).into())
+        .collect()
+}

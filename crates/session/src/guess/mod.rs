@@ -1,0 +1,153 @@
+//! A scene for shaders that came with none.
+//!
+//! The shaders are compiled once, which gives the `Facts`. From those comes a first `Plan`, which
+//! `trials` then improves on the driver. A plan is written out as the text of an ordinary scene, so
+//! what `tesslab new --shaders` saves is just what was drawn.
+
+mod draws;
+mod facts;
+mod first_plan;
+mod inputs;
+mod matrices;
+mod name;
+mod plan;
+mod roles;
+mod samplers;
+mod scalars;
+mod trials;
+mod value;
+mod vectors;
+mod writing;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use diagnostics::finding::SceneText;
+use diagnostics::{Code, Diagnostic, Report, Reported};
+use files::Files;
+use render::{Assets, LoadedScene, ResourceCache};
+
+use facts::Facts;
+use plan::Plan;
+use trials::{Bench, load_text};
+
+pub use writing::{Sources, program_name, scene_path};
+
+/// How far above a shader's folder its includes are looked for.
+const MOST_ANCESTORS: usize = 6;
+const USUAL_INCLUDE_FOLDERS: [&str; 5] = ["", "include", "includes", "common", "shaders"];
+
+/// The scene that some shaders stand for.
+pub struct Guess {
+    facts: Facts,
+    plan: Plan,
+    pub sources: Sources,
+}
+
+impl Guess {
+    /// `earlier` is kept if the shaders still ask for the same things, so that a save does not move
+    /// the camera.
+    pub fn new(
+        shaders: &[PathBuf],
+        earlier: Option<&Self>,
+        gpu: &mut ResourceCache,
+        assets: &mut Assets,
+        files: &mut Files,
+        report: &mut Report,
+    ) -> Result<Self, Reported> {
+        let mut bench = Bench {
+            gpu,
+            assets,
+            files,
+            sources: Sources::new(shaders),
+        };
+        let facts = compile(&mut bench, report)?;
+
+        let plan = match earlier
+            .filter(|earlier| earlier.facts.asks_the_same_as(&facts) && earlier.plan.is_seen)
+        {
+            Some(earlier) => earlier.plan.clone(),
+            None => trials::improve(Plan::first(&facts), &facts, &mut bench),
+        };
+        Ok(Self {
+            facts,
+            plan,
+            sources: bench.sources,
+        })
+    }
+
+    /// The scene, with these names for the shaders.
+    pub fn text(&self, sources: &Sources) -> String {
+        writing::scene(sources, &self.facts, &self.plan)
+    }
+
+    /// Loads the scene, and notes what was guessed.
+    pub fn load(
+        &self,
+        assets: &mut Assets,
+        files: &mut Files,
+        report: &mut Report,
+    ) -> Result<Arc<LoadedScene>, Reported> {
+        report.push(self.note());
+        load_text(
+            &self.sources,
+            self.text(&self.sources),
+            assets,
+            files,
+            report,
+        )
+    }
+
+    pub fn note(&self) -> Diagnostic {
+        SceneText::Guessed {
+            summary: writing::summary(&self.facts, &self.plan),
+        }
+        .into()
+    }
+}
+
+/// Compiles the shaders, adding each folder that turns out to hold a missing include.
+fn compile(bench: &mut Bench<'_>, report: &mut Report) -> Result<Facts, Reported> {
+    loop {
+        let mut attempt = Report::default();
+        if let Ok(session) = bench.open(writing::skeleton(&bench.sources), &mut attempt) {
+            let pipeline = session
+                .renderer
+                .pipelines()
+                .next()
+                .expect("the skeleton scene has one program");
+            return Ok(Facts::of(pipeline, &bench.sources.shaders));
+        }
+
+        let folder = attempt.first_error().and_then(folder_with_include);
+        match folder.filter(|folder| !bench.sources.include_folders.contains(folder)) {
+            Some(folder) => bench.sources.include_folders.push(folder),
+            None => {
+                attempt.blame_guess();
+                return Err(report.fail_with_all(attempt));
+            }
+        }
+    }
+}
+
+fn folder_with_include(error: &Diagnostic) -> Option<PathBuf> {
+    let place = error
+        .span
+        .as_ref()
+        .filter(|_| error.code() == Code::MissingFile)?;
+    let name = place.source.text[place.range.clone()]
+        .trim_start_matches('/')
+        .replace('\\', "/");
+
+    let mut ancestor = files::folder_of(&place.source.path).to_owned();
+    for _ in 0..MOST_ANCESTORS {
+        let mut folders = USUAL_INCLUDE_FOLDERS
+            .iter()
+            .map(|usual| ancestor.join(usual));
+        if let Some(folder) = folders.find(|folder| folder.join(Path::new(&name)).is_file()) {
+            return Some(folder);
+        }
+        ancestor.push("..");
+    }
+    None
+}

@@ -1,0 +1,104 @@
+//! A stand-in for each sampler, to suit what is done with it.
+
+use gl_types::{ScalarType, TextureKind};
+use glsl::Use;
+use gpu::SamplerType;
+use texture::StandIn;
+
+use super::facts::UniformFacts;
+use super::plan::Plan;
+
+/// Units 2 and 3 have the built-in noise.
+const FIRST_UNIT: u32 = 4;
+
+pub fn is_normal_map(uniform: &UniformFacts) -> bool {
+    uniform.sampler().is_some() && uniform.name.says("normal norm nrm nmap")
+}
+
+fn stand_in(uniform: &UniformFacts, plan: &Plan) -> StandIn {
+    let name = &uniform.name;
+    let displaces = uniform.uses.has(Use::Position) || uniform.uses.has(Use::Level);
+
+    if is_normal_map(uniform) {
+        if plan.has_ground_normals {
+            StandIn::GroundNormals
+        } else {
+            StandIn::Normals
+        }
+    } else if displaces && name.says("color colour diffuse albedo") {
+        StandIn::ColorsOverHeights
+    } else if displaces
+        || name.says("heightmap displace disp bump noise splat blend")
+        || name.is("height heighttex heighttexture samplerheight")
+    {
+        StandIn::Heights
+    } else if name.says("shadow depth ao occlusion opacity alpha mask lightmap") {
+        StandIn::White
+    } else if name.says("emissi metal glow grad") {
+        StandIn::Black
+    } else if name.says("specular spec rough gloss dudv") {
+        StandIn::Grey
+    } else {
+        StandIn::Colors
+    }
+}
+
+/// The lines that put a texture on `UNIT`. `None` for the built-in noise.
+fn lines(uniform: &UniformFacts, sampler: SamplerType, plan: &Plan) -> Option<String> {
+    let format = match sampler.base {
+        ScalarType::Int => "rgba32i",
+        ScalarType::Uint => "rgba32ui",
+        _ => "rgba32f",
+    };
+
+    Some(match sampler.kind() {
+        TextureKind::Buffer => {
+            format!("Buffer texelsUNIT 65536\nTextureBuffer UNIT texelsUNIT {format}")
+        }
+        TextureKind::Texture2D if sampler.is_shadow => {
+            "Buffer farthest f32 [1]\nTextureData UNIT farthest depth32f 1 1".into()
+        }
+        TextureKind::Texture2D if sampler.base != ScalarType::Float => {
+            format!("Texture2D UNIT 256 256 {format}")
+        }
+        TextureKind::Texture3D => return None,
+        kind => {
+            let stand_in = stand_in(uniform, plan);
+            let mipmap = if stand_in == StandIn::Colors {
+                "\nMipmap"
+            } else {
+                ""
+            };
+            format!("{} UNIT {}{mipmap}", kind.command(), stand_in.name())
+        }
+    })
+}
+
+/// The textures of a scene. Samplers that want the same share a unit.
+#[derive(Default)]
+pub struct Units(Vec<String>);
+
+impl Units {
+    /// The unit for a sampler.
+    pub fn add(&mut self, uniform: &UniformFacts, sampler: SamplerType, plan: &Plan) -> u32 {
+        let Some(lines) = lines(uniform, sampler, plan) else {
+            return TextureKind::Texture3D.noise_unit().unwrap_or_default();
+        };
+        let index = self
+            .0
+            .iter()
+            .position(|earlier| *earlier == lines)
+            .unwrap_or(self.0.len());
+        if index == self.0.len() {
+            self.0.push(lines);
+        }
+        FIRST_UNIT + index as u32
+    }
+
+    pub fn lines(&self) -> Vec<String> {
+        let numbered = (FIRST_UNIT..).zip(&self.0);
+        numbered
+            .map(|(unit, lines)| lines.replace("UNIT", &unit.to_string()))
+            .collect()
+    }
+}

@@ -1,0 +1,307 @@
+//! A value and a range for a uniform that is one number.
+
+use gl_types::{Domain, ScalarType};
+use glsl::Use;
+use scene::Host;
+
+use super::facts::{Facts, UniformFacts};
+use super::plan::{CELLS, Plan, Surface, Unknowns};
+use super::roles::{SCREEN, is_viewport};
+use super::value::Value;
+
+const COUNT: &str = "num count amount number n total length";
+
+/// The side of a stand-in texture, in texels.
+pub const TEXTURE_SIDE: f64 = 256.0;
+
+pub fn is_switch(uniform: &UniformFacts) -> bool {
+    let name = &uniform.name;
+    let first_word = name.core().first().copied().unwrap_or_default();
+    let asks = matches!(
+        first_word,
+        "use" | "do" | "is" | "has" | "show" | "draw" | "enable" | "disable" | "b"
+    );
+    let is_flag = asks || name.says("enabled wireframe debug");
+
+    uniform.shape() == [1, 1] && (uniform.open.kind.base() == Some(ScalarType::Bool) || is_flag)
+}
+
+fn switch(uniform: &UniformFacts) -> bool {
+    let name = &uniform.name;
+    let is_extra = name.says("debug wire wireframe show freeze frozen cull culling fog shadow flip invert disable no skin skinned bone anim animated clip flat only visual");
+    !is_extra && name.says("use do has enable tess tessel light normal texture displace smooth on")
+}
+
+/// `index` is its place among the uniforms.
+pub fn value(index: usize, facts: &Facts, plan: &Plan) -> Value {
+    let uniform = &facts.uniforms[index];
+    if is_switch(uniform) {
+        let is_on = uniform
+            .open
+            .initial
+            .as_ref()
+            .map_or_else(|| switch(uniform), |initial| initial[0] != 0.0);
+        return Value::Switch(is_on != plan.flipped_switches.contains(&index));
+    }
+    if let Some(host) = supplied(uniform, facts) {
+        return host.into();
+    }
+    // A count that starts at 0 waits for its host.
+    let is_count = uniform.is_whole() && uniform.name.says(COUNT);
+    if let Some(initial) = uniform
+        .open
+        .initial
+        .as_ref()
+        .filter(|initial| !is_count || initial[0] != 0.0)
+    {
+        return Value::around(initial[0]);
+    }
+
+    let guessed = if uniform.only_sets_levels() {
+        Some(of_levels(uniform, facts, plan))
+    } else if uniform.is_whole() {
+        Some(whole_number(uniform))
+    } else if uniform.uses.has(Use::Position) {
+        of_shape(uniform, facts, plan)
+    } else {
+        of_shading(uniform, plan)
+    };
+
+    guessed.unwrap_or(Value::around(match plan.unknowns {
+        Unknowns::One => 1.0,
+        Unknowns::Small => 0.05,
+        Unknowns::Large => 50.0,
+    }))
+}
+
+fn supplied(uniform: &UniformFacts, facts: &Facts) -> Option<Host> {
+    let name = &uniform.name;
+    let has_both_sides = ["width", "height"]
+        .iter()
+        .all(|side| facts.has_uniform(|other| other.name.is(side)));
+    let is_of_screen =
+        uniform.path.says(SCREEN) || (has_both_sides && !uniform.uses.has(Use::Position));
+    let is_plane =
+        |words: &str| name.is(words) && !uniform.path.says("fog") && !uniform.uses.has(Use::Level);
+
+    Some(if name.says("deltatime timestep dt") {
+        Host::DeltaTime
+    } else if name.says("time elapsed seconds clock") || name.is("totaltime globaltime") {
+        Host::Time
+    } else if name.is("frame framecount frameindex framenumber") {
+        Host::Frame
+    } else if is_of_screen && name.says("width w") {
+        Host::ViewportWidth
+    } else if is_of_screen && name.says("height h") {
+        Host::ViewportHeight
+    } else if is_plane("near znear nearz nearplane nearclip cameranear") {
+        Host::Near
+    } else if is_plane("far zfar farz farplane farclip camerafar") {
+        Host::Far
+    } else {
+        return None;
+    })
+}
+
+/// A level, with as much more as the trials found was needed.
+pub fn level(facts: &Facts, plan: &Plan) -> f64 {
+    let usual = match (facts.domain, plan.surface) {
+        (Some(Domain::Isolines), _) => 32.0,
+        (_, Surface::Attributeless)
+            if facts.counting.instances_a_row.is_some_and(|row| row > 16) =>
+        {
+            4.0
+        }
+        _ if facts.displacements().next().is_some() || facts.has_y_up_ground => 16.0,
+        _ => 8.0,
+    };
+    usual * plan.level_gain
+}
+
+fn of_levels(uniform: &UniformFacts, facts: &Facts, plan: &Plan) -> Value {
+    let name = &uniform.name;
+    let distance = f64::from(plan.distance());
+    let level = level(facts, plan);
+
+    let bears_on_levels = |other: &UniformFacts| other.uses.has(Use::Level);
+    let is_in_pixels = facts.has_uniform(|other| {
+        bears_on_levels(other)
+            && (is_viewport(other) || other.name.is("width height") || other.path.says(SCREEN))
+    });
+    let is_adaptive = facts.has_uniform(|other| {
+        bears_on_levels(other) && other.shape() != [1, 1] && !other.name.says("tess tessel level")
+    });
+    let is_length = name.says("distance dist depth range radius near far");
+
+    if uniform.uses.has(Use::Exponent) {
+        if uniform.is_whole() {
+            Value::between(0.0, 3.0, 6.0)
+        } else {
+            Value::around(1.0)
+        }
+    } else if name.says("shift offset bias") {
+        Value::around(0.0)
+    } else if name.says("fov") {
+        Value::around(50f64.to_radians())
+    } else if name.says("coverage") {
+        Value::around(300.0 / plan.level_gain)
+    } else if is_in_pixels
+        && (name.says("pixel px edge size length error screen triangle tri")
+            || uniform.uses.has(Use::Divisor))
+    {
+        Value::between(1.0, (12.0 / plan.level_gain).max(1.0), 100.0)
+    } else if is_length && name.says("mod scale factor inv") {
+        Value::around(1.0 / distance / plan.level_gain)
+    } else if is_length && name.says("min near start") {
+        Value::around(0.5 * distance)
+    } else if is_length {
+        Value::around(2.0 * distance * plan.level_gain)
+    } else if name.says("edge size length error") && !name.says("tess tessel level") {
+        Value::around(0.02 * distance / plan.level_gain)
+    } else if name.says("min") {
+        Value::between(1.0, 2.0, 64.0)
+    } else if name.says("strip") {
+        Value::between(1.0, 1.0, 64.0)
+    } else if is_adaptive && name.says("factor multiplier scale mult quality") && !name.says("max")
+    {
+        Value::around(plan.level_gain)
+    } else {
+        Value::between(1.0, level, level.max(64.0))
+    }
+}
+
+fn whole_number(uniform: &UniformFacts) -> Value {
+    let name = &uniform.name;
+    let is_count = name.says(COUNT);
+
+    if name.says("octave") {
+        Value::between(1.0, 5.0, 10.0)
+    } else if name.says("light") && is_count {
+        Value::between(0.0, 1.0, 2.0)
+    } else if name.says(SCREEN) || (name.says("texture tex map") && name.says("size width height"))
+    {
+        Value::around(TEXTURE_SIDE)
+    } else if uniform.uses.has(Use::Divisor)
+        || name.says("size width height grid rows columns cols patch")
+    {
+        Value::between(1.0, CELLS.into(), 64.0)
+    } else if is_count || name.says("iteration step sample") {
+        Value::between(0.0, 4.0, 16.0)
+    } else if name.says("mode type index idx id lod level layer offset flag option select") {
+        Value::between(0.0, 0.0, 8.0)
+    } else {
+        Value::between(0.0, 1.0, 8.0)
+    }
+}
+
+/// Sizes are for a surface from -1 to 1. One that they make too tall is widened later.
+fn of_shape(uniform: &UniformFacts, facts: &Facts, plan: &Plan) -> Option<Value> {
+    let name = &uniform.name;
+    let is_displaced = facts.displacements().next().is_some();
+    let relief = plan.world_scale
+        * if plan.surface.normal().is_some() {
+            0.35
+        } else {
+            0.15
+        };
+
+    // Waves of an array differ, each shorter and lower than the last.
+    let octave = 1.0 + 0.7 * f64::from(uniform.element_of_struct());
+
+    Some(if name.says("texel") {
+        Value::around(1.0 / TEXTURE_SIDE)
+    } else if name.says("texture tex uv tiling tile repeat") && !name.says("height") {
+        Value::around(1.0)
+    } else if name
+        .says("offset bias shift phase angle rotation explode explosion seed lod mip min sea")
+    {
+        Value::around(0.0)
+    } else if name.says("wavelength") {
+        Value::around(1.5 / octave)
+    } else if name.says("frequency freq") {
+        Value::around(3.0 * octave)
+    } else if name.says("amplitude amp") {
+        Value::around(0.3 * relief / octave)
+    } else if name.says("displace disp height elevation bump depth magnitude relief vertical")
+        || (is_displaced && (name.is("scale") || name.says("strength factor amount intensity y z")))
+    {
+        Value::around(relief)
+    } else if name.says("alpha blend mix morph weight") {
+        Value::between(0.0, if name.says("alpha") { 1.0 } else { 0.5 }, 1.0)
+    } else if name.says("persistence gain steep roughness shrink") {
+        Value::between(0.0, if name.says("shrink") { 0.9 } else { 0.5 }, 1.0)
+    } else if name.says("lacunarity") {
+        Value::around(2.0)
+    } else if name.says("width thickness") && plan.surface == Surface::Field {
+        Value::around(0.1)
+    } else if name.says("radius size scale width length speed power") {
+        Value::around(1.0)
+    } else {
+        return None;
+    })
+}
+
+fn of_shading(uniform: &UniformFacts, plan: &Plan) -> Option<Value> {
+    let name = &uniform.name;
+    let distance = f64::from(plan.distance());
+    let fraction = |start: f64| Value::between(0.0, start, 1.0);
+
+    Some(if uniform.path.says("fog") {
+        Value::around(if name.says("start min near begin") {
+            distance
+        } else if name.says("end max far distance dist range") {
+            8.0 * distance
+        } else if uniform.uses.has(Use::Exponent) && !name.says("density") {
+            1.0
+        } else {
+            0.05 / distance
+        })
+    } else if name.says("gamma") {
+        Value::between(1.0, 2.2, 3.0)
+    } else if name.says("shininess shine gloss ns")
+        || (name.says("specular spec")
+            && (name.says("power exponent exp") || uniform.uses.has(Use::Exponent)))
+    {
+        Value::between(1.0, 32.0, 128.0)
+    } else if name.says("linear quadratic quad") || (uniform.path.says("atten") && name.says("exp"))
+    {
+        fraction(0.0)
+    } else if name.says("ambient ka") {
+        fraction(0.25)
+    } else if name.says("specular spec ks reflect") {
+        fraction(0.4)
+    } else if name.says("diffuse kd") {
+        fraction(0.8)
+    } else if name.says("rough") {
+        fraction(0.5)
+    } else if name.says("metal emissi bias offset threshold")
+        || (name.says("alpha") && name.says("cutoff test ref"))
+    {
+        fraction(0.0)
+    } else if name.says("cutoff") {
+        fraction(if name.says("outer") { 0.3 } else { 0.5 })
+    } else if name.says("alpha opacity ao constant") {
+        fraction(1.0)
+    } else if name.says("texel") {
+        Value::around(1.0 / TEXTURE_SIDE)
+    } else if name.says("line wire edge") && name.says("width thickness size") {
+        Value::around(0.75)
+    } else if name.says("range radius distance dist") {
+        Value::around(10.0 * distance)
+    } else if name.says("height level") {
+        let Plan { subject, up, .. } = plan;
+        let rise = if name.says("max top snow") {
+            0.2
+        } else if name.says("min water sea") {
+            -0.1
+        } else {
+            0.05
+        };
+        let height = subject.center.dot(*up) + rise * subject.radius;
+        Value::around(if height == 0.0 { 0.01 } else { height.into() })
+    } else if name.says("intensity strength brightness exposure scale tiling") {
+        Value::around(1.0)
+    } else {
+        return None;
+    })
+}

@@ -1,0 +1,95 @@
+//! A value that is guessed for a uniform, and how a `Program` line writes it.
+
+use std::fmt;
+
+use glam::Vec3;
+use scene::{Host, Supplied};
+
+#[derive(Clone)]
+pub enum Value {
+    Supplied(Supplied),
+    Slider {
+        least: f64,
+        start: f64,
+        greatest: f64,
+    },
+    Switch(bool),
+    Color([f64; 3]),
+    Numbers(Vec<f64>),
+}
+
+impl Value {
+    /// From 0 to some times its start.
+    pub fn around(start: f64) -> Self {
+        let reach = if start == 0.0 { 1.0 } else { 4.0 * start.abs() };
+        let least = if start > 0.0 { 0.0 } else { -reach };
+        Self::Slider {
+            least,
+            start,
+            greatest: reach,
+        }
+    }
+
+    pub fn between(least: f64, start: f64, greatest: f64) -> Self {
+        Self::Slider {
+            least,
+            start,
+            greatest,
+        }
+    }
+
+    /// As many of its numbers as a vector of `rows` has, with `w` as a fourth.
+    pub fn vector(vector: Vec3, w: f64, rows: usize) -> Self {
+        let numbers = vector.as_dvec3().extend(w).to_array();
+        Self::Numbers(numbers[..rows].to_vec())
+    }
+
+    /// The numbers that a uniform of `rows` is given, unless tesslab supplies them.
+    pub fn numbers(&self, rows: usize) -> Option<Vec<f64>> {
+        Some(match self {
+            Self::Supplied(_) => return None,
+            Self::Slider { start, .. } => vec![*start],
+            Self::Switch(is_on) => vec![u8::from(*is_on).into()],
+            Self::Color([red, green, blue]) => [*red, *green, *blue, 1.0][..rows].to_vec(),
+            Self::Numbers(numbers) => numbers.clone(),
+        })
+    }
+}
+
+impl From<Host> for Value {
+    fn from(host: Host) -> Self {
+        Self::Supplied(host.into())
+    }
+}
+
+/// A number to three significant digits, which is as many as a guess deserves.
+pub fn brief(number: impl Into<f64>) -> String {
+    let number: f64 = number.into();
+    if number.fract() == 0.0 || !number.is_finite() {
+        return (number + 0.0).to_string();
+    }
+    let rounded: f64 = format!("{number:.2e}").parse().unwrap_or(number);
+    rounded.to_string()
+}
+
+pub fn list<T: Copy + Into<f64>>(numbers: &[T]) -> String {
+    let words: Vec<String> = numbers.iter().copied().map(brief).collect();
+    words.join(" ")
+}
+
+impl fmt::Display for Value {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Supplied(supplied) => out.write_str(&supplied.name()),
+            Self::Slider {
+                least,
+                start,
+                greatest,
+            } => write!(out, "<{}>", list(&[*least, *start, *greatest])),
+            Self::Switch(is_on) => write!(out, "<{is_on}>"),
+            Self::Color(color) => write!(out, "{{{}}}", list(color)),
+            Self::Numbers(numbers) if numbers.len() == 1 => out.write_str(&list(numbers)),
+            Self::Numbers(numbers) => write!(out, "[{}]", list(numbers)),
+        }
+    }
+}

@@ -1,0 +1,363 @@
+//! A plan as the text of a scene, and in a few words.
+
+use std::path::{Path, PathBuf};
+
+use diagnostics::counted;
+use geometry::Attribute;
+use gl_types::{Domain, Stage};
+use glsl::sorting;
+use render::usual_attribute;
+
+use super::facts::{Facts, UniformFacts};
+use super::inputs::Feed;
+use super::name::Name;
+use super::plan::{Plan, Surface};
+use super::samplers::Units;
+use super::value::{Value, brief, list};
+use super::{draws, matrices, scalars, vectors};
+
+/// The elements of an array that are given values. The rest stay zero.
+const MOST_ELEMENTS: usize = 8;
+
+/// The files of a program, as a scene is to name them.
+#[derive(Clone)]
+pub struct Sources {
+    pub shaders: Vec<PathBuf>,
+    pub include_folders: Vec<PathBuf>,
+}
+
+impl Sources {
+    pub fn new(shaders: &[PathBuf]) -> Self {
+        Self {
+            shaders: shaders.to_vec(),
+            include_folders: Vec::new(),
+        }
+    }
+
+    fn lines(&self) -> Vec<String> {
+        let mut lines: Vec<String> = self
+            .include_folders
+            .iter()
+            .map(|folder| format!("IncludePath {}", quoted(folder)))
+            .collect();
+        let names: Vec<String> = self.shaders.iter().map(|path| quoted(path)).collect();
+
+        let is_long = names.iter().map(String::len).sum::<usize>() > 80;
+        lines.push(format!(
+            "Shaders {}",
+            names.join(if is_long { " \\\n    " } else { " " })
+        ));
+        lines
+    }
+}
+
+fn quoted(path: &Path) -> String {
+    let name = path.to_string_lossy().replace('\\', "/");
+    let is_plain = name
+        .chars()
+        .all(|character| character.is_alphanumeric() || "_-./+".contains(character))
+        && !name.contains("//");
+    if is_plain {
+        name
+    } else {
+        format!("\"{name}\"")
+    }
+}
+
+/// A word for the program: the name of its evaluation shader's file, or else of its first.
+pub fn program_name(shaders: &[PathBuf]) -> String {
+    let evaluation = shaders
+        .iter()
+        .find(|path| sorting::stage_by_name(path) == Some(Stage::Evaluation));
+    let stem = evaluation
+        .or(shaders.first())
+        .map(|path| files::stem(path))
+        .unwrap_or_default();
+
+    let name: String = stem
+        .chars()
+        .map(|character| {
+            if character.is_alphanumeric() {
+                character
+            } else {
+                '_'
+            }
+        })
+        .collect();
+    if name.starts_with(char::is_alphabetic) {
+        name
+    } else {
+        format!("shaders_{name}")
+    }
+}
+
+/// A scene that only compiles the shaders.
+pub fn skeleton(sources: &Sources) -> String {
+    let mut lines = sources.lines();
+    lines.push(format!("Program {}", program_name(&sources.shaders)));
+    lines.join("\n")
+}
+
+/// A G-buffer's first output may be no colour.
+fn shown_output(facts: &Facts) -> Option<&String> {
+    let is_data = Name::new(facts.outputs.first()?).says("position pos normal depth velocity id");
+    let is_color = |output: &&String| Name::new(output).says("albedo diffuse color colour");
+    facts
+        .outputs
+        .iter()
+        .skip(1)
+        .find(is_color)
+        .filter(|_| is_data)
+}
+
+fn uniform_value(index: usize, facts: &Facts, plan: &Plan, units: &mut Units) -> Option<Value> {
+    let uniform = &facts.uniforms[index];
+    let [columns, rows] = uniform.shape();
+
+    let value = match (uniform.sampler(), plan.matrices[index]) {
+        (Some(sampler), _) => Value::Numbers(vec![units.add(uniform, sampler, plan).into()]),
+        _ if rows == 0 => return None,
+        // An initialiser may hold more than is known of it.
+        _ if uniform.open.initial.is_some() && uniform.open.elements > 1 => return None,
+        (_, Some(supplied)) if uniform.open.initial.is_none() || supplied.name() != "@Identity" => {
+            Value::Supplied(supplied)
+        }
+        _ if columns > 1 && uniform.open.initial.is_some() => return None,
+        _ if columns > 1 => Value::Numbers(matrices::numbers(uniform)),
+        _ if rows > 1 => vectors::value(uniform, facts, plan),
+        _ => scalars::value(index, facts, plan),
+    };
+
+    Some(match value.numbers(rows) {
+        Some(numbers) if uniform.open.elements > 1 => {
+            Value::Numbers(numbers.repeat(uniform.open.elements.min(MOST_ELEMENTS)))
+        }
+        _ => value,
+    })
+}
+
+/// `lights[1]`, for a member of a struct in an array that is not the array's first.
+fn later_element(uniform: &UniformFacts) -> Option<&str> {
+    let (element, _) = uniform.open.name.split_once("].")?;
+    (!element.ends_with("[0")).then_some(element)
+}
+
+/// The settings of the `Program` line, a line of the text each.
+fn settings(facts: &Facts, plan: &Plan, units: &mut Units) -> Vec<String> {
+    let mut lines: Vec<String> = Vec::new();
+    let mut inputs = Vec::new();
+    for (input, feed) in facts.inputs.iter().zip(&plan.feeds) {
+        let is_from_buffer = plan.surface == Surface::Field;
+        if let Feed::Mesh(attribute) = feed
+            && !is_from_buffer
+            && !input.text.starts_with("gl_")
+        {
+            // Flat nets lie on y = 0, but their texture coordinates have both axes.
+            let takes_plane = *attribute == Attribute::Position
+                && input.input.rows == 2
+                && matches!(plan.surface, Surface::FlatNets(_));
+            // With no normals there is no shading, so colours must show the shape.
+            let is_unlit_color = *attribute == Attribute::Color && !is_lit(plan);
+            let attribute = if takes_plane || is_unlit_color {
+                &Attribute::TexCoord
+            } else {
+                attribute
+            };
+            inputs.push(format!("{} @{attribute:?}", input.text));
+        }
+    }
+    if !inputs.is_empty() {
+        lines.push(inputs.join("  "));
+    }
+
+    let mut last_element = None;
+    for (index, uniform) in facts
+        .uniforms
+        .iter()
+        .enumerate()
+        .filter(|(_, uniform)| !uniform.is_built_in())
+    {
+        let Some(value) = uniform_value(index, facts, plan, units) else {
+            continue;
+        };
+        let setting = format!("{} {value}", uniform.open.name);
+
+        let element = later_element(uniform);
+        match lines.last_mut() {
+            Some(line) if element.is_some() && element == last_element => {
+                *line += &format!("  {setting}")
+            }
+            _ => lines.push(setting),
+        }
+        last_element = element;
+    }
+    lines
+}
+
+/// Whether the shaders get normals. Points that are listed count too: they have no other attribute.
+fn is_lit(plan: &Plan) -> bool {
+    plan.feeds.contains(&Feed::Mesh(Attribute::Normal))
+        || matches!(plan.surface, Surface::Listed | Surface::Teapot)
+}
+
+/// The lines for the inputs that no shape has.
+fn constants(facts: &Facts, plan: &Plan) -> Vec<String> {
+    let mut lines = Vec::new();
+    for (input, feed) in facts.inputs.iter().zip(&plan.feeds) {
+        let name = &input.text;
+        match feed {
+            Feed::Mesh(Attribute::Color) if is_lit(plan) && plan.surface != Surface::Field => {
+                lines.push("Color 0.9 0.6 0.3".into())
+            }
+            // Its name alone would get it the shape's own attribute.
+            Feed::Constant(value) if usual_attribute(name).is_some() => {
+                lines.push(format!("Buffer {name} f32 [{}]", list(value)));
+                lines.push(format!("Attribute {name} {name} f32 4 0 0 1000000"));
+            }
+            Feed::Constant(value) => lines.push(format!("glAttribute {name} {}", list(value))),
+            Feed::Identity => {
+                for column in 0..input.input.columns {
+                    let numbers = [0, 1, 2, 3].map(|row| u8::from(row == column));
+                    lines.push(format!("glAttribute {name}[{column}] {}", list(&numbers)));
+                }
+            }
+            Feed::Mesh(_) | Feed::ControlPoint(_) => {}
+        }
+    }
+    lines
+}
+
+fn camera(plan: &Plan) -> Vec<String> {
+    if !plan.has_camera {
+        return Vec::new();
+    }
+
+    // A place far from the origin needs its every digit.
+    let digits = (3.0 - plan.subject.radius.log10()).clamp(0.0, 9.0) as usize;
+    let place = |point: glam::Vec3| {
+        let rounded = point
+            .to_array()
+            .map(|number| format!("{number:.digits$}").parse().unwrap_or(0.0) + 0.0);
+        rounded.map(|number: f64| number.to_string()).join(" ")
+    };
+
+    let look_at = plan.look_at();
+    let scale = 10f32.powf(plan.distance().log10().round());
+    vec![
+        format!(
+            "Perspective 50 {} {}",
+            brief(scale / 100.0),
+            brief(scale * 100.0)
+        ),
+        format!(
+            "LookAt {}  {}  {}",
+            place(look_at.eye),
+            place(look_at.center),
+            list(&look_at.up.to_array())
+        ),
+    ]
+}
+
+fn drawing(facts: &Facts, plan: &Plan) -> Vec<String> {
+    let mut lines = constants(facts, plan);
+    if facts.domain.is_some() {
+        lines.push(format!("NumPatchVertices {}", facts.patch_size));
+    }
+    if facts.domain.is_some() && !facts.has_control_shader {
+        let level = Value::between(1.0, scalars::level(facts, plan).min(64.0), 64.0);
+        if facts.domain == Some(Domain::Isolines) {
+            lines.push(format!("OuterLevels <1 8 64> {level}"));
+        } else {
+            lines.extend([
+                format!("OuterLevels {level}"),
+                format!("InnerLevels {level}"),
+            ]);
+        }
+    }
+    if !plan.corner_order.is_sorted() {
+        lines.push(format!("CornerOrder {}", list(&plan.corner_order)));
+    }
+
+    // Engines seldom blend, so a shader's alpha is often anything.
+    lines.push("Blend off".into());
+    lines.extend(draws::lines(facts, plan));
+    lines
+}
+
+pub fn scene(sources: &Sources, facts: &Facts, plan: &Plan) -> String {
+    let mut units = Units::default();
+    let mut program = vec![format!("Program {}", program_name(&sources.shaders))];
+    program.extend(settings(facts, plan, &mut units));
+
+    let mut shaders = sources.lines();
+    shaders.extend(shown_output(facts).map(|output| format!("ShowOutput {output}")));
+
+    let paragraphs = [
+        (
+            "The shaders. All that follows is guessed from them: correct it to match your engine.",
+            shaders,
+        ),
+        ("A camera that sees all that they draw.", camera(plan)),
+        (
+            "Stand-ins. Name your own files in their place; `TopFirst` after one sends its top row first.",
+            units.lines(),
+        ),
+        (
+            "@Name is supplied by tesslab, <least start greatest> is a slider, and {r g b} is a colour.",
+            vec![program.join(" \\\n    ")],
+        ),
+        (
+            "What is drawn. `Mesh`, `Vertices` and `Attribute` take your own vertices.",
+            drawing(facts, plan),
+        ),
+    ];
+    let written = paragraphs.iter().filter(|(_, lines)| !lines.is_empty());
+    let texts: Vec<String> = written
+        .map(|(comment, lines)| format!("# {comment}\n{}\n", lines.join("\n")))
+        .collect();
+    texts.join("\n")
+}
+
+/// `a grid in patches of 4, in the order 0 1 3 2; 3 matrices; 1 texture`.
+pub fn summary(facts: &Facts, plan: &Plan) -> String {
+    let mut geometry = plan.surface.description().to_owned();
+    if facts.domain.is_some() {
+        geometry += &format!(", {} a patch", counted(facts.patch_size.into(), "vertex"));
+    }
+    if !plan.corner_order.is_sorted() {
+        geometry += &if facts.patch_size > 4 {
+            ", transposed".into()
+        } else {
+            format!(", in the order {}", list(&plan.corner_order))
+        };
+    }
+
+    let mut parts = vec![geometry];
+    if plan.has_camera {
+        parts.push("the camera".into());
+    }
+
+    let own = || {
+        facts
+            .uniforms
+            .iter()
+            .filter(|uniform| !uniform.is_built_in() && uniform.open.initial.is_none())
+    };
+    let matrices = own().filter(|uniform| uniform.shape()[0] > 1).count();
+    let textures = own().filter(|uniform| uniform.sampler().is_some()).count();
+    for (count, noun) in [
+        (matrices, "matrix"),
+        (own().count() - matrices - textures, "other value"),
+        (textures, "texture"),
+    ] {
+        if count > 0 {
+            parts.push(counted(count as u64, noun));
+        }
+    }
+    parts.join("; ")
+}
+
+/// Where the scene for some shaders would be, if it were a file.
+pub fn scene_path(shaders: &[PathBuf]) -> PathBuf {
+    format!("{}-guessed.glib", program_name(shaders)).into()
+}

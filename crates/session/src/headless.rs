@@ -1,0 +1,164 @@
+//! Opens scenes with no display.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use diagnostics::{Report, Reported, Result};
+use files::{Files, Inputs, Stamp};
+use render::{Assets, LoadedScene, ResourceCache};
+use scene::Values;
+
+use super::{Request, Session};
+use crate::Subject;
+use crate::guess::Guess;
+
+/// How many compiled programs outlive their scenes, in case a later one has the same.
+const SPARE_PROGRAMS: usize = 64;
+
+/// A scene that has been read, and what reading it said.
+struct LastLoad {
+    loaded: Arc<LoadedScene>,
+    report: Report,
+}
+
+/// Opens scenes with no display. It makes its context when one first needs it, and keeps what they
+/// can share.
+#[derive(Default)]
+pub struct Headless {
+    gpu: Option<ResourceCache>,
+    assets: Assets,
+    files: Files,
+    /// The scene that `files` were read for. Its next case need not read it again.
+    last: Option<LastLoad>,
+}
+
+impl Headless {
+    /// Every file that the last scene has read so far.
+    pub fn inputs(&self) -> Inputs {
+        self.files.inputs()
+    }
+
+    pub fn open(
+        &mut self,
+        path: &Path,
+        request: &Request,
+        report: &mut Report,
+    ) -> Result<Session, Reported> {
+        let loaded = self.load(&Files::locate_scene(path), report)?;
+        self.open_loaded(&loaded, request, report)
+    }
+
+    /// The scene that some shaders stand for.
+    pub fn guess(&mut self, shaders: &[PathBuf], report: &mut Report) -> Result<Guess, Reported> {
+        self.last = None;
+        self.files = Files::default();
+        let gpu = context(&mut self.gpu, report)?;
+        Guess::new(
+            shaders,
+            None,
+            gpu,
+            &mut self.assets,
+            &mut self.files,
+            report,
+        )
+    }
+
+    pub fn open_subject(
+        &mut self,
+        subject: &Subject,
+        request: &Request,
+        report: &mut Report,
+    ) -> Result<Session, Reported> {
+        let shaders = match subject {
+            Subject::Scene(path) => return self.open(path, request, report),
+            Subject::Shaders(shaders) => shaders,
+        };
+
+        let loaded =
+            self.guess(shaders, report)?
+                .load(&mut self.assets, &mut self.files, report)?;
+        let session = self.open_loaded(&loaded, request, report);
+        report.blame_guess();
+        session
+    }
+
+    fn open_loaded(
+        &mut self,
+        loaded: &Arc<LoadedScene>,
+        request: &Request,
+        report: &mut Report,
+    ) -> Result<Session, Reported> {
+        let values = report.record(request.values(&loaded.scene))?;
+        let size = request.size.unwrap_or(loaded.scene.size);
+
+        let mut session = self.build(loaded, values, size, report)?;
+        report.record(session.frame_camera())?;
+        report.allow(&loaded.scene.allowed);
+        Ok(session)
+    }
+    fn load(&mut self, path: &Path, report: &mut Report) -> Result<Arc<LoadedScene>, Reported> {
+        let mut stamps = self.files.touched.iter();
+        if let Some(last) = &self.last
+            && last.loaded.scene.source.path == path
+            && stamps.all(|(file, stamp)| Stamp::of(file) == *stamp)
+        {
+            report.extend(last.report.clone());
+            return Ok(last.loaded.clone());
+        }
+
+        self.files = Files::default();
+        let mut own_report = Report::default();
+        let loaded = self.assets.load(path, &mut self.files, &mut own_report);
+        report.extend(own_report.clone());
+
+        self.last = loaded.clone().ok().map(|loaded| LastLoad {
+            loaded,
+            report: own_report,
+        });
+        loaded
+    }
+
+    fn build(
+        &mut self,
+        loaded: &Arc<LoadedScene>,
+        values: Values,
+        size: [u32; 2],
+        report: &mut Report,
+    ) -> Result<Session, Reported> {
+        let gpu = context(&mut self.gpu, report)?;
+        let session = Session::new(gpu, loaded, values, size, &mut self.files, report);
+        gpu.trim(SPARE_PROGRAMS);
+        self.assets.trim();
+        session
+    }
+
+    /// Gives a session new values, recompiling if they choose other macros. The camera stays.
+    pub fn set_values(
+        &mut self,
+        session: &mut Session,
+        values: Values,
+        report: &mut Report,
+    ) -> Result<(), Reported> {
+        if session.renderer.suits(&values) {
+            report.record(session.move_on(values))?;
+        } else {
+            let home = session.renderer.home;
+            let loaded = session.renderer.loaded().clone();
+            *session = self.build(&loaded, values, session.size, report)?;
+            session.renderer.home = home;
+            report.record(session.start_over())?;
+        }
+        Ok(())
+    }
+}
+
+/// The context, which is made if there is none yet.
+fn context<'a>(
+    gpu: &'a mut Option<ResourceCache>,
+    report: &mut Report,
+) -> Result<&'a mut ResourceCache, Reported> {
+    match gpu {
+        Some(gpu) => Ok(gpu),
+        none => Ok(none.insert(ResourceCache::new(report.record(gpu::headless())?))),
+    }
+}

@@ -1,0 +1,231 @@
+//! What the paths on a command line name: a scene, or the shaders of one program.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::{fmt, fs};
+
+use diagnostics::{Code, Diagnostic, Result};
+use files::Files;
+use gl_types::Stage;
+use glsl::sorting;
+
+use crate::guess;
+
+/// The extensions, besides the stages' own, of the files in a folder that may be shaders.
+const SHADER_EXTENSIONS: [&str; 3] = ["glsl", "shader", "cs"];
+
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+pub enum Subject {
+    Scene(PathBuf),
+    /// At least one.
+    Shaders(Vec<PathBuf>),
+}
+
+impl Subject {
+    /// Each scene and each folder is a subject, and all the other files together are one more.
+    pub fn all_of(paths: &[PathBuf]) -> Result<Vec<Self>> {
+        let mut subjects = Vec::new();
+        let mut shaders = Vec::new();
+
+        for path in paths {
+            let as_scene = Files::locate_scene(path);
+            if as_scene.is_dir() {
+                subjects.push(Self::in_folder(path)?);
+            } else if is_shader(&as_scene) {
+                shaders.push(path.clone());
+            } else {
+                subjects.push(Self::Scene(path.clone()));
+            }
+        }
+
+        if !shaders.is_empty() {
+            subjects.push(Self::Shaders(shaders));
+        }
+        Ok(subjects)
+    }
+
+    pub fn one_of(paths: &[PathBuf]) -> Result<Self> {
+        let mut subjects = Self::all_of(paths)?;
+        if subjects.len() == 1 {
+            return Ok(subjects.remove(0));
+        }
+
+        // A file that is absent, or is neither a scene nor a shader, is the likelier mistake.
+        for subject in &subjects {
+            if let Self::Scene(path) = subject {
+                scene::read(&mut Files::default(), &Files::locate_scene(path))?;
+            }
+        }
+        let names: Vec<String> = subjects
+            .iter()
+            .map(|subject| format!("`{subject}`"))
+            .collect();
+        let message = format!("{} cannot be drawn together", names.join(" and "));
+        Err(Diagnostic::error(Code::Usage, message)
+            .help("name one scene, one folder, or the shaders of one program"))
+    }
+
+    pub fn paths(&self) -> &[PathBuf] {
+        match self {
+            Self::Scene(path) => std::slice::from_ref(path),
+            Self::Shaders(paths) => paths,
+        }
+    }
+
+    /// Its scene's file. For shaders there is no such file.
+    pub fn scene_path(&self) -> PathBuf {
+        match self {
+            Self::Scene(path) => Files::locate_scene(path),
+            Self::Shaders(shaders) => guess::scene_path(shaders),
+        }
+    }
+
+    /// A folder's one scene, or else its one program.
+    fn in_folder(folder: &Path) -> Result<Self> {
+        let entries = fs::read_dir(folder).map_err(|error| files::bad_file(folder, error))?;
+        let mut paths: Vec<PathBuf> = entries
+            .flatten()
+            .map(|entry| entry.path())
+            .filter(|path| path.is_file())
+            .collect();
+        paths.sort();
+
+        let scenes: Vec<&PathBuf> = paths
+            .iter()
+            .filter(|path| files::extension(path) == "glib")
+            .collect();
+        match scenes[..] {
+            [] => program_among(folder, paths).map(Self::Shaders),
+            [scene] => Ok(Self::Scene(scene.clone())),
+            _ => Err(several(folder, "scenes", scenes)),
+        }
+    }
+}
+
+impl fmt::Display for Subject {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let names: Vec<String> = self
+            .paths()
+            .iter()
+            .map(|path| path.display().to_string())
+            .collect();
+        out.write_str(&names.join(" "))
+    }
+}
+
+/// A file that cannot be read is one if its extension says so, and the error then comes later.
+fn is_shader(path: &Path) -> bool {
+    let extension = files::extension(path);
+    if extension == "glib" {
+        return false;
+    }
+
+    let has_extension = extension == "glsl" || sorting::is_stage_extension(&extension);
+    match Files::default().text(path) {
+        Ok(source) => {
+            !scene::is_scene(&source) && (has_extension || scene::holds_glsl(&source.text))
+        }
+        Err(_) => has_extension,
+    }
+}
+
+fn several<'a>(
+    folder: &Path,
+    things: &str,
+    paths: impl IntoIterator<Item = &'a PathBuf>,
+) -> Diagnostic {
+    let names: Vec<String> = paths
+        .into_iter()
+        .take(8)
+        .map(|path| path.display().to_string())
+        .collect();
+    let message = format!(
+        "`{}` holds several {things}: {}",
+        folder.display(),
+        names.join(", ")
+    );
+    Diagnostic::error(Code::Usage, message).help("name the files that you mean")
+}
+
+/// The shaders of the one program that tessellates, or of the only one. Where a stage has several
+/// files, the one whose name is most like the evaluation shader's is taken.
+fn program_among(folder: &Path, paths: Vec<PathBuf>) -> Result<Vec<PathBuf>> {
+    let mut files = Files::default();
+    let mut by_stage: BTreeMap<Option<Stage>, Vec<PathBuf>> = BTreeMap::new();
+
+    for path in paths {
+        let extension = files::extension(&path);
+        if !sorting::is_stage_extension(&extension)
+            && !SHADER_EXTENSIONS.contains(&extension.as_str())
+        {
+            continue;
+        }
+        let Some(source) = files
+            .text(&path)
+            .ok()
+            .filter(|source| sorting::has_main(&source.text))
+        else {
+            continue;
+        };
+
+        let stages = sorting::stages_of(&source, &mut files);
+        if stages.is_empty() {
+            by_stage.entry(None).or_default().push(path.clone());
+        }
+        for stage in stages {
+            by_stage.entry(Some(stage)).or_default().push(path.clone());
+        }
+    }
+
+    let leading = [Stage::Evaluation, Stage::Fragment, Stage::Vertex]
+        .into_iter()
+        .find_map(|stage| by_stage.get(&Some(stage)));
+    let leader = match leading.map(Vec::as_slice) {
+        Some([leader]) => leader.clone(),
+        Some(others) => return Err(several(folder, "programs", others)),
+        None => {
+            return Err(files::bad_file(
+                folder,
+                "it is a folder with no scene and no shader in it",
+            )
+            .help("name a .glib file, or shader files"));
+        }
+    };
+
+    let mut program = Vec::new();
+    for (stage, candidates) in &by_stage {
+        let best = candidates
+            .iter()
+            .map(|path| likeness(path, &leader))
+            .max()
+            .unwrap_or(0);
+        let alike: Vec<&PathBuf> = candidates
+            .iter()
+            .filter(|path| likeness(path, &leader) == best)
+            .collect();
+
+        // A stage that a program can do without may be another program's.
+        let has_other_programs = by_stage.values().any(|candidates| candidates.len() > 1);
+        let is_optional = !matches!(stage, Some(Stage::Vertex | Stage::Fragment));
+        match alike[..] {
+            _ if best == 0 && is_optional && has_other_programs => {}
+            [path] if !program.contains(path) => program.push(path.clone()),
+            [_] => {}
+            _ if stage.is_none() => program.extend(alike.into_iter().cloned()),
+            _ => return Err(several(folder, "programs", alike)),
+        }
+    }
+    Ok(program)
+}
+
+/// How many characters two files' names start with in common.
+fn likeness(one: &Path, other: &Path) -> usize {
+    if one == other {
+        return usize::MAX;
+    }
+    let [one, other] = [one, other].map(|path| files::stem(path).to_lowercase() + ".");
+    one.chars()
+        .zip(other.chars())
+        .take_while(|(one, other)| one == other)
+        .count()
+}

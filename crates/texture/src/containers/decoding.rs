@@ -1,0 +1,193 @@
+//! Decodes the stored texels of a container, and assembles its layers and mipmap levels.
+
+use dds::{Channels, ColorFormat, DecodeOptions, Format, ImageViewMut, PixelInfo, Precision, Size};
+use diagnostics::{Code, Diagnostic, Result, limits};
+use gl_types::{ElementType, TexelFormat, Texels};
+
+/// The block sizes of ASTC, in the order that OpenGL and Vulkan number them.
+pub const ASTC: [Format; 14] = [
+    Format::ASTC_4X4_UNORM,
+    Format::ASTC_5X4_UNORM,
+    Format::ASTC_5X5_UNORM,
+    Format::ASTC_6X5_UNORM,
+    Format::ASTC_6X6_UNORM,
+    Format::ASTC_8X5_UNORM,
+    Format::ASTC_8X6_UNORM,
+    Format::ASTC_8X8_UNORM,
+    Format::ASTC_10X5_UNORM,
+    Format::ASTC_10X6_UNORM,
+    Format::ASTC_10X8_UNORM,
+    Format::ASTC_10X10_UNORM,
+    Format::ASTC_12X10_UNORM,
+    Format::ASTC_12X12_UNORM,
+];
+
+pub fn damaged(why: impl ToString) -> Diagnostic {
+    Diagnostic::error(Code::BadFile, why.to_string()).help("the file is damaged; save it again")
+}
+
+pub fn unsupported(what: impl std::fmt::Display) -> Diagnostic {
+    Diagnostic::error(
+        Code::BadFile,
+        format!("its texels are in {what}, which tesslab cannot decode"),
+    )
+    .help("save it again uncompressed, or as BC1 to BC7 or ASTC")
+}
+
+/// How a file stores its texels.
+#[derive(Clone, Copy)]
+pub enum Encoding {
+    /// As OpenGL takes them.
+    Plain(TexelFormat),
+    /// In blocks, packed, or with the channels in another order.
+    Coded(Format),
+    /// One byte that stands for red, green and blue.
+    Grey,
+}
+
+fn is_signed(format: Format) -> bool {
+    use Format::{
+        BC4_SNORM, BC5_SNORM, R8_SNORM, R8G8_SNORM, R8G8B8A8_SNORM, R16_SNORM, R16G16_SNORM,
+        R16G16B16A16_SNORM,
+    };
+    matches!(
+        format,
+        R8_SNORM
+            | R8G8_SNORM
+            | R8G8B8A8_SNORM
+            | R16_SNORM
+            | R16G16_SNORM
+            | R16G16B16A16_SNORM
+            | BC4_SNORM
+            | BC5_SNORM
+    )
+}
+
+/// What the decoder is asked for.
+fn decoded_color(format: Format) -> ColorFormat {
+    let channels = match format.channels() {
+        Channels::Alpha => Channels::Rgba,
+        others => others,
+    };
+    let precision = if is_signed(format) {
+        Precision::F32
+    } else {
+        format.precision()
+    };
+    ColorFormat::new(channels, precision)
+}
+
+impl Encoding {
+    pub fn decoded_format(self) -> TexelFormat {
+        match self {
+            Self::Plain(format) => format,
+            Self::Grey => TexelFormat::Plain {
+                channels: 3,
+                element: ElementType::Unorm8,
+            },
+            Self::Coded(format) => {
+                let color = decoded_color(format);
+                let element = match color.precision {
+                    Precision::U8 => ElementType::Unorm8,
+                    Precision::U16 => ElementType::Unorm16,
+                    Precision::F32 => ElementType::F32,
+                };
+                TexelFormat::Plain {
+                    channels: color.channels.count(),
+                    element,
+                }
+            }
+        }
+    }
+
+    /// The bytes that the file has for a picture, if its rows have no padding.
+    pub fn stored_bytes(self, width: u32, height: u32) -> usize {
+        let texels = width as usize * height as usize;
+        match self {
+            Self::Plain(format) => texels * format.bytes(),
+            Self::Grey => texels,
+            Self::Coded(format) => {
+                let bytes = PixelInfo::from(format).surface_bytes(Size::new(width, height));
+                bytes.map_or(usize::MAX, |bytes| bytes as usize)
+            }
+        }
+    }
+}
+
+/// Texels that are being read, a picture at a time.
+pub struct Assembler {
+    pub texels: Texels,
+    encoding: Encoding,
+}
+
+impl Assembler {
+    /// A count of 0, which files have for what they do not use, is taken as 1.
+    pub fn new(size: [u32; 3], layers: u64, levels: u32, encoding: Encoding) -> Result<Self> {
+        let size = size.map(|side| side.max(1));
+        let layers = layers.max(1);
+        for side in size {
+            limits::SIDE.check(side.into())?;
+        }
+        let texels_a_layer: f64 = size.into_iter().map(f64::from).product();
+        limits::TEXELS.check(texels_a_layer * layers as f64)?;
+
+        let longest_side = size.into_iter().max().unwrap_or(1);
+        if levels > longest_side.ilog2() + 1 {
+            return Err(damaged(format!(
+                "it has {levels} mipmap levels, more than its size allows"
+            )));
+        }
+
+        let texels = Texels {
+            size,
+            layers: layers as u32,
+            format: encoding.decoded_format(),
+            levels: vec![Vec::new(); levels.max(1) as usize],
+        };
+        Ok(Self { texels, encoding })
+    }
+
+    /// The bytes that the file has for one layer of a level, if its rows have no padding.
+    pub fn stored_bytes(&self, level: usize) -> usize {
+        let [width, height, depth] = self.texels.size_at(level);
+        self.encoding
+            .stored_bytes(width, height)
+            .saturating_mul(depth as usize)
+    }
+
+    /// Takes the next layer of a level off the front of `input`.
+    pub fn add_layer(&mut self, level: usize, input: &mut &[u8]) -> Result<()> {
+        let stored = input
+            .split_off(..self.stored_bytes(level))
+            .ok_or_else(|| damaged("it is shorter than its header says"))?;
+        let [width, height, _] = self.texels.size_at(level);
+        let output = &mut self.texels.levels[level];
+
+        match self.encoding {
+            Encoding::Plain(_) => output.extend_from_slice(stored),
+            Encoding::Grey => output.extend(stored.iter().flat_map(|&grey| [grey; 3])),
+            Encoding::Coded(format) => {
+                for slice in stored.chunks_exact(self.encoding.stored_bytes(width, height)) {
+                    output.extend(decode(slice, format, Size::new(width, height))?);
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+fn decode(mut stored: &[u8], format: Format, size: Size) -> Result<Vec<u8>> {
+    let color = decoded_color(format);
+    let mut bytes = vec![0; size.pixels() as usize * usize::from(color.bytes_per_pixel())];
+    let picture =
+        ImageViewMut::new(&mut bytes, size, color).ok_or_else(|| damaged("it has no texels"))?;
+    dds::decode(&mut stored, picture, format, &DecodeOptions::default()).map_err(damaged)?;
+
+    // The decoder gives the range from -1 to 1 as 0 to 1.
+    if is_signed(format) {
+        for number in bytes.as_chunks_mut().0 {
+            *number = (2.0 * f32::from_ne_bytes(*number) - 1.0).to_ne_bytes();
+        }
+    }
+    Ok(bytes)
+}

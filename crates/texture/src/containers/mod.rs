@@ -1,0 +1,24 @@
+//! KTX, KTX2 and DDS files, which hold a texture as an engine uploads it: layers, faces and mipmap
+//! levels, with the first row at t = 0. Compressed blocks are decoded here, so that every driver
+//! samples the same texels.
+
+mod dds_file;
+mod decoding;
+mod ktx;
+mod ktx2_file;
+
+use diagnostics::Result;
+use gl_types::Texels;
+
+/// `None` if the bytes have no container's signature.
+pub fn read_container(bytes: &[u8]) -> Option<Result<Texels>> {
+    if bytes.starts_with(ktx::SIGNATURE) {
+        Some(ktx::read(bytes))
+    } else if bytes.starts_with(&ktx2::MAGIC) {
+        Some(ktx2_file::read(bytes))
+    } else if bytes.starts_with(b"DDS ") {
+        Some(dds_file::read(bytes))
+    } else {
+        None
+    }
+}

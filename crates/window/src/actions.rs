@@ -1,0 +1,133 @@
+//! What the user can ask for with a key or a button, and the keys.
+
+use egui::{Key, KeyboardShortcut, Modifiers};
+use inspect::overlay::Overlay;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Action {
+    Toggle(Overlay),
+    Freeze,
+    Findings,
+    Pause,
+    StepFrame,
+    StartOver,
+    Buffers,
+    ResetCamera,
+    ResetSettings,
+    Handles,
+    Undo,
+    Redo,
+    WriteBack,
+    Screenshot,
+    SaveCase,
+    Reload,
+    DrawAnyway,
+    Gallery,
+    Panel,
+    Help,
+    Dismiss,
+    Quit,
+}
+
+/// A key, and what it does.
+pub struct KeyBinding {
+    pub shortcut: KeyboardShortcut,
+    pub action: Action,
+    pub description: &'static str,
+}
+
+const fn plain(key: Key, action: Action, description: &'static str) -> KeyBinding {
+    KeyBinding {
+        shortcut: KeyboardShortcut::new(Modifiers::NONE, key),
+        action,
+        description,
+    }
+}
+
+/// With Ctrl, or on a Mac with Command.
+const fn command(key: Key, action: Action, description: &'static str) -> KeyBinding {
+    KeyBinding {
+        shortcut: KeyboardShortcut::new(Modifiers::COMMAND, key),
+        action,
+        description,
+    }
+}
+
+const fn shifted_command(key: Key, action: Action, description: &'static str) -> KeyBinding {
+    KeyBinding {
+        shortcut: KeyboardShortcut::new(Modifiers::COMMAND.plus(Modifiers::SHIFT), key),
+        action,
+        description,
+    }
+}
+
+/// A key with more modifiers comes before the same with fewer, which would otherwise take it.
+#[rustfmt::skip]
+pub const KEYS: &[KeyBinding] = &[
+    plain(Key::W, Action::Toggle(Overlay::Wireframe), "Wireframe"),
+    plain(Key::C, Action::Toggle(Overlay::Cage), "Cage"),
+    plain(Key::L, Action::Toggle(Overlay::Levels), "Levels"),
+    plain(Key::T, Action::Toggle(Overlay::Tesscoord), "TessCoord"),
+    plain(Key::P, Action::Toggle(Overlay::Patches), "Patches"),
+    plain(Key::N, Action::Toggle(Overlay::Normals), "Normals"),
+    plain(Key::K, Action::Toggle(Overlay::Cracks), "Cracks"),
+    plain(Key::A, Action::Toggle(Overlay::Axes), "Axes"),
+    plain(Key::V, Action::Toggle(Overlay::Labels), "Values"),
+    plain(Key::F, Action::Freeze, "Freeze the tessellation, and move the camera"),
+    plain(Key::I, Action::Findings, "Show the findings"),
+    plain(Key::Space, Action::Pause, "Pause or play"),
+    plain(Key::Period, Action::StepFrame, "Step one frame"),
+    plain(Key::Home, Action::StartOver, "Start again from the first frame"),
+    plain(Key::B, Action::Buffers, "Show the buffers"),
+plain(Key::R, Action::ResetCamera, "Reset the camera"),
+    plain(Key::Num0, Action::ResetSettings, "Reset every setting"),
+    plain(Key::E, Action::Handles, "Drag control points and lights; X, Y or Z holds one to an axis"),
+    shifted_command(Key::Z, Action::Redo, "Redo"),
+    command(Key::Z, Action::Undo, "Undo"),
+    shifted_command(Key::S, Action::WriteBack, "Write the points and values back to their files"),
+command(Key::S, Action::SaveCase, "Save this view as a case"),
+    plain(Key::S, Action::Screenshot, "Save a screenshot"),
+    plain(Key::F5, Action::Reload, "Reload"),
+    plain(Key::G, Action::Gallery, "Gallery"),
+    plain(Key::H, Action::Panel, "Hide or show the controls"),
+    plain(Key::Questionmark, Action::Help, "These keys"),
+    plain(Key::F1, Action::Help, "These keys"),
+    plain(Key::Escape, Action::Dismiss, "Close this, or deselect the patch"),
+    command(Key::Q, Action::Quit, "Quit"),
+];
+
+/// What the mouse does, for the list of keys.
+pub const GESTURES: [(&str, &str); 7] = [
+    ("Drag", "Orbit"),
+    ("Right drag, Shift+drag", "Pan"),
+    ("Scroll", "Zoom"),
+    ("Ctrl+drag", "Turn the scene, keeping eye coordinates"),
+    ("Click", "Inspect a patch, and trace the shaders there"),
+    ("Drop a scene, shaders or a folder", "Open them"),
+    ("Drop a mesh or a picture", "Try it in the scene"),
+];
+
+/// The actions whose keys were just pressed, unless the user is typing.
+pub fn pressed(context: &egui::Context) -> Vec<Action> {
+    if context.text_edit_focused() {
+        return Vec::new();
+    }
+    let mut actions = Vec::new();
+    for binding in KEYS {
+        if context.input_mut(|input| input.consume_shortcut(&binding.shortcut)) {
+            actions.push(binding.action);
+        }
+    }
+    actions
+}
+
+impl Action {
+    /// What it does and its key, for a tooltip.
+    pub fn hint(self, context: &egui::Context) -> String {
+        let Some(binding) = KEYS.iter().find(|binding| binding.action == self) else {
+            return String::new();
+        };
+        let key = context.format_shortcut(&binding.shortcut);
+        format!("{} ({key})", binding.description)
+    }
+}

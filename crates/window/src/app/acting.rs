@@ -1,0 +1,126 @@
+//! Carries out what the user asks for with a key or a button.
+
+use scene::Values;
+
+use super::{App, Leaving};
+use crate::actions::Action;
+use crate::document::{self, Document};
+use crate::editing::Direction;
+
+impl App {
+    pub fn act(&mut self, action: Action) {
+        match action {
+            Action::Panel => self.shows_panel = !self.shows_panel,
+            Action::Help => self.shows_help = !self.shows_help,
+            Action::Gallery => self.shows_gallery = !self.shows_gallery || self.document.is_none(),
+            Action::Dismiss if self.shows_help => self.shows_help = false,
+            Action::Dismiss if self.shows_gallery => self.shows_gallery = self.document.is_none(),
+            Action::Dismiss if self.leaving.is_some() => self.leaving = None,
+            Action::Quit => self.leave(Leaving::Quit),
+            Action::Reload => self.reload(),
+            Action::WriteBack => {
+                self.write_back();
+            }
+            _ => self.act_on_document(action),
+        }
+    }
+
+    fn act_on_document(&mut self, action: Action) {
+        let Some(document) = &mut self.document else {
+            return;
+        };
+        match action {
+            Action::Toggle(overlay) => document.toggle(overlay),
+            Action::Findings => document.view.wants_findings = !document.view.wants_findings,
+            Action::Pause => document.is_paused = !document.is_paused,
+            Action::StepFrame => document.step_frame(),
+            Action::StartOver => document.start_over(),
+            Action::Handles => document.shows_handles = !document.shows_handles,
+            Action::Undo => self.retrace(Direction::Back),
+            Action::Redo => self.retrace(Direction::Forward),
+            Action::Buffers => document.toggle_buffers(),
+            Action::DrawAnyway => {
+                document.is_patient = true;
+                self.reload();
+            }
+            Action::Dismiss if document.view.show.is_some() => document.view.show = None,
+            Action::Dismiss => {
+                document.close_patch();
+                document.close_source();
+            }
+            _ => self.act_on_scene(action),
+        }
+    }
+
+    fn act_on_scene(&mut self, action: Action) {
+        let Some(Document {
+            shown: Some(shown),
+            view,
+            ..
+        }) = &mut self.document
+        else {
+            return;
+        };
+        let start = Values::new(shown.session.scene());
+        let values = &mut shown.session.values;
+
+        match action {
+            Action::Freeze if view.frozen.is_some() => view.frozen = None,
+            Action::Freeze => view.frozen = Some(values.clone()),
+            Action::ResetCamera => {
+                *values = values.seen_as(&start);
+                values.texture = start.texture;
+            }
+            Action::ResetSettings => {
+                values.settings = start.settings;
+                self.settings_changed();
+            }
+            Action::Screenshot => {
+                let size = self.screenshot_size.unwrap_or(shown.session.size);
+                let saved = shown.screenshot(view, size);
+                self.announce(saved.map(|path| format!("saved {}", path.display())));
+            }
+            Action::SaveCase => {
+                let saved = document::save_case(&shown.session, self.case_name.trim());
+                self.case_name.clear();
+                self.announce(saved);
+            }
+            _ => {}
+        }
+    }
+
+    /// Undoes or redoes a step, which may cure a stall.
+    fn retrace(&mut self, direction: Direction) {
+        let Some(document) = &mut self.document else {
+            return;
+        };
+        if !document.retrace(direction) {
+            return;
+        }
+
+        let is_stalled = document.stall.is_some();
+        self.settings_changed();
+        if is_stalled {
+            self.reload();
+        }
+    }
+
+    /// Gives whether every change is now in a file.
+    pub fn write_back(&mut self) -> bool {
+        let Some(Document {
+            shown: Some(shown),
+            editing,
+            ..
+        }) = &mut self.document
+        else {
+            return false;
+        };
+
+        let written = editing.write_back(&shown.session.values);
+        let is_complete = written
+            .as_ref()
+            .is_ok_and(|written| written.left_out.is_empty());
+        self.announce(written.map(|written| written.summary()));
+        is_complete
+    }
+}

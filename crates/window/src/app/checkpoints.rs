@@ -1,0 +1,65 @@
+//! Tells the `StallGuard` what to hand to the next window, if the work that follows does not end.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use files::Stamp;
+
+use super::App;
+use crate::document::Document;
+use crate::loader::Delivery;
+use crate::stall::{Handover, Stall};
+
+impl App {
+    /// To be called before the scene is drawn, in case that does not end.
+    pub fn set_checkpoint(&self) {
+        let document = self
+            .document
+            .as_ref()
+            .filter(|document| document.stall.is_none());
+        let handover =
+            document.map(|document| self.handover(document, document.files.touched.clone()));
+        self.stall_guard.set_checkpoint(handover);
+    }
+
+    /// The same before a load, which draws to frame its camera and to guess a scene.
+    pub(super) fn set_checkpoint_before(&self, delivery: &Delivery) {
+        let document = self
+            .document
+            .as_ref()
+            .filter(|document| !document.stays_stalled());
+        let handover = document.map(|document| {
+            // Includes, and all the files of shaders with no scene, are read only as they are compiled.
+            let unread = document
+                .files
+                .touched
+                .keys()
+                .chain(document.subject.paths());
+            let mut stamps: BTreeMap<PathBuf, Stamp> =
+                unread.map(|path| (path.clone(), Stamp::of(path))).collect();
+            stamps.extend(delivery.files.touched.clone());
+            self.handover(document, stamps)
+        });
+        self.stall_guard.set_checkpoint(handover);
+    }
+
+    /// What the next window would start from, with its scene's files as `stamps` has them.
+    fn handover(&self, document: &Document, stamps: BTreeMap<PathBuf, Stamp>) -> Handover {
+        Handover {
+            subject: document.subject.clone(),
+            request: document.current_request(),
+            overlays: document.view.overlays.clone(),
+            samples: self.samples,
+            poll: self.polls,
+            placement: self.placement,
+            edits: document.editing.edits(),
+            shows_handles: document.shows_handles,
+            is_paused: document.is_paused,
+            is_patient: document.is_patient,
+            stall: Stall {
+                stamps,
+                ..Stall::default()
+            },
+        }
+    }
+}

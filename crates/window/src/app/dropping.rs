@@ -1,0 +1,72 @@
+//! Opens or tries the files that are dropped on the window.
+
+use std::path::PathBuf;
+
+use files::Files;
+use session::Subject;
+
+use super::{App, Leaving};
+use crate::substitutes::{Kind, Substitute};
+
+impl App {
+    pub(super) fn open_dropped(&mut self) {
+        let mut paths = Vec::new();
+        for path in std::mem::take(&mut self.dropped) {
+            match Kind::of(&path) {
+                Some(kind) => self.try_dropped(path, kind),
+                None => paths.push(path),
+            }
+        }
+        if paths.is_empty() {
+            return;
+        }
+        let is_scene = |path: &PathBuf| {
+            files::extension(path) == "glib" || scene::read(&mut Files::default(), path).is_ok()
+        };
+
+        match Subject::one_of(&paths) {
+            Ok(Subject::Scene(path)) if !is_scene(&path) => self.say(format!(
+                "{} is not a .glib scene, a shader, a mesh or a picture",
+                path.display()
+            )),
+            Ok(subject) => self.leave(Leaving::Open(subject)),
+            Err(problem) => self.announce(Err(problem)),
+        }
+    }
+
+    /// It takes the likeliest place, from any file that was being tried there.
+    fn try_dropped(&mut self, path: PathBuf, kind: Kind) {
+        let Some(document) = self
+            .document
+            .as_ref()
+            .filter(|document| document.shown.is_some())
+        else {
+            return self.say(format!(
+                "open a scene first, to try {} in it",
+                path.display()
+            ));
+        };
+
+        let mut substitutes = document.editing.substitutes().to_vec();
+        substitutes.retain(|other| other.kind != kind || other.place != 0);
+        substitutes.push(Substitute {
+            path,
+            kind,
+            place: 0,
+        });
+        self.shows_gallery = false;
+        self.try_files(substitutes);
+    }
+
+    pub fn try_files(&mut self, substitutes: Vec<Substitute>) {
+        let Some(document) = &mut self.document else {
+            return;
+        };
+        let refusals = document.try_files(substitutes);
+        self.loader.follow(&document.files);
+
+        if let Some(refusal) = refusals.first_error() {
+            self.announce(Err(refusal.clone()));
+        }
+    }
+}

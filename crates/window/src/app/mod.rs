@@ -1,0 +1,276 @@
+//! The window's state, from one scene to the next.
+
+mod acting;
+mod checkpoints;
+mod dropping;
+
+use std::path::PathBuf;
+use std::rc::Rc;
+use std::time::{Duration, Instant};
+
+use diagnostics::{Report, Result, console};
+use gpu::Device;
+use render::ResourceCache;
+use session::{Request, Subject};
+
+use super::Launch;
+use super::document::Document;
+use super::loader::{Delivery, Loader};
+use super::memory::Panes;
+use super::orbit::DragTarget;
+use super::shown::{ShownScene, ViewOptions};
+use super::stall::{Placement, StallGuard};
+
+const TOAST_TIME: Duration = Duration::from_secs(6);
+/// Programs kept beyond those in use, so that an undo, or a drop-down going back, need not compile.
+const SPARE_PROGRAMS: usize = 16;
+
+/// A message that shows over the picture for a while.
+pub struct Toast {
+    pub text: String,
+    until: Instant,
+}
+
+/// Something that closes the open scene.
+pub enum Leaving {
+    Quit,
+    Open(Subject),
+}
+
+/// What outlives any one scene, and the scene that is open. With no document, the gallery shows.
+pub struct App {
+    pub gpu: ResourceCache,
+    loader: Loader,
+    samples: u32,
+    polls: bool,
+    pub stall_guard: StallGuard,
+    pub placement: Placement,
+    pub document: Option<Document>,
+    /// What the first document is shown with. Later ones take over from the one before.
+    first_view: ViewOptions,
+    pub drag_target: DragTarget,
+    pub shows_gallery: bool,
+    pub shows_panel: bool,
+    pub shows_help: bool,
+    pub toast: Option<Toast>,
+    /// What is typed for the next saved case.
+    pub case_name: String,
+    /// `None` follows the window.
+    pub screenshot_size: Option<[u32; 2]>,
+    pub quits: bool,
+    /// What waits for the user to say what becomes of their unsaved changes.
+    pub leaving: Option<Leaving>,
+    /// The files of a drop, which come one by one.
+    pub dropped: Vec<PathBuf>,
+    /// What is typed to narrow a long list of settings.
+    pub filter: String,
+}
+
+impl App {
+    pub fn new(
+        device: &Rc<Device>,
+        loader: Loader,
+        launch: Launch,
+        samples: u32,
+        panes: Panes,
+    ) -> Self {
+        let mut app = Self {
+            gpu: ResourceCache::new(device.clone()),
+            loader,
+            samples,
+            polls: launch.poll,
+            stall_guard: StallGuard::default(),
+            placement: Placement::default(),
+            document: None,
+            first_view: ViewOptions {
+                overlays: launch.overlays,
+                show: launch.show.clone(),
+                wants_findings: panes.shows_findings,
+                ..ViewOptions::default()
+            },
+            drag_target: DragTarget::default(),
+            shows_gallery: true,
+            shows_panel: panes.shows_controls,
+            shows_help: false,
+            toast: None,
+            case_name: String::new(),
+            screenshot_size: None,
+            quits: false,
+            leaving: None,
+            dropped: Vec::new(),
+            filter: String::new(),
+        };
+        if let Some(subject) = launch.subject {
+            app.open(subject, launch.request);
+        }
+        if let Some((document, handover)) = app.document.as_mut().zip(launch.handover) {
+            document.take_over(handover);
+        }
+        app
+    }
+
+    pub fn title(&self) -> String {
+        match &self.document {
+            Some(document) => format!("{} - tesslab", document.marked_name()),
+            None => "tesslab".into(),
+        }
+    }
+
+    pub fn shown(&self) -> Option<&ShownScene> {
+        self.document.as_ref()?.shown.as_ref()
+    }
+
+    pub fn shown_mut(&mut self) -> Option<&mut ShownScene> {
+        self.document.as_mut()?.shown.as_mut()
+    }
+
+    pub fn open(&mut self, subject: Subject, request: Request) {
+        let earlier = self
+            .document
+            .as_ref()
+            .map_or(&self.first_view, |document| &document.view);
+        let view = ViewOptions {
+            frozen: None,
+            traced: None,
+            buffer: None,
+            show: earlier.show.clone().filter(|_| self.document.is_none()),
+            selected: None,
+            ..earlier.clone()
+        };
+
+        self.loader.open(subject.clone());
+        self.document = Some(Document::opening(subject, request, view, self.samples));
+        self.shows_gallery = false;
+    }
+
+    /// Asks first, if changes would be lost.
+    pub fn leave(&mut self, leaving: Leaving) {
+        if self.document.as_ref().is_some_and(Document::has_unsaved) {
+            self.leaving = Some(leaving);
+        } else {
+            self.leave_at_once(leaving);
+        }
+    }
+
+    pub fn leave_at_once(&mut self, leaving: Leaving) {
+        match leaving {
+            Leaving::Quit => self.quits = true,
+            Leaving::Open(subject) => self.open(subject, Request::default()),
+        }
+    }
+
+    /// Loads the scene again, and draws it even if it has stalled.
+    fn reload(&mut self) {
+        if let Some(document) = &mut self.document {
+            document.tries_again = true;
+            self.loader.open(document.subject.clone());
+        }
+    }
+
+    /// To be called when the user's hand is off the controls. A change may have cured a stall.
+    pub fn end_gesture(&mut self) {
+        let Some(Document {
+            shown: Some(shown),
+            editing,
+            stall,
+            ..
+        }) = &mut self.document
+        else {
+            return;
+        };
+        if editing.note_step(&shown.session.values) && stall.is_some() {
+            self.reload();
+        }
+    }
+
+    /// Takes in a load, unless another scene has been opened since it began.
+    pub fn receive(&mut self, delivery: Delivery) {
+        self.set_checkpoint_before(&delivery);
+        let Some(document) = self
+            .document
+            .as_mut()
+            .filter(|document| document.subject == delivery.subject)
+        else {
+            return;
+        };
+        document.receive(&mut self.gpu, delivery);
+        self.gpu.trim(SPARE_PROGRAMS);
+        self.loader.follow(&document.files);
+    }
+
+    /// To be called whenever a setting has changed.
+    pub fn settings_changed(&mut self) {
+        let Some(document) = &mut self.document else {
+            return;
+        };
+        document.recompile_report = Report::default();
+
+        if document.needs_recompiling() {
+            document.recompile(&mut self.gpu);
+            self.gpu.trim(SPARE_PROGRAMS);
+            self.loader.follow(&document.files);
+        }
+    }
+
+    pub fn is_playing(&self) -> bool {
+        !self.shows_gallery && self.document.as_ref().is_some_and(Document::is_playing)
+    }
+
+    /// Lets time pass, and does whatever has come due.
+    pub fn tick(&mut self) {
+        let now = Instant::now();
+        self.toast.take_if(|toast| toast.until <= now);
+        if !self.dropped.is_empty() {
+            self.open_dropped();
+        }
+
+        self.set_checkpoint();
+        if let Some(document) = self
+            .document
+            .as_mut()
+            .filter(|document| document.has_stale_draft)
+        {
+            document.follow_draft(&mut self.gpu);
+            self.gpu.trim(SPARE_PROGRAMS);
+        }
+
+        let Some(document) = &mut self.document else {
+            return;
+        };
+        if let Some(shown) = &mut document.shown {
+            self.stall_guard
+                .allow_inspection(|| shown.inspect_if_due(&document.view));
+
+            // As the camera moves, another patch comes under the traced point.
+            if let Some(Ok(trace)) = shown.inspection.trace.as_ref().filter(|_| {
+                shown.inspect_at.is_none() && document.view.traced.is_some() && document.shows_patch
+            }) {
+                document.view.selected = trace.patch_id;
+            }
+        }
+        if self.shows_gallery {
+            document.hold_time();
+        } else {
+            document.play_until(now);
+        }
+    }
+
+    /// When `tick` next has something to do, animation aside.
+    pub fn next_chore(&self) -> Option<Instant> {
+        let inspection = self.shown().and_then(|shown| shown.inspect_at);
+        let end_of_toast = self.toast.as_ref().map(|toast| toast.until);
+        inspection.into_iter().chain(end_of_toast).min()
+    }
+
+    fn announce(&mut self, result: Result<String>) {
+        self.say(result.unwrap_or_else(|error| error.words().to_string()));
+    }
+
+    fn say(&mut self, text: String) {
+        console::note(&text);
+        self.toast = Some(Toast {
+            text,
+            until: Instant::now() + TOAST_TIME,
+        });
+    }
+}

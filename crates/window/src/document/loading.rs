@@ -1,0 +1,220 @@
+//! How a load, a draft or a changed macro puts another scene on show.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Duration;
+
+use check::Picture;
+use diagnostics::{Report, Reported, Severity, console, counted};
+use inspect::PatchId;
+use render::{LoadedScene, ResourceCache};
+use scene::{Scene, Values};
+use session::guess::Guess;
+use session::{Session, Subject};
+
+use super::Document;
+use crate::carry;
+use crate::loader::Delivery;
+use crate::shown::ShownScene;
+
+impl Document {
+    pub fn receive(&mut self, gpu: &mut ResourceCache, delivery: Delivery) {
+        let is_first_load = self.shown.is_none() && !self.report.has_errors();
+        self.tell_of_reload(gpu);
+        gpu.compile_time = Duration::ZERO;
+        self.source.line = None;
+        self.files = delivery.files;
+
+        let stays_stalled = self.stays_stalled();
+        gpu.device.holds_work.set(stays_stalled);
+        self.tries_again = false;
+
+        let mut report = delivery.report;
+        let loaded = match self.subject.clone() {
+            Subject::Scene(_) => delivery.loaded,
+            Subject::Shaders(shaders) => self.guess_scene(&shaders, gpu, &mut report).ok(),
+        };
+        if let Some(loaded) = loaded {
+            let values = self.values_for(&loaded.scene);
+            if self.show(gpu, &loaded, values, &mut report).is_ok() {
+                self.keep_edits(&loaded);
+                self.stall.take_if(|_| !stays_stalled);
+            }
+            report.allow(&loaded.scene.allowed);
+        }
+        // After a load that fails, the scene on show is still the one that stalled.
+        gpu.device.holds_work.set(self.stall.is_some());
+        if self.guess.is_some() {
+            report.blame_guess();
+        }
+        console::show(&report, Severity::Warning);
+
+        if !report.has_errors() && !is_first_load {
+            let changed_file = delivery.changed.into_iter().find(|path| !path.is_dir());
+            self.reloaded = Some(changed_file.unwrap_or(self.subject.scene_path()));
+        }
+        self.report = report;
+        self.recompile_report = Report::default();
+    }
+
+    fn guess_scene(
+        &mut self,
+        shaders: &[PathBuf],
+        gpu: &mut ResourceCache,
+        report: &mut Report,
+    ) -> Result<Arc<LoadedScene>, Reported> {
+        self.assets.trim();
+
+        let guess = Guess::new(
+            shaders,
+            self.guess.as_ref(),
+            gpu,
+            &mut self.assets,
+            &mut self.files,
+            report,
+        )?;
+        self.guess
+            .insert(guess)
+            .load(&mut self.assets, &mut self.files, report)
+    }
+
+    fn keep_edits(&mut self, loaded: &Arc<LoadedScene>) {
+        let is_first_load = self.editing.saved().is_none();
+        if is_first_load && !self.has_taken_over {
+            self.editing.launch_settings = self
+                .shown
+                .as_ref()
+                .map(|shown| shown.session.values.settings.clone());
+        }
+        let dropped = self.editing.rebase(loaded);
+        if dropped > 0 {
+            console::note(format_args!(
+                "the file no longer has {} that you had moved",
+                counted(dropped as u64, "point")
+            ));
+        }
+
+        // A drag that stalled the window before is a step to undo, but no new change to draw again for.
+        if is_first_load && let Some(shown) = &self.shown {
+            self.editing.note_step(&shown.session.values);
+        }
+
+        let refusals = self.try_files(self.editing.substitutes().to_vec());
+        console::show(&refusals, Severity::Error);
+        self.has_stale_draft = self.editing.has_draft();
+        self.held = None;
+    }
+
+    /// Builds the scene again as the user has changed it. The camera stays.
+    pub fn follow_draft(&mut self, gpu: &mut ResourceCache) {
+        self.has_stale_draft = false;
+        let Some(home) = self.shown.as_ref().map(|shown| shown.session.renderer.home) else {
+            return;
+        };
+        let selected = self.view.selected;
+
+        let mut report = Report::default();
+        if let Some(loaded) = self.editing.load_draft(&mut self.assets, &mut report) {
+            // If this fails, the report says why, and the last good scene stays.
+            let _ = self.show(gpu, &loaded, self.values_for(&loaded.scene), &mut report);
+        }
+        if let Some(shown) = &mut self.shown {
+            shown.session.renderer.home = home;
+            let exists =
+                |patch: &PatchId| scene::ordinal(patch.draw) < shown.session.scene().draws.len();
+            self.view.selected = selected.filter(exists);
+        }
+        self.assets.trim();
+        self.recompile_report = report;
+    }
+
+    fn values_for(&self, scene: &Scene) -> Values {
+        if let Some(ShownScene { session, .. }) = &self.shown {
+            return carry::values(session.scene(), &session.values, scene);
+        }
+
+        self.request.values(scene).unwrap_or_else(|problem| {
+            console::show(&problem.into(), Severity::Error);
+
+            // The scene has been edited since, and the user keeps whatever still fits it.
+            let mut values = Values::new(scene);
+            for assignment in &self.request.assignments {
+                let _ = values.assign(scene, assignment);
+            }
+            values
+        })
+    }
+
+    /// Compiles `loaded` and puts it on show. If `report` then has an error, what was on show
+    /// stays.
+    fn show(
+        &mut self,
+        gpu: &mut ResourceCache,
+        loaded: &Arc<LoadedScene>,
+        values: Values,
+        report: &mut Report,
+    ) -> Result<(), Reported> {
+        let size = self
+            .shown
+            .as_ref()
+            .map_or(loaded.scene.size, |shown| shown.session.size);
+        let mut session = Session::new(gpu, loaded, values, size, &mut self.files, report)?;
+
+        let alike = self
+            .shown
+            .as_ref()
+            .filter(|shown| carry::same_layout(shown.session.renderer.loaded(), loaded));
+        if alike.is_none() {
+            self.view.selected = None;
+        }
+
+        // The camera must not jump at each save, unless it saw nothing.
+        match alike
+            .filter(|shown| shown.inspection.picture != Picture::Empty && self.stall.is_none())
+        {
+            Some(shown) => session.renderer.home = shown.session.renderer.home,
+            None if gpu.device.holds_work.get() => {}
+            None => report.record(session.frame_camera())?,
+        }
+
+        let mut shown = report.record(ShownScene::new(session, self.samples))?;
+        if let Some(earlier) = self.shown.take() {
+            shown.canvas = earlier.canvas;
+        }
+        self.shown = Some(shown);
+        Ok(())
+    }
+
+    /// Prints how long the last reload took, once.
+    pub fn tell_of_reload(&mut self, gpu: &ResourceCache) {
+        let (Some(file), Some(shown)) = (self.reloaded.take(), &self.shown) else {
+            return;
+        };
+        let compile = gpu.compile_time.as_secs_f64() * 1e3;
+        let draw = shown.frame_time.as_secs_f64() * 1e3;
+        console::note(format_args!(
+            "reloaded {}: {compile:.1} ms to compile, {draw:.1} ms to draw",
+            file.display()
+        ));
+    }
+
+    /// Whether the settings now choose other macros than the shaders were compiled with.
+    pub fn needs_recompiling(&self) -> bool {
+        let session = self.shown.as_ref().map(|shown| &shown.session);
+        session.is_some_and(|session| !session.renderer.suits(&session.values))
+    }
+
+    pub fn recompile(&mut self, gpu: &mut ResourceCache) {
+        let Some(ShownScene { session, .. }) = &self.shown else {
+            return;
+        };
+        let loaded = session.renderer.loaded().clone();
+        let values = session.values.clone();
+
+        let mut report = Report::default();
+        // If this fails, the report says why, and the last good scene stays.
+        let _ = self.show(gpu, &loaded, values, &mut report);
+        console::show(&report, Severity::Error);
+        self.recompile_report = report;
+    }
+}

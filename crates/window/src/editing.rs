@@ -1,0 +1,239 @@
+//! What the user has changed of a scene in the window, and their way back: moved points, settings,
+//! and files that are being tried.
+
+use std::sync::Arc;
+
+use diagnostics::{Code, Diagnostic, Report, Result, Source};
+use files::Files;
+use geometry::teapot;
+use la_arena::ArenaMap;
+use render::{Assets, LoadedScene};
+use scene::{DrawId, SettingId, Values, rewrite};
+use serde::{Deserialize, Serialize};
+
+use super::history::{History, fits};
+use super::points::{Move, Points};
+use super::substitutes::{Substitute, Substitutions};
+use super::write_back::{self, Written};
+
+type Settings = ArenaMap<SettingId, Vec<f64>>;
+
+/// What one window passes on to the next of the user's changes. The settings go in its `Request`.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Edits {
+    moves: Vec<Move>,
+    copied_moves: Vec<Move>,
+    substitutes: Vec<Substitute>,
+    history: History,
+}
+
+/// Which way to go through the history.
+#[derive(Clone, Copy)]
+pub enum Direction {
+    Back,
+    Forward,
+}
+
+#[derive(Default)]
+pub struct Editing {
+    /// The scene as it is on disk.
+    saved: Option<Arc<LoadedScene>>,
+    pub points: Points,
+    /// The moves of the built-in teapot that a copy of it has.
+    copied_moves: Vec<Move>,
+    /// What the command line set. To lose that is no loss.
+    pub launch_settings: Option<Settings>,
+    substitutes: Vec<Substitute>,
+    substitutions: Substitutions,
+    pub history: History,
+}
+
+impl Editing {
+    /// With the changes that were made in an earlier window.
+    pub fn taking_over(edits: Edits) -> Self {
+        let mut editing = Self {
+            copied_moves: edits.copied_moves,
+            substitutes: edits.substitutes,
+            history: edits.history,
+            ..Self::default()
+        };
+        editing.points.moves = edits.moves;
+        editing
+    }
+
+    pub fn edits(&self) -> Edits {
+        Edits {
+            moves: self.points.moves.clone(),
+            copied_moves: self.copied_moves.clone(),
+            substitutes: self.substitutes.clone(),
+            history: self.history.clone(),
+        }
+    }
+
+    pub fn saved(&self) -> Option<&LoadedScene> {
+        self.saved.as_deref()
+    }
+
+    /// Takes in the scene as it now is on disk. Gives how many unsaved moves were dropped, since their
+    /// points are no longer there.
+    pub fn rebase(&mut self, loaded: &Arc<LoadedScene>) -> usize {
+        self.history.follow(&loaded.scene);
+        let mut dropped = self.points.rebase(loaded);
+        if !dropped.is_empty() {
+            self.history.clear();
+        }
+        self.saved = Some(loaded.clone());
+
+        dropped.retain(|moved| !self.copied_moves.contains(moved));
+        self.copied_moves
+            .retain(|moved| self.points.moves.contains(moved));
+        dropped.len()
+    }
+
+    pub fn substitutes(&self) -> &[Substitute] {
+        &self.substitutes
+    }
+
+    /// Tries these files in the saved scene. Gives why any of them cannot be, and forgets those.
+    pub fn set_substitutes(&mut self, substitutes: Vec<Substitute>) -> Report {
+        let mut refusals = Report::default();
+        self.substitutes.clear();
+        self.substitutions = Substitutions::default();
+
+        if let Some(saved) = &self.saved {
+            for substitute in substitutes {
+                if refusals
+                    .recover(self.substitutions.add(&substitute, saved))
+                    .is_some()
+                {
+                    self.substitutes.push(substitute);
+                }
+            }
+        }
+        refusals
+    }
+
+    pub fn has_substitute_for(&self, draw: DrawId) -> bool {
+        self.substitutions.replaces(draw)
+    }
+
+    /// Whether `load_draft` would give another scene than the saved one.
+    pub fn has_draft(&self) -> bool {
+        !self.points.moves.is_empty() || !self.substitutes.is_empty()
+    }
+
+    /// The saved scene, with the points where the user has them and the files that they are trying.
+    pub fn load_draft(&self, assets: &mut Assets, report: &mut Report) -> Option<Arc<LoadedScene>> {
+        let scene = &self.saved()?.scene;
+        let mut files = Files::default();
+        if !scene.is_guessed {
+            files.touch(&scene.source.path);
+        }
+        files.provide(scene.source.clone());
+
+        for (source, replacements) in self.points.changes().0 {
+            files.provide(Source::new(
+                &source.path,
+                rewrite::replaced(&source.text, replacements),
+            ));
+        }
+        assets
+            .load_changed(
+                &scene.source.path,
+                |scene| self.substitutions.apply_to(scene),
+                &mut files,
+                report,
+            )
+            .ok()
+    }
+
+    /// Whether there is anything that `write_back` would write.
+    pub fn differs_from_files(&self, values: &Values) -> bool {
+        let has_other_settings = self
+            .saved()
+            .is_some_and(|saved| Values::new(&saved.scene).settings != values.settings);
+        has_other_settings || self.points.moves != self.copied_moves
+    }
+
+    /// Whether to close the scene would lose something that could have been written back.
+    pub fn has_unsaved(&self, values: &Values) -> bool {
+        let Some(scene) = self.saved().map(|saved| &saved.scene) else {
+            return false;
+        };
+        if write_back::require_own_file(scene).is_err() {
+            return false;
+        }
+
+        // A drop-down has no number to write.
+        let is_on_show = |other: &Settings| {
+            let mut numeric = scene
+                .settings
+                .iter()
+                .filter(|(_, setting)| setting.words().is_empty());
+            numeric.all(|(id, _)| other.get(id) == values.settings.get(id))
+        };
+        let mut cases = scene
+            .cases
+            .iter()
+            .filter_map(|case| Values::of_case(scene, &case.name).ok());
+        let are_settings_kept = is_on_show(&Values::new(scene).settings)
+            || self.launch_settings.as_ref().is_some_and(is_on_show)
+            || cases.any(|case| is_on_show(&case.settings));
+
+        !are_settings_kept || self.points.moves != self.copied_moves
+    }
+
+    /// Makes what is on show a step that can be undone. Gives whether it differs from the step before.
+    pub fn note_step(&mut self, values: &Values) -> bool {
+        self.history.note(&self.points.moves, values)
+    }
+
+    /// Undoes or redoes a step. Gives whether there was one.
+    pub fn retrace(&mut self, direction: Direction, values: &mut Values) -> bool {
+        let step = match direction {
+            Direction::Back => self.history.undo(),
+            Direction::Forward => self.history.redo(),
+        };
+        let Some(step) = step.filter(|step| step.fits(values)) else {
+            return false;
+        };
+
+        self.points.moves.clone_from(&step.moves);
+        step.restore_settings(values);
+        true
+    }
+
+    pub fn write_back(&mut self, values: &Values) -> Result<Written> {
+        let saved = self.saved().filter(|saved| {
+            let start = Values::new(&saved.scene);
+            fits(start.settings.values().map(Vec::len), values)
+        });
+        let Some(saved) = saved else {
+            return Err(Diagnostic::error(
+                Code::Usage,
+                "the scene on show is not that of the file",
+            )
+            .help("reload it first"));
+        };
+
+        let mut changes = self.points.changes();
+        let moves_of_teapot: Vec<Move> = self
+            .points
+            .moves
+            .iter()
+            .filter(|moved| moved.is_of_built_in_teapot())
+            .cloned()
+            .collect();
+        if moves_of_teapot == self.copied_moves {
+            changes
+                .0
+                .retain(|(source, _)| source.path != teapot::path());
+        }
+        let written = write_back::write(&saved.scene, values, changes)?;
+
+        self.points.moves.clone_from(&moves_of_teapot);
+        self.copied_moves = moves_of_teapot;
+        self.history.clear();
+        Ok(written)
+    }
+}

@@ -1,0 +1,78 @@
+//! A dot in the picture that can be dragged, to move a control point or a position uniform.
+
+use egui::{Pos2, Rect};
+use glam::{DMat4, DVec2, DVec3, DVec4, Vec3, Vec4Swizzles, dvec4};
+
+use crate::points::PointKey;
+use crate::positions::{Coordinate, Space};
+
+pub const RIM: f32 = 14.0;
+
+#[derive(Clone)]
+pub enum Target {
+    Point(PointKey),
+    /// The coordinates of each position that is at this place.
+    Settings(Vec<Vec<Coordinate>>),
+}
+
+/// One dot. A drag keeps the one that it started on, as that was then.
+#[derive(Clone)]
+pub struct Handle {
+    pub target: Target,
+    pub place: Vec3,
+    pub to_clip: DMat4,
+    pub space: Space,
+}
+
+impl Handle {
+    pub fn in_clip_space(&self) -> DVec4 {
+        self.to_clip * self.place.as_dvec3().extend(1.0)
+    }
+
+    pub fn is_in_view(&self) -> bool {
+        let clip = self.in_clip_space();
+        clip.xy().abs().max_element() <= clip.w
+    }
+
+    /// A light is often out of view, and then waits at the rim, on its own side. A control point does not.
+    pub fn on_screen(&self, area: Rect) -> Option<Pos2> {
+        let clip = self.in_clip_space();
+        let (from_middle, area) = match self.space {
+            _ if self.is_in_view() => (clip.xy() / clip.w, area),
+            Space::World => {
+                let towards = clip.xy().normalize_or(DVec2::Y);
+                (towards / towards.abs().max_element(), area.shrink(RIM))
+            }
+            Space::Model => return None,
+        };
+
+        let from_middle = egui::vec2(from_middle.x as f32, -from_middle.y as f32);
+        Some(area.center() + from_middle * area.size() / 2.0).filter(|place| place.is_finite())
+    }
+
+    /// From the eye, or under `Ortho` from the near plane, in no particular unit.
+    pub fn depth(&self) -> f64 {
+        self.in_clip_space().z
+    }
+
+    /// Where a drag of so many points takes it: in the plane of the screen, or along an axis.
+    pub fn dragged(&self, drag: egui::Vec2, area: Rect, axis: Option<DVec3>) -> Vec3 {
+        // In view this is w, so that it stays under the pointer.
+        let half_extent = self.in_clip_space().xyw().abs().max_element();
+        let shift = drag / area.size() * 2.0;
+        let in_clip_space = dvec4(shift.x.into(), (-shift.y).into(), 0.0, 0.0) * half_extent;
+        let mut offset = (self.to_clip.inverse() * in_clip_space).xyz();
+
+        // The hand is no finer than a point of the screen, so further digits would be noise.
+        let point_size = offset.length() / f64::from(drag.length());
+        let step = 10.0_f64.powf((point_size * 1.001).log10().floor());
+
+        if let Some(axis) = axis {
+            offset = axis * offset.dot(axis);
+        }
+        let moved = self.place.as_dvec3() + (offset / step).round() * step;
+        Some(moved.as_vec3())
+            .filter(|place| place.is_finite())
+            .unwrap_or(self.place)
+    }
+}

@@ -1,0 +1,122 @@
+//! The steps that undo and redo go through.
+
+use std::hash::BuildHasher;
+use std::sync::Arc;
+
+use rustc_hash::FxBuildHasher;
+use scene::{Scene, Values};
+use serde::{Deserialize, Serialize};
+
+use super::points::Move;
+
+/// All that undo goes back to.
+#[derive(Serialize, Deserialize)]
+pub struct Step {
+    pub moves: Vec<Move>,
+    /// The bits of each setting's numbers. As bits they pass through JSON unchanged.
+    setting_bits: Vec<Vec<u64>>,
+}
+
+impl Step {
+    fn new(moves: &[Move], values: &Values) -> Self {
+        let settings = values.settings.values();
+        Self {
+            moves: moves.to_vec(),
+            setting_bits: settings.map(|numbers| bits_of(numbers).collect()).collect(),
+        }
+    }
+
+    /// It copies nothing, since it is asked in every frame.
+    fn is_of(&self, moves: &[Move], values: &Values) -> bool {
+        let kept = self.setting_bits.iter().flatten().copied();
+        let shown = values
+            .settings
+            .values()
+            .flat_map(|numbers| bits_of(numbers));
+        self.moves == moves && self.fits(values) && kept.eq(shown)
+    }
+
+    pub fn fits(&self, values: &Values) -> bool {
+        fits(self.setting_bits.iter().map(Vec::len), values)
+    }
+
+    pub fn restore_settings(&self, values: &mut Values) {
+        let numbers = values.settings.values_mut().flatten();
+        for (number, &bits) in numbers.zip(self.setting_bits.iter().flatten()) {
+            *number = f64::from_bits(bits);
+        }
+    }
+}
+
+fn bits_of(numbers: &[f64]) -> impl Iterator<Item = u64> {
+    numbers.iter().map(|number| number.to_bits())
+}
+
+/// Whether settings of these lengths are of a scene like that of `values`.
+pub fn fits(lengths: impl Iterator<Item = usize>, values: &Values) -> bool {
+    lengths.eq(values.settings.values().map(Vec::len))
+}
+
+/// A copy shares its steps, since one is made before every frame in case that stalls.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct History {
+    /// Of the scene's text that the steps were made in.
+    text_hash: u64,
+    /// It ends in the step that is on show, unless a drag is under way.
+    past: Vec<Arc<Step>>,
+    undone: Vec<Arc<Step>>,
+}
+
+impl History {
+    /// Forgets the steps, unless they were made in a scene of this very text.
+    pub fn follow(&mut self, scene: &Scene) {
+        let text_hash = FxBuildHasher.hash_one(&scene.source.text);
+        if text_hash != self.text_hash {
+            self.text_hash = text_hash;
+            self.clear();
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.past.clear();
+        self.undone.clear();
+    }
+
+    /// Gives whether there was a step before, from which this one differs.
+    pub fn note(&mut self, moves: &[Move], values: &Values) -> bool {
+        if self.current().is_some_and(|step| step.is_of(moves, values)) {
+            return false;
+        }
+
+        self.undone.clear();
+        self.past.push(Arc::new(Step::new(moves, values)));
+        self.can_undo()
+    }
+
+    pub fn can_undo(&self) -> bool {
+        self.past.len() > 1
+    }
+
+    pub fn can_redo(&self) -> bool {
+        !self.undone.is_empty()
+    }
+
+    /// Gives the step to go back to, if there is one.
+    pub fn undo(&mut self) -> Option<&Step> {
+        if !self.can_undo() {
+            return None;
+        }
+        self.undone.extend(self.past.pop());
+        self.current()
+    }
+
+    /// Gives the step to go on to, if there is one.
+    pub fn redo(&mut self) -> Option<&Step> {
+        self.past.push(self.undone.pop()?);
+        self.current()
+    }
+
+    fn current(&self) -> Option<&Step> {
+        self.past.last().map(Arc::as_ref)
+    }
+}

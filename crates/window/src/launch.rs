@@ -1,0 +1,72 @@
+//! What the command line asks of the window.
+
+use std::path::Path;
+
+use diagnostics::{Code, Report, Result};
+use files::Files;
+use inspect::overlay::Overlay;
+use inspect::trace::painting::Show;
+use session::{Request, Subject};
+
+use super::stall::Handover;
+
+pub struct Launch {
+    /// With none, the window opens on the gallery.
+    pub subject: Option<Subject>,
+    pub request: Request,
+    pub overlays: Vec<Overlay>,
+    pub show: Option<Show>,
+    pub samples: Option<u32>,
+    /// Whether to look for changes only by polling.
+    pub poll: bool,
+    /// From the window that this one replaces.
+    pub handover: Option<Handover>,
+}
+
+impl Launch {
+    /// `file` is what a window that stalled has left.
+    pub fn taking_over(file: &Path) -> Result<Self> {
+        let handover = Handover::take_from(file)?;
+        Ok(Self {
+            subject: Some(handover.subject.clone()),
+            request: handover.request.clone(),
+            overlays: handover.overlays.clone(),
+            show: None,
+            samples: Some(handover.samples),
+            poll: handover.poll,
+            handover: Some(handover),
+        })
+    }
+    /// The size that the picture starts at, if a scene gives one. Faults of the command line end
+    /// the run here. Those of the scene do not, since the window shows them and waits for a save.
+    pub(super) fn scene_size(&self) -> Result<Option<[u32; 2]>> {
+        let path = match &self.subject {
+            // The files may be in any state by now, and the user's changes must not be lost to that.
+            _ if self.handover.is_some() => return Ok(None),
+            None => return Ok(None),
+            Some(Subject::Scene(path)) => path,
+            Some(Subject::Shaders(shaders)) => {
+                for shader in shaders {
+                    Files::default().text(shader)?;
+                }
+                return Ok(self.request.size);
+            }
+        };
+
+        let is_meant_as_scene = path.is_file() && files::extension(path) == "glib";
+        let source = match scene::read(&mut Files::default(), &Files::locate_scene(path)) {
+            Ok(source) => source,
+            Err(problem) if is_meant_as_scene && problem.code() != Code::TooLarge => {
+                return Ok(None);
+            }
+            Err(problem) => return Err(problem),
+        };
+
+        let mut report = Report::default();
+        let scene = scene::parse(&source, &mut report);
+        if !report.has_errors() {
+            self.request.values(&scene)?;
+        }
+        Ok(Some(self.request.size.unwrap_or(scene.size)))
+    }
+}

@@ -1,0 +1,131 @@
+//! The window. One thread loads and watches files; the main one compiles, draws and runs the
+//! panels. It sleeps until an input, a reload or a timer wakes it, and draws the scene again only
+//! when something that it depends on changed.
+//!
+//! `app` and `document` hold the state. The files of `ui` lay it out with egui, and `window` and
+//! this file join both to the operating system.
+
+mod actions;
+mod app;
+mod canvas;
+mod carry;
+mod document;
+mod editing;
+mod handle;
+mod history;
+mod launch;
+mod loader;
+mod memory;
+mod orbit;
+mod points;
+mod positions;
+mod shown;
+mod source_view;
+mod stall;
+mod substitutes;
+#[cfg(test)]
+mod tests;
+mod ui;
+mod watch;
+mod window;
+mod write_back;
+
+use std::ops::ControlFlow;
+
+use diagnostics::{Code, Diagnostic, Result};
+use winit::application::ApplicationHandler;
+use winit::event::WindowEvent;
+use winit::event_loop::{self, ActiveEventLoop, EventLoop, EventLoopProxy};
+use winit::window::WindowId;
+
+use window::{Signal, Window};
+
+pub use launch::Launch;
+
+pub fn run(launch: Launch) -> Result<()> {
+    let picture_size = launch.scene_size()?.unwrap_or(ui::GALLERY_SIZE);
+    let events = EventLoop::with_user_event()
+        .build()
+        .map_err(|_| no_display())?;
+
+    let mut handler = EventHandler {
+        launch: Some(launch),
+        picture_size,
+        signals: events.create_proxy(),
+        window: None,
+        failure: None,
+    };
+    let ended = events.run_app(&mut handler);
+
+    if let Some(problem) = handler.failure {
+        return Err(problem);
+    }
+    ended.map_err(|error| Diagnostic::error(Code::Driver, format!("the window failed: {error}")))
+}
+
+fn no_display() -> Diagnostic {
+    let message = "no window can be opened; tried the displays in WAYLAND_DISPLAY and DISPLAY";
+    let help = "`tesslab render SCENE -o out.png` needs no display\n\
+                if there is one, install its libraries: \
+                apt install libxcursor1 libxi6 libxrandr2 libxkbcommon-x11-0";
+    Diagnostic::error(Code::NoOpenGl, message).help(help)
+}
+
+/// Opens the window once the system allows one, and passes events on to it.
+struct EventHandler {
+    /// What to open, until there is a window.
+    launch: Option<Launch>,
+    picture_size: [u32; 2],
+    signals: EventLoopProxy<Signal>,
+    window: Option<Window>,
+    /// What ended the loop, if not the user.
+    failure: Option<Diagnostic>,
+}
+
+impl EventHandler {
+    fn fail(&mut self, events: &ActiveEventLoop, problem: Diagnostic) {
+        self.failure = Some(problem);
+        events.exit();
+    }
+}
+
+impl ApplicationHandler<Signal> for EventHandler {
+    fn resumed(&mut self, events: &ActiveEventLoop) {
+        let Some(launch) = self.launch.take() else {
+            return;
+        };
+        match Window::open(events, launch, self.picture_size, &self.signals) {
+            Ok(window) => self.window = Some(window),
+            Err(problem) => self.fail(events, problem),
+        }
+    }
+
+    fn user_event(&mut self, _: &ActiveEventLoop, signal: Signal) {
+        if let Some(window) = &mut self.window {
+            window.signal(signal);
+        }
+    }
+
+    fn window_event(&mut self, events: &ActiveEventLoop, id: WindowId, event: WindowEvent) {
+        // A window that was given up for want of a context still says that it is destroyed.
+        let Some(window) = self.window.as_mut().filter(|window| window.id() == id) else {
+            return;
+        };
+        match window.event(event) {
+            Ok(ControlFlow::Continue(())) => {}
+            Ok(ControlFlow::Break(())) => events.exit(),
+            Err(problem) => self.fail(events, problem),
+        }
+    }
+
+    fn about_to_wait(&mut self, events: &ActiveEventLoop) {
+        events.set_control_flow(match self.window.as_mut().and_then(Window::next_alarm) {
+            Some(alarm) => event_loop::ControlFlow::WaitUntil(alarm),
+            None => event_loop::ControlFlow::Wait,
+        });
+    }
+
+    fn exiting(&mut self, _: &ActiveEventLoop) {
+        self.window = None;
+    }
+}

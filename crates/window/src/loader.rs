@@ -1,0 +1,170 @@
+//! The thread that reads a scene, and reads it again when its files change, so that the window
+//! never waits for a disk.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::sync::{Arc, mpsc};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use diagnostics::Report;
+use files::{Files, Stamp};
+use render::{Assets, LoadedScene};
+use session::Subject;
+
+use super::watch::Watch;
+
+/// How often stamps are compared: as a safety net beside events, and in place of them.
+const POLL_WITH_EVENTS: Duration = Duration::from_millis(1000);
+const POLL_ALONE: Duration = Duration::from_millis(200);
+/// A save is over once its files have been still for this long.
+const QUIET: Duration = Duration::from_millis(4);
+/// How long a file may be absent or empty in the middle of a save before that counts as its new
+/// state.
+const GRACE: Duration = Duration::from_millis(250);
+
+/// What the loading thread is told.
+enum Message {
+    /// Load this now, and from now on.
+    Open(Subject),
+    /// Watch for these files to differ from these stamps.
+    Follow(BTreeMap<PathBuf, Stamp>),
+    /// A watched file may have changed.
+    Wake,
+    Stop,
+}
+
+/// The result of one load.
+pub struct Delivery {
+    pub subject: Subject,
+    /// `None` if `report` has an error, and for shaders with no scene: guessing one needs OpenGL.
+    pub loaded: Option<Arc<LoadedScene>>,
+    pub files: Files,
+    pub report: Report,
+    /// The files whose change caused it.
+    pub changed: Vec<PathBuf>,
+}
+
+pub struct Loader(mpsc::Sender<Message>);
+
+/// Waits until a save has finished, and gives the files that it changed.
+fn settled_changes(watch: &Watch) -> Vec<PathBuf> {
+    let began = Instant::now();
+    let mut last_stamps = Vec::new();
+    loop {
+        let changed = watch.changed();
+        let stamps: Vec<Stamp> = changed.iter().map(|path| Stamp::of(path)).collect();
+
+        let is_still = stamps == last_stamps && !stamps.iter().any(Stamp::is_empty);
+        if is_still || began.elapsed() > GRACE {
+            return changed;
+        }
+        last_stamps = stamps;
+        thread::sleep(QUIET);
+    }
+}
+
+fn serve(messages: &mpsc::Receiver<Message>, mut watch: Watch, deliver: impl Fn(Delivery)) {
+    let interval = if watch.has_events() {
+        POLL_WITH_EVENTS
+    } else {
+        POLL_ALONE
+    };
+    let mut assets = Assets::default();
+    let mut scene = None;
+
+    loop {
+        let mut was_asked = false;
+        let first = messages.recv_timeout(interval);
+        for message in first.into_iter().chain(messages.try_iter()) {
+            match message {
+                Message::Open(subject) => {
+                    scene = Some(subject);
+                    was_asked = true;
+                }
+                Message::Follow(stamps) => {
+                    watch.follow(stamps);
+                    assets.trim();
+                }
+                Message::Wake => {}
+                Message::Stop => return,
+            }
+        }
+
+        let changed = if was_asked {
+            Vec::new()
+        } else {
+            settled_changes(&watch)
+        };
+        if let Some(subject) = &scene
+            && (was_asked || !changed.is_empty())
+        {
+            watch.pause();
+            deliver(Delivery::load(&mut assets, subject.clone(), changed));
+        }
+    }
+}
+
+impl Delivery {
+    pub fn load(assets: &mut Assets, subject: Subject, changed: Vec<PathBuf>) -> Self {
+        let mut files = Files::default();
+        let mut report = Report::default();
+        let loaded = match &subject {
+            Subject::Scene(_) => assets
+                .load(&subject.scene_path(), &mut files, &mut report)
+                .ok(),
+            Subject::Shaders(_) => None,
+        };
+        Self {
+            subject,
+            loaded,
+            files,
+            report,
+            changed,
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub enum Watching {
+    EventsAndPolling,
+    PollingAlone,
+}
+
+impl Loader {
+    /// After each delivery nothing is watched until `follow`, since compiling finds more files: the
+    /// includes.
+    pub fn start(watching: Watching, deliver: impl Fn(Delivery) + Send + 'static) -> Self {
+        let (sender, messages) = mpsc::channel();
+        let waker = sender.clone();
+        let watch = match watching {
+            Watching::PollingAlone => Watch::default(),
+            Watching::EventsAndPolling => Watch::with_events(move || {
+                let _ = waker.send(Message::Wake);
+            }),
+        };
+
+        thread::spawn(move || serve(&messages, watch, deliver));
+        Self(sender)
+    }
+
+    /// One with no thread, for a test that makes the deliveries itself.
+    #[cfg(test)]
+    pub fn idle() -> Self {
+        Self(mpsc::channel().0)
+    }
+
+    pub fn open(&self, subject: Subject) {
+        let _ = self.0.send(Message::Open(subject));
+    }
+
+    pub fn follow(&self, files: &Files) {
+        let _ = self.0.send(Message::Follow(files.touched.clone()));
+    }
+}
+
+impl Drop for Loader {
+    fn drop(&mut self) {
+        let _ = self.0.send(Message::Stop);
+    }
+}

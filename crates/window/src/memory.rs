@@ -1,0 +1,101 @@
+//! What the window remembers from one run to the next: its panes, and what was opened.
+
+use std::fs;
+use std::path::PathBuf;
+
+use etcetera::BaseStrategy;
+use files::{Files, gallery};
+use serde::{Deserialize, Serialize};
+use session::Subject;
+
+const MOST_RECENT: usize = 8;
+
+/// Sizes are in points.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Panes {
+    pub shows_controls: bool,
+    pub shows_findings: bool,
+    pub controls_width: u16,
+    /// Of the findings and the patch.
+    pub side_width: u16,
+    /// Of the source and the buffers. Until the user sets it, it follows the window's.
+    pub bottom_height: Option<u16>,
+}
+
+impl Default for Panes {
+    fn default() -> Self {
+        Self {
+            shows_controls: true,
+            shows_findings: false,
+            controls_width: 350,
+            side_width: 300,
+            bottom_height: None,
+        }
+    }
+}
+
+impl Panes {
+    /// What those that are open at the start take of the window's width.
+    pub fn width(&self) -> u32 {
+        let controls = if self.shows_controls {
+            self.controls_width
+        } else {
+            0
+        };
+        let side = if self.shows_findings {
+            self.side_width
+        } else {
+            0
+        };
+        u32::from(controls) + u32::from(side)
+    }
+}
+
+/// It is only a convenience, so a file that cannot be read or written is no error.
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Memory {
+    pub panes: Panes,
+    /// From the latest, with absolute paths.
+    pub recent: Vec<Subject>,
+}
+
+fn file() -> Option<PathBuf> {
+    let folders = etcetera::choose_base_strategy().ok()?;
+    let folder = folders.state_dir().unwrap_or_else(|| folders.data_dir());
+    Some(folder.join("tesslab").join("window.json"))
+}
+
+impl Memory {
+    pub fn load() -> Self {
+        let bytes = file().and_then(|path| fs::read(path).ok());
+        bytes
+            .and_then(|bytes| serde_json::from_slice(&bytes).ok())
+            .unwrap_or_default()
+    }
+
+    /// It reads the file first, since another window may have written it.
+    pub fn update(change: impl FnOnce(&mut Self)) {
+        let mut memory = Self::load();
+        change(&mut memory);
+
+        if let (Some(path), Ok(bytes)) = (file(), serde_json::to_vec_pretty(&memory)) {
+            let _ = files::write(&path, &bytes);
+        }
+    }
+
+    /// The gallery's own scenes are left out, since they are listed anyway.
+    pub fn note_opened(&mut self, subject: &Subject) {
+        let absolute = |path: &PathBuf| std::path::absolute(path).unwrap_or_else(|_| path.clone());
+        let subject = match subject {
+            Subject::Scene(path) if gallery::holds(&Files::locate_scene(path)) => return,
+            Subject::Scene(path) => Subject::Scene(absolute(&Files::locate_scene(path))),
+            Subject::Shaders(paths) => Subject::Shaders(paths.iter().map(absolute).collect()),
+        };
+
+        self.recent.retain(|earlier| *earlier != subject);
+        self.recent.insert(0, subject);
+        self.recent.truncate(MOST_RECENT);
+    }
+}

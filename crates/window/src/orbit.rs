@@ -1,0 +1,139 @@
+//! What dragging and scrolling do to the camera. Movements are in heights of the picture, with y
+//! down.
+
+use glam::{Quat, Vec2, Vec3};
+use render::HomeCamera;
+use scene::{LookAt, Projection, Values};
+
+/// A drag across the picture's height turns by this many radians.
+const TURN: f32 = 4.0;
+
+/// What a drag moves.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum DragTarget {
+    #[default]
+    Eye,
+    /// The scene as a whole, after eye coordinates: glman's global transform.
+    Global,
+    Texture,
+}
+
+/// Changes the camera that is in `values`.
+pub struct Orbit<'a> {
+    pub home: HomeCamera,
+    pub projection: Projection,
+    pub target: DragTarget,
+    pub values: &'a mut Values,
+}
+
+/// The directions of the screen, in the world.
+struct ScreenAxes {
+    right: Vec3,
+    up: Vec3,
+}
+
+impl ScreenAxes {
+    fn of(camera: &LookAt) -> Self {
+        let forward = (camera.center - camera.eye).normalize();
+        let right = forward.cross(camera.up).normalize();
+        Self {
+            right,
+            up: right.cross(forward),
+        }
+    }
+
+    fn to_world(&self, in_eye: Vec3) -> Vec3 {
+        let backward = self.right.cross(self.up);
+        self.right * in_eye.x + self.up * in_eye.y + backward * in_eye.z
+    }
+}
+
+impl Orbit<'_> {
+    fn camera(&self) -> LookAt {
+        self.values.look_at.unwrap_or(self.home.look_at)
+    }
+
+    /// Refuses a camera that rounding has left with no direction.
+    fn place(&mut self, camera: LookAt) {
+        if camera.eye.is_finite() && LookAt::from_numbers(camera.to_numbers()).is_ok() {
+            self.values.look_at = Some(camera);
+        }
+    }
+
+    pub fn turn(&mut self, drag: Vec2) {
+        match self.target {
+            DragTarget::Eye => self.turn_eye(drag),
+            DragTarget::Global => {
+                let turn = Quat::from_scaled_axis(TURN * Vec3::new(drag.y, drag.x, 0.0));
+                self.values.turn = (turn * self.values.turn).normalize();
+            }
+            DragTarget::Texture => self.values.texture.degrees += 180.0 * drag.x,
+        }
+    }
+
+    /// Round the scene's own up, so that the horizon stays level; and on over the poles.
+    fn turn_eye(&mut self, drag: Vec2) {
+        let camera = self.camera();
+        let screen = ScreenAxes::of(&camera);
+
+        // Upside down, the axis is too, so that the scene still follows the hand.
+        let vertical = self.home.look_at.up.normalize();
+        let vertical = vertical * screen.up.dot(vertical).signum();
+        let yaw = Quat::from_axis_angle(vertical, -TURN * drag.x);
+        let pitch = Quat::from_axis_angle(screen.right, -TURN * drag.y);
+        let turn = yaw * pitch;
+
+        let pivot = self.home.pivot(&camera);
+        self.place(LookAt {
+            eye: pivot + turn * (camera.eye - pivot),
+            center: pivot + turn * (camera.center - pivot),
+            up: turn * screen.up,
+        });
+    }
+
+    /// What is under the pointer, at the depth of the point looked at, stays under it.
+    pub fn pan(&mut self, drag: Vec2) {
+        let against_drag = Vec2::new(-drag.x, drag.y);
+        if self.target == DragTarget::Texture {
+            self.values.texture.shift += against_drag;
+            return;
+        }
+
+        let camera = self.camera();
+        let height_in_world = match self.projection {
+            Projection::Perspective(degrees) => {
+                2.0 * camera.eye.distance(camera.center) * (degrees.to_radians() / 2.0).tan()
+            }
+            Projection::Ortho([.., bottom, top]) => top - bottom,
+        };
+        let in_eye = self.values.turn.inverse() * against_drag.extend(0.0);
+        let shift = ScreenAxes::of(&camera).to_world(in_eye) * height_in_world / self.values.zoom;
+
+        self.place(LookAt {
+            eye: camera.eye + shift,
+            center: camera.center + shift,
+            ..camera
+        });
+    }
+
+    /// Makes things look `factor` times as large.
+    pub fn zoom(&mut self, factor: f32) {
+        match self.target {
+            DragTarget::Texture => {
+                let scale = &mut self.values.texture.scale;
+                *scale = (*scale / factor).clamp(1e-4, 1e4);
+            }
+            DragTarget::Eye if self.projection.is_perspective() => {
+                let camera = self.camera();
+                let from_center = ((camera.eye - camera.center) / factor).clamp_length(1e-3, 1e6);
+                self.place(LookAt {
+                    eye: camera.center + from_center,
+                    ..camera
+                });
+            }
+            DragTarget::Eye | DragTarget::Global => {
+                self.values.zoom = (self.values.zoom * factor).clamp(1e-4, 1e4)
+            }
+        }
+    }
+}

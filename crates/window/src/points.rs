@@ -1,0 +1,170 @@
+//! The control points that a scene's files give, and where the user has moved them.
+//!
+//! A moved point is known by where its file has it. So points that coincide move together, and a move
+//! outlives any save that leaves that point alone.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use diagnostics::{Source, limits};
+use files::Files;
+use geometry::{Shape, teapot};
+use glam::{Mat4, Vec3};
+use render::LoadedScene;
+use scene::rewrite::{self, Changes, WrittenPoint};
+use scene::{DrawId, Geometry};
+use serde::{Deserialize, Serialize};
+
+/// A draw with more is not edited by hand.
+const MOST_POINTS: usize = 4096;
+
+/// What gives a draw its points.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+enum Origin {
+    /// Points of the scene's text coincide only under the same transform.
+    Scene {
+        model: Mat4,
+    },
+    Nets(PathBuf),
+    BuiltInTeapot,
+}
+
+/// A control point, and all that coincide with it.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct PointKey {
+    origin: Origin,
+    written: Vec3,
+}
+
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct Move {
+    key: PointKey,
+    /// As its file would have it.
+    place: Vec3,
+}
+
+impl Move {
+    pub fn is_of_built_in_teapot(&self) -> bool {
+        self.key.origin == Origin::BuiltInTeapot
+    }
+}
+
+/// The points of one draw, as they are on disk.
+struct DrawPoints {
+    draw: DrawId,
+    origin: Origin,
+    source: Arc<Source>,
+    points: Vec<WrittenPoint>,
+}
+
+impl DrawPoints {
+    fn of(id: DrawId, loaded: &LoadedScene) -> Option<Self> {
+        let draw = &loaded.scene.draws[id];
+        let (origin, path) = match &draw.geometry {
+            Geometry::Immediate(_) => {
+                return Some(Self {
+                    draw: id,
+                    origin: Origin::Scene {
+                        model: draw.state.model,
+                    },
+                    source: loaded.scene.source.clone(),
+                    points: rewrite::points_of_draw(draw),
+                });
+            }
+            Geometry::Patches(name) => {
+                let path = name.locate(&mut Files::default()).ok()?;
+                (Origin::Nets(path.clone()), path)
+            }
+            Geometry::Shape(Shape::TeapotPatches, _) => (Origin::BuiltInTeapot, teapot::path()),
+            _ => return None,
+        };
+
+        let source = files::read_text(&path, limits::TEXT_BYTES).ok()?;
+        let points = rewrite::points_of_nets(&source, loaded.meshes[id].patch_size? as usize);
+        Some(Self {
+            draw: id,
+            origin,
+            source,
+            points,
+        })
+    }
+
+    fn key(&self, point: &WrittenPoint) -> PointKey {
+        PointKey {
+            origin: self.origin.clone(),
+            written: point.position,
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct Points {
+    draws: Vec<DrawPoints>,
+    pub moves: Vec<Move>,
+}
+
+impl Points {
+    /// Takes in the scene as it now is on disk. Gives the moves whose points are no longer there.
+    pub fn rebase(&mut self, loaded: &LoadedScene) -> Vec<Move> {
+        self.draws.clear();
+        for (id, draw) in loaded.scene.draws.iter() {
+            if draw.is_in_frame() && loaded.meshes[id].vertex_count <= MOST_POINTS {
+                self.draws.extend(DrawPoints::of(id, loaded));
+            }
+        }
+
+        let has = |draw: &DrawPoints, key: &PointKey| {
+            draw.points.iter().any(|point| draw.key(point) == *key)
+        };
+        let is_gone = |moved: &mut Move| !self.draws.iter().any(|draw| has(draw, &moved.key));
+        self.moves.extract_if(.., is_gone).collect()
+    }
+
+    fn moved(&self, key: &PointKey) -> Option<Vec3> {
+        let moved = self.moves.iter().find(|moved| moved.key == *key)?;
+        Some(moved.place)
+    }
+
+    /// Each point that can be moved, with its draw and where it now is in that draw's model coordinates.
+    pub fn iter(&self) -> impl Iterator<Item = (DrawId, PointKey, Vec3)> {
+        self.draws.iter().flat_map(move |draw| {
+            draw.points.iter().map(move |point| {
+                let key = draw.key(point);
+                let in_file = self.moved(&key).unwrap_or(point.position);
+                let in_model = match draw.origin {
+                    Origin::BuiltInTeapot => teapot::upright(in_file),
+                    _ => in_file,
+                };
+                (draw.draw, key, in_model)
+            })
+        })
+    }
+
+    pub fn move_to(&mut self, key: &PointKey, in_model: Vec3) {
+        let place = match key.origin {
+            Origin::BuiltInTeapot => teapot::as_in_file(in_model),
+            _ => in_model,
+        };
+
+        self.moves.retain(|moved| moved.key != *key);
+        if place != key.written {
+            self.moves.push(Move {
+                key: key.clone(),
+                place,
+            });
+        }
+    }
+
+    /// What the moves change in each file.
+    pub fn changes(&self) -> Changes {
+        let mut changes = Changes::default();
+        for draw in &self.draws {
+            for point in &draw.points {
+                if let Some(place) = self.moved(&draw.key(point)) {
+                    changes.add(&draw.source, point.moved_to(place));
+                }
+            }
+        }
+        changes
+    }
+}

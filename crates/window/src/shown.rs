@@ -1,0 +1,429 @@
+//! A scene that is on show: its last good session, its frame, and what has been learnt about that
+//! frame.
+
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use check::Picture;
+use diagnostics::{Report, Result, Severity, console};
+use glam::{UVec2, Vec2};
+use gpu::{Framebuffer, Query, QueryTarget};
+use inspect::analysis::patch::PatchFacts;
+use inspect::buffer_table::{self, BufferTable};
+use inspect::overlay::{self, Overlay, OverlayOptions};
+use inspect::trace::painting::{Painting, Show};
+use inspect::trace::{self, Trace};
+use inspect::{PatchId, Probe};
+use render::FrameInputs;
+use rustc_hash::FxHashSet;
+use scene::{SettingId, Values};
+use session::Session;
+use texture::picture;
+
+use super::canvas::{Canvas, Quality};
+use super::positions::{self, Position};
+
+/// A frame is inspected this long after it changes, so that dragging a slider is not held up at
+/// every step.
+const INSPECTION_DELAY: Duration = Duration::from_millis(120);
+
+/// How the scene is shown, beyond its values.
+#[derive(Clone, Default, PartialEq)]
+pub struct ViewOptions {
+    pub overlays: Vec<Overlay>,
+    /// The values whose camera the shaders go on seeing.
+    pub frozen: Option<Values>,
+    pub selected: Option<PatchId>,
+    pub wants_findings: bool,
+    /// The point whose runs are traced: from the picture's middle, in heights of it, so that it stays
+    /// on its surface as the picture changes size.
+    pub traced: Option<Vec2>,
+    pub show: Option<Show>,
+    /// The name of the buffer whose table is on show.
+    pub buffer: Option<String>,
+}
+
+impl ViewOptions {
+    /// Whether the frame holds just the scene. Labels are painted over it later.
+    fn is_plain(&self) -> bool {
+        let has_only_labels = self
+            .overlays
+            .iter()
+            .all(|overlay| *overlay == Overlay::Labels);
+        has_only_labels && self.frozen.is_none() && self.selected.is_none() && self.show.is_none()
+    }
+
+    /// From the top left of a picture of this size.
+    pub fn traced_pixel(&self, size: [u32; 2]) -> Option<[u32; 2]> {
+        let size = UVec2::from(size).as_vec2();
+        Some((size / 2.0 + self.traced? * size.y).as_uvec2().to_array())
+    }
+}
+
+/// What the last look at the frame found.
+#[derive(Default)]
+pub struct Inspection {
+    pub findings: Report,
+    pub has_looked_for_findings: bool,
+    pub picture: Picture,
+    /// Of the selected patch.
+    pub patch: Option<PatchFacts>,
+    /// Of the traced point.
+    pub trace: Option<Result<Trace>>,
+    took: Duration,
+}
+
+/// All that a drawn frame depends on.
+#[derive(PartialEq)]
+struct FrameState {
+    values: Values,
+    view: ViewOptions,
+    size: [u32; 2],
+}
+
+impl FrameState {
+    fn differs_only_in_time(&self, other: &Self) -> bool {
+        let at_same_time = Values {
+            time: other.values.time,
+            delta_time: other.values.delta_time,
+            frame: other.values.frame,
+            ..self.values.clone()
+        };
+        at_same_time == other.values && self.view == other.view && self.size == other.size
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Playback {
+    Playing,
+    Stopped,
+}
+
+/// What the user's hand is doing.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Hand {
+    Dragging,
+    Still,
+}
+
+pub struct ShownScene {
+    pub session: Session,
+    /// The settings that take whole numbers.
+    pub integer_settings: FxHashSet<SettingId>,
+    pub unit_settings: FxHashSet<SettingId>,
+    pub positions: Vec<Position>,
+    /// Whether it reads the time, and whether its last frame changed its own buffers or textures.
+    pub is_animated: bool,
+    pub is_moving: bool,
+    /// Of the buffer that the view names.
+    pub table: Option<Result<BufferTable>>,
+    /// Of the expression that the view shows.
+    pub painting: Option<Painting>,
+    primitives_query: Query,
+    pub canvas: Canvas,
+    /// What the canvas shows, and how finely.
+    drawn: Option<FrameState>,
+    pub quality: Quality,
+    /// Of the last frame, without its overlays.
+    pub primitives: u64,
+    pub frame_time: Duration,
+    /// Why the last frame could not be drawn, if it could not.
+    pub failure: Report,
+    pub inspection: Inspection,
+    pub inspect_at: Option<Instant>,
+    /// Those that the window has had a frame in which to say that it is working on.
+    announced: SlowWork,
+}
+
+/// The parts of an inspection that can hold up the window for seconds.
+#[derive(Clone, Copy, Default, PartialEq)]
+struct SlowWork {
+    findings: bool,
+    trace: bool,
+}
+
+impl ShownScene {
+    pub fn new(session: Session, samples: u32) -> Result<Self> {
+        Ok(Self {
+            integer_settings: session.renderer.integer_settings(),
+            unit_settings: session.renderer.unit_settings(),
+            positions: positions::find(&session.renderer),
+            is_animated: session.renderer.is_animated(),
+            is_moving: false,
+            table: None,
+            painting: None,
+            primitives_query: Query::new(session.device(), QueryTarget::PrimitivesGenerated)?,
+            canvas: Canvas::new(samples),
+            quality: Quality::Full,
+            drawn: None,
+            primitives: 0,
+            frame_time: Duration::ZERO,
+            failure: Report::default(),
+            inspection: Inspection::default(),
+            inspect_at: None,
+            announced: SlowWork::default(),
+            session,
+        })
+    }
+
+    /// Calls `work` with a probe of what the shaders see, and the way that the user looks at it.
+    pub fn with_probe<T>(
+        &self,
+        view: &ViewOptions,
+        size: [u32; 2],
+        work: impl FnOnce(&Probe<'_>, OverlayOptions<'_>) -> T,
+    ) -> T {
+        let current = &self.session.values;
+        let frozen = view.frozen.as_ref().map(|camera| current.seen_as(camera));
+        let values = frozen.as_ref().unwrap_or(current);
+
+        let options = OverlayOptions {
+            overlays: &view.overlays,
+            seen_from: frozen.is_some().then_some(current),
+            selected: view.selected,
+            painting: self.painting.as_ref(),
+        };
+        work(
+            &self.session.probe_of(FrameInputs { values, size }),
+            options,
+        )
+    }
+
+    /// Whether the frame on show is not bare background at a pixel, counted from the top left.
+    pub fn shows_something_at(&self, [x, y]: [u32; 2]) -> bool {
+        let pixel = self
+            .canvas
+            .framebuffer()
+            .and_then(|frame| frame.read().get_pixel_checked(x, y).copied());
+        pixel.is_some_and(|pixel| {
+            !self
+                .session
+                .is_empty(&image::RgbImage::from_pixel(1, 1, pixel))
+        })
+    }
+
+    /// Moves on to the frame that comes so many seconds later.
+    pub fn next_frame(&mut self, view: &ViewOptions, seconds: f64) {
+        self.with_probe(view, self.session.size, |probe, _| {
+            probe.renderer.advance(probe.inputs)
+        });
+
+        let values = &mut self.session.values;
+        values.delta_time = seconds;
+        values.time += seconds;
+        values.frame = values.frame.wrapping_add(1);
+    }
+
+    /// Puts the buffers and textures back as the scene has them.
+    pub fn start_over(&mut self) {
+        self.failure = Report::default();
+        self.failure.recover(self.session.start_over());
+        self.drawn = None;
+    }
+
+    /// Brings the frame up to date, if it is not.
+    pub fn refresh(&mut self, view: &ViewOptions, size: [u32; 2], playback: Playback, hand: Hand) {
+        let wanted = FrameState {
+            values: self.session.values.clone(),
+            view: view.clone(),
+            size,
+        };
+        let is_fine_enough = self.quality == Quality::Full || hand == Hand::Dragging;
+        if self.drawn.as_ref() == Some(&wanted) && is_fine_enough {
+            return;
+        }
+
+        // Time that passes by itself is followed only for someone who is inspecting.
+        let is_just_playing = playback == Playback::Playing
+            && self
+                .drawn
+                .as_ref()
+                .is_some_and(|drawn| drawn.differs_only_in_time(&wanted));
+        let is_inspecting = view.wants_findings
+            || view.selected.is_some()
+            || view.traced.is_some()
+            || self.inspection.picture == Picture::Empty;
+        if (is_inspecting || !is_just_playing) && !self.session.device().holds_work.get() {
+            // A slow inspection is run less often, so that it takes a quarter of the time at most.
+            let delay = INSPECTION_DELAY.max(3 * self.inspection.took);
+            self.inspect_at.get_or_insert(Instant::now() + delay);
+        }
+
+        self.drawn = Some(wanted);
+        self.session.size = size;
+        self.quality = match hand {
+            Hand::Dragging => self.canvas.quality_in_a_hurry(&self.session.renderer),
+            Hand::Still => Quality::Full,
+        };
+        let mut failure = Report::default();
+        failure.recover(self.draw(view));
+        if !self.failure.has_errors() {
+            console::show(&failure, Severity::Error);
+        }
+        self.failure = failure;
+    }
+
+    fn draw(&mut self, view: &ViewOptions) -> Result<()> {
+        let size = self.session.size;
+        let framebuffer = self
+            .canvas
+            .take(self.session.device(), size, self.quality)?;
+
+        let started = Instant::now();
+        self.primitives = self.with_probe(view, size, |probe, _| {
+            self.draw_counting(probe, &framebuffer)
+        })?;
+        framebuffer.resolve();
+        self.session.device().finish();
+        self.frame_time = started.elapsed();
+
+        self.is_moving = self.with_probe(view, size, |probe, _| {
+            !probe.renderer.is_at_rest(probe.inputs)
+        });
+        self.table = view.buffer.as_ref().map(|name| {
+            self.with_probe(view, size, |probe, _| {
+                BufferTable::of(
+                    probe.renderer,
+                    buffer_table::find(probe.scene(), name)?,
+                    probe.inputs,
+                )
+            })
+        });
+
+        let painting = view
+            .show
+            .as_ref()
+            .map(|show| self.with_probe(view, size, |probe, _| Painting::new(probe, show)))
+            .transpose();
+        self.painting = painting.clone().ok().flatten();
+
+        let mut overlaid = painting.map(drop);
+        if !view.is_plain() && overlaid.is_ok() {
+            overlaid = self.with_probe(view, size, |probe, options| {
+                overlay::draw(probe, &framebuffer, options)
+            });
+            if overlaid.is_ok() {
+                framebuffer.resolve();
+                self.session.device().finish();
+            }
+        }
+
+        self.canvas
+            .put_on_show(framebuffer, self.quality, started.elapsed());
+        overlaid?;
+        self.session.renderer.check_frame()
+    }
+
+    /// Draws the scene alone, and gives the primitives that it made.
+    fn draw_counting(&self, probe: &Probe<'_>, framebuffer: &Framebuffer) -> Result<u64> {
+        if probe.renderer.has_state() {
+            return Ok(self
+                .session
+                .draw_counted_with(framebuffer, probe.inputs)?
+                .values()
+                .sum());
+        }
+        Ok(self
+            .primitives_query
+            .count(|| probe.renderer.draw_as(framebuffer, probe.inputs)))
+    }
+
+    /// A look at the frame would hold up a drag.
+    pub fn put_off_inspection(&mut self) {
+        if let Some(due) = &mut self.inspect_at {
+            *due = Instant::now() + INSPECTION_DELAY;
+        }
+    }
+
+    /// Looks at the frame, if the time for that has come.
+    pub fn inspect_if_due(&mut self, view: &ViewOptions) {
+        let asked_for = SlowWork {
+            findings: view.wants_findings,
+            trace: view.traced.is_some(),
+        };
+        if asked_for != self.announced {
+            self.announced = asked_for;
+            return;
+        }
+
+        let started = Instant::now();
+        if self.inspect_at.take_if(|due| *due <= started).is_none() {
+            return;
+        }
+
+        let inspected = self.with_probe(view, self.session.size, |probe, _| {
+            self.inspect(view, probe)
+        });
+        let mut inspection = inspected.unwrap_or_else(|problem| Inspection {
+            findings: problem.into(),
+            ..Inspection::default()
+        });
+        inspection.took = started.elapsed();
+
+        let has_become_empty =
+            inspection.picture == Picture::Empty && self.inspection.picture != Picture::Empty;
+        if has_become_empty {
+            console::show(&inspection.findings, Severity::Warning);
+        }
+        self.inspection = inspection;
+    }
+
+    fn inspect(&self, view: &ViewOptions, probe: &Probe<'_>) -> Result<Inspection> {
+        let mut inspection = Inspection {
+            picture: self.judge_picture(view, probe)?,
+            has_looked_for_findings: view.wants_findings,
+            ..Inspection::default()
+        };
+        if view.wants_findings {
+            check::find_all(probe, inspection.picture, &mut inspection.findings);
+        } else if inspection.picture == Picture::Empty {
+            check::explain_empty(probe, &mut inspection.findings);
+        }
+        inspection.trace = view.traced_pixel(probe.inputs.size).map(|pixel| {
+            trace::trace(
+                probe,
+                &trace::Query {
+                    pixel: Some(pixel),
+                    ..trace::Query::default()
+                },
+            )
+        });
+        if let Some(patch) = view.selected {
+            inspection.patch = PatchFacts::of(probe, patch)?;
+        }
+        Ok(inspection)
+    }
+
+    /// An empty frame is explained as it would be with no overlay and no multisampling, so only
+    /// such a frame can count as empty.
+    fn judge_picture(&self, view: &ViewOptions, probe: &Probe<'_>) -> Result<Picture> {
+        if let Some(on_show) = self.canvas.framebuffer().filter(|_| view.is_plain())
+            && !self.session.is_empty(&on_show.read())
+        {
+            return Ok(Picture::ShowsSomething);
+        }
+
+        let plain = self.session.new_frame(0)?;
+        probe.renderer.draw(&plain, probe.inputs.values);
+        Ok(check::Picture::of(&self.session, &plain.read()))
+    }
+
+    /// Saves the picture under the first free name in the current folder, and gives that.
+    pub fn screenshot(&self, view: &ViewOptions, size: [u32; 2]) -> Result<PathBuf> {
+        // A large one may have no room for the samples.
+        let device = self.session.device();
+        let framebuffer = Framebuffer::frame(device, size, self.canvas.samples)
+            .or_else(|_| Framebuffer::frame(device, size, 0))?;
+        let picture = self.with_probe(view, size, |probe, options| {
+            overlay::picture(probe, &framebuffer, options)
+        })?;
+
+        let stem = files::stem(&self.session.scene().source.path);
+        let mut paths = (1..).map(|number| PathBuf::from(format!("{stem}-{number}.png")));
+        let path = paths
+            .find(|path| path.symlink_metadata().is_err())
+            .unwrap_or_default();
+        picture::save(&picture, &path)?;
+        Ok(path)
+    }
+}

@@ -1,0 +1,211 @@
+//! Gets the window out of a draw that does not end.
+//!
+//! No OpenGL call can be interrupted, and a software renderer serves every context of a process with
+//! the same threads. So a thread watches from outside, and starts the program again in this one's
+//! place. The new window takes over all that the user has not saved, and holds its draws back until
+//! something changes.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+use std::{fs, io, thread};
+
+use diagnostics::{Result, console, limits};
+use files::Stamp;
+use inspect::overlay::Overlay;
+use render::watchdog;
+use serde::{Deserialize, Serialize};
+use session::{Request, Subject};
+
+use super::editing::Edits;
+
+/// The longest that one draw may take, and all the draws of one frame or load. A driver may compile
+/// as it first draws.
+const ONE_DRAW: Duration = Duration::from_secs(8);
+const ALL_DRAWS: Duration = Duration::from_secs(20);
+/// It compiles many copies of a scene that has been seen to draw.
+const INSPECTION: Duration = Duration::from_secs(60);
+const POLL: Duration = Duration::from_millis(250);
+
+/// Where a window is, in pixels.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub struct Placement {
+    pub position: Option<[i32; 2]>,
+    pub size: [u32; 2],
+}
+
+/// All that a window passes on to the one that takes its place.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Handover {
+    pub subject: Subject,
+    /// It gives the settings, the camera and the time.
+    pub request: Request,
+    pub overlays: Vec<Overlay>,
+    pub samples: u32,
+    pub poll: bool,
+    pub placement: Placement,
+    pub edits: Edits,
+    pub shows_handles: bool,
+    pub is_paused: bool,
+    /// Whether the user has chosen to wait for slow frames. Only a save then ends the wait.
+    pub is_patient: bool,
+    pub stall: Stall,
+}
+
+/// Why a scene is not being drawn.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Stall {
+    pub message: String,
+    /// The scene's files, as they were when it stalled.
+    pub stamps: BTreeMap<PathBuf, Stamp>,
+}
+
+impl Stall {
+    pub fn was_saved_since(&self) -> bool {
+        self.stamps
+            .iter()
+            .any(|(path, stamp)| Stamp::of(path) != *stamp)
+    }
+}
+
+impl Handover {
+    /// Reads the file that the window before wrote, and deletes it.
+    pub fn take_from(path: &Path) -> Result<Self> {
+        let bytes = files::read(path, limits::ASSET_BYTES)?;
+        let handover =
+            serde_json::from_slice(&bytes).map_err(|error| files::bad_file(path, error))?;
+        let _ = fs::remove_file(path);
+        Ok(handover)
+    }
+
+    /// Starts the next window, and ends this process. It returns only if that fails.
+    fn pass_on(&self) -> io::Result<()> {
+        let path = tempfile::Builder::new()
+            .prefix("tesslab-")
+            .tempfile()?
+            .into_temp_path();
+        fs::write(&path, serde_json::to_vec(self)?)?;
+
+        let mut next = Command::new(std::env::current_exe()?);
+        next.args(["view", "--take-over"]).arg(&path);
+        let _nothing_half_written = files::remove_unfinished();
+        replace_this_process(next)
+    }
+}
+
+#[cfg(unix)]
+fn replace_this_process(mut next: Command) -> io::Result<()> {
+    Err(std::os::unix::process::CommandExt::exec(&mut next))
+}
+
+#[cfg(not(unix))]
+fn replace_this_process(mut next: Command) -> io::Result<()> {
+    next.spawn()?;
+    std::process::exit(0)
+}
+
+#[derive(Default)]
+struct Watched {
+    /// `None` while starting again would be of no use.
+    checkpoint: Option<Handover>,
+    is_busy: bool,
+    is_inspecting: bool,
+    /// Counted in polls, and not by the clock, so that a process that was suspended has not stalled.
+    busy_for: Duration,
+    on_this_draw_for: Duration,
+    draws: u64,
+}
+
+impl Watched {
+    fn start_counting(&mut self) {
+        self.is_busy = true;
+        self.busy_for = Duration::ZERO;
+        self.on_this_draw_for = Duration::ZERO;
+    }
+    /// Counts one more poll. Gives what to hand over, once it is time to.
+    fn poll(&mut self) -> Option<Handover> {
+        if !self.is_busy {
+            return None;
+        }
+
+        let work = watchdog::latest_work();
+        if std::mem::replace(&mut self.draws, work.count) != work.count {
+            self.on_this_draw_for = Duration::ZERO;
+        }
+        self.busy_for += POLL;
+        self.on_this_draw_for += POLL;
+
+        let is_overdue = if self.is_inspecting {
+            self.busy_for > INSPECTION
+        } else {
+            self.on_this_draw_for > ONE_DRAW || self.busy_for > ALL_DRAWS
+        };
+        let mut handover = self.checkpoint.take_if(|handover| {
+            is_overdue && (!handover.is_patient || handover.stall.was_saved_since())
+        })?;
+
+        let seconds = self.busy_for.as_secs();
+        handover.stall.message = match work.line {
+            Some(line) => format!(
+                "stopped after {seconds} s: the draw at {}, or one before it, was still running",
+                line.brief()
+            ),
+            None => format!("stopped after {seconds} s: the driver was still busy"),
+        };
+        Some(handover)
+    }
+}
+
+/// The window's side of the watch.
+#[derive(Clone, Default)]
+pub struct StallGuard(Arc<Mutex<Watched>>);
+
+impl StallGuard {
+    fn watched(&self) -> MutexGuard<'_, Watched> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn start_watching(&self) {
+        let guard = self.clone();
+        thread::spawn(move || {
+            loop {
+                thread::sleep(POLL);
+                let overdue = guard.watched().poll();
+                if let Some(handover) = overdue {
+                    console::note(&handover.stall.message);
+                    if let Err(error) = handover.pass_on() {
+                        console::note(format_args!(
+                            "the window cannot start again, and so waits: {error}"
+                        ));
+                    }
+                }
+            }
+        });
+    }
+
+    /// What is handed over if the work that follows stalls.
+    pub fn set_checkpoint(&self, checkpoint: Option<Handover>) {
+        self.watched().checkpoint = checkpoint;
+    }
+
+    /// Does work that may draw the scene. A swap is no such work: it may wait for as long as the
+    /// window is hidden.
+    pub fn watch<T>(&self, work: impl FnOnce() -> T) -> T {
+        self.watched().start_counting();
+        let result = work();
+        self.watched().is_busy = false;
+        result
+    }
+
+    /// Gives a part of that work the longer time of an inspection.
+    pub fn allow_inspection(&self, inspect: impl FnOnce()) {
+        self.watched().is_inspecting = true;
+        inspect();
+
+        let mut watched = self.watched();
+        watched.start_counting();
+        watched.is_inspecting = false;
+    }
+}

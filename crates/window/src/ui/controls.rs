@@ -1,0 +1,272 @@
+//! A widget for each setting of a scene.
+
+use std::ops::RangeInclusive;
+
+use diagnostics::{counted, rounded};
+use egui::containers::menu::{MenuButton, MenuConfig};
+use egui::{
+    Align, CollapsingHeader, Color32, ComboBox, DragValue, Label, Layout, PopupCloseBehavior,
+    RichText, Slider, SliderClamping, TextStyle, Ui,
+};
+use render::Renderer;
+use scene::{Control, Setting, SettingId};
+
+use crate::shown::ShownScene;
+
+/// The names' column takes a third of the panel, and this at least.
+const LEAST_NAME_WIDTH: f32 = 112.0;
+/// A setting with more is folded up at first.
+const MANY_NUMBERS: usize = 16;
+/// With more, the list gets a filter.
+const MANY_SETTINGS: usize = 16;
+/// What a row keeps for the number and the reset button.
+const TAIL_WIDTH: f32 = 84.0;
+
+/// The numbers that a widget may give.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Numbers {
+    Real,
+    Integer,
+}
+
+/// Makes the next slider as long as its row has room for.
+pub fn fit_slider(ui: &mut Ui) {
+    ui.spacing_mut().slider_width = (ui.available_width() - TAIL_WIDTH).max(20.0);
+}
+
+pub fn name_width(ui: &Ui) -> f32 {
+    (ui.max_rect().width() / 3.0).floor().max(LEAST_NAME_WIDTH)
+}
+
+/// A name in the left column, and `content` beside it. A name that is too long for that goes above.
+pub fn row(ui: &mut Ui, name: &str, content: impl FnOnce(&mut Ui)) {
+    let size = egui::vec2(name_width(ui), ui.spacing().interact_size.y);
+    let font = TextStyle::Body.resolve(ui.style());
+    let text = ui
+        .painter()
+        .layout_no_wrap(name.into(), font, Color32::PLACEHOLDER);
+    let fits = text.size().x <= size.x;
+    if !fits {
+        ui.add(Label::new(name).wrap());
+        ui.add_space(-ui.spacing().item_spacing.y);
+    }
+
+    ui.horizontal_top(|ui| {
+        ui.allocate_ui_with_layout(size, Layout::left_to_right(Align::Center), |ui| {
+            ui.set_min_size(size);
+            if fits {
+                ui.label(name);
+            }
+        });
+
+        fit_slider(ui);
+        content(ui);
+    });
+}
+
+/// A number to drag or type. It changes only when the user changes it: showing it rounded does not
+/// round it.
+pub fn number(ui: &mut Ui, value: &mut f64, numbers: Numbers, speed: f64) {
+    let mut edited = *value;
+    let field = DragValue::new(&mut edited)
+        .speed(speed)
+        .update_while_editing(false)
+        .custom_formatter(|number, _| rounded(number));
+
+    if ui.add(field).changed() && (edited as f32).is_finite() {
+        *value = match numbers {
+            Numbers::Real => edited,
+            Numbers::Integer => edited.round(),
+        };
+    }
+}
+
+pub fn slider(ui: &mut Ui, value: &mut f64, range: RangeInclusive<f64>, numbers: Numbers) {
+    let mut edited = *value;
+    let mut slider = Slider::new(&mut edited, range)
+        .clamping(SliderClamping::Never)
+        .show_value(false);
+    if numbers == Numbers::Integer {
+        slider = slider.integer();
+    }
+
+    if ui.add(slider).changed() {
+        *value = edited;
+    }
+}
+
+fn number_grid(ui: &mut Ui, values: &mut [f64], per_line: usize, numbers: Numbers) {
+    let speed = if numbers == Numbers::Integer {
+        0.05
+    } else {
+        0.01
+    };
+
+    ui.vertical(|ui| {
+        for line in values.chunks_mut(per_line) {
+            ui.horizontal(|ui| {
+                ui.spacing_mut().item_spacing.x = 2.0;
+                for value in line {
+                    number(ui, value, numbers, speed);
+                }
+            });
+        }
+    });
+}
+
+fn checkbox(ui: &mut Ui, value: &mut f64) {
+    let mut is_on = *value != 0.0;
+    if ui.checkbox(&mut is_on, "").changed() {
+        *value = u8::from(is_on).into();
+    }
+}
+
+fn color(ui: &mut Ui, value: &mut [f64]) {
+    // The numbers are what the screen is sent, so they are what egui calls sRGB.
+    let mut bytes = std::array::from_fn(|channel| (value[channel] * 255.0).round() as u8);
+    if ui
+        .color_edit_button_srgba_unmultiplied(&mut bytes)
+        .changed()
+    {
+        for (channel, byte) in value.iter_mut().zip(bytes) {
+            // Three decimals tell every byte apart, and keep a saved case short.
+            *channel = (f64::from(byte) / 255.0 * 1000.0).round() / 1000.0;
+        }
+    }
+
+    let stays_open = MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside);
+    MenuButton::new("r g b a")
+        .config(stays_open)
+        .ui(ui, |ui| number_grid(ui, value, 4, Numbers::Real));
+}
+
+fn drop_down(ui: &mut Ui, value: &mut f64, choices: &[String]) {
+    let current = choices.get(*value as usize).map_or("", String::as_str);
+    let menu = ComboBox::from_id_salt("choice")
+        .selected_text(current)
+        .width(ui.available_width() - 30.0)
+        .truncate();
+
+    menu.show_ui(ui, |ui| {
+        for (index, word) in choices.iter().enumerate() {
+            ui.selectable_value(value, index as f64, word);
+        }
+    });
+}
+
+fn reset_button(ui: &mut Ui, setting: &Setting, value: &mut Vec<f64>) {
+    ui.with_layout(Layout::right_to_left(Align::Min), |ui| {
+        let button = ui.small_button(RichText::new("↺").monospace().size(14.0));
+        let hint = format!("Back to {}", setting.describe(&setting.value));
+        if button.on_hover_text(hint).clicked() {
+            value.clone_from(&setting.value);
+        }
+    });
+}
+
+/// An array of vectors has one to a line. Other numbers come in fours, or in threes for a `mat3`.
+fn numbers_to_a_line(renderer: &Renderer, id: SettingId) -> usize {
+    let mut vectors = renderer
+        .programs()
+        .flat_map(|call| call.bindings.setting_vectors());
+    match vectors.find(|vector| vector.setting == id && vector.numbers.len() > 1) {
+        Some(vector) => vector.numbers.len(),
+        None if renderer.scene().settings[id].value.len() == 9 => 3,
+        None => 4,
+    }
+}
+
+fn control(
+    ui: &mut Ui,
+    setting: &Setting,
+    value: &mut Vec<f64>,
+    per_line: usize,
+    numbers: Numbers,
+) {
+    match &setting.control {
+        Control::Slider { least, greatest } => {
+            slider(ui, &mut value[0], *least..=*greatest, numbers);
+            number(ui, &mut value[0], numbers, (greatest - least) / 400.0);
+        }
+        Control::Checkbox => checkbox(ui, &mut value[0]),
+        Control::Color => color(ui, value),
+        Control::Choice(choices) => drop_down(ui, &mut value[0], choices),
+        Control::Numbers if value.len() > MANY_NUMBERS => {
+            let folded = CollapsingHeader::new(counted(value.len() as u64, "number"));
+            ui.vertical(|ui| {
+                folded.show_unindented(ui, |ui| number_grid(ui, value, per_line, numbers))
+            });
+        }
+        Control::Numbers => number_grid(ui, value, per_line, numbers),
+        Control::Word(word) => {
+            ui.monospace(word);
+        }
+    }
+
+    if *value != setting.value {
+        reset_button(ui, setting, value);
+    }
+}
+
+/// The heading that a setting goes under: its program, with both commands of default levels as one.
+fn heading(setting: &Setting) -> String {
+    setting
+        .group
+        .replace("OuterLevels", "Levels")
+        .replace("InnerLevels", "Levels")
+}
+
+/// Every setting, under a heading for each run of one group.
+pub fn settings(ui: &mut Ui, shown: &mut ShownScene, filter: &mut String) {
+    let renderer = &shown.session.renderer;
+    let scene = renderer.scene();
+    let values = &mut shown.session.values.settings;
+
+    let mut all: Vec<(SettingId, &Setting)> = scene.settings.iter().collect();
+    if all.len() > MANY_SETTINGS {
+        ui.add(
+            egui::TextEdit::singleline(filter)
+                .hint_text("filter")
+                .desired_width(f32::INFINITY),
+        );
+        all.retain(|(_, setting)| {
+            setting
+                .full_name()
+                .to_lowercase()
+                .contains(&filter.trim().to_lowercase())
+        });
+    }
+    for group in all.chunk_by(|(_, one), (_, next)| heading(one) == heading(next)) {
+        let (first_id, first) = group[0];
+        let header = CollapsingHeader::new(heading(first))
+            .id_salt(first_id)
+            .default_open(true);
+
+        header.show_unindented(ui, |ui| {
+            for &(id, setting) in group {
+                let is_integer = shown.integer_settings.contains(&id);
+                let numbers = if is_integer {
+                    Numbers::Integer
+                } else {
+                    Numbers::Real
+                };
+                let per_line = if setting.value.len() > 4 {
+                    numbers_to_a_line(renderer, id)
+                } else {
+                    4
+                };
+
+                let value = &mut values[id];
+                ui.push_id(id, |ui| {
+                    row(ui, &setting.name, |ui| {
+                        if shown.unit_settings.contains(&id) && setting.control == Control::Numbers
+                        {
+                            ui.weak("texture unit");
+                        }
+                        control(ui, setting, value, per_line, numbers)
+                    })
+                });
+            }
+        });
+    }
+}

@@ -1,0 +1,259 @@
+//! Dots over the picture by which control points, and uniforms that are positions, are dragged.
+
+use egui::{Align2, Color32, FontId, Key, Painter, PointerButton, Pos2, Rect, Response, Ui};
+use glam::{DVec3, Vec3};
+use scene::{DrawId, Scene, rewrite};
+
+use crate::document::Document;
+use crate::handle::{Handle, RIM, Target};
+use crate::positions::Space;
+
+/// How near a dot a drag must start, in points.
+const REACH: f32 = 9.0;
+const FEW_HANDLES: usize = 32;
+const POINT_COLOR: Color32 = Color32::from_rgb(255, 235, 153);
+const UNIFORM_COLOR: Color32 = Color32::from_rgb(120, 220, 255);
+const AXIS_KEYS: [(Key, DVec3); 3] = [(Key::X, DVec3::X), (Key::Y, DVec3::Y), (Key::Z, DVec3::Z)];
+
+fn handles(document: &Document) -> Vec<Handle> {
+    let Some(shown) = &document.shown else {
+        return Vec::new();
+    };
+    let session = &shown.session;
+    let to_clip = |draw: DrawId, space: Space| {
+        let matrices = session.renderer.call(draw).matrices(session.frame_inputs());
+        match space {
+            Space::Model => matrices.world_to_clip() * matrices.model,
+            Space::World => matrices.world_to_clip(),
+        }
+    };
+
+    let mut handles: Vec<Handle> = Vec::new();
+    for position in &shown.positions {
+        let mut place = Vec3::ZERO;
+        for (axis, &(setting, index)) in position.coordinates.iter().enumerate() {
+            place[axis] = session.values.settings[setting][index] as f32;
+        }
+
+        // Control points that coincide move together.
+        let space = position.space;
+        let to_clip = to_clip(position.draw, space);
+        let coincides = |other: &&mut Handle| {
+            space == Space::Model
+                && other.space == space
+                && other.place == place
+                && other.to_clip == to_clip
+        };
+        match handles.iter_mut().find(coincides) {
+            Some(Handle {
+                target: Target::Settings(all),
+                ..
+            }) => all.push(position.coordinates.clone()),
+            _ => handles.push(Handle {
+                target: Target::Settings(vec![position.coordinates.clone()]),
+                place,
+                to_clip,
+                space,
+            }),
+        }
+    }
+
+    for (draw, key, place) in document.editing.points.iter() {
+        if !document.editing.has_substitute_for(draw) {
+            handles.push(Handle {
+                target: Target::Point(key),
+                place,
+                to_clip: to_clip(draw, Space::Model),
+                space: Space::Model,
+            });
+        }
+    }
+    handles
+}
+
+/// The handle that a drag from here would take: the closest on the screen, and of two the nearer.
+fn within_reach(handles: &[Handle], area: Rect, pointer: Pos2) -> Option<&Handle> {
+    let with_distance = handles
+        .iter()
+        .filter_map(|handle| Some((handle.on_screen(area)?.distance(pointer), handle)));
+    let (_, handle) = with_distance
+        .filter(|(distance, _)| *distance <= REACH)
+        .min_by(|(one, first), (other, second)| {
+            one.total_cmp(other)
+                .then(first.depth().total_cmp(&second.depth()))
+        })?;
+    Some(handle)
+}
+
+/// Moves what is being dragged. Gives whether the drag is a handle's, and not the camera's.
+pub fn drag(ui: &Ui, pointer: &Response, document: &mut Document) -> bool {
+    let area = pointer.rect;
+    let origin = ui.input(|input| input.pointer.press_origin());
+    let (Some(origin), Some(now)) = (
+        origin.filter(|_| pointer.dragged_by(PointerButton::Primary)),
+        pointer.interact_pointer_pos(),
+    ) else {
+        document.held = None;
+        return false;
+    };
+
+    if pointer.drag_started() && document.shows_handles {
+        document.held = within_reach(&handles(document), area, origin).cloned();
+    }
+    let Some(handle) = document.held.clone() else {
+        return false;
+    };
+
+    let axis = AXIS_KEYS
+        .into_iter()
+        .find(|(key, _)| ui.input(|input| input.key_down(*key)));
+    let place = handle.dragged(now - origin, area, axis.map(|(_, axis)| axis));
+    match (handle.target, &mut document.shown) {
+        (Target::Point(key), _) => document.move_point(&key, place),
+        (Target::Settings(positions), Some(shown)) => {
+            for coordinates in positions {
+                for (axis, (setting, index)) in coordinates.into_iter().enumerate() {
+                    set_coordinate(
+                        &mut shown.session.values.settings[setting][index],
+                        place[axis],
+                    );
+                }
+            }
+        }
+        (Target::Settings(_), None) => {}
+    }
+    true
+}
+
+/// A float's own digits are kept, and not those that widening it would add.
+fn set_coordinate(number: &mut f64, coordinate: f32) {
+    if *number as f32 != coordinate {
+        *number = rewrite::number_text(coordinate.into())
+            .parse()
+            .unwrap_or(*number);
+    }
+}
+
+pub fn paint(ui: &Ui, area: Rect, document: &Document) {
+    let painter = ui.painter_at(area);
+    let mut handles = handles(document);
+    if handles.is_empty() {
+        let text = "nothing to drag: this scene gives no control points, and no uniform that is a position";
+        painter.text(
+            area.center_top() + egui::vec2(0.0, 10.0),
+            Align2::CENTER_TOP,
+            text,
+            FontId::proportional(13.0),
+            Color32::WHITE,
+        );
+    }
+
+    if let Some(shown) = &document.shown {
+        paint_names(&painter, area, &handles, shown.session.scene());
+    }
+
+    // Among many, the far ones are small and dim, and so tell themselves from the near.
+    handles.sort_by(|one, other| other.depth().total_cmp(&one.depth()));
+    for (rank, handle) in handles.iter().enumerate() {
+        let nearness = if handles.len() > FEW_HANDLES && handle.space == Space::Model {
+            rank as f32 / handles.len() as f32
+        } else {
+            1.0
+        };
+        paint_dot(
+            &painter,
+            area,
+            handle,
+            2.0 + 2.0 * nearness,
+            0.35 + 0.65 * nearness,
+        );
+    }
+
+    let pointer = ui
+        .ctx()
+        .pointer_hover_pos()
+        .filter(|_| !ui.input(|input| input.pointer.any_down()));
+    if let Some(handle) = pointer.and_then(|pointer| within_reach(&handles, area, pointer)) {
+        paint_dot(&painter, area, handle, 6.5, 1.0);
+        ui.ctx().set_cursor_icon(egui::CursorIcon::Grab);
+    }
+}
+
+fn paint_dot(painter: &Painter, area: Rect, handle: &Handle, radius: f32, opacity: f32) {
+    let color = match handle.space {
+        Space::Model => POINT_COLOR,
+        Space::World => UNIFORM_COLOR,
+    };
+    if let Some(place) = handle.on_screen(area) {
+        let outline = (1.0, Color32::BLACK.gamma_multiply(opacity));
+        if handle.is_in_view() {
+            painter.circle(place, radius, color.gamma_multiply(opacity), outline);
+        } else {
+            painter.circle_stroke(place, radius + 1.0, (2.0, color));
+        }
+    }
+}
+
+/// The name of the setting that a handle moves, unless it is a control point.
+fn name_of<'a>(handle: &Handle, scene: &'a Scene) -> Option<&'a str> {
+    let (Target::Settings(positions), Space::World) = (&handle.target, handle.space) else {
+        return None;
+    };
+    let (setting, _) = positions[0][0];
+    let name = &scene.settings[setting].name;
+
+    let is_split = positions[0].iter().any(|&(other, _)| other != setting);
+    let axis_letters = usize::from(is_split);
+    Some(&name[..name.len() - axis_letters])
+}
+
+/// Where a name of this size goes: on the side of its dot that has room, and clear of those `taken`.
+fn place_name(size: egui::Vec2, dot: Pos2, area: Rect, taken: &[Rect]) -> Rect {
+    let (anchor, gap) = if dot.x > area.center().x {
+        (Align2::RIGHT_CENTER, -10.0)
+    } else {
+        (Align2::LEFT_CENTER, 10.0)
+    };
+    let inwards = (area.center().y - dot.y).signum();
+    let next_line = egui::vec2(0.0, inwards * (size.y + 1.0));
+
+    let mut place = anchor.anchor_size(dot + egui::vec2(gap, 0.0), size);
+    while taken.iter().any(|other| other.intersects(place)) {
+        place = place.translate(next_line);
+    }
+    place
+}
+
+fn paint_names(painter: &Painter, area: Rect, handles: &[Handle], scene: &Scene) {
+    let mut taken = Vec::new();
+    for handle in handles {
+        let (Some(name), Some(dot)) = (name_of(handle, scene), handle.on_screen(area)) else {
+            continue;
+        };
+
+        let text = painter.layout_no_wrap(name.into(), FontId::proportional(12.0), UNIFORM_COLOR);
+        let place = place_name(text.size(), dot, area, &taken);
+        painter.galley(place.min, text, UNIFORM_COLOR);
+        taken.push(place);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_of_lights_in_one_corner_stay_apart_and_in_the_picture() {
+        let area = Rect::from_min_size(Pos2::ZERO, egui::vec2(600.0, 400.0));
+        let rim = area.shrink(RIM);
+        for dot in [rim.left_top(), rim.right_bottom()] {
+            let mut taken: Vec<Rect> = Vec::new();
+            for _ in 0..4 {
+                let place = place_name(egui::vec2(120.0, 14.0), dot, area, &taken);
+                assert!(area.contains_rect(place));
+                assert!(taken.iter().all(|other| !other.intersects(place)));
+                taken.push(place);
+            }
+        }
+    }
+}

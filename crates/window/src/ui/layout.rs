@@ -1,0 +1,230 @@
+//! One pass over the window: the gallery, or the picture with its panes; then what lies over those.
+
+use egui::{CentralPanel, Panel, Rangef, Rect, Ui};
+use session::Subject;
+
+use super::dock::{Dock, Tab};
+use super::gallery::Gallery;
+use super::{notices, panel, picture, status};
+use crate::actions::{self, Action};
+use crate::app::{App, Leaving};
+use crate::document::Document;
+use crate::memory::{Memory, Panes};
+
+const LEAST_CONTROLS_WIDTH: f32 = 300.0;
+const LEAST_SIDE_WIDTH: f32 = 160.0;
+const LEAST_BOTTOM_HEIGHT: f32 = 90.0;
+/// The share of the height that the bottom pane starts with.
+const USUAL_BOTTOM_SHARE: f32 = 0.45;
+/// What the panes leave of the picture's width and height, where the window has that much.
+const LEAST_PICTURE_SIDE: f32 = 160.0;
+
+/// What the layout keeps from one frame to the next.
+pub struct Layout {
+    /// While it shows.
+    gallery: Option<Gallery>,
+    side: Dock,
+    bottom: Dock,
+    panes: Panes,
+    /// What was last written to the memory.
+    remembered_panes: Panes,
+    remembered_subject: Option<Subject>,
+    /// The top left of the scene's picture, in pixels from the window's.
+    pub picture_corner: [i32; 2],
+}
+
+/// One pane's size in one frame. egui keeps a size too, but would lose the user's in a window that
+/// is made small for a while.
+struct PaneSize {
+    now: f32,
+    allowed: Rangef,
+}
+
+impl PaneSize {
+    fn within(room: f32, least: f32, wanted: f32) -> Self {
+        let allowed = Rangef::new(least, (room - LEAST_PICTURE_SIDE).max(least));
+        Self {
+            now: allowed.clamp(wanted),
+            allowed,
+        }
+    }
+
+    /// Only a drag of its edge can give the panel another size.
+    fn apply(&self, ui: &Ui, panel: Panel) -> Panel {
+        let may_be_dragged =
+            ui.ctx().dragged_id().is_some() || ui.ctx().drag_stopped_id().is_some();
+
+        let range = if may_be_dragged {
+            self.allowed
+        } else {
+            Rangef::point(self.now)
+        };
+        panel
+            .resizable(true)
+            .default_size(self.now)
+            .size_range(range)
+    }
+
+    /// The size that the user has dragged it to, if they have.
+    fn dragged_to(&self, shown: f32) -> Option<u16> {
+        ((shown - self.now).abs() >= 1.0).then_some(shown.round() as u16)
+    }
+}
+
+impl Layout {
+    pub fn new(panes: Panes) -> Self {
+        Self {
+            gallery: None,
+            side: Dock::new([Tab::Findings, Tab::Patch]),
+            bottom: Dock::new([Tab::Source, Tab::Buffers]),
+            panes,
+            remembered_panes: panes,
+            remembered_subject: None,
+            picture_corner: [0, 0],
+        }
+    }
+
+    pub fn show(&mut self, ui: &mut Ui, app: &mut App) {
+        for action in actions::pressed(ui.ctx()) {
+            app.act(action);
+        }
+        if picture::is_dragging(ui)
+            && let Some(shown) = app.shown_mut()
+        {
+            shown.put_off_inspection();
+        }
+        app.tick();
+
+        let main_area = if app.shows_gallery {
+            self.show_gallery(ui, app)
+        } else {
+            self.show_scene(ui, app)
+        };
+        if !ui.input(|input| input.pointer.any_down()) {
+            app.end_gesture();
+            self.remember(app);
+        }
+
+        notices::unsaved(ui, main_area, app);
+        if let Some(toast) = &app.toast {
+            notices::toast(ui, main_area, &toast.text);
+        }
+        if app.shows_help {
+            notices::keys(ui, main_area);
+        }
+    }
+
+    fn remember(&mut self, app: &App) {
+        let Some(document) = &app.document else {
+            return;
+        };
+        self.panes.shows_controls = app.shows_panel;
+        self.panes.shows_findings = document.view.wants_findings;
+
+        if self.panes != self.remembered_panes {
+            Memory::update(|memory| memory.panes = self.panes);
+            self.remembered_panes = self.panes;
+        }
+        if self.remembered_subject.as_ref() != Some(&document.subject) {
+            Memory::update(|memory| memory.note_opened(&document.subject));
+            self.remembered_subject = Some(document.subject.clone());
+        }
+    }
+
+    /// Gives the area that it takes.
+    fn show_gallery(&mut self, ui: &mut Ui, app: &mut App) -> Rect {
+        let area = ui.max_rect();
+        let gallery = self
+            .gallery
+            .get_or_insert_with(|| Gallery::new(Memory::load().recent));
+        let frame = egui::Frame::central_panel(ui.style()).inner_margin(16.0);
+        let chosen = CentralPanel::default()
+            .frame(frame)
+            .show(ui, |ui| gallery.show(ui));
+
+        if let Some(subject) = chosen.inner {
+            app.leave(Leaving::Open(subject));
+        }
+        area
+    }
+
+    /// Gives the place that is left for the frame's figures.
+    fn show_controls(&mut self, ui: &mut Ui, app: &mut App) -> Rect {
+        let room = ui.available_width();
+        let size = PaneSize::within(room, LEAST_CONTROLS_WIDTH, self.panes.controls_width.into());
+        let controls = size.apply(ui, Panel::left("controls"));
+
+        let shown = controls.show(ui, |ui| {
+            let status_area = panel::show(&mut ui.new_child(egui::UiBuilder::new()), app);
+            ui.take_available_space();
+            status_area
+        });
+        if let Some(width) = size.dragged_to(shown.response.rect.width()) {
+            self.panes.controls_width = width;
+        }
+        shown.inner
+    }
+
+    /// The bottom one comes first, so that a line of source has the width of both.
+    fn show_docks(&mut self, ui: &mut Ui, document: &mut Document) {
+        if document.source.must_scroll {
+            self.bottom.bring_to_front(Tab::Source);
+        }
+
+        let room = ui.available_height();
+        let wanted = self
+            .panes
+            .bottom_height
+            .map_or((USUAL_BOTTOM_SHARE * room).round(), f32::from);
+        let size = PaneSize::within(room, LEAST_BOTTOM_HEIGHT, wanted);
+        let bottom = size.apply(ui, Panel::bottom("bottom"));
+        if let Some(height) = self
+            .bottom
+            .show(ui, bottom, document)
+            .and_then(|shown| size.dragged_to(shown.y))
+        {
+            self.panes.bottom_height = Some(height);
+        }
+
+        let room = ui.available_width();
+        let size = PaneSize::within(room, LEAST_SIDE_WIDTH, self.panes.side_width.into());
+        let side = size.apply(ui, Panel::right("side"));
+        if let Some(width) = self
+            .side
+            .show(ui, side, document)
+            .and_then(|shown| size.dragged_to(shown.x))
+        {
+            self.panes.side_width = width;
+        }
+    }
+
+    /// Gives the area of the picture.
+    fn show_scene(&mut self, ui: &mut Ui, app: &mut App) -> Rect {
+        self.gallery = None;
+        let status_area = app.shows_panel.then(|| self.show_controls(ui, app));
+        app.set_checkpoint();
+
+        let Some(document) = &mut app.document else {
+            return ui.max_rect();
+        };
+        self.show_docks(ui, document);
+        let central = CentralPanel::no_frame().show(ui, |ui| {
+            self.picture_corner = picture::show(ui, document, app.drag_target);
+            ui.max_rect()
+        });
+        let picture_area = central.inner;
+
+        // The frame's figures are known only now that it has been drawn.
+        if status_area.is_some_and(|area| status::show(ui, area, document)) {
+            document.view.wants_findings = true;
+            self.side.bring_to_front(Tab::Findings);
+        }
+        if let Some(action) = notices::problems(ui, picture_area, document) {
+            app.act(action);
+        }
+        if status_area.is_none() && notices::way_to_controls(ui, picture_area) {
+            app.act(Action::Panel);
+        }
+        picture_area
+    }
+}

@@ -1,0 +1,258 @@
+//! A shader's text, with the values of one run at the ends of its lines.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use diagnostics::{Severity, Source};
+use egui::{Color32, Label, RichText, ScrollArea, Sense, TextStyle, Ui};
+use inspect::trace::{Expression, Number, Run, Step};
+
+use super::highlight::{self, Kind};
+use super::style;
+use crate::source_view::SourceView;
+
+const VALUE_COLOR: Color32 = Color32::from_rgb(240, 200, 110);
+/// In characters: a line's number with the gap after it, and the gap before a value.
+const MARGIN: usize = 6;
+const GAP: &str = "   ";
+
+/// The steps that pass a test, under their line and what they assign. The start and the step of a `for`
+/// go together, so that each turn shows the counter that its body saw.
+pub fn by_site(
+    run: &Run,
+    is_wanted: impl Fn(&Step) -> bool,
+) -> BTreeMap<(usize, &str), Vec<&Step>> {
+    let mut sites: BTreeMap<_, Vec<&Step>> = BTreeMap::new();
+    for step in run.steps.iter().filter(|step| is_wanted(step)) {
+        sites
+            .entry((step.site.span.line(), step.site.text.as_str()))
+            .or_default()
+            .push(step);
+    }
+    sites
+}
+
+/// What one line assigned, in the turn that is on show.
+struct Value<'a> {
+    step: &'a Step,
+    text: String,
+}
+
+impl<'a> Value<'a> {
+    fn of(steps: &[&'a Step], turn: usize) -> Self {
+        let last = steps.len() - 1;
+        let turn = turn.min(last);
+        let step = steps[turn];
+
+        let count = if last > 0 {
+            format!(" [turn {turn} of 0-{last}]")
+        } else {
+            String::new()
+        };
+        let text = format!(
+            "{GAP}{} = {}{count}",
+            step.name,
+            step.value_with(Number::brief)
+        );
+        Self { step, text }
+    }
+
+    fn show(&self, ui: &mut Ui) {
+        let color = if self.step.is_finite() {
+            VALUE_COLOR
+        } else {
+            style::color_of(Severity::Error)
+        };
+        let text = RichText::new(&self.text).monospace().color(color);
+        ui.label(text).on_hover_text(self.step.value_text());
+    }
+}
+
+/// One row of the pane. A value with no room after its line gets a row under it.
+struct Row<'a> {
+    /// Counted from 1.
+    line: usize,
+    has_code: bool,
+    /// The characters that it takes, and those before its first word.
+    width: usize,
+    indent: usize,
+    values: Vec<Value<'a>>,
+}
+
+/// `room` is in characters.
+fn rows<'a>(source: &Source, run: Option<&'a Run>, turn: usize, room: usize) -> Vec<Row<'a>> {
+    let is_of_file = |step: &Step| step.site.span.source.path == source.path;
+    let sites = run.map(|run| by_site(run, is_of_file)).unwrap_or_default();
+    let width_of = |text: &str| MARGIN + text.replace('\t', "    ").chars().count();
+
+    let mut rows = Vec::new();
+    for (line, text) in (1..).zip(source.text.lines()) {
+        let indent = width_of(&text[..text.len() - text.trim_start().len()]);
+        let mut row = Row {
+            line,
+            has_code: true,
+            width: width_of(text),
+            indent,
+            values: Vec::new(),
+        };
+
+        for (_, steps) in sites.range((line, "")..(line + 1, "")) {
+            let value = Value::of(steps, turn);
+            if row.width + value.text.len() > room {
+                rows.push(row);
+                row = Row {
+                    line,
+                    has_code: false,
+                    width: indent,
+                    indent,
+                    values: Vec::new(),
+                };
+            }
+            row.width += value.text.len();
+            row.values.push(value);
+        }
+        rows.push(row);
+    }
+    rows
+}
+
+/// What is to be known of a run before its values are read.
+fn caveats(ui: &mut Ui, run: &Run) {
+    if run.first_non_finite().is_some() {
+        let text = format!("NaN or infinity: {}", run.origin_of_non_finite());
+        style::message(ui, &text, style::color_of(Severity::Error));
+    }
+    if run.is_cut_short {
+        ui.weak(format!("cut short after {} steps", run.steps.len()));
+    }
+}
+
+/// Gives the variable that was clicked.
+pub fn show(
+    ui: &mut Ui,
+    source: &Arc<Source>,
+    run: Option<&Run>,
+    place: &mut SourceView,
+) -> Option<Expression> {
+    if let Some(run) = run {
+        caveats(ui, run);
+    }
+
+    let lines = highlight::lines(&source.text);
+    let font = TextStyle::Monospace.resolve(ui.style());
+    let character_width = ui.fonts_mut(|fonts| fonts.glyph_width(&font, '0'));
+    let rows = rows(
+        source,
+        run,
+        place.turn,
+        (ui.available_width() / character_width) as usize,
+    );
+    let lit = place
+        .line
+        .as_ref()
+        .filter(|line| line.source.path == source.path)
+        .map(|line| line.line());
+
+    ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
+    ui.spacing_mut().item_spacing = egui::Vec2::ZERO;
+    let row_height = ui.text_style_height(&TextStyle::Monospace);
+    ui.spacing_mut().interact_size.y = row_height;
+
+    // A file opens at its first value, and keeps its place from then on.
+    let id = egui::Id::unique(("listing", &source.path));
+    let is_new = run.is_some()
+        && !ui.data_mut(|data| std::mem::replace(data.get_temp_mut_or(id, false), true));
+    let first_value = rows
+        .iter()
+        .position(|row| !row.values.is_empty())
+        .filter(|_| is_new);
+    let lit_row = rows.iter().position(|row| Some(row.line) == lit);
+    let must_scroll = std::mem::take(&mut place.must_scroll);
+
+    let mut area = ScrollArea::both().id_salt(id).auto_shrink(false);
+    if let Some(index) = lit_row.filter(|_| must_scroll).or(first_value) {
+        area = area.vertical_scroll_offset(index.saturating_sub(3) as f32 * row_height);
+    }
+
+    let mut clicked = None;
+    area.show_rows(ui, row_height, rows.len(), |ui, visible| {
+        for row in &rows[visible] {
+            ui.horizontal(|ui| {
+                if row.has_code {
+                    line_number(ui, source, row.line, lit, place);
+                    let pieces = lines.get(row.line - 1).map_or(&[][..], Vec::as_slice);
+                    if let Some(variable) = code(ui, pieces, run) {
+                        clicked = Some(Expression {
+                            file: source.path.display().to_string(),
+                            line: row.line,
+                            text: variable.to_owned(),
+                            stage: run.map(|run| run.stage),
+                        });
+                    }
+                } else {
+                    ui.add_space(row.indent as f32 * character_width);
+                }
+
+                for value in &row.values {
+                    value.show(ui);
+                }
+            });
+        }
+    });
+    clicked
+}
+
+/// A click lights the line.
+fn line_number(
+    ui: &mut Ui,
+    source: &Arc<Source>,
+    line: usize,
+    lit: Option<usize>,
+    place: &mut SourceView,
+) {
+    let background = if lit == Some(line) {
+        style::ACCENT
+    } else {
+        Color32::TRANSPARENT
+    };
+    let number = RichText::new(format!("{line:4}  "))
+        .monospace()
+        .weak()
+        .background_color(background);
+
+    if ui.add(Label::new(number).sense(Sense::click())).clicked() {
+        place.line = source
+            .text
+            .lines()
+            .nth(line - 1)
+            .map(|text| source.span_of(text));
+    }
+}
+
+/// One line. Gives the variable that was clicked.
+fn code<'a>(ui: &mut Ui, pieces: &[(Kind, &'a str)], run: Option<&Run>) -> Option<&'a str> {
+    let mut clicked = None;
+    for &(kind, text) in pieces {
+        let label = Label::new(RichText::new(text).monospace().color(kind.color()));
+        if kind != Kind::Variable {
+            ui.add(label);
+            continue;
+        }
+
+        let response = ui
+            .add(label.sense(Sense::click()))
+            .on_hover_cursor(egui::CursorIcon::PointingHand);
+        let response = response.on_hover_ui(|ui| {
+            let name = text.split('.').next().unwrap_or(text);
+            let given = run
+                .into_iter()
+                .flat_map(|run| run.inputs.iter().chain(&run.uniforms));
+            for step in given.filter(|step| step.name.split('[').next() == Some(name)) {
+                ui.monospace(format!("{} = {}", step.name, step.value_text()));
+            }
+            ui.weak("Click to paint it over the surface");
+        });
+        clicked = clicked.or(response.clicked().then_some(text));
+    }
+    clicked
+}

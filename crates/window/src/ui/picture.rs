@@ -1,0 +1,192 @@
+//! The part of the window that the scene is drawn in: what the pointer does there, and the text
+//! over it.
+
+use egui::{
+    Color32, ColorImage, PointerButton, Pos2, Rect, Response, Sense, TextureOptions, Ui, pos2,
+};
+use glam::{UVec2, Vec2, vec2};
+use inspect::lettering::{Anchor, Lettering, Sticker};
+use inspect::overlay;
+use scene::DrawState;
+use session::Session;
+
+use super::handles;
+use crate::canvas::Quality;
+use crate::document::Document;
+use crate::orbit::{DragTarget, Orbit};
+use crate::shown::{Hand, Playback};
+
+/// Points of scrolling that double the picture's size.
+const SCROLL_PER_DOUBLING: f32 = 240.0;
+
+/// Brings the document's frame up to date, at the size of `ui`. Gives its top left in pixels.
+pub fn show(ui: &mut Ui, document: &mut Document, drag_target: DragTarget) -> [i32; 2] {
+    let area = ui.max_rect();
+    let in_pixels = |corner: Pos2| (vec2(corner.x, corner.y) * ui.pixels_per_point()).round();
+    let corner = in_pixels(area.min);
+    let size = in_pixels(area.max) - corner;
+
+    if size.min_element() >= 1.0 {
+        // Its rim is left to the edges of the panes, by which those are resized.
+        let rim = ui.style().interaction.resize_grab_radius_side;
+        let mut pointer = ui.allocate_rect(area.shrink(rim), Sense::CLICK | Sense::DRAG);
+        pointer.rect = area;
+        let is_of_handle = handles::drag(ui, &pointer, document);
+        if let Some(shown) = document.shown.as_mut().filter(|_| !is_of_handle) {
+            move_camera(ui, &pointer, &mut shown.session, drag_target);
+        }
+        select_if_clicked(ui, &pointer, document);
+
+        let lettering = Lettering::with_scale(ui.pixels_per_point().round() as u32);
+        let hand = if is_dragging(ui) {
+            Hand::Dragging
+        } else {
+            Hand::Still
+        };
+        for sticker in refresh(document, size, hand, lettering) {
+            paint_sticker(ui, corner, &sticker);
+        }
+        if document.shows_handles {
+            handles::paint(ui, area, document);
+        }
+        // A scroll ends with no event, so the frame after a draft has to be asked for.
+        let is_draft = document
+            .shown
+            .as_ref()
+            .is_some_and(|shown| shown.quality != Quality::Full);
+        if document.has_stale_draft || (is_draft && !ui.input(|input| input.pointer.any_down())) {
+            ui.ctx().request_repaint();
+        }
+        if let Some(traced) = document.view.traced {
+            let point = area.center() + egui::vec2(traced.x, traced.y) * area.height();
+            ui.painter()
+                .circle_stroke(point, 6.0, (3.0, Color32::BLACK));
+            ui.painter()
+                .circle_stroke(point, 6.0, (1.5, Color32::WHITE));
+        }
+    }
+    corner.as_ivec2().to_array()
+}
+
+/// Whether the user is in the middle of a drag, of anything, or of a scroll.
+pub fn is_dragging(ui: &Ui) -> bool {
+    ui.input(|input| {
+        let is_held = input.pointer.any_down() && input.pointer.is_decidedly_dragging();
+        is_held || input.smooth_scroll_delta != egui::Vec2::ZERO || input.zoom_delta() != 1.0
+    })
+}
+
+fn move_camera(ui: &Ui, pointer: &Response, session: &mut Session, drag_target: DragTarget) {
+    let modifiers = ui.input(|input| input.modifiers);
+    let projection = match session.scene().main_draw() {
+        Some(draw) => draw.state.projection,
+        None => DrawState::default().projection,
+    };
+    let mut orbit = Orbit {
+        home: session.renderer.home,
+        projection,
+        target: if modifiers.command {
+            DragTarget::Global
+        } else {
+            drag_target
+        },
+        values: &mut session.values,
+    };
+
+    let drag = vec2(pointer.drag_delta().x, pointer.drag_delta().y) / pointer.rect.height();
+    if drag != Vec2::ZERO {
+        if pointer.dragged_by(PointerButton::Primary) && !modifiers.shift {
+            orbit.turn(drag);
+        } else {
+            orbit.pan(drag);
+        }
+    }
+
+    let pinch = ui.input(|input| input.zoom_delta());
+    let scroll = ui.input(|input| input.smooth_scroll_delta.y);
+    let factor = pinch * (scroll / SCROLL_PER_DOUBLING).exp2();
+    if pointer.hovered() && factor != 1.0 {
+        orbit.zoom(factor);
+    }
+}
+
+fn select_if_clicked(ui: &Ui, pointer: &Response, document: &mut Document) {
+    let click = pointer.interact_pointer_pos().filter(|_| pointer.clicked());
+    let (Some(click), Some(shown)) = (click, &document.shown) else {
+        return;
+    };
+
+    let offset = (click - pointer.rect.min) * ui.pixels_per_point();
+    let pixel = [offset.x as u32, offset.y as u32];
+    let picked = shown.with_probe(&document.view, shown.session.size, |probe, options| {
+        overlay::pick(probe, options, pixel)
+    });
+    document.view.selected = picked.unwrap_or(None);
+    document.shows_patch = document.view.selected.is_some();
+
+    let size = UVec2::from(shown.session.size).as_vec2();
+    let middle_of_pixel = UVec2::from(pixel).as_vec2() + 0.5;
+    let is_on_surface = document.view.selected.is_some() || shown.shows_something_at(pixel);
+    document.view.traced = is_on_surface.then(|| (middle_of_pixel - size / 2.0) / size.y);
+}
+
+/// Draws the frame if it is out of date, and gives the text that goes over it.
+fn refresh(document: &mut Document, size: Vec2, hand: Hand, lettering: Lettering) -> Vec<Sticker> {
+    let playback = if document.is_playing() {
+        Playback::Playing
+    } else {
+        Playback::Stopped
+    };
+    let mut stickers = Vec::new();
+
+    if let Some(shown) = &mut document.shown {
+        let size = size.as_uvec2().to_array();
+        shown.refresh(&document.view, size, playback, hand);
+        stickers = shown.with_probe(&document.view, size, |probe, options| {
+            overlay::captions(probe, options, lettering)
+        });
+    } else if !document.report.has_errors() {
+        stickers.push(
+            lettering
+                .plate("loading")
+                .placed(Anchor::CENTER, size / 2.0),
+        );
+    }
+
+    if document.view.frozen.is_some() {
+        let top = vec2(size.x / 2.0, lettering.pixels(10.0));
+        stickers.push(
+            lettering
+                .plate("tessellation frozen")
+                .placed(Anchor::TOP_CENTER, top),
+        );
+    }
+    stickers
+}
+
+/// Shows a sticker pixel for pixel. egui frees its texture once this frame is painted.
+fn paint_sticker(ui: &Ui, picture_corner: Vec2, sticker: &Sticker) {
+    let largest = ui.input(|input| input.max_texture_side);
+    let size = [
+        sticker.image.width() as usize,
+        sticker.image.height() as usize,
+    ];
+    if size.iter().any(|&side| side > largest) {
+        return;
+    }
+
+    let image = ColorImage::from_rgba_unmultiplied(size, &sticker.image);
+    let texture = ui
+        .ctx()
+        .load_texture("sticker", image, TextureOptions::NEAREST);
+
+    let corner = picture_corner + sticker.corner.as_vec2();
+    let in_pixels = Rect::from_min_size(pos2(corner.x, corner.y), texture.resolution_vec2());
+    let whole_texture = Rect::from_min_max(Pos2::ZERO, pos2(1.0, 1.0));
+    ui.painter().image(
+        texture.id(),
+        in_pixels / ui.pixels_per_point(),
+        whole_texture,
+        Color32::WHITE,
+    );
+}

@@ -1,0 +1,149 @@
+//! The source pane: the choice of a stage, a run and a file, over that file's listing.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use diagnostics::Source;
+use egui::{ComboBox, Slider, Ui};
+use files::gallery;
+use gl_types::Stage;
+use inspect::trace::painting::Show;
+use inspect::trace::{Run, Trace};
+
+use super::{editor, listing};
+use crate::document::Document;
+use crate::source_view::SourceView;
+
+pub fn show(ui: &mut Ui, document: &mut Document) {
+    let Some(shown) = &document.shown else {
+        return;
+    };
+    let place = &mut document.source;
+    let traced = shown
+        .inspection
+        .trace
+        .as_ref()
+        .filter(|_| document.view.traced.is_some());
+    let trace = traced.and_then(|traced| traced.as_ref().ok());
+
+    let mut run = None;
+    let mut source = None;
+    ui.horizontal_wrapped(|ui| {
+        run = trace.and_then(|trace| choose_run(ui, trace, place));
+        source = choose_file(ui, run, place);
+        if let Some(source) = source
+            .as_ref()
+            .filter(|source| !gallery::holds(&source.path))
+        {
+            editor::button(ui, source, place);
+        }
+
+        if document.view.show.is_some() && ui.button("Stop painting").clicked() {
+            document.view.show = None;
+        }
+        if let Some(painting) = &shown.painting {
+            ui.label(painting.summary().replace('`', ""));
+        }
+    });
+
+    match (&source, traced) {
+        (Some(source), _) => {
+            if let Some(expression) = listing::show(ui, source, run, place) {
+                document.view.show = Some(Show {
+                    expression,
+                    range: None,
+                });
+            }
+        }
+        (None, Some(Err(problem))) => drop(ui.label(problem.message())),
+        (None, _) => {
+            drop(ui.weak("tracing; the first time, the driver has to compile a copy of each stage"))
+        }
+    }
+}
+
+/// A tab for each stage, and a slider for its runs.
+fn choose_run<'a>(ui: &mut Ui, trace: &'a Trace, place: &mut SourceView) -> Option<&'a Run> {
+    let stages: Vec<&[Run]> = trace
+        .runs
+        .chunk_by(|one, next| one.stage == next.stage)
+        .collect();
+    let has_file = |runs: &&&[Run]| {
+        runs[0]
+            .sources
+            .iter()
+            .any(|source| Some(&source.path) == place.file.as_ref())
+    };
+    let of_finding = stages.iter().find(has_file).filter(|_| place.must_scroll);
+    let chosen = stages
+        .iter()
+        .find(|runs| Some(runs[0].stage) == place.stage);
+    let mut runs = *of_finding.or(chosen).or(stages.last())?;
+
+    for &other in &stages {
+        if ui
+            .selectable_label(other[0].stage == runs[0].stage, other[0].stage.short_name())
+            .clicked()
+        {
+            runs = other;
+            *place = SourceView::default();
+        }
+    }
+    place.stage = Some(runs[0].stage);
+
+    place.run = place.run.min(runs.len() - 1);
+    ui.spacing_mut().slider_width = 70.0;
+    if runs.len() > 1 {
+        ui.label(if runs[0].stage == Stage::Vertex {
+            "vertex"
+        } else {
+            "invocation"
+        });
+        ui.add(Slider::new(&mut place.run, 0..=runs.len() - 1));
+    }
+    let run = &runs[place.run];
+
+    let turns = listing::by_site(run, |_| true)
+        .values()
+        .map(Vec::len)
+        .max()
+        .unwrap_or(0);
+    if turns > 1 {
+        ui.label("turn");
+        ui.add(Slider::new(&mut place.turn, 0..=turns - 1));
+    }
+    ui.separator();
+    ui.weak(&run.title);
+    Some(run)
+}
+
+/// The run's own file or one of its includes; or else the file of a finding.
+fn choose_file(ui: &mut Ui, run: Option<&Run>, place: &mut SourceView) -> Option<Arc<Source>> {
+    let sources = run.map_or(&[][..], |run| &run.sources);
+    let of_finding = place.line.as_ref().map(|line| &line.source);
+    let mut known = sources.iter().chain(of_finding);
+    let source = known
+        .clone()
+        .find(|source| Some(&source.path) == place.file.as_ref())
+        .or(known.next())?
+        .clone();
+
+    let name = |path: &Path| {
+        path.file_name()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into_owned()
+    };
+    if sources.len() < 2 {
+        ui.monospace(name(&source.path));
+        return Some(source);
+    }
+    ComboBox::from_id_salt("file")
+        .selected_text(name(&source.path))
+        .show_ui(ui, |ui| {
+            for other in sources {
+                ui.selectable_value(&mut place.file, Some(other.path.clone()), name(&other.path));
+            }
+        });
+    Some(source)
+}

@@ -1,0 +1,46 @@
+//! The foot of the controls: what the last frame took, and the count of warnings.
+
+use diagnostics::{Severity, counted};
+use egui::{Align, Layout, Rect, RichText, Ui, UiBuilder};
+
+use super::style;
+use crate::canvas::Quality;
+use crate::document::Document;
+
+/// Gives whether the count of warnings was clicked.
+pub fn show(ui: &mut Ui, area: Rect, document: &Document) -> bool {
+    let Some(shown) = document.shown.as_ref().filter(|_| document.stall.is_none()) else {
+        return false;
+    };
+    let mut row = ui.new_child(
+        UiBuilder::new()
+            .id_salt("status")
+            .max_rect(area)
+            .layout(Layout::right_to_left(Align::Center)),
+    );
+
+    let warnings = document.report.count(Severity::Warning)
+        + shown.inspection.findings.count(Severity::Warning);
+    let text = RichText::new(counted(warnings as u64, "warning"))
+        .color(style::color_of(Severity::Warning));
+    let is_clicked = warnings > 0
+        && row
+            .small_button(text)
+            .on_hover_text("Show the findings")
+            .clicked();
+
+    let milliseconds = shown.frame_time.as_secs_f64() * 1e3;
+    let draft = if shown.quality == Quality::Full {
+        ""
+    } else {
+        " (draft)"
+    };
+    let figures = format!(
+        "{milliseconds:.1} ms{draft}  {}",
+        counted(shown.primitives, "primitive")
+    );
+    row.with_layout(Layout::left_to_right(Align::Center), |ui| {
+        ui.add(egui::Label::new(RichText::new(figures).monospace().size(11.5)).truncate())
+    });
+    is_clicked
+}

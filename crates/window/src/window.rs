@@ -1,0 +1,306 @@
+//! The operating system's window: its events, its timers, and putting a frame and the panels on it.
+
+use std::ops::ControlFlow;
+use std::sync::Mutex;
+use std::time::{Duration, Instant};
+
+use diagnostics::Result;
+use egui_glow::EguiGlow;
+use gpu::Screen;
+use winit::dpi::{LogicalSize, PhysicalPosition, PhysicalSize};
+use winit::event::{ElementState, WindowEvent};
+use winit::event_loop::{ActiveEventLoop, EventLoopProxy};
+use winit::monitor::MonitorHandle;
+use winit::window::{WindowAttributes, WindowId};
+
+use super::Launch;
+use super::app::{App, Leaving};
+use super::loader::{Delivery, Loader, Watching};
+use super::memory::{Memory, Panes};
+use super::stall::Placement;
+use super::ui::{self, Layout};
+
+const USUAL_SAMPLES: u32 = 4;
+/// A swap can fail for a while as the display changes, or a remote desktop connects again.
+const MOST_FAILED_SWAPS: u32 = 20;
+const SWAP_RETRY: Duration = Duration::from_millis(250);
+/// The panel needs this much height even beside a small picture.
+const LEAST_HEIGHT: u32 = 420;
+
+/// What other threads tell the window.
+pub enum Signal {
+    Loaded(Box<Delivery>),
+    Repaint(Instant),
+}
+
+pub struct Window {
+    app: App,
+    layout: Layout,
+    egui: EguiGlow,
+    screen: Screen,
+    /// When to paint next, if nothing happens before.
+    alarm: Option<Instant>,
+    /// The time between two refreshes of the monitor. It paces animation where a swap does not
+    /// wait.
+    refresh_interval: Duration,
+    is_hidden: bool,
+    /// In a row.
+    failed_swaps: u32,
+    title: String,
+}
+
+impl Window {
+    pub fn open(
+        events: &ActiveEventLoop,
+        launch: Launch,
+        picture_size: [u32; 2],
+        signals: &EventLoopProxy<Signal>,
+    ) -> Result<Self> {
+        let monitor = events
+            .primary_monitor()
+            .or_else(|| events.available_monitors().next());
+        let panes = Memory::load().panes;
+        let attributes = winit::window::Window::default_attributes().with_title("tesslab");
+        let attributes = match &launch.handover {
+            Some(handover) => in_place_of(handover.placement, attributes),
+            None => attributes.with_inner_size(window_size(picture_size, panes, monitor.as_ref())),
+        };
+        let screen = Screen::new(events, &attributes)?;
+
+        let sample_limit = screen.device.limits.samples;
+        let samples = launch
+            .samples
+            .unwrap_or(USUAL_SAMPLES.min(sample_limit.most as u32));
+        sample_limit.check(samples.into())?;
+
+        let egui = EguiGlow::new(events, screen.device.shared(), None, None, false);
+        ui::set_style(&egui.egui_ctx);
+        forward_repaints(&egui.egui_ctx, signals.clone());
+
+        let loader = start_loader(&launch, signals.clone());
+        let mut app = App::new(&screen.device, loader, launch, samples, panes);
+        app.placement = placement_of(screen.window());
+        app.stall_guard.start_watching();
+
+        Ok(Self {
+            app,
+            layout: Layout::new(panes),
+            egui,
+            screen,
+            alarm: Some(Instant::now()),
+            refresh_interval: refresh_interval(monitor.as_ref()),
+            is_hidden: false,
+            failed_swaps: 0,
+            title: String::new(),
+        })
+    }
+
+    pub fn id(&self) -> WindowId {
+        self.screen.window().id()
+    }
+
+    fn wake_at(&mut self, when: Instant) {
+        self.alarm = Some(self.alarm.map_or(when, |other| other.min(when)));
+    }
+
+    pub fn signal(&mut self, signal: Signal) {
+        match signal {
+            Signal::Repaint(when) => self.wake_at(when),
+            Signal::Loaded(delivery) => {
+                let guard = self.app.stall_guard.clone();
+                guard.watch(|| self.app.receive(*delivery));
+                self.screen.window().request_redraw();
+            }
+        }
+    }
+
+    /// Asks for a paint if one is due, and otherwise says when one will be.
+    pub fn next_alarm(&mut self) -> Option<Instant> {
+        if self.alarm.take_if(|when| *when <= Instant::now()).is_some() {
+            self.screen.window().request_redraw();
+        }
+        self.alarm
+    }
+
+    /// It breaks when the window is to close.
+    pub fn event(&mut self, event: WindowEvent) -> Result<ControlFlow<()>> {
+        match &event {
+            WindowEvent::Destroyed => return Ok(ControlFlow::Break(())),
+            WindowEvent::CloseRequested => {
+                self.app.leave(Leaving::Quit);
+                return self.redraw();
+            }
+            WindowEvent::RedrawRequested => return self.redraw(),
+            WindowEvent::Resized(_) => {
+                self.screen.resize();
+                self.app.placement = placement_of(self.screen.window());
+            }
+            WindowEvent::Moved(_) => self.app.placement = placement_of(self.screen.window()),
+            WindowEvent::Occluded(is_hidden) => self.is_hidden = *is_hidden,
+            WindowEvent::DroppedFile(path) => self.app.dropped.push(path.clone()),
+            _ => {}
+        }
+
+        // egui misses a click or a drag that begins and ends within one frame, and frames can be
+        // slow. So there is a frame just after each press, and one just before each release.
+        let button = match event {
+            WindowEvent::MouseInput { state, .. } => Some(state),
+            _ => None,
+        };
+        if button == Some(ElementState::Released) {
+            self.paint()?;
+        }
+        let response = self.egui.on_window_event(self.screen.window(), &event);
+        if response.repaint {
+            self.screen.window().request_redraw();
+        }
+        if button == Some(ElementState::Pressed) {
+            self.paint()?;
+        }
+        Ok(ControlFlow::Continue(()))
+    }
+
+    fn redraw(&mut self) -> Result<ControlFlow<()>> {
+        self.paint()?;
+        if let Some(document) = &mut self.app.document {
+            document.tell_of_reload(&self.app.gpu);
+        }
+        Ok(if self.app.quits {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        })
+    }
+
+    fn paint(&mut self) -> Result<()> {
+        let started = Instant::now();
+        let window = self.screen.window();
+        let size = window.inner_size();
+        if size.width == 0 || size.height == 0 || self.is_hidden {
+            return Ok(());
+        }
+
+        let guard = self.app.stall_guard.clone();
+        guard.watch(|| {
+            self.egui
+                .run(window, |ui| self.layout.show(ui, &mut self.app))
+        });
+        if self.title != self.app.title() {
+            self.title = self.app.title();
+            window.set_title(&self.title);
+        }
+
+        self.compose(size.height);
+        self.present()?;
+
+        if self.app.is_playing() {
+            // A little early, so that the swap's own wait sets the pace where there is one.
+            self.wake_at(started + self.refresh_interval.mul_f32(0.9));
+        }
+        if let Some(chore) = self.app.next_chore() {
+            self.wake_at(chore);
+        }
+        Ok(())
+    }
+
+    /// Puts the scene's frame on the window, and the panels over it.
+    fn compose(&mut self, window_height: u32) {
+        let device = &self.screen.device;
+        device.forget_state();
+        device.clear_window(scene::DEFAULT_BACKGROUND);
+
+        if let Some(shown) = self.app.shown().filter(|_| !self.app.shows_gallery)
+            && let Some(framebuffer) = shown.canvas.framebuffer()
+        {
+            let [left, top] = self.layout.picture_corner;
+            let bottom = window_height as i32 - top - shown.session.size[1] as i32;
+            framebuffer.show([left, bottom], shown.session.size);
+        }
+
+        self.egui.paint(self.screen.window());
+        device.forget_state();
+    }
+
+    fn present(&mut self) -> Result<()> {
+        self.screen.window().pre_present_notify();
+        match self.screen.present() {
+            Ok(()) => self.failed_swaps = 0,
+            Err(problem) if self.failed_swaps >= MOST_FAILED_SWAPS => return Err(problem),
+            Err(_) => {
+                self.failed_swaps += 1;
+                self.wake_at(Instant::now() + SWAP_RETRY);
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Drop for Window {
+    fn drop(&mut self) {
+        self.egui.destroy();
+    }
+}
+
+fn placement_of(window: &winit::window::Window) -> Placement {
+    Placement {
+        position: window.outer_position().ok().map(Into::into),
+        size: window.inner_size().into(),
+    }
+}
+
+/// It leaves the keyboard where it is, since the user is likely to be in their editor.
+fn in_place_of(earlier: Placement, attributes: WindowAttributes) -> WindowAttributes {
+    let size = PhysicalSize::<u32>::from(earlier.size.map(|side| side.max(1)));
+    let attributes = attributes.with_inner_size(size).with_active(false);
+    match earlier.position {
+        Some(position) => attributes.with_position(PhysicalPosition::<i32>::from(position)),
+        None => attributes,
+    }
+}
+
+/// Room for the picture and the panes, as far as the monitor has it.
+fn window_size(
+    [width, height]: [u32; 2],
+    panes: Panes,
+    monitor: Option<&MonitorHandle>,
+) -> LogicalSize<u32> {
+    let room = monitor
+        .map(|monitor| monitor.size().to_logical::<u32>(monitor.scale_factor()))
+        .filter(|room| room.width > 0)
+        .unwrap_or(LogicalSize::new(4096, 4096));
+
+    let width = (width + panes.width()).min(room.width);
+    let height = height.max(LEAST_HEIGHT).min(room.height);
+    LogicalSize::new(width, height)
+}
+
+/// That of 60 Hz, unless the monitor gives a rate that can be believed.
+fn refresh_interval(monitor: Option<&MonitorHandle>) -> Duration {
+    let millihertz = monitor
+        .and_then(MonitorHandle::refresh_rate_millihertz)
+        .filter(|&rate| rate >= 20_000);
+    Duration::from_secs(1000) / millihertz.unwrap_or(60_000)
+}
+
+fn forward_repaints(context: &egui::Context, signals: EventLoopProxy<Signal>) {
+    // egui wants a callback that threads can share, which a proxy is not on every platform.
+    let signals = Mutex::new(signals);
+    context.set_request_repaint_callback(move |request| {
+        if let Some(when) = Instant::now().checked_add(request.delay)
+            && let Ok(signals) = signals.lock()
+        {
+            let _ = signals.send_event(Signal::Repaint(when));
+        }
+    });
+}
+
+fn start_loader(launch: &Launch, signals: EventLoopProxy<Signal>) -> Loader {
+    let watching = if launch.poll {
+        Watching::PollingAlone
+    } else {
+        Watching::EventsAndPolling
+    };
+    Loader::start(watching, move |delivery| {
+        let _ = signals.send_event(Signal::Loaded(Box::new(delivery)));
+    })
+}

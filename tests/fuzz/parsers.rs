@@ -1,0 +1,194 @@
+//! Each parser that the project wrote, run on any bytes. Property tests and the fuzzer both come in
+//! here.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use diagnostics::{Coloring, Report, Result, Severity, Source};
+use files::Files;
+use geometry::model::Model;
+use geometry::{Assembly, Mesh, MeshForm};
+use gl_types::{Compiler, Primitive, Quirks, Topology};
+use glsl::{Additions, Options, Translation, sorting};
+use scene::{Geometry, Values};
+
+/// It gives `Some` if it got to the end of its work.
+pub type Parser = fn(&[u8], &mut Report) -> Option<()>;
+
+pub const ALL: [(&str, Parser); 12] = [
+    ("scene", scene),
+    ("glsl", glsl),
+    ("bpt", bpt),
+    ("obj", obj),
+    ("raw", raw),
+    ("shp", shp),
+    ("stages", stages),
+    ("csv", csv),
+    ("gltf", gltf),
+    ("ply", ply),
+    ("stl", stl),
+    ("container", container),
+];
+
+const PATCHES: Assembly = Assembly::Patches { asked_size: None };
+
+fn text(bytes: &[u8]) -> Option<Arc<Source>> {
+    let text = files::decode(bytes.into()).ok()?;
+    Some(Source::new("<gallery>/input", text))
+}
+
+pub fn scene(bytes: &[u8], report: &mut Report) -> Option<()> {
+    let scene = scene::parse(&text(bytes)?, report);
+
+    for case in &scene.cases {
+        let values = Values::of_case(&scene, &case.name).ok()?;
+        for (id, setting) in scene.settings.iter() {
+            setting.describe(&values.settings[id]);
+        }
+    }
+
+    for draw in scene.draws.values().take(4) {
+        let mesh = match &draw.geometry {
+            // Only small shapes whose size the scene sets: the rest would take most of the fuzzer's
+            // time.
+            Geometry::Shape(shape, form) if (1.0..600.0).contains(&shape.drawn_count()) => {
+                shape.mesh(*form, PATCHES).ok()?
+            }
+            Geometry::Immediate(mesh) => Mesh::clone(mesh),
+            _ => continue,
+        };
+        mesh.assembled(PATCHES);
+    }
+    Some(())
+}
+
+/// The same text is every stage, so that the stages' interfaces meet.
+pub fn glsl(bytes: &[u8], report: &mut Report) -> Option<()> {
+    let source = text(bytes)?;
+    let compiler = Compiler {
+        version: 450,
+        geometry_components: 1024,
+        quirks: Quirks {
+            splits_draws: true,
+            loses_indexed_levels: true,
+            overruns_on_short_strips: true,
+        },
+        ..Compiler::default()
+    };
+    let sources = std::array::from_fn(|_| Some(source.clone()));
+    let translation = Translation::new(
+        &sources,
+        &Options::default(),
+        &compiler,
+        &mut Files::default(),
+        report,
+    )
+    .ok()?;
+    translation.check_patch_size(3, report);
+    translation.check_geometry_input(Some(Primitive::Lines), &source.span(0..0), report);
+    let additions = Additions {
+        at_end: ";".into(),
+        redirect_levels: true,
+        point_mode: true,
+        ..Additions::default()
+    };
+    for shader in &translation.shaders {
+        shader.written_outputs();
+        translation.emit(shader, &additions).lines.origin(9)?;
+    }
+    Some(())
+}
+
+fn bpt(bytes: &[u8], report: &mut Report) -> Option<()> {
+    let nets = report.recover(geometry::parse_patches(&text(bytes)?))?;
+    nets.into_mesh().assembled(PATCHES);
+    Some(())
+}
+
+fn obj(bytes: &[u8], report: &mut Report) -> Option<()> {
+    use MeshForm::{Adjacency, Patches, PatchesWithNeighbours, Subdivision, Triangles, Wire};
+    for form in [
+        Triangles,
+        Patches,
+        Wire,
+        Adjacency,
+        PatchesWithNeighbours,
+        Subdivision,
+    ] {
+        let polygons = report.recover(geometry::read_obj(Path::new("input"), &mut &*bytes))?;
+        report
+            .recover(polygons.into_mesh(form, PATCHES))?
+            .assembled(PATCHES);
+    }
+    Some(())
+}
+
+fn raw(bytes: &[u8], report: &mut Report) -> Option<()> {
+    for dimensions in [2, 3] {
+        if let Some(texels) = report.recover(texture::parse_raw(bytes, dimensions)) {
+            assert!(texels.is_whole());
+        }
+    }
+    Some(())
+}
+
+fn shp(bytes: &[u8], _: &mut Report) -> Option<()> {
+    geometry::parse_shapefile(bytes).ok()?.assembled(PATCHES);
+    Some(())
+}
+
+fn stages(bytes: &[u8], report: &mut Report) -> Option<()> {
+    report.recover(sorting::sort_into_stages(
+        &[text(bytes)?],
+        &mut Files::default(),
+    ))?;
+    Some(())
+}
+
+fn csv(bytes: &[u8], report: &mut Report) -> Option<()> {
+    let columns = report.recover(geometry::parse_table(&text(bytes)?))?;
+    columns
+        .into_iter()
+        .fold(Mesh::new(Topology::Quads), Mesh::with_column)
+        .assembled(PATCHES);
+    Some(())
+}
+
+fn drawn(model: Result<Model>, report: &mut Report) -> Option<()> {
+    let mesh = report
+        .recover(model)?
+        .into_mesh(MeshForm::Triangles, PATCHES);
+    report.recover(mesh)?.assembled(PATCHES).bitangents();
+    Some(())
+}
+
+fn gltf(bytes: &[u8], report: &mut Report) -> Option<()> {
+    let model = geometry::read_gltf(
+        Path::new("<gallery>/input"),
+        bytes,
+        &mut Files::default(),
+        report,
+    );
+    drawn(model, report)
+}
+
+fn ply(bytes: &[u8], report: &mut Report) -> Option<()> {
+    drawn(geometry::read_ply(Path::new("input"), bytes.into()), report)
+}
+
+fn stl(bytes: &[u8], report: &mut Report) -> Option<()> {
+    drawn(geometry::read_stl(Path::new("input"), bytes.into()), report)
+}
+
+fn container(bytes: &[u8], report: &mut Report) -> Option<()> {
+    let texels = report.recover(texture::read_container(bytes)?)?;
+    assert!(texels.is_whole());
+    Some(())
+}
+
+/// Parses, and prints what was wrong. The one thing asked of it is not to panic.
+pub fn run(parser: Parser, bytes: &[u8]) {
+    let mut report = Report::default();
+    parser(bytes, &mut report);
+    report.to_text(Severity::Note, Coloring::Plain);
+}
