@@ -9,6 +9,7 @@ use files::Files;
 use geometry::model::Model;
 use geometry::{Assembly, Mesh, MeshForm};
 use gl_types::{Compiler, Primitive, Quirks, Topology};
+use glsl::queries::outputs;
 use glsl::{Additions, Options, Translation, sorting};
 use scene::{Geometry, Values};
 
@@ -84,8 +85,13 @@ pub fn glsl(bytes: &[u8], report: &mut Report) -> Option<()> {
         report,
     )
     .ok()?;
-    translation.check_patch_size(3, report);
-    translation.check_geometry_input(Some(Primitive::Lines), &source.span(0..0), report);
+    glsl::checks::draw::check_patch_size(&translation, 3, report);
+    glsl::checks::draw::check_geometry_input(
+        &translation,
+        Some(Primitive::Lines),
+        &source.span(0..0),
+        report,
+    );
     let additions = Additions {
         at_end: ";".into(),
         redirect_levels: true,
@@ -93,8 +99,10 @@ pub fn glsl(bytes: &[u8], report: &mut Report) -> Option<()> {
         ..Additions::default()
     };
     for shader in &translation.shaders {
-        shader.written_outputs();
-        translation.emit(shader, &additions).lines.origin(9)?;
+        outputs::written(shader);
+        glsl::emit(&translation, shader, &additions)
+            .lines
+            .origin(9)?;
     }
     Some(())
 }

@@ -3,6 +3,7 @@
 use diagnostics::finding::{self, EdgeCut, Patches};
 use diagnostics::{Diagnostic, Report, Result};
 use gl_types::Stage;
+use glsl::queries::places;
 use inspect::analysis::cracks::{self, Crack, CrackKind, Edge};
 use inspect::analysis::levels;
 use inspect::probe::{CapturePoint, Probe};
@@ -122,9 +123,11 @@ fn describe(probe: &Probe<'_>, kind: CrackKind, crack: &Crack) -> Diagnostic {
     };
     let place = match kind {
         CrackKind::Levels => levels::span_of(&draw, edge.slot()),
-        CrackKind::Gap | CrackKind::Rounding => CapturePoint::BeforeGeometry
-            .shader(draw.translation())
-            .span_of_built_in("gl_Position", None),
+        CrackKind::Gap | CrackKind::Rounding => places::built_in(
+            CapturePoint::BeforeGeometry.shader(draw.translation()),
+            "gl_Position",
+            None,
+        ),
     };
     Diagnostic::new(finding, &place)
 }

@@ -11,6 +11,7 @@ use inspect::probe::{DrawProbe, Instrumentation};
 use render::Matrices;
 
 use super::commands;
+use glsl::queries::places;
 
 /// Fewer may be no more than the difference between two tessellations.
 const LEAST_PIXELS: u64 = 16;
@@ -176,11 +177,7 @@ pub fn find_winding(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
     }
 
     let evaluation = draw.translation().shader(Stage::Evaluation);
-    let place = evaluation.and_then(|shader| {
-        ["cw", "ccw", "layout"]
-            .into_iter()
-            .find_map(|word| shader.span_of_word(word))
-    });
+    let place = evaluation.and_then(places::winding);
     let finding = Surface::WrongWinding {
         back_pixels: backs as u64,
         pixels: (fronts + backs) as u64,

@@ -5,8 +5,11 @@ use diagnostics::finding::Surface;
 use diagnostics::{Diagnostic, Report, Reproduction, Result};
 use gl_types::Primitive;
 use glam::{Mat4, Vec3};
+use glsl::queries::lighting;
+use glsl::queries::outputs;
+use glsl::queries::places;
 use glsl::sorting::words_of;
-use glsl::{BaseType, Output, Shader};
+use glsl::{BaseType, Output, TranslatedShader};
 use inspect::analysis::facets::{self, Facet, MOST_OUTPUTS};
 use inspect::analysis::space::{self, Space};
 use inspect::analysis::weld::Welder;
@@ -28,8 +31,8 @@ const SEAM_DEGREES: f32 = 10.0;
 
 struct LitSurface<'a> {
     draw: &'a DrawProbe<'a>,
-    last: &'a Shader,
-    fragment: &'a Shader,
+    last: &'a TranslatedShader,
+    fragment: &'a TranslatedShader,
     outputs: Vec<Output>,
     facets: Vec<Facet>,
 }
@@ -43,14 +46,13 @@ pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
             && output.ty.rows >= 3
             && !output.name.starts_with("gl_")
     };
-    let outputs: Vec<Output> = last
-        .written_outputs()
+    let outputs: Vec<Output> = outputs::written(last)
         .into_iter()
-        .filter(|output| is_vector(output) && fragment.takes(last, &output.name))
+        .filter(|output| is_vector(output) && lighting::reads_output(fragment, last, &output.name))
         .take(MOST_OUTPUTS)
         .collect();
 
-    let is_lit = fragment.span_of_call(&["dot", "reflect"]).is_some();
+    let is_lit = places::call(fragment, &["dot", "reflect"]).is_some();
     if !is_lit
         || outputs.is_empty()
         || draw.call.last_primitive() != Primitive::Triangles
@@ -137,7 +139,7 @@ impl LitSurface<'_> {
 
     /// The command that paints a normal's components, or its length.
     fn painting(&self, normal: &str, shows_length: bool) -> Reproduction {
-        let line = self.last.span_of_output(normal).brief();
+        let line = places::output(self.last, normal).brief();
         let command = commands::render(self.draw);
         let command = if shows_length {
             command.with("--show", format!("{line}:length({normal})"))
@@ -151,7 +153,7 @@ impl LitSurface<'_> {
 
     /// Reports a finding at the line that writes a normal.
     fn at_output(&self, finding: Surface, normal: &str) -> Diagnostic {
-        Diagnostic::new(finding, &self.last.span_of_output(normal))
+        Diagnostic::new(finding, &places::output(self.last, normal))
             .shown_by(self.painting(normal, false))
     }
 
@@ -175,7 +177,7 @@ impl LitSurface<'_> {
                 return None;
             }
             let position = self.outputs[position].name.clone();
-            let combined_at = self.fragment.compares(self.last, name, &position)?;
+            let combined_at = lighting::angle_between(self.fragment, self.last, name, &position)?;
             let finding = Surface::NormalSpace {
                 normal: name.clone(),
                 normal_space: own_name,
@@ -244,8 +246,8 @@ impl LitSurface<'_> {
 
     fn not_unit(&self, normal: usize) -> Option<Diagnostic> {
         let name = &self.outputs[normal].name;
-        let place = self.fragment.lights_with_raw(self.last, name)?;
-        let is_flat = self.last.is_flat_output(name);
+        let place = lighting::lit_unnormalized(self.fragment, self.last, name)?;
+        let is_flat = outputs::is_flat(self.last, name);
         let lengths = self.facets.iter().map(|facet| match facet.vectors[normal] {
             [_, _, last] if is_flat => last.length(),
             corners => corners.iter().sum::<Vec3>().length() / 3.0,

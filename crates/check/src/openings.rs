@@ -12,6 +12,7 @@ use inspect::probe::{CapturePoint, DrawProbe};
 use rustc_hash::FxHashSet;
 
 use super::commands;
+use glsl::queries::places;
 
 const MOST_TRIANGLES: u64 = 100_000;
 
@@ -91,7 +92,7 @@ pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
     let command = commands::trace(draw)
         .with("--primitive", 0)
         .with("--stage", "geom");
-    let place = shader.span_of_built_in("gl_Position", None);
+    let place = places::built_in(shader, "gl_Position", None);
     report.push(Diagnostic::new(finding, &place).shown_by(command));
     Ok(())
 }

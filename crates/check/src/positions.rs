@@ -2,6 +2,7 @@
 
 use diagnostics::finding::Surface;
 use diagnostics::{Diagnostic, Finding, Report, Result};
+use glsl::queries::places;
 use inspect::analysis::cracks;
 use inspect::analysis::survey::Survey;
 use inspect::probe::DrawProbe;
@@ -35,5 +36,5 @@ pub fn report_not_finite(draw: &DrawProbe<'_>, survey: &Survey, report: &mut Rep
 /// Reports a finding at the line that writes a draw's final position.
 pub fn at_position(draw: &DrawProbe<'_>, finding: impl Into<Finding>) -> Diagnostic {
     let last = draw.translation().last_vertex_shader();
-    Diagnostic::new(finding, &last.span_of_built_in("gl_Position", None))
+    Diagnostic::new(finding, &places::built_in(last, "gl_Position", None))
 }

@@ -10,6 +10,7 @@ use inspect::analysis::levels;
 use inspect::probe::{CapturePoint, DrawProbe};
 
 use super::commands;
+use glsl::queries::places;
 
 /// What a vertex shader displaces with.
 const DISPLACING: &[&str] = &[
@@ -112,9 +113,11 @@ fn folded(draw: &DrawProbe<'_>, lattices: &[Lattice]) -> Option<Diagnostic> {
         .with("--patch", first)
         .with("--coord", "1,1")
         .with("--stage", "tes");
-    let place = CapturePoint::BeforeGeometry
-        .shader(draw.translation())
-        .span_of_built_in("gl_Position", None);
+    let place = places::built_in(
+        CapturePoint::BeforeGeometry.shader(draw.translation()),
+        "gl_Position",
+        None,
+    );
     Some(Diagnostic::new(finding, &place).shown_by(command))
 }
 
@@ -180,9 +183,7 @@ fn no_detail(
     domain: Domain,
 ) -> Result<Option<Diagnostic>> {
     let vertex = draw.translation().vertex_shader();
-    let Some(displacing) = vertex
-        .span_of_call(DISPLACING)
-        .filter(|_| !draw.has(Stage::Geometry))
+    let Some(displacing) = places::call(vertex, DISPLACING).filter(|_| !draw.has(Stage::Geometry))
     else {
         return Ok(None);
     };

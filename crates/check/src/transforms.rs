@@ -10,6 +10,7 @@ use render::{DrawRange, Matrices};
 use scene::Host;
 
 use super::commands;
+use glsl::queries::places;
 
 const SHIFT: DVec3 = DVec3::new(0.011, 0.017, -0.007);
 
@@ -75,9 +76,13 @@ fn users(draw: &DrawProbe<'_>, transform: &Transform) -> Vec<MatrixUse> {
     let users = shaders.filter_map(|shader| {
         let named = names
             .iter()
-            .find_map(|name| Some((name.clone(), shader.span_of_uniform(name)?)));
-        let (name, span) =
-            named.or_else(|| Some(("ftransform()".into(), shader.span_of_word("ftransform")?)))?;
+            .find_map(|name| Some((name.clone(), places::uniform(shader, name)?)));
+        let (name, span) = named.or_else(|| {
+            Some((
+                "ftransform()".into(),
+                places::call(shader, &["ftransform"])?,
+            ))
+        })?;
         Some(MatrixUse {
             stage: shader.stage,
             name,

@@ -3,7 +3,8 @@
 use diagnostics::finding::{Invocations, Undefined};
 use diagnostics::{Diagnostic, Report, Result};
 use gl_types::Stage;
-use glsl::{Recording, Shader, SiteKind};
+use glsl::queries::lighting;
+use glsl::{Recording, SiteKind, TranslatedShader};
 use inspect::probe::DrawProbe;
 use inspect::trace::faults::{self, Fault};
 use inspect::trace::{Number, Step};
@@ -29,18 +30,15 @@ pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
 }
 
 /// `None` for an output that no later stage reads, which does no harm.
-fn describe(draw: &DrawProbe<'_>, shader: &Shader, fault: &Fault) -> Option<Diagnostic> {
+fn describe(draw: &DrawProbe<'_>, shader: &TranslatedShader, fault: &Fault) -> Option<Diagnostic> {
     let step = &fault.step;
     let name = step.name.clone();
     let invocations = Invocations {
         count: fault.runs,
         are_pixels: shader.stage == Stage::Fragment,
     };
-    let is_read = || {
-        draw.translation()
-            .fragment_shader()
-            .takes(shader, &step.name)
-    };
+    let is_read =
+        || lighting::reads_output(draw.translation().fragment_shader(), shader, &step.name);
 
     let finding = match step.site.kind {
         SiteKind::Operation => Undefined::Math {
@@ -74,7 +72,8 @@ fn is_zero_to_the_zero(step: &Step) -> bool {
 
 fn find_race(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
     let control = draw.translation().shader(Stage::Control);
-    let Some(shader) = control.filter(|shader| !shader.sites(Recording::SharedWrites).is_empty())
+    let Some(shader) =
+        control.filter(|shader| !glsl::sites(shader, Recording::SharedWrites).is_empty())
     else {
         return Ok(());
     };

@@ -50,12 +50,10 @@ fn is_unread(draw: &DrawProbe<'_>, name: &str) -> bool {
 
     draw.translation().shaders.iter().all(|shader| {
         let mut declared = shader.declared(Storage::Uniform);
-        let Some((_, uniform)) =
-            declared.find(|(_, symbol)| &*symbol.name == name && !symbol.uses.is_empty())
-        else {
+        let Some(uniform) = declared.find(|uniform| uniform.name == name && uniform.is_used) else {
             return true;
         };
-        let watch = shader.watch_reads(uniform, &parts);
+        let watch = glsl::watch::reads_of_uniform(shader, uniform.symbol, &parts);
         watch.is_some_and(|watch| faults::never_holds(draw, shader.stage, &watch).unwrap_or(false))
     })
 }

@@ -8,6 +8,7 @@ use inspect::analysis::lattice;
 use inspect::probe::DrawProbe;
 
 use super::commands;
+use glsl::queries::places;
 
 /// Whether opposite borders differ no more than a few neighbouring rows or columns do.
 fn tiles(texels: &Texels) -> bool {
@@ -57,7 +58,7 @@ pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
             && declared.kind == TextureKind::Texture2D
             && !declared.files().is_empty();
         let Some(read) = shaping()
-            .find_map(|shader| shader.span_of_uniform(&name))
+            .find_map(|shader| places::uniform(shader, &name))
             .filter(|_| repeats && draw.patch_size() > 0)
         else {
             continue;

@@ -1,6 +1,6 @@
-//! GLSL text as lines of tokens, without comments or line continuations.
+//! Splits GLSL text into lines of tokens, and its comments.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum TokenKind {
@@ -11,11 +11,14 @@ pub enum TokenKind {
     Stray,
 }
 
-/// Bytes in one of a stage's files.
+/// One of the files that a stage is read from. The default is the stage's own.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Place {
-    /// An index into the stage's sources, of which the first is its own file.
-    pub file: usize,
+pub struct FileId(pub(crate) usize);
+
+/// A range of bytes in one of a stage's files.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct FileRange {
+    pub file: FileId,
     pub start: usize,
     pub end: usize,
 }
@@ -23,8 +26,8 @@ pub struct Place {
 #[derive(Clone, Debug)]
 pub struct Token {
     pub kind: TokenKind,
-    pub text: Rc<str>,
-    pub place: Place,
+    pub text: Arc<str>,
+    pub place: FileRange,
 }
 
 impl Token {
@@ -32,7 +35,7 @@ impl Token {
         &*self.text == text
     }
 
-    pub fn number(value: impl ToString, place: Place) -> Self {
+    pub fn number(value: impl ToString, place: FileRange) -> Self {
         Self {
             kind: TokenKind::Number,
             text: value.to_string().into(),
@@ -63,27 +66,21 @@ fn number_length(bytes: &[u8]) -> usize {
     bytes.len()
 }
 
-/// What some text starts with.
-struct Lexeme {
-    /// `None` for a space or a comment.
-    kind: Option<TokenKind>,
-    /// In bytes.
-    length: usize,
+/// What stands at the start of some text.
+enum Lexeme {
+    Token(TokenKind),
+    Comment,
+    Space,
 }
 
-/// `first` is the first character of `text`.
-fn scan(text: &str, first: char) -> Lexeme {
-    let token = |kind: TokenKind, length: usize| Lexeme {
-        kind: Some(kind),
-        length,
-    };
-    let gap = |length: usize| Lexeme { kind: None, length };
-
+/// Returns what `text` starts with, and its length in bytes. `first` is its first character.
+fn scan(text: &str, first: char) -> (Lexeme, usize) {
+    let token = |kind: TokenKind, length: usize| (Lexeme::Token(kind), length);
     let bytes = text.as_bytes();
     match bytes {
-        [b'/', b'/', ..] => gap(text.find('\n').unwrap_or(text.len())),
+        [b'/', b'/', ..] => (Lexeme::Comment, text.find('\n').unwrap_or(text.len())),
         [b'/', b'*', ..] => match text[2..].find("*/") {
-            Some(inside) => gap(inside + 4),
+            Some(inside) => (Lexeme::Comment, inside + 4),
             None => token(TokenKind::Stray, text.len()),
         },
         [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => {
@@ -93,7 +90,7 @@ fn scan(text: &str, first: char) -> Lexeme {
             let length = bytes.iter().take_while(|&&byte| is_name_byte(byte)).count();
             token(TokenKind::Name, length)
         }
-        _ if first.is_whitespace() || first == '\u{200b}' => gap(first.len_utf8()),
+        _ if first.is_whitespace() || first == '\u{200b}' => (Lexeme::Space, first.len_utf8()),
         _ if "+-*/%<>[](){}^|&~=!:;,?.#".contains(first) => {
             let long = LONG_SYMBOLS
                 .iter()
@@ -132,38 +129,52 @@ impl Joined {
     }
 }
 
-/// The tokens of each line that has any. A comment or a backslash can make one line of several.
-pub fn lines(original: &str, file: usize) -> Vec<Vec<Token>> {
+/// The tokens and comments of one file.
+#[derive(Default)]
+pub struct Lexed {
+    /// The tokens of each line that has any. A comment or a backslash can join several lines into one.
+    pub lines: Vec<Vec<Token>>,
+    pub comments: Vec<FileRange>,
+}
+
+pub fn lex(original: &str, file: FileId) -> Lexed {
     let joined = Joined::new(original);
-    let mut lines = Vec::new();
+    let mut lexed = Lexed::default();
     let mut line = Vec::new();
 
     let mut start = 0;
     while let Some(first) = joined.text[start..].chars().next() {
-        let Lexeme { kind, length } = scan(&joined.text[start..], first);
+        let (lexeme, length) = scan(&joined.text[start..], first);
         let end = start + length;
-
-        if let Some(kind) = kind {
-            let place = Place {
-                file,
-                start: joined.original_offset(start),
-                end: joined.original_offset(end - 1) + 1,
-            };
-            line.push(Token {
+        let place = || FileRange {
+            file,
+            start: joined.original_offset(start),
+            end: joined.original_offset(end - 1) + 1,
+        };
+        match lexeme {
+            Lexeme::Token(kind) => line.push(Token {
                 kind,
                 text: joined.text[start..end].into(),
-                place,
-            });
-        } else if first == '\n' && !line.is_empty() {
-            lines.push(std::mem::take(&mut line));
+                place: place(),
+            }),
+            Lexeme::Comment => lexed.comments.push(place()),
+            Lexeme::Space if first == '\n' && !line.is_empty() => {
+                lexed.lines.push(std::mem::take(&mut line))
+            }
+            Lexeme::Space => {}
         }
         start = end;
     }
 
     if !line.is_empty() {
-        lines.push(line);
+        lexed.lines.push(line);
     }
-    lines
+    lexed
+}
+
+/// The tokens of some text whose lines and places do not matter.
+pub fn tokens(text: &str) -> Vec<Token> {
+    lex(text, FileId::default()).lines.concat()
 }
 
 /// The value of an integer literal.

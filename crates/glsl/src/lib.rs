@@ -1,61 +1,48 @@
-//! GLSL in any dialect becomes core GLSL and a map back to the user's lines. Nothing here touches
-//! OpenGL.
+//! The GLSL front end, and translation from any dialect to core GLSL. Nothing here touches OpenGL.
 //!
-//! A stage is preprocessed into tokens and parsed just far enough to know every name and most
-//! types. Each repair is then an edit to a token, so the user's text is never searched or
-//! substituted. In generated text `$` stands for `PREFIX`, which keeps tesslab's names apart from
-//! the user's.
+//! A stage goes through these steps, each of which only reads what the ones before it made:
+//!
+//! 1. [`lexer`] and [`preprocess`] make tokens, each of which knows its place in the user's files.
+//! 2. [`syntax`] makes a tree of them. It never fails.
+//! 3. [`analysis`] resolves names, infers types and follows the dataflow, which gives a [`Module`].
+//! 4. `translate` repairs a program's modules and makes them agree, as edits to their tokens.
+//! 5. [`emit()`] writes a stage out, with any instrumentation, and a map back to the user's lines.
+//!
+//! In generated code, `$` stands for a prefix that keeps tesslab's names apart from the user's.
 
-use gl_types::PREFIX;
-
-mod arithmetic;
-mod checks;
-mod dialects;
-mod draw_checks;
-mod edits;
+pub mod analysis;
+pub mod checks;
 mod emit;
-mod features;
-mod flow;
-mod generated;
-mod geometry;
-mod guards;
-mod habits;
-mod inputs;
-mod legacy;
-mod lexer;
-mod lighting;
-mod linkage;
+mod generated_names;
+mod instrument;
+pub mod lexer;
 mod log;
+pub mod operators;
 mod options;
-mod outline;
-mod outputs;
-mod parsed;
-mod parser;
-mod preprocess;
-mod qualifiers;
-mod repairs;
-mod sites;
+pub mod preprocess;
+pub mod queries;
 pub mod sorting;
-mod translation;
+pub mod syntax;
+mod translate;
 mod types;
-mod uniform_blocks;
-mod unwritten;
-mod watch;
 mod words;
 
-pub use emit::{Additions, Fallbacks, LineMap};
-pub use flow::{Use, Uses};
+pub use analysis::{Module, qualifiers::Storage};
+pub use emit::{Additions, Emitted, Fallbacks, LineMap, emit};
+pub use generated_names::user_names;
+pub use instrument::{
+    Leaf, Recording, Site, SiteKind, sites,
+    watch::{self, Watch},
+};
 pub use log::{compile_errors, link_error};
 pub use options::{Diagonals, HostMacro, Options, Prelude, Selection, Surroundings};
-pub use outline::Variable;
-pub use outputs::Output;
-pub use parsed::Shader;
-pub use qualifiers::Storage;
-pub use sites::{Recording, Site, SiteKind};
-pub use translation::Translation;
+pub use queries::{
+    outputs::Output,
+    uniform_blocks::Usage,
+    usage::{Use, Uses},
+};
+pub use translate::{TranslatedShader, Translation, Variable};
 pub use types::{BaseType, Type};
-pub use uniform_blocks::Usage;
-pub use watch::Watch;
 
 /// Whether GLSL has a function of this name.
 pub fn is_built_in_function(word: &str) -> bool {
@@ -64,20 +51,7 @@ pub fn is_built_in_function(word: &str) -> bool {
 
 /// Whether a word is one of GLSL's types or qualifiers, with which a declaration starts.
 pub fn starts_declaration(word: &str) -> bool {
-    word == "struct" || words::is_qualifier(word) || types::Type::named(word).is_some()
-}
-
-/// A name or message of the driver's, with each name that translation changed as the user wrote it.
-pub fn user_names(text: &str) -> String {
-    let mut text = text.to_owned();
-    // Copies of inputs, renamed variables and renamed functions.
-    for tag in ["copy_", "u_", "f_"] {
-        text = text.replace(&format!("{PREFIX}{tag}"), "");
-    }
-    text = text.replace(&format!("{PREFIX}main"), "main");
-
-    // The rest stand for built-ins.
-    text.replace(PREFIX, "gl_")
+    word == "struct" || syntax::Keyword::from_text(word).is_some() || Type::named(word).is_some()
 }
 
 #[cfg(test)]

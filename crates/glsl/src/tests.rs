@@ -30,7 +30,11 @@ fn translate(text: &str, included: &str) -> Emitted {
         &mut report,
     );
     let translation = translation.unwrap_or_else(|_| panic!("{report:?}"));
-    translation.emit(translation.fragment_shader(), &Additions::default())
+    super::emit(
+        &translation,
+        translation.fragment_shader(),
+        &Additions::default(),
+    )
 }
 
 /// The text with no spaces, so that two spellings of the same tokens are equal.

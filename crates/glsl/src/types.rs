@@ -1,4 +1,8 @@
-//! GLSL types, as far as the repairs need them. Whatever is `Unknown` is left alone.
+//! GLSL's types. Code whose type is `Unknown` is never repaired or instrumented.
+
+use crate::operators::BinaryOperator;
+use crate::syntax::StructId;
+use gl_types::ScalarType;
 
 /// What follows `sampler` or `image` in the name of a type.
 const TEXTURE_TARGETS: [&str; 11] = [
@@ -23,12 +27,30 @@ pub enum BaseType {
     Uint,
     Float,
     Double,
-    /// An index into `Outline::structs`.
-    Struct(usize),
+    /// A struct or an interface block.
+    Struct(StructId),
     /// A sampler or image whose texels are floats.
     Sampler,
     Void,
     Unknown,
+}
+
+impl BaseType {
+    /// `None` for anything but a number or a `bool`.
+    pub fn scalar_type(self) -> Option<ScalarType> {
+        match self {
+            Self::Bool => Some(ScalarType::Bool),
+            Self::Int => Some(ScalarType::Int),
+            Self::Uint => Some(ScalarType::Uint),
+            Self::Float => Some(ScalarType::Float),
+            Self::Double => Some(ScalarType::Double),
+            _ => None,
+        }
+    }
+
+    pub fn is_integer(self) -> bool {
+        matches!(self, Self::Int | Self::Uint)
+    }
 }
 
 /// A scalar has one row and one column, and a vector one column.
@@ -42,18 +64,6 @@ pub struct Type {
 }
 
 impl Type {
-    pub fn scalar_type(self) -> Option<gl_types::ScalarType> {
-        use gl_types::ScalarType as S;
-        Some(match self.base {
-            BaseType::Bool => S::Bool,
-            BaseType::Int => S::Int,
-            BaseType::Uint => S::Uint,
-            BaseType::Float => S::Float,
-            BaseType::Double => S::Double,
-            _ => return None,
-        })
-    }
-
     pub const UNKNOWN: Self = Self::scalar(BaseType::Unknown);
     pub const BOOL: Self = Self::scalar(BaseType::Bool);
     pub const INT: Self = Self::scalar(BaseType::Int);
@@ -171,9 +181,17 @@ impl Type {
         each * u32::from(self.rows * self.columns)
     }
 
-    pub fn with_arrays(self, more: u8) -> Self {
+    /// The type of one element, over all its dimensions.
+    pub fn without_arrays(self) -> Self {
+        Self { arrays: 0, ..self }
+    }
+
+    /// An array of this type, with `count` more dimensions.
+    pub fn with_dimensions(self, count: usize) -> Self {
         Self {
-            arrays: self.arrays.saturating_add(more),
+            arrays: self
+                .arrays
+                .saturating_add(count.try_into().unwrap_or(u8::MAX)),
             ..self
         }
     }
@@ -200,11 +218,8 @@ impl Type {
     }
 
     /// The type of `self operator other`.
-    pub fn combined(self, operator: &str, other: Self) -> Self {
-        if matches!(
-            operator,
-            "||" | "^^" | "&&" | "==" | "!=" | "<" | ">" | "<=" | ">="
-        ) {
+    pub fn combined(self, operator: BinaryOperator, other: Self) -> Self {
+        if operator.is_logical() || operator.is_equality() || operator.is_relational() {
             return Self::BOOL;
         }
         if !self.is_numeric() || !other.is_numeric() {
@@ -212,8 +227,11 @@ impl Type {
         }
 
         let base = self.base.max(other.base);
-        let is_product = operator == "*";
-        if matches!(operator, "<<" | ">>") {
+        let is_product = operator == BinaryOperator::Multiply;
+        if matches!(
+            operator,
+            BinaryOperator::ShiftLeft | BinaryOperator::ShiftRight
+        ) {
             self
         } else if self.is_scalar() {
             Self { base, ..other }

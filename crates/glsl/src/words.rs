@@ -45,13 +45,6 @@ pub fn is_later_keyword(name: &str, version: u32) -> bool {
 const FIRST_SAMPLERS: &str = "sampler1D sampler2D sampler3D samplerCube sampler1DShadow \
                               sampler2DShadow sampler2DRect sampler2DRectShadow";
 
-pub fn is_qualifier(name: &str) -> bool {
-    let list = "const in out inout uniform attribute varying buffer shared patch centroid sample \
-                flat smooth noperspective invariant precise highp mediump lowp coherent volatile \
-                restrict readonly writeonly layout subroutine static inline";
-    listed(list, name)
-}
-
 /// What a built-in function returns.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Returns {
@@ -191,16 +184,16 @@ pub fn built_in_variable(name: &str) -> Type {
         "FrontFacing" => Type::BOOL,
         "NormalMatrix" => matrix(3),
         "TessLevelOuter" | "TessLevelInner" | "ClipDistance" | "CullDistance" => {
-            Type::FLOAT.with_arrays(1)
+            Type::FLOAT.with_dimensions(1)
         }
         "Layer" | "ViewportIndex" | "SampleID" => Type::INT,
-        "SampleMask" => Type::INT.with_arrays(1),
+        "SampleMask" => Type::INT.with_dimensions(1),
         "LocalInvocationIndex" => Type::scalar(BaseType::Uint),
         "GlobalInvocationID" | "LocalInvocationID" | "WorkGroupID" | "NumWorkGroups" => {
             Type::vector(BaseType::Uint, 3)
         }
-        "TexCoord" | "FragData" | "PositionIn" | "FrontColorIn" => Type::VEC4.with_arrays(1),
-        "TexCoordIn" => Type::VEC4.with_arrays(2),
+        "TexCoord" | "FragData" | "PositionIn" | "FrontColorIn" => Type::VEC4.with_dimensions(1),
+        "TexCoordIn" => Type::VEC4.with_dimensions(2),
         _ if listed(
             "VertexID InstanceID PrimitiveID PrimitiveIDIn InvocationID PatchVerticesIn VerticesIn",
             name,
@@ -209,7 +202,9 @@ pub fn built_in_variable(name: &str) -> Type {
             Type::INT
         }
         _ if listed(vectors, name) || name.starts_with("MultiTexCoord") => Type::VEC4,
-        _ if is_legacy_matrix(name) => matrix(4).with_arrays(name.starts_with("Texture").into()),
+        _ if is_legacy_matrix(name) => {
+            matrix(4).with_dimensions(name.starts_with("Texture").into())
+        }
         _ => Type::UNKNOWN,
     }
 }
@@ -244,3 +239,54 @@ pub fn built_in_elements(name: &str) -> Option<u32> {
         _ => None,
     }
 }
+
+pub fn is_image_type(name: &str) -> bool {
+    name.contains("image") && Type::named(name).is_some()
+}
+
+pub fn is_sampler_type(name: &str) -> bool {
+    name.contains("sampler") && Type::named(name).is_some()
+}
+
+/// The combined sampler type that stands for one of Vulkan's texture types, such as `utexture2D`.
+pub fn sampler_for_texture(name: &str) -> Option<String> {
+    let sampler = name.replace("texture", "sampler");
+    (name.contains("texture") && is_sampler_type(&sampler)).then_some(sampler)
+}
+
+/// OpenGL's name for a built-in variable that Vulkan or an extension calls something else.
+pub fn core_name(name: &str) -> &str {
+    match name {
+        "gl_VertexIndex" => "gl_VertexID",
+        "gl_InstanceIndex" | "gl_InstanceIDARB" => "gl_InstanceID",
+        other => other,
+    }
+}
+
+/// Whether a built-in variable is 0 in every scene, since none has multiple draws or views in one call.
+pub fn is_always_zero(name: &str) -> bool {
+    matches!(
+        name.trim_end_matches("ARB"),
+        "gl_DrawID" | "gl_BaseVertex" | "gl_BaseInstance" | "gl_ViewIndex"
+    )
+}
+
+/// The indices of the arguments that a built-in function writes.
+pub fn output_arguments(function: &str) -> &'static [usize] {
+    match function {
+        "modf" | "frexp" => &[1],
+        "uaddCarry" | "usubBorrow" => &[2],
+        "umulExtended" | "imulExtended" => &[2, 3],
+        _ => &[],
+    }
+}
+
+/// The component that each letter of a swizzle picks.
+pub fn swizzle_components(swizzle: &str) -> impl Iterator<Item = usize> {
+    swizzle
+        .chars()
+        .filter_map(|letter| Some("xyzwrgbastpq".find(letter)? % 4))
+}
+
+/// The texture units that have fixed-function coordinates and matrices.
+pub const TEXTURE_UNITS: u32 = 8;

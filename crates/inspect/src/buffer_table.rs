@@ -82,7 +82,7 @@ fn feedback_columns(outputs: &[Output]) -> Vec<Column> {
     let mut columns = Vec::new();
     let mut offset = 0;
     for output in outputs {
-        let element = element_of(output.ty.scalar_type().unwrap_or(ScalarType::Float));
+        let element = element_of(output.ty.base.scalar_type().unwrap_or(ScalarType::Float));
         for (name, ..) in components(
             &output.name,
             output.ty.columns.into(),

@@ -7,6 +7,8 @@ use diagnostics::finding::{self, SceneText, UniformShape};
 use diagnostics::{Diagnostic, Report, Span, similar_name};
 use gl_types::{BindingKind, Stage, TexelFormat};
 use glam::DMat4;
+use glsl::queries::uniform_blocks;
+use glsl::syntax::Keyword;
 use glsl::{Storage, Translation, Usage, user_names};
 use gpu::{Program, SamplerType, Uniform, UniformKind};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -98,8 +100,8 @@ pub(super) fn declaration(
 
     let mut found: Option<Declaration> = None;
     for shader in shaders {
-        for (variable, symbol) in shader.declared(storage) {
-            if &*symbol.name != root(name) {
+        for variable in shader.declared(storage) {
+            if variable.name != root(name) {
                 continue;
             }
 
@@ -107,10 +109,10 @@ pub(super) fn declaration(
                 variable.block.is_none() && variable.qualifiers.layout_value("binding").is_some();
             let first = found.get_or_insert_with(|| Declaration {
                 stage: shader.stage,
-                span: shader.span_of_variable(variable),
+                span: shader.module.span(variable.name_token()),
                 has_value: false,
             });
-            first.has_value |= has_binding || variable.initializer.is_some();
+            first.has_value |= has_binding || variable.declarator.initializer.is_some();
         }
     }
     found
@@ -127,7 +129,7 @@ pub(super) fn spellings(translation: &Translation, uniform: &Uniform) -> Vec<Str
         .as_deref()
         .filter(|block| *block == root(&name))
     {
-        let instances = translation.instance_names(block);
+        let instances = uniform_blocks::instance_names(translation, block);
         spellings.extend(instances.map(|instance| format!("{instance}{}", &name[block.len()..])));
     }
     spellings.push(name);
@@ -145,7 +147,7 @@ pub(super) fn usage(translation: &Translation, uniform: &Uniform) -> Usage {
         Some((owner, member)) if root(owner) == block => member,
         _ => &name,
     };
-    translation.usage_of_member(block, root(member))
+    uniform_blocks::usage_of_member(translation, block, root(member))
 }
 
 fn image_format(translation: &Translation, uniform: &Uniform) -> Option<TexelFormat> {
@@ -154,7 +156,7 @@ fn image_format(translation: &Translation, uniform: &Uniform) -> Option<TexelFor
         .shaders
         .iter()
         .flat_map(|shader| shader.declared(Storage::Uniform));
-    let (variable, _) = declared.find(|(_, symbol)| &*symbol.name == root(&name))?;
+    let variable = declared.find(|variable| variable.name == root(&name))?;
     variable
         .qualifiers
         .layout
@@ -169,7 +171,7 @@ fn block_bindings(program: &Program, translation: &Translation) -> Vec<Option<u3
             .split(['[', ']'])
             .nth(1)
             .and_then(|index| index.parse().ok());
-        Some(translation.binding_of_block(root(&user_names(name)))? + element.unwrap_or(0))
+        Some(uniform_blocks::binding(translation, root(&user_names(name)))? + element.unwrap_or(0))
     };
     let bindings: Vec<Option<u32>> = program
         .blocks
@@ -238,12 +240,14 @@ impl Binder<'_> {
         let shaders = self.translation.shaders.iter();
         let uniforms = shaders.flat_map(|shader| shader.declared(Storage::Uniform));
         let variables = uniforms.chain(self.translation.vertex_shader().declared(Storage::In));
-        let declared: FxHashSet<&str> = variables.map(|(_, symbol)| &*symbol.name).collect();
+        let declared: FxHashSet<&str> = variables.map(|variable| variable.name).collect();
 
         for Binding { name, span, .. } in &self.program.bindings {
             let owner = root(name);
-            let names_block =
-                owner != name && self.translation.instance_names(owner).next().is_some();
+            let names_block = owner != name
+                && uniform_blocks::instance_names(self.translation, owner)
+                    .next()
+                    .is_some();
             if declared.contains(owner) || names_block {
                 continue;
             }
@@ -265,7 +269,7 @@ impl Binder<'_> {
             .translation
             .fragment_shader()
             .declared(Storage::Out)
-            .map(|(_, symbol)| &*symbol.name)
+            .map(|variable| variable.name)
             .collect();
 
         if !outputs.contains(&name.as_str()) {
@@ -284,8 +288,8 @@ impl Binder<'_> {
     fn check_words(&mut self) {
         let shaders = self.translation.shaders.iter();
         let uniforms = shaders.flat_map(|shader| shader.declared(Storage::Uniform));
-        let subroutines = uniforms.filter(|(variable, _)| variable.qualifiers.has("subroutine"));
-        let takes_name: FxHashSet<&str> = subroutines.map(|(_, symbol)| &*symbol.name).collect();
+        let subroutines = uniforms.filter(|variable| variable.qualifiers.has(Keyword::Subroutine));
+        let takes_name: FxHashSet<&str> = subroutines.map(|variable| variable.name).collect();
 
         for binding in &self.program.bindings {
             if let Bound::Setting(setting) = binding.to

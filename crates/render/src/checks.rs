@@ -4,7 +4,7 @@ use diagnostics::finding::{Binding, SampledType, SceneText};
 use diagnostics::{Code, Diagnostic, Report, Result};
 use geometry::Attribute;
 use gl_types::{ScalarType, TexelFormat};
-use glsl::{Shader, Storage, user_names};
+use glsl::{Storage, user_names};
 use gpu::SamplerType;
 use rustc_hash::FxHashSet;
 use scene::{Setting, Values};
@@ -69,7 +69,7 @@ fn check_descriptor_sets(call: ProgramCall<'_>, values: &Values, report: &mut Re
         .translation
         .shaders
         .iter()
-        .any(Shader::has_descriptor_sets)
+        .any(|shader| shader.module.dialect.has_descriptor_sets)
     {
         return;
     }

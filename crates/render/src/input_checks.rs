@@ -33,7 +33,7 @@ fn without_index(name: &str) -> &str {
 
 fn declared_inputs(call: DrawCall<'_>) -> Vec<&str> {
     let declared = call.translation().vertex_shader().declared(Storage::In);
-    declared.map(|(_, symbol)| &*symbol.name).collect()
+    declared.map(|input| input.name).collect()
 }
 
 fn idle_table(table: &Mesh, file: &FileName, inputs: &[&str]) -> Option<Diagnostic> {

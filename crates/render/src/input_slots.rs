@@ -80,8 +80,7 @@ fn default_position(pipeline: &Pipeline, program_line: &scene::Program) -> Optio
 
     let vertex_shader = pipeline.translation.vertex_shader();
     let is_first = |slot: &InputSlot| {
-        vertex_shader
-            .declared_location(&slot.name)
+        glsl::queries::inputs::declared_location(vertex_shader, &slot.name)
             .is_none_or(|location| location == 0)
     };
     let first = slots.into_iter().find(is_first)?;

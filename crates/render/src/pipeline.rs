@@ -5,7 +5,10 @@ use std::rc::Rc;
 use diagnostics::{Code, Context, Diagnostic, Fallback, Locate, Report, Reported, Result, Span};
 use files::Files;
 use gl_types::Stage;
-use glsl::{Additions, BaseType, Fallbacks, Options, Output, Shader, Translation, Type};
+use glsl::checks::features;
+use glsl::queries::outputs;
+use glsl::queries::uniform_blocks;
+use glsl::{Additions, BaseType, Fallbacks, Options, Output, TranslatedShader, Translation, Type};
 use gpu::{BuildError, Program, UniformKind};
 use scene::Feedback;
 
@@ -51,7 +54,7 @@ impl Builder<'_> {
         let (stages, line_maps): (Vec<_>, Vec<_>) = translation
             .shaders
             .iter()
-            .map(|shader| translation.emit(shader, &additions))
+            .map(|shader| glsl::emit(translation, shader, &additions))
             .map(|emitted| (emitted.source, emitted.lines))
             .unzip();
 
@@ -99,7 +102,7 @@ impl Builder<'_> {
 
         // A block may have Vulkan's layouts, be too large, or differ between stages. Its members
         // still mean the same.
-        if self.translation.has_uniform_blocks() {
+        if uniform_blocks::exist(self.translation) {
             fallbacks.flat_blocks = true;
             match self.attempt(fallbacks) {
                 Ok(program) => {
@@ -138,7 +141,7 @@ impl Pipeline {
             .map(|path| report.recover(files.text(path.as_ref()?)));
         let translation = Translation::new(&sources, options, &gpu.device.compiler, files, report)?;
 
-        let missing_feature = translation.missing_feature(&gpu.device.compiler);
+        let missing_feature = features::missing_feature(&translation, &gpu.device.compiler);
         if translation.shader(Stage::Compute).is_some()
             && let Some(problem) = missing_feature
         {
@@ -165,7 +168,8 @@ impl Pipeline {
             Ok(Accepted { program, fallbacks }) => {
                 let has_images = program.uniforms.iter().any(|uniform| matches!(uniform.kind, UniformKind::Sampler(Some(sampler)) if sampler.is_image));
                 return Ok(Self {
-                    stores: (has_images || !program.storage.is_empty()) && translation.may_store(),
+                    stores: (has_images || !program.storage.is_empty())
+                        && features::may_store(&translation),
                     captured,
                     translation,
                     program,
@@ -185,8 +189,8 @@ impl Pipeline {
 }
 
 /// The parts of the outputs that a `Feedback` line names, in the order that they are written.
-fn outputs_named(names: &[String], shader: &Shader) -> Result<Vec<Output>> {
-    let written = shader.written_outputs();
+fn outputs_named(names: &[String], shader: &TranslatedShader) -> Result<Vec<Output>> {
+    let written = outputs::written(shader);
 
     let mut outputs = Vec::new();
     for name in names {

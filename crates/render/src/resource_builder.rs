@@ -259,9 +259,14 @@ impl Builder<'_> {
 
         let translation = &self.resources.pipelines[program.pipeline].translation;
         if let Some(size) = mesh.patch_size {
-            translation.check_patch_size(size, self.report);
+            glsl::checks::draw::check_patch_size(translation, size, self.report);
         }
-        translation.check_geometry_input(mesh.topology.primitive(), &draw.span, self.report);
+        glsl::checks::draw::check_geometry_input(
+            translation,
+            mesh.topology.primitive(),
+            &draw.span,
+            self.report,
+        );
 
         let inputs = &self.resources.bindings[program.bindings].inputs;
         let vertices = VertexBindings::new(&self.resources, id, inputs, uploaded.indices.clone())?;

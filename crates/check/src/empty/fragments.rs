@@ -3,6 +3,8 @@
 use diagnostics::finding::LostDraw;
 use diagnostics::{Diagnostic, Result};
 use gl_types::RasterState;
+use glsl::queries::outputs;
+use glsl::queries::places;
 use gpu::{Framebuffer, Query, QueryTarget};
 use inspect::analysis::survey::Survey;
 use inspect::probe::{DrawProbe, Probe};
@@ -78,14 +80,11 @@ pub fn why_no_mark(draw: &DrawProbe<'_>, survey: &Survey) -> Result<Diagnostic> 
 fn fails_depth_test(draw: &DrawProbe<'_>) -> Diagnostic {
     let fragment = draw.translation().fragment_shader();
     if fragment.writes("gl_FragDepth") {
-        let place = fragment.span_of_built_in("gl_FragDepth", None);
+        let place = places::built_in(fragment, "gl_FragDepth", None);
         return Diagnostic::new(LostDraw::FragDepthTooFar, &place);
     }
 
-    let place = draw
-        .translation()
-        .last_vertex_shader()
-        .span_of_built_in("gl_Position", None);
+    let place = places::built_in(draw.translation().last_vertex_shader(), "gl_Position", None);
     Diagnostic::new(LostDraw::OnFarPlane, &place)
 }
 
@@ -93,14 +92,13 @@ fn why_no_pixels(draw: &DrawProbe<'_>, survey: &Survey) -> Diagnostic {
     // Lines and points have no area, and need none.
     let is_large_enough = survey.areas.total >= 1.0 || survey.areas.count == 0;
     if is_large_enough {
-        if let Some(discard) = draw.translation().fragment_shader().span_of_word("discard") {
+        if let Some(discard) = places::discard(draw.translation().fragment_shader()) {
             return Diagnostic::new(LostDraw::Discarded, &discard);
         }
 
         let last = draw.translation().last_vertex_shader();
-        if let Some(distance) = last
-            .span_of_word("gl_ClipDistance")
-            .or_else(|| last.span_of_word("gl_CullDistance"))
+        if let Some(distance) = places::first_mention(last, "gl_ClipDistance")
+            .or_else(|| places::first_mention(last, "gl_CullDistance"))
         {
             return Diagnostic::new(LostDraw::ClippedByDistance, &distance);
         }
@@ -120,10 +118,10 @@ fn why_pixels_do_not_show(draw: &DrawProbe<'_>, alone: &Trial) -> Result<Diagnos
     let color = if fragment.is_fixed() {
         draw.span().clone()
     } else {
-        fragment.span_of_color()
+        places::color(fragment)
     };
 
-    if !fragment.writes_color() {
+    if !outputs::writes_color(fragment) {
         return Ok(Diagnostic::new(LostDraw::NoColor { pixels }, &color));
     }
     if alone.leaves_mark {

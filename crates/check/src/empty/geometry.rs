@@ -8,6 +8,7 @@ use inspect::probe::DrawProbe;
 use scene::ClipPlanes;
 
 use crate::positions::at_position;
+use glsl::queries::places;
 
 /// `None` if some primitives do reach the rasteriser.
 pub fn why_not_rasterized(draw: &DrawProbe<'_>, survey: &Survey) -> Option<Diagnostic> {
@@ -74,11 +75,7 @@ fn all_culled(draw: &DrawProbe<'_>, survey: &Survey) -> Diagnostic {
         culls_back_faces: draw.call.raster().cull == CullFace::Back,
         is_tessellated: evaluation.is_some(),
     };
-    let winding = evaluation.and_then(|shader| {
-        ["cw", "ccw", "layout"]
-            .into_iter()
-            .find_map(|word| shader.span_of_word(word))
-    });
+    let winding = evaluation.and_then(places::winding);
     Diagnostic::new(finding, winding.as_ref().unwrap_or(draw.span()))
 }
 

@@ -12,6 +12,7 @@ use inspect::probe::{DrawProbe, Probe};
 use scene::{Binding, Bound, Control, DrawId, Scene, Step};
 
 use super::positions;
+use glsl::queries::places;
 
 pub fn explain(probe: &Probe<'_>, report: &mut Report) -> Result<()> {
     if let Some(reason) = nothing_goes_to_frame(probe) {
@@ -93,9 +94,9 @@ fn can_be_switched_off(draw: &DrawProbe<'_>) -> bool {
     let fragment = draw.translation().fragment_shader();
     let is_switch = |binding: &Binding| {
         let is_checkbox = matches!(binding.to, Bound::Setting(setting) if scene.settings[setting].control == Control::Checkbox);
-        is_checkbox && fragment.span_of_uniform(&binding.name).is_some()
+        is_checkbox && places::uniform(fragment, &binding.name).is_some()
     };
-    fragment.span_of_word("discard").is_some()
+    places::discard(fragment).is_some()
         && scene.programs[draw.call.draw.program]
             .bindings
             .iter()

@@ -12,6 +12,7 @@ mod lost_draw;
 mod scene_text;
 mod shader_text;
 mod surface;
+mod syntax;
 mod undefined;
 mod unused_data;
 
@@ -29,6 +30,7 @@ pub use lost_draw::{LostDraw, OffScreen};
 pub use scene_text::{BadLookAt, SceneText};
 pub use shader_text::{PatchSizeSource, ShaderText, UnwrittenInput};
 pub use surface::{MatrixUse, Surface};
+pub use syntax::{Expected, SyntaxError};
 pub use undefined::{Invocations, Undefined};
 pub use unused_data::{TexelBuffer, UnusedData};
 
@@ -82,6 +84,8 @@ families! {
     ShaderText,
     /// GLSL that only some drivers accept.
     Leniency,
+    /// GLSL that does not parse.
+    SyntaxError,
     /// A bad tessellation level.
     Level,
     /// An opening between patches.

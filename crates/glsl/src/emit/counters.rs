@@ -3,96 +3,94 @@
 
 use gl_types::{SplitFaces, Stage};
 
-use super::Emitter;
-use crate::Shader;
-use crate::generated::GeneratedVariable;
-use crate::qualifiers::Storage;
+use super::emitter::Emitter;
+use crate::analysis::qualifiers::Storage;
+use crate::syntax::Keyword;
+use crate::translate::generated::GeneratedVariable;
 use crate::types::Type;
 
-impl Shader {
-    /// The built-in that counts its instances or primitives.
-    fn counter(&self) -> &'static str {
-        match self.stage {
-            Stage::Vertex => "gl_InstanceID",
-            Stage::Geometry => "gl_PrimitiveIDIn",
-            _ => "gl_PrimitiveID",
-        }
+/// The built-in variable that counts a stage's instances or primitives.
+fn counter_of(stage: Stage) -> &'static str {
+    match stage {
+        Stage::Vertex => "gl_InstanceID",
+        Stage::Geometry => "gl_PrimitiveIDIn",
+        _ => "gl_PrimitiveID",
     }
 }
 
-impl Emitter<'_> {
-    /// Makes the stage's count run on through the calls that a draw is split into.
-    pub(super) fn offset_counter(&mut self) {
-        let translation = self.translation;
-        let is_always_split = translation.quirks.splits_draws && translation.tessellation.is_some();
-        // After a geometry shader, a fragment's `gl_PrimitiveID` is whatever that wrote.
-        let counts_nothing = self.shader.stage == Stage::Fragment && translation.geometry.is_some();
-        if counts_nothing || !(is_always_split || self.additions.is_instrumented) {
-            return;
-        }
-
-        for offset in ["$FirstInstance", "$FirstPatch"] {
-            self.generated
-                .declare(GeneratedVariable::new(Storage::Uniform, Type::INT, offset));
-        }
-
-        // After the evaluation shader llvmpipe loses the patch's number, so a variable carries it.
-        let next = translation
-            .shaders
-            .iter()
-            .find(|shader| shader.stage > Stage::Evaluation);
-        let is_carried = is_always_split
-            && next.is_some_and(|next| next.outline.built_in(next.counter()).is_some());
-        let carrier = |storage: Storage| GeneratedVariable {
-            interpolation: Some("flat".into()),
-            ..GeneratedVariable::new(storage, Type::INT, "$PatchNumber")
-        };
-
-        let name = self.shader.counter();
-        let offset_count = format!("({name} + $FirstPatch)");
-        let count = match self.shader.stage {
-            Stage::Vertex => format!("({name} + $FirstInstance)"),
-            // Mesa 25 has added the offset already. No call has more patches than its offset, so
-            // that shows.
-            Stage::Control if is_always_split => {
-                format!("({name} < $FirstPatch ? {offset_count} : {name})")
-            }
-            Stage::Evaluation if is_carried => {
-                self.generated.declare(carrier(Storage::Out));
-                self.generated
-                    .at_end
-                    .push(format!("$PatchNumber = {offset_count};"));
-                offset_count
-            }
-            Stage::Geometry if is_carried => {
-                self.generated.declare(carrier(Storage::In).array(""));
-                "$PatchNumber[0]".into()
-            }
-            Stage::Fragment if is_carried => {
-                self.generated.declare(carrier(Storage::In));
-                "$PatchNumber".into()
-            }
-            _ => offset_count,
-        };
-        self.edits
-            .replace_all(self.shader.outline.uses_of(name), &count);
+/// Makes the stage's count run on through the calls that a draw is split into.
+pub fn offset_counter(emitter: &mut Emitter<'_>) {
+    let translation = emitter.translation;
+    let is_always_split = translation.quirks.splits_draws && translation.tessellation.is_some();
+    // After a geometry shader, a fragment's `gl_PrimitiveID` is whatever that wrote.
+    let counts_nothing = emitter.shader.stage == Stage::Fragment && translation.geometry.is_some();
+    if counts_nothing || !(is_always_split || emitter.additions.is_instrumented) {
+        return;
     }
 
-    /// A quad or a polygon is drawn as triangles, but is one primitive to a fragment shader.
-    pub(super) fn number_split_faces(&mut self) {
-        let Some(faces) = self
-            .translation
-            .split_faces
-            .filter(|_| self.translation.geometry.is_none())
-        else {
-            return;
-        };
-        let arithmetic = match faces {
-            SplitFaces::Quads | SplitFaces::QuadStrip => " / 2)",
-            SplitFaces::Polygon => " * 0)",
-        };
-        for &token in self.shader.outline.uses_of("gl_PrimitiveID") {
-            self.edits.wrap(&(token..token + 1), "(", arithmetic);
+    for offset in ["$FirstInstance", "$FirstPatch"] {
+        emitter
+            .generated
+            .declare(GeneratedVariable::new(Storage::Uniform, Type::INT, offset));
+    }
+
+    // After the evaluation shader llvmpipe loses the patch's number, so a variable carries it.
+    let next = translation
+        .shaders
+        .iter()
+        .find(|shader| shader.stage > Stage::Evaluation);
+    let is_carried =
+        is_always_split && next.is_some_and(|next| next.mentions(counter_of(next.stage)));
+    let carrier = |storage: Storage| GeneratedVariable {
+        interpolation: Some(Keyword::Flat),
+        ..GeneratedVariable::new(storage, Type::INT, "$PatchNumber")
+    };
+
+    let name = counter_of(emitter.shader.stage);
+    let offset_count = format!("({name} + $FirstPatch)");
+    let count = match emitter.shader.stage {
+        Stage::Vertex => format!("({name} + $FirstInstance)"),
+        // Mesa 25 has added the offset already. No call has more patches than its offset, so
+        // that shows.
+        Stage::Control if is_always_split => {
+            format!("({name} < $FirstPatch ? {offset_count} : {name})")
         }
+        Stage::Evaluation if is_carried => {
+            emitter.generated.declare(carrier(Storage::Out));
+            emitter
+                .generated
+                .at_end
+                .push(format!("$PatchNumber = {offset_count};"));
+            offset_count
+        }
+        Stage::Geometry if is_carried => {
+            emitter.generated.declare(carrier(Storage::In).array(""));
+            "$PatchNumber[0]".into()
+        }
+        Stage::Fragment if is_carried => {
+            emitter.generated.declare(carrier(Storage::In));
+            "$PatchNumber".into()
+        }
+        _ => offset_count,
+    };
+    emitter
+        .edits
+        .replace_all(emitter.module.mentions_of(name), &count);
+}
+
+/// A quad or a polygon is drawn as triangles, but is one primitive to a fragment shader.
+pub fn number_split_faces(emitter: &mut Emitter<'_>) {
+    let (Some(faces), None) = (
+        emitter.translation.split_faces,
+        emitter.translation.geometry,
+    ) else {
+        return;
+    };
+    let arithmetic = match faces {
+        SplitFaces::Quads | SplitFaces::QuadStrip => " / 2)",
+        SplitFaces::Polygon => " * 0)",
+    };
+    for &token in emitter.module.mentions_of("gl_PrimitiveID") {
+        emitter.edits.wrap(token.into(), "(", arithmetic);
     }
 }

@@ -1,171 +1,266 @@
 //! The user's global declarations. Each stays as it was written, unless the driver could not take
 //! it so.
 
-use gl_types::Stage;
+use super::emitter::Emitter;
+use crate::analysis::Module;
+use crate::analysis::globals::{GlobalId, InterfaceBlock};
+use crate::analysis::qualifiers::{LayoutItem, Qualifiers};
+use crate::syntax::{Keyword, Layout, QualifierList, StmtKind, TokenId, TypeName};
 
-use super::Emitter;
-use crate::Storage;
-use crate::Variable;
-use crate::outline::{Layout, UniformBlock};
-use crate::qualifiers::LayoutItem;
+pub fn rewrite(emitter: &mut Emitter<'_>) {
+    let module = emitter.module;
+    for list in module
+        .tree
+        .qualifier_lists()
+        .filter(|list| !list.layouts.is_empty())
+    {
+        remove_unwanted_layout_items(emitter, list);
+    }
 
-impl Emitter<'_> {
-    pub(super) fn rewrite_declarations(&mut self) {
-        let outline = &self.shader.outline;
-        for layout in &outline.layouts {
-            self.remove_layout_items(layout);
-        }
-
-        for declaration in outline
-            .variables
-            .chunk_by(|first, second| first.type_tokens == second.type_tokens)
+    let globals: Vec<GlobalId> = emitter.shader.qualifiers.iter().map(|(id, _)| id).collect();
+    let declaration_of = |global: &GlobalId| module.globals.variables[*global].declaration;
+    for declaration in
+        globals.chunk_by(|first, second| declaration_of(first) == declaration_of(second))
+    {
+        if declaration
+            .iter()
+            .any(|&global| needs_rewriting(emitter, global))
         {
-            if declaration
-                .iter()
-                .any(|variable| self.needs_rewriting(variable))
-            {
-                for variable in declaration {
-                    self.rewrite(variable);
-                }
-            }
-        }
-
-        if self.additions.fallbacks.flat_blocks {
-            for block in &outline.uniform_blocks {
-                self.flatten(block);
+            for &global in declaration {
+                declare_separately(emitter, global);
             }
         }
     }
 
-    /// A shader's own transform feedback layouts would override what an instrumented copy captures.
-    /// And the host binds uniform blocks itself, so a binding that the shader's version cannot read
-    /// is not missed.
-    fn is_unwanted(&self, item: &LayoutItem) -> bool {
-        let blocks = &self.shader.outline.uniform_blocks;
-        let is_of_block = || {
-            blocks
-                .iter()
-                .any(|block| block.qualifier_tokens.contains(&item.tokens.start))
-        };
-        let is_unreadable =
-            item.name == "binding" && !self.shader.has_420_syntax() && is_of_block();
-        is_unreadable || (self.additions.is_instrumented && item.name.starts_with("xfb_"))
+    if emitter.additions.fallbacks.flat_blocks {
+        for block in module.globals.uniform_blocks() {
+            flatten(emitter, block);
+        }
     }
+}
 
-    fn remove_layout_items(&mut self, layout: &Layout) {
-        let kept: Vec<&LayoutItem> = layout
+/// Whether a layout item is left out: one of Vulkan's, or one of transform feedback, which would
+/// override what an instrumented copy captures.
+fn is_unwanted(emitter: &Emitter<'_>, qualifiers: &Qualifiers, item: &str) -> bool {
+    qualifiers.is_for_vulkan(item)
+        || (emitter.additions.is_instrumented && item.starts_with("xfb_"))
+}
+
+fn remove_unwanted_layout_items(emitter: &mut Emitter<'_>, list: &QualifierList) {
+    let module = emitter.module;
+    let qualifiers = Qualifiers::evaluate(list, emitter.shader.stage, &module.values);
+
+    // The host binds uniform blocks itself, so a binding that the version cannot read is not missed.
+    let is_uniform_block = || {
+        module
+            .globals
+            .uniform_blocks()
+            .any(|block| module.tree[block.declaration].qualifiers.tokens == list.tokens)
+    };
+    let drops_binding = !emitter.shader.has_420_syntax()
+        && qualifiers.layout_item("binding").is_some()
+        && is_uniform_block();
+
+    let mut keeps_any = false;
+    for layout in &list.layouts {
+        let is_kept: Vec<bool> = layout
             .items
             .iter()
-            .filter(|item| !self.is_unwanted(item))
+            .map(|item| {
+                !(is_unwanted(emitter, &qualifiers, &item.name)
+                    || (drops_binding && item.name == "binding"))
+            })
             .collect();
-        if kept.len() == layout.items.len() {
-            return;
+        keeps_any |= is_kept.is_empty() || is_kept.contains(&true);
+        keep_items(emitter, layout, &is_kept);
+    }
+
+    // `layout(xfb_buffer = 0) out;` goes as a whole.
+    if !keeps_any
+        && let Some(stmt) = module
+            .tree
+            .top_level
+            .iter()
+            .map(|&stmt| &module.tree[stmt])
+            .find(|stmt| stmt.tokens.start == list.tokens.start)
+        && matches!(stmt.kind, StmtKind::DefaultQualifiers(_))
+    {
+        emitter.edits.remove(stmt.tokens);
+    }
+}
+
+/// Removes the items of a `layout(…)` that are not kept, with their commas.
+fn keep_items(emitter: &mut Emitter<'_>, layout: &Layout, is_kept: &[bool]) {
+    if !is_kept.contains(&false) {
+        return;
+    }
+    let Some(last_kept) = is_kept.iter().rposition(|&is_kept| is_kept) else {
+        return emitter.edits.remove(layout.tokens);
+    };
+
+    emitter.edits.remove(
+        layout.items[last_kept]
+            .tokens
+            .end
+            .until(layout.tokens.last()),
+    );
+    for (item, &is_kept) in layout.items[..last_kept].iter().zip(is_kept) {
+        if !is_kept {
+            let comma = item.tokens.end;
+            emitter.edits.remove(item.tokens.start.through(comma));
         }
+    }
+}
 
-        let Some(last_kept) = kept.last() else {
-            // `layout(xfb_buffer = 0) out;` goes as a whole.
-            let after = self
-                .shader
-                .code
-                .tokens
-                .get(layout.tokens.end..layout.tokens.end + 2);
-            let is_default = after.is_some_and(|after| after[0].is("out") && after[1].is(";"));
-            self.edits
-                .remove(layout.tokens.start..layout.tokens.end + if is_default { 2 } else { 0 });
-            return;
-        };
+/// The comma before a global, unless it is the first of its declaration.
+fn comma_before(module: &Module, global: GlobalId) -> Option<TokenId> {
+    let global = &module.globals.variables[global];
+    let is_first = module.tree[global.declaration].declarators.first() == Some(&global.declarator);
+    (!is_first).then(|| module.tree[global.declarator].name.token.previous())
+}
 
-        // Each item goes with the comma after it; what follows the last that is kept goes with the
-        // comma before it.
-        self.edits
-            .remove(last_kept.tokens.end..layout.tokens.end - 1);
-        for item in layout.items.iter().take_while(|item| item != last_kept) {
-            if self.is_unwanted(item) {
-                self.edits.remove(item.tokens.start..item.tokens.end + 1);
+fn needs_rewriting(emitter: &Emitter<'_>, id: GlobalId) -> bool {
+    let shader = emitter.shader;
+    let global = &emitter.module.globals.variables[id];
+    let qualifiers = &shader.qualifiers[id];
+    if global.block.is_some() || qualifiers.has(Keyword::Subroutine) {
+        return false;
+    }
+
+    let is_repaired = *qualifiers != global.qualifiers;
+    let is_out_of_order = !shader.has_420_syntax() && !qualifiers.are_in_order();
+    // A deferred initialiser or a copy ends a declaration early, so the next variable needs its own.
+    let is_cut_off =
+        comma_before(emitter.module, id).is_some_and(|comma| shader.edits.get(comma).is_some());
+    emitter.demotes(qualifiers.storage)
+        || is_repaired
+        || is_out_of_order
+        || is_cut_off
+        || qualifiers.are_legacy()
+}
+
+/// Writes a variable's qualifiers afresh, in a declaration of its own.
+fn declare_separately(emitter: &mut Emitter<'_>, id: GlobalId) {
+    let (shader, module) = (emitter.shader, emitter.module);
+    let declaration = &module.tree[module.globals.variables[id].declaration];
+    let qualifiers = &shader.qualifiers[id];
+    let qualifiers = if emitter.demotes(qualifiers.storage) {
+        String::new()
+    } else {
+        qualifiers_in_order(emitter, qualifiers)
+    };
+
+    match comma_before(module, id) {
+        None => {
+            emitter.edits.remove(declaration.qualifiers.tokens);
+            emitter
+                .edits
+                .prepend(declaration.ty.tokens.start, &qualifiers);
+        }
+        // A struct cannot be defined a second time.
+        Some(_) if matches!(declaration.ty.base, TypeName::Struct(_)) => {}
+        Some(comma) => {
+            if shader
+                .edits
+                .get(comma)
+                .is_none_or(|edit| edit.text.is_none())
+            {
+                emitter.edits.replace(comma, ";");
             }
-        }
-    }
-
-    /// Whether variables of a storage become plain ones in this copy.
-    pub(super) fn demotes(&self, storage: Storage) -> bool {
-        storage == Storage::Out
-            && self.shader.stage == Stage::Fragment
-            && self.additions.ending.is_some()
-    }
-
-    fn needs_rewriting(&self, variable: &Variable) -> bool {
-        let qualifiers = &variable.qualifiers;
-        if variable.block.is_some() || qualifiers.has("subroutine") {
-            return false;
-        }
-
-        let is_repaired = *qualifiers != variable.as_written;
-        let is_out_of_order = !self.shader.has_420_syntax() && !qualifiers.are_in_order();
-        // A deferred initialiser or a copy ends a declaration early, so the next variable needs one
-        // of its own.
-        let is_cut_off = variable
-            .comma
-            .is_some_and(|comma| self.shader.outline.edits.get(comma).is_some());
-        self.demotes(qualifiers.storage)
-            || is_repaired
-            || is_out_of_order
-            || is_cut_off
-            || qualifiers.are_legacy()
-    }
-
-    /// Writes a variable's qualifiers afresh, as a declaration of its own.
-    fn rewrite(&mut self, variable: &Variable) {
-        let mut qualifiers = variable.qualifiers.clone();
-        qualifiers.layout.retain(|item| !self.is_unwanted(item));
-        let qualifiers = if self.demotes(qualifiers.storage) {
-            String::new()
-        } else {
-            qualifiers.to_glsl()
-        };
-
-        let defines_struct = self.shader.code.tokens[variable.type_tokens.start].is("struct");
-        match variable.comma {
-            None => {
-                self.edits.remove(variable.qualifier_tokens.clone());
-                self.edits.prepend(variable.type_tokens.start, &qualifiers);
-            }
-            Some(_) if defines_struct => {}
-            Some(comma) => {
-                if self.shader.edited_text(comma) == "," {
-                    self.edits.replace(comma, ";");
-                }
-                self.edits.append(
-                    comma,
-                    &format!(" {qualifiers}{}", self.shader.text(&variable.type_tokens)),
-                );
-            }
-        }
-    }
-
-    /// Makes a block's instance a uniform struct; or, if it has none, each of its members a
-    /// uniform.
-    fn flatten(&mut self, block: &UniformBlock) {
-        let members = &self.shader.outline.structs[block.members].members;
-        self.edits.remove(block.qualifier_tokens.clone());
-        for member in members {
-            self.edits.remove(member.qualifier_tokens.clone());
-        }
-
-        if block.instance.is_some() {
-            self.edits.prepend(block.name, "struct ");
-            self.edits.append(
-                block.closing_brace,
-                &format!("; uniform {}", self.shader.edited_text(block.name)),
+            emitter.edits.append(
+                comma,
+                &format!(
+                    " {qualifiers}{} ",
+                    shader.emitted_text(declaration.ty.tokens)
+                ),
             );
-            return;
         }
+    }
+}
 
-        self.edits.remove(block.name..block.name + 2);
-        self.edits.remove(block.closing_brace..block.semicolon + 1);
-        for declaration in members.chunk_by(|first, second| first.declaration == second.declaration)
-        {
-            self.edits
-                .prepend(declaration[0].declaration.start, "uniform ");
-        }
+/// Qualifiers in the order that GLSL 4.00 demands, each followed by a space.
+fn qualifiers_in_order(emitter: &Emitter<'_>, qualifiers: &Qualifiers) -> String {
+    let is_in_force = |item: &&LayoutItem| {
+        qualifiers
+            .layout_item(&item.name)
+            .is_some_and(|last| std::ptr::eq(last, *item))
+            && !is_unwanted(emitter, qualifiers, &item.name)
+    };
+    let item_text = |item: &LayoutItem| match (item.tokens, item.value) {
+        (Some(tokens), _) if tokens.len() > 1 => format!(
+            "{} {}",
+            item.name,
+            emitter
+                .shader
+                .emitted_text(tokens.start.next().until(tokens.end))
+        ),
+        (None, Some(value)) => format!("{} = {value}", item.name),
+        _ => item.name.clone(),
+    };
+    let items: Vec<String> = qualifiers
+        .layout
+        .iter()
+        .filter(is_in_force)
+        .map(item_text)
+        .collect();
+    let layout = if items.is_empty() {
+        String::new()
+    } else {
+        format!("layout({})", items.join(", "))
+    };
+
+    use Keyword::*;
+    let those_of = |keywords: &'static [Keyword]| {
+        keywords
+            .iter()
+            .filter(|&&keyword| qualifiers.has(keyword))
+            .map(|keyword| keyword.text())
+    };
+    let mut words = vec![layout.as_str()];
+    words.extend(those_of(&[Precise, Invariant]));
+    words.extend(qualifiers.interpolation.map(Keyword::text));
+    words.extend(those_of(&[Centroid, Sample, Patch]));
+    words.push(qualifiers.storage.keyword());
+    words.extend(those_of(&[
+        InOut, Buffer, Shared, Coherent, Volatile, Restrict, ReadOnly, WriteOnly,
+    ]));
+    words
+        .into_iter()
+        .filter(|word| !word.is_empty())
+        .flat_map(|word| [word, " "])
+        .collect()
+}
+
+/// Makes a block's instance a uniform struct; or, if it has none, each of its members a uniform.
+fn flatten(emitter: &mut Emitter<'_>, block: &InterfaceBlock) {
+    let tree = &emitter.module.tree;
+    let declaration = &tree[block.declaration];
+    let members = &tree[block.members];
+
+    emitter.edits.remove(declaration.qualifiers.tokens);
+    for &member in &members.members {
+        emitter.edits.remove(tree[member].qualifiers.tokens);
+    }
+
+    if block.instance.is_some() {
+        emitter.edits.prepend(block.name.token, "struct ");
+        emitter.edits.append(
+            members.body.last(),
+            &format!(
+                "; uniform {}",
+                emitter.shader.emitted_token(block.name.token)
+            ),
+        );
+        return;
+    }
+
+    emitter
+        .edits
+        .remove(block.name.token.through(members.body.start));
+    emitter
+        .edits
+        .remove(members.body.last().until(declaration.tokens.end));
+    for &member in &members.members {
+        emitter.edits.prepend(tree[member].tokens.start, "uniform ");
     }
 }

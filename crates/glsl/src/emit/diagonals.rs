@@ -7,10 +7,10 @@
 
 use gl_types::Stage;
 
-use super::Emitter;
-use crate::Diagonals;
-use crate::generated::GeneratedVariable;
-use crate::qualifiers::Storage;
+use super::emitter::Emitter;
+use crate::analysis::qualifiers::Storage;
+use crate::options::Diagonals;
+use crate::translate::generated::GeneratedVariable;
 use crate::types::Type;
 
 impl Diagonals {
@@ -43,31 +43,29 @@ impl Diagonals {
     }
 }
 
-impl Emitter<'_> {
-    pub(super) fn hide_diagonals(&mut self) {
-        let Some(diagonals) = self.translation.hidden_diagonals else {
-            return;
-        };
-        let weights =
-            |storage: Storage| GeneratedVariable::new(storage, Type::VEC4, "$CornerWeights");
+pub fn hide_diagonals(emitter: &mut Emitter<'_>) {
+    let Some(diagonals) = emitter.translation.hidden_diagonals else {
+        return;
+    };
+    let weights = |storage: Storage| GeneratedVariable::new(storage, Type::VEC4, "$CornerWeights");
 
-        match self.shader.stage {
-            Stage::Vertex => {
-                let weight = diagonals.weight_of_vertex();
-                self.generated.declare(weights(Storage::Out));
-                self.generated
-                    .at_start
-                    .push(format!("$CornerWeights = mat4(1)[{weight}];"));
-            }
-            Stage::Fragment => {
-                // A line's fragments lie a little outside its triangle, where weights are negative.
-                let test = diagonals.test();
-                self.generated.declare(weights(Storage::In));
-                self.generated.at_start.push(format!(
-                    "vec4 $w = abs($CornerWeights); if ({test}) discard;"
-                ));
-            }
-            _ => {}
+    match emitter.shader.stage {
+        Stage::Vertex => {
+            let weight = diagonals.weight_of_vertex();
+            emitter.generated.declare(weights(Storage::Out));
+            emitter
+                .generated
+                .at_start
+                .push(format!("$CornerWeights = mat4(1)[{weight}];"));
         }
+        Stage::Fragment => {
+            // A line's fragments lie a little outside its triangle, where weights are negative.
+            let test = diagonals.test();
+            emitter.generated.declare(weights(Storage::In));
+            emitter.generated.at_start.push(format!(
+                "vec4 $w = abs($CornerWeights); if ({test}) discard;"
+            ));
+        }
+        _ => {}
     }
 }

@@ -1,6 +1,7 @@
 //! A control shader's writes to its levels.
 
-use super::Emitter;
+use super::emitter::{Emitter, Wrap};
+use crate::types::Type;
 
 /// Stands in for the level arrays at indices that are not constant. `$level` loads an element into
 /// an array of the invocation's own, and `$store` writes it back through constant indices; a stack
@@ -36,50 +37,66 @@ fn indexed_level_helpers(prefix: &str) -> String {
     )
 }
 
-impl Emitter<'_> {
-    /// Sends the levels elsewhere, if asked.
-    pub(super) fn redirect_levels(&mut self) {
-        let outline = &self.shader.outline;
-        if self.additions.redirect_levels {
-            self.edits
-                .replace_all(outline.uses_of("gl_TessLevelOuter"), "$TessLevelOuter");
-            self.edits
-                .replace_all(outline.uses_of("gl_TessLevelInner"), "$TessLevelInner");
+/// Sends the levels to variables of the copy's own, if that is asked for.
+pub fn redirect(emitter: &mut Emitter<'_>) {
+    if emitter.additions.redirect_levels {
+        emitter.edits.replace_all(
+            emitter.module.mentions_of("gl_TessLevelOuter"),
+            "$TessLevelOuter",
+        );
+        emitter.edits.replace_all(
+            emitter.module.mentions_of("gl_TessLevelInner"),
+            "$TessLevelInner",
+        );
+    }
+}
+
+/// Avoids writes to the levels at indices that are not constant, on a driver that loses those.
+pub fn avoid_dynamic_indices(emitter: &mut Emitter<'_>) {
+    if !emitter.translation.quirks.loses_indexed_levels {
+        return;
+    }
+
+    let module = emitter.module;
+    let mut needs_helpers = false;
+    for (array, first_and_count) in [("gl_TessLevelOuter", "0, 4"), ("gl_TessLevelInner", "4, 2")] {
+        for write in module.accesses_to(array) {
+            let (Some(assignment), Some(index)) = (write.assignment, write.first_index()) else {
+                continue;
+            };
+            if module.types.is_constant(index) {
+                continue;
+            }
+
+            let index = module.tree[index].tokens;
+            emitter.edits.replace(write.name.token, "$levels");
+            emitter.edits.replace(
+                index.start.previous(),
+                format!("[$level({first_and_count}, int("),
+            );
+            emitter.edits.replace(index.end, "))]");
+
+            // The store must come before anything that records the level, so its wrap goes innermost.
+            let writer = module.accesses[assignment].expr;
+            let (before, after) = if module.types.of(writer) == Type::FLOAT {
+                ("$store(", ")")
+            } else {
+                ("(", ", $store(0.0))")
+            };
+            emitter.wraps.insert(
+                0,
+                Wrap {
+                    tokens: module.tree[writer].tokens,
+                    before: before.into(),
+                    after: after.into(),
+                },
+            );
+            needs_helpers = true;
         }
     }
 
-    /// Avoids run-time indices into the levels, on a driver that loses those.
-    pub(super) fn edit_levels(&mut self) {
-        let outline = &self.shader.outline;
-        if !self.translation.quirks.loses_indexed_levels || outline.level_writes.is_empty() {
-            return;
-        }
-
-        for write in &outline.level_writes {
-            let is_outer = self.shader.code.tokens[write.target.start].is("gl_TessLevelOuter");
-            let first_and_count = if is_outer { "0, 4" } else { "4, 2" };
-            self.edits.replace(write.target.start, "$levels");
-            self.edits.replace(
-                write.target.start + 1,
-                format!("[$level({first_and_count}, int("),
-            );
-            self.edits.replace(write.target.end - 1, "))]");
-
-            if write.has_value {
-                self.wraps
-                    .insert(0, (write.expression.clone(), "$store(".into(), ")".into()));
-            } else {
-                self.wraps.insert(
-                    0,
-                    (
-                        write.expression.clone(),
-                        "(".into(),
-                        ", $store(0.0))".into(),
-                    ),
-                );
-            }
-        }
-        self.helpers += &indexed_level_helpers(if self.additions.redirect_levels {
+    if needs_helpers {
+        emitter.helpers += &indexed_level_helpers(if emitter.additions.redirect_levels {
             "$"
         } else {
             "gl_"

@@ -1,12 +1,13 @@
 //! The errors in one stage's compile log.
 
+use diagnostics::finding::SyntaxError;
 use diagnostics::{Code, Diagnostic, Span};
 use gl_types::Stage;
 
 use super::text::{PlacedError, causes, is_name_character, quoted_name, requoted};
-use crate::LineMap;
-use crate::Shader;
-use crate::user_names;
+use crate::emit::LineMap;
+use crate::generated_names::user_names;
+use crate::translate::TranslatedShader;
 
 /// After the first few, errors mostly follow from earlier ones.
 const MOST_ERRORS: usize = 4;
@@ -51,7 +52,33 @@ fn narrowed(line: &Span, name: &str) -> Span {
     }
 }
 
-fn error_on_line(message: &str, line: &Span, shader: &Shader) -> Diagnostic {
+/// The parser's account of a syntax error, if it stumbled on the same line as the driver. It knows
+/// where a missing token belongs, which may be a line or more before.
+fn own_syntax_error(message: &str, line: &Span, shader: &TranslatedShader) -> Option<Diagnostic> {
+    let module = &shader.module;
+    let first = module.tree.errors.first()?;
+    let is_at_end = first.found.index() >= module.code.tokens.len();
+    let found = module.span(if is_at_end {
+        first.found.previous()
+    } else {
+        first.found
+    });
+    let is_same_line = found.file() == line.file() && found.line() == line.line();
+    if !message.to_lowercase().contains("syntax error") || !(is_same_line || is_at_end) {
+        return None;
+    }
+
+    let place = match first.error {
+        SyntaxError::Missing { .. } => {
+            let before = module.span(first.found.previous());
+            before.source.span(before.range.end..before.range.end)
+        }
+        SyntaxError::Unexpected { .. } => found,
+    };
+    Some(Diagnostic::new(first.error.clone(), &place))
+}
+
+fn error_on_line(message: &str, line: &Span, shader: &TranslatedShader) -> Diagnostic {
     let message = user_names(message);
     let message = message.trim_end_matches("; candidates are:");
     let name = quoted_name(message).unwrap_or_default();
@@ -62,7 +89,12 @@ fn error_on_line(message: &str, line: &Span, shader: &Shader) -> Diagnostic {
 
     // Any short name is a slip away from some other.
     if message.contains("undeclared") && name.len() > 3 {
-        let known = shader.outline.symbols.iter().map(|symbol| &*symbol.name);
+        let known = shader
+            .module
+            .names
+            .symbols
+            .values()
+            .map(|symbol| &*symbol.name);
         return problem.suggest(name, known.filter(|known| *known != name));
     }
     problem
@@ -76,7 +108,7 @@ fn is_unplaced_error(entry: &str) -> bool {
 }
 
 /// At least one error, and at most one for each of the user's lines.
-pub fn compile_errors(log: &str, lines: &LineMap, shader: &Shader) -> Vec<Diagnostic> {
+pub fn compile_errors(log: &str, lines: &LineMap, shader: &TranslatedShader) -> Vec<Diagnostic> {
     let mut errors = Vec::new();
     let mut lines_seen = Vec::new();
     for error in log.lines().filter_map(PlacedError::parse) {
@@ -84,7 +116,10 @@ pub fn compile_errors(log: &str, lines: &LineMap, shader: &Shader) -> Vec<Diagno
             .origin(error.line)
             .unwrap_or_else(|| shader.main_span());
         if errors.len() < MOST_ERRORS && !lines_seen.contains(&line.brief()) {
-            errors.push(error_on_line(error.message, &line, shader));
+            errors.push(
+                own_syntax_error(error.message, &line, shader)
+                    .unwrap_or_else(|| error_on_line(error.message, &line, shader)),
+            );
             lines_seen.push(line.brief());
         }
     }

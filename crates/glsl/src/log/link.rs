@@ -4,19 +4,15 @@ use diagnostics::{Code, Diagnostic, Span};
 use gl_types::Stage;
 
 use super::text::{causes, quoted_name, requoted};
-use crate::Shader;
-use crate::Translation;
-use crate::Variable;
-use crate::user_names;
+use crate::generated_names::user_names;
+use crate::translate::{TranslatedShader, Translation};
 
 /// Where a shader declares a global variable or a block of that name.
-fn declaration_in(shader: &Shader, name: &str) -> Option<Span> {
-    let outline = &shader.outline;
-    let is_named = |variable: &&Variable| {
-        variable.block.as_deref() == Some(name) || &*outline.symbols[variable.symbol].name == name
-    };
-    let variable = outline.variables.iter().find(is_named)?;
-    Some(shader.span(variable.token))
+fn declaration_in(shader: &TranslatedShader, name: &str) -> Option<Span> {
+    let mut variables = shader.qualifiers.iter().map(|(id, _)| shader.variable(id));
+    let variable =
+        variables.find(|variable| variable.block == Some(name) || variable.name == name)?;
+    Some(shader.module.span(variable.name_token()))
 }
 
 /// Every stage's declaration of a name, the last stage's first.
@@ -59,7 +55,12 @@ pub fn link_error(log: &str, translation: &Translation, program: &Span) -> Diagn
     let problem = Diagnostic::error(Code::GlslLink, requoted(&message));
 
     if let Some(control) = translation.shader(Stage::Control)
-        && control.output_item("vertices").is_none()
+        && control
+            .module
+            .globals
+            .output_layout
+            .layout_item("vertices")
+            .is_none()
     {
         let help = "say how many vertices a patch leaves with: `layout(vertices = 4) out;`";
         return problem.at(&control.main_span()).help(help);

@@ -1,11 +1,11 @@
 //! The `#if`s that are open in one file.
 
-use super::fault::{Fault, Result};
-use crate::lexer::{Place, Token};
+use super::error::{PreprocessorError, Result};
+use crate::lexer::{FileRange, Token};
 
 /// One `#if`, `#elif` or `#else`.
 struct Branch {
-    place: Place,
+    place: FileRange,
     is_live: bool,
     /// Whether no later branch of the same `#if` can be live: one has been, or the whole is in dead
     /// code.
@@ -41,7 +41,7 @@ impl Branches {
         } else {
             let Some(earlier) = self.0.pop() else {
                 let message = format!("this `#{}` has no `#if`", directive.text);
-                return Err(Fault::new(
+                return Err(PreprocessorError::new(
                     directive.place,
                     message,
                     "remove it, or add one",
@@ -51,12 +51,19 @@ impl Branches {
         };
 
         if !directive.is("endif") {
-            let is_live = !was_settled && (directive.is("else") || holds()?);
+            // A condition that cannot be evaluated counts as false, so that its `#endif` still matches.
+            let holds = if was_settled || directive.is("else") {
+                Ok(!was_settled)
+            } else {
+                holds()
+            };
+            let is_live = matches!(holds, Ok(true));
             self.0.push(Branch {
                 place: directive.place,
                 is_live,
                 is_settled: was_settled || is_live,
             });
+            holds?;
         }
         Ok(())
     }
@@ -64,7 +71,7 @@ impl Branches {
     /// At the end of the file, where none may be open.
     pub fn finish(self) -> Result<()> {
         match self.0.last() {
-            Some(branch) => Err(Fault::new(
+            Some(branch) => Err(PreprocessorError::new(
                 branch.place,
                 "this `#if` has no `#endif`",
                 "add one",

@@ -2,8 +2,8 @@
 
 use diagnostics::limits;
 
-use crate::arithmetic;
 use crate::lexer::{self, Token, TokenKind};
+use crate::operators::BinaryOperator;
 
 /// `None` after a division by zero, which only matters if `&&` or `||` gets as far as it.
 type Value = Option<i64>;
@@ -48,15 +48,15 @@ impl<'a> Reader<'a> {
     fn expression(&mut self, outer_precedence: u8, depth: u64) -> Result<Value, Malformed> {
         let mut left = self.operand(depth)?;
         while let Some(next) = self.rest.first()
-            && let Some(precedence) = arithmetic::precedence(&next.text)
-            && precedence > outer_precedence
+            && let Some(operator) = BinaryOperator::from_symbol(&next.text)
+            && operator.precedence() > outer_precedence
         {
-            let operator = &*self.next_token()?.text;
-            let right = self.expression(precedence, depth + 1)?;
+            self.next_token()?;
+            let right = self.expression(operator.precedence(), depth + 1)?;
             left = match (operator, left, right) {
-                ("&&", Some(0), _) => Some(0),
-                ("||", Some(left), _) if left != 0 => Some(1),
-                (_, Some(left), Some(right)) => arithmetic::apply(operator, left, right),
+                (BinaryOperator::LogicalAnd, Some(0), _) => Some(0),
+                (BinaryOperator::LogicalOr, Some(left), _) if left != 0 => Some(1),
+                (_, Some(left), Some(right)) => operator.apply(left, right),
                 _ => None,
             };
         }
@@ -77,7 +77,7 @@ mod tests {
     use super::*;
 
     fn value_of(condition: &str) -> Option<i64> {
-        evaluate(&lexer::lines(condition, 0).concat())
+        evaluate(&lexer::tokens(condition))
     }
 
     #[test]

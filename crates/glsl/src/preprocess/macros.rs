@@ -1,17 +1,34 @@
 //! Macro definitions and their expansion. What a macro produces takes the place of its use.
 
 use std::collections::VecDeque;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use diagnostics::limits;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::fault::{Fault, Result, check_limit};
-use crate::lexer::{self, Place, Token, TokenKind};
+use super::error::{PreprocessorError, Result, check_limit};
+use crate::lexer::{self, FileRange, Token, TokenKind};
+
+/// A `#define` in the user's files.
+#[derive(Clone, Debug)]
+pub struct MacroDefinition {
+    pub name: Arc<str>,
+    pub place: FileRange,
+}
+
+/// A macro's name that was expanded.
+#[derive(Clone, Debug)]
+pub struct MacroUse {
+    pub name: Arc<str>,
+    pub place: FileRange,
+    /// The name in its `#define`. It is `None` for a macro that the scene or the language defines.
+    pub definition: Option<FileRange>,
+}
 
 struct Macro {
+    defined_at: Option<FileRange>,
     /// `None` if it is used with no brackets.
-    parameters: Option<Vec<Rc<str>>>,
+    parameters: Option<Vec<Arc<str>>>,
     body: Vec<Token>,
 }
 
@@ -31,7 +48,7 @@ enum Item {
     /// A macro's name met inside its own expansion: it is never expanded.
     Unexpandable(Token),
     /// Where the expansion of this macro ends.
-    EndOf(Rc<str>),
+    EndOf(Arc<str>),
 }
 
 impl Item {
@@ -49,11 +66,13 @@ impl Item {
 
 #[derive(Clone, Default)]
 pub struct Macros {
-    defined: FxHashMap<Rc<str>, Rc<Macro>>,
+    defined: FxHashMap<Arc<str>, Arc<Macro>>,
     /// Those whose expansions are being read.
-    expanding: FxHashSet<Rc<str>>,
+    expanding: FxHashSet<Arc<str>>,
     /// For the limit on expansion.
     tokens_handled: usize,
+    pub definitions: Vec<MacroDefinition>,
+    pub uses: Vec<MacroUse>,
 }
 
 impl Macros {
@@ -62,10 +81,11 @@ impl Macros {
     }
 
     pub fn define_text(&mut self, name: &str, text: &str) {
-        let body = lexer::lines(text, 0).concat();
+        let body = lexer::tokens(text);
         self.defined.insert(
             name.into(),
-            Rc::new(Macro {
+            Arc::new(Macro {
+                defined_at: None,
                 parameters: None,
                 body,
             }),
@@ -86,7 +106,7 @@ impl Macros {
         let definition = if has_parameters {
             let Some(close) = rest.iter().position(|token| token.is(")")) else {
                 let message = "this macro's parameters have no `)`";
-                return Err(Fault::new(
+                return Err(PreprocessorError::new(
                     name.place,
                     message,
                     "close the list on the same line",
@@ -96,28 +116,39 @@ impl Macros {
                 .iter()
                 .filter(|token| token.kind == TokenKind::Name);
             Macro {
+                defined_at: Some(name.place),
                 parameters: Some(names.map(|token| token.text.clone()).collect()),
                 body: rest[close + 1..].to_vec(),
             }
         } else {
             Macro {
+                defined_at: Some(name.place),
                 parameters: None,
                 body: rest.to_vec(),
             }
         };
 
-        self.defined.insert(name.text.clone(), Rc::new(definition));
+        self.defined.insert(name.text.clone(), Arc::new(definition));
+        self.definitions.push(MacroDefinition {
+            name: name.text.clone(),
+            place: name.place,
+        });
         Ok(())
     }
 
     /// Counts work towards the limit that stops a shader whose macros or includes explode.
-    pub fn count_tokens(&mut self, tokens: usize, place: Place) -> Result<()> {
+    pub fn count_tokens(&mut self, tokens: usize, place: FileRange) -> Result<()> {
         self.tokens_handled += tokens;
         check_limit(limits::SHADER_TOKENS, self.tokens_handled, place)
     }
 
-    pub fn expand(&mut self, tokens: Vec<Token>) -> Result<Vec<Token>> {
-        let items = self.expand_items(tokens.into_iter().map(Item::Token).collect(), 0)?;
+    /// Expands every macro. A call that is malformed is left as its name, and added to `errors`.
+    pub fn expand(
+        &mut self,
+        tokens: Vec<Token>,
+        errors: &mut Vec<PreprocessorError>,
+    ) -> Result<Vec<Token>> {
+        let items = self.expand_items(tokens.into_iter().map(Item::Token).collect(), 0, errors)?;
         Ok(items.iter().filter_map(Item::token).cloned().collect())
     }
 
@@ -138,7 +169,7 @@ impl Macros {
 
     /// The macro that `name` uses, given what follows it. One with parameters is used only by a
     /// call.
-    fn used_by(&self, name: &Token, following: &VecDeque<Item>) -> Option<Rc<Macro>> {
+    fn used_by(&self, name: &Token, following: &VecDeque<Item>) -> Option<Arc<Macro>> {
         let definition = self.defined.get(&name.text)?;
         let is_called = following
             .iter()
@@ -148,7 +179,12 @@ impl Macros {
     }
 
     /// Each expansion goes back on the front of `input`, to be scanned again with what follows it.
-    fn expand_items(&mut self, mut input: VecDeque<Item>, depth: usize) -> Result<Vec<Item>> {
+    fn expand_items(
+        &mut self,
+        mut input: VecDeque<Item>,
+        depth: usize,
+        errors: &mut Vec<PreprocessorError>,
+    ) -> Result<Vec<Item>> {
         let mut output = Vec::new();
         while let Some(item) = self.next(&mut input) {
             if let Item::Token(name) = &item
@@ -156,10 +192,29 @@ impl Macros {
             {
                 check_limit(limits::NESTING, depth, name.place)?;
                 let arguments = match &definition.parameters {
-                    Some(parameters) => self.take_arguments(name, parameters.len(), &mut input)?,
-                    None => Vec::new(),
+                    Some(parameters) => self.take_arguments(name, parameters.len(), &mut input),
+                    None => Ok(Vec::new()),
                 };
-                let expansion = self.substitute(name.place, &definition, &arguments, depth)?;
+                let arguments = match arguments {
+                    Ok(arguments) => arguments,
+                    Err(error) if error.is_fatal() => return Err(error),
+                    Err(error) => {
+                        errors.push(error);
+                        output.push(item);
+                        continue;
+                    }
+                };
+
+                // A name that another macro's body produced stands nowhere in the user's text.
+                if self.expanding.is_empty() {
+                    self.uses.push(MacroUse {
+                        name: name.text.clone(),
+                        place: name.place,
+                        definition: definition.defined_at,
+                    });
+                }
+                let expansion =
+                    self.substitute(name.place, &definition, &arguments, depth, errors)?;
 
                 self.expanding.insert(name.text.clone());
                 input.push_front(Item::EndOf(name.text.clone()));
@@ -188,7 +243,11 @@ impl Macros {
         loop {
             let Some(item) = self.next(input) else {
                 let message = format!("the arguments of `{}` never end", name.text);
-                return Err(Fault::new(name.place, message, "add the missing `)`"));
+                return Err(PreprocessorError::new(
+                    name.place,
+                    message,
+                    "add the missing `)`",
+                ));
             };
             self.count_tokens(1, name.place)?;
 
@@ -212,17 +271,21 @@ impl Macros {
                 name.text,
                 arguments.len()
             );
-            return Err(Fault::new(name.place, message, "match its `#define`"));
+            return Err(PreprocessorError::new(
+                name.place,
+                message,
+                "match its `#define`",
+            ));
         }
         Ok(arguments)
     }
 
     /// The tokens that `left ## right` makes.
-    fn paste(&mut self, left: &Item, right: &Item, place: Place) -> Result<Vec<Item>> {
+    fn paste(&mut self, left: &Item, right: &Item, place: FileRange) -> Result<Vec<Item>> {
         let text = format!("{}{}", left.text(), right.text());
         self.count_tokens(text.len(), place)?;
 
-        let tokens = lexer::lines(&text, 0).concat();
+        let tokens = lexer::tokens(&text);
         Ok(tokens
             .into_iter()
             .map(|token| Item::Token(Token { place, ..token }))
@@ -232,10 +295,11 @@ impl Macros {
     /// A macro's body with its arguments put in, for a use at `place`.
     fn substitute(
         &mut self,
-        place: Place,
+        place: FileRange,
         definition: &Macro,
         arguments: &[Vec<Item>],
         depth: usize,
+        errors: &mut Vec<PreprocessorError>,
     ) -> Result<Vec<Item>> {
         let body = &definition.body;
         let is_paste = |index: usize| body.get(index).is_some_and(|token| token.is("##"));
@@ -255,7 +319,7 @@ impl Macros {
                     arguments[parameter].clone()
                 }
                 Some(parameter) => {
-                    self.expand_items(arguments[parameter].clone().into(), depth + 1)?
+                    self.expand_items(arguments[parameter].clone().into(), depth + 1, errors)?
                 }
                 None => vec![Item::Token(Token {
                     place,

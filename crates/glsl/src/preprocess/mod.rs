@@ -1,80 +1,40 @@
 //! The GLSL preprocessor, with `#include`. Running it here shows the later passes exactly what the
 //! compiler will see.
+//!
+//! It goes on after an error. Only a limit on input, or a file that includes itself, stops it.
 
 mod branches;
 mod condition;
+mod error;
 mod extensions;
-mod fault;
 mod includes;
 mod macros;
+mod output;
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use diagnostics::{Source, Span, limits};
+use diagnostics::{Source, limits};
 use files::Files;
 use gl_types::{Compiler, Stage};
 
 use super::Options;
-use super::lexer::{self, Place, Token, TokenKind};
+use super::lexer::{self, FileRange, Token, TokenKind};
+use crate::lexer::{FileId, Lexed};
 use branches::Branches;
-use fault::{Fault, Result, check_limit};
+use error::{PreprocessorError, Result, check_limit};
 use includes::{IncludeName, IncludeStack};
 use macros::Macros;
+
+pub use macros::{MacroDefinition, MacroUse};
+pub use output::{Directive, Preprocessed, Version};
+
+/// More errors than this are seldom read, and mostly follow from the first few.
+const MAX_ERRORS: usize = 8;
 
 const VERSIONS: [u32; 17] = [
     100, 110, 120, 130, 140, 150, 300, 310, 320, 330, 400, 410, 420, 430, 440, 450, 460,
 ];
-
-/// What a `#version` line said.
-#[derive(Clone, Copy)]
-pub struct Version {
-    pub number: u32,
-    pub is_compatibility: bool,
-    pub place: Place,
-}
-
-/// A line that starts with `#`.
-pub struct Directive {
-    pub text: String,
-    pub place: Place,
-}
-
-/// A stage's code with every directive carried out.
-#[derive(Default)]
-pub struct Preprocessed {
-    /// Its own file, and then each include as it was met.
-    pub sources: Vec<Arc<Source>>,
-    pub tokens: Vec<Token>,
-    pub version: Option<Version>,
-    /// The `#extension` and `#pragma` lines for the driver.
-    pub directives: Vec<Directive>,
-    /// The driver's extensions that those lines turn on.
-    pub extensions: Vec<String>,
-    /// The names of directives that came after code, which only some drivers allow.
-    pub late_directives: Vec<Directive>,
-    pub includes_gstap: bool,
-    /// Whether it had Vulkan's `set` qualifiers, under which two bindings of one number differ.
-    pub has_descriptor_sets: bool,
-    /// As they stand at its end.
-    macros: Macros,
-}
-
-impl Preprocessed {
-    /// The tokens of some more code, with the stage's macros expanded. `None` if one is misused.
-    pub fn expand(&self, text: &str) -> Option<Vec<Token>> {
-        self.macros
-            .clone()
-            .expand(lexer::lines(text, 0).concat())
-            .ok()
-    }
-}
-
-impl Preprocessed {
-    pub fn span(&self, place: Place) -> Span {
-        self.sources[place.file].span(place.start..place.end)
-    }
-}
 
 struct Preprocessor<'a> {
     files: &'a mut Files,
@@ -90,6 +50,9 @@ struct Preprocessor<'a> {
     pending: Vec<Token>,
     /// What `#line` adds to `__LINE__`. Messages ignore it: they name real lines.
     line_offset: i64,
+    /// The source string number that `#line` last gave, which is the value of `__FILE__`.
+    source_number: i64,
+    errors: Vec<PreprocessorError>,
 }
 
 pub fn preprocess(
@@ -98,10 +61,10 @@ pub fn preprocess(
     options: &Options,
     compiler: &Compiler,
     files: &mut Files,
-) -> diagnostics::Result<Preprocessed> {
+) -> Preprocessed {
     let mut macros = Macros::default();
     macros.define_text("__VERSION__", "110");
-    macros.define_text("__FILE__", "0");
+
     let surroundings = &options.surroundings;
     let selection = &surroundings.selections[stage as usize];
     let is_for_this = |only: Option<Stage>| only.is_none_or(|only| only == stage);
@@ -117,16 +80,24 @@ pub fn preprocess(
         macros.define_text(&defined.name, &defined.text);
     }
 
+    let mut output = Preprocessed::default();
     let mut preludes = Vec::new();
     for prelude in surroundings
         .preludes
         .iter()
         .filter(|prelude| is_for_this(prelude.stage))
     {
-        preludes.push(files.text(&prelude.path)?);
+        match files.text(&prelude.path) {
+            Ok(source) => preludes.push(source),
+            Err(error) => output.errors.push(error),
+        }
     }
 
-    let mut lines = lexer::lines(&source.text, 0);
+    let Lexed {
+        mut lines,
+        comments,
+    } = lexer::lex(&source.text, FileId::default());
+    output.comments = comments;
     if !selection.sections.is_empty() {
         lines.retain(|line| {
             selection
@@ -139,21 +110,30 @@ pub fn preprocess(
     let mut preprocessor = Preprocessor {
         files,
         compiler,
-        output: Preprocessed::default(),
+        output,
         macros,
         includes: IncludeStack::default(),
         include_folders: &surroundings.include_folders,
         prelude_tokens: 0,
         pending: Vec::new(),
         line_offset: 0,
+        source_number: 0,
+        errors: Vec::new(),
     };
-    match preprocessor.read_stage(source, lines, preludes) {
-        Ok(()) => Ok(Preprocessed {
-            macros: preprocessor.macros,
-            ..preprocessor.output
-        }),
-        Err(Fault { problem, place }) => Err(problem.at(&preprocessor.output.span(place))),
+    let stopped = preprocessor.read_stage(source, lines, preludes).err();
+
+    let Preprocessor {
+        mut output,
+        macros,
+        errors,
+        ..
+    } = preprocessor;
+    for PreprocessorError { problem, place } in errors.into_iter().take(MAX_ERRORS).chain(stopped) {
+        let span = output.span(place);
+        output.errors.push(problem.at(&span));
     }
+    output.macros = macros;
+    output
 }
 
 /// The name that must follow a directive.
@@ -162,7 +142,7 @@ fn name_after<'a>(directive: &Token, rest: &'a [Token]) -> Result<&'a Token> {
         Some(name) if name.kind == TokenKind::Name => Ok(name),
         _ => {
             let message = format!("`#{}` needs a name after it", directive.text);
-            Err(Fault::new(
+            Err(PreprocessorError::new(
                 directive.place,
                 message,
                 "complete the line, or remove it",
@@ -199,7 +179,8 @@ impl Preprocessor<'_> {
     }
 
     fn read_file(&mut self, source: Arc<Source>) -> Result<()> {
-        let lines = lexer::lines(&source.text, self.output.sources.len());
+        let Lexed { lines, comments } = lexer::lex(&source.text, FileId(self.output.sources.len()));
+        self.output.comments.extend(comments);
         self.includes.enter(&source);
         self.output.sources.push(source);
 
@@ -222,21 +203,38 @@ impl Preprocessor<'_> {
             let [_, directive, rest @ ..] = &line[..] else {
                 continue;
             };
-            if branches::is_conditional(directive) {
-                branches.follow(directive, || self.holds(directive, rest))?;
+            let done = if branches::is_conditional(directive) {
+                branches.follow(directive, || self.holds(directive, rest))
             } else if branches.is_live() {
-                self.carry_out(directive, rest)?;
-            }
+                self.carry_out(directive, rest)
+            } else {
+                Ok(())
+            };
+            self.go_on_after(done)?;
         }
+        self.go_on_after(branches.finish())
+    }
 
-        branches.finish()
+    /// Notes an error, and returns it only if the preprocessor must stop.
+    fn go_on_after(&mut self, result: Result<()>) -> Result<()> {
+        match result {
+            Err(error) if !error.is_fatal() => {
+                self.errors.push(error);
+                Ok(())
+            }
+            other => other,
+        }
     }
 
     fn expand(&mut self, tokens: Vec<Token>) -> Result<Vec<Token>> {
-        let mut tokens = self.macros.expand(tokens)?;
-        for token in tokens.iter_mut().filter(|token| token.is("__LINE__")) {
-            let line = self.output.span(token.place).line() as i64;
-            *token = Token::number(line + self.line_offset, token.place);
+        let mut tokens = self.macros.expand(tokens, &mut self.errors)?;
+        for token in &mut tokens {
+            let value = match &*token.text {
+                "__LINE__" => self.output.span(token.place).line() as i64 + self.line_offset,
+                "__FILE__" => self.source_number,
+                _ => continue,
+            };
+            *token = Token::number(value, token.place);
         }
         Ok(tokens)
     }
@@ -244,25 +242,33 @@ impl Preprocessor<'_> {
     /// Expands the pending code, and adds it to the output.
     fn flush(&mut self) -> Result<()> {
         let pending = std::mem::take(&mut self.pending);
-        let tokens = self.expand(pending)?;
-
-        if let Some(stray) = tokens.iter().find(|token| token.kind == TokenKind::Stray) {
-            return Err(Fault::stray(stray));
+        // A run of stray characters, such as the quotes round a word, is one mistake for each line.
+        let mut line_with_error = None;
+        for token in self.expand(pending)? {
+            let error = if token.kind == TokenKind::Stray {
+                PreprocessorError::stray(&token)
+            } else if token.text.starts_with('#') {
+                PreprocessorError::new(
+                    token.place,
+                    "`#` is not at the start of its line",
+                    "start a comment with `//`",
+                )
+            } else {
+                self.output.tokens.push(token);
+                continue;
+            };
+            let line = Some((token.place.file, self.output.span(token.place).line()));
+            if std::mem::replace(&mut line_with_error, line) != line {
+                self.errors.push(error);
+            }
         }
-        if let Some(hash) = tokens.iter().find(|token| token.text.starts_with('#')) {
-            return Err(Fault::new(
-                hash.place,
-                "`#` is not at the start of its line",
-                "start a comment with `//`",
-            ));
-        }
-
-        self.output.tokens.extend(tokens);
         Ok(())
     }
 
     fn is_defined(&self, name: &str) -> bool {
-        self.macros.is_defined(name) || extensions::is_available(name, self.compiler)
+        self.macros.is_defined(name)
+            || matches!(name, "__LINE__" | "__FILE__")
+            || extensions::is_available(name, self.compiler)
     }
 
     /// Puts numbers in place of each `defined NAME`, `defined(NAME)` and extension's macro. `None`
@@ -291,7 +297,7 @@ impl Preprocessor<'_> {
     /// Whether the condition of an `#if` or its kin is true.
     fn holds(&mut self, directive: &Token, rest: &[Token]) -> Result<bool> {
         let unreadable = || {
-            Fault::new(
+            PreprocessorError::new(
                 directive.place,
                 "this condition cannot be worked out",
                 "use macros and whole numbers",
@@ -313,7 +319,7 @@ impl Preprocessor<'_> {
         let (Some(first), Some(last)) = (tokens.first(), tokens.last()) else {
             return String::new();
         };
-        let file = &self.output.sources[first.place.file].text;
+        let file = &self.output.source(first.place.file).text;
         file[first.place.start..last.place.end]
             .replace("\\\n", "")
             .replace('\n', " ")
@@ -348,7 +354,7 @@ impl Preprocessor<'_> {
             "include" => self.include(place, rest)?,
             "error" => {
                 let message = format!("#error {}", self.text(rest));
-                return Err(Fault::new(
+                return Err(PreprocessorError::new(
                     place,
                     message,
                     "the shader itself asks to stop here",
@@ -356,7 +362,11 @@ impl Preprocessor<'_> {
             }
             other => {
                 let message = format!("there is no directive `#{other}`");
-                return Err(Fault::new(place, message, "start a comment with `//`"));
+                return Err(PreprocessorError::new(
+                    place,
+                    message,
+                    "start a comment with `//`",
+                ));
             }
         }
         Ok(())
@@ -375,11 +385,11 @@ impl Preprocessor<'_> {
     }
 
     /// Only the first `#version` counts, since an include may have one too.
-    fn version(&mut self, place: Place, rest: &[Token]) -> Result<()> {
+    fn version(&mut self, place: FileRange, rest: &[Token]) -> Result<()> {
         let number = rest.first().and_then(|first| first.text.parse().ok());
         let Some(number) = number.filter(|number| VERSIONS.contains(number)) else {
             let message = format!("there is no GLSL version `{}`", self.text(rest));
-            return Err(Fault::new(
+            return Err(PreprocessorError::new(
                 place,
                 message,
                 "tessellation needs `#version 400 core` or later",
@@ -413,7 +423,7 @@ impl Preprocessor<'_> {
 
     /// Passes an `#extension` line to the driver, which alone knows a vendor's extensions and warns
     /// of one that it lacks.
-    fn extension(&mut self, name: &str, place: Place, rest: &[Token]) {
+    fn extension(&mut self, name: &str, place: FileRange, rest: &[Token]) {
         // `all : disable` would cancel the lines that tesslab adds.
         if extensions::is_built_in(name) || name == "all" {
             return;
@@ -428,7 +438,7 @@ impl Preprocessor<'_> {
         }
     }
 
-    fn pragma(&mut self, place: Place, rest: &[Token]) {
+    fn pragma(&mut self, place: FileRange, rest: &[Token]) {
         let words = self.text(rest);
         // A driver ignores a pragma that it does not know, but may refuse one with characters that
         // GLSL lacks.
@@ -444,7 +454,7 @@ impl Preprocessor<'_> {
         }
     }
 
-    fn line(&mut self, place: Place, rest: &[Token]) -> Result<()> {
+    fn line(&mut self, place: FileRange, rest: &[Token]) -> Result<()> {
         self.flush()?;
         let tokens = self.expand(rest.to_vec())?;
         let number = tokens
@@ -453,16 +463,24 @@ impl Preprocessor<'_> {
 
         let next_line = self.output.span(place).line() as i64 + 1;
         self.line_offset = i64::from(number.unwrap_or_default() as i32) - next_line;
+        if let Some(source_number) = tokens
+            .get(1)
+            .and_then(|number| lexer::integer(&number.text))
+        {
+            self.source_number = source_number;
+        }
         Ok(())
     }
 
-    fn include(&mut self, directive: Place, rest: &[Token]) -> Result<()> {
-        let from = self.output.sources[directive.file].clone();
+    fn include(&mut self, directive: FileRange, rest: &[Token]) -> Result<()> {
+        let from = self.output.source(directive.file).clone();
         let end_of_line = from.line_around(directive.end).end;
         let Some(include) = IncludeName::parse(&from.text[directive.end..end_of_line]) else {
             return Err(match rest.first() {
-                Some(curly_quote) if !curly_quote.text.is_ascii() => Fault::stray(curly_quote),
-                _ => Fault::new(
+                Some(curly_quote) if !curly_quote.text.is_ascii() => {
+                    PreprocessorError::stray(curly_quote)
+                }
+                _ => PreprocessorError::new(
                     directive,
                     "this names no file",
                     "write `#include \"file\"` or `#include <name>`",
@@ -471,12 +489,12 @@ impl Preprocessor<'_> {
         };
 
         let name_bytes = from.span_of(include.name).range;
-        let place = Place {
+        let place = FileRange {
             start: name_bytes.start,
             end: name_bytes.end,
             ..directive
         };
-        let at_name = |problem: diagnostics::Diagnostic| Fault::at(place, problem);
+        let at_name = |problem: diagnostics::Diagnostic| PreprocessorError::at(place, problem);
 
         self.output.includes_gstap |= include.is_gstap();
         let path = match include.locate(&from.path, self.include_folders, self.files) {

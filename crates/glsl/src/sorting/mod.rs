@@ -14,8 +14,10 @@ use gl_types::{Compiler, Stage};
 
 use super::preprocess::preprocess;
 use super::{Options, Selection};
+use crate::syntax;
 
 pub use spelling::words_of;
+pub use text::has_main;
 
 /// One stage's code in one of the files.
 #[derive(Clone)]
@@ -41,11 +43,6 @@ pub struct Sorted {
     pub libraries: Vec<Library>,
     /// A note of each section that is left out, since an earlier one is of the same stage.
     pub unused: Vec<Diagnostic>,
-}
-
-/// Whether a text defines `main`, under whatever condition.
-pub fn has_main(text: &str) -> bool {
-    text::count_mains(text) > 0
 }
 
 pub fn is_stage_extension(extension: &str) -> bool {
@@ -88,10 +85,8 @@ fn may_have_main(
     let mut options = Options::default();
     options.surroundings.selections[stage as usize] = selection.clone();
 
-    match preprocess(source.clone(), stage, &options, &Compiler::default(), files) {
-        Ok(code) => code.tokens.iter().any(|token| token.is("main")),
-        Err(_) => true,
-    }
+    let code = preprocess(source.clone(), stage, &options, &Compiler::default(), files);
+    !code.errors.is_empty() || syntax::parse(&code.tokens).mentions_main
 }
 
 /// The stage of a file that holds one. A sure extension comes first, then what only one stage can

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use gl_types::Stage;
 
-use super::has_main;
 use super::spelling::stage_in_name;
+use super::text::has_main;
 use crate::Selection;
 
 /// The text under one marker.

@@ -36,7 +36,7 @@ fn selector_of(condition: &[Token], index: usize) -> Option<String> {
 
 fn tested_macros(text: &str) -> Vec<StageMacro> {
     let mut found = Vec::new();
-    for line in lexer::lines(text, 0) {
+    for line in lexer::lex(text, lexer::FileId::default()).lines {
         let [hash, directive, condition @ ..] = &line[..] else {
             continue;
         };

@@ -29,7 +29,7 @@ const OWN_WORDS: [(Stage, &str); 6] = [
 ];
 
 pub fn count_mains(text: &str) -> usize {
-    let tokens = lexer::lines(text, 0).concat();
+    let tokens = lexer::tokens(text);
     tokens
         .windows(2)
         .filter(|pair| pair[0].is("void") && pair[1].is("main"))
@@ -37,7 +37,7 @@ pub fn count_mains(text: &str) -> usize {
 }
 
 pub fn stage_of(text: &str) -> Option<Clue> {
-    let tokens = lexer::lines(text, 0).concat();
+    let tokens = lexer::tokens(text);
     let has = |word: &str| tokens.iter().any(|token| token.is(word));
 
     for (stage, words) in OWN_WORDS {
@@ -66,4 +66,9 @@ pub fn stage_of(text: &str) -> Option<Clue> {
         stage,
         is_sure: false,
     })
+}
+
+/// Whether a text defines `main`, under whatever condition.
+pub fn has_main(text: &str) -> bool {
+    count_mains(text) > 0
 }

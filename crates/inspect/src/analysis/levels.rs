@@ -9,6 +9,7 @@ use scene::DrawId;
 use crate::capture;
 use crate::capture::instruments::UNWRITTEN;
 use crate::probe::DrawProbe;
+use glsl::queries::places;
 
 /// One patch's levels as its shader left them, before any clamping or rounding.
 #[derive(Clone, Copy)]
@@ -106,7 +107,7 @@ pub fn of_draw(draw: &DrawProbe<'_>) -> Result<Rc<[PatchLevels]>> {
 /// Where a level is set: in the control shader, or else in the scene.
 pub fn span_of(draw: &DrawProbe<'_>, slot: LevelSlot) -> Span {
     if let Some(control) = draw.translation().shader(Stage::Control) {
-        return control.span_of_built_in(slot.array(), Some(slot.index()));
+        return places::built_in(control, slot.array(), Some(slot.index()));
     }
     match draw.call.draw.state.levels[slot] {
         Some(setting) => draw.probe.scene().settings[setting].span.clone(),

@@ -1,6 +1,7 @@
 //! Pieces of instrumentation that several copies share.
 
 use gl_types::{LevelSlot, Stage};
+use glsl::queries::outputs;
 use glsl::{Output, Translation};
 
 use crate::probe::Instrumentation;
@@ -27,7 +28,7 @@ pub fn stop_before_geometry(translation: &Translation) -> Instrumentation {
         return copy;
     }
 
-    let outputs = last.written_outputs();
+    let outputs = outputs::written(last);
     let vectors = outputs
         .iter()
         .filter(|output| output.ty.is_simple() && output.ty.rows > 2);

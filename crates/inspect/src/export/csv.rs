@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use bytemuck::Pod;
 use diagnostics::{Result, limits};
 use gl_types::{Primitive, Stage};
+use glsl::queries::outputs;
 use glsl::{BaseType, Output};
 
 use super::Counts;
@@ -112,7 +113,7 @@ impl DrawRows {
         };
 
         let mut blocks = vec![places(draw, point)?];
-        let outputs = point.shader(draw.translation()).written_outputs();
+        let outputs = outputs::written(point.shader(draw.translation()));
         let most_words = draw.call.device().limits.feedback_components as usize;
         for group in capture_groups(outputs, most_words) {
             let words = draw.collect(

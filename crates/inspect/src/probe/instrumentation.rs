@@ -1,7 +1,8 @@
 //! What makes a copy of a program differ from the program.
 
 use gl_types::{ShaderSource, Stage};
-use glsl::{Additions, Fallbacks, Shader, Translation};
+use glsl::queries::outputs;
+use glsl::{Additions, Fallbacks, TranslatedShader, Translation};
 
 /// Where in the pipeline vertices are looked at. With no geometry shader, both are one place.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -14,7 +15,7 @@ pub enum CapturePoint {
 
 impl CapturePoint {
     /// The shader whose outputs they are.
-    pub fn shader(self, translation: &Translation) -> &Shader {
+    pub fn shader(self, translation: &Translation) -> &TranslatedShader {
         match self {
             Self::Final => translation.last_vertex_shader(),
             Self::BeforeGeometry => translation.last_before(Stage::Geometry),
@@ -84,7 +85,7 @@ impl Instrumentation {
                     is_instrumented: true,
                     ..self.additions[shader.stage as usize].clone()
                 };
-                stages.push(translation.emit(shader, &additions).source);
+                stages.push(glsl::emit(translation, shader, &additions).source);
             }
         }
 
@@ -94,7 +95,7 @@ impl Instrumentation {
                 Some(last) if *stage != Stage::Fragment => ShaderSource::generated_with_version(
                     last.version,
                     *stage,
-                    &(last.matching_gl_in() + text),
+                    &(outputs::matching_gl_in(last) + text),
                 ),
                 _ => ShaderSource::generated(*stage, text),
             });

@@ -7,7 +7,8 @@ use std::str::FromStr;
 use diagnostics::finding::Failure;
 use diagnostics::{Code, Diagnostic, Finding, Result};
 use gl_types::Stage;
-use glsl::{Shader, Watch};
+use glsl::watch;
+use glsl::{TranslatedShader, Watch};
 use render::{ProgramCall, Renderer};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -73,7 +74,8 @@ impl Expression {
             .flat_map(|pipeline| &pipeline.translation.shaders);
         let mut paths: Vec<&Path> = shaders
             .filter(|shader| !shader.is_fixed())
-            .flat_map(Shader::paths)
+            .flat_map(|shader| &shader.module.code.sources)
+            .map(|source| source.path.as_path())
             .collect();
         paths.sort();
         paths.dedup();
@@ -142,21 +144,32 @@ impl Expression {
 
 impl Located {
     /// The first stage of a program that has the line.
-    pub fn shader<'a>(&self, call: ProgramCall<'a>) -> Option<&'a Shader> {
+    pub fn shader<'a>(&self, call: ProgramCall<'a>) -> Option<&'a TranslatedShader> {
         let Expression { line, stage, .. } = self.expression;
         let mut shaders = call.pipeline.translation.shaders.iter();
         shaders.find(|shader| {
-            stage.is_none_or(|stage| stage == shader.stage) && shader.has_code_on(&self.path, line)
+            stage.is_none_or(|stage| stage == shader.stage)
+                && watch::has_code_on(shader, &self.path, line)
         })
     }
 
-    pub fn watch(&self, shader: &Shader) -> Result<Watch> {
-        shader.watch(&self.path, self.expression.line, &self.expression.text)
+    pub fn watch(&self, shader: &TranslatedShader) -> Result<Watch> {
+        watch::expression(
+            shader,
+            &self.path,
+            self.expression.line,
+            &self.expression.text,
+        )
     }
 
     /// A copy differs from a program that compiles in little but the expression, so a compiler's
     /// complaint is about that.
-    pub fn blame(&self, shader: &Shader, wanted: &str, problem: Diagnostic) -> Diagnostic {
+    pub fn blame(
+        &self,
+        shader: &TranslatedShader,
+        wanted: &str,
+        problem: Diagnostic,
+    ) -> Diagnostic {
         let Finding::Failure(Failure::CopyRefused { log }) = &*problem.finding else {
             return problem;
         };
@@ -169,7 +182,8 @@ impl Located {
         } else {
             complaint.to_owned()
         };
-        shader.bad_expression(
+        watch::bad_expression(
+            shader,
             &self.path,
             self.expression.line,
             &self.expression.text,

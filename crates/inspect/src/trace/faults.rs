@@ -2,7 +2,7 @@
 
 use diagnostics::{Flag, Result};
 use gl_types::{RasterState, Stage};
-use glsl::{Recording, Shader, SiteKind, Watch};
+use glsl::{Recording, SiteKind, TranslatedShader, Watch};
 use gpu::Framebuffer;
 
 use super::copies::{HEADER_SLOTS, Header, Plan, VERTEX_SLOTS};
@@ -67,12 +67,12 @@ fn flags_of(draw: &DrawProbe<'_>, wanted: Wanted) -> Vec<Flag> {
 
 /// The first fault of each run of a stage, told once for each site. Of fragments, only the first that is
 /// seen is told.
-pub fn of_stage(draw: &DrawProbe<'_>, shader: &Shader) -> Result<Vec<Fault>> {
+pub fn of_stage(draw: &DrawProbe<'_>, shader: &TranslatedShader) -> Result<Vec<Fault>> {
     let stage = shader.stage;
     let recording = Recording::FirstFault {
         checks_outputs: stage == draw.translation().last_vertex_shader().stage,
     };
-    let sites = shader.sites(recording);
+    let sites = glsl::sites(shader, recording);
     let Some(longest) = sites.iter().map(|site| site.slots()).max() else {
         return Ok(Vec::new());
     };
@@ -164,7 +164,7 @@ fn marked_pixels(
 
 fn of_fragments(
     draw: &DrawProbe<'_>,
-    shader: &Shader,
+    shader: &TranslatedShader,
     recording: Recording,
 ) -> Result<Option<Fault>> {
     let plan = Plan {
@@ -221,7 +221,7 @@ pub fn never_holds(draw: &DrawProbe<'_>, stage: Stage, watch: &Watch) -> Result<
 /// What each invocation of a patch writes to the outputs that they all share.
 pub fn shared_writes(
     draw: &DrawProbe<'_>,
-    shader: &Shader,
+    shader: &TranslatedShader,
     patch: usize,
 ) -> Result<Vec<Vec<Step>>> {
     let range = draw.patch_range(patch, 1);

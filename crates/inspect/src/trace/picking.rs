@@ -3,7 +3,7 @@
 use diagnostics::{Code, Diagnostic, Result};
 use gl_types::{Domain, Stage};
 use glam::Vec2;
-use glsl::{Shader, Watch};
+use glsl::{TranslatedShader, Watch};
 use render::{DispatchCall, DrawCall};
 
 use super::copies::{Header, Plan, tracing_plan};
@@ -116,7 +116,7 @@ impl<'a> Tracer<'a> {
                 stage.is_some_and(|stage| {
                     call.translation()
                         .shader(stage)
-                        .is_none_or(Shader::is_fixed)
+                        .is_none_or(TranslatedShader::is_fixed)
                 })
             })
         };

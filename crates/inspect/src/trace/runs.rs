@@ -3,7 +3,7 @@
 use diagnostics::{Code, Diagnostic, Result};
 use gl_types::{BindingKind, Primitive, Stage, Topology};
 use glam::Vec2;
-use glsl::{Recording, Shader, SiteKind, Watch};
+use glsl::{Recording, SiteKind, TranslatedShader, Watch};
 use gpu::Buffer;
 use render::DrawRange;
 use scene::DispatchId;
@@ -49,7 +49,7 @@ pub struct Fetched {
 
 /// `pass` gives some slots of the record, from the one that it is given.
 pub fn fetch(
-    shader: &Shader,
+    shader: &TranslatedShader,
     recording: Recording,
     pass: &mut impl FnMut(Recording, usize) -> Result<Vec<Slot>>,
 ) -> Result<Fetched> {
@@ -57,7 +57,7 @@ pub fn fetch(
     let header = Header::of(&first);
     let length = header.length as usize;
 
-    let mut decoder = Decoder::new(shader.sites(recording));
+    let mut decoder = Decoder::new(glsl::sites(shader, recording));
     decoder.extend(&first, length);
     while decoder.slots.len() < length && decoder.steps.len() < MOST_STEPS {
         let slots = pass(recording, decoder.slots.len())?;
@@ -72,7 +72,7 @@ pub fn fetch(
 
 /// Traces a run. If it has a NaN or an infinity, it is run again to find what made that.
 fn run_of(
-    shader: &Shader,
+    shader: &TranslatedShader,
     input_vertices: u32,
     mut pass: impl FnMut(Recording, usize) -> Result<Vec<Slot>>,
 ) -> Result<Run> {
@@ -92,7 +92,7 @@ fn run_of(
         stage: shader.stage,
         index: 0,
         title: String::new(),
-        sources: shader.sources().to_vec(),
+        sources: shader.module.code.sources.clone(),
         inputs,
         uniforms,
         steps,

@@ -143,7 +143,7 @@ impl Step {
             .zip(&self.value)
             .take(self.value.len() - 1);
         let operands: Vec<String> = leaves
-            .filter(|(leaf, _)| leaf.path.parse::<f64>().is_err())
+            .filter(|(leaf, _)| !leaf.is_literal)
             .map(|(leaf, numbers)| {
                 format!(
                     "`{}` is {}",

@@ -3,7 +3,9 @@
 use std::path::PathBuf;
 
 use gl_types::{Domain, Primitive, ScalarType, Stage};
-use glsl::{Shader, Storage, Translation, Use, Uses, user_names};
+use glsl::queries::hints;
+use glsl::queries::usage::ProgramFlow;
+use glsl::{Storage, Translation, Use, Uses, user_names};
 use gpu::{SamplerType, UniformKind, VertexInput};
 use render::{OpenUniform, Pipeline};
 
@@ -108,7 +110,7 @@ fn patch_size(translation: &Translation, domain: Option<Domain>) -> u32 {
         4
     };
     first
-        .and_then(Shader::vertices_read)
+        .and_then(hints::vertices_read)
         .unwrap_or(usual)
         .clamp(1, 32)
 }
@@ -116,7 +118,7 @@ fn patch_size(translation: &Translation, domain: Option<Domain>) -> u32 {
 impl Facts {
     pub fn of(pipeline: &Pipeline, shaders: &[PathBuf]) -> Self {
         let translation = &pipeline.translation;
-        let flow = translation.flow();
+        let flow = ProgramFlow::new(translation);
 
         let uniform = |open: OpenUniform| UniformFacts {
             path: Name::new(&open.name),
@@ -139,7 +141,7 @@ impl Facts {
             .map(|tessellation| tessellation.domain);
         let named = translation
             .shader(Stage::Evaluation)
-            .and_then(Shader::vertices_named);
+            .and_then(hints::vertices_named);
         let outputs = translation.fragment_shader().declared(Storage::Out);
         let vertex = translation.vertex_shader();
 
@@ -149,8 +151,8 @@ impl Facts {
                 .iter()
                 .filter(|shader| shader.stage != Stage::Fragment && shader.stage != Stage::Control)
         };
-        let has_y_up_ground =
-            placing().any(|shader| shader.assigns_component("y") || shader.has_member("xz"));
+        let has_y_up_ground = placing()
+            .any(|shader| hints::assigns_component(shader, "y") || hints::has_field(shader, "xz"));
         let stems: Vec<String> = shaders.iter().map(|path| files::stem(path)).collect();
 
         Self {
@@ -161,16 +163,16 @@ impl Facts {
             geometry_input: translation.geometry.map(|layout| layout.input),
             uniforms: pipeline.open_uniforms().into_iter().map(uniform).collect(),
             inputs: pipeline.program.inputs.iter().map(input).collect(),
-            outputs: outputs.map(|(_, symbol)| symbol.name.to_string()).collect(),
+            outputs: outputs.map(|output| output.name.to_string()).collect(),
             counting: Counting {
-                reads_instance: vertex.reads("gl_InstanceID"),
-                instances_a_row: vertex.row_length("gl_InstanceID"),
-                vertices_a_row: vertex.row_length("gl_VertexID"),
-                listed_vertices: vertex.length_indexed_by("gl_VertexID"),
+                reads_instance: vertex.mentions("gl_InstanceID"),
+                instances_a_row: hints::row_length(vertex, "gl_InstanceID"),
+                vertices_a_row: hints::row_length(vertex, "gl_VertexID"),
+                listed_vertices: hints::length_indexed_by(vertex, "gl_VertexID"),
             },
             has_y_up_ground,
             has_z_up_ground: !has_y_up_ground
-                && placing().any(|shader| shader.assigns_component("z")),
+                && placing().any(|shader| hints::assigns_component(shader, "z")),
             title: Name::new(&stems.join(" ")),
         }
     }

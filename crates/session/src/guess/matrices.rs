@@ -3,9 +3,11 @@
 
 use gl_types::Domain;
 use glsl::Use;
+use glsl::queries::usage::Mention;
 use scene::{Host, Supplied};
 
 use super::facts::{Facts, UniformFacts};
+use std::cmp::Reverse;
 
 /// Which of the three transforms a matrix is the product of.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -157,15 +159,9 @@ fn complete(facts: &Facts, factors: &mut [Factors]) {
     // Of two in one product of columns, the one on the left is applied last.
     chain.sort_by_key(|&index| {
         let uses = &facts.uniforms[index].uses;
-        let (stage, token) = uses.last_mention;
-        (
-            stage,
-            if uses.has(Use::TimesRow) {
-                token as i64
-            } else {
-                -(token as i64)
-            },
-        )
+        let Mention { stage, token } = uses.last_mention?;
+        let takes_rows = uses.has(Use::TimesRow);
+        Some((stage, takes_rows.then_some(token), Reverse(token)))
     });
 
     let present = chain
@@ -190,10 +186,13 @@ fn complete(facts: &Facts, factors: &mut [Factors]) {
 
     if !present.view {
         // An engine with no view matrix has it in its model matrix, or else in its projection.
-        let is_in_one_stage = |index: &usize| {
-            facts.uniforms[*index].uses.last_mention.0
-                == facts.uniforms[projector].uses.last_mention.0
+        let last_stage = |index: usize| {
+            facts.uniforms[index]
+                .uses
+                .last_mention
+                .map(|mention| mention.stage)
         };
+        let is_in_one_stage = |index: &usize| last_stage(*index) == last_stage(projector);
         let other_unnamed = unnamed
             .iter()
             .copied()

@@ -5,7 +5,7 @@ use glam::{DVec3, Vec3};
 use scene::{DrawId, Scene, rewrite};
 
 use crate::document::Document;
-use crate::handle::{Handle, RIM, Target};
+use crate::handle::{Handle, Target};
 use crate::positions::Space;
 
 /// How near a dot a drag must start, in points.
@@ -241,6 +241,7 @@ fn paint_names(painter: &Painter, area: Rect, handles: &[Handle], scene: &Scene)
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::handle::RIM;
 
     #[test]
     fn names_of_lights_in_one_corner_stay_apart_and_in_the_picture() {

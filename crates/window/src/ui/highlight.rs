@@ -1,6 +1,9 @@
 //! GLSL cut into coloured pieces, a line at a time.
 
+use std::ops::Range;
+
 use egui::Color32;
+use glsl::lexer::{self, FileId, Token, TokenKind};
 
 const KEYWORDS: [&str; 14] = [
     "if", "else", "for", "while", "do", "switch", "case", "default", "break", "continue", "return",
@@ -33,71 +36,76 @@ impl Kind {
     }
 }
 
-fn is_in_word(character: char) -> bool {
-    character.is_ascii_alphanumeric() || character == '_' || character == '.'
+fn kind_of_name(name: &str, next: Option<&Token>) -> Kind {
+    if KEYWORDS.contains(&name) || glsl::starts_declaration(name) {
+        Kind::Keyword
+    } else if !next.is_some_and(|next| next.is("(")) {
+        Kind::Variable
+    } else if glsl::is_built_in_function(name) {
+        Kind::Function
+    } else {
+        Kind::Other
+    }
 }
 
-/// The kind and the length of the piece that some text starts with.
-fn first_piece(text: &str) -> (Kind, usize) {
-    let until = |is_end: fn(char) -> bool| {
-        text.char_indices()
-            .skip(1)
-            .find(|&(_, next)| is_end(next))
-            .map_or(text.len(), |(end, _)| end)
-    };
-    if text.starts_with("//") {
-        return (Kind::Comment, text.len());
-    }
-    if text.starts_with('#') {
-        return (Kind::Directive, text.find("//").unwrap_or(text.len()));
-    }
-    if !text.starts_with(is_in_word) {
-        return (
-            Kind::Other,
-            until(|next| is_in_word(next) || matches!(next, '/' | '#')),
-        );
+/// Gives a kind to the bytes of each token of one line.
+fn mark_line(mut tokens: &[Token], kinds: &mut [Kind]) {
+    let bytes = |first: &Token, last: &Token| -> Range<usize> { first.place.start..last.place.end };
+    if let [hash, .., last] = tokens
+        && hash.is("#")
+    {
+        return kinds[bytes(hash, last)].fill(Kind::Directive);
     }
 
-    let (word, rest) = text.split_at(until(|next| !is_in_word(next)));
-    let kind = if word
-        .trim_start_matches('.')
-        .starts_with(|first: char| first.is_ascii_digit())
-    {
-        Kind::Number
-    } else if word.starts_with('.') {
-        Kind::Other
-    } else if KEYWORDS.contains(&word) || glsl::starts_declaration(word) {
-        Kind::Keyword
-    } else if rest.trim_start().starts_with('(') {
-        if glsl::is_built_in_function(word) {
-            Kind::Function
-        } else {
-            Kind::Other
+    while let Some(token) = tokens.split_off_first() {
+        let kind = match token.kind {
+            TokenKind::Number => Kind::Number,
+            TokenKind::Name => kind_of_name(&token.text, tokens.first()),
+            // A comment that is still being typed has no end yet.
+            TokenKind::Stray if token.text.starts_with("/*") => Kind::Comment,
+            TokenKind::Symbol | TokenKind::Stray => Kind::Other,
+        };
+
+        // A variable takes in its members and swizzles. One that follows a bracket is no variable by itself.
+        let mut last = token;
+        if token.is(".") {
+            tokens.split_off_first();
         }
-    } else {
-        Kind::Variable
-    };
-    (kind, word.len())
+        while kind == Kind::Variable
+            && let [dot, member, rest @ ..] = tokens
+            && dot.is(".")
+            && member.kind == TokenKind::Name
+            && !member.is("length")
+        {
+            (last, tokens) = (member, rest);
+        }
+        kinds[bytes(token, last)].fill(kind);
+    }
 }
 
 /// The pieces of each line.
 pub fn lines(text: &str) -> Vec<Vec<(Kind, &str)>> {
-    let mut is_in_comment = false;
+    let lexed = lexer::lex(text, FileId::default());
+    let mut kinds = vec![Kind::Other; text.len()];
+    for line in &lexed.lines {
+        mark_line(line, &mut kinds);
+    }
+    for comment in &lexed.comments {
+        kinds[comment.start..comment.end].fill(Kind::Comment);
+    }
+
+    let mut start = 0;
     let mut lines = Vec::new();
-    for mut rest in text.lines() {
+    for line in text.split_terminator('\n') {
+        let mut rest = line;
         let mut pieces = Vec::new();
-        while !rest.is_empty() {
-            let (kind, length) = if is_in_comment || rest.starts_with("/*") {
-                let end = rest.find("*/");
-                is_in_comment = end.is_none();
-                (Kind::Comment, end.map_or(rest.len(), |end| end + 2))
-            } else {
-                first_piece(rest)
-            };
-            pieces.push((kind, &rest[..length]));
-            rest = &rest[length..];
+        for run in kinds[start..start + line.len()].chunk_by(|one, next| one == next) {
+            let piece;
+            (piece, rest) = rest.split_at(run.len());
+            pieces.push((run[0], piece));
         }
         lines.push(pieces);
+        start += line.len() + 1;
     }
     lines
 }

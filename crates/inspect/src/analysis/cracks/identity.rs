@@ -9,6 +9,7 @@ use crate::analysis::net;
 use crate::analysis::space::{self, Space};
 use crate::capture::{self, Positioned};
 use crate::probe::DrawProbe;
+use glsl::queries::outputs;
 
 /// A hash of each control point of a draw. It is empty if they could not be found.
 #[derive(Default)]
@@ -47,7 +48,9 @@ impl ControlPoints {
 
         let mut points = hash_inputs(draw, net.carrier)?;
         // It may be the control shader that sets the instances apart.
-        if instances_repeat(&points) && draw.translation().places_points(draw.patch_size()) {
+        if instances_repeat(&points)
+            && outputs::control_shader_places(draw.translation(), draw.patch_size())
+        {
             hash_control_outputs(draw, &mut points)?;
         }
 

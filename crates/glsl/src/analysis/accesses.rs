@@ -1,0 +1,330 @@
+//! Which part of a variable each mention names, and whether it reads or writes that part.
+
+use std::ops::Index;
+
+use la_arena::{Arena, ArenaMap, Idx};
+
+use super::inference::{Callee, Types};
+use super::names::{Names, SymbolId};
+use super::overloads;
+use crate::syntax::*;
+use crate::words;
+
+pub type AccessId = Idx<Access>;
+pub type AssignmentId = Idx<Assignment>;
+
+/// One mention of a variable, with the indices, members and swizzles that follow it. Parentheses
+/// among them make no difference.
+pub struct Access {
+    pub symbol: SymbolId,
+    pub name: Name,
+    /// The expression that is just the name.
+    pub variable: ExprId,
+    pub steps: Vec<Step>,
+    pub mode: Mode,
+    /// The write that it is the target of.
+    pub assignment: Option<AssignmentId>,
+}
+
+/// One selection from a variable, and the expression that makes it.
+pub struct Step {
+    pub expr: ExprId,
+    pub kind: StepKind,
+}
+
+pub enum StepKind {
+    Index(ExprId),
+    Member(Name),
+    Swizzle(Name),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Mode {
+    Read,
+    /// The target of `=`, or an `out` or `inout` argument.
+    Write,
+    /// The target of `+=`, `++` and the like.
+    ReadWrite,
+    /// An argument of a function that is not known, which may read it, write it or both.
+    PassedToUnknown,
+    /// Only its `length()` is taken.
+    Length,
+}
+
+/// One place where a variable, or a part of one, is given a value.
+pub struct Assignment {
+    pub symbol: SymbolId,
+    pub kind: AssignmentKind,
+    /// The expression after which the variable has its new value: the initialiser, the whole
+    /// assignment, or the call.
+    pub expr: ExprId,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum AssignmentKind {
+    Initializer(DeclaratorId),
+    /// By `=`, `+=`, `++` or the like.
+    Operator(AccessId),
+    /// As an `out` or `inout` argument.
+    Argument(AccessId),
+}
+
+impl Access {
+    /// The expression that it is as a whole.
+    pub fn expr(&self) -> ExprId {
+        self.steps.last().map_or(self.variable, |step| step.expr)
+    }
+
+    pub fn reads(&self) -> bool {
+        matches!(
+            self.mode,
+            Mode::Read | Mode::ReadWrite | Mode::PassedToUnknown
+        )
+    }
+
+    pub fn writes(&self) -> bool {
+        self.assignment.is_some()
+    }
+
+    /// The steps before any swizzle, which select an element or a member of the variable.
+    pub fn part(&self) -> &[Step] {
+        let swizzle = self
+            .steps
+            .iter()
+            .position(|step| matches!(step.kind, StepKind::Swizzle(_)));
+        &self.steps[..swizzle.unwrap_or(self.steps.len())]
+    }
+
+    /// The expression that [`Self::part`] selects.
+    pub fn part_expr(&self) -> ExprId {
+        self.part().last().map_or(self.variable, |step| step.expr)
+    }
+
+    /// The index at one position among its steps, if that step is an index.
+    pub fn index_at(&self, position: usize) -> Option<ExprId> {
+        match self.steps.get(position)?.kind {
+            StepKind::Index(index) => Some(index),
+            _ => None,
+        }
+    }
+
+    /// The index that directly follows the name.
+    pub fn first_index(&self) -> Option<ExprId> {
+        self.index_at(0)
+    }
+
+    /// The first member that it selects, as `gl_Position` in `gl_in[i].gl_Position`.
+    pub fn member(&self) -> Option<&Name> {
+        self.steps.iter().find_map(|step| match &step.kind {
+            StepKind::Member(name) => Some(name),
+            _ => None,
+        })
+    }
+
+    /// The index that directly follows the first member.
+    pub fn index_after_member(&self) -> Option<ExprId> {
+        self.index_at(
+            self.steps
+                .iter()
+                .position(|step| matches!(step.kind, StepKind::Member(_)))?
+                + 1,
+        )
+    }
+
+    pub fn has_member(&self, name: &str) -> bool {
+        self.member().is_some_and(|member| member.is(name))
+    }
+
+    /// Whether it names that member, or a whole struct, which has them all.
+    pub fn covers_member(&self, name: &str) -> bool {
+        self.member().is_none_or(|member| member.is(name))
+    }
+}
+
+impl Assignment {
+    /// The mention that is written. An initialiser has none.
+    pub fn target(&self) -> Option<AccessId> {
+        match self.kind {
+            AssignmentKind::Initializer(_) => None,
+            AssignmentKind::Operator(access) | AssignmentKind::Argument(access) => Some(access),
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct Accesses {
+    /// In the order of the code.
+    pub all: Arena<Access>,
+    /// In the order that they take effect.
+    pub assignments: Arena<Assignment>,
+    by_variable: ArenaMap<ExprId, AccessId>,
+    by_symbol: ArenaMap<SymbolId, Vec<AccessId>>,
+    by_writer: ArenaMap<ExprId, Vec<AssignmentId>>,
+}
+
+impl Accesses {
+    pub fn find(tree: &Tree, names: &Names, types: &Types) -> Self {
+        let mut accesses = Self::default();
+        // The targets of each assignment or call that has not been reached yet.
+        let mut targets: ArenaMap<ExprId, Vec<AccessId>> = ArenaMap::new();
+
+        for (id, expr) in tree.exprs.iter() {
+            if let (ExprKind::Name(name), Some(&symbol)) = (&expr.kind, names.variables.get(id)) {
+                let mut access = Access {
+                    symbol,
+                    name: name.clone(),
+                    variable: id,
+                    steps: steps_after(tree, types, id),
+                    mode: Mode::Read,
+                    assignment: None,
+                };
+                let whole = tree.with_parentheses(access.expr());
+                access.mode = mode_of(tree, names, types, whole);
+                let writer = tree.parent(whole).filter(|&parent| {
+                    matches!(access.mode, Mode::Write | Mode::ReadWrite)
+                        && !tree.is_malformed(parent)
+                });
+
+                let access = accesses.all.alloc(access);
+                accesses.by_variable.insert(id, access);
+                accesses.by_symbol.entry(symbol).or_default().push(access);
+                if let Some(writer) = writer {
+                    targets.entry(writer).or_default().push(access);
+                }
+            }
+
+            for target in targets.remove(id).unwrap_or_default() {
+                let is_call = matches!(expr.kind, ExprKind::Call { .. });
+                let kind = if is_call {
+                    AssignmentKind::Argument(target)
+                } else {
+                    AssignmentKind::Operator(target)
+                };
+                accesses.all[target].assignment =
+                    Some(accesses.add_assignment(accesses.all[target].symbol, kind, id));
+            }
+
+            if let ExprRole::InitializerOf(declarator) = expr.role
+                && let Some(&symbol) = names.declared.get(declarator)
+            {
+                accesses.add_assignment(symbol, AssignmentKind::Initializer(declarator), id);
+            }
+        }
+        accesses
+    }
+
+    fn add_assignment(
+        &mut self,
+        symbol: SymbolId,
+        kind: AssignmentKind,
+        expr: ExprId,
+    ) -> AssignmentId {
+        let id = self.assignments.alloc(Assignment { symbol, kind, expr });
+        self.by_writer.entry(expr).or_default().push(id);
+        id
+    }
+
+    /// The access that starts with a name expression.
+    pub fn at(&self, variable: ExprId) -> Option<&Access> {
+        Some(&self.all[*self.by_variable.get(variable)?])
+    }
+
+    pub fn of(&self, symbol: SymbolId) -> impl DoubleEndedIterator<Item = &Access> + Clone {
+        self.by_symbol
+            .get(symbol)
+            .into_iter()
+            .flatten()
+            .map(|&access| &self.all[access])
+    }
+
+    pub fn writes_of(&self, symbol: SymbolId) -> impl DoubleEndedIterator<Item = &Access> + Clone {
+        self.of(symbol).filter(|access| access.writes())
+    }
+
+    /// The assignments that take effect once an expression has been evaluated.
+    pub fn made_by(&self, expr: ExprId) -> &[AssignmentId] {
+        self.by_writer.get(expr).map_or(&[], Vec::as_slice)
+    }
+
+    /// Whether code that is not understood may write a variable.
+    pub fn has_unknown_writes(&self, names: &Names, symbol: SymbolId) -> bool {
+        names.symbols[symbol].is_in_malformed_code
+            || self
+                .of(symbol)
+                .any(|access| access.mode == Mode::PassedToUnknown)
+    }
+}
+
+impl Index<AccessId> for Accesses {
+    type Output = Access;
+    fn index(&self, id: AccessId) -> &Access {
+        &self.all[id]
+    }
+}
+
+impl Index<AssignmentId> for Accesses {
+    type Output = Assignment;
+    fn index(&self, id: AssignmentId) -> &Assignment {
+        &self.assignments[id]
+    }
+}
+
+/// The indices, members and swizzles that are applied to a name.
+fn steps_after(tree: &Tree, types: &Types, variable: ExprId) -> Vec<Step> {
+    let mut steps = Vec::new();
+    let mut selected = tree.with_parentheses(variable);
+    while let Some(expr) = tree.parent(selected) {
+        let kind = match &tree[expr].kind {
+            ExprKind::Index { base, index } if *base == selected => StepKind::Index(*index),
+            ExprKind::Field { base, name } if types.of(*base).is_simple() => {
+                StepKind::Swizzle(name.clone())
+            }
+            ExprKind::Field { name, .. } => StepKind::Member(name.clone()),
+            _ => break,
+        };
+        steps.push(Step { expr, kind });
+        selected = tree.with_parentheses(expr);
+    }
+    steps
+}
+
+/// What is done with `operand`, which is a variable or a part of one.
+fn mode_of(tree: &Tree, names: &Names, types: &Types, operand: ExprId) -> Mode {
+    let Some(parent) = tree.parent(operand) else {
+        return Mode::Read;
+    };
+    match &tree[parent].kind {
+        ExprKind::Assign {
+            operator: None,
+            target,
+            ..
+        } if *target == operand => Mode::Write,
+        ExprKind::Assign { target, .. } | ExprKind::Increment { target, .. }
+            if *target == operand =>
+        {
+            Mode::ReadWrite
+        }
+        ExprKind::Length { .. } => Mode::Length,
+        ExprKind::Call { arguments, .. } => {
+            let Ok(position) = arguments.binary_search(&operand) else {
+                return Mode::Read;
+            };
+            let writes_it = |&function: &FunctionId| {
+                overloads::parameters(tree, names, function)
+                    .nth(position)
+                    .is_some_and(|parameter| parameter.is_output)
+            };
+            match types.callee(parent) {
+                Some(Callee::User(functions)) if functions.iter().any(writes_it) => Mode::Write,
+                Some(Callee::BuiltIn(name))
+                    if words::output_arguments(name).contains(&position) =>
+                {
+                    Mode::Write
+                }
+                Some(Callee::Unknown) => Mode::PassedToUnknown,
+                _ => Mode::Read,
+            }
+        }
+        _ => Mode::Read,
+    }
+}

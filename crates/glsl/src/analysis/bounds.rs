@@ -1,0 +1,81 @@
+//! The range of values that an integer expression takes.
+
+use crate::operators::BinaryOperator::{self, Add, Divide, Multiply, Subtract};
+
+/// The least and the greatest value that an integer expression takes. Both are really reached.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Bounds {
+    pub min: i64,
+    pub max: i64,
+}
+
+impl Bounds {
+    pub fn exactly(value: i64) -> Self {
+        Self {
+            min: value,
+            max: value,
+        }
+    }
+
+    /// The value, if there is only one.
+    pub fn only_value(self) -> Option<i64> {
+        (self.min == self.max).then_some(self.min)
+    }
+
+    pub fn contains(self, value: i64) -> bool {
+        (self.min..=self.max).contains(&value)
+    }
+
+    pub fn negated(self) -> Self {
+        Self {
+            min: self.max.wrapping_neg(),
+            max: self.min.wrapping_neg(),
+        }
+    }
+
+    /// The bounds of `self operator right`, where they follow from those of the operands.
+    pub fn combined(self, operator: BinaryOperator, right: Self) -> Option<Self> {
+        let is_left_fixed = self.only_value().is_some();
+        let is_right_fixed = right.only_value().is_some();
+        let ends_give_ends = match operator {
+            Add => true,
+            Multiply => is_left_fixed || is_right_fixed,
+            Subtract | Divide => is_right_fixed,
+            _ => is_left_fixed && is_right_fixed,
+        };
+        if !ends_give_ends {
+            return None;
+        }
+
+        let one_end = operator.apply(self.min, right.min)?;
+        let other_end = operator.apply(self.max, right.max)?;
+        Some(Self {
+            min: one_end.min(other_end),
+            max: one_end.max(other_end),
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::operators::BinaryOperator::Remainder;
+
+    const COUNTER: Bounds = Bounds { min: 1, max: 3 };
+
+    #[test]
+    fn a_counter_and_a_constant_give_bounds_where_the_result_is_monotonic() {
+        let with = |operator: BinaryOperator, constant: i64| {
+            COUNTER.combined(operator, Bounds::exactly(constant))
+        };
+        assert_eq!(with(Add, 2), Some(Bounds { min: 3, max: 5 }));
+        assert_eq!(with(Multiply, -2), Some(Bounds { min: -6, max: -2 }));
+        assert_eq!(with(Remainder, 2), None);
+        assert_eq!(with(Divide, 0), None);
+    }
+
+    #[test]
+    fn one_counter_less_another_has_no_known_bounds() {
+        assert_eq!(COUNTER.combined(Subtract, COUNTER), None);
+    }
+}

@@ -1,0 +1,107 @@
+//! The conversions that NVIDIA's compiler makes unasked in old shaders, and that GLSL does not have.
+//!
+//! These functions only say what type each operand must be given. Inference records that as a
+//! [`Conversion`], and a repair later writes the constructor.
+
+use crate::operators::BinaryOperator;
+use crate::types::{BaseType, Type};
+use crate::words;
+
+/// A constructor that must go round an expression for every driver to accept it.
+#[derive(Clone, Copy)]
+pub struct Conversion {
+    pub from: Type,
+    pub to: Type,
+    pub reason: ConversionReason,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum ConversionReason {
+    /// The value is used as another type, in a lax dialect.
+    Lax,
+    /// It is returned as another type, which converts implicitly only from GLSL 4.20 on.
+    Return,
+    /// It is a scalar argument of a built-in function that needs a vector there.
+    ScalarArgument,
+}
+
+/// Whether GLSL will not turn `from` into `to` by itself, but a constructor does: by dropping
+/// components, repeating a scalar or changing the base type.
+pub fn needs_constructor(from: Type, to: Type) -> bool {
+    let can_construct = if from.is_simple() && to.is_simple() {
+        from.rows >= to.rows || from.rows == 1
+    } else {
+        from.is_numeric() && to.is_numeric() && to.columns > 1 && from.columns > to.columns
+    };
+    can_construct && !from.converts_to(to)
+}
+
+/// The number of components of the shortest vector among some types, if there is any vector.
+fn shortest_vector(types: &[Type]) -> Option<u8> {
+    types
+        .iter()
+        .map(|ty| ty.rows)
+        .filter(|&rows| rows > 1)
+        .min()
+}
+
+/// The types that a binary operator needs: the longer of two vectors is truncated, and `bool`s and
+/// numbers become each other.
+pub fn of_operands(operator: BinaryOperator, operands: [Type; 2]) -> [Type; 2] {
+    if !operands.iter().all(|ty| ty.is_simple()) {
+        return operands;
+    }
+    let shortest = shortest_vector(&operands).unwrap_or(1);
+    let widest_base = operands[0].base.max(operands[1].base);
+
+    operands.map(|ty| {
+        let base = match ty.base {
+            _ if operator.is_logical() => BaseType::Bool,
+            BaseType::Bool => widest_base,
+            own => own,
+        };
+        // Arithmetic takes a scalar beside a vector, but a test of equality does not.
+        let rows = if operator.is_equality() {
+            shortest
+        } else {
+            ty.rows.min(shortest)
+        };
+        Type::vector(base, rows)
+    })
+}
+
+/// The types that a component-wise built-in function needs: vectors are truncated to the shortest,
+/// and scalars are repeated unless the function has an overload that takes them.
+pub fn of_arguments(function: &str, arguments: &[Type]) -> Option<Vec<Type>> {
+    let may_be_scalars = words::scalar_arguments(function)?;
+    if !arguments.iter().all(|ty| ty.is_simple()) {
+        return None;
+    }
+    let rows = shortest_vector(arguments)?;
+    let widest_base = arguments.iter().map(|ty| ty.base).max()?;
+    let scalars = (0..arguments.len()).filter(|&index| arguments[index].rows == 1);
+    let has_such_overload = scalars.eq(may_be_scalars.iter().copied());
+
+    let needed = |(index, &ty): (usize, &Type)| {
+        let is_index_of_refraction = function == "refract" && index == 2;
+        if ty.rows > 1 {
+            Type::vector(ty.base, rows)
+        } else if has_such_overload || is_index_of_refraction {
+            ty
+        } else {
+            Type::vector(widest_base, rows)
+        }
+    };
+    Some(arguments.iter().enumerate().map(needed).collect())
+}
+
+/// The type of the coordinate that one of the old texture lookups takes.
+pub fn of_texture_coordinate(function: &str) -> Option<Type> {
+    let rows = match function {
+        "texture1D" => 1,
+        "texture2D" => 2,
+        "texture3D" | "textureCube" => 3,
+        _ => return None,
+    };
+    Some(Type::vector(BaseType::Float, rows))
+}

@@ -1,0 +1,418 @@
+//! Which writes each read of a variable can see, in static single assignment form.
+//!
+//! Each read has one [`Definition`]. Where control flow joins, a merge stands for all the
+//! definitions that arrive. The result is conservative: a merge may have inputs that can never
+//! arrive, but lacks none that can.
+
+use std::ops::Index;
+
+use la_arena::{Arena, ArenaMap, Idx};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::accesses::{Accesses, AssignmentId, AssignmentKind, Mode};
+use super::names::{Names, SymbolId, SymbolKind};
+use crate::syntax::*;
+
+pub type DefinitionId = Idx<Definition>;
+
+/// One value of a variable.
+pub struct Definition {
+    pub symbol: SymbolId,
+    pub kind: DefinitionKind,
+    /// Whether the shader's own code has set all of the variable, on every path to here.
+    pub is_fully_set: bool,
+    /// The name expressions that see it.
+    pub reads: Vec<ExprId>,
+    /// The definitions that have it as an input.
+    pub successors: Vec<DefinitionId>,
+}
+
+pub enum DefinitionKind {
+    /// What the variable starts with: an input, a uniform, an argument, or nothing.
+    Initial,
+    Assigned {
+        assignment: AssignmentId,
+        /// What may remain, if the assignment writes only a part or may be skipped.
+        previous: Option<DefinitionId>,
+    },
+    /// Any one of several values.
+    Merge(Vec<DefinitionId>),
+    /// Any value that it has at the start of a loop or a `switch`, or is given inside. The first input
+    /// is the value from before.
+    LoopEntry {
+        stmt: StmtId,
+        inputs: Vec<DefinitionId>,
+    },
+}
+
+impl Definition {
+    pub fn inputs(&self) -> &[DefinitionId] {
+        match &self.kind {
+            DefinitionKind::Initial => &[],
+            DefinitionKind::Assigned { previous, .. } => previous.as_slice(),
+            DefinitionKind::Merge(inputs) | DefinitionKind::LoopEntry { inputs, .. } => inputs,
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct Dataflow {
+    definitions: Arena<Definition>,
+    seen_by: ArenaMap<ExprId, DefinitionId>,
+    of_assignment: ArenaMap<AssignmentId, DefinitionId>,
+    initial: ArenaMap<SymbolId, DefinitionId>,
+}
+
+impl Dataflow {
+    pub fn build(tree: &Tree, names: &Names, accesses: &Accesses) -> Self {
+        let mut builder = Builder {
+            tree,
+            names,
+            accesses,
+            flow: Self::default(),
+            current: ArenaMap::new(),
+            history: Vec::new(),
+            unordered: FxHashMap::default(),
+        };
+        builder.add_initial_definitions();
+        for &stmt in &tree.top_level {
+            builder.statement(stmt);
+        }
+        builder.finish()
+    }
+
+    /// The definition that a name expression sees.
+    pub fn seen_by(&self, variable: ExprId) -> Option<DefinitionId> {
+        self.seen_by.get(variable).copied()
+    }
+
+    pub fn of_assignment(&self, assignment: AssignmentId) -> Option<DefinitionId> {
+        self.of_assignment.get(assignment).copied()
+    }
+
+    pub fn initial(&self, symbol: SymbolId) -> DefinitionId {
+        self.initial[symbol]
+    }
+}
+
+impl Index<DefinitionId> for Dataflow {
+    type Output = Definition;
+    fn index(&self, id: DefinitionId) -> &Definition {
+        &self.definitions[id]
+    }
+}
+
+struct Builder<'a> {
+    tree: &'a Tree,
+    names: &'a Names,
+    accesses: &'a Accesses,
+    flow: Dataflow,
+    /// The definition of each variable at the point that has been reached.
+    current: ArenaMap<SymbolId, DefinitionId>,
+    /// Each change to `current`, with what it replaced, so that a branch can be undone.
+    history: Vec<(SymbolId, DefinitionId)>,
+    /// For each global that is written where its order cannot be followed, the merge of all its values.
+    unordered: FxHashMap<SymbolId, Unordered>,
+}
+
+#[derive(Clone, Copy)]
+struct Unordered {
+    any_value: DefinitionId,
+    /// Whether only `main` writes it, so that reads in `main` can still be followed in order.
+    is_ordered_in_main: bool,
+}
+
+impl Builder<'_> {
+    fn add_initial_definitions(&mut self) {
+        for (id, symbol) in self.names.symbols.iter() {
+            let initial = self.add(id, DefinitionKind::Initial, false);
+            self.flow.initial.insert(id, initial);
+            self.current.insert(id, initial);
+
+            let is_global = !matches!(symbol.kind, SymbolKind::Local | SymbolKind::Parameter);
+            let has_unknown_writes = self.accesses.has_unknown_writes(self.names, id);
+            let mut writes = self.accesses.writes_of(id).peekable();
+            if has_unknown_writes || (is_global && writes.peek().is_some()) {
+                let is_ordered_in_main =
+                    !has_unknown_writes && writes.all(|write| self.is_in_main(write.variable));
+                let any_value = self.add(id, DefinitionKind::Merge(vec![initial]), false);
+                self.unordered.insert(
+                    id,
+                    Unordered {
+                        any_value,
+                        is_ordered_in_main,
+                    },
+                );
+            }
+        }
+    }
+
+    fn is_in_main(&self, expr: ExprId) -> bool {
+        self.tree
+            .function_of(expr)
+            .is_some_and(|function| self.tree[function].name.is("main"))
+    }
+
+    fn statement(&mut self, id: StmtId) {
+        let stmt = &self.tree[id];
+        match &stmt.kind {
+            StmtKind::Block(stmts) => self.block(stmts),
+            StmtKind::Function(function) => self.function(id, *function),
+            StmtKind::If {
+                branches,
+                otherwise,
+            } => self.if_chain(branches, *otherwise),
+            StmtKind::Loop(repeated) => self.repeat(id, repeated),
+            StmtKind::Switch { selector, body } => {
+                self.expression(*selector);
+                self.in_any_order(id, |this| this.statement(*body));
+            }
+            _ => {
+                for expr in stmt.exprs.clone() {
+                    self.evaluate(expr);
+                }
+            }
+        }
+    }
+
+    fn block(&mut self, stmts: &[StmtId]) {
+        let start = self.history.len();
+        for &stmt in stmts {
+            // A `switch` may jump here, past everything before.
+            if matches!(self.tree[stmt].kind, StmtKind::Label(_)) {
+                self.undo(start);
+            }
+            self.statement(stmt);
+        }
+    }
+
+    fn function(&mut self, stmt: StmtId, id: FunctionId) {
+        let tree = self.tree;
+        for in_signature in tree[stmt]
+            .exprs
+            .clone()
+            .take_while(|&expr| tree[expr].stmt == stmt)
+        {
+            self.evaluate(in_signature);
+        }
+        if let Some(body) = self.tree[id].body {
+            let start = self.history.len();
+            self.statement(body);
+            self.undo(start);
+        }
+    }
+
+    fn if_chain(&mut self, branches: &[Branch], otherwise: Option<StmtId>) {
+        // For each variable, its value at the end of each path that changes it.
+        let mut arriving: FxHashMap<SymbolId, Vec<DefinitionId>> = FxHashMap::default();
+        let mut follow = |this: &mut Self, body: StmtId| {
+            let start = this.history.len();
+            this.statement(body);
+            for (symbol, last) in this.undo(start) {
+                arriving.entry(symbol).or_default().push(last);
+            }
+        };
+
+        for (index, branch) in branches.iter().enumerate() {
+            for expr in self.tree.subtree(branch.condition) {
+                self.evaluate_maybe(expr, index > 0);
+            }
+            follow(self, branch.body);
+        }
+        if let Some(body) = otherwise {
+            follow(self, body);
+        }
+
+        for (symbol, mut inputs) in arriving {
+            if inputs.len() <= branches.len() {
+                inputs.push(self.current[symbol]);
+            }
+            let is_fully_set = inputs.iter().all(|&input| self.flow[input].is_fully_set);
+            let merge = self.add(symbol, DefinitionKind::Merge(inputs), is_fully_set);
+            self.set(symbol, merge);
+        }
+    }
+
+    fn repeat(&mut self, id: StmtId, repeated: &Loop) {
+        if let Some(init) = repeated.init {
+            self.statement(init);
+        }
+
+        self.in_any_order(id, |this| {
+            let test = |this: &mut Self| match repeated.condition {
+                Some(LoopCondition::Expr(condition)) => this.expression(condition),
+                Some(LoopCondition::Declaration(stmt)) => this.statement(stmt),
+                None => {}
+            };
+            if !repeated.tests_last {
+                test(this);
+            }
+
+            // `continue` may skip any part of the body.
+            let start = this.history.len();
+            this.statement(repeated.body);
+            this.undo(start);
+
+            if repeated.tests_last {
+                test(this);
+            }
+            if let Some(step) = repeated.step {
+                this.expression(step);
+            }
+        });
+    }
+
+    /// Follows code that may repeat, or be left at any point. On entering it and after it, each
+    /// variable that it writes may hold any value that it is given there.
+    fn in_any_order(&mut self, stmt: StmtId, follow: impl FnOnce(&mut Self)) {
+        let accesses = self.accesses;
+        let exprs = self.tree[stmt].exprs.clone();
+        let assignments: Vec<AssignmentId> = exprs
+            .flat_map(|expr| accesses.made_by(expr))
+            .copied()
+            .filter(|&assignment| self.flow.of_assignment(assignment).is_none())
+            .collect();
+
+        let mut entries = FxHashMap::default();
+        for &assignment in &assignments {
+            let symbol = accesses[assignment].symbol;
+            entries.entry(symbol).or_insert_with(|| {
+                let before = self.current[symbol];
+                let entry = self.add(
+                    symbol,
+                    DefinitionKind::LoopEntry {
+                        stmt,
+                        inputs: vec![before],
+                    },
+                    self.flow[before].is_fully_set,
+                );
+                self.set(symbol, entry);
+                entry
+            });
+        }
+
+        let start = self.history.len();
+        follow(self);
+        self.undo(start);
+
+        for assignment in assignments {
+            if let Some(written) = self.flow.of_assignment(assignment) {
+                self.add_input(entries[&accesses[assignment].symbol], written);
+            }
+        }
+    }
+
+    fn expression(&mut self, root: ExprId) {
+        for expr in self.tree.subtree(root) {
+            self.evaluate(expr);
+        }
+    }
+
+    fn evaluate(&mut self, expr: ExprId) {
+        self.evaluate_maybe(expr, false);
+    }
+
+    /// Records what one expression reads and writes. Its operands have been evaluated already.
+    fn evaluate_maybe(&mut self, expr: ExprId, may_be_skipped: bool) {
+        let accesses = self.accesses;
+        if let Some(access) = accesses.at(expr) {
+            let seen = match self.unordered.get(&access.symbol) {
+                Some(global) if !(global.is_ordered_in_main && self.is_in_main(expr)) => {
+                    global.any_value
+                }
+                _ => self.current[access.symbol],
+            };
+            self.flow.seen_by.insert(expr, seen);
+
+            // An `inout` argument is read too.
+            let is_argument = access
+                .assignment
+                .is_some_and(|write| matches!(accesses[write].kind, AssignmentKind::Argument(_)));
+            if access.reads() || is_argument {
+                self.flow.definitions[seen].reads.push(expr);
+            }
+        }
+
+        for &assignment in accesses.made_by(expr) {
+            self.assign(
+                assignment,
+                may_be_skipped || self.tree[expr].is_short_circuited,
+            );
+        }
+    }
+
+    fn assign(&mut self, id: AssignmentId, may_be_skipped: bool) {
+        let assignment = &self.accesses[id];
+        let symbol = assignment.symbol;
+        let target = assignment.target().map(|target| &self.accesses[target]);
+        let before = self.current[symbol];
+
+        let replaces_all = !may_be_skipped && target.is_none_or(|target| target.steps.is_empty());
+        let needs_old_value = target.is_some_and(|target| target.mode == Mode::ReadWrite);
+        let is_fully_set = self.flow[before].is_fully_set || (replaces_all && !needs_old_value);
+        let previous = (!replaces_all).then_some(before);
+
+        let definition = self.add(
+            symbol,
+            DefinitionKind::Assigned {
+                assignment: id,
+                previous,
+            },
+            is_fully_set,
+        );
+        self.flow.of_assignment.insert(id, definition);
+        self.set(symbol, definition);
+        if let Some(global) = self.unordered.get(&symbol) {
+            self.add_input(global.any_value, definition);
+        }
+    }
+
+    fn add(&mut self, symbol: SymbolId, kind: DefinitionKind, is_fully_set: bool) -> DefinitionId {
+        self.flow.definitions.alloc(Definition {
+            symbol,
+            kind,
+            is_fully_set,
+            reads: Vec::new(),
+            successors: Vec::new(),
+        })
+    }
+
+    fn add_input(&mut self, merge: DefinitionId, input: DefinitionId) {
+        if let DefinitionKind::Merge(inputs) | DefinitionKind::LoopEntry { inputs, .. } =
+            &mut self.flow.definitions[merge].kind
+        {
+            inputs.push(input);
+        }
+    }
+
+    fn set(&mut self, symbol: SymbolId, definition: DefinitionId) {
+        let replaced = std::mem::replace(&mut self.current[symbol], definition);
+        self.history.push((symbol, replaced));
+    }
+
+    /// Goes back to when `history` had `length` entries. It returns each variable that has changed
+    /// since, with its latest definition.
+    fn undo(&mut self, length: usize) -> Vec<(SymbolId, DefinitionId)> {
+        let mut changed = FxHashSet::default();
+        let mut latest = Vec::new();
+        for (symbol, replaced) in self.history.drain(length.min(self.history.len())..).rev() {
+            let undone = std::mem::replace(&mut self.current[symbol], replaced);
+            if changed.insert(symbol) {
+                latest.push((symbol, undone));
+            }
+        }
+        latest
+    }
+
+    fn finish(mut self) -> Dataflow {
+        let definitions = &mut self.flow.definitions;
+        let edges: Vec<(DefinitionId, DefinitionId)> = definitions
+            .iter()
+            .flat_map(|(id, definition)| definition.inputs().iter().map(move |&input| (input, id)))
+            .collect();
+        for (input, successor) in edges {
+            definitions[input].successors.push(successor);
+        }
+        self.flow
+    }
+}

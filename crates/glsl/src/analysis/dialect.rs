@@ -1,0 +1,85 @@
+//! Which GLSL a stage is written in, and which version the driver is to compile it as.
+
+use gl_types::{Compiler, Stage};
+
+use crate::options::Options;
+use crate::preprocess::Preprocessed;
+use crate::syntax::Tree;
+
+/// The extension that gives older versions the syntax of GLSL 4.20.
+pub const SYNTAX_420: &str = "GL_ARB_shading_language_420pack";
+
+/// The version that has all that OpenGL ES 3.2 and Vulkan's GLSL share with OpenGL's.
+const LATE_VERSION: u32 = 450;
+
+#[derive(Clone, Copy)]
+pub struct Dialect {
+    pub stage: Stage,
+    /// What `#version` says, or 110.
+    pub declared_version: u32,
+    /// The version that the driver is to be given.
+    pub driver_version: u32,
+    /// Whether it is written for the compatibility profile, or for a version that had no other.
+    pub is_compatibility: bool,
+    /// Whether the driver will accept GLSL 4.20's syntax from it.
+    pub has_420_syntax: bool,
+    /// Whether it has Vulkan's `set` qualifiers, under which two bindings of one number differ.
+    pub has_descriptor_sets: bool,
+    /// Whether glman's `aVertex`, `uModelViewMatrix` and the like need no declaration.
+    pub has_gstap: bool,
+}
+
+impl Dialect {
+    pub fn of(
+        stage: Stage,
+        code: &Preprocessed,
+        tree: &Tree,
+        options: &Options,
+        compiler: &Compiler,
+    ) -> Self {
+        let wanted = match code.version {
+            // These two are versions of OpenGL ES.
+            Some(version) if matches!(version.number, 310 | 320) => LATE_VERSION,
+            Some(version) => version.number,
+            None if uses_late_features(tree) => LATE_VERSION,
+            None => 110,
+        };
+        let driver_version = wanted.min(compiler.version).max(400);
+        let declared_version = code.version.map_or(110, |version| version.number);
+
+        Self {
+            stage,
+            declared_version,
+            driver_version,
+            is_compatibility: declared_version < 150
+                || code.version.is_some_and(|version| version.is_compatibility),
+            has_420_syntax: driver_version >= 420
+                || code.extensions.iter().any(|name| name == SYNTAX_420),
+            has_descriptor_sets: has_layout_item(tree, &["set"]),
+            has_gstap: options.gstap || code.includes_gstap,
+        }
+    }
+
+    /// Whether NVIDIA's compiler would convert between types as Cg does, which it does up to GLSL 1.20.
+    pub fn is_lax(self) -> bool {
+        self.declared_version <= 120
+    }
+}
+
+fn has_layout_item(tree: &Tree, names: &[&str]) -> bool {
+    let mut items = tree.qualifier_lists().flat_map(|list| list.layout_items());
+    items.any(|item| names.contains(&item.name.as_str()))
+}
+
+/// Whether a shader with no `#version` shows that its host gives it a late one.
+fn uses_late_features(tree: &Tree) -> bool {
+    let mut types = tree
+        .declarations
+        .values()
+        .filter_map(|declaration| declaration.ty.name());
+    let mut callees = tree.calls().map(|(_, callee)| &*callee.text);
+
+    has_layout_item(tree, &["binding", "std430", "local_size_x", "location"])
+        || types.any(|name| name.is("atomic_uint"))
+        || callees.any(|name| matches!(name, "imageLoad" | "imageStore" | "textureQueryLevels"))
+}

@@ -1,0 +1,472 @@
+//! Type inference: the type of each expression, whether it is constant, and what each call calls.
+
+use la_arena::ArenaMap;
+use rustc_hash::FxHashMap;
+
+use super::conversions::{self, Conversion, ConversionReason};
+use super::dialect::Dialect;
+use super::names::{Names, SymbolId, SymbolKind};
+use super::overloads;
+use crate::operators::BinaryOperator;
+use crate::syntax::*;
+use crate::types::{BaseType, Type};
+use crate::words::{self, Returns};
+
+/// What a call expression calls.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Callee {
+    Constructor,
+    /// By its name in core GLSL, whatever it is written as.
+    BuiltIn(String),
+    /// The overloads that it may mean. There is one, unless some types are unknown.
+    User(Vec<FunctionId>),
+    /// A subroutine, or a function that tesslab does not know. It may write any of its arguments.
+    Unknown,
+}
+
+#[derive(Clone, Copy)]
+struct Inferred {
+    ty: Type,
+    is_constant: bool,
+}
+
+#[derive(Default)]
+pub struct Types {
+    inferred: ArenaMap<ExprId, Inferred>,
+    /// For each expression that needs any, innermost first.
+    conversions: FxHashMap<ExprId, Vec<Conversion>>,
+    callees: FxHashMap<ExprId, Callee>,
+    /// The member that each field expression names, if its base is a struct or a block.
+    members: FxHashMap<ExprId, DeclaratorId>,
+}
+
+impl Types {
+    pub fn infer(tree: &Tree, names: &Names, dialect: Dialect) -> Self {
+        let mut inference = Inference {
+            tree,
+            names,
+            dialect,
+            types: Self::default(),
+            members_by_name: FxHashMap::default(),
+        };
+        for (owner, _) in tree.structs.iter() {
+            for member in tree.members(owner) {
+                inference
+                    .members_by_name
+                    .entry((owner, &*tree[member].name.text))
+                    .or_insert(member);
+            }
+        }
+
+        for (expr, _) in tree.exprs.iter() {
+            let inferred = inference.expression(expr);
+            inference.types.inferred.insert(expr, inferred);
+            inference.convert_for_role(expr);
+        }
+        inference.types
+    }
+
+    /// The type of an expression as it is written.
+    pub fn of(&self, expr: ExprId) -> Type {
+        self.inferred[expr].ty
+    }
+
+    /// The type of an expression after any conversions that it needs.
+    pub fn converted(&self, expr: ExprId) -> Type {
+        self.conversions(expr)
+            .last()
+            .map_or(self.of(expr), |conversion| conversion.to)
+    }
+
+    pub fn conversions(&self, expr: ExprId) -> &[Conversion] {
+        self.conversions.get(&expr).map_or(&[], Vec::as_slice)
+    }
+
+    /// Whether it is a constant expression, as GLSL defines that.
+    pub fn is_constant(&self, expr: ExprId) -> bool {
+        self.inferred
+            .get(expr)
+            .is_some_and(|inferred| inferred.is_constant)
+    }
+
+    pub fn callee(&self, expr: ExprId) -> Option<&Callee> {
+        self.callees.get(&expr)
+    }
+
+    /// The name of the built-in function that an expression calls, if it calls one.
+    pub fn built_in_called(&self, expr: ExprId) -> Option<&str> {
+        match self.callee(expr)? {
+            Callee::BuiltIn(name) => Some(name),
+            _ => None,
+        }
+    }
+
+    /// The user's functions that an expression may call.
+    pub fn functions_called(&self, expr: ExprId) -> &[FunctionId] {
+        match self.callee(expr) {
+            Some(Callee::User(functions)) => functions,
+            _ => &[],
+        }
+    }
+
+    pub fn member(&self, field: ExprId) -> Option<DeclaratorId> {
+        self.members.get(&field).copied()
+    }
+}
+
+struct Inference<'a> {
+    tree: &'a Tree,
+    names: &'a Names,
+    dialect: Dialect,
+    types: Types,
+    members_by_name: FxHashMap<(StructId, &'a str), DeclaratorId>,
+}
+
+impl Inference<'_> {
+    /// Infers one expression from its operands, which have been inferred already.
+    fn expression(&mut self, expr: ExprId) -> Inferred {
+        let kind = &self.tree[expr].kind;
+        let ty = self.type_of(expr);
+        let has_constant_operands = || {
+            kind.operands()
+                .into_iter()
+                .all(|operand| self.types.is_constant(operand))
+        };
+
+        let is_constant = match kind {
+            // A name that is not known may be an extension's constant.
+            ExprKind::Name(_) => self
+                .names
+                .variables
+                .get(expr)
+                .is_none_or(|&symbol| self.is_constant_variable(symbol)),
+            ExprKind::Length { .. } => true,
+            ExprKind::Error
+            | ExprKind::Assign { .. }
+            | ExprKind::Increment { .. }
+            | ExprKind::Sequence(_) => false,
+            ExprKind::Call {
+                callee, arguments, ..
+            } => match self.types.callees[&expr] {
+                Callee::Constructor => has_constant_operands(),
+                Callee::User(_) => false,
+                _ => {
+                    !arguments.is_empty()
+                        && !callee.text.starts_with("noise")
+                        && has_constant_operands()
+                }
+            },
+            _ => has_constant_operands(),
+        };
+        Inferred { ty, is_constant }
+    }
+
+    fn is_constant_variable(&self, id: SymbolId) -> bool {
+        let symbol = &self.names.symbols[id];
+        let Some(declarator) = symbol.declarator else {
+            return symbol.name.starts_with("gl_Max") || &*symbol.name == "gl_VerticesIn";
+        };
+        let is_declared_const = self
+            .tree
+            .declaration_of(declarator)
+            .qualifiers
+            .has(Keyword::Const);
+        is_declared_const
+            && self.tree[declarator]
+                .initializer
+                .is_some_and(|value| self.types.is_constant(value))
+    }
+
+    fn type_of(&mut self, expr: ExprId) -> Type {
+        match self.tree[expr].kind {
+            ExprKind::Error | ExprKind::List(_) => Type::UNKNOWN,
+            ExprKind::Literal(literal) => Type::scalar(match literal {
+                Literal::Bool(_) => BaseType::Bool,
+                Literal::Int(_) => BaseType::Int,
+                Literal::Uint(_) => BaseType::Uint,
+                Literal::Float(_) => BaseType::Float,
+                Literal::Double(_) => BaseType::Double,
+            }),
+            ExprKind::Name(ref name) => match self.names.variables.get(expr) {
+                Some(&symbol) => self.names.symbols[symbol].ty,
+                None if words::is_always_zero(&name.text) => Type::INT,
+                None => Type::UNKNOWN,
+            },
+            ExprKind::Parenthesized(inner) | ExprKind::Increment { target: inner, .. } => {
+                self.types.of(inner)
+            }
+            ExprKind::Unary { operator, operand } => {
+                if operator == UnaryOperator::LogicalNot {
+                    self.convert_to_condition(operand);
+                }
+                self.types.converted(operand)
+            }
+            ExprKind::Binary {
+                operator,
+                left,
+                right,
+            } => self.binary(operator, left, right),
+            ExprKind::Assign {
+                operator,
+                target,
+                value,
+            } => self.assignment(operator, target, value),
+            ExprKind::Conditional {
+                condition,
+                if_true,
+                if_false,
+            } => {
+                self.convert_to_condition(condition);
+                common_type(self.types.of(if_true), self.types.of(if_false))
+            }
+            ExprKind::Sequence(ref items) => items
+                .last()
+                .map_or(Type::UNKNOWN, |&last| self.types.of(last)),
+            ExprKind::Index { base, index } => {
+                if self.types.of(index) == Type::FLOAT {
+                    self.convert_if_lax(index, Type::INT);
+                }
+                self.types.of(base).element()
+            }
+            ExprKind::Field { base, ref name } => self.field(expr, base, &name.text),
+            ExprKind::Length { .. } => Type::INT,
+            ExprKind::Cast { .. } => self
+                .names
+                .constructed
+                .get(expr)
+                .copied()
+                .unwrap_or(Type::UNKNOWN),
+            ExprKind::Call {
+                ref callee,
+                ref arguments,
+                ..
+            } => {
+                let (callee, ty) = self.call(expr, callee, arguments);
+                self.types.callees.insert(expr, callee);
+                ty
+            }
+        }
+    }
+
+    fn binary(&mut self, operator: BinaryOperator, left: ExprId, right: ExprId) -> Type {
+        let [left_type, right_type] =
+            conversions::of_operands(operator, [self.types.of(left), self.types.of(right)]);
+        self.convert_if_lax(left, left_type);
+        self.convert_if_lax(right, right_type);
+        self.types
+            .converted(left)
+            .combined(operator, self.types.converted(right))
+    }
+
+    fn assignment(
+        &mut self,
+        operator: Option<BinaryOperator>,
+        target: ExprId,
+        value: ExprId,
+    ) -> Type {
+        let (to, from) = (self.types.of(target), self.types.of(value));
+        let cannot_combine = to.is_simple()
+            && from.is_simple()
+            && (from.rows > to.rows || from.base == BaseType::Bool);
+        if operator.is_none() || cannot_combine {
+            self.convert_if_lax(value, to);
+        }
+        to
+    }
+
+    fn field(&mut self, expr: ExprId, base: ExprId, name: &str) -> Type {
+        if let Some(built_in) = name.strip_prefix("gl_") {
+            return words::built_in_variable(built_in);
+        }
+
+        let owner = self.types.of(base);
+        match owner.base {
+            BaseType::Struct(id) => {
+                let Some(&member) = self.members_by_name.get(&(id, name)) else {
+                    return Type::UNKNOWN;
+                };
+                self.types.members.insert(expr, member);
+                self.names.declarator_types[member]
+            }
+            BaseType::Unknown if self.is_part_of_built_in(base) => words::state_member(name),
+            base if owner.is_simple() && name.len() <= 4 => Type::vector(base, name.len() as u8),
+            _ => Type::UNKNOWN,
+        }
+    }
+
+    /// Whether an expression is a built-in variable such as `gl_Fog`, or an element of one.
+    fn is_part_of_built_in(&self, expr: ExprId) -> bool {
+        let mut whole = self.tree.unparenthesized(expr);
+        if let ExprKind::Index { base, .. } = self.tree[whole].kind {
+            whole = self.tree.unparenthesized(base);
+        }
+        self.names
+            .variables
+            .get(whole)
+            .is_some_and(|&symbol| self.names.symbols[symbol].kind == SymbolKind::BuiltIn)
+    }
+
+    fn call(&mut self, expr: ExprId, callee: &Name, arguments: &[ExprId]) -> (Callee, Type) {
+        if let Some(&ty) = self.names.constructed.get(expr) {
+            return (Callee::Constructor, ty);
+        }
+
+        let given: Vec<Type> = arguments
+            .iter()
+            .map(|&argument| self.types.of(argument))
+            .collect();
+        let Some(functions) = overloads::resolve(self.tree, self.names, callee, &given) else {
+            return self.built_in_call(&callee.text, arguments);
+        };
+        let [function] = functions[..] else {
+            return (Callee::User(functions), Type::UNKNOWN);
+        };
+
+        for (&argument, parameter) in arguments
+            .iter()
+            .zip(overloads::parameters(self.tree, self.names, function))
+        {
+            if !parameter.is_output {
+                self.convert_if_lax(argument, parameter.ty);
+            }
+        }
+        (Callee::User(functions), self.names.return_types[function])
+    }
+
+    fn built_in_call(&mut self, written: &str, arguments: &[ExprId]) -> (Callee, Type) {
+        if let (Some(ty), [_sampler, coordinate, ..]) =
+            (conversions::of_texture_coordinate(written), arguments)
+        {
+            self.convert_if_lax(*coordinate, ty);
+        }
+
+        let name = self.core_function_name(written);
+        let converted = |this: &Self| -> Vec<Type> {
+            arguments
+                .iter()
+                .map(|&argument| this.types.converted(argument))
+                .collect()
+        };
+        let given = converted(self);
+        let needed = conversions::of_arguments(&name, &given).unwrap_or_default();
+        for ((&argument, from), to) in arguments.iter().zip(given).zip(needed) {
+            if from.rows == 1 && to.rows > 1 {
+                self.convert(argument, to, ConversionReason::ScalarArgument);
+            } else {
+                self.convert_if_lax(argument, to);
+            }
+        }
+
+        let ty = built_in_result(&name, &converted(self));
+        let is_known = words::built_in_function(&name).is_some()
+            || !words::output_arguments(&name).is_empty()
+            || matches!(name.as_str(), "ftransform" | "nonuniformEXT");
+        (
+            if is_known {
+                Callee::BuiltIn(name)
+            } else {
+                Callee::Unknown
+            },
+            ty,
+        )
+    }
+
+    /// Core GLSL's name for one of the old texture lookups, or for a function of Cg.
+    fn core_function_name(&self, written: &str) -> String {
+        let of_cg = match written {
+            _ if !self.dialect.is_lax() => None,
+            "saturate" => Some("clamp"),
+            _ => words::from_cg(written),
+        };
+        words::modern_lookup(written).unwrap_or_else(|| of_cg.unwrap_or(written).to_owned())
+    }
+
+    /// Converts an expression that is no operand to the type that its statement needs.
+    fn convert_for_role(&mut self, expr: ExprId) {
+        match self.tree[expr].role {
+            ExprRole::Condition => self.convert_to_condition(expr),
+            ExprRole::InitializerOf(declarator) => {
+                self.convert_if_lax(expr, self.names.declarator_types[declarator])
+            }
+            ExprRole::Returned => {
+                let Some(function) = self.tree.function_of(expr) else {
+                    return;
+                };
+                let (from, to) = (self.types.of(expr), self.names.return_types[function]);
+                if from != to && from.converts_to(to) && !self.dialect.has_420_syntax {
+                    self.convert(expr, to, ConversionReason::Return);
+                }
+                self.convert_if_lax(expr, to);
+            }
+            _ => {}
+        }
+    }
+
+    fn convert_to_condition(&mut self, expr: ExprId) {
+        if self.types.of(expr).is_scalar() {
+            self.convert_if_lax(expr, Type::BOOL);
+        }
+    }
+
+    fn convert_if_lax(&mut self, expr: ExprId, to: Type) {
+        if self.dialect.is_lax() && conversions::needs_constructor(self.types.converted(expr), to) {
+            self.convert(expr, to, ConversionReason::Lax);
+        }
+    }
+
+    fn convert(&mut self, expr: ExprId, to: Type, reason: ConversionReason) {
+        if self.tree.is_malformed(expr) {
+            return;
+        }
+        let from = self.types.converted(expr);
+        self.types
+            .conversions
+            .entry(expr)
+            .or_default()
+            .push(Conversion { from, to, reason });
+    }
+}
+
+/// The type that both branches of `?:` convert to.
+fn common_type(one: Type, other: Type) -> Type {
+    if one.converts_to(other) {
+        other
+    } else if other.converts_to(one) {
+        one
+    } else {
+        Type::UNKNOWN
+    }
+}
+
+/// The type that a built-in function returns, as far as it is known.
+fn built_in_result(name: &str, arguments: &[Type]) -> Type {
+    let first = arguments.first().copied().unwrap_or(Type::UNKNOWN);
+    match name {
+        "ftransform" => return Type::VEC4,
+        "nonuniformEXT" => return first,
+        "inverse" | "transpose" if first.is_numeric() && first.columns > 1 => {
+            return Type {
+                rows: first.columns,
+                columns: first.rows,
+                ..first
+            };
+        }
+        _ => {}
+    }
+
+    let are_simple = !arguments.is_empty() && arguments.iter().all(|ty| ty.is_simple());
+    let rows = arguments.iter().map(|ty| ty.rows).max().unwrap_or(1);
+    let base = arguments
+        .iter()
+        .map(|ty| ty.base)
+        .max()
+        .unwrap_or(BaseType::Unknown);
+    match words::built_in_function(name) {
+        Some(Returns::Floats) if are_simple => Type::vector(base.max(BaseType::Float), rows),
+        Some(Returns::Alike) if are_simple => Type::vector(base, rows),
+        Some(Returns::Bools) if are_simple => Type::vector(BaseType::Bool, rows),
+        Some(Returns::Fixed(ty)) if base != BaseType::Double => ty,
+        Some(Returns::Texel) if first.base == BaseType::Sampler => Type::VEC4,
+        _ => Type::UNKNOWN,
+    }
+}

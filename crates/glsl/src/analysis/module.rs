@@ -1,0 +1,244 @@
+//! One stage's code, with everything that analysis has learnt about it.
+
+use std::sync::Arc;
+
+use diagnostics::{Source, Span};
+use files::Files;
+use gl_types::{Compiler, Stage};
+
+use super::accesses::{Access, Accesses};
+use super::dataflow::Dataflow;
+use super::dialect::Dialect;
+use super::globals::Globals;
+use super::inference::Types;
+use super::names::{Names, SymbolId, SymbolKind};
+use super::qualifiers::Qualifiers;
+use super::reachability::Reachability;
+use super::values::{ValueInputs, Values};
+use crate::lexer::Token;
+use crate::options::Options;
+use crate::preprocess::{Preprocessed, preprocess};
+use crate::syntax::{self, DeclaratorId, ExprId, ExprKind, FunctionId, TokenId, TokenRange, Tree};
+use crate::words;
+
+/// A parsed and analysed stage. It never changes, and can be sent to another thread.
+pub struct Module {
+    pub code: Preprocessed,
+    pub tree: Tree,
+    pub dialect: Dialect,
+    pub names: Names,
+    pub types: Types,
+    pub accesses: Accesses,
+    pub dataflow: Dataflow,
+    pub values: Values,
+    pub reachability: Reachability,
+    pub globals: Globals,
+}
+
+impl Module {
+    /// Reads one stage. This never fails: what is wrong is in `code.errors` and `tree.errors`, and
+    /// the rest of the stage is still understood.
+    pub fn new(
+        stage: Stage,
+        source: Arc<Source>,
+        options: &Options,
+        compiler: &Compiler,
+        files: &mut Files,
+    ) -> Self {
+        let code = preprocess(source, stage, options, compiler, files);
+        let tree = syntax::parse(&code.tokens);
+        let dialect = Dialect::of(stage, &code, &tree, options, compiler);
+        let names = Names::resolve(&tree, dialect);
+        let types = Types::infer(&tree, &names, dialect);
+        let accesses = Accesses::find(&tree, &names, &types);
+        let dataflow = Dataflow::build(&tree, &names, &accesses);
+        let values = Values::evaluate(ValueInputs {
+            tree: &tree,
+            names: &names,
+            types: &types,
+            accesses: &accesses,
+            dataflow: &dataflow,
+            options,
+        });
+        let reachability = Reachability::find(&tree, &names, &types, &values);
+        let globals = Globals::find(&tree, &names, &values, stage);
+
+        Self {
+            code,
+            tree,
+            dialect,
+            names,
+            types,
+            accesses,
+            dataflow,
+            values,
+            reachability,
+            globals,
+        }
+    }
+
+    pub fn token(&self, token: TokenId) -> &Token {
+        &self.code.tokens[token.index()]
+    }
+
+    /// Where some tokens are in the user's files. If they span two files, it is the first token's place.
+    pub fn span(&self, tokens: impl Into<TokenRange>) -> Span {
+        let tokens = tokens.into();
+        let Some(first) = self.code.tokens.get(tokens.start.index()) else {
+            return self.first_line();
+        };
+        let mut place = first.place;
+        if !tokens.is_empty()
+            && let last = self.token(tokens.last()).place
+            && last.file == place.file
+        {
+            place.end = place.end.max(last.end);
+        }
+        self.code.span(place)
+    }
+
+    pub fn span_of(&self, expr: ExprId) -> Span {
+        self.span(self.tree[expr].tokens)
+    }
+
+    /// The first line of the stage's own file.
+    pub fn first_line(&self) -> Span {
+        self.code.sources[0].span(0..0).whole_line()
+    }
+
+    /// Some tokens as the user wrote them, but with macros expanded and spaces shortened. It is for
+    /// showing to the user.
+    pub fn display(&self, tokens: TokenRange) -> String {
+        let mut text = String::new();
+        for id in tokens.iter() {
+            let token = self.token(id);
+            if id != tokens.start && self.token(id.previous()).place.end < token.place.start {
+                text.push(' ');
+            }
+            text += &token.text;
+        }
+        text
+    }
+
+    /// The prototypes and the definition of `main`.
+    pub fn mains(&self) -> &[FunctionId] {
+        self.names.functions.get("main").map_or(&[], Vec::as_slice)
+    }
+
+    /// The definition of `main`.
+    pub fn main(&self) -> Option<FunctionId> {
+        self.mains()
+            .iter()
+            .copied()
+            .rfind(|&main| self.tree[main].body.is_some())
+    }
+
+    /// A function's body, from brace to brace.
+    pub fn body_of(&self, function: FunctionId) -> Option<TokenRange> {
+        Some(self.tree[self.tree[function].body?].tokens)
+    }
+
+    /// Whether an expression is in a function that may run.
+    pub fn is_live(&self, expr: ExprId) -> bool {
+        self.reachability.is_live(&self.tree, expr)
+    }
+
+    pub fn is_built_in(&self, symbol: SymbolId) -> bool {
+        self.names.symbols[symbol].kind == SymbolKind::BuiltIn
+    }
+
+    /// Whether any code but its initialiser may write a variable.
+    pub fn is_written(&self, symbol: SymbolId) -> bool {
+        self.accesses.writes_of(symbol).next().is_some()
+            || self.accesses.has_unknown_writes(&self.names, symbol)
+    }
+
+    /// Every access to the built-in variable of that name.
+    pub fn accesses_to(
+        &self,
+        built_in: &str,
+    ) -> impl DoubleEndedIterator<Item = &Access> + Clone + use<'_> {
+        self.names
+            .built_in(built_in)
+            .into_iter()
+            .flat_map(|symbol| self.accesses.of(symbol))
+    }
+
+    /// Every token that names the built-in variable of that name.
+    pub fn mentions_of(&self, built_in: &str) -> &[TokenId] {
+        self.names
+            .built_in(built_in)
+            .map_or(&[], |symbol| &self.names.symbols[symbol].mentions)
+    }
+
+    /// Whether an expression's value is that of a built-in variable which the shader has not changed.
+    pub fn is_value_of(&self, expr: ExprId, built_in: &str) -> bool {
+        let seen = self.dataflow.seen_by(self.values.origin(expr));
+        seen.is_some()
+            && seen
+                == self
+                    .names
+                    .built_in(built_in)
+                    .map(|symbol| self.dataflow.initial(symbol))
+    }
+
+    /// The name token of every call of a function that is written with one of these names, and is not
+    /// the user's own.
+    pub fn calls_of<'a>(&'a self, names: &'a [&str]) -> impl Iterator<Item = (ExprId, TokenId)> {
+        let calls = self.tree.calls().filter(|(call, callee)| {
+            names.contains(&&*callee.text) && self.types.functions_called(*call).is_empty()
+        });
+        calls.map(|(call, callee)| (call, callee.token))
+    }
+
+    pub fn qualifiers_of(&self, declarator: DeclaratorId) -> Qualifiers {
+        Qualifiers::evaluate(
+            &self.tree.declaration_of(declarator).qualifiers,
+            self.dialect.stage,
+            &self.values,
+        )
+    }
+
+    /// How many elements a declarator has over all its dimensions: 1 if it is no array, and `None` if
+    /// that is not known.
+    pub fn length_of(&self, id: DeclaratorId) -> Option<u32> {
+        let declarator = &self.tree[id];
+        let mut dimensions = self
+            .tree
+            .declaration_of(id)
+            .ty
+            .dimensions
+            .iter()
+            .chain(&declarator.dimensions);
+        let declared = dimensions.try_fold(1u32, |product, dimension| {
+            Some(
+                product.saturating_mul(
+                    self.values
+                        .integer(dimension.size?)?
+                        .clamp(1, u32::MAX.into()) as u32,
+                ),
+            )
+        });
+
+        declared.or_else(|| {
+            match &self.tree[self.tree.unparenthesized(declarator.initializer?)].kind {
+                ExprKind::List(items) => Some(items.len() as u32),
+                ExprKind::Call {
+                    dimensions,
+                    arguments,
+                    ..
+                } if !dimensions.is_empty() => Some(arguments.len() as u32),
+                _ => None,
+            }
+        })
+    }
+
+    /// How many elements a variable has, as [`Self::length_of`] counts them.
+    pub fn length_of_variable(&self, id: SymbolId) -> Option<u32> {
+        let symbol = &self.names.symbols[id];
+        match symbol.declarator {
+            Some(declarator) => self.length_of(declarator),
+            None => words::built_in_elements(&symbol.name),
+        }
+    }
+}

@@ -1,0 +1,480 @@
+//! Name resolution: the variable or type that each name refers to, by GLSL's rules of scope.
+
+use std::sync::Arc;
+
+use la_arena::{Arena, ArenaMap, Idx};
+use rustc_hash::FxHashMap;
+
+use super::dialect::Dialect;
+use crate::syntax::*;
+use crate::types::{BaseType, Type};
+use crate::words;
+
+pub type SymbolId = Idx<Symbol>;
+
+/// A variable, of the user's or built in.
+pub struct Symbol {
+    pub name: Arc<str>,
+    pub kind: SymbolKind,
+    pub ty: Type,
+    /// Where the user declares it. `None` for a built-in variable, even if it is redeclared.
+    pub declarator: Option<DeclaratorId>,
+    /// The tokens in which its name refers to it, unless an inner declaration hides it.
+    pub scope: TokenRange,
+    /// Every token that names it, except in declarations.
+    pub mentions: Vec<TokenId>,
+    /// Whether code with a syntax error mentions it, and so may do anything to it.
+    pub is_in_malformed_code: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum SymbolKind {
+    BuiltIn,
+    Global,
+    /// An interface block's instance, or a member of a block that has none.
+    OfBlock,
+    Parameter,
+    Local,
+}
+
+/// A name that stands where a type must, or that is called as a constructor.
+pub struct TypeUse {
+    pub name: Name,
+    pub kind: TypeUseKind,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum TypeUseKind {
+    Core,
+    Struct,
+    /// A type of Cg, with GLSL's name for it.
+    Cg(&'static str),
+    /// One of Vulkan's textures, with the name of the combined sampler that stands for it.
+    VulkanTexture(String),
+    /// Vulkan's `sampler` or `samplerShadow`. It is treated as an `int` that nothing reads.
+    VulkanSampler,
+    Unknown,
+}
+
+#[derive(Default)]
+pub struct Names {
+    pub symbols: Arena<Symbol>,
+    /// The variable that each name expression refers to.
+    pub variables: ArenaMap<ExprId, SymbolId>,
+    /// The variable that each declarator declares or redeclares. A struct's members have none.
+    pub declared: ArenaMap<DeclaratorId, SymbolId>,
+    /// The type of each declarator, members included.
+    pub declarator_types: ArenaMap<DeclaratorId, Type>,
+    /// The type that each constructor or cast makes.
+    pub constructed: ArenaMap<ExprId, Type>,
+    pub return_types: ArenaMap<FunctionId, Type>,
+    pub parameter_types: ArenaMap<DeclarationId, Type>,
+    /// The prototypes and definitions of each function name, in order.
+    pub functions: FxHashMap<Arc<str>, Vec<FunctionId>>,
+    pub type_uses: Vec<TypeUse>,
+    /// The variable that each name in a statement such as `invariant a, b;` refers to.
+    pub requalified: FxHashMap<TokenId, SymbolId>,
+    built_ins: FxHashMap<Arc<str>, SymbolId>,
+}
+
+impl Names {
+    pub fn resolve(tree: &Tree, dialect: Dialect) -> Self {
+        let mut resolver = Resolver {
+            tree,
+            dialect,
+            names: Self::default(),
+            meanings: FxHashMap::default(),
+            in_scope: Vec::new(),
+        };
+        for &stmt in &tree.top_level {
+            resolver.statement(stmt);
+        }
+        resolver.names
+    }
+
+    /// The built-in variable of that name, if the shader needs it.
+    pub fn built_in(&self, name: &str) -> Option<SymbolId> {
+        self.built_ins.get(name).copied()
+    }
+
+    fn add_built_in(&mut self, name: &str) -> SymbolId {
+        if let Some(symbol) = self.built_in(name) {
+            return symbol;
+        }
+        let symbol = self.symbols.alloc(Symbol {
+            name: name.into(),
+            kind: SymbolKind::BuiltIn,
+            ty: words::built_in_variable(&name["gl_".len()..]),
+            declarator: None,
+            scope: TokenId::default().until(TokenId::END),
+            mentions: Vec::new(),
+            is_in_malformed_code: false,
+        });
+        self.built_ins.insert(name.into(), symbol);
+        symbol
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Meaning {
+    Variable(SymbolId),
+    Struct(StructId),
+}
+
+struct Resolver<'a> {
+    tree: &'a Tree,
+    dialect: Dialect,
+    names: Names,
+    /// The meanings of each name, innermost last.
+    meanings: FxHashMap<&'a str, Vec<Meaning>>,
+    /// The names that are in scope, in the order that they were declared.
+    in_scope: Vec<&'a str>,
+}
+
+impl<'a> Resolver<'a> {
+    fn statement(&mut self, id: StmtId) {
+        let tree = self.tree;
+        let stmt = &tree[id];
+        match &stmt.kind {
+            StmtKind::Block(stmts) => self.scoped(stmt.tokens.end, |this| {
+                for &inner in stmts {
+                    this.statement(inner);
+                }
+            }),
+            StmtKind::Declaration(declaration) => {
+                let is_global = stmt.role == StmtRole::TopLevel;
+                self.declaration(
+                    *declaration,
+                    if is_global {
+                        SymbolKind::Global
+                    } else {
+                        SymbolKind::Local
+                    },
+                );
+            }
+            StmtKind::Function(function) => self.function(*function, stmt.tokens.end),
+            StmtKind::DefaultQualifiers(qualifiers) => self.qualifiers(qualifiers),
+            StmtKind::Requalification { names, .. } => {
+                for name in names {
+                    if let Some(symbol) = self.variable_named(&name.text) {
+                        self.names.requalified.insert(name.token, symbol);
+                    }
+                }
+            }
+            StmtKind::If {
+                branches,
+                otherwise,
+            } => {
+                for branch in branches {
+                    self.expression(branch.condition);
+                    self.controlled(branch.body);
+                }
+                if let Some(body) = *otherwise {
+                    self.controlled(body);
+                }
+            }
+            StmtKind::Loop(repeated) => {
+                self.scoped(stmt.tokens.end, |this| this.loop_parts(repeated))
+            }
+            StmtKind::Switch { selector, body } => {
+                self.expression(*selector);
+                self.statement(*body);
+            }
+            StmtKind::Expr(expr) | StmtKind::Label(Some(expr)) | StmtKind::Return(Some(expr)) => {
+                self.expression(*expr)
+            }
+            _ => {}
+        }
+
+        for name in &stmt.skipped_names {
+            self.mention(name, true);
+        }
+    }
+
+    fn controlled(&mut self, body: StmtId) {
+        self.scoped(self.tree[body].tokens.end, |this| this.statement(body));
+    }
+
+    fn loop_parts(&mut self, repeated: &Loop) {
+        if let Some(init) = repeated.init {
+            self.statement(init);
+        }
+        if repeated.tests_last {
+            self.controlled(repeated.body);
+        }
+        match repeated.condition {
+            Some(LoopCondition::Expr(condition)) => self.expression(condition),
+            Some(LoopCondition::Declaration(stmt)) => self.statement(stmt),
+            None => {}
+        }
+        if let Some(step) = repeated.step {
+            self.expression(step);
+        }
+        if !repeated.tests_last {
+            self.controlled(repeated.body);
+        }
+    }
+
+    fn function(&mut self, id: FunctionId, end: TokenId) {
+        let function = &self.tree[id];
+        let returns = self.type_specifier(&function.returns);
+        self.names.return_types.insert(id, returns);
+        self.names
+            .functions
+            .entry(function.name.text.clone())
+            .or_default()
+            .push(id);
+
+        self.scoped(end, |this| {
+            for &parameter in &function.parameters {
+                let ty = this.declaration(parameter, SymbolKind::Parameter);
+                let named = this.tree[parameter].declarators.first();
+                let ty = named.map_or(ty, |&declarator| this.names.declarator_types[declarator]);
+                this.names.parameter_types.insert(parameter, ty);
+            }
+            if let Some(body) = function.body {
+                this.statement(body);
+            }
+        });
+    }
+
+    /// Declares a declaration's variables, and returns the type that they start from.
+    fn declaration(&mut self, id: DeclarationId, kind: SymbolKind) -> Type {
+        let tree = self.tree;
+        let declaration = &tree[id];
+        self.qualifiers(&declaration.qualifiers);
+        let ty = self.type_specifier(&declaration.ty);
+
+        let block = declaration.ty.block();
+        // `gl_PerVertex` only redeclares built-in variables, which need no declaration.
+        let is_per_vertex = block.is_some_and(|block| {
+            tree[block]
+                .name
+                .as_ref()
+                .is_some_and(|name| name.is("gl_PerVertex"))
+        });
+        for &declarator in &declaration.declarators {
+            self.declarator(declarator, ty);
+            if !is_per_vertex {
+                self.declare(
+                    declarator,
+                    if block.is_some() {
+                        SymbolKind::OfBlock
+                    } else {
+                        kind
+                    },
+                );
+            }
+        }
+
+        if let Some(block) = block
+            && declaration.declarators.is_empty()
+            && !is_per_vertex
+        {
+            for member in tree.members(block) {
+                self.declare(member, SymbolKind::OfBlock);
+            }
+        }
+        ty
+    }
+
+    /// Resolves a declarator's sizes and initialiser, in which its own name is not yet in scope.
+    fn declarator(&mut self, id: DeclaratorId, element: Type) {
+        let declarator = &self.tree[id];
+        let ty = self.with_dimensions(element, &declarator.dimensions);
+        self.names.declarator_types.insert(id, ty);
+        if let Some(value) = declarator.initializer {
+            self.expression(value);
+        }
+    }
+
+    fn declare(&mut self, id: DeclaratorId, kind: SymbolKind) {
+        let declarator = &self.tree[id];
+        let name = &declarator.name.text;
+        if name.starts_with("gl_") {
+            let symbol = self.names.add_built_in(name);
+            self.names.declared.insert(id, symbol);
+            return;
+        }
+
+        let symbol = self.names.symbols.alloc(Symbol {
+            name: name.clone(),
+            kind,
+            ty: self.names.declarator_types[id],
+            declarator: Some(id),
+            scope: declarator.end.until(TokenId::END),
+            mentions: Vec::new(),
+            is_in_malformed_code: false,
+        });
+        self.names.declared.insert(id, symbol);
+        self.bind(name, Meaning::Variable(symbol));
+    }
+
+    fn qualifiers(&mut self, qualifiers: &QualifierList) {
+        for value in qualifiers.layout_items().filter_map(|item| item.value) {
+            self.expression(value);
+        }
+    }
+
+    fn type_specifier(&mut self, specifier: &'a TypeSpecifier) -> Type {
+        let element = match &specifier.base {
+            TypeName::Error => Type::UNKNOWN,
+            TypeName::Named(name) => self.declared_type(name),
+            TypeName::Block(id) => self.members(*id),
+            TypeName::Struct(id) => {
+                let ty = self.members(*id);
+                if let Some(name) = &self.tree[*id].name {
+                    self.bind(&name.text, Meaning::Struct(*id));
+                    self.note_type_use(name, TypeUseKind::Struct);
+                }
+                ty
+            }
+        };
+        self.with_dimensions(element, &specifier.dimensions)
+    }
+
+    fn members(&mut self, id: StructId) -> Type {
+        for &member in &self.tree[id].members {
+            let declaration = &self.tree[member];
+            self.qualifiers(&declaration.qualifiers);
+            let ty = self.type_specifier(&declaration.ty);
+            for &declarator in &declaration.declarators {
+                self.declarator(declarator, ty);
+            }
+        }
+        Type::scalar(BaseType::Struct(id))
+    }
+
+    fn with_dimensions(&mut self, element: Type, dimensions: &[Dimension]) -> Type {
+        for size in dimensions.iter().filter_map(|dimension| dimension.size) {
+            self.expression(size);
+        }
+        element.with_dimensions(dimensions.len())
+    }
+
+    /// The type that a name stands for in a declaration, where Vulkan's opaque types may stand too.
+    fn declared_type(&mut self, name: &Name) -> Type {
+        if let Some(ty) = self.type_named(name) {
+            return ty;
+        }
+
+        let (kind, ty) = if name.is("sampler") || name.is("samplerShadow") {
+            (TypeUseKind::VulkanSampler, Type::INT)
+        } else if let Some(sampler) = words::sampler_for_texture(&name.text) {
+            let ty = Type::named(&sampler).unwrap_or(Type::UNKNOWN);
+            (TypeUseKind::VulkanTexture(sampler), ty)
+        } else {
+            (TypeUseKind::Unknown, Type::UNKNOWN)
+        };
+        self.note_type_use(name, kind);
+        ty
+    }
+
+    /// The type that a name stands for. One that the user gave to a variable or a function is no type.
+    fn type_named(&mut self, name: &Name) -> Option<Type> {
+        let (kind, ty) = match self.meaning(&name.text) {
+            Some(Meaning::Struct(id)) => (TypeUseKind::Struct, Type::scalar(BaseType::Struct(id))),
+            Some(Meaning::Variable(_)) => return None,
+            None if self.names.functions.contains_key(&name.text) => return None,
+            None => match Type::named(&name.text) {
+                Some(ty) => (TypeUseKind::Core, ty),
+                None if self.dialect.is_lax() => {
+                    let glsl = words::from_cg(&name.text)?;
+                    (TypeUseKind::Cg(glsl), Type::named(glsl)?)
+                }
+                None => return None,
+            },
+        };
+        self.note_type_use(name, kind);
+        Some(ty)
+    }
+
+    fn note_type_use(&mut self, name: &Name, kind: TypeUseKind) {
+        self.names.type_uses.push(TypeUse {
+            name: name.clone(),
+            kind,
+        });
+    }
+
+    fn expression(&mut self, root: ExprId) {
+        let tree = self.tree;
+        for expr in tree.subtree(root) {
+            match &tree[expr].kind {
+                ExprKind::Name(name) => {
+                    if let Some(symbol) = self.mention(name, tree.is_malformed(expr)) {
+                        self.names.variables.insert(expr, symbol);
+                    }
+                }
+                ExprKind::Cast { ty, .. } => {
+                    if let Some(ty) = Type::named(&ty.text) {
+                        self.names.constructed.insert(expr, ty);
+                    }
+                }
+                ExprKind::Call {
+                    callee, dimensions, ..
+                } => self.callee(expr, callee, dimensions.len()),
+                _ => {}
+            }
+        }
+    }
+
+    fn callee(&mut self, call: ExprId, callee: &Name, dimensions: usize) {
+        if let Some(ty) = self.type_named(callee) {
+            self.names
+                .constructed
+                .insert(call, ty.with_dimensions(dimensions));
+        } else if callee.is("ftransform") {
+            // Its definition uses these.
+            self.names.add_built_in("gl_Vertex");
+            self.names.add_built_in("gl_ModelViewProjectionMatrix");
+        } else if callee.text.starts_with("gl_") {
+            self.note_type_use(callee, TypeUseKind::Unknown);
+        }
+    }
+
+    /// Records a use of the variable that a name refers to, if there is one.
+    fn mention(&mut self, name: &Name, is_in_malformed_code: bool) -> Option<SymbolId> {
+        let id = self.variable_named(&name.text)?;
+        let symbol = &mut self.names.symbols[id];
+        symbol.mentions.push(name.token);
+        symbol.is_in_malformed_code |= is_in_malformed_code;
+        Some(id)
+    }
+
+    fn variable_named(&mut self, name: &str) -> Option<SymbolId> {
+        match self.meaning(name) {
+            Some(Meaning::Variable(symbol)) => Some(symbol),
+            Some(Meaning::Struct(_)) => None,
+            None if words::is_always_zero(name) => None,
+            None if name.starts_with("gl_") => {
+                Some(self.names.add_built_in(words::core_name(name)))
+            }
+            None if self.dialect.has_gstap => {
+                Some(self.names.add_built_in(&words::from_gstap(name)?))
+            }
+            None => None,
+        }
+    }
+
+    fn meaning(&self, name: &str) -> Option<Meaning> {
+        self.meanings.get(name)?.last().copied()
+    }
+
+    /// Gives a name a meaning until the current scope ends.
+    fn bind(&mut self, name: &'a str, meaning: Meaning) {
+        self.meanings.entry(name).or_default().push(meaning);
+        self.in_scope.push(name);
+    }
+
+    /// Runs `resolve` in a new scope, which ends at the token `end`.
+    fn scoped(&mut self, end: TokenId, resolve: impl FnOnce(&mut Self)) {
+        let outer_count = self.in_scope.len();
+        resolve(self);
+        for name in self.in_scope.split_off(outer_count) {
+            if let Some(Meaning::Variable(symbol)) = self.meanings.get_mut(name).and_then(Vec::pop)
+            {
+                self.names.symbols[symbol].scope.end = end;
+            }
+        }
+    }
+}

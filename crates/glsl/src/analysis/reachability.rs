@@ -1,0 +1,162 @@
+//! Which code may run, and which must. No finding is reported in code that nothing calls.
+
+use la_arena::ArenaMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::inference::Types;
+use super::names::Names;
+use super::values::Values;
+use crate::syntax::*;
+
+#[derive(Default)]
+pub struct Reachability {
+    /// The functions that `main` may call, itself included.
+    may_run: FxHashSet<FunctionId>,
+    /// The functions that every invocation calls.
+    must_run: FxHashSet<FunctionId>,
+    /// Whether a branch or a loop in its own function may skip each statement.
+    is_in_branch: ArenaMap<StmtId, bool>,
+    /// The end of each function's first `return`, `break`, `continue` or `discard`.
+    first_jumps: ArenaMap<FunctionId, TokenId>,
+    call_sites: FxHashMap<FunctionId, Vec<ExprId>>,
+}
+
+/// An edge of the call graph. A global's initialiser has no caller.
+struct Call {
+    caller: Option<FunctionId>,
+    callee: FunctionId,
+    may_be_skipped: bool,
+}
+
+impl Reachability {
+    pub fn find(tree: &Tree, names: &Names, types: &Types, values: &Values) -> Self {
+        let mut found = Self::default();
+        found.mark_branches_and_jumps(tree, values);
+
+        let mut calls = Vec::new();
+        for (expr, _) in tree.calls() {
+            for &callee in types.functions_called(expr) {
+                found.call_sites.entry(callee).or_default().push(expr);
+                calls.push(Call {
+                    caller: tree.function_of(expr),
+                    callee,
+                    may_be_skipped: found.may_be_skipped(tree, expr)
+                        || types.functions_called(expr).len() > 1,
+                });
+            }
+        }
+
+        for (callee, function) in tree.functions.iter() {
+            // Any call through a subroutine uniform may reach a subroutine.
+            let is_main = function.name.is("main");
+            if is_main || function.qualifiers.has(Keyword::Subroutine) {
+                calls.push(Call {
+                    caller: None,
+                    callee,
+                    may_be_skipped: !is_main,
+                });
+            }
+        }
+
+        // Code that could not be read may call any function that it names.
+        for stmt in tree.stmts.values() {
+            for name in &stmt.skipped_names {
+                let named = names.functions.get(&name.text).into_iter().flatten();
+                calls.extend(named.map(|&callee| Call {
+                    caller: stmt.function,
+                    callee,
+                    may_be_skipped: true,
+                }));
+            }
+        }
+
+        found.may_run = reached_through(calls.iter());
+        found.must_run = reached_through(calls.iter().filter(|call| !call.may_be_skipped));
+        found
+    }
+
+    /// In reverse order, parents come before their children, and a function's first jump comes last.
+    fn mark_branches_and_jumps(&mut self, tree: &Tree, values: &Values) {
+        for (id, stmt) in tree.stmts.iter().rev() {
+            let is_in_branch = stmt.parent.is_some_and(|parent| {
+                let always_runs = match &tree[parent].kind {
+                    StmtKind::Loop(repeated) => {
+                        repeated.tests_last || values.is_counted_loop(parent)
+                    }
+                    _ => false,
+                };
+                let is_choice = matches!(stmt.role, StmtRole::Controlled | StmtRole::SwitchBody)
+                    && !always_runs;
+                is_choice || self.is_in_branch[parent]
+            });
+            self.is_in_branch.insert(id, is_in_branch);
+
+            let is_jump = matches!(
+                stmt.kind,
+                StmtKind::Return(_) | StmtKind::Break | StmtKind::Continue | StmtKind::Discard
+            );
+            if is_jump && let Some(function) = stmt.function {
+                self.first_jumps.insert(function, stmt.tokens.end);
+            }
+        }
+    }
+
+    pub fn may_run(&self, function: FunctionId) -> bool {
+        self.may_run.contains(&function)
+    }
+
+    /// Whether an expression is in a function that may run.
+    pub fn is_live(&self, tree: &Tree, expr: ExprId) -> bool {
+        tree.function_of(expr)
+            .is_some_and(|function| self.may_run(function))
+    }
+
+    /// Whether an expression is in a function that nothing calls.
+    pub fn is_dead(&self, tree: &Tree, expr: ExprId) -> bool {
+        tree.function_of(expr)
+            .is_some_and(|function| !self.may_run(function))
+    }
+
+    /// Whether a call of an expression's own function may not evaluate it.
+    pub fn may_be_skipped(&self, tree: &Tree, id: ExprId) -> bool {
+        let expr = &tree[id];
+        let stmt = &tree[expr.stmt];
+        let first_jump = stmt
+            .function
+            .and_then(|function| self.first_jumps.get(function));
+        let is_after_jump = first_jump.is_some_and(|&jump| expr.tokens.start >= jump);
+        let is_in_else_if =
+            matches!(&stmt.kind, StmtKind::If { branches, .. } if id > branches[0].condition);
+
+        expr.is_short_circuited || self.is_in_branch[expr.stmt] || is_after_jump || is_in_else_if
+    }
+
+    /// Whether every invocation evaluates an expression.
+    pub fn must_run(&self, tree: &Tree, expr: ExprId) -> bool {
+        !self.may_be_skipped(tree, expr)
+            && tree
+                .function_of(expr)
+                .is_none_or(|function| self.must_run.contains(&function))
+    }
+
+    /// The expressions that call a function.
+    pub fn call_sites(&self, function: FunctionId) -> &[ExprId] {
+        self.call_sites.get(&function).map_or(&[], Vec::as_slice)
+    }
+}
+
+/// The functions that are reached by way of these calls, from those that have no caller.
+fn reached_through<'a>(calls: impl Iterator<Item = &'a Call>) -> FxHashSet<FunctionId> {
+    let mut callees: FxHashMap<Option<FunctionId>, Vec<FunctionId>> = FxHashMap::default();
+    for call in calls {
+        callees.entry(call.caller).or_default().push(call.callee);
+    }
+
+    let mut reached = FxHashSet::default();
+    let mut pending = callees.remove(&None).unwrap_or_default();
+    while let Some(function) = pending.pop() {
+        reached.insert(function);
+        pending.extend(callees.remove(&Some(function)).unwrap_or_default());
+    }
+    reached
+}

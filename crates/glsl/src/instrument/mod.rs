@@ -1,0 +1,32 @@
+//! Chooses the places in a shader whose values an instrumented copy records.
+//!
+//! This module only reads the tree. `emit` then writes the code that does the recording.
+
+mod barriers;
+pub mod components;
+mod site;
+mod traced;
+mod undefined;
+pub mod watch;
+
+pub use site::{Guard, Leaf, Recording, Site, SiteKind, SiteSource};
+pub use undefined::UNDEFINED;
+
+use crate::translate::TranslatedShader;
+
+/// The places that a recording has, in the order that they are numbered in its records.
+pub fn sites(shader: &TranslatedShader, recording: Recording) -> Vec<Site> {
+    match recording {
+        Recording::Nothing => Vec::new(),
+        Recording::Assignments { input_vertices } => {
+            let mut sites = traced::inputs(shader, input_vertices);
+            sites.extend(traced::assignments(shader));
+            sites
+        }
+        Recording::FirstNonFinite { assignment } => {
+            traced::sources_of_non_finite(shader, assignment)
+        }
+        Recording::FirstFault { checks_outputs } => undefined::guards(shader, checks_outputs),
+        Recording::SharedWrites => barriers::racing_writes(shader),
+    }
+}

@@ -1,0 +1,350 @@
+//! The sites of a trace: a shader's inputs, its assignments and its operations.
+
+use gl_types::Stage;
+
+use super::site::{Leaf, Site, SiteKind, SiteSource};
+use crate::analysis::{
+    Module,
+    accesses::{Access, AssignmentId, AssignmentKind, StepKind},
+    names::SymbolId,
+    qualifiers::Storage,
+};
+use crate::syntax::{ExprId, ExprKind, UnaryOperator};
+use crate::translate::TranslatedShader;
+use crate::types::{BaseType, Type};
+use crate::words;
+
+/// An assignment of more scalars, vectors and matrices than this is recorded without its value.
+const MAX_LEAVES: usize = 256;
+/// An input or a uniform of more than this is left out, since every invocation records it.
+const MAX_INPUT_LEAVES: usize = 64;
+
+/// The operations that can make a NaN or an infinity of finite operands.
+const MAY_OVERFLOW: &str = "/ * + - pow exp exp2 log log2 sqrt inversesqrt normalize asin acos atan \
+                            acosh atanh sinh cosh tan mod inverse smoothstep length distance dot";
+
+/// Takes a value apart. `None` if it has more than `limit` leaves, or a length that is not known.
+fn leaves(
+    shader: &TranslatedShader,
+    ty: Type,
+    length: Option<u32>,
+    limit: usize,
+) -> Option<Vec<Leaf>> {
+    let module = &shader.module;
+    let mut all = Vec::new();
+    let mut add = |path: &str, emitted: &str, inner: &[Leaf]| {
+        all.extend(inner.iter().map(|leaf| Leaf {
+            path: format!("{path}{}", leaf.path),
+            emitted: format!("{emitted}{}", leaf.emitted),
+            ..Leaf::whole(leaf.ty)
+        }));
+        (all.len() <= limit).then_some(())
+    };
+
+    match (ty.arrays, ty.base) {
+        (0, BaseType::Struct(owner)) => {
+            for member in module.tree.members(owner) {
+                // A smaller limit for each level also bounds the recursion.
+                let inner = leaves(
+                    shader,
+                    module.names.declarator_types[member],
+                    module.length_of(member),
+                    limit.checked_sub(1)?,
+                )?;
+                let name = &module.tree[member].name;
+                add(
+                    &format!(".{}", name.text),
+                    &format!(".{}", shader.emitted_token(name.token)),
+                    &inner,
+                )?;
+            }
+        }
+        (0, _) if ty.is_numeric() => all.push(Leaf::whole(ty)),
+        (1, _) => {
+            let inner = leaves(shader, ty.element(), Some(1), limit)?;
+            for element in 0..length? {
+                let subscript = format!("[{element}]");
+                add(&subscript, &subscript, &inner)?;
+            }
+        }
+        _ => return None,
+    }
+    (!all.is_empty()).then_some(all)
+}
+
+/// The built-in input that identifies an invocation. It is recorded even if the shader ignores it.
+fn identifying_built_in(stage: Stage) -> &'static str {
+    match stage {
+        Stage::Vertex => "gl_VertexID",
+        Stage::Control | Stage::Geometry => "gl_InvocationID",
+        Stage::Evaluation => "gl_TessCoord",
+        Stage::Fragment => "gl_FragCoord",
+        Stage::Compute => "gl_GlobalInvocationID",
+    }
+}
+
+/// The inputs and uniforms that a shader reads. A per-vertex input has `input_vertices` elements.
+pub fn inputs(shader: &TranslatedShader, input_vertices: u32) -> Vec<Site> {
+    let module = &shader.module;
+    let is_read = |symbol: SymbolId| {
+        module
+            .accesses
+            .of(symbol)
+            .any(|access| module.is_live(access.variable))
+    };
+
+    let mut sites = Vec::new();
+    let mut add = |kind: SiteKind, name: &str, code: &str, ty: Type, length: Option<u32>| {
+        sites.extend(
+            leaves(shader, ty, length, MAX_INPUT_LEAVES).map(|leaves| Site {
+                kind,
+                span: shader.main_span(),
+                name: vec![name.to_owned()],
+                text: name.to_owned(),
+                leaves,
+                source: SiteSource::AtStart(code.to_owned()),
+            }),
+        );
+    };
+
+    let identity = identifying_built_in(shader.stage);
+    add(
+        SiteKind::Input,
+        identity,
+        identity,
+        words::built_in_variable(&identity["gl_".len()..]),
+        None,
+    );
+    for (id, symbol) in module.names.symbols.iter() {
+        if module.is_built_in(id)
+            && symbol.ty.is_simple()
+            && &*symbol.name != identity
+            && is_read(id)
+            && !module.is_written(id)
+        {
+            add(
+                SiteKind::Input,
+                &symbol.name,
+                shader.emitted_name(id),
+                symbol.ty,
+                None,
+            );
+        }
+    }
+
+    let mut members_read = module.accesses_to("gl_in").filter_map(Access::member);
+    if members_read.any(|member| shader.emitted_token(member.token) == "gl_Position") {
+        for vertex in 0..input_vertices {
+            let name = format!("gl_in[{vertex}].gl_Position");
+            add(SiteKind::Input, &name, &name, Type::VEC4, None);
+        }
+    }
+
+    for input in shader
+        .declared(Storage::In)
+        .filter(|input| is_read(input.symbol))
+    {
+        let emitted = shader.emitted_name(input.symbol);
+        if input_vertices == 0 || input.qualifiers.is_patch() {
+            add(
+                SiteKind::Input,
+                input.name,
+                emitted,
+                input.ty,
+                module.length_of_variable(input.symbol),
+            );
+            continue;
+        }
+        for vertex in 0..input_vertices {
+            let [name, code] = [input.name, emitted].map(|name| format!("{name}[{vertex}]"));
+            add(SiteKind::Input, &name, &code, input.ty.element(), None);
+        }
+    }
+
+    for uniform in shader
+        .declared(Storage::Uniform)
+        .filter(|uniform| is_read(uniform.symbol))
+    {
+        add(
+            SiteKind::Uniform,
+            uniform.name,
+            shader.emitted_name(uniform.symbol),
+            uniform.ty,
+            module.length_of_variable(uniform.symbol),
+        );
+    }
+    sites
+}
+
+/// Every assignment that may run.
+pub fn assignments(shader: &TranslatedShader) -> impl Iterator<Item = Site> {
+    shader
+        .module
+        .accesses
+        .assignments
+        .iter()
+        .filter_map(|(id, _)| assignment(shader, id))
+}
+
+/// `None` for an assignment that cannot run.
+pub fn assignment(shader: &TranslatedShader, id: AssignmentId) -> Option<Site> {
+    let module = &*shader.module;
+    let assignment = &module.accesses[id];
+    if module.tree.is_malformed(assignment.expr) {
+        return None;
+    }
+
+    let target = match assignment.kind {
+        AssignmentKind::Operator(target) | AssignmentKind::Argument(target) => {
+            &module.accesses[target]
+        }
+        AssignmentKind::Initializer(_) => return initializer(shader, id),
+    };
+    let part = target.part_expr();
+    module.is_live(assignment.expr).then(|| Site {
+        kind: SiteKind::Assignment,
+        span: module.span_of(target.expr()),
+        name: name_in_pieces(target),
+        text: module.display(module.tree[part].tokens),
+        leaves: leaves(
+            shader,
+            module.types.of(part),
+            length_of_part(module, target),
+            MAX_LEAVES,
+        )
+        .unwrap_or_default(),
+        source: SiteSource::Assignment(id),
+    })
+}
+
+/// A global's initial value is recorded at the start of `main`.
+fn initializer(shader: &TranslatedShader, id: AssignmentId) -> Option<Site> {
+    let module = &*shader.module;
+    let assignment = &module.accesses[id];
+    let symbol = &module.names.symbols[assignment.symbol];
+
+    let source = match module.globals.of_symbol(assignment.symbol) {
+        Some(global) if shader.qualifiers.get(global)?.storage == Storage::Private => {
+            SiteSource::AtStart(shader.emitted_name(assignment.symbol).to_owned())
+        }
+        None if module.is_live(assignment.expr) => SiteSource::Assignment(id),
+        _ => return None,
+    };
+    Some(Site {
+        kind: SiteKind::Assignment,
+        span: module.span(module.tree[symbol.declarator?].name.token),
+        name: vec![symbol.name.to_string()],
+        text: symbol.name.to_string(),
+        leaves: leaves(
+            shader,
+            symbol.ty,
+            module.length_of_variable(assignment.symbol),
+            MAX_LEAVES,
+        )
+        .unwrap_or_default(),
+        source,
+    })
+}
+
+/// The name of the part that an access selects, cut where each index goes.
+fn name_in_pieces(access: &Access) -> Vec<String> {
+    let mut pieces = Vec::new();
+    let mut piece = access.name.text.to_string();
+    for step in access.part() {
+        match &step.kind {
+            StepKind::Index(_) => pieces.push(std::mem::replace(&mut piece, "]".into()) + "["),
+            StepKind::Member(name) | StepKind::Swizzle(name) => piece += &format!(".{}", name.text),
+        }
+    }
+    pieces.push(piece);
+    pieces
+}
+
+/// How many elements the part that an access selects has, if it is an array.
+fn length_of_part(module: &Module, access: &Access) -> Option<u32> {
+    match access.part().last() {
+        None => module.length_of_variable(access.symbol),
+        Some(step) => module.length_of(module.types.member(step.expr)?),
+    }
+}
+
+/// The operations that may be where a NaN or an infinity came from. Of the function that holds
+/// `assignment`, only those in that assignment are included.
+pub fn sources_of_non_finite(
+    shader: &TranslatedShader,
+    assignment: Option<AssignmentId>,
+) -> Vec<Site> {
+    let module = &*shader.module;
+    let tree = &module.tree;
+    let assigning = assignment.map(|assignment| module.accesses[assignment].expr);
+    let is_elsewhere = |expr: ExprId| {
+        assigning.is_some_and(|assigning| {
+            tree.function_of(expr) == tree.function_of(assigning)
+                && !tree[assigning].tokens.contains(tree[expr].tokens.start)
+        })
+    };
+
+    operations(module, |expr, name| {
+        MAY_OVERFLOW.split_whitespace().any(|known| known == name) && !is_elsewhere(expr)
+    })
+}
+
+/// The binary operators and calls of built-in functions on floats that may run, and that `is_wanted`
+/// accepts. It is given each one's expression, and its operator or its function's name.
+pub fn operations(module: &Module, is_wanted: impl Fn(ExprId, &str) -> bool) -> Vec<Site> {
+    let tree = &module.tree;
+    let site = |expr: ExprId| {
+        let name = match tree[expr].kind {
+            ExprKind::Binary { operator, .. } => operator.symbol(),
+            _ => module.types.built_in_called(expr)?,
+        };
+        let mut values = tree[expr].kind.operands();
+        values.push(expr);
+
+        let is_of_floats = matches!(
+            module.types.converted(expr).base,
+            BaseType::Float | BaseType::Double
+        ) && values
+            .iter()
+            .all(|&value| module.types.converted(value).is_numeric());
+        let runs =
+            module.is_live(expr) && !module.types.is_constant(expr) && !tree.is_malformed(expr);
+        if !is_of_floats || !runs || !is_wanted(expr, name) {
+            return None;
+        }
+
+        let leaf = |value: ExprId| Leaf {
+            path: module.display(tree[value].tokens),
+            is_literal: is_literal(module, value),
+            ..Leaf::whole(module.types.converted(value))
+        };
+        Some(Site {
+            kind: SiteKind::Operation,
+            span: module.span_of(expr),
+            name: vec![name.to_owned()],
+            text: module.display(tree[expr].tokens),
+            leaves: values.into_iter().map(leaf).collect(),
+            source: SiteSource::Operation(expr),
+        })
+    };
+    tree.exprs
+        .iter()
+        .filter_map(|(expr, _)| site(expr))
+        .collect()
+}
+
+/// Whether an expression is a number, perhaps with a sign.
+fn is_literal(module: &Module, expr: ExprId) -> bool {
+    let tree = &module.tree;
+    let unsigned = match tree[tree.unparenthesized(expr)].kind {
+        ExprKind::Unary {
+            operator: UnaryOperator::Negate | UnaryOperator::Plus,
+            operand,
+        } => operand,
+        _ => expr,
+    };
+    matches!(
+        tree[tree.unparenthesized(unsigned)].kind,
+        ExprKind::Literal(_)
+    )
+}

@@ -1,0 +1,350 @@
+//! An expression of the user's, to be evaluated just after a line of a shader.
+
+use std::path::Path;
+
+use diagnostics::{Code, Diagnostic, Result};
+
+use crate::analysis::{
+    Module,
+    accesses::{Access, StepKind},
+    names::SymbolId,
+};
+use crate::syntax::{self, ExprId, ExprKind, StmtId, StmtKind, StmtRole, TokenId};
+use crate::translate::TranslatedShader;
+use crate::types::{BaseType, Type};
+use crate::words;
+
+/// Code that is ready to go into one shader, and that hands a value to `$watch`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Watch {
+    Expression {
+        spot: Spot,
+        /// Its tokens, with macros expanded and with names as translation has them.
+        code: Vec<String>,
+    },
+    /// Before each of these expressions is evaluated, its condition is.
+    Reads(Vec<(ExprId, String)>),
+}
+
+/// Where in a shader's code a statement is inserted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Spot {
+    pub token: TokenId,
+    /// Whether it goes before the token rather than after.
+    pub is_before: bool,
+    /// A statement that is the whole of a branch or a loop's body, and so needs braces to make room.
+    pub braced: Option<StmtId>,
+}
+
+/// The tokens of a line that are in a function that may run.
+fn live_tokens_on(module: &Module, path: &Path, line: usize) -> Vec<TokenId> {
+    let live = module
+        .tree
+        .functions
+        .iter()
+        .filter(|&(function, _)| module.reachability.may_run(function));
+    let tokens = live
+        .filter_map(|(function, _)| module.body_of(function))
+        .flat_map(|body| body.iter());
+    tokens
+        .filter(|&token| {
+            let span = module.span(token);
+            span.source.path == path && span.line() == line
+        })
+        .collect()
+}
+
+/// Whether a line has code that may run.
+pub fn has_code_on(shader: &TranslatedShader, path: &Path, line: usize) -> bool {
+    !live_tokens_on(&shader.module, path, line).is_empty()
+}
+
+/// The spot just after a statement. Nothing runs after a jump, and a geometry shader's outputs are
+/// undefined after `EmitVertex()`, so for those it is the spot just before.
+fn spot_after(module: &Module, id: StmtId) -> Spot {
+    let stmt = &module.tree[id];
+    let is_before = match stmt.kind {
+        StmtKind::Return(_) | StmtKind::Break | StmtKind::Continue | StmtKind::Discard => true,
+        StmtKind::Expr(expr) => {
+            matches!(&module.tree[expr].kind, ExprKind::Call { callee, .. } if callee.is("EmitVertex"))
+        }
+        _ => false,
+    };
+    Spot {
+        token: if is_before {
+            stmt.tokens.start
+        } else {
+            stmt.tokens.last()
+        },
+        is_before,
+        braced: (stmt.role == StmtRole::Controlled).then_some(id),
+    }
+}
+
+/// What "just after" a line may mean, from the likeliest. `on_line` is the line's tokens.
+fn spots(module: &Module, on_line: &[TokenId]) -> Vec<Spot> {
+    let Some(&last) = on_line.last() else {
+        return Vec::new();
+    };
+    let is_on_line = |token: TokenId| on_line.binary_search(&token).is_ok();
+    let stmts = || module.tree.stmts.iter();
+    let in_sequence = || {
+        stmts().filter(|(_, stmt)| matches!(stmt.role, StmtRole::InBlock | StmtRole::Controlled))
+    };
+
+    // After each statement that ends on the line, from the last.
+    let ending = in_sequence()
+        .rev()
+        .filter(|(_, stmt)| is_on_line(stmt.tokens.last()));
+    let mut spots: Vec<Spot> = ending.map(|(id, _)| spot_after(module, id)).collect();
+
+    // Inside the last block that the line opens.
+    let blocks = stmts().filter(|(_, stmt)| {
+        matches!(stmt.kind, StmtKind::Block(_)) && stmt.role != StmtRole::SwitchBody
+    });
+    if let Some(brace) = blocks
+        .map(|(_, block)| block.tokens.start)
+        .filter(|&brace| is_on_line(brace))
+        .max()
+    {
+        let position = if brace == last { 0 } else { spots.len() };
+        spots.insert(
+            position,
+            Spot {
+                token: brace,
+                is_before: false,
+                braced: None,
+            },
+        );
+    }
+
+    // For the head of a branch or a loop, before its body.
+    if let Some((body, _)) = stmts()
+        .find(|(_, stmt)| stmt.role == StmtRole::Controlled && stmt.tokens.start == last.next())
+    {
+        spots.push(Spot {
+            token: last.next(),
+            is_before: true,
+            braced: Some(body),
+        });
+    }
+
+    // For a line in the middle of a statement, after that; and for a function's end, before its brace.
+    match in_sequence().find(|(_, stmt)| stmt.tokens.contains(last)) {
+        Some((enclosing, _)) => spots.push(spot_after(module, enclosing)),
+        None if stmts()
+            .any(|(_, stmt)| stmt.role == StmtRole::FunctionBody && stmt.tokens.last() == last) =>
+        {
+            spots.push(Spot {
+                token: last,
+                is_before: true,
+                braced: None,
+            })
+        }
+        None => {}
+    }
+    spots
+}
+
+/// The variables that are in scope just after a token, the innermost first.
+fn in_scope_after(module: &Module, token: TokenId) -> impl Iterator<Item = (SymbolId, &str)> {
+    let in_scope = module
+        .names
+        .symbols
+        .iter()
+        .rev()
+        .filter(move |(_, symbol)| symbol.scope.start <= token.next() && token < symbol.scope.end);
+    in_scope.map(|(id, symbol)| (id, &*symbol.name))
+}
+
+/// Translates an expression for a spot. It fails with the first name that means nothing there.
+fn code_at(shader: &TranslatedShader, expression: &str, spot: Spot) -> Result<Vec<String>, String> {
+    let module = &*shader.module;
+    let tokens = module.code.expand(expression).ok_or(expression)?;
+    let mut code: Vec<String> = tokens.iter().map(|token| token.text.to_string()).collect();
+
+    for expr in syntax::parse_expression(&tokens).exprs.values() {
+        match &expr.kind {
+            ExprKind::Name(name) => {
+                let variable = in_scope_after(module, spot.token).find(|&(_, own)| name.is(own));
+                code[name.token.index()] = match variable {
+                    Some((symbol, _)) => shader
+                        .copies
+                        .get(symbol)
+                        .map_or(shader.emitted_name(symbol), String::as_str)
+                        .to_owned(),
+                    None if name.text.starts_with("gl_") || Type::named(&name.text).is_some() => {
+                        continue;
+                    }
+                    None => return Err(name.text.to_string()),
+                };
+            }
+            ExprKind::Call { callee, .. } => {
+                let own = module
+                    .names
+                    .functions
+                    .get(&callee.text)
+                    .and_then(|overloads| overloads.first());
+                let emitted = own.map(|&function| {
+                    shader
+                        .emitted_token(module.tree[function].name.token)
+                        .to_owned()
+                });
+                if let Some(emitted) = emitted.or_else(|| words::modern_lookup(&callee.text)) {
+                    code[callee.token.index()] = emitted;
+                }
+            }
+            _ => {}
+        }
+    }
+    Ok(code)
+}
+
+/// A watch that evaluates an expression just after a line.
+pub fn expression(
+    shader: &TranslatedShader,
+    path: &Path,
+    line: usize,
+    expression: &str,
+) -> Result<Watch> {
+    let mut why = "nothing can be worked out on this line".to_owned();
+    for spot in spots(&shader.module, &live_tokens_on(&shader.module, path, line)) {
+        match code_at(shader, expression, spot) {
+            Ok(code) => return Ok(Watch::Expression { spot, code }),
+            Err(name) => why = format!("`{name}` is not in scope after this line"),
+        }
+    }
+    Err(bad_expression(shader, path, line, expression, &why))
+}
+
+/// An error in what the user asked to see, with the names that they could have used.
+pub fn bad_expression(
+    shader: &TranslatedShader,
+    path: &Path,
+    line: usize,
+    expression: &str,
+    why: &str,
+) -> Diagnostic {
+    let module = &*shader.module;
+    let on_line = live_tokens_on(module, path, line);
+
+    let mut names = Vec::new();
+    for (_, name) in on_line
+        .last()
+        .into_iter()
+        .flat_map(|&token| in_scope_after(module, token))
+    {
+        if !names.contains(&name) {
+            names.push(name);
+        }
+    }
+    names.sort_by_key(|name| name.starts_with("gl_"));
+
+    let mut error = Diagnostic::error(
+        Code::Usage,
+        format!("in your expression `{expression}`: {why}"),
+    )
+    .help(format!("in scope: {}", names.join(", ")));
+    error.span = on_line
+        .first()
+        .map(|&token| module.span(token).whole_line());
+    error
+}
+
+/// A watch that is true once an invocation reads any of some parts of one uniform, which are named as
+/// in `lights[1].color`. `None` if every invocation does, or if that cannot be watched.
+pub fn reads_of_uniform(
+    shader: &TranslatedShader,
+    uniform: SymbolId,
+    parts: &[&str],
+) -> Option<Watch> {
+    let module = &*shader.module;
+    let symbol = &module.names.symbols[uniform];
+    if symbol.is_in_malformed_code {
+        return None;
+    }
+
+    let mut reads = Vec::new();
+    for access in module
+        .accesses
+        .of(uniform)
+        .filter(|access| module.is_live(access.variable))
+    {
+        let has_its_member = |part: &&str| {
+            access
+                .member()
+                .is_none_or(|member| part.split(['.', '[']).any(|piece| member.is(piece)))
+        };
+        let wanted: Vec<&str> = parts.iter().copied().filter(has_its_member).collect();
+        if wanted.is_empty() {
+            continue;
+        }
+
+        let member = access
+            .steps
+            .iter()
+            .find(|step| matches!(step.kind, StepKind::Member(_)));
+        let element = access.first_index().map(|_| &access.steps[0]);
+        let is_always_read =
+            element.is_none() && module.reachability.must_run(&module.tree, access.variable);
+        if is_always_read || (member.is_none() && !holds_only_numbers(module, symbol.ty.base)) {
+            return None;
+        }
+
+        let read = member.or(element).map_or(access.variable, |step| step.expr);
+        reads.push((
+            read,
+            reads_one_of(shader, access, &wanted).unwrap_or("true".into()),
+        ));
+    }
+    Some(Watch::Reads(reads))
+}
+
+/// A test of whether an access indexes the element of any of some parts. `None` if there is no index,
+/// or if evaluating it a second time could have side effects.
+fn reads_one_of(shader: &TranslatedShader, access: &Access, parts: &[&str]) -> Option<String> {
+    let module = &shader.module;
+    let index = access.first_index()?;
+    if module.tree.subtree(index).any(|expr| {
+        !module.accesses.made_by(expr).is_empty() || !module.types.functions_called(expr).is_empty()
+    }) {
+        return None;
+    }
+
+    let index = shader.emitted_text(module.tree[index].tokens);
+    let test = |part: &&str| {
+        let element = part
+            .strip_prefix(&*access.name.text)?
+            .strip_prefix('[')?
+            .split(']')
+            .next()?;
+        Some(format!("int({index}) == {element}"))
+    };
+    Some(
+        parts
+            .iter()
+            .map(test)
+            .collect::<Option<Vec<_>>>()?
+            .join(" || "),
+    )
+}
+
+/// Whether a type holds nothing opaque, such as a sampler, which cannot be an operand of the comma.
+fn holds_only_numbers(module: &Module, base: BaseType) -> bool {
+    let mut pending = vec![base];
+    let mut seen = rustc_hash::FxHashSet::default();
+    while let Some(base) = pending.pop() {
+        match base {
+            BaseType::Struct(owner) if seen.insert(owner) => pending.extend(
+                module
+                    .tree
+                    .members(owner)
+                    .map(|member| module.names.declarator_types[member].base),
+            ),
+            BaseType::Struct(_) => {}
+            _ if base.scalar_type().is_none() => return false,
+            _ => {}
+        }
+    }
+    true
+}

@@ -1,0 +1,73 @@
+//! What the preprocessor makes of one stage.
+
+use std::sync::Arc;
+
+use diagnostics::{Diagnostic, Source, Span};
+
+use super::macros::{MacroDefinition, MacroUse, Macros};
+use crate::lexer::{self, FileId, FileRange, Token};
+
+/// What a `#version` line said.
+#[derive(Clone, Copy)]
+pub struct Version {
+    pub number: u32,
+    pub is_compatibility: bool,
+    pub place: FileRange,
+}
+
+/// A line that starts with `#`.
+pub struct Directive {
+    pub text: String,
+    pub place: FileRange,
+}
+
+/// A stage's code with every directive carried out.
+#[derive(Default)]
+pub struct Preprocessed {
+    /// The stage's own file, and then each include in the order that it was met.
+    pub sources: Vec<Arc<Source>>,
+    pub tokens: Vec<Token>,
+    /// Every comment, those in inactive branches included.
+    pub comments: Vec<FileRange>,
+    /// What could not be preprocessed. The rest of the stage is still in `tokens`.
+    pub errors: Vec<Diagnostic>,
+    pub version: Option<Version>,
+    /// The `#extension` and `#pragma` lines for the driver.
+    pub directives: Vec<Directive>,
+    /// The driver's extensions that those lines turn on.
+    pub extensions: Vec<String>,
+    /// The names of directives that came after code, which only some drivers allow.
+    pub late_directives: Vec<Directive>,
+    pub includes_gstap: bool,
+    /// The macros as they stand at the end of the stage.
+    pub(super) macros: Macros,
+}
+
+impl Preprocessed {
+    pub fn source(&self, file: FileId) -> &Arc<Source> {
+        &self.sources[file.0]
+    }
+
+    pub fn span(&self, place: FileRange) -> Span {
+        self.source(place.file).span(place.start..place.end)
+    }
+
+    pub fn macro_definitions(&self) -> &[MacroDefinition] {
+        &self.macros.definitions
+    }
+
+    pub fn macro_uses(&self) -> &[MacroUse] {
+        &self.macros.uses
+    }
+
+    /// The tokens of some more code, with the stage's macros expanded. `None` if one is misused.
+    pub fn expand(&self, text: &str) -> Option<Vec<Token>> {
+        let mut errors = Vec::new();
+        let tokens = self
+            .macros
+            .clone()
+            .expand(lexer::tokens(text), &mut errors)
+            .ok()?;
+        errors.is_empty().then_some(tokens)
+    }
+}

@@ -1,0 +1,60 @@
+//! The locations of a vertex shader's inputs. A linker may put an input that has none anywhere, so
+//! tesslab binds each.
+
+use gl_types::{InputLocation, PREFIX};
+
+use crate::analysis::qualifiers::Storage;
+use crate::translate::TranslatedShader;
+
+/// The locations that every OpenGL 4 driver has.
+const PROMISED_LOCATIONS: u32 = 16;
+
+/// A bit for each of `count` locations from `first`, or `None` if they do not all exist.
+fn location_bits(first: u32, count: u32) -> Option<u32> {
+    (first.checked_add(count)? <= PROMISED_LOCATIONS).then(|| ((1 << count) - 1) << first)
+}
+
+/// Gives the lowest free locations to the inputs that a shader uses and does not place itself, in the
+/// order that they are declared. The old attributes come last. If they do not all fit, they are left
+/// to the linker, which may find that some are dead.
+pub(crate) fn assign_locations(shader: &TranslatedShader) -> Vec<InputLocation> {
+    let mut taken = 0;
+    let mut unplaced = Vec::new();
+    for input in shader.declared(Storage::In) {
+        let length = shader.module.length_of_variable(input.symbol).unwrap_or(1);
+        let count = u32::from(input.ty.columns).saturating_mul(length);
+        match input.qualifiers.layout_value("location") {
+            Some(location) => taken |= location_bits(location as u32, count).unwrap_or(0),
+            None if input.is_used => unplaced.push((shader.emitted_name(input.symbol), count)),
+            None => {}
+        }
+    }
+    let old_attributes = shader
+        .generated
+        .variables()
+        .filter(|variable| variable.storage == Storage::In);
+    unplaced.extend(old_attributes.map(|variable| (variable.name.as_str(), 1)));
+
+    let mut locations = Vec::new();
+    for (name, count) in unplaced {
+        let mut candidates =
+            (0..PROMISED_LOCATIONS).filter_map(|first| Some((first, location_bits(first, count)?)));
+        let Some((location, bits)) = candidates.find(|(_, bits)| bits & taken == 0) else {
+            return Vec::new();
+        };
+        taken |= bits;
+        locations.push(InputLocation {
+            name: name.replace('$', PREFIX),
+            location,
+        });
+    }
+    locations
+}
+
+/// The location that the user gave an input, if any.
+pub fn declared_location(shader: &TranslatedShader, name: &str) -> Option<i64> {
+    let input = shader
+        .declared(Storage::In)
+        .find(|input| input.name == name)?;
+    input.qualifiers.layout_value("location")
+}

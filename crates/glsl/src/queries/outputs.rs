@@ -1,0 +1,286 @@
+//! What a stage puts out: the outputs that can be captured, and the clip distances that must be
+//! enabled.
+
+use gl_types::Stage;
+
+use crate::analysis::{
+    Module, accesses::Access, bounds::Bounds, names::SymbolId, qualifiers::Storage,
+};
+use crate::syntax::StructId;
+use crate::translate::{TranslatedShader, Translation, Variable};
+use crate::types::{BaseType, Type};
+
+/// The clip distances that every OpenGL 4 driver has.
+const PROMISED_DISTANCES: u32 = 8;
+
+/// An output array longer than this is not captured.
+const MOST_ELEMENTS: u32 = 255;
+
+/// One number, vector or matrix that a stage puts out.
+#[derive(Clone, Debug)]
+pub struct Output {
+    /// Its name as the user writes it.
+    pub name: String,
+    /// The code that reads it in the translated shader.
+    pub expression: String,
+    /// The name that transform feedback knows it by.
+    pub varying: String,
+    pub ty: Type,
+}
+
+impl Output {
+    /// An output that has the same name, `emitted`, in code and for transform feedback.
+    pub fn new(name: String, emitted: String, ty: Type) -> Self {
+        Self {
+            name,
+            expression: emitted.clone(),
+            varying: emitted,
+            ty,
+        }
+    }
+
+    /// The 32-bit words that it takes up when captured.
+    pub fn words(&self) -> usize {
+        self.ty.words() as usize
+    }
+}
+
+/// The outputs that a shader writes, with blocks and arrays taken apart. `gl_Position` comes first.
+pub fn written(shader: &TranslatedShader) -> Vec<Output> {
+    let built_in = |name: &str, subscript: &str, ty: Type| {
+        let symbol = shader
+            .module
+            .names
+            .built_in(name)
+            .filter(|&symbol| shader.module.is_written(symbol))?;
+        Some(Output::new(
+            format!("{name}{subscript}"),
+            format!("{}{subscript}", shader.emitted_name(symbol)),
+            ty,
+        ))
+    };
+
+    let mut outputs = Vec::from_iter(built_in("gl_Position", "", Type::VEC4));
+    for output in shader
+        .declared(Storage::Out)
+        .filter(|output| shader.module.is_written(output.symbol))
+    {
+        outputs.extend(
+            parts_of(shader, output)
+                .into_iter()
+                .filter(|part| part.ty.is_numeric()),
+        );
+    }
+    outputs.extend(built_in("gl_PointSize", "", Type::FLOAT));
+    outputs.extend(built_in("gl_FrontColor", "", Type::VEC4));
+    outputs.extend(built_in("gl_TexCoord", "[0]", Type::VEC4));
+    outputs
+}
+
+/// The subscript of each element of a one-dimensional array, and the type of an element. Anything
+/// else is one element, with no subscript.
+fn elements(ty: Type, length: Option<u32>) -> (Vec<String>, Type) {
+    if ty.arrays != 1 {
+        return (vec![String::new()], ty);
+    }
+    let length = length
+        .filter(|&length| length <= MOST_ELEMENTS)
+        .unwrap_or(0);
+    (
+        (0..length).map(|index| format!("[{index}]")).collect(),
+        ty.element(),
+    )
+}
+
+fn parts_of(shader: &TranslatedShader, output: Variable<'_>) -> Vec<Output> {
+    let module = &shader.module;
+    let (name, emitted) = (output.name, shader.emitted_name(output.symbol));
+    let (BaseType::Struct(owner), 0) = (output.ty.base, output.ty.arrays) else {
+        let (subscripts, ty) = elements(output.ty, module.length_of_variable(output.symbol));
+        return subscripts
+            .iter()
+            .map(|subscript| {
+                Output::new(
+                    format!("{name}{subscript}"),
+                    format!("{emitted}{subscript}"),
+                    ty,
+                )
+            })
+            .collect();
+    };
+
+    // Transform feedback names a block's member by the block, and not by its instance.
+    let is_instance = module.globals.variables[output.id].block == Some(owner);
+    let feedback_name = match output.block {
+        Some(block) if is_instance => block,
+        _ => emitted,
+    };
+
+    let mut parts = Vec::new();
+    for member in module.tree.members(owner) {
+        let written = &module.tree[member].name;
+        let emitted_member = shader.emitted_token(written.token);
+        let (subscripts, ty) = elements(
+            module.names.declarator_types[member],
+            module.length_of(member),
+        );
+        parts.extend(subscripts.iter().map(|subscript| Output {
+            name: format!("{name}.{}{subscript}", written.text),
+            expression: format!("{emitted}.{emitted_member}{subscript}"),
+            varying: format!("{feedback_name}.{emitted_member}{subscript}"),
+            ty,
+        }));
+    }
+    parts
+}
+
+/// The last write of an output, which is named as [`Output::name`] names it.
+pub(crate) fn last_write<'a>(shader: &'a TranslatedShader, output: &str) -> Option<&'a Access> {
+    let mut parts = output
+        .split('.')
+        .map(|part| part.split('[').next().unwrap_or(part));
+    let (name, member) = (parts.next()?, parts.next());
+    let own = shader
+        .declared(Storage::Out)
+        .find(|output| output.name == name)
+        .map(|output| output.symbol);
+    let mut writes = shader
+        .module
+        .accesses
+        .writes_of(own.or(shader.module.names.built_in(name))?);
+    writes.rfind(|write| member.is_none_or(|member| write.covers_member(member)))
+}
+
+/// Whether a shader may write one member of a variable.
+pub(crate) fn writes_member(module: &Module, owner: SymbolId, member: &str) -> bool {
+    module.accesses.has_unknown_writes(&module.names, owner)
+        || module
+            .accesses
+            .writes_of(owner)
+            .any(|write| write.covers_member(member))
+}
+
+/// Whether a shader writes a built-in output, which in a control shader is a member of `gl_out`.
+pub(crate) fn passes_on(shader: &TranslatedShader, name: &str) -> bool {
+    shader.writes(name)
+        || shader
+            .module
+            .names
+            .built_in("gl_out")
+            .is_some_and(|array| writes_member(&shader.module, array, name))
+}
+
+/// Whether there is a control shader that gives a position to each of exactly this many points.
+pub fn control_shader_places(translation: &Translation, points: u32) -> bool {
+    translation.shader(Stage::Control).is_some_and(|control| {
+        passes_on(control, "gl_Position")
+            && control.module.globals.output_vertices() == Some(points)
+    })
+}
+
+/// Whether a fragment shader writes any colour to location 0.
+pub fn writes_color(shader: &TranslatedShader) -> bool {
+    let is_first = |output: &Variable<'_>| {
+        output
+            .qualifiers
+            .layout_value("location")
+            .is_none_or(|location| location == 0)
+    };
+    let writes_own = shader
+        .declared(Storage::Out)
+        .filter(is_first)
+        .any(|output| shader.module.is_written(output.symbol));
+    writes_own || shader.writes("gl_FragColor") || shader.writes("gl_FragData")
+}
+
+/// Whether an output is taken from a primitive's provoking vertex, and not interpolated.
+pub fn is_flat(shader: &TranslatedShader, output: &str) -> bool {
+    let module = &shader.module;
+    let (owner, member) = output.split_once('.').unwrap_or((output, output));
+    let is_flat_member = |block: StructId| {
+        module.tree.members(block).any(|field| {
+            module.tree[field].name.is(member) && module.qualifiers_of(field).is_flat()
+        })
+    };
+
+    shader
+        .declared(Storage::Out)
+        .filter(|output| output.name == owner)
+        .any(|output| {
+            output.qualifiers.is_flat()
+                || matches!(output.ty.base, BaseType::Struct(block) if is_flat_member(block))
+        })
+}
+
+/// Whether a redeclared `gl_PerVertex` leaves `gl_Position` out.
+pub(crate) fn omits_position(module: &Module, per_vertex: StructId) -> bool {
+    !module
+        .tree
+        .members(per_vertex)
+        .any(|member| module.tree[member].name.is("gl_Position"))
+}
+
+/// The declaration of `gl_in` that a stage of tesslab's needs after an instrumented copy of this
+/// one: two stages must redeclare `gl_PerVertex` alike, or not at all.
+pub fn matching_gl_in(shader: &TranslatedShader) -> String {
+    let Some(block) = shader.per_vertex_outputs else {
+        return String::new();
+    };
+    let tree = &shader.module.tree;
+    let position = if omits_position(&shader.module, block) {
+        "vec4 gl_Position;"
+    } else {
+        ""
+    };
+    let members: Vec<String> = tree[block]
+        .members
+        .iter()
+        .map(|&member| shader.emitted_text(tree[member].tokens))
+        .collect();
+    format!(
+        "in gl_PerVertex {{ {position} {} }} gl_in[];\n",
+        members.join(" ")
+    )
+}
+
+/// A bit for each element of `gl_ClipDistance` or `gl_CullDistance` that a shader may write.
+pub(crate) fn written_distances(shader: &TranslatedShader, array: &str) -> u32 {
+    let module = &shader.module;
+    let Some(symbol) = module.names.built_in(array) else {
+        return 0;
+    };
+    let has_unknown_writes = module.accesses.has_unknown_writes(&module.names, symbol);
+    let length = declared_distances(shader, array)
+        .unwrap_or(PROMISED_DISTANCES)
+        .min(u32::BITS);
+    let all = Bounds {
+        min: 0,
+        max: i64::from(length) - 1,
+    };
+
+    let mut bits = 0;
+    for write in module
+        .accesses
+        .of(symbol)
+        .filter(|access| access.writes() || has_unknown_writes)
+    {
+        let written = write
+            .first_index()
+            .and_then(|index| module.values.bounds(index))
+            .unwrap_or(all);
+        for element in written.min.max(all.min)..=written.max.min(all.max) {
+            bits |= 1 << element;
+        }
+    }
+    bits
+}
+
+fn declared_distances(shader: &TranslatedShader, array: &str) -> Option<u32> {
+    shader.redeclaration(array, Storage::Out)?.length
+}
+
+/// The size of `gl_ClipDistance` or `gl_CullDistance` among a shader's outputs.
+pub(crate) fn distance_count(shader: &TranslatedShader, array: &str) -> u32 {
+    declared_distances(shader, array)
+        .unwrap_or(u32::BITS - written_distances(shader, array).leading_zeros())
+}

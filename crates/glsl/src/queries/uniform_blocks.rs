@@ -1,0 +1,94 @@
+//! What a program's shaders call the members of their uniform blocks, and which they use.
+//!
+//! A driver names a member `Block.member`, and lists it whether it is used or not. A shader says
+//! `instance.member`, and each stage may have its own name for the instance.
+
+use crate::analysis::{globals::InterfaceBlock, qualifiers::Storage};
+use crate::syntax::ExprId;
+use crate::translate::{TranslatedShader, Translation};
+
+/// Whether a program's code uses a member of a block.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Usage {
+    Unmentioned,
+    /// Only in functions that no call is seen to reach.
+    InDeadCode,
+    Used,
+}
+
+/// Each stage's declaration of a uniform block.
+fn declarations<'a>(
+    translation: &'a Translation,
+    name: &str,
+) -> impl Iterator<Item = (&'a TranslatedShader, &'a InterfaceBlock)> {
+    translation.shaders.iter().filter_map(move |shader| {
+        let mut blocks = shader.module.globals.uniform_blocks();
+        Some((
+            shader,
+            blocks.find(|block| shader.block_name(block) == name)?,
+        ))
+    })
+}
+
+/// Whether any stage has a uniform block.
+pub fn exist(translation: &Translation) -> bool {
+    translation
+        .shaders
+        .iter()
+        .any(|shader| shader.module.globals.uniform_blocks().next().is_some())
+}
+
+/// What `layout(binding)` gives a block, in any stage.
+pub fn binding(translation: &Translation, block: &str) -> Option<u32> {
+    declarations(translation, block)
+        .find_map(|(_, block)| block.qualifiers.layout_value("binding")?.try_into().ok())
+}
+
+/// What each stage calls a block's instance.
+pub fn instance_names<'a>(
+    translation: &'a Translation,
+    block: &str,
+) -> impl Iterator<Item = &'a str> {
+    declarations(translation, block)
+        .filter_map(|(shader, block)| Some(&*shader.module.tree[block.instance?].name.text))
+}
+
+pub fn usage_of_member(translation: &Translation, block: &str, member: &str) -> Usage {
+    let mut usage = Usage::Unmentioned;
+    for (shader, block) in declarations(translation, block) {
+        for mention in mentions_of_member(shader, block, member) {
+            let is_dead = shader
+                .module
+                .reachability
+                .is_dead(&shader.module.tree, mention);
+            usage = usage.max(if is_dead {
+                Usage::InDeadCode
+            } else {
+                Usage::Used
+            });
+        }
+    }
+    usage
+}
+
+fn mentions_of_member(
+    shader: &TranslatedShader,
+    block: &InterfaceBlock,
+    member: &str,
+) -> Vec<ExprId> {
+    let module = &shader.module;
+    let symbol = match block.instance {
+        Some(instance) => module.names.declared.get(instance).copied(),
+        None => shader
+            .declared(Storage::Uniform)
+            .find(|uniform| uniform.name == member)
+            .map(|uniform| uniform.symbol),
+    };
+    let accesses = symbol
+        .into_iter()
+        .flat_map(|symbol| module.accesses.of(symbol));
+    accesses
+        .filter(|access| block.instance.is_none() || access.has_member(member))
+        .map(|access| access.variable)
+        .collect()
+}

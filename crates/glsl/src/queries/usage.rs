@@ -1,0 +1,340 @@
+//! Where each uniform and vertex input of a program ends up, through assignments, calls and stages.
+//! A scene's values are guessed from that.
+
+use gl_types::Stage;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::analysis::propagation::{self, AtJoins, Node};
+use crate::analysis::{Module, accesses::Access, qualifiers::Storage};
+use crate::operators::BinaryOperator;
+use crate::syntax::{ExprId, ExprKind, TokenId};
+use crate::translate::Translation;
+use crate::types::{BaseType, Type};
+
+/// Something that is done with a value, or with what is made from it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Use {
+    /// A tessellation level.
+    Level,
+    /// The last vertex stage's `gl_Position`.
+    Position,
+    /// An output of the fragment shader.
+    Color,
+    TextureCoordinate,
+    /// It is normalised, and the result then becomes the position.
+    OntoSphere,
+
+    // The rest count only in an expression that names the variable itself.
+    Divisor,
+    Exponent,
+    /// The matrix of `matrix * vector`.
+    TimesColumn,
+    /// The matrix of `vector * matrix`.
+    TimesRow,
+}
+
+/// A place in a program. Places are ordered as the pipeline runs.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Mention {
+    pub stage: Stage,
+    pub token: TokenId,
+}
+
+#[derive(Clone, Default)]
+pub struct Uses {
+    all: FxHashSet<Use>,
+    /// The variable's last mention before the fragment shader.
+    pub last_mention: Option<Mention>,
+}
+
+impl Uses {
+    pub fn has(&self, usage: Use) -> bool {
+        self.all.contains(&usage)
+    }
+}
+
+/// Where a value enters or leaves a stage.
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Port {
+    /// A uniform as `name` or `name.member`, or a member of a block with an instance as `.member`.
+    Uniform(String),
+    /// What a stage takes from the one before, by a name or a location.
+    Input(Stage, String),
+    /// An end of the pipeline.
+    Sink(Use),
+}
+
+/// A program's stages, joined at their interfaces.
+pub struct ProgramFlow<'a> {
+    translation: &'a Translation,
+    /// The accesses that read each port, with their stages.
+    readers: FxHashMap<Port, Vec<(Stage, &'a Access)>>,
+}
+
+impl<'a> ProgramFlow<'a> {
+    pub fn new(translation: &'a Translation) -> Self {
+        let mut flow = Self {
+            translation,
+            readers: FxHashMap::default(),
+        };
+        for shader in &translation.shaders {
+            for access in shader
+                .module
+                .accesses
+                .all
+                .values()
+                .filter(|access| access.reads())
+            {
+                for port in flow.ports_of(&shader.module, access) {
+                    flow.readers
+                        .entry(port)
+                        .or_default()
+                        .push((shader.stage, access));
+                }
+            }
+        }
+        flow
+    }
+
+    /// `name` is as a scene writes it, such as `lights[0].color`.
+    pub fn of_uniform(&self, name: &str) -> Uses {
+        let mut parts = name
+            .split('.')
+            .map(|part| part.split('[').next().unwrap_or(part));
+        let variable = parts.next().unwrap_or_default();
+        let mut names = vec![variable.to_owned()];
+        if let Some(member) = parts.next() {
+            names.extend([format!("{variable}.{member}"), format!(".{member}")]);
+        }
+        self.uses(names.into_iter().map(Port::Uniform).collect())
+    }
+
+    pub fn of_input(&self, name: &str) -> Uses {
+        self.uses(vec![Port::Input(Stage::Vertex, name.to_owned())])
+    }
+
+    fn uses(&self, ports: Vec<Port>) -> Uses {
+        let mut uses = Uses::default();
+        let mut starts = Vec::new();
+        for &(stage, access) in ports
+            .iter()
+            .filter_map(|port| self.readers.get(port))
+            .flatten()
+        {
+            starts.push((stage, access.variable));
+            if let Some(shader) = self.translation.shader(stage) {
+                uses.all
+                    .extend(direct_uses(&shader.module, access.variable));
+            }
+            if stage != Stage::Fragment {
+                uses.last_mention = uses.last_mention.max(Some(Mention {
+                    stage,
+                    token: access.name.token,
+                }));
+            }
+        }
+
+        let (reached, normalized) = self.follow(starts);
+        uses.all.extend(reached);
+        if self.follow(normalized).0.contains(&Use::Position) {
+            uses.all.insert(Use::OntoSphere);
+        }
+        uses
+    }
+
+    /// Follows some expressions down the pipeline. It returns the uses that they reach, and the calls
+    /// of `normalize` on the way whose results are stored.
+    fn follow(&self, mut starts: Vec<(Stage, ExprId)>) -> (FxHashSet<Use>, Vec<(Stage, ExprId)>) {
+        let mut uses = FxHashSet::default();
+        let mut normalized = Vec::new();
+
+        for shader in &self.translation.shaders {
+            let module = &*shader.module;
+            let own = starts
+                .iter()
+                .filter(|(stage, _)| *stage == shader.stage)
+                .map(|&(_, expr)| Node::Expr(expr));
+            let mut written = FxHashSet::default();
+
+            for node in propagation::reach(module, own, AtJoins::AnyPath, |from, to| {
+                is_followed(module, from, to)
+            }) {
+                let Node::Expr(expr) = node else { continue };
+                if is_texture_coordinate(module, expr) {
+                    uses.insert(Use::TextureCoordinate);
+                }
+                if is_stored_unit_vector(module, expr) {
+                    normalized.push((shader.stage, expr));
+                }
+                let targets = module
+                    .accesses
+                    .made_by(expr)
+                    .iter()
+                    .filter_map(|&write| module.accesses[write].target());
+                written.extend(
+                    targets.flat_map(|target| self.ports_of(module, &module.accesses[target])),
+                );
+            }
+
+            for port in written {
+                match port {
+                    Port::Sink(usage) => {
+                        uses.insert(usage);
+                    }
+                    _ => starts.extend(
+                        self.readers
+                            .get(&port)
+                            .into_iter()
+                            .flatten()
+                            .map(|&(stage, read)| (stage, read.variable)),
+                    ),
+                }
+            }
+        }
+        (uses, normalized)
+    }
+
+    /// The ports that an access reads or writes. A variable with a location has two.
+    fn ports_of(&self, module: &Module, access: &Access) -> Vec<Port> {
+        let stage = module.dialect.stage;
+        let next = self
+            .translation
+            .shaders
+            .iter()
+            .map(|shader| shader.stage)
+            .find(|&later| later > stage)
+            .unwrap_or(stage);
+        let name = &*module.names.symbols[access.symbol].name;
+        let member = access.member().map(|member| &*member.text);
+
+        if module.is_built_in(access.symbol) {
+            return vec![match name {
+                "gl_TessLevelOuter" | "gl_TessLevelInner" => Port::Sink(Use::Level),
+                "gl_FragColor" | "gl_FragData" => Port::Sink(Use::Color),
+                "gl_Position" if next == Stage::Fragment => Port::Sink(Use::Position),
+                "gl_Position" => Port::Input(next, name.into()),
+                "gl_out" => Port::Input(next, member.unwrap_or_default().into()),
+                "gl_in" => Port::Input(stage, member.unwrap_or_default().into()),
+                _ if name.contains("Matrix") => Port::Uniform(name.into()),
+                _ => Port::Input(stage, name.into()),
+            }];
+        }
+
+        let Some(global) = module.globals.of_symbol(access.symbol) else {
+            return Vec::new();
+        };
+        let global = &module.globals.variables[global];
+        let between_stages = |reader: Stage| match (global.block, member) {
+            (Some(_), Some(member)) => vec![Port::Input(reader, member.into())],
+            _ => {
+                let location = global
+                    .qualifiers
+                    .layout_value("location")
+                    .map(|location| location.to_string());
+                std::iter::once(name.to_owned())
+                    .chain(location)
+                    .map(|key| Port::Input(reader, key))
+                    .collect()
+            }
+        };
+
+        match (global.qualifiers.storage, member) {
+            (Storage::Uniform, Some(member)) if global.block.is_some() => {
+                vec![Port::Uniform(format!(".{member}"))]
+            }
+            (Storage::Uniform, Some(member)) => vec![Port::Uniform(format!("{name}.{member}"))],
+            (Storage::Uniform, None) => vec![Port::Uniform(name.to_owned())],
+            (Storage::In, _) => between_stages(stage),
+            (Storage::Out, _) if stage == Stage::Fragment => vec![Port::Sink(Use::Color)],
+            (Storage::Out, _) => between_stages(next),
+            (Storage::Private | Storage::Const, _) => Vec::new(),
+        }
+    }
+}
+
+/// An argument already reaches its own call's result. To follow it into a function that returns a
+/// value would also mix it into every other call of that function.
+fn is_followed(module: &Module, from: Node, to: Node) -> bool {
+    let (Node::Expr(argument), Node::Definition(definition)) = (from, to) else {
+        return true;
+    };
+    if module.dataflow.initial(module.dataflow[definition].symbol) != definition {
+        return true;
+    }
+
+    let called = module
+        .tree
+        .parent(argument)
+        .map_or(&[][..], |call| module.types.functions_called(call));
+    called
+        .iter()
+        .any(|&function| module.names.return_types[function].base == BaseType::Void)
+}
+
+/// The uses that the operators round one mention make of it.
+fn direct_uses(module: &Module, variable: ExprId) -> impl Iterator<Item = Use> {
+    let enclosing = std::iter::successors(Some(variable), |&operand| module.tree.parent(operand));
+    enclosing.filter_map(|operand| {
+        let parent = module.tree.parent(operand)?;
+        let is_vector = |ty: Type| ty.is_simple() && ty.rows > 1;
+        let is_matrix = module.types.converted(operand).columns > 1;
+
+        match &module.tree[parent].kind {
+            &ExprKind::Binary {
+                operator,
+                left,
+                right,
+            } => match operator {
+                BinaryOperator::Multiply
+                    if is_matrix && is_vector(module.types.converted(right)) =>
+                {
+                    Some(Use::TimesColumn)
+                }
+                BinaryOperator::Multiply
+                    if is_matrix && is_vector(module.types.converted(left)) =>
+                {
+                    Some(Use::TimesRow)
+                }
+                BinaryOperator::Divide | BinaryOperator::Remainder if operand == right => {
+                    Some(Use::Divisor)
+                }
+                BinaryOperator::ShiftLeft if operand == right => Some(Use::Exponent),
+                _ => None,
+            },
+            ExprKind::Call { arguments, .. } if arguments.last() == Some(&operand) => {
+                match module.types.built_in_called(parent)? {
+                    "mod" => Some(Use::Divisor),
+                    "pow" | "exp2" => Some(Use::Exponent),
+                    _ => None,
+                }
+            }
+            _ => None,
+        }
+    })
+}
+
+/// Whether an expression is the second argument of a texture lookup.
+fn is_texture_coordinate(module: &Module, expr: ExprId) -> bool {
+    module.tree.parent(expr).is_some_and(|parent| matches!(&module.tree[parent].kind, ExprKind::Call { callee, arguments, .. } if callee.text.starts_with("tex") && arguments.get(1) == Some(&expr)))
+}
+
+/// Whether an expression is the call in `p = normalize(…)`, with whatever it is then scaled by.
+fn is_stored_unit_vector(module: &Module, call: ExprId) -> bool {
+    if module.types.built_in_called(call) != Some("normalize") {
+        return false;
+    }
+
+    let tree = &module.tree;
+    let mut value = tree.with_parentheses(call);
+    while let Some(parent) = tree.parent(value)
+        && let ExprKind::Binary { operator, left, .. } = tree[parent].kind
+        && (left == value
+            || (operator == BinaryOperator::Multiply && module.types.of(left).is_scalar()))
+    {
+        value = tree.with_parentheses(parent);
+    }
+    let writer = tree
+        .parent(value)
+        .filter(|&parent| matches!(tree[parent].kind, ExprKind::Assign { .. }));
+    !module.accesses.made_by(writer.unwrap_or(value)).is_empty()
+}

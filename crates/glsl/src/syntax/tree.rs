@@ -1,0 +1,496 @@
+//! The nodes of the syntax tree.
+//!
+//! Expressions and statements are stored in the order that they end, so each comes after everything
+//! inside it. A pass can therefore visit operands before their operator with a plain loop, however
+//! deep the code is.
+
+use std::ops::Index;
+
+use diagnostics::{Diagnostic, finding::SyntaxError};
+use la_arena::{Arena, Idx, IdxRange};
+
+use super::qualifiers::Keyword;
+use super::tokens::{Name, TokenId, TokenRange};
+use crate::operators::BinaryOperator;
+
+pub type ExprId = Idx<Expr>;
+pub type StmtId = Idx<Stmt>;
+pub type DeclarationId = Idx<Declaration>;
+pub type DeclaratorId = Idx<Declarator>;
+pub type StructId = Idx<Struct>;
+pub type FunctionId = Idx<Function>;
+
+/// One stage's code. It covers every token, whether or not the code is valid.
+#[derive(Default)]
+pub struct Tree {
+    /// The statements outside any function, which include the functions themselves.
+    pub top_level: Vec<StmtId>,
+    pub exprs: Arena<Expr>,
+    pub stmts: Arena<Stmt>,
+    pub declarations: Arena<Declaration>,
+    pub declarators: Arena<Declarator>,
+    pub structs: Arena<Struct>,
+    pub functions: Arena<Function>,
+    pub nonstandard: Vec<Nonstandard>,
+    /// What the parser could not read. It may be an extension's syntax, so only the driver can reject it.
+    pub errors: Vec<ParseError>,
+    /// The first of tesslab's limits that the code exceeds, and where. Nothing after that is parsed.
+    pub exceeded_limit: Option<(Diagnostic, TokenId)>,
+    /// Whether the name `main` is anywhere in the code, even in a part that could not be read.
+    pub mentions_main: bool,
+}
+
+pub struct ParseError {
+    pub error: SyntaxError,
+    /// The token that the parser did not expect. It is past the end if the code stops too soon.
+    pub found: TokenId,
+}
+
+/// A spelling that GLSL lacks, and that the parser reads as the one that was meant.
+pub enum Nonstandard {
+    /// The `unsigned` of EXT_gpu_shader4's `unsigned int`, which is read as `uint`.
+    UnsignedInt(TokenId),
+    /// The `const` of `x = const vec2(1)`.
+    ConstBeforeValue(TokenId),
+    /// `1f`.
+    FloatWithoutPoint { token: TokenId, digits: String },
+}
+
+pub struct Expr {
+    pub kind: ExprKind,
+    pub tokens: TokenRange,
+    pub role: ExprRole,
+    /// The innermost statement that holds it.
+    pub stmt: StmtId,
+    /// The first of the expressions inside it, or itself if it has none.
+    pub(super) first_inside: ExprId,
+    /// Whether an enclosing `&&`, `||` or `?:` may skip it.
+    pub is_short_circuited: bool,
+}
+
+pub enum ExprKind {
+    /// An expression is missing here.
+    Error,
+    Literal(Literal),
+    Name(Name),
+    Parenthesized(ExprId),
+    Unary {
+        operator: UnaryOperator,
+        operand: ExprId,
+    },
+    /// `++` or `--`, before or after its target.
+    Increment {
+        target: ExprId,
+        by: i64,
+    },
+    Binary {
+        operator: BinaryOperator,
+        left: ExprId,
+        right: ExprId,
+    },
+    /// `=`, or with an `operator`, `+=` and the like.
+    Assign {
+        operator: Option<BinaryOperator>,
+        target: ExprId,
+        value: ExprId,
+    },
+    Conditional {
+        condition: ExprId,
+        if_true: ExprId,
+        if_false: ExprId,
+    },
+    /// Expressions joined by the comma operator.
+    Sequence(Vec<ExprId>),
+    Index {
+        base: ExprId,
+        index: ExprId,
+    },
+    /// A member or a swizzle.
+    Field {
+        base: ExprId,
+        name: Name,
+    },
+    /// `base.length()`.
+    Length {
+        base: ExprId,
+    },
+    /// A function call or a constructor. An array's constructor has `dimensions`.
+    Call {
+        callee: Name,
+        dimensions: Vec<Dimension>,
+        arguments: Vec<ExprId>,
+    },
+    /// `(float) x`, as in C.
+    Cast {
+        ty: Name,
+        operand: ExprId,
+    },
+    /// An initialiser in braces.
+    List(Vec<ExprId>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Literal {
+    Bool(bool),
+    Int(i64),
+    Uint(i64),
+    /// It is NaN if the digits make no number.
+    Float(f64),
+    Double(f64),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum UnaryOperator {
+    Plus,
+    Negate,
+    LogicalNot,
+    BitNot,
+}
+
+/// What an expression's value is used for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum ExprRole {
+    OperandOf(ExprId),
+    InitializerOf(DeclaratorId),
+    /// It decides an `if` or a loop.
+    Condition,
+    Returned,
+    /// It is evaluated only for its effects: a whole statement, or the step of a `for`.
+    Discarded,
+    /// An array's size, a layout's value, a `switch`'s selector or a `case`.
+    Other,
+}
+
+impl ExprKind {
+    /// Its operands, from left to right.
+    pub fn operands(&self) -> Vec<ExprId> {
+        match self {
+            Self::Error | Self::Literal(_) | Self::Name(_) => Vec::new(),
+            Self::Parenthesized(only)
+            | Self::Unary { operand: only, .. }
+            | Self::Increment { target: only, .. }
+            | Self::Field { base: only, .. }
+            | Self::Length { base: only }
+            | Self::Cast { operand: only, .. } => vec![*only],
+            Self::Binary { left, right, .. } => vec![*left, *right],
+            Self::Assign { target, value, .. } => vec![*target, *value],
+            Self::Index { base, index } => vec![*base, *index],
+            Self::Conditional {
+                condition,
+                if_true,
+                if_false,
+            } => vec![*condition, *if_true, *if_false],
+            Self::Sequence(items) | Self::List(items) => items.clone(),
+            Self::Call {
+                dimensions,
+                arguments,
+                ..
+            } => {
+                let sizes = dimensions.iter().filter_map(|dimension| dimension.size);
+                sizes.chain(arguments.iter().copied()).collect()
+            }
+        }
+    }
+}
+
+pub struct Stmt {
+    pub kind: StmtKind,
+    pub tokens: TokenRange,
+    pub role: StmtRole,
+    pub parent: Option<StmtId>,
+    /// The function whose body holds it.
+    pub function: Option<FunctionId>,
+    /// Every expression in it, those of nested statements included.
+    pub exprs: IdxRange<Expr>,
+    /// Whether it has a syntax error of its own, as opposed to one in a nested statement.
+    pub is_malformed: bool,
+    /// The identifiers among the tokens that the parser had to skip.
+    pub skipped_names: Vec<Name>,
+}
+
+pub enum StmtKind {
+    /// Tokens that make no statement.
+    Error,
+    Empty,
+    Block(Vec<StmtId>),
+    Expr(ExprId),
+    Declaration(DeclarationId),
+    /// A prototype or a definition.
+    Function(FunctionId),
+    /// `layout(…) in;` and the like.
+    DefaultQualifiers(QualifierList),
+    /// `invariant a, b;`
+    Requalification {
+        qualifiers: QualifierList,
+        names: Vec<Name>,
+    },
+    /// `precision highp float;`
+    Precision,
+    /// An `if`, with a further branch for each `else if`.
+    If {
+        branches: Vec<Branch>,
+        otherwise: Option<StmtId>,
+    },
+    Loop(Loop),
+    Switch {
+        selector: ExprId,
+        body: StmtId,
+    },
+    /// A `case`, or with no value, `default`.
+    Label(Option<ExprId>),
+    Return(Option<ExprId>),
+    Break,
+    Continue,
+    Discard,
+}
+
+/// Where a statement stands.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum StmtRole {
+    TopLevel,
+    InBlock,
+    /// It is the whole of a branch or of a loop's body.
+    Controlled,
+    FunctionBody,
+    SwitchBody,
+    /// The first part of a `for`, or a declaration that is a loop's condition.
+    LoopHeader,
+}
+
+#[derive(Clone, Copy)]
+pub struct Branch {
+    pub condition: ExprId,
+    pub body: StmtId,
+}
+
+/// A `for`, a `while` or a `do`.
+#[derive(Clone, Copy)]
+pub struct Loop {
+    pub init: Option<StmtId>,
+    pub condition: Option<LoopCondition>,
+    pub step: Option<ExprId>,
+    pub body: StmtId,
+    /// Whether it is a `do`, whose body runs before the first test.
+    pub tests_last: bool,
+}
+
+#[derive(Clone, Copy)]
+pub enum LoopCondition {
+    Expr(ExprId),
+    /// `while (bool more = next())`
+    Declaration(StmtId),
+}
+
+/// Qualifiers and a type, with the names that they declare: variables, members, one parameter, or an
+/// interface block's instance.
+pub struct Declaration {
+    pub qualifiers: QualifierList,
+    pub ty: TypeSpecifier,
+    pub declarators: Vec<DeclaratorId>,
+    /// With its semicolon, if it has one.
+    pub tokens: TokenRange,
+}
+
+/// One name of a declaration: `a[2] = value`.
+pub struct Declarator {
+    pub declaration: DeclarationId,
+    pub name: Name,
+    pub dimensions: Vec<Dimension>,
+    pub initializer: Option<ExprId>,
+    /// The comma or semicolon after it.
+    pub end: TokenId,
+}
+
+pub struct TypeSpecifier {
+    pub base: TypeName,
+    pub dimensions: Vec<Dimension>,
+    pub tokens: TokenRange,
+}
+
+pub enum TypeName {
+    Error,
+    Named(Name),
+    /// `struct Name { … }`
+    Struct(StructId),
+    /// The `Name { … }` of an interface block.
+    Block(StructId),
+}
+
+/// One pair of square brackets in a type.
+#[derive(Clone, Copy)]
+pub struct Dimension {
+    pub size: Option<ExprId>,
+    pub tokens: TokenRange,
+}
+
+/// The members of a struct or of an interface block.
+pub struct Struct {
+    pub name: Option<Name>,
+    pub members: Vec<DeclarationId>,
+    /// From brace to brace.
+    pub body: TokenRange,
+}
+
+pub struct Function {
+    pub qualifiers: QualifierList,
+    pub returns: TypeSpecifier,
+    pub name: Name,
+    pub parameters: Vec<DeclarationId>,
+    /// `None` for a prototype.
+    pub body: Option<StmtId>,
+}
+
+/// The qualifiers of a declaration, as they are written.
+#[derive(Default)]
+pub struct QualifierList {
+    pub keywords: Vec<(Keyword, TokenId)>,
+    pub layouts: Vec<Layout>,
+    pub tokens: TokenRange,
+}
+
+/// One `layout(…)`.
+pub struct Layout {
+    pub items: Vec<LayoutQualifier>,
+    pub tokens: TokenRange,
+}
+
+/// `std140`, or `location = 2`.
+pub struct LayoutQualifier {
+    /// In lower case, since old versions of GLSL ignore its case.
+    pub name: String,
+    pub value: Option<ExprId>,
+    pub tokens: TokenRange,
+}
+
+impl QualifierList {
+    pub fn token_of(&self, keyword: Keyword) -> Option<TokenId> {
+        let &(_, token) = self.keywords.iter().find(|(own, _)| *own == keyword)?;
+        Some(token)
+    }
+
+    pub fn has(&self, keyword: Keyword) -> bool {
+        self.token_of(keyword).is_some()
+    }
+
+    pub fn layout_items(&self) -> impl DoubleEndedIterator<Item = &LayoutQualifier> {
+        self.layouts.iter().flat_map(|layout| &layout.items)
+    }
+}
+
+impl TypeSpecifier {
+    pub fn name(&self) -> Option<&Name> {
+        match &self.base {
+            TypeName::Named(name) => Some(name),
+            _ => None,
+        }
+    }
+
+    pub fn block(&self) -> Option<StructId> {
+        match self.base {
+            TypeName::Block(block) => Some(block),
+            _ => None,
+        }
+    }
+}
+
+impl Tree {
+    /// An expression and all those inside it, operands first.
+    pub fn subtree(&self, expr: ExprId) -> IdxRange<Expr> {
+        IdxRange::new_inclusive(self[expr].first_inside..=expr)
+    }
+
+    pub fn parent(&self, expr: ExprId) -> Option<ExprId> {
+        match self[expr].role {
+            ExprRole::OperandOf(parent) => Some(parent),
+            _ => None,
+        }
+    }
+
+    /// What is left of an expression inside any parentheses.
+    pub fn unparenthesized(&self, mut expr: ExprId) -> ExprId {
+        while let ExprKind::Parenthesized(inner) = self[expr].kind {
+            expr = inner;
+        }
+        expr
+    }
+
+    /// An expression together with any parentheses round it.
+    pub fn with_parentheses(&self, mut expr: ExprId) -> ExprId {
+        while let Some(parent) = self.parent(expr)
+            && matches!(self[parent].kind, ExprKind::Parenthesized(_))
+        {
+            expr = parent;
+        }
+        expr
+    }
+
+    /// The function whose body holds an expression.
+    pub fn function_of(&self, expr: ExprId) -> Option<FunctionId> {
+        self[self[expr].stmt].function
+    }
+
+    /// A statement, and then each that encloses it.
+    pub fn enclosing(&self, stmt: StmtId) -> impl Iterator<Item = StmtId> {
+        std::iter::successors(Some(stmt), |&inner| self[inner].parent)
+    }
+
+    /// Whether an expression is in a statement with a syntax error, so that it may have been misread.
+    pub fn is_malformed(&self, expr: ExprId) -> bool {
+        self[self[expr].stmt].is_malformed
+    }
+
+    /// The names that a struct or a block declares, in order.
+    pub fn members(&self, owner: StructId) -> impl Iterator<Item = DeclaratorId> {
+        let declarations = self[owner].members.iter();
+        declarations.flat_map(|&declaration| self[declaration].declarators.iter().copied())
+    }
+
+    /// The declaration that a declarator is part of.
+    pub fn declaration_of(&self, declarator: DeclaratorId) -> &Declaration {
+        &self[self[declarator].declaration]
+    }
+
+    /// The qualifiers of every declaration, and of every statement such as `layout(…) in;`.
+    pub fn qualifier_lists(&self) -> impl Iterator<Item = &QualifierList> {
+        let defaults = self.stmts.values().filter_map(|stmt| match &stmt.kind {
+            StmtKind::DefaultQualifiers(qualifiers) => Some(qualifiers),
+            _ => None,
+        });
+        let of_declarations = self
+            .declarations
+            .values()
+            .map(|declaration| &declaration.qualifiers);
+        let of_functions = self.functions.values().map(|function| &function.qualifiers);
+        defaults.chain(of_declarations).chain(of_functions)
+    }
+
+    /// Every call or constructor, with the name that it is written with.
+    pub fn calls(&self) -> impl Iterator<Item = (ExprId, &Name)> {
+        self.exprs.iter().filter_map(|(id, expr)| match &expr.kind {
+            ExprKind::Call { callee, .. } => Some((id, callee)),
+            _ => None,
+        })
+    }
+}
+
+/// Lets a handle index the tree directly, whichever arena its node is in.
+macro_rules! index_by_handle {
+    ($($node:ident in $arena:ident),*) => {
+        $(impl Index<Idx<$node>> for Tree {
+            type Output = $node;
+
+            fn index(&self, id: Idx<$node>) -> &$node {
+                &self.$arena[id]
+            }
+        })*
+    };
+}
+
+index_by_handle! {
+    Expr in exprs,
+    Stmt in stmts,
+    Declaration in declarations,
+    Declarator in declarators,
+    Struct in structs,
+    Function in functions
+}

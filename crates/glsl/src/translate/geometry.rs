@@ -1,0 +1,164 @@
+//! A geometry shader's layouts, and its share of the driver's limits.
+
+use super::generated::GeneratedDeclaration;
+use super::program::{GeometryLayout, OutputBudget};
+use super::shader::TranslatedShader;
+use crate::analysis::Module;
+use crate::analysis::qualifiers::Storage;
+use crate::options::Options;
+use crate::queries::outputs::distance_count;
+use crate::syntax::StructId;
+use crate::types::BaseType;
+use crate::types::Type;
+use diagnostics::finding::Leniency;
+use gl_types::{Compiler, Primitive};
+use la_arena::ArenaMap;
+
+/// The `max_vertices` that every OpenGL 4 driver allows.
+const PROMISED_VERTICES: u32 = 256;
+
+const OUTPUT_LAYOUTS: [(&str, Primitive); 3] = [
+    ("points", Primitive::Points),
+    ("line_strip", Primitive::Lines),
+    ("triangle_strip", Primitive::Triangles),
+];
+
+fn declared_input(module: &Module) -> Option<Primitive> {
+    let layout = &module.globals.input_layout;
+    Primitive::ALL
+        .into_iter()
+        .find(|primitive| layout.layout_item(primitive.name()).is_some())
+}
+
+fn declared_output(module: &Module) -> Option<Primitive> {
+    let layout = &module.globals.output_layout;
+    let (_, primitive) = OUTPUT_LAYOUTS
+        .into_iter()
+        .find(|(name, _)| layout.layout_item(name).is_some())?;
+    Some(primitive)
+}
+
+/// The 32-bit components of one emitted vertex, but for its position and the old varyings.
+fn other_components(shader: &TranslatedShader) -> u32 {
+    let module = &shader.module;
+    let components = |of_structs: &ArenaMap<StructId, u32>, ty: Type, length: Option<u32>| {
+        let per_element = match ty.base {
+            BaseType::Struct(id) => of_structs.get(id).copied().unwrap_or(0),
+            _ => ty.words(),
+        };
+        per_element.saturating_mul(length.unwrap_or(1))
+    };
+
+    // A struct is defined before any that holds it.
+    let mut of_structs = ArenaMap::new();
+    for (id, _) in module.tree.structs.iter() {
+        let members = module.tree.members(id).map(|member| {
+            components(
+                &of_structs,
+                module.names.declarator_types[member],
+                module.length_of(member),
+            )
+        });
+        let sum = members.fold(0, u32::saturating_add);
+        of_structs.insert(id, sum);
+    }
+
+    let own = shader.declared(Storage::Out).map(|output| {
+        components(
+            &of_structs,
+            output.ty,
+            module.length_of_variable(output.symbol),
+        )
+    });
+    let scalars = [
+        "gl_PointSize",
+        "gl_PrimitiveID",
+        "gl_Layer",
+        "gl_ViewportIndex",
+    ]
+    .map(|name| u32::from(shader.writes(name)));
+    let distances = ["gl_ClipDistance", "gl_CullDistance"].map(|name| distance_count(shader, name));
+    own.chain(scalars)
+        .chain(distances)
+        .fold(0, u32::saturating_add)
+}
+
+/// The shader's own layouts; or else the scene's; or else those that suit what arrives.
+pub fn layout(module: &Module, options: &Options, arriving: Option<Primitive>) -> GeometryLayout {
+    GeometryLayout {
+        input: declared_input(module)
+            .or(options.geometry_input)
+            .or(arriving)
+            .unwrap_or(Primitive::Triangles),
+        output: declared_output(module)
+            .or(options.geometry_output)
+            .unwrap_or(Primitive::Triangles),
+    }
+}
+
+/// Declares the layouts that an old geometry shader left to its host. Its `max_vertices` is as many
+/// as fit the driver's limit on components, of which the old varyings take `legacy_components` a
+/// vertex.
+pub fn declare_missing_layouts(
+    shader: &mut TranslatedShader,
+    layout: GeometryLayout,
+    legacy_components: u32,
+    compiler: &Compiler,
+) -> OutputBudget {
+    let components = other_components(shader).saturating_add(4 + legacy_components);
+    let vertices_with_position = (compiler.geometry_components / components).max(1);
+
+    let mut missing = Vec::new();
+    if declared_input(&shader.module).is_none() {
+        missing.push(GeneratedDeclaration::Layout {
+            storage: Storage::In,
+            item: layout.input.name().into(),
+        });
+    }
+    if declared_output(&shader.module).is_none() {
+        let names = OUTPUT_LAYOUTS
+            .into_iter()
+            .filter(|&(_, primitive)| primitive == layout.output);
+        missing.extend(names.map(|(name, _)| GeneratedDeclaration::Layout {
+            storage: Storage::Out,
+            item: name.into(),
+        }));
+    }
+    let vertices = match shader
+        .module
+        .globals
+        .output_layout
+        .layout_item("max_vertices")
+    {
+        Some(item) => item.value.and_then(|value| u32::try_from(value).ok()),
+        None => {
+            let vertices = vertices_with_position.min(PROMISED_VERTICES);
+            missing.push(GeneratedDeclaration::Layout {
+                storage: Storage::Out,
+                item: format!("max_vertices = {vertices}"),
+            });
+            Some(vertices)
+        }
+    };
+
+    if !missing.is_empty()
+        && let Some(&main) = shader.module.mains().first()
+    {
+        let layouts: Vec<String> = missing
+            .iter()
+            .map(GeneratedDeclaration::to_string)
+            .collect();
+        shader.note(
+            shader.module.tree[main].name.token,
+            Leniency::NoGeometryLayouts {
+                layouts: layouts.join(" "),
+            },
+        );
+    }
+    shader.generated.declarations.splice(0..0, missing);
+
+    OutputBudget {
+        vertices,
+        vertices_with_position,
+    }
+}

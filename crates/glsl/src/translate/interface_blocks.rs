@@ -1,0 +1,215 @@
+//! Blocks that differ from stage to stage. Vulkan compiles each stage by itself and NVIDIA's linker
+//! is lenient, but OpenGL needs every block of one name to be the same.
+
+use gl_types::Stage;
+use rustc_hash::FxHashMap;
+
+use super::shader::{Redeclaration, TranslatedShader};
+use crate::analysis::{
+    Module,
+    globals::InterfaceBlock,
+    qualifiers::{Qualifiers, Storage},
+};
+use crate::syntax::{DeclaratorId, Keyword, StructId};
+
+/// The members of `gl_PerVertex` that the core profile kept.
+const CORE_MEMBERS: [&str; 4] = [
+    "gl_Position",
+    "gl_PointSize",
+    "gl_ClipDistance",
+    "gl_CullDistance",
+];
+
+pub fn reconcile(shaders: &mut [TranslatedShader]) {
+    rename_different_uniform_blocks(shaders);
+
+    let must_remove = per_vertex_blocks_differ(shaders);
+    for shader in shaders {
+        let module = shader.module.clone();
+        for global in module
+            .globals
+            .variables
+            .values()
+            .filter(|global| module.is_built_in(global.symbol))
+        {
+            add_redeclaration(
+                shader,
+                global.declarator,
+                module.qualifiers_of(global.declarator).storage,
+            );
+        }
+        for block in module
+            .globals
+            .blocks
+            .iter()
+            .filter(|block| block.is_per_vertex())
+        {
+            if must_remove {
+                remove_per_vertex(shader, block);
+            } else {
+                keep_core_members(shader, block);
+            }
+        }
+    }
+}
+
+/// What must match for two declarations of a member to be the same.
+#[derive(PartialEq)]
+struct MemberSignature {
+    name: String,
+    ty: Option<String>,
+    dimensions: u8,
+    length: Option<u32>,
+    layout: Vec<(String, Option<i64>)>,
+}
+
+fn layout_signature(qualifiers: &Qualifiers) -> Vec<(String, Option<i64>)> {
+    let items = qualifiers
+        .layout
+        .iter()
+        .filter(|item| !qualifiers.is_for_vulkan(&item.name));
+    items.map(|item| (item.name.clone(), item.value)).collect()
+}
+
+fn member_signatures(module: &Module, block: StructId) -> Vec<MemberSignature> {
+    let signature = |member: DeclaratorId| MemberSignature {
+        name: module.tree[member].name.text.to_string(),
+        ty: module
+            .tree
+            .declaration_of(member)
+            .ty
+            .name()
+            .map(|name| name.text.to_string()),
+        dimensions: module.names.declarator_types[member].arrays,
+        length: module.length_of(member),
+        layout: layout_signature(&module.qualifiers_of(member)),
+    };
+    module.tree.members(block).map(signature).collect()
+}
+
+/// In Vulkan's GLSL, two blocks of one name that have instances and differ are two blocks.
+fn rename_different_uniform_blocks(shaders: &mut [TranslatedShader]) {
+    let mut first_of_name = FxHashMap::default();
+    for shader in shaders {
+        let module = shader.module.clone();
+        let may_be_vulkan =
+            module.dialect.has_descriptor_sets || module.dialect.declared_version >= 450;
+
+        for block in module.globals.uniform_blocks() {
+            let signature = || {
+                (
+                    layout_signature(&block.qualifiers),
+                    member_signatures(&module, block.members),
+                )
+            };
+            let first = first_of_name
+                .entry(block.name.text.clone())
+                .or_insert_with(signature);
+            if may_be_vulkan && block.instance.is_some() && *first != signature() {
+                let own_name = format!("{}_{}", block.name.text, shader.stage.command());
+                shader.edits.replace(block.name.token, &own_name);
+                shader.new_block_names.insert(block.members, own_name);
+            }
+        }
+    }
+}
+
+/// Whether some stage redeclares its outputs one way, and the next its inputs another. Blocks that
+/// have more in them than the core profile's plain members are left to the driver.
+fn per_vertex_blocks_differ(shaders: &[TranslatedShader]) -> bool {
+    let members = |shader: &TranslatedShader, storage: Storage| {
+        let mut blocks = shader.module.globals.blocks.iter();
+        let block =
+            blocks.find(|block| block.is_per_vertex() && block.qualifiers.storage == storage)?;
+        Some(member_signatures(&shader.module, block.members))
+    };
+    let differ = |pair: &[TranslatedShader]| {
+        pair[1].stage != Stage::Fragment
+            && members(&pair[0], Storage::Out) != members(&pair[1], Storage::In)
+    };
+
+    shaders
+        .iter()
+        .all(|shader| has_only_plain_members(&shader.module))
+        && shaders.windows(2).any(differ)
+}
+
+fn has_only_plain_members(module: &Module) -> bool {
+    let blocks = module
+        .globals
+        .blocks
+        .iter()
+        .filter(|block| block.is_per_vertex());
+    blocks
+        .flat_map(|block| module.tree.members(block.members))
+        .all(|member| {
+            let mut keywords = module.qualifiers_of(member).keywords.into_iter();
+            is_core_member(module, member)
+                && keywords.all(|keyword| matches!(keyword, Keyword::HighP | Keyword::MediumP))
+        })
+}
+
+fn is_core_member(module: &Module, member: DeclaratorId) -> bool {
+    CORE_MEMBERS.contains(&&*module.tree[member].name.text)
+}
+
+fn add_redeclaration(shader: &mut TranslatedShader, declarator: DeclaratorId, storage: Storage) {
+    let module = &shader.module;
+    shader.redeclarations.push(Redeclaration {
+        name: module.tree[declarator].name.text.clone(),
+        qualifiers: Qualifiers {
+            storage,
+            ..module.qualifiers_of(declarator)
+        },
+        length: module.length_of(declarator),
+    });
+}
+
+/// Removes a `gl_PerVertex`, but for the sizes that it gives to the stage's output distances.
+fn remove_per_vertex(shader: &mut TranslatedShader, block: &InterfaceBlock) {
+    let module = shader.module.clone();
+    let mut kept = String::new();
+
+    if block.qualifiers.storage == Storage::Out && shader.stage != Stage::Control {
+        let is_sized_array = |&member: &DeclaratorId| {
+            module.names.declarator_types[member].arrays > 0 && module.length_of(member).is_some()
+        };
+        for member in module.tree.members(block.members).filter(is_sized_array) {
+            kept += &format!(
+                "out {} ",
+                shader.emitted_text(module.tree.declaration_of(member).tokens)
+            );
+            add_redeclaration(shader, member, Storage::Out);
+        }
+    }
+    shader
+        .edits
+        .replace_range(module.tree[block.declaration].tokens, kept);
+}
+
+/// Takes the members that the core profile dropped out of a `gl_PerVertex`. They travel in a block
+/// of tesslab's.
+fn keep_core_members(shader: &mut TranslatedShader, block: &InterfaceBlock) {
+    let module = shader.module.clone();
+    let storage = block.qualifiers.storage;
+    for member in module.tree.members(block.members) {
+        add_redeclaration(shader, member, storage);
+        if !is_core_member(&module, member) {
+            shader
+                .edits
+                .remove(module.tree.declaration_of(member).tokens);
+        }
+    }
+
+    if !module
+        .tree
+        .members(block.members)
+        .any(|member| is_core_member(&module, member))
+    {
+        shader.edits.remove(module.tree[block.declaration].tokens);
+    } else if storage == Storage::Out {
+        shader.per_vertex_outputs = Some(block.members);
+    } else {
+        shader.per_vertex_inputs = Some(block.members);
+    }
+}

@@ -1,0 +1,150 @@
+//! The fixed-function built-ins that the core profile dropped. Each `gl_Name` becomes a `$Name`
+//! that is declared here, where `$` stands for tesslab's own prefix.
+
+mod colors;
+mod state;
+mod varyings;
+
+use diagnostics::finding::Leniency;
+use gl_types::Stage;
+
+use crate::analysis::names::SymbolId;
+use crate::analysis::qualifiers::Storage;
+use crate::options::Options;
+use crate::translate::TranslatedShader;
+use crate::translate::generated::{GeneratedDeclaration, GeneratedVariable};
+use crate::types::Type;
+use crate::words::{self, TEXTURE_UNITS};
+
+const FTRANSFORM: &str = "vec4 $ftransform() { return $ModelViewProjectionMatrix * $Vertex; }";
+
+/// What the rest of translation needs to know of the result.
+#[derive(Default)]
+pub(super) struct Legacy {
+    /// Whether the first colour output has an alpha to blend with.
+    pub has_alpha: bool,
+    /// The components that the old varyings add to each vertex that a geometry shader emits.
+    pub geometry_components: u32,
+}
+
+/// Translates every stage's old built-ins. `geometry_vertices` is the size of the geometry shader's
+/// input primitive.
+pub(super) fn translate(
+    shaders: &mut [TranslatedShader],
+    options: &Options,
+    geometry_vertices: Option<u32>,
+) -> Legacy {
+    let geometry_components = varyings::connect(shaders, options);
+
+    let mut has_alpha = true;
+    for shader in shaders {
+        if shader.stage == Stage::Fragment {
+            has_alpha = colors::settle_outputs(
+                shader,
+                options.targets.max(1),
+                options.shown_output.as_deref(),
+            );
+        }
+        state::declare_if_used(shader);
+
+        let module = shader.module.clone();
+        for (symbol, found) in module.names.symbols.iter() {
+            let Some(name) = found.name.strip_prefix("gl_") else {
+                continue;
+            };
+
+            if let Some(variable) = replacement(shader.stage, name, geometry_vertices) {
+                shader.generated.declare(variable);
+                rename(shader, symbol);
+            } else if is_declared_elsewhere(shader.stage, name) {
+                rename(shader, symbol);
+            }
+        }
+
+        // Name resolution counts a call of `ftransform` as a use of both of these.
+        let needs = ["$Vertex", "$ModelViewProjectionMatrix"];
+        if needs
+            .iter()
+            .all(|name| shader.generated.variable(name).is_some())
+        {
+            shader
+                .generated
+                .declarations
+                .push(GeneratedDeclaration::Library(FTRANSFORM));
+        }
+    }
+    Legacy {
+        has_alpha,
+        geometry_components,
+    }
+}
+
+/// The variable that stands in for `gl_{name}`, where that needs no more than a declaration.
+fn replacement(
+    stage: Stage,
+    name: &str,
+    geometry_vertices: Option<u32>,
+) -> Option<GeneratedVariable> {
+    let ty = words::built_in_variable(name);
+    let variable = |storage: Storage| {
+        GeneratedVariable::new(storage, Type { arrays: 0, ..ty }, format!("${name}"))
+    };
+    let is_attribute = matches!(
+        name,
+        "Vertex" | "Normal" | "Color" | "SecondaryColor" | "FogCoord"
+    ) || name.starts_with("MultiTexCoord");
+    let is_matrix = name == "NormalMatrix" || words::is_legacy_matrix(name);
+
+    match (stage, name) {
+        (Stage::Vertex, _) if is_attribute => Some(variable(Storage::In)),
+        _ if is_matrix && ty.arrays > 0 => Some(variable(Storage::Uniform).array(TEXTURE_UNITS)),
+        _ if is_matrix => Some(variable(Storage::Uniform)),
+        (Stage::Fragment, _) => None,
+        // No attribute reaches a later stage, so there it is the scene's current colour.
+        (_, "Color") => Some(variable(Storage::Uniform)),
+        // There are no fixed clip planes to read it.
+        (_, "ClipVertex") => Some(variable(Storage::Private)),
+        (Stage::Geometry, "VerticesIn") => {
+            Some(variable(Storage::Const).starting_as(geometry_vertices?))
+        }
+        _ => None,
+    }
+}
+
+/// Whether one of this module's parts declares `${name}`.
+fn is_declared_elsewhere(stage: Stage, name: &str) -> bool {
+    let is_color_output = stage == Stage::Fragment && matches!(name, "FragColor" | "FragData");
+    is_color_output || state::is_variable(name) || varyings::is_variable(stage, name)
+}
+
+/// Points every mention of a built-in variable at its stand-in.
+fn rename(shader: &mut TranslatedShader, id: SymbolId) {
+    let module = shader.module.clone();
+    let symbol = &module.names.symbols[id];
+    shader.rename(id, symbol.name.replacen("gl_", "$", 1));
+
+    // A redeclaration, such as `varying vec4 gl_TexCoord[2];`, is removed.
+    for (redeclared, global) in module
+        .globals
+        .variables
+        .iter()
+        .filter(|(_, global)| global.symbol == id)
+    {
+        let start = module.tree[global.declaration].tokens.start;
+        shader
+            .edits
+            .remove(start.through(module.tree[global.declarator].end));
+        shader.qualifiers.remove(redeclared);
+    }
+
+    if !module.dialect.is_compatibility
+        && let Some(&token) = symbol.mentions.first()
+    {
+        shader.note(
+            token,
+            Leniency::NotInCoreProfile {
+                name: symbol.name.to_string(),
+            },
+        );
+    }
+}

@@ -1,0 +1,157 @@
+//! Built-in outputs and members of blocks that are read, but that nothing writes.
+//!
+//! Drivers say nothing, and give whatever was in memory. tesslab reports it, and gives zeros where it
+//! can, so that the picture is repeatable.
+
+use diagnostics::finding::{ShaderText, UnwrittenInput};
+use diagnostics::{Diagnostic, Report, Span};
+use gl_types::Stage;
+use rustc_hash::FxHashSet;
+
+use super::shader::TranslatedShader;
+use crate::analysis::qualifiers::Storage;
+use crate::queries::outputs::{passes_on, writes_member};
+
+pub fn check_and_fill(shaders: &mut [TranslatedShader], report: &mut Report) {
+    for index in 1..shaders.len() {
+        let ([earlier @ .., producer], [consumer, later @ ..]) = shaders.split_at_mut(index) else {
+            continue;
+        };
+        check_blocks(producer, consumer, report);
+        match_clip_distances(producer, consumer);
+
+        for name in ["gl_Position", "gl_TexCoord", "gl_FrontColor"] {
+            // A colour that no stage of the user's has written is the scene's current one.
+            let is_current_color = name == "gl_FrontColor"
+                && !earlier
+                    .iter()
+                    .any(|shader| !shader.is_fixed() && passes_on(shader, name));
+            // Control shaders copy the position by habit, which does no harm if nothing reads the copy.
+            let is_unread_copy = consumer.stage == Stage::Control
+                && passes_on(consumer, name)
+                && later
+                    .first()
+                    .is_some_and(|next| first_read(next, name).is_none());
+
+            if !passes_on(producer, name)
+                && !is_current_color
+                && !is_unread_copy
+                && let Some(read) = first_read(consumer, name)
+            {
+                let place = if consumer.is_fixed() {
+                    producer.main_span()
+                } else {
+                    read
+                };
+                report.push(
+                    unmatched(name.to_owned(), consumer, producer, UnwrittenInput::BuiltIn)
+                        .at(&place),
+                );
+            }
+        }
+
+        let needs_position =
+            consumer.stage == Stage::Fragment || first_read(consumer, "gl_Position").is_some();
+        producer.lacks_position = needs_position && !passes_on(producer, "gl_Position");
+    }
+}
+
+fn unmatched(
+    name: String,
+    consumer: &TranslatedShader,
+    producer: &TranslatedShader,
+    how: UnwrittenInput,
+) -> Diagnostic {
+    ShaderText::UnmatchedInput {
+        name,
+        consumer: consumer.stage,
+        producer: producer.stage,
+        how,
+    }
+    .into()
+}
+
+/// Where a shader first reads the built-in variable that the stage before calls `name`.
+fn first_read(shader: &TranslatedShader, name: &str) -> Option<Span> {
+    let module = &shader.module;
+    let own_name = match (shader.stage, name) {
+        (Stage::Fragment, "gl_Position") => return None,
+        (Stage::Fragment, _) => name.replace("Front", ""),
+        _ => format!("{name}In"),
+    };
+    let as_member = module
+        .accesses_to("gl_in")
+        .filter_map(|access| access.member())
+        .find(|member| member.is(name));
+    let token = as_member
+        .map(|member| member.token)
+        .or_else(|| module.mentions_of(&own_name).first().copied())?;
+    Some(module.span(token))
+}
+
+/// Mesa sizes `gl_ClipDistance` in each stage by the indices that the stage uses, and then refuses
+/// two tessellation stages whose sizes differ. So the second is made to mention the last element that
+/// the first does.
+fn match_clip_distances(producer: &TranslatedShader, consumer: &mut TranslatedShader) {
+    if producer.stage != Stage::Control || !consumer.redeclarations.is_empty() {
+        return;
+    }
+
+    let module = &producer.module;
+    let distances = module
+        .accesses_to("gl_in")
+        .chain(module.accesses_to("gl_out"))
+        .filter(|access| access.has_member("gl_ClipDistance"));
+    if let Some(last) = distances
+        .filter_map(|access| module.values.integer(access.index_after_member()?))
+        .max()
+    {
+        consumer.generated.at_start.push(format!(
+            "float $distance = gl_in[0].gl_ClipDistance[{last}];"
+        ));
+    }
+}
+
+/// Reports each member of an input block that is read, but that the stage before does not write.
+fn check_blocks(producer: &TranslatedShader, consumer: &TranslatedShader, report: &mut Report) {
+    let module = &consumer.module;
+    for input in consumer.declared(Storage::In) {
+        let Some(block) = input.block else { continue };
+        let outputs = producer
+            .declared(Storage::Out)
+            .filter(|output| output.block == Some(block));
+        if module.accesses.writes_of(input.symbol).next().is_some()
+            || outputs.clone().next().is_none()
+        {
+            continue;
+        }
+
+        let is_written = |member: &str| {
+            outputs.clone().any(|output| {
+                (output.name == member && producer.module.is_written(output.symbol))
+                    || (output.has_members()
+                        && writes_member(&producer.module, output.symbol, member))
+            })
+        };
+        let members = module.accesses.of(input.symbol).filter_map(|access| {
+            if input.has_members() {
+                access.member()
+            } else {
+                Some(&access.name)
+            }
+        });
+
+        let mut seen = FxHashSet::default();
+        for member in members {
+            if seen.insert(&member.text) && !is_written(&member.text) {
+                let problem = unmatched(
+                    format!("{block}.{}", member.text),
+                    consumer,
+                    producer,
+                    UnwrittenInput::BlockMember,
+                );
+                report.push(problem.at(&module.span(member.token)));
+            }
+        }
+    }
+}
