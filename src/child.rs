@@ -40,7 +40,7 @@ pub fn end_all() -> impl Sized {
 }
 
 /// Why a child gave no answer. It is of no more use.
-pub enum Silence {
+pub enum ChildFailure {
     TimedOut,
     /// With the system's words for how it ended.
     Ended(String),
@@ -107,16 +107,16 @@ impl Child {
     pub fn ask<R: DeserializeOwned>(
         &mut self,
         question: &impl Serialize,
-        patience: Duration,
-    ) -> io::Result<Result<R, Silence>> {
+        timeout_option: Duration,
+    ) -> io::Result<Result<R, ChildFailure>> {
         // If the child has died, the wait below says so.
         let line = serde_json::to_string(question)? + "\n";
         let _ = self.questions.write_all(line.as_bytes());
 
-        Ok(match self.replies.recv_timeout(patience) {
+        Ok(match self.replies.recv_timeout(timeout_option) {
             Ok(reply) => Ok(serde_json::from_str(&reply)?),
-            Err(RecvTimeoutError::Timeout) => Err(Silence::TimedOut),
-            Err(RecvTimeoutError::Disconnected) => Err(Silence::Ended(self.end())),
+            Err(RecvTimeoutError::Timeout) => Err(ChildFailure::TimedOut),
+            Err(RecvTimeoutError::Disconnected) => Err(ChildFailure::Ended(self.end())),
         })
     }
 }

@@ -16,7 +16,7 @@ const ROUNDS: usize = 3;
 /// It crosses the terrain, which moves, so it differs in every frame.
 const WATCHED_ROW: u64 = 400;
 
-fn milliseconds_a_frame(desktop: &Desktop) -> f64 {
+fn milliseconds_per_frame(desktop: &Desktop) -> f64 {
     let started = Instant::now();
     let mut shown = desktop.row(WATCHED_ROW);
     let mut changes = Vec::new();
@@ -47,13 +47,13 @@ pub fn run(folder: &Path) {
     let mut at_rest = Vec::new();
 
     for _ in 0..ROUNDS {
-        at_rest.push(milliseconds_a_frame(&desktop));
+        at_rest.push(milliseconds_per_frame(&desktop));
 
         let mut hand = desktop.xdotool(&format!(
             "mousemove 700 270 mousedown 1 {to_and_fro} mousemove 700 270 mouseup 1"
         ));
         sleep(Duration::from_secs(1));
-        in_drag.push(milliseconds_a_frame(&desktop));
+        in_drag.push(milliseconds_per_frame(&desktop));
         hand.0.wait().expect("xdotool ends");
         sleep(Duration::from_secs(2));
     }

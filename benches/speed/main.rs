@@ -56,9 +56,9 @@ fn check(folder: &Path) {
     }
 }
 
-type Bench = fn(&Path);
+type TrialRunner = fn(&Path);
 
-const ALL: [(&str, Bench); 15] = [
+const ALL: [(&str, TrialRunner); 15] = [
     ("frame", frame),
     ("check", check),
     ("render", peers::render),

@@ -2,14 +2,14 @@
 
 use std::path::PathBuf;
 
-use check::{Catch, Hunt, HuntResult};
+use check::{Hunt, HuntFinding, HuntResult};
 use diagnostics::{
     Code, Context, Diagnostic, Report, Severity, console, counted, limits, shell_line,
 };
 use serde_json::json;
 use session::{Headless, Subject};
 
-use super::options::{Opened, Patience, SceneOptions};
+use super::options::{Opened, SceneOptions, Timeout};
 use super::{Answer, progress, test_output};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -38,7 +38,7 @@ pub struct Check {
     #[arg(long)]
     hunt: bool,
     /// The frames that the hunt may try
-    #[arg(long, value_name = "N", default_value_t = 60, requires = "hunt", value_parser = clap::value_parser!(u64).range(1..=limits::FRAMES.most))]
+    #[arg(long, value_name = "N", default_value_t = 60, requires = "hunt", value_parser = clap::value_parser!(u64).range(1..=limits::FRAMES.max))]
     tries: u64,
     /// Another number makes the hunt try other mixtures
     #[arg(long, value_name = "N", default_value_t = 0, requires = "hunt")]
@@ -50,26 +50,26 @@ pub struct Check {
     #[arg(long)]
     pub json: bool,
     #[command(flatten)]
-    pub patience: Patience,
+    pub timeout_option: Timeout,
     #[command(flatten)]
     options: SceneOptions,
 }
 
 /// All that was found in one scene.
-struct Examination {
-    catches: Vec<Catch>,
+struct CheckResult {
+    findings: Vec<HuntFinding>,
     /// What a hunt tried.
     coverage: Option<String>,
 }
 
-impl From<Report> for Examination {
+impl From<Report> for CheckResult {
     fn from(report: Report) -> Self {
-        let catches = report.iter().map(|found| Catch {
+        let findings = report.iter().map(|found| HuntFinding {
             finding: found.clone(),
             flags: Vec::new(),
         });
         Self {
-            catches: catches.collect(),
+            findings: findings.collect(),
             coverage: None,
         }
     }
@@ -90,15 +90,20 @@ impl Check {
         for scene in &Subject::all_of(&self.scenes)? {
             let mut examination = self.examine(&mut headless, scene)?;
             examination
-                .catches
-                .retain(|catch| !self.options.allow.contains(&catch.finding.code()));
+                .findings
+                .retain(|hunted| !self.options.allow.contains(&hunted.finding.code()));
             passes &= examination
-                .catches
+                .findings
                 .iter()
-                .all(|catch| catch.finding.severity() > least_that_fails);
+                .all(|hunted| hunted.finding.severity() > least_that_fails);
 
             if self.json {
-                diagnostics.extend(examination.catches.iter().map(|catch| self.to_json(catch)));
+                diagnostics.extend(
+                    examination
+                        .findings
+                        .iter()
+                        .map(|hunted| self.to_json(hunted)),
+                );
                 hunts.extend(
                     examination
                         .coverage
@@ -122,7 +127,7 @@ impl Check {
     }
 
     /// It fails only for what is no fault of the scene's.
-    fn examine(&self, headless: &mut Headless, scene: &Subject) -> Result<Examination, Report> {
+    fn examine(&self, headless: &mut Headless, scene: &Subject) -> Result<CheckResult, Report> {
         let Opened {
             session,
             mut report,
@@ -142,14 +147,14 @@ impl Check {
                 loading: report,
             };
             let bar = progress::bar("Hunting", self.tries as usize);
-            let HuntResult { catches, coverage } =
+            let HuntResult { findings, coverage } =
                 hunt.run(self.tries as usize, self.seed, |done, frames| {
                     bar.set_length(frames as u64);
                     bar.set_position(done as u64);
                 });
             bar.finish_and_clear();
-            return Ok(Examination {
-                catches,
+            return Ok(CheckResult {
+                findings,
                 coverage: Some(coverage),
             });
         }
@@ -158,23 +163,23 @@ impl Check {
     }
 
     /// The flags with which a plain `check` gives a finding.
-    fn reproduce(&self, catch: &Catch) -> Vec<String> {
-        [self.options.flags(), catch.flags.clone()].concat()
+    fn reproduce(&self, hunted: &HuntFinding) -> Vec<String> {
+        [self.options.flags(), hunted.flags.clone()].concat()
     }
 
-    fn to_json(&self, catch: &Catch) -> serde_json::Value {
-        let mut object = catch.finding.to_json();
+    fn to_json(&self, hunted: &HuntFinding) -> serde_json::Value {
+        let mut object = hunted.finding.to_json();
         if self.hunt {
-            object["reproduce"] = self.reproduce(catch).into();
+            object["reproduce"] = self.reproduce(hunted).into();
         }
         object
     }
 
     /// The finding, with the flags that give it if it needs any.
-    fn with_flags(&self, catch: &Catch) -> Diagnostic {
-        let flags = self.reproduce(catch);
-        let mut finding = catch.finding.clone();
-        if !catch.flags.is_empty() {
+    fn with_flags(&self, hunted: &HuntFinding) -> Diagnostic {
+        let flags = self.reproduce(hunted);
+        let mut finding = hunted.finding.clone();
+        if !hunted.flags.is_empty() {
             finding = finding.in_context(Context::WithFlags(shell_line(&flags)));
         }
         if let Some(command) = &mut finding.reproduction {
@@ -183,11 +188,11 @@ impl Check {
         finding
     }
 
-    fn print(&self, scene: &Subject, examination: &Examination) -> Result<(), Report> {
+    fn print(&self, scene: &Subject, examination: &CheckResult) -> Result<(), Report> {
         for finding in examination
-            .catches
+            .findings
             .iter()
-            .map(|catch| self.with_flags(catch))
+            .map(|hunted| self.with_flags(hunted))
         {
             match self.format {
                 Format::Full => console::show(&finding.into(), Severity::Note),
@@ -200,7 +205,7 @@ impl Check {
             .as_ref()
             .map(|coverage| format!(" in {coverage}"))
             .unwrap_or_default();
-        let summary = format!("{scene}: {}{coverage}", tally(&examination.catches));
+        let summary = format!("{scene}: {}{coverage}", tally(&examination.findings));
         match self.format {
             Format::Full => console::out(summary)?,
             Format::Short if self.hunt => console::note(summary),
@@ -210,12 +215,12 @@ impl Check {
     }
 
     /// Under GitHub Actions, has each finding marked at its line.
-    fn annotate(&self, examination: &Examination) -> Result<(), Report> {
+    fn annotate(&self, examination: &CheckResult) -> Result<(), Report> {
         if !test_output::is_under_github() {
             return Ok(());
         }
-        for catch in &examination.catches {
-            let line = test_output::annotation_of(&self.with_flags(catch));
+        for hunted in &examination.findings {
+            let line = test_output::annotation_of(&self.with_flags(hunted));
             if self.json {
                 console::note(line);
             } else {
@@ -227,12 +232,12 @@ impl Check {
 }
 
 /// `1 error, 2 notes`.
-fn tally(catches: &[Catch]) -> String {
+fn tally(findings: &[HuntFinding]) -> String {
     let mut parts = Vec::new();
     for severity in [Severity::Error, Severity::Warning, Severity::Note] {
-        let count = catches
+        let count = findings
             .iter()
-            .filter(|catch| catch.finding.severity() == severity)
+            .filter(|hunted| hunted.finding.severity() == severity)
             .count();
         if count > 0 {
             parts.push(counted(count as u64, severity.name()));

@@ -9,7 +9,7 @@ use image::{DynamicImage, ImageBuffer, Pixel};
 use texture::picture;
 
 use super::Answer;
-use crate::golden::{self, Allowance, Rule};
+use crate::golden::{self, Rule, ToleranceFlags};
 
 /// Compare two pictures
 #[derive(clap::Args)]
@@ -23,7 +23,7 @@ pub struct Diff {
     #[arg(short, long, value_name = "DIFF")]
     output: Option<PathBuf>,
     #[command(flatten)]
-    allowance: Allowance,
+    allowance: ToleranceFlags,
     /// Print one JSON object
     #[arg(long)]
     pub json: bool,

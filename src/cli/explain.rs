@@ -27,7 +27,7 @@ fn part_on(code: Code) -> Option<String> {
     let row = MANUAL
         .lines()
         .find(|line| line.starts_with(&format!("| {quoted} |")))?;
-    let [_, severity, meaning, cure] = row
+    let [_, severity, meaning, fix] = row
         .trim_matches(['|', ' '])
         .split(" | ")
         .collect::<Vec<_>>()[..]
@@ -35,7 +35,7 @@ fn part_on(code: Code) -> Option<String> {
         return None;
     };
     Some(format!(
-        "{quoted} ({severity})\n\n{meaning}\n\nWhat to do: {cure}"
+        "{quoted} ({severity})\n\n{meaning}\n\nWhat to do: {fix}"
     ))
 }
 

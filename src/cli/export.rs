@@ -10,7 +10,7 @@ use serde_json::json;
 use session::{Headless, Session};
 
 use super::Answer;
-use super::options::{Opened, Patience, SceneOptions};
+use super::options::{Opened, SceneOptions, Timeout};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum StageFlag {
@@ -45,7 +45,7 @@ pub struct Export {
     #[arg(long)]
     pub json: bool,
     #[command(flatten)]
-    pub patience: Patience,
+    pub timeout_option: Timeout,
     #[command(flatten)]
     options: SceneOptions,
 }

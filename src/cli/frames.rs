@@ -21,7 +21,7 @@ use super::sequence::Sequence;
 const PROGRESS_INTERVAL: Duration = Duration::from_secs(2);
 
 /// What to do with each frame besides drawing the scene.
-pub struct Extras<'a> {
+pub struct FrameExtras<'a> {
     pub overlays: &'a [Overlay],
     pub show: Option<Show>,
     /// Whether to write its label in its corner.
@@ -52,7 +52,7 @@ pub struct FrameMaker<'a> {
     headless: &'a mut Headless,
     session: Session,
     sequence: Sequence,
-    extras: Extras<'a>,
+    extras: FrameExtras<'a>,
     framebuffer: Framebuffer,
     progress: ProgressBar,
     last_progress_line: Instant,
@@ -65,7 +65,7 @@ impl<'a> FrameMaker<'a> {
         session: Session,
         sequence: Sequence,
         framebuffer: Framebuffer,
-        extras: Extras<'a>,
+        extras: FrameExtras<'a>,
     ) -> Self {
         let progress = match sequence.count() {
             1 => ProgressBar::hidden(),

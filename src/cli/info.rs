@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::{Answer, progress};
 use crate::selftest;
-use crate::selftest::runner::Row;
+use crate::selftest::runner::CheckOutcome;
 
 /// Name the driver, its limits, and how the context was made
 #[derive(clap::Args)]
@@ -30,15 +30,15 @@ fn facts(device: &Device) -> Value {
         "glsl": device.compiler.version,
         "context": format!("core profile; {}", device.origin),
         "system": format!("{} {}", std::env::consts::OS, std::env::consts::ARCH),
-        "max_tess_level": limits.highest_level,
-        "max_patch_vertices": limits.patch_vertices.most,
+        "max_tess_level": limits.max_tess_level,
+        "max_patch_vertices": limits.patch_vertices.max,
         "max_geometry_components": device.compiler.geometry_components,
-        "max_samples": limits.samples.most,
-        "max_texture_unit": limits.texture_unit.most,
-        "max_texture_size": limits.texture_side.most,
-        "max_3d_texture_size": limits.volume_side.most,
-        "max_frame_size": limits.frame_side.most,
-        "max_targets": limits.targets.most,
+        "max_samples": limits.samples.max,
+        "max_texture_unit": limits.texture_unit.max,
+        "max_texture_size": limits.texture_side.max,
+        "max_3d_texture_size": limits.volume_side.max,
+        "max_frame_size": limits.frame_side.max,
+        "max_targets": limits.targets.max,
         "max_line_width": limits.line_width,
     })
 }
@@ -74,7 +74,7 @@ fn to_text(device: &Device) -> String {
     lines.join("\n")
 }
 
-fn run_checks() -> diagnostics::Result<Vec<Row>> {
+fn run_checks() -> diagnostics::Result<Vec<CheckOutcome>> {
     let checks = selftest::checks();
     let bar = progress::bar("Testing", checks.len());
     let rows = selftest::runner::run_all(&checks, |check| {
@@ -91,7 +91,7 @@ fn run_checks() -> diagnostics::Result<Vec<Row>> {
 }
 
 /// Markdown that also lines up in a terminal.
-fn table(rows: &[Row]) -> String {
+fn table(rows: &[CheckOutcome]) -> String {
     let width = rows
         .iter()
         .map(|row| row.name.len())

@@ -2,7 +2,7 @@
 
 use diagnostics::{Report, console};
 use files::gallery;
-use scene::least_version;
+use scene::min_version;
 use serde_json::{Value, json};
 
 use super::Answer;
@@ -19,7 +19,7 @@ impl List {
     pub fn run(self) -> Result<Answer, Report> {
         let scenes = gallery::scenes();
         if self.json {
-            let row = |scene: &gallery::Entry| json!({"name": scene.name, "summary": scene.summary, "needs": least_version(scene.text)});
+            let row = |scene: &gallery::Entry| json!({"name": scene.name, "summary": scene.summary, "needs": min_version(scene.text)});
             let rows: Vec<Value> = scenes.iter().map(row).collect();
             console::out(json!({ "scenes": rows }))?;
             return Ok(Answer::Yes);
@@ -31,7 +31,7 @@ impl List {
             .max()
             .unwrap_or_default();
         for scene in scenes {
-            let mark = match least_version(scene.text) {
+            let mark = match min_version(scene.text) {
                 "4.0" => String::new(),
                 version => format!(" (needs OpenGL {version})"),
             };

@@ -106,21 +106,21 @@ impl Command {
 
     /// Has a thread watch over a command that draws with no window.
     fn start_watchdog(&self) {
-        let (Self::Render(render::Render { patience, .. })
-        | Self::Check(check::Check { patience, .. })
-        | Self::Trace(trace::Trace { patience, .. })
-        | Self::Stats(stats::Stats { patience, .. })
-        | Self::Export(export::Export { patience, .. })) = self
+        let (Self::Render(render::Render { timeout_option, .. })
+        | Self::Check(check::Check { timeout_option, .. })
+        | Self::Trace(trace::Trace { timeout_option, .. })
+        | Self::Stats(stats::Stats { timeout_option, .. })
+        | Self::Export(export::Export { timeout_option, .. })) = self
         else {
             return;
         };
 
         let json = self.wants_json();
         ::render::watchdog::start(
-            patience.timeout.map(Duration::from_secs_f64),
+            timeout_option.timeout.map(Duration::from_secs_f64),
             console::note,
             move |problem| {
-                tell_failure(&problem.into(), json);
+                print_failure(&problem.into(), json);
                 let _guard = files::remove_unfinished();
                 gpu::exit_at_once(EXIT_BAD_INPUT.into());
             },
@@ -156,7 +156,7 @@ impl Command {
     }
 }
 
-fn tell_failure(report: &Report, json: bool) {
+fn print_failure(report: &Report, json: bool) {
     console::show(report, Severity::Warning);
     if json {
         let _ = console::out(serde_json::json!({"diagnostics": report.to_json()}));
@@ -188,7 +188,7 @@ pub fn run_command_line() -> ExitCode {
         Err(report) => report,
     };
 
-    tell_failure(&report, json);
+    print_failure(&report, json);
     if report.has(Code::NoOpenGl) {
         EXIT_NO_OPENGL.into()
     } else {

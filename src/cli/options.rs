@@ -66,7 +66,7 @@ pub fn positive(text: &str) -> Result<f64, &'static str> {
 
 /// The flag of the commands that draw with no window.
 #[derive(clap::Args, Clone, Copy)]
-pub struct Patience {
+pub struct Timeout {
     /// Give up after so many seconds [default: never]
     #[arg(long, value_name = "S", value_parser = positive)]
     pub timeout: Option<f64>,
@@ -141,7 +141,7 @@ impl SceneOptions {
     pub fn open(&self, headless: &mut Headless, paths: &[PathBuf]) -> Result<Opened, Report> {
         let mut opened = self.open_subject(headless, &Subject::one_of(paths)?)?;
         opened.report.allow(&self.allow);
-        check::forgive_unread(&opened.session.probe(), &mut opened.report);
+        check::drop_unread_uniform_warnings(&opened.session.probe(), &mut opened.report);
         Ok(opened)
     }
 

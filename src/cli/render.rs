@@ -11,8 +11,8 @@ use session::Headless;
 use texture::picture::{self, Format};
 
 use super::Answer;
-use super::frames::{Extras, FrameMaker, Log};
-use super::options::{self, Opened, Patience, SceneOptions, ShowOptions};
+use super::frames::{FrameExtras, FrameMaker, Log};
+use super::options::{self, Opened, SceneOptions, ShowOptions, Timeout};
 use super::sequence::{Animation, Sequence, Sweep};
 
 /// Pixels between the pictures of a contact sheet.
@@ -62,7 +62,7 @@ pub struct Render {
     #[arg(long)]
     pub json: bool,
     #[command(flatten)]
-    pub patience: Patience,
+    pub timeout_option: Timeout,
     #[command(flatten)]
     options: SceneOptions,
 }
@@ -89,7 +89,7 @@ impl Render {
             inputs.protect_from(path)?;
         }
 
-        let extras = Extras {
+        let extras = FrameExtras {
             overlays: &self.overlay,
             show: self.show.show(),
             labels: self.sheet,
@@ -189,7 +189,9 @@ impl Render {
             report.extend(explanation);
         }
 
-        if let Some(painting) = log.painting.as_ref().filter(|_| !self.json) {
+        if !self.json
+            && let Some(painting) = &log.painting
+        {
             console::out(painting.summary())?;
         }
         if self.json {

@@ -63,7 +63,7 @@ impl Sweep {
 
         let from = self.numbers(session, &range.from)?;
         let to = self.numbers(session, &range.to)?;
-        let is_whole = self.takes_whole_numbers(session);
+        let is_complete = self.takes_integers(session);
         let last_step = (range.steps - 1).max(1) as f64;
 
         let mut steps = Vec::new();
@@ -71,7 +71,7 @@ impl Sweep {
             let mut value = Vec::new();
             for (from, to) in from.iter().zip(&to) {
                 let number = from + (to - from) * step as f64 / last_step;
-                value.push(if is_whole { number.round() } else { number });
+                value.push(if is_complete { number.round() } else { number });
             }
             steps.push(self.assignment(session.scene(), &value));
         }
@@ -109,7 +109,7 @@ impl Sweep {
         })
     }
 
-    fn takes_whole_numbers(&self, session: &Session) -> bool {
+    fn takes_integers(&self, session: &Session) -> bool {
         let Some(id) = self.setting(session.scene()) else {
             return false;
         };
@@ -171,19 +171,19 @@ impl Sequence {
         Ok(sequence)
     }
 
-    fn frames_a_step(&self) -> usize {
+    fn frames_per_step(&self) -> usize {
         self.animation.map_or(1, |animation| animation.frames)
     }
 
     pub fn count(&self) -> usize {
-        self.sweep_steps.len().max(1) * self.frames_a_step()
+        self.sweep_steps.len().max(1) * self.frames_per_step()
     }
 
     pub fn frame(&self, scene: &Scene, index: usize) -> Result<Frame> {
         let mut values = self.start.clone();
         let mut labels = Vec::new();
 
-        if let Some(step) = self.sweep_steps.get(index / self.frames_a_step()) {
+        if let Some(step) = self.sweep_steps.get(index / self.frames_per_step()) {
             values.assign(scene, step)?;
             let words: Vec<String> = step.words.iter().map(|word| shortened(word)).collect();
             labels.push(format!("{} = {}", step.name, words.join(" ")));

@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use diagnostics::{Report, Severity, console, counted, rounded};
 use gpu::Device;
-use inspect::stats::{DrawStats, Spread};
+use inspect::stats::{Distribution, DrawStats};
 use la_arena::ArenaMap;
 use render::{DispatchCall, Work};
 use scene::{DispatchId, DrawId};
@@ -14,7 +14,7 @@ use session::{Headless, Session};
 
 use super::Answer;
 use super::counts::{DrawCounts, FrameCounts};
-use super::options::{Opened, Patience, SceneOptions};
+use super::options::{Opened, SceneOptions, Timeout};
 
 /// The frames that are timed, of which the fastest counts.
 const ROUNDS: usize = 3;
@@ -32,7 +32,7 @@ pub struct Stats {
     #[arg(long)]
     pub json: bool,
     #[command(flatten)]
-    pub patience: Patience,
+    pub timeout_option: Timeout,
     #[command(flatten)]
     options: SceneOptions,
 }
@@ -49,7 +49,7 @@ impl Stats {
         let probe = session.probe();
         let mut rows = Vec::new();
         for (draw, counts) in probe.all_draws().zip(&counts.draws) {
-            rows.push(Row {
+            rows.push(DrawSummary {
                 counts,
                 stats: DrawStats::of(&draw)?,
                 is_live: draw.call.handles.is_live,
@@ -63,7 +63,7 @@ impl Stats {
 
         if self.json {
             let mut summary = json!(counts);
-            summary["draws"] = rows.iter().map(Row::to_json).collect();
+            summary["draws"] = rows.iter().map(DrawSummary::to_json).collect();
             summary["dispatches"] = json!(dispatches);
             summary["frame_ms"] = times.frame.into();
             console::out(summary)?;
@@ -179,7 +179,7 @@ impl DispatchRow {
 }
 
 /// All that is known of one draw.
-struct Row<'a> {
+struct DrawSummary<'a> {
     counts: &'a DrawCounts,
     stats: DrawStats,
     /// Whether its counts came from a buffer.
@@ -187,7 +187,7 @@ struct Row<'a> {
     milliseconds: f64,
 }
 
-impl Row<'_> {
+impl DrawSummary<'_> {
     fn to_json(&self) -> Value {
         let mut object = json!(self.counts);
         object["discarded"] = self.stats.discarded.into();
@@ -249,7 +249,7 @@ impl Row<'_> {
     }
 }
 
-fn three_figures(spread: Spread) -> String {
+fn three_figures(spread: Distribution) -> String {
     [spread.min, spread.median, spread.max]
         .map(rounded)
         .join(" / ")

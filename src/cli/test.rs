@@ -12,7 +12,7 @@ use super::test_output::{self, Output};
 use super::{Answer, shell};
 use crate::golden::suite::{Case, Shard, Suite};
 use crate::golden::worker::RunOptions;
-use crate::golden::{Allowance, CaseResult, Outcome, Status, html, junit, pool};
+use crate::golden::{CaseResult, Outcome, Status, ToleranceFlags, html, junit, pool};
 
 /// Compare every scene and case under the paths with its golden picture and primitive count
 #[derive(clap::Args)]
@@ -47,7 +47,7 @@ pub struct Test {
     #[arg(long, value_name = "S", default_value = "60", value_parser = options::positive)]
     timeout: f64,
     #[command(flatten)]
-    allowance: Allowance,
+    allowance: ToleranceFlags,
     /// Print one JSON object
     #[arg(long)]
     pub json: bool,

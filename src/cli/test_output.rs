@@ -41,11 +41,11 @@ impl Output {
 
     /// Prints a case's line. It breaks once nobody is reading.
     pub fn case(&mut self, case: &Case, outcome: &Outcome) -> ControlFlow<()> {
-        let title = harmless(&case.title());
+        let title = escape_workflow_commands(&case.title());
         let word = self.colored(outcome.status);
         self.say(&format!("test {title} ... {word}"));
         if outcome.status == Status::Blessed && !outcome.message.is_empty() {
-            self.say(&harmless(&outcome.message));
+            self.say(&escape_workflow_commands(&outcome.message));
         }
         self.bar.inc(1);
 
@@ -65,11 +65,11 @@ impl Output {
         self.bar.finish_and_clear();
         for orphan in orphans {
             let orphan = orphan.display();
-            self.say(&harmless(&format!(
+            self.say(&escape_workflow_commands(&format!(
                 "warning: no case owns {orphan}; delete it if its case is gone"
             )));
         }
-        self.say_failures(results);
+        self.print_failures(results);
 
         let verdict = self.colored(if answer == Answer::Yes {
             Status::Passed
@@ -89,7 +89,7 @@ impl Output {
         self.failure.map_or(Ok(()), Err)
     }
 
-    fn say_failures(&mut self, results: &[CaseResult]) {
+    fn print_failures(&mut self, results: &[CaseResult]) {
         let failures: Vec<&CaseResult> = results
             .iter()
             .filter(|result| !result.outcome.status.is_good())
@@ -101,7 +101,7 @@ impl Output {
         self.say("\nfailures:");
         for result in &failures {
             let section = format!("\n---- {} ----\n{}", result.case.title(), result.details());
-            self.say(&harmless(&section));
+            self.say(&escape_workflow_commands(&section));
         }
 
         if is_under_github() {
@@ -138,7 +138,7 @@ impl Output {
 }
 
 /// A scene's words, so that neither a terminal nor a CI runner takes them for commands.
-fn harmless(text: &str) -> String {
+fn escape_workflow_commands(text: &str) -> String {
     let is_command_character = |character: char| character.is_control() && character != '\n';
     let text = text
         .replace(is_command_character, "\u{fffd}")
@@ -157,7 +157,9 @@ fn harmless(text: &str) -> String {
 }
 
 fn as_data(text: &str) -> String {
-    harmless(text).replace('%', "%25").replace('\n', "%0A")
+    escape_workflow_commands(text)
+        .replace('%', "%25")
+        .replace('\n', "%0A")
 }
 
 fn as_property(text: &str) -> String {

@@ -11,7 +11,7 @@ use inspect::trace::{self, Expression, Query};
 use session::Headless;
 
 use super::Answer;
-use super::options::{Opened, Patience, SceneOptions};
+use super::options::{Opened, SceneOptions, Timeout};
 
 /// Print every value that some runs of the shaders assigned, beside the source
 #[derive(clap::Args)]
@@ -58,7 +58,7 @@ pub struct Trace {
     #[arg(long)]
     pub json: bool,
     #[command(flatten)]
-    pub patience: Patience,
+    pub timeout_option: Timeout,
     #[command(flatten)]
     options: SceneOptions,
 }

@@ -165,7 +165,7 @@ pub fn difference_picture<P: Pixel<Subpixel = u8>>(
 ) -> RgbImage {
     const RED: Rgb<u8> = Rgb([255, 0, 0]);
     const HALO: Rgb<u8> = Rgb([110, 96, 30]);
-    const MOST_WITH_HALOS: usize = 2000;
+    const MAX_WITH_HALOS: usize = 2000;
 
     // What only one of them covers stays red.
     let mut shown = RgbImage::from_pixel(a.width().max(b.width()), a.height().max(b.height()), RED);
@@ -180,7 +180,7 @@ pub fn difference_picture<P: Pixel<Subpixel = u8>>(
 
     let mut places = Vec::new();
     scan(&a, &b, rule, |x, y| places.push([x, y]));
-    if places.len() < MOST_WITH_HALOS {
+    if places.len() < MAX_WITH_HALOS {
         for [x, y] in places.iter().flat_map(|&place| square_around(place, 3)) {
             if let Some(pixel) = shown.get_pixel_mut_checked(x, y) {
                 *pixel = HALO;

@@ -16,4 +16,4 @@ pub use compare::{Comparison, compare, difference_picture};
 pub use file::{Golden, path_for};
 pub use outcome::{Outcome, Status, judge};
 pub use result::CaseResult;
-pub use rule::{Allowance, Rule};
+pub use rule::{Rule, ToleranceFlags};

@@ -48,7 +48,7 @@ impl Status {
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Place {
+pub struct SourceLine {
     pub file: String,
     pub line: usize,
 }
@@ -67,7 +67,7 @@ pub struct Outcome {
     pub status: Status,
     pub message: String,
     /// Where its first error is.
-    pub place: Option<Place>,
+    pub place: Option<SourceLine>,
     pub primitives: Option<u64>,
     pub golden_primitives: Option<u64>,
     pub comparison: Option<Comparison>,
@@ -138,7 +138,7 @@ fn judge_against(drawn: &Golden, golden: &Golden, rule: Rule) -> Outcome {
             golden.renderer, drawn.renderer
         ));
         if !comparison.same && !rule.forgive_edges {
-            faults.push(would_forgiving_help(drawn, golden, rule));
+            faults.push(has_unset_uniform_warning(drawn, golden, rule));
         }
     }
 
@@ -149,7 +149,7 @@ fn judge_against(drawn: &Golden, golden: &Golden, rule: Rule) -> Outcome {
     }
 }
 
-fn would_forgiving_help(drawn: &Golden, golden: &Golden, rule: Rule) -> String {
+fn has_unset_uniform_warning(drawn: &Golden, golden: &Golden, rule: Rule) -> String {
     let forgiving = Rule {
         forgive_edges: true,
         ..rule

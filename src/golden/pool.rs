@@ -12,16 +12,16 @@ use base64::prelude::BASE64_STANDARD;
 use super::suite::Case;
 use super::worker::{Job, RunOptions};
 use super::{Outcome, Status};
-use crate::child::{Child, Silence};
+use crate::child::{Child, ChildFailure};
 
 /// One of the places in which cases run side by side. Its process is started when a case needs it.
-struct Lane<'a> {
+struct WorkerSlot<'a> {
     worker: Option<Child>,
     options: &'a RunOptions,
     timeout: Duration,
 }
 
-impl Lane<'_> {
+impl WorkerSlot<'_> {
     fn run(&mut self, case: &Case) -> Outcome {
         if let Some(refusal) = &case.refusal {
             return refusal.clone();
@@ -58,14 +58,14 @@ impl Lane<'_> {
                 self.worker = Some(worker);
                 outcome
             }
-            Err(Silence::TimedOut) => {
+            Err(ChildFailure::TimedOut) => {
                 let seconds = self.timeout.as_secs_f64();
                 let message = format!(
                     "no picture after {seconds} s; look for an endless loop, or raise `--timeout`"
                 );
                 Outcome::of(Status::Timeout, message)
             }
-            Err(Silence::Ended(how)) => Outcome::of(
+            Err(ChildFailure::Ended(how)) => Outcome::of(
                 Status::Crashed,
                 format!("the process that was drawing it ended: {how}"),
             ),
@@ -114,7 +114,7 @@ pub fn run(
     std::thread::scope(|scope| {
         for sender in vec![sender; jobs.min(cases.len())] {
             scope.spawn(move || {
-                let mut lane = Lane {
+                let mut lane = WorkerSlot {
                     worker: None,
                     options,
                     timeout,

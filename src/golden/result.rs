@@ -6,7 +6,7 @@ use diagnostics::{Result, limits};
 use files::Inputs;
 
 use super::Outcome;
-use super::outcome::Place;
+use super::outcome::SourceLine;
 use super::suite::Case;
 
 pub struct CaseResult {
@@ -23,8 +23,8 @@ impl CaseResult {
     }
 
     /// The file and line of its error, or else its own line in the scene.
-    pub fn place(&self) -> Place {
-        let own = Place {
+    pub fn place(&self) -> SourceLine {
+        let own = SourceLine {
             file: self.case.scene.display().to_string(),
             line: self.case.line,
         };

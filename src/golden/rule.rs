@@ -39,7 +39,7 @@ impl Rule {
 
 // What the command line changes of a rule. The fields' comments are the flags' help.
 #[derive(Clone, Copy, clap::Args, Serialize, Deserialize)]
-pub struct Allowance {
+pub struct ToleranceFlags {
     /// How many levels of 255 a channel may be off by [default: 2]
     #[arg(long, value_name = "LEVELS")]
     pub tolerance: Option<u8>,
@@ -52,7 +52,7 @@ pub struct Allowance {
     pub forgive_edges: bool,
 }
 
-impl Allowance {
+impl ToleranceFlags {
     pub fn over(self, rule: Rule) -> Rule {
         Rule {
             tolerance: self.tolerance.unwrap_or(rule.tolerance),

@@ -12,15 +12,15 @@ use diagnostics::{Code, Coloring, Diagnostic, Report, Reported, Severity};
 use serde::{Deserialize, Serialize};
 use session::{Headless, Request};
 
-use super::outcome::{Pictures, Place};
-use super::{Allowance, Golden, Outcome, Rule, Status, judge, path_for};
+use super::outcome::{Pictures, SourceLine};
+use super::{Golden, Outcome, Rule, Status, ToleranceFlags, judge, path_for};
 use crate::child;
 
 /// What is the same for every case of a run.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct RunOptions {
     pub request: Request,
-    pub allowance: Allowance,
+    pub allowance: ToleranceFlags,
     pub bless: bool,
     /// Whether a report will want the pictures of what failed.
     pub with_pictures: bool,
@@ -93,7 +93,7 @@ fn not_drawn(report: &Report) -> Outcome {
     let text = report.to_text(Severity::Warning, Coloring::Plain);
     let span = report.first_error().and_then(|error| error.span.as_ref());
     Outcome {
-        place: span.map(|span| Place {
+        place: span.map(|span| SourceLine {
             file: span.file(),
             line: span.line(),
         }),

@@ -9,12 +9,12 @@ use session::Headless;
 
 use super::check::{Check, Failure, Group};
 use super::checks;
-use crate::child::{self, Child, Silence};
+use crate::child::{self, Child, ChildFailure};
 
 /// The hidden command that runs `serve`.
 const COMMAND: &str = "self-test-worker";
 
-const PATIENCE: Duration = Duration::from_secs(30);
+const WARNING_DELAY: Duration = Duration::from_secs(30);
 
 /// How one check ended.
 #[derive(Serialize, Deserialize)]
@@ -25,7 +25,7 @@ struct Reply {
 
 /// A row of the table.
 #[derive(Serialize)]
-pub struct Row {
+pub struct CheckOutcome {
     pub group: &'static str,
     pub name: String,
     pub passed: bool,
@@ -61,13 +61,13 @@ fn ask(slot: &mut Option<Child>, environment: &[(&str, &str)], index: usize) -> 
         None => Child::start_quietly(COMMAND, environment)?,
     };
 
-    let detail = match child.ask(&index, PATIENCE)? {
+    let detail = match child.ask(&index, WARNING_DELAY)? {
         Ok(reply) => {
             *slot = Some(child);
             return Ok(reply);
         }
-        Err(Silence::TimedOut) => format!("no answer after {} s", PATIENCE.as_secs()),
-        Err(Silence::Ended(how)) => format!("the process crashed: {how}"),
+        Err(ChildFailure::TimedOut) => format!("no answer after {} s", WARNING_DELAY.as_secs()),
+        Err(ChildFailure::Ended(how)) => format!("the process crashed: {how}"),
     };
     Ok(Reply {
         passed: false,
@@ -77,7 +77,7 @@ fn ask(slot: &mut Option<Child>, environment: &[(&str, &str)], index: usize) -> 
 
 /// Tries a known bug with no workarounds, and then as tesslab normally runs. Each try has a process
 /// to itself, since a bug may corrupt memory.
-fn try_bug(check: &Check, index: usize) -> io::Result<Row> {
+fn try_bug(check: &Check, index: usize) -> io::Result<CheckOutcome> {
     let bare = ask(&mut None, &[("TESSLAB_WORKAROUNDS", "off")], index)?;
     let usual = ask(&mut None, &[], index)?;
 
@@ -87,7 +87,7 @@ fn try_bug(check: &Check, index: usize) -> io::Result<Row> {
         (_, false) => format!("present, and not worked round: {}", usual.detail),
     };
     let present = Some(!bare.passed || !usual.passed);
-    Ok(Row {
+    Ok(CheckOutcome {
         group: check.group.name(),
         name: check.name.clone(),
         passed: usual.passed,
@@ -97,7 +97,10 @@ fn try_bug(check: &Check, index: usize) -> io::Result<Row> {
 }
 
 /// Runs every check. `starting` is told of each as it begins.
-pub fn run_all(checks: &[Check], mut starting: impl FnMut(&Check)) -> io::Result<Vec<Row>> {
+pub fn run_all(
+    checks: &[Check],
+    mut starting: impl FnMut(&Check),
+) -> io::Result<Vec<CheckOutcome>> {
     let mut child = None;
     let mut rows = Vec::new();
     for (index, check) in checks.iter().enumerate() {
@@ -108,7 +111,7 @@ pub fn run_all(checks: &[Check], mut starting: impl FnMut(&Check)) -> io::Result
         }
 
         let Reply { passed, detail } = ask(&mut child, &[], index)?;
-        rows.push(Row {
+        rows.push(CheckOutcome {
             group: check.group.name(),
             name: check.name.clone(),
             passed,

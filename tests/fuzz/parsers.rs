@@ -10,7 +10,7 @@ use geometry::model::Model;
 use geometry::{Assembly, Mesh, MeshForm};
 use gl_types::{Compiler, Primitive, Quirks, Topology};
 use glsl::queries::outputs;
-use glsl::{Additions, Options, Translation, sorting};
+use glsl::{Additions, Options, Translation, stage_detection};
 use scene::{Geometry, Values};
 
 /// It gives `Some` if it got to the end of its work.
@@ -134,7 +134,7 @@ fn obj(bytes: &[u8], report: &mut Report) -> Option<()> {
 fn raw(bytes: &[u8], report: &mut Report) -> Option<()> {
     for dimensions in [2, 3] {
         if let Some(texels) = report.recover(texture::parse_raw(bytes, dimensions)) {
-            assert!(texels.is_whole());
+            assert!(texels.is_complete());
         }
     }
     Some(())
@@ -146,7 +146,7 @@ fn shp(bytes: &[u8], _: &mut Report) -> Option<()> {
 }
 
 fn stages(bytes: &[u8], report: &mut Report) -> Option<()> {
-    report.recover(sorting::sort_into_stages(
+    report.recover(stage_detection::detect_stages(
         &[text(bytes)?],
         &mut Files::default(),
     ))?;
@@ -190,7 +190,7 @@ fn stl(bytes: &[u8], report: &mut Report) -> Option<()> {
 
 fn container(bytes: &[u8], report: &mut Report) -> Option<()> {
     let texels = report.recover(texture::read_container(bytes)?)?;
-    assert!(texels.is_whole());
+    assert!(texels.is_complete());
     Some(())
 }
 

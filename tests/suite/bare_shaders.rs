@@ -2,7 +2,7 @@
 
 use image::RgbImage;
 
-use crate::support::{Folder, Row};
+use crate::support::{ExportedVertex, Folder};
 
 /// Names from no convention, corners in Z order, and heights of a fixed 40 units.
 const HILLS: &str = "\
@@ -73,7 +73,7 @@ fn framed_share(picture: &RgbImage) -> f64 {
 }
 
 /// The area of a triangle as seen from above, which is negative if it faces down.
-fn area_from_above(triangle: &[Row]) -> f64 {
+fn area_from_above(triangle: &[ExportedVertex]) -> f64 {
     let [a, b, c] = crate::support::corners(triangle);
     (b - a).cross(c - a).y / 2.0
 }

@@ -105,7 +105,7 @@ void main() {
 }
 
 #[track_caller]
-fn assert_radius_is_2(rows: &[Row]) {
+fn assert_radius_is_2(rows: &[ExportedVertex]) {
     for row in rows {
         assert!(
             (row.position().distance(CENTER) - 2.0).abs() < 1e-4,

@@ -97,8 +97,8 @@ fn an_endless_loop_is_named_and_the_next_save_brings_back_all_that_was_unsaved()
     );
 }
 
-/// Stalls the scene with its slider, and checks that `cure` brings it back.
-fn recovers_from_a_slider_by(cure: impl FnOnce(&Desktop<'_>)) {
+/// Stalls the scene with its slider, and checks that `fix` brings it back.
+fn recovers_from_a_slider_by(fix: impl FnOnce(&Desktop<'_>)) {
     let folder = Folder::with(SCENE);
     folder.write(
         "s.frag",
@@ -110,7 +110,7 @@ fn recovers_from_a_slider_by(cure: impl FnOnce(&Desktop<'_>)) {
     slide_to(&desktop, SLIDER[1] + 40);
     wait_for_the_notice(&mut desktop);
 
-    cure(&desktop);
+    fix(&desktop);
     desktop.shows("the square again", |picture| count(picture, BLUE) == 40_000);
     assert_eq!(desktop.stderr().matches("stopped after").count(), 1);
 }

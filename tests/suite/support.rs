@@ -48,7 +48,7 @@ pub fn gallery_scene(name: &str, options: &str) -> String {
 }
 
 /// The corners of a triangle, from its three rows.
-pub fn corners(triangle: &[Row]) -> [DVec3; 3] {
+pub fn corners(triangle: &[ExportedVertex]) -> [DVec3; 3] {
     [0, 1, 2].map(|corner| triangle[corner].position())
 }
 
@@ -141,9 +141,9 @@ impl Run {
 }
 
 /// A row of `export -o NAME.csv`: one corner of one primitive.
-pub struct Row(HashMap<String, f64>);
+pub struct ExportedVertex(HashMap<String, f64>);
 
-impl Row {
+impl ExportedVertex {
     #[track_caller]
     pub fn get(&self, column: &str) -> f64 {
         *self
@@ -300,7 +300,7 @@ impl Folder {
 
     /// The generated geometry, of which there must be some.
     #[track_caller]
-    pub fn export(&self, arguments: &str) -> Vec<Row> {
+    pub fn export(&self, arguments: &str) -> Vec<ExportedVertex> {
         self.run(&format!("export {arguments} -o exported.csv"))
             .exits(0);
         let text = self.read("exported.csv");
@@ -308,11 +308,13 @@ impl Folder {
         let columns: Vec<&str> = lines.next().unwrap().split(',').collect();
         let row = |line: &str| {
             let cells = columns.iter().zip(line.split(','));
-            Row(cells
-                .filter_map(|(column, cell)| Some((column.to_string(), cell.parse().ok()?)))
-                .collect())
+            ExportedVertex(
+                cells
+                    .filter_map(|(column, cell)| Some((column.to_string(), cell.parse().ok()?)))
+                    .collect(),
+            )
         };
-        let rows: Vec<Row> = lines.map(row).collect();
+        let rows: Vec<ExportedVertex> = lines.map(row).collect();
         assert!(!rows.is_empty());
         rows
     }

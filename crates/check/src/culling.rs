@@ -14,7 +14,7 @@ use super::commands;
 use glsl::queries::places;
 
 /// Fewer may be no more than the difference between two tessellations.
-const LEAST_PIXELS: u64 = 16;
+const MIN_PIXELS: u64 = 16;
 /// At which the discarded patches are drawn.
 const TRIAL_LEVEL: f32 = 6.0;
 /// Of the pixels that a surface covers, the share that must be of its back.
@@ -46,7 +46,10 @@ fn other_views(own: &Matrices) -> [(Matrices, bool); 6] {
 }
 
 pub fn find_culled(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
-    let Some(tessellation) = draw.tessellation().filter(|_| draw.has(Stage::Control)) else {
+    if !draw.has(Stage::Control) {
+        return Ok(());
+    }
+    let Some(tessellation) = draw.tessellation() else {
         return Ok(());
     };
     let mut is_missing: Vec<bool> = levels::of_draw(draw)?
@@ -90,11 +93,10 @@ pub fn find_culled(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
     }
 
     let pixels: u64 = seen.iter().map(|(_, pixels)| pixels).sum();
-    let Some(&(worst, _)) = seen
-        .iter()
-        .max_by_key(|(_, pixels)| pixels)
-        .filter(|_| pixels >= LEAST_PIXELS)
-    else {
+    if pixels < MIN_PIXELS {
+        return Ok(());
+    }
+    let Some(&(worst, _)) = seen.iter().max_by_key(|(_, pixels)| pixels) else {
         return Ok(());
     };
     let per_instance = draw.call.patches() as usize;
@@ -157,7 +159,7 @@ pub fn find_winding(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
             &copy,
             RasterState {
                 cull,
-                polygon_mode: PolygonMode::Fill,
+                polygon_mode: PolygonMode::FeedbackCount,
                 ..RasterState::default()
             },
             |_| {},

@@ -6,7 +6,7 @@ use inspect::probe::{DrawProbe, Probe};
 use rustc_hash::FxHashMap;
 use session::Session;
 
-use super::unread::forgive_unread;
+use super::unread::drop_unread_uniform_warnings;
 use super::{
     cracks, culling, empty, levels, misplaced, normals, openings, positions, shapes, transforms,
     undefined, wrapping,
@@ -51,7 +51,7 @@ const EXPERIMENTS: &[DrawFinding] = &[
     openings::find,
     wrapping::find,
 ];
-const EXPERIMENTS_A_PROGRAM: u32 = 8;
+const EXPERIMENTS_PER_PROGRAM: u32 = 8;
 
 /// Draws a session's frame, and reports everything that is wrong with it.
 pub fn check_frame(session: &Session, report: &mut Report) {
@@ -70,7 +70,7 @@ pub fn find_all(probe: &Probe<'_>, picture: Picture, report: &mut Report) {
         Picture::Empty => empty::explain,
         Picture::ShowsSomething => empty::explain_lost,
     };
-    forgive_unread(probe, report);
+    drop_unread_uniform_warnings(probe, report);
     run(
         probe,
         OF_EACH_DRAW,
@@ -92,7 +92,7 @@ fn experiment(probe: &Probe<'_>, report: &mut Report) -> Result<()> {
     {
         let earlier = tried.entry(draw.call.handles.bindings).or_default();
         *earlier += 1;
-        if *earlier > EXPERIMENTS_A_PROGRAM {
+        if *earlier > EXPERIMENTS_PER_PROGRAM {
             continue;
         }
         for find in EXPERIMENTS {

@@ -10,7 +10,7 @@ use session::{Headless, Request, Session};
 use super::check_frame;
 
 /// What the hunt's own cameras and values bring about in a sound scene.
-const OF_ITS_OWN_MAKING: [Code; 5] = [
+const CAUSED_BY_THE_HUNT: [Code; 5] = [
     Code::OffScreen,
     Code::AllCulled,
     Code::Invisible,
@@ -126,10 +126,13 @@ fn cameras(home: LookAt) -> Dimension {
 
 fn dimensions(session: &Session, request: &Request) -> Vec<Dimension> {
     let scene = session.scene();
-    let cases = scene
-        .cases
+    let cases_to_try = if request.case.is_none() {
+        &scene.cases[..]
+    } else {
+        &[]
+    };
+    let cases = cases_to_try
         .iter()
-        .filter(|_| request.case.is_none())
         .map(|case| Change::Case(case.name.clone()));
     let mut dimensions = vec![
         Dimension {
@@ -200,7 +203,7 @@ fn frames(dimensions: &[Dimension], tries: usize, seed: u32) -> Vec<Vec<Change>>
 }
 
 /// A finding, and the flags that give it beyond those that the hunt started from.
-pub struct Catch {
+pub struct HuntFinding {
     pub finding: Diagnostic,
     pub flags: Vec<String>,
 }
@@ -214,7 +217,7 @@ pub struct Hunt<'a> {
 }
 
 pub struct HuntResult {
-    pub catches: Vec<Catch>,
+    pub findings: Vec<HuntFinding>,
     /// One line that says how many frames, cases, values, times and cameras were tried.
     pub coverage: String,
 }
@@ -230,14 +233,14 @@ impl Hunt<'_> {
         let dimensions = dimensions(&self.session, &self.request);
         let frames = frames(&dimensions, tries, seed);
 
-        let mut catches: Vec<Catch> = Vec::new();
+        let mut findings: Vec<HuntFinding> = Vec::new();
         for (index, changes) in frames.iter().enumerate() {
             for finding in self.check(changes).iter() {
-                if !catches
+                if !findings
                     .iter()
                     .any(|earlier| earlier.finding.is_same_problem(finding))
                 {
-                    catches.push(self.with_fewest(changes.clone(), finding.clone()));
+                    findings.push(self.minimize(changes.clone(), finding.clone()));
                 }
             }
             progress(index + 1, frames.len());
@@ -260,7 +263,7 @@ impl Hunt<'_> {
             counted(frames.len() as u64, "frame"),
             coverage.join(", ")
         );
-        HuntResult { catches, coverage }
+        HuntResult { findings, coverage }
     }
 
     /// What a plain `check` finds with some more flags.
@@ -300,13 +303,13 @@ impl Hunt<'_> {
             .iter()
             .all(|change| matches!(change, Change::Case(_)));
         report.retain(|found| {
-            is_scenes_own || !(OF_ITS_OWN_MAKING.contains(&found.code()) || leaves_nothing(found))
+            is_scenes_own || !(CAUSED_BY_THE_HUNT.contains(&found.code()) || leaves_nothing(found))
         });
         report
     }
 
     /// Drops each change that the finding does not need.
-    fn with_fewest(&mut self, mut changes: Vec<Change>, mut finding: Diagnostic) -> Catch {
+    fn minimize(&mut self, mut changes: Vec<Change>, mut finding: Diagnostic) -> HuntFinding {
         // No change at all was the first frame that was tried.
         let mut place = 0;
         while place < changes.len() && changes.len() > 1 {
@@ -320,7 +323,7 @@ impl Hunt<'_> {
                 None => place += 1,
             }
         }
-        Catch {
+        HuntFinding {
             finding,
             flags: changes.iter().flat_map(Change::flags).collect(),
         }

@@ -89,7 +89,7 @@ impl Patches<'_> {
     }
 
     fn clamped(&self) -> Option<Diagnostic> {
-        let highest = self.draw.call.device().limits.highest_level;
+        let highest = self.draw.call.device().limits.max_tess_level;
         let BadLevel {
             slot,
             level,

@@ -20,5 +20,5 @@ mod frame;
 mod hunt;
 
 pub use frame::{Picture, check_frame, explain_empty, find_all};
-pub use hunt::{Catch, Hunt, HuntResult};
-pub use unread::forgive_unread;
+pub use hunt::{Hunt, HuntFinding, HuntResult};
+pub use unread::drop_unread_uniform_warnings;

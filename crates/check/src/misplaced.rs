@@ -70,10 +70,10 @@ pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
         .cracks
         .iter()
         .any(|crack| crack.kind == CrackKind::Levels && crack.edges[0].patch.draw == draw.call.id);
-    let Some(tessellation) = draw
-        .tessellation()
-        .filter(|_| is_cracked && draw.has(Stage::Control))
-    else {
+    if !is_cracked || !draw.has(Stage::Control) {
+        return Ok(());
+    }
+    let Some(tessellation) = draw.tessellation() else {
         return Ok(());
     };
 
@@ -104,18 +104,17 @@ pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
 
     let orders = orders(sides);
     let cracks = cracks_with(&orders[0]);
-    let Some(cure) = orders
-        .iter()
-        .find(|order| cracks_with(order) == 0)
-        .filter(|_| cracks > 0 && varies && edges.len() > 1)
-    else {
+    if cracks == 0 || !varies || edges.len() < 2 {
+        return Ok(());
+    }
+    let Some(fix) = orders.iter().find(|order| cracks_with(order) == 0) else {
         return Ok(());
     };
 
     let finding = Level::Misplaced {
         cracked_edges: cracks,
         shared_edges: edges.len(),
-        order: cure.clone(),
+        order: fix.clone(),
     };
     let (first_patch, _) = edges[0][0];
     let command = commands::trace(draw)

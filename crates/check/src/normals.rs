@@ -8,9 +8,9 @@ use glam::{Mat4, Vec3};
 use glsl::queries::lighting;
 use glsl::queries::outputs;
 use glsl::queries::places;
-use glsl::sorting::words_of;
+use glsl::stage_detection::words_of;
 use glsl::{BaseType, Output, TranslatedShader};
-use inspect::analysis::facets::{self, Facet, MOST_OUTPUTS};
+use inspect::analysis::facets::{self, Facet, MAX_OUTPUTS};
 use inspect::analysis::space::{self, Space};
 use inspect::analysis::weld::Welder;
 use inspect::probe::{CapturePoint, DrawProbe};
@@ -49,7 +49,7 @@ pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
     let outputs: Vec<Output> = outputs::written(last)
         .into_iter()
         .filter(|output| is_vector(output) && lighting::reads_output(fragment, last, &output.name))
-        .take(MOST_OUTPUTS)
+        .take(MAX_OUTPUTS)
         .collect();
 
     let is_lit = places::call(fragment, &["dot", "reflect"]).is_some();
@@ -231,10 +231,13 @@ impl LitSurface<'_> {
             }
         }
 
+        // A few jumps are creases that were meant.
+        if 5 * jumps.len() <= shared {
+            return None;
+        }
         let &(widest, one, other) = jumps
             .iter()
-            .max_by(|one, other| one.0.total_cmp(&other.0))
-            .filter(|_| 5 * jumps.len() > shared)?;
+            .max_by(|one, other| one.0.total_cmp(&other.0))?;
         let name = &self.outputs[normal].name;
         let finding = Surface::NormalSeam {
             normal: name.clone(),

@@ -14,7 +14,7 @@ use rustc_hash::FxHashSet;
 use super::commands;
 use glsl::queries::places;
 
-const MOST_TRIANGLES: u64 = 100_000;
+const MAX_TRIANGLES: u64 = 100_000;
 
 /// The corners of the triangles that pass a point, in world coordinates.
 fn corners_at(draw: &DrawProbe<'_>, point: CapturePoint) -> Result<Vec<Vec3>> {
@@ -44,14 +44,13 @@ fn open_edges(corners: &[Vec3], tolerance: f32) -> usize {
 pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
     let keeps_triangles = draw.call.primitive_before_geometry() == Primitive::Triangles
         && draw.call.last_primitive() == Primitive::Triangles;
-    let Some(shader) = draw
-        .translation()
-        .shader(Stage::Geometry)
-        .filter(|_| keeps_triangles && !draw.call.handles.is_live)
-    else {
+    if !keeps_triangles || draw.call.handles.is_live {
+        return Ok(());
+    }
+    let Some(shader) = draw.translation().shader(Stage::Geometry) else {
         return Ok(());
     };
-    if Survey::of(draw)?.primitives > MOST_TRIANGLES {
+    if Survey::of(draw)?.primitives > MAX_TRIANGLES {
         return Ok(());
     }
 

@@ -30,7 +30,10 @@ const DISPLACING: &[&str] = &[
 
 pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
     let lattices = lattice::of_draw(draw)?;
-    let Some(tessellation) = draw.tessellation().filter(|_| !lattices.is_empty()) else {
+    if lattices.is_empty() {
+        return Ok(());
+    }
+    let Some(tessellation) = draw.tessellation() else {
         return Ok(());
     };
 
@@ -183,8 +186,10 @@ fn no_detail(
     domain: Domain,
 ) -> Result<Option<Diagnostic>> {
     let vertex = draw.translation().vertex_shader();
-    let Some(displacing) = places::call(vertex, DISPLACING).filter(|_| !draw.has(Stage::Geometry))
-    else {
+    if draw.has(Stage::Geometry) {
+        return Ok(None);
+    }
+    let Some(displacing) = places::call(vertex, DISPLACING) else {
         return Ok(None);
     };
 

@@ -6,7 +6,7 @@ use gl_types::Stage;
 use glsl::queries::lighting;
 use glsl::{Recording, SiteKind, TranslatedShader};
 use inspect::probe::DrawProbe;
-use inspect::trace::faults::{self, Fault};
+use inspect::trace::faults::{self, GuardFailure};
 use inspect::trace::{Number, Step};
 use rustc_hash::FxHashMap;
 
@@ -30,7 +30,11 @@ pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
 }
 
 /// `None` for an output that no later stage reads, which does no harm.
-fn describe(draw: &DrawProbe<'_>, shader: &TranslatedShader, fault: &Fault) -> Option<Diagnostic> {
+fn describe(
+    draw: &DrawProbe<'_>,
+    shader: &TranslatedShader,
+    fault: &GuardFailure,
+) -> Option<Diagnostic> {
     let step = &fault.step;
     let name = step.name.clone();
     let invocations = Invocations {
@@ -45,7 +49,7 @@ fn describe(draw: &DrawProbe<'_>, shader: &TranslatedShader, fault: &Fault) -> O
             call: step.with_operands(),
             invocations,
             is_at_patch_boundary: shader.stage == Stage::Evaluation && is_zero_to_the_zero(step),
-            is_rare: fault.is_stray,
+            is_rare: fault.is_rare,
             function: name,
         },
         SiteKind::Unset => Undefined::UnsetVariable { name, invocations },

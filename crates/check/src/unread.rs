@@ -12,7 +12,7 @@ fn root(name: &str) -> &str {
 }
 
 /// Takes back each warning of an unset uniform that this frame is seen not to read.
-pub fn forgive_unread(probe: &Probe<'_>, report: &mut Report) {
+pub fn drop_unread_uniform_warnings(probe: &Probe<'_>, report: &mut Report) {
     let is_harmless = |warning: &Diagnostic| {
         let Finding::Binding(Binding::UnsetUniform { name, .. }) = &*warning.finding else {
             return false;

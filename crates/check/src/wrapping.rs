@@ -57,10 +57,10 @@ pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
         let repeats = !declared.sampling.clamp
             && declared.kind == TextureKind::Texture2D
             && !declared.files().is_empty();
-        let Some(read) = shaping()
-            .find_map(|shader| places::uniform(shader, &name))
-            .filter(|_| repeats && draw.patch_size() > 0)
-        else {
+        if !repeats || draw.patch_size() == 0 {
+            continue;
+        }
+        let Some(read) = shaping().find_map(|shader| places::uniform(shader, &name)) else {
             continue;
         };
         if draw.probe.renderer.loaded().texels[id]

@@ -7,121 +7,121 @@ use crate::Result;
 /// The greatest amount of something that tesslab takes.
 #[derive(Clone, Copy)]
 pub struct Limit {
-    pub most: u64,
+    pub max: u64,
     unit: &'static str,
 }
 
 pub const TEXT_BYTES: Limit = Limit {
-    most: 32 << 20,
+    max: 32 << 20,
     unit: "bytes in a scene or shader",
 };
 pub const ASSET_BYTES: Limit = Limit {
-    most: 1 << 30,
+    max: 1 << 30,
     unit: "bytes in a mesh or picture file",
 };
 pub const INCLUDE_DEPTH: Limit = Limit {
-    most: 64,
+    max: 64,
     unit: "nested includes",
 };
 pub const INCLUDES: Limit = Limit {
-    most: 10_000,
+    max: 10_000,
     unit: "includes in one shader",
 };
 pub const SHADER_TOKENS: Limit = Limit {
-    most: 1_000_000,
+    max: 1_000_000,
     unit: "tokens in a shader, includes and macros expanded",
 };
 pub const NESTING: Limit = Limit {
-    most: 200,
+    max: 200,
     unit: "levels of nesting in a shader",
 };
 pub const OPERATORS: Limit = Limit {
-    most: 2000,
+    max: 2000,
     unit: "operators in a row in a shader",
 };
 pub const ARRAY_ELEMENTS: Limit = Limit {
-    most: 65_536,
+    max: 65_536,
     unit: "elements in a shader's array",
 };
 pub const SHAPE_VERTICES: Limit = Limit {
-    most: 100_000_000,
+    max: 100_000_000,
     unit: "vertices in all of a scene's different shapes",
 };
 pub const EMPTY_TEXELS: Limit = Limit {
-    most: 1 << 28,
+    max: 1 << 28,
     unit: "texels in all of a scene's empty textures",
 };
 pub const VERTICES: Limit = Limit {
-    most: 50_000_000,
+    max: 50_000_000,
     unit: "vertices in a draw, instances counted",
 };
 pub const TEXELS: Limit = Limit {
-    most: 1 << 27,
+    max: 1 << 27,
     unit: "texels in a texture",
 };
 pub const NOISE_SIDE: Limit = Limit {
-    most: 256,
+    max: 256,
     unit: "texels along a side of 3D noise",
 };
 pub const SIDE: Limit = Limit {
-    most: 16_384,
+    max: 16_384,
     unit: "pixels along a side",
 };
 pub const PIXELS: Limit = Limit {
-    most: 1 << 27,
+    max: 1 << 27,
     unit: "pixels in a picture, samples counted",
 };
 pub const ATTRIBUTES: Limit = Limit {
-    most: 32,
+    max: 32,
     unit: "vertex attributes",
 };
 pub const FRAMES: Limit = Limit {
-    most: 100_000,
+    max: 100_000,
     unit: "frames in a run",
 };
 pub const SUBDIVIDED_FACES: Limit = Limit {
-    most: 500_000,
+    max: 500_000,
     unit: "subdivision patches",
 };
 
 pub const BUFFER_BYTES: Limit = Limit {
-    most: 1 << 30,
+    max: 1 << 30,
     unit: "bytes in all of a scene's buffers",
 };
 /// The least that OpenGL 4.4 lets a driver stop at.
 pub const STRIDE: Limit = Limit {
-    most: 2048,
+    max: 2048,
     unit: "bytes in a stride",
 };
 pub const TABLE_COLUMNS: Limit = Limit {
-    most: 1024,
+    max: 1024,
     unit: "columns in a table",
 };
 pub const TABLE_CELLS: Limit = Limit {
-    most: 100_000_000,
+    max: 100_000_000,
     unit: "cells in a table",
 };
 
 impl Limit {
     /// A limit that the OpenGL driver sets.
-    pub const fn of_driver(most: u64, unit: &'static str) -> Self {
-        Self { most, unit }
+    pub const fn of_driver(max: u64, unit: &'static str) -> Self {
+        Self { max, unit }
     }
 
     /// Fails if `amount` is over the limit. It is a float so that products of sizes cannot
     /// overflow.
     pub fn check(self, amount: f64) -> Result<()> {
-        if amount <= self.most as f64 {
+        if amount <= self.max as f64 {
             return Ok(());
         }
-        let Self { most, unit } = self;
+        let Self { max, unit } = self;
         let amount = if amount < 1e12 {
             format!("{amount:.0}")
         } else {
             format!("{amount:.2e}")
         };
-        let message = format!("{amount} {unit}: the limit is {most}");
-        Err(Diagnostic::error(Code::TooLarge, message).help(format!("stay at or below {most}")))
+        let message = format!("{amount} {unit}: the limit is {max}");
+        Err(Diagnostic::error(Code::TooLarge, message).help(format!("stay at or below {max}")))
     }
 }
 

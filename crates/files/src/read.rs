@@ -18,7 +18,7 @@ pub fn read_text(path: &Path, limit: Limit) -> Result<Arc<Source>> {
 
 pub fn read(path: &Path, limit: Limit) -> Result<Vec<u8>> {
     let mut file = open(path, limit)?;
-    let length = fs::metadata(path).map_or(0, |about| about.len().min(limit.most));
+    let length = fs::metadata(path).map_or(0, |about| about.len().min(limit.max));
 
     let mut bytes = Vec::with_capacity(length as usize + 1);
     file.read_to_end(&mut bytes)
@@ -51,7 +51,7 @@ pub fn open(path: &Path, limit: Limit) -> Result<Box<dyn BufRead>> {
     // The file may grow while it is read.
     let file = fs::File::open(path).map_err(unreadable)?;
     Ok(Box::new(
-        BufReader::with_capacity(1 << 16, file).take(limit.most),
+        BufReader::with_capacity(1 << 16, file).take(limit.max),
     ))
 }
 

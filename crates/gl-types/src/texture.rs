@@ -92,7 +92,7 @@ impl Texels {
     }
 
     /// Whether each level has just the bytes that its size needs.
-    pub fn is_whole(&self) -> bool {
+    pub fn is_complete(&self) -> bool {
         let mut levels = self.levels.iter().enumerate();
         levels.all(|(level, bytes)| bytes.len() == self.layer_bytes(level) * self.layers as usize)
     }

@@ -21,7 +21,7 @@ pub mod operators;
 mod options;
 pub mod preprocess;
 pub mod queries;
-pub mod sorting;
+pub mod stage_detection;
 pub mod syntax;
 mod translate;
 mod types;
@@ -35,7 +35,7 @@ pub use instrument::{
     watch::{self, Watch},
 };
 pub use log::{compile_errors, link_error};
-pub use options::{Diagonals, HostMacro, Options, Prelude, Selection, Surroundings};
+pub use options::{Diagonals, HostMacro, Options, Prelude, Selection, SourceOptions};
 pub use queries::{
     outputs::Output,
     uniform_blocks::Usage,

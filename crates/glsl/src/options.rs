@@ -33,7 +33,7 @@ pub struct Prelude {
 
 /// How the text of each stage is put together from files.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Surroundings {
+pub struct SourceOptions {
     /// Indexed by `Stage`.
     pub selections: [Selection; Stage::COUNT],
     pub preludes: Vec<Prelude>,
@@ -53,7 +53,7 @@ pub enum Diagonals {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Options {
     pub defines: Vec<HostMacro>,
-    pub surroundings: Surroundings,
+    pub source_options: SourceOptions,
     pub gstap: bool,
     /// The fragment shader's output that changes places with the one at location 0.
     pub shown_output: Option<String>,

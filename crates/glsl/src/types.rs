@@ -117,9 +117,8 @@ impl Type {
         if let Some(rows) = shape.strip_prefix("vec") {
             return Some(Self::vector(base, size(rows)?));
         }
-        if let Some(sides) = shape
-            .strip_prefix("mat")
-            .filter(|_| base >= BaseType::Float)
+        if base >= BaseType::Float
+            && let Some(sides) = shape.strip_prefix("mat")
         {
             let (columns, rows) = sides.split_once('x').unwrap_or((sides, sides));
             return Some(Self {

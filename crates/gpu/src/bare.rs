@@ -5,7 +5,7 @@
 use gl_types::RasterState;
 use glow::HasContext;
 
-use super::uniform::Place;
+use super::uniform::UniformLocation;
 use super::{Device, Framebuffer, Program, Uniform, VertexArray};
 
 /// One draw of unindexed triangles or patches.
@@ -28,8 +28,8 @@ struct BareMatrix {
 
 fn location_of(uniform: &Uniform) -> Option<glow::UniformLocation> {
     match uniform.place {
-        Place::Location(location) => Some(location),
-        Place::Block(_) => None,
+        UniformLocation::Location(location) => Some(location),
+        UniformLocation::Block(_) => None,
     }
 }
 
@@ -94,12 +94,12 @@ impl BareDraw {
             return;
         };
 
-        let vertices_a_call = patch_size.saturating_mul(device.quirks.patches_in_call(0));
-        for first in (0..self.vertices).step_by(vertices_a_call as usize) {
+        let vertices_per_call = patch_size.saturating_mul(device.quirks.patches_in_call(0));
+        for first in (0..self.vertices).step_by(vertices_per_call as usize) {
             if let Some(location) = &self.first_patch {
                 unsafe { gl.uniform_1_i32(Some(location), (first / patch_size) as i32) }
             }
-            let count = vertices_a_call.min(self.vertices - first);
+            let count = vertices_per_call.min(self.vertices - first);
             unsafe {
                 gl.draw_arrays_instanced(glow::PATCHES, first as i32, count as i32, instances)
             }
@@ -128,6 +128,6 @@ impl Device {
             }
             draw.draw(self);
         }
-        self.known.take();
+        self.state_cache.take();
     }
 }

@@ -239,7 +239,7 @@ impl VertexArray {
         instances: Range<u32>,
         base: Base,
     ) {
-        if self.device.holds_work.get() {
+        if self.device.suppresses_draws.get() {
             return;
         }
 

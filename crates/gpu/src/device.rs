@@ -11,12 +11,12 @@ use gl_types::{Compiler, Quirks};
 use glow::HasContext;
 
 use super::functions::{Functions, Loader, driver_string};
-use super::known::Known;
+use super::state_cache::StateCache;
 
 /// The most that the driver allows of each thing.
 pub struct Limits {
     /// Of tessellation.
-    pub highest_level: u32,
+    pub max_tess_level: u32,
     pub patch_vertices: Limit,
     pub texture_unit: Limit,
     pub texture_side: Limit,
@@ -54,7 +54,7 @@ impl Limits {
         }
 
         Self {
-            highest_level: parameter(gl, glow::MAX_TESS_GEN_LEVEL),
+            max_tess_level: parameter(gl, glow::MAX_TESS_GEN_LEVEL),
             patch_vertices: limit(
                 glow::MAX_PATCH_VERTICES,
                 "vertices in a patch on this driver",
@@ -106,12 +106,12 @@ fn version_number(text: &str) -> Option<u32> {
 pub struct Device {
     pub(super) gl: Arc<glow::Context>,
     pub(super) functions: Functions,
-    pub(super) known: RefCell<Known>,
+    pub(super) state_cache: RefCell<StateCache>,
     /// A bit for each clip distance that is enabled. No other code that shares the context changes
     /// these.
     pub(super) clip_distances: Cell<u32>,
     /// While it is set, draws and dispatches do nothing.
-    pub holds_work: Cell<bool>,
+    pub suppresses_draws: Cell<bool>,
     pub renderer: String,
     pub vendor: String,
     pub version: String,
@@ -158,9 +158,9 @@ impl Device {
             limits: Limits::query(&gl),
             gl: Arc::new(gl),
             functions,
-            known: RefCell::default(),
+            state_cache: RefCell::default(),
             clip_distances: Cell::new(0),
-            holds_work: Cell::new(false),
+            suppresses_draws: Cell::new(false),
             renderer,
             vendor,
             version,

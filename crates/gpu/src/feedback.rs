@@ -101,7 +101,7 @@ impl Feedback {
     pub fn capture(
         &mut self,
         primitive: Primitive,
-        words_a_vertex: usize,
+        words_per_vertex: usize,
         draw: impl FnOnce(),
     ) -> Option<&[u32]> {
         self.ensure_frame();
@@ -113,9 +113,9 @@ impl Feedback {
             .count(|| self.buffer.record(all, primitive, draw));
 
         // With no room for one more primitive, there is no telling whether one was dropped.
-        let words_a_primitive = words_a_vertex * primitive.vertices() as usize;
-        let length = primitives as usize * words_a_primitive;
-        if length + words_a_primitive > Self::CAPACITY {
+        let words_per_primitive = words_per_vertex * primitive.vertices() as usize;
+        let length = primitives as usize * words_per_primitive;
+        if length + words_per_primitive > Self::CAPACITY {
             return None;
         }
 

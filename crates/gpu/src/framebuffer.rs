@@ -68,7 +68,7 @@ impl Framebuffer {
 
     /// Binds it as the corner of a frame of the size `viewport`, and holds drawing to one pixel,
     /// counted from the bottom left, until `forget_state`.
-    pub fn hold_to(&self, pixel: [u32; 2], viewport: [u32; 2]) {
+    pub fn scissor_to_pixel(&self, pixel: [u32; 2], viewport: [u32; 2]) {
         self.bind();
         self.device.switch(glow::SCISSOR_TEST, true);
         unsafe {
@@ -83,7 +83,7 @@ impl Framebuffer {
 
     /// Clears one pixel of a frame of words.
     pub fn clear_words(&self, pixel: [u32; 2], targets: u32) {
-        self.hold_to(pixel, self.size);
+        self.scissor_to_pixel(pixel, self.size);
         unsafe { self.device.gl.clear(glow::DEPTH_BUFFER_BIT) };
         for target in 0..targets {
             unsafe {

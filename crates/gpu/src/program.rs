@@ -8,7 +8,7 @@ use glow::HasContext;
 
 use super::storage::StorageBinding;
 use super::subroutines::StageSubroutines;
-use super::uniform::{Components, Place};
+use super::uniform::{Components, UniformLocation};
 use super::uniform_block::{self, UniformBlock};
 use super::{Device, Uniform, UniformKind};
 
@@ -208,7 +208,7 @@ impl Program {
             is_array: active.size > 1 || active.name.ends_with("[0]"),
             kind: UniformKind::of(active.utype),
             initial,
-            place: Place::Location(location),
+            place: UniformLocation::Location(location),
             current: Cell::new(initial),
         })
     }
@@ -327,10 +327,10 @@ impl Program {
         uniform.current.set(components);
 
         match &uniform.place {
-            Place::Location(location) => {
+            UniformLocation::Location(location) => {
                 self.device.set_uniform(location, uniform.kind, &components)
             }
-            Place::Block(member) => {
+            UniformLocation::Block(member) => {
                 self.blocks[member.block].write(member, uniform.kind, &components)
             }
         }

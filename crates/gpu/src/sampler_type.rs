@@ -4,12 +4,12 @@ use gl_types::{ScalarType, TextureKind};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum TextureTarget {
-    Line = glow::TEXTURE_1D as isize,
-    LineArray = glow::TEXTURE_1D_ARRAY as isize,
-    Picture = glow::TEXTURE_2D as isize,
+    D1 = glow::TEXTURE_1D as isize,
+    D1Array = glow::TEXTURE_1D_ARRAY as isize,
+    D2 = glow::TEXTURE_2D as isize,
     Rectangle = glow::TEXTURE_RECTANGLE as isize,
-    Array = glow::TEXTURE_2D_ARRAY as isize,
-    Volume = glow::TEXTURE_3D as isize,
+    D2Array = glow::TEXTURE_2D_ARRAY as isize,
+    D3 = glow::TEXTURE_3D as isize,
     Cube = glow::TEXTURE_CUBE_MAP as isize,
     CubeArray = glow::TEXTURE_CUBE_MAP_ARRAY as isize,
     Buffer = glow::TEXTURE_BUFFER as isize,
@@ -19,11 +19,9 @@ impl TextureTarget {
     /// The scene's textures that it reads.
     pub fn kind(self) -> TextureKind {
         match self {
-            Self::Line | Self::LineArray | Self::Picture | Self::Rectangle => {
-                TextureKind::Texture2D
-            }
-            Self::Array => TextureKind::Array,
-            Self::Volume => TextureKind::Texture3D,
+            Self::D1 | Self::D1Array | Self::D2 | Self::Rectangle => TextureKind::Texture2D,
+            Self::D2Array => TextureKind::Array,
+            Self::D3 => TextureKind::Texture3D,
             Self::Cube | Self::CubeArray => TextureKind::CubeMap,
             Self::Buffer => TextureKind::Buffer,
         }
@@ -46,12 +44,12 @@ pub struct SamplerType {
 const SAMPLERS: [(TextureTarget, [u32; 4]); 9] = {
     use glow::*;
     [
-        (TextureTarget::Line, [SAMPLER_1D, INT_SAMPLER_1D, UNSIGNED_INT_SAMPLER_1D, SAMPLER_1D_SHADOW]),
-        (TextureTarget::LineArray, [SAMPLER_1D_ARRAY, INT_SAMPLER_1D_ARRAY, UNSIGNED_INT_SAMPLER_1D_ARRAY, SAMPLER_1D_ARRAY_SHADOW]),
-        (TextureTarget::Picture, [SAMPLER_2D, INT_SAMPLER_2D, UNSIGNED_INT_SAMPLER_2D, SAMPLER_2D_SHADOW]),
+        (TextureTarget::D1, [SAMPLER_1D, INT_SAMPLER_1D, UNSIGNED_INT_SAMPLER_1D, SAMPLER_1D_SHADOW]),
+        (TextureTarget::D1Array, [SAMPLER_1D_ARRAY, INT_SAMPLER_1D_ARRAY, UNSIGNED_INT_SAMPLER_1D_ARRAY, SAMPLER_1D_ARRAY_SHADOW]),
+        (TextureTarget::D2, [SAMPLER_2D, INT_SAMPLER_2D, UNSIGNED_INT_SAMPLER_2D, SAMPLER_2D_SHADOW]),
         (TextureTarget::Rectangle, [SAMPLER_2D_RECT, INT_SAMPLER_2D_RECT, UNSIGNED_INT_SAMPLER_2D_RECT, SAMPLER_2D_RECT_SHADOW]),
-        (TextureTarget::Array, [SAMPLER_2D_ARRAY, INT_SAMPLER_2D_ARRAY, UNSIGNED_INT_SAMPLER_2D_ARRAY, SAMPLER_2D_ARRAY_SHADOW]),
-        (TextureTarget::Volume, [SAMPLER_3D, INT_SAMPLER_3D, UNSIGNED_INT_SAMPLER_3D, 0]),
+        (TextureTarget::D2Array, [SAMPLER_2D_ARRAY, INT_SAMPLER_2D_ARRAY, UNSIGNED_INT_SAMPLER_2D_ARRAY, SAMPLER_2D_ARRAY_SHADOW]),
+        (TextureTarget::D3, [SAMPLER_3D, INT_SAMPLER_3D, UNSIGNED_INT_SAMPLER_3D, 0]),
         (TextureTarget::Cube, [SAMPLER_CUBE, INT_SAMPLER_CUBE, UNSIGNED_INT_SAMPLER_CUBE, SAMPLER_CUBE_SHADOW]),
         (TextureTarget::CubeArray, [SAMPLER_CUBE_MAP_ARRAY, INT_SAMPLER_CUBE_MAP_ARRAY, UNSIGNED_INT_SAMPLER_CUBE_MAP_ARRAY, SAMPLER_CUBE_MAP_ARRAY_SHADOW]),
         (TextureTarget::Buffer, [SAMPLER_BUFFER, INT_SAMPLER_BUFFER, UNSIGNED_INT_SAMPLER_BUFFER, 0]),
@@ -62,7 +60,7 @@ const SAMPLERS: [(TextureTarget, [u32; 4]); 9] = {
 const IMAGE_TARGETS: [TextureTarget; 9] = {
     use TextureTarget::*;
     [
-        Line, Picture, Volume, Rectangle, Cube, Buffer, LineArray, Array, CubeArray,
+        D1, D2, D3, Rectangle, Cube, Buffer, D1Array, D2Array, CubeArray,
     ]
 };
 

@@ -1,20 +1,20 @@
-//! Fixed-function state. State that is known to be set already is not set again.
+//! Fixed-function state. State that is cache to be set already is not set again.
 
 use gl_types::{CullFace, PolygonMode, RasterState, ScalarType, TessLevels};
 use glow::HasContext;
 
 use super::Device;
-use super::known::Known;
+use super::state_cache::StateCache;
 
 impl Device {
     /// Notes that one piece of state is about to have `value`, and says whether that is a change.
     pub(super) fn changes<T: PartialEq>(
         &self,
-        field: impl FnOnce(&mut Known) -> &mut T,
+        field: impl FnOnce(&mut StateCache) -> &mut T,
         value: T,
     ) -> bool {
-        let mut known = self.known.borrow_mut();
-        let slot = field(&mut known);
+        let mut cache = self.state_cache.borrow_mut();
+        let slot = field(&mut cache);
         let is_change = *slot != value;
         *slot = value;
         is_change
@@ -32,7 +32,7 @@ impl Device {
     /// Goes back to plain state and assumes nothing more: for before and after other code's
     /// drawing.
     pub fn forget_state(&self) {
-        self.known.take();
+        self.state_cache.take();
 
         self.set_raster(RasterState::default());
         self.switch(glow::SCISSOR_TEST, false);
@@ -45,7 +45,7 @@ impl Device {
             self.gl.use_program(None);
         }
 
-        self.known.take();
+        self.state_cache.take();
     }
 
     /// Clips by each distance whose bit is set, and by no other: one that is enabled but not
@@ -61,7 +61,7 @@ impl Device {
     }
 
     pub fn set_raster(&self, raster: RasterState) {
-        if !self.changes(|known| &mut known.raster, Some(raster)) {
+        if !self.changes(|cache| &mut cache.raster, Some(raster)) {
             return;
         }
 
@@ -71,7 +71,7 @@ impl Device {
         self.switch(glow::PROGRAM_POINT_SIZE, raster.shader_point_size);
 
         let polygon_mode = match raster.polygon_mode {
-            PolygonMode::Fill => glow::FILL,
+            PolygonMode::FeedbackCount => glow::FILL,
             PolygonMode::Line => glow::LINE,
             PolygonMode::Point => glow::POINT,
         };
@@ -90,7 +90,7 @@ impl Device {
 
     /// Draws over surfaces that are already there: `layer` steps nearer the eye, leaving their
     /// depth as it is.
-    pub fn in_front<T>(&self, layer: f32, draw: impl FnOnce() -> T) -> T {
+    pub fn with_polygon_offset<T>(&self, layer: f32, draw: impl FnOnce() -> T) -> T {
         self.switch(glow::POLYGON_OFFSET_FILL, true);
         self.switch(glow::POLYGON_OFFSET_LINE, true);
         unsafe {
@@ -112,14 +112,14 @@ impl Device {
 
     /// The vertices in a patch, and the levels of a program with no control shader.
     pub fn set_patches(&self, size: u32, levels: TessLevels) {
-        if self.changes(|known| &mut known.patch_size, size) {
+        if self.changes(|cache| &mut cache.patch_size, size) {
             unsafe {
                 self.gl
                     .patch_parameter_i32(glow::PATCH_VERTICES, size as i32)
             }
         }
 
-        if self.changes(|known| &mut known.levels, Some(levels)) {
+        if self.changes(|cache| &mut cache.levels, Some(levels)) {
             let set = self.functions.patch_parameter;
             // SAFETY: the first call reads four floats and the second two.
             unsafe {

@@ -320,7 +320,7 @@ impl StorageBinding {
     }
 
     /// The least that its buffer must hold.
-    pub fn least_bytes(&self) -> usize {
+    pub fn min_bytes(&self) -> usize {
         self.variables
             .iter()
             .map(BufferVariable::end)
@@ -368,7 +368,7 @@ impl StorageBinding {
 impl Device {
     /// Runs the bound compute program. The driver must have those.
     pub fn dispatch(&self, [x, y, z]: [u32; 3]) {
-        if !self.holds_work.get() {
+        if !self.suppresses_draws.get() {
             unsafe { self.gl.dispatch_compute(x, y, z) }
         }
     }
@@ -379,7 +379,7 @@ impl Device {
     }
 
     /// The most work groups along x, y and z. The driver must have compute shaders.
-    pub fn most_work_groups(&self) -> [u32; 3] {
+    pub fn max_work_groups(&self) -> [u32; 3] {
         [0, 1, 2].map(|axis| unsafe {
             self.gl
                 .get_parameter_indexed_i32(glow::MAX_COMPUTE_WORK_GROUP_COUNT, axis)

@@ -56,11 +56,11 @@ impl Texture {
     ) -> Result<Self> {
         let layers: u32 = parts.iter().map(|part| part.layers).sum();
         let target = match kind {
-            TextureKind::Texture3D => TextureTarget::Volume,
+            TextureKind::Texture3D => TextureTarget::D3,
             TextureKind::CubeMap if layers > 6 => TextureTarget::CubeArray,
             TextureKind::CubeMap => TextureTarget::Cube,
-            TextureKind::Array => TextureTarget::Array,
-            TextureKind::Texture2D | TextureKind::Buffer => TextureTarget::Picture,
+            TextureKind::Array => TextureTarget::D2Array,
+            TextureKind::Texture2D | TextureKind::Buffer => TextureTarget::D2,
         };
         Self::with_target(device, target, parts, sampling)
     }
@@ -152,7 +152,7 @@ impl Texture {
     fn is_layered(&self) -> bool {
         matches!(
             self.target,
-            TextureTarget::Array | TextureTarget::Volume | TextureTarget::CubeArray
+            TextureTarget::D2Array | TextureTarget::D3 | TextureTarget::CubeArray
         )
     }
 
@@ -174,7 +174,7 @@ impl Texture {
                     gl.tex_image_3d(
                         target, level, internal, width, height, depth, 0, channels, ty, nothing,
                     );
-                } else if self.target != TextureTarget::Line {
+                } else if self.target != TextureTarget::D1 {
                     gl.tex_image_2d(
                         target, level, internal, width, height, 0, channels, ty, nothing,
                     );
@@ -187,7 +187,7 @@ impl Texture {
     fn fill(&self, parts: &[&Texels], levels: usize) {
         let mut layer = 0;
         for part in parts {
-            assert!(part.is_whole());
+            assert!(part.is_complete());
             for (level, bytes) in part.levels.iter().enumerate().take(levels) {
                 for (offset, picture) in (0..).zip(bytes.chunks_exact(part.layer_bytes(level))) {
                     // SAFETY: the part is whole, so this is all of one layer of that size.
@@ -237,7 +237,7 @@ impl Texture {
                     ty,
                     data,
                 );
-            } else if self.target == TextureTarget::Line {
+            } else if self.target == TextureTarget::D1 {
                 let internal = GlFormat::from(self.format).internal as i32;
                 gl.tex_image_1d(target, level, internal, width, 0, channels, ty, data);
             } else {
@@ -319,10 +319,10 @@ impl Texture {
 
         self.bind_to_change();
         let bytes = &mut texels.levels[0];
-        let bytes_a_target = bytes.len() / self.picture_targets().len();
+        let bytes_per_target = bytes.len() / self.picture_targets().len();
         for (target, part) in self
             .picture_targets()
-            .zip(bytes.chunks_exact_mut(bytes_a_target))
+            .zip(bytes.chunks_exact_mut(bytes_per_target))
         {
             // SAFETY: there is room for all that the target has, and rows have no padding.
             unsafe {
@@ -337,7 +337,7 @@ impl Texture {
         }
 
         match self.target {
-            TextureTarget::Volume => Texels {
+            TextureTarget::D3 => Texels {
                 size: [width, height, self.depth],
                 ..texels
             },
@@ -361,7 +361,7 @@ impl Texture {
     pub fn copy_as(&self, target: TextureTarget) -> Result<Self> {
         let mut texels = self.read();
         match target {
-            TextureTarget::Line => texels.size[1] = 1,
+            TextureTarget::D1 => texels.size[1] = 1,
             TextureTarget::Cube => texels.layers = 6,
             _ => {}
         }
@@ -437,10 +437,7 @@ impl Device {
         let internal = format.map(|format| GlFormat::from(format).internal);
         let is_layered = texture.is_some_and(|texture| {
             texture.is_layered()
-                || matches!(
-                    texture.target,
-                    TextureTarget::Cube | TextureTarget::LineArray
-                )
+                || matches!(texture.target, TextureTarget::Cube | TextureTarget::D1Array)
         });
         let id = texture.map(|texture| texture.id);
 

@@ -107,7 +107,7 @@ impl UniformKind {
 }
 
 /// Where a uniform's value is kept.
-pub(super) enum Place {
+pub(super) enum UniformLocation {
     Location(glow::UniformLocation),
     Block(BlockMember),
 }
@@ -127,7 +127,7 @@ pub struct Uniform {
     pub kind: UniformKind,
     /// Its value straight after linking.
     pub initial: Components,
-    pub(super) place: Place,
+    pub(super) place: UniformLocation,
     pub(super) current: Cell<Components>,
 }
 
@@ -135,7 +135,7 @@ impl Uniform {
     /// Past its last byte, if it is in the program's block of this index.
     pub fn end_in_block(&self, block: usize) -> Option<usize> {
         let (
-            Place::Block(member),
+            UniformLocation::Block(member),
             UniformKind::Numbers {
                 base,
                 columns,

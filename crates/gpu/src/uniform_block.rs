@@ -7,7 +7,7 @@ use diagnostics::Result;
 use gl_types::ScalarType;
 use glow::HasContext;
 
-use super::uniform::{BlockMember, Components, Place, to_float};
+use super::uniform::{BlockMember, Components, UniformLocation, to_float};
 use super::{Buffer, Device, Uniform, UniformKind};
 
 /// One active block, or one element of an array of them. Its binding is its index in the program.
@@ -182,7 +182,7 @@ pub(super) fn members(
                 is_array: active.size > 1 || active.name.ends_with("[0]"),
                 kind: UniformKind::of(active.utype),
                 initial: Components::default(),
-                place: Place::Block(BlockMember {
+                place: UniformLocation::Block(BlockMember {
                     block: block_index,
                     offset,
                     matrix_stride,

@@ -108,7 +108,7 @@ fn elements(array: Option<Repeat>) -> Vec<(String, usize)> {
         count: 1,
         stride: 0,
     });
-    (0..count.min(limits::TABLE_COLUMNS.most as usize + 1))
+    (0..count.min(limits::TABLE_COLUMNS.max as usize + 1))
         .map(|index| (format!("[{index}]"), index * stride))
         .collect()
 }
@@ -133,10 +133,10 @@ fn block_columns(block: &StorageBinding) -> Result<(Vec<Column>, Option<Repeat>)
     for variable in &block.variables {
         let name = name_of(variable);
         let is_in_rows = row_array.is_some() && array_of(variable) == row_array;
-        let stride = variable
-            .outer
-            .filter(|_| is_in_rows)
-            .map_or(0, |array| array.stride);
+        let stride = match variable.outer {
+            Some(array) if is_in_rows => array.stride,
+            _ => 0,
+        };
         let outer = if is_in_rows {
             vec![(String::new(), 0)]
         } else {
@@ -145,10 +145,10 @@ fn block_columns(block: &StorageBinding) -> Result<(Vec<Column>, Option<Repeat>)
 
         for (outer_index, outer_offset) in outer {
             for (inner_index, inner_offset) in elements(variable.inner) {
-                let stem = name
-                    .strip_suffix("[0]")
-                    .filter(|_| variable.inner.is_some());
-                let stem = stem.map_or(name.clone(), |stem| format!("{stem}{inner_index}"));
+                let stem = match name.strip_suffix("[0]") {
+                    Some(stem) if variable.inner.is_some() => format!("{stem}{inner_index}"),
+                    _ => name.clone(),
+                };
                 let element_name = stem.replacen("[0]", &outer_index, variable.outer.iter().len());
 
                 for (name, column, row) in

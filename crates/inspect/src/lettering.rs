@@ -1,7 +1,7 @@
 //! Text on pictures. It is drawn with no OpenGL, from a bitmap font, so that it is the same on
 //! every driver and in every build.
 //!
-//! Text becomes a `Sticker`, to be pasted on a picture. A plate is a dark backing for text, and a
+//! Text becomes a `Label`, to be pasted on a picture. A plate is a dark backing for text, and a
 //! point is a pixel at the smallest scale.
 
 use glam::{IVec2, Vec2, vec2};
@@ -29,13 +29,13 @@ impl Anchor {
 }
 
 /// A small picture that goes over a larger one. Its colours are not multiplied by its alpha.
-pub struct Sticker {
+pub struct Label {
     /// Where its top left goes, in pixels from the larger one's.
     pub corner: IVec2,
     pub image: RgbaImage,
 }
 
-impl Sticker {
+impl Label {
     /// A dark rectangle that the picture shows through.
     pub fn plate(size: Vec2) -> Self {
         Self {
@@ -108,20 +108,20 @@ impl Lettering {
     }
 
     /// White text on a dark plate.
-    pub fn plate(self, text: &str) -> Sticker {
+    pub fn plate(self, text: &str) -> Label {
         self.plate_in(WHITE, text)
     }
 
-    pub fn plate_in(self, color: [u8; 3], text: &str) -> Sticker {
+    pub fn plate_in(self, color: [u8; 3], text: &str) -> Label {
         let text = self.text(text, color);
         let padding = PADDING * self.scale as f32;
-        let mut plate = Sticker::plate(text.size() + 2.0 * padding);
+        let mut plate = Label::plate(text.size() + 2.0 * padding);
         plate.add(&text.placed(Anchor::TOP_LEFT, padding));
         plate
     }
 
     /// Text with nothing behind it.
-    pub fn text(self, text: &str, color: [u8; 3]) -> Sticker {
+    pub fn text(self, text: &str, color: [u8; 3]) -> Label {
         let image = match self.scale {
             1 => rasterize(text, color, RasterHeight::Size16),
             2 => rasterize(text, color, RasterHeight::Size32),
@@ -132,7 +132,7 @@ impl Lettering {
                 imageops::resize(&double, width, height, imageops::FilterType::CatmullRom)
             }
         };
-        Sticker {
+        Label {
             corner: IVec2::ZERO,
             image,
         }
@@ -142,13 +142,13 @@ impl Lettering {
 /// A character that the font lacks is drawn as `?`.
 fn rasterize(text: &str, [red, green, blue]: [u8; 3], size: RasterHeight) -> RgbaImage {
     /// No picture has room for more.
-    const MOST_LINES: usize = 256;
-    const MOST_COLUMNS: usize = 512;
+    const MAX_LINES: usize = 256;
+    const MAX_COLUMNS: usize = 512;
 
     let lines: Vec<Vec<char>> = text
         .lines()
-        .take(MOST_LINES)
-        .map(|line| line.chars().take(MOST_COLUMNS).collect())
+        .take(MAX_LINES)
+        .map(|line| line.chars().take(MAX_COLUMNS).collect())
         .collect();
     let columns = lines.iter().map(Vec::len).max().unwrap_or(0);
     let cell_width = get_raster_width(FontWeight::Regular, size);
@@ -203,7 +203,7 @@ mod tests {
     fn a_sticker_may_hang_over_any_edge() {
         let mut picture = RgbImage::from_pixel(4, 4, Rgb(WHITE));
 
-        let plate = Sticker::plate(vec2(10.0, 10.0));
+        let plate = Label::plate(vec2(10.0, 10.0));
         plate
             .placed(Anchor::CENTER, vec2(2.0, 2.0))
             .paste_on(&mut picture);

@@ -8,13 +8,13 @@ use super::analysis::survey::{Areas, Survey};
 use super::probe::DrawProbe;
 
 #[derive(Clone, Copy, Serialize)]
-pub struct Spread {
+pub struct Distribution {
     pub min: f32,
     pub median: f32,
     pub max: f32,
 }
 
-impl Spread {
+impl Distribution {
     fn of(mut values: Vec<f32>) -> Option<Self> {
         values.sort_unstable_by(f32::total_cmp);
         let min = *values.first()?;
@@ -32,8 +32,8 @@ impl Spread {
 /// The levels that the domain uses, over the patches that were kept.
 #[derive(Serialize)]
 pub struct LevelStats {
-    pub asked: Spread,
-    pub effective: Spread,
+    pub asked: Distribution,
+    pub effective: Distribution,
 }
 
 /// Of the triangles in view.
@@ -41,7 +41,7 @@ pub struct LevelStats {
 pub struct TriangleStats {
     /// In pixels.
     #[serde(flatten)]
-    pub area: Spread,
+    pub area: Distribution,
     pub in_view: u64,
     pub share_below_one: f64,
 }
@@ -49,7 +49,7 @@ pub struct TriangleStats {
 impl TriangleStats {
     fn of(areas: &Areas) -> Option<Self> {
         (areas.count > 0).then(|| Self {
-            area: Spread {
+            area: Distribution {
                 min: areas.least,
                 median: areas.median(),
                 max: areas.greatest,
@@ -82,7 +82,7 @@ impl DrawStats {
             return Ok(stats);
         };
 
-        let highest = draw.call.device().limits.highest_level;
+        let highest = draw.call.device().limits.max_tess_level;
         let mut asked = Vec::new();
         let mut effective = Vec::new();
         for patch in levels::of_draw(draw)?.iter() {
@@ -98,7 +98,9 @@ impl DrawStats {
             }
         }
 
-        if let (Some(asked), Some(effective)) = (Spread::of(asked), Spread::of(effective)) {
+        if let (Some(asked), Some(effective)) =
+            (Distribution::of(asked), Distribution::of(effective))
+        {
             stats.levels = Some(LevelStats { asked, effective });
         }
         Ok(stats)

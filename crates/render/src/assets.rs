@@ -165,7 +165,9 @@ impl Assets {
         let sources = &loaded.scene.vertex_sources[draw.sources];
         let mut descriptor = MeshDescriptor::new(&draw.geometry, assembly, files)?;
         descriptor.set_corner_order(&sources.corner_order);
-        if let Some(indices) = sources.indices.as_ref().filter(|_| !loaded.is_live(draw)) {
+        if !loaded.is_live(draw)
+            && let Some(indices) = &sources.indices
+        {
             descriptor.set_indices(&loaded.buffers[indices.buffer], indices.element);
         }
 

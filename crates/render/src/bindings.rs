@@ -12,7 +12,7 @@ use glsl::syntax::Keyword;
 use glsl::{Storage, Translation, Usage, user_names};
 use gpu::{Program, SamplerType, Uniform, UniformKind};
 use rustc_hash::{FxHashMap, FxHashSet};
-use scene::{Binding, Bound, Control, ProgramId, Scene, Setting, SettingId, Supplied, Values};
+use scene::{Binding, Bound, Control, HostValue, ProgramId, Scene, Setting, SettingId, Values};
 
 use super::input_slots::InputSlot;
 use super::names;
@@ -21,13 +21,13 @@ use super::subroutines::SubroutineBindings;
 
 /// Where a uniform's value comes from.
 #[derive(Clone, Copy)]
-pub(super) enum Origin {
+pub(super) enum UniformSource {
     /// A setting, and the first of its numbers to take.
     Setting {
         setting: SettingId,
         first: usize,
     },
-    Host(Supplied),
+    Host(HostValue),
     /// What the shader itself gives it.
     Initial,
     /// For a sampler, this unit of the scene's.
@@ -48,7 +48,7 @@ pub(super) struct Sampler {
     /// `None` for a type that no scene command can fill.
     pub kind: Option<SamplerType>,
     /// The scene's unit.
-    pub unit: Origin,
+    pub unit: UniformSource,
     /// For an image, the format that it is declared with.
     pub format: Option<TexelFormat>,
 }
@@ -58,9 +58,9 @@ pub(super) struct Sampler {
 pub struct ProgramBindings {
     pub program: Rc<Program>,
     /// The uniforms that are the same for all of a frame's draws.
-    pub(super) steady: Vec<(usize, Origin)>,
+    pub(super) steady: Vec<(usize, UniformSource)>,
     /// Those that the host works out for each draw.
-    pub(super) supplied: Vec<(usize, Supplied)>,
+    pub(super) supplied: Vec<(usize, HostValue)>,
     pub(super) samplers: Vec<Sampler>,
     pub(super) subroutines: SubroutineBindings,
     /// For each uniform block, the binding whose buffer it reads if the scene binds one there.
@@ -316,7 +316,7 @@ impl Binder<'_> {
     }
 
     /// `element` is which of the binding's values the uniform takes.
-    fn bound(&mut self, binding: &Binding, uniform: &Uniform, element: usize) -> Origin {
+    fn bound(&mut self, binding: &Binding, uniform: &Uniform, element: usize) -> UniformSource {
         let name = &binding.name;
         match binding.to {
             Bound::Setting(setting) => {
@@ -333,13 +333,13 @@ impl Binder<'_> {
                         },
                     );
                 }
-                Origin::Setting {
+                UniformSource::Setting {
                     setting,
                     first: (element * uniform.components()).min(given),
                 }
             }
             Bound::Host(supplied) if names::fits(supplied.host, uniform.kind) => {
-                Origin::Host(supplied)
+                UniformSource::Host(supplied)
             }
             _ => {
                 self.report_type(
@@ -349,14 +349,14 @@ impl Binder<'_> {
                         name: name.to_string(),
                     },
                 );
-                Origin::Initial
+                UniformSource::Initial
             }
         }
     }
 
     /// What the scene's `Program` line gives a uniform: to this element, or else to the whole
     /// array.
-    fn origin_in_scene(&mut self, uniform: &Uniform, name: &str) -> Option<Origin> {
+    fn origin_in_scene(&mut self, uniform: &Uniform, name: &str) -> Option<UniformSource> {
         if let Some(binding) = self
             .bindings
             .get(format!("{name}[{}]", uniform.element).as_str())
@@ -369,7 +369,7 @@ impl Binder<'_> {
 
     /// `None` for a uniform that needs no value, or is tesslab's own and is set by whoever added
     /// it.
-    fn origin(&mut self, uniform: &Uniform) -> Option<Origin> {
+    fn origin(&mut self, uniform: &Uniform) -> Option<UniformSource> {
         let spellings = spellings(self.translation, uniform);
         if let Some(origin) = spellings
             .iter()
@@ -391,22 +391,22 @@ impl Binder<'_> {
         let shaders = self.translation.shaders.iter();
         let mut layout_bindings = shaders.flat_map(|shader| &shader.bindings);
         if let Some((_, unit)) = layout_bindings.find(|(sampler, _)| sampler == name) {
-            return Some(Origin::Unit(unit + uniform.element as u32));
+            return Some(UniformSource::Unit(unit + uniform.element as u32));
         }
 
         let declared = declaration(self.translation, Storage::Uniform, name);
         if declared.as_ref().is_some_and(|declared| declared.has_value) {
-            return Some(Origin::Initial);
+            return Some(UniformSource::Initial);
         }
         if let (UniformKind::Sampler(_), Some(unit)) = (uniform.kind, names::noise_unit(name)) {
-            return Some(Origin::Unit(unit));
+            return Some(UniformSource::Unit(unit));
         }
         let own_name = match name.split_once('.') {
             Some((_, member)) if uniform.block.is_some() && spellings.len() > 1 => member,
             _ => name,
         };
         if let Some(supplied) = names::usual_uniform(own_name, uniform.kind) {
-            return Some(Origin::Host(supplied));
+            return Some(UniformSource::Host(supplied));
         }
 
         let declared = declared?;
@@ -420,7 +420,7 @@ impl Binder<'_> {
             self.report
                 .push(never_set(name, uniform.kind).at(&declared.span));
         }
-        Some(Origin::Initial)
+        Some(UniformSource::Initial)
     }
 }
 
@@ -493,7 +493,7 @@ impl ProgramBindings {
                         .filter(|kind| kind.is_image)
                         .and_then(|_| image_format(&pipeline.translation, uniform)),
                 }),
-                (Origin::Host(supplied), _) => bindings.supplied.push((index, supplied)),
+                (UniformSource::Host(supplied), _) => bindings.supplied.push((index, supplied)),
                 _ => bindings.steady.push((index, origin)),
             }
         }
@@ -502,14 +502,14 @@ impl ProgramBindings {
     }
 
     /// The uniforms that are given a value of tesslab's, by the names that the user knows.
-    pub fn supplied_names(&self) -> impl Iterator<Item = (String, Supplied)> {
+    pub fn supplied_names(&self) -> impl Iterator<Item = (String, HostValue)> {
         self.supplied.iter().map(|&(uniform, supplied)| {
             (user_names(&self.program.uniforms[uniform].name), supplied)
         })
     }
 
     /// The uniforms that a setting could go to, each with its origin.
-    pub(super) fn settable(&self) -> impl Iterator<Item = (usize, Origin)> {
+    pub(super) fn settable(&self) -> impl Iterator<Item = (usize, UniformSource)> {
         let samplers = self
             .samplers
             .iter()
@@ -522,7 +522,7 @@ impl ProgramBindings {
         self.steady.iter().filter_map(|&(uniform, origin)| {
             match (origin, self.program.uniforms[uniform].kind) {
                 (
-                    Origin::Setting { setting, first },
+                    UniformSource::Setting { setting, first },
                     UniformKind::Numbers {
                         columns: 1, rows, ..
                     },
@@ -538,20 +538,20 @@ impl ProgramBindings {
     /// The scene's unit that a sampler reads.
     pub(super) fn unit(&self, sampler: &Sampler, values: &Values) -> u32 {
         match sampler.unit {
-            Origin::Setting { setting, first } => values.settings[setting]
+            UniformSource::Setting { setting, first } => values.settings[setting]
                 .get(first)
                 .map_or(0, |&unit| unit as u32),
-            Origin::Unit(unit) => unit,
-            Origin::Host(_) | Origin::Initial => {
+            UniformSource::Unit(unit) => unit,
+            UniformSource::Host(_) | UniformSource::Initial => {
                 self.program.uniforms[sampler.uniform].initial[0] as u32
             }
         }
     }
 
-    pub(super) fn set_steady(&self, values: &Values) {
+    pub(super) fn set_frame_uniforms(&self, values: &Values) {
         for &(uniform, origin) in &self.steady {
             let numbers = match origin {
-                Origin::Setting { setting, first } => &values.settings[setting][first..],
+                UniformSource::Setting { setting, first } => &values.settings[setting][first..],
                 _ => &self.program.uniforms[uniform].initial[..],
             };
             self.program.set(uniform, numbers);
@@ -559,7 +559,7 @@ impl ProgramBindings {
     }
 
     /// A uniform of fewer than four rows or columns gets the matrix's top left corner.
-    pub(super) fn set_matrix(&self, uniform: usize, supplied: Supplied, mut matrix: DMat4) {
+    pub(super) fn set_matrix(&self, uniform: usize, supplied: HostValue, mut matrix: DMat4) {
         if supplied.inverse {
             matrix = matrix.inverse();
         }

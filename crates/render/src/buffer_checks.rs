@@ -14,7 +14,7 @@ pub fn check_bindings(call: ProgramCall<'_>, report: &mut Report) -> Result<()> 
 
     for storage in &program.storage {
         if let Some(bound) = call.state.bound(storage.kind, storage.binding) {
-            check_size(call, bound, &storage.name, storage.least_bytes())?;
+            check_size(call, bound, &storage.name, storage.min_bytes())?;
             continue;
         }
 
@@ -99,7 +99,7 @@ pub fn check_work_groups(call: ProgramCall<'_>, groups: [u32; 3]) -> Result<()> 
         "work groups along y on this driver",
         "work groups along z on this driver",
     ];
-    let most = call.device().most_work_groups();
+    let most = call.device().max_work_groups();
     for axis in 0..3 {
         Limit::of_driver(most[axis].into(), units[axis])
             .check(groups[axis].into())

@@ -115,7 +115,7 @@ impl<'a> DrawCall<'a> {
         let counts = Counts::read(*self)
             .at(&self.draw.span)
             .unwrap_or_else(|fault| {
-                timeline.note_fault(fault);
+                timeline.record_error(fault);
                 Counts::default()
             });
         timeline.counts.borrow_mut().insert(self.id, counts);
@@ -258,7 +258,7 @@ impl<'a> DrawCall<'a> {
 
         self.prepare(frame, &self.matrices(frame));
         let made = self.feed_back(feedback).at(&self.draw.span);
-        made.map_err(|fault| self.resources.timeline.note_fault(fault))
+        made.map_err(|fault| self.resources.timeline.record_error(fault))
             .ok()
     }
 
@@ -296,10 +296,10 @@ impl<'a> DrawCall<'a> {
 
     /// Sends part of a prepared draw as `topology`, in as many calls as the driver needs.
     pub fn submit(&self, topology: Topology, range: &DrawRange) {
-        let patch_size = self
-            .mesh
-            .patch_size
-            .filter(|_| topology == Topology::Patches);
+        let patch_size = match topology {
+            Topology::Patches => self.mesh.patch_size,
+            _ => None,
+        };
         let primitive_size = patch_size
             .or(topology.primitive().map(Primitive::vertices))
             .unwrap_or(1);
@@ -317,7 +317,7 @@ impl<'a> DrawCall<'a> {
         // stays OpenGL's.
         let needs_several_calls = end_of_call(range.vertices.start) < range.vertices.end;
         let can_start_together = self.vertices.array.can_start_at(range.instances.start);
-        let instances_a_call = if needs_several_calls || !can_start_together {
+        let instances_per_call = if needs_several_calls || !can_start_together {
             1
         } else {
             range.instances.len().max(1)
@@ -329,7 +329,7 @@ impl<'a> DrawCall<'a> {
             ..
         } = self.counts();
         self.bindings.program.upload_blocks();
-        for instance in range.instances.clone().step_by(instances_a_call) {
+        for instance in range.instances.clone().step_by(instances_per_call) {
             self.bindings.set_first_instance(instance);
 
             let mut first = range.vertices.start;
@@ -339,7 +339,7 @@ impl<'a> DrawCall<'a> {
                 self.vertices.array.draw(
                     topology,
                     offset + first..offset + end,
-                    instance..instance + instances_a_call as u32,
+                    instance..instance + instances_per_call as u32,
                     base,
                 );
                 first = end;

@@ -9,7 +9,7 @@ use gpu::SamplerType;
 use rustc_hash::FxHashSet;
 use scene::{Setting, Values};
 
-use super::bindings::{Origin, Sampler, declaration};
+use super::bindings::{Sampler, UniformSource, declaration};
 use super::inputs::ConstantInput;
 use super::resources::Resources;
 use super::textures::texture_on_unit;
@@ -79,7 +79,7 @@ fn check_descriptor_sets(call: ProgramCall<'_>, values: &Values, report: &mut Re
     let by_layout = bindings
         .samplers
         .iter()
-        .filter(|sampler| !matches!(sampler.unit, Origin::Setting { .. }));
+        .filter(|sampler| !matches!(sampler.unit, UniformSource::Setting { .. }));
 
     for (index, sampler) in by_layout.clone().enumerate() {
         let unit = bindings.unit(sampler, values);
@@ -212,7 +212,7 @@ pub fn check_magnitudes(resources: &Resources, values: &Values, report: &mut Rep
     let mut reported = FxHashSet::default();
     for bindings in resources.bindings.values() {
         for &(uniform, origin) in &bindings.steady {
-            let Origin::Setting { setting, .. } = origin else {
+            let UniformSource::Setting { setting, .. } = origin else {
                 continue;
             };
             if bindings.program.uniforms[uniform].kind.base() == Some(ScalarType::Double) {

@@ -7,7 +7,7 @@ use gpu::{Query, QueryTarget};
 use scene::{Feedback, FeedbackId};
 
 use super::DrawCall;
-use super::timeline::Fill;
+use super::timeline::FeedbackCount;
 
 impl DrawCall<'_> {
     /// Sends a prepared draw, and appends its vertices to the buffer. Gives the primitives that it
@@ -34,13 +34,13 @@ impl DrawCall<'_> {
                 ),
             });
 
-        let fill = Fill {
+        let fill = FeedbackCount {
             vertices: earlier.vertices + room.min(made as usize) as u32 * primitive.vertices(),
             bytes_needed: earlier.bytes_needed + made as usize * primitive_bytes,
         };
         timeline.set_fill(feedback.buffer, fill);
         if fill.bytes_needed > capacity {
-            timeline.note_fault(self.overflow(feedback, capacity, fill.bytes_needed));
+            timeline.record_error(self.overflow(feedback, capacity, fill.bytes_needed));
         }
         Ok(made)
     }

@@ -12,7 +12,7 @@ use scene::{BufferAttribute, DrawId, VertexSources};
 use super::VertexBindings;
 use super::cache::GpuMesh;
 use super::input_slots::InputSlot;
-use super::inputs::{ConstantInput, Supply};
+use super::inputs::{AttributeRange, ConstantInput};
 use super::resources::Resources;
 
 impl VertexBindings {
@@ -120,7 +120,7 @@ impl Builder<'_> {
         check_types(slot, attribute)?;
         let loaded = &self.resources.loaded;
 
-        self.bindings.supplies.push(Supply {
+        self.bindings.supplies.push(AttributeRange {
             input: slot.indexed_name.clone(),
             holder: format!(
                 "the buffer `{}`",
@@ -141,14 +141,19 @@ impl Builder<'_> {
     fn attach_instances(&mut self, slot: &InputSlot, table: &GpuMesh, column: usize) -> Result<()> {
         self.bindings
             .supplies
-            .extend(self.sources.instance_data.as_ref().map(|file| Supply {
-                input: slot.indexed_name.clone(),
-                holder: format!("`{}`", file.name),
-                buffer: None,
-                values: table.mesh.vertex_count,
-                divisor: 1,
-                span: file.span.clone(),
-            }));
+            .extend(
+                self.sources
+                    .instance_data
+                    .as_ref()
+                    .map(|file| AttributeRange {
+                        input: slot.indexed_name.clone(),
+                        holder: format!("`{}`", file.name),
+                        buffer: None,
+                        values: table.mesh.vertex_count,
+                        divisor: 1,
+                        span: file.span.clone(),
+                    }),
+            );
         self.attach_column(
             slot,
             &table.mesh.columns[column],
@@ -212,11 +217,11 @@ fn named_column(uploaded: &GpuMesh, slot: &InputSlot) -> Option<usize> {
 }
 
 fn mesh_column(uploaded: &GpuMesh, slot: &InputSlot) -> Option<usize> {
-    named_column(uploaded, slot)
-        .or_else(|| column_of(uploaded, &slot.attribute))
-        .or_else(|| {
-            column_of(uploaded, &Attribute::Position).filter(|_| slot.is_position_by_default)
-        })
+    let own = named_column(uploaded, slot).or_else(|| column_of(uploaded, &slot.attribute));
+    if own.is_none() && slot.is_position_by_default {
+        return column_of(uploaded, &Attribute::Position);
+    }
+    own
 }
 
 /// One slot's part of an attribute that feeds a whole matrix or array, whose slots lie one after

@@ -16,7 +16,7 @@ pub(super) struct ConstantInput {
 }
 
 /// How much can be drawn before an input reads past its buffer or its table.
-pub(super) struct Supply {
+pub(super) struct AttributeRange {
     pub input: String,
     /// The buffer or the table, in words.
     pub holder: String,
@@ -30,7 +30,7 @@ pub(super) struct Supply {
 pub struct VertexBindings {
     pub array: VertexArray,
     pub(super) constants: Vec<ConstantInput>,
-    pub(super) supplies: Vec<Supply>,
+    pub(super) supplies: Vec<AttributeRange>,
 }
 
 impl VertexBindings {
@@ -43,7 +43,7 @@ impl VertexBindings {
     /// Fails if so many vertices and instances would read past the end of anything. A GPU may crash
     /// on that.
     pub fn check_reach(&self, vertices: usize, instances: u32, base_instance: u32) -> Result<()> {
-        for Supply {
+        for AttributeRange {
             input,
             holder,
             values,

@@ -32,7 +32,7 @@ impl LoadedScene {
         match draw.geometry {
             Geometry::Indirect(..) => Some(indices),
             Geometry::Attributeless(topology, _) if !topology.is_legacy() => {
-                Some(indices).filter(|_| self.scene.may_write(indices.buffer))
+                self.scene.may_write(indices.buffer).then_some(indices)
             }
             _ => None,
         }

@@ -2,7 +2,7 @@
 
 use geometry::Attribute;
 use gpu::UniformKind;
-use scene::{Host, Supplied};
+use scene::{Host, HostValue};
 
 /// Whether a uniform of this kind can hold what the host supplies.
 pub fn fits(host: Host, kind: UniformKind) -> bool {
@@ -20,7 +20,7 @@ pub fn fits(host: Host, kind: UniformKind) -> bool {
 }
 
 /// What a uniform's name says that it is, if its type can hold that.
-pub fn usual_uniform(name: &str, kind: UniformKind) -> Option<Supplied> {
+pub fn usual_uniform(name: &str, kind: UniformKind) -> Option<HostValue> {
     let supplied = if matches!(name, "gl_Color" | "gl_CurrentColor") {
         Host::Color.into()
     } else if name.eq_ignore_ascii_case("timer") {
@@ -68,7 +68,7 @@ fn remove_word(name: &mut String, word: &str) -> bool {
     true
 }
 
-fn matrix(mut name: String) -> Option<Supplied> {
+fn matrix(mut name: String) -> Option<HostValue> {
     let transpose = remove_word(&mut name, "transpose");
     let inverse = remove_word(&mut name, "inverse");
     let says_matrix = remove_word(&mut name, "matrix") || remove_word(&mut name, "mat");
@@ -90,7 +90,7 @@ fn matrix(mut name: String) -> Option<Supplied> {
         "texture" if says_matrix => Host::TextureMatrix,
         _ => return None,
     };
-    Some(Supplied {
+    Some(HostValue {
         host,
         inverse,
         transpose,

@@ -28,7 +28,7 @@ pub struct Pipeline {
 }
 
 /// The driver's reasons for refusing a program. There is at least one.
-type Refusal = Vec<Diagnostic>;
+type BuildErrors = Vec<Diagnostic>;
 
 /// A program that the driver took, and what that needed.
 struct Accepted {
@@ -45,7 +45,7 @@ struct Builder<'a> {
 }
 
 impl Builder<'_> {
-    fn attempt(&mut self, fallbacks: Fallbacks) -> Result<Rc<Program>, Refusal> {
+    fn attempt(&mut self, fallbacks: Fallbacks) -> Result<Rc<Program>, BuildErrors> {
         let translation = self.translation;
         let additions = Additions {
             fallbacks,
@@ -80,13 +80,13 @@ impl Builder<'_> {
 
     /// Tries the program as written, and then with each fallback that could help. What a fallback
     /// cures is a note.
-    fn build(&mut self, report: &mut Report) -> Result<Accepted, Refusal> {
+    fn build(&mut self, report: &mut Report) -> Result<Accepted, BuildErrors> {
         let mut fallbacks = Fallbacks::default();
         let mut refusal = match self.attempt(fallbacks) {
             Ok(program) => return Ok(Accepted { program, fallbacks }),
             Err(refusal) => refusal,
         };
-        let is_of_compiler = |refusal: &Refusal| refusal[0].code() == Code::GlslCompile;
+        let is_of_compiler = |refusal: &BuildErrors| refusal[0].code() == Code::GlslCompile;
 
         // NVIDIA's compiler allows GLSL 4.20's syntax in every version.
         if is_of_compiler(&refusal) && self.translation.accepts_420_syntax {
@@ -118,7 +118,7 @@ impl Builder<'_> {
 }
 
 /// Reports the errors that a fallback avoided, as notes.
-fn note_avoided(refusal: Refusal, fallback: Fallback, report: &mut Report) {
+fn note_avoided(refusal: BuildErrors, fallback: Fallback, report: &mut Report) {
     for error in refusal {
         report.push(error.in_context(Context::AvoidedBy(fallback)));
     }

@@ -60,7 +60,7 @@ impl<'a> ProgramCall<'a> {
     pub fn prepare(&self, frame: FrameInputs<'_>, matrices: &Matrices) {
         crate::watchdog::note_work(self.span);
         self.bindings.program.bind();
-        self.bindings.set_steady(frame.values);
+        self.bindings.set_frame_uniforms(frame.values);
         self.bindings
             .subroutines
             .set(self.device(), &self.bindings.program, frame.values);
@@ -74,7 +74,7 @@ impl<'a> ProgramCall<'a> {
         if self.pipeline.stores {
             self.device().memory_barrier();
             self.resources.textures.refresh_images();
-            self.resources.timeline.lose_place();
+            self.resources.timeline.invalidate_position();
         }
     }
 
@@ -142,7 +142,9 @@ impl<'a> ProgramCall<'a> {
                 .set(sampler.uniform, &[driver_unit.into()]);
             self.device()
                 .bind_texture(driver_unit, kind.target, texture.as_deref());
-            if let Some(texture) = texture.filter(|_| kind.is_shadow) {
+            if kind.is_shadow
+                && let Some(texture) = texture
+            {
                 self.device().compare_depths(driver_unit, &texture);
             }
         }

@@ -6,7 +6,7 @@ use diagnostics::finding::UnusedData;
 use diagnostics::{Diagnostic, Locate, Report, Result};
 use files::{Files, gallery};
 use gl_types::Stage;
-use glsl::{Prelude, Surroundings, sorting};
+use glsl::{Prelude, SourceOptions, stage_detection};
 use scene::{FileName, Program};
 
 /// The file of each stage of a program, indexed by `Stage`.
@@ -15,7 +15,7 @@ pub type ShaderPaths = [Option<PathBuf>; Stage::COUNT];
 #[derive(Default)]
 pub struct ProgramFiles {
     pub paths: ShaderPaths,
-    pub surroundings: Surroundings,
+    pub source_options: SourceOptions,
 }
 
 impl ProgramFiles {
@@ -27,13 +27,13 @@ impl ProgramFiles {
             && let Some(path) = report.recover(read(name, files))
         {
             found
-                .surroundings
+                .source_options
                 .preludes
                 .push(Prelude { stage: None, path });
         }
         for name in &program.include_folders {
             found
-                .surroundings
+                .source_options
                 .include_folders
                 .extend(report.recover(folder(name, files)));
         }
@@ -49,8 +49,8 @@ impl ProgramFiles {
         if let Some(path) = &found.paths[Stage::Compute as usize]
             && let Ok(source) = files.text(path)
         {
-            found.surroundings.selections[Stage::Compute as usize] =
-                sorting::selection_of(&source, Stage::Compute, files);
+            found.source_options.selections[Stage::Compute as usize] =
+                stage_detection::selection_of(&source, Stage::Compute, files);
         }
         found
     }
@@ -71,7 +71,8 @@ impl ProgramFiles {
             let path = read(name, files)?;
             sources.push(files.text(&path)?);
         }
-        let sorted = sorting::sort_into_stages(&sources, files).at(&first.span.whole_line())?;
+        let sorted =
+            stage_detection::detect_stages(&sources, files).at(&first.span.whole_line())?;
 
         for found in sorted.stages {
             if found.stage == Stage::Compute {
@@ -81,12 +82,12 @@ impl ProgramFiles {
                 ));
             } else if !program.listed.overridden.contains(&found.stage) {
                 program.stages[found.stage as usize] = Some(names[found.file].clone());
-                self.surroundings.selections[found.stage as usize] = found.selection;
+                self.source_options.selections[found.stage as usize] = found.selection;
             }
         }
         for library in sorted.libraries {
             let path = sources[library.file].path.clone();
-            self.surroundings.preludes.push(Prelude {
+            self.source_options.preludes.push(Prelude {
                 stage: library.stage,
                 path,
             });

@@ -11,9 +11,9 @@ use la_arena::ArenaMap;
 use rustc_hash::FxHashSet;
 use scene::{Define, DispatchId, DrawId, DrawState, Host, Scene, SettingId, Step, Values};
 
-use super::bindings::Origin;
+use super::bindings::UniformSource;
 use super::resources::Resources;
-use super::timeline::Fill;
+use super::timeline::FeedbackCount;
 use super::{
     DispatchCall, DrawCall, DrawRange, FrameInputs, HomeCamera, LoadedScene, Matrices, Pipeline,
     ProgramCall, Work,
@@ -108,7 +108,7 @@ impl Renderer {
             call.bindings
                 .settable()
                 .filter_map(|(uniform, origin)| match origin {
-                    Origin::Setting { setting, .. } => {
+                    UniformSource::Setting { setting, .. } => {
                         Some((setting, uniforms[uniform].kind.base()))
                     }
                     _ => None,
@@ -196,7 +196,9 @@ impl Renderer {
                 Step::Dispatch(dispatch) => do_work(Work::Dispatch(self.dispatch(dispatch))),
                 Step::BeginFeedback(feedback) => {
                     let buffer = self.scene().feedbacks[feedback].buffer;
-                    self.resources.timeline.set_fill(buffer, Fill::default());
+                    self.resources
+                        .timeline
+                        .set_fill(buffer, FeedbackCount::default());
                 }
                 Step::DrawInto(Some(target)) if skipped.contains(&index) => {
                     current = &self.resources.textures.targets[target];

@@ -5,7 +5,7 @@ use diagnostics::{Report, Result};
 use gpu::Framebuffer;
 use scene::{BufferId, DispatchId, DrawId, Step, Values};
 
-use super::timeline::{Place, Snapshot};
+use super::timeline::{FramePosition, Snapshot};
 use super::{DrawCall, FrameInputs, Renderer, Work};
 
 impl Renderer {
@@ -28,7 +28,7 @@ impl Renderer {
                 .as_ref()
                 .unwrap_or(&timeline.first)
                 .restore(&self.resources);
-            timeline.lose_place();
+            timeline.invalidate_position();
         }
     }
 
@@ -40,7 +40,7 @@ impl Renderer {
             return Report::default();
         }
 
-        timeline.take_faults();
+        timeline.take_errors();
         timeline.before.take();
         timeline.frames_past.set(0);
         self.rewind();
@@ -65,7 +65,7 @@ impl Renderer {
         }
 
         self.seek(inputs, usize::MAX);
-        timeline.take_faults()
+        timeline.take_errors()
     }
 
     /// Makes the frame on show, with these inputs, the one before the next.
@@ -79,7 +79,7 @@ impl Renderer {
             timeline
                 .frames_past
                 .update(|frames| frames.saturating_add(1));
-            timeline.lose_place();
+            timeline.invalidate_position();
         }
     }
 
@@ -138,9 +138,9 @@ impl Renderer {
         }
     }
 
-    pub(super) fn place_before(&self, step: usize, inputs: FrameInputs<'_>) -> Place {
+    pub(super) fn place_before(&self, step: usize, inputs: FrameInputs<'_>) -> FramePosition {
         let earlier = self.scene().steps.iter().take(step);
-        Place {
+        FramePosition {
             changes: earlier.filter(|&&step| self.changes_state(step)).count(),
             values: inputs.values.clone(),
             size: inputs.size,
@@ -170,7 +170,7 @@ impl Renderer {
         self.device().keeping_framebuffer(|| {
             let frame = match Framebuffer::frame(self.device(), size, 0) {
                 Ok(frame) => frame,
-                Err(fault) => return self.resources.timeline.note_fault(fault),
+                Err(fault) => return self.resources.timeline.record_error(fault),
             };
             self.run_steps(&frame, end, |work| match work {
                 Work::Draw(call) if call.draw.is_in_frame() && !needs_frame => {}
@@ -214,7 +214,7 @@ impl Renderer {
 
     /// Fails if the driver or a count in a buffer has kept anything from being drawn.
     pub fn check_frame(&self) -> Result<()> {
-        match self.resources.timeline.take_faults().first_error() {
+        match self.resources.timeline.take_errors().first_error() {
             Some(fault) => Err(fault.clone()),
             None => self.device().check("drawing"),
         }

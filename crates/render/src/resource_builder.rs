@@ -202,7 +202,7 @@ impl Builder<'_> {
         feedback: Option<FeedbackId>,
     ) -> Option<PipelineId> {
         let found = &self.loaded.shaders[program];
-        options.surroundings = found.surroundings.clone();
+        options.source_options = found.source_options.clone();
         let paths = found.paths.clone();
         let descriptor = PipelineDescriptor {
             paths,
@@ -353,23 +353,30 @@ fn hidden_diagonals(scene: &Scene, draw: &Draw, mesh: &Mesh) -> Option<Diagonals
     let has_own_vertices = !matches!(draw.geometry, Geometry::Attributeless(..));
     let is_in_order = has_own_vertices || scene.vertex_sources[draw.sources].indices.is_none();
 
-    Some(
-        match mesh.split_faces.filter(|_| is_outlined && is_in_order)? {
-            SplitFaces::Quads => Diagonals::Quads,
-            SplitFaces::QuadStrip => Diagonals::QuadStrip,
-            SplitFaces::Polygon => Diagonals::Polygon {
-                corners: mesh.vertex_count,
-            },
+    if !is_outlined || !is_in_order {
+        return None;
+    }
+
+    Some(match mesh.split_faces? {
+        SplitFaces::Quads => Diagonals::Quads,
+        SplitFaces::QuadStrip => Diagonals::QuadStrip,
+        SplitFaces::Polygon => Diagonals::Polygon {
+            corners: mesh.vertex_count,
         },
-    )
+    })
 }
 
 fn draw_options(scene: &Scene, draw: &Draw, mesh: &Mesh, values: &Values) -> Options {
     let has_geometry_shader = scene.programs[draw.program].has(Stage::Geometry);
+    let (drawn, hidden_diagonals) = if has_geometry_shader {
+        (mesh.topology.primitive(), None)
+    } else {
+        (None, hidden_diagonals(scene, draw, mesh))
+    };
     Options {
-        drawn: mesh.topology.primitive().filter(|_| has_geometry_shader),
+        drawn,
         split_faces: mesh.split_faces,
-        hidden_diagonals: hidden_diagonals(scene, draw, mesh).filter(|_| !has_geometry_shader),
+        hidden_diagonals,
         flat_shading: draw.state.flat_shading,
         ..program_options(scene, draw.program, values)
     }

@@ -142,9 +142,8 @@ impl Textures {
                 .noise
                 .get(&kind)
                 .filter(|noise| noise.target == sampler.target);
-            return noise
-                .filter(|_| kind.noise_unit() == Some(unit) && !sampler.is_image)
-                .cloned();
+            let reads_noise = kind.noise_unit() == Some(unit) && !sampler.is_image;
+            return if reads_noise { noise.cloned() } else { None };
         };
 
         let texture = &self.loaded[id];

@@ -14,7 +14,7 @@ use super::{Counts, HomeCamera};
 
 /// What feedback last wrote to a buffer.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub struct Fill {
+pub struct FeedbackCount {
     pub vertices: u32,
     /// With those of the vertices that did not fit.
     pub bytes_needed: usize,
@@ -25,12 +25,12 @@ pub struct Fill {
 pub struct Snapshot {
     pub buffers: Vec<(BufferId, Vec<u8>)>,
     pub textures: Vec<(TextureId, Texels)>,
-    pub fills: ArenaMap<BufferId, Fill>,
+    pub fills: ArenaMap<BufferId, FeedbackCount>,
 }
 
 /// How far the frame on show has been run, and with what.
 #[derive(PartialEq)]
-pub struct Place {
+pub struct FramePosition {
     /// The steps that change state and have been run.
     pub changes: usize,
     pub values: Values,
@@ -47,8 +47,8 @@ pub struct Timeline {
     /// How many frames have run before the one on show.
     pub frames_past: Cell<u32>,
     /// `None` once something else than the frame's own steps has changed the state.
-    pub place: RefCell<Option<Place>>,
-    pub fills: RefCell<ArenaMap<BufferId, Fill>>,
+    pub place: RefCell<Option<FramePosition>>,
+    pub fills: RefCell<ArenaMap<BufferId, FeedbackCount>>,
     /// As they were last read, for the draws whose counts are in buffers.
     pub counts: RefCell<ArenaMap<DrawId, Counts>>,
     /// What has gone wrong in the runs since this was last emptied: the latest of each line.
@@ -56,27 +56,27 @@ pub struct Timeline {
 }
 
 impl Timeline {
-    pub fn lose_place(&self) {
+    pub fn invalidate_position(&self) {
         self.place.take();
     }
 
-    pub fn fill(&self, buffer: BufferId) -> Fill {
+    pub fn fill(&self, buffer: BufferId) -> FeedbackCount {
         self.fills.borrow().get(buffer).copied().unwrap_or_default()
     }
 
-    pub fn set_fill(&self, buffer: BufferId, fill: Fill) {
+    pub fn set_fill(&self, buffer: BufferId, fill: FeedbackCount) {
         self.fills.borrow_mut().insert(buffer, fill);
-        self.lose_place();
+        self.invalidate_position();
     }
 
-    pub fn note_fault(&self, fault: Diagnostic) {
+    pub fn record_error(&self, fault: Diagnostic) {
         let start = |fault: &Diagnostic| fault.span.as_ref().map(|span| span.range.start);
         let mut faults = self.faults.borrow_mut();
         faults.retain(|earlier| start(earlier) != start(&fault));
         faults.push(fault);
     }
 
-    pub fn take_faults(&self) -> Report {
+    pub fn take_errors(&self) -> Report {
         let mut report = Report::default();
         for fault in self.faults.take() {
             report.push(fault);

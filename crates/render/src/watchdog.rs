@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use diagnostics::{Code, Diagnostic, Span};
 
 /// With no new draw for so long, the user is told.
-const PATIENCE: Duration = Duration::from_secs(10);
+const WARNING_DELAY: Duration = Duration::from_secs(10);
 const POLL: Duration = Duration::from_millis(50);
 
 /// The draws and dispatches that have gone to the driver.
@@ -48,14 +48,15 @@ pub fn start(
     let started = Instant::now();
     thread::spawn(move || {
         let mut seen = 0;
-        let mut due = Some(started + PATIENCE);
+        let mut due = Some(started + WARNING_DELAY);
         while timeout.is_none_or(|timeout| started.elapsed() < timeout) {
             thread::sleep(POLL);
             let Work { line, count } = latest_work();
             if std::mem::replace(&mut seen, count) != count {
-                due = Some(Instant::now() + PATIENCE);
+                due = Some(Instant::now() + WARNING_DELAY);
             }
-            if let Some(line) = line.filter(|_| due.take_if(|due| *due <= Instant::now()).is_some())
+            if let Some(line) = line
+                && due.take_if(|due| *due <= Instant::now()).is_some()
             {
                 tell(format!(
                     "after 10 s, the draw at {} or one before it is still running; `--timeout S` gives up",

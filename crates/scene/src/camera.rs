@@ -44,7 +44,7 @@ pub struct LookAt {
 }
 
 /// Why a camera gives no view matrix.
-pub struct CameraFault {
+pub struct InvalidLookAt {
     pub problem: BadLookAt,
     /// A camera at the same eye that does give one.
     pub nearest_valid: LookAt,
@@ -52,11 +52,11 @@ pub struct CameraFault {
 
 impl LookAt {
     /// From the eye, the center and the up vector, one after another.
-    pub fn from_numbers(numbers: [f32; 9]) -> Result<Self, CameraFault> {
+    pub fn from_numbers(numbers: [f32; 9]) -> Result<Self, InvalidLookAt> {
         let [eye, center, up]: [Vec3; 3] = bytemuck::cast(numbers);
 
         let Some(forward) = (center - eye).try_normalize() else {
-            return Err(CameraFault {
+            return Err(InvalidLookAt {
                 problem: BadLookAt::EyeAtCenter,
                 nearest_valid: Self {
                     eye,
@@ -73,7 +73,7 @@ impl LookAt {
             } else {
                 Vec3::Y
             };
-            return Err(CameraFault {
+            return Err(InvalidLookAt {
                 problem: BadLookAt::UpAlongLineOfSight,
                 nearest_valid: Self { eye, center, up },
             });

@@ -74,7 +74,7 @@ impl Scene {
 }
 
 /// The least OpenGL version that has all the commands in a scene's text.
-pub fn least_version(text: &str) -> &'static str {
+pub fn min_version(text: &str) -> &'static str {
     let needs = |words: Vec<&str>| {
         let is = |index: usize, word: &str| {
             words

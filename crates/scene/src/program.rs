@@ -5,7 +5,7 @@ use geometry::Attribute;
 use gl_types::{Primitive, Stage};
 use la_arena::Idx;
 
-use super::{FileName, SettingId, Supplied};
+use super::{FileName, HostValue, SettingId};
 
 pub type ProgramId = Idx<Program>;
 
@@ -92,6 +92,6 @@ pub struct Binding {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Bound {
     Setting(SettingId),
-    Host(Supplied),
+    Host(HostValue),
     Attribute(Attribute),
 }

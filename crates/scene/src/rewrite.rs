@@ -93,10 +93,7 @@ impl WrittenPoint {
 pub fn points_of_draw(draw: &Draw) -> Vec<WrittenPoint> {
     let source = &draw.span.source;
     let mut commands = lexer::commands(&source.text[draw.span.range.start..]);
-    let Some(first) = commands
-        .next()
-        .filter(|_| matches!(draw.geometry, Geometry::Immediate(_)))
-    else {
+    let (Geometry::Immediate(_), Some(first)) = (&draw.geometry, commands.next()) else {
         return Vec::new();
     };
 
@@ -123,7 +120,7 @@ pub fn points_of_draw(draw: &Draw) -> Vec<WrittenPoint> {
 }
 
 /// The control points of a `.bpt` file whose nets have so many each.
-pub fn points_of_nets(source: &Arc<Source>, points_a_net: usize) -> Vec<WrittenPoint> {
+pub fn points_of_nets(source: &Arc<Source>, points_per_net: usize) -> Vec<WrittenPoint> {
     let lines = source
         .text
         .lines()
@@ -131,7 +128,7 @@ pub fn points_of_nets(source: &Arc<Source>, points_a_net: usize) -> Vec<WrittenP
     let words: Vec<&str> = lines.flat_map(str::split_whitespace).skip(1).collect();
 
     let after_degrees = words
-        .chunks_exact(2 + 3 * points_a_net)
+        .chunks_exact(2 + 3 * points_per_net)
         .map(|net| &net[2..]);
     after_degrees
         .flat_map(|net| net.chunks(3))
@@ -252,10 +249,13 @@ pub fn rewritten(source: &Source, mut replacements: Vec<Replacement>) -> Result<
     }
 
     let is_faithful = encoding.encode(&raw) == Some(bytes);
-    let encoded = encoding
-        .encode(&replaced(&raw, replacements))
-        .filter(|_| is_faithful);
-    encoded.ok_or_else(|| refusal("has bytes that would not survive", "save it again as UTF-8"))
+    match encoding.encode(&replaced(&raw, replacements)) {
+        Some(encoded) if is_faithful => Ok(encoded),
+        _ => Err(refusal(
+            "has bytes that would not survive",
+            "save it again as UTF-8",
+        )),
+    }
 }
 
 #[cfg(test)]

@@ -64,13 +64,13 @@ const OTHERS: [(&str, Host); 11] = [
 
 /// A value from the host, and for a matrix what is done to it first.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Supplied {
+pub struct HostValue {
     pub host: Host,
     pub inverse: bool,
     pub transpose: bool,
 }
 
-impl From<Host> for Supplied {
+impl From<Host> for HostValue {
     fn from(host: Host) -> Self {
         Self {
             host,
@@ -80,7 +80,7 @@ impl From<Host> for Supplied {
     }
 }
 
-impl Supplied {
+impl HostValue {
     /// Every name, without the `Inverse` and `Transpose` that may follow a matrix's.
     pub fn names() -> impl Iterator<Item = &'static str> {
         MATRICES.iter().chain(&OTHERS).map(|&(name, _)| name)

@@ -256,10 +256,10 @@ fn unknown_case(scene: &Scene, name: &str) -> Diagnostic {
 }
 
 fn unknown_setting(scene: &Scene, name: &str) -> Diagnostic {
-    const MOST_LISTED: usize = 40;
+    const MAX_LISTED: usize = 40;
 
     let mut names = Vec::new();
-    for setting in scene.settings.values().take(MOST_LISTED) {
+    for setting in scene.settings.values().take(MAX_LISTED) {
         if name.contains('.') {
             names.push(setting.full_name());
         } else {

@@ -63,7 +63,7 @@ impl Session {
         let steps = self
             .renderer
             .frames_past()
-            .min(diagnostics::limits::FRAMES.most as u32);
+            .min(diagnostics::limits::FRAMES.max as u32);
         let time = self.values.shown_time() - f64::from(steps) * scene::FRAME_SECONDS;
         Values {
             steps,

@@ -7,7 +7,7 @@ use std::{fmt, fs};
 use diagnostics::{Code, Diagnostic, Result};
 use files::Files;
 use gl_types::Stage;
-use glsl::sorting;
+use glsl::stage_detection;
 
 use crate::guess;
 
@@ -120,7 +120,7 @@ fn is_shader(path: &Path) -> bool {
         return false;
     }
 
-    let has_extension = extension == "glsl" || sorting::is_stage_extension(&extension);
+    let has_extension = extension == "glsl" || stage_detection::is_stage_extension(&extension);
     match Files::default().text(path) {
         Ok(source) => {
             !scene::is_scene(&source) && (has_extension || scene::holds_glsl(&source.text))
@@ -155,7 +155,7 @@ fn program_among(folder: &Path, paths: Vec<PathBuf>) -> Result<Vec<PathBuf>> {
 
     for path in paths {
         let extension = files::extension(&path);
-        if !sorting::is_stage_extension(&extension)
+        if !stage_detection::is_stage_extension(&extension)
             && !SHADER_EXTENSIONS.contains(&extension.as_str())
         {
             continue;
@@ -163,12 +163,12 @@ fn program_among(folder: &Path, paths: Vec<PathBuf>) -> Result<Vec<PathBuf>> {
         let Some(source) = files
             .text(&path)
             .ok()
-            .filter(|source| sorting::has_main(&source.text))
+            .filter(|source| stage_detection::has_main(&source.text))
         else {
             continue;
         };
 
-        let stages = sorting::stages_of(&source, &mut files);
+        let stages = stage_detection::stages_of(&source, &mut files);
         if stages.is_empty() {
             by_stage.entry(None).or_default().push(path.clone());
         }

@@ -20,7 +20,7 @@ pub use raw::parse_raw;
 pub use stand_ins::StandIn;
 
 /// No format here packs more pixels than this into a byte.
-const MOST_PIXELS_A_BYTE: u64 = 8192;
+const MAX_PIXELS_PER_BYTE: u64 = 8192;
 
 /// A picture this small is decoded whatever its file's length.
 const HARMLESS_PIXELS: u64 = 1 << 22;
@@ -49,7 +49,7 @@ pub fn decode_picture(path: &Path, bytes: &[u8]) -> Result<DynamicImage> {
     let (width, height) = decoder.dimensions();
     limits::check_picture(width.into(), height.into())
         .map_err(|problem| files::in_file(path, problem))?;
-    let most_pixels = HARMLESS_PIXELS.max(bytes.len() as u64 * MOST_PIXELS_A_BYTE);
+    let most_pixels = HARMLESS_PIXELS.max(bytes.len() as u64 * MAX_PIXELS_PER_BYTE);
     if u64::from(width) * u64::from(height) > most_pixels {
         let why = format!(
             "its header says {width}x{height}, which {} bytes cannot hold",

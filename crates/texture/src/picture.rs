@@ -103,7 +103,7 @@ pub fn save(picture: &RgbImage, path: &Path) -> Result<()> {
 pub fn write_gif(
     out: &mut dyn io::Write,
     pictures: impl Iterator<Item = io::Result<RgbImage>>,
-    frames_a_second: f64,
+    frames_per_second: f64,
 ) -> io::Result<()> {
     let mut encoder = gif::GifEncoder::new_with_speed(out, GIF_SPEED);
     encoder
@@ -112,7 +112,7 @@ pub fn write_gif(
 
     // A GIF counts in hundredths of a second. Rounding each frame's start, not its length, keeps
     // the total right.
-    let start_of = |frame: usize| (frame as f64 * 100.0 / frames_a_second).round() as u32;
+    let start_of = |frame: usize| (frame as f64 * 100.0 / frames_per_second).round() as u32;
     for (index, picture) in pictures.enumerate() {
         let hundredths = (start_of(index + 1) - start_of(index)).clamp(2, u16::MAX.into());
         let delay = Delay::from_numer_denom_ms(hundredths * 10, 1);

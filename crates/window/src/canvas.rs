@@ -28,7 +28,7 @@ pub enum Quality {
 /// It outlives reloads, so that a drag that rebuilds the scene at each step stays in drafts.
 pub struct Canvas {
     pub samples: u32,
-    on_show: Option<(Framebuffer, Quality)>,
+    current: Option<(Framebuffer, Quality)>,
     /// Of the last two full frames. One alone says little: a driver compiles as it first draws.
     full_times: [Duration; 2],
 }
@@ -37,17 +37,17 @@ impl Canvas {
     pub fn new(samples: u32) -> Self {
         Self {
             samples,
-            on_show: None,
+            current: None,
             full_times: [Duration::ZERO; 2],
         }
     }
 
     pub fn framebuffer(&self) -> Option<&Framebuffer> {
-        self.on_show.as_ref().map(|(framebuffer, _)| framebuffer)
+        self.current.as_ref().map(|(framebuffer, _)| framebuffer)
     }
 
     /// What to draw while the user drags.
-    pub fn quality_in_a_hurry(&self, renderer: &Renderer) -> Quality {
+    pub fn interactive_quality(&self, renderer: &Renderer) -> Quality {
         let [earlier, later] = self.full_times;
         let greatest_divisor = if depends_on_pixels(renderer) {
             1
@@ -57,7 +57,7 @@ impl Canvas {
         draft_for(earlier.min(later), self.samples, greatest_divisor)
     }
 
-    /// A framebuffer for a picture of this size, which `put_on_show` takes back.
+    /// A framebuffer for a picture of this size, which `show_loaded` takes back.
     pub fn take(
         &mut self,
         device: &Rc<Device>,
@@ -69,7 +69,7 @@ impl Canvas {
             Quality::Draft { divisor } => (size.map(|side| side.div_ceil(divisor)), 0),
         };
 
-        match self.on_show.take() {
+        match self.current.take() {
             Some((earlier, its_quality)) if earlier.size == size && its_quality == quality => {
                 Ok(earlier)
             }
@@ -77,11 +77,11 @@ impl Canvas {
         }
     }
 
-    pub fn put_on_show(&mut self, framebuffer: Framebuffer, quality: Quality, took: Duration) {
+    pub fn show_loaded(&mut self, framebuffer: Framebuffer, quality: Quality, took: Duration) {
         if quality == Quality::Full {
             self.full_times = [self.full_times[1], took];
         }
-        self.on_show = Some((framebuffer, quality));
+        self.current = Some((framebuffer, quality));
     }
 }
 

@@ -23,7 +23,11 @@ pub fn values(old: &Scene, old_values: &Values, new: &Scene) -> Values {
     }
 
     let has_same_camera = HomeCamera::of(old) == HomeCamera::of(new);
-    let look_at = old_values.look_at.filter(|_| has_same_camera);
+    let look_at = if has_same_camera {
+        old_values.look_at
+    } else {
+        None
+    };
     Values {
         settings,
         look_at,

@@ -8,7 +8,7 @@ use inspect::overlay::Overlay;
 use inspect::trace::painting::Show;
 use session::{Request, Subject};
 
-use super::stall::Handover;
+use super::stall::RestartState;
 
 pub struct Launch {
     /// With none, the window opens on the gallery.
@@ -20,13 +20,13 @@ pub struct Launch {
     /// Whether to look for changes only by polling.
     pub poll: bool,
     /// From the window that this one replaces.
-    pub handover: Option<Handover>,
+    pub handover: Option<RestartState>,
 }
 
 impl Launch {
     /// `file` is what a window that stalled has left.
     pub fn taking_over(file: &Path) -> Result<Self> {
-        let handover = Handover::take_from(file)?;
+        let handover = RestartState::take_from(file)?;
         Ok(Self {
             subject: Some(handover.subject.clone()),
             request: handover.request.clone(),

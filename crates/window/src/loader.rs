@@ -35,7 +35,7 @@ enum Message {
 }
 
 /// The result of one load.
-pub struct Delivery {
+pub struct LoadResult {
     pub subject: Subject,
     /// `None` if `report` has an error, and for shaders with no scene: guessing one needs OpenGL.
     pub loaded: Option<Arc<LoadedScene>>,
@@ -64,7 +64,7 @@ fn settled_changes(watch: &Watch) -> Vec<PathBuf> {
     }
 }
 
-fn serve(messages: &mpsc::Receiver<Message>, mut watch: Watch, deliver: impl Fn(Delivery)) {
+fn serve(messages: &mpsc::Receiver<Message>, mut watch: Watch, deliver: impl Fn(LoadResult)) {
     let interval = if watch.has_events() {
         POLL_WITH_EVENTS
     } else {
@@ -100,12 +100,12 @@ fn serve(messages: &mpsc::Receiver<Message>, mut watch: Watch, deliver: impl Fn(
             && (was_asked || !changed.is_empty())
         {
             watch.pause();
-            deliver(Delivery::load(&mut assets, subject.clone(), changed));
+            deliver(LoadResult::load(&mut assets, subject.clone(), changed));
         }
     }
 }
 
-impl Delivery {
+impl LoadResult {
     pub fn load(assets: &mut Assets, subject: Subject, changed: Vec<PathBuf>) -> Self {
         let mut files = Files::default();
         let mut report = Report::default();
@@ -126,7 +126,7 @@ impl Delivery {
 }
 
 #[derive(Clone, Copy)]
-pub enum Watching {
+pub enum WatchMode {
     EventsAndPolling,
     PollingAlone,
 }
@@ -134,12 +134,12 @@ pub enum Watching {
 impl Loader {
     /// After each delivery nothing is watched until `follow`, since compiling finds more files: the
     /// includes.
-    pub fn start(watching: Watching, deliver: impl Fn(Delivery) + Send + 'static) -> Self {
+    pub fn start(watching: WatchMode, deliver: impl Fn(LoadResult) + Send + 'static) -> Self {
         let (sender, messages) = mpsc::channel();
         let waker = sender.clone();
         let watch = match watching {
-            Watching::PollingAlone => Watch::default(),
-            Watching::EventsAndPolling => Watch::with_events(move || {
+            WatchMode::PollingAlone => Watch::default(),
+            WatchMode::EventsAndPolling => Watch::with_events(move || {
                 let _ = waker.send(Message::Wake);
             }),
         };

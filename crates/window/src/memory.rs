@@ -8,7 +8,7 @@ use files::{Files, gallery};
 use serde::{Deserialize, Serialize};
 use session::Subject;
 
-const MOST_RECENT: usize = 8;
+const MAX_RECENT: usize = 8;
 
 /// Sizes are in points.
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -55,7 +55,7 @@ impl Panes {
 /// It is only a convenience, so a file that cannot be read or written is no error.
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default)]
-pub struct Memory {
+pub struct SavedState {
     pub panes: Panes,
     /// From the latest, with absolute paths.
     pub recent: Vec<Subject>,
@@ -67,7 +67,7 @@ fn file() -> Option<PathBuf> {
     Some(folder.join("tesslab").join("window.json"))
 }
 
-impl Memory {
+impl SavedState {
     pub fn load() -> Self {
         let bytes = file().and_then(|path| fs::read(path).ok());
         bytes
@@ -96,6 +96,6 @@ impl Memory {
 
         self.recent.retain(|earlier| *earlier != subject);
         self.recent.insert(0, subject);
-        self.recent.truncate(MOST_RECENT);
+        self.recent.truncate(MAX_RECENT);
     }
 }

@@ -16,11 +16,11 @@ use scene::{DrawId, Geometry};
 use serde::{Deserialize, Serialize};
 
 /// A draw with more is not edited by hand.
-const MOST_POINTS: usize = 4096;
+const MAX_POINTS: usize = 4096;
 
 /// What gives a draw its points.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
-enum Origin {
+enum PointSource {
     /// Points of the scene's text coincide only under the same transform.
     Scene {
         model: Mat4,
@@ -32,7 +32,7 @@ enum Origin {
 /// A control point, and all that coincide with it.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct PointKey {
-    origin: Origin,
+    origin: PointSource,
     written: Vec3,
 }
 
@@ -45,14 +45,14 @@ pub struct Move {
 
 impl Move {
     pub fn is_of_built_in_teapot(&self) -> bool {
-        self.key.origin == Origin::BuiltInTeapot
+        self.key.origin == PointSource::BuiltInTeapot
     }
 }
 
 /// The points of one draw, as they are on disk.
 struct DrawPoints {
     draw: DrawId,
-    origin: Origin,
+    origin: PointSource,
     source: Arc<Source>,
     points: Vec<WrittenPoint>,
 }
@@ -64,7 +64,7 @@ impl DrawPoints {
             Geometry::Immediate(_) => {
                 return Some(Self {
                     draw: id,
-                    origin: Origin::Scene {
+                    origin: PointSource::Scene {
                         model: draw.state.model,
                     },
                     source: loaded.scene.source.clone(),
@@ -73,9 +73,11 @@ impl DrawPoints {
             }
             Geometry::Patches(name) => {
                 let path = name.locate(&mut Files::default()).ok()?;
-                (Origin::Nets(path.clone()), path)
+                (PointSource::Nets(path.clone()), path)
             }
-            Geometry::Shape(Shape::TeapotPatches, _) => (Origin::BuiltInTeapot, teapot::path()),
+            Geometry::Shape(Shape::TeapotPatches, _) => {
+                (PointSource::BuiltInTeapot, teapot::path())
+            }
             _ => return None,
         };
 
@@ -108,7 +110,7 @@ impl Points {
     pub fn rebase(&mut self, loaded: &LoadedScene) -> Vec<Move> {
         self.draws.clear();
         for (id, draw) in loaded.scene.draws.iter() {
-            if draw.is_in_frame() && loaded.meshes[id].vertex_count <= MOST_POINTS {
+            if draw.is_in_frame() && loaded.meshes[id].vertex_count <= MAX_POINTS {
                 self.draws.extend(DrawPoints::of(id, loaded));
             }
         }
@@ -132,7 +134,7 @@ impl Points {
                 let key = draw.key(point);
                 let in_file = self.moved(&key).unwrap_or(point.position);
                 let in_model = match draw.origin {
-                    Origin::BuiltInTeapot => teapot::upright(in_file),
+                    PointSource::BuiltInTeapot => teapot::upright(in_file),
                     _ => in_file,
                 };
                 (draw.draw, key, in_model)
@@ -142,7 +144,7 @@ impl Points {
 
     pub fn move_to(&mut self, key: &PointKey, in_model: Vec3) {
         let place = match key.origin {
-            Origin::BuiltInTeapot => teapot::as_in_file(in_model),
+            PointSource::BuiltInTeapot => teapot::as_in_file(in_model),
             _ => in_model,
         };
 

@@ -1,6 +1,6 @@
 //! The settings that are places in the scene, and so can be dragged. Only their names can tell.
 
-use glsl::sorting::words_of;
+use glsl::stage_detection::words_of;
 use render::{Renderer, SettingVector};
 use scene::{Control, DrawId, Scene, Setting, SettingId};
 

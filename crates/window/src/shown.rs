@@ -101,7 +101,7 @@ pub enum Playback {
 
 /// What the user's hand is doing.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Hand {
+pub enum DragState {
     Dragging,
     Still,
 }
@@ -222,13 +222,19 @@ impl ShownScene {
     }
 
     /// Brings the frame up to date, if it is not.
-    pub fn refresh(&mut self, view: &ViewOptions, size: [u32; 2], playback: Playback, hand: Hand) {
+    pub fn refresh(
+        &mut self,
+        view: &ViewOptions,
+        size: [u32; 2],
+        playback: Playback,
+        hand: DragState,
+    ) {
         let wanted = FrameState {
             values: self.session.values.clone(),
             view: view.clone(),
             size,
         };
-        let is_fine_enough = self.quality == Quality::Full || hand == Hand::Dragging;
+        let is_fine_enough = self.quality == Quality::Full || hand == DragState::Dragging;
         if self.drawn.as_ref() == Some(&wanted) && is_fine_enough {
             return;
         }
@@ -243,7 +249,7 @@ impl ShownScene {
             || view.selected.is_some()
             || view.traced.is_some()
             || self.inspection.picture == Picture::Empty;
-        if (is_inspecting || !is_just_playing) && !self.session.device().holds_work.get() {
+        if (is_inspecting || !is_just_playing) && !self.session.device().suppresses_draws.get() {
             // A slow inspection is run less often, so that it takes a quarter of the time at most.
             let delay = INSPECTION_DELAY.max(3 * self.inspection.took);
             self.inspect_at.get_or_insert(Instant::now() + delay);
@@ -252,8 +258,8 @@ impl ShownScene {
         self.drawn = Some(wanted);
         self.session.size = size;
         self.quality = match hand {
-            Hand::Dragging => self.canvas.quality_in_a_hurry(&self.session.renderer),
-            Hand::Still => Quality::Full,
+            DragState::Dragging => self.canvas.interactive_quality(&self.session.renderer),
+            DragState::Still => Quality::Full,
         };
         let mut failure = Report::default();
         failure.recover(self.draw(view));
@@ -309,7 +315,7 @@ impl ShownScene {
         }
 
         self.canvas
-            .put_on_show(framebuffer, self.quality, started.elapsed());
+            .show_loaded(framebuffer, self.quality, started.elapsed());
         overlaid?;
         self.session.renderer.check_frame()
     }
@@ -329,7 +335,7 @@ impl ShownScene {
     }
 
     /// A look at the frame would hold up a drag.
-    pub fn put_off_inspection(&mut self) {
+    pub fn postpone_inspection(&mut self) {
         if let Some(due) = &mut self.inspect_at {
             *due = Instant::now() + INSPECTION_DELAY;
         }
@@ -397,8 +403,9 @@ impl ShownScene {
     /// An empty frame is explained as it would be with no overlay and no multisampling, so only
     /// such a frame can count as empty.
     fn judge_picture(&self, view: &ViewOptions, probe: &Probe<'_>) -> Result<Picture> {
-        if let Some(on_show) = self.canvas.framebuffer().filter(|_| view.is_plain())
-            && !self.session.is_empty(&on_show.read())
+        if view.is_plain()
+            && let Some(current) = self.canvas.framebuffer()
+            && !self.session.is_empty(&current.read())
         {
             return Ok(Picture::ShowsSomething);
         }

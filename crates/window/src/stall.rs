@@ -38,7 +38,7 @@ pub struct Placement {
 
 /// All that a window passes on to the one that takes its place.
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Handover {
+pub struct RestartState {
     pub subject: Subject,
     /// It gives the settings, the camera and the time.
     pub request: Request,
@@ -50,7 +50,7 @@ pub struct Handover {
     pub shows_handles: bool,
     pub is_paused: bool,
     /// Whether the user has chosen to wait for slow frames. Only a save then ends the wait.
-    pub is_patient: bool,
+    pub has_no_time_limit: bool,
     pub stall: Stall,
 }
 
@@ -70,7 +70,7 @@ impl Stall {
     }
 }
 
-impl Handover {
+impl RestartState {
     /// Reads the file that the window before wrote, and deletes it.
     pub fn take_from(path: &Path) -> Result<Self> {
         let bytes = files::read(path, limits::ASSET_BYTES)?;
@@ -109,7 +109,7 @@ fn replace_this_process(mut next: Command) -> io::Result<()> {
 #[derive(Default)]
 struct Watched {
     /// `None` while starting again would be of no use.
-    checkpoint: Option<Handover>,
+    checkpoint: Option<RestartState>,
     is_busy: bool,
     is_inspecting: bool,
     /// Counted in polls, and not by the clock, so that a process that was suspended has not stalled.
@@ -125,7 +125,7 @@ impl Watched {
         self.on_this_draw_for = Duration::ZERO;
     }
     /// Counts one more poll. Gives what to hand over, once it is time to.
-    fn poll(&mut self) -> Option<Handover> {
+    fn poll(&mut self) -> Option<RestartState> {
         if !self.is_busy {
             return None;
         }
@@ -143,7 +143,7 @@ impl Watched {
             self.on_this_draw_for > ONE_DRAW || self.busy_for > ALL_DRAWS
         };
         let mut handover = self.checkpoint.take_if(|handover| {
-            is_overdue && (!handover.is_patient || handover.stall.was_saved_since())
+            is_overdue && (!handover.has_no_time_limit || handover.stall.was_saved_since())
         })?;
 
         let seconds = self.busy_for.as_secs();
@@ -186,7 +186,7 @@ impl StallGuard {
     }
 
     /// What is handed over if the work that follows stalls.
-    pub fn set_checkpoint(&self, checkpoint: Option<Handover>) {
+    pub fn set_checkpoint(&self, checkpoint: Option<RestartState>) {
         self.watched().checkpoint = checkpoint;
     }
 

@@ -11,9 +11,9 @@ use session::{Headless, Request, Subject};
 
 use super::Launch;
 use super::app::App;
-use super::loader::{Delivery, Loader};
+use super::loader::{LoadResult, Loader};
 use super::memory::Panes;
-use super::shown::{Hand, Playback};
+use super::shown::{DragState, Playback};
 
 /// An app that waits for its scene to be delivered by hand.
 fn opening(scene: &Path) -> App {
@@ -74,7 +74,7 @@ impl Reloads {
         fs::write(self.scene.with_file_name("a.frag"), shader).unwrap();
         fs::write(self.scene.with_file_name("one.raw"), one_texel).unwrap();
 
-        self.app.receive(Delivery::load(
+        self.app.receive(LoadResult::load(
             &mut self.assets,
             Subject::Scene(self.scene.clone()),
             Vec::new(),
@@ -88,7 +88,7 @@ impl Reloads {
             document.view.overlays.push(Overlay::Wireframe);
         }
         if let Some(shown) = &mut document.shown {
-            shown.refresh(&document.view, [8, 8], Playback::Stopped, Hand::Still);
+            shown.refresh(&document.view, [8, 8], Playback::Stopped, DragState::Still);
         }
     }
 
@@ -153,7 +153,7 @@ fn showing(scene: &str, others: &[(&str, &str)]) -> (App, tempfile::TempDir) {
 
     let path = folder.path().join("a.glib");
     let mut app = opening(&path);
-    app.receive(Delivery::load(
+    app.receive(LoadResult::load(
         &mut Assets::default(),
         Subject::Scene(path),
         Vec::new(),

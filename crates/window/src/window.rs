@@ -14,22 +14,22 @@ use winit::monitor::MonitorHandle;
 use winit::window::{WindowAttributes, WindowId};
 
 use super::Launch;
-use super::app::{App, Leaving};
-use super::loader::{Delivery, Loader, Watching};
-use super::memory::{Memory, Panes};
+use super::app::{App, CloseAction};
+use super::loader::{LoadResult, Loader, WatchMode};
+use super::memory::{Panes, SavedState};
 use super::stall::Placement;
 use super::ui::{self, Layout};
 
 const USUAL_SAMPLES: u32 = 4;
 /// A swap can fail for a while as the display changes, or a remote desktop connects again.
-const MOST_FAILED_SWAPS: u32 = 20;
+const MAX_FAILED_SWAPS: u32 = 20;
 const SWAP_RETRY: Duration = Duration::from_millis(250);
 /// The panel needs this much height even beside a small picture.
-const LEAST_HEIGHT: u32 = 420;
+const MIN_HEIGHT: u32 = 420;
 
 /// What other threads tell the window.
 pub enum Signal {
-    Loaded(Box<Delivery>),
+    Loaded(Box<LoadResult>),
     Repaint(Instant),
 }
 
@@ -59,7 +59,7 @@ impl Window {
         let monitor = events
             .primary_monitor()
             .or_else(|| events.available_monitors().next());
-        let panes = Memory::load().panes;
+        let panes = SavedState::load().panes;
         let attributes = winit::window::Window::default_attributes().with_title("tesslab");
         let attributes = match &launch.handover {
             Some(handover) => in_place_of(handover.placement, attributes),
@@ -70,7 +70,7 @@ impl Window {
         let sample_limit = screen.device.limits.samples;
         let samples = launch
             .samples
-            .unwrap_or(USUAL_SAMPLES.min(sample_limit.most as u32));
+            .unwrap_or(USUAL_SAMPLES.min(sample_limit.max as u32));
         sample_limit.check(samples.into())?;
 
         let egui = EguiGlow::new(events, screen.device.shared(), None, None, false);
@@ -127,7 +127,7 @@ impl Window {
         match &event {
             WindowEvent::Destroyed => return Ok(ControlFlow::Break(())),
             WindowEvent::CloseRequested => {
-                self.app.leave(Leaving::Quit);
+                self.app.leave(CloseAction::Quit);
                 return self.redraw();
             }
             WindowEvent::RedrawRequested => return self.redraw(),
@@ -163,7 +163,7 @@ impl Window {
     fn redraw(&mut self) -> Result<ControlFlow<()>> {
         self.paint()?;
         if let Some(document) = &mut self.app.document {
-            document.tell_of_reload(&self.app.gpu);
+            document.log_reload(&self.app.gpu);
         }
         Ok(if self.app.quits {
             ControlFlow::Break(())
@@ -197,7 +197,7 @@ impl Window {
             // A little early, so that the swap's own wait sets the pace where there is one.
             self.wake_at(started + self.refresh_interval.mul_f32(0.9));
         }
-        if let Some(chore) = self.app.next_chore() {
+        if let Some(chore) = self.app.next_task() {
             self.wake_at(chore);
         }
         Ok(())
@@ -209,7 +209,8 @@ impl Window {
         device.forget_state();
         device.clear_window(scene::DEFAULT_BACKGROUND);
 
-        if let Some(shown) = self.app.shown().filter(|_| !self.app.shows_gallery)
+        if !self.app.shows_gallery
+            && let Some(shown) = self.app.shown()
             && let Some(framebuffer) = shown.canvas.framebuffer()
         {
             let [left, top] = self.layout.picture_corner;
@@ -225,7 +226,7 @@ impl Window {
         self.screen.window().pre_present_notify();
         match self.screen.present() {
             Ok(()) => self.failed_swaps = 0,
-            Err(problem) if self.failed_swaps >= MOST_FAILED_SWAPS => return Err(problem),
+            Err(problem) if self.failed_swaps >= MAX_FAILED_SWAPS => return Err(problem),
             Err(_) => {
                 self.failed_swaps += 1;
                 self.wake_at(Instant::now() + SWAP_RETRY);
@@ -270,7 +271,7 @@ fn window_size(
         .unwrap_or(LogicalSize::new(4096, 4096));
 
     let width = (width + panes.width()).min(room.width);
-    let height = height.max(LEAST_HEIGHT).min(room.height);
+    let height = height.max(MIN_HEIGHT).min(room.height);
     LogicalSize::new(width, height)
 }
 
@@ -296,9 +297,9 @@ fn forward_repaints(context: &egui::Context, signals: EventLoopProxy<Signal>) {
 
 fn start_loader(launch: &Launch, signals: EventLoopProxy<Signal>) -> Loader {
     let watching = if launch.poll {
-        Watching::PollingAlone
+        WatchMode::PollingAlone
     } else {
-        Watching::EventsAndPolling
+        WatchMode::EventsAndPolling
     };
     Loader::start(watching, move |delivery| {
         let _ = signals.send_event(Signal::Loaded(Box::new(delivery)));

@@ -102,9 +102,11 @@ fn add_settings(changes: &mut Changes, scene: &Scene, values: &Values) -> Vec<St
             continue;
         }
 
-        match rewrite::restart_setting(setting, value).filter(|_| setting.words().is_empty()) {
-            Some(replacements) => changes.add(&scene.source, replacements),
-            None => left_out.push(setting.name.clone()),
+        match rewrite::restart_setting(setting, value) {
+            Some(replacements) if setting.words().is_empty() => {
+                changes.add(&scene.source, replacements)
+            }
+            _ => left_out.push(setting.name.clone()),
         }
     }
     left_out

@@ -13,8 +13,8 @@ const FRONT: &str = "--set @LookAt=0,0,9,0,0,0,0,1,0";
 type Curve = fn([DVec3; 4], f64) -> DVec3;
 
 /// The evaluation shader's vertices, draw by draw.
-fn draws(name: &str, options: &str) -> [Vec<Row>; 3] {
-    let mut draws: [Vec<Row>; 3] = Default::default();
+fn draws(name: &str, options: &str) -> [Vec<ExportedVertex>; 3] {
+    let mut draws: [Vec<ExportedVertex>; 3] = Default::default();
     for row in Folder::new().export(&gallery_scene(
         name,
         &format!("--stage tes {FRONT} {options}"),
@@ -64,7 +64,7 @@ fn point(curve: Curve, net: &[DVec3], u: f64, v: f64) -> DVec3 {
 /// Compares a vertex with the surface. The normal is by differences, taken just inside the patch
 /// because of poles.
 #[track_caller]
-fn assert_on(curve: Curve, net: &[DVec3], row: &Row) {
+fn assert_on(curve: Curve, net: &[DVec3], row: &ExportedVertex) {
     let at = row.tess_coord();
     let h = 1e-6;
     let gap = row.position().distance(point(curve, net, at.x, at.y));
@@ -132,7 +132,7 @@ fn the_bezier_surface_is_de_casteljaus_inside_its_cage() {
         assert_on(de_casteljau, &net, row);
     }
 
-    let index = |row: &Row| {
+    let index = |row: &ExportedVertex| {
         net.iter()
             .position(|point| point.distance(row.position()) < 1e-5)
             .unwrap()
@@ -167,7 +167,7 @@ fn shrinking_scales_each_triangle_about_its_centroid() {
     });
 
     for (whole, shrunk) in whole.chunks(3).zip(shrunk.chunks(3)).take(2 * 12 * 12) {
-        let centroid = whole.iter().map(Row::position).sum::<DVec3>() / 3.0;
+        let centroid = whole.iter().map(ExportedVertex::position).sum::<DVec3>() / 3.0;
         assert!(
             whole
                 .iter()

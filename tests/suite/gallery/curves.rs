@@ -7,7 +7,7 @@ use glam::{DVec2, DVec3, dvec2, dvec3};
 use crate::support::*;
 
 /// The ends of the segments of one draw.
-fn ends(name: &str, options: &str, draw: usize) -> Vec<Row> {
+fn ends(name: &str, options: &str, draw: usize) -> Vec<ExportedVertex> {
     let mut rows = Folder::new().export(&gallery_scene(name, options));
     rows.retain(|row| row.get("draw") == draw as f64);
     assert!(!rows.is_empty());
@@ -100,7 +100,9 @@ fn stitched_isolines_make_one_closed_knot() {
         );
         assert_eq!(rows.len(), 2 * segments);
         let lines = (segments / 64) as f64;
-        let t = |row: &Row| ((row.tess_coord().y * lines).round() + row.tess_coord().x) / lines;
+        let t = |row: &ExportedVertex| {
+            ((row.tess_coord().y * lines).round() + row.tess_coord().x) / lines
+        };
         for row in &rows {
             let around = DVec2::from_angle(2.0 * TAU * t(row));
             let through = 0.55 * DVec2::from_angle(3.0 * TAU * t(row));
@@ -120,7 +122,7 @@ fn stitched_isolines_make_one_closed_knot() {
 }
 
 /// How far the wave packet, raised by `lift`, gets from the segments drawn for it.
-fn packet_error(rows: &[Row], lift: f64) -> f64 {
+fn packet_error(rows: &[ExportedVertex], lift: f64) -> f64 {
     let curve = |x: f64| dvec2(x, lift + 0.6 * (-4.0 * x * x).exp() * (9.0 * x).cos());
     let mut worst = 0f64;
     let mut covered = 0.0;

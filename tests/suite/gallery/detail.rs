@@ -15,7 +15,7 @@ const BOOK_VIEW: &str = "--size 512x512 --set @LookAt=0,14,34,0,0,0,0,1,0";
 const BOOK_PRIMITIVES: u64 = 100_178;
 
 /// The tessellator's output for one draw of a scene.
-fn vertices(name: &str, options: &str, draw: usize) -> Vec<Row> {
+fn vertices(name: &str, options: &str, draw: usize) -> Vec<ExportedVertex> {
     let mut rows = Folder::new().export(&gallery_scene(name, &format!("--stage tes {options}")));
     rows.retain(|row| row.get("draw") == draw as f64);
     assert!(!rows.is_empty());
@@ -24,8 +24,8 @@ fn vertices(name: &str, options: &str, draw: usize) -> Vec<Row> {
 }
 
 /// The vertices along each side of each quad patch, in order.
-fn sides(rows: &[Row]) -> Vec<Vec<&Row>> {
-    let mut sides = BTreeMap::<_, BTreeMap<u64, &Row>>::new();
+fn sides(rows: &[ExportedVertex]) -> Vec<Vec<&ExportedVertex>> {
+    let mut sides = BTreeMap::<_, BTreeMap<u64, &ExportedVertex>>::new();
     for row in rows {
         let at = row.tess_coord();
         let patch = (row.get("instance") as usize, row.get("patch") as usize);
@@ -160,7 +160,7 @@ fn only_the_silhouette_is_refined() {
             let side = |axis: usize| {
                 patch
                     .iter()
-                    .map(Row::tess_coord)
+                    .map(ExportedVertex::tess_coord)
                     .filter(move |at| at[axis] == 0.0)
             };
             let points = |axis: usize| {
@@ -323,12 +323,12 @@ fn flat_water_is_not_refined_by_roughness() {
         "--size 240x180 --set uMetric=roughness --set uSeaLevel=0.25",
         1,
     );
-    let is_wet = |side: &Vec<&Row>| {
+    let is_wet = |side: &Vec<&ExportedVertex>| {
         side.iter()
             .all(|row| row.vector("tePosition").y == 8.0 * 0.25)
     };
     let (wet, dry): (Vec<_>, Vec<_>) = sides(&rows).into_iter().partition(is_wet);
-    let refined = |sides: &[Vec<&Row>]| {
+    let refined = |sides: &[Vec<&ExportedVertex>]| {
         sides.iter().filter(|side| side.len() > 2).count() as f64 / sides.len() as f64
     };
 
@@ -411,7 +411,7 @@ fn the_skin_is_the_b_spline_of_the_posed_cage() {
     let cage: Vec<DVec3> = vertices("skinning", options, 1)
         .iter()
         .step_by(4)
-        .map(Row::position)
+        .map(ExportedVertex::position)
         .collect();
     let weights = |t: f64| {
         [
@@ -453,7 +453,7 @@ fn the_cage_follows_its_bones() {
         let tip = lines[176..]
             .iter()
             .step_by(4)
-            .map(Row::position)
+            .map(ExportedVertex::position)
             .sum::<DVec3>()
             / 4.0;
         let out = end.x * DVec2::from_angle(TAU * arm as f64 / 5.0);

@@ -6,7 +6,7 @@ use glam::{DVec2, DVec3};
 
 use crate::support::*;
 
-fn draw(rows: &[Row], index: usize) -> Vec<&Row> {
+fn draw(rows: &[ExportedVertex], index: usize) -> Vec<&ExportedVertex> {
     rows.iter()
         .filter(|row| row.get("draw") == index as f64)
         .collect()
@@ -23,7 +23,7 @@ fn pieces(along: impl Iterator<Item = f64>) -> Vec<f64> {
 }
 
 /// The pieces of the edge on which one coordinate has `value`.
-fn edge(rows: &[&Row], axis: usize, value: f64) -> Vec<f64> {
+fn edge(rows: &[&ExportedVertex], axis: usize, value: f64) -> Vec<f64> {
     pieces(
         rows.iter()
             .map(|row| row.tess_coord())
@@ -32,7 +32,7 @@ fn edge(rows: &[&Row], axis: usize, value: f64) -> Vec<f64> {
     )
 }
 
-fn signed_area(triangle: &[Row]) -> f64 {
+fn signed_area(triangle: &[ExportedVertex]) -> f64 {
     let [a, b, c] = corners(triangle);
     0.5 * (b - a).cross(c - a).z
 }
@@ -186,7 +186,7 @@ fn the_host_sets_the_levels_when_there_is_no_control_shader() {
     ));
     assert_eq!(rows.len() / 3, (2 + 4 + 8 + 16) + 2 * 47 * 11 - 2);
 
-    for point in rows.iter().map(Row::position) {
+    for point in rows.iter().map(ExportedVertex::position) {
         let r = point.x.hypot(point.z);
         assert!((point.y - 0.42 * (-1.8 * r * r).exp() * (8.0 * r).cos()).abs() < 1e-4);
     }

@@ -141,7 +141,7 @@ impl Cage {
 }
 
 /// The octopus's first `faces` patches. The view does not turn, so normals stay in model space.
-fn surface(faces: usize, settings: &str) -> Vec<Row> {
+fn surface(faces: usize, settings: &str) -> Vec<ExportedVertex> {
     let octopus = checkout("scenes/assets/octopus");
     let glsl = checkout("glsl");
     let indices = 4 * faces;
@@ -166,7 +166,7 @@ fn surface(faces: usize, settings: &str) -> Vec<Row> {
     Folder::with(&scene).export("test.glib")
 }
 
-fn place(row: &Row, level: i32) -> Place {
+fn place(row: &ExportedVertex, level: i32) -> Place {
     let grid = row.tess_coord().truncate() * f64::from(level);
     (row.get("patch") as usize, grid.round().as_ivec2())
 }
@@ -179,7 +179,7 @@ fn degrees_between(a: DVec3, b: DVec3) -> f64 {
 }
 
 /// The greatest angle, in degrees, between normals at one point.
-fn widest_fold(rows: &[Row]) -> f64 {
+fn widest_fold(rows: &[ExportedVertex]) -> f64 {
     let mut first_normals = HashMap::new();
     let mut widest = 0f64;
 
@@ -259,7 +259,8 @@ fn with_still_inner_points_the_patches_fold() {
 #[test]
 fn the_normal_is_that_of_the_surface_itself() {
     let rows = surface(2, "uLevel 64");
-    let vertices: HashMap<Place, &Row> = rows.iter().map(|row| (place(row, 64), row)).collect();
+    let vertices: HashMap<Place, &ExportedVertex> =
+        rows.iter().map(|row| (place(row, 64), row)).collect();
     assert_eq!(vertices.len(), 2 * 65 * 65);
 
     for (&(patch, grid), row) in &vertices {

@@ -5,7 +5,7 @@ use glam::{DVec3, dvec3};
 use crate::support::*;
 
 /// The rows of a scene's first draw, and of its second.
-fn draws(name: &str, options: &str) -> (Vec<Row>, Vec<Row>) {
+fn draws(name: &str, options: &str) -> (Vec<ExportedVertex>, Vec<ExportedVertex>) {
     Folder::new()
         .export(&gallery_scene(name, options))
         .into_iter()
@@ -30,8 +30,8 @@ fn weights([a, b, c]: [DVec3; 3], point: DVec3) -> Option<DVec3> {
 }
 
 /// A vector that the evaluation shader gave, interpolated where `point` is on the surface.
-fn interpolated(surface: &[Row], point: DVec3, name: &str) -> DVec3 {
-    let on = |triangle: &[Row]| {
+fn interpolated(surface: &[ExportedVertex], point: DVec3, name: &str) -> DVec3 {
+    let on = |triangle: &[ExportedVertex]| {
         let weights = weights(corners(triangle), point)?;
         Some(
             (0..3)
@@ -97,7 +97,7 @@ fn the_silhouette_is_where_the_surface_is_seen_edge_on() {
         "silhouette",
         "--case outline --set uLevel=7 --set @LookAt=0,0,6,0,0,0,0,1,0",
     );
-    let cosine = |row: &Row| {
+    let cosine = |row: &ExportedVertex| {
         row.vector("teNormal")
             .dot((eye - row.position()).normalize())
     };

@@ -24,7 +24,7 @@ fn tufts(steps: u32, options: &str) -> Vec<Tuft> {
     let rows = Folder::new().export(&gallery_scene("meadow", &options));
     assert_eq!(rows.len(), 4096);
 
-    let member = |row: &Row, name: &str| {
+    let member = |row: &ExportedVertex, name: &str| {
         DVec2::from(["x", "y"].map(|axis| row.get(&format!("tufts.{name}.{axis}"))))
     };
 
@@ -118,7 +118,7 @@ fn a_blade_keeps_its_length_however_it_bends() {
         rows.retain(|row| row.get("draw") == 2.0);
 
         rows.chunks(8)
-            .map(|blade| blade.iter().map(Row::position).collect())
+            .map(|blade| blade.iter().map(ExportedVertex::position).collect())
             .collect()
     };
     let length =

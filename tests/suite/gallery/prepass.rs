@@ -18,8 +18,8 @@ fn ground(x: f64, z: f64) -> DVec3 {
 }
 
 /// The generated vertices of each patch, by the x and z of its least corner.
-fn patches(options: &str) -> HashMap<IVec2, Vec<Row>> {
-    let mut patches: HashMap<IVec2, Vec<Row>> = HashMap::new();
+fn patches(options: &str) -> HashMap<IVec2, Vec<ExportedVertex>> {
+    let mut patches: HashMap<IVec2, Vec<ExportedVertex>> = HashMap::new();
 
     for row in Folder::new().export(&gallery_scene("prepass", &format!("--stage tes {options}"))) {
         let x = row.get("x") - row.get("u");

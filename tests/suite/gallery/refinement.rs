@@ -61,7 +61,7 @@ impl Cell {
     }
 }
 
-fn surface(options: &str) -> Vec<Row> {
+fn surface(options: &str) -> Vec<ExportedVertex> {
     let scene = gallery_scene("refinement", options);
     Folder::new().export(&format!("{scene} --stage tes"))
 }
@@ -135,7 +135,7 @@ fn the_triangles_cover_the_square_once_and_only_its_border_is_open() {
 }
 
 /// The greatest error in height at the centroid of a triangle, within 1/16 of the centre.
-fn error_near_the_centre(rows: &[Row]) -> f64 {
+fn error_near_the_centre(rows: &[ExportedVertex]) -> f64 {
     rows.chunks(3)
         .map(|triangle| corners(triangle).iter().sum::<DVec3>() / 3.0)
         .filter(|&centroid| (place(centroid) - 0.5).length() < 1.0 / 16.0)

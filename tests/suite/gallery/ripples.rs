@@ -41,7 +41,7 @@ fn each_vertex_is_as_high_as_the_sum_of_the_rings() {
         assert_eq!(water.len(), 64 * 5 * 5 * 2 * 3);
         assert!(water.iter().any(|row| row.get("y") > 0.5 * AMPLITUDE));
 
-        for point in water.iter().map(Row::position) {
+        for point in water.iter().map(ExportedVertex::position) {
             // The texels' centres stop half a texel short of the walls.
             let last_centre = DVec2::splat(255.0 / 256.0);
             let place = dvec2(point.x, point.z).clamp(-last_centre, last_centre);

@@ -46,7 +46,13 @@ fn triangles(asset: &str) -> Vec<[Corner; 3]> {
 
 /// What two of the gallery's shaders make of a mesh. The view does not turn, so normals stay in
 /// model space.
-fn smoothed(control: &str, evaluation: &str, settings: &str, draw: &str, asset: &str) -> Vec<Row> {
+fn smoothed(
+    control: &str,
+    evaluation: &str,
+    settings: &str,
+    draw: &str,
+    asset: &str,
+) -> Vec<ExportedVertex> {
     let glsl = checkout("glsl");
     let asset = checkout(&format!("scenes/assets/{asset}"));
     let scene = format!(
@@ -66,7 +72,7 @@ fn smoothed(control: &str, evaluation: &str, settings: &str, draw: &str, asset: 
 /// Checks every vertex against the position, and the normal if there is one, that `surface` gives.
 #[track_caller]
 fn assert_surface(
-    rows: &[Row],
+    rows: &[ExportedVertex],
     asset: &str,
     surface: impl Fn([Corner; 3], DVec3) -> (DVec3, Option<DVec3>),
 ) {
@@ -90,7 +96,7 @@ fn assert_surface(
 }
 
 #[track_caller]
-fn assert_keeps_corners(rows: &[Row], asset: &str) {
+fn assert_keeps_corners(rows: &[ExportedVertex], asset: &str) {
     let triangles = triangles(asset);
     let mut seen = 0;
 
@@ -240,7 +246,7 @@ fn a_rounded_cube_keeps_its_corners_and_bulges_by_normal_difference() {
     }
 }
 
-fn count_open_edges(rows: &[Row]) -> usize {
+fn count_open_edges(rows: &[ExportedVertex]) -> usize {
     open_edges(rows.chunks(3).map(corners)).len()
 }
 

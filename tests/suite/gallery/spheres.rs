@@ -7,8 +7,8 @@ use glam::{DVec3, dvec3};
 use crate::support::*;
 
 /// The evaluation shader's vertices, sphere by sphere.
-fn spheres(name: &str, options: &str) -> Vec<Vec<Row>> {
-    let mut spheres: Vec<Vec<Row>> = Vec::new();
+fn spheres(name: &str, options: &str) -> Vec<Vec<ExportedVertex>> {
+    let mut spheres: Vec<Vec<ExportedVertex>> = Vec::new();
     let arguments = gallery_scene(name, &format!("--stage tes {options}"));
 
     for row in Folder::new().export(&arguments) {
@@ -35,7 +35,7 @@ fn listed() -> Vec<(DVec3, f64)> {
 }
 
 /// The centre and radius, from the poles.
-fn measured(rows: &[Row]) -> (DVec3, f64) {
+fn measured(rows: &[ExportedVertex]) -> (DVec3, f64) {
     let [south, north] = [0.0, 1.0].map(|v| {
         rows.iter()
             .find(|row| row.tess_coord().y == v)
@@ -46,7 +46,7 @@ fn measured(rows: &[Row]) -> (DVec3, f64) {
     (south.midpoint(north), south.distance(north) / 2.0)
 }
 
-fn segments_round(rows: &[Row]) -> f64 {
+fn segments_round(rows: &[ExportedVertex]) -> f64 {
     let mut cuts: Vec<f64> = rows.iter().map(|row| row.tess_coord().x).collect();
     cuts.sort_by(f64::total_cmp);
     cuts.dedup();

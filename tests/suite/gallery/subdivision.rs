@@ -203,7 +203,7 @@ impl Cage {
 }
 
 /// The gallery's surface for a cage. The view does not turn, so normals stay in model space.
-fn surface(obj: &str, settings: &str) -> Vec<Row> {
+fn surface(obj: &str, settings: &str) -> Vec<ExportedVertex> {
     let glsl = checkout("glsl/subdivision/patches");
     let scene = format!(
         "--- test.glib
@@ -357,7 +357,7 @@ fn triangles_pentagons_and_fading_creases_are_close() {
 /// The greatest angle, in degrees, between normals at one point.
 fn widest_fold(obj: &str, settings: &str) -> f64 {
     let mut first = HashMap::new();
-    let fold = |row: &Row| {
+    let fold = |row: &ExportedVertex| {
         let normal = row.vector("teNormal");
         assert!(normal.is_normalized());
         first

@@ -36,7 +36,7 @@ impl Trial {
 
 /// The draws that leave no mark even in a frame of their own, whatever its background. Among many,
 /// only those that make no fragment are found.
-pub fn markless<'a>(
+pub fn invisible_draws<'a>(
     probe: &Probe<'_>,
     draws: &'a [DrawProbe<'a>],
 ) -> Result<Vec<&'a DrawProbe<'a>>> {

@@ -34,7 +34,7 @@ pub fn explain(probe: &Probe<'_>, report: &mut Report) -> Result<()> {
 }
 
 /// With more, the scene is one of many things, of which the camera sees some.
-const MOST_LOST_DRAWS: usize = 3;
+const MAX_LOST_DRAWS: usize = 3;
 
 /// In a frame that shows something, notes why each of a few draws adds nothing to it.
 pub fn explain_lost(probe: &Probe<'_>, report: &mut Report) -> Result<()> {
@@ -46,8 +46,8 @@ pub fn explain_lost(probe: &Probe<'_>, report: &mut Report) -> Result<()> {
         return Ok(());
     }
 
-    let lost = fragments::markless(probe, &draws)?;
-    if lost.len() > MOST_LOST_DRAWS {
+    let lost = fragments::invisible_draws(probe, &draws)?;
+    if lost.len() > MAX_LOST_DRAWS {
         return Ok(());
     }
     for draw in &lost {

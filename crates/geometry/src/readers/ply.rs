@@ -14,7 +14,7 @@ use crate::Column;
 use crate::model::{Connectivity, Model};
 use crate::polygons::Faces;
 
-/// The numbers of a `Row`, and the attribute that each run of them is.
+/// The numbers of a `PlyElement`, and the attribute that each run of them is.
 const LAYOUT: [(Attribute, std::ops::Range<usize>); 4] = [
     (Attribute::Position, 0..3),
     (Attribute::Normal, 3..6),
@@ -23,7 +23,7 @@ const LAYOUT: [(Attribute, std::ops::Range<usize>); 4] = [
 ];
 const FIRST_OF_COLOR: usize = 8;
 
-/// Where a vertex's property goes in a `Row`.
+/// Where a vertex's property goes in a `PlyElement`.
 fn place_of(property: &str) -> Option<usize> {
     Some(match property {
         "x" => 0,
@@ -43,13 +43,13 @@ fn place_of(property: &str) -> Option<usize> {
 }
 
 /// What is kept of one element of any kind.
-struct Row {
+struct PlyElement {
     numbers: [f32; 12],
     /// A face's corners, or an edge's ends. A negative index wraps round, and so is out of range.
     indices: Vec<u32>,
 }
 
-impl Row {
+impl PlyElement {
     /// `full` is the number that stands for all of a colour.
     fn set_number(&mut self, name: &str, number: f64, full: f64) {
         match place_of(name) {
@@ -69,7 +69,7 @@ impl Row {
     }
 }
 
-impl PropertyAccess for Row {
+impl PropertyAccess for PlyElement {
     fn new() -> Self {
         let mut numbers = [0.0; 12];
         numbers[FIRST_OF_COLOR..].fill(1.0);
@@ -107,13 +107,13 @@ fn unreadable(path: &Path, why: impl Display) -> Diagnostic {
 
 /// What follows the header.
 struct Body<'a> {
-    parser: Parser<Row>,
+    parser: Parser<PlyElement>,
     encoding: Encoding,
     rest: &'a [u8],
 }
 
 impl Body<'_> {
-    fn row(&mut self, element: &ElementDef) -> std::result::Result<Row, String> {
+    fn row(&mut self, element: &ElementDef) -> std::result::Result<PlyElement, String> {
         let row = match self.encoding {
             Encoding::BinaryLittleEndian => self
                 .parser
@@ -139,7 +139,7 @@ impl Body<'_> {
         &mut self,
         path: &Path,
         element: &ElementDef,
-        mut visit: impl FnMut(Row),
+        mut visit: impl FnMut(PlyElement),
     ) -> Result<()> {
         if element.properties.is_empty() {
             return Ok(());
@@ -205,7 +205,7 @@ fn split_header(path: &Path, mut bytes: Vec<u8>) -> Result<(Header, Vec<u8>, usi
         .filter(|line| !line.is_empty() && !line.starts_with("comment"));
     let text: String = lines.flat_map(|line| [line, "\n"]).collect();
 
-    let header = Parser::<Row>::new().read_header(&mut Reader::new(text.as_bytes()));
+    let header = Parser::<PlyElement>::new().read_header(&mut Reader::new(text.as_bytes()));
     Ok((
         header.map_err(|error| unreadable(path, error))?,
         bytes,

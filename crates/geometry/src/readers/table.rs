@@ -8,7 +8,7 @@ use crate::Attribute;
 use crate::Column;
 
 /// The header is looked for among this many rows.
-const MOST_TITLE_ROWS: usize = 50;
+const MAX_TITLE_ROWS: usize = 50;
 
 /// The rows that are not blank.
 fn rows(text: &str, separator: u8) -> impl Iterator<Item = csv::StringRecord> {
@@ -50,7 +50,7 @@ struct Header {
 impl Header {
     /// The last row of words before the first of numbers.
     fn with_separator(text: &str, separator: u8) -> Option<Self> {
-        let first: Vec<csv::StringRecord> = rows(text, separator).take(MOST_TITLE_ROWS).collect();
+        let first: Vec<csv::StringRecord> = rows(text, separator).take(MAX_TITLE_ROWS).collect();
         let index = first
             .windows(2)
             .position(|pair| !is_data(&pair[0]) && is_data(&pair[1]))?;
@@ -90,9 +90,12 @@ fn meaning(heading: &str) -> (String, usize) {
     };
 
     let component_of = |letter: &str| {
+        if letter.len() != 1 {
+            return None;
+        }
         ["xyzw", "rgba", "stpq"]
             .iter()
-            .find_map(|set| set.find(letter).filter(|_| letter.len() == 1))
+            .find_map(|set| set.find(letter))
     };
     if let Some((input, letter)) = heading.rsplit_once('.')
         && let Some(component) = component_of(letter)

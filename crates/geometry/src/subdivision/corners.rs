@@ -13,7 +13,7 @@ use super::cage::{Cage, Corner, Edge, EdgeKey, Spoke, edge_key};
 
 /// From a corner of a quad to another, in steps round it.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Towards {
+pub enum NetDirection {
     Here = 0,
     Next = 1,
     Opposite = 2,
@@ -83,32 +83,32 @@ impl<'a> Quads<'a> {
         }
     }
 
-    fn index(&self, corner: Corner, towards: Towards) -> usize {
+    fn index(&self, corner: Corner, towards: NetDirection) -> usize {
         self.cage.point_after(corner, towards as usize)
     }
 
-    pub fn point(&self, corner: Corner, towards: Towards) -> DVec3 {
+    pub fn point(&self, corner: Corner, towards: NetDirection) -> DVec3 {
         self.cage.points[self.index(corner, towards)]
     }
 
     /// The vector from a corner to another of its face.
-    fn offset(&self, corner: Corner, towards: Towards) -> DVec3 {
-        self.point(corner, towards) - self.point(corner, Towards::Here)
+    fn offset(&self, corner: Corner, towards: NetDirection) -> DVec3 {
+        self.point(corner, towards) - self.point(corner, NetDirection::Here)
     }
 
-    fn edge(&self, corner: Corner, towards: Towards) -> &Edge {
+    fn edge(&self, corner: Corner, towards: NetDirection) -> &Edge {
         &self.edges[&edge_key(
-            self.index(corner, Towards::Here),
+            self.index(corner, NetDirection::Here),
             self.index(corner, towards),
         )]
     }
 
-    pub fn is_sharp(&self, corner: Corner, towards: Towards) -> bool {
+    pub fn is_sharp(&self, corner: Corner, towards: NetDirection) -> bool {
         self.edge(corner, towards).sharpness > 0.0
     }
 
     /// The same vertex's corner in the face across one of its two edges.
-    pub fn across(&self, corner: Corner, towards: Towards) -> Option<Corner> {
+    pub fn across(&self, corner: Corner, towards: NetDirection) -> Option<Corner> {
         let [one, other] = self.edge(corner, towards).starts[..] else {
             return None;
         };
@@ -118,7 +118,7 @@ impl<'a> Quads<'a> {
 
         // The other face runs along the edge the other way, so an edge that starts here ends here
         // in it.
-        let index = if towards == Towards::Next {
+        let index = if towards == NetDirection::Next {
             (start.index + 1) % 4
         } else {
             start.index
@@ -127,7 +127,8 @@ impl<'a> Quads<'a> {
             face: start.face,
             index,
         };
-        let is_same_vertex = self.index(found, Towards::Here) == self.index(corner, Towards::Here);
+        let is_same_vertex =
+            self.index(found, NetDirection::Here) == self.index(corner, NetDirection::Here);
         is_same_vertex.then_some(found)
     }
 
@@ -140,7 +141,7 @@ impl<'a> Quads<'a> {
     }
 
     fn sector_of(&self, member: Corner, kind: VertexKind) -> Sector {
-        let step = |corner: Corner, towards: Towards| {
+        let step = |corner: Corner, towards: NetDirection| {
             let is_stopped = kind != VertexKind::Smooth && self.is_sharp(corner, towards);
             if is_stopped {
                 None
@@ -148,16 +149,16 @@ impl<'a> Quads<'a> {
                 self.across(corner, towards)
             }
         };
-        let walk = |from: Corner, towards: Towards| {
+        let walk = |from: Corner, towards: NetDirection| {
             let next = move |&corner: &Corner| step(corner, towards).filter(|&next| next != from);
             std::iter::successors(Some(from), next)
         };
 
         // Clockwise to the sector's first corner, and then back over all of them.
-        let first = walk(member, Towards::Next).last().unwrap_or(member);
+        let first = walk(member, NetDirection::Next).last().unwrap_or(member);
         Sector {
-            corners: walk(first, Towards::Previous).collect(),
-            is_closed: step(first, Towards::Next).is_some(),
+            corners: walk(first, NetDirection::Previous).collect(),
+            is_closed: step(first, NetDirection::Next).is_some(),
         }
     }
 
@@ -167,8 +168,8 @@ impl<'a> Quads<'a> {
         let mut sum = DVec3::ZERO;
         for (index, &corner) in sector.corners.iter().enumerate() {
             let [edge, diagonal] = weights(index as f64);
-            sum += edge * self.offset(corner, Towards::Next)
-                + diagonal * self.offset(corner, Towards::Opposite);
+            sum += edge * self.offset(corner, NetDirection::Next)
+                + diagonal * self.offset(corner, NetDirection::Opposite);
         }
         sum
     }
@@ -200,8 +201,11 @@ impl<'a> Quads<'a> {
         }
 
         let faces = sector.corners.len() as f64;
-        let first_edge = self.offset(sector.corners[0], Towards::Next);
-        let last_edge = self.offset(sector.corners[sector.corners.len() - 1], Towards::Previous);
+        let first_edge = self.offset(sector.corners[0], NetDirection::Next);
+        let last_edge = self.offset(
+            sector.corners[sector.corners.len() - 1],
+            NetDirection::Previous,
+        );
         if kind == VertexKind::Pinned || sector.corners.len() == 1 {
             // A corner: the sector is a quarter turn.
             return TangentFrame {
@@ -228,7 +232,7 @@ impl<'a> Quads<'a> {
     /// A fit for each of a sector's corners, in their order.
     fn fit_sector(&self, sector: &Sector, kind: VertexKind) -> Vec<CornerFit> {
         let faces = sector.corners.len();
-        let here = self.point(sector.corners[0], Towards::Here);
+        let here = self.point(sector.corners[0], NetDirection::Here);
 
         // An open sector counts as if it were mirrored in its border.
         let valence = if sector.is_closed {
@@ -237,8 +241,9 @@ impl<'a> Quads<'a> {
             2 * faces.max(2)
         } as f64;
         let inner_point = |&corner: &Corner| {
-            let beside = self.point(corner, Towards::Next) + self.point(corner, Towards::Previous);
-            (valence * here + 2.0 * beside + self.point(corner, Towards::Opposite))
+            let beside =
+                self.point(corner, NetDirection::Next) + self.point(corner, NetDirection::Previous);
+            (valence * here + 2.0 * beside + self.point(corner, NetDirection::Opposite))
                 / (valence + 5.0)
         };
         let inner_points: Vec<DVec3> = sector.corners.iter().map(inner_point).collect();
@@ -273,7 +278,7 @@ impl<'a> Quads<'a> {
                 }
 
                 let corner = Corner { face, index };
-                let kind = self.vertex_kind(&spokes[self.index(corner, Towards::Here)]);
+                let kind = self.vertex_kind(&spokes[self.index(corner, NetDirection::Here)]);
                 let sector = self.sector_of(corner, kind);
                 for (member, fit) in sector.corners.iter().zip(self.fit_sector(&sector, kind)) {
                     fits[member.face][member.index] = Some(fit);

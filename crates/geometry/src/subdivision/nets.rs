@@ -13,7 +13,7 @@
 use glam::DVec3;
 
 use super::cage::Corner;
-use super::corners::{CornerFit, Quads, Towards};
+use super::corners::{CornerFit, NetDirection, Quads};
 
 type Net = [DVec3; 16];
 
@@ -36,13 +36,13 @@ fn edge_point(
     quads: &Quads<'_>,
     fits: &[[CornerFit; 4]],
     corner: Corner,
-    towards: Towards,
+    towards: NetDirection,
 ) -> DVec3 {
     let own = &fits[corner.face][corner.index];
     let is_on_crease = own.is_creased && quads.is_sharp(corner, towards);
     match quads.across(corner, towards) {
         Some(other) if !is_on_crease => (own.inner + fits[other.face][other.index].inner) / 2.0,
-        _ => (2.0 * quads.point(corner, Towards::Here) + quads.point(corner, towards)) / 3.0,
+        _ => (2.0 * quads.point(corner, NetDirection::Here) + quads.point(corner, towards)) / 3.0,
     }
 }
 
@@ -51,8 +51,8 @@ fn position_net(quads: &Quads<'_>, fits: &[[CornerFit; 4]], face: usize) -> Net 
     for (index, [own, next, previous, inner]) in PLACES_AT_CORNERS.into_iter().enumerate() {
         let corner = Corner { face, index };
         net[own] = fits[face][index].limit;
-        net[next] = edge_point(quads, fits, corner, Towards::Next);
-        net[previous] = edge_point(quads, fits, corner, Towards::Previous);
+        net[next] = edge_point(quads, fits, corner, NetDirection::Next);
+        net[previous] = edge_point(quads, fits, corner, NetDirection::Previous);
         net[inner] = fits[face][index].inner;
     }
     net
@@ -96,7 +96,7 @@ pub fn of_face(quads: &Quads<'_>, fits: &[[CornerFit; 4]], face: usize) -> FaceN
     dv[0][2] = -d.tangent_to_next;
 
     // Each smooth edge is named by the corner that it starts at.
-    let is_smooth = |index: usize| !quads.is_sharp(Corner { face, index }, Towards::Next);
+    let is_smooth = |index: usize| !quads.is_sharp(Corner { face, index }, NetDirection::Next);
     if is_smooth(0) {
         let [first, second] = twist(du[0], a, b);
         dv[1][0] += first;

@@ -10,7 +10,7 @@ use crate::generated_names::user_names;
 use crate::translate::TranslatedShader;
 
 /// After the first few, errors mostly follow from earlier ones.
-const MOST_ERRORS: usize = 4;
+const MAX_ERRORS: usize = 4;
 
 /// What to do about an error, by the words that drivers use for it.
 fn advice(message: &str, stage: Stage) -> &'static str {
@@ -115,7 +115,7 @@ pub fn compile_errors(log: &str, lines: &LineMap, shader: &TranslatedShader) -> 
         let line = lines
             .origin(error.line)
             .unwrap_or_else(|| shader.main_span());
-        if errors.len() < MOST_ERRORS && !lines_seen.contains(&line.brief()) {
+        if errors.len() < MAX_ERRORS && !lines_seen.contains(&line.brief()) {
             errors.push(
                 own_syntax_error(error.message, &line, shader)
                     .unwrap_or_else(|| error_on_line(error.message, &line, shader)),

@@ -21,7 +21,7 @@ impl<'a> Reader<'a> {
     }
 
     fn operand(&mut self, depth: u64) -> Result<Value, Malformed> {
-        if depth >= limits::NESTING.most {
+        if depth >= limits::NESTING.max {
             return Err(Malformed);
         }
 

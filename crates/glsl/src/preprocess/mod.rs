@@ -65,8 +65,8 @@ pub fn preprocess(
     let mut macros = Macros::default();
     macros.define_text("__VERSION__", "110");
 
-    let surroundings = &options.surroundings;
-    let selection = &surroundings.selections[stage as usize];
+    let source_options = &options.source_options;
+    let selection = &source_options.selections[stage as usize];
     let is_for_this = |only: Option<Stage>| only.is_none_or(|only| only == stage);
 
     for (name, text) in &selection.macros {
@@ -82,7 +82,7 @@ pub fn preprocess(
 
     let mut output = Preprocessed::default();
     let mut preludes = Vec::new();
-    for prelude in surroundings
+    for prelude in source_options
         .preludes
         .iter()
         .filter(|prelude| is_for_this(prelude.stage))
@@ -113,7 +113,7 @@ pub fn preprocess(
         output,
         macros,
         includes: IncludeStack::default(),
-        include_folders: &surroundings.include_folders,
+        include_folders: &source_options.include_folders,
         prelude_tokens: 0,
         pending: Vec::new(),
         line_offset: 0,

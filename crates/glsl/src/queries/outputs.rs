@@ -14,7 +14,7 @@ use crate::types::{BaseType, Type};
 const PROMISED_DISTANCES: u32 = 8;
 
 /// An output array longer than this is not captured.
-const MOST_ELEMENTS: u32 = 255;
+const MAX_ELEMENTS: u32 = 255;
 
 /// One number, vector or matrix that a stage puts out.
 #[derive(Clone, Debug)]
@@ -83,9 +83,7 @@ fn elements(ty: Type, length: Option<u32>) -> (Vec<String>, Type) {
     if ty.arrays != 1 {
         return (vec![String::new()], ty);
     }
-    let length = length
-        .filter(|&length| length <= MOST_ELEMENTS)
-        .unwrap_or(0);
+    let length = length.filter(|&length| length <= MAX_ELEMENTS).unwrap_or(0);
     (
         (0..length).map(|index| format!("[{index}]")).collect(),
         ty.element(),

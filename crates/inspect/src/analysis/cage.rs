@@ -16,7 +16,7 @@ type Link = [usize; 2];
 pub struct Cage {
     /// In world coordinates, patch after patch.
     pub points: Vec<Vec3>,
-    points_a_patch: usize,
+    points_per_patch: usize,
     /// The same for every patch.
     links: Vec<Link>,
     /// The space that the shaders had the points in.
@@ -55,7 +55,7 @@ impl Cage {
         let links = links(draw, domain, net.as_ref());
         Ok(Self {
             points,
-            points_a_patch: size as usize,
+            points_per_patch: size as usize,
             links,
             space,
         })
@@ -63,7 +63,7 @@ impl Cage {
 
     /// The corners of the surface itself, for patches whose control points are not places.
     fn of_corners(draw: &DrawProbe<'_>, range: DrawRange, domain: Domain) -> Result<Self> {
-        let (points_a_patch, links) = match domain {
+        let (points_per_patch, links) = match domain {
             Domain::Triangles => (3, vec![[0, 1], [1, 2], [2, 0]]),
             Domain::Quads => (4, grid_links(4, 2)),
             Domain::Isolines => (2, grid_links(2, 2)),
@@ -79,7 +79,7 @@ impl Cage {
         })?;
 
         // The tessellator may give them in any order. The links want rows along u.
-        for patch in corners.chunks_mut(points_a_patch) {
+        for patch in corners.chunks_mut(points_per_patch) {
             patch.sort_by_key(|corner| (corner.tess_coord.y as u8, corner.tess_coord.x as u8));
         }
 
@@ -91,7 +91,7 @@ impl Cage {
             .collect();
         Ok(Self {
             points,
-            points_a_patch,
+            points_per_patch,
             links,
             space,
         })
@@ -100,7 +100,7 @@ impl Cage {
     /// The two ends of each line.
     pub fn segments(&self) -> Vec<Vec3> {
         let mut ends = Vec::new();
-        for patch in self.points.chunks_exact(self.points_a_patch) {
+        for patch in self.points.chunks_exact(self.points_per_patch) {
             for &[from, to] in &self.links {
                 ends.extend([patch[from], patch[to]]);
             }

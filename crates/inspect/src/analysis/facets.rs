@@ -13,7 +13,7 @@ use crate::probe::{Capture, CapturePoint, DrawProbe, Instrumentation};
 
 /// About so many are looked at.
 const TRIANGLES: f32 = 6000.0;
-pub const MOST_OUTPUTS: usize = 8;
+pub const MAX_OUTPUTS: usize = 8;
 
 pub struct Facet {
     /// 0 where that is not known.
@@ -74,21 +74,21 @@ pub fn sample(draw: &DrawProbe<'_>, outputs: &[Output]) -> Result<Vec<Facet>> {
     }
 
     let mut capture: Capture<u32> = Capture::new(copy, Primitive::Triangles);
-    capture.words_a_vertex =
+    capture.words_per_vertex =
         4 + outputs.iter().map(Output::words).sum::<usize>() + 2 * usize::from(knows_patch);
     let words = draw.collect(&capture, sample_range(draw)?)?;
     let to_world = ToWorld::at(draw, CapturePoint::Final)?;
 
     let facet = |triangle: &[u32]| {
         let vertices: [&[f32]; 3] = std::array::from_fn(|corner| {
-            bytemuck::cast_slice(&triangle[corner * capture.words_a_vertex..])
+            bytemuck::cast_slice(&triangle[corner * capture.words_per_vertex..])
         });
         let offsets = outputs.iter().scan(4, |next, output| {
             Some(std::mem::replace(next, *next + output.words()))
         });
         Facet {
             patch: if knows_patch {
-                triangle[capture.words_a_vertex - 1]
+                triangle[capture.words_per_vertex - 1]
             } else {
                 0
             },
@@ -99,7 +99,7 @@ pub fn sample(draw: &DrawProbe<'_>, outputs: &[Output]) -> Result<Vec<Facet>> {
         }
     };
     let mut facets: Vec<Facet> = words
-        .chunks_exact(3 * capture.words_a_vertex)
+        .chunks_exact(3 * capture.words_per_vertex)
         .map(facet)
         .collect();
     facets.retain(|facet| {

@@ -12,7 +12,7 @@ use crate::capture::{self, COARSE_LEVEL, Positioned};
 use crate::probe::{CapturePoint, DrawProbe};
 
 /// The first so many patches of the first instance are looked at.
-const MOST_PATCHES: u32 = 4096;
+const MAX_PATCHES: u32 = 4096;
 
 /// One patch that is not discarded, in world coordinates.
 pub struct Lattice {
@@ -39,7 +39,10 @@ pub fn of_draw(draw: &DrawProbe<'_>) -> Result<Rc<[Lattice]>> {
 /// The same, measured afresh.
 pub fn measure(draw: &DrawProbe<'_>) -> Result<Vec<Lattice>> {
     let levels = levels::of_draw(draw)?;
-    let Some(tessellation) = draw.tessellation().filter(|_| !levels.is_empty()) else {
+    if levels.is_empty() {
+        return Ok(Vec::new());
+    }
+    let Some(tessellation) = draw.tessellation() else {
         return Ok(Vec::new());
     };
     let to_world = ToWorld::at(draw, CapturePoint::BeforeGeometry)?;
@@ -47,7 +50,7 @@ pub fn measure(draw: &DrawProbe<'_>) -> Result<Vec<Lattice>> {
     let mut lattices: Vec<Lattice> = Vec::new();
     draw.capture_range(
         &capture::coarse(draw, capture::surface_points(draw)),
-        draw.patch_range(0, MOST_PATCHES),
+        draw.patch_range(0, MAX_PATCHES),
         |records| {
             for record in records {
                 let patch = record.patch as usize;
@@ -61,17 +64,15 @@ pub fn measure(draw: &DrawProbe<'_>) -> Result<Vec<Lattice>> {
                 let thirds = record.tess_coord * COARSE_LEVEL;
 
                 // A triangle has no vertex at its middle, but three round it.
-                if let Some(lattice) = lattices
-                    .last_mut()
-                    .filter(|_| record.tess_coord.min_element() > 0.0)
+                if record.tess_coord.min_element() > 0.0
+                    && let Some(lattice) = lattices.last_mut()
                 {
                     let middle = &mut lattice.points[1][1];
                     *middle = if middle.is_nan() { Vec3::ZERO } else { *middle }
                         + to_world.apply(record.position()) / 3.0;
                 }
-                if let Some(lattice) = lattices
-                    .last_mut()
-                    .filter(|_| thirds.abs_diff_eq(thirds.round(), 0.01))
+                if thirds.abs_diff_eq(thirds.round(), 0.01)
+                    && let Some(lattice) = lattices.last_mut()
                 {
                     lattice.points[thirds.y.round() as usize % 4][thirds.x.round() as usize % 4] =
                         to_world.apply(record.position());

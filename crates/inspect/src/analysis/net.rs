@@ -47,7 +47,10 @@ pub fn of_draw(draw: &DrawProbe<'_>, live_patch: usize) -> Result<Option<Net>> {
     };
     draw.probe.remember(key, || {
         let carriers = capture::carriers(draw.translation());
-        let Some(tessellation) = draw.tessellation().filter(|_| !carriers.is_empty()) else {
+        if carriers.is_empty() {
+            return Ok(None);
+        }
+        let Some(tessellation) = draw.tessellation() else {
             return Ok(None);
         };
 
@@ -92,7 +95,7 @@ impl Movement {
 
 /// Why to believe that a carrier is the position. The fields count in their order.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-struct Evidence {
+struct NetMeasurements {
     is_gl_position: bool,
     /// A texture coordinate has two, and can move a height map a long way.
     has_three_axes: bool,
@@ -135,7 +138,7 @@ impl Surface<'_> {
     }
 
     fn find_carrier(&self, carriers: &[Output]) -> Result<Option<usize>> {
-        let mut best: Option<(usize, Evidence)> = None;
+        let mut best: Option<(usize, NetMeasurements)> = None;
         for (carrier, output) in carriers.iter().enumerate() {
             let offset = self.nudge_offset(carrier)?;
             let movement = self.movement(&Nudge {
@@ -145,7 +148,7 @@ impl Surface<'_> {
             })?;
             let distances = self.still.iter().map(|point| movement.at(point.tess_coord));
 
-            let evidence = Evidence {
+            let evidence = NetMeasurements {
                 is_gl_position: output.name == "gl_Position",
                 has_three_axes: output.ty.rows > 2,
                 least_movement: distances.reduce(f32::min).unwrap_or(0.0),

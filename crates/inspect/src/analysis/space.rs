@@ -71,7 +71,7 @@ impl ToWorld {
         let world = self.matrix * position;
 
         let was_plain_point = (world.w - 1.0).abs() < 1e-5 * (1.0 + position.w.abs());
-        if let Some(from_xyw) = self.from_xyw.filter(|_| was_plain_point) {
+        if was_plain_point && let Some(from_xyw) = self.from_xyw {
             let xyw = dvec3(position.x, position.y, position.w);
             return from_xyw.transform_point3(xyw).as_vec3();
         }

@@ -26,10 +26,10 @@ pub struct Areas {
 
 impl Areas {
     /// With so many, the median is right to about 1%.
-    const BINS_A_DOUBLING: f32 = 64.0;
+    const BINS_PER_DOUBLING: f32 = 64.0;
 
     fn add(&mut self, area: f32) {
-        let bin = (area.log2() * Self::BINS_A_DOUBLING).round() as i32;
+        let bin = (area.log2() * Self::BINS_PER_DOUBLING).round() as i32;
         *self.bins.entry(bin).or_default() += 1;
 
         self.least = if self.count == 0 {
@@ -48,7 +48,7 @@ impl Areas {
         for (&bin, count) in &self.bins {
             seen += count;
             if 2 * seen >= self.count {
-                let area = (bin as f32 / Self::BINS_A_DOUBLING).exp2();
+                let area = (bin as f32 / Self::BINS_PER_DOUBLING).exp2();
                 return area.clamp(self.least, self.greatest);
             }
         }

@@ -5,7 +5,7 @@ use glsl::queries::outputs;
 use glsl::{BaseType, Output, Translation};
 
 /// Each is tried on the driver, so their number is bounded.
-const MOST_CARRIERS: usize = 8;
+const MAX_CARRIERS: usize = 8;
 
 /// The vertex shader's outputs that could be a control point's position.
 pub fn carriers(translation: &Translation) -> Vec<Output> {
@@ -16,6 +16,6 @@ pub fn carriers(translation: &Translation) -> Vec<Output> {
     outputs
         .into_iter()
         .filter(is_float_vector)
-        .take(MOST_CARRIERS)
+        .take(MAX_CARRIERS)
         .collect()
 }

@@ -100,7 +100,7 @@ pub fn outputs(draw: &DrawProbe<'_>, point: CapturePoint, outputs: &[Output]) ->
     }
 
     let mut capture = Capture::new(copy, draw.primitive_at(point));
-    capture.words_a_vertex = outputs.iter().map(Output::words).sum();
+    capture.words_per_vertex = outputs.iter().map(Output::words).sum();
     capture
 }
 

@@ -73,12 +73,12 @@ struct Block {
 }
 
 impl Block {
-    fn words_a_row(&self) -> usize {
+    fn words_per_row(&self) -> usize {
         self.columns.iter().map(Column::words).sum()
     }
 
     fn row_count(&self) -> usize {
-        self.words.len() / self.words_a_row()
+        self.words.len() / self.words_per_row()
     }
 
     /// They are blank if the capture came out short.
@@ -87,7 +87,7 @@ impl Block {
             return vec![String::new(); self.columns.len()];
         }
 
-        let mut words = &self.words[row * self.words_a_row()..];
+        let mut words = &self.words[row * self.words_per_row()..];
         let mut cells = Vec::new();
         for column in &self.columns {
             cells.push(column.cell(words));
@@ -179,7 +179,7 @@ fn rows_of<R: Pod>(
     let mut count = 0;
     draw.capture(capture, |records| {
         count += records.len() as u64;
-        if count <= limits::VERTICES.most {
+        if count <= limits::VERTICES.max {
             for record in records {
                 add_row(record, &mut words);
             }

@@ -67,7 +67,7 @@ impl LoosePrimitives {
                 }
 
                 self.corner_count += primitive.len();
-                if self.corner_count as u64 > limits::VERTICES.most {
+                if self.corner_count as u64 > limits::VERTICES.max {
                     continue;
                 }
                 // A mirror turns a surface inside out.

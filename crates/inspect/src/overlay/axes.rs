@@ -5,9 +5,9 @@ use gl_types::Topology;
 use glam::{DMat4, Vec2, Vec3};
 
 use super::copies::Color;
-use super::marks::{self, Pen};
+use super::marks::{self, LineStyle};
 use super::{Overlay, OverlayOptions};
-use crate::lettering::{Anchor, Lettering, Sticker};
+use crate::lettering::{Anchor, Label, Lettering};
 use crate::probe::Probe;
 
 const AXES: [(&str, Vec3, Color); 3] = [
@@ -47,14 +47,14 @@ impl Axes {
     pub fn draw(&self, probe: &Probe<'_>) -> Result<()> {
         for (_, direction, color) in AXES {
             let ends = [Vec3::ZERO, direction * self.length];
-            let pen = Pen { color, width: 2.0 };
+            let pen = LineStyle { color, width: 2.0 };
             marks::draw(probe, Topology::Lines, &ends, self.world_to_clip, pen)?;
         }
         Ok(())
     }
 
     /// A letter just beyond the tip of each axis that is in front of the eye.
-    pub fn names(&self, frame_size: Vec2, lettering: Lettering) -> Vec<Sticker> {
+    pub fn names(&self, frame_size: Vec2, lettering: Lettering) -> Vec<Label> {
         let mut stickers = Vec::new();
         for (name, direction, [red, green, blue, _]) in AXES {
             let beyond_tip = (direction * self.length * 1.08).extend(1.0);

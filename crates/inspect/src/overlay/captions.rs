@@ -8,7 +8,7 @@ use scene::Control;
 use super::axes::Axes;
 use super::{Overlay, OverlayOptions};
 use crate::heat_map::HEAT;
-use crate::lettering::{Anchor, Lettering, Sticker, WHITE};
+use crate::lettering::{Anchor, Label, Lettering, WHITE};
 use crate::probe::Probe;
 
 /// Points between a caption and the frame's edge.
@@ -19,7 +19,7 @@ pub fn captions(
     probe: &Probe<'_>,
     options: OverlayOptions<'_>,
     lettering: Lettering,
-) -> Vec<Sticker> {
+) -> Vec<Label> {
     let frame_size = Vec2::from(probe.inputs.size.map(|side| side as f32));
     let margin = lettering.pixels(MARGIN);
     let mut stickers = Vec::new();
@@ -51,7 +51,9 @@ pub fn captions(
     if let Some(axes) = Axes::of(probe, options) {
         stickers.extend(axes.names(frame_size, lettering));
     }
-    if let Some(text) = labels(probe).filter(|_| options.has(Overlay::Labels)) {
+    if options.has(Overlay::Labels)
+        && let Some(text) = labels(probe)
+    {
         stickers.push(
             lettering
                 .plate(&text)
@@ -75,7 +77,7 @@ fn labels(probe: &Probe<'_>) -> Option<String> {
 
 /// The heat map as a bar, with some numbers spread evenly under it. It is narrowed to fit `room`
 /// pixels.
-fn legend(lettering: Lettering, room: f32, title: &str, ticks: &[String]) -> Sticker {
+fn legend(lettering: Lettering, room: f32, title: &str, ticks: &[String]) -> Label {
     let pixels = |points: f32| lettering.pixels(points);
     let widest = ticks.iter().map(String::len).max().unwrap_or(0);
     let padding = pixels(14f32.max(4.0 * widest as f32));
@@ -85,7 +87,7 @@ fn legend(lettering: Lettering, room: f32, title: &str, ticks: &[String]) -> Sti
     let doublings = (HEAT.len() - 1) as f32;
     let step = ((room - 2.0 * padding) / doublings).clamp(1.0, pixels(32.0));
     let bar_width = doublings * step;
-    let mut legend = Sticker::plate(vec2(bar_width + 2.0 * padding, pixels(50.0)));
+    let mut legend = Label::plate(vec2(bar_width + 2.0 * padding, pixels(50.0)));
 
     for x in 0..bar_width as u32 {
         let color = heat(x as f32 / step);

@@ -15,7 +15,7 @@ use crate::analysis::cage::Cage;
 use crate::probe::{DrawProbe, Probe};
 
 #[derive(Clone, Copy)]
-pub struct Pen {
+pub struct LineStyle {
     pub color: Color,
     /// Of a line or a dot, in pixels.
     pub width: f32,
@@ -46,7 +46,7 @@ pub fn draw(
     topology: Topology,
     points: &[Vec3],
     to_clip: DMat4,
-    pen: Pen,
+    pen: LineStyle,
 ) -> Result<()> {
     let device = probe.device();
     let mut array = VertexArray::new(device, None)?;
@@ -71,20 +71,25 @@ pub fn draw(
 }
 
 /// Draws the lines of a cage with `pen`, and its points as dots in that colour made opaque.
-pub fn cage(of: &DrawProbe<'_>, cage: &Cage, options: OverlayOptions<'_>, pen: Pen) -> Result<()> {
+pub fn cage(
+    of: &DrawProbe<'_>,
+    cage: &Cage,
+    options: OverlayOptions<'_>,
+    pen: LineStyle,
+) -> Result<()> {
     /// More large dots than this would hide the surface.
-    const MOST_LARGE_DOTS: usize = 2000;
+    const MAX_LARGE_DOTS: usize = 2000;
 
     let to_clip = cage.space.world_to_clip(&options.matrices(of));
     draw(of.probe, Topology::Lines, &cage.segments(), to_clip, pen)?;
 
     let [red, green, blue, _] = pen.color;
-    let width = if cage.points.len() > MOST_LARGE_DOTS {
+    let width = if cage.points.len() > MAX_LARGE_DOTS {
         1.0
     } else {
         3.0 + 2.0 * pen.width
     };
-    let dot = Pen {
+    let dot = LineStyle {
         color: [red, green, blue, 1.0],
         width,
     };

@@ -20,32 +20,32 @@ use super::analysis::patch::PatchFacts;
 use super::analysis::space;
 use super::probe::{CapturePoint, DrawProbe, Probe};
 use crate::lettering::Lettering;
-use marks::Pen;
+use marks::LineStyle;
 use paint::Paint;
 
 pub use options::{Overlay, OverlayOptions};
 pub use pick::pick;
 
-const CAGE: Pen = Pen {
+const CAGE: LineStyle = LineStyle {
     color: [1.0, 0.92, 0.6, 0.6],
     width: 1.0,
 };
-const SELECTED_CAGE: Pen = Pen {
+const SELECTED_CAGE: LineStyle = LineStyle {
     color: [1.0, 0.3, 0.9, 1.0],
     width: 2.0,
 };
-const CRACK: Pen = Pen {
+const CRACK: LineStyle = LineStyle {
     color: [1.0, 0.0, 0.0, 1.0],
     width: 3.0,
 };
 
 /// A dark line with a pale one over it shows on any shading.
-const WIREFRAME: [Pen; 2] = [
-    Pen {
+const WIREFRAME: [LineStyle; 2] = [
+    LineStyle {
         color: [0.0, 0.0, 0.0, 0.45],
         width: 2.0,
     },
-    Pen {
+    LineStyle {
         color: [1.0, 1.0, 1.0, 0.5],
         width: 1.0,
     },
@@ -84,7 +84,9 @@ pub fn draw(probe: &Probe<'_>, frame: &Framebuffer, options: OverlayOptions<'_>)
         if options.has(Overlay::Normals) {
             copies::draw_normals(&draw, options)?;
         }
-        if let Some(tessellation) = draw.tessellation().filter(|_| options.has(Overlay::Cage)) {
+        if options.has(Overlay::Cage)
+            && let Some(tessellation) = draw.tessellation()
+        {
             let cage = Cage::of(&draw, draw.call.full_range(), tessellation.domain)?;
             marks::cage(&draw, &cage, options, CAGE)?;
         }
@@ -118,7 +120,7 @@ fn draw_surface(draw: &DrawProbe<'_>, options: OverlayOptions<'_>) -> Result<()>
     if draw.call.draw.is_in_frame() {
         if let Some(paint) = paint_of(draw, options) {
             let filled = RasterState {
-                polygon_mode: PolygonMode::Fill,
+                polygon_mode: PolygonMode::FeedbackCount,
                 ..raster
             };
             return paint::draw(draw, options, filled, paint);
@@ -151,7 +153,7 @@ fn draw_wireframe(draw: &DrawProbe<'_>, options: OverlayOptions<'_>) -> Result<(
             line_width: pen.width,
             ..RasterState::default()
         };
-        draw.call.device().in_front(pen.width, || {
+        draw.call.device().with_polygon_offset(pen.width, || {
             if is_recolored {
                 paint::draw(draw, options, raster, Paint::Solid(pen.color))
             } else {

@@ -8,7 +8,7 @@ use render::DrawRange;
 /// of a list, or whole strips.
 pub struct Batches {
     range: DrawRange,
-    vertices_a_unit: u32,
+    vertices_per_unit: u32,
     units_an_instance: u32,
     units_done: u32,
     /// The most units that the next batch may have.
@@ -21,11 +21,11 @@ pub struct Batch {
 }
 
 impl Batches {
-    pub fn new(range: DrawRange, vertices_a_unit: u32) -> Self {
-        let units_an_instance = range.vertices.len() as u32 / vertices_a_unit;
+    pub fn new(range: DrawRange, vertices_per_unit: u32) -> Self {
+        let units_an_instance = range.vertices.len() as u32 / vertices_per_unit;
         Self {
             range,
-            vertices_a_unit,
+            vertices_per_unit,
             units_an_instance,
             units_done: 0,
             wanted: 64,
@@ -48,19 +48,19 @@ impl Batches {
         };
 
         let instance = self.range.instances.start + self.units_done / each;
-        let vertex = self.range.vertices.start + done_of_instance * self.vertices_a_unit;
+        let vertex = self.range.vertices.start + done_of_instance * self.vertices_per_unit;
         let range = DrawRange {
             instances: instance..instance + units.div_ceil(each),
-            vertices: vertex..vertex + units.min(each) * self.vertices_a_unit,
+            vertices: vertex..vertex + units.min(each) * self.vertices_per_unit,
         };
         Some(Batch { range, units })
     }
 
     /// Moves past a batch that made so many words. The next aims at a third of the buffer.
     pub fn fitted(&mut self, batch: &Batch, words: usize) {
-        const MOST_GROWTH: usize = 8;
+        const MAX_GROWTH: usize = 8;
 
-        let growth = (Feedback::CAPACITY / 3 / words.max(1)).min(MOST_GROWTH);
+        let growth = (Feedback::CAPACITY / 3 / words.max(1)).min(MAX_GROWTH);
         self.wanted = self.wanted.max(batch.units.saturating_mul(growth as u32));
         self.units_done += batch.units;
     }

@@ -128,7 +128,7 @@ pub struct Capture<R> {
     /// What the copy's last stage puts out.
     pub primitive: Primitive,
     /// The 32-bit words of the captured outputs together: the size of `R`, unless that is `u32`.
-    pub words_a_vertex: usize,
+    pub words_per_vertex: usize,
     /// What the vertices are drawn as, if not as the draw has them.
     pub topology: Option<Topology>,
     /// In place of the scene's, for a program with no control shader.
@@ -144,7 +144,7 @@ impl<R> Capture<R> {
             instrumentation,
             narrow: None,
             primitive,
-            words_a_vertex: size_of::<R>() / size_of::<u32>(),
+            words_per_vertex: size_of::<R>() / size_of::<u32>(),
             topology: None,
             default_levels: None,
             uniforms: Vec::new(),
@@ -292,10 +292,7 @@ impl<'a> DrawProbe<'a> {
         let mut topology = capture.topology.unwrap_or(self.call.mesh.topology);
         let mut indices = Indices::Own;
         let has_geometry_shader = capture.instrumentation.last_kept >= Stage::Geometry;
-        if let Some(plain) = topology
-            .without_adjacency()
-            .filter(|_| !has_geometry_shader)
-        {
+        if !has_geometry_shader && let Some(plain) = topology.without_adjacency() {
             let start = topology.count_without_adjacency(range.vertices.start);
             let end = topology.count_without_adjacency(range.vertices.end);
             range.vertices = start..end;
@@ -329,7 +326,7 @@ impl<'a> DrawProbe<'a> {
         self.probe.cache.feedback.lend(call.device(), |feedback| {
             while let Some(batch) = batches.upcoming() {
                 let draw = || call.submit(topology, &batch.range);
-                match feedback.capture(capture.primitive, capture.words_a_vertex, draw) {
+                match feedback.capture(capture.primitive, capture.words_per_vertex, draw) {
                     Some(words) => {
                         visit(bytemuck::cast_slice(words));
                         batches.fitted(&batch, words.len());
@@ -375,15 +372,15 @@ fn collect_in_slices<R>(
     capture.topology = whole.topology;
     capture.default_levels = whole.default_levels;
 
-    let slices_a_record = whole.words_a_vertex / capture.words_a_vertex;
+    let slices_per_record = whole.words_per_vertex / capture.words_per_vertex;
     let mut records: Vec<Slice> = Vec::new();
-    for index in 0..slices_a_record {
+    for index in 0..slices_per_record {
         capture.uniforms = whole.uniforms.clone();
         capture.uniforms.push(("Slice", vec![index as f64]));
         let slices = draw.collect(&capture, range.clone())?;
 
-        records.resize(slices.len() * slices_a_record, Slice::default());
-        for (record, slice) in records.chunks_exact_mut(slices_a_record).zip(slices) {
+        records.resize(slices.len() * slices_per_record, Slice::default());
+        for (record, slice) in records.chunks_exact_mut(slices_per_record).zip(slices) {
             record[index] = slice;
         }
     }

@@ -190,7 +190,7 @@ impl Plan {
         copy
     }
 
-    /// A compute shader whose invocation `$Wanted` stores its record at a binding. After the record come
+    /// A compute shader whose invocation `$InvocationKey` stores its record at a binding. After the record come
     /// the number of invocations that are found, and the least of their indices.
     pub fn for_compute(&self, binding: u32) -> Instrumentation {
         let mut copy = Instrumentation::up_to(Stage::Compute);

@@ -28,11 +28,10 @@ impl FromStr for Expression {
     fn from_str(text: &str) -> std::result::Result<Self, Self::Err> {
         let at_colon = |(colon, _): (usize, &str)| {
             let (line, expression) = text[colon + 1..].split_once(':')?;
-            let line = line
-                .trim()
-                .parse()
-                .ok()
-                .filter(|_| !expression.trim().is_empty())?;
+            if expression.trim().is_empty() {
+                return None;
+            }
+            let line = line.trim().parse().ok()?;
             Some(Self {
                 file: text[..colon].to_owned(),
                 line,

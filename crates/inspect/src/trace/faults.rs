@@ -7,21 +7,21 @@ use gpu::Framebuffer;
 
 use super::copies::{HEADER_SLOTS, Header, Plan, VERTEX_SLOTS};
 use super::fragments::PixelFrame;
-use super::runs::{self, Wanted};
+use super::runs::{self, InvocationKey};
 use super::values::Decoder;
 use super::{Step, search};
 use crate::probe::{DrawProbe, Instrumentation};
 
 /// Of a draw's pixels. Fewer are mostly slivers at its outline.
-const STRAY_SHARE: f64 = 0.002;
+const RARE_FRACTION: f64 = 0.002;
 
 /// What stopped some runs at one site.
-pub struct Fault {
+pub struct GuardFailure {
     /// As the first of them recorded it.
     pub step: Step,
     pub runs: u64,
     /// Whether they are a few stray pixels among many.
-    pub is_stray: bool,
+    pub is_rare: bool,
     /// The flags with which `trace` shows that run.
     pub flags: Vec<Flag>,
     /// For an output that is not finite, where that came from.
@@ -29,14 +29,14 @@ pub struct Fault {
 }
 
 /// The flags with which `trace` picks one invocation of a draw.
-fn flags_of(draw: &DrawProbe<'_>, wanted: Wanted) -> Vec<Flag> {
+fn flags_of(draw: &DrawProbe<'_>, wanted: InvocationKey) -> Vec<Flag> {
     let stage = |name: &str| Flag::new("--stage", name);
     let (instance, mut flags) = match wanted {
-        Wanted::Vertex { instance, place } => (instance, vec![Flag::new("--vertex", place)]),
-        Wanted::Control {
+        InvocationKey::Vertex { instance, place } => (instance, vec![Flag::new("--vertex", place)]),
+        InvocationKey::Control {
             instance, patch, ..
         } => (instance, vec![Flag::new("--patch", patch), stage("tcs")]),
-        Wanted::Evaluation {
+        InvocationKey::Evaluation {
             instance,
             patch,
             tess_coord,
@@ -47,7 +47,7 @@ fn flags_of(draw: &DrawProbe<'_>, wanted: Wanted) -> Vec<Flag> {
                 vec![Flag::new("--patch", patch), coordinates, stage("tes")],
             )
         }
-        Wanted::Geometry(run) => {
+        InvocationKey::Geometry(run) => {
             let input = if draw.patch_size() > 0 {
                 "--patch"
             } else {
@@ -67,7 +67,7 @@ fn flags_of(draw: &DrawProbe<'_>, wanted: Wanted) -> Vec<Flag> {
 
 /// The first fault of each run of a stage, told once for each site. Of fragments, only the first that is
 /// seen is told.
-pub fn of_stage(draw: &DrawProbe<'_>, shader: &TranslatedShader) -> Result<Vec<Fault>> {
+pub fn of_stage(draw: &DrawProbe<'_>, shader: &TranslatedShader) -> Result<Vec<GuardFailure>> {
     let stage = shader.stage;
     let recording = Recording::FirstFault {
         checks_outputs: stage == draw.translation().last_vertex_shader().stage,
@@ -86,23 +86,24 @@ pub fn of_stage(draw: &DrawProbe<'_>, shader: &TranslatedShader) -> Result<Vec<F
         watch: None,
         slots: (HEADER_SLOTS + longest).min(VERTEX_SLOTS),
     };
-    let mut found: Vec<Option<(Fault, Wanted)>> = sites.iter().map(|_| None).collect();
+    let mut found: Vec<Option<(GuardFailure, InvocationKey)>> =
+        sites.iter().map(|_| None).collect();
     search::each_run(draw, &plan, |_, wanted, record| {
         let length = Header::of(record).length as usize;
-        match found
-            .get_mut(record[HEADER_SLOTS][0] as usize)
-            .filter(|_| length > HEADER_SLOTS)
-        {
+        if length <= HEADER_SLOTS {
+            return;
+        }
+        match found.get_mut(record[HEADER_SLOTS][0] as usize) {
             Some(Some((fault, _))) => fault.runs += 1,
             Some(first) => {
                 let mut decoder = Decoder::new(sites.clone());
                 decoder.extend(record, length);
                 *first = decoder.steps.pop().map(|step| {
                     (
-                        Fault {
+                        GuardFailure {
                             step,
                             runs: 1,
-                            is_stray: false,
+                            is_rare: false,
                             flags: flags_of(draw, wanted),
                             origin: None,
                         },
@@ -166,7 +167,7 @@ fn of_fragments(
     draw: &DrawProbe<'_>,
     shader: &TranslatedShader,
     recording: Recording,
-) -> Result<Option<Fault>> {
+) -> Result<Option<GuardFailure>> {
     let plan = Plan {
         stage: Stage::Fragment,
         recording,
@@ -193,10 +194,10 @@ fn of_fragments(
         Flag::new("--pixel", format!("{x},{y}")),
         Flag::new("--stage", "frag"),
     ];
-    Ok(step.map(|step| Fault {
+    Ok(step.map(|step| GuardFailure {
         step,
         runs: found.count,
-        is_stray: (found.count as f64) < STRAY_SHARE * covered as f64,
+        is_rare: (found.count as f64) < RARE_FRACTION * covered as f64,
         flags,
         origin: None,
     }))

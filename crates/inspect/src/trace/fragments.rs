@@ -61,7 +61,7 @@ impl PixelFrame {
             range,
             |program| {
                 self.frame
-                    .hold_to(self.pixel, draw.call.viewport(draw.probe.inputs));
+                    .scissor_to_pixel(self.pixel, draw.call.viewport(draw.probe.inputs));
                 program.set_own("First", &[first as f64]);
                 program.set_own("Draw", &[scene::ordinal(draw.call.id) as f64]);
                 program.set_own("KeepsDiscarded", &[u8::from(keeps_discarded).into()]);

@@ -276,12 +276,11 @@ impl Painting {
         let Some(shader) = self.located.shader(draw.call.program()) else {
             return Ok(());
         };
-        let corners = match draw
-            .tessellation()
-            .filter(|_| shader.stage < Stage::Evaluation)
-        {
-            Some(tessellation) => corners(draw, tessellation.domain)?,
-            None => [0.0; 4],
+        let corners = match draw.tessellation() {
+            Some(tessellation) if shader.stage < Stage::Evaluation => {
+                corners(draw, tessellation.domain)?
+            }
+            _ => [0.0; 4],
         };
 
         // A value that is the same everywhere gets the middle of the scale.

@@ -9,7 +9,7 @@ use render::{DispatchCall, DrawCall};
 use super::copies::{Header, Plan, tracing_plan};
 use super::expression::Located;
 use super::fragments::PixelFrame;
-use super::runs::{self, Wanted};
+use super::runs::{self, InvocationKey};
 use super::{Expression, Query, Run, Trace, search};
 use crate::probe::{DrawProbe, Probe};
 
@@ -171,24 +171,24 @@ impl<'a> Tracer<'a> {
         }));
     }
 
-    fn add_wanted(&mut self, draw: &DrawProbe<'_>, wanted: Wanted) -> Result<()> {
+    fn add_wanted(&mut self, draw: &DrawProbe<'_>, wanted: InvocationKey) -> Result<()> {
         let (stage, index, title) = match wanted {
-            Wanted::Vertex { place, .. } => (
+            InvocationKey::Vertex { place, .. } => (
                 Stage::Vertex,
                 place.checked_rem(draw.patch_size()).unwrap_or(place),
                 format!("vertex {place}"),
             ),
-            Wanted::Control {
+            InvocationKey::Control {
                 patch, invocation, ..
             } => (Stage::Control, invocation, format!("patch {patch}")),
-            Wanted::Evaluation {
+            InvocationKey::Evaluation {
                 patch, tess_coord, ..
             } => (
                 Stage::Evaluation,
                 0,
                 format!("patch {patch} at {},{}", tess_coord.x, tess_coord.y),
             ),
-            Wanted::Geometry(run) if draw.patch_size() > 0 => (
+            InvocationKey::Geometry(run) if draw.patch_size() > 0 => (
                 Stage::Geometry,
                 run.invocation,
                 format!(
@@ -196,16 +196,16 @@ impl<'a> Tracer<'a> {
                     run.primitive, run.invocation
                 ),
             ),
-            Wanted::Geometry(run) => (
+            InvocationKey::Geometry(run) => (
                 Stage::Geometry,
                 run.invocation,
                 format!("primitive {}, invocation {}", run.primitive, run.invocation),
             ),
         };
-        let layout = draw
-            .tessellation()
-            .filter(|_| stage == Stage::Evaluation)
-            .map(|layout| format!(", of {}", layout.domain.name()));
+        let layout = match (stage, draw.tessellation()) {
+            (Stage::Evaluation, Some(layout)) => Some(format!(", of {}", layout.domain.name())),
+            _ => None,
+        };
         if self.wants(stage) {
             self.add(
                 runs::before_raster(draw, wanted)?,
@@ -219,7 +219,7 @@ impl<'a> Tracer<'a> {
     fn note_place(&mut self, draw: &DrawProbe<'_>, instance: u32, patch: Option<u32>) {
         self.trace.line = draw.span().line();
         self.trace.instance = Some(instance);
-        self.trace.patch = patch.filter(|_| draw.patch_size() > 0);
+        self.trace.patch = if draw.patch_size() > 0 { patch } else { None };
 
         let index = |patch: u32| instance as usize * draw.call.patches() as usize + patch as usize;
         self.trace.patch_id = self.trace.patch.map(|patch| crate::PatchId {
@@ -254,7 +254,7 @@ impl<'a> Tracer<'a> {
             check_exists("vertex", place, count.into())?;
             return self.add_wanted(
                 draw,
-                Wanted::Vertex {
+                InvocationKey::Vertex {
                     instance,
                     place: offset + place,
                 },
@@ -296,7 +296,7 @@ impl<'a> Tracer<'a> {
         for (index, place) in (0..).zip(places) {
             if self.wants(Stage::Vertex) {
                 self.add(
-                    runs::before_raster(draw, Wanted::Vertex { instance, place })?,
+                    runs::before_raster(draw, InvocationKey::Vertex { instance, place })?,
                     index,
                     format!("vertex {place}"),
                 );
@@ -307,7 +307,7 @@ impl<'a> Tracer<'a> {
 
     fn patch(&mut self, draw: &DrawProbe<'_>, instance: u32, patch: u32) -> Result<()> {
         for place in runs::range_of(draw, instance, patch).vertices {
-            self.add_wanted(draw, Wanted::Vertex { instance, place })?;
+            self.add_wanted(draw, InvocationKey::Vertex { instance, place })?;
         }
         self.invocations(draw, instance, patch)
     }
@@ -319,7 +319,7 @@ impl<'a> Tracer<'a> {
         {
             self.add_wanted(
                 draw,
-                Wanted::Control {
+                InvocationKey::Control {
                     instance,
                     patch,
                     invocation,
@@ -368,7 +368,7 @@ impl<'a> Tracer<'a> {
         };
         self.add_wanted(
             draw,
-            Wanted::Evaluation {
+            InvocationKey::Evaluation {
                 instance,
                 patch,
                 tess_coord: nearest.tess_coord,
@@ -412,7 +412,8 @@ impl<'a> Tracer<'a> {
                 let mut same = headers
                     .iter()
                     .filter(|run| (run.primitive, run.key) == (first.primitive, first.key));
-                return same.try_for_each(|&run| self.add_wanted(draw, Wanted::Geometry(run)));
+                return same
+                    .try_for_each(|&run| self.add_wanted(draw, InvocationKey::Geometry(run)));
             }
             passed += firsts.len();
         }
@@ -456,7 +457,7 @@ impl<'a> Tracer<'a> {
         } else {
             self.vertices_of(&draw, instance, primitive)?;
         }
-        self.add_wanted(&draw, Wanted::Geometry(seen))?;
+        self.add_wanted(&draw, InvocationKey::Geometry(seen))?;
 
         if self.wants(Stage::Fragment) {
             self.add(
@@ -529,9 +530,9 @@ impl<'a> Tracer<'a> {
         let mut matches = 0;
         for call in renderer.dispatches() {
             let runs = !call.program.state.is_once || renderer.frames_past() == 0;
-            if let Some(shader) = located
-                .shader(call.program)
-                .filter(|_| runs && self.is_on_line(call.program.span.line()))
+            if runs
+                && self.is_on_line(call.program.span.line())
+                && let Some(shader) = located.shader(call.program)
             {
                 let found = self.search_dispatch(
                     call,
@@ -541,9 +542,8 @@ impl<'a> Tracer<'a> {
             }
         }
         for call in renderer.calls().filter(DrawCall::runs) {
-            if let Some(shader) = located
-                .shader(call.program())
-                .filter(|_| self.is_on_line(call.draw.span.line()))
+            if self.is_on_line(call.draw.span.line())
+                && let Some(shader) = located.shader(call.program())
             {
                 let found = self.search_draw(
                     &self.probe.draw(call.id),
@@ -578,23 +578,29 @@ impl<'a> Tracer<'a> {
     fn search_draw(&mut self, draw: &DrawProbe<'_>, stage: Stage, watch: &Watch) -> Result<u64> {
         if stage == Stage::Fragment {
             let found = search::fragments(draw, watch)?;
-            if let Some(pixel) = found.first.filter(|_| self.trace.runs.is_empty()) {
+            if self.trace.runs.is_empty()
+                && let Some(pixel) = found.first
+            {
                 self.fragment_where(draw, pixel, watch)?;
             }
             return Ok(found.count);
         }
 
         let found = search::before_raster(draw, stage, watch)?;
-        if let Some(wanted) = found.first.filter(|_| self.trace.runs.is_empty()) {
+        if self.trace.runs.is_empty()
+            && let Some(wanted) = found.first
+        {
             let (instance, patch) = match wanted {
-                Wanted::Vertex { instance, place } => (instance, place / draw.patch_size().max(1)),
-                Wanted::Control {
+                InvocationKey::Vertex { instance, place } => {
+                    (instance, place / draw.patch_size().max(1))
+                }
+                InvocationKey::Control {
                     instance, patch, ..
                 }
-                | Wanted::Evaluation {
+                | InvocationKey::Evaluation {
                     instance, patch, ..
                 } => (instance, patch),
-                Wanted::Geometry(run) => (run.instance, run.primitive),
+                InvocationKey::Geometry(run) => (run.instance, run.primitive),
             };
             self.note_place(draw, instance, Some(patch));
             self.add_wanted(draw, wanted)?;

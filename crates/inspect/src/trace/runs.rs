@@ -15,13 +15,13 @@ use super::values::{Decoder, Step};
 use crate::probe::{Capture, DrawProbe, Probe};
 
 /// A longer run is cut short.
-pub const MOST_STEPS: usize = 20_000;
+pub const MAX_STEPS: usize = 20_000;
 /// Every invocation has an array of so many, so more passes are cheaper than a longer one.
 const COMPUTE_SLOTS: usize = 128;
 
 /// One run of a stage before the rasteriser, in some draw.
 #[derive(Clone, Copy)]
-pub enum Wanted {
+pub enum InvocationKey {
     /// By its place in the draw.
     Vertex {
         instance: u32,
@@ -59,7 +59,7 @@ pub fn fetch(
 
     let mut decoder = Decoder::new(glsl::sites(shader, recording));
     decoder.extend(&first, length);
-    while decoder.slots.len() < length && decoder.steps.len() < MOST_STEPS {
+    while decoder.slots.len() < length && decoder.steps.len() < MAX_STEPS {
         let slots = pass(recording, decoder.slots.len())?;
         decoder.extend(&slots, length);
     }
@@ -123,10 +123,16 @@ fn vanished() -> Diagnostic {
 /// The part of a draw that has one patch or primitive. A strip cannot be cut.
 pub fn range_of(draw: &DrawProbe<'_>, instance: u32, primitive: u32) -> DrawRange {
     let topology = draw.call.mesh.topology;
-    let size = draw.call.mesh.patch_size.or(topology
-        .primitive()
-        .filter(|_| topology.is_list())
-        .map(Primitive::vertices));
+    let separate_primitive = if topology.is_list() {
+        topology.primitive()
+    } else {
+        None
+    };
+    let size = draw
+        .call
+        .mesh
+        .patch_size
+        .or(separate_primitive.map(Primitive::vertices));
     DrawRange {
         instances: instance..instance + 1,
         vertices: size.map_or(draw.call.full_range().vertices, |size| {
@@ -144,7 +150,7 @@ pub fn capture_of(draw: &DrawProbe<'_>, plan: &Plan) -> Capture<u32> {
     };
     let mut capture = Capture::new(plan.for_feedback(draw), primitive);
     capture.narrow = (plan.stage == Stage::Control).then(|| plan.for_control_in_slices());
-    capture.words_a_vertex = 4 * plan.slots;
+    capture.words_per_vertex = 4 * plan.slots;
     capture.topology = (plan.stage == Stage::Vertex).then_some(Topology::Points);
     capture
         .uniforms
@@ -171,9 +177,9 @@ pub fn headers(draw: &DrawProbe<'_>, stage: Stage, range: DrawRange) -> Result<V
         .collect())
 }
 
-pub fn before_raster(draw: &DrawProbe<'_>, wanted: Wanted) -> Result<Option<Run>> {
+pub fn before_raster(draw: &DrawProbe<'_>, wanted: InvocationKey) -> Result<Option<Run>> {
     let (stage, range, choice) = match wanted {
-        Wanted::Vertex { instance, place } => (
+        InvocationKey::Vertex { instance, place } => (
             Stage::Vertex,
             DrawRange {
                 instances: instance..instance + 1,
@@ -181,7 +187,7 @@ pub fn before_raster(draw: &DrawProbe<'_>, wanted: Wanted) -> Result<Option<Run>
             },
             Vec::new(),
         ),
-        Wanted::Control {
+        InvocationKey::Control {
             instance,
             patch,
             invocation,
@@ -190,7 +196,7 @@ pub fn before_raster(draw: &DrawProbe<'_>, wanted: Wanted) -> Result<Option<Run>
             range_of(draw, instance, patch),
             vec![invocation],
         ),
-        Wanted::Evaluation {
+        InvocationKey::Evaluation {
             instance,
             patch,
             tess_coord,
@@ -199,7 +205,7 @@ pub fn before_raster(draw: &DrawProbe<'_>, wanted: Wanted) -> Result<Option<Run>
             range_of(draw, instance, patch),
             tess_coord.to_array().map(f32::to_bits).to_vec(),
         ),
-        Wanted::Geometry(run) => (
+        InvocationKey::Geometry(run) => (
             Stage::Geometry,
             range_of(draw, run.instance, run.primitive),
             vec![run.primitive, run.key, run.invocation],

@@ -6,7 +6,7 @@ use glsl::{Recording, Watch};
 use gpu::{Framebuffer, Query, QueryTarget};
 
 use super::copies::{HEADER_SLOTS, Header, Plan, Slot};
-use super::runs::{self, Wanted};
+use super::runs::{self, InvocationKey};
 use crate::probe::{DrawProbe, Instrumentation};
 
 /// How many runs were found, and the first of them.
@@ -20,10 +20,10 @@ pub struct Found<T> {
 pub fn each_run(
     draw: &DrawProbe<'_>,
     plan: &Plan,
-    mut visit: impl FnMut(usize, Wanted, &[Slot]),
+    mut visit: impl FnMut(usize, InvocationKey, &[Slot]),
 ) -> Result<()> {
     let vertices = draw.call.full_range().vertices.len();
-    let (invocations, records_a_run) = match plan.stage {
+    let (invocations, records_per_run) = match plan.stage {
         Stage::Control => (
             draw.translation()
                 .input_vertices(Stage::Evaluation, draw.patch_size()),
@@ -42,7 +42,7 @@ pub fn each_run(
                 .as_chunks()
                 .0
                 .chunks_exact(plan.slots)
-                .step_by(records_a_run)
+                .step_by(records_per_run)
             {
                 let header @ Header {
                     instance,
@@ -51,21 +51,21 @@ pub fn each_run(
                     ..
                 } = Header::of(record);
                 let wanted = match plan.stage {
-                    Stage::Vertex => Wanted::Vertex {
+                    Stage::Vertex => InvocationKey::Vertex {
                         instance,
                         place: (order % vertices) as u32,
                     },
-                    Stage::Control => Wanted::Control {
+                    Stage::Control => InvocationKey::Control {
                         instance,
                         patch: order as u32 % draw.call.patches(),
                         invocation,
                     },
-                    Stage::Evaluation => Wanted::Evaluation {
+                    Stage::Evaluation => InvocationKey::Evaluation {
                         instance,
                         patch,
                         tess_coord,
                     },
-                    _ => Wanted::Geometry(header),
+                    _ => InvocationKey::Geometry(header),
                 };
                 visit(order, wanted, record);
                 order += 1;
@@ -76,9 +76,13 @@ pub fn each_run(
 }
 
 /// Among the runs of a stage before the rasteriser.
-pub fn before_raster(draw: &DrawProbe<'_>, stage: Stage, watch: &Watch) -> Result<Found<Wanted>> {
+pub fn before_raster(
+    draw: &DrawProbe<'_>,
+    stage: Stage,
+    watch: &Watch,
+) -> Result<Found<InvocationKey>> {
     let mut count = 0;
-    let mut first: Option<(usize, Wanted)> = None;
+    let mut first: Option<(usize, InvocationKey)> = None;
     each_run(draw, &plan_for(stage, watch), |order, wanted, record| {
         if Header::of(record).holds() {
             count += 1;

@@ -18,7 +18,7 @@ const SOURCE_WIDTH: usize = 56;
 const VALUES_WIDTH: usize = 72;
 
 /// One time that one site was reached, in each of some runs.
-struct Row<'a> {
+struct SiteVisit<'a> {
     site: &'a Site,
     /// How often the runs had reached it before.
     turn: usize,
@@ -28,8 +28,8 @@ struct Row<'a> {
 }
 
 /// Lines up the steps of several runs. Each run's own order is kept.
-fn rows<'a>(runs: &'a [Run], steps_of: impl Fn(&'a Run) -> &'a [Step]) -> Vec<Row<'a>> {
-    let mut rows: Vec<Row<'a>> = Vec::new();
+fn rows<'a>(runs: &'a [Run], steps_of: impl Fn(&'a Run) -> &'a [Step]) -> Vec<SiteVisit<'a>> {
+    let mut rows: Vec<SiteVisit<'a>> = Vec::new();
     // The place of each row is after the row that its first run had before it.
     let mut after: Vec<Option<usize>> = Vec::new();
     let mut known: FxHashMap<(String, usize, &str, usize), usize> = FxHashMap::default();
@@ -53,7 +53,7 @@ fn rows<'a>(runs: &'a [Run], steps_of: impl Fn(&'a Run) -> &'a [Step]) -> Vec<Ro
                 turn,
             );
             let index = *known.entry(key).or_insert_with(|| {
-                rows.push(Row {
+                rows.push(SiteVisit {
                     site,
                     turn,
                     steps: vec![None; runs.len()],
@@ -73,13 +73,13 @@ fn rows<'a>(runs: &'a [Run], steps_of: impl Fn(&'a Run) -> &'a [Step]) -> Vec<Ro
         }
     }
 
-    let mut rows: Vec<Option<Row<'a>>> = rows.into_iter().map(Some).collect();
+    let mut rows: Vec<Option<SiteVisit<'a>>> = rows.into_iter().map(Some).collect();
     std::iter::successors(head, |&index| after[index])
         .filter_map(|index| rows[index].take())
         .collect()
 }
 
-impl Row<'_> {
+impl SiteVisit<'_> {
     /// A matrix has a line for each row, as it is written in a book.
     fn matrix_lines(step: &Step) -> Option<Vec<String>> {
         let [leaf] = &step.site.leaves[..] else {
@@ -160,7 +160,7 @@ impl Printer {
         }
     }
 
-    fn step(&mut self, row: &Row<'_>, runs: &[Run]) {
+    fn step(&mut self, row: &SiteVisit<'_>, runs: &[Run]) {
         let span = &row.site.span;
         let last = self.place.replace(span.clone());
         if last.as_ref().is_none_or(|last| last.file() != span.file()) {
@@ -197,9 +197,9 @@ impl Printer {
 
     fn steps(&mut self, runs: &[Run]) {
         let rows = rows(runs, |run| &run.steps);
-        let key = |row: &Row<'_>| (row.site.span.file(), row.site.span.range.start);
+        let key = |row: &SiteVisit<'_>| (row.site.span.file(), row.site.span.range.start);
         let last_turns: FxHashMap<_, usize> = rows.iter().map(|row| (key(row), row.turn)).collect();
-        let is_folded = |row: &Row<'_>| {
+        let is_folded = |row: &SiteVisit<'_>| {
             let last = last_turns[&key(row)];
             row.turn >= TURNS_SHOWN
                 && row.turn < last

@@ -22,7 +22,7 @@ const INDEX_TYPES: [(&str, ElementType); 3] = [
 ];
 
 /// The numbers of four `mat4`s, which fill all the locations that every driver has.
-const MOST_NUMBERS_IN_A_VALUE: usize = 64;
+const MAX_NUMBERS_IN_A_VALUE: usize = 64;
 
 pub fn buffer(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     let name = line
@@ -37,7 +37,8 @@ pub fn buffer(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
         .any(|(name, _)| name.eq_ignore_ascii_case(first));
     let contents = if is_type || line.words.get(1) == Some(&"[") {
         numbers(line)?
-    } else if let Some(bytes) = lexer::number_without_junk(first).filter(|_| line.words.len() == 1)
+    } else if line.words.len() == 1
+        && let Some(bytes) = lexer::number_without_junk(first)
     {
         limits::BUFFER_BYTES.check(bytes)?;
         BufferContents::Zeros(line.required_number("size")?)
@@ -120,7 +121,7 @@ pub fn attribute(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
 fn attribute_layout(line: &mut Line<'_>) -> Result<AttributeLayout> {
     let element = line.required_keyword("the type", &ElementType::NAMED)?;
     let count = line.required_number("count")?;
-    if !(1..=MOST_NUMBERS_IN_A_VALUE).contains(&count) {
+    if !(1..=MAX_NUMBERS_IN_A_VALUE).contains(&count) {
         let message = format!("an input cannot have {count} numbers");
         return Err(bad_argument(
             message,
@@ -128,10 +129,10 @@ fn attribute_layout(line: &mut Line<'_>) -> Result<AttributeLayout> {
         ));
     }
 
-    let stride = line.whole_number("stride")?.unwrap_or(0);
+    let stride = line.integer_value("stride")?.unwrap_or(0);
     limits::STRIDE.check(stride as f64)?;
-    let offset = line.whole_number("offset")?.unwrap_or(0);
-    let divisor = line.whole_number("divisor")?.unwrap_or(0) as u32;
+    let offset = line.integer_value("offset")?.unwrap_or(0);
+    let divisor = line.integer_value("divisor")?.unwrap_or(0) as u32;
     Ok(AttributeLayout {
         element,
         count,

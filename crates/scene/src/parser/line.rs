@@ -122,7 +122,7 @@ impl<'a> Line<'a> {
 
     /// Takes the next word as a whole number from 0, unless there is none. It may be written
     /// `name=number`.
-    pub fn whole_number(&mut self, name: &str) -> Result<Option<usize>> {
+    pub fn integer_value(&mut self, name: &str) -> Result<Option<usize>> {
         let Some(word) = self.words.first() else {
             return Ok(None);
         };
@@ -147,7 +147,7 @@ impl<'a> Line<'a> {
 
     /// The same for a number that may not be left out.
     pub fn required_number(&mut self, name: &str) -> Result<usize> {
-        self.whole_number(name)?
+        self.integer_value(name)?
             .ok_or_else(|| self.lacks(&format!("the {name}")))
     }
 

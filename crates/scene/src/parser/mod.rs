@@ -68,7 +68,7 @@ fn run_command<'a>(
 
         // A camera whose numbers were not understood has had a warning that says more.
         let is_of_glu = signature.name.starts_with("Persp") && arguments.len() == 4;
-        if let Some(extra) = arguments.get(capacity..).filter(|_| !is_of_glu) {
+        if !is_of_glu && let Some(extra) = arguments.get(capacity..) {
             line.reader
                 .note_extra(extra, &format!("the command is `{signature}`"));
         }

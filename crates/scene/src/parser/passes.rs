@@ -58,8 +58,8 @@ pub fn dispatch(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
         ));
     };
     let x = line.required_number("number of work groups")?;
-    let y = line.whole_number("y")?.unwrap_or(1);
-    let z = line.whole_number("z")?.unwrap_or(1);
+    let y = line.integer_value("y")?.unwrap_or(1);
+    let z = line.integer_value("z")?.unwrap_or(1);
     line.finish();
 
     let dispatch = parser.scene.dispatches.alloc(Dispatch {
@@ -87,7 +87,7 @@ fn core_mode(line: &mut Line<'_>) -> Result<Topology> {
 pub fn draw_indirect(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     let topology = core_mode(line)?;
     let buffer = take_buffer(parser, line)?;
-    let offset = line.whole_number("offset")?.unwrap_or(0);
+    let offset = line.integer_value("offset")?.unwrap_or(0);
     line.finish();
     if !offset.is_multiple_of(4) {
         return Err(bad_argument(

@@ -12,11 +12,11 @@ use super::words::{WordReader, bad_argument};
 use crate::Binding;
 use crate::Bound;
 use crate::Define;
+use crate::HostValue;
 use crate::Macro;
 use crate::Program;
 use crate::Scene;
 use crate::ShaderList;
-use crate::Supplied;
 use crate::lexer;
 
 const GEOMETRY_INPUTS: &[(&str, Primitive)] = &[
@@ -225,7 +225,7 @@ fn earlier_setting(scene: &Scene, full_name: &str) -> Result<Bound> {
 }
 
 fn supplied(word: &str) -> Result<Bound> {
-    if let Some(supplied) = Supplied::named(word) {
+    if let Some(supplied) = HostValue::named(word) {
         return Ok(Bound::Host(supplied));
     }
     if let Some((_, attribute)) = ATTRIBUTES
@@ -235,7 +235,7 @@ fn supplied(word: &str) -> Result<Bound> {
         return Ok(Bound::Attribute(attribute.clone()));
     }
 
-    let names: Vec<&str> = Supplied::names()
+    let names: Vec<&str> = HostValue::names()
         .chain(ATTRIBUTES.iter().map(|&(name, _)| name))
         .collect();
     let message = format!("`{word}` is not a value that tesslab supplies");

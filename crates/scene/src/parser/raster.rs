@@ -20,7 +20,7 @@ const SWITCH: &[(&str, bool)] = &[
 ];
 
 const POLYGON_MODES: &[(&str, PolygonMode)] = &[
-    ("fill", PolygonMode::Fill),
+    ("fill", PolygonMode::FeedbackCount),
     ("line", PolygonMode::Line),
     ("point", PolygonMode::Point),
 ];

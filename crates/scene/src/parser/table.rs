@@ -312,8 +312,11 @@ pub fn find(word: &str) -> Option<Command> {
     }
 
     // `glVertex3f` and its kin are as good as `glVertex`.
+    if !name.starts_with("gl") {
+        return None;
+    }
     let (without_suffix, _) = name.split_once(['2', '3', '4'])?;
-    find_in(COMMANDS, without_suffix).filter(|_| name.starts_with("gl"))
+    find_in(COMMANDS, without_suffix)
 }
 
 fn find_in(commands: &[Command], name: &str) -> Option<Command> {

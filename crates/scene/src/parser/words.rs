@@ -193,7 +193,7 @@ impl<'a> WordReader<'a> {
 
     /// All of `words`, which must not be empty, as one name. It may hold spaces.
     pub fn file_name(&self, words: &[&str]) -> FileName {
-        const MOST_READINGS: usize = 4;
+        const MAX_READINGS: usize = 4;
 
         let span = self.span(words);
         let line_end = self.source.line_around(span.range.end).end;
@@ -205,7 +205,7 @@ impl<'a> WordReader<'a> {
             .chain([rest_of_line.len()])
             .map(|end| rest_of_line[..end].trim_end())
             .filter(|reading| reading.len() > span.range.len() && reading.contains('#'))
-            .take(MOST_READINGS)
+            .take(MAX_READINGS)
             .map(String::from)
             .collect();
 

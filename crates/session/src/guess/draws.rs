@@ -271,15 +271,15 @@ fn field(facts: &Facts, plan: &Plan) -> Vec<String> {
 
 fn attributeless(facts: &Facts) -> Vec<String> {
     /// No more rows than this are drawn, however long they are.
-    const MOST_ROWS: u32 = 64;
+    const MAX_ROWS: u32 = 64;
 
     let counting = facts.counting;
-    let square = |row: u32| row.clamp(1, 4096) * row.clamp(1, MOST_ROWS);
+    let square = |row: u32| row.clamp(1, 4096) * row.clamp(1, MAX_ROWS);
     let mut lines = Vec::new();
     if counting.reads_instance {
         lines.push(format!(
             "Instances {}",
-            square(counting.instances_a_row.unwrap_or(CELLS))
+            square(counting.instances_per_row.unwrap_or(CELLS))
         ));
     }
 
@@ -289,7 +289,7 @@ fn attributeless(facts: &Facts) -> Vec<String> {
         (None, None) if counting.listed_vertices == Some(4) => ("triangle_strip", 4),
         (None, None) => ("triangles", 3),
     };
-    let patches = match counting.vertices_a_row {
+    let patches = match counting.vertices_per_row {
         _ if counting.reads_instance || facts.domain.is_none() => 1,
         Some(row) if row > each => square(row),
         Some(_) => square(CELLS),

@@ -36,7 +36,7 @@ impl UniformFacts {
         }
     }
 
-    pub fn is_whole(&self) -> bool {
+    pub fn is_complete(&self) -> bool {
         matches!(
             self.open.kind.base(),
             Some(ScalarType::Int | ScalarType::Uint)
@@ -70,10 +70,10 @@ pub struct InputFacts {
 
 /// How a vertex shader with no inputs counts its way through a draw.
 #[derive(Clone, Copy, PartialEq)]
-pub struct Counting {
+pub struct AttributelessHints {
     pub reads_instance: bool,
-    pub instances_a_row: Option<u32>,
-    pub vertices_a_row: Option<u32>,
+    pub instances_per_row: Option<u32>,
+    pub vertices_per_row: Option<u32>,
     /// Of an array that the vertex's number indexes.
     pub listed_vertices: Option<u32>,
 }
@@ -91,7 +91,7 @@ pub struct Facts {
     pub inputs: Vec<InputFacts>,
     /// The fragment shader's, in the order declared.
     pub outputs: Vec<String>,
-    pub counting: Counting,
+    pub counting: AttributelessHints,
     /// Whether a vertex stage sets a y by itself or reads an xz, as for heights over the ground.
     pub has_y_up_ground: bool,
     /// Whether one sets a z by itself, and none does that.
@@ -164,10 +164,10 @@ impl Facts {
             uniforms: pipeline.open_uniforms().into_iter().map(uniform).collect(),
             inputs: pipeline.program.inputs.iter().map(input).collect(),
             outputs: outputs.map(|output| output.name.to_string()).collect(),
-            counting: Counting {
+            counting: AttributelessHints {
                 reads_instance: vertex.mentions("gl_InstanceID"),
-                instances_a_row: hints::row_length(vertex, "gl_InstanceID"),
-                vertices_a_row: hints::row_length(vertex, "gl_VertexID"),
+                instances_per_row: hints::row_length(vertex, "gl_InstanceID"),
+                vertices_per_row: hints::row_length(vertex, "gl_VertexID"),
                 listed_vertices: hints::length_indexed_by(vertex, "gl_VertexID"),
             },
             has_y_up_ground,

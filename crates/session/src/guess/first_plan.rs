@@ -3,7 +3,7 @@
 use glam::Vec3;
 
 use super::facts::Facts;
-use super::plan::{CELLS, Plan, Subject, Unknowns};
+use super::plan::{BoundingSphere, CELLS, Plan, UnknownScalars};
 use super::{draws, inputs, matrices};
 
 impl Plan {
@@ -22,7 +22,7 @@ impl Plan {
             size: 1.0,
             world_scale: 1.0,
             corner_order: Vec::new(),
-            subject: Subject {
+            subject: BoundingSphere {
                 center: Vec3::ZERO,
                 radius: 1.5,
             },
@@ -33,7 +33,7 @@ impl Plan {
             are_lights_directions: false,
             has_ground_normals: false,
             flipped_switches: Vec::new(),
-            unknowns: Unknowns::One,
+            unknowns: UnknownScalars::One,
             is_seen: false,
         }
     }

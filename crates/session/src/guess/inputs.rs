@@ -42,7 +42,10 @@ fn by_name(input: &InputFacts) -> Option<Attribute> {
 /// The number in a name such as `inV1` or `p2`.
 fn control_point(input: &InputFacts) -> Option<u32> {
     let is_point = matches!(input.name.core()[..], ["v" | "p" | "cp"]) && input.input.rows >= 3;
-    input.name.words.last()?.parse().ok().filter(|_| is_point)
+    if !is_point {
+        return None;
+    }
+    input.name.words.last()?.parse().ok()
 }
 
 fn constant(input: &InputFacts) -> Feed {

@@ -4,7 +4,7 @@
 use gl_types::Domain;
 use glsl::Use;
 use glsl::queries::usage::Mention;
-use scene::{Host, Supplied};
+use scene::{Host, HostValue};
 
 use super::facts::{Facts, UniformFacts};
 use std::cmp::Reverse;
@@ -198,7 +198,11 @@ fn complete(facts: &Facts, factors: &mut [Factors]) {
             .copied()
             .rfind(|&index| index != projector)
             .filter(is_in_one_stage);
-        let model = first_with(|named| named.model, factors).filter(|_| present.projection);
+        let model = if present.projection {
+            first_with(|named| named.model, factors)
+        } else {
+            None
+        };
         factors[other_unnamed.or(model).unwrap_or(projector)].view = true;
     }
 
@@ -212,7 +216,7 @@ fn complete(facts: &Facts, factors: &mut [Factors]) {
 }
 
 /// One for each uniform. `None` for what is no transform.
-pub fn roles(facts: &Facts) -> Vec<Option<Supplied>> {
+pub fn roles(facts: &Facts) -> Vec<Option<HostValue>> {
     let mut factors: Vec<Factors> = facts.uniforms.iter().map(Factors::of).collect();
     complete(facts, &mut factors);
 
@@ -225,13 +229,13 @@ pub fn roles(facts: &Facts) -> Vec<Option<Supplied>> {
     let knows_eye = facts.has_uniform(super::roles::is_eye);
 
     let role = |(uniform, factors): (&UniformFacts, Factors)| {
-        let mut supplied = Supplied {
+        let mut supplied = HostValue {
             host: special(uniform).unwrap_or(factors.host()),
             inverse: is_inverse(uniform),
             transpose: uniform.name.says("transpos it"),
         };
         if supplied.host == Host::NormalMatrix && (knows_eye || (factors.model && !factors.view)) {
-            supplied = Supplied {
+            supplied = HostValue {
                 host: Host::Model,
                 inverse: true,
                 transpose: true,

@@ -29,12 +29,12 @@ use render::{Assets, LoadedScene, ResourceCache};
 
 use facts::Facts;
 use plan::Plan;
-use trials::{Bench, load_text};
+use trials::{TrialRunner, load_text};
 
 pub use writing::{Sources, program_name, scene_path};
 
 /// How far above a shader's folder its includes are looked for.
-const MOST_ANCESTORS: usize = 6;
+const MAX_ANCESTORS: usize = 6;
 const USUAL_INCLUDE_FOLDERS: [&str; 5] = ["", "include", "includes", "common", "shaders"];
 
 /// The scene that some shaders stand for.
@@ -55,7 +55,7 @@ impl Guess {
         files: &mut Files,
         report: &mut Report,
     ) -> Result<Self, Reported> {
-        let mut bench = Bench {
+        let mut bench = TrialRunner {
             gpu,
             assets,
             files,
@@ -107,7 +107,7 @@ impl Guess {
 }
 
 /// Compiles the shaders, adding each folder that turns out to hold a missing include.
-fn compile(bench: &mut Bench<'_>, report: &mut Report) -> Result<Facts, Reported> {
+fn compile(bench: &mut TrialRunner<'_>, report: &mut Report) -> Result<Facts, Reported> {
     loop {
         let mut attempt = Report::default();
         if let Ok(session) = bench.open(writing::skeleton(&bench.sources), &mut attempt) {
@@ -131,16 +131,16 @@ fn compile(bench: &mut Bench<'_>, report: &mut Report) -> Result<Facts, Reported
 }
 
 fn folder_with_include(error: &Diagnostic) -> Option<PathBuf> {
-    let place = error
-        .span
-        .as_ref()
-        .filter(|_| error.code() == Code::MissingFile)?;
+    if error.code() != Code::MissingFile {
+        return None;
+    }
+    let place = error.span.as_ref()?;
     let name = place.source.text[place.range.clone()]
         .trim_start_matches('/')
         .replace('\\', "/");
 
     let mut ancestor = files::folder_of(&place.source.path).to_owned();
-    for _ in 0..MOST_ANCESTORS {
+    for _ in 0..MAX_ANCESTORS {
         let mut folders = USUAL_INCLUDE_FOLDERS
             .iter()
             .map(|usual| ancestor.join(usual));

@@ -1,6 +1,6 @@
 //! What a variable's name says.
 
-use glsl::sorting::words_of;
+use glsl::stage_detection::words_of;
 
 /// A clue of so few letters counts only as a whole word.
 const SHORT: usize = 4;

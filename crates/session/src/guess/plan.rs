@@ -1,20 +1,20 @@
 //! The choices that make a scene for some shaders, as far as they are not plain from the facts.
 
 use glam::Vec3;
-use scene::{LookAt, Supplied};
+use scene::{HostValue, LookAt};
 
 use super::inputs::Feed;
 
 /// A sphere that holds all that is drawn, in world coordinates.
 #[derive(Clone, Copy)]
-pub struct Subject {
+pub struct BoundingSphere {
     pub center: Vec3,
     pub radius: f32,
 }
 
 /// What to give the numbers of which nothing is known.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Unknowns {
+pub enum UnknownScalars {
     One,
     Small,
     Large,
@@ -25,7 +25,7 @@ pub struct Plan {
     /// One for each input.
     pub feeds: Vec<Feed>,
     /// One for each uniform: what it is given, if it is a matrix that tesslab supplies.
-    pub matrices: Vec<Option<Supplied>>,
+    pub matrices: Vec<Option<HostValue>>,
     /// Whether any matrix moves the surface. If none does, it is drawn straight on the screen.
     pub has_camera: bool,
     pub surface: Surface,
@@ -36,7 +36,7 @@ pub struct Plan {
     /// What the uniforms that are heights are multiplied by.
     pub world_scale: f64,
     pub corner_order: Vec<u32>,
-    pub subject: Subject,
+    pub subject: BoundingSphere,
     /// From the subject towards the eye, and of unit length.
     pub towards_eye: Vec3,
     pub up: Vec3,
@@ -50,7 +50,7 @@ pub struct Plan {
     pub has_ground_normals: bool,
     /// The uniforms, by index, that are switched the other way than their names suggest.
     pub flipped_switches: Vec<usize>,
-    pub unknowns: Unknowns,
+    pub unknowns: UnknownScalars,
     /// Whether its trials ended in a picture.
     pub is_seen: bool,
 }

@@ -5,7 +5,7 @@ use glsl::Use;
 use scene::Host;
 
 use super::facts::{Facts, UniformFacts};
-use super::plan::{CELLS, Plan, Surface, Unknowns};
+use super::plan::{CELLS, Plan, Surface, UnknownScalars};
 use super::roles::{SCREEN, is_viewport};
 use super::value::Value;
 
@@ -47,7 +47,7 @@ pub fn value(index: usize, facts: &Facts, plan: &Plan) -> Value {
         return host.into();
     }
     // A count that starts at 0 waits for its host.
-    let is_count = uniform.is_whole() && uniform.name.says(COUNT);
+    let is_count = uniform.is_complete() && uniform.name.says(COUNT);
     if let Some(initial) = uniform
         .open
         .initial
@@ -59,8 +59,8 @@ pub fn value(index: usize, facts: &Facts, plan: &Plan) -> Value {
 
     let guessed = if uniform.only_sets_levels() {
         Some(of_levels(uniform, facts, plan))
-    } else if uniform.is_whole() {
-        Some(whole_number(uniform))
+    } else if uniform.is_complete() {
+        Some(integer_value(uniform))
     } else if uniform.uses.has(Use::Position) {
         of_shape(uniform, facts, plan)
     } else {
@@ -68,9 +68,9 @@ pub fn value(index: usize, facts: &Facts, plan: &Plan) -> Value {
     };
 
     guessed.unwrap_or(Value::around(match plan.unknowns {
-        Unknowns::One => 1.0,
-        Unknowns::Small => 0.05,
-        Unknowns::Large => 50.0,
+        UnknownScalars::One => 1.0,
+        UnknownScalars::Small => 0.05,
+        UnknownScalars::Large => 50.0,
     }))
 }
 
@@ -108,7 +108,7 @@ pub fn level(facts: &Facts, plan: &Plan) -> f64 {
     let usual = match (facts.domain, plan.surface) {
         (Some(Domain::Isolines), _) => 32.0,
         (_, Surface::Attributeless)
-            if facts.counting.instances_a_row.is_some_and(|row| row > 16) =>
+            if facts.counting.instances_per_row.is_some_and(|row| row > 16) =>
         {
             4.0
         }
@@ -134,7 +134,7 @@ fn of_levels(uniform: &UniformFacts, facts: &Facts, plan: &Plan) -> Value {
     let is_length = name.says("distance dist depth range radius near far");
 
     if uniform.uses.has(Use::Exponent) {
-        if uniform.is_whole() {
+        if uniform.is_complete() {
             Value::between(0.0, 3.0, 6.0)
         } else {
             Value::around(1.0)
@@ -170,7 +170,7 @@ fn of_levels(uniform: &UniformFacts, facts: &Facts, plan: &Plan) -> Value {
     }
 }
 
-fn whole_number(uniform: &UniformFacts) -> Value {
+fn integer_value(uniform: &UniformFacts) -> Value {
     let name = &uniform.name;
     let is_count = name.says(COUNT);
 

@@ -15,7 +15,7 @@ use scene::{DEFAULT_BACKGROUND, Values};
 
 use super::draws::{self, CORNER_ORDERS};
 use super::facts::Facts;
-use super::plan::{CELLS, Plan, Subject, Surface, Unknowns};
+use super::plan::{BoundingSphere, CELLS, Plan, Surface, UnknownScalars};
 use super::writing::{self, Sources};
 use super::{samplers, scalars, scene_path};
 use crate::Session;
@@ -29,17 +29,17 @@ const TRIAL_CELLS: u32 = 2;
 const POOR: f32 = 0.015;
 /// One that scores this is well lit, and nothing more is tried.
 const GOOD: f32 = 0.09;
-const MOST_SWITCHES: usize = 6;
+const MAX_SWITCHES: usize = 6;
 
 /// All that a trial needs.
-pub struct Bench<'a> {
+pub struct TrialRunner<'a> {
     pub gpu: &'a mut ResourceCache,
     pub assets: &'a mut Assets,
     pub files: &'a mut Files,
     pub sources: Sources,
 }
 
-impl Bench<'_> {
+impl TrialRunner<'_> {
     pub fn open(&mut self, text: String, report: &mut Report) -> Result<Session, Reported> {
         let loaded = load_text(&self.sources, text, self.assets, self.files, report)?;
         Session::new(
@@ -74,17 +74,17 @@ impl Bench<'_> {
         let patches = draw.call.patches().max(1) * draw.call.instances();
         Some(Measure {
             extent,
-            primitives_a_patch: extent.primitives / u64::from(patches),
+            primitives_per_patch: extent.primitives / u64::from(patches),
         })
     }
 
-    fn look(&mut self, facts: &Facts, plan: &Plan) -> Look {
+    fn look(&mut self, facts: &Facts, plan: &Plan) -> PictureScore {
         let picture = self.open_plan(facts, plan).and_then(|mut session| {
             session.size = THUMBNAIL;
             session.render().ok()
         });
         picture
-            .map(|rendering| Look::of(&rendering.picture))
+            .map(|rendering| PictureScore::of(&rendering.picture))
             .unwrap_or_default()
     }
 }
@@ -92,18 +92,18 @@ impl Bench<'_> {
 #[derive(Clone, Copy)]
 struct Measure {
     extent: Extent,
-    primitives_a_patch: u64,
+    primitives_per_patch: u64,
 }
 
 /// How a picture came out. Each is a share of all its pixels.
 #[derive(Clone, Copy, Default)]
-struct Look {
+struct PictureScore {
     /// Weighted by brightness, up to that of a well lit surface.
     lit: f32,
     white: f32,
 }
 
-impl Look {
+impl PictureScore {
     fn of(picture: &image::RgbImage) -> Self {
         let background = DEFAULT_BACKGROUND.map(|channel| (channel * 255.0).round() as u8);
         let share = 1.0 / (picture.width() * picture.height()) as f32;
@@ -127,10 +127,10 @@ type Change = fn(&mut Plan, &Facts);
 
 struct Search<'a, 'b> {
     facts: &'a Facts,
-    bench: &'a mut Bench<'b>,
+    bench: &'a mut TrialRunner<'b>,
 }
 
-pub fn improve(first: Plan, facts: &Facts, bench: &mut Bench<'_>) -> Plan {
+pub fn improve(first: Plan, facts: &Facts, bench: &mut TrialRunner<'_>) -> Plan {
     let mut search = Search { facts, bench };
     let (mut best, mut best_look) = search.settle(first.clone());
 
@@ -162,16 +162,18 @@ fn other_readings(first: &Plan, facts: &Facts) -> Vec<Plan> {
     let mut plans = Vec::new();
     let switches =
         (0..facts.uniforms.len()).filter(|&index| scalars::is_switch(&facts.uniforms[index]));
-    plans.extend(switches.take(MOST_SWITCHES).map(|index| Plan {
+    plans.extend(switches.take(MAX_SWITCHES).map(|index| Plan {
         flipped_switches: vec![index],
         ..first.clone()
     }));
 
     if facts.has_uniform(|uniform| uniform.shape() == [1, 1] && !uniform.is_built_in()) {
-        plans.extend([Unknowns::Small, Unknowns::Large].map(|unknowns| Plan {
-            unknowns,
-            ..first.clone()
-        }));
+        plans.extend(
+            [UnknownScalars::Small, UnknownScalars::Large].map(|unknowns| Plan {
+                unknowns,
+                ..first.clone()
+            }),
+        );
     }
 
     let surfaces = draws::surfaces(facts, &first.feeds, first.has_camera);
@@ -183,11 +185,13 @@ fn other_readings(first: &Plan, facts: &Facts) -> Vec<Plan> {
 }
 
 impl Search<'_, '_> {
-    fn settle(&mut self, mut plan: Plan) -> (Plan, Look) {
+    fn settle(&mut self, mut plan: Plan) -> (Plan, PictureScore) {
         plan.cells = TRIAL_CELLS;
         let mut measure = self.order_corners(&mut plan);
 
-        if let Some(first) = measure.filter(|_| plan.has_camera) {
+        if plan.has_camera
+            && let Some(first) = measure
+        {
             measure = self.frame(&mut plan, first);
         }
         self.raise_levels(&mut plan, measure);
@@ -286,7 +290,7 @@ impl Search<'_, '_> {
             return first;
         }
 
-        let subject = Subject {
+        let subject = BoundingSphere {
             radius: plan.subject.radius * WORLD_SCALE,
             ..plan.subject
         };
@@ -314,7 +318,7 @@ impl Search<'_, '_> {
             .facts
             .has_uniform(|uniform| uniform.only_sets_levels() && uniform.open.initial.is_none());
         let primitives =
-            |measure: Option<Measure>| measure.map_or(0, |measure| measure.primitives_a_patch);
+            |measure: Option<Measure>| measure.map_or(0, |measure| measure.primitives_per_patch);
 
         for level_gain in GAINS {
             if !has_controls || primitives(measure) >= FEW_PRIMITIVES {
@@ -329,7 +333,10 @@ impl Search<'_, '_> {
             );
             if primitives(raised) > primitives(measure) {
                 plan.level_gain = level_gain;
-                if let Some(raised) = raised.filter(|_| measure.is_none() && plan.has_camera) {
+                if measure.is_none()
+                    && plan.has_camera
+                    && let Some(raised) = raised
+                {
                     plan.subject = subject_of(&raised.extent);
                 }
                 measure = raised;
@@ -338,7 +345,7 @@ impl Search<'_, '_> {
     }
 
     /// Tries what decides whether the surface faces its light, and keeps each change that helps.
-    fn light(&mut self, plan: &mut Plan) -> Look {
+    fn light(&mut self, plan: &mut Plan) -> PictureScore {
         let facts = self.facts;
         let has_lights = facts.has_uniform(super::roles::places_light);
         let has_normal_map = facts.has_uniform(samplers::is_normal_map);
@@ -399,7 +406,7 @@ fn evenness(extent: &Extent, axis: Vec3) -> f32 {
     extent.signed_area.dot(axis).abs() / extent.area.dot(axis).max(f32::MIN_POSITIVE)
 }
 
-fn subject_of(extent: &Extent) -> Subject {
+fn subject_of(extent: &Extent) -> BoundingSphere {
     // What is round has no points in the corners of its box.
     let size = extent.size();
     let fullness = size.min_element() / size.max_element().max(f32::MIN_POSITIVE);
@@ -412,7 +419,7 @@ fn subject_of(extent: &Extent) -> Subject {
             place
         }
     });
-    Subject {
+    BoundingSphere {
         center,
         radius: radius.clamp(1e-6, 1e12),
     }

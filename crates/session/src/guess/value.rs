@@ -3,11 +3,11 @@
 use std::fmt;
 
 use glam::Vec3;
-use scene::{Host, Supplied};
+use scene::{Host, HostValue};
 
 #[derive(Clone)]
 pub enum Value {
-    Supplied(Supplied),
+    HostValue(HostValue),
     Slider {
         least: f64,
         start: f64,
@@ -47,7 +47,7 @@ impl Value {
     /// The numbers that a uniform of `rows` is given, unless tesslab supplies them.
     pub fn numbers(&self, rows: usize) -> Option<Vec<f64>> {
         Some(match self {
-            Self::Supplied(_) => return None,
+            Self::HostValue(_) => return None,
             Self::Slider { start, .. } => vec![*start],
             Self::Switch(is_on) => vec![u8::from(*is_on).into()],
             Self::Color([red, green, blue]) => [*red, *green, *blue, 1.0][..rows].to_vec(),
@@ -58,7 +58,7 @@ impl Value {
 
 impl From<Host> for Value {
     fn from(host: Host) -> Self {
-        Self::Supplied(host.into())
+        Self::HostValue(host.into())
     }
 }
 
@@ -80,7 +80,7 @@ pub fn list<T: Copy + Into<f64>>(numbers: &[T]) -> String {
 impl fmt::Display for Value {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Supplied(supplied) => out.write_str(&supplied.name()),
+            Self::HostValue(supplied) => out.write_str(&supplied.name()),
             Self::Slider {
                 least,
                 start,

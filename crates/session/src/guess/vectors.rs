@@ -39,7 +39,7 @@ pub fn value(uniform: &UniformFacts, facts: &Facts, plan: &Plan) -> Value {
         Value::vector(Vec3::ZERO, 1.0, rows)
     } else if places_light(uniform) {
         light(uniform, plan)
-    } else if rows >= 3 && name.says(COLOR) && !uniform.is_whole() {
+    } else if rows >= 3 && name.says(COLOR) && !uniform.is_complete() {
         Value::Color(color(uniform, facts))
     } else if name.says("level threshold") && !uniform.uses.has(Use::Level) {
         Value::Numbers([0.4, 0.5, 0.65, 0.8][..rows].to_vec())
@@ -76,7 +76,7 @@ pub fn value(uniform: &UniformFacts, facts: &Facts, plan: &Plan) -> Value {
             if name.says("position pos") { 1.0 } else { 0.0 },
             rows,
         )
-    } else if uniform.is_whole() {
+    } else if uniform.is_complete() {
         all(CELLS.into())
     } else if rows >= 3
         && uniform.uses.has(Use::Color)

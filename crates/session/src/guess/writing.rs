@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use diagnostics::counted;
 use geometry::Attribute;
 use gl_types::{Domain, Stage};
-use glsl::sorting;
+use glsl::stage_detection;
 use render::usual_attribute;
 
 use super::facts::{Facts, UniformFacts};
@@ -17,7 +17,7 @@ use super::value::{Value, brief, list};
 use super::{draws, matrices, scalars, vectors};
 
 /// The elements of an array that are given values. The rest stay zero.
-const MOST_ELEMENTS: usize = 8;
+const MAX_ELEMENTS: usize = 8;
 
 /// The files of a program, as a scene is to name them.
 #[derive(Clone)]
@@ -68,7 +68,7 @@ fn quoted(path: &Path) -> String {
 pub fn program_name(shaders: &[PathBuf]) -> String {
     let evaluation = shaders
         .iter()
-        .find(|path| sorting::stage_by_name(path) == Some(Stage::Evaluation));
+        .find(|path| stage_detection::stage_by_name(path) == Some(Stage::Evaluation));
     let stem = evaluation
         .or(shaders.first())
         .map(|path| files::stem(path))
@@ -102,12 +102,10 @@ pub fn skeleton(sources: &Sources) -> String {
 fn shown_output(facts: &Facts) -> Option<&String> {
     let is_data = Name::new(facts.outputs.first()?).says("position pos normal depth velocity id");
     let is_color = |output: &&String| Name::new(output).says("albedo diffuse color colour");
-    facts
-        .outputs
-        .iter()
-        .skip(1)
-        .find(is_color)
-        .filter(|_| is_data)
+    if !is_data {
+        return None;
+    }
+    facts.outputs.iter().skip(1).find(is_color)
 }
 
 fn uniform_value(index: usize, facts: &Facts, plan: &Plan, units: &mut Units) -> Option<Value> {
@@ -120,7 +118,7 @@ fn uniform_value(index: usize, facts: &Facts, plan: &Plan, units: &mut Units) ->
         // An initialiser may hold more than is known of it.
         _ if uniform.open.initial.is_some() && uniform.open.elements > 1 => return None,
         (_, Some(supplied)) if uniform.open.initial.is_none() || supplied.name() != "@Identity" => {
-            Value::Supplied(supplied)
+            Value::HostValue(supplied)
         }
         _ if columns > 1 && uniform.open.initial.is_some() => return None,
         _ if columns > 1 => Value::Numbers(matrices::numbers(uniform)),
@@ -130,7 +128,7 @@ fn uniform_value(index: usize, facts: &Facts, plan: &Plan, units: &mut Units) ->
 
     Some(match value.numbers(rows) {
         Some(numbers) if uniform.open.elements > 1 => {
-            Value::Numbers(numbers.repeat(uniform.open.elements.min(MOST_ELEMENTS)))
+            Value::Numbers(numbers.repeat(uniform.open.elements.min(MAX_ELEMENTS)))
         }
         _ => value,
     })

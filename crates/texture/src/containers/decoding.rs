@@ -128,8 +128,8 @@ impl Assembler {
         for side in size {
             limits::SIDE.check(side.into())?;
         }
-        let texels_a_layer: f64 = size.into_iter().map(f64::from).product();
-        limits::TEXELS.check(texels_a_layer * layers as f64)?;
+        let texels_per_layer: f64 = size.into_iter().map(f64::from).product();
+        limits::TEXELS.check(texels_per_layer * layers as f64)?;
 
         let longest_side = size.into_iter().max().unwrap_or(1);
         if levels > longest_side.ilog2() + 1 {

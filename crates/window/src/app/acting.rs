@@ -2,7 +2,7 @@
 
 use scene::Values;
 
-use super::{App, Leaving};
+use super::{App, CloseAction};
 use crate::actions::Action;
 use crate::document::{self, Document};
 use crate::editing::Direction;
@@ -16,7 +16,7 @@ impl App {
             Action::Dismiss if self.shows_help => self.shows_help = false,
             Action::Dismiss if self.shows_gallery => self.shows_gallery = self.document.is_none(),
             Action::Dismiss if self.leaving.is_some() => self.leaving = None,
-            Action::Quit => self.leave(Leaving::Quit),
+            Action::Quit => self.leave(CloseAction::Quit),
             Action::Reload => self.reload(),
             Action::WriteBack => {
                 self.write_back();
@@ -40,7 +40,7 @@ impl App {
             Action::Redo => self.retrace(Direction::Forward),
             Action::Buffers => document.toggle_buffers(),
             Action::DrawAnyway => {
-                document.is_patient = true;
+                document.has_no_time_limit = true;
                 self.reload();
             }
             Action::Dismiss if document.view.show.is_some() => document.view.show = None,

@@ -7,8 +7,8 @@ use files::Stamp;
 
 use super::App;
 use crate::document::Document;
-use crate::loader::Delivery;
-use crate::stall::{Handover, Stall};
+use crate::loader::LoadResult;
+use crate::stall::{RestartState, Stall};
 
 impl App {
     /// To be called before the scene is drawn, in case that does not end.
@@ -23,7 +23,7 @@ impl App {
     }
 
     /// The same before a load, which draws to frame its camera and to guess a scene.
-    pub(super) fn set_checkpoint_before(&self, delivery: &Delivery) {
+    pub(super) fn set_checkpoint_before(&self, delivery: &LoadResult) {
         let document = self
             .document
             .as_ref()
@@ -44,8 +44,8 @@ impl App {
     }
 
     /// What the next window would start from, with its scene's files as `stamps` has them.
-    fn handover(&self, document: &Document, stamps: BTreeMap<PathBuf, Stamp>) -> Handover {
-        Handover {
+    fn handover(&self, document: &Document, stamps: BTreeMap<PathBuf, Stamp>) -> RestartState {
+        RestartState {
             subject: document.subject.clone(),
             request: document.current_request(),
             overlays: document.view.overlays.clone(),
@@ -55,7 +55,7 @@ impl App {
             edits: document.editing.edits(),
             shows_handles: document.shows_handles,
             is_paused: document.is_paused,
-            is_patient: document.is_patient,
+            has_no_time_limit: document.has_no_time_limit,
             stall: Stall {
                 stamps,
                 ..Stall::default()

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use files::Files;
 use session::Subject;
 
-use super::{App, Leaving};
+use super::{App, CloseAction};
 use crate::substitutes::{Kind, Substitute};
 
 impl App {
@@ -29,7 +29,7 @@ impl App {
                 "{} is not a .glib scene, a shader, a mesh or a picture",
                 path.display()
             )),
-            Ok(subject) => self.leave(Leaving::Open(subject)),
+            Ok(subject) => self.leave(CloseAction::Open(subject)),
             Err(problem) => self.announce(Err(problem)),
         }
     }

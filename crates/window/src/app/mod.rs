@@ -15,7 +15,7 @@ use session::{Request, Subject};
 
 use super::Launch;
 use super::document::Document;
-use super::loader::{Delivery, Loader};
+use super::loader::{LoadResult, Loader};
 use super::memory::Panes;
 use super::orbit::DragTarget;
 use super::shown::{ShownScene, ViewOptions};
@@ -32,7 +32,7 @@ pub struct Toast {
 }
 
 /// Something that closes the open scene.
-pub enum Leaving {
+pub enum CloseAction {
     Quit,
     Open(Subject),
 }
@@ -59,7 +59,7 @@ pub struct App {
     pub screenshot_size: Option<[u32; 2]>,
     pub quits: bool,
     /// What waits for the user to say what becomes of their unsaved changes.
-    pub leaving: Option<Leaving>,
+    pub leaving: Option<CloseAction>,
     /// The files of a drop, which come one by one.
     pub dropped: Vec<PathBuf>,
     /// What is typed to narrow a long list of settings.
@@ -133,7 +133,11 @@ impl App {
             frozen: None,
             traced: None,
             buffer: None,
-            show: earlier.show.clone().filter(|_| self.document.is_none()),
+            show: if self.document.is_none() {
+                earlier.show.clone()
+            } else {
+                None
+            },
             selected: None,
             ..earlier.clone()
         };
@@ -144,18 +148,18 @@ impl App {
     }
 
     /// Asks first, if changes would be lost.
-    pub fn leave(&mut self, leaving: Leaving) {
+    pub fn leave(&mut self, leaving: CloseAction) {
         if self.document.as_ref().is_some_and(Document::has_unsaved) {
             self.leaving = Some(leaving);
         } else {
-            self.leave_at_once(leaving);
+            self.exit_now(leaving);
         }
     }
 
-    pub fn leave_at_once(&mut self, leaving: Leaving) {
+    pub fn exit_now(&mut self, leaving: CloseAction) {
         match leaving {
-            Leaving::Quit => self.quits = true,
-            Leaving::Open(subject) => self.open(subject, Request::default()),
+            CloseAction::Quit => self.quits = true,
+            CloseAction::Open(subject) => self.open(subject, Request::default()),
         }
     }
 
@@ -184,7 +188,7 @@ impl App {
     }
 
     /// Takes in a load, unless another scene has been opened since it began.
-    pub fn receive(&mut self, delivery: Delivery) {
+    pub fn receive(&mut self, delivery: LoadResult) {
         self.set_checkpoint_before(&delivery);
         let Some(document) = self
             .document
@@ -242,9 +246,10 @@ impl App {
                 .allow_inspection(|| shown.inspect_if_due(&document.view));
 
             // As the camera moves, another patch comes under the traced point.
-            if let Some(Ok(trace)) = shown.inspection.trace.as_ref().filter(|_| {
-                shown.inspect_at.is_none() && document.view.traced.is_some() && document.shows_patch
-            }) {
+            let follows_trace = shown.inspect_at.is_none()
+                && document.view.traced.is_some()
+                && document.shows_patch;
+            if follows_trace && let Some(Ok(trace)) = &shown.inspection.trace {
                 document.view.selected = trace.patch_id;
             }
         }
@@ -256,7 +261,7 @@ impl App {
     }
 
     /// When `tick` next has something to do, animation aside.
-    pub fn next_chore(&self) -> Option<Instant> {
+    pub fn next_task(&self) -> Option<Instant> {
         let inspection = self.shown().and_then(|shown| shown.inspect_at);
         let end_of_toast = self.toast.as_ref().map(|toast| toast.until);
         inspection.into_iter().chain(end_of_toast).min()

@@ -14,19 +14,19 @@ use session::{Session, Subject};
 
 use super::Document;
 use crate::carry;
-use crate::loader::Delivery;
+use crate::loader::LoadResult;
 use crate::shown::ShownScene;
 
 impl Document {
-    pub fn receive(&mut self, gpu: &mut ResourceCache, delivery: Delivery) {
+    pub fn receive(&mut self, gpu: &mut ResourceCache, delivery: LoadResult) {
         let is_first_load = self.shown.is_none() && !self.report.has_errors();
-        self.tell_of_reload(gpu);
+        self.log_reload(gpu);
         gpu.compile_time = Duration::ZERO;
         self.source.line = None;
         self.files = delivery.files;
 
         let stays_stalled = self.stays_stalled();
-        gpu.device.holds_work.set(stays_stalled);
+        gpu.device.suppresses_draws.set(stays_stalled);
         self.tries_again = false;
 
         let mut report = delivery.report;
@@ -43,7 +43,7 @@ impl Document {
             report.allow(&loaded.scene.allowed);
         }
         // After a load that fails, the scene on show is still the one that stalled.
-        gpu.device.holds_work.set(self.stall.is_some());
+        gpu.device.suppresses_draws.set(self.stall.is_some());
         if self.guess.is_some() {
             report.blame_guess();
         }
@@ -173,7 +173,7 @@ impl Document {
             .filter(|shown| shown.inspection.picture != Picture::Empty && self.stall.is_none())
         {
             Some(shown) => session.renderer.home = shown.session.renderer.home,
-            None if gpu.device.holds_work.get() => {}
+            None if gpu.device.suppresses_draws.get() => {}
             None => report.record(session.frame_camera())?,
         }
 
@@ -186,7 +186,7 @@ impl Document {
     }
 
     /// Prints how long the last reload took, once.
-    pub fn tell_of_reload(&mut self, gpu: &ResourceCache) {
+    pub fn log_reload(&mut self, gpu: &ResourceCache) {
         let (Some(file), Some(shown)) = (self.reloaded.take(), &self.shown) else {
             return;
         };

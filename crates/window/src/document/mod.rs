@@ -18,7 +18,7 @@ use super::handle::Handle;
 use super::points::PointKey;
 use super::shown::{ShownScene, ViewOptions};
 use super::source_view::SourceView;
-use super::stall::{Handover, Stall};
+use super::stall::{RestartState, Stall};
 use super::substitutes::Substitute;
 
 /// An open scene file. A load that fails changes only `report`: the last good one stays on show.
@@ -53,7 +53,7 @@ pub struct Document {
     /// Whether the next load is to be drawn, stall or no stall.
     pub tries_again: bool,
     /// Whether the user has chosen to wait for slow frames.
-    pub is_patient: bool,
+    pub has_no_time_limit: bool,
     /// Whether `request` is the work of the user, in a window before this one.
     has_taken_over: bool,
     /// When time last moved on, while it is playing.
@@ -85,18 +85,18 @@ impl Document {
             shows_patch: false,
             stall: None,
             tries_again: false,
-            is_patient: false,
+            has_no_time_limit: false,
             has_taken_over: false,
             last_tick: None,
             reloaded: None,
         }
     }
 
-    pub fn take_over(&mut self, handover: Handover) {
+    pub fn take_over(&mut self, handover: RestartState) {
         self.editing = Editing::taking_over(handover.edits);
         self.shows_handles = handover.shows_handles;
         self.is_paused = handover.is_paused;
-        self.is_patient = handover.is_patient;
+        self.has_no_time_limit = handover.has_no_time_limit;
         self.stall = Some(handover.stall);
         self.has_taken_over = true;
     }
@@ -180,9 +180,10 @@ impl Document {
             .buffers
             .iter()
             .min_by_key(|&(id, _)| !scene.may_write(id));
-        self.view.buffer = first
-            .filter(|_| self.view.buffer.is_none())
-            .map(|(_, buffer)| buffer.name.clone());
+        self.view.buffer = match self.view.buffer {
+            Some(_) => None,
+            None => first.map(|(_, buffer)| buffer.name.clone()),
+        };
     }
 
     /// One overlay that recolours surfaces takes the place of another.

@@ -7,7 +7,7 @@ use inspect::buffer_table::BufferTable;
 use crate::document::Document;
 
 /// In characters. A float with its sign and exponent fits.
-const LEAST_COLUMN_WIDTH: usize = 13;
+const MIN_COLUMN_WIDTH: usize = 13;
 
 pub fn show(ui: &mut Ui, document: &mut Document) {
     let (Some(shown), Some(chosen)) = (&document.shown, &mut document.view.buffer) else {
@@ -39,7 +39,7 @@ pub fn show(ui: &mut Ui, document: &mut Document) {
 fn rows(ui: &mut Ui, table: &BufferTable) {
     let widths: Vec<usize> = table
         .header()
-        .map(|name| name.len().max(LEAST_COLUMN_WIDTH))
+        .map(|name| name.len().max(MIN_COLUMN_WIDTH))
         .collect();
     let line = |number: String, cells: &mut dyn Iterator<Item = String>| {
         let padded: String = cells

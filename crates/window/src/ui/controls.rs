@@ -14,7 +14,7 @@ use scene::{Control, Setting, SettingId};
 use crate::shown::ShownScene;
 
 /// The names' column takes a third of the panel, and this at least.
-const LEAST_NAME_WIDTH: f32 = 112.0;
+const MIN_NAME_WIDTH: f32 = 112.0;
 /// A setting with more is folded up at first.
 const MANY_NUMBERS: usize = 16;
 /// With more, the list gets a filter.
@@ -35,7 +35,7 @@ pub fn fit_slider(ui: &mut Ui) {
 }
 
 pub fn name_width(ui: &Ui) -> f32 {
-    (ui.max_rect().width() / 3.0).floor().max(LEAST_NAME_WIDTH)
+    (ui.max_rect().width() / 3.0).floor().max(MIN_NAME_WIDTH)
 }
 
 /// A name in the left column, and `content` beside it. A name that is too long for that goes above.
@@ -165,7 +165,7 @@ fn reset_button(ui: &mut Ui, setting: &Setting, value: &mut Vec<f64>) {
 }
 
 /// An array of vectors has one to a line. Other numbers come in fours, or in threes for a `mat3`.
-fn numbers_to_a_line(renderer: &Renderer, id: SettingId) -> usize {
+fn numbers_per_line(renderer: &Renderer, id: SettingId) -> usize {
     let mut vectors = renderer
         .programs()
         .flat_map(|call| call.bindings.setting_vectors());
@@ -251,7 +251,7 @@ pub fn settings(ui: &mut Ui, shown: &mut ShownScene, filter: &mut String) {
                     Numbers::Real
                 };
                 let per_line = if setting.value.len() > 4 {
-                    numbers_to_a_line(renderer, id)
+                    numbers_per_line(renderer, id)
                 } else {
                     4
                 };

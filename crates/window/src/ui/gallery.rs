@@ -5,7 +5,7 @@ use egui::{
     vec2,
 };
 use files::gallery;
-use scene::least_version;
+use scene::min_version;
 use session::Subject;
 use texture::picture;
 
@@ -13,7 +13,7 @@ use super::style;
 
 /// With the panel's width, room for four thumbnails across.
 pub const SIZE: [u32; 2] = [700, 720];
-const LEAST_WIDTH: f32 = 220.0;
+const MIN_WIDTH: f32 = 220.0;
 const GAP: f32 = 14.0;
 const CAPTION_HEIGHT: f32 = 56.0;
 const CORNER_RADIUS: f32 = 4.0;
@@ -36,7 +36,7 @@ impl Gallery {
     pub fn new(mut recent: Vec<Subject>) -> Self {
         recent.retain(|subject| subject.paths().first().is_some_and(|path| path.exists()));
         let tile = |scene: gallery::Entry| Tile {
-            needs: least_version(scene.text),
+            needs: min_version(scene.text),
             scene,
             thumbnail: None,
         };
@@ -93,7 +93,7 @@ impl Gallery {
 
     fn show_grid(&mut self, ui: &mut Ui) -> Option<Subject> {
         let room = ui.available_width() + GAP;
-        let columns = (room / (LEAST_WIDTH + GAP)).floor().max(1.0);
+        let columns = (room / (MIN_WIDTH + GAP)).floor().max(1.0);
         let width = (room / columns - GAP).max(1.0);
         ui.spacing_mut().item_spacing.x = GAP;
 

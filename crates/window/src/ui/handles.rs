@@ -89,10 +89,9 @@ fn within_reach(handles: &[Handle], area: Rect, pointer: Pos2) -> Option<&Handle
 pub fn drag(ui: &Ui, pointer: &Response, document: &mut Document) -> bool {
     let area = pointer.rect;
     let origin = ui.input(|input| input.pointer.press_origin());
-    let (Some(origin), Some(now)) = (
-        origin.filter(|_| pointer.dragged_by(PointerButton::Primary)),
-        pointer.interact_pointer_pos(),
-    ) else {
+    let is_dragging = pointer.dragged_by(PointerButton::Primary);
+    let (true, Some(origin), Some(now)) = (is_dragging, origin, pointer.interact_pointer_pos())
+    else {
         document.held = None;
         return false;
     };
@@ -169,11 +168,11 @@ pub fn paint(ui: &Ui, area: Rect, document: &Document) {
         );
     }
 
-    let pointer = ui
-        .ctx()
-        .pointer_hover_pos()
-        .filter(|_| !ui.input(|input| input.pointer.any_down()));
-    if let Some(handle) = pointer.and_then(|pointer| within_reach(&handles, area, pointer)) {
+    let is_pressed = ui.input(|input| input.pointer.any_down());
+    if !is_pressed
+        && let Some(pointer) = ui.ctx().pointer_hover_pos()
+        && let Some(handle) = within_reach(&handles, area, pointer)
+    {
         paint_dot(&painter, area, handle, 6.5, 1.0);
         ui.ctx().set_cursor_icon(egui::CursorIcon::Grab);
     }

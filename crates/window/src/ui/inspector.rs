@@ -12,7 +12,7 @@ use crate::source_view::SourceView;
 
 /// In the order of `check`, with causes first. Errors are left out, since they show over the picture.
 pub fn findings(ui: &mut Ui, document: &mut Document) {
-    let Some(shown) = document.shown.as_ref().filter(|_| document.stall.is_none()) else {
+    let (Some(shown), None) = (&document.shown, &document.stall) else {
         ui.weak("There is no frame to look at.");
         return;
     };
@@ -89,7 +89,7 @@ fn patch_facts(ui: &mut Ui, session: &Session, id: PatchId, facts: &PatchFacts) 
     ui.separator();
     let grid = Grid::new("levels").spacing([8.0, 0.0]).min_row_height(15.0);
     grid.show(ui, |ui| {
-        level_rows(ui, facts, session.device().limits.highest_level)
+        level_rows(ui, facts, session.device().limits.max_tess_level)
     });
 
     ui.separator();
@@ -104,7 +104,7 @@ fn patch_facts(ui: &mut Ui, session: &Session, id: PatchId, facts: &PatchFacts) 
     ui.monospace(lines.join("\n"));
 }
 
-fn level_rows(ui: &mut Ui, facts: &PatchFacts, highest_level: u32) {
+fn level_rows(ui: &mut Ui, facts: &PatchFacts, max_tess_level: u32) {
     for title in ["", "asked", "in effect"] {
         ui.weak(title);
     }
@@ -114,7 +114,7 @@ fn level_rows(ui: &mut Ui, facts: &PatchFacts, highest_level: u32) {
         let asked = facts.levels.asked(slot).map_or("unwritten".into(), rounded);
         let in_effect = facts
             .levels
-            .in_effect(slot, facts.tessellation, highest_level);
+            .in_effect(slot, facts.tessellation, max_tess_level);
         ui.monospace(slot.to_string());
         ui.monospace(asked);
         ui.monospace(in_effect.to_string());

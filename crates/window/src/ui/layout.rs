@@ -7,17 +7,17 @@ use super::dock::{Dock, Tab};
 use super::gallery::Gallery;
 use super::{notices, panel, picture, status};
 use crate::actions::{self, Action};
-use crate::app::{App, Leaving};
+use crate::app::{App, CloseAction};
 use crate::document::Document;
-use crate::memory::{Memory, Panes};
+use crate::memory::{Panes, SavedState};
 
-const LEAST_CONTROLS_WIDTH: f32 = 300.0;
-const LEAST_SIDE_WIDTH: f32 = 160.0;
-const LEAST_BOTTOM_HEIGHT: f32 = 90.0;
+const MIN_CONTROLS_WIDTH: f32 = 300.0;
+const MIN_SIDE_WIDTH: f32 = 160.0;
+const MIN_BOTTOM_HEIGHT: f32 = 90.0;
 /// The share of the height that the bottom pane starts with.
 const USUAL_BOTTOM_SHARE: f32 = 0.45;
 /// What the panes leave of the picture's width and height, where the window has that much.
-const LEAST_PICTURE_SIDE: f32 = 160.0;
+const MIN_PICTURE_SIDE: f32 = 160.0;
 
 /// What the layout keeps from one frame to the next.
 pub struct Layout {
@@ -42,7 +42,7 @@ struct PaneSize {
 
 impl PaneSize {
     fn within(room: f32, least: f32, wanted: f32) -> Self {
-        let allowed = Rangef::new(least, (room - LEAST_PICTURE_SIDE).max(least));
+        let allowed = Rangef::new(least, (room - MIN_PICTURE_SIDE).max(least));
         Self {
             now: allowed.clamp(wanted),
             allowed,
@@ -91,7 +91,7 @@ impl Layout {
         if picture::is_dragging(ui)
             && let Some(shown) = app.shown_mut()
         {
-            shown.put_off_inspection();
+            shown.postpone_inspection();
         }
         app.tick();
 
@@ -122,11 +122,11 @@ impl Layout {
         self.panes.shows_findings = document.view.wants_findings;
 
         if self.panes != self.remembered_panes {
-            Memory::update(|memory| memory.panes = self.panes);
+            SavedState::update(|memory| memory.panes = self.panes);
             self.remembered_panes = self.panes;
         }
         if self.remembered_subject.as_ref() != Some(&document.subject) {
-            Memory::update(|memory| memory.note_opened(&document.subject));
+            SavedState::update(|memory| memory.note_opened(&document.subject));
             self.remembered_subject = Some(document.subject.clone());
         }
     }
@@ -136,14 +136,14 @@ impl Layout {
         let area = ui.max_rect();
         let gallery = self
             .gallery
-            .get_or_insert_with(|| Gallery::new(Memory::load().recent));
+            .get_or_insert_with(|| Gallery::new(SavedState::load().recent));
         let frame = egui::Frame::central_panel(ui.style()).inner_margin(16.0);
         let chosen = CentralPanel::default()
             .frame(frame)
             .show(ui, |ui| gallery.show(ui));
 
         if let Some(subject) = chosen.inner {
-            app.leave(Leaving::Open(subject));
+            app.leave(CloseAction::Open(subject));
         }
         area
     }
@@ -151,7 +151,7 @@ impl Layout {
     /// Gives the place that is left for the frame's figures.
     fn show_controls(&mut self, ui: &mut Ui, app: &mut App) -> Rect {
         let room = ui.available_width();
-        let size = PaneSize::within(room, LEAST_CONTROLS_WIDTH, self.panes.controls_width.into());
+        let size = PaneSize::within(room, MIN_CONTROLS_WIDTH, self.panes.controls_width.into());
         let controls = size.apply(ui, Panel::left("controls"));
 
         let shown = controls.show(ui, |ui| {
@@ -176,7 +176,7 @@ impl Layout {
             .panes
             .bottom_height
             .map_or((USUAL_BOTTOM_SHARE * room).round(), f32::from);
-        let size = PaneSize::within(room, LEAST_BOTTOM_HEIGHT, wanted);
+        let size = PaneSize::within(room, MIN_BOTTOM_HEIGHT, wanted);
         let bottom = size.apply(ui, Panel::bottom("bottom"));
         if let Some(height) = self
             .bottom
@@ -187,7 +187,7 @@ impl Layout {
         }
 
         let room = ui.available_width();
-        let size = PaneSize::within(room, LEAST_SIDE_WIDTH, self.panes.side_width.into());
+        let size = PaneSize::within(room, MIN_SIDE_WIDTH, self.panes.side_width.into());
         let side = size.apply(ui, Panel::right("side"));
         if let Some(width) = self
             .side

@@ -69,7 +69,7 @@ impl<'a> Value<'a> {
 }
 
 /// One row of the pane. A value with no room after its line gets a row under it.
-struct Row<'a> {
+struct ListingRow<'a> {
     /// Counted from 1.
     line: usize,
     has_code: bool,
@@ -80,7 +80,12 @@ struct Row<'a> {
 }
 
 /// `room` is in characters.
-fn rows<'a>(source: &Source, run: Option<&'a Run>, turn: usize, room: usize) -> Vec<Row<'a>> {
+fn rows<'a>(
+    source: &Source,
+    run: Option<&'a Run>,
+    turn: usize,
+    room: usize,
+) -> Vec<ListingRow<'a>> {
     let is_of_file = |step: &Step| step.site.span.source.path == source.path;
     let sites = run.map(|run| by_site(run, is_of_file)).unwrap_or_default();
     let width_of = |text: &str| MARGIN + text.replace('\t', "    ").chars().count();
@@ -88,7 +93,7 @@ fn rows<'a>(source: &Source, run: Option<&'a Run>, turn: usize, room: usize) -> 
     let mut rows = Vec::new();
     for (line, text) in (1..).zip(source.text.lines()) {
         let indent = width_of(&text[..text.len() - text.trim_start().len()]);
-        let mut row = Row {
+        let mut row = ListingRow {
             line,
             has_code: true,
             width: width_of(text),
@@ -100,7 +105,7 @@ fn rows<'a>(source: &Source, run: Option<&'a Run>, turn: usize, room: usize) -> 
             let value = Value::of(steps, turn);
             if row.width + value.text.len() > room {
                 rows.push(row);
-                row = Row {
+                row = ListingRow {
                     line,
                     has_code: false,
                     width: indent,
@@ -162,15 +167,19 @@ pub fn show(
     let id = egui::Id::unique(("listing", &source.path));
     let is_new = run.is_some()
         && !ui.data_mut(|data| std::mem::replace(data.get_temp_mut_or(id, false), true));
-    let first_value = rows
-        .iter()
-        .position(|row| !row.values.is_empty())
-        .filter(|_| is_new);
+    let first_value = rows.iter().position(|row| !row.values.is_empty());
     let lit_row = rows.iter().position(|row| Some(row.line) == lit);
     let must_scroll = std::mem::take(&mut place.must_scroll);
 
     let mut area = ScrollArea::both().id_salt(id).auto_shrink(false);
-    if let Some(index) = lit_row.filter(|_| must_scroll).or(first_value) {
+    let row_to_show = if must_scroll && lit_row.is_some() {
+        lit_row
+    } else if is_new {
+        first_value
+    } else {
+        None
+    };
+    if let Some(index) = row_to_show {
         area = area.vertical_scroll_offset(index.saturating_sub(3) as f32 * row_height);
     }
 

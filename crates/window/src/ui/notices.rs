@@ -12,7 +12,7 @@ use crate::stall::Stall;
 
 const MARGIN: f32 = 10.0;
 const BORDER: f32 = 1.0;
-const MOST_DIAGNOSTICS: usize = 20;
+const MAX_DIAGNOSTICS: usize = 20;
 
 /// A box at one corner of an area, which scrolls if it has to.
 struct Card {
@@ -134,7 +134,7 @@ pub fn way_to_controls(ui: &mut Ui, area: Rect) -> bool {
 
 /// Diagnostics as the terminal shows them.
 fn diagnostics(ui: &mut Ui, report: &Report, least: Severity) {
-    for found in report.down_to(least).take(MOST_DIAGNOSTICS) {
+    for found in report.down_to(least).take(MAX_DIAGNOSTICS) {
         let text = found.to_text(Coloring::Plain);
         let (title, rest) = text.split_once('\n').unwrap_or((&text, ""));
 
@@ -148,7 +148,7 @@ fn diagnostics(ui: &mut Ui, report: &Report, least: Severity) {
         ui.add(Label::new(rest).selectable(true));
     }
 
-    let unlisted = report.down_to(least).skip(MOST_DIAGNOSTICS).count();
+    let unlisted = report.down_to(least).skip(MAX_DIAGNOSTICS).count();
     if unlisted > 0 {
         ui.weak(format!("and {unlisted} more, in the terminal"));
     }
@@ -185,10 +185,10 @@ pub fn unsaved(ui: &Ui, area: Rect, app: &mut App) {
     match answer {
         Some(Answer::WriteBack) => {
             if app.write_back() {
-                app.leave_at_once(leaving);
+                app.exit_now(leaving);
             }
         }
-        Some(Answer::Discard) => app.leave_at_once(leaving),
+        Some(Answer::Discard) => app.exit_now(leaving),
         Some(Answer::Cancel) => {}
         None => app.leaving = Some(leaving),
     }

@@ -346,7 +346,7 @@ fn saving(ui: &mut Ui, app: &mut App) {
         for side in &mut size {
             ui.add(
                 DragValue::new(side)
-                    .range(1..=limits::SIDE.most)
+                    .range(1..=limits::SIDE.max)
                     .suffix(" px"),
             );
         }

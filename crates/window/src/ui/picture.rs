@@ -5,7 +5,7 @@ use egui::{
     Color32, ColorImage, PointerButton, Pos2, Rect, Response, Sense, TextureOptions, Ui, pos2,
 };
 use glam::{UVec2, Vec2, vec2};
-use inspect::lettering::{Anchor, Lettering, Sticker};
+use inspect::lettering::{Anchor, Label, Lettering};
 use inspect::overlay;
 use scene::DrawState;
 use session::Session;
@@ -14,7 +14,7 @@ use super::handles;
 use crate::canvas::Quality;
 use crate::document::Document;
 use crate::orbit::{DragTarget, Orbit};
-use crate::shown::{Hand, Playback};
+use crate::shown::{DragState, Playback};
 
 /// Points of scrolling that double the picture's size.
 const SCROLL_PER_DOUBLING: f32 = 240.0;
@@ -32,16 +32,16 @@ pub fn show(ui: &mut Ui, document: &mut Document, drag_target: DragTarget) -> [i
         let mut pointer = ui.allocate_rect(area.shrink(rim), Sense::CLICK | Sense::DRAG);
         pointer.rect = area;
         let is_of_handle = handles::drag(ui, &pointer, document);
-        if let Some(shown) = document.shown.as_mut().filter(|_| !is_of_handle) {
+        if !is_of_handle && let Some(shown) = &mut document.shown {
             move_camera(ui, &pointer, &mut shown.session, drag_target);
         }
         select_if_clicked(ui, &pointer, document);
 
         let lettering = Lettering::with_scale(ui.pixels_per_point().round() as u32);
         let hand = if is_dragging(ui) {
-            Hand::Dragging
+            DragState::Dragging
         } else {
-            Hand::Still
+            DragState::Still
         };
         for sticker in refresh(document, size, hand, lettering) {
             paint_sticker(ui, corner, &sticker);
@@ -111,8 +111,10 @@ fn move_camera(ui: &Ui, pointer: &Response, session: &mut Session, drag_target: 
 }
 
 fn select_if_clicked(ui: &Ui, pointer: &Response, document: &mut Document) {
-    let click = pointer.interact_pointer_pos().filter(|_| pointer.clicked());
-    let (Some(click), Some(shown)) = (click, &document.shown) else {
+    if !pointer.clicked() {
+        return;
+    }
+    let (Some(click), Some(shown)) = (pointer.interact_pointer_pos(), &document.shown) else {
         return;
     };
 
@@ -131,7 +133,12 @@ fn select_if_clicked(ui: &Ui, pointer: &Response, document: &mut Document) {
 }
 
 /// Draws the frame if it is out of date, and gives the text that goes over it.
-fn refresh(document: &mut Document, size: Vec2, hand: Hand, lettering: Lettering) -> Vec<Sticker> {
+fn refresh(
+    document: &mut Document,
+    size: Vec2,
+    hand: DragState,
+    lettering: Lettering,
+) -> Vec<Label> {
     let playback = if document.is_playing() {
         Playback::Playing
     } else {
@@ -165,7 +172,7 @@ fn refresh(document: &mut Document, size: Vec2, hand: Hand, lettering: Lettering
 }
 
 /// Shows a sticker pixel for pixel. egui frees its texture once this frame is painted.
-fn paint_sticker(ui: &Ui, picture_corner: Vec2, sticker: &Sticker) {
+fn paint_sticker(ui: &Ui, picture_corner: Vec2, sticker: &Label) {
     let largest = ui.input(|input| input.max_texture_side);
     let size = [
         sticker.image.width() as usize,

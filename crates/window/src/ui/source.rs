@@ -19,11 +19,12 @@ pub fn show(ui: &mut Ui, document: &mut Document) {
         return;
     };
     let place = &mut document.source;
-    let traced = shown
-        .inspection
-        .trace
-        .as_ref()
-        .filter(|_| document.view.traced.is_some());
+    let is_tracing = document.view.traced.is_some();
+    let traced = if is_tracing {
+        shown.inspection.trace.as_ref()
+    } else {
+        None
+    };
     let trace = traced.and_then(|traced| traced.as_ref().ok());
 
     let mut run = None;
@@ -74,7 +75,11 @@ fn choose_run<'a>(ui: &mut Ui, trace: &'a Trace, place: &mut SourceView) -> Opti
             .iter()
             .any(|source| Some(&source.path) == place.file.as_ref())
     };
-    let of_finding = stages.iter().find(has_file).filter(|_| place.must_scroll);
+    let of_finding = if place.must_scroll {
+        stages.iter().find(has_file)
+    } else {
+        None
+    };
     let chosen = stages
         .iter()
         .find(|runs| Some(runs[0].stage) == place.stage);

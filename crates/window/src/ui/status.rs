@@ -9,7 +9,7 @@ use crate::document::Document;
 
 /// Gives whether the count of warnings was clicked.
 pub fn show(ui: &mut Ui, area: Rect, document: &Document) -> bool {
-    let Some(shown) = document.shown.as_ref().filter(|_| document.stall.is_none()) else {
+    let (Some(shown), None) = (&document.shown, &document.stall) else {
         return false;
     };
     let mut row = ui.new_child(

@@ -62,7 +62,7 @@ fn element_type(component: ComponentType, is_normalised: bool) -> ElementType {
 
 /// No buffer is longer than a file may be, so a greater size is as wrong as this one.
 fn size(number: json::validation::USize64) -> usize {
-    number.0.min(limits::ASSET_BYTES.most + 1) as usize
+    number.0.min(limits::ASSET_BYTES.max + 1) as usize
 }
 
 impl Accessors<'_> {

@@ -48,14 +48,14 @@ pub fn is_variable(stage: Stage, name: &str) -> bool {
 
 /// A varying in the block between two stages.
 #[derive(Clone)]
-struct Carried {
+struct BlockVarying {
     name: &'static str,
     /// Elements, for `TexCoord`; otherwise 1.
     length: u32,
     interpolation: Option<Keyword>,
 }
 
-impl Carried {
+impl BlockVarying {
     fn ty(&self) -> Type {
         Type {
             arrays: 0,
@@ -188,10 +188,10 @@ fn carried_between(
     producer: &TranslatedShader,
     consumer: &TranslatedShader,
     options: &Options,
-) -> Vec<Carried> {
+) -> Vec<BlockVarying> {
     let mut all = Vec::new();
     for name in VARYINGS {
-        let mut carried = Carried {
+        let mut carried = BlockVarying {
             name,
             length: elements_needed(producer, name, Storage::Out),
             interpolation: None,
@@ -218,14 +218,14 @@ fn carried_between(
 fn declare_blocks(
     producer: &mut TranslatedShader,
     consumer: &mut TranslatedShader,
-    carried: &[Carried],
+    carried: &[BlockVarying],
 ) {
     if carried.is_empty() {
         return;
     }
 
     let name = format!("${}Varyings", producer.stage.command());
-    let member = |varying: &Carried| GeneratedVariable {
+    let member = |varying: &BlockVarying| GeneratedVariable {
         interpolation: varying.interpolation,
         ..varying.variable(varying.name)
     };
@@ -276,7 +276,7 @@ fn default_value(shader: &mut TranslatedShader, varying: &str) -> &'static str {
 
 /// Gives a value to what the stage does not write, and clamps the colours that it does, as OpenGL
 /// would.
-fn finish_outputs(producer: &mut TranslatedShader, carried: &[Carried]) {
+fn finish_outputs(producer: &mut TranslatedShader, carried: &[BlockVarying]) {
     if producer.stage == Stage::Control {
         return;
     }
@@ -303,14 +303,14 @@ fn finish_outputs(producer: &mut TranslatedShader, carried: &[Carried]) {
 
 /// Copies each varying that the fragment shader names into a variable, which an old shader may also
 /// assign to.
-fn load_fragment_inputs(fragment: &mut TranslatedShader, carried: &[Carried]) {
+fn load_fragment_inputs(fragment: &mut TranslatedShader, carried: &[BlockVarying]) {
     for name in VARYINGS {
-        let wanted = Carried {
+        let wanted = BlockVarying {
             name,
             length: elements_needed(fragment, name, Storage::In),
             interpolation: None,
         };
-        let Some(own_name) = fragment_name(name).filter(|_| wanted.length > 0) else {
+        let (Some(own_name), 1..) = (fragment_name(name), wanted.length) else {
             continue;
         };
         fragment.generated.declare(wanted.variable(own_name));

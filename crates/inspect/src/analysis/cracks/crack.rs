@@ -3,7 +3,7 @@
 use super::Edge;
 
 /// How many edges with the same ends each is compared with. It keeps the work linear.
-pub const MOST_CANDIDATES: usize = 32;
+pub const MAX_CANDIDATES: usize = 32;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum CrackKind {

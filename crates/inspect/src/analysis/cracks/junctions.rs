@@ -5,13 +5,13 @@ use glam::Vec3;
 use rustc_hash::FxHashMap;
 
 use super::Edge;
-use super::crack::{Crack, CrackKind, MOST_CANDIDATES};
+use super::crack::{Crack, CrackKind, MAX_CANDIDATES};
 use crate::analysis::weld::Welder;
 
 /// The short edges' corners may be this share of the long edge's length away from it.
 const REACH: f32 = 0.1;
 /// No more short edges than this can match one that is cut at the highest level.
-const MOST_PIECES: usize = 64;
+const MAX_PIECES: usize = 64;
 
 /// A welded end of some edges.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -44,7 +44,7 @@ impl Path<'_> {
 }
 
 /// Several short edges, joined as one.
-struct Row {
+struct EdgeChain {
     joined: Edge,
     pieces: usize,
 }
@@ -85,14 +85,14 @@ fn row_along(
     long: &Edge,
     [first, last]: [Corner; 2],
     paths: &FxHashMap<Corner, Vec<Path<'_>>>,
-) -> Option<Row> {
+) -> Option<EdgeChain> {
     let [start, end] = long.ends();
     let chord = (end - start).try_normalize()?;
     let reach = REACH * long.length();
 
     let mut corner = first;
     let mut points = vec![start];
-    for pieces in 1..=MOST_PIECES {
+    for pieces in 1..=MAX_PIECES {
         let here = points[points.len() - 1];
         let leads_on = |path: &&Path<'_>| {
             let there = path.far_end();
@@ -105,7 +105,7 @@ fn row_along(
         let path = paths
             .get(&corner)?
             .iter()
-            .take(MOST_CANDIDATES)
+            .take(MAX_CANDIDATES)
             .find(leads_on)?;
         path.extend(&mut points);
         corner = path.far_corner;
@@ -115,13 +115,13 @@ fn row_along(
                 points,
                 ..*path.edge
             };
-            return (pieces > 1).then_some(Row { joined, pieces });
+            return (pieces > 1).then_some(EdgeChain { joined, pieces });
         }
     }
     None
 }
 
-fn crack_between(long: &Edge, row: Row) -> Option<Crack> {
+fn crack_between(long: &Edge, row: EdgeChain) -> Option<Crack> {
     let width = long.gap_to(&row.joined);
     let is_cut_alike = long.segments() == row.joined.segments();
     if is_cut_alike && width == 0.0 {

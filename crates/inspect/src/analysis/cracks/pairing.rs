@@ -5,7 +5,7 @@ use std::hash::Hash;
 use rustc_hash::FxHashMap;
 
 use super::Edge;
-use super::crack::{Crack, CrackKind, MOST_CANDIDATES};
+use super::crack::{Crack, CrackKind, MAX_CANDIDATES};
 use crate::analysis::weld::Welder;
 
 /// Edges with the same ends are meant as one curve if they stay within this share of their length.
@@ -59,7 +59,7 @@ fn take_matches<K: Hash + Eq>(
     for (index, edge) in edges.iter().enumerate() {
         let Some(key) = key_of(edge) else { continue };
         let earlier = by_key.entry(key).or_default();
-        for &other in earlier.iter().rev().take(MOST_CANDIDATES) {
+        for &other in earlier.iter().rev().take(MAX_CANDIDATES) {
             if let Some(found) = judge(&edges[other], edge) {
                 matches.push((found, [other, index]));
             }

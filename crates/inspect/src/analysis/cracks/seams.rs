@@ -202,7 +202,7 @@ impl Collector<'_> {
             .get(index)
             .map_or(0.0, |levels| levels.value(LevelSlot::Outer(side)));
 
-        let highest = self.draw.call.device().limits.highest_level as f32;
+        let highest = self.draw.call.device().limits.max_tess_level as f32;
         let fractional_level = match self.tessellation.spacing {
             Spacing::Equal => None,
             Spacing::FractionalEven => Some(level.clamp(2.0, highest)),

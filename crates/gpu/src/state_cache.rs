@@ -4,7 +4,7 @@ use gl_types::{RasterState, TessLevels};
 
 /// What the context is known to be set to. The default knows nothing.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Known {
+pub(super) struct StateCache {
     pub raster: Option<RasterState>,
     pub patch_size: u32,
     pub levels: Option<TessLevels>,

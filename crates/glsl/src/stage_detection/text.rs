@@ -2,7 +2,7 @@
 
 use gl_types::Stage;
 
-use super::spelling::Clue;
+use super::spelling::StageEvidence;
 use crate::lexer;
 
 /// Words that only one stage may use. A geometry shader's layouts look like an evaluation
@@ -36,13 +36,13 @@ pub fn count_mains(text: &str) -> usize {
         .count()
 }
 
-pub fn stage_of(text: &str) -> Option<Clue> {
+pub fn stage_of(text: &str) -> Option<StageEvidence> {
     let tokens = lexer::tokens(text);
     let has = |word: &str| tokens.iter().any(|token| token.is(word));
 
     for (stage, words) in OWN_WORDS {
         if words.split(' ').any(has) {
-            return Some(Clue {
+            return Some(StageEvidence {
                 stage,
                 is_sure: true,
             });
@@ -62,7 +62,7 @@ pub fn stage_of(text: &str) -> Option<Clue> {
     } else {
         return None;
     };
-    Some(Clue {
+    Some(StageEvidence {
         stage,
         is_sure: false,
     })

@@ -6,7 +6,7 @@ use gl_types::Stage;
 
 /// A reason to take some code for a stage.
 #[derive(Clone, Copy)]
-pub struct Clue {
+pub struct StageEvidence {
     pub stage: Stage,
     /// Whether it could be true of no other.
     pub is_sure: bool,
@@ -83,15 +83,15 @@ pub fn stage_in_name(name: &str) -> Option<Stage> {
         .find_map(|word| stage_of_word(word))
 }
 
-pub fn stage_of_file(path: &Path) -> Option<Clue> {
+pub fn stage_of_file(path: &Path) -> Option<StageEvidence> {
     let extension = files::extension(path);
     if let Some(stage) = stage_of_word(&extension) {
         let is_sure = SURE_EXTENSIONS.contains(&extension.as_str());
-        return Some(Clue { stage, is_sure });
+        return Some(StageEvidence { stage, is_sure });
     }
 
     let stage = stage_in_name(&files::stem(path))?;
-    Some(Clue {
+    Some(StageEvidence {
         stage,
         is_sure: false,
     })

@@ -37,7 +37,7 @@ pub struct Library {
 
 /// The program that some files make.
 #[derive(Default)]
-pub struct Sorted {
+pub struct DetectedStages {
     /// At most one of each stage.
     pub stages: Vec<StageInFile>,
     pub libraries: Vec<Library>,
@@ -83,7 +83,7 @@ fn may_have_main(
     files: &mut Files,
 ) -> bool {
     let mut options = Options::default();
-    options.surroundings.selections[stage as usize] = selection.clone();
+    options.source_options.selections[stage as usize] = selection.clone();
 
     let code = preprocess(source.clone(), stage, &options, &Compiler::default(), files);
     !code.errors.is_empty() || syntax::parse(&code.tokens).mentions_main
@@ -120,8 +120,8 @@ pub fn selection_of(source: &Arc<Source>, stage: Stage, files: &mut Files) -> Se
     )
 }
 
-pub fn sort_into_stages(sources: &[Arc<Source>], files: &mut Files) -> Result<Sorted> {
-    let mut sorted = Sorted::default();
+pub fn detect_stages(sources: &[Arc<Source>], files: &mut Files) -> Result<DetectedStages> {
+    let mut sorted = DetectedStages::default();
     let mut undecided = Vec::new();
 
     for (file, source) in sources.iter().enumerate() {
@@ -177,7 +177,7 @@ fn is_only_one_of_its_stage(file: usize, sources: &[Arc<Source>]) -> bool {
         .any(|other| has_main(&other.text) && lone_stage(other) == Some(stage))
 }
 
-impl Sorted {
+impl DetectedStages {
     fn find(&self, stage: Stage) -> Option<&StageInFile> {
         self.stages.iter().find(|found| found.stage == stage)
     }
