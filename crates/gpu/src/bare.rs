@@ -1,6 +1,6 @@
-//! The benchmarks' baseline: the calls that a program written by hand for one scene would make,
-//! with every matrix worked out beforehand. It keeps llvmpipe's split of long draws, without which
-//! the picture is wrong.
+//! The baseline for the benchmarks: only the OpenGL calls that a program written by hand for one scene would
+//! make, with every matrix precomputed. Long draws are still split on llvmpipe, which would otherwise render
+//! them wrongly.
 
 use gl_types::RasterState;
 use glow::HasContext;
@@ -8,7 +8,7 @@ use glow::HasContext;
 use super::uniform::UniformLocation;
 use super::{Device, Framebuffer, Program, Uniform, VertexArray};
 
-/// One draw of unindexed triangles or patches.
+/// One non-indexed draw of triangles or patches, with the state that it needs.
 pub struct BareDraw {
     program: glow::Program,
     array: glow::VertexArray,
@@ -22,7 +22,7 @@ pub struct BareDraw {
 
 struct BareMatrix {
     location: glow::UniformLocation,
-    /// Nine or sixteen, column after column.
+    /// The nine elements of a `mat3` or the sixteen of a `mat4`, in column-major order.
     values: Vec<f32>,
 }
 
@@ -34,7 +34,7 @@ fn location_of(uniform: &Uniform) -> Option<glow::UniformLocation> {
 }
 
 impl BareMatrix {
-    /// What a uniform holds now, if it is a matrix outside a block.
+    /// Returns the uniform's current value if it is a matrix outside a uniform block.
     fn of(uniform: &Uniform) -> Option<Self> {
         let location = location_of(uniform)?;
         let values = uniform.current.get().map(|value| value as f32);
@@ -44,8 +44,8 @@ impl BareMatrix {
 }
 
 impl BareDraw {
-    /// Notes the matrices that `program` has now. Its other uniforms and its textures must be the
-    /// same for every draw.
+    /// Records the current values of `program`'s matrices. Its other uniforms and its textures are not
+    /// recorded, so they must be the same for every draw.
     pub fn new(
         program: &Program,
         array: &VertexArray,
@@ -108,7 +108,7 @@ impl BareDraw {
 }
 
 impl Device {
-    /// The program's buffers and uniforms must be as it needs them.
+    /// Dispatches a compute program with no checks. Its buffers must already be bound and its uniforms set.
     pub fn dispatch_bare(&self, program: &Program, [x, y, z]: [u32; 3]) {
         unsafe {
             self.gl.use_program(Some(program.id));
@@ -116,6 +116,7 @@ impl Device {
             self.gl.memory_barrier(glow::ALL_BARRIER_BITS);
         }
     }
+    /// Clears `frame` and issues `draws`, bypassing the state cache, which is invalidated afterwards.
     pub fn draw_bare(&self, frame: &Framebuffer, background: [f32; 3], draws: &[BareDraw]) {
         frame.clear(background);
 

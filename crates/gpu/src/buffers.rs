@@ -1,4 +1,4 @@
-//! Vertex data on the GPU.
+//! Buffer objects and vertex array objects.
 
 use std::cell::Cell;
 use std::ops::Range;
@@ -45,7 +45,7 @@ impl Buffer {
         }
     }
 
-    /// Gives it new storage.
+    /// Reallocates the buffer's data store and fills it with `bytes` (`glBufferData`).
     pub(super) fn replace(&self, bytes: &[u8]) {
         self.bytes.set(bytes.len());
         self.bind();
@@ -56,7 +56,7 @@ impl Buffer {
         }
     }
 
-    /// Overwrites its start, in the storage that it has.
+    /// Overwrites the start of the existing data store with `bytes` (`glBufferSubData`).
     pub fn write(&self, bytes: &[u8]) {
         self.bind();
         unsafe {
@@ -66,7 +66,7 @@ impl Buffer {
         }
     }
 
-    /// Some of its bytes, once all that was asked for has written them.
+    /// Reads back a range of bytes, waiting for earlier commands that write to the buffer.
     pub fn read(&self, range: Range<usize>) -> Vec<u8> {
         let mut bytes = vec![0; range.len()];
         self.bind();
@@ -86,17 +86,17 @@ impl Drop for Buffer {
     }
 }
 
-/// One input that a buffer feeds.
+/// A vertex attribute, with the buffer that supplies its values.
 struct Attachment {
     location: u32,
     buffer: Rc<Buffer>,
     layout: AttributeLayout,
-    /// The type that the input is declared with.
+    /// The scalar type of the input's declaration in the vertex shader.
     base: ScalarType,
 }
 
 impl Attachment {
-    /// Points the input of the bound array at its buffer, past the first `skipped` values.
+    /// Sets the attribute pointer in the bound vertex array, skipping the buffer's first `skipped` values.
     fn point(&self, skipped: u32) {
         let gl = &self.buffer.device.gl;
         let Self {
@@ -126,6 +126,7 @@ impl Attachment {
     }
 }
 
+/// Returns the OpenGL type enumerant for an element type.
 pub(super) fn type_of(element: ElementType) -> u32 {
     match element {
         ElementType::F32 => glow::FLOAT,
@@ -145,7 +146,8 @@ pub struct IndexBuffer {
     pub element: ElementType,
 }
 
-/// What a draw adds to each index, and to the place of each value that an instance reads.
+/// A draw's base vertex, which is added to each index, and its base instance, which is added to the element
+/// index of each instanced attribute.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Base {
     pub vertex: i32,
@@ -157,8 +159,8 @@ pub struct VertexArray {
     device: Rc<Device>,
     pub(super) id: glow::VertexArray,
     attributes: Vec<Attachment>,
-    /// The instance and the base that its inputs with a divisor start from. OpenGL 4.0 has no base
-    /// instance.
+    /// The first instance and the base instance that the instanced attributes' pointers are currently offset
+    /// for. OpenGL 4.0 has no base instance, so it is emulated by moving the pointers.
     first_instance: Cell<(u32, u32)>,
     indices: Option<IndexBuffer>,
 }
@@ -193,7 +195,7 @@ impl VertexArray {
         }
     }
 
-    /// Feeds an input that is declared with the type `base`.
+    /// Sources the attribute at `location` from `buffer`. `base` is the scalar type of the shader's input.
     pub fn attach(
         &mut self,
         location: u32,
@@ -225,13 +227,14 @@ impl VertexArray {
             .filter(|attachment| attachment.layout.divisor > 0)
     }
 
-    /// Whether one call can draw several instances from this one on: it is the first of those that
-    /// share each value.
+    /// Returns whether one draw call can render several instances starting at `instance`. That requires
+    /// `instance` to be a multiple of every attribute's divisor.
     pub fn can_start_at(&self, instance: u32) -> bool {
         self.instanced()
             .all(|attachment| instance.is_multiple_of(attachment.layout.divisor))
     }
 
+    /// Draws a range of vertices (or of indices, if there is an index buffer) for a range of instances.
     pub fn draw(
         &self,
         topology: Topology,
@@ -281,7 +284,7 @@ impl Drop for VertexArray {
     }
 }
 
-/// The core profile's mode for a topology. A mesh of quads has been cut into triangles by now.
+/// Returns the core profile's primitive mode for a topology. `Quads` must already have been triangulated.
 fn drawing_mode(topology: Topology) -> u32 {
     match topology {
         Topology::Points => glow::POINTS,

@@ -1,4 +1,4 @@
-//! A current context, with what it says about itself.
+//! The current OpenGL context, with its driver strings and implementation limits.
 
 use std::any::Any;
 use std::cell::{Cell, RefCell};
@@ -13,28 +13,32 @@ use glow::HasContext;
 use super::functions::{Functions, Loader, driver_string};
 use super::state_cache::StateCache;
 
-/// The most that the driver allows of each thing.
+/// The driver's implementation-dependent limits.
 pub struct Limits {
-    /// Of tessellation.
+    /// The maximum tessellation level, `GL_MAX_TESS_GEN_LEVEL`.
     pub max_tess_level: u32,
     pub patch_vertices: Limit,
+    /// The highest valid texture unit index.
     pub texture_unit: Limit,
     pub texture_side: Limit,
+    /// The maximum width, height or depth of a 3D texture.
     pub volume_side: Limit,
     pub cube_side: Limit,
     pub layers: Limit,
     pub buffer_texels: Limit,
+    /// The maximum width or height of a renderbuffer.
     pub frame_side: Limit,
     pub samples: Limit,
+    /// The maximum number of draw buffers.
     pub targets: Limit,
-    /// The components that transform feedback captures of one vertex.
+    /// The maximum number of components per vertex that interleaved transform feedback can capture.
     pub feedback_components: u32,
     pub clip_distances: u32,
-    /// In pixels.
+    /// The maximum line width, in pixels.
     pub line_width: f32,
 }
 
-/// One of the context's counts or sets of flags.
+/// Returns an integer parameter of the context (`glGetIntegerv`), or 0 if it is negative.
 fn parameter(gl: &glow::Context, name: u32) -> u32 {
     unsafe { gl.get_parameter_i32(name) }.max(0) as u32
 }
@@ -45,7 +49,7 @@ impl Limits {
             |name: u32, unit: &'static str| Limit::of_driver(parameter(gl, name).into(), unit);
         let last_unit = parameter(gl, glow::MAX_COMBINED_TEXTURE_IMAGE_UNITS).saturating_sub(1);
 
-        // A forward-compatible context, which is all that macOS has, refuses wide lines.
+        // A forward-compatible context, the only kind on macOS, rejects line widths above 1.
         let is_forward_compatible =
             parameter(gl, glow::CONTEXT_FLAGS) & glow::CONTEXT_FLAG_FORWARD_COMPATIBLE_BIT != 0;
         let mut line_widths = [1.0; 2];
@@ -93,8 +97,8 @@ impl Limits {
     }
 }
 
-/// The `major.minor` that a driver's version string starts with, as GLSL writes it: 450 for "4.5.0"
-/// and for "4.50".
+/// Parses the leading `major.minor` of a driver's version string into a GLSL-style number: both "4.5.0" and
+/// "4.50" become 450.
 fn version_number(text: &str) -> Option<u32> {
     let (major, rest) = text.split_once('.')?;
     let minor = rest.chars().next()?.to_digit(10)?;
@@ -107,15 +111,15 @@ pub struct Device {
     pub(super) gl: Arc<glow::Context>,
     pub(super) functions: Functions,
     pub(super) state_cache: RefCell<StateCache>,
-    /// A bit for each clip distance that is enabled. No other code that shares the context changes
-    /// these.
+    /// A bit mask of the enabled clip distances. It is kept outside the state cache because no other code
+    /// that shares the context changes them.
     pub(super) clip_distances: Cell<u32>,
-    /// While it is set, draws and dispatches do nothing.
+    /// While this flag is set, draws and dispatches do nothing.
     pub suppresses_draws: Cell<bool>,
     pub renderer: String,
     pub vendor: String,
     pub version: String,
-    /// How the context was made.
+    /// A description of how the context was created, such as "EGL, a window".
     pub origin: &'static str,
     pub limits: Limits,
     pub quirks: Quirks,
@@ -124,9 +128,11 @@ pub struct Device {
 }
 
 impl Device {
+    /// Loads the context's functions and queries its limits. Fails if it is older than OpenGL 4.0.
+    ///
     /// # Safety
-    /// `context` must keep alive a context that is current on this thread, and `loader` must give
-    /// its functions.
+    /// `context` must keep alive a context that is current on this thread, and `loader` must return that
+    /// context's functions.
     pub(super) unsafe fn new(
         loader: Loader<'_>,
         origin: &'static str,
@@ -171,8 +177,8 @@ impl Device {
         }))
     }
 
-    /// The renderer with the driver's version, since two versions of Mesa can give the one name and
-    /// different pixels.
+    /// Returns the renderer's name followed by the driver's version. Two versions of Mesa can report the same
+    /// name and yet render different pixels.
     pub fn full_name(&self) -> String {
         format!(
             "{}, {}",
@@ -181,18 +187,18 @@ impl Device {
         )
     }
 
-    /// For egui, which draws with its own calls. Follow them with `forget_state`.
+    /// Returns the glow context for egui, which makes its own OpenGL calls. Call `forget_state` after them.
     pub fn shared(&self) -> Arc<glow::Context> {
         self.gl.clone()
     }
 
-    /// Waits until everything asked for is drawn.
+    /// Waits until all submitted commands have completed (`glFinish`).
     pub fn finish(&self) {
         unsafe { self.gl.finish() }
     }
 
-    /// Fails if any call since the last check did: a picture made after a GL error cannot be
-    /// trusted.
+    /// Fails if OpenGL has recorded an error since the last check, because an image rendered after an error
+    /// cannot be trusted. `doing` names the operation in the message, as in "loading a texture".
     pub fn check(&self, doing: &str) -> Result<()> {
         let errors: Vec<u32> = std::iter::repeat_with(|| unsafe { self.gl.get_error() })
             .take(8)
@@ -211,7 +217,8 @@ impl Device {
         }
     }
 
-    /// How many of the first few thousand names of each kind are in use.
+    /// Returns the number of live programs, shaders, buffers, textures, framebuffers and renderbuffers. Only
+    /// object names below 20,000 are probed.
     pub fn count_objects(&self) -> usize {
         let gl = &self.gl;
         let names = (1..20_000).filter_map(std::num::NonZeroU32::new);

@@ -1,6 +1,7 @@
 //! Ends the process while another thread may be inside the driver.
 
-/// A plain exit runs the driver's destructors, and a thread that is still compiling then crashes.
+/// Exits without running exit handlers. A normal exit runs the driver's destructors, which crashes any thread
+/// that is still compiling a shader.
 pub fn exit_at_once(code: i32) -> ! {
     // SAFETY: it takes no pointer, and runs none of the process's code.
     #[cfg(unix)]

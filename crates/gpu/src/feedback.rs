@@ -1,4 +1,4 @@
-//! Capturing what a draw makes, with transform feedback.
+//! Captures the vertices that a draw outputs, with transform feedback.
 
 use std::cell::RefCell;
 use std::ops::Range;
@@ -15,17 +15,18 @@ pub struct Feedback {
     buffer: Buffer,
     primitives_written: Query,
     words: Vec<u32>,
-    /// A draw needs a frame even if it rasterises nothing, and a context with no window starts with
-    /// none.
+    /// A 1x1 framebuffer to bind when there is no other. A draw needs a complete framebuffer even if it
+    /// rasterises nothing, and a windowless context has no default one.
     spare_frame: Option<Framebuffer>,
 }
 
-/// A context's one `Feedback`. It is made on first use and then kept, since a driver may take longer
-/// to clear so large a buffer than to fill it with a small scene.
+/// A shared handle to a context's single `Feedback`. The buffer is created on first use and then reused,
+/// since a driver may take longer to clear such a large buffer than to capture a small scene into it.
 #[derive(Clone, Default)]
 pub struct SharedFeedback(Rc<RefCell<Option<Feedback>>>);
 
 impl SharedFeedback {
+    /// Runs `work` with the shared `Feedback`, creating it if necessary.
     pub fn lend(
         &self,
         device: &Rc<Device>,
@@ -39,8 +40,8 @@ impl SharedFeedback {
 }
 
 impl Buffer {
-    /// Has the vertices that `draw` makes with the bound program go into some of its bytes, and not
-    /// to the rasteriser. The range may not be empty, and starts and ends on whole words.
+    /// Runs `draw` with transform feedback capturing the bound program's output into `range` of this buffer.
+    /// Nothing is rasterised. The byte range must not be empty, and both ends must be multiples of 4.
     pub fn record(&self, range: Range<usize>, primitive: Primitive, draw: impl FnOnce()) {
         let gl = &self.device.gl;
         let mode = match primitive {
@@ -65,6 +66,7 @@ impl Buffer {
 }
 
 impl Device {
+    /// Runs `draw` with `GL_RASTERIZER_DISCARD` enabled.
     pub fn without_pixels(&self, draw: impl FnOnce()) {
         self.switch(glow::RASTERIZER_DISCARD, true);
         draw();
@@ -73,7 +75,7 @@ impl Device {
 }
 
 impl Feedback {
-    /// The 32-bit words that it holds: 32 MiB.
+    /// The size of the buffer in 32-bit words (32 MiB).
     pub const CAPACITY: usize = 8 << 20;
 
     fn new(device: &Rc<Device>) -> Result<Self> {
@@ -96,8 +98,8 @@ impl Feedback {
         })
     }
 
-    /// The words that `draw` makes with the bound program, vertex after vertex; or `None` if they
-    /// may not all have fitted. Nothing is rasterised.
+    /// Runs `draw` and returns the bound program's captured outputs as 32-bit words, interleaved by vertex.
+    /// Returns `None` if the buffer may have overflowed. Nothing is rasterised.
     pub fn capture(
         &mut self,
         primitive: Primitive,
@@ -112,7 +114,7 @@ impl Feedback {
             .primitives_written
             .count(|| self.buffer.record(all, primitive, draw));
 
-        // With no room for one more primitive, there is no telling whether one was dropped.
+        // If there is no room for one more primitive, some may have been dropped.
         let words_per_primitive = words_per_vertex * primitive.vertices() as usize;
         let length = primitives as usize * words_per_primitive;
         if length + words_per_primitive > Self::CAPACITY {
@@ -134,6 +136,7 @@ impl Feedback {
         Some(words)
     }
 
+    /// Binds the spare framebuffer if the bound one is not complete.
     fn ensure_frame(&mut self) {
         let device = &self.buffer.device;
         let status = unsafe { device.gl.check_framebuffer_status(glow::FRAMEBUFFER) };

@@ -1,10 +1,10 @@
-//! OpenGL's numbers for the formats of texels.
+//! Maps texel formats to OpenGL enumerants.
 
 use gl_types::{ElementType, TexelFormat};
 
 use super::buffers::type_of;
 
-/// The three that a texture is made and filled with.
+/// The `internalformat`, `format` and `type` arguments of `glTexImage*`.
 #[derive(Clone, Copy)]
 pub struct GlFormat {
     pub internal: u32,
@@ -12,7 +12,7 @@ pub struct GlFormat {
     pub ty: u32,
 }
 
-/// For one to four channels.
+/// Returns the internal formats with one, two, three and four channels of `element`.
 fn internal_formats(element: ElementType) -> [u32; 4] {
     match element {
         ElementType::Unorm8 => [glow::R8, glow::RG8, glow::RGB8, glow::RGBA8],

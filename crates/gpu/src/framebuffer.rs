@@ -1,4 +1,4 @@
-//! Framebuffers: the frame, and textures that a scene draws into.
+//! Framebuffer objects, for the frame itself and for rendering to textures.
 
 use std::rc::Rc;
 
@@ -17,16 +17,16 @@ pub struct Framebuffer {
     id: glow::Framebuffer,
     renderbuffers: Vec<glow::Renderbuffer>,
     textures: Vec<Rc<Texture>>,
-    /// Where a multisampled frame is averaged to.
+    /// The single-sampled framebuffer that this one is resolved into, if this one is multisampled.
     resolved: Option<Box<Framebuffer>>,
     /// Width and height in pixels.
     pub size: [u32; 2],
 }
 
 impl Framebuffer {
-    /// A frame of 8-bit colour, multisampled if `samples` is above 1.
+    /// Creates an RGBA8 framebuffer, multisampled if `samples` is greater than 1.
     pub fn frame(device: &Rc<Device>, size: [u32; 2], samples: u32) -> Result<Self> {
-        // To OpenGL, 1 asks for multisampling with as few samples as it has.
+        // OpenGL takes 1 as a request for its lowest level of multisampling; only 0 turns it off.
         let samples = if samples > 1 { samples } else { 0 };
 
         let [width, height] = size.map(f64::from);
@@ -48,14 +48,14 @@ impl Framebuffer {
         frame.completed(samples)
     }
 
-    /// A frame that holds four floats a pixel.
+    /// Creates a framebuffer with one RGBA32F colour attachment.
     pub fn floats(device: &Rc<Device>, size: [u32; 2]) -> Result<Self> {
         let mut frame = Self::unattached(device, size)?;
         frame.attach(glow::COLOR_ATTACHMENT0, glow::RGBA32F, 0)?;
         frame.completed(0)
     }
 
-    /// A frame that holds so many `uvec4`s a pixel.
+    /// Creates a framebuffer with `targets` RGBA32UI colour attachments, each holding one `uvec4` per pixel.
     pub fn words(device: &Rc<Device>, size: [u32; 2], targets: u32) -> Result<Self> {
         let mut frame = Self::unattached(device, size)?;
         let attachments: Vec<u32> = (glow::COLOR_ATTACHMENT0..).take(targets as usize).collect();
@@ -66,8 +66,9 @@ impl Framebuffer {
         frame.completed(0)
     }
 
-    /// Binds it as the corner of a frame of the size `viewport`, and holds drawing to one pixel,
-    /// counted from the bottom left, until `forget_state`.
+    /// Binds the framebuffer with a viewport of size `viewport`, which may be larger than the framebuffer,
+    /// and scissors drawing to one pixel, counted from the bottom left. The scissor test stays enabled until
+    /// `forget_state`.
     pub fn scissor_to_pixel(&self, pixel: [u32; 2], viewport: [u32; 2]) {
         self.bind();
         self.device.switch(glow::SCISSOR_TEST, true);
@@ -81,7 +82,7 @@ impl Framebuffer {
         }
     }
 
-    /// Clears one pixel of a frame of words.
+    /// Clears the depth and the `targets` colour attachments at one pixel of a framebuffer made by `words`.
     pub fn clear_words(&self, pixel: [u32; 2], targets: u32) {
         self.scissor_to_pixel(pixel, self.size);
         unsafe { self.device.gl.clear(glow::DEPTH_BUFFER_BIT) };
@@ -95,7 +96,8 @@ impl Framebuffer {
         self.device.switch(glow::SCISSOR_TEST, false);
     }
 
-    /// One pixel of a frame of words, counted from the bottom left.
+    /// Returns each attachment's value at one pixel of a framebuffer made by `words`. The pixel is counted
+    /// from the bottom left.
     pub fn read_words(&self, [x, y]: [u32; 2], targets: u32) -> Vec<[u32; 4]> {
         let gl = &self.device.gl;
         self.bind();
@@ -120,7 +122,7 @@ impl Framebuffer {
         (0..targets).map(read).collect()
     }
 
-    /// Every pixel of a frame of floats, bottom row first.
+    /// Returns every pixel of a framebuffer made by `floats`, bottom row first.
     pub fn read_all_floats(&self) -> Vec<[f32; 4]> {
         let [width, height] = self.signed_size();
         let mut pixels = vec![[0.0; 4]; width as usize * height as usize];
@@ -135,7 +137,8 @@ impl Framebuffer {
         pixels
     }
 
-    /// Draws into 2D textures, over the area that they all have.
+    /// Creates a framebuffer that renders to 2D textures. A texture with a depth format becomes the depth
+    /// attachment. The size is the smallest width and the smallest height among the textures.
     pub fn of_textures(device: &Rc<Device>, textures: Vec<Rc<Texture>>) -> Result<Self> {
         let colors: Vec<&Rc<Texture>> = textures
             .iter()
@@ -176,7 +179,7 @@ impl Framebuffer {
         target.completed(0)
     }
 
-    /// Makes and binds one that has no attachments yet.
+    /// Creates and binds a framebuffer with no attachments.
     fn unattached(device: &Rc<Device>, size: [u32; 2]) -> Result<Self> {
         let id = unsafe { device.gl.create_framebuffer() }.map_err(driver_error)?;
         let framebuffer = Self {
@@ -217,7 +220,7 @@ impl Framebuffer {
         Ok(())
     }
 
-    /// Adds a depth buffer unless a texture is one, and checks that the driver can draw into the result.
+    /// Adds a depth renderbuffer unless there is a depth texture, and checks framebuffer completeness.
     fn completed(mut self, samples: u32) -> Result<Self> {
         if !self
             .textures
@@ -242,7 +245,7 @@ impl Framebuffer {
         self.size.map(|side| side as i32)
     }
 
-    /// Makes it what is drawn into, and the whole of it the viewport.
+    /// Binds the framebuffer and sets the viewport to cover all of it.
     pub fn bind(&self) {
         let gl = &self.device.gl;
         let [width, height] = self.signed_size();
@@ -252,7 +255,7 @@ impl Framebuffer {
         }
     }
 
-    /// Binds it, and clears its colour and its depth.
+    /// Binds the framebuffer and clears its colour and depth attachments.
     pub fn clear(&self, [red, green, blue]: [f32; 3]) {
         self.bind();
         unsafe {
@@ -262,7 +265,7 @@ impl Framebuffer {
                 .clear(glow::COLOR_BUFFER_BIT | glow::DEPTH_BUFFER_BIT);
         }
 
-        // That leaves integers undefined.
+        // `glClear` leaves integer attachments undefined, so clear those separately.
         let colors = self
             .textures
             .iter()
@@ -284,21 +287,21 @@ impl Framebuffer {
         }
     }
 
-    /// Binds it, and clears its depth alone.
+    /// Binds the framebuffer and clears only its depth attachment.
     pub fn clear_depth(&self) {
         self.bind();
         unsafe { self.device.gl.clear(glow::DEPTH_BUFFER_BIT) }
     }
 
-    /// Remakes the smaller levels of the textures that it draws into.
+    /// Regenerates the mipmaps of the attached textures.
     pub fn refresh_mipmaps(&self) {
         for texture in &self.textures {
             texture.refresh_mipmaps();
         }
     }
 
-    /// Copies its colour to another framebuffer, or with `None` to the window: to an area of this
-    /// size, with its bottom left at `[x, y]`.
+    /// Blits the colour buffer to `other`, or to the window if `other` is `None`. The destination rectangle
+    /// has its bottom-left corner at `[x, y]` and the given `size`.
     fn blit_to(&self, other: Option<glow::Framebuffer>, [x, y]: [i32; 2], size: [u32; 2]) {
         let gl = &self.device.gl;
         let [width, height] = self.signed_size();
@@ -325,7 +328,7 @@ impl Framebuffer {
         }
     }
 
-    /// Averages the samples of what has been drawn, ready for `show`.
+    /// Resolves a multisampled framebuffer, ready for `show`. Does nothing to a single-sampled one.
     pub fn resolve(&self) {
         if let Some(resolved) = &self.resolved {
             self.blit_to(Some(resolved.id), [0, 0], self.size);
@@ -336,7 +339,7 @@ impl Framebuffer {
         self.resolved.as_deref().unwrap_or(self)
     }
 
-    /// The picture, opaque and top row first.
+    /// Resolves the framebuffer and returns its image, without alpha and with the top row first.
     pub fn read(&self) -> RgbImage {
         self.resolve();
         self.single_sampled().bind();
@@ -370,13 +373,14 @@ impl Framebuffer {
     }
 }
 
-/// What only the window needs.
+/// Methods that only the interactive window uses.
 impl Framebuffer {
-    /// Stretches the resolved frame over an area of the window, whose bottom left is the origin.
+    /// Blits the resolved frame to a rectangle of the window, scaling it to fit. `corner` is the rectangle's
+    /// bottom-left corner, measured from the bottom left of the window.
     pub fn show(&self, corner: [i32; 2], size: [u32; 2]) {
         self.single_sampled().blit_to(None, corner, size);
 
-        // A compositor would take the scene's alpha for transparency.
+        // Make the window opaque: a compositor would treat the scene's alpha as transparency.
         unsafe {
             self.device.gl.color_mask(false, false, false, true);
             self.device.gl.clear(glow::COLOR_BUFFER_BIT);
@@ -384,7 +388,7 @@ impl Framebuffer {
         }
     }
 
-    /// One pixel of a frame of floats, counted from the top left.
+    /// Returns one pixel of a framebuffer made by `floats`. The pixel is counted from the top left.
     pub fn read_floats(&self, [x, y]: [u32; 2]) -> [f32; 4] {
         self.bind();
 
@@ -417,7 +421,7 @@ impl Drop for Framebuffer {
 }
 
 impl Device {
-    /// Does some work, and then binds what was being drawn into before it.
+    /// Runs `work`, then restores the previous framebuffer binding and viewport.
     pub fn keeping_framebuffer(&self, work: impl FnOnce()) {
         let mut viewport = [0; 4];
         let bound = unsafe {
@@ -438,7 +442,7 @@ impl Device {
             self.gl.viewport(x, y, width, height);
         }
     }
-    /// Binds the window's own framebuffer and clears it.
+    /// Binds the default framebuffer and clears its colour.
     pub fn clear_window(&self, [red, green, blue]: [f32; 3]) {
         unsafe {
             self.gl.bind_framebuffer(glow::FRAMEBUFFER, None);

@@ -1,9 +1,9 @@
-//! The functions of OpenGL that tesslab loads itself, since glow lacks them or cannot be given the
-//! context yet.
+//! The OpenGL functions that tesslab loads itself, either because glow has no usable wrapper or because they
+//! are needed before the glow context can be created.
 
 use std::ffi::{CStr, c_char, c_void};
 
-/// Finds a function of the current context by its name, or gives null.
+/// Returns the address of the current context's function with the given name, or null.
 pub(super) type Loader<'a> = &'a dyn Fn(&CStr) -> *const c_void;
 
 type GetSubroutineUniform =
@@ -38,22 +38,24 @@ type SetDoubleVector = unsafe extern "system" fn(location: i32, count: i32, valu
 type SetDoubleMatrix =
     unsafe extern "system" fn(location: i32, count: i32, transpose: u8, values: *const f64);
 
+/// Loads the function `name`, or returns `None` if the driver lacks it.
+///
 /// # Safety
 /// `F` must be the signature that the specification gives `name`.
 unsafe fn load<F: Copy>(loader: Loader<'_>, name: &CStr) -> Option<F> {
     let address = loader(name);
-    // Some of Windows' drivers answer 1, 2, 3 or -1 for a function that they lack.
+    // Some Windows drivers return 1, 2, 3 or -1, rather than null, for a missing function.
     if (-1..=3).contains(&(address as isize)) {
         return None;
     }
     Some(unsafe { std::mem::transmute_copy(&address) })
 }
 
-/// `glGetString`, which every version has. `None` where the driver has no such string; glow would
-/// panic.
+/// Calls `glGetString`, which every OpenGL version has. Returns `None` if the driver has no such string, a
+/// case in which glow would panic.
 ///
 /// # Safety
-/// A context must be current, and `loader` must give its functions.
+/// A context must be current, and `loader` must return its functions.
 pub(super) unsafe fn driver_string(loader: Loader<'_>, name: u32) -> Option<String> {
     unsafe {
         let get_string: unsafe extern "system" fn(name: u32) -> *const c_char =
@@ -65,9 +67,9 @@ pub(super) unsafe fn driver_string(loader: Loader<'_>, name: u32) -> Option<Stri
 
 /// Functions that glow does not have, or does not call on every driver that has them.
 pub(super) struct Functions {
-    /// Below OpenGL 4.5 glow calls OpenGL ES's in its place.
+    /// `glGetQueryObjectuiv`. Below OpenGL 4.5, glow calls the OpenGL ES function instead.
     pub get_query: unsafe extern "system" fn(query: u32, name: u32, value: *mut u32),
-    /// glow's has room for one value only.
+    /// `glGetProgramiv`. glow's wrapper has room for only one value.
     pub get_program: unsafe extern "system" fn(program: u32, name: u32, values: *mut i32),
     pub get_stage: unsafe extern "system" fn(program: u32, stage: u32, name: u32, value: *mut i32),
     pub get_subroutine_uniform: GetSubroutineUniform,
@@ -76,33 +78,34 @@ pub(super) struct Functions {
     pub get_subroutine_location:
         unsafe extern "system" fn(program: u32, stage: u32, name: *const c_char) -> i32,
     pub set_subroutines: unsafe extern "system" fn(stage: u32, count: i32, indices: *const u32),
-    /// From OpenGL 4.2.
+    /// `glGetActiveAtomicCounterBufferiv`, from OpenGL 4.2.
     pub get_counter_buffer:
         Option<unsafe extern "system" fn(program: u32, index: u32, name: u32, value: *mut i32)>,
-    /// From OpenGL 4.3. glow's asks how many values there are in a way that always answers none.
+    /// `glGetProgramResourceiv`, from OpenGL 4.3. glow's wrapper first queries the number of values, in a way
+    /// that always returns zero.
     pub get_resource: Option<GetResource>,
-    /// From OpenGL 4.3.
+    /// `glGetProgramResourceName`, from OpenGL 4.3.
     pub get_resource_name: Option<GetResourceName>,
-    /// From OpenGL 4.3.
+    /// `glGetProgramInterfaceiv`, from OpenGL 4.3.
     pub get_interface:
         Option<unsafe extern "system" fn(program: u32, interface: u32, name: u32, value: *mut i32)>,
     pub patch_parameter: unsafe extern "system" fn(name: u32, values: *const f32),
     pub texture_buffer: unsafe extern "system" fn(target: u32, format: u32, buffer: u32),
     pub point_size: unsafe extern "system" fn(size: f32),
     pub get_uniform: unsafe extern "system" fn(program: u32, location: i32, values: *mut f64),
-    /// Indexed by rows less 1.
+    /// `glUniform{1,2,3,4}dv`, indexed by `rows - 1`.
     pub double_vector: [SetDoubleVector; 4],
-    /// Indexed by columns less 2, and then by rows less 2.
+    /// `glUniformMatrix*dv`, indexed by `[columns - 2][rows - 2]`.
     pub double_matrix: [[SetDoubleMatrix; 3]; 3],
-    /// OpenGL 4.0 lacks it, and has no inputs that are doubles either.
+    /// `glVertexAttribL4dv`. OpenGL 4.0 lacks it, but has no double-precision vertex inputs either.
     pub double_attribute: Option<unsafe extern "system" fn(location: u32, values: *const f64)>,
 }
 
 impl Functions {
-    /// `None` if the driver lacks one that OpenGL 4.0 has.
+    /// Loads the functions. Returns `None` if the driver lacks one that OpenGL 4.0 requires.
     ///
     /// # Safety
-    /// `loader` must give the current context's functions.
+    /// `loader` must return the current context's functions.
     pub unsafe fn load(loader: Loader<'_>) -> Option<Self> {
         unsafe {
             Some(Self {

@@ -1,20 +1,21 @@
-//! Makes the driver's start cheaper, by giving it memory in huge pages.
+//! Speeds up the driver's start-up by backing the heap with huge pages.
 //!
-//! Loading a driver and compiling the first shaders makes megabytes of small allocations, and each
-//! new page of 4 KiB costs a fault. Many Linux systems give huge pages only to those who ask.
+//! Loading a driver and compiling the first shaders makes megabytes of small allocations, and each new 4 KiB
+//! page costs a page fault. Many Linux systems provide transparent huge pages only on request.
 
-/// Asks for huge pages under the C heap's next allocations. It is only advice, and it affects the
-/// whole process, so it is for the command and not for the library's users.
+/// Requests huge pages for the C heap's next allocations. The request is only a hint. It affects the whole
+/// process, so the `tesslab` executable should call this, but users of the library should not.
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 pub fn prepare_heap() {
     use std::hint::black_box;
 
-    /// glibc's threshold, below, rises no further than 32 MiB.
+    /// The bytes of heap to prepare. glibc's mmap threshold (see below) cannot rise above 32 MiB.
     const ROOM: usize = 24 << 20;
     const HUGE_PAGE: usize = 2 << 20;
 
-    // glibc maps a large block on its own. Once one is freed, it takes smaller ones from the heap,
-    // and keeps up to twice that size when they are freed: see M_MMAP_THRESHOLD in mallopt(3).
+    // glibc serves a large allocation with its own `mmap`. Freeing one raises the threshold, so that smaller
+    // allocations come from the heap, and up to twice that size is retained when they are freed. See
+    // M_MMAP_THRESHOLD in mallopt(3).
     drop(black_box(Vec::<u8>::with_capacity(ROOM + HUGE_PAGE)));
     let mut room = black_box(Vec::<u8>::with_capacity(ROOM));
 

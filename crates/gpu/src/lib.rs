@@ -1,10 +1,10 @@
-//! OpenGL behind a safe face: contexts, and objects that free themselves. All the crate's `unsafe`
-//! is here.
+//! A safe wrapper around OpenGL: contexts, and objects that are deleted when dropped. All of tesslab's
+//! `unsafe` code is in this crate.
 //!
-//! Every call below is sound for one reason. A `Device` is made only from a context that is current
-//! on this thread, it keeps that context alive, and it cannot leave the thread; each object holds
-//! its `Device`; and a thread has one context at a time. Where a call also reads or writes through
-//! a pointer, a comment says why the size is right.
+//! Every OpenGL call here is sound for the same reason. A `Device` is created only from a context that is
+//! current on this thread, keeps that context alive, and cannot be sent to another thread. Each object holds
+//! its `Device`, and a thread has one context at a time. Where a call also reads or writes through a pointer,
+//! a SAFETY comment explains why the size is correct.
 #![allow(unsafe_code)]
 
 #[cfg(feature = "bench")]

@@ -12,15 +12,15 @@ use super::uniform::{Components, UniformLocation};
 use super::uniform_block::{self, UniformBlock};
 use super::{Device, Uniform, UniformKind};
 
-/// What the driver said of a stage that it would not compile.
+/// The info log of a shader that failed to compile.
 pub struct CompileLog {
-    /// An index into the stages that were given.
+    /// An index into the `stages` passed to `Program::new`.
     pub stage: usize,
     pub text: String,
 }
 
 pub enum BuildError {
-    /// One for each stage that failed.
+    /// One info log per stage that failed to compile.
     Compile(Vec<CompileLog>),
     Link(String),
 }
@@ -28,13 +28,13 @@ pub enum BuildError {
 /// An active input of the vertex shader.
 #[derive(Clone)]
 pub struct VertexInput {
-    /// Without an index.
+    /// The input's name, without an array index.
     pub name: String,
     pub is_array: bool,
     pub columns: u32,
     pub rows: u32,
     pub location: u32,
-    /// How many locations it takes: one for each column of each element.
+    /// The number of locations that the input occupies: one per column of each array element.
     pub locations: u32,
     pub base: ScalarType,
 }
@@ -49,7 +49,7 @@ pub struct Program {
     pub storage: Vec<StorageBinding>,
     pub blocks: Vec<UniformBlock>,
     pub subroutines: Vec<StageSubroutines>,
-    /// A bit for each element of `gl_ClipDistance` that its last vertex stage writes.
+    /// A bit mask of the `gl_ClipDistance` elements that the last vertex processing stage writes.
     clip_distances: u32,
 }
 
@@ -180,8 +180,8 @@ impl Program {
         uniforms
     }
 
-    /// `None` for what has no location: an atomic counter, a built-in, or an element that is not
-    /// active.
+    /// Returns one element of an active uniform outside a block. Returns `None` if it has no location: an
+    /// atomic counter, a built-in, or an inactive element.
     fn element_of(&self, active: &glow::ActiveUniform, element: usize) -> Option<Uniform> {
         let name = active.name.strip_suffix("[0]").unwrap_or(&active.name);
         let indexed = if element == 0 {
@@ -213,7 +213,8 @@ impl Program {
         })
     }
 
-    /// In the order of their locations. Built-in inputs have none, and are left out.
+    /// Returns the active vertex inputs, sorted by location. Built-in inputs have no location and are
+    /// omitted.
     fn active_inputs(&self) -> Vec<VertexInput> {
         let gl = &self.device.gl;
         let mut inputs = Vec::new();
@@ -247,7 +248,8 @@ impl Program {
         inputs
     }
 
-    /// Makes it the program in use, with its uniform blocks, subroutines and clip distances.
+    /// Makes the program current, binds its uniform blocks, selects its subroutines and enables its clip
+    /// distances.
     pub fn bind(&self) {
         if !self
             .device
@@ -267,7 +269,7 @@ impl Program {
         }
     }
 
-    /// It must be a compute program.
+    /// Returns the local work group size. The program must be a compute program.
     pub fn work_group_size(&self) -> [u32; 3] {
         let mut size = [0; 3];
         // SAFETY: the size is three integers.
@@ -281,21 +283,21 @@ impl Program {
         size.map(|side| side as u32)
     }
 
-    /// Sends the uniform blocks that `set` has changed. It must come between that and a draw.
+    /// Uploads the uniform blocks that `set` has modified. Call this after `set` and before drawing.
     pub fn upload_blocks(&self) {
         for block in &self.blocks {
             block.upload();
         }
     }
 
-    /// The index of one of tesslab's own uniforms, named without its `$`.
+    /// Returns the index in `uniforms` of a uniform that tesslab added. `name` omits the `$` prefix.
     pub fn own_uniform(&self, name: &str) -> Option<usize> {
         self.uniforms
             .iter()
             .position(|uniform| uniform.name.strip_prefix(PREFIX) == Some(name))
     }
 
-    /// Binds the program and sets one of tesslab's own uniforms, if it uses that.
+    /// Binds the program and sets a uniform that tesslab added, if that uniform is active.
     pub fn set_own(&self, name: &str, values: &[f64]) {
         self.bind();
         if let Some(index) = self.own_uniform(name) {
@@ -303,8 +305,8 @@ impl Program {
         }
     }
 
-    /// Sets a uniform of the bound program, in whatever type it has. Components left out are 0,
-    /// save a fourth, which is 1.
+    /// Sets the uniform at `index`, converting `values` to its type. The program must be bound. Missing
+    /// components are 0, except that the fourth is 1 when exactly three are given.
     pub fn set(&self, index: usize, values: &[f64]) {
         let uniform = &self.uniforms[index];
         let count = uniform.components();
@@ -339,7 +341,7 @@ impl Program {
 
 impl Drop for Program {
     fn drop(&mut self) {
-        // A program in use would linger until the next one is bound.
+        // OpenGL defers deleting the current program until another is bound, so unbind it first.
         self.device.changes(|known| &mut known.program, None);
         unsafe {
             self.device.gl.use_program(None);

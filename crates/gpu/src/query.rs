@@ -1,4 +1,4 @@
-//! Counting what a draw makes.
+//! Query objects, which count the primitives or samples that a draw produces.
 
 use std::rc::Rc;
 
@@ -32,19 +32,20 @@ impl Query {
         })
     }
 
-    /// Counts what `draw` does, and waits for the answer.
+    /// Runs `draw` inside the query, then waits for the count and returns it.
     pub fn count(&self, draw: impl FnOnce()) -> u64 {
         self.watch(draw);
         self.result()
     }
 
-    /// Counts what `draw` does, for `result` to give later.
+    /// Runs `draw` inside the query without waiting. Call `result` for the count.
     pub fn watch(&self, draw: impl FnOnce()) {
         unsafe { self.device.gl.begin_query(self.target as u32, self.id) }
         draw();
         unsafe { self.device.gl.end_query(self.target as u32) }
     }
 
+    /// Waits for the most recent query to finish and returns its count.
     pub fn result(&self) -> u64 {
         let get_query = self.device.functions.get_query;
         let mut count = 0;

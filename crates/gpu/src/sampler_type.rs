@@ -16,7 +16,7 @@ pub enum TextureTarget {
 }
 
 impl TextureTarget {
-    /// The scene's textures that it reads.
+    /// Returns the kind of scene texture that can be read through this target.
     pub fn kind(self) -> TextureKind {
         match self {
             Self::D1 | Self::D1Array | Self::D2 | Self::Rectangle => TextureKind::Texture2D,
@@ -31,15 +31,15 @@ impl TextureTarget {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct SamplerType {
     pub target: TextureTarget,
-    /// What its texels are read as.
+    /// The scalar type that a texel fetch returns.
     pub base: ScalarType,
     pub is_shadow: bool,
-    /// Whether it is an image, which shaders may also write.
+    /// Whether the uniform is an image, which shaders may also write, rather than a sampler.
     pub is_image: bool,
 }
 
-/// For each target: its samplers of floats, of integers and of unsigned integers, and its shadow
-/// sampler or 0.
+/// Each target's sampler type enumerants: float, signed integer, unsigned integer and shadow (0 if the target
+/// has no shadow sampler).
 #[rustfmt::skip]
 const SAMPLERS: [(TextureTarget, [u32; 4]); 9] = {
     use glow::*;
@@ -56,7 +56,8 @@ const SAMPLERS: [(TextureTarget, [u32; 4]); 9] = {
     ]
 };
 
-/// In the order that OpenGL numbers its images. Two multisampled kinds follow each run.
+/// The targets in the order of OpenGL's consecutive `IMAGE_*` enumerants. For each scalar type, two
+/// multisample image types follow these nine.
 const IMAGE_TARGETS: [TextureTarget; 9] = {
     use TextureTarget::*;
     [
@@ -65,7 +66,8 @@ const IMAGE_TARGETS: [TextureTarget; 9] = {
 };
 
 impl SamplerType {
-    /// From one of OpenGL's names for a type. `None` for one that no scene command can fill.
+    /// Converts an OpenGL type enumerant. Returns `None` for a type that no scene command can supply a
+    /// texture for.
     pub(super) fn of(ty: u32) -> Option<Self> {
         let first_images = [
             (ScalarType::Float, glow::IMAGE_1D),

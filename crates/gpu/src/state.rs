@@ -1,4 +1,4 @@
-//! Fixed-function state. State that is cache to be set already is not set again.
+//! Sets fixed-function state, skipping calls that the state cache shows to be redundant.
 
 use gl_types::{CullFace, PolygonMode, RasterState, ScalarType, TessLevels};
 use glow::HasContext;
@@ -7,7 +7,7 @@ use super::Device;
 use super::state_cache::StateCache;
 
 impl Device {
-    /// Notes that one piece of state is about to have `value`, and says whether that is a change.
+    /// Stores `value` in one field of the state cache, and returns whether it differs from the cached value.
     pub(super) fn changes<T: PartialEq>(
         &self,
         field: impl FnOnce(&mut StateCache) -> &mut T,
@@ -20,7 +20,7 @@ impl Device {
         is_change
     }
 
-    /// `glEnable` or `glDisable`.
+    /// Calls `glEnable` or `glDisable`.
     pub(super) fn switch(&self, capability: u32, on: bool) {
         if on {
             unsafe { self.gl.enable(capability) }
@@ -29,8 +29,8 @@ impl Device {
         }
     }
 
-    /// Goes back to plain state and assumes nothing more: for before and after other code's
-    /// drawing.
+    /// Restores tesslab's default state and invalidates the state cache. Call this before and after other
+    /// code draws with the context.
     pub fn forget_state(&self) {
         self.state_cache.take();
 
@@ -48,8 +48,8 @@ impl Device {
         self.state_cache.take();
     }
 
-    /// Clips by each distance whose bit is set, and by no other: one that is enabled but not
-    /// written is undefined.
+    /// Enables exactly the clip distances whose bits are set in `wanted`. Clipping is undefined for a
+    /// distance that is enabled but not written.
     pub(super) fn enable_clip_distances(&self, wanted: u32) {
         let changed = self.clip_distances.replace(wanted) ^ wanted;
         for index in 0..self.limits.clip_distances.min(u32::BITS) {
@@ -88,8 +88,8 @@ impl Device {
         }
     }
 
-    /// Draws over surfaces that are already there: `layer` steps nearer the eye, leaving their
-    /// depth as it is.
+    /// Runs `draw` as an overlay on surfaces that are already drawn: with a polygon offset of `layer` steps
+    /// towards the eye, and with depth writes disabled.
     pub fn with_polygon_offset<T>(&self, layer: f32, draw: impl FnOnce() -> T) -> T {
         self.switch(glow::POLYGON_OFFSET_FILL, true);
         self.switch(glow::POLYGON_OFFSET_LINE, true);
@@ -110,7 +110,8 @@ impl Device {
         result
     }
 
-    /// The vertices in a patch, and the levels of a program with no control shader.
+    /// Sets the number of vertices per patch, and the default tessellation levels, which apply when a program
+    /// has no control shader.
     pub fn set_patches(&self, size: u32, levels: TessLevels) {
         if self.changes(|cache| &mut cache.patch_size, size) {
             unsafe {
@@ -129,7 +130,8 @@ impl Device {
         }
     }
 
-    /// What an input with no array reads as. `base` is the type that it is declared with.
+    /// Sets the constant value that a vertex input reads when it has no array. `base` is the scalar type of
+    /// the input's declaration.
     pub fn set_constant(&self, location: u32, base: ScalarType, value: [f64; 4]) {
         match (base, self.functions.double_attribute) {
             (ScalarType::Int, _) => {

@@ -1,8 +1,8 @@
-//! A record of the context's state, so that it need not be set again.
+//! A cache of the context's state, used to skip redundant OpenGL calls.
 
 use gl_types::{RasterState, TessLevels};
 
-/// What the context is known to be set to. The default knows nothing.
+/// The state that the context is known to have. In the default value, everything is unknown.
 #[derive(Clone, Copy, Default)]
 pub(super) struct StateCache {
     pub raster: Option<RasterState>,

@@ -1,4 +1,4 @@
-//! The storage blocks and atomic counters of a program, and how they lie in their buffers.
+//! A program's shader storage blocks and atomic counters, and their memory layout.
 
 use std::rc::Rc;
 
@@ -8,22 +8,22 @@ use glow::HasContext;
 
 use super::{Buffer, Device, UniformKind};
 
-/// Added to a block's least size in its stand-in, for an array of no stated length to reach into.
+/// Extra bytes after a block's minimum size in its fallback buffer, for an unsized array to index into.
 const SPARE_BYTES: usize = 64 << 10;
 const LONGEST_NAME: usize = 1024;
 
-/// How often something is repeated in a buffer, and how many bytes apart.
+/// The length of an array in a buffer, and its stride in bytes.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Repeat {
-    /// 0 if it goes on to the buffer's end.
+    /// The number of elements, or 0 for an unsized array, which extends to the end of the buffer.
     pub count: usize,
     pub stride: usize,
 }
 
-/// A number, vector or matrix in a block, or an array of them.
+/// A scalar, vector or matrix in a block, or an array of them.
 #[derive(Clone)]
 pub struct BufferVariable {
-    /// With `[0]` for the arrays of `outer` and `inner`.
+    /// The variable's name, with `[0]` for each of the arrays `outer` and `inner`.
     pub name: String,
     pub base: ScalarType,
     pub columns: usize,
@@ -31,9 +31,9 @@ pub struct BufferVariable {
     pub offset: usize,
     pub matrix_stride: usize,
     pub is_row_major: bool,
-    /// The block's own array that it is in, or is, if any.
+    /// The top-level array of the block that contains the variable or is the variable, if any.
     pub outer: Option<Repeat>,
-    /// If it is an array within a struct or another array.
+    /// The variable's own array, if it is an array nested in a top-level array.
     pub inner: Option<Repeat>,
 }
 
@@ -46,7 +46,7 @@ impl BufferVariable {
         }
     }
 
-    /// Where a component of its first element is.
+    /// Returns the byte offset of a component of the variable's first element.
     pub fn offset_of(&self, column: usize, row: usize) -> usize {
         let is_transposed = self.is_row_major && self.columns > 1;
         let (vector, component) = if is_transposed {
@@ -57,7 +57,7 @@ impl BufferVariable {
         self.offset + vector * self.matrix_stride + component * self.component_bytes()
     }
 
-    /// Past its last byte. An array of no stated length counts as one element.
+    /// Returns the offset just past the variable's last byte. An unsized array counts as one element.
     fn end(&self) -> usize {
         let repeats = self.outer.iter().chain(&self.inner);
         let to_last: usize = repeats
@@ -67,21 +67,22 @@ impl BufferVariable {
     }
 }
 
-/// A binding point that the program reads or writes through.
+/// A shader storage or atomic counter binding point that the program uses.
 pub struct StorageBinding {
     pub kind: BindingKind,
     pub binding: u32,
-    /// The block's, or else the first counter's.
+    /// The name of the storage block, or of the first atomic counter.
     pub name: String,
-    /// In the order that they lie.
+    /// The variables in the buffer, sorted by offset.
     pub variables: Vec<BufferVariable>,
-    /// As the driver counts, which may be with padding at the end.
+    /// The buffer size that the driver reports, which may include padding at the end.
     padded_bytes: usize,
-    /// Using a binding that has no buffer may end the process, so it gets this one.
+    /// A fallback to bind when the scene supplies no buffer. Accessing a binding point without one may crash
+    /// the process.
     stand_in: Buffer,
 }
 
-/// A linked program, as OpenGL 4.3's interface queries see it.
+/// Wraps OpenGL 4.3's program interface queries for one linked program.
 #[derive(Clone, Copy)]
 struct Interfaces<'a> {
     device: &'a Device,
@@ -137,7 +138,7 @@ impl Interfaces<'_> {
         String::from_utf8_lossy(&bytes[..length as usize]).into_owned()
     }
 
-    /// A member of a storage block, with the block's index.
+    /// Returns the buffer variable at `index`, with the index of its storage block.
     fn variable(self, index: u32) -> Option<(usize, BufferVariable)> {
         let names = [
             glow::BLOCK_INDEX,
@@ -271,7 +272,7 @@ fn counter_buffers(device: &Rc<Device>, program: glow::Program) -> Result<Vec<St
     Ok(buffers)
 }
 
-/// The counters in one of a program's counter buffers.
+/// Returns the atomic counters in the program's counter buffer with the index `buffer`.
 fn counters(device: &Device, program: glow::Program, buffer: u32) -> Vec<BufferVariable> {
     let gl = &device.gl;
     let counter = |index: u32| {
@@ -302,7 +303,7 @@ fn counters(device: &Device, program: glow::Program, buffer: u32) -> Vec<BufferV
 }
 
 impl StorageBinding {
-    /// Those of a linked program.
+    /// Returns the storage block and atomic counter bindings of a linked program.
     pub(super) fn all_of(device: &Rc<Device>, program: glow::Program) -> Result<Vec<Self>> {
         let has = |extension: &str| device.compiler.extensions.contains(extension);
 
@@ -319,7 +320,7 @@ impl StorageBinding {
         Ok(bindings)
     }
 
-    /// The least that its buffer must hold.
+    /// Returns the minimum size in bytes of a buffer for this binding.
     pub fn min_bytes(&self) -> usize {
         self.variables
             .iter()
@@ -328,13 +329,14 @@ impl StorageBinding {
             .unwrap_or(self.padded_bytes)
     }
 
-    /// Gives it the first `bytes` of a buffer, and any padding after them that the driver counts on.
+    /// Binds the first `bytes` of `buffer` to this binding point, plus any trailing padding that the driver
+    /// expects.
     pub fn bind(&self, buffer: &Buffer, bytes: usize) {
         let target = match self.kind {
             BindingKind::Atomic => glow::ATOMIC_COUNTER_BUFFER,
             _ => glow::SHADER_STORAGE_BUFFER,
         };
-        // Padding would add to the `length()` of an array that has none stated.
+        // Padding would increase the `length()` of an unsized array.
         let is_open_ended = self
             .variables
             .last()
@@ -357,7 +359,7 @@ impl StorageBinding {
         }
     }
 
-    /// Gives it a buffer of zeros, whatever was stored in that before.
+    /// Refills the fallback buffer with zeros and binds it to this binding point.
     pub fn bind_zeros(&self) {
         let zeros = vec![0; self.padded_bytes + SPARE_BYTES];
         self.stand_in.replace(&zeros);
@@ -366,19 +368,19 @@ impl StorageBinding {
 }
 
 impl Device {
-    /// Runs the bound compute program. The driver must have those.
+    /// Dispatches the bound compute program. The driver must support compute shaders.
     pub fn dispatch(&self, [x, y, z]: [u32; 3]) {
         if !self.suppresses_draws.get() {
             unsafe { self.gl.dispatch_compute(x, y, z) }
         }
     }
 
-    /// Makes what shaders have stored visible to all that follows. The driver must let them store.
+    /// Makes shader writes visible to all later commands. The driver must support `glMemoryBarrier`.
     pub fn memory_barrier(&self) {
         unsafe { self.gl.memory_barrier(glow::ALL_BARRIER_BITS) }
     }
 
-    /// The most work groups along x, y and z. The driver must have compute shaders.
+    /// Returns the maximum work group count along x, y and z. The driver must support compute shaders.
     pub fn max_work_groups(&self) -> [u32; 3] {
         [0, 1, 2].map(|axis| unsafe {
             self.gl

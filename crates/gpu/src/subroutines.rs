@@ -1,5 +1,5 @@
-//! Subroutine uniforms. Binding a program leaves them at arbitrary functions, so each bind sets
-//! them all.
+//! Subroutine uniforms. OpenGL resets them to arbitrary functions whenever a program is bound, so every bind
+//! sets them all again.
 
 use std::cell::RefCell;
 use std::ffi::{CStr, c_char};
@@ -7,7 +7,7 @@ use std::ffi::{CStr, c_char};
 use super::Device;
 use super::functions::GetSubroutineName;
 
-/// Room for a name in GLSL, which has at most 1,024 characters, with an index and the closing zero.
+/// The buffer size for a GLSL identifier (at most 1,024 characters), an array index and a NUL terminator.
 const NAME_BYTES: usize = 1100;
 
 /// A function that a subroutine uniform may call.
@@ -18,11 +18,11 @@ pub struct Subroutine {
 
 /// A subroutine uniform, or one element of an array of them.
 pub struct SubroutineUniform {
-    /// Without an index.
+    /// The uniform's name, without an array index.
     pub name: String,
     pub element: usize,
     pub location: usize,
-    /// In the order of their indices.
+    /// The compatible subroutines, sorted by index.
     pub functions: Vec<Subroutine>,
 }
 
@@ -31,7 +31,7 @@ pub struct StageSubroutines {
     /// The stage's shader type.
     stage: u32,
     pub uniforms: Vec<SubroutineUniform>,
-    /// The index of a function for each location.
+    /// The index of the selected subroutine for each subroutine uniform location.
     chosen: RefCell<Vec<u32>>,
 }
 
@@ -50,7 +50,8 @@ impl Stage<'_> {
         count.max(0) as usize
     }
 
-    /// `length` must be as many integers as the specification gives the parameter `name`.
+    /// Queries the parameter `name` of a subroutine uniform. `length` must be the number of integers that the
+    /// specification says the query writes.
     fn uniform_parameter(&self, uniform: u32, name: u32, length: usize) -> Vec<i32> {
         let mut values = vec![0; length.max(1)];
         let get = self.device.functions.get_subroutine_uniform;
@@ -59,7 +60,7 @@ impl Stage<'_> {
         values
     }
 
-    /// The name of a uniform or of a function, with zeros after it.
+    /// Returns the name of a subroutine uniform or subroutine, padded with NULs.
     fn name(&self, get: GetSubroutineName, index: u32) -> [u8; NAME_BYTES] {
         let mut name = [0u8; NAME_BYTES];
         let no_length = std::ptr::null_mut();
@@ -118,8 +119,8 @@ fn text(name: &[u8]) -> String {
 }
 
 impl StageSubroutines {
-    /// Each uniform starts at the first function that suits it. `None` if the stage has no such
-    /// uniforms.
+    /// Queries a stage's subroutine uniforms and selects the first compatible subroutine for each. Returns
+    /// `None` if the stage has none.
     pub(super) fn of(device: &Device, program: glow::Program, stage: u32) -> Option<Self> {
         let queries = Stage {
             device,
@@ -145,7 +146,7 @@ impl StageSubroutines {
         Some(subroutines)
     }
 
-    /// `function` is an index into the uniform's own. It takes effect at the next `apply`.
+    /// Selects a subroutine by its index in `uniform.functions`. The choice takes effect at the next `apply`.
     pub fn choose(&self, uniform: &SubroutineUniform, function: usize) {
         if let Some(slot) = self.chosen.borrow_mut().get_mut(uniform.location)
             && let Some(function) = uniform.functions.get(function)
@@ -154,7 +155,7 @@ impl StageSubroutines {
         }
     }
 
-    /// For the program that is bound.
+    /// Sends the selected subroutines to OpenGL. Their program must be bound.
     pub fn apply(&self, device: &Device) {
         let chosen = self.chosen.borrow();
         // SAFETY: the count is the slice's own.

@@ -1,4 +1,4 @@
-//! Textures.
+//! Texture objects: creating, uploading, reading back and binding them.
 
 use std::rc::Rc;
 
@@ -10,22 +10,22 @@ use super::device::driver_error;
 use super::formats::GlFormat;
 use super::{Buffer, Device, TextureTarget};
 
-/// A texture object with its texels loaded and its sampling set.
+/// A texture object with its texels uploaded and its sampling parameters set.
 pub struct Texture {
     device: Rc<Device>,
     pub(super) id: glow::Texture,
     pub target: TextureTarget,
     pub format: TexelFormat,
-    /// The width and height of its largest level.
+    /// The width and height of the base level.
     pub size: [u32; 2],
-    /// Its layers and faces, or the slices of a volume.
+    /// The number of layers times faces, or the depth of a 3D texture.
     depth: u32,
     sampling: Sampling,
-    /// Whether its smaller levels are worked out from its largest.
+    /// Whether the mipmaps are generated from the base level, rather than loaded.
     makes_mipmaps: bool,
-    /// For a depth format, the sampler object that a shadow sampler reads it through.
+    /// For a depth format, the sampler object with depth comparison enabled, which shadow samplers use.
     comparison: Option<glow::Sampler>,
-    /// What a buffer texture reads.
+    /// The buffer that backs a buffer texture.
     buffer: Option<Rc<Buffer>>,
 }
 
@@ -47,7 +47,8 @@ impl Texture {
         Ok(texture)
     }
 
-    /// `parts` are of one size, and together have all its layers or faces.
+    /// Creates a texture from `parts`, which must all have the same size and together supply all its layers
+    /// or faces.
     pub fn new(
         device: &Rc<Device>,
         kind: TextureKind,
@@ -75,7 +76,7 @@ impl Texture {
         let layers: u32 = parts.iter().map(|part| part.layers).sum();
         check_size(device, target, first.size, layers)?;
 
-        // The parts of a texture must share a format.
+        // A texture has one format, so use the parts' widest.
         let formats = parts.iter().map(|part| part.format);
         let format = formats
             .max_by_key(|format| format.bytes())
@@ -86,7 +87,8 @@ impl Texture {
             .min()
             .unwrap_or(1);
 
-        // Integers cannot be blended, and a rectangle has neither mipmaps nor repeats.
+        // Integer textures cannot be filtered, and rectangle textures support neither mipmaps nor repeat
+        // wrapping.
         let is_integer = format.base() != ScalarType::Float;
         let can_make_mipmaps =
             !is_integer && !format.is_depth() && target != TextureTarget::Rectangle;
@@ -112,7 +114,8 @@ impl Texture {
         Ok(texture)
     }
 
-    /// One that reads a buffer of so many bytes as it is at each draw.
+    /// Creates a buffer texture over `buffer`, which holds `bytes` bytes. Each draw sees the buffer's current
+    /// contents.
     pub fn of_buffer(buffer: &Rc<Buffer>, bytes: usize, format: TexelFormat) -> Result<Self> {
         let device = &buffer.device;
         device
@@ -131,6 +134,7 @@ impl Texture {
         Ok(texture)
     }
 
+    /// Binds the texture to unit 0 and selects tightly packed rows, ready for an upload or a readback.
     fn bind_to_change(&self) {
         self.device.bind_texture(0, self.target, Some(self));
         unsafe {
@@ -139,7 +143,8 @@ impl Texture {
         }
     }
 
-    /// The targets that its pictures are sent to: a cube's six, or its own.
+    /// Returns the targets that images are uploaded to: the six faces of a cube map, or else the texture's
+    /// own target.
     fn picture_targets(&self) -> std::ops::Range<u32> {
         match self.target {
             TextureTarget::Cube => {
@@ -156,7 +161,7 @@ impl Texture {
         )
     }
 
-    /// Makes room for one level. The texture must be bound.
+    /// Allocates storage for one mipmap level. The texture must be bound.
     fn allocate(&self, level: i32, size: [u32; 3]) {
         let gl = &self.device.gl;
         let GlFormat {
@@ -183,14 +188,14 @@ impl Texture {
         }
     }
 
-    /// Sends the first `levels` of each part. The texture must be bound.
+    /// Uploads the first `levels` mipmap levels of each part. The texture must be bound.
     fn fill(&self, parts: &[&Texels], levels: usize) {
         let mut layer = 0;
         for part in parts {
             assert!(part.is_complete());
             for (level, bytes) in part.levels.iter().enumerate().take(levels) {
                 for (offset, picture) in (0..).zip(bytes.chunks_exact(part.layer_bytes(level))) {
-                    // SAFETY: the part is whole, so this is all of one layer of that size.
+                    // SAFETY: the part is complete, so `picture` holds exactly one layer of this size.
                     unsafe {
                         self.send(
                             level as i32,
@@ -206,8 +211,10 @@ impl Texture {
         }
     }
 
+    /// Uploads one layer or face of one mipmap level.
+    ///
     /// # Safety
-    /// `bytes` must have all the texels of `size` in `format`.
+    /// `bytes` must hold all the texels of an image of `size` in `format`.
     unsafe fn send(
         &self,
         level: i32,
@@ -256,6 +263,7 @@ impl Texture {
         }
     }
 
+    /// Applies the filtering and wrapping parameters, and creates the comparison sampler for a depth format.
     /// The texture must be bound.
     fn set_sampling(&mut self, levels: usize) -> Result<()> {
         let gl = &self.device.gl;
@@ -281,7 +289,7 @@ impl Texture {
         Ok(())
     }
 
-    /// Does some work with its coordinates held to its edges.
+    /// Runs `work` with the wrap mode temporarily set to `GL_CLAMP_TO_EDGE`.
     pub fn while_clamped<T>(&self, work: impl FnOnce() -> T) -> T {
         let sample_with = |sampling: Sampling| {
             self.bind_to_change();
@@ -303,7 +311,7 @@ impl Texture {
         result
     }
 
-    /// Remakes its smaller levels, if they come from its largest.
+    /// Regenerates the mipmaps, if they are generated from the base level.
     pub fn refresh_mipmaps(&self) {
         if self.makes_mipmaps {
             self.bind_to_change();
@@ -311,7 +319,7 @@ impl Texture {
         }
     }
 
-    /// Its largest level as it is now. It must not be a buffer texture.
+    /// Reads back the base level. The texture must not be a buffer texture.
     pub fn read(&self) -> Texels {
         let [width, height] = self.size;
         let mut texels = Texels::zeros([width, height * self.depth], self.format);
@@ -349,15 +357,15 @@ impl Texture {
         }
     }
 
-    /// Replaces its largest level with texels of the size that `read` gives.
+    /// Replaces the base level. `texels` must have the size that `read` returns.
     pub fn write(&self, texels: &Texels) {
         self.bind_to_change();
         self.fill(&[texels], 1);
         self.refresh_mipmaps();
     }
 
-    /// A copy for another target of the same kind. A line has its first row, and a cube its first
-    /// six faces.
+    /// Returns a copy of the texture for another target of the same `TextureKind`. A 1D copy keeps the first
+    /// row, and a cube map keeps the first six faces.
     pub fn copy_as(&self, target: TextureTarget) -> Result<Self> {
         let mut texels = self.read();
         match target {
@@ -430,8 +438,8 @@ impl Device {
         }
     }
 
-    /// Lets shaders read and write a texture's largest level, as texels of `format`. The driver must
-    /// have images.
+    /// Binds a texture's base level to an image unit for reading and writing, as `format` or else in its own
+    /// format. The driver must support image load and store.
     pub fn bind_image(&self, unit: u32, texture: Option<&Texture>, format: Option<TexelFormat>) {
         let format = format.or(texture.map(|texture| texture.format));
         let internal = format.map(|format| GlFormat::from(format).internal);
@@ -454,7 +462,7 @@ impl Device {
         }
     }
 
-    /// Has a shadow sampler on this unit compare the depths of the texture that was just bound.
+    /// Enables depth comparison on `unit` for a shadow sampler. `texture` must have just been bound there.
     pub fn compare_depths(&self, unit: u32, texture: &Texture) {
         unsafe { self.gl.bind_sampler(unit, texture.comparison) }
     }

@@ -7,18 +7,18 @@ use glow::HasContext;
 
 use super::{Device, SamplerType};
 
-/// Where in a block's buffer one number, vector or matrix lies. Sizes are in bytes.
+/// The layout of one scalar, vector or matrix in a uniform block's buffer. Offsets and strides are in bytes.
 #[derive(Clone, Copy)]
 pub(super) struct BlockMember {
     /// An index into the program's blocks.
     pub block: usize,
     pub offset: usize,
-    /// From one column of a matrix to the next, or from one row to the next if `is_row_major`.
+    /// The stride between a matrix's columns, or between its rows if `is_row_major`.
     pub matrix_stride: usize,
     pub is_row_major: bool,
 }
 
-/// A uniform's value, column by column. The largest is a `mat4`.
+/// A uniform's value in column-major order, with room for the largest type, `mat4`.
 pub type Components = [f64; 16];
 
 #[derive(Clone, Copy, PartialEq)]
@@ -28,7 +28,7 @@ pub enum UniformKind {
         columns: usize,
         rows: usize,
     },
-    /// `None` for a kind that no scene command can fill.
+    /// A sampler or image. Holds `None` for a type that no scene command can supply a texture for.
     Sampler(Option<SamplerType>),
 }
 
@@ -37,7 +37,8 @@ const DOUBLE_VEC2: u32 = 0x8ffc;
 const DOUBLE_MAT2: u32 = 0x8f46;
 const DOUBLE_MAT4X3: u32 = 0x8f4e;
 
-/// Each base type's scalar, and its vector of two, which those of three and four follow.
+/// Each scalar type with its OpenGL enumerant and that of its two-component vector. The enumerants of the
+/// three- and four-component vectors follow consecutively.
 const VECTOR_TYPES: [(ScalarType, u32, u32); 5] = [
     (ScalarType::Float, glow::FLOAT, glow::FLOAT_VEC2),
     (ScalarType::Int, glow::INT, glow::INT_VEC2),
@@ -50,7 +51,7 @@ const VECTOR_TYPES: [(ScalarType, u32, u32); 5] = [
     (ScalarType::Double, glow::DOUBLE, DOUBLE_VEC2),
 ];
 
-/// Columns and rows, in the order that OpenGL numbers its matrix types.
+/// The `(columns, rows)` of each matrix type, in the order of OpenGL's enumerants.
 const MATRIX_SHAPES: [(usize, usize); 9] = [
     (2, 2),
     (3, 3),
@@ -64,7 +65,7 @@ const MATRIX_SHAPES: [(usize, usize); 9] = [
 ];
 
 impl UniformKind {
-    /// From one of OpenGL's names for a type, such as `FLOAT_VEC3`.
+    /// Converts an OpenGL type enumerant, such as `FLOAT_VEC3`.
     pub(super) fn of(ty: u32) -> Self {
         for (base, scalar, pair) in VECTOR_TYPES {
             if let Some(index) = [scalar, pair, pair + 1, pair + 2]
@@ -97,7 +98,7 @@ impl UniformKind {
         }
     }
 
-    /// `None` for a sampler.
+    /// Returns the scalar type of the components, or `None` for a sampler.
     pub fn base(self) -> Option<ScalarType> {
         match self {
             Self::Numbers { base, .. } => Some(base),
@@ -114,25 +115,26 @@ pub(super) enum UniformLocation {
 
 /// An active uniform, or one element of an array of them.
 pub struct Uniform {
-    /// Without its last index. A member of a block that has an instance is `Block.member`, or
-    /// `Block[1].member`.
+    /// The uniform's name, without its last array index. A member of a block with an instance name is
+    /// `Block.member` or `Block[1].member`.
     pub name: String,
     /// The name of the uniform block that holds it, without any index.
     pub block: Option<String>,
-    /// Which element this is.
+    /// The array index of this element, or 0 if the uniform is not an array.
     pub element: usize,
-    /// The driver lists an array's elements only up to the last that is used, which may be the
-    /// first.
+    /// Whether the uniform is declared as an array. The number of elements does not show this, because the
+    /// driver lists them only up to the last one used, which may be the first.
     pub is_array: bool,
     pub kind: UniformKind,
-    /// Its value straight after linking.
+    /// The uniform's value immediately after linking.
     pub initial: Components,
     pub(super) place: UniformLocation,
     pub(super) current: Cell<Components>,
 }
 
 impl Uniform {
-    /// Past its last byte, if it is in the program's block of this index.
+    /// Returns the offset just past the uniform's last byte, if it is a member of the block with index
+    /// `block`.
     pub fn end_in_block(&self, block: usize) -> Option<usize> {
         let (
             UniformLocation::Block(member),
@@ -162,7 +164,7 @@ impl Uniform {
     }
 }
 
-/// A finite number that is too large for a float becomes 0, as it does anywhere in a scene.
+/// Converts to `f32`. A finite value that is too large becomes 0, as it does everywhere in a scene.
 pub(super) fn to_float(value: f64) -> f32 {
     let float = value as f32;
     if float.is_infinite() && value.is_finite() {
@@ -173,7 +175,7 @@ pub(super) fn to_float(value: f64) -> f32 {
 }
 
 impl Device {
-    /// Sets a uniform of the bound program, in whatever type it has.
+    /// Sets a uniform of the bound program, converting `values` to the uniform's type.
     pub(super) fn set_uniform(
         &self,
         location: &glow::UniformLocation,

@@ -10,16 +10,16 @@ use glow::HasContext;
 use super::uniform::{BlockMember, Components, UniformLocation, to_float};
 use super::{Buffer, Device, Uniform, UniformKind};
 
-/// One active block, or one element of an array of them. Its binding is its index in the program.
+/// An active uniform block, or one element of an array of blocks. Its binding point equals its block index.
 pub struct UniformBlock {
-    /// With any indices.
+    /// The block's name, including any array indices.
     pub name: String,
     binding: u32,
     buffer: Buffer,
-    /// What the buffer is to hold at the next draw.
+    /// A CPU copy of the buffer's contents, uploaded before the next draw.
     bytes: RefCell<Vec<u8>>,
     is_stale: Cell<bool>,
-    /// A scene's buffer that it reads in place of its own.
+    /// A buffer from the scene that is bound instead of the block's own.
     fed_by: RefCell<Option<Rc<Buffer>>>,
 }
 
@@ -28,7 +28,7 @@ fn without_indices(name: &str) -> &str {
 }
 
 impl UniformBlock {
-    /// Gives each block of a linked program a buffer of zeros.
+    /// Returns the uniform blocks of a linked program, each with a zero-filled buffer.
     pub(super) fn all_of(device: &Rc<Device>, program: glow::Program) -> Result<Vec<Self>> {
         let gl = &device.gl;
         let count = unsafe { gl.get_program_parameter_i32(program, glow::ACTIVE_UNIFORM_BLOCKS) };
@@ -55,12 +55,13 @@ impl UniformBlock {
         Ok(blocks)
     }
 
-    /// As the driver counts, which may be with padding at the end.
+    /// Returns the block size that the driver reports, which may include padding at the end.
     pub fn padded_bytes(&self) -> usize {
         self.bytes.borrow().len()
     }
 
-    /// Has it read a scene's buffer, or with `None` its own. Its program must be the one in use.
+    /// Backs the block with a buffer from the scene, or with its own buffer if `buffer` is `None`. The
+    /// block's program must be bound.
     pub fn feed(&self, buffer: Option<&Rc<Buffer>>) {
         let earlier = self.fed_by.replace(buffer.cloned());
         if earlier.is_some() || buffer.is_some() {
@@ -82,8 +83,8 @@ impl UniformBlock {
         }
     }
 
-    /// Sends what has been written since the last time. New storage spares the wait for draws that
-    /// read the old.
+    /// Uploads the block if it has changed since the last upload. Reallocating the data store (orphaning)
+    /// avoids waiting for draws that still read the old contents.
     pub fn upload(&self) {
         if self.is_stale.replace(false) {
             let gl = &self.buffer.device.gl;
@@ -99,6 +100,7 @@ impl UniformBlock {
         }
     }
 
+    /// Writes a member's value into the CPU copy, to be sent by the next `upload`.
     pub(super) fn write(&self, member: &BlockMember, kind: UniformKind, values: &Components) {
         let UniformKind::Numbers {
             base,
@@ -137,8 +139,9 @@ impl UniformBlock {
     }
 }
 
-/// The elements of the active uniform `index`, if it is in one of `blocks`. A driver lists a member
-/// once for a whole array of blocks, which all have one layout.
+/// Returns a `Uniform` per element of the active uniform `index`, or `None` if it is not in one of `blocks`.
+/// The driver lists a member only once for an array of blocks, which all share one layout, so the member is
+/// repeated here for each block.
 pub(super) fn members(
     device: &Device,
     program: glow::Program,

@@ -1,5 +1,5 @@
-//! A context on macOS with no window. AppKit belongs to the main thread, which a test does not
-//! have; CGL does not.
+//! A windowless context on macOS. It uses CGL because AppKit works only on the main thread, and tests run on
+//! other threads.
 
 use std::ffi::{CStr, c_void};
 use std::ptr;
@@ -44,7 +44,7 @@ fn check(error: CGLError) -> Attempt<()> {
     Err(message.to_string_lossy().into())
 }
 
-/// `attributes` end with a 0.
+/// Creates a context whose pixel format matches `attributes`, a list that must end with 0.
 fn create_context(attributes: &[CGLPixelFormatAttribute]) -> Attempt<Context> {
     let mut format: CGLPixelFormatObj = ptr::null_mut();
     let mut screens = 0;
@@ -66,8 +66,7 @@ fn create_context(attributes: &[CGLPixelFormatAttribute]) -> Attempt<Context> {
 }
 
 pub fn open() -> Attempt<Rc<Device>> {
-    // A GPU counts even with no screen attached. A virtual machine has only Apple's software
-    // renderer.
+    // Prefer a GPU, even one with no display attached. A virtual machine has only Apple's software renderer.
     let on_a_gpu = [
         kCGLPFAOpenGLProfile,
         CORE_PROFILE_4,

@@ -11,7 +11,8 @@ use glutin::prelude::*;
 use super::request::{Attempt, Failures, newest_core_context, plainest_config};
 use crate::Device;
 
-/// Tries each device: hardware first, unless `LIBGL_ALWAYS_SOFTWARE` is set.
+/// Opens a context on the first EGL device that works. Hardware devices are tried first, unless
+/// `LIBGL_ALWAYS_SOFTWARE` is set.
 pub fn open(failures: &mut Failures) -> Option<Rc<Device>> {
     let mut devices = failures.keep("EGL", list_devices())?;
     let wants_software =
@@ -49,7 +50,7 @@ fn open_device(device: &egl::device::Device) -> Attempt<Rc<Device>> {
     open_surfaceless(&Display::Egl(display), "EGL device, no display")
 }
 
-/// A context that is current with no surface, as EGL and GLX both allow.
+/// Creates a context and makes it current without a surface, which both EGL and GLX allow.
 pub fn open_surfaceless(display: &Display, origin: &'static str) -> Attempt<Rc<Device>> {
     let config = plainest_config(display, ConfigSurfaceTypes::empty(), None)?;
 

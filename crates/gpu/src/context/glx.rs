@@ -14,7 +14,7 @@ use super::request::{Attempt, Failures};
 use super::window::Api;
 use crate::Device;
 
-/// Tries GLX, and then EGL on the display, which is all that Wayland has.
+/// Tries GLX, and then EGL through the display server, which is the only option on Wayland.
 pub fn open(failures: &mut Failures) -> Option<Rc<Device>> {
     let events = failures.keep("GLX", connect())?;
 
@@ -26,7 +26,7 @@ pub fn open(failures: &mut Failures) -> Option<Rc<Device>> {
         .into_iter()
         .find_map(|(api, way)| failures.keep(way, open_on(&events, api, way)));
 
-    // The connection has to outlive the context, which lasts as long as the process needs it.
+    // Leak the connection: it must outlive the context, which may last until the process exits.
     std::mem::forget(events);
     device
 }

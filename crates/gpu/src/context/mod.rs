@@ -1,4 +1,4 @@
-//! Making a core context, with a window or without. Each platform's way has a file here.
+//! Creates a core-profile context, with or without a window. Each platform API has its own module.
 
 #[cfg(target_os = "macos")]
 mod cgl;
@@ -22,7 +22,7 @@ use request::Failures;
 #[cfg(feature = "winit")]
 pub use window::Screen;
 
-/// A context that shows nothing, current on this thread. Any thread may ask for one.
+/// Creates an off-screen context and makes it current on the calling thread, which may be any thread.
 pub fn headless() -> Result<Rc<Device>> {
     let mut failures = Failures::default();
 

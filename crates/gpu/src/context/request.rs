@@ -1,4 +1,5 @@
-//! What tesslab asks of every platform, and what it says when none can give it.
+//! What all platforms share: choosing a framebuffer configuration and an OpenGL version, and the error that
+//! is reported when no context can be created.
 
 use std::error::Error;
 
@@ -11,7 +12,7 @@ use glutin::display::{Display, GetGlDisplay};
 use glutin::prelude::*;
 use raw_window_handle::RawWindowHandle;
 
-/// The outcome of one way of making a context.
+/// The result of trying one method of creating a context.
 pub type Attempt<T> = Result<T, Box<dyn Error>>;
 
 const NEWEST_MINOR_VERSION: u8 = 6;
@@ -28,12 +29,13 @@ const WHAT_TO_INSTALL: &str = if cfg!(windows) {
      Arch: pacman -S mesa"
 };
 
-/// Each way that was tried, with why it failed.
+/// The methods of creating a context that have been tried, each with the reason that it failed.
 #[derive(Default)]
 pub struct Failures(Vec<String>);
 
 impl Failures {
-    /// What the attempt made; or `None`, with its failure noted under the name `way`.
+    /// Returns the value of a successful attempt. Otherwise records the error under the name `way` and
+    /// returns `None`.
     pub fn keep<T>(&mut self, way: &str, attempt: Attempt<T>) -> Option<T> {
         match attempt {
             Ok(made) => Some(made),
@@ -50,9 +52,9 @@ impl Failures {
     }
 }
 
-/// The configuration with the least in it. Scenes are drawn off screen and copied, so the window
-/// needs no depth, and must not be multisampled. WGL lists its formats only for a `window` that
-/// exists already.
+/// Returns the simplest framebuffer configuration. Scenes are rendered off screen and then blitted, so the
+/// window needs no depth buffer and must not be multisampled. WGL can list its pixel formats only for an
+/// existing `window`.
 pub fn plainest_config(
     display: &Display,
     surfaces: ConfigSurfaceTypes,
@@ -102,9 +104,9 @@ pub fn plainest_config(
     Err("it has no configuration for OpenGL".into())
 }
 
-/// The newest core context that the driver has, 4.0 at least. NVIDIA's drivers, and Intel's on
-/// Windows, give exactly the version that is asked for, so each is asked for in turn. A refusal
-/// costs no more than a comparison.
+/// Creates a core-profile context of the newest version that the driver supports, at least 4.0. NVIDIA's
+/// drivers, and Intel's on Windows, return exactly the requested version, so each version is requested in
+/// turn from the newest. A rejected request is cheap.
 ///
 /// # Safety
 /// `window` must outlive the context.

@@ -1,4 +1,4 @@
-//! A context on Windows, where WGL needs a window. This one is never shown, and needs no event
+//! An off-screen context on Windows. WGL requires a window, so a hidden one is created, which needs no event
 //! loop.
 
 use std::num::NonZeroIsize;
@@ -31,7 +31,7 @@ impl HiddenWindow {
         // SAFETY: null asks for the program's own module.
         let instance = unsafe { GetModuleHandleW(ptr::null()) };
 
-        // OpenGL needs a device context that belongs to the window for good, hence `CS_OWNDC`.
+        // OpenGL needs the window to own its device context permanently, hence `CS_OWNDC`.
         let class = WNDCLASSW {
             style: CS_OWNDC,
             lpfnWndProc: Some(DefWindowProcW),
@@ -75,7 +75,7 @@ impl Drop for HiddenWindow {
     }
 }
 
-/// In the order that they must be dropped.
+/// The objects that keep the context alive. The fields are in the order in which they must be dropped.
 struct Parts {
     _context: PossiblyCurrentContext,
     _surface: Surface<WindowSurface>,

@@ -30,8 +30,8 @@ pub enum Api {
     Cgl,
 }
 
-/// The interfaces of this platform in the order that they are tried, each with its name for `info`
-/// and for errors.
+/// This platform's window-system APIs in the order in which they are tried, each with the name that
+/// `tesslab info` and error messages print.
 const WAYS: &[(Api, &str)] = &[
     #[cfg(all(unix, not(target_os = "macos")))]
     (Api::Egl, "EGL, a window"),
@@ -44,7 +44,7 @@ const WAYS: &[(Api, &str)] = &[
 ];
 
 impl Api {
-    /// Asks glutin for this interface and no other. Only WGL needs the window.
+    /// Returns the glutin preference that selects only this API. Only WGL needs the window.
     pub fn preference(self, _window: Option<RawWindowHandle>) -> DisplayApiPreference {
         match self {
             #[cfg(all(unix, not(target_os = "macos")))]
@@ -61,7 +61,7 @@ impl Api {
     }
 }
 
-/// In the order that they must be dropped.
+/// The objects that keep the context alive. The fields are in the order in which they must be dropped.
 struct Parts {
     context: PossiblyCurrentContext,
     surface: Surface<WindowSurface>,
@@ -94,8 +94,8 @@ impl Screen {
         api: Api,
         origin: &'static str,
     ) -> Attempt<Self> {
-        // WGL needs the window first. Elsewhere it comes last, with the visual of the configuration
-        // that worked.
+        // WGL needs the window before the context. On other platforms the window is created last, with the
+        // visual of the chosen configuration.
         let early_window = if cfg!(windows) {
             Some(events.create_window(attributes.clone())?)
         } else {
@@ -126,7 +126,7 @@ impl Screen {
         let surface = unsafe { display.create_window_surface(&config, &surface_attributes) }?;
         let context = context.make_current(&surface)?;
 
-        // Without it frames come too fast, which is no reason to stop.
+        // If vsync cannot be enabled, frames are merely presented too often, so the error is ignored.
         let _ = surface.set_swap_interval(&context, SwapInterval::Wait(NonZeroU32::MIN));
 
         let parts = Rc::new(Parts {
@@ -149,7 +149,7 @@ impl Screen {
         &self.parts.window
     }
 
-    /// Follows the window's size, unless that is nothing.
+    /// Resizes the surface to match the window, unless the window's width or height is zero.
     pub fn resize(&self) {
         self.parts
             .window
