@@ -8,7 +8,7 @@ pub enum BindingKind {
 }
 
 impl BindingKind {
-    /// As `BindBuffer` spells it.
+    /// Returns the keyword that selects this kind in the scene command `BindBuffer`.
     pub fn keyword(self) -> &'static str {
         match self {
             Self::Storage => "storage",

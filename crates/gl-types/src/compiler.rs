@@ -1,16 +1,16 @@
-//! The driver's GLSL compiler, as translation needs to know it.
+//! What shader translation needs to know about the driver's GLSL compiler.
 
 use std::collections::HashSet;
 
 use super::Quirks;
 
-/// What the driver's compiler offers and needs.
+/// The capabilities and known bugs of the driver's GLSL compiler.
 #[derive(Clone, Debug, Default)]
 pub struct Compiler {
-    /// The latest GLSL version, such as 450.
+    /// The newest supported GLSL version, such as 450.
     pub version: u32,
     pub extensions: HashSet<String>,
-    /// The most components that one run of a geometry shader may emit, over all its vertices.
+    /// The maximum number of components that one geometry shader invocation may emit, over all its vertices.
     pub geometry_components: u32,
     pub quirks: Quirks,
 }

@@ -1,4 +1,4 @@
-//! The types that the numbers in a buffer may have. They are little-endian.
+//! The scalar types that a buffer can store, all little-endian.
 
 use half::f16;
 
@@ -13,16 +13,16 @@ pub enum ElementType {
     U16,
     I32,
     U32,
-    /// From 0 to 1.
+    /// An unsigned normalised byte, which represents 0 to 1.
     Unorm8,
-    /// From -1 to 1.
+    /// A signed normalised byte, which represents -1 to 1.
     Snorm8,
     Unorm16,
     Snorm16,
 }
 
 impl ElementType {
-    /// Each, by its name in a scene.
+    /// Every element type, with its name in a scene file.
     pub const NAMED: [(&str, Self); 13] = [
         ("f32", Self::F32),
         ("f64", Self::F64),
@@ -60,7 +60,7 @@ impl ElementType {
         )
     }
 
-    /// The least and the greatest number that it holds.
+    /// Returns the minimum and maximum values that the type can represent.
     fn range(self) -> [f64; 2] {
         match self {
             Self::F32 => [f32::MIN.into(), f32::MAX.into()],
@@ -77,13 +77,13 @@ impl ElementType {
         }
     }
 
-    /// Whether it holds a number, but for the rounding of a type that is no integer.
+    /// Returns whether the type can represent `number`. Rounding is allowed for all but the integer types.
     pub fn holds(self, number: f64) -> bool {
         let [least, greatest] = self.range();
         (least..=greatest).contains(&number) && (!self.is_integer() || number.fract() == 0.0)
     }
 
-    /// The number that `bytes` starts with. There must be enough of them.
+    /// Decodes the element at the start of `bytes`. Panics if `bytes` is too short.
     pub fn read(self, bytes: &[u8]) -> f64 {
         fn first<const N: usize>(bytes: &[u8]) -> [u8; N] {
             std::array::from_fn(|index| bytes[index])
@@ -106,6 +106,7 @@ impl ElementType {
         }
     }
 
+    /// Encodes `number` as this type and appends it to `bytes`.
     pub fn write(self, number: f64, bytes: &mut Vec<u8>) {
         match self {
             Self::F32 => bytes.extend((number as f32).to_le_bytes()),
@@ -125,21 +126,21 @@ impl ElementType {
     }
 }
 
-/// Where one attribute's values lie in a buffer: the arguments of `glVertexAttribPointer`.
+/// The layout of one vertex attribute in a buffer: the arguments of `glVertexAttribPointer`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct AttributeLayout {
     pub element: ElementType,
-    /// The numbers in one value.
+    /// The number of components per value.
     pub count: usize,
-    /// Bytes from one value to the next, or 0 if they touch.
+    /// The bytes from the start of one value to the next, or 0 if the values are tightly packed.
     pub stride: usize,
     pub offset: usize,
-    /// The instances that share each value, or 0 if each vertex has its own.
+    /// The attribute divisor: the number of instances that share each value, or 0 for a per-vertex attribute.
     pub divisor: u32,
 }
 
 impl AttributeLayout {
-    /// A value for each vertex, and nothing else.
+    /// Returns the layout of a tightly packed per-vertex attribute at offset 0.
     pub fn packed(element: ElementType, count: usize) -> Self {
         Self {
             element,
@@ -154,7 +155,7 @@ impl AttributeLayout {
         self.count * self.element.bytes()
     }
 
-    /// Bytes from one value to the next.
+    /// Returns the effective stride in bytes, which is the size of a value if `stride` is 0.
     pub fn step(&self) -> usize {
         if self.stride == 0 {
             self.value_bytes()
@@ -163,7 +164,7 @@ impl AttributeLayout {
         }
     }
 
-    /// How many whole values a buffer of so many bytes has.
+    /// Returns the number of complete values in a buffer of `bytes` bytes.
     pub fn values_in(&self, bytes: usize) -> usize {
         match bytes.checked_sub(self.offset + self.value_bytes()) {
             Some(after_first) => after_first / self.step() + 1,

@@ -1,6 +1,6 @@
 //! The kinds of primitive that pass between stages.
 
-/// What a geometry shader or the rasteriser is handed.
+/// A kind of primitive that a geometry shader or the rasteriser receives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Primitive {
     Points,
@@ -29,7 +29,7 @@ impl Primitive {
         }
     }
 
-    /// Its name in a geometry shader's input layout.
+    /// Returns the primitive's name in a geometry shader's input layout qualifier.
     pub fn name(self) -> &'static str {
         match self {
             Self::Points => "points",
@@ -40,7 +40,7 @@ impl Primitive {
         }
     }
 
-    /// What is rasterised of it.
+    /// Returns the primitive that is rasterised once any adjacency vertices are dropped.
     pub fn without_adjacency(self) -> Self {
         match self {
             Self::LinesAdjacency => Self::Lines,

@@ -1,18 +1,18 @@
-//! Driver bugs, and the ways round them.
+//! Driver bugs and their workarounds.
 
-/// With 15 patches at level 64, a draw generates 63,375 vertices: just short of where llvmpipe's
-/// indices wrap.
+/// The maximum number of patches per draw call on llvmpipe. 15 patches at level 64 generate 63,375 vertices,
+/// just below the 65,536 at which its indices wrap.
 const PATCHES_PER_CALL: u32 = 15;
 
-/// Which workarounds are on.
+/// Which driver workarounds are enabled.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Quirks {
-    /// Tessellated draws are split, so `gl_PrimitiveID` and `gl_InstanceID` need the offset of each
-    /// part.
+    /// Tessellated draws are split into several calls, so `gl_PrimitiveID` and `gl_InstanceID` must be offset
+    /// in each call.
     pub splits_draws: bool,
-    /// A level written at an index known only at run time would be lost.
+    /// The driver loses a write to a tessellation level whose index is known only at run time.
     pub loses_indexed_levels: bool,
-    /// A geometry shader that ends many strips too short to draw would overrun the driver's memory.
+    /// The driver overruns a buffer when a geometry shader ends many strips that are too short to draw.
     pub overruns_on_short_strips: bool,
 }
 
@@ -20,20 +20,21 @@ pub struct Quirks {
 pub struct Workaround {
     pub name: &'static str,
     pub is_on: bool,
-    /// The bug, and what is done about it.
+    /// A description of the bug and its workaround.
     pub why: &'static str,
 }
 
 impl Quirks {
-    /// From the driver's `GL_RENDERER` and `GL_VERSION`.
+    /// Selects the workarounds from the driver's `GL_RENDERER` and `GL_VERSION` strings.
+    /// `TESSLAB_WORKAROUNDS=off` disables them all.
     pub fn of(renderer: &str, version: &str) -> Self {
         let are_allowed =
             std::env::var_os("TESSLAB_WORKAROUNDS").is_none_or(|value| value != "off");
-        // zink names the Vulkan device under it, and has that one's bugs when it is llvmpipe.
+        // zink's renderer string names the underlying Vulkan device. If that is llvmpipe, zink has its bugs.
         let is_affected = are_allowed && renderer.contains("llvmpipe");
 
-        // Mesa 22.3 loses indexed levels and 25.0 does not. Those between are untried, so they keep
-        // the workaround.
+        // Mesa 22.3 loses indexed levels and 25.0 does not. The versions in between are untested, so they
+        // keep the workaround.
         let mesa_version = version.split_once("Mesa ").map(|(_, number)| number);
         let mesa_major: Option<u32> =
             mesa_version.and_then(|number| number.split('.').next()?.parse().ok());
@@ -45,9 +46,9 @@ impl Quirks {
         }
     }
 
-    /// The most patches for a call that starts at patch `first`. Never more than `first` itself,
-    /// unless that is 0, so that a shader can tell whether the driver counts from the start of the
-    /// call or of the array: versions differ.
+    /// Returns the maximum number of patches for a draw call that starts at patch `first`. Unless `first` is
+    /// 0, the result never exceeds `first`. That lets a shader detect whether the driver numbers patches from
+    /// the start of the call or of the array, which differs between versions.
     pub fn patches_in_call(self, first: u32) -> u32 {
         match first {
             _ if !self.splits_draws => u32::MAX,

@@ -9,7 +9,7 @@ pub struct RasterState {
     pub blend: bool,
     pub line_width: f32,
     pub point_size: f32,
-    /// Whether `gl_PointSize` takes the place of `point_size`.
+    /// Whether `gl_PointSize` overrides `point_size` (`GL_PROGRAM_POINT_SIZE`).
     pub shader_point_size: bool,
 }
 

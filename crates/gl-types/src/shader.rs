@@ -2,7 +2,7 @@
 
 use super::Stage;
 
-/// Starts every name that tesslab adds to a shader, which keeps them apart from the user's.
+/// The prefix of every identifier that tesslab adds to a shader, to avoid clashes with the user's names.
 pub const PREFIX: &str = "tesslab_";
 
 /// The arguments of one `glBindAttribLocation`.
@@ -18,7 +18,7 @@ pub struct ShaderSource {
     pub text: String,
     /// For a vertex shader, the locations to bind before linking.
     pub input_locations: Vec<InputLocation>,
-    /// A bit for each element of `gl_ClipDistance` that the shader writes.
+    /// A bit mask of the `gl_ClipDistance` elements that the shader writes.
     pub clip_distances: u32,
 }
 

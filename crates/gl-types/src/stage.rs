@@ -1,6 +1,6 @@
 //! The programmable stages.
 
-/// In the order of the pipeline. A compute shader is a program by itself.
+/// A shader stage. The variants are in pipeline order; a compute shader forms a program by itself.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Stage {
     Vertex,
@@ -23,7 +23,7 @@ impl Stage {
         Self::Compute,
     ];
 
-    /// The scene command that names its file.
+    /// Returns the scene command that names this stage's shader file.
     pub fn command(self) -> &'static str {
         match self {
             Self::Vertex => "Vertex",
@@ -35,7 +35,7 @@ impl Stage {
         }
     }
 
-    /// Its name on the command line and in JSON.
+    /// Returns the stage's name on the command line and in JSON.
     pub fn short_name(self) -> &'static str {
         match self {
             Self::Vertex => "vert",
@@ -47,7 +47,7 @@ impl Stage {
         }
     }
 
-    /// What a message calls a shader of this stage.
+    /// Returns the name that messages use for a shader of this stage.
     pub fn noun(self) -> &'static str {
         match self {
             Self::Vertex => "vertex shader",
@@ -59,12 +59,12 @@ impl Stage {
         }
     }
 
-    /// Whether it is the control or the evaluation stage.
+    /// Returns whether this is the tessellation control or evaluation stage.
     pub fn tessellates(self) -> bool {
         matches!(self, Self::Control | Self::Evaluation)
     }
 
-    /// How a shader of this stage names its own output `built_in`.
+    /// Returns the GLSL expression with which a shader of this stage accesses its output `built_in`.
     pub fn output_named(self, built_in: &str) -> String {
         if self == Self::Control {
             format!("gl_out[gl_InvocationID].{built_in}")

@@ -1,4 +1,4 @@
-//! What the tessellator is told: an evaluation shader's layout, and a patch's levels.
+//! The tessellator's inputs: the evaluation shader's layout qualifiers and a patch's tessellation levels.
 
 use std::{fmt, ops};
 
@@ -25,7 +25,7 @@ impl LevelSlot {
         matches!(self, Self::Outer(_))
     }
 
-    /// The built-in array that it is an element of.
+    /// Returns the name of the built-in array that holds this level.
     pub fn array(self) -> &'static str {
         match self {
             Self::Outer(_) => "gl_TessLevelOuter",
@@ -46,7 +46,7 @@ impl fmt::Display for LevelSlot {
     }
 }
 
-/// One patch's levels, or something else for each of them.
+/// One patch's tessellation levels, or any other value `T` per level.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct TessLevels<T = f32> {
     pub outer: [T; 4],
@@ -54,6 +54,7 @@ pub struct TessLevels<T = f32> {
 }
 
 impl<T: Copy> TessLevels<T> {
+    /// Returns levels that all equal `value`.
     pub fn uniform(value: T) -> Self {
         Self {
             outer: [value; 4],
@@ -88,7 +89,7 @@ pub enum Domain {
 }
 
 impl Domain {
-    /// Its name in a layout.
+    /// Returns the domain's name in a layout qualifier.
     pub fn name(self) -> &'static str {
         match self {
             Self::Triangles => "triangles",
@@ -97,7 +98,7 @@ impl Domain {
         }
     }
 
-    /// The levels that it uses, the outer ones first.
+    /// Returns the tessellation levels that the domain uses, outer levels first.
     pub fn levels(self) -> &'static [LevelSlot] {
         use LevelSlot::{Inner, Outer};
         match self {
@@ -124,7 +125,7 @@ pub struct Tessellation {
 }
 
 impl Tessellation {
-    /// What the tessellator makes.
+    /// Returns the kind of primitive that the tessellator generates.
     pub fn primitive(self) -> Primitive {
         match self.domain {
             _ if self.point_mode => Primitive::Points,

@@ -1,4 +1,4 @@
-//! The formats of texels, by GLSL's names for those of images.
+//! Texel formats, named as in GLSL's image format layout qualifiers.
 
 use super::{ElementType, ScalarType};
 
@@ -12,7 +12,7 @@ pub enum TexelFormat {
     Rgb10A2,
     Rgb10A2Uint,
     Rg11B10Float,
-    /// In the top bits of four bytes.
+    /// 24-bit depth, stored in the most significant bits of a 32-bit word.
     Depth24,
     Depth32Float,
 }
@@ -52,7 +52,7 @@ impl TexelFormat {
         }
     }
 
-    /// Each format, with its name.
+    /// Returns every format with its name.
     pub fn all() -> Vec<(String, Self)> {
         let mut all: Vec<(String, Self)> = OTHERS
             .iter()
@@ -69,6 +69,7 @@ impl TexelFormat {
         all
     }
 
+    /// Returns the format with this name, ignoring case and any `GL_` prefix.
     pub fn named(word: &str) -> Option<Self> {
         let word = word.to_lowercase();
         let (_, format) = Self::all()
@@ -82,7 +83,7 @@ impl TexelFormat {
         row.map(|(name, _)| name).unwrap_or_default()
     }
 
-    /// Of one texel.
+    /// Returns the size of one texel in bytes.
     pub fn bytes(self) -> usize {
         match self {
             Self::Plain { channels, element } => usize::from(channels) * element.bytes(),
@@ -94,7 +95,7 @@ impl TexelFormat {
         matches!(self, Self::Depth24 | Self::Depth32Float)
     }
 
-    /// What a shader reads it as.
+    /// Returns the scalar type that a shader gets when it samples this format.
     pub fn base(self) -> ScalarType {
         use ElementType::{I8, I16, I32, U8, U16, U32};
         match self {
@@ -111,7 +112,7 @@ impl TexelFormat {
         }
     }
 
-    /// Whether OpenGL 4.0 has buffer textures of it.
+    /// Returns whether OpenGL 4.0 allows this format for buffer textures.
     pub fn suits_buffers(self) -> bool {
         match self {
             Self::Plain {

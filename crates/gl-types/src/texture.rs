@@ -12,7 +12,7 @@ pub enum TextureKind {
 }
 
 impl TextureKind {
-    /// The scene command that loads one.
+    /// Returns the scene command that loads a texture of this kind.
     pub fn command(self) -> &'static str {
         match self {
             Self::Texture2D => "Texture2D",
@@ -23,7 +23,7 @@ impl TextureKind {
         }
     }
 
-    /// Those of each of its files.
+    /// Returns the number of dimensions of each file that such a texture is loaded from.
     pub fn dimensions(self) -> usize {
         match self {
             Self::Texture3D => 3,
@@ -31,7 +31,8 @@ impl TextureKind {
         }
     }
 
-    /// The unit on which glman keeps its noise of this kind, unless a scene puts a texture there.
+    /// Returns the texture unit on which glman provides its noise texture of this kind, unless a scene binds
+    /// another texture there.
     pub fn noise_unit(self) -> Option<u32> {
         match self {
             Self::Texture2D => Some(2),
@@ -48,20 +49,20 @@ pub struct Sampling {
     pub mipmap: bool,
 }
 
-/// The texels of one file: a picture, a volume, or several pictures of one size. s changes fastest,
-/// and the first row is t = 0.
+/// The texels of one file: a 2D image, a 3D image, or several 2D images of the same size. The s coordinate
+/// varies fastest, and the first row is t = 0.
 pub struct Texels {
-    /// Texels along s, t and p. The last is 1 but for a volume.
+    /// The number of texels along s, t and p. The last is 1 except for a 3D texture.
     pub size: [u32; 3],
-    /// The pictures in it: the layers of an array, times the faces of a cube.
+    /// The number of images: array layers times cube map faces.
     pub layers: u32,
     pub format: TexelFormat,
-    /// Each mipmap level from the largest, layer after layer, with no padding.
+    /// The bytes of each mipmap level, base level first. A level's layers are consecutive, with no padding.
     pub levels: Vec<Vec<u8>>,
 }
 
 impl Texels {
-    /// One picture or volume, with no mipmaps.
+    /// Creates a single 2D or 3D image with no mipmaps.
     pub fn new(size: [u32; 3], format: TexelFormat, bytes: Vec<u8>) -> Self {
         Self {
             size,
@@ -76,12 +77,13 @@ impl Texels {
         Self::new([width, height, 1], format, bytes)
     }
 
+    /// Returns the dimensions of a mipmap level.
     pub fn size_at(&self, level: usize) -> [u32; 3] {
         self.size
             .map(|side| side.checked_shr(level as u32).unwrap_or(0).max(1))
     }
 
-    /// The bytes of one layer of a level.
+    /// Returns the size in bytes of one layer of a mipmap level.
     pub fn layer_bytes(&self, level: usize) -> usize {
         let texels: usize = self
             .size_at(level)
@@ -91,7 +93,7 @@ impl Texels {
         texels * self.format.bytes()
     }
 
-    /// Whether each level has just the bytes that its size needs.
+    /// Returns whether every level has exactly the number of bytes that its dimensions require.
     pub fn is_complete(&self) -> bool {
         let mut levels = self.levels.iter().enumerate();
         levels.all(|(level, bytes)| bytes.len() == self.layer_bytes(level) * self.layers as usize)

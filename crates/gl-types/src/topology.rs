@@ -1,8 +1,8 @@
-//! OpenGL's drawing modes, those that the core profile dropped included.
+//! OpenGL's primitive modes, including those removed from the core profile.
 
 use super::Primitive;
 
-/// How a draw's vertices make primitives.
+/// How a draw's vertices are assembled into primitives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Topology {
     Points,
@@ -23,7 +23,8 @@ pub enum Topology {
 }
 
 impl Topology {
-    /// What a geometry shader would receive. Patches never reach one.
+    /// Returns the primitive that a geometry shader would receive, or `None` for patches, which never reach
+    /// one.
     pub fn primitive(self) -> Option<Primitive> {
         match self {
             Self::Points => Some(Primitive::Points),
@@ -37,7 +38,7 @@ impl Topology {
         }
     }
 
-    /// Whether its primitives share no vertices, so that a draw can be cut between any two.
+    /// Returns whether the primitives share no vertices, so that a draw can be split between any two of them.
     pub fn is_list(self) -> bool {
         matches!(
             self,
@@ -49,12 +50,13 @@ impl Topology {
         )
     }
 
-    /// Whether only the compatibility profile has it.
+    /// Returns whether the mode exists only in the compatibility profile.
     pub fn is_legacy(self) -> bool {
         matches!(self, Self::Quads | Self::QuadStrip | Self::Polygon)
     }
 
-    /// The plain list that is drawn of an adjacency mode when there is no geometry shader.
+    /// For an adjacency mode, returns the list mode (`Lines` or `Triangles`) that is rasterised when there is
+    /// no geometry shader. Returns `None` for other modes.
     pub fn without_adjacency(self) -> Option<Self> {
         match self.primitive()? {
             Primitive::LinesAdjacency => Some(Self::Lines),
@@ -63,7 +65,8 @@ impl Topology {
         }
     }
 
-    /// The length of that list for so many vertices of this mode.
+    /// Returns the number of vertices after converting `vertices` vertices of this mode to the list mode of
+    /// `without_adjacency`.
     pub fn count_without_adjacency(self, vertices: u32) -> u32 {
         match self {
             Self::LinesAdjacency => vertices / 4 * 2,
@@ -74,7 +77,7 @@ impl Topology {
         }
     }
 
-    /// Which of this mode's vertices stands at `place` in that list.
+    /// Maps the index `place` in the list mode of `without_adjacency` to a vertex index in the original draw.
     pub fn vertex_without_adjacency(self, place: u32) -> u32 {
         let line = place / 2;
         let end = place % 2;
@@ -85,8 +88,8 @@ impl Topology {
             Self::LinesAdjacency => 4 * line + 1 + end,
             Self::LineStripAdjacency => line + 1 + end,
             Self::TrianglesAdjacency => 6 * triangle + 2 * corner,
-            // Every other triangle of a strip has its first two corners swapped, so that all face
-            // one way.
+            // Every other triangle of a strip has its first two vertices swapped, to keep the winding
+            // consistent.
             Self::TriangleStripAdjacency if triangle % 2 == 1 && corner < 2 => {
                 2 * (triangle + 1 - corner)
             }
@@ -97,8 +100,8 @@ impl Topology {
 }
 
 impl Topology {
-    /// The places in a draw of `vertices` that make one of its primitives. A strip of triangles with
-    /// adjacency gives those of the triangle alone.
+    /// Returns the indices of the vertices that form primitive number `primitive` in a draw of `vertices`
+    /// vertices. For a triangle strip with adjacency, the adjacent vertices are omitted.
     pub fn places_of(self, primitive: u32, vertices: u32) -> Vec<u32> {
         let corners = self.primitive().map_or(1, Primitive::vertices);
         match self {
@@ -112,7 +115,7 @@ impl Topology {
         }
     }
 
-    /// How many primitives so many vertices make.
+    /// Returns the number of primitives that `vertices` vertices form.
     pub fn primitives_in(self, vertices: u32) -> u32 {
         let corners = self.primitive().map_or(1, Primitive::vertices);
         match self {
@@ -124,14 +127,14 @@ impl Topology {
     }
 }
 
-/// What the triangles that are drawn stand for, in a mode that the core profile dropped.
+/// The original faces of a compatibility-profile mode that is drawn as triangles.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum SplitFaces {
-    /// Each two are one quad.
+    /// Each pair of triangles is one quad.
     Quads,
-    /// The same, in a strip.
+    /// Each pair of triangles is one quad of a quad strip.
     QuadStrip,
-    /// All are one polygon.
+    /// All the triangles form one polygon.
     Polygon,
 }
 
