@@ -8,8 +8,8 @@ pub type Table = &'static [(&'static str, &'static [u8])];
 
 static FILES: OnceLock<Table> = OnceLock::new();
 
-/// Supplies the gallery's files. They are embedded by the `tesslab` package, where they live, so
-/// that a change to a scene recompiles no other crate. Until this is called the gallery is empty.
+/// Registers the gallery's files. The `tesslab` package embeds them, so that changing a scene recompiles no
+/// other crate. The gallery is empty until this is called.
 pub fn install(table: Table) {
     FILES.get_or_init(|| table);
 }
@@ -32,11 +32,12 @@ pub fn path(below_root: &str) -> PathBuf {
     Path::new(ROOT).join(below_root)
 }
 
+/// Returns whether `path` is inside the embedded gallery, whether or not the file exists.
 pub fn holds(path: &Path) -> bool {
     path.starts_with(ROOT)
 }
 
-/// A path as the table spells it: below the root, with forward slashes and no `..`.
+/// Returns the table's key for a path: relative to the root, with forward slashes and no `..`.
 fn table_name(path: &Path) -> Option<String> {
     let mut parts = Vec::new();
     for component in path.strip_prefix(ROOT).ok()?.components() {
@@ -51,7 +52,7 @@ fn table_name(path: &Path) -> Option<String> {
     Some(parts.join("/"))
 }
 
-/// The contents of an embedded file.
+/// Returns the contents of an embedded file.
 pub fn bytes(path: &Path) -> Option<&'static [u8]> {
     let wanted = table_name(path)?;
     let index = table()
@@ -61,7 +62,7 @@ pub fn bytes(path: &Path) -> Option<&'static [u8]> {
     Some(bytes)
 }
 
-/// The names of the files directly inside an embedded folder.
+/// Returns the names of the files directly inside an embedded folder.
 pub fn names_in(folder: &Path) -> Vec<&'static str> {
     let Some(folder) = table_name(folder) else {
         return Vec::new();
@@ -89,7 +90,7 @@ fn entry(file_name: &'static str) -> Option<Entry> {
     })
 }
 
-/// The scenes from the first lesson to the last, under their headings.
+/// Returns the gallery's scenes in teaching order, grouped under their chapter headings.
 pub fn chapters() -> Vec<(&'static str, Vec<Entry>)> {
     let contents = bytes(&path("scenes/contents.txt")).and_then(|bytes| str::from_utf8(bytes).ok());
     let chapter = |line: &'static str| {

@@ -1,4 +1,4 @@
-//! The files that a command read, none of which its output may replace.
+//! The files that a command has read, which its output must not overwrite.
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
@@ -8,8 +8,8 @@ use serde::{Deserialize, Serialize};
 
 use super::Files;
 
-/// Paths as they were opened or looked for. `tesslab test`'s worker processes send them as JSON, in
-/// which an `OsString` can hold a name that is not UTF-8 and a `PathBuf` cannot.
+/// The paths that a command opened or looked for. They are stored as `OsString` because `tesslab test`'s
+/// worker processes send them as JSON, and a `PathBuf` that is not UTF-8 cannot be serialised.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Inputs(Vec<OsString>);
 
@@ -18,7 +18,7 @@ impl Inputs {
         self.0.push(path.into().into_os_string());
     }
 
-    /// Fails if `output` is one of these files, under whatever name, letter case or link.
+    /// Fails if `output` is one of the input files, even through another name, letter case or link.
     pub fn protect_from(&self, output: &Path) -> Result<()> {
         // Comparing two files opens them, which would block on a pipe.
         if !output.is_file() {

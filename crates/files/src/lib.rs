@@ -1,5 +1,5 @@
-//! Reading and writing files. One reader serves the disk and the embedded gallery, and remembers
-//! what it touched, so that its list is the list of files to watch.
+//! Reads and writes files. One reader serves both the disk and the embedded gallery. It records every path
+//! that it accesses, which gives the list of files to watch for changes.
 
 pub mod gallery;
 mod inputs;

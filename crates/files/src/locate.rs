@@ -1,5 +1,5 @@
-//! From a name as a person wrote it to a file: either slash, any letter case, and the nearest name
-//! when it is absent.
+//! Resolves a file name as a user wrote it, accepting either kind of slash and any letter case. If the file
+//! is missing, the error suggests the closest name.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -9,7 +9,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::{extension, folder_of, gallery};
 
-/// What a folder holds, on disk or in the gallery, in order.
+/// Returns the sorted names in a folder, on disk or in the gallery.
 fn names_in(folder: &Path) -> Vec<String> {
     if gallery::holds(folder) {
         return gallery::names_in(folder)
@@ -33,13 +33,14 @@ pub(super) fn exists(path: &Path) -> bool {
     gallery::bytes(path).is_some() || path.exists()
 }
 
-/// A name without its letter case, and with its accents composed: macOS stores `é` as `e` and an
-/// accent.
+/// Returns a name in lower case and with its accents composed (NFC), for comparison. macOS stores `é` as `e`
+/// followed by a combining accent.
 fn case_folded(name: &str) -> String {
     name.nfc().collect::<String>().to_lowercase()
 }
 
-/// The path that `name` means in a folder, following it through wrong letter case as far as it goes.
+/// Returns the path of `name` relative to `folder`, correcting the letter case of each component that matches
+/// an existing one.
 pub(super) fn resolve(folder: &Path, name: &str) -> PathBuf {
     let name = name.replace('\\', "/");
     let mut path = folder.to_owned();
@@ -65,7 +66,7 @@ pub(super) fn resolve(folder: &Path, name: &str) -> PathBuf {
     path
 }
 
-/// Which of `names` the absent file was most likely meant as.
+/// Returns the entry of `names` that the user most likely meant by the missing file.
 fn likeliest<'a>(absent: &Path, names: &'a [String]) -> Option<&'a str> {
     let wanted = absent.file_name().unwrap_or_default().to_string_lossy();
     let names = names.iter().map(String::as_str);
@@ -74,11 +75,13 @@ fn likeliest<'a>(absent: &Path, names: &'a [String]) -> Option<&'a str> {
         return Some(closest.name);
     }
 
-    // Failing a slip, a file of the same kind is the likelier match, however far its name.
+    // If no name is close enough to be a typo, prefer a file with the same extension, however different its
+    // name.
     let same_kind = names.filter(|name| extension(Path::new(name)) == extension(absent));
     Some(nearest(&wanted, same_kind).unwrap_or(closest).name)
 }
 
+/// Returns the error for a missing file, with the closest existing name as help.
 pub(super) fn missing(path: &Path) -> Diagnostic {
     let problem = Diagnostic::error(
         Code::MissingFile,
@@ -90,7 +93,7 @@ pub(super) fn missing(path: &Path) -> Diagnostic {
         );
     }
 
-    // It may be a folder on the way that is missing.
+    // The missing component may be one of the parent folders.
     let is_in_real_folder = |part: &&Path| gallery::holds(part) || folder_of(part).is_dir();
     let absent = path.ancestors().find(is_in_real_folder).unwrap_or(path);
     let folder = folder_of(absent);

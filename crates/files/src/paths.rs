@@ -1,9 +1,9 @@
-//! The parts of a path.
+//! Helpers for splitting paths and making them relative.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
-/// The extension in lower case, or nothing.
+/// Returns the extension in lower case, or an empty string if there is none.
 pub fn extension(path: &Path) -> String {
     path.extension()
         .unwrap_or_default()
@@ -11,7 +11,7 @@ pub fn extension(path: &Path) -> String {
         .to_lowercase()
 }
 
-/// The name without its folder or extension.
+/// Returns the file name without its folder or extension.
 pub fn stem(path: &Path) -> String {
     path.file_stem()
         .unwrap_or_default()
@@ -19,14 +19,15 @@ pub fn stem(path: &Path) -> String {
         .into_owned()
 }
 
-/// The folder that holds `path`, in a form that the system can open.
+/// Returns the folder that contains `path`. For a bare file name this is `.`, since an empty path cannot be
+/// opened.
 pub fn folder_of(path: &Path) -> &Path {
     path.parent()
         .filter(|folder| !folder.as_os_str().is_empty())
         .unwrap_or(Path::new("."))
 }
 
-/// A path with no link and no `..` in it, as far as it exists.
+/// Returns an absolute path with symbolic links and `..` resolved in the part that exists.
 fn real_path(path: &Path) -> PathBuf {
     let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
     let real = |ancestor: &Path| {
@@ -39,8 +40,8 @@ fn real_path(path: &Path) -> PathBuf {
     path.ancestors().find_map(real).unwrap_or(path.clone())
 }
 
-/// How a file in `folder` would name `path`. The folder need not exist yet. Between two drives
-/// there is only the whole path.
+/// Returns `path` relative to `folder`, which need not exist yet. If they are on different drives, returns
+/// the absolute path.
 pub fn relative_to(folder: &Path, path: &Path) -> PathBuf {
     let from = real_path(folder);
     let to = real_path(folder_of(path)).join(path.file_name().unwrap_or("..".as_ref()));

@@ -26,7 +26,7 @@ pub fn read(path: &Path, limit: Limit) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// An ordinary file of no more than `limit`, to be read a piece at a time.
+/// Opens a regular or embedded file for streaming. Fails if a file on disk is larger than `limit`.
 pub fn open(path: &Path, limit: Limit) -> Result<Box<dyn BufRead>> {
     if let Some(bytes) = gallery::bytes(path) {
         return Ok(Box::new(bytes));
@@ -62,7 +62,7 @@ pub fn bad_file(path: &Path, why: impl std::fmt::Display) -> Diagnostic {
     )
 }
 
-/// Names the file in a problem that does not.
+/// Adds the file's name to a diagnostic that does not mention it.
 pub fn in_file(path: &Path, problem: Diagnostic) -> Diagnostic {
     problem.in_context(Context::InFile(path.to_owned()))
 }

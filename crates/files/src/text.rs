@@ -1,4 +1,4 @@
-//! Text in the encodings and line endings that people save.
+//! Decodes and encodes text files in the common encodings and line endings.
 
 use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 
@@ -11,7 +11,8 @@ pub enum Encoding {
 }
 
 impl Encoding {
-    /// Guesses from a byte-order mark, or from the zero bytes that UTF-16 gives to ASCII letters.
+    /// Detects the encoding from a byte-order mark, or from the zero bytes in UTF-16's ASCII characters.
+    /// Anything else is UTF-8 if valid, and otherwise Windows-1252.
     pub fn of(bytes: &[u8]) -> Self {
         match bytes {
             [0xef, 0xbb, 0xbf, ..] => Self::Utf8,
@@ -22,7 +23,7 @@ impl Encoding {
         }
     }
 
-    /// The text, with its line endings and any byte-order mark as they are.
+    /// Decodes `bytes`, preserving line endings and any byte-order mark.
     pub fn decode(self, bytes: Vec<u8>) -> String {
         let encoding = match self {
             Self::Utf8 => {
@@ -37,7 +38,7 @@ impl Encoding {
         encoding.decode_without_bom_handling(&bytes).0.into_owned()
     }
 
-    /// The bytes of `text`, if this encoding has all its characters.
+    /// Encodes `text`. Returns `None` if this encoding cannot represent all its characters.
     pub fn encode(self, text: &str) -> Option<Vec<u8>> {
         match self {
             Self::Utf8 => Some(text.into()),
@@ -51,7 +52,7 @@ impl Encoding {
     }
 }
 
-/// Clean text: no byte-order mark, and `\n` for every line ending.
+/// Decodes a text file, removing byte-order marks and converting every line ending to `\n`.
 pub fn decode(bytes: Vec<u8>) -> Result<String, &'static str> {
     if matches!(bytes[..], [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..]) {
         return Err("it is UTF-32");
@@ -63,7 +64,7 @@ pub fn decode(bytes: Vec<u8>) -> Result<String, &'static str> {
         return Err("it is not text");
     }
     if !text.is_ascii() {
-        // Files that were joined carry a mark in the middle.
+        // Concatenated files can have a byte-order mark in the middle.
         text.retain(|character| character != '\u{feff}');
     }
     if text.contains('\r') {

@@ -1,4 +1,4 @@
-//! Remembers the files that a load touched, which are then the files to watch.
+//! Records the files that loading a scene accessed, so that they can be watched for changes.
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -11,14 +11,16 @@ use diagnostics::{Result, Source, limits};
 use super::locate::{exists, missing, resolve};
 use super::{folder_of, gallery, read_text};
 
-/// Changes whenever a file does. A file that is absent has the default stamp.
+/// A fingerprint of a file's metadata that changes whenever the file does. A missing file has the default
+/// stamp.
 #[derive(
     Clone, Copy, Debug, Default, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize,
 )]
 pub struct Stamp {
     modified: Option<SystemTime>,
     length: u64,
-    /// The inode and its change time, which catch a replacement that keeps the length and the date.
+    /// The inode number and its change time, which detect a replacement with the same length and modification
+    /// time.
     identity: [i64; 3],
 }
 
@@ -41,23 +43,23 @@ impl Stamp {
         }
     }
 
-    /// Whether the file is absent, or has nothing in it.
+    /// Returns whether the file is missing or empty.
     pub fn is_empty(&self) -> bool {
         self.length == 0
     }
 }
 
-/// The files that one load touched. Each text is read once, so that the whole load sees one state
-/// of it.
+/// The files that one load of a scene accessed. Each text file is read only once, so that the whole load sees
+/// the same version of it.
 #[derive(Clone, Default)]
 pub struct Files {
-    /// Every path read or looked for, as it was just before.
+    /// Every path that was read or looked for, with its stamp from just before the first access.
     pub touched: BTreeMap<PathBuf, Stamp>,
     texts: BTreeMap<PathBuf, Arc<Source>>,
 }
 
 impl Files {
-    /// Notes that the load depends on `path`.
+    /// Records that the load depends on `path`, and returns its stamp.
     pub fn touch(&mut self, path: &Path) -> Stamp {
         *self
             .touched
@@ -65,22 +67,22 @@ impl Files {
             .or_insert_with(|| Stamp::of(path))
     }
 
-    /// Makes `source` what its path reads as.
+    /// Supplies the text for `source`'s path, so that reading the path returns `source` instead of the file.
     pub fn provide(&mut self, source: Arc<Source>) {
         self.texts.insert(source.path.clone(), source);
     }
 
-    /// What has been provided for a path, or read from it as text.
+    /// Returns the text that was provided for `path` or has already been read from it.
     pub fn known_text(&self, path: &Path) -> Option<&Arc<Source>> {
         self.texts.get(path)
     }
 
-    /// Whether a path reads as what was provided, and not as a file.
+    /// Returns whether the text of `path` came from `provide` rather than from a file.
     pub fn is_provided(&self, path: &Path) -> bool {
         self.texts.contains_key(path) && !self.touched.contains_key(path)
     }
 
-    /// A scene or shader, read once however often it is named.
+    /// Returns the text of a scene or shader, reading the file only the first time.
     pub fn text(&mut self, path: &Path) -> Result<Arc<Source>> {
         if let Some(source) = self.texts.get(path) {
             return Ok(source.clone());
@@ -91,20 +93,20 @@ impl Files {
         Ok(source)
     }
 
-    /// The file that `name` means when the file `from` mentions it.
+    /// Resolves `name` relative to the folder of the file `from`. Fails if there is no such file.
     pub fn locate(&mut self, from: &Path, name: &str) -> Result<PathBuf> {
         self.locate_in(from.parent().unwrap_or(Path::new("")), name)
     }
 
-    /// The file that `name` means in a folder.
+    /// Resolves `name` relative to `folder`. Fails if there is no such file.
     pub fn locate_in(&mut self, folder: &Path, name: &str) -> Result<PathBuf> {
         let path = resolve(folder, name);
         if exists(&path) {
             return Ok(path);
         }
 
-        // It may yet appear, in any letter case: the nearest folder that exists will change when it
-        // does.
+        // The file may be created later, in any letter case. Watch the nearest existing folder, which will
+        // change when that happens.
         self.touch(&path);
         if let Some(folder) = path
             .ancestors()
@@ -116,8 +118,8 @@ impl Files {
         Err(missing(&path))
     }
 
-    /// The file that `#include <name>` means: one in a `lib` folder beside or just above `from`,
-    /// else the gallery's.
+    /// Resolves `#include <name>`. Looks in a `lib` folder beside `from`, then in one a level above, and then
+    /// in the gallery's library.
     pub fn locate_in_library(&mut self, from: &Path, name: &str) -> Result<PathBuf> {
         for folder in from.ancestors().skip(1).take(2) {
             let path = folder.join("lib").join(name);
@@ -134,7 +136,7 @@ impl Files {
         }
     }
 
-    /// A scene named on the command line: a file or, failing that, a scene of the gallery.
+    /// Resolves a scene name from the command line: a file if one exists, otherwise a gallery scene.
     pub fn locate_scene(name: &Path) -> PathBuf {
         let is_own_file = name.exists() && !name.is_dir();
         let in_gallery = gallery::scene_path(name.to_string_lossy().trim_end_matches(".glib"));

@@ -1,5 +1,5 @@
-//! Files written whole or not at all: into a temporary file beside the target, which a rename then
-//! replaces.
+//! Writes files atomically: the data goes to a temporary file beside the target, which is then renamed over
+//! the target.
 
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
@@ -12,15 +12,15 @@ use tempfile::NamedTempFile;
 
 use super::folder_of;
 
-/// The temporary files that are being written, for an interrupt to remove.
+/// The temporary files being written, so that they can be removed if the process is interrupted.
 static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
 fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
     UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Removes every half-written file, for a process about to exit. No new one starts while the guard
-/// lives.
+/// Removes every partly written temporary file, for a process that is about to exit. No new one can be
+/// created while the returned guard is alive.
 pub fn remove_unfinished() -> impl Sized {
     let guard = unfinished();
     for path in guard.iter() {
@@ -45,7 +45,8 @@ pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
     write_with(path, |out| out.write_all(bytes))
 }
 
-/// The file to write in order to change `path`, so that a link stays a link.
+/// Returns the target of `path` if it is a symbolic link, and otherwise `path`. Writing to the result
+/// preserves the link.
 pub fn behind_links(path: &Path) -> PathBuf {
     if path.is_symlink()
         && let Ok(target) = fs::canonicalize(path)
@@ -55,7 +56,7 @@ pub fn behind_links(path: &Path) -> PathBuf {
     path.to_owned()
 }
 
-/// Makes `path` hold what `fill` writes. If that fails, `path` stays as it was.
+/// Replaces the contents of `path` with what `fill` writes. On failure, a regular file is left unchanged.
 pub fn write_with(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
     let is_device_or_pipe = fs::metadata(path).is_ok_and(|about| !about.is_file());
     let written = if is_device_or_pipe {
@@ -84,7 +85,7 @@ fn replace(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> 
     result
 }
 
-/// A file that deletes itself unless it is renamed, and that is listed in `UNFINISHED`.
+/// Creates a temporary file and lists it in `UNFINISHED`. It is deleted when dropped, unless it is renamed.
 fn start_temporary_file(folder: &Path) -> io::Result<NamedTempFile> {
     fs::create_dir_all(folder).map_err(|error| match error.kind() {
         io::ErrorKind::AlreadyExists => io::ErrorKind::NotADirectory.into(),
@@ -96,7 +97,7 @@ fn start_temporary_file(folder: &Path) -> io::Result<NamedTempFile> {
     #[cfg(unix)]
     builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
 
-    // The lock is taken first, so that an interrupt cannot come between making it and listing it.
+    // Take the lock first, so that an interrupt cannot fall between creating the file and listing it.
     let mut listed = unfinished();
     let file = builder.tempfile_in(folder)?;
     listed.push(file.path().to_owned());
@@ -118,8 +119,9 @@ fn fill_and_rename(
     rename_when_free(temporary, path)
 }
 
-/// Windows refuses to replace a file while it is open, if only for a look at its date. A watcher
-/// that hears of the temporary file takes just such a look, as do virus scanners and editors.
+/// Renames `temporary` to `path`, retrying for a second on Windows. Windows cannot replace a file that is
+/// open, even only to read its metadata. A file watcher notified of the temporary file opens the target in
+/// that way, as do virus scanners and editors.
 fn rename_when_free(mut temporary: NamedTempFile, path: &Path) -> io::Result<()> {
     const PAUSE: Duration = Duration::from_millis(20);
     let mut tries_left = if cfg!(windows) { 50 } else { 0 };
