@@ -3,11 +3,11 @@
 /// How much a problem matters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Severity {
-    /// It cannot be drawn.
+    /// The scene cannot be drawn, or the command cannot finish.
     Error,
-    /// It draws, probably not as meant.
+    /// The scene can be drawn, but probably not as intended.
     Warning,
-    /// Worth knowing.
+    /// Information that may be useful.
     Note,
 }
 
@@ -119,7 +119,8 @@ codes! {
 }
 
 impl Code {
-    /// Whether other values, vertices or textures could fix it, with no change to the shaders.
+    /// Returns whether different uniform values, vertices or textures could fix the problem, with no change
+    /// to the shaders.
     pub fn depends_on_scene(self) -> bool {
         matches!(
             self,
@@ -153,12 +154,12 @@ impl Code {
         )
     }
 
-    /// The code with this name, as `--allow` and `explain` take it.
+    /// Returns the code with this name, as written for `--allow` and `explain`.
     pub fn from_name(name: &str) -> Option<Self> {
         Self::ALL.iter().copied().find(|code| code.name() == name)
     }
 
-    /// The findings that are often only symptoms of this one.
+    /// Returns the codes that are often only symptoms of this problem.
     pub fn effects(self) -> &'static [Self] {
         use Code::*;
         match self {

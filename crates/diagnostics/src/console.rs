@@ -10,7 +10,8 @@ use crate::Report;
 use crate::Result;
 use crate::Severity;
 
-/// What the user and the stream between them ask for.
+/// Returns whether to use colour on `stream`, based on `NO_COLOR`, `CLICOLOR_FORCE` and whether the stream is
+/// a terminal.
 pub fn coloring(stream: &impl IsTerminal) -> Coloring {
     let is_set = |name: &str| std::env::var_os(name).is_some_and(|value| !value.is_empty());
     if is_set("NO_COLOR") {
@@ -25,8 +26,8 @@ pub fn coloring(stream: &impl IsTerminal) -> Coloring {
     }
 }
 
-/// Windows' classic console shows escape codes as text until it is asked not to, and an old one
-/// always does.
+/// Returns whether the terminal supports ANSI colours. The classic Windows console prints escape codes
+/// literally until they are enabled, and old versions cannot enable them.
 fn terminal_takes_color() -> bool {
     let console_takes_color = anstyle_query::windows::enable_ansi_colors().unwrap_or(true);
     match std::env::var_os("TERM") {
@@ -35,7 +36,7 @@ fn terminal_takes_color() -> bool {
     }
 }
 
-/// Prints a result. A closed pipe is an error like any other.
+/// Prints a line to stdout. A closed pipe is returned as an error, like any other write failure.
 pub fn out(text: impl std::fmt::Display) -> Result<()> {
     writeln!(io::stdout(), "{text}").map_err(|error| {
         Diagnostic::error(
@@ -45,14 +46,14 @@ pub fn out(text: impl std::fmt::Display) -> Result<()> {
     })
 }
 
-/// Prints progress. If nobody is listening there is nobody to tell.
+/// Prints a line of progress to stderr. Write errors are ignored, since there is nowhere to report them.
 pub fn note(text: impl std::fmt::Display) {
     tell(&format!("{text}\n"));
 }
 
 static IS_MUTED: AtomicBool = AtomicBool::new(false);
 
-/// Stops all printing to stderr. It is for tests, whose harness cannot capture what is written here.
+/// Suppresses all output to stderr. This is for tests, whose harness cannot capture direct writes to it.
 pub fn mute() {
     IS_MUTED.store(true, Ordering::Relaxed);
 }
@@ -63,7 +64,7 @@ fn tell(text: &str) {
     }
 }
 
-/// Prints the diagnostics that are at least as serious as `least`.
+/// Prints the diagnostics whose severity is `least` or worse to stderr.
 pub fn show(report: &Report, least: Severity) {
     tell(&report.to_text(least, coloring(&io::stderr())));
 }

@@ -1,10 +1,10 @@
-//! Bounds on input. Each is checked before the memory that it guards is allocated.
+//! Limits on the size of input. Each is checked before the memory that it guards is allocated.
 
 use crate::Code;
 use crate::Diagnostic;
 use crate::Result;
 
-/// The greatest amount of something that tesslab takes.
+/// The maximum amount of something that tesslab accepts, with the unit that its error message prints.
 #[derive(Clone, Copy)]
 pub struct Limit {
     pub max: u64,
@@ -88,7 +88,7 @@ pub const BUFFER_BYTES: Limit = Limit {
     max: 1 << 30,
     unit: "bytes in all of a scene's buffers",
 };
-/// The least that OpenGL 4.4 lets a driver stop at.
+/// The minimum value that OpenGL 4.4 allows for `GL_MAX_VERTEX_ATTRIB_STRIDE`.
 pub const STRIDE: Limit = Limit {
     max: 2048,
     unit: "bytes in a stride",
@@ -108,8 +108,7 @@ impl Limit {
         Self { max, unit }
     }
 
-    /// Fails if `amount` is over the limit. It is a float so that products of sizes cannot
-    /// overflow.
+    /// Fails if `amount` exceeds the limit. `amount` is a float so that products of sizes cannot overflow.
     pub fn check(self, amount: f64) -> Result<()> {
         if amount <= self.max as f64 {
             return Ok(());

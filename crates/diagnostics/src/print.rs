@@ -1,4 +1,4 @@
-//! Diagnostics laid out as rustc's are, or as JSON.
+//! Formats diagnostics as text in the style of rustc, or as JSON.
 
 use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
 use serde_json::{Value, json};
@@ -8,11 +8,11 @@ use super::{Code, Diagnostic, Report, Severity, Span, Words};
 #[derive(Clone, Copy, PartialEq)]
 pub enum Coloring {
     Plain,
-    /// With a terminal's escape codes.
+    /// Coloured with ANSI escape codes.
     Ansi,
 }
 
-/// The line that a span starts on, with the span underlined.
+/// Returns the source line on which `span` starts, with the span underlined.
 fn snippet(span: &Span) -> Snippet<'_, Annotation<'_>> {
     let line = span.source.line_around(span.range.start);
     let first_marked = span.range.start - line.start;
@@ -52,8 +52,8 @@ impl Diagnostic {
         renderer.render(&[group])
     }
 
-    /// `file:line:column: severity[code]: message`, as editors read it. One with no place of its own is
-    /// put at the start of `file`.
+    /// Formats the diagnostic as `file:line:column: severity[code]: message`, which editors can parse. A
+    /// diagnostic with no span is reported at the start of `file`.
     pub fn to_line(&self, file: &str) -> String {
         let place = self.span.as_ref().map_or(format!("{file}:1:1"), |span| {
             format!("{}:{}:{}", span.file(), span.line(), span.column())
@@ -80,8 +80,8 @@ impl Diagnostic {
 }
 
 impl Report {
-    /// Everything at least as serious as `least`, each followed by a blank line. The note that a scene was
-    /// guessed is always included.
+    /// Formats every diagnostic whose severity is `least` or worse, each followed by a blank line. The note
+    /// that a scene was guessed is always included.
     pub fn to_text(&self, least: Severity, coloring: Coloring) -> String {
         self.iter()
             .filter(|diagnostic| {

@@ -1,4 +1,4 @@
-//! Text that was read, and places in it.
+//! Source text, and spans within it.
 
 use std::fmt;
 use std::ops::Range;
@@ -9,7 +9,7 @@ use std::sync::{Arc, OnceLock};
 pub struct Source {
     pub path: PathBuf,
     pub text: String,
-    /// The lines of the file that come before `text`, when it is an excerpt.
+    /// The number of lines of the file that precede `text`, when `text` is an excerpt.
     skipped_lines: usize,
     line_starts: OnceLock<Vec<usize>>,
 }
@@ -19,7 +19,7 @@ impl Source {
         Self::excerpt(path, 1, text)
     }
 
-    /// Part of a file that is too large to keep, starting at `line`.
+    /// Creates a source from part of a file that is too large to keep. `text` starts at line number `line`.
     pub fn excerpt(path: impl Into<PathBuf>, line: usize, text: impl Into<String>) -> Arc<Self> {
         Arc::new(Self {
             path: path.into(),
@@ -36,7 +36,7 @@ impl Source {
         }
     }
 
-    /// The place of `part`, which is a slice of this text.
+    /// Returns the span of `part`, which must be a slice of this source's text.
     pub fn span_of(self: &Arc<Self>, part: &str) -> Span {
         let start = part.as_ptr() as usize - self.text.as_ptr() as usize;
         self.span(start..start + part.len())
@@ -49,12 +49,12 @@ impl Source {
         })
     }
 
-    /// The line of `text` that holds a byte, counted from 1.
+    /// Returns the 1-based number of the line of `text` that contains the byte at `offset`.
     fn line_at(&self, offset: usize) -> usize {
         self.line_starts().partition_point(|&start| start <= offset)
     }
 
-    /// The bytes of the line that holds a byte, without its newline.
+    /// Returns the byte range of the line that contains `offset`, without its newline.
     pub fn line_around(&self, offset: usize) -> Range<usize> {
         let starts = self.line_starts();
         let line = self.line_at(offset);
@@ -73,12 +73,12 @@ pub struct Span {
 }
 
 impl Span {
-    /// The line of the file that it starts on, counted from 1.
+    /// Returns the 1-based line number in the file at which the span starts.
     pub fn line(&self) -> usize {
         self.source.skipped_lines + self.source.line_at(self.range.start)
     }
 
-    /// In characters, counted from 1.
+    /// Returns the 1-based column at which the span starts, counted in characters.
     pub fn column(&self) -> usize {
         let line = self.source.line_around(self.range.start);
         self.source.text[line.start..self.range.start]
@@ -95,13 +95,13 @@ impl Span {
         self.source.path.display().to_string()
     }
 
-    /// `name.tes:12`, for use inside a sentence.
+    /// Returns a short location such as `name.tes:12`, for use inside a sentence.
     pub fn brief(&self) -> String {
         let name = self.source.path.file_name().unwrap_or_default();
         format!("{}:{}", name.to_string_lossy(), self.line())
     }
 
-    /// The whole line that the span starts on, less its indentation.
+    /// Returns the span of the line on which this span starts, without leading or trailing white space.
     pub fn whole_line(&self) -> Span {
         let line = self.source.line_around(self.range.start);
         self.source.span_of(self.source.text[line].trim())

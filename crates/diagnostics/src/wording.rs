@@ -1,16 +1,16 @@
-//! Numbers and names as messages give them.
+//! Formats numbers and suggests names for use in messages.
 
-/// A name that a misspelt one may have been meant as.
+/// A candidate correction for a misspelt name.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct NearName<'a> {
-    /// The letters to insert, delete, change or swap.
+    /// The edit distance: the number of characters to insert, delete, replace or transpose.
     pub edits: usize,
     pub name: &'a str,
 }
 
-/// The name that the fewest edits lead to, whatever its letter case.
+/// Returns the name with the smallest edit distance from `wrong`, ignoring case.
 pub fn nearest<'a>(wrong: &str, names: impl IntoIterator<Item = &'a str>) -> Option<NearName<'a>> {
-    // The distance takes time in proportion to both lengths.
+    // Truncate the name, because computing the distance takes time proportional to both lengths.
     let wrong: String = wrong.to_lowercase().chars().take(100).collect();
     let measure = |name: &'a str| NearName {
         edits: strsim::osa_distance(&wrong, &name.to_lowercase()),
@@ -19,7 +19,7 @@ pub fn nearest<'a>(wrong: &str, names: impl IntoIterator<Item = &'a str>) -> Opt
     names.into_iter().map(measure).min()
 }
 
-/// `1 patch`, `2 patches`.
+/// Formats a count with its noun in the singular or plural: `1 patch`, `2 patches`.
 pub fn counted(count: u64, noun: &str) -> String {
     match (count, noun) {
         (1, _) => format!("1 {noun}"),
@@ -31,7 +31,7 @@ pub fn counted(count: u64, noun: &str) -> String {
     }
 }
 
-/// A number to about four significant digits, with no trailing zeros.
+/// Formats a number to about four significant digits, with no trailing zeros.
 pub fn rounded(number: impl Into<f64>) -> String {
     let number: f64 = number.into();
     if number == 0.0 {
@@ -50,19 +50,19 @@ pub fn rounded(number: impl Into<f64>) -> String {
     ((number * scale).round() / scale).to_string()
 }
 
-/// The one of `names` that `wrong` is probably a misspelling of, if any is near enough.
+/// Returns the entry of `names` that `wrong` is probably a misspelling of, if any is close enough.
 pub fn similar_name<'a>(wrong: &str, names: impl IntoIterator<Item = &'a str>) -> Option<String> {
     let max_edits = (wrong.len() / 3).max(1);
     let near = nearest(wrong, names)?;
     (near.edits <= max_edits).then(|| near.name.to_owned())
 }
 
-/// A problem as the user reads it.
+/// The user-facing text of a diagnostic.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Words {
     /// What is wrong, in lower case and with no full stop.
     pub message: String,
-    /// What to do about it.
+    /// How to fix the problem.
     pub help: Option<String>,
 }
 
@@ -88,7 +88,7 @@ pub(super) const CAUSES_OF_NAN: &str =
     "look for 0/0, `sqrt` or `pow` of a negative number, or `normalize` of a zero vector";
 
 impl std::fmt::Display for Words {
-    /// The message and the help on one line.
+    /// Writes the message and the help on one line.
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match &self.help {
             Some(help) => write!(out, "{}; {help}", self.message),
