@@ -1,4 +1,5 @@
-//! A buffer after a frame, as a table with the columns and types of what wrote it.
+//! The contents of a buffer after a frame, as a table. The columns and their types come from the transform
+//! feedback outputs or the interface block that wrote the buffer.
 
 use diagnostics::{Code, Diagnostic, Result, limits};
 use gl_types::{ElementType, ScalarType, TexelFormat};
@@ -10,9 +11,9 @@ use scene::{BufferContents, BufferId, Scene, TextureContents};
 struct Column {
     name: String,
     element: ElementType,
-    /// Of its first row, in bytes.
+    /// The byte offset of the column's value in the first row.
     offset: usize,
-    /// 0 for a member that a block has once, beside the array that makes the rows.
+    /// The bytes between rows. It is 0 for a block member outside the array whose elements are the rows.
     stride: usize,
 }
 
@@ -22,7 +23,7 @@ pub struct BufferTable {
     bytes: Vec<u8>,
 }
 
-/// The latest buffer of a name.
+/// Returns the last buffer that the scene declares with this name.
 pub fn find(scene: &Scene, name: &str) -> Result<BufferId> {
     if let Some((id, _)) = scene
         .buffers
@@ -59,7 +60,7 @@ fn element_of(base: ScalarType) -> ElementType {
     }
 }
 
-/// `size`, `normal.x` or `frame[2][0]`, for each component, with its column and its row.
+/// Returns the name (`size`, `normal.x` or `frame[2][0]`), column and row of each component of a variable.
 fn components(
     name: &str,
     columns: usize,
@@ -102,7 +103,7 @@ fn feedback_columns(outputs: &[Output]) -> Vec<Column> {
     columns
 }
 
-/// Each element of an array, as what takes the place of `[0]` in a name and how far on it lies.
+/// Returns the subscript (which replaces `[0]` in a name) and the byte offset of each element of an array.
 fn elements(array: Option<Repeat>) -> Vec<(String, usize)> {
     let Repeat { count, stride } = array.unwrap_or(Repeat {
         count: 1,
@@ -113,7 +114,8 @@ fn elements(array: Option<Repeat>) -> Vec<(String, usize)> {
         .collect()
 }
 
-/// If a block ends in an array, each element of that is a row. Gives the columns, and that array.
+/// Returns the columns of a block and, if the block ends in an array, that array. Each element of the array
+/// is a row of the table.
 fn block_columns(block: &StorageBinding) -> Result<(Vec<Column>, Option<Repeat>)> {
     let owner = format!("{}.", block.name);
     let name_of = |variable: &BufferVariable| {
@@ -169,7 +171,7 @@ fn block_columns(block: &StorageBinding) -> Result<(Vec<Column>, Option<Repeat>)
     Ok((columns, last.and_then(|last| last.outer)))
 }
 
-/// The block of a program that may write a buffer, or else of one that reads it.
+/// Returns the interface block bound to `buffer`, preferring the block of a program that may write to it.
 fn block_at(renderer: &Renderer, buffer: BufferId) -> Option<&StorageBinding> {
     let blocks = renderer.programs().flat_map(|call| {
         let has_buffer = move |block: &&StorageBinding| {

@@ -1,4 +1,4 @@
-//! Backs the eye out along +z until all that the shaders put out is in the frame.
+//! Automatic framing: moves the camera back along +z until everything that the shaders output is in view.
 
 use diagnostics::Result;
 use glam::{Quat, Vec3, Vec4};
@@ -9,10 +9,10 @@ use super::analysis::space::{self, Space, ToWorld};
 use super::capture::{self, Positioned};
 use super::probe::{CapturePoint, DrawProbe, Probe, ProbeCache};
 
-/// The share of the frame's half-width that the farthest point reaches.
+/// The fraction of the frame's half-width that the farthest point reaches.
 const FILL: f32 = 0.88;
 
-/// Gives a scene that has no `LookAt` its camera.
+/// Sets the home camera of a perspective scene that has no `LookAt`.
 pub fn frame_camera(
     renderer: &mut Renderer,
     cache: &ProbeCache,
@@ -37,7 +37,8 @@ pub fn frame_camera(
     };
     let measure = |renderer: &Renderer| Extent::of(&Probe::new(renderer, cache, inputs));
 
-    // Shaders that cull may show nothing from too near, and a buffer does not say how far it reaches.
+    // Shaders that cull may output nothing when the camera is too near, and the extent of geometry in a
+    // buffer is not known in advance, so try increasing distances.
     let mut extent = None;
     for backing_off in [1.0, 10.0, 100.0] {
         renderer.home = camera_on_z(backing_off * first_guess(renderer), 0.0);
@@ -53,7 +54,7 @@ pub fn frame_camera(
     };
     renderer.home = extent.camera();
 
-    // Tessellation shaders may cull or refine by what they see, so look again from there.
+    // Tessellation shaders may cull or refine by view, so measure again from the new camera.
     let tessellates = renderer.calls().any(|call| call.patches() > 0);
     if tessellates && let Some(extent) = measure(renderer)? {
         renderer.home = extent.camera();
@@ -61,7 +62,7 @@ pub fn frame_camera(
     Ok(())
 }
 
-/// A distance from which the meshes would all be in view if the shaders left them as they are.
+/// Returns a camera distance at which all the meshes would be in view if the shaders did not displace them.
 fn first_guess(renderer: &Renderer) -> f32 {
     let mut reach: f32 = 1.0;
     for call in renderer.calls() {
@@ -83,19 +84,19 @@ fn camera_on_z(eye: f32, center: f32) -> HomeCamera {
     }
 }
 
-/// Three places on the world's z axis.
+/// The extent of the geometry along the world's z axis, and the camera position that it needs.
 struct Extent {
-    /// The least and greatest z of the geometry.
+    /// The minimum z of the geometry; `front` is the maximum.
     back: f32,
     front: f32,
-    /// The nearest eye that sees it all.
+    /// The z of the nearest camera position from which all the geometry is in view.
     eye: f32,
-    /// Whether all of it lies past the near plane of an eye at the origin.
+    /// Whether all the geometry lies beyond the near plane of a camera at the origin.
     is_before_origin: bool,
 }
 
 impl Extent {
-    /// Of the draws that the camera moves, if they put out anything.
+    /// Measures the draws that follow the camera. Returns `None` if they output no vertices.
     fn of(probe: &Probe<'_>) -> Result<Option<Self>> {
         let mut extent = Self {
             back: f32::INFINITY,
@@ -126,7 +127,7 @@ impl Extent {
                     continue;
                 }
 
-                // From these distances the point is on the frame's edge.
+                // At these camera distances the point would lie on the edge of the frame.
                 let for_width = (point.x * projection.x_axis.x).abs();
                 let for_height = (point.y * projection.y_axis.y).abs();
                 let distance = (for_width.max(for_height) / FILL).max(1.5 * near);
@@ -140,7 +141,7 @@ impl Extent {
     }
 
     fn camera(&self) -> HomeCamera {
-        // A scene that has put itself in front of the origin means to be seen from there.
+        // A scene that places itself in front of the origin is meant to be viewed from the origin.
         let eye = if self.is_before_origin { 0.0 } else { self.eye };
         camera_on_z(eye, (self.back + self.front) / 2.0)
     }

@@ -1,6 +1,6 @@
 //! The colours of every heat map: `--overlay levels` and `--show`.
 
-/// The heat map's colours, from level 1 to level 64 by doublings.
+/// The heat map's colours, for tessellation levels 1, 2, 4 and so on up to 64.
 pub const HEAT: [[u8; 3]; 7] = [
     [48, 36, 120],
     [42, 96, 186],

@@ -1,8 +1,8 @@
-//! Text on pictures. It is drawn with no OpenGL, from a bitmap font, so that it is the same on
-//! every driver and in every build.
+//! Draws text on images. It uses a bitmap font and no OpenGL, so the result is identical on every driver and
+//! in every build.
 //!
-//! Text becomes a `Label`, to be pasted on a picture. A plate is a dark backing for text, and a
-//! point is a pixel at the smallest scale.
+//! Text is rendered to a `Label`, which is then composited onto an image. A plate is a dark background for
+//! text. Sizes are in points: one point is one pixel at scale 1.
 
 use glam::{IVec2, Vec2, vec2};
 use image::{Pixel, Rgb, RgbImage, Rgba, RgbaImage, imageops};
@@ -13,10 +13,10 @@ use noto_sans_mono_bitmap::{
 pub const WHITE: [u8; 3] = [255; 3];
 const PLATE: Rgba<u8> = Rgba([0, 0, 0, 170]);
 
-/// The space round the text on a plate, in points. A line is 16 high.
+/// The space around the text on a plate, in points. A line of text is 16 points high.
 const PADDING: Vec2 = vec2(6.0, 3.0);
 
-/// A place on a sticker, as shares of its width and height from its top left.
+/// A position on a label, as fractions of its width and height from its top left corner.
 #[derive(Clone, Copy)]
 pub struct Anchor(Vec2);
 
@@ -28,15 +28,15 @@ impl Anchor {
     pub const BOTTOM_RIGHT: Self = Self(vec2(1.0, 1.0));
 }
 
-/// A small picture that goes over a larger one. Its colours are not multiplied by its alpha.
+/// A small image to be composited over a larger one. Its alpha is not premultiplied.
 pub struct Label {
-    /// Where its top left goes, in pixels from the larger one's.
+    /// The position of the label's top left corner, in pixels from the top left of the larger image.
     pub corner: IVec2,
     pub image: RgbaImage,
 }
 
 impl Label {
-    /// A dark rectangle that the picture shows through.
+    /// Returns a dark, translucent rectangle.
     pub fn plate(size: Vec2) -> Self {
         Self {
             corner: IVec2::ZERO,
@@ -48,7 +48,7 @@ impl Label {
         vec2(self.image.width() as f32, self.image.height() as f32)
     }
 
-    /// Moves it so that `anchor` is at `pixel`.
+    /// Returns the label moved so that its `anchor` is at `pixel`.
     pub fn placed(mut self, anchor: Anchor, pixel: Vec2) -> Self {
         self.corner = (pixel - anchor.0 * self.size()).round().as_ivec2();
         self
@@ -58,7 +58,7 @@ impl Label {
         self.image.put_pixel(x, y, Rgb(color).to_rgba());
     }
 
-    /// Pastes another on this one.
+    /// Composites `other` over this label.
     pub fn add(&mut self, other: &Self) {
         imageops::overlay(
             &mut self.image,
@@ -68,7 +68,7 @@ impl Label {
         );
     }
 
-    /// What falls outside the picture is left out.
+    /// Composites the label over `picture`, clipped to the picture's bounds.
     pub fn paste_on(&self, picture: &mut RgbImage) {
         for (x, y, color) in self.image.enumerate_pixels() {
             if let Some(x) = x.checked_add_signed(self.corner.x)
@@ -83,10 +83,10 @@ impl Label {
     }
 }
 
-/// Makes stickers of text, at one size.
+/// Renders text labels at one scale.
 #[derive(Clone, Copy)]
 pub struct Lettering {
-    /// Pixels in a point: at least 1.
+    /// Pixels per point: at least 1.
     scale: u32,
 }
 
@@ -97,7 +97,7 @@ impl Lettering {
         }
     }
 
-    /// Text grows with a large picture, so that it keeps its share of it.
+    /// Chooses a scale that keeps text in proportion to a picture of this size.
     pub fn for_picture([width, height]: [u32; 2]) -> Self {
         const USUAL_SIDE: u32 = 600;
         Self::with_scale(width.min(height) / USUAL_SIDE)
@@ -107,7 +107,7 @@ impl Lettering {
         points * self.scale as f32
     }
 
-    /// White text on a dark plate.
+    /// Returns a label of white text on a dark plate.
     pub fn plate(self, text: &str) -> Label {
         self.plate_in(WHITE, text)
     }
@@ -120,7 +120,7 @@ impl Lettering {
         plate
     }
 
-    /// Text with nothing behind it.
+    /// Returns a label of text on a transparent background.
     pub fn text(self, text: &str, color: [u8; 3]) -> Label {
         let image = match self.scale {
             1 => rasterize(text, color, RasterHeight::Size16),
@@ -139,9 +139,9 @@ impl Lettering {
     }
 }
 
-/// A character that the font lacks is drawn as `?`.
+/// Renders text to an image. A character that the font lacks is drawn as `?`.
 fn rasterize(text: &str, [red, green, blue]: [u8; 3], size: RasterHeight) -> RgbaImage {
-    /// No picture has room for more.
+    /// Longer text is truncated, since no picture has room for it.
     const MAX_LINES: usize = 256;
     const MAX_COLUMNS: usize = 512;
 

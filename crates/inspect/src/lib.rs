@@ -1,11 +1,11 @@
-//! What a scene's shaders really did, learnt by transform feedback from instrumented copies of
-//! them. None of it runs until it is asked for.
+//! Inspects what a scene's shaders actually did, by running instrumented copies of them under transform
+//! feedback. Nothing here runs until it is requested.
 //!
-//! Each folder uses only those that are listed before it:
-//! - `probe` runs a copy of a draw with code added, and hands over what it put out;
-//! - `capture` has the copies that are in use, and the records that each gives;
-//! - `analysis` works out facts from them: levels, spaces, control nets, cracks;
-//! - `overlay`, `trace`, `export`, `stats` and `framing` are what the user asks for.
+//! Each module depends only on those listed before it:
+//! - `probe` runs an instrumented copy of a draw (its program with code added), and returns its output;
+//! - `capture` defines the instrumented copies in use, and the records that each produces;
+//! - `analysis` computes facts from the records: levels, coordinate spaces, control nets, cracks;
+//! - `overlay`, `trace`, `export`, `stats` and `framing` are the features that the user requests.
 
 pub mod analysis;
 pub mod buffer_table;

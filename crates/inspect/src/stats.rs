@@ -1,4 +1,4 @@
-//! What the tessellator did in one draw.
+//! Statistics on what the tessellator did in one draw.
 
 use diagnostics::Result;
 use serde::Serialize;
@@ -29,17 +29,18 @@ impl Distribution {
     }
 }
 
-/// The levels that the domain uses, over the patches that were kept.
+/// The distribution of the tessellation levels that the domain uses, over the patches that were not
+/// discarded.
 #[derive(Serialize)]
 pub struct LevelStats {
     pub asked: Distribution,
     pub effective: Distribution,
 }
 
-/// Of the triangles in view.
+/// Statistics on the screen areas of the triangles in view.
 #[derive(Serialize)]
 pub struct TriangleStats {
-    /// In pixels.
+    /// The triangles' areas, in pixels.
     #[serde(flatten)]
     pub area: Distribution,
     pub in_view: u64,
@@ -61,7 +62,7 @@ impl TriangleStats {
 }
 
 pub struct DrawStats {
-    /// Patches that an outer level dropped.
+    /// The number of patches discarded because of an outer level.
     pub discarded: u64,
     pub levels: Option<LevelStats>,
     pub triangle_pixels: Option<TriangleStats>,
@@ -69,7 +70,7 @@ pub struct DrawStats {
 
 impl DrawStats {
     pub fn of(draw: &DrawProbe<'_>) -> Result<Self> {
-        // JSON has no infinity.
+        // JSON cannot represent infinity, so levels are clamped to this magnitude.
         const HUGE: f32 = 1e30;
 
         let triangle_pixels = TriangleStats::of(&Survey::of(draw)?.areas);

@@ -1,4 +1,4 @@
-//! A draw's control points in the world, and the lines that join them.
+//! The control cage of a draw: its control points in world coordinates, and the lines that join them.
 
 use diagnostics::Result;
 use gl_types::Domain;
@@ -10,21 +10,21 @@ use super::space::{self, Space, ToWorld};
 use crate::capture::{self, Positioned, SurfaceRecord};
 use crate::probe::{CapturePoint, DrawProbe};
 
-/// Two points of one patch that a line joins.
+/// The indices, within a patch, of two control points that a line joins.
 type Link = [usize; 2];
 
 pub struct Cage {
-    /// In world coordinates, patch after patch.
+    /// The control points in world coordinates, patch after patch.
     pub points: Vec<Vec3>,
     points_per_patch: usize,
-    /// The same for every patch.
+    /// The lines within a patch. Every patch has the same ones.
     links: Vec<Link>,
-    /// The space that the shaders had the points in.
+    /// The coordinate space in which the shaders output the points.
     pub space: Space,
 }
 
 impl Cage {
-    /// The cage of some patches of a draw.
+    /// Builds the cage of the patches in `range`.
     pub fn of(draw: &DrawProbe<'_>, range: DrawRange, domain: Domain) -> Result<Self> {
         let size = draw.patch_size();
         let first_patch = range.instances.start * draw.call.patches() + range.vertices.start / size;
@@ -37,7 +37,7 @@ impl Cage {
         let space = space::of_capture(draw, CapturePoint::BeforeGeometry, &values)?;
         let to_world = ToWorld::new(space, &draw.matrices);
 
-        // The w of a lone vertex is more often a radius than a weight.
+        // In a patch of one vertex, w is more often a radius than a homogeneous weight.
         let ignores_w = size == 1 && space != Space::Clip;
         let mut points = Vec::new();
         draw.capture_range(&values, range, |records| {
@@ -61,7 +61,8 @@ impl Cage {
         })
     }
 
-    /// The corners of the surface itself, for patches whose control points are not places.
+    /// Builds a cage from the corners of the tessellated surface, for patches whose control points are not
+    /// positions.
     fn of_corners(draw: &DrawProbe<'_>, range: DrawRange, domain: Domain) -> Result<Self> {
         let (points_per_patch, links) = match domain {
             Domain::Triangles => (3, vec![[0, 1], [1, 2], [2, 0]]),
@@ -78,7 +79,7 @@ impl Cage {
             corners.extend(records.iter().filter(is_corner))
         })?;
 
-        // The tessellator may give them in any order. The links want rows along u.
+        // The tessellator may emit the corners in any order, but the links assume rows along u.
         for patch in corners.chunks_mut(points_per_patch) {
             patch.sort_by_key(|corner| (corner.tess_coord.y as u8, corner.tess_coord.x as u8));
         }
@@ -97,7 +98,7 @@ impl Cage {
         })
     }
 
-    /// The two ends of each line.
+    /// Returns the two end points of each line, as a list for `GL_LINES`.
     pub fn segments(&self) -> Vec<Vec3> {
         let mut ends = Vec::new();
         for patch in self.points.chunks_exact(self.points_per_patch) {
@@ -109,20 +110,22 @@ impl Cage {
     }
 }
 
-/// The carrier that holds a place in space, if any does.
+/// Returns the index in `capture::carriers` of the vertex shader output that holds a 3D position, if any
+/// does.
 fn position_carrier(draw: &DrawProbe<'_>, net: Option<&Net>) -> Option<usize> {
     let carriers = capture::carriers(draw.translation());
     let is_spatial = |carrier: &usize| carriers[*carrier].ty.rows > 2;
     match net {
         Some(net) => Some(net.carrier).filter(is_spatial),
-        // One vertex spans nothing, so nudging shows nothing: its last vector is taken for its
-        // place.
+        // A single vertex has no extent to scale a nudge by, so no net is found. Assume that its last 3D
+        // vector is its position.
         None if draw.patch_size() == 1 => (0..carriers.len()).rfind(is_spatial),
         None => None,
     }
 }
 
-/// A grid if the patch is one; else the points of each edge; else all the points in a row.
+/// Chooses the lines of a patch: a grid if the patch is one, otherwise the control points along each edge,
+/// otherwise one polyline through all the points.
 fn links(draw: &DrawProbe<'_>, domain: Domain, net: Option<&Net>) -> Vec<Link> {
     let size = draw.patch_size() as usize;
     if let Some(row) = draw.call.mesh.patch_row {
@@ -143,7 +146,7 @@ fn links(draw: &DrawProbe<'_>, domain: Domain, net: Option<&Net>) -> Vec<Link> {
     }
 }
 
-/// For `size` points in rows of `row`: along each row, then between rows.
+/// Returns the lines of a grid of `size` points with `row` points per row: along the rows, then between them.
 fn grid_links(size: usize, row: usize) -> Vec<Link> {
     let along = (1..size)
         .filter(|point| point % row != 0)

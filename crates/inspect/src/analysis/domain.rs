@@ -3,16 +3,16 @@
 use gl_types::Domain;
 use glam::Vec3;
 
-/// A place on an edge of the domain.
+/// A position on an edge of the tessellation domain.
 #[derive(Clone, Copy)]
 pub struct OnSide {
-    /// The index of the outer level that cuts that edge.
+    /// The index of the outer level that subdivides the edge.
     pub side: usize,
-    /// From 0 to 1.
+    /// The position along the edge, from 0 to 1.
     pub along: f32,
 }
 
-/// The edges that a `gl_TessCoord` lies on: two at a corner. Isolines have none.
+/// Returns the edges that a `gl_TessCoord` lies on: two at a corner, and none for isolines.
 pub fn sides_at(domain: Domain, coord: Vec3) -> impl Iterator<Item = OnSide> {
     let [u, v, w] = coord.to_array();
     let along_each = match domain {

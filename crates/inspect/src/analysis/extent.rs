@@ -7,20 +7,23 @@ use super::space::{Space, ToWorld};
 use crate::capture::{self, Positioned};
 use crate::probe::{CapturePoint, DrawProbe};
 
-/// Of the primitives whose corners are all numbers.
+/// The bounding box and projected areas of a draw's primitives, counting only those whose corners are all
+/// finite.
 #[derive(Clone, Copy, Debug)]
 pub struct Extent {
     pub primitives: u64,
     pub least: Vec3,
     pub greatest: Vec3,
-    /// The area of the triangles as seen along each axis. One that faces the other way counts less.
+    /// The triangles' total area projected along each axis. Triangles that face the negative direction
+    /// subtract.
     pub signed_area: Vec3,
-    /// The same, with every triangle counting more.
+    /// The triangles' total area projected along each axis, whichever way they face.
     pub area: Vec3,
 }
 
 impl Extent {
-    /// In world coordinates, if the positions are in `space`. `None` if there are none.
+    /// Measures a draw in world coordinates, taking its positions to be in `space`. Returns `None` if it has
+    /// no finite primitives.
     pub fn of(draw: &DrawProbe<'_>, space: Space) -> Result<Option<Self>> {
         let to_world = ToWorld::new(space, &draw.matrices);
         let capture = capture::positions(draw, CapturePoint::Final);

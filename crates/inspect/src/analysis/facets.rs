@@ -1,4 +1,4 @@
-//! Some of a draw's final triangles, with the vectors that they hand to the fragment shader.
+//! A sample of a draw's final triangles, with the vectors that they pass to the fragment shader.
 
 use diagnostics::Result;
 use gl_types::{LevelSlot, Primitive, Stage};
@@ -11,28 +11,29 @@ use super::space::ToWorld;
 use crate::capture::instruments;
 use crate::probe::{Capture, CapturePoint, DrawProbe, Instrumentation};
 
-/// About so many are looked at.
+/// The approximate number of triangles in a sample.
 const TRIANGLES: f32 = 6000.0;
 pub const MAX_OUTPUTS: usize = 8;
 
+/// One sampled triangle.
 pub struct Facet {
-    /// 0 where that is not known.
+    /// The index of the patch that produced the triangle, or 0 if that is unknown.
     pub patch: u32,
-    /// In world coordinates.
+    /// The corners, in world coordinates.
     pub corners: [Vec3; 3],
     /// For each output, its first three components at each corner.
     pub vectors: Vec<[Vec3; 3]>,
 }
 
 impl Facet {
-    /// Zero if it has no area.
+    /// Returns the unit face normal, or zero for a degenerate triangle.
     pub fn normal(&self) -> Vec3 {
         let [a, b, c] = self.corners;
         (b - a).cross(c - a).normalize_or_zero()
     }
 }
 
-/// The start of a draw, from its first patch that is kept.
+/// Returns the range to sample: about `TRIANGLES` triangles, from the first patch that is not discarded.
 fn sample_range(draw: &DrawProbe<'_>) -> Result<DrawRange> {
     let Some(tessellation) = draw.tessellation() else {
         return Ok(DrawRange {
@@ -59,7 +60,8 @@ fn sample_range(draw: &DrawProbe<'_>) -> Result<DrawRange> {
     Ok(draw.patch_range(first, fitting.count().max(2) as u32))
 }
 
-/// The draw must end in triangles. The outputs are vectors of three or four floats.
+/// Captures a sample of the draw's triangles, omitting degenerate and non-finite ones. The last vertex stage
+/// must output triangles, and each of `outputs` must be a `vec3` or a `vec4`.
 pub fn sample(draw: &DrawProbe<'_>, outputs: &[Output]) -> Result<Vec<Facet>> {
     let last = draw.translation().last_vertex_shader().stage;
     let mut copy = Instrumentation::up_to(last);

@@ -1,4 +1,4 @@
-//! Each patch of a draw at the same few places of its domain, whatever its levels.
+//! Samples each patch of a draw at the same few domain coordinates, whatever its tessellation levels.
 
 use std::rc::Rc;
 
@@ -11,13 +11,13 @@ use super::space::ToWorld;
 use crate::capture::{self, COARSE_LEVEL, Positioned};
 use crate::probe::{CapturePoint, DrawProbe};
 
-/// The first so many patches of the first instance are looked at.
+/// The maximum number of patches sampled, all from the start of the first instance.
 const MAX_PATCHES: u32 = 4096;
 
-/// One patch that is not discarded, in world coordinates.
+/// The sampled points of one patch that is not discarded, in world coordinates.
 pub struct Lattice {
     pub patch: usize,
-    /// By thirds of v, and then of u. A place that the domain lacks is NaN.
+    /// `points[j][i]` is the surface at u = i/3, v = j/3. Points outside the domain are NaN.
     pub points: [[Vec3; 4]; 4],
 }
 
@@ -30,13 +30,14 @@ impl Lattice {
 #[derive(PartialEq, Eq, Hash)]
 struct LatticesOf(DrawId);
 
-/// It is empty for a draw that does not tessellate.
+/// Returns the lattice of each patch, cached for the frame. The list is empty if the draw does not
+/// tessellate.
 pub fn of_draw(draw: &DrawProbe<'_>) -> Result<Rc<[Lattice]>> {
     draw.probe
         .remember(LatticesOf(draw.call.id), || Ok(measure(draw)?.into()))
 }
 
-/// The same, measured afresh.
+/// Returns the lattice of each patch, bypassing the cache that `of_draw` uses.
 pub fn measure(draw: &DrawProbe<'_>) -> Result<Vec<Lattice>> {
     let levels = levels::of_draw(draw)?;
     if levels.is_empty() {
@@ -63,7 +64,7 @@ pub fn measure(draw: &DrawProbe<'_>) -> Result<Vec<Lattice>> {
 
                 let thirds = record.tess_coord * COARSE_LEVEL;
 
-                // A triangle has no vertex at its middle, but three round it.
+                // A triangle has no vertex at its centre, so average the three interior vertices around it.
                 if record.tess_coord.min_element() > 0.0
                     && let Some(lattice) = lattices.last_mut()
                 {

@@ -1,4 +1,4 @@
-//! The levels that each patch asked for, and what the tessellator made of them.
+//! The tessellation levels that each patch requested, and the effective levels after clamping and rounding.
 
 use std::rc::Rc;
 
@@ -11,23 +11,23 @@ use crate::capture::instruments::UNWRITTEN;
 use crate::probe::DrawProbe;
 use glsl::queries::places;
 
-/// One patch's levels as its shader left them, before any clamping or rounding.
+/// One patch's tessellation levels as its shader wrote them, before any clamping or rounding.
 #[derive(Clone, Copy)]
 pub struct PatchLevels(TessLevels);
 
 impl PatchLevels {
-    /// `None` if the control shader left it alone.
+    /// Returns the requested level, or `None` if the control shader did not write it.
     pub fn asked(&self, slot: LevelSlot) -> Option<f32> {
         Some(self.0[slot]).filter(|&level| level != UNWRITTEN)
     }
 
-    /// The same, with one that was left alone as just below 0.
+    /// Returns the requested level. A level that was not written reads as `UNWRITTEN`, which is just below 0.
     pub fn value(&self, slot: LevelSlot) -> f32 {
         self.0[slot]
     }
 
-    /// The outer level that drops the patch: the first that is not above zero, or else the first
-    /// that nothing wrote.
+    /// Returns the outer level that discards the patch: the first written as zero, negative or NaN, or else
+    /// the first that was never written.
     pub fn discarded_by(&self, domain: Domain) -> Option<LevelSlot> {
         let outer = domain
             .levels()
@@ -43,14 +43,14 @@ impl PatchLevels {
         self.discarded_by(domain).is_some()
     }
 
-    /// Whether its shader dropped it on purpose, with a level of 0 or less.
+    /// Whether the shader discarded the patch deliberately, by writing an outer level of 0 or less.
     pub fn is_culled(&self, domain: Domain) -> bool {
         let level = self.discarded_by(domain).and_then(|slot| self.asked(slot));
         level.is_some_and(|level| level <= 0.0)
     }
 
-    /// The segments that a level gives, by the rules of OpenGL 4.0, section 2.12.2. `most` is the
-    /// driver's highest level.
+    /// Returns the number of segments that a level produces, by the rules of OpenGL 4.0, section 2.12.2.
+    /// `most` is the driver's `GL_MAX_TESS_GEN_LEVEL`.
     pub fn in_effect(&self, slot: LevelSlot, tessellation: Tessellation, most: u32) -> u32 {
         let segments = |slot: LevelSlot, least: f32| {
             let level = self.0[slot].max(least).ceil().min(most as f32) as u32;
@@ -64,7 +64,7 @@ impl PatchLevels {
             }
         };
 
-        // An inner level of 1 counts as just over 1, unless the whole patch is left uncut.
+        // An inner level of 1 is treated as 1 + ε, unless every level of the patch is 1.
         let is_cut = tessellation
             .domain
             .levels()
@@ -82,7 +82,8 @@ impl PatchLevels {
 #[derive(PartialEq, Eq, Hash)]
 struct LevelsOf(DrawId);
 
-/// The levels of every patch of a draw, instance after instance; none if it does not tessellate.
+/// Returns the levels of every patch of a draw, instance after instance. The list is empty if the draw does
+/// not tessellate.
 pub fn of_draw(draw: &DrawProbe<'_>) -> Result<Rc<[PatchLevels]>> {
     draw.probe.remember(LevelsOf(draw.call.id), || {
         let count = draw.call.patches() as usize * draw.call.instances() as usize;
@@ -104,7 +105,7 @@ pub fn of_draw(draw: &DrawProbe<'_>) -> Result<Rc<[PatchLevels]>> {
     })
 }
 
-/// Where a level is set: in the control shader, or else in the scene.
+/// Returns the source span that sets a level: in the control shader if there is one, otherwise in the scene.
 pub fn span_of(draw: &DrawProbe<'_>, slot: LevelSlot) -> Span {
     if let Some(control) = draw.translation().shader(Stage::Control) {
         return places::built_in(control, slot.array(), Some(slot.index()));

@@ -1,4 +1,4 @@
-//! Facts about a draw that are worked out from its captures. None of them is worded for the user.
+//! Facts about a draw, computed from its captures. These modules return data, and format no diagnostics.
 
 pub mod cage;
 pub mod cracks;

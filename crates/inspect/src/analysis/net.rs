@@ -1,8 +1,9 @@
-//! Which of a patch's control points make each of its edges, and which variable carries them.
+//! Finds which of a patch's control points define each of its edges, and which vertex shader output holds
+//! their positions.
 //!
-//! No convention says, so tesslab nudges each control point in turn and watches which edge follows.
-//! That works for any patch size and order, for bases that miss their control points, and through
-//! any control shader.
+//! There is no convention for either, so tesslab nudges (slightly displaces) each control point in turn and
+//! observes which edge moves. That works for any patch size and point order, for bases that do not
+//! interpolate their control points, and through any control shader.
 
 use diagnostics::Result;
 use gl_types::Domain;
@@ -14,21 +15,21 @@ use super::domain::sides_at;
 use crate::capture::{self, COARSE_LEVEL, Nudge, Positioned, SurfaceRecord};
 use crate::probe::DrawProbe;
 
-/// A control point belongs to an edge if it moves a point of it at least this share of the most
-/// that any does.
+/// A control point belongs to an edge if it moves some point of the edge by more than this fraction of the
+/// largest movement that any control point causes there.
 const SHARE: f32 = 0.55;
-/// A nudge is this share of the distance between the control points.
+/// The length of a nudge, as a fraction of the extent of the control points.
 const NUDGE_SIZE: f32 = 0.01;
-/// A unit vector that lies in no plane that a flat patch is likely to.
+/// A unit vector that is unlikely to lie in the plane of a flat patch.
 const NUDGE_DIRECTION: DVec3 = DVec3::new(0.48, 0.6, 0.64);
 const SAMPLED_PATCHES: u32 = 8;
 
-/// How a program's patches depend on their control points.
+/// The control net: how a program's patches depend on their control points.
 #[derive(Clone)]
 pub struct Net {
-    /// An index into `capture::carriers`.
+    /// The index in `capture::carriers` of the output that holds the control points' positions.
     pub carrier: usize,
-    /// For each outer level's edge, the points of a patch that make it, in ascending order.
+    /// For each outer level's edge, the indices of the control points that define it, in ascending order.
     pub edges: [Vec<usize>; 4],
 }
 
@@ -38,8 +39,8 @@ struct NetOf {
     patch_size: u32,
 }
 
-/// `live_patch` is one that is not discarded. `None` if no output of the vertex shader places the
-/// surface.
+/// Finds the control net of a draw. `live_patch` is the index of a patch that is not discarded. Returns
+/// `None` if no output of the vertex shader determines the position of the surface.
 pub fn of_draw(draw: &DrawProbe<'_>, live_patch: usize) -> Result<Option<Net>> {
     let key = NetOf {
         bindings: draw.call.handles.bindings,
@@ -54,7 +55,7 @@ pub fn of_draw(draw: &DrawProbe<'_>, live_patch: usize) -> Result<Option<Net>> {
             return Ok(None);
         };
 
-        // Indexed patches share their vertices, so one's point cannot be nudged without another's.
+        // Indexed patches share vertices, so nudging one patch would move its neighbours: sample only one.
         let is_indexed = draw.call.renumbers_vertices();
         let range = draw.patch_range(live_patch, if is_indexed { 1 } else { SAMPLED_PATCHES });
         let still = capture::coarse(draw, capture::surface_points(draw));
@@ -72,7 +73,7 @@ pub fn of_draw(draw: &DrawProbe<'_>, live_patch: usize) -> Result<Option<Net>> {
     })
 }
 
-/// How far a nudge moves each place of the coarse domain, summed over the sampled patches.
+/// How far a nudge moves each point of the coarsely tessellated domain, summed over the sampled patches.
 #[derive(Default)]
 struct Movement([[f32; 4]; 4]);
 
@@ -93,17 +94,20 @@ impl Movement {
     }
 }
 
-/// Why to believe that a carrier is the position. The fields count in their order.
+/// The evidence that a vertex shader output is the position. Values compare field by field, so the fields are
+/// in order of importance.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 struct NetMeasurements {
     is_gl_position: bool,
-    /// A texture coordinate has two, and can move a height map a long way.
+    /// Ranks a position above a texture coordinate, which has two components but can move a height map a long
+    /// way.
     has_three_axes: bool,
-    /// A position moves every point; a normal leaves the corners be.
+    /// The smallest movement of any point. A position moves every point, whereas a normal leaves the corners
+    /// fixed.
     least_movement: f32,
 }
 
-/// A few patches of a draw, and their coarse points before any nudge.
+/// A few patches of a draw, and their coarsely tessellated points before any nudge.
 struct Surface<'a> {
     draw: &'a DrawProbe<'a>,
     range: DrawRange,
@@ -137,6 +141,7 @@ impl Surface<'_> {
         Ok(movement)
     }
 
+    /// Nudges each candidate output in turn, and returns the index of the one most likely to be the position.
     fn find_carrier(&self, carriers: &[Output]) -> Result<Option<usize>> {
         let mut best: Option<(usize, NetMeasurements)> = None;
         for (carrier, output) in carriers.iter().enumerate() {
@@ -161,6 +166,7 @@ impl Surface<'_> {
         Ok(best.map(|(carrier, _)| carrier))
     }
 
+    /// Nudges each control point in turn, and returns the points that move each edge.
     fn find_edges(&self, carrier: usize, domain: Domain) -> Result<[Vec<usize>; 4]> {
         let offset = self.nudge_offset(carrier)?;
         let mut by_point = Vec::new();

@@ -1,4 +1,4 @@
-//! What there is to say about one patch.
+//! A summary of one patch: its levels, its control cage and how much geometry it generates.
 
 use bytemuck::Pod;
 use diagnostics::Result;
@@ -11,20 +11,20 @@ use crate::capture;
 use crate::probe::{Capture, CapturePoint, DrawProbe, PatchId, Probe};
 
 pub struct PatchFacts {
-    /// `3`, or `3 of instance 7`.
+    /// The patch's name for messages: `3`, or `3 of instance 7`.
     pub name: String,
     pub tessellation: Tessellation,
     pub levels: PatchLevels,
-    /// Its control points, and the lines between them.
+    /// The patch's control points, and the lines between them.
     pub cage: Cage,
-    /// What the last vertex stage makes of it.
+    /// The number of primitives that the last vertex stage outputs for the patch.
     pub primitives: u64,
-    /// What the tessellator makes of it.
+    /// The number of vertices that the tessellator generates for the patch.
     pub vertices: u64,
 }
 
 impl PatchFacts {
-    /// `None` if the draw does not tessellate, or has no such patch.
+    /// Returns `None` if the draw does not tessellate, or has no such patch.
     pub fn of(probe: &Probe<'_>, patch: PatchId) -> Result<Option<Self>> {
         let draw = probe.draw(patch.draw);
         let Some(tessellation) = draw.tessellation() else {

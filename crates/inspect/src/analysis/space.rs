@@ -1,5 +1,5 @@
-//! Which coordinates a stage's positions are in. Moving all three matrices, and seeing which they
-//! follow, tells.
+//! Detects the coordinate space of a stage's positions, by changing the model, view and projection matrices
+//! and observing which of them the positions follow.
 
 use diagnostics::Result;
 use gl_types::Stage;
@@ -15,7 +15,7 @@ pub enum Space {
     World,
     Eye,
     Clip,
-    /// They follow no matrix, and go to the screen as they are.
+    /// The positions depend on no matrix, and reach the rasteriser untransformed.
     Screen,
 }
 
@@ -29,7 +29,7 @@ impl Space {
         }
     }
 
-    /// What takes the results of `to_world` to the screen.
+    /// Returns the matrix that transforms the results of `to_world` to clip coordinates.
     pub fn world_to_clip(self, matrices: &Matrices) -> DMat4 {
         if self == Self::Screen {
             DMat4::IDENTITY
@@ -39,11 +39,11 @@ impl Space {
     }
 }
 
-/// Takes positions from one space to world coordinates.
+/// Transforms positions from some `Space` to world coordinates.
 pub struct ToWorld {
     matrix: DMat4,
-    /// Under perspective, the matrix that takes clip x, y and w to the world. Clip z holds little
-    /// beyond w, so going by it loses precision.
+    /// Under perspective, the matrix that transforms clip x, y and w to world coordinates. Clip z is nearly
+    /// proportional to w, so using it would lose precision.
     from_xyw: Option<DMat4>,
 }
 
@@ -61,7 +61,7 @@ impl ToWorld {
         }
     }
 
-    /// For the positions that pass a point of a draw.
+    /// Returns the transform for the positions that a draw outputs at a capture point.
     pub fn at(draw: &DrawProbe<'_>, point: CapturePoint) -> Result<Self> {
         Ok(Self::new(at(draw, point)?, &draw.matrices))
     }
@@ -76,7 +76,7 @@ impl ToWorld {
             return from_xyw.transform_point3(xyw).as_vec3();
         }
 
-        // A w of 0 is more often a `vec4(p, 0)` that a later stage mends than a point at infinity.
+        // A w of 0 is more often a `vec4(p, 0)` that a later stage corrects than a point at infinity.
         let w = if world.w == 0.0 { 1.0 } else { world.w };
         (world.truncate() / w).as_vec3()
     }
@@ -85,7 +85,7 @@ impl ToWorld {
 #[derive(PartialEq, Eq, Hash)]
 struct SpaceOf(ProgramBindingsId, CapturePoint);
 
-/// The space of the positions that pass a point.
+/// Returns the space of the positions that a draw outputs at a capture point.
 pub fn at(draw: &DrawProbe<'_>, point: CapturePoint) -> Result<Space> {
     let has_geometry_shader = draw.has(Stage::Geometry);
     let point = if has_geometry_shader {
@@ -97,7 +97,7 @@ pub fn at(draw: &DrawProbe<'_>, point: CapturePoint) -> Result<Space> {
     draw.probe
         .remember(SpaceOf(draw.call.handles.bindings, point), || {
             let is_after_geometry = has_geometry_shader && point == CapturePoint::Final;
-            // Levels that follow the camera would change the number of vertices.
+            // Capture at fixed levels: view-dependent levels would change the number of vertices.
             match draw.tessellation() {
                 None => of_capture(draw, point, &capture::positions(draw, point)),
                 Some(_) if is_after_geometry => {
@@ -112,7 +112,7 @@ pub fn at(draw: &DrawProbe<'_>, point: CapturePoint) -> Result<Space> {
         })
 }
 
-/// The space of what a capture gives, at a point of the draw or earlier.
+/// Returns the space of the positions in `capture`, which is taken at `point` or earlier in the pipeline.
 pub fn of_capture<R: Positioned>(
     draw: &DrawProbe<'_>,
     point: CapturePoint,
@@ -128,8 +128,8 @@ pub fn of_capture<R: Positioned>(
     })
 }
 
-/// The space of positions that follow no product of the matrices exactly, as when a terrain's shader
-/// replaces the height of a point of the world. The camera and the model are moved one at a time.
+/// Estimates the space of positions that follow no product of the matrices exactly, as when a terrain shader
+/// replaces the height of a world position. It moves the camera and the model separately.
 fn of_reshaped<R: Positioned>(
     draw: &DrawProbe<'_>,
     capture: &Capture<R>,
@@ -163,7 +163,8 @@ fn of_reshaped<R: Positioned>(
     }
 }
 
-/// The space of positions that no matrix has moved yet, which depends on whether any ever will.
+/// Returns the space of positions that no matrix has transformed yet: `Model` if a later stage transforms
+/// them, otherwise `Screen`.
 fn of_unmoved(draw: &DrawProbe<'_>) -> Result<Space> {
     let is_never_moved = at(draw, CapturePoint::Final)? == Space::Screen;
     Ok(if is_never_moved {
@@ -173,13 +174,14 @@ fn of_unmoved(draw: &DrawProbe<'_>) -> Result<Space> {
     })
 }
 
-/// The space of what a capture gives: `Model` if it follows no matrix, and `None` if it moves as no
-/// product of them would have it.
+/// Returns the space of the positions in `capture`: `Model` if they follow no matrix, and `None` if no
+/// product of the matrices explains their movement.
 pub fn measure<R: Positioned>(draw: &DrawProbe<'_>, capture: &Capture<R>) -> Result<Option<Space>> {
     Ok(Experiment::run(draw, capture)?.verdict())
 }
 
-/// Whether moving the eye moves what a draw puts out, or that is too little to tell by.
+/// Whether moving the camera changes a draw's output positions. Also true if the sample has no vertices to
+/// compare.
 pub fn follows_view(draw: &DrawProbe<'_>) -> Result<bool> {
     let capture = capture::positions(draw, CapturePoint::Final);
     let before = sample(draw, &capture)?;
@@ -195,7 +197,7 @@ pub fn follows_view(draw: &DrawProbe<'_>) -> Result<bool> {
     Ok(sample(&moved, &capture)? != before)
 }
 
-/// The positions of the first few patches or primitives.
+/// Returns the positions of the first few patches or primitives.
 fn sample<R: Positioned>(draw: &DrawProbe<'_>, capture: &Capture<R>) -> Result<Vec<DVec4>> {
     const PATCHES: u32 = 8;
     const VERTICES: u32 = 600;
@@ -216,7 +218,8 @@ fn sample<R: Positioned>(draw: &DrawProbe<'_>, capture: &Capture<R>) -> Result<V
         .collect())
 }
 
-/// Each matrix changed in a way of its own, so that no change can pass for another.
+/// Returns the matrices with a different, arbitrary change applied to each, so that their effects can be told
+/// apart.
 fn all_moved(matrices: &Matrices) -> Matrices {
     let screw = |angle: f64, offset: DVec3| {
         DMat4::from_translation(offset) * DMat4::from_axis_angle(offset.normalize(), angle)
@@ -237,7 +240,7 @@ struct Factors {
 }
 
 impl Factors {
-    /// Every choice, from none of them to all three.
+    /// Returns all eight combinations, from no matrix to all three.
     fn all() -> impl Iterator<Item = Self> {
         (0..8).map(|bits| Self {
             projection: bits & 4 != 0,
@@ -264,7 +267,7 @@ impl Factors {
     }
 }
 
-/// The same vertices under two sets of matrices.
+/// The positions of the same vertices, captured under two sets of matrices.
 struct Experiment {
     old: Matrices,
     new: Matrices,
@@ -273,10 +276,10 @@ struct Experiment {
 }
 
 impl Experiment {
-    /// The share of a movement that counts as little.
+    /// A fraction of a movement that is small enough to ignore.
     const LITTLE: f64 = 0.25;
 
-    /// Moves all three matrices.
+    /// Captures the vertices before and after changing all three matrices.
     fn run<R: Positioned>(draw: &DrawProbe<'_>, capture: &Capture<R>) -> Result<Self> {
         let new = all_moved(&draw.matrices);
         Ok(Self {
@@ -287,7 +290,7 @@ impl Experiment {
         })
     }
 
-    /// The same vertices, moved to other matrices.
+    /// Repeats the experiment with different `new` matrices, reusing the original positions.
     fn again<R: Positioned>(
         self,
         draw: &DrawProbe<'_>,
@@ -306,18 +309,19 @@ impl Experiment {
             && self.before.iter().any(|position| position.is_finite())
     }
 
-    /// Where each vertex was and where it ended up, but for those that are NaN or infinite.
+    /// Returns each vertex's position before and after, skipping vertices that are NaN or infinite.
     fn moves(&self) -> impl Iterator<Item = (DVec4, DVec4)> {
         let pairs = self.before.iter().copied().zip(self.after.iter().copied());
         pairs.filter(|(before, after)| before.is_finite() && after.is_finite())
     }
 
-    /// How far, in all, the vertices moved.
+    /// Returns the total distance that the vertices moved.
     fn movement(&self) -> f64 {
         self.error(Factors::default())
     }
 
-    /// How far, in all, the vertices ended up from where these factors would have taken them.
+    /// Returns the total distance between the vertices' new positions and the positions that `factors`
+    /// predicts.
     fn error(&self, factors: Factors) -> f64 {
         let change = factors.product(&self.new) * factors.product(&self.old).inverse();
         self.moves()
@@ -325,7 +329,7 @@ impl Experiment {
             .sum()
     }
 
-    /// The factors that leave the least of the movement unexplained.
+    /// Returns the combination of matrices that best predicts the movement.
     fn nearest_factors(&self) -> Factors {
         Factors::all()
             .map(|factors| (factors, self.error(factors)))
@@ -334,7 +338,8 @@ impl Experiment {
             .map_or_else(Factors::default, |(nearest, _)| nearest)
     }
 
-    /// Whether the vertices moved by more than a little of what points of the world would have.
+    /// Whether the vertices moved by more than `LITTLE` of the distance that world positions would have moved
+    /// with the model matrix.
     fn follows_model_at_all(&self) -> bool {
         let change = self.new.model * self.old.model.inverse();
         let in_full: f64 = self
@@ -344,6 +349,7 @@ impl Experiment {
         self.movement() > Self::LITTLE * in_full
     }
 
+    /// Returns the space that explains the movement: `Model` if nothing moved, and `None` if no space does.
     fn verdict(&self) -> Option<Space> {
         if !self.can_compare() {
             return None;

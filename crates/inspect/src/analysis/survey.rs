@@ -15,7 +15,7 @@ use crate::probe::{CapturePoint, DrawProbe};
 /// number.
 #[derive(Default)]
 pub struct Areas {
-    /// How many fall in each bin, by the logarithm of their area.
+    /// The number of triangles in each bin, keyed by the logarithm of their area.
     bins: BTreeMap<i32, u64>,
     pub count: u64,
     pub below_one: u64,
@@ -25,7 +25,7 @@ pub struct Areas {
 }
 
 impl Areas {
-    /// With so many, the median is right to about 1%.
+    /// This resolution makes the median accurate to about 1%.
     const BINS_PER_DOUBLING: f32 = 64.0;
 
     fn add(&mut self, area: f32) {
@@ -56,39 +56,40 @@ impl Areas {
     }
 }
 
-/// What becomes of a draw's primitives. Each is counted under the first that fits it of
-/// `not_finite`, `zero_w`, `outside`, `collapsed` and `culled`, or under none if it is rasterised.
+/// Counts what happens to a draw's primitives. Each is counted in the first of `not_finite`, `zero_w`,
+/// `outside`, `collapsed` and `culled` that applies, or in none of them if it is rasterised.
 #[derive(Default)]
 pub struct Survey {
     pub primitives: u64,
     pub not_finite: u64,
     pub zero_w: u64,
-    /// With no part in view.
+    /// Primitives entirely outside the view volume.
     pub outside: u64,
-    /// With all its corners on one point or line.
+    /// Degenerate primitives: triangles with no area, and lines with no length.
     pub collapsed: u64,
-    /// By `Cull`.
+    /// Triangles removed by face culling (the scene's `Cull`).
     pub culled: u64,
-    /// Whatever else became of them, how many had a w of 0 in the world.
+    /// Primitives whose corners all have a w of 0 in world coordinates, independently of the other counts.
     pub directions: u64,
-    /// How many of those outside are wholly beyond each `ClipPlane`, and wholly behind the eye.
+    /// How many of the `outside` primitives are entirely beyond each `ClipPlane`. `behind` counts those
+    /// entirely behind the eye.
     beyond: [u64; 6],
     pub behind: u64,
-    /// The least and greatest w, which under perspective is the distance in front of the eye.
+    /// The minimum and maximum clip w, which under perspective is the distance in front of the eye.
     pub depths: Option<[f32; 2]>,
-    /// Of triangles that are in view, culled or not, as far as they are in view.
+    /// The clipped areas of the triangles in view, including the culled ones.
     pub areas: Areas,
 }
 
 #[derive(PartialEq, Eq, Hash)]
 struct SurveyOf(DrawId);
 
-/// What a primitive's fate depends on besides its corners.
+/// The state that decides whether a primitive is rasterised.
 struct Rasterizer {
     /// Half the viewport, in pixels.
     half_size: Vec2,
     cull: CullFace,
-    /// The row of the inverse matrices that gives a clip position's w in the world.
+    /// The row of the clip-to-world matrix that yields w.
     world_w: DVec4,
 }
 
@@ -179,7 +180,7 @@ impl Survey {
                 self.areas
                     .add(area_in_pixels(part_in_view, rasterizer.half_size));
 
-                // Positive if it runs counter-clockwise on the screen, even where w is negative.
+                // Positive if the triangle is counter-clockwise on the screen, even where w is negative.
                 let facing = Mat3::from_cols(a.xyw(), (b - a).xyw(), (c - a).xyw()).determinant();
                 let normal = (b - a).xyz().cross((c - a).xyz());
                 let is_culled = match rasterizer.cull {
@@ -196,7 +197,7 @@ impl Survey {
     }
 }
 
-/// The part of a primitive that is in view, if any is.
+/// Clips a primitive to the view volume. Returns `None` if nothing is left.
 fn clipped(corners: &[Vec4]) -> Option<Vec<Vec4>> {
     if ClipPlane::ALL
         .iter()
@@ -212,7 +213,7 @@ fn clipped(corners: &[Vec4]) -> Option<Vec<Vec4>> {
     (!part.is_empty()).then_some(part)
 }
 
-/// Of a convex polygon that is in view, summed over a fan from its first corner.
+/// Returns the screen area of a clipped convex polygon, summed over a triangle fan from its first corner.
 fn area_in_pixels(polygon: &[Vec4], half_size: Vec2) -> f32 {
     let on_screen = |corner: Vec4| corner.xy() / corner.w;
     let from_first = |corner: Vec4| (on_screen(corner) - on_screen(polygon[0])) * half_size;
@@ -225,7 +226,7 @@ fn area_in_pixels(polygon: &[Vec4], half_size: Vec2) -> f32 {
     (doubled / 2.0).abs().max(0.0)
 }
 
-/// The signed distance of a position in clip coordinates from a plane. It is negative outside.
+/// Returns the signed distance of a clip-space position from a clip plane. It is negative outside.
 fn clearance(plane: ClipPlane, position: Vec4) -> f32 {
     match plane {
         ClipPlane::Left => position.w + position.x,
@@ -241,7 +242,7 @@ fn excludes_all(plane: ClipPlane, corners: &[Vec4]) -> bool {
     corners.iter().all(|&corner| clearance(plane, corner) < 0.0)
 }
 
-/// What is left of a point, line or polygon inside a plane, by Sutherland and Hodgman's method.
+/// Clips a point, line or polygon against one plane, with the Sutherland–Hodgman algorithm.
 fn clip(plane: ClipPlane, corners: &[Vec4]) -> Vec<Vec4> {
     let mut inside = Vec::new();
     for (index, &from) in corners.iter().enumerate() {

@@ -1,19 +1,18 @@
-//! Finds the points that are at the same place, but for rounding, in time linear in their number.
+//! Welds points that coincide to within a tolerance, in linear time, using a hash grid.
 
 use glam::{IVec3, Vec3};
 use rustc_hash::FxHashMap;
 
-/// Cells are this many tolerances wide, so that few points are near enough to a wall to need a look
-/// beyond it.
+/// The width of a grid cell, in tolerances. Cells are wide so that few points are close enough to a boundary
+/// to need a search of the neighbouring cell.
 const CELL: f32 = 16.0;
 
-/// Numbers points so that those within a tolerance of each other get the same number.
+/// Assigns indices to points, so that points within a tolerance of each other get the same index.
 pub struct Welder {
     tolerance: f32,
-    /// The first point that was given each number.
+    /// For each index, the first point that was assigned it.
     pub points: Vec<Vec3>,
-    /// Each cell of a grid has a linked list of its points: the newest is here, and the one before
-    /// each is in `earlier_in_cell`.
+    /// The head of each grid cell's linked list of points. `earlier_in_cell` holds the links.
     newest_in_cell: FxHashMap<IVec3, u32>,
     earlier_in_cell: Vec<Option<u32>>,
 }
@@ -28,7 +27,7 @@ impl Welder {
         }
     }
 
-    /// The number of an earlier point within the tolerance, or else a new one.
+    /// Returns the index of an earlier point within the tolerance, or else assigns a new index.
     pub fn index(&mut self, point: Vec3) -> u32 {
         if let Some(index) = self.find(point) {
             return index;

@@ -1,13 +1,13 @@
-//! A control point need not travel in `gl_Position`. Any vector that the vertex shader writes may
-//! carry it.
+//! Finds the carriers: the vertex shader outputs that might hold a control point's position. That need not be
+//! `gl_Position`; any floating-point vector will do.
 
 use glsl::queries::outputs;
 use glsl::{BaseType, Output, Translation};
 
-/// Each is tried on the driver, so their number is bounded.
+/// Each candidate costs extra draws to test, so their number is limited.
 const MAX_CARRIERS: usize = 8;
 
-/// The vertex shader's outputs that could be a control point's position.
+/// Returns the vertex shader's outputs that could be a control point's position.
 pub fn carriers(translation: &Translation) -> Vec<Output> {
     let is_float_vector = |output: &Output| {
         output.ty.base == BaseType::Float && output.ty.columns == 1 && output.ty.rows > 1

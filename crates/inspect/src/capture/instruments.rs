@@ -1,4 +1,4 @@
-//! Pieces of instrumentation that several copies share.
+//! Pieces of instrumentation that several instrumented copies share.
 
 use gl_types::{LevelSlot, Stage};
 use glsl::queries::outputs;
@@ -6,10 +6,10 @@ use glsl::{Output, Translation};
 
 use crate::probe::Instrumentation;
 
-/// What a control shader's levels hold, under `force_levels`, until it writes them.
+/// The sentinel value of a tessellation level that the control shader has not written. See `force_levels`.
 pub const UNWRITTEN: f32 = -1.234_567e-30;
 
-/// GLSL for a vector as a `vec4`, with a z of 0 and a w of 1 where it has none.
+/// Returns a GLSL expression that widens a vector to a `vec4`, with a default z of 0 and w of 1.
 pub fn as_position(vector: &Output) -> String {
     let padding = match vector.ty.rows {
         2 => ", 0, 1",
@@ -19,8 +19,8 @@ pub fn as_position(vector: &Output) -> String {
     format!("vec4({}{padding})", vector.expression)
 }
 
-/// A copy that ends before the geometry shader. Where that is handed its positions in a variable of
-/// the user's, the likeliest one becomes `gl_Position`.
+/// Returns instrumentation that ends the pipeline before the geometry shader. If the last stage kept does not
+/// write `gl_Position`, the output whose name most suggests a position is assigned to it.
 pub fn stop_before_geometry(translation: &Translation) -> Instrumentation {
     let last = translation.last_before(Stage::Geometry);
     let mut copy = Instrumentation::up_to(last.stage);
@@ -40,7 +40,7 @@ pub fn stop_before_geometry(translation: &Translation) -> Instrumentation {
     copy
 }
 
-/// How little a name sounds like a position's, from 0.
+/// Scores how unlikely a variable name is to denote a position, from 0 (likely) to 3.
 fn doubts_as_position(name: &str) -> u32 {
     let name = name.to_lowercase();
     let says = |words: &[&str]| words.iter().any(|word| name.contains(word));
@@ -50,8 +50,8 @@ fn doubts_as_position(name: &str) -> u32 {
     2 * u32::from(says_something_else) + u32::from(!says_position)
 }
 
-/// Has the evaluation shader put out `$Coord`, its `gl_TessCoord`, and `$Patch`, its instance and
-/// patch. Only the vertex shader knows the instance, so that is handed down.
+/// Makes the evaluation shader output `$Coord` (its `gl_TessCoord`) and `$Patch` (its instance and patch
+/// indices). Only the vertex shader has `gl_InstanceID`, so the instance is passed down the pipeline.
 pub fn name_patches(copy: &mut Instrumentation, translation: &Translation) {
     copy.declare(Stage::Vertex, "flat out int $VertexInstance;");
     copy.at_end(
@@ -79,8 +79,8 @@ pub fn name_patches(copy: &mut Instrumentation, translation: &Translation) {
     );
 }
 
-/// Gives the tessellator `level` everywhere. What the control shader writes goes instead to
-/// `$TessLevelOuter` and `$TessLevelInner`, which start out as `UNWRITTEN`.
+/// Forces every tessellation level to `level`. The control shader's own writes are redirected to
+/// `$TessLevelOuter` and `$TessLevelInner`, which are initialised to `UNWRITTEN`.
 pub fn force_levels(copy: &mut Instrumentation, level: f32) {
     copy.additions(Stage::Control).redirect_levels = true;
     copy.declare(Stage::Control, "patch out float $TessLevelOuter[4];");
@@ -93,12 +93,12 @@ pub fn force_levels(copy: &mut Instrumentation, level: f32) {
             &format!("{slot} = {level:.1}; {stand_in} = {UNWRITTEN:e};"),
         );
     }
-    // No invocation may start on the user's code while another could still overwrite its levels.
+    // No invocation may start the user's code while another could still reset the levels.
     copy.at_start(Stage::Control, "barrier();");
 }
 
-/// Adds `$Nudge` to one of `carriers`, in one point of each patch or, if `$NudgedPoint` is
-/// negative, in all.
+/// Makes the vertex shader add `$Nudge` to the carrier `$NudgedCarrier`, in point `$NudgedPoint` of each
+/// patch, or in every point if `$NudgedPoint` is negative.
 pub fn allow_nudge(copy: &mut Instrumentation, carriers: &[Output]) {
     copy.declare(
         Stage::Vertex,

@@ -1,4 +1,5 @@
-//! The captures that inspection uses. Each function here describes one, for a `DrawProbe` to run.
+//! The transform feedback captures that inspection uses. Each function here returns a `Capture` for a
+//! `DrawProbe` to run.
 
 mod carriers;
 pub mod instruments;
@@ -14,11 +15,11 @@ use super::probe::{Capture, CapturePoint, DrawProbe, Instrumentation};
 
 pub use records::{LevelsRecord, PositionRecord, Positioned, SurfaceRecord};
 
-/// The level of every edge in a `coarse` capture: the least that has points inside each edge, on
-/// both sides of its middle.
+/// The tessellation level of a `coarse` capture: the lowest that puts a vertex on each side of an edge's
+/// midpoint.
 pub const COARSE_LEVEL: f32 = 3.0;
 
-/// The position of each corner of each primitive that passes a point.
+/// Captures the position of each vertex of each primitive at a capture point.
 pub fn positions(draw: &DrawProbe<'_>, point: CapturePoint) -> Capture<PositionRecord> {
     let translation = draw.translation();
     let mut copy = match point {
@@ -29,7 +30,7 @@ pub fn positions(draw: &DrawProbe<'_>, point: CapturePoint) -> Capture<PositionR
     Capture::new(copy, draw.primitive_at(point))
 }
 
-/// Each corner of each primitive that the tessellator makes. The draw must tessellate.
+/// Captures each vertex of each primitive that the tessellator generates. The draw must tessellate.
 pub fn surface(draw: &DrawProbe<'_>) -> Capture<SurfaceRecord> {
     let mut copy = instruments::stop_before_geometry(draw.translation());
     instruments::name_patches(&mut copy, draw.translation());
@@ -39,7 +40,8 @@ pub fn surface(draw: &DrawProbe<'_>) -> Capture<SurfaceRecord> {
     Capture::new(copy, draw.primitive_at(CapturePoint::BeforeGeometry))
 }
 
-/// The same, but each vertex of a patch once, which is about a sixth as many.
+/// Captures each tessellated vertex once, using point mode. That is about a sixth of the records of
+/// `surface`.
 pub fn surface_points(draw: &DrawProbe<'_>) -> Capture<SurfaceRecord> {
     let mut capture = surface(draw);
     capture
@@ -50,7 +52,8 @@ pub fn surface_points(draw: &DrawProbe<'_>) -> Capture<SurfaceRecord> {
     capture
 }
 
-/// The levels that the control shader asks for, twice for each patch: at both ends of a line.
+/// Captures the levels that the control shader requests. Each patch yields two equal records, the ends of a
+/// line.
 pub fn levels() -> Capture<LevelsRecord> {
     let mut copy = Instrumentation::up_to(Stage::Control);
     instruments::force_levels(&mut copy, 1.0);
@@ -60,7 +63,8 @@ pub fn levels() -> Capture<LevelsRecord> {
     Capture::new(copy, Primitive::Lines)
 }
 
-/// The `gl_Position` of one of the control shader's output points, twice for each patch.
+/// Captures the `gl_Position` of one of the control shader's output vertices. Each patch yields two equal
+/// records.
 pub fn control_output(point: u32) -> Capture<PositionRecord> {
     let mut copy = Instrumentation::up_to(Stage::Control);
     instruments::force_levels(&mut copy, 1.0);
@@ -72,7 +76,7 @@ pub fn control_output(point: u32) -> Capture<PositionRecord> {
     capture
 }
 
-/// One of the vertex shader's `carriers`, for each vertex that is drawn.
+/// Captures one of the vertex shader's `carriers` for each vertex drawn.
 pub fn carrier_values(draw: &DrawProbe<'_>, carrier: usize) -> Capture<PositionRecord> {
     let mut copy = Instrumentation::up_to(Stage::Vertex);
     copy.declare(Stage::Vertex, "uniform int $Which; out vec4 $Carried;");
@@ -91,8 +95,8 @@ pub fn carrier_values(draw: &DrawProbe<'_>, carrier: usize) -> Capture<PositionR
     capture
 }
 
-/// Some outputs of the shader at a point, as raw words. Doubles must not be mixed with other types,
-/// since they need alignment.
+/// Captures `outputs` of the shader at a capture point, as raw 32-bit words. Doubles must not be mixed with
+/// other types, since they need alignment.
 pub fn outputs(draw: &DrawProbe<'_>, point: CapturePoint, outputs: &[Output]) -> Capture<u32> {
     let mut copy = Instrumentation::up_to(point.shader(draw.translation()).stage);
     for output in outputs {
@@ -104,8 +108,8 @@ pub fn outputs(draw: &DrawProbe<'_>, point: CapturePoint, outputs: &[Output]) ->
     capture
 }
 
-/// The same capture with every patch cut alike, at `COARSE_LEVEL` with equal spacing, whatever
-/// the shaders ask for. Two runs of it give vertices that match one for one.
+/// Modifies a capture to tessellate every patch at `COARSE_LEVEL` with equal spacing, whatever the shaders
+/// request. The vertices of two such captures therefore correspond one to one.
 pub fn coarse<R>(draw: &DrawProbe<'_>, mut capture: Capture<R>) -> Capture<R> {
     let copy = &mut capture.instrumentation;
     instruments::force_levels(copy, COARSE_LEVEL);
@@ -117,7 +121,7 @@ pub fn coarse<R>(draw: &DrawProbe<'_>, mut capture: Capture<R>) -> Capture<R> {
     capture
 }
 
-/// A small move of control points, as they leave the vertex shader.
+/// A small displacement of control points, applied as they leave the vertex shader.
 pub struct Nudge {
     /// An index into `carriers`.
     pub carrier: usize,
@@ -126,9 +130,10 @@ pub struct Nudge {
     pub offset: DVec3,
 }
 
-/// The points of the coarse surface, after a nudge. If the draw is indexed, `range` must be one patch.
+/// Captures the vertices of the coarse surface after a nudge. If the draw is indexed, `range` must be one
+/// patch.
 pub fn nudged(draw: &DrawProbe<'_>, nudge: &Nudge, range: &DrawRange) -> Capture<SurfaceRecord> {
-    // The shader knows a point by the remainder of its `gl_VertexID`.
+    // The shader selects the point by testing `gl_VertexID % period == point`.
     let (point, period) = match (draw.call.renumbers_vertices(), nudge.point) {
         (true, Some(point)) => (
             draw.call.vertex_id(range.vertices.start + point) as f64,

@@ -30,7 +30,7 @@ pub struct SurfaceRecord {
     position: [f32; 4],
     pub tess_coord: Vec3,
     pub instance: u32,
-    /// Within its instance.
+    /// The patch's index within its instance.
     pub patch: u32,
 }
 
@@ -40,7 +40,7 @@ impl Positioned for SurfaceRecord {
     }
 }
 
-/// What a control shader left in its levels: `$Outer` and `$Inner`.
+/// The tessellation levels that a control shader wrote: `$Outer` and `$Inner`.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct LevelsRecord {

@@ -1,4 +1,4 @@
-//! Every output variable of every generated vertex, a row each, with nothing welded or left out.
+//! CSV export: one row per generated vertex, with every output variable. Nothing is welded or omitted.
 
 use std::io::{self, Write};
 
@@ -13,7 +13,7 @@ use crate::analysis::space::ToWorld;
 use crate::capture::{self, Positioned};
 use crate::probe::{Capture, CapturePoint, DrawProbe, Probe};
 
-/// One number of each vertex.
+/// One scalar component of a vertex.
 struct Column {
     name: String,
     base: BaseType,
@@ -30,7 +30,7 @@ impl Column {
             .collect()
     }
 
-    /// One for each component: `size`, `normal.x`, `frame[2][0]`.
+    /// Returns a column for each component of an output: `size`, `normal.x`, `frame[2][0]`.
     fn components_of(output: &Output) -> Vec<Self> {
         let Output { name, ty, .. } = output;
         let mut columns = Vec::new();
@@ -54,7 +54,7 @@ impl Column {
         if self.base == BaseType::Double { 2 } else { 1 }
     }
 
-    /// The number that `words` starts with.
+    /// Formats the value at the start of `words`.
     fn cell(&self, words: &[u32]) -> String {
         match self.base {
             BaseType::Int => (words[0] as i32).to_string(),
@@ -65,10 +65,10 @@ impl Column {
     }
 }
 
-/// What one capture gave: the same few columns of every vertex of a draw.
+/// The result of one capture: a subset of the columns, for every vertex of a draw.
 struct Block {
     columns: Vec<Column>,
-    /// Row after row.
+    /// The values, in row-major order.
     words: Vec<u32>,
 }
 
@@ -81,7 +81,7 @@ impl Block {
         self.words.len() / self.words_per_row()
     }
 
-    /// They are blank if the capture came out short.
+    /// Returns the formatted cells of a row. They are blank if the capture has fewer rows.
     fn cells(&self, row: usize) -> Vec<String> {
         if row >= self.row_count() {
             return vec![String::new(); self.columns.len()];
@@ -100,7 +100,7 @@ impl Block {
 /// One draw's rows.
 struct DrawRows {
     primitive: Primitive,
-    /// The first has the positions.
+    /// The groups of columns. The first block holds the positions.
     blocks: Vec<Block>,
 }
 
@@ -138,7 +138,8 @@ impl DrawRows {
     }
 }
 
-/// World positions and, straight from the tessellator, where in which patch each is.
+/// Captures world positions and, for vertices straight from the tessellator, their `gl_TessCoord`, instance
+/// and patch.
 fn places(draw: &DrawProbe<'_>, point: CapturePoint) -> Result<Block> {
     let to_world = ToWorld::at(draw, point)?;
     let mut columns = Column::each_of(&["x", "y", "z"], BaseType::Float);
@@ -169,7 +170,8 @@ fn places(draw: &DrawProbe<'_>, point: CapturePoint) -> Result<Block> {
     Ok(Block { columns, words })
 }
 
-/// The words that `add_row` makes of each record, unless there are too many records to hold.
+/// Returns the words that `add_row` produces for each captured record. Fails if the number of records exceeds
+/// the vertex limit.
 fn rows_of<R: Pod>(
     draw: &DrawProbe<'_>,
     capture: &Capture<R>,
@@ -189,8 +191,8 @@ fn rows_of<R: Pod>(
     Ok(words)
 }
 
-/// Divides outputs among captures, in order. A capture holds only so many words, and doubles need
-/// alignment, so they go in captures of their own.
+/// Splits outputs into groups, in order, that each fit in one capture of `most_words` words. Doubles need
+/// alignment, so they are never grouped with other types.
 fn capture_groups(outputs: Vec<Output>, most_words: usize) -> Vec<Vec<Output>> {
     let is_double = |output: &Output| output.ty.base == BaseType::Double;
     let can_join = |group: &[Output], output: &Output| {
@@ -231,7 +233,8 @@ impl Table {
         counts
     }
 
-    /// The header has every draw's columns. A draw leaves blank those that it lacks.
+    /// Writes the table as CSV. The header is the union of all the draws' columns, and a draw leaves blank
+    /// the columns that it lacks.
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
         let mut header: Vec<&str> = Vec::new();
         for column in self.0.iter().flat_map(DrawRows::columns) {

@@ -8,7 +8,7 @@ use super::welded::WeldedMesh;
 
 const SIGNATURE: &str = "Exported by tesslab";
 
-/// Little-endian, as all the binary formats are.
+/// Writes 32-bit words in little-endian order, which all the binary formats use.
 pub fn put_words(out: &mut dyn Write, words: &[u32]) -> Result<()> {
     for word in words {
         out.write_all(&word.to_le_bytes())?;

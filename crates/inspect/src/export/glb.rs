@@ -1,4 +1,4 @@
-//! A welded mesh as binary glTF 2.0. glTF names things by OpenGL's numbers.
+//! Writes a welded mesh as binary glTF 2.0. glTF uses OpenGL's enum values for types, targets and modes.
 
 use std::io::{Result, Write};
 
@@ -22,7 +22,7 @@ struct Binary {
 }
 
 impl Binary {
-    /// Gives the index of the new accessor.
+    /// Appends `words` with a buffer view and an accessor. Returns the accessor's index.
     fn add(&mut self, words: &[u32], target: u32, mut accessor: Value) -> usize {
         accessor["bufferView"] = self.views.len().into();
         self.accessors.push(accessor);
@@ -42,7 +42,7 @@ impl Binary {
         self.add(bytemuck::cast_slice(vectors), gl::ARRAY_BUFFER, accessor)
     }
 
-    /// glTF asks for the bounds of positions.
+    /// Appends positions, with the bounds that glTF requires on their accessor. Returns the accessor's index.
     fn add_positions(&mut self, positions: &[Vec3]) -> usize {
         let least = positions
             .iter()

@@ -1,4 +1,4 @@
-//! The generated geometry as a file, in world coordinates.
+//! Exports the generated geometry to a file, in world coordinates.
 
 mod counts;
 mod csv;
@@ -49,7 +49,7 @@ impl Format {
     }
 }
 
-/// Writes what passes `point`, in every draw.
+/// Writes the geometry of every draw, captured at `point`, to `path`. Returns how much was written.
 pub fn write(
     probe: &Probe<'_>,
     point: CapturePoint,

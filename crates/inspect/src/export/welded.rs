@@ -10,28 +10,28 @@ use crate::analysis::weld::Welder;
 use crate::capture::{self, Positioned};
 use crate::probe::{CapturePoint, DrawProbe, Probe};
 
-/// Points nearer than this share of the scene's size are one point.
+/// Points closer than this fraction of the scene's size are welded together.
 const WELD: f32 = 4e-6;
 
-/// A mesh in world coordinates in which no two positions are the same, and no line or triangle has
-/// a corner twice. Triangles are counter-clockwise from the side that was their front.
+/// A mesh in world coordinates with no duplicate positions, in which no line or triangle repeats an index.
+/// Front faces are counter-clockwise.
 #[derive(Default)]
 pub struct WeldedMesh {
     pub positions: Vec<Vec3>,
-    /// One of unit length for each position.
+    /// A unit normal for each position.
     pub normals: Vec<Vec3>,
     pub points: Vec<u32>,
     pub lines: Vec<[u32; 2]>,
     pub triangles: Vec<[u32; 3]>,
 }
 
-/// Primitives that share no vertices: the corners of each, one after another.
+/// Unindexed primitives: each list holds the corners of one primitive after another.
 #[derive(Default)]
 struct LoosePrimitives {
     points: Vec<Vec3>,
     lines: Vec<Vec3>,
     triangles: Vec<Vec3>,
-    /// Counts those that were too many to keep, too.
+    /// The number of corners captured, including any that were dropped for exceeding the vertex limit.
     corner_count: usize,
     /// How far the farthest camera is from the origin.
     eye_distance: f32,
@@ -70,7 +70,7 @@ impl LoosePrimitives {
                 if self.corner_count as u64 > limits::VERTICES.max {
                     continue;
                 }
-                // A mirror turns a surface inside out.
+                // A mirroring model matrix reverses the winding order.
                 if is_mirrored {
                     list.extend(corners.rev());
                 } else {
@@ -86,20 +86,20 @@ impl LoosePrimitives {
         Ok(())
     }
 
-    /// How near two corners must be to count as one.
+    /// Returns the distance within which two corners are welded.
     fn tolerance(&self) -> f32 {
         let corners = self.points.iter().chain(&self.lines).chain(&self.triangles);
         let reach = corners.map(|corner| corner.length()).fold(0.0, f32::max);
         let rounding = WELD * (reach + self.eye_distance);
 
-        // Geometry that is tiny beside its distance must not be welded away.
+        // Geometry that is tiny compared with its distance must not be welded away.
         match self.typical_edge() {
             Some(length) => rounding.min(length / 8.0),
             None => rounding,
         }
     }
 
-    /// The median length of an edge, in a sample of about a thousand triangles.
+    /// Returns the median edge length in a sample of about a thousand triangles.
     fn typical_edge(&self) -> Option<f32> {
         let sample = self
             .triangles
@@ -145,8 +145,8 @@ impl WeldedMesh {
     }
 }
 
-/// Each face counts by its angle at the vertex, so that the way a surface is cut up does not tilt
-/// its normals.
+/// Returns angle-weighted vertex normals. Weighting each face by its angle at the vertex makes the normals
+/// independent of how the surface is triangulated.
 fn vertex_normals(positions: &[Vec3], triangles: &[[u32; 3]]) -> Vec<Vec3> {
     let mut sums = vec![Vec3::ZERO; positions.len()];
     for triangle in triangles {

@@ -1,4 +1,4 @@
-//! The world's axes, and their names.
+//! The overlay that draws and labels the world's axes.
 
 use diagnostics::Result;
 use gl_types::Topology;
@@ -16,17 +16,17 @@ const AXES: [(&str, Vec3, Color); 3] = [
     ("Z", Vec3::Z, [0.35, 0.6, 1.0, 1.0]),
 ];
 
-/// An axis that lies across the view spans this share of half the frame's height.
+/// The length of an axis perpendicular to the view direction, as a fraction of half the frame's height.
 const SHARE_OF_FRAME: f64 = 0.6;
 
 pub struct Axes {
     world_to_clip: DMat4,
-    /// In world units.
+    /// The length of each axis, in world units.
     length: f32,
 }
 
 impl Axes {
-    /// As the first draw into the frame sees them, if they are asked for.
+    /// Returns the axes as seen by the camera of the first draw into the frame, if the overlay is enabled.
     pub fn of(probe: &Probe<'_>, options: OverlayOptions<'_>) -> Option<Self> {
         if !options.has(Overlay::Axes) {
             return None;
@@ -53,7 +53,7 @@ impl Axes {
         Ok(())
     }
 
-    /// A letter just beyond the tip of each axis that is in front of the eye.
+    /// Returns a label just beyond the tip of each axis, for the tips that are in front of the eye.
     pub fn names(&self, frame_size: Vec2, lettering: Lettering) -> Vec<Label> {
         let mut stickers = Vec::new();
         for (name, direction, [red, green, blue, _]) in AXES {

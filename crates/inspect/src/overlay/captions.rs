@@ -11,10 +11,10 @@ use crate::heat_map::HEAT;
 use crate::lettering::{Anchor, Label, Lettering, WHITE};
 use crate::probe::Probe;
 
-/// Points between a caption and the frame's edge.
+/// The distance between a caption and the frame's edge, in points.
 const MARGIN: f32 = 10.0;
 
-/// What to paste on the probe's frame.
+/// Returns the labels to composite over the probe's frame.
 pub fn captions(
     probe: &Probe<'_>,
     options: OverlayOptions<'_>,
@@ -63,7 +63,7 @@ pub fn captions(
     stickers
 }
 
-/// A line for each control. Typed numbers are left out until they are changed.
+/// Returns a line of text for each control. Plain numeric controls are omitted until their value is changed.
 fn labels(probe: &Probe<'_>) -> Option<String> {
     let mut lines = Vec::new();
     for (id, setting) in probe.scene().settings.iter() {
@@ -75,7 +75,7 @@ fn labels(probe: &Probe<'_>) -> Option<String> {
     (!lines.is_empty()).then(|| lines.join("\n"))
 }
 
-/// The heat map as a bar, with some numbers spread evenly under it. It is narrowed to fit `room`
+/// Returns the heat map's legend: a colour bar with `ticks` spread evenly under it, narrowed to fit `room`
 /// pixels.
 fn legend(lettering: Lettering, room: f32, title: &str, ticks: &[String]) -> Label {
     let pixels = |points: f32| lettering.pixels(points);
@@ -106,7 +106,7 @@ fn legend(lettering: Lettering, room: f32, title: &str, ticks: &[String]) -> Lab
     legend
 }
 
-/// The colour of the level that is 1 doubled so many times, as paint.frag has it.
+/// Returns the colour of the level whose base-2 logarithm is `doublings`. It must match `heat` in paint.frag.
 fn heat(doublings: f32) -> [u8; 3] {
     let below = (doublings as usize).min(HEAT.len() - 2);
     let [from, to] = [HEAT[below], HEAT[below + 1]].map(|color| Vec3::from(color.map(f32::from)));

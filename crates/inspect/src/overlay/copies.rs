@@ -1,4 +1,4 @@
-//! Overlays that are drawn by the user's own shaders, with a change at the end.
+//! Overlays that are drawn by instrumented copies of the user's own shaders.
 
 use diagnostics::Result;
 use gl_types::{Primitive, RasterState, Stage};
@@ -16,19 +16,21 @@ const FRONT_NORMAL: Normal = Normal {
     length: 0.8,
     color: [0.3, 0.95, 1.0, 1.0],
 };
-/// Without a mark on the back, a surface that faces away would seem to have no normals.
+/// The line drawn from a triangle's back. Without it, a surface that faces away would seem to have no
+/// normals.
 const BACK_NORMAL: Normal = Normal {
     length: -0.4,
     color: [1.0, 0.2, 0.6, 1.0],
 };
 
 struct Normal {
-    /// In widths of its triangle.
+    /// The line's length, as a multiple of its triangle's width.
     length: f64,
     color: Color,
 }
 
-/// What takes the positions at a point of a draw to the camera that the user looks through.
+/// The matrices that transform a draw's positions at a capture point for the camera that the user looks
+/// through.
 pub struct Reprojection {
     pub to_eye: DMat4,
     pub eye_to_clip: DMat4,
@@ -52,7 +54,7 @@ impl Reprojection {
 
         let seen = options.matrices(draw);
         let to_world = space.to_world(&draw.matrices);
-        // Positions that are on their way to this very screen are left exactly as they are.
+        // Final positions viewed through their own camera are already right, so avoid adding rounding error.
         let is_final = point == CapturePoint::Final || !draw.has(Stage::Geometry);
         let to_clip = if is_final && options.seen_from.is_none() {
             DMat4::IDENTITY
@@ -67,7 +69,7 @@ impl Reprojection {
     }
 }
 
-/// The whole program, seen from `options.seen_from`.
+/// Draws with all the user's shaders, but viewed from the camera of `options.seen_from`.
 pub fn draw_moved(
     draw: &DrawProbe<'_>,
     options: OverlayOptions<'_>,
@@ -77,7 +79,8 @@ pub fn draw_moved(
     draw_reprojected(draw, copy, options, raster, Color::default())
 }
 
-/// The same in one colour.
+/// Draws in a solid colour in place of the user's fragment shader, viewed from `options.seen_from` if it is
+/// set.
 pub fn draw_solid(
     draw: &DrawProbe<'_>,
     options: OverlayOptions<'_>,
@@ -110,7 +113,7 @@ fn draw_reprojected(
     })
 }
 
-/// A line out of each side of each triangle, as it is before any geometry shader.
+/// Draws a normal line from the front and the back of each triangle, before any geometry shader.
 pub fn draw_normals(draw: &DrawProbe<'_>, options: OverlayOptions<'_>) -> Result<()> {
     let has_triangles = draw.primitive_at(CapturePoint::BeforeGeometry) == Primitive::Triangles;
     let has_adjacency = draw.call.mesh.topology.without_adjacency().is_some();

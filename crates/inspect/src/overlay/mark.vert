@@ -1,4 +1,4 @@
-// Places the points and lines that tesslab draws over a scene.
+// Transforms the points and lines that tesslab draws over a scene.
 layout(location = 0) in vec3 point;
 
 uniform mat4 $ToClip;

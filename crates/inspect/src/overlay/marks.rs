@@ -1,4 +1,4 @@
-//! Lines and dots of tesslab's own, drawn over everything.
+//! Draws tesslab's own lines and dots over the scene, with no depth test.
 
 use std::rc::Rc;
 
@@ -17,7 +17,7 @@ use crate::probe::{DrawProbe, Probe};
 #[derive(Clone, Copy)]
 pub struct LineStyle {
     pub color: Color,
-    /// Of a line or a dot, in pixels.
+    /// The width of a line or a dot, in pixels.
     pub width: f32,
 }
 
@@ -77,7 +77,7 @@ pub fn cage(
     options: OverlayOptions<'_>,
     pen: LineStyle,
 ) -> Result<()> {
-    /// More large dots than this would hide the surface.
+    /// With more control points than this, large dots would hide the surface.
     const MAX_LARGE_DOTS: usize = 2000;
 
     let to_clip = cage.space.world_to_clip(&options.matrices(of));

@@ -1,4 +1,4 @@
-//! Pictures of what the tessellator did, drawn over the scene or in its place.
+//! Overlays: visualisations of what the tessellator did, drawn over the scene or in place of its shading.
 
 mod axes;
 mod captions;
@@ -39,7 +39,7 @@ const CRACK: LineStyle = LineStyle {
     width: 3.0,
 };
 
-/// A dark line with a pale one over it shows on any shading.
+/// The wireframe is a pale line over a wider dark one, so that it is visible on any shading.
 const WIREFRAME: [LineStyle; 2] = [
     LineStyle {
         color: [0.0, 0.0, 0.0, 0.45],
@@ -51,7 +51,7 @@ const WIREFRAME: [LineStyle; 2] = [
     },
 ];
 
-/// The frame with its overlays and their text.
+/// Renders the frame with its overlays and their captions, and returns the image.
 pub fn picture(
     probe: &Probe<'_>,
     frame: &Framebuffer,
@@ -67,7 +67,7 @@ pub fn picture(
     Ok(picture)
 }
 
-/// Draws the frame, and its overlays but for their text.
+/// Draws the frame and its overlays, without the captions.
 pub fn draw(probe: &Probe<'_>, frame: &Framebuffer, options: OverlayOptions<'_>) -> Result<()> {
     let mut drawn = Ok(());
     probe.renderer.redraw(frame, probe.inputs, |call| {
@@ -106,7 +106,7 @@ pub fn draw(probe: &Probe<'_>, frame: &Framebuffer, options: OverlayOptions<'_>)
     Ok(())
 }
 
-/// What recolours a draw's surface, if anything does.
+/// Returns the colouring that replaces a draw's own shading, if any does.
 fn paint_of(draw: &DrawProbe<'_>, options: OverlayOptions<'_>) -> Option<Paint> {
     draw.tessellation()?;
     Paint::of(options.recoloring()?)

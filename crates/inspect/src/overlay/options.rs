@@ -1,4 +1,4 @@
-//! Which overlays to draw, and from where.
+//! Which overlays to draw, and from which camera.
 
 use render::{FrameInputs, Matrices};
 use scene::Values;
@@ -29,7 +29,7 @@ pub enum Overlay {
 }
 
 impl Overlay {
-    /// Whether it takes the place of the surfaces' own shading. One of those shows at a time.
+    /// Whether the overlay replaces the surfaces' own shading. Only one such overlay is shown at a time.
     pub fn recolors(self) -> bool {
         matches!(self, Self::Levels | Self::Tesscoord | Self::Patches)
     }
@@ -39,11 +39,11 @@ impl Overlay {
 #[derive(Clone, Copy, Default)]
 pub struct OverlayOptions<'a> {
     pub overlays: &'a [Overlay],
-    /// Shows what was tessellated for the probe's camera from the camera of these values.
+    /// If set, the scene is tessellated for the probe's camera but viewed from the camera in these values.
     pub seen_from: Option<&'a Values>,
-    /// A patch whose cage stands out.
+    /// A patch whose control cage is highlighted.
     pub selected: Option<PatchId>,
-    /// An expression that colours the surfaces whose shaders have it.
+    /// A `--show` expression, which colours the draws whose shaders contain its line.
     pub painting: Option<&'a Painting>,
 }
 
@@ -59,7 +59,7 @@ impl<'a> OverlayOptions<'a> {
         self.overlays.contains(&overlay)
     }
 
-    /// The last overlay that recolours surfaces.
+    /// Returns the last of the overlays that recolour surfaces.
     pub(super) fn recoloring(&self) -> Option<Overlay> {
         self.overlays
             .iter()
@@ -67,7 +67,8 @@ impl<'a> OverlayOptions<'a> {
             .rfind(|overlay| overlay.recolors())
     }
 
-    /// The matrices that a draw is seen through, which its shaders may not know of.
+    /// Returns the matrices through which a draw is viewed. With `seen_from`, they differ from the matrices
+    /// that its shaders receive.
     pub(super) fn matrices(&self, draw: &DrawProbe<'_>) -> Matrices {
         match self.seen_from {
             Some(values) => draw.call.matrices(FrameInputs {

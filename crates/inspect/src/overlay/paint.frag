@@ -1,11 +1,12 @@
-// Colours a surface by what the tessellator knew. `HEAT` is declared before this text.
+// Colours a surface by its tessellation levels, coordinates or patch. paint.rs prepends the declaration of
+// `HEAT`.
 
-// As in `Paint`.
+// The values of `$Mode`. They must match `Paint::mode`.
 const int LEVELS = 0, TESS_COORD = 1, PATCHES = 2, SOLID = 3, IDENTITY = 4;
-// As in `Domain`.
+// The values of `$Domain`. They must match the order of `Domain`.
 const int TRIANGLES = 0, QUADS = 1, ISOLINES = 2;
 
-// How much of the domain, along each edge, shows that edge's outer level.
+// The width of the band along each edge that shows the edge's outer level, as a fraction of the domain.
 const float BORDER = 0.12;
 
 uniform int $Mode;
@@ -21,7 +22,7 @@ flat in vec2 $Inner;
 
 out vec4 color;
 
-// Near an edge, the outer level of that edge; in the middle, the greater inner level.
+// Returns the level to show: an edge's outer level near that edge, and the greater inner level elsewhere.
 float level()
 {
     if ($Domain == ISOLINES)
@@ -58,7 +59,7 @@ vec3 patchColor()
     return 0.6 + 0.38 * cos(6.2831853 * (hue + vec3(0.0, 1.0, 2.0) / 3.0));
 }
 
-// Darker where the surface turns away from the eye, so that its shape still shows.
+// Returns a brightness that falls as the surface turns away from the eye, so that its shape stays visible.
 float shade()
 {
     vec3 point = $InEye.xyz / $InEye.w;

@@ -1,4 +1,4 @@
-//! Draws a tessellated surface in colours that show what the tessellator knew.
+//! Draws a tessellated surface coloured by its tessellation levels, coordinates or patches.
 
 use diagnostics::Result;
 use gl_types::{RasterState, Stage};
@@ -30,7 +30,8 @@ pub enum Paint {
     TessCoord,
     Patches,
     Solid(Color),
-    /// For a frame of floats: the draw, the instance, the patch, and an alpha of -1.
+    /// For picking, into a floating-point framebuffer: the draw, instance and patch indices, and an alpha of
+    /// -1.
     Identity,
 }
 
@@ -44,7 +45,7 @@ impl Paint {
         }
     }
 
-    /// Its number in paint.frag.
+    /// Returns the value of `$Mode` in paint.frag.
     fn mode(self) -> u8 {
         match self {
             Self::Levels => 0,
@@ -68,7 +69,7 @@ fn instrumentation(translation: &Translation) -> Instrumentation {
     copy
 }
 
-/// Draws a draw's patches, without its geometry shader. One that has none is left out.
+/// Draws a draw's patches, without its geometry shader. Does nothing if the draw does not tessellate.
 pub fn draw(
     draw: &DrawProbe<'_>,
     options: OverlayOptions<'_>,

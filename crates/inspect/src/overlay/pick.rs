@@ -1,4 +1,4 @@
-//! Finds the patch under a pixel, by drawing each one's identity in place of its colour.
+//! Finds the patch under a pixel, by drawing each patch's indices in place of its colour.
 
 use diagnostics::Result;
 use gl_types::RasterState;
@@ -9,10 +9,10 @@ use super::OverlayOptions;
 use super::paint::{self, Paint};
 use crate::probe::{PatchId, Probe};
 
-/// Curves and points are drawn this many pixels wide, so that they can be hit.
+/// Lines and points are drawn this many pixels wide, so that they are easy to click.
 const FAT: i32 = 9;
 
-/// The patch that a pixel shows, counted from the top left.
+/// Returns the patch visible at `pixel`, which is counted from the top left.
 pub fn pick(
     probe: &Probe<'_>,
     options: OverlayOptions<'_>,
@@ -32,7 +32,7 @@ pub fn pick(
         paint::draw(&draw, options, raster, Paint::Identity)?;
     }
 
-    // Where the driver has no wide lines, the pixels round it are tried too.
+    // If the driver has no wide lines, search the surrounding pixels too.
     let has_wide_lines = probe.device().limits.line_width >= FAT as f32;
     let reach = if has_wide_lines { 0 } else { FAT / 2 };
     let last_pixel = UVec2::from(frame.size) - 1;

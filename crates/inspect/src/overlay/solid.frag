@@ -1,4 +1,4 @@
-// One colour all over.
+// Fills with a solid colour.
 uniform vec4 $Color;
 
 out vec4 color;

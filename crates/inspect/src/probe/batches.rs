@@ -1,17 +1,17 @@
-//! Cuts a draw into batches whose output fits the feedback buffer. How much a patch makes is not
-//! known beforehand, so each batch's size follows from the last.
+//! Splits a draw into batches whose output fits the transform feedback buffer. How much a patch generates is
+//! not known in advance, so each batch is sized from the output of the previous one.
 
 use gpu::Feedback;
 use render::DrawRange;
 
-/// Goes through a range in the order of drawing, in units that cannot be cut: patches, primitives
-/// of a list, or whole strips.
+/// Steps through a range in drawing order, in indivisible units: patches, primitives of a list, or whole
+/// strips.
 pub struct Batches {
     range: DrawRange,
     vertices_per_unit: u32,
     units_an_instance: u32,
     units_done: u32,
-    /// The most units that the next batch may have.
+    /// The maximum number of units in the next batch.
     wanted: u32,
 }
 
@@ -32,7 +32,8 @@ impl Batches {
         }
     }
 
-    /// What to try next: some whole instances, or a part of one. `None` once all is done.
+    /// Returns the next batch to try: one or more whole instances, or part of one. Returns `None` when the
+    /// range is finished.
     pub fn upcoming(&self) -> Option<Batch> {
         let each = self.units_an_instance;
         let units_left = each * self.range.instances.len() as u32 - self.units_done;
@@ -56,7 +57,8 @@ impl Batches {
         Some(Batch { range, units })
     }
 
-    /// Moves past a batch that made so many words. The next aims at a third of the buffer.
+    /// Advances past a batch that fitted and produced `words` words. The next batch grows towards a third of
+    /// the buffer.
     pub fn fitted(&mut self, batch: &Batch, words: usize) {
         const MAX_GROWTH: usize = 8;
 
@@ -65,7 +67,7 @@ impl Batches {
         self.units_done += batch.units;
     }
 
-    /// Stays at a batch that made too much, to try less of it.
+    /// Records that a batch overflowed the buffer, so that it is retried at a quarter of the size.
     pub fn overflowed(&mut self, batch: &Batch) {
         self.wanted = (batch.units / 4).max(1);
     }

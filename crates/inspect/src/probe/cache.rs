@@ -14,28 +14,28 @@ use render::{
 use super::Instrumentation;
 use super::memo::Memo;
 
-/// What inspection builds on the GPU for one renderer. It must be used with no other, since it goes
-/// by that one's handles.
+/// The GPU objects that inspection builds for one renderer. It is keyed by that renderer's handles, so it
+/// must not be used with another.
 pub struct ProbeCache {
     pub(super) objects: Memo,
     pub(super) feedback: SharedFeedback,
 }
 
-/// Which of a mesh's vertices a copy draws.
+/// Which index list an instrumented copy draws with.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Indices {
     Own,
-    /// The plain list in place of an adjacency mode, which transform feedback would refuse.
+    /// Indices with the adjacency vertices removed, since transform feedback rejects the adjacency modes.
     WithoutAdjacency,
 }
 
-/// A copy of a draw's program that gets the same uniforms and inputs as the original.
+/// An instrumented copy of a draw's program, bound to the same uniforms and vertex inputs as the original.
 pub struct BoundCopy {
     pub bindings: Rc<ProgramBindings>,
     pub vertices: VertexBindings,
 }
 
-// Each of these is shared by more draws than the next.
+// The cache keys, from the most widely shared to the least: a linked program, its bindings, its vertex array.
 #[derive(PartialEq, Eq, Hash)]
 struct ProgramKey(PipelineId, Instrumentation);
 

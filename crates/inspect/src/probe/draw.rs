@@ -17,8 +17,8 @@ use super::cache::Indices;
 use super::memo::Memo;
 use super::{CapturePoint, Instrumentation, ProbeCache};
 
-/// One frame under inspection: a renderer, with one set of values and one size. What it remembers
-/// is true of those alone.
+/// One frame under inspection: a renderer, with one set of values and one frame size. Its cached results are
+/// valid only for those inputs.
 pub struct Probe<'a> {
     pub renderer: &'a Renderer,
     pub inputs: FrameInputs<'a>,
@@ -54,7 +54,7 @@ impl<'a> Probe<'a> {
         }
     }
 
-    /// Every draw that makes pixels in this frame, in the scene's order.
+    /// Returns the draws that are rasterised in this frame, in the scene's order.
     pub fn draws(&self) -> impl Iterator<Item = DrawProbe<'_>> {
         let calls = self
             .renderer
@@ -63,12 +63,13 @@ impl<'a> Probe<'a> {
         calls.map(|call| self.draw(call.id))
     }
 
-    /// Every draw of the scene. Those that this frame does not make are empty.
+    /// Returns every draw of the scene. A draw that does not run in this frame has nothing to capture.
     pub fn all_draws(&self) -> impl Iterator<Item = DrawProbe<'_>> {
         self.renderer.calls().map(|call| self.draw(call.id))
     }
 
-    /// Runs a copy of a dispatch, from the state that the dispatch finds. `adjust` comes just before.
+    /// Runs an instrumented copy of a compute dispatch, from the state in which the original would start.
+    /// `adjust` is called just before the dispatch.
     pub fn dispatch_copy(
         &self,
         id: DispatchId,
@@ -93,7 +94,8 @@ impl<'a> Probe<'a> {
         self.device().check("inspecting a dispatch")
     }
 
-    /// A fact of this frame, worked out on first use. Each kind of fact has a key type of its own.
+    /// Returns a result that is computed on first use and cached for this frame. Each kind of result has its
+    /// own key type.
     pub fn remember<K: Hash + Eq + 'static, V: Clone + 'static>(
         &self,
         key: K,
@@ -102,7 +104,7 @@ impl<'a> Probe<'a> {
         self.results.get_or_make(key, make)
     }
 
-    /// The same for a GPU object, which is kept for as long as the renderer.
+    /// Returns a GPU object that is created on first use and cached for as long as the renderer lives.
     pub fn keep<K: Hash + Eq + 'static, V: Clone + 'static>(
         &self,
         key: K,
@@ -116,22 +118,23 @@ impl<'a> Probe<'a> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct PatchId {
     pub draw: DrawId,
-    /// Counted from 0, on through the draw's instances.
+    /// The patch's index from 0, counted across the draw's instances.
     pub index: usize,
 }
 
-/// How to get records of type `R` out of a draw.
+/// Describes how to capture records of type `R` from a draw with transform feedback.
 pub struct Capture<R> {
     pub instrumentation: Instrumentation,
-    /// Stands in, [a slice at a time](slices), if the driver refuses that copy.
+    /// A fallback for when the driver rejects `instrumentation`. It captures one slice of the record per
+    /// pass; see `collect_in_slices`.
     pub narrow: Option<Instrumentation>,
-    /// What the copy's last stage puts out.
+    /// The primitive type that the instrumented copy's last stage outputs.
     pub primitive: Primitive,
-    /// The 32-bit words of the captured outputs together: the size of `R`, unless that is `u32`.
+    /// The total size of the captured outputs in 32-bit words: the size of `R`, unless `R` is `u32`.
     pub words_per_vertex: usize,
-    /// What the vertices are drawn as, if not as the draw has them.
+    /// If set, overrides the draw's primitive mode.
     pub topology: Option<Topology>,
-    /// In place of the scene's, for a program with no control shader.
+    /// If set, overrides the scene's default tessellation levels, for a program with no control shader.
     pub default_levels: Option<TessLevels>,
     /// Uniforms that the instrumentation declares, without their `$`. They are set in this order.
     pub uniforms: Vec<(&'static str, Vec<f64>)>,
@@ -152,7 +155,7 @@ impl<R> Capture<R> {
         }
     }
 
-    /// The vertices of each primitive.
+    /// Returns the number of vertices per primitive.
     pub fn corners(&self) -> usize {
         self.primitive.vertices() as usize
     }
@@ -162,12 +165,13 @@ impl<R> Capture<R> {
 pub struct DrawProbe<'a> {
     pub probe: &'a Probe<'a>,
     pub call: DrawCall<'a>,
-    /// What its copies are given: the frame's own, unless `with_matrices` made it.
+    /// The matrices that instrumented copies receive: the frame's own, unless overridden by `with_matrices`.
     pub matrices: Matrices,
 }
 
 impl<'a> DrawProbe<'a> {
-    /// Leaves the scene's buffers and textures as this draw finds them. It comes before each run.
+    /// Puts the scene's buffers and textures in the state that they have just before this draw. It must be
+    /// called before each instrumented draw.
     pub fn seek(&self) {
         self.probe
             .renderer
@@ -190,18 +194,18 @@ impl<'a> DrawProbe<'a> {
         self.translation().shader(stage).is_some()
     }
 
-    /// The scene's line that makes the draw.
+    /// Returns the span of the scene command that issues the draw.
     pub fn span(&self) -> &'a Span {
         &self.call.draw.span
     }
 
-    /// Vertices in a patch, or 0 for a draw with no tessellation.
+    /// Returns the number of vertices per patch, or 0 for a draw with no tessellation.
     pub fn patch_size(&self) -> u32 {
         self.call.mesh.patch_size.unwrap_or(0)
     }
 
-    /// Up to `most` patches from `first`, which is counted across instances, to the end of its
-    /// instance.
+    /// Returns a range of at most `most` patches that starts at `first` (counted across instances) and stays
+    /// within one instance.
     pub fn patch_range(&self, first: usize, most: u32) -> DrawRange {
         let each = self.call.patches();
         let instance = first as u32 / each.max(1);
@@ -215,7 +219,7 @@ impl<'a> DrawProbe<'a> {
         }
     }
 
-    /// `3`, or `3 of instance 7`, for a patch counted across instances.
+    /// Returns `3`, or `3 of instance 7`, for a patch index that is counted across instances.
     pub fn patch_name(&self, patch: usize) -> String {
         if self.call.instances() == 1 {
             return patch.to_string();
@@ -224,7 +228,7 @@ impl<'a> DrawProbe<'a> {
         format!("{} of instance {}", patch % each, patch / each)
     }
 
-    /// The kind of primitive that passes a point.
+    /// Returns the primitive type at a capture point.
     pub fn primitive_at(&self, point: CapturePoint) -> Primitive {
         match point {
             CapturePoint::Final => self.call.last_primitive(),
@@ -232,7 +236,8 @@ impl<'a> DrawProbe<'a> {
         }
     }
 
-    /// Draws a copy into the bound framebuffer. `set_uniforms` sets those of the instrumentation.
+    /// Draws an instrumented copy into the bound framebuffer. `set_uniforms` sets the instrumentation's
+    /// uniforms.
     pub fn draw_copy(
         &self,
         instrumentation: &Instrumentation,
@@ -247,7 +252,8 @@ impl<'a> DrawProbe<'a> {
         )
     }
 
-    /// The same for a part of the draw.
+    /// Draws `range` with an instrumented copy, into the bound framebuffer. `set_uniforms` sets the
+    /// instrumentation's uniforms.
     pub fn draw_range(
         &self,
         instrumentation: &Instrumentation,
@@ -275,13 +281,15 @@ impl<'a> DrawProbe<'a> {
         self.capture_range(capture, self.call.full_range(), visit)
     }
 
-    /// All the records of a range that is known to be small.
+    /// Captures `range` and returns all its records at once. Use it only for a range that is known to be
+    /// small.
     pub fn collect<R: Pod>(&self, capture: &Capture<R>, range: DrawRange) -> Result<Vec<R>> {
         let mut records = Vec::new();
         self.capture_range(capture, range, |batch| records.extend_from_slice(batch))?;
         Ok(records)
     }
 
+    /// Captures `range`. `visit` gets whole primitives, in order, a batch at a time.
     pub fn capture_range<R: Pod>(
         &self,
         capture: &Capture<R>,
@@ -340,7 +348,7 @@ impl<'a> DrawProbe<'a> {
         call.device().check("inspecting a draw")
     }
 
-    /// How many vertices must stay in one batch: a patch's, a primitive's, or all of a strip's.
+    /// Returns how many vertices must stay in one batch: a patch's, a primitive's, or all of a strip's.
     fn uncut_vertices(&self, topology: Topology, range: &DrawRange) -> u32 {
         match (self.call.mesh.patch_size, topology.primitive()) {
             (Some(size), _) => size.min(range.vertices.len() as u32).max(1),
@@ -355,13 +363,13 @@ fn too_much_to_capture() -> Diagnostic {
     Diagnostic::error(Code::TooLarge, message).help("lower the levels, or draw it in pieces")
 }
 
-/// What one output holds.
+/// The part of a record that one `uvec4` output holds.
 type Slice = [u32; 4];
 
-/// Captures a shader that leaves too few outputs free: the draw is run once for each slice of the
-/// record, and the slices are joined.
+/// Captures from a shader that has too few outputs to spare for a whole record: the draw is repeated for each
+/// slice of the record, and the slices are joined.
 ///
-/// It returns the words that `whole` would give, from `narrow`, which puts out the slice numbered `$Slice`.
+/// `narrow` outputs only the slice numbered `$Slice`. Returns the words that `whole` would have captured.
 fn collect_in_slices<R>(
     draw: &DrawProbe<'_>,
     whole: &Capture<R>,

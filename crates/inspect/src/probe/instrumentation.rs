@@ -1,20 +1,20 @@
-//! What makes a copy of a program differ from the program.
+//! Describes how an instrumented copy of a program differs from the original.
 
 use gl_types::{ShaderSource, Stage};
 use glsl::queries::outputs;
 use glsl::{Additions, Fallbacks, TranslatedShader, Translation};
 
-/// Where in the pipeline vertices are looked at. With no geometry shader, both are one place.
+/// Where in the pipeline vertices are captured. With no geometry shader, the two points are the same.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum CapturePoint {
-    /// As they go to the rasteriser.
+    /// After the last vertex stage, as the vertices go to the rasteriser.
     Final,
-    /// As they go to the geometry shader.
+    /// As the vertices go to the geometry shader.
     BeforeGeometry,
 }
 
 impl CapturePoint {
-    /// The shader whose outputs they are.
+    /// Returns the shader whose outputs are captured at this point.
     pub fn shader(self, translation: &Translation) -> &TranslatedShader {
         match self {
             Self::Final => translation.last_vertex_shader(),
@@ -23,14 +23,15 @@ impl CapturePoint {
     }
 }
 
-/// Describes a copy of a program: the user's stages up to `last_kept` with code added to them, then
-/// stages of tesslab's own. In all that code, `$` starts a name that cannot clash with the user's.
+/// Describes an instrumented copy of a program: the user's stages up to `last_kept` with code added to them,
+/// followed by stages of tesslab's own. In the added code, `$` starts a name that cannot clash with the
+/// user's.
 ///
-/// Two that are equal give the same copy, so it is also the key under which that is kept.
+/// Equal values produce the same program, so this is also the program's cache key.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Instrumentation {
     pub last_kept: Stage,
-    /// Indexed by `Stage`.
+    /// The code added to each of the user's stages, indexed by `Stage`.
     additions: [Additions; Stage::COUNT],
     added_stages: Vec<(Stage, String)>,
     /// The outputs that transform feedback records, in order.
@@ -38,7 +39,8 @@ pub struct Instrumentation {
 }
 
 impl Instrumentation {
-    /// A copy of the user's stages up to this one, with nothing added yet.
+    /// Returns instrumentation that keeps the user's stages up to and including `last_kept`, with nothing
+    /// added yet.
     pub fn up_to(last_kept: Stage) -> Self {
         Self {
             last_kept,
@@ -66,7 +68,7 @@ impl Instrumentation {
         self.additions(stage).at_end += code;
     }
 
-    /// Adds a whole shader, with no `#version`, after those so far.
+    /// Appends a whole shader stage. `text` has no `#version` line.
     pub fn add_stage(&mut self, stage: Stage, text: &str) {
         self.added_stages.push((stage, text.to_owned()));
     }
@@ -75,7 +77,7 @@ impl Instrumentation {
         self.captured.push(output.to_owned());
     }
 
-    /// The copy's stages, as the driver is given them.
+    /// Returns the source of each stage of the instrumented copy, ready to compile.
     pub fn emit(&self, translation: &Translation, fallbacks: Fallbacks) -> Vec<ShaderSource> {
         let mut stages = Vec::new();
         for shader in &translation.shaders {
@@ -91,7 +93,7 @@ impl Instrumentation {
 
         for (stage, text) in &self.added_stages {
             stages.push(match translation.shader(self.last_kept) {
-                // Its `gl_in` must agree with the user's last stage, in version and in members.
+                // The added stage's GLSL version and `gl_in` members must match the user's last stage.
                 Some(last) if *stage != Stage::Fragment => ShaderSource::generated_with_version(
                     last.version,
                     *stage,

@@ -1,4 +1,4 @@
-//! Results that are worked out once.
+//! A cache for results that are computed once.
 
 use std::any::{Any, TypeId};
 use std::cell::RefCell;
@@ -7,13 +7,13 @@ use std::hash::Hash;
 use diagnostics::Result;
 use rustc_hash::FxHashMap;
 
-/// A map for each pair of key and value types, so that any module can keep its own results here
-/// without this one knowing of them.
+/// A cache with a separate map for each pair of key and value types, so that any module can store its own
+/// results without this module knowing their types.
 #[derive(Default)]
 pub struct Memo(RefCell<FxHashMap<TypeId, Box<dyn Any>>>);
 
 impl Memo {
-    /// The value for `key`, made on first use. Making it may use the same memo.
+    /// Returns the value for `key`, calling `make` on first use. `make` may itself use this memo.
     pub fn get_or_make<K, V>(&self, key: K, make: impl FnOnce() -> Result<V>) -> Result<V>
     where
         K: Hash + Eq + 'static,

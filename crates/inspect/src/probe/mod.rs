@@ -1,4 +1,4 @@
-//! Runs instrumented copies of a scene's draws. It knows nothing of what they are for.
+//! Runs instrumented copies of a scene's draws. This module does not know what the results are used for.
 
 mod batches;
 mod cache;

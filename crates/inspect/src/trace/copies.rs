@@ -1,4 +1,4 @@
-//! The copies of a program that record one stage's runs.
+//! The instrumented copies of a program that record the invocations of one stage.
 
 use bytemuck::{Pod, Zeroable};
 use gl_types::Stage;
@@ -8,27 +8,30 @@ use glsl::{Recording, Translation, Watch};
 use crate::capture::instruments;
 use crate::probe::{DrawProbe, Instrumentation};
 
+/// The unit in which records are stored and output: one `uvec4`.
 pub type Slot = [u32; 4];
 
 pub const HEADER_SLOTS: usize = 2;
-/// With a position, these are the 64 components that every driver lets a stage put out.
+/// The slots that a stage before the rasteriser outputs per pass. With `gl_Position`, they fill the 64 output
+/// components that every driver supports.
 pub const VERTEX_SLOTS: usize = 15;
 
-/// The start of every run's record.
+/// The start of every invocation's record.
 #[derive(Clone, Copy, Default, PartialEq, Pod, Zeroable)]
 #[repr(C)]
 pub struct Header {
-    /// Of the whole record, in slots.
+    /// The length of the whole record, in slots.
     pub length: u32,
-    /// The draw's number is above the lowest byte.
+    /// Status bits in the lowest byte, and the draw's index in the bits above it.
     flags: u32,
     pub instance: u32,
-    /// The patch, or the primitive of a draw that has none.
+    /// The index of the patch, or of the primitive if the draw has no patches.
     pub primitive: u32,
     pub tess_coord: Vec2,
-    /// Tells apart the primitives that one patch hands to a geometry shader.
+    /// A hash of the corners' `gl_TessCoord`, which distinguishes the primitives that one patch sends to a
+    /// geometry shader.
     pub key: u32,
-    /// Of a geometry shader.
+    /// The `gl_InvocationID` of a geometry shader.
     pub invocation: u32,
 }
 
@@ -37,7 +40,7 @@ impl Header {
         bytemuck::pod_read_unaligned(bytemuck::cast_slice(&slots[..HEADER_SLOTS]))
     }
 
-    /// Whether it is of a run that was asked for.
+    /// Whether the record belongs to an invocation that was requested.
     pub fn is_wanted(self) -> bool {
         self.flags & 1 != 0
     }
@@ -56,7 +59,7 @@ impl Header {
     }
 }
 
-/// What a copy records, and how much of it in one pass.
+/// What an instrumented copy records, and how many slots of the record it outputs per pass.
 #[derive(Clone)]
 pub struct Plan {
     pub stage: Stage,
@@ -66,7 +69,7 @@ pub struct Plan {
 }
 
 impl Plan {
-    /// Has the stage record, and end with some code.
+    /// Adds the recording code to the plan's stage. The GLSL in `ending` runs when an invocation finishes.
     pub fn start(&self, copy: &mut Instrumentation, ending: &str) {
         copy.declare(
             self.stage,
@@ -87,12 +90,12 @@ impl Plan {
         additions.ending = Some(ending);
     }
 
-    /// Some code once for each slot, with `#` for its number.
+    /// Returns `code` repeated for each slot, with `#` replaced by the slot's index.
     fn each(&self, code: &str) -> String {
         numbered(code, self.slots)
     }
 
-    /// A copy that ends in the stage, with the record as what feedback captures.
+    /// Returns an instrumented copy that outputs the stage's records through transform feedback.
     pub fn for_feedback(&self, draw: &DrawProbe<'_>) -> Instrumentation {
         let translation = draw.translation();
         let stage = self.stage;
@@ -106,7 +109,7 @@ impl Plan {
                 let naming = std::mem::take(&mut copy.additions(stage).at_end);
                 copy.additions(stage).point_mode = true;
 
-                // Every other vertex of the patch leaves at once.
+                // The invocations for all the patch's other vertices return immediately.
                 copy.declare(stage, "uniform bool $IsAny; uniform uvec2 $Wanted;");
                 copy.at_start(stage, "$isWanted = $IsAny || floatBitsToUint(gl_TessCoord.xy) == $Wanted; if (!$isWanted) return;");
                 let header =
@@ -132,16 +135,18 @@ impl Plan {
         copy
     }
 
-    /// The same for a control shader with one output to spare, which takes the slot `$Slice`. Unlike
-    /// the last stage's, its own outputs take up room even where nothing reads them.
+    /// Returns an instrumented copy for a control shader with only one output to spare, which holds slot
+    /// `$Slice`. A control shader's outputs, unlike the last stage's, count against the limit even if nothing
+    /// reads them.
     pub fn for_control_in_slices(&self) -> Instrumentation {
         let mut copy = self.for_control(1, "$Slice");
         copy.declare(Stage::Control, "uniform int $Slice;");
         copy
     }
 
-    /// Feedback cannot capture a control shader, so an evaluation shader hands on the `outputs` of the
-    /// invocation `$Which`. `slot` is the code for the slot that the output `#` takes.
+    /// Returns an instrumented copy that records a control shader. Transform feedback cannot capture that
+    /// stage, so an added evaluation shader forwards `outputs` outputs of invocation `$Which`. `slot` is the
+    /// GLSL expression for the slot that output `#` holds.
     fn for_control(&self, outputs: usize, slot: &str) -> Instrumentation {
         let each = |code: &str| numbered(code, outputs);
         let mut copy = Instrumentation::up_to(Stage::Control);
@@ -166,7 +171,8 @@ impl Plan {
         copy
     }
 
-    /// A whole program whose fragments put out their records in place of their colours.
+    /// Returns an instrumented copy of the whole program whose fragments output their records in place of
+    /// colours.
     pub fn for_fragments(&self, translation: &Translation) -> Instrumentation {
         let mut copy = Instrumentation::up_to(Stage::Fragment);
         let (primitive, within) = name_fragments(&mut copy, translation);
@@ -190,8 +196,9 @@ impl Plan {
         copy
     }
 
-    /// A compute shader whose invocation `$InvocationKey` stores its record at a binding. After the record come
-    /// the number of invocations that are found, and the least of their indices.
+    /// Returns an instrumented compute shader whose invocation `$Wanted` stores its record in the storage
+    /// buffer at `binding`. The record is followed by the number of invocations in which the watched
+    /// condition holds, and the lowest of their indices.
     pub fn for_compute(&self, binding: u32) -> Instrumentation {
         let mut copy = Instrumentation::up_to(Stage::Compute);
         let block = format!(
@@ -212,14 +219,14 @@ impl Plan {
     }
 }
 
-/// `count` lines of some code, each with its number for `#`.
+/// Returns `count` lines of `code`, with `#` replaced by the index of each line.
 fn numbered(code: &str, count: usize) -> String {
     (0..count)
         .map(|number| code.replace('#', &number.to_string()) + "\n")
         .collect()
 }
 
-/// Hands the instance's number from the vertex shader to the stage after it.
+/// Passes the instance index from the vertex shader to the `next` stage.
 fn pass_instance(copy: &mut Instrumentation, next: Stage) {
     copy.declare(Stage::Vertex, "flat out int $VertexInstance;");
     copy.at_end(
@@ -236,7 +243,8 @@ fn pass_instance(copy: &mut Instrumentation, next: Stage) {
     );
 }
 
-/// Gives a geometry shader `$primitive` and `$within`, as its header has them.
+/// Defines `$primitive` and `$within` in a geometry shader: the two parts of the header that identify an
+/// invocation.
 fn name_geometry_runs(copy: &mut Instrumentation, translation: &Translation) {
     let stage = Stage::Geometry;
     copy.declare(stage, "ivec2 $primitive; uvec4 $within;");
@@ -265,7 +273,8 @@ fn name_geometry_runs(copy: &mut Instrumentation, translation: &Translation) {
     );
 }
 
-/// Hands down to the fragment shader what made it. Gives its code for the two parts of the header.
+/// Passes the identity of each fragment's primitive down to the fragment shader. Returns the GLSL expressions
+/// for the `primitive` and `within` arguments of `$fillHeader`.
 fn name_fragments(
     copy: &mut Instrumentation,
     translation: &Translation,
@@ -298,7 +307,7 @@ fn name_fragments(
     }
 }
 
-/// The copy that traces a stage.
+/// Returns the plan that records every assignment in a stage.
 pub fn tracing_plan(draw: &DrawProbe<'_>, stage: Stage, slots: usize) -> Plan {
     let input_vertices = draw.translation().input_vertices(stage, draw.patch_size());
     Plan {

@@ -1,4 +1,4 @@
-//! `FILE:LINE:EXPRESSION`, and the shaders that it is about.
+//! Parses a `FILE:LINE:EXPRESSION` argument, and finds the shaders that it refers to.
 
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -13,18 +13,19 @@ use render::{ProgramCall, Renderer};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Expression {
-    /// A shader's path, or an ending of it.
+    /// A shader's path, or a suffix of it.
     pub file: String,
     pub line: usize,
     pub text: String,
-    /// For a line that several stages have.
+    /// Selects the stage, for a line that is compiled into several stages.
     pub stage: Option<Stage>,
 }
 
 impl FromStr for Expression {
     type Err = &'static str;
 
-    /// The line is the first number between colons: a path may have a drive, and an expression a `?:`.
+    /// Takes the first number between two colons as the line, since a path may have a drive letter and an
+    /// expression may contain `?:`.
     fn from_str(text: &str) -> std::result::Result<Self, Self::Err> {
         let at_colon = |(colon, _): (usize, &str)| {
             let (line, expression) = text[colon + 1..].split_once(':')?;
@@ -67,6 +68,8 @@ fn usage(message: String, help: String) -> Diagnostic {
 }
 
 impl Expression {
+    /// Resolves `file` among the scene's shaders, trying an exact path, then trailing path components, then
+    /// any suffix. Fails if the file is ambiguous or the line has no code that runs.
     pub fn locate(&self, renderer: &Renderer) -> Result<Located> {
         let shaders = renderer
             .pipelines()
@@ -142,7 +145,7 @@ impl Expression {
 }
 
 impl Located {
-    /// The first stage of a program that has the line.
+    /// Returns the first shader of a program that has code on the expression's line.
     pub fn shader<'a>(&self, call: ProgramCall<'a>) -> Option<&'a TranslatedShader> {
         let Expression { line, stage, .. } = self.expression;
         let mut shaders = call.pipeline.translation.shaders.iter();
@@ -161,8 +164,9 @@ impl Located {
         )
     }
 
-    /// A copy differs from a program that compiles in little but the expression, so a compiler's
-    /// complaint is about that.
+    /// Converts a failure to compile an instrumented copy into an error about the expression. The original
+    /// program compiles, so the expression is almost certainly the cause. `wanted` describes the type that it
+    /// should have.
     pub fn blame(
         &self,
         shader: &TranslatedShader,

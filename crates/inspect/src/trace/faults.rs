@@ -1,4 +1,4 @@
-//! Has every run of a stage look for something, for `check`.
+//! Run-time checks for `check`: makes every invocation of a stage test for faults.
 
 use diagnostics::{Flag, Result};
 use gl_types::{RasterState, Stage};
@@ -12,23 +12,24 @@ use super::values::Decoder;
 use super::{Step, search};
 use crate::probe::{DrawProbe, Instrumentation};
 
-/// Of a draw's pixels. Fewer are mostly slivers at its outline.
+/// A fault in less than this fraction of a draw's pixels is rare. Such pixels are mostly slivers on the
+/// silhouette.
 const RARE_FRACTION: f64 = 0.002;
 
-/// What stopped some runs at one site.
+/// A run-time check that failed at one site, in one or more invocations.
 pub struct GuardFailure {
-    /// As the first of them recorded it.
+    /// The values that the first failing invocation recorded.
     pub step: Step,
     pub runs: u64,
-    /// Whether they are a few stray pixels among many.
+    /// Whether the failures are only a few stray pixels among many.
     pub is_rare: bool,
-    /// The flags with which `trace` shows that run.
+    /// The flags that make `tesslab trace` show the first failing invocation.
     pub flags: Vec<Flag>,
-    /// For an output that is not finite, where that came from.
+    /// For a non-finite output, a description of where the NaN or infinity came from.
     pub origin: Option<String>,
 }
 
-/// The flags with which `trace` picks one invocation of a draw.
+/// Returns the flags that make `tesslab trace` select one invocation of a draw.
 fn flags_of(draw: &DrawProbe<'_>, wanted: InvocationKey) -> Vec<Flag> {
     let stage = |name: &str| Flag::new("--stage", name);
     let (instance, mut flags) = match wanted {
@@ -65,8 +66,8 @@ fn flags_of(draw: &DrawProbe<'_>, wanted: InvocationKey) -> Vec<Flag> {
     flags
 }
 
-/// The first fault of each run of a stage, told once for each site. Of fragments, only the first that is
-/// seen is told.
+/// Returns the first fault of each invocation of a stage, grouped by site. For a fragment shader, only the
+/// first visible faulty fragment is reported.
 pub fn of_stage(draw: &DrawProbe<'_>, shader: &TranslatedShader) -> Result<Vec<GuardFailure>> {
     let stage = shader.stage;
     let recording = Recording::FirstFault {
@@ -125,8 +126,8 @@ pub fn of_stage(draw: &DrawProbe<'_>, shader: &TranslatedShader) -> Result<Vec<G
     Ok(faults)
 }
 
-/// Draws the draw alone. Gives how many of its pixels show a fragment for which `test` ends up true, with
-/// the first of those; and how many it covers.
+/// Renders the draw on its own. Returns the count and the first of the pixels whose visible fragment ends
+/// with the GLSL condition `test` true, and the total number of pixels that the draw covers.
 fn marked_pixels(
     draw: &DrawProbe<'_>,
     plan: &Plan,
@@ -203,7 +204,7 @@ fn of_fragments(
     }))
 }
 
-/// Whether a stage runs, and a watch holds in none of its runs.
+/// Whether a stage is invoked at least once, and the watched condition holds in none of its invocations.
 pub fn never_holds(draw: &DrawProbe<'_>, stage: Stage, watch: &Watch) -> Result<bool> {
     let plan = search::plan_for(stage, watch);
     if stage == Stage::Fragment {
@@ -219,7 +220,7 @@ pub fn never_holds(draw: &DrawProbe<'_>, stage: Stage, watch: &Watch) -> Result<
     Ok(runs > 0 && !holds)
 }
 
-/// What each invocation of a patch writes to the outputs that they all share.
+/// Returns, for each control shader invocation of a patch, its writes to the per-patch outputs.
 pub fn shared_writes(
     draw: &DrawProbe<'_>,
     shader: &TranslatedShader,

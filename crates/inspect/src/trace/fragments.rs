@@ -1,5 +1,5 @@
-//! Which fragment a pixel shows. The traced copies are drawn as the frame draws them, into that one
-//! pixel of a frame of words.
+//! Finds the fragment that is visible at a pixel. The instrumented copies are drawn in the frame's order into
+//! an integer framebuffer, scissored to that pixel.
 
 use diagnostics::Result;
 use gl_types::{RasterState, Stage};
@@ -10,19 +10,20 @@ use scene::{DrawId, Step};
 use super::copies::{Header, Plan, Slot, tracing_plan};
 use crate::probe::{DrawProbe, Probe};
 
-/// A frame reaches from the origin to its pixel, so that `gl_FragCoord` is true. With more pixels
-/// than this, it has half the targets.
+/// The framebuffer extends from the origin to the traced pixel, so that `gl_FragCoord` is correct. Above this
+/// many pixels it has four colour attachments instead of eight, to save memory.
 const MANY_PIXELS: u32 = 1 << 17;
 
+/// An integer framebuffer that receives the record of one pixel's fragment, one slot per colour attachment.
 pub struct PixelFrame {
     frame: Framebuffer,
-    /// From the bottom left.
+    /// The traced pixel, counted from the bottom left.
     pixel: [u32; 2],
     pub slots: usize,
 }
 
 impl PixelFrame {
-    /// `pixel` is counted from the top left of a frame of `size`.
+    /// Creates the framebuffer for the pixel `[x, y]`, counted from the top left of a frame of `size`.
     pub fn new(probe: &Probe<'_>, [x, y]: [u32; 2], size: [u32; 2]) -> Result<Self> {
         let pixel = [x, size[1] - 1 - y];
         let sides = pixel.map(|place| place + 2);
@@ -75,8 +76,8 @@ impl PixelFrame {
         self.frame.read_words(self.pixel, self.slots as u32)
     }
 
-    /// The fragment that is seen, of one draw or of all that show in the frame. Where there is none,
-    /// it is the nearest that was discarded.
+    /// Returns the header of the fragment visible at the pixel, from the draw `only` or else from all the
+    /// draws that show in the frame. If no fragment is visible, returns the nearest discarded one.
     pub fn seen(&self, probe: &Probe<'_>, only: Option<DrawId>) -> Result<Option<Header>> {
         let steps = &probe.scene().steps;
         let last_clear = steps

@@ -1,4 +1,4 @@
-//! A trace as JSON. Nothing is folded.
+//! Formats a trace as JSON. Unlike the text format, it includes every iteration of a loop.
 
 use serde_json::{Map, Value, json};
 
@@ -16,7 +16,7 @@ fn number(number: Number) -> Value {
     }
 }
 
-/// A number, or a flat list of them; null if it was not recorded.
+/// Returns a step's value as a number or a flat list of numbers, or null if it was not recorded.
 fn value(step: &Step) -> Value {
     match (&step.site.leaves[..], &step.value.concat()[..]) {
         ([], _) => Value::Null,

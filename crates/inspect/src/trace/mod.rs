@@ -1,7 +1,8 @@
-//! The debugger: every value that a run of a shader assigned, as the driver worked it out.
+//! The shader debugger: every value that an invocation assigned, as the driver computed it.
 //!
-//! A copy of the stage appends each value to a stream of words (`copies`). Only a few of those can
-//! leave a shader at once, so the run is repeated, and each pass keeps the next few (`runs`).
+//! An instrumented copy of the stage appends each value to a stream of words (`copies`). A shader can output
+//! only a few words at once, so the invocation is repeated, and each pass captures the next part of the
+//! stream (`runs`).
 
 mod copies;
 mod expression;
@@ -23,12 +24,12 @@ pub use picking::trace;
 pub use values::Number;
 pub use values::Step;
 
-/// Which runs to trace. The fields are the flags of `tesslab trace`.
+/// Which invocations to trace. The fields are the flags of `tesslab trace`.
 #[derive(Clone, Default, PartialEq)]
 pub struct Query {
-    /// From the top left.
+    /// The pixel to trace, counted from the top left.
     pub pixel: Option<[u32; 2]>,
-    /// The scene's line that draws or dispatches.
+    /// The line of the scene's draw or dispatch command.
     pub line: Option<usize>,
     pub instance: u32,
     pub patch: Option<u32>,
@@ -40,12 +41,12 @@ pub struct Query {
     pub stage: Option<Stage>,
 }
 
-/// One run of one shader.
+/// The trace of one invocation of one shader.
 pub struct Run {
     pub stage: Stage,
-    /// The invocation, or the vertex's place in its patch or primitive.
+    /// The invocation's index, or for a vertex shader the vertex's index in its patch or primitive.
     pub index: u32,
-    /// Which run it is, in words.
+    /// A description of the invocation, such as `vertex 3`.
     pub title: String,
     /// The shader's own file, and then its includes.
     pub sources: Vec<std::sync::Arc<diagnostics::Source>>,
@@ -53,19 +54,20 @@ pub struct Run {
     pub uniforms: Vec<Step>,
     pub steps: Vec<Step>,
     pub is_cut_short: bool,
-    /// Whether it ended in `discard`.
+    /// Whether the invocation ended in `discard`.
     pub is_discarded: bool,
-    /// The first operation that gave a NaN or an infinity, if a step has one.
+    /// The first operation that produced a NaN or an infinity, if any step has such a value.
     pub cause: Option<Step>,
 }
 
 impl Run {
-    /// The index of the first step with a NaN or an infinity.
+    /// Returns the index of the first step with a NaN or an infinity.
     pub fn first_non_finite(&self) -> Option<usize> {
         self.steps.iter().position(|step| !step.is_finite())
     }
 
-    /// If that step is one such as `x /= y`, it is its own cause.
+    /// Describes the first non-finite step if it is a compound assignment such as `x /= y`, which is then the
+    /// cause itself.
     fn compound_cause(&self) -> Option<String> {
         let index = self.first_non_finite()?;
         let Step { site, name, .. } = &self.steps[index];
@@ -86,7 +88,7 @@ impl Run {
             .then(|| format!("made at {} by `{statement}`{before}", site.span.brief()))
     }
 
-    /// Where that came from, as far as is known.
+    /// Describes where the invocation's first NaN or infinity came from, as far as is known.
     pub fn origin_of_non_finite(&self) -> String {
         let given = self
             .inputs
@@ -110,15 +112,15 @@ impl Run {
 
 #[derive(Default)]
 pub struct Trace {
-    /// The scene's line that made the runs.
+    /// The line of the scene's draw or dispatch command that was traced.
     pub line: usize,
     pub instance: Option<u32>,
     pub patch: Option<u32>,
     pub patch_id: Option<super::PatchId>,
-    /// In the order of the pipeline.
+    /// The traced invocations, in pipeline order.
     pub runs: Vec<Run>,
-    /// In how many runs the condition held, if there was one.
+    /// The number of invocations in which the query's condition held, if it had one.
     pub matches: Option<u64>,
-    /// What the reader should know about runs that are missing.
+    /// Explanations for the user of why some invocations are missing.
     pub notes: Vec<String>,
 }

@@ -1,6 +1,6 @@
-// How a shown value becomes a colour. painting.rs says what the matrix holds.
+// Converts a `--show` value to a colour. `SHOWN` in painting.rs describes the layout of the matrix.
 uniform vec2 $Range;
-// Whether the value itself is wanted, to find its range.
+// Whether to output the value itself instead of a colour, so that its range can be measured.
 uniform bool $IsRaw;
 layout(location = 0) out vec4 $Painted;
 
@@ -10,7 +10,7 @@ vec4 $paint(mat2x3 shown)
     vec4 value = vec4(shown[0], shown[1].y);
     if (abs(weight - 1.0) > 1e-5)
         value = weight > 1e-6 ? value / weight : vec4(0);
-    // A compiler may take isnan() to be false, but not this.
+    // A compiler may optimise isnan() to false, so test the bits instead.
     bvec3 isNan = greaterThan(floatBitsToUint(value.xyz) & 0x7fffffffu, uvec3(0x7f800000u));
     vec3 share = clamp((value.xyz - $Range.x) / ($Range.y - $Range.x), 0.0, 1.0);
     float stop = 6.0 * share.x;

@@ -1,5 +1,5 @@
-//! `--show`: colours a surface by an expression of any stage. The value is handed down, stage by
-//! stage, to the fragment shader.
+//! `--show`: colours a surface by an expression from any stage. The value is passed down, stage by stage, to
+//! the fragment shader.
 
 use diagnostics::{Code, Diagnostic, Result, rounded};
 use gl_types::{Domain, RasterState, Stage};
@@ -18,26 +18,26 @@ const WANTED: &str = "a number, a truth value or a vector";
 #[derive(Clone, PartialEq)]
 pub struct Show {
     pub expression: Expression,
-    /// `None` for that of the values.
+    /// The values at the two ends of the colour scale, or `None` to use the measured range.
     pub range: Option<[f32; 2]>,
 }
 
-/// The same, ready to draw.
+/// A `Show` whose expression has been located and whose range is known, ready to draw.
 #[derive(Clone)]
 pub struct Painting {
     located: Located,
     pub range: [f32; 2],
     pub is_scalar: bool,
     pub nan_pixels: u64,
-    /// Those whose run reached the line.
+    /// The number of pixels whose invocation reached the expression's line.
     pub pixels: u64,
 }
 
-/// The value, and then 1 with the number of its components. It is all 0 where the line is not reached,
-/// so a blend of such can be divided by its weight.
+/// Declares `$shown`. Column 0 is the value; column 1 is a weight of 1 and the number of components. The
+/// matrix stays zero if the line is not reached, so an interpolated value can be divided by its weight.
 const SHOWN: &str = "mat2x3 $shown = mat2x3(0);";
 
-/// `$watch`, for every type that can be shown.
+/// Returns the GLSL overloads of `$watch`, one for every type that can be shown.
 fn watch_functions() -> String {
     let mut code = format!("{SHOWN}\n");
     for (scalar, letter) in [
@@ -62,7 +62,8 @@ fn watch_functions() -> String {
     code
 }
 
-/// Code that blends the values of a patch's corners. One that did not reach the line has no weight.
+/// Returns GLSL that interpolates the values at a patch's corners. A corner whose invocation did not reach
+/// the line has no weight.
 fn blend_corners(input: &str, domain: Domain, points: u32) -> String {
     let weights = match domain {
         Domain::Triangles => "vec4(gl_TessCoord, 0)",
@@ -80,6 +81,8 @@ fn blend_corners(input: &str, domain: Domain, points: u32) -> String {
     code + "$shown /= max($total, 1e-30);"
 }
 
+/// Returns an instrumented copy that evaluates `watch` in the `watched` stage and passes the value through
+/// each later stage.
 fn instrumentation(
     translation: &Translation,
     patch_size: u32,
@@ -117,7 +120,7 @@ fn instrumentation(
                     _ => format!("$shown = {input};"),
                 },
             );
-            // A geometry shader mostly emits its vertices in their order.
+            // Assume that the geometry shader emits vertices in the order of its inputs, as most do.
             if stage == Stage::Geometry {
                 copy.declare(stage, "int $emitted = 0;");
                 copy.at_end(stage, &format!("$shown = {input}[$emitted++ % {points}];"));
@@ -158,7 +161,8 @@ fn add_painting(copy: &mut Instrumentation) {
         Some("$Painted = $paint($shown); if ($isDiscarded) discard;".into());
 }
 
-/// The control points at a patch's corners: round a quad from the origin, or those of u, v and w.
+/// Returns the indices of the control points at a patch's corners: in order around a quad from (0, 0), or a
+/// triangle's u, v and w corners.
 fn corners(draw: &DrawProbe<'_>, domain: Domain) -> Result<[f64; 4]> {
     let last = f64::from(
         draw.translation()
@@ -192,7 +196,7 @@ fn corners(draw: &DrawProbe<'_>, domain: Domain) -> Result<[f64; 4]> {
 }
 
 impl Painting {
-    /// Finds the expression's file, and draws its values once to learn their range.
+    /// Locates the expression's file, and renders its values once to measure their range.
     pub fn new(probe: &Probe<'_>, show: &Show) -> Result<Self> {
         let mut painting = Self {
             located: show.expression.locate(probe.renderer)?,
@@ -247,7 +251,8 @@ impl Painting {
         &self.located.expression.text
     }
 
-    /// The range, and what else there is to say of the values.
+    /// Returns a sentence that reports the range shown and any NaN pixels, or that the line was never
+    /// reached.
     pub fn summary(&self) -> String {
         let [least, greatest] = self.range.map(rounded);
         match (self.pixels, self.nan_pixels) {
@@ -267,7 +272,7 @@ impl Painting {
         draw.call.draw.is_in_frame() && self.located.shader(draw.call.program()).is_some()
     }
 
-    /// Draws one that it `paints` into the bound frame.
+    /// Draws `draw` into the bound framebuffer, coloured by the expression. `paints` must be true of it.
     pub fn draw(&self, draw: &DrawProbe<'_>) -> Result<()> {
         self.draw_as(draw, false)
     }
@@ -283,7 +288,7 @@ impl Painting {
             _ => [0.0; 4],
         };
 
-        // A value that is the same everywhere gets the middle of the scale.
+        // Widen an empty range, so that a constant value gets the middle of the scale.
         let [least, greatest] = self.range.map(f64::from);
         let margin = if least == greatest {
             least.abs().max(1.0)

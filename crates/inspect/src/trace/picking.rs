@@ -1,4 +1,4 @@
-//! From what the user asks for to the runs that are traced.
+//! Selects the invocations to trace from the user's `Query`.
 
 use diagnostics::{Code, Diagnostic, Result};
 use gl_types::{Domain, Stage};
@@ -13,6 +13,7 @@ use super::runs::{self, InvocationKey};
 use super::{Expression, Query, Run, Trace, search};
 use crate::probe::{DrawProbe, Probe};
 
+/// Traces the invocations that `query` selects.
 pub fn trace(probe: &Probe<'_>, query: &Query) -> Result<Trace> {
     let mut tracer = Tracer {
         probe,
@@ -106,7 +107,8 @@ impl<'a> Tracer<'a> {
         self.query.line.is_none_or(|wanted| wanted == line)
     }
 
-    /// The draw on the line that is asked for; else the first that has the stage that is, or tessellates.
+    /// Returns the draw to trace, among those on the requested line. It prefers a draw that runs in this
+    /// frame, then one that has the requested stage, then one that tessellates.
     fn draw(&self) -> Result<DrawCall<'a>> {
         let renderer = self.probe.renderer;
         let implied = self.query.primitive.map(|_| Stage::Geometry);
@@ -216,6 +218,7 @@ impl<'a> Tracer<'a> {
         Ok(())
     }
 
+    /// Records in the trace which draw, instance and patch it is of.
     fn note_place(&mut self, draw: &DrawProbe<'_>, instance: u32, patch: Option<u32>) {
         self.trace.line = draw.span().line();
         self.trace.instance = Some(instance);
@@ -228,6 +231,8 @@ impl<'a> Tracer<'a> {
         });
     }
 
+    /// Traces the vertex, primitive or patch that the query selects by index. The default is the first patch
+    /// or primitive.
     fn by_number(&mut self, draw: &DrawProbe<'_>) -> Result<()> {
         let Query {
             instance,
@@ -329,6 +334,7 @@ impl<'a> Tracer<'a> {
         Ok(())
     }
 
+    /// Traces the evaluation shader invocation whose `gl_TessCoord` is nearest to `near`.
     fn nearest_vertex(
         &mut self,
         draw: &DrawProbe<'_>,
@@ -376,7 +382,8 @@ impl<'a> Tracer<'a> {
         )
     }
 
-    /// Every invocation for one primitive. Those of patches are counted on from the patch that is asked for.
+    /// Traces every geometry shader invocation for one input primitive. In a tessellated draw, `number`
+    /// counts the generated primitives of the requested patch, or of all the patches if none was requested.
     fn geometry_runs(&mut self, draw: &DrawProbe<'_>, number: u32) -> Result<()> {
         if !draw.has(Stage::Geometry) {
             return Ok(());
@@ -420,6 +427,7 @@ impl<'a> Tracer<'a> {
         check_exists("primitive", number, passed as u64)
     }
 
+    /// Traces the fragment visible at a pixel, and the invocations of the earlier stages that produced it.
     fn pixel(&mut self, pixel @ [x, y]: [u32; 2]) -> Result<()> {
         let only = self.query.line.map(|_| self.draw()).transpose()?;
         let size @ [width, height] = only.map_or(self.probe.inputs.size, |call| {
@@ -469,7 +477,7 @@ impl<'a> Tracer<'a> {
         Ok(())
     }
 
-    /// The rest of the help for a pixel that shows nothing.
+    /// Returns the end of the help text for an empty pixel, which names the nearest pixel that is not empty.
     fn where_drawn(&self, [x, y]: [u32; 2]) -> Result<String> {
         let frame = gpu::Framebuffer::frame(self.probe.device(), self.probe.inputs.size, 0)?;
         self.probe.renderer.draw(&frame, self.probe.inputs.values);
@@ -518,6 +526,7 @@ impl<'a> Tracer<'a> {
         Ok(())
     }
 
+    /// Counts the invocations in which `condition` holds, and traces the first.
     fn where_holds(&mut self, condition: &Expression) -> Result<()> {
         const WANTED: &str = "true or false";
         let renderer = self.probe.renderer;
@@ -557,7 +566,8 @@ impl<'a> Tracer<'a> {
         Ok(())
     }
 
-    /// Counts the runs that are found, and traces the first unless an earlier search has.
+    /// Returns the number of a dispatch's invocations in which the condition holds. Traces the first, unless
+    /// an invocation has been traced already.
     fn search_dispatch(&mut self, call: DispatchCall<'_>, plan: &Plan) -> Result<u64> {
         let stored = runs::dispatch_pass(self.probe, call.id, plan, [u32::MAX; 3], 0)?;
         if stored.found > 0 && self.trace.runs.is_empty() {
@@ -574,7 +584,8 @@ impl<'a> Tracer<'a> {
         Ok(stored.found.into())
     }
 
-    /// The same for a draw.
+    /// Returns the number of a draw's invocations in which the condition holds. Traces the first, unless an
+    /// invocation has been traced already.
     fn search_draw(&mut self, draw: &DrawProbe<'_>, stage: Stage, watch: &Watch) -> Result<u64> {
         if stage == Stage::Fragment {
             let found = search::fragments(draw, watch)?;

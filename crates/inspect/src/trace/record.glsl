@@ -1,8 +1,8 @@
-// A run's record is a stream of uvec4s, of which each pass keeps $SLOTS from $First on. The first two
-// are its header, which is filled in as the run ends.
+// An invocation's record is a stream of uvec4 slots, of which each pass keeps $SLOTS starting at $First. The
+// first two slots are the header, which is filled in when the invocation ends.
 uniform int $First;
 
-// The one past the end takes all that lies outside.
+// The extra last element absorbs all writes that fall outside the window.
 uvec4 $window[$SLOTS + 1];
 int $length = 2;
 bool $isStopped = false;

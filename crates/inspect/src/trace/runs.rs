@@ -1,4 +1,4 @@
-//! Fetches the record of one run, in as many passes as it takes.
+//! Fetches the record of one invocation, in as many passes as it takes.
 
 use diagnostics::{Code, Diagnostic, Result};
 use gl_types::{BindingKind, Primitive, Stage, Topology};
@@ -14,15 +14,16 @@ use super::fragments::PixelFrame;
 use super::values::{Decoder, Step};
 use crate::probe::{Capture, DrawProbe, Probe};
 
-/// A longer run is cut short.
+/// The trace of an invocation is truncated after about this many steps.
 pub const MAX_STEPS: usize = 20_000;
-/// Every invocation has an array of so many, so more passes are cheaper than a longer one.
+/// The slots per pass for a compute shader. Every invocation holds an array of this size, so extra passes are
+/// cheaper than a larger array.
 const COMPUTE_SLOTS: usize = 128;
 
-/// One run of a stage before the rasteriser, in some draw.
+/// Identifies one invocation, within a draw, of a stage before the rasteriser.
 #[derive(Clone, Copy)]
 pub enum InvocationKey {
-    /// By its place in the draw.
+    /// A vertex shader invocation. `place` is the vertex's position in drawing order.
     Vertex {
         instance: u32,
         place: u32,
@@ -40,14 +41,14 @@ pub enum InvocationKey {
     Geometry(Header),
 }
 
-/// What a run left: its header, and its steps as far as they were fetched.
+/// The record of an invocation: its header, and the steps that were fetched.
 pub struct Fetched {
     header: Header,
     pub steps: Vec<Step>,
     is_cut_short: bool,
 }
 
-/// `pass` gives some slots of the record, from the one that it is given.
+/// Fetches and decodes a record. Each call of `pass` returns some of its slots, starting at the given index.
 pub fn fetch(
     shader: &TranslatedShader,
     recording: Recording,
@@ -70,7 +71,8 @@ pub fn fetch(
     })
 }
 
-/// Traces a run. If it has a NaN or an infinity, it is run again to find what made that.
+/// Traces an invocation. If a value is NaN or infinite, the invocation is repeated to find the operation that
+/// produced it.
 fn run_of(
     shader: &TranslatedShader,
     input_vertices: u32,
@@ -120,7 +122,8 @@ fn vanished() -> Diagnostic {
     .help("its levels may depend on the order of atomic operations")
 }
 
-/// The part of a draw that has one patch or primitive. A strip cannot be cut.
+/// Returns the range of a draw that holds one patch or primitive. A strip cannot be split, so its range is
+/// the whole instance.
 pub fn range_of(draw: &DrawProbe<'_>, instance: u32, primitive: u32) -> DrawRange {
     let topology = draw.call.mesh.topology;
     let separate_primitive = if topology.is_list() {
@@ -141,7 +144,7 @@ pub fn range_of(draw: &DrawProbe<'_>, instance: u32, primitive: u32) -> DrawRang
     }
 }
 
-/// A capture of one record for each run; a control shader's come twice.
+/// Returns a capture with one record per invocation, or two equal records for a control shader.
 pub fn capture_of(draw: &DrawProbe<'_>, plan: &Plan) -> Capture<u32> {
     let primitive = if plan.stage == Stage::Control {
         Primitive::Lines
@@ -158,11 +161,11 @@ pub fn capture_of(draw: &DrawProbe<'_>, plan: &Plan) -> Capture<u32> {
     capture
 }
 
-/// The header of each run of the evaluation or the geometry shader in a part of a draw.
+/// Returns the header of each evaluation or geometry shader invocation in `range`.
 pub fn headers(draw: &DrawProbe<'_>, stage: Stage, range: DrawRange) -> Result<Vec<Header>> {
     let mut capture = capture_of(draw, &tracing_plan(draw, stage, VERTEX_SLOTS));
     if stage == Stage::Evaluation {
-        // No vertex has these bits, so none runs the user's code.
+        // No `gl_TessCoord` has this bit pattern, so every invocation skips the user's code.
         capture
             .uniforms
             .extend([("IsAny", vec![0.0]), ("Wanted", vec![u32::MAX.into(); 2])]);
@@ -177,6 +180,8 @@ pub fn headers(draw: &DrawProbe<'_>, stage: Stage, range: DrawRange) -> Result<V
         .collect())
 }
 
+/// Traces one invocation of a stage before the rasteriser. Returns `None` if the user has no shader for that
+/// stage.
 pub fn before_raster(draw: &DrawProbe<'_>, wanted: InvocationKey) -> Result<Option<Run>> {
     let (stage, range, choice) = match wanted {
         InvocationKey::Vertex { instance, place } => (
@@ -220,7 +225,7 @@ pub fn before_raster(draw: &DrawProbe<'_>, wanted: InvocationKey) -> Result<Opti
     };
     let choice: Vec<f64> = choice.into_iter().map(f64::from).collect();
 
-    // Only the first pass has the headers that say which of the records is wanted.
+    // Only the first pass has the headers that identify the wanted record, so remember its index.
     let mut place = 0;
     let pass = |recording: Recording, first: usize| {
         let mut capture = capture_of(
@@ -260,7 +265,8 @@ pub fn before_raster(draw: &DrawProbe<'_>, wanted: InvocationKey) -> Result<Opti
     .map(Some)
 }
 
-/// The run that `seen` was the header of.
+/// Traces the fragment shader invocation whose header is `seen`. Returns `None` if the user has no fragment
+/// shader.
 pub fn fragment(
     draw: &DrawProbe<'_>,
     frame: &PixelFrame,
@@ -287,14 +293,15 @@ pub fn fragment(
     run_of(shader, 0, pass).map(Some)
 }
 
-/// What one run of a copy of a dispatch stored.
+/// What one pass of an instrumented compute dispatch stored.
 pub struct Stored {
     slots: Vec<Slot>,
-    /// The invocations that were found, and the least of their indices.
+    /// The number of invocations in which the watched condition held. `least` is the lowest of their indices.
     pub found: u32,
     pub least: u32,
 }
 
+/// Runs an instrumented dispatch once, and returns the record of `invocation` from slot `first` on.
 pub fn dispatch_pass(
     probe: &Probe<'_>,
     id: DispatchId,

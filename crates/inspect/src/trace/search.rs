@@ -1,4 +1,4 @@
-//! Finds the runs in which a condition holds.
+//! Finds the invocations in which a condition holds.
 
 use diagnostics::Result;
 use gl_types::{RasterState, Stage};
@@ -9,14 +9,14 @@ use super::copies::{HEADER_SLOTS, Header, Plan, Slot};
 use super::runs::{self, InvocationKey};
 use crate::probe::{DrawProbe, Instrumentation};
 
-/// How many runs were found, and the first of them.
+/// How many matches a search found, and the first of them.
 pub struct Found<T> {
     pub count: u64,
     pub first: Option<T>,
 }
 
-/// Visits every run of a stage before the rasteriser, with its place in the order of drawing and its
-/// record.
+/// Calls `visit` for every invocation of a stage before the rasteriser, with its index in drawing order, its
+/// key and its record.
 pub fn each_run(
     draw: &DrawProbe<'_>,
     plan: &Plan,
@@ -75,7 +75,7 @@ pub fn each_run(
     Ok(())
 }
 
-/// Among the runs of a stage before the rasteriser.
+/// Finds the invocations of a stage before the rasteriser in which `watch` holds.
 pub fn before_raster(
     draw: &DrawProbe<'_>,
     stage: Stage,
@@ -106,7 +106,8 @@ pub fn plan_for(stage: Stage, watch: &Watch) -> Plan {
     }
 }
 
-/// Among a draw's fragments, hidden ones too. The first is at the first pixel in reading order.
+/// Counts a draw's fragments in which `watch` holds, including occluded ones, and finds the first such pixel
+/// in reading order.
 pub fn fragments(draw: &DrawProbe<'_>, watch: &Watch) -> Result<Found<[u32; 2]>> {
     let device = draw.call.device();
     let [width, height] = draw.call.viewport(draw.probe.inputs);

@@ -1,5 +1,5 @@
-//! A trace as the user's own source, with the values beside it. The runs of one stage stand side by
-//! side.
+//! Formats a trace as the user's own source with the values beside it. The invocations of one stage are
+//! printed side by side.
 
 use std::rc::Rc;
 
@@ -10,27 +10,28 @@ use rustc_hash::FxHashMap;
 
 use super::{Run, Step, Trace};
 
-/// Of a loop's turns, so many are shown before its last.
+/// The number of leading iterations of a long loop that are printed. The last iteration is printed too.
 const TURNS_SHOWN: usize = 3;
-/// In characters. The values of a longer line of source go under it.
+/// The width of the source column, in characters. The values of a longer line are printed under it.
 const SOURCE_WIDTH: usize = 56;
-/// Values that would take more than this side by side go one under another.
+/// Values that would take more than this many characters side by side are printed one per line.
 const VALUES_WIDTH: usize = 72;
 
-/// One time that one site was reached, in each of some runs.
+/// One row of the listing: one execution of a site, with the step that each invocation recorded there.
 struct SiteVisit<'a> {
     site: &'a Site,
-    /// How often the runs had reached it before.
+    /// How many times the site had been executed before: the loop iteration, from 0.
     turn: usize,
     steps: Vec<Option<&'a Step>>,
-    /// The first run in which it is the first step that is not finite.
+    /// The first invocation for which this is the first non-finite step.
     marked_in: Option<&'a Run>,
 }
 
-/// Lines up the steps of several runs. Each run's own order is kept.
+/// Merges the steps of several invocations into rows, preserving the order within each invocation.
 fn rows<'a>(runs: &'a [Run], steps_of: impl Fn(&'a Run) -> &'a [Step]) -> Vec<SiteVisit<'a>> {
     let mut rows: Vec<SiteVisit<'a>> = Vec::new();
-    // The place of each row is after the row that its first run had before it.
+    // The rows' order is a linked list from `head`. A new row is inserted after the row of the same
+    // invocation's previous step.
     let mut after: Vec<Option<usize>> = Vec::new();
     let mut known: FxHashMap<(String, usize, &str, usize), usize> = FxHashMap::default();
     let mut head = None;
@@ -80,7 +81,7 @@ fn rows<'a>(runs: &'a [Run], steps_of: impl Fn(&'a Run) -> &'a [Step]) -> Vec<Si
 }
 
 impl SiteVisit<'_> {
-    /// A matrix has a line for each row, as it is written in a book.
+    /// Formats a matrix of three or more columns with one line per row. Returns `None` for any other value.
     fn matrix_lines(step: &Step) -> Option<Vec<String>> {
         let [leaf] = &step.site.leaves[..] else {
             return None;
@@ -102,7 +103,7 @@ impl SiteVisit<'_> {
         };
         (leaf.ty.columns > 2).then(|| (0..rows).map(line).collect())
     }
-    /// `name = value`, in one line or several.
+    /// Formats the row as `name = value`, in one line or several.
     fn values(&self, runs: &[Run]) -> Vec<String> {
         let mut present = self.steps.iter().flatten();
         let first_name = present.next().map_or("", |step| &step.name);
@@ -138,7 +139,7 @@ impl SiteVisit<'_> {
 
 struct Printer {
     text: String,
-    /// Of the last step that was printed.
+    /// The source span of the last step that was printed.
     place: Option<Span>,
 }
 
@@ -148,6 +149,7 @@ impl Printer {
         self.text.push('\n');
     }
 
+    /// Prints the inputs or the uniforms of the invocations, under `title`.
     fn given(&mut self, title: &str, runs: &[Run], steps_of: fn(&Run) -> &[Step]) {
         let lines = rows(runs, steps_of)
             .into_iter()

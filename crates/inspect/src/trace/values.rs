@@ -1,4 +1,4 @@
-//! What a run recorded, as values.
+//! Decodes an invocation's record into typed values.
 
 use std::rc::Rc;
 
@@ -6,7 +6,7 @@ use glsl::{BaseType, Site, Type};
 
 use super::copies::{HEADER_SLOTS, Slot};
 
-/// One component, with the driver's own bits.
+/// One scalar component, exactly as the driver computed it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Number {
     Bool(bool),
@@ -25,7 +25,7 @@ impl Number {
         }
     }
 
-    /// With few digits, for where there is little room.
+    /// Formats the number rounded to a few digits, for where there is little room.
     pub fn brief(self) -> String {
         match self {
             Self::Float(number) if number.is_finite() => diagnostics::rounded(number),
@@ -33,7 +33,7 @@ impl Number {
         }
     }
 
-    /// With the fewest digits that give the same bits.
+    /// Formats the number with the fewest digits that parse back to the same bits.
     pub fn text(self) -> String {
         let text = match self {
             Self::Bool(truth) => truth.to_string(),
@@ -48,14 +48,14 @@ impl Number {
     }
 }
 
-/// The components of each of a site's leaves. A matrix's go by columns.
+/// The components of each of a site's leaves (its scalars, vectors and matrices). Matrices are column-major.
 pub type Value = Vec<Vec<Number>>;
 
-/// One value that a run recorded.
+/// One value that an invocation recorded.
 #[derive(Clone)]
 pub struct Step {
     pub site: Rc<Site>,
-    /// With its indices worked out.
+    /// The variable's name, with its array indices evaluated.
     pub name: String,
     pub value: Value,
 }
@@ -74,7 +74,7 @@ fn components(ty: Type, words: &mut impl Iterator<Item = u32>) -> Vec<Number> {
     (0..ty.rows * ty.columns).map(component).collect()
 }
 
-/// `3`, `(1, 0, 0)` or `((1, 0), (0, 1))`.
+/// Formats a scalar, vector or matrix: `3`, `(1, 0, 0)` or `((1, 0), (0, 1))`.
 fn leaf_text(numbers: &[Number], ty: Type, text_of: fn(Number) -> String) -> String {
     let listed = |texts: Vec<String>| match &texts[..] {
         [only] => only.clone(),
@@ -134,7 +134,7 @@ impl Step {
         }
     }
 
-    /// For an operation: `a / b, where a = 1 and b = 0`.
+    /// Describes an operation with the values of its operands, as in "`a / b`, where `a` is 1 and `b` is 0".
     pub fn with_operands(&self) -> String {
         let leaves = self
             .site
@@ -156,11 +156,11 @@ impl Step {
     }
 }
 
-/// Reads records as their slots arrive.
+/// Decodes an invocation's record into steps as its slots arrive.
 pub struct Decoder {
     sites: Vec<Rc<Site>>,
     pub slots: Vec<Slot>,
-    /// Where the next record starts.
+    /// The index in `slots` at which the next step starts.
     next: usize,
     pub steps: Vec<Step>,
 }
@@ -175,7 +175,8 @@ impl Decoder {
         }
     }
 
-    /// Takes more slots of a run that recorded `length` in all.
+    /// Appends slots and decodes the steps that are now complete. `length` is the whole record's length in
+    /// slots.
     pub fn extend(&mut self, slots: &[Slot], length: usize) {
         self.slots.extend(slots);
         self.slots.truncate(length);

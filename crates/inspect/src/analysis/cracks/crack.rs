@@ -1,25 +1,25 @@
-//! Two edges that were meant as one, and are not.
+//! A crack: two patch edges that should coincide but do not.
 
 use super::Edge;
 
-/// How many edges with the same ends each is compared with. It keeps the work linear.
+/// The maximum number of candidate edges that each edge is compared with. It keeps the search linear.
 pub const MAX_CANDIDATES: usize = 32;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum CrackKind {
-    /// The two sides are cut differently.
+    /// The two edges are subdivided differently.
     Levels,
-    /// They are in different places.
+    /// The two edges are in different positions.
     Gap,
-    /// They differ only in the last bits.
+    /// The two edges differ only by floating-point rounding.
     Rounding,
 }
 
 pub struct Crack {
     pub kind: CrackKind,
     pub edges: [Edge; 2],
-    /// How far apart they get, in world units.
+    /// The maximum distance between the edges, in world units.
     pub width: f32,
-    /// How many patches the second edge is of: more than one at a T-junction.
+    /// How many patches make up the second edge: more than one at a T-junction.
     pub pieces: usize,
 }

@@ -1,4 +1,4 @@
-//! One side of one tessellated patch, and measures of how near two of them are.
+//! One edge of a tessellated patch, and measures of how close two edges are.
 
 use gl_types::LevelSlot;
 use glam::Vec3;
@@ -6,29 +6,28 @@ use glam::Vec3;
 use super::identity::Identity;
 use crate::probe::PatchId;
 
-/// Differences up to this share of a number are rounding: about a hundred units in a float's last
-/// place.
+/// The relative difference that is attributed to rounding: about a hundred units in the last place of a
+/// float.
 const ROUNDING: f32 = 1e-5;
 
-/// One side of a patch, as the polyline that the shaders made of it. It has two points or more,
-/// all finite and in world coordinates.
+/// One edge of a patch, as the polyline that the shaders generated. It has two or more points, all finite and
+/// in world coordinates.
 #[derive(Clone)]
 pub struct Edge {
     pub patch: PatchId,
     pub instance: usize,
-    /// The index of the outer level that cuts it, and what that asked for.
+    /// The index of the outer level that subdivides the edge. `level` is the value requested for it.
     pub side: usize,
     pub level: f32,
-    /// The level once it is clamped, if the spacing is one that cuts by its fraction.
+    /// The clamped level under fractional spacing, and `None` under equal spacing.
     pub fractional_level: Option<f32>,
-    /// The size of the numbers that its points were computed with, which rounding is in proportion
-    /// to.
+    /// The magnitude of the numbers that the points were computed from. Rounding error is proportional to it.
     pub magnitude: f32,
-    /// In order along it.
+    /// The vertices, in order along the edge.
     pub points: Vec<Vec3>,
-    /// The middle of its patch's corners.
+    /// The mean of the corners of the edge's patch.
     pub patch_center: Vec3,
-    /// A hash of its camera and its target. Only edges that have the same can be neighbours.
+    /// A hash of the camera and the render target. Edges can be neighbours only if their hashes are equal.
     pub view: u64,
     pub identity: Identity,
 }
@@ -57,12 +56,12 @@ impl Edge {
         self.points.iter().sum::<Vec3>() / self.points.len() as f32
     }
 
-    /// How far rounding alone can have moved its points.
+    /// Returns how far rounding error alone can have moved the edge's points.
     pub fn rounding(&self) -> f32 {
         ROUNDING * self.magnitude
     }
 
-    /// How far apart rounding alone can put its points and another's.
+    /// Returns how far apart rounding error alone can put the points of this edge and `other`.
     pub fn tolerance(&self, other: &Self) -> f32 {
         self.rounding().max(other.rounding())
     }
@@ -80,8 +79,8 @@ impl Edge {
             .fold(f32::INFINITY, f32::min)
     }
 
-    /// The greatest distance between matching points, or between the ends if the edges are cut
-    /// differently.
+    /// Returns the maximum distance between corresponding points, or between the end points if the edges have
+    /// different numbers of segments.
     pub fn gap_to(&self, other: &Self) -> f32 {
         if self.points.len() == other.points.len() {
             widest_gap(&self.points, &other.points)
@@ -90,7 +89,7 @@ impl Edge {
         }
     }
 
-    /// How far the points of the coarser edge get from the finer one.
+    /// Returns the maximum distance from a point of the coarser edge to the finer edge.
     pub fn deviation_from(&self, other: &Self) -> f32 {
         if self.points.len() > other.points.len() {
             return other.deviation_from(self);
@@ -101,6 +100,7 @@ impl Edge {
             .fold(0.0, f32::max)
     }
 
+    /// Whether the edges are subdivided differently: by segment count, or by fractional level.
     pub fn is_cut_unlike(&self, other: &Self) -> bool {
         if self.segments() != other.segments() {
             return true;
@@ -109,8 +109,8 @@ impl Edge {
         (exact_level(self) - exact_level(other)).abs() > ROUNDING * exact_level(self)
     }
 
-    /// Whether its patch and another's lie on opposite sides of it, as neighbours do and layers do
-    /// not.
+    /// Whether the two edges' patches lie on opposite sides of this edge. That is true of neighbouring
+    /// patches, and false of patches layered on top of each other.
     pub fn faces(&self, other: &Self) -> bool {
         let [start, end] = self.ends();
         let chord = (end - start).normalize_or_zero();
@@ -118,18 +118,19 @@ impl Edge {
             let [start, end] = edge.ends();
             (2.0 * edge.patch_center - (start + end)).reject_from_normalized(chord)
         };
-        // A patch whose corners are all in line with the edge is on neither side.
+        // A patch whose corners are all collinear with the edge is on neither side.
         inward(self).dot(inward(other)) < -self.tolerance(other).powi(2)
     }
 
-    /// Whether two edges with the same ends face each other and part at an acute angle at both, as
-    /// a slit's sides do and the halves of a tube's rim or of a round hole do not.
+    /// Whether two edges with the same end points face each other and diverge at an acute angle at both ends.
+    /// The sides of a slit do; the two halves of a tube's rim or of a round hole do not.
     pub fn forms_slit_with(&self, other: &Self) -> bool {
         let is_acute = |end: Vec3| self.heading_from(end).dot(other.heading_from(end)) > 0.0;
         self.faces(other) && self.ends().into_iter().all(is_acute)
     }
 
-    /// The direction in which it leaves whichever of its ends is nearer to `corner`.
+    /// Returns the direction of the edge at whichever of its ends is nearer to `corner`, pointing away from
+    /// that end.
     fn heading_from(&self, corner: Vec3) -> Vec3 {
         let [first, last] = self.ends();
         if corner.distance(first) <= corner.distance(last) {
@@ -140,7 +141,8 @@ impl Edge {
     }
 }
 
-/// Between the matching points of two lists, whichever way round they match better.
+/// Returns the maximum distance between corresponding points of two lists, matched forwards or backwards,
+/// whichever gives the smaller result.
 fn widest_gap(these: &[Vec3], those: &[Vec3]) -> f32 {
     let distance = |(one, other): (&Vec3, &Vec3)| one.distance(*other);
     let forwards = these.iter().zip(those).map(distance).fold(0.0, f32::max);

@@ -1,4 +1,4 @@
-//! Hashes that may be added up, to stand for a set of things in any order.
+//! Hashes that can be summed, to hash a collection independently of its order.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 

@@ -1,5 +1,5 @@
-//! Which control points an edge comes from. Two edges that come from the same are meant as one,
-//! however far apart the shaders have put them.
+//! Identifies an edge by the control points that define it. Two edges with the same control points should
+//! coincide, however far apart the shaders have put them.
 
 use diagnostics::Result;
 use glam::Mat4;
@@ -11,32 +11,32 @@ use crate::capture::{self, Positioned};
 use crate::probe::DrawProbe;
 use glsl::queries::outputs;
 
-/// A hash of each control point of a draw. It is empty if they could not be found.
+/// A hash of each control point of a draw. There are none if the control net could not be found.
 #[derive(Default)]
 pub struct ControlPoints {
-    /// Patch after patch, on through the instances.
+    /// The hashes, patch after patch and instance after instance.
     points: Vec<u64>,
     patch_size: usize,
-    /// For each outer level's edge, the points of a patch that make it.
+    /// For each outer level's edge, the indices of the control points that define it.
     edges: [Vec<usize>; 4],
-    /// Keeps apart the control points of different programs.
+    /// A hash of the program, so that control points of different programs never match.
     program: u64,
-    /// Whether the first two instances have the same control points. Then all are taken to, so that
-    /// only a later stage tells them apart.
+    /// Whether the first two instances have identical control points. If so, all instances are assumed to,
+    /// and each is treated as a separate object that a later stage positions.
     instances_repeat: bool,
 }
 
-/// Hashes of the control points behind one edge.
+/// Hashes of the control points that define one edge.
 #[derive(Clone, Copy)]
 pub struct Identity {
-    /// A hash of the edge's own control points, if it has two that differ.
+    /// A hash of the edge's own control points, if it has at least two distinct ones.
     pub edge: Option<u64>,
-    /// A hash of all the control points of its patch.
+    /// A hash of all the control points of the edge's patch.
     pub patch: u64,
 }
 
 impl ControlPoints {
-    /// `live_patch` is one that is not discarded.
+    /// Hashes the control points of a draw. `live_patch` is the index of a patch that is not discarded.
     pub fn of(draw: &DrawProbe<'_>, live_patch: usize) -> Result<Self> {
         let Some(net) = net::of_draw(draw, live_patch)? else {
             return Ok(Self::default());
@@ -47,7 +47,7 @@ impl ControlPoints {
             |points: &[u64]| points.get(..an_instance) == points.get(an_instance..2 * an_instance);
 
         let mut points = hash_inputs(draw, net.carrier)?;
-        // It may be the control shader that sets the instances apart.
+        // The instances may differ only after the control shader, so hash its outputs instead.
         if instances_repeat(&points)
             && outputs::control_shader_places(draw.translation(), draw.patch_size())
         {
@@ -63,7 +63,7 @@ impl ControlPoints {
         })
     }
 
-    /// `patch` is counted across instances.
+    /// Returns the identity of one edge of a patch. `patch` is counted across instances.
     pub fn identity(&self, instance: usize, patch: usize, side: usize) -> Identity {
         let of_patch = patch * self.patch_size..(patch + 1) * self.patch_size;
         let of_patch = self.points.get(of_patch).unwrap_or_default();
@@ -86,13 +86,12 @@ impl ControlPoints {
     }
 }
 
-/// Hashes the points as they leave the vertex shader. `carrier` says which of its outputs holds
-/// them.
+/// Hashes the control points as they leave the vertex shader. `carrier` selects the output that holds them.
 fn hash_inputs(draw: &DrawProbe<'_>, carrier: usize) -> Result<Vec<u64>> {
     let values = capture::carrier_values(draw, carrier);
 
-    // Tiles are often one patch under several transforms, so points that the model matrix has yet
-    // to move are moved.
+    // Tiles are often one patch drawn under several transforms, so apply the model matrix to points that are
+    // still in model space.
     let is_unplaced = space::measure(draw, &values)? == Some(Space::Model);
     let model = if is_unplaced {
         draw.call.draw.state.model

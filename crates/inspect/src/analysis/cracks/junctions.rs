@@ -1,5 +1,5 @@
-//! Finds T-junctions, as a quadtree makes them: one edge with a row of shorter ones along it, from
-//! end to end.
+//! Finds T-junctions such as a quadtree produces: one long edge with a chain of shorter edges along its whole
+//! length.
 
 use glam::Vec3;
 use rustc_hash::FxHashMap;
@@ -8,19 +8,19 @@ use super::Edge;
 use super::crack::{Crack, CrackKind, MAX_CANDIDATES};
 use crate::analysis::weld::Welder;
 
-/// The short edges' corners may be this share of the long edge's length away from it.
+/// The maximum distance of the short edges' corners from the long edge, as a fraction of its length.
 const REACH: f32 = 0.1;
-/// No more short edges than this can match one that is cut at the highest level.
+/// The maximum number of short edges in a chain: a long edge at level 64 can match no more.
 const MAX_PIECES: usize = 64;
 
-/// A welded end of some edges.
+/// A welded end point, shared by the edges that meet there.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Corner {
     view: u64,
     index: u32,
 }
 
-/// An edge as it leads away from one of its ends.
+/// An edge, directed away from one of its end points.
 struct Path<'a> {
     edge: &'a Edge,
     is_reversed: bool,
@@ -33,7 +33,7 @@ impl Path<'_> {
         if self.is_reversed { first } else { last }
     }
 
-    /// Adds its points to a polyline that ends where it starts.
+    /// Appends the path's points to a polyline that ends at the path's start.
     fn extend(&self, polyline: &mut Vec<Vec3>) {
         if self.is_reversed {
             polyline.extend(self.edge.points.iter().rev().skip(1));
@@ -49,7 +49,7 @@ struct EdgeChain {
     pieces: usize,
 }
 
-/// Of edges that have no partner, the T-junctions whose two sides have different points.
+/// Searches unpaired edges for T-junctions whose two sides have different vertices.
 pub fn find(edges: &[Edge], welder: &mut Welder) -> Vec<Crack> {
     let mut corners_of_edges = Vec::new();
     let mut paths: FxHashMap<Corner, Vec<Path<'_>>> = FxHashMap::default();
@@ -80,7 +80,8 @@ pub fn find(edges: &[Edge], welder: &mut Welder) -> Vec<Crack> {
     cracks
 }
 
-/// The edges that lead along `long` from its first corner to its last, if there are two or more.
+/// Returns the chain of edges that runs along `long` from its first corner to its last, if the chain has two
+/// or more edges.
 fn row_along(
     long: &Edge,
     [first, last]: [Corner; 2],
@@ -96,7 +97,7 @@ fn row_along(
         let here = points[points.len() - 1];
         let leads_on = |path: &&Path<'_>| {
             let there = path.far_end();
-            // The other sides of a narrow patch run along one of its own.
+            // Skip the long edge's own patch: if it is narrow, its other edges run alongside too.
             path.edge.patch != long.patch
                 && (there - here).dot(chord) > 0.0
                 && long.faces(path.edge)

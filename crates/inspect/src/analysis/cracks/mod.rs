@@ -1,9 +1,9 @@
-//! Finds where neighbouring patches do not meet.
+//! Finds cracks: places where neighbouring patches do not meet.
 //!
-//! Neighbours stay closed if they get the same control points, cut their edge the same way, and
-//! compute it with the same arithmetic. `seams` collects the edges that have no exact twin,
-//! `pairing` matches up those that were meant as one, and `junctions` those that meet a row of
-//! shorter ones.
+//! A shared edge is watertight if both patches get the same control points for it, subdivide it the same way,
+//! and compute it with the same arithmetic. `seams` collects the edges that have no bit-identical twin,
+//! `pairing` matches up those that should coincide, and `junctions` finds those that meet a chain of shorter
+//! edges.
 
 mod crack;
 mod edge;
@@ -25,11 +25,11 @@ use crate::probe::Probe;
 pub use crack::{Crack, CrackKind};
 pub use edge::Edge;
 
-/// What a look at every edge of a frame found.
+/// The result of searching every patch edge of a frame for cracks.
 pub struct CrackSearch {
-    /// In the order of their patches.
+    /// The cracks, sorted by patch.
     pub cracks: Vec<Crack>,
-    /// The draws of which the search saw every final position, and all of them finite.
+    /// The draws whose final positions the search captured in full and found to be all finite.
     pub finite_draws: FxHashSet<DrawId>,
 }
 
@@ -51,9 +51,9 @@ pub fn search(probe: &Probe<'_>) -> Result<Rc<CrackSearch>> {
     })
 }
 
-/// The cracks among edges of which no two are the same bit for bit.
+/// Finds the cracks among `edges`, of which no two are bit-identical.
 fn among(mut edges: Vec<Edge>) -> Vec<Crack> {
-    // An edge that is hardly longer than its rounding is a point, as at a pole.
+    // An edge hardly longer than its rounding error has collapsed to a point, as at a sphere's pole.
     edges.retain(|edge| edge.length() > 4.0 * edge.rounding());
     edges.sort_by_key(|edge| (edge.patch, edge.side));
 

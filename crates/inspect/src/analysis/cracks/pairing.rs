@@ -1,4 +1,4 @@
-//! Pairs up the edges that had no exact twin, and says what is wrong with each pair.
+//! Pairs up the edges that have no bit-identical twin, and classifies the crack between each pair.
 
 use std::hash::Hash;
 
@@ -8,24 +8,25 @@ use super::Edge;
 use super::crack::{Crack, CrackKind, MAX_CANDIDATES};
 use crate::analysis::weld::Welder;
 
-/// Edges with the same ends are meant as one curve if they stay within this share of their length.
+/// Two edges with the same end points are taken to be one curve if they stay within this fraction of their
+/// length of each other.
 const SAME_CURVE: f32 = 0.05;
-/// The same for two edges of one draw that form a slit, as when one patch has a control point out
-/// of place.
+/// The looser limit that replaces `SAME_CURVE` for two edges of one draw that form a slit, as when one patch
+/// has a misplaced control point.
 const SLIT: f32 = 0.25;
-/// The same where there is less to go on: for edges that have no control points, or that are in
-/// different draws.
+/// The looser limit that replaces `SAME_CURVE` where there is less evidence: for edges that have no control
+/// points, or that have the same control points but are in different draws.
 const ONLY_CORNERS: f32 = 0.4;
 
-/// The judgement that two edges were meant as one.
+/// A finding that two edges should coincide.
 struct Match {
     kind: CrackKind,
-    /// An edge that matches several goes with the one for which this is least.
+    /// How much the edges differ. An edge with several matches is paired with the one that differs least.
     unlikeness: f32,
 }
 
-/// Takes the edges that were meant as one out of `edges`, in three rounds from the surest evidence
-/// to the weakest. `corners` numbers their ends, to within `tolerance`.
+/// Removes the pairs that should coincide from `edges`, and returns their cracks. It makes three passes, from
+/// the strongest evidence to the weakest. `corners` welds the end points to within `tolerance`.
 pub fn take_pairs(edges: &mut Vec<Edge>, corners: &mut Welder, tolerance: f32) -> Vec<Crack> {
     let mut ends = |edge: &Edge| {
         let [one, other] = edge.ends().map(|end| corners.index(end));
@@ -48,7 +49,8 @@ pub fn take_pairs(edges: &mut Vec<Edge>, corners: &mut Welder, tolerance: f32) -
     cracks
 }
 
-/// Judges the edges that have the same key, and takes out the matches, the best first.
+/// Applies `judge` to pairs of edges with equal keys. Removes the matching pairs from `edges`, best match
+/// first, and returns their cracks.
 fn take_matches<K: Hash + Eq>(
     edges: &mut Vec<Edge>,
     mut key_of: impl FnMut(&Edge) -> Option<K>,
@@ -85,7 +87,7 @@ fn take_matches<K: Hash + Eq>(
     cracks
 }
 
-/// For two edges whose points are all near.
+/// Matches two edges if all their corresponding points agree to within rounding error.
 fn match_by_points(a: &Edge, b: &Edge) -> Option<Match> {
     let gap = a.gap_to(b);
     (gap <= a.tolerance(b)).then_some(Match {
@@ -94,7 +96,7 @@ fn match_by_points(a: &Edge, b: &Edge) -> Option<Match> {
     })
 }
 
-/// For two edges whose ends are near.
+/// Matches two edges whose end points agree, by their control points or else by their shapes.
 fn match_by_ends(a: &Edge, b: &Edge) -> Option<Match> {
     let tolerance = a.tolerance(b);
     let ends_meet = a.ends().iter().all(|end| {
@@ -115,8 +117,7 @@ fn match_by_ends(a: &Edge, b: &Edge) -> Option<Match> {
     let neither_has_control_points = a.identity.edge.is_none() && b.identity.edge.is_none();
     let same_control_points = both_have_control_points && a.identity.edge == b.identity.edge;
 
-    // A straight edge is near any curve with the same ends, so control points decide where they
-    // can.
+    // A one-segment edge has no interior points to compare, so rely on control points where they exist.
     let one_is_straight = a.segments().min(b.segments()) == 1;
     let shape_can_tell = !(same_draw && both_have_control_points && one_is_straight);
 
@@ -134,7 +135,7 @@ fn match_by_ends(a: &Edge, b: &Edge) -> Option<Match> {
     };
 
     if a.is_cut_unlike(b) {
-        // Two ways of cutting one curve stray further from each other than two of one way.
+        // Different subdivisions of one curve deviate more than equal ones, so allow twice as much.
         if same_control_points || (shape_can_tell && deviation < 2.0 * allowed) {
             return found(CrackKind::Levels);
         }
@@ -149,7 +150,7 @@ fn match_by_ends(a: &Edge, b: &Edge) -> Option<Match> {
     None
 }
 
-/// For two edges that have the same control points, but may be of separate objects.
+/// Matches two edges that have the same control points, unless they seem to belong to separate objects.
 fn match_by_control_points(a: &Edge, b: &Edge) -> Option<Match> {
     let gap = a.gap_to(b);
     let are_copies = a.identity.patch == b.identity.patch;

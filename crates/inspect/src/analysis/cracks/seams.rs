@@ -1,5 +1,5 @@
-//! Collects the edges of tessellated patches. Two that are the same bit for bit cancel as soon as
-//! both have been seen, so what is kept is the borders, the cracks, and the front between batches.
+//! Collects the edges of tessellated patches. Two bit-identical edges cancel as soon as both have been seen,
+//! so memory holds only the mesh's borders, its cracks, and edges whose neighbour has not been captured yet.
 
 use diagnostics::Result;
 use gl_types::{Domain, LevelSlot, Spacing, Stage, Tessellation};
@@ -17,14 +17,14 @@ use crate::probe::{CapturePoint, DrawProbe, PatchId};
 
 #[derive(Default)]
 pub struct Seams {
-    /// The edges that have met no twin yet, by a hash of their points and their view.
+    /// The edges that have no twin so far, keyed by a hash of their points and their view.
     pub open: FxHashMap<u64, Edge>,
-    /// The draws whose final positions all came by, and were all finite.
+    /// The draws whose final positions were all captured, and were all finite.
     pub finite_draws: FxHashSet<DrawId>,
 }
 
 impl Seams {
-    /// Adds the edges of a draw's patches, if it makes surfaces of any.
+    /// Adds the edges of a draw's patches, if the draw tessellates them into triangles.
     pub fn add(&mut self, draw: &DrawProbe<'_>) -> Result<()> {
         let makes_surface =
             |layout: &Tessellation| layout.domain != Domain::Isolines && !layout.point_mode;
@@ -77,8 +77,9 @@ impl Seams {
     }
 }
 
-/// With odd spacing, an inner level near 1 puts the first ring of vertices on the border. Points
-/// alone cannot tell the two apart, but triangles can.
+/// Whether a patch may have interior vertices on its border. Under fractional odd spacing, an inner level
+/// near 1 puts the first inner ring there. Only the triangles, not the points, distinguish it from the
+/// border.
 fn has_ring_on_border(tessellation: Tessellation, levels: &[PatchLevels]) -> bool {
     let inner_slots = || {
         tessellation
@@ -93,21 +94,23 @@ fn has_ring_on_border(tessellation: Tessellation, levels: &[PatchLevels]) -> boo
 
 #[derive(Clone, Copy)]
 struct BorderPoint {
-    /// Its place along its edge of the domain, from 0 to 1.
+    /// The position along the edge of the domain, from 0 to 1.
     along: f32,
     world: Vec3,
 }
 
-/// The patch whose vertices are coming by.
+/// The patch whose vertices are being read.
 #[derive(Default)]
 struct CurrentPatch {
     instance: usize,
-    /// Counted across instances.
+    /// The patch's index, counted across instances.
     index: usize,
-    /// The points so far on each outer level's edge; from triangles, the two ends of each segment.
+    /// The points read so far on each outer level's edge. When reading triangles, these are pairs: the two
+    /// ends of each segment.
     sides: [Vec<BorderPoint>; 4],
 }
 
+/// Assembles one draw's captured vertices into edges, a patch at a time.
 struct Collector<'a> {
     open: &'a mut FxHashMap<u64, Edge>,
     draw: &'a DrawProbe<'a>,
@@ -121,7 +124,7 @@ struct Collector<'a> {
 }
 
 impl Collector<'_> {
-    /// Takes a point, or a triangle's three corners.
+    /// Adds one captured primitive: a point, or a triangle's three corners.
     fn add_primitive(&mut self, corners: &[SurfaceRecord]) {
         let domain = self.tessellation.domain;
         for (index, corner) in corners.iter().enumerate() {
@@ -129,7 +132,7 @@ impl Collector<'_> {
             for start in sides_at(domain, corner.tess_coord) {
                 self.enter_patch(corner);
 
-                // A point is its own next corner, so it always passes.
+                // For a point primitive `next` is the point itself, so this always succeeds.
                 let Some(end) =
                     sides_at(domain, next.tess_coord).find(|end| end.side == start.side)
                 else {
@@ -174,6 +177,7 @@ impl Collector<'_> {
         }
     }
 
+    /// Adds one edge of the current patch to the open edges, or removes its twin if that is already there.
     fn add_or_cancel(&mut self, side: usize) {
         let border = &self.current.sides[side];
         let points = || border.iter().map(|point| point.world);
@@ -182,7 +186,7 @@ impl Collector<'_> {
             return;
         }
 
-        // A sum is the same in either direction.
+        // A sum of hashes does not depend on the direction of the edge.
         let key = hashes::sum(
             self.view,
             points().map(|point| hashes::of_floats(&point.to_array())),
@@ -243,7 +247,8 @@ impl Collector<'_> {
     }
 }
 
-/// From the ends of segments, two by two, leaves the points of those that only one triangle has.
+/// Replaces a list of segments (pairs of end points) with the points of the boundary segments: those that
+/// only one triangle has.
 fn keep_outermost(ends: &mut Vec<BorderPoint>) {
     let (segments, _) = ends.as_chunks_mut::<2>();
     for segment in segments.iter_mut() {
