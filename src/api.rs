@@ -1,4 +1,5 @@
-//! The library's face: load a scene, set values, render, and compare with a golden.
+//! The library's public API: load a scene, change its settings, render it, and compare the result
+//! with a golden (reference) image.
 
 use std::fmt;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -14,15 +15,16 @@ use crate::golden::{self, Golden, Rule, Status};
 
 type Task = Box<dyn FnOnce(&mut Headless) + Send>;
 
-/// What a main thread has on Linux. Drivers' compilers recurse deeply.
+/// The drawing thread's stack size, equal to a main thread's on Linux. Drivers' shader compilers
+/// recurse deeply.
 const STACK_BYTES: usize = 8 << 20;
 
-/// A context belongs to one thread, so one thread draws for the whole process, and keeps its
-/// compiled programs.
+/// Sends tasks to the thread that does all the drawing in this process. An OpenGL context belongs
+/// to one thread, and sharing that thread lets every scene reuse its compiled programs.
 static DRAWING_THREAD: LazyLock<mpsc::Sender<Task>> = LazyLock::new(|| {
     let (sender, tasks) = mpsc::channel();
     let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
-    // If the thread cannot start, each `render` says so.
+    // If the thread cannot start, every call to `render` returns an error.
     let _ = thread.spawn(move || run_tasks(tasks));
     sender
 });
@@ -35,13 +37,13 @@ fn run_tasks(tasks: mpsc::Receiver<Task>) {
     }
 }
 
-/// Why something could not be done. Both `Display` and `Debug` show it as the `tesslab` command
-/// would.
+/// An error from loading, changing, rendering or comparing a scene. Both `Display` and `Debug`
+/// format it as the `tesslab` command would print it.
 pub struct Error(Report);
 
 impl Error {
-    /// The code of the first error, such as `glsl-compile`, or `golden` for a picture that does not
-    /// match.
+    /// Returns the code of the first error, such as `glsl-compile`, or `golden` for an image that
+    /// does not match its golden.
     pub fn code(&self) -> &'static str {
         self.0
             .first_error()
@@ -68,7 +70,8 @@ impl fmt::Debug for Error {
 
 impl std::error::Error for Error {}
 
-/// A scene, and the changes made to it so far. Any number may be used at once, from any threads.
+/// A loaded scene and the changes made to it so far. Any number of scenes may be used at once, from
+/// any threads.
 pub struct Scene {
     parsed: scene::Scene,
     request: Request,
@@ -92,6 +95,8 @@ impl Scene {
         })
     }
 
+    /// Applies `change` to the request if the result is valid for this scene. On an error the
+    /// request is left as it was.
     fn change(&mut self, change: impl FnOnce(&mut Request)) -> Result<&mut Self, Error> {
         let mut request = self.request.clone();
         change(&mut request);
@@ -107,25 +112,25 @@ impl Scene {
         self.change(|request| request.assignments.push(assignment))
     }
 
-    /// Starts from one of the scene's cases. What [`Scene::set`] changes, before or after, goes on
-    /// top of it.
+    /// Starts from one of the scene's cases (named presets). Changes made with [`Scene::set`]
+    /// override the case, whether they are made before or after this call.
     pub fn case(&mut self, name: &str) -> Result<&mut Self, Error> {
         self.change(|request| request.case = Some(name.to_owned()))
     }
 
-    /// Sets the frame's size, in place of the scene's `WindowSize`.
+    /// Sets the frame's size in pixels, overriding the scene's `WindowSize`.
     pub fn size(&mut self, width: u32, height: u32) -> Result<&mut Self, Error> {
         limits::check_picture(width.into(), height.into()).map_err(Error::of)?;
         self.change(|request| request.size = Some([width, height]))
     }
 
-    /// Compiles and draws the scene, with no display.
+    /// Compiles and draws the scene. No display is needed.
     pub fn render(&self) -> Result<Frame, Error> {
         let path = self.parsed.source.path.clone();
         let request = self.request.clone();
         let (sender, answer) = mpsc::channel();
 
-        // Whichever send fails, it drops `sender`, and so shows below as a missing answer.
+        // If either send fails, `sender` is dropped, so the `recv` below fails and reports it.
         let _ = DRAWING_THREAD.send(Box::new(move |headless: &mut Headless| {
             let _ = sender.send(draw(headless, &path, &request));
         }));
@@ -152,7 +157,7 @@ fn draw(headless: &mut Headless, path: &Path, request: &Request) -> Result<Frame
     })
 }
 
-/// A rendered picture, and the count of the primitives that made it.
+/// A rendered image and the number of primitives that were generated to draw it.
 pub struct Frame {
     drawn: Golden,
     rule: Rule,
@@ -160,28 +165,30 @@ pub struct Frame {
 }
 
 impl Frame {
-    /// The width and height in pixels.
+    /// Returns the width and height in pixels.
     pub fn size(&self) -> (u32, u32) {
         self.drawn.picture.dimensions()
     }
 
-    /// Red, green and blue bytes for each pixel, top row first.
+    /// Returns the red, green and blue bytes of each pixel, top row first.
     pub fn pixels(&self) -> &[u8] {
         &self.drawn.picture
     }
 
-    /// What the last geometry stage emitted, over all the scene's draws.
+    /// Returns the number of primitives emitted by the last stage before rasterization, summed over
+    /// all the scene's draws.
     pub fn primitives(&self) -> u64 {
         self.drawn.primitives
     }
 
-    /// Writes the picture, in the format that the extension names: png, jpg, bmp or gif.
+    /// Saves the image in the format that the path's extension names: png, jpg, bmp or gif.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
         self.inputs.protect_from(path.as_ref()).map_err(Error::of)?;
         picture::save(&self.drawn.picture, path.as_ref()).map_err(Error::of)
     }
 
-    /// Writes it as a golden: a PNG that also holds the count and the renderer's name.
+    /// Saves the frame as a golden (reference) image: a PNG that also stores the primitive count
+    /// and the renderer's name.
     pub fn bless(&self, golden: impl AsRef<Path>) -> Result<(), Error> {
         self.inputs
             .protect_from(golden.as_ref())
@@ -190,9 +197,9 @@ impl Frame {
             .map_err(Error::of)
     }
 
-    /// Fails unless the picture and the count match a golden's, as `tesslab test` would judge them.
-    /// With `TESSLAB_BLESS=1` in the environment, a golden that is missing or differs is written
-    /// instead.
+    /// Fails unless the image and the primitive count match the golden's, by the same rules as
+    /// `tesslab test`. With `TESSLAB_BLESS=1` in the environment, a golden that is missing or
+    /// differs is written instead.
     pub fn compare(&self, golden: impl AsRef<Path>) -> Result<(), Error> {
         let golden = golden.as_ref();
         let outcome = golden::judge(&self.drawn, golden, self.rule);
@@ -203,7 +210,7 @@ impl Frame {
             return self.bless(golden);
         }
 
-        // A golden that is missing or unreadable is named by its own message.
+        // The message for a missing or unreadable golden already contains its path.
         let message = match outcome.status {
             Status::Failed => format!("{}: {}", golden.display(), outcome.message),
             _ => outcome.message,

@@ -1,5 +1,5 @@
-//! What benches/ measures inside the process. It exists only with the `bench` feature, and is no
-//! part of the API.
+//! Entry points for the in-process benchmarks in `benches/`. This module exists only with the
+//! `bench` feature and is not part of the public API.
 
 use std::path::Path;
 
@@ -10,6 +10,8 @@ use gpu::{BareDraw, Framebuffer};
 use render::{Reading, read_model};
 use session::{Headless, Request, Session};
 
+/// A scene that can be drawn two ways, to measure tesslab's overhead: through the renderer, or
+/// through a minimal ("bare") loop of OpenGL calls.
 pub struct Frames {
     session: Session,
     frame: Framebuffer,
@@ -17,7 +19,8 @@ pub struct Frames {
 }
 
 impl Frames {
-    /// Panics unless the scene loads, and both ways of drawing it give the same picture.
+    /// Loads a scene. Panics if it does not load, if it is blank, or if the two ways of drawing it
+    /// give different images.
     pub fn open(scene: &Path) -> Self {
         crate::gallery::install();
         let mut report = Report::default();
@@ -56,6 +59,7 @@ impl Frames {
         frames
     }
 
+    /// Draws a frame through the renderer and waits for the driver to finish.
     pub fn draw(&self) {
         self.session
             .renderer
@@ -63,6 +67,7 @@ impl Frames {
         self.session.device().finish();
     }
 
+    /// Draws a frame with the minimal loop of OpenGL calls and waits for the driver to finish.
     pub fn draw_bare(&self) {
         let device = self.session.device();
         for call in self.session.renderer.dispatches() {
@@ -72,7 +77,8 @@ impl Frames {
         device.finish();
     }
 
-    /// Everything that `check` does once a frame is drawn. Gives the number of findings.
+    /// Runs every analysis that `tesslab check` runs after drawing a frame. Returns the number of
+    /// findings.
     pub fn check(&self) -> usize {
         let mut report = Report::default();
         check::find_all(&self.session.probe(), Picture::ShowsSomething, &mut report);
@@ -80,7 +86,7 @@ impl Frames {
     }
 }
 
-/// Loads a mesh as `Mesh` does, and gives the number of its triangles.
+/// Loads a model as the `Mesh` scene command does, and returns its triangle count.
 pub fn load_model(path: &Path) -> usize {
     let mesh = read_model(
         path,
@@ -91,7 +97,8 @@ pub fn load_model(path: &Path) -> usize {
     mesh.expect("a mesh").drawn_count() / 3
 }
 
-/// Loads a mesh as `Obj` does, and gives the bytes of its vertices and indices.
+/// Loads a model as the `Obj` scene command does, and returns the size in bytes of its vertices and
+/// indices.
 pub fn load_obj(path: &Path) -> usize {
     let mut file = files::open(path, limits::ASSET_BYTES).expect("a file");
     let polygons = read_obj(path, &mut file).expect("an OBJ file");

@@ -1,5 +1,5 @@
-//! Other processes of this same program, which answer questions in lines of JSON. A driver that
-//! crashes or hangs then takes only one of them with it.
+//! Child processes that run this same executable and answer requests, one line of JSON each. A
+//! driver that crashes or hangs then takes down only one child.
 
 use std::io::{self, BufRead, BufReader, Write};
 use std::process::{self, ChildStdin, Command, Stdio};
@@ -12,7 +12,7 @@ use std::time::Duration;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-/// Starts each reply, since a driver may print to stdout too.
+/// The prefix of every reply line. It separates replies from anything the driver prints to stdout.
 const REPLY_MARK: &str = "tesslab-reply ";
 
 /// Every child that may still be running.
@@ -22,7 +22,7 @@ fn processes() -> MutexGuard<'static, Vec<process::Child>> {
     PROCESSES.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Kills a process, if it still runs, and says how it ended.
+/// Kills a process if it is still running, and returns its exit status as text.
 fn end(process: &mut process::Child) -> String {
     let _ = process.kill();
     process
@@ -30,7 +30,8 @@ fn end(process: &mut process::Child) -> String {
         .map_or_else(|error| error.to_string(), |status| status.to_string())
 }
 
-/// Ends every child, for a process about to exit. No new one starts while the guard lives.
+/// Kills every child process; call it just before exiting. No new child can start while the
+/// returned guard is alive.
 pub fn end_all() -> impl Sized {
     let mut guard = processes();
     for process in guard.iter_mut() {
@@ -39,14 +40,14 @@ pub fn end_all() -> impl Sized {
     guard
 }
 
-/// Why a child gave no answer. It is of no more use.
+/// Why a child process did not reply. The child cannot be used again.
 pub enum ChildFailure {
     TimedOut,
-    /// With the system's words for how it ended.
+    /// The process exited. Holds the operating system's description of its exit status.
     Ended(String),
 }
 
-/// A process that runs `serve`. It is killed when this is dropped.
+/// A child process that runs `serve`. Dropping this value kills the process.
 pub struct Child {
     id: u32,
     questions: ChildStdin,
@@ -54,12 +55,13 @@ pub struct Child {
 }
 
 impl Child {
-    /// Runs one of this program's hidden commands.
+    /// Starts this executable with one of its hidden subcommands.
     pub fn start(command: &str) -> io::Result<Self> {
         Self::spawn(Command::new(std::env::current_exe()?).arg(command))
     }
 
-    /// The same with more environment variables, and without what a crash prints.
+    /// Starts this executable with a hidden subcommand and extra environment variables. The child's
+    /// stderr is discarded, so a crash prints nothing.
     pub fn start_quietly(command: &str, environment: &[(&str, &str)]) -> io::Result<Self> {
         let mut program = Command::new(std::env::current_exe()?);
         Self::spawn(
@@ -104,12 +106,14 @@ impl Child {
         own.map(|mut process| end(&mut process)).unwrap_or_default()
     }
 
+    /// Sends a request and waits for the reply, up to the timeout. The outer error is a failure to
+    /// encode or decode JSON; the inner one means that the child hung or exited.
     pub fn ask<R: DeserializeOwned>(
         &mut self,
         question: &impl Serialize,
         timeout_option: Duration,
     ) -> io::Result<Result<R, ChildFailure>> {
-        // If the child has died, the wait below says so.
+        // A write error is ignored: if the child has died, the wait below reports it.
         let line = serde_json::to_string(question)? + "\n";
         let _ = self.questions.write_all(line.as_bytes());
 
@@ -127,7 +131,7 @@ impl Drop for Child {
     }
 }
 
-/// A child's side: answers each question on stdin, until the parent goes.
+/// Runs the child's side of the protocol: answers each request on stdin until the parent closes it.
 pub fn serve<Q: DeserializeOwned, R: Serialize>(mut answer: impl FnMut(Q) -> R) -> io::Result<()> {
     static IS_BUSY: AtomicBool = AtomicBool::new(false);
 
@@ -136,8 +140,8 @@ pub fn serve<Q: DeserializeOwned, R: Serialize>(mut answer: impl FnMut(Q) -> R) 
         for line in io::stdin().lock().lines().map_while(Result::ok) {
             let _ = sender.send(line);
         }
-        // The parent is gone. A driver that hangs would keep this process for ever, and would block
-        // an orderly exit.
+        // The parent has gone. If a request is still running, abort: a hung driver would keep this
+        // process alive forever and would block a normal exit.
         if IS_BUSY.load(Ordering::SeqCst) {
             process::abort();
         }

@@ -1,7 +1,7 @@
 //! Image tests for OpenGL 4 tessellation shaders, from your own `#[test]` functions.
 //!
-//! This is the library behind the `tesslab` command. It draws a `.glib` scene with no display, on
-//! any OpenGL 4.0 driver, Mesa's software one included.
+//! This is the library behind the `tesslab` command. It draws a `.glib` scene without a display, on
+//! any OpenGL 4.0 driver, including Mesa's software renderer.
 //!
 //! ```
 //! # fn main() -> Result<(), Box<dyn std::error::Error>> {

@@ -1,6 +1,7 @@
-//! What a command that ran to its end says.
+//! The yes-or-no result of a command that ran to completion.
 
-/// It becomes the exit code. A command that only makes something says yes.
+/// A command's result, which becomes the exit code: 0 for `Yes`, 1 for `No`. A command that only
+/// produces output, and checks nothing, returns `Yes`.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Answer {
     Yes,

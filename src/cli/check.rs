@@ -1,4 +1,4 @@
-//! `tesslab check`.
+//! `tesslab check`: draws scenes and reports the problems found in them.
 
 use std::path::PathBuf;
 
@@ -14,13 +14,14 @@ use super::{Answer, progress, test_output};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Format {
-    /// Each finding with its line of source and its help
+    /// Each finding with its source line and help text
     Full,
-    /// file:line:column: severity[code]: message, one a line, as editors read it
+    /// One finding per line, in the form that editors parse: file:line:column: severity[code]:
+    /// message
     Short,
 }
 
-/// Find what is wrong with scenes: load, compile and draw them, and inspect what came out
+/// Find problems in scenes: load, compile and draw them, then analyse the result
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   tesslab check waves.glib
@@ -34,13 +35,14 @@ pub struct Check {
     /// Fail on warnings too
     #[arg(long)]
     strict: bool,
-    /// Try the cases, and many values, times and cameras
+    /// Check many frames: the scene's cases, and many setting values, times and cameras
     #[arg(long)]
     hunt: bool,
-    /// The frames that the hunt may try
+    /// The maximum number of frames that --hunt tries
     #[arg(long, value_name = "N", default_value_t = 60, requires = "hunt", value_parser = clap::value_parser!(u64).range(1..=limits::FRAMES.max))]
     tries: u64,
-    /// Another number makes the hunt try other mixtures
+    /// The seed with which --hunt picks combinations of changes; another seed tries other
+    /// combinations
     #[arg(long, value_name = "N", default_value_t = 0, requires = "hunt")]
     seed: u32,
     /// How to print the findings
@@ -55,10 +57,10 @@ pub struct Check {
     options: SceneOptions,
 }
 
-/// All that was found in one scene.
+/// The findings for one scene.
 struct CheckResult {
     findings: Vec<HuntFinding>,
-    /// What a hunt tried.
+    /// A summary of what `--hunt` tried, or `None` if there was no hunt.
     coverage: Option<String>,
 }
 
@@ -126,7 +128,8 @@ impl Check {
         Ok(Answer::yes_if(passes))
     }
 
-    /// It fails only for what is no fault of the scene's.
+    /// Loads and checks one scene. Problems in the scene are returned as findings; `Err` is only
+    /// for failures that are not the scene's fault (bad usage, or no OpenGL).
     fn examine(&self, headless: &mut Headless, scene: &Subject) -> Result<CheckResult, Report> {
         let Opened {
             session,
@@ -162,7 +165,7 @@ impl Check {
         Ok(report.into())
     }
 
-    /// The flags with which a plain `check` gives a finding.
+    /// Returns the flags that reproduce a finding in a `check` without `--hunt`.
     fn reproduce(&self, hunted: &HuntFinding) -> Vec<String> {
         [self.options.flags(), hunted.flags.clone()].concat()
     }
@@ -175,7 +178,7 @@ impl Check {
         object
     }
 
-    /// The finding, with the flags that give it if it needs any.
+    /// Returns the finding with the flags that reproduce it attached, if it needs any.
     fn with_flags(&self, hunted: &HuntFinding) -> Diagnostic {
         let flags = self.reproduce(hunted);
         let mut finding = hunted.finding.clone();
@@ -214,7 +217,8 @@ impl Check {
         Ok(())
     }
 
-    /// Under GitHub Actions, has each finding marked at its line.
+    /// Prints an annotation for each finding when running under GitHub Actions, so that GitHub
+    /// shows it at its source line.
     fn annotate(&self, examination: &CheckResult) -> Result<(), Report> {
         if !test_output::is_under_github() {
             return Ok(());
@@ -231,7 +235,7 @@ impl Check {
     }
 }
 
-/// `1 error, 2 notes`.
+/// Summarises the findings by severity, as in `1 error, 2 notes`.
 fn tally(findings: &[HuntFinding]) -> String {
     let mut parts = Vec::new();
     for severity in [Severity::Error, Severity::Warning, Severity::Note] {

@@ -1,9 +1,9 @@
-//! The counts that `render` and `stats` both report.
+//! The vertex, patch and primitive counts that `render` and `stats` both report.
 
 use serde::Serialize;
 use session::{PrimitiveCounts, Session};
 
-/// The fields are keys of the JSON.
+/// The counts for one frame. The field names are keys in the JSON output.
 #[derive(Serialize)]
 pub struct FrameCounts {
     pub renderer: String,
@@ -12,14 +12,15 @@ pub struct FrameCounts {
     pub size: [u32; 2],
 }
 
+/// The counts for one draw. The field names are keys in the JSON output.
 #[derive(Serialize)]
 pub struct DrawCounts {
     pub line: usize,
     pub program: String,
-    /// Of one instance.
+    /// The number of vertices per instance.
     pub vertices: u32,
     pub instances: u32,
-    /// Sent, over all its instances.
+    /// The number of patches submitted, summed over all instances.
     pub patches: u64,
     pub primitives: u64,
 }

@@ -1,4 +1,4 @@
-//! `tesslab diff`.
+//! `tesslab diff`: compares two image files.
 
 use std::path::PathBuf;
 use std::thread;
@@ -11,7 +11,7 @@ use texture::picture;
 use super::Answer;
 use crate::golden::{self, Rule, ToleranceFlags};
 
-/// Compare two pictures
+/// Compare two images
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  tesslab diff before.png after.png -o \
                   where.png\n  tesslab diff gpu.png mesa.png --forgive-edges \
@@ -19,7 +19,7 @@ use crate::golden::{self, Rule, ToleranceFlags};
 pub struct Diff {
     a: PathBuf,
     b: PathBuf,
-    /// Write a picture of where they differ
+    /// Write an image that shows where they differ
     #[arg(short, long, value_name = "DIFF")]
     output: Option<PathBuf>,
     #[command(flatten)]
@@ -46,7 +46,7 @@ impl Diff {
         }
     }
 
-    /// Nearly all the time goes into decoding, so both are decoded at once.
+    /// Loads both images, in parallel because decoding takes nearly all of the command's time.
     fn load(&self) -> diagnostics::Result<[DynamicImage; 2]> {
         thread::scope(|scope| {
             let loading_b = scope.spawn(|| picture::load(&self.b));

@@ -1,4 +1,4 @@
-//! `tesslab explain`.
+//! `tesslab explain`: prints the documentation of one diagnostic code.
 
 use diagnostics::{Code, Report, console};
 
@@ -6,15 +6,15 @@ use super::Answer;
 
 const MANUAL: &str = include_str!("../../docs/findings.md");
 
-/// Print the manual's part on one of the codes that findings have
+/// Print the manual's explanation of a finding's code
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  tesslab explain crack-levels")]
 pub struct Explain {
-    /// As in warning[CODE]
+    /// The code to explain, as printed in warning[CODE]
     code: String,
 }
 
-/// A code's own section, or else its row of a table.
+/// Returns the manual's section for a code or, if it has none, the text of its table row.
 fn part_on(code: Code) -> Option<String> {
     let quoted = format!("`{}`", code.name());
     if let Some(section) = MANUAL
@@ -39,7 +39,8 @@ fn part_on(code: Code) -> Option<String> {
     ))
 }
 
-/// For a terminal: with no pictures, and of each link only its words.
+/// Converts Markdown for a terminal: removes images and bold markers, and keeps only the text of
+/// links.
 fn as_plain_text(markdown: &str) -> String {
     let paragraphs: Vec<&str> = markdown
         .split("\n\n")

@@ -1,4 +1,4 @@
-//! `tesslab export`.
+//! `tesslab export`: saves the generated geometry, or a buffer, to a file.
 
 use std::path::PathBuf;
 
@@ -14,10 +14,10 @@ use super::options::{Opened, SceneOptions, Timeout};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum StageFlag {
-    /// After every stage
+    /// After the last stage before rasterization
     #[value(alias = "geom", alias = "last")]
     Final,
-    /// After the evaluation shader, before any geometry shader
+    /// After the tessellation evaluation shader, before any geometry shader
     Tes,
 }
 
@@ -31,14 +31,14 @@ pub struct Export {
     /// folder
     #[arg(required = true)]
     scene: Vec<PathBuf>,
-    /// The file to write: obj, ply, stl or glb, welded and with normals; or csv, with every output
-    /// variable
+    /// The file to write: obj, ply, stl or glb for a welded mesh with normals; or csv for a table
+    /// of every output variable
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
-    /// Where to take the geometry
+    /// Where in the pipeline to capture the geometry
     #[arg(long, value_enum, default_value = "final")]
     stage: StageFlag,
-    /// Save one of the scene's buffers, as it is after the frame, in place of the geometry
+    /// Save the contents of one of the scene's buffers after the frame, instead of the geometry
     #[arg(long, value_name = "NAME", conflicts_with = "stage")]
     buffer: Option<String>,
     /// Print one JSON object
@@ -113,6 +113,7 @@ impl Export {
     }
 }
 
+/// Formats the nonzero counts, as in `4 vertices, 2 triangles`.
 fn in_words(counts: &Counts) -> String {
     let kinds = [
         (counts.vertices, "vertex"),

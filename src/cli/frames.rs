@@ -1,4 +1,5 @@
-//! Draws the frames of one `render`, one at a time, and keeps what there is to say of them.
+//! Draws the frames of one `tesslab render` command, one at a time, and records what to report
+//! about them.
 
 use std::time::{Duration, Instant};
 
@@ -17,16 +18,16 @@ use super::counts::FrameCounts;
 use super::progress;
 use super::sequence::Sequence;
 
-/// With no terminal for a bar, a line of progress is printed this often.
+/// How often a progress line is printed when there is no terminal to show a progress bar.
 const PROGRESS_INTERVAL: Duration = Duration::from_secs(2);
 
 /// What to do with each frame besides drawing the scene.
 pub struct FrameExtras<'a> {
     pub overlays: &'a [Overlay],
     pub show: Option<Show>,
-    /// Whether to write its label in its corner.
+    /// Whether to write each frame's label in its corner.
     pub labels: bool,
-    /// Whether to count its primitives, which waits for the driver.
+    /// Whether to count each frame's primitives, which means waiting for the driver.
     pub counts: bool,
 }
 
@@ -36,18 +37,21 @@ pub struct FrameRecord {
     primitives: u64,
 }
 
-/// What the frames so far have shown.
+/// What has been recorded about the frames drawn so far.
 #[derive(Default)]
 pub struct Log {
-    /// Of the first frame, and of each, if counts were asked for.
+    /// The first frame's detailed counts. This and `frames` are filled only if counts were
+    /// requested.
     pub first_counts: Option<FrameCounts>,
     pub frames: Vec<FrameRecord>,
-    /// Why the first empty frame is empty.
+    /// Diagnostics that explain why the first empty frame is empty.
     pub explanation: Option<Report>,
-    /// As the first frame had it. The others keep its range, so that they can be compared.
+    /// The `--show` colour mapping, set up on the first frame. Later frames keep its range, so that
+    /// their colours are comparable.
     pub painting: Option<Painting>,
 }
 
+/// Draws the frames of a `Sequence` on demand, and shows progress.
 pub struct FrameMaker<'a> {
     headless: &'a mut Headless,
     session: Session,
@@ -87,11 +91,12 @@ impl<'a> FrameMaker<'a> {
         self.sequence.count()
     }
 
-    /// Of each frame, in pixels.
+    /// Returns the size of each frame in pixels.
     pub fn size(&self) -> [u32; 2] {
         self.session.size
     }
 
+    /// Draws frame `index` of the sequence, with its overlays and label, and returns the image.
     pub fn make(&mut self, index: usize) -> Result<RgbImage, Report> {
         let frame = self.sequence.frame(self.session.scene(), index)?;
         let mut report = Report::default();
@@ -127,6 +132,7 @@ impl<'a> FrameMaker<'a> {
         self.log
     }
 
+    /// Draws the scene without overlays, and logs its counts and, if it is empty, the reason.
     fn draw_plain(&mut self, label: &str) -> Result<RgbImage, Report> {
         let session = &self.session;
         if self.extras.counts {

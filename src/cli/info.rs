@@ -1,4 +1,4 @@
-//! `tesslab info`.
+//! `tesslab info`: describes the OpenGL driver, and optionally runs the self-test.
 
 use diagnostics::{Code, Diagnostic, Report, console, counted};
 use gpu::Device;
@@ -8,11 +8,11 @@ use super::{Answer, progress};
 use crate::selftest;
 use crate::selftest::runner::CheckOutcome;
 
-/// Name the driver, its limits, and how the context was made
+/// Print the OpenGL driver, its limits, and how the context was created
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  tesslab info\n  tesslab info --test > report.md")]
 pub struct Info {
-    /// Also prove on this driver what tesslab relies on, and print a table for a bug report
+    /// Also test that this driver does what tesslab relies on, and print a table for a bug report
     #[arg(long)]
     test: bool,
     /// Print one JSON object
@@ -90,7 +90,7 @@ fn run_checks() -> diagnostics::Result<Vec<CheckOutcome>> {
     })
 }
 
-/// Markdown that also lines up in a terminal.
+/// Formats the results as a Markdown table, padded so that it also lines up in a terminal.
 fn table(rows: &[CheckOutcome]) -> String {
     let width = rows
         .iter()

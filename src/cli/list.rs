@@ -1,4 +1,4 @@
-//! `tesslab list`.
+//! `tesslab list`: prints the names and summaries of the gallery's scenes.
 
 use diagnostics::{Report, console};
 use files::gallery;
@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::Answer;
 
-/// Name the gallery's scenes
+/// List the gallery's scenes
 #[derive(clap::Args)]
 pub struct List {
     /// Print one JSON object

@@ -1,4 +1,5 @@
-//! The command line: one file a command.
+//! The command line: parses the arguments, runs the subcommand and sets the exit code. Each
+//! subcommand has its own file.
 
 mod answer;
 mod check;
@@ -66,7 +67,7 @@ enum Command {
     List(list::List),
     New(new::New),
     Info(info::Info),
-    /// Print a shell's completions
+    /// Print a completion script for a shell
     #[command(
         after_help = "Examples:\n  source <(tesslab completions bash)\n  tesslab completions \
                       fish > ~/.config/fish/completions/tesslab.fish"
@@ -85,7 +86,7 @@ enum Command {
 const EXIT_NO: u8 = 1;
 const EXIT_BAD_INPUT: u8 = 2;
 const EXIT_NO_OPENGL: u8 = 3;
-/// What a shell reports for a process that Ctrl+C ended.
+/// The exit code that shells report for a process ended by Ctrl+C (128 + SIGINT).
 const EXIT_INTERRUPTED: i32 = 130;
 
 impl Command {
@@ -104,7 +105,8 @@ impl Command {
         }
     }
 
-    /// Has a thread watch over a command that draws with no window.
+    /// Starts the watchdog thread, which reports slow draws and enforces `--timeout`. Does nothing
+    /// for commands other than `render`, `check`, `trace`, `stats` and `export`.
     fn start_watchdog(&self) {
         let (Self::Render(render::Render { timeout_option, .. })
         | Self::Check(check::Check { timeout_option, .. })
@@ -130,7 +132,8 @@ impl Command {
     fn run(self) -> Result<Answer, Report> {
         self.start_watchdog();
         if !matches!(self, Self::Worker | Self::SelfTestWorker) {
-            // Without a handler the process still ends, only less tidily.
+            // If the handler cannot be installed, Ctrl+C still ends the process, but without this
+            // cleanup.
             let _ = ctrlc::set_handler(|| {
                 let _guards = (child::end_all(), files::remove_unfinished());
                 gpu::exit_at_once(EXIT_INTERRUPTED);
@@ -163,6 +166,7 @@ fn print_failure(report: &Report, json: bool) {
     }
 }
 
+/// Converts the result of a worker's request loop into a command result.
 fn served(result: std::io::Result<()>) -> Result<Answer, Report> {
     result.map_err(|error| Diagnostic::error(Code::Usage, error.to_string()))?;
     Ok(Answer::Yes)

@@ -1,4 +1,4 @@
-//! `tesslab new`.
+//! `tesslab new`: creates a scene in a folder, from the gallery or from the user's shaders.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -10,19 +10,19 @@ use session::{Headless, Subject, guess};
 
 use super::{Answer, shell};
 
-/// Start a scene in a folder: a copy of one from the gallery, or one for your own shaders
+/// Create a scene in a folder: a copy of a gallery scene, or a scene for your own shaders
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  tesslab new waves\n  tesslab new island --from terrain\n  tesslab new scene --shaders a.vert a.tesc a.tese a.frag"
 )]
 pub struct New {
-    /// The folder, which is made if need be
+    /// The folder to write to, which is created if necessary
     #[arg(value_name = "DIR")]
     folder: PathBuf,
-    /// The scene to copy; `tesslab list` names them
+    /// The gallery scene to copy; `tesslab list` prints the names
     #[arg(long, value_name = "NAME", default_value = "bezier-surface")]
     from: String,
-    /// Write the scene that tesslab guesses for these shaders, which stay where they are
+    /// Write the scene that tesslab guesses for these shaders. The shader files stay where they are
     #[arg(long, value_name = "FILE", num_args = 1.., conflicts_with = "from")]
     shaders: Vec<PathBuf>,
 }
@@ -91,18 +91,19 @@ impl New {
     }
 }
 
-/// The new folder's files, by their paths within it. It is flat but for `lib/`.
+/// The files to write, keyed by their paths within the new folder. The only subfolder is `lib/`.
 #[derive(Default)]
 struct Contents(BTreeMap<String, Vec<u8>>);
 
 impl Contents {
-    /// Adds a scene and every file that it names, with those names changed to the new ones.
+    /// Adds a scene and every file that it refers to, and rewrites those references to the files'
+    /// new names.
     fn add_scene(&mut self, path: &Path, new_name: &str) -> Result<()> {
         let mut files = Files::default();
         let source = files.text(path)?;
         let scene = scene::parse(&source, &mut Report::default());
 
-        // From the end, so that the places of the earlier names stay right.
+        // Replace from the end, so that the byte ranges of earlier names stay valid.
         let mut text = source.text.clone();
         for name in named_files(&scene).into_iter().rev() {
             let new_name = self.add_file(&name.locate(&mut files)?, "")?;
@@ -113,14 +114,15 @@ impl Contents {
         Ok(())
     }
 
-    /// Adds a file, and whatever it includes, under `subfolder`. Gives its name there.
+    /// Adds a file, and everything it includes, under `subfolder`. Returns the file's name there.
     fn add_file(&mut self, path: &Path, subfolder: &str) -> Result<String> {
         let mut bytes = files::read(path, limits::ASSET_BYTES)?;
         if let Ok(text) = str::from_utf8(&bytes) {
             bytes = self.add_includes(path, text, subfolder)?.into_bytes();
         }
 
-        // Two techniques may each have a file of this name.
+        // Files from two gallery folders may share a name. If their contents differ, prefix the
+        // folder's name.
         let mut name = path
             .file_name()
             .unwrap_or_default()
@@ -135,7 +137,8 @@ impl Contents {
         Ok(name)
     }
 
-    /// Adds the files that a shader includes. Gives its text with their new names.
+    /// Adds the files that a shader includes. Returns the shader's text with its `#include` lines
+    /// updated to their new names.
     fn add_includes(&mut self, path: &Path, text: &str, subfolder: &str) -> Result<String> {
         let mut rewritten = text.to_owned();
         for line in text.lines() {
@@ -157,7 +160,7 @@ impl Contents {
         Ok(rewritten)
     }
 
-    /// Writes all of them or none, and replaces nothing.
+    /// Writes all the files or none of them. Fails rather than overwrite an existing file.
     fn write(&self, folder: &Path) -> Result<()> {
         let paths: Vec<PathBuf> = self.0.keys().map(|name| folder.join(name)).collect();
         if let Some(taken) = paths.iter().find(|path| path.symlink_metadata().is_ok()) {
@@ -177,11 +180,11 @@ impl Contents {
     }
 }
 
-/// Each place where a scene names a file, in order.
+/// Returns every file name that appears in a scene's text, in source order.
 fn named_files(scene: &Scene) -> Vec<&FileName> {
     let mut names = scene.files();
 
-    // Several programs may have a stage from one line.
+    // Several programs may share a shader that is named on one line.
     names.sort_by_key(|name| name.span.range.start);
     names.dedup_by_key(|name| name.span.range.start);
     names

@@ -1,4 +1,4 @@
-//! The flags that every command that draws takes.
+//! The flags shared by the commands that draw a scene.
 
 use std::path::PathBuf;
 
@@ -11,19 +11,20 @@ use session::{Headless, Request, Session, Subject};
 #[derive(clap::Args, Clone)]
 #[command(next_help_heading = "Scene")]
 pub struct SceneOptions {
-    /// The frame's size [default: the scene's WindowSize, else 600x600]
+    /// The frame's size in pixels [default: the scene's WindowSize, else 600x600]
     #[arg(long, value_name = "WxH", value_parser = size)]
     size: Option<[u32; 2]>,
-    /// Change a setting. PROGRAM.NAME picks one program, and a vector is 1,0,0
+    /// Change a setting. Use PROGRAM.NAME to change it in one program only, and write a vector as
+    /// 1,0,0
     #[arg(long = "set", value_name = "NAME=VALUE", value_parser = assignment)]
     assignments: Vec<Assignment>,
     /// Start from one of the scene's cases
     #[arg(long, value_name = "NAME")]
     case: Option<String>,
-    /// The time that shaders see [default: 0]
+    /// The time passed to the shaders [default: 0]
     #[arg(long, value_name = "SECONDS", value_parser = finite, allow_negative_numbers = true)]
     time: Option<f64>,
-    /// Silence the warnings and notes that have these codes
+    /// Suppress the warnings and notes with these codes
     #[arg(long, value_name = "CODE", value_delimiter = ',', value_parser = allowable)]
     pub allow: Vec<Code>,
 }
@@ -64,21 +65,22 @@ pub fn positive(text: &str) -> Result<f64, &'static str> {
         .ok_or("write a number above 0")
 }
 
-/// The flag of the commands that draw with no window.
+/// The `--timeout` flag of the commands that draw without a window.
 #[derive(clap::Args, Clone, Copy)]
 pub struct Timeout {
-    /// Give up after so many seconds [default: never]
+    /// Give up after this many seconds [default: never]
     #[arg(long, value_name = "S", value_parser = positive)]
     pub timeout: Option<f64>,
 }
 
-/// The flags of `render` and `view` that paint an expression.
+/// The flags of `render` and `view` that colour the surface by an expression's value.
 #[derive(clap::Args, Clone)]
 pub struct ShowOptions {
-    /// Colour the surface by an expression's value just after a line of any stage. NaN is magenta
+    /// Colour the surface by the value an expression has just after a line, in any shader stage.
+    /// NaN is magenta
     #[arg(long, value_name = "FILE:LINE:EXPRESSION")]
     show: Option<Expression>,
-    /// The values at the two ends of the colours [default: the least and the greatest seen]
+    /// The values at the two ends of the colour scale [default: the minimum and maximum seen]
     #[arg(long, value_name = "LO:HI", requires = "show", value_parser = range, allow_hyphen_values = true)]
     range: Option<[f32; 2]>,
 }
@@ -103,7 +105,7 @@ impl ShowOptions {
     }
 }
 
-/// A scene that loaded, and the warnings that loading it gave.
+/// A scene that loaded successfully, and the warnings from loading it.
 pub struct Opened {
     pub session: Session,
     pub report: Report,
@@ -119,7 +121,8 @@ impl SceneOptions {
         }
     }
 
-    /// As they would be typed again.
+    /// Returns `--size`, `--case`, `--time` and `--set` as command-line arguments, for repeating
+    /// the command.
     pub fn flags(&self) -> Vec<String> {
         let size = self
             .size
@@ -137,7 +140,7 @@ impl SceneOptions {
             .collect()
     }
 
-    /// Opens the one scene or program that some paths name.
+    /// Opens the single scene, or single shader program, that `paths` refers to.
     pub fn open(&self, headless: &mut Headless, paths: &[PathBuf]) -> Result<Opened, Report> {
         let mut opened = self.open_subject(headless, &Subject::one_of(paths)?)?;
         opened.report.allow(&self.allow);

@@ -6,7 +6,7 @@ use diagnostics::Coloring;
 use diagnostics::console::coloring;
 use indicatif::{ProgressBar, ProgressStyle};
 
-/// A bar as cargo draws it, which shows only on a terminal.
+/// Creates a progress bar in cargo's style. It is visible only on a terminal.
 pub fn bar(verb: &'static str, steps: usize) -> ProgressBar {
     let prefix = match coloring(&io::stderr()) {
         Coloring::Ansi => "{prefix:>12.cyan.bold}",

@@ -1,4 +1,4 @@
-//! `tesslab render`.
+//! `tesslab render`: draws a scene into an image, numbered images, a GIF or a contact sheet.
 
 use std::io;
 use std::path::PathBuf;
@@ -15,10 +15,10 @@ use super::frames::{FrameExtras, FrameMaker, Log};
 use super::options::{self, Opened, SceneOptions, ShowOptions, Timeout};
 use super::sequence::{Animation, Sequence, Sweep};
 
-/// Pixels between the pictures of a contact sheet.
+/// The gap between the images of a contact sheet, in pixels.
 const GUTTER: u32 = 4;
 
-/// Draw a scene into a file, with no display
+/// Draw a scene into an image file, without a display
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   tesslab render teapot -o teapot.png --size 1600x1200 --msaa 4
@@ -30,32 +30,32 @@ pub struct Render {
     /// folder
     #[arg(required = true)]
     scene: Vec<PathBuf>,
-    /// The picture to write: png, jpg, bmp or gif. Several frames become OUT-0000.png and so on, or
-    /// one gif
+    /// The image to write: png, jpg, bmp or gif. Multiple frames are written as OUT-0000.png and so
+    /// on, or as one animated gif
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
-    /// Samples a pixel
+    /// Samples per pixel
     #[arg(long, value_name = "N", default_value_t = 1)]
     msaa: u32,
-    /// What to draw over the scene
+    /// The overlays to draw over the scene
     #[arg(long, value_delimiter = ',', value_name = "LIST")]
     overlay: Vec<Overlay>,
     #[command(flatten)]
     show: ShowOptions,
-    /// Draw this many frames of an animation, from --time on
+    /// Draw this many frames of an animation, starting at --time
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     frames: Option<u64>,
-    /// Frames a second [default: 30, or 2 for a sweep alone]
+    /// Frames per second [default: 30, or 2 for a sweep without --frames]
     #[arg(long, value_name = "F", value_parser = options::positive)]
     fps: Option<f64>,
-    /// Draw STEPS pictures as a setting goes from one value to another. A drop-down's name alone
-    /// takes every choice
+    /// Draw STEPS images while a setting goes from FROM to TO. For a drop-down, give only NAME to
+    /// draw every choice
     #[arg(long, value_name = "NAME=FROM:TO:STEPS", value_parser = Sweep::parse)]
     sweep: Option<Sweep>,
     /// Put all the frames, labelled, on one contact sheet
     #[arg(long)]
     sheet: bool,
-    /// Pictures across the sheet [default: about as many as down it]
+    /// The number of columns on the contact sheet [default: about as many as rows]
     #[arg(long, value_name = "N", requires = "sheet", value_parser = clap::value_parser!(u32).range(1..))]
     columns: Option<u32>,
     /// Print one JSON object, with the primitive counts
@@ -115,7 +115,8 @@ impl Render {
         self.fps.unwrap_or(usual)
     }
 
-    /// The files that `count` frames go into.
+    /// Returns the paths to write for `count` frames: one numbered file per frame, or just the
+    /// output path for a single image, a GIF or a contact sheet.
     fn output_paths(&self, format: Format, count: usize) -> Vec<PathBuf> {
         let is_sequence = self.frames.is_some() || self.sweep.is_some();
         if !is_sequence || self.sheet || format == Format::Gif {
@@ -163,7 +164,7 @@ impl Render {
     }
 
     fn write_gif(&self, maker: &mut FrameMaker<'_>) -> Result<(), Report> {
-        // The encoder can pass on only I/O errors, so a frame's own is kept aside.
+        // The encoder can only propagate I/O errors, so a rendering error is saved here.
         let mut failure = None;
         let frames = (0..maker.count()).map(|index| {
             maker.make(index).map_err(|report| {
@@ -181,7 +182,8 @@ impl Render {
         }
     }
 
-    /// `report` has what loading said.
+    /// Prints why a frame was empty, if one was, and then the `--show` summary or the JSON object.
+    /// `report` holds the diagnostics from loading the scene.
     fn sum_up(&self, log: Log, paths: &[PathBuf], mut report: Report) -> Result<(), Report> {
         if let Some(mut explanation) = log.explanation {
             explanation.allow(&self.options.allow);

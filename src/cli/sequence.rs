@@ -1,14 +1,14 @@
-//! The frames that one `render` makes: a sweep over a setting, an animation, or each of one for
-//! each of the other.
+//! The sequence of frames that one `tesslab render` draws: a sweep over a setting, an animation, or
+//! the whole animation at each step of a sweep.
 
 use diagnostics::{Code, Diagnostic, Result, limits, rounded};
 use scene::{Assignment, Control, Scene, SettingId, Values};
 use session::Session;
 
-/// `NAME=FROM:TO:STEPS`, or just the name of a drop-down.
+/// The argument of `--sweep`: `NAME=FROM:TO:STEPS`, or just the name of a drop-down.
 #[derive(Clone)]
 pub struct Sweep {
-    /// Of a setting, or of one of the `@` values.
+    /// The name of a setting, or of a built-in `@` value such as `@Time`.
     name: String,
     range: Option<SweepRange>,
 }
@@ -54,7 +54,8 @@ impl Sweep {
         Some(id)
     }
 
-    /// Each step's assignment.
+    /// Returns one assignment per step, evenly spaced and including both ends. Values are rounded
+    /// if the setting takes integers.
     fn steps(&self, session: &Session) -> Result<Vec<Assignment>> {
         let Some(range) = &self.range else {
             return self.every_choice(session.scene());
@@ -93,7 +94,7 @@ impl Sweep {
             .collect())
     }
 
-    /// The numbers that one end of the range stands for.
+    /// Converts one end of the range (FROM or TO) to the numbers that it would assign.
     fn numbers(&self, session: &Session, end: &str) -> Result<Vec<f64>> {
         let assignment = Assignment::new(&self.name, end);
         let mut values = session.values.clone();
@@ -141,11 +142,12 @@ pub struct Animation {
 
 pub struct Frame {
     pub values: Values,
-    /// What tells it from the others of its sequence.
+    /// Text that distinguishes this frame from the others in the sequence: its sweep value and
+    /// time.
     pub label: String,
 }
 
-/// The whole animation at each step of the sweep.
+/// The frames to draw, in order: the whole animation at each step of the sweep.
 pub struct Sequence {
     start: Values,
     sweep_steps: Vec<Assignment>,
@@ -202,7 +204,7 @@ impl Sequence {
     }
 }
 
-/// A word, rounded if it is a number.
+/// Rounds `word` for display if it is a number, and otherwise returns it unchanged.
 fn shortened(word: &str) -> String {
     match word.parse::<f64>() {
         Ok(number) => rounded(number),

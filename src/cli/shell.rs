@@ -1,8 +1,9 @@
-//! What differs between shells: who expands `*`, and how a word is quoted.
+//! Differences between shells: wildcard expansion and argument quoting.
 
 use std::ffi::OsString;
 
-/// This process's arguments. No shell on Windows expands `*.glib`, so there it is done here.
+/// Returns this process's arguments. Windows shells do not expand patterns such as `*.glib`, so on
+/// Windows they are expanded here.
 pub fn arguments() -> impl Iterator<Item = OsString> {
     wild::args_os()
 }
@@ -10,11 +11,11 @@ pub fn arguments() -> impl Iterator<Item = OsString> {
 #[derive(Clone, Copy, PartialEq)]
 enum Shell {
     Posix,
-    /// cmd and PowerShell both.
+    /// Both cmd and PowerShell.
     Windows,
 }
 
-/// A word as it must be typed in a command that tesslab suggests.
+/// Quotes an argument, if necessary, for a command line that tesslab suggests to the user.
 pub fn quoted(word: &str) -> String {
     let shell = if cfg!(windows) {
         Shell::Windows
@@ -24,8 +25,9 @@ pub fn quoted(word: &str) -> String {
     quoted_for(shell, word)
 }
 
-/// A flag with its value. Windows PowerShell drops an argument that is only `""`, and a value that
-/// starts with a dash would be taken for a flag, so those are joined on.
+/// Formats a flag and its quoted value. An empty value, or one that starts with a dash, is joined
+/// with `=`: Windows PowerShell drops an argument that is only `""`, and a leading dash would be
+/// parsed as a flag.
 pub fn flag(name: &str, value: &str) -> String {
     let separator = if value.is_empty() || value.starts_with('-') {
         '='
@@ -36,7 +38,7 @@ pub fn flag(name: &str, value: &str) -> String {
 }
 
 fn quoted_for(shell: Shell, word: &str) -> String {
-    // PowerShell gives `,` and `@` meanings of its own.
+    // `,` and `@` need quoting because they are special in PowerShell.
     let is_plain = |character: char| {
         character.is_alphanumeric()
             || "_-./=:+".contains(character)
@@ -46,12 +48,12 @@ fn quoted_for(shell: Shell, word: &str) -> String {
         return word.to_owned();
     }
 
-    // Double quotes mean the same in every shell, but for these characters.
+    // Double quotes work in every shell, except that POSIX shells still interpret these characters.
     if shell == Shell::Posix && word.contains(['"', '$', '`', '\\', '!']) {
         return format!("'{}'", word.replace('\'', r"'\''"));
     }
 
-    // A backslash just before the closing quote would escape it.
+    // A backslash just before the closing quote would escape it, so double any trailing ones.
     let trailing_backslashes = &word[word.trim_end_matches('\\').len()..];
     format!("\"{}{trailing_backslashes}\"", word.replace('"', "\"\""))
 }

@@ -1,4 +1,4 @@
-//! `tesslab stats`.
+//! `tesslab stats`: prints each draw's tessellation statistics and timing.
 
 use std::path::PathBuf;
 use std::time::Instant;
@@ -16,10 +16,10 @@ use super::Answer;
 use super::counts::{DrawCounts, FrameCounts};
 use super::options::{Opened, SceneOptions, Timeout};
 
-/// The frames that are timed, of which the fastest counts.
+/// How many times the frame is timed. The fastest time is reported.
 const ROUNDS: usize = 3;
 
-/// Say what the tessellator did, draw by draw
+/// Print tessellation statistics for each draw
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  tesslab stats terrain\n  tesslab stats \
                   waves.glib --size 1920x1080 --json")]
@@ -94,7 +94,8 @@ impl Stats {
     }
 }
 
-/// In milliseconds, by the clock: llvmpipe's timer queries are of no use.
+/// The fastest times of the frame and of each draw and dispatch, in milliseconds. These are
+/// wall-clock times, because llvmpipe's timer queries are unusable.
 struct Times {
     frame: f64,
     draws: ArenaMap<DrawId, f64>,
@@ -132,6 +133,7 @@ impl Times {
     }
 }
 
+/// Times `draw`, waiting for the driver to finish both before and after it.
 fn milliseconds(device: &Device, draw: impl FnOnce()) -> f64 {
     device.finish();
     let started = Instant::now();
@@ -140,7 +142,7 @@ fn milliseconds(device: &Device, draw: impl FnOnce()) -> f64 {
     started.elapsed().as_secs_f64() * 1e3
 }
 
-/// The fields are keys of the JSON.
+/// The statistics of one compute dispatch. The field names are keys in the JSON output.
 #[derive(serde::Serialize)]
 struct DispatchRow {
     line: usize,
@@ -178,11 +180,11 @@ impl DispatchRow {
     }
 }
 
-/// All that is known of one draw.
+/// The counts, statistics and timing of one draw.
 struct DrawSummary<'a> {
     counts: &'a DrawCounts,
     stats: DrawStats,
-    /// Whether its counts came from a buffer.
+    /// Whether the draw's vertex and instance counts came from a buffer.
     is_live: bool,
     milliseconds: f64,
 }

@@ -1,4 +1,4 @@
-//! `tesslab test`.
+//! `tesslab test`: compares scenes with their golden (reference) images.
 
 use std::ops::ControlFlow;
 use std::path::PathBuf;
@@ -14,7 +14,7 @@ use crate::golden::suite::{Case, Shard, Suite};
 use crate::golden::worker::RunOptions;
 use crate::golden::{CaseResult, Outcome, Status, ToleranceFlags, html, junit, pool};
 
-/// Compare every scene and case under the paths with its golden picture and primitive count
+/// Compare every scene and case under the paths with its golden image and primitive count
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   tesslab test scenes --bless
@@ -22,28 +22,28 @@ use crate::golden::{CaseResult, Outcome, Status, ToleranceFlags, html, junit, po
   tesslab test scenes --shard 2/4
   tesslab test scenes/waves.glib --case close-up")]
 pub struct Test {
-    /// Scenes, and folders to search for them
+    /// Scene files, and folders to search for scenes
     #[arg(default_value = ".", value_name = "PATH")]
     paths: Vec<PathBuf>,
-    /// Write the goldens that are missing or do not match
+    /// Write the golden images that are missing or do not match
     #[arg(long)]
     bless: bool,
-    /// Run only the cases whose SCENE:CASE holds this text
+    /// Run only the cases whose SCENE:CASE contains this text
     #[arg(long, value_name = "TEXT")]
     filter: Vec<String>,
-    /// Write DIR/index.html, with the pictures of what failed
+    /// Write an HTML report to DIR/index.html, with images of the failures
     #[arg(long, value_name = "DIR")]
     report: Option<PathBuf>,
     /// Write the results as JUnit XML
     #[arg(long, value_name = "FILE")]
     junit: Option<PathBuf>,
-    /// Worker processes [default: one for each core]
+    /// The number of worker processes [default: one per core]
     #[arg(short, long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=256))]
     jobs: Option<u16>,
-    /// Run only the Ith of N parts of the suite, from 1
+    /// Split the suite into N parts and run only part I, counting from 1
     #[arg(long, value_name = "I/N", value_parser = Shard::parse)]
     shard: Option<Shard>,
-    /// Fail a case that takes longer than this
+    /// Fail any case that takes longer than this many seconds
     #[arg(long, value_name = "S", default_value = "60", value_parser = options::positive)]
     timeout: f64,
     #[command(flatten)]
@@ -92,7 +92,8 @@ impl Test {
         }
     }
 
-    /// Leaves the cases that the flags ask for. It fails if there are none in any shard.
+    /// Keeps only the cases selected by `--case`, `--filter` and `--shard`. Fails if no case
+    /// matches before sharding; an empty shard is not an error.
     fn select(&self, cases: &mut Vec<Case>) -> diagnostics::Result<()> {
         let paths: Vec<String> = self
             .paths
@@ -151,7 +152,8 @@ impl Test {
             flow
         });
 
-        // This fails as the workers did, and so says what to install.
+        // Creating a context here fails as it did in the workers, with an error that says what to
+        // install.
         if outcomes.iter().any(|outcome| outcome.lacks_opengl) {
             gpu::headless()?;
         }
@@ -168,6 +170,7 @@ impl Test {
         Ok(results)
     }
 
+    /// Returns the commands to suggest for a case with this status, or nothing if it passed.
     fn advice(&self, case: &Case, status: Status) -> String {
         let command = self.command_for(case);
         match status {
@@ -181,7 +184,7 @@ impl Test {
         }
     }
 
-    /// The command that judges one case as this run did.
+    /// Returns the command line that reruns one case with this run's options.
     fn command_for(&self, case: &Case) -> String {
         let scene = shell::quoted(&case.scene.display().to_string());
         let mut words = vec![

@@ -16,15 +16,15 @@ use crate::golden::{CaseResult, Outcome, Status};
 #[derive(Clone, Copy)]
 pub enum Format {
     Text,
-    /// stdout is kept for the JSON, and the text goes to stderr.
+    /// Reserves stdout for the JSON and sends the text to stderr.
     Json,
 }
 
-/// The text of a run, as it goes.
+/// Prints the progress and results of a test run as they arrive.
 pub struct Output {
     bar: ProgressBar,
     format: Format,
-    /// The first failure to write, as when a pipe has closed.
+    /// The first write error, for example from a closed pipe.
     failure: Option<Diagnostic>,
 }
 
@@ -39,7 +39,7 @@ impl Output {
         output
     }
 
-    /// Prints a case's line. It breaks once nobody is reading.
+    /// Prints the result line for a case. Returns `Break` once the output can no longer be written.
     pub fn case(&mut self, case: &Case, outcome: &Outcome) -> ControlFlow<()> {
         let title = escape_workflow_commands(&case.title());
         let word = self.colored(outcome.status);
@@ -122,7 +122,7 @@ impl Output {
         }
     }
 
-    /// A status's word, in green or red.
+    /// Returns the word for a status, in green or red if colour is enabled.
     fn colored(&self, status: Status) -> String {
         let coloring = match self.format {
             Format::Text => console::coloring(&io::stdout()),
@@ -137,7 +137,8 @@ impl Output {
     }
 }
 
-/// A scene's words, so that neither a terminal nor a CI runner takes them for commands.
+/// Escapes text that came from a scene, so that a terminal cannot interpret it as control codes,
+/// nor a CI runner as workflow commands.
 fn escape_workflow_commands(text: &str) -> String {
     let is_command_character = |character: char| character.is_control() && character != '\n';
     let text = text
@@ -156,12 +157,14 @@ fn escape_workflow_commands(text: &str) -> String {
     lines.join("\n")
 }
 
+/// Escapes text for the message part of a GitHub Actions workflow command.
 fn as_data(text: &str) -> String {
     escape_workflow_commands(text)
         .replace('%', "%25")
         .replace('\n', "%0A")
 }
 
+/// Escapes text for a property value of a GitHub Actions workflow command.
 fn as_property(text: &str) -> String {
     as_data(text).replace(':', "%3A").replace(',', "%2C")
 }
@@ -170,7 +173,7 @@ fn as_file(path: &str) -> String {
     as_property(path.replace('\\', "/").trim_start_matches("./"))
 }
 
-/// The workflow command that makes GitHub show a failure beside its line.
+/// Returns the workflow command that makes GitHub show a failed case beside its source line.
 fn annotation(result: &CaseResult) -> String {
     let place = result.place();
     let file = as_file(&place.file);
@@ -182,7 +185,7 @@ fn annotation(result: &CaseResult) -> String {
     )
 }
 
-/// The blessed count among the passed.
+/// The number of cases with each result. Blessed cases are also counted in `passed`.
 struct Totals {
     passed: usize,
     failed: usize,
@@ -246,7 +249,7 @@ pub fn is_under_github() -> bool {
     std::env::var_os("GITHUB_ACTIONS").is_some_and(|value| value == "true")
 }
 
-/// A finding as a command of GitHub Actions.
+/// Formats a finding as a GitHub Actions workflow command, which annotates its source line.
 pub fn annotation_of(finding: &Diagnostic) -> String {
     let level = match finding.severity() {
         Severity::Note => "notice",

@@ -1,4 +1,4 @@
-//! `tesslab trace`.
+//! `tesslab trace`: prints the values that selected shader invocations assigned.
 
 use std::path::PathBuf;
 use std::str::FromStr;
@@ -13,7 +13,7 @@ use session::Headless;
 use super::Answer;
 use super::options::{Opened, SceneOptions, Timeout};
 
-/// Print every value that some runs of the shaders assigned, beside the source
+/// Print every value that selected shader invocations assigned, beside the source
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   tesslab trace teapot --pixel 300,300
@@ -24,37 +24,40 @@ pub struct Trace {
     /// folder
     #[arg(required = true)]
     scene: Vec<PathBuf>,
-    /// What is seen at a pixel, counted from the top left, through every stage
+    /// Trace what is visible at this pixel through every stage. Pixels are counted from the top
+    /// left
     #[arg(long, value_name = "X,Y", value_parser = pixel, conflicts_with_all = ["patch", "coord", "vertex", "primitive", "invocation", "instance"])]
     pixel: Option<[u32; 2]>,
-    /// The draw or dispatch on this line of the scene [default: the first that tessellates]
+    /// Trace the draw or dispatch on this line of the scene [default: the first that tessellates]
     #[arg(long, value_name = "LINE")]
     draw: Option<usize>,
-    /// An instance of the draw [default: 0]
+    /// Trace this instance of the draw [default: 0]
     #[arg(long, value_name = "I")]
     instance: Option<u32>,
-    /// A patch: each of its vertices, and each invocation of the control shader [default: 0]
+    /// Trace this patch: each of its vertices, and each control shader invocation [default: 0]
     #[arg(long, value_name = "N")]
     patch: Option<u32>,
-    /// Also the patch's generated vertex that is nearest to this gl_TessCoord
+    /// Also trace the patch's generated vertex that is nearest to this gl_TessCoord
     #[arg(long, value_name = "U,V", value_parser = tess_coord, conflicts_with_all = ["vertex", "primitive"])]
     coord: Option<Vec2>,
-    /// A run of the vertex shader, by its place in the draw or in --patch
+    /// Trace a vertex shader invocation, by the vertex's index in the draw or in --patch
     #[arg(long, value_name = "N", conflicts_with = "primitive")]
     vertex: Option<u32>,
-    /// The runs of the geometry shader for a primitive, by its place in the draw or in --patch
+    /// Trace the geometry shader invocations for a primitive, by its index in the draw or in
+    /// --patch
     #[arg(long, value_name = "N")]
     primitive: Option<u32>,
-    /// A run of the compute shader, by its gl_GlobalInvocationID
+    /// Trace a compute shader invocation, by its gl_GlobalInvocationID
     #[arg(long, value_name = "X,Y,Z", value_parser = invocation, conflicts_with_all = ["patch", "coord", "vertex", "primitive", "instance"])]
     invocation: Option<[u32; 3]>,
-    /// The first run in which a condition holds just after a line, and how many there are
+    /// Trace the first invocation in which a condition is true just after a line, and count all
+    /// such invocations
     #[arg(long = "where", value_name = "FILE:LINE:CONDITION", conflicts_with_all = ["pixel", "patch", "coord", "vertex", "primitive", "invocation", "instance"])]
     condition: Option<Expression>,
-    /// Only this stage
+    /// Show only this shader stage
     #[arg(long, value_parser = stage())]
     stage: Option<Stage>,
-    /// Print one JSON object, with no step folded
+    /// Print one JSON object, with every step listed in full
     #[arg(long)]
     pub json: bool,
     #[command(flatten)]

@@ -1,4 +1,4 @@
-//! `tesslab view`, which is also what `tesslab` does with no command.
+//! `tesslab view`: opens the window. This is also what `tesslab` does with no subcommand.
 
 use std::path::PathBuf;
 
@@ -8,28 +8,29 @@ use inspect::overlay::Overlay;
 use super::Answer;
 use super::options::{SceneOptions, ShowOptions};
 
-/// Open a scene in a window that reloads it as its files are saved
+/// Open a scene in a window that reloads it whenever its files are saved
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  tesslab view waves.glib --overlay levels\n  tesslab view teapot \
                   --case level-3\n\nIn the window, ? lists the keys."
 )]
 pub struct View {
-    /// A .glib file or the name of a gallery scene; or the shader files of one program, or their folder. With
-    /// none, the window opens on the gallery
+    /// A .glib file or the name of a gallery scene; or the shader files of one program, or their
+    /// folder. If omitted, the window shows the gallery
     scene: Vec<PathBuf>,
-    /// What to draw over the scene at first
+    /// The overlays to turn on at startup
     #[arg(long, value_delimiter = ',', value_name = "LIST")]
     overlay: Vec<Overlay>,
     #[command(flatten)]
     show: ShowOptions,
-    /// Samples a pixel [default: 4, or as many as the driver has]
+    /// Samples per pixel [default: 4, or the driver's maximum if that is lower]
     #[arg(long, value_name = "N")]
     msaa: Option<u32>,
-    /// Look for changes only by polling, for a file system that sends false events or none
+    /// Detect file changes by polling only, for a file system whose change events are missing or
+    /// unreliable
     #[arg(long)]
     poll: bool,
-    /// Go on from a window that stalled, with the state that it wrote to this file
+    /// Resume from the state that a stalled window wrote to this file
     #[arg(long, hide = true, value_name = "FILE")]
     take_over: Option<PathBuf>,
     #[command(flatten)]

@@ -1,4 +1,4 @@
-//! Whether two pictures are the same.
+//! Compares two images within a tolerance, and draws an image of their differences.
 
 use image::{ImageBuffer, Pixel, Rgb, RgbImage};
 use serde::{Deserialize, Serialize};
@@ -7,16 +7,18 @@ use super::Rule;
 
 type Picture<P> = ImageBuffer<P, Vec<u8>>;
 
-/// The fields are keys of `diff`'s JSON.
+/// The result of comparing two images. The field names are keys in the JSON output of
+/// `tesslab diff`.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Comparison {
     pub same: bool,
-    /// How many differ by more than the rule allows; all of them, if the sizes differ.
+    /// The number of pixels that differ by more than the rule allows. If the sizes differ, every
+    /// pixel counts.
     pub pixels: u64,
-    /// The most that any channel of any pixel differs by.
+    /// The largest difference in any channel of any pixel.
     pub max_delta: u8,
     pub sizes: [[u32; 2]; 2],
-    /// The left, top, right and bottom of the pixels that differ.
+    /// The bounding box of the differing pixels: left, top, right and bottom, inclusive.
     pub bounds: Option<[u32; 4]>,
 }
 
@@ -74,8 +76,8 @@ pub fn compare<P: Pixel<Subpixel = u8>>(a: &Picture<P>, b: &Picture<P>, rule: Ru
     }
 }
 
-/// Calls `visit` with each pixel that breaks the rule, and gives the greatest difference of any.
-/// The pictures are of one size.
+/// Calls `visit` with the coordinates of each pixel that differs by more than `rule` allows, and
+/// returns the largest channel difference of any pixel. The images must be the same size.
 fn scan<P: Pixel<Subpixel = u8>>(
     a: &Picture<P>,
     b: &Picture<P>,
@@ -88,7 +90,8 @@ fn scan<P: Pixel<Subpixel = u8>>(
 
     let mut max_delta = 0;
     for (y, (row_a, row_b)) in (0..).zip(rows) {
-        // Most rows pass, and a whole row is compared far faster than its pixels one by one.
+        // Most rows pass, and comparing a whole row is much faster than comparing it pixel by
+        // pixel.
         let row_delta = greatest_difference(row_a, row_b);
         max_delta = max_delta.max(row_delta);
         if row_delta <= rule.tolerance {
@@ -111,14 +114,15 @@ fn scan<P: Pixel<Subpixel = u8>>(
     max_delta
 }
 
-// It is called for single pixels too, where a call would cost more than the work.
+// Inlined because this is also called per pixel, where the call would cost more than the work.
 #[inline]
 fn greatest_difference(a: &[u8], b: &[u8]) -> u8 {
     let differences = a.iter().zip(b).map(|(a, b)| a.abs_diff(*b));
     differences.fold(0, u8::max)
 }
 
-/// Whether each picture has, near a place, what the other has there.
+/// Returns whether the difference at a pixel could be an edge that moved by one pixel: each image's
+/// colour there is also found nearby in the other image.
 fn is_moved_edge<P: Pixel<Subpixel = u8>>(
     a: &Picture<P>,
     b: &Picture<P>,
@@ -130,8 +134,10 @@ fn is_moved_edge<P: Pixel<Subpixel = u8>>(
     is_nearby(in_a, b, [x, y], tolerance) && is_nearby(in_b, a, [x, y], tolerance)
 }
 
-/// Whether each channel of `pixel` lies within what `other` has round that place. A moved edge,
-/// sharp or smoothed, passes; a crack inside a surface shows a colour that its surroundings lack.
+/// Returns whether each channel of `pixel` lies, within `tolerance`, in the range of that channel
+/// over the 3×3 neighbourhood of `place` in `other`. A moved edge passes, whether sharp or
+/// antialiased. A crack inside a surface fails, because it shows a colour that its surroundings
+/// lack.
 fn is_nearby<P: Pixel<Subpixel = u8>>(
     pixel: &[u8],
     other: &Picture<P>,
@@ -150,14 +156,15 @@ fn is_nearby<P: Pixel<Subpixel = u8>>(
     })
 }
 
-/// It may run past a picture's right and bottom.
+/// Returns the coordinates at most `reach` pixels from `[x, y]` along each axis. They may lie
+/// beyond an image's right and bottom edges.
 fn square_around([x, y]: [u32; 2], reach: u32) -> impl Iterator<Item = [u32; 2]> + Clone {
     let span = move |middle: u32| middle.saturating_sub(reach)..=middle + reach;
     span(y).flat_map(move |y| span(x).map(move |x| [x, y]))
 }
 
-/// The first picture, dim and grey, with the pixels that differ in red. A few are given a halo, to
-/// be found by.
+/// Draws the first image in dim grey, with the differing pixels in red. If there are only a few,
+/// they get a halo to make them easy to find.
 pub fn difference_picture<P: Pixel<Subpixel = u8>>(
     a: &Picture<P>,
     b: &Picture<P>,
@@ -167,7 +174,7 @@ pub fn difference_picture<P: Pixel<Subpixel = u8>>(
     const HALO: Rgb<u8> = Rgb([110, 96, 30]);
     const MAX_WITH_HALOS: usize = 2000;
 
-    // What only one of them covers stays red.
+    // Any area that the two images do not both cover stays red.
     let mut shown = RgbImage::from_pixel(a.width().max(b.width()), a.height().max(b.height()), RED);
     let shared_width = a.width().min(b.width());
     let shared_height = a.height().min(b.height());

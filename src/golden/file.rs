@@ -1,4 +1,5 @@
-//! A golden: a PNG whose text chunks hold its primitive count, its renderer and a format version.
+//! Reads and encodes goldens. A golden is a reference image: a PNG whose text chunks store the
+//! primitive count, the renderer's name and a format version.
 
 use std::io::{self, Cursor};
 use std::path::{Path, PathBuf};
@@ -13,18 +14,20 @@ const FORMAT_KEY: &str = "tesslab:format";
 const PRIMITIVES_KEY: &str = "tesslab:primitives";
 const RENDERER_KEY: &str = "tesslab:renderer";
 
-/// The most bytes of a case's name that go in a file's.
+/// The length in bytes beyond which a case's name is truncated in its golden's file name.
 const LONGEST_NAME: usize = 120;
 
+/// A rendered image with its primitive count and renderer: either a stored reference, or a new
+/// frame to compare with one.
 pub struct Golden {
     pub picture: RgbImage,
-    /// Over all the scene's draws.
+    /// The primitive count, summed over all the scene's draws.
     pub primitives: u64,
     pub renderer: String,
 }
 
 impl Golden {
-    /// Draws a session's frame.
+    /// Renders the session's current frame.
     pub fn of(session: &Session) -> Result<Self> {
         let rendering = session.render()?;
         Ok(Self {
@@ -81,7 +84,8 @@ impl Golden {
     }
 }
 
-/// `goldens/SCENE.png` or `goldens/SCENE.CASE.png`.
+/// Returns the path of a case's golden, beside the scene: `goldens/SCENE.CASE.png`, or
+/// `goldens/SCENE.png` if `case` is empty.
 pub fn path_for(scene: &Path, case: &str) -> PathBuf {
     let stem = files::stem(scene);
     let name = if case.is_empty() {
@@ -92,8 +96,9 @@ pub fn path_for(scene: &Path, case: &str) -> PathBuf {
     scene.with_file_name("goldens").join(name)
 }
 
-/// A case's name with whatever could mean something to a file system written as `%2F` and the like,
-/// so that its golden is always directly in the folder. A long one ends in a hash.
+/// Percent-encodes the characters of a case's name that are special to a file system (`/` becomes
+/// `%2F`), so that its golden is always directly inside the `goldens` folder. A long name is
+/// truncated and ends in a hash.
 fn escaped(case: &str) -> String {
     let mut name = String::new();
     for character in case.chars() {

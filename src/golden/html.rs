@@ -1,4 +1,4 @@
-//! A run as one HTML page that needs no other file.
+//! Writes the results of a test run as one self-contained HTML page.
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -8,7 +8,7 @@ use diagnostics::Result;
 use super::CaseResult;
 use super::result::check_report_path;
 
-/// Writes `index.html` in `folder`, and gives its path.
+/// Writes `index.html` in `folder`, and returns its path.
 pub fn write(folder: &Path, results: &[CaseResult], orphans: &[PathBuf]) -> Result<PathBuf> {
     let path = folder.join("index.html");
     check_report_path(&path, results)?;
@@ -52,7 +52,7 @@ fn write_page(out: &mut dyn Write, results: &[CaseResult], orphans: &[PathBuf]) 
     writeln!(out, "<script>{}</script></html>", include_str!("report.js"))
 }
 
-/// One case, with its pictures.
+/// Writes the section for one case, with its images.
 fn write_section(out: &mut dyn Write, result: &CaseResult) -> io::Result<()> {
     let status = result.outcome.status;
     let class = if status.is_good() { "good" } else { "bad" };

@@ -1,4 +1,4 @@
-//! A run as JUnit XML, which CI systems show case by case.
+//! Writes the results of a test run as JUnit XML, which CI systems display case by case.
 
 use std::io;
 use std::path::Path;
@@ -45,7 +45,7 @@ fn status(result: &CaseResult) -> TestCaseStatus {
     status
 }
 
-/// Without the two characters that XML forbids and quick-junit lets through.
+/// Replaces U+FFFE and U+FFFF, which XML forbids but quick-junit does not filter out.
 fn xml_safe(text: &str) -> String {
     text.replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}")
 }

@@ -1,5 +1,6 @@
-//! Image tests: comparing pictures, goldens as files, running a suite in worker processes, and its
-//! reports.
+//! Golden-image tests: comparing images, reading and writing the reference files (goldens), running
+//! a suite in worker processes, and writing reports. To "bless" a case is to save its current image
+//! as its golden.
 
 mod compare;
 mod file;

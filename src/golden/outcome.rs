@@ -1,4 +1,4 @@
-//! What became of one case.
+//! The outcome of one test case, and the comparison with its golden that decides it.
 
 use std::path::Path;
 
@@ -16,13 +16,13 @@ use super::{Comparison, Golden, Rule, compare, difference_picture};
 #[serde(rename_all = "lowercase")]
 pub enum Status {
     Passed,
-    /// Its golden was written.
+    /// The case's golden was written, because of `--bless`.
     Blessed,
-    /// It differs from its golden.
+    /// The image or the primitive count differs from the golden's.
     Failed,
-    /// It has no golden.
+    /// The case has no golden.
     Missing,
-    /// It could not be loaded or drawn, or its golden could not be read or written.
+    /// The case could not be loaded or drawn, or its golden could not be read or written.
     #[default]
     Error,
     Timeout,
@@ -53,7 +53,8 @@ pub struct SourceLine {
     pub line: usize,
 }
 
-/// PNG files in base 64, as they go from a worker in JSON and on into a report's page.
+/// A case's images as base64-encoded PNG files, the form used both in a worker's JSON reply and in
+/// the HTML report.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Pictures {
     pub golden: Option<String>,
@@ -61,22 +62,23 @@ pub struct Pictures {
     pub difference: Option<String>,
 }
 
-/// All that a worker says of one case. Whatever it did not get as far as is `None`.
+/// Everything a worker reports about one case. An optional field is `None` if the case ended before
+/// that value was known.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Outcome {
     pub status: Status,
     pub message: String,
-    /// Where its first error is.
+    /// The source location of the case's first error.
     pub place: Option<SourceLine>,
     pub primitives: Option<u64>,
     pub golden_primitives: Option<u64>,
     pub comparison: Option<Comparison>,
     pub renderer: Option<String>,
     pub seconds: f64,
-    /// Only those that were asked for.
+    /// The case's images, present only when they are needed for a report or for blessing.
     pub pictures: Pictures,
     pub lacks_opengl: bool,
-    /// The files that the case was drawn from.
+    /// The files that were read to draw the case.
     pub inputs: Inputs,
 }
 
@@ -149,6 +151,7 @@ fn judge_against(drawn: &Golden, golden: &Golden, rule: Rule) -> Outcome {
     }
 }
 
+/// Returns a hint that describes `--forgive-edges` and says whether the images would match with it.
 fn has_unset_uniform_warning(drawn: &Golden, golden: &Golden, rule: Rule) -> String {
     let forgiving = Rule {
         forgive_edges: true,
@@ -163,7 +166,8 @@ fn has_unset_uniform_warning(drawn: &Golden, golden: &Golden, rule: Rule) -> Str
 }
 
 impl Pictures {
-    /// What a report shows of a case that did not pass against the golden at `path`.
+    /// Returns the images that the report shows for a failed case: the new image and, if the golden
+    /// at `path` can be read, the golden and the difference.
     pub fn of_failure(drawn: &Golden, path: &Path, rule: Rule) -> Self {
         let mut pictures = Self {
             new: in_base_64(&drawn.picture),

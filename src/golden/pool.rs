@@ -1,4 +1,5 @@
-//! Runs cases in worker processes. One that crashes or hangs costs its own case, and is replaced.
+//! Runs cases in worker processes. A worker that crashes or hangs fails only its current case, and
+//! is then replaced.
 
 use std::io;
 use std::ops::ControlFlow;
@@ -14,7 +15,7 @@ use super::worker::{Job, RunOptions};
 use super::{Outcome, Status};
 use crate::child::{Child, ChildFailure};
 
-/// One of the places in which cases run side by side. Its process is started when a case needs it.
+/// One of the pool's parallel slots. Its worker process is started when a case first needs it.
 struct WorkerSlot<'a> {
     worker: Option<Child>,
     options: &'a RunOptions,
@@ -72,7 +73,8 @@ impl WorkerSlot<'_> {
         })
     }
 
-    /// A worker writes no file, so a new golden comes back in its outcome.
+    /// Writes the new golden of a blessed case. Workers never write files, so the image comes back
+    /// in the outcome.
     fn write_if_blessed(&self, case: &Case, mut outcome: Outcome) -> io::Result<Outcome> {
         if outcome.status != Status::Blessed {
             return Ok(outcome);
@@ -99,8 +101,8 @@ impl WorkerSlot<'_> {
     }
 }
 
-/// Runs `jobs` cases at a time. Calls `finished` with each one's index and outcome as it comes,
-/// until that breaks.
+/// Runs the cases, `jobs` at a time. Calls `finished` with each case's index and outcome as it
+/// completes, and stops early if `finished` returns `Break`.
 pub fn run(
     cases: &[Case],
     options: &RunOptions,

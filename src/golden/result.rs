@@ -1,4 +1,4 @@
-//! One case of a finished run, as the reports need it.
+//! The result of one case in a finished test run, in the form that the reports use.
 
 use std::path::Path;
 
@@ -12,17 +12,18 @@ use super::suite::Case;
 pub struct CaseResult {
     pub case: Case,
     pub outcome: Outcome,
-    /// The commands to run next.
+    /// Suggested commands for reproducing or blessing the case.
     pub advice: String,
 }
 
 impl CaseResult {
-    /// What went wrong, and what to do.
+    /// Returns the failure message followed by the suggested commands.
     pub fn details(&self) -> String {
         format!("{}\n{}", self.outcome.message, self.advice)
     }
 
-    /// The file and line of its error, or else its own line in the scene.
+    /// Returns the location of the case's error or, if it has none, the case's own line in the
+    /// scene.
     pub fn place(&self) -> SourceLine {
         let own = SourceLine {
             file: self.case.scene.display().to_string(),
@@ -32,12 +33,12 @@ impl CaseResult {
     }
 }
 
-/// Fails if a report at `path` would replace a scene, a shader or a golden.
+/// Fails if writing a report to `path` would overwrite a scene, a shader or a golden.
 pub fn check_report_path(path: &Path, results: &[CaseResult]) -> Result<()> {
     let mut protected = Inputs::default();
 
-    // A case that was filtered out, or that crashed, has not said what it reads. So whatever is at
-    // `path` already is protected if it looks like a scene or a shader.
+    // A case that was filtered out, or that crashed, has not reported its input files. So also
+    // protect any existing file at `path` that looks like a scene or a shader.
     let existing = files::read_text(path, limits::TEXT_BYTES);
     if existing.is_ok_and(|source| scene::is_scene_or_shader(&source)) {
         protected.add(path);

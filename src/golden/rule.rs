@@ -1,15 +1,17 @@
-//! How far apart two pictures may be and still count as the same.
+//! How much two images may differ and still count as the same.
 
 use scene::Scene;
 use serde::{Deserialize, Serialize};
 
+/// The tolerances for comparing two images.
 #[derive(Clone, Copy, Debug)]
 pub struct Rule {
-    /// How many levels a channel may be off by.
+    /// The largest difference allowed in a channel, in levels out of 255.
     pub tolerance: u8,
-    /// How many pixels may be off by more.
+    /// How many pixels may exceed `tolerance`.
     pub max_pixels: u64,
-    /// Forgives a pixel that each picture has within a pixel of the same place.
+    /// Whether to ignore a differing pixel when each image has the other's colour within one pixel
+    /// of it, as happens when an edge moves.
     pub forgive_edges: bool,
 }
 
@@ -24,7 +26,7 @@ impl Default for Rule {
 }
 
 impl Rule {
-    /// The one that a scene asks for.
+    /// Returns the rule set by the scene's `Tolerance` command, or the default rule.
     pub fn of(scene: &Scene) -> Self {
         match scene.tolerance {
             Some(asked) => Self {
@@ -37,22 +39,23 @@ impl Rule {
     }
 }
 
-// What the command line changes of a rule. The fields' comments are the flags' help.
+// Command-line overrides for a `Rule`. The fields' doc comments are the flags' help text.
 #[derive(Clone, Copy, clap::Args, Serialize, Deserialize)]
 pub struct ToleranceFlags {
-    /// How many levels of 255 a channel may be off by [default: 2]
+    /// The largest difference allowed in a colour channel, out of 255 [default: 2]
     #[arg(long, value_name = "LEVELS")]
     pub tolerance: Option<u8>,
-    /// How many pixels may be off by more [default: 0]
+    /// How many pixels may exceed the tolerance [default: 0]
     #[arg(long, value_name = "N")]
     pub max_pixels: Option<u64>,
-    /// Forgive edges that moved by a pixel, as between drivers. A crack inside a surface still
-    /// counts
+    /// Allow edges to move by one pixel, as they do between drivers. A crack inside a surface still
+    /// counts as a difference
     #[arg(long)]
     pub forgive_edges: bool,
 }
 
 impl ToleranceFlags {
+    /// Returns `rule` with the values that were given on the command line overriding its own.
     pub fn over(self, rule: Rule) -> Rule {
         Rule {
             tolerance: self.tolerance.unwrap_or(rule.tolerance),

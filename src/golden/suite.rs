@@ -1,4 +1,4 @@
-//! Finds the scenes under some paths, their cases, and the goldens that no case owns.
+//! Finds the scenes under a set of paths, their cases, and the goldens that belong to no case.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
@@ -10,15 +10,16 @@ use files::Files;
 use super::file::stable_hash;
 use super::{Outcome, Status, path_for};
 
-/// A scene as it starts, or one of its cases.
+/// One test: a scene with its initial values, or one of the scene's named cases.
 #[derive(Clone)]
 pub struct Case {
     pub scene: PathBuf,
-    /// Empty for the scene as it starts.
+    /// The case's name. Empty for the scene with its initial values.
     pub name: String,
-    /// Of its `Case` command.
+    /// The line of the `Case` command in the scene, or 1 for the unnamed case.
     pub line: usize,
-    /// Its outcome, if that is known without drawing it.
+    /// The case's outcome if it is known without drawing: the scene cannot be read, or another case
+    /// has the same golden.
     pub refusal: Option<Outcome>,
 }
 
@@ -36,10 +37,10 @@ impl Case {
     }
 }
 
-/// One of several parts of a suite.
+/// One part of a suite that is split with `--shard`.
 #[derive(Clone, Copy)]
 pub struct Shard {
-    /// From 1 to `count`.
+    /// Which part this is, from 1 to `count`.
     number: u64,
     count: u64,
 }
@@ -55,11 +56,12 @@ impl Shard {
         }
     }
 
-    /// Whether a case is in this part. It depends only on the case's own names, so other cases come
-    /// and go freely.
+    /// Returns whether a case belongs to this shard. That depends only on the names of the scene
+    /// and the case, so adding or removing other cases never moves it.
     pub fn holds(self, case: &Case) -> bool {
         let hash = stable_hash(&format!("{}:{}", files::stem(&case.scene), case.name));
-        // FNV's low bits follow the last letter too closely.
+        // FNV's low bits depend too closely on the last character, so mix them by multiplying by
+        // 2^64 divided by the golden ratio.
         let mixed = hash.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32;
         mixed % self.count + 1 == self.number
     }
@@ -67,7 +69,7 @@ impl Shard {
 
 pub struct Suite {
     pub cases: Vec<Case>,
-    /// Pictures in `goldens` folders that belong to no case.
+    /// Images in `goldens` folders that belong to no case.
     pub orphans: Vec<PathBuf>,
 }
 
@@ -100,7 +102,7 @@ impl Suite {
 
 #[derive(Default)]
 struct Search {
-    /// By their real paths.
+    /// The canonical paths of the files and folders already visited.
     visited: BTreeSet<PathBuf>,
     scenes: Vec<PathBuf>,
     goldens: BTreeSet<PathBuf>,
@@ -108,7 +110,7 @@ struct Search {
 
 impl Search {
     fn visit(&mut self, path: &Path) {
-        // A link may lead back to where it is, and two paths may name one scene.
+        // A symbolic link may form a cycle, and two paths may refer to the same scene.
         let real_path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
         if !self.visited.insert(real_path) {
             return;
@@ -126,7 +128,8 @@ impl Search {
         }
     }
 
-    /// A scene that is named alone answers for the goldens that start with its name.
+    /// Adds the goldens whose names start with the scene's name, so that orphans are also found
+    /// when a scene is given as a file instead of through its folder.
     fn add_goldens_named_after(&mut self, scene: &Path) {
         let prefix = format!("{}.", files::stem(scene));
         for golden in entries(&scene.with_file_name("goldens")) {
@@ -137,7 +140,8 @@ impl Search {
     }
 }
 
-/// What a folder holds, in order, less what is hidden. One that cannot be read holds nothing.
+/// Returns a folder's entries, sorted and without hidden ones. An unreadable folder counts as
+/// empty.
 fn entries(folder: &Path) -> Vec<PathBuf> {
     let Ok(listing) = fs::read_dir(folder) else {
         return Vec::new();
@@ -157,7 +161,8 @@ fn is_scene(path: &Path) -> bool {
     files::extension(path) == "glib" && !path.is_dir()
 }
 
-/// Build folders, such as cargo's `target`, have a `CACHEDIR.TAG`.
+/// Returns whether `path` is a folder worth searching for scenes. This excludes `goldens` folders
+/// and build folders, such as cargo's `target`, which are marked by a `CACHEDIR.TAG`.
 fn may_hold_scenes(path: &Path) -> bool {
     path.is_dir() && !path.ends_with("goldens") && !path.join("CACHEDIR.TAG").exists()
 }
@@ -190,12 +195,13 @@ fn cases_of(scene: &Path) -> Vec<Case> {
     cases
 }
 
-/// Some file systems ignore letter case.
+/// Lower-cases a path for comparison, because some file systems are case-insensitive.
 fn lower_cased(path: &Path) -> String {
     path.to_string_lossy().to_lowercase()
 }
 
-/// Gives the title of a case for each golden, and refuses a case whose golden an earlier one has.
+/// Maps each golden's lower-cased path to the title of a case that uses it. A case whose golden is
+/// already used by an earlier case is marked as an error.
 fn claim_goldens(cases: &mut [Case]) -> BTreeMap<String, String> {
     let mut owners = BTreeMap::new();
     for case in cases {
@@ -211,7 +217,8 @@ fn claim_goldens(cases: &mut [Case]) -> BTreeMap<String, String> {
     owners
 }
 
-/// Whether a scene that is not in this run owns a golden, or might if it could be read.
+/// Returns whether a golden belongs to a scene outside this run, or might belong to one that cannot
+/// be read.
 fn has_owner_beside(golden: &Path) -> bool {
     let scenes_folder = files::folder_of(files::folder_of(golden));
     let could_own =

@@ -1,6 +1,6 @@
-//! A worker process: reads jobs from stdin and writes outcomes to stdout, a line of JSON each. It
-//! keeps its context and its programs from job to job, and writes no file, so it can be killed at
-//! any moment.
+//! The worker process: reads jobs from stdin and writes outcomes to stdout, one line of JSON each.
+//! It keeps its OpenGL context and compiled programs between jobs. It writes no files, so it can be
+//! killed at any moment.
 
 use std::ffi::OsString;
 use std::io;
@@ -16,20 +16,20 @@ use super::outcome::{Pictures, SourceLine};
 use super::{Golden, Outcome, Rule, Status, ToleranceFlags, judge, path_for};
 use crate::child;
 
-/// What is the same for every case of a run.
+/// The options shared by every case in a test run.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct RunOptions {
     pub request: Request,
     pub allowance: ToleranceFlags,
     pub bless: bool,
-    /// Whether a report will want the pictures of what failed.
+    /// Whether to return the images of failed cases, for the HTML report.
     pub with_pictures: bool,
 }
 
 #[derive(Serialize, Deserialize)]
 pub struct Job {
     pub scene: OsString,
-    /// Empty for the scene as it starts.
+    /// The case's name. Empty for the scene with its initial values.
     pub case: String,
     pub options: RunOptions,
 }
@@ -47,7 +47,7 @@ pub fn serve() -> io::Result<()> {
     })
 }
 
-/// `None` if `report` then has an error.
+/// Draws a job's case and compares it with its golden. On `Err`, the error is in `report`.
 fn draw_and_judge(
     headless: &mut Headless,
     job: &Job,
@@ -80,7 +80,8 @@ fn draw_and_judge(
         outcome.pictures = Pictures::of_failure(&drawn, &golden, rule);
     }
 
-    // The scene's warnings may be why it differs, and should be seen before it is blessed.
+    // Include the scene's warnings: they may explain the difference, and the user should see them
+    // before accepting a new golden.
     if session.is_empty(&drawn.picture) {
         check::explain_empty(&session.probe(), report);
     }

@@ -1,4 +1,5 @@
-//! Each kind of capture, from two patches whose every value is known.
+//! Checks each kind of data that tesslab captures from the pipeline, using two patches whose values
+//! are all known in advance.
 
 use check::Picture;
 use clap::ValueEnum;
@@ -15,10 +16,10 @@ use session::{Headless, Session};
 
 use super::check::{Check, Failure, Group, Verdict, expect, open_own};
 
-/// The scene's levels are outer 2, 3, 2 and 5, and inner 4 and 6. These are a patch's inner
-/// triangles and its ring.
+/// The triangles per patch: those of the inner grid plus those of the outer ring. The scene's outer
+/// levels are 2, 3, 2 and 5, and its inner levels are 4 and 6.
 const TRIANGLES: u64 = 2 * 2 * 4 + 2 * (2 + 4) + (2 + 3 + 2 + 5);
-/// The inner grid's vertices, and those round the edge.
+/// The vertices per patch: those of the inner grid plus those on the outer edges.
 const VERTICES: u64 = 3 * 5 + (2 + 3 + 2 + 5);
 
 pub fn checks() -> Vec<Check> {
@@ -83,7 +84,8 @@ fn final_positions(session: &Session) -> Result<(), Failure> {
     expect("triangles in view", in_view, Some(2 * TRIANGLES))
 }
 
-/// The last vertex belongs to patch 1, and the evaluation shader's last output says so three times.
+/// Checks the exported table of outputs. Its last vertex belongs to patch 1, and the evaluation
+/// shader's last output holds that patch number three times.
 fn outputs(session: &Session) -> Result<(), Failure> {
     let mut bytes = Vec::new();
     let written = Table::of(&session.probe(), CapturePoint::Final)?.write(&mut bytes);
@@ -110,7 +112,8 @@ fn picking(session: &Session) -> Result<(), Failure> {
     expect("what is in the corner", pick([2, 2])?, None)
 }
 
-/// Each overlay's shaders compile, and those that always have something to show change the picture.
+/// Checks that every overlay's shaders compile, and that each overlay that always has something to
+/// draw changes the image.
 fn overlays(session: &Session) -> Result<(), Failure> {
     let plain = session.render()?.picture;
     let frame = session.new_frame(0)?;

@@ -1,4 +1,4 @@
-//! One check of the self-test, and the steps that the checks share.
+//! The type of a self-test check, and helpers shared by the checks.
 
 use std::path::Path;
 
@@ -7,7 +7,7 @@ use files::gallery;
 use scene::Assignment;
 use session::{Headless, Request, Session};
 
-/// Why a check failed, in a line.
+/// A one-line explanation of why a check failed.
 pub struct Failure(pub String);
 
 impl From<Diagnostic> for Failure {
@@ -21,7 +21,8 @@ impl From<Diagnostic> for Failure {
     }
 }
 
-/// What was seen, in a few words, if it was right.
+/// The result of a check. On success it holds a short, possibly empty, description of what was
+/// observed.
 pub type Verdict = Result<String, Failure>;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -30,7 +31,8 @@ pub enum Group {
     Features,
     Captures,
     Gallery,
-    /// A known bug of some driver's. The check passes where the bug is absent or worked round.
+    /// Known driver bugs. A check in this group passes if the bug is absent or the workaround
+    /// works.
     Bugs,
 }
 
@@ -66,7 +68,7 @@ impl Check {
     }
 }
 
-/// Passes if `found` is `wanted`.
+/// Fails, with a message about `what`, unless `found` equals `wanted`.
 pub fn expect<T: PartialEq + std::fmt::Debug>(
     what: &str,
     found: T,
@@ -92,7 +94,7 @@ pub fn why_not_open(report: &Report) -> Failure {
     }
 }
 
-/// One of the self-test's own scenes, with some settings changed.
+/// Opens one of the self-test's embedded scenes, with the given settings changed.
 pub fn open_own(
     headless: &mut Headless,
     name: &str,

@@ -1,15 +1,17 @@
-//! Each domain and spacing against the counts that follow from the OpenGL 4.0 specification,
-//! section 2.12.2.
+//! Checks the primitive count of each tessellation domain and spacing against the OpenGL 4.0
+//! specification, section 2.12.2.
 //!
-//! A quad whose inner levels are m and n has 2(m-2)(n-2) inner triangles, and in its outer ring one
-//! for each segment on either side of the ring. A triangle's ring of n segments a side is followed
-//! by one of n-2, down to a point or to one triangle. Isolines are as many lines as the first
-//! level, each cut as the second says.
+//! A quad with inner levels m and n has 2(m-2)(n-2) inner triangles. Its outer ring has one
+//! triangle per segment on the ring's inner and outer boundaries. In the triangle domain, a ring
+//! with n segments per side encloses one with n-2, down to a single point or triangle. For
+//! isolines, the first outer level is the number of lines and the second is the number of segments
+//! per line.
 
 use session::Headless;
 
 use super::check::{Check, Group, Verdict, expect, open_own};
 
+/// Outer and inner tessellation levels, and the number of primitives that they must generate.
 struct Case {
     outer: &'static str,
     inner: &'static str,

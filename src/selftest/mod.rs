@@ -1,5 +1,5 @@
-//! Proves on the driver at hand what tesslab relies on. The scenes are in the `selftest` folder,
-//! and are embedded.
+//! The self-test of `tesslab info --test`: verifies that the current driver does what tesslab
+//! relies on. Its scenes come from the `selftest` folder and are embedded in the binary.
 
 mod captures;
 mod check;
@@ -19,7 +19,8 @@ pub use check::{Check, Group};
 const GALLERY_SIZE: [u32; 2] = [160, 120];
 const GREEN: Rgb<u8> = Rgb([0, 255, 0]);
 
-/// Every check, in the same order in every process.
+/// Returns every check. The order is the same in every process, so a check can be identified by its
+/// index.
 pub fn checks() -> Vec<Check> {
     let green = |group: Group, name: &'static str| {
         Check::new(group, name, move |headless| is_green(headless, name))
@@ -41,6 +42,8 @@ pub fn checks() -> Vec<Check> {
     checks
 }
 
+/// Draws a self-test scene and passes if every pixel is pure green, which is how such a scene
+/// signals success.
 fn is_green(headless: &mut Headless, scene: &str) -> Verdict {
     let picture = open_own(headless, scene, &[])?.render()?.picture;
     match picture.pixels().filter(|&&pixel| pixel != GREEN).count() {
@@ -52,6 +55,8 @@ fn is_green(headless: &mut Headless, scene: &str) -> Verdict {
     }
 }
 
+/// Draws a gallery scene and passes if the image is not blank. A scene that needs a newer OpenGL
+/// version is skipped.
 fn draws(headless: &mut Headless, scene: &str) -> Verdict {
     let request = Request {
         size: Some(GALLERY_SIZE),

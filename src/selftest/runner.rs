@@ -1,5 +1,4 @@
-//! Runs the checks in child processes, so that a driver that crashes or hangs costs one row of the
-//! table.
+//! Runs the checks in child processes, so that a driver crash or hang fails only one check.
 
 use std::io;
 use std::time::Duration;
@@ -14,27 +13,28 @@ use crate::child::{self, Child, ChildFailure};
 /// The hidden command that runs `serve`.
 const COMMAND: &str = "self-test-worker";
 
+/// How long a check may run before it fails as hung.
 const WARNING_DELAY: Duration = Duration::from_secs(30);
 
-/// How one check ended.
+/// A child process's reply with the result of one check.
 #[derive(Serialize, Deserialize)]
 struct Reply {
     passed: bool,
     detail: String,
 }
 
-/// A row of the table.
+/// The result of one check, which is one row of the printed table.
 #[derive(Serialize)]
 pub struct CheckOutcome {
     pub group: &'static str,
     pub name: String,
     pub passed: bool,
     pub detail: String,
-    /// For a known bug: whether the driver has it.
+    /// For a check of a known driver bug, whether this driver has the bug. `None` for other checks.
     pub present: Option<bool>,
 }
 
-/// A child's whole life: it is sent the indices of checks.
+/// Runs the child process's main loop: receives the index of a check, runs it, and replies.
 pub fn serve() -> io::Result<()> {
     let checks = checks();
     let mut headless = Headless::default();
@@ -53,8 +53,8 @@ pub fn serve() -> io::Result<()> {
     })
 }
 
-/// Asks the child in `slot`, which is started with `environment` if need be, and replaced if it
-/// gives no answer.
+/// Runs check `index` in the child in `slot`, first starting one with `environment` if the slot is
+/// empty. A child that does not reply is dropped, so the next call starts a new one.
 fn ask(slot: &mut Option<Child>, environment: &[(&str, &str)], index: usize) -> io::Result<Reply> {
     let mut child = match slot.take() {
         Some(child) => child,
@@ -75,8 +75,8 @@ fn ask(slot: &mut Option<Child>, environment: &[(&str, &str)], index: usize) -> 
     })
 }
 
-/// Tries a known bug with no workarounds, and then as tesslab normally runs. Each try has a process
-/// to itself, since a bug may corrupt memory.
+/// Runs the check for a known driver bug twice: with workarounds off, then as tesslab normally
+/// runs. Each run gets a fresh process, because the bug may corrupt memory.
 fn try_bug(check: &Check, index: usize) -> io::Result<CheckOutcome> {
     let bare = ask(&mut None, &[("TESSLAB_WORKAROUNDS", "off")], index)?;
     let usual = ask(&mut None, &[], index)?;
@@ -96,7 +96,7 @@ fn try_bug(check: &Check, index: usize) -> io::Result<CheckOutcome> {
     })
 }
 
-/// Runs every check. `starting` is told of each as it begins.
+/// Runs every check, calling `starting` just before each one.
 pub fn run_all(
     checks: &[Check],
     mut starting: impl FnMut(&Check),
