@@ -1,4 +1,4 @@
-//! Things that were read from disk or built, and are kept for as long as their files stay the same.
+//! Assets: data that is read from disk or generated, and cached for as long as its files are unchanged.
 
 use std::hash::Hash;
 use std::ops::Deref;
@@ -11,27 +11,27 @@ use files::{Files, Stamp};
 use rustc_hash::FxHashMap;
 use scene::FileName;
 
-/// No two assets of one process have the same.
+/// Identifies an asset uniquely within the process.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct AssetId(u64);
 
-/// A mesh, a picture or a buffer's bytes. It never changes, so its `id` stands for its contents.
+/// A mesh, an image or a buffer's bytes. An asset is immutable, so its `id` identifies its contents.
 pub struct Asset<T> {
     pub id: AssetId,
     value: T,
     reading: Reading,
 }
 
-/// What came of building an asset, besides the asset.
+/// The by-products of building an asset: its file dependencies and its warnings.
 #[derive(Default)]
 pub struct Reading {
-    /// The files that its own file led to.
+    /// The other files that the asset's own file refers to.
     pub files: Files,
     pub warnings: Report,
 }
 
 impl<T> Asset<T> {
-    /// Reports what building it said, at the line that asked for it.
+    /// Reports the warnings from building the asset, at `place`, the scene line that requested it.
     pub fn repeat_warnings(&self, place: &Span, report: &mut Report) {
         for warning in self.reading.warnings.iter() {
             report.push(warning.clone().at(place));
@@ -47,7 +47,7 @@ impl<T> Deref for Asset<T> {
     }
 }
 
-/// A file as it is at one time.
+/// A file's path and stamp, which together identify one version of its contents.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct FileVersion {
     pub path: PathBuf,
@@ -62,7 +62,7 @@ impl FileVersion {
     }
 }
 
-/// Assets of one kind, by a descriptor `D` of all that each is made from.
+/// A cache of one kind of asset, keyed by a descriptor `D` of everything that the asset is built from.
 pub struct AssetCache<D, T>(FxHashMap<D, Arc<Asset<T>>>);
 
 impl<D, T> Default for AssetCache<D, T> {
@@ -72,6 +72,8 @@ impl<D, T> Default for AssetCache<D, T> {
 }
 
 impl<D: Hash + Eq, T> AssetCache<D, T> {
+    /// Returns the cached asset if the files that it depends on are unchanged, and otherwise builds it.
+    /// Either way, those files are recorded in `files`.
     pub fn get_or_build(
         &mut self,
         descriptor: D,
@@ -105,7 +107,7 @@ impl<D: Hash + Eq, T> AssetCache<D, T> {
         Ok(asset)
     }
 
-    /// Lets go of what nothing else uses.
+    /// Drops the assets that only the cache still refers to.
     pub fn trim(&mut self) {
         self.0.retain(|_, asset| Arc::strong_count(asset) > 1);
     }

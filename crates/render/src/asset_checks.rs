@@ -1,4 +1,4 @@
-//! What can be found wrong with a scene's meshes and textures without a driver.
+//! Checks of a scene's meshes and textures that need no OpenGL context.
 
 use diagnostics::finding::UnusedData;
 use diagnostics::limits::{self, Limit};
@@ -9,7 +9,7 @@ use gl_types::{Stage, Topology};
 use rustc_hash::FxHashSet;
 use scene::{Draw, FileName, Geometry, Scene, TextureContents};
 
-/// A sum that has a limit. Only the addition that passes it is an error.
+/// A running total with a limit. Only the first addition that exceeds the limit returns an error.
 struct Budget {
     limit: Limit,
     spent: f64,
@@ -36,7 +36,8 @@ impl Budget {
     }
 }
 
-/// Reports what is missing or too large before anything is built, so that a refusal is quick.
+/// Reports missing files and oversized shapes and textures before anything is built, so that loading fails
+/// quickly.
 pub fn check_before_loading(scene: &Scene, files: &mut Files, report: &mut Report) {
     let mut shapes = FxHashSet::default();
     let mut shape_vertices = Budget::new(limits::SHAPE_VERTICES);
@@ -63,7 +64,7 @@ pub fn check_before_loading(scene: &Scene, files: &mut Files, report: &mut Repor
             check_exists(name, files, report);
         }
         if let TextureContents::Empty { size, format } = texture.contents {
-            // The limit is in texels of four bytes.
+            // The limit counts four-byte texels, so larger formats count several times.
             let [width, height] = size.map(f64::from);
             let weight = format.bytes().div_ceil(4) as f64;
             report.recover(
@@ -76,13 +77,13 @@ pub fn check_before_loading(scene: &Scene, files: &mut Files, report: &mut Repor
 }
 
 fn check_exists(name: &FileName, files: &mut Files, report: &mut Report) {
-    // It is watched even if the load goes no further.
+    // Record the file now, so that it is watched even if loading stops here.
     if let Some(path) = report.recover(name.locate(files)) {
         files.touch(&path);
     }
 }
 
-/// Checks that a draw's patches have something to tessellate them, and are whole.
+/// Checks that a draw of patches has an evaluation shader, and that its vertices form complete patches.
 pub fn check_patches(scene: &Scene, draw: &Draw, mesh: &Mesh, report: &mut Report) {
     let problem = missing_evaluation_shader(scene, draw, mesh).or_else(|| leftover_vertices(mesh));
     if let Some(problem) = problem {

@@ -1,4 +1,4 @@
-//! Everything that a scene needs from disk, loaded with no OpenGL so that another thread can do it.
+//! Loads everything that a scene needs from disk. It uses no OpenGL, so it can run on another thread.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -24,7 +24,7 @@ enum BytesDescriptor {
     Written(Arc<[u8]>),
 }
 
-/// What earlier loads built, by everything that it depends on.
+/// The caches of meshes, buffer contents and texels, which are kept from one load to the next.
 #[derive(Default)]
 pub struct Assets {
     meshes: AssetCache<MeshDescriptor, Mesh>,
@@ -43,7 +43,7 @@ impl Assets {
         self.load_changed(path, |_| {}, files, report)
     }
 
-    /// The same, with a change to what the scene's text says.
+    /// Loads a scene as `load` does, but applies `change` to the parsed scene before loading its assets.
     pub fn load_changed(
         &mut self,
         path: &Path,
@@ -94,7 +94,7 @@ impl Assets {
         Ok(Arc::new(loaded))
     }
 
-    /// Lets go of what no loaded scene uses.
+    /// Drops the cached assets that no loaded scene uses.
     pub fn trim(&mut self) {
         self.meshes.trim();
         self.bytes.trim();
@@ -125,7 +125,8 @@ impl Assets {
         Ok(())
     }
 
-    /// It also gives each draw the count of instances that its table has.
+    /// Loads the per-instance attribute tables. A draw that takes its instance count from its table gets the
+    /// table's number of rows.
     fn add_instance_data(&mut self, loaded: &mut LoadedScene, files: &mut Files) -> Result<()> {
         for (id, sources) in loaded.scene.vertex_sources.iter() {
             let Some(name) = &sources.instance_data else {

@@ -1,5 +1,5 @@
-//! Decides once where each of a program's uniforms gets its value, so that a frame looks nothing
-//! up.
+//! Resolves where each of a program's uniforms gets its value, once at load time, so that drawing a frame
+//! needs no lookups by name.
 
 use std::rc::Rc;
 
@@ -22,71 +22,75 @@ use super::subroutines::SubroutineBindings;
 /// Where a uniform's value comes from.
 #[derive(Clone, Copy)]
 pub(super) enum UniformSource {
-    /// A setting, and the first of its numbers to take.
+    /// A scene setting, starting at its component `first`.
     Setting {
         setting: SettingId,
         first: usize,
     },
     Host(HostValue),
-    /// What the shader itself gives it.
+    /// The value that the uniform has after linking: its initialiser, or zero.
     Initial,
-    /// For a sampler, this unit of the scene's.
+    /// For a sampler, a fixed texture unit, as the scene numbers them.
     Unit(u32),
 }
 
-/// The numbers of a setting that go to one uniform. The setting may have fewer.
+/// The range of a setting's components that supplies one uniform. The range may extend past the end of the
+/// setting's value.
 pub struct SettingVector {
     pub setting: SettingId,
     pub numbers: std::ops::Range<usize>,
 }
 
-/// Each sampler has a real unit of its own, the one at its index, since OpenGL lets no two kinds
-/// share one.
+/// A sampler or image uniform, and the scene's texture unit that it reads. Each sampler is bound to its own
+/// OpenGL texture unit, equal to its index in `ProgramBindings::samplers`, because samplers of different
+/// types may not share a unit.
 pub(super) struct Sampler {
     /// An index into `Program::uniforms`.
     pub uniform: usize,
-    /// `None` for a type that no scene command can fill.
+    /// The sampler's type, or `None` if no scene command can supply a texture for it.
     pub kind: Option<SamplerType>,
-    /// The scene's unit.
+    /// The source of the texture unit number, as the scene numbers them.
     pub unit: UniformSource,
     /// For an image, the format that it is declared with.
     pub format: Option<TexelFormat>,
 }
 
-/// A linked program, and where each of its uniforms and inputs gets its value under one of the
-/// scene's `Program` lines. Uniforms are named by their indices in `program`.
+/// A linked program, with the source of each uniform and vertex input according to one of the scene's
+/// `Program` lines. Uniforms are identified by their indices in `program.uniforms`.
 pub struct ProgramBindings {
     pub program: Rc<Program>,
-    /// The uniforms that are the same for all of a frame's draws.
+    /// The uniforms whose values are the same for every draw of a frame.
     pub(super) steady: Vec<(usize, UniformSource)>,
-    /// Those that the host works out for each draw.
+    /// The uniforms that tesslab computes for each draw, such as the matrices.
     pub(super) supplied: Vec<(usize, HostValue)>,
     pub(super) samplers: Vec<Sampler>,
     pub(super) subroutines: SubroutineBindings,
-    /// For each uniform block, the binding whose buffer it reads if the scene binds one there.
+    /// For each uniform block, the binding point at which a scene's buffer can replace the block's own.
     pub(super) block_bindings: Vec<Option<u32>>,
-    /// `$FirstPatch` and `$FirstInstance`, which say where in its draw a call starts.
+    /// The indices of `$FirstPatch` and `$FirstInstance`, which hold the offset of each OpenGL call within a
+    /// split draw.
     first_patch: Option<usize>,
     first_instance: Option<usize>,
     pub(super) inputs: Vec<InputSlot>,
-    /// The uniforms that the shaders use and nothing sets, as a scene would name them.
+    /// The uniforms that the shaders use but nothing sets, named as in a scene.
     pub unset: Vec<String>,
 }
 
-/// A name up to its first member or index.
+/// Returns the part of a name before its first `.` or `[`.
 fn root(name: &str) -> &str {
     name.split(['.', '[']).next().unwrap_or(name)
 }
 
 /// The user's declaration of a uniform or a vertex input.
 pub(super) struct Declaration {
-    /// The first that has it.
+    /// The first stage that declares the variable.
     pub stage: Stage,
     pub span: Span,
     /// Whether any stage gives it an initialiser or a binding.
     pub has_value: bool,
 }
 
+/// Finds the declaration of the uniform or vertex input `name` in the user's shaders.
 pub(super) fn declaration(
     translation: &Translation,
     storage: Storage,
@@ -118,8 +122,9 @@ pub(super) fn declaration(
     found
 }
 
-/// Every way in which a scene may name a uniform, the shaders' own first. A member of a block with an
-/// instance goes by any stage's name for that instance, or by the block's.
+/// Returns every name by which a scene may refer to a uniform, starting with the one that the shaders use. A
+/// member of a block with an instance name can be qualified by any stage's instance name, or by the block
+/// name.
 pub(super) fn spellings(translation: &Translation, uniform: &Uniform) -> Vec<String> {
     let name = user_names(&uniform.name);
     let mut spellings = Vec::new();
@@ -136,7 +141,8 @@ pub(super) fn spellings(translation: &Translation, uniform: &Uniform) -> Vec<Str
     spellings
 }
 
-/// A driver lists a uniform outside a block only if it is used.
+/// Returns whether and how the shaders use a uniform. The driver lists a uniform outside a block only if it
+/// is used, so only block members need looking up.
 pub(super) fn usage(translation: &Translation, uniform: &Uniform) -> Usage {
     let Some(block) = &uniform.block else {
         return Usage::Used;
@@ -150,6 +156,7 @@ pub(super) fn usage(translation: &Translation, uniform: &Uniform) -> Usage {
     uniform_blocks::usage_of_member(translation, block, root(member))
 }
 
+/// Returns the format layout qualifier in the declaration of an image uniform.
 fn image_format(translation: &Translation, uniform: &Uniform) -> Option<TexelFormat> {
     let name = user_names(&uniform.name);
     let mut declared = translation
@@ -164,7 +171,8 @@ fn image_format(translation: &Translation, uniform: &Uniform) -> Option<TexelFor
         .find_map(|item| TexelFormat::named(&item.name))
 }
 
-/// A block that states no binding has 0, unless another states that.
+/// Returns each uniform block's binding point. A block with no `binding` qualifier gets 0, unless another
+/// block explicitly uses 0.
 fn block_bindings(program: &Program, translation: &Translation) -> Vec<Option<u32>> {
     let stated = |name: &str| {
         let element: Option<u32> = name
@@ -185,7 +193,8 @@ fn block_bindings(program: &Program, translation: &Translation) -> Vec<Option<u3
         .collect()
 }
 
-/// The uniform blocks that get a buffer in some draw or dispatch of a `Program` line.
+/// Returns the names of the uniform blocks that are backed by a scene's buffer in at least one draw or
+/// dispatch of the program `line`.
 fn fed_blocks<'a>(
     program: &'a Program,
     bindings: &[Option<u32>],
@@ -205,7 +214,7 @@ fn fed_blocks<'a>(
     fed.map(|(block, _)| root(&block.name)).collect()
 }
 
-/// Whether a setting has as many numbers as a uniform takes.
+/// Returns whether a setting has a suitable number of components for a uniform.
 fn fits(setting: &Setting, uniform: &Uniform) -> bool {
     let given = setting.value.len();
     let components = uniform.components();
@@ -222,12 +231,13 @@ fn fits(setting: &Setting, uniform: &Uniform) -> bool {
     }
 }
 
+/// Matches one `Program` line's bindings to a program's uniforms, and reports mismatches.
 struct Binder<'a> {
     scene: &'a Scene,
     program: &'a scene::Program,
     translation: &'a Translation,
     bindings: FxHashMap<&'a str, &'a Binding>,
-    /// The uniforms reported as never set. One report serves all the members of a struct.
+    /// The root names of the uniforms already reported as unset. One report covers all members of a struct.
     unset: FxHashSet<String>,
     fed_blocks: Vec<&'a str>,
     unset_parts: Vec<String>,
@@ -235,7 +245,7 @@ struct Binder<'a> {
 }
 
 impl Binder<'_> {
-    /// Reports the settings that name nothing in the shaders.
+    /// Reports bindings whose names match no uniform or vertex input.
     fn check_names(&mut self) {
         let shaders = self.translation.shaders.iter();
         let uniforms = shaders.flat_map(|shader| shader.declared(Storage::Uniform));
@@ -284,7 +294,7 @@ impl Binder<'_> {
         }
     }
 
-    /// Reports the names that are given to anything but a subroutine uniform.
+    /// Reports a word, rather than a number, given as the value of anything but a subroutine uniform.
     fn check_words(&mut self) {
         let shaders = self.translation.shaders.iter();
         let uniforms = shaders.flat_map(|shader| shader.declared(Storage::Uniform));
@@ -315,7 +325,8 @@ impl Binder<'_> {
             .push(Diagnostic::new(finding, &binding.span).times(count));
     }
 
-    /// `element` is which of the binding's values the uniform takes.
+    /// Returns the source that `binding` provides for `uniform`, reporting a type mismatch. `element` selects
+    /// which of the binding's values to use, for a binding that covers a whole array.
     fn bound(&mut self, binding: &Binding, uniform: &Uniform, element: usize) -> UniformSource {
         let name = &binding.name;
         match binding.to {
@@ -354,8 +365,8 @@ impl Binder<'_> {
         }
     }
 
-    /// What the scene's `Program` line gives a uniform: to this element, or else to the whole
-    /// array.
+    /// Returns the source that the `Program` line provides for a uniform. A binding of this element takes
+    /// precedence over one of the whole array.
     fn origin_in_scene(&mut self, uniform: &Uniform, name: &str) -> Option<UniformSource> {
         if let Some(binding) = self
             .bindings
@@ -367,8 +378,9 @@ impl Binder<'_> {
         Some(self.bound(binding, uniform, uniform.element))
     }
 
-    /// `None` for a uniform that needs no value, or is tesslab's own and is set by whoever added
-    /// it.
+    /// Decides where a uniform's value comes from. In order of precedence: the scene, a binding or
+    /// initialiser in the shader, and a conventional name. Returns `None` if the uniform needs no value, or
+    /// if tesslab added it, in which case the code that added it sets it.
     fn origin(&mut self, uniform: &Uniform) -> Option<UniformSource> {
         let spellings = spellings(self.translation, uniform);
         if let Some(origin) = spellings
@@ -439,8 +451,8 @@ fn never_set(name: &str, kind: UniformKind) -> Diagnostic {
 }
 
 impl ProgramBindings {
-    /// Binds `program`, which is the pipeline's own or an instrumented copy, as
-    /// one of the scene's `Program` lines says.
+    /// Resolves the uniforms and inputs of `program` according to the scene's `Program` line `line`.
+    /// `program` is either the pipeline's own program or an instrumented copy of it.
     pub fn new(
         program: Rc<Program>,
         pipeline: &Pipeline,
@@ -501,14 +513,14 @@ impl ProgramBindings {
         bindings
     }
 
-    /// The uniforms that are given a value of tesslab's, by the names that the user knows.
+    /// Returns the uniforms whose values tesslab computes, by their names in the user's shaders.
     pub fn supplied_names(&self) -> impl Iterator<Item = (String, HostValue)> {
         self.supplied.iter().map(|&(uniform, supplied)| {
             (user_names(&self.program.uniforms[uniform].name), supplied)
         })
     }
 
-    /// The uniforms that a setting could go to, each with its origin.
+    /// Returns the uniforms that a setting could supply, each with its source.
     pub(super) fn settable(&self) -> impl Iterator<Item = (usize, UniformSource)> {
         let samplers = self
             .samplers
@@ -517,7 +529,8 @@ impl ProgramBindings {
         self.steady.iter().copied().chain(samplers)
     }
 
-    /// Each uniform, or element of one, that is a scalar or a vector and is given by a setting.
+    /// Returns the setting components behind each scalar or vector uniform (or array element) that a setting
+    /// supplies.
     pub fn setting_vectors(&self) -> impl Iterator<Item = SettingVector> {
         self.steady.iter().filter_map(|&(uniform, origin)| {
             match (origin, self.program.uniforms[uniform].kind) {
@@ -535,7 +548,7 @@ impl ProgramBindings {
         })
     }
 
-    /// The scene's unit that a sampler reads.
+    /// Returns the texture unit that a sampler reads, as the scene numbers them.
     pub(super) fn unit(&self, sampler: &Sampler, values: &Values) -> u32 {
         match sampler.unit {
             UniformSource::Setting { setting, first } => values.settings[setting]
@@ -558,7 +571,8 @@ impl ProgramBindings {
         }
     }
 
-    /// A uniform of fewer than four rows or columns gets the matrix's top left corner.
+    /// Sets a matrix uniform, inverted or transposed as `supplied` requests. A uniform smaller than 4x4 gets
+    /// the top-left corner of the matrix.
     pub(super) fn set_matrix(&self, uniform: usize, supplied: HostValue, mut matrix: DMat4) {
         if supplied.inverse {
             matrix = matrix.inverse();

@@ -1,4 +1,4 @@
-//! Buffers that do not suit the blocks, the counts or the feedback that use them.
+//! Checks that a scene's buffers suit the blocks, indirect draws and transform feedback that use them.
 
 use diagnostics::finding::{Binding, UnusedData};
 use diagnostics::limits::Limit;
@@ -9,6 +9,8 @@ use scene::{BufferBinding, BufferId, Geometry, TextureContents};
 
 use super::{DrawCall, ProgramCall, Renderer, live_counts};
 
+/// Reports storage blocks and atomic counters that have no buffer, and fails if a bound buffer is too small
+/// for its block.
 pub fn check_bindings(call: ProgramCall<'_>, report: &mut Report) -> Result<()> {
     let program = &call.bindings.program;
 
@@ -75,7 +77,7 @@ fn check_size(
         .help(format!("give it at least {needed}")))
 }
 
-/// Reports each `BindBuffer uniform` that no program has a block for.
+/// Reports each `BindBuffer uniform` line whose binding point no program's uniform block uses.
 pub fn check_idle_bindings(renderer: &Renderer, report: &mut Report) {
     let lines = renderer.scene().buffer_bindings.iter();
     for bound in lines.filter(|bound| bound.kind == BindingKind::Uniform) {
@@ -108,6 +110,8 @@ pub fn check_work_groups(call: ProgramCall<'_>, groups: [u32; 3]) -> Result<()> 
     Ok(())
 }
 
+/// Fails if an indirect draw's command extends past its buffer, or if a draw reads the buffer that it writes
+/// with transform feedback.
 pub fn check_draw(call: DrawCall<'_>) -> Result<()> {
     let scene = call.scene();
 

@@ -1,4 +1,4 @@
-//! GPU objects by what they were made from, so that a reload rebuilds only what changed.
+//! Caches GPU objects by the data that they were built from, so that a reload rebuilds only what changed.
 
 use std::rc::Rc;
 use std::sync::Arc;
@@ -12,14 +12,14 @@ use rustc_hash::FxHashMap;
 
 use super::asset::{Asset, AssetId};
 
-/// A mesh, with a buffer of floats for each of its columns.
+/// A mesh on the GPU, with one buffer of floats per attribute column.
 pub struct GpuMesh {
     pub mesh: Arc<Asset<Mesh>>,
     pub columns: Vec<Rc<Buffer>>,
     pub indices: Option<Rc<Buffer>>,
 }
 
-/// Each stage of a program with its text, and the outputs that feedback records.
+/// The cache key of a program: each stage's source text, and the transform feedback varyings.
 #[derive(PartialEq, Eq, Hash)]
 struct ProgramDescriptor(Vec<(Stage, String)>, Vec<String>);
 
@@ -36,7 +36,7 @@ enum TextureDescriptor {
     },
 }
 
-/// A context and what has been put on it.
+/// An OpenGL context, with the programs, meshes and textures that have been uploaded to it.
 pub struct ResourceCache {
     pub device: Rc<Device>,
     /// The time that the driver has spent compiling and linking.
@@ -141,7 +141,8 @@ impl ResourceCache {
         Ok(texture)
     }
 
-    /// Frees what nothing uses; programs only once there are more than `spare_programs`.
+    /// Frees unused meshes and textures. Unused programs are freed only when the cache holds more than
+    /// `spare_programs`.
     pub fn trim(&mut self, spare_programs: usize) {
         if self.programs.len() > spare_programs {
             self.programs

@@ -1,5 +1,5 @@
-//! Makes one draw: sets its state and its uniforms, and sends its vertices. Nothing here allocates
-//! or looks up a name.
+//! Issues one draw: sets its state and uniforms, and submits its vertices. Nothing here allocates or looks up
+//! a name.
 
 use std::ops::Range;
 use std::rc::Rc;
@@ -18,15 +18,15 @@ use super::{
     Counts, FrameInputs, HomeCamera, Matrices, ProgramBindings, ProgramCall, VertexBindings,
 };
 
-/// Some of a draw: these vertices of these instances. In a mesh with indices, `vertices` counts
-/// the indices.
+/// Part of a draw: a range of vertices for a range of instances. In an indexed draw, `vertices` is a range of
+/// the index buffer.
 #[derive(Clone, Debug)]
 pub struct DrawRange {
     pub instances: Range<u32>,
     pub vertices: Range<u32>,
 }
 
-/// One of a scene's draws, with all that it needs on the GPU.
+/// One of a scene's draws, with the GPU resources that it needs.
 #[derive(Clone, Copy)]
 pub struct DrawCall<'a> {
     pub(super) resources: &'a Resources,
@@ -35,7 +35,7 @@ pub struct DrawCall<'a> {
     pub draw: &'a Draw,
     pub handles: DrawHandles,
     pub mesh: &'a Mesh,
-    /// The draw's own program and vertex array, or those that `through` put in their place.
+    /// The program bindings in use: the draw's own, unless `through` has substituted others.
     pub bindings: &'a ProgramBindings,
     pub vertices: &'a VertexBindings,
 }
@@ -71,6 +71,7 @@ impl<'a> DrawCall<'a> {
         &self.pipeline().translation
     }
 
+    /// Returns the part of the call that concerns the program and its resources.
     pub fn program(&self) -> ProgramCall<'a> {
         ProgramCall {
             resources: self.resources,
@@ -84,12 +85,12 @@ impl<'a> DrawCall<'a> {
         }
     }
 
-    /// Whether the frame on show makes it.
+    /// Returns whether the draw runs in the current frame. A draw marked `is_once` runs only in the first.
     pub fn runs(&self) -> bool {
         !self.draw.state.is_once || self.resources.timeline.frames_past.get() == 0
     }
 
-    /// What it sends in the frame on show.
+    /// Returns the vertex and instance counts that the draw submits in the current frame.
     pub fn counts(&self) -> Counts {
         if !self.runs() {
             return Counts::default();
@@ -106,7 +107,8 @@ impl<'a> DrawCall<'a> {
             .unwrap_or_default()
     }
 
-    /// Takes its counts from the buffers as they are now. If they are bad, it draws nothing.
+    /// Reads the draw's counts from the current contents of the GPU buffers. If they are invalid, an error is
+    /// recorded and the draw submits nothing.
     pub(super) fn read_counts(&self) {
         if !self.handles.is_live || !self.runs() {
             return;
@@ -121,7 +123,7 @@ impl<'a> DrawCall<'a> {
         timeline.counts.borrow_mut().insert(self.id, counts);
     }
 
-    /// The whole patches in one instance.
+    /// Returns the number of complete patches per instance.
     pub fn patches(&self) -> u32 {
         self.mesh
             .patch_size
@@ -132,7 +134,7 @@ impl<'a> DrawCall<'a> {
         self.counts().instances
     }
 
-    /// All of the draw, less any vertices that make no whole patch.
+    /// Returns the range of the whole draw, excluding trailing vertices that do not form a complete patch.
     pub fn full_range(&self) -> DrawRange {
         let Counts {
             vertices,
@@ -146,14 +148,14 @@ impl<'a> DrawCall<'a> {
         }
     }
 
-    /// Whether `gl_VertexID` can differ from a vertex's place in the draw.
+    /// Returns whether `gl_VertexID` can differ from a vertex's sequential position in the draw.
     pub fn renumbers_vertices(&self) -> bool {
         self.mesh.indices.is_some()
             || self.counts().first != 0
             || self.resources.loaded.live_indices(self.draw).is_some()
     }
 
-    /// The `gl_VertexID` of the vertex at a place in the draw.
+    /// Returns the `gl_VertexID` of the vertex at sequential position `place` in the draw.
     pub fn vertex_id(&self, place: u32) -> i64 {
         let Counts { first, base, .. } = self.counts();
         let place = (first + place) as usize;
@@ -170,7 +172,7 @@ impl<'a> DrawCall<'a> {
             .map_or(place as i64, |indices| indices[place].into())
     }
 
-    /// What reaches the geometry shader, or would if there were one.
+    /// Returns the kind of primitive that reaches the geometry shader, or would if there were one.
     pub fn primitive_before_geometry(&self) -> Primitive {
         match self.translation().tessellation {
             Some(tessellation) => tessellation.primitive(),
@@ -182,7 +184,7 @@ impl<'a> DrawCall<'a> {
         }
     }
 
-    /// What reaches the rasteriser.
+    /// Returns the kind of primitive that reaches the rasteriser.
     pub fn last_primitive(&self) -> Primitive {
         let geometry = self.translation().geometry;
         geometry.map_or_else(
@@ -191,7 +193,7 @@ impl<'a> DrawCall<'a> {
         )
     }
 
-    /// The size in pixels of what it is drawn into.
+    /// Returns the size in pixels of the draw's render target.
     pub fn viewport(&self, frame: FrameInputs<'_>) -> [u32; 2] {
         self.program().viewport(frame)
     }
@@ -200,7 +202,7 @@ impl<'a> DrawCall<'a> {
         self.program().matrices(frame)
     }
 
-    /// Its levels when it has no control shader.
+    /// Returns the tessellation levels that apply if the program has no control shader.
     pub fn default_levels(&self, values: &Values) -> TessLevels {
         self.draw.state.levels.map(|setting| match setting {
             Some(setting) => values.settings[setting][0] as f32,
@@ -208,7 +210,8 @@ impl<'a> DrawCall<'a> {
         })
     }
 
-    /// The scene's raster state, less what would read a value that the shaders leave undefined.
+    /// Returns the scene's raster state, with blending or `gl_PointSize` disabled if the shaders leave alpha
+    /// or the point size undefined.
     pub fn raster(&self) -> RasterState {
         let asked = self.draw.state.raster;
         let translation = self.translation();
@@ -220,8 +223,8 @@ impl<'a> DrawCall<'a> {
         }
     }
 
-    /// The draw's mesh as such a copy reads it, with `indices` in place of its own if they are
-    /// given.
+    /// Builds a vertex array that feeds the draw's mesh to `copy`, an instrumented copy of its program. If
+    /// `indices` are given, they replace the mesh's own.
     pub fn bind_vertices(
         &self,
         copy: &ProgramBindings,
@@ -234,12 +237,12 @@ impl<'a> DrawCall<'a> {
         };
         let vertices = VertexBindings::new(self.resources, self.id, &copy.inputs, indices)?;
 
-        // A copy may read an input that the driver dropped from the program itself.
+        // The copy may read an input that the driver optimised out of the original program.
         vertices.check_reach(self.mesh.vertex_count, self.instances(), 0)?;
         Ok(vertices)
     }
 
-    /// The same draw, made through a copy of its program.
+    /// Returns this draw with another program and vertex array substituted, such as an instrumented copy's.
     pub fn through(self, bindings: &'a ProgramBindings, vertices: &'a VertexBindings) -> Self {
         Self {
             bindings,
@@ -248,8 +251,8 @@ impl<'a> DrawCall<'a> {
         }
     }
 
-    /// Makes the whole draw as the scene says. If that is into a buffer, it gives the primitives
-    /// that were made, which no query of the caller's may be counting.
+    /// Issues the whole draw as the scene describes it. For a draw into a transform feedback buffer, returns
+    /// the number of primitives generated; the caller must not have its own query of that count active.
     pub fn run(&self, frame: FrameInputs<'_>) -> Option<u64> {
         let Some(feedback) = self.draw.feedback else {
             self.draw_with(frame, self.raster());
@@ -262,14 +265,14 @@ impl<'a> DrawCall<'a> {
             .ok()
     }
 
-    /// Draws all its pixels, with this raster state.
+    /// Issues the whole draw with the given raster state, without transform feedback.
     pub fn draw_with(&self, frame: FrameInputs<'_>, raster: RasterState) {
         self.device().set_raster(raster);
         self.prepare(frame, &self.matrices(frame));
         self.submit(self.mesh.topology, &self.full_range());
     }
 
-    /// Sets everything that the draw needs but its raster state.
+    /// Sets all the state that the draw needs, except its raster state.
     pub fn prepare(&self, frame: FrameInputs<'_>, matrices: &Matrices) {
         self.program().prepare(frame, matrices);
 
@@ -294,7 +297,8 @@ impl<'a> DrawCall<'a> {
         }
     }
 
-    /// Sends part of a prepared draw as `topology`, in as many calls as the driver needs.
+    /// Submits part of a prepared draw as `topology`, split into several OpenGL calls if the driver needs
+    /// that.
     pub fn submit(&self, topology: Topology, range: &DrawRange) {
         let patch_size = match topology {
             Topology::Patches => self.mesh.patch_size,
@@ -313,8 +317,8 @@ impl<'a> DrawCall<'a> {
             None => range.vertices.end,
         };
 
-        // Instances go one at a time once each needs several calls, so that the order of drawing
-        // stays OpenGL's.
+        // If an instance needs several calls, draw the instances one at a time to preserve OpenGL's primitive
+        // order.
         let needs_several_calls = end_of_call(range.vertices.start) < range.vertices.end;
         let can_start_together = self.vertices.array.can_start_at(range.instances.start);
         let instances_per_call = if needs_several_calls || !can_start_together {

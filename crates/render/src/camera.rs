@@ -3,19 +3,20 @@
 use glam::{DMat3, DMat4, DVec3, DVec4, Quat, Vec3, dvec3, dvec4};
 use scene::{ClipPlanes, DrawState, LookAt, Projection, Scene, Values};
 
-/// Where the camera starts.
+/// The camera's initial position and behaviour.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct HomeCamera {
     pub look_at: LookAt,
-    /// Whether tesslab chose it, and it serves the perspective draws of a scene with no `LookAt`.
+    /// Whether tesslab chose `look_at` to frame the scene. If so, it applies to perspective draws that have
+    /// no `LookAt`.
     pub is_framed: bool,
-    /// Whether the camera turns on the spot: under `Ortho` with no `LookAt`, the eye is in the
-    /// middle of things.
+    /// Whether the camera rotates about the eye instead of its target. Under `Ortho` with no `LookAt`, the
+    /// eye is in the middle of the scene.
     pub pivots_at_eye: bool,
 }
 
 impl HomeCamera {
-    /// The scene's own camera, or the eye at the origin.
+    /// Returns the scene's own camera, or one at the origin if it has none.
     pub fn of(scene: &Scene) -> Self {
         const AT_ORIGIN: LookAt = LookAt {
             eye: Vec3::ZERO,
@@ -33,7 +34,7 @@ impl HomeCamera {
         }
     }
 
-    /// The point that a camera turns about.
+    /// Returns the point that the camera rotates about.
     pub fn pivot(&self, look_at: &LookAt) -> Vec3 {
         if self.pivots_at_eye {
             look_at.eye
@@ -43,8 +44,8 @@ impl HomeCamera {
     }
 }
 
-/// A draw's three matrices, as OpenGL has them: they multiply columns, the eye looks along -z, and
-/// clip depth runs from -w to w.
+/// A draw's model, view and projection matrices, in OpenGL's conventions: they multiply column vectors, the
+/// eye looks along -z, and clip-space z ranges from -w to w.
 #[derive(Clone, Copy, Debug)]
 pub struct Matrices {
     /// From model to world coordinates.
@@ -56,7 +57,7 @@ pub struct Matrices {
 }
 
 impl Matrices {
-    /// `aspect` is the width of what is drawn into, over its height.
+    /// Computes a draw's matrices. `aspect` is the render target's width divided by its height.
     pub fn new(state: &DrawState, home: &HomeCamera, values: &Values, aspect: f64) -> Self {
         let projection = projection_matrix(state.projection, state.clip_planes, aspect);
         Self {
@@ -70,20 +71,21 @@ impl Matrices {
         self.projection * self.view
     }
 
-    /// The left, right, bottom, top, near and far planes in world coordinates, normalised and facing in.
+    /// Returns the left, right, bottom, top, near and far planes in world coordinates, with unit normals that
+    /// point inwards.
     pub fn frustum_planes(&self) -> [DVec4; 6] {
         let to_clip = self.world_to_clip();
         let [x, y, z, w] = [0, 1, 2, 3].map(|row| to_clip.row(row));
         [w + x, w - x, w + y, w - y, w + z, w - z].map(|plane| plane / plane.truncate().length())
     }
 
-    /// How far the eye is from the world's origin.
+    /// Returns the distance from the eye to the world origin.
     pub fn eye_distance(&self) -> f32 {
         self.view.w_axis.truncate().length() as f32
     }
 }
 
-/// A draw's view, once the user has moved the camera.
+/// Returns a draw's view matrix, with the user's camera movement applied.
 fn moved_view(state: &DrawState, home: &HomeCamera, values: &Values) -> DMat4 {
     let takes_home = home.is_framed && state.projection.is_perspective();
     let own = state.look_at.or(takes_home.then_some(home.look_at));
@@ -92,11 +94,12 @@ fn moved_view(state: &DrawState, home: &HomeCamera, values: &Values) -> DMat4 {
     match &values.look_at {
         None => own_view,
         Some(moved) if own == Some(home.look_at) => view_matrix(moved),
-        // Every other view moves as the main one did.
+        // A draw with another camera gets the same relative movement as the main camera.
         Some(moved) => view_matrix(moved) * view_matrix(&home.look_at).inverse() * own_view,
     }
 }
 
+/// Applies the user's zoom, and rotation about the pivot, to a projection matrix.
 fn zoomed_and_turned(projection: DMat4, home: &HomeCamera, values: &Values) -> DMat4 {
     if values.zoom == 1.0 && values.turn == Quat::IDENTITY {
         return projection;
@@ -113,7 +116,7 @@ fn zoomed_and_turned(projection: DMat4, home: &HomeCamera, values: &Values) -> D
     DMat4::from_scale(dvec3(zoom, zoom, 1.0)) * projection * turn
 }
 
-/// That of `gluLookAt`.
+/// Returns the view matrix that `gluLookAt` builds.
 fn view_matrix(look_at: &LookAt) -> DMat4 {
     let eye = look_at.eye.as_dvec3();
     let forward = (look_at.center.as_dvec3() - eye).normalize();
@@ -127,7 +130,7 @@ fn view_matrix(look_at: &LookAt) -> DMat4 {
 fn projection_matrix(projection: Projection, planes: ClipPlanes, aspect: f64) -> DMat4 {
     let ClipPlanes { near, far } = planes;
     match projection {
-        // That of `gluPerspective`.
+        // The matrix of `gluPerspective`.
         Projection::Perspective(degrees) => {
             let focal_length = 1.0 / (f64::from(degrees).to_radians() / 2.0).tan();
             DMat4::from_cols(
@@ -137,7 +140,7 @@ fn projection_matrix(projection: Projection, planes: ClipPlanes, aspect: f64) ->
                 dvec4(0.0, 0.0, 2.0 * far * near / (near - far), 0.0),
             )
         }
-        // That of `glOrtho`, widened along the frame's longer side.
+        // The matrix of `glOrtho`, with the view volume widened along the frame's longer side.
         Projection::Ortho(sides) => {
             let [left, right, bottom, top] = sides.map(f64::from);
             let middle = dvec3(left + right, bottom + top, -(near + far)) / 2.0;

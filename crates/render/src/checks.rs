@@ -1,4 +1,4 @@
-//! What linking shows to be missing from a draw: inputs, buffers and textures that nothing fills.
+//! Checks that need the linked program: vertex inputs, buffers and textures that the scene does not supply.
 
 use diagnostics::finding::{Binding, SampledType, SceneText};
 use diagnostics::{Code, Diagnostic, Report, Result};
@@ -24,7 +24,7 @@ pub fn check_draw(call: DrawCall<'_>, values: &Values, report: &mut Report) -> R
     check_program(call.program(), values, report)
 }
 
-/// The checks that a draw and a dispatch share.
+/// Runs the checks that apply to both draws and dispatches.
 pub fn check_program(call: ProgramCall<'_>, values: &Values, report: &mut Report) -> Result<()> {
     buffer_checks::check_bindings(call, report)?;
     check_descriptor_sets(call, values, report);
@@ -62,7 +62,8 @@ fn check_attributes(call: DrawCall<'_>, report: &mut Report) {
     }
 }
 
-/// OpenGL has one set, so samplers that only their sets told apart would read the same texture.
+/// Reports samplers that differ only in their Vulkan descriptor set. OpenGL has no sets, so they would read
+/// the same texture.
 fn check_descriptor_sets(call: ProgramCall<'_>, values: &Values, report: &mut Report) {
     if !call
         .pipeline
@@ -110,7 +111,7 @@ fn check_line_width(call: DrawCall<'_>, report: &mut Report) {
     }
 }
 
-/// Why a sampler that reads `unit` gets nothing useful, if it does not.
+/// Returns the reason that `sampler` cannot usefully read the texture on `unit`, or `None` if it can.
 fn sampler_problem(call: ProgramCall<'_>, sampler: &Sampler, unit: u32) -> Option<Diagnostic> {
     let scene = call.scene();
     let name = user_names(&call.bindings.program.uniforms[sampler.uniform].name);
@@ -181,6 +182,7 @@ fn sampler_problem(call: ProgramCall<'_>, sampler: &Sampler, unit: u32) -> Optio
     }
 }
 
+/// Returns a diagnostic if the sampler's type cannot read a texture of this format.
 fn unlike_formats(
     name: &str,
     sampler: SamplerType,
@@ -189,7 +191,7 @@ fn unlike_formats(
 ) -> Option<Diagnostic> {
     let reads = match sampler.base {
         _ if sampler.is_shadow && !format.is_depth() => SampledType::Depth,
-        // An image reads the texels' bytes as the format that it is declared with.
+        // An image reinterprets the texels' bytes in its declared format.
         base if base == format.base() || sampler.is_image => return None,
         ScalarType::Int => SampledType::Int,
         ScalarType::Uint => SampledType::Uint,
@@ -207,7 +209,7 @@ fn unlike_formats(
     )
 }
 
-/// Reports the settings that only a double could hold, but that go to another type.
+/// Reports settings that are too large for a `float` but supply a uniform that is not a `double`.
 pub fn check_magnitudes(resources: &Resources, values: &Values, report: &mut Report) {
     let mut reported = FxHashSet::default();
     for bindings in resources.bindings.values() {

@@ -1,10 +1,10 @@
-//! How many vertices and instances a draw sends.
+//! The number of vertices and instances that a draw submits.
 
 use gpu::Base;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Counts {
-    /// Of one instance. In an indexed draw these two count indices.
+    /// The number of vertices per instance. In an indexed draw, this and `first` count indices.
     pub vertices: u32,
     pub first: u32,
     pub instances: u32,

@@ -1,4 +1,4 @@
-//! One run of a compute program.
+//! One dispatch of a compute program.
 
 use scene::DispatchId;
 
@@ -19,13 +19,13 @@ impl DispatchCall<'_> {
         self.submit();
     }
 
-    /// Along x, y and z.
+    /// Returns the total number of invocations along x, y and z.
     pub fn invocations(&self) -> [u64; 3] {
         let group = self.program.bindings.program.work_group_size();
         [0, 1, 2].map(|axis| u64::from(self.groups[axis]) * u64::from(group[axis]))
     }
 
-    /// Runs it once its program is prepared.
+    /// Issues the dispatch. Its program must already be prepared.
     pub fn submit(&self) {
         self.program.bindings.program.upload_blocks();
         self.program.device().dispatch(self.groups);
@@ -41,7 +41,7 @@ pub enum Work<'a> {
 }
 
 impl Work<'_> {
-    /// Does it as the scene says.
+    /// Issues the draw or dispatch as the scene describes it.
     pub fn run(self, frame: FrameInputs<'_>) {
         match self {
             Self::Draw(call) => {

@@ -1,4 +1,4 @@
-//! Draws whose vertices go into one of the scene's buffers.
+//! Draws that write their vertices to one of the scene's buffers, with transform feedback.
 
 use diagnostics::finding::Binding;
 use diagnostics::{Diagnostic, Result};
@@ -10,8 +10,8 @@ use super::DrawCall;
 use super::timeline::FeedbackCount;
 
 impl DrawCall<'_> {
-    /// Sends a prepared draw, and appends its vertices to the buffer. Gives the primitives that it
-    /// made, whether or not they fitted.
+    /// Submits a prepared draw and appends its output vertices to the feedback buffer. Returns the number of
+    /// primitives generated, including any that did not fit.
     pub(super) fn feed_back(&self, id: FeedbackId) -> Result<u64> {
         let feedback = &self.scene().feedbacks[id];
         let timeline = &self.resources.timeline;

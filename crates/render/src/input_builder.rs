@@ -1,4 +1,4 @@
-//! Decides what feeds each input of a vertex shader in one draw: a buffer, a table, the mesh or a
+//! Chooses the source of each vertex shader input for one draw: a buffer, a per-instance table, the mesh or a
 //! constant.
 
 use std::rc::Rc;
@@ -16,7 +16,8 @@ use super::inputs::{AttributeRange, ConstantInput};
 use super::resources::Resources;
 
 impl VertexBindings {
-    /// `indices` are the mesh's own, or others into the same vertices.
+    /// Builds the vertex array that supplies `slots` for a draw. `indices` is the mesh's own index buffer, or
+    /// another that indexes the same vertices.
     pub(super) fn new(
         resources: &Resources,
         draw: DrawId,
@@ -64,6 +65,8 @@ struct Builder<'a> {
 }
 
 impl Builder<'_> {
+    /// Connects one slot to the first source that matches it: an `Attribute` line, the instance table, the
+    /// mesh, or finally a constant.
     fn feed(&mut self, slot: &InputSlot) -> Result<()> {
         let attributes = self.sources.attributes.iter();
         let own = attributes.clone().rfind(|attribute| {
@@ -162,7 +165,8 @@ impl Builder<'_> {
         )
     }
 
-    /// `floats` is the column's buffer, if it has one.
+    /// Connects a slot to a column of attribute values, converted to the input's type. `floats` is the
+    /// column's buffer, if it has already been uploaded.
     fn attach_column(
         &mut self,
         slot: &InputSlot,
@@ -180,7 +184,7 @@ impl Builder<'_> {
                 converted(device, column, |value| value as i32)?,
                 ElementType::I32,
             ),
-            // A negative number wraps round, as it does in GLSL.
+            // A negative value wraps around, as it does in GLSL.
             (ScalarType::Uint, _) => (
                 converted(device, column, |value| value as i64 as u32)?,
                 ElementType::U32,
@@ -224,8 +228,8 @@ fn mesh_column(uploaded: &GpuMesh, slot: &InputSlot) -> Option<usize> {
     own
 }
 
-/// One slot's part of an attribute that feeds a whole matrix or array, whose slots lie one after
-/// another. The count may be of one slot's numbers or of them all.
+/// Returns one slot's layout within an attribute that supplies a whole matrix or array, whose slots are
+/// consecutive in the buffer. The attribute's component count may be either per slot or the total.
 fn share_of(attribute: &BufferAttribute, slot: &InputSlot) -> Result<AttributeLayout> {
     let whole = attribute.layout;
     let slots = slot.input.locations as usize;
@@ -261,7 +265,8 @@ fn share_of(attribute: &BufferAttribute, slot: &InputSlot) -> Result<AttributeLa
     })
 }
 
-/// OpenGL converts any type to a float, and nothing to an integer or a double.
+/// Fails if OpenGL cannot supply the input from the attribute's type. Any type converts to a float, but
+/// integer and double inputs need integer and double data.
 fn check_types(slot: &InputSlot, attribute: &BufferAttribute) -> Result<()> {
     let element = attribute.layout.element;
     let (kind, fitting) = match slot.input.base {
@@ -283,7 +288,7 @@ fn check_types(slot: &InputSlot, attribute: &BufferAttribute) -> Result<()> {
         .help(help))
 }
 
-/// A column as the integers or doubles that an input is declared with.
+/// Uploads a column converted to the integer or double type of an input.
 fn converted<T: bytemuck::Pod>(
     device: &Rc<Device>,
     column: &Column,

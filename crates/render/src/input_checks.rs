@@ -1,4 +1,4 @@
-//! Tables and `Attribute` lines that feed nothing.
+//! Reports tables and `Attribute` lines that supply no vertex input.
 
 use std::collections::BTreeMap;
 
@@ -10,12 +10,13 @@ use scene::{FileName, Geometry};
 
 use super::{DrawCall, Renderer};
 
-/// A line may serve several draws, and is idle only if it feeds none. Each is kept under its place.
+/// The diagnostic for each unused scene line, keyed by the line's byte offset. A line may apply to several
+/// draws and is unused only if none of them uses it; `None` marks a line that is used.
 #[derive(Default)]
 struct IdleLines(BTreeMap<usize, Option<Diagnostic>>);
 
 impl IdleLines {
-    /// `problem` is why the line does nothing for one draw, if it does not.
+    /// Records whether one draw uses `line`. `problem` is `None` if it does, and otherwise explains why not.
     fn note(&mut self, line: &Span, problem: Option<Diagnostic>) {
         match problem {
             Some(problem) => self

@@ -1,4 +1,4 @@
-//! The inputs of a vertex shader, a location at a time, and what their names say that they are.
+//! Splits a vertex shader's inputs into single locations, and infers each one's meaning from its name.
 
 use geometry::Attribute;
 use glsl::user_names;
@@ -11,16 +11,16 @@ use super::pipeline::Pipeline;
 /// One location of an input: all of a vector, a column of a matrix, or an element of an array.
 pub(super) struct InputSlot {
     pub input: VertexInput,
-    /// Which of the input's locations it is.
+    /// The slot's offset from the input's first location.
     pub index: u32,
-    /// The input's own name, with no index.
+    /// The input's name, without an index.
     pub name: String,
-    /// The same with the slot's indices, if the input has several.
+    /// The input's name followed by the slot's array and column indices, if it is an array or a matrix.
     pub indexed_name: String,
-    /// What its binding or its name says that it is.
+    /// The mesh attribute that the slot reads, according to its binding or its name.
     pub attribute: Attribute,
-    /// Whether it takes the position, failing those two, because it comes first and no other input
-    /// does.
+    /// Whether the slot falls back to the position attribute, because it is the first input and no input is
+    /// bound or named as the position.
     pub is_position_by_default: bool,
 }
 
@@ -66,9 +66,9 @@ fn slots_of(program: &Program, program_line: &scene::Program) -> Vec<InputSlot> 
     slots
 }
 
-/// The slot that is the position when no name says which is: the one that the shader puts at
-/// location 0, or else the first that it declares without a location. It is chosen from the program
-/// that draws, so that its copies agree.
+/// Returns the indexed name of the slot that receives the position when no name identifies one: the input at
+/// location 0, or else the first one declared without a location. The choice is made on the original program,
+/// so that instrumented copies agree with it.
 fn default_position(pipeline: &Pipeline, program_line: &scene::Program) -> Option<String> {
     let slots = slots_of(&pipeline.program, program_line);
     if slots
@@ -91,7 +91,7 @@ fn default_position(pipeline: &Pipeline, program_line: &scene::Program) -> Optio
 }
 
 impl InputSlot {
-    /// Those of `program`, which is the pipeline's own or an instrumented copy.
+    /// Returns the slots of `program`, which is the pipeline's own program or an instrumented copy.
     pub fn of_all(
         program: &Program,
         pipeline: &Pipeline,
@@ -109,7 +109,8 @@ impl InputSlot {
         self.input.location + self.index
     }
 
-    /// Whether `word` is its own name or its location, and not the name of all of its input.
+    /// Returns whether `word` is this slot's indexed name or its location. The name of a whole matrix or
+    /// array does not match.
     pub fn is_alone_named(&self, word: &str) -> bool {
         word == self.indexed_name || word.parse() == Ok(self.location())
     }

@@ -1,4 +1,4 @@
-//! A draw's vertex array, and how much can be drawn from it.
+//! A draw's vertex array, and the number of vertices and instances that its buffers can supply.
 
 use diagnostics::{Code, Diagnostic, Result, Span, counted};
 use geometry::Attribute;
@@ -6,19 +6,19 @@ use gl_types::ScalarType;
 use gpu::VertexArray;
 use scene::BufferId;
 
-/// An input that has no array.
+/// A vertex input that reads a constant value instead of an array.
 pub(super) struct ConstantInput {
     pub location: u32,
     pub base: ScalarType,
     pub attribute: Attribute,
-    /// What `glAttribute` gave it, if anything.
+    /// The value that the scene set with `glAttribute`, if any.
     pub value: Option<[f64; 4]>,
 }
 
-/// How much can be drawn before an input reads past its buffer or its table.
+/// The number of values that an input can read before passing the end of its buffer or table.
 pub(super) struct AttributeRange {
     pub input: String,
-    /// The buffer or the table, in words.
+    /// A description of the buffer or table, for messages.
     pub holder: String,
     pub buffer: Option<BufferId>,
     pub values: usize,
@@ -26,7 +26,7 @@ pub(super) struct AttributeRange {
     pub span: Span,
 }
 
-/// A draw's vertices as one program reads them.
+/// A draw's vertex array and constant inputs, set up for one program.
 pub struct VertexBindings {
     pub array: VertexArray,
     pub(super) constants: Vec<ConstantInput>,
@@ -40,8 +40,8 @@ impl VertexBindings {
             .any(|supply| supply.buffer == Some(buffer))
     }
 
-    /// Fails if so many vertices and instances would read past the end of anything. A GPU may crash
-    /// on that.
+    /// Fails if drawing this many vertices and instances would read past the end of a buffer or table, which
+    /// may crash a GPU.
     pub fn check_reach(&self, vertices: usize, instances: u32, base_instance: u32) -> Result<()> {
         for AttributeRange {
             input,

@@ -1,7 +1,8 @@
-//! A scene, a camera and values become a frame. The window and every command draw through here.
+//! Renders a frame from a scene, a camera and the current values of its settings. The window and every
+//! command draw through this crate.
 //!
-//! `Assets` reads a scene's files into a `LoadedScene`, with no OpenGL. `Renderer` puts that on the
-//! GPU, and goes through its steps for each frame. A `DrawCall` is one of its draws.
+//! `Assets` reads a scene's files into a `LoadedScene`, without OpenGL. `Renderer` uploads that to the GPU
+//! and executes the scene's steps for each frame. A `DrawCall` is one of its draws.
 
 mod asset;
 mod asset_checks;

@@ -1,6 +1,7 @@
-//! Reads a draw's counts back from the GPU's buffers, and checks them just before each run.
+//! Reads a draw's counts back from GPU buffers and validates them just before each execution.
 //!
-//! A GPU may crash on a bad count, and llvmpipe needs long draws split.
+//! The counts are needed on the CPU because an invalid one may crash a GPU, and because long draws must be
+//! split on llvmpipe.
 
 use diagnostics::{Code, Diagnostic, Result, limits};
 use gpu::Base;
@@ -9,14 +10,14 @@ use scene::{Geometry, IndexSource};
 use super::mesh_source::read_indices;
 use super::{Counts, DrawCall};
 
-/// The size of the counts of an indirect draw.
+/// Returns the size in bytes of an indirect draw's command: five 32-bit words if indexed, otherwise four.
 pub fn command_bytes(call: DrawCall<'_>) -> usize {
     let is_indexed = call.resources.loaded.live_indices(call.draw).is_some();
     if is_indexed { 20 } else { 16 }
 }
 
 impl Counts {
-    /// What the scene's text says.
+    /// Returns the counts that the scene file specifies.
     pub(super) fn as_written(call: DrawCall<'_>) -> Self {
         Self {
             vertices: call.mesh.drawn_count() as u32,
@@ -25,7 +26,8 @@ impl Counts {
         }
     }
 
-    /// What the buffers say now. It fails if the draw would be too large, or read past one.
+    /// Returns the counts currently in the GPU buffers. Fails if the draw would be too large or would read
+    /// past the end of a buffer.
     pub(super) fn read(call: DrawCall<'_>) -> Result<Self> {
         let counts = Self::unchecked(call);
         limits::VERTICES.check(f64::from(counts.vertices) * f64::from(counts.instances))?;
@@ -76,7 +78,7 @@ impl Counts {
         }
     }
 
-    /// One more than the greatest vertex that its indices name.
+    /// Returns one more than the highest vertex index that the draw reads, including its base vertex.
     fn vertices_reached(self, call: DrawCall<'_>, source: &IndexSource) -> Result<usize> {
         let held = call.resources.loaded.buffers[source.buffer].len();
         let wanted = self.first as usize..self.first as usize + self.vertices as usize;

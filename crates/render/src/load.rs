@@ -1,4 +1,4 @@
-//! Puts a loaded scene on the GPU, and checks that its draws can be made.
+//! Uploads a loaded scene to the GPU, and validates its draws and dispatches.
 
 use std::sync::Arc;
 

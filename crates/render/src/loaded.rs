@@ -12,21 +12,22 @@ use scene::{
 use super::asset::Asset;
 use super::program_files::ProgramFiles;
 
-/// A scene with all that it reads from disk. Each map but `instance_data` has an entry for every
-/// handle of its kind.
+/// A scene with all the data that it reads from disk. Every map except `instance_data` has an entry for each
+/// ID of its key type.
 pub struct LoadedScene {
     pub scene: Scene,
     pub meshes: ArenaMap<DrawId, Arc<Asset<Mesh>>>,
-    /// Tables with a vertex for each instance.
+    /// The per-instance attribute tables, each stored as a mesh with one vertex per instance.
     pub instance_data: ArenaMap<VertexSourcesId, Arc<Asset<Mesh>>>,
-    /// What each buffer starts with.
+    /// The initial contents of each buffer.
     pub buffers: ArenaMap<BufferId, Arc<Asset<Vec<u8>>>>,
     pub texels: ArenaMap<TextureId, TextureParts>,
     pub shaders: ArenaMap<ProgramId, ProgramFiles>,
 }
 
 impl LoadedScene {
-    /// A draw's indices, if they are read from their buffer at each run, and not once into its mesh.
+    /// Returns a draw's index source if the indices are read from their GPU buffer at each execution, rather
+    /// than copied into its mesh at load time.
     pub fn live_indices(&self, draw: &Draw) -> Option<&IndexSource> {
         let indices = self.scene.vertex_sources[draw.sources].indices.as_ref()?;
         match draw.geometry {
@@ -38,7 +39,8 @@ impl LoadedScene {
         }
     }
 
-    /// Whether what a draw sends is known only from the buffers as it finds them.
+    /// Returns whether a draw's counts or indices depend on the contents of GPU buffers at the time that it
+    /// executes.
     pub fn is_live(&self, draw: &Draw) -> bool {
         matches!(
             draw.geometry,

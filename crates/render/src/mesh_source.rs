@@ -1,4 +1,4 @@
-//! All that a draw's mesh is made from, and the making of it.
+//! Describes everything that a draw's mesh depends on, and builds the mesh from that description.
 
 use std::hash::Hash;
 use std::path::Path;
@@ -12,7 +12,7 @@ use scene::Geometry;
 
 use super::asset::{Asset, AssetId, FileVersion, Reading};
 
-/// A value that is too large to compare, and goes by a number that stands for it.
+/// A value that is too large to compare or hash, paired with a small key that is used instead.
 #[derive(Clone)]
 struct Keyed<K, T> {
     key: K,
@@ -33,7 +33,7 @@ impl<K: Hash, T> Hash for Keyed<K, T> {
     }
 }
 
-/// A `Geometry` with no place in a scene: two that are equal give the same vertices.
+/// A `Geometry` without its source spans, for use as a cache key: equal values produce the same vertices.
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum MeshSource {
     Shape(Shape, MeshForm),
@@ -41,7 +41,7 @@ enum MeshSource {
     Table(FileVersion, Topology),
     Patches(FileVersion),
     Shapefile(FileVersion),
-    /// By its fingerprint.
+    /// A mesh that is already in memory, keyed by its fingerprint.
     Immediate(Keyed<u64, Arc<Mesh>>),
     Attributeless(Topology, u32),
 }
@@ -63,6 +63,7 @@ struct IndexBytes {
     element: ElementType,
 }
 
+/// The cache key of a mesh: everything that is needed to build it.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct MeshDescriptor {
     source: MeshSource,
@@ -74,7 +75,7 @@ pub struct MeshDescriptor {
 impl MeshDescriptor {
     pub fn new(geometry: &Geometry, assembly: Assembly, files: &mut Files) -> Result<Self> {
         let source = match geometry {
-            // The window provides the text of nets whose points have been moved.
+            // When the user has moved control points, the window provides the edited text of the patches.
             Geometry::Shape(Shape::TeapotPatches, _)
                 if let Some(moved) = files.known_text(&teapot::path()) =>
             {
@@ -110,7 +111,7 @@ impl MeshDescriptor {
         })
     }
 
-    /// Only a draw that has no vertices of its own is indexed.
+    /// Sets the buffer that supplies the indices. Ignored if the geometry has vertices of its own.
     pub fn set_indices(&mut self, bytes: &Arc<Asset<Vec<u8>>>, element: ElementType) {
         if matches!(self.source, MeshSource::Attributeless(..)) {
             let bytes = Keyed {
@@ -121,7 +122,8 @@ impl MeshDescriptor {
         }
     }
 
-    /// Patches that the user lists vertex by vertex are not faces, and go as they are listed.
+    /// Sets the order of each face's corners. Ignored if the user lists the vertices explicitly, since those
+    /// are not faces, unless they use a legacy mode such as quads.
     pub fn set_corner_order(&mut self, order: &[u32]) {
         let listed = match &self.source {
             MeshSource::Table(_, topology) | MeshSource::Attributeless(topology, _) => {
@@ -189,7 +191,7 @@ impl MeshDescriptor {
     }
 }
 
-/// Some of the indices in a buffer.
+/// Decodes the range `wanted` of the indices in `bytes`. Fails if the buffer is too short.
 pub fn read_indices(
     bytes: &[u8],
     element: ElementType,
@@ -212,7 +214,8 @@ pub fn read_indices(
         .collect())
 }
 
-/// A file's format is told by its signature, else by its extension. What has neither is OBJ.
+/// Reads a model file. The format is detected from the file's signature, or else from its extension, and
+/// defaults to OBJ.
 pub fn read_model(
     path: &Path,
     form: MeshForm,

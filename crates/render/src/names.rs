@@ -1,10 +1,10 @@
-//! The uniforms and attributes that need no binding, because their names say what they are.
+//! Recognises conventional uniform and attribute names, which need no explicit binding in the scene.
 
 use geometry::Attribute;
 use gpu::UniformKind;
 use scene::{Host, HostValue};
 
-/// Whether a uniform of this kind can hold what the host supplies.
+/// Returns whether a uniform of type `kind` can hold the value `host`.
 pub fn fits(host: Host, kind: UniformKind) -> bool {
     let UniformKind::Numbers { columns, rows, .. } = kind else {
         return false;
@@ -19,7 +19,7 @@ pub fn fits(host: Host, kind: UniformKind) -> bool {
     }
 }
 
-/// What a uniform's name says that it is, if its type can hold that.
+/// Returns the value that a uniform's name conventionally denotes, if the uniform's type can hold it.
 pub fn usual_uniform(name: &str, kind: UniformKind) -> Option<HostValue> {
     let supplied = if matches!(name, "gl_Color" | "gl_CurrentColor") {
         Host::Color.into()
@@ -31,7 +31,7 @@ pub fn usual_uniform(name: &str, kind: UniformKind) -> Option<HostValue> {
     fits(supplied.host, kind).then_some(supplied)
 }
 
-/// The unit of glman's `Noise2` or `Noise3`.
+/// Returns the texture unit for glman's `Noise2` or `Noise3` sampler.
 pub fn noise_unit(name: &str) -> Option<u32> {
     match name.to_ascii_lowercase().as_str() {
         "noise2" => Some(2),
@@ -40,14 +40,14 @@ pub fn noise_unit(name: &str) -> Option<u32> {
     }
 }
 
-/// What a vertex input's name says that it is.
+/// Returns the attribute that a vertex input's name conventionally denotes.
 pub fn usual_attribute(name: &str) -> Option<Attribute> {
     let spellings = spellings(name, &["a", "in", "v", "vertex", "attr"]);
     spellings.iter().find_map(|spelling| attribute(spelling))
 }
 
-/// The name in lower case without underscores; and the same less each of `prefixes` that it starts
-/// with.
+/// Returns the name in lower case without `gl_` or underscores, followed by a variant for each of `prefixes`
+/// that can be stripped from it.
 fn spellings(name: &str, prefixes: &[&str]) -> Vec<String> {
     let name = name.strip_prefix("gl_").unwrap_or(name);
     let plain = name.replace('_', "").to_lowercase();
@@ -59,7 +59,7 @@ fn spellings(name: &str, prefixes: &[&str]) -> Vec<String> {
     spellings
 }
 
-/// Takes the first `word` out of `name`, and says whether there was one.
+/// Removes the first occurrence of `word` from `name`, and returns whether there was one.
 fn remove_word(name: &mut String, word: &str) -> bool {
     let Some(start) = name.find(word) else {
         return false;
@@ -68,6 +68,7 @@ fn remove_word(name: &mut String, word: &str) -> bool {
     true
 }
 
+/// Recognises a matrix name, as normalised by `spellings`, such as `mvp` or `inverseviewmatrix`.
 fn matrix(mut name: String) -> Option<HostValue> {
     let transpose = remove_word(&mut name, "transpose");
     let inverse = remove_word(&mut name, "inverse");

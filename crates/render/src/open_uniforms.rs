@@ -1,4 +1,4 @@
-//! The uniforms of a linked program that wait for a scene to give them values.
+//! Lists the uniforms of a linked program that a scene can supply values for.
 
 use glsl::{Storage, Usage};
 use gpu::UniformKind;
@@ -7,19 +7,19 @@ use super::bindings::{declaration, spellings, usage};
 use super::names;
 use super::pipeline::Pipeline;
 
-/// A uniform that the shaders use, or all of an array.
+/// A uniform that the shaders use. A whole array is one entry.
 #[derive(Clone, PartialEq)]
 pub struct OpenUniform {
-    /// As a `Program` line writes it.
+    /// The uniform's name, as written on a `Program` line.
     pub name: String,
     pub kind: UniformKind,
     pub elements: usize,
-    /// The first element's numbers, if the shader has an initialiser for it.
+    /// The components of the first element, if the shader has an initialiser for it.
     pub initial: Option<Vec<f64>>,
 }
 
 impl Pipeline {
-    /// In the order of their declarations.
+    /// Returns the uniforms that a scene can set, in declaration order.
     pub fn open_uniforms(&self) -> Vec<OpenUniform> {
         let mut open: Vec<OpenUniform> = Vec::new();
 
@@ -47,7 +47,7 @@ impl Pipeline {
             });
         }
 
-        // Drivers list them in orders of their own.
+        // The order in which uniforms are listed differs between drivers.
         open.sort_by_cached_key(|uniform| {
             let declared = declaration(&self.translation, Storage::Uniform, &uniform.name);
             (

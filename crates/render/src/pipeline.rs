@@ -1,4 +1,4 @@
-//! From a scene's program to a linked one, with the driver's errors at the user's lines.
+//! Translates, compiles and links a scene's program, and maps the driver's errors to the user's source lines.
 
 use std::rc::Rc;
 
@@ -19,18 +19,18 @@ use super::program_files::ShaderPaths;
 pub struct Pipeline {
     pub translation: Translation,
     pub program: Rc<Program>,
-    /// What the driver needed before it would take them, which their instrumented copies need too.
+    /// The source rewrites that the driver needed to accept the shaders. Instrumented copies need them too.
     pub fallbacks: Fallbacks,
-    /// What it writes to a `Feedback` buffer for each vertex.
+    /// The outputs that are written to a `Feedback` buffer for each vertex.
     pub captured: Vec<Output>,
-    /// Whether it may change a buffer or an image.
+    /// Whether the shaders may write to a buffer or an image.
     pub stores: bool,
 }
 
-/// The driver's reasons for refusing a program. There is at least one.
+/// The errors from a failed compile or link. Never empty.
 type BuildErrors = Vec<Diagnostic>;
 
-/// A program that the driver took, and what that needed.
+/// A program that linked, with the fallbacks that it needed.
 struct Accepted {
     program: Rc<Program>,
     fallbacks: Fallbacks,
@@ -78,8 +78,8 @@ impl Builder<'_> {
         }
     }
 
-    /// Tries the program as written, and then with each fallback that could help. What a fallback
-    /// cures is a note.
+    /// Builds the program as written and, if that fails, with each applicable fallback. Errors that a
+    /// fallback fixes are reported as notes.
     fn build(&mut self, report: &mut Report) -> Result<Accepted, BuildErrors> {
         let mut fallbacks = Fallbacks::default();
         let mut refusal = match self.attempt(fallbacks) {
@@ -100,8 +100,8 @@ impl Builder<'_> {
             }
         }
 
-        // A block may have Vulkan's layouts, be too large, or differ between stages. Its members
-        // still mean the same.
+        // A uniform block may use a Vulkan-only layout, be too large, or differ between stages. Flattening it
+        // into plain uniforms preserves the meaning of its members.
         if uniform_blocks::exist(self.translation) {
             fallbacks.flat_blocks = true;
             match self.attempt(fallbacks) {
@@ -125,8 +125,8 @@ fn note_avoided(refusal: BuildErrors, fallback: Fallback, report: &mut Report) {
 }
 
 impl Pipeline {
-    /// `place` is the scene's `Program` line. `None` if `report`
-    /// then has an error.
+    /// Translates and links the shaders at `paths`. `place` is the scene's `Program` line. On failure, the
+    /// errors are in `report`.
     pub(super) fn new(
         gpu: &mut ResourceCache,
         paths: &ShaderPaths,
@@ -179,7 +179,7 @@ impl Pipeline {
             Err(refusal) => missing_feature.map_or(refusal, |problem| vec![problem]),
         };
 
-        // A missing domain has already been reported, in better words than the linker's.
+        // A missing domain has already been reported, with a clearer message than the linker's.
         let has_no_domain = report.has(Code::NoDomain);
         let errors = refusal
             .into_iter()
@@ -188,7 +188,8 @@ impl Pipeline {
     }
 }
 
-/// The parts of the outputs that a `Feedback` line names, in the order that they are written.
+/// Resolves the names on a `Feedback` line to shader outputs, in capture order. The name of an array or
+/// struct expands to its elements or members.
 fn outputs_named(names: &[String], shader: &TranslatedShader) -> Result<Vec<Output>> {
     let written = outputs::written(shader);
 

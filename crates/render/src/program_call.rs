@@ -1,4 +1,4 @@
-//! Gives a program its uniforms, textures, images and buffers, for a draw or a dispatch.
+//! Sets a program's uniforms and binds its textures, images and buffers, for a draw or a dispatch.
 
 use std::rc::Rc;
 
@@ -18,7 +18,7 @@ use super::{HomeCamera, Matrices, Pipeline, ProgramBindings};
 pub struct ProgramCall<'a> {
     pub(super) resources: &'a Resources,
     pub(super) home: &'a HomeCamera,
-    /// The scene's line that makes it.
+    /// The scene line that issues the draw or dispatch.
     pub span: &'a Span,
     pub line: ProgramId,
     pub pipeline: &'a Pipeline,
@@ -36,7 +36,7 @@ impl<'a> ProgramCall<'a> {
         &self.resources.loaded.scene
     }
 
-    /// The size in pixels of what is being drawn into.
+    /// Returns the size in pixels of the render target.
     pub fn viewport(&self, frame: FrameInputs<'_>) -> [u32; 2] {
         match self.target {
             Some(target) => self.resources.textures.targets[target].size,
@@ -49,14 +49,14 @@ impl<'a> ProgramCall<'a> {
         Matrices::new(self.state, self.home, frame.values, width / height)
     }
 
-    /// Gives a copy of the program the values that its own gets.
+    /// Returns bindings that give an instrumented copy of the program the same values as the original.
     pub fn bind_copy(&self, copy: Rc<Program>) -> ProgramBindings {
-        // Whatever is wrong was reported for the program itself.
+        // Any problems were already reported for the original program.
         let mut repeated = Report::default();
         ProgramBindings::new(copy, self.pipeline, self.scene(), self.line, &mut repeated)
     }
 
-    /// Makes the program the one in use, with all that it reads but its vertices.
+    /// Binds the program and sets up everything that it reads, except its vertex inputs.
     pub fn prepare(&self, frame: FrameInputs<'_>, matrices: &Matrices) {
         crate::watchdog::note_work(self.span);
         self.bindings.program.bind();
@@ -69,7 +69,7 @@ impl<'a> ProgramCall<'a> {
         self.bind_buffers();
     }
 
-    /// Makes what it stored visible to all that follows.
+    /// If the program writes to buffers or images, makes those writes visible to later commands.
     pub fn finish_storing(&self) {
         if self.pipeline.stores {
             self.device().memory_barrier();
@@ -78,7 +78,7 @@ impl<'a> ProgramCall<'a> {
         }
     }
 
-    /// The textures that its samplers and images have when the scene starts.
+    /// Returns the texture that each sampler and image reads under the scene's initial values.
     pub(super) fn textures_at_start(
         &self,
     ) -> impl Iterator<Item = (SamplerType, TextureId)> + use<'a> {
@@ -93,7 +93,7 @@ impl<'a> ProgramCall<'a> {
         })
     }
 
-    /// Each sampler that reads one of the scene's textures: its name, and that texture.
+    /// Returns the name and the texture of each sampler that reads one of the scene's textures.
     pub fn sampled(&self, values: &Values) -> Vec<(String, TextureId, &'a Texture)> {
         let sampled = |sampler: &super::bindings::Sampler| {
             let id = texture_on_unit(
@@ -115,7 +115,8 @@ impl<'a> ProgramCall<'a> {
         let textures = &self.resources.textures;
         let mut image_unit = 0;
 
-        // Making a copy for another target binds it to the first unit, so that one is done last.
+        // Copying a texture for another target disturbs unit 0, so iterate in reverse and bind that unit
+        // last.
         for (driver_unit, sampler) in self.bindings.samplers.iter().enumerate().rev() {
             let driver_unit = driver_unit as u32;
             let Some(kind) = sampler.kind else {
@@ -170,7 +171,7 @@ impl<'a> ProgramCall<'a> {
         }
     }
 
-    /// Sets the uniforms that the host works out for each draw.
+    /// Sets the uniforms that tesslab computes for each draw, such as the matrices and the time.
     pub(super) fn set_supplied(&self, frame: FrameInputs<'_>, matrices: &Matrices) {
         let Matrices {
             model,
@@ -227,14 +228,15 @@ impl<'a> ProgramCall<'a> {
     }
 }
 
-/// From normalised device coordinates to pixels, and to depths from 0 to 1.
+/// Returns the matrix from normalised device coordinates to window coordinates: pixels, and depth from 0 to
+/// 1.
 fn viewport_matrix([width, height]: [u32; 2]) -> DMat4 {
     let half_size = dvec3(width.into(), height.into(), 1.0) / 2.0;
     DMat4::from_translation(half_size) * DMat4::from_scale(half_size)
 }
 
-/// Keeps normals at right angles to their surface. A matrix that flattens things has no inverse,
-/// and is used as it is.
+/// Returns the inverse transpose of the upper 3x3, which keeps normals perpendicular to their surface. A
+/// singular matrix has no inverse and is used unchanged.
 fn normal_matrix(model_view: DMat4) -> DMat4 {
     let linear = DMat3::from_mat4(model_view);
     if linear.determinant() == 0.0 {

@@ -19,7 +19,8 @@ pub struct ProgramFiles {
 }
 
 impl ProgramFiles {
-    /// It also gives `program` the stages that its `Shaders` line turns out to hold.
+    /// Locates and reads a program's files. Also fills in `program.stages` with the stages detected in the
+    /// files of its `Shaders` line.
     pub fn read(program: &mut Program, files: &mut Files, report: &mut Report) -> Self {
         let mut found = Self::default();
 
@@ -45,7 +46,7 @@ impl ProgramFiles {
             .each_ref()
             .map(|name| report.recover(read(name.as_ref()?, files)));
 
-        // A file of several stages may hold the compute shader among them.
+        // The compute shader may be one of several stages in a single file.
         if let Some(path) = &found.paths[Stage::Compute as usize]
             && let Ok(source) = files.text(path)
         {
@@ -55,6 +56,7 @@ impl ProgramFiles {
         found
     }
 
+    /// Detects which stage each file on the `Shaders` line holds, and assigns the files to `program`.
     fn sort_listed(
         &mut self,
         program: &mut Program,

@@ -1,4 +1,4 @@
-//! A scene on the GPU, and the drawing of its frames. A frame of a scene with no state allocates
+//! A scene on the GPU, and the rendering of its frames. Rendering a frame of a stateless scene allocates
 //! nothing.
 
 use std::rc::Rc;
@@ -19,16 +19,16 @@ use super::{
     ProgramCall, Work,
 };
 
-/// A scene that is compiled and uploaded. It draws any `Values` of that scene that it `suits`, at
-/// any size.
+/// A compiled and uploaded scene. It can render at any size, with any `Values` of that scene for which
+/// `suits` returns true.
 pub struct Renderer {
     pub(super) resources: Resources,
     pub(super) has_state: bool,
     pub home: HomeCamera,
-    /// The `Define` drop-downs, and the choice that each was compiled with.
+    /// The `Define` drop-down settings, each with the choice that the shaders were compiled with.
     pub(super) choices: Vec<(SettingId, f64)>,
-    /// The model matrix of each draw that differs in nothing else from the step before it. Scenes
-    /// of many draws are mostly these, and one is made by making the last again with its matrix.
+    /// The model matrix of each draw that is otherwise identical to the preceding draw. Such a draw is issued
+    /// by repeating the previous one with the new matrix. Scenes with many draws consist mostly of these.
     pub(super) repeats: ArenaMap<DrawId, Mat4>,
 }
 
@@ -49,12 +49,12 @@ impl Renderer {
         DrawCall::new(&self.resources, &self.home, draw)
     }
 
-    /// Every program that it has linked, whether or not anything is drawn with it.
+    /// Returns every linked pipeline, including those that no draw uses.
     pub fn pipelines(&self) -> impl Iterator<Item = &Pipeline> {
         self.resources.pipelines.values()
     }
 
-    /// Every draw, in the scene's order.
+    /// Returns every draw, in scene order.
     pub fn calls(&self) -> impl Iterator<Item = DrawCall<'_>> {
         self.scene().draws.iter().map(|(draw, _)| self.call(draw))
     }
@@ -80,7 +80,7 @@ impl Renderer {
         }
     }
 
-    /// Every dispatch, in the scene's order.
+    /// Returns every dispatch, in scene order.
     pub fn dispatches(&self) -> impl Iterator<Item = DispatchCall<'_>> {
         self.scene()
             .dispatches
@@ -88,20 +88,20 @@ impl Renderer {
             .map(|(id, _)| self.dispatch(id))
     }
 
-    /// The program of every dispatch, and then of every draw.
+    /// Returns the `ProgramCall` of every dispatch, followed by that of every draw.
     pub fn programs(&self) -> impl Iterator<Item = ProgramCall<'_>> {
         let of_dispatches = self.dispatches().map(|call| call.program);
         of_dispatches.chain(self.calls().map(|call| call.program()))
     }
 
-    /// Whether it was compiled with the `Define` choices that `values` has.
+    /// Returns whether the shaders were compiled with the `Define` choices in `values`.
     pub fn suits(&self, values: &Values) -> bool {
         self.choices
             .iter()
             .all(|&(setting, choice)| values.settings[setting][0] == choice)
     }
 
-    /// Each use of a setting, with the type that its uniform has. A sampler's is `None`.
+    /// Returns each use of a setting by a uniform, with the uniform's scalar type, or `None` for a sampler.
     fn uses_of_settings(&self) -> impl Iterator<Item = (SettingId, Option<ScalarType>)> {
         self.programs().flat_map(|call| {
             let uniforms = &call.bindings.program.uniforms;
@@ -116,7 +116,7 @@ impl Renderer {
         })
     }
 
-    /// The settings that a shader takes as whole numbers.
+    /// Returns the settings that the shaders read as integers.
     pub fn integer_settings(&self) -> FxHashSet<SettingId> {
         let mut integers = FxHashSet::default();
         for (setting, base) in self.uses_of_settings() {
@@ -128,7 +128,7 @@ impl Renderer {
         integers
     }
 
-    /// The settings that give a sampler its texture unit.
+    /// Returns the settings that select a sampler's texture unit.
     pub fn unit_settings(&self) -> FxHashSet<SettingId> {
         self.uses_of_settings()
             .filter(|(_, base)| base.is_none())
@@ -136,7 +136,7 @@ impl Renderer {
             .collect()
     }
 
-    /// Whether the picture changes with the time.
+    /// Returns whether the image changes over time.
     pub fn is_animated(&self) -> bool {
         let mut supplied = self.programs().flat_map(|call| &call.bindings.supplied);
         let reads_time = supplied.any(|(_, value)| {
@@ -148,7 +148,7 @@ impl Renderer {
         reads_time || self.scene().animate
     }
 
-    /// Runs the frame on show, leaving each draw and dispatch to `do_work` with its target bound.
+    /// Executes the current frame, passing each draw and dispatch to `do_work` with its render target bound.
     pub fn run(&self, frame: &Framebuffer, inputs: FrameInputs<'_>, do_work: impl FnMut(Work<'_>)) {
         self.rewind();
         self.run_steps(frame, usize::MAX, do_work);
@@ -160,7 +160,7 @@ impl Renderer {
         }
     }
 
-    /// Goes through the steps before the one at `end`.
+    /// Executes the scene's steps up to, but not including, the one at index `end`.
     pub(super) fn run_steps<'a>(
         &'a self,
         frame: &Framebuffer,
@@ -169,7 +169,8 @@ impl Renderer {
     ) {
         self.device().forget_state();
 
-        // A dispatch's barrier would make the driver finish an earlier clear as a pass of its own.
+        // Delay the clear until after any leading dispatches. Their memory barriers would make the driver
+        // execute an earlier clear as a separate pass.
         let mut is_cleared = false;
         let mut clear_once = || {
             if !std::mem::replace(&mut is_cleared, true) {
@@ -223,7 +224,7 @@ impl Renderer {
         frame.bind();
     }
 
-    /// Draws the frame on show into `frame`.
+    /// Renders the current frame into `frame`.
     pub fn draw(&self, frame: &Framebuffer, values: &Values) {
         self.draw_as(
             frame,
@@ -234,7 +235,8 @@ impl Renderer {
         );
     }
 
-    /// The same, with the shaders told of a size that need not be the framebuffer's.
+    /// Renders the current frame into `frame`. The shaders see `inputs.size` as the viewport size, which may
+    /// differ from the framebuffer's.
     pub fn draw_as(&self, frame: &Framebuffer, inputs: FrameInputs<'_>) {
         if self.has_state {
             self.run(frame, inputs, |work| work.run(inputs));
@@ -265,7 +267,7 @@ impl Renderer {
     }
 }
 
-/// A draw whose state is set.
+/// A draw whose OpenGL state has been set, ready to be submitted.
 struct Prepared<'a> {
     call: DrawCall<'a>,
     matrices: Matrices,
@@ -285,6 +287,7 @@ impl<'a> Prepared<'a> {
     }
 }
 
+/// Returns whether a frame can depend on data that earlier steps or frames wrote on the GPU.
 pub(super) fn has_state(resources: &Resources) -> bool {
     let scene = &resources.loaded.scene;
     let has_passes = scene.steps.iter().any(|step| {
@@ -300,6 +303,7 @@ pub(super) fn has_state(resources: &Resources) -> bool {
         || scene.keeps_targets()
 }
 
+/// Returns each `Define` drop-down setting with its choice in `values`.
 pub(super) fn macro_choices(scene: &Scene, values: &Values) -> Vec<(SettingId, f64)> {
     let mut choices = Vec::new();
     for defined in scene.programs.values().flat_map(|program| &program.macros) {
@@ -310,12 +314,13 @@ pub(super) fn macro_choices(scene: &Scene, values: &Values) -> Vec<(SettingId, f
     choices
 }
 
+/// Returns the model matrix of each draw that differs from the preceding draw only in that matrix.
 pub(super) fn find_repeats(resources: &Resources) -> ArenaMap<DrawId, Mat4> {
     let scene = &resources.loaded.scene;
     let mut repeats = ArenaMap::new();
 
-    // Any other step between two draws may change state: a new target binds a texture, to make its
-    // mipmaps.
+    // Consider only adjacent draws, since any other step may change state. For example, switching render
+    // target binds a texture to generate its mipmaps.
     for steps in scene.steps.windows(2) {
         let [Step::Draw(first), Step::Draw(second)] = *steps else {
             continue;
@@ -329,7 +334,7 @@ pub(super) fn find_repeats(resources: &Resources) -> ArenaMap<DrawId, Mat4> {
     repeats
 }
 
-/// Whether a draw in `state` is one in `before` but for its model matrix.
+/// Returns whether `state` equals `before` apart from the model matrix.
 fn can_follow(before: &DrawState, state: &DrawState) -> bool {
     let DrawState {
         look_at,
@@ -344,7 +349,7 @@ fn can_follow(before: &DrawState, state: &DrawState) -> bool {
         buffers,
         model: _,
         is_once: _,
-        // These are part of its program or its mesh.
+        // These are already covered by comparing the draws' programs and meshes.
         flat_shading: _,
         patch_size: _,
     } = state;

@@ -1,5 +1,5 @@
-//! Moves a scene that has state from frame to frame, and to any step of the frame on show. For a
-//! scene with none, all of this does nothing.
+//! Advances a stateful scene from frame to frame, and seeks to any step of the current frame. For a stateless
+//! scene, these operations do nothing.
 
 use diagnostics::{Report, Result};
 use gpu::Framebuffer;
@@ -9,7 +9,7 @@ use super::timeline::{FramePosition, Snapshot};
 use super::{DrawCall, FrameInputs, Renderer, Work};
 
 impl Renderer {
-    /// Whether what a frame draws can depend on what its own steps or earlier frames wrote.
+    /// Returns whether a frame's output can depend on data written by its own steps or by earlier frames.
     pub fn has_state(&self) -> bool {
         self.has_state
     }
@@ -18,7 +18,7 @@ impl Renderer {
         self.resources.timeline.frames_past.get()
     }
 
-    /// Puts back what was there before the frame on show.
+    /// Restores the buffers and textures to their state at the start of the current frame.
     pub(super) fn rewind(&self) {
         if self.has_state {
             let timeline = &self.resources.timeline;
@@ -32,8 +32,8 @@ impl Renderer {
         }
     }
 
-    /// Starts afresh, runs the frames that `@Steps` asks for, and tries the one to be shown. Gives
-    /// what went wrong.
+    /// Resets the scene to its initial state, runs the number of frames that `@Steps` requests, and then runs
+    /// the current frame off screen. Returns the errors that occurred.
     pub fn start_over(&self, inputs: FrameInputs<'_>) -> Report {
         let timeline = &self.resources.timeline;
         if !self.has_state {
@@ -68,7 +68,7 @@ impl Renderer {
         timeline.take_errors()
     }
 
-    /// Makes the frame on show, with these inputs, the one before the next.
+    /// Completes the current frame with `inputs`, and makes its result the starting state of the next frame.
     pub fn advance(&self, inputs: FrameInputs<'_>) {
         if self.has_state {
             let timeline = &self.resources.timeline;
@@ -83,27 +83,29 @@ impl Renderer {
         }
     }
 
-    /// Whether the frame on show leaves all as it found it, so that the next would be the same.
+    /// Returns whether the current frame leaves all state unchanged, so that the next frame would be
+    /// identical.
     pub fn is_at_rest(&self, inputs: FrameInputs<'_>) -> bool {
         if !self.has_state {
             return true;
         }
         self.seek(inputs, usize::MAX);
         let before = self.resources.timeline.before.borrow();
-        // The first frame may have steps that no other has.
+        // The first frame never counts as at rest, because it may run steps that later frames skip.
         before
             .as_ref()
             .is_some_and(|before| before.is_like(&Snapshot::take(&self.resources)))
     }
 
-    /// A buffer's bytes once the frame on show has run, and the vertices that feedback left in it.
+    /// Returns a buffer's contents at the end of the current frame, and the number of vertices that transform
+    /// feedback wrote to it.
     pub fn buffer_after_frame(&self, buffer: BufferId, inputs: FrameInputs<'_>) -> (Vec<u8>, u32) {
         self.seek(inputs, usize::MAX);
         let bytes = self.resources.buffers[buffer].read(0..self.loaded().buffers[buffer].len());
         (bytes, self.resources.timeline.fill(buffer).vertices)
     }
 
-    /// Leaves the buffers and textures as a draw of the frame on show finds them.
+    /// Puts the buffers and textures in the state that they have just before `draw` in the current frame.
     pub fn seek_draw(&self, draw: DrawId, inputs: FrameInputs<'_>) {
         if self.has_state {
             self.seek_step(
@@ -126,6 +128,7 @@ impl Renderer {
         self.seek(inputs, index.unwrap_or(usize::MAX));
     }
 
+    /// Replays the current frame up to the step at index `step`, unless the state is already at that point.
     fn seek(&self, inputs: FrameInputs<'_>, step: usize) {
         if !self.has_state {
             return;
@@ -138,6 +141,7 @@ impl Renderer {
         }
     }
 
+    /// Returns the `FramePosition` just before the step at index `step`.
     pub(super) fn place_before(&self, step: usize, inputs: FrameInputs<'_>) -> FramePosition {
         let earlier = self.scene().steps.iter().take(step);
         FramePosition {
@@ -159,9 +163,11 @@ impl Renderer {
         }
     }
 
-    /// Runs the steps before one, for their effects alone. What is being drawn into is left as it is.
+    /// Runs the steps before index `end` off screen, only for their side effects. The framebuffer binding is
+    /// preserved.
     fn run_unseen(&self, inputs: FrameInputs<'_>, end: usize) {
-        // The fragments that a draw stores for depend on the depths that the others left.
+        // A draw that writes to buffers or images needs a full-size frame: which of its fragments run depends
+        // on the depth that the other draws wrote.
         let needs_frame = self
             .calls()
             .any(|call| call.draw.is_in_frame() && call.pipeline().stores);
@@ -179,7 +185,8 @@ impl Renderer {
         });
     }
 
-    /// Fills `frame` again, leaving each draw that shows in it to `make_draw`, which must seek it.
+    /// Clears `frame` and calls `make_draw` for each draw that renders into it. `make_draw` must call
+    /// `seek_draw` itself.
     pub fn redraw(
         &self,
         frame: &Framebuffer,
@@ -212,7 +219,7 @@ impl Renderer {
         }
     }
 
-    /// Fails if the driver or a count in a buffer has kept anything from being drawn.
+    /// Fails if an OpenGL error, or an invalid count in a buffer, prevented anything from being drawn.
     pub fn check_frame(&self) -> Result<()> {
         match self.resources.timeline.take_errors().first_error() {
             Some(fault) => Err(fault.clone()),

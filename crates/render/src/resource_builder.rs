@@ -1,5 +1,5 @@
-//! Builds the programs and the vertex arrays of a scene's draws. What several draws have in common
-//! is built once.
+//! Builds the programs and vertex arrays for a scene's draws. Objects that several draws share are built
+//! once.
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -91,7 +91,7 @@ impl Resources {
             builder.add_dispatch(id);
         }
 
-        // A program that draws nothing yet still has its errors shown.
+        // Compile programs that no draw uses too, so that their errors are reported.
         let used: FxHashSet<ProgramId> = scene.states().map(|(program, _)| program).collect();
         for (program, _) in scene.programs.iter() {
             if !used.contains(&program) {
@@ -118,10 +118,10 @@ struct Builder<'a> {
     values: &'a Values,
     files: &'a mut Files,
     report: &'a mut Report,
-    /// `None` for one that failed, and has been reported.
+    /// The pipelines built so far. `None` marks one that failed and has already been reported.
     known_pipelines: FxHashMap<PipelineDescriptor, Option<PipelineId>>,
     known_bindings: FxHashMap<(ProgramId, PipelineId), ProgramBindingsId>,
-    /// The last of the key is whether the indices are live.
+    /// The vertex arrays built so far. The key's `bool` is whether the indices are read from a GPU buffer.
     known_vertices:
         FxHashMap<(ProgramBindingsId, AssetId, VertexSourcesId, bool), VertexBindingsId>,
 }
@@ -275,7 +275,7 @@ impl Builder<'_> {
         Ok(id)
     }
 
-    /// Makes the noise and the images that a program's samplers need.
+    /// Creates the noise textures and writable images that a program's sampler and image uniforms need.
     fn add_textures(&mut self, state: &DrawState, bindings: ProgramBindingsId) -> Result<()> {
         let Resources {
             bindings: all_bindings,
@@ -310,7 +310,7 @@ fn check_patch_limit(device: &Device, draw: &Draw, mesh: &Mesh) -> Result<()> {
     device.limits.patch_vertices.check(size.into()).at(place)
 }
 
-/// What the translation of a program depends on, beyond its files and what it draws.
+/// Returns the translation options of a program that do not depend on its files or on a particular draw.
 fn program_options(scene: &Scene, program: ProgramId, values: &Values) -> Options {
     let program = &scene.programs[program];
 
@@ -346,7 +346,8 @@ fn program_options(scene: &Scene, program: ProgramId, values: &Values) -> Option
     }
 }
 
-/// Those of a draw with `Indices` stay, since its shaders cannot tell which corner a vertex is.
+/// Returns the diagonals to hide when triangulated quads or polygons are drawn as lines. A draw with
+/// `Indices` keeps its diagonals, since its shaders cannot determine which corner a vertex is.
 fn hidden_diagonals(scene: &Scene, draw: &Draw, mesh: &Mesh) -> Option<Diagonals> {
     let is_outlined =
         draw.state.raster.polygon_mode == PolygonMode::Line && draw.feedback.is_none();
@@ -382,5 +383,5 @@ fn draw_options(scene: &Scene, draw: &Draw, mesh: &Mesh, values: &Values) -> Opt
     }
 }
 
-/// What a driver may round a block's size up to.
+/// The multiple of bytes to which a driver may round up a block's size.
 const BLOCK_ALIGNMENT: usize = 16;

@@ -17,13 +17,13 @@ pub type PipelineId = Idx<Pipeline>;
 pub type ProgramBindingsId = Idx<ProgramBindings>;
 pub type VertexBindingsId = Idx<VertexBindings>;
 
-/// What one draw is made with. Draws that have the same `vertices` have the same of the rest too.
+/// The GPU objects that one draw uses. Draws with the same `vertices` also share the other handles.
 #[derive(Clone, Copy)]
 pub struct DrawHandles {
     pub pipeline: PipelineId,
     pub bindings: ProgramBindingsId,
     pub vertices: VertexBindingsId,
-    /// Whether its counts or its indices are read from buffers at each run.
+    /// Whether the draw's counts or indices are read from GPU buffers at each execution.
     pub is_live: bool,
 }
 
@@ -40,12 +40,12 @@ pub struct Resources {
     pub buffers: ArenaMap<BufferId, Rc<Buffer>>,
     pub draws: ArenaMap<DrawId, DrawHandles>,
     pub dispatches: ArenaMap<DispatchId, BoundProgram>,
-    /// Those that it was built for.
+    /// The values that the resources were built with.
     pub first_values: Values,
     pub timeline: Timeline,
 }
 
-/// A pipeline, and how one `Program` line binds it.
+/// A pipeline, with its bindings for one `Program` line.
 #[derive(Clone, Copy)]
 pub struct BoundProgram {
     pub pipeline: PipelineId,

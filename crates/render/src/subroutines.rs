@@ -1,4 +1,4 @@
-//! Which function each subroutine uniform calls, as the scene's `Program` line says.
+//! Selects the function that each subroutine uniform calls, according to the scene's `Program` line.
 
 use diagnostics::{Diagnostic, Report, finding};
 use glsl::user_names;
@@ -7,7 +7,7 @@ use scene::{Binding, Bound, Scene, SettingId, Values};
 
 /// The choice for one subroutine uniform of one stage.
 struct Choice {
-    /// `None` where the scene does not choose, and the first function serves.
+    /// The setting that selects the function. If `None`, the first compatible function is used.
     setting: Option<SettingId>,
     /// For each of the setting's words, an index into the uniform's functions.
     functions: Vec<usize>,
@@ -34,7 +34,7 @@ impl SubroutineBindings {
         Self(stages)
     }
 
-    /// For `program`, which is bound.
+    /// Selects the subroutines for the current `values`. `program` must be bound.
     pub fn set(&self, device: &Device, program: &Program, values: &Values) {
         for (stage, choices) in program.subroutines.iter().zip(&self.0) {
             for (uniform, choice) in stage.uniforms.iter().zip(choices) {
@@ -48,7 +48,7 @@ impl SubroutineBindings {
     }
 }
 
-/// What the line gives to this element, or else to the whole array.
+/// Returns the `Program` line's binding for this element, or else for the whole array.
 fn binding_of<'a>(uniform: &SubroutineUniform, line: &'a scene::Program) -> Option<&'a Binding> {
     let name = user_names(&uniform.name);
     line.binding(&format!("{name}[{}]", uniform.element))

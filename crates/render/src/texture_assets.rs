@@ -1,4 +1,4 @@
-//! The texels that each of a scene's textures starts with.
+//! Loads the initial texels of each of a scene's textures.
 
 use diagnostics::finding::{Failure, TexelBuffer, UnusedData};
 use diagnostics::{Code, Diagnostic, Locate, Report, Result, counted};
@@ -91,6 +91,7 @@ impl TextureAssets {
     }
 }
 
+/// Generates the texels of a built-in placeholder texture.
 fn made_up(stand_in: StandIn, kind: TextureKind) -> Texels {
     match kind {
         TextureKind::CubeMap => stand_in.cube(),
@@ -99,7 +100,8 @@ fn made_up(stand_in: StandIn, kind: TextureKind) -> Texels {
     }
 }
 
-/// The bytes of a `TextureData` line's texels. A file that has more is probably of another size.
+/// Returns the texel bytes for a `TextureData` line. Warns if a file has more bytes than needed, since the
+/// stated size is then probably wrong.
 fn data(
     loaded: &LoadedScene,
     buffer: BufferId,
@@ -130,7 +132,7 @@ fn unfit(message: String, help: &str) -> Result<()> {
     Err(Diagnostic::error(Code::BadFile, message).help(help))
 }
 
-/// Checks that the files make one texture of this kind.
+/// Checks that the loaded files together form a valid texture of this kind.
 fn check_parts(parts: &TextureParts, kind: TextureKind) -> Result<()> {
     let first = &parts[0];
     let layers: u32 = parts.iter().map(|part| part.layers).sum();

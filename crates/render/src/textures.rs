@@ -14,16 +14,17 @@ use super::{LoadedScene, ResourceCache};
 
 pub struct Textures {
     pub loaded: ArenaMap<TextureId, Rc<Texture>>,
-    /// For the samplers of another target than a texture's own, each made when it is first read.
+    /// Copies of textures for samplers whose target differs from the texture's own. Each is created on first
+    /// use.
     copies: RefCell<FxHashMap<(TextureId, TextureTarget), Rc<Texture>>>,
     /// The built-in noise of each kind that some sampler reads.
     noise: FxHashMap<TextureKind, Rc<Texture>>,
     pub targets: ArenaMap<TargetId, Framebuffer>,
-    /// Those that shaders have as images.
+    /// The textures that shaders access as images.
     images: Vec<TextureId>,
 }
 
-/// The scene's texture of this kind that a draw has on a unit.
+/// Returns the scene's texture of this kind that `state` has bound to `unit`.
 pub fn texture_on_unit(
     scene: &Scene,
     state: &DrawState,
@@ -69,7 +70,8 @@ impl Textures {
         })
     }
 
-    /// Lets shaders store to a texture, which then cannot be shared with other scenes.
+    /// Prepares a texture to be written as an image. A cached texture is first copied, because other scenes
+    /// may share it.
     pub fn provide_image(&mut self, scene: &Scene, id: TextureId) -> Result<()> {
         if self.images.contains(&id) {
             return Ok(());
@@ -87,7 +89,7 @@ impl Textures {
         Ok(())
     }
 
-    /// Remakes the smaller levels of those that shaders may have stored to.
+    /// Regenerates the mipmaps of the textures that shaders may have written as images.
     pub fn refresh_images(&self) {
         for &id in &self.images {
             self.loaded[id].refresh_mipmaps();
@@ -98,7 +100,7 @@ impl Textures {
         is_drawn_into(scene, id) || self.images.contains(&id)
     }
 
-    /// Those with texels of their own that a frame can change.
+    /// Returns the textures that a frame can modify, except buffer textures, whose data belongs to a buffer.
     pub fn changeable<'a>(
         &'a self,
         scene: &'a Scene,
@@ -108,7 +110,7 @@ impl Textures {
         })
     }
 
-    /// Makes the built-in noise, if that is what a sampler of this kind finds on this unit.
+    /// Creates the built-in noise texture if a sampler of this kind would read it from `unit`.
     pub fn provide_noise(
         &mut self,
         gpu: &mut ResourceCache,
@@ -128,7 +130,8 @@ impl Textures {
         Ok(())
     }
 
-    /// What a draw's sampler reads from a unit.
+    /// Returns the texture that a sampler reads from `unit`: the scene's texture, a copy of it for the
+    /// sampler's target, or the built-in noise.
     pub fn sampled(
         &self,
         scene: &Scene,
@@ -190,7 +193,7 @@ fn upload(
             &[&Texels::zeros(size, format)],
             texture.sampling,
         ),
-        // What a scene draws into is its own, and starts afresh.
+        // A render target bypasses the cache, so that it is not shared and starts from its original texels.
         _ if is_drawn_into(&loaded.scene, id) => {
             Texture::new(&gpu.device, texture.kind, &[&parts[0]], texture.sampling)
         }

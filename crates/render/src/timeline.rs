@@ -1,7 +1,7 @@
-//! What a scene's frames leave in its buffers and textures.
+//! Tracks the state that a scene's frames leave in its buffers and textures.
 //!
-//! The frame on show may be run any number of times, whole or in part, by plain draws and by
-//! instrumented copies. So the state before it is kept, and is put back before each run.
+//! The current frame may be run any number of times, in whole or in part, by normal draws and by instrumented
+//! copies. The state at its start is therefore saved, and restored before each run.
 
 use std::cell::{Cell, RefCell};
 
@@ -12,15 +12,15 @@ use scene::{BufferId, DrawId, TextureId, Values};
 
 use super::{Counts, HomeCamera};
 
-/// What feedback last wrote to a buffer.
+/// How much transform feedback last wrote to a buffer.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct FeedbackCount {
     pub vertices: u32,
-    /// With those of the vertices that did not fit.
+    /// The bytes needed for all the vertices, including those that did not fit.
     pub bytes_needed: usize,
 }
 
-/// All that a frame can change, at one moment.
+/// A copy of all the state that a frame can change.
 #[derive(Default)]
 pub struct Snapshot {
     pub buffers: Vec<(BufferId, Vec<u8>)>,
@@ -28,10 +28,10 @@ pub struct Snapshot {
     pub fills: ArenaMap<BufferId, FeedbackCount>,
 }
 
-/// How far the frame on show has been run, and with what.
+/// How far the current frame has been executed, and with which inputs.
 #[derive(PartialEq)]
 pub struct FramePosition {
-    /// The steps that change state and have been run.
+    /// The number of state-changing steps that have been executed.
     pub changes: usize,
     pub values: Values,
     pub size: [u32; 2],
@@ -40,18 +40,19 @@ pub struct FramePosition {
 
 #[derive(Default)]
 pub struct Timeline {
-    /// As the scene was loaded.
+    /// The state immediately after loading the scene.
     pub first: Snapshot,
-    /// Before the frame on show. `None` while that is the first.
+    /// The state at the start of the current frame, or `None` during the first frame.
     pub before: RefCell<Option<Snapshot>>,
-    /// How many frames have run before the one on show.
+    /// The number of frames before the current one.
     pub frames_past: Cell<u32>,
-    /// `None` once something else than the frame's own steps has changed the state.
+    /// The point in the current frame that the GPU state corresponds to, or `None` if something other than
+    /// the frame's own steps has changed that state.
     pub place: RefCell<Option<FramePosition>>,
     pub fills: RefCell<ArenaMap<BufferId, FeedbackCount>>,
-    /// As they were last read, for the draws whose counts are in buffers.
+    /// The counts most recently read for each draw that takes them from a GPU buffer.
     pub counts: RefCell<ArenaMap<DrawId, Counts>>,
-    /// What has gone wrong in the runs since this was last emptied: the latest of each line.
+    /// The errors since the last `take_errors`. Only the latest is kept for each scene line.
     faults: RefCell<Vec<Diagnostic>>,
 }
 

@@ -1,5 +1,5 @@
-//! Says which draw is taking so long, for the commands with no window; and gives up, if asked to. A
-//! driver cannot be interrupted, so this is a thread that watches from outside.
+//! For commands with no window: reports which draw is taking a long time, and optionally gives up after a
+//! timeout. A driver call cannot be interrupted, so a separate thread does the watching.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread;
@@ -7,14 +7,14 @@ use std::time::{Duration, Instant};
 
 use diagnostics::{Code, Diagnostic, Span};
 
-/// With no new draw for so long, the user is told.
+/// How long to wait without a new draw before warning the user.
 const WARNING_DELAY: Duration = Duration::from_secs(10);
 const POLL: Duration = Duration::from_millis(50);
 
-/// The draws and dispatches that have gone to the driver.
+/// A record of the draws and dispatches submitted to the driver.
 #[derive(Clone)]
 pub struct Work {
-    /// Of the last.
+    /// The scene line of the most recent draw or dispatch.
     pub line: Option<Span>,
     pub count: u64,
 }
@@ -32,14 +32,15 @@ pub fn latest_work() -> Work {
     work().clone()
 }
 
-/// To be called as work goes to the driver.
+/// Records that the draw or dispatch at `line` is being submitted to the driver.
 pub fn note_work(line: &Span) {
     let mut work = work();
     work.line = Some(line.clone());
     work.count += 1;
 }
 
-/// `tell` gets a line for the user. `give_up` gets the error, and ends the process.
+/// Starts the watchdog thread. `tell` receives each warning for the user. After `timeout`, `give_up` receives
+/// the error and must end the process.
 pub fn start(
     timeout: Option<Duration>,
     tell: fn(String),
