@@ -5,9 +5,9 @@ use glam::Vec3;
 
 use super::{Attribute, Mesh};
 
-/// Control nets that all have one shape.
+/// Bézier control nets that all have the same number of rows and columns.
 pub struct Nets {
-    /// Net after net, and row after row.
+    /// The control points of each net in turn, in row-major order.
     pub points: Vec<Vec3>,
     pub rows: u32,
     pub columns: u32,
@@ -22,7 +22,7 @@ impl Nets {
         }
     }
 
-    /// A patch for each net.
+    /// Converts the nets to a mesh with one patch per net.
     pub fn into_mesh(self) -> Mesh {
         Mesh {
             patch_size: Some(self.rows * self.columns),
@@ -32,7 +32,7 @@ impl Nets {
     }
 }
 
-/// The cubic Bernstein polynomials.
+/// Evaluates the four cubic Bernstein polynomials at `t`.
 fn basis(t: f32) -> [f32; 4] {
     [
         (1.0 - t).powi(3),
@@ -42,7 +42,7 @@ fn basis(t: f32) -> [f32; 4] {
     ]
 }
 
-/// A third of their derivatives.
+/// Evaluates the derivatives of the cubic Bernstein polynomials at `t`, divided by 3.
 fn slopes(t: f32) -> [f32; 4] {
     [
         -(1.0 - t).powi(2),
@@ -52,7 +52,7 @@ fn slopes(t: f32) -> [f32; 4] {
     ]
 }
 
-/// Sixteen control points, in rows along u.
+/// The sixteen control points of a bicubic Bézier patch, in rows along u.
 pub struct BicubicPatch<'a>(pub &'a [Vec3]);
 
 impl BicubicPatch<'_> {
@@ -65,12 +65,12 @@ impl BicubicPatch<'_> {
         self.blend(basis(u), basis(v))
     }
 
-    /// Not of unit length.
+    /// Returns the tangent in the u direction, not normalised.
     pub fn tangent_along_u(&self, u: f32, v: f32) -> Vec3 {
         self.blend(slopes(u), basis(v))
     }
 
-    /// Not of unit length.
+    /// Returns the tangent in the v direction, not normalised.
     pub fn tangent_along_v(&self, u: f32, v: f32) -> Vec3 {
         self.blend(basis(u), slopes(v))
     }

@@ -11,20 +11,20 @@ use super::{Assembly, Attribute, Mesh, subdivision};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum MeshForm {
-    /// Where a normal is missing, each triangle has its own flat one. In every other form it is
-    /// made smooth.
+    /// Plain triangles. Missing normals become flat face normals; in every other form they are smoothed.
     Triangles,
     Wire,
     /// Triangles with adjacency, for a geometry shader.
     Adjacency,
     Patches,
-    /// Each triangle, and then each of its edges as the triangle across it has it.
+    /// Patches of nine vertices: a triangle's corners, then the two ends of each edge, using the vertices of
+    /// the neighbouring triangle across that edge.
     PatchesWithNeighbours,
     /// Bicubic patches of the Catmull-Clark surface.
     Subdivision,
 }
 
-/// A triangle as seen from one of its edges. The fields are vertices.
+/// A triangle, described relative to one of its edges. The fields are vertex indices.
 #[derive(Clone, Copy)]
 struct TriangleOnEdge {
     start: u32,
@@ -32,7 +32,7 @@ struct TriangleOnEdge {
     opposite: u32,
 }
 
-/// A triangle, and the triangle across each of its edges. At a border, that is the triangle itself.
+/// A triangle and its neighbour across each edge. On a boundary edge, the triangle is its own neighbour.
 struct Neighbourhood {
     corners: [u32; 3],
     across: [TriangleOnEdge; 3],
@@ -47,8 +47,8 @@ fn from_each_edge([a, b, c]: [u32; 3]) -> [TriangleOnEdge; 3] {
 }
 
 impl PolygonMesh {
-    /// The result has yet to be `assembled`. `assembly` only says here whether faces keep four
-    /// corners.
+    /// Converts the polygons to a mesh of the given form. The caller must still call `Mesh::assembled`; here,
+    /// `assembly` only decides whether faces become quads or triangles.
     pub fn into_mesh(mut self, form: MeshForm, assembly: Assembly) -> Result<Mesh> {
         let has_faces = self.faces.count() > 0;
         match form {
@@ -68,7 +68,7 @@ impl PolygonMesh {
         })
     }
 
-    /// A mesh of all its vertices, in their order.
+    /// Returns a non-indexed mesh of all the vertices, in order.
     pub(super) fn into_vertices(self, topology: Topology) -> Mesh {
         let points = self.points;
         let positions = self
@@ -99,7 +99,7 @@ impl PolygonMesh {
             return mesh;
         }
 
-        // Each triangle needs vertices of its own, to carry its own normal.
+        // Give each triangle its own vertices, so that it can have its own normal.
         let mut mesh = mesh.expanded();
         let [positions, normals, ..] = &mut mesh.columns[..] else {
             return mesh;
@@ -118,7 +118,7 @@ impl PolygonMesh {
         mesh
     }
 
-    /// Its lines, and each edge of its faces once.
+    /// Returns a mesh of line segments: the existing lines, plus each face edge once.
     fn into_wire(mut self) -> Mesh {
         let mut segments = std::mem::take(&mut self.lines);
         let mut seen = FxHashSet::default();
@@ -145,8 +145,8 @@ impl PolygonMesh {
         }
     }
 
-    /// Takes its faces, as triangles. Two are neighbours if they run along the same two places in
-    /// opposite directions.
+    /// Removes the faces, triangulates them and finds each triangle's neighbours. Two triangles are
+    /// neighbours if they traverse an edge between the same two positions in opposite directions.
     fn take_neighbourhoods(&mut self) -> Vec<Neighbourhood> {
         let indices = std::mem::take(&mut self.faces).into_triangles();
         let (triangles, _) = indices.as_chunks::<3>();
@@ -155,8 +155,8 @@ impl PolygonMesh {
             [edge.start, edge.end].map(|vertex| welded[self.point_of(vertex) as usize])
         };
 
-        // Each triangle is filed under each of its edges reversed, which is how its neighbour there
-        // has that edge.
+        // Index each triangle by each of its edges reversed, which is the direction in which its neighbour
+        // traverses that edge.
         let mut across = FxHashMap::default();
         for edge in triangles.iter().copied().flat_map(from_each_edge) {
             let reversed = TriangleOnEdge {

@@ -1,7 +1,7 @@
-//! Shapes, mesh files and subdivision, as vertex arrays. Nothing here touches OpenGL.
+//! Built-in shapes, mesh files and subdivision surfaces, as vertex arrays. This crate does not use OpenGL.
 //!
-//! Shapes and the OBJ reader make a `PolygonMesh`. A `MeshForm` turns that into a `Mesh`, which is
-//! what one draw sends.
+//! Shapes and the OBJ reader produce a `PolygonMesh`. A `MeshForm` selects how that is converted to a `Mesh`,
+//! which holds the vertices of one draw.
 
 mod bezier;
 mod forms;

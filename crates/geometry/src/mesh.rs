@@ -1,4 +1,4 @@
-//! Vertex arrays, and their conversion to what a core context can draw.
+//! Vertex arrays, and their conversion to primitives that a core-profile context can draw.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
@@ -6,7 +6,7 @@ use diagnostics::Diagnostic;
 use gl_types::{Primitive, SplitFaces, Topology};
 use glam::Vec3;
 
-/// What a vertex's value means.
+/// The meaning of a vertex attribute.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Attribute {
     Position,
@@ -17,12 +17,12 @@ pub enum Attribute {
     Bitangent,
     /// A second set of texture coordinates.
     TexCoord1,
-    /// For the vertex shader's input of this name.
+    /// A custom attribute, for the vertex shader input with this name.
     Named(String),
 }
 
 impl Attribute {
-    /// What a shader reads where a mesh has none.
+    /// Returns the value that a shader reads when the mesh lacks this attribute.
     pub fn default_value(&self) -> [f32; 4] {
         match self {
             Self::Normal => [0.0, 0.0, 1.0, 1.0],
@@ -34,21 +34,21 @@ impl Attribute {
     }
 }
 
-/// One attribute of every vertex.
+/// The values of one attribute for every vertex.
 #[derive(Clone, Debug)]
 pub struct Column {
     pub attribute: Attribute,
-    /// Numbers a vertex.
+    /// The number of components per vertex.
     pub width: usize,
     pub values: Vec<f32>,
-    /// The same as they were written, for an input of integers or doubles; empty if `values` are
-    /// all there is.
+    /// The values in double precision, as the file gave them, for integer and double inputs. Empty if only
+    /// `values` is available.
     pub exact: Vec<f64>,
-    /// Why a table's column has no numbers worth reading. It is an error only if an input reads it.
+    /// The error from parsing this column of a table. It is reported only if a shader input reads the column.
     pub fault: Option<Diagnostic>,
 }
 
-/// The rows of `width` numbers that `indices` pick.
+/// Returns the rows of `values` that `indices` select. Each row has `width` elements.
 fn gathered<T: Copy>(values: &[T], width: usize, indices: &[u32]) -> Vec<T> {
     let mut rows = Vec::with_capacity(indices.len() * width);
     for &index in indices {
@@ -83,23 +83,24 @@ impl Column {
         (0..self.values.len()).map(value_at)
     }
 
-    /// The first three numbers of a vertex.
+    /// Returns the first three components of a vertex's value.
     pub fn vector(&self, vertex: usize) -> Vec3 {
         Vec3::from_slice(&self.values[vertex * self.width..])
     }
 }
 
-/// How a program takes its vertices.
+/// The kind of primitive that a program takes as input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Assembly {
-    /// As points, lines or triangles: it has no evaluation shader.
+    /// Points, lines or triangles, for a program with no evaluation shader.
     Primitives,
-    /// As patches, of the size that `NumPatchVertices` asked for if the geometry leaves that open.
+    /// Patches. `asked_size` is the size from `NumPatchVertices`, which applies if the geometry does not fix
+    /// its own.
     Patches { asked_size: Option<u32> },
 }
 
 impl Assembly {
-    /// Whether faces are sent with four corners, and not as triangles.
+    /// Returns whether faces are sent as four-vertex patches rather than as triangles.
     pub fn takes_quads(self) -> bool {
         self == Self::Patches {
             asked_size: Some(4),
@@ -114,22 +115,22 @@ pub struct Mesh {
     pub topology: Topology,
     pub columns: Vec<Column>,
     pub vertex_count: usize,
-    /// Assembled patches have none but those of `Indices`, so that `gl_VertexID` says where in its patch a
-    /// vertex is.
+    /// The index buffer, if any. Assembled patches are indexed only if the scene supplies `Indices`, so that
+    /// `gl_VertexID` normally gives a vertex's position within its patch.
     pub indices: Option<Vec<u32>>,
-    /// Vertices in a patch. Before assembly, it is set only where the geometry itself decides.
+    /// The number of vertices per patch. Before assembly, it is set only if the geometry fixes its own size.
     pub patch_size: Option<u32>,
-    /// Control points in a row, where a patch is a grid of them.
+    /// The number of control points per row, if each patch is a grid.
     pub patch_row: Option<u32>,
-    /// What its triangles were in the scene, where that numbers its primitives.
+    /// The faces before triangulation, so that `gl_PrimitiveID` can count them.
     pub split_faces: Option<SplitFaces>,
 }
 
-/// The corners of a face, in order round it. A triangle's last corner comes twice.
+/// The vertex indices of a face, in winding order. A triangle repeats its last vertex.
 type Quad = [u32; 4];
 
 impl Mesh {
-    /// One with no vertices.
+    /// Creates an empty mesh.
     pub fn new(topology: Topology) -> Self {
         Self {
             topology,
@@ -158,8 +159,8 @@ impl Mesh {
             .find(|column| column.attribute == *attribute)
     }
 
-    /// The third direction at each vertex, if it has the other two. A tangent with a fourth number is
-    /// glTF's, which runs along s and has the handedness there; any other runs along t.
+    /// Computes the bitangents, if the mesh has normals and tangents. A four-component tangent follows glTF:
+    /// it points along s, and w is the handedness. Any other tangent points along t.
     pub fn bitangents(&self) -> Option<Column> {
         let normals = self.column(&Attribute::Normal)?;
         let tangents = self.column(&Attribute::Tangent)?;
@@ -176,7 +177,8 @@ impl Mesh {
         Some(Column::of_vectors(Attribute::Bitangent, vectors))
     }
 
-    /// Sends the vertices of each assembled patch in another order, if it has as many as `order`.
+    /// Permutes the vertices of each assembled patch by `order`. Does nothing unless the patch size equals
+    /// the length of `order`.
     pub fn reordered(mut self, order: &[u32]) -> Self {
         if self.patch_size != Some(order.len() as u32) {
             return self;
@@ -195,19 +197,19 @@ impl Mesh {
         self.expanded()
     }
 
-    /// How many vertices a draw sends.
+    /// Returns the number of vertices that a draw submits, which is the number of indices if there are any.
     pub fn drawn_count(&self) -> usize {
         self.indices.as_ref().map_or(self.vertex_count, Vec::len)
     }
 
-    /// The vertex that a draw sends at this place in its order.
+    /// Returns the index of the vertex at sequential position `place` in the draw.
     fn drawn_vertex(&self, place: usize) -> u32 {
         self.indices
             .as_ref()
             .map_or(place as u32, |indices| indices[place])
     }
 
-    /// The greatest distance of a vertex from the origin.
+    /// Returns the maximum distance of a vertex from the origin.
     pub fn radius(&self) -> f32 {
         let Some(positions) = self.column(&Attribute::Position) else {
             return 0.0;
@@ -216,7 +218,7 @@ impl Mesh {
         distances.fold(0.0, f32::max)
     }
 
-    /// A hash of its topology and columns.
+    /// Returns a hash of the topology and the vertex attributes.
     pub fn fingerprint(&self) -> u64 {
         let mut hasher = DefaultHasher::new();
         self.topology.hash(&mut hasher);
@@ -229,7 +231,7 @@ impl Mesh {
         hasher.finish()
     }
 
-    /// The indices of `Topology::without_adjacency`.
+    /// Returns the indices that draw this mesh in the mode given by `Topology::without_adjacency`.
     pub fn indices_without_adjacency(&self) -> Vec<u32> {
         let count = self
             .topology
@@ -240,7 +242,7 @@ impl Mesh {
             .collect()
     }
 
-    /// The faces of a topology that has them.
+    /// Returns the faces of a mesh of triangles, quads or a polygon.
     fn faces(&self) -> impl Iterator<Item = Quad> {
         let vertices = self.drawn_count();
         let count = match self.topology {
@@ -265,12 +267,12 @@ impl Mesh {
         })
     }
 
-    /// Its faces as a list of triangles, without those that use a vertex twice.
+    /// Converts the faces to an indexed triangle list, dropping triangles that use a vertex twice.
     fn triangulated(self) -> Self {
         let mut indices = Vec::with_capacity(self.drawn_count() * 3 / 2);
         for [a, b, c, d] in self.faces() {
-            // Flat shading takes a triangle's last vertex, so that is the one that OpenGL takes of
-            // the whole face.
+            // Flat shading uses a triangle's last vertex, so end both halves with the provoking vertex of the
+            // original face.
             let halves = match self.topology {
                 Topology::Quads => [[a, b, d], [b, c, d]],
                 Topology::QuadStrip => [[a, b, c], [d, a, c]],
@@ -290,8 +292,8 @@ impl Mesh {
         }
     }
 
-    /// The same, with a vertex of its own for each index. One with no columns keeps its indices, which
-    /// pick from buffers that it does not have.
+    /// Converts the mesh to a non-indexed one by duplicating vertices. A mesh with no columns keeps its
+    /// indices, which refer to the scene's buffers.
     pub fn expanded(mut self) -> Self {
         let Some(indices) = self.indices.take_if(|_| !self.columns.is_empty()) else {
             return self;
@@ -308,7 +310,7 @@ impl Mesh {
         }
     }
 
-    /// In a mode that the core profile has, and that the program takes.
+    /// Converts the mesh to a core-profile primitive mode that suits `assembly`.
     pub fn assembled(self, assembly: Assembly) -> Self {
         match assembly {
             Assembly::Primitives => self.without_legacy_modes(),

@@ -1,4 +1,4 @@
-//! What a PLY, STL or glTF file holds: vertices that have all their attributes, and how they join.
+//! The contents of a PLY, STL or glTF file: vertices with all their attributes, and their connectivity.
 
 use diagnostics::Result;
 use gl_types::Topology;
@@ -7,17 +7,17 @@ use glam::Vec3;
 use super::polygons::{Faces, NO_NORMAL, PolygonMesh};
 use super::{Assembly, Attribute, Column, Mesh, MeshForm};
 
-/// Every index is of a vertex that exists.
+/// How a model's vertices form primitives. Every index is in range.
 pub enum Connectivity {
     Triangles(Vec<u32>),
     Polygons(Faces),
     Lines(Vec<u32>),
-    /// Each vertex stands alone.
+    /// Each vertex is a separate point.
     Points,
 }
 
 pub struct Model {
-    /// The first has the positions. A normal that the file lacks is `NO_NORMAL`.
+    /// The vertex attributes, positions first. A normal that the file lacks is `NO_NORMAL`.
     pub columns: Vec<Column>,
     pub connectivity: Connectivity,
 }
@@ -31,7 +31,7 @@ impl Model {
         normals.is_some_and(|normals| !normals.values.iter().step_by(3).any(|x| x.is_nan()))
     }
 
-    /// The result has yet to be `assembled`.
+    /// Converts the model to a mesh of the given form. The caller must still call `Mesh::assembled`.
     pub fn into_mesh(self, form: MeshForm, assembly: Assembly) -> Result<Mesh> {
         let is_ready =
             form == MeshForm::Triangles && !assembly.takes_quads() && self.has_all_normals();
@@ -63,7 +63,7 @@ impl Model {
     }
 }
 
-/// Each vertex has a point to itself.
+/// Returns a `PolygonMesh` with no faces, in which each vertex has its own point.
 fn vertices_of(columns: Vec<Column>) -> PolygonMesh {
     let vectors = |column: Column| {
         column

@@ -1,19 +1,19 @@
-//! A mesh of polygons, as a shape or a file gives it, before anything decides how it is drawn.
+//! A polygon mesh as a shape or a file defines it, independent of how it will be drawn.
 
 use glam::Vec3;
 use rustc_hash::FxHashMap;
 
 use super::Column;
 
-/// Stands for the normal of a vertex that was given none.
+/// Marks a vertex that has no normal.
 pub const NO_NORMAL: Vec3 = Vec3::NAN;
 
-/// Polygons of three or more corners, each in anticlockwise order. A corner is an index.
+/// Polygons with three or more corners, each listed as indices in anticlockwise order.
 #[derive(Clone, Default)]
 pub struct Faces {
-    /// Face after face.
+    /// The corners of all the faces, concatenated.
     corners: Vec<u32>,
-    /// Where in `corners` each face ends.
+    /// The end offset of each face in `corners`.
     ends: Vec<u32>,
 }
 
@@ -23,7 +23,7 @@ impl Faces {
         Self { corners, ends }
     }
 
-    /// Adds a face, unless it has too few corners to be one.
+    /// Adds a face, unless it has fewer than three corners.
     pub fn push(&mut self, corners: &[u32]) {
         if corners.len() >= 3 {
             self.corners.extend_from_slice(corners);
@@ -48,7 +48,7 @@ impl Faces {
         (0..self.count()).map(|face| self.get(face))
     }
 
-    /// Each face as a fan of triangles.
+    /// Triangulates each face as a fan, and returns the indices.
     pub fn into_triangles(self) -> Vec<u32> {
         let are_all_triangles = self.corners.len() == 3 * self.count();
         if are_all_triangles {
@@ -64,7 +64,7 @@ impl Faces {
         indices
     }
 
-    /// Each face as a fan of quads, the last of which may repeat a corner.
+    /// Splits each face into a fan of quads, and returns the indices. A face's last quad may repeat a corner.
     pub fn into_quads(self) -> Vec<u32> {
         let mut indices = Vec::new();
         for face in self.iter() {
@@ -78,7 +78,7 @@ impl Faces {
     }
 }
 
-/// The edges of a face, each from a corner to the next.
+/// Returns the edges of a face, each from one corner to the next.
 pub fn edges_of(face: &[u32]) -> impl Iterator<Item = [u32; 2]> {
     (0..face.len()).map(|corner| [face[corner], face[(corner + 1) % face.len()]])
 }
@@ -86,17 +86,16 @@ pub fn edges_of(face: &[u32]) -> impl Iterator<Item = [u32; 2]> {
 /// An edge that subdivision keeps sharp.
 #[derive(Clone, Copy)]
 pub struct Crease {
-    /// Indices into `PolygonMesh::points`. A file may give ones that are not.
+    /// Indices into `PolygonMesh::points`. They come from a file and may be out of range.
     pub ends: [u32; 2],
-    /// For how many steps.
+    /// The number of subdivision steps for which the edge stays sharp.
     pub sharpness: f32,
 }
 
 /// Polygons and lines in model coordinates.
 ///
-/// A *point* is a place. A *vertex* is a point with a normal and other attributes, so several
-/// vertices share a point along a hard edge or a texture's seam. Faces and lines are made of
-/// vertices.
+/// A *point* is a position. A *vertex* is a point with a normal and other attributes, so several vertices
+/// share a point along a hard edge or a texture seam. Faces and lines refer to vertices.
 #[derive(Default)]
 pub struct PolygonMesh {
     pub points: Vec<Vec3>,
@@ -125,19 +124,19 @@ impl PolygonMesh {
         !self.normals.iter().any(|normal| normal.is_nan())
     }
 
-    /// For each point, the first that is at the same place: files repeat them along seams.
+    /// Maps each point to the first point with the same position. Files often duplicate points along seams.
     pub fn welded_points(&self) -> Vec<u32> {
         let mut first_at = FxHashMap::default();
         let mut welded = Vec::with_capacity(self.points.len());
         for (index, &point) in (0..).zip(&self.points) {
-            // Adding zero makes -0 the same as 0.
+            // Adding zero turns -0 into 0, so that both have the same bits.
             let place = (point + 0.0).to_array().map(f32::to_bits);
             welded.push(*first_at.entry(place).or_insert(index));
         }
         welded
     }
 
-    /// The normal of a face, which need not be flat. It is zero if the face has no area.
+    /// Returns the unit normal of a face, which need not be planar, or zero if the face has no area.
     fn face_normal(&self, face: &[u32]) -> Vec3 {
         let first = self.position_of(face[0]);
         let mut sum = Vec3::ZERO;
@@ -147,7 +146,7 @@ impl PolygonMesh {
         sum.normalize_or_zero()
     }
 
-    /// The angle of a face at one of its corners, in radians.
+    /// Returns the angle of a face at one of its corners, in radians.
     fn angle_at(&self, face: &[u32], corner: usize) -> f32 {
         let here = self.position_of(face[corner]);
         let towards = |step: usize| {
@@ -160,8 +159,8 @@ impl PolygonMesh {
             .acos()
     }
 
-    /// Gives every vertex that lacks a normal the mean of those of the faces at its place, each
-    /// weighted by its angle there.
+    /// Gives each vertex that lacks a normal the angle-weighted average normal of the faces that meet at its
+    /// position.
     pub fn smooth_missing_normals(&mut self) {
         if self.has_all_normals() {
             return;
@@ -184,7 +183,7 @@ impl PolygonMesh {
         }
     }
 
-    /// Cuts the faces into triangles, and drops those that have two corners in one place, as at a
+    /// Triangulates the faces and drops degenerate triangles with two coincident corners, such as those at a
     /// sphere's poles.
     pub fn remove_slivers(&mut self) {
         let triangles = std::mem::take(&mut self.faces).into_triangles();

@@ -1,6 +1,6 @@
-//! Random numbers that are the same in every run and every release.
+//! Pseudo-random numbers that are the same in every run and every release.
 
-/// A number in 0..1 that depends only on `seed`.
+/// Hashes `seed` to a number in `0.0..1.0`.
 pub fn random_fraction(seed: u32) -> f32 {
     let mut bits = seed.wrapping_add(0x9e37_79b9);
     for _ in 0..3 {
@@ -8,6 +8,6 @@ pub fn random_fraction(seed: u32) -> f32 {
     }
     bits ^= bits >> 16;
 
-    // A float holds 24 bits exactly.
+    // Keep 24 bits, which an `f32` represents exactly.
     (bits >> 8) as f32 / (1 << 24) as f32
 }

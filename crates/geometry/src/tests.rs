@@ -1,4 +1,4 @@
-//! The shapes against their volumes and normals, and each form of a mesh.
+//! Tests of the shapes' volumes and normals, and of each mesh form.
 
 use std::f32::consts::{PI, TAU};
 
@@ -13,7 +13,7 @@ fn vectors(mesh: &Mesh, attribute: Attribute) -> Vec<Vec3> {
         .collect()
 }
 
-/// With three vertices of its own for each triangle.
+/// Returns the shape as non-indexed triangles.
 fn triangles_of(shape: Shape) -> Mesh {
     shape
         .mesh(MeshForm::Triangles, Assembly::Primitives)
@@ -21,7 +21,7 @@ fn triangles_of(shape: Shape) -> Mesh {
         .expanded()
 }
 
-/// Each closed shape, with its volume.
+/// Returns each closed shape with its volume.
 fn solids() -> [(Shape, f32); 7] {
     let cells = [96, 96];
     [

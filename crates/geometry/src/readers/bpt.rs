@@ -16,7 +16,7 @@ fn malformed(source: &Arc<Source>, word: &str, message: String) -> Diagnostic {
         .help(LAYOUT)
 }
 
-/// The control points along one side of a net of this degree.
+/// Parses a degree and returns the number of control points along that side, which is one more.
 fn side_of_degree(source: &Arc<Source>, word: &str) -> Result<u32> {
     match word.parse::<u32>() {
         Ok(degree) if degree < 32 => Ok(degree + 1),

@@ -1,12 +1,12 @@
-//! The lines of a large text file, read a piece at a time so that the whole is never in memory.
+//! Streams the lines of a large text file, so that the whole file is never in memory.
 
 use std::io::BufRead;
 use std::path::Path;
 
 use diagnostics::{Result, limits};
 
-/// Calls `visit` with each line, and its number from 1. A line ends in LF, CRLF or CR. One that
-/// `may_continue`, and that ends in a backslash, is joined to the next.
+/// Calls `visit` with each line and its 1-based number. Lines end in LF, CRLF or CR. A line that ends in a
+/// backslash is joined to the next if `may_continue` returns true for it.
 pub fn visit_lines(
     path: &Path,
     input: &mut dyn BufRead,

@@ -1,7 +1,8 @@
-//! Reads Wavefront OBJ a line at a time, so that memory follows the mesh and not the text.
+//! Reads Wavefront OBJ one line at a time, so that memory use depends on the size of the mesh, not of the
+//! text.
 //!
-//! The tobj crate would not do: a message needs the line that is wrong, and subdivision needs
-//! crease tags.
+//! The tobj crate is not used because error messages need the offending line, and subdivision needs crease
+//! tags.
 
 use std::io::BufRead;
 use std::path::Path;
@@ -15,11 +16,11 @@ use crate::Attribute;
 use crate::Column;
 use crate::polygons::{Crease, NO_NORMAL, PolygonMesh};
 
-/// Stands for an index that there is none of.
+/// Marks a missing index.
 const ABSENT: u32 = u32::MAX;
 
-/// How many of a point's vertices are searched for one to share. Sharing only saves memory, so the
-/// search gives up before it can grow quadratic.
+/// The maximum number of a point's existing vertices to search for a match. Sharing a vertex only saves
+/// memory, so the search is bounded to avoid quadratic time.
 const LONGEST_SEARCH: usize = 16;
 
 /// What is wrong with a line.
@@ -56,7 +57,7 @@ fn parse_number(word: &[u8]) -> LineResult<f32> {
     })
 }
 
-/// Whether a word is one of the ways in which C libraries print a NaN or an infinity.
+/// Returns whether a word is one of the ways in which C libraries print a NaN or an infinity.
 fn is_undefined_number(word: &[u8]) -> bool {
     let word = text_of(word).to_lowercase();
     ["nan", "inf", "ind"]
@@ -64,7 +65,8 @@ fn is_undefined_number(word: &[u8]) -> bool {
         .any(|spelling| word.contains(spelling))
 }
 
-/// A normal or texture coordinate. Exporters write `nan` for those of faces with no area.
+/// Parses a normal or texture coordinate. Missing and undefined components become 0, since exporters write
+/// `nan` for faces with no area.
 fn parse_loose_vector<'a>(words: impl Iterator<Item = &'a [u8]>) -> LineResult<Vec3> {
     let mut vector = Vec3::ZERO;
     for (axis, word) in words.take(3).enumerate() {
@@ -90,7 +92,8 @@ fn parse_position<'a>(mut words: impl Iterator<Item = &'a [u8]>) -> LineResult<V
     Ok(position)
 }
 
-/// An index from 0 into the `count` things so far. The file counts from 1, or back from -1.
+/// Converts an OBJ index to a 0-based index into the `count` items read so far. OBJ counts from 1, or
+/// backwards from -1.
 fn parse_index(word: &[u8], count: usize, noun: &str) -> LineResult<u32> {
     let digits = word.strip_prefix(b"-").unwrap_or(word);
     if digits.is_empty() || !digits.iter().all(u8::is_ascii_digit) {
@@ -130,14 +133,14 @@ fn parse_index(word: &[u8], count: usize, noun: &str) -> LineResult<u32> {
 fn parse_optional_index(word: Option<&[u8]>, count: usize, noun: &str) -> LineResult<u32> {
     match word {
         None | Some(b"" | b"0") => Ok(ABSENT),
-        // Some files keep these indices after the lines that they referred to were stripped.
+        // Some files keep these indices although the `vt` or `vn` lines have been stripped.
         Some(_) if count == 0 => Ok(ABSENT),
         Some(word) => parse_index(word, count, noun),
     }
 }
 
-/// What follows `t crease`: `2/1/0 a b sharpness`. Its vertices count from 0, and may be a longer
-/// chain.
+/// Parses the arguments of `t crease`: `2/1/0 a b sharpness`. The vertex indices are 0-based, and may form a
+/// chain of more than two.
 fn parse_creases(words: &[&[u8]]) -> LineResult<Vec<Crease>> {
     let unreadable = || LineError {
         message: "this crease cannot be read".into(),
@@ -171,7 +174,7 @@ fn parse_creases(words: &[&[u8]]) -> LineResult<Vec<Crease>> {
     Ok(creases)
 }
 
-/// Which `vt` and `vn` lines a vertex takes. Either may be `ABSENT`.
+/// The indices of the `vt` and `vn` lines that a vertex uses. Either may be `ABSENT`.
 #[derive(Clone, Copy, PartialEq)]
 struct AttributeIndices {
     texcoord: u32,
@@ -180,14 +183,14 @@ struct AttributeIndices {
 
 #[derive(Default)]
 struct Reader {
-    /// All but its normals and columns, which are gathered at the end.
+    /// The mesh so far, without its normals and columns, which `finish` fills in.
     mesh: PolygonMesh,
     texcoords: Vec<[f32; 2]>,
     normals: Vec<Vec3>,
-    /// One for each vertex.
+    /// The texture coordinate and normal indices of each vertex.
     attributes: Vec<AttributeIndices>,
-    /// Lists of the vertices that share a point: for each point its latest vertex, and for each
-    /// vertex the one before.
+    /// The heads of linked lists of the vertices that share a point: the most recent vertex of each point.
+    /// `earlier_vertex` links each vertex to the previous one.
     latest_vertex: Vec<u32>,
     earlier_vertex: Vec<u32>,
     /// The vertices of the line being read.
@@ -195,7 +198,8 @@ struct Reader {
 }
 
 impl Reader {
-    /// The vertex that a corner such as `3/1/2` stands for.
+    /// Returns the index of the vertex for a corner such as `3/1/2`, reusing an identical vertex if one is
+    /// found.
     fn vertex(&mut self, word: &[u8]) -> LineResult<u32> {
         let mut parts = word.split(|&byte| byte == b'/');
         let point = parse_index(
@@ -311,15 +315,14 @@ impl Reader {
     }
 }
 
-/// `input` is UTF-8 or Windows-1252.
+/// Reads an OBJ file whose encoding is UTF-8 or Windows-1252.
 fn read_narrow(path: &Path, input: &mut dyn BufRead) -> Result<PolygonMesh> {
     let mut reader = Reader::default();
 
-    // A material's path may end in a backslash.
+    // Only geometry lines can be continued, because a material's path may end in a backslash.
     let may_continue = |line: &[u8]| matches!(line, [b'f' | b'v' | b'l', ..]);
     visit_lines(path, input, may_continue, |line, line_number| {
-        // Byte-order marks and non-breaking spaces are rare, so only lines that may have them pay
-        // for decoding.
+        // Byte-order marks and non-breaking spaces are rare, so only non-ASCII lines are decoded.
         let decoded;
         let line = if line.is_ascii() {
             line
@@ -353,7 +356,7 @@ fn read_narrow(path: &Path, input: &mut dyn BufRead) -> Result<PolygonMesh> {
     Ok(reader.finish())
 }
 
-/// `path` is for messages.
+/// Reads an OBJ file from `input`. `path` is used only in messages.
 pub fn read_obj(path: &Path, input: &mut dyn BufRead) -> Result<PolygonMesh> {
     let start = input
         .fill_buf()

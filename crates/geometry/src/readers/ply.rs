@@ -14,7 +14,7 @@ use crate::Column;
 use crate::model::{Connectivity, Model};
 use crate::polygons::Faces;
 
-/// The numbers of a `PlyElement`, and the attribute that each run of them is.
+/// Each attribute, with the range of `PlyElement::numbers` that holds it.
 const LAYOUT: [(Attribute, std::ops::Range<usize>); 4] = [
     (Attribute::Position, 0..3),
     (Attribute::Normal, 3..6),
@@ -23,7 +23,7 @@ const LAYOUT: [(Attribute, std::ops::Range<usize>); 4] = [
 ];
 const FIRST_OF_COLOR: usize = 8;
 
-/// Where a vertex's property goes in a `PlyElement`.
+/// Returns the index in `PlyElement::numbers` for a vertex property's name.
 fn place_of(property: &str) -> Option<usize> {
     Some(match property {
         "x" => 0,
@@ -42,15 +42,16 @@ fn place_of(property: &str) -> Option<usize> {
     })
 }
 
-/// What is kept of one element of any kind.
+/// The data that is kept from one PLY element: a vertex, face, edge or strip.
 struct PlyElement {
     numbers: [f32; 12],
-    /// A face's corners, or an edge's ends. A negative index wraps round, and so is out of range.
+    /// A face's corners or an edge's ends. A negative index wraps around, and so is out of range.
     indices: Vec<u32>,
 }
 
 impl PlyElement {
-    /// `full` is the number that stands for all of a colour.
+    /// Stores a scalar property. A colour component is divided by `full`, the value that represents full
+    /// intensity.
     fn set_number(&mut self, name: &str, number: f64, full: f64) {
         match place_of(name) {
             Some(place @ FIRST_OF_COLOR..) => self.numbers[place] = (number / full) as f32,
@@ -105,7 +106,7 @@ fn unreadable(path: &Path, why: impl Display) -> Diagnostic {
     files::bad_file(path, why).help("export it again as PLY")
 }
 
-/// What follows the header.
+/// A reader for the data that follows the header.
 struct Body<'a> {
     parser: Parser<PlyElement>,
     encoding: Encoding,
@@ -170,7 +171,7 @@ impl Body<'_> {
         let mut kept = Vec::new();
         for (attribute, range) in LAYOUT {
             if places.contains(&range.start) {
-                // Each number takes at least a byte of the file.
+                // Cap the allocation by the file's length, since each number takes at least one byte.
                 let values = Vec::with_capacity((element.count * range.len()).min(self.rest.len()));
                 kept.push((Column::new(attribute, range.len(), values), range));
             }
@@ -184,7 +185,8 @@ impl Body<'_> {
     }
 }
 
-/// Text is decoded as any text file is. A binary file's comments may be in any encoding too.
+/// Parses the header, and returns it with the file's bytes and the header's length. A text file is decoded
+/// first. Header comments are dropped, since in a binary file they may be in any encoding.
 fn split_header(path: &Path, mut bytes: Vec<u8>) -> Result<(Header, Vec<u8>, usize)> {
     let start = &bytes[..bytes.len().min(4096)];
     if memchr::memmem::find(start, b"format binary").is_none() {
@@ -267,7 +269,7 @@ pub fn read_ply(path: &Path, bytes: Vec<u8>) -> Result<Model> {
     })
 }
 
-/// An index of -1 starts another strip.
+/// Adds the triangles of a list of strips. An index of -1 restarts the strip.
 fn add_strips(indices: &[u32], faces: &mut Faces) {
     for strip in indices.split(|&index| index == u32::MAX) {
         for (number, &[a, b, c]) in strip.array_windows().enumerate() {

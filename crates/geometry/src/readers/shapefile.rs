@@ -6,18 +6,19 @@ use glam::{Vec3, vec3};
 use crate::Attribute;
 use crate::Mesh;
 
-/// What is wrong with the file, as the end of a sentence.
+/// The error describes what is wrong with the file, worded to follow "cannot read FILE:".
 type Result<T> = std::result::Result<T, &'static str>;
 
 const FILE_CODE: u32 = 9994;
 const FILE_HEADER_BYTES: usize = 100;
 const RECORD_HEADER_BYTES: usize = 8;
 
-/// The shape types of polylines and polygons: plain or with measures, and with heights.
+/// The shape types with no z: PolyLine, Polygon, PolyLineM and PolygonM.
 const FLAT_OUTLINES: [usize; 4] = [3, 5, 23, 25];
+/// The shape types PolyLineZ and PolygonZ.
 const OUTLINES_WITH_HEIGHTS: [usize; 2] = [13, 15];
 
-// Offsets in the record of an outline.
+// Byte offsets within a polyline or polygon record.
 const PART_COUNT: usize = 36;
 const POINT_COUNT: usize = 40;
 const PART_STARTS: usize = 44;
@@ -35,7 +36,7 @@ fn double_at(bytes: &[u8], offset: usize) -> Result<f32> {
     Ok(f64::from_le_bytes(bytes_at(bytes, offset)?) as f32)
 }
 
-/// Adds the two ends of each of a record's segments. Records of points have none.
+/// Appends both endpoints of each line segment in a record. Records of other shape types are skipped.
 fn add_segments(record: &[u8], ends: &mut Vec<Vec3>) -> Result<()> {
     let shape_type = integer_at(record, 0)?;
     let has_heights = OUTLINES_WITH_HEIGHTS.contains(&shape_type);
@@ -49,8 +50,8 @@ fn add_segments(record: &[u8], ends: &mut Vec<Vec3>) -> Result<()> {
         return Err("a record counts more points than it holds");
     }
 
-    // After the parts come each point's x and y, then the least and greatest height, then each
-    // point's height.
+    // The part indices are followed by each point's x and y, then the minimum and maximum z, then each
+    // point's z. All of these are doubles.
     let first_xy = PART_STARTS + 4 * parts;
     let first_height = first_xy + 16 * points + 16;
     let point = |index: usize| -> Result<Vec3> {

@@ -1,4 +1,4 @@
-//! STL files, as text or binary. Their normals are often wrong or zero, and are not read.
+//! Reads text and binary STL files. Their normals are often wrong or zero, so they are ignored.
 
 use std::io::Cursor;
 use std::path::Path;
@@ -12,7 +12,8 @@ use crate::model::{Connectivity, Model};
 const HEADER_BYTES: usize = 80;
 const TRIANGLE_BYTES: usize = 50;
 
-/// The header of a binary file is free text, and may start with `solid` as a text file does.
+/// Detects a binary STL file by its triangle count and length. The header is no guide: it is free text, and
+/// may start with `solid` as a text file does.
 fn is_binary(bytes: &[u8]) -> bool {
     let Some(count) = bytes
         .get(HEADER_BYTES..)
@@ -21,12 +22,13 @@ fn is_binary(bytes: &[u8]) -> bool {
         return false;
     };
     let length = HEADER_BYTES + 4 + TRIANGLE_BYTES * u32::from_le_bytes(*count) as usize;
-    // Some programs write more after the last triangle. Text never spells a count as small as that.
+    // Some programs append data after the last triangle, so the file may be longer. In a text file, the
+    // count's most significant byte would be a tab or above.
     length <= bytes.len() && bytes[HEADER_BYTES + 3] < b'\t'
 }
 
-/// The file as the reader is sure to take it: a binary one with a blank header, or text in lower
-/// case with all its solids as one.
+/// Rewrites the file into a form that `stl_io` reliably accepts: binary with a zeroed header, or lower-case
+/// text with all its solids merged into one.
 fn normalised(mut bytes: Vec<u8>) -> std::result::Result<Vec<u8>, &'static str> {
     if is_binary(&bytes) {
         bytes[..HEADER_BYTES].fill(0);

@@ -1,4 +1,4 @@
-//! Vertices or instances as CSV: a row each, and a column for each component of a shader's input.
+//! Reads vertices or instances from CSV: one per row, with a column for each component of a shader input.
 
 use std::sync::Arc;
 
@@ -7,10 +7,10 @@ use diagnostics::{Code, Diagnostic, Result, Source, Span, limits};
 use crate::Attribute;
 use crate::Column;
 
-/// The header is looked for among this many rows.
+/// The number of leading rows that are searched for the header.
 const MAX_TITLE_ROWS: usize = 50;
 
-/// The rows that are not blank.
+/// Returns the non-blank rows.
 fn rows(text: &str, separator: u8) -> impl Iterator<Item = csv::StringRecord> {
     let mut builder = csv::ReaderBuilder::new();
     builder
@@ -19,7 +19,7 @@ fn rows(text: &str, separator: u8) -> impl Iterator<Item = csv::StringRecord> {
         .flexible(true)
         .trim(csv::Trim::All);
 
-    // Text that is already decoded cannot fail to be read.
+    // The text is already decoded, so reading a record cannot fail.
     let records = builder
         .from_reader(text.as_bytes())
         .into_records()
@@ -27,6 +27,7 @@ fn rows(text: &str, separator: u8) -> impl Iterator<Item = csv::StringRecord> {
     records.filter(|row| row.iter().any(|cell| !cell.is_empty()))
 }
 
+/// Parses a cell, accepting a decimal comma and the Unicode minus sign.
 fn number(cell: &str) -> Option<f64> {
     let cell = cell.trim_matches('"');
     cell.parse()
@@ -34,21 +35,23 @@ fn number(cell: &str) -> Option<f64> {
         .or_else(|| cell.replacen(',', ".", 1).replace('−', "-").parse().ok())
 }
 
+/// Returns whether at least half of a row's non-empty cells are numbers.
 fn is_data(row: &csv::StringRecord) -> bool {
     let filled = row.iter().filter(|cell| !cell.is_empty());
     2 * filled.clone().filter_map(number).count() >= filled.count()
 }
 
-/// The row of names.
+/// The row of column names.
 struct Header {
     separator: u8,
-    /// Among the rows that are not blank.
+    /// The header's index among the non-blank rows.
     index: usize,
     row: csv::StringRecord,
 }
 
 impl Header {
-    /// The last row of words before the first of numbers.
+    /// Finds the header when cells are split by `separator`: the first row of text that is followed by a row
+    /// of numbers.
     fn with_separator(text: &str, separator: u8) -> Option<Self> {
         let first: Vec<csv::StringRecord> = rows(text, separator).take(MAX_TITLE_ROWS).collect();
         let index = first
@@ -61,7 +64,8 @@ impl Header {
         })
     }
 
-    /// A lone column has no separator, so any comma in it is a decimal one.
+    /// Finds the header, trying tab, semicolon and comma as the separator. A single-column table has no
+    /// separator, so any comma in it is a decimal comma.
     fn find(text: &str) -> Option<Self> {
         let candidates = b"\t;,"
             .iter()
@@ -73,8 +77,9 @@ impl Header {
     }
 }
 
-/// The input, or the element or matrix column of one, that a heading names; and the component.
-/// RenderDoc writes a matrix's first column as `m:col0`, and `export` its first number as `m[0][0]`.
+/// Splits a column heading into the name of an input (with any array or matrix column index) and a component
+/// index. RenderDoc writes a matrix's first column as `m:col0`, and `export` writes its first element as
+/// `m[0][0]`.
 fn meaning(heading: &str) -> (String, usize) {
     let heading = heading.trim_matches('"');
     let heading = match heading
@@ -116,7 +121,7 @@ struct Field {
     /// An index into the result's columns.
     column: usize,
     component: usize,
-    /// The decimal sign that its cells have had.
+    /// The decimal separator that the column's cells have used so far.
     decimal_sign: Option<char>,
 }
 
@@ -192,7 +197,8 @@ fn columns_of(header: &Header) -> (Vec<Field>, Vec<Column>) {
     (fields, columns)
 }
 
-/// A column for each input that the header names. There is at least one, with at least one row.
+/// Parses a CSV table into one `Column` per input that the header names. The result has at least one column
+/// and one row.
 pub fn parse_table(source: &Arc<Source>) -> Result<Vec<Column>> {
     let Some(header) = Header::find(&source.text) else {
         let problem = Diagnostic::error(

@@ -6,15 +6,15 @@ use crate::Attribute;
 use crate::Column;
 use crate::polygons::PolygonMesh;
 
-/// A point of a surface, with its directions there, which are of unit length.
+/// A point on a surface, with its unit normal and tangent.
 pub struct SurfacePoint {
     pub position: Vec3,
     pub normal: Vec3,
-    /// Along increasing t.
+    /// The direction of increasing t.
     pub tangent: Vec3,
 }
 
-/// Each vertex of a shape has a point to itself.
+/// Accumulates a shape as a `PolygonMesh` in which each vertex has its own point.
 #[derive(Default)]
 pub struct Builder {
     mesh: PolygonMesh,
@@ -27,7 +27,7 @@ impl Builder {
         self.mesh.points.len() as u32
     }
 
-    /// Gives its index.
+    /// Adds a vertex and returns its index.
     pub fn add_vertex(&mut self, point: SurfacePoint, texcoord: Vec3) -> u32 {
         let index = self.vertex_count();
         self.mesh.points.push(point.position);
@@ -42,8 +42,8 @@ impl Builder {
         self.mesh.faces.push(corners);
     }
 
-    /// A grid of quads over the unit square of s and t, wound so that its front is the side that
-    /// its normals are on.
+    /// Adds a grid of quads by sampling `surface` over the unit square of s and t. The quads are wound so
+    /// that their front faces are on the side of the normals.
     pub fn add_sheet(
         &mut self,
         [columns, rows]: [u32; 2],
@@ -58,7 +58,7 @@ impl Builder {
             }
         }
 
-        // Any place will do for the test of winding, so long as it is no pole or seam.
+        // Test the winding at an arbitrary point that is not on a pole or a seam.
         let sample = surface(0.4, 0.4);
         let along_s = surface(0.41, 0.4).position - sample.position;
         let along_t = surface(0.4, 0.41).position - sample.position;
@@ -77,7 +77,7 @@ impl Builder {
         }
     }
 
-    /// Replaces the texture coordinate of each vertex so far with one worked out from its position.
+    /// Recomputes the texture coordinate of every vertex added so far from its position.
     pub fn project_texture(&mut self, texcoord_at: impl Fn(Vec3) -> Vec3) {
         self.texcoords = self.mesh.points.iter().copied().map(texcoord_at).collect();
     }

@@ -1,11 +1,11 @@
-//! Shapes of flat faces, and clouds of points.
+//! Shapes with flat faces, and point clouds.
 
 use glam::{Vec2, Vec3};
 
 use super::builder::{Builder, SurfacePoint};
 use crate::random_fraction;
 
-/// The axes that s and t follow.
+/// The plane of a square, named by the axes along which s and t run.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Plane {
     Xy,
@@ -13,7 +13,7 @@ pub enum Plane {
     Yz,
 }
 
-/// The points `center ± half_s ± half_t`.
+/// A rectangle with the corners `center ± half_s ± half_t`.
 struct Rectangle {
     center: Vec3,
     half_s: Vec3,
@@ -54,7 +54,7 @@ pub fn square(builder: &mut Builder, plane: Plane, offset: f32, size: f32, cells
     add_rectangle(builder, cells, rectangle);
 }
 
-/// A square on y = 0, whose t runs along -z so that its cells are anticlockwise from above.
+/// Adds a square in the plane y = 0. t runs along -z, so that the cells are anticlockwise from above.
 pub fn ground(builder: &mut Builder, size: f32, cells: [u32; 2]) {
     let rectangle = Rectangle {
         center: Vec3::ZERO,
@@ -65,7 +65,8 @@ pub fn ground(builder: &mut Builder, size: f32, cells: [u32; 2]) {
     add_rectangle(builder, cells, rectangle);
 }
 
-/// The cells of `ground`, each as rows of points of its own. A lone point is the cell's middle.
+/// Adds a separate `side` by `side` control net for each cell of `ground`. If `side` is 1, the point is the
+/// cell's centre.
 pub fn nets(builder: &mut Builder, size: f32, [columns, rows]: [u32; 2], side: u32) {
     for [column, row, _] in lattice_cells([columns, rows, 1]) {
         for [across, along, _] in lattice_cells([side, side, 1]) {
@@ -83,14 +84,15 @@ pub fn nets(builder: &mut Builder, size: f32, [columns, rows]: [u32; 2], side: u
     }
 }
 
-/// Its faces meet bit for bit: the points are whole numbers before they are scaled.
+/// Adds a cube whose faces share bit-identical edge positions, because the points are rounded to integers
+/// before they are scaled.
 pub fn cube(builder: &mut Builder, size: f32, cells: u32) {
     let half_side = cells as f32;
     cuboid(builder, Vec3::splat(2.0 * half_side), cells);
     builder.move_points(|point| (point.round() + 0.0) / half_side * size);
 }
 
-/// Each face has `cells` by `cells` quads.
+/// Adds a box centred on the origin, with `cells` by `cells` quads per face.
 pub fn cuboid(builder: &mut Builder, sides: Vec3, cells: u32) {
     let half = sides / 2.0;
     for normal in [
@@ -117,7 +119,7 @@ pub fn cuboid(builder: &mut Builder, sides: Vec3, cells: u32) {
     }
 }
 
-/// The `index`th of `count` places that span 0 to 1.
+/// Returns value number `index` of `count` evenly spaced values from 0 to 1, or 0.5 if there is only one.
 fn evenly_spread(index: u32, count: u32) -> f32 {
     if count > 1 {
         index as f32 / (count - 1) as f32
@@ -126,7 +128,8 @@ fn evenly_spread(index: u32, count: u32) -> f32 {
     }
 }
 
-/// A vertex of the cube from -1 to 1, over which the texture coordinate runs from 0 to 1.
+/// Adds a vertex in the cube from -1 to 1, given its texture coordinate, which runs from 0 to 1 over the
+/// cube.
 fn add_in_cube(builder: &mut Builder, texcoord: Vec3) -> u32 {
     let point = SurfacePoint {
         position: texcoord * 2.0 - 1.0,
@@ -136,7 +139,7 @@ fn add_in_cube(builder: &mut Builder, texcoord: Vec3) -> u32 {
     builder.add_vertex(point, texcoord)
 }
 
-/// The cells of a lattice, with x changing fastest.
+/// Returns the coordinates of each cell of a lattice, with x varying fastest.
 fn lattice_cells([nx, ny, nz]: [u32; 3]) -> impl Iterator<Item = [u32; 3]> {
     (0..nx * ny * nz).map(move |index| [index % nx, index / nx % ny, index / (nx * ny)])
 }
@@ -148,7 +151,7 @@ pub fn lattice(builder: &mut Builder, counts: [u32; 3]) {
     }
 }
 
-/// A point at a fixed random place in each cell.
+/// Adds one point per cell, at a repeatable pseudo-random position within the cell.
 pub fn jittered_lattice(builder: &mut Builder, counts: [u32; 3]) {
     for (index, cell) in (0..).zip(lattice_cells(counts)) {
         let place = [0, 1, 2].map(|axis| {
@@ -159,7 +162,7 @@ pub fn jittered_lattice(builder: &mut Builder, counts: [u32; 3]) {
     }
 }
 
-/// Squares through the cube, from back to front.
+/// Adds `count` square slices through the cube from -1 to 1, from back to front.
 pub fn slices(builder: &mut Builder, count: u32) {
     for slice in 0..count {
         let z = evenly_spread(slice, count);

@@ -1,4 +1,4 @@
-//! The regular icosahedron, with the normals and the texture coordinates of the sphere round it.
+//! The regular icosahedron, with the normals and texture coordinates of its circumscribed sphere.
 
 use std::f32::consts::{PI, TAU};
 
@@ -6,7 +6,7 @@ use glam::{Vec3, vec3};
 
 use super::builder::{Builder, SurfacePoint};
 
-/// The corners of three golden rectangles, one in each plane of the axes.
+/// Returns the twelve vertices: the corners of three golden rectangles, one in each coordinate plane.
 fn corners() -> Vec<Vec3> {
     let golden_ratio = (1.0 + 5f32.sqrt()) / 2.0;
     let mut corners = Vec::new();
@@ -42,7 +42,7 @@ pub fn build(builder: &mut Builder, radius: f32) {
         );
     }
 
-    // An edge is 2 long, and any other two corners are further apart than 3.
+    // Edges have length 2, and all other pairs of vertices are more than 3 apart.
     let are_joined =
         |one: usize, other: usize| one != other && corners[one].distance(corners[other]) < 3.0;
     for a in 0..corners.len() {

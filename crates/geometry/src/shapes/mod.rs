@@ -19,10 +19,10 @@ use builder::Builder;
 
 pub use flat::Plane;
 
-/// A shape with its measures, none of which is NaN. `cells` counts the quads along s and along t.
+/// A built-in shape with its dimensions, none of which is NaN. `cells` is the number of quads along s and t.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Shape {
-    /// A square from `-size` to `size`, `offset` along its normal.
+    /// A square from `-size` to `size`, displaced by `offset` along its normal.
     Quad {
         plane: Plane,
         offset: f32,
@@ -33,7 +33,7 @@ pub enum Shape {
         radius: f32,
         cells: [u32; 2],
     },
-    /// About the z axis. Both measures are radii.
+    /// A torus around the z axis. `ring` and `tube` are radii.
     Torus {
         ring: f32,
         tube: f32,
@@ -117,13 +117,13 @@ impl Hash for Shape {
 
         std::mem::discriminant(self).hash(hasher);
         self.drawn_count().to_bits().hash(hasher);
-        // Adding zero makes -0 hash as 0 does.
+        // Adding zero turns -0 into 0, so that equal values hash equally.
         lengths.map(|length| (length + 0.0).to_bits()).hash(hasher);
     }
 }
 
 impl Shape {
-    /// How many vertices it draws, near enough, where the scene can ask for too many.
+    /// Estimates the number of vertices drawn, for checking limits. Returns 0 for shapes whose size is fixed.
     pub fn drawn_count(&self) -> f64 {
         match *self {
             Self::Quad { cells, .. }
@@ -181,8 +181,8 @@ impl Shape {
         Ok(())
     }
 
-    /// A cloud and the shapes that are patches already have only one form. The result has yet to be
-    /// `assembled`.
+    /// Builds the shape's mesh. Point clouds and shapes that are already patches ignore `form`. The caller
+    /// must still call `Mesh::assembled`.
     pub fn mesh(&self, form: MeshForm, assembly: Assembly) -> Result<Mesh> {
         limits::VERTICES.check(self.drawn_count())?;
         if *self == Self::TeapotPatches {

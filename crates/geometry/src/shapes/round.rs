@@ -1,4 +1,4 @@
-//! Surfaces of revolution. On each, s goes once round the axis.
+//! Surfaces of revolution. On each, s runs once around the axis.
 
 use std::f64::consts::TAU;
 
@@ -6,7 +6,8 @@ use glam::{Vec2, Vec3, vec2, vec3};
 
 use super::builder::{Builder, SurfacePoint};
 
-/// The point that far round the unit circle, exact at the quarters so that seams and poles close.
+/// Returns the point on the unit circle at an angle of `turns` revolutions. It is exact at quarter turns, so
+/// that seams and poles close.
 fn on_circle(turns: f32) -> Vec2 {
     let (sine, cosine) = (f64::from(turns) * TAU).sin_cos();
     let exact = |value: f64| {
@@ -60,22 +61,22 @@ pub fn disk(builder: &mut Builder, z: f32, radius: f32, cells: [u32; 2]) {
         }
     });
 
-    // A disk shows the middle of a picture, not a picture wrapped round it.
+    // Map the texture onto the disk by planar projection, instead of wrapping it around the axis.
     builder.project_texture(|position| (0.5 + 0.5 * position.truncate() / radius).extend(0.0));
 }
 
-/// The directions of a surface of revolution.
+/// The coordinate frame of a surface of revolution.
 #[derive(Clone, Copy)]
 struct Lathe {
-    /// Out from the axis at s = 0, and a quarter of a turn later.
+    /// The radial direction at s = 0. `quarter` is the radial direction a quarter of a turn later.
     start: Vec3,
     quarter: Vec3,
     axis: Vec3,
 }
 
 impl Lathe {
-    /// Turns the line between two points, each a radius and a height, about the axis. Outside is on
-    /// the line's right.
+    /// Revolves the segment from `from` to `to`, each given as (radius, height), around the axis. The normals
+    /// point to the segment's right.
     fn turn(self, builder: &mut Builder, cells: [u32; 2], from: Vec2, to: Vec2) {
         let slope = (to - from).normalize_or(Vec2::Y);
         builder.add_sheet(cells, |s, t| {
@@ -115,7 +116,7 @@ pub fn frustum(
     }
 }
 
-/// From the origin to x = 1.
+/// Adds an arrow from the origin to x = 1.
 pub fn arrow(builder: &mut Builder, slices: u32) {
     let lathe = Lathe {
         start: Vec3::Y,

@@ -7,7 +7,7 @@ use glam::{Vec3, vec3};
 
 use super::builder::{Builder, SurfacePoint};
 
-/// The corners of an icosahedron whose edges are 2 long.
+/// Returns the vertices of an icosahedron with edges of length 2.
 fn icosahedron() -> Vec<Vec3> {
     let golden = (1.0 + 5f32.sqrt()) / 2.0;
     let mut corners = Vec::new();
@@ -50,12 +50,12 @@ pub fn build(builder: &mut Builder, radius: f32) {
     }
 }
 
-/// In turns, as a sphere's s.
+/// Returns the longitude of `point` from 0 to 1, which matches a sphere's s coordinate.
 fn longitude(point: Vec3) -> f32 {
     (-point.z).atan2(point.x) / TAU + 0.5
 }
 
-/// Adds a flat pentagon or hexagon whose points come in any order, mapped as a sphere is.
+/// Adds a flat pentagon or hexagon with spherical texture coordinates. The points may be in any order.
 fn add_polygon(builder: &mut Builder, mut points: Vec<Vec3>) {
     let normal = points.iter().sum::<Vec3>().normalize_or(Vec3::Z);
     let (u, v) = normal.any_orthonormal_pair();
@@ -65,7 +65,7 @@ fn add_polygon(builder: &mut Builder, mut points: Vec<Vec3>) {
     let tangent = Vec3::Y.reject_from(normal).normalize_or(u);
     let mut ring = Vec::new();
     for position in points {
-        // A face that straddles the seam keeps to its centre's side of it.
+        // For a face that straddles the texture seam, keep s on the same side as the face's centre.
         let s = longitude(position) + (longitude(normal) - longitude(position)).round();
         let t = position.normalize_or_zero().y.asin() / PI + 0.5;
         ring.push(builder.add_vertex(
@@ -78,7 +78,7 @@ fn add_polygon(builder: &mut Builder, mut points: Vec<Vec3>) {
         ));
     }
 
-    // Like every shape's, its faces have at most four corners.
+    // Split the polygon in two, since the faces of every shape have at most four corners.
     builder.add_face(&ring[..4]);
     builder.add_face(&[&ring[..1], &ring[3..]].concat());
 }

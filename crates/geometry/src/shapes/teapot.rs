@@ -11,15 +11,16 @@ use super::builder::{Builder, SurfacePoint};
 use crate::bezier::{BicubicPatch, Nets};
 use crate::readers::parse_patches;
 
-/// The quads that each patch is cut into.
+/// The number of quads along u and v into which each patch is divided.
 const CELLS: [u32; 2] = [14, 14];
 
-/// Newell's own figures, as a `.bpt` file.
+/// Returns the gallery path of the `.bpt` file with Newell's original control points.
 pub fn path() -> PathBuf {
     gallery::path("scenes/assets/teapot.bpt")
 }
 
-/// A point of that file as it is drawn: upright on y, centred, and at half the size.
+/// Transforms a point of the teapot's file to the coordinates in which it is drawn: y up, centred and half
+/// size.
 pub fn upright(point: Vec3) -> Vec3 {
     vec3(point.x, point.z - 1.5, -point.y) / 2.0
 }
@@ -29,7 +30,7 @@ pub fn as_in_file(point: Vec3) -> Vec3 {
     vec3(2.0 * point.x, -2.0 * point.z, 2.0 * point.y + 1.5)
 }
 
-/// Its 32 bicubic nets.
+/// Returns the teapot's 32 bicubic control nets, transformed by `upright`.
 pub fn nets() -> Result<Nets> {
     nets_in(&files::read_text(&path(), limits::TEXT_BYTES)?)
 }
@@ -43,7 +44,7 @@ pub fn nets_in(source: &Arc<Source>) -> Result<Nets> {
 }
 
 fn surface_point(patch: &BicubicPatch<'_>, u: f32, v: f32) -> SurfacePoint {
-    // An edge that is one point has no tangent, so the directions come from just inside it.
+    // An edge that collapses to a point has no tangent, so evaluate the tangents just inside the patch.
     let inside = v.clamp(2e-3, 1.0 - 2e-3);
     let along_u = patch.tangent_along_u(u, inside);
     let along_v = patch.tangent_along_v(u, inside);

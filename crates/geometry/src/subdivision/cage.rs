@@ -1,4 +1,4 @@
-//! The control cage of a subdivision surface: a polygon mesh's places and how they are joined.
+//! The control cage of a subdivision surface: a polygon mesh's positions and connectivity.
 
 use diagnostics::{Code, Diagnostic, Result};
 use glam::DVec3;
@@ -6,11 +6,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::polygons::{Crease, Faces, PolygonMesh, edges_of};
 
-/// A crease sharper than this never softens. Each unit below it costs a subdivision, and four times
-/// the patches.
+/// Creases sharper than this are treated as infinitely sharp. Each unit of finite sharpness costs one
+/// subdivision step, which quadruples the number of patches.
 const SHARPEST: f64 = 5.0;
 
-/// An edge's two points, the lesser first, so that it is the same from both sides.
+/// An edge's two point indices, the smaller first, so that both adjacent faces produce the same key.
 pub type EdgeKey = (usize, usize);
 
 pub fn edge_key(a: usize, b: usize) -> EdgeKey {
@@ -21,16 +21,16 @@ pub fn edge_key(a: usize, b: usize) -> EdgeKey {
 #[derive(Clone, Copy, PartialEq)]
 pub struct Corner {
     pub face: usize,
-    /// Its place round the face, from 0.
+    /// The corner's index within the face.
     pub index: usize,
 }
 
 #[derive(Default)]
 pub struct Edge {
-    /// In each face that has the edge, the corner at which it starts.
+    /// For each face that contains the edge, the corner at which the edge starts.
     pub starts: Vec<Corner>,
-    /// For how many steps it stays sharp: for ever at a border, and wherever faces do not meet two
-    /// by two.
+    /// The number of subdivision steps for which the edge stays sharp. It is infinite unless exactly two
+    /// consistently wound faces share the edge.
     pub sharpness: f64,
 }
 
@@ -41,11 +41,11 @@ pub struct Spoke {
     pub sharpness: f64,
 }
 
-/// Points in doubles, since every step adds its rounding. No two points that faces use are at the
-/// same place.
+/// A control cage. Its points are in double precision, because rounding errors accumulate with each step. No
+/// two points that faces use have the same position.
 pub struct Cage {
     pub points: Vec<DVec3>,
-    /// Their corners are indices into `points`.
+    /// The faces, whose corners are indices into `points`.
     pub faces: Faces,
     /// The sharpness of each creased edge.
     pub creases: FxHashMap<EdgeKey, f64>,
@@ -102,7 +102,7 @@ impl Cage {
         Ok(cage)
     }
 
-    /// The point that is `steps` further round a face than one of its corners.
+    /// Returns the index of the point that is `steps` corners after `corner` in its face.
     pub fn point_after(&self, corner: Corner, steps: usize) -> usize {
         let face = self.faces.get(corner.face);
         face[(corner.index + steps) % face.len()] as usize
@@ -120,7 +120,7 @@ impl Cage {
         }
 
         for (key, edge) in &mut edges {
-            // Two faces that are wound the same way run along their edge in opposite directions.
+            // Two consistently wound faces traverse their shared edge in opposite directions.
             let is_inside_surface = match edge.starts[..] {
                 [one, other] => self.point_after(one, 0) != self.point_after(other, 0),
                 _ => false,
@@ -134,7 +134,7 @@ impl Cage {
         edges
     }
 
-    /// The edges of each point.
+    /// Returns the edges that meet at each point.
     pub fn spokes(&self, edges: &FxHashMap<EdgeKey, Edge>) -> Vec<Vec<Spoke>> {
         let mut spokes = vec![Vec::new(); self.points.len()];
         for (&(a, b), &Edge { sharpness, .. }) in edges {
@@ -150,13 +150,14 @@ impl Cage {
         spokes
     }
 
-    /// The far ends of those of a point's edges that are sharper than `threshold`.
+    /// Returns the positions at the far ends of the `spokes` that are sharper than `threshold`.
     pub fn sharp_neighbours(&self, spokes: &[Spoke], threshold: f64) -> Vec<DVec3> {
         let sharp = spokes.iter().filter(|spoke| spoke.sharpness > threshold);
         sharp.map(|spoke| self.points[spoke.far_point]).collect()
     }
 
-    /// How many steps leave only quads, and only creases that never soften.
+    /// Returns the number of subdivision steps after which all faces are quads and all remaining creases are
+    /// infinitely sharp.
     pub fn steps_needed(&self) -> u32 {
         let softening = self
             .creases
@@ -167,8 +168,8 @@ impl Cage {
             .max()
             .unwrap_or(0);
 
-        // At a dart, a crease ends in a smooth vertex. Patches follow the surface poorly there
-        // until they are smaller.
+        // A dart is a smooth vertex at which a crease ends. The patches approximate the surface poorly there
+        // unless the cage is subdivided at least once.
         let is_dart = |spokes: &Vec<Spoke>| self.sharp_neighbours(spokes, 0.0).len() == 1;
         let has_dart = self.spokes(&self.edges()).iter().any(is_dart);
         let has_other_polygons = self.faces.iter().any(|face| face.len() != 4);

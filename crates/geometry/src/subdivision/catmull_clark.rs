@@ -7,17 +7,17 @@ use rustc_hash::FxHashMap;
 use super::cage::{Cage, Corner, Edge, Spoke, edge_key};
 use crate::polygons::Faces;
 
-/// An old point and what surrounds it.
+/// A point of the cage before subdivision, with its one-ring neighbourhood.
 struct Ring<'a> {
     cage: &'a Cage,
     center: DVec3,
     spokes: &'a [Spoke],
-    /// The sum of the centres of the faces round it.
+    /// The sum of the centres of the adjacent faces.
     face_sum: DVec3,
 }
 
 impl Ring<'_> {
-    /// Where the point moves to, if the edges sharper than `threshold` count as creases.
+    /// Returns the point's new position, treating edges sharper than `threshold` as creases.
     fn moved(&self, threshold: f64) -> DVec3 {
         let valence = self.spokes.len() as f64;
         match self.cage.sharp_neighbours(self.spokes, threshold)[..] {
@@ -31,14 +31,15 @@ impl Ring<'_> {
                 (self.center * (valence - 2.0) + (neighbour_sum + self.face_sum) / valence)
                     / valence
             }
-            // On a crease, which is a cubic B-spline of its own.
+            // A crease vertex: the crease subdivides as a cubic B-spline curve.
             [before, after] if valence > 2.0 => (before + 6.0 * self.center + after) / 8.0,
             // A corner.
             _ => self.center,
         }
     }
 
-    /// Creases that end in this step blend the rule with them and the rule without.
+    /// Returns the point's new position. For creases that fade out in this step, the results with and without
+    /// them are blended by their mean sharpness.
     fn vertex_point(&self) -> DVec3 {
         let sharpnesses = self.spokes.iter().map(|spoke| spoke.sharpness);
         let fading: Vec<f64> = sharpnesses
@@ -67,7 +68,7 @@ fn edge_point(midpoint: DVec3, edge: &Edge, face_points: &[DVec3]) -> DVec3 {
     smooth.lerp(midpoint, edge.sharpness.min(1.0))
 }
 
-/// The new cage's points are the old ones moved, then one for each face, then one for each edge.
+/// Subdivides the cage once. The new points are ordered as vertex points, then face points, then edge points.
 pub fn subdivide(cage: &Cage) -> Cage {
     let edges = cage.edges();
     let face_points: Vec<DVec3> = cage

@@ -1,8 +1,8 @@
-//! The limit surface at each corner of each quad: its position and its tangents.
+//! Computes the position and tangents of the limit surface at each corner of each quad.
 //!
-//! A crease or border cuts the faces round a vertex into *sectors*, which are treated apart. The
-//! weights are those of Loop and Schaefer, "Approximating Catmull-Clark Subdivision Surfaces with
-//! Bicubic Patches" (2008).
+//! Creases and boundaries divide the faces around a vertex into *sectors*, which are handled separately. The
+//! weights are those of Loop and Schaefer, "Approximating Catmull-Clark Subdivision Surfaces with Bicubic
+//! Patches" (2008).
 
 use std::f64::consts::{PI, TAU};
 
@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::cage::{Cage, Corner, Edge, EdgeKey, Spoke, edge_key};
 
-/// From a corner of a quad to another, in steps round it.
+/// Selects a corner of a quad relative to another. The value is the number of steps around the quad.
 #[derive(Clone, Copy, PartialEq)]
 pub enum NetDirection {
     Here = 0,
@@ -20,23 +20,23 @@ pub enum NetDirection {
     Previous = 3,
 }
 
-/// What the patch of a face needs at one corner.
+/// The data that a face's patch needs at one corner.
 #[derive(Clone, Copy, Default)]
 pub struct CornerFit {
-    /// Where the vertex ends up on the limit surface.
+    /// The vertex's position on the limit surface.
     pub limit: DVec3,
     /// The patch's inner control point nearest the corner.
     pub inner: DVec3,
     /// The limit surface's tangents along the face's two edges.
     pub tangent_to_next: DVec3,
     pub tangent_to_previous: DVec3,
-    /// The cosine of the angle that one face takes up round the vertex.
+    /// The cosine of the angle that each face spans around the vertex.
     pub cosine: f64,
-    /// Whether sharp edges bend the surface here: one alone does not.
+    /// Whether the vertex has two or more sharp edges. A single sharp edge leaves it smooth.
     pub is_creased: bool,
 }
 
-/// What the sharp edges at a vertex make of it.
+/// The classification of a vertex by its sharp edges.
 #[derive(Clone, Copy, PartialEq)]
 enum VertexKind {
     Smooth,
@@ -46,19 +46,19 @@ enum VertexKind {
     Pinned,
 }
 
-/// The corners round one vertex, anticlockwise, from one sharp edge to the next.
+/// The face corners around one vertex, anticlockwise from one sharp edge to the next.
 struct Sector {
     corners: Vec<Corner>,
-    /// Whether it goes all the way round.
+    /// Whether the sector surrounds the vertex completely.
     is_closed: bool,
 }
 
 /// Two vectors that span the tangent plane of a sector.
 struct TangentFrame {
-    /// Along the sector's first edge.
+    /// The tangent along the sector's first edge.
     along: DVec3,
     across: DVec3,
-    /// The angle from each of its edges to the next, in that plane.
+    /// The angle between consecutive edges of the sector, in the tangent plane.
     angle_a_face: f64,
 }
 
@@ -69,7 +69,7 @@ impl TangentFrame {
     }
 }
 
-/// A cage that is all quads, with the ways to walk over it.
+/// An all-quad cage, with methods to traverse it.
 pub struct Quads<'a> {
     cage: &'a Cage,
     edges: FxHashMap<EdgeKey, Edge>,
@@ -91,7 +91,7 @@ impl<'a> Quads<'a> {
         self.cage.points[self.index(corner, towards)]
     }
 
-    /// The vector from a corner to another of its face.
+    /// Returns the vector from a corner to another corner of its face.
     fn offset(&self, corner: Corner, towards: NetDirection) -> DVec3 {
         self.point(corner, towards) - self.point(corner, NetDirection::Here)
     }
@@ -107,7 +107,8 @@ impl<'a> Quads<'a> {
         self.edge(corner, towards).sharpness > 0.0
     }
 
-    /// The same vertex's corner in the face across one of its two edges.
+    /// Returns the corner at the same vertex in the neighbouring face across the edge `towards`, if there is
+    /// one.
     pub fn across(&self, corner: Corner, towards: NetDirection) -> Option<Corner> {
         let [one, other] = self.edge(corner, towards).starts[..] else {
             return None;
@@ -116,8 +117,8 @@ impl<'a> Quads<'a> {
             .into_iter()
             .find(|start| start.face != corner.face)?;
 
-        // The other face runs along the edge the other way, so an edge that starts here ends here
-        // in it.
+        // The other face traverses the edge in the opposite direction, so an edge that starts at this vertex
+        // ends at it there.
         let index = if towards == NetDirection::Next {
             (start.index + 1) % 4
         } else {
@@ -154,7 +155,7 @@ impl<'a> Quads<'a> {
             std::iter::successors(Some(from), next)
         };
 
-        // Clockwise to the sector's first corner, and then back over all of them.
+        // Walk clockwise to the sector's first corner, then anticlockwise over all its corners.
         let first = walk(member, NetDirection::Next).last().unwrap_or(member);
         Sector {
             corners: walk(first, NetDirection::Previous).collect(),
@@ -162,8 +163,8 @@ impl<'a> Quads<'a> {
         }
     }
 
-    /// Sums the vectors from a sector's vertex to its neighbours. For the face at each index,
-    /// `weights` gives the weight of its first edge and that of its diagonal.
+    /// Returns a weighted sum of the vectors from a sector's vertex to its neighbours. Given a face's index
+    /// in the sector, `weights` returns the weights of that face's first edge and of its diagonal.
     fn weighted_sum(&self, sector: &Sector, weights: impl Fn(f64) -> [f64; 2]) -> DVec3 {
         let mut sum = DVec3::ZERO;
         for (index, &corner) in sector.corners.iter().enumerate() {
@@ -174,7 +175,7 @@ impl<'a> Quads<'a> {
         sum
     }
 
-    /// At a vertex inside the surface.
+    /// Returns the tangent frame at an interior vertex, whose sector is closed.
     fn closed_frame(&self, sector: &Sector) -> TangentFrame {
         let faces = sector.corners.len() as f64;
         let diagonal = 1.0 / (faces * (4.0 + (PI / faces).cos().powi(2)).sqrt());
@@ -207,7 +208,7 @@ impl<'a> Quads<'a> {
             NetDirection::Previous,
         );
         if kind == VertexKind::Pinned || sector.corners.len() == 1 {
-            // A corner: the sector is a quarter turn.
+            // At a corner, the sector spans a quarter turn.
             return TangentFrame {
                 along: first_edge,
                 across: last_edge,
@@ -215,7 +216,7 @@ impl<'a> Quads<'a> {
             };
         }
 
-        // On a border or crease: the sector is a half turn.
+        // On a boundary or crease, the sector spans a half turn.
         let cosine = (PI / faces).cos();
         let sine = |i: f64| (PI * i / faces).sin();
         let of_border = -(1.0 + 2.0 * cosine)
@@ -229,12 +230,12 @@ impl<'a> Quads<'a> {
         }
     }
 
-    /// A fit for each of a sector's corners, in their order.
+    /// Returns the `CornerFit` of each of a sector's corners, in order.
     fn fit_sector(&self, sector: &Sector, kind: VertexKind) -> Vec<CornerFit> {
         let faces = sector.corners.len();
         let here = self.point(sector.corners[0], NetDirection::Here);
 
-        // An open sector counts as if it were mirrored in its border.
+        // An open sector's valence is computed as if the sector were mirrored across its boundary.
         let valence = if sector.is_closed {
             faces
         } else {
@@ -266,7 +267,7 @@ impl<'a> Quads<'a> {
         inner_points.iter().enumerate().map(fit).collect()
     }
 
-    /// The fits of each face's four corners.
+    /// Returns the `CornerFit` of each face's four corners.
     pub fn fit_corners(&self) -> Vec<[CornerFit; 4]> {
         let spokes = self.cage.spokes(&self.edges);
         let mut fits = vec![[None; 4]; self.cage.faces.count()];

@@ -1,8 +1,8 @@
-//! Bicubic patches that approximate a Catmull-Clark surface, after Loop and Schaefer (2008).
+//! Bicubic patches that approximate a Catmull-Clark surface, following Loop and Schaefer (2008).
 //!
-//! Each quad becomes a Bézier patch for its position, and two more for its tangents. The position
-//! patches meet without gaps, though with a slight fold round an extraordinary vertex; the tangent
-//! patches give normals that agree there all the same.
+//! Each quad becomes one Bézier patch for its position and two more for its tangents. The position patches
+//! meet without gaps, but with a slight crease around an extraordinary vertex. The tangent patches give
+//! normals that are continuous even there.
 
 mod cage;
 mod catmull_clark;
@@ -18,11 +18,12 @@ use super::{Attribute, Mesh};
 use cage::Cage;
 use corners::Quads;
 
-/// Sixteen vertices a quad. Each carries a point of the position's net and of both tangents' nets.
+/// Returns a mesh with one 16-vertex patch per quad. Each vertex holds a control point of the position net
+/// and of both tangent nets.
 pub fn patches(polygons: &PolygonMesh) -> Result<Mesh> {
     let mut cage = Cage::new(polygons)?;
 
-    // The first step makes a quad of each corner, and each later one makes four of each quad.
+    // The first step produces one quad per face corner, and each later step splits every quad into four.
     let steps = cage.steps_needed();
     let quad_count = cage.faces.corner_count() as f64 * 4f64.powi(steps as i32 - 1);
     limits::SUBDIVIDED_FACES.check(quad_count)?;

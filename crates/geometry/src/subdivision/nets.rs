@@ -20,8 +20,8 @@ type Net = [DVec3; 16];
 /// The control points of a derivative along one row or column, where it is quadratic.
 type Quadratic = [DVec3; 3];
 
-/// For each corner: its own place in the net, the places towards the next and the previous corner,
-/// and the inner one.
+/// For each corner of the quad, four indices into the net: the corner itself, its neighbours towards the next
+/// and the previous corner, and the interior point.
 const PLACES_AT_CORNERS: [[usize; 4]; 4] =
     [[0, 1, 4, 5], [3, 7, 2, 6], [15, 14, 11, 10], [12, 8, 13, 9]];
 
@@ -31,7 +31,7 @@ pub struct FaceNets {
     pub along_v: Net,
 }
 
-/// The control point on the edge from a corner towards the next or the previous one.
+/// Returns the control point on the edge from `corner` towards the next or the previous corner.
 fn edge_point(
     quads: &Quads<'_>,
     fits: &[[CornerFit; 4]],
@@ -58,14 +58,14 @@ fn position_net(quads: &Quads<'_>, fits: &[[CornerFit; 4]], face: usize) -> Net 
     net
 }
 
-/// The derivative of the cubic whose control points start at `first`, and are `stride` apart.
+/// Returns the derivative of the cubic whose control points start at index `first` and are `stride` apart.
 fn derivative(net: &Net, first: usize, stride: usize) -> Quadratic {
     [0, 1, 2].map(|step| 3.0 * (net[first + (step + 1) * stride] - net[first + step * stride]))
 }
 
-/// What the two middle points of the cross derivative at an edge need, so that the faces on both
-/// sides span the same plane. `along` is the derivative along the edge, which runs `from` one
-/// corner `to` another.
+/// Returns the corrections to the two middle control points of the cross-edge derivative that make the faces
+/// on both sides share a tangent plane. `along` is the derivative along the edge, which runs from the corner
+/// `from` to the corner `to`.
 fn twist(along: Quadratic, from: CornerFit, to: CornerFit) -> [DVec3; 2] {
     [
         (2.0 * from.cosine * along[1] - to.cosine * along[0]) / 3.0,
@@ -73,7 +73,7 @@ fn twist(along: Quadratic, from: CornerFit, to: CornerFit) -> [DVec3; 2] {
     ]
 }
 
-/// The same curve with four control points.
+/// Elevates a quadratic Bézier curve to the equivalent cubic.
 fn raised_to_cubic([p, q, r]: Quadratic) -> [DVec3; 4] {
     [p, (p + 2.0 * q) / 3.0, (2.0 * q + r) / 3.0, r]
 }
@@ -84,7 +84,7 @@ pub fn of_face(quads: &Quads<'_>, fits: &[[CornerFit; 4]], face: usize) -> FaceN
     let mut du = [0, 4, 8, 12].map(|row_start| derivative(&position, row_start, 1));
     let mut dv = [0, 1, 2, 3].map(|column_start| derivative(&position, column_start, 4));
 
-    // At the corners they are the limit surface's own tangents.
+    // At the corners, replace the derivatives with the limit surface's tangents.
     let [a, b, c, d] = fits[face];
     du[0][0] = a.tangent_to_next;
     dv[0][0] = a.tangent_to_previous;
@@ -95,7 +95,7 @@ pub fn of_face(quads: &Quads<'_>, fits: &[[CornerFit; 4]], face: usize) -> FaceN
     du[3][0] = d.tangent_to_previous;
     dv[0][2] = -d.tangent_to_next;
 
-    // Each smooth edge is named by the corner that it starts at.
+    // Correct the cross derivatives of each smooth edge. Edges are numbered by their starting corner.
     let is_smooth = |index: usize| !quads.is_sharp(Corner { face, index }, NetDirection::Next);
     if is_smooth(0) {
         let [first, second] = twist(du[0], a, b);

@@ -1,4 +1,4 @@
-//! The numbers that a glTF accessor stands for, with every bound checked.
+//! Reads the data of glTF accessors, with bounds checking.
 
 use std::borrow::Cow;
 
@@ -15,9 +15,9 @@ pub struct Accessors<'a> {
     pub buffers: Vec<Cow<'a, [u8]>>,
 }
 
-/// A type that an accessor is read as.
+/// A type that an accessor's components can be converted to.
 pub trait Number: bytemuck::Pod {
-    /// The type whose bytes are its own.
+    /// The element type with the same representation, which can be copied without conversion.
     const ELEMENT: ElementType;
 
     fn from_double(number: f64) -> Self;
@@ -60,7 +60,8 @@ fn element_type(component: ComponentType, is_normalised: bool) -> ElementType {
     }
 }
 
-/// No buffer is longer than a file may be, so a greater size is as wrong as this one.
+/// Converts a size or offset to `usize`. It is clamped to just above the file size limit, where it is still
+/// out of range for any buffer.
 fn size(number: json::validation::USize64) -> usize {
     number.0.min(limits::ASSET_BYTES.max + 1) as usize
 }
@@ -138,6 +139,7 @@ impl Accessors<'_> {
         Ok(values)
     }
 
+    /// Applies a sparse accessor's replacement rows to `values`.
     fn substitute<T: Number>(
         &self,
         sparse: &json::accessor::sparse::Sparse,

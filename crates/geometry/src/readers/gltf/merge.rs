@@ -1,4 +1,4 @@
-//! Joins glTF's primitives into one model, in the coordinates of the scene's root.
+//! Merges glTF primitives into one model, in the coordinate system of the scene's root.
 
 use diagnostics::finding::UnusedData;
 use diagnostics::{Diagnostic, Result, limits};
@@ -13,7 +13,7 @@ use crate::Attribute;
 use crate::Column;
 use crate::model::{Connectivity, Model};
 
-/// The attributes that are read, with the numbers that each has in the model.
+/// The attributes that are read, each with its number of components in the model.
 const ATTRIBUTES: [(Semantic, Attribute, usize); 6] = [
     (Semantic::Positions, Attribute::Position, 3),
     (Semantic::Normals, Attribute::Normal, 3),
@@ -25,7 +25,8 @@ const ATTRIBUTES: [(Semantic, Attribute, usize); 6] = [
 
 pub struct Merger<'a> {
     accessors: Accessors<'a>,
-    /// One for each of `ATTRIBUTES`. Each stops at the last vertex that has it.
+    /// One column per entry of `ATTRIBUTES`. Until it is padded, each ends at the last vertex that has the
+    /// attribute.
     columns: Vec<Column>,
     vertex_count: usize,
     triangles: Vec<u32>,
@@ -33,7 +34,8 @@ pub struct Merger<'a> {
     has_points: bool,
 }
 
-/// Keeps the first list's memory, which is all there is to do for a file of one primitive.
+/// Appends `more` to `list`, moving it if `list` is empty. That avoids any copy for a file with one
+/// primitive.
 fn append<T>(list: &mut Vec<T>, more: Vec<T>) {
     if list.is_empty() {
         *list = more;
@@ -42,7 +44,7 @@ fn append<T>(list: &mut Vec<T>, more: Vec<T>) {
     }
 }
 
-/// Gives the vertices that lack an attribute its default.
+/// Extends `column` to `vertices` rows with the attribute's default value, or with NaN for normals.
 fn pad(column: &mut Column, vertices: usize) {
     let filler = match column.attribute {
         Attribute::Normal => [f32::NAN; 4],
@@ -53,6 +55,7 @@ fn pad(column: &mut Column, vertices: usize) {
     }
 }
 
+/// Converts rows to the width of `column`, filling missing components from the attribute's default.
 fn widened(rows: Rows<f32>, column: &Column) -> Vec<f32> {
     if rows.width == column.width {
         return rows.values;
@@ -181,7 +184,7 @@ impl<'a> Merger<'a> {
             }
             _ => {
                 let mut triangles = as_triangles(mode, indices);
-                // A mirror would turn the faces inside out.
+                // A mirroring transform reverses the winding, so reverse it back.
                 if to_model.determinant() < 0.0 {
                     for triangle in triangles.chunks_exact_mut(3) {
                         triangle.swap(1, 2);
@@ -193,7 +196,7 @@ impl<'a> Merger<'a> {
         limits::VERTICES.check((self.triangles.len() + self.lines.len()) as f64)
     }
 
-    /// Gives their number.
+    /// Appends a primitive's vertices, transformed by `to_model`, and returns how many there are.
     fn add_vertices(&mut self, primitive: &json::mesh::Primitive, to_model: Mat4) -> Result<u32> {
         let mut count = None;
 
@@ -223,7 +226,8 @@ impl<'a> Merger<'a> {
         Ok(count as u32)
     }
 
-    /// One draw has one kind of primitive: triangles if there are any, else lines.
+    /// Returns the merged model. A draw has only one kind of primitive, so this keeps the triangles if there
+    /// are any, otherwise the lines, and otherwise the points.
     pub fn finish(mut self, warnings: &mut Vec<Diagnostic>) -> Result<Model> {
         if self.vertex_count == 0 {
             return Err(malformed("it has no mesh to draw"));

@@ -1,4 +1,5 @@
-//! glTF and glb files: every mesh of the default scene, placed by its nodes, as one model.
+//! Reads glTF and GLB files. Every mesh of the default scene is transformed by its nodes and merged into one
+//! model.
 
 mod accessors;
 mod errors;
@@ -20,14 +21,15 @@ use accessors::Accessors;
 use errors::{item, malformed};
 use merge::Merger;
 
-/// Extensions without which the vertices cannot be read.
+/// The mesh compression extensions, which this reader cannot decode.
 const COMPRESSIONS: [&str; 3] = [
     "KHR_draco_mesh_compression",
     "EXT_meshopt_compression",
     "KHR_meshopt_compression",
 ];
 
-/// `files` learns of the other files that it reads, and `report` of the parts that are left out.
+/// Reads a glTF or GLB file. External buffer files are recorded in `files`, and ignored features are reported
+/// as warnings.
 pub fn read_gltf(
     path: &Path,
     bytes: &[u8],
@@ -90,7 +92,7 @@ fn read(
     merger.finish(warnings)
 }
 
-/// The JSON, and a glb file's own buffer.
+/// Returns the file's JSON text and, for a GLB file, its binary chunk.
 fn split(bytes: &[u8]) -> Result<(String, Option<Cow<'_, [u8]>>)> {
     const HEADER_BYTES: u32 = 12;
     let decoded = |json: &[u8]| files::decode(json.to_vec()).map_err(malformed);
@@ -110,6 +112,7 @@ fn split(bytes: &[u8]) -> Result<(String, Option<Cow<'_, [u8]>>)> {
     Ok((decoded(&glb.json)?, glb.bin))
 }
 
+/// Returns the bytes of a buffer, from a `data:` URI or a file relative to `from`.
 fn contents(uri: &str, from: &Path, files: &mut Files) -> Result<Vec<u8>> {
     if let Some(data) = uri.strip_prefix("data:") {
         let (_, encoded) = data
@@ -120,7 +123,7 @@ fn contents(uri: &str, from: &Path, files: &mut Files) -> Result<Vec<u8>> {
             .map_err(|error| malformed(format!("a buffer's data: {error}")));
     }
 
-    // Not every exporter escapes its names.
+    // Not every exporter percent-encodes its URIs, so try the raw name as well.
     let name = percent_encoding::percent_decode_str(uri).decode_utf8_lossy();
     let path = files
         .locate(from, &name)
@@ -147,7 +150,8 @@ fn to_parent(node: &json::Node) -> Mat4 {
     }
 }
 
-/// A file with no scene is a library, all of whose meshes are taken as they are.
+/// Returns each mesh of the default scene with its accumulated node transform. For a file with no scene,
+/// returns all its meshes untransformed.
 fn placed_meshes<'a>(root: &'a Root, warnings: &mut Vec<Diagnostic>) -> Result<Vec<Placed<'a>>> {
     let Some(scene) = root.scenes.get(root.scene.map_or(0, |scene| scene.value())) else {
         return Ok(root
