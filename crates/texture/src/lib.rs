@@ -1,4 +1,4 @@
-//! Texels from picture files, raw files and noise. Nothing here touches OpenGL.
+//! Loads texels from image files and raw files, and generates noise. This crate does not use OpenGL.
 
 mod containers;
 mod noise;
@@ -19,13 +19,13 @@ pub use noise::noise;
 pub use raw::parse_raw;
 pub use stand_ins::StandIn;
 
-/// No format here packs more pixels than this into a byte.
+/// An upper bound on the compression ratio of the supported formats, used to reject corrupt headers.
 const MAX_PIXELS_PER_BYTE: u64 = 8192;
 
-/// A picture this small is decoded whatever its file's length.
+/// An image with at most this many pixels is decoded however short its file is.
 const HARMLESS_PIXELS: u64 = 1 << 22;
 
-/// Which row of a picture file goes to t = 0. Other files have their first row there.
+/// Which row of an image file is placed at t = 0. Containers and raw files always have their first row there.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum RowOrder {
     #[default]
@@ -33,7 +33,8 @@ pub enum RowOrder {
     TopFirst,
 }
 
-/// Decodes a picture, whatever its extension claims, once its size is known to be within limits.
+/// Decodes an image after checking that its size is within limits. The format is detected from the contents,
+/// or failing that from the extension.
 pub fn decode_picture(path: &Path, bytes: &[u8]) -> Result<DynamicImage> {
     let unreadable = |error: ImageError| {
         files::bad_file(path, error).help("save it again as PNG, BMP, JPEG, TGA, HDR or EXR")
@@ -87,7 +88,7 @@ fn from_picture(mut picture: DynamicImage, order: RowOrder) -> Texels {
     Texels::new(size, TexelFormat::rgba(element), rgba.into_bytes())
 }
 
-/// A texture of two or three `dimensions`, from a picture, a container or a raw file.
+/// Loads a 2D or 3D texture, according to `dimensions`, from an image, a container or a raw file.
 pub fn load(path: &Path, dimensions: usize, order: RowOrder) -> Result<Texels> {
     let bytes = files::read(path, limits::ASSET_BYTES)?;
     if let Some(texels) = read_container(&bytes) {
@@ -101,7 +102,7 @@ pub fn load(path: &Path, dimensions: usize, order: RowOrder) -> Result<Texels> {
 
     match decode_picture(path, &bytes) {
         Ok(picture) => Ok(from_picture(picture, order)),
-        // A raw file's sizes can happen to spell a picture format's signature.
+        // The size fields of a raw file can happen to match an image format's signature.
         Err(problem) => parse_raw(&bytes, dimensions).map_err(|_| problem),
     }
 }

@@ -1,5 +1,5 @@
-//! Tiling gradient noise in four octaves, one a channel, with the frequencies and amplitudes of
-//! glman's.
+//! Tileable gradient noise with one octave per channel, matching the frequencies and amplitudes of glman's
+//! noise textures.
 
 use std::f32::consts::TAU;
 
@@ -7,24 +7,24 @@ use geometry::random_fraction;
 use gl_types::{TexelFormat, Texels};
 use glam::{UVec3, Vec2, Vec3, uvec3};
 
-/// Lattice cells across the first channel.
+/// The number of lattice cells across the texture in the first channel. It doubles with each channel.
 const FIRST_PERIOD: u32 = 4;
 
-/// The standard deviation of the first channel, in levels of 255.
+/// The standard deviation of the first channel, on a scale of 0 to 255.
 const FIRST_DEVIATION: f32 = 16.7;
 
-/// A direction that is as likely as any other.
+/// Returns a unit vector that is uniformly distributed over the sphere.
 fn random_direction(seed: u32) -> Vec3 {
     let z = 2.0 * random_fraction(seed) - 1.0;
     let around_z = Vec2::from_angle(TAU * random_fraction(seed + 1));
     (around_z * (1.0 - z * z).sqrt()).extend(z)
 }
 
-/// Perlin's noise on a lattice that wraps round the unit cube.
+/// One octave of Perlin noise, on a lattice that wraps around the unit cube.
 struct Octave {
-    /// Cells along a side: a power of two.
+    /// The number of cells per side, a power of two.
     period: u32,
-    /// One at each point of the lattice, with x changing fastest.
+    /// The gradient at each lattice point, with x varying fastest.
     gradients: Vec<Vec3>,
 }
 
@@ -64,7 +64,7 @@ fn mean(values: impl ExactSizeIterator<Item = f64>) -> f32 {
     (values.sum::<f64>() / count) as f32
 }
 
-/// Noise of two or three `dimensions`, with `side` texels along each.
+/// Generates a 2D or 3D noise texture, according to `dimensions`, with `side` texels per side.
 pub fn noise(side: u32, dimensions: usize) -> Texels {
     let size = [side, side, if dimensions == 3 { side } else { 1 }];
     let count: u32 = size.iter().product();
@@ -80,7 +80,7 @@ pub fn noise(side: u32, dimensions: usize) -> Texels {
             .map(|texel| octave.value_at(center_of(texel)))
             .collect();
 
-        // Each channel is centred on a half, and has half the spread of the one before.
+        // Centre each channel on 0.5, with half the standard deviation of the previous channel.
         let middle = mean(values.iter().map(|&value| f64::from(value)));
         let deviation = mean(
             values

@@ -1,4 +1,4 @@
-//! Pictures as files.
+//! Reads and writes image files.
 
 use std::io;
 use std::path::Path;
@@ -11,7 +11,7 @@ use image::{Delay, DynamicImage, ExtendedColorType, Frame, ImageEncoder, ImageEr
 
 const JPEG_QUALITY: u8 = 92;
 
-/// How hastily a GIF's palette is chosen, from 1 to 30.
+/// The speed of GIF palette quantisation, from 1 (best quality) to 30 (fastest).
 const GIF_SPEED: i32 = 10;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -38,22 +38,21 @@ impl Format {
     }
 }
 
-/// Whether every pixel is `background`.
+/// Returns whether every pixel has the colour `background`.
 pub fn is_blank(picture: &RgbImage, background: [f32; 3]) -> bool {
     let (pixels, _) = picture.as_chunks::<3>();
     let Some(first) = pixels.first() else {
         return true;
     };
 
-    // Drivers may round a clear colour either way.
+    // Drivers may round the clear colour up or down.
     let wanted = background.map(|channel| 255.0 * channel.clamp(0.0, 1.0));
     let first_is_background =
         (0..3).all(|channel| (f32::from(first[channel]) - wanted[channel]).abs() <= 1.0);
     first_is_background && pixels.iter().all(|pixel| pixel == first)
 }
 
-/// A PNG with text chunks, each a keyword and its text. The same picture and text always give the
-/// same bytes.
+/// Encodes a PNG with text chunks, each given as a keyword and its text. The output is deterministic.
 pub fn encode_png(
     picture: &RgbImage,
     compression: png::Compression,
@@ -88,7 +87,7 @@ fn encode_with(encoder: impl ImageEncoder, picture: &RgbImage) -> io::Result<()>
         .map_err(into_io_error)
 }
 
-/// Writes it in the format that the extension names.
+/// Saves `picture` in the format that the extension of `path` names.
 pub fn save(picture: &RgbImage, path: &Path) -> Result<()> {
     let format = Format::of(path)?;
     files::write_with(path, |mut out| match format {
@@ -99,7 +98,7 @@ pub fn save(picture: &RgbImage, path: &Path) -> Result<()> {
     })
 }
 
-/// A GIF that loops, encoded as its frames arrive.
+/// Writes a looping GIF, encoding each frame as it arrives.
 pub fn write_gif(
     out: &mut dyn io::Write,
     pictures: impl Iterator<Item = io::Result<RgbImage>>,
@@ -110,8 +109,8 @@ pub fn write_gif(
         .set_repeat(gif::Repeat::Infinite)
         .map_err(into_io_error)?;
 
-    // A GIF counts in hundredths of a second. Rounding each frame's start, not its length, keeps
-    // the total right.
+    // GIF delays are in hundredths of a second. Rounding each frame's start time, rather than its duration,
+    // keeps rounding errors from accumulating.
     let start_of = |frame: usize| (frame as f64 * 100.0 / frames_per_second).round() as u32;
     for (index, picture) in pictures.enumerate() {
         let hundredths = (start_of(index + 1) - start_of(index)).clamp(2, u16::MAX.into());

@@ -34,7 +34,7 @@ pub fn parse_raw(bytes: &[u8], dimensions: usize) -> Result<Texels> {
     }
     limits::TEXELS.check(texels)?;
 
-    // Nothing but the file's length says whether the channels are floats.
+    // Only the file's length indicates whether the channels are floats or bytes.
     let channels = 4 * texels as usize;
     let (words, _) = body.as_chunks::<4>();
     let Some(floats) = words.get(..channels) else {

@@ -1,5 +1,5 @@
-//! Textures that are made up, for a sampler whose real picture is not to hand. Each tiles, and the
-//! normals and the colours are those of the heights.
+//! Generated placeholder textures, for samplers whose real image is not available. They all tile, and the
+//! normal and colour maps are derived from the same height field.
 
 use geometry::random_fraction;
 use gl_types::{ElementType, TexelFormat, Texels};
@@ -9,7 +9,7 @@ const SIDE: u32 = 256;
 const CUBE_SIDE: u32 = 96;
 const LAYER_SIDE: u32 = 64;
 
-/// From low ground to high.
+/// Terrain colours, from the lowest ground to the highest.
 const PALETTE: [Vec3; 6] = [
     vec3(0.22, 0.42, 0.58),
     vec3(0.78, 0.72, 0.52),
@@ -21,14 +21,14 @@ const PALETTE: [Vec3; 6] = [
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum StandIn {
-    /// In every channel, alpha included.
+    /// The height in every channel, including alpha.
     Heights,
-    /// In tangent space, with z out of the surface, and the heights in alpha.
+    /// A tangent-space normal map with z pointing out of the surface, and the height in alpha.
     Normals,
-    /// The same with y out of the surface.
+    /// A normal map with y pointing out of the surface, and the height in alpha.
     GroundNormals,
     Colors,
-    /// With the heights in alpha.
+    /// The terrain colour, with the height in alpha.
     ColorsOverHeights,
     Black,
     Grey,
@@ -59,7 +59,7 @@ impl StandIn {
         row.map_or("", |(name, _)| name)
     }
 
-    /// `normal` is asked for only if it is needed.
+    /// Returns the texel for a height. `normal` is called only for normal maps.
     fn texel(self, height: f32, normal: impl FnOnce() -> Vec3) -> Vec4 {
         match self {
             Self::Heights => Vec4::splat(height),
@@ -98,7 +98,7 @@ impl StandIn {
         packed(side, 1, texels)
     }
 
-    /// Six faces that meet. Its normals are those of a sphere.
+    /// Generates a seamless cube map. Its normals are those of a sphere.
     pub fn cube(self) -> Texels {
         let directions =
             (0..6).flat_map(|face| centers(CUBE_SIDE).map(move |place| direction(face, place)));
@@ -107,7 +107,7 @@ impl StandIn {
         packed(CUBE_SIDE, 6, texels)
     }
 
-    /// Layers of colour go from low ground to high.
+    /// Generates a texture array with one layer per palette colour, from the lowest ground to the highest.
     pub fn array(self) -> Texels {
         let layer = |color: Vec3| {
             centers(LAYER_SIDE)
@@ -125,7 +125,7 @@ impl StandIn {
     }
 }
 
-/// The middle of each texel of a square, from 0 to 1.
+/// Returns the centre of each texel of a square texture, in coordinates from 0 to 1.
 fn centers(side: u32) -> impl Iterator<Item = Vec3> {
     (0..side * side).map(move |index| {
         vec3(
@@ -136,7 +136,8 @@ fn centers(side: u32) -> impl Iterator<Item = Vec3> {
     })
 }
 
-/// The direction that picks a place on a face, by OpenGL's table for cube maps.
+/// Returns the direction that samples the texture coordinate `place` on a cube map face, following the table
+/// in the OpenGL specification.
 fn direction(face: u32, place: Vec3) -> Vec3 {
     let [s, t, _] = (place * 2.0 - 1.0).to_array();
     let faces = [
@@ -174,7 +175,7 @@ fn color_at(height: f32) -> Vec3 {
     PALETTE[below].lerp(PALETTE[below + 1], place - below as f32)
 }
 
-/// Hills from 0 to 1, which repeat over the unit cube.
+/// Returns a height from 0 to 1: four octaves of value noise that tile over the unit cube.
 fn height_at(place: Vec3) -> f32 {
     let octaves = [(3, 0.8), (7, 0.38), (16, 0.15), (37, 0.05)];
     let sum: f32 = octaves
@@ -184,7 +185,7 @@ fn height_at(place: Vec3) -> f32 {
     (0.5 + sum).clamp(0.0, 1.0)
 }
 
-/// Random values on a lattice of `cells` along each side, smoothly blended.
+/// Evaluates value noise: random values on a lattice of `cells` per side, smoothly interpolated.
 fn value_noise(place: Vec3, cells: i32) -> f32 {
     let scaled = place * cells as f32;
     let cell = scaled.floor().as_ivec3();

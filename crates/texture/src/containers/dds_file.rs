@@ -1,4 +1,4 @@
-//! DDS files. Each layer has all its levels before the next.
+//! Reads DDS files, which store all the mipmap levels of one layer before the next layer.
 
 use dds::{DataLayout, Decoder, TextureArrayKind};
 use diagnostics::Result;

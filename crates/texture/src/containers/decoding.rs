@@ -4,7 +4,7 @@ use dds::{Channels, ColorFormat, DecodeOptions, Format, ImageViewMut, PixelInfo,
 use diagnostics::{Code, Diagnostic, Result, limits};
 use gl_types::{ElementType, TexelFormat, Texels};
 
-/// The block sizes of ASTC, in the order that OpenGL and Vulkan number them.
+/// The ASTC formats, in the order of their OpenGL and Vulkan enumerants.
 pub const ASTC: [Format; 14] = [
     Format::ASTC_4X4_UNORM,
     Format::ASTC_5X4_UNORM,
@@ -37,11 +37,11 @@ pub fn unsupported(what: impl std::fmt::Display) -> Diagnostic {
 /// How a file stores its texels.
 #[derive(Clone, Copy)]
 pub enum Encoding {
-    /// As OpenGL takes them.
+    /// In a format that OpenGL accepts directly.
     Plain(TexelFormat),
-    /// In blocks, packed, or with the channels in another order.
+    /// Block-compressed, packed, or with the channels in another order. The `dds` crate decodes these.
     Coded(Format),
-    /// One byte that stands for red, green and blue.
+    /// One byte of luminance, which is copied to red, green and blue.
     Grey,
 }
 
@@ -63,7 +63,7 @@ fn is_signed(format: Format) -> bool {
     )
 }
 
-/// What the decoder is asked for.
+/// Returns the output format to request from the decoder.
 fn decoded_color(format: Format) -> ColorFormat {
     let channels = match format.channels() {
         Channels::Alpha => Channels::Rgba,
@@ -100,7 +100,7 @@ impl Encoding {
         }
     }
 
-    /// The bytes that the file has for a picture, if its rows have no padding.
+    /// Returns the size in bytes of one stored image, assuming no row padding.
     pub fn stored_bytes(self, width: u32, height: u32) -> usize {
         let texels = width as usize * height as usize;
         match self {
@@ -114,14 +114,15 @@ impl Encoding {
     }
 }
 
-/// Texels that are being read, a picture at a time.
+/// Builds `Texels` from a container, one layer of one mipmap level at a time.
 pub struct Assembler {
     pub texels: Texels,
     encoding: Encoding,
 }
 
 impl Assembler {
-    /// A count of 0, which files have for what they do not use, is taken as 1.
+    /// Checks the dimensions against the limits and creates an empty assembler. A count of 0, which files use
+    /// for an unused dimension, is treated as 1.
     pub fn new(size: [u32; 3], layers: u64, levels: u32, encoding: Encoding) -> Result<Self> {
         let size = size.map(|side| side.max(1));
         let layers = layers.max(1);
@@ -147,7 +148,7 @@ impl Assembler {
         Ok(Self { texels, encoding })
     }
 
-    /// The bytes that the file has for one layer of a level, if its rows have no padding.
+    /// Returns the stored size in bytes of one layer of a level, assuming no row padding.
     pub fn stored_bytes(&self, level: usize) -> usize {
         let [width, height, depth] = self.texels.size_at(level);
         self.encoding
@@ -155,7 +156,7 @@ impl Assembler {
             .saturating_mul(depth as usize)
     }
 
-    /// Takes the next layer of a level off the front of `input`.
+    /// Consumes the next layer of `level` from the front of `input`, and decodes it.
     pub fn add_layer(&mut self, level: usize, input: &mut &[u8]) -> Result<()> {
         let stored = input
             .split_off(..self.stored_bytes(level))
@@ -183,7 +184,7 @@ fn decode(mut stored: &[u8], format: Format, size: Size) -> Result<Vec<u8>> {
         ImageViewMut::new(&mut bytes, size, color).ok_or_else(|| damaged("it has no texels"))?;
     dds::decode(&mut stored, picture, format, &DecodeOptions::default()).map_err(damaged)?;
 
-    // The decoder gives the range from -1 to 1 as 0 to 1.
+    // The decoder maps signed values from -1..1 to 0..1, so map them back.
     if is_signed(format) {
         for number in bytes.as_chunks_mut().0 {
             *number = (2.0 * f32::from_ne_bytes(*number) - 1.0).to_ne_bytes();

@@ -1,4 +1,4 @@
-//! KTX 1 files, whose formats have OpenGL's numbers.
+//! Reads KTX 1 files, which identify formats by OpenGL enumerants.
 
 use dds::Format;
 use diagnostics::Result;
@@ -8,7 +8,7 @@ use super::decoding::{ASTC, Assembler, Encoding, damaged, unsupported};
 
 pub const SIGNATURE: &[u8] = b"\xabKTX 11\xbb\r\n\x1a\n";
 
-/// What follows the signature.
+/// The header fields that follow the signature.
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
 struct Header {
@@ -25,8 +25,11 @@ struct Header {
     key_value_bytes: u32,
 }
 
+/// The value of `Header::byte_order` when the file's byte order matches this machine's.
 const OWN_BYTE_ORDER: u32 = 0x0403_0201;
 
+/// Maps a compressed OpenGL internal format to the decoder's. The literals are the S3TC and ASTC enumerants,
+/// in their linear and sRGB variants.
 fn compressed(internal_format: u32) -> Option<Format> {
     Some(match internal_format {
         0x83f0 | 0x83f1 | 0x8c4c | 0x8c4d => Format::BC1_UNORM,
@@ -138,17 +141,18 @@ pub fn read(bytes: &[u8]) -> Result<Texels> {
     Ok(assembler.texels)
 }
 
-/// How one layer of a level lies in the file. Compressed blocks count as one row.
+/// The row layout of one layer of a mipmap level in the file. A compressed image is treated as a single row.
 struct Rows {
     count: usize,
     bytes: usize,
-    /// From one to the next.
+    /// The stride between rows in bytes, including padding.
     pitch: usize,
 }
 
 impl Rows {
-    /// Rows should be padded to four bytes, but not every writer does that. `stated` is the size
-    /// that the file gives the level, or one face of a lone cube, and tells.
+    /// Determines the row layout. Rows should be padded to four bytes, but some writers omit the padding.
+    /// `stated` reveals which: it is the size that the file records for the level, or for one face of a
+    /// non-array cube map.
     fn of(assembler: &Assembler, header: &Header, level: usize, stated: usize) -> Self {
         let [_, height, depth] = assembler.texels.size_at(level);
         let unpadded = assembler.stored_bytes(level);

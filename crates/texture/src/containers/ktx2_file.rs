@@ -1,4 +1,4 @@
-//! KTX 2 files, whose formats have Vulkan's numbers.
+//! Reads KTX 2 files, which identify formats by Vulkan's `VkFormat` values.
 
 use std::borrow::Cow;
 use std::io::Read;
@@ -10,14 +10,15 @@ use ktx2::{Reader, SupercompressionScheme};
 
 use super::decoding::{ASTC, Assembler, Encoding, damaged, unsupported};
 
-/// Vulkan numbers its plain formats in runs, one for each count of channels. `None` stands for a
-/// scaled type, which no texture has.
+/// Decodes an index into a range of uncompressed `VkFormat` values. Vulkan lists the element types in `run`
+/// once per channel count. `None` marks a `SCALED` type, which textures do not use.
 fn plain(index: u32, run: &[Option<ElementType>]) -> Option<Encoding> {
     let element = run[index as usize % run.len()]?;
     let channels = (index as usize / run.len() + 1) as u8;
     Some(Encoding::Plain(TexelFormat::Plain { channels, element }))
 }
 
+/// Maps a `VkFormat` value to an encoding. sRGB formats are read as their UNORM equivalents.
 fn encoding(vulkan_format: u32) -> Option<Encoding> {
     use ElementType::{F16, F32, I8, I16, I32, Snorm8, Snorm16, U8, U16, U32, Unorm8, Unorm16};
     let bytes = [
@@ -67,7 +68,7 @@ fn encoding(vulkan_format: u32) -> Option<Encoding> {
     Some(Encoding::Coded(format))
 }
 
-/// No more than `length` bytes are made, whatever the stream holds.
+/// Undoes a level's supercompression, producing at most `length` bytes whatever the stream contains.
 fn inflated(
     level: &[u8],
     scheme: Option<SupercompressionScheme>,

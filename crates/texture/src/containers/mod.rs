@@ -10,7 +10,7 @@ mod ktx2_file;
 use diagnostics::Result;
 use gl_types::Texels;
 
-/// `None` if the bytes have no container's signature.
+/// Reads a KTX, KTX2 or DDS file. Returns `None` if `bytes` has none of their signatures.
 pub fn read_container(bytes: &[u8]) -> Option<Result<Texels>> {
     if bytes.starts_with(ktx::SIGNATURE) {
         Some(ktx::read(bytes))
