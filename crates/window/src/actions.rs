@@ -1,4 +1,4 @@
-//! What the user can ask for with a key or a button, and the keys.
+//! The actions that the user can trigger with a key or a button, and their key bindings.
 
 use egui::{Key, KeyboardShortcut, Modifiers};
 use inspect::overlay::Overlay;
@@ -29,7 +29,7 @@ pub enum Action {
     Quit,
 }
 
-/// A key, and what it does.
+/// A keyboard shortcut and the action that it triggers.
 pub struct KeyBinding {
     pub shortcut: KeyboardShortcut,
     pub action: Action,
@@ -44,7 +44,7 @@ const fn plain(key: Key, action: Action, description: &'static str) -> KeyBindin
     }
 }
 
-/// With Ctrl, or on a Mac with Command.
+/// Returns a binding for `key` with Ctrl held, or Command on a Mac.
 const fn command(key: Key, action: Action, description: &'static str) -> KeyBinding {
     KeyBinding {
         shortcut: KeyboardShortcut::new(Modifiers::COMMAND, key),
@@ -61,7 +61,8 @@ const fn shifted_command(key: Key, action: Action, description: &'static str) ->
     }
 }
 
-/// A key with more modifiers comes before the same with fewer, which would otherwise take it.
+/// Every key binding. A shortcut with more modifiers must come before the same key with fewer, which would
+/// otherwise consume the key press.
 #[rustfmt::skip]
 pub const KEYS: &[KeyBinding] = &[
     plain(Key::W, Action::Toggle(Overlay::Wireframe), "Wireframe"),
@@ -96,7 +97,7 @@ command(Key::S, Action::SaveCase, "Save this view as a case"),
     command(Key::Q, Action::Quit, "Quit"),
 ];
 
-/// What the mouse does, for the list of keys.
+/// The mouse gestures and their effects, for the help card.
 pub const GESTURES: [(&str, &str); 7] = [
     ("Drag", "Orbit"),
     ("Right drag, Shift+drag", "Pan"),
@@ -107,7 +108,7 @@ pub const GESTURES: [(&str, &str); 7] = [
     ("Drop a mesh or a picture", "Try it in the scene"),
 ];
 
-/// The actions whose keys were just pressed, unless the user is typing.
+/// Returns the actions whose keys were just pressed, or none while the user is typing in a text field.
 pub fn pressed(context: &egui::Context) -> Vec<Action> {
     if context.text_edit_focused() {
         return Vec::new();
@@ -122,7 +123,7 @@ pub fn pressed(context: &egui::Context) -> Vec<Action> {
 }
 
 impl Action {
-    /// What it does and its key, for a tooltip.
+    /// Returns the action's description and shortcut, for a tooltip.
     pub fn hint(self, context: &egui::Context) -> String {
         let Some(binding) = KEYS.iter().find(|binding| binding.action == self) else {
             return String::new();

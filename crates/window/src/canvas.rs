@@ -1,6 +1,7 @@
-//! Where a scene's frames are drawn, and how finely. On a slow driver, the frames of a drag are drafts:
-//! they have fewer pixels and one sample each. The shaders are still told the full size, so that
-//! they tessellate as they would.
+//! The framebuffer that a scene is drawn into, and the quality at which it is drawn.
+//!
+//! On a slow driver, the frames during a drag are drafts: they have a lower resolution and no multisampling.
+//! The shaders still receive the full viewport size, so the tessellation does not change.
 
 use std::rc::Rc;
 use std::time::Duration;
@@ -10,26 +11,28 @@ use gl_types::Primitive;
 use gpu::{Device, Framebuffer};
 use render::Renderer;
 
-/// A driver that draws a full frame in this time gets no drafts.
+/// No drafts are used if a full-quality frame takes at most this long.
 const FAST_ENOUGH: Duration = Duration::from_millis(50);
-/// What a draft aims at.
+/// The target frame time for a draft.
 const DRAFT_TIME: Duration = Duration::from_millis(20);
 const GREATEST_DIVISOR: u32 = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Quality {
     Full,
-    /// With each side divided by this.
+    /// A draft whose width and height are divided by `divisor`.
     Draft {
         divisor: u32,
     },
 }
 
-/// It outlives reloads, so that a drag that rebuilds the scene at each step stays in drafts.
+/// The scene's framebuffer and its recent frame times. It outlives reloads, so that a drag that rebuilds the
+/// scene at each step keeps using drafts.
 pub struct Canvas {
     pub samples: u32,
     current: Option<(Framebuffer, Quality)>,
-    /// Of the last two full frames. One alone says little: a driver compiles as it first draws.
+    /// The times of the last two full-quality frames. One alone is unreliable, because a driver may compile
+    /// shaders on the first draw.
     full_times: [Duration; 2],
 }
 
@@ -46,7 +49,7 @@ impl Canvas {
         self.current.as_ref().map(|(framebuffer, _)| framebuffer)
     }
 
-    /// What to draw while the user drags.
+    /// Returns the quality at which to draw while the user drags.
     pub fn interactive_quality(&self, renderer: &Renderer) -> Quality {
         let [earlier, later] = self.full_times;
         let greatest_divisor = if depends_on_pixels(renderer) {
@@ -57,7 +60,8 @@ impl Canvas {
         draft_for(earlier.min(later), self.samples, greatest_divisor)
     }
 
-    /// A framebuffer for a picture of this size, which `show_loaded` takes back.
+    /// Returns a framebuffer for this size and quality, reusing the current one if it matches. Hand it back
+    /// with `show_loaded`.
     pub fn take(
         &mut self,
         device: &Rc<Device>,
@@ -77,6 +81,7 @@ impl Canvas {
         }
     }
 
+    /// Stores a drawn framebuffer as the current one, and records how long it took to draw.
     pub fn show_loaded(&mut self, framebuffer: Framebuffer, quality: Quality, took: Duration) {
         if quality == Quality::Full {
             self.full_times = [self.full_times[1], took];
@@ -85,7 +90,7 @@ impl Canvas {
     }
 }
 
-/// Whether fewer pixels would give another picture, and not just a coarser one.
+/// Whether a lower resolution would change what the scene shows, instead of only making it coarser.
 fn depends_on_pixels(renderer: &Renderer) -> bool {
     renderer
         .calls()
@@ -99,13 +104,13 @@ fn depends_on_pixels(renderer: &Renderer) -> bool {
         })
 }
 
-/// The finest quality that is expected to be quick.
+/// Returns the highest quality that is expected to draw fast enough, given the time of a full-quality frame.
 fn draft_for(full_time: Duration, samples: u32, greatest_divisor: u32) -> Quality {
     if full_time <= FAST_ENOUGH {
         return Quality::Full;
     }
 
-    // Multisampling about doubles a software renderer's time.
+    // Multisampling roughly doubles a software renderer's frame time.
     let single_sampled = if samples > 1 {
         full_time / 2
     } else {

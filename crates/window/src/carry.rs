@@ -1,11 +1,12 @@
-//! What survives a reload: whatever the user changed in the window, unless they have just changed
-//! it in the file.
+//! Carries values across a reload. Whatever the user changed in the window is kept, unless they have just
+//! changed the same thing in the file.
 
 use render::{HomeCamera, LoadedScene};
 use rustc_hash::FxHashMap;
 use scene::{Control, Draw, Scene, Setting, SettingId, Values};
 
-/// The values for `new`, from those that `old` had.
+/// Returns the values for the reloaded scene `new`, keeping the user's changes in `old_values` where they
+/// still apply.
 pub fn values(old: &Scene, old_values: &Values, new: &Scene) -> Values {
     let old_settings = old.settings.iter();
     let by_name: FxHashMap<String, SettingId> = old_settings
@@ -35,7 +36,8 @@ pub fn values(old: &Scene, old_values: &Values, new: &Scene) -> Values {
     }
 }
 
-/// What a setting that the user moved to `value` becomes. `None` if it starts afresh.
+/// Returns the value that a setting keeps across a reload, given that the user had it at `value`. Returns
+/// `None` if it should take the new scene's initial value.
 fn moved_value(old: &Setting, value: &[f64], new: &Setting) -> Option<Vec<f64>> {
     if value == old.value {
         return None;
@@ -46,14 +48,14 @@ fn moved_value(old: &Setting, value: &[f64], new: &Setting) -> Option<Vec<f64>> 
             let index = choices.iter().position(|choice| choice == word)?;
             Some(vec![index as f64])
         }
-        // It has become a drop-down, or is one no longer.
+        // The setting has become a drop-down, or is no longer one.
         (Some(_), _) | (None, Control::Choice(_)) => None,
         (None, _) => (new.value == old.value).then(|| value.to_vec()),
     }
 }
 
-/// Whether both draw the same things in the same places, so that a camera that framed one suits the
-/// other.
+/// Whether two scenes draw the same meshes with the same transforms, so that a camera that framed one suits
+/// the other.
 pub fn same_layout(old: &LoadedScene, new: &LoadedScene) -> bool {
     if old.scene.draws.len() != new.scene.draws.len() {
         return false;

@@ -1,5 +1,5 @@
-//! What the user has changed of a scene in the window, and their way back: moved points, settings,
-//! and files that are being tried.
+//! The edits that the user has made to a scene in the window, with their undo history: moved control points,
+//! changed settings, and substituted files.
 
 use std::sync::Arc;
 
@@ -18,7 +18,8 @@ use super::write_back::{self, Written};
 
 type Settings = ArenaMap<SettingId, Vec<f64>>;
 
-/// What one window passes on to the next of the user's changes. The settings go in its `Request`.
+/// The edits that a stalled window passes to its replacement. The settings are passed separately, in a
+/// `Request`.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Edits {
     moves: Vec<Move>,
@@ -27,21 +28,22 @@ pub struct Edits {
     history: History,
 }
 
-/// Which way to go through the history.
+/// The direction of a step through the history: undo or redo.
 #[derive(Clone, Copy)]
 pub enum Direction {
     Back,
     Forward,
 }
 
+/// The editing state of the open scene: its saved version, the edits on top of that, and the undo history.
 #[derive(Default)]
 pub struct Editing {
     /// The scene as it is on disk.
     saved: Option<Arc<LoadedScene>>,
     pub points: Points,
-    /// The moves of the built-in teapot that a copy of it has.
+    /// The moves of the built-in teapot's points that have already been written to a `.bpt` copy of it.
     copied_moves: Vec<Move>,
-    /// What the command line set. To lose that is no loss.
+    /// The settings at launch, including the command line's. They do not count as unsaved changes.
     pub launch_settings: Option<Settings>,
     substitutes: Vec<Substitute>,
     substitutions: Substitutions,
@@ -49,7 +51,7 @@ pub struct Editing {
 }
 
 impl Editing {
-    /// With the changes that were made in an earlier window.
+    /// Restores the edits that were made in an earlier window.
     pub fn taking_over(edits: Edits) -> Self {
         let mut editing = Self {
             copied_moves: edits.copied_moves,
@@ -74,8 +76,8 @@ impl Editing {
         self.saved.as_deref()
     }
 
-    /// Takes in the scene as it now is on disk. Gives how many unsaved moves were dropped, since their
-    /// points are no longer there.
+    /// Adopts the scene as it now is on disk. Returns how many unsaved moves were dropped because their
+    /// points no longer exist.
     pub fn rebase(&mut self, loaded: &Arc<LoadedScene>) -> usize {
         self.history.follow(&loaded.scene);
         let mut dropped = self.points.rebase(loaded);
@@ -94,7 +96,8 @@ impl Editing {
         &self.substitutes
     }
 
-    /// Tries these files in the saved scene. Gives why any of them cannot be, and forgets those.
+    /// Substitutes these files into the saved scene. Those that cannot be used are dropped, and the returned
+    /// report says why.
     pub fn set_substitutes(&mut self, substitutes: Vec<Substitute>) -> Report {
         let mut refusals = Report::default();
         self.substitutes.clear();
@@ -117,12 +120,12 @@ impl Editing {
         self.substitutions.replaces(draw)
     }
 
-    /// Whether `load_draft` would give another scene than the saved one.
+    /// Whether `load_draft` would return a different scene from the saved one.
     pub fn has_draft(&self) -> bool {
         !self.points.moves.is_empty() || !self.substitutes.is_empty()
     }
 
-    /// The saved scene, with the points where the user has them and the files that they are trying.
+    /// Loads the draft: the saved scene with the user's moved points and substituted files applied.
     pub fn load_draft(&self, assets: &mut Assets, report: &mut Report) -> Option<Arc<LoadedScene>> {
         let scene = &self.saved()?.scene;
         let mut files = Files::default();
@@ -155,7 +158,7 @@ impl Editing {
         has_other_settings || self.points.moves != self.copied_moves
     }
 
-    /// Whether to close the scene would lose something that could have been written back.
+    /// Whether closing the scene would lose a change that could have been written back.
     pub fn has_unsaved(&self, values: &Values) -> bool {
         let Some(scene) = self.saved().map(|saved| &saved.scene) else {
             return false;
@@ -164,7 +167,7 @@ impl Editing {
             return false;
         }
 
-        // A drop-down has no number to write.
+        // Drop-downs are ignored, since they have no number to write back.
         let is_on_show = |other: &Settings| {
             let mut numeric = scene
                 .settings
@@ -183,12 +186,12 @@ impl Editing {
         !are_settings_kept || self.points.moves != self.copied_moves
     }
 
-    /// Makes what is on show a step that can be undone. Gives whether it differs from the step before.
+    /// Records the current state as an undo step. Returns whether it differs from the previous step.
     pub fn note_step(&mut self, values: &Values) -> bool {
         self.history.note(&self.points.moves, values)
     }
 
-    /// Undoes or redoes a step. Gives whether there was one.
+    /// Undoes or redoes a step. Returns whether there was a step to apply.
     pub fn retrace(&mut self, direction: Direction, values: &mut Values) -> bool {
         let step = match direction {
             Direction::Back => self.history.undo(),

@@ -1,4 +1,4 @@
-//! A dot in the picture that can be dragged, to move a control point or a position uniform.
+//! A draggable dot in the viewport that moves a control point or a position uniform.
 
 use egui::{Pos2, Rect};
 use glam::{DMat4, DVec2, DVec3, DVec4, Vec3, Vec4Swizzles, dvec4};
@@ -6,16 +6,17 @@ use glam::{DMat4, DVec2, DVec3, DVec4, Vec3, Vec4Swizzles, dvec4};
 use crate::points::PointKey;
 use crate::positions::{Coordinate, Space};
 
+/// How far inside the viewport's edge the handle of an out-of-view position is drawn, in points.
 pub const RIM: f32 = 14.0;
 
 #[derive(Clone)]
 pub enum Target {
     Point(PointKey),
-    /// The coordinates of each position that is at this place.
+    /// The coordinates of every position setting that coincides at this handle.
     Settings(Vec<Vec<Coordinate>>),
 }
 
-/// One dot. A drag keeps the one that it started on, as that was then.
+/// One draggable dot. A drag keeps a copy of the handle as it was when the drag began.
 #[derive(Clone)]
 pub struct Handle {
     pub target: Target,
@@ -34,7 +35,8 @@ impl Handle {
         clip.xy().abs().max_element() <= clip.w
     }
 
-    /// A light is often out of view, and then waits at the rim, on its own side. A control point does not.
+    /// Returns where the handle is drawn within `area`. A world position that is out of view, as lights often
+    /// are, is pinned to the nearest edge. A control point that is out of view returns `None`.
     pub fn on_screen(&self, area: Rect) -> Option<Pos2> {
         let clip = self.in_clip_space();
         let (from_middle, area) = match self.space {
@@ -50,20 +52,21 @@ impl Handle {
         Some(area.center() + from_middle * area.size() / 2.0).filter(|place| place.is_finite())
     }
 
-    /// From the eye, or under `Ortho` from the near plane, in no particular unit.
+    /// Returns the handle's clip z, for sorting by depth. It has no particular unit.
     pub fn depth(&self) -> f64 {
         self.in_clip_space().z
     }
 
-    /// Where a drag of so many points takes it: in the plane of the screen, or along an axis.
+    /// Returns the handle's position after a drag of `drag` screen points: parallel to the screen, or along
+    /// `axis` if given.
     pub fn dragged(&self, drag: egui::Vec2, area: Rect, axis: Option<DVec3>) -> Vec3 {
-        // In view this is w, so that it stays under the pointer.
+        // For a handle in view this is w, so the handle stays under the pointer.
         let half_extent = self.in_clip_space().xyw().abs().max_element();
         let shift = drag / area.size() * 2.0;
         let in_clip_space = dvec4(shift.x.into(), (-shift.y).into(), 0.0, 0.0) * half_extent;
         let mut offset = (self.to_clip.inverse() * in_clip_space).xyz();
 
-        // The hand is no finer than a point of the screen, so further digits would be noise.
+        // The pointer is only accurate to one screen point, so round off the finer digits.
         let point_size = offset.length() / f64::from(drag.length());
         let step = 10.0_f64.powf((point_size * 1.001).log10().floor());
 

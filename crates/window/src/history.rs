@@ -1,4 +1,4 @@
-//! The steps that undo and redo go through.
+//! The undo and redo history.
 
 use std::hash::BuildHasher;
 use std::sync::Arc;
@@ -9,11 +9,11 @@ use serde::{Deserialize, Serialize};
 
 use super::points::Move;
 
-/// All that undo goes back to.
+/// A snapshot of everything that undo restores.
 #[derive(Serialize, Deserialize)]
 pub struct Step {
     pub moves: Vec<Move>,
-    /// The bits of each setting's numbers. As bits they pass through JSON unchanged.
+    /// The bit patterns of each setting's numbers, which survive a JSON round trip exactly.
     setting_bits: Vec<Vec<u64>>,
 }
 
@@ -26,7 +26,7 @@ impl Step {
         }
     }
 
-    /// It copies nothing, since it is asked in every frame.
+    /// Whether the snapshot equals the given state. It allocates nothing, since it is called in every frame.
     fn is_of(&self, moves: &[Move], values: &Values) -> bool {
         let kept = self.setting_bits.iter().flatten().copied();
         let shown = values
@@ -52,23 +52,24 @@ fn bits_of(numbers: &[f64]) -> impl Iterator<Item = u64> {
     numbers.iter().map(|number| number.to_bits())
 }
 
-/// Whether settings of these lengths are of a scene like that of `values`.
+/// Whether `values` has settings of exactly these lengths, and so belongs to a compatible scene.
 pub fn fits(lengths: impl Iterator<Item = usize>, values: &Values) -> bool {
     lengths.eq(values.settings.values().map(Vec::len))
 }
 
-/// A copy shares its steps, since one is made before every frame in case that stalls.
+/// The undo and redo stacks. Clones share their steps, since a clone is made before every frame in case the
+/// frame stalls.
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct History {
-    /// Of the scene's text that the steps were made in.
+    /// A hash of the scene text that the steps apply to.
     text_hash: u64,
-    /// It ends in the step that is on show, unless a drag is under way.
+    /// The undo stack. Its last step is the current state, unless a drag is in progress.
     past: Vec<Arc<Step>>,
     undone: Vec<Arc<Step>>,
 }
 
 impl History {
-    /// Forgets the steps, unless they were made in a scene of this very text.
+    /// Clears the history if the scene's text has changed since the steps were recorded.
     pub fn follow(&mut self, scene: &Scene) {
         let text_hash = FxBuildHasher.hash_one(&scene.source.text);
         if text_hash != self.text_hash {
@@ -82,7 +83,8 @@ impl History {
         self.undone.clear();
     }
 
-    /// Gives whether there was a step before, from which this one differs.
+    /// Records the current state if it is new. Returns whether it differs from an earlier step; the first
+    /// step returns `false`.
     pub fn note(&mut self, moves: &[Move], values: &Values) -> bool {
         if self.current().is_some_and(|step| step.is_of(moves, values)) {
             return false;
@@ -101,7 +103,7 @@ impl History {
         !self.undone.is_empty()
     }
 
-    /// Gives the step to go back to, if there is one.
+    /// Returns the step to go back to, if there is one.
     pub fn undo(&mut self) -> Option<&Step> {
         if !self.can_undo() {
             return None;
@@ -110,7 +112,7 @@ impl History {
         self.current()
     }
 
-    /// Gives the step to go on to, if there is one.
+    /// Returns the step to go forward to, if there is one.
     pub fn redo(&mut self) -> Option<&Step> {
         self.past.push(self.undone.pop()?);
         self.current()

@@ -1,4 +1,4 @@
-//! What the command line asks of the window.
+//! The window's options from the command line.
 
 use std::path::Path;
 
@@ -11,20 +11,20 @@ use session::{Request, Subject};
 use super::stall::RestartState;
 
 pub struct Launch {
-    /// With none, the window opens on the gallery.
+    /// What to open. With `None`, the window opens on the gallery.
     pub subject: Option<Subject>,
     pub request: Request,
     pub overlays: Vec<Overlay>,
     pub show: Option<Show>,
     pub samples: Option<u32>,
-    /// Whether to look for changes only by polling.
+    /// Whether to detect file changes by polling alone, without file system events.
     pub poll: bool,
-    /// From the window that this one replaces.
+    /// The state passed on by the stalled window that this one replaces.
     pub handover: Option<RestartState>,
 }
 
 impl Launch {
-    /// `file` is what a window that stalled has left.
+    /// Reads the launch options from `file`, which a stalled window wrote before it restarted.
     pub fn taking_over(file: &Path) -> Result<Self> {
         let handover = RestartState::take_from(file)?;
         Ok(Self {
@@ -37,11 +37,12 @@ impl Launch {
             handover: Some(handover),
         })
     }
-    /// The size that the picture starts at, if a scene gives one. Faults of the command line end
-    /// the run here. Those of the scene do not, since the window shows them and waits for a save.
+    /// Returns the initial size of the viewport, if one is specified. Errors in the command line are returned
+    /// from here and end the program. Errors in the scene are not, since the window shows them and waits for
+    /// a save.
     pub(super) fn scene_size(&self) -> Result<Option<[u32; 2]>> {
         let path = match &self.subject {
-            // The files may be in any state by now, and the user's changes must not be lost to that.
+            // After a restart the files may be in any state, and an error here would lose the user's edits.
             _ if self.handover.is_some() => return Ok(None),
             None => return Ok(None),
             Some(Subject::Scene(path)) => path,

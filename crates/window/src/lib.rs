@@ -1,9 +1,9 @@
-//! The window. One thread loads and watches files; the main one compiles, draws and runs the
-//! panels. It sleeps until an input, a reload or a timer wakes it, and draws the scene again only
-//! when something that it depends on changed.
+//! The interactive window. One thread loads and watches files; the main thread compiles, draws and runs the
+//! user interface. It sleeps until an input, a reload or a timer wakes it, and redraws the scene only when
+//! something that the scene depends on has changed.
 //!
-//! `app` and `document` hold the state. The files of `ui` lay it out with egui, and `window` and
-//! this file join both to the operating system.
+//! `app` and `document` hold the state. The modules of `ui` lay it out with egui, and `window` and this file
+//! connect both to the operating system.
 
 mod actions;
 mod app;
@@ -42,6 +42,7 @@ use window::{Signal, Window};
 
 pub use launch::Launch;
 
+/// Opens the window, and runs its event loop until the user closes it.
 pub fn run(launch: Launch) -> Result<()> {
     let picture_size = launch.scene_size()?.unwrap_or(ui::GALLERY_SIZE);
     let events = EventLoop::with_user_event()
@@ -71,14 +72,14 @@ fn no_display() -> Diagnostic {
     Diagnostic::error(Code::NoOpenGl, message).help(help)
 }
 
-/// Opens the window once the system allows one, and passes events on to it.
+/// Opens the window when the event loop starts, and forwards events to it.
 struct EventHandler {
-    /// What to open, until there is a window.
+    /// The launch options, until the window has been opened.
     launch: Option<Launch>,
     picture_size: [u32; 2],
     signals: EventLoopProxy<Signal>,
     window: Option<Window>,
-    /// What ended the loop, if not the user.
+    /// The error that ended the event loop, if any.
     failure: Option<Diagnostic>,
 }
 
@@ -107,7 +108,7 @@ impl ApplicationHandler<Signal> for EventHandler {
     }
 
     fn window_event(&mut self, events: &ActiveEventLoop, id: WindowId, event: WindowEvent) {
-        // A window that was given up for want of a context still says that it is destroyed.
+        // A window that was abandoned because it could not get a context still sends `Destroyed`.
         let Some(window) = self.window.as_mut().filter(|window| window.id() == id) else {
             return;
         };

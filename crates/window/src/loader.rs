@@ -1,5 +1,5 @@
-//! The thread that reads a scene, and reads it again when its files change, so that the window
-//! never waits for a disk.
+//! The thread that loads a scene and reloads it when its files change, so that the window never waits for the
+//! disk.
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -14,20 +14,20 @@ use session::Subject;
 
 use super::watch::Watch;
 
-/// How often stamps are compared: as a safety net beside events, and in place of them.
+/// How often files are polled as a safety net while file system events are available.
 const POLL_WITH_EVENTS: Duration = Duration::from_millis(1000);
+/// How often files are polled when there are no file system events.
 const POLL_ALONE: Duration = Duration::from_millis(200);
-/// A save is over once its files have been still for this long.
+/// A save is considered finished once its files have not changed for this long.
 const QUIET: Duration = Duration::from_millis(4);
-/// How long a file may be absent or empty in the middle of a save before that counts as its new
-/// state.
+/// How long a file may be missing or empty in the middle of a save before that counts as its new state.
 const GRACE: Duration = Duration::from_millis(250);
 
-/// What the loading thread is told.
+/// A message to the loading thread.
 enum Message {
-    /// Load this now, and from now on.
+    /// Load this subject now, and reload it on later changes.
     Open(Subject),
-    /// Watch for these files to differ from these stamps.
+    /// Watch these files, and reload when any no longer matches its stamp.
     Follow(BTreeMap<PathBuf, Stamp>),
     /// A watched file may have changed.
     Wake,
@@ -37,17 +37,19 @@ enum Message {
 /// The result of one load.
 pub struct LoadResult {
     pub subject: Subject,
-    /// `None` if `report` has an error, and for shaders with no scene: guessing one needs OpenGL.
+    /// The scene. It is `None` if `report` has an error, and for bare shaders, since guessing their scene
+    /// needs OpenGL.
     pub loaded: Option<Arc<LoadedScene>>,
     pub files: Files,
     pub report: Report,
-    /// The files whose change caused it.
+    /// The files whose change triggered the load.
     pub changed: Vec<PathBuf>,
 }
 
+/// A handle to the loading thread. Dropping it stops the thread.
 pub struct Loader(mpsc::Sender<Message>);
 
-/// Waits until a save has finished, and gives the files that it changed.
+/// Waits until a save has finished, and returns the files that it changed.
 fn settled_changes(watch: &Watch) -> Vec<PathBuf> {
     let began = Instant::now();
     let mut last_stamps = Vec::new();
@@ -132,8 +134,8 @@ pub enum WatchMode {
 }
 
 impl Loader {
-    /// After each delivery nothing is watched until `follow`, since compiling finds more files: the
-    /// includes.
+    /// Starts the loading thread, which passes each load to `deliver`. After a delivery nothing is watched
+    /// until `follow` is called, since compiling discovers more files: the includes.
     pub fn start(watching: WatchMode, deliver: impl Fn(LoadResult) + Send + 'static) -> Self {
         let (sender, messages) = mpsc::channel();
         let waker = sender.clone();
@@ -148,7 +150,7 @@ impl Loader {
         Self(sender)
     }
 
-    /// One with no thread, for a test that makes the deliveries itself.
+    /// Returns a loader with no thread, for a test that delivers the loads itself.
     #[cfg(test)]
     pub fn idle() -> Self {
         Self(mpsc::channel().0)

@@ -1,4 +1,4 @@
-//! What the window remembers from one run to the next: its panes, and what was opened.
+//! The state that the window saves between runs: its panes, and the recently opened scenes.
 
 use std::fs;
 use std::path::PathBuf;
@@ -10,16 +10,17 @@ use session::Subject;
 
 const MAX_RECENT: usize = 8;
 
-/// Sizes are in points.
+/// Which panes are shown, and their sizes in points.
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Panes {
     pub shows_controls: bool,
     pub shows_findings: bool,
     pub controls_width: u16,
-    /// Of the findings and the patch.
+    /// The width of the pane with the findings and the patch.
     pub side_width: u16,
-    /// Of the source and the buffers. Until the user sets it, it follows the window's.
+    /// The height of the pane with the source and the buffers. Until the user sets it, it is a fraction of
+    /// the window's.
     pub bottom_height: Option<u16>,
 }
 
@@ -36,7 +37,7 @@ impl Default for Panes {
 }
 
 impl Panes {
-    /// What those that are open at the start take of the window's width.
+    /// Returns the total width of the panes that are open at start-up.
     pub fn width(&self) -> u32 {
         let controls = if self.shows_controls {
             self.controls_width
@@ -52,12 +53,12 @@ impl Panes {
     }
 }
 
-/// It is only a convenience, so a file that cannot be read or written is no error.
+/// The contents of `window.json`. It is only a convenience, so failure to read or write the file is ignored.
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default)]
 pub struct SavedState {
     pub panes: Panes,
-    /// From the latest, with absolute paths.
+    /// The recently opened subjects, newest first, with absolute paths.
     pub recent: Vec<Subject>,
 }
 
@@ -75,7 +76,8 @@ impl SavedState {
             .unwrap_or_default()
     }
 
-    /// It reads the file first, since another window may have written it.
+    /// Applies `change` to the saved state. The file is read again first, since another window may have
+    /// written it.
     pub fn update(change: impl FnOnce(&mut Self)) {
         let mut memory = Self::load();
         change(&mut memory);
@@ -85,7 +87,8 @@ impl SavedState {
         }
     }
 
-    /// The gallery's own scenes are left out, since they are listed anyway.
+    /// Puts a subject at the front of the recent list. Gallery scenes are skipped, since they are listed
+    /// anyway.
     pub fn note_opened(&mut self, subject: &Subject) {
         let absolute = |path: &PathBuf| std::path::absolute(path).unwrap_or_else(|_| path.clone());
         let subject = match subject {

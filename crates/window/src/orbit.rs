@@ -1,11 +1,10 @@
-//! What dragging and scrolling do to the camera. Movements are in heights of the picture, with y
-//! down.
+//! Camera control by dragging and scrolling. Drags are measured in viewport heights, with y down.
 
 use glam::{Quat, Vec2, Vec3};
 use render::HomeCamera;
 use scene::{LookAt, Projection, Values};
 
-/// A drag across the picture's height turns by this many radians.
+/// A drag across the viewport's height rotates by this many radians.
 const TURN: f32 = 4.0;
 
 /// What a drag moves.
@@ -13,12 +12,12 @@ const TURN: f32 = 4.0;
 pub enum DragTarget {
     #[default]
     Eye,
-    /// The scene as a whole, after eye coordinates: glman's global transform.
+    /// The scene as a whole, after the view transform: glman's global transform.
     Global,
     Texture,
 }
 
-/// Changes the camera that is in `values`.
+/// Applies drags and scrolls to the camera in `values`.
 pub struct Orbit<'a> {
     pub home: HomeCamera,
     pub projection: Projection,
@@ -26,7 +25,7 @@ pub struct Orbit<'a> {
     pub values: &'a mut Values,
 }
 
-/// The directions of the screen, in the world.
+/// The screen's right and up directions, in world coordinates.
 struct ScreenAxes {
     right: Vec3,
     up: Vec3,
@@ -53,7 +52,7 @@ impl Orbit<'_> {
         self.values.look_at.unwrap_or(self.home.look_at)
     }
 
-    /// Refuses a camera that rounding has left with no direction.
+    /// Sets the camera, unless rounding has left it without a valid direction.
     fn place(&mut self, camera: LookAt) {
         if camera.eye.is_finite() && LookAt::from_numbers(camera.to_numbers()).is_ok() {
             self.values.look_at = Some(camera);
@@ -71,12 +70,13 @@ impl Orbit<'_> {
         }
     }
 
-    /// Round the scene's own up, so that the horizon stays level; and on over the poles.
+    /// Orbits around the scene's own up axis, so that the horizon stays level. The camera can pass over the
+    /// poles.
     fn turn_eye(&mut self, drag: Vec2) {
         let camera = self.camera();
         let screen = ScreenAxes::of(&camera);
 
-        // Upside down, the axis is too, so that the scene still follows the hand.
+        // When the camera is upside down, flip the axis so that the scene still follows the pointer.
         let vertical = self.home.look_at.up.normalize();
         let vertical = vertical * screen.up.dot(vertical).signum();
         let yaw = Quat::from_axis_angle(vertical, -TURN * drag.x);
@@ -91,7 +91,7 @@ impl Orbit<'_> {
         });
     }
 
-    /// What is under the pointer, at the depth of the point looked at, stays under it.
+    /// Pans so that a point at the depth of the look-at centre stays under the pointer.
     pub fn pan(&mut self, drag: Vec2) {
         let against_drag = Vec2::new(-drag.x, drag.y);
         if self.target == DragTarget::Texture {
@@ -116,7 +116,7 @@ impl Orbit<'_> {
         });
     }
 
-    /// Makes things look `factor` times as large.
+    /// Zooms so that things look `factor` times as large.
     pub fn zoom(&mut self, factor: f32) {
         match self.target {
             DragTarget::Texture => {

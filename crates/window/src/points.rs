@@ -1,7 +1,7 @@
-//! The control points that a scene's files give, and where the user has moved them.
+//! The control points that a scene's files define, and where the user has moved them.
 //!
-//! A moved point is known by where its file has it. So points that coincide move together, and a move
-//! outlives any save that leaves that point alone.
+//! A point is identified by its coordinates in the file. Coincident points therefore move together, and a
+//! move survives any save that does not change that point.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -15,13 +15,13 @@ use scene::rewrite::{self, Changes, WrittenPoint};
 use scene::{DrawId, Geometry};
 use serde::{Deserialize, Serialize};
 
-/// A draw with more is not edited by hand.
+/// The points of a draw with more vertices than this cannot be dragged.
 const MAX_POINTS: usize = 4096;
 
-/// What gives a draw its points.
+/// Where a draw's control points are defined.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 enum PointSource {
-    /// Points of the scene's text coincide only under the same transform.
+    /// In the scene's own text. Such points coincide only if they have the same model matrix.
     Scene {
         model: Mat4,
     },
@@ -29,17 +29,18 @@ enum PointSource {
     BuiltInTeapot,
 }
 
-/// A control point, and all that coincide with it.
+/// Identifies a control point, together with all the points that coincide with it.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct PointKey {
     origin: PointSource,
     written: Vec3,
 }
 
+/// A control point that the user has moved.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct Move {
     key: PointKey,
-    /// As its file would have it.
+    /// The new position, in the coordinates that the point's file uses.
     place: Vec3,
 }
 
@@ -106,7 +107,7 @@ pub struct Points {
 }
 
 impl Points {
-    /// Takes in the scene as it now is on disk. Gives the moves whose points are no longer there.
+    /// Adopts the scene as it now is on disk. Removes and returns the moves whose points no longer exist.
     pub fn rebase(&mut self, loaded: &LoadedScene) -> Vec<Move> {
         self.draws.clear();
         for (id, draw) in loaded.scene.draws.iter() {
@@ -127,7 +128,8 @@ impl Points {
         Some(moved.place)
     }
 
-    /// Each point that can be moved, with its draw and where it now is in that draw's model coordinates.
+    /// Returns each movable point: its draw, its key, and its current position in that draw's model
+    /// coordinates.
     pub fn iter(&self) -> impl Iterator<Item = (DrawId, PointKey, Vec3)> {
         self.draws.iter().flat_map(move |draw| {
             draw.points.iter().map(move |point| {
@@ -157,7 +159,7 @@ impl Points {
         }
     }
 
-    /// What the moves change in each file.
+    /// Returns the text replacements that would write the moves to their files.
     pub fn changes(&self) -> Changes {
         let mut changes = Changes::default();
         for draw in &self.draws {

@@ -1,4 +1,5 @@
-//! The settings that are places in the scene, and so can be dragged. Only their names can tell.
+//! Finds the settings that are positions in the scene, and so can be dragged. Their names are the only
+//! evidence.
 
 use glsl::stage_detection::words_of;
 use render::{Renderer, SettingVector};
@@ -21,7 +22,7 @@ const POSITION_WORDS: [&str; 13] = [
     "point",
     "eye",
 ];
-/// `uLightColor` is no place, for all that it is a light's.
+/// Words that rule out a position: `uLightColor` is not one, although its name has "light".
 const OTHER_WORDS: [&str; 14] = [
     "dir",
     "direction",
@@ -39,21 +40,21 @@ const OTHER_WORDS: [&str; 14] = [
     "size",
 ];
 
-/// One number of one setting.
+/// One component of a setting: the setting, and an index into its numbers.
 pub type Coordinate = (SettingId, usize);
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Space {
-    /// That of the draw's vertices.
+    /// The model coordinates of the draw's vertices.
     Model,
     World,
 }
 
-/// A place that settings give.
+/// A position that is defined by settings.
 pub struct Position {
-    /// Its x, its y, and perhaps its z.
+    /// The position's x, y and optionally z components.
     pub coordinates: Vec<Coordinate>,
-    /// A draw that takes it.
+    /// A draw that uses the position.
     pub draw: DrawId,
     pub space: Space,
 }
@@ -71,7 +72,8 @@ fn space_of(name: &str) -> Option<Space> {
     }
 }
 
-/// The x, y and z of a place that is given as three numbers, as in `uLightX`, `uLightY` and `uLightZ`.
+/// Returns the x, y and z of a position that is split over three settings, such as `uLightX`, `uLightY` and
+/// `uLightZ`.
 fn split_coordinates(scene: &Scene, of_x: &Setting) -> Option<Vec<Coordinate>> {
     let axes = match of_x.name.chars().last()? {
         'x' => ['x', 'y', 'z'],
@@ -106,7 +108,8 @@ fn coordinates_of(scene: &Scene, vector: &SettingVector) -> Option<Vec<Coordinat
     is_given.then(|| coordinates.collect())
 }
 
-/// A control point comes once for each place where it is drawn, and any other position once.
+/// Returns the draggable positions. A control point is listed once per model matrix that it is drawn with,
+/// and any other position once.
 pub fn find(renderer: &Renderer) -> Vec<Position> {
     let scene = renderer.scene();
     let mut positions: Vec<Position> = Vec::new();

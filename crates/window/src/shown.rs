@@ -1,5 +1,5 @@
-//! A scene that is on show: its last good session, its frame, and what has been learnt about that
-//! frame.
+//! The scene that the window is showing: its last good session, its current frame, and the results of
+//! inspecting that frame.
 
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
@@ -23,28 +23,28 @@ use texture::picture;
 use super::canvas::{Canvas, Quality};
 use super::positions::{self, Position};
 
-/// A frame is inspected this long after it changes, so that dragging a slider is not held up at
-/// every step.
+/// A frame is inspected this long after it changes, so that inspection does not slow down every step of a
+/// drag.
 const INSPECTION_DELAY: Duration = Duration::from_millis(120);
 
-/// How the scene is shown, beyond its values.
+/// How the scene is shown, apart from its values.
 #[derive(Clone, Default, PartialEq)]
 pub struct ViewOptions {
     pub overlays: Vec<Overlay>,
-    /// The values whose camera the shaders go on seeing.
+    /// While tessellation is frozen, the values whose camera the shaders keep receiving.
     pub frozen: Option<Values>,
     pub selected: Option<PatchId>,
     pub wants_findings: bool,
-    /// The point whose runs are traced: from the picture's middle, in heights of it, so that it stays
-    /// on its surface as the picture changes size.
+    /// The point whose shader invocations are traced. It is measured from the viewport's centre in viewport
+    /// heights, so that it stays on the same surface when the viewport is resized.
     pub traced: Option<Vec2>,
     pub show: Option<Show>,
-    /// The name of the buffer whose table is on show.
+    /// The name of the buffer whose table is shown.
     pub buffer: Option<String>,
 }
 
 impl ViewOptions {
-    /// Whether the frame holds just the scene. Labels are painted over it later.
+    /// Whether the frame holds only the scene. Labels do not count, since they are composited later.
     fn is_plain(&self) -> bool {
         let has_only_labels = self
             .overlays
@@ -53,27 +53,27 @@ impl ViewOptions {
         has_only_labels && self.frozen.is_none() && self.selected.is_none() && self.show.is_none()
     }
 
-    /// From the top left of a picture of this size.
+    /// Returns the traced point as a pixel, counted from the top left of a viewport of this size.
     pub fn traced_pixel(&self, size: [u32; 2]) -> Option<[u32; 2]> {
         let size = UVec2::from(size).as_vec2();
         Some((size / 2.0 + self.traced? * size.y).as_uvec2().to_array())
     }
 }
 
-/// What the last look at the frame found.
+/// The results of the last inspection of the frame.
 #[derive(Default)]
 pub struct Inspection {
     pub findings: Report,
     pub has_looked_for_findings: bool,
     pub picture: Picture,
-    /// Of the selected patch.
+    /// The facts of the selected patch.
     pub patch: Option<PatchFacts>,
-    /// Of the traced point.
+    /// The trace at the traced point.
     pub trace: Option<Result<Trace>>,
     took: Duration,
 }
 
-/// All that a drawn frame depends on.
+/// Everything that a drawn frame depends on.
 #[derive(PartialEq)]
 struct FrameState {
     values: Values,
@@ -99,7 +99,7 @@ pub enum Playback {
     Stopped,
 }
 
-/// What the user's hand is doing.
+/// Whether the user is dragging or scrolling.
 #[derive(Clone, Copy, PartialEq)]
 pub enum DragState {
     Dragging,
@@ -108,34 +108,35 @@ pub enum DragState {
 
 pub struct ShownScene {
     pub session: Session,
-    /// The settings that take whole numbers.
+    /// The settings that take integers.
     pub integer_settings: FxHashSet<SettingId>,
     pub unit_settings: FxHashSet<SettingId>,
     pub positions: Vec<Position>,
-    /// Whether it reads the time, and whether its last frame changed its own buffers or textures.
+    /// Whether the scene reads the time. `is_moving` is whether its last frame changed its own buffers or
+    /// textures.
     pub is_animated: bool,
     pub is_moving: bool,
-    /// Of the buffer that the view names.
+    /// The table of the buffer that `ViewOptions::buffer` names.
     pub table: Option<Result<BufferTable>>,
-    /// Of the expression that the view shows.
+    /// The prepared form of the expression in `ViewOptions::show`.
     pub painting: Option<Painting>,
     primitives_query: Query,
     pub canvas: Canvas,
-    /// What the canvas shows, and how finely.
+    /// The state that the canvas was last drawn with, at the quality in `quality`.
     drawn: Option<FrameState>,
     pub quality: Quality,
-    /// Of the last frame, without its overlays.
+    /// The number of primitives in the last frame, not counting overlays.
     pub primitives: u64,
     pub frame_time: Duration,
     /// Why the last frame could not be drawn, if it could not.
     pub failure: Report,
     pub inspection: Inspection,
     pub inspect_at: Option<Instant>,
-    /// Those that the window has had a frame in which to say that it is working on.
+    /// The slow work for which the window has already had a frame in which to show a progress message.
     announced: SlowWork,
 }
 
-/// The parts of an inspection that can hold up the window for seconds.
+/// The parts of an inspection that can block the window for seconds.
 #[derive(Clone, Copy, Default, PartialEq)]
 struct SlowWork {
     findings: bool,
@@ -166,7 +167,8 @@ impl ShownScene {
         })
     }
 
-    /// Calls `work` with a probe of what the shaders see, and the way that the user looks at it.
+    /// Calls `work` with a probe of the frame as the shaders see it, and the overlay options for the user's
+    /// view of it.
     pub fn with_probe<T>(
         &self,
         view: &ViewOptions,
@@ -189,7 +191,7 @@ impl ShownScene {
         )
     }
 
-    /// Whether the frame on show is not bare background at a pixel, counted from the top left.
+    /// Whether the current frame differs from the background at a pixel, counted from the top left.
     pub fn shows_something_at(&self, [x, y]: [u32; 2]) -> bool {
         let pixel = self
             .canvas
@@ -202,7 +204,7 @@ impl ShownScene {
         })
     }
 
-    /// Moves on to the frame that comes so many seconds later.
+    /// Advances to the next frame, `seconds` later.
     pub fn next_frame(&mut self, view: &ViewOptions, seconds: f64) {
         self.with_probe(view, self.session.size, |probe, _| {
             probe.renderer.advance(probe.inputs)
@@ -214,14 +216,14 @@ impl ShownScene {
         values.frame = values.frame.wrapping_add(1);
     }
 
-    /// Puts the buffers and textures back as the scene has them.
+    /// Resets the buffers and textures to their initial contents.
     pub fn start_over(&mut self) {
         self.failure = Report::default();
         self.failure.recover(self.session.start_over());
         self.drawn = None;
     }
 
-    /// Brings the frame up to date, if it is not.
+    /// Redraws the frame if it is out of date, and schedules its inspection.
     pub fn refresh(
         &mut self,
         view: &ViewOptions,
@@ -239,7 +241,7 @@ impl ShownScene {
             return;
         }
 
-        // Time that passes by itself is followed only for someone who is inspecting.
+        // Frames that differ only by playback time are inspected only while the user is inspecting something.
         let is_just_playing = playback == Playback::Playing
             && self
                 .drawn
@@ -250,7 +252,7 @@ impl ShownScene {
             || view.traced.is_some()
             || self.inspection.picture == Picture::Empty;
         if (is_inspecting || !is_just_playing) && !self.session.device().suppresses_draws.get() {
-            // A slow inspection is run less often, so that it takes a quarter of the time at most.
+            // A slow inspection is run less often, so that it takes at most a quarter of the time.
             let delay = INSPECTION_DELAY.max(3 * self.inspection.took);
             self.inspect_at.get_or_insert(Instant::now() + delay);
         }
@@ -320,7 +322,7 @@ impl ShownScene {
         self.session.renderer.check_frame()
     }
 
-    /// Draws the scene alone, and gives the primitives that it made.
+    /// Draws the scene without overlays, and returns the number of primitives generated.
     fn draw_counting(&self, probe: &Probe<'_>, framebuffer: &Framebuffer) -> Result<u64> {
         if probe.renderer.has_state() {
             return Ok(self
@@ -334,14 +336,15 @@ impl ShownScene {
             .count(|| probe.renderer.draw_as(framebuffer, probe.inputs)))
     }
 
-    /// A look at the frame would hold up a drag.
+    /// Delays a pending inspection, which would otherwise interrupt a drag.
     pub fn postpone_inspection(&mut self) {
         if let Some(due) = &mut self.inspect_at {
             *due = Instant::now() + INSPECTION_DELAY;
         }
     }
 
-    /// Looks at the frame, if the time for that has come.
+    /// Inspects the frame if an inspection is due. Newly requested slow work waits one frame, so that a
+    /// progress message can be shown first.
     pub fn inspect_if_due(&mut self, view: &ViewOptions) {
         let asked_for = SlowWork {
             findings: view.wants_findings,
@@ -400,8 +403,8 @@ impl ShownScene {
         Ok(inspection)
     }
 
-    /// An empty frame is explained as it would be with no overlay and no multisampling, so only
-    /// such a frame can count as empty.
+    /// Decides whether the frame is empty. Emptiness is diagnosed with no overlays and no multisampling, so
+    /// it is confirmed on a frame drawn that way.
     fn judge_picture(&self, view: &ViewOptions, probe: &Probe<'_>) -> Result<Picture> {
         if view.is_plain()
             && let Some(current) = self.canvas.framebuffer()
@@ -415,9 +418,9 @@ impl ShownScene {
         Ok(check::Picture::of(&self.session, &plain.read()))
     }
 
-    /// Saves the picture under the first free name in the current folder, and gives that.
+    /// Saves a screenshot under the first unused name in the current folder, and returns its path.
     pub fn screenshot(&self, view: &ViewOptions, size: [u32; 2]) -> Result<PathBuf> {
-        // A large one may have no room for the samples.
+        // A large screenshot may not fit in memory with multisampling, so fall back to none.
         let device = self.session.device();
         let framebuffer = Framebuffer::frame(device, size, self.canvas.samples)
             .or_else(|_| Framebuffer::frame(device, size, 0))?;

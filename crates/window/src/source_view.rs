@@ -1,4 +1,4 @@
-//! Where the user is in the source pane.
+//! The navigation state of the source pane.
 
 use std::path::PathBuf;
 
@@ -7,14 +7,14 @@ use gl_types::Stage;
 
 #[derive(Default)]
 pub struct SourceView {
-    /// `None` for the last stage that was traced.
+    /// The selected stage, or `None` for the last stage that was traced.
     pub stage: Option<Stage>,
-    /// Which of the stage's runs, and which of its files.
+    /// The index of the selected invocation within the stage. `file` is the selected source file.
     pub run: usize,
     pub file: Option<PathBuf>,
-    /// Counted from 0. A line that ran fewer times shows its last.
+    /// The selected loop iteration, from 0. A line that ran fewer times shows its last iteration.
     pub turn: usize,
-    /// The line that is lit, and whether it has yet to be scrolled to.
+    /// The highlighted line. `must_scroll` is set until the pane has scrolled to it.
     pub line: Option<Span>,
     pub must_scroll: bool,
 }

@@ -1,9 +1,8 @@
-//! Gets the window out of a draw that does not end.
+//! Recovers the window from a draw that does not finish.
 //!
-//! No OpenGL call can be interrupted, and a software renderer serves every context of a process with
-//! the same threads. So a thread watches from outside, and starts the program again in this one's
-//! place. The new window takes over all that the user has not saved, and holds its draws back until
-//! something changes.
+//! No OpenGL call can be interrupted, and a software renderer serves every context of a process with the same
+//! threads. So a watchdog thread restarts the whole program in place of this process. The new window takes
+//! over the user's unsaved changes, and does not draw the scene until something changes.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -21,26 +20,27 @@ use session::{Request, Subject};
 
 use super::editing::Edits;
 
-/// The longest that one draw may take, and all the draws of one frame or load. A driver may compile
-/// as it first draws.
+/// The time limit for one draw. It is generous because a driver may compile shaders on the first draw.
 const ONE_DRAW: Duration = Duration::from_secs(8);
+/// The time limit for all the draws of one frame or load.
 const ALL_DRAWS: Duration = Duration::from_secs(20);
-/// It compiles many copies of a scene that has been seen to draw.
+/// The time limit for an inspection, which compiles many instrumented copies of a scene that is known to
+/// draw.
 const INSPECTION: Duration = Duration::from_secs(60);
 const POLL: Duration = Duration::from_millis(250);
 
-/// Where a window is, in pixels.
+/// A window's position and size, in pixels.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub struct Placement {
     pub position: Option<[i32; 2]>,
     pub size: [u32; 2],
 }
 
-/// All that a window passes on to the one that takes its place.
+/// Everything that a stalled window passes to its replacement.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct RestartState {
     pub subject: Subject,
-    /// It gives the settings, the camera and the time.
+    /// The settings, the camera and the time.
     pub request: Request,
     pub overlays: Vec<Overlay>,
     pub samples: u32,
@@ -49,7 +49,8 @@ pub struct RestartState {
     pub edits: Edits,
     pub shows_handles: bool,
     pub is_paused: bool,
-    /// Whether the user has chosen to wait for slow frames. Only a save then ends the wait.
+    /// Whether the user has chosen to wait for slow frames. An overdue frame is then abandoned only when a
+    /// file is saved.
     pub has_no_time_limit: bool,
     pub stall: Stall,
 }
@@ -58,7 +59,7 @@ pub struct RestartState {
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Stall {
     pub message: String,
-    /// The scene's files, as they were when it stalled.
+    /// The stamps of the scene's files at the time of the stall.
     pub stamps: BTreeMap<PathBuf, Stamp>,
 }
 
@@ -71,7 +72,7 @@ impl Stall {
 }
 
 impl RestartState {
-    /// Reads the file that the window before wrote, and deletes it.
+    /// Reads the file that the previous window wrote, and deletes it.
     pub fn take_from(path: &Path) -> Result<Self> {
         let bytes = files::read(path, limits::ASSET_BYTES)?;
         let handover =
@@ -80,7 +81,7 @@ impl RestartState {
         Ok(handover)
     }
 
-    /// Starts the next window, and ends this process. It returns only if that fails.
+    /// Replaces this process with a new window that takes over this state. Returns only if that fails.
     fn pass_on(&self) -> io::Result<()> {
         let path = tempfile::Builder::new()
             .prefix("tesslab-")
@@ -106,13 +107,15 @@ fn replace_this_process(mut next: Command) -> io::Result<()> {
     std::process::exit(0)
 }
 
+/// The state shared between the window and the watchdog thread.
 #[derive(Default)]
 struct Watched {
-    /// `None` while starting again would be of no use.
+    /// The state to restart with, or `None` while a restart would not help.
     checkpoint: Option<RestartState>,
     is_busy: bool,
     is_inspecting: bool,
-    /// Counted in polls, and not by the clock, so that a process that was suspended has not stalled.
+    /// How long the current work has run. It is counted in polls, not by the clock, so that a suspended
+    /// process does not seem to have stalled.
     busy_for: Duration,
     on_this_draw_for: Duration,
     draws: u64,
@@ -124,7 +127,7 @@ impl Watched {
         self.busy_for = Duration::ZERO;
         self.on_this_draw_for = Duration::ZERO;
     }
-    /// Counts one more poll. Gives what to hand over, once it is time to.
+    /// Accounts for one more poll. Returns the state to restart with once a time limit has been exceeded.
     fn poll(&mut self) -> Option<RestartState> {
         if !self.is_busy {
             return None;
@@ -158,7 +161,7 @@ impl Watched {
     }
 }
 
-/// The window's side of the watch.
+/// The window's handle to the watchdog.
 #[derive(Clone, Default)]
 pub struct StallGuard(Arc<Mutex<Watched>>);
 
@@ -185,13 +188,13 @@ impl StallGuard {
         });
     }
 
-    /// What is handed over if the work that follows stalls.
+    /// Sets the state to restart with if the work that follows stalls.
     pub fn set_checkpoint(&self, checkpoint: Option<RestartState>) {
         self.watched().checkpoint = checkpoint;
     }
 
-    /// Does work that may draw the scene. A swap is no such work: it may wait for as long as the
-    /// window is hidden.
+    /// Runs `work`, which may draw the scene, under the time limits. Do not swap buffers in it: a swap may
+    /// block for as long as the window is hidden.
     pub fn watch<T>(&self, work: impl FnOnce() -> T) -> T {
         self.watched().start_counting();
         let result = work();
@@ -199,7 +202,7 @@ impl StallGuard {
         result
     }
 
-    /// Gives a part of that work the longer time of an inspection.
+    /// Runs `inspect` under the longer time limit of an inspection. Call it from within `watch`.
     pub fn allow_inspection(&self, inspect: impl FnOnce()) {
         self.watched().is_inspecting = true;
         inspect();

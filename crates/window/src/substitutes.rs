@@ -1,5 +1,5 @@
-//! Meshes and pictures that the user has dropped on the window, to try them in place of the scene's
-//! own. No file is changed.
+//! Substitutes: meshes and images that the user has dropped on the window, to try them in place of the
+//! scene's own. No file is changed.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -28,7 +28,7 @@ pub enum Kind {
 pub struct Substitute {
     pub path: PathBuf,
     pub kind: Kind,
-    /// What it takes the place of: an index into `Kind::places`.
+    /// What the file replaces: an index into the list from `Kind::places`.
     pub place: usize,
 }
 
@@ -44,7 +44,7 @@ impl Kind {
         }
     }
 
-    /// The lines of a scene that a file of this kind can stand in for, from the likeliest.
+    /// Returns the scene lines whose mesh or texture a file of this kind can replace, most likely first.
     pub fn places(self, loaded: &LoadedScene) -> Vec<&Span> {
         let scene = &loaded.scene;
         match self {
@@ -74,7 +74,8 @@ impl Kind {
     }
 }
 
-/// The draws of each shape or file, since one mesh may be drawn in several passes. Patches come first.
+/// Groups the draws by their shape or file, since one mesh may be drawn in several passes. Groups that draw
+/// patches come first.
 fn mesh_places(loaded: &LoadedScene) -> Vec<Vec<DrawId>> {
     let draws = &loaded.scene.draws;
     let mut places: Vec<Vec<DrawId>> = Vec::new();
@@ -124,7 +125,7 @@ fn picture_places(scene: &Scene) -> Vec<TextureId> {
     places
 }
 
-/// What substitutes change in one load of a scene.
+/// The replacements that the substitutes make in one loaded scene.
 #[derive(Default)]
 pub struct Substitutions {
     meshes: Vec<(DrawId, Arc<Mesh>)>,
@@ -156,7 +157,8 @@ impl Substitutions {
         self.meshes.iter().any(|(own, _)| *own == draw)
     }
 
-    /// `scene` must have the draws and textures of the one that they were made for.
+    /// Applies the replacements. `scene` must have the same draws and textures as the scene that they were
+    /// made for.
     pub fn apply_to(&self, scene: &mut Scene) {
         for (draw, mesh) in &self.meshes {
             scene.draws[*draw].geometry = Geometry::Immediate(mesh.clone());
@@ -178,7 +180,7 @@ impl Substitutions {
     }
 }
 
-/// A file's mesh in the form that a draw takes, and in the place and at the size of the draw's own.
+/// Loads a mesh file in the form that a draw needs, moved and scaled to match the draw's own mesh.
 fn mesh_for(draw: DrawId, path: &Path, loaded: &LoadedScene) -> Result<Mesh> {
     let own = &loaded.meshes[draw];
     let form = match loaded.scene.draws[draw].geometry {
@@ -216,7 +218,7 @@ fn mesh_for(draw: DrawId, path: &Path, loaded: &LoadedScene) -> Result<Mesh> {
     Ok(mesh)
 }
 
-/// The middle of a mesh's bounding box, and the length of its diagonal.
+/// Returns the centre of a mesh's bounding box, and the length of its diagonal.
 fn extent(mesh: &Mesh) -> Option<(Vec3, f32)> {
     let positions = mesh
         .column(&Attribute::Position)
@@ -228,7 +230,8 @@ fn extent(mesh: &Mesh) -> Option<(Vec3, f32)> {
         .filter(|&(_, diagonal)| diagonal > 0.0)
 }
 
-/// The scene's camera, and its shaders' distances, suit a mesh that is where `model` is and as large.
+/// Moves and scales `mesh` to the centre and size of `model`, which the scene's camera and shaders are tuned
+/// for.
 fn fit(mesh: &mut Mesh, model: &Mesh) {
     let (Some((middle, diagonal)), Some((wanted_middle, wanted_diagonal))) =
         (extent(mesh), extent(model))

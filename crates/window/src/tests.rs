@@ -1,4 +1,4 @@
-//! The window's reloading and drawing, on a context with no window.
+//! Tests of the window's reloading and drawing, on a headless context.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -15,7 +15,7 @@ use super::loader::{LoadResult, Loader};
 use super::memory::Panes;
 use super::shown::{DragState, Playback};
 
-/// An app that waits for its scene to be delivered by hand.
+/// Returns an app that waits for the test to deliver its scene.
 fn opening(scene: &Path) -> App {
     let launch = Launch {
         show: None,
@@ -35,7 +35,7 @@ fn opening(scene: &Path) -> App {
     )
 }
 
-/// An app whose scene is written anew and delivered by hand.
+/// An app whose scene the test rewrites and delivers repeatedly.
 struct Reloads {
     app: App,
     assets: Assets,
@@ -43,8 +43,8 @@ struct Reloads {
 }
 
 impl Reloads {
-    /// Every round has a mesh, a texture and a program of its own. Of each six, the first fails in
-    /// the scene, the second in the shader, and the third draws an overlay.
+    /// Rewrites and reloads the scene with a new mesh, texture and program. In every six rounds, the first
+    /// has a scene error, the second has a shader error, and the third draws an overlay.
     fn run(&mut self, round: u32) {
         let texture = if round.is_multiple_of(6) {
             "missing"
@@ -144,7 +144,7 @@ fn a_frame_allocates_nothing() {
     }
 }
 
-/// An app that shows a scene, which stands in a folder with some other files.
+/// Returns an app that shows `scene`, and the temporary folder that holds the scene and the `others` files.
 fn showing(scene: &str, others: &[(&str, &str)]) -> (App, tempfile::TempDir) {
     let folder = tempfile::tempdir().unwrap();
     for (name, text) in others.iter().chain(&[("a.glib", scene)]) {

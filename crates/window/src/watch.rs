@@ -1,6 +1,5 @@
-//! Knows when the files of a scene have changed. The system's events only say when to look: the
-//! files' stamps decide, and are also polled, so a file system that sends no events is slower to
-//! reload and no different otherwise.
+//! Detects changes to a scene's files. File system events only prompt a check: the files' stamps decide, and
+//! are also polled. On a file system that sends no events, reloading is therefore slower but still works.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
@@ -16,9 +15,9 @@ pub struct Watch {
 }
 
 impl Watch {
-    /// Calls `wake`, on another thread, when a watched file may have changed.
+    /// Returns a watch that calls `wake`, on another thread, when a watched file may have changed.
     pub fn with_events(wake: impl Fn() + Send + 'static) -> Self {
-        // Opening a file is an event too, and would make each reload cause the next look.
+        // Exclude access events, or each reload would trigger another check by opening the files.
         let config = Config::default().with_event_kinds(EventKindMask::CORE);
         Self {
             watcher: RecommendedWatcher::new(move |_| wake(), config).ok(),
@@ -30,11 +29,11 @@ impl Watch {
         self.watcher.is_some()
     }
 
-    /// From now on, watches for these files to differ from their stamps.
+    /// Replaces the watched files. A file counts as changed when it no longer matches its stamp.
     pub fn follow(&mut self, mut stamps: BTreeMap<PathBuf, Stamp>) {
         stamps.retain(|path, _| !gallery::holds(path));
-        // Editors save by renaming a new file over the old, which only the folder hears of. A
-        // link's target is in a folder of its own.
+        // Watch folders, not files: editors save by renaming a new file over the old one, which only the
+        // folder reports. A symbolic link's target may be in another folder.
         let mut folders = BTreeSet::new();
         for path in stamps.keys() {
             folders.extend(folder_to_watch(path));
@@ -48,7 +47,7 @@ impl Watch {
             for unwanted in self.folders.difference(&folders) {
                 let _ = watcher.unwatch(unwanted);
             }
-            // All of them again, since one may have been deleted and made anew.
+            // Watch every folder again, since one may have been deleted and recreated.
             for folder in &folders {
                 let _ = watcher.watch(folder, RecursiveMode::NonRecursive);
             }

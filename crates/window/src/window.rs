@@ -1,4 +1,4 @@
-//! The operating system's window: its events, its timers, and putting a frame and the panels on it.
+//! The operating system's window: its events, its timers, and presenting the scene's frame and the panels.
 
 use std::ops::ControlFlow;
 use std::sync::Mutex;
@@ -21,13 +21,13 @@ use super::stall::Placement;
 use super::ui::{self, Layout};
 
 const USUAL_SAMPLES: u32 = 4;
-/// A swap can fail for a while as the display changes, or a remote desktop connects again.
+/// A buffer swap can fail for a while as the display changes or a remote desktop reconnects.
 const MAX_FAILED_SWAPS: u32 = 20;
 const SWAP_RETRY: Duration = Duration::from_millis(250);
-/// The panel needs this much height even beside a small picture.
+/// The minimum initial height, which the controls need even beside a small viewport.
 const MIN_HEIGHT: u32 = 420;
 
-/// What other threads tell the window.
+/// A message from another thread to the window.
 pub enum Signal {
     Loaded(Box<LoadResult>),
     Repaint(Instant),
@@ -38,13 +38,12 @@ pub struct Window {
     layout: Layout,
     egui: EguiGlow,
     screen: Screen,
-    /// When to paint next, if nothing happens before.
+    /// When to paint next, if no event comes first.
     alarm: Option<Instant>,
-    /// The time between two refreshes of the monitor. It paces animation where a swap does not
-    /// wait.
+    /// The monitor's refresh interval. It paces animation when a swap does not wait for vsync.
     refresh_interval: Duration,
     is_hidden: bool,
-    /// In a row.
+    /// The number of consecutive failed swaps.
     failed_swaps: u32,
     title: String,
 }
@@ -114,7 +113,7 @@ impl Window {
         }
     }
 
-    /// Asks for a paint if one is due, and otherwise says when one will be.
+    /// Requests a redraw if one is due, and otherwise returns when the next will be.
     pub fn next_alarm(&mut self) -> Option<Instant> {
         if self.alarm.take_if(|when| *when <= Instant::now()).is_some() {
             self.screen.window().request_redraw();
@@ -122,7 +121,7 @@ impl Window {
         self.alarm
     }
 
-    /// It breaks when the window is to close.
+    /// Handles a window event. Returns `Break` when the window should close.
     pub fn event(&mut self, event: WindowEvent) -> Result<ControlFlow<()>> {
         match &event {
             WindowEvent::Destroyed => return Ok(ControlFlow::Break(())),
@@ -141,8 +140,8 @@ impl Window {
             _ => {}
         }
 
-        // egui misses a click or a drag that begins and ends within one frame, and frames can be
-        // slow. So there is a frame just after each press, and one just before each release.
+        // egui misses a click or a drag that begins and ends within one frame, and frames can be slow. So
+        // paint a frame just after each press, and another just before each release.
         let button = match event {
             WindowEvent::MouseInput { state, .. } => Some(state),
             _ => None,
@@ -194,7 +193,7 @@ impl Window {
         self.present()?;
 
         if self.app.is_playing() {
-            // A little early, so that the swap's own wait sets the pace where there is one.
+            // Wake a little early, so that vsync sets the pace where it is available.
             self.wake_at(started + self.refresh_interval.mul_f32(0.9));
         }
         if let Some(chore) = self.app.next_task() {
@@ -203,7 +202,7 @@ impl Window {
         Ok(())
     }
 
-    /// Puts the scene's frame on the window, and the panels over it.
+    /// Draws the scene's frame into the window, and the panels over it.
     fn compose(&mut self, window_height: u32) {
         let device = &self.screen.device;
         device.forget_state();
@@ -249,7 +248,8 @@ fn placement_of(window: &winit::window::Window) -> Placement {
     }
 }
 
-/// It leaves the keyboard where it is, since the user is likely to be in their editor.
+/// Returns attributes that put a restarted window where the earlier one was. It does not take the keyboard
+/// focus, since the user is likely to be in their editor.
 fn in_place_of(earlier: Placement, attributes: WindowAttributes) -> WindowAttributes {
     let size = PhysicalSize::<u32>::from(earlier.size.map(|side| side.max(1)));
     let attributes = attributes.with_inner_size(size).with_active(false);
@@ -259,7 +259,7 @@ fn in_place_of(earlier: Placement, attributes: WindowAttributes) -> WindowAttrib
     }
 }
 
-/// Room for the picture and the panes, as far as the monitor has it.
+/// Returns a size that fits the viewport and the panes, limited to the monitor.
 fn window_size(
     [width, height]: [u32; 2],
     panes: Panes,
@@ -275,7 +275,7 @@ fn window_size(
     LogicalSize::new(width, height)
 }
 
-/// That of 60 Hz, unless the monitor gives a rate that can be believed.
+/// Returns the monitor's refresh interval, assuming 60 Hz if it reports no plausible rate.
 fn refresh_interval(monitor: Option<&MonitorHandle>) -> Duration {
     let millihertz = monitor
         .and_then(MonitorHandle::refresh_rate_millihertz)
@@ -284,7 +284,7 @@ fn refresh_interval(monitor: Option<&MonitorHandle>) -> Duration {
 }
 
 fn forward_repaints(context: &egui::Context, signals: EventLoopProxy<Signal>) {
-    // egui wants a callback that threads can share, which a proxy is not on every platform.
+    // egui needs a `Sync` callback, and the proxy is not `Sync` on every platform.
     let signals = Mutex::new(signals);
     context.set_request_repaint_callback(move |request| {
         if let Some(when) = Instant::now().checked_add(request.delay)

@@ -8,12 +8,13 @@ use geometry::teapot;
 use scene::rewrite::{self, Changes};
 use scene::{Scene, Values};
 
-/// What was written.
+/// A summary of what `write` wrote.
 pub struct Written {
     numbers: usize,
-    /// The built-in teapot has no file of the user's, and so gets a new one.
+    /// The new file that holds the edited teapot, since the built-in teapot has no file to write back to.
     teapot_copy: Option<PathBuf>,
-    /// The settings that have changed, but whose text has no number for each part of them.
+    /// The settings that changed but could not be written, because their text lacks a number for each
+    /// component.
     pub left_out: Vec<String>,
 }
 
@@ -43,7 +44,7 @@ impl Written {
     }
 }
 
-/// Fails for a scene that is in no file of the user's.
+/// Fails if the scene has no file that the user can change: a guessed scene or a gallery scene.
 pub fn require_own_file(scene: &Scene) -> Result<()> {
     let path = &scene.source.path;
     if scene.is_guessed {
@@ -63,7 +64,8 @@ pub fn require_own_file(scene: &Scene) -> Result<()> {
     Ok(())
 }
 
-/// `changes` are those of the points. No file is written unless all can be.
+/// Writes the changed settings and the moved points in `changes`. Every file's new contents are prepared
+/// before any is written.
 pub fn write(scene: &Scene, values: &Values, mut changes: Changes) -> Result<Written> {
     require_own_file(scene)?;
     let left_out = add_settings(&mut changes, scene, values);
@@ -93,7 +95,7 @@ pub fn write(scene: &Scene, values: &Values, mut changes: Changes) -> Result<Wri
     Ok(written)
 }
 
-/// Gives the names of those that have changed and cannot be written.
+/// Adds the changed settings to `changes`. Returns the names of those that cannot be written.
 fn add_settings(changes: &mut Changes, scene: &Scene, values: &Values) -> Vec<String> {
     let mut left_out = Vec::new();
     for (id, setting) in scene.settings.iter() {
@@ -124,7 +126,8 @@ fn free_name_for_teapot(scene: &Scene) -> PathBuf {
         .unwrap_or_default()
 }
 
-/// A `.bpt` file that `Patches` draws as `TeapotPatches` draws this text.
+/// Converts the built-in teapot's text to a `.bpt` file that `Patches` draws in the same orientation as
+/// `TeapotPatches`.
 fn upright_teapot(text: String) -> Result<String> {
     let nets = teapot::nets_in(&Source::new(teapot::path(), text))?;
     let mut lines = vec![(nets.points.len() / 16).to_string()];

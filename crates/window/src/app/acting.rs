@@ -1,4 +1,4 @@
-//! Carries out what the user asks for with a key or a button.
+//! Carries out the actions that the user triggers with a key or a button.
 
 use scene::Values;
 
@@ -89,7 +89,8 @@ impl App {
         }
     }
 
-    /// Undoes or redoes a step, which may cure a stall.
+    /// Undoes or redoes a step. If the scene had stalled, it is reloaded, since the step may have fixed the
+    /// stall.
     fn retrace(&mut self, direction: Direction) {
         let Some(document) = &mut self.document else {
             return;
@@ -105,7 +106,7 @@ impl App {
         }
     }
 
-    /// Gives whether every change is now in a file.
+    /// Writes the user's changes back to their files. Returns whether every change was written.
     pub fn write_back(&mut self) -> bool {
         let Some(Document {
             shown: Some(shown),

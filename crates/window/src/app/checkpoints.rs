@@ -1,4 +1,4 @@
-//! Tells the `StallGuard` what to hand to the next window, if the work that follows does not end.
+//! Gives the `StallGuard` the state to restart with if the work that follows stalls.
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -11,7 +11,7 @@ use crate::loader::LoadResult;
 use crate::stall::{RestartState, Stall};
 
 impl App {
-    /// To be called before the scene is drawn, in case that does not end.
+    /// Records the state to restart with. Call it before drawing the scene, in case the draw never finishes.
     pub fn set_checkpoint(&self) {
         let document = self
             .document
@@ -22,7 +22,8 @@ impl App {
         self.stall_guard.set_checkpoint(handover);
     }
 
-    /// The same before a load, which draws to frame its camera and to guess a scene.
+    /// Records the state to restart with before a load is applied, since framing the camera and guessing a
+    /// scene both draw.
     pub(super) fn set_checkpoint_before(&self, delivery: &LoadResult) {
         let document = self
             .document
@@ -43,7 +44,8 @@ impl App {
         self.stall_guard.set_checkpoint(handover);
     }
 
-    /// What the next window would start from, with its scene's files as `stamps` has them.
+    /// Returns the state that a restarted window would start from. `stamps` are the stamps of the scene's
+    /// files.
     fn handover(&self, document: &Document, stamps: BTreeMap<PathBuf, Stamp>) -> RestartState {
         RestartState {
             subject: document.subject.clone(),

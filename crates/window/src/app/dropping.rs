@@ -1,4 +1,4 @@
-//! Opens or tries the files that are dropped on the window.
+//! Handles files dropped on the window: scenes and shaders are opened, and meshes and images are substituted.
 
 use std::path::PathBuf;
 
@@ -34,7 +34,8 @@ impl App {
         }
     }
 
-    /// It takes the likeliest place, from any file that was being tried there.
+    /// Substitutes a dropped file for the most likely mesh or texture, replacing any earlier substitute
+    /// there.
     fn try_dropped(&mut self, path: PathBuf, kind: Kind) {
         let Some(document) = self
             .document

@@ -1,4 +1,4 @@
-//! The window's state, from one scene to the next.
+//! The window's state that persists from one scene to the next.
 
 mod acting;
 mod checkpoints;
@@ -22,22 +22,22 @@ use super::shown::{ShownScene, ViewOptions};
 use super::stall::{Placement, StallGuard};
 
 const TOAST_TIME: Duration = Duration::from_secs(6);
-/// Programs kept beyond those in use, so that an undo, or a drop-down going back, need not compile.
+/// How many unused programs stay cached, so that an undo, or switching a drop-down back, needs no compile.
 const SPARE_PROGRAMS: usize = 16;
 
-/// A message that shows over the picture for a while.
+/// A message that is shown over the viewport for a few seconds.
 pub struct Toast {
     pub text: String,
     until: Instant,
 }
 
-/// Something that closes the open scene.
+/// An action that closes the open scene.
 pub enum CloseAction {
     Quit,
     Open(Subject),
 }
 
-/// What outlives any one scene, and the scene that is open. With no document, the gallery shows.
+/// The state that outlives any one scene, and the open scene. With no document, the gallery is shown.
 pub struct App {
     pub gpu: ResourceCache,
     loader: Loader,
@@ -46,23 +46,23 @@ pub struct App {
     pub stall_guard: StallGuard,
     pub placement: Placement,
     pub document: Option<Document>,
-    /// What the first document is shown with. Later ones take over from the one before.
+    /// The view options for the first document. Each later document inherits those of the one before.
     first_view: ViewOptions,
     pub drag_target: DragTarget,
     pub shows_gallery: bool,
     pub shows_panel: bool,
     pub shows_help: bool,
     pub toast: Option<Toast>,
-    /// What is typed for the next saved case.
+    /// The name typed for the next saved case.
     pub case_name: String,
-    /// `None` follows the window.
+    /// The size of screenshots, or `None` for the size of the viewport.
     pub screenshot_size: Option<[u32; 2]>,
     pub quits: bool,
-    /// What waits for the user to say what becomes of their unsaved changes.
+    /// An action that is waiting for the user to decide about their unsaved changes.
     pub leaving: Option<CloseAction>,
-    /// The files of a drop, which come one by one.
+    /// The files of a drag and drop, which arrive as separate events.
     pub dropped: Vec<PathBuf>,
-    /// What is typed to narrow a long list of settings.
+    /// The text that filters a long list of settings.
     pub filter: String,
 }
 
@@ -147,7 +147,7 @@ impl App {
         self.shows_gallery = false;
     }
 
-    /// Asks first, if changes would be lost.
+    /// Quits or opens another scene, asking first if unsaved changes would be lost.
     pub fn leave(&mut self, leaving: CloseAction) {
         if self.document.as_ref().is_some_and(Document::has_unsaved) {
             self.leaving = Some(leaving);
@@ -163,7 +163,7 @@ impl App {
         }
     }
 
-    /// Loads the scene again, and draws it even if it has stalled.
+    /// Reloads the scene, and draws it even if it has stalled.
     fn reload(&mut self) {
         if let Some(document) = &mut self.document {
             document.tries_again = true;
@@ -171,7 +171,8 @@ impl App {
         }
     }
 
-    /// To be called when the user's hand is off the controls. A change may have cured a stall.
+    /// Records an undo step; call it when no mouse button is held. A stalled scene is reloaded after a
+    /// change, which may have fixed it.
     pub fn end_gesture(&mut self) {
         let Some(Document {
             shown: Some(shown),
@@ -187,7 +188,7 @@ impl App {
         }
     }
 
-    /// Takes in a load, unless another scene has been opened since it began.
+    /// Applies a finished load, unless another scene has been opened since it began.
     pub fn receive(&mut self, delivery: LoadResult) {
         self.set_checkpoint_before(&delivery);
         let Some(document) = self
@@ -202,7 +203,8 @@ impl App {
         self.loader.follow(&document.files);
     }
 
-    /// To be called whenever a setting has changed.
+    /// Recompiles the shaders if the settings now select other macros. Call it whenever a setting has
+    /// changed.
     pub fn settings_changed(&mut self) {
         let Some(document) = &mut self.document else {
             return;
@@ -220,7 +222,7 @@ impl App {
         !self.shows_gallery && self.document.as_ref().is_some_and(Document::is_playing)
     }
 
-    /// Lets time pass, and does whatever has come due.
+    /// Advances time, and runs whatever is due: dropped files, a rebuild of the draft, an inspection.
     pub fn tick(&mut self) {
         let now = Instant::now();
         self.toast.take_if(|toast| toast.until <= now);
@@ -260,7 +262,7 @@ impl App {
         }
     }
 
-    /// When `tick` next has something to do, animation aside.
+    /// Returns when `tick` next has something to do, apart from animation.
     pub fn next_task(&self) -> Option<Instant> {
         let inspection = self.shown().and_then(|shown| shown.inspect_at);
         let end_of_toast = self.toast.as_ref().map(|toast| toast.until);

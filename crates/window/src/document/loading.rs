@@ -1,4 +1,4 @@
-//! How a load, a draft or a changed macro puts another scene on show.
+//! Replaces the shown scene after a load, an edit or a change of macros.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -18,6 +18,8 @@ use crate::loader::LoadResult;
 use crate::shown::ShownScene;
 
 impl Document {
+    /// Applies a finished load: compiles and shows the new scene, or keeps the last good one and reports the
+    /// errors.
     pub fn receive(&mut self, gpu: &mut ResourceCache, delivery: LoadResult) {
         let is_first_load = self.shown.is_none() && !self.report.has_errors();
         self.log_reload(gpu);
@@ -42,7 +44,7 @@ impl Document {
             }
             report.allow(&loaded.scene.allowed);
         }
-        // After a load that fails, the scene on show is still the one that stalled.
+        // After a failed load, the shown scene is still the one that stalled.
         gpu.device.suppresses_draws.set(self.stall.is_some());
         if self.guess.is_some() {
             report.blame_guess();
@@ -78,6 +80,7 @@ impl Document {
             .load(&mut self.assets, &mut self.files, report)
     }
 
+    /// Reapplies the user's edits on top of a newly loaded scene.
     fn keep_edits(&mut self, loaded: &Arc<LoadedScene>) {
         let is_first_load = self.editing.saved().is_none();
         if is_first_load && !self.has_taken_over {
@@ -94,7 +97,8 @@ impl Document {
             ));
         }
 
-        // A drag that stalled the window before is a step to undo, but no new change to draw again for.
+        // Record the initial state now. After a restart it includes the edit that stalled, which must be
+        // undoable but must not count as a new change that triggers another draw.
         if is_first_load && let Some(shown) = &self.shown {
             self.editing.note_step(&shown.session.values);
         }
@@ -105,7 +109,7 @@ impl Document {
         self.held = None;
     }
 
-    /// Builds the scene again as the user has changed it. The camera stays.
+    /// Rebuilds the scene with the user's edits applied, keeping the camera.
     pub fn follow_draft(&mut self, gpu: &mut ResourceCache) {
         self.has_stale_draft = false;
         let Some(home) = self.shown.as_ref().map(|shown| shown.session.renderer.home) else {
@@ -136,7 +140,8 @@ impl Document {
         self.request.values(scene).unwrap_or_else(|problem| {
             console::show(&problem.into(), Severity::Error);
 
-            // The scene has been edited since, and the user keeps whatever still fits it.
+            // The scene has been edited since the request was made, so keep whichever assignments still
+            // apply.
             let mut values = Values::new(scene);
             for assignment in &self.request.assignments {
                 let _ = values.assign(scene, assignment);
@@ -145,8 +150,7 @@ impl Document {
         })
     }
 
-    /// Compiles `loaded` and puts it on show. If `report` then has an error, what was on show
-    /// stays.
+    /// Compiles `loaded` and makes it the shown scene. On an error, the previous scene stays.
     fn show(
         &mut self,
         gpu: &mut ResourceCache,
@@ -168,7 +172,7 @@ impl Document {
             self.view.selected = None;
         }
 
-        // The camera must not jump at each save, unless it saw nothing.
+        // Keep the camera across saves, unless it showed nothing.
         match alike
             .filter(|shown| shown.inspection.picture != Picture::Empty && self.stall.is_none())
         {
@@ -198,7 +202,7 @@ impl Document {
         ));
     }
 
-    /// Whether the settings now choose other macros than the shaders were compiled with.
+    /// Whether the settings now select different macros from those that the shaders were compiled with.
     pub fn needs_recompiling(&self) -> bool {
         let session = self.shown.as_ref().map(|shown| &shown.session);
         session.is_some_and(|session| !session.renderer.suits(&session.values))

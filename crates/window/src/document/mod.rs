@@ -1,4 +1,4 @@
-//! All that belongs to the one scene file that is open.
+//! The state of the open scene.
 
 mod loading;
 mod playback;
@@ -21,49 +21,51 @@ use super::source_view::SourceView;
 use super::stall::{RestartState, Stall};
 use super::substitutes::Substitute;
 
-/// An open scene file. A load that fails changes only `report`: the last good one stays on show.
+/// An open scene. A load that fails changes only `report`: the last good scene stays visible.
 pub struct Document {
     pub subject: Subject,
-    /// For shaders with no scene: the last scene that was guessed, and what was built for it.
+    /// For shaders with no scene file: the last scene that was guessed for them.
     guess: Option<Guess>,
     assets: Assets,
-    /// What the command line changes of the first load that succeeds.
+    /// The command line's changes, which apply to the first successful load.
     request: Request,
     samples: u32,
-    /// What the last load read, and so what is watched.
+    /// The files that the last load read, which are the ones to watch.
     pub files: Files,
-    /// `None` until a load has succeeded.
+    /// The shown scene, or `None` until a load has succeeded.
     pub shown: Option<ShownScene>,
     pub view: ViewOptions,
-    /// What the last load said, and what the last change of a `Define` did.
+    /// The diagnostics of the last load. `recompile_report` has those of the last rebuild for a `Define` or
+    /// an edit.
     pub report: Report,
     pub recompile_report: Report,
     pub is_paused: bool,
     pub source: SourceView,
     pub editing: Editing,
-    /// Whether points can be dragged, and the one that is being.
+    /// Whether the drag handles are shown. `held` is the handle being dragged.
     pub shows_handles: bool,
     pub held: Option<Handle>,
-    /// Whether the draft has changed since the scene on show was built.
+    /// Whether the user's edits have changed since the shown scene was built.
     pub has_stale_draft: bool,
-    /// Whether the picked patch has a pane.
+    /// Whether the pane for the selected patch is open.
     pub shows_patch: bool,
-    /// While there is one, nothing is drawn.
+    /// Set while the scene is stalled, during which nothing is drawn.
     pub stall: Option<Stall>,
-    /// Whether the next load is to be drawn, stall or no stall.
+    /// Whether the next load should be drawn even if the scene is stalled.
     pub tries_again: bool,
     /// Whether the user has chosen to wait for slow frames.
     pub has_no_time_limit: bool,
-    /// Whether `request` is the work of the user, in a window before this one.
+    /// Whether this window replaced a stalled one, so that `request` holds the user's edits and not the
+    /// command line's.
     has_taken_over: bool,
-    /// When time last moved on, while it is playing.
+    /// When the scene's time was last advanced, during playback.
     last_tick: Option<Instant>,
-    /// The file whose change was just taken in, until the frame that shows it is up.
+    /// The file that triggered the last reload, until the reload's frame has been shown and logged.
     reloaded: Option<PathBuf>,
 }
 
 impl Document {
-    /// One that waits for its first delivery.
+    /// Returns a document that is waiting for its first load.
     pub fn opening(subject: Subject, request: Request, view: ViewOptions, samples: u32) -> Self {
         Self {
             subject,
@@ -101,7 +103,8 @@ impl Document {
         self.has_taken_over = true;
     }
 
-    /// What gives the values that are on show, or those that will be.
+    /// Returns a request that reproduces the current values, or the initial request if nothing has loaded
+    /// yet.
     pub fn current_request(&self) -> Request {
         let Some(ShownScene { session, .. }) = &self.shown else {
             return self.request.clone();
@@ -112,7 +115,7 @@ impl Document {
         }
     }
 
-    /// Whether a load that came now would not be drawn.
+    /// Whether the scene would still not be drawn if it were loaded now.
     pub fn stays_stalled(&self) -> bool {
         !self.tries_again
             && self
@@ -121,7 +124,7 @@ impl Document {
                 .is_some_and(|stall| !stall.was_saved_since())
     }
 
-    /// Gives why any of them cannot be tried.
+    /// Sets the substituted files. Returns the errors for those that cannot be used.
     pub fn try_files(&mut self, substitutes: Vec<Substitute>) -> Report {
         for substitute in &substitutes {
             self.files.touch(&substitute.path);
@@ -136,7 +139,7 @@ impl Document {
         self.has_stale_draft |= self.editing.points.moves != before;
     }
 
-    /// Undoes or redoes a step. Gives whether there was one.
+    /// Undoes or redoes a step. Returns whether there was a step to apply.
     pub fn retrace(&mut self, direction: Direction) -> bool {
         let Some(shown) = &mut self.shown else {
             return false;
@@ -154,7 +157,7 @@ impl Document {
             .is_some_and(|shown| self.editing.has_unsaved(&shown.session.values))
     }
 
-    /// What the window calls it, with a star while it has unsaved changes.
+    /// Returns the scene's name for display, with an asterisk while it has unsaved changes.
     pub fn marked_name(&self) -> String {
         let mark = if self.has_unsaved() { "*" } else { "" };
         format!("{mark}{}", files::stem(&self.subject.scene_path()))
@@ -171,7 +174,8 @@ impl Document {
         self.source.line = None;
     }
 
-    /// Shows the first buffer that a frame may write, or else the first; or closes the table.
+    /// Closes the buffer table, or opens it on the first buffer that a frame may write (or else the first
+    /// buffer).
     pub fn toggle_buffers(&mut self) {
         let Some(scene) = self.shown.as_ref().map(|shown| shown.session.scene()) else {
             return;
@@ -186,7 +190,7 @@ impl Document {
         };
     }
 
-    /// One overlay that recolours surfaces takes the place of another.
+    /// Turns an overlay on or off. An overlay that recolours surfaces replaces any other that does.
     pub fn toggle(&mut self, overlay: Overlay) {
         let overlays = &mut self.view.overlays;
         if overlays.contains(&overlay) {
@@ -201,8 +205,8 @@ impl Document {
     }
 }
 
-/// Adds a session's values to its scene as a case: `name`, or with none the first free `view-N`.
-/// Gives the words that say so.
+/// Saves a session's values in its scene file as a case called `name`, or the first unused `view-N` if `name`
+/// is empty. Returns a confirmation message.
 pub fn save_case(session: &Session, name: &str) -> Result<String> {
     let scene = session.scene();
     let name = if name.is_empty() {

@@ -1,4 +1,4 @@
-//! The passing of a document's time.
+//! Playback: advancing a document's time.
 
 use std::time::Instant;
 
@@ -16,7 +16,7 @@ impl Document {
                 .is_some_and(|shown| shown.is_animated || shown.is_moving)
     }
 
-    /// Moves time on to `now`, if it is playing.
+    /// Advances the scene's time to `now`, if it is playing.
     pub fn play_until(&mut self, now: Instant) {
         if !self.is_playing() {
             self.hold_time();
@@ -28,7 +28,7 @@ impl Document {
         }
     }
 
-    /// The time until the next `play_until` does not count.
+    /// Stops the clock, so that the time until the next `play_until` is not counted.
     pub fn hold_time(&mut self) {
         self.last_tick = None;
     }
@@ -40,7 +40,7 @@ impl Document {
         }
     }
 
-    /// Goes back to time 0, and to the buffers and textures that the scene starts with.
+    /// Resets the time to 0, and the buffers and textures to their initial contents.
     pub fn start_over(&mut self) {
         self.hold_time();
         if let Some(shown) = &mut self.shown {

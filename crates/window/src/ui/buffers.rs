@@ -1,4 +1,4 @@
-//! A buffer's table, under the picture.
+//! The pane under the viewport that shows a buffer as a table.
 
 use diagnostics::counted;
 use egui::{ComboBox, RichText, ScrollArea, TextStyle, Ui};
@@ -6,7 +6,7 @@ use inspect::buffer_table::BufferTable;
 
 use crate::document::Document;
 
-/// In characters. A float with its sign and exponent fits.
+/// The minimum column width in characters, which fits a float with its sign and exponent.
 const MIN_COLUMN_WIDTH: usize = 13;
 
 pub fn show(ui: &mut Ui, document: &mut Document) {

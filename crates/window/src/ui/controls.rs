@@ -13,16 +13,16 @@ use scene::{Control, Setting, SettingId};
 
 use crate::shown::ShownScene;
 
-/// The names' column takes a third of the panel, and this at least.
+/// The minimum width of the column of names, which otherwise takes a third of the panel.
 const MIN_NAME_WIDTH: f32 = 112.0;
-/// A setting with more is folded up at first.
+/// A setting with more numbers than this starts collapsed.
 const MANY_NUMBERS: usize = 16;
-/// With more, the list gets a filter.
+/// A list with more settings than this gets a filter box.
 const MANY_SETTINGS: usize = 16;
-/// What a row keeps for the number and the reset button.
+/// The width that a row reserves after its slider, for the number and the reset button.
 const TAIL_WIDTH: f32 = 84.0;
 
-/// The numbers that a widget may give.
+/// The kind of number that a widget produces.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Numbers {
     Real,
@@ -38,7 +38,8 @@ pub fn name_width(ui: &Ui) -> f32 {
     (ui.max_rect().width() / 3.0).floor().max(MIN_NAME_WIDTH)
 }
 
-/// A name in the left column, and `content` beside it. A name that is too long for that goes above.
+/// Shows `name` in the left column and `content` beside it. A name too long for the column goes on a line
+/// above.
 pub fn row(ui: &mut Ui, name: &str, content: impl FnOnce(&mut Ui)) {
     let size = egui::vec2(name_width(ui), ui.spacing().interact_size.y);
     let font = TextStyle::Body.resolve(ui.style());
@@ -64,8 +65,7 @@ pub fn row(ui: &mut Ui, name: &str, content: impl FnOnce(&mut Ui)) {
     });
 }
 
-/// A number to drag or type. It changes only when the user changes it: showing it rounded does not
-/// round it.
+/// Shows a number to drag or type. It is displayed rounded, but `value` changes only when the user edits it.
 pub fn number(ui: &mut Ui, value: &mut f64, numbers: Numbers, speed: f64) {
     let mut edited = *value;
     let field = DragValue::new(&mut edited)
@@ -122,14 +122,14 @@ fn checkbox(ui: &mut Ui, value: &mut f64) {
 }
 
 fn color(ui: &mut Ui, value: &mut [f64]) {
-    // The numbers are what the screen is sent, so they are what egui calls sRGB.
+    // The values go to the screen unconverted, so they are what egui calls sRGB.
     let mut bytes = std::array::from_fn(|channel| (value[channel] * 255.0).round() as u8);
     if ui
         .color_edit_button_srgba_unmultiplied(&mut bytes)
         .changed()
     {
         for (channel, byte) in value.iter_mut().zip(bytes) {
-            // Three decimals tell every byte apart, and keep a saved case short.
+            // Three decimals distinguish all 256 byte values, and keep a saved case short.
             *channel = (f64::from(byte) / 255.0 * 1000.0).round() / 1000.0;
         }
     }
@@ -164,7 +164,8 @@ fn reset_button(ui: &mut Ui, setting: &Setting, value: &mut Vec<f64>) {
     });
 }
 
-/// An array of vectors has one to a line. Other numbers come in fours, or in threes for a `mat3`.
+/// Returns how many of a setting's numbers to show per line: one vector of an array, three for a `mat3`,
+/// otherwise four.
 fn numbers_per_line(renderer: &Renderer, id: SettingId) -> usize {
     let mut vectors = renderer
         .programs()
@@ -208,7 +209,7 @@ fn control(
     }
 }
 
-/// The heading that a setting goes under: its program, with both commands of default levels as one.
+/// Returns the heading for a setting: its group, with `OuterLevels` and `InnerLevels` merged as `Levels`.
 fn heading(setting: &Setting) -> String {
     setting
         .group
@@ -216,7 +217,7 @@ fn heading(setting: &Setting) -> String {
         .replace("InnerLevels", "Levels")
 }
 
-/// Every setting, under a heading for each run of one group.
+/// Shows every setting, with a heading over consecutive settings of the same group.
 pub fn settings(ui: &mut Ui, shown: &mut ShownScene, filter: &mut String) {
     let renderer = &shown.session.renderer;
     let scene = renderer.scene();

@@ -1,4 +1,4 @@
-//! A pane at one side of the picture, with a tab for each thing that is open in it.
+//! A tabbed pane at one side of the viewport.
 
 use egui::{Align, Layout, Panel, Ui};
 
@@ -56,7 +56,7 @@ impl Tab {
 
 pub struct Dock {
     tabs: [Tab; 2],
-    /// The last is in front.
+    /// The open tabs. The last is in front.
     open: Vec<Tab>,
 }
 
@@ -73,8 +73,8 @@ impl Dock {
         self.open.push(tab);
     }
 
-    /// Takes no room unless a tab is open. One that has just been opened comes to the front. Gives
-    /// the pane's size.
+    /// Shows the pane and returns its size, or `None` if no tab is open. A newly opened tab comes to the
+    /// front.
     pub fn show(
         &mut self,
         ui: &mut Ui,
@@ -90,7 +90,7 @@ impl Dock {
         let front = *self.open.last()?;
 
         let pane = panel.show(ui, |ui| {
-            // What does not fit is cut off, and does not push the pane's edge.
+            // Use a child, so that content that does not fit is clipped instead of enlarging the pane.
             let mut inside = ui.new_child(egui::UiBuilder::new());
             inside.add_space(4.0);
             inside.horizontal(|ui| self.tab_bar(ui, front, document));

@@ -31,7 +31,8 @@ pub fn button(ui: &mut Ui, source: &Source, place: &SourceView) {
     }
 }
 
-/// With no editor, the file goes to whatever the system opens it with.
+/// Returns the command that opens `path` at `line`. If `editor` is empty, it uses the system's default
+/// program.
 fn editor_command(editor: &str, path: &Path, line: usize) -> Command {
     let opener = if cfg!(windows) {
         "notepad"

@@ -11,7 +11,7 @@ use texture::picture;
 
 use super::style;
 
-/// With the panel's width, room for four thumbnails across.
+/// The initial viewport size for the gallery. With the panel's width added, four thumbnails fit across.
 pub const SIZE: [u32; 2] = [700, 720];
 const MIN_WIDTH: f32 = 220.0;
 const GAP: f32 = 14.0;
@@ -26,9 +26,9 @@ pub struct Gallery {
 
 struct Tile {
     scene: gallery::Entry,
-    /// The least OpenGL version.
+    /// The minimum OpenGL version that the scene needs.
     needs: &'static str,
-    /// It is decoded when it first comes into view.
+    /// The thumbnail, decoded when the tile first scrolls into view.
     thumbnail: Option<TextureHandle>,
 }
 
@@ -49,7 +49,7 @@ impl Gallery {
             search: String::new(),
         }
     }
-    /// Gives the scene that was chosen.
+    /// Shows the gallery, and returns the scene that the user chose, if any.
     pub fn show(&mut self, ui: &mut Ui) -> Option<Subject> {
         ui.horizontal_wrapped(|ui| {
             ui.label(RichText::new("Gallery").heading().strong());
@@ -182,7 +182,7 @@ impl Tile {
     }
 }
 
-/// Its folder and its name, as in `island/terrain.glib` or `shaders/water.*`.
+/// Returns a subject's folder and name, as in `island/terrain.glib` or `shaders/water.*`.
 fn short_name(subject: &Subject) -> String {
     let first = &subject.paths()[0];
     let folder = files::folder_of(first)

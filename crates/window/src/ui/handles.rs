@@ -1,4 +1,4 @@
-//! Dots over the picture by which control points, and uniforms that are positions, are dragged.
+//! The dots over the viewport with which control points and position uniforms are dragged.
 
 use egui::{Align2, Color32, FontId, Key, Painter, PointerButton, Pos2, Rect, Response, Ui};
 use glam::{DVec3, Vec3};
@@ -71,7 +71,8 @@ fn handles(document: &Document) -> Vec<Handle> {
     handles
 }
 
-/// The handle that a drag from here would take: the closest on the screen, and of two the nearer.
+/// Returns the handle that a drag from `pointer` would grab: the closest on the screen, with ties going to
+/// the one nearer the camera.
 fn within_reach(handles: &[Handle], area: Rect, pointer: Pos2) -> Option<&Handle> {
     let with_distance = handles
         .iter()
@@ -85,7 +86,8 @@ fn within_reach(handles: &[Handle], area: Rect, pointer: Pos2) -> Option<&Handle
     Some(handle)
 }
 
-/// Moves what is being dragged. Gives whether the drag is a handle's, and not the camera's.
+/// Moves the handle that is being dragged. Returns whether a handle took the drag, in which case the camera
+/// must not.
 pub fn drag(ui: &Ui, pointer: &Response, document: &mut Document) -> bool {
     let area = pointer.rect;
     let origin = ui.input(|input| input.pointer.press_origin());
@@ -124,7 +126,8 @@ pub fn drag(ui: &Ui, pointer: &Response, document: &mut Document) -> bool {
     true
 }
 
-/// A float's own digits are kept, and not those that widening it would add.
+/// Stores an `f32` by its shortest decimal form, avoiding the spurious digits that widening to `f64` would
+/// add.
 fn set_coordinate(number: &mut f64, coordinate: f32) {
     if *number as f32 != coordinate {
         *number = rewrite::number_text(coordinate.into())
@@ -151,7 +154,7 @@ pub fn paint(ui: &Ui, area: Rect, document: &Document) {
         paint_names(&painter, area, &handles, shown.session.scene());
     }
 
-    // Among many, the far ones are small and dim, and so tell themselves from the near.
+    // When there are many handles, draw the far ones smaller and dimmer as a depth cue.
     handles.sort_by(|one, other| other.depth().total_cmp(&one.depth()));
     for (rank, handle) in handles.iter().enumerate() {
         let nearness = if handles.len() > FEW_HANDLES && handle.space == Space::Model {
@@ -193,7 +196,7 @@ fn paint_dot(painter: &Painter, area: Rect, handle: &Handle, radius: f32, opacit
     }
 }
 
-/// The name of the setting that a handle moves, unless it is a control point.
+/// Returns the name of the setting that a handle moves, or `None` for a control point.
 fn name_of<'a>(handle: &Handle, scene: &'a Scene) -> Option<&'a str> {
     let (Target::Settings(positions), Space::World) = (&handle.target, handle.space) else {
         return None;
@@ -206,7 +209,8 @@ fn name_of<'a>(handle: &Handle, scene: &'a Scene) -> Option<&'a str> {
     Some(&name[..name.len() - axis_letters])
 }
 
-/// Where a name of this size goes: on the side of its dot that has room, and clear of those `taken`.
+/// Returns the rectangle for a name of this size: on the side of its dot that has room, and clear of the
+/// `taken` rectangles.
 fn place_name(size: egui::Vec2, dot: Pos2, area: Rect, taken: &[Rect]) -> Rect {
     let (anchor, gap) = if dot.x > area.center().x {
         (Align2::RIGHT_CENTER, -10.0)

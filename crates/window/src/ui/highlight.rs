@@ -1,4 +1,4 @@
-//! GLSL cut into coloured pieces, a line at a time.
+//! Syntax highlighting for GLSL.
 
 use std::ops::Range;
 
@@ -48,7 +48,7 @@ fn kind_of_name(name: &str, next: Option<&Token>) -> Kind {
     }
 }
 
-/// Gives a kind to the bytes of each token of one line.
+/// Sets `kinds` for the bytes of each token of one line.
 fn mark_line(mut tokens: &[Token], kinds: &mut [Kind]) {
     let bytes = |first: &Token, last: &Token| -> Range<usize> { first.place.start..last.place.end };
     if let [hash, .., last] = tokens
@@ -61,12 +61,12 @@ fn mark_line(mut tokens: &[Token], kinds: &mut [Kind]) {
         let kind = match token.kind {
             TokenKind::Number => Kind::Number,
             TokenKind::Name => kind_of_name(&token.text, tokens.first()),
-            // A comment that is still being typed has no end yet.
+            // An unterminated comment, which the user is probably still typing.
             TokenKind::Stray if token.text.starts_with("/*") => Kind::Comment,
             TokenKind::Symbol | TokenKind::Stray => Kind::Other,
         };
 
-        // A variable takes in its members and swizzles. One that follows a bracket is no variable by itself.
+        // A variable includes its members and swizzles. A member after a bracket is not a variable by itself.
         let mut last = token;
         if token.is(".") {
             tokens.split_off_first();
@@ -83,7 +83,7 @@ fn mark_line(mut tokens: &[Token], kinds: &mut [Kind]) {
     }
 }
 
-/// The pieces of each line.
+/// Splits each line of `text` into pieces, each with the kind that decides its colour.
 pub fn lines(text: &str) -> Vec<Vec<(Kind, &str)>> {
     let lexed = lexer::lex(text, FileId::default());
     let mut kinds = vec![Kind::Other; text.len()];

@@ -1,4 +1,4 @@
-//! Beside the picture: the findings, and the facts of the patch that was clicked.
+//! The pane beside the viewport: the findings, and the details of the selected patch.
 
 use diagnostics::{Diagnostic, Severity, counted, rounded};
 use egui::{Grid, RichText, ScrollArea, Ui};
@@ -10,7 +10,8 @@ use super::style;
 use crate::document::Document;
 use crate::source_view::SourceView;
 
-/// In the order of `check`, with causes first. Errors are left out, since they show over the picture.
+/// Shows the findings in the same order as `check`, causes first. Errors are omitted, since they appear over
+/// the viewport.
 pub fn findings(ui: &mut Ui, document: &mut Document) {
     let (Some(shown), None) = (&document.shown, &document.stall) else {
         ui.weak("There is no frame to look at.");

@@ -1,4 +1,5 @@
-//! One pass over the window: the gallery, or the picture with its panes; then what lies over those.
+//! Lays out one frame of the window: the gallery, or the viewport with its panes, and then the notices over
+//! them.
 
 use egui::{CentralPanel, Panel, Rangef, Rect, Ui};
 use session::Subject;
@@ -14,27 +15,27 @@ use crate::memory::{Panes, SavedState};
 const MIN_CONTROLS_WIDTH: f32 = 300.0;
 const MIN_SIDE_WIDTH: f32 = 160.0;
 const MIN_BOTTOM_HEIGHT: f32 = 90.0;
-/// The share of the height that the bottom pane starts with.
+/// The fraction of the window's height that the bottom pane starts with.
 const USUAL_BOTTOM_SHARE: f32 = 0.45;
-/// What the panes leave of the picture's width and height, where the window has that much.
+/// The width and height that the panes leave for the viewport, if the window is large enough.
 const MIN_PICTURE_SIDE: f32 = 160.0;
 
 /// What the layout keeps from one frame to the next.
 pub struct Layout {
-    /// While it shows.
+    /// The gallery's state, while the gallery is shown.
     gallery: Option<Gallery>,
     side: Dock,
     bottom: Dock,
     panes: Panes,
-    /// What was last written to the memory.
+    /// The panes as they were last written to `SavedState`.
     remembered_panes: Panes,
     remembered_subject: Option<Subject>,
-    /// The top left of the scene's picture, in pixels from the window's.
+    /// The top left of the viewport, in pixels from the window's top left.
     pub picture_corner: [i32; 2],
 }
 
-/// One pane's size in one frame. egui keeps a size too, but would lose the user's in a window that
-/// is made small for a while.
+/// One pane's size in one frame. egui stores a size too, but would forget the user's choice if the window
+/// were temporarily made small.
 struct PaneSize {
     now: f32,
     allowed: Rangef,
@@ -49,7 +50,7 @@ impl PaneSize {
         }
     }
 
-    /// Only a drag of its edge can give the panel another size.
+    /// Gives `panel` this size. It is fixed except during a drag, so that only the user can change it.
     fn apply(&self, ui: &Ui, panel: Panel) -> Panel {
         let may_be_dragged =
             ui.ctx().dragged_id().is_some() || ui.ctx().drag_stopped_id().is_some();
@@ -65,7 +66,7 @@ impl PaneSize {
             .size_range(range)
     }
 
-    /// The size that the user has dragged it to, if they have.
+    /// Returns the size that the user has dragged the pane to, if `shown` differs from the size that was set.
     fn dragged_to(&self, shown: f32) -> Option<u16> {
         ((shown - self.now).abs() >= 1.0).then_some(shown.round() as u16)
     }
@@ -131,7 +132,7 @@ impl Layout {
         }
     }
 
-    /// Gives the area that it takes.
+    /// Shows the gallery, and returns the area that it occupies.
     fn show_gallery(&mut self, ui: &mut Ui, app: &mut App) -> Rect {
         let area = ui.max_rect();
         let gallery = self
@@ -148,7 +149,7 @@ impl Layout {
         area
     }
 
-    /// Gives the place that is left for the frame's figures.
+    /// Shows the controls, and returns the area reserved for the status line.
     fn show_controls(&mut self, ui: &mut Ui, app: &mut App) -> Rect {
         let room = ui.available_width();
         let size = PaneSize::within(room, MIN_CONTROLS_WIDTH, self.panes.controls_width.into());
@@ -165,7 +166,8 @@ impl Layout {
         shown.inner
     }
 
-    /// The bottom one comes first, so that a line of source has the width of both.
+    /// Shows the bottom and side panes. The bottom one is laid out first, so that it spans both the viewport
+    /// and the side pane.
     fn show_docks(&mut self, ui: &mut Ui, document: &mut Document) {
         if document.source.must_scroll {
             self.bottom.bring_to_front(Tab::Source);
@@ -198,7 +200,7 @@ impl Layout {
         }
     }
 
-    /// Gives the area of the picture.
+    /// Shows the scene with its panes, and returns the area of the viewport.
     fn show_scene(&mut self, ui: &mut Ui, app: &mut App) -> Rect {
         self.gallery = None;
         let status_area = app.shows_panel.then(|| self.show_controls(ui, app));
@@ -214,7 +216,7 @@ impl Layout {
         });
         let picture_area = central.inner;
 
-        // The frame's figures are known only now that it has been drawn.
+        // The frame's statistics are known only now that it has been drawn.
         if status_area.is_some_and(|area| status::show(ui, area, document)) {
             document.view.wants_findings = true;
             self.side.bring_to_front(Tab::Findings);

@@ -1,4 +1,4 @@
-//! A shader's text, with the values of one run at the ends of its lines.
+//! A shader's source, with the values of one invocation at the ends of its lines.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -12,12 +12,13 @@ use super::style;
 use crate::source_view::SourceView;
 
 const VALUE_COLOR: Color32 = Color32::from_rgb(240, 200, 110);
-/// In characters: a line's number with the gap after it, and the gap before a value.
+/// The width in characters of a line number and the gap after it.
 const MARGIN: usize = 6;
+/// The gap before each value.
 const GAP: &str = "   ";
 
-/// The steps that pass a test, under their line and what they assign. The start and the step of a `for`
-/// go together, so that each turn shows the counter that its body saw.
+/// Groups the steps that pass `is_wanted` by line and assignment target. The initialiser and the increment of
+/// a `for` share a group, so that each iteration shows the counter that its body saw.
 pub fn by_site(
     run: &Run,
     is_wanted: impl Fn(&Step) -> bool,
@@ -32,7 +33,7 @@ pub fn by_site(
     sites
 }
 
-/// What one line assigned, in the turn that is on show.
+/// What one line assigned, in the selected loop iteration.
 struct Value<'a> {
     step: &'a Step,
     text: String,
@@ -70,16 +71,16 @@ impl<'a> Value<'a> {
 
 /// One row of the pane. A value with no room after its line gets a row under it.
 struct ListingRow<'a> {
-    /// Counted from 1.
+    /// The line number, counted from 1.
     line: usize,
     has_code: bool,
-    /// The characters that it takes, and those before its first word.
+    /// The row's width in characters. `indent` is the width before its first word.
     width: usize,
     indent: usize,
     values: Vec<Value<'a>>,
 }
 
-/// `room` is in characters.
+/// Lays out the source and the invocation's values in rows, for a pane `room` characters wide.
 fn rows<'a>(
     source: &Source,
     run: Option<&'a Run>,
@@ -121,7 +122,7 @@ fn rows<'a>(
     rows
 }
 
-/// What is to be known of a run before its values are read.
+/// Shows any warnings about an invocation: a NaN or infinity, or a truncated trace.
 fn caveats(ui: &mut Ui, run: &Run) {
     if run.first_non_finite().is_some() {
         let text = format!("NaN or infinity: {}", run.origin_of_non_finite());
@@ -132,7 +133,7 @@ fn caveats(ui: &mut Ui, run: &Run) {
     }
 }
 
-/// Gives the variable that was clicked.
+/// Shows the listing, and returns the variable that the user clicked, if any.
 pub fn show(
     ui: &mut Ui,
     source: &Arc<Source>,
@@ -163,7 +164,7 @@ pub fn show(
     let row_height = ui.text_style_height(&TextStyle::Monospace);
     ui.spacing_mut().interact_size.y = row_height;
 
-    // A file opens at its first value, and keeps its place from then on.
+    // A file opens at its first value, and keeps its scroll position from then on.
     let id = egui::Id::unique(("listing", &source.path));
     let is_new = run.is_some()
         && !ui.data_mut(|data| std::mem::replace(data.get_temp_mut_or(id, false), true));
@@ -211,7 +212,7 @@ pub fn show(
     clicked
 }
 
-/// A click lights the line.
+/// Shows a line number, which highlights its line when clicked.
 fn line_number(
     ui: &mut Ui,
     source: &Arc<Source>,
@@ -238,7 +239,7 @@ fn line_number(
     }
 }
 
-/// One line. Gives the variable that was clicked.
+/// Shows one line of code, and returns the variable that the user clicked, if any.
 fn code<'a>(ui: &mut Ui, pieces: &[(Kind, &'a str)], run: Option<&Run>) -> Option<&'a str> {
     let mut clicked = None;
     for &(kind, text) in pieces {

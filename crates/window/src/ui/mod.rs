@@ -1,4 +1,4 @@
-//! What the window shows, laid out with egui. It is all done again for each frame.
+//! The window's user interface, in egui's immediate mode: everything is laid out again for each frame.
 
 mod buffers;
 mod controls;

@@ -1,4 +1,4 @@
-//! What is laid over the picture to be read: errors, why a frame is empty, and the list of keys.
+//! The notices shown over the viewport: errors, why a frame is empty, and the list of keys.
 
 use check::Picture;
 use diagnostics::{Coloring, Report, Severity};
@@ -14,12 +14,12 @@ const MARGIN: f32 = 10.0;
 const BORDER: f32 = 1.0;
 const MAX_DIAGNOSTICS: usize = 20;
 
-/// A box at one corner of an area, which scrolls if it has to.
+/// A box anchored within an area, which scrolls if its content does not fit.
 struct Card {
-    /// egui keeps its scrolling under this name.
+    /// The id under which egui stores the card's scroll position.
     name: &'static str,
     corner: Align2,
-    /// Of the area's height.
+    /// The maximum height, as a fraction of the area's.
     most_height: f32,
 }
 
@@ -82,7 +82,8 @@ impl Card {
     }
 }
 
-/// A document's errors, and why its frame is empty. Gives what the user asks to be done about that.
+/// Shows a document's errors, its stall, or why its frame is empty. Returns the action that the user chose,
+/// if any.
 pub fn problems(ui: &Ui, area: Rect, document: &Document) -> Option<Action> {
     let shown = document.shown.as_ref();
     let mut reports = vec![&document.report, &document.recompile_report];
@@ -122,7 +123,7 @@ fn explain_stall(ui: &mut Ui, stall: &Stall) -> Option<Action> {
     button.clicked().then_some(Action::DrawAnyway)
 }
 
-/// For when the controls are hidden. Gives whether it was clicked.
+/// Shows the button that brings back the hidden controls. Returns whether it was clicked.
 pub fn way_to_controls(ui: &mut Ui, area: Rect) -> bool {
     let place = Rect::from_min_size(
         area.left_bottom() + egui::vec2(4.0, -26.0),
@@ -132,7 +133,7 @@ pub fn way_to_controls(ui: &mut Ui, area: Rect) -> bool {
     button.on_hover_text(Action::Panel.hint(ui.ctx())).clicked()
 }
 
-/// Diagnostics as the terminal shows them.
+/// Shows diagnostics in the same format as the terminal.
 fn diagnostics(ui: &mut Ui, report: &Report, least: Severity) {
     for found in report.down_to(least).take(MAX_DIAGNOSTICS) {
         let text = found.to_text(Coloring::Plain);
@@ -160,7 +161,7 @@ enum Answer {
     Cancel,
 }
 
-/// Asks what is to become of unsaved changes, if the user is leaving some.
+/// Asks what to do with unsaved changes, if the user is closing a scene that has some.
 pub fn unsaved(ui: &Ui, area: Rect, app: &mut App) {
     let Some(leaving) = app.leaving.take() else {
         return;

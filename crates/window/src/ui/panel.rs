@@ -1,4 +1,4 @@
-//! The controls, to the left of the picture.
+//! The panel of controls, to the left of the viewport.
 
 use clap::ValueEnum;
 use diagnostics::{Code, Span, limits};
@@ -16,8 +16,8 @@ use crate::document::Document;
 use crate::orbit::DragTarget;
 use crate::substitutes::Substitute;
 
-/// Gives the place that is left for the frame's figures, which are not known until it has been
-/// drawn.
+/// Shows the panel. Returns the area reserved for the status line, whose statistics are not known until the
+/// frame has been drawn.
 pub fn show(ui: &mut Ui, app: &mut App) -> Rect {
     let status = egui::Panel::bottom("status")
         .frame(egui::Frame::NONE)
@@ -55,7 +55,7 @@ fn section(ui: &mut Ui, title: &str, content: impl FnOnce(&mut Ui)) {
         .show_unindented(ui, content);
 }
 
-/// A button that does what an action's key does. It is lit while what that turns on is on.
+/// Shows a button that triggers `action`. A button that toggles something is highlighted while that is on.
 fn button(ui: &mut Ui, app: &mut App, text: &str, action: Action) -> Response {
     let view = app.document.as_ref().map(|document| &document.view);
     let is_lit = match (action, view) {
@@ -88,7 +88,8 @@ fn button(ui: &mut Ui, app: &mut App, text: &str, action: Action) -> Response {
     response.on_hover_text(action.hint(ui.ctx()))
 }
 
-/// The buttons are placed first, from the right, so that the scene's name gets what is left.
+/// Shows the header row. The buttons are placed first, from the right, so that the scene's name gets the
+/// remaining width.
 fn header(ui: &mut Ui, app: &mut App) {
     ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
         if style::close_button(ui)
@@ -140,7 +141,7 @@ fn cases_and_settings(ui: &mut Ui, app: &mut App) {
         }
 
         if let Some(chosen) = preset_buttons(ui, presets, &shown.session.values) {
-            // A case that gives a time is about that moment.
+            // A case that sets a time is meant to show that moment, so pause.
             *is_paused |= chosen.time != 0.0 || chosen.steps != 0;
             shown.session.values = chosen;
             shown.start_over();
@@ -154,12 +155,12 @@ fn cases_and_settings(ui: &mut Ui, app: &mut App) {
     }
 }
 
-/// Gives the preset that was clicked.
+/// Shows a button for each preset, and returns the values of the one that was clicked.
 fn preset_buttons(ui: &mut Ui, presets: Vec<(&str, Values)>, current: &Values) -> Option<Values> {
     let mut chosen = None;
     ui.horizontal_wrapped(|ui| {
         for (name, preset) in presets {
-            // One that gives no time stays lit as time passes.
+            // A preset that sets no time stays highlighted as time passes.
             let time = if preset.time == 0.0 {
                 0.0
             } else {
@@ -230,7 +231,7 @@ fn overlays(ui: &mut Ui, app: &mut App) {
             let Action::Toggle(overlay) = binding.action else {
                 continue;
             };
-            // The words that `--help` has for it.
+            // The tooltip is the overlay's `--help` text.
             let flag_value = overlay.to_possible_value().unwrap_or_default();
             let help = flag_value.get_help().map(ToString::to_string);
             button(ui, app, binding.description, binding.action)
@@ -257,7 +258,7 @@ fn editing(ui: &mut Ui, app: &mut App) {
     });
 }
 
-/// Each dropped file, with a choice of the line that it stands in for.
+/// Shows each dropped file, with a choice of the scene line that it replaces.
 fn substitutes(ui: &mut Ui, app: &mut App) {
     let Some(editing) = app.document.as_ref().map(|document| &document.editing) else {
         return;
@@ -278,7 +279,7 @@ fn substitutes(ui: &mut Ui, app: &mut App) {
     }
 }
 
-/// Gives whether it is still to be tried.
+/// Shows one dropped file. Returns `false` if the user clicked Stop.
 fn substitute_row(ui: &mut Ui, substitute: &mut Substitute, places: &[&Span]) -> bool {
     let line = |span: &Span| {
         let text = &span.source.text[span.whole_line().range];

@@ -1,5 +1,4 @@
-//! The part of the window that the scene is drawn in: what the pointer does there, and the text
-//! over it.
+//! The viewport, the part of the window that the scene is drawn in: its pointer input, and the text over it.
 
 use egui::{
     Color32, ColorImage, PointerButton, Pos2, Rect, Response, Sense, TextureOptions, Ui, pos2,
@@ -16,10 +15,11 @@ use crate::document::Document;
 use crate::orbit::{DragTarget, Orbit};
 use crate::shown::{DragState, Playback};
 
-/// Points of scrolling that double the picture's size.
+/// The scroll distance, in points, that doubles the zoom.
 const SCROLL_PER_DOUBLING: f32 = 240.0;
 
-/// Brings the document's frame up to date, at the size of `ui`. Gives its top left in pixels.
+/// Handles input and redraws the document's frame at the size of `ui`. Returns the viewport's top left corner
+/// in pixels.
 pub fn show(ui: &mut Ui, document: &mut Document, drag_target: DragTarget) -> [i32; 2] {
     let area = ui.max_rect();
     let in_pixels = |corner: Pos2| (vec2(corner.x, corner.y) * ui.pixels_per_point()).round();
@@ -27,7 +27,7 @@ pub fn show(ui: &mut Ui, document: &mut Document, drag_target: DragTarget) -> [i
     let size = in_pixels(area.max) - corner;
 
     if size.min_element() >= 1.0 {
-        // Its rim is left to the edges of the panes, by which those are resized.
+        // Leave a border unclaimed, so that the panes' edges can still be dragged to resize them.
         let rim = ui.style().interaction.resize_grab_radius_side;
         let mut pointer = ui.allocate_rect(area.shrink(rim), Sense::CLICK | Sense::DRAG);
         pointer.rect = area;
@@ -49,7 +49,7 @@ pub fn show(ui: &mut Ui, document: &mut Document, drag_target: DragTarget) -> [i
         if document.shows_handles {
             handles::paint(ui, area, document);
         }
-        // A scroll ends with no event, so the frame after a draft has to be asked for.
+        // No event marks the end of a scroll, so request the full-quality frame that follows a draft.
         let is_draft = document
             .shown
             .as_ref()
@@ -68,7 +68,7 @@ pub fn show(ui: &mut Ui, document: &mut Document, drag_target: DragTarget) -> [i
     corner.as_ivec2().to_array()
 }
 
-/// Whether the user is in the middle of a drag, of anything, or of a scroll.
+/// Whether the user is dragging anything in the window, scrolling or pinching.
 pub fn is_dragging(ui: &Ui) -> bool {
     ui.input(|input| {
         let is_held = input.pointer.any_down() && input.pointer.is_decidedly_dragging();
@@ -132,7 +132,7 @@ fn select_if_clicked(ui: &Ui, pointer: &Response, document: &mut Document) {
     document.view.traced = is_on_surface.then(|| (middle_of_pixel - size / 2.0) / size.y);
 }
 
-/// Draws the frame if it is out of date, and gives the text that goes over it.
+/// Redraws the frame if it is out of date, and returns the labels that go over it.
 fn refresh(
     document: &mut Document,
     size: Vec2,
@@ -171,7 +171,7 @@ fn refresh(
     stickers
 }
 
-/// Shows a sticker pixel for pixel. egui frees its texture once this frame is painted.
+/// Paints a label at its native resolution. egui frees the texture once this frame is painted.
 fn paint_sticker(ui: &Ui, picture_corner: Vec2, sticker: &Label) {
     let largest = ui.input(|input| input.max_texture_side);
     let size = [

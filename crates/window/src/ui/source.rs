@@ -1,4 +1,4 @@
-//! The source pane: the choice of a stage, a run and a file, over that file's listing.
+//! The source pane: selectors for a stage, an invocation and a file, above that file's listing.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -63,7 +63,7 @@ pub fn show(ui: &mut Ui, document: &mut Document) {
     }
 }
 
-/// A tab for each stage, and a slider for its runs.
+/// Shows a tab for each stage and a slider for its invocations. Returns the selected invocation.
 fn choose_run<'a>(ui: &mut Ui, trace: &'a Trace, place: &mut SourceView) -> Option<&'a Run> {
     let stages: Vec<&[Run]> = trace
         .runs
@@ -122,7 +122,8 @@ fn choose_run<'a>(ui: &mut Ui, trace: &'a Trace, place: &mut SourceView) -> Opti
     Some(run)
 }
 
-/// The run's own file or one of its includes; or else the file of a finding.
+/// Shows the file selector. Returns the selected file: the invocation's own, one of its includes, or the file
+/// of a finding.
 fn choose_file(ui: &mut Ui, run: Option<&Run>, place: &mut SourceView) -> Option<Arc<Source>> {
     let sources = run.map_or(&[][..], |run| &run.sources);
     let of_finding = place.line.as_ref().map(|line| &line.source);

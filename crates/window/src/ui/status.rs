@@ -1,4 +1,4 @@
-//! The foot of the controls: what the last frame took, and the count of warnings.
+//! The status line under the controls: the last frame's time and primitive count, and the number of warnings.
 
 use diagnostics::{Severity, counted};
 use egui::{Align, Layout, Rect, RichText, Ui, UiBuilder};
@@ -7,7 +7,7 @@ use super::style;
 use crate::canvas::Quality;
 use crate::document::Document;
 
-/// Gives whether the count of warnings was clicked.
+/// Shows the status line. Returns whether the number of warnings was clicked.
 pub fn show(ui: &mut Ui, area: Rect, document: &Document) -> bool {
     let (Some(shown), None) = (&document.shown, &document.stall) else {
         return false;

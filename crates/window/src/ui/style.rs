@@ -18,7 +18,7 @@ pub fn color_of(severity: Severity) -> Color32 {
     }
 }
 
-/// A message that can be selected and copied, with what stands between backticks set as code.
+/// Shows a message that can be selected and copied, with the text between backticks in a monospaced font.
 pub fn message(ui: &mut Ui, text: &str, color: Color32) -> Response {
     let mut job = LayoutJob::default();
     for (index, part) in text.split('`').enumerate() {
@@ -44,7 +44,7 @@ pub fn set_style(context: &egui::Context) {
     context.set_theme(egui::Theme::Dark);
     context.all_styles_mut(|style| {
         style.spacing.item_spacing = egui::vec2(6.0, 5.0);
-        // Any wider, and it would lie over the buttons at the ends of the rows.
+        // A wider scroll bar would cover the buttons at the ends of the rows.
         style.spacing.scroll.bar_width = 5.0;
         style.interaction.selectable_labels = false;
 
