@@ -12,28 +12,28 @@ use super::{Request, Session};
 use crate::Subject;
 use crate::guess::Guess;
 
-/// How many compiled programs outlive their scenes, in case a later one has the same.
+/// How many unused programs stay cached, in case a later scene has the same shaders.
 const SPARE_PROGRAMS: usize = 64;
 
-/// A scene that has been read, and what reading it said.
+/// A loaded scene, and the diagnostics from loading it.
 struct LastLoad {
     loaded: Arc<LoadedScene>,
     report: Report,
 }
 
-/// Opens scenes with no display. It makes its context when one first needs it, and keeps what they
-/// can share.
+/// Opens scenes with no display. It creates its OpenGL context on first use, and caches the resources that
+/// scenes can share.
 #[derive(Default)]
 pub struct Headless {
     gpu: Option<ResourceCache>,
     assets: Assets,
     files: Files,
-    /// The scene that `files` were read for. Its next case need not read it again.
+    /// The scene that `files` belongs to, cached so that its next case need not load it again.
     last: Option<LastLoad>,
 }
 
 impl Headless {
-    /// Every file that the last scene has read so far.
+    /// Returns every file that the last scene has read so far.
     pub fn inputs(&self) -> Inputs {
         self.files.inputs()
     }
@@ -48,7 +48,7 @@ impl Headless {
         self.open_loaded(&loaded, request, report)
     }
 
-    /// The scene that some shaders stand for.
+    /// Guesses a scene for shaders that have none.
     pub fn guess(&mut self, shaders: &[PathBuf], report: &mut Report) -> Result<Guess, Reported> {
         self.last = None;
         self.files = Files::default();
@@ -132,7 +132,7 @@ impl Headless {
         session
     }
 
-    /// Gives a session new values, recompiling if they choose other macros. The camera stays.
+    /// Sets a session's values, recompiling if they select other macros. The camera is kept.
     pub fn set_values(
         &mut self,
         session: &mut Session,
@@ -152,7 +152,7 @@ impl Headless {
     }
 }
 
-/// The context, which is made if there is none yet.
+/// Returns the resource cache, creating it and its OpenGL context on first use.
 fn context<'a>(
     gpu: &'a mut Option<ResourceCache>,
     report: &mut Report,

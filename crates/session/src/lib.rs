@@ -1,4 +1,4 @@
-//! From a path and a request to a picture: the steps that every command, the window and the library
+//! Turns a path and a request into a rendered image: the steps that every command, the window and the library
 //! share.
 
 pub mod guess;

@@ -13,17 +13,17 @@ use render::{FrameInputs, LoadedScene, Renderer, ResourceCache, Work};
 use scene::{DrawId, Scene, Values};
 use texture::picture;
 
-/// A scene that is ready to draw, with the values and the size to draw it at. `renderer` suits
-/// `values`.
+/// A scene that is ready to draw, with the values and the size to draw it at. `renderer` is always compiled
+/// with the macros that `values` selects.
 pub struct Session {
     pub renderer: Renderer,
     probe_cache: ProbeCache,
     pub values: Values,
-    /// In pixels.
+    /// The frame's size, in pixels.
     pub size: [u32; 2],
 }
 
-/// How many primitives the last vertex stage put out, in each draw.
+/// The number of primitives that the last vertex stage output, per draw.
 pub type PrimitiveCounts = ArenaMap<DrawId, u64>;
 
 /// A frame of the scene alone, with no overlay and no multisampling.
@@ -52,13 +52,14 @@ impl Session {
         Ok(session)
     }
 
-    /// Puts the buffers and textures back as the scene has them, and runs its `@Steps`.
+    /// Resets the buffers and textures to their initial contents, and runs the number of frames that `@Steps`
+    /// gives.
     pub fn start_over(&self) -> Result<()> {
         let faults = self.renderer.start_over(self.frame_inputs());
         faults.first_error().cloned().map_or(Ok(()), Err)
     }
 
-    /// Values that come to the frame on show from a fresh start, as a case does.
+    /// Returns values that reproduce the current frame from a fresh start, as a saved case must.
     pub fn values_from_start(&self) -> Values {
         let steps = self
             .renderer
@@ -73,7 +74,8 @@ impl Session {
         }
     }
 
-    /// Takes new values. Those of the next frame go on from this one's state; others start afresh.
+    /// Sets new values. If they are for the next frame, the buffers and textures carry over; otherwise the
+    /// scene starts again.
     pub(super) fn move_on(&mut self, values: Values) -> Result<()> {
         if values == self.values {
             return Ok(());
@@ -102,7 +104,7 @@ impl Session {
         }
     }
 
-    /// Gives a scene with no `LookAt` a camera that sees it all.
+    /// Gives a scene with no `LookAt` a camera that has all its geometry in view.
     pub fn frame_camera(&mut self) -> Result<()> {
         let inputs = FrameInputs {
             values: &self.values,
@@ -111,7 +113,7 @@ impl Session {
         let earlier = self.renderer.home;
         inspect::frame_camera(&mut self.renderer, &self.probe_cache, inputs)?;
 
-        // The frames that have run saw another camera.
+        // The frames that have already run used the earlier camera, so run them again.
         if self.renderer.home != earlier {
             self.start_over()?;
         }
@@ -122,7 +124,7 @@ impl Session {
         self.probe_of(self.frame_inputs())
     }
 
-    /// A probe of a frame with other values or another size than the session's own.
+    /// Returns a probe of a frame with different values or a different size from the session's own.
     pub fn probe_of<'a>(&'a self, inputs: FrameInputs<'a>) -> Probe<'a> {
         Probe::new(&self.renderer, &self.probe_cache, inputs)
     }
@@ -131,7 +133,7 @@ impl Session {
         Framebuffer::frame(self.device(), self.size, samples)
     }
 
-    /// Draws the scene alone, and counts its primitives.
+    /// Draws the scene without overlays, and returns each draw's primitive count.
     pub fn draw_counted(&self, frame: &Framebuffer) -> Result<PrimitiveCounts> {
         let inputs = FrameInputs {
             values: &self.values,
@@ -181,7 +183,7 @@ impl Session {
         })
     }
 
-    /// Draws a frame, if a later draw may read what an earlier one drew into a texture.
+    /// Draws a frame if the scene renders to textures, so that they hold what later draws read.
     pub fn fill_targets(&self) -> Result<()> {
         if !self.scene().targets.is_empty() {
             self.render()?;
@@ -189,7 +191,7 @@ impl Session {
         Ok(())
     }
 
-    /// Whether a picture of the scene is all background.
+    /// Whether an image of the scene contains only the background colour.
     pub fn is_empty(&self, picture: &RgbImage) -> bool {
         picture::is_blank(picture, self.scene().final_background())
     }

@@ -1,9 +1,9 @@
-//! The changes that a command line or a test makes to what a scene says.
+//! The overrides that a command line or a test applies to a scene.
 
 use diagnostics::Result;
 use scene::{Assignment, Scene, Values};
 
-/// Changes to what a scene says, applied in this order.
+/// Overrides of a scene's own values, applied in the order of the fields.
 #[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
 pub struct Request {
     pub case: Option<String>,

@@ -1,4 +1,4 @@
-//! What the paths on a command line name: a scene, or the shaders of one program.
+//! Classifies the paths on a command line: each names a scene, or the shaders of one program.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -14,15 +14,16 @@ use crate::guess;
 /// The extensions, besides the stages' own, of the files in a folder that may be shaders.
 const SHADER_EXTENSIONS: [&str; 3] = ["glsl", "shader", "cs"];
 
+/// What a command operates on: a scene file, or bare shaders for which a scene is guessed.
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub enum Subject {
     Scene(PathBuf),
-    /// At least one.
+    /// The shader files of one program. There is at least one.
     Shaders(Vec<PathBuf>),
 }
 
 impl Subject {
-    /// Each scene and each folder is a subject, and all the other files together are one more.
+    /// Returns a subject for each scene and each folder, and one more for all the shader files together.
     pub fn all_of(paths: &[PathBuf]) -> Result<Vec<Self>> {
         let mut subjects = Vec::new();
         let mut shaders = Vec::new();
@@ -50,7 +51,8 @@ impl Subject {
             return Ok(subjects.remove(0));
         }
 
-        // A file that is absent, or is neither a scene nor a shader, is the likelier mistake.
+        // A missing file, or one that is neither a scene nor a shader, is the likelier mistake: report it
+        // first.
         for subject in &subjects {
             if let Self::Scene(path) = subject {
                 scene::read(&mut Files::default(), &Files::locate_scene(path))?;
@@ -72,7 +74,7 @@ impl Subject {
         }
     }
 
-    /// Its scene's file. For shaders there is no such file.
+    /// Returns the path of the scene file. For bare shaders this is a made-up path, with no file behind it.
     pub fn scene_path(&self) -> PathBuf {
         match self {
             Self::Scene(path) => Files::locate_scene(path),
@@ -80,7 +82,7 @@ impl Subject {
         }
     }
 
-    /// A folder's one scene, or else its one program.
+    /// Returns a folder's only scene or, if it has no scene, its only program.
     fn in_folder(folder: &Path) -> Result<Self> {
         let entries = fs::read_dir(folder).map_err(|error| files::bad_file(folder, error))?;
         let mut paths: Vec<PathBuf> = entries
@@ -113,7 +115,8 @@ impl fmt::Display for Subject {
     }
 }
 
-/// A file that cannot be read is one if its extension says so, and the error then comes later.
+/// Whether a file is a shader. An unreadable file is judged by its extension, and its error is reported
+/// later.
 fn is_shader(path: &Path) -> bool {
     let extension = files::extension(path);
     if extension == "glib" {
@@ -147,8 +150,8 @@ fn several<'a>(
     Diagnostic::error(Code::Usage, message).help("name the files that you mean")
 }
 
-/// The shaders of the one program that tessellates, or of the only one. Where a stage has several
-/// files, the one whose name is most like the evaluation shader's is taken.
+/// Returns the shaders of a folder's only tessellation program, or else of its only program. Where a stage
+/// has several files, the one whose name is most like the evaluation shader's is chosen.
 fn program_among(folder: &Path, paths: Vec<PathBuf>) -> Result<Vec<PathBuf>> {
     let mut files = Files::default();
     let mut by_stage: BTreeMap<Option<Stage>, Vec<PathBuf>> = BTreeMap::new();
@@ -204,7 +207,7 @@ fn program_among(folder: &Path, paths: Vec<PathBuf>) -> Result<Vec<PathBuf>> {
             .filter(|path| likeness(path, &leader) == best)
             .collect();
 
-        // A stage that a program can do without may be another program's.
+        // A file for an optional stage may belong to another program.
         let has_other_programs = by_stage.values().any(|candidates| candidates.len() > 1);
         let is_optional = !matches!(stage, Some(Stage::Vertex | Stage::Fragment));
         match alike[..] {
@@ -218,7 +221,7 @@ fn program_among(folder: &Path, paths: Vec<PathBuf>) -> Result<Vec<PathBuf>> {
     Ok(program)
 }
 
-/// How many characters two files' names start with in common.
+/// Returns the length of the common prefix of two file stems, or `usize::MAX` for the same path.
 fn likeness(one: &Path, other: &Path) -> usize {
     if one == other {
         return usize::MAX;

@@ -1,4 +1,4 @@
-//! What to draw: a grid, a closed mesh, Bézier nets, a curve, or vertices with no attributes.
+//! Guesses what to draw: a grid, a closed mesh, Bézier control nets, a curve, or vertices with no attributes.
 
 use geometry::Attribute;
 use gl_types::{Domain, Primitive, ScalarType, TextureKind};
@@ -10,10 +10,10 @@ use super::inputs::{self, Feed};
 use super::plan::{CELLS, Plan, Surface};
 use super::value::{brief, list};
 
-/// Along each side of a field of patches that have one vertex each.
+/// The number of patches along each side of a `Surface::Field`.
 const FIELD_SIDE: u32 = 4;
 
-/// The candidates, from the likeliest. There is at least one.
+/// Returns the candidate surfaces, most likely first. There is at least one.
 pub fn surfaces(facts: &Facts, feeds: &[Feed], has_camera: bool) -> Vec<Surface> {
     use Surface::{Attributeless, Ball, Cube, Field, FlatNets, Ground, Listed, Ring, Teapot, Wall};
 
@@ -70,10 +70,10 @@ pub fn surfaces(facts: &Facts, feeds: &[Feed], has_camera: bool) -> Vec<Surface>
     }
 }
 
-/// The orders to try for the corners of a face. They go round it, or across it in one of two ways.
+/// The corner orders to try for a quad: around its perimeter, or in one of the two zigzag orders.
 pub const CORNER_ORDERS: [[u32; 4]; 3] = [[0, 1, 2, 3], [0, 1, 3, 2], [0, 2, 1, 3]];
 
-/// The order that gives the same patches, facing the other way.
+/// Returns the control point order that produces the same patches facing the other way.
 pub fn mirrored(order: &[u32], patch_size: u32) -> Vec<u32> {
     let side = patch_size.isqrt();
     let mirror = |corner: u32| match patch_size {
@@ -88,7 +88,7 @@ pub fn mirrored(order: &[u32], patch_size: u32) -> Vec<u32> {
         .collect()
 }
 
-/// The control points of a lone patch, which fits the screen as it is.
+/// Returns the control points of a single patch that fits the screen without any transform.
 fn listed_points(domain: Option<Domain>, count: u32) -> Vec<Vec3> {
     let spread = |index: u32, count: u32| 1.6 * index as f32 / (count - 1).max(1) as f32 - 0.8;
     let side = count.isqrt();
@@ -129,13 +129,14 @@ fn listed_points(domain: Option<Domain>, count: u32) -> Vec<Vec3> {
     (0..count).map(point).collect()
 }
 
-/// The lines of the scene that draw, but for the patch size and the corners' order.
+/// Returns the scene lines that draw the geometry, apart from the patch size and the corner order.
 pub fn lines(facts: &Facts, plan: &Plan) -> Vec<String> {
     let cells = plan.cells;
     let size = if plan.has_camera { plan.size } else { 0.8 };
     let has_quads = facts.patch_size == 4 && facts.domain.is_some();
 
-    // A shader that looks its heights up by position wants the grid as it is, and scales it later.
+    // A shader that samples its heights by position needs a unit grid, so scale with the model matrix
+    // instead.
     let is_texture_coordinate = inputs::position(facts, &plan.feeds)
         .is_some_and(|position| position.uses.has(Use::TextureCoordinate));
     let has_model_matrix = plan
@@ -165,7 +166,7 @@ pub fn lines(facts: &Facts, plan: &Plan) -> Vec<String> {
             };
             let cells = match facts.domain {
                 None => 8 * cells,
-                // A flat sheet shows its one patch best.
+                // With no displacement, a single cell shows the tessellation best.
                 Some(_)
                     if !is_displaced
                         && !facts.has_y_up_ground
@@ -215,8 +216,8 @@ fn points(domain: Option<Domain>, count: u32) -> String {
     words.join(" ")
 }
 
-/// A control point of a blade that grows from `root`. The fourth numbers are its turn, its height
-/// and its width, as they are commonly packed.
+/// Returns a control point of a blade of grass that grows from `root`. The w components of the first three
+/// points hold the blade's orientation, height and width, as grass shaders commonly pack them.
 fn blade_point(root: Vec3, point: u32, blade: u32) -> [f32; 4] {
     let lean = Vec3::X * 0.25 * (point.saturating_sub(1) * (1 + blade % 3)) as f32;
     let place = root + Vec3::Y * 2.0 * point.min(1) as f32 + lean;
@@ -224,7 +225,8 @@ fn blade_point(root: Vec3, point: u32, blade: u32) -> [f32; 4] {
     place.extend(packed).to_array()
 }
 
-/// Each patch is one unit from the next, and has its own row of each buffer.
+/// Returns the scene lines for a `Surface::Field`: one-vertex patches one unit apart, with a buffer for each
+/// attribute.
 fn field(facts: &Facts, plan: &Plan) -> Vec<String> {
     let count = FIELD_SIDE * FIELD_SIDE;
     let mut lines = Vec::new();
@@ -269,8 +271,10 @@ fn field(facts: &Facts, plan: &Plan) -> Vec<String> {
     lines
 }
 
+/// Returns the scene lines for a draw with no attributes, with counts that suit how the shader indexes its
+/// vertices.
 fn attributeless(facts: &Facts) -> Vec<String> {
-    /// No more rows than this are drawn, however long they are.
+    /// The maximum number of rows drawn, however long each row is.
     const MAX_ROWS: u32 = 64;
 
     let counting = facts.counting;

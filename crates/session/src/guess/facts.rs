@@ -1,4 +1,4 @@
-//! What compiling and reading some shaders shows of the draw that they were written for.
+//! What compiling and analysing some shaders reveals about the draw that they were written for.
 
 use std::path::PathBuf;
 
@@ -13,15 +13,15 @@ use super::name::Name;
 
 pub struct UniformFacts {
     pub open: OpenUniform,
-    /// All of its name, with those of the structs that it is in.
+    /// The uniform's full name, including the structs that contain it.
     pub path: Name,
-    /// Its last member alone.
+    /// The last member of the uniform's name.
     pub name: Name,
     pub uses: Uses,
 }
 
 impl UniformFacts {
-    /// Its columns and rows. A sampler has none.
+    /// Returns the uniform's columns and rows, or `[0, 0]` for a sampler.
     pub fn shape(&self) -> [usize; 2] {
         match self.open.kind {
             UniformKind::Numbers { columns, rows, .. } => [columns, rows],
@@ -36,6 +36,7 @@ impl UniformFacts {
         }
     }
 
+    /// Whether the uniform has an integer type, signed or unsigned.
     pub fn is_complete(&self) -> bool {
         matches!(
             self.open.kind.base(),
@@ -43,18 +44,18 @@ impl UniformFacts {
         )
     }
 
-    /// The 2 of `waves[2].speed`, or 0.
+    /// Returns the first array index in the uniform's name (2 for `waves[2].speed`), or 0 if there is none.
     pub fn element_of_struct(&self) -> u32 {
         let index = self.open.name.split(['[', ']']).nth(1);
         index.and_then(|index| index.parse().ok()).unwrap_or(0)
     }
 
-    /// Whether it is one of the old built-in uniforms, or tesslab's own, which need no setting.
+    /// Whether this is a legacy `gl_` uniform or one of tesslab's own, neither of which needs a setting.
     pub fn is_built_in(&self) -> bool {
         self.open.name.starts_with("gl_")
     }
 
-    /// Whether it bears on the levels, and not on where the surface is.
+    /// Whether the uniform affects the tessellation levels but not the vertex positions.
     pub fn only_sets_levels(&self) -> bool {
         self.uses.has(Use::Level) && !self.uses.has(Use::Position)
     }
@@ -62,41 +63,43 @@ impl UniformFacts {
 
 pub struct InputFacts {
     pub input: VertexInput,
-    /// As the shader has it.
+    /// The input's name, as it is spelt in the shader.
     pub text: String,
     pub name: Name,
     pub uses: Uses,
 }
 
-/// How a vertex shader with no inputs counts its way through a draw.
+/// How a vertex shader with no inputs uses `gl_VertexID` and `gl_InstanceID`.
 #[derive(Clone, Copy, PartialEq)]
 pub struct AttributelessHints {
     pub reads_instance: bool,
     pub instances_per_row: Option<u32>,
     pub vertices_per_row: Option<u32>,
-    /// Of an array that the vertex's number indexes.
+    /// The length of an array that `gl_VertexID` indexes.
     pub listed_vertices: Option<u32>,
 }
 
+/// Everything that is known about a program from its source and its linked interface, before any trial draw.
 pub struct Facts {
-    /// `None` if the program does not tessellate.
+    /// The tessellation domain, or `None` if the program does not tessellate.
     pub domain: Option<Domain>,
     pub patch_size: u32,
     /// Whether the evaluation shader reads no more than four of a patch's vertices.
     pub reads_only_corners: bool,
     pub has_control_shader: bool,
-    /// What a geometry shader takes, if there is one.
+    /// The input primitive of the geometry shader, if there is one.
     pub geometry_input: Option<Primitive>,
     pub uniforms: Vec<UniformFacts>,
     pub inputs: Vec<InputFacts>,
-    /// The fragment shader's, in the order declared.
+    /// The names of the fragment shader's outputs, in declaration order.
     pub outputs: Vec<String>,
     pub counting: AttributelessHints,
-    /// Whether a vertex stage sets a y by itself or reads an xz, as for heights over the ground.
+    /// Whether a vertex-processing stage assigns `.y` alone or reads `.xz`, as for heights over a ground
+    /// plane.
     pub has_y_up_ground: bool,
-    /// Whether one sets a z by itself, and none does that.
+    /// Whether a vertex-processing stage assigns `.z` alone, and `has_y_up_ground` is false.
     pub has_z_up_ground: bool,
-    /// The names of the shaders' files, all together.
+    /// The words of all the shaders' file names.
     pub title: Name,
 }
 
@@ -177,7 +180,7 @@ impl Facts {
         }
     }
 
-    /// Whether a scene for one would suit the other.
+    /// Whether a scene guessed for one program would also suit the other.
     pub fn asks_the_same_as(&self, other: &Self) -> bool {
         fn uniforms(facts: &Facts) -> impl Iterator<Item = &OpenUniform> {
             facts.uniforms.iter().map(|uniform| &uniform.open)
@@ -193,7 +196,7 @@ impl Facts {
             && inputs(self).eq(inputs(other))
     }
 
-    /// The samplers that move the surface.
+    /// Returns the types of the samplers that displace the surface.
     pub fn displacements(&self) -> impl Iterator<Item = SamplerType> {
         let moving = self
             .uniforms

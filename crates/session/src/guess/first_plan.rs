@@ -1,4 +1,4 @@
-//! The first reading of what some shaders expect, before any trial on the driver.
+//! The first guess at what some shaders expect, before any trial draw.
 
 use glam::Vec3;
 

@@ -1,18 +1,20 @@
-//! What each input of the vertex shader is, by its name and by what is done with it.
+//! Guesses what each vertex shader input is, from its name and how it is used.
 
 use geometry::Attribute;
 use glsl::Use;
 
 use super::facts::{Facts, InputFacts};
 
+/// The data that a vertex shader input is given.
 #[derive(Clone, PartialEq)]
 pub enum Feed {
     Mesh(Attribute),
-    /// One of the control points of a curve that a single vertex carries, counted from its root.
+    /// A control point of a curve whose points are all attributes of one vertex, counted from the curve's
+    /// root.
     ControlPoint(u32),
-    /// The same for every vertex.
+    /// A value that is the same for every vertex.
     Constant([f64; 4]),
-    /// A matrix that changes nothing.
+    /// An identity matrix.
     Identity,
 }
 
@@ -39,7 +41,7 @@ fn by_name(input: &InputFacts) -> Option<Attribute> {
     })
 }
 
-/// The number in a name such as `inV1` or `p2`.
+/// Returns the control point index in a name such as `inV1` or `p2`.
 fn control_point(input: &InputFacts) -> Option<u32> {
     let is_point = matches!(input.name.core()[..], ["v" | "p" | "cp"]) && input.input.rows >= 3;
     if !is_point {
@@ -66,7 +68,7 @@ fn constant(input: &InputFacts) -> Feed {
     })
 }
 
-/// One for each input, in the order of their locations.
+/// Returns a feed for each input, in the order of their locations.
 pub fn feeds(facts: &Facts) -> Vec<Feed> {
     let has_control_points =
         facts.patch_size == 1 && facts.inputs.iter().filter_map(control_point).count() >= 2;
@@ -78,7 +80,7 @@ pub fn feeds(facts: &Facts) -> Vec<Feed> {
         feeds.push(match (by_name(input), control_point(input)) {
             _ if input.input.columns > 1 => Some(Feed::Identity),
             (_, Some(point)) if has_control_points => Some(Feed::ControlPoint(point)),
-            // A second position is an instance's.
+            // A second position input is probably a per-instance offset.
             (Some(Attribute::Position), _) if has(&feeds, Attribute::Position) => {
                 Some(constant(input))
             }
@@ -122,7 +124,7 @@ pub fn feeds(facts: &Facts) -> Vec<Feed> {
     feeds.into_iter().flatten().collect()
 }
 
-/// The input that is given the position.
+/// Returns the input that receives the mesh's positions.
 pub fn position<'a>(facts: &'a Facts, feeds: &[Feed]) -> Option<&'a InputFacts> {
     let index = feeds
         .iter()

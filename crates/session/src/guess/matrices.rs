@@ -1,5 +1,6 @@
-//! What each matrix is. A name says which transforms a matrix has. Those that the position still
-//! lacks then go to the last matrix that it meets.
+//! Guesses what each matrix uniform is. Its name indicates which of the model, view and projection transforms
+//! it includes. Any that the position still lacks are then assigned to a matrix that it passes through,
+//! usually the last.
 
 use gl_types::Domain;
 use glsl::Use;
@@ -9,7 +10,7 @@ use scene::{Host, HostValue};
 use super::facts::{Facts, UniformFacts};
 use std::cmp::Reverse;
 
-/// Which of the three transforms a matrix is the product of.
+/// Which of the model, view and projection transforms a matrix is the product of.
 #[derive(Clone, Copy, Default, PartialEq)]
 struct Factors {
     model: bool,
@@ -22,7 +23,7 @@ impl Factors {
         let name = &uniform.name;
         let core = name.core();
 
-        // `worldToClip` has what lies between its two spaces.
+        // A name such as `worldToClip` includes the transforms between its two spaces.
         if let Some(to) = core.iter().position(|word| *word == "to")
             && let (Some(from), Some(to)) = (space_in(&core[..to]), space_in(&core[to..]))
         {
@@ -34,7 +35,7 @@ impl Factors {
             };
         }
 
-        // Letters such as `MVP` or `wvp`, unless one is only a prefix for a matrix, as in `mView`.
+        // Initials such as `MVP` or `wvp`, unless the letter is only a prefix for "matrix", as in `mView`.
         let is_spelt_out = name.contains("model world view proj camera persp");
         let is_initials = |word: &&&str| {
             let is_one_letter = word.len() == 1
@@ -76,7 +77,8 @@ impl Factors {
     }
 }
 
-/// How many transforms lead to the space that some words name.
+/// Returns the space that some words name, as the number of transforms that lead to it: 0 for model, up to 3
+/// for clip.
 fn space_in(words: &[&str]) -> Option<usize> {
     let spaces = [
         "model object local",
@@ -89,7 +91,8 @@ fn space_in(words: &[&str]) -> Option<usize> {
         .position(|names| names.split(' ').any(|name| words.contains(&name)))
 }
 
-/// What a name says that has nothing to do with the three transforms.
+/// Recognises a matrix that is no product of the three transforms: a viewport, normal, texture, bone or light
+/// matrix.
 fn special(uniform: &UniformFacts) -> Option<Host> {
     let name = &uniform.name;
     if name.contains("viewport") {
@@ -107,12 +110,12 @@ fn special(uniform: &UniformFacts) -> Option<Host> {
     }
 }
 
-/// A pass for shadows has no camera but its light's.
+/// Whether a light's matrix transforms the position, as in a shadow pass, where the light is the only camera.
 fn is_last_resort(uniform: &UniformFacts) -> bool {
     uniform.uses.has(Use::Position) && uniform.path.says("light shadow")
 }
 
-/// A matrix that weighs control points, and is no transform.
+/// Whether a matrix is a spline basis that weights control points, and not a transform.
 pub fn is_basis(uniform: &UniformFacts, facts: &Facts) -> bool {
     let takes_net =
         facts.patch_size == 16 || (facts.patch_size == 4 && facts.domain == Some(Domain::Isolines));
@@ -150,13 +153,14 @@ pub fn has_camera(facts: &Facts) -> bool {
     })
 }
 
-/// Gives the view and the projection to some matrix on the position's way, if none has them.
+/// Assigns each of the projection, view and model transforms that no name claims to a matrix that the
+/// position passes through.
 fn complete(facts: &Facts, factors: &mut [Factors]) {
     let mut chain: Vec<usize> = (0..factors.len())
         .filter(|&index| moves_position(&facts.uniforms[index], facts))
         .collect();
 
-    // Of two in one product of columns, the one on the left is applied last.
+    // Sort into order of application. In a product with a column vector, the leftmost matrix is applied last.
     chain.sort_by_key(|&index| {
         let uses = &facts.uniforms[index].uses;
         let Mention { stage, token } = uses.last_mention?;
@@ -185,7 +189,7 @@ fn complete(facts: &Facts, factors: &mut [Factors]) {
     factors[projector].projection = true;
 
     if !present.view {
-        // An engine with no view matrix has it in its model matrix, or else in its projection.
+        // An engine with no view matrix folds the view into its model matrix, or else into its projection.
         let last_stage = |index: usize| {
             facts.uniforms[index]
                 .uses
@@ -206,7 +210,7 @@ fn complete(facts: &Facts, factors: &mut [Factors]) {
         factors[other_unnamed.or(model).unwrap_or(projector)].view = true;
     }
 
-    // The model matrix comes before the view, so only a matrix that does can have it.
+    // The model transform is applied first, so only the first matrix of the chain can include it.
     if !present.model
         && let Some(&first) = unnamed.first()
         && Some(&first) == chain.first()
@@ -215,7 +219,7 @@ fn complete(facts: &Facts, factors: &mut [Factors]) {
     }
 }
 
-/// One for each uniform. `None` for what is no transform.
+/// Returns the matrix to supply for each uniform, or `None` for a uniform that is not a transform.
 pub fn roles(facts: &Facts) -> Vec<Option<HostValue>> {
     let mut factors: Vec<Factors> = facts.uniforms.iter().map(Factors::of).collect();
     complete(facts, &mut factors);
@@ -225,7 +229,7 @@ pub fn roles(facts: &Facts) -> Vec<Option<HostValue>> {
     let has_rows = facts.has_uniform(|uniform| is_full(uniform, Use::TimesRow));
     let has_columns = facts.has_uniform(|uniform| is_full(uniform, Use::TimesColumn));
 
-    // Shaders that are told where the eye is light in the world.
+    // Shaders that receive the eye position do their lighting in world coordinates.
     let knows_eye = facts.has_uniform(super::roles::is_eye);
 
     let role = |(uniform, factors): (&UniformFacts, Factors)| {
@@ -250,7 +254,8 @@ pub fn roles(facts: &Facts) -> Vec<Option<HostValue>> {
     facts.uniforms.iter().zip(factors).map(role).collect()
 }
 
-/// The numbers of a basis matrix or of a `mat2`, by columns.
+/// Returns column-major values for a matrix that is not a transform: the cubic Bézier basis for a `mat4`,
+/// otherwise the identity.
 pub fn numbers(uniform: &UniformFacts) -> Vec<f64> {
     const BEZIER: [f64; 16] = [
         -1.0, 3.0, -3.0, 1.0, 3.0, -6.0, 3.0, 0.0, -3.0, 3.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0,

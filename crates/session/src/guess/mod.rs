@@ -1,8 +1,8 @@
-//! A scene for shaders that came with none.
+//! Guesses a scene for shaders that came without one.
 //!
-//! The shaders are compiled once, which gives the `Facts`. From those comes a first `Plan`, which
-//! `trials` then improves on the driver. A plan is written out as the text of an ordinary scene, so
-//! what `tesslab new --shaders` saves is just what was drawn.
+//! The shaders are compiled once, which yields the `Facts`. A first `Plan` is derived from those, and
+//! `trials` then improves it with small trial draws. A plan is written out as the text of an ordinary scene,
+//! so `tesslab new --shaders` saves exactly what was drawn.
 
 mod draws;
 mod facts;
@@ -33,11 +33,11 @@ use trials::{TrialRunner, load_text};
 
 pub use writing::{Sources, program_name, scene_path};
 
-/// How far above a shader's folder its includes are looked for.
+/// How many folders, from the shader's own upwards, are searched for a missing include.
 const MAX_ANCESTORS: usize = 6;
 const USUAL_INCLUDE_FOLDERS: [&str; 5] = ["", "include", "includes", "common", "shaders"];
 
-/// The scene that some shaders stand for.
+/// A scene guessed for some shaders.
 pub struct Guess {
     facts: Facts,
     plan: Plan,
@@ -45,8 +45,8 @@ pub struct Guess {
 }
 
 impl Guess {
-    /// `earlier` is kept if the shaders still ask for the same things, so that a save does not move
-    /// the camera.
+    /// Guesses a scene for `shaders`. The plan of `earlier` is reused if the shaders still need the same
+    /// things, so that saving a shader does not move the camera.
     pub fn new(
         shaders: &[PathBuf],
         earlier: Option<&Self>,
@@ -76,12 +76,12 @@ impl Guess {
         })
     }
 
-    /// The scene, with these names for the shaders.
+    /// Returns the scene's text, using the file paths in `sources`.
     pub fn text(&self, sources: &Sources) -> String {
         writing::scene(sources, &self.facts, &self.plan)
     }
 
-    /// Loads the scene, and notes what was guessed.
+    /// Loads the scene, and adds a note to `report` that summarises what was guessed.
     pub fn load(
         &self,
         assets: &mut Assets,

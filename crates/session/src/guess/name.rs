@@ -1,14 +1,14 @@
-//! What a variable's name says.
+//! Matches variable names against keywords ("clues").
 
 use glsl::stage_detection::words_of;
 
-/// A clue of so few letters counts only as a whole word.
+/// A clue of at most this many letters matches only a whole word.
 const SHORT: usize = 4;
 
 #[derive(Clone)]
 pub struct Name {
     pub words: Vec<String>,
-    /// The same with nothing between them.
+    /// The words concatenated, with no separator.
     joined: String,
 }
 
@@ -21,12 +21,13 @@ impl Name {
         }
     }
 
-    /// Only the last member of a name such as `lights[0].color`.
+    /// Parses only the last member of a name such as `lights[0].color`.
     pub fn of_member(name: &str) -> Self {
         Self::new(name.rsplit('.').next().unwrap_or(name))
     }
 
-    /// Whether it has any of some clues, which have spaces between them.
+    /// Whether the name has any of the space-separated `clues`. A short clue must be a whole word or its
+    /// plural.
     pub fn says(&self, clues: &str) -> bool {
         clues.split_whitespace().any(|clue| {
             if clue.len() > SHORT {
@@ -39,14 +40,14 @@ impl Name {
         })
     }
 
-    /// Whether it has one of them anywhere, even inside a word.
+    /// Whether the name has any of the space-separated `clues` anywhere, even inside a word.
     pub fn contains(&self, clues: &str) -> bool {
         clues
             .split_whitespace()
             .any(|clue| self.joined.contains(clue))
     }
 
-    /// Its words, without a prefix such as the `u` of `uTime` or a number.
+    /// Returns the name's words, without numbers or a prefix such as the `u` of `uTime`.
     pub fn core(&self) -> Vec<&str> {
         let mut words: Vec<&str> = self.words.iter().map(String::as_str).collect();
         words.retain(|word| word.parse::<u32>().is_err());
@@ -61,7 +62,7 @@ impl Name {
         words
     }
 
-    /// Whether, but for a prefix, it is one of these words and no more.
+    /// Whether the name, without its prefix and numbers, equals one of the space-separated `words`.
     pub fn is(&self, words: &str) -> bool {
         let core = self.core().concat();
         words.split_whitespace().any(|word| word == core)

@@ -1,18 +1,18 @@
-//! The choices that make a scene for some shaders, as far as they are not plain from the facts.
+//! The choices that define a guessed scene, beyond what the `Facts` determine.
 
 use glam::Vec3;
 use scene::{HostValue, LookAt};
 
 use super::inputs::Feed;
 
-/// A sphere that holds all that is drawn, in world coordinates.
+/// A sphere that encloses everything drawn, in world coordinates.
 #[derive(Clone, Copy)]
 pub struct BoundingSphere {
     pub center: Vec3,
     pub radius: f32,
 }
 
-/// What to give the numbers of which nothing is known.
+/// The value to give scalar uniforms about which nothing is known.
 #[derive(Clone, Copy, PartialEq)]
 pub enum UnknownScalars {
     One,
@@ -22,41 +22,42 @@ pub enum UnknownScalars {
 
 #[derive(Clone)]
 pub struct Plan {
-    /// One for each input.
+    /// The data for each vertex shader input.
     pub feeds: Vec<Feed>,
-    /// One for each uniform: what it is given, if it is a matrix that tesslab supplies.
+    /// For each uniform, the matrix that tesslab supplies to it, if any.
     pub matrices: Vec<Option<HostValue>>,
-    /// Whether any matrix moves the surface. If none does, it is drawn straight on the screen.
+    /// Whether any matrix transforms the surface. If none does, it is drawn directly in clip coordinates.
     pub has_camera: bool,
     pub surface: Surface,
-    /// The cells along each side of a grid.
+    /// The number of cells along each side of a grid.
     pub cells: u32,
-    /// Half of a grid's side.
+    /// Half the length of a grid's side.
     pub size: f32,
-    /// What the uniforms that are heights are multiplied by.
+    /// The factor applied to uniforms that are heights.
     pub world_scale: f64,
     pub corner_order: Vec<u32>,
     pub subject: BoundingSphere,
-    /// From the subject towards the eye, and of unit length.
+    /// The unit vector from the subject towards the eye.
     pub towards_eye: Vec3,
     pub up: Vec3,
-    /// How much more than usual the uniforms that raise the levels are given.
+    /// The factor by which the uniforms that control the tessellation levels are raised above their defaults.
     pub level_gain: f64,
-    /// Whether a light's direction is the way that it shines, and not the way to it.
+    /// Whether a light's direction vector points away from the light instead of towards it.
     pub are_lights_reversed: bool,
-    /// Whether what is called a light's position is used as a unit vector.
+    /// Whether a uniform named as a light's position is really used as a unit direction.
     pub are_lights_directions: bool,
-    /// Whether normal maps have y, and not z, out of the surface.
+    /// Whether normal maps have y, instead of z, pointing out of the surface.
     pub has_ground_normals: bool,
-    /// The uniforms, by index, that are switched the other way than their names suggest.
+    /// The indices of the boolean uniforms that are set opposite to what their names suggest.
     pub flipped_switches: Vec<usize>,
     pub unknowns: UnknownScalars,
-    /// Whether its trials ended in a picture.
+    /// Whether the trial draws produced a visible image.
     pub is_seen: bool,
 }
 
 impl Plan {
-    /// From the eye to the middle of the subject, which then just fits a field of view of 50 degrees.
+    /// Returns the distance from the eye to the subject's centre at which the subject just fits a 50° field
+    /// of view.
     pub fn distance(&self) -> f32 {
         2.55 * self.subject.radius
     }
@@ -69,7 +70,8 @@ impl Plan {
         }
     }
 
-    /// A direction from above the eye's shoulder. It is as good in eye coordinates as in the world's.
+    /// Returns a light direction from above and to one side of the eye. It works in both eye and world
+    /// coordinates.
     pub fn towards_light(&self) -> Vec3 {
         let towards =
             (Vec3::new(0.45, 0.3, 0.35) + 0.5 * self.up + 0.25 * self.towards_eye).normalize();
@@ -81,9 +83,10 @@ impl Plan {
     }
 }
 
-/// Along each side of a grid.
+/// The default number of cells along each side of a grid.
 pub const CELLS: u32 = 8;
 
+/// The geometry that a guessed scene draws.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Surface {
     /// A grid on y = 0.
@@ -94,17 +97,17 @@ pub enum Surface {
     Ball,
     Ring,
     Teapot,
-    /// Control nets on y = 0, with so many points along a side.
+    /// Control nets on y = 0, with this many points along each side.
     FlatNets(u32),
-    /// One patch, with its points listed.
+    /// A single patch, with its control points listed in the scene.
     Listed,
-    /// Patches of one vertex, each on its own spot of the ground.
+    /// Patches of one vertex each, spread over the ground.
     Field,
     Attributeless,
 }
 
 impl Surface {
-    /// The axis that it is flat along, if it is a grid.
+    /// Returns the normal of the surface's plane, if it is a grid.
     pub fn normal(self) -> Option<Vec3> {
         match self {
             Self::Ground | Self::FlatNets(_) => Some(Vec3::Y),

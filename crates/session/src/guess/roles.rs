@@ -1,4 +1,4 @@
-//! What a vector uniform's name says that it is for.
+//! Recognises the role of a vector uniform from its name.
 
 use super::facts::UniformFacts;
 
@@ -23,7 +23,7 @@ pub fn is_eye(uniform: &UniformFacts) -> bool {
     matches!(uniform.shape(), [1, 3 | 4]) && is_of_camera && !is_other
 }
 
-/// A light's position or direction.
+/// Whether the uniform is a light's position or direction.
 pub fn places_light(uniform: &UniformFacts) -> bool {
     let is_of_light = uniform.path.says("light sun lamp") || uniform.name.is("l");
     matches!(uniform.shape(), [1, 3 | 4])

@@ -1,4 +1,4 @@
-//! A stand-in for each sampler, to suit what is done with it.
+//! Chooses a placeholder texture for each sampler, to suit how it is used.
 
 use gl_types::{ScalarType, TextureKind};
 use glsl::Use;
@@ -8,7 +8,7 @@ use texture::StandIn;
 use super::facts::UniformFacts;
 use super::plan::Plan;
 
-/// Units 2 and 3 have the built-in noise.
+/// The first texture unit for placeholders. Units 2 and 3 hold the built-in noise.
 const FIRST_UNIT: u32 = 4;
 
 pub fn is_normal_map(uniform: &UniformFacts) -> bool {
@@ -43,7 +43,8 @@ fn stand_in(uniform: &UniformFacts, plan: &Plan) -> StandIn {
     }
 }
 
-/// The lines that put a texture on `UNIT`. `None` for the built-in noise.
+/// Returns the scene lines that create a sampler's texture, with `UNIT` in place of the unit's number.
+/// Returns `None` if it uses the built-in noise.
 fn lines(uniform: &UniformFacts, sampler: SamplerType, plan: &Plan) -> Option<String> {
     let format = match sampler.base {
         ScalarType::Int => "rgba32i",
@@ -74,12 +75,12 @@ fn lines(uniform: &UniformFacts, sampler: SamplerType, plan: &Plan) -> Option<St
     })
 }
 
-/// The textures of a scene. Samplers that want the same share a unit.
+/// The textures of a guessed scene. Samplers that need the same texture share a unit.
 #[derive(Default)]
 pub struct Units(Vec<String>);
 
 impl Units {
-    /// The unit for a sampler.
+    /// Returns the texture unit for a sampler, allocating one if needed.
     pub fn add(&mut self, uniform: &UniformFacts, sampler: SamplerType, plan: &Plan) -> u32 {
         let Some(lines) = lines(uniform, sampler, plan) else {
             return TextureKind::Texture3D.noise_unit().unwrap_or_default();

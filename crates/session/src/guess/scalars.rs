@@ -1,4 +1,4 @@
-//! A value and a range for a uniform that is one number.
+//! Guesses a value and a slider range for a scalar uniform.
 
 use gl_types::{Domain, ScalarType};
 use glsl::Use;
@@ -11,7 +11,7 @@ use super::value::Value;
 
 const COUNT: &str = "num count amount number n total length";
 
-/// The side of a stand-in texture, in texels.
+/// The side of a placeholder texture, in texels.
 pub const TEXTURE_SIDE: f64 = 256.0;
 
 pub fn is_switch(uniform: &UniformFacts) -> bool {
@@ -26,13 +26,14 @@ pub fn is_switch(uniform: &UniformFacts) -> bool {
     uniform.shape() == [1, 1] && (uniform.open.kind.base() == Some(ScalarType::Bool) || is_flag)
 }
 
+/// Whether a boolean uniform should start switched on, judging by its name.
 fn switch(uniform: &UniformFacts) -> bool {
     let name = &uniform.name;
     let is_extra = name.says("debug wire wireframe show freeze frozen cull culling fog shadow flip invert disable no skin skinned bone anim animated clip flat only visual");
     !is_extra && name.says("use do has enable tess tessel light normal texture displace smooth on")
 }
 
-/// `index` is its place among the uniforms.
+/// Returns the guessed value of the scalar uniform at `index` in `facts.uniforms`.
 pub fn value(index: usize, facts: &Facts, plan: &Plan) -> Value {
     let uniform = &facts.uniforms[index];
     if is_switch(uniform) {
@@ -46,7 +47,7 @@ pub fn value(index: usize, facts: &Facts, plan: &Plan) -> Value {
     if let Some(host) = supplied(uniform, facts) {
         return host.into();
     }
-    // A count that starts at 0 waits for its host.
+    // A count initialised to 0 expects the application to set it, so ignore that initialiser.
     let is_count = uniform.is_complete() && uniform.name.says(COUNT);
     if let Some(initial) = uniform
         .open
@@ -74,6 +75,8 @@ pub fn value(index: usize, facts: &Facts, plan: &Plan) -> Value {
     }))
 }
 
+/// Returns the value that tesslab can supply for a uniform, such as the time or the viewport's width, if its
+/// name asks for one.
 fn supplied(uniform: &UniformFacts, facts: &Facts) -> Option<Host> {
     let name = &uniform.name;
     let has_both_sides = ["width", "height"]
@@ -103,7 +106,7 @@ fn supplied(uniform: &UniformFacts, facts: &Facts) -> Option<Host> {
     })
 }
 
-/// A level, with as much more as the trials found was needed.
+/// Returns the tessellation level to start with, including any gain that the trials found necessary.
 pub fn level(facts: &Facts, plan: &Plan) -> f64 {
     let usual = match (facts.domain, plan.surface) {
         (Some(Domain::Isolines), _) => 32.0,
@@ -118,6 +121,7 @@ pub fn level(facts: &Facts, plan: &Plan) -> f64 {
     usual * plan.level_gain
 }
 
+/// Guesses a uniform that only affects the tessellation levels.
 fn of_levels(uniform: &UniformFacts, facts: &Facts, plan: &Plan) -> Value {
     let name = &uniform.name;
     let distance = f64::from(plan.distance());
@@ -194,7 +198,8 @@ fn integer_value(uniform: &UniformFacts) -> Value {
     }
 }
 
-/// Sizes are for a surface from -1 to 1. One that they make too tall is widened later.
+/// Guesses a uniform that affects the vertex positions. Sizes suit a surface from -1 to 1; a surface that
+/// comes out too tall is widened later.
 fn of_shape(uniform: &UniformFacts, facts: &Facts, plan: &Plan) -> Option<Value> {
     let name = &uniform.name;
     let is_displaced = facts.displacements().next().is_some();
@@ -205,7 +210,7 @@ fn of_shape(uniform: &UniformFacts, facts: &Facts, plan: &Plan) -> Option<Value>
             0.15
         };
 
-    // Waves of an array differ, each shorter and lower than the last.
+    // Make each wave of an array shorter and lower than the previous one.
     let octave = 1.0 + 0.7 * f64::from(uniform.element_of_struct());
 
     Some(if name.says("texel") {
@@ -241,6 +246,7 @@ fn of_shape(uniform: &UniformFacts, facts: &Facts, plan: &Plan) -> Option<Value>
     })
 }
 
+/// Guesses a floating-point uniform that affects only the shading.
 fn of_shading(uniform: &UniformFacts, plan: &Plan) -> Option<Value> {
     let name = &uniform.name;
     let distance = f64::from(plan.distance());

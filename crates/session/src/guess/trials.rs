@@ -1,5 +1,5 @@
-//! Settles on the driver what reading leaves open: the corners' order, the size of the grid, the
-//! camera, and which way the lights point. Trials are of few patches and few pixels.
+//! Uses trial draws to settle what the source leaves open: the corner order, the size of the grid, the
+//! camera, and which way the lights point. Trials draw few patches and few pixels.
 
 use std::sync::Arc;
 
@@ -20,18 +20,18 @@ use super::writing::{self, Sources};
 use super::{samplers, scalars, scene_path};
 use crate::Session;
 
-/// The frame that the shaders are told of, so that their levels are as they will be.
+/// The viewport size that the shaders receive, so that their tessellation levels match the final scene's.
 const FRAME: [u32; 2] = [600, 600];
 const THUMBNAIL: [u32; 2] = [48, 48];
 const TRIAL_CELLS: u32 = 2;
 
-/// A picture that scores less is nearly empty or nearly black.
+/// An image that scores less than this is nearly empty or nearly black.
 const POOR: f32 = 0.015;
-/// One that scores this is well lit, and nothing more is tried.
+/// An image that scores this much is well lit, and no further changes are tried.
 const GOOD: f32 = 0.09;
 const MAX_SWITCHES: usize = 6;
 
-/// All that a trial needs.
+/// The resources that a trial draw needs.
 pub struct TrialRunner<'a> {
     pub gpu: &'a mut ResourceCache,
     pub assets: &'a mut Assets,
@@ -89,16 +89,17 @@ impl TrialRunner<'_> {
     }
 }
 
+/// The geometry that a trial draw produced.
 #[derive(Clone, Copy)]
 struct Measure {
     extent: Extent,
     primitives_per_patch: u64,
 }
 
-/// How a picture came out. Each is a share of all its pixels.
+/// How good a trial image is. Each field is a fraction of all its pixels.
 #[derive(Clone, Copy, Default)]
 struct PictureScore {
-    /// Weighted by brightness, up to that of a well lit surface.
+    /// The pixels that are not background, weighted by brightness up to that of a well lit surface.
     lit: f32,
     white: f32,
 }
@@ -117,7 +118,7 @@ impl PictureScore {
         look
     }
 
-    /// A picture that is burnt out is no better than a dim one.
+    /// Returns the overall score, in which an overexposed image is no better than a dim one.
     fn score(self) -> f32 {
         self.lit - 0.9 * self.white
     }
@@ -130,11 +131,12 @@ struct Search<'a, 'b> {
     bench: &'a mut TrialRunner<'b>,
 }
 
+/// Refines the `first` plan with trial draws, and returns the best plan found.
 pub fn improve(first: Plan, facts: &Facts, bench: &mut TrialRunner<'_>) -> Plan {
     let mut search = Search { facts, bench };
     let (mut best, mut best_look) = search.settle(first.clone());
 
-    // Something is wrong, and it is not known what. Each other reading is tried in turn.
+    // If the image is poor, the cause is unknown, so try each alternative plan in turn.
     let poor = if facts.domain == Some(Domain::Isolines) {
         POOR / 5.0
     } else {
@@ -158,6 +160,8 @@ pub fn improve(first: Plan, facts: &Facts, bench: &mut TrialRunner<'_>) -> Plan 
     }
 }
 
+/// Returns the alternatives to a plan: each switch flipped, other values for unknown scalars, and the other
+/// surfaces.
 fn other_readings(first: &Plan, facts: &Facts) -> Vec<Plan> {
     let mut plans = Vec::new();
     let switches =
@@ -185,6 +189,7 @@ fn other_readings(first: &Plan, facts: &Facts) -> Vec<Plan> {
 }
 
 impl Search<'_, '_> {
+    /// Tunes a plan's corner order, camera, levels and lights. Returns the tuned plan and its score.
     fn settle(&mut self, mut plan: Plan) -> (Plan, PictureScore) {
         plan.cells = TRIAL_CELLS;
         let mut measure = self.order_corners(&mut plan);
@@ -200,14 +205,15 @@ impl Search<'_, '_> {
         (plan, look)
     }
 
-    /// A patch whose corners are in the wrong order is a bow-tie, half of which faces the other way.
+    /// Chooses a quad's corner order. The wrong order folds a patch into a bow-tie, half of which faces the
+    /// other way.
     fn order_corners(&mut self, plan: &mut Plan) -> Option<Measure> {
         let has_corners = self.facts.domain == Some(Domain::Quads) && self.facts.patch_size == 4;
         if !has_corners || plan.surface == Surface::Attributeless {
             return self.bench.measure(self.facts, plan);
         }
 
-        // Each face of a cube is folded or not as a grid's are.
+        // Test on a flat grid: the order that unfolds it also unfolds each face of a cube.
         let is_grid = plan.surface.normal().is_some();
         let surface = if is_grid { plan.surface } else { Surface::Wall };
 
@@ -238,7 +244,7 @@ impl Search<'_, '_> {
         }
     }
 
-    /// Widens a grid whose heights the shaders fix, and aims the camera.
+    /// Aims the camera, first widening a grid that the shaders' heights make too tall.
     fn frame(&mut self, plan: &mut Plan, first: Measure) -> Option<Measure> {
         let first = self.find_relief(plan, first);
         let normal = ground_normal(&first.extent, plan.surface);
@@ -267,7 +273,7 @@ impl Search<'_, '_> {
         let radius_before = plan.subject.radius;
         plan.subject = subject_of(&extent);
 
-        // Shaders that cull may have shown the first camera only a part.
+        // Shaders that cull may have output only part of the surface for the first camera, so measure again.
         let has_moved_far = !(0.5..2.0).contains(&(plan.subject.radius / radius_before));
         if !is_too_tall && !has_moved_far {
             return Some(first);
@@ -277,8 +283,8 @@ impl Search<'_, '_> {
         Some(second)
     }
 
-    /// Hills that a shader works out may be far wider than the grid. If it comes out flat, a world a
-    /// hundred times as large is tried.
+    /// Procedural hills may be far wider than the grid. If the ground comes out flat, tries a world 100 times
+    /// as large.
     fn find_relief(&mut self, plan: &mut Plan, first: Measure) -> Measure {
         const WORLD_SCALE: f32 = 100.0;
 
@@ -309,7 +315,8 @@ impl Search<'_, '_> {
         }
     }
 
-    /// Raises the uniforms that set the levels, for as long as the patches are hardly cut and that helps.
+    /// Raises the uniforms that set the tessellation levels while the patches are barely subdivided, keeping
+    /// each gain that helps.
     fn raise_levels(&mut self, plan: &mut Plan, mut measure: Option<Measure>) {
         const FEW_PRIMITIVES: u64 = 12;
         const GAINS: [f64; 4] = [4.0, 16.0, 128.0, 1024.0];
@@ -344,7 +351,8 @@ impl Search<'_, '_> {
         }
     }
 
-    /// Tries what decides whether the surface faces its light, and keeps each change that helps.
+    /// Tries the choices that decide whether the surface faces its light, and keeps each change that improves
+    /// the score.
     fn light(&mut self, plan: &mut Plan) -> PictureScore {
         let facts = self.facts;
         let has_lights = facts.has_uniform(super::roles::places_light);
@@ -366,7 +374,7 @@ impl Search<'_, '_> {
             ),
             (has_lights, |plan, _| plan.are_lights_reversed = true),
             (has_lights, |plan, _| plan.are_lights_directions = true),
-            // A light that the shader fixes may be on the other side.
+            // A light that is hard-coded in the shader may be on the other side.
             (is_closed && is_shaded && !has_lights, |plan, _| {
                 plan.towards_eye = Vec3::new(-0.5, -0.55, 0.7).normalize()
             }),
@@ -374,7 +382,8 @@ impl Search<'_, '_> {
 
         let mut best = self.bench.look(facts, plan);
         for (_, change) in changes.into_iter().filter(|(applies, _)| *applies) {
-            // Nets of the wrong orientation are lit on their insides, which may be bright enough.
+            // Never stop early for 16-point nets: facing the wrong way, they are lit inside and may still
+            // score well.
             if best.score() >= GOOD && best.white < 0.05 * best.lit && facts.patch_size != 16 {
                 break;
             }
@@ -391,7 +400,7 @@ impl Search<'_, '_> {
     }
 }
 
-/// The axis across which a grid lies. Shaders may lay a grid of two coordinates on the ground.
+/// Returns the normal of the plane that a grid ends up in. Shaders may map a 2D grid onto the ground plane.
 fn ground_normal(extent: &Extent, surface: Surface) -> Vec3 {
     let is_laid_down = extent.signed_area.y.abs() > extent.signed_area.z.abs();
     if surface == Surface::Wall && !is_laid_down {
@@ -401,13 +410,14 @@ fn ground_normal(extent: &Extent, surface: Surface) -> Vec3 {
     }
 }
 
-/// 1 if all the triangles face one way along an axis, and 0 if as many face the other.
+/// Returns 1 if all the triangles face the same way along an axis, falling to 0 if equal areas face each way.
 fn evenness(extent: &Extent, axis: Vec3) -> f32 {
     extent.signed_area.dot(axis).abs() / extent.area.dot(axis).max(f32::MIN_POSITIVE)
 }
 
 fn subject_of(extent: &Extent) -> BoundingSphere {
-    // What is round has no points in the corners of its box.
+    // A round shape does not reach the corners of its bounding box, so shrink the radius as the box nears a
+    // cube.
     let size = extent.size();
     let fullness = size.min_element() / size.max_element().max(f32::MIN_POSITIVE);
     let radius = size.length() / 2.0 * (1.0 - 0.33 * fullness);
@@ -425,7 +435,7 @@ fn subject_of(extent: &Extent) -> BoundingSphere {
     }
 }
 
-/// To one significant digit.
+/// Rounds to one significant digit.
 fn round_number(number: f32) -> f32 {
     let unit = 10f32.powf(number.log10().floor());
     (number / unit).round() * unit

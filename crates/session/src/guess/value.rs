@@ -1,4 +1,4 @@
-//! A value that is guessed for a uniform, and how a `Program` line writes it.
+//! A guessed value for a uniform, and its syntax in a `Program` line.
 
 use std::fmt;
 
@@ -19,7 +19,8 @@ pub enum Value {
 }
 
 impl Value {
-    /// From 0 to some times its start.
+    /// Returns a slider that reaches four times the magnitude of `start`, and begins at 0 if `start` is
+    /// positive.
     pub fn around(start: f64) -> Self {
         let reach = if start == 0.0 { 1.0 } else { 4.0 * start.abs() };
         let least = if start > 0.0 { 0.0 } else { -reach };
@@ -38,13 +39,13 @@ impl Value {
         }
     }
 
-    /// As many of its numbers as a vector of `rows` has, with `w` as a fourth.
+    /// Returns the first `rows` components of `vector` extended with `w`.
     pub fn vector(vector: Vec3, w: f64, rows: usize) -> Self {
         let numbers = vector.as_dvec3().extend(w).to_array();
         Self::Numbers(numbers[..rows].to_vec())
     }
 
-    /// The numbers that a uniform of `rows` is given, unless tesslab supplies them.
+    /// Returns the numbers for a uniform with `rows` components, or `None` if tesslab supplies the value.
     pub fn numbers(&self, rows: usize) -> Option<Vec<f64>> {
         Some(match self {
             Self::HostValue(_) => return None,
@@ -62,7 +63,7 @@ impl From<Host> for Value {
     }
 }
 
-/// A number to three significant digits, which is as many as a guess deserves.
+/// Formats a number to three significant digits, which is enough for a guess. Integers are formatted in full.
 pub fn brief(number: impl Into<f64>) -> String {
     let number: f64 = number.into();
     if number.fract() == 0.0 || !number.is_finite() {

@@ -1,4 +1,4 @@
-//! A value for a uniform that is a vector.
+//! Guesses a value for a vector uniform.
 
 use gl_types::Domain;
 use glam::Vec3;

@@ -1,4 +1,4 @@
-//! A plan as the text of a scene, and in a few words.
+//! Writes a plan as the text of a scene, or as a one-line summary.
 
 use std::path::{Path, PathBuf};
 
@@ -16,10 +16,10 @@ use super::samplers::Units;
 use super::value::{Value, brief, list};
 use super::{draws, matrices, scalars, vectors};
 
-/// The elements of an array that are given values. The rest stay zero.
+/// The maximum number of array elements that are given values. The rest stay zero.
 const MAX_ELEMENTS: usize = 8;
 
-/// The files of a program, as a scene is to name them.
+/// The files of a program, with the paths that the scene will use for them.
 #[derive(Clone)]
 pub struct Sources {
     pub shaders: Vec<PathBuf>,
@@ -64,7 +64,7 @@ fn quoted(path: &Path) -> String {
     }
 }
 
-/// A word for the program: the name of its evaluation shader's file, or else of its first.
+/// Returns a name for the program, from the file name of its evaluation shader, or else of its first shader.
 pub fn program_name(shaders: &[PathBuf]) -> String {
     let evaluation = shaders
         .iter()
@@ -91,14 +91,14 @@ pub fn program_name(shaders: &[PathBuf]) -> String {
     }
 }
 
-/// A scene that only compiles the shaders.
+/// Returns the text of a scene that only compiles the shaders.
 pub fn skeleton(sources: &Sources) -> String {
     let mut lines = sources.lines();
     lines.push(format!("Program {}", program_name(&sources.shaders)));
     lines.join("\n")
 }
 
-/// A G-buffer's first output may be no colour.
+/// Returns the fragment output to display when the first is not a colour, as is common for a G-buffer.
 fn shown_output(facts: &Facts) -> Option<&String> {
     let is_data = Name::new(facts.outputs.first()?).says("position pos normal depth velocity id");
     let is_color = |output: &&String| Name::new(output).says("albedo diffuse color colour");
@@ -115,7 +115,7 @@ fn uniform_value(index: usize, facts: &Facts, plan: &Plan, units: &mut Units) ->
     let value = match (uniform.sampler(), plan.matrices[index]) {
         (Some(sampler), _) => Value::Numbers(vec![units.add(uniform, sampler, plan).into()]),
         _ if rows == 0 => return None,
-        // An initialiser may hold more than is known of it.
+        // An array's initialiser may hold more values than are known here, so leave it alone.
         _ if uniform.open.initial.is_some() && uniform.open.elements > 1 => return None,
         (_, Some(supplied)) if uniform.open.initial.is_none() || supplied.name() != "@Identity" => {
             Value::HostValue(supplied)
@@ -134,13 +134,14 @@ fn uniform_value(index: usize, facts: &Facts, plan: &Plan, units: &mut Units) ->
     })
 }
 
-/// `lights[1]`, for a member of a struct in an array that is not the array's first.
+/// For a member of a struct in an array, returns the name up to the index (`lights[1`), or `None` for element
+/// 0.
 fn later_element(uniform: &UniformFacts) -> Option<&str> {
     let (element, _) = uniform.open.name.split_once("].")?;
     (!element.ends_with("[0")).then_some(element)
 }
 
-/// The settings of the `Program` line, a line of the text each.
+/// Returns the settings of the `Program` command, one string per line of text.
 fn settings(facts: &Facts, plan: &Plan, units: &mut Units) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
     let mut inputs = Vec::new();
@@ -150,11 +151,11 @@ fn settings(facts: &Facts, plan: &Plan, units: &mut Units) -> Vec<String> {
             && !is_from_buffer
             && !input.text.starts_with("gl_")
         {
-            // Flat nets lie on y = 0, but their texture coordinates have both axes.
+            // Flat nets lie on y = 0, so a 2D position takes the texture coordinates, which span both axes.
             let takes_plane = *attribute == Attribute::Position
                 && input.input.rows == 2
                 && matches!(plan.surface, Surface::FlatNets(_));
-            // With no normals there is no shading, so colours must show the shape.
+            // With no normals there is no shading, so vary the colours to show the shape.
             let is_unlit_color = *attribute == Attribute::Color && !is_lit(plan);
             let attribute = if takes_plane || is_unlit_color {
                 &Attribute::TexCoord
@@ -192,13 +193,14 @@ fn settings(facts: &Facts, plan: &Plan, units: &mut Units) -> Vec<String> {
     lines
 }
 
-/// Whether the shaders get normals. Points that are listed count too: they have no other attribute.
+/// Whether the shaders get normals. Listed points and the teapot count too, having no other attribute to
+/// colour by.
 fn is_lit(plan: &Plan) -> bool {
     plan.feeds.contains(&Feed::Mesh(Attribute::Normal))
         || matches!(plan.surface, Surface::Listed | Surface::Teapot)
 }
 
-/// The lines for the inputs that no shape has.
+/// Returns the scene lines for the vertex inputs that the shape does not provide.
 fn constants(facts: &Facts, plan: &Plan) -> Vec<String> {
     let mut lines = Vec::new();
     for (input, feed) in facts.inputs.iter().zip(&plan.feeds) {
@@ -207,7 +209,7 @@ fn constants(facts: &Facts, plan: &Plan) -> Vec<String> {
             Feed::Mesh(Attribute::Color) if is_lit(plan) && plan.surface != Surface::Field => {
                 lines.push("Color 0.9 0.6 0.3".into())
             }
-            // Its name alone would get it the shape's own attribute.
+            // This name would be bound to the shape's own attribute, so override it with a buffer.
             Feed::Constant(value) if usual_attribute(name).is_some() => {
                 lines.push(format!("Buffer {name} f32 [{}]", list(value)));
                 lines.push(format!("Attribute {name} {name} f32 4 0 0 1000000"));
@@ -230,7 +232,7 @@ fn camera(plan: &Plan) -> Vec<String> {
         return Vec::new();
     }
 
-    // A place far from the origin needs its every digit.
+    // Keep digits in proportion to the subject's size, since it may be far from the origin.
     let digits = (3.0 - plan.subject.radius.log10()).clamp(0.0, 9.0) as usize;
     let place = |point: glam::Vec3| {
         let rounded = point
@@ -276,7 +278,7 @@ fn drawing(facts: &Facts, plan: &Plan) -> Vec<String> {
         lines.push(format!("CornerOrder {}", list(&plan.corner_order)));
     }
 
-    // Engines seldom blend, so a shader's alpha is often anything.
+    // Engines seldom enable blending, so a shader's alpha is often meaningless.
     lines.push("Blend off".into());
     lines.extend(draws::lines(facts, plan));
     lines
@@ -316,7 +318,7 @@ pub fn scene(sources: &Sources, facts: &Facts, plan: &Plan) -> String {
     texts.join("\n")
 }
 
-/// `a grid in patches of 4, in the order 0 1 3 2; 3 matrices; 1 texture`.
+/// Returns a summary of the guess, such as `a grid, 4 vertices a patch; the camera; 3 matrices; 1 texture`.
 pub fn summary(facts: &Facts, plan: &Plan) -> String {
     let mut geometry = plan.surface.description().to_owned();
     if facts.domain.is_some() {
@@ -355,7 +357,7 @@ pub fn summary(facts: &Facts, plan: &Plan) -> String {
     parts.join("; ")
 }
 
-/// Where the scene for some shaders would be, if it were a file.
+/// Returns the made-up path of the scene guessed for some shaders. No such file is written.
 pub fn scene_path(shaders: &[PathBuf]) -> PathBuf {
     format!("{}-guessed.glib", program_name(shaders)).into()
 }
