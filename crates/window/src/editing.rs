@@ -150,7 +150,7 @@ impl Editing {
             .ok()
     }
 
-    /// Whether there is anything that `write_back` would write.
+    /// Returns whether `write_back` has anything to write.
     pub fn differs_from_files(&self, values: &Values) -> bool {
         let has_other_settings = self
             .saved()
@@ -206,6 +206,7 @@ impl Editing {
         true
     }
 
+    /// Writes the moved points and changed settings to their files, and clears the undo history.
     pub fn write_back(&mut self, values: &Values) -> Result<Written> {
         let saved = self.saved().filter(|saved| {
             let start = Values::new(&saved.scene);

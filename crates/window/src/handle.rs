@@ -9,6 +9,7 @@ use crate::positions::{Coordinate, Space};
 /// How far inside the viewport's edge the handle of an out-of-view position is drawn, in points.
 pub const RIM: f32 = 14.0;
 
+/// What dragging a handle changes.
 #[derive(Clone)]
 pub enum Target {
     Point(PointKey),
@@ -66,7 +67,8 @@ impl Handle {
         let in_clip_space = dvec4(shift.x.into(), (-shift.y).into(), 0.0, 0.0) * half_extent;
         let mut offset = (self.to_clip.inverse() * in_clip_space).xyz();
 
-        // The pointer is only accurate to one screen point, so round off the finer digits.
+        // Round the offset to a power of ten no larger than about one screen point. The pointer is
+        // no more precise than that, so further digits would be noise.
         let point_size = offset.length() / f64::from(drag.length());
         let step = 10.0_f64.powf((point_size * 1.001).log10().floor());
 

@@ -160,6 +160,7 @@ impl Loader {
         let _ = self.0.send(Message::Open(subject));
     }
 
+    /// Watches the files in `files`, replacing those that were watched before.
     pub fn follow(&self, files: &Files) {
         let _ = self.0.send(Message::Follow(files.touched.clone()));
     }

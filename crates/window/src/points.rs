@@ -25,6 +25,7 @@ enum PointSource {
     Scene {
         model: Mat4,
     },
+    /// A file of control nets, loaded by the `Patches` command.
     Nets(PathBuf),
     BuiltInTeapot,
 }

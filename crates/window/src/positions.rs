@@ -59,6 +59,8 @@ pub struct Position {
     pub space: Space,
 }
 
+/// Guesses from a setting's name whether it is a control point (model space), another position
+/// (world space), or neither.
 fn space_of(name: &str) -> Option<Space> {
     let words = words_of(name);
     let says = |clues: &[&str]| words.iter().any(|word| clues.contains(&word.as_str()));

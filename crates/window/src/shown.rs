@@ -106,15 +106,17 @@ pub enum DragState {
     Still,
 }
 
+/// A compiled scene, with its current frame and what is known about that frame.
 pub struct ShownScene {
     pub session: Session,
     /// The settings that take integers.
     pub integer_settings: FxHashSet<SettingId>,
+    /// The settings that give a sampler its texture unit.
     pub unit_settings: FxHashSet<SettingId>,
     pub positions: Vec<Position>,
-    /// Whether the scene reads the time. `is_moving` is whether its last frame changed its own buffers or
-    /// textures.
+    /// Whether the scene depends on the time.
     pub is_animated: bool,
+    /// Whether the last frame changed the scene's own buffers or textures.
     pub is_moving: bool,
     /// The table of the buffer that `ViewOptions::buffer` names.
     pub table: Option<Result<BufferTable>>,
@@ -128,9 +130,10 @@ pub struct ShownScene {
     /// The number of primitives in the last frame, not counting overlays.
     pub primitives: u64,
     pub frame_time: Duration,
-    /// Why the last frame could not be drawn, if it could not.
+    /// The errors from drawing the last frame, if it failed.
     pub failure: Report,
     pub inspection: Inspection,
+    /// When the next inspection is due, if one is pending.
     pub inspect_at: Option<Instant>,
     /// The slow work for which the window has already had a frame in which to show a progress message.
     announced: SlowWork,

@@ -9,13 +9,15 @@ use gl_types::Stage;
 pub struct SourceView {
     /// The selected stage, or `None` for the last stage that was traced.
     pub stage: Option<Stage>,
-    /// The index of the selected invocation within the stage. `file` is the selected source file.
+    /// The index of the selected invocation among those traced in the stage.
     pub run: usize,
+    /// The selected source file.
     pub file: Option<PathBuf>,
     /// The selected loop iteration, from 0. A line that ran fewer times shows its last iteration.
     pub turn: usize,
-    /// The highlighted line. `must_scroll` is set until the pane has scrolled to it.
+    /// The highlighted line.
     pub line: Option<Span>,
+    /// Whether the pane still has to scroll to the highlighted line.
     pub must_scroll: bool,
 }
 

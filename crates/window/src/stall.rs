@@ -55,7 +55,7 @@ pub struct RestartState {
     pub stall: Stall,
 }
 
-/// Why a scene is not being drawn.
+/// A record of a stall, which is why a scene is not being drawn.
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Stall {
     pub message: String,

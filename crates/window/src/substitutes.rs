@@ -24,6 +24,7 @@ pub enum Kind {
     Picture,
 }
 
+/// A dropped file, and the mesh or texture of the scene that it replaces.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct Substitute {
     pub path: PathBuf,

@@ -21,7 +21,8 @@ use super::stall::Placement;
 use super::ui::{self, Layout};
 
 const USUAL_SAMPLES: u32 = 4;
-/// A buffer swap can fail for a while as the display changes or a remote desktop reconnects.
+/// How many consecutive buffer swaps may fail before the window gives up. Swaps can fail
+/// temporarily while the display changes or a remote desktop reconnects.
 const MAX_FAILED_SWAPS: u32 = 20;
 const SWAP_RETRY: Duration = Duration::from_millis(250);
 /// The minimum initial height, which the controls need even beside a small viewport.

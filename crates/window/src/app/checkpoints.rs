@@ -30,7 +30,8 @@ impl App {
             .as_ref()
             .filter(|document| !document.stays_stalled());
         let handover = document.map(|document| {
-            // Includes, and all the files of shaders with no scene, are read only as they are compiled.
+            // `delivery` does not list includes, or any file of shaders that have no scene: those
+            // are read only when they are compiled.
             let unread = document
                 .files
                 .touched

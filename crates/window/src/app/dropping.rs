@@ -59,6 +59,7 @@ impl App {
         self.try_files(substitutes);
     }
 
+    /// Replaces the list of substitute files, and shows an error if one of them cannot be used.
     pub fn try_files(&mut self, substitutes: Vec<Substitute>) {
         let Some(document) = &mut self.document else {
             return;

@@ -156,6 +156,7 @@ impl App {
         }
     }
 
+    /// Quits or opens another scene, without asking about unsaved changes.
     pub fn exit_now(&mut self, leaving: CloseAction) {
         match leaving {
             CloseAction::Quit => self.quits = true,
@@ -247,7 +248,8 @@ impl App {
             self.stall_guard
                 .allow_inspection(|| shown.inspect_if_due(&document.view));
 
-            // As the camera moves, another patch comes under the traced point.
+            // As the camera moves, a different patch may come under the traced point. Select that
+            // patch.
             let follows_trace = shown.inspect_at.is_none()
                 && document.view.traced.is_some()
                 && document.shows_patch;

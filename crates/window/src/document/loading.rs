@@ -119,7 +119,7 @@ impl Document {
 
         let mut report = Report::default();
         if let Some(loaded) = self.editing.load_draft(&mut self.assets, &mut report) {
-            // If this fails, the report says why, and the last good scene stays.
+            // If this fails, the error is in the report and the last good scene stays.
             let _ = self.show(gpu, &loaded, self.values_for(&loaded.scene), &mut report);
         }
         if let Some(shown) = &mut self.shown {
@@ -189,7 +189,7 @@ impl Document {
         Ok(())
     }
 
-    /// Prints how long the last reload took, once.
+    /// Prints how long the last reload took, unless that has been printed already.
     pub fn log_reload(&mut self, gpu: &ResourceCache) {
         let (Some(file), Some(shown)) = (self.reloaded.take(), &self.shown) else {
             return;
@@ -216,7 +216,7 @@ impl Document {
         let values = session.values.clone();
 
         let mut report = Report::default();
-        // If this fails, the report says why, and the last good scene stays.
+        // If this fails, the error is in the report and the last good scene stays.
         let _ = self.show(gpu, &loaded, values, &mut report);
         console::show(&report, Severity::Error);
         self.recompile_report = report;

@@ -35,15 +35,16 @@ pub struct Document {
     /// The shown scene, or `None` until a load has succeeded.
     pub shown: Option<ShownScene>,
     pub view: ViewOptions,
-    /// The diagnostics of the last load. `recompile_report` has those of the last rebuild for a `Define` or
-    /// an edit.
+    /// The diagnostics from the last load.
     pub report: Report,
+    /// The diagnostics from the last rebuild between loads, such as after a change to a `Define`.
     pub recompile_report: Report,
     pub is_paused: bool,
     pub source: SourceView,
     pub editing: Editing,
-    /// Whether the drag handles are shown. `held` is the handle being dragged.
+    /// Whether the handles for dragging points are shown.
     pub shows_handles: bool,
+    /// The handle that is being dragged.
     pub held: Option<Handle>,
     /// Whether the user's edits have changed since the shown scene was built.
     pub has_stale_draft: bool,
@@ -94,6 +95,7 @@ impl Document {
         }
     }
 
+    /// Restores the state saved by the stalled window that this one replaces.
     pub fn take_over(&mut self, handover: RestartState) {
         self.editing = Editing::taking_over(handover.edits);
         self.shows_handles = handover.shows_handles;

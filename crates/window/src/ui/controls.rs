@@ -1,4 +1,4 @@
-//! A widget for each setting of a scene.
+//! The widgets for editing a scene's settings.
 
 use std::ops::RangeInclusive;
 
@@ -29,7 +29,7 @@ pub enum Numbers {
     Integer,
 }
 
-/// Makes the next slider as long as its row has room for.
+/// Sizes the next slider to fill the space left in its row.
 pub fn fit_slider(ui: &mut Ui) {
     ui.spacing_mut().slider_width = (ui.available_width() - TAIL_WIDTH).max(20.0);
 }

@@ -8,7 +8,7 @@ use crate::document::Document;
 use crate::handle::{Handle, Target};
 use crate::positions::Space;
 
-/// How near a dot a drag must start, in points.
+/// How close to a handle a drag must start in order to grab it, in egui points.
 const REACH: f32 = 9.0;
 const FEW_HANDLES: usize = 32;
 const POINT_COLOR: Color32 = Color32::from_rgb(255, 235, 153);

@@ -20,7 +20,7 @@ const USUAL_BOTTOM_SHARE: f32 = 0.45;
 /// The width and height that the panes leave for the viewport, if the window is large enough.
 const MIN_PICTURE_SIDE: f32 = 160.0;
 
-/// What the layout keeps from one frame to the next.
+/// The layout state that persists from one frame to the next.
 pub struct Layout {
     /// The gallery's state, while the gallery is shown.
     gallery: Option<Gallery>,
@@ -115,6 +115,7 @@ impl Layout {
         }
     }
 
+    /// Saves the pane layout and the open subject to `SavedState`, if they have changed.
     fn remember(&mut self, app: &App) {
         let Some(document) = &app.document else {
             return;

@@ -69,13 +69,15 @@ impl<'a> Value<'a> {
     }
 }
 
-/// One row of the pane. A value with no room after its line gets a row under it.
+/// One row of the listing. A value that does not fit after its source line gets a row of its own
+/// below.
 struct ListingRow<'a> {
     /// The line number, counted from 1.
     line: usize,
     has_code: bool,
-    /// The row's width in characters. `indent` is the width before its first word.
+    /// The row's width in characters.
     width: usize,
+    /// The number of characters before the line's first word, including the margin.
     indent: usize,
     values: Vec<Value<'a>>,
 }

@@ -205,7 +205,7 @@ fn time(ui: &mut Ui, app: &mut App) {
     let time = &mut shown.session.values.time;
     let before = *time;
 
-    // The slider moves within the current period, and stops short of the next.
+    // The slider covers the timer's current period, and stops just short of the next.
     let mut within_period = before.rem_euclid(period);
     controls::fit_slider(ui);
     controls::slider(ui, &mut within_period, 0.0..=period * 0.9999, Numbers::Real);

@@ -56,7 +56,7 @@ pub fn set_style(context: &egui::Context) {
         visuals.selection.bg_fill = ACCENT;
         visuals.selection.stroke.color = Color32::WHITE;
         visuals.slider_trailing_fill = true;
-        // A blinking cursor would keep the window awake.
+        // A blinking cursor would force continual repaints.
         visuals.text_cursor.blink = false;
     });
 }
