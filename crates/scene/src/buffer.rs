@@ -1,4 +1,4 @@
-//! A scene's buffers, and what feeds a draw's inputs besides its own geometry.
+//! A scene's buffers, and the sources of a draw's vertex inputs other than its own geometry.
 
 use std::sync::Arc;
 
@@ -17,15 +17,15 @@ pub struct Buffer {
     pub contents: BufferContents,
 }
 
-/// What a buffer starts with.
+/// A buffer's initial contents.
 pub enum BufferContents {
     File(FileName),
-    /// So many bytes.
+    /// This many zero bytes.
     Zeros(usize),
     Numbers(ElementType, Arc<[u8]>),
 }
 
-/// An `Attribute` line.
+/// An `Attribute` line, which supplies a vertex input from a buffer.
 #[derive(Clone)]
 pub struct BufferAttribute {
     /// An input's name, with or without an index, or its location.
@@ -35,7 +35,7 @@ pub struct BufferAttribute {
     pub span: Span,
 }
 
-/// An `Indices` line.
+/// An `Indices` line, which names the index buffer and its element type.
 #[derive(Clone)]
 pub struct IndexSource {
     pub buffer: BufferId,
@@ -43,28 +43,29 @@ pub struct IndexSource {
     pub span: Span,
 }
 
-/// What `glAttribute` last gave an input.
+/// The constant value that `glAttribute` last set for a vertex input.
 #[derive(Clone)]
 pub struct ConstantAttribute {
     pub input: String,
     pub value: [f64; 4],
 }
 
-/// What the commands before a draw say about its vertices.
+/// The vertex input state that earlier commands have set up for a draw.
 #[derive(Clone, Default)]
 pub struct VertexSources {
     pub attributes: Vec<BufferAttribute>,
     pub constants: Vec<ConstantAttribute>,
     pub indices: Option<IndexSource>,
-    /// A table with a row for each instance.
+    /// A CSV table with one row per instance.
     pub instance_data: Option<FileName>,
-    /// Whether the table's rows give the number of instances: no `Instances` has come since.
+    /// Whether the number of rows in `instance_data` sets the instance count. A later `Instances` line clears
+    /// this.
     pub counts_instances: bool,
-    /// Empty if the corners of faces go in their own order.
+    /// The permutation of each face's corners, from `CornerOrder`. Empty if they keep their original order.
     pub corner_order: Vec<u32>,
 }
 
-/// A `BindBuffer` line.
+/// A `BindBuffer` line, which binds a buffer to an indexed binding point.
 #[derive(Clone)]
 pub struct BufferBinding {
     pub kind: BindingKind,
@@ -75,10 +76,10 @@ pub struct BufferBinding {
 
 pub type FeedbackId = Idx<Feedback>;
 
-/// A `Feedback` line.
+/// A `Feedback` line, which captures the following draws' vertices in a buffer with transform feedback.
 pub struct Feedback {
     pub span: Span,
     pub buffer: BufferId,
-    /// As the user names them, in the order that they lie in the buffer.
+    /// The names of the captured outputs as the user wrote them, in buffer order.
     pub outputs: Vec<String>,
 }

@@ -1,4 +1,4 @@
-//! Where a draw is seen from, and through what.
+//! A draw's camera: its position and its projection.
 
 use diagnostics::finding::BadLookAt;
 use glam::Vec3;
@@ -7,7 +7,7 @@ use glam::Vec3;
 pub enum Projection {
     /// The vertical field of view, in degrees.
     Perspective(f32),
-    /// Left, right, bottom and top, in eye coordinates.
+    /// The left, right, bottom and top of the view volume, in eye coordinates.
     Ortho([f32; 4]),
 }
 
@@ -17,7 +17,7 @@ impl Projection {
     }
 }
 
-/// The distances in front of the eye between which things are seen. `near` is the lesser.
+/// The distances from the eye to the near and far clip planes. `near` is less than `far`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct ClipPlanes {
     pub near: f64,
@@ -43,15 +43,15 @@ pub struct LookAt {
     pub up: Vec3,
 }
 
-/// Why a camera gives no view matrix.
+/// The error for `LookAt` arguments that define no view matrix.
 pub struct InvalidLookAt {
     pub problem: BadLookAt,
-    /// A camera at the same eye that does give one.
+    /// A valid camera with the same eye position.
     pub nearest_valid: LookAt,
 }
 
 impl LookAt {
-    /// From the eye, the center and the up vector, one after another.
+    /// Creates a camera from nine numbers: the eye, the centre and the up vector.
     pub fn from_numbers(numbers: [f32; 9]) -> Result<Self, InvalidLookAt> {
         let [eye, center, up]: [Vec3; 3] = bytemuck::cast(numbers);
 

@@ -1,4 +1,4 @@
-//! One draw of a scene, and the state that it is made with.
+//! One draw of a scene, and the state that applies to it.
 
 use std::sync::Arc;
 
@@ -15,15 +15,15 @@ use super::{
 
 pub type DrawId = Idx<Draw>;
 
-/// One command that draws, with all that the commands before it left for it.
+/// One drawing command, with all the state that earlier commands set for it.
 pub struct Draw {
     pub span: Span,
     pub program: ProgramId,
     pub geometry: Geometry,
     pub sources: VertexSourcesId,
-    /// The textures that it goes into in place of the frame, if any.
+    /// The textures that the draw renders to, or `None` for the frame.
     pub target: Option<TargetId>,
-    /// Where its vertices go, if it draws no pixels.
+    /// The transform feedback that captures the draw's vertices. Such a draw is not rasterised.
     pub feedback: Option<FeedbackId>,
     pub state: DrawState,
 }
@@ -47,16 +47,17 @@ pub enum Geometry {
     Shapefile(FileName),
     /// Vertices written in the scene.
     Immediate(Arc<Mesh>),
-    /// A number of vertices that have no attributes but those of buffers.
+    /// A number of vertices with no attributes of their own. `Attribute` lines may supply some from buffers.
     Attributeless(Topology, u32),
-    /// The same, with the counts that a buffer holds at this offset.
+    /// An attributeless draw whose counts are read from a buffer at this byte offset (`DrawIndirect`).
     Indirect(Topology, BufferId, usize),
-    /// The same, with as many as feedback last wrote to a buffer.
+    /// An attributeless draw of as many vertices as transform feedback last wrote to a buffer
+    /// (`DrawFeedback`).
     FedBack(Topology, BufferId),
 }
 
 impl Geometry {
-    /// The file that it is read from, if any.
+    /// Returns the file that the geometry is read from, if any.
     pub fn file(&self) -> Option<&FileName> {
         match self {
             Self::Model(name, _)
@@ -68,7 +69,7 @@ impl Geometry {
     }
 }
 
-/// Everything that earlier commands leave for a draw.
+/// The transforms, camera, raster state and bindings that earlier commands set for a draw.
 #[derive(Clone)]
 pub struct DrawState {
     /// From model to world coordinates.
@@ -82,13 +83,14 @@ pub struct DrawState {
     pub raster: RasterState,
     pub instances: u32,
     pub patch_size: Option<PatchSize>,
-    /// The settings that hold the levels of a program with no control shader. The rest are 1.
+    /// The settings that hold the tessellation levels for a program with no control shader. A level with no
+    /// setting is 1.
     pub levels: TessLevels<Option<SettingId>>,
-    /// What the units hold: at most one texture of each kind on a unit.
+    /// The bound textures. Each texture unit holds at most one texture of each kind.
     pub textures: Arc<Vec<TextureId>>,
-    /// At most one for each binding of each kind.
+    /// The bound buffers, at most one per binding point of each kind.
     pub buffers: Arc<Vec<BufferBinding>>,
-    /// Whether it is between `Once` and `EndOnce`.
+    /// Whether the draw is between `Once` and `EndOnce`, and so runs only in the first frame.
     pub is_once: bool,
 }
 
@@ -113,7 +115,7 @@ impl Default for DrawState {
     }
 }
 
-/// What `NumPatchVertices` said, and where.
+/// The patch size from a `NumPatchVertices` line, with that line's span.
 #[derive(Clone)]
 pub struct PatchSize {
     pub vertices: u32,

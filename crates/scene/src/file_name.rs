@@ -9,13 +9,15 @@ use files::Files;
 #[derive(Clone)]
 pub struct FileName {
     pub name: String,
-    /// What the name would be if a `#` after it did not start a comment, from the shortest.
+    /// Alternative names in which a following `#` is part of the name instead of starting a comment, shortest
+    /// first.
     pub longer_readings: Vec<String>,
     pub span: Span,
 }
 
 impl FileName {
-    /// The file that the shortest reading names. If none names one, the error is about `name`.
+    /// Returns the path of the first candidate that is an existing file, trying `name` and then
+    /// `longer_readings`. If none exists, the error refers to `name`.
     pub fn locate(&self, files: &mut Files) -> Result<PathBuf> {
         let scene = &self.span.source.path;
         let mut found = files.locate(scene, &self.name);

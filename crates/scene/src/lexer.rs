@@ -1,5 +1,5 @@
-//! Splits a scene into commands, and each command into words. Words are slices of the text, which
-//! gives their place.
+//! Splits a scene into commands, and each command into words. Words are slices of the source text, so their
+//! spans can be recovered from their addresses.
 
 /// Each opening bracket, with the one that closes it.
 const BRACKETS: [(&str, &str); 4] = [("<", ">"), ("{", "}"), ("[", "]"), ("(", ")")];
@@ -12,7 +12,7 @@ pub fn is_bracket(word: &str) -> bool {
     word.len() == 1 && word.starts_with(is_bracket_character)
 }
 
-/// The bracket that closes `word`, if that is an opening one.
+/// Returns the matching closing bracket if `word` is an opening bracket.
 pub fn closer_of(word: &str) -> Option<&'static str> {
     let (_, closer) = BRACKETS.iter().find(|(opener, _)| *opener == word)?;
     Some(closer)
@@ -40,7 +40,7 @@ fn is_space(character: char) -> bool {
     character.is_whitespace() || character == ',' || character == ZERO_WIDTH_SPACE
 }
 
-/// Whether `text` starts with a backslash that only spaces or a comment follow.
+/// Returns whether `text` starts with a line continuation: a backslash followed only by spaces or a comment.
 fn starts_continuation(text: &str) -> bool {
     let Some(rest) = text.strip_prefix('\\') else {
         return false;
@@ -49,8 +49,8 @@ fn starts_continuation(text: &str) -> bool {
     rest.is_empty() || starts_comment(rest)
 }
 
-/// The bytes of the word that `text` starts with: a quoted string, one bracket, or a run of
-/// anything else.
+/// Returns the length in bytes of the word at the start of `text`: a quoted string, a single bracket, or a
+/// sequence of other characters.
 fn word_length(text: &str) -> usize {
     if let Some(quoted) = text.strip_prefix('"').and_then(|rest| rest.find('"')) {
         return quoted + 2;
@@ -95,7 +95,7 @@ fn split_line<'a>(mut line: &'a str, words: &mut Vec<&'a str>) -> LineEnd {
     }
 }
 
-/// The commands of a scene, each as its words. None is empty.
+/// Returns each command of a scene as a non-empty list of words.
 pub fn commands(text: &str) -> impl Iterator<Item = Vec<&str>> {
     let mut lines = text.split('\n');
     std::iter::from_fn(move || {
@@ -113,11 +113,11 @@ pub fn commands(text: &str) -> impl Iterator<Item = Vec<&str>> {
 /// A word that starts with a number.
 pub struct Number<'a> {
     pub value: f64,
-    /// What follows the number, other than a C programmer's `f`.
+    /// The text that follows the number, ignoring a C-style `f` suffix.
     pub junk: &'a str,
 }
 
-/// Reads a word as C's `atof` does, and `true` and `false` as 1 and 0.
+/// Parses a word as C's `atof` does, and also accepts `true` and `false` as 1 and 0.
 pub fn number(word: &str) -> Option<Number<'_>> {
     if word.eq_ignore_ascii_case("true") {
         return Some(Number {
@@ -132,7 +132,7 @@ pub fn number(word: &str) -> Option<Number<'_>> {
         });
     }
 
-    // The parser below would take `inf` and `nan` too.
+    // Require a digit, because `fast_float2` would also accept `inf` and `nan`.
     let digits = word.trim_start_matches(['+', '-', '.']);
     if !digits.starts_with(|first: char| first.is_ascii_digit()) {
         return None;
@@ -146,7 +146,7 @@ pub fn number(word: &str) -> Option<Number<'_>> {
     Some(Number { value, junk })
 }
 
-/// The number that a word is, if it is nothing more.
+/// Parses a word that consists only of a number.
 pub fn number_without_junk(word: &str) -> Option<f64> {
     let number = number(word)?;
     number.junk.is_empty().then_some(number.value)

@@ -1,4 +1,4 @@
-//! `.glib` text as plain data. Everything keeps its place in the file, and nothing here touches
+//! Parses `.glib` scene files into plain data. Everything keeps its source span, and this crate does not use
 //! OpenGL.
 
 mod buffer;
@@ -43,28 +43,28 @@ pub use values::Values;
 
 pub const DEFAULT_BACKGROUND: [f32; 3] = [0.07, 0.11, 0.13];
 
-/// What a scene file says: its resources, and the steps over them that make a frame.
+/// A parsed scene file: its resources, and the steps that render a frame with them.
 ///
-/// Each arena is in the order of the file, and every handle in a scene is of that scene's own
-/// arenas. A scene never changes once it is parsed; what the user may change is in [`Values`].
+/// Each arena is in file order, and every handle in a scene refers to that scene's own arenas. A scene is
+/// immutable once parsed; what the user can change is in [`Values`].
 pub struct Scene {
     pub source: Arc<Source>,
-    /// Whether tesslab wrote it, for shaders that came with no scene.
+    /// Whether tesslab generated the scene, for shaders that were given without one.
     pub is_guessed: bool,
     /// The frame's width and height, in pixels.
     pub size: [u32; 2],
-    /// What the frame starts in: the scene's last `Background`.
+    /// The colour that the frame is first cleared to: the scene's last `Background`.
     pub background: [f32; 3],
-    /// Seconds in which `Timer` climbs from 0 to 1.
+    /// The number of seconds in which `Timer` rises from 0 to 1.
     pub timer_period: f64,
     /// Whether the window redraws even though no shader reads the time.
     pub animate: bool,
-    /// The texts of its `MessageBox` lines.
+    /// The text of each `MessageBox` line.
     pub messages: Vec<String>,
     pub noise_sides: NoiseSides,
     pub tolerance: Option<Tolerance>,
     pub cases: Vec<Case>,
-    /// The findings that its `Allow` lines silence.
+    /// The diagnostic codes that the scene's `Allow` lines suppress.
     pub allowed: Vec<Code>,
     pub settings: Arena<Setting>,
     pub programs: Arena<Program>,
@@ -80,42 +80,42 @@ pub struct Scene {
     pub steps: Vec<Step>,
 }
 
-/// One thing that a frame does.
+/// One operation in rendering a frame.
 #[derive(Clone, Copy)]
 pub enum Step {
     Draw(DrawId),
     Dispatch(DispatchId),
-    /// Has the draws that follow write from the start of its buffer.
+    /// Starts transform feedback: the following draws write from the start of the feedback buffer.
     BeginFeedback(FeedbackId),
-    /// After the first frame, goes on at the step of this index.
+    /// Starts a `Once` block. In every frame but the first, execution skips to the step at index `end`.
     Once {
         end: usize,
     },
-    /// Clears the colour and the depth of what is being drawn into.
+    /// Clears the colour and depth of the current render target.
     Clear {
         color: [f32; 3],
         target: Option<TargetId>,
     },
-    /// Draws into this target from now on, or with `None` into the frame.
+    /// Switches to this render target, or back to the frame if `None`.
     DrawInto(Option<TargetId>),
 }
 
-/// How far a picture may be from its golden.
+/// How much an image may differ from its golden image.
 #[derive(Clone, Copy)]
 pub struct Tolerance {
-    /// Of 255, in any one channel.
+    /// The maximum difference in any one channel, on a scale of 0 to 255.
     pub levels: u8,
-    /// How many pixels may be further off than that.
+    /// The number of pixels that may differ by more than `levels`.
     pub pixels: u64,
 }
 
-/// A handle's place in its arena, counted from 0: the number that the user knows a draw by.
+/// Returns a handle's 0-based index in its arena. This is the number by which the user refers to a draw.
 pub fn ordinal<T>(handle: Idx<T>) -> usize {
     handle.into_raw().into_u32() as usize
 }
 
 impl Scene {
-    /// What a file with no commands says.
+    /// Returns the scene of a file with no commands.
     fn empty(source: Arc<Source>) -> Self {
         Self {
             source,
@@ -146,8 +146,8 @@ impl Scene {
         }
     }
 
-    /// The draw whose camera the user moves: the first into the frame that has a `LookAt`, else the
-    /// first that has one, else the first there is.
+    /// Returns the draw whose camera the user controls: the first with a `LookAt` that renders into the
+    /// frame, else the first with a `LookAt`, else the first draw.
     pub fn main_draw(&self) -> Option<&Draw> {
         let aimed = || {
             self.draws
@@ -160,7 +160,7 @@ impl Scene {
             .or_else(|| self.draws.values().next())
     }
 
-    /// Every place where it names a file. One place may come more than once.
+    /// Returns every file name in the scene. The same occurrence may be listed more than once.
     pub fn files(&self) -> Vec<&FileName> {
         let mut names: Vec<&FileName> = self.programs.values().flat_map(Program::files).collect();
         names.extend(self.draws.values().filter_map(|draw| draw.geometry.file()));
@@ -178,7 +178,7 @@ impl Scene {
         names
     }
 
-    /// What the frame shows where nothing is drawn.
+    /// Returns the colour of the finished frame where nothing is drawn.
     pub fn final_background(&self) -> [f32; 3] {
         let last_clear = self.steps.iter().rev().find_map(|step| match step {
             Step::Clear {

@@ -1,4 +1,4 @@
-//! The work of a frame that fills buffers and images, and the buffers that shaders are given.
+//! Compute dispatches, and queries about which buffers and textures a frame can modify.
 
 use diagnostics::Span;
 use gl_types::BindingKind;
@@ -9,18 +9,18 @@ use crate::BufferBinding;
 
 pub type DispatchId = Idx<Dispatch>;
 
-/// One run of a compute program.
+/// One dispatch of a compute program.
 pub struct Dispatch {
     pub span: Span,
     pub program: ProgramId,
-    /// Work groups along x, y and z.
+    /// The number of work groups along x, y and z.
     pub groups: [u32; 3],
-    /// What gives its uniforms their matrices, textures and buffers.
+    /// The state that supplies the program's matrices, textures and buffers.
     pub state: DrawState,
 }
 
 impl Scene {
-    /// The state of every draw and dispatch, with its program.
+    /// Returns the program and state of every draw and dispatch.
     pub fn states(&self) -> impl Iterator<Item = (ProgramId, &DrawState)> {
         let of_draws = self.draws.values().map(|draw| (draw.program, &draw.state));
         let of_dispatches = self
@@ -30,7 +30,7 @@ impl Scene {
         of_draws.chain(of_dispatches)
     }
 
-    /// Whether a draw may see what an earlier frame drew into a texture.
+    /// Returns whether a draw may read what an earlier frame rendered into a texture.
     pub fn keeps_targets(&self) -> bool {
         let mut stale: Vec<TextureId> = self
             .targets
@@ -58,7 +58,7 @@ impl Scene {
         false
     }
 
-    /// Whether a frame could change a buffer.
+    /// Returns whether rendering a frame could modify `buffer`.
     pub fn may_write(&self, buffer: BufferId) -> bool {
         let is_stored_to =
             |bound: &BufferBinding| bound.buffer == buffer && bound.kind != BindingKind::Uniform;
@@ -73,7 +73,7 @@ impl Scene {
     }
 }
 
-/// The least OpenGL version that has all the commands in a scene's text.
+/// Returns the minimum OpenGL version that supports all the commands in a scene's text.
 pub fn min_version(text: &str) -> &'static str {
     let needs = |words: Vec<&str>| {
         let is = |index: usize, word: &str| {

@@ -1,4 +1,4 @@
-//! A `Program` line: its shaders' files, their macros, and what it gives to their names.
+//! A `Program` line: its shader files, their macros, and the values bound to their uniforms and inputs.
 
 use diagnostics::Span;
 use geometry::Attribute;
@@ -12,24 +12,25 @@ pub type ProgramId = Idx<Program>;
 /// One `Program` line, with the stages, macros and layouts that were named before it.
 #[derive(Clone, Default)]
 pub struct Program {
-    /// No other program of the scene has it.
+    /// The program's name, which is unique within the scene.
     pub name: String,
-    /// `None` for the fixed-function program of draws that have no other.
+    /// The `Program` line, or `None` for the fixed-function program of draws that precede any such line.
     pub span: Option<Span>,
-    /// Indexed by `Stage`.
+    /// The file of each stage, indexed by `Stage`.
     pub stages: [Option<FileName>; Stage::COUNT],
-    /// What `Shaders` named. Which stages those are is known only once they are read.
+    /// The files from a `Shaders` line. Their stages are detected only when they are read.
     pub listed: ShaderList,
     pub prelude: Option<FileName>,
     pub include_folders: Vec<FileName>,
     pub bindings: Vec<Binding>,
     pub macros: Vec<Macro>,
-    /// The fragment shader's output that changes places with the one at location 0.
+    /// The fragment shader output to display. It swaps locations with the output at location 0.
     pub shown_output: Option<String>,
-    /// Whether its shaders may use the names of glman's `gstap.h` without including it.
+    /// Whether the shaders may use the names from glman's `gstap.h` without including it.
     pub gstap: bool,
-    /// For a geometry shader that has no layouts of its own.
+    /// The input primitive for a geometry shader that has no layout qualifier for it.
     pub geometry_input: Option<Primitive>,
+    /// The output primitive for a geometry shader that has no layout qualifier for it.
     pub geometry_output: Option<Primitive>,
 }
 
@@ -38,7 +39,7 @@ impl Program {
         self.stages[stage as usize].as_ref()
     }
 
-    /// Every file that it names.
+    /// Returns the program's shader and prelude files.
     pub fn files(&self) -> impl Iterator<Item = &FileName> {
         self.stages
             .iter()
@@ -47,7 +48,7 @@ impl Program {
             .chain(&self.prelude)
     }
 
-    /// The last thing that the line gives to a name.
+    /// Returns the last binding of `name` on the `Program` line.
     pub fn binding(&self, name: &str) -> Option<&Binding> {
         self.bindings.iter().rfind(|binding| binding.name == name)
     }
@@ -61,13 +62,13 @@ impl Program {
 #[derive(Clone, Default)]
 pub struct ShaderList {
     pub files: Vec<FileName>,
-    /// The stages that a later command has named or removed, which the files do not give.
+    /// The stages that a later command has set or removed, which are therefore not taken from `files`.
     pub overridden: Vec<Stage>,
 }
 
 #[derive(Clone)]
 pub struct Macro {
-    /// `None` if every stage has it.
+    /// The only stage in which the macro is defined, or `None` for all stages.
     pub stage: Option<Stage>,
     pub name: String,
     pub value: Define,
@@ -77,11 +78,11 @@ pub struct Macro {
 #[derive(Clone)]
 pub enum Define {
     Text(String),
-    /// The word that is picked in a drop-down.
+    /// The choice that is selected in a drop-down setting.
     Choice(SettingId),
 }
 
-/// What a `Program` line gives to one of its shaders' names.
+/// The value that a `Program` line binds to one uniform or vertex input.
 #[derive(Clone)]
 pub struct Binding {
     pub name: String,

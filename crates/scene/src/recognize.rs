@@ -1,5 +1,5 @@
-//! Tells a scene from any other file, so that nothing else is ever loaded as one, or has a `Case`
-//! added to it.
+//! Distinguishes scene files from other files, so that no other file is loaded as a scene or has a `Case`
+//! appended to it.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -10,14 +10,14 @@ use files::Files;
 use super::lexer;
 use super::parser::table;
 
-/// Reads the text of a scene, and refuses a file that is something else.
+/// Reads the text of a scene. Fails if the file is not a scene.
 pub fn read(files: &mut Files, path: &Path) -> Result<Arc<Source>> {
     let source = files.text(path)?;
     require_scene(path, &source.text)?;
     Ok(source)
 }
 
-/// A file is a scene if it ends in `.glib`, or if it holds scene commands and no GLSL.
+/// Fails unless the file is a scene: either it ends in `.glib`, or it contains scene commands and no GLSL.
 pub(super) fn require_scene(path: &Path, text: &str) -> Result<()> {
     if files::extension(path) == "glib" {
         return Ok(());
@@ -42,7 +42,7 @@ pub fn is_scene(source: &Source) -> bool {
     require_scene(&source.path, &source.text).is_ok()
 }
 
-/// Whether a file is one that tesslab takes as input, and so should never write a report over.
+/// Returns whether a file is a scene or a shader, which tesslab must never overwrite with a report.
 pub fn is_scene_or_shader(source: &Source) -> bool {
     let is_markup = source.text.trim_start().starts_with('<');
     !is_markup && (holds_glsl(&source.text) || is_scene(source))
@@ -53,7 +53,8 @@ pub fn holds_glsl(text: &str) -> bool {
         || lexer::commands(text).any(|words| is_glsl_statement(&words))
 }
 
-/// To a scene this is a comment, so it has to be looked for in the raw line.
+/// Returns whether `line` is a GLSL `#version` directive. The scene lexer would drop it as a comment, so the
+/// raw line is checked.
 fn is_version_directive(line: &str) -> bool {
     let words: Vec<&str> = line.split_whitespace().collect();
     match words[..] {
@@ -69,8 +70,8 @@ fn is_glsl_statement(words: &[&str]) -> bool {
     glsl::starts_declaration(words[0]) && has_code_punctuation
 }
 
-/// Any prose has a line that starts with a word like `Scale` or `Clear`, so a third of the lines
-/// must be commands.
+/// Returns whether at least a third of the lines are scene commands. One match is not enough, because
+/// ordinary prose can start a line with a word like `Scale` or `Clear`.
 fn holds_commands(text: &str) -> bool {
     let mut lines = 0;
     let mut known = 0;

@@ -1,5 +1,5 @@
-//! Changes the numbers of a scene or a `.bpt` file that the user has moved in the window, and no other
-//! byte.
+//! Writes the values and points that the user has edited in the window back to a scene or `.bpt` file,
+//! leaving every other byte unchanged.
 
 use std::fs;
 use std::ops::Range;
@@ -11,14 +11,14 @@ use glam::Vec3;
 
 use super::{Control, Draw, Geometry, Setting, lexer};
 
-/// Other text for some bytes of a source.
+/// New text for a byte range of a source.
 #[derive(Clone, PartialEq)]
 pub struct Replacement {
     pub range: Range<usize>,
     pub text: String,
 }
 
-/// Each file that changes, with what changes in it.
+/// The files to change, each with its replacements.
 #[derive(Default)]
 pub struct Changes(pub Vec<(Arc<Source>, Vec<Replacement>)>);
 
@@ -39,15 +39,15 @@ impl Changes {
     }
 }
 
-/// A point as a file has it.
+/// A point, with the locations of its coordinates in the source file.
 #[derive(Clone)]
 pub struct WrittenPoint {
     pub position: Vec3,
-    /// Of x, y and z. A z that is left out has an empty one, after the y.
+    /// The byte ranges of x, y and z. An omitted z has an empty range just after y.
     ranges: [Range<usize>; 3],
 }
 
-/// With six significant digits.
+/// Formats a number with at most six significant digits.
 pub fn number_text(number: f64) -> String {
     (format!("{number:.5e}").parse().unwrap_or(number) + 0.0).to_string()
 }
@@ -65,7 +65,7 @@ impl WrittenPoint {
                 position: Vec3::new(x as f32, y as f32, 0.0),
                 ranges: [range(0), range(1), range(1).end..range(1).end],
             }),
-            // A weight would scale the place.
+            // Any w other than 1 would scale the position, so such points cannot be edited.
             [x, y, z] | [x, y, z, 1.0] => Some(Self {
                 position: Vec3::new(x as f32, y as f32, z as f32),
                 ranges: [0, 1, 2].map(range),
@@ -74,7 +74,8 @@ impl WrittenPoint {
         }
     }
 
-    /// A coordinate that has not changed keeps its spelling.
+    /// Returns the replacements that move the point to `place`. Unchanged coordinates keep their original
+    /// text.
     pub fn moved_to(&self, place: Vec3) -> impl Iterator<Item = Replacement> {
         (0..3)
             .filter(move |&axis| place[axis] != self.position[axis])
@@ -89,7 +90,7 @@ impl WrittenPoint {
     }
 }
 
-/// The vertices that the scene itself gives a draw.
+/// Returns the vertices of a draw that are written in the scene file itself.
 pub fn points_of_draw(draw: &Draw) -> Vec<WrittenPoint> {
     let source = &draw.span.source;
     let mut commands = lexer::commands(&source.text[draw.span.range.start..]);
@@ -119,7 +120,7 @@ pub fn points_of_draw(draw: &Draw) -> Vec<WrittenPoint> {
     vertices.filter_map(point).collect()
 }
 
-/// The control points of a `.bpt` file whose nets have so many each.
+/// Returns the control points of a `.bpt` file whose nets each have `points_per_net` points.
 pub fn points_of_nets(source: &Arc<Source>, points_per_net: usize) -> Vec<WrittenPoint> {
     let lines = source
         .text
@@ -136,7 +137,8 @@ pub fn points_of_nets(source: &Arc<Source>, points_per_net: usize) -> Vec<Writte
         .collect()
 }
 
-/// What makes a setting start with another value. `None` if its text has no number for each part of that.
+/// Returns the replacements that make `value` the setting's initial value. Returns `None` if a changed
+/// component has no corresponding number in the text.
 pub fn restart_setting(setting: &Setting, value: &[f64]) -> Option<Vec<Replacement>> {
     let source = &setting.span.source;
     let command = lexer::commands(&source.text[setting.span.range.start..]).next()?;
@@ -176,7 +178,7 @@ pub fn restart_setting(setting: &Setting, value: &[f64]) -> Option<Vec<Replaceme
         .collect()
 }
 
-/// The replacements may come in any order, and none overlaps another.
+/// Applies `replacements` to `text`. They may be in any order, but must not overlap.
 pub fn replaced(text: &str, mut replacements: Vec<Replacement>) -> String {
     replacements.sort_by_key(|replacement| (replacement.range.start, replacement.range.end));
 
@@ -189,7 +191,8 @@ pub fn replaced(text: &str, mut replacements: Vec<Replacement>) -> String {
     result + &text[next..]
 }
 
-/// For each byte of a source's text, its place in the file's own, which may have other line ends.
+/// Maps each byte offset in `clean`, a source's normalised text, to its offset in `raw`, the file's original
+/// text, whose line endings may differ.
 fn places_in(raw: &str, clean: &str) -> Vec<usize> {
     let mut rest = raw.char_indices().peekable();
     let mut places = Vec::new();
@@ -209,7 +212,8 @@ fn places_in(raw: &str, clean: &str) -> Vec<usize> {
     places
 }
 
-/// The bytes that a source's file is to have. It fails if the file is no longer what was read.
+/// Returns the contents of a source's file with `replacements` applied, in its original encoding. Fails if
+/// the file has changed since it was read.
 pub fn rewritten(source: &Source, mut replacements: Vec<Replacement>) -> Result<Vec<u8>> {
     let path = &source.path;
     let refusal = |why: &str, help: &str| {

@@ -25,7 +25,7 @@ pub fn save_case(scene: &Scene, name: &str, values: &Values) -> Result<()> {
     }
     check_name(scene, name)?;
 
-    // The file may have become something else since it was loaded.
+    // The file may have been replaced by something that is not a scene since it was loaded.
     let mut bytes = files::read(path, limits::TEXT_BYTES)?;
     recognize::require_scene(path, &files::decode(bytes.clone()).unwrap_or_default())?;
     if fs::metadata(path).is_ok_and(|metadata| metadata.permissions().readonly()) {
@@ -84,8 +84,8 @@ fn line_ending(text: &str) -> &'static str {
         .unwrap_or("\n")
 }
 
-/// How many line endings must follow `text` before a new command can start. Its last line may lack
-/// one, or end in a `\` that would swallow the next.
+/// Returns the number of line endings to append to `text` before a new command can start. The last line may
+/// be unterminated, or end in a `\` that would join it to the next.
 fn endings_before_command(text: &str) -> usize {
     let text = text.replace("\r\n", "\n").replace('\r', "\n");
     let is_enough = |endings: usize| {
@@ -95,7 +95,7 @@ fn endings_before_command(text: &str) -> usize {
     (0..2).find(|&endings| is_enough(endings)).unwrap_or(2)
 }
 
-/// The command, with every value that differs from the scene's start.
+/// Returns the `Case` command, listing every value that differs from the scene's initial values.
 fn case_line(scene: &Scene, name: &str, values: &Values) -> String {
     let mut parts = vec![format!("Case {}", quoted(name))];
     for assignment in values.assignments(scene) {
@@ -105,7 +105,7 @@ fn case_line(scene: &Scene, name: &str, values: &Values) -> String {
 }
 
 fn pair(scene: &Scene, Assignment { name, words }: Assignment) -> String {
-    // A program's name may be anything.
+    // A full name includes a program's name, which may contain characters that need quoting.
     let has_program = scene
         .settings
         .values()

@@ -1,4 +1,4 @@
-//! The values that a scene lets the user change, and changes to them as they are typed.
+//! Settings, the values that a scene lets the user change, and the assignments that change them.
 
 use diagnostics::{Code, Diagnostic, Result, Span, counted, rounded};
 use la_arena::Idx;
@@ -9,19 +9,19 @@ pub type SettingId = Idx<Setting>;
 
 /// A value that the user can change.
 pub struct Setting {
-    /// The program that it belongs to, or `Define`, `OuterLevels` or `InnerLevels`.
+    /// The name of the program that owns the setting, or `Define`, `OuterLevels` or `InnerLevels`.
     pub group: String,
     pub name: String,
     pub control: Control,
-    /// The numbers that it starts with; never none. A drop-down has one, the index of its choice.
+    /// The initial value, which is never empty. For a drop-down it is the index of the selected choice.
     pub value: Vec<f64>,
     pub span: Span,
 }
 
-/// How the window shows a setting.
+/// The widget with which the window shows a setting.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Control {
-    /// One number or several, typed in.
+    /// Text fields for one or more numbers.
     Numbers,
     Slider {
         least: f64,
@@ -30,7 +30,7 @@ pub enum Control {
     Checkbox,
     Color,
     Choice(Vec<String>),
-    /// A name, which only a subroutine uniform takes. To any other it is the number 0.
+    /// An identifier, which is valid only for a subroutine uniform. Any other uniform reads it as 0.
     Word(String),
 }
 
@@ -42,7 +42,8 @@ pub struct Case {
 }
 
 impl Case {
-    /// Goldens are named after cases, and some file systems ignore letter case.
+    /// Compares the case's name with `name`, ignoring letter case. Golden images are named after cases, and
+    /// some file systems are case-insensitive.
     pub fn is_named_like(&self, name: &str) -> bool {
         self.name.to_lowercase() == name.to_lowercase()
     }
@@ -75,14 +76,14 @@ impl Assignment {
         }
     }
 
-    /// The error for a value that is not what is `wanted`.
+    /// Returns the error for an invalid value. `wanted` describes what is expected.
     pub(super) fn unfit(&self, wanted: &str) -> Diagnostic {
         let message = format!("`{}` cannot be `{}`", self.name, self.words.join(","));
         Diagnostic::error_about(Code::BadArgument, &self.name, message)
             .help(format!("it takes {wanted}"))
     }
 
-    /// The value as numbers, as many as one of `counts`.
+    /// Parses the value as numbers. The number of them must be one of `counts`.
     fn doubles(&self, counts: &[usize]) -> Result<Vec<f64>> {
         let numbers: Option<Vec<f64>> = self.words.iter().map(|word| finite_number(word)).collect();
         match numbers {
@@ -94,7 +95,7 @@ impl Assignment {
         }
     }
 
-    /// The same, if floats can hold them.
+    /// Parses the value like `doubles`, but also fails if a number is too large for an `f32`.
     pub(super) fn numbers(&self, counts: &[usize]) -> Result<Vec<f64>> {
         let numbers = self.doubles(counts)?;
         if numbers.iter().any(|&number| (number as f32).is_infinite()) {
@@ -108,8 +109,8 @@ impl Assignment {
         Ok(std::array::from_fn(|index| numbers[index] as f32))
     }
 
-    /// The index of the choice that the value names. The index itself serves too, unless the
-    /// choices are numbers.
+    /// Returns the index of the choice that the value names. The value may also be the index itself, unless
+    /// the choices are numbers.
     fn choice(&self, choices: &[String]) -> Result<usize> {
         let word = self.words.join(" ");
         let exact = choices.iter().position(|choice| *choice == word);
@@ -137,18 +138,18 @@ fn finite_number(word: &str) -> Option<f64> {
 }
 
 impl Setting {
-    /// `GROUP.NAME`, which no other setting has.
+    /// Returns `GROUP.NAME`, which is unique within the scene.
     pub fn full_name(&self) -> String {
         format!("{}.{}", self.group, self.name)
     }
 
-    /// Whether `name` is its own, or its full name.
+    /// Returns whether `name` is the setting's name or its full name.
     pub fn is_named(&self, name: &str) -> bool {
         let after_group = name.strip_prefix(self.group.as_str());
         name == self.name || after_group.and_then(|rest| rest.strip_prefix('.')) == Some(&self.name)
     }
 
-    /// The numbers that an assignment gives it.
+    /// Parses an assignment's value for this setting.
     pub(super) fn read(&self, assignment: &Assignment) -> Result<Vec<f64>> {
         match &self.control {
             Control::Choice(choices) => Ok(vec![assignment.choice(choices)? as f64]),
@@ -157,13 +158,13 @@ impl Setting {
                 color.resize(4, 1.0);
                 Ok(color)
             }
-            // These alone may go to a `double`.
+            // Only these kinds of setting may hold values that need a `double`.
             Control::Numbers | Control::Word(_) => assignment.doubles(&[self.value.len()]),
             Control::Slider { .. } | Control::Checkbox => assignment.numbers(&[self.value.len()]),
         }
     }
 
-    /// The words that it may stand for. A setting of numbers has none.
+    /// Returns the words that the setting can select. Empty for a numeric setting.
     pub fn words(&self) -> &[String] {
         match &self.control {
             Control::Choice(choices) => choices,
@@ -172,7 +173,7 @@ impl Setting {
         }
     }
 
-    /// The word that a drop-down's value picks.
+    /// Returns the choice that `value` selects, if the setting is a drop-down.
     pub fn choice(&self, value: &[f64]) -> Option<&str> {
         let Control::Choice(choices) = &self.control else {
             return None;
@@ -180,7 +181,7 @@ impl Setting {
         choices.get(value[0] as usize).map(String::as_str)
     }
 
-    /// A value in few characters, for a label.
+    /// Formats a value briefly, for a label.
     pub fn describe(&self, value: &[f64]) -> String {
         match self.control {
             Control::Checkbox => (value[0] != 0.0).to_string(),

@@ -1,6 +1,6 @@
-//! The values that tesslab works out for a shader, and their names on a `Program` line.
+//! The values that tesslab computes for shaders, and their names on a `Program` line.
 
-/// A value that tesslab works out.
+/// A value that tesslab, the host application, computes for a uniform.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Host {
     Model,
@@ -11,26 +11,27 @@ pub enum Host {
     ModelViewProjection,
     NormalMatrix,
     TextureMatrix,
-    /// From normalised device coordinates to pixels.
+    /// The matrix from normalised device coordinates to pixels.
     ViewportMatrix,
     Identity,
-    /// In world coordinates.
+    /// The eye position in world coordinates.
     Eye,
-    /// In pixels.
+    /// The viewport in pixels: `(width, height)` or `(0, 0, width, height)`, depending on the uniform's type.
     Viewport,
     ViewportWidth,
     ViewportHeight,
-    /// The distances of the clip planes.
+    /// The distance to the near clip plane.
     Near,
+    /// The distance to the far clip plane.
     Far,
-    /// Six planes in world coordinates, normalised and facing in.
+    /// The six frustum planes in world coordinates, with unit normals that point inwards.
     FrustumPlanes,
-    /// In seconds.
+    /// The elapsed time in seconds.
     Time,
     /// Seconds since the last frame.
     DeltaTime,
     Frame,
-    /// Climbs from 0 to 1, again and again.
+    /// A sawtooth that rises from 0 to 1 once per timer period.
     Timer,
     Color,
 }
@@ -62,7 +63,7 @@ const OTHERS: [(&str, Host); 11] = [
     ("@Timer", Host::Timer),
 ];
 
-/// A value from the host, and for a matrix what is done to it first.
+/// A value that tesslab computes and, for a matrix, whether to invert or transpose it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct HostValue {
     pub host: Host,
@@ -81,12 +82,12 @@ impl From<Host> for HostValue {
 }
 
 impl HostValue {
-    /// Every name, without the `Inverse` and `Transpose` that may follow a matrix's.
+    /// Returns every name, without the `Inverse` and `Transpose` suffixes that a matrix may have.
     pub fn names() -> impl Iterator<Item = &'static str> {
         MATRICES.iter().chain(&OTHERS).map(|&(name, _)| name)
     }
 
-    /// What a word such as `@Eye` or `@ViewInverseTranspose` names, in any letter case.
+    /// Parses a name such as `@Eye` or `@ViewInverseTranspose`, ignoring case.
     pub fn named(word: &str) -> Option<Self> {
         let word = word.to_ascii_lowercase();
         if let Some(&(_, host)) = OTHERS
@@ -110,7 +111,7 @@ impl HostValue {
         })
     }
 
-    /// As a `Program` line writes it.
+    /// Returns the name as written on a `Program` line.
     pub fn name(self) -> String {
         let row = MATRICES
             .iter()

@@ -1,4 +1,4 @@
-//! The textures of a scene, and the sets of them that it draws into.
+//! A scene's textures, and the render targets that are made of them.
 
 use diagnostics::Span;
 use gl_types::{Sampling, TexelFormat, TextureKind};
@@ -12,29 +12,29 @@ pub type TargetId = Idx<Target>;
 
 pub struct Texture {
     pub span: Span,
-    /// The scene's number for it. Which of the driver's units it goes on is the renderer's choice.
+    /// The texture unit as the scene numbers it. The renderer chooses the actual OpenGL unit.
     pub unit: u32,
     pub kind: TextureKind,
     pub contents: TextureContents,
     pub sampling: Sampling,
 }
 
-/// What a texture starts with.
+/// A texture's initial contents.
 pub enum TextureContents {
-    /// At least one. Together they have all its faces or layers.
+    /// One or more files, which together supply all the faces or layers.
     Files(Vec<FileName>, RowOrder),
     StandIn(StandIn),
     Empty {
         size: [u32; 2],
         format: TexelFormat,
     },
-    /// A copy of what a buffer starts with.
+    /// A copy of a buffer's initial contents.
     Data {
         buffer: BufferId,
         size: [u32; 2],
         format: TexelFormat,
     },
-    /// The buffer itself.
+    /// A buffer texture, which reads the buffer directly.
     Buffer {
         buffer: BufferId,
         format: TexelFormat,
@@ -52,20 +52,21 @@ impl Texture {
     pub fn is_depth(&self) -> bool {
         matches!(self.contents, TextureContents::Empty { format, .. } | TextureContents::Data { format, .. } if format.is_depth())
     }
-    /// Whether a sampler of this kind reads it from this unit.
+    /// Returns whether the texture has this unit and kind.
     pub fn is_at(&self, unit: u32, kind: TextureKind) -> bool {
         self.unit == unit && self.kind == kind
     }
 }
 
-/// The textures of one `RenderToTexture` line, in the order of the fragment shader's outputs. There
-/// is at least one. One of a depth format is the depth buffer, and takes no output.
+/// A render target: the textures of one `RenderToTexture` line, in the order of the fragment shader's
+/// outputs. There is at least one. A texture with a depth format becomes the depth attachment and has no
+/// output.
 pub struct Target {
     pub span: Span,
     pub textures: Vec<TextureId>,
 }
 
-/// Texels along a side of the built-in noise.
+/// The number of texels per side of the built-in noise textures.
 #[derive(Clone, Copy)]
 pub struct NoiseSides {
     pub in_2d: u32,

@@ -7,38 +7,38 @@ use la_arena::ArenaMap;
 
 use super::{Assignment, LookAt, Scene, SettingId};
 
-/// The names that an assignment may have besides those of settings.
+/// The names that can be assigned in addition to the scene's settings.
 const BUILT_IN_NAMES: [&str; 7] = [
     "@Steps", "@Time", "@LookAt", "@Frame", "@Zoom", "@Turn", "@Texture",
 ];
 
-/// The time from one frame to the next, where no clock says.
+/// The time step between frames when there is no real-time clock.
 pub const FRAME_SECONDS: f64 = 1.0 / 60.0;
 
-/// All that a frame depends on besides its scene and its size.
+/// Everything that a frame depends on, apart from the scene and the frame's size.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Values {
-    /// The numbers of every setting of the scene.
+    /// The current value of each of the scene's settings.
     pub settings: ArenaMap<SettingId, Vec<f64>>,
-    /// In seconds.
+    /// The elapsed time in seconds.
     pub time: f64,
-    /// Seconds since the frame before.
+    /// The seconds since the previous frame.
     pub delta_time: f64,
     pub frame: u32,
-    /// The frames that run before the one that is shown. `time` and `frame` are the first one's.
+    /// The number of frames to run before the displayed one. `time` and `frame` refer to the first of them.
     pub steps: u32,
-    /// Where the camera has been moved to.
+    /// The camera, if the user has moved it from its initial position.
     pub look_at: Option<LookAt>,
-    /// Magnifies the picture: the only way nearer under `Ortho`.
+    /// The magnification of the image. Under `Ortho`, this is the only way to get closer.
     pub zoom: f32,
-    /// Turns the scene about the point looked at, in the projection, so that eye coordinates stay
-    /// as they are.
+    /// A rotation of the scene about the look-at point. It is applied in the projection matrix, so that eye
+    /// coordinates are unaffected.
     pub turn: Quat,
     pub texture: TextureMove,
 }
 
-/// What the user adds to the scene's texture matrix: a scale and a turn about the texture's middle,
-/// then a shift.
+/// The user's adjustment to the texture matrix: a scale and a rotation about the texture's centre, followed
+/// by a translation.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct TextureMove {
     pub shift: Vec2,
@@ -66,7 +66,7 @@ impl TextureMove {
 }
 
 impl Values {
-    /// The values that a scene starts with.
+    /// Returns the scene's initial values.
     pub fn new(scene: &Scene) -> Self {
         let settings = scene.settings.iter();
         Self {
@@ -84,7 +84,7 @@ impl Values {
         }
     }
 
-    /// The starting values, changed by a case.
+    /// Returns the scene's initial values with the assignments of the case `name` applied.
     pub fn of_case(scene: &Scene, name: &str) -> Result<Self> {
         let Some(case) = scene.cases.iter().find(|case| case.is_named_like(name)) else {
             return Err(unknown_case(scene, name));
@@ -92,13 +92,13 @@ impl Values {
 
         let mut values = Self::new(scene);
         for assignment in &case.assignments {
-            // The parser has reported those that do not fit.
+            // The parser has already reported invalid assignments.
             let _ = values.assign(scene, assignment);
         }
         Ok(values)
     }
 
-    /// The time that the shaders of the shown frame see.
+    /// Returns the time that the shaders see in the displayed frame, after `steps` earlier frames.
     pub fn shown_time(&self) -> f64 {
         self.time + f64::from(self.steps) * FRAME_SECONDS
     }
@@ -107,7 +107,7 @@ impl Values {
         self.frame.wrapping_add(self.steps)
     }
 
-    /// These values, with the camera of others.
+    /// Returns a copy of these values with the camera state taken from `camera`.
     pub fn seen_as(&self, camera: &Self) -> Self {
         Self {
             look_at: camera.look_at,
@@ -117,7 +117,7 @@ impl Values {
         }
     }
 
-    /// The assignments that make these of the values that the scene starts with.
+    /// Returns the assignments that turn the scene's initial values into these values.
     pub fn assignments(&self, scene: &Scene) -> Vec<Assignment> {
         let mut all = Vec::new();
         for (id, setting) in scene.settings.iter() {
@@ -177,7 +177,7 @@ impl Values {
         all
     }
 
-    /// Changes every setting of that name, or one of the `@` values.
+    /// Applies an assignment to a built-in `@` value, or to every setting with its name.
     pub fn assign(&mut self, scene: &Scene, assignment: &Assignment) -> Result<()> {
         match assignment.name.to_lowercase().as_str() {
             "@time" => self.time = assignment.numbers(&[1])?[0],

@@ -1,4 +1,4 @@
-//! Commands that make buffers, and feed later draws from them or from tables.
+//! Commands that create buffers, and that supply later draws' vertex inputs from buffers or tables.
 
 use diagnostics::{Result, limits};
 use gl_types::{AttributeLayout, ElementType};
@@ -21,7 +21,7 @@ const INDEX_TYPES: [(&str, ElementType); 3] = [
     ("u8", ElementType::U8),
 ];
 
-/// The numbers of four `mat4`s, which fill all the locations that every driver has.
+/// The components of four `mat4`s, which fill the 16 attribute locations that every driver has.
 const MAX_NUMBERS_IN_A_VALUE: usize = 64;
 
 pub fn buffer(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
@@ -74,7 +74,7 @@ fn numbers(line: &mut Line<'_>) -> Result<BufferContents> {
     Ok(BufferContents::Numbers(element, bytes.into()))
 }
 
-/// Takes the next word as the name of a buffer: the latest, if several have had it.
+/// Consumes the next word as a buffer's name. If several buffers have that name, returns the most recent.
 pub fn take_buffer(parser: &Parser, line: &mut Line<'_>) -> Result<BufferId> {
     let name = line
         .take_word()
@@ -91,7 +91,7 @@ pub fn take_buffer(parser: &Parser, line: &mut Line<'_>) -> Result<BufferId> {
         .suggest(name, buffers.values().map(|buffer| buffer.name.as_str())))
 }
 
-/// With nothing after the input's name, later draws do not feed it.
+/// Parses `Attribute`. With only an input's name, it removes that input's buffer for later draws.
 pub fn attribute(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     let input = line
         .take_indexed_name()
@@ -142,7 +142,7 @@ fn attribute_layout(line: &mut Line<'_>) -> Result<AttributeLayout> {
     })
 }
 
-/// With no buffer, later draws are not indexed.
+/// Parses `Indices`. With no buffer, later draws are not indexed.
 pub fn indices(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     parser.sources().indices = None;
     if line.words.is_empty() {
@@ -167,7 +167,7 @@ pub fn vertices(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     Ok(())
 }
 
-/// With no file, later draws have none.
+/// Parses `InstanceData`. With no file, later draws have no instance table.
 pub fn instance_data(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     let sources = parser.sources();
     sources.instance_data = line.file().ok();
@@ -175,7 +175,7 @@ pub fn instance_data(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     Ok(())
 }
 
-/// With no numbers, corners go in their own order again.
+/// Parses `CornerOrder`. With no numbers, it restores the original order.
 pub fn corner_order(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     let order = line.given_numbers(Commas::Suspect);
     limits::ATTRIBUTES

@@ -22,7 +22,7 @@ pub fn case(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
         ));
     }
 
-    // Goldens are named after cases, and some file systems ignore letter case.
+    // Golden images are named after cases, and some file systems ignore letter case.
     if parser.count_use(&format!("Case {}", name.to_lowercase())) > 1 {
         let message = format!("there is already a case called `{name}`");
         return Err(bad_argument(message, "give this one another name"));
@@ -49,8 +49,8 @@ pub fn tolerance(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     Ok(())
 }
 
-/// Reports each assignment that fits no setting. A case may stand before the programs that it sets,
-/// so this waits until the whole scene is read.
+/// Reports each case assignment that does not match a setting. A case may precede the programs that it refers
+/// to, so this runs after the whole scene is parsed.
 pub fn check_names(scene: &Scene, report: &mut Report) {
     let mut values = Values::new(scene);
     for case in &scene.cases {

@@ -60,7 +60,7 @@ pub fn message_box(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     Ok(())
 }
 
-/// For commands that only glman, the program that the scene language comes from, has a use for.
+/// Ignores a command that is meaningful only to glman, the program that the scene language comes from.
 pub fn no_effect(_: &mut Parser, _: &mut Line<'_>) -> Result<()> {
     Ok(())
 }

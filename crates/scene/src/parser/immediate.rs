@@ -13,7 +13,7 @@ pub struct Batch {
 
 #[derive(Default)]
 pub struct Immediate {
-    /// The current value of each attribute, which outlives `glEnd` as in OpenGL.
+    /// The current value of each attribute, which persists after `glEnd` as in OpenGL.
     current: Vec<(Attribute, [f64; 4])>,
     open: Option<Batch>,
 }
@@ -66,7 +66,7 @@ fn append(mesh: &mut Mesh, attribute: &Attribute, value: [f64; 4]) {
         .iter()
         .position(|column| column.attribute == *attribute);
     let index = existing.unwrap_or_else(|| {
-        // Earlier vertices had the attribute's starting value.
+        // The attribute is new, so earlier vertices get its default value.
         let values = attribute.default_value().repeat(mesh.vertex_count);
         let exact = values.iter().copied().map(f64::from).collect();
         mesh.columns.push(Column {

@@ -1,4 +1,4 @@
-//! One command as it stands in a scene, read by the arguments that the table gives it.
+//! One command of a scene, with methods that parse its arguments according to its signature in `table`.
 
 use std::fmt;
 
@@ -8,20 +8,20 @@ use super::words::{Commas, Precision, WordReader, bad_argument};
 use crate::FileName;
 use crate::lexer;
 
-/// One thing that follows a command's name.
+/// One argument in a command's signature.
 #[derive(Clone, Copy)]
 pub enum Argument {
-    /// A number, with its name and what it is when it is left out.
+    /// A number, with its name and default value.
     Number(&'static str, f32),
-    /// One of a few words. The first of them is the default.
+    /// One of a fixed set of keywords. The first in the set is the default.
     Keyword(&'static str),
     /// The rest of the line, as the name of a file.
     File,
-    /// Words that the command's own function takes apart, as the manual writes them.
+    /// Words that the command's own function parses. The string is their syntax as the manual shows it.
     Words(&'static str),
 }
 
-/// How a command is written. It is displayed as in the manual: `Obj FILE`.
+/// A command's name and arguments. It is displayed as in the manual: `Obj FILE`.
 #[derive(Clone, Copy)]
 pub struct Signature {
     pub name: &'static str,
@@ -29,7 +29,7 @@ pub struct Signature {
 }
 
 impl Signature {
-    /// The most words that it reads, unless it takes the rest of the line.
+    /// Returns the maximum number of arguments, or `None` if the command takes the rest of the line.
     pub fn capacity(self) -> Option<usize> {
         match self.arguments.last() {
             Some(Argument::File | Argument::Words(_)) => None,
@@ -60,15 +60,15 @@ impl fmt::Display for Signature {
     }
 }
 
-/// A command's words, with any lines that continue it.
+/// The words of one command, including any continuation lines.
 pub struct Line<'a> {
     pub reader: WordReader<'a>,
     signature: Signature,
-    /// The command's name, as it is written.
+    /// The command's name, as written in the scene.
     pub name: &'a str,
-    /// The words after the command's name that have not been taken yet.
+    /// The arguments that have not been consumed yet.
     pub words: &'a [&'a str],
-    /// The whole command.
+    /// The span of the whole command.
     pub span: Span,
 }
 
@@ -88,7 +88,7 @@ impl<'a> Line<'a> {
         self.words.split_off_first().copied()
     }
 
-    /// Takes a name with any indices that touch it, as in `corner[1]`.
+    /// Consumes a name together with any indices that directly follow it, as in `corner[1]`.
     pub fn take_indexed_name(&mut self) -> Option<&'a str> {
         let first = self.take_word()?;
         let mut name = first;
@@ -104,7 +104,7 @@ impl<'a> Line<'a> {
         Some(name)
     }
 
-    /// An error for a line that lacks something, which shows how the command is written.
+    /// Returns an error that `what` is missing, with the command's syntax as help.
     pub fn lacks(&self, what: &str) -> Diagnostic {
         bad_argument(
             format!("{what} is missing"),
@@ -112,7 +112,7 @@ impl<'a> Line<'a> {
         )
     }
 
-    /// Takes the next word as one of `options`. It may not be left out.
+    /// Consumes the next word as one of `options`. Fails if there is no word, naming `what` as missing.
     pub fn required_keyword<T: Copy>(&mut self, what: &str, options: &[(&str, T)]) -> Result<T> {
         if self.words.is_empty() {
             return Err(self.lacks(what));
@@ -120,8 +120,8 @@ impl<'a> Line<'a> {
         self.keyword(options)
     }
 
-    /// Takes the next word as a whole number from 0, unless there is none. It may be written
-    /// `name=number`.
+    /// Consumes the next word as a non-negative integer, which may be written `name=number`. Returns `None`
+    /// if there is no word, or if the word assigns a different name.
     pub fn integer_value(&mut self, name: &str) -> Result<Option<usize>> {
         let Some(word) = self.words.first() else {
             return Ok(None);
@@ -145,42 +145,43 @@ impl<'a> Line<'a> {
         Ok(Some(number as usize))
     }
 
-    /// The same for a number that may not be left out.
+    /// Consumes the next word as a non-negative integer, like `integer_value`, but fails if it is missing.
     pub fn required_number(&mut self, name: &str) -> Result<usize> {
         self.integer_value(name)?
             .ok_or_else(|| self.lacks(&format!("the {name}")))
     }
 
-    /// Notes the words that have not been taken.
+    /// Reports any unconsumed words as extra arguments.
     pub fn finish(&mut self) {
         self.reader
             .note_extra(self.words, &format!("the command is `{}`", self.signature));
     }
 
-    /// Reports a slip that does not stop the command.
+    /// Reports a problem that does not stop the command from taking effect.
     pub fn warn(&mut self, problem: Diagnostic) {
         self.reader.report.push(problem.at(&self.span));
     }
 
-    /// The signature's numbers, with its defaults for those that are left out.
+    /// Parses the command's numbers, using the signature's defaults for any that are omitted.
     pub fn numbers_or_defaults<const N: usize>(&mut self) -> [f32; N] {
         let defaults = self.defaults();
         self.reader.floats(self.words, defaults)
     }
 
-    /// The same with a double's digits.
+    /// Parses the command's numbers in double precision, using the signature's defaults for any that are
+    /// omitted.
     pub fn doubles_or_defaults<const N: usize>(&mut self, commas: Commas) -> [f64; N] {
         let defaults: [f32; N] = self.defaults();
         let given = self.reader.numbers(self.words, Precision::Float, commas);
         std::array::from_fn(|index| given.get(index).copied().unwrap_or(defaults[index].into()))
     }
 
-    /// All the numbers that are written, however many the signature has.
+    /// Parses all the remaining words as numbers, however many the signature has.
     pub fn given_numbers(&mut self, commas: Commas) -> Vec<f64> {
         self.reader.numbers(self.words, Precision::Float, commas)
     }
 
-    /// Those numbers, with the signature's defaults for the ones that are left out.
+    /// Returns `given`, followed by the signature's defaults for any numbers that are omitted.
     pub fn or_defaults<const N: usize>(&self, given: &[f64]) -> [f32; N] {
         let mut numbers = self.defaults();
         for (number, &written) in numbers.iter_mut().zip(given) {
@@ -190,7 +191,7 @@ impl<'a> Line<'a> {
         numbers
     }
 
-    /// Three numbers, of which one alone stands for all.
+    /// Parses three numbers. A single number is used for all three.
     pub fn three_numbers_or_one_for_all(&mut self) -> [f32; 3] {
         let mut axes: [f32; 3] = self.defaults();
         let given = self
@@ -217,7 +218,7 @@ impl<'a> Line<'a> {
         std::array::from_fn(|_| defaults.next().unwrap_or_default())
     }
 
-    /// The signature's one number, which must be above 0.
+    /// Parses the command's only number, which must be greater than 0.
     pub fn positive(&mut self) -> Result<f32> {
         let [value] = self.numbers_or_defaults();
         if value <= 0.0 {
@@ -229,19 +230,19 @@ impl<'a> Line<'a> {
         Ok(value)
     }
 
-    /// The same, rounded up.
+    /// Parses the command's only number, which must be greater than 0, and rounds it up to an integer.
     pub fn count(&mut self) -> Result<u32> {
         Ok(self.positive()?.ceil() as u32)
     }
 
-    /// Takes the next word as one of `options`. With no word, it is the first of them.
+    /// Consumes the next word as one of `options`. If there is no word, returns the first option.
     pub fn keyword<T: Copy>(&mut self, options: &[(&str, T)]) -> Result<T> {
         let value = self.reader.keyword(self.words, options)?;
         self.take_word();
         Ok(value)
     }
 
-    /// The rest of the line, as the name of a file.
+    /// Returns the rest of the line as one file name.
     pub fn file(&self) -> Result<FileName> {
         if self.words.is_empty() {
             return Err(self.lacks("a file name"));
@@ -249,7 +250,7 @@ impl<'a> Line<'a> {
         Ok(self.reader.file_name(self.words))
     }
 
-    /// The rest of the line, as the names of files. One that has spaces needs quotes.
+    /// Returns each remaining word as a file name. A name that contains spaces must be quoted.
     pub fn files(&self) -> Vec<FileName> {
         self.words
             .iter()
@@ -257,7 +258,7 @@ impl<'a> Line<'a> {
             .collect()
     }
 
-    /// The rest of the line, as it is written.
+    /// Returns the rest of the line verbatim.
     pub fn text(&self) -> &'a str {
         self.reader.text(self.words)
     }

@@ -1,9 +1,8 @@
-//! Runs through a scene's commands, keeping the state that they leave for each draw.
+//! Executes a scene's commands in order, tracking the state that applies to each draw.
 //!
-//! `table` has a row for each command, which names the function that reads it. Those functions are
-//! in the files named for what they set, and each is handed the `Parser` and its own `Line`.
-//! One that gives `Err` has skipped its line; the problem's code says whether that is an error or
-//! only a warning.
+//! `table` has a row for each command, which names the function that parses it. Those functions are grouped
+//! into modules by topic, and each receives the `Parser` and its own `Line`. If one returns `Err`, its line
+//! is skipped; the diagnostic's code determines whether that is an error or only a warning.
 
 mod buffers;
 mod cases;
@@ -32,7 +31,7 @@ use line::Line;
 use state::Parser;
 use words::WordReader;
 
-/// Reads a scene. Whatever is wrong goes in `report`, and the rest is still read.
+/// Parses a scene. Problems are added to `report`, and parsing continues after them.
 pub fn parse(source: &Arc<Source>, report: &mut Report) -> Scene {
     let mut parser = Parser::new(source);
     for words in lexer::commands(&source.text) {
@@ -66,7 +65,7 @@ fn run_command<'a>(
         let mut arguments = lexer::without_brackets(&words[1..]);
         arguments.retain(|word| *word != ";");
 
-        // A camera whose numbers were not understood has had a warning that says more.
+        // `Perspective` with the four arguments of `gluPerspective` has already had a more specific warning.
         let is_of_glu = signature.name.starts_with("Persp") && arguments.len() == 4;
         if !is_of_glu && let Some(extra) = arguments.get(capacity..) {
             line.reader

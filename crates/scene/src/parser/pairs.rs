@@ -12,11 +12,11 @@ use crate::lexer;
 #[derive(Clone, Copy)]
 pub struct Pair<'a> {
     pub name: &'a str,
-    /// One word or more, with any brackets.
+    /// The words of the value, including any brackets. Never empty.
     pub value: &'a [&'a str],
 }
 
-/// Splits `words` into names and their values, reporting what is neither.
+/// Splits `words` into name-value pairs, and reports words that are neither a name nor a value.
 pub fn split<'a>(reader: &mut WordReader<'a>, mut words: &'a [&'a str]) -> Vec<Pair<'a>> {
     let mut pairs = Vec::new();
     while let Some(&first) = words.split_off_first() {
@@ -45,7 +45,7 @@ pub fn split<'a>(reader: &mut WordReader<'a>, mut words: &'a [&'a str]) -> Vec<P
             continue;
         }
 
-        // Several bare numbers are a vector without its brackets.
+        // Several consecutive numbers form a vector, even without brackets.
         let value = match leading_numbers(words) {
             0 | 1 => take_value(reader, &mut words),
             count => take(&mut words, count),
@@ -55,15 +55,15 @@ pub fn split<'a>(reader: &mut WordReader<'a>, mut words: &'a [&'a str]) -> Vec<P
     pairs
 }
 
-/// Takes one value off the front of `words`, which must not be empty: a word, or everything in a
-/// pair of brackets.
+/// Consumes one value from the front of `words`, which must not be empty: a single word, or a bracketed
+/// group.
 pub fn take_value<'a>(reader: &mut WordReader<'_>, words: &mut &'a [&'a str]) -> &'a [&'a str] {
     let first = words[0];
     let Some(closer) = lexer::closer_of(first) else {
         return take(words, 1);
     };
 
-    // A matrix may be written as columns in brackets of their own.
+    // Brackets can nest, since a matrix may be written with each column in its own brackets.
     let mut depth = 0;
     for (index, word) in words.iter().enumerate() {
         if lexer::closer_of(word).is_some() {
@@ -86,9 +86,9 @@ pub fn take_value<'a>(reader: &mut WordReader<'_>, words: &mut &'a [&'a str]) ->
     take(words, 1 + leading_numbers(&words[1..]))
 }
 
-/// The name that starts with `first`. In `uLights[1].tint[2]` it goes on through the indices and
-/// members that touch it, which are taken off `words`. Brackets that no value follows are the
-/// value.
+/// Returns the name that starts with `first`, consuming from `words` any indices and members that directly
+/// follow it, as in `uLights[1].tint[2]`. Brackets with no value after them are themselves the value, not an
+/// index.
 fn take_name<'a>(reader: &WordReader<'a>, first: &'a str, words: &mut &'a [&'a str]) -> &'a str {
     let mut name = first;
     loop {
@@ -131,8 +131,8 @@ fn starts_value(word: &str) -> bool {
     lexer::closer_of(word).is_some() || is_number(word)
 }
 
-/// Whether `words` start with a name and its value, and so cannot be the value of the name before
-/// them.
+/// Returns whether `words` starts with a name and its value, and so cannot be the value of the preceding
+/// name.
 fn starts_pair(words: &[&str]) -> bool {
     let [name, value, ..] = words else {
         return false;
@@ -141,7 +141,8 @@ fn starts_pair(words: &[&str]) -> bool {
     is_name && !is_number(name) && starts_value(value)
 }
 
-/// The numbers of a value. `[1,2]` is a vector of two, but a bare `1,2` may be a slip.
+/// Parses a value's numbers. `[1,2]` is a two-component vector, but a bare `1,2` may be a mistaken decimal
+/// comma.
 fn numbers(reader: &mut WordReader<'_>, value: &[&str], precision: Precision) -> Vec<f64> {
     let commas = if value[0] == "[" {
         Commas::UsualInListOf(2)
@@ -151,7 +152,8 @@ fn numbers(reader: &mut WordReader<'_>, value: &[&str], precision: Precision) ->
     reader.numbers(value, precision, commas)
 }
 
-/// A pair as a setting that has no group yet. The value's brackets say what its control is.
+/// Converts a pair to a setting with an empty `group`. The kind of bracket selects the control: `<>` a slider
+/// or checkbox, `{}` a colour and `()` a drop-down.
 pub fn setting(reader: &mut WordReader<'_>, pair: Pair<'_>) -> Result<Setting> {
     let name_span = reader.source.span_of(pair.name);
     let with = |control: Control, value: Vec<f64>| Setting {
@@ -193,7 +195,8 @@ pub fn setting(reader: &mut WordReader<'_>, pair: Pair<'_>) -> Result<Setting> {
     })
 }
 
-/// A pair whose value is a name, as a setting that has no group yet.
+/// Converts a pair whose value is an identifier to a setting with an empty `group`. Returns `None` for any
+/// other value.
 pub fn word_setting(reader: &WordReader<'_>, pair: Pair<'_>) -> Option<Setting> {
     let [word] = *pair.value else {
         return None;
@@ -226,7 +229,7 @@ fn plain_words(value: &[&str]) -> Vec<String> {
         .collect()
 }
 
-/// The words of a drop-down, `(a b c)`.
+/// Returns the choices of a drop-down, `(a b c)`.
 fn choices(value: &[&str]) -> Result<Vec<String>> {
     let words = plain_words(value);
     if words.is_empty() {
@@ -238,15 +241,16 @@ fn choices(value: &[&str]) -> Result<Vec<String>> {
     Ok(words)
 }
 
-/// One pair of a `Case` line.
+/// Converts one pair of a `Case` line to an assignment.
 pub fn assignment(reader: &mut WordReader<'_>, pair: Pair<'_>) -> Assignment {
     let mut words = plain_words(pair.value);
     if words.len() > 1 {
-        // These are read again when the case is used, but only here can a slip be given its place.
+        // The numbers are parsed again when the case is applied, but only here can a mistake be reported with
+        // its span.
         numbers(reader, pair.value, Precision::Double);
     }
 
-    // A slider that was copied from the `Program` line stands for its middle number.
+    // A slider copied from the `Program` line stands for its middle number, the initial value.
     if let ("<", [_, start, _]) = (pair.value[0], &words[..]) {
         words = vec![start.clone()];
     }

@@ -1,4 +1,5 @@
-//! Commands for work that fills buffers, and for draws that take their counts from one.
+//! Commands for compute dispatches and transform feedback, which fill buffers, and for draws that read their
+//! counts from a buffer.
 
 use std::sync::Arc;
 
@@ -17,7 +18,7 @@ use crate::Feedback;
 use crate::Geometry;
 use crate::Step;
 
-/// With no buffer, later draws and dispatches have none at that binding.
+/// Parses `BindBuffer`. With no buffer, it unbinds the binding point for later draws and dispatches.
 pub fn bind_buffer(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     let kinds = [
         BindingKind::Storage,
@@ -44,7 +45,8 @@ pub fn bind_buffer(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     Ok(())
 }
 
-/// With no name, the next `Program` is one that draws after all.
+/// Parses `Compute`. With no file, it cancels an earlier `Compute`, so the next `Program` is a graphics
+/// program.
 pub fn compute(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     parser.next_compute = line.file().ok();
     Ok(())
@@ -72,7 +74,8 @@ pub fn dispatch(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     Ok(())
 }
 
-/// Faces are cut into triangles before a frame starts, so their number must be known by then.
+/// Parses a primitive mode, rejecting quads and polygons. Those are triangulated at load time, which needs
+/// the vertex count in advance.
 fn core_mode(line: &mut Line<'_>) -> Result<Topology> {
     let topology = line.required_keyword("the mode", MODES)?;
     if topology.is_legacy() {
@@ -168,7 +171,8 @@ pub fn end_once(parser: &mut Parser, _: &mut Line<'_>) -> Result<()> {
     Ok(())
 }
 
-/// Reports what is left open or unfed once the whole scene is read.
+/// After the whole scene is parsed, reports an unclosed `Feedback` or `Once`, and any `DrawFeedback` whose
+/// buffer no `Feedback` writes.
 pub fn finish(parser: &Parser, report: &mut Report) {
     let scene = &parser.scene;
     let unclosed = |name: &str, span: &Span| {

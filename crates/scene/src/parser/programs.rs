@@ -1,4 +1,4 @@
-//! Commands that make programs and their settings.
+//! Commands that define programs and their settings.
 
 use diagnostics::finding::SceneText;
 use diagnostics::{Diagnostic, Report, Result};
@@ -35,7 +35,7 @@ const GEOMETRY_OUTPUTS: &[(&str, Primitive)] = &[
     ("gl_lines", Primitive::Lines),
 ];
 
-/// A mesh's attributes, by the names that a `Program` line has for them.
+/// The names by which a `Program` line refers to a mesh's attributes.
 const ATTRIBUTES: &[(&str, Attribute)] = &[
     ("@Position", Attribute::Position),
     ("@Normal", Attribute::Normal),
@@ -46,14 +46,14 @@ const ATTRIBUTES: &[(&str, Attribute)] = &[
     ("@TexCoord1", Attribute::TexCoord1),
 ];
 
-/// Names a stage's file. With no name, the stage is removed.
+/// Sets a stage's shader file. With no file, the stage is removed.
 pub fn stage(parser: &mut Parser, line: &mut Line<'_>, stage: Stage) -> Result<()> {
     parser.next_program.stages[stage as usize] = line.file().ok();
     parser.next_program.listed.overridden.push(stage);
     Ok(())
 }
 
-/// Names the files of all the stages, and removes those named before.
+/// Parses `Shaders`, which lists the files of all the stages and replaces any named earlier.
 pub fn shaders(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     parser.next_program.stages = Default::default();
     parser.next_program.listed = ShaderList {
@@ -63,7 +63,7 @@ pub fn shaders(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     Ok(())
 }
 
-/// With no name, later programs have none.
+/// Parses `Prelude`. With no file, later programs have no prelude.
 pub fn prelude(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     parser.next_program.prelude = line.file().ok();
     Ok(())
@@ -74,7 +74,7 @@ pub fn include_path(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     Ok(())
 }
 
-/// With no name, later programs have their outputs where they put them.
+/// Parses `ShowOutput`. With no name, later programs keep their fragment outputs' own locations.
 pub fn show_output(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     parser.next_program.shown_output = line.take_word().map(String::from);
     line.finish();
@@ -147,7 +147,7 @@ fn add_macro(parser: &mut Parser, line: &mut Line<'_>, stage: Option<Stage>) -> 
 }
 
 pub fn program(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
-    // A first word that a bracket follows is a setting of a program with no name.
+    // If a bracket follows the first word, that word is a setting and the program has no name.
     let is_unnamed = line
         .words
         .get(1)
@@ -187,8 +187,8 @@ pub fn program(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     Ok(())
 }
 
-/// What one pair of the program `group` stands for: a new setting, `@PROGRAM.NAME` for an earlier
-/// one, or `@Name` for what tesslab supplies.
+/// Resolves one pair of the program `group`. The value defines a new setting, refers to an earlier one as
+/// `@PROGRAM.NAME`, or names a value that tesslab supplies as `@Name`.
 fn bind(
     scene: &mut Scene,
     reader: &mut WordReader<'_>,
@@ -243,9 +243,10 @@ fn supplied(word: &str) -> Result<Bound> {
     Err(bad_argument(message, &help).suggest(word, names))
 }
 
-/// What is left to do for the programs once the whole scene is read.
+/// After the whole scene is parsed, applies `GSTAP` to every program and reports shader files that no
+/// `Program` line follows.
 pub fn finish(parser: &mut Parser, report: &mut Report) {
-    // `GSTAP` is a property of the file, wherever it stands.
+    // `GSTAP` applies to the whole file, wherever it appears.
     for program in parser.scene.programs.values_mut() {
         program.gstap = parser.next_program.gstap;
     }

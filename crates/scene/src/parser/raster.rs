@@ -1,4 +1,4 @@
-//! Commands that say how later draws are tessellated and rasterised.
+//! Commands that set how later draws are tessellated and rasterised.
 
 use diagnostics::Result;
 use gl_types::{CullFace, PolygonMode};
@@ -57,8 +57,8 @@ pub fn inner_levels(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     Ok(())
 }
 
-/// A setting for each value on the line, called `Outer0` and so on. The last one serves for the
-/// levels that are left out.
+/// Creates a setting for each value on the line, named `Outer0` and so on. The last one is reused for any
+/// levels that are omitted.
 fn level_settings<const N: usize>(
     parser: &mut Parser,
     line: &mut Line<'_>,
@@ -76,7 +76,7 @@ fn level_settings<const N: usize>(
             break;
         }
 
-        // With no name in the scene, the setting's place is its value.
+        // The setting has no name in the scene, so its value's text serves as its span.
         let value = pairs::take_value(&mut line.reader, &mut words);
         let name = line.reader.text(value);
         let setting = Setting {

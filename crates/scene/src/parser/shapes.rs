@@ -34,7 +34,8 @@ fn draw(parser: &mut Parser, line: &Line<'_>, shape: Shape) -> Result<()> {
     Ok(())
 }
 
-/// A count of cells or slices. Too great a one is refused when the shape is built.
+/// Converts a count of cells or slices to an integer of at least `least`. The upper limit is checked when the
+/// shape is built.
 fn at_least(least: u32, count: f32) -> u32 {
     (count as u32).max(least)
 }
@@ -60,7 +61,7 @@ pub fn sphere(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     draw(parser, line, Shape::Sphere { radius, cells })
 }
 
-/// Scenes give the two radii in either order, so the greater is taken for the ring's.
+/// Parses `Torus`. Scenes give the two radii in either order, so the larger is taken as the ring's.
 pub fn torus(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     let [one_radius, other_radius, sides, rings] = line.numbers_or_defaults();
     let torus = Shape::Torus {
@@ -84,7 +85,7 @@ pub fn cone(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     frustum(parser, line, 0.0)
 }
 
-/// `taper` is the top's radius over the bottom's.
+/// Draws a cylinder or cone. `taper` is the top radius divided by the bottom radius.
 fn frustum(parser: &mut Parser, line: &mut Line<'_>, taper: f32) -> Result<()> {
     let [radius, height, slices, stacks] = line.numbers_or_defaults();
     let frustum = Shape::Frustum {

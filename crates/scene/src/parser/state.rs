@@ -1,4 +1,4 @@
-//! What the commands that have been read so far leave for the next.
+//! The parser's state, which each command updates for those that follow.
 
 use std::sync::Arc;
 
@@ -27,31 +27,32 @@ pub enum MatrixMode {
     Texture,
 }
 
-/// The scene so far, and the state that its next draw would be made with.
+/// The scene parsed so far, and the current state, which the next draw will use.
 pub struct Parser {
     pub scene: Scene,
     pub state: DrawState,
     /// The stages, macros and layouts that the next `Program` line will take.
     pub next_program: Program,
-    /// The shader that will make the next `Program` line a compute program's.
+    /// The file of a pending `Compute` line, which makes the next `Program` a compute program.
     pub next_compute: Option<FileName>,
-    /// The last `Program` line that draws, and the last that computes.
+    /// The most recent graphics program.
     pub program: Option<ProgramId>,
+    /// The most recent compute program.
     pub compute_program: Option<ProgramId>,
-    /// The `Feedback` that is open.
+    /// The `Feedback` block that is currently open.
     pub feedback: Option<FeedbackId>,
-    /// The step and the line of the `Once` that is open.
+    /// The step index and span of the `Once` block that is currently open.
     pub once: Option<(usize, Span)>,
-    /// `None` while draws go into the frame.
+    /// The current render target, or `None` for the frame.
     pub target: Option<TargetId>,
     pub matrix_mode: MatrixMode,
     model_stack: Vec<Mat4>,
     texture_stack: Vec<Mat4>,
     pub immediate: Immediate,
     sources: VertexSources,
-    /// Where the scene has `sources`, if a draw has used them as they are.
+    /// The ID of the scene's copy of `sources`, if a draw has used them since they last changed.
     sources_id: Option<VertexSourcesId>,
-    /// How often each name has been given to `count_use`.
+    /// The number of times that each name has been passed to `count_use`.
     name_uses: FxHashMap<String, u32>,
 }
 
@@ -77,7 +78,7 @@ impl Parser {
         }
     }
 
-    /// Adds a draw with the current state. Before any `Program` line, it is a fixed-function one.
+    /// Adds a draw with the current state. A draw before any `Program` line uses the fixed-function program.
     pub fn draw(&mut self, geometry: Geometry, span: &Span) {
         let programs = &mut self.scene.programs;
         let program = *self
@@ -100,7 +101,7 @@ impl Parser {
         self.scene.steps.push(Step::Draw(draw));
     }
 
-    /// What feeds later draws, to be changed.
+    /// Returns the vertex sources for modification. The change affects only later draws.
     pub fn sources(&mut self) -> &mut VertexSources {
         self.sources_id = None;
         &mut self.sources
@@ -110,7 +111,7 @@ impl Parser {
         self.sources.instance_data.is_some()
     }
 
-    /// The matrix that transforms change.
+    /// Returns the matrix that the current matrix mode selects.
     pub fn matrix(&mut self) -> &mut Mat4 {
         match self.matrix_mode {
             MatrixMode::Model => &mut self.state.model,
@@ -118,7 +119,7 @@ impl Parser {
         }
     }
 
-    /// What `PushMatrix` has saved of that matrix.
+    /// Returns the `PushMatrix` stack of the current matrix mode.
     pub fn matrix_stack(&mut self) -> &mut Vec<Mat4> {
         match self.matrix_mode {
             MatrixMode::Model => &mut self.model_stack,
@@ -126,21 +127,21 @@ impl Parser {
         }
     }
 
-    /// Counts a use of `name`, and gives which one it is, from 1. Names of cases and of macros are
-    /// counted with their command in front, which keeps them apart from those of programs.
+    /// Records a use of `name` and returns the number of uses so far, including this one. Callers prefix case
+    /// and macro names with their command, to keep them distinct from program names.
     pub fn count_use(&mut self, name: &str) -> u32 {
         let uses = self.name_uses.entry(name.to_owned()).or_default();
         *uses += 1;
         *uses
     }
 
-    /// A name, which no other has, for the settings of one line: the `GROUP` in `GROUP.NAME`.
+    /// Returns a unique group name for the settings of one line: the `GROUP` in `GROUP.NAME`.
     pub fn new_group(&mut self, name: &str) -> String {
         numbered(name, self.count_use(name))
     }
 }
 
-/// `name` for its first use, then `name~2` and so on.
+/// Returns `name` for its first use, and `name~2`, `name~3` and so on for later ones.
 pub fn numbered(name: &str, use_number: u32) -> String {
     if use_number == 1 {
         name.to_owned()

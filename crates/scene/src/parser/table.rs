@@ -186,7 +186,7 @@ const COMMANDS: &[Command] = &[
         |parser, line| vertices::list(parser, line, Topology::TrianglesAdjacency)),
     row("Draw", &[Keyword("MODE"), Number("count", 3.0)], vertices::attributeless),
 
-    // Vertices as an engine has them.
+    // Vertex data from buffers and tables.
     row("Buffer", &[Words("NAME FILE|size|TYPE [numbers]")], buffers::buffer),
     row("Attribute", &[Words("INPUT BUFFER TYPE count stride offset divisor")], buffers::attribute),
     row("Indices", &[Words("BUFFER TYPE")], buffers::indices),
@@ -194,7 +194,7 @@ const COMMANDS: &[Command] = &[
     row("InstanceData", &[File], buffers::instance_data),
     row("CornerOrder", &[Words("a b c d")], buffers::corner_order),
 
-    // Work that fills buffers.
+    // Buffer bindings, compute dispatches, indirect draws and transform feedback.
     row("BindBuffer", &[Words("storage|uniform|atomic binding BUFFER")], passes::bind_buffer),
     row("Compute", &[File], passes::compute),
     row("Dispatch", &[Words("x y z")], passes::dispatch),
@@ -217,7 +217,7 @@ const COMMANDS: &[Command] = &[
     row("Patches", &[File], shapes::patches),
     row("Shp", &[File], shapes::shapefile),
 
-    // How draws are made.
+    // Tessellation and raster state.
     row("NumPatchVertices", &[Number("count", 3.0)], raster::patch_size),
     row("Instances", &[Number("count", 1.0)], raster::instances),
     row("OuterLevels", &[Words("level …")], raster::outer_levels),
@@ -250,8 +250,8 @@ const COMMANDS: &[Command] = &[
     row("Noise3D", &[Number("side", 64.0)], textures::noise_3d),
 ];
 
-/// The built-in shapes. `Wire` may go before any of these names, to draw a shape's edges alone.
-/// Those that are made of points or patches have none, and are drawn as they are.
+/// The built-in shapes. Any name may be prefixed with `Wire` to draw only the shape's edges. Shapes made of
+/// points or patches ignore the prefix.
 #[rustfmt::skip]
 const SHAPES: &[Command] = &[
     row("QuadXY", QUAD, |parser, line| shapes::quad(parser, line, Plane::Xy)),
@@ -277,7 +277,7 @@ const SHAPES: &[Command] = &[
     row("QuadBox", &[Number("count", 10.0)], shapes::quad_box),
 ];
 
-/// The wire shapes that the manual lists, and so those that are offered for a misspelt name.
+/// The wire shapes that the manual lists. Only these are suggested for a misspelt name.
 const USUAL_WIRE_SHAPES: [&str; 7] = [
     "WireBox",
     "WireCube",
@@ -288,7 +288,7 @@ const USUAL_WIRE_SHAPES: [&str; 7] = [
     "WireTeapot",
 ];
 
-/// Every command, as the manual spells it.
+/// Returns the name of every command, as the manual spells it.
 pub fn names() -> impl Iterator<Item = &'static str> {
     let rows = COMMANDS
         .iter()
@@ -297,7 +297,7 @@ pub fn names() -> impl Iterator<Item = &'static str> {
     rows.chain(USUAL_WIRE_SHAPES)
 }
 
-/// The command that a word names, in any letter case.
+/// Returns the command that `word` names, ignoring case.
 pub fn find(word: &str) -> Option<Command> {
     let name = word.to_lowercase();
     if let Some(command) = find_in(COMMANDS, &name).or_else(|| find_in(SHAPES, &name)) {
@@ -311,7 +311,7 @@ pub fn find(word: &str) -> Option<Command> {
         return find_in(SHAPES, shape);
     }
 
-    // `glVertex3f` and its kin are as good as `glVertex`.
+    // Accept OpenGL's type suffixes, so that `glVertex3f` means `glVertex`.
     if !name.starts_with("gl") {
         return None;
     }

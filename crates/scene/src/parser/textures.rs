@@ -1,4 +1,4 @@
-//! Commands that fill texture units and draw into them.
+//! Commands that bind textures to texture units and render into them.
 
 use std::sync::Arc;
 
@@ -28,8 +28,8 @@ fn unit(word: Option<&str>) -> Result<u32> {
     }
 }
 
-/// Adds a texture to the scene, and puts it on its unit in place of any other of its kind. The unit
-/// is the line's first word, and `read` takes the rest.
+/// Adds a texture to the scene and binds it to a unit, replacing any texture of the same kind there. The unit
+/// is the line's first word, and `read` parses the rest.
 fn add(
     parser: &mut Parser,
     line: &mut Line<'_>,
@@ -80,7 +80,7 @@ fn take_format(line: &mut Line<'_>) -> Result<TexelFormat> {
     })
 }
 
-/// From a file, or empty if a width and a height stand in the file's place.
+/// Parses `Texture2D`, which loads a file, or creates an empty texture if given a width and a height instead.
 pub fn texture_2d(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     add(parser, line, TextureKind::Texture2D, |_, line| {
         let [width, height, rest @ ..] = line.words else {
@@ -172,7 +172,7 @@ pub fn data(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     })
 }
 
-/// Has the last texture's pictures go in as most engines send them.
+/// Parses `TopFirst`, which uploads the most recent texture's images top row first, as most engines do.
 pub fn top_first(parser: &mut Parser, _: &mut Line<'_>) -> Result<()> {
     if let TextureContents::Files(_, order) = &mut last_texture(parser)?.contents {
         *order = RowOrder::TopFirst;
@@ -189,13 +189,14 @@ fn last_texture(parser: &mut Parser) -> Result<&mut Texture> {
         .ok_or(SceneText::NoTextureYet.into())
 }
 
-/// Changes how the last texture is sampled.
+/// Changes the sampling parameters of the most recent texture.
 pub fn set_sampling(parser: &mut Parser, change: fn(&mut Sampling)) -> Result<()> {
     change(&mut last_texture(parser)?.sampling);
     Ok(())
 }
 
-/// Sends later draws into the textures on some units, or with none back to the frame.
+/// Parses `RenderToTexture`, which directs later draws to the textures on the given units, or back to the
+/// frame if none are given.
 pub fn render_to_texture(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     let mut textures = Vec::new();
     for word in lexer::without_brackets(line.words) {

@@ -1,5 +1,4 @@
-//! Commands that place the camera and the model. The numbers that a line leaves out have their
-//! defaults in `table`.
+//! Commands for the camera and the model transform. The defaults for omitted numbers are in `table`.
 
 use diagnostics::Result;
 use diagnostics::finding::SceneText;
@@ -31,7 +30,7 @@ pub fn perspective(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     Ok(())
 }
 
-/// The planes that the last numbers of a projection's line give, if it has any.
+/// Returns the clip planes from the trailing numbers of a projection command, or `None` if there are none.
 fn clip_planes(numbers: &[f64]) -> Result<Option<ClipPlanes>> {
     match *numbers {
         [] => Ok(None),

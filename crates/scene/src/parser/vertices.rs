@@ -1,5 +1,5 @@
-//! Commands that give vertices in the scene itself: between `glBegin` and `glEnd`, or in brackets
-//! after `Triangles` and its kin.
+//! Commands that list vertices in the scene file itself: between `glBegin` and `glEnd`, or in brackets after
+//! `Triangles` and similar commands.
 
 use std::sync::Arc;
 
@@ -39,7 +39,7 @@ pub const MODES: &[(&str, Topology)] = &[
 pub fn begin(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     close_forgotten_begin(parser, line.reader.report);
 
-    // It may be written as in C: `glBegin(GL_LINES)`.
+    // The mode may be in parentheses, as in C: `glBegin(GL_LINES)`.
     let topology = line
         .reader
         .keyword(&lexer::without_brackets(line.words), MODES)?;
@@ -67,7 +67,7 @@ pub fn close_forgotten_begin(parser: &mut Parser, report: &mut Report) {
 }
 
 fn vector(line: &mut Line<'_>) -> [f64; 4] {
-    // As in `glVertex2f(0,1)`.
+    // Two numbers separated by a comma are normal here, as in `glVertex2f(0,1)`.
     line.doubles_or_defaults(Commas::UsualInListOf(2))
 }
 
@@ -115,7 +115,7 @@ pub fn attribute(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     Ok(())
 }
 
-/// `[x y z] [x y z] …`, or the same numbers with no brackets.
+/// Parses and draws a list of vertices: `[x y z] [x y z] …`, or the same numbers without brackets.
 pub fn list(parser: &mut Parser, line: &mut Line<'_>, topology: Topology) -> Result<()> {
     let groups = line.words.split(|word| lexer::is_bracket(word));
     let mut vertices: Vec<&[&str]> = groups.filter(|group| !group.is_empty()).collect();

@@ -1,5 +1,4 @@
-//! Reading a scene's words as numbers, keywords and file names, with a diagnostic for each that is
-//! not one.
+//! Parses a scene's words as numbers, keywords and file names, with a diagnostic for each invalid one.
 
 use std::sync::Arc;
 
@@ -9,24 +8,25 @@ use diagnostics::{Code, Diagnostic, Report, Result, Source, Span};
 use crate::FileName;
 use crate::lexer::{self, Number};
 
-/// Reads words that are slices of `source`. A slip that leaves a usable value goes in `report`.
+/// Parses words that are slices of `source`. A mistake that still leaves a usable value is added to `report`
+/// instead of being returned as an error.
 pub struct WordReader<'a> {
     pub source: &'a Arc<Source>,
     pub report: &'a mut Report,
 }
 
-/// The type that numbers must fit.
+/// The floating-point type that parsed numbers must fit in.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Precision {
     Float,
     Double,
 }
 
-/// How to take `1,2`, which is read as two numbers but may have been meant as 1.2.
+/// Whether to warn about `1,2`, which is parsed as two numbers but may have been meant as 1.2.
 #[derive(Clone, Copy)]
 pub enum Commas {
     Suspect,
-    /// It is an ordinary way to write a list, if the list then has this many numbers.
+    /// Do not warn if the list has exactly this many numbers, since commas are then a normal way to write it.
     UsualInListOf(usize),
 }
 
@@ -35,14 +35,14 @@ pub fn bad_argument(message: impl Into<String>, help: &str) -> Diagnostic {
 }
 
 impl<'a> WordReader<'a> {
-    /// From the first of `words`, which must not be empty, to the last.
+    /// Returns the span from the first to the last of `words`, which must not be empty.
     pub fn span(&self, words: &[&str]) -> Span {
         let first = self.source.span_of(words[0]);
         let last = self.source.span_of(words[words.len() - 1]);
         self.source.span(first.range.start..last.range.end)
     }
 
-    /// `words` with whatever lies between them.
+    /// Returns the source text from the first to the last of `words`, including what lies between them.
     pub fn text(&self, words: &[&str]) -> &'a str {
         if words.is_empty() {
             return "";
@@ -55,7 +55,7 @@ impl<'a> WordReader<'a> {
             .push(problem.into().at(&self.source.span_of(word)));
     }
 
-    /// Says that `extra`, if there are any, are more than their command or value takes.
+    /// Reports `extra`, unless it is empty, as more arguments than the command or value takes.
     pub fn note_extra(&mut self, extra: &[&str], help: &str) {
         if extra.is_empty() {
             return;
@@ -71,7 +71,7 @@ impl<'a> WordReader<'a> {
         );
     }
 
-    /// Every word but the brackets, as a number.
+    /// Parses every word except brackets as a number.
     pub fn numbers(&mut self, words: &[&str], precision: Precision, commas: Commas) -> Vec<f64> {
         let words = lexer::without_brackets(words);
         let is_usual_list = matches!(commas, Commas::UsualInListOf(count) if count == words.len());
@@ -84,7 +84,7 @@ impl<'a> WordReader<'a> {
             .collect()
     }
 
-    /// As many numbers as `defaults` has, which stand in for those that are missing.
+    /// Parses `N` numbers, taking any that are missing from `defaults`.
     pub fn floats<const N: usize>(&mut self, words: &[&str], defaults: [f32; N]) -> [f32; N] {
         let commas = if N == 2 {
             Commas::UsualInListOf(2)
@@ -138,8 +138,8 @@ impl<'a> WordReader<'a> {
         value
     }
 
-    /// `0,5` is two numbers, but when it is not part of a longer list with commas it was probably
-    /// meant as a half.
+    /// Warns about a probable decimal comma. `0,5` is parsed as two numbers, but unless it is part of a
+    /// longer comma-separated list it was probably meant as 0.5.
     fn look_for_decimal_comma(&mut self, words: &[&str]) {
         let is_digits = |word: &str| word.bytes().all(|byte| byte.is_ascii_digit());
         let comma_follows = |index: usize| match words.get(index..index + 2) {
@@ -172,8 +172,8 @@ impl<'a> WordReader<'a> {
         &self.source.text[start..end]
     }
 
-    /// The value that the first word names, in any letter case and with or without `GL_`. With no
-    /// word, it is the first option.
+    /// Returns the option that the first word names, ignoring case and any `GL_` prefix. If there is no word,
+    /// returns the first option.
     pub fn keyword<T: Copy>(&self, words: &[&str], options: &[(&str, T)]) -> Result<T> {
         let Some(word) = words.first() else {
             let (_, default) = options[0];
@@ -191,7 +191,7 @@ impl<'a> WordReader<'a> {
         Err(problem.at(&self.source.span_of(word)).suggest(word, names))
     }
 
-    /// All of `words`, which must not be empty, as one name. It may hold spaces.
+    /// Returns all of `words`, which must not be empty, as one file name, which may contain spaces.
     pub fn file_name(&self, words: &[&str]) -> FileName {
         const MAX_READINGS: usize = 4;
 
@@ -199,7 +199,7 @@ impl<'a> WordReader<'a> {
         let line_end = self.source.line_around(span.range.end).end;
         let rest_of_line = &self.source.text[span.range.start..line_end];
 
-        // Any one of the line's `#` signs may be the one that starts its comment, or none may.
+        // A file name may contain `#`, so the comment may start at any `#` on the line, or at none.
         let hashes = rest_of_line.match_indices('#').map(|(offset, _)| offset);
         let longer_readings = hashes
             .chain([rest_of_line.len()])
