@@ -86,8 +86,9 @@ fn camera_on_z(eye: f32, center: f32) -> HomeCamera {
 
 /// The extent of the geometry along the world's z axis, and the camera position that it needs.
 struct Extent {
-    /// The minimum z of the geometry; `front` is the maximum.
+    /// The minimum z of the geometry.
     back: f32,
+    /// The maximum z of the geometry.
     front: f32,
     /// The z of the nearest camera position from which all the geometry is in view.
     eye: f32,

@@ -71,9 +71,9 @@ pub struct Survey {
     pub culled: u64,
     /// Primitives whose corners all have a w of 0 in world coordinates, independently of the other counts.
     pub directions: u64,
-    /// How many of the `outside` primitives are entirely beyond each `ClipPlane`. `behind` counts those
-    /// entirely behind the eye.
+    /// How many of the `outside` primitives are entirely beyond each `ClipPlane`.
     beyond: [u64; 6],
+    /// How many of the `outside` primitives are entirely behind the eye.
     pub behind: u64,
     /// The minimum and maximum clip w, which under perspective is the distance in front of the eye.
     pub depths: Option<[f32; 2]>,

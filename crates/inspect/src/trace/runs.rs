@@ -296,8 +296,9 @@ pub fn fragment(
 /// What one pass of an instrumented compute dispatch stored.
 pub struct Stored {
     slots: Vec<Slot>,
-    /// The number of invocations in which the watched condition held. `least` is the lowest of their indices.
+    /// The number of invocations in which the watched condition held.
     pub found: u32,
+    /// The lowest index of an invocation in which the watched condition held.
     pub least: u32,
 }
 

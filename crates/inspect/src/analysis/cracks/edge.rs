@@ -16,8 +16,9 @@ const ROUNDING: f32 = 1e-5;
 pub struct Edge {
     pub patch: PatchId,
     pub instance: usize,
-    /// The index of the outer level that subdivides the edge. `level` is the value requested for it.
+    /// The index of the outer level that subdivides the edge.
     pub side: usize,
+    /// The value that was requested for the edge's outer level.
     pub level: f32,
     /// The clamped level under fractional spacing, and `None` under equal spacing.
     pub fractional_level: Option<f32>,
