@@ -1,4 +1,4 @@
-//! Writes a plan as the text of a scene, or as a one-line summary.
+//! Writes a `Plan` as scene text, or as a one-line summary.
 
 use std::path::{Path, PathBuf};
 
@@ -16,10 +16,10 @@ use super::samplers::Units;
 use super::value::{Value, brief, list};
 use super::{draws, matrices, scalars, vectors};
 
-/// The maximum number of array elements that are given values. The rest stay zero.
+/// The maximum number of elements of a uniform array that are given values. The rest stay zero.
 const MAX_ELEMENTS: usize = 8;
 
-/// The files of a program, with the paths that the scene will use for them.
+/// The paths of a program's shaders and include folders, as they will appear in the scene.
 #[derive(Clone)]
 pub struct Sources {
     pub shaders: Vec<PathBuf>,
@@ -64,7 +64,8 @@ fn quoted(path: &Path) -> String {
     }
 }
 
-/// Returns a name for the program, from the file name of its evaluation shader, or else of its first shader.
+/// Returns an identifier for the program, made from the file name of its evaluation shader, or else
+/// of its first shader.
 pub fn program_name(shaders: &[PathBuf]) -> String {
     let evaluation = shaders
         .iter()
@@ -91,14 +92,15 @@ pub fn program_name(shaders: &[PathBuf]) -> String {
     }
 }
 
-/// Returns the text of a scene that only compiles the shaders.
+/// Returns the text of a minimal scene that compiles the shaders but draws nothing.
 pub fn skeleton(sources: &Sources) -> String {
     let mut lines = sources.lines();
     lines.push(format!("Program {}", program_name(&sources.shaders)));
     lines.join("\n")
 }
 
-/// Returns the fragment output to display when the first is not a colour, as is common for a G-buffer.
+/// Returns the fragment output to display, if it should not be the first one. The first output of a
+/// G-buffer pass often holds positions or normals rather than a colour.
 fn shown_output(facts: &Facts) -> Option<&String> {
     let is_data = Name::new(facts.outputs.first()?).says("position pos normal depth velocity id");
     let is_color = |output: &&String| Name::new(output).says("albedo diffuse color colour");
@@ -108,6 +110,7 @@ fn shown_output(facts: &Facts) -> Option<&String> {
     facts.outputs.iter().skip(1).find(is_color)
 }
 
+/// Guesses the value of `facts.uniforms[index]`. Returns `None` if the scene should leave it unset.
 fn uniform_value(index: usize, facts: &Facts, plan: &Plan, units: &mut Units) -> Option<Value> {
     let uniform = &facts.uniforms[index];
     let [columns, rows] = uniform.shape();
@@ -115,7 +118,7 @@ fn uniform_value(index: usize, facts: &Facts, plan: &Plan, units: &mut Units) ->
     let value = match (uniform.sampler(), plan.matrices[index]) {
         (Some(sampler), _) => Value::Numbers(vec![units.add(uniform, sampler, plan).into()]),
         _ if rows == 0 => return None,
-        // An array's initialiser may hold more values than are known here, so leave it alone.
+        // Keep an array's initialiser, since only part of it may be known here.
         _ if uniform.open.initial.is_some() && uniform.open.elements > 1 => return None,
         (_, Some(supplied)) if uniform.open.initial.is_none() || supplied.name() != "@Identity" => {
             Value::HostValue(supplied)
@@ -134,14 +137,15 @@ fn uniform_value(index: usize, facts: &Facts, plan: &Plan, units: &mut Units) ->
     })
 }
 
-/// For a member of a struct in an array, returns the name up to the index (`lights[1`), or `None` for element
-/// 0.
+/// For a struct member in an array element other than the first, returns a key for that element,
+/// such as `lights[1` for `lights[1].color`. It is used to put an element's members on one line.
 fn later_element(uniform: &UniformFacts) -> Option<&str> {
     let (element, _) = uniform.open.name.split_once("].")?;
     (!element.ends_with("[0")).then_some(element)
 }
 
-/// Returns the settings of the `Program` command, one string per line of text.
+/// Returns the attribute bindings and uniform values of the `Program` command, one string per line
+/// of text.
 fn settings(facts: &Facts, plan: &Plan, units: &mut Units) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
     let mut inputs = Vec::new();
@@ -151,11 +155,13 @@ fn settings(facts: &Facts, plan: &Plan, units: &mut Units) -> Vec<String> {
             && !is_from_buffer
             && !input.text.starts_with("gl_")
         {
-            // Flat nets lie on y = 0, so a 2D position takes the texture coordinates, which span both axes.
+            // Flat nets lie in the plane y = 0, so a 2D position would lose an axis. Use their
+            // texture coordinates instead.
             let takes_plane = *attribute == Attribute::Position
                 && input.input.rows == 2
                 && matches!(plan.surface, Surface::FlatNets(_));
-            // With no normals there is no shading, so vary the colours to show the shape.
+            // Without normals there is no shading, so use texture coordinates as colours to show
+            // the shape.
             let is_unlit_color = *attribute == Attribute::Color && !is_lit(plan);
             let attribute = if takes_plane || is_unlit_color {
                 &Attribute::TexCoord
@@ -193,14 +199,14 @@ fn settings(facts: &Facts, plan: &Plan, units: &mut Units) -> Vec<String> {
     lines
 }
 
-/// Whether the shaders get normals. Listed points and the teapot count too, having no other attribute to
-/// colour by.
+/// Returns whether the shaders receive normals. The teapot also counts as lit, and so does a listed
+/// patch, which has no other attribute to use as a colour.
 fn is_lit(plan: &Plan) -> bool {
     plan.feeds.contains(&Feed::Mesh(Attribute::Normal))
         || matches!(plan.surface, Surface::Listed | Surface::Teapot)
 }
 
-/// Returns the scene lines for the vertex inputs that the shape does not provide.
+/// Returns the scene commands that give constant values to inputs that the mesh does not supply.
 fn constants(facts: &Facts, plan: &Plan) -> Vec<String> {
     let mut lines = Vec::new();
     for (input, feed) in facts.inputs.iter().zip(&plan.feeds) {
@@ -209,7 +215,8 @@ fn constants(facts: &Facts, plan: &Plan) -> Vec<String> {
             Feed::Mesh(Attribute::Color) if is_lit(plan) && plan.surface != Surface::Field => {
                 lines.push("Color 0.9 0.6 0.3".into())
             }
-            // This name would be bound to the shape's own attribute, so override it with a buffer.
+            // An input with a conventional name would be bound to the mesh's attribute
+            // automatically. Override that with a one-element buffer and a huge instance divisor.
             Feed::Constant(value) if usual_attribute(name).is_some() => {
                 lines.push(format!("Buffer {name} f32 [{}]", list(value)));
                 lines.push(format!("Attribute {name} {name} f32 4 0 0 1000000"));
@@ -232,7 +239,8 @@ fn camera(plan: &Plan) -> Vec<String> {
         return Vec::new();
     }
 
-    // Keep digits in proportion to the subject's size, since it may be far from the origin.
+    // Choose the decimal places from the geometry's size. A fixed number of significant digits
+    // would be too coarse far from the origin.
     let digits = (3.0 - plan.subject.radius.log10()).clamp(0.0, 9.0) as usize;
     let place = |point: glam::Vec3| {
         let rounded = point
@@ -278,12 +286,13 @@ fn drawing(facts: &Facts, plan: &Plan) -> Vec<String> {
         lines.push(format!("CornerOrder {}", list(&plan.corner_order)));
     }
 
-    // Engines seldom enable blending, so a shader's alpha is often meaningless.
+    // Engines rarely enable blending, so a shader's alpha output is often arbitrary.
     lines.push("Blend off".into());
     lines.extend(draws::lines(facts, plan));
     lines
 }
 
+/// Returns the complete text of the scene for `plan`.
 pub fn scene(sources: &Sources, facts: &Facts, plan: &Plan) -> String {
     let mut units = Units::default();
     let mut program = vec![format!("Program {}", program_name(&sources.shaders))];
@@ -318,7 +327,8 @@ pub fn scene(sources: &Sources, facts: &Facts, plan: &Plan) -> String {
     texts.join("\n")
 }
 
-/// Returns a summary of the guess, such as `a grid, 4 vertices a patch; the camera; 3 matrices; 1 texture`.
+/// Summarises a guess in one line, such as
+/// `a grid, 4 vertices a patch; the camera; 2 matrices; 1 texture`.
 pub fn summary(facts: &Facts, plan: &Plan) -> String {
     let mut geometry = plan.surface.description().to_owned();
     if facts.domain.is_some() {
@@ -357,7 +367,7 @@ pub fn summary(facts: &Facts, plan: &Plan) -> String {
     parts.join("; ")
 }
 
-/// Returns the made-up path of the scene guessed for some shaders. No such file is written.
+/// Returns the file name under which a guessed scene is loaded. No such file exists on disk.
 pub fn scene_path(shaders: &[PathBuf]) -> PathBuf {
     format!("{}-guessed.glib", program_name(shaders)).into()
 }
