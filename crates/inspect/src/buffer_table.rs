@@ -1,5 +1,5 @@
-//! The contents of a buffer after a frame, as a table. The columns and their types come from the transform
-//! feedback outputs or the interface block that wrote the buffer.
+//! Presents a buffer's contents after a frame as a table, with column names and types taken from
+//! the shader that wrote it.
 
 use diagnostics::{Code, Diagnostic, Result, limits};
 use gl_types::{ElementType, ScalarType, TexelFormat};
@@ -8,22 +8,26 @@ use gpu::{BufferVariable, Repeat, StorageBinding};
 use render::{FrameInputs, Renderer};
 use scene::{BufferContents, BufferId, Scene, TextureContents};
 
+/// One scalar column of a `BufferTable`, and where its values are in the buffer.
 struct Column {
     name: String,
     element: ElementType,
     /// The byte offset of the column's value in the first row.
     offset: usize,
-    /// The bytes between rows. It is 0 for a block member outside the array whose elements are the rows.
+    /// The number of bytes from one row to the next. It is 0 for a block member outside the array
+    /// that forms the rows, so that member repeats in every row.
     stride: usize,
 }
 
+/// A readback of a buffer, with the layout needed to show it as rows and columns.
 pub struct BufferTable {
     columns: Vec<Column>,
     pub rows: usize,
     bytes: Vec<u8>,
 }
 
-/// Returns the last buffer that the scene declares with this name.
+/// Finds the scene's buffer called `name`. If several have that name, returns the last one
+/// declared.
 pub fn find(scene: &Scene, name: &str) -> Result<BufferId> {
     if let Some((id, _)) = scene
         .buffers
@@ -60,7 +64,8 @@ fn element_of(base: ScalarType) -> ElementType {
     }
 }
 
-/// Returns the name (`size`, `normal.x` or `frame[2][0]`), column and row of each component of a variable.
+/// Lists the components of a scalar, vector or matrix as (name, column, row). The names look like
+/// `size`, `normal.x` or `frame[2][0]`.
 fn components(
     name: &str,
     columns: usize,
@@ -77,6 +82,8 @@ fn components(
     })
 }
 
+/// Returns the columns of a buffer that transform feedback fills with `outputs`, interleaved.
+/// `gl_SkipComponents` entries take up space but get no column.
 fn feedback_columns(outputs: &[Output]) -> Vec<Column> {
     let stride = 4 * outputs.iter().map(Output::words).sum::<usize>();
 
@@ -103,7 +110,8 @@ fn feedback_columns(outputs: &[Output]) -> Vec<Column> {
     columns
 }
 
-/// Returns the subscript (which replaces `[0]` in a name) and the byte offset of each element of an array.
+/// Lists the elements of an array as (subscript, byte offset). The subscript replaces the `[0]` in
+/// the variable's name. `None` is treated as an array of one element.
 fn elements(array: Option<Repeat>) -> Vec<(String, usize)> {
     let Repeat { count, stride } = array.unwrap_or(Repeat {
         count: 1,
@@ -114,8 +122,8 @@ fn elements(array: Option<Repeat>) -> Vec<(String, usize)> {
         .collect()
 }
 
-/// Returns the columns of a block and, if the block ends in an array, that array. Each element of the array
-/// is a row of the table.
+/// Returns the columns of a buffer block, and the array that ends the block, if there is one. Each
+/// element of that array is one row of the table.
 fn block_columns(block: &StorageBinding) -> Result<(Vec<Column>, Option<Repeat>)> {
     let owner = format!("{}.", block.name);
     let name_of = |variable: &BufferVariable| {
@@ -171,7 +179,8 @@ fn block_columns(block: &StorageBinding) -> Result<(Vec<Column>, Option<Repeat>)
     Ok((columns, last.and_then(|last| last.outer)))
 }
 
-/// Returns the interface block bound to `buffer`, preferring the block of a program that may write to it.
+/// Finds the block whose layout describes `buffer`, among the blocks bound to it. A block in a
+/// program that writes to memory is preferred, and then the one with the most members.
 fn block_at(renderer: &Renderer, buffer: BufferId) -> Option<&StorageBinding> {
     let blocks = renderer.programs().flat_map(|call| {
         let has_buffer = move |block: &&StorageBinding| {
@@ -192,6 +201,10 @@ fn block_at(renderer: &Renderer, buffer: BufferId) -> Option<&StorageBinding> {
 }
 
 impl BufferTable {
+    /// Reads `buffer` back as it is at the end of the frame. The layout comes from the first of
+    /// these that applies: the transform feedback outputs written to it, a block bound to it, the
+    /// format of a buffer texture that reads it, or its declared element type. The fallback is
+    /// `uint`.
     pub fn of(renderer: &Renderer, buffer: BufferId, inputs: FrameInputs<'_>) -> Result<Self> {
         let scene = renderer.scene();
         let (bytes, vertices) = renderer.buffer_after_frame(buffer, inputs);

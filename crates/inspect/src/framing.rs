@@ -1,4 +1,5 @@
-//! Automatic framing: moves the camera back along +z until everything that the shaders output is in view.
+//! Automatic camera framing: moves the eye back along +z until all the geometry that the shaders
+//! output is in view.
 
 use diagnostics::Result;
 use glam::{Quat, Vec3, Vec4};
@@ -9,10 +10,12 @@ use super::analysis::space::{self, Space, ToWorld};
 use super::capture::{self, Positioned};
 use super::probe::{CapturePoint, DrawProbe, Probe, ProbeCache};
 
-/// The fraction of the frame's half-width that the farthest point reaches.
+/// How far the outermost point may be from the centre of the frame, as a fraction of the frame's
+/// half-width or half-height.
 const FILL: f32 = 0.88;
 
-/// Sets the home camera of a perspective scene that has no `LookAt`.
+/// Sets the renderer's home camera so that the whole scene is in view. Does nothing if the scene
+/// has a `LookAt`, has no perspective projection, or was guessed from shaders.
 pub fn frame_camera(
     renderer: &mut Renderer,
     cache: &ProbeCache,
@@ -37,8 +40,8 @@ pub fn frame_camera(
     };
     let measure = |renderer: &Renderer| Extent::of(&Probe::new(renderer, cache, inputs));
 
-    // Shaders that cull may output nothing when the camera is too near, and the extent of geometry in a
-    // buffer is not known in advance, so try increasing distances.
+    // Shaders that cull may output nothing when the eye is too close, and the extent of vertices
+    // stored in a buffer is unknown. So a scene with buffers is retried from further away.
     let mut extent = None;
     for backing_off in [1.0, 10.0, 100.0] {
         renderer.home = camera_on_z(backing_off * first_guess(renderer), 0.0);
@@ -48,13 +51,14 @@ pub fn frame_camera(
         }
     }
     let Some(extent) = extent else {
-        // Nothing follows the camera, or nothing is drawn: the scene stays as it is.
+        // Nothing is drawn, or nothing depends on the camera, so restore the default camera.
         renderer.home = HomeCamera::of(renderer.scene());
         return Ok(());
     };
     renderer.home = extent.camera();
 
-    // Tessellation shaders may cull or refine by view, so measure again from the new camera.
+    // Tessellation shaders may cull or refine depending on the view, so measure again from the new
+    // camera.
     let tessellates = renderer.calls().any(|call| call.patches() > 0);
     if tessellates && let Some(extent) = measure(renderer)? {
         renderer.home = extent.camera();
@@ -62,7 +66,8 @@ pub fn frame_camera(
     Ok(())
 }
 
-/// Returns a camera distance at which all the meshes would be in view if the shaders did not displace them.
+/// Returns an eye distance from which every mesh would be in view if the shaders did not displace
+/// it.
 fn first_guess(renderer: &Renderer) -> f32 {
     let mut reach: f32 = 1.0;
     for call in renderer.calls() {
@@ -72,6 +77,7 @@ fn first_guess(renderer: &Renderer) -> f32 {
     4.0 * reach
 }
 
+/// Returns a camera on the world's z axis, at z = `eye`, looking at z = `center`.
 fn camera_on_z(eye: f32, center: f32) -> HomeCamera {
     HomeCamera {
         look_at: LookAt {
@@ -84,20 +90,20 @@ fn camera_on_z(eye: f32, center: f32) -> HomeCamera {
     }
 }
 
-/// The extent of the geometry along the world's z axis, and the camera position that it needs.
+/// The geometry's range along the world's z axis, and where on that axis the eye must be to see it.
 struct Extent {
-    /// The minimum z of the geometry.
+    /// The minimum z of the geometry. `front` is the maximum.
     back: f32,
-    /// The maximum z of the geometry.
     front: f32,
-    /// The z of the nearest camera position from which all the geometry is in view.
+    /// The z of the closest eye position from which all the geometry is in view.
     eye: f32,
-    /// Whether all the geometry lies beyond the near plane of a camera at the origin.
+    /// Whether all the geometry lies beyond the near plane of an eye at the origin.
     is_before_origin: bool,
 }
 
 impl Extent {
-    /// Measures the draws that follow the camera. Returns `None` if they output no vertices.
+    /// Measures the perspective draws whose positions depend on the camera. Returns `None` if they
+    /// output nothing.
     fn of(probe: &Probe<'_>) -> Result<Option<Self>> {
         let mut extent = Self {
             back: f32::INFINITY,
@@ -128,7 +134,8 @@ impl Extent {
                     continue;
                 }
 
-                // At these camera distances the point would lie on the edge of the frame.
+                // The eye distances at which the point would lie on the frame's side edge, and on
+                // its top or bottom edge.
                 let for_width = (point.x * projection.x_axis.x).abs();
                 let for_height = (point.y * projection.y_axis.y).abs();
                 let distance = (for_width.max(for_height) / FILL).max(1.5 * near);
@@ -142,7 +149,8 @@ impl Extent {
     }
 
     fn camera(&self) -> HomeCamera {
-        // A scene that places itself in front of the origin is meant to be viewed from the origin.
+        // A scene that places all its geometry in front of the origin is meant to be viewed from
+        // there.
         let eye = if self.is_before_origin { 0.0 } else { self.eye };
         camera_on_z(eye, (self.back + self.front) / 2.0)
     }

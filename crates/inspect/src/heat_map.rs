@@ -1,6 +1,7 @@
-//! The colours of every heat map: `--overlay levels` and `--show`.
+//! The colour scale shared by the heat maps of `--overlay levels` and `--show`.
 
-/// The heat map's colours, for tessellation levels 1, 2, 4 and so on up to 64.
+/// The heat map's RGB colour stops. For tessellation levels, they stand for 1, 2, 4, 8, 16, 32
+/// and 64.
 pub const HEAT: [[u8; 3]; 7] = [
     [48, 36, 120],
     [42, 96, 186],

@@ -1,8 +1,8 @@
-//! Draws text on images. It uses a bitmap font and no OpenGL, so the result is identical on every driver and
-//! in every build.
+//! Draws text on images. It uses a bitmap font on the CPU rather than OpenGL, so the result is
+//! identical on every driver and in every build.
 //!
-//! Text is rendered to a `Label`, which is then composited onto an image. A plate is a dark background for
-//! text. Sizes are in points: one point is one pixel at scale 1.
+//! Text is rendered into a `Label`, which is then composited onto an image. A *plate* is a dark,
+//! translucent background for text. A *point* is the unit of layout, equal to one pixel at scale 1.
 
 use glam::{IVec2, Vec2, vec2};
 use image::{Pixel, Rgb, RgbImage, Rgba, RgbaImage, imageops};
@@ -13,10 +13,10 @@ use noto_sans_mono_bitmap::{
 pub const WHITE: [u8; 3] = [255; 3];
 const PLATE: Rgba<u8> = Rgba([0, 0, 0, 170]);
 
-/// The space around the text on a plate, in points. A line of text is 16 points high.
+/// The padding around the text on a plate, in points. A line of text is 16 points high.
 const PADDING: Vec2 = vec2(6.0, 3.0);
 
-/// A position on a label, as fractions of its width and height from its top left corner.
+/// A position within a `Label`, as fractions of its width and height from its top left corner.
 #[derive(Clone, Copy)]
 pub struct Anchor(Vec2);
 
@@ -30,13 +30,13 @@ impl Anchor {
 
 /// A small image to be composited over a larger one. Its alpha is not premultiplied.
 pub struct Label {
-    /// The position of the label's top left corner, in pixels from the top left of the larger image.
+    /// The position of the label's top left corner, in pixels from the top left of the destination.
     pub corner: IVec2,
     pub image: RgbaImage,
 }
 
 impl Label {
-    /// Returns a dark, translucent rectangle.
+    /// Creates a dark, translucent rectangle of `size` pixels, as a background for text.
     pub fn plate(size: Vec2) -> Self {
         Self {
             corner: IVec2::ZERO,
@@ -48,7 +48,7 @@ impl Label {
         vec2(self.image.width() as f32, self.image.height() as f32)
     }
 
-    /// Returns the label moved so that its `anchor` is at `pixel`.
+    /// Returns the label, moved so that its `anchor` is at `pixel`.
     pub fn placed(mut self, anchor: Anchor, pixel: Vec2) -> Self {
         self.corner = (pixel - anchor.0 * self.size()).round().as_ivec2();
         self
@@ -58,7 +58,7 @@ impl Label {
         self.image.put_pixel(x, y, Rgb(color).to_rgba());
     }
 
-    /// Composites `other` over this label.
+    /// Composites `other` onto this label.
     pub fn add(&mut self, other: &Self) {
         imageops::overlay(
             &mut self.image,
@@ -68,7 +68,7 @@ impl Label {
         );
     }
 
-    /// Composites the label over `picture`, clipped to the picture's bounds.
+    /// Alpha-blends the label onto `picture`, clipping it to the picture's bounds.
     pub fn paste_on(&self, picture: &mut RgbImage) {
         for (x, y, color) in self.image.enumerate_pixels() {
             if let Some(x) = x.checked_add_signed(self.corner.x)
@@ -83,10 +83,10 @@ impl Label {
     }
 }
 
-/// Renders text labels at one scale.
+/// Renders text into `Label`s at one scale.
 #[derive(Clone, Copy)]
 pub struct Lettering {
-    /// Pixels per point: at least 1.
+    /// Pixels per point, from 1 to 8.
     scale: u32,
 }
 
@@ -97,21 +97,23 @@ impl Lettering {
         }
     }
 
-    /// Chooses a scale that keeps text in proportion to a picture of this size.
+    /// Chooses a scale that keeps text in proportion to an image of the given size.
     pub fn for_picture([width, height]: [u32; 2]) -> Self {
         const USUAL_SIDE: u32 = 600;
         Self::with_scale(width.min(height) / USUAL_SIDE)
     }
 
+    /// Converts a length in points to pixels.
     pub fn pixels(self, points: f32) -> f32 {
         points * self.scale as f32
     }
 
-    /// Returns a label of white text on a dark plate.
+    /// Renders white text on a dark plate.
     pub fn plate(self, text: &str) -> Label {
         self.plate_in(WHITE, text)
     }
 
+    /// Renders text of the given colour on a dark plate.
     pub fn plate_in(self, color: [u8; 3], text: &str) -> Label {
         let text = self.text(text, color);
         let padding = PADDING * self.scale as f32;
@@ -120,7 +122,7 @@ impl Lettering {
         plate
     }
 
-    /// Returns a label of text on a transparent background.
+    /// Renders text on a transparent background.
     pub fn text(self, text: &str, color: [u8; 3]) -> Label {
         let image = match self.scale {
             1 => rasterize(text, color, RasterHeight::Size16),
@@ -139,9 +141,11 @@ impl Lettering {
     }
 }
 
-/// Renders text to an image. A character that the font lacks is drawn as `?`.
+/// Rasterises `text` into an image whose alpha is the glyph coverage. A character that the font
+/// lacks is drawn as `?`.
 fn rasterize(text: &str, [red, green, blue]: [u8; 3], size: RasterHeight) -> RgbaImage {
-    /// Longer text is truncated, since no picture has room for it.
+    /// Text is truncated to this many lines, and to `MAX_COLUMNS`, since no image has room for
+    /// more.
     const MAX_LINES: usize = 256;
     const MAX_COLUMNS: usize = 512;
 
@@ -169,7 +173,7 @@ fn rasterize(text: &str, [red, green, blue]: [u8; 3], size: RasterHeight) -> Rgb
     image
 }
 
-/// Copies a glyph's coverage into the alpha of one cell.
+/// Copies a glyph's coverage into the alpha channel of the character cell at `left`, `top`.
 fn stamp(image: &mut RgbaImage, [left, top]: [usize; 2], glyph: &RasterizedChar) {
     for (y, row) in (top as u32..).zip(glyph.pixels().chunks(glyph.width())) {
         for (x, &coverage) in (left as u32..).zip(row) {

@@ -1,11 +1,13 @@
-//! Inspects what a scene's shaders actually did, by running instrumented copies of them under transform
-//! feedback. Nothing here runs until it is requested.
+//! Finds out what a scene's shaders actually did, by running instrumented copies of them and
+//! reading the results back, mostly with transform feedback. Nothing is compiled or run until it is
+//! needed.
 //!
-//! Each module depends only on those listed before it:
-//! - `probe` runs an instrumented copy of a draw (its program with code added), and returns its output;
-//! - `capture` defines the instrumented copies in use, and the records that each produces;
-//! - `analysis` computes facts from the records: levels, coordinate spaces, control nets, cracks;
-//! - `overlay`, `trace`, `export`, `stats` and `framing` are the features that the user requests.
+//! The modules form layers, each of which uses only those listed before it:
+//! - `probe` runs a copy of a draw with extra GLSL injected, and returns its output;
+//! - `capture` defines the instrumented copies in use, and the per-vertex record that each writes;
+//! - `analysis` derives facts from those records: tessellation levels, coordinate spaces, control
+//!   nets and cracks;
+//! - `overlay`, `trace`, `export`, `stats` and `framing` are the features that the user sees.
 
 pub mod analysis;
 pub mod buffer_table;

@@ -1,4 +1,4 @@
-//! Statistics on what the tessellator did in one draw.
+//! Per-draw statistics: tessellation levels, discarded patches and triangle sizes.
 
 use diagnostics::Result;
 use serde::Serialize;
@@ -7,6 +7,7 @@ use super::analysis::levels;
 use super::analysis::survey::{Areas, Survey};
 use super::probe::DrawProbe;
 
+/// The minimum, median and maximum of a set of values.
 #[derive(Clone, Copy, Serialize)]
 pub struct Distribution {
     pub min: f32,
@@ -15,6 +16,7 @@ pub struct Distribution {
 }
 
 impl Distribution {
+    /// Summarises `values`. Returns `None` if there are none.
     fn of(mut values: Vec<f32>) -> Option<Self> {
         values.sort_unstable_by(f32::total_cmp);
         let min = *values.first()?;
@@ -29,21 +31,24 @@ impl Distribution {
     }
 }
 
-/// The distribution of the tessellation levels that the domain uses, over the patches that were not
-/// discarded.
+/// Statistics of a draw's tessellation levels. Discarded patches, and levels that the domain does
+/// not use, are left out.
 #[derive(Serialize)]
 pub struct LevelStats {
+    /// The levels as the control shader or the scene set them, except for unwritten and NaN ones.
     pub asked: Distribution,
+    /// The levels after clamping and rounding, which are the numbers of segments.
     pub effective: Distribution,
 }
 
-/// Statistics on the screen areas of the triangles in view.
+/// Size statistics of the triangles that are at least partly inside the view volume.
 #[derive(Serialize)]
 pub struct TriangleStats {
     /// The triangles' areas, in pixels.
     #[serde(flatten)]
     pub area: Distribution,
     pub in_view: u64,
+    /// The fraction of the triangles in view that are smaller than one pixel.
     pub share_below_one: f64,
 }
 
@@ -61,8 +66,9 @@ impl TriangleStats {
     }
 }
 
+/// The tessellation statistics of one draw.
 pub struct DrawStats {
-    /// The number of patches discarded because of an outer level.
+    /// The number of patches discarded because of an outer tessellation level.
     pub discarded: u64,
     pub levels: Option<LevelStats>,
     pub triangle_pixels: Option<TriangleStats>,
@@ -70,7 +76,7 @@ pub struct DrawStats {
 
 impl DrawStats {
     pub fn of(draw: &DrawProbe<'_>) -> Result<Self> {
-        // JSON cannot represent infinity, so levels are clamped to this magnitude.
+        // Levels are clamped to this magnitude because JSON cannot represent infinity.
         const HUGE: f32 = 1e30;
 
         let triangle_pixels = TriangleStats::of(&Survey::of(draw)?.areas);

@@ -1,4 +1,5 @@
-//! The control cage of a draw: its control points in world coordinates, and the lines that join them.
+//! Builds a draw's control cage: its control points in world coordinates, and the lines that join
+//! them.
 
 use diagnostics::Result;
 use gl_types::Domain;
@@ -10,14 +11,15 @@ use super::space::{self, Space, ToWorld};
 use crate::capture::{self, Positioned, SurfaceRecord};
 use crate::probe::{CapturePoint, DrawProbe};
 
-/// The indices, within a patch, of two control points that a line joins.
+/// One line of the cage, as the indices of two control points within a patch.
 type Link = [usize; 2];
 
+/// The control points of a range of patches, and the lines to draw between them.
 pub struct Cage {
-    /// The control points in world coordinates, patch after patch.
+    /// The control points in world coordinates, ordered by patch.
     pub points: Vec<Vec3>,
     points_per_patch: usize,
-    /// The lines within a patch. Every patch has the same ones.
+    /// The lines within one patch. Every patch uses the same list.
     links: Vec<Link>,
     /// The coordinate space in which the shaders output the points.
     pub space: Space,
@@ -37,7 +39,7 @@ impl Cage {
         let space = space::of_capture(draw, CapturePoint::BeforeGeometry, &values)?;
         let to_world = ToWorld::new(space, &draw.matrices);
 
-        // In a patch of one vertex, w is more often a radius than a homogeneous weight.
+        // In a one-vertex patch, w is more often a radius than a homogeneous weight.
         let ignores_w = size == 1 && space != Space::Clip;
         let mut points = Vec::new();
         draw.capture_range(&values, range, |records| {
@@ -61,8 +63,8 @@ impl Cage {
         })
     }
 
-    /// Builds a cage from the corners of the tessellated surface, for patches whose control points are not
-    /// positions.
+    /// Builds a cage from the corners of the tessellated surface. This is the fallback for patches
+    /// whose control points are not 3D positions.
     fn of_corners(draw: &DrawProbe<'_>, range: DrawRange, domain: Domain) -> Result<Self> {
         let (points_per_patch, links) = match domain {
             Domain::Triangles => (3, vec![[0, 1], [1, 2], [2, 0]]),
@@ -79,7 +81,7 @@ impl Cage {
             corners.extend(records.iter().filter(is_corner))
         })?;
 
-        // The tessellator may emit the corners in any order, but the links assume rows along u.
+        // The tessellator may emit the corners in any order, but the links expect rows along u.
         for patch in corners.chunks_mut(points_per_patch) {
             patch.sort_by_key(|corner| (corner.tess_coord.y as u8, corner.tess_coord.x as u8));
         }
@@ -98,7 +100,7 @@ impl Cage {
         })
     }
 
-    /// Returns the two end points of each line, as a list for `GL_LINES`.
+    /// Returns the cage's lines as consecutive pairs of endpoints.
     pub fn segments(&self) -> Vec<Vec3> {
         let mut ends = Vec::new();
         for patch in self.points.chunks_exact(self.points_per_patch) {
@@ -110,22 +112,21 @@ impl Cage {
     }
 }
 
-/// Returns the index in `capture::carriers` of the vertex shader output that holds a 3D position, if any
-/// does.
+/// Returns the index of the vertex shader output that holds a 3D position, if there is one.
 fn position_carrier(draw: &DrawProbe<'_>, net: Option<&Net>) -> Option<usize> {
     let carriers = capture::carriers(draw.translation());
     let is_spatial = |carrier: &usize| carriers[*carrier].ty.rows > 2;
     match net {
         Some(net) => Some(net.carrier).filter(is_spatial),
-        // A single vertex has no extent to scale a nudge by, so no net is found. Assume that its last 3D
-        // vector is its position.
+        // A nudge is scaled by the distance between control points, so it may reveal nothing for
+        // one-vertex patches. Assume that the last 3D output is the position.
         None if draw.patch_size() == 1 => (0..carriers.len()).rfind(is_spatial),
         None => None,
     }
 }
 
-/// Chooses the lines of a patch: a grid if the patch is one, otherwise the control points along each edge,
-/// otherwise one polyline through all the points.
+/// Chooses the lines that join a patch's control points: a grid if the points form one, otherwise a
+/// chain along each edge of `net`, otherwise a single chain through all the points.
 fn links(draw: &DrawProbe<'_>, domain: Domain, net: Option<&Net>) -> Vec<Link> {
     let size = draw.patch_size() as usize;
     if let Some(row) = draw.call.mesh.patch_row {
@@ -146,7 +147,8 @@ fn links(draw: &DrawProbe<'_>, domain: Domain, net: Option<&Net>) -> Vec<Link> {
     }
 }
 
-/// Returns the lines of a grid of `size` points with `row` points per row: along the rows, then between them.
+/// Returns the links of a grid of `size` points with `row` points per row: first along each row,
+/// then between rows.
 fn grid_links(size: usize, row: usize) -> Vec<Link> {
     let along = (1..size)
         .filter(|point| point % row != 0)

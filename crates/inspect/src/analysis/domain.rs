@@ -1,4 +1,4 @@
-//! The edges of the tessellator's domains.
+//! Maps tessellation coordinates to the edges of the triangle and quad domains.
 
 use gl_types::Domain;
 use glam::Vec3;
@@ -6,13 +6,14 @@ use glam::Vec3;
 /// A position on an edge of the tessellation domain.
 #[derive(Clone, Copy)]
 pub struct OnSide {
-    /// The index of the outer level that subdivides the edge.
+    /// The edge, as the index of the outer level that subdivides it.
     pub side: usize,
     /// The position along the edge, from 0 to 1.
     pub along: f32,
 }
 
-/// Returns the edges that a `gl_TessCoord` lies on: two at a corner, and none for isolines.
+/// Returns the domain edges on which a `gl_TessCoord` lies: two at a corner, and none in the
+/// interior. The isolines domain has no edges.
 pub fn sides_at(domain: Domain, coord: Vec3) -> impl Iterator<Item = OnSide> {
     let [u, v, w] = coord.to_array();
     let along_each = match domain {

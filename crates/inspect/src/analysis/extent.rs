@@ -1,4 +1,4 @@
-//! Where a draw's final primitives lie, and which way they face.
+//! Measures the bounding box of a draw's final primitives, and which way they face.
 
 use diagnostics::Result;
 use glam::{Vec3, Vec4};
@@ -7,23 +7,23 @@ use super::space::{Space, ToWorld};
 use crate::capture::{self, Positioned};
 use crate::probe::{CapturePoint, DrawProbe};
 
-/// The bounding box and projected areas of a draw's primitives, counting only those whose corners are all
-/// finite.
+/// The bounding box and projected areas of a draw's primitives. A primitive with a non-finite or
+/// all-zero position is ignored.
 #[derive(Clone, Copy, Debug)]
 pub struct Extent {
     pub primitives: u64,
     pub least: Vec3,
     pub greatest: Vec3,
-    /// The triangles' total area projected along each axis. Triangles that face the negative direction
-    /// subtract.
+    /// The triangles' total area projected along each axis. A triangle that faces the negative
+    /// direction is subtracted.
     pub signed_area: Vec3,
     /// The triangles' total area projected along each axis, whichever way they face.
     pub area: Vec3,
 }
 
 impl Extent {
-    /// Measures a draw in world coordinates, taking its positions to be in `space`. Returns `None` if it has
-    /// no finite primitives.
+    /// Measures a draw in world coordinates, assuming that its final positions are in `space`.
+    /// Returns `None` if it has no usable primitives.
     pub fn of(draw: &DrawProbe<'_>, space: Space) -> Result<Option<Self>> {
         let to_world = ToWorld::new(space, &draw.matrices);
         let capture = capture::positions(draw, CapturePoint::Final);

@@ -1,4 +1,5 @@
-//! A sample of a draw's final triangles, with the vectors that they pass to the fragment shader.
+//! Samples a draw's final triangles, together with the vector outputs that they pass to the
+//! fragment shader.
 
 use diagnostics::Result;
 use gl_types::{LevelSlot, Primitive, Stage};
@@ -11,29 +12,30 @@ use super::space::ToWorld;
 use crate::capture::instruments;
 use crate::probe::{Capture, CapturePoint, DrawProbe, Instrumentation};
 
-/// The approximate number of triangles in a sample.
+/// The approximate number of triangles to sample.
 const TRIANGLES: f32 = 6000.0;
 pub const MAX_OUTPUTS: usize = 8;
 
 /// One sampled triangle.
 pub struct Facet {
-    /// The index of the patch that produced the triangle, or 0 if that is unknown.
+    /// The index of the triangle's patch, or 0 if that is unknown.
     pub patch: u32,
-    /// The corners, in world coordinates.
+    /// The triangle's vertices, in world coordinates.
     pub corners: [Vec3; 3],
-    /// For each output, its first three components at each corner.
+    /// For each requested output, its first three components at each vertex.
     pub vectors: Vec<[Vec3; 3]>,
 }
 
 impl Facet {
-    /// Returns the unit face normal, or zero for a degenerate triangle.
+    /// Returns the triangle's unit normal, or zero if the triangle is degenerate.
     pub fn normal(&self) -> Vec3 {
         let [a, b, c] = self.corners;
         (b - a).cross(c - a).normalize_or_zero()
     }
 }
 
-/// Returns the range to sample: about `TRIANGLES` triangles, from the first patch that is not discarded.
+/// Returns a range at the start of the draw that produces about `TRIANGLES` triangles. Discarded
+/// patches at the very start are skipped.
 fn sample_range(draw: &DrawProbe<'_>) -> Result<DrawRange> {
     let Some(tessellation) = draw.tessellation() else {
         return Ok(DrawRange {
@@ -60,8 +62,9 @@ fn sample_range(draw: &DrawProbe<'_>) -> Result<DrawRange> {
     Ok(draw.patch_range(first, fitting.count().max(2) as u32))
 }
 
-/// Captures a sample of the draw's triangles, omitting degenerate and non-finite ones. The last vertex stage
-/// must output triangles, and each of `outputs` must be a `vec3` or a `vec4`.
+/// Samples triangles from the start of the draw, leaving out those that are degenerate or have
+/// non-finite values. The draw's last stage must output triangles, and each of `outputs` must be a
+/// `vec3` or a `vec4`.
 pub fn sample(draw: &DrawProbe<'_>, outputs: &[Output]) -> Result<Vec<Facet>> {
     let last = draw.translation().last_vertex_shader().stage;
     let mut copy = Instrumentation::up_to(last);

@@ -1,4 +1,5 @@
-//! Samples each patch of a draw at the same few domain coordinates, whatever its tessellation levels.
+//! Evaluates each patch of a draw on a fixed grid of tessellation coordinates, regardless of its
+//! actual levels.
 
 use std::rc::Rc;
 
@@ -11,13 +12,13 @@ use super::space::ToWorld;
 use crate::capture::{self, COARSE_LEVEL, Positioned};
 use crate::probe::{CapturePoint, DrawProbe};
 
-/// The maximum number of patches sampled, all from the start of the first instance.
+/// The maximum number of patches to evaluate. They are taken from the start of the first instance.
 const MAX_PATCHES: u32 = 4096;
 
-/// The sampled points of one patch that is not discarded, in world coordinates.
+/// The surface of one non-discarded patch, sampled on a 4 by 4 grid in world coordinates.
 pub struct Lattice {
     pub patch: usize,
-    /// `points[j][i]` is the surface at u = i/3, v = j/3. Points outside the domain are NaN.
+    /// `points[j][i]` is the surface at u = i/3 and v = j/3. Points outside the domain are NaN.
     pub points: [[Vec3; 4]; 4],
 }
 
@@ -30,14 +31,14 @@ impl Lattice {
 #[derive(PartialEq, Eq, Hash)]
 struct LatticesOf(DrawId);
 
-/// Returns the lattice of each patch, cached for the frame. The list is empty if the draw does not
-/// tessellate.
+/// Returns the lattices of a draw's patches, cached for the frame. The result is empty if the draw
+/// does not use tessellation.
 pub fn of_draw(draw: &DrawProbe<'_>) -> Result<Rc<[Lattice]>> {
     draw.probe
         .remember(LatticesOf(draw.call.id), || Ok(measure(draw)?.into()))
 }
 
-/// Returns the lattice of each patch, bypassing the cache that `of_draw` uses.
+/// Evaluates the lattices of a draw's patches, bypassing the cache that `of_draw` uses.
 pub fn measure(draw: &DrawProbe<'_>) -> Result<Vec<Lattice>> {
     let levels = levels::of_draw(draw)?;
     if levels.is_empty() {
@@ -64,7 +65,8 @@ pub fn measure(draw: &DrawProbe<'_>) -> Result<Vec<Lattice>> {
 
                 let thirds = record.tess_coord * COARSE_LEVEL;
 
-                // A triangle has no vertex at its centre, so average the three interior vertices around it.
+                // At level 3, the triangle domain has no vertex at its centre, so average the three
+                // interior vertices around it.
                 if record.tess_coord.min_element() > 0.0
                     && let Some(lattice) = lattices.last_mut()
                 {

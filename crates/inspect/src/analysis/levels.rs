@@ -1,4 +1,5 @@
-//! The tessellation levels that each patch requested, and the effective levels after clamping and rounding.
+//! The tessellation levels that each patch requested, and the effective levels after clamping and
+//! rounding.
 
 use std::rc::Rc;
 
@@ -11,7 +12,7 @@ use crate::capture::instruments::UNWRITTEN;
 use crate::probe::DrawProbe;
 use glsl::queries::places;
 
-/// One patch's tessellation levels as its shader wrote them, before any clamping or rounding.
+/// One patch's tessellation levels as they were written, before any clamping or rounding.
 #[derive(Clone, Copy)]
 pub struct PatchLevels(TessLevels);
 
@@ -21,13 +22,13 @@ impl PatchLevels {
         Some(self.0[slot]).filter(|&level| level != UNWRITTEN)
     }
 
-    /// Returns the requested level. A level that was not written reads as `UNWRITTEN`, which is just below 0.
+    /// Returns the requested level. An unwritten level reads as `UNWRITTEN`, which is just below 0.
     pub fn value(&self, slot: LevelSlot) -> f32 {
         self.0[slot]
     }
 
-    /// Returns the outer level that discards the patch: the first written as zero, negative or NaN, or else
-    /// the first that was never written.
+    /// Returns the outer level that causes the patch to be discarded, if any: the first that was
+    /// written as zero, negative or NaN, or else the first that was not written.
     pub fn discarded_by(&self, domain: Domain) -> Option<LevelSlot> {
         let outer = domain
             .levels()
@@ -43,14 +44,15 @@ impl PatchLevels {
         self.discarded_by(domain).is_some()
     }
 
-    /// Whether the shader discarded the patch deliberately, by writing an outer level of 0 or less.
+    /// Returns whether the patch was discarded deliberately, by writing an outer level of 0 or
+    /// less.
     pub fn is_culled(&self, domain: Domain) -> bool {
         let level = self.discarded_by(domain).and_then(|slot| self.asked(slot));
         level.is_some_and(|level| level <= 0.0)
     }
 
-    /// Returns the number of segments that a level produces, by the rules of OpenGL 4.0, section 2.12.2.
-    /// `most` is the driver's `GL_MAX_TESS_GEN_LEVEL`.
+    /// Returns the number of segments that a level produces, by the rules of OpenGL 4.0, section
+    /// 2.12.2. `most` is the driver's `GL_MAX_TESS_GEN_LEVEL`.
     pub fn in_effect(&self, slot: LevelSlot, tessellation: Tessellation, most: u32) -> u32 {
         let segments = |slot: LevelSlot, least: f32| {
             let level = self.0[slot].max(least).ceil().min(most as f32) as u32;
@@ -64,7 +66,8 @@ impl PatchLevels {
             }
         };
 
-        // An inner level of 1 is treated as 1 + ε, unless every level of the patch is 1.
+        // An inner level of 1 is treated as slightly more than 1, unless all the patch's levels
+        // are 1.
         let is_cut = tessellation
             .domain
             .levels()
@@ -82,8 +85,8 @@ impl PatchLevels {
 #[derive(PartialEq, Eq, Hash)]
 struct LevelsOf(DrawId);
 
-/// Returns the levels of every patch of a draw, instance after instance. The list is empty if the draw does
-/// not tessellate.
+/// Returns the levels of every patch of a draw, ordered by instance and then by patch. The result
+/// is cached, and is empty if the draw does not use tessellation.
 pub fn of_draw(draw: &DrawProbe<'_>) -> Result<Rc<[PatchLevels]>> {
     draw.probe.remember(LevelsOf(draw.call.id), || {
         let count = draw.call.patches() as usize * draw.call.instances() as usize;
@@ -105,7 +108,8 @@ pub fn of_draw(draw: &DrawProbe<'_>) -> Result<Rc<[PatchLevels]>> {
     })
 }
 
-/// Returns the source span that sets a level: in the control shader if there is one, otherwise in the scene.
+/// Returns the source location that sets a level: in the control shader if there is one, and
+/// otherwise in the scene.
 pub fn span_of(draw: &DrawProbe<'_>, slot: LevelSlot) -> Span {
     if let Some(control) = draw.translation().shader(Stage::Control) {
         return places::built_in(control, slot.array(), Some(slot.index()));

@@ -1,4 +1,5 @@
-//! Facts about a draw, computed from its captures. These modules return data, and format no diagnostics.
+//! Derives facts about a draw from its captures. The results are plain data; other modules turn
+//! them into messages.
 
 pub mod cage;
 pub mod cracks;

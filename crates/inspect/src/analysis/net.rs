@@ -1,9 +1,9 @@
-//! Finds which of a patch's control points define each of its edges, and which vertex shader output holds
-//! their positions.
+//! Determines which control points define each edge of a patch, and which vertex shader output
+//! holds their positions.
 //!
-//! There is no convention for either, so tesslab nudges (slightly displaces) each control point in turn and
-//! observes which edge moves. That works for any patch size and point order, for bases that do not
-//! interpolate their control points, and through any control shader.
+//! There is no convention for either, so tesslab moves ("nudges") each control point in turn and
+//! observes which edges move. This works for any patch size and vertex order, for bases that do not
+//! interpolate their control points, and with any control shader.
 
 use diagnostics::Result;
 use gl_types::Domain;
@@ -15,21 +15,22 @@ use super::domain::sides_at;
 use crate::capture::{self, COARSE_LEVEL, Nudge, Positioned, SurfaceRecord};
 use crate::probe::DrawProbe;
 
-/// A control point belongs to an edge if it moves some point of the edge by more than this fraction of the
-/// largest movement that any control point causes there.
+/// A control point belongs to an edge if it moves some point of that edge by more than this
+/// fraction of the largest movement that any control point causes there.
 const SHARE: f32 = 0.55;
-/// The length of a nudge, as a fraction of the extent of the control points.
+/// The length of a nudge, as a fraction of the spread of the sampled control points.
 const NUDGE_SIZE: f32 = 0.01;
-/// A unit vector that is unlikely to lie in the plane of a flat patch.
+/// The direction of a nudge: a unit vector that is unlikely to lie in the plane of a flat patch.
 const NUDGE_DIRECTION: DVec3 = DVec3::new(0.48, 0.6, 0.64);
 const SAMPLED_PATCHES: u32 = 8;
 
-/// The control net: how a program's patches depend on their control points.
+/// How a program's patches depend on their control points.
 #[derive(Clone)]
 pub struct Net {
-    /// The index in `capture::carriers` of the output that holds the control points' positions.
+    /// The vertex shader output that holds the positions, as an index into `capture::carriers`.
     pub carrier: usize,
-    /// For each outer level's edge, the indices of the control points that define it, in ascending order.
+    /// For each outer level's edge, the indices of the control points that define it, in ascending
+    /// order.
     pub edges: [Vec<usize>; 4],
 }
 
@@ -39,8 +40,9 @@ struct NetOf {
     patch_size: u32,
 }
 
-/// Finds the control net of a draw. `live_patch` is the index of a patch that is not discarded. Returns
-/// `None` if no output of the vertex shader determines the position of the surface.
+/// Finds a draw's control net, and caches it. `live_patch` must be a patch that is not discarded.
+/// Returns `None` if the draw does not use tessellation, or no vertex shader output positions the
+/// surface.
 pub fn of_draw(draw: &DrawProbe<'_>, live_patch: usize) -> Result<Option<Net>> {
     let key = NetOf {
         bindings: draw.call.handles.bindings,
@@ -55,7 +57,8 @@ pub fn of_draw(draw: &DrawProbe<'_>, live_patch: usize) -> Result<Option<Net>> {
             return Ok(None);
         };
 
-        // Indexed patches share vertices, so nudging one patch would move its neighbours: sample only one.
+        // Indexed patches share vertices, so nudging one patch's control point would also move
+        // other patches. Sample only one patch in that case.
         let is_indexed = draw.call.renumbers_vertices();
         let range = draw.patch_range(live_patch, if is_indexed { 1 } else { SAMPLED_PATCHES });
         let still = capture::coarse(draw, capture::surface_points(draw));
@@ -73,7 +76,8 @@ pub fn of_draw(draw: &DrawProbe<'_>, live_patch: usize) -> Result<Option<Net>> {
     })
 }
 
-/// How far a nudge moves each point of the coarsely tessellated domain, summed over the sampled patches.
+/// How far a nudge moves the surface at each point of the coarse (u, v) grid, summed over the
+/// sampled patches.
 #[derive(Default)]
 struct Movement([[f32; 4]; 4]);
 
@@ -94,20 +98,20 @@ impl Movement {
     }
 }
 
-/// The evidence that a vertex shader output is the position. Values compare field by field, so the fields are
-/// in order of importance.
+/// The evidence that a vertex shader output is the position. Values are compared field by field, so
+/// the earlier fields take priority.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 struct NetMeasurements {
     is_gl_position: bool,
-    /// Ranks a position above a texture coordinate, which has two components but can move a height map a long
+    /// Ranks positions above 2D texture coordinates, which can move a height-mapped surface a long
     /// way.
     has_three_axes: bool,
-    /// The smallest movement of any point. A position moves every point, whereas a normal leaves the corners
-    /// fixed.
+    /// The smallest movement of any surface point. Nudging a position moves every point, whereas
+    /// nudging a normal leaves the corners in place.
     least_movement: f32,
 }
 
-/// A few patches of a draw, and their coarsely tessellated points before any nudge.
+/// A sample of a draw's patches. `still` holds their coarse vertices with no nudge applied.
 struct Surface<'a> {
     draw: &'a DrawProbe<'a>,
     range: DrawRange,
@@ -141,7 +145,7 @@ impl Surface<'_> {
         Ok(movement)
     }
 
-    /// Nudges each candidate output in turn, and returns the index of the one most likely to be the position.
+    /// Nudges each candidate output in turn, and returns the one that behaves most like a position.
     fn find_carrier(&self, carriers: &[Output]) -> Result<Option<usize>> {
         let mut best: Option<(usize, NetMeasurements)> = None;
         for (carrier, output) in carriers.iter().enumerate() {
@@ -166,7 +170,8 @@ impl Surface<'_> {
         Ok(best.map(|(carrier, _)| carrier))
     }
 
-    /// Nudges each control point in turn, and returns the points that move each edge.
+    /// Nudges each control point in turn, and returns for each edge the control points that move it
+    /// most.
     fn find_edges(&self, carrier: usize, domain: Domain) -> Result<[Vec<usize>; 4]> {
         let offset = self.nudge_offset(carrier)?;
         let mut by_point = Vec::new();

@@ -1,4 +1,4 @@
-//! A summary of one patch: its levels, its control cage and how much geometry it generates.
+//! Gathers the details of a single patch.
 
 use bytemuck::Pod;
 use diagnostics::Result;
@@ -10,21 +10,23 @@ use super::levels::{self, PatchLevels};
 use crate::capture;
 use crate::probe::{Capture, CapturePoint, DrawProbe, PatchId, Probe};
 
+/// The tessellation levels, control points and output counts of one patch.
 pub struct PatchFacts {
-    /// The patch's name for messages: `3`, or `3 of instance 7`.
+    /// The patch's display name, such as `3` or `3 of instance 7`.
     pub name: String,
     pub tessellation: Tessellation,
     pub levels: PatchLevels,
     /// The patch's control points, and the lines between them.
     pub cage: Cage,
-    /// The number of primitives that the last vertex stage outputs for the patch.
+    /// The number of primitives that the last vertex processing stage outputs for the patch.
     pub primitives: u64,
     /// The number of vertices that the tessellator generates for the patch.
     pub vertices: u64,
 }
 
 impl PatchFacts {
-    /// Returns `None` if the draw does not tessellate, or has no such patch.
+    /// Measures one patch. Returns `None` if the draw does not use tessellation, or has no such
+    /// patch.
     pub fn of(probe: &Probe<'_>, patch: PatchId) -> Result<Option<Self>> {
         let draw = probe.draw(patch.draw);
         let Some(tessellation) = draw.tessellation() else {

@@ -1,5 +1,5 @@
-//! Detects the coordinate space of a stage's positions, by changing the model, view and projection matrices
-//! and observing which of them the positions follow.
+//! Determines which coordinate space a stage's output positions are in. It perturbs the model, view
+//! and projection matrices, and observes which of those changes the positions follow.
 
 use diagnostics::Result;
 use gl_types::Stage;
@@ -9,17 +9,20 @@ use render::{DrawRange, Matrices, ProgramBindingsId};
 use crate::capture::{self, Positioned};
 use crate::probe::{Capture, CapturePoint, DrawProbe};
 
+/// A coordinate space in which a shader may output positions.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Space {
     Model,
     World,
     Eye,
     Clip,
-    /// The positions depend on no matrix, and reach the rasteriser untransformed.
+    /// The positions depend on none of the matrices, and reach the rasteriser untransformed.
     Screen,
 }
 
 impl Space {
+    /// Returns the matrix from this space to world coordinates. `Screen` positions are left
+    /// unchanged.
     pub fn to_world(self, matrices: &Matrices) -> DMat4 {
         match self {
             Self::Model => matrices.model,
@@ -29,7 +32,7 @@ impl Space {
         }
     }
 
-    /// Returns the matrix that transforms the results of `to_world` to clip coordinates.
+    /// Returns the matrix that takes the results of `to_world` to clip coordinates.
     pub fn world_to_clip(self, matrices: &Matrices) -> DMat4 {
         if self == Self::Screen {
             DMat4::IDENTITY
@@ -39,11 +42,11 @@ impl Space {
     }
 }
 
-/// Transforms positions from some `Space` to world coordinates.
+/// Converts positions from one coordinate space to world coordinates.
 pub struct ToWorld {
     matrix: DMat4,
-    /// Under perspective, the matrix that transforms clip x, y and w to world coordinates. Clip z is nearly
-    /// proportional to w, so using it would lose precision.
+    /// For clip coordinates under perspective, the matrix that recovers the world position from x,
+    /// y and w alone. Clip z is nearly redundant with w, so using it loses precision.
     from_xyw: Option<DMat4>,
 }
 
@@ -61,11 +64,12 @@ impl ToWorld {
         }
     }
 
-    /// Returns the transform for the positions that a draw outputs at a capture point.
+    /// Creates the conversion for a draw's positions at a point in the pipeline.
     pub fn at(draw: &DrawProbe<'_>, point: CapturePoint) -> Result<Self> {
         Ok(Self::new(at(draw, point)?, &draw.matrices))
     }
 
+    /// Converts a homogeneous position to a 3D point in world coordinates.
     pub fn apply(&self, position: Vec4) -> Vec3 {
         let position = position.as_dvec4();
         let world = self.matrix * position;
@@ -76,7 +80,7 @@ impl ToWorld {
             return from_xyw.transform_point3(xyw).as_vec3();
         }
 
-        // A w of 0 is more often a `vec4(p, 0)` that a later stage corrects than a point at infinity.
+        // A w of 0 is more often a `vec4(p, 0)` that a later stage fixes than a point at infinity.
         let w = if world.w == 0.0 { 1.0 } else { world.w };
         (world.truncate() / w).as_vec3()
     }
@@ -85,7 +89,8 @@ impl ToWorld {
 #[derive(PartialEq, Eq, Hash)]
 struct SpaceOf(ProgramBindingsId, CapturePoint);
 
-/// Returns the space of the positions that a draw outputs at a capture point.
+/// Returns the coordinate space of a draw's positions at a point in the pipeline. The result is
+/// cached.
 pub fn at(draw: &DrawProbe<'_>, point: CapturePoint) -> Result<Space> {
     let has_geometry_shader = draw.has(Stage::Geometry);
     let point = if has_geometry_shader {
@@ -97,7 +102,8 @@ pub fn at(draw: &DrawProbe<'_>, point: CapturePoint) -> Result<Space> {
     draw.probe
         .remember(SpaceOf(draw.call.handles.bindings, point), || {
             let is_after_geometry = has_geometry_shader && point == CapturePoint::Final;
-            // Capture at fixed levels: view-dependent levels would change the number of vertices.
+            // Use coarse captures for tessellated draws: with view-dependent levels, perturbing the
+            // matrices would change the number of vertices.
             match draw.tessellation() {
                 None => of_capture(draw, point, &capture::positions(draw, point)),
                 Some(_) if is_after_geometry => {
@@ -112,7 +118,8 @@ pub fn at(draw: &DrawProbe<'_>, point: CapturePoint) -> Result<Space> {
         })
 }
 
-/// Returns the space of the positions in `capture`, which is taken at `point` or earlier in the pipeline.
+/// Returns the coordinate space of the positions that `capture` yields. The capture must be taken
+/// at `point` or earlier in the pipeline.
 pub fn of_capture<R: Positioned>(
     draw: &DrawProbe<'_>,
     point: CapturePoint,
@@ -128,8 +135,9 @@ pub fn of_capture<R: Positioned>(
     })
 }
 
-/// Estimates the space of positions that follow no product of the matrices exactly, as when a terrain shader
-/// replaces the height of a world position. It moves the camera and the model separately.
+/// Estimates the space of positions that do not exactly follow any product of the matrices, as when
+/// a terrain shader replaces the height of a world-space point. The camera and the model matrix are
+/// perturbed separately.
 fn of_reshaped<R: Positioned>(
     draw: &DrawProbe<'_>,
     capture: &Capture<R>,
@@ -163,8 +171,8 @@ fn of_reshaped<R: Positioned>(
     }
 }
 
-/// Returns the space of positions that no matrix has transformed yet: `Model` if a later stage transforms
-/// them, otherwise `Screen`.
+/// Returns the space of positions to which no matrix has been applied yet: `Model` if a later stage
+/// transforms them, and `Screen` if none does.
 fn of_unmoved(draw: &DrawProbe<'_>) -> Result<Space> {
     let is_never_moved = at(draw, CapturePoint::Final)? == Space::Screen;
     Ok(if is_never_moved {
@@ -174,14 +182,14 @@ fn of_unmoved(draw: &DrawProbe<'_>) -> Result<Space> {
     })
 }
 
-/// Returns the space of the positions in `capture`: `Model` if they follow no matrix, and `None` if no
-/// product of the matrices explains their movement.
+/// Measures the space of the positions that `capture` yields, with no fallback. Returns `Model` if
+/// they depend on no matrix, and `None` if no product of the matrices explains how they move.
 pub fn measure<R: Positioned>(draw: &DrawProbe<'_>, capture: &Capture<R>) -> Result<Option<Space>> {
     Ok(Experiment::run(draw, capture)?.verdict())
 }
 
-/// Whether moving the camera changes a draw's output positions. Also true if the sample has no vertices to
-/// compare.
+/// Returns whether changing the view matrix changes a draw's final positions. Also returns true if
+/// the sample is empty, so that there is no way to tell.
 pub fn follows_view(draw: &DrawProbe<'_>) -> Result<bool> {
     let capture = capture::positions(draw, CapturePoint::Final);
     let before = sample(draw, &capture)?;
@@ -197,7 +205,7 @@ pub fn follows_view(draw: &DrawProbe<'_>) -> Result<bool> {
     Ok(sample(&moved, &capture)? != before)
 }
 
-/// Returns the positions of the first few patches or primitives.
+/// Captures the positions of the first few patches or primitives.
 fn sample<R: Positioned>(draw: &DrawProbe<'_>, capture: &Capture<R>) -> Result<Vec<DVec4>> {
     const PATCHES: u32 = 8;
     const VERTICES: u32 = 600;
@@ -218,8 +226,7 @@ fn sample<R: Positioned>(draw: &DrawProbe<'_>, capture: &Capture<R>) -> Result<V
         .collect())
 }
 
-/// Returns the matrices with a different, arbitrary change applied to each, so that their effects can be told
-/// apart.
+/// Perturbs each of the three matrices differently, so that their effects cannot be confused.
 fn all_moved(matrices: &Matrices) -> Matrices {
     let screw = |angle: f64, offset: DVec3| {
         DMat4::from_translation(offset) * DMat4::from_axis_angle(offset.normalize(), angle)
@@ -240,7 +247,7 @@ struct Factors {
 }
 
 impl Factors {
-    /// Returns all eight combinations, from no matrix to all three.
+    /// Iterates over all eight combinations of the three matrices.
     fn all() -> impl Iterator<Item = Self> {
         (0..8).map(|bits| Self {
             projection: bits & 4 != 0,
@@ -267,7 +274,7 @@ impl Factors {
     }
 }
 
-/// The positions of the same vertices, captured under two sets of matrices.
+/// The positions of the same vertices, captured with two different sets of matrices.
 struct Experiment {
     old: Matrices,
     new: Matrices,
@@ -276,10 +283,10 @@ struct Experiment {
 }
 
 impl Experiment {
-    /// A fraction of a movement that is small enough to ignore.
+    /// The fraction of a movement below which a difference is treated as insignificant.
     const LITTLE: f64 = 0.25;
 
-    /// Captures the vertices before and after changing all three matrices.
+    /// Captures the positions before and after perturbing all three matrices.
     fn run<R: Positioned>(draw: &DrawProbe<'_>, capture: &Capture<R>) -> Result<Self> {
         let new = all_moved(&draw.matrices);
         Ok(Self {
@@ -290,7 +297,7 @@ impl Experiment {
         })
     }
 
-    /// Repeats the experiment with different `new` matrices, reusing the original positions.
+    /// Repeats the experiment with `new` as the perturbed matrices, reusing the original positions.
     fn again<R: Positioned>(
         self,
         draw: &DrawProbe<'_>,
@@ -309,7 +316,8 @@ impl Experiment {
             && self.before.iter().any(|position| position.is_finite())
     }
 
-    /// Returns each vertex's position before and after, skipping vertices that are NaN or infinite.
+    /// Iterates over each vertex's position before and after, skipping those that are NaN or
+    /// infinite.
     fn moves(&self) -> impl Iterator<Item = (DVec4, DVec4)> {
         let pairs = self.before.iter().copied().zip(self.after.iter().copied());
         pairs.filter(|(before, after)| before.is_finite() && after.is_finite())
@@ -320,7 +328,7 @@ impl Experiment {
         self.error(Factors::default())
     }
 
-    /// Returns the total distance between the vertices' new positions and the positions that `factors`
+    /// Returns the total distance between the vertices' new positions and those that `factors`
     /// predicts.
     fn error(&self, factors: Factors) -> f64 {
         let change = factors.product(&self.new) * factors.product(&self.old).inverse();
@@ -338,8 +346,8 @@ impl Experiment {
             .map_or_else(Factors::default, |(nearest, _)| nearest)
     }
 
-    /// Whether the vertices moved by more than `LITTLE` of the distance that world positions would have moved
-    /// with the model matrix.
+    /// Returns whether the vertices moved by a significant fraction of the distance that
+    /// world-space positions would have, given the change in the model matrix.
     fn follows_model_at_all(&self) -> bool {
         let change = self.new.model * self.old.model.inverse();
         let in_full: f64 = self
@@ -349,7 +357,8 @@ impl Experiment {
         self.movement() > Self::LITTLE * in_full
     }
 
-    /// Returns the space that explains the movement: `Model` if nothing moved, and `None` if no space does.
+    /// Returns the space that explains the movement, or `None` if there is none or the captures
+    /// cannot be compared. No movement at all gives `Model`.
     fn verdict(&self) -> Option<Space> {
         if !self.can_compare() {
             return None;

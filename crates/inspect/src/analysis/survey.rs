@@ -1,4 +1,5 @@
-//! Follows a draw's final primitives through clipping and culling, as the rasteriser will.
+//! Repeats clipping and face culling on the CPU for a draw's final primitives, to count how many
+//! are rasterised and why the others are not.
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -11,13 +12,14 @@ use scene::DrawId;
 use crate::capture::{self, Positioned};
 use crate::probe::{CapturePoint, DrawProbe};
 
-/// The areas of triangles in pixels, kept as a histogram so that memory does not grow with their
-/// number.
+/// Triangle areas in pixels, stored as a histogram so that memory use does not grow with the number
+/// of triangles.
 #[derive(Default)]
 pub struct Areas {
-    /// The number of triangles in each bin, keyed by the logarithm of their area.
+    /// The number of triangles in each bin. The bins are logarithmic in area.
     bins: BTreeMap<i32, u64>,
     pub count: u64,
+    /// The number of triangles smaller than one pixel.
     pub below_one: u64,
     pub least: f32,
     pub greatest: f32,
@@ -25,7 +27,7 @@ pub struct Areas {
 }
 
 impl Areas {
-    /// This resolution makes the median accurate to about 1%.
+    /// The histogram's resolution, which makes the median accurate to about 1%.
     const BINS_PER_DOUBLING: f32 = 64.0;
 
     fn add(&mut self, area: f32) {
@@ -56,40 +58,45 @@ impl Areas {
     }
 }
 
-/// Counts what happens to a draw's primitives. Each is counted in the first of `not_finite`, `zero_w`,
-/// `outside`, `collapsed` and `culled` that applies, or in none of them if it is rasterised.
+/// Counts what happens to a draw's primitives. Each primitive is counted in the first of
+/// `not_finite`, `zero_w`, `outside`, `collapsed` and `culled` that applies, or in none of them if
+/// it is rasterised.
 #[derive(Default)]
 pub struct Survey {
     pub primitives: u64,
+    /// Primitives with a NaN or an infinity in any position.
     pub not_finite: u64,
+    /// Primitives whose clip w is 0 at every vertex.
     pub zero_w: u64,
     /// Primitives entirely outside the view volume.
     pub outside: u64,
-    /// Degenerate primitives: triangles with no area, and lines with no length.
+    /// Degenerate primitives: triangles with collinear vertices, and lines of zero length.
     pub collapsed: u64,
-    /// Triangles removed by face culling (the scene's `Cull`).
+    /// Triangles removed by face culling, which the scene's `Cull` command enables.
     pub culled: u64,
-    /// Primitives whose corners all have a w of 0 in world coordinates, independently of the other counts.
+    /// Primitives whose vertices all have a world-space w of 0, which makes them directions rather
+    /// than points. This count is independent of the others.
     pub directions: u64,
-    /// How many of the `outside` primitives are entirely beyond each `ClipPlane`.
+    /// For each `ClipPlane`, how many of the `outside` primitives are entirely beyond it.
     beyond: [u64; 6],
     /// How many of the `outside` primitives are entirely behind the eye.
     pub behind: u64,
-    /// The minimum and maximum clip w, which under perspective is the distance in front of the eye.
+    /// The minimum and maximum clip w. Under a perspective projection, w is the distance in front
+    /// of the eye.
     pub depths: Option<[f32; 2]>,
-    /// The clipped areas of the triangles in view, including the culled ones.
+    /// The clipped areas of the triangles in view, including those removed by face culling.
     pub areas: Areas,
 }
 
 #[derive(PartialEq, Eq, Hash)]
 struct SurveyOf(DrawId);
 
-/// The state that decides whether a primitive is rasterised.
+/// The state, apart from its vertices, that determines what happens to a primitive.
 struct Rasterizer {
-    /// Half the viewport, in pixels.
+    /// Half the size of the viewport, in pixels.
     half_size: Vec2,
     cull: CullFace,
-    /// The row of the clip-to-world matrix that yields w.
+    /// The row of the clip-to-world matrix that gives a position's world-space w.
     world_w: DVec4,
 }
 
@@ -127,7 +134,7 @@ impl Survey {
         self.primitives - lost
     }
 
-    /// Counts one primitive, from its corners in clip coordinates.
+    /// Classifies and counts one primitive, given its vertices in clip coordinates.
     fn add(&mut self, corners: &[Vec4], rasterizer: &Rasterizer) {
         self.primitives += 1;
 
@@ -180,7 +187,8 @@ impl Survey {
                 self.areas
                     .add(area_in_pixels(part_in_view, rasterizer.half_size));
 
-                // Positive if the triangle is counter-clockwise on the screen, even where w is negative.
+                // This determinant is positive if the winding is counter-clockwise on screen, even
+                // where w is negative.
                 let facing = Mat3::from_cols(a.xyw(), (b - a).xyw(), (c - a).xyw()).determinant();
                 let normal = (b - a).xyz().cross((c - a).xyz());
                 let is_culled = match rasterizer.cull {
@@ -197,7 +205,7 @@ impl Survey {
     }
 }
 
-/// Clips a primitive to the view volume. Returns `None` if nothing is left.
+/// Clips a primitive to the view volume. Returns `None` if nothing remains.
 fn clipped(corners: &[Vec4]) -> Option<Vec<Vec4>> {
     if ClipPlane::ALL
         .iter()
@@ -213,7 +221,8 @@ fn clipped(corners: &[Vec4]) -> Option<Vec<Vec4>> {
     (!part.is_empty()).then_some(part)
 }
 
-/// Returns the screen area of a clipped convex polygon, summed over a triangle fan from its first corner.
+/// Returns the area in pixels of a clipped convex polygon, summed over a triangle fan from its
+/// first vertex.
 fn area_in_pixels(polygon: &[Vec4], half_size: Vec2) -> f32 {
     let on_screen = |corner: Vec4| corner.xy() / corner.w;
     let from_first = |corner: Vec4| (on_screen(corner) - on_screen(polygon[0])) * half_size;
@@ -222,11 +231,12 @@ fn area_in_pixels(polygon: &[Vec4], half_size: Vec2) -> f32 {
     let doubled: f32 = fan
         .map(|edge| from_first(edge[0]).perp_dot(from_first(edge[1])))
         .sum();
-    // `max` turns the NaN of a corner at the eye into 0.
+    // A vertex exactly at the eye gives NaN, which `max` turns into 0.
     (doubled / 2.0).abs().max(0.0)
 }
 
-/// Returns the signed distance of a clip-space position from a clip plane. It is negative outside.
+/// Returns the signed distance from a clip plane to a position in clip coordinates. It is negative
+/// outside the view volume.
 fn clearance(plane: ClipPlane, position: Vec4) -> f32 {
     match plane {
         ClipPlane::Left => position.w + position.x,
@@ -242,7 +252,7 @@ fn excludes_all(plane: ClipPlane, corners: &[Vec4]) -> bool {
     corners.iter().all(|&corner| clearance(plane, corner) < 0.0)
 }
 
-/// Clips a point, line or polygon against one plane, with the Sutherland–Hodgman algorithm.
+/// Clips a point, line or polygon against one plane, using the Sutherland-Hodgman algorithm.
 fn clip(plane: ClipPlane, corners: &[Vec4]) -> Vec<Vec4> {
     let mut inside = Vec::new();
     for (index, &from) in corners.iter().enumerate() {

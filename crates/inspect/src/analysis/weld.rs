@@ -1,18 +1,19 @@
-//! Welds points that coincide to within a tolerance, in linear time, using a hash grid.
+//! Welds points that coincide to within a tolerance, in linear time, using a spatial hash grid.
 
 use glam::{IVec3, Vec3};
 use rustc_hash::FxHashMap;
 
-/// The width of a grid cell, in tolerances. Cells are wide so that few points are close enough to a boundary
-/// to need a search of the neighbouring cell.
+/// The width of a grid cell, in multiples of the tolerance. With wide cells, few points are close
+/// enough to a boundary to need a search of the neighbouring cells.
 const CELL: f32 = 16.0;
 
-/// Assigns indices to points, so that points within a tolerance of each other get the same index.
+/// Assigns indices to points, giving the same index to points within a tolerance of each other.
 pub struct Welder {
     tolerance: f32,
-    /// For each index, the first point that was assigned it.
+    /// For each index, the first point that received it.
     pub points: Vec<Vec3>,
-    /// The head of each grid cell's linked list of points. `earlier_in_cell` holds the links.
+    /// The head of each grid cell's linked list of points. The links are in `earlier_in_cell`,
+    /// which gives for each point the previous one in the same cell.
     newest_in_cell: FxHashMap<IVec3, u32>,
     earlier_in_cell: Vec<Option<u32>>,
 }
@@ -27,7 +28,8 @@ impl Welder {
         }
     }
 
-    /// Returns the index of an earlier point within the tolerance, or else assigns a new index.
+    /// Returns the index of an earlier point within the tolerance of `point`, or else adds `point`
+    /// with a new index.
     pub fn index(&mut self, point: Vec3) -> u32 {
         if let Some(index) = self.find(point) {
             return index;
@@ -45,7 +47,7 @@ impl Welder {
     }
 
     fn find(&self, point: Vec3) -> Option<u32> {
-        // The tolerance reaches into two cells at most along each axis.
+        // The search box overlaps at most two cells along each axis.
         let low = self.cell_of(point - self.tolerance);
         let high = self
             .cell_of(point + self.tolerance)

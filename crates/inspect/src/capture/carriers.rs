@@ -1,13 +1,14 @@
-//! Finds the carriers: the vertex shader outputs that might hold a control point's position. That need not be
-//! `gl_Position`; any floating-point vector will do.
+//! Lists a program's *carriers*: the vertex shader outputs that might carry a control point's
+//! position. The position need not be in `gl_Position`; any vector output may hold it.
 
 use glsl::queries::outputs;
 use glsl::{BaseType, Output, Translation};
 
-/// Each candidate costs extra draws to test, so their number is limited.
+/// The maximum number of carriers. It is limited because testing each one costs extra draws.
 const MAX_CARRIERS: usize = 8;
 
-/// Returns the vertex shader's outputs that could be a control point's position.
+/// Returns the vertex shader outputs that could hold a control point's position: the first
+/// `MAX_CARRIERS` float vectors that it writes.
 pub fn carriers(translation: &Translation) -> Vec<Output> {
     let is_float_vector = |output: &Output| {
         output.ty.base == BaseType::Float && output.ty.columns == 1 && output.ty.rows > 1

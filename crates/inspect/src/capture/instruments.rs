@@ -1,4 +1,4 @@
-//! Pieces of instrumentation that several instrumented copies share.
+//! Building blocks of instrumentation that several shader copies share.
 
 use gl_types::{LevelSlot, Stage};
 use glsl::queries::outputs;
@@ -6,10 +6,12 @@ use glsl::{Output, Translation};
 
 use crate::probe::Instrumentation;
 
-/// The sentinel value of a tessellation level that the control shader has not written. See `force_levels`.
+/// The sentinel that `force_levels` stores in each tessellation level before the control shader
+/// runs. A level that still has this value was never written.
 pub const UNWRITTEN: f32 = -1.234_567e-30;
 
-/// Returns a GLSL expression that widens a vector to a `vec4`, with a default z of 0 and w of 1.
+/// Returns a GLSL expression that widens `vector` to a `vec4`. A missing z is 0, and a missing w
+/// is 1.
 pub fn as_position(vector: &Output) -> String {
     let padding = match vector.ty.rows {
         2 => ", 0, 1",
@@ -19,8 +21,8 @@ pub fn as_position(vector: &Output) -> String {
     format!("vec4({}{padding})", vector.expression)
 }
 
-/// Returns instrumentation that ends the pipeline before the geometry shader. If the last stage kept does not
-/// write `gl_Position`, the output whose name most suggests a position is assigned to it.
+/// Starts a copy that ends just before the geometry shader. If its last stage does not write
+/// `gl_Position`, the output whose name sounds most like a position is copied to `gl_Position`.
 pub fn stop_before_geometry(translation: &Translation) -> Instrumentation {
     let last = translation.last_before(Stage::Geometry);
     let mut copy = Instrumentation::up_to(last.stage);
@@ -40,7 +42,7 @@ pub fn stop_before_geometry(translation: &Translation) -> Instrumentation {
     copy
 }
 
-/// Scores how unlikely a variable name is to denote a position, from 0 (likely) to 3.
+/// Scores how unlikely `name` is to be the name of a position, from 0 (most likely) to 3.
 fn doubts_as_position(name: &str) -> u32 {
     let name = name.to_lowercase();
     let says = |words: &[&str]| words.iter().any(|word| name.contains(word));
@@ -50,8 +52,9 @@ fn doubts_as_position(name: &str) -> u32 {
     2 * u32::from(says_something_else) + u32::from(!says_position)
 }
 
-/// Makes the evaluation shader output `$Coord` (its `gl_TessCoord`) and `$Patch` (its instance and patch
-/// indices). Only the vertex shader has `gl_InstanceID`, so the instance is passed down the pipeline.
+/// Makes the evaluation shader output `$Coord`, its `gl_TessCoord`, and `$Patch`, its instance and
+/// patch indices. `gl_InstanceID` exists only in the vertex shader, so it is passed down through
+/// the stages.
 pub fn name_patches(copy: &mut Instrumentation, translation: &Translation) {
     copy.declare(Stage::Vertex, "flat out int $VertexInstance;");
     copy.at_end(
@@ -93,12 +96,14 @@ pub fn force_levels(copy: &mut Instrumentation, level: f32) {
             &format!("{slot} = {level:.1}; {stand_in} = {UNWRITTEN:e};"),
         );
     }
-    // No invocation may start the user's code while another could still reset the levels.
+    // Without a barrier, one invocation's initialisation could overwrite a level that the user's
+    // code has already written in another.
     copy.at_start(Stage::Control, "barrier();");
 }
 
-/// Makes the vertex shader add `$Nudge` to the carrier `$NudgedCarrier`, in point `$NudgedPoint` of each
-/// patch, or in every point if `$NudgedPoint` is negative.
+/// Makes the vertex shader add the uniform `$Nudge` to the carrier selected by `$NudgedCarrier`.
+/// This moves control point `$NudgedPoint` of each patch, or every control point if that is
+/// negative.
 pub fn allow_nudge(copy: &mut Instrumentation, carriers: &[Output]) {
     copy.declare(
         Stage::Vertex,

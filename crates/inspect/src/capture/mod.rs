@@ -1,5 +1,5 @@
-//! The transform feedback captures that inspection uses. Each function here returns a `Capture` for a
-//! `DrawProbe` to run.
+//! The transform feedback captures that inspection uses. Each function builds a `Capture`, which a
+//! `DrawProbe` then runs.
 
 mod carriers;
 pub mod instruments;
@@ -15,11 +15,11 @@ use super::probe::{Capture, CapturePoint, DrawProbe, Instrumentation};
 
 pub use records::{LevelsRecord, PositionRecord, Positioned, SurfaceRecord};
 
-/// The tessellation level of a `coarse` capture: the lowest that puts a vertex on each side of an edge's
-/// midpoint.
+/// The tessellation level of every edge in a `coarse` capture. It is the lowest level that puts a
+/// vertex on each side of an edge's midpoint, apart from the corners.
 pub const COARSE_LEVEL: f32 = 3.0;
 
-/// Captures the position of each vertex of each primitive at a capture point.
+/// Captures `gl_Position` for every vertex of every primitive at a point in the pipeline.
 pub fn positions(draw: &DrawProbe<'_>, point: CapturePoint) -> Capture<PositionRecord> {
     let translation = draw.translation();
     let mut copy = match point {
@@ -30,7 +30,8 @@ pub fn positions(draw: &DrawProbe<'_>, point: CapturePoint) -> Capture<PositionR
     Capture::new(copy, draw.primitive_at(point))
 }
 
-/// Captures each vertex of each primitive that the tessellator generates. The draw must tessellate.
+/// Captures every vertex of every primitive that the tessellator generates, with its patch and
+/// `gl_TessCoord`. The draw must use tessellation.
 pub fn surface(draw: &DrawProbe<'_>) -> Capture<SurfaceRecord> {
     let mut copy = instruments::stop_before_geometry(draw.translation());
     instruments::name_patches(&mut copy, draw.translation());
@@ -40,8 +41,8 @@ pub fn surface(draw: &DrawProbe<'_>) -> Capture<SurfaceRecord> {
     Capture::new(copy, draw.primitive_at(CapturePoint::BeforeGeometry))
 }
 
-/// Captures each tessellated vertex once, using point mode. That is about a sixth of the records of
-/// `surface`.
+/// Captures the same records as `surface`, but in point mode. Each vertex of a patch then appears
+/// once, which gives about a sixth as many records.
 pub fn surface_points(draw: &DrawProbe<'_>) -> Capture<SurfaceRecord> {
     let mut capture = surface(draw);
     capture
@@ -52,8 +53,8 @@ pub fn surface_points(draw: &DrawProbe<'_>) -> Capture<SurfaceRecord> {
     capture
 }
 
-/// Captures the levels that the control shader requests. Each patch yields two equal records, the ends of a
-/// line.
+/// Captures the tessellation levels that the control shader writes. Each patch is drawn as one line
+/// segment, so its record appears twice.
 pub fn levels() -> Capture<LevelsRecord> {
     let mut copy = Instrumentation::up_to(Stage::Control);
     instruments::force_levels(&mut copy, 1.0);
@@ -63,8 +64,8 @@ pub fn levels() -> Capture<LevelsRecord> {
     Capture::new(copy, Primitive::Lines)
 }
 
-/// Captures the `gl_Position` of one of the control shader's output vertices. Each patch yields two equal
-/// records.
+/// Captures the `gl_Position` of the control shader's output vertex number `point`. Each patch is
+/// drawn as one line segment, so its record appears twice.
 pub fn control_output(point: u32) -> Capture<PositionRecord> {
     let mut copy = Instrumentation::up_to(Stage::Control);
     instruments::force_levels(&mut copy, 1.0);
@@ -76,7 +77,7 @@ pub fn control_output(point: u32) -> Capture<PositionRecord> {
     capture
 }
 
-/// Captures one of the vertex shader's `carriers` for each vertex drawn.
+/// Captures one vertex shader output for every vertex drawn. `carrier` is an index into `carriers`.
 pub fn carrier_values(draw: &DrawProbe<'_>, carrier: usize) -> Capture<PositionRecord> {
     let mut copy = Instrumentation::up_to(Stage::Vertex);
     copy.declare(Stage::Vertex, "uniform int $Which; out vec4 $Carried;");
@@ -95,8 +96,8 @@ pub fn carrier_values(draw: &DrawProbe<'_>, carrier: usize) -> Capture<PositionR
     capture
 }
 
-/// Captures `outputs` of the shader at a capture point, as raw 32-bit words. Doubles must not be mixed with
-/// other types, since they need alignment.
+/// Captures the given outputs of the shader at `point`, as raw 32-bit words. Doubles must not be
+/// mixed with other types, because they need 8-byte alignment.
 pub fn outputs(draw: &DrawProbe<'_>, point: CapturePoint, outputs: &[Output]) -> Capture<u32> {
     let mut copy = Instrumentation::up_to(point.shader(draw.translation()).stage);
     for output in outputs {
@@ -108,8 +109,8 @@ pub fn outputs(draw: &DrawProbe<'_>, point: CapturePoint, outputs: &[Output]) ->
     capture
 }
 
-/// Modifies a capture to tessellate every patch at `COARSE_LEVEL` with equal spacing, whatever the shaders
-/// request. The vertices of two such captures therefore correspond one to one.
+/// Modifies `capture` so that every patch is tessellated at `COARSE_LEVEL` with equal spacing,
+/// whatever the shaders request. The vertices of two such captures correspond one to one.
 pub fn coarse<R>(draw: &DrawProbe<'_>, mut capture: Capture<R>) -> Capture<R> {
     let copy = &mut capture.instrumentation;
     instruments::force_levels(copy, COARSE_LEVEL);
@@ -121,19 +122,21 @@ pub fn coarse<R>(draw: &DrawProbe<'_>, mut capture: Capture<R>) -> Capture<R> {
     capture
 }
 
-/// A small displacement of control points, applied as they leave the vertex shader.
+/// A small offset added to control points at the end of the vertex shader, to see which parts of
+/// the surface move with them.
 pub struct Nudge {
-    /// An index into `carriers`.
+    /// The output to offset, as an index into `carriers`.
     pub carrier: usize,
-    /// Which point of each patch moves; `None` for all.
+    /// The control point of each patch to move, or `None` to move them all.
     pub point: Option<u32>,
     pub offset: DVec3,
 }
 
-/// Captures the vertices of the coarse surface after a nudge. If the draw is indexed, `range` must be one
-/// patch.
+/// Captures the vertices of the `coarse` surface with `nudge` applied. If the draw is indexed,
+/// `range` must be a single patch.
 pub fn nudged(draw: &DrawProbe<'_>, nudge: &Nudge, range: &DrawRange) -> Capture<SurfaceRecord> {
-    // The shader selects the point by testing `gl_VertexID % period == point`.
+    // The shader selects the control point by `gl_VertexID % period`. If vertex IDs do not follow
+    // draw order, pass the exact ID with a period too large to matter.
     let (point, period) = match (draw.call.renumbers_vertices(), nudge.point) {
         (true, Some(point)) => (
             draw.call.vertex_id(range.vertices.start + point) as f64,

@@ -1,16 +1,16 @@
-//! What transform feedback writes for each vertex. The fields of each record are the outputs that
-//! its capture names, in that order and with no padding. An output whose name starts with `$` is
-//! one that tesslab adds to the shader.
+//! The per-vertex records that transform feedback writes. A record's fields match the outputs that
+//! its capture lists, in order and without padding. Outputs whose names start with `$` are injected
+//! by tesslab.
 
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec3, Vec4};
 
-/// A record that starts with a position, in whatever space the shader left it.
+/// A record that starts with a position, in whichever coordinate space the shader wrote it.
 pub trait Positioned: Pod {
     fn position(&self) -> Vec4;
 }
 
-/// One `vec4`: `gl_Position`, or a control point.
+/// A record of a single `vec4`: `gl_Position`, or a control point.
 #[derive(Clone, Copy, PartialEq, Pod, Zeroable)]
 #[repr(C)]
 pub struct PositionRecord {
@@ -23,14 +23,14 @@ impl Positioned for PositionRecord {
     }
 }
 
-/// A vertex as it leaves the evaluation shader: `gl_Position`, `$Coord` and the `ivec2 $Patch`.
+/// A vertex output by the evaluation shader: `gl_Position`, `$Coord` and the `ivec2 $Patch`.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct SurfaceRecord {
     position: [f32; 4],
     pub tess_coord: Vec3,
     pub instance: u32,
-    /// The patch's index within its instance.
+    /// The index of the patch within its instance.
     pub patch: u32,
 }
 
@@ -40,7 +40,7 @@ impl Positioned for SurfaceRecord {
     }
 }
 
-/// The tessellation levels that a control shader wrote: `$Outer` and `$Inner`.
+/// The tessellation levels that a control shader wrote, captured from `$Outer` and `$Inner`.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct LevelsRecord {

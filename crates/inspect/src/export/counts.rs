@@ -1,4 +1,4 @@
-//! How much an export wrote.
+//! The numbers of vertices and primitives that an export wrote.
 
 #[derive(Default)]
 pub struct Counts {

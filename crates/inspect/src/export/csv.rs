@@ -1,4 +1,5 @@
-//! CSV export: one row per generated vertex, with every output variable. Nothing is welded or omitted.
+//! CSV export: one row per generated vertex, with all its output variables. Nothing is welded or
+//! omitted.
 
 use std::io::{self, Write};
 
@@ -13,7 +14,7 @@ use crate::analysis::space::ToWorld;
 use crate::capture::{self, Positioned};
 use crate::probe::{Capture, CapturePoint, DrawProbe, Probe};
 
-/// One scalar component of a vertex.
+/// One column of the table: a scalar that each vertex has.
 struct Column {
     name: String,
     base: BaseType,
@@ -30,7 +31,8 @@ impl Column {
             .collect()
     }
 
-    /// Returns a column for each component of an output: `size`, `normal.x`, `frame[2][0]`.
+    /// Returns one column per component of `output`, with names like `size`, `normal.x` or
+    /// `frame[2][0]`.
     fn components_of(output: &Output) -> Vec<Self> {
         let Output { name, ty, .. } = output;
         let mut columns = Vec::new();
@@ -54,7 +56,7 @@ impl Column {
         if self.base == BaseType::Double { 2 } else { 1 }
     }
 
-    /// Formats the value at the start of `words`.
+    /// Formats the value at the start of `words` according to this column's type.
     fn cell(&self, words: &[u32]) -> String {
         match self.base {
             BaseType::Int => (words[0] as i32).to_string(),
@@ -65,10 +67,10 @@ impl Column {
     }
 }
 
-/// The result of one capture: a subset of the columns, for every vertex of a draw.
+/// The result of one capture: a group of columns, for every vertex of a draw.
 struct Block {
     columns: Vec<Column>,
-    /// The values, in row-major order.
+    /// The raw values, in row-major order.
     words: Vec<u32>,
 }
 
@@ -81,7 +83,7 @@ impl Block {
         self.words.len() / self.words_per_row()
     }
 
-    /// Returns the formatted cells of a row. They are blank if the capture has fewer rows.
+    /// Formats the cells of one row. They are blank if this capture produced too few rows.
     fn cells(&self, row: usize) -> Vec<String> {
         if row >= self.row_count() {
             return vec![String::new(); self.columns.len()];
@@ -97,10 +99,10 @@ impl Block {
     }
 }
 
-/// One draw's rows.
+/// The table rows of one draw.
 struct DrawRows {
     primitive: Primitive,
-    /// The groups of columns. The first block holds the positions.
+    /// The groups of columns, from left to right. The first group holds the positions.
     blocks: Vec<Block>,
 }
 
@@ -138,8 +140,8 @@ impl DrawRows {
     }
 }
 
-/// Captures world positions and, for vertices straight from the tessellator, their `gl_TessCoord`, instance
-/// and patch.
+/// Captures the world position of each vertex. For vertices that come directly from the evaluation
+/// shader, it adds `gl_TessCoord`, the instance and the patch.
 fn places(draw: &DrawProbe<'_>, point: CapturePoint) -> Result<Block> {
     let to_world = ToWorld::at(draw, point)?;
     let mut columns = Column::each_of(&["x", "y", "z"], BaseType::Float);
@@ -170,8 +172,8 @@ fn places(draw: &DrawProbe<'_>, point: CapturePoint) -> Result<Block> {
     Ok(Block { columns, words })
 }
 
-/// Returns the words that `add_row` produces for each captured record. Fails if the number of records exceeds
-/// the vertex limit.
+/// Runs `capture`, and converts each record to words with `add_row`. Fails if there are more
+/// records than `limits::VERTICES` allows.
 fn rows_of<R: Pod>(
     draw: &DrawProbe<'_>,
     capture: &Capture<R>,
@@ -191,8 +193,9 @@ fn rows_of<R: Pod>(
     Ok(words)
 }
 
-/// Splits outputs into groups, in order, that each fit in one capture of `most_words` words. Doubles need
-/// alignment, so they are never grouped with other types.
+/// Splits `outputs` into groups that can each be captured in one pass, keeping their order. A group
+/// holds at most `most_words` words, and doubles are grouped separately because they need
+/// alignment.
 fn capture_groups(outputs: Vec<Output>, most_words: usize) -> Vec<Vec<Output>> {
     let is_double = |output: &Output| output.ty.base == BaseType::Double;
     let can_join = |group: &[Output], output: &Output| {
@@ -210,7 +213,7 @@ fn capture_groups(outputs: Vec<Output>, most_words: usize) -> Vec<Vec<Output>> {
     groups
 }
 
-/// The rows of every draw, in the scene's order.
+/// The CSV table: the rows of every draw, in scene order.
 pub struct Table(Vec<DrawRows>);
 
 impl Table {
@@ -233,8 +236,8 @@ impl Table {
         counts
     }
 
-    /// Writes the table as CSV. The header is the union of all the draws' columns, and a draw leaves blank
-    /// the columns that it lacks.
+    /// Writes the table as CSV. The header is the union of all the draws' columns, and each draw
+    /// leaves blank the columns that it lacks.
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
         let mut header: Vec<&str> = Vec::new();
         for column in self.0.iter().flat_map(DrawRows::columns) {

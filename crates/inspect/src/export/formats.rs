@@ -1,4 +1,4 @@
-//! A welded mesh as OBJ, binary PLY or binary STL.
+//! Writes a welded mesh as OBJ, binary PLY or binary STL.
 
 use std::io::{Result, Write};
 
@@ -8,7 +8,7 @@ use super::welded::WeldedMesh;
 
 const SIGNATURE: &str = "Exported by tesslab";
 
-/// Writes 32-bit words in little-endian order, which all the binary formats use.
+/// Writes 32-bit words in little-endian order, which all the binary export formats use.
 pub fn put_words(out: &mut dyn Write, words: &[u32]) -> Result<()> {
     for word in words {
         out.write_all(&word.to_le_bytes())?;
@@ -31,7 +31,7 @@ pub fn write_obj(mesh: &WeldedMesh, out: &mut dyn Write) -> Result<()> {
         }
     }
 
-    // OBJ counts from 1.
+    // OBJ indices start at 1.
     for corners in &mesh.triangles {
         let [a, b, c] = corners.map(|index| index + 1);
         writeln!(out, "f {a}//{a} {b}//{b} {c}//{c}")?;

@@ -1,4 +1,5 @@
-//! Writes a welded mesh as binary glTF 2.0. glTF uses OpenGL's enum values for types, targets and modes.
+//! Writes a welded mesh as binary glTF 2.0. glTF uses OpenGL's enum values for component types,
+//! buffer targets and primitive modes.
 
 use std::io::{Result, Write};
 
@@ -13,7 +14,7 @@ const VERSION: u32 = 2;
 const FILE_HEADER_BYTES: usize = 12;
 const CHUNK_HEADER_BYTES: usize = 8;
 
-/// The file's one buffer, and the views and accessors that describe its parts.
+/// The file's single buffer, with the buffer views and accessors that describe its contents.
 #[derive(Default)]
 struct Binary {
     bytes: Vec<u8>,
@@ -22,7 +23,8 @@ struct Binary {
 }
 
 impl Binary {
-    /// Appends `words` with a buffer view and an accessor. Returns the accessor's index.
+    /// Appends `words` to the buffer, with a buffer view and `accessor`. Returns the accessor's
+    /// index.
     fn add(&mut self, words: &[u32], target: u32, mut accessor: Value) -> usize {
         accessor["bufferView"] = self.views.len().into();
         self.accessors.push(accessor);
@@ -42,7 +44,8 @@ impl Binary {
         self.add(bytemuck::cast_slice(vectors), gl::ARRAY_BUFFER, accessor)
     }
 
-    /// Appends positions, with the bounds that glTF requires on their accessor. Returns the accessor's index.
+    /// Appends positions, with the `min` and `max` bounds that glTF requires for them. Returns the
+    /// accessor's index.
     fn add_positions(&mut self, positions: &[Vec3]) -> usize {
         let least = positions
             .iter()

@@ -1,4 +1,4 @@
-//! Exports the generated geometry to a file, in world coordinates.
+//! Exports the geometry that the shaders generate to a file, in world coordinates.
 
 mod counts;
 mod csv;
@@ -33,6 +33,7 @@ pub enum MeshFormat {
 }
 
 impl Format {
+    /// Chooses the format from the extension of `path`.
     pub fn of(path: &Path) -> Result<Self> {
         match files::extension(path).as_str() {
             "obj" => Ok(Self::Mesh(MeshFormat::Obj)),
@@ -49,7 +50,7 @@ impl Format {
     }
 }
 
-/// Writes the geometry of every draw, captured at `point`, to `path`. Returns how much was written.
+/// Captures the primitives of every draw at `point` in the pipeline, and writes them to `path`.
 pub fn write(
     probe: &Probe<'_>,
     point: CapturePoint,

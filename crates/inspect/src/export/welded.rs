@@ -1,4 +1,4 @@
-//! All of a frame's primitives as one indexed mesh.
+//! Merges all of a frame's primitives into one indexed mesh, welding coincident vertices.
 
 use diagnostics::finding::Surface;
 use diagnostics::{Diagnostic, Report, Result, limits};
@@ -10,30 +10,30 @@ use crate::analysis::weld::Welder;
 use crate::capture::{self, Positioned};
 use crate::probe::{CapturePoint, DrawProbe, Probe};
 
-/// Points closer than this fraction of the scene's size are welded together.
+/// Vertices closer together than this fraction of the scene's size are welded.
 const WELD: f32 = 4e-6;
 
-/// A mesh in world coordinates with no duplicate positions, in which no line or triangle repeats an index.
-/// Front faces are counter-clockwise.
+/// An indexed mesh in world coordinates, with no duplicate positions and no line or triangle that
+/// repeats a vertex. Triangles are wound counter-clockwise as seen from their original front side.
 #[derive(Default)]
 pub struct WeldedMesh {
     pub positions: Vec<Vec3>,
-    /// A unit normal for each position.
+    /// One unit normal per position.
     pub normals: Vec<Vec3>,
     pub points: Vec<u32>,
     pub lines: Vec<[u32; 2]>,
     pub triangles: Vec<[u32; 3]>,
 }
 
-/// Unindexed primitives: each list holds the corners of one primitive after another.
+/// Primitives before welding. Each list holds the vertices of its primitives consecutively.
 #[derive(Default)]
 struct LoosePrimitives {
     points: Vec<Vec3>,
     lines: Vec<Vec3>,
     triangles: Vec<Vec3>,
-    /// The number of corners captured, including any that were dropped for exceeding the vertex limit.
+    /// The total number of vertices captured, including those dropped for exceeding the limit.
     corner_count: usize,
-    /// How far the farthest camera is from the origin.
+    /// The largest distance from the origin to any draw's camera.
     eye_distance: f32,
 }
 
@@ -70,7 +70,7 @@ impl LoosePrimitives {
                 if self.corner_count as u64 > limits::VERTICES.max {
                     continue;
                 }
-                // A mirroring model matrix reverses the winding order.
+                // A mirroring model matrix reverses the winding, so reverse it back.
                 if is_mirrored {
                     list.extend(corners.rev());
                 } else {
@@ -86,13 +86,14 @@ impl LoosePrimitives {
         Ok(())
     }
 
-    /// Returns the distance within which two corners are welded.
+    /// Returns the distance within which two vertices are welded.
     fn tolerance(&self) -> f32 {
         let corners = self.points.iter().chain(&self.lines).chain(&self.triangles);
         let reach = corners.map(|corner| corner.length()).fold(0.0, f32::max);
         let rounding = WELD * (reach + self.eye_distance);
 
-        // Geometry that is tiny compared with its distance must not be welded away.
+        // Limit the tolerance, so that geometry that is tiny relative to its distance does not
+        // collapse.
         match self.typical_edge() {
             Some(length) => rounding.min(length / 8.0),
             None => rounding,
@@ -145,8 +146,8 @@ impl WeldedMesh {
     }
 }
 
-/// Returns angle-weighted vertex normals. Weighting each face by its angle at the vertex makes the normals
-/// independent of how the surface is triangulated.
+/// Computes vertex normals, weighting each face by its angle at the vertex so that the result is
+/// not biased by the triangulation.
 fn vertex_normals(positions: &[Vec3], triangles: &[[u32; 3]]) -> Vec<Vec3> {
     let mut sums = vec![Vec3::ZERO; positions.len()];
     for triangle in triangles {

@@ -1,4 +1,4 @@
-//! The overlay that draws and labels the world's axes.
+//! The overlay that draws and labels the world's coordinate axes.
 
 use diagnostics::Result;
 use gl_types::Topology;
@@ -16,7 +16,8 @@ const AXES: [(&str, Vec3, Color); 3] = [
     ("Z", Vec3::Z, [0.35, 0.6, 1.0, 1.0]),
 ];
 
-/// The length of an axis perpendicular to the view direction, as a fraction of half the frame's height.
+/// The on-screen length of an axis perpendicular to the view, as a fraction of half the frame's
+/// height.
 const SHARE_OF_FRAME: f64 = 0.6;
 
 pub struct Axes {
@@ -26,7 +27,8 @@ pub struct Axes {
 }
 
 impl Axes {
-    /// Returns the axes as seen by the camera of the first draw into the frame, if the overlay is enabled.
+    /// Sets up the axes with the camera of the first draw into the frame. Returns `None` if the
+    /// overlay is off, or there is no such draw.
     pub fn of(probe: &Probe<'_>, options: OverlayOptions<'_>) -> Option<Self> {
         if !options.has(Overlay::Axes) {
             return None;
@@ -53,7 +55,7 @@ impl Axes {
         Ok(())
     }
 
-    /// Returns a label just beyond the tip of each axis, for the tips that are in front of the eye.
+    /// Returns a letter label just beyond the tip of each axis, unless that is behind the eye.
     pub fn names(&self, frame_size: Vec2, lettering: Lettering) -> Vec<Label> {
         let mut stickers = Vec::new();
         for (name, direction, [red, green, blue, _]) in AXES {

@@ -1,4 +1,4 @@
-//! The text of the overlays: the heat map's legend, the names of the axes, and the values of the
+//! The overlays' text: the heat map legend, the axis labels, and the current values of the
 //! controls.
 
 use diagnostics::rounded;
@@ -11,10 +11,10 @@ use crate::heat_map::HEAT;
 use crate::lettering::{Anchor, Label, Lettering, WHITE};
 use crate::probe::Probe;
 
-/// The distance between a caption and the frame's edge, in points.
+/// The distance between a caption and the edge of the frame, in points.
 const MARGIN: f32 = 10.0;
 
-/// Returns the labels to composite over the probe's frame.
+/// Returns the labels to composite onto the rendered frame.
 pub fn captions(
     probe: &Probe<'_>,
     options: OverlayOptions<'_>,
@@ -63,7 +63,8 @@ pub fn captions(
     stickers
 }
 
-/// Returns a line of text for each control. Plain numeric controls are omitted until their value is changed.
+/// Returns one `name = value` line per control, or `None` if there are none. Settings that are
+/// plain numbers are listed only if they differ from the scene's value.
 fn labels(probe: &Probe<'_>) -> Option<String> {
     let mut lines = Vec::new();
     for (id, setting) in probe.scene().settings.iter() {
@@ -75,8 +76,8 @@ fn labels(probe: &Probe<'_>) -> Option<String> {
     (!lines.is_empty()).then(|| lines.join("\n"))
 }
 
-/// Returns the heat map's legend: a colour bar with `ticks` spread evenly under it, narrowed to fit `room`
-/// pixels.
+/// Renders the heat map's colour bar, with `title` above it and `ticks` spaced evenly below. The
+/// bar is narrowed if necessary to fit in `room` pixels.
 fn legend(lettering: Lettering, room: f32, title: &str, ticks: &[String]) -> Label {
     let pixels = |points: f32| lettering.pixels(points);
     let widest = ticks.iter().map(String::len).max().unwrap_or(0);
@@ -106,7 +107,8 @@ fn legend(lettering: Lettering, room: f32, title: &str, ticks: &[String]) -> Lab
     legend
 }
 
-/// Returns the colour of the level whose base-2 logarithm is `doublings`. It must match `heat` in paint.frag.
+/// Returns the heat map colour of the level whose base-2 logarithm is `doublings`. It must match
+/// paint.frag.
 fn heat(doublings: f32) -> [u8; 3] {
     let below = (doublings as usize).min(HEAT.len() - 2);
     let [from, to] = [HEAT[below], HEAT[below + 1]].map(|color| Vec3::from(color.map(f32::from)));

@@ -1,4 +1,4 @@
-//! Overlays that are drawn by instrumented copies of the user's own shaders.
+//! Overlays that are drawn with the user's own shaders, by modifying or replacing the final stages.
 
 use diagnostics::Result;
 use gl_types::{Primitive, RasterState, Stage};
@@ -16,21 +16,23 @@ const FRONT_NORMAL: Normal = Normal {
     length: 0.8,
     color: [0.3, 0.95, 1.0, 1.0],
 };
-/// The line drawn from a triangle's back. Without it, a surface that faces away would seem to have no
+/// A short line on the back face. Without it, a surface that faces away would seem to have no
 /// normals.
 const BACK_NORMAL: Normal = Normal {
     length: -0.4,
     color: [1.0, 0.2, 0.6, 1.0],
 };
 
+/// The style of the line that shows a triangle's normal.
 struct Normal {
-    /// The line's length, as a multiple of its triangle's width.
+    /// The line's length, as a multiple of its triangle's width. A negative length points out of
+    /// the back.
     length: f64,
     color: Color,
 }
 
-/// The matrices that transform a draw's positions at a capture point for the camera that the user looks
-/// through.
+/// The matrices that take a draw's captured positions to the viewing camera, which may differ from
+/// the camera that the shaders were given.
 pub struct Reprojection {
     pub to_eye: DMat4,
     pub eye_to_clip: DMat4,
@@ -54,7 +56,8 @@ impl Reprojection {
 
         let seen = options.matrices(draw);
         let to_world = space.to_world(&draw.matrices);
-        // Final positions viewed through their own camera are already right, so avoid adding rounding error.
+        // Positions that are already in the viewing camera's clip space are left exactly as they
+        // are.
         let is_final = point == CapturePoint::Final || !draw.has(Stage::Geometry);
         let to_clip = if is_final && options.seen_from.is_none() {
             DMat4::IDENTITY
@@ -69,7 +72,7 @@ impl Reprojection {
     }
 }
 
-/// Draws with all the user's shaders, but viewed from the camera of `options.seen_from`.
+/// Draws with the user's complete program, but viewed from the camera of `options.seen_from`.
 pub fn draw_moved(
     draw: &DrawProbe<'_>,
     options: OverlayOptions<'_>,
@@ -79,8 +82,8 @@ pub fn draw_moved(
     draw_reprojected(draw, copy, options, raster, Color::default())
 }
 
-/// Draws in a solid colour in place of the user's fragment shader, viewed from `options.seen_from` if it is
-/// set.
+/// Draws the final primitives in a single colour, viewed from the camera of `options.seen_from` if
+/// that is set.
 pub fn draw_solid(
     draw: &DrawProbe<'_>,
     options: OverlayOptions<'_>,
@@ -113,7 +116,8 @@ fn draw_reprojected(
     })
 }
 
-/// Draws a normal line from the front and the back of each triangle, before any geometry shader.
+/// Draws a normal line on both faces of each triangle, using the triangles before any geometry
+/// shader.
 pub fn draw_normals(draw: &DrawProbe<'_>, options: OverlayOptions<'_>) -> Result<()> {
     let has_triangles = draw.primitive_at(CapturePoint::BeforeGeometry) == Primitive::Triangles;
     let has_adjacency = draw.call.mesh.topology.without_adjacency().is_some();

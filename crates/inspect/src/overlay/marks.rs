@@ -1,4 +1,4 @@
-//! Draws tesslab's own lines and dots over the scene, with no depth test.
+//! Draws overlay lines and points with tesslab's own shaders, without depth testing.
 
 use std::rc::Rc;
 
@@ -17,7 +17,7 @@ use crate::probe::{DrawProbe, Probe};
 #[derive(Clone, Copy)]
 pub struct LineStyle {
     pub color: Color,
-    /// The width of a line or a dot, in pixels.
+    /// The line width or point size, in pixels.
     pub width: f32,
 }
 
@@ -70,14 +70,16 @@ pub fn draw(
     Ok(())
 }
 
-/// Draws the lines of a cage with `pen`, and its points as dots in that colour made opaque.
+/// Draws a control cage: its lines with `pen`, and its control points as opaque dots of the same
+/// colour.
 pub fn cage(
     of: &DrawProbe<'_>,
     cage: &Cage,
     options: OverlayOptions<'_>,
     pen: LineStyle,
 ) -> Result<()> {
-    /// With more control points than this, large dots would hide the surface.
+    /// Above this many control points, the dots shrink to one pixel so that they do not hide the
+    /// surface.
     const MAX_LARGE_DOTS: usize = 2000;
 
     let to_clip = cage.space.world_to_clip(&options.matrices(of));

@@ -1,4 +1,4 @@
-//! Overlays: visualisations of what the tessellator did, drawn over the scene or in place of its shading.
+//! Visualisations of the tessellation, drawn over the scene or in place of its shading.
 
 mod axes;
 mod captions;
@@ -39,7 +39,7 @@ const CRACK: LineStyle = LineStyle {
     width: 3.0,
 };
 
-/// The wireframe is a pale line over a wider dark one, so that it is visible on any shading.
+/// The wireframe is a thin light line over a wider dark one, so that it is visible on any shading.
 const WIREFRAME: [LineStyle; 2] = [
     LineStyle {
         color: [0.0, 0.0, 0.0, 0.45],
@@ -51,7 +51,7 @@ const WIREFRAME: [LineStyle; 2] = [
     },
 ];
 
-/// Renders the frame with its overlays and their captions, and returns the image.
+/// Renders the frame with its overlays, reads it back, and adds the overlays' text.
 pub fn picture(
     probe: &Probe<'_>,
     frame: &Framebuffer,
@@ -67,7 +67,7 @@ pub fn picture(
     Ok(picture)
 }
 
-/// Draws the frame and its overlays, without the captions.
+/// Renders the frame and its overlays into `frame`, without the overlays' text.
 pub fn draw(probe: &Probe<'_>, frame: &Framebuffer, options: OverlayOptions<'_>) -> Result<()> {
     let mut drawn = Ok(());
     probe.renderer.redraw(frame, probe.inputs, |call| {
@@ -106,7 +106,8 @@ pub fn draw(probe: &Probe<'_>, frame: &Framebuffer, options: OverlayOptions<'_>)
     Ok(())
 }
 
-/// Returns the colouring that replaces a draw's own shading, if any does.
+/// Returns the colouring that replaces a draw's own shading, if any. Only tessellated draws are
+/// recoloured.
 fn paint_of(draw: &DrawProbe<'_>, options: OverlayOptions<'_>) -> Option<Paint> {
     draw.tessellation()?;
     Paint::of(options.recoloring()?)
@@ -135,7 +136,7 @@ fn draw_surface(draw: &DrawProbe<'_>, options: OverlayOptions<'_>) -> Result<()>
 }
 
 fn draw_wireframe(draw: &DrawProbe<'_>, options: OverlayOptions<'_>) -> Result<()> {
-    // A recoloured surface is drawn without its geometry shader, so its edges are too.
+    // A recoloured surface is drawn without its geometry shader, so its wireframe must be too.
     let is_recolored = paint_of(draw, options).is_some();
     let point = if is_recolored {
         CapturePoint::BeforeGeometry

@@ -1,4 +1,4 @@
-//! Which overlays to draw, and from which camera.
+//! Options that select the overlays to draw and the camera to view them from.
 
 use render::{FrameInputs, Matrices};
 use scene::Values;
@@ -29,21 +29,24 @@ pub enum Overlay {
 }
 
 impl Overlay {
-    /// Whether the overlay replaces the surfaces' own shading. Only one such overlay is shown at a time.
+    /// Returns whether this overlay replaces the surfaces' own shading. Only one such overlay is
+    /// shown at a time.
     pub fn recolors(self) -> bool {
         matches!(self, Self::Levels | Self::Tesscoord | Self::Patches)
     }
 }
 
-/// What to show beyond the scene itself.
+/// Selects what to draw in addition to the scene itself.
 #[derive(Clone, Copy, Default)]
 pub struct OverlayOptions<'a> {
     pub overlays: &'a [Overlay],
-    /// If set, the scene is tessellated for the probe's camera but viewed from the camera in these values.
+    /// If set, the geometry is still tessellated for the probe's camera, but is viewed from the
+    /// camera in these values.
     pub seen_from: Option<&'a Values>,
     /// A patch whose control cage is highlighted.
     pub selected: Option<PatchId>,
-    /// A `--show` expression, which colours the draws whose shaders contain its line.
+    /// A `--show` expression, which colours the surfaces of the draws whose shaders contain its
+    /// line.
     pub painting: Option<&'a Painting>,
 }
 
@@ -59,7 +62,7 @@ impl<'a> OverlayOptions<'a> {
         self.overlays.contains(&overlay)
     }
 
-    /// Returns the last of the overlays that recolour surfaces.
+    /// Returns the last of the overlays that recolour surfaces, which is the one that is shown.
     pub(super) fn recoloring(&self) -> Option<Overlay> {
         self.overlays
             .iter()
@@ -67,8 +70,8 @@ impl<'a> OverlayOptions<'a> {
             .rfind(|overlay| overlay.recolors())
     }
 
-    /// Returns the matrices through which a draw is viewed. With `seen_from`, they differ from the matrices
-    /// that its shaders receive.
+    /// Returns the matrices through which a draw is viewed. With `seen_from`, they differ from
+    /// those that its shaders receive.
     pub(super) fn matrices(&self, draw: &DrawProbe<'_>) -> Matrices {
         match self.seen_from {
             Some(values) => draw.call.matrices(FrameInputs {

@@ -1,4 +1,4 @@
-//! Draws a tessellated surface coloured by its tessellation levels, coordinates or patches.
+//! Colours a tessellated surface by its tessellation levels, its `gl_TessCoord` or its patch index.
 
 use diagnostics::Result;
 use gl_types::{RasterState, Stage};
@@ -24,14 +24,15 @@ const AFTER_EACH_VERTEX: &str = "
     $InEye = $ToEye * gl_Position;
     gl_Position = $ToClip * gl_Position;";
 
+/// What determines the colour of a surface drawn with paint.frag.
 #[derive(Clone, Copy)]
 pub enum Paint {
     Levels,
     TessCoord,
     Patches,
     Solid(Color),
-    /// For picking, into a floating-point framebuffer: the draw, instance and patch indices, and an alpha of
-    /// -1.
+    /// Writes the draw, instance and patch indices as RGB, with an alpha of -1. It is used for
+    /// picking, and needs a floating-point framebuffer.
     Identity,
 }
 
@@ -45,7 +46,7 @@ impl Paint {
         }
     }
 
-    /// Returns the value of `$Mode` in paint.frag.
+    /// Returns the value of the `$Mode` uniform that selects this colouring in paint.frag.
     fn mode(self) -> u8 {
         match self {
             Self::Levels => 0,
@@ -69,7 +70,8 @@ fn instrumentation(translation: &Translation) -> Instrumentation {
     copy
 }
 
-/// Draws a draw's patches, without its geometry shader. Does nothing if the draw does not tessellate.
+/// Draws the patches of a draw with `paint`, bypassing its geometry shader. Does nothing for a draw
+/// without tessellation.
 pub fn draw(
     draw: &DrawProbe<'_>,
     options: OverlayOptions<'_>,

@@ -1,4 +1,4 @@
-//! Finds the patch under a pixel, by drawing each patch's indices in place of its colour.
+//! Finds the patch under a pixel, by rendering patch IDs instead of colours and reading one back.
 
 use diagnostics::Result;
 use gl_types::RasterState;
@@ -9,10 +9,10 @@ use super::OverlayOptions;
 use super::paint::{self, Paint};
 use crate::probe::{PatchId, Probe};
 
-/// Lines and points are drawn this many pixels wide, so that they are easy to click.
+/// The line width and point size for picking, in pixels. It is large so that they are easy to hit.
 const FAT: i32 = 9;
 
-/// Returns the patch visible at `pixel`, which is counted from the top left.
+/// Returns the patch visible at `pixel`, which is measured from the top left of the frame.
 pub fn pick(
     probe: &Probe<'_>,
     options: OverlayOptions<'_>,
@@ -32,7 +32,7 @@ pub fn pick(
         paint::draw(&draw, options, raster, Paint::Identity)?;
     }
 
-    // If the driver has no wide lines, search the surrounding pixels too.
+    // If the driver does not support wide lines, search the surrounding pixels instead.
     let has_wide_lines = probe.device().limits.line_width >= FAT as f32;
     let reach = if has_wide_lines { 0 } else { FAT / 2 };
     let last_pixel = UVec2::from(frame.size) - 1;

@@ -1,11 +1,12 @@
-//! Splits a draw into batches whose output fits the transform feedback buffer. How much a patch generates is
-//! not known in advance, so each batch is sized from the output of the previous one.
+//! Splits a draw into batches whose output fits in the transform feedback buffer. The amount of
+//! output per patch is not known in advance, so each batch is sized from the output of the previous
+//! one.
 
 use gpu::Feedback;
 use render::DrawRange;
 
-/// Steps through a range in drawing order, in indivisible units: patches, primitives of a list, or whole
-/// strips.
+/// Steps through a draw range in draw order. Batches are made of indivisible *units*: patches, the
+/// primitives of a list, or entire strips.
 pub struct Batches {
     range: DrawRange,
     vertices_per_unit: u32,
@@ -15,6 +16,7 @@ pub struct Batches {
     wanted: u32,
 }
 
+/// The part of a draw that is captured in one pass.
 pub struct Batch {
     pub range: DrawRange,
     pub units: u32,
@@ -32,8 +34,8 @@ impl Batches {
         }
     }
 
-    /// Returns the next batch to try: one or more whole instances, or part of one. Returns `None` when the
-    /// range is finished.
+    /// Returns the next batch to try: either a number of complete instances, or part of one
+    /// instance. Returns `None` when the range is finished.
     pub fn upcoming(&self) -> Option<Batch> {
         let each = self.units_an_instance;
         let units_left = each * self.range.instances.len() as u32 - self.units_done;
@@ -57,8 +59,8 @@ impl Batches {
         Some(Batch { range, units })
     }
 
-    /// Advances past a batch that fitted and produced `words` words. The next batch grows towards a third of
-    /// the buffer.
+    /// Advances past `batch`, whose output of `words` 32-bit words fitted in the buffer. The batch
+    /// size grows towards filling a third of the buffer.
     pub fn fitted(&mut self, batch: &Batch, words: usize) {
         const MAX_GROWTH: usize = 8;
 
@@ -67,7 +69,7 @@ impl Batches {
         self.units_done += batch.units;
     }
 
-    /// Records that a batch overflowed the buffer, so that it is retried at a quarter of the size.
+    /// Records that `batch` overflowed the buffer, so that it is retried at a quarter of the size.
     pub fn overflowed(&mut self, batch: &Batch) {
         self.wanted = (batch.units / 4).max(1);
     }

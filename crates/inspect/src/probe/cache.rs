@@ -1,4 +1,5 @@
-//! The instrumented copies of a renderer's programs, each built once.
+//! Caches the instrumented copies of a renderer's programs, so that each is compiled and linked
+//! once.
 
 use std::rc::Rc;
 
@@ -14,8 +15,8 @@ use render::{
 use super::Instrumentation;
 use super::memo::Memo;
 
-/// The GPU objects that inspection builds for one renderer. It is keyed by that renderer's handles, so it
-/// must not be used with another.
+/// The GPU objects that inspection creates for one renderer. The cache is keyed by that renderer's
+/// handles, so it must not be used with any other renderer.
 pub struct ProbeCache {
     pub(super) objects: Memo,
     pub(super) feedback: SharedFeedback,
@@ -24,18 +25,22 @@ pub struct ProbeCache {
 /// Which index list an instrumented copy draws with.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Indices {
+    /// The draw's own indices, if it has any.
     Own,
-    /// Indices with the adjacency vertices removed, since transform feedback rejects the adjacency modes.
+    /// The indices with the adjacent vertices removed. Without a geometry shader, transform
+    /// feedback does not accept the adjacency primitive modes.
     WithoutAdjacency,
 }
 
-/// An instrumented copy of a draw's program, bound to the same uniforms and vertex inputs as the original.
+/// An instrumented copy of a draw's program, bound to the same uniforms and vertex inputs as the
+/// original.
 pub struct BoundCopy {
     pub bindings: Rc<ProgramBindings>,
     pub vertices: VertexBindings,
 }
 
-// The cache keys, from the most widely shared to the least: a linked program, its bindings, its vertex array.
+// The keys of the cache's three levels. Many draws can share a linked program, fewer share its
+// uniform bindings, and fewer still share its vertex bindings.
 #[derive(PartialEq, Eq, Hash)]
 struct ProgramKey(PipelineId, Instrumentation);
 
@@ -53,6 +58,7 @@ impl ProbeCache {
         }
     }
 
+    /// Returns the instrumented copy of a draw, building it on first use.
     pub(super) fn copy(
         &self,
         call: DrawCall<'_>,
@@ -88,6 +94,8 @@ Indices::WithoutAdjacency => Some(call.mesh.indices_without_adjacency()),
         )
     }
 
+    /// Returns the instrumented copy of a program with its uniforms bound, building it on first
+    /// use.
     pub(super) fn program_copy(
         &self,
         call: ProgramCall<'_>,
@@ -106,6 +114,8 @@ Indices::WithoutAdjacency => Some(call.mesh.indices_without_adjacency()),
     }
 }
 
+/// Compiles and links an instrumented copy. If the driver rejects it, the error is
+/// `Failure::CopyRefused`, with the driver's log.
 fn link(call: ProgramCall<'_>, instrumentation: &Instrumentation) -> Result<Rc<Program>> {
     let stages = instrumentation.emit(&call.pipeline.translation, call.pipeline.fallbacks);
     let log = match Program::new(call.device(), &stages, &instrumentation.captured) {

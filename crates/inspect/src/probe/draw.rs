@@ -1,4 +1,5 @@
-//! A frame under inspection, and each of its draws.
+//! `Probe` and `DrawProbe`, which run instrumented copies of a frame's draws and read back the
+//! results.
 
 use std::hash::Hash;
 use std::marker::PhantomData;
@@ -17,8 +18,8 @@ use super::cache::Indices;
 use super::memo::Memo;
 use super::{CapturePoint, Instrumentation, ProbeCache};
 
-/// One frame under inspection: a renderer, with one set of values and one frame size. Its cached results are
-/// valid only for those inputs.
+/// One frame under inspection: a renderer with a fixed set of values and a fixed frame size. The
+/// results that a `Probe` caches are valid only for those inputs.
 pub struct Probe<'a> {
     pub renderer: &'a Renderer,
     pub inputs: FrameInputs<'a>,
@@ -44,6 +45,8 @@ impl<'a> Probe<'a> {
         self.renderer.device()
     }
 
+    /// Returns the probe for one draw, and brings buffers and textures to their state just before
+    /// it.
     pub fn draw(&self, id: DrawId) -> DrawProbe<'_> {
         self.renderer.seek_draw(id, self.inputs);
         let call = self.renderer.call(id);
@@ -54,7 +57,8 @@ impl<'a> Probe<'a> {
         }
     }
 
-    /// Returns the draws that are rasterised in this frame, in the scene's order.
+    /// Iterates, in scene order, over the draws that run in this frame, except those that write to
+    /// a transform feedback buffer.
     pub fn draws(&self) -> impl Iterator<Item = DrawProbe<'_>> {
         let calls = self
             .renderer
@@ -63,13 +67,14 @@ impl<'a> Probe<'a> {
         calls.map(|call| self.draw(call.id))
     }
 
-    /// Returns every draw of the scene. A draw that does not run in this frame has nothing to capture.
+    /// Iterates over every draw in the scene. A draw that does not run in this frame is empty.
     pub fn all_draws(&self) -> impl Iterator<Item = DrawProbe<'_>> {
         self.renderer.calls().map(|call| self.draw(call.id))
     }
 
-    /// Runs an instrumented copy of a compute dispatch, from the state in which the original would start.
-    /// `adjust` is called just before the dispatch.
+    /// Runs an instrumented copy of a compute dispatch, starting from the same buffer and texture
+    /// contents as the original. `adjust` is called just before the dispatch, to set extra uniforms
+    /// or bindings.
     pub fn dispatch_copy(
         &self,
         id: DispatchId,
@@ -94,8 +99,8 @@ impl<'a> Probe<'a> {
         self.device().check("inspecting a dispatch")
     }
 
-    /// Returns a result that is computed on first use and cached for this frame. Each kind of result has its
-    /// own key type.
+    /// Returns a cached result for this frame, calling `make` on first use. Each kind of result has
+    /// its own key type.
     pub fn remember<K: Hash + Eq + 'static, V: Clone + 'static>(
         &self,
         key: K,
@@ -104,7 +109,8 @@ impl<'a> Probe<'a> {
         self.results.get_or_make(key, make)
     }
 
-    /// Returns a GPU object that is created on first use and cached for as long as the renderer lives.
+    /// Returns a cached GPU object, calling `make` on first use. Unlike a result of `remember`, the
+    /// object outlives this frame and is kept for as long as the renderer.
     pub fn keep<K: Hash + Eq + 'static, V: Clone + 'static>(
         &self,
         key: K,
@@ -114,29 +120,32 @@ impl<'a> Probe<'a> {
     }
 }
 
-/// One patch of a scene.
+/// Identifies one patch of one draw.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct PatchId {
     pub draw: DrawId,
-    /// The patch's index from 0, counted across the draw's instances.
+    /// The zero-based index across all instances: `instance * patches_per_instance + patch`.
     pub index: usize,
 }
 
-/// Describes how to capture records of type `R` from a draw with transform feedback.
+/// Describes a transform feedback capture that yields one record of type `R` per vertex.
 pub struct Capture<R> {
     pub instrumentation: Instrumentation,
-    /// A fallback for when the driver rejects `instrumentation`. It captures one slice of the record per
-    /// pass; see `collect_in_slices`.
+    /// A fallback that needs only one free output, used if the driver rejects `instrumentation`. It
+    /// captures the record one `uvec4` per pass: see `collect_in_slices`.
     pub narrow: Option<Instrumentation>,
-    /// The primitive type that the instrumented copy's last stage outputs.
+    /// The primitive type that the copy's last stage outputs.
     pub primitive: Primitive,
-    /// The total size of the captured outputs in 32-bit words: the size of `R`, unless `R` is `u32`.
+    /// The total size of the captured outputs, in 32-bit words. This is the size of `R`, except
+    /// when `R` is `u32` and the records are read as raw words.
     pub words_per_vertex: usize,
-    /// If set, overrides the draw's primitive mode.
+    /// Overrides the draw's primitive mode.
     pub topology: Option<Topology>,
-    /// If set, overrides the scene's default tessellation levels, for a program with no control shader.
+    /// Overrides the scene's default tessellation levels, which apply when there is no control
+    /// shader.
     pub default_levels: Option<TessLevels>,
-    /// Uniforms that the instrumentation declares, without their `$`. They are set in this order.
+    /// Values for the uniforms that the instrumentation declares, named without their `$` prefix.
+    /// They are set in order, so a later entry overrides an earlier one.
     pub uniforms: Vec<(&'static str, Vec<f64>)>,
     record: PhantomData<R>,
 }
@@ -155,7 +164,7 @@ impl<R> Capture<R> {
         }
     }
 
-    /// Returns the number of vertices per primitive.
+    /// Returns the number of vertices per captured primitive.
     pub fn corners(&self) -> usize {
         self.primitive.vertices() as usize
     }
@@ -165,19 +174,21 @@ impl<R> Capture<R> {
 pub struct DrawProbe<'a> {
     pub probe: &'a Probe<'a>,
     pub call: DrawCall<'a>,
-    /// The matrices that instrumented copies receive: the frame's own, unless overridden by `with_matrices`.
+    /// The matrices passed to instrumented copies. They are the frame's own, unless `with_matrices`
+    /// replaced them.
     pub matrices: Matrices,
 }
 
 impl<'a> DrawProbe<'a> {
-    /// Puts the scene's buffers and textures in the state that they have just before this draw. It must be
-    /// called before each instrumented draw.
+    /// Brings the scene's buffers and textures to their state just before this draw. It must be
+    /// called before each run of a copy.
     pub fn seek(&self) {
         self.probe
             .renderer
             .seek_draw(self.call.id, self.probe.inputs);
     }
 
+    /// Returns a probe of the same draw that passes different matrices to its copies.
     pub fn with_matrices(&self, matrices: Matrices) -> Self {
         Self { matrices, ..*self }
     }
@@ -194,18 +205,18 @@ impl<'a> DrawProbe<'a> {
         self.translation().shader(stage).is_some()
     }
 
-    /// Returns the span of the scene command that issues the draw.
+    /// Returns the location of the scene command that issues the draw.
     pub fn span(&self) -> &'a Span {
         &self.call.draw.span
     }
 
-    /// Returns the number of vertices per patch, or 0 for a draw with no tessellation.
+    /// Returns the number of vertices per patch, or 0 for a draw without tessellation.
     pub fn patch_size(&self) -> u32 {
         self.call.mesh.patch_size.unwrap_or(0)
     }
 
-    /// Returns a range of at most `most` patches that starts at `first` (counted across instances) and stays
-    /// within one instance.
+    /// Returns the range of up to `most` patches starting at `first`, which is an index across all
+    /// instances. The range stops at the end of that patch's instance.
     pub fn patch_range(&self, first: usize, most: u32) -> DrawRange {
         let each = self.call.patches();
         let instance = first as u32 / each.max(1);
@@ -219,7 +230,7 @@ impl<'a> DrawProbe<'a> {
         }
     }
 
-    /// Returns `3`, or `3 of instance 7`, for a patch index that is counted across instances.
+    /// Formats a patch index, counted across all instances, as `3` or as `3 of instance 7`.
     pub fn patch_name(&self, patch: usize) -> String {
         if self.call.instances() == 1 {
             return patch.to_string();
@@ -228,7 +239,7 @@ impl<'a> DrawProbe<'a> {
         format!("{} of instance {}", patch % each, patch / each)
     }
 
-    /// Returns the primitive type at a capture point.
+    /// Returns the primitive type at a point in the pipeline.
     pub fn primitive_at(&self, point: CapturePoint) -> Primitive {
         match point {
             CapturePoint::Final => self.call.last_primitive(),
@@ -236,8 +247,8 @@ impl<'a> DrawProbe<'a> {
         }
     }
 
-    /// Draws an instrumented copy into the bound framebuffer. `set_uniforms` sets the instrumentation's
-    /// uniforms.
+    /// Draws an instrumented copy into the bound framebuffer. `set_uniforms` sets the uniforms that
+    /// the instrumentation declares.
     pub fn draw_copy(
         &self,
         instrumentation: &Instrumentation,
@@ -252,8 +263,8 @@ impl<'a> DrawProbe<'a> {
         )
     }
 
-    /// Draws `range` with an instrumented copy, into the bound framebuffer. `set_uniforms` sets the
-    /// instrumentation's uniforms.
+    /// Draws part of the draw with an instrumented copy, into the bound framebuffer. `set_uniforms`
+    /// sets the uniforms that the instrumentation declares.
     pub fn draw_range(
         &self,
         instrumentation: &Instrumentation,
@@ -275,13 +286,13 @@ impl<'a> DrawProbe<'a> {
         Ok(())
     }
 
-    /// Captures the whole draw. `visit` gets whole primitives, in order, a batch at a time, so that
-    /// memory does not grow with the draw.
+    /// Captures the whole draw. `visit` receives complete primitives in draw order, one batch at a
+    /// time, so memory use does not grow with the size of the draw.
     pub fn capture<R: Pod>(&self, capture: &Capture<R>, visit: impl FnMut(&[R])) -> Result<()> {
         self.capture_range(capture, self.call.full_range(), visit)
     }
 
-    /// Captures `range` and returns all its records at once. Use it only for a range that is known to be
+    /// Captures `range` and returns all its records at once. Use it only for a range known to be
     /// small.
     pub fn collect<R: Pod>(&self, capture: &Capture<R>, range: DrawRange) -> Result<Vec<R>> {
         let mut records = Vec::new();
@@ -289,7 +300,8 @@ impl<'a> DrawProbe<'a> {
         Ok(records)
     }
 
-    /// Captures `range`. `visit` gets whole primitives, in order, a batch at a time.
+    /// Captures part of the draw. `visit` receives complete primitives in draw order, one batch at
+    /// a time.
     pub fn capture_range<R: Pod>(
         &self,
         capture: &Capture<R>,
@@ -348,7 +360,8 @@ impl<'a> DrawProbe<'a> {
         call.device().check("inspecting a draw")
     }
 
-    /// Returns how many vertices must stay in one batch: a patch's, a primitive's, or all of a strip's.
+    /// Returns the number of vertices that must stay together in one batch: those of a patch, of a
+    /// primitive in a list, or of an entire strip.
     fn uncut_vertices(&self, topology: Topology, range: &DrawRange) -> u32 {
         match (self.call.mesh.patch_size, topology.primitive()) {
             (Some(size), _) => size.min(range.vertices.len() as u32).max(1),
@@ -363,13 +376,14 @@ fn too_much_to_capture() -> Diagnostic {
     Diagnostic::error(Code::TooLarge, message).help("lower the levels, or draw it in pieces")
 }
 
-/// The part of a record that one `uvec4` output holds.
+/// The contents of one `uvec4` shader output.
 type Slice = [u32; 4];
 
-/// Captures from a shader that has too few outputs to spare for a whole record: the draw is repeated for each
-/// slice of the record, and the slices are joined.
+/// Captures from a shader that has too few free outputs for a complete record. The draw is run once
+/// per `uvec4` slice of the record, and the slices are then joined.
 ///
-/// `narrow` outputs only the slice numbered `$Slice`. Returns the words that `whole` would have captured.
+/// Returns the same words that `whole` would. `narrow` must output the slice selected by the
+/// uniform `$Slice`.
 fn collect_in_slices<R>(
     draw: &DrawProbe<'_>,
     whole: &Capture<R>,

@@ -4,12 +4,13 @@ use gl_types::{ShaderSource, Stage};
 use glsl::queries::outputs;
 use glsl::{Additions, Fallbacks, TranslatedShader, Translation};
 
-/// Where in the pipeline vertices are captured. With no geometry shader, the two points are the same.
+/// The point in the pipeline at which vertices are captured. Without a geometry shader, the two
+/// points are the same.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum CapturePoint {
-    /// After the last vertex stage, as the vertices go to the rasteriser.
+    /// After the last vertex processing stage, just before rasterisation.
     Final,
-    /// As the vertices go to the geometry shader.
+    /// Just before the geometry shader.
     BeforeGeometry,
 }
 
@@ -23,15 +24,15 @@ impl CapturePoint {
     }
 }
 
-/// Describes an instrumented copy of a program: the user's stages up to `last_kept` with code added to them,
-/// followed by stages of tesslab's own. In the added code, `$` starts a name that cannot clash with the
-/// user's.
+/// Describes an instrumented copy of a program: the user's stages up to `last_kept`, with code
+/// injected, followed by stages that tesslab supplies. In the injected code, `$` expands to a
+/// prefix that cannot clash with the user's names.
 ///
-/// Equal values produce the same program, so this is also the program's cache key.
+/// Equal values produce the same program, so an `Instrumentation` is also the copy's cache key.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Instrumentation {
     pub last_kept: Stage,
-    /// The code added to each of the user's stages, indexed by `Stage`.
+    /// The code injected into each of the user's stages, indexed by `Stage`.
     additions: [Additions; Stage::COUNT],
     added_stages: Vec<(Stage, String)>,
     /// The outputs that transform feedback records, in order.
@@ -39,8 +40,8 @@ pub struct Instrumentation {
 }
 
 impl Instrumentation {
-    /// Returns instrumentation that keeps the user's stages up to and including `last_kept`, with nothing
-    /// added yet.
+    /// Starts a copy that keeps the user's stages up to and including `last_kept`, with nothing
+    /// injected.
     pub fn up_to(last_kept: Stage) -> Self {
         Self {
             last_kept,
@@ -54,30 +55,32 @@ impl Instrumentation {
         &mut self.additions[stage as usize]
     }
 
+    /// Adds global declarations to a stage.
     pub fn declare(&mut self, stage: Stage, declarations: &str) {
         self.additions(stage).declarations += declarations;
     }
 
-    /// Adds code that runs before the user's.
+    /// Adds code that runs at the start of `main`, before the user's code.
     pub fn at_start(&mut self, stage: Stage, code: &str) {
         self.additions(stage).at_start += code;
     }
 
-    /// Adds code that runs as each vertex is finished.
+    /// Adds code that runs each time the stage finishes an output vertex.
     pub fn at_end(&mut self, stage: Stage, code: &str) {
         self.additions(stage).at_end += code;
     }
 
-    /// Appends a whole shader stage. `text` has no `#version` line.
+    /// Appends a complete shader stage to the copy. `text` must not have a `#version` directive.
     pub fn add_stage(&mut self, stage: Stage, text: &str) {
         self.added_stages.push((stage, text.to_owned()));
     }
 
+    /// Appends `output` to the transform feedback varyings.
     pub fn capture(&mut self, output: &str) {
         self.captured.push(output.to_owned());
     }
 
-    /// Returns the source of each stage of the instrumented copy, ready to compile.
+    /// Generates the GLSL source of each of the copy's stages, ready for the driver.
     pub fn emit(&self, translation: &Translation, fallbacks: Fallbacks) -> Vec<ShaderSource> {
         let mut stages = Vec::new();
         for shader in &translation.shaders {
@@ -93,7 +96,8 @@ impl Instrumentation {
 
         for (stage, text) in &self.added_stages {
             stages.push(match translation.shader(self.last_kept) {
-                // The added stage's GLSL version and `gl_in` members must match the user's last stage.
+                // The added stage must match the user's last stage in its GLSL version and in the
+                // members of `gl_in`.
                 Some(last) if *stage != Stage::Fragment => ShaderSource::generated_with_version(
                     last.version,
                     *stage,

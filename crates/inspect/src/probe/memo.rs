@@ -1,4 +1,4 @@
-//! A cache for results that are computed once.
+//! A memoisation table that can hold keys and values of any type.
 
 use std::any::{Any, TypeId};
 use std::cell::RefCell;
@@ -7,13 +7,14 @@ use std::hash::Hash;
 use diagnostics::Result;
 use rustc_hash::FxHashMap;
 
-/// A cache with a separate map for each pair of key and value types, so that any module can store its own
-/// results without this module knowing their types.
+/// Holds one hash map per pair of key and value types, so any module can cache its results here
+/// without this module knowing their types.
 #[derive(Default)]
 pub struct Memo(RefCell<FxHashMap<TypeId, Box<dyn Any>>>);
 
 impl Memo {
     /// Returns the value for `key`, calling `make` on first use. `make` may itself use this memo.
+    /// Errors are not cached.
     pub fn get_or_make<K, V>(&self, key: K, make: impl FnOnce() -> Result<V>) -> Result<V>
     where
         K: Hash + Eq + 'static,

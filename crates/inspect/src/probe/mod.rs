@@ -1,4 +1,5 @@
-//! Runs instrumented copies of a scene's draws. This module does not know what the results are used for.
+//! Runs instrumented copies of a scene's draws. This layer is generic: its callers decide what to
+//! inject and what the results mean.
 
 mod batches;
 mod cache;

@@ -1,4 +1,5 @@
-//! The instrumented copies of a program that record the invocations of one stage.
+//! Builds the instrumented copies of a program that record the invocations of one stage. The GLSL
+//! that does the recording is in record.glsl.
 
 use bytemuck::{Pod, Zeroable};
 use gl_types::Stage;
@@ -8,28 +9,30 @@ use glsl::{Recording, Translation, Watch};
 use crate::capture::instruments;
 use crate::probe::{DrawProbe, Instrumentation};
 
-/// The unit in which records are stored and output: one `uvec4`.
+/// One `uvec4` of a record: the unit in which records are written and read back.
 pub type Slot = [u32; 4];
 
+/// The size of a `Header`, in slots.
 pub const HEADER_SLOTS: usize = 2;
-/// The slots that a stage before the rasteriser outputs per pass. With `gl_Position`, they fill the 64 output
-/// components that every driver supports.
+/// The number of slots per pass for the stages before rasterisation. Together with `gl_Position`,
+/// they make up the 64 output components that every driver supports.
 pub const VERTEX_SLOTS: usize = 15;
 
-/// The start of every invocation's record.
+/// The start of each invocation's record, which identifies the invocation. It is written by
+/// `$fillHeader` in record.glsl.
 #[derive(Clone, Copy, Default, PartialEq, Pod, Zeroable)]
 #[repr(C)]
 pub struct Header {
-    /// The length of the whole record, in slots.
+    /// The length of the entire record in slots, including this header.
     pub length: u32,
-    /// Status bits in the lowest byte, and the draw's index in the bits above it.
+    /// Bits 0 to 2 are `is_wanted`, `holds` and `is_discarded`. Bits 8 and up are the draw's index.
     flags: u32,
     pub instance: u32,
-    /// The index of the patch, or of the primitive if the draw has no patches.
+    /// The patch index, or the primitive index in a draw without patches.
     pub primitive: u32,
     pub tess_coord: Vec2,
-    /// A hash of the corners' `gl_TessCoord`, which distinguishes the primitives that one patch sends to a
-    /// geometry shader.
+    /// A hash of the input vertices' tessellation coordinates, which distinguishes the primitives
+    /// that one patch sends to a geometry shader.
     pub key: u32,
     /// The `gl_InvocationID` of a geometry shader.
     pub invocation: u32,
@@ -40,12 +43,12 @@ impl Header {
         bytemuck::pod_read_unaligned(bytemuck::cast_slice(&slots[..HEADER_SLOTS]))
     }
 
-    /// Whether the record belongs to an invocation that was requested.
+    /// Returns whether this record comes from an invocation that was selected for tracing.
     pub fn is_wanted(self) -> bool {
         self.flags & 1 != 0
     }
 
-    /// Whether the watched condition held.
+    /// Returns whether the watched condition was true in this invocation.
     pub fn holds(self) -> bool {
         self.flags & 2 != 0
     }
@@ -59,7 +62,7 @@ impl Header {
     }
 }
 
-/// What an instrumented copy records, and how many slots of the record it outputs per pass.
+/// Describes what an instrumented copy records, and how many slots it outputs per pass.
 #[derive(Clone)]
 pub struct Plan {
     pub stage: Stage,
@@ -69,7 +72,8 @@ pub struct Plan {
 }
 
 impl Plan {
-    /// Adds the recording code to the plan's stage. The GLSL in `ending` runs when an invocation finishes.
+    /// Injects the recording code into this plan's stage of `copy`. `ending` is GLSL that runs when
+    /// the invocation finishes.
     pub fn start(&self, copy: &mut Instrumentation, ending: &str) {
         copy.declare(
             self.stage,
@@ -90,12 +94,13 @@ impl Plan {
         additions.ending = Some(ending);
     }
 
-    /// Returns `code` repeated for each slot, with `#` replaced by the slot's index.
+    /// Repeats `code` once per slot, replacing `#` with the slot's index.
     fn each(&self, code: &str) -> String {
         numbered(code, self.slots)
     }
 
-    /// Returns an instrumented copy that outputs the stage's records through transform feedback.
+    /// Builds a copy that ends at the traced stage, and outputs the record through transform
+    /// feedback.
     pub fn for_feedback(&self, draw: &DrawProbe<'_>) -> Instrumentation {
         let translation = draw.translation();
         let stage = self.stage;
@@ -109,7 +114,7 @@ impl Plan {
                 let naming = std::mem::take(&mut copy.additions(stage).at_end);
                 copy.additions(stage).point_mode = true;
 
-                // The invocations for all the patch's other vertices return immediately.
+                // The invocations for all the other vertices of the patch return immediately.
                 copy.declare(stage, "uniform bool $IsAny; uniform uvec2 $Wanted;");
                 copy.at_start(stage, "$isWanted = $IsAny || floatBitsToUint(gl_TessCoord.xy) == $Wanted; if (!$isWanted) return;");
                 let header =
@@ -135,18 +140,18 @@ impl Plan {
         copy
     }
 
-    /// Returns an instrumented copy for a control shader with only one output to spare, which holds slot
-    /// `$Slice`. A control shader's outputs, unlike the last stage's, count against the limit even if nothing
-    /// reads them.
+    /// Builds a copy for a control shader with only one free output. Each pass outputs the slot
+    /// selected by the uniform `$Slice`. This is needed because, unlike the last stage's outputs, a
+    /// control shader's own outputs use up space even if nothing reads them.
     pub fn for_control_in_slices(&self) -> Instrumentation {
         let mut copy = self.for_control(1, "$Slice");
         copy.declare(Stage::Control, "uniform int $Slice;");
         copy
     }
 
-    /// Returns an instrumented copy that records a control shader. Transform feedback cannot capture that
-    /// stage, so an added evaluation shader forwards `outputs` outputs of invocation `$Which`. `slot` is the
-    /// GLSL expression for the slot that output `#` holds.
+    /// Builds a copy that traces a control shader. Transform feedback cannot capture that stage, so
+    /// an added evaluation shader forwards the record of invocation `$Which`, in `outputs` outputs.
+    /// `slot` is a GLSL expression for the slot that goes into output number `#`.
     fn for_control(&self, outputs: usize, slot: &str) -> Instrumentation {
         let each = |code: &str| numbered(code, outputs);
         let mut copy = Instrumentation::up_to(Stage::Control);
@@ -171,8 +176,8 @@ impl Plan {
         copy
     }
 
-    /// Returns an instrumented copy of the whole program whose fragments output their records in place of
-    /// colours.
+    /// Builds a copy of the complete program, whose fragment shader writes its record to the colour
+    /// attachments instead of a colour.
     pub fn for_fragments(&self, translation: &Translation) -> Instrumentation {
         let mut copy = Instrumentation::up_to(Stage::Fragment);
         let (primitive, within) = name_fragments(&mut copy, translation);
@@ -196,9 +201,9 @@ impl Plan {
         copy
     }
 
-    /// Returns an instrumented compute shader whose invocation `$Wanted` stores its record in the storage
-    /// buffer at `binding`. The record is followed by the number of invocations in which the watched
-    /// condition holds, and the lowest of their indices.
+    /// Builds a copy of a compute shader, in which invocation `$Wanted` writes its record to the
+    /// storage buffer at `binding`. The record is followed by the number of invocations in which
+    /// the watched condition was true, and the lowest of their linear indices.
     pub fn for_compute(&self, binding: u32) -> Instrumentation {
         let mut copy = Instrumentation::up_to(Stage::Compute);
         let block = format!(
@@ -219,14 +224,15 @@ impl Plan {
     }
 }
 
-/// Returns `count` lines of `code`, with `#` replaced by the index of each line.
+/// Repeats `code` on `count` lines, replacing `#` with each line's index.
 fn numbered(code: &str, count: usize) -> String {
     (0..count)
         .map(|number| code.replace('#', &number.to_string()) + "\n")
         .collect()
 }
 
-/// Passes the instance index from the vertex shader to the `next` stage.
+/// Passes the instance index from the vertex shader to the stage `next`, which must directly follow
+/// it.
 fn pass_instance(copy: &mut Instrumentation, next: Stage) {
     copy.declare(Stage::Vertex, "flat out int $VertexInstance;");
     copy.at_end(
@@ -243,8 +249,9 @@ fn pass_instance(copy: &mut Instrumentation, next: Stage) {
     );
 }
 
-/// Defines `$primitive` and `$within` in a geometry shader: the two parts of the header that identify an
-/// invocation.
+/// Defines the two variables that identify a geometry shader invocation in its `Header`.
+/// `$primitive` holds the instance and the primitive; `$within` holds the tessellation coordinate,
+/// the key and the invocation ID.
 fn name_geometry_runs(copy: &mut Instrumentation, translation: &Translation) {
     let stage = Stage::Geometry;
     copy.declare(stage, "ivec2 $primitive; uvec4 $within;");
@@ -273,8 +280,8 @@ fn name_geometry_runs(copy: &mut Instrumentation, translation: &Translation) {
     );
 }
 
-/// Passes the identity of each fragment's primitive down to the fragment shader. Returns the GLSL expressions
-/// for the `primitive` and `within` arguments of `$fillHeader`.
+/// Passes the identity of each fragment's primitive down to the fragment shader. Returns the GLSL
+/// expressions for the `primitive` and `within` arguments of `$fillHeader`.
 fn name_fragments(
     copy: &mut Instrumentation,
     translation: &Translation,
@@ -307,7 +314,7 @@ fn name_fragments(
     }
 }
 
-/// Returns the plan that records every assignment in a stage.
+/// Returns the plan for a full trace of a stage, which records its inputs and every assignment.
 pub fn tracing_plan(draw: &DrawProbe<'_>, stage: Stage, slots: usize) -> Plan {
     let input_vertices = draw.translation().input_vertices(stage, draw.patch_size());
     Plan {

@@ -1,4 +1,4 @@
-//! Parses a `FILE:LINE:EXPRESSION` argument, and finds the shaders that it refers to.
+//! Parses `FILE:LINE:EXPRESSION` arguments, and finds the shaders to which they refer.
 
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -11,21 +11,22 @@ use glsl::watch;
 use glsl::{TranslatedShader, Watch};
 use render::{ProgramCall, Renderer};
 
+/// A GLSL expression to be evaluated at one line of a shader file.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Expression {
-    /// A shader's path, or a suffix of it.
+    /// The shader's path, or a suffix of it.
     pub file: String,
     pub line: usize,
     pub text: String,
-    /// Selects the stage, for a line that is compiled into several stages.
+    /// Selects one stage, if the line is compiled into several.
     pub stage: Option<Stage>,
 }
 
 impl FromStr for Expression {
     type Err = &'static str;
 
-    /// Takes the first number between two colons as the line, since a path may have a drive letter and an
-    /// expression may contain `?:`.
+    /// Parses `FILE:LINE:EXPRESSION`. The line is the first integer between two colons, because the
+    /// path may contain a drive letter and the expression may contain `?:`.
     fn from_str(text: &str) -> std::result::Result<Self, Self::Err> {
         let at_colon = |(colon, _): (usize, &str)| {
             let (line, expression) = text[colon + 1..].split_once(':')?;
@@ -52,7 +53,7 @@ impl fmt::Display for Expression {
     }
 }
 
-/// An expression whose file has been found.
+/// An `Expression` whose file has been matched to one of the scene's shader sources.
 #[derive(Clone, PartialEq)]
 pub struct Located {
     pub expression: Expression,
@@ -68,8 +69,9 @@ fn usage(message: String, help: String) -> Diagnostic {
 }
 
 impl Expression {
-    /// Resolves `file` among the scene's shaders, trying an exact path, then trailing path components, then
-    /// any suffix. Fails if the file is ambiguous or the line has no code that runs.
+    /// Finds the shader source that `file` names. An exact match is tried first, then trailing path
+    /// components, then any suffix. Fails if the name is unknown or ambiguous, or no code runs on
+    /// the line.
     pub fn locate(&self, renderer: &Renderer) -> Result<Located> {
         let shaders = renderer
             .pipelines()
@@ -145,7 +147,8 @@ impl Expression {
 }
 
 impl Located {
-    /// Returns the first shader of a program that has code on the expression's line.
+    /// Returns the program's first shader that has code on the expression's line, restricted to the
+    /// requested stage if there is one.
     pub fn shader<'a>(&self, call: ProgramCall<'a>) -> Option<&'a TranslatedShader> {
         let Expression { line, stage, .. } = self.expression;
         let mut shaders = call.pipeline.translation.shaders.iter();
@@ -164,9 +167,9 @@ impl Located {
         )
     }
 
-    /// Converts a failure to compile an instrumented copy into an error about the expression. The original
-    /// program compiles, so the expression is almost certainly the cause. `wanted` describes the type that it
-    /// should have.
+    /// Turns a compile error in an instrumented copy into an error about the expression. The
+    /// original program compiles, so the expression is almost certainly the cause. `wanted`
+    /// describes the types that the expression may have. Other errors are returned unchanged.
     pub fn blame(
         &self,
         shader: &TranslatedShader,

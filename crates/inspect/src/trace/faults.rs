@@ -1,4 +1,5 @@
-//! Run-time checks for `check`: makes every invocation of a stage test for faults.
+//! Runtime checks for `tesslab check`, which instrument every invocation of a stage. A *fault* is
+//! an operation whose result GLSL leaves undefined, or an output that is not finite.
 
 use diagnostics::{Flag, Result};
 use gl_types::{RasterState, Stage};
@@ -12,24 +13,25 @@ use super::values::Decoder;
 use super::{Step, search};
 use crate::probe::{DrawProbe, Instrumentation};
 
-/// A fault in less than this fraction of a draw's pixels is rare. Such pixels are mostly slivers on the
-/// silhouette.
+/// A fault is rare if it affects less than this fraction of a draw's pixels. Such pixels are
+/// usually slivers on the silhouette.
 const RARE_FRACTION: f64 = 0.002;
 
-/// A run-time check that failed at one site, in one or more invocations.
+/// A fault that one or more invocations hit at the same site.
 pub struct GuardFailure {
-    /// The values that the first failing invocation recorded.
+    /// The step that the first affected invocation recorded.
     pub step: Step,
+    /// The number of invocations affected.
     pub runs: u64,
-    /// Whether the failures are only a few stray pixels among many.
+    /// Whether the fault affects only a few stray pixels out of many.
     pub is_rare: bool,
-    /// The flags that make `tesslab trace` show the first failing invocation.
+    /// The `tesslab trace` flags that select the first affected invocation.
     pub flags: Vec<Flag>,
     /// For a non-finite output, a description of where the NaN or infinity came from.
     pub origin: Option<String>,
 }
 
-/// Returns the flags that make `tesslab trace` select one invocation of a draw.
+/// Returns the `tesslab trace` flags that select one invocation of a draw.
 fn flags_of(draw: &DrawProbe<'_>, wanted: InvocationKey) -> Vec<Flag> {
     let stage = |name: &str| Flag::new("--stage", name);
     let (instance, mut flags) = match wanted {
@@ -66,8 +68,9 @@ fn flags_of(draw: &DrawProbe<'_>, wanted: InvocationKey) -> Vec<Flag> {
     flags
 }
 
-/// Returns the first fault of each invocation of a stage, grouped by site. For a fragment shader, only the
-/// first visible faulty fragment is reported.
+/// Finds the faults in one stage of a draw. Each invocation reports its first fault, and the
+/// results are grouped by site. For a fragment shader, only the first visible faulty fragment is
+/// reported.
 pub fn of_stage(draw: &DrawProbe<'_>, shader: &TranslatedShader) -> Result<Vec<GuardFailure>> {
     let stage = shader.stage;
     let recording = Recording::FirstFault {
@@ -126,8 +129,9 @@ pub fn of_stage(draw: &DrawProbe<'_>, shader: &TranslatedShader) -> Result<Vec<G
     Ok(faults)
 }
 
-/// Renders the draw on its own. Returns the count and the first of the pixels whose visible fragment ends
-/// with the GLSL condition `test` true, and the total number of pixels that the draw covers.
+/// Renders the draw on its own, and evaluates the GLSL expression `test` at the end of each
+/// fragment. Returns the pixels whose visible fragment makes it true (their count and the first
+/// one), and the total number of pixels that the draw covers.
 fn marked_pixels(
     draw: &DrawProbe<'_>,
     plan: &Plan,
@@ -175,6 +179,7 @@ fn of_fragments(
         watch: None,
         slots: HEADER_SLOTS,
     };
+    // The header takes two slots, so a longer record means that a fault was recorded.
     let (found, covered) = marked_pixels(draw, &plan, "$length > 2")?;
     let Some(pixel @ [x, y]) = found.first else {
         return Ok(None);
@@ -204,7 +209,8 @@ fn of_fragments(
     }))
 }
 
-/// Whether a stage is invoked at least once, and the watched condition holds in none of its invocations.
+/// Returns true if the stage runs at least once and `watch` is false in every invocation. For a
+/// fragment shader, only visible fragments are considered.
 pub fn never_holds(draw: &DrawProbe<'_>, stage: Stage, watch: &Watch) -> Result<bool> {
     let plan = search::plan_for(stage, watch);
     if stage == Stage::Fragment {
@@ -220,7 +226,8 @@ pub fn never_holds(draw: &DrawProbe<'_>, stage: Stage, watch: &Watch) -> Result<
     Ok(runs > 0 && !holds)
 }
 
-/// Returns, for each control shader invocation of a patch, its writes to the per-patch outputs.
+/// Returns, for each control shader invocation of a patch, its writes to the outputs that all the
+/// invocations share.
 pub fn shared_writes(
     draw: &DrawProbe<'_>,
     shader: &TranslatedShader,

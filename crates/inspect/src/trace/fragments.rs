@@ -1,5 +1,5 @@
-//! Finds the fragment that is visible at a pixel. The instrumented copies are drawn in the frame's order into
-//! an integer framebuffer, scissored to that pixel.
+//! Finds the fragment that is visible at a pixel. The instrumented copies are drawn in the frame's
+//! own order into an integer framebuffer, scissored to that pixel.
 
 use diagnostics::Result;
 use gl_types::{RasterState, Stage};
@@ -10,20 +10,23 @@ use scene::{DrawId, Step};
 use super::copies::{Header, Plan, Slot, tracing_plan};
 use crate::probe::{DrawProbe, Probe};
 
-/// The framebuffer extends from the origin to the traced pixel, so that `gl_FragCoord` is correct. Above this
-/// many pixels it has four colour attachments instead of eight, to save memory.
+/// The framebuffer size, in pixels, above which a `PixelFrame` uses four colour attachments instead
+/// of eight. It has to extend from the origin to the traced pixel, so that `gl_FragCoord` is
+/// unchanged.
 const MANY_PIXELS: u32 = 1 << 17;
 
-/// An integer framebuffer that receives the record of one pixel's fragment, one slot per colour attachment.
+/// An integer framebuffer for reading back the record of the fragment at one pixel.
 pub struct PixelFrame {
     frame: Framebuffer,
-    /// The traced pixel, counted from the bottom left.
+    /// The traced pixel, measured from the bottom left.
     pixel: [u32; 2],
+    /// The number of slots per pass: one per colour attachment.
     pub slots: usize,
 }
 
 impl PixelFrame {
-    /// Creates the framebuffer for the pixel `[x, y]`, counted from the top left of a frame of `size`.
+    /// Creates the framebuffer for `pixel`, which is measured from the top left of a frame of
+    /// `size` pixels.
     pub fn new(probe: &Probe<'_>, [x, y]: [u32; 2], size: [u32; 2]) -> Result<Self> {
         let pixel = [x, size[1] - 1 - y];
         let sides = pixel.map(|place| place + 2);
@@ -44,6 +47,8 @@ impl PixelFrame {
         self.frame.clear_words(self.pixel, self.slots as u32);
     }
 
+    /// Draws `range`, so that the pixel receives a fragment's record starting at slot `first`. With
+    /// `keeps_discarded`, fragments that execute `discard` are written too.
     pub fn draw(
         &self,
         draw: &DrawProbe<'_>,
@@ -76,8 +81,9 @@ impl PixelFrame {
         self.frame.read_words(self.pixel, self.slots as u32)
     }
 
-    /// Returns the header of the fragment visible at the pixel, from the draw `only` or else from all the
-    /// draws that show in the frame. If no fragment is visible, returns the nearest discarded one.
+    /// Returns the header of the fragment visible at the pixel, considering either the draw `only`
+    /// or all draws into the frame since the last clear. If no fragment is visible, returns the
+    /// nearest discarded one, if any.
     pub fn seen(&self, probe: &Probe<'_>, only: Option<DrawId>) -> Result<Option<Header>> {
         let steps = &probe.scene().steps;
         let last_clear = steps

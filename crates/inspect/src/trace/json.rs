@@ -1,4 +1,4 @@
-//! Formats a trace as JSON. Unlike the text format, it includes every iteration of a loop.
+//! Formats a trace as JSON. Unlike the text format, it includes every loop iteration.
 
 use serde_json::{Map, Value, json};
 
@@ -16,7 +16,7 @@ fn number(number: Number) -> Value {
     }
 }
 
-/// Returns a step's value as a number or a flat list of numbers, or null if it was not recorded.
+/// Converts a step's value to a JSON scalar or a flat array, or to null if it was not recorded.
 fn value(step: &Step) -> Value {
     match (&step.site.leaves[..], &step.value.concat()[..]) {
         ([], _) => Value::Null,

@@ -1,8 +1,13 @@
-//! The shader debugger: every value that an invocation assigned, as the driver computed it.
+//! The shader debugger: records every value that one shader invocation assigns, exactly as the
+//! driver computed it.
 //!
-//! An instrumented copy of the stage appends each value to a stream of words (`copies`). A shader can output
-//! only a few words at once, so the invocation is repeated, and each pass captures the next part of the
-//! stream (`runs`).
+//! An instrumented copy of the stage appends each value to a *record*, which is a stream of `uvec4`
+//! *slots* (see `copies`). A shader can output only a few slots at once, so the invocation is
+//! repeated, and each pass reads back the next few slots (see `runs`).
+//!
+//! In this module, a `Run` is one traced invocation. A *site* is a place in the source at which a
+//! value is recorded, and a `Step` is one value recorded there. A *watch* is an expression that is
+//! injected at a line of the shader.
 
 mod copies;
 mod expression;
@@ -24,12 +29,12 @@ pub use picking::trace;
 pub use values::Number;
 pub use values::Step;
 
-/// Which invocations to trace. The fields are the flags of `tesslab trace`.
+/// Selects the invocations to trace. The fields correspond to the flags of `tesslab trace`.
 #[derive(Clone, Default, PartialEq)]
 pub struct Query {
-    /// The pixel to trace, counted from the top left.
+    /// The pixel to trace, measured from the top left of the frame.
     pub pixel: Option<[u32; 2]>,
-    /// The line of the scene's draw or dispatch command.
+    /// The line of the scene file that has the draw or dispatch.
     pub line: Option<usize>,
     pub instance: u32,
     pub patch: Option<u32>,
@@ -41,33 +46,37 @@ pub struct Query {
     pub stage: Option<Stage>,
 }
 
-/// The trace of one invocation of one shader.
+/// The trace of one shader invocation.
 pub struct Run {
     pub stage: Stage,
-    /// The invocation's index, or for a vertex shader the vertex's index in its patch or primitive.
+    /// The invocation's index, or, for a vertex shader, the vertex's index within its patch or
+    /// primitive.
     pub index: u32,
-    /// A description of the invocation, such as `vertex 3`.
+    /// A description of the invocation for the user, such as `vertex 3` or `pixel 10,20`.
     pub title: String,
-    /// The shader's own file, and then its includes.
+    /// The shader's source file, followed by the files that it includes.
     pub sources: Vec<std::sync::Arc<diagnostics::Source>>,
     pub inputs: Vec<Step>,
     pub uniforms: Vec<Step>,
+    /// The assignments that the invocation executed, in order.
     pub steps: Vec<Step>,
+    /// Whether the trace was truncated because it reached the maximum number of steps.
     pub is_cut_short: bool,
     /// Whether the invocation ended in `discard`.
     pub is_discarded: bool,
-    /// The first operation that produced a NaN or an infinity, if any step has such a value.
+    /// The first operation that produced a NaN or an infinity. It is searched for only if a step
+    /// has such a value.
     pub cause: Option<Step>,
 }
 
 impl Run {
-    /// Returns the index of the first step with a NaN or an infinity.
+    /// Returns the index of the first step whose value contains a NaN or an infinity.
     pub fn first_non_finite(&self) -> Option<usize> {
         self.steps.iter().position(|step| !step.is_finite())
     }
 
-    /// Describes the first non-finite step if it is a compound assignment such as `x /= y`, which is then the
-    /// cause itself.
+    /// Describes the first non-finite step if it is a compound assignment such as `x /= y`, in
+    /// which case the assignment itself is the cause.
     fn compound_cause(&self) -> Option<String> {
         let index = self.first_non_finite()?;
         let Step { site, name, .. } = &self.steps[index];
@@ -88,7 +97,7 @@ impl Run {
             .then(|| format!("made at {} by `{statement}`{before}", site.span.brief()))
     }
 
-    /// Describes where the invocation's first NaN or infinity came from, as far as is known.
+    /// Describes, as far as is known, where the invocation's first NaN or infinity came from.
     pub fn origin_of_non_finite(&self) -> String {
         let given = self
             .inputs
@@ -110,17 +119,18 @@ impl Run {
     }
 }
 
+/// The result of a `Query`: the traced invocations of one draw or dispatch.
 #[derive(Default)]
 pub struct Trace {
-    /// The line of the scene's draw or dispatch command that was traced.
+    /// The line of the scene file that has the traced draw or dispatch.
     pub line: usize,
     pub instance: Option<u32>,
     pub patch: Option<u32>,
     pub patch_id: Option<super::PatchId>,
     /// The traced invocations, in pipeline order.
     pub runs: Vec<Run>,
-    /// The number of invocations in which the query's condition held, if it had one.
+    /// The number of invocations in which the query's condition was true, if it had a condition.
     pub matches: Option<u64>,
-    /// Explanations for the user of why some invocations are missing.
+    /// Notes for the user that explain why some invocations are missing.
     pub notes: Vec<String>,
 }

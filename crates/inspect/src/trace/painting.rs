@@ -1,5 +1,5 @@
-//! `--show`: colours a surface by an expression from any stage. The value is passed down, stage by stage, to
-//! the fragment shader.
+//! Implements `--show`, which colours a surface by the value of an expression in any shader stage.
+//! The value is passed down through the later stages to the fragment shader.
 
 use diagnostics::{Code, Diagnostic, Result, rounded};
 use gl_types::{Domain, RasterState, Stage};
@@ -14,30 +14,32 @@ use crate::probe::{DrawProbe, Instrumentation, Probe};
 
 const WANTED: &str = "a number, a truth value or a vector";
 
-/// What the user asks to see.
+/// A `--show` request: the expression, and the range of values that the colour scale covers.
 #[derive(Clone, PartialEq)]
 pub struct Show {
     pub expression: Expression,
-    /// The values at the two ends of the colour scale, or `None` to use the measured range.
+    /// The minimum and maximum of the colour scale, or `None` to use the range of the actual
+    /// values.
     pub range: Option<[f32; 2]>,
 }
 
-/// A `Show` whose expression has been located and whose range is known, ready to draw.
+/// A `Show` that is ready to draw: its file has been found, and its range has been measured.
 #[derive(Clone)]
 pub struct Painting {
     located: Located,
     pub range: [f32; 2],
     pub is_scalar: bool,
     pub nan_pixels: u64,
-    /// The number of pixels whose invocation reached the expression's line.
+    /// The number of pixels that have a value, because execution reached the expression's line.
     pub pixels: u64,
 }
 
-/// Declares `$shown`. Column 0 is the value; column 1 is a weight of 1 and the number of components. The
-/// matrix stays zero if the line is not reached, so an interpolated value can be divided by its weight.
+/// Declares the variable that holds the shown value. Column 0 is the value; column 1 holds a weight
+/// of 1 and the number of components. It stays all zero if the line is not reached, so an
+/// interpolated value can be normalised by dividing by its weight.
 const SHOWN: &str = "mat2x3 $shown = mat2x3(0);";
 
-/// Returns the GLSL overloads of `$watch`, one for every type that can be shown.
+/// Generates an overload of the GLSL function `$watch` for every type that can be shown.
 fn watch_functions() -> String {
     let mut code = format!("{SHOWN}\n");
     for (scalar, letter) in [
@@ -62,8 +64,8 @@ fn watch_functions() -> String {
     code
 }
 
-/// Returns GLSL that interpolates the values at a patch's corners. A corner whose invocation did not reach
-/// the line has no weight.
+/// Generates evaluation shader code that interpolates the values at a patch's corners. A corner
+/// whose invocation did not reach the line gets no weight.
 fn blend_corners(input: &str, domain: Domain, points: u32) -> String {
     let weights = match domain {
         Domain::Triangles => "vec4(gl_TessCoord, 0)",
@@ -81,8 +83,8 @@ fn blend_corners(input: &str, domain: Domain, points: u32) -> String {
     code + "$shown /= max($total, 1e-30);"
 }
 
-/// Returns an instrumented copy that evaluates `watch` in the `watched` stage and passes the value through
-/// each later stage.
+/// Builds a copy that evaluates `watch` in the stage `watched`, and passes the value down to the
+/// fragment shader.
 fn instrumentation(
     translation: &Translation,
     patch_size: u32,
@@ -120,7 +122,8 @@ fn instrumentation(
                     _ => format!("$shown = {input};"),
                 },
             );
-            // Assume that the geometry shader emits vertices in the order of its inputs, as most do.
+            // Assume that the geometry shader emits vertices in the order of its inputs, as most
+            // do.
             if stage == Stage::Geometry {
                 copy.declare(stage, "int $emitted = 0;");
                 copy.at_end(stage, &format!("$shown = {input}[$emitted++ % {points}];"));
@@ -161,8 +164,8 @@ fn add_painting(copy: &mut Instrumentation) {
         Some("$Painted = $paint($shown); if ($isDiscarded) discard;".into());
 }
 
-/// Returns the indices of the control points at a patch's corners: in order around a quad from (0, 0), or a
-/// triangle's u, v and w corners.
+/// Returns the indices of the control points at a patch's corners. For quads, they go around the
+/// domain starting at (0, 0). For triangles, they are the corners where u, v and w are 1.
 fn corners(draw: &DrawProbe<'_>, domain: Domain) -> Result<[f64; 4]> {
     let last = f64::from(
         draw.translation()
@@ -196,7 +199,7 @@ fn corners(draw: &DrawProbe<'_>, domain: Domain) -> Result<[f64; 4]> {
 }
 
 impl Painting {
-    /// Locates the expression's file, and renders its values once to measure their range.
+    /// Finds the expression's file, and renders the raw values once to measure their range.
     pub fn new(probe: &Probe<'_>, show: &Show) -> Result<Self> {
         let mut painting = Self {
             located: show.expression.locate(probe.renderer)?,
@@ -251,8 +254,8 @@ impl Painting {
         &self.located.expression.text
     }
 
-    /// Returns a sentence that reports the range shown and any NaN pixels, or that the line was never
-    /// reached.
+    /// Describes the result for the user: the range shown and any NaN pixels, or that the line was
+    /// never reached.
     pub fn summary(&self) -> String {
         let [least, greatest] = self.range.map(rounded);
         match (self.pixels, self.nan_pixels) {
@@ -268,15 +271,20 @@ impl Painting {
         }
     }
 
+    /// Returns whether `draw` renders into the frame with a shader that contains the expression's
+    /// line.
     pub fn paints(&self, draw: &DrawProbe<'_>) -> bool {
         draw.call.draw.is_in_frame() && self.located.shader(draw.call.program()).is_some()
     }
 
-    /// Draws `draw` into the bound framebuffer, coloured by the expression. `paints` must be true of it.
+    /// Draws `draw` into the bound framebuffer, coloured by the expression. Call it only for a draw
+    /// that `paints` accepts.
     pub fn draw(&self, draw: &DrawProbe<'_>) -> Result<()> {
         self.draw_as(draw, false)
     }
 
+    /// Draws with the instrumented copy. With `is_raw`, it outputs the value itself instead of a
+    /// colour, with the negated component count in alpha.
     fn draw_as(&self, draw: &DrawProbe<'_>, is_raw: bool) -> Result<()> {
         let Some(shader) = self.located.shader(draw.call.program()) else {
             return Ok(());
@@ -288,7 +296,7 @@ impl Painting {
             _ => [0.0; 4],
         };
 
-        // Widen an empty range, so that a constant value gets the middle of the scale.
+        // Widen an empty range, so that a constant value maps to the middle of the colour scale.
         let [least, greatest] = self.range.map(f64::from);
         let margin = if least == greatest {
             least.abs().max(1.0)

@@ -1,4 +1,4 @@
-//! Selects the invocations to trace from the user's `Query`.
+//! Resolves the user's `Query` to specific shader invocations, and traces them.
 
 use diagnostics::{Code, Diagnostic, Result};
 use gl_types::{Domain, Stage};
@@ -13,7 +13,8 @@ use super::runs::{self, InvocationKey};
 use super::{Expression, Query, Run, Trace, search};
 use crate::probe::{DrawProbe, Probe};
 
-/// Traces the invocations that `query` selects.
+/// Traces the invocations that `query` selects. Fails with a usage error if there is nothing to
+/// trace, except that a condition is allowed to match nothing.
 pub fn trace(probe: &Probe<'_>, query: &Query) -> Result<Trace> {
     let mut tracer = Tracer {
         probe,
@@ -71,7 +72,7 @@ fn usage(message: String, help: &str) -> Diagnostic {
     Diagnostic::error(Code::Usage, message).help(help)
 }
 
-/// Fails unless `number` is below `count`.
+/// Returns a usage error unless `number` is less than `count`.
 fn check_exists(noun: &str, number: u32, count: u64) -> Result<()> {
     if u64::from(number) < count {
         return Ok(());
@@ -92,6 +93,7 @@ fn listed(lines: impl Iterator<Item = usize>) -> String {
         .join(", ")
 }
 
+/// Builds up the `Trace` for one query.
 struct Tracer<'a> {
     probe: &'a Probe<'a>,
     query: &'a Query,
@@ -107,8 +109,9 @@ impl<'a> Tracer<'a> {
         self.query.line.is_none_or(|wanted| wanted == line)
     }
 
-    /// Returns the draw to trace, among those on the requested line. It prefers a draw that runs in this
-    /// frame, then one that has the requested stage, then one that tessellates.
+    /// Chooses the draw to trace, among those on the requested line if there is one. It prefers the
+    /// first draw that runs in this frame and has the requested stage, and then one that uses
+    /// tessellation.
     fn draw(&self) -> Result<DrawCall<'a>> {
         let renderer = self.probe.renderer;
         let implied = self.query.primitive.map(|_| Stage::Geometry);
@@ -143,6 +146,8 @@ impl<'a> Tracer<'a> {
             })
     }
 
+    /// Chooses the dispatch to trace, among those on the requested line if there is one. A `Once`
+    /// dispatch that ran in an earlier frame is the last choice.
     fn dispatch(&self) -> Result<DispatchCall<'a>> {
         let renderer = self.probe.renderer;
         let has_passed =
@@ -173,6 +178,7 @@ impl<'a> Tracer<'a> {
         }));
     }
 
+    /// Traces one invocation and adds it to the trace, unless the query excludes its stage.
     fn add_wanted(&mut self, draw: &DrawProbe<'_>, wanted: InvocationKey) -> Result<()> {
         let (stage, index, title) = match wanted {
             InvocationKey::Vertex { place, .. } => (
@@ -218,7 +224,7 @@ impl<'a> Tracer<'a> {
         Ok(())
     }
 
-    /// Records in the trace which draw, instance and patch it is of.
+    /// Records which draw, instance and patch the trace belongs to.
     fn note_place(&mut self, draw: &DrawProbe<'_>, instance: u32, patch: Option<u32>) {
         self.trace.line = draw.span().line();
         self.trace.instance = Some(instance);
@@ -231,8 +237,7 @@ impl<'a> Tracer<'a> {
         });
     }
 
-    /// Traces the vertex, primitive or patch that the query selects by index. The default is the first patch
-    /// or primitive.
+    /// Traces the invocations selected by instance, patch, vertex or primitive index.
     fn by_number(&mut self, draw: &DrawProbe<'_>) -> Result<()> {
         let Query {
             instance,
@@ -310,6 +315,7 @@ impl<'a> Tracer<'a> {
         Ok(())
     }
 
+    /// Traces all the vertex and control shader invocations of a patch.
     fn patch(&mut self, draw: &DrawProbe<'_>, instance: u32, patch: u32) -> Result<()> {
         for place in runs::range_of(draw, instance, patch).vertices {
             self.add_wanted(draw, InvocationKey::Vertex { instance, place })?;
@@ -317,6 +323,7 @@ impl<'a> Tracer<'a> {
         self.invocations(draw, instance, patch)
     }
 
+    /// Traces all the control shader invocations of a patch.
     fn invocations(&mut self, draw: &DrawProbe<'_>, instance: u32, patch: u32) -> Result<()> {
         for invocation in 0..draw
             .translation()
@@ -334,7 +341,8 @@ impl<'a> Tracer<'a> {
         Ok(())
     }
 
-    /// Traces the evaluation shader invocation whose `gl_TessCoord` is nearest to `near`.
+    /// Traces the evaluation shader invocation of a patch whose `gl_TessCoord` is closest to
+    /// `near`.
     fn nearest_vertex(
         &mut self,
         draw: &DrawProbe<'_>,
@@ -382,8 +390,9 @@ impl<'a> Tracer<'a> {
         )
     }
 
-    /// Traces every geometry shader invocation for one input primitive. In a tessellated draw, `number`
-    /// counts the generated primitives of the requested patch, or of all the patches if none was requested.
+    /// Traces all the geometry shader invocations for input primitive `number`. With tessellation,
+    /// primitives are numbered within the requested patch, or across all patches if none was
+    /// requested.
     fn geometry_runs(&mut self, draw: &DrawProbe<'_>, number: u32) -> Result<()> {
         if !draw.has(Stage::Geometry) {
             return Ok(());
@@ -427,7 +436,8 @@ impl<'a> Tracer<'a> {
         check_exists("primitive", number, passed as u64)
     }
 
-    /// Traces the fragment visible at a pixel, and the invocations of the earlier stages that produced it.
+    /// Traces the fragment visible at a pixel, and the invocations of the earlier stages that
+    /// produced it.
     fn pixel(&mut self, pixel @ [x, y]: [u32; 2]) -> Result<()> {
         let only = self.query.line.map(|_| self.draw()).transpose()?;
         let size @ [width, height] = only.map_or(self.probe.inputs.size, |call| {
@@ -477,7 +487,8 @@ impl<'a> Tracer<'a> {
         Ok(())
     }
 
-    /// Returns the end of the help text for an empty pixel, which names the nearest pixel that is not empty.
+    /// Returns the end of the help message for an empty pixel. It names the nearest pixel that is
+    /// not background, or says that the frame is empty.
     fn where_drawn(&self, [x, y]: [u32; 2]) -> Result<String> {
         let frame = gpu::Framebuffer::frame(self.probe.device(), self.probe.inputs.size, 0)?;
         self.probe.renderer.draw(&frame, self.probe.inputs.values);
@@ -500,6 +511,7 @@ impl<'a> Tracer<'a> {
         ))
     }
 
+    /// Traces the compute shader invocation with the given `gl_GlobalInvocationID`.
     fn invocation(
         &mut self,
         call: DispatchCall<'_>,
@@ -526,7 +538,8 @@ impl<'a> Tracer<'a> {
         Ok(())
     }
 
-    /// Counts the invocations in which `condition` holds, and traces the first.
+    /// Counts the invocations in which `condition` is true, over all draws and dispatches, and
+    /// traces the first one.
     fn where_holds(&mut self, condition: &Expression) -> Result<()> {
         const WANTED: &str = "true or false";
         let renderer = self.probe.renderer;
@@ -566,8 +579,8 @@ impl<'a> Tracer<'a> {
         Ok(())
     }
 
-    /// Returns the number of a dispatch's invocations in which the condition holds. Traces the first, unless
-    /// an invocation has been traced already.
+    /// Counts the invocations of a dispatch in which the watched condition is true. Traces the
+    /// first one, unless an earlier search has already traced a match.
     fn search_dispatch(&mut self, call: DispatchCall<'_>, plan: &Plan) -> Result<u64> {
         let stored = runs::dispatch_pass(self.probe, call.id, plan, [u32::MAX; 3], 0)?;
         if stored.found > 0 && self.trace.runs.is_empty() {
@@ -584,8 +597,8 @@ impl<'a> Tracer<'a> {
         Ok(stored.found.into())
     }
 
-    /// Returns the number of a draw's invocations in which the condition holds. Traces the first, unless an
-    /// invocation has been traced already.
+    /// Counts the invocations of a draw's `stage` in which `watch` is true. Traces the first one,
+    /// unless an earlier search has already traced a match.
     fn search_draw(&mut self, draw: &DrawProbe<'_>, stage: Stage, watch: &Watch) -> Result<u64> {
         if stage == Stage::Fragment {
             let found = search::fragments(draw, watch)?;
@@ -619,6 +632,7 @@ impl<'a> Tracer<'a> {
         Ok(found.count)
     }
 
+    /// Traces the fragment at `pixel` for which `watch` is true.
     fn fragment_where(
         &mut self,
         draw: &DrawProbe<'_>,

@@ -1,4 +1,4 @@
-//! Fetches the record of one invocation, in as many passes as it takes.
+//! Reads back the record of one shader invocation, in as many passes as it needs.
 
 use diagnostics::{Code, Diagnostic, Result};
 use gl_types::{BindingKind, Primitive, Stage, Topology};
@@ -14,16 +14,17 @@ use super::fragments::PixelFrame;
 use super::values::{Decoder, Step};
 use crate::probe::{Capture, DrawProbe, Probe};
 
-/// The trace of an invocation is truncated after about this many steps.
+/// The number of steps after which a trace is truncated.
 pub const MAX_STEPS: usize = 20_000;
-/// The slots per pass for a compute shader. Every invocation holds an array of this size, so extra passes are
-/// cheaper than a larger array.
+/// The number of slots per pass for a compute shader. Every invocation holds an array of this size,
+/// so extra passes are cheaper than a larger array.
 const COMPUTE_SLOTS: usize = 128;
 
-/// Identifies one invocation, within a draw, of a stage before the rasteriser.
+/// Identifies one invocation, within a draw, of a stage before rasterisation.
 #[derive(Clone, Copy)]
 pub enum InvocationKey {
-    /// A vertex shader invocation. `place` is the vertex's position in drawing order.
+    /// A vertex shader invocation. `place` is the vertex's position in draw order, which may differ
+    /// from its `gl_VertexID`.
     Vertex {
         instance: u32,
         place: u32,
@@ -41,14 +42,15 @@ pub enum InvocationKey {
     Geometry(Header),
 }
 
-/// The record of an invocation: its header, and the steps that were fetched.
+/// The decoded record of one invocation: its header, and the steps that were read back.
 pub struct Fetched {
     header: Header,
     pub steps: Vec<Step>,
     is_cut_short: bool,
 }
 
-/// Fetches and decodes a record. Each call of `pass` returns some of its slots, starting at the given index.
+/// Reads back and decodes one record, stopping after about `MAX_STEPS` steps. `pass` must run the
+/// invocation and return consecutive slots of its record, starting at the index that it is given.
 pub fn fetch(
     shader: &TranslatedShader,
     recording: Recording,
@@ -71,8 +73,8 @@ pub fn fetch(
     })
 }
 
-/// Traces an invocation. If a value is NaN or infinite, the invocation is repeated to find the operation that
-/// produced it.
+/// Traces one invocation. If it assigns a NaN or an infinity, it is run again to find the operation
+/// responsible.
 fn run_of(
     shader: &TranslatedShader,
     input_vertices: u32,
@@ -114,6 +116,7 @@ fn run_of(
     Ok(run)
 }
 
+/// Returns the error for an invocation that cannot be found when its draw is repeated.
 fn vanished() -> Diagnostic {
     Diagnostic::error(
         Code::Driver,
@@ -122,8 +125,8 @@ fn vanished() -> Diagnostic {
     .help("its levels may depend on the order of atomic operations")
 }
 
-/// Returns the range of a draw that holds one patch or primitive. A strip cannot be split, so its range is
-/// the whole instance.
+/// Returns the range of a draw that contains one patch or primitive. A strip cannot be split, so
+/// its range is the entire instance.
 pub fn range_of(draw: &DrawProbe<'_>, instance: u32, primitive: u32) -> DrawRange {
     let topology = draw.call.mesh.topology;
     let separate_primitive = if topology.is_list() {
@@ -144,7 +147,8 @@ pub fn range_of(draw: &DrawProbe<'_>, instance: u32, primitive: u32) -> DrawRang
     }
 }
 
-/// Returns a capture with one record per invocation, or two equal records for a control shader.
+/// Builds a capture that yields one record per invocation. For a control shader, it yields the
+/// record of invocation `$Which`, twice per patch.
 pub fn capture_of(draw: &DrawProbe<'_>, plan: &Plan) -> Capture<u32> {
     let primitive = if plan.stage == Stage::Control {
         Primitive::Lines
@@ -161,11 +165,11 @@ pub fn capture_of(draw: &DrawProbe<'_>, plan: &Plan) -> Capture<u32> {
     capture
 }
 
-/// Returns the header of each evaluation or geometry shader invocation in `range`.
+/// Returns the header of every evaluation or geometry shader invocation in `range`.
 pub fn headers(draw: &DrawProbe<'_>, stage: Stage, range: DrawRange) -> Result<Vec<Header>> {
     let mut capture = capture_of(draw, &tracing_plan(draw, stage, VERTEX_SLOTS));
     if stage == Stage::Evaluation {
-        // No `gl_TessCoord` has this bit pattern, so every invocation skips the user's code.
+        // These bits match no tessellation coordinate, so every invocation skips the user's code.
         capture
             .uniforms
             .extend([("IsAny", vec![0.0]), ("Wanted", vec![u32::MAX.into(); 2])]);
@@ -180,8 +184,8 @@ pub fn headers(draw: &DrawProbe<'_>, stage: Stage, range: DrawRange) -> Result<V
         .collect())
 }
 
-/// Traces one invocation of a stage before the rasteriser. Returns `None` if the user has no shader for that
-/// stage.
+/// Traces one invocation of a stage before rasterisation. Returns `None` if the user supplied no
+/// shader for that stage.
 pub fn before_raster(draw: &DrawProbe<'_>, wanted: InvocationKey) -> Result<Option<Run>> {
     let (stage, range, choice) = match wanted {
         InvocationKey::Vertex { instance, place } => (
@@ -225,7 +229,8 @@ pub fn before_raster(draw: &DrawProbe<'_>, wanted: InvocationKey) -> Result<Opti
     };
     let choice: Vec<f64> = choice.into_iter().map(f64::from).collect();
 
-    // Only the first pass has the headers that identify the wanted record, so remember its index.
+    // Only the first pass returns headers, so remember the wanted record's position for the later
+    // passes.
     let mut place = 0;
     let pass = |recording: Recording, first: usize| {
         let mut capture = capture_of(
@@ -265,8 +270,8 @@ pub fn before_raster(draw: &DrawProbe<'_>, wanted: InvocationKey) -> Result<Opti
     .map(Some)
 }
 
-/// Traces the fragment shader invocation whose header is `seen`. Returns `None` if the user has no fragment
-/// shader.
+/// Traces the fragment shader invocation whose header is `seen`. Returns `None` if the user
+/// supplied no fragment shader.
 pub fn fragment(
     draw: &DrawProbe<'_>,
     frame: &PixelFrame,
@@ -293,16 +298,17 @@ pub fn fragment(
     run_of(shader, 0, pass).map(Some)
 }
 
-/// What one pass of an instrumented compute dispatch stored.
+/// What one pass of an instrumented dispatch wrote to its storage buffer.
 pub struct Stored {
     slots: Vec<Slot>,
-    /// The number of invocations in which the watched condition held.
+    /// The number of invocations in which the watched condition was true.
     pub found: u32,
-    /// The lowest index of an invocation in which the watched condition held.
+    /// The lowest linear index among the invocations counted in `found`.
     pub least: u32,
 }
 
-/// Runs an instrumented dispatch once, and returns the record of `invocation` from slot `first` on.
+/// Runs an instrumented dispatch once, and reads back the record of `invocation` starting at slot
+/// `first`.
 pub fn dispatch_pass(
     probe: &Probe<'_>,
     id: DispatchId,
@@ -342,6 +348,7 @@ pub fn dispatch_pass(
     })
 }
 
+/// Traces the compute shader invocation whose `gl_GlobalInvocationID` is `invocation`.
 pub fn compute(probe: &Probe<'_>, id: DispatchId, invocation: [u32; 3]) -> Result<Run> {
     let shader = &probe
         .renderer

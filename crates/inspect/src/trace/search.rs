@@ -1,4 +1,4 @@
-//! Finds the invocations in which a condition holds.
+//! Finds the shader invocations in which a condition is true.
 
 use diagnostics::Result;
 use gl_types::{RasterState, Stage};
@@ -9,14 +9,15 @@ use super::copies::{HEADER_SLOTS, Header, Plan, Slot};
 use super::runs::{self, InvocationKey};
 use crate::probe::{DrawProbe, Instrumentation};
 
-/// How many matches a search found, and the first of them.
+/// The number of matching invocations, and the first of them.
 pub struct Found<T> {
     pub count: u64,
     pub first: Option<T>,
 }
 
-/// Calls `visit` for every invocation of a stage before the rasteriser, with its index in drawing order, its
-/// key and its record.
+/// Calls `visit` for every invocation of a stage before rasterisation, with its index in draw
+/// order, its key and its record. A control shader takes one pass per `gl_InvocationID`, and the
+/// index then counts patches.
 pub fn each_run(
     draw: &DrawProbe<'_>,
     plan: &Plan,
@@ -75,7 +76,7 @@ pub fn each_run(
     Ok(())
 }
 
-/// Finds the invocations of a stage before the rasteriser in which `watch` holds.
+/// Finds the invocations in which `watch` is true, for a stage before rasterisation.
 pub fn before_raster(
     draw: &DrawProbe<'_>,
     stage: Stage,
@@ -97,6 +98,7 @@ pub fn before_raster(
     })
 }
 
+/// Returns a plan that only evaluates `watch`, and records nothing but the header.
 pub fn plan_for(stage: Stage, watch: &Watch) -> Plan {
     Plan {
         stage,
@@ -106,8 +108,8 @@ pub fn plan_for(stage: Stage, watch: &Watch) -> Plan {
     }
 }
 
-/// Counts a draw's fragments in which `watch` holds, including occluded ones, and finds the first such pixel
-/// in reading order.
+/// Finds a draw's fragments, including occluded ones, for which `watch` is true. The first match is
+/// the first such pixel, scanning rows from the top left.
 pub fn fragments(draw: &DrawProbe<'_>, watch: &Watch) -> Result<Found<[u32; 2]>> {
     let device = draw.call.device();
     let [width, height] = draw.call.viewport(draw.probe.inputs);

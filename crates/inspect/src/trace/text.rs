@@ -1,5 +1,5 @@
-//! Formats a trace as the user's own source with the values beside it. The invocations of one stage are
-//! printed side by side.
+//! Formats a trace as the user's source code annotated with values. Invocations of the same stage
+//! are shown side by side.
 
 use std::rc::Rc;
 
@@ -10,28 +10,32 @@ use rustc_hash::FxHashMap;
 
 use super::{Run, Step, Trace};
 
-/// The number of leading iterations of a long loop that are printed. The last iteration is printed too.
+/// The number of iterations shown at the start of a long loop. The last iteration is also shown,
+/// and the rest are folded.
 const TURNS_SHOWN: usize = 3;
-/// The width of the source column, in characters. The values of a longer line are printed under it.
+/// The width of the source column, in characters. The values for a longer line are printed below
+/// it.
 const SOURCE_WIDTH: usize = 56;
-/// Values that would take more than this many characters side by side are printed one per line.
+/// The maximum width of side-by-side values, in characters. Wider values are printed one per line.
 const VALUES_WIDTH: usize = 72;
 
-/// One row of the listing: one execution of a site, with the step that each invocation recorded there.
+/// One row of the output: one execution of a site, with the value from each invocation that reached
+/// it.
 struct SiteVisit<'a> {
     site: &'a Site,
-    /// How many times the site had been executed before: the loop iteration, from 0.
+    /// How many times the invocation had already executed this site, which in a loop is the
+    /// iteration.
     turn: usize,
     steps: Vec<Option<&'a Step>>,
-    /// The first invocation for which this is the first non-finite step.
+    /// The first invocation for which this is the first non-finite step, if any.
     marked_in: Option<&'a Run>,
 }
 
-/// Merges the steps of several invocations into rows, preserving the order within each invocation.
+/// Merges the steps of several invocations into aligned rows, keeping each invocation's order.
 fn rows<'a>(runs: &'a [Run], steps_of: impl Fn(&'a Run) -> &'a [Step]) -> Vec<SiteVisit<'a>> {
     let mut rows: Vec<SiteVisit<'a>> = Vec::new();
-    // The rows' order is a linked list from `head`. A new row is inserted after the row of the same
-    // invocation's previous step.
+    // The rows form a linked list, which starts at `head`. A new row is inserted right after the
+    // previous row of the first invocation that has it.
     let mut after: Vec<Option<usize>> = Vec::new();
     let mut known: FxHashMap<(String, usize, &str, usize), usize> = FxHashMap::default();
     let mut head = None;
@@ -81,7 +85,8 @@ fn rows<'a>(runs: &'a [Run], steps_of: impl Fn(&'a Run) -> &'a [Step]) -> Vec<Si
 }
 
 impl SiteVisit<'_> {
-    /// Formats a matrix of three or more columns with one line per row. Returns `None` for any other value.
+    /// Formats a matrix in mathematical layout, one line per row. Returns `None` unless the value
+    /// is a single matrix of three or more columns.
     fn matrix_lines(step: &Step) -> Option<Vec<String>> {
         let [leaf] = &step.site.leaves[..] else {
             return None;
@@ -103,7 +108,7 @@ impl SiteVisit<'_> {
         };
         (leaf.ty.columns > 2).then(|| (0..rows).map(line).collect())
     }
-    /// Formats the row as `name = value`, in one line or several.
+    /// Formats this row as `name = value`, on several lines if the values do not fit on one.
     fn values(&self, runs: &[Run]) -> Vec<String> {
         let mut present = self.steps.iter().flatten();
         let first_name = present.next().map_or("", |step| &step.name);
@@ -139,7 +144,7 @@ impl SiteVisit<'_> {
 
 struct Printer {
     text: String,
-    /// The source span of the last step that was printed.
+    /// The source location of the last step printed.
     place: Option<Span>,
 }
 
@@ -149,7 +154,7 @@ impl Printer {
         self.text.push('\n');
     }
 
-    /// Prints the inputs or the uniforms of the invocations, under `title`.
+    /// Prints the inputs or the uniforms of `runs`, under `title`.
     fn given(&mut self, title: &str, runs: &[Run], steps_of: fn(&Run) -> &[Step]) {
         let lines = rows(runs, steps_of)
             .into_iter()
@@ -257,6 +262,7 @@ impl Printer {
     }
 }
 
+/// Formats a trace as text.
 pub fn of(trace: &Trace) -> String {
     let mut printer = Printer {
         text: String::new(),

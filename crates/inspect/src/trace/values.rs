@@ -1,4 +1,4 @@
-//! Decodes an invocation's record into typed values.
+//! Decodes the raw words that an invocation recorded into typed values, and formats them.
 
 use std::rc::Rc;
 
@@ -6,7 +6,7 @@ use glsl::{BaseType, Site, Type};
 
 use super::copies::{HEADER_SLOTS, Slot};
 
-/// One scalar component, exactly as the driver computed it.
+/// One scalar component, with exactly the bits that the driver computed.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Number {
     Bool(bool),
@@ -25,7 +25,7 @@ impl Number {
         }
     }
 
-    /// Formats the number rounded to a few digits, for where there is little room.
+    /// Formats the number with only a few digits, for use where space is limited.
     pub fn brief(self) -> String {
         match self {
             Self::Float(number) if number.is_finite() => diagnostics::rounded(number),
@@ -48,14 +48,15 @@ impl Number {
     }
 }
 
-/// The components of each of a site's leaves (its scalars, vectors and matrices). Matrices are column-major.
+/// A recorded value: one list of components per leaf (scalar, vector or matrix) of its site.
+/// Matrices are in column-major order.
 pub type Value = Vec<Vec<Number>>;
 
 /// One value that an invocation recorded.
 #[derive(Clone)]
 pub struct Step {
     pub site: Rc<Site>,
-    /// The variable's name, with its array indices evaluated.
+    /// The variable's name, with its array indices evaluated, such as `weights[2]`.
     pub name: String,
     pub value: Value,
 }
@@ -74,7 +75,7 @@ fn components(ty: Type, words: &mut impl Iterator<Item = u32>) -> Vec<Number> {
     (0..ty.rows * ty.columns).map(component).collect()
 }
 
-/// Formats a scalar, vector or matrix: `3`, `(1, 0, 0)` or `((1, 0), (0, 1))`.
+/// Formats a scalar, vector or matrix as `3`, `(1, 0, 0)` or `((1, 0), (0, 1))`.
 fn leaf_text(numbers: &[Number], ty: Type, text_of: fn(Number) -> String) -> String {
     let listed = |texts: Vec<String>| match &texts[..] {
         [only] => only.clone(),
@@ -87,6 +88,7 @@ fn leaf_text(numbers: &[Number], ty: Type, text_of: fn(Number) -> String) -> Str
 }
 
 impl Step {
+    /// Decodes one step. Its words are the site's index, then any array indices, then the value.
     fn read(site: &Rc<Site>, record: &[Slot]) -> Self {
         let mut words = record.as_flattened()[1..].iter().copied();
 
@@ -134,7 +136,8 @@ impl Step {
         }
     }
 
-    /// Describes an operation with the values of its operands, as in "`a / b`, where `a` is 1 and `b` is 0".
+    /// Describes an operation with the values of its non-literal operands, as in "`a / b`, where
+    /// `a` is 1 and `b` is 0".
     pub fn with_operands(&self) -> String {
         let leaves = self
             .site
@@ -156,11 +159,11 @@ impl Step {
     }
 }
 
-/// Decodes an invocation's record into steps as its slots arrive.
+/// Decodes an invocation's record into steps, incrementally as its slots are read back.
 pub struct Decoder {
     sites: Vec<Rc<Site>>,
     pub slots: Vec<Slot>,
-    /// The index in `slots` at which the next step starts.
+    /// The index of the slot at which the next step starts.
     next: usize,
     pub steps: Vec<Step>,
 }
@@ -175,8 +178,8 @@ impl Decoder {
         }
     }
 
-    /// Appends slots and decodes the steps that are now complete. `length` is the whole record's length in
-    /// slots.
+    /// Appends `slots`, and decodes every step that is now complete. `length` is the total length
+    /// of the record, in slots.
     pub fn extend(&mut self, slots: &[Slot], length: usize) {
         self.slots.extend(slots);
         self.slots.truncate(length);

@@ -1,4 +1,4 @@
-//! One edge of a tessellated patch, and measures of how close two edges are.
+//! The edge of a tessellated patch, and measures of how closely two edges match.
 
 use gl_types::LevelSlot;
 use glam::Vec3;
@@ -6,29 +6,32 @@ use glam::Vec3;
 use super::identity::Identity;
 use crate::probe::PatchId;
 
-/// The relative difference that is attributed to rounding: about a hundred units in the last place of a
-/// float.
+/// The largest relative difference that is attributed to rounding: about 100 units in the last
+/// place of an `f32`.
 const ROUNDING: f32 = 1e-5;
 
-/// One edge of a patch, as the polyline that the shaders generated. It has two or more points, all finite and
-/// in world coordinates.
+/// One side of a patch, as the polyline that the shaders generated. It has at least two points, all
+/// finite and in world coordinates.
 #[derive(Clone)]
 pub struct Edge {
     pub patch: PatchId,
     pub instance: usize,
-    /// The index of the outer level that subdivides the edge.
+    /// The index of the outer level that subdivides this edge.
     pub side: usize,
-    /// The value that was requested for the edge's outer level.
+    /// The requested value of the edge's outer level.
     pub level: f32,
-    /// The clamped level under fractional spacing, and `None` under equal spacing.
+    /// The clamped level under fractional spacing, where the fraction affects vertex positions.
+    /// `None` under equal spacing.
     pub fractional_level: Option<f32>,
-    /// The magnitude of the numbers that the points were computed from. Rounding error is proportional to it.
+    /// The magnitude of the numbers from which the points were computed. Rounding error is
+    /// proportional to it.
     pub magnitude: f32,
-    /// The vertices, in order along the edge.
+    /// The edge's vertices, in order from one end to the other.
     pub points: Vec<Vec3>,
-    /// The mean of the corners of the edge's patch.
+    /// The average of the patch's corners.
     pub patch_center: Vec3,
-    /// A hash of the camera and the render target. Edges can be neighbours only if their hashes are equal.
+    /// A hash of the camera and the render target. Two edges can be neighbours only if this is
+    /// equal.
     pub view: u64,
     pub identity: Identity,
 }
@@ -57,16 +60,17 @@ impl Edge {
         self.points.iter().sum::<Vec3>() / self.points.len() as f32
     }
 
-    /// Returns how far rounding error alone can have moved the edge's points.
+    /// Returns how far rounding error alone may have moved this edge's points.
     pub fn rounding(&self) -> f32 {
         ROUNDING * self.magnitude
     }
 
-    /// Returns how far apart rounding error alone can put the points of this edge and `other`.
+    /// Returns the largest distance between this edge and `other` that rounding error can explain.
     pub fn tolerance(&self, other: &Self) -> f32 {
         self.rounding().max(other.rounding())
     }
 
+    /// Returns the distance from `point` to the nearest segment of this edge.
     pub fn distance_to(&self, point: Vec3) -> f32 {
         let to_segment = |ends: &[Vec3]| {
             let along = ends[1] - ends[0];
@@ -80,8 +84,8 @@ impl Edge {
             .fold(f32::INFINITY, f32::min)
     }
 
-    /// Returns the maximum distance between corresponding points, or between the end points if the edges have
-    /// different numbers of segments.
+    /// Returns the largest distance between corresponding points of the two edges. Only the
+    /// endpoints are compared if the edges have different numbers of points.
     pub fn gap_to(&self, other: &Self) -> f32 {
         if self.points.len() == other.points.len() {
             widest_gap(&self.points, &other.points)
@@ -90,7 +94,8 @@ impl Edge {
         }
     }
 
-    /// Returns the maximum distance from a point of the coarser edge to the finer edge.
+    /// Returns the largest distance from a vertex of the coarser edge to the polyline of the finer
+    /// one.
     pub fn deviation_from(&self, other: &Self) -> f32 {
         if self.points.len() > other.points.len() {
             return other.deviation_from(self);
@@ -101,7 +106,8 @@ impl Edge {
             .fold(0.0, f32::max)
     }
 
-    /// Whether the edges are subdivided differently: by segment count, or by fractional level.
+    /// Returns whether the two edges are subdivided differently, in segment count or in fractional
+    /// level.
     pub fn is_cut_unlike(&self, other: &Self) -> bool {
         if self.segments() != other.segments() {
             return true;
@@ -110,8 +116,8 @@ impl Edge {
         (exact_level(self) - exact_level(other)).abs() > ROUNDING * exact_level(self)
     }
 
-    /// Whether the two edges' patches lie on opposite sides of this edge. That is true of neighbouring
-    /// patches, and false of patches layered on top of each other.
+    /// Returns whether the two edges' patches lie on opposite sides of this edge. That is true of
+    /// neighbours, but not of overlapping layers.
     pub fn faces(&self, other: &Self) -> bool {
         let [start, end] = self.ends();
         let chord = (end - start).normalize_or_zero();
@@ -119,19 +125,20 @@ impl Edge {
             let [start, end] = edge.ends();
             (2.0 * edge.patch_center - (start + end)).reject_from_normalized(chord)
         };
-        // A patch whose corners are all collinear with the edge is on neither side.
+        // The margin excludes a patch whose corners are collinear with the edge, which is on
+        // neither side.
         inward(self).dot(inward(other)) < -self.tolerance(other).powi(2)
     }
 
-    /// Whether two edges with the same end points face each other and diverge at an acute angle at both ends.
-    /// The sides of a slit do; the two halves of a tube's rim or of a round hole do not.
+    /// Returns whether two edges with the same endpoints form a narrow slit: their patches are on
+    /// opposite sides, and the edges meet at an acute angle at both ends. This rules out the two
+    /// halves of a tube's rim or of a round hole.
     pub fn forms_slit_with(&self, other: &Self) -> bool {
         let is_acute = |end: Vec3| self.heading_from(end).dot(other.heading_from(end)) > 0.0;
         self.faces(other) && self.ends().into_iter().all(is_acute)
     }
 
-    /// Returns the direction of the edge at whichever of its ends is nearer to `corner`, pointing away from
-    /// that end.
+    /// Returns the direction in which the edge leaves its endpoint nearest to `corner`.
     fn heading_from(&self, corner: Vec3) -> Vec3 {
         let [first, last] = self.ends();
         if corner.distance(first) <= corner.distance(last) {
@@ -142,8 +149,8 @@ impl Edge {
     }
 }
 
-/// Returns the maximum distance between corresponding points of two lists, matched forwards or backwards,
-/// whichever gives the smaller result.
+/// Returns the largest distance between corresponding points of two lists. The lists are matched
+/// both forwards and backwards, and the smaller result is used.
 fn widest_gap(these: &[Vec3], those: &[Vec3]) -> f32 {
     let distance = |(one, other): (&Vec3, &Vec3)| one.distance(*other);
     let forwards = these.iter().zip(those).map(distance).fold(0.0, f32::max);

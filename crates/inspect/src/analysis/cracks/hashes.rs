@@ -1,8 +1,9 @@
-//! Hashes that can be summed, to hash a collection independently of its order.
+//! Hashes that can be summed, to give an order-independent hash of a set.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-/// Spreads every bit of `value` over the result, so that sums of results do not collide.
+/// Mixes every bit of `value` into the whole result, so that sums of results are unlikely to
+/// collide.
 pub fn mix(value: u64) -> u64 {
     let value = (value ^ value >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15);
     let value = (value ^ value >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9);
@@ -12,7 +13,7 @@ pub fn mix(value: u64) -> u64 {
 pub fn of_floats(floats: &[f32]) -> u64 {
     let mut hash = 1;
     for float in floats {
-        // Adding zero makes -0 the same as 0.
+        // Adding zero turns -0 into +0, so that both hash alike.
         hash = mix(hash ^ u64::from((float + 0.0).to_bits()));
     }
     hash

@@ -1,5 +1,5 @@
-//! Identifies an edge by the control points that define it. Two edges with the same control points should
-//! coincide, however far apart the shaders have put them.
+//! Identifies a patch edge by its control points. Two edges with the same control points are meant
+//! to coincide, however far apart the shaders have placed them.
 
 use diagnostics::Result;
 use glam::Mat4;
@@ -11,32 +11,35 @@ use crate::capture::{self, Positioned};
 use crate::probe::DrawProbe;
 use glsl::queries::outputs;
 
-/// A hash of each control point of a draw. There are none if the control net could not be found.
+/// A hash of each control point of a draw. It is empty if the control points could not be
+/// identified.
 #[derive(Default)]
 pub struct ControlPoints {
-    /// The hashes, patch after patch and instance after instance.
+    /// One hash per control point, ordered by instance and then by patch.
     points: Vec<u64>,
     patch_size: usize,
     /// For each outer level's edge, the indices of the control points that define it.
     edges: [Vec<usize>; 4],
-    /// A hash of the program, so that control points of different programs never match.
+    /// A hash of the program's ID, so that control points of different programs never match.
     program: u64,
-    /// Whether the first two instances have identical control points. If so, all instances are assumed to,
-    /// and each is treated as a separate object that a later stage positions.
+    /// Whether the first two instances have identical control points. If so, all instances are
+    /// assumed to, and to be positioned by a later stage; the instance index is then hashed in to
+    /// tell them apart.
     instances_repeat: bool,
 }
 
-/// Hashes of the control points that define one edge.
+/// Hashes of the control points from which one edge was generated.
 #[derive(Clone, Copy)]
 pub struct Identity {
-    /// A hash of the edge's own control points, if it has at least two distinct ones.
+    /// A hash of the edge's own control points, or `None` if it has fewer than two distinct ones.
     pub edge: Option<u64>,
     /// A hash of all the control points of the edge's patch.
     pub patch: u64,
 }
 
 impl ControlPoints {
-    /// Hashes the control points of a draw. `live_patch` is the index of a patch that is not discarded.
+    /// Captures and hashes a draw's control points. `live_patch` must be a patch that is not
+    /// discarded.
     pub fn of(draw: &DrawProbe<'_>, live_patch: usize) -> Result<Self> {
         let Some(net) = net::of_draw(draw, live_patch)? else {
             return Ok(Self::default());
@@ -47,7 +50,7 @@ impl ControlPoints {
             |points: &[u64]| points.get(..an_instance) == points.get(an_instance..2 * an_instance);
 
         let mut points = hash_inputs(draw, net.carrier)?;
-        // The instances may differ only after the control shader, so hash its outputs instead.
+        // The instances may be positioned by the control shader rather than the vertex shader.
         if instances_repeat(&points)
             && outputs::control_shader_places(draw.translation(), draw.patch_size())
         {
@@ -63,7 +66,7 @@ impl ControlPoints {
         })
     }
 
-    /// Returns the identity of one edge of a patch. `patch` is counted across instances.
+    /// Returns the identity of one side of a patch. `patch` is an index across all instances.
     pub fn identity(&self, instance: usize, patch: usize, side: usize) -> Identity {
         let of_patch = patch * self.patch_size..(patch + 1) * self.patch_size;
         let of_patch = self.points.get(of_patch).unwrap_or_default();
@@ -86,12 +89,13 @@ impl ControlPoints {
     }
 }
 
-/// Hashes the control points as they leave the vertex shader. `carrier` selects the output that holds them.
+/// Hashes the control points as the vertex shader outputs them. `carrier` selects the output that
+/// holds their positions.
 fn hash_inputs(draw: &DrawProbe<'_>, carrier: usize) -> Result<Vec<u64>> {
     let values = capture::carrier_values(draw, carrier);
 
-    // Tiles are often one patch drawn under several transforms, so apply the model matrix to points that are
-    // still in model space.
+    // Tiles are often the same patch drawn with different transforms, so apply the model matrix to
+    // points that are still in model space.
     let is_unplaced = space::measure(draw, &values)? == Some(Space::Model);
     let model = if is_unplaced {
         draw.call.draw.state.model
@@ -109,7 +113,7 @@ fn hash_inputs(draw: &DrawProbe<'_>, carrier: usize) -> Result<Vec<u64>> {
     Ok(points)
 }
 
-/// Replaces each hash with that of the same point as it leaves the control shader.
+/// Replaces each hash with the hash of the corresponding control shader output vertex.
 fn hash_control_outputs(draw: &DrawProbe<'_>, points: &mut [u64]) -> Result<()> {
     let size = draw.patch_size();
     for point in 0..size {

@@ -1,5 +1,5 @@
-//! Finds T-junctions such as a quadtree produces: one long edge with a chain of shorter edges along its whole
-//! length.
+//! Finds cracks at T-junctions, such as a quadtree produces, where a chain of short edges runs
+//! along the full length of one long edge.
 
 use glam::Vec3;
 use rustc_hash::FxHashMap;
@@ -8,19 +8,20 @@ use super::Edge;
 use super::crack::{Crack, CrackKind, MAX_CANDIDATES};
 use crate::analysis::weld::Welder;
 
-/// The maximum distance of the short edges' corners from the long edge, as a fraction of its length.
+/// How far the short edges' endpoints may be from the long edge, as a fraction of its length.
 const REACH: f32 = 0.1;
-/// The maximum number of short edges in a chain: a long edge at level 64 can match no more.
+/// The maximum number of short edges in a chain. An edge at the usual maximum tessellation level of
+/// 64 cannot match more.
 const MAX_PIECES: usize = 64;
 
-/// A welded end point, shared by the edges that meet there.
+/// An edge endpoint after welding, shared by all the edges that meet there.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Corner {
     view: u64,
     index: u32,
 }
 
-/// An edge, directed away from one of its end points.
+/// An edge, directed away from one of its endpoints.
 struct Path<'a> {
     edge: &'a Edge,
     is_reversed: bool,
@@ -33,7 +34,7 @@ impl Path<'_> {
         if self.is_reversed { first } else { last }
     }
 
-    /// Appends the path's points to a polyline that ends at the path's start.
+    /// Appends this path's points to `polyline`, which must end at the path's first point.
     fn extend(&self, polyline: &mut Vec<Vec3>) {
         if self.is_reversed {
             polyline.extend(self.edge.points.iter().rev().skip(1));
@@ -43,13 +44,14 @@ impl Path<'_> {
     }
 }
 
-/// Several short edges, joined as one.
+/// Several consecutive short edges, joined into one.
 struct EdgeChain {
     joined: Edge,
     pieces: usize,
 }
 
-/// Searches unpaired edges for T-junctions whose two sides have different vertices.
+/// Searches unpaired edges for T-junctions, and returns those whose two sides have different
+/// vertices.
 pub fn find(edges: &[Edge], welder: &mut Welder) -> Vec<Crack> {
     let mut corners_of_edges = Vec::new();
     let mut paths: FxHashMap<Corner, Vec<Path<'_>>> = FxHashMap::default();
@@ -80,8 +82,8 @@ pub fn find(edges: &[Edge], welder: &mut Welder) -> Vec<Crack> {
     cracks
 }
 
-/// Returns the chain of edges that runs along `long` from its first corner to its last, if the chain has two
-/// or more edges.
+/// Follows shorter edges along `long`, from its first corner to its last. Returns the chain if it
+/// gets there and has at least two edges.
 fn row_along(
     long: &Edge,
     [first, last]: [Corner; 2],
@@ -97,7 +99,8 @@ fn row_along(
         let here = points[points.len() - 1];
         let leads_on = |path: &&Path<'_>| {
             let there = path.far_end();
-            // Skip the long edge's own patch: if it is narrow, its other edges run alongside too.
+            // Skip the long edge's own patch: if that is narrow, its other sides also run along the
+            // edge.
             path.edge.patch != long.patch
                 && (there - here).dot(chord) > 0.0
                 && long.faces(path.edge)

@@ -1,9 +1,10 @@
-//! Finds cracks: places where neighbouring patches do not meet.
+//! Finds cracks: places where the edges of neighbouring patches do not coincide.
 //!
-//! A shared edge is watertight if both patches get the same control points for it, subdivide it the same way,
-//! and compute it with the same arithmetic. `seams` collects the edges that have no bit-identical twin,
-//! `pairing` matches up those that should coincide, and `junctions` finds those that meet a chain of shorter
-//! edges.
+//! A shared edge is watertight if both patches use the same control points for it, subdivide it in
+//! the same way, and evaluate it with the same arithmetic. The search has three steps:
+//! - `seams` collects the edges that have no bit-identical partner;
+//! - `pairing` matches those that were evidently meant to coincide;
+//! - `junctions` finds those that meet a chain of shorter edges, at T-junctions.
 
 mod crack;
 mod edge;
@@ -25,17 +26,18 @@ use crate::probe::Probe;
 pub use crack::{Crack, CrackKind};
 pub use edge::Edge;
 
-/// The result of searching every patch edge of a frame for cracks.
+/// The result of searching all the patch edges of a frame for cracks.
 pub struct CrackSearch {
-    /// The cracks, sorted by patch.
+    /// The cracks found, sorted by patch.
     pub cracks: Vec<Crack>,
-    /// The draws whose final positions the search captured in full and found to be all finite.
+    /// The draws whose final positions were all captured during the search, and were all finite.
     pub finite_draws: FxHashSet<DrawId>,
 }
 
 #[derive(PartialEq, Eq, Hash)]
 struct SearchOfFrame;
 
+/// Searches the frame for cracks. The result is cached.
 pub fn search(probe: &Probe<'_>) -> Result<Rc<CrackSearch>> {
     probe.remember(SearchOfFrame, || {
         let mut seams = seams::Seams::default();
@@ -51,9 +53,10 @@ pub fn search(probe: &Probe<'_>) -> Result<Rc<CrackSearch>> {
     })
 }
 
-/// Finds the cracks among `edges`, of which no two are bit-identical.
+/// Finds the cracks among `edges`, from which bit-identical pairs have already been removed.
 fn among(mut edges: Vec<Edge>) -> Vec<Crack> {
-    // An edge hardly longer than its rounding error has collapsed to a point, as at a sphere's pole.
+    // Ignore edges barely longer than their rounding error. They have collapsed to a point, as at
+    // the pole of a sphere.
     edges.retain(|edge| edge.length() > 4.0 * edge.rounding());
     edges.sort_by_key(|edge| (edge.patch, edge.side));
 

@@ -1,4 +1,5 @@
-//! Pairs up the edges that have no bit-identical twin, and classifies the crack between each pair.
+//! Pairs up the edges that have no bit-identical partner, and classifies the crack between each
+//! pair.
 
 use std::hash::Hash;
 
@@ -8,25 +9,28 @@ use super::Edge;
 use super::crack::{Crack, CrackKind, MAX_CANDIDATES};
 use crate::analysis::weld::Welder;
 
-/// Two edges with the same end points are taken to be one curve if they stay within this fraction of their
-/// length of each other.
+/// Two edges with the same endpoints are taken to be the same curve if they deviate by less than
+/// this fraction of their length.
 const SAME_CURVE: f32 = 0.05;
-/// The looser limit that replaces `SAME_CURVE` for two edges of one draw that form a slit, as when one patch
-/// has a misplaced control point.
+/// The deviation allowed, as a fraction of length, between two edges of one draw that form a slit,
+/// as when one patch has a misplaced control point.
 const SLIT: f32 = 0.25;
-/// The looser limit that replaces `SAME_CURVE` where there is less evidence: for edges that have no control
-/// points, or that have the same control points but are in different draws.
+/// The distance allowed between two edges, as a fraction of their length, when there is only one
+/// kind of evidence: shared endpoints with no known control points, or shared control points in
+/// different draws.
 const ONLY_CORNERS: f32 = 0.4;
 
-/// A finding that two edges should coincide.
+/// A decision that two edges were meant to coincide.
 struct Match {
     kind: CrackKind,
-    /// How much the edges differ. An edge with several matches is paired with the one that differs least.
+    /// How much the edges differ. An edge with several matches is paired with the one that differs
+    /// least.
     unlikeness: f32,
 }
 
-/// Removes the pairs that should coincide from `edges`, and returns their cracks. It makes three passes, from
-/// the strongest evidence to the weakest. `corners` welds the end points to within `tolerance`.
+/// Removes from `edges` the pairs that were meant to coincide, and returns their cracks. There are
+/// three rounds, from the strongest evidence to the weakest: matching vertices, matching endpoints,
+/// and matching control points. `corners` welds the endpoints to within `tolerance`.
 pub fn take_pairs(edges: &mut Vec<Edge>, corners: &mut Welder, tolerance: f32) -> Vec<Crack> {
     let mut ends = |edge: &Edge| {
         let [one, other] = edge.ends().map(|end| corners.index(end));
@@ -49,8 +53,8 @@ pub fn take_pairs(edges: &mut Vec<Edge>, corners: &mut Welder, tolerance: f32) -
     cracks
 }
 
-/// Applies `judge` to pairs of edges with equal keys. Removes the matching pairs from `edges`, best match
-/// first, and returns their cracks.
+/// Calls `judge` on pairs of edges with equal keys. Then removes the matching pairs from `edges`,
+/// best match first, and returns their cracks.
 fn take_matches<K: Hash + Eq>(
     edges: &mut Vec<Edge>,
     mut key_of: impl FnMut(&Edge) -> Option<K>,
@@ -87,7 +91,7 @@ fn take_matches<K: Hash + Eq>(
     cracks
 }
 
-/// Matches two edges if all their corresponding points agree to within rounding error.
+/// Matches two edges whose vertices all agree to within rounding error.
 fn match_by_points(a: &Edge, b: &Edge) -> Option<Match> {
     let gap = a.gap_to(b);
     (gap <= a.tolerance(b)).then_some(Match {
@@ -96,7 +100,8 @@ fn match_by_points(a: &Edge, b: &Edge) -> Option<Match> {
     })
 }
 
-/// Matches two edges whose end points agree, by their control points or else by their shapes.
+/// Matches two edges with the same endpoints, if their control points or shapes show that they are
+/// meant to be the same curve.
 fn match_by_ends(a: &Edge, b: &Edge) -> Option<Match> {
     let tolerance = a.tolerance(b);
     let ends_meet = a.ends().iter().all(|end| {
@@ -117,7 +122,8 @@ fn match_by_ends(a: &Edge, b: &Edge) -> Option<Match> {
     let neither_has_control_points = a.identity.edge.is_none() && b.identity.edge.is_none();
     let same_control_points = both_have_control_points && a.identity.edge == b.identity.edge;
 
-    // A one-segment edge has no interior points to compare, so rely on control points where they exist.
+    // A single-segment edge lies on any curve with the same endpoints, so its shape proves nothing.
+    // Rely on the control points instead, where they are known.
     let one_is_straight = a.segments().min(b.segments()) == 1;
     let shape_can_tell = !(same_draw && both_have_control_points && one_is_straight);
 
@@ -135,7 +141,7 @@ fn match_by_ends(a: &Edge, b: &Edge) -> Option<Match> {
     };
 
     if a.is_cut_unlike(b) {
-        // Different subdivisions of one curve deviate more than equal ones, so allow twice as much.
+        // Allow twice the deviation, since different subdivisions of one curve lie further apart.
         if same_control_points || (shape_can_tell && deviation < 2.0 * allowed) {
             return found(CrackKind::Levels);
         }
@@ -150,7 +156,8 @@ fn match_by_ends(a: &Edge, b: &Edge) -> Option<Match> {
     None
 }
 
-/// Matches two edges that have the same control points, unless they seem to belong to separate objects.
+/// Matches two edges with the same control points, unless they seem to belong to separate objects:
+/// copies of one patch, or distant edges in different draws.
 fn match_by_control_points(a: &Edge, b: &Edge) -> Option<Match> {
     let gap = a.gap_to(b);
     let are_copies = a.identity.patch == b.identity.patch;

@@ -1,5 +1,6 @@
-//! Collects the edges of tessellated patches. Two bit-identical edges cancel as soon as both have been seen,
-//! so memory holds only the mesh's borders, its cracks, and edges whose neighbour has not been captured yet.
+//! Collects the edges of tessellated patches. Two bit-identical edges cancel as soon as both have
+//! been seen, so the only edges stored are mesh boundaries, cracks, and edges whose neighbour has
+//! not been captured yet.
 
 use diagnostics::Result;
 use gl_types::{Domain, LevelSlot, Spacing, Stage, Tessellation};
@@ -15,16 +16,18 @@ use crate::analysis::space::{self, ToWorld};
 use crate::capture::{self, Positioned, SurfaceRecord};
 use crate::probe::{CapturePoint, DrawProbe, PatchId};
 
+/// The unmatched patch edges of the draws added so far.
 #[derive(Default)]
 pub struct Seams {
-    /// The edges that have no twin so far, keyed by a hash of their points and their view.
+    /// The edges with no identical partner so far, keyed by a hash of their points and their
+    /// `view`.
     pub open: FxHashMap<u64, Edge>,
     /// The draws whose final positions were all captured, and were all finite.
     pub finite_draws: FxHashSet<DrawId>,
 }
 
 impl Seams {
-    /// Adds the edges of a draw's patches, if the draw tessellates them into triangles.
+    /// Adds the patch edges of a draw. Does nothing unless the draw tessellates into triangles.
     pub fn add(&mut self, draw: &DrawProbe<'_>) -> Result<()> {
         let makes_surface =
             |layout: &Tessellation| layout.domain != Domain::Isolines && !layout.point_mode;
@@ -77,9 +80,10 @@ impl Seams {
     }
 }
 
-/// Whether a patch may have interior vertices on its border. Under fractional odd spacing, an inner level
-/// near 1 puts the first inner ring there. Only the triangles, not the points, distinguish it from the
-/// border.
+/// Returns whether some patch may have interior vertices on its border. With
+/// `fractional_odd_spacing`, an inner level near 1 collapses the first inner ring onto the border.
+/// A capture in point mode cannot tell that ring from the true border vertices, but a capture of
+/// triangles can.
 fn has_ring_on_border(tessellation: Tessellation, levels: &[PatchLevels]) -> bool {
     let inner_slots = || {
         tessellation
@@ -94,23 +98,23 @@ fn has_ring_on_border(tessellation: Tessellation, levels: &[PatchLevels]) -> boo
 
 #[derive(Clone, Copy)]
 struct BorderPoint {
-    /// The position along the edge of the domain, from 0 to 1.
+    /// The point's position along its domain edge, from 0 to 1.
     along: f32,
     world: Vec3,
 }
 
-/// The patch whose vertices are being read.
+/// The patch whose vertices are currently being read.
 #[derive(Default)]
 struct CurrentPatch {
     instance: usize,
-    /// The patch's index, counted across instances.
+    /// The patch's index across all instances.
     index: usize,
-    /// The points read so far on each outer level's edge. When reading triangles, these are pairs: the two
-    /// ends of each segment.
+    /// The points collected so far on each outer level's edge. When reading triangles, they are
+    /// stored in pairs: the two ends of each segment.
     sides: [Vec<BorderPoint>; 4],
 }
 
-/// Assembles one draw's captured vertices into edges, a patch at a time.
+/// Assembles one draw's stream of captured vertices into patch edges.
 struct Collector<'a> {
     open: &'a mut FxHashMap<u64, Edge>,
     draw: &'a DrawProbe<'a>,
@@ -124,7 +128,7 @@ struct Collector<'a> {
 }
 
 impl Collector<'_> {
-    /// Adds one captured primitive: a point, or a triangle's three corners.
+    /// Processes one primitive: a single point, or the three vertices of a triangle.
     fn add_primitive(&mut self, corners: &[SurfaceRecord]) {
         let domain = self.tessellation.domain;
         for (index, corner) in corners.iter().enumerate() {
@@ -132,7 +136,7 @@ impl Collector<'_> {
             for start in sides_at(domain, corner.tess_coord) {
                 self.enter_patch(corner);
 
-                // For a point primitive `next` is the point itself, so this always succeeds.
+                // For a point primitive, `next` is the point itself, so this always succeeds.
                 let Some(end) =
                     sides_at(domain, next.tess_coord).find(|end| end.side == start.side)
                 else {
@@ -177,7 +181,8 @@ impl Collector<'_> {
         }
     }
 
-    /// Adds one edge of the current patch to the open edges, or removes its twin if that is already there.
+    /// Removes the identical partner of one side of the current patch from `open`, or stores the
+    /// side there if it has none. Sides that are non-finite or have no length are ignored.
     fn add_or_cancel(&mut self, side: usize) {
         let border = &self.current.sides[side];
         let points = || border.iter().map(|point| point.world);
@@ -186,7 +191,7 @@ impl Collector<'_> {
             return;
         }
 
-        // A sum of hashes does not depend on the direction of the edge.
+        // Summing the hashes makes the key independent of the edge's direction.
         let key = hashes::sum(
             self.view,
             points().map(|point| hashes::of_floats(&point.to_array())),
@@ -247,8 +252,9 @@ impl Collector<'_> {
     }
 }
 
-/// Replaces a list of segments (pairs of end points) with the points of the boundary segments: those that
-/// only one triangle has.
+/// Replaces a list of segments, stored as pairs of endpoints, with the vertices of the true border.
+/// Those are the ends of the segments that occur an odd number of times; a segment that two
+/// triangles share is interior.
 fn keep_outermost(ends: &mut Vec<BorderPoint>) {
     let (segments, _) = ends.as_chunks_mut::<2>();
     for segment in segments.iter_mut() {
