@@ -1,4 +1,4 @@
-//! Opens scenes with no display.
+//! Opens scenes for off-screen rendering, without a window or a display.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -12,32 +12,34 @@ use super::{Request, Session};
 use crate::Subject;
 use crate::guess::Guess;
 
-/// How many unused programs stay cached, in case a later scene has the same shaders.
+/// The number of unused compiled programs to keep cached, in case a later scene needs them.
 const SPARE_PROGRAMS: usize = 64;
 
-/// A loaded scene, and the diagnostics from loading it.
+/// The most recently loaded scene, and the diagnostics from loading it.
 struct LastLoad {
     loaded: Arc<LoadedScene>,
     report: Report,
 }
 
-/// Opens scenes with no display. It creates its OpenGL context on first use, and caches the resources that
-/// scenes can share.
+/// Opens scenes without a display. It creates the OpenGL context on first use, and caches the
+/// assets and GPU resources that successive scenes can share.
 #[derive(Default)]
 pub struct Headless {
     gpu: Option<ResourceCache>,
     assets: Assets,
     files: Files,
-    /// The scene that `files` belongs to, cached so that its next case need not load it again.
+    /// The scene for which `files` were read. It is kept so that its other test cases need not
+    /// reload it.
     last: Option<LastLoad>,
 }
 
 impl Headless {
-    /// Returns every file that the last scene has read so far.
+    /// Returns every file read so far for the most recent scene.
     pub fn inputs(&self) -> Inputs {
         self.files.inputs()
     }
 
+    /// Loads the scene at `path`, applies `request`, and frames the camera if the scene has none.
     pub fn open(
         &mut self,
         path: &Path,
@@ -48,7 +50,7 @@ impl Headless {
         self.open_loaded(&loaded, request, report)
     }
 
-    /// Guesses a scene for shaders that have none.
+    /// Guesses a scene for shaders that have no scene file.
     pub fn guess(&mut self, shaders: &[PathBuf], report: &mut Report) -> Result<Guess, Reported> {
         self.last = None;
         self.files = Files::default();
@@ -63,6 +65,7 @@ impl Headless {
         )
     }
 
+    /// Opens a scene file, or a scene guessed from shaders, depending on `subject`.
     pub fn open_subject(
         &mut self,
         subject: &Subject,
@@ -96,6 +99,8 @@ impl Headless {
         report.allow(&loaded.scene.allowed);
         Ok(session)
     }
+    /// Loads a scene, reusing the previous load if it is the same scene and none of its files has
+    /// changed.
     fn load(&mut self, path: &Path, report: &mut Report) -> Result<Arc<LoadedScene>, Reported> {
         let mut stamps = self.files.touched.iter();
         if let Some(last) = &self.last
@@ -132,7 +137,8 @@ impl Headless {
         session
     }
 
-    /// Sets a session's values, recompiling if they select other macros. The camera is kept.
+    /// Applies new values to a session, recompiling its shaders if the values select different
+    /// macro definitions. The home camera is preserved.
     pub fn set_values(
         &mut self,
         session: &mut Session,

@@ -1,5 +1,8 @@
-//! Turns a path and a request into a rendered image: the steps that every command, the window and the library
-//! share.
+//! The steps from a path to a rendered image, shared by the commands, the window and the library
+//! API.
+//!
+//! A `Subject` says what to open, and a `Request` overrides its settings. `Headless` opens it as a
+//! `Session`, which renders frames. `guess` generates a scene for shaders that have none.
 
 pub mod guess;
 mod headless;

@@ -1,4 +1,4 @@
-//! A scene that is open on the GPU, with the values to draw it at.
+//! `Session`: a scene loaded onto the GPU, together with the values to render it with.
 
 use std::rc::Rc;
 use std::sync::Arc;
@@ -13,20 +13,20 @@ use render::{FrameInputs, LoadedScene, Renderer, ResourceCache, Work};
 use scene::{DrawId, Scene, Values};
 use texture::picture;
 
-/// A scene that is ready to draw, with the values and the size to draw it at. `renderer` is always compiled
-/// with the macros that `values` selects.
+/// A scene that is ready to render, with its current values and frame size. `renderer` must have
+/// been compiled with the macro definitions that `values` selects.
 pub struct Session {
     pub renderer: Renderer,
     probe_cache: ProbeCache,
     pub values: Values,
-    /// The frame's size, in pixels.
+    /// The frame's width and height, in pixels.
     pub size: [u32; 2],
 }
 
-/// The number of primitives that the last vertex stage output, per draw.
+/// The number of primitives that the last vertex processing stage output, per draw.
 pub type PrimitiveCounts = ArenaMap<DrawId, u64>;
 
-/// A frame of the scene alone, with no overlay and no multisampling.
+/// A rendered frame, without overlays or multisampling, and its primitive counts.
 pub struct Rendering {
     pub picture: RgbImage,
     pub primitives: PrimitiveCounts,
@@ -52,14 +52,15 @@ impl Session {
         Ok(session)
     }
 
-    /// Resets the buffers and textures to their initial contents, and runs the number of frames that `@Steps`
-    /// gives.
+    /// Resets the buffers and textures to their initial contents, then runs the number of warm-up
+    /// frames given by `@Steps`.
     pub fn start_over(&self) -> Result<()> {
         let faults = self.renderer.start_over(self.frame_inputs());
         faults.first_error().cloned().map_or(Ok(()), Err)
     }
 
-    /// Returns values that reproduce the current frame from a fresh start, as a saved case must.
+    /// Returns values that reproduce the current frame from a fresh start, as a saved test case
+    /// must. The frames that have already run become `@Steps`, and the clock is set back to match.
     pub fn values_from_start(&self) -> Values {
         let steps = self
             .renderer
@@ -74,8 +75,8 @@ impl Session {
         }
     }
 
-    /// Sets new values. If they are for the next frame, the buffers and textures carry over; otherwise the
-    /// scene starts again.
+    /// Switches to new values. If they are those of the next frame, the buffers and textures carry
+    /// over from the current one. Any other change restarts the scene.
     pub(super) fn move_on(&mut self, values: Values) -> Result<()> {
         if values == self.values {
             return Ok(());
@@ -104,7 +105,7 @@ impl Session {
         }
     }
 
-    /// Gives a scene with no `LookAt` a camera that has all its geometry in view.
+    /// Gives a scene that has no `LookAt` a camera from which all of its geometry is in view.
     pub fn frame_camera(&mut self) -> Result<()> {
         let inputs = FrameInputs {
             values: &self.values,
@@ -113,18 +114,19 @@ impl Session {
         let earlier = self.renderer.home;
         inspect::frame_camera(&mut self.renderer, &self.probe_cache, inputs)?;
 
-        // The frames that have already run used the earlier camera, so run them again.
+        // Any warm-up frames ran with the old camera, so run them again.
         if self.renderer.home != earlier {
             self.start_over()?;
         }
         Ok(())
     }
 
+    /// Returns a `Probe` for inspecting the current frame.
     pub fn probe(&self) -> Probe<'_> {
         self.probe_of(self.frame_inputs())
     }
 
-    /// Returns a probe of a frame with different values or a different size from the session's own.
+    /// Returns a `Probe` for inspecting a frame whose values or size differ from the session's own.
     pub fn probe_of<'a>(&'a self, inputs: FrameInputs<'a>) -> Probe<'a> {
         Probe::new(&self.renderer, &self.probe_cache, inputs)
     }
@@ -133,7 +135,7 @@ impl Session {
         Framebuffer::frame(self.device(), self.size, samples)
     }
 
-    /// Draws the scene without overlays, and returns each draw's primitive count.
+    /// Renders the scene into `frame` without overlays, and counts each draw's primitives.
     pub fn draw_counted(&self, frame: &Framebuffer) -> Result<PrimitiveCounts> {
         let inputs = FrameInputs {
             values: &self.values,
@@ -174,6 +176,7 @@ impl Session {
         Ok(counts)
     }
 
+    /// Renders the current frame off screen, and reads it back.
     pub fn render(&self) -> Result<Rendering> {
         let frame = self.new_frame(0)?;
         let primitives = self.draw_counted(&frame)?;
@@ -183,7 +186,8 @@ impl Session {
         })
     }
 
-    /// Draws a frame if the scene renders to textures, so that they hold what later draws read.
+    /// Renders one frame if the scene has render targets, so that they hold valid contents for the
+    /// draws that sample them.
     pub fn fill_targets(&self) -> Result<()> {
         if !self.scene().targets.is_empty() {
             self.render()?;
@@ -191,7 +195,7 @@ impl Session {
         Ok(())
     }
 
-    /// Whether an image of the scene contains only the background colour.
+    /// Returns whether `picture` contains only the scene's background colour.
     pub fn is_empty(&self, picture: &RgbImage) -> bool {
         picture::is_blank(picture, self.scene().final_background())
     }

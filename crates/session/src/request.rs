@@ -1,9 +1,9 @@
-//! The overrides that a command line or a test applies to a scene.
+//! Overrides that a command line or a test applies to a scene's own settings.
 
 use diagnostics::Result;
 use scene::{Assignment, Scene, Values};
 
-/// Overrides of a scene's own values, applied in the order of the fields.
+/// Overrides for a scene's settings. They are applied in the order of the fields.
 #[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
 pub struct Request {
     pub case: Option<String>,
@@ -13,6 +13,7 @@ pub struct Request {
 }
 
 impl Request {
+    /// Returns the scene's values with the case, the assignments and the time applied.
     pub fn values(&self, scene: &Scene) -> Result<Values> {
         let mut values = match &self.case {
             Some(case) => Values::of_case(scene, case)?,

@@ -1,4 +1,4 @@
-//! Classifies the paths on a command line: each names a scene, or the shaders of one program.
+//! Interprets the paths on a command line as scene files, or as the shaders of one program.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -11,19 +11,21 @@ use glsl::stage_detection;
 
 use crate::guess;
 
-/// The extensions, besides the stages' own, of the files in a folder that may be shaders.
+/// The file extensions that may indicate a shader in a folder, in addition to stage-specific ones
+/// such as `vert`.
 const SHADER_EXTENSIONS: [&str; 3] = ["glsl", "shader", "cs"];
 
-/// What a command operates on: a scene file, or bare shaders for which a scene is guessed.
+/// What a command operates on: a scene file, or shaders for which a scene will be guessed.
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub enum Subject {
     Scene(PathBuf),
-    /// The shader files of one program. There is at least one.
+    /// The shader files of one program. The list is never empty.
     Shaders(Vec<PathBuf>),
 }
 
 impl Subject {
-    /// Returns a subject for each scene and each folder, and one more for all the shader files together.
+    /// Groups `paths` into subjects. Each scene and each folder is one subject, and all the shader
+    /// files together form one more.
     pub fn all_of(paths: &[PathBuf]) -> Result<Vec<Self>> {
         let mut subjects = Vec::new();
         let mut shaders = Vec::new();
@@ -45,14 +47,15 @@ impl Subject {
         Ok(subjects)
     }
 
+    /// Interprets `paths` as a single subject, and fails if they name more than one.
     pub fn one_of(paths: &[PathBuf]) -> Result<Self> {
         let mut subjects = Self::all_of(paths)?;
         if subjects.len() == 1 {
             return Ok(subjects.remove(0));
         }
 
-        // A missing file, or one that is neither a scene nor a shader, is the likelier mistake: report it
-        // first.
+        // A missing file, or one that is neither a scene nor a shader, is the more likely mistake,
+        // so report that first.
         for subject in &subjects {
             if let Self::Scene(path) = subject {
                 scene::read(&mut Files::default(), &Files::locate_scene(path))?;
@@ -74,7 +77,8 @@ impl Subject {
         }
     }
 
-    /// Returns the path of the scene file. For bare shaders this is a made-up path, with no file behind it.
+    /// Returns the path of the scene file. For shaders, this is a made-up name with no file behind
+    /// it.
     pub fn scene_path(&self) -> PathBuf {
         match self {
             Self::Scene(path) => Files::locate_scene(path),
@@ -82,7 +86,7 @@ impl Subject {
         }
     }
 
-    /// Returns a folder's only scene or, if it has no scene, its only program.
+    /// Returns the folder's only scene or, if it has no scenes, its main shader program.
     fn in_folder(folder: &Path) -> Result<Self> {
         let entries = fs::read_dir(folder).map_err(|error| files::bad_file(folder, error))?;
         let mut paths: Vec<PathBuf> = entries
@@ -115,8 +119,8 @@ impl fmt::Display for Subject {
     }
 }
 
-/// Whether a file is a shader. An unreadable file is judged by its extension, and its error is reported
-/// later.
+/// Returns whether `path` is a shader rather than a scene. An unreadable file is judged by its
+/// extension, and the read error is reported later.
 fn is_shader(path: &Path) -> bool {
     let extension = files::extension(path);
     if extension == "glib" {
@@ -132,6 +136,7 @@ fn is_shader(path: &Path) -> bool {
     }
 }
 
+/// Returns the error for a folder that holds several scenes or several programs.
 fn several<'a>(
     folder: &Path,
     things: &str,
@@ -150,8 +155,9 @@ fn several<'a>(
     Diagnostic::error(Code::Usage, message).help("name the files that you mean")
 }
 
-/// Returns the shaders of a folder's only tessellation program, or else of its only program. Where a stage
-/// has several files, the one whose name is most like the evaluation shader's is chosen.
+/// Picks the shaders of one program from a folder's files. It starts from the folder's single
+/// evaluation shader, or failing that its single fragment or vertex shader. For each other stage,
+/// it takes the file whose name is most similar to that shader's.
 fn program_among(folder: &Path, paths: Vec<PathBuf>) -> Result<Vec<PathBuf>> {
     let mut files = Files::default();
     let mut by_stage: BTreeMap<Option<Stage>, Vec<PathBuf>> = BTreeMap::new();
@@ -207,7 +213,7 @@ fn program_among(folder: &Path, paths: Vec<PathBuf>) -> Result<Vec<PathBuf>> {
             .filter(|path| likeness(path, &leader) == best)
             .collect();
 
-        // A file for an optional stage may belong to another program.
+        // An optional stage with an unrelated name may belong to a different program in the folder.
         let has_other_programs = by_stage.values().any(|candidates| candidates.len() > 1);
         let is_optional = !matches!(stage, Some(Stage::Vertex | Stage::Fragment));
         match alike[..] {
@@ -221,7 +227,8 @@ fn program_among(folder: &Path, paths: Vec<PathBuf>) -> Result<Vec<PathBuf>> {
     Ok(program)
 }
 
-/// Returns the length of the common prefix of two file stems, or `usize::MAX` for the same path.
+/// Returns the length of the common prefix of two file stems, ignoring case. A file compared with
+/// itself scores highest.
 fn likeness(one: &Path, other: &Path) -> usize {
     if one == other {
         return usize::MAX;

@@ -1,4 +1,5 @@
-//! Guesses what to draw: a grid, a closed mesh, Bézier control nets, a curve, or vertices with no attributes.
+//! Chooses the geometry for a guessed scene, and writes the commands that draw it: a grid, a closed
+//! mesh, Bézier nets, a curve, or vertices without attributes.
 
 use geometry::Attribute;
 use gl_types::{Domain, Primitive, ScalarType, TextureKind};
@@ -10,10 +11,10 @@ use super::inputs::{self, Feed};
 use super::plan::{CELLS, Plan, Surface};
 use super::value::{brief, list};
 
-/// The number of patches along each side of a `Surface::Field`.
+/// The number of one-vertex patches along each side of a `Surface::Field`.
 const FIELD_SIDE: u32 = 4;
 
-/// Returns the candidate surfaces, most likely first. There is at least one.
+/// Returns the surfaces that might suit the shaders, most likely first. The list is never empty.
 pub fn surfaces(facts: &Facts, feeds: &[Feed], has_camera: bool) -> Vec<Surface> {
     use Surface::{Attributeless, Ball, Cube, Field, FlatNets, Ground, Listed, Ring, Teapot, Wall};
 
@@ -70,10 +71,11 @@ pub fn surfaces(facts: &Facts, feeds: &[Feed], has_camera: bool) -> Vec<Surface>
     }
 }
 
-/// The corner orders to try for a quad: around its perimeter, or in one of the two zigzag orders.
+/// The vertex orders to try for a quad patch: around its perimeter, or one of two zigzag orders.
 pub const CORNER_ORDERS: [[u32; 4]; 3] = [[0, 1, 2, 3], [0, 1, 3, 2], [0, 2, 1, 3]];
 
-/// Returns the control point order that produces the same patches facing the other way.
+/// Returns the vertex order that gives the same patches as `order`, but facing the other way. An
+/// empty `order` means the default one.
 pub fn mirrored(order: &[u32], patch_size: u32) -> Vec<u32> {
     let side = patch_size.isqrt();
     let mirror = |corner: u32| match patch_size {
@@ -88,7 +90,8 @@ pub fn mirrored(order: &[u32], patch_size: u32) -> Vec<u32> {
         .collect()
 }
 
-/// Returns the control points of a single patch that fits the screen without any transform.
+/// Returns `count` control points for a single patch, placed so that it fits the screen without any
+/// transform.
 fn listed_points(domain: Option<Domain>, count: u32) -> Vec<Vec3> {
     let spread = |index: u32, count: u32| 1.6 * index as f32 / (count - 1).max(1) as f32 - 0.8;
     let side = count.isqrt();
@@ -129,14 +132,15 @@ fn listed_points(domain: Option<Domain>, count: u32) -> Vec<Vec3> {
     (0..count).map(point).collect()
 }
 
-/// Returns the scene lines that draw the geometry, apart from the patch size and the corner order.
+/// Returns the scene commands that draw the plan's surface, except for those that set the patch
+/// size and the corner order.
 pub fn lines(facts: &Facts, plan: &Plan) -> Vec<String> {
     let cells = plan.cells;
     let size = if plan.has_camera { plan.size } else { 0.8 };
     let has_quads = facts.patch_size == 4 && facts.domain.is_some();
 
-    // A shader that samples its heights by position needs a unit grid, so scale with the model matrix
-    // instead.
+    // A shader that uses the position as a texture coordinate needs a unit-sized grid, so scale it
+    // with the model matrix instead.
     let is_texture_coordinate = inputs::position(facts, &plan.feeds)
         .is_some_and(|position| position.uses.has(Use::TextureCoordinate));
     let has_model_matrix = plan
@@ -166,7 +170,7 @@ pub fn lines(facts: &Facts, plan: &Plan) -> Vec<String> {
             };
             let cells = match facts.domain {
                 None => 8 * cells,
-                // With no displacement, a single cell shows the tessellation best.
+                // A flat, undisplaced sheet shows its tessellation best as a single cell.
                 Some(_)
                     if !is_displaced
                         && !facts.has_y_up_ground
@@ -216,8 +220,9 @@ fn points(domain: Option<Domain>, count: u32) -> String {
     words.join(" ")
 }
 
-/// Returns a control point of a blade of grass that grows from `root`. The w components of the first three
-/// points hold the blade's orientation, height and width, as grass shaders commonly pack them.
+/// Returns one control point of a blade of grass that grows from `root`. Following a common
+/// convention, the w components of the first three points hold the blade's orientation, height and
+/// width.
 fn blade_point(root: Vec3, point: u32, blade: u32) -> [f32; 4] {
     let lean = Vec3::X * 0.25 * (point.saturating_sub(1) * (1 + blade % 3)) as f32;
     let place = root + Vec3::Y * 2.0 * point.min(1) as f32 + lean;
@@ -225,8 +230,8 @@ fn blade_point(root: Vec3, point: u32, blade: u32) -> [f32; 4] {
     place.extend(packed).to_array()
 }
 
-/// Returns the scene lines for a `Surface::Field`: one-vertex patches one unit apart, with a buffer for each
-/// attribute.
+/// Returns the scene commands for a `Surface::Field`: a grid of one-vertex patches, one unit apart.
+/// Each vertex input gets a buffer with one element per patch.
 fn field(facts: &Facts, plan: &Plan) -> Vec<String> {
     let count = FIELD_SIDE * FIELD_SIDE;
     let mut lines = Vec::new();
@@ -271,10 +276,9 @@ fn field(facts: &Facts, plan: &Plan) -> Vec<String> {
     lines
 }
 
-/// Returns the scene lines for a draw with no attributes, with counts that suit how the shader indexes its
-/// vertices.
+/// Returns the scene commands for a draw without vertex attributes.
 fn attributeless(facts: &Facts) -> Vec<String> {
-    /// The maximum number of rows drawn, however long each row is.
+    /// The maximum number of rows to draw, however long each row is.
     const MAX_ROWS: u32 = 64;
 
     let counting = facts.counting;

@@ -1,4 +1,5 @@
-//! What compiling and analysing some shaders reveals about the draw that they were written for.
+//! Gathers what compiling and analysing the shaders reveals about the draw that they were written
+//! for.
 
 use std::path::PathBuf;
 
@@ -11,17 +12,20 @@ use render::{OpenUniform, Pipeline};
 
 use super::name::Name;
 
+/// What is known about one uniform that needs a value.
 pub struct UniformFacts {
     pub open: OpenUniform,
-    /// The uniform's full name, including the structs that contain it.
+    /// The uniform's full name, including those of the enclosing structs.
     pub path: Name,
     /// The last member of the uniform's name.
     pub name: Name,
+    /// What the uniform's value can affect, according to data-flow analysis.
     pub uses: Uses,
 }
 
 impl UniformFacts {
-    /// Returns the uniform's columns and rows, or `[0, 0]` for a sampler.
+    /// Returns the uniform's `[columns, rows]`: `[1, 1]` for a scalar, `[1, 3]` for a `vec3`, and
+    /// `[0, 0]` for a sampler.
     pub fn shape(&self) -> [usize; 2] {
         match self.open.kind {
             UniformKind::Numbers { columns, rows, .. } => [columns, rows],
@@ -36,7 +40,7 @@ impl UniformFacts {
         }
     }
 
-    /// Whether the uniform has an integer type, signed or unsigned.
+    /// Returns whether the uniform's components are integers, signed or unsigned.
     pub fn is_complete(&self) -> bool {
         matches!(
             self.open.kind.base(),
@@ -44,65 +48,72 @@ impl UniformFacts {
         )
     }
 
-    /// Returns the first array index in the uniform's name (2 for `waves[2].speed`), or 0 if there is none.
+    /// Returns the first array index in the uniform's name, such as the 2 in `waves[2].speed`, or 0
+    /// if there is none.
     pub fn element_of_struct(&self) -> u32 {
         let index = self.open.name.split(['[', ']']).nth(1);
         index.and_then(|index| index.parse().ok()).unwrap_or(0)
     }
 
-    /// Whether this is a legacy `gl_` uniform or one of tesslab's own, neither of which needs a setting.
+    /// Returns whether this is a compatibility-profile built-in uniform, or one of tesslab's own.
+    /// Neither needs a value from the scene.
     pub fn is_built_in(&self) -> bool {
         self.open.name.starts_with("gl_")
     }
 
-    /// Whether the uniform affects the tessellation levels but not the vertex positions.
+    /// Returns whether the uniform affects the tessellation levels but not the positions.
     pub fn only_sets_levels(&self) -> bool {
         self.uses.has(Use::Level) && !self.uses.has(Use::Position)
     }
 }
 
+/// What is known about one vertex shader input.
 pub struct InputFacts {
     pub input: VertexInput,
-    /// The input's name, as it is spelt in the shader.
+    /// The input's name, as written in the shader.
     pub text: String,
     pub name: Name,
     pub uses: Uses,
 }
 
-/// How a vertex shader with no inputs uses `gl_VertexID` and `gl_InstanceID`.
+/// How a vertex shader without inputs uses `gl_VertexID` and `gl_InstanceID`, which suggests how
+/// many vertices and instances to draw.
 #[derive(Clone, Copy, PartialEq)]
 pub struct AttributelessHints {
     pub reads_instance: bool,
     pub instances_per_row: Option<u32>,
     pub vertices_per_row: Option<u32>,
-    /// The length of an array that `gl_VertexID` indexes.
+    /// The length of an array that is indexed by `gl_VertexID`, if there is one.
     pub listed_vertices: Option<u32>,
 }
 
-/// Everything that is known about a program from its source and its linked interface, before any trial draw.
+/// Everything that is known about a program before any test render.
 pub struct Facts {
-    /// The tessellation domain, or `None` if the program does not tessellate.
+    /// The tessellation domain, or `None` if the program does not use tessellation.
     pub domain: Option<Domain>,
     pub patch_size: u32,
     /// Whether the evaluation shader reads no more than four of a patch's vertices.
     pub reads_only_corners: bool,
     pub has_control_shader: bool,
-    /// The input primitive of the geometry shader, if there is one.
+    /// The geometry shader's input primitive type, if there is a geometry shader.
     pub geometry_input: Option<Primitive>,
     pub uniforms: Vec<UniformFacts>,
     pub inputs: Vec<InputFacts>,
     /// The names of the fragment shader's outputs, in declaration order.
     pub outputs: Vec<String>,
     pub counting: AttributelessHints,
-    /// Whether a vertex-processing stage assigns `.y` alone or reads `.xz`, as for heights over a ground
-    /// plane.
+    /// Whether a vertex, evaluation or geometry shader assigns to `.y` alone or uses `.xz`. That
+    /// suggests a height field with y up.
     pub has_y_up_ground: bool,
-    /// Whether a vertex-processing stage assigns `.z` alone, and `has_y_up_ground` is false.
+    /// Whether a vertex, evaluation or geometry shader assigns to `.z` alone, which suggests a
+    /// height field with z up. It is false if `has_y_up_ground` is true.
     pub has_z_up_ground: bool,
-    /// The words of all the shaders' file names.
+    /// The words of all the shaders' file names, for keyword matching.
     pub title: Name,
 }
 
+/// Guesses the patch size from the input vertices that the first tessellation stage reads. The
+/// default is 3 for the triangle domain, and otherwise 4.
 fn patch_size(translation: &Translation, domain: Option<Domain>) -> u32 {
     let first = translation
         .shader(Stage::Control)
@@ -180,7 +191,8 @@ impl Facts {
         }
     }
 
-    /// Whether a scene guessed for one program would also suit the other.
+    /// Returns whether two programs have the same interface, so that a scene guessed for one also
+    /// suits the other.
     pub fn asks_the_same_as(&self, other: &Self) -> bool {
         fn uniforms(facts: &Facts) -> impl Iterator<Item = &OpenUniform> {
             facts.uniforms.iter().map(|uniform| &uniform.open)
@@ -196,7 +208,7 @@ impl Facts {
             && inputs(self).eq(inputs(other))
     }
 
-    /// Returns the types of the samplers that displace the surface.
+    /// Returns the types of the samplers that affect vertex positions, such as displacement maps.
     pub fn displacements(&self) -> impl Iterator<Item = SamplerType> {
         let moving = self
             .uniforms

@@ -1,4 +1,4 @@
-//! The first guess at what some shaders expect, before any trial draw.
+//! Builds the initial `Plan` from the shaders' `Facts` alone, before any test render.
 
 use glam::Vec3;
 

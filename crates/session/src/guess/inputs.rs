@@ -1,20 +1,21 @@
-//! Guesses what each vertex shader input is, from its name and how it is used.
+//! Guesses the purpose of each vertex shader input from its name and from how the shaders use it.
 
 use geometry::Attribute;
 use glsl::Use;
 
 use super::facts::{Facts, InputFacts};
 
-/// The data that a vertex shader input is given.
+/// The source of a vertex shader input's data.
 #[derive(Clone, PartialEq)]
 pub enum Feed {
+    /// An attribute of the mesh that is drawn.
     Mesh(Attribute),
-    /// A control point of a curve whose points are all attributes of one vertex, counted from the curve's
-    /// root.
+    /// A control point of a curve that is packed into a single vertex, such as a blade of grass.
+    /// The points are numbered from the root.
     ControlPoint(u32),
     /// A value that is the same for every vertex.
     Constant([f64; 4]),
-    /// An identity matrix.
+    /// The identity matrix.
     Identity,
 }
 
@@ -41,7 +42,8 @@ fn by_name(input: &InputFacts) -> Option<Attribute> {
     })
 }
 
-/// Returns the control point index in a name such as `inV1` or `p2`.
+/// Returns the number in a control point's name, such as `inV1` or `p2`, or `None` for any other
+/// name.
 fn control_point(input: &InputFacts) -> Option<u32> {
     let is_point = matches!(input.name.core()[..], ["v" | "p" | "cp"]) && input.input.rows >= 3;
     if !is_point {
@@ -50,6 +52,7 @@ fn control_point(input: &InputFacts) -> Option<u32> {
     input.name.words.last()?.parse().ok()
 }
 
+/// Chooses a plausible constant for an input that matches no mesh attribute.
 fn constant(input: &InputFacts) -> Feed {
     let name = &input.name;
     Feed::Constant(if name.says("up") {
@@ -68,7 +71,8 @@ fn constant(input: &InputFacts) -> Feed {
     })
 }
 
-/// Returns a feed for each input, in the order of their locations.
+/// Chooses a data source for each vertex input, in location order. Inputs are matched by name
+/// first, and the rest by how they are used.
 pub fn feeds(facts: &Facts) -> Vec<Feed> {
     let has_control_points =
         facts.patch_size == 1 && facts.inputs.iter().filter_map(control_point).count() >= 2;
@@ -80,7 +84,7 @@ pub fn feeds(facts: &Facts) -> Vec<Feed> {
         feeds.push(match (by_name(input), control_point(input)) {
             _ if input.input.columns > 1 => Some(Feed::Identity),
             (_, Some(point)) if has_control_points => Some(Feed::ControlPoint(point)),
-            // A second position input is probably a per-instance offset.
+            // A second position input is assumed to be a per-instance position.
             (Some(Attribute::Position), _) if has(&feeds, Attribute::Position) => {
                 Some(constant(input))
             }
@@ -124,7 +128,7 @@ pub fn feeds(facts: &Facts) -> Vec<Feed> {
     feeds.into_iter().flatten().collect()
 }
 
-/// Returns the input that receives the mesh's positions.
+/// Returns the input that receives the mesh's positions, if there is one.
 pub fn position<'a>(facts: &'a Facts, feeds: &[Feed]) -> Option<&'a InputFacts> {
     let index = feeds
         .iter()

@@ -1,6 +1,6 @@
-//! Guesses what each matrix uniform is. Its name indicates which of the model, view and projection transforms
-//! it includes. Any that the position still lacks are then assigned to a matrix that it passes through,
-//! usually the last.
+//! Guesses which transform each matrix uniform holds. Its name indicates which of the model, view
+//! and projection transforms it includes. Any transforms that are still missing are then assigned
+//! to the matrices that the position is multiplied by.
 
 use gl_types::Domain;
 use glsl::Use;
@@ -19,6 +19,7 @@ struct Factors {
 }
 
 impl Factors {
+    /// Infers the transforms from a uniform's name.
     fn of(uniform: &UniformFacts) -> Self {
         let name = &uniform.name;
         let core = name.core();
@@ -35,7 +36,8 @@ impl Factors {
             };
         }
 
-        // Initials such as `MVP` or `wvp`, unless the letter is only a prefix for "matrix", as in `mView`.
+        // Look for initials such as `MVP` or `wvp`. A single letter may just be a prefix, as in
+        // `mView`, and is then ignored.
         let is_spelt_out = name.contains("model world view proj camera persp");
         let is_initials = |word: &&&str| {
             let is_one_letter = word.len() == 1
@@ -77,8 +79,8 @@ impl Factors {
     }
 }
 
-/// Returns the space that some words name, as the number of transforms that lead to it: 0 for model, up to 3
-/// for clip.
+/// Returns the coordinate space that `words` name: 0 for model, 1 for world, 2 for eye and 3 for
+/// clip.
 fn space_in(words: &[&str]) -> Option<usize> {
     let spaces = [
         "model object local",
@@ -91,8 +93,8 @@ fn space_in(words: &[&str]) -> Option<usize> {
         .position(|names| names.split(' ').any(|name| words.contains(&name)))
 }
 
-/// Recognises a matrix that is no product of the three transforms: a viewport, normal, texture, bone or light
-/// matrix.
+/// Recognises matrices that are not a product of model, view and projection: the viewport matrix,
+/// the normal matrix, and texture, bone or light matrices, which get the identity.
 fn special(uniform: &UniformFacts) -> Option<Host> {
     let name = &uniform.name;
     if name.contains("viewport") {
@@ -110,12 +112,14 @@ fn special(uniform: &UniformFacts) -> Option<Host> {
     }
 }
 
-/// Whether a light's matrix transforms the position, as in a shadow pass, where the light is the only camera.
+/// Returns whether a light's matrix transforms the position. In a shadow pass, that matrix is the
+/// only camera, so it must not be the identity.
 fn is_last_resort(uniform: &UniformFacts) -> bool {
     uniform.uses.has(Use::Position) && uniform.path.says("light shadow")
 }
 
-/// Whether a matrix is a spline basis that weights control points, and not a transform.
+/// Returns whether a uniform is a spline basis matrix, which weights control points, rather than a
+/// transform.
 pub fn is_basis(uniform: &UniformFacts, facts: &Facts) -> bool {
     let takes_net =
         facts.patch_size == 16 || (facts.patch_size == 4 && facts.domain == Some(Domain::Isolines));
@@ -147,20 +151,22 @@ fn moves_position(uniform: &UniformFacts, facts: &Facts) -> bool {
         && is_plain
 }
 
+/// Returns whether any model, view or projection matrix is applied to the position.
 pub fn has_camera(facts: &Facts) -> bool {
     facts.has_uniform(|uniform| {
         moves_position(uniform, facts) || uniform.open.name == "gl_ModelViewProjectionMatrix"
     })
 }
 
-/// Assigns each of the projection, view and model transforms that no name claims to a matrix that the
-/// position passes through.
+/// Assigns the transforms that no name mentions to matrices that are applied to the position, so
+/// that it is always multiplied by the view and the projection.
 fn complete(facts: &Facts, factors: &mut [Factors]) {
     let mut chain: Vec<usize> = (0..factors.len())
         .filter(|&index| moves_position(&facts.uniforms[index], facts))
         .collect();
 
-    // Sort into order of application. In a product with a column vector, the leftmost matrix is applied last.
+    // Sort the matrices into the order in which they are applied. With column vectors, the leftmost
+    // matrix of a product is applied last; with row vectors, the rightmost.
     chain.sort_by_key(|&index| {
         let uses = &facts.uniforms[index].uses;
         let Mention { stage, token } = uses.last_mention?;
@@ -189,7 +195,8 @@ fn complete(facts: &Facts, factors: &mut [Factors]) {
     factors[projector].projection = true;
 
     if !present.view {
-        // An engine with no view matrix folds the view into its model matrix, or else into its projection.
+        // An engine with no separate view matrix folds it into the model matrix, or else into the
+        // projection.
         let last_stage = |index: usize| {
             facts.uniforms[index]
                 .uses
@@ -210,7 +217,7 @@ fn complete(facts: &Facts, factors: &mut [Factors]) {
         factors[other_unnamed.or(model).unwrap_or(projector)].view = true;
     }
 
-    // The model transform is applied first, so only the first matrix of the chain can include it.
+    // The model transform is applied first, so only the first matrix in the chain can take it.
     if !present.model
         && let Some(&first) = unnamed.first()
         && Some(&first) == chain.first()
@@ -219,7 +226,8 @@ fn complete(facts: &Facts, factors: &mut [Factors]) {
     }
 }
 
-/// Returns the matrix to supply for each uniform, or `None` for a uniform that is not a transform.
+/// Returns, for each uniform, the matrix that tesslab should supply, or `None` if the uniform is
+/// not a transform.
 pub fn roles(facts: &Facts) -> Vec<Option<HostValue>> {
     let mut factors: Vec<Factors> = facts.uniforms.iter().map(Factors::of).collect();
     complete(facts, &mut factors);
@@ -229,7 +237,8 @@ pub fn roles(facts: &Facts) -> Vec<Option<HostValue>> {
     let has_rows = facts.has_uniform(|uniform| is_full(uniform, Use::TimesRow));
     let has_columns = facts.has_uniform(|uniform| is_full(uniform, Use::TimesColumn));
 
-    // Shaders that receive the eye position do their lighting in world coordinates.
+    // Shaders that are given the eye position usually compute lighting in world space, so they need
+    // a world-space normal matrix.
     let knows_eye = facts.has_uniform(super::roles::is_eye);
 
     let role = |(uniform, factors): (&UniformFacts, Factors)| {
@@ -254,8 +263,8 @@ pub fn roles(facts: &Facts) -> Vec<Option<HostValue>> {
     facts.uniforms.iter().zip(factors).map(role).collect()
 }
 
-/// Returns column-major values for a matrix that is not a transform: the cubic Bézier basis for a `mat4`,
-/// otherwise the identity.
+/// Returns the column-major elements of a matrix that is not a transform: the cubic Bézier basis
+/// for a `mat4`, and the identity for other sizes, such as `mat2`.
 pub fn numbers(uniform: &UniformFacts) -> Vec<f64> {
     const BEZIER: [f64; 16] = [
         -1.0, 3.0, -3.0, 1.0, 3.0, -6.0, 3.0, 0.0, -3.0, 3.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0,

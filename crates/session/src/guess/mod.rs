@@ -1,8 +1,8 @@
-//! Guesses a scene for shaders that came without one.
+//! Generates a scene for shaders that have no scene file.
 //!
-//! The shaders are compiled once, which yields the `Facts`. A first `Plan` is derived from those, and
-//! `trials` then improves it with small trial draws. A plan is written out as the text of an ordinary scene,
-//! so `tesslab new --shaders` saves exactly what was drawn.
+//! The shaders are compiled once to gather `Facts` about them. Those give an initial `Plan`, which
+//! `trials` then refines with test renders. A plan is always written out and loaded as ordinary
+//! scene text, so `tesslab new --shaders` saves exactly what was drawn.
 
 mod draws;
 mod facts;
@@ -33,11 +33,12 @@ use trials::{TrialRunner, load_text};
 
 pub use writing::{Sources, program_name, scene_path};
 
-/// How many folders, from the shader's own upwards, are searched for a missing include.
+/// The number of folders to search for a missing include, starting at the shader's own and going up
+/// through its parents.
 const MAX_ANCESTORS: usize = 6;
 const USUAL_INCLUDE_FOLDERS: [&str; 5] = ["", "include", "includes", "common", "shaders"];
 
-/// A scene guessed for some shaders.
+/// A scene guessed from a set of shaders.
 pub struct Guess {
     facts: Facts,
     plan: Plan,
@@ -45,8 +46,8 @@ pub struct Guess {
 }
 
 impl Guess {
-    /// Guesses a scene for `shaders`. The plan of `earlier` is reused if the shaders still need the same
-    /// things, so that saving a shader does not move the camera.
+    /// Guesses a scene for `shaders`. The plan of `earlier` is reused if it rendered something and
+    /// the shaders' interface is unchanged, so that saving a shader does not move the camera.
     pub fn new(
         shaders: &[PathBuf],
         earlier: Option<&Self>,
@@ -76,12 +77,12 @@ impl Guess {
         })
     }
 
-    /// Returns the scene's text, using the file paths in `sources`.
+    /// Returns the text of the scene, referring to the shaders by the paths in `sources`.
     pub fn text(&self, sources: &Sources) -> String {
         writing::scene(sources, &self.facts, &self.plan)
     }
 
-    /// Loads the scene, and adds a note to `report` that summarises what was guessed.
+    /// Loads the guessed scene, and adds a note to `report` that summarises the guess.
     pub fn load(
         &self,
         assets: &mut Assets,
@@ -106,7 +107,8 @@ impl Guess {
     }
 }
 
-/// Compiles the shaders, adding each folder that turns out to hold a missing include.
+/// Compiles the shaders and gathers their `Facts`. When an include is missing, it looks for a
+/// nearby folder that has the file, adds that to the include path, and retries.
 fn compile(bench: &mut TrialRunner<'_>, report: &mut Report) -> Result<Facts, Reported> {
     loop {
         let mut attempt = Report::default();
@@ -130,6 +132,8 @@ fn compile(bench: &mut TrialRunner<'_>, report: &mut Report) -> Result<Facts, Re
     }
 }
 
+/// If `error` is about a missing include, searches the nearby folders for one that contains the
+/// file.
 fn folder_with_include(error: &Diagnostic) -> Option<PathBuf> {
     if error.code() != Code::MissingFile {
         return None;

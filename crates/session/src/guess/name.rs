@@ -1,14 +1,16 @@
-//! Matches variable names against keywords ("clues").
+//! Matches variable names against keywords, to guess what the variables are for.
 
 use glsl::stage_detection::words_of;
 
-/// A clue of at most this many letters matches only a whole word.
+/// A keyword of up to this many letters matches only a complete word. A longer one matches anywhere
+/// in the name.
 const SHORT: usize = 4;
 
+/// An identifier split into words for keyword matching.
 #[derive(Clone)]
 pub struct Name {
     pub words: Vec<String>,
-    /// The words concatenated, with no separator.
+    /// The words concatenated, with no separators.
     joined: String,
 }
 
@@ -21,13 +23,14 @@ impl Name {
         }
     }
 
-    /// Parses only the last member of a name such as `lights[0].color`.
+    /// Creates a `Name` from only the last member of a path, such as the `color` of
+    /// `lights[0].color`.
     pub fn of_member(name: &str) -> Self {
         Self::new(name.rsplit('.').next().unwrap_or(name))
     }
 
-    /// Whether the name has any of the space-separated `clues`. A short clue must be a whole word or its
-    /// plural.
+    /// Returns whether the name matches any of the space-separated keywords in `clues`. A short
+    /// keyword must match a complete word or its plural; a long one may match anywhere.
     pub fn says(&self, clues: &str) -> bool {
         clues.split_whitespace().any(|clue| {
             if clue.len() > SHORT {
@@ -40,14 +43,16 @@ impl Name {
         })
     }
 
-    /// Whether the name has any of the space-separated `clues` anywhere, even inside a word.
+    /// Returns whether any of the space-separated keywords in `clues` occurs anywhere in the name,
+    /// even inside a word.
     pub fn contains(&self, clues: &str) -> bool {
         clues
             .split_whitespace()
             .any(|clue| self.joined.contains(clue))
     }
 
-    /// Returns the name's words, without numbers or a prefix such as the `u` of `uTime`.
+    /// Returns the name's words, without numbers and without a conventional prefix such as the `u`
+    /// of `uTime`.
     pub fn core(&self) -> Vec<&str> {
         let mut words: Vec<&str> = self.words.iter().map(String::as_str).collect();
         words.retain(|word| word.parse::<u32>().is_err());
@@ -62,7 +67,8 @@ impl Name {
         words
     }
 
-    /// Whether the name, without its prefix and numbers, equals one of the space-separated `words`.
+    /// Returns whether the entire name, apart from numbers and a prefix, equals one of the
+    /// space-separated `words`.
     pub fn is(&self, words: &str) -> bool {
         let core = self.core().concat();
         words.split_whitespace().any(|word| word == core)

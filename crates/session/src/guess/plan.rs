@@ -1,18 +1,18 @@
-//! The choices that define a guessed scene, beyond what the `Facts` determine.
+//! `Plan`: the choices for a guessed scene that do not follow directly from the shaders' `Facts`.
 
 use glam::Vec3;
 use scene::{HostValue, LookAt};
 
 use super::inputs::Feed;
 
-/// A sphere that encloses everything drawn, in world coordinates.
+/// A sphere, in world coordinates, that approximately encloses everything drawn.
 #[derive(Clone, Copy)]
 pub struct BoundingSphere {
     pub center: Vec3,
     pub radius: f32,
 }
 
-/// The value to give scalar uniforms about which nothing is known.
+/// The magnitude to give to scalar uniforms whose purpose is not recognised.
 #[derive(Clone, Copy, PartialEq)]
 pub enum UnknownScalars {
     One,
@@ -20,44 +20,52 @@ pub enum UnknownScalars {
     Large,
 }
 
+/// One candidate scene for a set of shaders. `trials` varies its fields, and `writing` turns it
+/// into scene text.
 #[derive(Clone)]
 pub struct Plan {
-    /// The data for each vertex shader input.
+    /// The data source for each vertex input, in the order of `Facts::inputs`.
     pub feeds: Vec<Feed>,
-    /// For each uniform, the matrix that tesslab supplies to it, if any.
+    /// For each of `Facts::uniforms`, the matrix that tesslab supplies, or `None` if it is not a
+    /// transform.
     pub matrices: Vec<Option<HostValue>>,
-    /// Whether any matrix transforms the surface. If none does, it is drawn directly in clip coordinates.
+    /// Whether any matrix transforms the positions. If none does, the geometry is placed directly
+    /// in clip space.
     pub has_camera: bool,
     pub surface: Surface,
     /// The number of cells along each side of a grid.
     pub cells: u32,
-    /// Half the length of a grid's side.
+    /// Half the side length of a grid, or the size of another shape.
     pub size: f32,
-    /// The factor applied to uniforms that are heights.
+    /// The multiplier for uniforms that represent heights.
     pub world_scale: f64,
+    /// The order of each patch's vertices, for the `CornerOrder` command. Empty means the default
+    /// order.
     pub corner_order: Vec<u32>,
+    /// The bounds of the geometry, which the camera is aimed at.
     pub subject: BoundingSphere,
-    /// The unit vector from the subject towards the eye.
+    /// The unit vector from the centre of the geometry towards the eye.
     pub towards_eye: Vec3,
     pub up: Vec3,
-    /// The factor by which the uniforms that control the tessellation levels are raised above their defaults.
+    /// The factor by which the guessed uniforms should raise the tessellation levels above the
+    /// default.
     pub level_gain: f64,
-    /// Whether a light's direction vector points away from the light instead of towards it.
+    /// Whether a light's direction points away from the light, rather than towards it.
     pub are_lights_reversed: bool,
-    /// Whether a uniform named as a light's position is really used as a unit direction.
+    /// Whether uniforms named as light positions are actually used as unit direction vectors.
     pub are_lights_directions: bool,
-    /// Whether normal maps have y, instead of z, pointing out of the surface.
+    /// Whether normal maps use y, rather than z, as the axis that points out of the surface.
     pub has_ground_normals: bool,
-    /// The indices of the boolean uniforms that are set opposite to what their names suggest.
+    /// The indices of the on/off uniforms that are set to the opposite of their initial guess.
     pub flipped_switches: Vec<usize>,
     pub unknowns: UnknownScalars,
-    /// Whether the trial draws produced a visible image.
+    /// Whether the plan rendered anything visible in its trials.
     pub is_seen: bool,
 }
 
 impl Plan {
-    /// Returns the distance from the eye to the subject's centre at which the subject just fits a 50° field
-    /// of view.
+    /// Returns the distance from the eye to the centre of the geometry at which it just fits in a
+    /// 50 degree field of view.
     pub fn distance(&self) -> f32 {
         2.55 * self.subject.radius
     }
@@ -70,8 +78,9 @@ impl Plan {
         }
     }
 
-    /// Returns a light direction from above and to one side of the eye. It works in both eye and world
-    /// coordinates.
+    /// Returns the direction of a light above and to one side of the camera, negated if
+    /// `are_lights_reversed`. It lights the surface whether the shader treats it as eye space or
+    /// world space.
     pub fn towards_light(&self) -> Vec3 {
         let towards =
             (Vec3::new(0.45, 0.3, 0.35) + 0.5 * self.up + 0.25 * self.towards_eye).normalize();
@@ -89,25 +98,27 @@ pub const CELLS: u32 = 8;
 /// The geometry that a guessed scene draws.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Surface {
-    /// A grid on y = 0.
+    /// A grid in the plane y = 0.
     Ground,
-    /// A grid on z = 0.
+    /// A grid in the plane z = 0.
     Wall,
     Cube,
     Ball,
     Ring,
     Teapot,
-    /// Control nets on y = 0, with this many points along each side.
+    /// Flat control nets in the plane y = 0, with the given number of control points per side.
     FlatNets(u32),
-    /// A single patch, with its control points listed in the scene.
+    /// A single patch, whose control points are listed in the scene.
     Listed,
-    /// Patches of one vertex each, spread over the ground.
+    /// One-vertex patches spread over the ground, as for blades of grass.
     Field,
+    /// A draw with no vertex data, for shaders that compute positions from `gl_VertexID` or
+    /// `gl_InstanceID`.
     Attributeless,
 }
 
 impl Surface {
-    /// Returns the normal of the surface's plane, if it is a grid.
+    /// Returns the normal of a flat grid, or `None` for any other surface.
     pub fn normal(self) -> Option<Vec3> {
         match self {
             Self::Ground | Self::FlatNets(_) => Some(Vec3::Y),

@@ -1,4 +1,4 @@
-//! Chooses a placeholder texture for each sampler, to suit how it is used.
+//! Chooses a placeholder texture (a *stand-in*) for each sampler, based on its name and its use.
 
 use gl_types::{ScalarType, TextureKind};
 use glsl::Use;
@@ -8,7 +8,7 @@ use texture::StandIn;
 use super::facts::UniformFacts;
 use super::plan::Plan;
 
-/// The first texture unit for placeholders. Units 2 and 3 hold the built-in noise.
+/// The first texture unit for placeholders. Units 2 and 3 hold the built-in noise textures.
 const FIRST_UNIT: u32 = 4;
 
 pub fn is_normal_map(uniform: &UniformFacts) -> bool {
@@ -43,8 +43,8 @@ fn stand_in(uniform: &UniformFacts, plan: &Plan) -> StandIn {
     }
 }
 
-/// Returns the scene lines that create a sampler's texture, with `UNIT` in place of the unit's number.
-/// Returns `None` if it uses the built-in noise.
+/// Returns the scene commands that bind a placeholder texture, with `UNIT` in place of the unit
+/// number. Returns `None` for a 3D sampler, which uses the built-in noise.
 fn lines(uniform: &UniformFacts, sampler: SamplerType, plan: &Plan) -> Option<String> {
     let format = match sampler.base {
         ScalarType::Int => "rgba32i",
@@ -75,12 +75,14 @@ fn lines(uniform: &UniformFacts, sampler: SamplerType, plan: &Plan) -> Option<St
     })
 }
 
-/// The textures of a guessed scene. Samplers that need the same texture share a unit.
+/// The texture units of a guessed scene, as the commands that fill each one. Samplers that need the
+/// same texture share a unit.
 #[derive(Default)]
 pub struct Units(Vec<String>);
 
 impl Units {
-    /// Returns the texture unit for a sampler, allocating one if needed.
+    /// Returns the texture unit for a sampler, allocating one if no existing unit has a suitable
+    /// texture.
     pub fn add(&mut self, uniform: &UniformFacts, sampler: SamplerType, plan: &Plan) -> u32 {
         let Some(lines) = lines(uniform, sampler, plan) else {
             return TextureKind::Texture3D.noise_unit().unwrap_or_default();

@@ -9,11 +9,13 @@ use super::plan::{CELLS, Plan, Surface, UnknownScalars};
 use super::roles::{SCREEN, is_viewport};
 use super::value::Value;
 
+/// Keywords in the name of a count.
 const COUNT: &str = "num count amount number n total length";
 
-/// The side of a placeholder texture, in texels.
+/// The width and height of a placeholder texture, in texels.
 pub const TEXTURE_SIDE: f64 = 256.0;
 
+/// Returns whether a uniform is an on/off switch: a `bool`, or a scalar with a name like `useFog`.
 pub fn is_switch(uniform: &UniformFacts) -> bool {
     let name = &uniform.name;
     let first_word = name.core().first().copied().unwrap_or_default();
@@ -26,14 +28,15 @@ pub fn is_switch(uniform: &UniformFacts) -> bool {
     uniform.shape() == [1, 1] && (uniform.open.kind.base() == Some(ScalarType::Bool) || is_flag)
 }
 
-/// Whether a boolean uniform should start switched on, judging by its name.
+/// Guesses from its name whether a switch should start on. Core features do; debugging aids and
+/// optional effects do not.
 fn switch(uniform: &UniformFacts) -> bool {
     let name = &uniform.name;
     let is_extra = name.says("debug wire wireframe show freeze frozen cull culling fog shadow flip invert disable no skin skinned bone anim animated clip flat only visual");
     !is_extra && name.says("use do has enable tess tessel light normal texture displace smooth on")
 }
 
-/// Returns the guessed value of the scalar uniform at `index` in `facts.uniforms`.
+/// Guesses the value of the scalar uniform `facts.uniforms[index]`.
 pub fn value(index: usize, facts: &Facts, plan: &Plan) -> Value {
     let uniform = &facts.uniforms[index];
     if is_switch(uniform) {
@@ -47,7 +50,7 @@ pub fn value(index: usize, facts: &Facts, plan: &Plan) -> Value {
     if let Some(host) = supplied(uniform, facts) {
         return host.into();
     }
-    // A count initialised to 0 expects the application to set it, so ignore that initialiser.
+    // A count initialised to 0 is meant to be set by the application, so ignore that initialiser.
     let is_count = uniform.is_complete() && uniform.name.says(COUNT);
     if let Some(initial) = uniform
         .open
@@ -75,8 +78,8 @@ pub fn value(index: usize, facts: &Facts, plan: &Plan) -> Value {
     }))
 }
 
-/// Returns the value that tesslab can supply for a uniform, such as the time or the viewport's width, if its
-/// name asks for one.
+/// Returns the value that tesslab supplies for a uniform, if it is named like the time, the frame
+/// number, a viewport dimension or a clip plane distance.
 fn supplied(uniform: &UniformFacts, facts: &Facts) -> Option<Host> {
     let name = &uniform.name;
     let has_both_sides = ["width", "height"]
@@ -106,7 +109,8 @@ fn supplied(uniform: &UniformFacts, facts: &Facts) -> Option<Host> {
     })
 }
 
-/// Returns the tessellation level to start with, including any gain that the trials found necessary.
+/// Returns a tessellation level that suits the surface, multiplied by the gain that the trials
+/// found necessary.
 pub fn level(facts: &Facts, plan: &Plan) -> f64 {
     let usual = match (facts.domain, plan.surface) {
         (Some(Domain::Isolines), _) => 32.0,
@@ -121,7 +125,7 @@ pub fn level(facts: &Facts, plan: &Plan) -> f64 {
     usual * plan.level_gain
 }
 
-/// Guesses a uniform that only affects the tessellation levels.
+/// Guesses the value of a uniform that affects only the tessellation levels.
 fn of_levels(uniform: &UniformFacts, facts: &Facts, plan: &Plan) -> Value {
     let name = &uniform.name;
     let distance = f64::from(plan.distance());
@@ -198,8 +202,8 @@ fn integer_value(uniform: &UniformFacts) -> Value {
     }
 }
 
-/// Guesses a uniform that affects the vertex positions. Sizes suit a surface from -1 to 1; a surface that
-/// comes out too tall is widened later.
+/// Guesses the value of a uniform that affects positions, or returns `None` if its name is not
+/// recognised. Sizes assume a surface from -1 to 1; if it turns out too tall, the trials widen it.
 fn of_shape(uniform: &UniformFacts, facts: &Facts, plan: &Plan) -> Option<Value> {
     let name = &uniform.name;
     let is_displaced = facts.displacements().next().is_some();
@@ -210,7 +214,7 @@ fn of_shape(uniform: &UniformFacts, facts: &Facts, plan: &Plan) -> Option<Value>
             0.15
         };
 
-    // Make each wave of an array shorter and lower than the previous one.
+    // In an array of waves, make each one shorter and lower than the previous one.
     let octave = 1.0 + 0.7 * f64::from(uniform.element_of_struct());
 
     Some(if name.says("texel") {
@@ -246,7 +250,8 @@ fn of_shape(uniform: &UniformFacts, facts: &Facts, plan: &Plan) -> Option<Value>
     })
 }
 
-/// Guesses a floating-point uniform that affects only the shading.
+/// Guesses the value of a uniform that affects only shading, or returns `None` if its name is not
+/// recognised.
 fn of_shading(uniform: &UniformFacts, plan: &Plan) -> Option<Value> {
     let name = &uniform.name;
     let distance = f64::from(plan.distance());

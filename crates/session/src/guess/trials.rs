@@ -1,5 +1,6 @@
-//! Uses trial draws to settle what the source leaves open: the corner order, the size of the grid, the
-//! camera, and which way the lights point. Trials draw few patches and few pixels.
+//! Uses test renders to settle what analysing the source cannot: the corner order, the grid size,
+//! the camera, the tessellation levels and the light directions. Trials use few patches and few
+//! pixels, so that they are fast.
 
 use std::sync::Arc;
 
@@ -20,18 +21,21 @@ use super::writing::{self, Sources};
 use super::{samplers, scalars, scene_path};
 use crate::Session;
 
-/// The viewport size that the shaders receive, so that their tessellation levels match the final scene's.
+/// The frame size that the shaders see while geometry is measured. It is a realistic size, so that
+/// screen-space tessellation levels match the final render.
 const FRAME: [u32; 2] = [600, 600];
+/// The frame size for trials that score the rendered image.
 const THUMBNAIL: [u32; 2] = [48, 48];
 const TRIAL_CELLS: u32 = 2;
 
-/// An image that scores less than this is nearly empty or nearly black.
+/// An image whose `PictureScore::lit` is below this is nearly empty or nearly black.
 const POOR: f32 = 0.015;
-/// An image that scores this much is well lit, and no further changes are tried.
+/// An image with at least this score is well lit, so the search for better lighting can stop.
 const GOOD: f32 = 0.09;
+/// The maximum number of on/off uniforms to try flipping.
 const MAX_SWITCHES: usize = 6;
 
-/// The resources that a trial draw needs.
+/// Loads and renders candidate scenes.
 pub struct TrialRunner<'a> {
     pub gpu: &'a mut ResourceCache,
     pub assets: &'a mut Assets,
@@ -60,6 +64,8 @@ impl TrialRunner<'_> {
         .ok()
     }
 
+    /// Measures the geometry that a plan generates. Returns `None` if it fails to load or generates
+    /// nothing.
     fn measure(&mut self, facts: &Facts, plan: &Plan) -> Option<Measure> {
         let session = self.open_plan(facts, plan)?;
         let probe = session.probe();
@@ -78,6 +84,7 @@ impl TrialRunner<'_> {
         })
     }
 
+    /// Renders a thumbnail of a plan, and scores it. A plan that fails scores zero.
     fn look(&mut self, facts: &Facts, plan: &Plan) -> PictureScore {
         let picture = self.open_plan(facts, plan).and_then(|mut session| {
             session.size = THUMBNAIL;
@@ -89,18 +96,19 @@ impl TrialRunner<'_> {
     }
 }
 
-/// The geometry that a trial draw produced.
 #[derive(Clone, Copy)]
 struct Measure {
     extent: Extent,
     primitives_per_patch: u64,
 }
 
-/// How good a trial image is. Each field is a fraction of all its pixels.
+/// Measures of a trial image, each as a fraction of all its pixels.
 #[derive(Clone, Copy, Default)]
 struct PictureScore {
-    /// The pixels that are not background, weighted by brightness up to that of a well lit surface.
+    /// The non-background pixels, weighted by brightness. The weight is capped at that of a
+    /// well-lit surface.
     lit: f32,
+    /// The overexposed pixels: those whose red and green are both saturated.
     white: f32,
 }
 
@@ -118,7 +126,8 @@ impl PictureScore {
         look
     }
 
-    /// Returns the overall score, in which an overexposed image is no better than a dim one.
+    /// Returns the overall score. Overexposed pixels are penalised, so that a washed-out image is
+    /// no better than a dim one.
     fn score(self) -> f32 {
         self.lit - 0.9 * self.white
     }
@@ -131,12 +140,13 @@ struct Search<'a, 'b> {
     bench: &'a mut TrialRunner<'b>,
 }
 
-/// Refines the `first` plan with trial draws, and returns the best plan found.
+/// Refines the initial plan with test renders, and returns the best plan found.
 pub fn improve(first: Plan, facts: &Facts, bench: &mut TrialRunner<'_>) -> Plan {
     let mut search = Search { facts, bench };
     let (mut best, mut best_look) = search.settle(first.clone());
 
-    // If the image is poor, the cause is unknown, so try each alternative plan in turn.
+    // If the image is poor, the cause is unknown, so try each alternative plan in turn. Isolines
+    // cover few pixels, so their threshold is lower.
     let poor = if facts.domain == Some(Domain::Isolines) {
         POOR / 5.0
     } else {
@@ -160,8 +170,8 @@ pub fn improve(first: Plan, facts: &Facts, bench: &mut TrialRunner<'_>) -> Plan 
     }
 }
 
-/// Returns the alternatives to a plan: each switch flipped, other values for unknown scalars, and the other
-/// surfaces.
+/// Returns the alternatives to the initial plan: with one switch flipped, with other magnitudes for
+/// the unrecognised scalars, or with another surface.
 fn other_readings(first: &Plan, facts: &Facts) -> Vec<Plan> {
     let mut plans = Vec::new();
     let switches =
@@ -189,7 +199,8 @@ fn other_readings(first: &Plan, facts: &Facts) -> Vec<Plan> {
 }
 
 impl Search<'_, '_> {
-    /// Tunes a plan's corner order, camera, levels and lights. Returns the tuned plan and its score.
+    /// Tunes a plan's corner order, camera, levels and lighting, in that order. Returns the plan
+    /// and its score.
     fn settle(&mut self, mut plan: Plan) -> (Plan, PictureScore) {
         plan.cells = TRIAL_CELLS;
         let mut measure = self.order_corners(&mut plan);
@@ -205,15 +216,15 @@ impl Search<'_, '_> {
         (plan, look)
     }
 
-    /// Chooses a quad's corner order. The wrong order folds a patch into a bow-tie, half of which faces the
-    /// other way.
+    /// Chooses the corner order for quad patches, and measures the resulting geometry. The wrong
+    /// order folds a patch into a bow-tie, half of which faces the other way.
     fn order_corners(&mut self, plan: &mut Plan) -> Option<Measure> {
         let has_corners = self.facts.domain == Some(Domain::Quads) && self.facts.patch_size == 4;
         if !has_corners || plan.surface == Surface::Attributeless {
             return self.bench.measure(self.facts, plan);
         }
 
-        // Test on a flat grid: the order that unfolds it also unfolds each face of a cube.
+        // An order that folds a grid's patches also folds a cube's faces, so always test on a grid.
         let is_grid = plan.surface.normal().is_some();
         let surface = if is_grid { plan.surface } else { Surface::Wall };
 
@@ -244,7 +255,8 @@ impl Search<'_, '_> {
         }
     }
 
-    /// Aims the camera, first widening a grid that the shaders' heights make too tall.
+    /// Aims the camera at the geometry. First it widens the grid, if the shaders make it too tall
+    /// for its width.
     fn frame(&mut self, plan: &mut Plan, first: Measure) -> Option<Measure> {
         let first = self.find_relief(plan, first);
         let normal = ground_normal(&first.extent, plan.surface);
@@ -273,7 +285,8 @@ impl Search<'_, '_> {
         let radius_before = plan.subject.radius;
         plan.subject = subject_of(&extent);
 
-        // Shaders that cull may have output only part of the surface for the first camera, so measure again.
+        // Shaders that cull may have output only part of the geometry for the first camera, so
+        // measure again after a large change.
         let has_moved_far = !(0.5..2.0).contains(&(plan.subject.radius / radius_before));
         if !is_too_tall && !has_moved_far {
             return Some(first);
@@ -283,8 +296,8 @@ impl Search<'_, '_> {
         Some(second)
     }
 
-    /// Procedural hills may be far wider than the grid. If the ground comes out flat, tries a world 100 times
-    /// as large.
+    /// Tries a world 100 times larger if the ground comes out flat, because procedural hills may be
+    /// far wider than the grid. Returns the measurement of the plan that is kept.
     fn find_relief(&mut self, plan: &mut Plan, first: Measure) -> Measure {
         const WORLD_SCALE: f32 = 100.0;
 
@@ -315,8 +328,8 @@ impl Search<'_, '_> {
         }
     }
 
-    /// Raises the uniforms that set the tessellation levels while the patches are barely subdivided, keeping
-    /// each gain that helps.
+    /// Increases the plan's `level_gain` while the patches are barely subdivided, keeping each
+    /// increase that produces more primitives.
     fn raise_levels(&mut self, plan: &mut Plan, mut measure: Option<Measure>) {
         const FEW_PRIMITIVES: u64 = 12;
         const GAINS: [f64; 4] = [4.0, 16.0, 128.0, 1024.0];
@@ -351,8 +364,8 @@ impl Search<'_, '_> {
         }
     }
 
-    /// Tries the choices that decide whether the surface faces its light, and keeps each change that improves
-    /// the score.
+    /// Tries changes that affect whether the surface faces the light, and keeps each one that
+    /// improves the image. Returns the final score.
     fn light(&mut self, plan: &mut Plan) -> PictureScore {
         let facts = self.facts;
         let has_lights = facts.has_uniform(super::roles::places_light);
@@ -374,7 +387,7 @@ impl Search<'_, '_> {
             ),
             (has_lights, |plan, _| plan.are_lights_reversed = true),
             (has_lights, |plan, _| plan.are_lights_directions = true),
-            // A light that is hard-coded in the shader may be on the other side.
+            // A light that is hard-coded in the shader may be on the other side of the object.
             (is_closed && is_shaded && !has_lights, |plan, _| {
                 plan.towards_eye = Vec3::new(-0.5, -0.55, 0.7).normalize()
             }),
@@ -382,8 +395,8 @@ impl Search<'_, '_> {
 
         let mut best = self.bench.look(facts, plan);
         for (_, change) in changes.into_iter().filter(|(applies, _)| *applies) {
-            // Never stop early for 16-point nets: facing the wrong way, they are lit inside and may still
-            // score well.
+            // Never stop early for bicubic patches: with the wrong orientation they are lit on the
+            // inside, which can still score well.
             if best.score() >= GOOD && best.white < 0.05 * best.lit && facts.patch_size != 16 {
                 break;
             }
@@ -400,7 +413,8 @@ impl Search<'_, '_> {
     }
 }
 
-/// Returns the normal of the plane that a grid ends up in. Shaders may map a 2D grid onto the ground plane.
+/// Returns the normal axis of a grid. Shaders may map a 2D grid in the xy plane onto the ground,
+/// which makes its normal y.
 fn ground_normal(extent: &Extent, surface: Surface) -> Vec3 {
     let is_laid_down = extent.signed_area.y.abs() > extent.signed_area.z.abs();
     if surface == Surface::Wall && !is_laid_down {
@@ -410,14 +424,16 @@ fn ground_normal(extent: &Extent, surface: Surface) -> Vec3 {
     }
 }
 
-/// Returns 1 if all the triangles face the same way along an axis, falling to 0 if equal areas face each way.
+/// Measures how consistently the triangles face along `axis`: 1 if they all face the same way, and
+/// 0 if equal areas face each way.
 fn evenness(extent: &Extent, axis: Vec3) -> f32 {
     extent.signed_area.dot(axis).abs() / extent.area.dot(axis).max(f32::MIN_POSITIVE)
 }
 
+/// Estimates a bounding sphere from a bounding box.
 fn subject_of(extent: &Extent) -> BoundingSphere {
-    // A round shape does not reach the corners of its bounding box, so shrink the radius as the box nears a
-    // cube.
+    // A box with similar sides probably holds a round shape that does not reach its corners, so
+    // shrink the radius.
     let size = extent.size();
     let fullness = size.min_element() / size.max_element().max(f32::MIN_POSITIVE);
     let radius = size.length() / 2.0 * (1.0 - 0.33 * fullness);
@@ -435,12 +451,13 @@ fn subject_of(extent: &Extent) -> BoundingSphere {
     }
 }
 
-/// Rounds to one significant digit.
+/// Rounds a positive number to one significant digit.
 fn round_number(number: f32) -> f32 {
     let unit = 10f32.powf(number.log10().floor());
     (number / unit).round() * unit
 }
 
+/// Loads generated scene text as if it were a file.
 pub fn load_text(
     sources: &Sources,
     text: String,

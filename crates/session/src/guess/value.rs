@@ -1,10 +1,12 @@
-//! A guessed value for a uniform, and its syntax in a `Program` line.
+//! A guessed uniform value, and its syntax in a scene's `Program` line.
 
 use std::fmt;
 
 use glam::Vec3;
 use scene::{Host, HostValue};
 
+/// The value that a guessed scene gives to a uniform: a constant, a control, or a value that
+/// tesslab supplies.
 #[derive(Clone)]
 pub enum Value {
     HostValue(HostValue),
@@ -19,8 +21,8 @@ pub enum Value {
 }
 
 impl Value {
-    /// Returns a slider that reaches four times the magnitude of `start`, and begins at 0 if `start` is
-    /// positive.
+    /// Creates a slider that starts at `start`. It ranges from 0 to four times `start` if that is
+    /// positive, and is symmetric about 0 otherwise.
     pub fn around(start: f64) -> Self {
         let reach = if start == 0.0 { 1.0 } else { 4.0 * start.abs() };
         let least = if start > 0.0 { 0.0 } else { -reach };
@@ -39,13 +41,14 @@ impl Value {
         }
     }
 
-    /// Returns the first `rows` components of `vector` extended with `w`.
+    /// Creates a constant from the first `rows` components of `vector` extended with `w`.
     pub fn vector(vector: Vec3, w: f64, rows: usize) -> Self {
         let numbers = vector.as_dvec3().extend(w).to_array();
         Self::Numbers(numbers[..rows].to_vec())
     }
 
-    /// Returns the numbers for a uniform with `rows` components, or `None` if tesslab supplies the value.
+    /// Returns the initial components for a uniform with `rows` components, or `None` if tesslab
+    /// supplies the value at run time.
     pub fn numbers(&self, rows: usize) -> Option<Vec<f64>> {
         Some(match self {
             Self::HostValue(_) => return None,
@@ -63,7 +66,8 @@ impl From<Host> for Value {
     }
 }
 
-/// Formats a number to three significant digits, which is enough for a guess. Integers are formatted in full.
+/// Formats a number to three significant digits, which is precise enough for a guess. Integers are
+/// written in full.
 pub fn brief(number: impl Into<f64>) -> String {
     let number: f64 = number.into();
     if number.fract() == 0.0 || !number.is_finite() {
@@ -73,6 +77,7 @@ pub fn brief(number: impl Into<f64>) -> String {
     rounded.to_string()
 }
 
+/// Formats numbers with `brief`, separated by spaces.
 pub fn list<T: Copy + Into<f64>>(numbers: &[T]) -> String {
     let words: Vec<String> = numbers.iter().copied().map(brief).collect();
     words.join(" ")

@@ -11,6 +11,8 @@ use super::roles::{COLOR, DIRECTION, is_eye, is_viewport, places_light};
 use super::scalars::{self, TEXTURE_SIDE};
 use super::value::Value;
 
+/// Returns a vector uniform's initialiser if it has one, and otherwise a value based on its name
+/// and its use.
 pub fn value(uniform: &UniformFacts, facts: &Facts, plan: &Plan) -> Value {
     let [_, rows] = uniform.shape();
     let name = &uniform.name;
@@ -89,6 +91,7 @@ pub fn value(uniform: &UniformFacts, facts: &Facts, plan: &Plan) -> Value {
     }
 }
 
+/// Returns a light's position or direction, depending on the uniform's name.
 fn light(uniform: &UniformFacts, plan: &Plan) -> Value {
     let [_, rows] = uniform.shape();
     let towards = plan.towards_light();
