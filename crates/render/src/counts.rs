@@ -2,6 +2,7 @@
 
 use gpu::Base;
 
+/// The parameters of a draw call, as in an indirect draw command.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Counts {
     /// The number of vertices per instance. In an indexed draw, this and `first` count indices.

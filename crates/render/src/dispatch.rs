@@ -5,6 +5,7 @@ use scene::DispatchId;
 use super::resources::BoundProgram;
 use super::{DrawCall, FrameInputs, ProgramCall};
 
+/// One of a scene's compute dispatches, with the GPU resources that it needs.
 #[derive(Clone, Copy)]
 pub struct DispatchCall<'a> {
     pub id: DispatchId,

@@ -1,8 +1,11 @@
-//! Renders a frame from a scene, a camera and the current values of its settings. The window and every
-//! command draw through this crate.
+//! Renders a frame from a scene, a camera and the current values of its settings. The window and every command draw
+//! through this crate.
 //!
-//! `Assets` reads a scene's files into a `LoadedScene`, without OpenGL. `Renderer` uploads that to the GPU
-//! and executes the scene's steps for each frame. A `DrawCall` is one of its draws.
+//! `Assets` reads a scene's files into a `LoadedScene`, without OpenGL. `Renderer` uploads that to the GPU and executes
+//! the scene's steps for each frame. A `DrawCall` is one of its draws.
+//!
+//! An *instrumented copy* is a program that tesslab builds from the user's shaders, with code added to inspect them. A
+//! *stateful* scene is one whose frames depend on what earlier steps or frames wrote to buffers or textures.
 
 mod asset;
 mod asset_checks;

@@ -13,7 +13,8 @@ use super::resources::Resources;
 use super::textures::texture_on_unit;
 use super::{HomeCamera, Matrices, Pipeline, ProgramBindings};
 
-/// What a draw and a dispatch have in common.
+/// One use of a program, with the state that supplies its uniforms, textures and buffers. This is the part that a draw
+/// and a dispatch have in common.
 #[derive(Clone, Copy)]
 pub struct ProgramCall<'a> {
     pub(super) resources: &'a Resources,

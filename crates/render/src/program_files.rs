@@ -12,6 +12,8 @@ use scene::{FileName, Program};
 /// The file of each stage of a program, indexed by `Stage`.
 pub type ShaderPaths = [Option<PathBuf>; Stage::COUNT];
 
+/// The resolved paths of a program's shader files, and the options for reading them: preludes, include folders and
+/// which part of a file each stage uses.
 #[derive(Default)]
 pub struct ProgramFiles {
     pub paths: ShaderPaths,

@@ -26,6 +26,7 @@ enum TexelsDescriptor {
     },
 }
 
+/// A cache of the texels that have been loaded or generated for textures.
 #[derive(Default)]
 pub struct TextureAssets(AssetCache<TexelsDescriptor, Texels>);
 

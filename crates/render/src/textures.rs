@@ -12,6 +12,7 @@ use scene::{BufferId, DrawState, Scene, TargetId, TextureContents, TextureId};
 
 use super::{LoadedScene, ResourceCache};
 
+/// A scene's textures on the GPU, and the framebuffer of each render target.
 pub struct Textures {
     pub loaded: ArenaMap<TextureId, Rc<Texture>>,
     /// Copies of textures for samplers whose target differs from the texture's own. Each is created on first

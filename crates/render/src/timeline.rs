@@ -38,6 +38,7 @@ pub struct FramePosition {
     pub home: HomeCamera,
 }
 
+/// The saved states of a stateful scene, and how far its current frame has been executed.
 #[derive(Default)]
 pub struct Timeline {
     /// The state immediately after loading the scene.
