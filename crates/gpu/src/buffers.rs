@@ -11,6 +11,7 @@ use glow::HasContext;
 use super::Device;
 use super::device::driver_error;
 
+/// An OpenGL buffer object, deleted when dropped.
 pub struct Buffer {
     pub(super) device: Rc<Device>,
     pub(super) id: glow::Buffer,
@@ -141,6 +142,7 @@ pub(super) fn type_of(element: ElementType) -> u32 {
     }
 }
 
+/// A buffer of vertex indices, with their element type.
 pub struct IndexBuffer {
     pub buffer: Rc<Buffer>,
     pub element: ElementType,

@@ -1,4 +1,4 @@
-//! Linked programs.
+//! Compiles and links programs, lists their active uniforms and inputs, and sets their uniforms.
 
 use std::cell::Cell;
 use std::rc::Rc;
@@ -19,6 +19,7 @@ pub struct CompileLog {
     pub text: String,
 }
 
+/// The reason that a program failed to compile or link.
 pub enum BuildError {
     /// One info log per stage that failed to compile.
     Compile(Vec<CompileLog>),
@@ -65,8 +66,8 @@ fn shader_type(stage: Stage) -> u32 {
 }
 
 impl Program {
-    /// Compiles and links `stages`, which are in pipeline order. `captured` names the outputs for
-    /// transform feedback, with `$` for tesslab's prefix.
+    /// Compiles and links `stages`, which must be in pipeline order. `captured` names the outputs for transform
+    /// feedback; a `$` in a name stands for `PREFIX`, which starts every identifier that tesslab adds.
     pub fn new(
         device: &Rc<Device>,
         stages: &[ShaderSource],
@@ -122,7 +123,7 @@ impl Program {
                     });
                 }
 
-                // The shader now lives exactly as long as the program.
+                // Deleting an attached shader only flags it, so it is freed together with the program.
                 gl.attach_shader(self.id, shader);
                 gl.delete_shader(shader);
             }

@@ -16,6 +16,7 @@ pub enum QueryTarget {
     PrimitivesWritten = glow::TRANSFORM_FEEDBACK_PRIMITIVES_WRITTEN as isize,
 }
 
+/// An OpenGL query object, deleted when dropped.
 pub struct Query {
     device: Rc<Device>,
     id: glow::Query,

@@ -2,6 +2,7 @@
 
 use gl_types::{ScalarType, TextureKind};
 
+/// An OpenGL texture target. Each variant's value is its enumerant.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum TextureTarget {
     D1 = glow::TEXTURE_1D as isize,
@@ -28,6 +29,7 @@ impl TextureTarget {
     }
 }
 
+/// A GLSL sampler or image type, such as `sampler2DShadow` or `uimage3D`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct SamplerType {
     pub target: TextureTarget,

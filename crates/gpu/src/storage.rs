@@ -123,7 +123,7 @@ impl Interfaces<'_> {
         let mut bytes = [0u8; LONGEST_NAME];
         let mut length = 0;
         if let Some(get) = self.device.functions.get_resource_name {
-            // SAFETY: the driver is told how much room there is.
+            // SAFETY: the driver writes at most `LONGEST_NAME` bytes, which is the array's length.
             unsafe {
                 get(
                     self.program,
@@ -252,7 +252,7 @@ fn counter_buffers(device: &Rc<Device>, program: glow::Program) -> Result<Vec<St
         ]
         .map(|name| {
             let mut value = 0;
-            // SAFETY: each of the two is one integer.
+            // SAFETY: each of these two parameters is one integer.
             unsafe { get(program.0.get(), index, name, &mut value) };
             value
         });

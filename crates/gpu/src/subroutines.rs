@@ -65,8 +65,7 @@ impl Stage<'_> {
         let mut name = [0u8; NAME_BYTES];
         let no_length = std::ptr::null_mut();
         let start: *mut c_char = name.as_mut_ptr().cast();
-        // SAFETY: the driver writes no more than the room that it is told of, and ends the name
-        // with a zero.
+        // SAFETY: the driver writes at most `NAME_BYTES` bytes, including the terminating NUL.
         unsafe {
             get(
                 self.program,
@@ -97,7 +96,7 @@ impl Stage<'_> {
     fn elements_of(&self, uniform: u32) -> Vec<SubroutineUniform> {
         let functions = &self.device.functions;
         let name = self.name(functions.get_subroutine_uniform_name, uniform);
-        // SAFETY: the name ends with a zero.
+        // SAFETY: the name is NUL-terminated.
         let first = unsafe {
             (functions.get_subroutine_location)(self.program, self.stage, name.as_ptr().cast())
         };
@@ -158,7 +157,7 @@ impl StageSubroutines {
     /// Sends the selected subroutines to OpenGL. Their program must be bound.
     pub fn apply(&self, device: &Device) {
         let chosen = self.chosen.borrow();
-        // SAFETY: the count is the slice's own.
+        // SAFETY: the count passed is the slice's length.
         unsafe {
             (device.functions.set_subroutines)(self.stage, chosen.len() as i32, chosen.as_ptr())
         }

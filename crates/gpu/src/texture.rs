@@ -332,7 +332,7 @@ impl Texture {
             .picture_targets()
             .zip(bytes.chunks_exact_mut(bytes_per_target))
         {
-            // SAFETY: there is room for all that the target has, and rows have no padding.
+            // SAFETY: `part` is large enough for the target's whole image, and the pack alignment is 1.
             unsafe {
                 self.device.gl.get_tex_image(
                     target,

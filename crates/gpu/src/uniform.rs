@@ -21,6 +21,7 @@ pub(super) struct BlockMember {
 /// A uniform's value in column-major order, with room for the largest type, `mat4`.
 pub type Components = [f64; 16];
 
+/// The GLSL type of a uniform: a scalar, vector or matrix, or else a sampler or image.
 #[derive(Clone, Copy, PartialEq)]
 pub enum UniformKind {
     Numbers {

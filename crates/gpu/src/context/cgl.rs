@@ -25,7 +25,7 @@ struct Context(CGLContextObj);
 
 impl Drop for Context {
     fn drop(&mut self) {
-        // SAFETY: the context is this value's alone, and is not current once it is destroyed.
+        // SAFETY: this value owns the context, and releases it from the thread before destroying it.
         unsafe {
             if CGLGetCurrentContext() == self.0 {
                 CGLSetCurrentContext(ptr::null_mut());

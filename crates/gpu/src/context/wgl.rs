@@ -70,7 +70,7 @@ impl HiddenWindow {
 
 impl Drop for HiddenWindow {
     fn drop(&mut self) {
-        // SAFETY: a `Device` stays on the thread that made it, and so made the window.
+        // SAFETY: this is the thread that created the window, because a `Device` never leaves its thread.
         unsafe { DestroyWindow(self.0.hwnd.get()) };
     }
 }
