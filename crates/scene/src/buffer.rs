@@ -11,6 +11,7 @@ use super::FileName;
 pub type BufferId = Idx<Buffer>;
 pub type VertexSourcesId = Idx<VertexSources>;
 
+/// A `Buffer` line: a named buffer and its initial contents.
 pub struct Buffer {
     pub name: String,
     pub span: Span,

@@ -3,6 +3,7 @@
 use diagnostics::finding::BadLookAt;
 use glam::Vec3;
 
+/// The projection set by a `Perspective` or `Ortho` line, without its near and far planes.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Projection {
     /// The vertical field of view, in degrees.

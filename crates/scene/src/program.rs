@@ -66,6 +66,7 @@ pub struct ShaderList {
     pub overridden: Vec<Stage>,
 }
 
+/// A preprocessor macro from a `Define` or `DefineFor` line.
 #[derive(Clone)]
 pub struct Macro {
     /// The only stage in which the macro is defined, or `None` for all stages.
@@ -90,6 +91,7 @@ pub struct Binding {
     pub to: Bound,
 }
 
+/// The source of a binding's value: a setting, a value that tesslab computes, or a mesh attribute.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Bound {
     Setting(SettingId),

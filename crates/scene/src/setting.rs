@@ -34,7 +34,7 @@ pub enum Control {
     Word(String),
 }
 
-/// A named set of changes to a scene.
+/// A `Case` line: a named set of changes to a scene's values.
 pub struct Case {
     pub name: String,
     pub span: Span,

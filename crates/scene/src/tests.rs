@@ -1,3 +1,5 @@
+//! Tests of parsing scenes and saving cases.
+
 use std::fs;
 
 use diagnostics::{Code, Report};

@@ -10,6 +10,7 @@ use super::{BufferId, FileName};
 pub type TextureId = Idx<Texture>;
 pub type TargetId = Idx<Target>;
 
+/// A texture that a scene command creates and binds to a texture unit.
 pub struct Texture {
     pub span: Span,
     /// The texture unit as the scene numbers it. The renderer chooses the actual OpenGL unit.

@@ -11,6 +11,7 @@ pub struct Batch {
     pub begin: Span,
 }
 
+/// The immediate-mode state: the current attribute values, and the vertices of an open `glBegin`.
 #[derive(Default)]
 pub struct Immediate {
     /// The current value of each attribute, which persists after `glEnd` as in OpenGL.

@@ -73,7 +73,7 @@ pub struct Line<'a> {
 }
 
 impl<'a> Line<'a> {
-    /// `words` starts with the command's name.
+    /// Starts reading a command. The first of `words` is the command's name.
     pub fn new(reader: WordReader<'a>, signature: Signature, words: &'a [&'a str]) -> Self {
         Self {
             span: reader.span(words),

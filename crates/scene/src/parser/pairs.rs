@@ -9,6 +9,7 @@ use crate::Control;
 use crate::Setting;
 use crate::lexer;
 
+/// A name and its value, as unparsed words.
 #[derive(Clone, Copy)]
 pub struct Pair<'a> {
     pub name: &'a str,

@@ -13,6 +13,7 @@ use super::{
 
 type Parse = fn(&mut Parser, &mut Line<'_>) -> Result<()>;
 
+/// A scene command: its signature, and the function that parses it.
 #[derive(Clone, Copy)]
 pub struct Command {
     pub(super) signature: Signature,
