@@ -9,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::polygons::{PolygonMesh, edges_of};
 use super::{Assembly, Attribute, Mesh, subdivision};
 
+/// The kind of primitives that a polygon mesh is converted to for drawing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum MeshForm {
     /// Plain triangles. Missing normals become flat face normals; in every other form they are smoothed.

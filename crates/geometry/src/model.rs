@@ -16,6 +16,7 @@ pub enum Connectivity {
     Points,
 }
 
+/// The vertices and connectivity read from a PLY, STL or glTF file.
 pub struct Model {
     /// The vertex attributes, positions first. A normal that the file lacks is `NO_NORMAL`.
     pub columns: Vec<Column>,

@@ -25,6 +25,7 @@ pub struct Corner {
     pub index: usize,
 }
 
+/// An edge of the cage: the faces that share it, and its sharpness.
 #[derive(Default)]
 pub struct Edge {
     /// For each face that contains the edge, the corner at which the edge starts.

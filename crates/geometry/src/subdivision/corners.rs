@@ -40,7 +40,7 @@ pub struct CornerFit {
 #[derive(Clone, Copy, PartialEq)]
 enum VertexKind {
     Smooth,
-    /// A crease passes through it, between these two neighbours.
+    /// A crease passes through the vertex, between these two neighbouring points.
     Crease(DVec3, DVec3),
     /// A sharp corner, which stays where it is.
     Pinned,

@@ -25,6 +25,7 @@ type Quadratic = [DVec3; 3];
 const PLACES_AT_CORNERS: [[usize; 4]; 4] =
     [[0, 1, 4, 5], [3, 7, 2, 6], [15, 14, 11, 10], [12, 8, 13, 9]];
 
+/// The bicubic control nets of one quad: its position, and its tangents along u and v.
 pub struct FaceNets {
     pub position: Net,
     pub along_u: Net,

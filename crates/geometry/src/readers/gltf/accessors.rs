@@ -10,6 +10,7 @@ use gltf::json::{self, Root};
 
 use super::errors::{item, malformed};
 
+/// A glTF document with its loaded buffers, from which accessors can be read.
 pub struct Accessors<'a> {
     pub root: &'a Root,
     pub buffers: Vec<Cow<'a, [u8]>>,

@@ -23,6 +23,7 @@ const ATTRIBUTES: [(Semantic, Attribute, usize); 6] = [
     (Semantic::Colors(0), Attribute::Color, 4),
 ];
 
+/// Accumulates transformed glTF primitives into one `Model`.
 pub struct Merger<'a> {
     accessors: Accessors<'a>,
     /// One column per entry of `ATTRIBUTES`. Until it is padded, each ends at the last vertex that has the
