@@ -14,6 +14,7 @@ const JPEG_QUALITY: u8 = 92;
 /// The speed of GIF palette quantisation, from 1 (best quality) to 30 (fastest).
 const GIF_SPEED: i32 = 10;
 
+/// An image file format that tesslab can write.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Format {
     Png,

@@ -19,6 +19,7 @@ const PALETTE: [Vec3; 6] = [
     vec3(0.95, 0.95, 0.97),
 ];
 
+/// A generated placeholder texture, which a scene names in place of a file, as in `@Heights`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum StandIn {
     /// The height in every channel, including alpha.
