@@ -1,5 +1,6 @@
 //! The indexed binding points of buffer objects.
 
+/// The kind of indexed binding point: shader storage, uniform or atomic counter.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum BindingKind {
     Storage,

@@ -2,6 +2,7 @@
 
 use half::f16;
 
+/// The type of one component stored in a buffer or a texel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum ElementType {
     F32,

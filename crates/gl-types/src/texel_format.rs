@@ -2,6 +2,7 @@
 
 use super::{ElementType, ScalarType};
 
+/// The channels and component type of a texture's texels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum TexelFormat {
     /// From one to four channels of one type, which is not `F64`.

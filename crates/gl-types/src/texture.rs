@@ -2,6 +2,7 @@
 
 use super::TexelFormat;
 
+/// The kind of texture that a scene command creates. A texture unit can hold one texture of each kind.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum TextureKind {
     Texture2D,
@@ -42,6 +43,7 @@ impl TextureKind {
     }
 }
 
+/// A texture's filtering, wrapping and mipmapping options.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Sampling {
     pub clamp: bool,
