@@ -9,8 +9,9 @@ use files::Files;
 use geometry::model::Model;
 use geometry::{Assembly, Mesh, MeshForm};
 use gl_types::{Compiler, Primitive, Quirks, Topology};
-use glsl::queries::outputs;
-use glsl::{Additions, Options, Translation, stage_detection};
+use glsl::queries::usage::ProgramFlow;
+use glsl::queries::{hints, lighting, outputs, places};
+use glsl::{Additions, Options, Recording, TranslatedShader, Translation, stage_detection, watch};
 use scene::{Geometry, Values};
 
 /// It gives `Some` if it got to the end of its work.
@@ -98,13 +99,61 @@ pub fn glsl(bytes: &[u8], report: &mut Report) -> Option<()> {
         point_mode: true,
         ..Additions::default()
     };
+    let flow = ProgramFlow::new(&translation);
+    for symbol in translation.shaders[0].module.names.symbols.values().take(8) {
+        flow.of_uniform(&symbol.name);
+        flow.of_input(&symbol.name);
+    }
     for shader in &translation.shaders {
-        outputs::written(shader);
+        ask_every_query(shader, &source);
+        instrument(&translation, shader, &source);
         glsl::emit(&translation, shader, &additions)
             .lines
             .origin(9)?;
     }
     Some(())
+}
+
+/// Puts to a shader the questions that the checks and the guesser ask.
+fn ask_every_query(shader: &TranslatedShader, source: &Source) {
+    for output in outputs::written(shader) {
+        places::output(shader, &output.name);
+        outputs::is_flat(shader, &output.name);
+        lighting::lit_unnormalized(shader, shader, &output.name);
+        lighting::angle_between(shader, shader, &output.name, "gl_Position");
+    }
+    places::built_in(shader, "gl_TessLevelOuter", Some(1));
+    places::color(shader);
+    places::winding(shader);
+    outputs::matching_gl_in(shader);
+    hints::vertices_read(shader);
+    hints::vertices_named(shader);
+    hints::row_length(shader, "gl_VertexID");
+    hints::length_indexed_by(shader, "gl_InstanceID");
+    watch::has_code_on(shader, &source.path, 3);
+}
+
+/// Writes each instrumented copy that the debugger and the checks make.
+fn instrument(translation: &Translation, shader: &TranslatedShader, source: &Source) {
+    let recordings = [
+        Recording::Assignments { input_vertices: 3 },
+        Recording::FirstNonFinite { assignment: None },
+        Recording::FirstFault {
+            checks_outputs: true,
+        },
+        Recording::SharedWrites,
+    ];
+    let last_line = source.text.lines().count();
+    for recording in recordings {
+        let additions = Additions {
+            is_instrumented: true,
+            recording: Some(recording),
+            watch: watch::expression(shader, &source.path, last_line.saturating_sub(1), "1").ok(),
+            ending: Some(";".into()),
+            ..Additions::default()
+        };
+        glsl::emit(translation, shader, &additions);
+    }
 }
 
 fn bpt(bytes: &[u8], report: &mut Report) -> Option<()> {

@@ -3,11 +3,13 @@
 #![no_main]
 
 mod parsers;
+#[path = "../../crates/testing/src/repository.rs"]
+mod repository;
 
 use std::sync::LazyLock;
 
 static PARSER: LazyLock<parsers::Parser> = LazyLock::new(|| {
-    testing::install_gallery();
+    repository::install_gallery();
     let name = std::env::var("PARSER").unwrap_or_default();
     parsers::ALL.into_iter().find(|parser| parser.0 == name).expect("PARSER names no parser").1
 });

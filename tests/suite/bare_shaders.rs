@@ -2,7 +2,7 @@
 
 use image::RgbImage;
 
-use crate::support::{ExportedVertex, Folder};
+use crate::support::*;
 
 /// Names from no convention, corners in Z order, and heights of a fixed 40 units.
 const HILLS: &str = "\

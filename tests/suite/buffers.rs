@@ -2,7 +2,7 @@
 
 use glam::dvec3;
 
-use crate::support::Folder;
+use crate::support::*;
 
 /// Each patch is a square at its `place`, and hands on its first vertex's `mark`.
 const SQUARES: &str = "\
@@ -167,7 +167,7 @@ fn what_would_read_past_a_buffer_is_an_error_at_its_line() {
         ("Buffer i u8 [256]", "`u8` cannot hold 256", 8),
     ];
     for (lines, message, line) in cases {
-        let run = squares(&format!("{CORNERS}{lines}")).run("render s.glib -o a.png");
+        let run = squares(&format!("{CORNERS}{lines}")).try_render("s.glib");
         run.exits(2).says(message).says(&format!("s.glib:{line}:"));
     }
 }
@@ -202,7 +202,7 @@ fn a_table_reads_the_same_however_it_is_saved() {
 #[test]
 fn a_table_that_is_ambiguous_or_idle_says_so() {
     let folder = squares("Vertices gl_patches t.csv");
-    let check = |table: &str| folder.write("t.csv", table).run("check s.glib");
+    let check = |table: &str| folder.write("t.csv", table).check("s.glib");
 
     check("corner.x,corner.y\n0,5,0,5\n")
         .exits(1)
@@ -222,7 +222,7 @@ fn a_table_that_is_ambiguous_or_idle_says_so() {
     squares(&format!(
         "{CORNERS}Attribute marc corners f32 1\nDraw gl_patches 4"
     ))
-    .run("check s.glib")
+    .check("s.glib")
     .says("did you mean `mark`");
 }
 
@@ -234,7 +234,7 @@ fn the_corners_of_faces_go_in_the_order_that_is_asked() {
         assert_eq!(row.position(), turned);
     }
     squares("CornerOrder 0 1 1 2")
-        .run("check s.glib")
+        .check("s.glib")
         .exits(1)
         .says("each corner from 0 to 3 once");
 }

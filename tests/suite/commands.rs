@@ -2,7 +2,7 @@
 
 use image::{AnimationDecoder, Rgb, RgbImage, codecs::gif::GifDecoder};
 
-use crate::{sheet::*, support::*};
+use crate::support::*;
 
 #[test]
 fn render_is_repeatable_in_each_format() {
@@ -27,7 +27,7 @@ fn only_msaa_smooths_edges() {
     let folder = sheet_with(&[BENT_SURFACE]);
     let between = |picture: RgbImage| 64 * 64 - count(&picture, ORANGE) - count(&picture, BLACK);
     assert_eq!(between(folder.render("s.glib")), 0);
-    assert!(between(folder.render("s.glib --msaa 4")) > 20);
+    assert!(between(folder.render_with_binary("s.glib --msaa 4")) > 20);
 }
 
 #[test]
@@ -62,7 +62,8 @@ fn a_sweep_makes_files_a_gif_or_a_labelled_sheet() {
 
     assert_eq!(frames[2].buffer()[(32, 32)].0, [0, 0, 255, 255]);
 
-    let picture = folder.render("s.glib --size 200x200 --sweep uLevel=1:4:4 --sheet --columns 2");
+    let picture =
+        folder.render_with_binary("s.glib --size 200x200 --sweep uLevel=1:4:4 --sheet --columns 2");
     assert_eq!(picture.dimensions(), (404, 404));
     assert_eq!(count(&picture, ORANGE), 4 * 100 * 100);
 

@@ -1,7 +1,7 @@
 //! Primitive counts, worked out from section 2.12.2 of the OpenGL 4.0 specification, and llvmpipe's
 //! bugs.
 
-use crate::{sheet::*, support::*};
+use crate::support::*;
 
 fn one_patch(layout: &str, outer: &str, inner: &str) -> Folder {
     Folder::with(&format!(

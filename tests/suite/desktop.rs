@@ -10,7 +10,7 @@ use std::{
 
 use image::{Rgb, RgbImage};
 
-use crate::support::Folder;
+use crate::support::*;
 
 /// Generous, since it is only ever waited out by a test that fails.
 const WARNING_DELAY: Duration = Duration::from_secs(60);

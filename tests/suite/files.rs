@@ -1,6 +1,6 @@
 //! Files as people save them give the same picture as clean ones.
 
-use crate::{sheet::*, support::*};
+use crate::support::*;
 
 #[test]
 fn every_encoding_and_line_ending_draws_the_same() {

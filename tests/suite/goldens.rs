@@ -2,7 +2,7 @@
 
 use std::{collections::BTreeSet, fs};
 
-use crate::{sheet::*, support::*};
+use crate::support::*;
 
 const CASES: &str = "\
 Case fine uLevel 8

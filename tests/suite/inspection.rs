@@ -3,7 +3,7 @@
 use glam::{DVec3, dvec3};
 use image::{GenericImageView, RgbImage};
 
-use crate::{sheet::*, support::*};
+use crate::support::*;
 
 #[test]
 fn stats_agree_with_the_geometry() {

@@ -2,7 +2,7 @@
 
 use image::{Rgb, RgbImage};
 
-use crate::{sheet::*, support::*};
+use crate::support::*;
 
 const RED: [u8; 3] = [255, 0, 0];
 
@@ -503,7 +503,7 @@ void main()
     );
 
     folder
-        .run("check a.glib --strict")
+        .check("a.glib --strict")
         .exits(1)
         .says("feedback-loop")
         .says("a.glib:6");
@@ -551,7 +551,7 @@ void main()
     assert_eq!(middle(&folder.render("a.glib")), GREEN);
 
     folder
-        .run("check a.glib")
+        .check("a.glib")
         .says("unset-buffer")
         .says("binding 2");
 }
@@ -584,7 +584,7 @@ fn a_draw_that_lies_on_both_sides_of_the_frame_is_counted_on_each() {
 --- a.glib
 Points [-5 0] [5 0] [6 0]",
     );
-    let run = folder.run("check a.glib");
+    let run = folder.check("a.glib");
     run.says("out of view: 1 left of the frame, 2 right of the frame, none across it");
 }
 

@@ -1,6 +1,6 @@
 //! The build with no window.
 
-use crate::support::Folder;
+use crate::support::*;
 
 #[test]
 fn view_says_how_to_get_the_window() {

@@ -3,7 +3,7 @@
 
 use std::process::Stdio;
 
-use crate::{sheet::*, support::*};
+use crate::support::*;
 
 fn limited(folder: &Folder, limits: &str, arguments: &str) -> Run {
     let mut shell = folder.program("sh");

@@ -5,12 +5,11 @@ mod any_input;
 mod bare_shaders;
 mod buffers;
 mod captures;
+mod check;
 mod commands;
 mod counts;
-mod cracks;
 #[cfg(all(target_os = "linux", feature = "window"))]
 mod desktop;
-mod dialects;
 #[cfg(unix)]
 mod docs;
 #[cfg(target_os = "linux")]
@@ -19,7 +18,6 @@ mod drivers;
 mod editing;
 mod files;
 mod gallery;
-mod glsl;
 mod goldens;
 mod inspection;
 mod language;
@@ -32,14 +30,11 @@ mod messages;
 #[cfg(all(target_os = "linux", feature = "window"))]
 mod panes;
 mod passes;
-mod reported;
 mod safety;
-mod sheet;
 #[cfg(all(target_os = "linux", feature = "window"))]
 mod stalls;
 mod support;
 mod texture_formats;
 mod trace;
-mod valid_glsl;
 #[cfg(all(target_os = "linux", feature = "window"))]
 mod window;

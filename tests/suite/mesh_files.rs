@@ -3,7 +3,7 @@
 use glam::{DVec3, dvec3};
 use serde_json::{Value, json};
 
-use crate::support::Folder;
+use crate::support::*;
 
 const PASS_ON: &str = "\
 --- s.vert
@@ -82,12 +82,12 @@ fn ply_reads_the_same_as_text_and_in_either_byte_order() {
     }
     folder
         .write("m.ply", text.replace("3 0 1 2", "3 0 1 3"))
-        .run("check s.glib")
+        .check("s.glib")
         .exits(1)
         .says("uses vertex 3, but has 3");
     folder
         .write("m.ply", text.replace("0.5", "0,5"))
-        .run("check s.glib")
+        .check("s.glib")
         .exits(1)
         .says("comma");
 }
@@ -166,9 +166,7 @@ fn what_a_gltf_file_has_that_is_not_drawn_is_told_of() {
     let changed = |pointer: &str, value: Value| {
         let mut document = document.clone();
         *document.pointer_mut(pointer).unwrap() = value;
-        folder
-            .write("m.gltf", document.to_string())
-            .run("check s.glib")
+        folder.write("m.gltf", document.to_string()).check("s.glib")
     };
 
     let primitives =

@@ -1,6 +1,6 @@
 //! The window's panes, and what it remembers of them.
 
-use crate::{desktop::*, sheet::*, support::*};
+use crate::{desktop::*, support::*};
 
 fn scene() -> Folder {
     let folder = sheet_with(&[]);

@@ -1,6 +1,6 @@
 //! Compute passes, feedback and indirect draws, and the state that they keep.
 
-use crate::support::{Folder, GREEN, OPENGL_4_0, count};
+use crate::support::*;
 
 /// `P` draws upright strips, `strips` of which fill the frame, in green while `total` is `wanted`.
 const SHADERS: &str = "\
@@ -209,7 +209,7 @@ fn feedback_that_overflows_gives_the_size_needed() {
     // 20 patches of 2 triangles, at 12 bytes a vertex.
     let folder = fed_back(720);
     folder
-        .run("check s.glib")
+        .check("s.glib")
         .exits(0)
         .says("warning[feedback-overflow]")
         .says("needs 1440 bytes")
@@ -305,7 +305,7 @@ fn bad_passes_are_errors_at_their_lines() {
     ];
     for (text, message, line) in cases {
         scene(&text)
-            .run("render s.glib -o a.png")
+            .try_render("s.glib")
             .exits(2)
             .says(message)
             .says(&format!("s.glib:{line}:"));
@@ -321,8 +321,5 @@ fn a_compute_shader_has_its_errors_at_the_users_line_and_names_its_version() {
         .says("a compute shader needs OpenGL 4.3");
 
     folder.edit("count.comp", "time = now", "time = then");
-    folder
-        .run("render s.glib -o a.png")
-        .exits(2)
-        .says("count.comp:6:");
+    folder.try_render("s.glib").exits(2).says("count.comp:6:");
 }

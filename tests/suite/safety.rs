@@ -1,6 +1,6 @@
 //! No file of the user's is taken for a scene when it is not one, and no output replaces an input.
 
-use crate::support::Folder;
+use crate::support::*;
 
 const NOT_SCENES: &str = "\
 --- sound.frag

@@ -1,6 +1,6 @@
 //! The window, when a draw does not end.
 
-use crate::{desktop::*, sheet::BLUE, support::*};
+use crate::{desktop::*, support::*};
 
 /// A square of 200 pixels.
 const SCENE: &str = "\

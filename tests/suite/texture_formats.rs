@@ -1,6 +1,6 @@
 //! Textures of every kind, format and container.
 
-use crate::support::Folder;
+use crate::support::*;
 
 /// A square that is green where `condition` holds. `uniform` declares `t`, which reads unit 5.
 fn testing(lines: &str, uniform: &str, condition: &str) -> Folder {
@@ -72,11 +72,11 @@ fn bare_texels_are_read_through_every_target() {
         "texture(t, vec2(0)).r == 1.0",
     );
     folder
-        .run("check s.glib")
+        .check("s.glib")
         .says("reads floats, but unit 5 holds `r16i`");
     folder
         .edit("s.glib", "3 2", "4 2")
-        .run("check s.glib")
+        .check("s.glib")
         .exits(1)
         .says("are 16 bytes, but the buffer `b` has 12");
 }
@@ -139,7 +139,7 @@ fn a_ktx_file_keeps_its_padded_rows_apart_and_its_own_mipmaps() {
     folder.write("a.ktx", &file).assert_green("s.glib");
     folder
         .write("a.ktx", &file[..file.len() - 2])
-        .run("check s.glib")
+        .check("s.glib")
         .exits(1)
         .says("shorter than its header says");
 }
@@ -161,7 +161,7 @@ fn a_ktx2_file_gives_its_layers_of_floats() {
     folder.write("a.ktx2", &file).assert_green("s.glib");
     folder
         .edit("s.glib", "TextureArray", "Texture2D")
-        .run("check s.glib")
+        .check("s.glib")
         .exits(1)
         .says("holds 2 pictures");
 }

@@ -3,7 +3,7 @@
 use image::{Rgb, RgbImage};
 use serde_json::{Value, json};
 
-use crate::support::{Folder, OPENGL_4_0, Run};
+use crate::support::*;
 
 /// One triangle over the whole frame, across which `uv` goes from 0 to 1.
 const TRIANGLE: &str = "\
@@ -454,7 +454,7 @@ void main() {
     gl_TessLevelOuter = float[4](uLevel, uLevel, uLevel, uLevel);
     gl_TessLevelInner = float[2](uLevel, uLevel);
 }";
-    let folder = crate::sheet::sheet_with(&[control]);
+    let folder = sheet_with(&[control]);
 
     let trace = traced(&folder, "--patch 0 --stage tcs");
     let runs = runs_of(&trace, "tcs");
@@ -561,7 +561,7 @@ fn show_paints_one_point_alike_from_every_stage() {
         "a.geom:10:seen",
         "a.frag:5:seen",
     ] {
-        let picture = folder.render(&format!("s.glib --show {shown} --range -1:1"));
+        let picture = folder.render_with_binary(&format!("s.glib --show {shown} --range -1:1"));
 
         let pixel = picture[(4, 4)].0;
         assert!(
@@ -574,7 +574,7 @@ fn show_paints_one_point_alike_from_every_stage() {
 #[test]
 fn show_keeps_a_value_true_beside_vertices_that_did_not_reach_its_line() {
     let folder = Folder::with(SQUARES);
-    let picture = folder.render("s.glib --show a.tes:10:vec3(1) --range 0:1");
+    let picture = folder.render_with_binary("s.glib --show a.tes:10:vec3(1) --range 0:1");
 
     let white_or_grey = |pixel: [u8; 3]| is_near(pixel, [1.0; 3]) || is_near(pixel, [0.35; 3]);
     for pixel in picture.pixels() {

@@ -4,7 +4,7 @@ use std::{fs, time::Duration};
 
 use image::RgbImage;
 
-use crate::{desktop::*, sheet::*, support::*};
+use crate::{desktop::*, support::*};
 
 /// Places along a setting's row.
 const NUMBER: u32 = 288;

@@ -192,3 +192,67 @@ pub fn find_winding(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
     report.push(Diagnostic::new(finding, place.as_ref().unwrap_or(draw.span())).shown_by(command));
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use testing::Folder;
+    use testing::samples::{BALL, HILLS};
+
+    #[test]
+    fn culling_for_one_corner_outside_loses_patches_in_view() {
+        let folder = Folder::with(HILLS);
+        folder.edit(
+            "s.tesc",
+            "void main() {",
+            "\
+bool isOutside(vec3 p, int axis, float side) {
+    vec4 clip = toClip * toEye * vec4(p, 1.0);
+    return side * clip[axis] > clip.w + 1.0;
+}
+bool isHidden() {
+    for (int plane = 0; plane < 4; ++plane) {
+        int beyond = 0;
+        for (int i = 0; i < 3; ++i)
+            if (isOutside(corners[i].place, plane / 2, plane % 2 * 2 - 1)) ++beyond;
+        if (beyond == 3) return true;
+    }
+    return false;
+}
+void main() {",
+        );
+        folder.edit(
+            "s.tesc",
+            "= levelBetween(start, end);",
+            "= isHidden() ? 0.0 : levelBetween(start, end);",
+        );
+        folder.edit("s.glib", "QuadXZ 0 1 4 4", "QuadXZ 0 6 4 4");
+        folder.assert_sound();
+
+        folder.edit(
+            "s.tesc",
+            "if (beyond == 3) return true;",
+            "if (beyond > 0) return true;",
+        );
+        folder.assert_leads_with("culled-in-view");
+    }
+
+    #[test]
+    fn a_clockwise_ball_is_inside_out() {
+        let folder = Folder::with(BALL);
+        folder.assert_sound();
+
+        folder.edit("s.tese", "equal_spacing, ccw", "equal_spacing, cw");
+        folder.assert_leads_with("wrong-winding");
+    }
+
+    #[test]
+    fn culling_by_depth_in_eye_coordinates_is_no_fault() {
+        let folder = Folder::with(HILLS);
+        folder.edit(
+            "s.tesc",
+            "= levelBetween(start, end);",
+            "= (toEye * vec4(corners[0].place, 1)).z < -3.6 ? 0.0 : levelBetween(start, end);",
+        );
+        folder.assert_sound();
+    }
+}

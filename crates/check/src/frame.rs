@@ -132,3 +132,41 @@ fn run(
         report.blame_guess();
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use testing::samples::HILLS;
+    use testing::{Folder, sheet, sheet_with};
+
+    testing::message_tests! { check:
+        not_inspected "not-inspected";
+    }
+
+    #[test]
+    fn a_cause_comes_before_its_effects_which_point_to_it() {
+        let folder = Folder::with(HILLS);
+        folder.edit(
+            "s.tesc",
+            "gl_TessLevelOuter[edge] =",
+            "gl_TessLevelOuter[(edge + 1) % 3] =",
+        );
+
+        assert_eq!(folder.faults(""), ["levels-misplaced", "crack-levels"]);
+        folder
+            .check("s.glib")
+            .says("move what goes in gl_TessLevelOuter[1] to [0], [2] to [1], [0] to [2]")
+            .says("this is likely an effect of `levels-misplaced` at s.tesc:17");
+    }
+
+    #[test]
+    fn what_only_looks_suspicious_is_no_finding() {
+        assert_eq!(sheet().findings("s.glib"), [""; 0]);
+
+        for entry in std::fs::read_dir(testing::repository("crates/check/sound")).unwrap() {
+            let path = entry.unwrap().path();
+            let folder = sheet_with(&[&std::fs::read_to_string(&path).unwrap()]);
+            assert_eq!(folder.findings("s.glib"), [""; 0], "{path:?}");
+            folder.assert_spelling_does_not_matter();
+        }
+    }
+}

@@ -139,3 +139,14 @@ impl Patches<'_> {
         Diagnostic::new(finding, &levels::span_of(self.draw, slot))
     }
 }
+
+#[cfg(test)]
+mod tests {
+
+    testing::message_tests! { check:
+        level_unwritten_in_a_branch "level-unwritten";
+        level_nan "patch-discarded";
+        level_zero "patch-discarded";
+        level_clamped "level-clamped";
+    }
+}

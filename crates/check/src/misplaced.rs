@@ -124,3 +124,22 @@ pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
     report.push(Diagnostic::new(finding, &place).shown_by(command));
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use testing::Folder;
+    use testing::samples::HILLS;
+
+    #[test]
+    fn levels_that_start_at_their_own_corner_are_misplaced() {
+        let folder = Folder::with(HILLS);
+        folder.assert_sound();
+
+        folder.edit(
+            "s.tesc",
+            "gl_TessLevelOuter[edge] =",
+            "gl_TessLevelOuter[(edge + 1) % 3] =",
+        );
+        folder.assert_leads_with("levels-misplaced");
+    }
+}

@@ -267,3 +267,85 @@ impl LitSurface<'_> {
         Some(Diagnostic::new(finding, &place).shown_by(self.painting(name, true)))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use testing::Folder;
+    use testing::samples::{BALL, HILLS, LAMPS};
+
+    #[test]
+    fn an_eye_normal_under_a_world_light_is_in_another_space() {
+        let folder = Folder::with(HILLS);
+        folder.assert_sound();
+
+        folder.edit(
+            "s.tese",
+            "= normalAt(p.xz);",
+            "= mat3(toEye) * normalAt(p.xz);",
+        );
+        folder.assert_leads_with("normal-space");
+    }
+
+    #[test]
+    fn a_normal_from_the_corners_alone_has_seams() {
+        let folder = Folder::with(BALL);
+        folder.assert_sound();
+
+        folder.edit(
+            "s.tese",
+            "gl_NormalMatrix * p;",
+            "gl_NormalMatrix * normalize(net[0].xyz + net[2].xyz);",
+        );
+        folder.assert_leads_with("normal-seam");
+    }
+
+    #[test]
+    fn a_normal_used_as_interpolated_is_too_short() {
+        let folder = Folder::with(BALL);
+        folder.assert_sound();
+
+        folder.edit("s.frag", "vec3 n = normalize(facing);", "vec3 n = facing;");
+        folder.assert_leads_with("normal-length");
+    }
+
+    #[test]
+    fn a_helper_that_returns_a_colour_does_not_normalise_its_normal() {
+        let folder = Folder::with(BALL);
+        folder.assert_sound();
+
+        folder.edit(
+            "s.frag",
+            "void main() {",
+            "vec3 shade(vec3 n) { return vec3(0.6 + 0.4 * dot(n, vec3(0.0, 0.6, 0.8))); }
+void main() {",
+        );
+        folder.edit("s.frag", "    vec3 n = normalize(facing);\n", "");
+        folder.edit(
+            "s.frag",
+            "vec4(vec3(0.6 + 0.4 * dot(n, vec3(0.0, 0.6, 0.8))), 1.0)",
+            "vec4(shade(facing), 1.0)",
+        );
+        folder.assert_leads_with("normal-length");
+    }
+
+    #[test]
+    fn dividing_by_the_root_of_its_own_square_normalises_a_normal() {
+        let folder = Folder::with(BALL);
+        folder.edit(
+            "s.frag",
+            "normalize(facing)",
+            "facing / sqrt(dot(facing, facing))",
+        );
+        folder.assert_sound();
+    }
+
+    #[test]
+    fn a_flat_normal_does_not_shrink_between_vertices() {
+        let folder = Folder::with(LAMPS);
+        assert_eq!(folder.findings("s.glib"), [""; 0]);
+
+        folder.edit("s.vert", "flat out", "out");
+        folder.edit("s.frag", "flat in", "in");
+        folder.check("s.glib").says("normal-length");
+    }
+}

@@ -95,3 +95,22 @@ pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
     report.push(Diagnostic::new(finding, &place).shown_by(command));
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use testing::Folder;
+    use testing::samples::SHELL;
+
+    #[test]
+    fn swelling_along_each_face_opens_gaps() {
+        let folder = Folder::with(SHELL);
+        folder.assert_sound();
+
+        folder.edit(
+            "s.geom",
+            "0.1 * normalize(point[k])",
+            "0.1 * across / (length(across) + 1e-9)",
+        );
+        folder.assert_leads_with("geometry-gap");
+    }
+}

@@ -222,3 +222,60 @@ fn no_detail(
         Diagnostic::new(finding, &displacing).shown_by(command),
     ))
 }
+
+#[cfg(test)]
+mod tests {
+    use testing::Folder;
+    use testing::samples::{ARC, BALL, BLADE, HILLS};
+
+    #[test]
+    fn corners_blended_in_z_order_fold_the_patch() {
+        let folder = Folder::with(BALL);
+        folder.edit("s.glib", "Cull back", "Cull none");
+        folder.assert_sound();
+
+        folder.edit(
+            "s.tese",
+            "mat4(net[0], net[1], net[2], net[3])",
+            "mat4(net[0], net[1], net[3], net[2])",
+        );
+        folder.assert_leads_with("patch-folded");
+    }
+
+    #[test]
+    fn a_narrow_blade_of_one_patch_is_sound() {
+        let folder = Folder::with(BLADE);
+        folder.assert_sound();
+    }
+
+    #[test]
+    fn a_blade_with_half_a_twist_is_not_folded() {
+        let folder = Folder::with(BLADE);
+        folder.edit("s.tese", "vec4(side + 0.4 * up * up, 2.0 * up, 0.0, 0.0)", "vec4((gl_TessCoord.x - 0.5) * 0.3 * cos(3.14159 * up), 2.0 * up, (gl_TessCoord.x - 0.5) * 0.3 * sin(3.14159 * up), 0.0)");
+        folder.assert_sound();
+    }
+
+    #[test]
+    fn many_strands_of_one_piece_are_swapped_isolines() {
+        let folder = Folder::with(ARC);
+        folder.assert_sound();
+
+        folder.edit("s.tesc", "cut(1.0, 24.0);", "cut(24.0, 1.0);");
+        folder.assert_leads_with("isolines-swapped");
+    }
+
+    #[test]
+    fn hills_raised_in_the_vertex_shader_gain_no_detail() {
+        let folder = Folder::with(HILLS);
+        folder.assert_sound();
+
+        folder.edit("s.tese", "    p.y += height(p.xz);\n", "");
+        folder.edit(
+            "s.vert",
+            "1.0)).xyz;",
+            "1.0)).xyz;
+    corner.place.y += rise * sin(2.0 * position.x) * cos(2.0 * position.z);",
+        );
+        folder.assert_leads_with("no-detail");
+    }
+}

@@ -149,3 +149,28 @@ pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
     }
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use testing::Folder;
+    use testing::samples::BALL;
+
+    #[test]
+    fn the_old_model_view_matrix_in_two_stages_is_applied_twice() {
+        let folder = Folder::with(BALL);
+        folder.edit(
+            "s.tese",
+            "normalize((mat4(net[0], net[1], net[2], net[3]) * weights).xyz)",
+            "0.6 * (mat4(net[0], net[1], net[2], net[3]) * weights).xyz",
+        );
+        folder.assert_sound();
+
+        folder.edit(
+            "s.vert",
+            "cubePoint = gl_Vertex;",
+            "cubePoint = gl_ModelViewMatrix * gl_Vertex;",
+        );
+        folder.edit("s.tese", "vec3 p = 0.6 * (", "vec3 p = (");
+        folder.assert_leads_with("matrix-twice");
+    }
+}

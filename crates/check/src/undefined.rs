@@ -131,3 +131,81 @@ fn disagreement(invocations: &[Vec<Step>]) -> Option<[(usize, &Step); 2]> {
     }
     None
 }
+
+#[cfg(test)]
+mod tests {
+    use testing::Folder;
+    use testing::samples::{HILLS, SHELL};
+
+    #[test]
+    fn a_block_member_of_zero_over_zero_is_a_nan_output() {
+        let folder = Folder::with(HILLS);
+        folder.assert_sound();
+
+        folder.edit(
+            "s.tese",
+            "surface.snow = abs(p.y);",
+            "surface.snow = controls[0].place.y / controls[1].place.y;",
+        );
+        folder.assert_leads_with("nan-output");
+    }
+
+    #[test]
+    fn squaring_a_negative_height_with_pow_is_undefined() {
+        let folder = Folder::with(HILLS);
+        folder.assert_sound();
+
+        folder.edit(
+            "s.tese",
+            "surface.snow = abs(p.y);",
+            "surface.snow = pow(p.y, 2.0);",
+        );
+        folder.assert_leads_with("undefined-math");
+    }
+
+    #[test]
+    fn a_sum_that_never_starts_is_an_unset_variable() {
+        let folder = Folder::with(HILLS);
+        folder.assert_sound();
+
+        folder.edit("s.tese", "vec3 p = vec3(0.0);", "vec3 p;");
+        folder.assert_leads_with("unset-variable");
+    }
+
+    #[test]
+    fn reading_the_other_invocations_blocks_needs_a_barrier() {
+        let folder = Folder::with(HILLS);
+        folder.assert_sound();
+
+        folder.edit("s.tesc", "    barrier();\n", "");
+        folder.assert_leads_with("missing-barrier");
+    }
+
+    #[test]
+    fn each_invocation_writing_its_own_inner_level_is_a_race() {
+        let folder = Folder::with(HILLS);
+        folder.assert_sound();
+
+        folder.edit(
+            "s.tesc",
+            "        gl_TessLevelInner[0] = 6.0;\n    }\n",
+            "    }
+    gl_TessLevelInner[0] = 24.0 / distance(eye, corners[gl_InvocationID].place);
+",
+        );
+        folder.assert_leads_with("patch-race");
+    }
+
+    #[test]
+    fn a_tint_for_the_first_vertex_alone_goes_stale() {
+        let folder = Folder::with(SHELL);
+        folder.assert_sound();
+
+        folder.edit(
+            "s.geom",
+            "paint.tint = vec3",
+            "if (k == 0) paint.tint = vec3",
+        );
+        folder.assert_leads_with("stale-output");
+    }
+}

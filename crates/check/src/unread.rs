@@ -57,3 +57,70 @@ fn is_unread(draw: &DrawProbe<'_>, name: &str) -> bool {
         watch.is_some_and(|watch| faults::never_holds(draw, shader.stage, &watch).unwrap_or(false))
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use testing::Folder;
+    use testing::samples::{HILLS, LAMPS};
+
+    #[test]
+    fn an_unset_lamp_warns_only_once_the_loop_reaches_it() {
+        let folder = Folder::with(HILLS);
+        folder.edit(
+            "s.frag",
+            "out vec4 color;",
+            "\
+out vec4 color;
+struct Lamp { vec3 glow; float power; };
+uniform Lamp lamps[3];
+uniform int lit;",
+        );
+        folder.edit(
+            "s.frag",
+            "    color = vec4(vec3(0.2",
+            "    for (int i = 0; i < lit; i++) light += lamps[i].power * lamps[i].glow.r;
+    color = vec4(vec3(0.2",
+        );
+        folder.edit(
+            "s.glib",
+            "rise 0.2",
+            "rise 0.2 lit 1 lamps[0].glow [1 1 1] lamps[0].power 0.1",
+        );
+        folder.assert_sound();
+
+        folder.edit("s.glib", "lit 1", "lit 2");
+        folder.assert_leads_with("unset-uniform");
+    }
+
+    #[test]
+    fn an_unset_uniform_warns_only_once_its_switch_is_on() {
+        let folder = Folder::with(HILLS);
+        folder.edit(
+            "s.tese",
+            "uniform float rise;",
+            "uniform float rise;\nuniform bool isFlooded;\nuniform float seaLevel;",
+        );
+        folder.edit(
+            "s.tese",
+            "surface.snow = abs(p.y);",
+            "surface.snow = isFlooded ? seaLevel : 0.0;",
+        );
+        folder.edit("s.glib", "rise 0.2", "rise 0.2 isFlooded 0");
+        folder.assert_sound();
+
+        folder.edit("s.glib", "isFlooded 0", "isFlooded 1");
+        folder.assert_leads_with("unset-uniform");
+    }
+
+    #[test]
+    fn a_struct_that_is_passed_whole_is_unset_only_once_it_is_read() {
+        let folder = Folder::with(LAMPS);
+        folder.check("s.glib --strict").exits(0);
+
+        folder.edit("s.glib", "count 0", "count 1");
+        folder
+            .check("s.glib --strict")
+            .exits(1)
+            .says("unset-uniform");
+    }
+}

@@ -108,3 +108,38 @@ pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
     }
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use image::{GrayImage, Luma};
+    use testing::Folder;
+    use testing::samples::HILLS;
+
+    #[test]
+    fn a_ramp_that_repeats_wraps_at_its_border() {
+        let folder = Folder::with(HILLS);
+        let ramp = GrayImage::from_fn(16, 16, |x, _| Luma([16 * x as u8]));
+        ramp.save(folder.path("ramp.png")).unwrap();
+        folder.edit(
+            "s.glib",
+            "Shaders s.vert",
+            "Texture2D 1 ramp.png\nClamp\nShaders s.vert",
+        );
+        folder.edit("s.glib", "rise 0.2", "rise 0.2 relief 1");
+        folder.edit(
+            "s.tese",
+            "uniform float rise;",
+            "uniform float rise;\nuniform sampler2D relief;",
+        );
+        folder.edit(
+            "s.tese",
+            "sin(2.0 * p.x) * cos(2.0 * p.y)",
+            "textureLod(relief, 0.5 * p + 0.5, 0.0).r",
+        );
+        folder.edit("s.glib", "rise 0.2", "rise 0.6");
+        folder.assert_sound();
+
+        folder.edit("s.glib", "Clamp\n", "");
+        folder.assert_leads_with("texture-wrap");
+    }
+}

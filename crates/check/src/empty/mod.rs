@@ -192,3 +192,77 @@ fn why_no_primitives(draw: &DrawProbe<'_>) -> Result<Option<Diagnostic>> {
         &shader.main_span(),
     )))
 }
+
+#[cfg(test)]
+mod tests {
+    use testing::Folder;
+    use testing::samples::BALL;
+
+    testing::message_tests! { try_render:
+        off_to_one_side "off-screen";
+        behind_the_eye "off-screen";
+        beyond_the_far_plane "off-screen";
+        before_the_near_plane "off-screen";
+        all_culled "all-culled";
+        position_nan "bad-position";
+        position_w_zero "bad-position";
+        position_collapsed "bad-position";
+        position_unwritten "bad-position";
+        directions "bad-position";
+        on_the_far_plane "invisible";
+        no_color "invisible";
+        short_strips "invisible";
+        scaled_to_nothing "bad-position";
+        culled_with_no_tessellation "all-culled";
+        no_projection "off-screen";
+        deep_fragments "invisible";
+        hidden "invisible";
+        only_into_a_texture "invisible";
+        too_few_vertices "invisible";
+        alpha_zero "invisible";
+        background_color "invisible";
+        all_discarded "invisible";
+        too_small "invisible";
+        cleared "invisible";
+        nothing_emitted "invisible";
+        nothing_drawn "invisible";
+    }
+
+    #[test]
+    fn a_lost_draw_among_visible_ones_is_a_note() {
+        let folder = Folder::with(BALL);
+        folder.edit(
+            "s.glib",
+            "PatchCube 2 1",
+            "PatchCube 2 1\nTranslate 40 0 0\nPatchCube 1 1",
+        );
+
+        let json = folder.check("s.glib --strict --json").exits(0).json();
+        let [lost] = &json["diagnostics"].as_array().unwrap()[..] else {
+            panic!("not one finding: {json}");
+        };
+        assert_eq!(lost["code"], "off-screen");
+        assert_eq!(lost["severity"], "note");
+        assert_eq!(lost["line"], 10);
+    }
+
+    #[test]
+    fn the_wall_behind_the_eye_of_a_sky_box_is_not_a_lost_draw() {
+        let folder = Folder::with(
+            "\
+--- s.glib
+WindowSize 64 64
+Perspective 100
+LookAt 0 0 1  0 0 0  0 1 0
+QuadYZ 5 5
+QuadYZ -5 5
+QuadXZ 5 5
+QuadXZ -5 5
+QuadXY 5 5
+QuadXY -5 5
+",
+        );
+
+        assert_eq!(folder.findings("s.glib"), [""; 0]);
+    }
+}

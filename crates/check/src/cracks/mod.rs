@@ -1,0 +1,136 @@
+//! Cracks between patches: one finding of each kind for each program, with a count.
+
+use diagnostics::finding::{self, EdgeCut, Patches};
+use diagnostics::{Diagnostic, Report, Result};
+use gl_types::Stage;
+use glsl::queries::places;
+use inspect::analysis::cracks::{self, Crack, CrackKind, Edge};
+use inspect::analysis::levels;
+use inspect::probe::{CapturePoint, Probe};
+use rustc_hash::FxHashMap;
+
+/// The cracks of one kind in one program.
+struct Group<'a> {
+    kind: CrackKind,
+    /// The one that is described: the first crack of levels, or else the widest.
+    example: &'a Crack,
+    count: u64,
+}
+
+impl<'a> Group<'a> {
+    fn add(&mut self, crack: &'a Crack) {
+        // A margin keeps rounding from choosing among cracks that are as good as equal.
+        let is_wider = crack.width > 1.01 * self.example.width;
+        if is_wider && self.kind != CrackKind::Levels {
+            self.example = crack;
+        }
+        self.count += 1;
+    }
+}
+
+pub fn find(probe: &Probe<'_>, report: &mut Report) -> Result<()> {
+    let search = cracks::search(probe)?;
+
+    let mut groups: Vec<Group<'_>> = Vec::new();
+    let mut group_indices = FxHashMap::default();
+    for crack in &search.cracks {
+        let program = probe.scene().draws[crack.edges[0].patch.draw].program;
+        for kind in kinds_of(crack) {
+            let index = *group_indices.entry((program, kind)).or_insert_with(|| {
+                groups.push(Group {
+                    kind,
+                    example: crack,
+                    count: 0,
+                });
+                groups.len() - 1
+            });
+            groups[index].add(crack);
+        }
+    }
+
+    for Group {
+        kind,
+        example,
+        count,
+    } in groups
+    {
+        report.push(describe(probe, kind, example).times(count));
+    }
+    Ok(())
+}
+
+/// A gap between edges that are also cut differently is two faults.
+fn kinds_of(crack: &Crack) -> Vec<CrackKind> {
+    let [one, other] = &crack.edges;
+    match crack.kind {
+        CrackKind::Gap if one.is_cut_unlike(other) => vec![CrackKind::Gap, CrackKind::Levels],
+        kind => vec![kind],
+    }
+}
+
+fn patch_name(probe: &Probe<'_>, edge: &Edge) -> String {
+    probe.draw(edge.patch.draw).patch_name(edge.patch.index)
+}
+
+/// The patches on the two sides of a crack.
+fn patches_beside(probe: &Probe<'_>, crack: &Crack) -> Patches {
+    let [one, other] = &crack.edges;
+    let name = |edge: &Edge| patch_name(probe, edge);
+    if one.patch == other.patch {
+        Patches::TwoSidesOf(name(one))
+    } else if one.patch.draw == other.patch.draw {
+        Patches::OfOneDraw([one, other].map(name))
+    } else {
+        Patches::OfTwoDraws(
+            [one, other].map(|edge| (name(edge), probe.draw(edge.patch.draw).span().clone())),
+        )
+    }
+}
+
+fn cut_of(edge: &Edge) -> EdgeCut {
+    EdgeCut {
+        slot: edge.slot(),
+        level: edge.level,
+        segments: edge.segments(),
+    }
+}
+
+/// Reports a crack at the line that sets its edge's level, or that computes its edge's positions.
+fn describe(probe: &Probe<'_>, kind: CrackKind, crack: &Crack) -> Diagnostic {
+    let [edge, other] = &crack.edges;
+    let draw = probe.draw(edge.patch.draw);
+    let patches = patches_beside(probe, crack);
+    let width = crack.width;
+
+    let finding = match kind {
+        CrackKind::Levels if crack.pieces > 1 => finding::Crack::TJunction {
+            patch: patch_name(probe, edge),
+            cut: cut_of(edge),
+            short_edges: crack.pieces,
+            short_segments: other.segments(),
+        },
+        CrackKind::Levels => finding::Crack::Levels {
+            patches,
+            cuts: [edge, other].map(cut_of),
+            has_control_shader: draw.has(Stage::Control),
+        },
+        CrackKind::Gap => finding::Crack::Gap {
+            patches,
+            width,
+            edge_length: edge.length(),
+        },
+        CrackKind::Rounding => finding::Crack::Rounding { patches, width },
+    };
+    let place = match kind {
+        CrackKind::Levels => levels::span_of(&draw, edge.slot()),
+        CrackKind::Gap | CrackKind::Rounding => places::built_in(
+            CapturePoint::BeforeGeometry.shader(draw.translation()),
+            "gl_Position",
+            None,
+        ),
+    };
+    Diagnostic::new(finding, &place)
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,14 @@
+//! The front end's tests. Most draw with the translated shaders, since only a driver can say that
+//! they are valid and mean what they should.
+
+mod dialects;
+mod emitted;
+mod lax;
+mod messages;
+mod valid;
+
+#[cfg(target_os = "linux")]
+#[test]
+fn old_and_lax_glsl_draws_the_same_on_the_oldest_driver() {
+    testing::rerun_on_opengl_4_0(concat!(module_path!(), "::lax"));
+}

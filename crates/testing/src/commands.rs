@@ -1,0 +1,218 @@
+//! `check`, `render` and `export`, run in this process on a shared context.
+//!
+//! They take the arguments that the real commands take, and give the same exit codes and the same
+//! text on stderr.
+
+use std::path::MAIN_SEPARATOR;
+
+use diagnostics::{Code, Coloring, Report, Reported, Severity};
+use image::RgbImage;
+use inspect::export::{self, Format};
+use inspect::overlay::{self, OverlayOptions};
+use serde_json::json;
+use session::{Headless, Session, Subject};
+
+use crate::arguments::Arguments;
+use crate::context::on_shared_context;
+use crate::{ExportedVertex, Folder, GREEN, Run, count, middle};
+
+/// What `render` draws.
+struct Frame {
+    picture: RgbImage,
+    primitives: u64,
+}
+
+fn open(
+    headless: &mut Headless,
+    arguments: &Arguments,
+    report: &mut Report,
+) -> Result<Session, Reported> {
+    let subject = report.record(Subject::one_of(&arguments.paths))?;
+    headless.open_subject(&subject, &arguments.request, report)
+}
+
+fn draw(
+    session: &Session,
+    arguments: &Arguments,
+    report: &mut Report,
+) -> diagnostics::Result<Frame> {
+    let rendering = session.render()?;
+    let mut picture = rendering.picture;
+    if session.is_empty(&picture) {
+        let mut explanation = Report::default();
+        check::explain_empty(&session.probe(), &mut explanation);
+        report.extend(explanation);
+    }
+    if !arguments.overlays.is_empty() {
+        let options = OverlayOptions::of(&arguments.overlays);
+        picture = overlay::picture(&session.probe(), &session.new_frame(0)?, options)?;
+    }
+    Ok(Frame {
+        picture,
+        primitives: rendering.primitives.values().sum(),
+    })
+}
+
+impl Folder {
+    /// Opens a scene on a shared context, and gives it to `work`. The result is `None` if either fails.
+    #[track_caller]
+    fn with_scene<T: Send + 'static>(
+        &self,
+        arguments: &str,
+        work: impl FnOnce(&Session, &Arguments, &mut Report) -> diagnostics::Result<T> + Send + 'static,
+    ) -> (Option<T>, Report) {
+        let arguments = Arguments::parse(arguments, self);
+        let (result, report) = on_shared_context(move |headless| {
+            let mut report = Report::default();
+            let result = open(headless, &arguments, &mut report).and_then(|session| {
+                let result = work(&session, &arguments, &mut report);
+                report.record(result)
+            });
+            (result.ok(), report)
+        });
+        assert!(
+            !report.has(Code::NoOpenGl),
+            "{}",
+            self.text_of(&report, Severity::Error)
+        );
+        (result, report)
+    }
+
+    /// Runs the work of a command other than `check`. Such a command prints no notes, and exits with 2
+    /// if it cannot do its work.
+    #[track_caller]
+    fn run_command<T: Send + 'static>(
+        &self,
+        arguments: &str,
+        work: impl FnOnce(&Session, &Arguments, &mut Report) -> diagnostics::Result<T> + Send + 'static,
+    ) -> (Option<T>, Run) {
+        let (result, report) = self.with_scene(arguments, |session, arguments, report| {
+            check::drop_unread_uniform_warnings(&session.probe(), report);
+            work(session, arguments, report)
+        });
+        let run = Run {
+            code: if result.is_some() { 0 } else { 2 },
+            stdout: String::new(),
+            stderr: self.text_of(&report, Severity::Warning),
+        };
+        (result, run)
+    }
+
+    /// Makes the paths in some text relative to this folder, as they are when a command runs in it.
+    fn with_relative_paths(&self, text: &str) -> String {
+        text.replace(&format!("{}{MAIN_SEPARATOR}", self.root().display()), "")
+    }
+
+    fn text_of(&self, report: &Report, least: Severity) -> String {
+        self.with_relative_paths(&report.to_text(least, Coloring::Plain))
+    }
+
+    /// Everything that `check` finds, in the order that it is printed.
+    #[track_caller]
+    pub fn report(&self, arguments: &str) -> Report {
+        let (_, report) = self.with_scene(arguments, |session, _, report| {
+            check::check_frame(session, report);
+            Ok(())
+        });
+        report
+    }
+
+    /// The codes of everything that `check` finds, notes included.
+    #[track_caller]
+    pub fn findings(&self, arguments: &str) -> Vec<String> {
+        let report = self.report(arguments);
+        report
+            .iter()
+            .map(|finding| finding.code().name().to_owned())
+            .collect()
+    }
+
+    /// Runs `tesslab check`.
+    #[track_caller]
+    pub fn check(&self, arguments: &str) -> Run {
+        let Arguments {
+            is_strict,
+            wants_json,
+            ..
+        } = Arguments::parse(arguments, self);
+        let report = self.report(arguments);
+        let least_that_fails = if is_strict {
+            Severity::Warning
+        } else {
+            Severity::Error
+        };
+
+        let mut run = Run {
+            code: report.down_to(least_that_fails).next().is_some().into(),
+            stdout: String::new(),
+            stderr: String::new(),
+        };
+        if wants_json {
+            run.stdout =
+                self.with_relative_paths(&json!({"diagnostics": report.to_json()}).to_string());
+        } else {
+            run.stderr = self.text_of(&report, Severity::Note);
+        }
+        run
+    }
+
+    /// Runs `tesslab render` for what it says, and drops the picture.
+    #[track_caller]
+    pub fn try_render(&self, arguments: &str) -> Run {
+        self.run_command(arguments, draw).1
+    }
+
+    #[track_caller]
+    fn frame(&self, arguments: &str) -> Frame {
+        let (frame, run) = self.run_command(arguments, draw);
+        run.exits(0);
+        frame.unwrap()
+    }
+
+    /// The picture that `tesslab render` draws.
+    #[track_caller]
+    pub fn render(&self, arguments: &str) -> RgbImage {
+        self.frame(arguments).picture
+    }
+
+    /// How many primitives a frame generates.
+    #[track_caller]
+    pub fn primitives(&self, arguments: &str) -> u64 {
+        self.frame(arguments).primitives
+    }
+
+    /// The geometry that `tesslab export` writes. There must be some.
+    #[track_caller]
+    pub fn export(&self, arguments: &str) -> Vec<ExportedVertex> {
+        let path = self.path("exported.csv");
+        let (_, run) = self.run_command(arguments, move |session, arguments, report| {
+            session.fill_targets()?;
+            export::write(
+                &session.probe(),
+                arguments.capture_point,
+                &path,
+                Format::of(&path)?,
+                report,
+            )
+        });
+        run.exits(0);
+
+        let vertices = ExportedVertex::parse_all(&self.read("exported.csv"));
+        assert!(!vertices.is_empty());
+        vertices
+    }
+
+    /// Asserts that a scene is green all over, and that `check` finds nothing in it.
+    #[track_caller]
+    pub fn assert_green(&self, scene: &str) -> &Self {
+        let picture = self.render(&format!("{scene} --size 16x16"));
+        assert_eq!(
+            count(&picture, GREEN),
+            256,
+            "the middle is {:?}",
+            middle(&picture)
+        );
+        assert_eq!(self.findings(scene), [""; 0]);
+        self
+    }
+}
