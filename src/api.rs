@@ -11,7 +11,7 @@ use files::{Files, Inputs};
 use session::{Headless, Request};
 use texture::picture;
 
-use crate::golden::{self, Golden, Rule, Status};
+use crate::golden::{self, ComparisonRule, Golden, Status};
 
 type Task = Box<dyn FnOnce(&mut Headless) + Send>;
 
@@ -152,7 +152,7 @@ fn draw(headless: &mut Headless, path: &Path, request: &Request) -> Result<Frame
     };
     Ok(Frame {
         drawn,
-        rule: Rule::of(session.scene()),
+        rule: ComparisonRule::of(session.scene()),
         inputs: headless.inputs(),
     })
 }
@@ -160,7 +160,7 @@ fn draw(headless: &mut Headless, path: &Path, request: &Request) -> Result<Frame
 /// A rendered image and the number of primitives that were generated to draw it.
 pub struct Frame {
     drawn: Golden,
-    rule: Rule,
+    rule: ComparisonRule,
     inputs: Inputs,
 }
 
@@ -202,7 +202,7 @@ impl Frame {
     /// differs is written instead.
     pub fn compare(&self, golden: impl AsRef<Path>) -> Result<(), Error> {
         let golden = golden.as_ref();
-        let outcome = golden::judge(&self.drawn, golden, self.rule);
+        let outcome = golden::compare_with_golden(&self.drawn, golden, self.rule);
         if outcome.status.is_good() {
             return Ok(());
         }

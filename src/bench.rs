@@ -7,7 +7,7 @@ use check::Picture;
 use diagnostics::{Report, limits};
 use geometry::{Assembly, MeshForm, read_obj};
 use gpu::{BareDraw, Framebuffer};
-use render::{Reading, read_model};
+use render::{BuildRecord, read_model};
 use session::{Headless, Request, Session};
 
 /// A scene that can be drawn two ways, to measure tesslab's overhead: through the renderer, or
@@ -92,7 +92,7 @@ pub fn load_model(path: &Path) -> usize {
         path,
         MeshForm::Triangles,
         Assembly::Primitives,
-        &mut Reading::default(),
+        &mut BuildRecord::default(),
     );
     mesh.expect("a mesh").drawn_count() / 3
 }

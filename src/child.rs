@@ -50,7 +50,7 @@ pub enum ChildFailure {
 /// A child process that runs `serve`. Dropping this value kills the process.
 pub struct Child {
     id: u32,
-    questions: ChildStdin,
+    requests: ChildStdin,
     replies: Receiver<String>,
 }
 
@@ -78,7 +78,7 @@ impl Child {
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .spawn()?;
-        let questions = process.stdin.take().ok_or(io::ErrorKind::BrokenPipe)?;
+        let requests = process.stdin.take().ok_or(io::ErrorKind::BrokenPipe)?;
         let output = process.stdout.take().ok_or(io::ErrorKind::BrokenPipe)?;
 
         let (sender, replies) = mpsc::channel();
@@ -94,7 +94,7 @@ impl Child {
         all.push(process);
         Ok(Self {
             id,
-            questions,
+            requests,
             replies,
         })
     }
@@ -108,16 +108,16 @@ impl Child {
 
     /// Sends a request and waits for the reply, up to the timeout. The outer error is a failure to
     /// encode or decode JSON; the inner one means that the child hung or exited.
-    pub fn ask<R: DeserializeOwned>(
+    pub fn request<R: DeserializeOwned>(
         &mut self,
         question: &impl Serialize,
-        timeout_option: Duration,
+        timeout: Duration,
     ) -> io::Result<Result<R, ChildFailure>> {
         // A write error is ignored: if the child has died, the wait below reports it.
         let line = serde_json::to_string(question)? + "\n";
-        let _ = self.questions.write_all(line.as_bytes());
+        let _ = self.requests.write_all(line.as_bytes());
 
-        Ok(match self.replies.recv_timeout(timeout_option) {
+        Ok(match self.replies.recv_timeout(timeout) {
             Ok(reply) => Ok(serde_json::from_str(&reply)?),
             Err(RecvTimeoutError::Timeout) => Err(ChildFailure::TimedOut),
             Err(RecvTimeoutError::Disconnected) => Err(ChildFailure::Ended(self.end())),
@@ -135,7 +135,7 @@ impl Drop for Child {
 pub fn serve<Q: DeserializeOwned, R: Serialize>(mut answer: impl FnMut(Q) -> R) -> io::Result<()> {
     static IS_BUSY: AtomicBool = AtomicBool::new(false);
 
-    let (sender, questions) = mpsc::channel();
+    let (sender, requests) = mpsc::channel();
     thread::spawn(move || {
         for line in io::stdin().lock().lines().map_while(Result::ok) {
             let _ = sender.send(line);
@@ -147,7 +147,7 @@ pub fn serve<Q: DeserializeOwned, R: Serialize>(mut answer: impl FnMut(Q) -> R) 
         }
     });
 
-    for line in questions {
+    for line in requests {
         IS_BUSY.store(true, Ordering::SeqCst);
         let reply = answer(serde_json::from_str(&line)?);
         IS_BUSY.store(false, Ordering::SeqCst);

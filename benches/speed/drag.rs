@@ -49,12 +49,12 @@ pub fn run(folder: &Path) {
     for _ in 0..ROUNDS {
         at_rest.push(milliseconds_per_frame(&desktop));
 
-        let mut hand = desktop.xdotool(&format!(
+        let mut drag_state = desktop.xdotool(&format!(
             "mousemove 700 270 mousedown 1 {to_and_fro} mousemove 700 270 mouseup 1"
         ));
         sleep(Duration::from_secs(1));
         in_drag.push(milliseconds_per_frame(&desktop));
-        hand.0.wait().expect("xdotool ends");
+        drag_state.0.wait().expect("xdotool ends");
         sleep(Duration::from_secs(2));
     }
 

@@ -79,7 +79,7 @@ impl From<Report> for CheckResult {
 
 impl Check {
     pub fn run(self) -> Result<Answer, Report> {
-        let least_that_fails = if self.strict {
+        let failure_threshold = if self.strict {
             Severity::Warning
         } else {
             Severity::Error
@@ -90,32 +90,27 @@ impl Check {
         let mut hunts = Vec::new();
 
         for scene in &Subject::all_of(&self.scenes)? {
-            let mut examination = self.examine(&mut headless, scene)?;
-            examination
+            let mut result = self.examine(&mut headless, scene)?;
+            result
                 .findings
                 .retain(|hunted| !self.options.allow.contains(&hunted.finding.code()));
-            passes &= examination
+            passes &= result
                 .findings
                 .iter()
-                .all(|hunted| hunted.finding.severity() > least_that_fails);
+                .all(|hunted| hunted.finding.severity() > failure_threshold);
 
             if self.json {
-                diagnostics.extend(
-                    examination
-                        .findings
-                        .iter()
-                        .map(|hunted| self.to_json(hunted)),
-                );
+                diagnostics.extend(result.findings.iter().map(|hunted| self.to_json(hunted)));
                 hunts.extend(
-                    examination
+                    result
                         .coverage
                         .as_ref()
                         .map(|coverage| json!({"scene": scene.to_string(), "covered": coverage})),
                 );
             } else {
-                self.print(scene, &examination)?;
+                self.print(scene, &result)?;
             }
-            self.annotate(&examination)?;
+            self.annotate(&result)?;
         }
 
         if self.json {
@@ -191,24 +186,20 @@ impl Check {
         finding
     }
 
-    fn print(&self, scene: &Subject, examination: &CheckResult) -> Result<(), Report> {
-        for finding in examination
-            .findings
-            .iter()
-            .map(|hunted| self.with_flags(hunted))
-        {
+    fn print(&self, scene: &Subject, result: &CheckResult) -> Result<(), Report> {
+        for finding in result.findings.iter().map(|hunted| self.with_flags(hunted)) {
             match self.format {
                 Format::Full => console::show(&finding.into(), Severity::Note),
                 Format::Short => console::out(finding.to_line(&scene.to_string()))?,
             }
         }
 
-        let coverage = examination
+        let coverage = result
             .coverage
             .as_ref()
             .map(|coverage| format!(" in {coverage}"))
             .unwrap_or_default();
-        let summary = format!("{scene}: {}{coverage}", tally(&examination.findings));
+        let summary = format!("{scene}: {}{coverage}", tally(&result.findings));
         match self.format {
             Format::Full => console::out(summary)?,
             Format::Short if self.hunt => console::note(summary),
@@ -219,11 +210,11 @@ impl Check {
 
     /// Prints an annotation for each finding when running under GitHub Actions, so that GitHub
     /// shows it at its source line.
-    fn annotate(&self, examination: &CheckResult) -> Result<(), Report> {
+    fn annotate(&self, result: &CheckResult) -> Result<(), Report> {
         if !test_output::is_under_github() {
             return Ok(());
         }
-        for hunted in &examination.findings {
+        for hunted in &result.findings {
             let line = test_output::annotation_of(&self.with_flags(hunted));
             if self.json {
                 console::note(line);

@@ -9,7 +9,7 @@ use image::{DynamicImage, ImageBuffer, Pixel};
 use texture::picture;
 
 use super::Answer;
-use crate::golden::{self, Rule, ToleranceFlags};
+use crate::golden::{self, ComparisonRule, ToleranceFlags};
 
 /// Compare two images
 #[derive(clap::Args)]
@@ -23,7 +23,7 @@ pub struct Diff {
     #[arg(short, long, value_name = "DIFF")]
     output: Option<PathBuf>,
     #[command(flatten)]
-    allowance: ToleranceFlags,
+    tolerance_flags: ToleranceFlags,
     /// Print one JSON object
     #[arg(long)]
     pub json: bool,
@@ -62,7 +62,7 @@ impl Diff {
         &self,
         [a, b]: [ImageBuffer<P, Vec<u8>>; 2],
     ) -> Result<Answer, Report> {
-        let rule = self.allowance.over(Rule::default());
+        let rule = self.tolerance_flags.over(ComparisonRule::default());
         let comparison = golden::compare(&a, &b, rule);
         if let Some(path) = &self.output {
             picture::save(&golden::difference_picture(&a, &b, rule), path)?;

@@ -15,7 +15,7 @@ pub struct Explain {
 }
 
 /// Returns the manual's section for a code or, if it has none, the text of its table row.
-fn part_on(code: Code) -> Option<String> {
+fn section_for(code: Code) -> Option<String> {
     let quoted = format!("`{}`", code.name());
     if let Some(section) = MANUAL
         .split("\n#")
@@ -60,7 +60,7 @@ fn as_plain_text(markdown: &str) -> String {
 
 impl Explain {
     pub fn run(self) -> Result<Answer, Report> {
-        let part = part_on(diagnostics::parse_code(&self.code)?).unwrap_or_default();
+        let part = section_for(diagnostics::parse_code(&self.code)?).unwrap_or_default();
         console::out(as_plain_text(&part))?;
         Ok(Answer::Yes)
     }
@@ -81,7 +81,7 @@ mod tests {
         for &code in Code::ALL {
             let start = format!("`{}` ({}", code.name(), code.severity().name());
             assert!(
-                part_on(code).is_some_and(|part| part.starts_with(&start)),
+                section_for(code).is_some_and(|part| part.starts_with(&start)),
                 "{start}"
             );
         }

@@ -8,8 +8,8 @@ use glam::Vec2;
 use gpu::Framebuffer;
 use image::RgbImage;
 use indicatif::ProgressBar;
-use inspect::lettering::{Anchor, Lettering};
 use inspect::overlay::{self, Overlay, OverlayOptions};
+use inspect::text_renderer::{Anchor, TextRenderer};
 use inspect::trace::painting::{Painting, Show};
 use serde::Serialize;
 use session::{Headless, Session};
@@ -168,9 +168,9 @@ impl<'a> FrameMaker<'a> {
 
 fn write_in_corner(picture: &mut RgbImage, label: &str) {
     let size = [picture.width(), picture.height()];
-    let lettering = Lettering::for_picture(size);
-    let corner = Vec2::from(size.map(|side| side as f32)) - lettering.pixels(6.0);
-    lettering
+    let text_renderer = TextRenderer::for_picture(size);
+    let corner = Vec2::from(size.map(|side| side as f32)) - text_renderer.pixels(6.0);
+    text_renderer
         .plate(label)
         .placed(Anchor::BOTTOM_RIGHT, corner)
         .paste_on(picture);

@@ -64,7 +64,7 @@ impl Sweep {
 
         let from = self.numbers(session, &range.from)?;
         let to = self.numbers(session, &range.to)?;
-        let is_complete = self.takes_integers(session);
+        let is_integer = self.takes_integers(session);
         let last_step = (range.steps - 1).max(1) as f64;
 
         let mut steps = Vec::new();
@@ -72,7 +72,7 @@ impl Sweep {
             let mut value = Vec::new();
             for (from, to) in from.iter().zip(&to) {
                 let number = from + (to - from) * step as f64 / last_step;
-                value.push(if is_complete { number.round() } else { number });
+                value.push(if is_integer { number.round() } else { number });
             }
             steps.push(self.assignment(session.scene(), &value));
         }

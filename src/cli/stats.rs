@@ -52,7 +52,7 @@ impl Stats {
             rows.push(DrawSummary {
                 counts,
                 stats: DrawStats::of(&draw)?,
-                is_live: draw.call.handles.is_live,
+                has_counts_in_buffer: draw.call.handles.is_live,
                 milliseconds: times.draws.get(draw.call.id).copied().unwrap_or(0.0),
             });
         }
@@ -185,7 +185,7 @@ struct DrawSummary<'a> {
     counts: &'a DrawCounts,
     stats: DrawStats,
     /// Whether the draw's vertex and instance counts came from a buffer.
-    is_live: bool,
+    has_counts_in_buffer: bool,
     milliseconds: f64,
 }
 
@@ -216,7 +216,7 @@ impl DrawSummary<'_> {
         let mut text = format!("line {line}, {program}\n");
         let mut add = |name: &str, value: String| text += &format!("  {name:18} {value}\n");
 
-        if self.is_live {
+        if self.has_counts_in_buffer {
             add(
                 "from the buffer",
                 format!(
@@ -233,12 +233,12 @@ impl DrawSummary<'_> {
             );
         }
         if let Some(levels) = &self.stats.levels {
-            add("levels asked for", three_figures(levels.asked));
-            add("levels in effect", three_figures(levels.effective));
+            add("levels asked for", min_median_max(levels.asked));
+            add("levels in effect", min_median_max(levels.effective));
         }
         add("primitives", primitives.to_string());
         if let Some(triangles) = &self.stats.triangle_pixels {
-            let areas = three_figures(triangles.area);
+            let areas = min_median_max(triangles.area);
             let percent = 100.0 * triangles.share_below_one;
             let in_view = triangles.in_view;
             add(
@@ -251,7 +251,7 @@ impl DrawSummary<'_> {
     }
 }
 
-fn three_figures(spread: Distribution) -> String {
+fn min_median_max(spread: Distribution) -> String {
     [spread.min, spread.median, spread.max]
         .map(rounded)
         .join(" / ")

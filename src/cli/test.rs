@@ -47,7 +47,7 @@ pub struct Test {
     #[arg(long, value_name = "S", default_value = "60", value_parser = options::positive)]
     timeout: f64,
     #[command(flatten)]
-    allowance: ToleranceFlags,
+    tolerance_flags: ToleranceFlags,
     /// Print one JSON object
     #[arg(long)]
     pub json: bool,
@@ -131,7 +131,7 @@ impl Test {
     ) -> diagnostics::Result<Vec<CaseResult>> {
         let options = RunOptions {
             request: self.options.request(),
-            allowance: self.allowance,
+            tolerance_flags: self.tolerance_flags,
             bless: self.bless,
             with_pictures: self.report.is_some(),
         };
@@ -204,13 +204,13 @@ impl Test {
             words.push(format!("--size {width}x{height}"));
         }
 
-        if let Some(levels) = self.allowance.tolerance {
+        if let Some(levels) = self.tolerance_flags.tolerance {
             words.push(format!("--tolerance {levels}"));
         }
-        if let Some(pixels) = self.allowance.max_pixels {
+        if let Some(pixels) = self.tolerance_flags.max_pixels {
             words.push(format!("--max-pixels {pixels}"));
         }
-        if self.allowance.forgive_edges {
+        if self.tolerance_flags.forgive_edges {
             words.push("--forgive-edges".into());
         }
         words.join(" ")

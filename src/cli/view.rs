@@ -70,7 +70,7 @@ impl View {
             show: self.show.show(),
             samples: self.msaa,
             poll: self.poll,
-            handover: None,
+            restart_state: None,
         };
         window::run(launch)?;
         Ok(Answer::Yes)

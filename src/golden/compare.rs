@@ -3,7 +3,7 @@
 use image::{ImageBuffer, Pixel, Rgb, RgbImage};
 use serde::{Deserialize, Serialize};
 
-use super::Rule;
+use super::ComparisonRule;
 
 type Picture<P> = ImageBuffer<P, Vec<u8>>;
 
@@ -45,7 +45,11 @@ impl Comparison {
     }
 }
 
-pub fn compare<P: Pixel<Subpixel = u8>>(a: &Picture<P>, b: &Picture<P>, rule: Rule) -> Comparison {
+pub fn compare<P: Pixel<Subpixel = u8>>(
+    a: &Picture<P>,
+    b: &Picture<P>,
+    rule: ComparisonRule,
+) -> Comparison {
     let sizes = [a, b].map(|picture| [picture.width(), picture.height()]);
     if a.dimensions() != b.dimensions() {
         let width = a.width().max(b.width());
@@ -81,7 +85,7 @@ pub fn compare<P: Pixel<Subpixel = u8>>(a: &Picture<P>, b: &Picture<P>, rule: Ru
 fn scan<P: Pixel<Subpixel = u8>>(
     a: &Picture<P>,
     b: &Picture<P>,
-    rule: Rule,
+    rule: ComparisonRule,
     mut visit: impl FnMut(u32, u32),
 ) -> u8 {
     let pixel_bytes = usize::from(P::CHANNEL_COUNT);
@@ -92,7 +96,7 @@ fn scan<P: Pixel<Subpixel = u8>>(
     for (y, (row_a, row_b)) in (0..).zip(rows) {
         // Most rows pass, and comparing a whole row is much faster than comparing it pixel by
         // pixel.
-        let row_delta = greatest_difference(row_a, row_b);
+        let row_delta = max_difference(row_a, row_b);
         max_delta = max_delta.max(row_delta);
         if row_delta <= rule.tolerance {
             continue;
@@ -102,7 +106,7 @@ fn scan<P: Pixel<Subpixel = u8>>(
             .chunks_exact(pixel_bytes)
             .zip(row_b.chunks_exact(pixel_bytes));
         for (x, (in_a, in_b)) in (0..).zip(pixels) {
-            if greatest_difference(in_a, in_b) <= rule.tolerance {
+            if max_difference(in_a, in_b) <= rule.tolerance {
                 continue;
             }
             let is_forgiven = rule.forgive_edges && is_moved_edge(a, b, [x, y], rule.tolerance);
@@ -116,7 +120,7 @@ fn scan<P: Pixel<Subpixel = u8>>(
 
 // Inlined because this is also called per pixel, where the call would cost more than the work.
 #[inline]
-fn greatest_difference(a: &[u8], b: &[u8]) -> u8 {
+fn max_difference(a: &[u8], b: &[u8]) -> u8 {
     let differences = a.iter().zip(b).map(|(a, b)| a.abs_diff(*b));
     differences.fold(0, u8::max)
 }
@@ -168,7 +172,7 @@ fn square_around([x, y]: [u32; 2], reach: u32) -> impl Iterator<Item = [u32; 2]>
 pub fn difference_picture<P: Pixel<Subpixel = u8>>(
     a: &Picture<P>,
     b: &Picture<P>,
-    rule: Rule,
+    rule: ComparisonRule,
 ) -> RgbImage {
     const RED: Rgb<u8> = Rgb([255, 0, 0]);
     const HALO: Rgb<u8> = Rgb([110, 96, 30]);

@@ -15,7 +15,7 @@ const PRIMITIVES_KEY: &str = "tesslab:primitives";
 const RENDERER_KEY: &str = "tesslab:renderer";
 
 /// The length in bytes beyond which a case's name is truncated in its golden's file name.
-const LONGEST_NAME: usize = 120;
+const MAX_NAME_BYTES: usize = 120;
 
 /// A rendered image with its primitive count and renderer: either a stored reference, or a new
 /// frame to compare with one.
@@ -102,7 +102,7 @@ pub fn path_for(scene: &Path, case: &str) -> PathBuf {
 fn escaped(case: &str) -> String {
     let mut name = String::new();
     for character in case.chars() {
-        if name.len() > LONGEST_NAME {
+        if name.len() > MAX_NAME_BYTES {
             return format!("{name}%{:016x}", stable_hash(case));
         }
         if character.is_control() || "/\\:*?\"<>|%".contains(character) {

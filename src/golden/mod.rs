@@ -15,6 +15,6 @@ pub mod worker;
 
 pub use compare::{Comparison, compare, difference_picture};
 pub use file::{Golden, path_for};
-pub use outcome::{Outcome, Status, judge};
+pub use outcome::{Outcome, Status, compare_with_golden};
 pub use result::CaseResult;
-pub use rule::{Rule, ToleranceFlags};
+pub use rule::{ComparisonRule, ToleranceFlags};

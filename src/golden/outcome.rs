@@ -10,7 +10,7 @@ use image::RgbImage;
 use serde::{Deserialize, Serialize};
 use texture::picture;
 
-use super::{Comparison, Golden, Rule, compare, difference_picture};
+use super::{Comparison, ComparisonRule, Golden, compare, difference_picture};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -99,9 +99,9 @@ impl From<Diagnostic> for Outcome {
 }
 
 /// Compares what was drawn with the golden at `path`.
-pub fn judge(drawn: &Golden, path: &Path, rule: Rule) -> Outcome {
+pub fn compare_with_golden(drawn: &Golden, path: &Path, rule: ComparisonRule) -> Outcome {
     let outcome = match Golden::read(path) {
-        Ok(golden) => judge_against(drawn, &golden, rule),
+        Ok(golden) => compare_pictures(drawn, &golden, rule),
         Err(problem) if problem.code() == Code::MissingFile => Outcome::of(
             Status::Missing,
             format!("there is no golden at {}", path.display()),
@@ -115,7 +115,7 @@ pub fn judge(drawn: &Golden, path: &Path, rule: Rule) -> Outcome {
     }
 }
 
-fn judge_against(drawn: &Golden, golden: &Golden, rule: Rule) -> Outcome {
+fn compare_pictures(drawn: &Golden, golden: &Golden, rule: ComparisonRule) -> Outcome {
     let comparison = compare(&golden.picture, &drawn.picture, rule);
 
     let mut faults = Vec::new();
@@ -140,7 +140,7 @@ fn judge_against(drawn: &Golden, golden: &Golden, rule: Rule) -> Outcome {
             golden.renderer, drawn.renderer
         ));
         if !comparison.same && !rule.forgive_edges {
-            faults.push(has_unset_uniform_warning(drawn, golden, rule));
+            faults.push(forgive_edges_hint(drawn, golden, rule));
         }
     }
 
@@ -152,8 +152,8 @@ fn judge_against(drawn: &Golden, golden: &Golden, rule: Rule) -> Outcome {
 }
 
 /// Returns a hint that describes `--forgive-edges` and says whether the images would match with it.
-fn has_unset_uniform_warning(drawn: &Golden, golden: &Golden, rule: Rule) -> String {
-    let forgiving = Rule {
+fn forgive_edges_hint(drawn: &Golden, golden: &Golden, rule: ComparisonRule) -> String {
+    let forgiving = ComparisonRule {
         forgive_edges: true,
         ..rule
     };
@@ -168,7 +168,7 @@ fn has_unset_uniform_warning(drawn: &Golden, golden: &Golden, rule: Rule) -> Str
 impl Pictures {
     /// Returns the images that the report shows for a failed case: the new image and, if the golden
     /// at `path` can be read, the golden and the difference.
-    pub fn of_failure(drawn: &Golden, path: &Path, rule: Rule) -> Self {
+    pub fn of_failure(drawn: &Golden, path: &Path, rule: ComparisonRule) -> Self {
         let mut pictures = Self {
             new: in_base_64(&drawn.picture),
             ..Self::default()

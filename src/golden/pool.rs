@@ -24,8 +24,8 @@ struct WorkerSlot<'a> {
 
 impl WorkerSlot<'_> {
     fn run(&mut self, case: &Case) -> Outcome {
-        if let Some(refusal) = &case.refusal {
-            return refusal.clone();
+        if let Some(early_outcome) = &case.early_outcome {
+            return early_outcome.clone();
         }
 
         let started = Instant::now();
@@ -54,7 +54,7 @@ impl WorkerSlot<'_> {
             case: case.name.clone(),
             options: self.options.clone(),
         };
-        Ok(match worker.ask(&job, self.timeout)? {
+        Ok(match worker.request(&job, self.timeout)? {
             Ok(outcome) => {
                 self.worker = Some(worker);
                 outcome

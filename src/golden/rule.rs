@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 /// The tolerances for comparing two images.
 #[derive(Clone, Copy, Debug)]
-pub struct Rule {
+pub struct ComparisonRule {
     /// The largest difference allowed in a channel, in levels out of 255.
     pub tolerance: u8,
     /// How many pixels may exceed `tolerance`.
@@ -15,7 +15,7 @@ pub struct Rule {
     pub forgive_edges: bool,
 }
 
-impl Default for Rule {
+impl Default for ComparisonRule {
     fn default() -> Self {
         Self {
             tolerance: 2,
@@ -25,7 +25,7 @@ impl Default for Rule {
     }
 }
 
-impl Rule {
+impl ComparisonRule {
     /// Returns the rule set by the scene's `Tolerance` command, or the default rule.
     pub fn of(scene: &Scene) -> Self {
         match scene.tolerance {
@@ -39,7 +39,7 @@ impl Rule {
     }
 }
 
-// Command-line overrides for a `Rule`. The fields' doc comments are the flags' help text.
+// Command-line overrides for a `ComparisonRule`. The fields' doc comments are the flags' help text.
 #[derive(Clone, Copy, clap::Args, Serialize, Deserialize)]
 pub struct ToleranceFlags {
     /// The largest difference allowed in a colour channel, out of 255 [default: 2]
@@ -56,8 +56,8 @@ pub struct ToleranceFlags {
 
 impl ToleranceFlags {
     /// Returns `rule` with the values that were given on the command line overriding its own.
-    pub fn over(self, rule: Rule) -> Rule {
-        Rule {
+    pub fn over(self, rule: ComparisonRule) -> ComparisonRule {
+        ComparisonRule {
             tolerance: self.tolerance.unwrap_or(rule.tolerance),
             max_pixels: self.max_pixels.unwrap_or(rule.max_pixels),
             forgive_edges: self.forgive_edges || rule.forgive_edges,

@@ -20,7 +20,7 @@ pub struct Case {
     pub line: usize,
     /// The case's outcome if it is known without drawing: the scene cannot be read, or another case
     /// has the same golden.
-    pub refusal: Option<Outcome>,
+    pub early_outcome: Option<Outcome>,
 }
 
 impl Case {
@@ -172,13 +172,13 @@ fn cases_of(scene: &Path) -> Vec<Case> {
         scene: scene.to_owned(),
         name: String::new(),
         line: 1,
-        refusal: None,
+        early_outcome: None,
     };
     let source = match scene::read(&mut Files::default(), scene) {
         Ok(source) => source,
         Err(problem) => {
             return vec![Case {
-                refusal: Some(problem.into()),
+                early_outcome: Some(problem.into()),
                 ..start
             }];
         }
@@ -211,7 +211,7 @@ fn claim_goldens(cases: &mut [Case]) -> BTreeMap<String, String> {
                 "its golden, {}, is also that of {other}; rename one of them",
                 golden.display()
             );
-            case.refusal = Some(Outcome::of(Status::Error, message));
+            case.early_outcome = Some(Outcome::of(Status::Error, message));
         }
     }
     owners
@@ -224,7 +224,7 @@ fn has_owner_beside(golden: &Path) -> bool {
     let could_own =
         |scene: &PathBuf| is_scene(scene) && files::stem(golden).starts_with(&files::stem(scene));
     let owns = |case: Case| {
-        let is_unreadable = case.refusal.is_some();
+        let is_unreadable = case.early_outcome.is_some();
         is_unreadable || case.golden().file_name() == golden.file_name()
     };
 

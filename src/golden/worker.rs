@@ -13,14 +13,16 @@ use serde::{Deserialize, Serialize};
 use session::{Headless, Request};
 
 use super::outcome::{Pictures, SourceLine};
-use super::{Golden, Outcome, Rule, Status, ToleranceFlags, judge, path_for};
+use super::{
+    ComparisonRule, Golden, Outcome, Status, ToleranceFlags, compare_with_golden, path_for,
+};
 use crate::child;
 
 /// The options shared by every case in a test run.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct RunOptions {
     pub request: Request,
-    pub allowance: ToleranceFlags,
+    pub tolerance_flags: ToleranceFlags,
     pub bless: bool,
     /// Whether to return the images of failed cases, for the HTML report.
     pub with_pictures: bool,
@@ -38,7 +40,7 @@ pub fn serve() -> io::Result<()> {
     let mut headless = Headless::default();
     child::serve(|job: Job| {
         let mut report = Report::default();
-        let mut outcome = match draw_and_judge(&mut headless, &job, &mut report) {
+        let mut outcome = match draw_and_compare(&mut headless, &job, &mut report) {
             Ok(outcome) => outcome,
             Err(_) => not_drawn(&report),
         };
@@ -48,7 +50,7 @@ pub fn serve() -> io::Result<()> {
 }
 
 /// Draws a job's case and compares it with its golden. On `Err`, the error is in `report`.
-fn draw_and_judge(
+fn draw_and_compare(
     headless: &mut Headless,
     job: &Job,
     report: &mut Report,
@@ -60,8 +62,11 @@ fn draw_and_judge(
     let drawn = report.record(Golden::of(&session))?;
 
     let golden = path_for(scene, &job.case);
-    let rule = job.options.allowance.over(Rule::of(session.scene()));
-    let mut outcome = judge(&drawn, &golden, rule);
+    let rule = job
+        .options
+        .tolerance_flags
+        .over(ComparisonRule::of(session.scene()));
+    let mut outcome = compare_with_golden(&drawn, &golden, rule);
     if outcome.status == Status::Passed {
         return Ok(outcome);
     }

@@ -14,7 +14,7 @@ use crate::child::{self, Child, ChildFailure};
 const COMMAND: &str = "self-test-worker";
 
 /// How long a check may run before it fails as hung.
-const WARNING_DELAY: Duration = Duration::from_secs(30);
+const CHECK_TIMEOUT: Duration = Duration::from_secs(30);
 
 /// A child process's reply with the result of one check.
 #[derive(Serialize, Deserialize)]
@@ -55,18 +55,22 @@ pub fn serve() -> io::Result<()> {
 
 /// Runs check `index` in the child in `slot`, first starting one with `environment` if the slot is
 /// empty. A child that does not reply is dropped, so the next call starts a new one.
-fn ask(slot: &mut Option<Child>, environment: &[(&str, &str)], index: usize) -> io::Result<Reply> {
+fn run_in_worker(
+    slot: &mut Option<Child>,
+    environment: &[(&str, &str)],
+    index: usize,
+) -> io::Result<Reply> {
     let mut child = match slot.take() {
         Some(child) => child,
         None => Child::start_quietly(COMMAND, environment)?,
     };
 
-    let detail = match child.ask(&index, WARNING_DELAY)? {
+    let detail = match child.request(&index, CHECK_TIMEOUT)? {
         Ok(reply) => {
             *slot = Some(child);
             return Ok(reply);
         }
-        Err(ChildFailure::TimedOut) => format!("no answer after {} s", WARNING_DELAY.as_secs()),
+        Err(ChildFailure::TimedOut) => format!("no answer after {} s", CHECK_TIMEOUT.as_secs()),
         Err(ChildFailure::Ended(how)) => format!("the process crashed: {how}"),
     };
     Ok(Reply {
@@ -78,8 +82,8 @@ fn ask(slot: &mut Option<Child>, environment: &[(&str, &str)], index: usize) -> 
 /// Runs the check for a known driver bug twice: with workarounds off, then as tesslab normally
 /// runs. Each run gets a fresh process, because the bug may corrupt memory.
 fn try_bug(check: &Check, index: usize) -> io::Result<CheckOutcome> {
-    let bare = ask(&mut None, &[("TESSLAB_WORKAROUNDS", "off")], index)?;
-    let usual = ask(&mut None, &[], index)?;
+    let bare = run_in_worker(&mut None, &[("TESSLAB_WORKAROUNDS", "off")], index)?;
+    let usual = run_in_worker(&mut None, &[], index)?;
 
     let detail = match (bare.passed, usual.passed) {
         (true, true) => "absent".to_owned(),
@@ -110,7 +114,7 @@ pub fn run_all(
             continue;
         }
 
-        let Reply { passed, detail } = ask(&mut child, &[], index)?;
+        let Reply { passed, detail } = run_in_worker(&mut child, &[], index)?;
         rows.push(CheckOutcome {
             group: check.group.name(),
             name: check.name.clone(),

@@ -13,7 +13,7 @@ use image::{Rgb, RgbImage};
 use crate::support::*;
 
 /// Generous, since it is only ever waited out by a test that fails.
-const WARNING_DELAY: Duration = Duration::from_secs(60);
+const TIMEOUT: Duration = Duration::from_secs(60);
 /// Longer than the window puts off an inspection, and shorter than a text cursor's blink.
 const REST: Duration = Duration::from_millis(350);
 pub const PANEL: u32 = 350;
@@ -223,7 +223,7 @@ impl<'a> Desktop<'a> {
     pub fn until(&self, what: &str, mut holds: impl FnMut() -> bool) {
         let started = Instant::now();
         while !holds() {
-            if started.elapsed() > WARNING_DELAY {
+            if started.elapsed() > TIMEOUT {
                 let path = format!(
                     "{}/{}.png",
                     env!("CARGO_TARGET_TMPDIR"),

@@ -131,7 +131,7 @@ fn draw_patch(draw: &DrawProbe<'_>, moved: &DrawProbe<'_>, patch: usize) -> Resu
             &copy,
             draw.call.raster(),
             &draw.patch_range(patch, 1),
-            |program| program.set_own("ToClip", &to_clip.to_cols_array()),
+            |program| program.set_injected("ToClip", &to_clip.to_cols_array()),
         );
     });
     drawn.map(|()| query)
@@ -159,7 +159,7 @@ pub fn find_winding(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
             &copy,
             RasterState {
                 cull,
-                polygon_mode: PolygonMode::FeedbackCount,
+                polygon_mode: PolygonMode::Fill,
                 ..RasterState::default()
             },
             |_| {},

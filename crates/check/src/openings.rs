@@ -5,7 +5,7 @@ use diagnostics::{Diagnostic, Report, Result};
 use gl_types::{Primitive, Stage};
 use glam::Vec3;
 use inspect::analysis::space::ToWorld;
-use inspect::analysis::survey::Survey;
+use inspect::analysis::survey::PrimitiveStats;
 use inspect::analysis::weld::Welder;
 use inspect::capture::{self, Positioned};
 use inspect::probe::{CapturePoint, DrawProbe};
@@ -50,7 +50,7 @@ pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
     let Some(shader) = draw.translation().shader(Stage::Geometry) else {
         return Ok(());
     };
-    if Survey::of(draw)?.primitives > MAX_TRIANGLES {
+    if PrimitiveStats::of(draw)?.primitives > MAX_TRIANGLES {
         return Ok(());
     }
 

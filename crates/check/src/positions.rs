@@ -4,7 +4,7 @@ use diagnostics::finding::Surface;
 use diagnostics::{Diagnostic, Finding, Report, Result};
 use glsl::queries::places;
 use inspect::analysis::cracks;
-use inspect::analysis::survey::Survey;
+use inspect::analysis::survey::PrimitiveStats;
 use inspect::probe::DrawProbe;
 
 pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
@@ -15,11 +15,11 @@ pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
     {
         return Ok(());
     }
-    report_not_finite(draw, &*Survey::of(draw)?, report);
+    report_not_finite(draw, &*PrimitiveStats::of(draw)?, report);
     Ok(())
 }
 
-pub fn report_not_finite(draw: &DrawProbe<'_>, survey: &Survey, report: &mut Report) {
+pub fn report_not_finite(draw: &DrawProbe<'_>, survey: &PrimitiveStats, report: &mut Report) {
     if survey.not_finite == 0 {
         return;
     }

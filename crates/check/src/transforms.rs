@@ -21,7 +21,7 @@ struct Transform {
     hosts: &'static [Host],
     change: fn(&mut Matrices),
     /// Where that change takes a position if the transform is applied twice.
-    doubly_moved: fn(DVec4, &Matrices) -> DVec4,
+    transformed_twice: fn(DVec4, &Matrices) -> DVec4,
 }
 
 const TRANSFORMS: [Transform; 3] = [
@@ -34,7 +34,7 @@ const TRANSFORMS: [Transform; 3] = [
             Host::ModelViewProjection,
         ],
         change: |matrices| matrices.view = DMat4::from_translation(SHIFT),
-        doubly_moved: |position, matrices| {
+        transformed_twice: |position, matrices| {
             position + matrices.projection * (2.0 * SHIFT).extend(0.0)
         },
     },
@@ -42,7 +42,7 @@ const TRANSFORMS: [Transform; 3] = [
         name: "model",
         hosts: &[Host::Model, Host::ModelView, Host::ModelViewProjection],
         change: |matrices| matrices.model = DMat4::from_translation(SHIFT),
-        doubly_moved: |position, matrices| {
+        transformed_twice: |position, matrices| {
             position + matrices.projection * (2.0 * SHIFT).extend(0.0)
         },
     },
@@ -56,13 +56,13 @@ const TRANSFORMS: [Transform; 3] = [
         change: |matrices| {
             matrices.projection = DMat4::from_scale(dvec3(2.0, 2.0, 1.0)) * matrices.projection
         },
-        doubly_moved: |position, _| position * DVec4::new(4.0, 4.0, 1.0, 1.0),
+        transformed_twice: |position, _| position * DVec4::new(4.0, 4.0, 1.0, 1.0),
     },
 ];
 
 /// Each stage that names a matrix with the transform, with that matrix and where.
 fn users(draw: &DrawProbe<'_>, transform: &Transform) -> Vec<MatrixUse> {
-    let supplied = draw.call.bindings.supplied_names();
+    let supplied = draw.call.bindings.host_value_names();
     let names: Vec<String> = supplied
         .filter(|(_, value)| transform.hosts.contains(&value.host) && !value.inverse)
         .map(|(name, _)| name)
@@ -126,7 +126,7 @@ pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
         (transform.change)(&mut changed);
         let (before, after) = (positions(draw, plain)?, positions(draw, changed)?);
         let is_doubled = |(before, after): &(&DVec4, &DVec4)| {
-            let wanted = (transform.doubly_moved)(**before, &plain);
+            let wanted = (transform.transformed_twice)(**before, &plain);
             after.distance(wanted) < 0.2 * before.distance(wanted)
         };
         if before.len() != after.len()

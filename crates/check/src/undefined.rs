@@ -38,7 +38,7 @@ fn describe(
     let step = &fault.step;
     let name = step.name.clone();
     let invocations = Invocations {
-        count: fault.runs,
+        count: fault.invocations,
         are_pixels: shader.stage == Stage::Fragment,
     };
     let is_read =

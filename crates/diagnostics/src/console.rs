@@ -48,7 +48,7 @@ pub fn out(text: impl std::fmt::Display) -> Result<()> {
 
 /// Prints a line of progress to stderr. Write errors are ignored, since there is nowhere to report them.
 pub fn note(text: impl std::fmt::Display) {
-    tell(&format!("{text}\n"));
+    write_to_stderr(&format!("{text}\n"));
 }
 
 static IS_MUTED: AtomicBool = AtomicBool::new(false);
@@ -58,7 +58,7 @@ pub fn mute() {
     IS_MUTED.store(true, Ordering::Relaxed);
 }
 
-fn tell(text: &str) {
+fn write_to_stderr(text: &str) {
     if !IS_MUTED.load(Ordering::Relaxed) {
         let _ = io::stderr().write_all(text.as_bytes());
     }
@@ -66,5 +66,5 @@ fn tell(text: &str) {
 
 /// Prints the diagnostics whose severity is `least` or worse to stderr.
 pub fn show(report: &Report, least: Severity) {
-    tell(&report.to_text(least, coloring(&io::stderr())));
+    write_to_stderr(&report.to_text(least, coloring(&io::stderr())));
 }

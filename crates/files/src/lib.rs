@@ -15,4 +15,4 @@ pub use paths::{extension, folder_of, relative_to, stem};
 pub use read::{bad_file, in_file, open, read, read_text};
 pub use text::{Encoding, decode};
 pub use tracker::{Files, Stamp};
-pub use write::{behind_links, remove_unfinished, write, write_with};
+pub use write::{remove_unfinished, resolve_symlink, write, write_with};

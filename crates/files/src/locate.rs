@@ -67,7 +67,7 @@ pub(super) fn resolve(folder: &Path, name: &str) -> PathBuf {
 }
 
 /// Returns the entry of `names` that the user most likely meant by the missing file.
-fn likeliest<'a>(absent: &Path, names: &'a [String]) -> Option<&'a str> {
+fn most_likely<'a>(absent: &Path, names: &'a [String]) -> Option<&'a str> {
     let wanted = absent.file_name().unwrap_or_default().to_string_lossy();
     let names = names.iter().map(String::as_str);
     let closest = nearest(&wanted, names.clone())?;
@@ -98,7 +98,7 @@ pub(super) fn missing(path: &Path) -> Diagnostic {
     let absent = path.ancestors().find(is_in_real_folder).unwrap_or(path);
     let folder = folder_of(absent);
 
-    match likeliest(absent, &names_in(folder)) {
+    match most_likely(absent, &names_in(folder)) {
         Some(name) => problem.help(format!(
             "the nearest name in `{}` is `{name}`",
             folder.display()

@@ -47,7 +47,7 @@ pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
 
 /// Returns the target of `path` if it is a symbolic link, and otherwise `path`. Writing to the result
 /// preserves the link.
-pub fn behind_links(path: &Path) -> PathBuf {
+pub fn resolve_symlink(path: &Path) -> PathBuf {
     if path.is_symlink()
         && let Ok(target) = fs::canonicalize(path)
     {

@@ -16,7 +16,7 @@ pub struct RasterState {
 impl Default for RasterState {
     fn default() -> Self {
         Self {
-            polygon_mode: PolygonMode::FeedbackCount,
+            polygon_mode: PolygonMode::Fill,
             cull: CullFace::None,
             depth_test: true,
             blend: true,
@@ -29,7 +29,7 @@ impl Default for RasterState {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum PolygonMode {
-    FeedbackCount,
+    Fill,
     Line,
     Point,
 }

@@ -114,7 +114,7 @@ impl TexelFormat {
     }
 
     /// Returns whether OpenGL 4.0 allows this format for buffer textures.
-    pub fn suits_buffers(self) -> bool {
+    pub fn is_valid_for_buffer_textures(self) -> bool {
         match self {
             Self::Plain {
                 element: ElementType::Snorm8 | ElementType::Snorm16,

@@ -102,7 +102,7 @@ impl Topology {
 impl Topology {
     /// Returns the indices of the vertices that form primitive number `primitive` in a draw of `vertices`
     /// vertices. For a triangle strip with adjacency, the adjacent vertices are omitted.
-    pub fn places_of(self, primitive: u32, vertices: u32) -> Vec<u32> {
+    pub fn vertex_indices_of(self, primitive: u32, vertices: u32) -> Vec<u32> {
         let corners = self.primitive().map_or(1, Primitive::vertices);
         match self {
             Self::TriangleFan => vec![0, primitive + 1, primitive + 2],

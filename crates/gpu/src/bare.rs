@@ -27,7 +27,7 @@ struct BareMatrix {
 }
 
 fn location_of(uniform: &Uniform) -> Option<glow::UniformLocation> {
-    match uniform.place {
+    match uniform.location {
         UniformLocation::Location(location) => Some(location),
         UniformLocation::Block(_) => None,
     }
@@ -54,7 +54,7 @@ impl BareDraw {
         vertices: u32,
         instances: u32,
     ) -> Self {
-        let first_patch = program.own_uniform("FirstPatch");
+        let first_patch = program.injected_uniform("FirstPatch");
         Self {
             program: program.id,
             array: array.id,
@@ -76,7 +76,7 @@ impl BareDraw {
                 .gl
                 .patch_parameter_i32(glow::PATCH_VERTICES, patch_size as i32);
         }
-        device.switch(glow::DEPTH_TEST, self.depth_test);
+        device.set_enabled(glow::DEPTH_TEST, self.depth_test);
     }
 
     fn draw(&self, device: &Device) {

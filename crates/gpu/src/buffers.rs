@@ -191,7 +191,7 @@ impl VertexArray {
     fn bind(&self) {
         let is_change = self
             .device
-            .changes(|known| &mut known.vertex_array, Some(self.id));
+            .update_cache(|cache| &mut cache.vertex_array, Some(self.id));
         if is_change {
             unsafe { self.device.gl.bind_vertex_array(Some(self.id)) }
         }
@@ -281,7 +281,8 @@ impl VertexArray {
 
 impl Drop for VertexArray {
     fn drop(&mut self) {
-        self.device.changes(|known| &mut known.vertex_array, None);
+        self.device
+            .update_cache(|cache| &mut cache.vertex_array, None);
         unsafe { self.device.gl.delete_vertex_array(self.id) }
     }
 }

@@ -187,7 +187,7 @@ impl Device {
         )
     }
 
-    /// Returns the glow context for egui, which makes its own OpenGL calls. Call `forget_state` after them.
+    /// Returns the glow context for egui, which makes its own OpenGL calls. Call `reset_state` after them.
     pub fn shared(&self) -> Arc<glow::Context> {
         self.gl.clone()
     }

@@ -50,7 +50,7 @@ impl Buffer {
             _ => glow::TRIANGLES,
         };
 
-        self.device.without_pixels(|| unsafe {
+        self.device.with_rasterizer_discard(|| unsafe {
             gl.bind_buffer_range(
                 glow::TRANSFORM_FEEDBACK_BUFFER,
                 0,
@@ -67,10 +67,10 @@ impl Buffer {
 
 impl Device {
     /// Runs `draw` with `GL_RASTERIZER_DISCARD` enabled.
-    pub fn without_pixels(&self, draw: impl FnOnce()) {
-        self.switch(glow::RASTERIZER_DISCARD, true);
+    pub fn with_rasterizer_discard(&self, draw: impl FnOnce()) {
+        self.set_enabled(glow::RASTERIZER_DISCARD, true);
         draw();
-        self.switch(glow::RASTERIZER_DISCARD, false);
+        self.set_enabled(glow::RASTERIZER_DISCARD, false);
     }
 }
 

@@ -68,10 +68,10 @@ impl Framebuffer {
 
     /// Binds the framebuffer with a viewport of size `viewport`, which may be larger than the framebuffer,
     /// and scissors drawing to one pixel, counted from the bottom left. The scissor test stays enabled until
-    /// `forget_state`.
+    /// `reset_state`.
     pub fn scissor_to_pixel(&self, pixel: [u32; 2], viewport: [u32; 2]) {
         self.bind();
-        self.device.switch(glow::SCISSOR_TEST, true);
+        self.device.set_enabled(glow::SCISSOR_TEST, true);
         unsafe {
             self.device
                 .gl
@@ -93,7 +93,7 @@ impl Framebuffer {
                     .clear_buffer_u32_slice(glow::COLOR, target, &[0; 4])
             };
         }
-        self.device.switch(glow::SCISSOR_TEST, false);
+        self.device.set_enabled(glow::SCISSOR_TEST, false);
     }
 
     /// Returns each attachment's value at one pixel of a framebuffer made by `words`. The pixel is counted
@@ -422,7 +422,7 @@ impl Drop for Framebuffer {
 
 impl Device {
     /// Runs `work`, then restores the previous framebuffer binding and viewport.
-    pub fn keeping_framebuffer(&self, work: impl FnOnce()) {
+    pub fn preserving_framebuffer_binding(&self, work: impl FnOnce()) {
         let mut viewport = [0; 4];
         let bound = unsafe {
             self.gl

@@ -43,7 +43,7 @@ pub use heap::prepare_heap;
 pub use program::{BuildError, Program, VertexInput};
 pub use query::{Query, QueryTarget};
 pub use sampler_type::{SamplerType, TextureTarget};
-pub use storage::{BufferVariable, Repeat, StorageBinding};
+pub use storage::{ArrayLayout, BufferVariable, StorageBinding};
 pub use subroutines::SubroutineUniform;
 pub use texture::Texture;
 pub use uniform::{Uniform, UniformKind};

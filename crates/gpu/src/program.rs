@@ -209,7 +209,7 @@ impl Program {
             is_array: active.size > 1 || active.name.ends_with("[0]"),
             kind: UniformKind::of(active.utype),
             initial,
-            place: UniformLocation::Location(location),
+            location: UniformLocation::Location(location),
             current: Cell::new(initial),
         })
     }
@@ -254,7 +254,7 @@ impl Program {
     pub fn bind(&self) {
         if !self
             .device
-            .changes(|known| &mut known.program, Some(self.id))
+            .update_cache(|cache| &mut cache.program, Some(self.id))
         {
             return;
         }
@@ -292,16 +292,16 @@ impl Program {
     }
 
     /// Returns the index in `uniforms` of a uniform that tesslab added. `name` omits the `$` prefix.
-    pub fn own_uniform(&self, name: &str) -> Option<usize> {
+    pub fn injected_uniform(&self, name: &str) -> Option<usize> {
         self.uniforms
             .iter()
             .position(|uniform| uniform.name.strip_prefix(PREFIX) == Some(name))
     }
 
     /// Binds the program and sets a uniform that tesslab added, if that uniform is active.
-    pub fn set_own(&self, name: &str, values: &[f64]) {
+    pub fn set_injected(&self, name: &str, values: &[f64]) {
         self.bind();
-        if let Some(index) = self.own_uniform(name) {
+        if let Some(index) = self.injected_uniform(name) {
             self.set(index, values);
         }
     }
@@ -329,7 +329,7 @@ impl Program {
         }
         uniform.current.set(components);
 
-        match &uniform.place {
+        match &uniform.location {
             UniformLocation::Location(location) => {
                 self.device.set_uniform(location, uniform.kind, &components)
             }
@@ -343,7 +343,7 @@ impl Program {
 impl Drop for Program {
     fn drop(&mut self) {
         // OpenGL defers deleting the current program until another is bound, so unbind it first.
-        self.device.changes(|known| &mut known.program, None);
+        self.device.update_cache(|cache| &mut cache.program, None);
         unsafe {
             self.device.gl.use_program(None);
             self.device.gl.delete_program(self.id);

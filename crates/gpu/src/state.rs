@@ -8,7 +8,7 @@ use super::state_cache::StateCache;
 
 impl Device {
     /// Stores `value` in one field of the state cache, and returns whether it differs from the cached value.
-    pub(super) fn changes<T: PartialEq>(
+    pub(super) fn update_cache<T: PartialEq>(
         &self,
         field: impl FnOnce(&mut StateCache) -> &mut T,
         value: T,
@@ -21,7 +21,7 @@ impl Device {
     }
 
     /// Calls `glEnable` or `glDisable`.
-    pub(super) fn switch(&self, capability: u32, on: bool) {
+    pub(super) fn set_enabled(&self, capability: u32, on: bool) {
         if on {
             unsafe { self.gl.enable(capability) }
         } else {
@@ -31,11 +31,11 @@ impl Device {
 
     /// Restores tesslab's default state and invalidates the state cache. Call this before and after other
     /// code draws with the context.
-    pub fn forget_state(&self) {
+    pub fn reset_state(&self) {
         self.state_cache.take();
 
         self.set_raster(RasterState::default());
-        self.switch(glow::SCISSOR_TEST, false);
+        self.set_enabled(glow::SCISSOR_TEST, false);
         self.enable_clip_distances(0);
         unsafe {
             self.gl
@@ -55,23 +55,23 @@ impl Device {
         for index in 0..self.limits.clip_distances.min(u32::BITS) {
             let bit = 1 << index;
             if changed & bit != 0 {
-                self.switch(glow::CLIP_DISTANCE0 + index, wanted & bit != 0);
+                self.set_enabled(glow::CLIP_DISTANCE0 + index, wanted & bit != 0);
             }
         }
     }
 
     pub fn set_raster(&self, raster: RasterState) {
-        if !self.changes(|cache| &mut cache.raster, Some(raster)) {
+        if !self.update_cache(|cache| &mut cache.raster, Some(raster)) {
             return;
         }
 
-        self.switch(glow::DEPTH_TEST, raster.depth_test);
-        self.switch(glow::BLEND, raster.blend);
-        self.switch(glow::CULL_FACE, raster.cull != CullFace::None);
-        self.switch(glow::PROGRAM_POINT_SIZE, raster.shader_point_size);
+        self.set_enabled(glow::DEPTH_TEST, raster.depth_test);
+        self.set_enabled(glow::BLEND, raster.blend);
+        self.set_enabled(glow::CULL_FACE, raster.cull != CullFace::None);
+        self.set_enabled(glow::PROGRAM_POINT_SIZE, raster.shader_point_size);
 
         let polygon_mode = match raster.polygon_mode {
-            PolygonMode::FeedbackCount => glow::FILL,
+            PolygonMode::Fill => glow::FILL,
             PolygonMode::Line => glow::LINE,
             PolygonMode::Point => glow::POINT,
         };
@@ -91,8 +91,8 @@ impl Device {
     /// Runs `draw` as an overlay on surfaces that are already drawn: with a polygon offset of `layer` steps
     /// towards the eye, and with depth writes disabled.
     pub fn with_polygon_offset<T>(&self, layer: f32, draw: impl FnOnce() -> T) -> T {
-        self.switch(glow::POLYGON_OFFSET_FILL, true);
-        self.switch(glow::POLYGON_OFFSET_LINE, true);
+        self.set_enabled(glow::POLYGON_OFFSET_FILL, true);
+        self.set_enabled(glow::POLYGON_OFFSET_LINE, true);
         unsafe {
             self.gl.polygon_offset(-layer, -4.0 * layer);
             self.gl.depth_func(glow::LEQUAL);
@@ -101,8 +101,8 @@ impl Device {
 
         let result = draw();
 
-        self.switch(glow::POLYGON_OFFSET_FILL, false);
-        self.switch(glow::POLYGON_OFFSET_LINE, false);
+        self.set_enabled(glow::POLYGON_OFFSET_FILL, false);
+        self.set_enabled(glow::POLYGON_OFFSET_LINE, false);
         unsafe {
             self.gl.depth_func(glow::LESS);
             self.gl.depth_mask(true);
@@ -113,14 +113,14 @@ impl Device {
     /// Sets the number of vertices per patch, and the default tessellation levels, which apply when a program
     /// has no control shader.
     pub fn set_patches(&self, size: u32, levels: TessLevels) {
-        if self.changes(|cache| &mut cache.patch_size, size) {
+        if self.update_cache(|cache| &mut cache.patch_size, size) {
             unsafe {
                 self.gl
                     .patch_parameter_i32(glow::PATCH_VERTICES, size as i32)
             }
         }
 
-        if self.changes(|cache| &mut cache.levels, Some(levels)) {
+        if self.update_cache(|cache| &mut cache.levels, Some(levels)) {
             let set = self.functions.patch_parameter;
             // SAFETY: the first call reads four floats and the second two.
             unsafe {

@@ -10,11 +10,11 @@ use super::{Buffer, Device, UniformKind};
 
 /// Extra bytes after a block's minimum size in its fallback buffer, for an unsized array to index into.
 const SPARE_BYTES: usize = 64 << 10;
-const LONGEST_NAME: usize = 1024;
+const MAX_NAME_BYTES: usize = 1024;
 
 /// The length of an array in a buffer, and its stride in bytes.
 #[derive(Clone, Copy, PartialEq)]
-pub struct Repeat {
+pub struct ArrayLayout {
     /// The number of elements, or 0 for an unsized array, which extends to the end of the buffer.
     pub count: usize,
     pub stride: usize,
@@ -32,9 +32,9 @@ pub struct BufferVariable {
     pub matrix_stride: usize,
     pub is_row_major: bool,
     /// The top-level array of the block that contains the variable or is the variable, if any.
-    pub outer: Option<Repeat>,
+    pub outer: Option<ArrayLayout>,
     /// The variable's own array, if it is an array nested in a top-level array.
-    pub inner: Option<Repeat>,
+    pub inner: Option<ArrayLayout>,
 }
 
 impl BufferVariable {
@@ -120,16 +120,16 @@ impl Interfaces<'_> {
     }
 
     fn name(self, interface: u32, index: u32) -> String {
-        let mut bytes = [0u8; LONGEST_NAME];
+        let mut bytes = [0u8; MAX_NAME_BYTES];
         let mut length = 0;
         if let Some(get) = self.device.functions.get_resource_name {
-            // SAFETY: the driver writes at most `LONGEST_NAME` bytes, which is the array's length.
+            // SAFETY: the driver writes at most `MAX_NAME_BYTES` bytes, which is the array's length.
             unsafe {
                 get(
                     self.program,
                     interface,
                     index,
-                    LONGEST_NAME as i32,
+                    MAX_NAME_BYTES as i32,
                     &mut length,
                     bytes.as_mut_ptr().cast(),
                 )
@@ -172,11 +172,13 @@ impl Interfaces<'_> {
         };
 
         let name = self.name(glow::BUFFER_VARIABLE, index);
-        let own = name.ends_with("[0]").then_some(Repeat { count, stride });
+        let own = name
+            .ends_with("[0]")
+            .then_some(ArrayLayout { count, stride });
         let is_in_array = outer_stride > 0 && (name.contains("[0].") || name.contains("[0]["));
         let (outer, inner) = if is_in_array {
             (
-                Some(Repeat {
+                Some(ArrayLayout {
                     count: outer_count,
                     stride: outer_stride,
                 }),
@@ -283,7 +285,7 @@ fn counters(device: &Device, program: glow::Program, buffer: u32) -> Vec<BufferV
             && parameter(glow::UNIFORM_ATOMIC_COUNTER_BUFFER_INDEX) == buffer as i32;
 
         is_here.then(|| BufferVariable {
-            outer: active.name.ends_with("[0]").then_some(Repeat {
+            outer: active.name.ends_with("[0]").then_some(ArrayLayout {
                 count: active.size as usize,
                 stride: 4,
             }),

@@ -22,7 +22,7 @@ pub struct Texture {
     depth: u32,
     sampling: Sampling,
     /// Whether the mipmaps are generated from the base level, rather than loaded.
-    makes_mipmaps: bool,
+    generates_mipmaps: bool,
     /// For a depth format, the sampler object with depth comparison enabled, which shadow samplers use.
     comparison: Option<glow::Sampler>,
     /// The buffer that backs a buffer texture.
@@ -30,7 +30,11 @@ pub struct Texture {
 }
 
 impl Texture {
-    fn unfilled(device: &Rc<Device>, target: TextureTarget, format: TexelFormat) -> Result<Self> {
+    fn without_storage(
+        device: &Rc<Device>,
+        target: TextureTarget,
+        format: TexelFormat,
+    ) -> Result<Self> {
         let texture = Self {
             device: device.clone(),
             id: unsafe { device.gl.create_texture() }.map_err(driver_error)?,
@@ -39,11 +43,11 @@ impl Texture {
             size: [1; 2],
             depth: 1,
             sampling: Sampling::default(),
-            makes_mipmaps: false,
+            generates_mipmaps: false,
             comparison: None,
             buffer: None,
         };
-        texture.bind_to_change();
+        texture.bind_for_upload();
         Ok(texture)
     }
 
@@ -96,11 +100,11 @@ impl Texture {
         sampling.clamp |= target == TextureTarget::Rectangle;
         sampling.mipmap = levels > 1 || (sampling.mipmap && can_make_mipmaps);
 
-        let mut texture = Self::unfilled(device, target, format)?;
+        let mut texture = Self::without_storage(device, target, format)?;
         texture.size = [first.size[0], first.size[1]];
         texture.depth = layers * first.size[2];
         texture.sampling = sampling;
-        texture.makes_mipmaps = sampling.mipmap && levels == 1;
+        texture.generates_mipmaps = sampling.mipmap && levels == 1;
 
         for level in 0..levels {
             let [width, height, depth] = first.size_at(level);
@@ -123,7 +127,7 @@ impl Texture {
             .buffer_texels
             .check((bytes / format.bytes()) as f64)?;
 
-        let mut texture = Self::unfilled(device, TextureTarget::Buffer, format)?;
+        let mut texture = Self::without_storage(device, TextureTarget::Buffer, format)?;
         let internal = GlFormat::from(format).internal;
         unsafe {
             (device.functions.texture_buffer)(glow::TEXTURE_BUFFER, internal, buffer.id.0.get())
@@ -135,7 +139,7 @@ impl Texture {
     }
 
     /// Binds the texture to unit 0 and selects tightly packed rows, ready for an upload or a readback.
-    fn bind_to_change(&self) {
+    fn bind_for_upload(&self) {
         self.device.bind_texture(0, self.target, Some(self));
         unsafe {
             self.device.gl.pixel_store_i32(glow::UNPACK_ALIGNMENT, 1);
@@ -292,7 +296,7 @@ impl Texture {
     /// Runs `work` with the wrap mode temporarily set to `GL_CLAMP_TO_EDGE`.
     pub fn while_clamped<T>(&self, work: impl FnOnce() -> T) -> T {
         let sample_with = |sampling: Sampling| {
-            self.bind_to_change();
+            self.bind_for_upload();
             for (name, value) in sampling_parameters(sampling) {
                 unsafe {
                     self.device
@@ -313,8 +317,8 @@ impl Texture {
 
     /// Regenerates the mipmaps, if they are generated from the base level.
     pub fn refresh_mipmaps(&self) {
-        if self.makes_mipmaps {
-            self.bind_to_change();
+        if self.generates_mipmaps {
+            self.bind_for_upload();
             unsafe { self.device.gl.generate_mipmap(self.target as u32) }
         }
     }
@@ -325,7 +329,7 @@ impl Texture {
         let mut texels = Texels::zeros([width, height * self.depth], self.format);
         let GlFormat { channels, ty, .. } = self.format.into();
 
-        self.bind_to_change();
+        self.bind_for_upload();
         let bytes = &mut texels.levels[0];
         let bytes_per_target = bytes.len() / self.picture_targets().len();
         for (target, part) in self
@@ -359,7 +363,7 @@ impl Texture {
 
     /// Replaces the base level. `texels` must have the size that `read` returns.
     pub fn write(&self, texels: &Texels) {
-        self.bind_to_change();
+        self.bind_for_upload();
         self.fill(&[texels], 1);
         self.refresh_mipmaps();
     }

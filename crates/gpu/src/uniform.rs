@@ -129,7 +129,7 @@ pub struct Uniform {
     pub kind: UniformKind,
     /// The uniform's value immediately after linking.
     pub initial: Components,
-    pub(super) place: UniformLocation,
+    pub(super) location: UniformLocation,
     pub(super) current: Cell<Components>,
 }
 
@@ -144,7 +144,7 @@ impl Uniform {
                 columns,
                 rows,
             },
-        ) = (&self.place, self.kind)
+        ) = (&self.location, self.kind)
         else {
             return None;
         };

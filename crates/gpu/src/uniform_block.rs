@@ -20,7 +20,7 @@ pub struct UniformBlock {
     bytes: RefCell<Vec<u8>>,
     is_stale: Cell<bool>,
     /// A buffer from the scene that is bound instead of the block's own.
-    fed_by: RefCell<Option<Rc<Buffer>>>,
+    source_buffer: RefCell<Option<Rc<Buffer>>>,
 }
 
 fn without_indices(name: &str) -> &str {
@@ -49,7 +49,7 @@ impl UniformBlock {
                 buffer: Buffer::empty(device)?,
                 bytes: RefCell::new(vec![0; size as usize]),
                 is_stale: Cell::new(true),
-                fed_by: RefCell::default(),
+                source_buffer: RefCell::default(),
             });
         }
         Ok(blocks)
@@ -63,7 +63,7 @@ impl UniformBlock {
     /// Backs the block with a buffer from the scene, or with its own buffer if `buffer` is `None`. The
     /// block's program must be bound.
     pub fn feed(&self, buffer: Option<&Rc<Buffer>>) {
-        let earlier = self.fed_by.replace(buffer.cloned());
+        let earlier = self.source_buffer.replace(buffer.cloned());
         if earlier.is_some() || buffer.is_some() {
             self.bind();
         }
@@ -71,7 +71,7 @@ impl UniformBlock {
 
     pub(super) fn bind(&self) {
         let id = self
-            .fed_by
+            .source_buffer
             .borrow()
             .as_ref()
             .map_or(self.buffer.id, |buffer| buffer.id);
@@ -185,7 +185,7 @@ pub(super) fn members(
                 is_array: active.size > 1 || active.name.ends_with("[0]"),
                 kind: UniformKind::of(active.utype),
                 initial: Components::default(),
-                place: UniformLocation::Block(BlockMember {
+                location: UniformLocation::Block(BlockMember {
                     block: block_index,
                     offset,
                     matrix_stride,

@@ -4,7 +4,7 @@
 use diagnostics::{Code, Diagnostic, Result, limits};
 use gl_types::{ElementType, ScalarType, TexelFormat};
 use glsl::{Output, user_names};
-use gpu::{BufferVariable, Repeat, StorageBinding};
+use gpu::{ArrayLayout, BufferVariable, StorageBinding};
 use render::{FrameInputs, Renderer};
 use scene::{BufferContents, BufferId, Scene, TextureContents};
 
@@ -112,8 +112,8 @@ fn feedback_columns(outputs: &[Output]) -> Vec<Column> {
 
 /// Lists the elements of an array as (subscript, byte offset). The subscript replaces the `[0]` in
 /// the variable's name. `None` is treated as an array of one element.
-fn elements(array: Option<Repeat>) -> Vec<(String, usize)> {
-    let Repeat { count, stride } = array.unwrap_or(Repeat {
+fn elements(array: Option<ArrayLayout>) -> Vec<(String, usize)> {
+    let ArrayLayout { count, stride } = array.unwrap_or(ArrayLayout {
         count: 1,
         stride: 0,
     });
@@ -124,7 +124,7 @@ fn elements(array: Option<Repeat>) -> Vec<(String, usize)> {
 
 /// Returns the columns of a buffer block, and the array that ends the block, if there is one. Each
 /// element of that array is one row of the table.
-fn block_columns(block: &StorageBinding) -> Result<(Vec<Column>, Option<Repeat>)> {
+fn block_columns(block: &StorageBinding) -> Result<(Vec<Column>, Option<ArrayLayout>)> {
     let owner = format!("{}.", block.name);
     let name_of = |variable: &BufferVariable| {
         user_names(variable.name.strip_prefix(&owner).unwrap_or(&variable.name))

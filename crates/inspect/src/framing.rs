@@ -98,7 +98,7 @@ struct Extent {
     /// The z of the closest eye position from which all the geometry is in view.
     eye: f32,
     /// Whether all the geometry lies beyond the near plane of an eye at the origin.
-    is_before_origin: bool,
+    is_in_front_of_origin: bool,
 }
 
 impl Extent {
@@ -109,7 +109,7 @@ impl Extent {
             back: f32::INFINITY,
             front: f32::NEG_INFINITY,
             eye: f32::NEG_INFINITY,
-            is_before_origin: true,
+            is_in_front_of_origin: true,
         };
         for draw in probe.draws() {
             if draw.call.draw.state.projection.is_perspective()
@@ -139,7 +139,7 @@ impl Extent {
                 let for_width = (point.x * projection.x_axis.x).abs();
                 let for_height = (point.y * projection.y_axis.y).abs();
                 let distance = (for_width.max(for_height) / FILL).max(1.5 * near);
-                self.is_before_origin &= point.z < -1.05 * near;
+                self.is_in_front_of_origin &= point.z < -1.05 * near;
 
                 self.back = self.back.min(point.z);
                 self.front = self.front.max(point.z);
@@ -151,7 +151,11 @@ impl Extent {
     fn camera(&self) -> HomeCamera {
         // A scene that places all its geometry in front of the origin is meant to be viewed from
         // there.
-        let eye = if self.is_before_origin { 0.0 } else { self.eye };
+        let eye = if self.is_in_front_of_origin {
+            0.0
+        } else {
+            self.eye
+        };
         camera_on_z(eye, (self.back + self.front) / 2.0)
     }
 }

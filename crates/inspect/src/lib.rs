@@ -15,10 +15,10 @@ pub mod capture;
 pub mod export;
 mod framing;
 mod heat_map;
-pub mod lettering;
 pub mod overlay;
 pub mod probe;
 pub mod stats;
+pub mod text_renderer;
 pub mod trace;
 
 pub use framing::frame_camera;

@@ -4,7 +4,7 @@ use diagnostics::Result;
 use serde::Serialize;
 
 use super::analysis::levels;
-use super::analysis::survey::{Areas, Survey};
+use super::analysis::survey::{Areas, PrimitiveStats};
 use super::probe::DrawProbe;
 
 /// The minimum, median and maximum of a set of values.
@@ -79,7 +79,7 @@ impl DrawStats {
         // Levels are clamped to this magnitude because JSON cannot represent infinity.
         const HUGE: f32 = 1e30;
 
-        let triangle_pixels = TriangleStats::of(&Survey::of(draw)?.areas);
+        let triangle_pixels = TriangleStats::of(&PrimitiveStats::of(draw)?.areas);
         let mut stats = Self {
             discarded: 0,
             levels: None,
@@ -101,7 +101,7 @@ impl DrawStats {
                 if let Some(level) = patch.asked(slot).filter(|level| !level.is_nan()) {
                     asked.push(level.clamp(-HUGE, HUGE));
                 }
-                effective.push(patch.in_effect(slot, tessellation, highest) as f32);
+                effective.push(patch.effective(slot, tessellation, highest) as f32);
             }
         }
 

@@ -19,12 +19,12 @@ pub struct AssetId(u64);
 pub struct Asset<T> {
     pub id: AssetId,
     value: T,
-    reading: Reading,
+    record: BuildRecord,
 }
 
 /// The by-products of building an asset: its file dependencies and its warnings.
 #[derive(Default)]
-pub struct Reading {
+pub struct BuildRecord {
     /// The other files that the asset's own file refers to.
     pub files: Files,
     pub warnings: Report,
@@ -33,7 +33,7 @@ pub struct Reading {
 impl<T> Asset<T> {
     /// Reports the warnings from building the asset, at `place`, the scene line that requested it.
     pub fn repeat_warnings(&self, place: &Span, report: &mut Report) {
-        for warning in self.reading.warnings.iter() {
+        for warning in self.record.warnings.iter() {
             report.push(warning.clone().at(place));
         }
     }
@@ -78,13 +78,13 @@ impl<D: Hash + Eq, T> AssetCache<D, T> {
         &mut self,
         descriptor: D,
         files: &mut Files,
-        build: impl FnOnce(&D, &mut Reading) -> Result<T>,
+        build: impl FnOnce(&D, &mut BuildRecord) -> Result<T>,
     ) -> Result<Arc<Asset<T>>> {
         static NEXT_ID: AtomicU64 = AtomicU64::new(0);
 
         if let Some(built) = self.0.get(&descriptor)
             && built
-                .reading
+                .record
                 .files
                 .touched
                 .iter()
@@ -93,15 +93,15 @@ impl<D: Hash + Eq, T> AssetCache<D, T> {
             return Ok(built.clone());
         }
 
-        let mut reading = Reading::default();
-        let value = build(&descriptor, &mut reading);
-        files.touched.extend(reading.files.touched.clone());
+        let mut record = BuildRecord::default();
+        let value = build(&descriptor, &mut record);
+        files.touched.extend(record.files.touched.clone());
 
         let id = AssetId(NEXT_ID.fetch_add(1, Ordering::Relaxed));
         let asset = Arc::new(Asset {
             id,
             value: value?,
-            reading,
+            record,
         });
         self.0.insert(descriptor, asset.clone());
         Ok(asset)

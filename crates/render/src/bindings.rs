@@ -60,9 +60,9 @@ pub(super) struct Sampler {
 pub struct ProgramBindings {
     pub program: Rc<Program>,
     /// The uniforms whose values are the same for every draw of a frame.
-    pub(super) steady: Vec<(usize, UniformSource)>,
+    pub(super) per_frame: Vec<(usize, UniformSource)>,
     /// The uniforms that tesslab computes for each draw, such as the matrices.
-    pub(super) supplied: Vec<(usize, HostValue)>,
+    pub(super) per_draw: Vec<(usize, HostValue)>,
     pub(super) samplers: Vec<Sampler>,
     pub(super) subroutines: SubroutineBindings,
     /// For each uniform block, the binding point at which a scene's buffer can replace the block's own.
@@ -195,7 +195,7 @@ fn block_bindings(program: &Program, translation: &Translation) -> Vec<Option<u3
 
 /// Returns the names of the uniform blocks that are backed by a scene's buffer in at least one draw or
 /// dispatch of the program `line`.
-fn fed_blocks<'a>(
+fn buffer_backed_blocks<'a>(
     program: &'a Program,
     bindings: &[Option<u32>],
     scene: &Scene,
@@ -239,7 +239,7 @@ struct Binder<'a> {
     bindings: FxHashMap<&'a str, &'a Binding>,
     /// The root names of the uniforms already reported as unset. One report covers all members of a struct.
     unset: FxHashSet<String>,
-    fed_blocks: Vec<&'a str>,
+    buffer_backed_blocks: Vec<&'a str>,
     unset_parts: Vec<String>,
     report: &'a mut Report,
 }
@@ -349,8 +349,8 @@ impl Binder<'_> {
                     first: (element * uniform.components()).min(given),
                 }
             }
-            Bound::Host(supplied) if names::fits(supplied.host, uniform.kind) => {
-                UniformSource::Host(supplied)
+            Bound::Host(per_draw) if names::fits(per_draw.host, uniform.kind) => {
+                UniformSource::Host(per_draw)
             }
             _ => {
                 self.report_type(
@@ -394,7 +394,7 @@ impl Binder<'_> {
         let is_fed = uniform
             .block
             .as_deref()
-            .is_some_and(|block| self.fed_blocks.contains(&block));
+            .is_some_and(|block| self.buffer_backed_blocks.contains(&block));
         if usage == Usage::Unmentioned || is_fed {
             return None;
         }
@@ -417,8 +417,8 @@ impl Binder<'_> {
             Some((_, member)) if uniform.block.is_some() && spellings.len() > 1 => member,
             _ => name,
         };
-        if let Some(supplied) = names::usual_uniform(own_name, uniform.kind) {
-            return Some(UniformSource::Host(supplied));
+        if let Some(per_draw) = names::conventional_uniform(own_name, uniform.kind) {
+            return Some(UniformSource::Host(per_draw));
         }
 
         let declared = declared?;
@@ -463,7 +463,7 @@ impl ProgramBindings {
         let program_line = &scene.programs[line];
         let block_bindings = block_bindings(&program, &pipeline.translation);
         let mut binder = Binder {
-            fed_blocks: fed_blocks(&program, &block_bindings, scene, line),
+            buffer_backed_blocks: buffer_backed_blocks(&program, &block_bindings, scene, line),
             scene,
             program: program_line,
             translation: &pipeline.translation,
@@ -483,12 +483,12 @@ impl ProgramBindings {
         let mut bindings = Self {
             block_bindings,
             unset: Vec::new(),
-            steady: Vec::new(),
-            supplied: Vec::new(),
+            per_frame: Vec::new(),
+            per_draw: Vec::new(),
             samplers: Vec::new(),
             subroutines: SubroutineBindings::new(&program, scene, program_line, binder.report),
-            first_patch: program.own_uniform("FirstPatch"),
-            first_instance: program.own_uniform("FirstInstance"),
+            first_patch: program.injected_uniform("FirstPatch"),
+            first_instance: program.injected_uniform("FirstInstance"),
             inputs: InputSlot::of_all(&program, pipeline, program_line),
             program: program.clone(),
         };
@@ -505,8 +505,8 @@ impl ProgramBindings {
                         .filter(|kind| kind.is_image)
                         .and_then(|_| image_format(&pipeline.translation, uniform)),
                 }),
-                (UniformSource::Host(supplied), _) => bindings.supplied.push((index, supplied)),
-                _ => bindings.steady.push((index, origin)),
+                (UniformSource::Host(per_draw), _) => bindings.per_draw.push((index, per_draw)),
+                _ => bindings.per_frame.push((index, origin)),
             }
         }
         bindings.unset = binder.unset_parts;
@@ -514,9 +514,9 @@ impl ProgramBindings {
     }
 
     /// Returns the uniforms whose values tesslab computes, by their names in the user's shaders.
-    pub fn supplied_names(&self) -> impl Iterator<Item = (String, HostValue)> {
-        self.supplied.iter().map(|&(uniform, supplied)| {
-            (user_names(&self.program.uniforms[uniform].name), supplied)
+    pub fn host_value_names(&self) -> impl Iterator<Item = (String, HostValue)> {
+        self.per_draw.iter().map(|&(uniform, per_draw)| {
+            (user_names(&self.program.uniforms[uniform].name), per_draw)
         })
     }
 
@@ -526,13 +526,13 @@ impl ProgramBindings {
             .samplers
             .iter()
             .map(|sampler| (sampler.uniform, sampler.unit));
-        self.steady.iter().copied().chain(samplers)
+        self.per_frame.iter().copied().chain(samplers)
     }
 
     /// Returns the setting components behind each scalar or vector uniform (or array element) that a setting
     /// supplies.
     pub fn setting_vectors(&self) -> impl Iterator<Item = SettingVector> {
-        self.steady.iter().filter_map(|&(uniform, origin)| {
+        self.per_frame.iter().filter_map(|&(uniform, origin)| {
             match (origin, self.program.uniforms[uniform].kind) {
                 (
                     UniformSource::Setting { setting, first },
@@ -562,7 +562,7 @@ impl ProgramBindings {
     }
 
     pub(super) fn set_frame_uniforms(&self, values: &Values) {
-        for &(uniform, origin) in &self.steady {
+        for &(uniform, origin) in &self.per_frame {
             let numbers = match origin {
                 UniformSource::Setting { setting, first } => &values.settings[setting][first..],
                 _ => &self.program.uniforms[uniform].initial[..],
@@ -571,13 +571,13 @@ impl ProgramBindings {
         }
     }
 
-    /// Sets a matrix uniform, inverted or transposed as `supplied` requests. A uniform smaller than 4x4 gets
+    /// Sets a matrix uniform, inverted or transposed as `per_draw` requests. A uniform smaller than 4x4 gets
     /// the top-left corner of the matrix.
-    pub(super) fn set_matrix(&self, uniform: usize, supplied: HostValue, mut matrix: DMat4) {
-        if supplied.inverse {
+    pub(super) fn set_matrix(&self, uniform: usize, per_draw: HostValue, mut matrix: DMat4) {
+        if per_draw.inverse {
             matrix = matrix.inverse();
         }
-        if supplied.transpose {
+        if per_draw.transpose {
             matrix = matrix.transpose();
         }
 

@@ -78,7 +78,7 @@ fn check_size(
 }
 
 /// Reports each `BindBuffer uniform` line whose binding point no program's uniform block uses.
-pub fn check_idle_bindings(renderer: &Renderer, report: &mut Report) {
+pub fn check_unused_bindings(renderer: &Renderer, report: &mut Report) {
     let lines = renderer.scene().buffer_bindings.iter();
     for bound in lines.filter(|bound| bound.kind == BindingKind::Uniform) {
         if !renderer

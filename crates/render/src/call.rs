@@ -238,12 +238,12 @@ impl<'a> DrawCall<'a> {
         let vertices = VertexBindings::new(self.resources, self.id, &copy.inputs, indices)?;
 
         // The copy may read an input that the driver optimised out of the original program.
-        vertices.check_reach(self.mesh.vertex_count, self.instances(), 0)?;
+        vertices.check_bounds(self.mesh.vertex_count, self.instances(), 0)?;
         Ok(vertices)
     }
 
     /// Returns this draw with another program and vertex array substituted, such as an instrumented copy's.
-    pub fn through(self, bindings: &'a ProgramBindings, vertices: &'a VertexBindings) -> Self {
+    pub fn with_program(self, bindings: &'a ProgramBindings, vertices: &'a VertexBindings) -> Self {
         Self {
             bindings,
             vertices,
@@ -260,7 +260,7 @@ impl<'a> DrawCall<'a> {
         };
 
         self.prepare(frame, &self.matrices(frame));
-        let made = self.feed_back(feedback).at(&self.draw.span);
+        let made = self.run_transform_feedback(feedback).at(&self.draw.span);
         made.map_err(|fault| self.resources.timeline.record_error(fault))
             .ok()
     }
@@ -349,6 +349,6 @@ impl<'a> DrawCall<'a> {
                 first = end;
             }
         }
-        self.program().finish_storing();
+        self.program().barrier_after_writes();
     }
 }

@@ -63,7 +63,7 @@ impl Matrices {
         Self {
             model: state.model.as_dmat4(),
             view: moved_view(state, home, values),
-            projection: zoomed_and_turned(projection, home, values),
+            projection: zoomed_and_rotated(projection, home, values),
         }
     }
 
@@ -100,7 +100,7 @@ fn moved_view(state: &DrawState, home: &HomeCamera, values: &Values) -> DMat4 {
 }
 
 /// Applies the user's zoom, and rotation about the pivot, to a projection matrix.
-fn zoomed_and_turned(projection: DMat4, home: &HomeCamera, values: &Values) -> DMat4 {
+fn zoomed_and_rotated(projection: DMat4, home: &HomeCamera, values: &Values) -> DMat4 {
     if values.zoom == 1.0 && values.turn == Quat::IDENTITY {
         return projection;
     }

@@ -17,7 +17,7 @@ use super::{DrawCall, ProgramCall, buffer_checks};
 
 pub fn check_draw(call: DrawCall<'_>, values: &Values, report: &mut Report) -> Result<()> {
     call.vertices
-        .check_reach(call.mesh.vertex_count, call.instances(), 0)?;
+        .check_bounds(call.mesh.vertex_count, call.instances(), 0)?;
     check_attributes(call, report);
     check_line_width(call, report);
     buffer_checks::check_draw(call)?;
@@ -136,7 +136,7 @@ fn sampler_problem(call: ProgramCall<'_>, sampler: &Sampler, unit: u32) -> Optio
     match texture_on_unit(scene, call.state, unit, kind) {
         Some(texture) => {
             let format = call.resources.textures.loaded[texture].format;
-            if let Some(problem) = unlike_formats(&name, sampler_type, unit, format) {
+            if let Some(problem) = mismatched_formats(&name, sampler_type, unit, format) {
                 return Some(problem);
             }
             if let Some(declared) = sampler
@@ -183,7 +183,7 @@ fn sampler_problem(call: ProgramCall<'_>, sampler: &Sampler, unit: u32) -> Optio
 }
 
 /// Returns a diagnostic if the sampler's type cannot read a texture of this format.
-fn unlike_formats(
+fn mismatched_formats(
     name: &str,
     sampler: SamplerType,
     unit: u32,
@@ -213,7 +213,7 @@ fn unlike_formats(
 pub fn check_magnitudes(resources: &Resources, values: &Values, report: &mut Report) {
     let mut reported = FxHashSet::default();
     for bindings in resources.bindings.values() {
-        for &(uniform, origin) in &bindings.steady {
+        for &(uniform, origin) in &bindings.per_frame {
             let UniformSource::Setting { setting, .. } = origin else {
                 continue;
             };

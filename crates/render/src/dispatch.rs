@@ -30,7 +30,7 @@ impl DispatchCall<'_> {
     pub fn submit(&self) {
         self.program.bindings.program.upload_blocks();
         self.program.device().dispatch(self.groups);
-        self.program.finish_storing();
+        self.program.barrier_after_writes();
     }
 }
 

@@ -12,10 +12,10 @@ use super::timeline::FeedbackCount;
 impl DrawCall<'_> {
     /// Submits a prepared draw and appends its output vertices to the feedback buffer. Returns the number of
     /// primitives generated, including any that did not fit.
-    pub(super) fn feed_back(&self, id: FeedbackId) -> Result<u64> {
+    pub(super) fn run_transform_feedback(&self, id: FeedbackId) -> Result<u64> {
         let feedback = &self.scene().feedbacks[id];
         let timeline = &self.resources.timeline;
-        let earlier = timeline.fill(feedback.buffer);
+        let earlier = timeline.feedback_count(feedback.buffer);
         let capacity = self.resources.loaded.buffers[feedback.buffer].len() / 4 * 4;
 
         let primitive = self.last_primitive();
@@ -26,7 +26,7 @@ impl DrawCall<'_> {
         let submit = || self.submit(self.mesh.topology, &self.full_range());
         let made =
             Query::new(self.device(), QueryTarget::PrimitivesGenerated)?.count(|| match room {
-                0 => self.device().without_pixels(submit),
+                0 => self.device().with_rasterizer_discard(submit),
                 _ => self.resources.buffers[feedback.buffer].record(
                     earlier.bytes_needed..capacity,
                     primitive,
@@ -34,13 +34,13 @@ impl DrawCall<'_> {
                 ),
             });
 
-        let fill = FeedbackCount {
+        let count = FeedbackCount {
             vertices: earlier.vertices + room.min(made as usize) as u32 * primitive.vertices(),
             bytes_needed: earlier.bytes_needed + made as usize * primitive_bytes,
         };
-        timeline.set_fill(feedback.buffer, fill);
-        if fill.bytes_needed > capacity {
-            timeline.record_error(self.overflow(feedback, capacity, fill.bytes_needed));
+        timeline.set_feedback_count(feedback.buffer, count);
+        if count.bytes_needed > capacity {
+            timeline.record_error(self.overflow(feedback, capacity, count.bytes_needed));
         }
         Ok(made)
     }

@@ -45,7 +45,7 @@ impl VertexBindings {
             bindings: Self {
                 array: VertexArray::new(&resources.device, live.or(own))?,
                 constants: Vec::new(),
-                supplies: Vec::new(),
+                attribute_ranges: Vec::new(),
             },
         };
 
@@ -70,7 +70,7 @@ impl Builder<'_> {
     fn feed(&mut self, slot: &InputSlot) -> Result<()> {
         let attributes = self.sources.attributes.iter();
         let own = attributes.clone().rfind(|attribute| {
-            slot.is_alone_named(&attribute.input) && attribute.layout.count <= 4
+            slot.matches_exactly(&attribute.input) && attribute.layout.count <= 4
         });
         if let Some(attribute) = own {
             return self.attach_buffer(slot, attribute, attribute.layout);
@@ -79,7 +79,7 @@ impl Builder<'_> {
             attribute.input == slot.name || attribute.input.parse() == Ok(slot.input.location)
         };
         if let Some(attribute) = attributes.clone().rfind(names_input) {
-            return self.attach_buffer(slot, attribute, share_of(attribute, slot)?);
+            return self.attach_buffer(slot, attribute, slot_layout(attribute, slot)?);
         }
 
         if let Some(table) = self.instances
@@ -123,7 +123,7 @@ impl Builder<'_> {
         check_types(slot, attribute)?;
         let loaded = &self.resources.loaded;
 
-        self.bindings.supplies.push(AttributeRange {
+        self.bindings.attribute_ranges.push(AttributeRange {
             input: slot.indexed_name.clone(),
             holder: format!(
                 "the buffer `{}`",
@@ -143,7 +143,7 @@ impl Builder<'_> {
 
     fn attach_instances(&mut self, slot: &InputSlot, table: &GpuMesh, column: usize) -> Result<()> {
         self.bindings
-            .supplies
+            .attribute_ranges
             .extend(
                 self.sources
                     .instance_data
@@ -230,7 +230,7 @@ fn mesh_column(uploaded: &GpuMesh, slot: &InputSlot) -> Option<usize> {
 
 /// Returns one slot's layout within an attribute that supplies a whole matrix or array, whose slots are
 /// consecutive in the buffer. The attribute's component count may be either per slot or the total.
-fn share_of(attribute: &BufferAttribute, slot: &InputSlot) -> Result<AttributeLayout> {
+fn slot_layout(attribute: &BufferAttribute, slot: &InputSlot) -> Result<AttributeLayout> {
     let whole = attribute.layout;
     let slots = slot.input.locations as usize;
     let is_of_all =

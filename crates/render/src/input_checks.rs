@@ -13,9 +13,9 @@ use super::{DrawCall, Renderer};
 /// The diagnostic for each unused scene line, keyed by the line's byte offset. A line may apply to several
 /// draws and is unused only if none of them uses it; `None` marks a line that is used.
 #[derive(Default)]
-struct IdleLines(BTreeMap<usize, Option<Diagnostic>>);
+struct UnusedLines(BTreeMap<usize, Option<Diagnostic>>);
 
-impl IdleLines {
+impl UnusedLines {
     /// Records whether one draw uses `line`. `problem` is `None` if it does, and otherwise explains why not.
     fn note(&mut self, line: &Span, problem: Option<Diagnostic>) {
         match problem {
@@ -37,7 +37,7 @@ fn declared_inputs(call: DrawCall<'_>) -> Vec<&str> {
     declared.map(|input| input.name).collect()
 }
 
-fn idle_table(table: &Mesh, file: &FileName, inputs: &[&str]) -> Option<Diagnostic> {
+fn unused_table(table: &Mesh, file: &FileName, inputs: &[&str]) -> Option<Diagnostic> {
     let mut names = Vec::new();
     for column in &table.columns {
         if let Attribute::Named(name) = &column.attribute {
@@ -59,7 +59,7 @@ fn idle_table(table: &Mesh, file: &FileName, inputs: &[&str]) -> Option<Diagnost
     )
 }
 
-fn idle_attribute(input: &str, inputs: &[&str]) -> Option<Diagnostic> {
+fn unused_attribute(input: &str, inputs: &[&str]) -> Option<Diagnostic> {
     if inputs.contains(&without_index(input)) || input.parse::<u32>().is_ok() {
         return None;
     }
@@ -75,7 +75,7 @@ fn idle_attribute(input: &str, inputs: &[&str]) -> Option<Diagnostic> {
 }
 
 pub fn check_sources(renderer: &Renderer, report: &mut Report) {
-    let mut lines = IdleLines::default();
+    let mut lines = UnusedLines::default();
 
     for call in renderer.calls() {
         let sources = &call.scene().vertex_sources[call.draw.sources];
@@ -87,14 +87,14 @@ pub fn check_sources(renderer: &Renderer, report: &mut Report) {
         let inputs = declared_inputs(call);
 
         if let Geometry::Table(file, _) = &call.draw.geometry {
-            lines.note(&file.span, idle_table(call.mesh, file, &inputs));
+            lines.note(&file.span, unused_table(call.mesh, file, &inputs));
         }
         if let Some(file) = &sources.instance_data {
             let table = &renderer.loaded().instance_data[call.draw.sources];
-            lines.note(&file.span, idle_table(table, file, &inputs));
+            lines.note(&file.span, unused_table(table, file, &inputs));
         }
         for attribute in &sources.attributes {
-            lines.note(&attribute.span, idle_attribute(&attribute.input, &inputs));
+            lines.note(&attribute.span, unused_attribute(&attribute.input, &inputs));
         }
     }
 

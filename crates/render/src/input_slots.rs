@@ -50,7 +50,7 @@ fn slots_of(program: &Program, program_line: &scene::Program) -> Vec<InputSlot> 
             let indexed_name = indexed_name(input, &name, index);
             let attribute = bound_attribute(&indexed_name, program_line)
                 .or_else(|| bound_attribute(&name, program_line))
-                .or_else(|| names::usual_attribute(&name))
+                .or_else(|| names::conventional_attribute(&name))
                 .unwrap_or_else(|| Attribute::Named(name.clone()));
 
             slots.push(InputSlot {
@@ -111,7 +111,7 @@ impl InputSlot {
 
     /// Returns whether `word` is this slot's indexed name or its location. The name of a whole matrix or
     /// array does not match.
-    pub fn is_alone_named(&self, word: &str) -> bool {
+    pub fn matches_exactly(&self, word: &str) -> bool {
         word == self.indexed_name || word.parse() == Ok(self.location())
     }
 }

@@ -30,19 +30,19 @@ pub(super) struct AttributeRange {
 pub struct VertexBindings {
     pub array: VertexArray,
     pub(super) constants: Vec<ConstantInput>,
-    pub(super) supplies: Vec<AttributeRange>,
+    pub(super) attribute_ranges: Vec<AttributeRange>,
 }
 
 impl VertexBindings {
     pub(super) fn reads(&self, buffer: BufferId) -> bool {
-        self.supplies
+        self.attribute_ranges
             .iter()
             .any(|supply| supply.buffer == Some(buffer))
     }
 
     /// Fails if drawing this many vertices and instances would read past the end of a buffer or table, which
     /// may crash a GPU.
-    pub fn check_reach(&self, vertices: usize, instances: u32, base_instance: u32) -> Result<()> {
+    pub fn check_bounds(&self, vertices: usize, instances: u32, base_instance: u32) -> Result<()> {
         for AttributeRange {
             input,
             holder,
@@ -50,7 +50,7 @@ impl VertexBindings {
             divisor,
             span,
             ..
-        } in &self.supplies
+        } in &self.attribute_ranges
         {
             let (needed, noun) = match divisor {
                 0 => (vertices, "vertex"),

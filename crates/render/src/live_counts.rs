@@ -43,7 +43,7 @@ impl Counts {
             None => end,
         };
         call.vertices
-            .check_reach(vertices, counts.instances, counts.base.instance)?;
+            .check_bounds(vertices, counts.instances, counts.base.instance)?;
         Ok(counts)
     }
 
@@ -71,7 +71,7 @@ impl Counts {
                 }
             }
             Geometry::FedBack(_, buffer) => Self {
-                vertices: call.resources.timeline.fill(buffer).vertices,
+                vertices: call.resources.timeline.feedback_count(buffer).vertices,
                 ..Self::as_written(call)
             },
             _ => Self::as_written(call),

@@ -48,7 +48,7 @@ impl Renderer {
             let checked = checks::check_program(call.program, values, report);
             report.record(checked.at(call.program.span))?;
         }
-        buffer_checks::check_idle_bindings(&renderer, report);
+        buffer_checks::check_unused_bindings(&renderer, report);
         input_checks::check_sources(&renderer, report);
         checks::check_magnitudes(&renderer.resources, values, report);
         report.stop_on_errors()?;

@@ -10,7 +10,7 @@ use geometry::{Assembly, Mesh, MeshForm, Shape, teapot};
 use gl_types::{ElementType, Topology};
 use scene::Geometry;
 
-use super::asset::{Asset, AssetId, FileVersion, Reading};
+use super::asset::{Asset, AssetId, BuildRecord, FileVersion};
 
 /// A value that is too large to compare or hash, paired with a small key that is used instead.
 #[derive(Clone)]
@@ -137,10 +137,10 @@ impl MeshDescriptor {
         }
     }
 
-    pub fn build(&self, reading: &mut Reading) -> Result<Mesh> {
+    pub fn build(&self, record: &mut BuildRecord) -> Result<Mesh> {
         let mesh = match &self.source {
             MeshSource::Shape(shape, form) => shape.mesh(*form, self.assembly)?,
-            MeshSource::Model(file, form) => read_model(&file.path, *form, self.assembly, reading)?,
+            MeshSource::Model(file, form) => read_model(&file.path, *form, self.assembly, record)?,
             MeshSource::Table(file, topology) => {
                 let columns =
                     geometry::parse_table(&files::read_text(&file.path, limits::ASSET_BYTES)?)?;
@@ -220,7 +220,7 @@ pub fn read_model(
     path: &Path,
     form: MeshForm,
     assembly: Assembly,
-    reading: &mut Reading,
+    record: &mut BuildRecord,
 ) -> Result<Mesh> {
     let mut file = files::open(path, limits::ASSET_BYTES)?;
     let start = file
@@ -235,7 +235,7 @@ pub fn read_model(
     let whole = || files::read(path, limits::ASSET_BYTES);
     let model = match format.as_str() {
         "gltf" | "glb" => {
-            geometry::read_gltf(path, &whole()?, &mut reading.files, &mut reading.warnings)?
+            geometry::read_gltf(path, &whole()?, &mut record.files, &mut record.warnings)?
         }
         "ply" => geometry::read_ply(path, whole()?)?,
         "stl" => geometry::read_stl(path, whole()?)?,

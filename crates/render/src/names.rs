@@ -20,7 +20,7 @@ pub fn fits(host: Host, kind: UniformKind) -> bool {
 }
 
 /// Returns the value that a uniform's name conventionally denotes, if the uniform's type can hold it.
-pub fn usual_uniform(name: &str, kind: UniformKind) -> Option<HostValue> {
+pub fn conventional_uniform(name: &str, kind: UniformKind) -> Option<HostValue> {
     let supplied = if matches!(name, "gl_Color" | "gl_CurrentColor") {
         Host::Color.into()
     } else if name.eq_ignore_ascii_case("timer") {
@@ -41,7 +41,7 @@ pub fn noise_unit(name: &str) -> Option<u32> {
 }
 
 /// Returns the attribute that a vertex input's name conventionally denotes.
-pub fn usual_attribute(name: &str) -> Option<Attribute> {
+pub fn conventional_attribute(name: &str) -> Option<Attribute> {
     let spellings = spellings(name, &["a", "in", "v", "vertex", "attr"]);
     spellings.iter().find_map(|spelling| attribute(spelling))
 }

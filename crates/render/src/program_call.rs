@@ -65,13 +65,13 @@ impl<'a> ProgramCall<'a> {
         self.bindings
             .subroutines
             .set(self.device(), &self.bindings.program, frame.values);
-        self.set_supplied(frame, matrices);
+        self.set_per_draw_uniforms(frame, matrices);
         self.bind_textures(frame.values);
         self.bind_buffers();
     }
 
     /// If the program writes to buffers or images, makes those writes visible to later commands.
-    pub fn finish_storing(&self) {
+    pub fn barrier_after_writes(&self) {
         if self.pipeline.stores {
             self.device().memory_barrier();
             self.resources.textures.refresh_images();
@@ -173,7 +173,7 @@ impl<'a> ProgramCall<'a> {
     }
 
     /// Sets the uniforms that tesslab computes for each draw, such as the matrices and the time.
-    pub(super) fn set_supplied(&self, frame: FrameInputs<'_>, matrices: &Matrices) {
+    pub(super) fn set_per_draw_uniforms(&self, frame: FrameInputs<'_>, matrices: &Matrices) {
         let Matrices {
             model,
             view,
@@ -183,9 +183,9 @@ impl<'a> ProgramCall<'a> {
         let values = frame.values;
         let program = &self.bindings.program;
 
-        for &(uniform, supplied) in &self.bindings.supplied {
-            let set_matrix = |matrix: DMat4| self.bindings.set_matrix(uniform, supplied, matrix);
-            match supplied.host {
+        for &(uniform, per_draw) in &self.bindings.per_draw {
+            let set_matrix = |matrix: DMat4| self.bindings.set_matrix(uniform, per_draw, matrix);
+            match per_draw.host {
                 Host::Model => set_matrix(*model),
                 Host::View => set_matrix(*view),
                 Host::Projection => set_matrix(*projection),

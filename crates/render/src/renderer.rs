@@ -20,7 +20,7 @@ use super::{
 };
 
 /// A compiled and uploaded scene. It can render at any size, with any `Values` of that scene for which
-/// `suits` returns true.
+/// `is_built_for` returns true.
 pub struct Renderer {
     pub(super) resources: Resources,
     pub(super) has_state: bool,
@@ -95,7 +95,7 @@ impl Renderer {
     }
 
     /// Returns whether the shaders were compiled with the `Define` choices in `values`.
-    pub fn suits(&self, values: &Values) -> bool {
+    pub fn is_built_for(&self, values: &Values) -> bool {
         self.choices
             .iter()
             .all(|&(setting, choice)| values.settings[setting][0] == choice)
@@ -138,8 +138,8 @@ impl Renderer {
 
     /// Returns whether the image changes over time.
     pub fn is_animated(&self) -> bool {
-        let mut supplied = self.programs().flat_map(|call| &call.bindings.supplied);
-        let reads_time = supplied.any(|(_, value)| {
+        let mut per_draw = self.programs().flat_map(|call| &call.bindings.per_draw);
+        let reads_time = per_draw.any(|(_, value)| {
             matches!(
                 value.host,
                 Host::Time | Host::DeltaTime | Host::Timer | Host::Frame
@@ -155,8 +155,8 @@ impl Renderer {
         if self.has_state {
             self.resources
                 .timeline
-                .place
-                .replace(Some(self.place_before(usize::MAX, inputs)));
+                .position
+                .replace(Some(self.position_before(usize::MAX, inputs)));
         }
     }
 
@@ -167,7 +167,7 @@ impl Renderer {
         end: usize,
         mut do_work: impl FnMut(Work<'a>),
     ) {
-        self.device().forget_state();
+        self.device().reset_state();
 
         // Delay the clear until after any leading dispatches. Their memory barriers would make the driver
         // execute an earlier clear as a separate pass.
@@ -199,7 +199,7 @@ impl Renderer {
                     let buffer = self.scene().feedbacks[feedback].buffer;
                     self.resources
                         .timeline
-                        .set_fill(buffer, FeedbackCount::default());
+                        .set_feedback_count(buffer, FeedbackCount::default());
                 }
                 Step::DrawInto(Some(target)) if skipped.contains(&index) => {
                     current = &self.resources.textures.targets[target];
@@ -255,7 +255,9 @@ impl Renderer {
             let prepared = match (&mut last, self.repeats.get(call.id)) {
                 (Some(last), Some(model)) => {
                     last.matrices.model = model.as_dmat4();
-                    last.call.program().set_supplied(inputs, &last.matrices);
+                    last.call
+                        .program()
+                        .set_per_draw_uniforms(inputs, &last.matrices);
                     last
                 }
                 (last, _) => last.insert(Prepared::new(call, inputs)),
@@ -300,7 +302,7 @@ pub(super) fn has_state(resources: &Resources) -> bool {
     has_passes
         || resources.pipelines.values().any(|pipeline| pipeline.stores)
         || resources.draws.values().any(|handles| handles.is_live)
-        || scene.keeps_targets()
+        || scene.reads_previous_frame()
 }
 
 /// Returns each `Define` drop-down setting with its choice in `values`.

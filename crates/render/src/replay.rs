@@ -34,7 +34,7 @@ impl Renderer {
 
     /// Resets the scene to its initial state, runs the number of frames that `@Steps` requests, and then runs
     /// the current frame off screen. Returns the errors that occurred.
-    pub fn start_over(&self, inputs: FrameInputs<'_>) -> Report {
+    pub fn restart(&self, inputs: FrameInputs<'_>) -> Report {
         let timeline = &self.resources.timeline;
         if !self.has_state {
             return Report::default();
@@ -49,7 +49,7 @@ impl Renderer {
                 steps,
                 ..inputs.values.clone()
             };
-            self.run_unseen(
+            self.run_offscreen(
                 FrameInputs {
                     values: &values,
                     ..inputs
@@ -94,7 +94,7 @@ impl Renderer {
         // The first frame never counts as at rest, because it may run steps that later frames skip.
         before
             .as_ref()
-            .is_some_and(|before| before.is_like(&Snapshot::take(&self.resources)))
+            .is_some_and(|before| before.has_same_layout_as(&Snapshot::take(&self.resources)))
     }
 
     /// Returns a buffer's contents at the end of the current frame, and the number of vertices that transform
@@ -102,7 +102,10 @@ impl Renderer {
     pub fn buffer_after_frame(&self, buffer: BufferId, inputs: FrameInputs<'_>) -> (Vec<u8>, u32) {
         self.seek(inputs, usize::MAX);
         let bytes = self.resources.buffers[buffer].read(0..self.loaded().buffers[buffer].len());
-        (bytes, self.resources.timeline.fill(buffer).vertices)
+        (
+            bytes,
+            self.resources.timeline.feedback_count(buffer).vertices,
+        )
     }
 
     /// Puts the buffers and textures in the state that they have just before `draw` in the current frame.
@@ -133,16 +136,16 @@ impl Renderer {
         if !self.has_state {
             return;
         }
-        let wanted = Some(self.place_before(step, inputs));
-        if *self.resources.timeline.place.borrow() != wanted {
+        let wanted = Some(self.position_before(step, inputs));
+        if *self.resources.timeline.position.borrow() != wanted {
             self.rewind();
-            self.run_unseen(inputs, step);
-            self.resources.timeline.place.replace(wanted);
+            self.run_offscreen(inputs, step);
+            self.resources.timeline.position.replace(wanted);
         }
     }
 
     /// Returns the `FramePosition` just before the step at index `step`.
-    pub(super) fn place_before(&self, step: usize, inputs: FrameInputs<'_>) -> FramePosition {
+    pub(super) fn position_before(&self, step: usize, inputs: FrameInputs<'_>) -> FramePosition {
         let earlier = self.scene().steps.iter().take(step);
         FramePosition {
             changes: earlier.filter(|&&step| self.changes_state(step)).count(),
@@ -165,7 +168,7 @@ impl Renderer {
 
     /// Runs the steps before index `end` off screen, only for their side effects. The framebuffer binding is
     /// preserved.
-    fn run_unseen(&self, inputs: FrameInputs<'_>, end: usize) {
+    fn run_offscreen(&self, inputs: FrameInputs<'_>, end: usize) {
         // A draw that writes to buffers or images needs a full-size frame: which of its fragments run depends
         // on the depth that the other draws wrote.
         let needs_frame = self
@@ -173,7 +176,7 @@ impl Renderer {
             .any(|call| call.draw.is_in_frame() && call.pipeline().stores);
         let size = if needs_frame { inputs.size } else { [1, 1] };
 
-        self.device().keeping_framebuffer(|| {
+        self.device().preserving_framebuffer_binding(|| {
             let frame = match Framebuffer::frame(self.device(), size, 0) {
                 Ok(frame) => frame,
                 Err(fault) => return self.resources.timeline.record_error(fault),
@@ -201,7 +204,7 @@ impl Renderer {
             });
         }
 
-        self.device().forget_state();
+        self.device().reset_state();
         frame.clear(self.scene().background);
         for &step in &self.scene().steps {
             match step {

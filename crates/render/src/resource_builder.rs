@@ -35,7 +35,7 @@ impl Resources {
         files: &mut Files,
         report: &mut Report,
     ) -> Result<Self, Reported> {
-        gpu.device.forget_state();
+        gpu.device.reset_state();
         let mut buffers = ArenaMap::new();
         for (id, bytes) in loaded.buffers.iter() {
             let is_bound = loaded

@@ -17,7 +17,7 @@ impl Snapshot {
                 .map(|(id, buffer)| (id, buffer.read(0..buffer.bytes())))
                 .collect(),
             textures: textures.map(|(id, texture)| (id, texture.read())).collect(),
-            fills: resources.timeline.fills.borrow().clone(),
+            feedback_counts: resources.timeline.feedback_counts.borrow().clone(),
         }
     }
 
@@ -28,13 +28,16 @@ impl Snapshot {
         for (id, texels) in &self.textures {
             resources.textures.loaded[*id].write(texels);
         }
-        resources.timeline.fills.replace(self.fills.clone());
+        resources
+            .timeline
+            .feedback_counts
+            .replace(self.feedback_counts.clone());
     }
 
-    pub fn is_like(&self, other: &Self) -> bool {
+    pub fn has_same_layout_as(&self, other: &Self) -> bool {
         let mut textures = self.textures.iter().zip(&other.textures);
         self.buffers == other.buffers
-            && self.fills == other.fills
+            && self.feedback_counts == other.feedback_counts
             && textures.all(|((_, one), (_, other))| one.levels == other.levels)
     }
 }

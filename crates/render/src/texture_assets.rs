@@ -65,7 +65,7 @@ impl TextureAssets {
             TextureContents::StandIn(stand_in) => {
                 let descriptor = TexelsDescriptor::StandIn(stand_in, texture.kind);
                 parts.push(self.0.get_or_build(descriptor, files, |_, _| {
-                    Ok(made_up(stand_in, texture.kind))
+                    Ok(placeholder_texels(stand_in, texture.kind))
                 })?);
             }
             TextureContents::Data {
@@ -93,7 +93,7 @@ impl TextureAssets {
 }
 
 /// Generates the texels of a built-in placeholder texture.
-fn made_up(stand_in: StandIn, kind: TextureKind) -> Texels {
+fn placeholder_texels(stand_in: StandIn, kind: TextureKind) -> Texels {
     match kind {
         TextureKind::CubeMap => stand_in.cube(),
         TextureKind::Array => stand_in.array(),

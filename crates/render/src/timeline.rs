@@ -25,7 +25,7 @@ pub struct FeedbackCount {
 pub struct Snapshot {
     pub buffers: Vec<(BufferId, Vec<u8>)>,
     pub textures: Vec<(TextureId, Texels)>,
-    pub fills: ArenaMap<BufferId, FeedbackCount>,
+    pub feedback_counts: ArenaMap<BufferId, FeedbackCount>,
 }
 
 /// How far the current frame has been executed, and with which inputs.
@@ -49,8 +49,8 @@ pub struct Timeline {
     pub frames_past: Cell<u32>,
     /// The point in the current frame that the GPU state corresponds to, or `None` if something other than
     /// the frame's own steps has changed that state.
-    pub place: RefCell<Option<FramePosition>>,
-    pub fills: RefCell<ArenaMap<BufferId, FeedbackCount>>,
+    pub position: RefCell<Option<FramePosition>>,
+    pub feedback_counts: RefCell<ArenaMap<BufferId, FeedbackCount>>,
     /// The counts most recently read for each draw that takes them from a GPU buffer.
     pub counts: RefCell<ArenaMap<DrawId, Counts>>,
     /// The errors since the last `take_errors`. Only the latest is kept for each scene line.
@@ -59,15 +59,19 @@ pub struct Timeline {
 
 impl Timeline {
     pub fn invalidate_position(&self) {
-        self.place.take();
+        self.position.take();
     }
 
-    pub fn fill(&self, buffer: BufferId) -> FeedbackCount {
-        self.fills.borrow().get(buffer).copied().unwrap_or_default()
+    pub fn feedback_count(&self, buffer: BufferId) -> FeedbackCount {
+        self.feedback_counts
+            .borrow()
+            .get(buffer)
+            .copied()
+            .unwrap_or_default()
     }
 
-    pub fn set_fill(&self, buffer: BufferId, fill: FeedbackCount) {
-        self.fills.borrow_mut().insert(buffer, fill);
+    pub fn set_feedback_count(&self, buffer: BufferId, count: FeedbackCount) {
+        self.feedback_counts.borrow_mut().insert(buffer, count);
         self.invalidate_position();
     }
 

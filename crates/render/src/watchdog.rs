@@ -39,11 +39,11 @@ pub fn note_work(line: &Span) {
     work.count += 1;
 }
 
-/// Starts the watchdog thread. `tell` receives each warning for the user. After `timeout`, `give_up` receives
+/// Starts the watchdog thread. `warn` receives each warning for the user. After `timeout`, `give_up` receives
 /// the error and must end the process.
 pub fn start(
     timeout: Option<Duration>,
-    tell: fn(String),
+    warn: fn(String),
     give_up: impl FnOnce(Diagnostic) + Send + 'static,
 ) {
     let started = Instant::now();
@@ -59,7 +59,7 @@ pub fn start(
             if let Some(line) = line
                 && due.take_if(|due| *due <= Instant::now()).is_some()
             {
-                tell(format!(
+                warn(format!(
                     "after 10 s, the draw at {} or one before it is still running; `--timeout S` gives up",
                     line.brief()
                 ));

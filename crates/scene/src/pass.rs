@@ -31,7 +31,7 @@ impl Scene {
     }
 
     /// Returns whether a draw may read what an earlier frame rendered into a texture.
-    pub fn keeps_targets(&self) -> bool {
+    pub fn reads_previous_frame(&self) -> bool {
         let mut stale: Vec<TextureId> = self
             .targets
             .values()

@@ -139,7 +139,7 @@ pub fn points_of_nets(source: &Arc<Source>, points_per_net: usize) -> Vec<Writte
 
 /// Returns the replacements that make `value` the setting's initial value. Returns `None` if a changed
 /// component has no corresponding number in the text.
-pub fn restart_setting(setting: &Setting, value: &[f64]) -> Option<Vec<Replacement>> {
+pub fn set_initial_value(setting: &Setting, value: &[f64]) -> Option<Vec<Replacement>> {
     let source = &setting.span.source;
     let command = lexer::commands(&source.text[setting.span.range.start..]).next()?;
     let is_name = lexer::number(command[0]).is_none() && !lexer::is_bracket(command[0]);
@@ -282,7 +282,7 @@ mod tests {
             let points = points_of_draw(scene.draws.values().next().unwrap());
             let mut changes: Vec<_> = points[0].moved_to(Vec3::new(1.0, -0.25, 3.0)).collect();
             for setting in scene.settings.values() {
-                changes.extend(restart_setting(setting, &[1.0]).unwrap());
+                changes.extend(set_initial_value(setting, &[1.0]).unwrap());
             }
 
             let wanted = SCENE

@@ -51,7 +51,7 @@ pub fn save_case(scene: &Scene, name: &str, values: &Values) -> Result<()> {
     };
     bytes.extend(encoded);
 
-    files::write(&files::behind_links(path), &bytes)
+    files::write(&files::resolve_symlink(path), &bytes)
 }
 
 fn refusal(message: impl Into<String>, help: &str) -> Diagnostic {

@@ -77,7 +77,7 @@ impl Assignment {
     }
 
     /// Returns the error for an invalid value. `wanted` describes what is expected.
-    pub(super) fn unfit(&self, wanted: &str) -> Diagnostic {
+    pub(super) fn invalid_value(&self, wanted: &str) -> Diagnostic {
         let message = format!("`{}` cannot be `{}`", self.name, self.words.join(","));
         Diagnostic::error_about(Code::BadArgument, &self.name, message)
             .help(format!("it takes {wanted}"))
@@ -89,9 +89,9 @@ impl Assignment {
         match numbers {
             Some(numbers) if counts.contains(&numbers.len()) => Ok(numbers),
             _ if counts[0] == 1 && self.words.len() == 2 => {
-                Err(self.unfit("1 number; write a decimal point, not a decimal comma"))
+                Err(self.invalid_value("1 number; write a decimal point, not a decimal comma"))
             }
-            _ => Err(self.unfit(&counted(counts[0] as u64, "number"))),
+            _ => Err(self.invalid_value(&counted(counts[0] as u64, "number"))),
         }
     }
 
@@ -99,7 +99,7 @@ impl Assignment {
     pub(super) fn numbers(&self, counts: &[usize]) -> Result<Vec<f64>> {
         let numbers = self.doubles(counts)?;
         if numbers.iter().any(|&number| (number as f32).is_infinite()) {
-            return Err(self.unfit(&counted(counts[0] as u64, "number")));
+            return Err(self.invalid_value(&counted(counts[0] as u64, "number")));
         }
         Ok(numbers)
     }
@@ -125,7 +125,7 @@ impl Assignment {
             .filter(|&index| are_words && index < choices.len());
 
         let found = exact.or(ignoring_capitals).or(index);
-        found.ok_or_else(|| self.unfit(&format!("one of: {}", choices.join(", "))))
+        found.ok_or_else(|| self.invalid_value(&format!("one of: {}", choices.join(", "))))
     }
 }
 

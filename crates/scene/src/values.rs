@@ -108,7 +108,7 @@ impl Values {
     }
 
     /// Returns a copy of these values with the camera state taken from `camera`.
-    pub fn seen_as(&self, camera: &Self) -> Self {
+    pub fn with_camera_of(&self, camera: &Self) -> Self {
         Self {
             look_at: camera.look_at,
             zoom: camera.zoom,
@@ -185,14 +185,14 @@ impl Values {
             "@steps" => {
                 let steps = assignment.numbers(&[1])?[0];
                 if steps < 0.0 || steps.fract() != 0.0 {
-                    return Err(assignment.unfit("a whole number from 0"));
+                    return Err(assignment.invalid_value("a whole number from 0"));
                 }
                 limits::FRAMES.check(steps)?;
                 self.steps = steps as u32;
             }
             "@lookat" => {
                 let look_at = LookAt::from_numbers(assignment.floats()?).map_err(|fault| {
-                    assignment.unfit(&format!(
+                    assignment.invalid_value(&format!(
                         "eye, center and up, but {}",
                         fault.problem.reason()
                     ))
@@ -202,7 +202,7 @@ impl Values {
             "@zoom" => {
                 let [zoom] = assignment.floats()?;
                 if zoom <= 0.0 {
-                    return Err(assignment.unfit("a number above 0"));
+                    return Err(assignment.invalid_value("a number above 0"));
                 }
                 self.zoom = zoom;
             }

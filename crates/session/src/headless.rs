@@ -145,14 +145,14 @@ impl Headless {
         values: Values,
         report: &mut Report,
     ) -> Result<(), Reported> {
-        if session.renderer.suits(&values) {
-            report.record(session.move_on(values))?;
+        if session.renderer.is_built_for(&values) {
+            report.record(session.apply_values(values))?;
         } else {
             let home = session.renderer.home;
             let loaded = session.renderer.loaded().clone();
             *session = self.build(&loaded, values, session.size, report)?;
             session.renderer.home = home;
-            report.record(session.start_over())?;
+            report.record(session.restart())?;
         }
         Ok(())
     }

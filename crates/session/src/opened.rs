@@ -47,15 +47,15 @@ impl Session {
             values,
             size,
         };
-        report.extend(session.renderer.start_over(session.frame_inputs()));
+        report.extend(session.renderer.restart(session.frame_inputs()));
         report.stop_on_errors()?;
         Ok(session)
     }
 
     /// Resets the buffers and textures to their initial contents, then runs the number of warm-up
     /// frames given by `@Steps`.
-    pub fn start_over(&self) -> Result<()> {
-        let faults = self.renderer.start_over(self.frame_inputs());
+    pub fn restart(&self) -> Result<()> {
+        let faults = self.renderer.restart(self.frame_inputs());
         faults.first_error().cloned().map_or(Ok(()), Err)
     }
 
@@ -77,7 +77,7 @@ impl Session {
 
     /// Switches to new values. If they are those of the next frame, the buffers and textures carry
     /// over from the current one. Any other change restarts the scene.
-    pub(super) fn move_on(&mut self, values: Values) -> Result<()> {
+    pub(super) fn apply_values(&mut self, values: Values) -> Result<()> {
         if values == self.values {
             return Ok(());
         }
@@ -87,7 +87,7 @@ impl Session {
             return Ok(());
         }
         self.values = values;
-        self.start_over()
+        self.restart()
     }
 
     pub fn scene(&self) -> &Scene {
@@ -116,7 +116,7 @@ impl Session {
 
         // Any warm-up frames ran with the old camera, so run them again.
         if self.renderer.home != earlier {
-            self.start_over()?;
+            self.restart()?;
         }
         Ok(())
     }

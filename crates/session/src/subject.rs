@@ -205,12 +205,12 @@ fn program_among(folder: &Path, paths: Vec<PathBuf>) -> Result<Vec<PathBuf>> {
     for (stage, candidates) in &by_stage {
         let best = candidates
             .iter()
-            .map(|path| likeness(path, &leader))
+            .map(|path| similarity(path, &leader))
             .max()
             .unwrap_or(0);
         let alike: Vec<&PathBuf> = candidates
             .iter()
-            .filter(|path| likeness(path, &leader) == best)
+            .filter(|path| similarity(path, &leader) == best)
             .collect();
 
         // An optional stage with an unrelated name may belong to a different program in the folder.
@@ -229,7 +229,7 @@ fn program_among(folder: &Path, paths: Vec<PathBuf>) -> Result<Vec<PathBuf>> {
 
 /// Returns the length of the common prefix of two file stems, ignoring case. A file compared with
 /// itself scores highest.
-fn likeness(one: &Path, other: &Path) -> usize {
+fn similarity(one: &Path, other: &Path) -> usize {
     if one == other {
         return usize::MAX;
     }

@@ -136,14 +136,14 @@ impl Folder {
             ..
         } = Arguments::parse(arguments, self);
         let report = self.report(arguments);
-        let least_that_fails = if is_strict {
+        let failure_threshold = if is_strict {
             Severity::Warning
         } else {
             Severity::Error
         };
 
         let mut run = Run {
-            code: report.down_to(least_that_fails).next().is_some().into(),
+            code: report.down_to(failure_threshold).next().is_some().into(),
             stdout: String::new(),
             stderr: String::new(),
         };

@@ -15,7 +15,7 @@ use render::Renderer;
 const FAST_ENOUGH: Duration = Duration::from_millis(50);
 /// The target frame time for a draft.
 const DRAFT_TIME: Duration = Duration::from_millis(20);
-const GREATEST_DIVISOR: u32 = 4;
+const MAX_DIVISOR: u32 = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Quality {
@@ -55,13 +55,13 @@ impl Canvas {
         let greatest_divisor = if depends_on_pixels(renderer) {
             1
         } else {
-            GREATEST_DIVISOR
+            MAX_DIVISOR
         };
         draft_for(earlier.min(later), self.samples, greatest_divisor)
     }
 
     /// Returns a framebuffer for this size and quality, reusing the current one if it matches. Hand it back
-    /// with `show_loaded`.
+    /// with `put_back`.
     pub fn take(
         &mut self,
         device: &Rc<Device>,
@@ -82,7 +82,7 @@ impl Canvas {
     }
 
     /// Stores a drawn framebuffer as the current one, and records how long it took to draw.
-    pub fn show_loaded(&mut self, framebuffer: Framebuffer, quality: Quality, took: Duration) {
+    pub fn put_back(&mut self, framebuffer: Framebuffer, quality: Quality, took: Duration) {
         if quality == Quality::Full {
             self.full_times = [self.full_times[1], took];
         }

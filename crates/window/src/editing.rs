@@ -120,13 +120,17 @@ impl Editing {
         self.substitutions.replaces(draw)
     }
 
-    /// Whether `load_draft` would return a different scene from the saved one.
-    pub fn has_draft(&self) -> bool {
+    /// Whether `load_edited` would return a different scene from the saved one.
+    pub fn has_edited_scene(&self) -> bool {
         !self.points.moves.is_empty() || !self.substitutes.is_empty()
     }
 
     /// Loads the draft: the saved scene with the user's moved points and substituted files applied.
-    pub fn load_draft(&self, assets: &mut Assets, report: &mut Report) -> Option<Arc<LoadedScene>> {
+    pub fn load_edited(
+        &self,
+        assets: &mut Assets,
+        report: &mut Report,
+    ) -> Option<Arc<LoadedScene>> {
         let scene = &self.saved()?.scene;
         let mut files = Files::default();
         if !scene.is_guessed {
@@ -187,12 +191,12 @@ impl Editing {
     }
 
     /// Records the current state as an undo step. Returns whether it differs from the previous step.
-    pub fn note_step(&mut self, values: &Values) -> bool {
+    pub fn record_undo_step(&mut self, values: &Values) -> bool {
         self.history.note(&self.points.moves, values)
     }
 
     /// Undoes or redoes a step. Returns whether there was a step to apply.
-    pub fn retrace(&mut self, direction: Direction, values: &mut Values) -> bool {
+    pub fn undo_or_redo(&mut self, direction: Direction, values: &mut Values) -> bool {
         let step = match direction {
             Direction::Back => self.history.undo(),
             Direction::Forward => self.history.redo(),

@@ -20,21 +20,21 @@ pub struct Launch {
     /// Whether to detect file changes by polling alone, without file system events.
     pub poll: bool,
     /// The state passed on by the stalled window that this one replaces.
-    pub handover: Option<RestartState>,
+    pub restart_state: Option<RestartState>,
 }
 
 impl Launch {
     /// Reads the launch options from `file`, which a stalled window wrote before it restarted.
     pub fn taking_over(file: &Path) -> Result<Self> {
-        let handover = RestartState::take_from(file)?;
+        let restart_state = RestartState::take_from(file)?;
         Ok(Self {
-            subject: Some(handover.subject.clone()),
-            request: handover.request.clone(),
-            overlays: handover.overlays.clone(),
+            subject: Some(restart_state.subject.clone()),
+            request: restart_state.request.clone(),
+            overlays: restart_state.overlays.clone(),
             show: None,
-            samples: Some(handover.samples),
-            poll: handover.poll,
-            handover: Some(handover),
+            samples: Some(restart_state.samples),
+            poll: restart_state.poll,
+            restart_state: Some(restart_state),
         })
     }
     /// Returns the initial size of the viewport, if one is specified. Errors in the command line are returned
@@ -43,7 +43,7 @@ impl Launch {
     pub(super) fn scene_size(&self) -> Result<Option<[u32; 2]>> {
         let path = match &self.subject {
             // After a restart the files may be in any state, and an error here would lose the user's edits.
-            _ if self.handover.is_some() => return Ok(None),
+            _ if self.restart_state.is_some() => return Ok(None),
             None => return Ok(None),
             Some(Subject::Scene(path)) => path,
             Some(Subject::Shaders(shaders)) => {

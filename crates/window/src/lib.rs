@@ -8,17 +8,17 @@
 mod actions;
 mod app;
 mod canvas;
-mod carry;
+mod carry_over;
 mod document;
 mod editing;
 mod handle;
 mod history;
 mod launch;
 mod loader;
-mod memory;
 mod orbit;
 mod points;
 mod positions;
+mod saved_state;
 mod shown;
 mod source_view;
 mod stall;
@@ -120,8 +120,8 @@ impl ApplicationHandler<Signal> for EventHandler {
     }
 
     fn about_to_wait(&mut self, events: &ActiveEventLoop) {
-        events.set_control_flow(match self.window.as_mut().and_then(Window::next_alarm) {
-            Some(alarm) => event_loop::ControlFlow::WaitUntil(alarm),
+        events.set_control_flow(match self.window.as_mut().and_then(Window::next_wake_up) {
+            Some(next_paint) => event_loop::ControlFlow::WaitUntil(next_paint),
             None => event_loop::ControlFlow::Wait,
         });
     }

@@ -63,7 +63,7 @@ pub struct Position {
 /// (world space), or neither.
 fn space_of(name: &str) -> Option<Space> {
     let words = words_of(name);
-    let says = |clues: &[&str]| words.iter().any(|word| clues.contains(&word.as_str()));
+    let says = |keywords: &[&str]| words.iter().any(|word| keywords.contains(&word.as_str()));
 
     if says(&OTHER_WORDS) {
         None

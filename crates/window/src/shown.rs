@@ -117,7 +117,7 @@ pub struct ShownScene {
     /// Whether the scene depends on the time.
     pub is_animated: bool,
     /// Whether the last frame changed the scene's own buffers or textures.
-    pub is_moving: bool,
+    pub state_is_changing: bool,
     /// The table of the buffer that `ViewOptions::buffer` names.
     pub table: Option<Result<BufferTable>>,
     /// The prepared form of the expression in `ViewOptions::show`.
@@ -153,7 +153,7 @@ impl ShownScene {
             unit_settings: session.renderer.unit_settings(),
             positions: positions::find(&session.renderer),
             is_animated: session.renderer.is_animated(),
-            is_moving: false,
+            state_is_changing: false,
             table: None,
             painting: None,
             primitives_query: Query::new(session.device(), QueryTarget::PrimitivesGenerated)?,
@@ -179,7 +179,10 @@ impl ShownScene {
         work: impl FnOnce(&Probe<'_>, OverlayOptions<'_>) -> T,
     ) -> T {
         let current = &self.session.values;
-        let frozen = view.frozen.as_ref().map(|camera| current.seen_as(camera));
+        let frozen = view
+            .frozen
+            .as_ref()
+            .map(|camera| current.with_camera_of(camera));
         let values = frozen.as_ref().unwrap_or(current);
 
         let options = OverlayOptions {
@@ -220,9 +223,9 @@ impl ShownScene {
     }
 
     /// Resets the buffers and textures to their initial contents.
-    pub fn start_over(&mut self) {
+    pub fn restart(&mut self) {
         self.failure = Report::default();
-        self.failure.recover(self.session.start_over());
+        self.failure.recover(self.session.restart());
         self.drawn = None;
     }
 
@@ -232,14 +235,14 @@ impl ShownScene {
         view: &ViewOptions,
         size: [u32; 2],
         playback: Playback,
-        hand: DragState,
+        drag_state: DragState,
     ) {
         let wanted = FrameState {
             values: self.session.values.clone(),
             view: view.clone(),
             size,
         };
-        let is_fine_enough = self.quality == Quality::Full || hand == DragState::Dragging;
+        let is_fine_enough = self.quality == Quality::Full || drag_state == DragState::Dragging;
         if self.drawn.as_ref() == Some(&wanted) && is_fine_enough {
             return;
         }
@@ -262,7 +265,7 @@ impl ShownScene {
 
         self.drawn = Some(wanted);
         self.session.size = size;
-        self.quality = match hand {
+        self.quality = match drag_state {
             DragState::Dragging => self.canvas.interactive_quality(&self.session.renderer),
             DragState::Still => Quality::Full,
         };
@@ -288,7 +291,7 @@ impl ShownScene {
         self.session.device().finish();
         self.frame_time = started.elapsed();
 
-        self.is_moving = self.with_probe(view, size, |probe, _| {
+        self.state_is_changing = self.with_probe(view, size, |probe, _| {
             !probe.renderer.is_at_rest(probe.inputs)
         });
         self.table = view.buffer.as_ref().map(|name| {
@@ -320,7 +323,7 @@ impl ShownScene {
         }
 
         self.canvas
-            .show_loaded(framebuffer, self.quality, started.elapsed());
+            .put_back(framebuffer, self.quality, started.elapsed());
         overlaid?;
         self.session.renderer.check_frame()
     }
@@ -382,7 +385,7 @@ impl ShownScene {
 
     fn inspect(&self, view: &ViewOptions, probe: &Probe<'_>) -> Result<Inspection> {
         let mut inspection = Inspection {
-            picture: self.judge_picture(view, probe)?,
+            picture: self.classify_picture(view, probe)?,
             has_looked_for_findings: view.wants_findings,
             ..Inspection::default()
         };
@@ -408,7 +411,7 @@ impl ShownScene {
 
     /// Decides whether the frame is empty. Emptiness is diagnosed with no overlays and no multisampling, so
     /// it is confirmed on a frame drawn that way.
-    fn judge_picture(&self, view: &ViewOptions, probe: &Probe<'_>) -> Result<Picture> {
+    fn classify_picture(&self, view: &ViewOptions, probe: &Probe<'_>) -> Result<Picture> {
         if view.is_plain()
             && let Some(current) = self.canvas.framebuffer()
             && !self.session.is_empty(&current.read())

@@ -14,7 +14,7 @@ pub struct SourceView {
     /// The selected source file.
     pub file: Option<PathBuf>,
     /// The selected loop iteration, from 0. A line that ran fewer times shows its last iteration.
-    pub turn: usize,
+    pub iteration: usize,
     /// The highlighted line.
     pub line: Option<Span>,
     /// Whether the pane still has to scroll to the highlighted line.

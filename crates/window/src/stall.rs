@@ -75,10 +75,10 @@ impl RestartState {
     /// Reads the file that the previous window wrote, and deletes it.
     pub fn take_from(path: &Path) -> Result<Self> {
         let bytes = files::read(path, limits::ASSET_BYTES)?;
-        let handover =
+        let restart_state =
             serde_json::from_slice(&bytes).map_err(|error| files::bad_file(path, error))?;
         let _ = fs::remove_file(path);
-        Ok(handover)
+        Ok(restart_state)
     }
 
     /// Replaces this process with a new window that takes over this state. Returns only if that fails.
@@ -145,19 +145,20 @@ impl Watched {
         } else {
             self.on_this_draw_for > ONE_DRAW || self.busy_for > ALL_DRAWS
         };
-        let mut handover = self.checkpoint.take_if(|handover| {
-            is_overdue && (!handover.has_no_time_limit || handover.stall.was_saved_since())
+        let mut restart_state = self.checkpoint.take_if(|restart_state| {
+            is_overdue
+                && (!restart_state.has_no_time_limit || restart_state.stall.was_saved_since())
         })?;
 
         let seconds = self.busy_for.as_secs();
-        handover.stall.message = match work.line {
+        restart_state.stall.message = match work.line {
             Some(line) => format!(
                 "stopped after {seconds} s: the draw at {}, or one before it, was still running",
                 line.brief()
             ),
             None => format!("stopped after {seconds} s: the driver was still busy"),
         };
-        Some(handover)
+        Some(restart_state)
     }
 }
 
@@ -176,9 +177,9 @@ impl StallGuard {
             loop {
                 thread::sleep(POLL);
                 let overdue = guard.watched().poll();
-                if let Some(handover) = overdue {
-                    console::note(&handover.stall.message);
-                    if let Err(error) = handover.pass_on() {
+                if let Some(restart_state) = overdue {
+                    console::note(&restart_state.stall.message);
+                    if let Err(error) = restart_state.pass_on() {
                         console::note(format_args!(
                             "the window cannot start again, and so waits: {error}"
                         ));

@@ -8,7 +8,7 @@ use diagnostics::{Code, Diagnostic, Result, Span, limits};
 use geometry::{Assembly, Attribute, Mesh, MeshForm};
 use gl_types::TextureKind;
 use glam::Vec3;
-use render::{LoadedScene, Reading, read_model};
+use render::{BuildRecord, LoadedScene, read_model};
 use scene::{Draw, DrawId, FileName, Geometry, Scene, TextureContents, TextureId};
 use serde::{Deserialize, Serialize};
 use texture::RowOrder;
@@ -196,7 +196,7 @@ fn mesh_for(draw: DrawId, path: &Path, loaded: &LoadedScene) -> Result<Mesh> {
     let unassembled = if files::extension(path) == "bpt" {
         geometry::parse_patches(&files::read_text(path, limits::ASSET_BYTES)?)?.into_mesh()
     } else {
-        read_model(path, form, assembly, &mut Reading::default())?
+        read_model(path, form, assembly, &mut BuildRecord::default())?
     };
     let mut mesh = unassembled.assembled(assembly);
 

@@ -12,7 +12,7 @@ use session::{Headless, Request, Subject};
 use super::Launch;
 use super::app::App;
 use super::loader::{LoadResult, Loader};
-use super::memory::Panes;
+use super::saved_state::Panes;
 use super::shown::{DragState, Playback};
 
 /// Returns an app that waits for the test to deliver its scene.
@@ -24,7 +24,7 @@ fn opening(scene: &Path) -> App {
         overlays: Vec::new(),
         samples: None,
         poll: true,
-        handover: None,
+        restart_state: None,
     };
     App::new(
         &gpu::headless().unwrap(),

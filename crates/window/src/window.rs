@@ -16,11 +16,11 @@ use winit::window::{WindowAttributes, WindowId};
 use super::Launch;
 use super::app::{App, CloseAction};
 use super::loader::{LoadResult, Loader, WatchMode};
-use super::memory::{Panes, SavedState};
+use super::saved_state::{Panes, SavedState};
 use super::stall::Placement;
 use super::ui::{self, Layout};
 
-const USUAL_SAMPLES: u32 = 4;
+const DEFAULT_SAMPLES: u32 = 4;
 /// How many consecutive buffer swaps may fail before the window gives up. Swaps can fail
 /// temporarily while the display changes or a remote desktop reconnects.
 const MAX_FAILED_SWAPS: u32 = 20;
@@ -40,7 +40,7 @@ pub struct Window {
     egui: EguiGlow,
     screen: Screen,
     /// When to paint next, if no event comes first.
-    alarm: Option<Instant>,
+    next_paint: Option<Instant>,
     /// The monitor's refresh interval. It paces animation when a swap does not wait for vsync.
     refresh_interval: Duration,
     is_hidden: bool,
@@ -61,8 +61,8 @@ impl Window {
             .or_else(|| events.available_monitors().next());
         let panes = SavedState::load().panes;
         let attributes = winit::window::Window::default_attributes().with_title("tesslab");
-        let attributes = match &launch.handover {
-            Some(handover) => in_place_of(handover.placement, attributes),
+        let attributes = match &launch.restart_state {
+            Some(restart_state) => in_place_of(restart_state.placement, attributes),
             None => attributes.with_inner_size(window_size(picture_size, panes, monitor.as_ref())),
         };
         let screen = Screen::new(events, &attributes)?;
@@ -70,7 +70,7 @@ impl Window {
         let sample_limit = screen.device.limits.samples;
         let samples = launch
             .samples
-            .unwrap_or(USUAL_SAMPLES.min(sample_limit.max as u32));
+            .unwrap_or(DEFAULT_SAMPLES.min(sample_limit.max as u32));
         sample_limit.check(samples.into())?;
 
         let egui = EguiGlow::new(events, screen.device.shared(), None, None, false);
@@ -87,7 +87,7 @@ impl Window {
             layout: Layout::new(panes),
             egui,
             screen,
-            alarm: Some(Instant::now()),
+            next_paint: Some(Instant::now()),
             refresh_interval: refresh_interval(monitor.as_ref()),
             is_hidden: false,
             failed_swaps: 0,
@@ -100,26 +100,30 @@ impl Window {
     }
 
     fn wake_at(&mut self, when: Instant) {
-        self.alarm = Some(self.alarm.map_or(when, |other| other.min(when)));
+        self.next_paint = Some(self.next_paint.map_or(when, |other| other.min(when)));
     }
 
     pub fn signal(&mut self, signal: Signal) {
         match signal {
             Signal::Repaint(when) => self.wake_at(when),
-            Signal::Loaded(delivery) => {
+            Signal::Loaded(load_result) => {
                 let guard = self.app.stall_guard.clone();
-                guard.watch(|| self.app.receive(*delivery));
+                guard.watch(|| self.app.receive(*load_result));
                 self.screen.window().request_redraw();
             }
         }
     }
 
     /// Requests a redraw if one is due, and otherwise returns when the next will be.
-    pub fn next_alarm(&mut self) -> Option<Instant> {
-        if self.alarm.take_if(|when| *when <= Instant::now()).is_some() {
+    pub fn next_wake_up(&mut self) -> Option<Instant> {
+        if self
+            .next_paint
+            .take_if(|when| *when <= Instant::now())
+            .is_some()
+        {
             self.screen.window().request_redraw();
         }
-        self.alarm
+        self.next_paint
     }
 
     /// Handles a window event. Returns `Break` when the window should close.
@@ -206,7 +210,7 @@ impl Window {
     /// Draws the scene's frame into the window, and the panels over it.
     fn compose(&mut self, window_height: u32) {
         let device = &self.screen.device;
-        device.forget_state();
+        device.reset_state();
         device.clear_window(scene::DEFAULT_BACKGROUND);
 
         if !self.app.shows_gallery
@@ -219,7 +223,7 @@ impl Window {
         }
 
         self.egui.paint(self.screen.window());
-        device.forget_state();
+        device.reset_state();
     }
 
     fn present(&mut self) -> Result<()> {
@@ -302,7 +306,7 @@ fn start_loader(launch: &Launch, signals: EventLoopProxy<Signal>) -> Loader {
     } else {
         WatchMode::EventsAndPolling
     };
-    Loader::start(watching, move |delivery| {
-        let _ = signals.send_event(Signal::Loaded(Box::new(delivery)));
+    Loader::start(watching, move |load_result| {
+        let _ = signals.send_event(Signal::Loaded(Box::new(load_result)));
     })
 }

@@ -84,7 +84,7 @@ pub fn write(scene: &Scene, values: &Values, mut changes: Changes) -> Result<Wri
             written.teapot_copy = Some(path);
         } else {
             written.numbers += replacements.len();
-            let path = files::behind_links(&source.path);
+            let path = files::resolve_symlink(&source.path);
             contents.push((path, rewrite::rewritten(&source, replacements)?));
         }
     }
@@ -104,7 +104,7 @@ fn add_settings(changes: &mut Changes, scene: &Scene, values: &Values) -> Vec<St
             continue;
         }
 
-        match rewrite::restart_setting(setting, value) {
+        match rewrite::set_initial_value(setting, value) {
             Some(replacements) if setting.words().is_empty() => {
                 changes.add(&scene.source, replacements)
             }

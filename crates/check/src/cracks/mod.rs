@@ -63,7 +63,9 @@ pub fn find(probe: &Probe<'_>, report: &mut Report) -> Result<()> {
 fn kinds_of(crack: &Crack) -> Vec<CrackKind> {
     let [one, other] = &crack.edges;
     match crack.kind {
-        CrackKind::Gap if one.is_cut_unlike(other) => vec![CrackKind::Gap, CrackKind::Levels],
+        CrackKind::Gap if one.is_subdivided_differently(other) => {
+            vec![CrackKind::Gap, CrackKind::Levels]
+        }
         kind => vec![kind],
     }
 }

@@ -6,7 +6,7 @@ use gl_types::RasterState;
 use glsl::queries::outputs;
 use glsl::queries::places;
 use gpu::{Framebuffer, Query, QueryTarget};
-use inspect::analysis::survey::Survey;
+use inspect::analysis::survey::PrimitiveStats;
 use inspect::probe::{DrawProbe, Probe};
 use texture::picture;
 
@@ -14,7 +14,7 @@ use texture::picture;
 struct Trial {
     /// How many passed every test.
     pixels: u64,
-    leaves_mark: bool,
+    changes_picture: bool,
 }
 
 impl Trial {
@@ -26,10 +26,10 @@ impl Trial {
         draw.seek();
         frame.clear(background);
         let pixels = query.count(|| draw.call.draw_with(inputs, raster));
-        let leaves_mark = !picture::is_blank(&frame.read(), background);
+        let changes_picture = !picture::is_blank(&frame.read(), background);
         Ok(Self {
             pixels,
-            leaves_mark,
+            changes_picture,
         })
     }
 }
@@ -59,7 +59,10 @@ pub fn invisible_draws<'a>(
     Ok(lost)
 }
 
-pub fn why_no_mark(draw: &DrawProbe<'_>, survey: &Survey) -> Result<Diagnostic> {
+pub fn why_picture_is_unchanged(
+    draw: &DrawProbe<'_>,
+    survey: &PrimitiveStats,
+) -> Result<Diagnostic> {
     let raster = draw.call.raster();
     let background = draw.probe.scene().final_background();
     let alone = Trial::run(draw, raster, background)?;
@@ -88,7 +91,7 @@ fn fails_depth_test(draw: &DrawProbe<'_>) -> Diagnostic {
     Diagnostic::new(LostDraw::OnFarPlane, &place)
 }
 
-fn why_no_pixels(draw: &DrawProbe<'_>, survey: &Survey) -> Diagnostic {
+fn why_no_pixels(draw: &DrawProbe<'_>, survey: &PrimitiveStats) -> Diagnostic {
     // Lines and points have no area, and need none.
     let is_large_enough = survey.areas.total >= 1.0 || survey.areas.count == 0;
     if is_large_enough {
@@ -124,14 +127,14 @@ fn why_pixels_do_not_show(draw: &DrawProbe<'_>, alone: &Trial) -> Result<Diagnos
     if !outputs::writes_color(fragment) {
         return Ok(Diagnostic::new(LostDraw::NoColor { pixels }, &color));
     }
-    if alone.leaves_mark {
+    if alone.changes_picture {
         return Ok(Diagnostic::new(LostDraw::Hidden { pixels }, draw.span()));
     }
 
     let raster = draw.call.raster();
     let background = draw.probe.scene().final_background();
     let contrasting = background.map(|channel| if channel < 0.5 { 1.0 } else { 0.0 });
-    if raster.blend && !Trial::run(draw, raster, contrasting)?.leaves_mark {
+    if raster.blend && !Trial::run(draw, raster, contrasting)?.changes_picture {
         return Ok(Diagnostic::new(LostDraw::ZeroAlpha { pixels }, &color));
     }
 

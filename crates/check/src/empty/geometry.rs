@@ -3,7 +3,7 @@
 use diagnostics::Diagnostic;
 use diagnostics::finding::{LostDraw, OffScreen};
 use gl_types::{ClipPlane, CullFace, Stage};
-use inspect::analysis::survey::Survey;
+use inspect::analysis::survey::PrimitiveStats;
 use inspect::probe::DrawProbe;
 use scene::ClipPlanes;
 
@@ -11,7 +11,7 @@ use crate::positions::at_position;
 use glsl::queries::places;
 
 /// `None` if some primitives do reach the rasteriser.
-pub fn why_not_rasterized(draw: &DrawProbe<'_>, survey: &Survey) -> Option<Diagnostic> {
+pub fn why_not_rasterized(draw: &DrawProbe<'_>, survey: &PrimitiveStats) -> Option<Diagnostic> {
     let last = draw.translation().last_vertex_shader();
     if !last.writes("gl_Position") {
         return Some(at_position(
@@ -45,7 +45,7 @@ pub fn why_not_rasterized(draw: &DrawProbe<'_>, survey: &Survey) -> Option<Diagn
     }
 }
 
-fn degenerate(draw: &DrawProbe<'_>, survey: &Survey) -> Diagnostic {
+fn degenerate(draw: &DrawProbe<'_>, survey: &PrimitiveStats) -> Diagnostic {
     let total = survey.primitives;
     if survey.zero_w > 0 {
         at_position(
@@ -68,7 +68,7 @@ fn degenerate(draw: &DrawProbe<'_>, survey: &Survey) -> Diagnostic {
     }
 }
 
-fn all_culled(draw: &DrawProbe<'_>, survey: &Survey) -> Diagnostic {
+fn all_culled(draw: &DrawProbe<'_>, survey: &PrimitiveStats) -> Diagnostic {
     let evaluation = draw.translation().shader(Stage::Evaluation);
     let finding = LostDraw::AllCulled {
         triangles: survey.culled,
@@ -79,7 +79,7 @@ fn all_culled(draw: &DrawProbe<'_>, survey: &Survey) -> Diagnostic {
     Diagnostic::new(finding, winding.as_ref().unwrap_or(draw.span()))
 }
 
-fn where_off_screen(draw: &DrawProbe<'_>, survey: &Survey) -> OffScreen {
+fn where_off_screen(draw: &DrawProbe<'_>, survey: &PrimitiveStats) -> OffScreen {
     let [min_w, max_w] = survey.depths.unwrap_or_default();
     if survey.behind == survey.outside {
         return OffScreen::BehindEye {

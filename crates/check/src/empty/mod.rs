@@ -7,7 +7,7 @@ use diagnostics::finding::LostDraw;
 use diagnostics::{Code, Context, Diagnostic, Report, Result};
 use gl_types::Stage;
 use inspect::analysis::levels;
-use inspect::analysis::survey::Survey;
+use inspect::analysis::survey::PrimitiveStats;
 use inspect::probe::{DrawProbe, Probe};
 use scene::{Binding, Bound, Control, DrawId, Scene, Step};
 
@@ -19,14 +19,14 @@ pub fn explain(probe: &Probe<'_>, report: &mut Report) -> Result<()> {
         report.push(reason.in_context(Context::EmptyFrame));
     }
 
-    let last_wiped = last_draw_before_clear(probe.scene());
+    let last_cleared_draw = last_draw_before_clear(probe.scene());
     for draw in probe.draws() {
-        let survey = Survey::of(&draw)?;
+        let survey = PrimitiveStats::of(&draw)?;
         if !report.has(Code::BadPosition) {
             positions::report_not_finite(&draw, &survey, report);
         }
 
-        if let Some(reason) = why_lost(&draw, &survey, last_wiped)? {
+        if let Some(reason) = why_lost(&draw, &survey, last_cleared_draw)? {
             report.push(reason.at(draw.span()).in_context(Context::EmptyFrame));
         }
     }
@@ -51,7 +51,7 @@ pub fn explain_lost(probe: &Probe<'_>, report: &mut Report) -> Result<()> {
         return Ok(());
     }
     for draw in &lost {
-        let survey = Survey::of(draw)?;
+        let survey = PrimitiveStats::of(draw)?;
         if survey.primitives == 0
             || survey.not_finite > 0
             || (survey.rasterized() > 0 && can_be_switched_off(draw))
@@ -62,7 +62,7 @@ pub fn explain_lost(probe: &Probe<'_>, report: &mut Report) -> Result<()> {
         }
 
         let reason = geometry::why_not_rasterized(draw, &survey)
-            .map_or_else(|| fragments::why_no_mark(draw, &survey), Ok)?
+            .map_or_else(|| fragments::why_picture_is_unchanged(draw, &survey), Ok)?
             .at(draw.span());
         report.push(reason.in_context(Context::LostDraw {
             line: draw.span().line(),
@@ -142,8 +142,8 @@ fn last_draw_before_clear(scene: &Scene) -> Option<DrawId> {
 /// `None` if another finding says why, or if the draw was not meant to show.
 fn why_lost(
     draw: &DrawProbe<'_>,
-    survey: &Survey,
-    last_wiped: Option<DrawId>,
+    survey: &PrimitiveStats,
+    last_cleared_draw: Option<DrawId>,
 ) -> Result<Option<Diagnostic>> {
     if survey.primitives == 0 {
         return why_no_primitives(draw);
@@ -158,10 +158,10 @@ fn why_lost(
     if !draw.call.draw.is_in_frame() {
         return Ok(None);
     }
-    if last_wiped.is_some_and(|last| draw.call.id <= last) {
+    if last_cleared_draw.is_some_and(|last| draw.call.id <= last) {
         return Ok(Some(LostDraw::ClearedLater.into()));
     }
-    fragments::why_no_mark(draw, survey).map(Some)
+    fragments::why_picture_is_unchanged(draw, survey).map(Some)
 }
 
 fn why_no_primitives(draw: &DrawProbe<'_>) -> Result<Option<Diagnostic>> {

@@ -21,7 +21,7 @@ const ABSENT: u32 = u32::MAX;
 
 /// The maximum number of a point's existing vertices to search for a match. Sharing a vertex only saves
 /// memory, so the search is bounded to avoid quadratic time.
-const LONGEST_SEARCH: usize = 16;
+const MAX_SEARCH_LENGTH: usize = 16;
 
 /// What is wrong with a line.
 struct LineError {
@@ -218,7 +218,7 @@ impl Reader {
 
         let latest = self.latest_vertex[point as usize];
         let mut candidate = latest;
-        for _ in 0..LONGEST_SEARCH {
+        for _ in 0..MAX_SEARCH_LENGTH {
             if candidate == ABSENT {
                 break;
             }

@@ -80,7 +80,7 @@ impl Header {
 /// Splits a column heading into the name of an input (with any array or matrix column index) and a component
 /// index. RenderDoc writes a matrix's first column as `m:col0`, and `export` writes its first element as
 /// `m[0][0]`.
-fn meaning(heading: &str) -> (String, usize) {
+fn parse_heading(heading: &str) -> (String, usize) {
     let heading = heading.trim_matches('"');
     let heading = match heading
         .split_once(":col")
@@ -168,7 +168,7 @@ fn columns_of(header: &Header) -> (Vec<Field>, Vec<Column>) {
     let mut columns: Vec<Column> = Vec::new();
 
     for heading in &header.row {
-        let (input, component) = meaning(heading);
+        let (input, component) = parse_heading(heading);
         let attribute = Attribute::Named(input);
         let column = columns
             .iter()

@@ -8,7 +8,7 @@ use crate::polygons::{Crease, Faces, PolygonMesh, edges_of};
 
 /// Creases sharper than this are treated as infinitely sharp. Each unit of finite sharpness costs one
 /// subdivision step, which quadruples the number of patches.
-const SHARPEST: f64 = 5.0;
+const MAX_SHARPNESS: f64 = 5.0;
 
 /// An edge's two point indices, the smaller first, so that both adjacent faces produce the same key.
 pub type EdgeKey = (usize, usize);
@@ -93,7 +93,7 @@ impl Cage {
             let sharpness = f64::from(sharpness).max(0.0);
             cage.creases.insert(
                 key,
-                if sharpness > SHARPEST {
+                if sharpness > MAX_SHARPNESS {
                     f64::INFINITY
                 } else {
                     sharpness

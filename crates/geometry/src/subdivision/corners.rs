@@ -59,12 +59,12 @@ struct TangentFrame {
     along: DVec3,
     across: DVec3,
     /// The angle between consecutive edges of the sector, in the tangent plane.
-    angle_a_face: f64,
+    angle_per_face: f64,
 }
 
 impl TangentFrame {
     fn tangent_along_edge(&self, edge: usize) -> DVec3 {
-        let angle = self.angle_a_face * edge as f64;
+        let angle = self.angle_per_face * edge as f64;
         self.along * angle.cos() + self.across * angle.sin()
     }
 }
@@ -192,7 +192,7 @@ impl<'a> Quads<'a> {
         TangentFrame {
             along: sum_by(f64::cos),
             across: sum_by(f64::sin),
-            angle_a_face: TAU / faces,
+            angle_per_face: TAU / faces,
         }
     }
 
@@ -212,7 +212,7 @@ impl<'a> Quads<'a> {
             return TangentFrame {
                 along: first_edge,
                 across: last_edge,
-                angle_a_face: PI / 2.0 / faces,
+                angle_per_face: PI / 2.0 / faces,
             };
         }
 
@@ -226,7 +226,7 @@ impl<'a> Quads<'a> {
         TangentFrame {
             along: (first_edge - last_edge) / 2.0,
             across: (of_border + of_inside) / (3.0 * faces + cosine),
-            angle_a_face: PI / faces,
+            angle_per_face: PI / faces,
         }
     }
 
@@ -261,7 +261,7 @@ impl<'a> Quads<'a> {
             inner,
             tangent_to_next: frame.tangent_along_edge(index),
             tangent_to_previous: frame.tangent_along_edge(index + 1),
-            cosine: frame.angle_a_face.cos(),
+            cosine: frame.angle_per_face.cos(),
             is_creased: kind != VertexKind::Smooth,
         };
         inner_points.iter().enumerate().map(fit).collect()

@@ -204,19 +204,19 @@ impl Preprocessor<'_> {
                 continue;
             };
             let done = if branches::is_conditional(directive) {
-                branches.follow(directive, || self.holds(directive, rest))
+                branches.follow(directive, || self.evaluate_condition(directive, rest))
             } else if branches.is_live() {
-                self.carry_out(directive, rest)
+                self.run_directive(directive, rest)
             } else {
                 Ok(())
             };
-            self.go_on_after(done)?;
+            self.recover_from(done)?;
         }
-        self.go_on_after(branches.finish())
+        self.recover_from(branches.finish())
     }
 
     /// Notes an error, and returns it only if the preprocessor must stop.
-    fn go_on_after(&mut self, result: Result<()>) -> Result<()> {
+    fn recover_from(&mut self, result: Result<()>) -> Result<()> {
         match result {
             Err(error) if !error.is_fatal() => {
                 self.errors.push(error);
@@ -295,7 +295,7 @@ impl Preprocessor<'_> {
     }
 
     /// Whether the condition of an `#if` or its kin is true.
-    fn holds(&mut self, directive: &Token, rest: &[Token]) -> Result<bool> {
+    fn evaluate_condition(&mut self, directive: &Token, rest: &[Token]) -> Result<bool> {
         let unreadable = || {
             PreprocessorError::new(
                 directive.place,
@@ -326,7 +326,7 @@ impl Preprocessor<'_> {
     }
 
     /// Any directive but a conditional. `rest` is the rest of its line.
-    fn carry_out(&mut self, directive: &Token, rest: &[Token]) -> Result<()> {
+    fn run_directive(&mut self, directive: &Token, rest: &[Token]) -> Result<()> {
         let place = directive.place;
         match &*directive.text {
             "define" => {

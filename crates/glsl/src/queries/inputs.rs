@@ -7,11 +7,11 @@ use crate::analysis::qualifiers::Storage;
 use crate::translate::TranslatedShader;
 
 /// The locations that every OpenGL 4 driver has.
-const PROMISED_LOCATIONS: u32 = 16;
+const GUARANTEED_LOCATIONS: u32 = 16;
 
 /// A bit for each of `count` locations from `first`, or `None` if they do not all exist.
 fn location_bits(first: u32, count: u32) -> Option<u32> {
-    (first.checked_add(count)? <= PROMISED_LOCATIONS).then(|| ((1 << count) - 1) << first)
+    (first.checked_add(count)? <= GUARANTEED_LOCATIONS).then(|| ((1 << count) - 1) << first)
 }
 
 /// Gives the lowest free locations to the inputs that a shader uses and does not place itself, in the
@@ -37,8 +37,8 @@ pub(crate) fn assign_locations(shader: &TranslatedShader) -> Vec<InputLocation> 
 
     let mut locations = Vec::new();
     for (name, count) in unplaced {
-        let mut candidates =
-            (0..PROMISED_LOCATIONS).filter_map(|first| Some((first, location_bits(first, count)?)));
+        let mut candidates = (0..GUARANTEED_LOCATIONS)
+            .filter_map(|first| Some((first, location_bits(first, count)?)));
         let Some((location, bits)) = candidates.find(|(_, bits)| bits & taken == 0) else {
             return Vec::new();
         };

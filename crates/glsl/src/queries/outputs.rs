@@ -11,7 +11,7 @@ use crate::translate::{TranslatedShader, Translation, Variable};
 use crate::types::{BaseType, Type};
 
 /// The clip distances that every OpenGL 4 driver has.
-const PROMISED_DISTANCES: u32 = 8;
+const GUARANTEED_DISTANCES: u32 = 8;
 
 /// An output array longer than this is not captured.
 const MAX_ELEMENTS: u32 = 255;
@@ -249,7 +249,7 @@ pub(crate) fn written_distances(shader: &TranslatedShader, array: &str) -> u32 {
     };
     let has_unknown_writes = module.accesses.has_unknown_writes(&module.names, symbol);
     let length = declared_distances(shader, array)
-        .unwrap_or(PROMISED_DISTANCES)
+        .unwrap_or(GUARANTEED_DISTANCES)
         .min(u32::BITS);
     let all = Bounds {
         min: 0,

@@ -61,7 +61,8 @@ fn stages_within(source: &Arc<Source>, files: &mut Files) -> Vec<(Stage, Selecti
         return sections;
     }
 
-    let has_own_extension = spelling::stage_of_file(&source.path).is_some_and(|clue| clue.is_sure);
+    let has_own_extension =
+        spelling::stage_of_file(&source.path).is_some_and(|clue| clue.is_certain);
     if has_own_extension && text::count_mains(&source.text) < 2 {
         return Vec::new();
     }
@@ -96,7 +97,7 @@ fn lone_stage(source: &Source) -> Option<Stage> {
     let by_text = text::stage_of(&source.text);
     let clues = [by_name, by_text].into_iter().flatten();
 
-    let sure = clues.clone().find(|clue| clue.is_sure);
+    let sure = clues.clone().find(|clue| clue.is_certain);
     sure.or(clues.into_iter().next()).map(|clue| clue.stage)
 }
 
@@ -144,7 +145,7 @@ pub fn detect_stages(sources: &[Arc<Source>], files: &mut Files) -> Result<Detec
             && sources.len() > 1
             && !is_only_one_of_its_stage(file, sources);
         if is_library {
-            let stage = spelling::stage_of_file(&source.path).filter(|clue| clue.is_sure);
+            let stage = spelling::stage_of_file(&source.path).filter(|clue| clue.is_certain);
             sorted.libraries.push(Library {
                 file,
                 stage: stage.map(|clue| clue.stage),

@@ -9,7 +9,7 @@ use gl_types::Stage;
 pub struct StageEvidence {
     pub stage: Stage,
     /// Whether it could be true of no other.
-    pub is_sure: bool,
+    pub is_certain: bool,
 }
 
 /// The more specific stages come first, so that `TessEvalVertex` is an evaluation shader.
@@ -32,7 +32,7 @@ const SPELLINGS: [(Stage, &str); 6] = [
 ];
 
 /// The extensions that no one uses for another stage.
-const SURE_EXTENSIONS: [&str; 10] = [
+const UNAMBIGUOUS_EXTENSIONS: [&str; 10] = [
     "comp", "vert", "tesc", "tcs", "tese", "tes", "geom", "frag", "vs", "fs",
 ];
 
@@ -86,14 +86,14 @@ pub fn stage_in_name(name: &str) -> Option<Stage> {
 pub fn stage_of_file(path: &Path) -> Option<StageEvidence> {
     let extension = files::extension(path);
     if let Some(stage) = stage_of_word(&extension) {
-        let is_sure = SURE_EXTENSIONS.contains(&extension.as_str());
-        return Some(StageEvidence { stage, is_sure });
+        let is_certain = UNAMBIGUOUS_EXTENSIONS.contains(&extension.as_str());
+        return Some(StageEvidence { stage, is_certain });
     }
 
     let stage = stage_in_name(&files::stem(path))?;
     Some(StageEvidence {
         stage,
-        is_sure: false,
+        is_certain: false,
     })
 }
 

@@ -44,7 +44,7 @@ pub fn stage_of(text: &str) -> Option<StageEvidence> {
         if words.split(' ').any(has) {
             return Some(StageEvidence {
                 stage,
-                is_sure: true,
+                is_certain: true,
             });
         }
     }
@@ -64,7 +64,7 @@ pub fn stage_of(text: &str) -> Option<StageEvidence> {
     };
     Some(StageEvidence {
         stage,
-        is_sure: false,
+        is_certain: false,
     })
 }
 

@@ -15,7 +15,7 @@ use gl_types::{Compiler, Primitive};
 use la_arena::ArenaMap;
 
 /// The `max_vertices` that every OpenGL 4 driver allows.
-const PROMISED_VERTICES: u32 = 256;
+const GUARANTEED_VERTICES: u32 = 256;
 
 const OUTPUT_LAYOUTS: [(&str, Primitive); 3] = [
     ("points", Primitive::Points),
@@ -132,7 +132,7 @@ pub fn declare_missing_layouts(
     {
         Some(item) => item.value.and_then(|value| u32::try_from(value).ok()),
         None => {
-            let vertices = vertices_with_position.min(PROMISED_VERTICES);
+            let vertices = vertices_with_position.min(GUARANTEED_VERTICES);
             missing.push(GeneratedDeclaration::Layout {
                 storage: Storage::Out,
                 item: format!("max_vertices = {vertices}"),

@@ -8,24 +8,24 @@ use glutin::context::{NotCurrentContext, PossiblyCurrentContext};
 use glutin::display::Display;
 use glutin::prelude::*;
 
-use super::request::{Attempt, Failures, newest_core_context, plainest_config};
+use super::request::{Attempt, Failures, newest_core_context, simplest_config};
 use crate::Device;
 
 /// Opens a context on the first EGL device that works. Hardware devices are tried first, unless
 /// `LIBGL_ALWAYS_SOFTWARE` is set.
 pub fn open(failures: &mut Failures) -> Option<Rc<Device>> {
-    let mut devices = failures.keep("EGL", list_devices())?;
+    let mut devices = failures.record("EGL", list_devices())?;
     let wants_software =
         std::env::var_os("LIBGL_ALWAYS_SOFTWARE").is_some_and(|value| value != "0");
     devices.sort_by_key(|device| is_software(device) != wants_software);
 
     for device in &devices {
-        let way = if is_software(device) {
+        let method = if is_software(device) {
             "EGL, a software device"
         } else {
             "EGL, a hardware device"
         };
-        if let Some(opened) = failures.keep(way, open_device(device)) {
+        if let Some(opened) = failures.record(method, open_device(device)) {
             return Some(opened);
         }
     }
@@ -52,7 +52,7 @@ fn open_device(device: &egl::device::Device) -> Attempt<Rc<Device>> {
 
 /// Creates a context and makes it current without a surface, which both EGL and GLX allow.
 pub fn open_surfaceless(display: &Display, origin: &'static str) -> Attempt<Rc<Device>> {
-    let config = plainest_config(display, ConfigSurfaceTypes::empty(), None)?;
+    let config = simplest_config(display, ConfigSurfaceTypes::empty(), None)?;
 
     // SAFETY: there is no window.
     let context = match unsafe { newest_core_context(&config, None) }? {

@@ -16,7 +16,7 @@ use crate::Device;
 
 /// Tries GLX, and then EGL through the display server, which is the only option on Wayland.
 pub fn open(failures: &mut Failures) -> Option<Rc<Device>> {
-    let events = failures.keep("GLX", connect())?;
+    let events = failures.record("GLX", connect())?;
 
     let ways = [
         (Api::Glx, "GLX, no window"),
@@ -24,7 +24,7 @@ pub fn open(failures: &mut Failures) -> Option<Rc<Device>> {
     ];
     let device = ways
         .into_iter()
-        .find_map(|(api, way)| failures.keep(way, open_on(&events, api, way)));
+        .find_map(|(api, method)| failures.record(method, open_on(&events, api, method)));
 
     // Leak the connection: it must outlive the context, which may last until the process exits.
     std::mem::forget(events);

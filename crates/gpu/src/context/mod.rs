@@ -31,9 +31,9 @@ pub fn headless() -> Result<Rc<Device>> {
     #[cfg(all(unix, not(target_os = "macos"), feature = "winit"))]
     let device = device.or_else(|| glx::open(&mut failures));
     #[cfg(windows)]
-    let device = failures.keep("WGL", wgl::open());
+    let device = failures.record("WGL", wgl::open());
     #[cfg(target_os = "macos")]
-    let device = failures.keep("CGL", cgl::open());
+    let device = failures.record("CGL", cgl::open());
 
     device.ok_or_else(|| failures.into_diagnostic())
 }

@@ -34,13 +34,13 @@ const WHAT_TO_INSTALL: &str = if cfg!(windows) {
 pub struct Failures(Vec<String>);
 
 impl Failures {
-    /// Returns the value of a successful attempt. Otherwise records the error under the name `way` and
+    /// Returns the value of a successful attempt. Otherwise records the error under the name `method` and
     /// returns `None`.
-    pub fn keep<T>(&mut self, way: &str, attempt: Attempt<T>) -> Option<T> {
+    pub fn record<T>(&mut self, method: &str, attempt: Attempt<T>) -> Option<T> {
         match attempt {
             Ok(made) => Some(made),
             Err(error) => {
-                self.0.push(format!("{way}: {error}"));
+                self.0.push(format!("{method}: {error}"));
                 None
             }
         }
@@ -55,7 +55,7 @@ impl Failures {
 /// Returns the simplest framebuffer configuration. Scenes are rendered off screen and then blitted, so the
 /// window needs no depth buffer and must not be multisampled. WGL can list its pixel formats only for an
 /// existing `window`.
-pub fn plainest_config(
+pub fn simplest_config(
     display: &Display,
     surfaces: ConfigSurfaceTypes,
     window: Option<RawWindowHandle>,

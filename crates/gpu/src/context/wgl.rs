@@ -20,7 +20,7 @@ use windows_sys::Win32::UI::WindowsAndMessaging::{
 };
 use windows_sys::w;
 
-use super::request::{Attempt, newest_core_context, plainest_config};
+use super::request::{Attempt, newest_core_context, simplest_config};
 use crate::Device;
 
 struct HiddenWindow(Win32WindowHandle);
@@ -94,7 +94,7 @@ pub fn open() -> Attempt<Rc<Device>> {
     // made current.
     unsafe {
         let display = Display::new(desktop, DisplayApiPreference::Wgl(Some(handle)))?;
-        let config = plainest_config(&display, ConfigSurfaceTypes::WINDOW, Some(handle))?;
+        let config = simplest_config(&display, ConfigSurfaceTypes::WINDOW, Some(handle))?;
         let context = newest_core_context(&config, Some(handle))?;
         let surface = display.create_window_surface(&config, &attributes)?;
 

@@ -14,7 +14,7 @@ use raw_window_handle::{HasDisplayHandle, HasWindowHandle, RawWindowHandle};
 use winit::event_loop::ActiveEventLoop;
 use winit::window::{Window, WindowAttributes};
 
-use super::request::{Attempt, Failures, newest_core_context, plainest_config};
+use super::request::{Attempt, Failures, newest_core_context, simplest_config};
 use crate::Device;
 
 /// An interface between OpenGL and the window system.
@@ -32,7 +32,7 @@ pub enum Api {
 
 /// This platform's window-system APIs in the order in which they are tried, each with the name that
 /// `tesslab info` and error messages print.
-const WAYS: &[(Api, &str)] = &[
+const APIS: &[(Api, &str)] = &[
     #[cfg(all(unix, not(target_os = "macos")))]
     (Api::Egl, "EGL, a window"),
     #[cfg(all(unix, not(target_os = "macos")))]
@@ -78,9 +78,9 @@ pub struct Screen {
 impl Screen {
     pub fn new(events: &ActiveEventLoop, attributes: &WindowAttributes) -> Result<Self> {
         let mut failures = Failures::default();
-        for &(api, way) in WAYS {
+        for &(api, method) in APIS {
             if let Some(screen) =
-                failures.keep(way, Self::open(events, attributes.clone(), api, way))
+                failures.record(method, Self::open(events, attributes.clone(), api, method))
             {
                 return Ok(screen);
             }
@@ -114,7 +114,7 @@ impl Screen {
                 api.preference(early_handle),
             )
         }?;
-        let config = plainest_config(&display, ConfigSurfaceTypes::WINDOW, early_handle)?;
+        let config = simplest_config(&display, ConfigSurfaceTypes::WINDOW, early_handle)?;
         let context = unsafe { newest_core_context(&config, early_handle) }?;
 
         let window = match early_window {

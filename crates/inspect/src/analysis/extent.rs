@@ -12,8 +12,8 @@ use crate::probe::{CapturePoint, DrawProbe};
 #[derive(Clone, Copy, Debug)]
 pub struct Extent {
     pub primitives: u64,
-    pub least: Vec3,
-    pub greatest: Vec3,
+    pub min: Vec3,
+    pub max: Vec3,
     /// The triangles' total area projected along each axis. A triangle that faces the negative
     /// direction is subtracted.
     pub signed_area: Vec3,
@@ -29,8 +29,8 @@ impl Extent {
         let capture = capture::positions(draw, CapturePoint::Final);
         let mut extent = Self {
             primitives: 0,
-            least: Vec3::INFINITY,
-            greatest: Vec3::NEG_INFINITY,
+            min: Vec3::INFINITY,
+            max: Vec3::NEG_INFINITY,
             signed_area: Vec3::ZERO,
             area: Vec3::ZERO,
         };
@@ -59,8 +59,8 @@ impl Extent {
     fn add(&mut self, corners: &[Vec3]) {
         self.primitives += 1;
         for &corner in corners {
-            self.least = self.least.min(corner);
-            self.greatest = self.greatest.max(corner);
+            self.min = self.min.min(corner);
+            self.max = self.max.max(corner);
         }
 
         if let [a, b, c] = *corners {
@@ -71,10 +71,10 @@ impl Extent {
     }
 
     pub fn size(&self) -> Vec3 {
-        self.greatest - self.least
+        self.max - self.min
     }
 
     pub fn center(&self) -> Vec3 {
-        (self.least + self.greatest) / 2.0
+        (self.min + self.max) / 2.0
     }
 }

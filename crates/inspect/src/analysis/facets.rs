@@ -74,7 +74,7 @@ pub fn sample(draw: &DrawProbe<'_>, outputs: &[Output]) -> Result<Vec<Facet>> {
     }
     let knows_patch = last == Stage::Evaluation;
     if knows_patch {
-        instruments::name_patches(&mut copy, draw.translation());
+        instruments::output_patch_ids(&mut copy, draw.translation());
         copy.capture("$Patch");
     }
 

@@ -35,7 +35,7 @@ struct LatticesOf(DrawId);
 /// does not use tessellation.
 pub fn of_draw(draw: &DrawProbe<'_>) -> Result<Rc<[Lattice]>> {
     draw.probe
-        .remember(LatticesOf(draw.call.id), || Ok(measure(draw)?.into()))
+        .cached_for_frame(LatticesOf(draw.call.id), || Ok(measure(draw)?.into()))
 }
 
 /// Evaluates the lattices of a draw's patches, bypassing the cache that `of_draw` uses.

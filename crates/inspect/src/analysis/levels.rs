@@ -53,7 +53,7 @@ impl PatchLevels {
 
     /// Returns the number of segments that a level produces, by the rules of OpenGL 4.0, section
     /// 2.12.2. `most` is the driver's `GL_MAX_TESS_GEN_LEVEL`.
-    pub fn in_effect(&self, slot: LevelSlot, tessellation: Tessellation, most: u32) -> u32 {
+    pub fn effective(&self, slot: LevelSlot, tessellation: Tessellation, most: u32) -> u32 {
         let segments = |slot: LevelSlot, least: f32| {
             let level = self.0[slot].max(least).ceil().min(most as f32) as u32;
             let counts_isolines =
@@ -88,7 +88,7 @@ struct LevelsOf(DrawId);
 /// Returns the levels of every patch of a draw, ordered by instance and then by patch. The result
 /// is cached, and is empty if the draw does not use tessellation.
 pub fn of_draw(draw: &DrawProbe<'_>) -> Result<Rc<[PatchLevels]>> {
-    draw.probe.remember(LevelsOf(draw.call.id), || {
+    draw.probe.cached_for_frame(LevelsOf(draw.call.id), || {
         let count = draw.call.patches() as usize * draw.call.instances() as usize;
         if !draw.has(Stage::Control) {
             let defaults = draw.call.default_levels(draw.probe.inputs.values);

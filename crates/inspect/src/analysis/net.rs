@@ -48,7 +48,7 @@ pub fn of_draw(draw: &DrawProbe<'_>, live_patch: usize) -> Result<Option<Net>> {
         bindings: draw.call.handles.bindings,
         patch_size: draw.patch_size(),
     };
-    draw.probe.remember(key, || {
+    draw.probe.cached_for_frame(key, || {
         let carriers = capture::carriers(draw.translation());
         if carriers.is_empty() {
             return Ok(None);
@@ -101,14 +101,14 @@ impl Movement {
 /// The evidence that a vertex shader output is the position. Values are compared field by field, so
 /// the earlier fields take priority.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-struct NetMeasurements {
+struct PositionEvidence {
     is_gl_position: bool,
     /// Ranks positions above 2D texture coordinates, which can move a height-mapped surface a long
     /// way.
     has_three_axes: bool,
     /// The smallest movement of any surface point. Nudging a position moves every point, whereas
     /// nudging a normal leaves the corners in place.
-    least_movement: f32,
+    min_movement: f32,
 }
 
 /// A sample of a draw's patches. `still` holds their coarse vertices with no nudge applied.
@@ -147,7 +147,7 @@ impl Surface<'_> {
 
     /// Nudges each candidate output in turn, and returns the one that behaves most like a position.
     fn find_carrier(&self, carriers: &[Output]) -> Result<Option<usize>> {
-        let mut best: Option<(usize, NetMeasurements)> = None;
+        let mut best: Option<(usize, PositionEvidence)> = None;
         for (carrier, output) in carriers.iter().enumerate() {
             let offset = self.nudge_offset(carrier)?;
             let movement = self.movement(&Nudge {
@@ -157,13 +157,13 @@ impl Surface<'_> {
             })?;
             let distances = self.still.iter().map(|point| movement.at(point.tess_coord));
 
-            let evidence = NetMeasurements {
+            let evidence = PositionEvidence {
                 is_gl_position: output.name == "gl_Position",
                 has_three_axes: output.ty.rows > 2,
-                least_movement: distances.reduce(f32::min).unwrap_or(0.0),
+                min_movement: distances.reduce(f32::min).unwrap_or(0.0),
             };
             let is_best = best.is_none_or(|(_, so_far)| evidence > so_far);
-            if evidence.least_movement > 0.0 && is_best {
+            if evidence.min_movement > 0.0 && is_best {
                 best = Some((carrier, evidence));
             }
         }

@@ -100,7 +100,7 @@ pub fn at(draw: &DrawProbe<'_>, point: CapturePoint) -> Result<Space> {
     };
 
     draw.probe
-        .remember(SpaceOf(draw.call.handles.bindings, point), || {
+        .cached_for_frame(SpaceOf(draw.call.handles.bindings, point), || {
             let is_after_geometry = has_geometry_shader && point == CapturePoint::Final;
             // Use coarse captures for tessellated draws: with view-dependent levels, perturbing the
             // matrices would change the number of vertices.
@@ -128,17 +128,17 @@ pub fn of_capture<R: Positioned>(
     let experiment = Experiment::run(draw, capture)?;
     Ok(match (experiment.verdict(), point) {
         (Some(Space::Model), CapturePoint::Final) => Space::Screen,
-        (Some(Space::Model), CapturePoint::BeforeGeometry) => of_unmoved(draw)?,
+        (Some(Space::Model), CapturePoint::BeforeGeometry) => of_untransformed(draw)?,
         (Some(space), _) => space,
         (None, CapturePoint::Final) => Space::Clip,
-        (None, CapturePoint::BeforeGeometry) => of_reshaped(draw, capture, experiment)?,
+        (None, CapturePoint::BeforeGeometry) => of_displaced(draw, capture, experiment)?,
     })
 }
 
 /// Estimates the space of positions that do not exactly follow any product of the matrices, as when
 /// a terrain shader replaces the height of a world-space point. The camera and the model matrix are
 /// perturbed separately.
-fn of_reshaped<R: Positioned>(
+fn of_displaced<R: Positioned>(
     draw: &DrawProbe<'_>,
     capture: &Capture<R>,
     with_all: Experiment,
@@ -167,13 +167,13 @@ fn of_reshaped<R: Positioned>(
     if with_model.follows_model_at_all() {
         Ok(Space::World)
     } else {
-        of_unmoved(draw)
+        of_untransformed(draw)
     }
 }
 
 /// Returns the space of positions to which no matrix has been applied yet: `Model` if a later stage
 /// transforms them, and `Screen` if none does.
-fn of_unmoved(draw: &DrawProbe<'_>) -> Result<Space> {
+fn of_untransformed(draw: &DrawProbe<'_>) -> Result<Space> {
     let is_never_moved = at(draw, CapturePoint::Final)? == Space::Screen;
     Ok(if is_never_moved {
         Space::Screen
@@ -197,7 +197,7 @@ pub fn follows_view(draw: &DrawProbe<'_>) -> Result<bool> {
         return Ok(true);
     }
 
-    let view = all_moved(&draw.matrices).view;
+    let view = perturbed(&draw.matrices).view;
     let moved = draw.with_matrices(Matrices {
         view,
         ..draw.matrices
@@ -227,7 +227,7 @@ fn sample<R: Positioned>(draw: &DrawProbe<'_>, capture: &Capture<R>) -> Result<V
 }
 
 /// Perturbs each of the three matrices differently, so that their effects cannot be confused.
-fn all_moved(matrices: &Matrices) -> Matrices {
+fn perturbed(matrices: &Matrices) -> Matrices {
     let screw = |angle: f64, offset: DVec3| {
         DMat4::from_translation(offset) * DMat4::from_axis_angle(offset.normalize(), angle)
     };
@@ -288,7 +288,7 @@ impl Experiment {
 
     /// Captures the positions before and after perturbing all three matrices.
     fn run<R: Positioned>(draw: &DrawProbe<'_>, capture: &Capture<R>) -> Result<Self> {
-        let new = all_moved(&draw.matrices);
+        let new = perturbed(&draw.matrices);
         Ok(Self {
             old: draw.matrices,
             new,

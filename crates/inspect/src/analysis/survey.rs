@@ -62,7 +62,7 @@ impl Areas {
 /// `not_finite`, `zero_w`, `outside`, `collapsed` and `culled` that applies, or in none of them if
 /// it is rasterised.
 #[derive(Default)]
-pub struct Survey {
+pub struct PrimitiveStats {
     pub primitives: u64,
     /// Primitives with a NaN or an infinity in any position.
     pub not_finite: u64,
@@ -89,7 +89,7 @@ pub struct Survey {
 }
 
 #[derive(PartialEq, Eq, Hash)]
-struct SurveyOf(DrawId);
+struct PrimitiveStatsOf(DrawId);
 
 /// The state, apart from its vertices, that determines what happens to a primitive.
 struct Rasterizer {
@@ -100,29 +100,30 @@ struct Rasterizer {
     world_w: DVec4,
 }
 
-impl Survey {
+impl PrimitiveStats {
     pub fn of(draw: &DrawProbe<'_>) -> Result<Rc<Self>> {
-        draw.probe.remember(SurveyOf(draw.call.id), || {
-            let viewport = draw.call.viewport(draw.probe.inputs);
-            let rasterizer = Rasterizer {
-                half_size: Vec2::from(viewport.map(|side| side as f32 / 2.0)),
-                cull: draw.call.raster().cull,
-                world_w: draw.matrices.world_to_clip().inverse().row(3),
-            };
+        draw.probe
+            .cached_for_frame(PrimitiveStatsOf(draw.call.id), || {
+                let viewport = draw.call.viewport(draw.probe.inputs);
+                let rasterizer = Rasterizer {
+                    half_size: Vec2::from(viewport.map(|side| side as f32 / 2.0)),
+                    cull: draw.call.raster().cull,
+                    world_w: draw.matrices.world_to_clip().inverse().row(3),
+                };
 
-            let mut survey = Self::default();
-            let capture = capture::positions(draw, CapturePoint::Final);
-            let mut corners = vec![Vec4::ZERO; capture.corners()];
-            draw.capture(&capture, |records| {
-                for primitive in records.chunks_exact(corners.len()) {
-                    for (corner, record) in corners.iter_mut().zip(primitive) {
-                        *corner = record.position();
+                let mut survey = Self::default();
+                let capture = capture::positions(draw, CapturePoint::Final);
+                let mut corners = vec![Vec4::ZERO; capture.corners()];
+                draw.capture(&capture, |records| {
+                    for primitive in records.chunks_exact(corners.len()) {
+                        for (corner, record) in corners.iter_mut().zip(primitive) {
+                            *corner = record.position();
+                        }
+                        survey.add(&corners, &rasterizer);
                     }
-                    survey.add(&corners, &rasterizer);
-                }
-            })?;
-            Ok(Rc::new(survey))
-        })
+                })?;
+                Ok(Rc::new(survey))
+            })
     }
 
     pub fn beyond(&self, plane: ClipPlane) -> u64 {

@@ -34,8 +34,8 @@ pub fn stop_before_geometry(translation: &Translation) -> Instrumentation {
     let vectors = outputs
         .iter()
         .filter(|output| output.ty.is_simple() && output.ty.rows > 2);
-    let position = match vectors.min_by_key(|output| doubts_as_position(&output.name)) {
-        Some(likeliest) => as_position(likeliest),
+    let position = match vectors.min_by_key(|output| position_name_penalty(&output.name)) {
+        Some(most_likely) => as_position(most_likely),
         None => "vec4(0)".into(),
     };
     copy.at_end(last.stage, &format!("gl_Position = {position};"));
@@ -43,7 +43,7 @@ pub fn stop_before_geometry(translation: &Translation) -> Instrumentation {
 }
 
 /// Scores how unlikely `name` is to be the name of a position, from 0 (most likely) to 3.
-fn doubts_as_position(name: &str) -> u32 {
+fn position_name_penalty(name: &str) -> u32 {
     let name = name.to_lowercase();
     let says = |words: &[&str]| words.iter().any(|word| name.contains(word));
 
@@ -55,7 +55,7 @@ fn doubts_as_position(name: &str) -> u32 {
 /// Makes the evaluation shader output `$Coord`, its `gl_TessCoord`, and `$Patch`, its instance and
 /// patch indices. `gl_InstanceID` exists only in the vertex shader, so it is passed down through
 /// the stages.
-pub fn name_patches(copy: &mut Instrumentation, translation: &Translation) {
+pub fn output_patch_ids(copy: &mut Instrumentation, translation: &Translation) {
     copy.declare(Stage::Vertex, "flat out int $VertexInstance;");
     copy.at_end(
         Stage::Vertex,

@@ -34,7 +34,7 @@ pub fn positions(draw: &DrawProbe<'_>, point: CapturePoint) -> Capture<PositionR
 /// `gl_TessCoord`. The draw must use tessellation.
 pub fn surface(draw: &DrawProbe<'_>) -> Capture<SurfaceRecord> {
     let mut copy = instruments::stop_before_geometry(draw.translation());
-    instruments::name_patches(&mut copy, draw.translation());
+    instruments::output_patch_ids(&mut copy, draw.translation());
     for output in ["gl_Position", "$Coord", "$Patch"] {
         copy.capture(output);
     }

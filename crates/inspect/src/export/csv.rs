@@ -116,8 +116,8 @@ impl DrawRows {
 
         let mut blocks = vec![places(draw, point)?];
         let outputs = outputs::written(point.shader(draw.translation()));
-        let most_words = draw.call.device().limits.feedback_components as usize;
-        for group in capture_groups(outputs, most_words) {
+        let max_words = draw.call.device().limits.feedback_components as usize;
+        for group in capture_groups(outputs, max_words) {
             let words = draw.collect(
                 &capture::outputs(draw, point, &group),
                 draw.call.full_range(),
@@ -194,13 +194,13 @@ fn rows_of<R: Pod>(
 }
 
 /// Splits `outputs` into groups that can each be captured in one pass, keeping their order. A group
-/// holds at most `most_words` words, and doubles are grouped separately because they need
+/// holds at most `max_words` words, and doubles are grouped separately because they need
 /// alignment.
-fn capture_groups(outputs: Vec<Output>, most_words: usize) -> Vec<Vec<Output>> {
+fn capture_groups(outputs: Vec<Output>, max_words: usize) -> Vec<Vec<Output>> {
     let is_double = |output: &Output| output.ty.base == BaseType::Double;
     let can_join = |group: &[Output], output: &Output| {
         let words: usize = group.iter().map(Output::words).sum();
-        is_double(&group[0]) == is_double(output) && words + output.words() <= most_words
+        is_double(&group[0]) == is_double(output) && words + output.words() <= max_words
     };
 
     let mut groups: Vec<Vec<Output>> = Vec::new();

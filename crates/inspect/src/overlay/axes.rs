@@ -7,8 +7,8 @@ use glam::{DMat4, Vec2, Vec3};
 use super::copies::Color;
 use super::marks::{self, LineStyle};
 use super::{Overlay, OverlayOptions};
-use crate::lettering::{Anchor, Label, Lettering};
 use crate::probe::Probe;
+use crate::text_renderer::{Anchor, Label, TextRenderer};
 
 const AXES: [(&str, Vec3, Color); 3] = [
     ("X", Vec3::X, [1.0, 0.35, 0.3, 1.0]),
@@ -18,7 +18,7 @@ const AXES: [(&str, Vec3, Color); 3] = [
 
 /// The on-screen length of an axis perpendicular to the view, as a fraction of half the frame's
 /// height.
-const SHARE_OF_FRAME: f64 = 0.6;
+const FRACTION_OF_FRAME: f64 = 0.6;
 
 pub struct Axes {
     world_to_clip: DMat4,
@@ -39,7 +39,7 @@ impl Axes {
         let world_to_clip = matrices.world_to_clip();
         let w_of_origin = world_to_clip.w_axis.w.abs();
         let vertical_scale = matrices.projection.row(1).truncate().length();
-        let length = SHARE_OF_FRAME * w_of_origin / vertical_scale;
+        let length = FRACTION_OF_FRAME * w_of_origin / vertical_scale;
         Some(Self {
             world_to_clip,
             length: length as f32,
@@ -56,8 +56,8 @@ impl Axes {
     }
 
     /// Returns a letter label just beyond the tip of each axis, unless that is behind the eye.
-    pub fn names(&self, frame_size: Vec2, lettering: Lettering) -> Vec<Label> {
-        let mut stickers = Vec::new();
+    pub fn names(&self, frame_size: Vec2, text_renderer: TextRenderer) -> Vec<Label> {
+        let mut labels = Vec::new();
         for (name, direction, [red, green, blue, _]) in AXES {
             let beyond_tip = (direction * self.length * 1.08).extend(1.0);
             let clip = self.world_to_clip.as_mat4() * beyond_tip;
@@ -68,12 +68,12 @@ impl Axes {
             let from_center = Vec2::new(clip.x, -clip.y) / clip.w;
             let pixel = (1.0 + from_center) * frame_size / 2.0;
             let color = [red, green, blue].map(|channel| (channel * 255.0) as u8);
-            stickers.push(
-                lettering
+            labels.push(
+                text_renderer
                     .plate_in(color, name)
                     .placed(Anchor::CENTER, pixel),
             );
         }
-        stickers
+        labels
     }
 }

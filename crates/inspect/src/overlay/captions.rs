@@ -8,8 +8,8 @@ use scene::Control;
 use super::axes::Axes;
 use super::{Overlay, OverlayOptions};
 use crate::heat_map::HEAT;
-use crate::lettering::{Anchor, Label, Lettering, WHITE};
 use crate::probe::Probe;
+use crate::text_renderer::{Anchor, Label, TextRenderer, WHITE};
 
 /// The distance between a caption and the edge of the frame, in points.
 const MARGIN: f32 = 10.0;
@@ -18,11 +18,11 @@ const MARGIN: f32 = 10.0;
 pub fn captions(
     probe: &Probe<'_>,
     options: OverlayOptions<'_>,
-    lettering: Lettering,
+    text_renderer: TextRenderer,
 ) -> Vec<Label> {
     let frame_size = Vec2::from(probe.inputs.size.map(|side| side as f32));
-    let margin = lettering.pixels(MARGIN);
-    let mut stickers = Vec::new();
+    let margin = text_renderer.pixels(MARGIN);
+    let mut labels = Vec::new();
 
     let scale = match options.painting {
         Some(painting) => painting.is_scalar.then(|| {
@@ -45,27 +45,27 @@ pub fn captions(
     };
     if let Some((title, ticks)) = scale {
         let corner = vec2(margin, frame_size.y - margin);
-        let legend = legend(lettering, frame_size.x - 2.0 * margin, title, &ticks);
-        stickers.push(legend.placed(Anchor::BOTTOM_LEFT, corner));
+        let legend = legend(text_renderer, frame_size.x - 2.0 * margin, title, &ticks);
+        labels.push(legend.placed(Anchor::BOTTOM_LEFT, corner));
     }
     if let Some(axes) = Axes::of(probe, options) {
-        stickers.extend(axes.names(frame_size, lettering));
+        labels.extend(axes.names(frame_size, text_renderer));
     }
     if options.has(Overlay::Labels)
-        && let Some(text) = labels(probe)
+        && let Some(text) = settings_text(probe)
     {
-        stickers.push(
-            lettering
+        labels.push(
+            text_renderer
                 .plate(&text)
                 .placed(Anchor::TOP_LEFT, Vec2::splat(margin)),
         );
     }
-    stickers
+    labels
 }
 
 /// Returns one `name = value` line per control, or `None` if there are none. Settings that are
 /// plain numbers are listed only if they differ from the scene's value.
-fn labels(probe: &Probe<'_>) -> Option<String> {
+fn settings_text(probe: &Probe<'_>) -> Option<String> {
     let mut lines = Vec::new();
     for (id, setting) in probe.scene().settings.iter() {
         let value = &probe.inputs.values.settings[id];
@@ -78,8 +78,8 @@ fn labels(probe: &Probe<'_>) -> Option<String> {
 
 /// Renders the heat map's colour bar, with `title` above it and `ticks` spaced evenly below. The
 /// bar is narrowed if necessary to fit in `room` pixels.
-fn legend(lettering: Lettering, room: f32, title: &str, ticks: &[String]) -> Label {
-    let pixels = |points: f32| lettering.pixels(points);
+fn legend(text_renderer: TextRenderer, room: f32, title: &str, ticks: &[String]) -> Label {
+    let pixels = |points: f32| text_renderer.pixels(points);
     let widest = ticks.iter().map(String::len).max().unwrap_or(0);
     let padding = pixels(14f32.max(4.0 * widest as f32));
     let bar_top = pixels(20.0);
@@ -97,12 +97,16 @@ fn legend(lettering: Lettering, room: f32, title: &str, ticks: &[String]) -> Lab
         }
     }
 
-    let title = lettering.text(title, WHITE);
+    let title = text_renderer.text(title, WHITE);
     legend.add(&title.placed(Anchor::BOTTOM_LEFT, vec2(padding, bar_top - pixels(2.0))));
     for (index, text) in ticks.iter().enumerate() {
         let across = bar_width * index as f32 / (ticks.len() - 1) as f32;
         let tick = vec2(padding + across, bar_bottom + pixels(2.0));
-        legend.add(&lettering.text(text, WHITE).placed(Anchor::TOP_CENTER, tick));
+        legend.add(
+            &text_renderer
+                .text(text, WHITE)
+                .placed(Anchor::TOP_CENTER, tick),
+        );
     }
     legend
 }

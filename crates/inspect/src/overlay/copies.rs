@@ -111,8 +111,8 @@ fn draw_reprojected(
         None => DMat4::IDENTITY,
     };
     draw.draw_copy(&copy, raster, |program| {
-        program.set_own("ToClip", &to_clip.to_cols_array());
-        program.set_own("Color", &color);
+        program.set_injected("ToClip", &to_clip.to_cols_array());
+        program.set_injected("Color", &color);
     })
 }
 
@@ -132,10 +132,10 @@ pub fn draw_normals(draw: &DrawProbe<'_>, options: OverlayOptions<'_>) -> Result
     let reprojection = Reprojection::at(draw, CapturePoint::BeforeGeometry, options)?;
     for normal in [FRONT_NORMAL, BACK_NORMAL] {
         draw.draw_copy(&copy, RasterState::default(), |program| {
-            program.set_own("ToEye", &reprojection.to_eye.to_cols_array());
-            program.set_own("EyeToClip", &reprojection.eye_to_clip.to_cols_array());
-            program.set_own("Length", &[normal.length]);
-            program.set_own("Color", &normal.color);
+            program.set_injected("ToEye", &reprojection.to_eye.to_cols_array());
+            program.set_injected("EyeToClip", &reprojection.eye_to_clip.to_cols_array());
+            program.set_injected("Length", &[normal.length]);
+            program.set_injected("Color", &normal.color);
         })?;
     }
     Ok(())

@@ -25,7 +25,7 @@ pub struct LineStyle {
 struct MarkProgram;
 
 fn program(probe: &Probe<'_>) -> Result<Rc<Program>> {
-    probe.keep(MarkProgram, || {
+    probe.cached_for_renderer(MarkProgram, || {
         let stages = [
             ShaderSource::generated(Stage::Vertex, include_str!("mark.vert")),
             ShaderSource::generated(Stage::Fragment, include_str!("solid.frag")),
@@ -58,8 +58,8 @@ pub fn draw(
     );
 
     let program = program(probe)?;
-    program.set_own("ToClip", &to_clip.to_cols_array());
-    program.set_own("Color", &pen.color);
+    program.set_injected("ToClip", &to_clip.to_cols_array());
+    program.set_injected("Color", &pen.color);
     device.set_raster(RasterState {
         depth_test: false,
         line_width: pen.width,

@@ -19,7 +19,7 @@ use super::analysis::cracks::{self, CrackKind};
 use super::analysis::patch::PatchFacts;
 use super::analysis::space;
 use super::probe::{CapturePoint, DrawProbe, Probe};
-use crate::lettering::Lettering;
+use crate::text_renderer::TextRenderer;
 use marks::LineStyle;
 use paint::Paint;
 
@@ -61,8 +61,8 @@ pub fn picture(
     probe.renderer.check_frame()?;
 
     let mut picture = frame.read();
-    for sticker in captions(probe, options, Lettering::for_picture(frame.size)) {
-        sticker.paste_on(&mut picture);
+    for label in captions(probe, options, TextRenderer::for_picture(frame.size)) {
+        label.paste_on(&mut picture);
     }
     Ok(picture)
 }
@@ -121,7 +121,7 @@ fn draw_surface(draw: &DrawProbe<'_>, options: OverlayOptions<'_>) -> Result<()>
     if draw.call.draw.is_in_frame() {
         if let Some(paint) = paint_of(draw, options) {
             let filled = RasterState {
-                polygon_mode: PolygonMode::FeedbackCount,
+                polygon_mode: PolygonMode::Fill,
                 ..raster
             };
             return paint::draw(draw, options, filled, paint);

@@ -60,7 +60,7 @@ impl Paint {
 
 fn instrumentation(translation: &Translation) -> Instrumentation {
     let mut copy = instruments::stop_before_geometry(translation);
-    instruments::name_patches(&mut copy, translation);
+    instruments::output_patch_ids(&mut copy, translation);
     copy.declare(Stage::Evaluation, DECLARATIONS);
     copy.at_end(Stage::Evaluation, AFTER_EACH_VERTEX);
 
@@ -86,13 +86,13 @@ pub fn draw(
 
     let reprojection = Reprojection::at(draw, CapturePoint::BeforeGeometry, options)?;
     draw.draw_copy(&instrumentation(draw.translation()), raster, |program| {
-        program.set_own("ToClip", &reprojection.to_clip.to_cols_array());
-        program.set_own("ToEye", &reprojection.to_eye.to_cols_array());
-        program.set_own("Mode", &[paint.mode().into()]);
-        program.set_own("Domain", &[(tessellation.domain as u8).into()]);
-        program.set_own("Draw", &[scene::ordinal(draw.call.id) as f64]);
+        program.set_injected("ToClip", &reprojection.to_clip.to_cols_array());
+        program.set_injected("ToEye", &reprojection.to_eye.to_cols_array());
+        program.set_injected("Mode", &[paint.mode().into()]);
+        program.set_injected("Domain", &[(tessellation.domain as u8).into()]);
+        program.set_injected("Draw", &[scene::ordinal(draw.call.id) as f64]);
         if let Paint::Solid(color) = paint {
-            program.set_own("Color", &color);
+            program.set_injected("Color", &color);
         }
     })
 }

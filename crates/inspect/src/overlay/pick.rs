@@ -10,7 +10,7 @@ use super::paint::{self, Paint};
 use crate::probe::{PatchId, Probe};
 
 /// The line width and point size for picking, in pixels. It is large so that they are easy to hit.
-const FAT: i32 = 9;
+const PICK_WIDTH: i32 = 9;
 
 /// Returns the patch visible at `pixel`, which is measured from the top left of the frame.
 pub fn pick(
@@ -19,13 +19,13 @@ pub fn pick(
     pixel: [u32; 2],
 ) -> Result<Option<PatchId>> {
     let frame = Framebuffer::floats(probe.device(), probe.inputs.size)?;
-    probe.device().forget_state();
+    probe.device().reset_state();
     frame.clear([0.0; 3]);
 
     let raster = RasterState {
         blend: false,
-        line_width: FAT as f32,
-        point_size: FAT as f32,
+        line_width: PICK_WIDTH as f32,
+        point_size: PICK_WIDTH as f32,
         ..RasterState::default()
     };
     for draw in probe.draws().filter(|draw| draw.call.draw.is_in_frame()) {
@@ -33,8 +33,8 @@ pub fn pick(
     }
 
     // If the driver does not support wide lines, search the surrounding pixels instead.
-    let has_wide_lines = probe.device().limits.line_width >= FAT as f32;
-    let reach = if has_wide_lines { 0 } else { FAT / 2 };
+    let has_wide_lines = probe.device().limits.line_width >= PICK_WIDTH as f32;
+    let reach = if has_wide_lines { 0 } else { PICK_WIDTH / 2 };
     let last_pixel = UVec2::from(frame.size) - 1;
     for offset in offsets_from_nearest(reach) {
         let near = UVec2::from(pixel)

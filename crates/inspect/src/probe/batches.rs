@@ -10,7 +10,7 @@ use render::DrawRange;
 pub struct Batches {
     range: DrawRange,
     vertices_per_unit: u32,
-    units_an_instance: u32,
+    units_per_instance: u32,
     units_done: u32,
     /// The maximum number of units in the next batch.
     wanted: u32,
@@ -24,11 +24,11 @@ pub struct Batch {
 
 impl Batches {
     pub fn new(range: DrawRange, vertices_per_unit: u32) -> Self {
-        let units_an_instance = range.vertices.len() as u32 / vertices_per_unit;
+        let units_per_instance = range.vertices.len() as u32 / vertices_per_unit;
         Self {
             range,
             vertices_per_unit,
-            units_an_instance,
+            units_per_instance,
             units_done: 0,
             wanted: 64,
         }
@@ -37,7 +37,7 @@ impl Batches {
     /// Returns the next batch to try: either a number of complete instances, or part of one
     /// instance. Returns `None` when the range is finished.
     pub fn upcoming(&self) -> Option<Batch> {
-        let each = self.units_an_instance;
+        let each = self.units_per_instance;
         let units_left = each * self.range.instances.len() as u32 - self.units_done;
         if units_left == 0 {
             return None;

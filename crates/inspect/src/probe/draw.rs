@@ -101,7 +101,7 @@ impl<'a> Probe<'a> {
 
     /// Returns a cached result for this frame, calling `make` on first use. Each kind of result has
     /// its own key type.
-    pub fn remember<K: Hash + Eq + 'static, V: Clone + 'static>(
+    pub fn cached_for_frame<K: Hash + Eq + 'static, V: Clone + 'static>(
         &self,
         key: K,
         make: impl FnOnce() -> Result<V>,
@@ -111,7 +111,7 @@ impl<'a> Probe<'a> {
 
     /// Returns a cached GPU object, calling `make` on first use. Unlike a result of `remember`, the
     /// object outlives this frame and is kept for as long as the renderer.
-    pub fn keep<K: Hash + Eq + 'static, V: Clone + 'static>(
+    pub fn cached_for_renderer<K: Hash + Eq + 'static, V: Clone + 'static>(
         &self,
         key: K,
         make: impl FnOnce() -> Result<V>,
@@ -276,7 +276,7 @@ impl<'a> DrawProbe<'a> {
             .probe
             .cache
             .copy(self.call, instrumentation, Indices::Own)?;
-        let call = self.call.through(&copy.bindings, &copy.vertices);
+        let call = self.call.with_program(&copy.bindings, &copy.vertices);
 
         self.seek();
         call.device().set_raster(raster);
@@ -331,11 +331,11 @@ impl<'a> DrawProbe<'a> {
         }
 
         let copy = copy?;
-        let call = self.call.through(&copy.bindings, &copy.vertices);
+        let call = self.call.with_program(&copy.bindings, &copy.vertices);
         self.seek();
         call.prepare(self.probe.inputs, &self.matrices);
         for (name, value) in &capture.uniforms {
-            copy.bindings.program.set_own(name, value);
+            copy.bindings.program.set_injected(name, value);
         }
         if let (Some(size), Some(levels)) = (call.mesh.patch_size, capture.default_levels) {
             call.device().set_patches(size, levels);

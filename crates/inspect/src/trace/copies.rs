@@ -64,14 +64,14 @@ impl Header {
 
 /// Describes what an instrumented copy records, and how many slots it outputs per pass.
 #[derive(Clone)]
-pub struct Plan {
+pub struct RecordingPlan {
     pub stage: Stage,
     pub recording: Recording,
     pub watch: Option<Watch>,
     pub slots: usize,
 }
 
-impl Plan {
+impl RecordingPlan {
     /// Injects the recording code into this plan's stage of `copy`. `ending` is GLSL that runs when
     /// the invocation finishes.
     pub fn start(&self, copy: &mut Instrumentation, ending: &str) {
@@ -110,7 +110,7 @@ impl Plan {
         match stage {
             Stage::Control => return self.for_control(self.slots, "#"),
             Stage::Evaluation => {
-                instruments::name_patches(&mut copy, translation);
+                instruments::output_patch_ids(&mut copy, translation);
                 let naming = std::mem::take(&mut copy.additions(stage).at_end);
                 copy.additions(stage).point_mode = true;
 
@@ -122,7 +122,7 @@ impl Plan {
                 self.start(&mut copy, &format!("{naming}{header}{hand_over}"));
             }
             Stage::Geometry => {
-                name_geometry_runs(&mut copy, translation);
+                identify_geometry_invocations(&mut copy, translation);
                 copy.declare(stage, "uniform bool $IsAny; uniform uvec3 $Wanted;");
                 copy.at_start(stage, "$isWanted = $IsAny || uvec3($primitive.y, $within.zw) == $Wanted; if (!$isWanted) return;");
                 self.start(&mut copy, &format!("if ($isWanted) {{ $fillHeader(0, $primitive, $within);\n{hand_over}EmitVertex(); }}"));
@@ -180,7 +180,7 @@ impl Plan {
     /// attachments instead of a colour.
     pub fn for_fragments(&self, translation: &Translation) -> Instrumentation {
         let mut copy = Instrumentation::up_to(Stage::Fragment);
-        let (primitive, within) = name_fragments(&mut copy, translation);
+        let (primitive, within) = identify_fragments(&mut copy, translation);
 
         let declarations = format!(
             "uniform int $Draw; uniform bool $KeepsDiscarded; layout(location = 0) out uvec4 $Record[{}];",
@@ -252,7 +252,7 @@ fn pass_instance(copy: &mut Instrumentation, next: Stage) {
 /// Defines the two variables that identify a geometry shader invocation in its `Header`.
 /// `$primitive` holds the instance and the primitive; `$within` holds the tessellation coordinate,
 /// the key and the invocation ID.
-fn name_geometry_runs(copy: &mut Instrumentation, translation: &Translation) {
+fn identify_geometry_invocations(copy: &mut Instrumentation, translation: &Translation) {
     let stage = Stage::Geometry;
     copy.declare(stage, "ivec2 $primitive; uvec4 $within;");
     if translation.tessellation.is_none() {
@@ -261,7 +261,7 @@ fn name_geometry_runs(copy: &mut Instrumentation, translation: &Translation) {
         return;
     }
 
-    instruments::name_patches(copy, translation);
+    instruments::output_patch_ids(copy, translation);
     copy.declare(stage, "in vec3 $Coord[]; flat in ivec2 $Patch[];");
     let corners = translation.input_vertices(stage, 0);
     copy.at_start(stage, "uint $key = 0u; vec2 $middle = vec2(0);");
@@ -282,12 +282,12 @@ fn name_geometry_runs(copy: &mut Instrumentation, translation: &Translation) {
 
 /// Passes the identity of each fragment's primitive down to the fragment shader. Returns the GLSL
 /// expressions for the `primitive` and `within` arguments of `$fillHeader`.
-fn name_fragments(
+fn identify_fragments(
     copy: &mut Instrumentation,
     translation: &Translation,
 ) -> (&'static str, &'static str) {
     if translation.geometry.is_some() {
-        name_geometry_runs(copy, translation);
+        identify_geometry_invocations(copy, translation);
         copy.declare(
             Stage::Geometry,
             "flat out ivec2 $Primitive; flat out uvec4 $Within;",
@@ -302,7 +302,7 @@ fn name_fragments(
         );
         ("$Primitive", "$Within")
     } else if translation.tessellation.is_some() {
-        instruments::name_patches(copy, translation);
+        instruments::output_patch_ids(copy, translation);
         copy.declare(Stage::Fragment, "in vec3 $Coord; flat in ivec2 $Patch;");
         ("$Patch", "uvec4(floatBitsToUint($Coord.xy), 0u, 0u)")
     } else {
@@ -315,9 +315,9 @@ fn name_fragments(
 }
 
 /// Returns the plan for a full trace of a stage, which records its inputs and every assignment.
-pub fn tracing_plan(draw: &DrawProbe<'_>, stage: Stage, slots: usize) -> Plan {
+pub fn tracing_plan(draw: &DrawProbe<'_>, stage: Stage, slots: usize) -> RecordingPlan {
     let input_vertices = draw.translation().input_vertices(stage, draw.patch_size());
-    Plan {
+    RecordingPlan {
         stage,
         recording: Recording::Assignments { input_vertices },
         watch: None,

@@ -6,9 +6,9 @@ use gl_types::{RasterState, Stage};
 use glsl::{Recording, SiteKind, TranslatedShader, Watch};
 use gpu::Framebuffer;
 
-use super::copies::{HEADER_SLOTS, Header, Plan, VERTEX_SLOTS};
+use super::copies::{HEADER_SLOTS, Header, RecordingPlan, VERTEX_SLOTS};
 use super::fragments::PixelFrame;
-use super::runs::{self, InvocationKey};
+use super::invocations::{self, InvocationKey};
 use super::values::Decoder;
 use super::{Step, search};
 use crate::probe::{DrawProbe, Instrumentation};
@@ -22,7 +22,7 @@ pub struct GuardFailure {
     /// The step that the first affected invocation recorded.
     pub step: Step,
     /// The number of invocations affected.
-    pub runs: u64,
+    pub invocations: u64,
     /// Whether the fault affects only a few stray pixels out of many.
     pub is_rare: bool,
     /// The `tesslab trace` flags that select the first affected invocation.
@@ -84,7 +84,7 @@ pub fn of_stage(draw: &DrawProbe<'_>, shader: &TranslatedShader) -> Result<Vec<G
         return Ok(of_fragments(draw, shader, recording)?.into_iter().collect());
     }
 
-    let plan = Plan {
+    let plan = RecordingPlan {
         stage,
         recording,
         watch: None,
@@ -92,13 +92,13 @@ pub fn of_stage(draw: &DrawProbe<'_>, shader: &TranslatedShader) -> Result<Vec<G
     };
     let mut found: Vec<Option<(GuardFailure, InvocationKey)>> =
         sites.iter().map(|_| None).collect();
-    search::each_run(draw, &plan, |_, wanted, record| {
+    search::for_each_invocation(draw, &plan, |_, wanted, record| {
         let length = Header::of(record).length as usize;
         if length <= HEADER_SLOTS {
             return;
         }
         match found.get_mut(record[HEADER_SLOTS][0] as usize) {
-            Some(Some((fault, _))) => fault.runs += 1,
+            Some(Some((fault, _))) => fault.invocations += 1,
             Some(first) => {
                 let mut decoder = Decoder::new(sites.clone());
                 decoder.extend(record, length);
@@ -106,7 +106,7 @@ pub fn of_stage(draw: &DrawProbe<'_>, shader: &TranslatedShader) -> Result<Vec<G
                     (
                         GuardFailure {
                             step,
-                            runs: 1,
+                            invocations: 1,
                             is_rare: false,
                             flags: flags_of(draw, wanted),
                             origin: None,
@@ -122,7 +122,8 @@ pub fn of_stage(draw: &DrawProbe<'_>, shader: &TranslatedShader) -> Result<Vec<G
     let mut faults = Vec::new();
     for (mut fault, wanted) in found.into_iter().flatten() {
         if fault.step.site.kind == SiteKind::NonFiniteOutput {
-            fault.origin = runs::before_raster(draw, wanted)?.map(|run| run.origin_of_non_finite());
+            fault.origin =
+                invocations::before_raster(draw, wanted)?.map(|run| run.origin_of_non_finite());
         }
         faults.push(fault);
     }
@@ -134,7 +135,7 @@ pub fn of_stage(draw: &DrawProbe<'_>, shader: &TranslatedShader) -> Result<Vec<G
 /// one), and the total number of pixels that the draw covers.
 fn marked_pixels(
     draw: &DrawProbe<'_>,
-    plan: &Plan,
+    plan: &RecordingPlan,
     test: &str,
 ) -> Result<(search::Found<[u32; 2]>, usize)> {
     let mut copy = Instrumentation::up_to(Stage::Fragment);
@@ -173,7 +174,7 @@ fn of_fragments(
     shader: &TranslatedShader,
     recording: Recording,
 ) -> Result<Option<GuardFailure>> {
-    let plan = Plan {
+    let plan = RecordingPlan {
         stage: Stage::Fragment,
         recording,
         watch: None,
@@ -186,7 +187,7 @@ fn of_fragments(
     };
 
     let frame = PixelFrame::new(draw.probe, pixel, draw.call.viewport(draw.probe.inputs))?;
-    let plan = Plan {
+    let plan = RecordingPlan {
         slots: frame.slots,
         ..plan
     };
@@ -195,14 +196,16 @@ fn of_fragments(
         frame.draw(draw, &plan, &draw.call.full_range(), first, false)?;
         Ok(frame.read())
     };
-    let step = runs::fetch(shader, recording, &mut pass)?.steps.pop();
+    let step = invocations::fetch(shader, recording, &mut pass)?
+        .steps
+        .pop();
     let flags = vec![
         Flag::new("--pixel", format!("{x},{y}")),
         Flag::new("--stage", "frag"),
     ];
     Ok(step.map(|step| GuardFailure {
         step,
-        runs: found.count,
+        invocations: found.count,
         is_rare: (found.count as f64) < RARE_FRACTION * covered as f64,
         flags,
         origin: None,
@@ -218,12 +221,12 @@ pub fn never_holds(draw: &DrawProbe<'_>, stage: Stage, watch: &Watch) -> Result<
         return Ok(found.count == 0 && covered > 0);
     }
 
-    let (mut runs, mut holds) = (0, false);
-    search::each_run(draw, &plan, |_, _, record| {
-        runs += 1;
+    let (mut invocations, mut holds) = (0, false);
+    search::for_each_invocation(draw, &plan, |_, _, record| {
+        invocations += 1;
         holds |= Header::of(record).holds();
     })?;
-    Ok(runs > 0 && !holds)
+    Ok(invocations > 0 && !holds)
 }
 
 /// Returns, for each control shader invocation of a patch, its writes to the outputs that all the
@@ -234,13 +237,13 @@ pub fn shared_writes(
     patch: usize,
 ) -> Result<Vec<Vec<Step>>> {
     let range = draw.patch_range(patch, 1);
-    let plan = Plan {
+    let plan = RecordingPlan {
         stage: Stage::Control,
         recording: Recording::SharedWrites,
         watch: None,
         slots: VERTEX_SLOTS,
     };
-    let mut capture = runs::capture_of(draw, &plan);
+    let mut capture = invocations::capture_of(draw, &plan);
 
     let mut invocations = Vec::new();
     for invocation in 0..draw
@@ -260,7 +263,7 @@ pub fn shared_writes(
             slots.resize(VERTEX_SLOTS, [0; 4]);
             Ok(slots)
         };
-        invocations.push(runs::fetch(shader, Recording::SharedWrites, &mut pass)?.steps);
+        invocations.push(invocations::fetch(shader, Recording::SharedWrites, &mut pass)?.steps);
     }
     Ok(invocations)
 }

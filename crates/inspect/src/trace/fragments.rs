@@ -7,7 +7,7 @@ use gpu::Framebuffer;
 use render::DrawRange;
 use scene::{DrawId, Step};
 
-use super::copies::{Header, Plan, Slot, tracing_plan};
+use super::copies::{Header, RecordingPlan, Slot, tracing_plan};
 use crate::probe::{DrawProbe, Probe};
 
 /// The framebuffer size, in pixels, above which a `PixelFrame` uses four colour attachments instead
@@ -52,7 +52,7 @@ impl PixelFrame {
     pub fn draw(
         &self,
         draw: &DrawProbe<'_>,
-        plan: &Plan,
+        plan: &RecordingPlan,
         range: &DrawRange,
         first: usize,
         keeps_discarded: bool,
@@ -68,12 +68,12 @@ impl PixelFrame {
             |program| {
                 self.frame
                     .scissor_to_pixel(self.pixel, draw.call.viewport(draw.probe.inputs));
-                program.set_own("First", &[first as f64]);
-                program.set_own("Draw", &[scene::ordinal(draw.call.id) as f64]);
-                program.set_own("KeepsDiscarded", &[u8::from(keeps_discarded).into()]);
+                program.set_injected("First", &[first as f64]);
+                program.set_injected("Draw", &[scene::ordinal(draw.call.id) as f64]);
+                program.set_injected("KeepsDiscarded", &[u8::from(keeps_discarded).into()]);
             },
         )?;
-        draw.call.device().forget_state();
+        draw.call.device().reset_state();
         Ok(())
     }
 

@@ -3,7 +3,7 @@
 use serde_json::{Map, Value, json};
 
 use super::values::Number;
-use super::{Run, Step, Trace};
+use super::{Invocation, Step, Trace};
 
 fn number(number: Number) -> Value {
     match number {
@@ -32,7 +32,7 @@ fn by_name(steps: &[Step]) -> Map<String, Value> {
         .collect()
 }
 
-fn run(run: &Run) -> Value {
+fn run(run: &Invocation) -> Value {
     let step = |step: &Step| json!({"file": step.site.span.file(), "line": step.site.span.line(), "name": step.name, "value": value(step)});
     let first_non_finite = run
         .first_non_finite()

@@ -5,7 +5,7 @@
 //! *slots* (see `copies`). A shader can output only a few slots at once, so the invocation is
 //! repeated, and each pass reads back the next few slots (see `runs`).
 //!
-//! In this module, a `Run` is one traced invocation. A *site* is a place in the source at which a
+//! In this module, a `Invocation` is one traced invocation. A *site* is a place in the source at which a
 //! value is recorded, and a `Step` is one value recorded there. A *watch* is an expression that is
 //! injected at a line of the shader.
 
@@ -13,10 +13,10 @@ mod copies;
 mod expression;
 pub mod faults;
 mod fragments;
+mod invocations;
 pub mod json;
 pub mod painting;
 mod picking;
-mod runs;
 mod search;
 pub mod text;
 mod values;
@@ -47,7 +47,7 @@ pub struct Query {
 }
 
 /// The trace of one shader invocation.
-pub struct Run {
+pub struct Invocation {
     pub stage: Stage,
     /// The invocation's index, or, for a vertex shader, the vertex's index within its patch or
     /// primitive.
@@ -69,7 +69,7 @@ pub struct Run {
     pub cause: Option<Step>,
 }
 
-impl Run {
+impl Invocation {
     /// Returns the index of the first step whose value contains a NaN or an infinity.
     pub fn first_non_finite(&self) -> Option<usize> {
         self.steps.iter().position(|step| !step.is_finite())
@@ -128,7 +128,7 @@ pub struct Trace {
     pub patch: Option<u32>,
     pub patch_id: Option<super::PatchId>,
     /// The traced invocations, in pipeline order.
-    pub runs: Vec<Run>,
+    pub runs: Vec<Invocation>,
     /// The number of invocations in which the query's condition was true, if it had a condition.
     pub matches: Option<u64>,
     /// Notes for the user that explain why some invocations are missing.

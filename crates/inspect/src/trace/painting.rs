@@ -220,7 +220,7 @@ impl Painting {
         }
 
         let frame = Framebuffer::floats(probe.device(), probe.inputs.size)?;
-        probe.device().forget_state();
+        probe.device().reset_state();
         frame.clear([0.0; 3]);
         for draw in &painted {
             painting.draw_as(draw, true)?;
@@ -317,9 +317,9 @@ impl Painting {
                 ..draw.call.raster()
             },
             |program| {
-                program.set_own("Range", &[least - margin, greatest + margin]);
-                program.set_own("IsRaw", &[u8::from(is_raw).into()]);
-                program.set_own("Corners", &corners);
+                program.set_injected("Range", &[least - margin, greatest + margin]);
+                program.set_injected("IsRaw", &[u8::from(is_raw).into()]);
+                program.set_injected("Corners", &corners);
             },
         );
         drawn.map_err(|problem| self.located.blame(shader, WANTED, problem))

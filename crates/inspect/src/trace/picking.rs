@@ -6,11 +6,11 @@ use glam::Vec2;
 use glsl::{TranslatedShader, Watch};
 use render::{DispatchCall, DrawCall};
 
-use super::copies::{Header, Plan, tracing_plan};
+use super::copies::{Header, RecordingPlan, tracing_plan};
 use super::expression::Located;
 use super::fragments::PixelFrame;
-use super::runs::{self, InvocationKey};
-use super::{Expression, Query, Run, Trace, search};
+use super::invocations::{self, InvocationKey};
+use super::{Expression, Invocation, Query, Trace, search};
 use crate::probe::{DrawProbe, Probe};
 
 /// Traces the invocations that `query` selects. Fails with a usage error if there is nothing to
@@ -170,8 +170,8 @@ impl<'a> Tracer<'a> {
         })
     }
 
-    fn add(&mut self, run: Option<Run>, index: u32, title: String) {
-        self.trace.runs.extend(run.map(|run| Run {
+    fn add(&mut self, run: Option<Invocation>, index: u32, title: String) {
+        self.trace.runs.extend(run.map(|run| Invocation {
             index,
             title,
             ..run
@@ -216,7 +216,7 @@ impl<'a> Tracer<'a> {
         };
         if self.wants(stage) {
             self.add(
-                runs::before_raster(draw, wanted)?,
+                invocations::before_raster(draw, wanted)?,
                 index,
                 title + &layout.unwrap_or_default(),
             );
@@ -279,11 +279,11 @@ impl<'a> Tracer<'a> {
                 draw.call.mesh.topology.primitives_in(vertices).into(),
             )?;
             self.vertices_of(draw, instance, number)?;
-            return self.geometry_runs(draw, number);
+            return self.geometry_invocations(draw, number);
         }
 
         if let Some(number) = primitive.or((stage == Some(Stage::Geometry)).then_some(0)) {
-            return self.geometry_runs(draw, number);
+            return self.geometry_invocations(draw, number);
         }
         let patch = patch.unwrap_or(0);
         check_exists("patch", patch, draw.call.patches().into())?;
@@ -302,11 +302,11 @@ impl<'a> Tracer<'a> {
             .call
             .mesh
             .topology
-            .places_of(primitive, draw.call.full_range().vertices.end);
+            .vertex_indices_of(primitive, draw.call.full_range().vertices.end);
         for (index, place) in (0..).zip(places) {
             if self.wants(Stage::Vertex) {
                 self.add(
-                    runs::before_raster(draw, InvocationKey::Vertex { instance, place })?,
+                    invocations::before_raster(draw, InvocationKey::Vertex { instance, place })?,
                     index,
                     format!("vertex {place}"),
                 );
@@ -317,7 +317,7 @@ impl<'a> Tracer<'a> {
 
     /// Traces all the vertex and control shader invocations of a patch.
     fn patch(&mut self, draw: &DrawProbe<'_>, instance: u32, patch: u32) -> Result<()> {
-        for place in runs::range_of(draw, instance, patch).vertices {
+        for place in invocations::range_of(draw, instance, patch).vertices {
             self.add_wanted(draw, InvocationKey::Vertex { instance, place })?;
         }
         self.invocations(draw, instance, patch)
@@ -366,10 +366,10 @@ impl<'a> Tracer<'a> {
                 }
         };
 
-        let vertices = runs::headers(
+        let vertices = invocations::headers(
             draw,
             Stage::Evaluation,
-            runs::range_of(draw, instance, patch),
+            invocations::range_of(draw, instance, patch),
         )?;
         let Some(nearest) = vertices
             .iter()
@@ -393,7 +393,7 @@ impl<'a> Tracer<'a> {
     /// Traces all the geometry shader invocations for input primitive `number`. With tessellation,
     /// primitives are numbered within the requested patch, or across all patches if none was
     /// requested.
-    fn geometry_runs(&mut self, draw: &DrawProbe<'_>, number: u32) -> Result<()> {
+    fn geometry_invocations(&mut self, draw: &DrawProbe<'_>, number: u32) -> Result<()> {
         if !draw.has(Stage::Geometry) {
             return Ok(());
         }
@@ -411,8 +411,11 @@ impl<'a> Tracer<'a> {
 
         let mut passed = 0;
         for part in parts {
-            let headers =
-                runs::headers(draw, Stage::Geometry, runs::range_of(draw, instance, part))?;
+            let headers = invocations::headers(
+                draw,
+                Stage::Geometry,
+                invocations::range_of(draw, instance, part),
+            )?;
             let firsts: Vec<&Header> = headers
                 .iter()
                 .filter(|run| run.invocation == 0 && run.primitive == part)
@@ -479,7 +482,7 @@ impl<'a> Tracer<'a> {
 
         if self.wants(Stage::Fragment) {
             self.add(
-                runs::fragment(&draw, &frame, seen, None)?,
+                invocations::fragment(&draw, &frame, seen, None)?,
                 0,
                 format!("pixel {x},{y}"),
             );
@@ -531,7 +534,7 @@ impl<'a> Tracer<'a> {
         self.trace.line = call.program.span.line();
         let index = (u64::from(z) * counts[1] + u64::from(y)) * counts[0] + u64::from(x);
         self.add(
-            Some(runs::compute(self.probe, call.id, invocation)?),
+            Some(invocations::compute(self.probe, call.id, invocation)?),
             index as u32,
             format!("invocation {x},{y},{z}"),
         );
@@ -581,8 +584,8 @@ impl<'a> Tracer<'a> {
 
     /// Counts the invocations of a dispatch in which the watched condition is true. Traces the
     /// first one, unless an earlier search has already traced a match.
-    fn search_dispatch(&mut self, call: DispatchCall<'_>, plan: &Plan) -> Result<u64> {
-        let stored = runs::dispatch_pass(self.probe, call.id, plan, [u32::MAX; 3], 0)?;
+    fn search_dispatch(&mut self, call: DispatchCall<'_>, plan: &RecordingPlan) -> Result<u64> {
+        let stored = invocations::dispatch_pass(self.probe, call.id, plan, [u32::MAX; 3], 0)?;
         if stored.found > 0 && self.trace.runs.is_empty() {
             let [width, height, _] = call.invocations().map(|count| count as u32);
             self.invocation(
@@ -640,7 +643,7 @@ impl<'a> Tracer<'a> {
         watch: &Watch,
     ) -> Result<()> {
         let frame = PixelFrame::new(self.probe, pixel, draw.call.viewport(self.probe.inputs))?;
-        let plan = Plan {
+        let plan = RecordingPlan {
             watch: Some(watch.clone()),
             ..tracing_plan(draw, Stage::Fragment, frame.slots)
         };
@@ -650,7 +653,7 @@ impl<'a> Tracer<'a> {
         let seen = Header::of(&frame.read());
         self.note_place(draw, seen.instance, Some(seen.primitive));
         self.add(
-            runs::fragment(draw, &frame, seen, Some(watch))?,
+            invocations::fragment(draw, &frame, seen, Some(watch))?,
             0,
             format!("pixel {x},{y}"),
         );

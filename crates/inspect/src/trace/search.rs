@@ -5,8 +5,8 @@ use gl_types::{RasterState, Stage};
 use glsl::{Recording, Watch};
 use gpu::{Framebuffer, Query, QueryTarget};
 
-use super::copies::{HEADER_SLOTS, Header, Plan, Slot};
-use super::runs::{self, InvocationKey};
+use super::copies::{HEADER_SLOTS, Header, RecordingPlan, Slot};
+use super::invocations::{self, InvocationKey};
 use crate::probe::{DrawProbe, Instrumentation};
 
 /// The number of matching invocations, and the first of them.
@@ -18,13 +18,13 @@ pub struct Found<T> {
 /// Calls `visit` for every invocation of a stage before rasterisation, with its index in draw
 /// order, its key and its record. A control shader takes one pass per `gl_InvocationID`, and the
 /// index then counts patches.
-pub fn each_run(
+pub fn for_each_invocation(
     draw: &DrawProbe<'_>,
-    plan: &Plan,
+    plan: &RecordingPlan,
     mut visit: impl FnMut(usize, InvocationKey, &[Slot]),
 ) -> Result<()> {
     let vertices = draw.call.full_range().vertices.len();
-    let (invocations, records_per_run) = match plan.stage {
+    let (invocations, records_per_invocation) = match plan.stage {
         Stage::Control => (
             draw.translation()
                 .input_vertices(Stage::Evaluation, draw.patch_size()),
@@ -33,7 +33,7 @@ pub fn each_run(
         _ => (1, 1),
     };
 
-    let mut capture = runs::capture_of(draw, plan);
+    let mut capture = invocations::capture_of(draw, plan);
     for invocation in 0..invocations {
         capture.uniforms.push(("Which", vec![invocation.into()]));
 
@@ -43,7 +43,7 @@ pub fn each_run(
                 .as_chunks()
                 .0
                 .chunks_exact(plan.slots)
-                .step_by(records_per_run)
+                .step_by(records_per_invocation)
             {
                 let header @ Header {
                     instance,
@@ -84,7 +84,7 @@ pub fn before_raster(
 ) -> Result<Found<InvocationKey>> {
     let mut count = 0;
     let mut first: Option<(usize, InvocationKey)> = None;
-    each_run(draw, &plan_for(stage, watch), |order, wanted, record| {
+    for_each_invocation(draw, &plan_for(stage, watch), |order, wanted, record| {
         if Header::of(record).holds() {
             count += 1;
             first = first
@@ -99,8 +99,8 @@ pub fn before_raster(
 }
 
 /// Returns a plan that only evaluates `watch`, and records nothing but the header.
-pub fn plan_for(stage: Stage, watch: &Watch) -> Plan {
-    Plan {
+pub fn plan_for(stage: Stage, watch: &Watch) -> RecordingPlan {
+    RecordingPlan {
         stage,
         recording: Recording::Nothing,
         watch: Some(watch.clone()),

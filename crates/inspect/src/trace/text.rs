@@ -8,11 +8,11 @@ use gl_types::Stage;
 use glsl::Site;
 use rustc_hash::FxHashMap;
 
-use super::{Run, Step, Trace};
+use super::{Invocation, Step, Trace};
 
 /// The number of iterations shown at the start of a long loop. The last iteration is also shown,
 /// and the rest are folded.
-const TURNS_SHOWN: usize = 3;
+const ITERATIONS_SHOWN: usize = 3;
 /// The width of the source column, in characters. The values for a longer line are printed below
 /// it.
 const SOURCE_WIDTH: usize = 56;
@@ -25,14 +25,17 @@ struct SiteVisit<'a> {
     site: &'a Site,
     /// How many times the invocation had already executed this site, which in a loop is the
     /// iteration.
-    turn: usize,
+    iteration: usize,
     steps: Vec<Option<&'a Step>>,
     /// The first invocation for which this is the first non-finite step, if any.
-    marked_in: Option<&'a Run>,
+    marked_in: Option<&'a Invocation>,
 }
 
 /// Merges the steps of several invocations into aligned rows, keeping each invocation's order.
-fn rows<'a>(runs: &'a [Run], steps_of: impl Fn(&'a Run) -> &'a [Step]) -> Vec<SiteVisit<'a>> {
+fn rows<'a>(
+    runs: &'a [Invocation],
+    steps_of: impl Fn(&'a Invocation) -> &'a [Step],
+) -> Vec<SiteVisit<'a>> {
     let mut rows: Vec<SiteVisit<'a>> = Vec::new();
     // The rows form a linked list, which starts at `head`. A new row is inserted right after the
     // previous row of the first invocation that has it.
@@ -41,26 +44,26 @@ fn rows<'a>(runs: &'a [Run], steps_of: impl Fn(&'a Run) -> &'a [Step]) -> Vec<Si
     let mut head = None;
 
     for (column, run) in runs.iter().enumerate() {
-        let mut turns: FxHashMap<*const Site, usize> = FxHashMap::default();
+        let mut iterations: FxHashMap<*const Site, usize> = FxHashMap::default();
         let marked = run.first_non_finite().map(|index| &run.steps[index]);
         let mut previous: Option<usize> = None;
 
         for step in steps_of(run) {
             let site = &*step.site;
-            let turn = *turns
+            let iteration = *iterations
                 .entry(Rc::as_ptr(&step.site))
-                .and_modify(|turn| *turn += 1)
+                .and_modify(|iteration| *iteration += 1)
                 .or_default();
             let key = (
                 site.span.file(),
                 site.span.range.start,
                 site.text.as_str(),
-                turn,
+                iteration,
             );
             let index = *known.entry(key).or_insert_with(|| {
                 rows.push(SiteVisit {
                     site,
-                    turn,
+                    iteration,
                     steps: vec![None; runs.len()],
                     marked_in: None,
                 });
@@ -109,7 +112,7 @@ impl SiteVisit<'_> {
         (leaf.ty.columns > 2).then(|| (0..rows).map(line).collect())
     }
     /// Formats this row as `name = value`, on several lines if the values do not fit on one.
-    fn values(&self, runs: &[Run]) -> Vec<String> {
+    fn values(&self, runs: &[Invocation]) -> Vec<String> {
         let mut present = self.steps.iter().flatten();
         let first_name = present.next().map_or("", |step| &step.name);
         let name = if present.all(|step| step.name == first_name) {
@@ -155,7 +158,7 @@ impl Printer {
     }
 
     /// Prints the inputs or the uniforms of `runs`, under `title`.
-    fn given(&mut self, title: &str, runs: &[Run], steps_of: fn(&Run) -> &[Step]) {
+    fn given(&mut self, title: &str, runs: &[Invocation], steps_of: fn(&Invocation) -> &[Step]) {
         let lines = rows(runs, steps_of)
             .into_iter()
             .flat_map(|row| row.values(runs));
@@ -167,7 +170,7 @@ impl Printer {
         }
     }
 
-    fn step(&mut self, row: &SiteVisit<'_>, runs: &[Run]) {
+    fn step(&mut self, row: &SiteVisit<'_>, runs: &[Invocation]) {
         let span = &row.site.span;
         let last = self.place.replace(span.clone());
         if last.as_ref().is_none_or(|last| last.file() != span.file()) {
@@ -202,15 +205,16 @@ impl Printer {
         }
     }
 
-    fn steps(&mut self, runs: &[Run]) {
+    fn steps(&mut self, runs: &[Invocation]) {
         let rows = rows(runs, |run| &run.steps);
         let key = |row: &SiteVisit<'_>| (row.site.span.file(), row.site.span.range.start);
-        let last_turns: FxHashMap<_, usize> = rows.iter().map(|row| (key(row), row.turn)).collect();
+        let last_iterations: FxHashMap<_, usize> =
+            rows.iter().map(|row| (key(row), row.iteration)).collect();
         let is_folded = |row: &SiteVisit<'_>| {
-            let last = last_turns[&key(row)];
-            row.turn >= TURNS_SHOWN
-                && row.turn < last
-                && last > TURNS_SHOWN + 1
+            let last = last_iterations[&key(row)];
+            row.iteration >= ITERATIONS_SHOWN
+                && row.iteration < last
+                && last > ITERATIONS_SHOWN + 1
                 && row.marked_in.is_none()
         };
 
@@ -229,7 +233,7 @@ impl Printer {
         }
     }
 
-    fn stage(&mut self, runs: &[Run]) {
+    fn stage(&mut self, runs: &[Invocation]) {
         let first = &runs[0];
         let columns: Vec<String> = runs.iter().map(|run| format!("#{}", run.index)).collect();
         let title = match (first.stage, runs) {

@@ -27,9 +27,9 @@ const MAX_NUMBERS_IN_A_VALUE: usize = 64;
 pub fn buffer(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     let name = line
         .take_word()
-        .ok_or_else(|| line.lacks("the buffer's name"))?;
+        .ok_or_else(|| line.missing_argument("the buffer's name"))?;
     let Some(&first) = line.words.first() else {
-        return Err(line.lacks("a file, a size or a list of numbers"));
+        return Err(line.missing_argument("a file, a size or a list of numbers"));
     };
 
     let is_type = ElementType::NAMED
@@ -78,7 +78,7 @@ fn numbers(line: &mut Line<'_>) -> Result<BufferContents> {
 pub fn take_buffer(parser: &Parser, line: &mut Line<'_>) -> Result<BufferId> {
     let name = line
         .take_word()
-        .ok_or_else(|| line.lacks("the buffer's name"))?;
+        .ok_or_else(|| line.missing_argument("the buffer's name"))?;
     let buffers = &parser.scene.buffers;
     if let Some((id, _)) = buffers.iter().rfind(|(_, buffer)| buffer.name == name) {
         return Ok(id);
@@ -95,7 +95,7 @@ pub fn take_buffer(parser: &Parser, line: &mut Line<'_>) -> Result<BufferId> {
 pub fn attribute(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     let input = line
         .take_indexed_name()
-        .ok_or_else(|| line.lacks("the input's name"))?;
+        .ok_or_else(|| line.missing_argument("the input's name"))?;
     parser
         .sources()
         .attributes

@@ -34,7 +34,7 @@ pub fn timer(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
 
 pub fn allow(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     if line.words.is_empty() {
-        return Err(line.lacks("a finding's code"));
+        return Err(line.missing_argument("a finding's code"));
     }
     for name in line
         .words

@@ -105,7 +105,7 @@ impl<'a> Line<'a> {
     }
 
     /// Returns an error that `what` is missing, with the command's syntax as help.
-    pub fn lacks(&self, what: &str) -> Diagnostic {
+    pub fn missing_argument(&self, what: &str) -> Diagnostic {
         bad_argument(
             format!("{what} is missing"),
             &format!("write `{}`", self.signature),
@@ -115,7 +115,7 @@ impl<'a> Line<'a> {
     /// Consumes the next word as one of `options`. Fails if there is no word, naming `what` as missing.
     pub fn required_keyword<T: Copy>(&mut self, what: &str, options: &[(&str, T)]) -> Result<T> {
         if self.words.is_empty() {
-            return Err(self.lacks(what));
+            return Err(self.missing_argument(what));
         }
         self.keyword(options)
     }
@@ -148,7 +148,7 @@ impl<'a> Line<'a> {
     /// Consumes the next word as a non-negative integer, like `integer_value`, but fails if it is missing.
     pub fn required_number(&mut self, name: &str) -> Result<usize> {
         self.integer_value(name)?
-            .ok_or_else(|| self.lacks(&format!("the {name}")))
+            .ok_or_else(|| self.missing_argument(&format!("the {name}")))
     }
 
     /// Reports any unconsumed words as extra arguments.
@@ -245,7 +245,7 @@ impl<'a> Line<'a> {
     /// Returns the rest of the line as one file name.
     pub fn file(&self) -> Result<FileName> {
         if self.words.is_empty() {
-            return Err(self.lacks("a file name"));
+            return Err(self.missing_argument("a file name"));
         }
         Ok(self.reader.file_name(self.words))
     }

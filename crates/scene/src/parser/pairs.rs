@@ -25,7 +25,7 @@ pub fn split<'a>(reader: &mut WordReader<'a>, mut words: &'a [&'a str]) -> Vec<P
             continue;
         }
         if lexer::is_bracket(first) || is_number(first) {
-            reader.complain(
+            reader.report_error(
                 first,
                 SceneText::ValueWithoutName {
                     word: first.to_owned(),
@@ -37,7 +37,7 @@ pub fn split<'a>(reader: &mut WordReader<'a>, mut words: &'a [&'a str]) -> Vec<P
         let name = take_name(reader, first, &mut words);
         words = words.strip_prefix(&["="]).unwrap_or(words);
         if words.is_empty() || starts_pair(words) {
-            reader.complain(
+            reader.report_error(
                 first,
                 SceneText::NameWithoutValue {
                     name: name.to_owned(),
@@ -77,7 +77,7 @@ pub fn take_value<'a>(reader: &mut WordReader<'_>, words: &mut &'a [&'a str]) ->
         }
     }
 
-    reader.complain(
+    reader.report_error(
         first,
         SceneText::UnclosedBracket {
             opening: first.to_owned(),

@@ -123,7 +123,7 @@ pub fn feedback(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     let outputs: Vec<String> =
         std::iter::from_fn(|| line.take_indexed_name().map(String::from)).collect();
     if outputs.is_empty() {
-        return Err(line.lacks("an output's name"));
+        return Err(line.missing_argument("an output's name"));
     }
 
     let feedback = parser.scene.feedbacks.alloc(Feedback {

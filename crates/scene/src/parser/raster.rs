@@ -20,7 +20,7 @@ const SWITCH: &[(&str, bool)] = &[
 ];
 
 const POLYGON_MODES: &[(&str, PolygonMode)] = &[
-    ("fill", PolygonMode::FeedbackCount),
+    ("fill", PolygonMode::Fill),
     ("line", PolygonMode::Line),
     ("point", PolygonMode::Point),
 ];

@@ -279,7 +279,7 @@ const SHAPES: &[Command] = &[
 ];
 
 /// The wire shapes that the manual lists. Only these are suggested for a misspelt name.
-const USUAL_WIRE_SHAPES: [&str; 7] = [
+const STANDARD_WIRE_SHAPES: [&str; 7] = [
     "WireBox",
     "WireCube",
     "WireSphere",
@@ -295,7 +295,7 @@ pub fn names() -> impl Iterator<Item = &'static str> {
         .iter()
         .chain(SHAPES)
         .map(|command| command.signature.name);
-    rows.chain(USUAL_WIRE_SHAPES)
+    rows.chain(STANDARD_WIRE_SHAPES)
 }
 
 /// Returns the command that `word` names, ignoring case.

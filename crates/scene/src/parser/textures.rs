@@ -71,7 +71,9 @@ fn one_file(line: &Line<'_>) -> Result<TextureContents> {
 }
 
 fn take_format(line: &mut Line<'_>) -> Result<TexelFormat> {
-    let word = line.take_word().ok_or_else(|| line.lacks("the format"))?;
+    let word = line
+        .take_word()
+        .ok_or_else(|| line.missing_argument("the format"))?;
     TexelFormat::named(word).ok_or_else(|| {
         let formats = TexelFormat::all();
         let help = "use one of GLSL's names for an image format, such as r8, r32f, rgba16f or r32ui; or depth24 or depth32f";
@@ -130,7 +132,7 @@ pub fn cube_map(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
 pub fn array(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     add(parser, line, TextureKind::Array, |_, line| {
         if line.words.is_empty() {
-            return Err(line.lacks("a file name"));
+            return Err(line.missing_argument("a file name"));
         }
         Ok(TextureContents::Files(line.files(), RowOrder::default()))
     })
@@ -142,7 +144,7 @@ pub fn buffer(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
         let format = take_format(line)?;
         line.finish();
 
-        if !format.suits_buffers() {
+        if !format.is_valid_for_buffer_textures() {
             let message = format!("OpenGL has no buffer texture of `{}`", format.name());
             return Err(bad_argument(
                 message,

@@ -50,7 +50,7 @@ impl<'a> WordReader<'a> {
         &self.source.text[self.span(words).range]
     }
 
-    pub fn complain(&mut self, word: &str, problem: impl Into<Diagnostic>) {
+    pub fn report_error(&mut self, word: &str, problem: impl Into<Diagnostic>) {
         self.report
             .push(problem.into().at(&self.source.span_of(word)));
     }
@@ -62,7 +62,7 @@ impl<'a> WordReader<'a> {
         }
 
         let text = self.text(extra);
-        self.complain(
+        self.report_error(
             text,
             SceneText::ExtraArguments {
                 text: text.to_owned(),
@@ -101,7 +101,7 @@ impl<'a> WordReader<'a> {
 
     fn number(&mut self, word: &str, precision: Precision) -> f64 {
         let Some(Number { value, junk }) = lexer::number(word) else {
-            self.complain(
+            self.report_error(
                 word,
                 SceneText::NotANumber {
                     word: word.to_owned(),
@@ -115,7 +115,7 @@ impl<'a> WordReader<'a> {
             Precision::Double => value.is_infinite(),
         };
         if overflows {
-            self.complain(
+            self.report_error(
                 word,
                 SceneText::NumberTooLarge {
                     word: word.to_owned(),
@@ -126,7 +126,7 @@ impl<'a> WordReader<'a> {
         }
 
         if !junk.is_empty() {
-            self.complain(
+            self.report_error(
                 word,
                 SceneText::TextAfterNumber {
                     word: word.to_owned(),
@@ -163,7 +163,7 @@ impl<'a> WordReader<'a> {
             before: before.to_owned(),
             after: after.to_owned(),
         };
-        self.complain(self.text(&[before, after]), finding);
+        self.report_error(self.text(&[before, after]), finding);
     }
 
     fn text_between(&self, before: &str, after: &str) -> &'a str {

@@ -7,7 +7,7 @@ use glam::{Vec3, vec3};
 use glsl::Use;
 
 use super::facts::Facts;
-use super::inputs::{self, Feed};
+use super::inputs::{self, InputSource};
 use super::plan::{CELLS, Plan, Surface};
 use super::value::{brief, list};
 
@@ -15,14 +15,14 @@ use super::value::{brief, list};
 const FIELD_SIDE: u32 = 4;
 
 /// Returns the surfaces that might suit the shaders, most likely first. The list is never empty.
-pub fn surfaces(facts: &Facts, feeds: &[Feed], has_camera: bool) -> Vec<Surface> {
+pub fn surfaces(facts: &Facts, feeds: &[InputSource], has_camera: bool) -> Vec<Surface> {
     use Surface::{Attributeless, Ball, Cube, Field, FlatNets, Ground, Listed, Ring, Teapot, Wall};
 
-    let has = |attribute: Attribute| feeds.contains(&Feed::Mesh(attribute));
+    let has = |attribute: Attribute| feeds.contains(&InputSource::Mesh(attribute));
     let position = inputs::position(facts, feeds);
     if !feeds
         .iter()
-        .any(|feed| matches!(feed, Feed::Mesh(_) | Feed::ControlPoint(_)))
+        .any(|feed| matches!(feed, InputSource::Mesh(_) | InputSource::ControlPoint(_)))
     {
         return vec![Attributeless];
     }
@@ -40,12 +40,12 @@ pub fn surfaces(facts: &Facts, feeds: &[Feed], has_camera: bool) -> Vec<Surface>
         .any(|sampler| sampler.kind() == TextureKind::CubeMap);
     let is_named_ground = facts
         .title
-        .says("terrain water ocean wave ground height landscape");
+        .matches_any("terrain water ocean wave ground height landscape");
     let has_heights =
         facts.has_y_up_ground || facts.has_z_up_ground || (is_displaced && !has(Attribute::Normal));
     let is_normalised = position.is_some_and(|position| position.uses.has(Use::OntoSphere));
     let is_round = has_cube_map
-        || facts.title.says("planet sphere globe")
+        || facts.title.matches_any("planet sphere globe")
         || (is_normalised && !has_heights && !has(Attribute::Normal));
     let wants_grid =
         !is_round && (is_in_plane || is_named_ground || has_heights || position.is_none());
@@ -242,17 +242,17 @@ fn field(facts: &Facts, plan: &Plan) -> Vec<String> {
         for patch in 0..count {
             let [x, z] = [patch % FIELD_SIDE, patch / FIELD_SIDE].map(|place| place as f32);
             let value = match feed {
-                Feed::ControlPoint(point) => blade_point(vec3(x, 0.0, z), *point, patch),
-                Feed::Mesh(Attribute::Position) if !plan.has_camera => {
+                InputSource::ControlPoint(point) => blade_point(vec3(x, 0.0, z), *point, patch),
+                InputSource::Mesh(Attribute::Position) if !plan.has_camera => {
                     [0.4 * x - 0.6, 0.4 * z - 0.6, 0.0, 1.0]
                 }
-                Feed::Mesh(Attribute::Position) if rows == 2 => [x, z, 0.0, 1.0],
-                Feed::Mesh(Attribute::Position) => [x, 0.0, z, 1.0],
-                Feed::Mesh(Attribute::TexCoord) => {
+                InputSource::Mesh(Attribute::Position) if rows == 2 => [x, z, 0.0, 1.0],
+                InputSource::Mesh(Attribute::Position) => [x, 0.0, z, 1.0],
+                InputSource::Mesh(Attribute::TexCoord) => {
                     [x / FIELD_SIDE as f32, z / FIELD_SIDE as f32, 0.0, 1.0]
                 }
-                Feed::Mesh(Attribute::Normal) => [0.0, 1.0, 0.0, 0.0],
-                Feed::Mesh(Attribute::Color) => [0.25 + x / 4.0, 0.25 + z / 4.0, 0.4, 1.0],
+                InputSource::Mesh(Attribute::Normal) => [0.0, 1.0, 0.0, 0.0],
+                InputSource::Mesh(Attribute::Color) => [0.25 + x / 4.0, 0.25 + z / 4.0, 0.4, 1.0],
                 _ => break,
             };
             numbers.extend(&value[..rows]);

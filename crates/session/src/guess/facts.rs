@@ -8,13 +8,13 @@ use glsl::queries::hints;
 use glsl::queries::usage::ProgramFlow;
 use glsl::{Storage, Translation, Use, Uses, user_names};
 use gpu::{SamplerType, UniformKind, VertexInput};
-use render::{OpenUniform, Pipeline};
+use render::{Pipeline, SettableUniform};
 
 use super::name::Name;
 
 /// What is known about one uniform that needs a value.
 pub struct UniformFacts {
-    pub open: OpenUniform,
+    pub open: SettableUniform,
     /// The uniform's full name, including those of the enclosing structs.
     pub path: Name,
     /// The last member of the uniform's name.
@@ -41,7 +41,7 @@ impl UniformFacts {
     }
 
     /// Returns whether the uniform's components are integers, signed or unsigned.
-    pub fn is_complete(&self) -> bool {
+    pub fn is_integer(&self) -> bool {
         matches!(
             self.open.kind.base(),
             Some(ScalarType::Int | ScalarType::Uint)
@@ -134,7 +134,7 @@ impl Facts {
         let translation = &pipeline.translation;
         let flow = ProgramFlow::new(translation);
 
-        let uniform = |open: OpenUniform| UniformFacts {
+        let uniform = |open: SettableUniform| UniformFacts {
             path: Name::new(&open.name),
             name: Name::of_member(&open.name),
             uses: flow.of_uniform(&open.name),
@@ -175,7 +175,11 @@ impl Facts {
             reads_only_corners: named.is_some_and(|count| count <= 4),
             has_control_shader: translation.shader(Stage::Control).is_some(),
             geometry_input: translation.geometry.map(|layout| layout.input),
-            uniforms: pipeline.open_uniforms().into_iter().map(uniform).collect(),
+            uniforms: pipeline
+                .settable_uniforms()
+                .into_iter()
+                .map(uniform)
+                .collect(),
             inputs: pipeline.program.inputs.iter().map(input).collect(),
             outputs: outputs.map(|output| output.name.to_string()).collect(),
             counting: AttributelessHints {
@@ -193,8 +197,8 @@ impl Facts {
 
     /// Returns whether two programs have the same interface, so that a scene guessed for one also
     /// suits the other.
-    pub fn asks_the_same_as(&self, other: &Self) -> bool {
-        fn uniforms(facts: &Facts) -> impl Iterator<Item = &OpenUniform> {
+    pub fn has_same_interface_as(&self, other: &Self) -> bool {
+        fn uniforms(facts: &Facts) -> impl Iterator<Item = &SettableUniform> {
             facts.uniforms.iter().map(|uniform| &uniform.open)
         }
         fn inputs(facts: &Facts) -> impl Iterator<Item = &str> {

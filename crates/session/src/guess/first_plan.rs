@@ -34,7 +34,7 @@ impl Plan {
             has_ground_normals: false,
             flipped_switches: Vec::new(),
             unknowns: UnknownScalars::One,
-            is_seen: false,
+            is_visible: false,
         }
     }
 }

@@ -7,7 +7,7 @@ use super::facts::{Facts, InputFacts};
 
 /// The source of a vertex shader input's data.
 #[derive(Clone, PartialEq)]
-pub enum Feed {
+pub enum InputSource {
     /// An attribute of the mesh that is drawn.
     Mesh(Attribute),
     /// A control point of a curve that is packed into a single vertex, such as a blade of grass.
@@ -23,19 +23,19 @@ fn by_name(input: &InputFacts) -> Option<Attribute> {
     let name = &input.name;
     let rows = input.input.rows;
 
-    Some(if rows < 2 || name.says("instance inst offset") {
+    Some(if rows < 2 || name.matches_any("instance inst offset") {
         return None;
     } else if name.contains("bitan binorm") {
         Attribute::Bitangent
-    } else if name.says("tangent tan tang") {
+    } else if name.matches_any("tangent tan tang") {
         Attribute::Tangent
-    } else if name.says("normal norm nor nrm nrml") || name.is("n") {
+    } else if name.matches_any("normal norm nor nrm nrml") || name.is("n") {
         Attribute::Normal
-    } else if name.says("color colour col rgb rgba tint diffuse") {
+    } else if name.matches_any("color colour col rgb rgba tint diffuse") {
         Attribute::Color
-    } else if name.says("texcoord texture tex uv st tc") {
+    } else if name.matches_any("texcoord texture tex uv st tc") {
         Attribute::TexCoord
-    } else if name.says("position pos vertex vert vtx point xyz corner") || name.is("p vp") {
+    } else if name.matches_any("position pos vertex vert vtx point xyz corner") || name.is("p vp") {
         Attribute::Position
     } else {
         return None;
@@ -53,15 +53,17 @@ fn control_point(input: &InputFacts) -> Option<u32> {
 }
 
 /// Chooses a plausible constant for an input that matches no mesh attribute.
-fn constant(input: &InputFacts) -> Feed {
+fn constant(input: &InputFacts) -> InputSource {
     let name = &input.name;
-    Feed::Constant(if name.says("up") {
+    InputSource::Constant(if name.matches_any("up") {
         [0.0, 1.0, 0.0, 1.0]
-    } else if name.says("weight") {
+    } else if name.matches_any("weight") {
         [1.0, 0.0, 0.0, 0.0]
-    } else if name.says("level tess lod") && input.uses.has(Use::Level) {
+    } else if name.matches_any("level tess lod") && input.uses.has(Use::Level) {
         [8.0; 4]
-    } else if name.says("scale size radius width height length") || input.uses.has(Use::Divisor) {
+    } else if name.matches_any("scale size radius width height length")
+        || input.uses.has(Use::Divisor)
+    {
         [1.0; 4]
     } else if input.input.rows == 1 && !input.uses.has(Use::Position) && input.uses.has(Use::Color)
     {
@@ -73,22 +75,23 @@ fn constant(input: &InputFacts) -> Feed {
 
 /// Chooses a data source for each vertex input, in location order. Inputs are matched by name
 /// first, and the rest by how they are used.
-pub fn feeds(facts: &Facts) -> Vec<Feed> {
+pub fn feeds(facts: &Facts) -> Vec<InputSource> {
     let has_control_points =
         facts.patch_size == 1 && facts.inputs.iter().filter_map(control_point).count() >= 2;
-    let mut feeds: Vec<Option<Feed>> = Vec::new();
-    let has =
-        |feeds: &[Option<Feed>], attribute: Attribute| feeds.contains(&Some(Feed::Mesh(attribute)));
+    let mut feeds: Vec<Option<InputSource>> = Vec::new();
+    let has = |feeds: &[Option<InputSource>], attribute: Attribute| {
+        feeds.contains(&Some(InputSource::Mesh(attribute)))
+    };
 
     for input in &facts.inputs {
         feeds.push(match (by_name(input), control_point(input)) {
-            _ if input.input.columns > 1 => Some(Feed::Identity),
-            (_, Some(point)) if has_control_points => Some(Feed::ControlPoint(point)),
+            _ if input.input.columns > 1 => Some(InputSource::Identity),
+            (_, Some(point)) if has_control_points => Some(InputSource::ControlPoint(point)),
             // A second position input is assumed to be a per-instance position.
             (Some(Attribute::Position), _) if has(&feeds, Attribute::Position) => {
                 Some(constant(input))
             }
-            (attribute, _) => attribute.map(Feed::Mesh),
+            (attribute, _) => attribute.map(InputSource::Mesh),
         });
     }
 
@@ -104,22 +107,22 @@ pub fn feeds(facts: &Facts) -> Vec<Feed> {
             if rows >= 2
                 && uses.has(Use::Position)
                 && is_free(Attribute::Position)
-                && !input.name.says("instance inst offset")
+                && !input.name.matches_any("instance inst offset")
             {
-                Feed::Mesh(Attribute::Position)
+                InputSource::Mesh(Attribute::Position)
             } else if rows == 2
                 && uses.has(Use::TextureCoordinate)
                 && is_free(Attribute::TexCoord)
-                && !input.name.says("instance inst offset")
+                && !input.name.matches_any("instance inst offset")
             {
-                Feed::Mesh(Attribute::TexCoord)
+                InputSource::Mesh(Attribute::TexCoord)
             } else if rows == 3
-                && !input.name.says("instance inst offset up scale")
+                && !input.name.matches_any("instance inst offset up scale")
                 && is_free(Attribute::Normal)
             {
-                Feed::Mesh(Attribute::Normal)
+                InputSource::Mesh(Attribute::Normal)
             } else if rows >= 3 && uses.has(Use::Color) && !uses.has(Use::Position) {
-                Feed::Mesh(Attribute::Color)
+                InputSource::Mesh(Attribute::Color)
             } else {
                 constant(input)
             },
@@ -129,9 +132,9 @@ pub fn feeds(facts: &Facts) -> Vec<Feed> {
 }
 
 /// Returns the input that receives the mesh's positions, if there is one.
-pub fn position<'a>(facts: &'a Facts, feeds: &[Feed]) -> Option<&'a InputFacts> {
+pub fn position<'a>(facts: &'a Facts, feeds: &[InputSource]) -> Option<&'a InputFacts> {
     let index = feeds
         .iter()
-        .position(|feed| *feed == Feed::Mesh(Attribute::Position))?;
+        .position(|feed| *feed == InputSource::Mesh(Attribute::Position))?;
     facts.inputs.get(index)
 }

@@ -99,12 +99,12 @@ fn special(uniform: &UniformFacts) -> Option<Host> {
     let name = &uniform.name;
     if name.contains("viewport") {
         Some(Host::ViewportMatrix)
-    } else if name.says("normal norm nrm") || name.is("n nm nmat nmatrix") {
+    } else if name.matches_any("normal norm nrm") || name.is("n nm nmat nmatrix") {
         Some(Host::NormalMatrix)
     } else if uniform
         .path
-        .says("texture tex uv bone joint skin light shadow")
-        && !is_last_resort(uniform)
+        .matches_any("texture tex uv bone joint skin light shadow")
+        && !is_shadow_pass_camera(uniform)
     {
         Some(Host::Identity)
     } else {
@@ -114,8 +114,8 @@ fn special(uniform: &UniformFacts) -> Option<Host> {
 
 /// Returns whether a light's matrix transforms the position. In a shadow pass, that matrix is the
 /// only camera, so it must not be the identity.
-fn is_last_resort(uniform: &UniformFacts) -> bool {
-    uniform.uses.has(Use::Position) && uniform.path.says("light shadow")
+fn is_shadow_pass_camera(uniform: &UniformFacts) -> bool {
+    uniform.uses.has(Use::Position) && uniform.path.matches_any("light shadow")
 }
 
 /// Returns whether a uniform is a spline basis matrix, which weights control points, rather than a
@@ -125,7 +125,7 @@ pub fn is_basis(uniform: &UniformFacts, facts: &Facts) -> bool {
         facts.patch_size == 16 || (facts.patch_size == 4 && facts.domain == Some(Domain::Isolines));
     let is_so_named = uniform
         .name
-        .says("basis bezier spline bernstein hermite catmull")
+        .matches_any("basis bezier spline bernstein hermite catmull")
         || uniform.name.is("b bt");
     uniform.shape() == [4, 4] && takes_net && is_so_named
 }
@@ -140,7 +140,7 @@ fn is_inverse(uniform: &UniformFacts) -> bool {
     let runs_backwards = core.iter().position(|word| *word == "to").is_some_and(|to| {
         matches!((space_in(&core[..to]), space_in(&core[to..])), (Some(from), Some(to)) if from > to)
     });
-    uniform.name.says("inverse inv it") || runs_backwards
+    uniform.name.matches_any("inverse inv it") || runs_backwards
 }
 
 fn moves_position(uniform: &UniformFacts, facts: &Facts) -> bool {
@@ -245,7 +245,7 @@ pub fn roles(facts: &Facts) -> Vec<Option<HostValue>> {
         let mut supplied = HostValue {
             host: special(uniform).unwrap_or(factors.host()),
             inverse: is_inverse(uniform),
-            transpose: uniform.name.says("transpos it"),
+            transpose: uniform.name.matches_any("transpos it"),
         };
         if supplied.host == Host::NormalMatrix && (knows_eye || (factors.model && !factors.view)) {
             supplied = HostValue {

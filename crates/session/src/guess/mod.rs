@@ -36,7 +36,7 @@ pub use writing::{Sources, program_name, scene_path};
 /// The number of folders to search for a missing include, starting at the shader's own and going up
 /// through its parents.
 const MAX_ANCESTORS: usize = 6;
-const USUAL_INCLUDE_FOLDERS: [&str; 5] = ["", "include", "includes", "common", "shaders"];
+const COMMON_INCLUDE_FOLDERS: [&str; 5] = ["", "include", "includes", "common", "shaders"];
 
 /// A scene guessed from a set of shaders.
 pub struct Guess {
@@ -56,24 +56,24 @@ impl Guess {
         files: &mut Files,
         report: &mut Report,
     ) -> Result<Self, Reported> {
-        let mut bench = TrialRunner {
+        let mut runner = TrialRunner {
             gpu,
             assets,
             files,
             sources: Sources::new(shaders),
         };
-        let facts = compile(&mut bench, report)?;
+        let facts = compile(&mut runner, report)?;
 
-        let plan = match earlier
-            .filter(|earlier| earlier.facts.asks_the_same_as(&facts) && earlier.plan.is_seen)
-        {
+        let plan = match earlier.filter(|earlier| {
+            earlier.facts.has_same_interface_as(&facts) && earlier.plan.is_visible
+        }) {
             Some(earlier) => earlier.plan.clone(),
-            None => trials::improve(Plan::first(&facts), &facts, &mut bench),
+            None => trials::improve(Plan::first(&facts), &facts, &mut runner),
         };
         Ok(Self {
             facts,
             plan,
-            sources: bench.sources,
+            sources: runner.sources,
         })
     }
 
@@ -109,21 +109,21 @@ impl Guess {
 
 /// Compiles the shaders and gathers their `Facts`. When an include is missing, it looks for a
 /// nearby folder that has the file, adds that to the include path, and retries.
-fn compile(bench: &mut TrialRunner<'_>, report: &mut Report) -> Result<Facts, Reported> {
+fn compile(runner: &mut TrialRunner<'_>, report: &mut Report) -> Result<Facts, Reported> {
     loop {
         let mut attempt = Report::default();
-        if let Ok(session) = bench.open(writing::skeleton(&bench.sources), &mut attempt) {
+        if let Ok(session) = runner.open(writing::skeleton(&runner.sources), &mut attempt) {
             let pipeline = session
                 .renderer
                 .pipelines()
                 .next()
                 .expect("the skeleton scene has one program");
-            return Ok(Facts::of(pipeline, &bench.sources.shaders));
+            return Ok(Facts::of(pipeline, &runner.sources.shaders));
         }
 
         let folder = attempt.first_error().and_then(folder_with_include);
-        match folder.filter(|folder| !bench.sources.include_folders.contains(folder)) {
-            Some(folder) => bench.sources.include_folders.push(folder),
+        match folder.filter(|folder| !runner.sources.include_folders.contains(folder)) {
+            Some(folder) => runner.sources.include_folders.push(folder),
             None => {
                 attempt.blame_guess();
                 return Err(report.fail_with_all(attempt));
@@ -145,7 +145,7 @@ fn folder_with_include(error: &Diagnostic) -> Option<PathBuf> {
 
     let mut ancestor = files::folder_of(&place.source.path).to_owned();
     for _ in 0..MAX_ANCESTORS {
-        let mut folders = USUAL_INCLUDE_FOLDERS
+        let mut folders = COMMON_INCLUDE_FOLDERS
             .iter()
             .map(|usual| ancestor.join(usual));
         if let Some(folder) = folders.find(|folder| folder.join(Path::new(&name)).is_file()) {

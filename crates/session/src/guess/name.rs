@@ -29,10 +29,10 @@ impl Name {
         Self::new(name.rsplit('.').next().unwrap_or(name))
     }
 
-    /// Returns whether the name matches any of the space-separated keywords in `clues`. A short
+    /// Returns whether the name matches any of the space-separated keywords in `keywords`. A short
     /// keyword must match a complete word or its plural; a long one may match anywhere.
-    pub fn says(&self, clues: &str) -> bool {
-        clues.split_whitespace().any(|clue| {
+    pub fn matches_any(&self, keywords: &str) -> bool {
+        keywords.split_whitespace().any(|clue| {
             if clue.len() > SHORT {
                 self.joined.contains(clue)
             } else {
@@ -43,10 +43,10 @@ impl Name {
         })
     }
 
-    /// Returns whether any of the space-separated keywords in `clues` occurs anywhere in the name,
+    /// Returns whether any of the space-separated keywords in `keywords` occurs anywhere in the name,
     /// even inside a word.
-    pub fn contains(&self, clues: &str) -> bool {
-        clues
+    pub fn contains(&self, keywords: &str) -> bool {
+        keywords
             .split_whitespace()
             .any(|clue| self.joined.contains(clue))
     }

@@ -3,7 +3,7 @@
 use glam::Vec3;
 use scene::{HostValue, LookAt};
 
-use super::inputs::Feed;
+use super::inputs::InputSource;
 
 /// A sphere, in world coordinates, that approximately encloses everything drawn.
 #[derive(Clone, Copy)]
@@ -25,7 +25,7 @@ pub enum UnknownScalars {
 #[derive(Clone)]
 pub struct Plan {
     /// The data source for each vertex input, in the order of `Facts::inputs`.
-    pub feeds: Vec<Feed>,
+    pub feeds: Vec<InputSource>,
     /// For each of `Facts::uniforms`, the matrix that tesslab supplies, or `None` if it is not a
     /// transform.
     pub matrices: Vec<Option<HostValue>>,
@@ -60,7 +60,7 @@ pub struct Plan {
     pub flipped_switches: Vec<usize>,
     pub unknowns: UnknownScalars,
     /// Whether the plan rendered anything visible in its trials.
-    pub is_seen: bool,
+    pub is_visible: bool,
 }
 
 impl Plan {

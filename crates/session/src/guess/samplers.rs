@@ -12,7 +12,7 @@ use super::plan::Plan;
 const FIRST_UNIT: u32 = 4;
 
 pub fn is_normal_map(uniform: &UniformFacts) -> bool {
-    uniform.sampler().is_some() && uniform.name.says("normal norm nrm nmap")
+    uniform.sampler().is_some() && uniform.name.matches_any("normal norm nrm nmap")
 }
 
 fn stand_in(uniform: &UniformFacts, plan: &Plan) -> StandIn {
@@ -25,18 +25,18 @@ fn stand_in(uniform: &UniformFacts, plan: &Plan) -> StandIn {
         } else {
             StandIn::Normals
         }
-    } else if displaces && name.says("color colour diffuse albedo") {
+    } else if displaces && name.matches_any("color colour diffuse albedo") {
         StandIn::ColorsOverHeights
     } else if displaces
-        || name.says("heightmap displace disp bump noise splat blend")
+        || name.matches_any("heightmap displace disp bump noise splat blend")
         || name.is("height heighttex heighttexture samplerheight")
     {
         StandIn::Heights
-    } else if name.says("shadow depth ao occlusion opacity alpha mask lightmap") {
+    } else if name.matches_any("shadow depth ao occlusion opacity alpha mask lightmap") {
         StandIn::White
-    } else if name.says("emissi metal glow grad") {
+    } else if name.matches_any("emissi metal glow grad") {
         StandIn::Black
-    } else if name.says("specular spec rough gloss dudv") {
+    } else if name.matches_any("specular spec rough gloss dudv") {
         StandIn::Grey
     } else {
         StandIn::Colors

@@ -23,7 +23,7 @@ pub fn is_switch(uniform: &UniformFacts) -> bool {
         first_word,
         "use" | "do" | "is" | "has" | "show" | "draw" | "enable" | "disable" | "b"
     );
-    let is_flag = asks || name.says("enabled wireframe debug");
+    let is_flag = asks || name.matches_any("enabled wireframe debug");
 
     uniform.shape() == [1, 1] && (uniform.open.kind.base() == Some(ScalarType::Bool) || is_flag)
 }
@@ -32,8 +32,9 @@ pub fn is_switch(uniform: &UniformFacts) -> bool {
 /// optional effects do not.
 fn switch(uniform: &UniformFacts) -> bool {
     let name = &uniform.name;
-    let is_extra = name.says("debug wire wireframe show freeze frozen cull culling fog shadow flip invert disable no skin skinned bone anim animated clip flat only visual");
-    !is_extra && name.says("use do has enable tess tessel light normal texture displace smooth on")
+    let is_extra = name.matches_any("debug wire wireframe show freeze frozen cull culling fog shadow flip invert disable no skin skinned bone anim animated clip flat only visual");
+    !is_extra
+        && name.matches_any("use do has enable tess tessel light normal texture displace smooth on")
 }
 
 /// Guesses the value of the scalar uniform `facts.uniforms[index]`.
@@ -51,7 +52,7 @@ pub fn value(index: usize, facts: &Facts, plan: &Plan) -> Value {
         return host.into();
     }
     // A count initialised to 0 is meant to be set by the application, so ignore that initialiser.
-    let is_count = uniform.is_complete() && uniform.name.says(COUNT);
+    let is_count = uniform.is_integer() && uniform.name.matches_any(COUNT);
     if let Some(initial) = uniform
         .open
         .initial
@@ -63,7 +64,7 @@ pub fn value(index: usize, facts: &Facts, plan: &Plan) -> Value {
 
     let guessed = if uniform.only_sets_levels() {
         Some(of_levels(uniform, facts, plan))
-    } else if uniform.is_complete() {
+    } else if uniform.is_integer() {
         Some(integer_value(uniform))
     } else if uniform.uses.has(Use::Position) {
         of_shape(uniform, facts, plan)
@@ -86,19 +87,20 @@ fn supplied(uniform: &UniformFacts, facts: &Facts) -> Option<Host> {
         .iter()
         .all(|side| facts.has_uniform(|other| other.name.is(side)));
     let is_of_screen =
-        uniform.path.says(SCREEN) || (has_both_sides && !uniform.uses.has(Use::Position));
-    let is_plane =
-        |words: &str| name.is(words) && !uniform.path.says("fog") && !uniform.uses.has(Use::Level);
+        uniform.path.matches_any(SCREEN) || (has_both_sides && !uniform.uses.has(Use::Position));
+    let is_plane = |words: &str| {
+        name.is(words) && !uniform.path.matches_any("fog") && !uniform.uses.has(Use::Level)
+    };
 
-    Some(if name.says("deltatime timestep dt") {
+    Some(if name.matches_any("deltatime timestep dt") {
         Host::DeltaTime
-    } else if name.says("time elapsed seconds clock") || name.is("totaltime globaltime") {
+    } else if name.matches_any("time elapsed seconds clock") || name.is("totaltime globaltime") {
         Host::Time
     } else if name.is("frame framecount frameindex framenumber") {
         Host::Frame
-    } else if is_of_screen && name.says("width w") {
+    } else if is_of_screen && name.matches_any("width w") {
         Host::ViewportWidth
-    } else if is_of_screen && name.says("height h") {
+    } else if is_of_screen && name.matches_any("height h") {
         Host::ViewportHeight
     } else if is_plane("near znear nearz nearplane nearclip cameranear") {
         Host::Near
@@ -134,43 +136,49 @@ fn of_levels(uniform: &UniformFacts, facts: &Facts, plan: &Plan) -> Value {
     let bears_on_levels = |other: &UniformFacts| other.uses.has(Use::Level);
     let is_in_pixels = facts.has_uniform(|other| {
         bears_on_levels(other)
-            && (is_viewport(other) || other.name.is("width height") || other.path.says(SCREEN))
+            && (is_viewport(other)
+                || other.name.is("width height")
+                || other.path.matches_any(SCREEN))
     });
     let is_adaptive = facts.has_uniform(|other| {
-        bears_on_levels(other) && other.shape() != [1, 1] && !other.name.says("tess tessel level")
+        bears_on_levels(other)
+            && other.shape() != [1, 1]
+            && !other.name.matches_any("tess tessel level")
     });
-    let is_length = name.says("distance dist depth range radius near far");
+    let is_length = name.matches_any("distance dist depth range radius near far");
 
     if uniform.uses.has(Use::Exponent) {
-        if uniform.is_complete() {
+        if uniform.is_integer() {
             Value::between(0.0, 3.0, 6.0)
         } else {
             Value::around(1.0)
         }
-    } else if name.says("shift offset bias") {
+    } else if name.matches_any("shift offset bias") {
         Value::around(0.0)
-    } else if name.says("fov") {
+    } else if name.matches_any("fov") {
         Value::around(50f64.to_radians())
-    } else if name.says("coverage") {
+    } else if name.matches_any("coverage") {
         Value::around(300.0 / plan.level_gain)
     } else if is_in_pixels
-        && (name.says("pixel px edge size length error screen triangle tri")
+        && (name.matches_any("pixel px edge size length error screen triangle tri")
             || uniform.uses.has(Use::Divisor))
     {
         Value::between(1.0, (12.0 / plan.level_gain).max(1.0), 100.0)
-    } else if is_length && name.says("mod scale factor inv") {
+    } else if is_length && name.matches_any("mod scale factor inv") {
         Value::around(1.0 / distance / plan.level_gain)
-    } else if is_length && name.says("min near start") {
+    } else if is_length && name.matches_any("min near start") {
         Value::around(0.5 * distance)
     } else if is_length {
         Value::around(2.0 * distance * plan.level_gain)
-    } else if name.says("edge size length error") && !name.says("tess tessel level") {
+    } else if name.matches_any("edge size length error") && !name.matches_any("tess tessel level") {
         Value::around(0.02 * distance / plan.level_gain)
-    } else if name.says("min") {
+    } else if name.matches_any("min") {
         Value::between(1.0, 2.0, 64.0)
-    } else if name.says("strip") {
+    } else if name.matches_any("strip") {
         Value::between(1.0, 1.0, 64.0)
-    } else if is_adaptive && name.says("factor multiplier scale mult quality") && !name.says("max")
+    } else if is_adaptive
+        && name.matches_any("factor multiplier scale mult quality")
+        && !name.matches_any("max")
     {
         Value::around(plan.level_gain)
     } else {
@@ -180,22 +188,23 @@ fn of_levels(uniform: &UniformFacts, facts: &Facts, plan: &Plan) -> Value {
 
 fn integer_value(uniform: &UniformFacts) -> Value {
     let name = &uniform.name;
-    let is_count = name.says(COUNT);
+    let is_count = name.matches_any(COUNT);
 
-    if name.says("octave") {
+    if name.matches_any("octave") {
         Value::between(1.0, 5.0, 10.0)
-    } else if name.says("light") && is_count {
+    } else if name.matches_any("light") && is_count {
         Value::between(0.0, 1.0, 2.0)
-    } else if name.says(SCREEN) || (name.says("texture tex map") && name.says("size width height"))
+    } else if name.matches_any(SCREEN)
+        || (name.matches_any("texture tex map") && name.matches_any("size width height"))
     {
         Value::around(TEXTURE_SIDE)
     } else if uniform.uses.has(Use::Divisor)
-        || name.says("size width height grid rows columns cols patch")
+        || name.matches_any("size width height grid rows columns cols patch")
     {
         Value::between(1.0, CELLS.into(), 64.0)
-    } else if is_count || name.says("iteration step sample") {
+    } else if is_count || name.matches_any("iteration step sample") {
         Value::between(0.0, 4.0, 16.0)
-    } else if name.says("mode type index idx id lod level layer offset flag option select") {
+    } else if name.matches_any("mode type index idx id lod level layer offset flag option select") {
         Value::between(0.0, 0.0, 8.0)
     } else {
         Value::between(0.0, 1.0, 8.0)
@@ -217,33 +226,35 @@ fn of_shape(uniform: &UniformFacts, facts: &Facts, plan: &Plan) -> Option<Value>
     // In an array of waves, make each one shorter and lower than the previous one.
     let octave = 1.0 + 0.7 * f64::from(uniform.element_of_struct());
 
-    Some(if name.says("texel") {
+    Some(if name.matches_any("texel") {
         Value::around(1.0 / TEXTURE_SIDE)
-    } else if name.says("texture tex uv tiling tile repeat") && !name.says("height") {
+    } else if name.matches_any("texture tex uv tiling tile repeat") && !name.matches_any("height") {
         Value::around(1.0)
-    } else if name
-        .says("offset bias shift phase angle rotation explode explosion seed lod mip min sea")
-    {
+    } else if name.matches_any(
+        "offset bias shift phase angle rotation explode explosion seed lod mip min sea",
+    ) {
         Value::around(0.0)
-    } else if name.says("wavelength") {
+    } else if name.matches_any("wavelength") {
         Value::around(1.5 / octave)
-    } else if name.says("frequency freq") {
+    } else if name.matches_any("frequency freq") {
         Value::around(3.0 * octave)
-    } else if name.says("amplitude amp") {
+    } else if name.matches_any("amplitude amp") {
         Value::around(0.3 * relief / octave)
-    } else if name.says("displace disp height elevation bump depth magnitude relief vertical")
-        || (is_displaced && (name.is("scale") || name.says("strength factor amount intensity y z")))
+    } else if name
+        .matches_any("displace disp height elevation bump depth magnitude relief vertical")
+        || (is_displaced
+            && (name.is("scale") || name.matches_any("strength factor amount intensity y z")))
     {
         Value::around(relief)
-    } else if name.says("alpha blend mix morph weight") {
-        Value::between(0.0, if name.says("alpha") { 1.0 } else { 0.5 }, 1.0)
-    } else if name.says("persistence gain steep roughness shrink") {
-        Value::between(0.0, if name.says("shrink") { 0.9 } else { 0.5 }, 1.0)
-    } else if name.says("lacunarity") {
+    } else if name.matches_any("alpha blend mix morph weight") {
+        Value::between(0.0, if name.matches_any("alpha") { 1.0 } else { 0.5 }, 1.0)
+    } else if name.matches_any("persistence gain steep roughness shrink") {
+        Value::between(0.0, if name.matches_any("shrink") { 0.9 } else { 0.5 }, 1.0)
+    } else if name.matches_any("lacunarity") {
         Value::around(2.0)
-    } else if name.says("width thickness") && plan.surface == Surface::Field {
+    } else if name.matches_any("width thickness") && plan.surface == Surface::Field {
         Value::around(0.1)
-    } else if name.says("radius size scale width length speed power") {
+    } else if name.matches_any("radius size scale width length speed power") {
         Value::around(1.0)
     } else {
         return None;
@@ -257,60 +268,61 @@ fn of_shading(uniform: &UniformFacts, plan: &Plan) -> Option<Value> {
     let distance = f64::from(plan.distance());
     let fraction = |start: f64| Value::between(0.0, start, 1.0);
 
-    Some(if uniform.path.says("fog") {
-        Value::around(if name.says("start min near begin") {
+    Some(if uniform.path.matches_any("fog") {
+        Value::around(if name.matches_any("start min near begin") {
             distance
-        } else if name.says("end max far distance dist range") {
+        } else if name.matches_any("end max far distance dist range") {
             8.0 * distance
-        } else if uniform.uses.has(Use::Exponent) && !name.says("density") {
+        } else if uniform.uses.has(Use::Exponent) && !name.matches_any("density") {
             1.0
         } else {
             0.05 / distance
         })
-    } else if name.says("gamma") {
+    } else if name.matches_any("gamma") {
         Value::between(1.0, 2.2, 3.0)
-    } else if name.says("shininess shine gloss ns")
-        || (name.says("specular spec")
-            && (name.says("power exponent exp") || uniform.uses.has(Use::Exponent)))
+    } else if name.matches_any("shininess shine gloss ns")
+        || (name.matches_any("specular spec")
+            && (name.matches_any("power exponent exp") || uniform.uses.has(Use::Exponent)))
     {
         Value::between(1.0, 32.0, 128.0)
-    } else if name.says("linear quadratic quad") || (uniform.path.says("atten") && name.says("exp"))
+    } else if name.matches_any("linear quadratic quad")
+        || (uniform.path.matches_any("atten") && name.matches_any("exp"))
     {
         fraction(0.0)
-    } else if name.says("ambient ka") {
+    } else if name.matches_any("ambient ka") {
         fraction(0.25)
-    } else if name.says("specular spec ks reflect") {
+    } else if name.matches_any("specular spec ks reflect") {
         fraction(0.4)
-    } else if name.says("diffuse kd") {
+    } else if name.matches_any("diffuse kd") {
         fraction(0.8)
-    } else if name.says("rough") {
+    } else if name.matches_any("rough") {
         fraction(0.5)
-    } else if name.says("metal emissi bias offset threshold")
-        || (name.says("alpha") && name.says("cutoff test ref"))
+    } else if name.matches_any("metal emissi bias offset threshold")
+        || (name.matches_any("alpha") && name.matches_any("cutoff test ref"))
     {
         fraction(0.0)
-    } else if name.says("cutoff") {
-        fraction(if name.says("outer") { 0.3 } else { 0.5 })
-    } else if name.says("alpha opacity ao constant") {
+    } else if name.matches_any("cutoff") {
+        fraction(if name.matches_any("outer") { 0.3 } else { 0.5 })
+    } else if name.matches_any("alpha opacity ao constant") {
         fraction(1.0)
-    } else if name.says("texel") {
+    } else if name.matches_any("texel") {
         Value::around(1.0 / TEXTURE_SIDE)
-    } else if name.says("line wire edge") && name.says("width thickness size") {
+    } else if name.matches_any("line wire edge") && name.matches_any("width thickness size") {
         Value::around(0.75)
-    } else if name.says("range radius distance dist") {
+    } else if name.matches_any("range radius distance dist") {
         Value::around(10.0 * distance)
-    } else if name.says("height level") {
+    } else if name.matches_any("height level") {
         let Plan { subject, up, .. } = plan;
-        let rise = if name.says("max top snow") {
+        let rise = if name.matches_any("max top snow") {
             0.2
-        } else if name.says("min water sea") {
+        } else if name.matches_any("min water sea") {
             -0.1
         } else {
             0.05
         };
         let height = subject.center.dot(*up) + rise * subject.radius;
         Value::around(if height == 0.0 { 0.01 } else { height.into() })
-    } else if name.says("intensity strength brightness exposure scale tiling") {
+    } else if name.matches_any("intensity strength brightness exposure scale tiling") {
         Value::around(1.0)
     } else {
         return None;

@@ -85,7 +85,7 @@ impl TrialRunner<'_> {
     }
 
     /// Renders a thumbnail of a plan, and scores it. A plan that fails scores zero.
-    fn look(&mut self, facts: &Facts, plan: &Plan) -> PictureScore {
+    fn score(&mut self, facts: &Facts, plan: &Plan) -> PictureScore {
         let picture = self.open_plan(facts, plan).and_then(|mut session| {
             session.size = THUMBNAIL;
             session.render().ok()
@@ -137,13 +137,13 @@ type Change = fn(&mut Plan, &Facts);
 
 struct Search<'a, 'b> {
     facts: &'a Facts,
-    bench: &'a mut TrialRunner<'b>,
+    runner: &'a mut TrialRunner<'b>,
 }
 
 /// Refines the initial plan with test renders, and returns the best plan found.
-pub fn improve(first: Plan, facts: &Facts, bench: &mut TrialRunner<'_>) -> Plan {
-    let mut search = Search { facts, bench };
-    let (mut best, mut best_look) = search.settle(first.clone());
+pub fn improve(first: Plan, facts: &Facts, runner: &mut TrialRunner<'_>) -> Plan {
+    let mut search = Search { facts, runner };
+    let (mut best, mut best_look) = search.tune(first.clone());
 
     // If the image is poor, the cause is unknown, so try each alternative plan in turn. Isolines
     // cover few pixels, so their threshold is lower.
@@ -152,11 +152,11 @@ pub fn improve(first: Plan, facts: &Facts, bench: &mut TrialRunner<'_>) -> Plan 
     } else {
         POOR
     };
-    for other in other_readings(&first, facts) {
+    for other in alternative_plans(&first, facts) {
         if best_look.lit >= poor {
             break;
         }
-        let (plan, look) = search.settle(other);
+        let (plan, look) = search.tune(other);
         if look.lit > best_look.lit {
             best = plan;
             best_look = look;
@@ -165,14 +165,14 @@ pub fn improve(first: Plan, facts: &Facts, bench: &mut TrialRunner<'_>) -> Plan 
 
     Plan {
         cells: CELLS,
-        is_seen: best_look.lit > 0.0,
+        is_visible: best_look.lit > 0.0,
         ..best
     }
 }
 
 /// Returns the alternatives to the initial plan: with one switch flipped, with other magnitudes for
 /// the unrecognised scalars, or with another surface.
-fn other_readings(first: &Plan, facts: &Facts) -> Vec<Plan> {
+fn alternative_plans(first: &Plan, facts: &Facts) -> Vec<Plan> {
     let mut plans = Vec::new();
     let switches =
         (0..facts.uniforms.len()).filter(|&index| scalars::is_switch(&facts.uniforms[index]));
@@ -201,7 +201,7 @@ fn other_readings(first: &Plan, facts: &Facts) -> Vec<Plan> {
 impl Search<'_, '_> {
     /// Tunes a plan's corner order, camera, levels and lighting, in that order. Returns the plan
     /// and its score.
-    fn settle(&mut self, mut plan: Plan) -> (Plan, PictureScore) {
+    fn tune(&mut self, mut plan: Plan) -> (Plan, PictureScore) {
         plan.cells = TRIAL_CELLS;
         let mut measure = self.order_corners(&mut plan);
 
@@ -221,7 +221,7 @@ impl Search<'_, '_> {
     fn order_corners(&mut self, plan: &mut Plan) -> Option<Measure> {
         let has_corners = self.facts.domain == Some(Domain::Quads) && self.facts.patch_size == 4;
         if !has_corners || plan.surface == Surface::Attributeless {
-            return self.bench.measure(self.facts, plan);
+            return self.runner.measure(self.facts, plan);
         }
 
         // An order that folds a grid's patches also folds a cube's faces, so always test on a grid.
@@ -235,7 +235,7 @@ impl Search<'_, '_> {
                 corner_order: order.into(),
                 ..plan.clone()
             };
-            let Some(measure) = self.bench.measure(self.facts, &candidate) else {
+            let Some(measure) = self.runner.measure(self.facts, &candidate) else {
                 continue;
             };
 
@@ -251,7 +251,7 @@ impl Search<'_, '_> {
 
         match best {
             Some((_, measure)) if is_grid => Some(measure),
-            _ => self.bench.measure(self.facts, plan),
+            _ => self.runner.measure(self.facts, plan),
         }
     }
 
@@ -278,8 +278,8 @@ impl Search<'_, '_> {
             let growth = round_number(5.0 * height / width);
             let stretch = Vec3::splat(growth) * (1.0 - normal) + normal;
             plan.size *= growth;
-            extent.least *= stretch;
-            extent.greatest *= stretch;
+            extent.min *= stretch;
+            extent.max *= stretch;
         }
 
         let radius_before = plan.subject.radius;
@@ -291,7 +291,7 @@ impl Search<'_, '_> {
         if !is_too_tall && !has_moved_far {
             return Some(first);
         }
-        let second = self.bench.measure(self.facts, plan)?;
+        let second = self.runner.measure(self.facts, plan)?;
         plan.subject = subject_of(&second.extent);
         Some(second)
     }
@@ -319,7 +319,7 @@ impl Search<'_, '_> {
             subject,
             ..plan.clone()
         };
-        match self.bench.measure(self.facts, &larger) {
+        match self.runner.measure(self.facts, &larger) {
             Some(measure) if steepness(&measure) > 0.03 => {
                 *plan = larger;
                 measure
@@ -344,7 +344,7 @@ impl Search<'_, '_> {
             if !has_controls || primitives(measure) >= FEW_PRIMITIVES {
                 return;
             }
-            let raised = self.bench.measure(
+            let raised = self.runner.measure(
                 self.facts,
                 &Plan {
                     level_gain,
@@ -393,7 +393,7 @@ impl Search<'_, '_> {
             }),
         ];
 
-        let mut best = self.bench.look(facts, plan);
+        let mut best = self.runner.score(facts, plan);
         for (_, change) in changes.into_iter().filter(|(applies, _)| *applies) {
             // Never stop early for bicubic patches: with the wrong orientation they are lit on the
             // inside, which can still score well.
@@ -403,7 +403,7 @@ impl Search<'_, '_> {
             let mut candidate = plan.clone();
             change(&mut candidate, facts);
 
-            let look = self.bench.look(facts, &candidate);
+            let look = self.runner.score(facts, &candidate);
             if look.score() > 1.1 * best.score() {
                 *plan = candidate;
                 best = look;

@@ -21,7 +21,7 @@ pub fn value(uniform: &UniformFacts, facts: &Facts, plan: &Plan) -> Value {
 
     if let Some(initial) = &uniform.open.initial {
         return match initial[..] {
-            [red, green, blue] | [red, green, blue, 1.0] if name.says(COLOR) => {
+            [red, green, blue] | [red, green, blue, 1.0] if name.matches_any(COLOR) => {
                 Value::Color([red, green, blue])
             }
             _ => Value::Numbers(initial.clone()),
@@ -33,57 +33,66 @@ pub fn value(uniform: &UniformFacts, facts: &Facts, plan: &Plan) -> Value {
     } else if is_eye(uniform) {
         Host::Eye.into()
     } else if rows == 4
-        && (name.says("frustum")
-            || (name.says("plane") && uniform.open.elements >= 4 && !name.says("clip")))
+        && (name.matches_any("frustum")
+            || (name.matches_any("plane")
+                && uniform.open.elements >= 4
+                && !name.matches_any("clip")))
     {
         Host::FrustumPlanes.into()
-    } else if rows == 4 && name.says("clip plane") {
+    } else if rows == 4 && name.matches_any("clip plane") {
         Value::vector(Vec3::ZERO, 1.0, rows)
     } else if places_light(uniform) {
         light(uniform, plan)
-    } else if rows >= 3 && name.says(COLOR) && !uniform.is_complete() {
+    } else if rows >= 3 && name.matches_any(COLOR) && !uniform.is_integer() {
         Value::Color(color(uniform, facts))
-    } else if name.says("level threshold") && !uniform.uses.has(Use::Level) {
+    } else if name.matches_any("level threshold") && !uniform.uses.has(Use::Level) {
         Value::Numbers([0.4, 0.5, 0.65, 0.8][..rows].to_vec())
-    } else if name.says("atten") {
+    } else if name.matches_any("atten") {
         Value::vector(Vec3::X, 0.0, rows)
-    } else if uniform.only_sets_levels() && name.says("tess tessel level outer inner factor") {
+    } else if uniform.only_sets_levels() && name.matches_any("tess tessel level outer inner factor")
+    {
         all(scalars::level(facts, plan))
-    } else if name.says("target look center centre") && name.says("look camera cam target") {
+    } else if name.matches_any("target look center centre")
+        && name.matches_any("look camera cam target")
+    {
         Value::vector(look_at.center, 1.0, rows)
-    } else if name.says("camera cam view eye") && name.says(DIRECTION) {
+    } else if name.matches_any("camera cam view eye") && name.matches_any(DIRECTION) {
         Value::vector(-plan.towards_eye, 0.0, rows)
-    } else if name.says("up normal") {
+    } else if name.matches_any("up normal") {
         Value::vector(look_at.up, 0.0, rows)
-    } else if name.says(DIRECTION) || name.says("right wind") {
+    } else if name.matches_any(DIRECTION) || name.matches_any("right wind") {
         let (sine, cosine) = (0.6 + 1.1 * uniform.element_of_struct() as f32).sin_cos();
         Value::vector(
             Vec3::new(cosine, if rows == 2 { sine } else { 0.0 }, sine),
             0.0,
             rows,
         )
-    } else if name.says("texel") {
+    } else if name.matches_any("texel") {
         all(1.0 / TEXTURE_SIDE)
-    } else if name.says("inv inverse rcp") {
+    } else if name.matches_any("inv inverse rcp") {
         all(1.0 / f64::from(CELLS))
-    } else if name.says("texture tex map") && name.says("size dim resolution") {
+    } else if name.matches_any("texture tex map") && name.matches_any("size dim resolution") {
         all(TEXTURE_SIDE)
-    } else if name.says("rotation quat quaternion orientation") {
+    } else if name.matches_any("rotation quat quaternion orientation") {
         Value::vector(Vec3::ZERO, 1.0, rows)
-    } else if name.says(
+    } else if name.matches_any(
         "offset translat origin center centre position pos location seed shift mouse min index",
     ) {
         Value::vector(
             Vec3::ZERO,
-            if name.says("position pos") { 1.0 } else { 0.0 },
+            if name.matches_any("position pos") {
+                1.0
+            } else {
+                0.0
+            },
             rows,
         )
-    } else if uniform.is_complete() {
+    } else if uniform.is_integer() {
         all(CELLS.into())
     } else if rows >= 3
         && uniform.uses.has(Use::Color)
         && !uniform.uses.has(Use::Position)
-        && !name.says("scale size param")
+        && !name.matches_any("scale size param")
     {
         Value::Color(color(uniform, facts))
     } else {
@@ -95,7 +104,7 @@ pub fn value(uniform: &UniformFacts, facts: &Facts, plan: &Plan) -> Value {
 fn light(uniform: &UniformFacts, plan: &Plan) -> Value {
     let [_, rows] = uniform.shape();
     let towards = plan.towards_light();
-    if !uniform.name.says("position pos location") {
+    if !uniform.name.matches_any("position pos location") {
         return Value::vector(towards, 0.0, rows);
     }
 
@@ -109,27 +118,27 @@ fn light(uniform: &UniformFacts, plan: &Plan) -> Value {
 
 fn color(uniform: &UniformFacts, facts: &Facts) -> [f64; 3] {
     let name = &uniform.name;
-    let is_of_light = uniform.path.says("light sun lamp la ld ls");
+    let is_of_light = uniform.path.matches_any("light sun lamp la ld ls");
 
-    if name.says("emissi ke") {
+    if name.matches_any("emissi ke") {
         [0.0; 3]
-    } else if name.says("line wire edge outline") && facts.domain != Some(Domain::Isolines) {
+    } else if name.matches_any("line wire edge outline") && facts.domain != Some(Domain::Isolines) {
         [0.05, 0.08, 0.12]
-    } else if uniform.path.says("fog sky background") {
+    } else if uniform.path.matches_any("fog sky background") {
         [0.55, 0.65, 0.78]
-    } else if name.says("ambient ka la") {
+    } else if name.matches_any("ambient ka la") {
         if is_of_light {
             [0.35; 3]
         } else {
             [0.22, 0.2, 0.2]
         }
-    } else if name.says("specular ks ls") {
+    } else if name.matches_any("specular ks ls") {
         [0.5; 3]
     } else if is_of_light {
         [1.0, 0.97, 0.92]
-    } else if name.says("water deep shallow ocean sea") {
+    } else if name.matches_any("water deep shallow ocean sea") {
         [0.1, 0.35, 0.55]
-    } else if name.says("grass leaf") {
+    } else if name.matches_any("grass leaf") {
         [0.3, 0.55, 0.2]
     } else {
         [0.9, 0.6, 0.3]

@@ -6,10 +6,10 @@ use diagnostics::counted;
 use geometry::Attribute;
 use gl_types::{Domain, Stage};
 use glsl::stage_detection;
-use render::usual_attribute;
+use render::conventional_attribute;
 
 use super::facts::{Facts, UniformFacts};
-use super::inputs::Feed;
+use super::inputs::InputSource;
 use super::name::Name;
 use super::plan::{Plan, Surface};
 use super::samplers::Units;
@@ -102,8 +102,9 @@ pub fn skeleton(sources: &Sources) -> String {
 /// Returns the fragment output to display, if it should not be the first one. The first output of a
 /// G-buffer pass often holds positions or normals rather than a colour.
 fn shown_output(facts: &Facts) -> Option<&String> {
-    let is_data = Name::new(facts.outputs.first()?).says("position pos normal depth velocity id");
-    let is_color = |output: &&String| Name::new(output).says("albedo diffuse color colour");
+    let is_data =
+        Name::new(facts.outputs.first()?).matches_any("position pos normal depth velocity id");
+    let is_color = |output: &&String| Name::new(output).matches_any("albedo diffuse color colour");
     if !is_data {
         return None;
     }
@@ -151,7 +152,7 @@ fn settings(facts: &Facts, plan: &Plan, units: &mut Units) -> Vec<String> {
     let mut inputs = Vec::new();
     for (input, feed) in facts.inputs.iter().zip(&plan.feeds) {
         let is_from_buffer = plan.surface == Surface::Field;
-        if let Feed::Mesh(attribute) = feed
+        if let InputSource::Mesh(attribute) = feed
             && !is_from_buffer
             && !input.text.starts_with("gl_")
         {
@@ -202,7 +203,7 @@ fn settings(facts: &Facts, plan: &Plan, units: &mut Units) -> Vec<String> {
 /// Returns whether the shaders receive normals. The teapot also counts as lit, and so does a listed
 /// patch, which has no other attribute to use as a colour.
 fn is_lit(plan: &Plan) -> bool {
-    plan.feeds.contains(&Feed::Mesh(Attribute::Normal))
+    plan.feeds.contains(&InputSource::Mesh(Attribute::Normal))
         || matches!(plan.surface, Surface::Listed | Surface::Teapot)
 }
 
@@ -212,23 +213,27 @@ fn constants(facts: &Facts, plan: &Plan) -> Vec<String> {
     for (input, feed) in facts.inputs.iter().zip(&plan.feeds) {
         let name = &input.text;
         match feed {
-            Feed::Mesh(Attribute::Color) if is_lit(plan) && plan.surface != Surface::Field => {
+            InputSource::Mesh(Attribute::Color)
+                if is_lit(plan) && plan.surface != Surface::Field =>
+            {
                 lines.push("Color 0.9 0.6 0.3".into())
             }
             // An input with a conventional name would be bound to the mesh's attribute
             // automatically. Override that with a one-element buffer and a huge instance divisor.
-            Feed::Constant(value) if usual_attribute(name).is_some() => {
+            InputSource::Constant(value) if conventional_attribute(name).is_some() => {
                 lines.push(format!("Buffer {name} f32 [{}]", list(value)));
                 lines.push(format!("Attribute {name} {name} f32 4 0 0 1000000"));
             }
-            Feed::Constant(value) => lines.push(format!("glAttribute {name} {}", list(value))),
-            Feed::Identity => {
+            InputSource::Constant(value) => {
+                lines.push(format!("glAttribute {name} {}", list(value)))
+            }
+            InputSource::Identity => {
                 for column in 0..input.input.columns {
                     let numbers = [0, 1, 2, 3].map(|row| u8::from(row == column));
                     lines.push(format!("glAttribute {name}[{column}] {}", list(&numbers)));
                 }
             }
-            Feed::Mesh(_) | Feed::ControlPoint(_) => {}
+            InputSource::Mesh(_) | InputSource::ControlPoint(_) => {}
         }
     }
     lines

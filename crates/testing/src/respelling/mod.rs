@@ -14,7 +14,7 @@ use gl_types::Stage;
 
 use crate::Folder;
 
-const USUAL_SEEDS: u64 = 2;
+const DEFAULT_SEEDS: u64 = 2;
 
 /// Writes a shader another way, with the same meaning on the same lines. A shader that does not parse
 /// is returned as it is.
@@ -70,7 +70,7 @@ impl Folder {
     #[track_caller]
     pub fn assert_spelling_does_not_matter(&self) {
         let seeds = std::env::var("TESSLAB_RESPELLINGS")
-            .map_or(USUAL_SEEDS, |count| count.parse().unwrap());
+            .map_or(DEFAULT_SEEDS, |count| count.parse().unwrap());
         let shaders = self.shaders();
         let expected = self.summaries();
 

@@ -15,7 +15,7 @@ impl App {
             Action::Gallery => self.shows_gallery = !self.shows_gallery || self.document.is_none(),
             Action::Dismiss if self.shows_help => self.shows_help = false,
             Action::Dismiss if self.shows_gallery => self.shows_gallery = self.document.is_none(),
-            Action::Dismiss if self.leaving.is_some() => self.leaving = None,
+            Action::Dismiss if self.pending_close.is_some() => self.pending_close = None,
             Action::Quit => self.leave(CloseAction::Quit),
             Action::Reload => self.reload(),
             Action::WriteBack => {
@@ -34,10 +34,10 @@ impl App {
             Action::Findings => document.view.wants_findings = !document.view.wants_findings,
             Action::Pause => document.is_paused = !document.is_paused,
             Action::StepFrame => document.step_frame(),
-            Action::StartOver => document.start_over(),
+            Action::StartOver => document.restart(),
             Action::Handles => document.shows_handles = !document.shows_handles,
-            Action::Undo => self.retrace(Direction::Back),
-            Action::Redo => self.retrace(Direction::Forward),
+            Action::Undo => self.undo_or_redo(Direction::Back),
+            Action::Redo => self.undo_or_redo(Direction::Forward),
             Action::Buffers => document.toggle_buffers(),
             Action::DrawAnyway => {
                 document.has_no_time_limit = true;
@@ -68,7 +68,7 @@ impl App {
             Action::Freeze if view.frozen.is_some() => view.frozen = None,
             Action::Freeze => view.frozen = Some(values.clone()),
             Action::ResetCamera => {
-                *values = values.seen_as(&start);
+                *values = values.with_camera_of(&start);
                 values.texture = start.texture;
             }
             Action::ResetSettings => {
@@ -91,11 +91,11 @@ impl App {
 
     /// Undoes or redoes a step. If the scene had stalled, it is reloaded, since the step may have fixed the
     /// stall.
-    fn retrace(&mut self, direction: Direction) {
+    fn undo_or_redo(&mut self, direction: Direction) {
         let Some(document) = &mut self.document else {
             return;
         };
-        if !document.retrace(direction) {
+        if !document.undo_or_redo(direction) {
             return;
         }
 
@@ -118,10 +118,10 @@ impl App {
         };
 
         let written = editing.write_back(&shown.session.values);
-        let is_complete = written
+        let has_saved_all = written
             .as_ref()
             .is_ok_and(|written| written.left_out.is_empty());
         self.announce(written.map(|written| written.summary()));
-        is_complete
+        has_saved_all
     }
 }

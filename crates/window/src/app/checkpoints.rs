@@ -17,20 +17,20 @@ impl App {
             .document
             .as_ref()
             .filter(|document| document.stall.is_none());
-        let handover =
-            document.map(|document| self.handover(document, document.files.touched.clone()));
-        self.stall_guard.set_checkpoint(handover);
+        let restart_state =
+            document.map(|document| self.restart_state(document, document.files.touched.clone()));
+        self.stall_guard.set_checkpoint(restart_state);
     }
 
     /// Records the state to restart with before a load is applied, since framing the camera and guessing a
     /// scene both draw.
-    pub(super) fn set_checkpoint_before(&self, delivery: &LoadResult) {
+    pub(super) fn set_checkpoint_before(&self, load_result: &LoadResult) {
         let document = self
             .document
             .as_ref()
             .filter(|document| !document.stays_stalled());
-        let handover = document.map(|document| {
-            // `delivery` does not list includes, or any file of shaders that have no scene: those
+        let restart_state = document.map(|document| {
+            // `load_result` does not list includes, or any file of shaders that have no scene: those
             // are read only when they are compiled.
             let unread = document
                 .files
@@ -39,15 +39,15 @@ impl App {
                 .chain(document.subject.paths());
             let mut stamps: BTreeMap<PathBuf, Stamp> =
                 unread.map(|path| (path.clone(), Stamp::of(path))).collect();
-            stamps.extend(delivery.files.touched.clone());
-            self.handover(document, stamps)
+            stamps.extend(load_result.files.touched.clone());
+            self.restart_state(document, stamps)
         });
-        self.stall_guard.set_checkpoint(handover);
+        self.stall_guard.set_checkpoint(restart_state);
     }
 
     /// Returns the state that a restarted window would start from. `stamps` are the stamps of the scene's
     /// files.
-    fn handover(&self, document: &Document, stamps: BTreeMap<PathBuf, Stamp>) -> RestartState {
+    fn restart_state(&self, document: &Document, stamps: BTreeMap<PathBuf, Stamp>) -> RestartState {
         RestartState {
             subject: document.subject.clone(),
             request: document.current_request(),

@@ -16,8 +16,8 @@ use session::{Request, Subject};
 use super::Launch;
 use super::document::Document;
 use super::loader::{LoadResult, Loader};
-use super::memory::Panes;
 use super::orbit::DragTarget;
+use super::saved_state::Panes;
 use super::shown::{ShownScene, ViewOptions};
 use super::stall::{Placement, StallGuard};
 
@@ -59,7 +59,7 @@ pub struct App {
     pub screenshot_size: Option<[u32; 2]>,
     pub quits: bool,
     /// An action that is waiting for the user to decide about their unsaved changes.
-    pub leaving: Option<CloseAction>,
+    pub pending_close: Option<CloseAction>,
     /// The files of a drag and drop, which arrive as separate events.
     pub dropped: Vec<PathBuf>,
     /// The text that filters a long list of settings.
@@ -96,15 +96,15 @@ impl App {
             case_name: String::new(),
             screenshot_size: None,
             quits: false,
-            leaving: None,
+            pending_close: None,
             dropped: Vec::new(),
             filter: String::new(),
         };
         if let Some(subject) = launch.subject {
             app.open(subject, launch.request);
         }
-        if let Some((document, handover)) = app.document.as_mut().zip(launch.handover) {
-            document.take_over(handover);
+        if let Some((document, restart_state)) = app.document.as_mut().zip(launch.restart_state) {
+            document.take_over(restart_state);
         }
         app
     }
@@ -148,17 +148,17 @@ impl App {
     }
 
     /// Quits or opens another scene, asking first if unsaved changes would be lost.
-    pub fn leave(&mut self, leaving: CloseAction) {
+    pub fn leave(&mut self, pending_close: CloseAction) {
         if self.document.as_ref().is_some_and(Document::has_unsaved) {
-            self.leaving = Some(leaving);
+            self.pending_close = Some(pending_close);
         } else {
-            self.exit_now(leaving);
+            self.exit_now(pending_close);
         }
     }
 
     /// Quits or opens another scene, without asking about unsaved changes.
-    pub fn exit_now(&mut self, leaving: CloseAction) {
-        match leaving {
+    pub fn exit_now(&mut self, pending_close: CloseAction) {
+        match pending_close {
             CloseAction::Quit => self.quits = true,
             CloseAction::Open(subject) => self.open(subject, Request::default()),
         }
@@ -184,22 +184,22 @@ impl App {
         else {
             return;
         };
-        if editing.note_step(&shown.session.values) && stall.is_some() {
+        if editing.record_undo_step(&shown.session.values) && stall.is_some() {
             self.reload();
         }
     }
 
     /// Applies a finished load, unless another scene has been opened since it began.
-    pub fn receive(&mut self, delivery: LoadResult) {
-        self.set_checkpoint_before(&delivery);
+    pub fn receive(&mut self, load_result: LoadResult) {
+        self.set_checkpoint_before(&load_result);
         let Some(document) = self
             .document
             .as_mut()
-            .filter(|document| document.subject == delivery.subject)
+            .filter(|document| document.subject == load_result.subject)
         else {
             return;
         };
-        document.receive(&mut self.gpu, delivery);
+        document.receive(&mut self.gpu, load_result);
         self.gpu.trim(SPARE_PROGRAMS);
         self.loader.follow(&document.files);
     }
@@ -235,9 +235,9 @@ impl App {
         if let Some(document) = self
             .document
             .as_mut()
-            .filter(|document| document.has_stale_draft)
+            .filter(|document| document.needs_rebuild)
         {
-            document.follow_draft(&mut self.gpu);
+            document.rebuild_with_edits(&mut self.gpu);
             self.gpu.trim(SPARE_PROGRAMS);
         }
 

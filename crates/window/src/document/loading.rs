@@ -13,27 +13,27 @@ use session::guess::Guess;
 use session::{Session, Subject};
 
 use super::Document;
-use crate::carry;
+use crate::carry_over;
 use crate::loader::LoadResult;
 use crate::shown::ShownScene;
 
 impl Document {
     /// Applies a finished load: compiles and shows the new scene, or keeps the last good one and reports the
     /// errors.
-    pub fn receive(&mut self, gpu: &mut ResourceCache, delivery: LoadResult) {
+    pub fn receive(&mut self, gpu: &mut ResourceCache, load_result: LoadResult) {
         let is_first_load = self.shown.is_none() && !self.report.has_errors();
         self.log_reload(gpu);
         gpu.compile_time = Duration::ZERO;
         self.source.line = None;
-        self.files = delivery.files;
+        self.files = load_result.files;
 
         let stays_stalled = self.stays_stalled();
         gpu.device.suppresses_draws.set(stays_stalled);
         self.tries_again = false;
 
-        let mut report = delivery.report;
+        let mut report = load_result.report;
         let loaded = match self.subject.clone() {
-            Subject::Scene(_) => delivery.loaded,
+            Subject::Scene(_) => load_result.loaded,
             Subject::Shaders(shaders) => self.guess_scene(&shaders, gpu, &mut report).ok(),
         };
         if let Some(loaded) = loaded {
@@ -52,7 +52,7 @@ impl Document {
         console::show(&report, Severity::Warning);
 
         if !report.has_errors() && !is_first_load {
-            let changed_file = delivery.changed.into_iter().find(|path| !path.is_dir());
+            let changed_file = load_result.changed.into_iter().find(|path| !path.is_dir());
             self.reloaded = Some(changed_file.unwrap_or(self.subject.scene_path()));
         }
         self.report = report;
@@ -100,25 +100,25 @@ impl Document {
         // Record the initial state now. After a restart it includes the edit that stalled, which must be
         // undoable but must not count as a new change that triggers another draw.
         if is_first_load && let Some(shown) = &self.shown {
-            self.editing.note_step(&shown.session.values);
+            self.editing.record_undo_step(&shown.session.values);
         }
 
         let refusals = self.try_files(self.editing.substitutes().to_vec());
         console::show(&refusals, Severity::Error);
-        self.has_stale_draft = self.editing.has_draft();
+        self.needs_rebuild = self.editing.has_edited_scene();
         self.held = None;
     }
 
     /// Rebuilds the scene with the user's edits applied, keeping the camera.
-    pub fn follow_draft(&mut self, gpu: &mut ResourceCache) {
-        self.has_stale_draft = false;
+    pub fn rebuild_with_edits(&mut self, gpu: &mut ResourceCache) {
+        self.needs_rebuild = false;
         let Some(home) = self.shown.as_ref().map(|shown| shown.session.renderer.home) else {
             return;
         };
         let selected = self.view.selected;
 
         let mut report = Report::default();
-        if let Some(loaded) = self.editing.load_draft(&mut self.assets, &mut report) {
+        if let Some(loaded) = self.editing.load_edited(&mut self.assets, &mut report) {
             // If this fails, the error is in the report and the last good scene stays.
             let _ = self.show(gpu, &loaded, self.values_for(&loaded.scene), &mut report);
         }
@@ -134,7 +134,7 @@ impl Document {
 
     fn values_for(&self, scene: &Scene) -> Values {
         if let Some(ShownScene { session, .. }) = &self.shown {
-            return carry::values(session.scene(), &session.values, scene);
+            return carry_over::values(session.scene(), &session.values, scene);
         }
 
         self.request.values(scene).unwrap_or_else(|problem| {
@@ -167,7 +167,7 @@ impl Document {
         let alike = self
             .shown
             .as_ref()
-            .filter(|shown| carry::same_layout(shown.session.renderer.loaded(), loaded));
+            .filter(|shown| carry_over::same_layout(shown.session.renderer.loaded(), loaded));
         if alike.is_none() {
             self.view.selected = None;
         }
@@ -205,7 +205,7 @@ impl Document {
     /// Whether the settings now select different macros from those that the shaders were compiled with.
     pub fn needs_recompiling(&self) -> bool {
         let session = self.shown.as_ref().map(|shown| &shown.session);
-        session.is_some_and(|session| !session.renderer.suits(&session.values))
+        session.is_some_and(|session| !session.renderer.is_built_for(&session.values))
     }
 
     pub fn recompile(&mut self, gpu: &mut ResourceCache) {

@@ -47,7 +47,7 @@ pub struct Document {
     /// The handle that is being dragged.
     pub held: Option<Handle>,
     /// Whether the user's edits have changed since the shown scene was built.
-    pub has_stale_draft: bool,
+    pub needs_rebuild: bool,
     /// Whether the pane for the selected patch is open.
     pub shows_patch: bool,
     /// Set while the scene is stalled, during which nothing is drawn.
@@ -84,7 +84,7 @@ impl Document {
             editing: Editing::default(),
             shows_handles: false,
             held: None,
-            has_stale_draft: false,
+            needs_rebuild: false,
             shows_patch: false,
             stall: None,
             tries_again: false,
@@ -96,12 +96,12 @@ impl Document {
     }
 
     /// Restores the state saved by the stalled window that this one replaces.
-    pub fn take_over(&mut self, handover: RestartState) {
-        self.editing = Editing::taking_over(handover.edits);
-        self.shows_handles = handover.shows_handles;
-        self.is_paused = handover.is_paused;
-        self.has_no_time_limit = handover.has_no_time_limit;
-        self.stall = Some(handover.stall);
+    pub fn take_over(&mut self, restart_state: RestartState) {
+        self.editing = Editing::taking_over(restart_state.edits);
+        self.shows_handles = restart_state.shows_handles;
+        self.is_paused = restart_state.is_paused;
+        self.has_no_time_limit = restart_state.has_no_time_limit;
+        self.stall = Some(restart_state.stall);
         self.has_taken_over = true;
     }
 
@@ -131,25 +131,27 @@ impl Document {
         for substitute in &substitutes {
             self.files.touch(&substitute.path);
         }
-        self.has_stale_draft = true;
+        self.needs_rebuild = true;
         self.editing.set_substitutes(substitutes)
     }
 
     pub fn move_point(&mut self, key: &PointKey, place: glam::Vec3) {
         let before = self.editing.points.moves.clone();
         self.editing.points.move_to(key, place);
-        self.has_stale_draft |= self.editing.points.moves != before;
+        self.needs_rebuild |= self.editing.points.moves != before;
     }
 
     /// Undoes or redoes a step. Returns whether there was a step to apply.
-    pub fn retrace(&mut self, direction: Direction) -> bool {
+    pub fn undo_or_redo(&mut self, direction: Direction) -> bool {
         let Some(shown) = &mut self.shown else {
             return false;
         };
 
         let before = self.editing.points.moves.clone();
-        let has_stepped = self.editing.retrace(direction, &mut shown.session.values);
-        self.has_stale_draft |= self.editing.points.moves != before;
+        let has_stepped = self
+            .editing
+            .undo_or_redo(direction, &mut shown.session.values);
+        self.needs_rebuild |= self.editing.points.moves != before;
         has_stepped
     }
 

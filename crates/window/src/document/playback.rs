@@ -13,7 +13,7 @@ impl Document {
             && self
                 .shown
                 .as_ref()
-                .is_some_and(|shown| shown.is_animated || shown.is_moving)
+                .is_some_and(|shown| shown.is_animated || shown.state_is_changing)
     }
 
     /// Advances the scene's time to `now`, if it is playing.
@@ -41,14 +41,14 @@ impl Document {
     }
 
     /// Resets the time to 0, and the buffers and textures to their initial contents.
-    pub fn start_over(&mut self) {
+    pub fn restart(&mut self) {
         self.hold_time();
         if let Some(shown) = &mut self.shown {
             let values = &mut shown.session.values;
             values.time = 0.0;
             values.frame = 0;
             values.steps = 0;
-            shown.start_over();
+            shown.restart();
         }
     }
 }

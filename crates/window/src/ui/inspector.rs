@@ -113,12 +113,12 @@ fn level_rows(ui: &mut Ui, facts: &PatchFacts, max_tess_level: u32) {
 
     for &slot in facts.tessellation.domain.levels() {
         let asked = facts.levels.asked(slot).map_or("unwritten".into(), rounded);
-        let in_effect = facts
+        let effective = facts
             .levels
-            .in_effect(slot, facts.tessellation, max_tess_level);
+            .effective(slot, facts.tessellation, max_tess_level);
         ui.monospace(slot.to_string());
         ui.monospace(asked);
-        ui.monospace(in_effect.to_string());
+        ui.monospace(effective.to_string());
         ui.end_row();
     }
 }

@@ -10,13 +10,13 @@ use super::{notices, panel, picture, status};
 use crate::actions::{self, Action};
 use crate::app::{App, CloseAction};
 use crate::document::Document;
-use crate::memory::{Panes, SavedState};
+use crate::saved_state::{Panes, SavedState};
 
 const MIN_CONTROLS_WIDTH: f32 = 300.0;
 const MIN_SIDE_WIDTH: f32 = 160.0;
 const MIN_BOTTOM_HEIGHT: f32 = 90.0;
 /// The fraction of the window's height that the bottom pane starts with.
-const USUAL_BOTTOM_SHARE: f32 = 0.45;
+const DEFAULT_BOTTOM_FRACTION: f32 = 0.45;
 /// The width and height that the panes leave for the viewport, if the window is large enough.
 const MIN_PICTURE_SIDE: f32 = 160.0;
 
@@ -178,7 +178,7 @@ impl Layout {
         let wanted = self
             .panes
             .bottom_height
-            .map_or((USUAL_BOTTOM_SHARE * room).round(), f32::from);
+            .map_or((DEFAULT_BOTTOM_FRACTION * room).round(), f32::from);
         let size = PaneSize::within(room, MIN_BOTTOM_HEIGHT, wanted);
         let bottom = size.apply(ui, Panel::bottom("bottom"));
         if let Some(height) = self
@@ -225,7 +225,7 @@ impl Layout {
         if let Some(action) = notices::problems(ui, picture_area, document) {
             app.act(action);
         }
-        if status_area.is_none() && notices::way_to_controls(ui, picture_area) {
+        if status_area.is_none() && notices::show_controls_button(ui, picture_area) {
             app.act(Action::Panel);
         }
         picture_area

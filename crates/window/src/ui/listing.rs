@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use diagnostics::{Severity, Source};
 use egui::{Color32, Label, RichText, ScrollArea, Sense, TextStyle, Ui};
-use inspect::trace::{Expression, Number, Run, Step};
+use inspect::trace::{Expression, Invocation, Number, Step};
 
 use super::highlight::{self, Kind};
 use super::style;
@@ -20,7 +20,7 @@ const GAP: &str = "   ";
 /// Groups the steps that pass `is_wanted` by line and assignment target. The initialiser and the increment of
 /// a `for` share a group, so that each iteration shows the counter that its body saw.
 pub fn by_site(
-    run: &Run,
+    run: &Invocation,
     is_wanted: impl Fn(&Step) -> bool,
 ) -> BTreeMap<(usize, &str), Vec<&Step>> {
     let mut sites: BTreeMap<_, Vec<&Step>> = BTreeMap::new();
@@ -40,13 +40,13 @@ struct Value<'a> {
 }
 
 impl<'a> Value<'a> {
-    fn of(steps: &[&'a Step], turn: usize) -> Self {
+    fn of(steps: &[&'a Step], iteration: usize) -> Self {
         let last = steps.len() - 1;
-        let turn = turn.min(last);
-        let step = steps[turn];
+        let iteration = iteration.min(last);
+        let step = steps[iteration];
 
         let count = if last > 0 {
-            format!(" [turn {turn} of 0-{last}]")
+            format!(" [turn {iteration} of 0-{last}]")
         } else {
             String::new()
         };
@@ -85,8 +85,8 @@ struct ListingRow<'a> {
 /// Lays out the source and the invocation's values in rows, for a pane `room` characters wide.
 fn rows<'a>(
     source: &Source,
-    run: Option<&'a Run>,
-    turn: usize,
+    run: Option<&'a Invocation>,
+    iteration: usize,
     room: usize,
 ) -> Vec<ListingRow<'a>> {
     let is_of_file = |step: &Step| step.site.span.source.path == source.path;
@@ -105,7 +105,7 @@ fn rows<'a>(
         };
 
         for (_, steps) in sites.range((line, "")..(line + 1, "")) {
-            let value = Value::of(steps, turn);
+            let value = Value::of(steps, iteration);
             if row.width + value.text.len() > room {
                 rows.push(row);
                 row = ListingRow {
@@ -125,7 +125,7 @@ fn rows<'a>(
 }
 
 /// Shows any warnings about an invocation: a NaN or infinity, or a truncated trace.
-fn caveats(ui: &mut Ui, run: &Run) {
+fn caveats(ui: &mut Ui, run: &Invocation) {
     if run.first_non_finite().is_some() {
         let text = format!("NaN or infinity: {}", run.origin_of_non_finite());
         style::message(ui, &text, style::color_of(Severity::Error));
@@ -139,7 +139,7 @@ fn caveats(ui: &mut Ui, run: &Run) {
 pub fn show(
     ui: &mut Ui,
     source: &Arc<Source>,
-    run: Option<&Run>,
+    run: Option<&Invocation>,
     place: &mut SourceView,
 ) -> Option<Expression> {
     if let Some(run) = run {
@@ -152,7 +152,7 @@ pub fn show(
     let rows = rows(
         source,
         run,
-        place.turn,
+        place.iteration,
         (ui.available_width() / character_width) as usize,
     );
     let lit = place
@@ -242,7 +242,7 @@ fn line_number(
 }
 
 /// Shows one line of code, and returns the variable that the user clicked, if any.
-fn code<'a>(ui: &mut Ui, pieces: &[(Kind, &'a str)], run: Option<&Run>) -> Option<&'a str> {
+fn code<'a>(ui: &mut Ui, pieces: &[(Kind, &'a str)], run: Option<&Invocation>) -> Option<&'a str> {
     let mut clicked = None;
     for &(kind, text) in pieces {
         let label = Label::new(RichText::new(text).monospace().color(kind.color()));

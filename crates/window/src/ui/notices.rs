@@ -20,45 +20,46 @@ struct Card {
     name: &'static str,
     corner: Align2,
     /// The maximum height, as a fraction of the area's.
-    most_height: f32,
+    max_height_fraction: f32,
 }
 
 const ERRORS: Card = Card {
     name: "errors",
     corner: Align2::LEFT_TOP,
-    most_height: 0.6,
+    max_height_fraction: 0.6,
 };
 const WHY_EMPTY: Card = Card {
     name: "empty",
     corner: Align2::LEFT_BOTTOM,
-    most_height: 0.6,
+    max_height_fraction: 0.6,
 };
 const TOAST: Card = Card {
     name: "toast",
     corner: Align2::CENTER_BOTTOM,
-    most_height: 1.0,
+    max_height_fraction: 1.0,
 };
 const HELP: Card = Card {
     name: "keys",
     corner: Align2::CENTER_CENTER,
-    most_height: 1.0,
+    max_height_fraction: 1.0,
 };
 
 const STALL: Card = Card {
     name: "stall",
     corner: Align2::CENTER_CENTER,
-    most_height: 1.0,
+    max_height_fraction: 1.0,
 };
 const QUESTION: Card = Card {
     name: "unsaved",
     corner: Align2::CENTER_CENTER,
-    most_height: 1.0,
+    max_height_fraction: 1.0,
 };
 
 impl Card {
     fn show(&self, ui: &Ui, area: Rect, content: impl FnOnce(&mut Ui)) {
         let inside = area.shrink(MARGIN);
-        let outer_size = (area.size() * egui::vec2(1.0, self.most_height)).min(inside.size());
+        let outer_size =
+            (area.size() * egui::vec2(1.0, self.max_height_fraction)).min(inside.size());
         let padding_and_border = Vec2::splat(2.0 * (MARGIN + BORDER));
         let content_size = (outer_size - padding_and_border).max(Vec2::splat(1.0));
 
@@ -124,7 +125,7 @@ fn explain_stall(ui: &mut Ui, stall: &Stall) -> Option<Action> {
 }
 
 /// Shows the button that brings back the hidden controls. Returns whether it was clicked.
-pub fn way_to_controls(ui: &mut Ui, area: Rect) -> bool {
+pub fn show_controls_button(ui: &mut Ui, area: Rect) -> bool {
     let place = Rect::from_min_size(
         area.left_bottom() + egui::vec2(4.0, -26.0),
         Vec2::splat(22.0),
@@ -163,7 +164,7 @@ enum Answer {
 
 /// Asks what to do with unsaved changes, if the user is closing a scene that has some.
 pub fn unsaved(ui: &Ui, area: Rect, app: &mut App) {
-    let Some(leaving) = app.leaving.take() else {
+    let Some(pending_close) = app.pending_close.take() else {
         return;
     };
 
@@ -186,12 +187,12 @@ pub fn unsaved(ui: &Ui, area: Rect, app: &mut App) {
     match answer {
         Some(Answer::WriteBack) => {
             if app.write_back() {
-                app.exit_now(leaving);
+                app.exit_now(pending_close);
             }
         }
-        Some(Answer::Discard) => app.exit_now(leaving),
+        Some(Answer::Discard) => app.exit_now(pending_close),
         Some(Answer::Cancel) => {}
-        None => app.leaving = Some(leaving),
+        None => app.pending_close = Some(pending_close),
     }
 }
 

@@ -144,7 +144,7 @@ fn cases_and_settings(ui: &mut Ui, app: &mut App) {
             // A case that sets a time is meant to show that moment, so pause.
             *is_paused |= chosen.time != 0.0 || chosen.steps != 0;
             shown.session.values = chosen;
-            shown.start_over();
+            shown.restart();
         }
         ui.separator();
     }

@@ -4,8 +4,8 @@ use egui::{
     Color32, ColorImage, PointerButton, Pos2, Rect, Response, Sense, TextureOptions, Ui, pos2,
 };
 use glam::{UVec2, Vec2, vec2};
-use inspect::lettering::{Anchor, Label, Lettering};
 use inspect::overlay;
+use inspect::text_renderer::{Anchor, Label, TextRenderer};
 use scene::DrawState;
 use session::Session;
 
@@ -37,14 +37,14 @@ pub fn show(ui: &mut Ui, document: &mut Document, drag_target: DragTarget) -> [i
         }
         select_if_clicked(ui, &pointer, document);
 
-        let lettering = Lettering::with_scale(ui.pixels_per_point().round() as u32);
-        let hand = if is_dragging(ui) {
+        let text_renderer = TextRenderer::with_scale(ui.pixels_per_point().round() as u32);
+        let drag_state = if is_dragging(ui) {
             DragState::Dragging
         } else {
             DragState::Still
         };
-        for sticker in refresh(document, size, hand, lettering) {
-            paint_sticker(ui, corner, &sticker);
+        for label in refresh(document, size, drag_state, text_renderer) {
+            paint_label(ui, corner, &label);
         }
         if document.shows_handles {
             handles::paint(ui, area, document);
@@ -54,7 +54,7 @@ pub fn show(ui: &mut Ui, document: &mut Document, drag_target: DragTarget) -> [i
             .shown
             .as_ref()
             .is_some_and(|shown| shown.quality != Quality::Full);
-        if document.has_stale_draft || (is_draft && !ui.input(|input| input.pointer.any_down())) {
+        if document.needs_rebuild || (is_draft && !ui.input(|input| input.pointer.any_down())) {
             ui.ctx().request_repaint();
         }
         if let Some(traced) = document.view.traced {
@@ -136,58 +136,55 @@ fn select_if_clicked(ui: &Ui, pointer: &Response, document: &mut Document) {
 fn refresh(
     document: &mut Document,
     size: Vec2,
-    hand: DragState,
-    lettering: Lettering,
+    drag_state: DragState,
+    text_renderer: TextRenderer,
 ) -> Vec<Label> {
     let playback = if document.is_playing() {
         Playback::Playing
     } else {
         Playback::Stopped
     };
-    let mut stickers = Vec::new();
+    let mut labels = Vec::new();
 
     if let Some(shown) = &mut document.shown {
         let size = size.as_uvec2().to_array();
-        shown.refresh(&document.view, size, playback, hand);
-        stickers = shown.with_probe(&document.view, size, |probe, options| {
-            overlay::captions(probe, options, lettering)
+        shown.refresh(&document.view, size, playback, drag_state);
+        labels = shown.with_probe(&document.view, size, |probe, options| {
+            overlay::captions(probe, options, text_renderer)
         });
     } else if !document.report.has_errors() {
-        stickers.push(
-            lettering
+        labels.push(
+            text_renderer
                 .plate("loading")
                 .placed(Anchor::CENTER, size / 2.0),
         );
     }
 
     if document.view.frozen.is_some() {
-        let top = vec2(size.x / 2.0, lettering.pixels(10.0));
-        stickers.push(
-            lettering
+        let top = vec2(size.x / 2.0, text_renderer.pixels(10.0));
+        labels.push(
+            text_renderer
                 .plate("tessellation frozen")
                 .placed(Anchor::TOP_CENTER, top),
         );
     }
-    stickers
+    labels
 }
 
 /// Paints a label at its native resolution. egui frees the texture once this frame is painted.
-fn paint_sticker(ui: &Ui, picture_corner: Vec2, sticker: &Label) {
+fn paint_label(ui: &Ui, picture_corner: Vec2, label: &Label) {
     let largest = ui.input(|input| input.max_texture_side);
-    let size = [
-        sticker.image.width() as usize,
-        sticker.image.height() as usize,
-    ];
+    let size = [label.image.width() as usize, label.image.height() as usize];
     if size.iter().any(|&side| side > largest) {
         return;
     }
 
-    let image = ColorImage::from_rgba_unmultiplied(size, &sticker.image);
+    let image = ColorImage::from_rgba_unmultiplied(size, &label.image);
     let texture = ui
         .ctx()
         .load_texture("sticker", image, TextureOptions::NEAREST);
 
-    let corner = picture_corner + sticker.corner.as_vec2();
+    let corner = picture_corner + label.corner.as_vec2();
     let in_pixels = Rect::from_min_size(pos2(corner.x, corner.y), texture.resolution_vec2());
     let whole_texture = Rect::from_min_max(Pos2::ZERO, pos2(1.0, 1.0));
     ui.painter().image(

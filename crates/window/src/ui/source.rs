@@ -8,7 +8,7 @@ use egui::{ComboBox, Slider, Ui};
 use files::gallery;
 use gl_types::Stage;
 use inspect::trace::painting::Show;
-use inspect::trace::{Run, Trace};
+use inspect::trace::{Invocation, Trace};
 
 use super::{editor, listing};
 use crate::document::Document;
@@ -30,7 +30,7 @@ pub fn show(ui: &mut Ui, document: &mut Document) {
     let mut run = None;
     let mut source = None;
     ui.horizontal_wrapped(|ui| {
-        run = trace.and_then(|trace| choose_run(ui, trace, place));
+        run = trace.and_then(|trace| choose_invocation(ui, trace, place));
         source = choose_file(ui, run, place);
         if let Some(source) = source
             .as_ref()
@@ -64,12 +64,16 @@ pub fn show(ui: &mut Ui, document: &mut Document) {
 }
 
 /// Shows a tab for each stage and a slider for its invocations. Returns the selected invocation.
-fn choose_run<'a>(ui: &mut Ui, trace: &'a Trace, place: &mut SourceView) -> Option<&'a Run> {
-    let stages: Vec<&[Run]> = trace
+fn choose_invocation<'a>(
+    ui: &mut Ui,
+    trace: &'a Trace,
+    place: &mut SourceView,
+) -> Option<&'a Invocation> {
+    let stages: Vec<&[Invocation]> = trace
         .runs
         .chunk_by(|one, next| one.stage == next.stage)
         .collect();
-    let has_file = |runs: &&&[Run]| {
+    let has_file = |runs: &&&[Invocation]| {
         runs[0]
             .sources
             .iter()
@@ -108,14 +112,14 @@ fn choose_run<'a>(ui: &mut Ui, trace: &'a Trace, place: &mut SourceView) -> Opti
     }
     let run = &runs[place.run];
 
-    let turns = listing::by_site(run, |_| true)
+    let iterations = listing::by_site(run, |_| true)
         .values()
         .map(Vec::len)
         .max()
         .unwrap_or(0);
-    if turns > 1 {
+    if iterations > 1 {
         ui.label("turn");
-        ui.add(Slider::new(&mut place.turn, 0..=turns - 1));
+        ui.add(Slider::new(&mut place.iteration, 0..=iterations - 1));
     }
     ui.separator();
     ui.weak(&run.title);
@@ -124,7 +128,11 @@ fn choose_run<'a>(ui: &mut Ui, trace: &'a Trace, place: &mut SourceView) -> Opti
 
 /// Shows the file selector. Returns the selected file: the invocation's own, one of its includes, or the file
 /// of a finding.
-fn choose_file(ui: &mut Ui, run: Option<&Run>, place: &mut SourceView) -> Option<Arc<Source>> {
+fn choose_file(
+    ui: &mut Ui,
+    run: Option<&Invocation>,
+    place: &mut SourceView,
+) -> Option<Arc<Source>> {
     let sources = run.map_or(&[][..], |run| &run.sources);
     let of_finding = place.line.as_ref().map(|line| &line.source);
     let mut known = sources.iter().chain(of_finding);

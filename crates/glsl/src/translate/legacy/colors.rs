@@ -13,7 +13,7 @@ const DRAW_BUFFERS: u32 = 8;
 
 /// Settles the outputs of a shader that draws into as many as `targets` textures at once. Says
 /// whether the first has an alpha. The output called `shown` becomes the first.
-pub fn settle_outputs(shader: &mut TranslatedShader, targets: usize, shown: Option<&str>) -> bool {
+pub fn assign_outputs(shader: &mut TranslatedShader, targets: usize, shown: Option<&str>) -> bool {
     let built_in = ["gl_FragColor", "gl_FragData"]
         .into_iter()
         .find(|name| shader.module.names.built_in(name).is_some());

@@ -39,7 +39,7 @@ pub(super) fn translate(
     let mut has_alpha = true;
     for shader in shaders {
         if shader.stage == Stage::Fragment {
-            has_alpha = colors::settle_outputs(
+            has_alpha = colors::assign_outputs(
                 shader,
                 options.targets.max(1),
                 options.shown_output.as_deref(),

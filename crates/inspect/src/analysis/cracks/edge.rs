@@ -108,7 +108,7 @@ impl Edge {
 
     /// Returns whether the two edges are subdivided differently, in segment count or in fractional
     /// level.
-    pub fn is_cut_unlike(&self, other: &Self) -> bool {
+    pub fn is_subdivided_differently(&self, other: &Self) -> bool {
         if self.segments() != other.segments() {
             return true;
         }

@@ -39,7 +39,7 @@ struct SearchOfFrame;
 
 /// Searches the frame for cracks. The result is cached.
 pub fn search(probe: &Probe<'_>) -> Result<Rc<CrackSearch>> {
-    probe.remember(SearchOfFrame, || {
+    probe.cached_for_frame(SearchOfFrame, || {
         let mut seams = seams::Seams::default();
         for draw in probe.draws() {
             seams.add(&draw)?;

@@ -25,7 +25,7 @@ struct Match {
     kind: CrackKind,
     /// How much the edges differ. An edge with several matches is paired with the one that differs
     /// least.
-    unlikeness: f32,
+    dissimilarity: f32,
 }
 
 /// Removes from `edges` the pairs that were meant to coincide, and returns their cracks. There are
@@ -72,7 +72,7 @@ fn take_matches<K: Hash + Eq>(
         }
         earlier.push(index);
     }
-    matches.sort_by(|(one, _), (other, _)| one.unlikeness.total_cmp(&other.unlikeness));
+    matches.sort_by(|(one, _), (other, _)| one.dissimilarity.total_cmp(&other.dissimilarity));
 
     let mut unpaired: Vec<Option<Edge>> = edges.drain(..).map(Some).collect();
     let mut cracks = Vec::new();
@@ -96,7 +96,7 @@ fn match_by_points(a: &Edge, b: &Edge) -> Option<Match> {
     let gap = a.gap_to(b);
     (gap <= a.tolerance(b)).then_some(Match {
         kind: CrackKind::Rounding,
-        unlikeness: gap,
+        dissimilarity: gap,
     })
 }
 
@@ -136,11 +136,11 @@ fn match_by_ends(a: &Edge, b: &Edge) -> Option<Match> {
     let found = |kind: CrackKind| {
         Some(Match {
             kind,
-            unlikeness: deviation,
+            dissimilarity: deviation,
         })
     };
 
-    if a.is_cut_unlike(b) {
+    if a.is_subdivided_differently(b) {
         // Allow twice the deviation, since different subdivisions of one curve lie further apart.
         if same_control_points || (shape_can_tell && deviation < 2.0 * allowed) {
             return found(CrackKind::Levels);
@@ -164,6 +164,6 @@ fn match_by_control_points(a: &Edge, b: &Edge) -> Option<Match> {
     let belong_together = a.patch.draw == b.patch.draw || gap < ONLY_CORNERS * a.length();
     (belong_together && !are_copies).then_some(Match {
         kind: CrackKind::Gap,
-        unlikeness: gap,
+        dissimilarity: gap,
     })
 }

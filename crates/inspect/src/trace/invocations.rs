@@ -8,8 +8,8 @@ use gpu::Buffer;
 use render::DrawRange;
 use scene::DispatchId;
 
-use super::Run;
-use super::copies::{Header, Plan, Slot, VERTEX_SLOTS, tracing_plan};
+use super::Invocation;
+use super::copies::{Header, RecordingPlan, Slot, VERTEX_SLOTS, tracing_plan};
 use super::fragments::PixelFrame;
 use super::values::{Decoder, Step};
 use crate::probe::{Capture, DrawProbe, Probe};
@@ -75,11 +75,11 @@ pub fn fetch(
 
 /// Traces one invocation. If it assigns a NaN or an infinity, it is run again to find the operation
 /// responsible.
-fn run_of(
+fn decode_invocation(
     shader: &TranslatedShader,
     input_vertices: u32,
     mut pass: impl FnMut(Recording, usize) -> Result<Vec<Slot>>,
-) -> Result<Run> {
+) -> Result<Invocation> {
     let Fetched {
         header,
         steps,
@@ -92,7 +92,7 @@ fn run_of(
         .into_iter()
         .partition(|step| step.site.kind == SiteKind::Input);
 
-    let mut run = Run {
+    let mut run = Invocation {
         stage: shader.stage,
         index: 0,
         title: String::new(),
@@ -149,7 +149,7 @@ pub fn range_of(draw: &DrawProbe<'_>, instance: u32, primitive: u32) -> DrawRang
 
 /// Builds a capture that yields one record per invocation. For a control shader, it yields the
 /// record of invocation `$Which`, twice per patch.
-pub fn capture_of(draw: &DrawProbe<'_>, plan: &Plan) -> Capture<u32> {
+pub fn capture_of(draw: &DrawProbe<'_>, plan: &RecordingPlan) -> Capture<u32> {
     let primitive = if plan.stage == Stage::Control {
         Primitive::Lines
     } else {
@@ -186,7 +186,7 @@ pub fn headers(draw: &DrawProbe<'_>, stage: Stage, range: DrawRange) -> Result<V
 
 /// Traces one invocation of a stage before rasterisation. Returns `None` if the user supplied no
 /// shader for that stage.
-pub fn before_raster(draw: &DrawProbe<'_>, wanted: InvocationKey) -> Result<Option<Run>> {
+pub fn before_raster(draw: &DrawProbe<'_>, wanted: InvocationKey) -> Result<Option<Invocation>> {
     let (stage, range, choice) = match wanted {
         InvocationKey::Vertex { instance, place } => (
             Stage::Vertex,
@@ -235,7 +235,7 @@ pub fn before_raster(draw: &DrawProbe<'_>, wanted: InvocationKey) -> Result<Opti
     let pass = |recording: Recording, first: usize| {
         let mut capture = capture_of(
             draw,
-            &Plan {
+            &RecordingPlan {
                 stage,
                 recording,
                 watch: None,
@@ -262,7 +262,7 @@ pub fn before_raster(draw: &DrawProbe<'_>, wanted: InvocationKey) -> Result<Opti
             .map(<[Slot]>::to_vec)
             .ok_or_else(vanished)
     };
-    run_of(
+    decode_invocation(
         shader,
         draw.translation().input_vertices(stage, draw.patch_size()),
         pass,
@@ -277,7 +277,7 @@ pub fn fragment(
     frame: &PixelFrame,
     seen: Header,
     watch: Option<&Watch>,
-) -> Result<Option<Run>> {
+) -> Result<Option<Invocation>> {
     let shader = draw.translation().fragment_shader();
     if shader.is_fixed() {
         return Ok(None);
@@ -285,7 +285,7 @@ pub fn fragment(
 
     let range = range_of(draw, seen.instance, seen.primitive);
     let pass = |recording: Recording, first: usize| {
-        let plan = Plan {
+        let plan = RecordingPlan {
             stage: Stage::Fragment,
             recording,
             watch: watch.cloned(),
@@ -295,7 +295,7 @@ pub fn fragment(
         frame.draw(draw, &plan, &range, first, seen.is_discarded())?;
         Ok(frame.read())
     };
-    run_of(shader, 0, pass).map(Some)
+    decode_invocation(shader, 0, pass).map(Some)
 }
 
 /// What one pass of an instrumented dispatch wrote to its storage buffer.
@@ -312,7 +312,7 @@ pub struct Stored {
 pub fn dispatch_pass(
     probe: &Probe<'_>,
     id: DispatchId,
-    plan: &Plan,
+    plan: &RecordingPlan,
     invocation: [u32; 3],
     first: usize,
 ) -> Result<Stored> {
@@ -328,8 +328,8 @@ pub fn dispatch_pass(
     start.push([0, u32::MAX, 0, 0]);
     let buffer = Buffer::new(probe.device(), &start)?;
     probe.dispatch_copy(id, &plan.for_compute(binding), |program| {
-        program.set_own("First", &[first as f64]);
-        program.set_own("Wanted", &invocation.map(f64::from));
+        program.set_injected("First", &[first as f64]);
+        program.set_injected("Wanted", &invocation.map(f64::from));
         for block in program
             .storage
             .iter()
@@ -349,7 +349,7 @@ pub fn dispatch_pass(
 }
 
 /// Traces the compute shader invocation whose `gl_GlobalInvocationID` is `invocation`.
-pub fn compute(probe: &Probe<'_>, id: DispatchId, invocation: [u32; 3]) -> Result<Run> {
+pub fn compute(probe: &Probe<'_>, id: DispatchId, invocation: [u32; 3]) -> Result<Invocation> {
     let shader = &probe
         .renderer
         .dispatch(id)
@@ -357,8 +357,8 @@ pub fn compute(probe: &Probe<'_>, id: DispatchId, invocation: [u32; 3]) -> Resul
         .pipeline
         .translation
         .shaders[0];
-    run_of(shader, 0, |recording, first| {
-        let plan = Plan {
+    decode_invocation(shader, 0, |recording, first| {
+        let plan = RecordingPlan {
             stage: Stage::Compute,
             recording,
             watch: None,

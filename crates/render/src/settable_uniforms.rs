@@ -9,7 +9,7 @@ use super::pipeline::Pipeline;
 
 /// A uniform that the shaders use. A whole array is one entry.
 #[derive(Clone, PartialEq)]
-pub struct OpenUniform {
+pub struct SettableUniform {
     /// The uniform's name, as written on a `Program` line.
     pub name: String,
     pub kind: UniformKind,
@@ -20,8 +20,8 @@ pub struct OpenUniform {
 
 impl Pipeline {
     /// Returns the uniforms that a scene can set, in declaration order.
-    pub fn open_uniforms(&self) -> Vec<OpenUniform> {
-        let mut open: Vec<OpenUniform> = Vec::new();
+    pub fn settable_uniforms(&self) -> Vec<SettableUniform> {
+        let mut open: Vec<SettableUniform> = Vec::new();
 
         for uniform in &self.program.uniforms {
             let name = spellings(&self.translation, uniform).swap_remove(0);
@@ -39,7 +39,7 @@ impl Pipeline {
                 .is_some_and(|declared| declared.has_value);
             let initial = (has_value && uniform.kind.base().is_some())
                 .then(|| uniform.initial[..uniform.components()].to_vec());
-            open.push(OpenUniform {
+            open.push(SettableUniform {
                 name,
                 kind: uniform.kind,
                 elements: uniform.element + 1,

@@ -85,12 +85,12 @@ impl Label {
 
 /// Renders text into `Label`s at one scale.
 #[derive(Clone, Copy)]
-pub struct Lettering {
+pub struct TextRenderer {
     /// Pixels per point, from 1 to 8.
     scale: u32,
 }
 
-impl Lettering {
+impl TextRenderer {
     pub fn with_scale(scale: u32) -> Self {
         Self {
             scale: scale.clamp(1, 8),
@@ -99,8 +99,8 @@ impl Lettering {
 
     /// Chooses a scale that keeps text in proportion to an image of the given size.
     pub fn for_picture([width, height]: [u32; 2]) -> Self {
-        const USUAL_SIDE: u32 = 600;
-        Self::with_scale(width.min(height) / USUAL_SIDE)
+        const REFERENCE_SIDE: u32 = 600;
+        Self::with_scale(width.min(height) / REFERENCE_SIDE)
     }
 
     /// Converts a length in points to pixels.
@@ -190,7 +190,7 @@ mod tests {
     fn a_plate_darkens_only_what_it_covers_and_its_text_is_lighter() {
         let grey = Rgb([120; 3]);
         let mut picture = RgbImage::from_pixel(60, 40, grey);
-        let plate = Lettering::with_scale(1).plate("HH");
+        let plate = TextRenderer::with_scale(1).plate("HH");
 
         plate
             .placed(Anchor::BOTTOM_RIGHT, vec2(60.0, 40.0))
@@ -218,7 +218,7 @@ mod tests {
     #[test]
     fn text_grows_with_the_picture() {
         let height = |size| {
-            Lettering::for_picture(size)
+            TextRenderer::for_picture(size)
                 .text("a\nb", WHITE)
                 .image
                 .height()
