@@ -41,7 +41,7 @@ const EXAMPLES: &str = "Examples:
   tesslab trace waves.glib --pixel 90,60   show every value that made a pixel
   tesslab test scenes/                     compare with the goldens
 
-Exit codes: 0 done; 1 the answer is no; 2 bad usage or input; 3 no OpenGL 4.0";
+Exit codes: 0 done; 1 a check or a comparison failed, or nothing matched; 2 bad usage or input; 3 no OpenGL 4.0";
 
 /// A workbench for OpenGL 4 tessellation shaders
 #[derive(Parser)]

@@ -164,7 +164,7 @@ impl Contents {
     fn write(&self, folder: &Path) -> Result<()> {
         let paths: Vec<PathBuf> = self.0.keys().map(|name| folder.join(name)).collect();
         if let Some(taken) = paths.iter().find(|path| path.symlink_metadata().is_ok()) {
-            let message = format!("`{}` is there already", taken.display());
+            let message = format!("`{}` already exists", taken.display());
             return Err(Diagnostic::error(Code::Usage, message).help("choose another folder"));
         }
 

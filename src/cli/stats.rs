@@ -89,7 +89,7 @@ impl Stats {
             "{primitives} primitives in {:.2} ms at {width}x{height} on {renderer}",
             times.frame
         ))?;
-        console::out("three figures are least / median / greatest")?;
+        console::out("three values are min / median / max")?;
         Ok(Answer::Yes)
     }
 }
@@ -174,7 +174,7 @@ impl DispatchRow {
             ms,
         } = self;
         format!(
-            "line {line}, {program}\n  {:18} {x} x {y} x {z} work groups, {invocations} invocations\n  {:18} {ms:.2} ms\n",
+            "line {line}, {program}\n  {:19} {x} x {y} x {z} work groups, {invocations} invocations\n  {:19} {ms:.2} ms\n",
             "dispatch", "time"
         )
     }
@@ -214,7 +214,7 @@ impl DrawSummary<'_> {
             program
         };
         let mut text = format!("line {line}, {program}\n");
-        let mut add = |name: &str, value: String| text += &format!("  {name:18} {value}\n");
+        let mut add = |name: &str, value: String| text += &format!("  {name:19} {value}\n");
 
         if self.has_counts_in_buffer {
             add(
@@ -233,8 +233,8 @@ impl DrawSummary<'_> {
             );
         }
         if let Some(levels) = &self.stats.levels {
-            add("levels asked for", min_median_max(levels.asked));
-            add("levels in effect", min_median_max(levels.effective));
+            add("requested levels", min_median_max(levels.asked));
+            add("effective levels", min_median_max(levels.effective));
         }
         add("primitives", primitives.to_string());
         if let Some(triangles) = &self.stats.triangle_pixels {
@@ -242,7 +242,7 @@ impl DrawSummary<'_> {
             let percent = 100.0 * triangles.share_below_one;
             let in_view = triangles.in_view;
             add(
-                "pixels a triangle",
+                "pixels per triangle",
                 format!("{areas}; {percent:.1}% of the {in_view} in view are below one"),
             );
         }

@@ -176,7 +176,7 @@ impl Test {
         match status {
             Status::Passed | Status::Blessed => String::new(),
             Status::Failed => {
-                format!("to reproduce: {command}\nif the change is meant: {command} --bless")
+                format!("to reproduce: {command}\nif the change is intended: {command} --bless")
             }
             Status::Missing => format!("to reproduce: {command}\nto make it: {command} --bless"),
             Status::Timeout => format!("to reproduce: {command} --timeout {}", self.timeout),

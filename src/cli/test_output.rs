@@ -66,7 +66,7 @@ impl Output {
         for orphan in orphans {
             let orphan = orphan.display();
             self.say(&escape_workflow_commands(&format!(
-                "warning: no case owns {orphan}; delete it if its case is gone"
+                "warning: {orphan} belongs to no case; delete it if its case is gone"
             )));
         }
         self.print_failures(results);

@@ -75,7 +75,7 @@ fn numbers<T: FromStr>(text: &str) -> Option<Vec<T>> {
 fn pixel(text: &str) -> Result<[u32; 2], &'static str> {
     numbers(text)
         .and_then(|numbers| numbers.try_into().ok())
-        .ok_or("write two whole numbers from 0, as in 300,120")
+        .ok_or("write two non-negative integers, as in 300,120")
 }
 
 fn tess_coord(text: &str) -> Result<Vec2, &'static str> {
@@ -90,7 +90,7 @@ fn tess_coord(text: &str) -> Result<Vec2, &'static str> {
 fn invocation(text: &str) -> Result<[u32; 3], &'static str> {
     let given = numbers::<u32>(text)
         .filter(|given| given.len() <= 3)
-        .ok_or("write up to three whole numbers from 0, as in 12,0,0")?;
+        .ok_or("write up to three non-negative integers, as in 12,0,0")?;
     Ok(std::array::from_fn(|axis| {
         given.get(axis).copied().unwrap_or(0)
     }))

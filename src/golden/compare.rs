@@ -34,7 +34,7 @@ impl Comparison {
         } = self;
         let Some([left, top, right, bottom]) = self.bounds else {
             return format!(
-                "no pixel breaks the rule, and the most that any differs by is {max_delta} levels"
+                "every pixel is within the tolerance; the largest difference is {max_delta} levels"
             );
         };
         let all = u64::from(width) * u64::from(height);

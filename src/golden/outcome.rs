@@ -158,9 +158,9 @@ fn forgive_edges_hint(drawn: &Golden, golden: &Golden, rule: ComparisonRule) -> 
         ..rule
     };
     let verdict = if compare(&golden.picture, &drawn.picture, forgiving).same {
-        "the pictures agree under it"
+        "with it, the pictures match"
     } else {
-        "the pictures differ under it too"
+        "with it, the pictures still differ"
     };
     format!("`--forgive-edges` allows for edges that moved by a pixel; {verdict}")
 }

@@ -208,7 +208,7 @@ fn claim_goldens(cases: &mut [Case]) -> BTreeMap<String, String> {
         let golden = case.golden();
         if let Some(other) = owners.insert(lower_cased(&golden), case.title()) {
             let message = format!(
-                "its golden, {}, is also that of {other}; rename one of them",
+                "its golden, {}, also belongs to {other}; rename one of them",
                 golden.display()
             );
             case.early_outcome = Some(Outcome::of(Status::Error, message));

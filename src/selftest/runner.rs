@@ -87,8 +87,8 @@ fn try_bug(check: &Check, index: usize) -> io::Result<CheckOutcome> {
 
     let detail = match (bare.passed, usual.passed) {
         (true, true) => "absent".to_owned(),
-        (false, true) => "present, and worked round".to_owned(),
-        (_, false) => format!("present, and not worked round: {}", usual.detail),
+        (false, true) => "present, and worked around".to_owned(),
+        (_, false) => format!("present, and not worked around: {}", usual.detail),
     };
     let present = Some(!bare.passed || !usual.passed);
     Ok(CheckOutcome {

@@ -113,7 +113,7 @@ fn a_folder_and_the_written_scene_give_the_picture_that_the_files_do() {
     folder
         .run(&format!("new deep/scene --shaders {FILES}"))
         .exits(2)
-        .says("is there already");
+        .says("already exists");
 }
 
 #[test]
@@ -204,7 +204,7 @@ void main() { gl_Position = bezier(gl_in[0].gl_Position, gl_in[1].gl_Position, g
     folder
         .run("check curves")
         .exits(0)
-        .says("3 vertices a patch");
+        .says("3 vertices per patch");
 }
 
 #[test]

@@ -222,7 +222,7 @@ fn another_renderers_golden_forgives_moved_edges_but_not_a_crack() {
         .run("test .")
         .exits(1)
         .says("another renderer: `Another GPU`")
-        .says("the pictures agree under it");
+        .says("with it, the pictures match");
     folder.run("test . --forgive-edges").exits(0);
 
     // A hairline one pixel wide between the patches, with the count unchanged.

@@ -294,7 +294,7 @@ fn bad_passes_are_errors_at_their_lines() {
         (format!("{STRIPS}Buffer b 64\nProgram P strips 1\nFeedback b maid\nDraw gl_patches 4\nEndFeedback"), "it writes: gl_Position, made, number", 5),
         (
             "Vertex again.vert\nProgram P\nBuffer b 64\nAttribute point b f32 2\nFeedback b gl_Position\nDraw gl_points 1\nEndFeedback".into(),
-            "reads the buffer `b` while it feeds it",
+            "reads the buffer `b` while writing to it with transform feedback",
             6,
         ),
         (

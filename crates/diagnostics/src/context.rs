@@ -58,7 +58,7 @@ impl Context {
             Self::AvoidedBy(Fallback::Syntax420) => {
                 return Words::new(
                     format!("this needs GLSL 4.20 on some drivers: {message}"),
-                    "write it as GLSL 4.00 asks",
+                    "rewrite it in the syntax of GLSL 4.00",
                 );
             }
             Self::AvoidedBy(Fallback::FlatBlocks) => {

@@ -79,8 +79,7 @@ impl Quirks {
             Workaround {
                 name: "short-strips",
                 is_on: self.overruns_on_short_strips,
-                why: "strips too short to draw overrun a buffer, so none is begun that has no \
-                      room to draw",
+                why: "strips too short to draw overrun a buffer, so a strip is begun only if there is room to complete a primitive",
             },
         ]
     }

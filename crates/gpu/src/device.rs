@@ -85,11 +85,8 @@ impl Limits {
                 glow::MAX_RENDERBUFFER_SIZE,
                 "pixels along a side on this driver",
             ),
-            samples: limit(glow::MAX_SAMPLES, "samples a pixel on this driver"),
-            targets: limit(
-                glow::MAX_DRAW_BUFFERS,
-                "textures drawn into at once on this driver",
-            ),
+            samples: limit(glow::MAX_SAMPLES, "samples per pixel on this driver"),
+            targets: limit(glow::MAX_DRAW_BUFFERS, "colour attachments on this driver"),
             feedback_components: parameter(gl, glow::MAX_TRANSFORM_FEEDBACK_INTERLEAVED_COMPONENTS),
             clip_distances: parameter(gl, glow::MAX_CLIP_DISTANCES),
             line_width: line_widths[1].max(1.0),
@@ -139,7 +136,7 @@ impl Device {
         context: Box<dyn Any>,
     ) -> std::result::Result<Rc<Self>, String> {
         let string = |name: u32| unsafe { driver_string(loader, name) };
-        let version = string(glow::VERSION).ok_or("the context does not answer")?;
+        let version = string(glow::VERSION).ok_or("the context returns no GL_VERSION")?;
         let renderer = string(glow::RENDERER).unwrap_or_default();
         let vendor = string(glow::VENDOR).unwrap_or_default();
         if version_number(&version).is_none_or(|number| number < 400) {

@@ -120,7 +120,7 @@ pub fn check_draw(call: DrawCall<'_>) -> Result<()> {
         let needed = offset + live_counts::command_bytes(call);
         if bytes < needed {
             let message = format!(
-                "the buffer `{}` has {bytes} bytes, but the counts end at {needed}",
+                "the buffer `{}` has {bytes} bytes, but the indirect command ends at byte {needed}",
                 scene.buffers[buffer].name
             );
             let help = "give it count, instances, first and base instance as `u32`; with `Indices`, the base vertex comes before the last";
@@ -132,11 +132,11 @@ pub fn check_draw(call: DrawCall<'_>) -> Result<()> {
         && reads(call, scene.feedbacks[feedback].buffer)
     {
         let message = format!(
-            "this draw reads the buffer `{}` while it feeds it",
+            "this draw reads the buffer `{}` while writing to it with transform feedback",
             scene.buffers[scene.feedbacks[feedback].buffer].name
         );
         return Err(Diagnostic::error(Code::BadArgument, message)
-            .help("use two buffers, and feed each from the other in turn"));
+            .help("use two buffers, and swap them from one pass to the next"));
     }
     Ok(())
 }

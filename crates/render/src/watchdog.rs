@@ -70,7 +70,7 @@ pub fn start(
             "gave up after {} s",
             timeout.unwrap_or_default().as_secs_f64()
         );
-        let help = "look in this draw, or one before it, for a loop that does not end or for very high levels; or allow longer";
+        let help = "look in this draw, or one before it, for a loop that does not end or for very high levels; or raise `--timeout`";
         let mut error = Diagnostic::error(Code::Timeout, message).help(help);
         error.span = latest_work().line;
         give_up(error);

@@ -221,7 +221,7 @@ pub fn rewritten(source: &Source, mut replacements: Vec<Replacement>) -> Result<
     };
     if gallery::holds(path) {
         return Err(refusal(
-            "is of the gallery, and cannot be changed",
+            "is part of the built-in gallery, and cannot be changed",
             "copy the scene out first, with `tesslab new DIR --from NAME`",
         ));
     }
@@ -236,7 +236,7 @@ pub fn rewritten(source: &Source, mut replacements: Vec<Replacement>) -> Result<
     if files::decode(bytes.clone()).ok().as_ref() != Some(&source.text) {
         return Err(refusal(
             "has changed since it was read",
-            "look at it as it is now, and then write again",
+            "review its new contents, and then write back again",
         ));
     }
 
@@ -256,7 +256,7 @@ pub fn rewritten(source: &Source, mut replacements: Vec<Replacement>) -> Result<
     match encoding.encode(&replaced(&raw, replacements)) {
         Some(encoded) if is_faithful => Ok(encoded),
         _ => Err(refusal(
-            "has bytes that would not survive",
+            "cannot be rewritten in its encoding without loss",
             "save it again as UTF-8",
         )),
     }

@@ -185,7 +185,7 @@ impl Values {
             "@steps" => {
                 let steps = assignment.numbers(&[1])?[0];
                 if steps < 0.0 || steps.fract() != 0.0 {
-                    return Err(assignment.invalid_value("a whole number from 0"));
+                    return Err(assignment.invalid_value("a non-negative integer"));
                 }
                 limits::FRAMES.check(steps)?;
                 self.steps = steps as u32;

@@ -33,7 +33,7 @@ impl Format {
             _ => {
                 let message = format!("`{}` does not name a format for pictures", path.display());
                 Err(Diagnostic::error(Code::Usage, message)
-                    .help("end it in .png, .jpg, .bmp or .gif"))
+                    .help("use the extension .png, .jpg, .bmp or .gif"))
             }
         }
     }

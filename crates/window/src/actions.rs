@@ -82,7 +82,7 @@ pub const KEYS: &[KeyBinding] = &[
     plain(Key::B, Action::Buffers, "Show the buffers"),
 plain(Key::R, Action::ResetCamera, "Reset the camera"),
     plain(Key::Num0, Action::ResetSettings, "Reset every setting"),
-    plain(Key::E, Action::Handles, "Drag control points and lights; X, Y or Z holds one to an axis"),
+    plain(Key::E, Action::Handles, "Drag control points and lights; hold X, Y or Z to constrain one to an axis"),
     shifted_command(Key::Z, Action::Redo, "Redo"),
     command(Key::Z, Action::Undo, "Undo"),
     shifted_command(Key::S, Action::WriteBack, "Write the points and values back to their files"),

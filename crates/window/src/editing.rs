@@ -219,7 +219,7 @@ impl Editing {
         let Some(saved) = saved else {
             return Err(Diagnostic::error(
                 Code::Usage,
-                "the scene on show is not that of the file",
+                "the displayed scene does not match its file",
             )
             .help("reload it first"));
         };

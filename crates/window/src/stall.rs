@@ -181,7 +181,7 @@ impl StallGuard {
                     console::note(&restart_state.stall.message);
                     if let Err(error) = restart_state.pass_on() {
                         console::note(format_args!(
-                            "the window cannot start again, and so waits: {error}"
+                            "cannot restart the window, so it waits for the draw to finish: {error}"
                         ));
                     }
                 }

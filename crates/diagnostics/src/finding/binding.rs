@@ -210,7 +210,7 @@ impl Facts for Binding {
                 functions,
             } => Words::new(
                 format!(
-                    "`{given}` is not a function that `{name}` can call, so it calls its first"
+                    "`{given}` is not a function that `{name}` can call, so it calls the first one that it can"
                 ),
                 format!("use one of: {}", functions.join(", ")),
             ),
@@ -241,7 +241,7 @@ impl Facts for Binding {
                 };
                 Words::new(
                     format!(
-                        "`{name}` reads {wanted}, but unit {unit} holds `{}`, so what it gets is undefined",
+                        "`{name}` reads {wanted}, but unit {unit} holds `{}`, so the values that it samples are undefined",
                         held.name()
                     ),
                     format!(
@@ -310,5 +310,7 @@ impl Facts for Binding {
 }
 
 fn empty_unit(sampler: &str, unit: u32) -> String {
-    format!("`{sampler}` reads unit {unit}, which has no texture of its kind, so it is black")
+    format!(
+        "`{sampler}` reads unit {unit}, which has no texture of that target, so it samples black"
+    )
 }

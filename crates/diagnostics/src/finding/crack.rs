@@ -127,7 +127,7 @@ impl Facts for Crack {
                 );
                 Words::new(
                     message,
-                    "use `equal_spacing`, and give each short edge a whole share of the long one's level, in proportion to its length",
+                    "use `equal_spacing`, and give each short edge an integer part of the long edge's level, in proportion to its length",
                 )
             }
             Self::Gap {
@@ -146,7 +146,7 @@ impl Facts for Crack {
             }
             Self::Rounding { patches, width } => Words::new(
                 format!(
-                    "{patches} agree on their shared edge only to within {}, so a pixel may now and then show through",
+                    "{patches} agree on their shared edge only to within {}, so the background may show through an occasional pixel",
                     rounded(*width)
                 ),
                 "for an exact match, compute the edge from both sides with the same operations in the same order, and mark the result `precise`",

@@ -76,7 +76,7 @@ impl Facts for Failure {
             }
             Self::CopyRefused { log } => Words::new(
                 format!("this draw's shaders cannot be inspected: {log}"),
-                "inspection adds outputs to them; they may already have all that the driver allows",
+                "inspection adds outputs to them, and they may already use as many as the driver allows",
             ),
             Self::TexelBufferTooShort(sizes) => sizes.mismatch(),
             Self::Other { message, .. } => Words {

@@ -74,13 +74,13 @@ impl Facts for Leniency {
                 format!("`{name}` is a function of Cg, not GLSL"),
                 format!("write `{glsl}`"),
             ),
-            Self::ConstBeforeValue => words("`const` stands before a value", "remove it"),
+            Self::ConstBeforeValue => words("`const` is written before an expression", "remove it"),
             Self::FloatWithoutPoint { digits } => words(
                 format!("`{digits}f` has no decimal point"),
                 format!("write `{digits}.0`"),
             ),
             Self::CStyleCast { to } => words(
-                "this is a cast as C writes it",
+                "this is a C-style cast",
                 format!("write `{to}(…)` round it"),
             ),
             Self::ImplicitConversion { from, to } => words(
@@ -92,12 +92,12 @@ impl Facts for Leniency {
                 format!("write `{to}(…)` round it"),
             ),
             Self::ScalarArgument { name, to } => words(
-                format!("`{name}` is given a scalar where it wants a vector"),
+                format!("`{name}` is given a scalar where it takes a vector"),
                 format!("write `{to}(…)` round it"),
             ),
             Self::FloatRemainder => words("`%` is given a float", "write `mod(a, b)`"),
             Self::FloatIntoInteger { to } => words(
-                format!("a float is put in an `{to}`"),
+                format!("a float is assigned to an `{to}`"),
                 format!("convert it with `{to}(…)`"),
             ),
             Self::MissingReturn { name } => words(
@@ -113,7 +113,7 @@ impl Facts for Leniency {
                 "remove `const`",
             ),
             Self::GlobalNotConstant { name } => words(
-                format!("the global `{name}` starts from a value that is not constant"),
+                format!("the global `{name}` has an initialiser that is not a constant expression"),
                 "assign it at the start of `main`",
             ),
             Self::InvocationIdCopy => words(
@@ -121,7 +121,7 @@ impl Facts for Leniency {
                 "write `gl_InvocationID` itself",
             ),
             Self::SizedPerVertexInput => words(
-                "a per-vertex input has a size of its own",
+                "a per-vertex input array is declared with a size",
                 "leave the brackets empty",
             ),
             Self::BindingBefore420 => words(
@@ -141,7 +141,7 @@ impl Facts for Leniency {
             ),
             Self::InterpolationMismatch { name, producer } => words(
                 format!(
-                    "`{name}` is interpolated one way here and another in the {}",
+                    "`{name}` has a different interpolation qualifier in the {}",
                     producer.noun()
                 ),
                 "give both the same qualifier",

@@ -159,7 +159,7 @@ impl Facts for LostDraw {
                 "add a shape, or `glBegin` … `glEnd`, after the `Program` line",
             ),
             Self::AllUnderOnce => Words::new(
-                "every draw into it is for the first frame only",
+                "every draw into the frame runs only in the first frame",
                 "move one after `EndOnce`",
             ),
             Self::AllUnderFeedback => Words::new(
@@ -179,7 +179,7 @@ impl Facts for LostDraw {
                 "see what was written with `tesslab export --buffer NAME`",
             ),
             Self::NothingEmitted => Words::new(
-                "the geometry shader emits no whole primitive",
+                "the geometry shader emits no complete primitive",
                 "call `EmitVertex()` for each corner before `EndPrimitive()`, and check `max_vertices`",
             ),
             Self::PositionUnwritten { stage } => Words::new(
@@ -188,7 +188,7 @@ impl Facts for LostDraw {
             ),
             Self::Directions { total } => Words::new(
                 format!(
-                    "all {} have a w of 0 before the matrices, which makes them directions, not places",
+                    "all {} have a w of 0 before the matrices, which makes them directions, not positions",
                     counted(*total, "primitive")
                 ),
                 "look for `vec4(p, 0.0)`, or a stage that does not pass the position on",
@@ -247,7 +247,7 @@ impl Facts for LostDraw {
             }
             Self::ClippedByDistance => Words::new(
                 "all of this draw is clipped by a negative distance",
-                "what is kept is where the distance is 0 or more",
+                "only the part where the distance is 0 or more is kept",
             ),
             Self::TooSmall { area } => Words::new(
                 format!(
@@ -288,7 +288,7 @@ impl Facts for LostDraw {
                 "check the depth and the order of the draws",
             ),
             Self::ClearedLater => Words::new(
-                "a later `Clear` wipes this draw out",
+                "a later `Clear` erases this draw",
                 "move the `Clear` before it",
             ),
         }
@@ -332,7 +332,7 @@ impl OffScreen {
                 "w is 1 everywhere, as if there were no projection: multiply by the projection matrix in the last stage"
             }
             Self::TooNear { .. } => {
-                "move the eye back, or give `Perspective` a lesser near distance"
+                "move the eye back, or give `Perspective` a smaller near distance"
             }
             Self::TooFar { .. } => {
                 "move the eye nearer, or give `Perspective` a greater far distance"

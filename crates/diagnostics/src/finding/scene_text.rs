@@ -199,7 +199,7 @@ impl Facts for SceneText {
                 format!("write `{before}.{after}`, or `{before} {after}` if two numbers are meant"),
             ),
             Self::ExtraArguments { text, usage } => Words::new(
-                format!("`{text}` is more than this takes, and is ignored"),
+                format!("`{text}` is more than this command takes, and is ignored"),
                 usage,
             ),
             Self::LoneClipPlane { distance } => Words::new(
@@ -257,7 +257,7 @@ impl Facts for SceneText {
                 format!(
                     "the near plane at {near} is not nearer than the far one at {far}, so both are ignored"
                 ),
-                "give the lesser distance first",
+                "give the smaller distance first",
             ),
             Self::AspectRatioGiven { degrees, near, far } => Words::new(
                 "these look like `gluPerspective`'s four numbers, so all but the first are ignored",

@@ -201,9 +201,9 @@ impl Facts for Surface {
             } => {
                 let percent = (100.0 * *back_pixels as f64 / *pixels as f64).round();
                 let outcome = if 2 * remaining_pixels > *back_pixels {
-                    "the inside of its far side shows"
+                    "its far side is seen from the inside"
                 } else {
-                    "only scraps are left"
+                    "little of it is left"
                 };
                 let help = if *is_tessellated {
                     "swap `cw` and `ccw` in the evaluation shader's layout"
@@ -241,7 +241,7 @@ impl Facts for Surface {
                     patches[0],
                     patches[1]
                 ),
-                "work the normal out from the surface at each vertex, and not from the patch's own corners",
+                "compute the normal from the surface at each vertex, not from the patch's own corners",
             ),
             Self::NormalLength {
                 normal,
@@ -266,7 +266,7 @@ impl Facts for Surface {
                 format!(
                     "the surface is closed before the geometry shader, but after it {open_edges} of its triangles' {edges} edges are open"
                 ),
-                "unless it is meant to burst, move each vertex along its own normal, and not its triangle's",
+                "unless the triangles are meant to separate, move each vertex along its own normal, not along its triangle's",
             ),
             Self::TextureWrap {
                 sampler,

@@ -146,9 +146,9 @@ impl Facts for Undefined {
             ),
             Self::MissingBarrier { name, invocations } => Words::new(
                 format!(
-                    "`{name}` is read by another invocation than the one that writes it, with no `barrier()` between, in {invocations}"
+                    "`{name}` is read by a different invocation from the one that writes it, with no `barrier()` between, in {invocations}"
                 ),
-                "call `barrier()` in `main`, after the write and outside any branch; a GPU need not run them in step",
+                "call `barrier()` in `main`, after the write and outside any branch; a GPU need not run the invocations in lockstep",
             ),
             Self::NonFiniteOutput {
                 name,
@@ -173,10 +173,10 @@ impl Facts for Undefined {
                 ..
             } => Words::new(
                 format!(
-                    "invocations {} and {} of patch {patch} write {} and {} to `{name}`, so which it keeps is undefined",
+                    "invocations {} and {} of patch {patch} write {} and {} to `{name}`, so its final value is undefined",
                     invocation_ids[0], invocation_ids[1], values[0], values[1]
                 ),
-                "write it in one, under `if (gl_InvocationID == 0)`, or have all work out the same",
+                "write it in one invocation, under `if (gl_InvocationID == 0)`, or make every invocation write the same value",
             ),
         }
     }
@@ -190,7 +190,7 @@ fn variable_of(name: &str) -> &str {
 fn how_to_stay_in_domain(function: &str) -> &'static str {
     match function {
         "pow" => {
-            "`pow(x, y)` needs x above 0, or x of 0 and y above 0: multiply a whole power out, or use `max(x, 1e-9)`"
+            "`pow(x, y)` needs x above 0, or x of 0 and y above 0: write an integer power as a product, or use `max(x, 1e-9)`"
         }
         "asin" | "acos" => {
             "`clamp` the argument to -1 and 1; rounding alone can take a dot product past them"

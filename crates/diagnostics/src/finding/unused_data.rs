@@ -193,7 +193,7 @@ impl Facts for UnusedData {
                     "the file has another {}, so this one is left out",
                     stage.noun()
                 ),
-                "of two for one stage, the one with the shorter name is used, or else the first",
+                "when two fit one stage, the one with the shorter name is used, or else the first",
             ),
         }
     }

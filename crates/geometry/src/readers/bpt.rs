@@ -80,7 +80,7 @@ pub fn parse_patches(source: &Arc<Source>) -> Result<Nets> {
             nets.columns = columns;
         } else if rows != nets.rows || columns != nets.columns {
             let message = format!(
-                "patch {patch} differs in degree from the first, and one draw has one size"
+                "patch {patch} differs in degree from the first, but all the patches of a draw must have the same size"
             );
             return Err(malformed(source, next_word()?, message));
         }

@@ -83,7 +83,7 @@ fn parse_position<'a>(mut words: impl Iterator<Item = &'a [u8]>) -> LineResult<V
     for axis in 0..3 {
         let Some(word) = words.next() else {
             return Err(LineError {
-                message: "this vertex is cut short".into(),
+                message: "this vertex has too few numbers".into(),
                 help: "write `v x y z`",
             });
         };

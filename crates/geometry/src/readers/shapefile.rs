@@ -25,7 +25,7 @@ const PART_STARTS: usize = 44;
 
 fn bytes_at<const N: usize>(bytes: &[u8], offset: usize) -> Result<[u8; N]> {
     let rest = bytes.get(offset..).unwrap_or_default();
-    rest.first_chunk().copied().ok_or("it is cut short")
+    rest.first_chunk().copied().ok_or("it is truncated")
 }
 
 fn integer_at(bytes: &[u8], offset: usize) -> Result<usize> {
@@ -97,7 +97,7 @@ pub fn parse_shapefile(bytes: &[u8]) -> Result<Mesh> {
         let length = 2 * u32::from_be_bytes(bytes_at(rest, 4)?) as usize;
         let (record, after) = rest[RECORD_HEADER_BYTES..]
             .split_at_checked(length)
-            .ok_or("it is cut short")?;
+            .ok_or("it is truncated")?;
         add_segments(record, &mut ends)?;
         rest = after;
     }

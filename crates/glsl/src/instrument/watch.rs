@@ -207,7 +207,7 @@ pub fn expression(
     line: usize,
     expression: &str,
 ) -> Result<Watch> {
-    let mut why = "nothing can be worked out on this line".to_owned();
+    let mut why = "no expression can be evaluated on this line".to_owned();
     for spot in spots(&shader.module, &live_tokens_on(&shader.module, path, line)) {
         match code_at(shader, expression, spot) {
             Ok(code) => return Ok(Watch::Expression { spot, code }),

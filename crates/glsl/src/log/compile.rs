@@ -20,8 +20,7 @@ fn advice(message: &str, stage: Stage) -> &'static str {
     if says(&["undeclared", "undefined variable", "no function with name"]) {
         "check its spelling, and that it is declared above this line in this stage"
     } else if says(&["must be arrays", "must be an array"]) && stage != Stage::Vertex {
-        "this stage sees every vertex of a patch or primitive: add `[]`, or `patch` for one \
-         value a patch"
+        "this stage sees every vertex of a patch or primitive: add `[]`, or `patch` for one value per patch"
     } else if says(&["barrier"]) {
         "call `barrier()` directly in `main`, outside any branch or loop, and before any `return`"
     } else if says(&["gl_invocationid"]) {

@@ -62,7 +62,7 @@ pub fn link_error(log: &str, translation: &Translation, program: &Span) -> Diagn
             .layout_item("vertices")
             .is_none()
     {
-        let help = "say how many vertices a patch leaves with: `layout(vertices = 4) out;`";
+        let help = "declare the size of the output patch: `layout(vertices = 4) out;`";
         return problem.at(&control.main_span()).help(help);
     }
 

@@ -299,8 +299,8 @@ impl Preprocessor<'_> {
         let unreadable = || {
             PreprocessorError::new(
                 directive.place,
-                "this condition cannot be worked out",
-                "use macros and whole numbers",
+                "this condition cannot be evaluated",
+                "use only macros and integers",
             )
         };
 
@@ -357,7 +357,7 @@ impl Preprocessor<'_> {
                 return Err(PreprocessorError::new(
                     place,
                     message,
-                    "the shader itself asks to stop here",
+                    "the shader's own `#error` directive stops the compilation",
                 ));
             }
             other => {

@@ -65,12 +65,12 @@ impl Edits {
         }
     }
 
-    /// Puts text before a token, outside whatever is there already.
+    /// Puts text before a token, outside whatever has already been put there.
     pub fn prepend(&mut self, token: TokenId, text: &str) {
         self.0.entry(token).or_default().before.insert_str(0, text);
     }
 
-    /// Puts text after a token, outside whatever is there already.
+    /// Puts text after a token, outside whatever has already been put there.
     pub fn append(&mut self, token: TokenId, text: &str) {
         self.0.entry(token).or_default().after.push_str(text);
     }

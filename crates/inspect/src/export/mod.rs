@@ -44,7 +44,7 @@ impl Format {
             _ => {
                 let message = format!("`{}` does not name a format for geometry", path.display());
                 Err(Diagnostic::error(Code::Usage, message)
-                    .help("end it in .obj, .ply, .stl, .glb or .csv"))
+                    .help("use the extension .obj, .ply, .stl, .glb or .csv"))
             }
         }
     }

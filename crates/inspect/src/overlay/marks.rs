@@ -34,7 +34,7 @@ fn program(probe: &Probe<'_>) -> Result<Rc<Program>> {
             Ok(program) => Ok(Rc::new(program)),
             Err(_) => Err(Diagnostic::error(
                 Code::Driver,
-                "the driver refuses the overlays' shaders",
+                "the driver cannot compile the overlay shaders",
             )),
         }
     })

@@ -133,7 +133,7 @@ impl Expression {
             .any(|call| located.shader(call).is_some())
         {
             let message = format!(
-                "no code that runs is on line {} of `{}`",
+                "line {} of `{}` has no code that is executed",
                 self.line,
                 slashed(&located.path)
             );

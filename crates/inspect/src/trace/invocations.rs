@@ -120,7 +120,7 @@ fn decode_invocation(
 fn vanished() -> Diagnostic {
     Diagnostic::error(
         Code::Driver,
-        "the run did not come again when it was repeated",
+        "the invocation did not occur when the draw was repeated",
     )
     .help("its levels may depend on the order of atomic operations")
 }

@@ -113,8 +113,8 @@ impl Invocation {
 
         match (self.cause.as_ref().filter(is_made_here), given) {
             (Some(cause), _) => format!("made at {} by {}", cause.site.span.brief(), cause.with_operands()),
-            (None, Some(input)) => format!("`{}` has one already, as it comes in", input.name),
-            (None, None) => self.compound_cause().unwrap_or("no operation of this run made it: it was read from a texture, a buffer or an unset variable".into()),
+            (None, Some(input)) => format!("`{}` is already NaN or infinite when the stage receives it", input.name),
+            (None, None) => self.compound_cause().unwrap_or("no operation in this invocation produced it: it was read from a texture, a buffer or an unset variable".into()),
         }
     }
 }

@@ -12,7 +12,7 @@ use crate::analysis::{levels, net};
 use crate::heat_map::HEAT;
 use crate::probe::{DrawProbe, Instrumentation, Probe};
 
-const WANTED: &str = "a number, a truth value or a vector";
+const WANTED: &str = "a number, a bool or a vector";
 
 /// A `--show` request: the expression, and the range of values that the colour scale covers.
 #[derive(Clone, PartialEq)]
@@ -260,7 +260,7 @@ impl Painting {
         let [least, greatest] = self.range.map(rounded);
         match (self.pixels, self.nan_pixels) {
             (0, _) => format!(
-                "no pixel's run reaches line {}, so the surface is grey",
+                "line {} is not executed for any visible pixel, so the surface is grey",
                 self.located.expression.line
             ),
             (_, 0) => format!("`{}` is shown from {least} to {greatest}", self.text()),

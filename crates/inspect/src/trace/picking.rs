@@ -160,7 +160,7 @@ impl<'a> Tracer<'a> {
             match listed(renderer.dispatches().map(|call| call.program.span.line())).as_str() {
                 "" => usage(
                     "the scene dispatches nothing".into(),
-                    "pick a run with `--patch`, `--vertex` or `--pixel`",
+                    "pick an invocation with `--patch`, `--vertex` or `--pixel`",
                 ),
                 lines => usage(
                     "no dispatch is on that line".into(),

@@ -259,7 +259,7 @@ impl Printer {
         }
         if let Some(long) = runs.iter().find(|run| run.is_cut_short) {
             self.line(&format!(
-                "  The trace is cut short after {} steps; the run went on.",
+                "  The trace is truncated after {} steps; the invocation continued.",
                 long.steps.len()
             ));
         }
@@ -273,9 +273,9 @@ pub fn of(trace: &Trace) -> String {
         place: None,
     };
     match trace.matches {
-        Some(0) => return "The condition holds in no run.".into(),
+        Some(0) => return "The condition is not true in any invocation.".into(),
         Some(count) => printer.line(&format!(
-            "The condition holds in {}. This is the first.",
+            "The condition is true in {}. This is the first.",
             counted(count, "run")
         )),
         None => {}

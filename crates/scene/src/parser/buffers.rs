@@ -180,10 +180,10 @@ pub fn corner_order(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     let order = line.given_numbers(Commas::Suspect);
     limits::ATTRIBUTES
         .check(order.len() as f64)
-        .map_err(|_| bad_argument("no patch has so many corners", "give at most 32"))?;
+        .map_err(|_| bad_argument("a patch cannot have this many vertices", "give at most 32"))?;
     if !(0..order.len()).all(|corner| order.contains(&(corner as f64))) {
         let message = format!(
-            "this does not have each corner from 0 to {} once",
+            "the order must list each corner from 0 to {} exactly once",
             order.len() - 1
         );
         return Err(bad_argument(

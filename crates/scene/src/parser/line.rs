@@ -137,7 +137,7 @@ impl<'a> Line<'a> {
         let Some(number) = number else {
             let problem = bad_argument(
                 format!("`{word}` cannot be the {name}"),
-                "give a whole number from 0",
+                "give a non-negative integer",
             );
             return Err(problem.at(&self.reader.source.span_of(word)));
         };

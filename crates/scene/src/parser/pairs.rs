@@ -167,7 +167,7 @@ pub fn setting(reader: &mut WordReader<'_>, pair: Pair<'_>) -> Result<Setting> {
 
     let inside = lexer::without_brackets(pair.value);
     let (capacity, help) = match pair.value[0] {
-        "<" => (3, "a slider is `<least start greatest>`"),
+        "<" => (3, "a slider is `<min initial max>`"),
         "{" => (4, "a colour is `{r g b a}`"),
         _ => (inside.len(), ""),
     };

@@ -94,7 +94,7 @@ pub fn draw_indirect(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     line.finish();
     if !offset.is_multiple_of(4) {
         return Err(bad_argument(
-            format!("counts cannot start at byte {offset}"),
+            format!("an indirect command cannot start at byte {offset}"),
             "give a multiple of 4",
         ));
     }
@@ -198,8 +198,11 @@ pub fn finish(parser: &Parser, report: &mut Report) {
         {
             let message = format!("no `Feedback` writes to `{}`", scene.buffers[buffer].name);
             report.push(
-                bad_argument(message, "name the buffer that one does, or use `Draw`")
-                    .at(&draw.span),
+                bad_argument(
+                    message,
+                    "name a buffer that a `Feedback` writes to, or use `Draw`",
+                )
+                .at(&draw.span),
             );
         }
     }

@@ -212,8 +212,8 @@ pub fn render_to_texture(parser: &mut Parser, line: &mut Line<'_>) -> Result<()>
         > 1
     {
         return Err(bad_argument(
-            "two of these textures are of a depth format",
-            "a draw has one depth buffer; leave the other out",
+            "two of these textures have a depth format",
+            "a framebuffer has one depth attachment; leave the other out",
         ));
     }
 

@@ -313,11 +313,11 @@ pub fn scene(sources: &Sources, facts: &Facts, plan: &Plan) -> String {
         ),
         ("A camera that sees all that they draw.", camera(plan)),
         (
-            "Stand-ins. Name your own files in their place; `TopFirst` after one sends its top row first.",
+            "Placeholder textures. Replace them with your own files; `TopFirst` after one uploads its top row first.",
             units.lines(),
         ),
         (
-            "@Name is supplied by tesslab, <least start greatest> is a slider, and {r g b} is a colour.",
+            "@Name is supplied by tesslab, <min initial max> is a slider, and {r g b} is a colour.",
             vec![program.join(" \\\n    ")],
         ),
         (
@@ -333,7 +333,7 @@ pub fn scene(sources: &Sources, facts: &Facts, plan: &Plan) -> String {
 }
 
 /// Summarises a guess in one line, such as
-/// `a grid, 4 vertices a patch; the camera; 2 matrices; 1 texture`.
+/// `a grid, 4 vertices per patch; the camera; 2 matrices; 1 texture`.
 pub fn summary(facts: &Facts, plan: &Plan) -> String {
     let mut geometry = plan.surface.description().to_owned();
     if facts.domain.is_some() {

@@ -9,7 +9,7 @@ use egui::Ui;
 use crate::source_view::SourceView;
 
 pub fn button(ui: &mut Ui, source: &Source, place: &SourceView) {
-    let hint = "Open the lit line in your own editor, which VISUAL or EDITOR names. Click a line's number to light it";
+    let hint = "Open the highlighted line in your editor (VISUAL or EDITOR). Click a line's number to highlight it";
     if !ui.button("Edit").on_hover_text(hint).clicked() {
         return;
     }

@@ -46,7 +46,7 @@ impl<'a> Value<'a> {
         let step = steps[iteration];
 
         let count = if last > 0 {
-            format!(" [turn {iteration} of 0-{last}]")
+            format!(" [iteration {iteration} of 0-{last}]")
         } else {
             String::new()
         };
@@ -131,7 +131,7 @@ fn caveats(ui: &mut Ui, run: &Invocation) {
         style::message(ui, &text, style::color_of(Severity::Error));
     }
     if run.is_cut_short {
-        ui.weak(format!("cut short after {} steps", run.steps.len()));
+        ui.weak(format!("truncated after {} steps", run.steps.len()));
     }
 }
 

@@ -315,7 +315,7 @@ fn camera(ui: &mut Ui, app: &mut App) {
         let target = &mut app.drag_target;
         ui.selectable_value(target, DragTarget::Eye, "Eye");
         ui.selectable_value(target, DragTarget::Global, "Global")
-            .on_hover_text("In the projection, so eye coordinates stay");
+            .on_hover_text("Applied in the projection matrix, so eye coordinates do not change");
         ui.selectable_value(target, DragTarget::Texture, "Texture")
             .on_hover_text("The texture matrix");
     });

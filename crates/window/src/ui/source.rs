@@ -118,7 +118,7 @@ fn choose_invocation<'a>(
         .max()
         .unwrap_or(0);
     if iterations > 1 {
-        ui.label("turn");
+        ui.label("iteration");
         ui.add(Slider::new(&mut place.iteration, 0..=iterations - 1));
     }
     ui.separator();

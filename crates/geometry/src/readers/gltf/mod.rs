@@ -105,7 +105,7 @@ fn split(bytes: &[u8]) -> Result<(String, Option<Cow<'_, [u8]>>)> {
         .and_then(|rest| rest.first_chunk())
         .map(|&length| u32::from_le_bytes(length));
     if length.is_none_or(|length| length < HEADER_BYTES) {
-        return Err(malformed("its header is cut short"));
+        return Err(malformed("its header is truncated"));
     }
 
     let glb = gltf::Glb::from_slice(bytes).map_err(|error| malformed(error.to_string()))?;
@@ -177,7 +177,7 @@ fn placed_meshes<'a>(root: &'a Root, warnings: &mut Vec<Diagnostic>) -> Result<V
         let node = item(&root.nodes, index, "node")?;
         if std::mem::replace(&mut is_visited[index.value()], true) {
             return Err(malformed(format!(
-                "node {} has two parents, or is its own",
+                "node {} has two parents, or is its own ancestor",
                 index.value()
             )));
         }
