@@ -5,6 +5,7 @@
 
 mod desktop;
 mod drag;
+mod front_end;
 mod inputs;
 mod inspection;
 mod measure;
@@ -56,9 +57,9 @@ fn check(folder: &Path) {
     }
 }
 
-type TrialRunner = fn(&Path);
+type Benchmark = fn(&Path);
 
-const ALL: [(&str, TrialRunner); 15] = [
+const ALL: [(&str, Benchmark); 16] = [
     ("frame", frame),
     ("check", check),
     ("render", peers::render),
@@ -74,6 +75,7 @@ const ALL: [(&str, TrialRunner); 15] = [
     ("reload", reload::run),
     ("drag", drag::run),
     ("scaling", scaling::run),
+    ("front-end", front_end::run),
 ];
 
 fn main() -> ExitCode {

@@ -155,6 +155,18 @@ fn side_effects_in_indices_and_arguments_happen_once() {
 }
 
 #[test]
+fn an_array_is_traced_however_its_size_is_written() {
+    let run = fragment_run(
+        "const int ROWS = 1;
+        void main() {
+            float[(ROWS + 1) * (ROWS + 1) - 2 * ROWS * ROWS] pair = float[](3.0, 4.0);
+            pair[1] = 5.0;
+        }",
+    );
+    assert!(steps(&run).contains("pair[1]=5"), "{}", steps(&run));
+}
+
+#[test]
 fn an_out_argument_goes_where_its_index_pointed_before_the_call() {
     let run = fragment_run(
         "void two(out int first, out int second) { first = 2; second = 7; }

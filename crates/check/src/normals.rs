@@ -348,4 +348,16 @@ void main() {",
         folder.edit("s.frag", "flat in", "in");
         folder.check("s.glib").says("normal-length");
     }
+
+    #[test]
+    fn a_normal_need_not_be_of_unit_length_where_only_a_sign_is_used() {
+        let folder = Folder::with(BALL);
+        folder.edit("s.frag", "normalize(facing)", "facing");
+        folder.edit(
+            "s.frag",
+            "0.4 * dot(n, vec3(0.0, 0.6, 0.8))",
+            "(dot(n, vec3(0.0, 0.6, 0.8)) > 0.0 ? 0.4 : 0.0)",
+        );
+        folder.assert_sound();
+    }
 }

@@ -208,4 +208,59 @@ mod tests {
         );
         folder.assert_leads_with("stale-output");
     }
+
+    /// `HILLS`, with some statements that give `surface.snow` its value.
+    fn with_snow(statements: &str) -> Folder {
+        let folder = Folder::with(HILLS);
+        folder.edit("s.tese", "surface.snow = abs(p.y);", statements);
+        folder
+    }
+
+    #[test]
+    fn a_variable_is_not_unset_if_every_component_that_is_used_is_set() {
+        for statements in [
+            "float depth; (depth) = abs(p.y); surface.snow = depth;",
+            "vec4 wide; wide.rgb = p; surface.snow = abs(vec3(wide).y);",
+            "vec3 wide; wide.st = p.xy; surface.snow = abs(wide.zyx.y);",
+        ] {
+            with_snow(statements).assert_sound();
+        }
+        for statements in [
+            "vec4 wide; wide.rg = p.xy; surface.snow = length(vec3(wide));",
+            "vec3 wide; wide.st = p.xy; surface.snow = abs(wide.zyx.x);",
+        ] {
+            with_snow(statements).assert_leads_with("unset-variable");
+        }
+    }
+
+    #[test]
+    fn a_root_is_safe_only_if_its_whole_argument_is_not_negative() {
+        with_snow("surface.snow = sqrt(max(p.x, 0.0) + max(p.z, 0.0));").assert_sound();
+        with_snow("surface.snow = sqrt(max(p.x, 0.0) - max(p.z, 0.0));")
+            .assert_leads_with("undefined-math");
+    }
+
+    #[test]
+    fn a_write_races_under_any_condition_that_two_invocations_meet() {
+        let writing_if = |condition: &str| {
+            let folder = Folder::with(HILLS);
+            let write = format!(
+                "    }}\n    if ({condition}) gl_TessLevelInner[0] = 6.0 + gl_InvocationID;\n"
+            );
+            folder.edit(
+                "s.tesc",
+                "        gl_TessLevelInner[0] = 6.0;\n    }\n",
+                &write,
+            );
+            folder
+        };
+        for condition in [
+            "gl_InvocationID == 1 || gl_InvocationID == 2",
+            "gl_InvocationID != 0",
+            "!(gl_InvocationID == 0)",
+        ] {
+            writing_if(condition).assert_leads_with("patch-race");
+        }
+        writing_if("gl_InvocationID > 1").assert_sound();
+    }
 }

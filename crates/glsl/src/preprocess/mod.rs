@@ -516,3 +516,6 @@ impl Preprocessor<'_> {
         self.read_file(source)
     }
 }
+
+#[cfg(test)]
+mod tests;

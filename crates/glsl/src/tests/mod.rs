@@ -5,6 +5,7 @@ mod dialects;
 mod emitted;
 mod lax;
 mod messages;
+pub mod support;
 mod valid;
 
 #[cfg(target_os = "linux")]

@@ -72,3 +72,6 @@ fn pass_down_short_circuits(tree: &mut Tree) {
         tree.exprs[expr].is_short_circuited = parent_may_skip_it || tree[parent].is_short_circuited;
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,71 @@
+//! What the preprocessor keeps beside the tokens, and how it goes on after an error.
+
+use crate::Module;
+use crate::tests::support::{located, module};
+
+fn code(module: &Module) -> String {
+    let tokens: Vec<&str> = module
+        .code
+        .tokens
+        .iter()
+        .map(|token| &*token.text)
+        .collect();
+    tokens.join(" ")
+}
+
+#[test]
+fn comments_are_kept_even_in_inactive_branches() {
+    let module = module("// one\nfloat /* two */ a;\n#if 0\n// three\n#endif");
+
+    let comments: Vec<_> = module
+        .code
+        .comments
+        .iter()
+        .map(|&comment| located(&module, comment))
+        .collect();
+    assert_eq!(comments, [(1, "// one"), (2, "/* two */"), (4, "// three")]);
+}
+
+#[test]
+fn each_use_of_a_macro_leads_to_the_definition_then_in_force() {
+    let module = module("#define N 1\nint a = N;\n#undef N\n#define N 2\nint b = N;");
+
+    let definitions = module.code.macro_definitions().iter();
+    let definitions: Vec<_> = definitions
+        .map(|definition| located(&module, definition.place))
+        .collect();
+    assert_eq!(definitions, [(1, "N"), (4, "N")]);
+
+    let lines = |used: &super::MacroUse| {
+        [used.place, used.definition.unwrap()].map(|range| located(&module, range).0)
+    };
+    let uses: Vec<_> = module.code.macro_uses().iter().map(lines).collect();
+    assert_eq!(uses, [[2, 1], [5, 4]]);
+}
+
+#[test]
+fn every_error_is_reported_and_the_code_between_them_is_kept() {
+    let module =
+        module("#bogus\nint a;\n#include \"nowhere.glsl\"\nint b;\n#else\nint c;\n#if 1\nint d;");
+
+    let lines: Vec<usize> = module
+        .code
+        .errors
+        .iter()
+        .map(|error| error.span.as_ref().unwrap().line())
+        .collect();
+    assert_eq!(lines.len(), 4, "{:?}", module.code.errors);
+    for line in [1, 3, 5, 7] {
+        assert!(lines.contains(&line), "{lines:?}");
+    }
+    assert_eq!(code(&module), "int a ; int b ; int c ; int d ;");
+}
+
+/// Section 3.3 of the GLSL 4.60 specification.
+#[test]
+fn the_line_directive_sets_the_line_and_the_source_string_number() {
+    let module = module(
+        "#version 400\n__FILE__\n#line 20 5\n__LINE__ __FILE__\n#line 30\n__LINE__ __FILE__",
+    );
+    assert_eq!(code(&module), "0 20 5 30 5");
+}
