@@ -371,7 +371,7 @@ void main() {
     let desktop = Desktop::open(&folder, "s.glib --msaa 1");
     desktop.shows("the sheet", |picture| count(picture, GREEN) == AREA);
 
-    // A draft is stretched, and so has soft edges where a frame of one sample a pixel has none.
+    // A draft is stretched, and so has soft edges where a frame of one sample per pixel has none.
     let has_soft_edges =
         |picture: &RgbImage| count(picture, GREEN) + count(picture, BLACK) < 480 * 480;
     desktop.xdotool(&format!("mousemove {} 240 mousedown 3", MIDDLE.0));

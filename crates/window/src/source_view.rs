@@ -10,7 +10,7 @@ pub struct SourceView {
     /// The selected stage, or `None` for the last stage that was traced.
     pub stage: Option<Stage>,
     /// The index of the selected invocation among those traced in the stage.
-    pub run: usize,
+    pub invocation: usize,
     /// The selected source file.
     pub file: Option<PathBuf>,
     /// The selected loop iteration, from 0. A line that ran fewer times shows its last iteration.

@@ -50,15 +50,15 @@ fn flags_of(draw: &DrawProbe<'_>, wanted: InvocationKey) -> Vec<Flag> {
                 vec![Flag::new("--patch", patch), coordinates, stage("tes")],
             )
         }
-        InvocationKey::Geometry(run) => {
+        InvocationKey::Geometry(key) => {
             let input = if draw.patch_size() > 0 {
                 "--patch"
             } else {
                 "--primitive"
             };
             (
-                run.instance,
-                vec![Flag::new(input, run.primitive), stage("geom")],
+                key.instance,
+                vec![Flag::new(input, key.primitive), stage("geom")],
             )
         }
     };
@@ -122,8 +122,8 @@ pub fn of_stage(draw: &DrawProbe<'_>, shader: &TranslatedShader) -> Result<Vec<G
     let mut faults = Vec::new();
     for (mut fault, wanted) in found.into_iter().flatten() {
         if fault.step.site.kind == SiteKind::NonFiniteOutput {
-            fault.origin =
-                invocations::before_raster(draw, wanted)?.map(|run| run.origin_of_non_finite());
+            fault.origin = invocations::before_raster(draw, wanted)?
+                .map(|invocation| invocation.origin_of_non_finite());
         }
         faults.push(fault);
     }

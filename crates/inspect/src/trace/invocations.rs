@@ -46,7 +46,7 @@ pub enum InvocationKey {
 pub struct Fetched {
     header: Header,
     pub steps: Vec<Step>,
-    is_cut_short: bool,
+    is_truncated: bool,
 }
 
 /// Reads back and decodes one record, stopping after about `MAX_STEPS` steps. `pass` must run the
@@ -68,7 +68,7 @@ pub fn fetch(
     }
     Ok(Fetched {
         header,
-        is_cut_short: decoder.slots.len() < length,
+        is_truncated: decoder.slots.len() < length,
         steps: decoder.steps,
     })
 }
@@ -83,7 +83,7 @@ fn decode_invocation(
     let Fetched {
         header,
         steps,
-        is_cut_short,
+        is_truncated,
     } = fetch(shader, Recording::Assignments { input_vertices }, &mut pass)?;
     let (steps, given): (Vec<Step>, Vec<Step>) = steps
         .into_iter()
@@ -92,7 +92,7 @@ fn decode_invocation(
         .into_iter()
         .partition(|step| step.site.kind == SiteKind::Input);
 
-    let mut run = Invocation {
+    let mut invocation = Invocation {
         stage: shader.stage,
         index: 0,
         title: String::new(),
@@ -100,20 +100,20 @@ fn decode_invocation(
         inputs,
         uniforms,
         steps,
-        is_cut_short,
+        is_truncated,
         is_discarded: header.is_discarded(),
         cause: None,
     };
-    if let Some(index) = run.first_non_finite() {
-        run.cause = fetch(
+    if let Some(index) = invocation.first_non_finite() {
+        invocation.cause = fetch(
             shader,
-            run.steps[index].site.recording_of_cause(),
+            invocation.steps[index].site.recording_of_cause(),
             &mut pass,
         )?
         .steps
         .pop();
     }
-    Ok(run)
+    Ok(invocation)
 }
 
 /// Returns the error for an invocation that cannot be found when its draw is repeated.
@@ -214,10 +214,10 @@ pub fn before_raster(draw: &DrawProbe<'_>, wanted: InvocationKey) -> Result<Opti
             range_of(draw, instance, patch),
             tess_coord.to_array().map(f32::to_bits).to_vec(),
         ),
-        InvocationKey::Geometry(run) => (
+        InvocationKey::Geometry(key) => (
             Stage::Geometry,
-            range_of(draw, run.instance, run.primitive),
-            vec![run.primitive, run.key, run.invocation],
+            range_of(draw, key.instance, key.primitive),
+            vec![key.primitive, key.key, key.invocation],
         ),
     };
     let Some(shader) = draw

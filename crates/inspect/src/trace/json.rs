@@ -32,21 +32,21 @@ fn by_name(steps: &[Step]) -> Map<String, Value> {
         .collect()
 }
 
-fn run(run: &Invocation) -> Value {
+fn invocation_to_json(invocation: &Invocation) -> Value {
     let step = |step: &Step| json!({"file": step.site.span.file(), "line": step.site.span.line(), "name": step.name, "value": value(step)});
-    let first_non_finite = run
+    let first_non_finite = invocation
         .first_non_finite()
-        .map(|index| json!({"step": index, "cause": run.origin_of_non_finite()}));
+        .map(|index| json!({"step": index, "cause": invocation.origin_of_non_finite()}));
 
     json!({
-        "stage": run.stage.short_name(),
-        "index": run.index,
-        "title": run.title,
-        "inputs": by_name(&run.inputs),
-        "uniforms": by_name(&run.uniforms),
-        "steps": run.steps.iter().map(step).collect::<Vec<_>>(),
-        "cut_short": run.is_cut_short,
-        "discarded": run.is_discarded,
+        "stage": invocation.stage.short_name(),
+        "index": invocation.index,
+        "title": invocation.title,
+        "inputs": by_name(&invocation.inputs),
+        "uniforms": by_name(&invocation.uniforms),
+        "steps": invocation.steps.iter().map(step).collect::<Vec<_>>(),
+        "cut_short": invocation.is_truncated,
+        "discarded": invocation.is_discarded,
         "first_non_finite": first_non_finite,
     })
 }
@@ -57,7 +57,7 @@ pub fn of(trace: &Trace) -> Value {
         "instance": trace.instance,
         "patch": trace.patch,
         "matches": trace.matches,
-        "runs": trace.runs.iter().map(run).collect::<Vec<_>>(),
+        "runs": trace.invocations.iter().map(invocation_to_json).collect::<Vec<_>>(),
         "notes": trace.notes,
     })
 }

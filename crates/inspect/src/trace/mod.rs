@@ -3,7 +3,7 @@
 //!
 //! An instrumented copy of the stage appends each value to a *record*, which is a stream of `uvec4`
 //! *slots* (see `copies`). A shader can output only a few slots at once, so the invocation is
-//! repeated, and each pass reads back the next few slots (see `runs`).
+//! repeated, and each pass reads back the next few slots (see `invocations`).
 //!
 //! In this module, a `Invocation` is one traced invocation. A *site* is a place in the source at which a
 //! value is recorded, and a `Step` is one value recorded there. A *watch* is an expression that is
@@ -61,7 +61,7 @@ pub struct Invocation {
     /// The assignments that the invocation executed, in order.
     pub steps: Vec<Step>,
     /// Whether the trace was truncated because it reached the maximum number of steps.
-    pub is_cut_short: bool,
+    pub is_truncated: bool,
     /// Whether the invocation ended in `discard`.
     pub is_discarded: bool,
     /// The first operation that produced a NaN or an infinity. It is searched for only if a step
@@ -128,7 +128,7 @@ pub struct Trace {
     pub patch: Option<u32>,
     pub patch_id: Option<super::PatchId>,
     /// The traced invocations, in pipeline order.
-    pub runs: Vec<Invocation>,
+    pub invocations: Vec<Invocation>,
     /// The number of invocations in which the query's condition was true, if it had a condition.
     pub matches: Option<u64>,
     /// Notes for the user that explain why some invocations are missing.

@@ -43,7 +43,7 @@ pub fn trace(probe: &Probe<'_>, query: &Query) -> Result<Trace> {
     }
 
     let trace = tracer.trace;
-    if trace.runs.is_empty() && trace.matches.is_none() {
+    if trace.invocations.is_empty() && trace.matches.is_none() {
         let why = trace.notes.first().cloned().unwrap_or_else(|| {
             match query.stage.or(query.primitive.map(|_| Stage::Geometry)) {
                 Some(Stage::Fragment) if query.pixel.is_none() => {
@@ -170,12 +170,14 @@ impl<'a> Tracer<'a> {
         })
     }
 
-    fn add(&mut self, run: Option<Invocation>, index: u32, title: String) {
-        self.trace.runs.extend(run.map(|run| Invocation {
-            index,
-            title,
-            ..run
-        }));
+    fn add(&mut self, invocation: Option<Invocation>, index: u32, title: String) {
+        self.trace
+            .invocations
+            .extend(invocation.map(|invocation| Invocation {
+                index,
+                title,
+                ..invocation
+            }));
     }
 
     /// Traces one invocation and adds it to the trace, unless the query excludes its stage.
@@ -196,18 +198,18 @@ impl<'a> Tracer<'a> {
                 0,
                 format!("patch {patch} at {},{}", tess_coord.x, tess_coord.y),
             ),
-            InvocationKey::Geometry(run) if draw.patch_size() > 0 => (
+            InvocationKey::Geometry(key) if draw.patch_size() > 0 => (
                 Stage::Geometry,
-                run.invocation,
+                key.invocation,
                 format!(
                     "a primitive of patch {}, invocation {}",
-                    run.primitive, run.invocation
+                    key.primitive, key.invocation
                 ),
             ),
-            InvocationKey::Geometry(run) => (
+            InvocationKey::Geometry(key) => (
                 Stage::Geometry,
-                run.invocation,
-                format!("primitive {}, invocation {}", run.primitive, run.invocation),
+                key.invocation,
+                format!("primitive {}, invocation {}", key.primitive, key.invocation),
             ),
         };
         let layout = match (stage, draw.tessellation()) {
@@ -290,7 +292,7 @@ impl<'a> Tracer<'a> {
         self.note_place(draw, instance, Some(patch));
         self.patch(draw, instance, patch)?;
 
-        let is_only_stage = stage == Some(Stage::Evaluation) || self.trace.runs.is_empty();
+        let is_only_stage = stage == Some(Stage::Evaluation) || self.trace.invocations.is_empty();
         match tess_coord.or(is_only_stage.then_some(Vec2::ZERO)) {
             Some(tess_coord) => self.nearest_vertex(draw, instance, patch, tess_coord),
             None => Ok(()),
@@ -418,7 +420,7 @@ impl<'a> Tracer<'a> {
             )?;
             let firsts: Vec<&Header> = headers
                 .iter()
-                .filter(|run| run.invocation == 0 && run.primitive == part)
+                .filter(|key| key.invocation == 0 && key.primitive == part)
                 .collect();
             let place = if draw.patch_size() == 0 {
                 0
@@ -430,9 +432,9 @@ impl<'a> Tracer<'a> {
                 self.note_place(draw, instance, Some(part));
                 let mut same = headers
                     .iter()
-                    .filter(|run| (run.primitive, run.key) == (first.primitive, first.key));
+                    .filter(|key| (key.primitive, key.key) == (first.primitive, first.key));
                 return same
-                    .try_for_each(|&run| self.add_wanted(draw, InvocationKey::Geometry(run)));
+                    .try_for_each(|&key| self.add_wanted(draw, InvocationKey::Geometry(key)));
             }
             passed += firsts.len();
         }
@@ -554,8 +556,8 @@ impl<'a> Tracer<'a> {
 
         let mut matches = 0;
         for call in renderer.dispatches() {
-            let runs = !call.program.state.is_once || renderer.frames_past() == 0;
-            if runs
+            let is_run = !call.program.state.is_once || renderer.frames_past() == 0;
+            if is_run
                 && self.is_on_line(call.program.span.line())
                 && let Some(shader) = located.shader(call.program)
             {
@@ -586,7 +588,7 @@ impl<'a> Tracer<'a> {
     /// first one, unless an earlier search has already traced a match.
     fn search_dispatch(&mut self, call: DispatchCall<'_>, plan: &RecordingPlan) -> Result<u64> {
         let stored = invocations::dispatch_pass(self.probe, call.id, plan, [u32::MAX; 3], 0)?;
-        if stored.found > 0 && self.trace.runs.is_empty() {
+        if stored.found > 0 && self.trace.invocations.is_empty() {
             let [width, height, _] = call.invocations().map(|count| count as u32);
             self.invocation(
                 call,
@@ -605,7 +607,7 @@ impl<'a> Tracer<'a> {
     fn search_draw(&mut self, draw: &DrawProbe<'_>, stage: Stage, watch: &Watch) -> Result<u64> {
         if stage == Stage::Fragment {
             let found = search::fragments(draw, watch)?;
-            if self.trace.runs.is_empty()
+            if self.trace.invocations.is_empty()
                 && let Some(pixel) = found.first
             {
                 self.fragment_where(draw, pixel, watch)?;
@@ -614,7 +616,7 @@ impl<'a> Tracer<'a> {
         }
 
         let found = search::before_raster(draw, stage, watch)?;
-        if self.trace.runs.is_empty()
+        if self.trace.invocations.is_empty()
             && let Some(wanted) = found.first
         {
             let (instance, patch) = match wanted {
@@ -627,7 +629,7 @@ impl<'a> Tracer<'a> {
                 | InvocationKey::Evaluation {
                     instance, patch, ..
                 } => (instance, patch),
-                InvocationKey::Geometry(run) => (run.instance, run.primitive),
+                InvocationKey::Geometry(key) => (key.instance, key.primitive),
             };
             self.note_place(draw, instance, Some(patch));
             self.add_wanted(draw, wanted)?;

@@ -33,7 +33,7 @@ struct SiteVisit<'a> {
 
 /// Merges the steps of several invocations into aligned rows, keeping each invocation's order.
 fn rows<'a>(
-    runs: &'a [Invocation],
+    invocations: &'a [Invocation],
     steps_of: impl Fn(&'a Invocation) -> &'a [Step],
 ) -> Vec<SiteVisit<'a>> {
     let mut rows: Vec<SiteVisit<'a>> = Vec::new();
@@ -43,12 +43,14 @@ fn rows<'a>(
     let mut known: FxHashMap<(String, usize, &str, usize), usize> = FxHashMap::default();
     let mut head = None;
 
-    for (column, run) in runs.iter().enumerate() {
+    for (column, invocation) in invocations.iter().enumerate() {
         let mut iterations: FxHashMap<*const Site, usize> = FxHashMap::default();
-        let marked = run.first_non_finite().map(|index| &run.steps[index]);
+        let marked = invocation
+            .first_non_finite()
+            .map(|index| &invocation.steps[index]);
         let mut previous: Option<usize> = None;
 
-        for step in steps_of(run) {
+        for step in steps_of(invocation) {
             let site = &*step.site;
             let iteration = *iterations
                 .entry(Rc::as_ptr(&step.site))
@@ -64,7 +66,7 @@ fn rows<'a>(
                 rows.push(SiteVisit {
                     site,
                     iteration,
-                    steps: vec![None; runs.len()],
+                    steps: vec![None; invocations.len()],
                     marked_in: None,
                 });
                 let link = previous.map_or(&mut head, |previous| &mut after[previous]);
@@ -75,7 +77,7 @@ fn rows<'a>(
 
             rows[index].steps[column] = Some(step);
             if marked.is_some_and(|marked| std::ptr::eq(marked, step)) {
-                rows[index].marked_in.get_or_insert(run);
+                rows[index].marked_in.get_or_insert(invocation);
             }
             previous = Some(index);
         }
@@ -112,7 +114,7 @@ impl SiteVisit<'_> {
         (leaf.ty.columns > 2).then(|| (0..rows).map(line).collect())
     }
     /// Formats this row as `name = value`, on several lines if the values do not fit on one.
-    fn values(&self, runs: &[Invocation]) -> Vec<String> {
+    fn values(&self, invocations: &[Invocation]) -> Vec<String> {
         let mut present = self.steps.iter().flatten();
         let first_name = present.next().map_or("", |step| &step.name);
         let name = if present.all(|step| step.name == first_name) {
@@ -136,10 +138,10 @@ impl SiteVisit<'_> {
             return vec![format!("{name} = {side_by_side}")];
         }
 
-        let own = runs
+        let own = invocations
             .iter()
             .zip(&self.steps)
-            .filter_map(|(run, step)| Some((run.index, (*step)?)));
+            .filter_map(|(invocation, step)| Some((invocation.index, (*step)?)));
         own.map(|(index, step)| format!("#{index:<2} {} = {}", step.name, step.value_text()))
             .collect()
     }
@@ -157,11 +159,16 @@ impl Printer {
         self.text.push('\n');
     }
 
-    /// Prints the inputs or the uniforms of `runs`, under `title`.
-    fn given(&mut self, title: &str, runs: &[Invocation], steps_of: fn(&Invocation) -> &[Step]) {
-        let lines = rows(runs, steps_of)
+    /// Prints the inputs or the uniforms of `invocations`, under `title`.
+    fn given(
+        &mut self,
+        title: &str,
+        invocations: &[Invocation],
+        steps_of: fn(&Invocation) -> &[Step],
+    ) {
+        let lines = rows(invocations, steps_of)
             .into_iter()
-            .flat_map(|row| row.values(runs));
+            .flat_map(|row| row.values(invocations));
         for (index, line) in lines.enumerate() {
             self.line(&format!(
                 "  {:9}{line}",
@@ -170,7 +177,7 @@ impl Printer {
         }
     }
 
-    fn step(&mut self, row: &SiteVisit<'_>, runs: &[Invocation]) {
+    fn step(&mut self, row: &SiteVisit<'_>, invocations: &[Invocation]) {
         let span = &row.site.span;
         let last = self.place.replace(span.clone());
         if last.as_ref().is_none_or(|last| last.file() != span.file()) {
@@ -191,22 +198,22 @@ impl Printer {
             self.line(&std::mem::take(&mut left));
         }
 
-        for value in row.values(runs) {
+        for value in row.values(invocations) {
             self.line(&format!(
                 "{:SOURCE_WIDTH$} │ {value}",
                 std::mem::take(&mut left)
             ));
         }
-        if let Some(run) = row.marked_in {
+        if let Some(invocation) = row.marked_in {
             self.line(&format!(
                 "     !  the first NaN or infinity: {}",
-                run.origin_of_non_finite()
+                invocation.origin_of_non_finite()
             ));
         }
     }
 
-    fn steps(&mut self, runs: &[Invocation]) {
-        let rows = rows(runs, |run| &run.steps);
+    fn steps(&mut self, invocations: &[Invocation]) {
+        let rows = rows(invocations, |invocation| &invocation.steps);
         let key = |row: &SiteVisit<'_>| (row.site.span.file(), row.site.span.range.start);
         let last_iterations: FxHashMap<_, usize> =
             rows.iter().map(|row| (key(row), row.iteration)).collect();
@@ -228,15 +235,18 @@ impl Printer {
                 continue;
             }
             for row in stretch {
-                self.step(row, runs);
+                self.step(row, invocations);
             }
         }
     }
 
-    fn stage(&mut self, runs: &[Invocation]) {
-        let first = &runs[0];
-        let columns: Vec<String> = runs.iter().map(|run| format!("#{}", run.index)).collect();
-        let title = match (first.stage, runs) {
+    fn stage(&mut self, invocations: &[Invocation]) {
+        let first = &invocations[0];
+        let columns: Vec<String> = invocations
+            .iter()
+            .map(|invocation| format!("#{}", invocation.index))
+            .collect();
+        let title = match (first.stage, invocations) {
             (Stage::Vertex, [_, .., last]) => {
                 format!("{} to {}: {}", first.title, last.title, columns.join(" | "))
             }
@@ -250,14 +260,17 @@ impl Printer {
         };
         self.line(&format!("\n{}: {title}", first.stage.noun()));
 
-        self.given("inputs", runs, |run| &run.inputs);
-        self.given("uniforms", runs, |run| &run.uniforms);
-        self.steps(runs);
+        self.given("inputs", invocations, |invocation| &invocation.inputs);
+        self.given("uniforms", invocations, |invocation| &invocation.uniforms);
+        self.steps(invocations);
 
         if first.is_discarded {
             self.line("  It ends in `discard`.");
         }
-        if let Some(long) = runs.iter().find(|run| run.is_cut_short) {
+        if let Some(long) = invocations
+            .iter()
+            .find(|invocation| invocation.is_truncated)
+        {
             self.line(&format!(
                 "  The trace is truncated after {} steps; the invocation continued.",
                 long.steps.len()
@@ -276,7 +289,7 @@ pub fn of(trace: &Trace) -> String {
         Some(0) => return "The condition is not true in any invocation.".into(),
         Some(count) => printer.line(&format!(
             "The condition is true in {}. This is the first.",
-            counted(count, "run")
+            counted(count, "invocation")
         )),
         None => {}
     }
@@ -293,8 +306,11 @@ pub fn of(trace: &Trace) -> String {
         patch.unwrap_or_default()
     ));
 
-    for runs in trace.runs.chunk_by(|one, next| one.stage == next.stage) {
-        printer.stage(runs);
+    for invocations in trace
+        .invocations
+        .chunk_by(|one, next| one.stage == next.stage)
+    {
+        printer.stage(invocations);
     }
     for note in &trace.notes {
         printer.line(&format!("\nnote: {note}"));

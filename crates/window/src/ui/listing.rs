@@ -20,11 +20,11 @@ const GAP: &str = "   ";
 /// Groups the steps that pass `is_wanted` by line and assignment target. The initialiser and the increment of
 /// a `for` share a group, so that each iteration shows the counter that its body saw.
 pub fn by_site(
-    run: &Invocation,
+    invocation: &Invocation,
     is_wanted: impl Fn(&Step) -> bool,
 ) -> BTreeMap<(usize, &str), Vec<&Step>> {
     let mut sites: BTreeMap<_, Vec<&Step>> = BTreeMap::new();
-    for step in run.steps.iter().filter(|step| is_wanted(step)) {
+    for step in invocation.steps.iter().filter(|step| is_wanted(step)) {
         sites
             .entry((step.site.span.line(), step.site.text.as_str()))
             .or_default()
@@ -85,12 +85,14 @@ struct ListingRow<'a> {
 /// Lays out the source and the invocation's values in rows, for a pane `room` characters wide.
 fn rows<'a>(
     source: &Source,
-    run: Option<&'a Invocation>,
+    invocation: Option<&'a Invocation>,
     iteration: usize,
     room: usize,
 ) -> Vec<ListingRow<'a>> {
     let is_of_file = |step: &Step| step.site.span.source.path == source.path;
-    let sites = run.map(|run| by_site(run, is_of_file)).unwrap_or_default();
+    let sites = invocation
+        .map(|invocation| by_site(invocation, is_of_file))
+        .unwrap_or_default();
     let width_of = |text: &str| MARGIN + text.replace('\t', "    ").chars().count();
 
     let mut rows = Vec::new();
@@ -125,13 +127,13 @@ fn rows<'a>(
 }
 
 /// Shows any warnings about an invocation: a NaN or infinity, or a truncated trace.
-fn caveats(ui: &mut Ui, run: &Invocation) {
-    if run.first_non_finite().is_some() {
-        let text = format!("NaN or infinity: {}", run.origin_of_non_finite());
+fn caveats(ui: &mut Ui, invocation: &Invocation) {
+    if invocation.first_non_finite().is_some() {
+        let text = format!("NaN or infinity: {}", invocation.origin_of_non_finite());
         style::message(ui, &text, style::color_of(Severity::Error));
     }
-    if run.is_cut_short {
-        ui.weak(format!("truncated after {} steps", run.steps.len()));
+    if invocation.is_truncated {
+        ui.weak(format!("truncated after {} steps", invocation.steps.len()));
     }
 }
 
@@ -139,11 +141,11 @@ fn caveats(ui: &mut Ui, run: &Invocation) {
 pub fn show(
     ui: &mut Ui,
     source: &Arc<Source>,
-    run: Option<&Invocation>,
+    invocation: Option<&Invocation>,
     place: &mut SourceView,
 ) -> Option<Expression> {
-    if let Some(run) = run {
-        caveats(ui, run);
+    if let Some(invocation) = invocation {
+        caveats(ui, invocation);
     }
 
     let lines = highlight::lines(&source.text);
@@ -151,7 +153,7 @@ pub fn show(
     let character_width = ui.fonts_mut(|fonts| fonts.glyph_width(&font, '0'));
     let rows = rows(
         source,
-        run,
+        invocation,
         place.iteration,
         (ui.available_width() / character_width) as usize,
     );
@@ -168,7 +170,7 @@ pub fn show(
 
     // A file opens at its first value, and keeps its scroll position from then on.
     let id = egui::Id::unique(("listing", &source.path));
-    let is_new = run.is_some()
+    let is_new = invocation.is_some()
         && !ui.data_mut(|data| std::mem::replace(data.get_temp_mut_or(id, false), true));
     let first_value = rows.iter().position(|row| !row.values.is_empty());
     let lit_row = rows.iter().position(|row| Some(row.line) == lit);
@@ -193,12 +195,12 @@ pub fn show(
                 if row.has_code {
                     line_number(ui, source, row.line, lit, place);
                     let pieces = lines.get(row.line - 1).map_or(&[][..], Vec::as_slice);
-                    if let Some(variable) = code(ui, pieces, run) {
+                    if let Some(variable) = code(ui, pieces, invocation) {
                         clicked = Some(Expression {
                             file: source.path.display().to_string(),
                             line: row.line,
                             text: variable.to_owned(),
-                            stage: run.map(|run| run.stage),
+                            stage: invocation.map(|invocation| invocation.stage),
                         });
                     }
                 } else {
@@ -242,7 +244,11 @@ fn line_number(
 }
 
 /// Shows one line of code, and returns the variable that the user clicked, if any.
-fn code<'a>(ui: &mut Ui, pieces: &[(Kind, &'a str)], run: Option<&Invocation>) -> Option<&'a str> {
+fn code<'a>(
+    ui: &mut Ui,
+    pieces: &[(Kind, &'a str)],
+    invocation: Option<&Invocation>,
+) -> Option<&'a str> {
     let mut clicked = None;
     for &(kind, text) in pieces {
         let label = Label::new(RichText::new(text).monospace().color(kind.color()));
@@ -256,9 +262,9 @@ fn code<'a>(ui: &mut Ui, pieces: &[(Kind, &'a str)], run: Option<&Invocation>) -
             .on_hover_cursor(egui::CursorIcon::PointingHand);
         let response = response.on_hover_ui(|ui| {
             let name = text.split('.').next().unwrap_or(text);
-            let given = run
+            let given = invocation
                 .into_iter()
-                .flat_map(|run| run.inputs.iter().chain(&run.uniforms));
+                .flat_map(|invocation| invocation.inputs.iter().chain(&invocation.uniforms));
             for step in given.filter(|step| step.name.split('[').next() == Some(name)) {
                 ui.monospace(format!("{} = {}", step.name, step.value_text()));
             }

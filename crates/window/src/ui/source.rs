@@ -27,11 +27,11 @@ pub fn show(ui: &mut Ui, document: &mut Document) {
     };
     let trace = traced.and_then(|traced| traced.as_ref().ok());
 
-    let mut run = None;
+    let mut invocation = None;
     let mut source = None;
     ui.horizontal_wrapped(|ui| {
-        run = trace.and_then(|trace| choose_invocation(ui, trace, place));
-        source = choose_file(ui, run, place);
+        invocation = trace.and_then(|trace| choose_invocation(ui, trace, place));
+        source = choose_file(ui, invocation, place);
         if let Some(source) = source
             .as_ref()
             .filter(|source| !gallery::holds(&source.path))
@@ -49,7 +49,7 @@ pub fn show(ui: &mut Ui, document: &mut Document) {
 
     match (&source, traced) {
         (Some(source), _) => {
-            if let Some(expression) = listing::show(ui, source, run, place) {
+            if let Some(expression) = listing::show(ui, source, invocation, place) {
                 document.view.show = Some(Show {
                     expression,
                     range: None,
@@ -70,11 +70,11 @@ fn choose_invocation<'a>(
     place: &mut SourceView,
 ) -> Option<&'a Invocation> {
     let stages: Vec<&[Invocation]> = trace
-        .runs
+        .invocations
         .chunk_by(|one, next| one.stage == next.stage)
         .collect();
-    let has_file = |runs: &&&[Invocation]| {
-        runs[0]
+    let has_file = |invocations: &&&[Invocation]| {
+        invocations[0]
             .sources
             .iter()
             .any(|source| Some(&source.path) == place.file.as_ref())
@@ -86,33 +86,39 @@ fn choose_invocation<'a>(
     };
     let chosen = stages
         .iter()
-        .find(|runs| Some(runs[0].stage) == place.stage);
-    let mut runs = *of_finding.or(chosen).or(stages.last())?;
+        .find(|invocations| Some(invocations[0].stage) == place.stage);
+    let mut invocations = *of_finding.or(chosen).or(stages.last())?;
 
     for &other in &stages {
         if ui
-            .selectable_label(other[0].stage == runs[0].stage, other[0].stage.short_name())
+            .selectable_label(
+                other[0].stage == invocations[0].stage,
+                other[0].stage.short_name(),
+            )
             .clicked()
         {
-            runs = other;
+            invocations = other;
             *place = SourceView::default();
         }
     }
-    place.stage = Some(runs[0].stage);
+    place.stage = Some(invocations[0].stage);
 
-    place.run = place.run.min(runs.len() - 1);
+    place.invocation = place.invocation.min(invocations.len() - 1);
     ui.spacing_mut().slider_width = 70.0;
-    if runs.len() > 1 {
-        ui.label(if runs[0].stage == Stage::Vertex {
+    if invocations.len() > 1 {
+        ui.label(if invocations[0].stage == Stage::Vertex {
             "vertex"
         } else {
             "invocation"
         });
-        ui.add(Slider::new(&mut place.run, 0..=runs.len() - 1));
+        ui.add(Slider::new(
+            &mut place.invocation,
+            0..=invocations.len() - 1,
+        ));
     }
-    let run = &runs[place.run];
+    let invocation = &invocations[place.invocation];
 
-    let iterations = listing::by_site(run, |_| true)
+    let iterations = listing::by_site(invocation, |_| true)
         .values()
         .map(Vec::len)
         .max()
@@ -122,18 +128,18 @@ fn choose_invocation<'a>(
         ui.add(Slider::new(&mut place.iteration, 0..=iterations - 1));
     }
     ui.separator();
-    ui.weak(&run.title);
-    Some(run)
+    ui.weak(&invocation.title);
+    Some(invocation)
 }
 
 /// Shows the file selector. Returns the selected file: the invocation's own, one of its includes, or the file
 /// of a finding.
 fn choose_file(
     ui: &mut Ui,
-    run: Option<&Invocation>,
+    invocation: Option<&Invocation>,
     place: &mut SourceView,
 ) -> Option<Arc<Source>> {
-    let sources = run.map_or(&[][..], |run| &run.sources);
+    let sources = invocation.map_or(&[][..], |invocation| &invocation.sources);
     let of_finding = place.line.as_ref().map(|line| &line.source);
     let mut known = sources.iter().chain(of_finding);
     let source = known
