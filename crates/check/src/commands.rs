@@ -1,14 +1,14 @@
-//! The commands that show a finding to the user.
+//! Builds the command lines with which the user can reproduce a finding.
 
 use diagnostics::Reproduction;
 use inspect::probe::DrawProbe;
 
-/// `tesslab trace`, of one draw.
+/// Returns a `tesslab trace` command that selects `draw`.
 pub fn trace(draw: &DrawProbe<'_>) -> Reproduction {
     on_scene_of(draw, "trace").with("--draw", draw.span().line())
 }
 
-/// `tesslab render`, of the scene that has this draw.
+/// Returns a `tesslab render` command for the scene that contains `draw`.
 pub fn render(draw: &DrawProbe<'_>) -> Reproduction {
     on_scene_of(draw, "render")
 }

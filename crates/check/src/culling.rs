@@ -1,4 +1,4 @@
-//! What is thrown away though it would have been seen: patches by their shader, and faces by `Cull`.
+//! Finds visible geometry that is culled: patches discarded by the control shader, and faces removed by `Cull`.
 
 use diagnostics::finding::Surface;
 use diagnostics::{Diagnostic, Report, Result};
@@ -13,16 +13,18 @@ use render::Matrices;
 use super::commands;
 use glsl::queries::places;
 
-/// Fewer may be no more than the difference between two tessellations.
+/// The minimum number of missing pixels to report. Fewer may be just the difference between two tessellations.
 const MIN_PIXELS: u64 = 16;
-/// At which the discarded patches are drawn.
+/// The tessellation level at which culled patches are redrawn to count their pixels.
 const TRIAL_LEVEL: f32 = 6.0;
-/// Of the pixels that a surface covers, the share that must be of its back.
+/// The fraction of a surface's pixels that must be back-facing before its winding is reported as wrong.
 const MOSTLY: f64 = 0.85;
 
-/// Views from the same eye, each with whether what it keeps was dropped for being out of view, and not
-/// for its distance, its facing or its number. One is far wider. One brings all nearer, to set aside
-/// what is too far, since the four that are turned change depths too.
+/// Returns alternative views from the same eye position, in which the control shader may keep patches it had culled.
+///
+/// A view's flag is true if a patch that reappears in it was culled for being outside the frustum, rather than for its
+/// distance, facing or index. The first view is much wider. The second moves everything closer, to rule out patches
+/// culled by distance, because the four rotated views that follow also change depths.
 fn other_views(own: &Matrices) -> [(Matrices, bool); 6] {
     let turned = |turn: DMat4| Matrices {
         view: turn * own.view,
@@ -60,7 +62,7 @@ pub fn find_culled(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
         return Ok(());
     }
 
-    // The patches are drawn behind or before what was kept, as the frame would have had them.
+    // Draw the surviving patches first, so that the culled ones are depth-tested against them.
     let inputs = draw.probe.inputs;
     let frame = Framebuffer::frame(draw.call.device(), draw.call.viewport(inputs), 0)?;
     draw.seek();
@@ -114,7 +116,8 @@ pub fn find_culled(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
     Ok(())
 }
 
-/// Draws a patch as `moved` makes it, and as `draw` would see that. The query counts its pixels.
+/// Draws a patch as generated with the matrices of `moved`, but seen from the camera of `draw`. Returns a query that
+/// counts its pixels.
 fn draw_patch(draw: &DrawProbe<'_>, moved: &DrawProbe<'_>, patch: usize) -> Result<Query> {
     let last = draw.translation().last_vertex_shader().stage;
     let mut copy = Instrumentation::up_to(Stage::Fragment);
@@ -137,7 +140,8 @@ fn draw_patch(draw: &DrawProbe<'_>, moved: &DrawProbe<'_>, patch: usize) -> Resu
     drawn.map(|()| query)
 }
 
-/// `Cull front` is for outlines and shadows, which are inside out on purpose.
+/// Reports a surface that back-face culling mostly removes because its winding is reversed. `Cull front` is not
+/// checked: outlines and shadows use it to draw inside out on purpose.
 pub fn find_winding(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
     let raster = draw.call.raster();
     if raster.cull != CullFace::Back
@@ -172,7 +176,7 @@ pub fn find_winding(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
     if backs <= MOSTLY * (fronts + backs) {
         return Ok(());
     }
-    // With nothing left, it is `all-culled`.
+    // If no pixels remain, the `all-culled` finding covers it.
     let [left, _] = sides_with(CullFace::Back)?;
     if left == 0.0 {
         return Ok(());

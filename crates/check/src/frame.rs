@@ -1,4 +1,4 @@
-//! Runs every check on one frame. A check is one function in one of the tables here.
+//! Runs every check on one frame. Each check is a function, and most are listed in the tables in this module.
 
 use diagnostics::{Context, Report, Result};
 use image::RgbImage;
@@ -12,17 +12,17 @@ use super::{
     undefined, wrapping,
 };
 
-/// How the frame came out.
+/// Whether a rendered frame has anything visible in it.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub enum Picture {
     #[default]
     ShowsSomething,
-    /// It is bare background.
+    /// The frame contains only the background.
     Empty,
 }
 
 impl Picture {
-    /// Whether a picture of a session's scene shows anything.
+    /// Classifies an image rendered from the session's scene.
     pub fn of(session: &Session, image: &RgbImage) -> Self {
         if session.is_empty(image) {
             Self::Empty
@@ -35,11 +35,11 @@ impl Picture {
 type DrawFinding = fn(&DrawProbe<'_>, &mut Report) -> Result<()>;
 type FrameFinding = fn(&Probe<'_>, &mut Report) -> Result<()>;
 
-/// These run on each draw, in this order.
+/// The checks that run on every draw, in order.
 const OF_EACH_DRAW: &[DrawFinding] = &[levels::find, positions::find];
 
-/// These make experiments, mostly on the shaders, so they run on the first few draws of each program.
-/// If the driver refuses one's copy, the others still run.
+/// The checks that rerun a draw with modified shaders or inputs, and so run only on the first few draws of each
+/// program. If the driver rejects one check's instrumented shader, the others still run.
 const EXPERIMENTS: &[DrawFinding] = &[
     undefined::find,
     shapes::find,
@@ -64,7 +64,7 @@ pub fn check_frame(session: &Session, report: &mut Report) {
     }
 }
 
-/// Looks for everything, and takes back what `report` says of uniforms that no run reads.
+/// Runs every check, and removes from `report` the warnings about unset uniforms that no invocation reads.
 pub fn find_all(probe: &Probe<'_>, picture: Picture, report: &mut Report) {
     let explain: FrameFinding = match picture {
         Picture::Empty => empty::explain,
@@ -104,7 +104,8 @@ fn experiment(probe: &Probe<'_>, report: &mut Report) -> Result<()> {
     Ok(())
 }
 
-/// If the driver refuses a capture, that is reported and the rest is not tried.
+/// Runs the given checks, then filters and orders the report. If the driver rejects a capture, that is reported and the
+/// remaining checks are skipped.
 fn run(
     probe: &Probe<'_>,
     of_each_draw: &[DrawFinding],

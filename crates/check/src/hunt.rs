@@ -1,4 +1,4 @@
-//! `check --hunt`: the same checks at many values, times and cameras.
+//! `check --hunt`: repeats the frame checks with many different settings, times and cameras.
 
 use diagnostics::finding::Level;
 use diagnostics::{Code, Context, Diagnostic, Finding, Report, counted};
@@ -9,7 +9,7 @@ use session::{Headless, Request, Session};
 
 use super::check_frame;
 
-/// What the hunt's own cameras and values bring about in a sound scene.
+/// The findings that the hunt's own cameras and settings can cause in a correct scene.
 const CAUSED_BY_THE_HUNT: [Code; 5] = [
     Code::OffScreen,
     Code::AllCulled,
@@ -18,7 +18,7 @@ const CAUSED_BY_THE_HUNT: [Code; 5] = [
     Code::LevelClamped,
 ];
 
-/// One flag of `check`.
+/// One variation of the scene, which corresponds to one command-line flag of `check`.
 #[derive(Clone, PartialEq)]
 enum Change {
     Case(String),
@@ -36,9 +36,9 @@ impl Change {
     }
 }
 
-/// Changes of which a frame has one at most.
+/// A set of mutually exclusive changes, such as the values of one setting. A frame uses at most one of them.
 struct Dimension {
-    /// What the summary counts it under.
+    /// The category under which the coverage summary counts these changes.
     noun: &'static str,
     changes: Vec<Change>,
 }
@@ -91,7 +91,7 @@ fn of_setting(scene: &Scene, setting: &Setting) -> Option<Dimension> {
     })
 }
 
-/// Near, far, grazing, and from the other sides.
+/// Returns the cameras to try: near, far, at a grazing angle, and from other sides of the scene.
 fn cameras(home: LookAt) -> Dimension {
     let offset = home.eye - home.center;
     let up = home.up.normalize_or(Vec3::Y);
@@ -165,8 +165,10 @@ fn dimensions(session: &Session, request: &Request) -> Vec<Dimension> {
     dimensions
 }
 
-/// The frames to try: each change alone, with every dimension's first before any's second; and then
-/// mixtures. A quarter of a budget that is too small for all that is kept for mixtures.
+/// Returns up to `tries` frames to check, each as a list of changes.
+///
+/// The unchanged frame comes first. Single changes follow, with every dimension's first change before any dimension's
+/// second, and then random combinations. At least a quarter of `tries` is reserved for combinations.
 fn frames(dimensions: &[Dimension], tries: usize, seed: u32) -> Vec<Vec<Change>> {
     let longest = dimensions
         .iter()
@@ -202,7 +204,7 @@ fn frames(dimensions: &[Dimension], tries: usize, seed: u32) -> Vec<Vec<Change>>
     frames
 }
 
-/// A finding, and the flags that give it beyond those that the hunt started from.
+/// A finding, with the flags that must be added to the original command to reproduce it.
 pub struct HuntFinding {
     pub finding: Diagnostic,
     pub flags: Vec<String>,
@@ -212,7 +214,7 @@ pub struct Hunt<'a> {
     pub headless: &'a mut Headless,
     pub session: Session,
     pub request: Request,
-    /// What loading the scene said.
+    /// The diagnostics from loading the scene.
     pub loading: Report,
 }
 
@@ -223,7 +225,7 @@ pub struct HuntResult {
 }
 
 impl Hunt<'_> {
-    /// Checks up to `tries` frames. After each, `progress` is told how many are done, and of how many.
+    /// Checks up to `tries` frames. After each frame, `progress` is called with the number done and the total.
     pub fn run(
         mut self,
         tries: usize,
@@ -266,7 +268,7 @@ impl Hunt<'_> {
         HuntResult { findings, coverage }
     }
 
-    /// What a plain `check` finds with some more flags.
+    /// Returns what a plain `check` reports with `changes` applied, without the findings that the hunt itself causes.
     fn check(&mut self, changes: &[Change]) -> Report {
         let mut request = self.request.clone();
         for change in changes {
@@ -293,7 +295,7 @@ impl Hunt<'_> {
             check_frame(&self.session, &mut report);
         }
 
-        // A slider at an end of its range may well leave nothing.
+        // A slider at either end of its range can legitimately leave nothing to draw.
         let leaves_nothing = |found: &Diagnostic| {
             matches!(*found.finding, Finding::Level(Level::AllDiscarded { .. }))
                 || found.contexts.contains(&Context::EmptyFrame)
@@ -308,9 +310,9 @@ impl Hunt<'_> {
         report
     }
 
-    /// Drops each change that the finding does not need.
+    /// Removes every change that is not needed to reproduce the finding.
     fn minimize(&mut self, mut changes: Vec<Change>, mut finding: Diagnostic) -> HuntFinding {
-        // No change at all was the first frame that was tried.
+        // Stop at one change: the unchanged frame was checked first, and did not have this finding.
         let mut place = 0;
         while place < changes.len() && changes.len() > 1 {
             let fewer = [&changes[..place], &changes[place + 1..]].concat();

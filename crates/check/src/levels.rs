@@ -1,7 +1,7 @@
-//! Levels that are unwritten, not numbers, too low to leave anything, or too high for the driver.
+//! Finds tessellation levels that are unwritten, NaN, so low that every patch is discarded, or above the maximum.
 //!
-//! A patch is discarded by any outer level that is not above 0. It is culled if its shader meant
-//! that, by writing a number of 0 or less.
+//! A patch is *discarded* if any outer level is not greater than 0. It is called *culled* if the shader did that on
+//! purpose, by writing a value of 0 or less.
 
 use diagnostics::finding::{AffectedPatches, Level};
 use diagnostics::{Diagnostic, Report, Result};
@@ -36,11 +36,11 @@ struct Patches<'a> {
     levels: &'a [PatchLevels],
 }
 
-/// The first level that fails some test.
+/// The first tessellation level that a check found faulty.
 struct BadLevel {
     slot: LevelSlot,
     level: f32,
-    /// The patches in which any level fails it.
+    /// The patches that have at least one faulty level.
     patches: AffectedPatches,
 }
 
@@ -109,7 +109,7 @@ impl Patches<'_> {
         ))
     }
 
-    /// Tries every level that the domain uses, of every patch.
+    /// Applies `is_faulty` to every level that the domain uses, in every patch, and returns the first match.
     fn first_bad_level(
         &self,
         is_faulty: impl Fn(&PatchLevels, LevelSlot) -> bool,

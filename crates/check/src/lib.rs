@@ -1,5 +1,5 @@
-//! Finds what drawing a frame shows to be wrong: cracks, bad levels, undefined behaviour, and why
-//! nothing is visible.
+//! Finds the problems that show up when a frame is drawn: cracks, bad tessellation levels, undefined behaviour, and the
+//! reasons why nothing is visible.
 
 mod commands;
 mod cracks;

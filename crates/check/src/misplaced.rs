@@ -1,5 +1,5 @@
-//! Outer levels that are sound, but in each other's slots. Every other order is tried on the levels
-//! that the shader gave, and the edges that its patches share.
+//! Finds outer levels that have the right values but are written to the wrong elements of `gl_TessLevelOuter`. Every
+//! permutation of the shader's levels is tested for one that makes all shared edges agree.
 
 use diagnostics::finding::Level;
 use diagnostics::{Diagnostic, Report, Result};
@@ -13,10 +13,10 @@ use rustc_hash::FxHashMap;
 
 use super::commands;
 
-/// A patch, and the index of the outer level that cuts one of its edges.
+/// A patch's index, and the index of the outer level that subdivides one of its edges.
 type Side = (usize, usize);
 
-/// Every order of so many things.
+/// Returns every permutation of `0..count`, starting with the identity.
 fn orders(count: usize) -> Vec<Vec<usize>> {
     let Some(last) = count.checked_sub(1) else {
         return vec![Vec::new()];
@@ -87,7 +87,7 @@ pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
             .count()
     };
 
-    // The same few numbers in every patch, or those of a single edge, may fit in some order by chance.
+    // A permutation can fit by chance if all patches have the same levels, or if only one edge is shared.
     let sides = if tessellation.domain == Domain::Quads {
         4
     } else {

@@ -1,5 +1,5 @@
-//! Normals that light a surface wrongly. An output is taken for a normal if it stands at right angles
-//! to the triangles in some space, and for a position if it is where they are.
+//! Finds normals that light a surface incorrectly. An output is treated as a normal if it is perpendicular to the
+//! triangles in some coordinate space, and as a position if it matches their vertices.
 
 use diagnostics::finding::Surface;
 use diagnostics::{Diagnostic, Report, Reproduction, Result};
@@ -23,9 +23,9 @@ const SPACES: [(Space, &str); 3] = [
     (Space::World, "world"),
     (Space::Model, "model"),
 ];
-/// The mean cosine between a normal and its triangles' own.
+/// The mean cosine between a normal and the face normals, above which they count as being in the same space.
 const ALIGNED: f32 = 0.9;
-/// A normal that is shorter or longer by more than this share changes a highlight visibly.
+/// The deviation from unit length above which a normal visibly changes a specular highlight.
 const LENGTH_ERROR: f32 = 0.004;
 const SEAM_DEGREES: f32 = 10.0;
 
@@ -103,7 +103,7 @@ impl LitSurface<'_> {
         })
     }
 
-    /// The space in which an output is the surface's position, or its negation, if there is one.
+    /// Returns the space in which an output equals the surface's position or its negation, if there is one.
     fn space_of_position(&self, output: usize) -> Option<(Space, &'static str)> {
         SPACES.into_iter().find(|&(space, _)| {
             let to_space = self.world_to(space);
@@ -118,7 +118,8 @@ impl LitSurface<'_> {
         })
     }
 
-    /// On a ball about the origin a position is as good as a normal, so there the name decides.
+    /// Whether an output is a normal. On a sphere around the origin a position looks like a normal, so the output's
+    /// name is taken into account too.
     fn is_normal(&self, output: usize) -> bool {
         let words = words_of(&self.outputs[output].name);
         let is_so_named = words
@@ -137,7 +138,7 @@ impl LitSurface<'_> {
         }
     }
 
-    /// The command that paints a normal's components, or its length.
+    /// Returns the command that renders a normal's components, or its length, as colours.
     fn painting(&self, normal: &str, shows_length: bool) -> Reproduction {
         let line = places::output(self.last, normal).brief();
         let command = commands::render(self.draw);
@@ -151,7 +152,7 @@ impl LitSurface<'_> {
         command.with("-o", "normals.png")
     }
 
-    /// Reports a finding at the line that writes a normal.
+    /// Builds a diagnostic located at the line that writes the output `normal`.
     fn at_output(&self, finding: Surface, normal: &str) -> Diagnostic {
         Diagnostic::new(finding, &places::output(self.last, normal))
             .shown_by(self.painting(normal, false))
@@ -189,7 +190,8 @@ impl LitSurface<'_> {
         })
     }
 
-    /// Where two patches meet at an angle, their normals may too.
+    /// Finds a normal that is discontinuous across patch boundaries. A jump is allowed where the patches themselves
+    /// meet at a comparable angle.
     fn seam(&self, normal: usize) -> Option<Diagnostic> {
         let reach = self
             .facets
@@ -231,7 +233,7 @@ impl LitSurface<'_> {
             }
         }
 
-        // A few jumps are creases that were meant.
+        // Jumps on at most a fifth of the shared edges are taken to be intentional creases.
         if 5 * jumps.len() <= shared {
             return None;
         }

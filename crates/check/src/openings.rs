@@ -1,4 +1,4 @@
-//! A closed surface whose triangles a geometry shader moves apart.
+//! Finds a closed surface whose triangles are moved apart by a geometry shader.
 
 use diagnostics::finding::Surface;
 use diagnostics::{Diagnostic, Report, Result};
@@ -16,7 +16,7 @@ use glsl::queries::places;
 
 const MAX_TRIANGLES: u64 = 100_000;
 
-/// The corners of the triangles that pass a point, in world coordinates.
+/// Returns the world-space corners of the draw's triangles at a capture point.
 fn corners_at(draw: &DrawProbe<'_>, point: CapturePoint) -> Result<Vec<Vec3>> {
     let to_world = ToWorld::at(draw, point)?;
     let records = draw.collect(&capture::positions(draw, point), draw.call.full_range())?;
@@ -26,7 +26,7 @@ fn corners_at(draw: &DrawProbe<'_>, point: CapturePoint) -> Result<Vec<Vec3>> {
         .collect())
 }
 
-/// The edges that only one triangle has.
+/// Counts the boundary edges, which belong to only one triangle, after welding corners within `tolerance`.
 fn open_edges(corners: &[Vec3], tolerance: f32) -> usize {
     let mut welder = Welder::new(tolerance);
     let mut open = FxHashSet::default();
@@ -65,7 +65,7 @@ pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
         return Ok(());
     }
 
-    // To shrink each triangle where it stands is a way to show the mesh, and no mistake.
+    // Shrinking each triangle about its centroid is a common way to show the mesh, so it is not reported.
     let before = corners_at(draw, CapturePoint::BeforeGeometry)?;
     let middles = |corners: &[Vec3]| {
         corners

@@ -1,4 +1,4 @@
-//! Positions that are not numbers.
+//! Finds positions that are NaN or infinite.
 
 use diagnostics::finding::Surface;
 use diagnostics::{Diagnostic, Finding, Report, Result};
@@ -8,7 +8,7 @@ use inspect::analysis::survey::PrimitiveStats;
 use inspect::probe::DrawProbe;
 
 pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
-    // The search for cracks sees most draws' vertices anyway, which saves a capture.
+    // The crack search has already read most draws' vertices, so reusing its result saves a capture.
     if cracks::search(draw.probe)?
         .finite_draws
         .contains(&draw.call.id)
@@ -33,7 +33,7 @@ pub fn report_not_finite(draw: &DrawProbe<'_>, survey: &PrimitiveStats, report: 
     ));
 }
 
-/// Reports a finding at the line that writes a draw's final position.
+/// Builds a diagnostic located at the line that writes a draw's final `gl_Position`.
 pub fn at_position(draw: &DrawProbe<'_>, finding: impl Into<Finding>) -> Diagnostic {
     let last = draw.translation().last_vertex_shader();
     Diagnostic::new(finding, &places::built_in(last, "gl_Position", None))

@@ -1,4 +1,4 @@
-//! Patches whose shapes show a mistake: folded, copied, or left flat.
+//! Finds mistakes that show in the shape of patches: folded quads, coincident isolines, and patches left flat.
 
 use diagnostics::finding::{Level, Surface};
 use diagnostics::{Diagnostic, Report, Result};
@@ -12,7 +12,7 @@ use inspect::probe::{CapturePoint, DrawProbe};
 use super::commands;
 use glsl::queries::places;
 
-/// What a vertex shader displaces with.
+/// The built-in functions whose use suggests that a vertex shader displaces its vertices.
 const DISPLACING: &[&str] = &[
     "texture",
     "textureLod",
@@ -49,8 +49,8 @@ pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
     Ok(())
 }
 
-/// How squarely a patch's opposite sides run against each other, up to 1, if it is pinched between
-/// them. A ribbon that twists keeps its width.
+/// Measures how much a patch is folded like a bow tie: 1 if opposite sides point in opposite directions. The result is
+/// 0 unless the patch also narrows between those sides, which excludes a twisted ribbon.
 fn crossing(lattice: &Lattice) -> f32 {
     let across = |chords: [Vec3; 4]| {
         let [first, second, third, last] = chords.map(Vec3::length);
@@ -65,7 +65,7 @@ fn crossing(lattice: &Lattice) -> f32 {
     let rows = [0, 1, 2, 3].map(|v| lattice.at(3, v) - lattice.at(0, v));
     let columns = [0, 1, 2, 3].map(|u| lattice.at(u, 3) - lattice.at(u, 0));
 
-    // The sides of a patch that closes on itself have no direction but that of rounding.
+    // Skip a direction in which the patch closes on itself: its chords there are only rounding error.
     let size = lattice
         .at(1, 1)
         .distance(lattice.at(2, 2))
@@ -76,7 +76,8 @@ fn crossing(lattice: &Lattice) -> f32 {
     open.map(across).fold(0.0, f32::max)
 }
 
-/// A curved patch may turn back on itself on purpose, as the lip of a spout does.
+/// Whether all four sides of a patch are nearly straight. A curved patch may turn back on itself on purpose, as the lip
+/// of a spout does.
 fn has_straight_sides(lattice: &Lattice) -> bool {
     let is_straight = |[start, second, third, end]: [Vec3; 4]| {
         let length = start.distance(second) + second.distance(third) + third.distance(end);
@@ -90,7 +91,7 @@ fn has_straight_sides(lattice: &Lattice) -> bool {
 }
 
 fn folded(draw: &DrawProbe<'_>, lattices: &[Lattice]) -> Option<Diagnostic> {
-    // A steep saddle looks a little like a fold, but is not on most of a surface.
+    // A steep saddle resembles a slight fold, so slight folds count only if most patches have one.
     let crossed = |least: f32| {
         lattices
             .iter()
@@ -148,7 +149,7 @@ fn swapped(draw: &DrawProbe<'_>, lattices: &[Lattice]) -> Result<Option<Diagnost
     Ok(Some(Diagnostic::new(finding, &place).shown_by(command)))
 }
 
-/// Whether every point of a patch is where a blend of its corners would put it.
+/// Whether every sampled point of a patch is a linear or bilinear interpolation of its corners.
 fn is_blend(lattice: &Lattice, domain: Domain) -> bool {
     let [origin, along_u, along_v] = [lattice.at(0, 0), lattice.at(3, 0), lattice.at(0, 3)];
     let opposite = if domain == Domain::Quads {
@@ -167,7 +168,7 @@ fn is_blend(lattice: &Lattice, domain: Domain) -> bool {
     })
 }
 
-/// Whether the corners of all the patches lie in one plane.
+/// Whether the sampled points of all the patches lie in one plane.
 fn is_level(lattices: &[Lattice]) -> bool {
     let origin = lattices[0].at(0, 0);
     let sides = [lattices[0].at(3, 0) - origin, lattices[0].at(0, 3) - origin];
@@ -193,7 +194,7 @@ fn no_detail(
         return Ok(None);
     };
 
-    // Only what was flat before the vertex shader is sure to have got its shape there.
+    // The shape is certain to come from the vertex shader only if the input mesh is flat.
     let mesh = draw.call.mesh;
     let is_constant = |axis: usize| {
         mesh.column(&Attribute::Position).is_some_and(|column| {

@@ -1,4 +1,4 @@
-//! A transform that two stages both apply: a small change to it then moves the surface twice as far.
+//! Finds a transform that two stages both apply: a small change to it then moves the surface twice as far.
 
 use diagnostics::finding::{MatrixUse, Surface};
 use diagnostics::{Diagnostic, Report, Result};
@@ -14,13 +14,13 @@ use glsl::queries::places;
 
 const SHIFT: DVec3 = DVec3::new(0.011, 0.017, -0.007);
 
-/// One of the three transforms.
+/// The model, view or projection transform, and how to test whether it is applied twice.
 struct Transform {
     name: &'static str,
-    /// The matrices that have it as a factor.
+    /// The host-supplied matrices that have this transform as a factor.
     hosts: &'static [Host],
     change: fn(&mut Matrices),
-    /// Where that change takes a position if the transform is applied twice.
+    /// Predicts where `change` moves a clip-space position if the transform is applied twice.
     transformed_twice: fn(DVec4, &Matrices) -> DVec4,
 }
 
@@ -60,7 +60,7 @@ const TRANSFORMS: [Transform; 3] = [
     },
 ];
 
-/// Each stage that names a matrix with the transform, with that matrix and where.
+/// Returns one use of a matrix that includes `transform` for each stage, other than the fragment stage, that has one.
 fn users(draw: &DrawProbe<'_>, transform: &Transform) -> Vec<MatrixUse> {
     let supplied = draw.call.bindings.host_value_names();
     let names: Vec<String> = supplied

@@ -1,4 +1,4 @@
-//! What some run of a shader really did, and GLSL leaves undefined.
+//! Reports undefined behaviour that a shader invocation was observed to execute.
 
 use diagnostics::finding::{Invocations, Undefined};
 use diagnostics::{Diagnostic, Report, Result};
@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 
 use super::commands;
 
-/// The patches whose invocations are compared, spread over the draw.
+/// The maximum number of patches, spread over the draw, that are checked for races between invocations.
 const COMPARED_PATCHES: usize = 6;
 
 pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
@@ -29,7 +29,7 @@ pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
     find_race(draw, report)
 }
 
-/// `None` for an output that no later stage reads, which does no harm.
+/// Builds the diagnostic for a failed guard. Returns `None` for an output that the fragment shader does not read.
 fn describe(
     draw: &DrawProbe<'_>,
     shader: &TranslatedShader,
@@ -103,7 +103,7 @@ fn find_race(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
     Ok(())
 }
 
-/// Two invocations that leave different values in one output, between the same barriers.
+/// Finds two invocations that leave different values in the same output between the same pair of barriers.
 fn disagreement(invocations: &[Vec<Step>]) -> Option<[(usize, &Step); 2]> {
     let mut firsts: FxHashMap<(&str, usize), (usize, &Step)> = FxHashMap::default();
     for (invocation, steps) in invocations.iter().enumerate() {
@@ -209,7 +209,7 @@ mod tests {
         folder.assert_leads_with("stale-output");
     }
 
-    /// `HILLS`, with some statements that give `surface.snow` its value.
+    /// Returns the `HILLS` scene, with the assignment to `surface.snow` replaced by `statements`.
     fn with_snow(statements: &str) -> Folder {
         let folder = Folder::with(HILLS);
         folder.edit("s.tese", "surface.snow = abs(p.y);", statements);

@@ -1,4 +1,4 @@
-//! A uniform that is never set does no harm while no run reads it.
+//! Removes the warnings about unset uniforms that are harmless because no invocation reads them.
 
 use diagnostics::finding::Binding;
 use diagnostics::{Code, Diagnostic, Finding, Report};
@@ -6,12 +6,12 @@ use glsl::Storage;
 use inspect::probe::{DrawProbe, Probe};
 use inspect::trace::faults;
 
-/// The variable that the name of a uniform starts with.
+/// Returns the variable at the start of a uniform's name: `lights` for `lights[0].color`.
 fn root(name: &str) -> &str {
     name.split(['.', '[']).next().unwrap_or(name)
 }
 
-/// Takes back each warning of an unset uniform that this frame is seen not to read.
+/// Removes each `unset-uniform` warning whose uniform is shown not to be read in this frame.
 pub fn drop_unread_uniform_warnings(probe: &Probe<'_>, report: &mut Report) {
     let is_harmless = |warning: &Diagnostic| {
         let Finding::Binding(Binding::UnsetUniform { name, .. }) = &*warning.finding else {

@@ -1,5 +1,5 @@
-//! A picture that shapes a surface and is read across its border, though it does not tile. The surface
-//! is made again with the picture clamped, to see.
+//! Finds a displacement texture that does not tile but is sampled across its border with repeat wrapping. The surface
+//! is evaluated again with the texture clamped, and the two results are compared.
 
 use diagnostics::finding::Surface;
 use diagnostics::{Diagnostic, Report, Result};
@@ -10,7 +10,7 @@ use inspect::probe::DrawProbe;
 use super::commands;
 use glsl::queries::places;
 
-/// Whether opposite borders differ no more than a few neighbouring rows or columns do.
+/// Whether a texture tiles: its opposite borders differ little more than adjacent rows or columns do.
 fn tiles(texels: &Texels) -> bool {
     const SLACK: f64 = 4.0;
     let TexelFormat::Plain { channels, element } = texels.format else {
@@ -87,7 +87,7 @@ pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
             );
         }
 
-        // Where the insides of patches move too, the picture is repeated on purpose.
+        // If the interiors of patches move too, the texture is repeated on purpose.
         let is_at_border_only = repeated.iter().zip(&clamped).all(|(one, other)| {
             one.at(1, 1).distance(other.at(1, 1)) <= 0.05 * one.at(3, 0).distance(one.at(0, 3))
         });

@@ -1,4 +1,4 @@
-//! Cracks between patches: one finding of each kind for each program, with a count.
+//! Reports cracks between patches: one finding per kind of crack and program, with a count.
 
 use diagnostics::finding::{self, EdgeCut, Patches};
 use diagnostics::{Diagnostic, Report, Result};
@@ -12,14 +12,14 @@ use rustc_hash::FxHashMap;
 /// The cracks of one kind in one program.
 struct Group<'a> {
     kind: CrackKind,
-    /// The one that is described: the first crack of levels, or else the widest.
+    /// The crack that the finding describes: the first for mismatched levels, and otherwise the widest.
     example: &'a Crack,
     count: u64,
 }
 
 impl<'a> Group<'a> {
     fn add(&mut self, crack: &'a Crack) {
-        // A margin keeps rounding from choosing among cracks that are as good as equal.
+        // The 1% margin stops rounding error from deciding between cracks of nearly equal width.
         let is_wider = crack.width > 1.01 * self.example.width;
         if is_wider && self.kind != CrackKind::Levels {
             self.example = crack;
@@ -59,7 +59,7 @@ pub fn find(probe: &Probe<'_>, report: &mut Report) -> Result<()> {
     Ok(())
 }
 
-/// A gap between edges that are also cut differently is two faults.
+/// Returns the kinds to report a crack under. A gap whose edges are also subdivided differently counts as both.
 fn kinds_of(crack: &Crack) -> Vec<CrackKind> {
     let [one, other] = &crack.edges;
     match crack.kind {
@@ -97,7 +97,7 @@ fn cut_of(edge: &Edge) -> EdgeCut {
     }
 }
 
-/// Reports a crack at the line that sets its edge's level, or that computes its edge's positions.
+/// Builds the diagnostic for a crack, located at the line that sets the edge's level or computes its positions.
 fn describe(probe: &Probe<'_>, kind: CrackKind, crack: &Crack) -> Diagnostic {
     let [edge, other] = &crack.edges;
     let draw = probe.draw(edge.patch.draw);

@@ -1,4 +1,4 @@
-//! Why a draw that reaches the rasteriser leaves no mark. It is drawn again, alone, to see.
+//! Explains why a draw that reaches the rasteriser does not change the image, by repeating the draw on its own.
 
 use diagnostics::finding::LostDraw;
 use diagnostics::{Diagnostic, Result};
@@ -10,9 +10,9 @@ use inspect::analysis::survey::PrimitiveStats;
 use inspect::probe::{DrawProbe, Probe};
 use texture::picture;
 
-/// What a draw does to a frame that it has to itself.
+/// The result of running one draw alone in a cleared framebuffer.
 struct Trial {
-    /// How many passed every test.
+    /// The number of fragments that passed every test.
     pixels: u64,
     changes_picture: bool,
 }
@@ -34,8 +34,8 @@ impl Trial {
     }
 }
 
-/// The draws that leave no mark even in a frame of their own, whatever its background. Among many,
-/// only those that make no fragment are found.
+/// Returns the draws that are invisible even when drawn alone, on both a black and a white background. If there are
+/// many draws, the image is not read back, so only draws that produce no fragments are found.
 pub fn invisible_draws<'a>(
     probe: &Probe<'_>,
     draws: &'a [DrawProbe<'a>],

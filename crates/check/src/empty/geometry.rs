@@ -1,4 +1,4 @@
-//! Why none of a draw's primitives reaches the rasteriser.
+//! Explains why none of a draw's primitives reaches the rasteriser.
 
 use diagnostics::Diagnostic;
 use diagnostics::finding::{LostDraw, OffScreen};
@@ -10,7 +10,7 @@ use scene::ClipPlanes;
 use crate::positions::at_position;
 use glsl::queries::places;
 
-/// `None` if some primitives do reach the rasteriser.
+/// Returns the reason that none of a draw's primitives reaches the rasteriser, or `None` if some do.
 pub fn why_not_rasterized(draw: &DrawProbe<'_>, survey: &PrimitiveStats) -> Option<Diagnostic> {
     let last = draw.translation().last_vertex_shader();
     if !last.writes("gl_Position") {

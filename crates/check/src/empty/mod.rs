@@ -1,4 +1,4 @@
-//! Why a frame shows nothing: each draw is followed until the step at which the last of it is lost.
+//! Explains an empty frame, by following each draw to the pipeline step at which the last of its geometry is lost.
 
 mod fragments;
 mod geometry;
@@ -33,10 +33,11 @@ pub fn explain(probe: &Probe<'_>, report: &mut Report) -> Result<()> {
     Ok(())
 }
 
-/// With more, the scene is one of many things, of which the camera sees some.
+/// The maximum number of invisible draws to explain. With more, the scene probably has many objects, of which the
+/// camera is meant to see only some.
 const MAX_LOST_DRAWS: usize = 3;
 
-/// In a frame that shows something, notes why each of a few draws adds nothing to it.
+/// Explains why individual draws are invisible in a frame that is not empty.
 pub fn explain_lost(probe: &Probe<'_>, report: &mut Report) -> Result<()> {
     let draws: Vec<DrawProbe<'_>> = probe
         .draws()
@@ -71,7 +72,7 @@ pub fn explain_lost(probe: &Probe<'_>, report: &mut Report) -> Result<()> {
     Ok(())
 }
 
-/// Whether several draws that are seen share its program and transform, as a sky box's walls do.
+/// Whether several visible draws share the program and model matrix of `part`, as the walls of a skybox do.
 fn is_part_of_something_seen(
     part: &DrawProbe<'_>,
     draws: &[DrawProbe<'_>],
@@ -88,7 +89,7 @@ fn is_part_of_something_seen(
     siblings - lost_siblings >= SEVERAL
 }
 
-/// Whether a checkbox may be what makes its fragment shader discard.
+/// Whether the draw's fragment shader has a `discard` and uses a checkbox setting, which may be hiding it on purpose.
 fn can_be_switched_off(draw: &DrawProbe<'_>) -> bool {
     let scene = draw.probe.scene();
     let fragment = draw.translation().fragment_shader();
@@ -139,7 +140,8 @@ fn last_draw_before_clear(scene: &Scene) -> Option<DrawId> {
         })
 }
 
-/// `None` if another finding says why, or if the draw was not meant to show.
+/// Returns the reason that a draw is invisible, or `None` if another finding explains it or the draw is not meant to
+/// appear in the frame.
 fn why_lost(
     draw: &DrawProbe<'_>,
     survey: &PrimitiveStats,
@@ -175,7 +177,7 @@ fn why_no_primitives(draw: &DrawProbe<'_>) -> Result<Option<Diagnostic>> {
 
     if let Some(tessellation) = draw.tessellation() {
         let patches = levels::of_draw(draw)?;
-        // The findings about levels have said why.
+        // The tessellation level checks have already reported the cause.
         if patches
             .iter()
             .all(|patch| patch.is_discarded(tessellation.domain))
