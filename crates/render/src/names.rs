@@ -26,7 +26,7 @@ pub fn conventional_uniform(name: &str, kind: UniformKind) -> Option<HostValue> 
     } else if name.eq_ignore_ascii_case("timer") {
         Host::Timer.into()
     } else {
-        spellings(name, &["u"]).into_iter().find_map(matrix)?
+        accepted_names(name, &["u"]).into_iter().find_map(matrix)?
     };
     fits(supplied.host, kind).then_some(supplied)
 }
@@ -42,21 +42,23 @@ pub fn noise_unit(name: &str) -> Option<u32> {
 
 /// Returns the attribute that a vertex input's name conventionally denotes.
 pub fn conventional_attribute(name: &str) -> Option<Attribute> {
-    let spellings = spellings(name, &["a", "in", "v", "vertex", "attr"]);
-    spellings.iter().find_map(|spelling| attribute(spelling))
+    let accepted_names = accepted_names(name, &["a", "in", "v", "vertex", "attr"]);
+    accepted_names
+        .iter()
+        .find_map(|spelling| attribute(spelling))
 }
 
 /// Returns the name in lower case without `gl_` or underscores, followed by a variant for each of `prefixes`
 /// that can be stripped from it.
-fn spellings(name: &str, prefixes: &[&str]) -> Vec<String> {
+fn accepted_names(name: &str, prefixes: &[&str]) -> Vec<String> {
     let name = name.strip_prefix("gl_").unwrap_or(name);
     let plain = name.replace('_', "").to_lowercase();
 
-    let mut spellings = vec![plain.clone()];
+    let mut accepted_names = vec![plain.clone()];
     for prefix in prefixes {
-        spellings.extend(plain.strip_prefix(prefix).map(String::from));
+        accepted_names.extend(plain.strip_prefix(prefix).map(String::from));
     }
-    spellings
+    accepted_names
 }
 
 /// Removes the first occurrence of `word` from `name`, and returns whether there was one.
@@ -68,7 +70,7 @@ fn remove_word(name: &mut String, word: &str) -> bool {
     true
 }
 
-/// Recognises a matrix name, as normalised by `spellings`, such as `mvp` or `inverseviewmatrix`.
+/// Recognises a matrix name, as normalised by `accepted_names`, such as `mvp` or `inverseviewmatrix`.
 fn matrix(mut name: String) -> Option<HostValue> {
     let transpose = remove_word(&mut name, "transpose");
     let inverse = remove_word(&mut name, "inverse");

@@ -183,9 +183,9 @@ impl<'a> ProgramCall<'a> {
         let values = frame.values;
         let program = &self.bindings.program;
 
-        for &(uniform, per_draw) in &self.bindings.per_draw {
-            let set_matrix = |matrix: DMat4| self.bindings.set_matrix(uniform, per_draw, matrix);
-            match per_draw.host {
+        for &(uniform, host_value) in &self.bindings.per_draw {
+            let set_matrix = |matrix: DMat4| self.bindings.set_matrix(uniform, host_value, matrix);
+            match host_value.host {
                 Host::Model => set_matrix(*model),
                 Host::View => set_matrix(*view),
                 Host::Projection => set_matrix(*projection),

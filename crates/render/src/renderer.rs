@@ -138,8 +138,8 @@ impl Renderer {
 
     /// Returns whether the image changes over time.
     pub fn is_animated(&self) -> bool {
-        let mut per_draw = self.programs().flat_map(|call| &call.bindings.per_draw);
-        let reads_time = per_draw.any(|(_, value)| {
+        let mut host_values = self.programs().flat_map(|call| &call.bindings.per_draw);
+        let reads_time = host_values.any(|(_, value)| {
             matches!(
                 value.host,
                 Host::Time | Host::DeltaTime | Host::Timer | Host::Frame

@@ -3,7 +3,7 @@
 use glsl::{Storage, Usage};
 use gpu::UniformKind;
 
-use super::bindings::{declaration, spellings, usage};
+use super::bindings::{accepted_names, declaration, usage};
 use super::names;
 use super::pipeline::Pipeline;
 
@@ -24,7 +24,7 @@ impl Pipeline {
         let mut open: Vec<SettableUniform> = Vec::new();
 
         for uniform in &self.program.uniforms {
-            let name = spellings(&self.translation, uniform).swap_remove(0);
+            let name = accepted_names(&self.translation, uniform).swap_remove(0);
             if usage(&self.translation, uniform) == Usage::Unmentioned
                 || names::noise_unit(&name).is_some()
             {
