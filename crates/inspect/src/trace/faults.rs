@@ -35,7 +35,7 @@ pub struct GuardFailure {
 fn flags_of(draw: &DrawProbe<'_>, wanted: InvocationKey) -> Vec<Flag> {
     let stage = |name: &str| Flag::new("--stage", name);
     let (instance, mut flags) = match wanted {
-        InvocationKey::Vertex { instance, place } => (instance, vec![Flag::new("--vertex", place)]),
+        InvocationKey::Vertex { instance, index } => (instance, vec![Flag::new("--vertex", index)]),
         InvocationKey::Control {
             instance, patch, ..
         } => (instance, vec![Flag::new("--patch", patch), stage("tcs")]),
@@ -50,15 +50,15 @@ fn flags_of(draw: &DrawProbe<'_>, wanted: InvocationKey) -> Vec<Flag> {
                 vec![Flag::new("--patch", patch), coordinates, stage("tes")],
             )
         }
-        InvocationKey::Geometry(key) => {
+        InvocationKey::Geometry(header) => {
             let input = if draw.patch_size() > 0 {
                 "--patch"
             } else {
                 "--primitive"
             };
             (
-                key.instance,
-                vec![Flag::new(input, key.primitive), stage("geom")],
+                header.instance,
+                vec![Flag::new(input, header.primitive), stage("geom")],
             )
         }
     };

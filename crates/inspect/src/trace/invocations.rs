@@ -23,11 +23,11 @@ const COMPUTE_SLOTS: usize = 128;
 /// Identifies one invocation, within a draw, of a stage before rasterisation.
 #[derive(Clone, Copy)]
 pub enum InvocationKey {
-    /// A vertex shader invocation. `place` is the vertex's position in draw order, which may differ
+    /// A vertex shader invocation. `index` is the vertex's position in draw order, which may differ
     /// from its `gl_VertexID`.
     Vertex {
         instance: u32,
-        place: u32,
+        index: u32,
     },
     Control {
         instance: u32,
@@ -188,11 +188,11 @@ pub fn headers(draw: &DrawProbe<'_>, stage: Stage, range: DrawRange) -> Result<V
 /// shader for that stage.
 pub fn before_raster(draw: &DrawProbe<'_>, wanted: InvocationKey) -> Result<Option<Invocation>> {
     let (stage, range, choice) = match wanted {
-        InvocationKey::Vertex { instance, place } => (
+        InvocationKey::Vertex { instance, index } => (
             Stage::Vertex,
             DrawRange {
                 instances: instance..instance + 1,
-                vertices: place..place + 1,
+                vertices: index..index + 1,
             },
             Vec::new(),
         ),
@@ -214,10 +214,10 @@ pub fn before_raster(draw: &DrawProbe<'_>, wanted: InvocationKey) -> Result<Opti
             range_of(draw, instance, patch),
             tess_coord.to_array().map(f32::to_bits).to_vec(),
         ),
-        InvocationKey::Geometry(key) => (
+        InvocationKey::Geometry(header) => (
             Stage::Geometry,
-            range_of(draw, key.instance, key.primitive),
-            vec![key.primitive, key.key, key.invocation],
+            range_of(draw, header.instance, header.primitive),
+            vec![header.primitive, header.key, header.invocation],
         ),
     };
     let Some(shader) = draw
@@ -231,7 +231,7 @@ pub fn before_raster(draw: &DrawProbe<'_>, wanted: InvocationKey) -> Result<Opti
 
     // Only the first pass returns headers, so remember the wanted record's position for the later
     // passes.
-    let mut place = 0;
+    let mut index = 0;
     let pass = |recording: Recording, first: usize| {
         let mut capture = capture_of(
             draw,
@@ -252,13 +252,13 @@ pub fn before_raster(draw: &DrawProbe<'_>, wanted: InvocationKey) -> Result<Opti
         let words = draw.collect(&capture, range.clone())?;
         let mut records = words.as_chunks().0.chunks_exact(VERTEX_SLOTS);
         if first == 0 {
-            place = records
+            index = records
                 .clone()
                 .position(|record| Header::of(record).is_wanted())
                 .ok_or_else(vanished)?;
         }
         records
-            .nth(place)
+            .nth(index)
             .map(<[Slot]>::to_vec)
             .ok_or_else(vanished)
     };
@@ -304,7 +304,7 @@ pub struct Stored {
     /// The number of invocations in which the watched condition was true.
     pub found: u32,
     /// The lowest linear index among the invocations counted in `found`.
-    pub least: u32,
+    pub first_index: u32,
 }
 
 /// Runs an instrumented dispatch once, and reads back the record of `invocation` starting at slot
@@ -340,11 +340,11 @@ pub fn dispatch_pass(
     })?;
 
     let mut slots: Vec<Slot> = bytemuck::pod_collect_to_vec(&buffer.read(0..buffer.bytes()));
-    let [found, least, ..] = slots.pop().unwrap_or_default();
+    let [found, first_index, ..] = slots.pop().unwrap_or_default();
     Ok(Stored {
         slots,
         found,
-        least,
+        first_index,
     })
 }
 

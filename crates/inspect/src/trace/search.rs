@@ -54,7 +54,7 @@ pub fn for_each_invocation(
                 let wanted = match plan.stage {
                     Stage::Vertex => InvocationKey::Vertex {
                         instance,
-                        place: (order % vertices) as u32,
+                        index: (order % vertices) as u32,
                     },
                     Stage::Control => InvocationKey::Control {
                         instance,

@@ -32,13 +32,13 @@ impl Name {
     /// Returns whether the name matches any of the space-separated keywords in `keywords`. A short
     /// keyword must match a complete word or its plural; a long one may match anywhere.
     pub fn matches_any(&self, keywords: &str) -> bool {
-        keywords.split_whitespace().any(|clue| {
-            if clue.len() > SHORT {
-                self.joined.contains(clue)
+        keywords.split_whitespace().any(|keyword| {
+            if keyword.len() > SHORT {
+                self.joined.contains(keyword)
             } else {
                 self.words
                     .iter()
-                    .any(|word| word == clue || word.strip_suffix('s') == Some(clue))
+                    .any(|word| word == keyword || word.strip_suffix('s') == Some(keyword))
             }
         })
     }
@@ -48,7 +48,7 @@ impl Name {
     pub fn contains(&self, keywords: &str) -> bool {
         keywords
             .split_whitespace()
-            .any(|clue| self.joined.contains(clue))
+            .any(|keyword| self.joined.contains(keyword))
     }
 
     /// Returns the name's words, without numbers and without a conventional prefix such as the `u`

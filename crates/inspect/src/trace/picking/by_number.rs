@@ -1,0 +1,268 @@
+//! Selects invocations by their numbers: instance, patch, vertex, primitive or global invocation.
+
+use diagnostics::Result;
+use gl_types::{Domain, Stage};
+use glam::Vec2;
+use render::DispatchCall;
+
+use super::{Tracer, check_exists, usage_error};
+use crate::probe::DrawProbe;
+use crate::trace::Query;
+use crate::trace::copies::Header;
+use crate::trace::invocations::{self, InvocationKey};
+
+impl Tracer<'_> {
+    /// Traces the invocations selected by instance, patch, vertex or primitive index.
+    pub(super) fn by_number(&mut self, draw: &DrawProbe<'_>) -> Result<()> {
+        let Query {
+            instance,
+            patch,
+            tess_coord,
+            vertex,
+            primitive,
+            stage,
+            ..
+        } = *self.query;
+        let vertices = draw.call.full_range().vertices.end;
+        check_exists("instance", instance, draw.call.instances().into())?;
+        self.set_location(draw, instance, patch);
+
+        if let Some(index) = vertex {
+            let (offset, count) = patch.map_or((0, vertices), |patch| {
+                (patch.saturating_mul(draw.patch_size()), draw.patch_size())
+            });
+            check_exists(
+                "patch",
+                patch.unwrap_or(0),
+                draw.call.patches().max(1).into(),
+            )?;
+            check_exists("vertex", index, count.into())?;
+            return self.trace_invocation(
+                draw,
+                InvocationKey::Vertex {
+                    instance,
+                    index: offset + index,
+                },
+            );
+        }
+        if draw.patch_size() == 0 {
+            if let Some(patch) = patch {
+                check_exists("patch", patch, 0)?;
+            }
+            let number = primitive.unwrap_or(0);
+            check_exists(
+                "primitive",
+                number,
+                draw.call.mesh.topology.primitives_in(vertices).into(),
+            )?;
+            self.vertex_invocations(draw, instance, number)?;
+            return self.geometry_invocations(draw, number);
+        }
+
+        if let Some(number) = primitive.or((stage == Some(Stage::Geometry)).then_some(0)) {
+            return self.geometry_invocations(draw, number);
+        }
+
+        let patch = patch.unwrap_or(0);
+        check_exists("patch", patch, draw.call.patches().into())?;
+        self.set_location(draw, instance, Some(patch));
+        self.patch_invocations(draw, instance, patch)?;
+
+        // With no `--coord`, an evaluation invocation is traced only if there would otherwise be nothing.
+        let is_only_stage = stage == Some(Stage::Evaluation) || self.trace.invocations.is_empty();
+        match tess_coord.or(is_only_stage.then_some(Vec2::ZERO)) {
+            Some(tess_coord) => {
+                self.nearest_evaluation_invocation(draw, instance, patch, tess_coord)
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// Traces the vertex shader invocations of one primitive of a draw that has no tessellation.
+    pub(super) fn vertex_invocations(
+        &mut self,
+        draw: &DrawProbe<'_>,
+        instance: u32,
+        primitive: u32,
+    ) -> Result<()> {
+        let indices = draw
+            .call
+            .mesh
+            .topology
+            .vertex_indices_of(primitive, draw.call.full_range().vertices.end);
+        for (corner, index) in (0..).zip(indices) {
+            if self.wants(Stage::Vertex) {
+                self.add(
+                    invocations::before_raster(draw, InvocationKey::Vertex { instance, index })?,
+                    corner,
+                    format!("vertex {index}"),
+                );
+            }
+        }
+        Ok(())
+    }
+
+    /// Traces all the vertex and control shader invocations of a patch.
+    pub(super) fn patch_invocations(
+        &mut self,
+        draw: &DrawProbe<'_>,
+        instance: u32,
+        patch: u32,
+    ) -> Result<()> {
+        for index in invocations::range_of(draw, instance, patch).vertices {
+            self.trace_invocation(draw, InvocationKey::Vertex { instance, index })?;
+        }
+        self.control_invocations(draw, instance, patch)
+    }
+
+    /// Traces all the control shader invocations of a patch.
+    fn control_invocations(
+        &mut self,
+        draw: &DrawProbe<'_>,
+        instance: u32,
+        patch: u32,
+    ) -> Result<()> {
+        for invocation in 0..draw
+            .translation()
+            .input_vertices(Stage::Evaluation, draw.patch_size())
+        {
+            self.trace_invocation(
+                draw,
+                InvocationKey::Control {
+                    instance,
+                    patch,
+                    invocation,
+                },
+            )?;
+        }
+        Ok(())
+    }
+
+    /// Traces the evaluation shader invocation of a patch whose `gl_TessCoord` is closest to
+    /// `near`.
+    pub(super) fn nearest_evaluation_invocation(
+        &mut self,
+        draw: &DrawProbe<'_>,
+        instance: u32,
+        patch: u32,
+        near: Vec2,
+    ) -> Result<()> {
+        if !self.wants(Stage::Evaluation) {
+            return Ok(());
+        }
+        let is_barycentric = draw
+            .tessellation()
+            .is_some_and(|tessellation| tessellation.domain == Domain::Triangles);
+        let distance = |header: &Header| {
+            let offset = header.tess_coord - near;
+            // In a triangle w is 1 - u - v, so it changes by minus the sum of the other two.
+            let offset_in_w = if is_barycentric {
+                -offset.element_sum()
+            } else {
+                0.0
+            };
+            offset.extend(offset_in_w).length_squared()
+        };
+
+        let vertices = invocations::headers(
+            draw,
+            Stage::Evaluation,
+            invocations::range_of(draw, instance, patch),
+        )?;
+        let Some(nearest) = vertices
+            .iter()
+            .min_by(|one, other| distance(one).total_cmp(&distance(other)))
+        else {
+            self.trace.notes.push(format!(
+                "an outer level discards patch {patch}, so the evaluation shader does not run"
+            ));
+            return Ok(());
+        };
+        self.trace_invocation(
+            draw,
+            InvocationKey::Evaluation {
+                instance,
+                patch,
+                tess_coord: nearest.tess_coord,
+            },
+        )
+    }
+
+    /// Traces all the geometry shader invocations for input primitive `number`. With tessellation,
+    /// primitives are numbered within the requested patch, or across all patches if none was
+    /// requested.
+    fn geometry_invocations(&mut self, draw: &DrawProbe<'_>, number: u32) -> Result<()> {
+        if !draw.has(Stage::Geometry) {
+            return Ok(());
+        }
+        let Query {
+            instance, patch, ..
+        } = *self.query;
+        // Each part is captured by itself: a patch, or without tessellation, the one input primitive.
+        let parts = match (draw.patch_size(), patch) {
+            (0, _) => number..number + 1,
+            (_, Some(patch)) => {
+                check_exists("patch", patch, draw.call.patches().into())?;
+                patch..patch + 1
+            }
+            (_, None) => 0..draw.call.patches(),
+        };
+
+        let mut primitives_before = 0;
+        for part in parts {
+            let headers = invocations::headers(
+                draw,
+                Stage::Geometry,
+                invocations::range_of(draw, instance, part),
+            )?;
+            let first_invocations: Vec<&Header> = headers
+                .iter()
+                .filter(|header| header.invocation == 0 && header.primitive == part)
+                .collect();
+            let position = if draw.patch_size() == 0 {
+                0
+            } else {
+                number as usize - primitives_before
+            };
+
+            if let Some(first) = first_invocations.get(position) {
+                self.set_location(draw, instance, Some(part));
+                let mut same = headers.iter().filter(|header| {
+                    (header.primitive, header.key) == (first.primitive, first.key)
+                });
+                return same.try_for_each(|&header| {
+                    self.trace_invocation(draw, InvocationKey::Geometry(header))
+                });
+            }
+            primitives_before += first_invocations.len();
+        }
+        check_exists("primitive", number, primitives_before as u64)
+    }
+
+    /// Traces the compute shader invocation with the given `gl_GlobalInvocationID`.
+    pub(super) fn compute_invocation(
+        &mut self,
+        call: DispatchCall<'_>,
+        invocation @ [x, y, z]: [u32; 3],
+    ) -> Result<()> {
+        let counts = call.invocations();
+        if (0..3).any(|axis| u64::from(invocation[axis]) >= counts[axis]) {
+            let last = counts
+                .map(|count| count.saturating_sub(1).to_string())
+                .join(",");
+            return Err(usage_error(
+                format!("there is no invocation {x},{y},{z}"),
+                &format!("they go from 0,0,0 to {last}"),
+            ));
+        }
+
+        self.trace.line = call.program.span.line();
+        let index = (u64::from(z) * counts[1] + u64::from(y)) * counts[0] + u64::from(x);
+        self.add(
+            Some(invocations::compute(self.probe, call.id, invocation)?),
+            index as u32,
+            format!("invocation {x},{y},{z}"),
+        );
+        Ok(())
+    }
+}
