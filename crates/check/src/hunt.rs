@@ -210,6 +210,7 @@ pub struct HuntFinding {
     pub flags: Vec<String>,
 }
 
+/// A search for problems that appear only with some settings, times or cameras.
 pub struct Hunt<'a> {
     pub headless: &'a mut Headless,
     pub session: Session,

@@ -29,6 +29,7 @@ fn orders(count: usize) -> Vec<Vec<usize>> {
     orders(last).into_iter().flat_map(with_last).collect()
 }
 
+/// Returns the pairs of patch edges whose end points coincide.
 fn shared_edges(draw: &DrawProbe<'_>, domain: Domain) -> Result<Vec<[Side; 2]>> {
     let ends: &[[(usize, usize); 2]] = match domain {
         Domain::Quads => &[

@@ -29,6 +29,7 @@ const ALIGNED: f32 = 0.9;
 const LENGTH_ERROR: f32 = 0.004;
 const SEAM_DEGREES: f32 = 10.0;
 
+/// A sample of the triangles of a draw, with the vector outputs that its fragment shader reads.
 struct LitSurface<'a> {
     draw: &'a DrawProbe<'a>,
     last: &'a TranslatedShader,
