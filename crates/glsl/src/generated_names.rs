@@ -2,7 +2,7 @@
 
 use gl_types::PREFIX;
 
-/// A name or message of the driver's, with each name that translation changed as the user wrote it.
+/// Restores the user's original names in a driver message or name that contains translated ones.
 pub fn user_names(text: &str) -> String {
     let mut text = text.to_owned();
     // Copies of inputs, renamed variables and renamed functions.
@@ -11,6 +11,6 @@ pub fn user_names(text: &str) -> String {
     }
     text = text.replace(&format!("{PREFIX}main"), "main");
 
-    // The rest stand for built-ins.
+    // Any other prefixed name replaces a built-in.
     text.replace(PREFIX, "gl_")
 }

@@ -1,4 +1,4 @@
-//! Splits GLSL text into lines of tokens, and its comments.
+//! The lexer: splits GLSL text into lines of tokens, and records where the comments are.
 
 use std::sync::Arc;
 
@@ -7,11 +7,11 @@ pub enum TokenKind {
     Name,
     Number,
     Symbol,
-    /// A character that GLSL does not have, or a comment that never ends.
+    /// A character outside GLSL's character set, or an unterminated comment.
     Stray,
 }
 
-/// One of the files that a stage is read from. The default is the stage's own.
+/// Identifies a stage's source file or one of its includes. The default is the stage's own file.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct FileId(pub(crate) usize);
 
@@ -53,7 +53,8 @@ fn is_name_byte(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || byte == b'_'
 }
 
-/// Takes in any suffix, and any junk that touches it, for the driver to judge.
+/// Returns the length of the number at the start of `bytes`. Any suffix is included, even an invalid one, which is left
+/// for the driver to reject.
 fn number_length(bytes: &[u8]) -> usize {
     let is_hexadecimal = matches!(bytes, [b'0', b'x' | b'X', ..]);
     for at in 1..bytes.len() {
@@ -66,7 +67,7 @@ fn number_length(bytes: &[u8]) -> usize {
     bytes.len()
 }
 
-/// What stands at the start of some text.
+/// The kind of item at the start of the remaining text.
 enum Lexeme {
     Token(TokenKind),
     Comment,
@@ -101,10 +102,10 @@ fn scan(text: &str, first: char) -> (Lexeme, usize) {
     }
 }
 
-/// A text with its line continuations taken out.
+/// Source text with its line continuations removed.
 struct Joined {
     text: String,
-    /// Where in `text` each one was.
+    /// The offset in `text` of each removed continuation.
     joins: Vec<usize>,
 }
 
@@ -122,7 +123,7 @@ impl Joined {
         }
     }
 
-    /// Where a byte of `text` is in the original.
+    /// Converts a byte offset in `text` to an offset in the original source.
     fn original_offset(&self, offset: usize) -> usize {
         let joins_before = self.joins.partition_point(|&join| join <= offset);
         offset + Self::CONTINUATION.len() * joins_before
@@ -172,7 +173,7 @@ pub fn lex(original: &str, file: FileId) -> Lexed {
     lexed
 }
 
-/// The tokens of some text whose lines and places do not matter.
+/// Tokenises text into a flat list, for callers that do not need lines or source locations.
 pub fn tokens(text: &str) -> Vec<Token> {
     lex(text, FileId::default()).lines.concat()
 }

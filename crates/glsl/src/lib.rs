@@ -1,14 +1,14 @@
-//! The GLSL front end, and translation from any dialect to core GLSL. Nothing here touches OpenGL.
+//! The GLSL front end, and translation from any dialect to core-profile GLSL. This crate makes no OpenGL calls.
 //!
-//! A stage goes through these steps, each of which only reads what the ones before it made:
+//! A stage goes through these steps, none of which modifies the results of the earlier ones:
 //!
-//! 1. [`lexer`] and [`preprocess`] make tokens, each of which knows its place in the user's files.
-//! 2. [`syntax`] makes a tree of them. It never fails.
-//! 3. [`analysis`] resolves names, infers types and follows the dataflow, which gives a [`Module`].
-//! 4. `translate` repairs a program's modules and makes them agree, as edits to their tokens.
-//! 5. [`emit()`] writes a stage out, with any instrumentation, and a map back to the user's lines.
+//! 1. [`lexer`] and [`preprocess`] produce tokens, each with its location in the user's files.
+//! 2. [`syntax`] parses the tokens into a tree. It never fails.
+//! 3. [`analysis`] resolves names, infers types and analyses dataflow, which produces a [`Module`].
+//! 4. `translate` repairs non-standard code and matches the stages' interfaces, as edits to their tokens.
+//! 5. [`emit()`] generates a stage's text, with any instrumentation, and a map back to the user's lines.
 //!
-//! In generated code, `$` stands for a prefix that keeps tesslab's names apart from the user's.
+//! In generated code, `$` is a placeholder for a prefix that keeps tesslab's names distinct from the user's.
 
 pub mod analysis;
 pub mod checks;
@@ -49,7 +49,7 @@ pub fn is_built_in_function(word: &str) -> bool {
     words::built_in_function(word).is_some()
 }
 
-/// Whether a word is one of GLSL's types or qualifiers, with which a declaration starts.
+/// Whether a word can start a declaration: a built-in type, a qualifier or `struct`.
 pub fn starts_declaration(word: &str) -> bool {
     word == "struct" || syntax::Keyword::from_text(word).is_some() || Type::named(word).is_some()
 }

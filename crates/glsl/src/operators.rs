@@ -67,7 +67,7 @@ impl BinaryOperator {
         matches!(self, LogicalOr | LogicalXor | LogicalAnd)
     }
 
-    /// Whether it is `<`, `>`, `<=` or `>=`.
+    /// Whether the operator is `<`, `>`, `<=` or `>=`.
     pub fn is_relational(self) -> bool {
         matches!(self, Less | Greater | LessOrEqual | GreaterOrEqual)
     }

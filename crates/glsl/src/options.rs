@@ -1,4 +1,4 @@
-//! What translation is told about a program besides its text.
+//! The options that control the translation of a program.
 
 use std::ops::Range;
 use std::path::PathBuf;
@@ -8,16 +8,16 @@ use gl_types::{Primitive, SplitFaces, Stage};
 /// A macro that the scene defines.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct HostMacro {
-    /// `None` if every stage has it.
+    /// The stage that the macro is defined in, or `None` for every stage.
     pub stage: Option<Stage>,
     pub name: String,
     pub text: String,
 }
 
-/// What picks one stage out of its file. The default is the whole file.
+/// Selects one stage from a file that may contain several. The default selects the whole file.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Selection {
-    /// The bytes that count, unless there are none and all do.
+    /// The byte ranges to compile. If the list is empty, the whole file is compiled.
     pub sections: Vec<Range<usize>>,
     /// The name and text of each macro that tells the file which stage it is.
     pub macros: Vec<(String, String)>,
@@ -26,7 +26,7 @@ pub struct Selection {
 /// A file whose text goes before a stage's own.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Prelude {
-    /// `None` if every stage has it.
+    /// The stage that the prelude applies to, or `None` for every stage.
     pub stage: Option<Stage>,
     pub path: PathBuf,
 }
@@ -34,14 +34,14 @@ pub struct Prelude {
 /// How the text of each stage is put together from files.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct SourceOptions {
-    /// Indexed by `Stage`.
+    /// The selection for each stage, indexed by `Stage`.
     pub selections: [Selection; Stage::COUNT],
     pub preludes: Vec<Prelude>,
-    /// Where else to look for includes.
+    /// Additional folders to search for includes.
     pub include_folders: Vec<PathBuf>,
 }
 
-/// The edges that cutting faces into triangles has added, in a draw whose `gl_VertexID` counts from 0.
+/// Identifies the edges that triangulation added to a draw's faces. The draw's `gl_VertexID` must start at 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Diagonals {
     Quads,
@@ -49,24 +49,24 @@ pub enum Diagonals {
     Polygon { corners: usize },
 }
 
-/// What a scene says about a program, beyond its files.
+/// The translation options that a scene sets for a program.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Options {
     pub defines: Vec<HostMacro>,
     pub source_options: SourceOptions,
     pub gstap: bool,
-    /// The fragment shader's output that changes places with the one at location 0.
+    /// The fragment shader output that swaps locations with the output at location 0.
     pub shown_output: Option<String>,
     /// Layouts for a geometry shader that declares none.
     pub geometry_input: Option<Primitive>,
     pub geometry_output: Option<Primitive>,
-    /// What is drawn, unless that is patches.
+    /// The primitive type that the draw submits, or `None` for patches.
     pub drawn: Option<Primitive>,
     pub split_faces: Option<SplitFaces>,
-    /// For a program with no stage between the vertex and the fragment shader.
+    /// The diagonals to hide in wireframe. Only for a program with no tessellation or geometry stage.
     pub hidden_diagonals: Option<Diagonals>,
-    /// Whether the old colours are the same all over a primitive.
+    /// Whether the legacy colour varyings use flat shading.
     pub flat_shading: bool,
-    /// The most textures that the scene draws into at once.
+    /// The maximum number of textures that the scene renders to at once.
     pub targets: usize,
 }

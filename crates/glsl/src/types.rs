@@ -4,7 +4,7 @@ use crate::operators::BinaryOperator;
 use crate::syntax::StructId;
 use gl_types::ScalarType;
 
-/// What follows `sampler` or `image` in the name of a type.
+/// The suffixes that can follow `sampler` or `image` in a type name.
 const TEXTURE_TARGETS: [&str; 11] = [
     "1D",
     "2D",
@@ -19,7 +19,8 @@ const TEXTURE_TARGETS: [&str; 11] = [
     "2DMSArray",
 ];
 
-/// In the order of implicit conversion.
+/// A type without its vector, matrix or array dimensions. The scalar types are ordered so that implicit conversions go
+/// from earlier to later ones.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum BaseType {
     Bool,
@@ -36,7 +37,7 @@ pub enum BaseType {
 }
 
 impl BaseType {
-    /// `None` for anything but a number or a `bool`.
+    /// Returns the corresponding scalar type, or `None` if this is neither a number nor a `bool`.
     pub fn scalar_type(self) -> Option<ScalarType> {
         match self {
             Self::Bool => Some(ScalarType::Bool),
@@ -53,13 +54,13 @@ impl BaseType {
     }
 }
 
-/// A scalar has one row and one column, and a vector one column.
+/// A GLSL type. A scalar has one row and one column, and a vector has one column.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Type {
     pub base: BaseType,
     pub rows: u8,
     pub columns: u8,
-    /// How many `[]` it has.
+    /// The number of array dimensions.
     pub arrays: u8,
 }
 
@@ -83,7 +84,7 @@ impl Type {
         }
     }
 
-    /// The built-in type of that name.
+    /// Returns the built-in type called `name`.
     pub fn named(name: &str) -> Option<Self> {
         let scalar = match name {
             "void" => BaseType::Void,
@@ -97,8 +98,8 @@ impl Type {
         Some(Self::scalar(scalar))
     }
 
-    /// A vector, matrix, sampler or image: a letter for its base type, unless that is float, and
-    /// then its shape.
+    /// Parses the name of a vector, matrix, sampler or image type: a letter for the base type, omitted for float,
+    /// followed by the shape.
     fn compound_named(name: &str) -> Option<Self> {
         let (base, shape) = match name.split_at_checked(1)? {
             ("b", shape) => (BaseType::Bool, shape),
@@ -144,12 +145,12 @@ impl Type {
         }))
     }
 
-    /// A scalar, a vector or a matrix, and no array of them.
+    /// Whether this is a scalar, vector or matrix type, and not an array. Boolean types are included.
     pub fn is_numeric(self) -> bool {
         self.base <= BaseType::Double && self.arrays == 0
     }
 
-    /// A scalar or a vector.
+    /// Whether this is a scalar or vector type.
     pub fn is_simple(self) -> bool {
         self.is_numeric() && self.columns == 1
     }
@@ -158,7 +159,7 @@ impl Type {
         self.is_simple() && self.rows == 1
     }
 
-    /// How a number, vector or matrix type is written.
+    /// Returns the GLSL name of a scalar, vector or matrix type.
     pub fn name(self) -> String {
         let (scalar, letter) = match self.base {
             BaseType::Bool => ("bool", "b"),
@@ -174,18 +175,18 @@ impl Type {
         }
     }
 
-    /// The 32-bit words in one number, vector or matrix of this type.
+    /// Returns the size in 32-bit words of one scalar, vector or matrix of this type.
     pub fn words(self) -> u32 {
         let each = if self.base == BaseType::Double { 2 } else { 1 };
         each * u32::from(self.rows * self.columns)
     }
 
-    /// The type of one element, over all its dimensions.
+    /// Returns this type with all its array dimensions removed.
     pub fn without_arrays(self) -> Self {
         Self { arrays: 0, ..self }
     }
 
-    /// An array of this type, with `count` more dimensions.
+    /// Returns this type with `count` more array dimensions.
     pub fn with_dimensions(self, count: usize) -> Self {
         Self {
             arrays: self
@@ -208,7 +209,7 @@ impl Type {
         }
     }
 
-    /// Whether GLSL 4.00 turns it into `other` unasked.
+    /// Whether this type is `other`, or converts to it implicitly in GLSL 4.00.
     pub fn converts_to(self, other: Self) -> bool {
         let are_numeric = self.is_numeric() && other.is_numeric();
         let have_one_shape = self.rows == other.rows && self.columns == other.columns;
@@ -237,14 +238,14 @@ impl Type {
         } else if other.is_scalar() {
             Self { base, ..self }
         } else if is_product && self.columns > 1 {
-            // A matrix times a matrix or a column.
+            // A matrix times a matrix or a column vector.
             Self {
                 base,
                 columns: other.columns,
                 ..self
             }
         } else if is_product && other.columns > 1 {
-            // A row times a matrix.
+            // A row vector times a matrix.
             Self::vector(base, other.columns)
         } else {
             Self {

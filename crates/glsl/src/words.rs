@@ -7,7 +7,7 @@ fn listed(list: &str, name: &str) -> bool {
     list.split_ascii_whitespace().any(|word| word == name)
 }
 
-/// Words that GLSL 4 reserves but older versions, or NVIDIA's compiler, allow as names.
+/// Whether GLSL 4 reserves `name`, although older versions or NVIDIA's compiler allow it as an identifier.
 pub fn is_reserved(name: &str) -> bool {
     let list = "active asm atomic_uint buffer cast centroid class coherent common enum extern \
                 external filter fixed flat fvec2 fvec3 fvec4 goto half hvec2 hvec3 hvec4 inline \
@@ -45,12 +45,12 @@ pub fn is_later_keyword(name: &str, version: u32) -> bool {
 const FIRST_SAMPLERS: &str = "sampler1D sampler2D sampler3D samplerCube sampler1DShadow \
                               sampler2DShadow sampler2DRect sampler2DRectShadow";
 
-/// What a built-in function returns.
+/// The rule for a built-in function's return type.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Returns {
-    /// A float value shaped like its widest argument.
+    /// A floating-point scalar or vector with the size of the widest argument.
     Floats,
-    /// The same, but whole numbers if all its arguments are.
+    /// A scalar or vector with the size of the widest argument. It is an integer type if all the arguments are.
     Alike,
     Bools,
     Texel,
@@ -90,8 +90,8 @@ pub fn built_in_function(name: &str) -> Option<Returns> {
         .map(|(_, returns)| returns)
 }
 
-/// For a function that works component by component: the places of the arguments that may be
-/// scalars, all together, beside vectors. `None` for any other function.
+/// For a component-wise function, returns the positions of the arguments that one overload takes as scalars while the
+/// rest are vectors. Returns `None` for any other function.
 pub fn scalar_arguments(name: &str) -> Option<&'static [usize]> {
     let vectors_only = "pow atan distance dot reflect faceforward fma cross lessThan \
                         lessThanEqual greaterThan greaterThanEqual equal notEqual";
@@ -106,9 +106,9 @@ pub fn scalar_arguments(name: &str) -> Option<&'static [usize]> {
     })
 }
 
-/// Today's name for `texture2DLod`, `shadow2D` and their kin.
+/// Returns the core GLSL name for a legacy texture function such as `texture2DLod` or `shadow2D`.
 pub fn modern_lookup(name: &str) -> Option<String> {
-    // An old name is a family, a texture target, a variant such as `ProjLod`, and perhaps a vendor.
+    // A legacy name is a family, a texture target, a variant such as `ProjLod`, and an optional vendor suffix.
     let families = ["textureSize", "texelFetch", "texture", "shadow"];
     let family = families
         .into_iter()
@@ -130,8 +130,7 @@ pub fn modern_lookup(name: &str) -> Option<String> {
     built_in_function(&modern).map(|_| modern)
 }
 
-/// GLSL's name for a type or function of Cg, which NVIDIA's compiler takes in shaders with no
-/// version.
+/// Returns the GLSL name for a Cg type or function, which NVIDIA's compiler accepts in shaders with no version.
 pub fn from_cg(name: &str) -> Option<&'static str> {
     Some(match name {
         "half" | "fixed" => "float",
@@ -150,7 +149,7 @@ pub fn from_cg(name: &str) -> Option<&'static str> {
     })
 }
 
-/// The built-in that a name stands for under `GSTAP`.
+/// Returns the built-in variable that one of glman's `GSTAP` names, such as `aVertex`, is an alias for.
 pub fn from_gstap(name: &str) -> Option<String> {
     let plain = "aVertex aNormal aColor uModelViewMatrix uProjectionMatrix \
                  uModelViewProjectionMatrix uNormalMatrix uModelViewMatrixInverse";
@@ -254,7 +253,7 @@ pub fn sampler_for_texture(name: &str) -> Option<String> {
     (name.contains("texture") && is_sampler_type(&sampler)).then_some(sampler)
 }
 
-/// OpenGL's name for a built-in variable that Vulkan or an extension calls something else.
+/// Returns OpenGL's name for a built-in variable that Vulkan or an extension names differently.
 pub fn core_name(name: &str) -> &str {
     match name {
         "gl_VertexIndex" => "gl_VertexID",
@@ -263,7 +262,7 @@ pub fn core_name(name: &str) -> &str {
     }
 }
 
-/// Whether a built-in variable is 0 in every scene, since none has multiple draws or views in one call.
+/// Whether a built-in variable is 0 in every scene, because scenes use neither multi-draw nor multiview.
 pub fn is_always_zero(name: &str) -> bool {
     matches!(
         name.trim_end_matches("ARB"),
@@ -281,12 +280,12 @@ pub fn output_arguments(function: &str) -> &'static [usize] {
     }
 }
 
-/// The component that each letter of a swizzle picks.
+/// Returns the component index that each letter of a swizzle selects.
 pub fn swizzle_components(swizzle: &str) -> impl Iterator<Item = usize> {
     swizzle
         .chars()
         .filter_map(|letter| Some("xyzwrgbastpq".find(letter)? % 4))
 }
 
-/// The texture units that have fixed-function coordinates and matrices.
+/// The number of texture units that have fixed-function coordinates and matrices.
 pub const TEXTURE_UNITS: u32 = 8;

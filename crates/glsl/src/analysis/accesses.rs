@@ -1,4 +1,4 @@
-//! Which part of a variable each mention names, and whether it reads or writes that part.
+//! Determines which part of a variable each use refers to, and whether that part is read or written.
 
 use std::ops::Index;
 
@@ -13,20 +13,19 @@ use crate::words;
 pub type AccessId = Idx<Access>;
 pub type AssignmentId = Idx<Assignment>;
 
-/// One mention of a variable, with the indices, members and swizzles that follow it. Parentheses
-/// among them make no difference.
+/// One use of a variable, with the indices, members and swizzles that follow it. Parentheses among them are ignored.
 pub struct Access {
     pub symbol: SymbolId,
     pub name: Name,
-    /// The expression that is just the name.
+    /// The expression that consists of the variable's name alone.
     pub variable: ExprId,
     pub steps: Vec<Step>,
     pub mode: Mode,
-    /// The write that it is the target of.
+    /// The assignment that writes through this access, if any.
     pub assignment: Option<AssignmentId>,
 }
 
-/// One selection from a variable, and the expression that makes it.
+/// One index, member selection or swizzle in an [`Access`], with the expression that applies it.
 pub struct Step {
     pub expr: ExprId,
     pub kind: StepKind,
@@ -43,11 +42,11 @@ pub enum Mode {
     Read,
     /// The target of `=`, or an `out` or `inout` argument.
     Write,
-    /// The target of `+=`, `++` and the like.
+    /// The target of a compound assignment such as `+=`, or of `++` or `--`.
     ReadWrite,
-    /// An argument of a function that is not known, which may read it, write it or both.
+    /// An argument of an unknown function, which may read it, write it or both.
     PassedToUnknown,
-    /// Only its `length()` is taken.
+    /// The operand of `.length()`, whose value is neither read nor written.
     Length,
 }
 
@@ -63,14 +62,14 @@ pub struct Assignment {
 #[derive(Clone, Copy, PartialEq)]
 pub enum AssignmentKind {
     Initializer(DeclaratorId),
-    /// By `=`, `+=`, `++` or the like.
+    /// An assignment by an operator such as `=`, `+=` or `++`.
     Operator(AccessId),
-    /// As an `out` or `inout` argument.
+    /// An assignment through an `out` or `inout` argument.
     Argument(AccessId),
 }
 
 impl Access {
-    /// The expression that it is as a whole.
+    /// Returns the expression for the whole access, including all its steps.
     pub fn expr(&self) -> ExprId {
         self.steps.last().map_or(self.variable, |step| step.expr)
     }
@@ -100,7 +99,7 @@ impl Access {
         self.part().last().map_or(self.variable, |step| step.expr)
     }
 
-    /// The index at one position among its steps, if that step is an index.
+    /// Returns the index expression of step number `position`, if that step is an index.
     pub fn index_at(&self, position: usize) -> Option<ExprId> {
         match self.steps.get(position)?.kind {
             StepKind::Index(index) => Some(index),
@@ -113,7 +112,7 @@ impl Access {
         self.index_at(0)
     }
 
-    /// The first member that it selects, as `gl_Position` in `gl_in[i].gl_Position`.
+    /// Returns the first member that the access selects, such as `gl_Position` in `gl_in[i].gl_Position`.
     pub fn member(&self) -> Option<&Name> {
         self.steps.iter().find_map(|step| match &step.kind {
             StepKind::Member(name) => Some(name),
@@ -135,14 +134,14 @@ impl Access {
         self.member().is_some_and(|member| member.is(name))
     }
 
-    /// Whether it names that member, or a whole struct, which has them all.
+    /// Whether the access includes the member `name`, either by selecting it or by referring to the whole struct.
     pub fn covers_member(&self, name: &str) -> bool {
         self.member().is_none_or(|member| member.is(name))
     }
 }
 
 impl Assignment {
-    /// The mention that is written. An initialiser has none.
+    /// Returns the access that is written, or `None` for an initialiser.
     pub fn target(&self) -> Option<AccessId> {
         match self.kind {
             AssignmentKind::Initializer(_) => None,
@@ -151,11 +150,12 @@ impl Assignment {
     }
 }
 
+/// Every access and assignment in a stage, indexed by expression and by variable.
 #[derive(Default)]
 pub struct Accesses {
-    /// In the order of the code.
+    /// Every access, in source order.
     pub all: Arena<Access>,
-    /// In the order that they take effect.
+    /// Every assignment, in the order that they take effect.
     pub assignments: Arena<Assignment>,
     by_variable: ArenaMap<ExprId, AccessId>,
     by_symbol: ArenaMap<SymbolId, Vec<AccessId>>,
@@ -165,7 +165,7 @@ pub struct Accesses {
 impl Accesses {
     pub fn find(tree: &Tree, names: &Names, types: &Types) -> Self {
         let mut accesses = Self::default();
-        // The targets of each assignment or call that has not been reached yet.
+        // The write targets of each assignment or call that the loop has not reached yet.
         let mut targets: ArenaMap<ExprId, Vec<AccessId>> = ArenaMap::new();
 
         for (id, expr) in tree.exprs.iter() {
@@ -246,7 +246,7 @@ impl Accesses {
         self.by_writer.get(expr).map_or(&[], Vec::as_slice)
     }
 
-    /// Whether code that is not understood may write a variable.
+    /// Whether a variable may be written by code with a syntax error, or by an unknown function.
     pub fn has_unknown_writes(&self, names: &Names, symbol: SymbolId) -> bool {
         names.symbols[symbol].is_in_malformed_code
             || self
@@ -288,7 +288,7 @@ fn steps_after(tree: &Tree, types: &Types, variable: ExprId) -> Vec<Step> {
     steps
 }
 
-/// What is done with `operand`, which is a variable or a part of one.
+/// Determines whether `operand`, which is a variable or a part of one, is read or written.
 fn mode_of(tree: &Tree, names: &Names, types: &Types, operand: ExprId) -> Mode {
     let Some(parent) = tree.parent(operand) else {
         return Mode::Read;

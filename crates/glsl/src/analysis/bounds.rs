@@ -2,7 +2,7 @@
 
 use crate::operators::BinaryOperator::{self, Add, Divide, Multiply, Subtract};
 
-/// The least and the greatest value that an integer expression takes. Both are really reached.
+/// The minimum and maximum of an integer expression. The bounds are tight: both values actually occur.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Bounds {
     pub min: i64,

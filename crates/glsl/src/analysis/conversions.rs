@@ -1,13 +1,13 @@
-//! The conversions that NVIDIA's compiler makes unasked in old shaders, and that GLSL does not have.
+//! The implicit conversions that NVIDIA's compiler allows in old shaders, but GLSL does not.
 //!
-//! These functions only say what type each operand must be given. Inference records that as a
-//! [`Conversion`], and a repair later writes the constructor.
+//! These functions only compute the type that each operand needs. Type inference records that as a [`Conversion`], and
+//! a repair later inserts the constructor.
 
 use crate::operators::BinaryOperator;
 use crate::types::{BaseType, Type};
 use crate::words;
 
-/// A constructor that must go round an expression for every driver to accept it.
+/// A constructor that must be wrapped around an expression for every driver to accept it.
 #[derive(Clone, Copy)]
 pub struct Conversion {
     pub from: Type,
@@ -17,16 +17,16 @@ pub struct Conversion {
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum ConversionReason {
-    /// The value is used as another type, in a lax dialect.
+    /// The value is used as another type, in a dialect with Cg's conversion rules (GLSL 1.20 and earlier).
     Lax,
-    /// It is returned as another type, which converts implicitly only from GLSL 4.20 on.
+    /// The value is returned from a function of another type. That conversion is implicit only from GLSL 4.20 on.
     Return,
-    /// It is a scalar argument of a built-in function that needs a vector there.
+    /// The value is a scalar argument of a built-in function that needs a vector in that position.
     ScalarArgument,
 }
 
-/// Whether GLSL will not turn `from` into `to` by itself, but a constructor does: by dropping
-/// components, repeating a scalar or changing the base type.
+/// Whether `from` has no implicit conversion to `to`, but a constructor can convert it by dropping components,
+/// replicating a scalar or changing the base type.
 pub fn needs_constructor(from: Type, to: Type) -> bool {
     let can_construct = if from.is_simple() && to.is_simple() {
         from.rows >= to.rows || from.rows == 1
@@ -36,7 +36,7 @@ pub fn needs_constructor(from: Type, to: Type) -> bool {
     can_construct && !from.converts_to(to)
 }
 
-/// The number of components of the shortest vector among some types, if there is any vector.
+/// Returns the number of components of the shortest vector in `types`, or `None` if all are scalars.
 fn shortest_vector(types: &[Type]) -> Option<u8> {
     types
         .iter()
@@ -45,8 +45,8 @@ fn shortest_vector(types: &[Type]) -> Option<u8> {
         .min()
 }
 
-/// The types that a binary operator needs: the longer of two vectors is truncated, and `bool`s and
-/// numbers become each other.
+/// Returns the operand types that a binary operator needs. The longer of two vectors is truncated, and `bool`s are
+/// converted to or from numbers.
 pub fn of_operands(operator: BinaryOperator, operands: [Type; 2]) -> [Type; 2] {
     if !operands.iter().all(|ty| ty.is_simple()) {
         return operands;
@@ -60,7 +60,7 @@ pub fn of_operands(operator: BinaryOperator, operands: [Type; 2]) -> [Type; 2] {
             BaseType::Bool => widest_base,
             own => own,
         };
-        // Arithmetic takes a scalar beside a vector, but a test of equality does not.
+        // Arithmetic operators can mix a scalar with a vector, but `==` and `!=` cannot.
         let rows = if operator.is_equality() {
             shortest
         } else {
@@ -70,8 +70,8 @@ pub fn of_operands(operator: BinaryOperator, operands: [Type; 2]) -> [Type; 2] {
     })
 }
 
-/// The types that a component-wise built-in function needs: vectors are truncated to the shortest,
-/// and scalars are repeated unless the function has an overload that takes them.
+/// Returns the argument types that a component-wise built-in function needs. Vectors are truncated to the shortest, and
+/// scalars are widened unless the function has an overload that takes them.
 pub fn of_arguments(function: &str, arguments: &[Type]) -> Option<Vec<Type>> {
     let may_be_scalars = words::scalar_arguments(function)?;
     if !arguments.iter().all(|ty| ty.is_simple()) {
@@ -95,7 +95,7 @@ pub fn of_arguments(function: &str, arguments: &[Type]) -> Option<Vec<Type>> {
     Some(arguments.iter().enumerate().map(needed).collect())
 }
 
-/// The type of the coordinate that one of the old texture lookups takes.
+/// Returns the coordinate type of a legacy texture function such as `texture2D`.
 pub fn of_texture_coordinate(function: &str) -> Option<Type> {
     let rows = match function {
         "texture1D" => 1,

@@ -1,8 +1,8 @@
-//! Which writes each read of a variable can see, in static single assignment form.
+//! Reaching definitions, in static single assignment (SSA) form: which writes each read of a variable can see.
 //!
-//! Each read has one [`Definition`]. Where control flow joins, a merge stands for all the
-//! definitions that arrive. The result is conservative: a merge may have inputs that can never
-//! arrive, but lacks none that can.
+//! Each read has one [`Definition`]. Where control flow joins, a merge (a phi node) represents all the incoming
+//! definitions. The result is conservative: a merge may have inputs that can never reach it, but never omits one that
+//! can.
 
 use std::ops::Index;
 
@@ -15,30 +15,30 @@ use crate::syntax::*;
 
 pub type DefinitionId = Idx<Definition>;
 
-/// One value of a variable.
+/// One SSA value of a variable.
 pub struct Definition {
     pub symbol: SymbolId,
     pub kind: DefinitionKind,
-    /// Whether the shader's own code has set all of the variable, on every path to here.
+    /// Whether the shader's code has assigned the whole variable on every path to this definition.
     pub is_fully_set: bool,
-    /// The name expressions that see it.
+    /// The name expressions that read this definition.
     pub reads: Vec<ExprId>,
-    /// The definitions that have it as an input.
+    /// The definitions that have this one as an input.
     pub successors: Vec<DefinitionId>,
 }
 
 pub enum DefinitionKind {
-    /// What the variable starts with: an input, a uniform, an argument, or nothing.
+    /// The variable's value on entry: an input, a uniform, an argument, or undefined.
     Initial,
     Assigned {
         assignment: AssignmentId,
-        /// What may remain, if the assignment writes only a part or may be skipped.
+        /// The earlier definition that may survive, if the assignment is partial or may be skipped.
         previous: Option<DefinitionId>,
     },
-    /// Any one of several values.
+    /// A phi node: the value is any one of these definitions.
     Merge(Vec<DefinitionId>),
-    /// Any value that it has at the start of a loop or a `switch`, or is given inside. The first input
-    /// is the value from before.
+    /// A phi node for a loop or a `switch`: the value on entry, or any value assigned inside. The first input is the
+    /// value on entry.
     LoopEntry {
         stmt: StmtId,
         inputs: Vec<DefinitionId>,
@@ -55,6 +55,7 @@ impl Definition {
     }
 }
 
+/// The SSA definitions of a stage, and the definition that reaches each use of a variable.
 #[derive(Default)]
 pub struct Dataflow {
     definitions: Arena<Definition>,
@@ -81,7 +82,7 @@ impl Dataflow {
         builder.finish()
     }
 
-    /// The definition that a name expression sees.
+    /// Returns the definition that reaches a name expression.
     pub fn seen_by(&self, variable: ExprId) -> Option<DefinitionId> {
         self.seen_by.get(variable).copied()
     }
@@ -107,18 +108,18 @@ struct Builder<'a> {
     names: &'a Names,
     accesses: &'a Accesses,
     flow: Dataflow,
-    /// The definition of each variable at the point that has been reached.
+    /// The definition of each variable at the current point in the traversal.
     current: ArenaMap<SymbolId, DefinitionId>,
     /// Each change to `current`, with what it replaced, so that a branch can be undone.
     history: Vec<(SymbolId, DefinitionId)>,
-    /// For each global that is written where its order cannot be followed, the merge of all its values.
+    /// For each global whose writes cannot be put in execution order, the merge of all its values.
     unordered: FxHashMap<SymbolId, Unordered>,
 }
 
 #[derive(Clone, Copy)]
 struct Unordered {
     any_value: DefinitionId,
-    /// Whether only `main` writes it, so that reads in `main` can still be followed in order.
+    /// Whether only `main` writes the variable, so that reads in `main` can still be tracked in order.
     is_ordered_in_main: bool,
 }
 
@@ -178,7 +179,7 @@ impl Builder<'_> {
     fn block(&mut self, stmts: &[StmtId]) {
         let start = self.history.len();
         for &stmt in stmts {
-            // A `switch` may jump here, past everything before.
+            // A `switch` may jump to this label, skipping all the statements before it.
             if matches!(self.tree[stmt].kind, StmtKind::Label(_)) {
                 self.undo(start);
             }
@@ -262,8 +263,8 @@ impl Builder<'_> {
         });
     }
 
-    /// Follows code that may repeat, or be left at any point. On entering it and after it, each
-    /// variable that it writes may hold any value that it is given there.
+    /// Analyses code that may repeat or exit at any point. Both on entry and afterwards, each variable that the code
+    /// writes may hold any value assigned to it there.
     fn in_any_order(&mut self, stmt: StmtId, follow: impl FnOnce(&mut Self)) {
         let accesses = self.accesses;
         let exprs = self.tree[stmt].exprs.clone();
@@ -390,8 +391,8 @@ impl Builder<'_> {
         self.history.push((symbol, replaced));
     }
 
-    /// Goes back to when `history` had `length` entries. It returns each variable that has changed
-    /// since, with its latest definition.
+    /// Rolls `history` back to `length` entries. Returns each variable that had changed since, with its latest
+    /// definition.
     fn undo(&mut self, length: usize) -> Vec<(SymbolId, DefinitionId)> {
         let mut changed = FxHashSet::default();
         let mut latest = Vec::new();

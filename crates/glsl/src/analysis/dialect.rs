@@ -1,4 +1,4 @@
-//! Which GLSL a stage is written in, and which version the driver is to compile it as.
+//! Determines which dialect of GLSL a stage is written in, and which version the driver compiles it as.
 
 use gl_types::{Compiler, Stage};
 
@@ -9,21 +9,23 @@ use crate::syntax::Tree;
 /// The extension that gives older versions the syntax of GLSL 4.20.
 pub const SYNTAX_420: &str = "GL_ARB_shading_language_420pack";
 
-/// The version that has all that OpenGL ES 3.2 and Vulkan's GLSL share with OpenGL's.
+/// The desktop GLSL version used for OpenGL ES 3.1 and 3.2 shaders, and for shaders that use recent features without a
+/// `#version`. It has everything that ES 3.2 and Vulkan GLSL share with OpenGL.
 const LATE_VERSION: u32 = 450;
 
+/// The GLSL version and language variant that one stage is written in.
 #[derive(Clone, Copy)]
 pub struct Dialect {
     pub stage: Stage,
-    /// What `#version` says, or 110.
+    /// The number in the `#version` directive, or 110 if there is none.
     pub declared_version: u32,
-    /// The version that the driver is to be given.
+    /// The version in the `#version` directive that is sent to the driver.
     pub driver_version: u32,
-    /// Whether it is written for the compatibility profile, or for a version that had no other.
+    /// Whether the shader targets the compatibility profile, or a version that predates profiles.
     pub is_compatibility: bool,
-    /// Whether the driver will accept GLSL 4.20's syntax from it.
+    /// Whether the driver will accept GLSL 4.20 syntax in this shader.
     pub has_420_syntax: bool,
-    /// Whether it has Vulkan's `set` qualifiers, under which two bindings of one number differ.
+    /// Whether the shader uses Vulkan's `set` qualifier, so that equal binding numbers may mean different resources.
     pub has_descriptor_sets: bool,
     /// Whether glman's `aVertex`, `uModelViewMatrix` and the like need no declaration.
     pub has_gstap: bool,
@@ -60,7 +62,7 @@ impl Dialect {
         }
     }
 
-    /// Whether NVIDIA's compiler would convert between types as Cg does, which it does up to GLSL 1.20.
+    /// Whether NVIDIA's compiler would apply Cg's implicit conversions to this shader, as it does up to GLSL 1.20.
     pub fn is_lax(self) -> bool {
         self.declared_version <= 120
     }
@@ -71,7 +73,7 @@ fn has_layout_item(tree: &Tree, names: &[&str]) -> bool {
     items.any(|item| names.contains(&item.name.as_str()))
 }
 
-/// Whether a shader with no `#version` shows that its host gives it a late one.
+/// Whether a shader with no `#version` uses features which imply that its host prepends a recent one.
 fn uses_late_features(tree: &Tree) -> bool {
     let mut types = tree
         .declarations

@@ -1,4 +1,4 @@
-//! The variables that are declared outside any function, and the stage's own layouts.
+//! Collects a stage's global variables, its interface blocks, and its input and output layout declarations.
 
 use gl_types::{Domain, Spacing, Stage, Tessellation};
 use la_arena::{Arena, ArenaMap, Idx};
@@ -15,15 +15,15 @@ pub type GlobalId = Idx<Global>;
 pub struct Global {
     pub symbol: SymbolId,
     pub declarator: DeclaratorId,
-    /// The top-level declaration that it is part of. For a member, that is its block's.
+    /// The top-level declaration that contains the variable. For a block member, this is the block's declaration.
     pub declaration: DeclarationId,
     pub qualifiers: Qualifiers,
     pub block: Option<StructId>,
-    /// Whether it is one of Vulkan's separate samplers, which becomes an integer that nothing reads.
+    /// Whether the variable is a Vulkan separate sampler, which is translated to an unused integer.
     pub is_separate_sampler: bool,
 }
 
-/// `uniform Name { … } instance;`, or the same with `in`, `out` or `buffer`.
+/// An interface block: `uniform Name { … } instance;`, or its `in`, `out` or `buffer` equivalent.
 pub struct InterfaceBlock {
     pub declaration: DeclarationId,
     pub members: StructId,
@@ -40,7 +40,7 @@ impl InterfaceBlock {
 
 #[derive(Default)]
 pub struct Globals {
-    /// In the order that they are declared. Redeclared built-in variables are among them.
+    /// The global variables in declaration order, including redeclared built-ins.
     pub variables: Arena<Global>,
     pub blocks: Vec<InterfaceBlock>,
     /// The items of every `layout(…) in;`.
@@ -82,7 +82,7 @@ impl Globals {
                         };
                         let mut qualifiers = qualifiers.clone();
 
-                        // Old geometry shaders say only `varying`, and their inputs are the arrays.
+                        // Old geometry shaders declare both inputs and outputs `varying`. The arrays are the inputs.
                         let says_only_varying =
                             qualifiers.keywords.last() == Some(&Keyword::Varying);
                         if stage == Stage::Geometry
@@ -109,8 +109,7 @@ impl Globals {
         globals
     }
 
-    /// Records a declaration's interface block, if it has one. It returns the declarators that make
-    /// global variables.
+    /// Records a declaration's interface block, if it has one. Returns the declarators that introduce global variables.
     fn add_block_if_any(
         &mut self,
         tree: &Tree,
@@ -142,14 +141,14 @@ impl Globals {
         self.by_symbol.get(symbol).copied()
     }
 
-    /// For a control shader, the vertices that a patch leaves it with: one for each invocation.
+    /// Returns a control shader's output patch size, which is also its number of invocations per patch.
     pub fn output_vertices(&self) -> Option<u32> {
         u32::try_from(self.output_layout.layout_value("vertices")?)
             .ok()
             .filter(|&count| count > 0)
     }
 
-    /// An evaluation shader's layout, if that names a domain.
+    /// Returns an evaluation shader's tessellation settings, or `None` if its layout names no domain.
     pub fn tessellation(&self) -> Option<Tessellation> {
         let has = |name: &str| self.input_layout.layout_item(name).is_some();
         let domain = [Domain::Triangles, Domain::Quads, Domain::Isolines]

@@ -1,4 +1,4 @@
-//! Type inference: the type of each expression, whether it is constant, and what each call calls.
+//! Type inference: computes each expression's type and whether it is constant, and resolves each call.
 
 use la_arena::ArenaMap;
 use rustc_hash::FxHashMap;
@@ -12,13 +12,13 @@ use crate::syntax::*;
 use crate::types::{BaseType, Type};
 use crate::words::{self, Returns};
 
-/// What a call expression calls.
+/// The target of a call expression.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Callee {
     Constructor,
-    /// By its name in core GLSL, whatever it is written as.
+    /// A built-in function, identified by its core GLSL name even if the call uses a legacy or Cg name.
     BuiltIn(String),
-    /// The overloads that it may mean. There is one, unless some types are unknown.
+    /// A user-defined function, given as its candidate overloads. There is one, unless some types are unknown.
     User(Vec<FunctionId>),
     /// A subroutine, or a function that tesslab does not know. It may write any of its arguments.
     Unknown,
@@ -30,10 +30,11 @@ struct Inferred {
     is_constant: bool,
 }
 
+/// The results of type inference for one stage.
 #[derive(Default)]
 pub struct Types {
     inferred: ArenaMap<ExprId, Inferred>,
-    /// For each expression that needs any, innermost first.
+    /// The conversions of each expression that needs any, innermost first.
     conversions: FxHashMap<ExprId, Vec<Conversion>>,
     callees: FxHashMap<ExprId, Callee>,
     /// The member that each field expression names, if its base is a struct or a block.
@@ -82,7 +83,7 @@ impl Types {
         self.conversions.get(&expr).map_or(&[], Vec::as_slice)
     }
 
-    /// Whether it is a constant expression, as GLSL defines that.
+    /// Whether `expr` is a constant expression, as GLSL defines the term.
     pub fn is_constant(&self, expr: ExprId) -> bool {
         self.inferred
             .get(expr)
@@ -101,7 +102,7 @@ impl Types {
         }
     }
 
-    /// The user's functions that an expression may call.
+    /// Returns the user-defined functions that an expression may call.
     pub fn functions_called(&self, expr: ExprId) -> &[FunctionId] {
         match self.callee(expr) {
             Some(Callee::User(functions)) => functions,
@@ -123,7 +124,7 @@ struct Inference<'a> {
 }
 
 impl Inference<'_> {
-    /// Infers one expression from its operands, which have been inferred already.
+    /// Infers the type of one expression. Its operands must have been inferred already.
     fn expression(&mut self, expr: ExprId) -> Inferred {
         let kind = &self.tree[expr].kind;
         let ty = self.type_of(expr);
@@ -134,7 +135,7 @@ impl Inference<'_> {
         };
 
         let is_constant = match kind {
-            // A name that is not known may be an extension's constant.
+            // An unknown name may be a constant that an extension defines.
             ExprKind::Name(_) => self
                 .names
                 .variables
@@ -371,7 +372,7 @@ impl Inference<'_> {
         )
     }
 
-    /// Core GLSL's name for one of the old texture lookups, or for a function of Cg.
+    /// Returns the core GLSL name for a legacy texture function or a Cg function. Other names are unchanged.
     fn core_function_name(&self, written: &str) -> String {
         let of_cg = match written {
             _ if !self.dialect.is_lax() => None,
@@ -381,7 +382,7 @@ impl Inference<'_> {
         words::modern_lookup(written).unwrap_or_else(|| of_cg.unwrap_or(written).to_owned())
     }
 
-    /// Converts an expression that is no operand to the type that its statement needs.
+    /// Converts a condition, initialiser or return value to the type that its statement needs.
     fn convert_for_role(&mut self, expr: ExprId) {
         match self.tree[expr].role {
             ExprRole::Condition => self.convert_to_condition(expr),
@@ -438,7 +439,7 @@ fn common_type(one: Type, other: Type) -> Type {
     }
 }
 
-/// The type that a built-in function returns, as far as it is known.
+/// Returns the result type of a built-in function, or `Type::UNKNOWN`.
 fn built_in_result(name: &str, arguments: &[Type]) -> Type {
     let first = arguments.first().copied().unwrap_or(Type::UNKNOWN);
     match name {

@@ -1,4 +1,4 @@
-//! One stage's code, with everything that analysis has learnt about it.
+//! One stage's code, together with the results of every analysis pass.
 
 use std::sync::Arc;
 
@@ -21,7 +21,7 @@ use crate::preprocess::{Preprocessed, preprocess};
 use crate::syntax::{self, DeclaratorId, ExprId, ExprKind, FunctionId, TokenId, TokenRange, Tree};
 use crate::words;
 
-/// A parsed and analysed stage. It never changes, and can be sent to another thread.
+/// A parsed and analysed stage. A module is immutable, and can be sent to another thread.
 pub struct Module {
     pub code: Preprocessed,
     pub tree: Tree,
@@ -36,8 +36,8 @@ pub struct Module {
 }
 
 impl Module {
-    /// Reads one stage. This never fails: what is wrong is in `code.errors` and `tree.errors`, and
-    /// the rest of the stage is still understood.
+    /// Preprocesses, parses and analyses one stage. This never fails: errors are collected in `code.errors` and
+    /// `tree.errors`, and the rest of the stage is still analysed.
     pub fn new(
         stage: Stage,
         source: Arc<Source>,
@@ -81,7 +81,7 @@ impl Module {
         &self.code.tokens[token.index()]
     }
 
-    /// Where some tokens are in the user's files. If they span two files, it is the first token's place.
+    /// Returns the source span of a token range. If the range ends in another file, only its first token is covered.
     pub fn span(&self, tokens: impl Into<TokenRange>) -> Span {
         let tokens = tokens.into();
         let Some(first) = self.code.tokens.get(tokens.start.index()) else {
@@ -106,8 +106,7 @@ impl Module {
         self.code.sources[0].span(0..0).whole_line()
     }
 
-    /// Some tokens as the user wrote them, but with macros expanded and spaces shortened. It is for
-    /// showing to the user.
+    /// Formats tokens for display to the user: as written, but with macros expanded and white space collapsed.
     pub fn display(&self, tokens: TokenRange) -> String {
         let mut text = String::new();
         for id in tokens.iter() {
@@ -133,7 +132,7 @@ impl Module {
             .rfind(|&main| self.tree[main].body.is_some())
     }
 
-    /// A function's body, from brace to brace.
+    /// Returns the tokens of a function's body, including its braces.
     pub fn body_of(&self, function: FunctionId) -> Option<TokenRange> {
         Some(self.tree[self.tree[function].body?].tokens)
     }
@@ -147,13 +146,13 @@ impl Module {
         self.names.symbols[symbol].kind == SymbolKind::BuiltIn
     }
 
-    /// Whether any code but its initialiser may write a variable.
+    /// Whether any code other than a variable's initialiser may write it.
     pub fn is_written(&self, symbol: SymbolId) -> bool {
         self.accesses.writes_of(symbol).next().is_some()
             || self.accesses.has_unknown_writes(&self.names, symbol)
     }
 
-    /// Every access to the built-in variable of that name.
+    /// Returns every access to the built-in variable named `built_in`.
     pub fn accesses_to(
         &self,
         built_in: &str,
@@ -164,7 +163,7 @@ impl Module {
             .flat_map(|symbol| self.accesses.of(symbol))
     }
 
-    /// Every token that names the built-in variable of that name.
+    /// Returns every token that refers to the built-in variable named `built_in`.
     pub fn mentions_of(&self, built_in: &str) -> &[TokenId] {
         self.names
             .built_in(built_in)
@@ -182,8 +181,7 @@ impl Module {
                     .map(|symbol| self.dataflow.initial(symbol))
     }
 
-    /// The name token of every call of a function that is written with one of these names, and is not
-    /// the user's own.
+    /// Returns each call of a function in `names`, with its name token. Calls of user-defined functions are excluded.
     pub fn calls_of<'a>(&'a self, names: &'a [&str]) -> impl Iterator<Item = (ExprId, TokenId)> {
         let calls = self.tree.calls().filter(|(call, callee)| {
             names.contains(&&*callee.text) && self.types.functions_called(*call).is_empty()
@@ -199,8 +197,8 @@ impl Module {
         )
     }
 
-    /// How many elements a declarator has over all its dimensions: 1 if it is no array, and `None` if
-    /// that is not known.
+    /// Returns a declarator's total number of elements over all dimensions: 1 if it is not an array, and `None` if a
+    /// size is unknown.
     pub fn length_of(&self, id: DeclaratorId) -> Option<u32> {
         let declarator = &self.tree[id];
         let mut dimensions = self

@@ -1,4 +1,4 @@
-//! Name resolution: the variable or type that each name refers to, by GLSL's rules of scope.
+//! Name resolution: finds the variable or type that each name refers to, following GLSL's scoping rules.
 
 use std::sync::Arc;
 
@@ -12,18 +12,18 @@ use crate::words;
 
 pub type SymbolId = Idx<Symbol>;
 
-/// A variable, of the user's or built in.
+/// A variable, either user-declared or built-in.
 pub struct Symbol {
     pub name: Arc<str>,
     pub kind: SymbolKind,
     pub ty: Type,
-    /// Where the user declares it. `None` for a built-in variable, even if it is redeclared.
+    /// The variable's declarator. `None` for a built-in variable, even if it is redeclared.
     pub declarator: Option<DeclaratorId>,
-    /// The tokens in which its name refers to it, unless an inner declaration hides it.
+    /// The tokens over which the variable is in scope. An inner declaration may still shadow it.
     pub scope: TokenRange,
-    /// Every token that names it, except in declarations.
+    /// Every token that refers to the variable, except in declarations.
     pub mentions: Vec<TokenId>,
-    /// Whether code with a syntax error mentions it, and so may do anything to it.
+    /// Whether the variable appears in a statement with a syntax error, which may read or write it in any way.
     pub is_in_malformed_code: bool,
 }
 
@@ -37,7 +37,7 @@ pub enum SymbolKind {
     Local,
 }
 
-/// A name that stands where a type must, or that is called as a constructor.
+/// A name that is used as a type, or called as a constructor.
 pub struct TypeUse {
     pub name: Name,
     pub kind: TypeUseKind,
@@ -47,15 +47,16 @@ pub struct TypeUse {
 pub enum TypeUseKind {
     Core,
     Struct,
-    /// A type of Cg, with GLSL's name for it.
+    /// A Cg type, with the name of its GLSL equivalent.
     Cg(&'static str),
-    /// One of Vulkan's textures, with the name of the combined sampler that stands for it.
+    /// A Vulkan texture type, with the name of the combined sampler type that replaces it.
     VulkanTexture(String),
-    /// Vulkan's `sampler` or `samplerShadow`. It is treated as an `int` that nothing reads.
+    /// Vulkan's `sampler` or `samplerShadow`, which is treated as an unused `int`.
     VulkanSampler,
     Unknown,
 }
 
+/// The results of name resolution for one stage.
 #[derive(Default)]
 pub struct Names {
     pub symbols: Arena<Symbol>,
@@ -65,7 +66,7 @@ pub struct Names {
     pub declared: ArenaMap<DeclaratorId, SymbolId>,
     /// The type of each declarator, members included.
     pub declarator_types: ArenaMap<DeclaratorId, Type>,
-    /// The type that each constructor or cast makes.
+    /// The result type of each constructor or cast.
     pub constructed: ArenaMap<ExprId, Type>,
     pub return_types: ArenaMap<FunctionId, Type>,
     pub parameter_types: ArenaMap<DeclarationId, Type>,
@@ -92,7 +93,7 @@ impl Names {
         resolver.names
     }
 
-    /// The built-in variable of that name, if the shader needs it.
+    /// Returns the built-in variable `name`, if the shader uses or redeclares it.
     pub fn built_in(&self, name: &str) -> Option<SymbolId> {
         self.built_ins.get(name).copied()
     }
@@ -238,7 +239,7 @@ impl<'a> Resolver<'a> {
         });
     }
 
-    /// Declares a declaration's variables, and returns the type that they start from.
+    /// Declares a declaration's variables. Returns its type, without any array dimensions of the declarators.
     fn declaration(&mut self, id: DeclarationId, kind: SymbolKind) -> Type {
         let tree = self.tree;
         let declaration = &tree[id];
@@ -352,7 +353,7 @@ impl<'a> Resolver<'a> {
         element.with_dimensions(dimensions.len())
     }
 
-    /// The type that a name stands for in a declaration, where Vulkan's opaque types may stand too.
+    /// Resolves the type name in a declaration, where Vulkan's opaque types are also accepted.
     fn declared_type(&mut self, name: &Name) -> Type {
         if let Some(ty) = self.type_named(name) {
             return ty;
@@ -370,7 +371,7 @@ impl<'a> Resolver<'a> {
         ty
     }
 
-    /// The type that a name stands for. One that the user gave to a variable or a function is no type.
+    /// Resolves a name as a type. Returns `None` if it is not one, or if a user's variable or function shadows it.
     fn type_named(&mut self, name: &Name) -> Option<Type> {
         let (kind, ty) = match self.meaning(&name.text) {
             Some(Meaning::Struct(id)) => (TypeUseKind::Struct, Type::scalar(BaseType::Struct(id))),
@@ -424,7 +425,7 @@ impl<'a> Resolver<'a> {
                 .constructed
                 .insert(call, ty.with_dimensions(dimensions));
         } else if callee.is("ftransform") {
-            // Its definition uses these.
+            // The generated definition of `ftransform` uses these two variables.
             self.names.add_built_in("gl_Vertex");
             self.names.add_built_in("gl_ModelViewProjectionMatrix");
         } else if callee.text.starts_with("gl_") {
@@ -460,7 +461,7 @@ impl<'a> Resolver<'a> {
         self.meanings.get(name)?.last().copied()
     }
 
-    /// Gives a name a meaning until the current scope ends.
+    /// Binds a name to a variable or a struct until the current scope ends.
     fn bind(&mut self, name: &'a str, meaning: Meaning) {
         self.meanings.entry(name).or_default().push(meaning);
         self.in_scope.push(name);

@@ -1,4 +1,4 @@
-//! Overload resolution: which of the user's functions a call means.
+//! Overload resolution: determines which user-defined function a call refers to.
 
 use super::names::Names;
 use crate::syntax::{FunctionId, Keyword, Name, Tree};
@@ -9,7 +9,7 @@ use crate::words;
 #[derive(Clone, Copy, PartialEq)]
 pub struct Parameter {
     pub ty: Type,
-    /// Whether it is `out` or `inout`.
+    /// Whether the parameter is `out` or `inout`.
     pub is_output: bool,
 }
 
@@ -27,11 +27,10 @@ pub fn parameters(
     })
 }
 
-/// The overloads that a call may mean: one, unless some types are unknown. Each is given by its
-/// definition if it has one.
+/// Returns the overloads that a call may refer to: one, unless some types are unknown. A function's definition is
+/// returned in preference to its prototype.
 ///
-/// It returns `None` if the call is not of a user's function. The list is empty if the name is a
-/// user's function but no overload fits.
+/// Returns `None` if the callee is not user-defined, and an empty list if it is but no overload matches.
 pub fn resolve(
     tree: &Tree,
     names: &Names,
@@ -65,7 +64,7 @@ pub fn resolve(
         {
             return None;
         }
-        // A lax dialect may still convert the arguments.
+        // Fall back to matching the argument count, since Cg's conversion rules may still apply.
         candidates = matching(|_, _| true);
     }
 

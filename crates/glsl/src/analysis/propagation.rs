@@ -1,4 +1,4 @@
-//! Follows a value forwards through the dataflow graph, to everything that is made from it.
+//! Traces a value forwards through the dataflow graph, to everything that is computed from it.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -8,16 +8,16 @@ use super::dataflow::{DefinitionId, DefinitionKind};
 use super::names::SymbolKind;
 use crate::syntax::{ExprId, ExprKind, ExprRole, FunctionId};
 
-/// Something that has a value.
+/// A node of the dataflow graph.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Node {
     Expr(ExprId),
     Definition(DefinitionId),
-    /// What a function returns, to any caller.
+    /// The return value of a function, shared by all its call sites.
     Result(FunctionId),
 }
 
-/// The nodes that take a node's value directly.
+/// Returns the nodes that use a node's value directly.
 pub fn successors(module: &Module, node: Node) -> Vec<Node> {
     match node {
         Node::Expr(expr) => users_of(module, expr),
@@ -59,7 +59,7 @@ fn users_of(module: &Module, expr: ExprId) -> Vec<Node> {
     users
 }
 
-/// The parameters that a call gives one of its arguments to.
+/// Returns the parameters that receive `argument` in `call`: one per candidate overload.
 fn parameters_given(module: &Module, call: ExprId, argument: ExprId) -> impl Iterator<Item = Node> {
     module
         .types
@@ -80,14 +80,14 @@ fn parameters_given(module: &Module, call: ExprId, argument: ExprId) -> impl Ite
         })
 }
 
-/// When a value counts as having reached a point where several paths join.
+/// Whether a value must arrive on any path, or on every path, to propagate through a control-flow join.
 #[derive(Clone, Copy, PartialEq)]
 pub enum AtJoins {
     AnyPath,
     EveryPath,
 }
 
-/// Everything that `starts` reach along the edges that `follows` accepts, themselves included.
+/// Returns every node reachable from `starts` along the edges that `follows` accepts, including `starts` themselves.
 pub fn reach(
     module: &Module,
     starts: impl IntoIterator<Item = Node>,
@@ -122,22 +122,22 @@ pub fn reach(
     reached
 }
 
-/// What a consumer does with a value, for [`is_only_consumed_by`].
+/// A verdict on one use of a value, for [`is_only_consumed_by`].
 pub enum Consumption {
     Accepted,
-    /// The consumer's own value must be followed in its place.
+    /// The use passes the value on, so the consumer's result must be traced instead.
     PassedOn,
     Rejected,
 }
 
-/// Whether every use of an expression's value, through parentheses and local variables, ends in an
-/// operator that `judge` accepts. `judge` is given an operator and the operand that has the value.
+/// Whether every use of an expression's value, traced through parentheses and local variables, ends in an operator that
+/// `judge` accepts. `judge` receives the consuming expression and the operand that holds the value.
 pub fn is_only_consumed_by(
     module: &Module,
     start: ExprId,
     judge: impl Fn(ExprId, ExprId) -> Consumption,
 ) -> bool {
-    /// A value with more uses than this is not followed, which keeps the cost of each question small.
+    /// The search gives up after visiting this many nodes, which bounds the cost of each query.
     const MAX_NODES: usize = 256;
 
     let tree = &module.tree;

@@ -1,4 +1,4 @@
-//! What the qualifiers of a declaration mean.
+//! Evaluates the qualifiers of a declaration.
 
 use gl_types::Stage;
 
@@ -16,7 +16,7 @@ pub enum Storage {
 }
 
 impl Storage {
-    /// Empty for a private variable.
+    /// Returns the GLSL keyword for this storage qualifier, or an empty string for `Private`.
     pub fn keyword(self) -> &'static str {
         match self {
             Self::Private => "",
@@ -31,11 +31,11 @@ impl Storage {
 /// One item of a `layout(…)`, such as `location = 2`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct LayoutItem {
-    /// In lower case.
+    /// The item's name, in lower case.
     pub name: String,
-    /// Its value, if it has one that is known.
+    /// The item's value, if it has one that can be evaluated.
     pub value: Option<i64>,
-    /// Where it is written. `None` for an item that a repair made or changed.
+    /// The item's tokens. `None` if a repair added or changed the item.
     pub tokens: Option<TokenRange>,
 }
 
@@ -46,7 +46,7 @@ pub struct Qualifiers {
     pub layout: Vec<LayoutItem>,
     /// `flat`, `smooth` or `noperspective`.
     pub interpolation: Option<Keyword>,
-    /// In the order that they are written.
+    /// The qualifier keywords, in source order.
     pub keywords: Vec<Keyword>,
 }
 
@@ -102,12 +102,12 @@ impl Qualifiers {
         self.layout_item(name)?.value
     }
 
-    /// Whether they use a keyword that the core profile dropped.
+    /// Whether the qualifiers include `varying` or `attribute`, which the core profile dropped.
     pub fn are_legacy(&self) -> bool {
         self.has(Keyword::Varying) || self.has(Keyword::Attribute)
     }
 
-    /// Whether they stand as GLSL 4.00 demands: in order, and none twice. GLSL 4.20 takes any order.
+    /// Whether the qualifiers are in the order that GLSL 4.00 requires, with no repeats. GLSL 4.20 allows any order.
     pub fn are_in_order(&self) -> bool {
         self.keywords
             .is_sorted_by(|first, second| first.rank() < second.rank())
@@ -115,7 +115,7 @@ impl Qualifiers {
 
     /// Whether a layout item means something only to Vulkan.
     pub fn is_for_vulkan(&self, item: &str) -> bool {
-        // OpenGL has no uniform block with the layout `std430`, which push constants have.
+        // Push constants use `std430`, which OpenGL does not allow on a uniform block.
         matches!(item, "set" | "push_constant" | "constant_id" | "scalar")
             || (item == "std430" && self.layout_item("push_constant").is_some())
     }

@@ -1,4 +1,4 @@
-//! Which code may run, and which must. No finding is reported in code that nothing calls.
+//! Determines which code may run, and which always runs. No finding is reported in a function that is never called.
 
 use la_arena::ArenaMap;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -8,13 +8,14 @@ use super::names::Names;
 use super::values::Values;
 use crate::syntax::*;
 
+/// The functions and statements of one stage that may run, and those that always run.
 #[derive(Default)]
 pub struct Reachability {
-    /// The functions that `main` may call, itself included.
+    /// The functions reachable from `main`, including `main` itself.
     may_run: FxHashSet<FunctionId>,
     /// The functions that every invocation calls.
     must_run: FxHashSet<FunctionId>,
-    /// Whether a branch or a loop in its own function may skip each statement.
+    /// For each statement, whether a branch or a loop in its own function may skip it.
     is_in_branch: ArenaMap<StmtId, bool>,
     /// The end of each function's first `return`, `break`, `continue` or `discard`.
     first_jumps: ArenaMap<FunctionId, TokenId>,
@@ -47,7 +48,7 @@ impl Reachability {
         }
 
         for (callee, function) in tree.functions.iter() {
-            // Any call through a subroutine uniform may reach a subroutine.
+            // A subroutine may be called through any subroutine uniform, so it counts as a root.
             let is_main = function.name.is("main");
             if is_main || function.qualifiers.has(Keyword::Subroutine) {
                 calls.push(Call {
@@ -58,7 +59,7 @@ impl Reachability {
             }
         }
 
-        // Code that could not be read may call any function that it names.
+        // Code that failed to parse may call any function that it names.
         for stmt in tree.stmts.values() {
             for name in &stmt.skipped_names {
                 let named = names.functions.get(&name.text).into_iter().flatten();
@@ -75,7 +76,8 @@ impl Reachability {
         found
     }
 
-    /// In reverse order, parents come before their children, and a function's first jump comes last.
+    /// Fills in `is_in_branch` and `first_jumps`. Statements are visited in reverse, so that parents come before their
+    /// children, and a function's first jump is recorded last.
     fn mark_branches_and_jumps(&mut self, tree: &Tree, values: &Values) {
         for (id, stmt) in tree.stmts.iter().rev() {
             let is_in_branch = stmt.parent.is_some_and(|parent| {
@@ -117,7 +119,7 @@ impl Reachability {
             .is_some_and(|function| !self.may_run(function))
     }
 
-    /// Whether a call of an expression's own function may not evaluate it.
+    /// Whether an expression may be skipped when the function that contains it is called.
     pub fn may_be_skipped(&self, tree: &Tree, id: ExprId) -> bool {
         let expr = &tree[id];
         let stmt = &tree[expr.stmt];
@@ -145,7 +147,7 @@ impl Reachability {
     }
 }
 
-/// The functions that are reached by way of these calls, from those that have no caller.
+/// Returns the functions reachable through `calls`, starting from the calls that have no caller.
 fn reached_through<'a>(calls: impl Iterator<Item = &'a Call>) -> FxHashSet<FunctionId> {
     let mut callees: FxHashMap<Option<FunctionId>, Vec<FunctionId>> = FxHashMap::default();
     for call in calls {

@@ -1,7 +1,7 @@
-//! What is known of each expression's value before the shader runs.
+//! Constant propagation and range analysis: what is known about each expression's value at compile time.
 //!
-//! The answers do not depend on spelling: they see through parentheses, through constructors that
-//! change nothing, and through variables that hold the value of one assignment.
+//! The analysis looks through parentheses, constructors that preserve the value, and variables with a single reaching
+//! assignment, so its results do not depend on how the code is written.
 
 use la_arena::ArenaMap;
 use rustc_hash::FxHashMap;
@@ -45,17 +45,18 @@ impl Known {
     }
 }
 
+/// The constant values and integer ranges that are known for the expressions of one stage.
 #[derive(Default)]
 pub struct Values {
     known: ArenaMap<ExprId, Known>,
     origins: ArenaMap<ExprId, ExprId>,
-    /// For each loop that counts up by one between known values: its counter's definition and range.
+    /// For each loop that counts up by one between known bounds, the counter's definition and range.
     counters: FxHashMap<StmtId, (DefinitionId, Bounds)>,
-    /// The text that the scene gives each of Vulkan's specialisation constants, by its initialiser.
+    /// The value that the scene gives each Vulkan specialisation constant, as text, keyed by its initialiser.
     pub specializations: FxHashMap<ExprId, String>,
 }
 
-/// The results of the earlier passes, from which values are worked out.
+/// The results of the earlier passes, from which [`Values`] is computed.
 #[derive(Clone, Copy)]
 pub struct ValueInputs<'a> {
     pub tree: &'a Tree,
@@ -100,7 +101,7 @@ impl Values {
         values
     }
 
-    /// The expression that computes a value, of which `expr` is only a copy.
+    /// Follows copies back from `expr` to the expression that originally computed its value.
     pub fn origin(&self, expr: ExprId) -> ExprId {
         self.origins.get(expr).copied().unwrap_or(expr)
     }
@@ -110,12 +111,12 @@ impl Values {
         self.known(expr).bounds
     }
 
-    /// The value of an integer expression that has only one.
+    /// Returns the value of an integer expression, if it is a known constant.
     pub fn integer(&self, expr: ExprId) -> Option<i64> {
         self.bounds(expr)?.only_value()
     }
 
-    /// The value of a scalar, or of every component of a vector.
+    /// Returns the value of a constant scalar, or of a constant vector whose components are all equal.
     pub fn number(&self, expr: ExprId) -> Option<f64> {
         self.known(expr).number
     }
@@ -136,7 +137,7 @@ impl Values {
 }
 
 impl<'a> ValueInputs<'a> {
-    /// The expression whose value this one passes on unchanged, if there is one.
+    /// Returns the expression whose value `expr` passes on unchanged, if there is one.
     fn copied_from(self, expr: ExprId) -> Option<ExprId> {
         let source = match &self.tree[expr].kind {
             ExprKind::Parenthesized(inner)
@@ -159,7 +160,7 @@ impl<'a> ValueInputs<'a> {
         (from == to || are_integers || from.converts_to(to)).then_some(source)
     }
 
-    /// The expression that a definition gives to the whole of its variable.
+    /// Returns the expression that a definition assigns to its variable, if it replaces the whole value.
     fn assigned_value(self, definition: DefinitionId) -> Option<ExprId> {
         let DefinitionKind::Assigned {
             assignment,
@@ -267,7 +268,7 @@ impl<'a> ValueInputs<'a> {
         .then_some(bounds)
     }
 
-    /// Recognises `for (int i = a; i < b; i++)`, however it is spelt.
+    /// Recognises a loop equivalent to `for (int i = a; i < b; i++)`, and returns its counter's definition and range.
     fn counter(
         self,
         values: &Values,
@@ -318,7 +319,7 @@ impl<'a> ValueInputs<'a> {
         (*owner == stmt && min <= max).then_some((counter, Bounds { min, max }))
     }
 
-    /// The definition that `i++`, `i += 1` or `i = i + 1` adds one to.
+    /// Returns the definition that `step` increments, if `step` is `i++`, `i += 1` or `i = i + 1`.
     fn incremented_by_one(self, values: &Values, step: ExprId) -> Option<DefinitionId> {
         let is_one = |expr: ExprId| values.integer(expr) == Some(1);
         match self.tree[self.tree.unparenthesized(step)].kind {
@@ -354,7 +355,7 @@ impl<'a> ValueInputs<'a> {
         }
     }
 
-    /// The definition that an expression sees, if it is only the name of an integer variable.
+    /// Returns the definition that reaches `expr`, if `expr` is just the name of an integer variable.
     fn sees(self, expr: ExprId) -> Option<DefinitionId> {
         let ty = self.types.of(expr);
         if ty != Type::INT && ty != Type::scalar(BaseType::Uint) {

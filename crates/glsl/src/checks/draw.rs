@@ -1,4 +1,4 @@
-//! Mistakes that show when a program meets what a draw sends it.
+//! Checks that a program is compatible with the patches or primitives that a draw supplies.
 
 use diagnostics::finding::{PatchSizeSource, ShaderText};
 use diagnostics::{Code, Diagnostic, Report, Span};
@@ -23,7 +23,7 @@ pub fn check_patch_size(translation: &Translation, size: u32, report: &mut Repor
     }
 }
 
-/// Reports reads of a stage's per-vertex inputs at an index that its patch lacks.
+/// Reports reads of a stage's per-vertex inputs at an index beyond the patch size.
 fn check_indices(
     shader: &TranslatedShader,
     patch_size: u32,
@@ -46,7 +46,8 @@ fn check_indices(
     }
 }
 
-/// Checks that the geometry shader takes what reaches it from `draw`, which sends `drawn`.
+/// Checks that the geometry shader's input layout matches the primitives that reach it. `drawn` is the primitive type
+/// that the scene command at `draw` submits.
 pub fn check_geometry_input(
     translation: &Translation,
     drawn: Option<Primitive>,

@@ -1,4 +1,4 @@
-//! The errors after which a stage is not given to the driver at all.
+//! Finds the errors that stop a stage from being sent to the driver at all.
 
 use diagnostics::{Code, Diagnostic, Locate, Result, limits};
 
@@ -19,7 +19,7 @@ pub fn errors(module: &Module) -> Vec<Diagnostic> {
     )
 }
 
-/// A driver may take gigabytes, or minutes, to compile a huge array.
+/// Rejects arrays above the size limit: a driver may take gigabytes, or minutes, to compile a huge array.
 fn check_array_sizes(module: &Module) -> Result<()> {
     let tree = &module.tree;
     let check = |element: &[Dimension], own: &[Dimension]| {

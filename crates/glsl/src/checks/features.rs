@@ -1,4 +1,4 @@
-//! What a shader may use that OpenGL 4.0 does not have.
+//! Detects shader features that are newer than OpenGL 4.0.
 
 use crate::analysis::Module;
 use crate::syntax::Keyword;
@@ -9,7 +9,7 @@ use gl_types::{Compiler, Stage};
 
 struct Feature {
     what: &'static str,
-    /// The first version of GLSL that has it.
+    /// The first GLSL version that includes the feature.
     version: u32,
     extension: &'static str,
     first_use: fn(&Module) -> Option<Span>,
@@ -52,7 +52,7 @@ fn storage_block(module: &Module) -> Option<Span> {
     Some(module.span(keyword))
 }
 
-/// Where a global is first declared with one of some types.
+/// Returns the location of the first global variable type whose name `is_wanted` accepts.
 fn first_type(module: &Module, is_wanted: fn(&str) -> bool) -> Option<Span> {
     let mut types = module
         .globals
@@ -64,7 +64,7 @@ fn first_type(module: &Module, is_wanted: fn(&str) -> bool) -> Option<Span> {
         .map(|name| module.span(name.token))
 }
 
-/// An error for the first thing that the shaders use and the driver lacks, if there is one.
+/// Returns an error for the first feature that the shaders use and the driver does not support, if there is one.
 pub fn missing_feature(translation: &Translation, compiler: &Compiler) -> Option<Diagnostic> {
     let is_missing = |feature: &&Feature| {
         compiler.version < feature.version && !compiler.extensions.contains(feature.extension)

@@ -1,4 +1,4 @@
-//! Mistakes that show in a program's text, before anything is drawn.
+//! Static checks, which find mistakes in a program's source before anything is drawn.
 
 pub mod draw;
 pub mod fatal;

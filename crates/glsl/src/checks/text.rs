@@ -1,4 +1,4 @@
-//! The findings that need nothing but a program's translated stages.
+//! The checks that need only a program's translated stages.
 
 use diagnostics::finding::{Leniency, ShaderText};
 use diagnostics::{Code, Diagnostic, Report};

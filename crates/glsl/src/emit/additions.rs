@@ -1,43 +1,42 @@
-//! What a caller can ask to have added to a stage as it is written out.
+//! The modifications that a caller can request when a stage is emitted.
 
 use crate::instrument::{Recording, watch::Watch};
 
-/// Ways to make a driver take a program that it refused as written.
+/// Workarounds to try when the driver rejects a program as written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Fallbacks {
     /// Turns on ARB_shading_language_420pack.
     pub syntax_420: bool,
-    /// Makes plain uniforms of the members of uniform blocks.
+    /// Turns the members of uniform blocks into plain uniforms.
     pub flat_blocks: bool,
 }
 
-/// Additions that make an instrumented copy of a stage.
+/// The code and options to add to a stage as it is emitted, usually to make an instrumented copy.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub struct Additions {
     pub fallbacks: Fallbacks,
-    /// Whether it is an instrumented copy. In one, `gl_InstanceID` counts from `$FirstInstance` and the
-    /// primitive's number from `$FirstPatch`, there is always a `gl_Position`, and the shader's own
-    /// `xfb_` layouts are gone.
+    /// Whether to emit an instrumented copy. In such a copy, `gl_InstanceID` is offset by `$FirstInstance` and the
+    /// primitive ID by `$FirstPatch`, `gl_Position` is always written, and the shader's own `xfb_` layout qualifiers
+    /// are removed.
     pub is_instrumented: bool,
     pub declarations: String,
-    /// Runs first, directly in `main`, where a control shader may call `barrier()`.
+    /// Statements inserted at the start of `main` itself, where a control shader may call `barrier()`.
     pub at_start: String,
-    /// Runs as each vertex is finished.
+    /// Statements that run after `main` returns or, in a geometry shader, before each vertex is emitted.
     pub at_end: String,
-    /// The control shader's levels go to `$TessLevelOuter` and `$TessLevelInner`, which
-    /// `declarations` must have.
+    /// Redirects the control shader's levels to `$TessLevelOuter` and `$TessLevelInner`, which `declarations` must
+    /// declare.
     pub redirect_levels: bool,
-    /// The evaluation shader makes points, whatever it declares.
+    /// Forces `point_mode` in the evaluation shader.
     pub point_mode: bool,
-    /// The evaluation shader has equal spacing, whatever it declares.
+    /// Forces `equal_spacing` in the evaluation shader.
     pub equal_spacing: bool,
     /// What to record. `declarations` must define `$put`, `$keepIf` and `$watch`, and `at_start` may
     /// call `$recordInputs()`.
     pub recording: Option<Recording>,
     /// An expression to evaluate. It needs a `recording`, which may be `Recording::Nothing`.
     pub watch: Option<Watch>,
-    /// Runs once as the shader ends, in place of all that it would put out: a fragment shader's
-    /// outputs become plain variables and its `discard` a call of `$discard()`, and a geometry
-    /// shader may emit one point.
+    /// Statements that run once when the shader ends, replacing its normal output. A fragment shader's outputs become
+    /// plain variables and `discard` becomes a call of `$discard()`. A geometry shader may emit one point.
     pub ending: Option<String>,
 }

@@ -1,5 +1,4 @@
-//! The built-ins that count instances and primitives, where what the driver counts is not what the
-//! scene drew.
+//! Corrects `gl_InstanceID` and the primitive IDs where the driver's numbering differs from the scene's.
 
 use gl_types::{SplitFaces, Stage};
 
@@ -18,11 +17,11 @@ fn counter_of(stage: Stage) -> &'static str {
     }
 }
 
-/// Makes the stage's count run on through the calls that a draw is split into.
+/// Offsets the stage's instance or primitive ID, so that it keeps counting when a draw is split into several calls.
 pub fn offset_counter(emitter: &mut Emitter<'_>) {
     let translation = emitter.translation;
     let is_always_split = translation.quirks.splits_draws && translation.tessellation.is_some();
-    // After a geometry shader, a fragment's `gl_PrimitiveID` is whatever that wrote.
+    // After a geometry shader, a fragment's `gl_PrimitiveID` is whatever the geometry shader wrote.
     let counts_nothing = emitter.shader.stage == Stage::Fragment && translation.geometry.is_some();
     if counts_nothing || !(is_always_split || emitter.additions.is_instrumented) {
         return;
@@ -34,7 +33,7 @@ pub fn offset_counter(emitter: &mut Emitter<'_>) {
             .declare(GeneratedVariable::new(Storage::Uniform, Type::INT, offset));
     }
 
-    // After the evaluation shader llvmpipe loses the patch's number, so a variable carries it.
+    // llvmpipe loses the patch ID after the evaluation shader, so it is passed on in a varying.
     let next = translation
         .shaders
         .iter()
@@ -50,8 +49,8 @@ pub fn offset_counter(emitter: &mut Emitter<'_>) {
     let offset_count = format!("({name} + $FirstPatch)");
     let count = match emitter.shader.stage {
         Stage::Vertex => format!("({name} + $FirstInstance)"),
-        // Mesa 25 has added the offset already. No call has more patches than its offset, so
-        // that shows.
+        // Mesa 25 has already added the offset. That is detectable, because a call with a non-zero offset never has
+        // more patches than that offset.
         Stage::Control if is_always_split => {
             format!("({name} < $FirstPatch ? {offset_count} : {name})")
         }
@@ -78,7 +77,7 @@ pub fn offset_counter(emitter: &mut Emitter<'_>) {
         .replace_all(emitter.module.mentions_of(name), &count);
 }
 
-/// A quad or a polygon is drawn as triangles, but is one primitive to a fragment shader.
+/// Makes a fragment shader's `gl_PrimitiveID` count quads or polygons, rather than the triangles they are drawn as.
 pub fn number_split_faces(emitter: &mut Emitter<'_>) {
     let (Some(faces), None) = (
         emitter.translation.split_faces,

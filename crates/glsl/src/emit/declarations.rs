@@ -1,5 +1,4 @@
-//! The user's global declarations. Each stays as it was written, unless the driver could not take
-//! it so.
+//! Emits the user's global declarations. Each is left as written unless the driver would reject it.
 
 use super::emitter::Emitter;
 use crate::analysis::Module;
@@ -39,7 +38,7 @@ pub fn rewrite(emitter: &mut Emitter<'_>) {
     }
 }
 
-/// Whether a layout item is left out: one of Vulkan's, or one of transform feedback, which would
+/// Whether a layout item must be removed: it is Vulkan-only, or it is a transform feedback qualifier that would
 /// override what an instrumented copy captures.
 fn is_unwanted(emitter: &Emitter<'_>, qualifiers: &Qualifiers, item: &str) -> bool {
     qualifiers.is_for_vulkan(item)
@@ -50,7 +49,7 @@ fn remove_unwanted_layout_items(emitter: &mut Emitter<'_>, list: &QualifierList)
     let module = emitter.module;
     let qualifiers = Qualifiers::evaluate(list, emitter.shader.stage, &module.values);
 
-    // The host binds uniform blocks itself, so a binding that the version cannot read is not missed.
+    // The host binds uniform blocks itself, so `binding` can be dropped where the version does not support it.
     let is_uniform_block = || {
         module
             .globals
@@ -75,7 +74,7 @@ fn remove_unwanted_layout_items(emitter: &mut Emitter<'_>, list: &QualifierList)
         keep_items(emitter, layout, &is_kept);
     }
 
-    // `layout(xfb_buffer = 0) out;` goes as a whole.
+    // If no item is left, as in `layout(xfb_buffer = 0) out;`, remove the whole statement.
     if !keeps_any
         && let Some(stmt) = module
             .tree
@@ -129,7 +128,7 @@ fn needs_rewriting(emitter: &Emitter<'_>, id: GlobalId) -> bool {
 
     let is_repaired = *qualifiers != global.qualifiers;
     let is_out_of_order = !shader.has_420_syntax() && !qualifiers.are_in_order();
-    // A deferred initialiser or a copy ends a declaration early, so the next variable needs its own.
+    // A deferred initialiser or an inserted copy ends a declaration early, so the next variable needs a new one.
     let is_cut_off =
         comma_before(emitter.module, id).is_some_and(|comma| shader.edits.get(comma).is_some());
     emitter.demotes(qualifiers.storage)
@@ -139,7 +138,7 @@ fn needs_rewriting(emitter: &Emitter<'_>, id: GlobalId) -> bool {
         || qualifiers.are_legacy()
 }
 
-/// Writes a variable's qualifiers afresh, in a declaration of its own.
+/// Gives a variable a declaration of its own, with regenerated qualifiers.
 fn declare_separately(emitter: &mut Emitter<'_>, id: GlobalId) {
     let (shader, module) = (emitter.shader, emitter.module);
     let declaration = &module.tree[module.globals.variables[id].declaration];
@@ -178,7 +177,7 @@ fn declare_separately(emitter: &mut Emitter<'_>, id: GlobalId) {
     }
 }
 
-/// Qualifiers in the order that GLSL 4.00 demands, each followed by a space.
+/// Formats qualifiers in the order that GLSL 4.00 requires, each followed by a space.
 fn qualifiers_in_order(emitter: &Emitter<'_>, qualifiers: &Qualifiers) -> String {
     let is_in_force = |item: &&LayoutItem| {
         qualifiers
@@ -231,7 +230,7 @@ fn qualifiers_in_order(emitter: &Emitter<'_>, qualifiers: &Qualifiers) -> String
         .collect()
 }
 
-/// Makes a block's instance a uniform struct; or, if it has none, each of its members a uniform.
+/// Turns a uniform block into a uniform struct or, if it has no instance name, into one uniform per member.
 fn flatten(emitter: &mut Emitter<'_>, block: &InterfaceBlock) {
     let tree = &emitter.module.tree;
     let declaration = &tree[block.declaration];

@@ -1,9 +1,9 @@
-//! Leaves out the diagonals of quads and polygons that are drawn as outlines. The core profile has
-//! only triangles, and no edge flags. To draw lines instead would lose culling, `gl_FrontFacing`
-//! and flat shading, so the triangles stay, and the fragments of their diagonals are discarded.
+//! Hides the diagonals of quads and polygons that are drawn in wireframe. The core profile has only triangles, and no
+//! edge flags. Drawing lines instead would lose culling, `gl_FrontFacing` and flat shading, so the triangles are kept
+//! and the fragments on their diagonals are discarded.
 //!
-//! Each vertex has one of four weights, which are interpolated. On an edge, the product of the
-//! weights of its two ends is the greatest of all the products.
+//! Each vertex sets one component of a `vec4` of weights to 1, and the weights are interpolated. On an edge, the
+//! product of the weights of its two end points is the largest of all the pairwise products.
 
 use gl_types::Stage;
 
@@ -14,13 +14,13 @@ use crate::translate::generated::GeneratedVariable;
 use crate::types::Type;
 
 impl Diagonals {
-    /// Which weight a vertex has, from 0 to 3.
+    /// Returns GLSL for the index, from 0 to 3, of the weight that the current vertex sets.
     fn weight_of_vertex(self) -> String {
         match self {
-            // In order round the quad, so that x is opposite z, and y is opposite w.
+            // The weights go in order around the quad, so that x is opposite z, and y is opposite w.
             Self::Quads => "gl_VertexID % 4".into(),
             Self::QuadStrip => "ivec4(0, 1, 3, 2)[gl_VertexID % 4]".into(),
-            // The hub of the fan has x, its two neighbours have y, and the rest have z and w in turn.
+            // The fan's first vertex sets x, its two neighbours set y, and the rest alternate between z and w.
             Self::Polygon { corners } => {
                 let last = corners.saturating_sub(1);
                 format!(
@@ -30,7 +30,7 @@ impl Diagonals {
         }
     }
 
-    /// Whether a fragment with the weights `$w` is on a diagonal.
+    /// Returns a GLSL condition that is true if a fragment with the weights `$w` is on a diagonal.
     fn test(self) -> &'static str {
         match self {
             Self::Quads | Self::QuadStrip => {

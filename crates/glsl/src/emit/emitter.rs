@@ -1,4 +1,4 @@
-//! The state of one writing of a stage, which the steps of `emit` add to.
+//! The mutable state that the steps of `emit` share while they emit one stage.
 
 use gl_types::Stage;
 
@@ -7,7 +7,8 @@ use crate::analysis::{Module, qualifiers::Storage};
 use crate::syntax::{ExprId, TokenId, TokenRange};
 use crate::translate::{TranslatedShader, Translation, edits::Edits, generated::Generated};
 
-/// A stage on its way out: its own edits and additions, and those of this one writing of it.
+/// A stage that is being emitted. It starts with the edits and generated code from translation, and collects those that
+/// this particular copy needs.
 pub struct Emitter<'a> {
     pub translation: &'a Translation,
     pub shader: &'a TranslatedShader,
@@ -15,20 +16,20 @@ pub struct Emitter<'a> {
     pub additions: &'a Additions,
     pub edits: Edits,
     pub generated: Generated,
-    /// Functions that the user's code calls, which go before it.
+    /// Generated functions and globals that the user's code refers to. They are emitted before it.
     pub helpers: String,
-    /// Functions that use the user's names, which go after it.
+    /// Generated functions that refer to the user's names. They are emitted after the user's code.
     pub trailer: String,
-    /// Text to go round expressions. Of two round the same tokens, the first goes inside.
+    /// Text to insert around expressions. If two wraps cover the same tokens, the earlier one goes inside.
     pub wraps: Vec<Wrap>,
-    /// Text to go round statements, outside all of `wraps`.
+    /// Text to insert around statements, outside all of `wraps`.
     pub statement_wraps: Vec<Wrap>,
-    /// What a geometry shader that records does in place of emitting a vertex.
+    /// The statements that a recording geometry shader runs instead of emitting a vertex.
     pub at_each_vertex: String,
     temporaries: usize,
 }
 
-/// Text to go before and after some tokens.
+/// Text to insert before and after a token range.
 pub struct Wrap {
     pub tokens: TokenRange,
     pub before: String,
@@ -57,7 +58,7 @@ impl<'a> Emitter<'a> {
         }
     }
 
-    /// Puts text round an expression, once every step has asked for its own.
+    /// Queues text to insert around an expression. [`Self::apply_wraps`] inserts it once every step has run.
     pub fn wrap(&mut self, expr: ExprId, before: impl Into<String>, after: impl Into<String>) {
         self.wraps.push(Wrap {
             tokens: self.module.tree[expr].tokens,
@@ -66,7 +67,7 @@ impl<'a> Emitter<'a> {
         });
     }
 
-    /// Applies the inner wraps first, so that those that share a token nest as their expressions do.
+    /// Applies the queued wraps, innermost first, so that wraps which share a token nest as their expressions do.
     pub fn apply_wraps(&mut self) {
         self.wraps.sort_by_key(|wrap| wrap.tokens.len());
         for Wrap {
@@ -100,24 +101,24 @@ impl<'a> Emitter<'a> {
         name
     }
 
-    /// A token as it stands after the steps so far.
+    /// Returns a token's text, with the replacements made so far.
     pub fn token_text(&self, token: TokenId) -> &str {
         self.edits.text(self.module, token)
     }
 
-    /// Some tokens as they stand after the steps so far.
+    /// Returns the text of a token range, with the replacements made so far.
     pub fn text(&self, tokens: TokenRange) -> String {
         self.edits.text_of(self.module, tokens)
     }
 
-    /// Makes every call of some built-in functions call `replacement` instead.
+    /// Redirects every call of the built-in `functions` to `replacement`.
     pub fn replace_calls(&mut self, functions: &[&str], replacement: &str) {
         for (_, callee) in self.module.calls_of(functions) {
             self.edits.replace(callee, replacement);
         }
     }
 
-    /// The body of `main`, from brace to brace.
+    /// Returns the tokens of the body of `main`, including its braces.
     pub fn main_body(&self) -> Option<TokenRange> {
         self.module.body_of(self.module.main()?)
     }
@@ -131,7 +132,7 @@ impl<'a> Emitter<'a> {
         self.trailer += &format!("void main() {{ $main();\n{statements}\n}}\n");
     }
 
-    /// Whether variables of a storage become ordinary variables in this copy.
+    /// Whether variables with this storage qualifier become ordinary globals in this copy.
     pub fn demotes(&self, storage: Storage) -> bool {
         storage == Storage::Out
             && self.shader.stage == Stage::Fragment

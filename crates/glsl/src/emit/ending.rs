@@ -1,4 +1,4 @@
-//! Makes a copy that records reach its end, where it hands the record over.
+//! Ensures that a recording copy of a shader reaches its end, where it outputs the record.
 
 use gl_types::Stage;
 
@@ -6,7 +6,7 @@ use super::emitter::Emitter;
 use crate::syntax::StmtKind;
 use crate::translate::generated::GeneratedDeclaration;
 
-/// Has `statements` run as the shader ends, however it ends, in place of all that it would put out.
+/// Makes `statements` run when the shader ends, by whatever path, in place of the shader's normal output.
 pub fn run_to_end(emitter: &mut Emitter<'_>, statements: &str) {
     match emitter.shader.stage {
         _ if emitter.main_body().is_none() => {}
@@ -21,7 +21,8 @@ pub fn run_to_end(emitter: &mut Emitter<'_>, statements: &str) {
     }
 }
 
-/// `barrier()` may stand only in `main` itself, so a control shader's `main` cannot be wrapped.
+/// Inserts `statements` at every exit from `main`. A control shader's `main` cannot be renamed and wrapped, because
+/// `barrier()` may appear only in `main` itself.
 fn run_at_each_exit(emitter: &mut Emitter<'_>, statements: &str) {
     let module = emitter.module;
     emitter.define_later("$end", statements);
@@ -37,8 +38,8 @@ fn run_at_each_exit(emitter: &mut Emitter<'_>, statements: &str) {
     }
 }
 
-/// A fragment that is discarded runs on with its record stopped, and leaves every loop: its `discard`
-/// may have been the only way out of one.
+/// Replaces `discard` with `$discard()`, so that a discarded fragment keeps running but stops recording. It also breaks
+/// out of every loop, since the `discard` may have been a loop's only exit.
 fn defer_discards(emitter: &mut Emitter<'_>) {
     let tree = &emitter.module.tree;
     let mut discards = tree
@@ -66,7 +67,7 @@ fn defer_discards(emitter: &mut Emitter<'_>) {
     }
 }
 
-/// Has a geometry shader put out one point, and none of its own vertices.
+/// Makes a geometry shader emit one point that carries the record, instead of its own vertices.
 fn emit_only_record(emitter: &mut Emitter<'_>) {
     for (functions, stand_in) in [
         (["EmitVertex", "EmitStreamVertex"], "$endVertex"),

@@ -1,12 +1,12 @@
-//! A geometry shader's calls that emit, and the room that it has for outputs.
+//! Rewrites a geometry shader's `EmitVertex` and `EndPrimitive` calls, and keeps its output within the driver's limit.
 
 use gl_types::Primitive;
 
 use super::emitter::Emitter;
 
-/// Whether a shader that writes no position can be given one. Where its outputs fill the
-/// driver's limit already, an instrumented copy has fewer vertices instead: with no position,
-/// none of them could be seen.
+/// Returns whether `gl_Position` can be added to a geometry shader that does not write it. If the outputs already fill
+/// the driver's limit, an instrumented copy makes room by lowering `max_vertices`. Nothing visible is lost, since the
+/// vertices had no position.
 pub fn make_room_for_position(emitter: &mut Emitter<'_>) -> bool {
     let Some(budget) = emitter
         .translation
@@ -32,8 +32,8 @@ pub fn make_room_for_position(emitter: &mut Emitter<'_>) -> bool {
     true
 }
 
-/// The most strips that llvmpipe has room for, if the shader could end more. It expects each
-/// strip to make at least one primitive, and overruns a buffer when too many are shorter.
+/// Returns the maximum number of strips that llvmpipe has room for, if the shader could exceed it. llvmpipe assumes
+/// that each strip makes at least one primitive, and overruns a buffer when too many are shorter.
 fn max_strips(emitter: &Emitter<'_>) -> Option<u32> {
     let output = emitter.translation.geometry?.output;
     let vertices = emitter.translation.geometry_budget?.vertices?;
@@ -49,8 +49,7 @@ fn max_strips(emitter: &Emitter<'_>) -> Option<u32> {
 pub fn run_before_each_vertex(emitter: &mut Emitter<'_>, statements: &str) {
     let mut emitting = String::new();
 
-    // Nothing is lost: a strip past the most starts with too few vertices left to make a
-    // primitive.
+    // Dropping strips past the maximum loses nothing: too few vertices remain for them to make a primitive.
     if let Some(most) = max_strips(emitter) {
         emitter.helpers += "int $strips = 0;\nbool $isInStrip = false;\n";
         emitting +=
@@ -62,7 +61,7 @@ pub fn run_before_each_vertex(emitter: &mut Emitter<'_>, statements: &str) {
     if !statements.is_empty() {
         emitter.define_later("$finishVertex", statements);
         emitting += "$finishVertex();\n";
-        // A stream's number must be a constant, so this call cannot be wrapped in a function.
+        // The stream number must be a constant expression, so this call cannot be wrapped in a function.
         emitter.replace_calls(&["EmitStreamVertex"], "$finishVertex(), EmitStreamVertex");
     }
 

@@ -1,4 +1,4 @@
-//! Writes the guards that catch undefined behaviour into a copy that records.
+//! Emits the run-time guards that detect undefined behaviour in a recording copy of a shader.
 
 use gl_types::Stage;
 
@@ -11,8 +11,9 @@ use crate::instrument::{Guard, Site, SiteSource, components};
 use crate::syntax::ExprId;
 use crate::types::Type;
 
-/// `$guard` records a site if its test fails. `$needElement` fails unless an element's bit is among
-/// those that are set. Both return the index that they are given, so that they can stand in for it.
+/// The GLSL guard functions. `$guard` records a site if `isFaulty` is true. `$needElement` records it if an element's
+/// bit is missing from the mask `set`. Both return their `index` argument, so that a call can replace an index
+/// expression.
 const FUNCTIONS: &str = "
 int $guard(bool isFaulty, uint site, int index) { $put(uvec4(site, index, 0u, 0u)); $keepIf(isFaulty); return index; }
 int $needElement(uint set, uint site, int index) { return $guard((set >> uint(index & 31) & 1u) == 0u, site, index); }
@@ -43,7 +44,7 @@ pub fn add(emitter: &mut Emitter<'_>, sites: &[Site]) {
                 );
             }
             Guard::Fresh { writes } => {
-                // The age is 0 until the output is first set, 1 while it is fresh, and 2 once it is stale.
+                // The age is 0 until the output is first written, 1 after a write, and 2 after the next emitted vertex.
                 let age = format!("$age{number}");
                 emitter.helpers += &format!("int {age} = 0;\n");
                 at_each_vertex +=
@@ -78,12 +79,12 @@ pub fn add(emitter: &mut Emitter<'_>, sites: &[Site]) {
     }
 }
 
-/// The name of the mask that has a bit for each element or component of a variable that is set.
+/// Returns the name of the bit mask that tracks which elements or components of a variable have been written.
 fn mask_of(symbol: SymbolId) -> String {
     format!("$set{}", symbol.into_raw())
 }
 
-/// The index that follows a variable's name, if it picks one bit of the variable's mask.
+/// Returns the index that follows a variable's name, if it selects one bit of the variable's mask.
 fn bit_index(module: &Module, access: &Access) -> Option<ExprId> {
     let ty = module.names.symbols[access.symbol].ty;
     if ty.arrays > 0 || ty.is_simple() {
@@ -101,7 +102,7 @@ fn guard_read(emitter: &mut Emitter<'_>, number: usize, read: &Access) {
     }
 
     let is_unset = match components::mask(module, read) {
-        // An array or a struct that is passed on whole need not be full.
+        // An array or a struct that is used as a whole may be only partly written.
         u32::MAX => format!("{mask} == 0u"),
         bits => format!("({mask} & {bits}u) != {bits}u"),
     };
@@ -112,7 +113,7 @@ fn guard_read(emitter: &mut Emitter<'_>, number: usize, read: &Access) {
     emitter.wrap(guarded, format!("($guard({is_unset}, {number}u, 0), "), ")");
 }
 
-/// Declares a variable's mask, and has each write set the bits of what it writes.
+/// Declares a variable's mask, and makes each write set the bits of the elements or components that it writes.
 fn track_writes(emitter: &mut Emitter<'_>, symbol: SymbolId) {
     let module = emitter.module;
     let mask = mask_of(symbol);

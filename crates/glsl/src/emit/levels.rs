@@ -1,12 +1,13 @@
-//! A control shader's writes to its levels.
+//! Rewrites a control shader's writes to the tessellation levels.
 
 use super::emitter::{Emitter, Wrap};
 use crate::types::Type;
 
-/// Stands in for the level arrays at indices that are not constant. `$level` loads an element into
-/// an array of the invocation's own, and `$store` writes it back through constant indices; a stack
-/// pairs them when assignments nest. Slots 0 to 3 are the outer levels, 4 and 5 the inner, and 6
-/// takes what is out of range.
+/// Returns the GLSL helpers that replace dynamic indexing of the level arrays.
+///
+/// `$level` loads an element into an array private to the invocation, and `$store` writes it back using constant
+/// indices. A stack pairs the two calls when assignments nest. Slots 0 to 3 are the outer levels, 4 and 5 are the inner
+/// levels, and 6 absorbs out-of-range indices.
 fn indexed_level_helpers(prefix: &str) -> String {
     let mut loads = String::new();
     let mut stores = String::new();
@@ -37,7 +38,7 @@ fn indexed_level_helpers(prefix: &str) -> String {
     )
 }
 
-/// Sends the levels to variables of the copy's own, if that is asked for.
+/// Redirects the levels to `$TessLevelOuter` and `$TessLevelInner`, if `Additions::redirect_levels` is set.
 pub fn redirect(emitter: &mut Emitter<'_>) {
     if emitter.additions.redirect_levels {
         emitter.edits.replace_all(
@@ -51,7 +52,7 @@ pub fn redirect(emitter: &mut Emitter<'_>) {
     }
 }
 
-/// Avoids writes to the levels at indices that are not constant, on a driver that loses those.
+/// Rewrites dynamically indexed writes to the levels, on a driver that loses such writes.
 pub fn avoid_dynamic_indices(emitter: &mut Emitter<'_>) {
     if !emitter.translation.quirks.loses_indexed_levels {
         return;

@@ -1,4 +1,4 @@
-//! Writes a stage out as core GLSL, as it is or with instrumentation added.
+//! Emits a stage as core-profile GLSL, with or without instrumentation.
 
 mod additions;
 mod counters;
@@ -23,7 +23,7 @@ use crate::queries::outputs::omits_position;
 use crate::translate::{TranslatedShader, Translation, generated::GeneratedDeclaration};
 use emitter::Emitter;
 
-/// Writes out one of a translation's stages.
+/// Emits one stage of a translation as source text for the driver, with `additions` applied.
 pub fn emit(
     translation: &Translation,
     shader: &TranslatedShader,
@@ -53,14 +53,14 @@ pub fn emit(
     output::write(emitter)
 }
 
-/// Gives zeros to a position that the stage never writes.
+/// Writes zero to `gl_Position` if it is needed but the stage never writes it.
 fn supply_position(emitter: &mut Emitter<'_>) {
     let shader = emitter.shader;
     let is_instrumented = emitter.additions.is_instrumented;
     let is_needed = shader.lacks_position
         && (shader.stage != Stage::Geometry || geometry::make_room_for_position(emitter));
 
-    // In an instrumented copy the stage before has gained a position too, and the blocks must agree.
+    // In an instrumented copy the previous stage gains a position too, and the `gl_PerVertex` blocks must match.
     for (block, must_have_position) in [
         (shader.per_vertex_outputs, is_needed || is_instrumented),
         (shader.per_vertex_inputs, is_instrumented),
@@ -79,7 +79,7 @@ fn supply_position(emitter: &mut Emitter<'_>) {
     if is_needed && shader.stage == Stage::Geometry {
         emitter.generated.at_end.insert(0, zeroing.clone());
     }
-    // A compiler drops writes that never run, and then has no position to capture.
+    // The compiler removes writes that never run, which would leave no position to capture.
     let may_be_dropped =
         is_instrumented && shader.stage != Stage::Control && shader.writes("gl_Position");
     if is_needed || may_be_dropped {

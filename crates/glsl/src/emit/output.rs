@@ -1,4 +1,4 @@
-//! Writes a stage's tokens and additions as text, with a table from each line to the user's.
+//! Serialises a stage's tokens and generated code as text, and maps each output line back to the user's source.
 
 use diagnostics::Span;
 use gl_types::{PREFIX, ShaderSource, Stage};
@@ -9,18 +9,19 @@ use crate::queries::{inputs, outputs};
 use crate::syntax::TokenId;
 use crate::translate::generated::{GeneratedDeclaration, GeneratedVariable};
 
-/// One stage as the driver is given it, with a map back to the user's lines.
+/// The source text of one stage as it is sent to the driver, with a map back to the user's lines.
 pub struct Emitted {
     pub source: ShaderSource,
     pub lines: LineMap,
 }
 
-/// For each line of an emitted shader, the user's line. Generated lines borrow their neighbour's.
+/// Maps each line of an emitted shader to a line of the user's source. Generated lines map to a nearby user line, such
+/// as that of `main`.
 #[derive(Default)]
 pub struct LineMap(Vec<Span>);
 
 impl LineMap {
-    /// The user's place for a line of the emitted text, counted from 1.
+    /// Returns the user's source line for a 1-based line number in the emitted text.
     pub fn origin(&self, line: usize) -> Option<Span> {
         self.0
             .get(line.saturating_sub(1))
@@ -96,7 +97,7 @@ pub fn write(emitter: &Emitter<'_>) -> Emitted {
     output
 }
 
-/// Writes the user's code, with a line for each of theirs. It returns the place of the last.
+/// Writes the user's code, one output line per source line. Returns the location of the last line.
 fn write_tokens(emitter: &Emitter<'_>, output: &mut Emitted) -> Span {
     let module = emitter.module;
     let mut line = String::new();

@@ -1,4 +1,4 @@
-//! Has a shader record its sites as it runs.
+//! Inserts the code with which a shader records the values at its sites as it runs.
 
 use super::emitter::{Emitter, Wrap};
 use super::guards;
@@ -49,7 +49,7 @@ pub fn record(emitter: &mut Emitter<'_>) {
     }
 }
 
-/// Code for each 32-bit word of the value that `value` reads.
+/// Returns a GLSL expression for each 32-bit word of the site's value, which the expression `value` reads.
 fn value_words(site: &Site, value: &str) -> Vec<String> {
     site.leaves
         .iter()
@@ -57,8 +57,8 @@ fn value_words(site: &Site, value: &str) -> Vec<String> {
         .collect()
 }
 
-/// The code that the shader's own mentions of a name have become. For a built-in variable that counts
-/// instances or primitives, that includes the offset of a split draw.
+/// Returns the code that has replaced the shader's uses of `name`. For a built-in instance or primitive ID, this
+/// includes the offset of a split draw.
 fn with_offset(emitter: &Emitter<'_>, name: &str) -> String {
     emitter
         .module
@@ -68,7 +68,8 @@ fn with_offset(emitter: &Emitter<'_>, name: &str) -> String {
         .to_owned()
 }
 
-/// What was stored is read back, which `writeonly` would forbid. An image may need that qualifier.
+/// Removes `writeonly` from buffers, because recording reads stored values back. Images keep the qualifier, since they
+/// may require it.
 fn make_buffers_readable(emitter: &mut Emitter<'_>) {
     for declaration in emitter.module.tree.declarations.values() {
         let is_image = declaration
@@ -92,7 +93,7 @@ fn record_assignment(
         AssignmentKind::Operator(target) | AssignmentKind::Argument(target) => {
             &module.accesses[target]
         }
-        // The variable of a loop's condition has no room after it for more code.
+        // No code can follow a variable that is declared in a loop's condition.
         AssignmentKind::Initializer(_)
             if is_loop_condition(module, module.tree[assignment.expr].stmt) =>
         {
@@ -109,7 +110,7 @@ fn record_assignment(
         .iter()
         .map(|index| format!("uint({index})"))
         .collect();
-    // To read a shared output back might give another invocation's value.
+    // Reading a shared output back could return another invocation's value.
     if matches!(site.kind, SiteKind::SharedWrite { .. }) {
         return record_value_of(emitter, number, site, assignment.expr, record);
     }
@@ -146,8 +147,8 @@ fn record_value_of(
     );
 }
 
-/// A declaration has no room for a statement between its variables, nor has the head of a `for`. So
-/// it gets one more variable, whose initialiser does the recording.
+/// Records the value of an initialiser. No statement can be inserted between declarators or in a `for` header, so the
+/// declaration gets an extra variable whose initialiser does the recording.
 fn record_initializer(
     emitter: &mut Emitter<'_>,
     number: usize,
@@ -161,7 +162,7 @@ fn record_initializer(
     let variable = emitter.shader.emitted_name(assignment.symbol);
     let record = put(number, value_words(site, variable));
 
-    // That initialiser is not constant, so it cannot join a `const` declaration.
+    // The extra initialiser is not constant, so it cannot be part of a `const` declaration.
     if let Some(keyword) = declaration.qualifiers.token_of(Keyword::Const) {
         if tree[tree[assignment.expr].stmt].role != StmtRole::LoopHeader {
             return emitter
@@ -178,7 +179,7 @@ fn record_initializer(
     );
 }
 
-/// Records an operation's operands and result, and keeps the record only if the operation went wrong.
+/// Records an operation's operands and result, and keeps the record only if the result is undefined or not finite.
 fn record_operation(
     emitter: &mut Emitter<'_>,
     number: usize,
@@ -227,8 +228,8 @@ fn record_operation(
     );
 }
 
-/// Code for whether `test` holds in any component. In `test`, `A` and `B` stand for a component of the
-/// first and the second operand.
+/// Returns a GLSL condition that is true if `test` holds for any component. In `test`, `A` and `B` stand for a
+/// component of the first and the second operand.
 fn for_any_component(test: &str, operands: &[(String, Type)]) -> String {
     let in_row = |row: u8| -> String {
         let component = |letter: char| {

@@ -1,20 +1,20 @@
-//! The pieces of code that records are made of.
+//! Builds the GLSL fragments that write records.
 //!
-//! A copy that records declares these functions:
+//! A recording copy of a shader declares these functions:
 //!
 //! - `$put(uvec4)` appends to the record;
-//! - `$keepIf(bool)` ends the recording if it is given true, and otherwise forgets what was put;
-//! - `$watch(value)` takes the watched expression.
+//! - `$keepIf(bool)` ends the recording if its argument is true, and otherwise discards what was appended;
+//! - `$watch(value)` receives the watched expression.
 //!
-//! Each call is joined to the user's expression with the comma operator, so that nothing runs twice
-//! or in another order.
+//! Each call is joined to the user's expression with the comma operator, so that nothing is evaluated twice or out of
+//! order.
 
 use super::emitter::Emitter;
 use crate::analysis::accesses::{Access, Assignment, AssignmentKind, StepKind};
 use crate::syntax::{ExprId, ExprRole};
 use crate::types::{BaseType, Type};
 
-/// Code for each 32-bit word of a number, vector or matrix.
+/// Returns a GLSL `uint` expression for each 32-bit word of a scalar, vector or matrix.
 pub fn words(value: &str, ty: Type) -> Vec<String> {
     let mut words = Vec::new();
     for column in 0..ty.columns {
@@ -35,7 +35,7 @@ pub fn words(value: &str, ty: Type) -> Vec<String> {
     words
 }
 
-/// An expression that appends one record.
+/// Returns a GLSL expression that appends one record: the site number and then `rest`, padded to whole `uvec4`s.
 pub fn put(site: usize, rest: impl IntoIterator<Item = String>) -> String {
     let mut words = vec![format!("{site}u")];
     words.extend(rest);
@@ -48,7 +48,7 @@ pub fn put(site: usize, rest: impl IntoIterator<Item = String>) -> String {
     calls.join(", ")
 }
 
-/// A test of whether any of some floats, given as their bits, is NaN or infinite.
+/// Returns a GLSL condition that is true if any of `words`, the bit patterns of floats, is NaN or infinite.
 pub fn non_finite(words: &[String]) -> String {
     let tests: Vec<String> = words
         .iter()
@@ -57,17 +57,17 @@ pub fn non_finite(words: &[String]) -> String {
     tests.join(" || ")
 }
 
-/// Makes an operand's value available again after it has been evaluated once, and returns code that
-/// reads it as type `ty`.
+/// Saves an operand's value so that it can be reused without evaluating it again. Returns code that reads the value as
+/// type `ty`.
 pub fn keep_value(emitter: &mut Emitter<'_>, operand: ExprId, ty: Type) -> String {
     let module = emitter.module;
-    // A control shader's outputs accept no other index than this very name.
+    // A control shader's outputs may be indexed only by `gl_InvocationID` itself, not by a copy.
     if ty == Type::INT && module.is_value_of(operand, "gl_InvocationID") {
         return "gl_InvocationID".into();
     }
 
     if module.types.is_constant(operand) {
-        // A lax dialect may give one number for a vector.
+        // Under Cg's conversion rules, a scalar may be given where a vector is needed.
         let constructor = if ty.rows > 1 {
             ty.name()
         } else {
@@ -87,7 +87,7 @@ pub fn keep_value(emitter: &mut Emitter<'_>, operand: ExprId, ty: Type) -> Strin
 /// Code that reads the part of a variable that was just assigned to.
 pub struct AssignedPart {
     pub code: String,
-    /// Code for each of its indices.
+    /// Code that reads each index used in `code`.
     pub indices: Vec<String>,
 }
 
@@ -113,7 +113,7 @@ pub fn assigned_part(emitter: &mut Emitter<'_>, target: &Access) -> AssignedPart
         }
     }
 
-    // Some drivers lose a tessellation level that is read at an index that is not constant.
+    // Some drivers return the wrong value when a tessellation level is read at a non-constant index.
     if let (Some(count), [index]) = (
         crate::words::built_in_elements(&module.names.symbols[target.symbol].name),
         &indices[..],
@@ -126,7 +126,7 @@ pub fn assigned_part(emitter: &mut Emitter<'_>, target: &Access) -> AssignedPart
     AssignedPart { code, indices }
 }
 
-/// Has `code` follow an assignment or a call, whose own value is kept.
+/// Makes `code` run after an assignment or a call, while preserving that expression's value.
 pub fn run_after(
     emitter: &mut Emitter<'_>,
     assignment: &Assignment,
@@ -150,7 +150,8 @@ pub fn run_after(
     }
 }
 
-/// The type of a variable that can hold an expression's value, if the value is needed.
+/// Returns the type of a temporary that can hold an expression's value, or `None` if the value is unused or its type is
+/// unknown.
 fn type_to_keep(emitter: &Emitter<'_>, expr: ExprId) -> Option<String> {
     let module = emitter.module;
     let ty = module.types.converted(expr);

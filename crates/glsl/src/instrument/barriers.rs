@@ -1,7 +1,6 @@
-//! What the invocations of a control shader share, and the barriers that order them.
+//! Finds where a control shader's invocations may race on the outputs that they share.
 //!
-//! The calls of `barrier()` in `main` divide a run into phases. Within one phase, invocations may run
-//! in any order.
+//! The calls of `barrier()` in `main` divide execution into phases. Within one phase, invocations may run in any order.
 
 use std::collections::BTreeSet;
 
@@ -89,7 +88,7 @@ impl<'a> Phases<'a> {
     }
 }
 
-/// A control shader's outputs, each with whether the whole patch shares it.
+/// Returns a control shader's outputs, each with a flag that is true if it is per-patch.
 fn outputs(shader: &TranslatedShader) -> impl Iterator<Item = (SymbolId, bool)> {
     let own = shader
         .declared(Storage::Out)
@@ -106,10 +105,10 @@ fn outputs(shader: &TranslatedShader) -> impl Iterator<Item = (SymbolId, bool)> 
     )
 }
 
-/// The reads of outputs that may come in the same phase as their first write.
+/// Returns guard sites for the reads of outputs that may occur in the same phase as the output's first write.
 pub fn unordered_reads(shader: &TranslatedShader) -> Vec<Site> {
     let module = &*shader.module;
-    // A barrier in another function may be passed at any time.
+    // A barrier outside `main` could be reached at any point, so the phases are unknown.
     let has_barrier_elsewhere = module
         .calls_of(&["barrier"])
         .any(|(call, _)| module.tree.function_of(call) != module.main());
@@ -162,14 +161,14 @@ pub fn unordered_reads(shader: &TranslatedShader) -> Vec<Site> {
     sites
 }
 
-/// Why a write to a per-patch output cannot disagree with another of the same kind.
+/// A reason why a write to a per-patch output cannot race with other writes that have the same safeguard.
 #[derive(Clone, Copy, PartialEq)]
 enum Safeguard {
     /// Each invocation writes only the element at its own index.
     OwnElement,
-    /// Only the invocation with this ID makes it.
+    /// Only the invocation with this ID performs the write.
     OnlyInvocation(i64),
-    /// Every invocation makes it, with the same constant.
+    /// Every invocation performs the write, with the same constant.
     SameEverywhere,
 }
 
@@ -204,7 +203,7 @@ fn safeguard_of(module: &Module, write: &Access) -> Option<Safeguard> {
         .then_some(Safeguard::SameEverywhere)
 }
 
-/// The `k` of a condition that is `gl_InvocationID == k`.
+/// Returns `k` if `condition` is `gl_InvocationID == k`.
 fn invocation_picked_by(module: &Module, condition: ExprId) -> Option<i64> {
     let ExprKind::Binary {
         operator: BinaryOperator::Equal,
@@ -220,7 +219,7 @@ fn invocation_picked_by(module: &Module, condition: ExprId) -> Option<i64> {
     module.values.integer(constant)
 }
 
-/// The writes to each per-patch output to which two invocations may write different values.
+/// Returns sites for the writes to each per-patch output that two invocations may set to different values.
 pub fn racing_writes(shader: &TranslatedShader) -> Vec<Site> {
     let module = &*shader.module;
     let phases = Phases::new(module);
@@ -239,7 +238,7 @@ pub fn racing_writes(shader: &TranslatedShader) -> Vec<Site> {
     sites
 }
 
-/// A site that records the value which a write assigns, under a name that includes any swizzle.
+/// Returns a site that records the value assigned by `write`. The site's name includes any swizzle.
 fn shared_write(shader: &TranslatedShader, phases: &Phases<'_>, write: &Access) -> Option<Site> {
     let module = &shader.module;
     let assignment = write.assignment?;

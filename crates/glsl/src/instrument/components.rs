@@ -1,4 +1,4 @@
-//! Which components of a vector a mention really reads or writes.
+//! Determines which components of a vector an access actually reads or writes.
 
 use crate::analysis::{
     Module,
@@ -7,17 +7,17 @@ use crate::analysis::{
 use crate::syntax::{ExprId, ExprKind};
 use crate::words;
 
-/// A bit for each component of a scalar or a vector that an access uses. For a variable of any other
-/// type, every bit is set.
+/// Returns a bit mask of the components of a scalar or vector that an access uses. For a variable of any other type,
+/// every bit is set.
 ///
-/// `k.xyz.x` and `float(k)` use only the first component of `k`.
+/// For example, `k.xyz.x` and `float(k)` use only the first component of `k`.
 pub fn mask(module: &Module, access: &Access) -> u32 {
     let ty = module.names.symbols[access.symbol].ty;
     if !ty.is_simple() {
         return u32::MAX;
     }
 
-    // For each component of the expression so far, the variable's component that it is.
+    // Maps each component of the expression so far to a component of the variable.
     let mut components: Vec<usize> = (0..ty.rows.into()).collect();
     for step in &access.steps {
         let picked: Vec<usize> = match &step.kind {

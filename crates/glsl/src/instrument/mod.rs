@@ -1,6 +1,6 @@
-//! Chooses the places in a shader whose values an instrumented copy records.
+//! Chooses the *sites* of a shader: the locations whose values an instrumented copy records.
 //!
-//! This module only reads the tree. `emit` then writes the code that does the recording.
+//! This module only reads the syntax tree. `emit` generates the code that does the recording.
 
 mod barriers;
 pub mod components;
@@ -14,7 +14,7 @@ pub use undefined::UNDEFINED;
 
 use crate::translate::TranslatedShader;
 
-/// The places that a recording has, in the order that they are numbered in its records.
+/// Returns the sites of a recording. Records identify a site by its index in this list.
 pub fn sites(shader: &TranslatedShader, recording: Recording) -> Vec<Site> {
     match recording {
         Recording::Nothing => Vec::new(),

@@ -1,7 +1,7 @@
-//! A place in a shader whose value is recorded, and the shape of that value.
+//! Sites: the locations in a shader whose values are recorded, and the layout of those values.
 //!
-//! A record is a site's number, then its indices, then the 32-bit words of its value, padded to a
-//! whole number of `uvec4`s.
+//! A record is a site's number, then its indices, then the 32-bit words of its value, padded to a whole number of
+//! `uvec4`s.
 
 use diagnostics::Span;
 
@@ -17,7 +17,7 @@ use crate::types::Type;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Recording {
     Nothing,
-    /// Its inputs, and then every assignment. A per-vertex input has `input_vertices` elements.
+    /// The shader's inputs, and then every assignment. A per-vertex input has `input_vertices` elements.
     Assignments {
         input_vertices: u32,
     },
@@ -26,8 +26,8 @@ pub enum Recording {
     FirstNonFinite {
         assignment: Option<AssignmentId>,
     },
-    /// The first thing that it does whose result is undefined; or with `checks_outputs`, the first
-    /// output that is not finite. Except in a geometry shader, `at_end` must call `$guardOutputs()`.
+    /// The first undefined behaviour or, with `checks_outputs`, the first output that is not finite. Except in a
+    /// geometry shader, `at_end` must call `$guardOutputs()`.
     FirstFault {
         checks_outputs: bool,
     },
@@ -43,9 +43,9 @@ pub enum SiteKind {
     Operation,
     /// A read of a variable that the invocation has not set.
     Unset,
-    /// A read of a control shader's global that this invocation has not set. Each has its own copy.
+    /// A read of a control shader global that this invocation has not set. Each invocation has its own copy.
     UnsetCopy,
-    /// A read of what another invocation writes, with no barrier between.
+    /// A read of an output that another invocation writes, with no barrier in between.
     Unordered,
     NonFiniteOutput,
     /// An output of a geometry shader that is not set again after `EmitVertex()`.
@@ -56,21 +56,21 @@ pub enum SiteKind {
     },
 }
 
-/// One scalar, vector or matrix of a value.
+/// One scalar, vector or matrix within a recorded value, such as an array element or a struct member.
 #[derive(Clone, Debug)]
 pub struct Leaf {
-    /// What follows the value's name to reach it, as the user would write that. For an operation, it is
-    /// the text of an operand or of the result.
+    /// The suffix that selects this leaf from the value, such as `[1].color`, in the user's names. For an operation, it
+    /// is the text of an operand or of the result.
     pub path: String,
-    /// The path in the translated shader.
+    /// The equivalent of `path` in the translated shader's names.
     pub(crate) emitted: String,
     pub ty: Type,
-    /// Whether it is an operand that is written as a number, so that its text already gives its value.
+    /// Whether the leaf is a literal operand, whose text already shows its value.
     pub is_literal: bool,
 }
 
 impl Leaf {
-    /// A value that has no parts.
+    /// Returns the only leaf of a value that is not an array or a struct.
     pub(super) fn whole(ty: Type) -> Self {
         Self {
             path: String::new(),
@@ -84,42 +84,43 @@ impl Leaf {
 /// The code that a site records.
 #[derive(Clone, Debug)]
 pub enum SiteSource {
-    /// Code that gives the value at the start of `main`.
+    /// A GLSL expression that is evaluated at the start of `main`.
     AtStart(String),
     Assignment(AssignmentId),
     Operation(ExprId),
     Guard(Guard),
 }
 
-/// A test that is made as the shader runs. Its site is recorded only if the test fails.
+/// A run-time check. Its site is recorded only if the check fails.
 #[derive(Clone, Debug)]
 pub enum Guard {
-    /// That this invocation has set what it reads of a variable, at an expression that names it.
+    /// Checks that this invocation has already written the part of `symbol` that the expression `variable` reads.
     Set { symbol: SymbolId, variable: ExprId },
-    /// That an index into a per-vertex output is the invocation's own.
+    /// Checks that an index into a per-vertex output equals `gl_InvocationID`.
     OwnIndex { index: ExprId },
-    /// That an output which one of these expressions has set was set again since the last vertex.
+    /// Checks that an output, once set by one of `writes`, is set again before each later vertex is emitted.
     Fresh { writes: Vec<ExprId> },
-    /// That an output is finite, if the position is.
+    /// Checks that an output is finite whenever `gl_Position` is.
     Finite { code: String },
 }
 
+/// A location in a shader at which an instrumented copy records a value or a failed guard.
 #[derive(Clone, Debug)]
 pub struct Site {
     pub kind: SiteKind,
     pub span: Span,
-    /// The name, cut where each index goes. There is one more piece than there are indices.
+    /// The site's name, split where each index value goes. There is one more piece than there are indices.
     pub name: Vec<String>,
-    /// The code as it is written, with its indices not evaluated.
+    /// The source text, with its index expressions unevaluated.
     pub text: String,
-    /// An operation's are its operands and then its result. It is empty if the value is too large, or
-    /// of a type that is not known.
+    /// The parts of the recorded value. For an operation, these are its operands and then its result. The list is empty
+    /// if the value is too large, or its type is unknown.
     pub leaves: Vec<Leaf>,
     pub(crate) source: SiteSource,
 }
 
 impl Site {
-    /// A site that records no value, at the name of a variable.
+    /// Creates a guard site, which records no value, at the variable name in `access`.
     pub(super) fn guard(
         module: &Module,
         kind: SiteKind,

@@ -14,16 +14,17 @@ use crate::translate::TranslatedShader;
 use crate::types::{BaseType, Type};
 use crate::words;
 
-/// An assignment of more scalars, vectors and matrices than this is recorded without its value.
+/// The maximum number of scalars, vectors and matrices per assignment. A larger one is recorded without its value.
 const MAX_LEAVES: usize = 256;
-/// An input or a uniform of more than this is left out, since every invocation records it.
+/// The maximum number of leaves per input or uniform. A larger one is omitted, since every invocation records it.
 const MAX_INPUT_LEAVES: usize = 64;
 
-/// The operations that can make a NaN or an infinity of finite operands.
+/// The operations that can produce a NaN or an infinity from finite operands.
 const MAY_OVERFLOW: &str = "/ * + - pow exp exp2 log log2 sqrt inversesqrt normalize asin acos atan \
                             acosh atanh sinh cosh tan mod inverse smoothstep length distance dot";
 
-/// Takes a value apart. `None` if it has more than `limit` leaves, or a length that is not known.
+/// Flattens a type into its scalars, vectors and matrices. Returns `None` if there are more than `limit`, or if an
+/// array length is unknown.
 fn leaves(
     shader: &TranslatedShader,
     ty: Type,
@@ -44,7 +45,7 @@ fn leaves(
     match (ty.arrays, ty.base) {
         (0, BaseType::Struct(owner)) => {
             for member in module.tree.members(owner) {
-                // A smaller limit for each level also bounds the recursion.
+                // Lowering the limit at each level of nesting also bounds the recursion.
                 let inner = leaves(
                     shader,
                     module.names.declarator_types[member],
@@ -83,7 +84,7 @@ fn identifying_built_in(stage: Stage) -> &'static str {
     }
 }
 
-/// The inputs and uniforms that a shader reads. A per-vertex input has `input_vertices` elements.
+/// Returns sites for the inputs and uniforms that a shader reads. A per-vertex input has `input_vertices` elements.
 pub fn inputs(shader: &TranslatedShader, input_vertices: u32) -> Vec<Site> {
     let module = &shader.module;
     let is_read = |symbol: SymbolId| {
@@ -176,7 +177,7 @@ pub fn inputs(shader: &TranslatedShader, input_vertices: u32) -> Vec<Site> {
     sites
 }
 
-/// Every assignment that may run.
+/// Returns a site for every assignment that may run.
 pub fn assignments(shader: &TranslatedShader) -> impl Iterator<Item = Site> {
     shader
         .module
@@ -186,7 +187,7 @@ pub fn assignments(shader: &TranslatedShader) -> impl Iterator<Item = Site> {
         .filter_map(|(id, _)| assignment(shader, id))
 }
 
-/// `None` for an assignment that cannot run.
+/// Returns the site for an assignment, or `None` if it cannot run or has a syntax error.
 pub fn assignment(shader: &TranslatedShader, id: AssignmentId) -> Option<Site> {
     let module = &*shader.module;
     let assignment = &module.accesses[id];
@@ -217,7 +218,7 @@ pub fn assignment(shader: &TranslatedShader, id: AssignmentId) -> Option<Site> {
     })
 }
 
-/// A global's initial value is recorded at the start of `main`.
+/// Returns the site for an initialiser. A global's initial value is recorded at the start of `main`.
 fn initializer(shader: &TranslatedShader, id: AssignmentId) -> Option<Site> {
     let module = &*shader.module;
     let assignment = &module.accesses[id];
@@ -246,7 +247,7 @@ fn initializer(shader: &TranslatedShader, id: AssignmentId) -> Option<Site> {
     })
 }
 
-/// The name of the part that an access selects, cut where each index goes.
+/// Returns the name of the part that an access selects, split where each index value goes.
 fn name_in_pieces(access: &Access) -> Vec<String> {
     let mut pieces = Vec::new();
     let mut piece = access.name.text.to_string();
@@ -260,7 +261,7 @@ fn name_in_pieces(access: &Access) -> Vec<String> {
     pieces
 }
 
-/// How many elements the part that an access selects has, if it is an array.
+/// Returns the array length of the part that an access selects, if it is known.
 fn length_of_part(module: &Module, access: &Access) -> Option<u32> {
     match access.part().last() {
         None => module.length_of_variable(access.symbol),
@@ -268,8 +269,8 @@ fn length_of_part(module: &Module, access: &Access) -> Option<u32> {
     }
 }
 
-/// The operations that may be where a NaN or an infinity came from. Of the function that holds
-/// `assignment`, only those in that assignment are included.
+/// Returns sites for the operations that may have produced a NaN or an infinity. Within the function that contains
+/// `assignment`, only the operations in that assignment are included.
 pub fn sources_of_non_finite(
     shader: &TranslatedShader,
     assignment: Option<AssignmentId>,
@@ -289,8 +290,8 @@ pub fn sources_of_non_finite(
     })
 }
 
-/// The binary operators and calls of built-in functions on floats that may run, and that `is_wanted`
-/// accepts. It is given each one's expression, and its operator or its function's name.
+/// Returns sites for the floating-point binary operators and built-in calls that may run and that `is_wanted` accepts.
+/// `is_wanted` receives the expression, and its operator symbol or function name.
 pub fn operations(module: &Module, is_wanted: impl Fn(ExprId, &str) -> bool) -> Vec<Site> {
     let tree = &module.tree;
     let site = |expr: ExprId| {
@@ -333,7 +334,7 @@ pub fn operations(module: &Module, is_wanted: impl Fn(ExprId, &str) -> bool) -> 
         .collect()
 }
 
-/// Whether an expression is a number, perhaps with a sign.
+/// Whether an expression is a literal, optionally with a sign.
 fn is_literal(module: &Module, expr: ExprId) -> bool {
     let tree = &module.tree;
     let unsigned = match tree[tree.unparenthesized(expr)].kind {

@@ -1,5 +1,5 @@
-//! The places where an invocation may do what GLSL leaves undefined. Each gets a guard, which decides
-//! as the shader runs, so a place is left out only where analysis proves it safe.
+//! Finds where an invocation may have undefined behaviour. Each location gets a run-time guard, unless static analysis
+//! proves it safe.
 
 use gl_types::Stage;
 
@@ -17,8 +17,8 @@ use crate::syntax::{ExprId, ExprKind};
 use crate::translate::TranslatedShader;
 use crate::types::BaseType;
 
-/// The functions that are undefined for some finite arguments, with a test for those. `A` and `B`
-/// are a component of each argument.
+/// The built-in functions that are undefined for some finite arguments, each with a GLSL condition that detects those
+/// arguments. `A` and `B` stand for a component of the first and the second argument.
 pub const UNDEFINED: [(&str, &str); 7] = [
     ("pow", "A < 0.0 || A == 0.0 && B <= 0.0"),
     ("sqrt", "A < 0.0"),
@@ -50,8 +50,8 @@ pub fn guards(shader: &TranslatedShader, checks_outputs: bool) -> Vec<Site> {
     sites
 }
 
-/// The usual specular power, `pow(max(x, 0.0), 32.0)`, needs no guard. That spares most fragment
-/// shaders an instrumented copy.
+/// Whether a call's arguments are provably in its domain. This covers the usual specular term, `pow(max(x, 0.0),
+/// 32.0)`, so most fragment shaders need no instrumented copy.
 fn is_always_defined(module: &Module, call: ExprId, function: &str) -> bool {
     match (function, &module.tree[call].kind.operands()[..]) {
         ("sqrt", &[value]) => module.values.is_non_negative(value),
@@ -66,8 +66,8 @@ fn is_always_defined(module: &Module, call: ExprId, function: &str) -> bool {
     }
 }
 
-/// Whether a value goes only into `mix` with a boolean selector. What that does not select has no
-/// effect on its result, so the value may be undefined on purpose.
+/// Whether a value is used only by `mix` with a boolean selector. The unselected argument of such a `mix` does not
+/// affect the result, so the value may be undefined on purpose.
 fn may_be_unselected(module: &Module, value: ExprId) -> bool {
     propagation::is_only_consumed_by(module, value, |consumer, operand| {
         match &module.tree[consumer].kind {
@@ -82,8 +82,7 @@ fn may_be_unselected(module: &Module, value: ExprId) -> bool {
     })
 }
 
-/// Whether a variable has no value until the shader's code gives it one, and is simple enough to
-/// follow with one bit for each element or component.
+/// Whether a variable starts out undefined, and is small enough to track with one bit per element or component.
 fn starts_unset(module: &Module, id: SymbolId) -> bool {
     let symbol = &module.names.symbols[id];
     let is_own = match symbol.kind {
@@ -109,7 +108,7 @@ fn starts_unset(module: &Module, id: SymbolId) -> bool {
         && !module.accesses.has_unknown_writes(&module.names, id)
 }
 
-/// The reads of variables that may not have been set yet.
+/// Returns guard sites for the reads of variables that may be uninitialised.
 fn reads_before_writes(module: &Module) -> Vec<Site> {
     let may_be_unset = |read: &&Access| {
         read.reads()
@@ -175,8 +174,8 @@ fn non_finite_outputs(shader: &TranslatedShader) -> Vec<Site> {
     sites
 }
 
-/// A geometry shader must set each output again for each vertex. A flat one is the exception, since
-/// it is taken from one vertex only.
+/// Returns guard sites which check that a geometry shader sets each output again for every vertex. Flat outputs are
+/// exempt, since only the provoking vertex's value is used.
 fn stale_outputs(shader: &TranslatedShader) -> Vec<Site> {
     let module = &*shader.module;
     let mut sites = Vec::new();

@@ -1,4 +1,4 @@
-//! An expression of the user's, to be evaluated just after a line of a shader.
+//! Watch expressions: user-supplied GLSL that is evaluated just after a given line of a shader.
 
 use std::path::Path;
 
@@ -14,25 +14,26 @@ use crate::translate::TranslatedShader;
 use crate::types::{BaseType, Type};
 use crate::words;
 
-/// Code that is ready to go into one shader, and that hands a value to `$watch`.
+/// Code to insert into one shader, which passes a value to `$watch`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Watch {
     Expression {
         spot: Spot,
-        /// Its tokens, with macros expanded and with names as translation has them.
+        /// The expression's tokens, with macros expanded and names translated.
         code: Vec<String>,
     },
-    /// Before each of these expressions is evaluated, its condition is.
+    /// Pairs of an expression and a GLSL condition. The condition is passed to `$watch` just before the expression is
+    /// evaluated.
     Reads(Vec<(ExprId, String)>),
 }
 
-/// Where in a shader's code a statement is inserted.
+/// An insertion point for a statement in a shader.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Spot {
     pub token: TokenId,
-    /// Whether it goes before the token rather than after.
+    /// Whether the statement is inserted before `token` rather than after it.
     pub is_before: bool,
-    /// A statement that is the whole of a branch or a loop's body, and so needs braces to make room.
+    /// The body of a branch or a loop that must be wrapped in braces to make room for the new statement.
     pub braced: Option<StmtId>,
 }
 
@@ -59,8 +60,8 @@ pub fn has_code_on(shader: &TranslatedShader, path: &Path, line: usize) -> bool 
     !live_tokens_on(&shader.module, path, line).is_empty()
 }
 
-/// The spot just after a statement. Nothing runs after a jump, and a geometry shader's outputs are
-/// undefined after `EmitVertex()`, so for those it is the spot just before.
+/// Returns the insertion point just after a statement. For a jump or `EmitVertex()` it is just before instead: nothing
+/// runs after a jump, and a geometry shader's outputs are undefined after `EmitVertex()`.
 fn spot_after(module: &Module, id: StmtId) -> Spot {
     let stmt = &module.tree[id];
     let is_before = match stmt.kind {
@@ -81,7 +82,7 @@ fn spot_after(module: &Module, id: StmtId) -> Spot {
     }
 }
 
-/// What "just after" a line may mean, from the likeliest. `on_line` is the line's tokens.
+/// Returns the candidate insertion points for "just after" a line, best first. `on_line` holds the line's tokens.
 fn spots(module: &Module, on_line: &[TokenId]) -> Vec<Spot> {
     let Some(&last) = on_line.last() else {
         return Vec::new();
@@ -118,7 +119,7 @@ fn spots(module: &Module, on_line: &[TokenId]) -> Vec<Spot> {
         );
     }
 
-    // For the head of a branch or a loop, before its body.
+    // If the line ends with the header of a branch or a loop, before its body.
     if let Some((body, _)) = stmts()
         .find(|(_, stmt)| stmt.role == StmtRole::Controlled && stmt.tokens.start == last.next())
     {
@@ -129,7 +130,7 @@ fn spots(module: &Module, on_line: &[TokenId]) -> Vec<Spot> {
         });
     }
 
-    // For a line in the middle of a statement, after that; and for a function's end, before its brace.
+    // After the statement that the line is in the middle of, or before the brace that ends a function.
     match in_sequence().find(|(_, stmt)| stmt.tokens.contains(last)) {
         Some((enclosing, _)) => spots.push(spot_after(module, enclosing)),
         None if stmts()
@@ -157,7 +158,7 @@ fn in_scope_after(module: &Module, token: TokenId) -> impl Iterator<Item = (Symb
     in_scope.map(|(id, symbol)| (id, &*symbol.name))
 }
 
-/// Translates an expression for a spot. It fails with the first name that means nothing there.
+/// Translates an expression for insertion at `spot`. The error is the first name that is not in scope there.
 fn code_at(shader: &TranslatedShader, expression: &str, spot: Spot) -> Result<Vec<String>, String> {
     let module = &*shader.module;
     let tokens = module.code.expand(expression).ok_or(expression)?;
@@ -200,7 +201,7 @@ fn code_at(shader: &TranslatedShader, expression: &str, spot: Spot) -> Result<Ve
     Ok(code)
 }
 
-/// A watch that evaluates an expression just after a line.
+/// Creates a watch that evaluates `expression` just after a line.
 pub fn expression(
     shader: &TranslatedShader,
     path: &Path,
@@ -217,7 +218,7 @@ pub fn expression(
     Err(bad_expression(shader, path, line, expression, &why))
 }
 
-/// An error in what the user asked to see, with the names that they could have used.
+/// Builds the error for an invalid watch expression, with a list of the names that are in scope.
 pub fn bad_expression(
     shader: &TranslatedShader,
     path: &Path,
@@ -251,8 +252,8 @@ pub fn bad_expression(
     error
 }
 
-/// A watch that is true once an invocation reads any of some parts of one uniform, which are named as
-/// in `lights[1].color`. `None` if every invocation does, or if that cannot be watched.
+/// Creates a watch that becomes true when an invocation reads any of `parts` of a uniform, which are named as in
+/// `lights[1].color`. Returns `None` if every invocation reads one, or if the reads cannot be watched.
 pub fn reads_of_uniform(
     shader: &TranslatedShader,
     uniform: SymbolId,
@@ -300,8 +301,8 @@ pub fn reads_of_uniform(
     Some(Watch::Reads(reads))
 }
 
-/// A test of whether an access indexes the element of any of some parts. `None` if there is no index,
-/// or if evaluating it a second time could have side effects.
+/// Returns a GLSL condition that is true if an access indexes the array element of any of `parts`. Returns `None` if
+/// there is no index, or if evaluating it a second time could have side effects.
 fn reads_one_of(shader: &TranslatedShader, access: &Access, parts: &[&str]) -> Option<String> {
     let module = &shader.module;
     let index = access.first_index()?;
@@ -329,7 +330,7 @@ fn reads_one_of(shader: &TranslatedShader, access: &Access, parts: &[&str]) -> O
     )
 }
 
-/// Whether a type holds nothing opaque, such as a sampler, which cannot be an operand of the comma.
+/// Whether a type contains no opaque type, such as a sampler, which cannot be an operand of the comma operator.
 fn holds_only_numbers(module: &Module, base: BaseType) -> bool {
     let mut pending = vec![base];
     let mut seen = rustc_hash::FxHashSet::default();

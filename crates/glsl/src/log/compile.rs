@@ -1,4 +1,4 @@
-//! The errors in one stage's compile log.
+//! Converts the errors in one stage's compile log to diagnostics.
 
 use diagnostics::finding::SyntaxError;
 use diagnostics::{Code, Diagnostic, Span};
@@ -9,10 +9,10 @@ use crate::emit::LineMap;
 use crate::generated_names::user_names;
 use crate::translate::TranslatedShader;
 
-/// After the first few, errors mostly follow from earlier ones.
+/// The maximum number of errors reported per stage. Later errors are mostly consequences of earlier ones.
 const MAX_ERRORS: usize = 4;
 
-/// What to do about an error, by the words that drivers use for it.
+/// Returns advice for a compile error, chosen by matching phrases that drivers use.
 fn advice(message: &str, stage: Stage) -> &'static str {
     let message = message.to_lowercase();
     let says = |phrases: &[&str]| phrases.iter().any(|phrase| message.contains(phrase));
@@ -41,7 +41,7 @@ fn advice(message: &str, stage: Stage) -> &'static str {
     }
 }
 
-/// Narrows a line to the word `name`, if it has it.
+/// Narrows the span of a line to the identifier `name`, if the line contains it.
 fn narrowed(line: &Span, name: &str) -> Span {
     let text = &line.source.text[line.range.clone()];
     let mut words = text.split(|character: char| !is_name_character(character));
@@ -51,8 +51,8 @@ fn narrowed(line: &Span, name: &str) -> Span {
     }
 }
 
-/// The parser's account of a syntax error, if it stumbled on the same line as the driver. It knows
-/// where a missing token belongs, which may be a line or more before.
+/// Returns tesslab's own diagnostic for a syntax error, if its parser failed on the same line as the driver. The parser
+/// knows where a missing token belongs, which may be on an earlier line.
 fn own_syntax_error(message: &str, line: &Span, shader: &TranslatedShader) -> Option<Diagnostic> {
     let module = &shader.module;
     let first = module.tree.errors.first()?;
@@ -86,7 +86,7 @@ fn error_on_line(message: &str, line: &Span, shader: &TranslatedShader) -> Diagn
         .at(&narrowed(line, name))
         .help(advice(message, shader.stage));
 
-    // Any short name is a slip away from some other.
+    // Suggest nothing for short names: any of them is within one typo of some other name.
     if message.contains("undeclared") && name.len() > 3 {
         let known = shader
             .module
@@ -99,14 +99,13 @@ fn error_on_line(message: &str, line: &Span, shader: &TranslatedShader) -> Diagn
     problem
 }
 
-/// Whether a line of a log is an error with no line number, such as NVIDIA's for a limit that is
-/// passed.
+/// Whether a log line is an error with no line number, such as NVIDIA's error for an exceeded limit.
 fn is_unplaced_error(entry: &str) -> bool {
     let is_summary = entry.contains("compilation error") || entry.contains("No code generated");
     entry.to_lowercase().contains("error") && PlacedError::parse(entry).is_none() && !is_summary
 }
 
-/// At least one error, and at most one for each of the user's lines.
+/// Converts a compile log to diagnostics. Returns at least one, and at most one located error per source line.
 pub fn compile_errors(log: &str, lines: &LineMap, shader: &TranslatedShader) -> Vec<Diagnostic> {
     let mut errors = Vec::new();
     let mut lines_seen = Vec::new();

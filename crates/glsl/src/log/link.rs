@@ -1,4 +1,4 @@
-//! The error in a program's link log.
+//! Converts a program's link log to a diagnostic.
 
 use diagnostics::{Code, Diagnostic, Span};
 use gl_types::Stage;
@@ -7,7 +7,7 @@ use super::text::{causes, quoted_name, requoted};
 use crate::generated_names::user_names;
 use crate::translate::{TranslatedShader, Translation};
 
-/// Where a shader declares a global variable or a block of that name.
+/// Returns where a shader declares the global variable or block `name`.
 fn declaration_in(shader: &TranslatedShader, name: &str) -> Option<Span> {
     let mut variables = shader.qualifiers.iter().map(|(id, _)| shader.variable(id));
     let variable =
@@ -25,7 +25,7 @@ fn declarations(translation: &Translation, name: &str) -> Vec<Span> {
         .collect()
 }
 
-/// The declarations of the first name that a message gives. Some drivers do not quote it.
+/// Returns the declarations of the first identifier that a message mentions. Some drivers do not quote it.
 fn declarations_named_by(message: &str, translation: &Translation) -> Vec<Span> {
     if let Some(name) = quoted_name(message) {
         return declarations(translation, name);
@@ -46,7 +46,8 @@ fn declarations_named_by(message: &str, translation: &Translation) -> Vec<Span> 
     Vec::new()
 }
 
-/// Points at the last declaration of the name that the log gives, or else at `program`.
+/// Converts a link log to a diagnostic, located at the last declaration of the name that the log mentions, or else at
+/// `program`.
 pub fn link_error(log: &str, translation: &Translation, program: &Span) -> Diagnostic {
     let mut message = user_names(&causes(log).join("\n"));
     if message.is_empty() {

@@ -1,5 +1,4 @@
-//! A driver's compile and link logs, as diagnostics at the user's own lines and in the user's own
-//! names.
+//! Converts a driver's compile and link logs to diagnostics that use the user's own line numbers and names.
 
 mod compile;
 mod link;

@@ -1,16 +1,15 @@
-//! The ways in which drivers write their logs.
+//! Parses the log formats of the different drivers.
 
 /// An entry of a compile log that names a line.
 #[derive(Debug, PartialEq)]
 pub struct PlacedError<'a> {
-    /// Of the text that the driver was given, from 1.
+    /// The 1-based line number in the text that was sent to the driver.
     pub line: usize,
     pub message: &'a str,
 }
 
 impl<'a> PlacedError<'a> {
-    /// From Mesa's `0:41(2): error: …`, NVIDIA's `0(41) : error C1008: …`, or Apple's and AMD's
-    /// `ERROR: 0:41: …`.
+    /// Parses Mesa's `0:41(2): error: …`, NVIDIA's `0(41) : error C1008: …`, or Apple's and AMD's `ERROR: 0:41: …`.
     pub fn parse(entry: &'a str) -> Option<Self> {
         let (place, message) = match entry.strip_prefix("ERROR: ") {
             Some(rest) => rest.split_once(": ")?,
@@ -24,7 +23,7 @@ impl<'a> PlacedError<'a> {
             return None;
         }
 
-        // The first number is that of the source string.
+        // The first number is the source string index, and the second is the line.
         let pieces = place.split(|character: char| !character.is_ascii_digit());
         let line = pieces.filter(|digits| !digits.is_empty()).nth(1)?;
         Some(Self {
@@ -45,7 +44,7 @@ pub fn quoted_name(message: &str) -> Option<&str> {
     names.find(|name| !name.is_empty() && name.chars().all(is_name_character))
 }
 
-/// With a backtick at both ends of each quotation, as in tesslab's own messages.
+/// Rewrites a driver's quotations with a backtick at both ends, as in tesslab's own messages.
 pub fn requoted(message: &str) -> String {
     message.replace('\'', "`").replace("n`t ", "n't ")
 }
@@ -54,8 +53,8 @@ fn is_warning(line: &str) -> bool {
     line.to_lowercase().starts_with("warning") || line.contains(": warning ")
 }
 
-/// The lines of a log that may name a cause, each once: all but NVIDIA's heading for each stage,
-/// and warnings if there is anything else.
+/// Returns the distinct lines of a log that may explain a failure. NVIDIA's per-stage headings are dropped, and so are
+/// warnings unless there is nothing else.
 pub fn causes(log: &str) -> Vec<&str> {
     let mut causes = Vec::new();
     for line in log.lines() {

@@ -1,4 +1,4 @@
-//! The `#if`s that are open in one file.
+//! Tracks the conditional directives that are open in one file.
 
 use super::error::{PreprocessorError, Result};
 use crate::lexer::{FileRange, Token};
@@ -7,12 +7,11 @@ use crate::lexer::{FileRange, Token};
 struct Branch {
     place: FileRange,
     is_live: bool,
-    /// Whether no later branch of the same `#if` can be live: one has been, or the whole is in dead
-    /// code.
+    /// Whether every later branch of this `#if` is skipped, because one was taken or the whole `#if` is inactive.
     is_settled: bool,
 }
 
-/// Innermost last.
+/// The stack of open conditionals, innermost last.
 #[derive(Default)]
 pub struct Branches(Vec<Branch>);
 
@@ -24,13 +23,12 @@ pub fn is_conditional(directive: &Token) -> bool {
 }
 
 impl Branches {
-    /// Whether the code here is compiled.
+    /// Whether code at the current position is compiled.
     pub fn is_live(&self) -> bool {
         self.0.last().is_none_or(|branch| branch.is_live)
     }
 
-    /// Carries out a directive that `is_conditional`. `holds` works out its condition, and is
-    /// called only if that matters.
+    /// Executes a conditional directive. `holds` evaluates its condition, and is called only if the result is needed.
     pub fn follow(
         &mut self,
         directive: &Token,
@@ -68,7 +66,7 @@ impl Branches {
         Ok(())
     }
 
-    /// At the end of the file, where none may be open.
+    /// Checks that no `#if` is still open at the end of the file.
     pub fn finish(self) -> Result<()> {
         match self.0.last() {
             Some(branch) => Err(PreprocessorError::new(

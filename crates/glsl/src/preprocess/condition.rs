@@ -1,14 +1,15 @@
-//! The value of the expression after `#if`.
+//! Evaluates the expression of an `#if` or `#elif`.
 
 use diagnostics::limits;
 
 use crate::lexer::{self, Token, TokenKind};
 use crate::operators::BinaryOperator;
 
-/// `None` after a division by zero, which only matters if `&&` or `||` gets as far as it.
+/// An integer, or `None` after an undefined operation such as division by zero. That is an error only if `&&` or `||`
+/// does not short-circuit it.
 type Value = Option<i64>;
 
-/// The tokens are no expression.
+/// The error for tokens that do not form an expression.
 struct Malformed;
 
 struct Reader<'a> {
@@ -44,7 +45,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// Reads on for as long as the operators bind more tightly than `outer_precedence`.
+    /// Evaluates by precedence climbing, consuming operators that bind more tightly than `outer_precedence`.
     fn expression(&mut self, outer_precedence: u8, depth: u64) -> Result<Value, Malformed> {
         let mut left = self.operand(depth)?;
         while let Some(next) = self.rest.first()
@@ -64,7 +65,7 @@ impl<'a> Reader<'a> {
     }
 }
 
-/// The value of a condition whose macros have been expanded, if it has one. A name that is left
+/// Evaluates a condition whose macros have been expanded, or returns `None` if it is invalid. Any remaining identifier
 /// counts as 0.
 pub fn evaluate(tokens: &[Token]) -> Option<i64> {
     let mut reader = Reader { rest: tokens };

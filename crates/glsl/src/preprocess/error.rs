@@ -7,7 +7,7 @@ use crate::lexer::{FileRange, Token};
 
 pub type Result<T> = std::result::Result<T, PreprocessorError>;
 
-/// A problem whose place is not yet a span, since only the whole preprocessor knows the files.
+/// A preprocessor error. Its location is a `FileRange`, which is converted to a span at the end of preprocessing.
 pub struct PreprocessorError {
     pub problem: Box<Diagnostic>,
     pub place: FileRange,
@@ -21,7 +21,7 @@ impl PreprocessorError {
         }
     }
 
-    /// A compile error.
+    /// Creates a `glsl-compile` error.
     pub fn new(place: FileRange, message: impl Into<String>, help: &str) -> Self {
         Self::at(
             place,
@@ -29,12 +29,12 @@ impl PreprocessorError {
         )
     }
 
-    /// Whether it is a limit on input. Only that stops the preprocessor.
+    /// Whether the error stops the preprocessor. Only an exceeded input limit or an include cycle does.
     pub fn is_fatal(&self) -> bool {
         matches!(self.problem.code(), Code::TooLarge | Code::IncludeCycle)
     }
 
-    /// For a token that GLSL does not have.
+    /// Creates the error for a character outside GLSL's character set, or for an unterminated comment.
     pub fn stray(token: &Token) -> Self {
         let help = match token.text.chars().next() {
             Some('/') => {

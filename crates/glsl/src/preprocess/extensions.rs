@@ -1,4 +1,4 @@
-//! Which extensions tesslab answers for, and which are the driver's business.
+//! Decides which extensions tesslab handles itself, and which are passed to the driver.
 
 use gl_types::Compiler;
 
@@ -32,8 +32,9 @@ const BUILT_IN: &[&str] = &[
     "GL_OES_tessellation_shader",
 ];
 
-/// OpenGL ES's extensions for what desktop GLSL has anyway, each as `GL_EXT_` or `GL_OES_` and one
-/// of these; and Vulkan's, for what translation takes out.
+/// Extensions of other dialects that are not passed to the driver: OpenGL ES extensions for features that desktop GLSL
+/// already has, and Vulkan extensions for features that translation removes. A `GL_EXT_` or `GL_OES_` prefix is
+/// omitted.
 const OF_OTHER_DIALECTS: &[&str] = &[
     "geometry_shader",
     "geometry_point_size",
@@ -57,7 +58,7 @@ const OF_OTHER_DIALECTS: &[&str] = &[
     "multiview",
 ];
 
-/// Those of them that a shader may test for with `#ifdef`, though no core context lists them.
+/// The built-in extensions whose macros are defined for `#ifdef`, although no core context lists them.
 const ANNOUNCED: [&str; 6] = [
     "GL_ARB_geometry_shader4",
     "GL_ARB_tessellation_shader",
@@ -74,7 +75,7 @@ pub fn is_built_in(name: &str) -> bool {
     BUILT_IN.contains(&name) || OF_OTHER_DIALECTS.contains(&plain_name)
 }
 
-/// Whether `name` is an extension's macro, which is 1.
+/// Whether `name` is the macro of an available extension, which has the value 1.
 pub fn is_available(name: &str, compiler: &Compiler) -> bool {
     compiler.extensions.contains(name) || ANNOUNCED.contains(&name)
 }

@@ -1,4 +1,4 @@
-//! Finds the file that an `#include` names, and keeps files from including themselves for ever.
+//! Locates the file that an `#include` names, and detects include cycles.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -6,18 +6,18 @@ use std::sync::Arc;
 use diagnostics::{Code, Diagnostic, Result, Source, limits};
 use files::Files;
 
-/// What follows `#include`.
+/// The file name in an `#include` directive.
 pub struct IncludeName<'a> {
-    /// A slice of the including file's text.
+    /// The name without its delimiters, as a slice of the including file's text.
     pub name: &'a str,
-    /// Whether it is written `<name>`, and not `"name"`.
+    /// Whether the name is written `<name>` rather than `"name"`.
     is_of_library: bool,
 }
 
 impl<'a> IncludeName<'a> {
-    /// From the text itself and not from tokens, since `//` in a path is no comment.
+    /// Parses the name from raw text rather than tokens, since `//` in a path does not start a comment.
     pub fn parse(rest_of_line: &'a str) -> Option<Self> {
-        // `#pragma include` has the name in round brackets.
+        // `#pragma include` puts the name in parentheses.
         let text = rest_of_line.trim().trim_start_matches(['(', ' ']);
         let closer = match text.chars().next()? {
             quote @ ('"' | '\'') => quote,
@@ -31,13 +31,13 @@ impl<'a> IncludeName<'a> {
         })
     }
 
-    /// glman supplies this header, so the file need not exist.
+    /// Whether the name is `gstap.h`. glman supplies this header, so the file need not exist.
     pub fn is_gstap(&self) -> bool {
         self.name.to_lowercase().ends_with("gstap.h")
     }
 
-    /// `from` is the file that has the directive. `"name"` is looked for beside that and then in
-    /// `folders`; `<name>` in `folders`, then in a library, then beside it.
+    /// Finds the included file. `from` is the file that contains the directive. `"name"` is searched for next to `from`
+    /// and then in `folders`; `<name>` in `folders`, then in a library, then next to `from`.
     pub fn locate(&self, from: &Path, folders: &[PathBuf], files: &mut Files) -> Result<PathBuf> {
         // The names of ARB_shading_language_include start with a slash.
         let relative = self.name.trim_start_matches('/');
@@ -64,17 +64,17 @@ impl<'a> IncludeName<'a> {
     }
 }
 
-/// The same for one file, however it was reached.
+/// Returns a file's canonical path, which is the same however the file was reached.
 fn identity(source: &Source) -> PathBuf {
     std::fs::canonicalize(&source.path).unwrap_or_else(|_| source.path.clone())
 }
 
-/// The files that are being read.
+/// The stack of files that are currently being preprocessed.
 #[derive(Default)]
 pub struct IncludeStack {
-    /// Outermost first.
+    /// The open files, outermost first.
     open: Vec<PathBuf>,
-    /// Those that have said `#pragma once`.
+    /// The files that contain `#pragma once`.
     only_once: Vec<PathBuf>,
 }
 
@@ -87,20 +87,19 @@ impl IncludeStack {
         self.open.pop();
     }
 
-    /// Makes this the last time that the innermost file is read.
+    /// Marks the current file as `#pragma once`, so that it is not read again.
     pub fn mark_once(&mut self) {
         self.only_once.extend(self.open.last().cloned());
     }
 
-    /// Whether a file that is included as `name` is to be read.
+    /// Returns whether to read a file that is included as `name`. Fails on an include cycle or excessive nesting.
     pub fn admits(&self, source: &Arc<Source>, name: &str) -> Result<bool> {
         let identity = identity(source);
         if self.only_once.contains(&identity) {
             return Ok(false);
         }
 
-        // A file with a guard may be entered again while it is open; one that is entered a third
-        // time has none.
+        // A file with an include guard may be re-entered once while it is open. A third entry means it has no guard.
         let times_open = self.open.iter().filter(|open| **open == identity).count();
         if times_open >= 2 {
             return Err(self.cycle_through(&identity, name));

@@ -1,4 +1,4 @@
-//! Macro definitions and their expansion. What a macro produces takes the place of its use.
+//! Macro definition and expansion. The tokens of a macro's body get the source location of the macro's use.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -16,18 +16,18 @@ pub struct MacroDefinition {
     pub place: FileRange,
 }
 
-/// A macro's name that was expanded.
+/// A place where a macro was expanded.
 #[derive(Clone, Debug)]
 pub struct MacroUse {
     pub name: Arc<str>,
     pub place: FileRange,
-    /// The name in its `#define`. It is `None` for a macro that the scene or the language defines.
+    /// The location of the name in the macro's `#define`. `None` if the scene or the language defines the macro.
     pub definition: Option<FileRange>,
 }
 
 struct Macro {
     defined_at: Option<FileRange>,
-    /// `None` if it is used with no brackets.
+    /// The parameter names, or `None` for an object-like macro.
     parameters: Option<Vec<Arc<str>>>,
     body: Vec<Token>,
 }
@@ -41,13 +41,13 @@ impl Macro {
     }
 }
 
-/// One thing in the stream that is being expanded.
+/// An element of the token stream during macro expansion.
 #[derive(Clone)]
 enum Item {
     Token(Token),
-    /// A macro's name met inside its own expansion: it is never expanded.
+    /// A macro's name found inside its own expansion, which is never expanded.
     Unexpandable(Token),
-    /// Where the expansion of this macro ends.
+    /// A marker for the end of the named macro's expansion.
     EndOf(Arc<str>),
 }
 
@@ -67,9 +67,9 @@ impl Item {
 #[derive(Clone, Default)]
 pub struct Macros {
     defined: FxHashMap<Arc<str>, Arc<Macro>>,
-    /// Those whose expansions are being read.
+    /// The macros whose expansions are currently being rescanned.
     expanding: FxHashSet<Arc<str>>,
-    /// For the limit on expansion.
+    /// The number of tokens processed so far, which is checked against `limits::SHADER_TOKENS`.
     tokens_handled: usize,
     pub definitions: Vec<MacroDefinition>,
     pub uses: Vec<MacroUse>,
@@ -96,9 +96,9 @@ impl Macros {
         self.defined.remove(name);
     }
 
-    /// `rest` is what follows the name on a `#define` line.
+    /// Defines a macro. `rest` is what follows the name on the `#define` line.
     pub fn define(&mut self, name: &Token, rest: &[Token]) -> Result<()> {
-        // A bracket opens a list of parameters only if it touches the name.
+        // A parenthesis starts a parameter list only if no white space separates it from the name.
         let has_parameters = rest
             .first()
             .is_some_and(|first| first.is("(") && first.place.start == name.place.end);
@@ -136,13 +136,13 @@ impl Macros {
         Ok(())
     }
 
-    /// Counts work towards the limit that stops a shader whose macros or includes explode.
+    /// Counts tokens towards the limit that stops runaway macro expansion or inclusion.
     pub fn count_tokens(&mut self, tokens: usize, place: FileRange) -> Result<()> {
         self.tokens_handled += tokens;
         check_limit(limits::SHADER_TOKENS, self.tokens_handled, place)
     }
 
-    /// Expands every macro. A call that is malformed is left as its name, and added to `errors`.
+    /// Expands every macro in `tokens`. A malformed call is replaced by just its name, and reported in `errors`.
     pub fn expand(
         &mut self,
         tokens: Vec<Token>,
@@ -167,8 +167,7 @@ impl Macros {
         }
     }
 
-    /// The macro that `name` uses, given what follows it. One with parameters is used only by a
-    /// call.
+    /// Returns the macro that `name` invokes, if any. A function-like macro is invoked only if `(` follows.
     fn used_by(&self, name: &Token, following: &VecDeque<Item>) -> Option<Arc<Macro>> {
         let definition = self.defined.get(&name.text)?;
         let is_called = following
@@ -178,7 +177,7 @@ impl Macros {
         (definition.parameters.is_none() || is_called).then(|| definition.clone())
     }
 
-    /// Each expansion goes back on the front of `input`, to be scanned again with what follows it.
+    /// Expands the macros in `input`. Each expansion is pushed back on the front, to be rescanned with what follows.
     fn expand_items(
         &mut self,
         mut input: VecDeque<Item>,
@@ -205,7 +204,7 @@ impl Macros {
                     }
                 };
 
-                // A name that another macro's body produced stands nowhere in the user's text.
+                // Record only top-level uses: a name from another macro's body has no location of its own.
                 if self.expanding.is_empty() {
                     self.uses.push(MacroUse {
                         name: name.text.clone(),
@@ -228,7 +227,7 @@ impl Macros {
         Ok(output)
     }
 
-    /// Takes a call's brackets, and what is between them, off the front of `input`.
+    /// Removes a macro call's parenthesised arguments from the front of `input`, and returns them.
     fn take_arguments(
         &mut self,
         name: &Token,
@@ -292,7 +291,7 @@ impl Macros {
             .collect())
     }
 
-    /// A macro's body with its arguments put in, for a use at `place`.
+    /// Returns a macro's body with its arguments substituted, for a use at `place`.
     fn substitute(
         &mut self,
         place: FileRange,

@@ -1,7 +1,7 @@
-//! The GLSL preprocessor, with `#include`. Running it here shows the later passes exactly what the
-//! compiler will see.
+//! The GLSL preprocessor, with support for `#include`. tesslab preprocesses shaders itself, so that later passes see
+//! exactly what the driver's compiler will see.
 //!
-//! It goes on after an error. Only a limit on input, or a file that includes itself, stops it.
+//! Preprocessing continues after an error. Only an exceeded input limit or an include cycle stops it.
 
 mod branches;
 mod condition;
@@ -29,7 +29,7 @@ use macros::Macros;
 pub use macros::{MacroDefinition, MacroUse};
 pub use output::{Directive, Preprocessed, Version};
 
-/// More errors than this are seldom read, and mostly follow from the first few.
+/// The maximum number of errors to report. Later ones are seldom read, and mostly follow from the first few.
 const MAX_ERRORS: usize = 8;
 
 const VERSIONS: [u32; 17] = [
@@ -43,12 +43,12 @@ struct Preprocessor<'a> {
     macros: Macros,
     includes: IncludeStack,
     include_folders: &'a [PathBuf],
-    /// The tokens that preludes gave. A directive of the stage's own is not late for following them.
+    /// The number of output tokens that came from preludes. They do not count as code before a late directive.
     prelude_tokens: usize,
-    /// Code that is not expanded until the macros are about to change, so that a macro's arguments
-    /// may span lines.
+    /// Code that has not been expanded yet. Expansion waits until the macro definitions are about to change, so that a
+    /// macro's arguments may span lines.
     pending: Vec<Token>,
-    /// What `#line` adds to `__LINE__`. Messages ignore it: they name real lines.
+    /// The offset that `#line` adds to `__LINE__`. Diagnostics ignore it, and report physical line numbers.
     line_offset: i64,
     /// The source string number that `#line` last gave, which is the value of `__FILE__`.
     source_number: i64,
@@ -152,7 +152,7 @@ fn name_after<'a>(directive: &Token, rest: &'a [Token]) -> Result<&'a Token> {
 }
 
 impl Preprocessor<'_> {
-    /// The preludes come after the stage's own `#version`, if it starts with one.
+    /// Preprocesses a stage's own file. The preludes are inserted at its start, after any leading `#version`.
     fn read_stage(
         &mut self,
         source: Arc<Source>,
@@ -215,7 +215,7 @@ impl Preprocessor<'_> {
         self.recover_from(branches.finish())
     }
 
-    /// Notes an error, and returns it only if the preprocessor must stop.
+    /// Records a non-fatal error and continues. A fatal error is returned.
     fn recover_from(&mut self, result: Result<()>) -> Result<()> {
         match result {
             Err(error) if !error.is_fatal() => {
@@ -242,7 +242,7 @@ impl Preprocessor<'_> {
     /// Expands the pending code, and adds it to the output.
     fn flush(&mut self) -> Result<()> {
         let pending = std::mem::take(&mut self.pending);
-        // A run of stray characters, such as the quotes round a word, is one mistake for each line.
+        // Report one error per line, since stray characters such as quotation marks often come in groups.
         let mut line_with_error = None;
         for token in self.expand(pending)? {
             let error = if token.kind == TokenKind::Stray {
@@ -271,8 +271,8 @@ impl Preprocessor<'_> {
             || extensions::is_available(name, self.compiler)
     }
 
-    /// Puts numbers in place of each `defined NAME`, `defined(NAME)` and extension's macro. `None`
-    /// if one is cut short.
+    /// Replaces each `defined NAME`, `defined(NAME)` and extension macro with 0 or 1. Returns `None` if a `defined` is
+    /// incomplete.
     fn resolve_defined(&self, mut rest: &[Token]) -> Option<Vec<Token>> {
         let mut tokens = Vec::new();
         while let Some(token) = rest.split_off_first() {
@@ -294,7 +294,7 @@ impl Preprocessor<'_> {
         Some(tokens)
     }
 
-    /// Whether the condition of an `#if` or its kin is true.
+    /// Evaluates the condition of an `#if`, `#elif`, `#ifdef` or `#ifndef`.
     fn evaluate_condition(&mut self, directive: &Token, rest: &[Token]) -> Result<bool> {
         let unreadable = || {
             PreprocessorError::new(
@@ -325,7 +325,7 @@ impl Preprocessor<'_> {
             .replace('\n', " ")
     }
 
-    /// Any directive but a conditional. `rest` is the rest of its line.
+    /// Executes a directive that is not a conditional. `rest` is the rest of its line.
     fn run_directive(&mut self, directive: &Token, rest: &[Token]) -> Result<()> {
         let place = directive.place;
         match &*directive.text {
@@ -384,7 +384,7 @@ impl Preprocessor<'_> {
         }
     }
 
-    /// Only the first `#version` counts, since an include may have one too.
+    /// Executes `#version`. Only the first one takes effect, since an include may have one too.
     fn version(&mut self, place: FileRange, rest: &[Token]) -> Result<()> {
         let number = rest.first().and_then(|first| first.text.parse().ok());
         let Some(number) = number.filter(|number| VERSIONS.contains(number)) else {
@@ -421,8 +421,8 @@ impl Preprocessor<'_> {
         Ok(())
     }
 
-    /// Passes an `#extension` line to the driver, which alone knows a vendor's extensions and warns
-    /// of one that it lacks.
+    /// Passes an `#extension` line on to the driver, since only the driver knows its vendor's extensions and can warn
+    /// about an unsupported one.
     fn extension(&mut self, name: &str, place: FileRange, rest: &[Token]) {
         // `all : disable` would cancel the lines that tesslab adds.
         if extensions::is_built_in(name) || name == "all" {
@@ -440,8 +440,7 @@ impl Preprocessor<'_> {
 
     fn pragma(&mut self, place: FileRange, rest: &[Token]) {
         let words = self.text(rest);
-        // A driver ignores a pragma that it does not know, but may refuse one with characters that
-        // GLSL lacks.
+        // A driver ignores an unknown pragma, but may reject one with characters outside GLSL's character set.
         let is_legible = rest.iter().all(|token| token.kind != TokenKind::Stray);
 
         if words == "once" {
@@ -510,7 +509,7 @@ impl Preprocessor<'_> {
             return Ok(());
         }
 
-        // Comments cost time too, so a file's length counts beside its tokens.
+        // Comments take time to scan too, so the file's length also counts towards the token limit.
         check_limit(limits::INCLUDES, self.output.sources.len(), place)?;
         self.macros.count_tokens(source.text.len() / 64, place)?;
         self.read_file(source)

@@ -1,4 +1,4 @@
-//! What the preprocessor makes of one stage.
+//! The preprocessor's output for one stage.
 
 use std::sync::Arc;
 
@@ -7,7 +7,7 @@ use diagnostics::{Diagnostic, Source, Span};
 use super::macros::{MacroDefinition, MacroUse, Macros};
 use crate::lexer::{self, FileId, FileRange, Token};
 
-/// What a `#version` line said.
+/// The contents of a `#version` directive.
 #[derive(Clone, Copy)]
 pub struct Version {
     pub number: u32,
@@ -21,25 +21,25 @@ pub struct Directive {
     pub place: FileRange,
 }
 
-/// A stage's code with every directive carried out.
+/// A stage's code after preprocessing.
 #[derive(Default)]
 pub struct Preprocessed {
-    /// The stage's own file, and then each include in the order that it was met.
+    /// The stage's own file, followed by each prelude and include in the order that it was read.
     pub sources: Vec<Arc<Source>>,
     pub tokens: Vec<Token>,
     /// Every comment, those in inactive branches included.
     pub comments: Vec<FileRange>,
-    /// What could not be preprocessed. The rest of the stage is still in `tokens`.
+    /// The preprocessing errors. The rest of the stage is still in `tokens`.
     pub errors: Vec<Diagnostic>,
     pub version: Option<Version>,
     /// The `#extension` and `#pragma` lines for the driver.
     pub directives: Vec<Directive>,
-    /// The driver's extensions that those lines turn on.
+    /// The driver's extensions that `directives` enables.
     pub extensions: Vec<String>,
     /// The names of directives that came after code, which only some drivers allow.
     pub late_directives: Vec<Directive>,
     pub includes_gstap: bool,
-    /// The macros as they stand at the end of the stage.
+    /// The macro definitions in effect at the end of the stage.
     pub(super) macros: Macros,
 }
 
@@ -60,7 +60,7 @@ impl Preprocessed {
         &self.macros.uses
     }
 
-    /// The tokens of some more code, with the stage's macros expanded. `None` if one is misused.
+    /// Tokenises additional code and expands the stage's macros in it. Returns `None` if a macro call is malformed.
     pub fn expand(&self, text: &str) -> Option<Vec<Token>> {
         let mut errors = Vec::new();
         let tokens = self

@@ -1,4 +1,4 @@
-//! What the preprocessor keeps beside the tokens, and how it goes on after an error.
+//! Tests of the information that the preprocessor records besides tokens, and of its error recovery.
 
 use crate::Module;
 use crate::tests::support::{located, module};

@@ -1,4 +1,4 @@
-//! What a shader's code shows of the geometry that it was written for. A scene is guessed from these.
+//! Infers from a shader's code what geometry it was written for. These hints are used to guess a scene.
 
 use rustc_hash::FxHashSet;
 
@@ -8,7 +8,7 @@ use crate::operators::BinaryOperator;
 use crate::syntax::ExprKind;
 use crate::translate::TranslatedShader;
 
-/// How many vertices a patch must have for this tessellation stage, if its code says.
+/// Returns the patch size that a tessellation stage appears to need, if its code implies one.
 pub fn vertices_read(shader: &TranslatedShader) -> Option<u32> {
     let reads = patch_reads::find(shader);
     let max_index = reads
@@ -19,7 +19,7 @@ pub fn vertices_read(shader: &TranslatedShader) -> Option<u32> {
     let has_unknown_index = reads.iter().any(|read| read.bounds.is_none());
 
     match (needed, shader.module.globals.output_vertices()) {
-        // A few fixed indices beside others that are not known say little about the size.
+        // A few constant indices alongside unknown ones are weak evidence of the size.
         (Some(needed), Some(output_size)) if needed < 3 && has_unknown_index => {
             Some(needed.max(output_size))
         }
@@ -28,7 +28,7 @@ pub fn vertices_read(shader: &TranslatedShader) -> Option<u32> {
     }
 }
 
-/// How many different vertices of its patch a stage reads, if every index is a constant.
+/// Returns the number of distinct patch vertices that a stage reads, if every index is a constant.
 pub fn vertices_named(shader: &TranslatedShader) -> Option<usize> {
     let indices: Option<FxHashSet<i64>> = patch_reads::find(shader)
         .iter()
@@ -37,7 +37,7 @@ pub fn vertices_named(shader: &TranslatedShader) -> Option<usize> {
     indices.map(|indices| indices.len())
 }
 
-/// Whether a shader assigns to this one component of anything, as in `p.y += height`.
+/// Whether a shader assigns to `component` of any variable, as `p.y += height` does to `y`.
 pub fn assigns_component(shader: &TranslatedShader, component: &str) -> bool {
     let writes = shader
         .module
@@ -48,7 +48,7 @@ pub fn assigns_component(shader: &TranslatedShader, component: &str) -> bool {
     writes.filter_map(|access| access.steps.last()).any(|step| matches!(&step.kind, StepKind::Swizzle(name) | StepKind::Member(name) if name.is(component)))
 }
 
-/// Whether a member or a swizzle of this name is anywhere in a shader.
+/// Whether a shader uses a member or a swizzle named `field` anywhere.
 pub fn has_field(shader: &TranslatedShader, field: &str) -> bool {
     shader
         .module
@@ -58,7 +58,8 @@ pub fn has_field(shader: &TranslatedShader, field: &str) -> bool {
         .any(|expr| matches!(&expr.kind, ExprKind::Field { name, .. } if name.is(field)))
 }
 
-/// The number that a built-in counter is split by, as in `gl_InstanceID % 64` or `& 63`.
+/// Returns the row length with which a shader turns a built-in ID into grid coordinates: 64 for `gl_InstanceID % 64` or
+/// `gl_InstanceID & 63`.
 pub fn row_length(shader: &TranslatedShader, counter: &str) -> Option<u32> {
     let module = &shader.module;
     let lengths = module.tree.exprs.values().filter_map(|expr| {
@@ -82,7 +83,7 @@ pub fn row_length(shader: &TranslatedShader, counter: &str) -> Option<u32> {
     u32::try_from(lengths.max()?).ok()
 }
 
-/// The length of an array that is indexed with a built-in counter.
+/// Returns the length of an array that is indexed by the built-in variable `counter`, such as `gl_VertexID`.
 pub fn length_indexed_by(shader: &TranslatedShader, counter: &str) -> Option<u32> {
     let module = &shader.module;
     let mut by_counter = module.accesses.all.values().filter(|access| {

@@ -1,22 +1,22 @@
-//! The locations of a vertex shader's inputs. A linker may put an input that has none anywhere, so
-//! tesslab binds each.
+//! Assigns locations to a vertex shader's inputs. A linker may put an input with no explicit location anywhere, so
+//! tesslab binds each one itself.
 
 use gl_types::{InputLocation, PREFIX};
 
 use crate::analysis::qualifiers::Storage;
 use crate::translate::TranslatedShader;
 
-/// The locations that every OpenGL 4 driver has.
+/// The number of vertex attribute locations that every OpenGL 4 driver supports.
 const GUARANTEED_LOCATIONS: u32 = 16;
 
-/// A bit for each of `count` locations from `first`, or `None` if they do not all exist.
+/// Returns a bit mask of `count` locations starting at `first`, or `None` if they do not all exist.
 fn location_bits(first: u32, count: u32) -> Option<u32> {
     (first.checked_add(count)? <= GUARANTEED_LOCATIONS).then(|| ((1 << count) - 1) << first)
 }
 
-/// Gives the lowest free locations to the inputs that a shader uses and does not place itself, in the
-/// order that they are declared. The old attributes come last. If they do not all fit, they are left
-/// to the linker, which may find that some are dead.
+/// Assigns the lowest free locations, in declaration order, to the inputs that are used and have no explicit location.
+/// Legacy attributes come last. If they do not all fit, nothing is assigned and the choice is left to the linker, which
+/// may find that some are inactive.
 pub(crate) fn assign_locations(shader: &TranslatedShader) -> Vec<InputLocation> {
     let mut taken = 0;
     let mut unplaced = Vec::new();

@@ -1,7 +1,7 @@
-//! What a fragment shader does with the vectors that it is given.
+//! Finds how a fragment shader uses its input vectors in lighting calculations.
 //!
-//! Each question follows an input through the dataflow graph. Where paths join, the value counts only
-//! if it arrives on all of them, so a vector that is normalised in one branch is not reported.
+//! Each query traces an input through the dataflow graph. At a control-flow join, the value propagates only if it
+//! arrives on every path, so a vector that is normalised in one branch is not reported.
 
 use diagnostics::Span;
 use rustc_hash::FxHashSet;
@@ -11,10 +11,10 @@ use crate::analysis::{Module, accesses::Access, inference::Callee, qualifiers::S
 use crate::syntax::{ExprId, ExprKind, UnaryOperator};
 use crate::translate::TranslatedShader;
 
-/// The values that are made from one input.
+/// The dataflow nodes whose values are derived from one input.
 type Derived = FxHashSet<Node>;
 
-/// Where `fragment` reads what `earlier`, the stage before it, calls `output`.
+/// Returns the accesses in `fragment` to the input that is fed by `output` of the previous stage, `earlier`.
 fn reads_of<'a>(
     fragment: &'a TranslatedShader,
     earlier: &TranslatedShader,
@@ -41,13 +41,13 @@ fn reads_of<'a>(
     reads
 }
 
-/// Whether `fragment` reads what `earlier`, the stage before it, calls `output`.
+/// Whether `fragment` reads `output` of the previous stage, `earlier`. Built-in outputs always count as read.
 pub fn reads_output(fragment: &TranslatedShader, earlier: &TranslatedShader, output: &str) -> bool {
     let whole = output.split('[').next().unwrap_or(output);
     whole.starts_with("gl_") || !reads_of(fragment, earlier, whole).is_empty()
 }
 
-/// Where `fragment` lights with the output `normal` without normalising it first.
+/// Returns where `fragment` uses the output `normal` in a `dot` or `reflect` without normalising it first.
 pub fn lit_unnormalized(
     fragment: &TranslatedShader,
     earlier: &TranslatedShader,
@@ -58,7 +58,7 @@ pub fn lit_unnormalized(
         module.types.built_in_called(expr) == Some("normalize")
     });
 
-    // A shader that measures the vector may well divide by that length itself.
+    // A shader that computes the vector's length is probably normalising it by hand.
     let mut measurements = module
         .calls_of(&["length", "inversesqrt", "sqrt"])
         .filter(|&(call, _)| module.is_live(call));
@@ -88,7 +88,8 @@ fn is_same_vector(module: &Module, operands: [ExprId; 2]) -> bool {
     one.is_some() && one == other
 }
 
-/// Where `fragment` takes the angle between two outputs of `earlier`, having transformed neither.
+/// Returns where `fragment` combines two outputs of `earlier` in a `dot` or `reflect`, with neither multiplied by a
+/// matrix first.
 pub fn angle_between(
     fragment: &TranslatedShader,
     earlier: &TranslatedShader,
@@ -115,14 +116,14 @@ pub fn angle_between(
     })
 }
 
-/// The vectors of three or four components that are made from some reads, other than by an
-/// expression that `stops_it`.
+/// Returns the three- and four-component vectors derived from `reads`. Tracing stops at any expression for which
+/// `stops_it` is true.
 fn vectors_made_from(
     module: &Module,
     reads: Vec<&Access>,
     stops_it: impl Fn(ExprId) -> bool,
 ) -> Derived {
-    // A shader may assign to an input, and a read after that is not of the input.
+    // Old shaders may assign to an input, and a read after that no longer sees the input's value.
     let of_input = reads.into_iter().filter(|read| {
         read.reads()
             && module.dataflow.seen_by(read.variable) == Some(module.dataflow.initial(read.symbol))
@@ -130,7 +131,7 @@ fn vectors_made_from(
     let starts = of_input.map(|read| Node::Expr(read.part_expr()));
 
     propagation::reach(module, starts, AtJoins::EveryPath, |_, next| match next {
-        // What one of the user's functions returns may be anything.
+        // A user-defined function may return anything, so stop at its calls.
         Node::Result(_) => false,
         Node::Expr(expr) if matches!(module.types.callee(expr), Some(Callee::User(_))) => false,
         Node::Expr(expr) => module.types.of(expr).rows >= 3 && !stops_it(expr),
@@ -148,8 +149,8 @@ fn angle_calls(module: &Module) -> impl Iterator<Item = (ExprId, [ExprId; 2])> {
         })
 }
 
-/// The first `dot` or `reflect` that has one of `vectors` on one side only, and something that
-/// `is_partner` on the other.
+/// Returns the first `dot` or `reflect` that has exactly one operand in `vectors`, and whose other operand `is_partner`
+/// accepts.
 fn first_angle(
     module: &Module,
     vectors: &Derived,
@@ -164,7 +165,7 @@ fn first_angle(
     Some(module.span_of(call))
 }
 
-/// Whether a value is only ever compared with zero, which gives the same for a vector of any length.
+/// Whether only the sign of a value is used, in which case the length of the vector behind it does not matter.
 fn only_sign_matters(module: &Module, value: ExprId) -> bool {
     let is_zero = |expr: ExprId| module.values.number(expr) == Some(0.0);
     propagation::is_only_consumed_by(module, value, |consumer, _| {

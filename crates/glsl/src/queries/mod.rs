@@ -1,4 +1,4 @@
-//! Questions that the rest of tesslab asks about a translated program.
+//! Queries about a translated program, for use by the rest of tesslab.
 
 pub mod hints;
 pub mod inputs;

@@ -1,5 +1,4 @@
-//! What a stage puts out: the outputs that can be captured, and the clip distances that must be
-//! enabled.
+//! Queries about a stage's outputs: which can be captured, and which clip distances must be enabled.
 
 use gl_types::Stage;
 
@@ -10,26 +9,26 @@ use crate::syntax::StructId;
 use crate::translate::{TranslatedShader, Translation, Variable};
 use crate::types::{BaseType, Type};
 
-/// The clip distances that every OpenGL 4 driver has.
+/// The number of clip distances that every OpenGL 4 driver supports.
 const GUARANTEED_DISTANCES: u32 = 8;
 
-/// An output array longer than this is not captured.
+/// The maximum length of an output array that is captured.
 const MAX_ELEMENTS: u32 = 255;
 
-/// One number, vector or matrix that a stage puts out.
+/// One scalar, vector or matrix that a stage outputs.
 #[derive(Clone, Debug)]
 pub struct Output {
-    /// Its name as the user writes it.
+    /// The output's name in the user's source.
     pub name: String,
-    /// The code that reads it in the translated shader.
+    /// The expression that reads the output in the translated shader.
     pub expression: String,
-    /// The name that transform feedback knows it by.
+    /// The output's name as a transform feedback varying.
     pub varying: String,
     pub ty: Type,
 }
 
 impl Output {
-    /// An output that has the same name, `emitted`, in code and for transform feedback.
+    /// Creates an output whose translated name, `emitted`, is also its transform feedback name.
     pub fn new(name: String, emitted: String, ty: Type) -> Self {
         Self {
             name,
@@ -39,13 +38,13 @@ impl Output {
         }
     }
 
-    /// The 32-bit words that it takes up when captured.
+    /// Returns the number of 32-bit words that the output occupies when captured.
     pub fn words(&self) -> usize {
         self.ty.words() as usize
     }
 }
 
-/// The outputs that a shader writes, with blocks and arrays taken apart. `gl_Position` comes first.
+/// Returns the outputs that a shader writes, with blocks and arrays flattened. `gl_Position` comes first.
 pub fn written(shader: &TranslatedShader) -> Vec<Output> {
     let built_in = |name: &str, subscript: &str, ty: Type| {
         let symbol = shader
@@ -77,8 +76,8 @@ pub fn written(shader: &TranslatedShader) -> Vec<Output> {
     outputs
 }
 
-/// The subscript of each element of a one-dimensional array, and the type of an element. Anything
-/// else is one element, with no subscript.
+/// Returns the subscript of each element of a one-dimensional array, and the element type. Any other type counts as one
+/// element with an empty subscript.
 fn elements(ty: Type, length: Option<u32>) -> (Vec<String>, Type) {
     if ty.arrays != 1 {
         return (vec![String::new()], ty);
@@ -107,7 +106,7 @@ fn parts_of(shader: &TranslatedShader, output: Variable<'_>) -> Vec<Output> {
             .collect();
     };
 
-    // Transform feedback names a block's member by the block, and not by its instance.
+    // Transform feedback qualifies a member with the block name, not the instance name.
     let is_instance = module.globals.variables[output.id].block == Some(owner);
     let feedback_name = match output.block {
         Some(block) if is_instance => block,
@@ -132,7 +131,7 @@ fn parts_of(shader: &TranslatedShader, output: Variable<'_>) -> Vec<Output> {
     parts
 }
 
-/// The last write of an output, which is named as [`Output::name`] names it.
+/// Returns the last write to `output`, which is a name in the form of [`Output::name`].
 pub(crate) fn last_write<'a>(shader: &'a TranslatedShader, output: &str) -> Option<&'a Access> {
     let mut parts = output
         .split('.')
@@ -168,7 +167,7 @@ pub(crate) fn passes_on(shader: &TranslatedShader, name: &str) -> bool {
             .is_some_and(|array| writes_member(&shader.module, array, name))
 }
 
-/// Whether there is a control shader that gives a position to each of exactly this many points.
+/// Whether the program has a control shader that writes `gl_Position` and outputs exactly `points` vertices.
 pub fn control_shader_places(translation: &Translation, points: u32) -> bool {
     translation.shader(Stage::Control).is_some_and(|control| {
         passes_on(control, "gl_Position")
@@ -218,8 +217,8 @@ pub(crate) fn omits_position(module: &Module, per_vertex: StructId) -> bool {
         .any(|member| module.tree[member].name.is("gl_Position"))
 }
 
-/// The declaration of `gl_in` that a stage of tesslab's needs after an instrumented copy of this
-/// one: two stages must redeclare `gl_PerVertex` alike, or not at all.
+/// Returns the `gl_in` declaration that a generated stage needs in order to follow an instrumented copy of `shader`.
+/// Adjacent stages must redeclare `gl_PerVertex` identically, or not at all.
 pub fn matching_gl_in(shader: &TranslatedShader) -> String {
     let Some(block) = shader.per_vertex_outputs else {
         return String::new();
@@ -241,7 +240,7 @@ pub fn matching_gl_in(shader: &TranslatedShader) -> String {
     )
 }
 
-/// A bit for each element of `gl_ClipDistance` or `gl_CullDistance` that a shader may write.
+/// Returns a bit mask of the elements of `gl_ClipDistance` or `gl_CullDistance` that a shader may write.
 pub(crate) fn written_distances(shader: &TranslatedShader, array: &str) -> u32 {
     let module = &shader.module;
     let Some(symbol) = module.names.built_in(array) else {

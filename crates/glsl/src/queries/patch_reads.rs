@@ -1,4 +1,4 @@
-//! Where a tessellation stage reads the vertices of its input patch, and which vertices.
+//! Finds where a tessellation stage reads the vertices of its input patch, and which vertices it reads.
 
 use rustc_hash::FxHashSet;
 
@@ -6,12 +6,13 @@ use crate::analysis::{Module, bounds::Bounds, dataflow::DefinitionKind, qualifie
 use crate::syntax::{ExprId, ExprKind, FunctionId};
 use crate::translate::TranslatedShader;
 
-/// One indexing of a per-vertex input, such as `gl_in[2]`.
+/// One indexed read of a per-vertex input, such as `gl_in[2]`.
 pub struct PatchRead {
     pub expr: ExprId,
     /// The range of the index, if that is known.
     pub bounds: Option<Bounds>,
-    /// The greatest index that the shader is sure to be meant to read here.
+    /// The highest index that this read is certainly intended to reach. `None` if the index is unknown, or if a
+    /// condition may guard against it.
     pub certain_max: Option<i64>,
 }
 
@@ -52,7 +53,7 @@ pub fn find(shader: &TranslatedShader) -> Vec<PatchRead> {
     reads
 }
 
-/// The read that `expr` makes when its index has the value of `index`.
+/// Describes the read that `expr` performs when its index has the value of `index`.
 fn read_at(module: &Module, expr: ExprId, index: ExprId) -> PatchRead {
     let bounds = module.values.bounds(index);
     let max = match bounds {
@@ -64,8 +65,8 @@ fn read_at(module: &Module, expr: ExprId, index: ExprId) -> PatchRead {
         None => None,
     };
 
-    // A fixed index is a mistake even under a condition, unless the shader asks for the patch's size:
-    // then it may be written for several sizes, with a branch for each.
+    // A constant index counts even inside a branch, unless the shader reads `gl_PatchVerticesIn`: then it may support
+    // several patch sizes, with a branch for each.
     let adapts_to_size = module.names.built_in("gl_PatchVerticesIn").is_some();
     let is_fixed =
         module.values.integer(index).is_some() && !module.reachability.is_dead(&module.tree, index);
@@ -79,7 +80,7 @@ fn read_at(module: &Module, expr: ExprId, index: ExprId) -> PatchRead {
     }
 }
 
-/// The function and the position of the parameter whose argument an expression still holds.
+/// If `expr` holds the unmodified value of a parameter, returns the function and the parameter's position.
 fn unchanged_parameter(module: &Module, expr: ExprId) -> Option<(FunctionId, usize)> {
     let definition = &module.dataflow[module.dataflow.seen_by(module.values.origin(expr))?];
     if !matches!(definition.kind, DefinitionKind::Initial) {

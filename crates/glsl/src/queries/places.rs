@@ -1,4 +1,4 @@
-//! The places in a shader that findings point at.
+//! Finds the source locations in a shader that findings point at.
 
 use diagnostics::Span;
 
@@ -11,8 +11,8 @@ fn or_main(shader: &TranslatedShader, token: Option<TokenId>) -> Span {
     token.map_or_else(|| shader.main_span(), |token| shader.module.span(token))
 }
 
-/// Where a built-in variable, or one element of it, is last written; or else last mentioned; or else
-/// `main`.
+/// Returns the last write to a built-in variable, preferring a write to `element`. Falls back to the variable's last
+/// use, and then to `main`.
 pub fn built_in(shader: &TranslatedShader, name: &str, element: Option<usize>) -> Span {
     let module = &shader.module;
     let mut writes = module.accesses_to(name).filter(|access| access.writes());
@@ -36,7 +36,7 @@ pub fn built_in(shader: &TranslatedShader, name: &str, element: Option<usize>) -
     )
 }
 
-/// Where a built-in variable is first mentioned.
+/// Returns the location of the first use of a built-in variable.
 pub fn first_mention(shader: &TranslatedShader, built_in: &str) -> Option<Span> {
     Some(
         shader
@@ -45,7 +45,7 @@ pub fn first_mention(shader: &TranslatedShader, built_in: &str) -> Option<Span> 
     )
 }
 
-/// Where an output is last written. It is named as `Output::name` names it.
+/// Returns the location of the last write to an output, or else of `main`. `name` is in the form of `Output::name`.
 pub fn output(shader: &TranslatedShader, name: &str) -> Span {
     or_main(
         shader,
@@ -53,7 +53,7 @@ pub fn output(shader: &TranslatedShader, name: &str) -> Span {
     )
 }
 
-/// Where a fragment shader last writes its colour.
+/// Returns the location of a fragment shader's last write to its colour output, or else of `main`.
 pub fn color(shader: &TranslatedShader) -> Span {
     let module = &shader.module;
     let own = shader.declared(Storage::Out).map(|output| output.symbol);
@@ -62,8 +62,8 @@ pub fn color(shader: &TranslatedShader) -> Span {
     or_main(shader, write.map(|write| write.name.token))
 }
 
-/// Where code that may run first reads a uniform. A member is matched by its own name alone, since
-/// each stage may have another name for its block's instance.
+/// Returns the first read of a uniform in reachable code. A block member is matched by its own name alone, since the
+/// instance name may differ between stages.
 pub fn uniform(shader: &TranslatedShader, name: &str) -> Option<Span> {
     let module = &shader.module;
     let last = name.rsplit('.').next().unwrap_or(name);
@@ -84,7 +84,7 @@ pub fn uniform(shader: &TranslatedShader, name: &str) -> Option<Span> {
     Some(module.span(token))
 }
 
-/// The first call of one of some built-in functions, in code that may run.
+/// Returns the first call in reachable code of any of the built-in functions in `names`.
 pub fn call(shader: &TranslatedShader, names: &[&str]) -> Option<Span> {
     let module = &shader.module;
     let (call, _) = module
@@ -93,14 +93,14 @@ pub fn call(shader: &TranslatedShader, names: &[&str]) -> Option<Span> {
     Some(module.span_of(call))
 }
 
-/// The first `discard`.
+/// Returns the location of the first `discard`.
 pub fn discard(shader: &TranslatedShader) -> Option<Span> {
     let mut stmts = shader.module.tree.stmts.values();
     let stmt = stmts.find(|stmt| matches!(stmt.kind, StmtKind::Discard))?;
     Some(shader.module.span(stmt.tokens.start))
 }
 
-/// An evaluation shader's `cw` or `ccw`, or else the `layout` that would hold it.
+/// Returns the location of an evaluation shader's `cw` or `ccw`, or else of its first `layout`.
 pub fn winding(shader: &TranslatedShader) -> Option<Span> {
     let module = &shader.module;
     let written = ["cw", "ccw"]

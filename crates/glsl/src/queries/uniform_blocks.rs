@@ -1,7 +1,7 @@
-//! What a program's shaders call the members of their uniform blocks, and which they use.
+//! Queries about the names and usage of uniform block members.
 //!
-//! A driver names a member `Block.member`, and lists it whether it is used or not. A shader says
-//! `instance.member`, and each stage may have its own name for the instance.
+//! A driver names a member `Block.member`, and lists it whether or not it is used. A shader writes `instance.member`,
+//! and the instance name may differ between stages.
 
 use crate::analysis::{globals::InterfaceBlock, qualifiers::Storage};
 use crate::syntax::ExprId;
@@ -11,7 +11,7 @@ use crate::translate::{TranslatedShader, Translation};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Usage {
     Unmentioned,
-    /// Only in functions that no call is seen to reach.
+    /// The member is used only in functions that appear to be unreachable.
     InDeadCode,
     Used,
 }
@@ -38,13 +38,13 @@ pub fn exist(translation: &Translation) -> bool {
         .any(|shader| shader.module.globals.uniform_blocks().next().is_some())
 }
 
-/// What `layout(binding)` gives a block, in any stage.
+/// Returns the `layout(binding)` that any stage declares for a block.
 pub fn binding(translation: &Translation, block: &str) -> Option<u32> {
     declarations(translation, block)
         .find_map(|(_, block)| block.qualifiers.layout_value("binding")?.try_into().ok())
 }
 
-/// What each stage calls a block's instance.
+/// Returns the instance name of a block in each stage that gives it one.
 pub fn instance_names<'a>(
     translation: &'a Translation,
     block: &str,

@@ -1,5 +1,5 @@
-//! Where each uniform and vertex input of a program ends up, through assignments, calls and stages.
-//! A scene's values are guessed from that.
+//! Traces each uniform and vertex input of a program through assignments, calls and stages, to find what it affects.
+//! The results are used to guess values for a scene.
 
 use gl_types::Stage;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -11,20 +11,20 @@ use crate::syntax::{ExprId, ExprKind, TokenId};
 use crate::translate::Translation;
 use crate::types::{BaseType, Type};
 
-/// Something that is done with a value, or with what is made from it.
+/// A way in which a program uses a value, or something derived from it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Use {
-    /// A tessellation level.
+    /// The value affects a tessellation level.
     Level,
-    /// The last vertex stage's `gl_Position`.
+    /// The value affects `gl_Position` in the last vertex processing stage.
     Position,
-    /// An output of the fragment shader.
+    /// The value affects an output of the fragment shader.
     Color,
     TextureCoordinate,
-    /// It is normalised, and the result then becomes the position.
+    /// The value is normalised, and the result then affects the position.
     OntoSphere,
 
-    // The rest count only in an expression that names the variable itself.
+    // The remaining uses are detected only in an expression that names the variable directly.
     Divisor,
     Exponent,
     /// The matrix of `matrix * vector`.
@@ -33,7 +33,7 @@ pub enum Use {
     TimesRow,
 }
 
-/// A place in a program. Places are ordered as the pipeline runs.
+/// The position of a token in a program. Mentions are ordered by pipeline stage, and then by token.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Mention {
     pub stage: Stage,
@@ -58,13 +58,13 @@ impl Uses {
 enum Port {
     /// A uniform as `name` or `name.member`, or a member of a block with an instance as `.member`.
     Uniform(String),
-    /// What a stage takes from the one before, by a name or a location.
+    /// A stage's input, identified by name or by location.
     Input(Stage, String),
-    /// An end of the pipeline.
+    /// A final destination: a tessellation level, the position or a colour.
     Sink(Use),
 }
 
-/// A program's stages, joined at their interfaces.
+/// The dataflow of a whole program, with its stages connected at their interfaces.
 pub struct ProgramFlow<'a> {
     translation: &'a Translation,
     /// The accesses that read each port, with their stages.
@@ -96,7 +96,7 @@ impl<'a> ProgramFlow<'a> {
         flow
     }
 
-    /// `name` is as a scene writes it, such as `lights[0].color`.
+    /// Returns the uses of a uniform. `name` is written as in a scene, such as `lights[0].color`.
     pub fn of_uniform(&self, name: &str) -> Uses {
         let mut parts = name
             .split('.')
@@ -142,8 +142,8 @@ impl<'a> ProgramFlow<'a> {
         uses
     }
 
-    /// Follows some expressions down the pipeline. It returns the uses that they reach, and the calls
-    /// of `normalize` on the way whose results are stored.
+    /// Traces `starts` through the pipeline. Returns the uses that they reach, and the calls of `normalize` along the
+    /// way whose results are stored.
     fn follow(&self, mut starts: Vec<(Stage, ExprId)>) -> (FxHashSet<Use>, Vec<(Stage, ExprId)>) {
         let mut uses = FxHashSet::default();
         let mut normalized = Vec::new();
@@ -252,8 +252,8 @@ impl<'a> ProgramFlow<'a> {
     }
 }
 
-/// An argument already reaches its own call's result. To follow it into a function that returns a
-/// value would also mix it into every other call of that function.
+/// Whether to follow a dataflow edge. An argument is not followed into a function that returns a value: it already
+/// reaches its own call's result, and would otherwise leak into every other call of that function.
 fn is_followed(module: &Module, from: Node, to: Node) -> bool {
     let (Node::Expr(argument), Node::Definition(definition)) = (from, to) else {
         return true;
@@ -271,7 +271,7 @@ fn is_followed(module: &Module, from: Node, to: Node) -> bool {
         .any(|&function| module.names.return_types[function].base == BaseType::Void)
 }
 
-/// The uses that the operators round one mention make of it.
+/// Returns the uses implied by the operators and calls that enclose one reference to a variable.
 fn direct_uses(module: &Module, variable: ExprId) -> impl Iterator<Item = Use> {
     let enclosing = std::iter::successors(Some(variable), |&operand| module.tree.parent(operand));
     enclosing.filter_map(|operand| {
@@ -318,7 +318,7 @@ fn is_texture_coordinate(module: &Module, expr: ExprId) -> bool {
     module.tree.parent(expr).is_some_and(|parent| matches!(&module.tree[parent].kind, ExprKind::Call { callee, arguments, .. } if callee.text.starts_with("tex") && arguments.get(1) == Some(&expr)))
 }
 
-/// Whether an expression is the call in `p = normalize(…)`, with whatever it is then scaled by.
+/// Whether an expression is the call in `p = normalize(…)`, where the result may also be scaled or offset.
 fn is_stored_unit_vector(module: &Module, call: ExprId) -> bool {
     if module.types.built_in_called(call) != Some("normalize") {
         return false;

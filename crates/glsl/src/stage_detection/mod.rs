@@ -1,4 +1,4 @@
-//! Which stages some files hold, when nothing but the files themselves says.
+//! Detects which shader stages a set of files contains, when there is no scene to say so.
 
 mod sections;
 mod spelling;
@@ -28,20 +28,20 @@ pub struct StageInFile {
     pub selection: Selection,
 }
 
-/// A file with no `main`, which its host would join to the others.
+/// A source file with no `main`, which its host application would combine with the other files.
 pub struct Library {
     pub file: usize,
-    /// `None` if every stage is to have it.
+    /// The stage that the library belongs to, or `None` for every stage.
     pub stage: Option<Stage>,
 }
 
-/// The program that some files make.
+/// The stages and libraries found in a set of files.
 #[derive(Default)]
 pub struct DetectedStages {
-    /// At most one of each stage.
+    /// The stages found, with at most one entry per stage.
     pub stages: Vec<StageInFile>,
     pub libraries: Vec<Library>,
-    /// A note of each section that is left out, since an earlier one is of the same stage.
+    /// A note for each section that is ignored because an earlier section is for the same stage.
     pub unused: Vec<Diagnostic>,
 }
 
@@ -49,12 +49,13 @@ pub fn is_stage_extension(extension: &str) -> bool {
     spelling::stage_of_word(extension).is_some()
 }
 
-/// The stage that a file's extension or name says that it is.
+/// Returns the stage that a file's extension or name indicates.
 pub fn stage_by_name(path: &std::path::Path) -> Option<Stage> {
     spelling::stage_of_file(path).map(|clue| clue.stage)
 }
 
-/// The stages of a file that says that it holds several. It is empty for any other file.
+/// Returns the stages of a file that is divided by section markers or stage macros. The list is empty for any other
+/// file.
 fn stages_within(source: &Arc<Source>, files: &mut Files) -> Vec<(Stage, Selection)> {
     let sections = sections::stages(&source.text);
     if !sections.is_empty() {
@@ -69,14 +70,14 @@ fn stages_within(source: &Arc<Source>, files: &mut Files) -> Vec<(Stage, Selecti
     let mut stages = stage_macros::stages(&source.text);
     stages.retain(|(stage, selection)| may_have_main(source, *stage, selection, files));
 
-    // Where the macros choose nothing but declarations, every stage has the same one `main`.
+    // If the macros select only declarations and all stages share one `main`, the file is a single shader.
     let is_one_shader = stages.len() > 1
         && text::count_mains(&source.text) == 1
         && text::stage_of(&source.text).is_none();
     if is_one_shader { Vec::new() } else { stages }
 }
 
-/// A file that cannot be preprocessed may: compiling it will say what is wrong.
+/// Whether a selection has a `main`. Also true if preprocessing fails, so that compiling it will report the error.
 fn may_have_main(
     source: &Arc<Source>,
     stage: Stage,
@@ -90,8 +91,8 @@ fn may_have_main(
     !code.errors.is_empty() || syntax::parse(&code.tokens).mentions_main
 }
 
-/// The stage of a file that holds one. A sure extension comes first, then what only one stage can
-/// have in its text, then its name, then what one stage mostly has.
+/// Detects the stage of a single-stage file. The evidence, strongest first, is an unambiguous extension, words that
+/// only one stage can use, the file's name, and code that is typical of one stage.
 fn lone_stage(source: &Source) -> Option<Stage> {
     let by_name = spelling::stage_of_file(&source.path);
     let by_text = text::stage_of(&source.text);
@@ -101,7 +102,7 @@ fn lone_stage(source: &Source) -> Option<Stage> {
     sure.or(clues.into_iter().next()).map(|clue| clue.stage)
 }
 
-/// Every stage that one file holds, as far as it says by itself.
+/// Returns every stage that a file contains, judging by that file alone.
 pub fn stages_of(source: &Arc<Source>, files: &mut Files) -> Vec<Stage> {
     let within = stages_within(source, files);
     if within.is_empty() {
@@ -110,7 +111,7 @@ pub fn stages_of(source: &Arc<Source>, files: &mut Files) -> Vec<Stage> {
     within.into_iter().map(|(stage, _)| stage).collect()
 }
 
-/// What picks a stage out of a file that is known to have it.
+/// Returns the selection that extracts `stage` from a file that is known to contain it.
 pub fn selection_of(source: &Arc<Source>, stage: Stage, files: &mut Files) -> Selection {
     let within = stages_within(source, files)
         .into_iter()
@@ -157,7 +158,7 @@ pub fn detect_stages(sources: &[Arc<Source>], files: &mut Files) -> Result<Detec
         }
     }
 
-    // Only a vertex and a fragment shader can be written with no sign of their stage.
+    // Only vertex and fragment shaders can be written without any stage-specific syntax.
     for file in undecided {
         let mut free = [Stage::Vertex, Stage::Fragment]
             .into_iter()
@@ -168,7 +169,8 @@ pub fn detect_stages(sources: &[Arc<Source>], files: &mut Files) -> Result<Detec
     Ok(sorted)
 }
 
-/// Such a file is that stage even with no `main`, which it may include, or lack by mistake.
+/// Whether a file is named for a stage that no other file provides. Such a file is treated as that stage even with no
+/// `main`, which may come from an include or be missing by mistake.
 fn is_only_one_of_its_stage(file: usize, sources: &[Arc<Source>]) -> bool {
     let Some(stage) = stage_by_name(&sources[file].path) else {
         return false;

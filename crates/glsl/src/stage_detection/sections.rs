@@ -1,4 +1,4 @@
-//! Several stages in one file, each under a line that marks it.
+//! Detects several stages in one file, each introduced by a marker line.
 
 use std::ops::Range;
 
@@ -10,15 +10,15 @@ use crate::Selection;
 
 /// The text under one marker.
 struct Section {
-    /// `None` under a marker such as `-- Common`.
+    /// The stage that the marker names, or `None` for a marker such as `-- Common`.
     stage: Option<Stage>,
-    /// Of the marker's name. `TessEval` is likelier to be meant than `FlatTessEval`.
+    /// The length of the marker's name. Shorter names take priority: `TessEval` is preferred to `FlatTessEval`.
     name_length: usize,
     bytes: Range<usize>,
 }
 
-/// What follows the sign of a marker, if the line is one: `-- Vertex`, `#shader vertex`,
-/// `#type vertex` or `#pragma stage vertex`.
+/// Returns the name in a marker line, such as `-- Vertex`, `#shader vertex`, `#type vertex` or `#pragma stage vertex`.
+/// Returns `None` for any other line.
 fn marker_name(line: &str) -> Option<&str> {
     let line = line.split("//").next()?.trim();
     if line.contains([';', '=']) {
@@ -38,7 +38,7 @@ fn marker_name(line: &str) -> Option<&str> {
         .find_map(|sign| directive.strip_prefix(sign))
 }
 
-/// The first is what comes before any marker.
+/// Splits a file at its markers. The first section is the text before any marker.
 fn split(text: &str) -> Vec<Section> {
     let mut sections = Vec::new();
     let mut current = Section {
@@ -66,7 +66,7 @@ fn split(text: &str) -> Vec<Section> {
     sections
 }
 
-/// Each stage that is marked, with the code above it that belongs to none.
+/// Returns each marked stage. Its selection includes any shared sections that precede it.
 pub fn stages(text: &str) -> Vec<(Stage, Selection)> {
     let mut shared = Vec::new();
     let mut stages = Vec::new();
@@ -91,7 +91,7 @@ pub fn stages(text: &str) -> Vec<(Stage, Selection)> {
                     },
                 ));
             }
-            // Some loaders take prose before the first marker.
+            // Shared text must look like code, because some loaders allow prose before the first marker.
             None if code.contains([';', '#']) && !has_main(code) => shared.push(bytes),
             None => {}
         }

@@ -1,18 +1,18 @@
-//! How people spell the stages, in extensions, file names, markers and macros.
+//! The common spellings of the stages in extensions, file names, markers and macros.
 
 use std::path::Path;
 
 use gl_types::Stage;
 
-/// A reason to take some code for a stage.
+/// Evidence that some code belongs to a particular stage.
 #[derive(Clone, Copy)]
 pub struct StageEvidence {
     pub stage: Stage,
-    /// Whether it could be true of no other.
+    /// Whether the evidence rules out every other stage.
     pub is_certain: bool,
 }
 
-/// The more specific stages come first, so that `TessEvalVertex` is an evaluation shader.
+/// The words that name each stage, separated by spaces.
 const SPELLINGS: [(Stage, &str); 6] = [
     (
         Stage::Control,
@@ -31,12 +31,12 @@ const SPELLINGS: [(Stage, &str); 6] = [
     (Stage::Compute, "comp compute"),
 ];
 
-/// The extensions that no one uses for another stage.
+/// The file extensions that are only ever used for one stage.
 const UNAMBIGUOUS_EXTENSIONS: [&str; 10] = [
     "comp", "vert", "tesc", "tcs", "tese", "tes", "geom", "frag", "vs", "fs",
 ];
 
-/// The words of a name in lower case: `uMVPMatrix_2` is `u`, `mvp`, `matrix` and `2`.
+/// Splits an identifier into lower-case words: `uMVPMatrix_2` gives `u`, `mvp`, `matrix` and `2`.
 pub fn words_of(name: &str) -> Vec<String> {
     let characters: Vec<char> = name.chars().collect();
     let mut words = Vec::new();
@@ -75,7 +75,7 @@ pub fn stage_of_word(word: &str) -> Option<Stage> {
     Some(stage)
 }
 
-/// The stage that the last such word of a name spells.
+/// Returns the stage named by the last word of `name` that names one.
 pub fn stage_in_name(name: &str) -> Option<Stage> {
     words_of(name)
         .iter()

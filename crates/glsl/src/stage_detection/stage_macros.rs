@@ -1,4 +1,4 @@
-//! Several stages in one file, each under a condition on a macro that its host defines.
+//! Detects several stages in one file, each under an `#if` on a macro that the host application defines.
 
 use gl_types::Stage;
 
@@ -7,14 +7,14 @@ use super::text::count_mains;
 use crate::Selection;
 use crate::lexer::{self, Token};
 
-/// The words that a stage's macro may have besides the stage's own.
+/// The words that a stage macro's name may contain besides the name of the stage.
 const FILLERS: &str = "shader stage glsl gl program type is in build building compile compiling compiled for tess tessellation tesselation";
 
-/// A macro that a condition tests, and that is named for a stage.
+/// A macro that is tested in a preprocessor condition, and is named after a stage.
 struct StageMacro {
     stage: Stage,
     name: String,
-    /// The macro that it is compared with, as in `#if STAGE == VERTEX`.
+    /// The macro that this one is compared with: `STAGE` in `#if STAGE == VERTEX`.
     selector: Option<String>,
 }
 
@@ -22,7 +22,7 @@ fn stage_of_macro(name: &str) -> Option<Stage> {
     let mut words = words_of(name);
     words.retain(|word| !FILLERS.split(' ').any(|filler| filler == word));
     match &words[..] {
-        // `GL_ES` names a language.
+        // `GL_ES` refers to OpenGL ES, not to an evaluation shader.
         [word] if word != "es" => stage_of_word(word),
         _ => None,
     }
@@ -55,7 +55,7 @@ fn tested_macros(text: &str) -> Vec<StageMacro> {
     found
 }
 
-/// What a host would define to compile `stage`.
+/// Returns the macros that the host application would define to compile `stage`.
 fn selection(tested: &[StageMacro], stage: Stage) -> Selection {
     let mut macros = Vec::new();
     for StageMacro {
@@ -101,7 +101,7 @@ pub fn stages(text: &str) -> Vec<(Stage, Selection)> {
         .collect()
 }
 
-/// A file of one stage may still test for that stage's macro.
+/// Returns the selection for a single-stage file, which may still test for its stage's macro.
 pub fn of_lone_stage(text: &str, stage: Stage) -> Selection {
     selection(&tested_macros(text), stage)
 }

@@ -1,12 +1,12 @@
-//! What a shader's own text says of its stage.
+//! Detects a shader's stage from the identifiers in its source.
 
 use gl_types::Stage;
 
 use super::spelling::StageEvidence;
 use crate::lexer;
 
-/// Words that only one stage may use. A geometry shader's layouts look like an evaluation
-/// shader's, so it comes first.
+/// The words that identify each stage. The geometry stage is tested before the evaluation stage, because their layouts
+/// look alike.
 const OWN_WORDS: [(Stage, &str); 6] = [
     (
         Stage::Compute,
@@ -68,7 +68,7 @@ pub fn stage_of(text: &str) -> Option<StageEvidence> {
     })
 }
 
-/// Whether a text defines `main`, under whatever condition.
+/// Whether `text` defines `main`, ignoring preprocessor conditions.
 pub fn has_main(text: &str) -> bool {
     count_mains(text) > 0
 }

@@ -1,7 +1,7 @@
 //! The syntax tree of one stage, and the parser that builds it.
 //!
-//! The tree says how the code is written and nothing more: names are not resolved, and there are no
-//! types. Every node knows its tokens, so that it can be pointed at and edited.
+//! The tree is purely syntactic: names are not resolved, and there are no types. Every node records its tokens, so that
+//! diagnostics can point at it and repairs can edit it.
 
 mod parser;
 mod qualifiers;

@@ -52,11 +52,11 @@ keywords! {
     HighP = "highp",
     MediumP = "mediump",
     LowP = "lowp",
-    /// Cg's, which NVIDIA's compiler accepts.
+    /// Cg's `static` qualifier, which NVIDIA's compiler accepts.
     Static = "static",
-    /// Cg's, which NVIDIA's compiler accepts.
+    /// Cg's `inline` qualifier, which NVIDIA's compiler accepts.
     Inline = "inline",
-    /// Vulkan's.
+    /// Vulkan's `nonuniformEXT` qualifier.
     NonUniform = "nonuniformEXT",
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-/// One token of a stage. Handles are ordered as their tokens are.
+/// A handle to one token of a stage. Handles compare in token order.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct TokenId(u32);
 
@@ -25,18 +25,18 @@ impl TokenId {
         Self(self.0.saturating_sub(1))
     }
 
-    /// The tokens from this one up to `end`, which is left out.
+    /// Returns the range from this token to `end`, exclusive.
     pub fn until(self, end: Self) -> TokenRange {
         TokenRange { start: self, end }
     }
 
-    /// The tokens from this one to `last`, which is included.
+    /// Returns the range from this token to `last`, inclusive.
     pub fn through(self, last: Self) -> TokenRange {
         self.until(last.next())
     }
 }
 
-/// Consecutive tokens. There may be none.
+/// A range of consecutive tokens, which may be empty.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct TokenRange {
     pub start: TokenId,
@@ -72,7 +72,7 @@ impl From<TokenId> for TokenRange {
     }
 }
 
-/// An identifier, and where it stands.
+/// An identifier, with the token that it came from.
 #[derive(Clone, Debug)]
 pub struct Name {
     pub text: Arc<str>,

@@ -1,8 +1,7 @@
 //! The nodes of the syntax tree.
 //!
-//! Expressions and statements are stored in the order that they end, so each comes after everything
-//! inside it. A pass can therefore visit operands before their operator with a plain loop, however
-//! deep the code is.
+//! Expressions and statements are stored in post-order, so each comes after everything inside it. A pass can therefore
+//! visit operands before their operator with a plain loop, however deeply the code is nested.
 
 use std::ops::Index;
 
@@ -20,7 +19,7 @@ pub type DeclaratorId = Idx<Declarator>;
 pub type StructId = Idx<Struct>;
 pub type FunctionId = Idx<Function>;
 
-/// One stage's code. It covers every token, whether or not the code is valid.
+/// The syntax tree of one stage. It covers every token, whether or not the code is valid.
 #[derive(Default)]
 pub struct Tree {
     /// The statements outside any function, which include the functions themselves.
@@ -32,27 +31,27 @@ pub struct Tree {
     pub structs: Arena<Struct>,
     pub functions: Arena<Function>,
     pub nonstandard: Vec<Nonstandard>,
-    /// What the parser could not read. It may be an extension's syntax, so only the driver can reject it.
+    /// The syntax errors. The code may be using an extension's syntax, so only the driver is allowed to reject it.
     pub errors: Vec<ParseError>,
     /// The first of tesslab's limits that the code exceeds, and where. Nothing after that is parsed.
     pub exceeded_limit: Option<(Diagnostic, TokenId)>,
-    /// Whether the name `main` is anywhere in the code, even in a part that could not be read.
+    /// Whether the identifier `main` appears anywhere, even in code that failed to parse.
     pub mentions_main: bool,
 }
 
 pub struct ParseError {
     pub error: SyntaxError,
-    /// The token that the parser did not expect. It is past the end if the code stops too soon.
+    /// The unexpected token. It is past the last token if the input ended too soon.
     pub found: TokenId,
 }
 
-/// A spelling that GLSL lacks, and that the parser reads as the one that was meant.
+/// Non-standard syntax that the parser reads as its standard equivalent.
 pub enum Nonstandard {
     /// The `unsigned` of EXT_gpu_shader4's `unsigned int`, which is read as `uint`.
     UnsignedInt(TokenId),
     /// The `const` of `x = const vec2(1)`.
     ConstBeforeValue(TokenId),
-    /// `1f`.
+    /// A literal such as `1f`, which has a float suffix but no decimal point.
     FloatWithoutPoint { token: TokenId, digits: String },
 }
 
@@ -60,16 +59,16 @@ pub struct Expr {
     pub kind: ExprKind,
     pub tokens: TokenRange,
     pub role: ExprRole,
-    /// The innermost statement that holds it.
+    /// The innermost statement that contains the expression.
     pub stmt: StmtId,
-    /// The first of the expressions inside it, or itself if it has none.
+    /// The first expression of this one's subtree in post-order, which is itself if it has no operands.
     pub(super) first_inside: ExprId,
-    /// Whether an enclosing `&&`, `||` or `?:` may skip it.
+    /// Whether an enclosing `&&`, `||` or `?:` may skip the expression.
     pub is_short_circuited: bool,
 }
 
 pub enum ExprKind {
-    /// An expression is missing here.
+    /// A placeholder for a missing expression.
     Error,
     Literal(Literal),
     Name(Name),
@@ -88,7 +87,7 @@ pub enum ExprKind {
         left: ExprId,
         right: ExprId,
     },
-    /// `=`, or with an `operator`, `+=` and the like.
+    /// An assignment: `=` if `operator` is `None`, and otherwise a compound assignment such as `+=`.
     Assign {
         operator: Option<BinaryOperator>,
         target: ExprId,
@@ -134,7 +133,7 @@ pub enum Literal {
     Bool(bool),
     Int(i64),
     Uint(i64),
-    /// It is NaN if the digits make no number.
+    /// A float literal. The value is NaN if the literal is malformed.
     Float(f64),
     Double(f64),
 }
@@ -152,17 +151,17 @@ pub enum UnaryOperator {
 pub enum ExprRole {
     OperandOf(ExprId),
     InitializerOf(DeclaratorId),
-    /// It decides an `if` or a loop.
+    /// The condition of an `if` or a loop.
     Condition,
     Returned,
-    /// It is evaluated only for its effects: a whole statement, or the step of a `for`.
+    /// The value is unused: the expression is a whole statement, or the step of a `for`.
     Discarded,
-    /// An array's size, a layout's value, a `switch`'s selector or a `case`.
+    /// An array size, a layout qualifier's value, a `switch` selector or a `case` label.
     Other,
 }
 
 impl ExprKind {
-    /// Its operands, from left to right.
+    /// Returns the expression's operands, from left to right.
     pub fn operands(&self) -> Vec<ExprId> {
         match self {
             Self::Error | Self::Literal(_) | Self::Name(_) => Vec::new(),
@@ -198,33 +197,33 @@ pub struct Stmt {
     pub tokens: TokenRange,
     pub role: StmtRole,
     pub parent: Option<StmtId>,
-    /// The function whose body holds it.
+    /// The function whose body contains the statement.
     pub function: Option<FunctionId>,
-    /// Every expression in it, those of nested statements included.
+    /// Every expression in the statement, including those in nested statements.
     pub exprs: IdxRange<Expr>,
-    /// Whether it has a syntax error of its own, as opposed to one in a nested statement.
+    /// Whether the statement itself has a syntax error, as opposed to one in a nested statement.
     pub is_malformed: bool,
     /// The identifiers among the tokens that the parser had to skip.
     pub skipped_names: Vec<Name>,
 }
 
 pub enum StmtKind {
-    /// Tokens that make no statement.
+    /// Tokens that could not be parsed as a statement.
     Error,
     Empty,
     Block(Vec<StmtId>),
     Expr(ExprId),
     Declaration(DeclarationId),
-    /// A prototype or a definition.
+    /// A function prototype or definition.
     Function(FunctionId),
-    /// `layout(…) in;` and the like.
+    /// Qualifiers with no variable, such as `layout(…) in;`.
     DefaultQualifiers(QualifierList),
-    /// `invariant a, b;`
+    /// Qualifiers added to existing variables, as in `invariant a, b;`.
     Requalification {
         qualifiers: QualifierList,
         names: Vec<Name>,
     },
-    /// `precision highp float;`
+    /// A default precision statement, such as `precision highp float;`.
     Precision,
     /// An `if`, with a further branch for each `else if`.
     If {
@@ -236,7 +235,7 @@ pub enum StmtKind {
         selector: ExprId,
         body: StmtId,
     },
-    /// A `case`, or with no value, `default`.
+    /// A `case` label with its value, or `default` if there is no value.
     Label(Option<ExprId>),
     Return(Option<ExprId>),
     Break,
@@ -244,12 +243,12 @@ pub enum StmtKind {
     Discard,
 }
 
-/// Where a statement stands.
+/// A statement's position within its parent.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum StmtRole {
     TopLevel,
     InBlock,
-    /// It is the whole of a branch or of a loop's body.
+    /// The body of an `if` branch or of a loop.
     Controlled,
     FunctionBody,
     SwitchBody,
@@ -270,14 +269,14 @@ pub struct Loop {
     pub condition: Option<LoopCondition>,
     pub step: Option<ExprId>,
     pub body: StmtId,
-    /// Whether it is a `do`, whose body runs before the first test.
+    /// Whether the loop is a `do`, whose body runs before the first test.
     pub tests_last: bool,
 }
 
 #[derive(Clone, Copy)]
 pub enum LoopCondition {
     Expr(ExprId),
-    /// `while (bool more = next())`
+    /// A condition that declares a variable, as in `while (bool more = next())`.
     Declaration(StmtId),
 }
 
@@ -287,17 +286,17 @@ pub struct Declaration {
     pub qualifiers: QualifierList,
     pub ty: TypeSpecifier,
     pub declarators: Vec<DeclaratorId>,
-    /// With its semicolon, if it has one.
+    /// The declaration's tokens, including its semicolon if it has one.
     pub tokens: TokenRange,
 }
 
-/// One name of a declaration: `a[2] = value`.
+/// One variable in a declaration, with its dimensions and initialiser: `a[2] = value`.
 pub struct Declarator {
     pub declaration: DeclarationId,
     pub name: Name,
     pub dimensions: Vec<Dimension>,
     pub initializer: Option<ExprId>,
-    /// The comma or semicolon after it.
+    /// The token after the declarator, usually a comma or a semicolon.
     pub end: TokenId,
 }
 
@@ -310,7 +309,7 @@ pub struct TypeSpecifier {
 pub enum TypeName {
     Error,
     Named(Name),
-    /// `struct Name { … }`
+    /// A struct definition: `struct Name { … }`.
     Struct(StructId),
     /// The `Name { … }` of an interface block.
     Block(StructId),
@@ -327,7 +326,7 @@ pub struct Dimension {
 pub struct Struct {
     pub name: Option<Name>,
     pub members: Vec<DeclarationId>,
-    /// From brace to brace.
+    /// The tokens of the body, including its braces.
     pub body: TokenRange,
 }
 
@@ -336,7 +335,7 @@ pub struct Function {
     pub returns: TypeSpecifier,
     pub name: Name,
     pub parameters: Vec<DeclarationId>,
-    /// `None` for a prototype.
+    /// The function's body, or `None` for a prototype.
     pub body: Option<StmtId>,
 }
 
@@ -354,9 +353,9 @@ pub struct Layout {
     pub tokens: TokenRange,
 }
 
-/// `std140`, or `location = 2`.
+/// One item of a `layout(…)`, such as `std140` or `location = 2`.
 pub struct LayoutQualifier {
-    /// In lower case, since old versions of GLSL ignore its case.
+    /// The name in lower case, since old versions of GLSL ignore its case.
     pub name: String,
     pub value: Option<ExprId>,
     pub tokens: TokenRange,
@@ -394,7 +393,7 @@ impl TypeSpecifier {
 }
 
 impl Tree {
-    /// An expression and all those inside it, operands first.
+    /// Returns an expression and all its subexpressions, operands first.
     pub fn subtree(&self, expr: ExprId) -> IdxRange<Expr> {
         IdxRange::new_inclusive(self[expr].first_inside..=expr)
     }
@@ -406,7 +405,7 @@ impl Tree {
         }
     }
 
-    /// What is left of an expression inside any parentheses.
+    /// Returns an expression with its outer parentheses stripped.
     pub fn unparenthesized(&self, mut expr: ExprId) -> ExprId {
         while let ExprKind::Parenthesized(inner) = self[expr].kind {
             expr = inner;
@@ -414,7 +413,7 @@ impl Tree {
         expr
     }
 
-    /// An expression together with any parentheses round it.
+    /// Returns the outermost parenthesised expression that directly wraps `expr`, or `expr` itself if there is none.
     pub fn with_parentheses(&self, mut expr: ExprId) -> ExprId {
         while let Some(parent) = self.parent(expr)
             && matches!(self[parent].kind, ExprKind::Parenthesized(_))
@@ -424,17 +423,17 @@ impl Tree {
         expr
     }
 
-    /// The function whose body holds an expression.
+    /// Returns the function whose body contains an expression.
     pub fn function_of(&self, expr: ExprId) -> Option<FunctionId> {
         self[self[expr].stmt].function
     }
 
-    /// A statement, and then each that encloses it.
+    /// Returns a statement and then its ancestors, innermost first.
     pub fn enclosing(&self, stmt: StmtId) -> impl Iterator<Item = StmtId> {
         std::iter::successors(Some(stmt), |&inner| self[inner].parent)
     }
 
-    /// Whether an expression is in a statement with a syntax error, so that it may have been misread.
+    /// Whether an expression is in a statement with a syntax error, and so may have been parsed incorrectly.
     pub fn is_malformed(&self, expr: ExprId) -> bool {
         self[self[expr].stmt].is_malformed
     }
@@ -464,7 +463,7 @@ impl Tree {
         defaults.chain(of_declarations).chain(of_functions)
     }
 
-    /// Every call or constructor, with the name that it is written with.
+    /// Returns every function call or constructor, with the callee's name as written.
     pub fn calls(&self) -> impl Iterator<Item = (ExprId, &Name)> {
         self.exprs.iter().filter_map(|(id, expr)| match &expr.kind {
             ExprKind::Call { callee, .. } => Some((id, callee)),

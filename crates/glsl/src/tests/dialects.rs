@@ -1,11 +1,11 @@
-//! Shaders as engines keep them: in one file, with preludes, or written for Vulkan or OpenGL ES.
+//! Tests of shaders as engines store them: in one file, with preludes, or written for Vulkan or OpenGL ES.
 
 use testing::{Folder, GREEN, middle};
 
 const VERTEX: &str = "in vec4 position;\nvoid main() { gl_Position = position; }";
 const FRAGMENT: &str = "out vec4 color;\nvoid main() { color = vec4(0, 1, 0, 1); }";
 
-/// A square that fills the frame, with this fragment shader and these lines before its draw.
+/// Creates a scene in which a square fills the frame, using `fragment`, with the scene `lines` before the draw.
 fn painted(fragment: &str, lines: &str) -> Folder {
     let folder = Folder::new();
     folder

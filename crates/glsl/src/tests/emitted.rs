@@ -1,4 +1,4 @@
-//! The text that reaches the driver, and the map from its lines back to the user's.
+//! Tests of the text that is sent to the driver, and of the map from its lines back to the user's.
 
 use diagnostics::{Report, Source};
 use files::Files;
@@ -11,7 +11,7 @@ use proptest::test_runner::RngSeed;
 use crate::emit::Emitted;
 use crate::{Additions, Options, Translation};
 
-/// Translates the fragment shader `a.frag`, beside which lies `b.glsl`.
+/// Translates `text` as the fragment shader `a.frag`, with `included` next to it as `b.glsl`.
 fn translate(text: &str, included: &str) -> Emitted {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("b.glsl"), included).unwrap();
@@ -39,15 +39,14 @@ fn translate(text: &str, included: &str) -> Emitted {
     )
 }
 
-/// The text with no spaces, so that two spellings of the same tokens are equal.
+/// Removes all white space, so that texts with the same tokens compare equal.
 fn squeezed(text: &str) -> String {
     text.split_whitespace().collect()
 }
 
 const INCLUDE: &str = "#include \"b.glsl\"";
 
-/// Things that add lines, join them, drop them or rewrite them. `@` becomes a name that holds its
-/// own file and line.
+/// Source snippets that add, join, drop or rewrite lines. Each `@` becomes a name that encodes its own file and line.
 const PIECES: [&str; 11] = [
     "",
     "float @;",

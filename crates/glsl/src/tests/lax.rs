@@ -1,4 +1,4 @@
-//! Old and lax GLSL draws what it plainly means, and valid modern GLSL keeps its meaning.
+//! Tests that old and non-standard GLSL draws what its author intended, and that valid modern GLSL keeps its meaning.
 
 use testing::{Folder, ORANGE, assert_near, count, middle, sheet_with};
 
@@ -9,14 +9,14 @@ void main() {
     gl_Position = ftransform();
 }";
 
-/// Whether `check` should note that other drivers may refuse it.
+/// Whether `check` should note that other drivers may reject the shader.
 #[derive(Clone, Copy, PartialEq)]
 enum Glsl {
     Lax,
     Valid,
 }
 
-/// A square that fills the frame, drawn with these stages: each a scene command and its GLSL.
+/// Creates a scene in which a square fills the frame. Each of `stages` is a scene command and its GLSL.
 fn square(stages: &[(&str, &str)]) -> Folder {
     let folder = Folder::new();
     let mut stage_lines = String::new();
@@ -50,7 +50,7 @@ fn is_orange(stages: &[(&str, &str)], glsl: Glsl) {
     assert_eq!(said.contains("[not-portable]"), glsl == Glsl::Lax, "{said}");
 }
 
-/// A test for each fragment shader, which follows `VERTEX` and must draw orange.
+/// Defines one test per fragment shader. Each is linked with `VERTEX` and must draw orange.
 macro_rules! draw_orange {
     ($glsl:path: $($name:ident $text:literal;)*) => {
         $(#[test] fn $name() { is_orange(&[("Vertex", VERTEX), ("Fragment", $text)], $glsl) })*

@@ -1,4 +1,4 @@
-//! What tesslab says about mistakes in shaders, word for word.
+//! Tests of the exact messages that tesslab prints for mistakes in shaders.
 
 testing::message_tests! { check:
     missing_include "missing-file";

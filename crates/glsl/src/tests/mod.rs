@@ -1,5 +1,5 @@
-//! The front end's tests. Most draw with the translated shaders, since only a driver can say that
-//! they are valid and mean what they should.
+//! The front end's tests. Most of them draw with the translated shaders, since only a driver can confirm that the
+//! output is valid and behaves correctly.
 
 mod dialects;
 mod emitted;

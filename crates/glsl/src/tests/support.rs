@@ -1,4 +1,4 @@
-//! Makes a [`Module`] of some text, with no driver.
+//! Test helpers that build a [`Module`] from text, without a driver.
 
 use diagnostics::Source;
 use files::Files;

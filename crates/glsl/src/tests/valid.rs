@@ -1,9 +1,10 @@
-//! Valid GLSL keeps its meaning. Each shader checks its own results, and paints green only if they
-//! are right.
+//! Tests that valid GLSL keeps its meaning. Each shader checks its own results, and outputs green only if they are
+//! correct.
 
 use testing::{Folder, GREEN, count};
 
-/// `files` hold `a.glib`, which gets a small frame and a camera that `QuadXY` fills.
+/// Asserts that a scene renders all green. `files` must include `a.glib`, which is given a small frame and a camera
+/// that makes `QuadXY` fill it.
 #[track_caller]
 fn assert_green(files: &str) {
     let folder = Folder::with(files);

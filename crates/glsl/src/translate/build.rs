@@ -23,8 +23,8 @@ const FIXED_FRAGMENT: &str = "void main() { gl_FragColor = gl_Color; }";
 impl Translation {
     /// Translates a program. `sources` is indexed by `Stage`.
     ///
-    /// It fails only if a stage cannot be preprocessed, is too large or has no `main`. After any other
-    /// problem there is still a translation, so that the driver can add its own errors.
+    /// Translation fails only if a stage cannot be preprocessed, is too large or has no `main`. Any other problem still
+    /// yields a translation, so that the driver can add its own errors.
     pub fn new(
         sources: &[Option<Arc<Source>>; Stage::COUNT],
         options: &Options,
@@ -49,8 +49,8 @@ impl Translation {
             .map(|index| geometry::layout(&shaders[index].module, options, into_geometry));
         let geometry_vertices = geometry.map(|layout| layout.input.vertices());
 
-        // The interfaces come first, and what no stage writes to them. The old built-ins then add
-        // outputs of their own, which a geometry shader's `max_vertices` must leave room for.
+        // Order matters. Interfaces and unwritten outputs are handled first. The legacy built-ins then add outputs of
+        // their own, which a geometry shader's `max_vertices` must leave room for.
         linkage::match_interfaces(&mut shaders, report);
         unwritten::check_and_fill(&mut shaders, report);
         let legacy = if is_compute {
@@ -88,7 +88,7 @@ impl Translation {
     }
 }
 
-/// Parses every stage, and reports the errors of all of them before it fails.
+/// Parses every stage. If any has a fatal error, the errors of all stages are reported.
 fn read_stages(
     sources: &[Option<Arc<Source>>; Stage::COUNT],
     options: &Options,
@@ -131,7 +131,8 @@ fn fixed_function(stage: Stage) -> Option<Arc<Source>> {
     }
 }
 
-/// `gl_PerVertex` grew in 4.50, and Mesa wants the two tessellation stages to agree on it.
+/// Raises both tessellation stages to GLSL 4.50 if either uses it. `gl_PerVertex` gained a member in 4.50, and Mesa
+/// requires the two stages to agree on it.
 fn align_tessellation_versions(shaders: &mut [TranslatedShader]) {
     if shaders
         .iter()

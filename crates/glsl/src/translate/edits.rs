@@ -1,16 +1,15 @@
-//! Changes to a stage's tokens, kept apart from them so that every token still knows where it came
-//! from.
+//! Edits to a stage's tokens. They are stored separately, so that every token keeps its source location.
 
 use rustc_hash::FxHashMap;
 
 use crate::analysis::Module;
 use crate::syntax::{TokenId, TokenRange};
 
-/// What is written out for one token.
+/// The changes to one token: text to insert before and after it, and an optional replacement.
 #[derive(Clone, Default)]
 pub struct Edit {
     pub before: String,
-    /// What stands in its place, if anything does.
+    /// The replacement text, or `None` to keep the token.
     pub text: Option<String>,
     pub after: String,
 }
@@ -24,13 +23,13 @@ impl Edits {
         self.0.get(&token)
     }
 
-    /// A token as it will be written out, without what is put before and after it.
+    /// Returns the text that a token will be emitted as, without the text inserted before and after it.
     pub fn text<'a>(&'a self, module: &'a Module, token: TokenId) -> &'a str {
         let edited = self.get(token).and_then(|edit| edit.text.as_deref());
         edited.unwrap_or(&module.token(token).text)
     }
 
-    /// Some tokens as they will be written out, with a space between each two.
+    /// Returns [`Self::text`] for each token in a range, joined with spaces.
     pub fn text_of(&self, module: &Module, tokens: TokenRange) -> String {
         let texts: Vec<&str> = tokens
             .iter()
@@ -39,7 +38,7 @@ impl Edits {
         texts.join(" ")
     }
 
-    /// Writes `text` in place of all of some tokens.
+    /// Replaces a whole range of tokens with `text`.
     pub fn replace_range(&mut self, tokens: TokenRange, text: impl Into<String>) {
         self.remove(tokens);
         self.replace(tokens.start, text);
@@ -65,12 +64,12 @@ impl Edits {
         }
     }
 
-    /// Puts text before a token, outside whatever has already been put there.
+    /// Inserts text before a token, ahead of any text already inserted there.
     pub fn prepend(&mut self, token: TokenId, text: &str) {
         self.0.entry(token).or_default().before.insert_str(0, text);
     }
 
-    /// Puts text after a token, outside whatever has already been put there.
+    /// Inserts text after a token, following any text already inserted there.
     pub fn append(&mut self, token: TokenId, text: &str) {
         self.0.entry(token).or_default().after.push_str(text);
     }

@@ -1,20 +1,20 @@
-//! What translation adds to a shader. Declarations stay typed until the shader is written out, so a
-//! later step can ask what an earlier one declared.
+//! The code that translation adds to a shader. Declarations are kept as data until the shader is emitted, so that a
+//! later pass can look up what an earlier one declared.
 
 use crate::analysis::qualifiers::Storage;
 use crate::syntax::Keyword;
 use crate::types::Type;
 use std::fmt;
 
-/// A variable, or a member of a block, of tesslab's own.
+/// A variable or block member that tesslab generates.
 #[derive(Clone, Debug)]
 pub struct GeneratedVariable {
     pub name: String,
-    /// Of one element, if it is an array.
+    /// The variable's type, or its element type if it is an array.
     pub ty: Type,
-    /// A constant expression, if it is an array.
+    /// The array length as a constant expression, or `None` if the variable is not an array.
     pub length: Option<String>,
-    /// `Private` for a member of a block, too.
+    /// The storage qualifier. A block member uses `Private`.
     pub storage: Storage,
     pub location: Option<u32>,
     pub interpolation: Option<Keyword>,
@@ -88,7 +88,7 @@ pub enum GeneratedDeclaration {
         storage: Storage,
         name: String,
         members: Vec<GeneratedVariable>,
-        /// With any brackets; or empty.
+        /// The instance name, including any brackets. Empty if the block has no instance.
         instance: &'static str,
     },
     /// `layout(item) in;` or `layout(item) out;`.
@@ -96,7 +96,7 @@ pub enum GeneratedDeclaration {
         storage: Storage,
         item: String,
     },
-    /// GLSL that is the same for every shader.
+    /// A fixed piece of GLSL, which is the same for every shader.
     Library(&'static str),
 }
 
@@ -122,9 +122,10 @@ impl fmt::Display for GeneratedDeclaration {
     }
 }
 
+/// The declarations and statements that translation adds to one stage.
 #[derive(Clone, Debug, Default)]
 pub struct Generated {
-    /// They go before the user's code.
+    /// The declarations, which are emitted before the user's code.
     pub declarations: Vec<GeneratedDeclaration>,
     /// Statements that run first in `main`.
     pub at_start: Vec<String>,
@@ -138,7 +139,7 @@ impl Generated {
             .push(GeneratedDeclaration::Variable(variable));
     }
 
-    /// Those that are declared outside any block.
+    /// Returns the generated variables that are not members of a block.
     pub fn variables(&self) -> impl Iterator<Item = &GeneratedVariable> {
         self.declarations
             .iter()

@@ -1,4 +1,4 @@
-//! A geometry shader's layouts, and its share of the driver's limits.
+//! Determines a geometry shader's layouts, and how many vertices it can emit within the driver's limits.
 
 use super::generated::GeneratedDeclaration;
 use super::program::{GeometryLayout, OutputBudget};
@@ -38,7 +38,7 @@ fn declared_output(module: &Module) -> Option<Primitive> {
     Some(primitive)
 }
 
-/// The 32-bit components of one emitted vertex, but for its position and the old varyings.
+/// Returns the number of 32-bit components per emitted vertex, excluding the position and the legacy varyings.
 fn other_components(shader: &TranslatedShader) -> u32 {
     let module = &shader.module;
     let components = |of_structs: &ArenaMap<StructId, u32>, ty: Type, length: Option<u32>| {
@@ -49,7 +49,7 @@ fn other_components(shader: &TranslatedShader) -> u32 {
         per_element.saturating_mul(length.unwrap_or(1))
     };
 
-    // A struct is defined before any that holds it.
+    // A struct is defined before any struct that contains it, so one pass computes every size.
     let mut of_structs = ArenaMap::new();
     for (id, _) in module.tree.structs.iter() {
         let members = module.tree.members(id).map(|member| {
@@ -83,7 +83,8 @@ fn other_components(shader: &TranslatedShader) -> u32 {
         .fold(0, u32::saturating_add)
 }
 
-/// The shader's own layouts; or else the scene's; or else those that suit what arrives.
+/// Determines the input and output primitives. The shader's own layouts take priority, then the scene's options. The
+/// defaults are `arriving` for the input, and otherwise triangles.
 pub fn layout(module: &Module, options: &Options, arriving: Option<Primitive>) -> GeometryLayout {
     GeometryLayout {
         input: declared_input(module)
@@ -96,9 +97,8 @@ pub fn layout(module: &Module, options: &Options, arriving: Option<Primitive>) -
     }
 }
 
-/// Declares the layouts that an old geometry shader left to its host. Its `max_vertices` is as many
-/// as fit the driver's limit on components, of which the old varyings take `legacy_components` a
-/// vertex.
+/// Declares the layouts that an old geometry shader expected its host to set. `max_vertices` is the most that fit the
+/// driver's component limit, given that the legacy varyings use `legacy_components` per vertex.
 pub fn declare_missing_layouts(
     shader: &mut TranslatedShader,
     layout: GeometryLayout,

@@ -1,5 +1,5 @@
-//! Blocks that differ from stage to stage. Vulkan compiles each stage by itself and NVIDIA's linker
-//! is lenient, but OpenGL needs every block of one name to be the same.
+//! Reconciles interface blocks that differ between stages. Vulkan compiles each stage separately and NVIDIA's linker is
+//! lenient, but OpenGL requires all blocks with the same name to match.
 
 use gl_types::Stage;
 use rustc_hash::FxHashMap;
@@ -87,7 +87,8 @@ fn member_signatures(module: &Module, block: StructId) -> Vec<MemberSignature> {
     module.tree.members(block).map(signature).collect()
 }
 
-/// In Vulkan's GLSL, two blocks of one name that have instances and differ are two blocks.
+/// Renames a uniform block that has an instance name and differs from an earlier stage's block of the same name. Vulkan
+/// GLSL treats these as two separate blocks.
 fn rename_different_uniform_blocks(shaders: &mut [TranslatedShader]) {
     let mut first_of_name = FxHashMap::default();
     for shader in shaders {
@@ -114,8 +115,8 @@ fn rename_different_uniform_blocks(shaders: &mut [TranslatedShader]) {
     }
 }
 
-/// Whether some stage redeclares its outputs one way, and the next its inputs another. Blocks that
-/// have more in them than the core profile's plain members are left to the driver.
+/// Whether a stage's output `gl_PerVertex` differs from the next stage's input `gl_PerVertex`. Returns false, leaving
+/// the matter to the driver, if any block has legacy members or members with extra qualifiers.
 fn per_vertex_blocks_differ(shaders: &[TranslatedShader]) -> bool {
     let members = |shader: &TranslatedShader, storage: Storage| {
         let mut blocks = shader.module.globals.blocks.iter();
@@ -165,7 +166,7 @@ fn add_redeclaration(shader: &mut TranslatedShader, declarator: DeclaratorId, st
     });
 }
 
-/// Removes a `gl_PerVertex`, but for the sizes that it gives to the stage's output distances.
+/// Removes a `gl_PerVertex` redeclaration, but keeps the sizes that it gives to the output clip and cull distances.
 fn remove_per_vertex(shader: &mut TranslatedShader, block: &InterfaceBlock) {
     let module = shader.module.clone();
     let mut kept = String::new();
@@ -187,8 +188,8 @@ fn remove_per_vertex(shader: &mut TranslatedShader, block: &InterfaceBlock) {
         .replace_range(module.tree[block.declaration].tokens, kept);
 }
 
-/// Takes the members that the core profile dropped out of a `gl_PerVertex`. They travel in a block
-/// of tesslab's.
+/// Removes the compatibility-only members from a `gl_PerVertex` redeclaration. They are passed in a generated block
+/// instead.
 fn keep_core_members(shader: &mut TranslatedShader, block: &InterfaceBlock) {
     let module = shader.module.clone();
     let storage = block.qualifiers.storage;

@@ -1,4 +1,4 @@
-//! Makes each input agree with the output that feeds it, and reports the inputs that nothing feeds.
+//! Matches each stage's inputs to the previous stage's outputs, and reports the inputs that have no source.
 
 use diagnostics::finding::{Leniency, ShaderText, UnwrittenInput};
 use diagnostics::{Diagnostic, Report, similar_name};
@@ -64,14 +64,14 @@ fn check_input(
     // The members of a block are checked one by one, later.
     let is_fed = output
         .is_some_and(|output| input.block.is_some() || producer.module.is_written(output.symbol));
-    // An input that the shader starts by assigning to is a scratch variable.
+    // An input whose first use is a write is only being used as a temporary.
     let is_scratch = consumer
         .module
         .accesses
         .of(input.symbol)
         .next()
         .is_some_and(|first| first.writes());
-    // A declaration that could not be read may be the output.
+    // The output may be in a declaration that failed to parse.
     let may_be_unread = output.is_none() && !producer.module.tree.errors.is_empty();
     if is_fed || !input.is_used || is_scratch || may_be_unread {
         return None;
@@ -107,7 +107,7 @@ fn check_input(
     ))
 }
 
-/// Repairs an input that is in no block, so that every driver links it.
+/// Repairs an input outside any block, so that the program links on every driver.
 fn match_input(producer: &mut TranslatedShader, consumer: &mut TranslatedShader, id: GlobalId) {
     let input = consumer.variable(id);
     if input.block.is_some() {
@@ -141,7 +141,7 @@ fn match_input(producer: &mut TranslatedShader, consumer: &mut TranslatedShader,
     }
 }
 
-/// Whether an input is passed to `interpolateAtCentroid` or the like, which take nothing but inputs.
+/// Whether an input is passed to an `interpolateAt…` function, whose argument must be a real input.
 fn is_interpolant(module: &Module, input: Variable<'_>) -> bool {
     let tree = &module.tree;
     let mut parents = module
@@ -151,8 +151,8 @@ fn is_interpolant(module: &Module, input: Variable<'_>) -> bool {
     parents.any(|parent| matches!(&tree[parent].kind, ExprKind::Call { callee, .. } if callee.text.starts_with("interpolateAt")))
 }
 
-/// Makes an input that nothing feeds an ordinary variable of zeros. Its value would be undefined,
-/// and some drivers would refuse to link.
+/// Turns an input with no source into an ordinary variable set to zero. Otherwise its value would be undefined, and
+/// some drivers would fail to link.
 fn replace_with_zeros(shader: &mut TranslatedShader, id: GlobalId) {
     let input = shader.variable(id);
     let is_per_vertex = shader.stage != Stage::Fragment && !input.qualifiers.is_patch();
@@ -164,7 +164,8 @@ fn replace_with_zeros(shader: &mut TranslatedShader, id: GlobalId) {
     let name = shader.emitted_name(input.symbol);
     let zero = format!("{}(0)", element.name());
     let zeroing = if is_per_vertex {
-        // Only an input has the length of its primitive; and `in vec3[] name` has its brackets in its type.
+        // Give up if `.length()` is used, since only a real input has the primitive's size, or if the brackets are part
+        // of the type, as in `in vec3[] name`.
         let asks_length = shader
             .module
             .accesses
@@ -187,8 +188,7 @@ fn replace_with_zeros(shader: &mut TranslatedShader, id: GlobalId) {
     shader.generated.at_start.push(zeroing);
 }
 
-/// Gives an output the interpolation of the input that it feeds, as GLSL 4.30 and later do by
-/// themselves.
+/// Makes the interpolation qualifiers of an output and its input match. GLSL 4.30 and later do not require this.
 fn share_interpolation(
     producer: &mut TranslatedShader,
     output: GlobalId,

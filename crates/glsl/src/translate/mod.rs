@@ -1,7 +1,7 @@
-//! Turns the stages of a program, in any dialect, into core GLSL whose interfaces agree.
+//! Translates the stages of a program, in any dialect, to core-profile GLSL with matching interfaces.
 //!
-//! The tree never changes. Each pass reads it, and adds edits to tokens and declarations of its own
-//! to a [`TranslatedShader`]. So valid GLSL keeps its text, and every line keeps its origin.
+//! The syntax tree is never modified. Each pass reads it, and adds token edits and generated declarations to a
+//! [`TranslatedShader`]. As a result, valid GLSL keeps its text, and every line can be traced to its source.
 
 mod build;
 pub mod edits;

@@ -6,21 +6,20 @@ use gl_types::{Quirks, SplitFaces, Stage, Tessellation};
 use super::shader::TranslatedShader;
 use crate::options::Diagonals;
 
-/// A program's shaders, ready to be written out as core GLSL for one driver.
+/// A program's shaders, ready to be emitted as core-profile GLSL for one driver.
 pub struct Translation {
-    /// In pipeline order. There is always a vertex and a fragment stage, or else a compute stage
-    /// alone.
+    /// The shaders in pipeline order. There is always a vertex and a fragment stage, or else only a compute stage.
     pub shaders: Vec<TranslatedShader>,
-    /// `None` if there is no evaluation shader, or it names no domain.
+    /// The tessellation settings. `None` if there is no evaluation shader, or it names no domain.
     pub tessellation: Option<Tessellation>,
     pub geometry: Option<GeometryLayout>,
-    /// Whether the first colour output has an alpha to blend with.
+    /// Whether the first colour output has an alpha component for blending.
     pub has_alpha: bool,
     /// Whether `Fallbacks::syntax_420` would make a difference.
     pub accepts_420_syntax: bool,
     /// How much the geometry shader may emit, if there is one.
     pub(crate) geometry_budget: Option<OutputBudget>,
-    /// The quads or the polygon that the drawn triangles were cut from, if any.
+    /// The kind of face, quads or a polygon, that the draw's triangles were split from, if any.
     pub(crate) split_faces: Option<SplitFaces>,
     pub(crate) hidden_diagonals: Option<Diagonals>,
     pub(crate) quirks: Quirks,
@@ -31,12 +30,12 @@ impl Translation {
         self.shaders.iter().find(|shader| shader.stage == stage)
     }
 
-    /// The last stage that makes vertices: the geometry, the evaluation or the vertex shader.
+    /// Returns the last vertex processing stage: the geometry, the evaluation or the vertex shader.
     pub fn last_vertex_shader(&self) -> &TranslatedShader {
         self.last_before(Stage::Fragment)
     }
 
-    /// The last shader of the stages before `stage`, which is not the vertex stage.
+    /// Returns the last shader before `stage`, which must not be the vertex stage.
     pub fn last_before(&self, stage: Stage) -> &TranslatedShader {
         let earlier = self.shaders.partition_point(|shader| shader.stage < stage);
         &self.shaders[earlier - 1]
@@ -50,7 +49,7 @@ impl Translation {
         &self.shaders[self.shaders.len() - 1]
     }
 
-    /// The vertices of the patch or primitive that a stage takes, or 0 if it takes no such thing.
+    /// Returns the number of vertices in a stage's input patch or primitive, or 0 if the stage takes neither.
     pub fn input_vertices(&self, stage: Stage, patch_size: u32) -> u32 {
         match stage {
             Stage::Control => patch_size,
@@ -64,19 +63,19 @@ impl Translation {
     }
 }
 
-/// What a geometry shader takes in and puts out.
+/// A geometry shader's input and output primitive types.
 #[derive(Clone, Copy, Debug)]
 pub struct GeometryLayout {
     pub input: Primitive,
     pub output: Primitive,
 }
 
-/// What a geometry shader may emit in one run.
+/// The number of vertices that a geometry shader may emit per invocation.
 #[derive(Clone, Copy, Debug)]
 pub struct OutputBudget {
-    /// Its `max_vertices`, if that is known.
+    /// The shader's `max_vertices`, if it is known.
     pub vertices: Option<u32>,
-    /// The most that would fit the driver's limit if each vertex had a position.
+    /// The maximum number of vertices that fit the driver's component limit if each has a position.
     pub vertices_with_position: u32,
 }
 

@@ -1,4 +1,4 @@
-//! One stage, with the changes that make core GLSL of it.
+//! One stage, with the changes that turn it into core-profile GLSL.
 
 use std::sync::Arc;
 
@@ -18,24 +18,24 @@ use crate::analysis::{
 use crate::syntax::{Declarator, StructId, TokenId, TokenRange};
 use crate::types::{BaseType, Type};
 
-/// The file name of the shader that stands in for a stage which the program lacks.
+/// The file name given to a default shader, which replaces a missing vertex or fragment stage.
 pub const FIXED_FUNCTION: &str = "<fixed function>";
 
 /// One stage of a translated program: the user's code, and the edits and additions to it.
 pub struct TranslatedShader {
     pub stage: Stage,
     pub module: Arc<Module>,
-    /// The version that the driver is given.
+    /// The GLSL version that is sent to the driver.
     pub version: u32,
-    /// The units that `layout(binding)` gives samplers, where `version` is too old to read it.
+    /// The name and texture unit of each sampler whose `layout(binding)` was removed because `version` is too old.
     pub bindings: Vec<(String, u32)>,
     pub(crate) edits: Edits,
     pub(crate) generated: Generated,
-    /// The qualifiers that each global is written out with. One whose declaration is removed has none.
+    /// The qualifiers that each global is emitted with. A global whose declaration was removed has no entry.
     pub(crate) qualifiers: ArenaMap<GlobalId, Qualifiers>,
-    /// The variables that are written out under another name.
+    /// The new name of each renamed variable.
     pub(crate) new_names: ArenaMap<SymbolId, String>,
-    /// The name of the writable copy that stands in for an input or a uniform.
+    /// The name of the writable copy that replaces each assigned input or uniform.
     pub(crate) copies: ArenaMap<SymbolId, String>,
     pub(crate) new_block_names: FxHashMap<StructId, String>,
     pub(crate) redeclarations: Vec<Redeclaration>,
@@ -45,7 +45,7 @@ pub struct TranslatedShader {
     pub(crate) per_vertex_outputs: Option<StructId>,
     /// Whether the next stage needs a `gl_Position` that this one never writes.
     pub(crate) lacks_position: bool,
-    /// What has been repaired, and where.
+    /// The non-standard constructs that were repaired, each with its token.
     pub(crate) leniencies: Vec<(TokenId, Leniency)>,
 }
 
@@ -57,7 +57,7 @@ pub struct Redeclaration {
     pub length: Option<u32>,
 }
 
-/// A global variable as translation has left it.
+/// A view of a global variable, with any changes that translation made to its qualifiers.
 #[derive(Clone, Copy)]
 pub struct Variable<'a> {
     pub id: GlobalId,
@@ -65,15 +65,15 @@ pub struct Variable<'a> {
     pub name: &'a str,
     pub ty: Type,
     pub qualifiers: &'a Qualifiers,
-    /// The block that it is an instance of, or a member of if the block has no instance.
+    /// The name of the block that the variable is the instance of or, if the block has no instance, a member of.
     pub block: Option<&'a str>,
     pub declarator: &'a Declarator,
-    /// Whether anything but its declaration mentions it.
+    /// Whether the variable is referred to anywhere outside its declaration.
     pub is_used: bool,
 }
 
 impl Variable<'_> {
-    /// Whether it has members: whether it is a struct, or the instance of a block.
+    /// Whether the variable is a struct or the instance of a block.
     pub fn has_members(&self) -> bool {
         matches!(self.ty.base, BaseType::Struct(_))
     }
@@ -84,7 +84,7 @@ impl Variable<'_> {
 }
 
 impl TranslatedShader {
-    /// A stage with no changes yet.
+    /// Wraps an analysed stage, with no edits yet.
     pub(super) fn new(module: Module) -> Self {
         let globals = module.globals.variables.iter();
         Self {
@@ -108,12 +108,12 @@ impl TranslatedShader {
         }
     }
 
-    /// Whether it is tesslab's stand-in for a stage that the program lacks.
+    /// Whether this is tesslab's default shader for a stage that the program lacks.
     pub fn is_fixed(&self) -> bool {
         self.module.code.sources[0].path.as_os_str() == FIXED_FUNCTION
     }
 
-    /// Where its `main` is, or failing that, its first line.
+    /// Returns the location of the shader's `main`, or else of its first line.
     pub fn main_span(&self) -> Span {
         let module = &self.module;
         module.mains().last().map_or_else(
@@ -133,7 +133,7 @@ impl TranslatedShader {
             .is_some_and(|symbol| self.module.is_written(symbol))
     }
 
-    /// The user's own global variables of one storage, in the order that they are declared.
+    /// Returns the user-declared globals with the given storage qualifier, in declaration order.
     pub fn declared(&self, storage: Storage) -> impl Iterator<Item = Variable<'_>> + Clone {
         let globals = self
             .module
@@ -169,19 +169,19 @@ impl TranslatedShader {
         }
     }
 
-    /// Whether the driver will accept GLSL 4.20's syntax from it.
+    /// Whether the driver will accept GLSL 4.20 syntax in this shader.
     pub(crate) fn has_420_syntax(&self) -> bool {
         self.version >= 420 || self.module.dialect.has_420_syntax
     }
 
-    /// What a variable is called in the translated shader.
+    /// Returns a variable's name in the translated shader.
     pub(crate) fn emitted_name(&self, symbol: SymbolId) -> &str {
         self.new_names
             .get(symbol)
             .map_or(&self.module.names.symbols[symbol].name, String::as_str)
     }
 
-    /// What an interface block is called in the translated shader, before any prefix.
+    /// Returns an interface block's name in the translated shader, without any prefix.
     pub(crate) fn block_name<'a>(&'a self, block: &'a InterfaceBlock) -> &'a str {
         self.new_block_names
             .get(&block.members)
@@ -202,7 +202,7 @@ impl TranslatedShader {
             .find(|found| &*found.name == name && found.qualifiers.storage == storage)
     }
 
-    /// Gives a variable another name wherever it is mentioned.
+    /// Renames every use of a variable. Its declaration is not changed.
     pub(crate) fn rename(&mut self, symbol: SymbolId, name: String) {
         self.edits
             .replace_all(&self.module.names.symbols[symbol].mentions, &name);

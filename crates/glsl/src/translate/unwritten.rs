@@ -1,7 +1,7 @@
-//! Built-in outputs and members of blocks that are read, but that nothing writes.
+//! Finds built-in outputs and block members that a stage reads but the previous stage never writes.
 //!
-//! Drivers say nothing, and give whatever was in memory. tesslab reports it, and gives zeros where it
-//! can, so that the picture is repeatable.
+//! Drivers give no warning, and supply whatever was in memory. tesslab reports the problem, and supplies zeros where it
+//! can, so that the image is reproducible.
 
 use diagnostics::finding::{ShaderText, UnwrittenInput};
 use diagnostics::{Diagnostic, Report, Span};
@@ -21,12 +21,12 @@ pub fn check_and_fill(shaders: &mut [TranslatedShader], report: &mut Report) {
         match_clip_distances(producer, consumer);
 
         for name in ["gl_Position", "gl_TexCoord", "gl_FrontColor"] {
-            // A colour that no stage of the user's has written is the scene's current one.
+            // If no earlier user stage writes a colour, it defaults to the scene's current colour.
             let is_current_color = name == "gl_FrontColor"
                 && !earlier
                     .iter()
                     .any(|shader| !shader.is_fixed() && passes_on(shader, name));
-            // Control shaders copy the position by habit, which does no harm if nothing reads the copy.
+            // Control shaders routinely copy the position, which is harmless if nothing reads the copy.
             let is_unread_copy = consumer.stage == Stage::Control
                 && passes_on(consumer, name)
                 && later
@@ -89,9 +89,8 @@ fn first_read(shader: &TranslatedShader, name: &str) -> Option<Span> {
     Some(module.span(token))
 }
 
-/// Mesa sizes `gl_ClipDistance` in each stage by the indices that the stage uses, and then refuses
-/// two tessellation stages whose sizes differ. So the second is made to mention the last element that
-/// the first does.
+/// Makes the evaluation shader use the highest `gl_ClipDistance` element that the control shader uses. Mesa sizes the
+/// array in each stage by the indices used there, and rejects tessellation stages whose sizes differ.
 fn match_clip_distances(producer: &TranslatedShader, consumer: &mut TranslatedShader) {
     if producer.stage != Stage::Control || !consumer.redeclarations.is_empty() {
         return;

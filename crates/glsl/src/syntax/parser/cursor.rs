@@ -1,4 +1,4 @@
-//! The parser's state: its place in the tokens, the tree so far, and how it recovers from errors.
+//! The parser's state: its position in the tokens and the tree so far, with the methods for error recovery.
 
 use diagnostics::finding::{Expected, SyntaxError};
 use diagnostics::limits::{self, Limit};
@@ -17,12 +17,12 @@ pub struct Parser<'a> {
     /// The next token to read.
     pub at: TokenId,
     pub tree: Tree,
-    /// How many constructs enclose the one being read.
+    /// The current nesting depth, which is checked against `limits::NESTING`.
     depth: u64,
     current: OpenStatement,
 }
 
-/// What has been gathered for the statement that is being read.
+/// The nodes and errors collected so far for the statement that is being parsed.
 #[derive(Default)]
 struct OpenStatement {
     exprs: Vec<ExprId>,
@@ -52,7 +52,7 @@ impl<'a> Parser<'a> {
         self.at.index() >= self.tokens.len()
     }
 
-    /// The text of a token. It is empty past the end.
+    /// Returns the text of a token, or an empty string past the end of the input.
     pub fn text(&self, token: TokenId) -> &'a str {
         self.tokens
             .get(token.index())
@@ -77,7 +77,7 @@ impl<'a> Parser<'a> {
         self.text(self.at.next())
     }
 
-    /// Steps over the next token, and returns it.
+    /// Consumes the next token, and returns it.
     pub fn advance(&mut self) -> TokenId {
         let token = self.at;
         if !self.is_at_end() {
@@ -86,7 +86,7 @@ impl<'a> Parser<'a> {
         token
     }
 
-    /// Steps over the next token if it is `text`, and says whether it was.
+    /// Consumes the next token if it is `text`. Returns whether it was.
     pub fn eat(&mut self, text: &str) -> bool {
         let is_there = self.peek() == text;
         if is_there {
@@ -95,7 +95,7 @@ impl<'a> Parser<'a> {
         is_there
     }
 
-    /// Steps over the next token if it is an identifier.
+    /// Consumes and returns the next token if it is an identifier.
     pub fn eat_name(&mut self) -> Option<Name> {
         if !self.is_name(self.at) {
             return None;
@@ -112,8 +112,7 @@ impl<'a> Parser<'a> {
         start.until(self.at)
     }
 
-    /// Notes that something else should stand here. Only a statement's first error is kept, since the
-    /// rest follow from it.
+    /// Records a syntax error at the next token. Only a statement's first error is kept, since the rest follow from it.
     pub fn error(&mut self, expected: Expected) {
         if std::mem::replace(&mut self.current.is_malformed, true) {
             return;
@@ -128,7 +127,7 @@ impl<'a> Parser<'a> {
         });
     }
 
-    /// Steps over `punctuation`, or notes that it is missing.
+    /// Consumes `punctuation`, or records an error that it is missing. Returns whether it was present.
     pub fn expect(&mut self, punctuation: &'static str) -> bool {
         if self.eat(punctuation) {
             return true;
@@ -146,7 +145,7 @@ impl<'a> Parser<'a> {
         false
     }
 
-    /// Steps over the bracket that closes `opening`, skipping whatever is left before it.
+    /// Consumes the bracket that closes `opening`. Any tokens before it are skipped, with an error.
     pub fn close(&mut self, opening: TokenId, bracket: &'static str) {
         match self.brackets.closing(opening) {
             Some(closing) if closing > self.at => {
@@ -161,7 +160,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// Steps over a token that makes no sense here. A name among such tokens may still be a variable's.
+    /// Skips an unexpected token. An identifier is remembered, since it may still refer to a variable.
     pub fn skip(&mut self) {
         let is_member = self.text(self.at.previous()) == ".";
         match self.eat_name() {
@@ -194,8 +193,8 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// Steps over the `;` that ends a statement. If it is missing before what looks like the next
-    /// statement, that is read as usual.
+    /// Consumes the `;` that ends a statement. If it is missing but another statement seems to follow, parsing
+    /// continues there. Otherwise the rest of the statement is skipped.
     pub fn end_statement(&mut self) {
         let was_malformed = self.current.is_malformed;
         if !self.expect(";") && (was_malformed || !self.is_name(self.at)) {
@@ -203,7 +202,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// If `amount` exceeds a limit, notes that and jumps to the end of the code.
+    /// Returns whether `amount` is within `limit`. If not, records the error and jumps to the end of the input.
     pub fn is_within(&mut self, limit: Limit, amount: u64) -> bool {
         let Err(error) = limit.check(amount as f64) else {
             return true;
@@ -216,8 +215,8 @@ impl<'a> Parser<'a> {
         false
     }
 
-    /// Runs `parse` one level deeper. Past the limit on nesting it finds no tokens left, so the
-    /// recursion ends.
+    /// Runs `parse` one nesting level deeper. Past the nesting limit the input is treated as ended, which stops the
+    /// recursion.
     pub fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> T) -> T {
         self.depth += 1;
         self.is_within(limits::NESTING, self.depth);
@@ -226,7 +225,7 @@ impl<'a> Parser<'a> {
         result
     }
 
-    /// Adds an expression that began at `start` and ends here, and makes it its operands' parent.
+    /// Adds an expression that spans from `start` to the current position, and makes it the parent of its operands.
     pub fn add_expr(&mut self, start: TokenId, kind: ExprKind) -> ExprId {
         let id = next_id(&self.tree.exprs);
         let operands = kind.operands();
@@ -248,7 +247,7 @@ impl<'a> Parser<'a> {
         })
     }
 
-    /// Adds the statement that `parse` reads, and makes it the parent of what was added meanwhile.
+    /// Adds the statement that `parse` reads, and makes it the parent of the nodes that `parse` adds.
     pub fn in_statement(
         &mut self,
         role: StmtRole,

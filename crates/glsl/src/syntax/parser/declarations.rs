@@ -1,4 +1,4 @@
-//! Declarations of variables, structs, interface blocks and functions.
+//! Parses declarations of variables, structs, interface blocks and functions.
 
 use diagnostics::finding::Expected;
 
@@ -9,8 +9,8 @@ use crate::syntax::tokens::{Name, TokenId};
 use crate::syntax::tree::*;
 
 impl Parser<'_> {
-    /// The qualifier that comes next, if one does. Old shaders use later keywords as names, so the
-    /// token after it decides.
+    /// Returns the next token's keyword if it is a qualifier. Old shaders use later keywords as identifiers, so the
+    /// token after it is checked too.
     fn qualifier_ahead(&self) -> Option<Keyword> {
         let keyword = Keyword::from_text(self.peek())?;
         let opens_list =
@@ -35,7 +35,7 @@ impl Parser<'_> {
         has_type_and_name || self.peek() == "struct" || self.qualifier_ahead().is_some()
     }
 
-    /// Any statement that starts with qualifiers or a type.
+    /// Parses a statement that starts with qualifiers or a type.
     pub fn declaration_statement(&mut self) -> StmtKind {
         if self.peek() == "precision" && Keyword::from_text(self.peek_second()).is_some() {
             self.advance();
@@ -91,7 +91,7 @@ impl Parser<'_> {
         list
     }
 
-    /// The list in parentheses after the keyword `layout`.
+    /// Parses the parenthesised list after the keyword `layout`.
     fn layout(&mut self, keyword: TokenId) -> Layout {
         let opening = self.at;
         let mut items = Vec::new();
@@ -115,7 +115,7 @@ impl Parser<'_> {
         }
     }
 
-    /// The `(Type, …)` after the keyword `subroutine`, if it has one.
+    /// Skips the optional `(Type, …)` after the keyword `subroutine`.
     fn subroutine_types(&mut self) {
         let opening = self.at;
         if self.eat("(") {
@@ -124,7 +124,7 @@ impl Parser<'_> {
         }
     }
 
-    /// An identifier, with `unsigned int` read as `uint`.
+    /// Parses an identifier, reading `unsigned int` as `uint`.
     pub fn type_or_other_name(&mut self) -> Option<Name> {
         if self.peek() == "unsigned" && self.peek_second() == "int" {
             let unsigned = self.advance();
@@ -162,7 +162,7 @@ impl Parser<'_> {
         }
     }
 
-    /// Any number of `[…]`.
+    /// Parses zero or more array dimensions, `[…]`.
     pub fn dimensions(&mut self) -> Vec<Dimension> {
         let mut dimensions = Vec::new();
         while self.peek() == "[" {
@@ -177,7 +177,7 @@ impl Parser<'_> {
         dimensions
     }
 
-    /// The body of a struct or of an interface block.
+    /// Parses the body of a struct or of an interface block.
     fn members(&mut self, name: Option<Name>) -> StructId {
         let opening = self.at;
         let mut members = Vec::new();
@@ -198,7 +198,7 @@ impl Parser<'_> {
         })
     }
 
-    /// The names that follow a type, and the semicolon.
+    /// Parses the declarators that follow a type, and the closing semicolon.
     fn declarator_list(&mut self, qualifiers: QualifierList, ty: TypeSpecifier) -> DeclarationId {
         // After `struct S { … }`, a keyword starts the next declaration: the semicolon was forgotten.
         let starts_next = ty.name().is_none()
@@ -220,7 +220,7 @@ impl Parser<'_> {
         self.add_declaration(qualifiers, ty, declarators)
     }
 
-    /// A parameter or a loop's condition, which declares at most one name and has no semicolon.
+    /// Parses a parameter or a loop condition: a declaration with at most one name and no semicolon.
     pub fn single_declaration(&mut self) -> DeclarationId {
         let qualifiers = self.qualifiers();
         let ty = self.type_specifier();
@@ -233,7 +233,7 @@ impl Parser<'_> {
         let dimensions = self.dimensions();
         let initializer = self.eat("=").then(|| self.initializer());
 
-        // No expression holds a declaration, so the next one to be added is this declarator's own.
+        // Expressions cannot contain declarations, so the next declaration to be added is this declarator's.
         let declaration = next_id(&self.tree.declarations);
         let id = self.tree.declarators.alloc(Declarator {
             declaration,
@@ -263,7 +263,7 @@ impl Parser<'_> {
         })
     }
 
-    /// A prototype or a definition, from the parenthesis after its name.
+    /// Parses a function prototype or definition, starting at the parenthesis after its name.
     fn function(
         &mut self,
         qualifiers: QualifierList,

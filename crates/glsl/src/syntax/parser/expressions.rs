@@ -1,4 +1,4 @@
-//! Expressions, from the loosest operator to the tightest.
+//! Parses expressions. The methods run from the lowest operator precedence to the highest.
 
 use diagnostics::finding::Expected;
 use diagnostics::limits;
@@ -15,14 +15,14 @@ const STATEMENT_KEYWORDS: [&str; 10] = [
 ];
 
 impl Parser<'_> {
-    /// A whole expression that is part of no other.
+    /// Parses a top-level expression, and gives it `role`.
     pub fn expression_as(&mut self, role: ExprRole) -> ExprId {
         let expr = self.expression();
         self.tree.exprs[expr].role = role;
         expr
     }
 
-    /// A whole expression, with any comma operators.
+    /// Parses a full expression, including any comma operators.
     fn expression(&mut self) -> ExprId {
         let start = self.at;
         let first = self.assignment();
@@ -37,7 +37,7 @@ impl Parser<'_> {
         self.add_expr(start, ExprKind::Sequence(items))
     }
 
-    /// An expression, or a list of initialisers in braces.
+    /// Parses an initialiser: an expression, or a list of initialisers in braces.
     pub fn initializer(&mut self) -> ExprId {
         let start = self.at;
         if !self.eat("{") {
@@ -55,7 +55,7 @@ impl Parser<'_> {
         self.add_expr(start, ExprKind::List(items))
     }
 
-    /// An expression with no comma outside brackets.
+    /// Parses an assignment expression, which is any expression without a top-level comma.
     pub fn assignment(&mut self) -> ExprId {
         self.nested(|parser| {
             let start = parser.at;
@@ -92,7 +92,7 @@ impl Parser<'_> {
         })
     }
 
-    /// Reads on for as long as the operators bind more tightly than `outer_precedence`.
+    /// Parses binary operators by precedence climbing, consuming those that bind more tightly than `outer_precedence`.
     fn binary(&mut self, outer_precedence: u8) -> ExprId {
         let start = self.at;
         let mut left = self.unary();
@@ -138,7 +138,7 @@ impl Parser<'_> {
         self.add_expr(start, ExprKind::Unary { operator, operand })
     }
 
-    /// Steps over `++` or `--`, and returns what it adds.
+    /// Consumes `++` or `--`, and returns 1 or -1.
     fn eat_increment(&mut self) -> Option<i64> {
         if self.eat("++") {
             Some(1)
@@ -176,7 +176,7 @@ impl Parser<'_> {
         base
     }
 
-    /// What follows a dot: a member, a swizzle or `length()`.
+    /// Parses what follows a dot: a member, a swizzle or `length()`.
     fn field_of(&mut self, base: ExprId) -> Option<ExprKind> {
         let Some(name) = self.eat_name() else {
             self.error(Expected::Name);
@@ -250,7 +250,7 @@ impl Parser<'_> {
         }
     }
 
-    /// An expression in parentheses, or a cast as C writes it.
+    /// Parses a parenthesised expression or a C-style cast.
     fn parenthesized(&mut self) -> ExprKind {
         let opening = self.advance();
         let is_cast = self.peek_second() == ")" && is_numeric_type(self.peek());
@@ -282,7 +282,7 @@ impl Parser<'_> {
         }
     }
 
-    /// The arguments of a call, and the parenthesis that closes `opening`.
+    /// Parses the arguments of a call, and the parenthesis that closes `opening`.
     fn arguments(&mut self, opening: TokenId) -> Vec<ExprId> {
         if self.peek_second() == ")" {
             self.eat("void");

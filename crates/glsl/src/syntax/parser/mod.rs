@@ -1,8 +1,7 @@
 //! A recursive-descent parser that never fails.
 //!
-//! Where a token is missing it notes an error and goes on. Where tokens make no sense it skips to the
-//! closing bracket or to the end of the statement. It needs no table of names, and it never goes
-//! back, so its time is in proportion to its input.
+//! If a token is missing, the parser records an error and continues. If a token is unexpected, it skips to the closing
+//! bracket or to the end of the statement. It needs no symbol table and never backtracks, so it runs in linear time.
 
 mod brackets;
 mod cursor;
@@ -39,7 +38,7 @@ pub fn parse_expression(tokens: &[Token]) -> Tree {
     parser.tree
 }
 
-/// Tells each statement which function it is in. In reverse, parents come before their children.
+/// Sets `Stmt::function` on every statement. Iterating in reverse visits parents before their children.
 fn pass_down_functions(tree: &mut Tree) {
     let stmts: Vec<_> = tree.stmts.iter().map(|(id, _)| id).collect();
     for stmt in stmts.into_iter().rev() {

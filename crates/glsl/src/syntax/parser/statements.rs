@@ -1,4 +1,4 @@
-//! Statements.
+//! Parses statements.
 
 use diagnostics::finding::Expected;
 
@@ -8,7 +8,7 @@ use crate::syntax::tree::{
 };
 
 impl Parser<'_> {
-    /// Reads one statement. Unless the code has ended, or a block does, it takes at least one token.
+    /// Parses one statement. At least one token is consumed, except at the end of the input or of a block.
     pub fn statement(&mut self, role: StmtRole) -> StmtId {
         self.in_statement(role, |parser| match role {
             StmtRole::TopLevel => parser.top_level_statement(),
@@ -87,7 +87,7 @@ impl Parser<'_> {
         StmtKind::Block(stmts)
     }
 
-    /// Reads a keyword, and then what `parse` reads, in parentheses.
+    /// Parses the header of an `if`, a loop or a `switch`: a keyword, and then `parse` in parentheses.
     fn header<T>(&mut self, parse: impl FnOnce(&mut Self) -> T) -> T {
         self.advance();
         let opening = self.at;
@@ -114,7 +114,7 @@ impl Parser<'_> {
         }))
     }
 
-    /// A chain of `else if` is read in a loop, so that its length does not count as nesting.
+    /// Parses an `if` statement. `else if` branches are read in a loop, so that they do not count as nesting.
     fn if_chain(&mut self) -> StmtKind {
         let mut branches = Vec::new();
         while self.peek() == "if" {

@@ -1,4 +1,4 @@
-//! The shape of the tree, and how the parser goes on after an error.
+//! Tests of the tree's structure, and of the parser's error recovery.
 
 use diagnostics::finding::{Expected, SyntaxError};
 
@@ -6,7 +6,7 @@ use crate::Module;
 use crate::syntax::{ExprId, ExprKind, StmtKind, Tree};
 use crate::tests::support::module;
 
-/// An expression with parentheses round every operation, to show how it was grouped.
+/// Formats an expression with parentheses around every operation, to show how it was grouped.
 fn grouped(module: &Module, expr: ExprId) -> String {
     let operand = |expr: &ExprId| grouped(module, *expr);
     match &module.tree[expr].kind {

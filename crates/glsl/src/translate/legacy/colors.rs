@@ -1,4 +1,4 @@
-//! Which of a fragment shader's variables are its colours, and which target each goes to.
+//! Determines a fragment shader's colour outputs, and the render target that each writes to.
 
 use diagnostics::finding::Leniency;
 
@@ -8,11 +8,11 @@ use crate::translate::TranslatedShader;
 use crate::translate::generated::GeneratedVariable;
 use crate::types::Type;
 
-/// The locations left for an output array whose size is not known: all that OpenGL 4.0 promises.
+/// The locations to reserve for an output array of unknown size: all the draw buffers that OpenGL 4.0 guarantees.
 const DRAW_BUFFERS: u32 = 8;
 
-/// Settles the outputs of a shader that draws into as many as `targets` textures at once. Says
-/// whether the first has an alpha. The output called `shown` becomes the first.
+/// Assigns the outputs of a fragment shader that renders to up to `targets` textures at once. The output named `shown`
+/// is moved to location 0. Returns whether the output at location 0 has an alpha component.
 pub fn assign_outputs(shader: &mut TranslatedShader, targets: usize, shown: Option<&str>) -> bool {
     let built_in = ["gl_FragColor", "gl_FragData"]
         .into_iter()
@@ -44,7 +44,7 @@ pub fn assign_outputs(shader: &mut TranslatedShader, targets: usize, shown: Opti
         }
     }
 
-    // With no output the picture would be undefined.
+    // With no output the image would be undefined, so write zeros.
     if !has_color {
         shader
             .generated
@@ -87,7 +87,7 @@ fn declare_built_ins(shader: &mut TranslatedShader, targets: usize) {
         generated.declare(color.starting_as("vec4(0, 0, 0, 1)"));
         generated.declare(output("$Targets").array(targets));
 
-        // The one colour goes to every target.
+        // `gl_FragColor` is broadcast to every target.
         for target in 0..targets {
             generated
                 .at_end
@@ -107,7 +107,8 @@ fn own_outputs(shader: &TranslatedShader) -> Vec<GlobalId> {
     outputs.map(|output| output.id).collect()
 }
 
-/// Beside a built-in colour, an output of the user's can only be scratch.
+/// Turns the user's outputs into ordinary variables. In a shader that uses a built-in colour output, they can only be
+/// temporaries.
 fn demote_own_outputs(shader: &mut TranslatedShader, built_in: &str) {
     for id in own_outputs(shader) {
         let output = shader.variable(id);
@@ -122,8 +123,8 @@ fn demote_own_outputs(shader: &mut TranslatedShader, built_in: &str) {
     }
 }
 
-/// With no locations given, the outputs go to the targets in the order that they are declared,
-/// where a linker would be free to choose. One that is never mentioned takes no target.
+/// If no output has a location, assigns locations in declaration order, rather than letting the linker choose. An
+/// output that is never used becomes an ordinary variable.
 fn place_outputs(shader: &mut TranslatedShader) {
     let has_locations = shader
         .declared(Storage::Out)

@@ -1,5 +1,5 @@
-//! The fixed-function built-ins that the core profile dropped. Each `gl_Name` becomes a `$Name`
-//! that is declared here, where `$` stands for tesslab's own prefix.
+//! Emulates the fixed-function built-ins that the core profile dropped. Each `gl_Name` is replaced by a generated
+//! `$Name`, where `$` stands for tesslab's own prefix.
 
 mod colors;
 mod state;
@@ -18,16 +18,16 @@ use crate::words::{self, TEXTURE_UNITS};
 
 const FTRANSFORM: &str = "vec4 $ftransform() { return $ModelViewProjectionMatrix * $Vertex; }";
 
-/// What the rest of translation needs to know of the result.
+/// The results of translating the legacy built-ins that later passes need.
 #[derive(Default)]
 pub(super) struct Legacy {
-    /// Whether the first colour output has an alpha to blend with.
+    /// Whether the first colour output has an alpha component for blending.
     pub has_alpha: bool,
-    /// The components that the old varyings add to each vertex that a geometry shader emits.
+    /// The number of components that the legacy varyings add to each vertex that a geometry shader emits.
     pub geometry_components: u32,
 }
 
-/// Translates every stage's old built-ins. `geometry_vertices` is the size of the geometry shader's
+/// Translates every stage's legacy built-ins. `geometry_vertices` is the number of vertices in the geometry shader's
 /// input primitive.
 pub(super) fn translate(
     shaders: &mut [TranslatedShader],
@@ -79,7 +79,7 @@ pub(super) fn translate(
     }
 }
 
-/// The variable that stands in for `gl_{name}`, where that needs no more than a declaration.
+/// Returns the variable that replaces `gl_{name}`, if a plain declaration is all that it needs.
 fn replacement(
     stage: Stage,
     name: &str,
@@ -100,9 +100,9 @@ fn replacement(
         _ if is_matrix && ty.arrays > 0 => Some(variable(Storage::Uniform).array(TEXTURE_UNITS)),
         _ if is_matrix => Some(variable(Storage::Uniform)),
         (Stage::Fragment, _) => None,
-        // No attribute reaches a later stage, so there it is the scene's current colour.
+        // Attributes do not reach later stages, so there `gl_Color` is the scene's current colour.
         (_, "Color") => Some(variable(Storage::Uniform)),
-        // There are no fixed clip planes to read it.
+        // There are no fixed-function clip planes, so nothing reads `gl_ClipVertex`.
         (_, "ClipVertex") => Some(variable(Storage::Private)),
         (Stage::Geometry, "VerticesIn") => {
             Some(variable(Storage::Const).starting_as(geometry_vertices?))
@@ -111,13 +111,13 @@ fn replacement(
     }
 }
 
-/// Whether one of this module's parts declares `${name}`.
+/// Whether one of the submodules declares `${name}`.
 fn is_declared_elsewhere(stage: Stage, name: &str) -> bool {
     let is_color_output = stage == Stage::Fragment && matches!(name, "FragColor" | "FragData");
     is_color_output || state::is_variable(name) || varyings::is_variable(stage, name)
 }
 
-/// Points every mention of a built-in variable at its stand-in.
+/// Renames every use of a built-in variable to its generated replacement, and removes any redeclaration.
 fn rename(shader: &mut TranslatedShader, id: SymbolId) {
     let module = shader.module.clone();
     let symbol = &module.names.symbols[id];

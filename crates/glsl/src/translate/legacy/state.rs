@@ -4,7 +4,7 @@
 use crate::translate::TranslatedShader;
 use crate::translate::generated::GeneratedDeclaration;
 
-/// What state.glsl declares, each without its `$`.
+/// The variables that `state.glsl` declares, without their `$` prefix.
 const VARIABLES: &str = "LightSource FrontMaterial BackMaterial FrontLightProduct \
                          BackLightProduct LightModel FrontLightModelProduct BackLightModelProduct \
                          Fog Point MaxLights MaxTextureCoords MaxTextureUnits MaxClipPlanes \
@@ -13,7 +13,7 @@ const VARIABLES: &str = "LightSource FrontMaterial BackMaterial FrontLightProduc
 const TYPES: &str = "LightSourceParameters MaterialParameters LightProducts LightModelParameters \
                      LightModelProducts FogParameters PointParameters";
 
-/// Whether `gl_{name}` is part of the state.
+/// Whether `gl_{name}` is one of the fixed-function state variables.
 pub fn is_variable(name: &str) -> bool {
     VARIABLES.split_whitespace().any(|known| known == name)
 }

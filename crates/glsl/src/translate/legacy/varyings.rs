@@ -1,8 +1,8 @@
-//! The old varyings: colours, texture coordinates and the fog coordinate.
+//! Emulates the legacy varyings: colours, texture coordinates and the fog coordinate.
 //!
-//! Between each two stages they travel in one block, which holds no more than those two stages
-//! name. A geometry shader may be at the driver's limit, so nothing is added to what it emits: the
-//! fragment shader fills in what is missing.
+//! Between each pair of adjacent stages they are passed in one interface block, which holds only the varyings that
+//! those two stages use. A geometry shader may already be at the driver's output limit, so nothing is added to what it
+//! emits: the fragment shader supplies defaults for anything missing.
 
 use diagnostics::finding::Leniency;
 use gl_types::Stage;
@@ -16,7 +16,7 @@ use crate::translate::generated::{GeneratedDeclaration, GeneratedVariable};
 use crate::types::Type;
 use crate::words::{self, TEXTURE_UNITS};
 
-/// Each without its `gl_`, as a stage before the fragment shader names it.
+/// The legacy varyings without their `gl_` prefix, as the stages before the fragment shader name them.
 const VARYINGS: [&str; 6] = [
     "FrontColor",
     "BackColor",
@@ -26,8 +26,7 @@ const VARYINGS: [&str; 6] = [
     "FogFragCoord",
 ];
 
-/// What the fragment shader calls a varying. It sees no back colours, since two-sided lighting is
-/// off.
+/// Returns a varying's name in the fragment shader, or `None` for a back colour, since two-sided lighting is off.
 fn fragment_name(varying: &'static str) -> Option<&'static str> {
     if varying.starts_with("Back") {
         None
@@ -50,7 +49,7 @@ pub fn is_variable(stage: Stage, name: &str) -> bool {
 #[derive(Clone)]
 struct BlockVarying {
     name: &'static str,
-    /// Elements, for `TexCoord`; otherwise 1.
+    /// The array length for `TexCoord`, and otherwise 1.
     length: u32,
     interpolation: Option<Keyword>,
 }
@@ -67,7 +66,7 @@ impl BlockVarying {
         self.name.ends_with("Color")
     }
 
-    /// Declares it under `name`, outside a block or in one.
+    /// Returns a declaration of this varying as `name`, for use either as a global or as a block member.
     fn variable(&self, name: &str) -> GeneratedVariable {
         let variable = GeneratedVariable::new(Storage::Private, self.ty(), format!("${name}"));
         if self.name == "TexCoord" {
@@ -77,7 +76,7 @@ impl BlockVarying {
         }
     }
 
-    /// What follows its name to pick each element.
+    /// Returns the subscript of each element, or one empty string if the varying is not an array.
     fn subscripts(&self) -> Vec<String> {
         match self.name {
             "TexCoord" => (0..self.length).map(|unit| format!("[{unit}]")).collect(),
@@ -86,8 +85,7 @@ impl BlockVarying {
     }
 }
 
-/// For each mention of a varying among a shader's inputs or outputs, the index that picks one of its
-/// elements, if there is one.
+/// Returns the element index, if any, of each use of a varying as a shader's input or output.
 fn indices_of_mentions(
     module: &Module,
     varying: &'static str,
@@ -123,7 +121,7 @@ fn indices_of_mentions(
     }
 }
 
-/// How many elements of a varying a shader needs among its inputs or outputs: 0 if it never names it.
+/// Returns how many elements of a varying a shader needs as an input or an output, or 0 if it never uses it.
 fn elements_needed(shader: &TranslatedShader, varying: &'static str, storage: Storage) -> u32 {
     let indices = indices_of_mentions(&shader.module, varying, storage);
     if varying != "TexCoord" {
@@ -152,8 +150,8 @@ fn redeclared_interpolation(
         .interpolation
 }
 
-/// Declares the blocks between all the stages. Gives the components of the one that leaves the
-/// geometry shader.
+/// Declares the varying blocks between all the stages. Returns the number of components in the geometry shader's output
+/// block.
 pub fn connect(shaders: &mut [TranslatedShader], options: &Options) -> u32 {
     let mut geometry_components = 0;
     for index in 1..shaders.len() {
@@ -256,7 +254,7 @@ fn declare_blocks(
         .push(block(Storage::In, input));
 }
 
-/// What a varying holds when no shader has written it. A colour is the scene's current one.
+/// Returns GLSL for the value of a varying that no shader writes. The front colour is the scene's current colour.
 fn default_value(shader: &mut TranslatedShader, varying: &str) -> &'static str {
     match varying {
         "FrontColor" => {
@@ -274,8 +272,7 @@ fn default_value(shader: &mut TranslatedShader, varying: &str) -> &'static str {
     }
 }
 
-/// Gives a value to what the stage does not write, and clamps the colours that it does, as OpenGL
-/// would.
+/// Writes defaults to the varyings that a stage leaves unwritten, and clamps the colours as legacy OpenGL does.
 fn finish_outputs(producer: &mut TranslatedShader, carried: &[BlockVarying]) {
     if producer.stage == Stage::Control {
         return;
@@ -301,8 +298,7 @@ fn finish_outputs(producer: &mut TranslatedShader, carried: &[BlockVarying]) {
     }
 }
 
-/// Copies each varying that the fragment shader names into a variable, which an old shader may also
-/// assign to.
+/// Copies each varying that the fragment shader uses into a global, which an old shader may also assign to.
 fn load_fragment_inputs(fragment: &mut TranslatedShader, carried: &[BlockVarying]) {
     for name in VARYINGS {
         let wanted = BlockVarying {
@@ -347,7 +343,7 @@ fn redirect_members(shader: &mut TranslatedShader) {
                 shader.edits.replace(access.name.token, block);
                 shader.edits.replace(member.token, format!("${name}"));
             } else if name == "ClipVertex" && array == "gl_in" {
-                // It clips nothing, so it is not carried, and the position stands in for it.
+                // `gl_ClipVertex` has no effect and is not passed between stages, so read the position instead.
                 shader.edits.replace(member.token, "gl_Position");
             }
         }

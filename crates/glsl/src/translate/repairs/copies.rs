@@ -1,5 +1,5 @@
-//! Inputs and uniforms are read-only, but old shaders assign to them. Each one that is assigned to
-//! gets a copy to work on.
+//! Repairs assignments to inputs and uniforms. These are read-only, but old shaders assign to them, so each such
+//! variable is replaced by a writable copy.
 
 use diagnostics::finding::Leniency;
 use gl_types::Stage;
@@ -8,7 +8,8 @@ use crate::analysis::{Module, globals::GlobalId, names::SymbolId, qualifiers::St
 use crate::translate::{TranslatedShader, generated::GeneratedVariable};
 use crate::types::{BaseType, Type};
 
-/// `geometry_vertices` is the size of the geometry shader's input primitive.
+/// Makes a writable copy of every input or uniform that a shader assigns to. `geometry_vertices` is the number of
+/// vertices in the geometry shader's input primitive.
 pub fn copy_written_inputs(shader: &mut TranslatedShader, geometry_vertices: Option<u32>) {
     let module = shader.module.clone();
     let is_assigned = |symbol: SymbolId| module.accesses.writes_of(symbol).next().is_some();
@@ -55,7 +56,7 @@ fn note_written(shader: &mut TranslatedShader, module: &Module, symbol: SymbolId
     }
 }
 
-/// Points every mention of a variable at its copy, and returns the copy's name.
+/// Redirects every use of a variable to its copy, and returns the copy's name.
 fn redirect_to_copy(shader: &mut TranslatedShader, module: &Module, id: SymbolId) -> String {
     let symbol = &module.names.symbols[id];
     let copy = format!("$copy_{}", symbol.name.replace("gl_", "$"));
@@ -65,7 +66,7 @@ fn redirect_to_copy(shader: &mut TranslatedShader, module: &Module, id: SymbolId
     copy
 }
 
-/// The copy is declared straight after the original, where its type is known.
+/// Copies a variable outside any block. The copy is declared right after the original, where its type is in scope.
 fn copy_variable(
     shader: &mut TranslatedShader,
     module: &Module,
@@ -99,7 +100,7 @@ fn copy_variable(
     });
 }
 
-/// Copies a member of an input block that has no instance; or the instance, whose copy is a struct.
+/// Copies an input block's instance into a struct or, if the block has no instance, copies one of its members.
 fn copy_from_block(shader: &mut TranslatedShader, module: &Module, id: GlobalId) {
     let global = &module.globals.variables[id];
     let original = shader.emitted_name(global.symbol);
@@ -134,7 +135,7 @@ fn copy_from_block(shader: &mut TranslatedShader, module: &Module, id: GlobalId)
     shader.generated.at_start.push(format!("{copy} = {value};"));
 }
 
-/// Copies a built-in input, or the variable that stands in for an old attribute.
+/// Copies a built-in input, or the generated replacement for a legacy attribute.
 fn copy_built_in(shader: &mut TranslatedShader, module: &Module, id: SymbolId) {
     let symbol = &module.names.symbols[id];
     let original = shader.emitted_name(id).to_owned();

@@ -64,7 +64,8 @@ fn repair_qualifiers(shader: &mut TranslatedShader, module: &Module) {
     }
 }
 
-/// A `const` variable needs a constant initialiser, except inside a function from GLSL 4.20 on.
+/// Removes `const` from variables whose initialisers are not constant. GLSL allows those only inside a function, and
+/// only from 4.20 on.
 fn remove_false_const(shader: &mut TranslatedShader, module: &Module) {
     for (id, declarator) in module.tree.declarators.iter() {
         let qualifiers = &module.tree[declarator.declaration].qualifiers;
@@ -122,8 +123,8 @@ fn add_missing_returns(shader: &mut TranslatedShader, module: &Module) {
     }
 }
 
-/// GLSL 1.10 allows a struct to be defined inside another, and a prototype inside a function. Each
-/// moves out, to just before the top-level statement that it is in.
+/// Moves nested struct definitions and local function prototypes, which only GLSL 1.10 allows, to just before the
+/// top-level statement that contains them.
 fn hoist_nested_declarations(shader: &mut TranslatedShader, module: &Module) {
     let tree = &module.tree;
     let mut hoisted: BTreeMap<TokenId, String> = BTreeMap::new();

@@ -1,4 +1,4 @@
-//! Repairs to expressions: old and Cg functions, C's casts, and conversions that GLSL lacks.
+//! Repairs to expressions: legacy and Cg functions, C-style casts, and implicit conversions that GLSL lacks.
 
 use diagnostics::finding::Leniency;
 use gl_types::Stage;
@@ -95,7 +95,7 @@ fn repair_expression(shader: &mut TranslatedShader, module: &Module, expr: ExprI
     }
 }
 
-/// Makes a call of a built-in function use the name that core GLSL has for it.
+/// Renames a call of a legacy or Cg built-in function to its core GLSL equivalent.
 fn use_core_function(
     shader: &mut TranslatedShader,
     call: TokenRange,
@@ -111,7 +111,7 @@ fn use_core_function(
 
     shader.edits.replace(callee.token, core_name);
     if words::modern_lookup(&callee.text).is_some() {
-        // The old shadow lookups returned a colour, and today's return a float.
+        // The legacy shadow functions return a `vec4`, but their replacements return a `float`.
         if callee.text.starts_with("shadow") {
             shader.edits.wrap(call, "vec4(vec3(", "), 1.0)");
         }
@@ -132,7 +132,7 @@ fn use_core_function(
     );
 }
 
-/// Makes `i *= 1.5` into `i = int(i * (1.5))`, where `i` is a variable of the shader's own.
+/// Rewrites `i *= 1.5` as `i = int(i * (1.5))`, where `i` is a local or a private global.
 fn truncate_result(
     shader: &mut TranslatedShader,
     module: &Module,
@@ -192,8 +192,8 @@ fn convert(shader: &mut TranslatedShader, module: &Module, expr: ExprId, convers
     shader.note(tokens.start, leniency);
 }
 
-/// Mesa lets a control shader write its per-vertex outputs only at the index `gl_InvocationID`
-/// itself, and not at a variable that holds it.
+/// Replaces an output index that is a copy of `gl_InvocationID` with `gl_InvocationID` itself. Mesa accepts no other
+/// index when a control shader writes a per-vertex output.
 fn index_outputs_by_invocation_id(shader: &mut TranslatedShader, module: &Module) {
     let own = shader
         .declared(Storage::Out)

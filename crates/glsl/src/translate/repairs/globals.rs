@@ -7,8 +7,8 @@ use crate::analysis::{Module, globals::GlobalId, names::SymbolId, qualifiers::St
 use crate::syntax::{ExprId, ExprKind, StmtKind, TokenId};
 use crate::translate::TranslatedShader;
 
-/// A tessellation stage's inputs may be sized only to `gl_MaxPatchVertices`, but are often sized to
-/// the patch.
+/// Removes the sizes of a tessellation stage's per-vertex inputs. GLSL allows only `gl_MaxPatchVertices`, but shaders
+/// often use the patch size.
 pub fn unsize_inputs(shader: &mut TranslatedShader) {
     let module = shader.module.clone();
     let per_vertex = shader
@@ -30,8 +30,8 @@ pub fn unsize_inputs(shader: &mut TranslatedShader) {
     }
 }
 
-/// Moves each initialiser that is not constant into a function that `main` calls first. It stays
-/// where it was written, so that it sees the same names and its errors have the same line.
+/// Moves each non-constant global initialiser into a function that `main` calls first. The function is defined in
+/// place, so that it sees the same names and its errors keep their line numbers.
 pub fn defer_initializers(shader: &mut TranslatedShader) {
     let module = shader.module.clone();
     let with_values = shader
@@ -41,8 +41,9 @@ pub fn defer_initializers(shader: &mut TranslatedShader) {
         .filter(|&(_, value)| !module.types.is_constant(value))
         .collect();
 
-    // Where they are allowed, they must still come after what tesslab sets at the start of `main`.
-    // One that cannot move may read the others, so then all stay, for the driver to accept or reject.
+    // Even where such initialisers are legal, they must run after the code that tesslab adds at the start of `main`.
+    // One that cannot be moved may read the others, so in that case none is moved, and the driver accepts or rejects
+    // them.
     let is_allowed = shader.has_420_syntax();
     let must_move = !is_allowed || !shader.generated.at_start.is_empty();
     let moves = must_move
@@ -94,8 +95,7 @@ fn can_be_assigned(module: &Module, global: GlobalId, value: ExprId) -> bool {
     is_sized && ty.name().is_some() && !matches!(module.tree[value].kind, ExprKind::List(_))
 }
 
-/// Takes `layout(binding)` off samplers, where the shader's version cannot read it. The host applies
-/// it instead.
+/// Removes `layout(binding)` from samplers, for a version that does not support it. The host applies it instead.
 pub fn lift_bindings(shader: &mut TranslatedShader) {
     let module = shader.module.clone();
     for (id, global) in module.globals.variables.iter() {
@@ -107,8 +107,8 @@ pub fn lift_bindings(shader: &mut TranslatedShader) {
             continue;
         };
 
-        // An atomic counter's own extension gives it a binding, and any driver that has arrays of
-        // arrays has bindings too.
+        // The atomic counter extension allows `binding` by itself, and any driver that supports arrays of arrays
+        // supports `binding` too.
         let symbol = &module.names.symbols[global.symbol];
         let is_counter = module.tree[global.declaration]
             .ty
@@ -133,8 +133,8 @@ pub fn lift_bindings(shader: &mut TranslatedShader) {
     }
 }
 
-/// `invariant name;` may name only an input or an output, which a repair may have made an ordinary
-/// variable.
+/// Removes variables from `invariant name;` statements if a repair has made them ordinary variables, since only inputs
+/// and outputs may be named there.
 pub fn drop_stale_requalifications(shader: &mut TranslatedShader) {
     let module = shader.module.clone();
     for &stmt in &module.tree.top_level {

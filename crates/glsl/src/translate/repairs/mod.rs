@@ -1,5 +1,5 @@
-//! Repairs for what some compilers accept and the specification does not. Each is made only where
-//! the shader has that fault, and most are reported as `not-portable`.
+//! Repairs for code that some compilers accept but the specification forbids. Each is applied only where the shader
+//! needs it, and most are reported as `not-portable`.
 
 mod copies;
 mod declarations;

@@ -1,4 +1,4 @@
-//! New names for those of the user's that a GLSL 4 compiler would misread.
+//! Renames the user's identifiers that would clash with GLSL 4 keywords or built-in functions.
 //!
 //! A variable, a member or a struct gets the prefix `$u_`, and a function `$f_`.
 
@@ -20,7 +20,7 @@ pub fn rename_reserved_words(shader: &mut TranslatedShader) {
     rename_members_and_types(shader, &module);
     rename_functions(shader, &module);
 
-    // A word that was free in the shader's own version is no fault of its author's.
+    // Report only the words that were already reserved in the shader's own version.
     let declarators = module
         .tree
         .declarators
@@ -46,7 +46,7 @@ pub fn rename_reserved_words(shader: &mut TranslatedShader) {
     }
 }
 
-/// Whether the driver would take a name that the user declares for a keyword.
+/// Whether the driver would parse a user-declared name as a keyword.
 fn is_keyword_for_driver(module: &Module, name: &str) -> bool {
     words::is_reserved(name) || words::is_later_keyword(name, module.dialect.declared_version)
 }
@@ -54,7 +54,7 @@ fn is_keyword_for_driver(module: &Module, name: &str) -> bool {
 fn rename_variables(shader: &mut TranslatedShader, module: &Module) {
     for (id, symbol) in module.names.symbols.iter() {
         let Some(declarator) = symbol.declarator else {
-            // A built-in variable may be mentioned by another name, as `gl_Vertex` is by `aVertex`.
+            // A built-in variable may be used under an alias, such as `aVertex` for `gl_Vertex`.
             for &token in &symbol.mentions {
                 if module.token(token).text != symbol.name {
                     shader.edits.replace(token, &*symbol.name);
@@ -63,8 +63,8 @@ fn rename_variables(shader: &mut TranslatedShader, module: &Module) {
             continue;
         };
 
-        // A variable called `texture` would hide the function that `texture2D` becomes. But a member of
-        // a block has to keep the name that it has in the other stage.
+        // A variable called `texture` would shadow the function that replaces `texture2D`. Block members are exempt,
+        // since their names must match in the other stage.
         let hides_function =
             symbol.kind != SymbolKind::OfBlock && words::built_in_function(&symbol.name).is_some();
         if hides_function || is_keyword_for_driver(module, &symbol.name) {
@@ -125,8 +125,8 @@ fn rename_functions(shader: &mut TranslatedShader, module: &Module) {
     }
 
     let needs_new_name = |name: &&Name| {
-        // In a version that tesslab raises, it may have the name of a later built-in function. On some
-        // drivers it would hide all of that function's overloads.
+        // When tesslab raises a shader's version, a user function may clash with a newer built-in function. On some
+        // drivers it would hide all of the built-in's overloads.
         let hides_built_in = version < 400 && words::built_in_function(&name.text).is_some();
         let is_hidden_by_variable = !name.is("main") && variable_names.contains(&*name.text);
         is_keyword_for_driver(module, &name.text) || hides_built_in || is_hidden_by_variable

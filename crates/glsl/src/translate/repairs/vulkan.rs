@@ -1,8 +1,7 @@
-//! Vulkan's separate textures and samplers, specialisation constants and built-in variables.
+//! Translates Vulkan's separate textures and samplers, specialisation constants and built-in variables.
 //!
-//! Each texture becomes the combined sampler of its kind, and each sampler an integer that nothing
-//! reads: the scene says how a texture is sampled. Vulkan's layout qualifiers are dropped as the
-//! shader is written out.
+//! Each texture becomes the corresponding combined sampler, and each sampler becomes an unused integer, since the scene
+//! sets how a texture is sampled. Vulkan's layout qualifiers are removed when the shader is emitted.
 
 use rustc_hash::FxHashSet;
 
@@ -37,8 +36,7 @@ pub fn translate(shader: &mut TranslatedShader) {
     }
 }
 
-/// Leaves only `t` of each `sampler2D(t, s)`. It returns the names of the textures that are made
-/// shadow samplers.
+/// Replaces each `sampler2D(t, s)` with `t`. Returns the names of the textures that are used as shadow samplers.
 fn remove_sampler_constructors<'a>(
     shader: &mut TranslatedShader,
     module: &'a Module,
