@@ -1,10 +1,10 @@
-//! The circumstances in which a finding was made, which can change its code and its severity.
+//! The circumstances in which a finding was made, which can change its code, its severity and its message.
 
 use std::path::PathBuf;
 
 use super::{Code, Words};
 
-/// A change to a shader that is made only after the driver has refused the shader as written.
+/// A workaround that is applied to a shader only after the driver has rejected it as written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Fallback {
     /// `GL_ARB_shading_language_420pack` is enabled.
@@ -13,27 +13,27 @@ pub enum Fallback {
     FlatBlocks,
 }
 
-/// What a caller knows about a finding that the code which made it did not.
+/// Information that a caller attaches to a finding, which the code that created the finding did not have.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Context {
-    /// It is in a binary file, which has no lines to point at.
+    /// The problem is in a binary file, which has no lines to point at.
     InFile(PathBuf),
-    /// It is why the frame shows nothing.
+    /// The finding explains why the frame is empty.
     EmptyFrame,
-    /// It is why the draw on this line of the scene adds nothing to a frame that shows other draws.
+    /// The finding explains why the draw on this scene line is invisible, in a frame where other draws are visible.
     LostDraw { line: usize },
-    /// It is an error that stopped an inspection. The scene itself still draws.
+    /// The error stopped an inspection, but the scene itself still draws.
     NotInspected,
-    /// It is an error from the driver, which a fallback then avoided.
+    /// The driver reported the error, but a fallback then avoided it.
     AvoidedBy(Fallback),
     /// The scene was guessed, so the guess may be at fault rather than the shaders.
     GuessedScene,
-    /// It appears only with these command-line flags, given as a shell would take them.
+    /// The finding appears only with these command-line flags, which are quoted for a shell.
     WithFlags(String),
 }
 
 impl Context {
-    /// The code that a finding with code `inner` is reported under.
+    /// Returns the code under which a finding with code `inner` is reported in this context.
     pub(super) fn code(&self, inner: Code) -> Code {
         match self {
             Self::NotInspected => Code::NotInspected,
@@ -45,7 +45,7 @@ impl Context {
         }
     }
 
-    /// Adds this context to the words of a finding with code `inner`.
+    /// Rewrites the message and help of a finding with code `inner` to include this context.
     pub(super) fn words(&self, words: Words, inner: Code) -> Words {
         let Words { message, help } = words;
         let message = match self {

@@ -1,4 +1,4 @@
-//! One entry of a report: a finding, its place, and how it came to light.
+//! One entry of a report: a finding, its source location, and the circumstances in which it was found.
 
 use super::finding::{Facts, Failure, Kind, Scope};
 use super::{Code, Context, Finding, Reproduction, Severity, Span, Words, similar_name};
@@ -16,15 +16,15 @@ pub struct Cause {
 #[derive(Clone, Debug)]
 pub struct Diagnostic {
     pub finding: Box<Finding>,
-    /// Where it is, in one of the user's own files.
+    /// The location of the problem in one of the user's files.
     pub span: Option<Span>,
     /// How many instances of the problem this entry stands for.
     pub count: u64,
-    /// Innermost first.
+    /// The circumstances in which the problem was found, innermost first.
     pub contexts: Vec<Context>,
     pub cause: Option<Box<Cause>>,
     pub reproduction: Option<Box<Reproduction>>,
-    /// Advice from the step that met the problem. It replaces the finding's own.
+    /// Help text from the code that raised the problem. It overrides the finding's own help.
     advice: Option<String>,
 }
 
@@ -40,7 +40,7 @@ pub(super) struct MergeKey {
 }
 
 impl<T: Into<Finding>> From<T> for Diagnostic {
-    /// A finding with no place yet. A caller that knows the place adds it with [`Diagnostic::at`].
+    /// Creates a diagnostic with no location. A caller that knows the location adds it with [`Diagnostic::at`].
     fn from(finding: T) -> Self {
         Self {
             finding: Box::new(finding.into()),
@@ -59,7 +59,7 @@ impl Diagnostic {
         Self::from(finding).at(span)
     }
 
-    /// An error that ends the work in hand, and that no code needs to know more about than its code.
+    /// Creates an error from a code and a message. Use this for errors whose details no caller needs to inspect.
     pub fn error(code: Code, message: impl Into<String>) -> Self {
         debug_assert_eq!(
             code.severity(),
@@ -73,7 +73,7 @@ impl Diagnostic {
         })
     }
 
-    /// An error about one of several things at the same place, which `subject` tells apart.
+    /// Creates an error with a `subject`, which stops it from being merged with other errors at the same location.
     pub fn error_about(code: Code, subject: &str, message: impl Into<String>) -> Self {
         Self::from(Failure::Other {
             code,
@@ -82,13 +82,13 @@ impl Diagnostic {
         })
     }
 
-    /// Sets its place, unless it already has one.
+    /// Sets the diagnostic's location, unless it already has one.
     pub fn at(mut self, span: &Span) -> Self {
         self.span.get_or_insert_with(|| span.clone());
         self
     }
 
-    /// Says what to do about an error.
+    /// Sets the help text, which says how to fix the problem.
     pub fn help(mut self, help: impl Into<String>) -> Self {
         self.advice = Some(help.into());
         self
@@ -123,7 +123,7 @@ impl Diagnostic {
             .fold(self.finding.code(), |code, context| context.code(code))
     }
 
-    /// Whether it may well be intended here, and so is only a note whatever its code.
+    /// Whether the problem may well be intentional, in which case it is reported as a note whatever its code.
     pub fn is_minor(&self) -> bool {
         let is_lost_draw = |context: &Context| matches!(context, Context::LostDraw { .. });
         self.finding.is_minor() || self.contexts.iter().any(is_lost_draw)
@@ -137,18 +137,18 @@ impl Diagnostic {
         }
     }
 
-    /// Whether other values, vertices or textures could fix it, with no change to the shaders.
+    /// Whether different uniform values, vertices or textures could fix the problem, with no change to the shaders.
     pub fn depends_on_scene(&self) -> bool {
         self.code().depends_on_scene() && !self.finding.happens_in_any_scene()
     }
 
-    /// The other places that take part in the problem, its cause's first.
+    /// Returns the other locations involved in the problem, starting with that of its cause.
     pub fn related(&self) -> Vec<&Span> {
         let of_cause = self.cause.iter().filter_map(|cause| cause.span.as_ref());
         of_cause.chain(self.finding.related()).collect()
     }
 
-    /// Whether `other` is the same problem, perhaps in another frame and with other figures.
+    /// Whether `other` is the same problem, possibly in another frame and with different numbers.
     pub fn is_same_problem(&self, other: &Self) -> bool {
         let file = |diagnostic: &Self| diagnostic.span.as_ref().map(Span::file);
         let line = |diagnostic: &Self| diagnostic.span.as_ref().map(Span::line);
@@ -162,7 +162,8 @@ impl Diagnostic {
             && (line_varies || line(self) == line(other))
     }
 
-    /// `None` for an error with no place or subject, which nothing can be known to repeat.
+    /// Returns the key by which duplicates are merged, or `None` for an error with neither a location nor a subject,
+    /// which is never merged.
     pub(super) fn merge_key(&self) -> Option<MergeKey> {
         let identity = self.finding.identity();
         let span = self.span.as_ref();
@@ -185,7 +186,7 @@ impl Diagnostic {
         self.words().message
     }
 
-    /// The message and the help. The help of a symptom points to its cause instead.
+    /// Returns the message and the help. If the problem has a likely cause, the help points to that instead.
     pub fn words(&self) -> Words {
         let mut code = self.finding.code();
         let mut words = self.finding.words();
@@ -209,8 +210,8 @@ impl Diagnostic {
         words
     }
 
-    /// The message and the help, for a reader who has a shell: the help ends with the command that
-    /// shows the problem.
+    /// Returns the message and the help for command-line output, where the help ends with a command that shows the
+    /// problem.
     pub fn words_with_command(&self) -> Words {
         let mut words = self.words();
         if self.cause.is_none()
@@ -222,9 +223,9 @@ impl Diagnostic {
     }
 }
 
-/// Adds a place to the error of a step that does not know which of the user's lines it serves.
+/// Adds a source location to an error from code that does not know which of the user's lines is responsible.
 pub trait Locate {
-    /// Sets the error's place, unless it already has one.
+    /// Sets the error's location, unless it already has one.
     fn at(self, span: &Span) -> Self;
 }
 

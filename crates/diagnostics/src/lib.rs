@@ -1,7 +1,7 @@
-//! Problems as data, and the words in which they are reported.
+//! Structured diagnostics, and the messages that report them.
 //!
-//! A [`Finding`] holds the facts of one problem, and a [`Diagnostic`] adds where it is and how it
-//! came to light. Words are made last, when it is shown. No decision depends on them.
+//! A [`Finding`] holds the data for one problem, and a [`Diagnostic`] adds its location and context. Messages are
+//! formatted only when a diagnostic is displayed, and no logic depends on their text.
 
 mod code;
 mod code_names;

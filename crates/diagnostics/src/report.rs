@@ -1,4 +1,4 @@
-//! The problems that one piece of work has found.
+//! Collects the diagnostics from one operation.
 
 use std::collections::hash_map::Entry;
 
@@ -7,22 +7,22 @@ use rustc_hash::FxHashMap;
 use super::entry::{Cause, MergeKey};
 use super::{Code, Context, Diagnostic, Result, Severity};
 
-/// The error of a step that has already put its reasons in a [`Report`].
+/// The error type of a function that has already added its diagnostics to a [`Report`].
 ///
-/// Only a report can make one, so a caller that receives it knows that the user will be told why.
+/// Only a `Report` can create this value, so a caller that receives it knows that the failure will be explained.
 #[derive(Clone, Copy, Debug)]
 pub struct Reported(());
 
-/// Problems in the order that they were found. Repeats of one become a single entry with a count.
+/// A list of diagnostics in the order that they were found. Duplicates are merged into one entry with a count.
 #[derive(Clone, Debug, Default)]
 pub struct Report {
     entries: Vec<Diagnostic>,
-    /// Indices into `entries`.
+    /// The index in `entries` of the diagnostic with each merge key.
     by_key: FxHashMap<MergeKey, usize>,
 }
 
 impl Report {
-    /// Adds a problem, or only its count if the report already has an instance of it.
+    /// Adds a diagnostic. If the report already has a duplicate, only its count is increased.
     pub fn push(&mut self, diagnostic: Diagnostic) {
         match diagnostic.merge_key().map(|key| self.by_key.entry(key)) {
             Some(Entry::Occupied(first)) => self.entries[*first.get()].count += diagnostic.count,
@@ -34,26 +34,25 @@ impl Report {
         }
     }
 
-    /// Adds an error after which the caller cannot go on.
+    /// Adds a fatal error, and returns the [`Reported`] for the caller to propagate.
     pub fn fail(&mut self, error: Diagnostic) -> Reported {
         self.push(error);
         Reported(())
     }
 
-    /// Adds the errors after which the caller cannot go on. There may be none, if the report already
-    /// has an error that says more.
+    /// Adds several fatal errors. `errors` may be empty if the report already has a more informative error.
     pub fn fail_with_all(&mut self, errors: impl IntoIterator<Item = Diagnostic>) -> Reported {
         self.extend(errors);
         debug_assert!(self.has_errors());
         Reported(())
     }
 
-    /// Adds the error of a step that the caller cannot go on without.
+    /// Adds the error in `result`, if any, and replaces it with [`Reported`] for the caller to propagate.
     pub fn record<T>(&mut self, result: Result<T>) -> Result<T, Reported> {
         result.map_err(|error| self.fail(error))
     }
 
-    /// Adds the error of a step that the caller can go on without.
+    /// Adds the error in `result`, if any, and returns an `Option` so that the caller can continue.
     pub fn recover<T>(&mut self, result: Result<T>) -> Option<T> {
         self.record(result).ok()
     }
@@ -73,7 +72,7 @@ impl Report {
         }
     }
 
-    /// For a guessed scene: turns each problem that the guess may have caused into a `guessed` note.
+    /// Turns each problem that a guessed scene may have caused into a `guessed` note.
     pub fn blame_guess(&mut self) {
         for mut diagnostic in std::mem::take(self) {
             if diagnostic.depends_on_scene() {
@@ -95,7 +94,7 @@ impl Report {
         }
     }
 
-    /// Gives each likely symptom its cause, and moves the root causes to the front.
+    /// Links each likely symptom to its cause, and moves the root causes to the front.
     pub fn lead_with_causes(&mut self) {
         let explains = |cause: &Diagnostic, effect: &Diagnostic| {
             cause.code().effects().contains(&effect.code())
@@ -124,7 +123,7 @@ impl Report {
         self.entries.iter()
     }
 
-    /// Those that are at least as serious as `least`.
+    /// Returns the diagnostics whose severity is `least` or worse.
     pub fn down_to(&self, least: Severity) -> impl Iterator<Item = &Diagnostic> {
         self.iter()
             .filter(move |diagnostic| diagnostic.severity() <= least)

@@ -1,4 +1,4 @@
-//! The command that shows a finding.
+//! Command lines that reproduce a finding.
 
 use std::fmt;
 
@@ -18,7 +18,7 @@ impl Flag {
     }
 }
 
-/// A run of `tesslab` that shows a finding. It prints as a shell would take it.
+/// A `tesslab` command line that reproduces a finding. It is displayed with shell quoting.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Reproduction {
     pub subcommand: &'static str,

@@ -7,7 +7,7 @@ use crate::Code;
 use crate::Words;
 use crate::counted;
 
-/// The shape of a uniform, which decides the example of how to set it.
+/// The kind of a uniform's type, which selects the example in the help text.
 #[derive(Clone, Copy, Debug)]
 pub enum UniformShape {
     Scalar,
@@ -25,7 +25,7 @@ pub enum SampledType {
     Depth,
 }
 
-/// A uniform, vertex input, texture or buffer that is not fed as its shader needs.
+/// A uniform, vertex input, texture or buffer that the scene does not supply in the way that its shader needs.
 #[derive(Clone, Debug)]
 pub enum Binding {
     UnknownUniform {
@@ -37,7 +37,7 @@ pub enum Binding {
         name: String,
         shape: UniformShape,
     },
-    /// Two samplers have one binding in different Vulkan descriptor sets.
+    /// Two samplers have the same binding number in different Vulkan descriptor sets.
     SharedUnit {
         first: String,
         name: String,

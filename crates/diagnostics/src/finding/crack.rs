@@ -1,4 +1,4 @@
-//! Openings between patches that share an edge.
+//! Cracks between patches that share an edge.
 
 use std::fmt;
 
@@ -15,10 +15,10 @@ use crate::rounded;
 /// draw has several.
 #[derive(Clone, Debug)]
 pub enum Patches {
-    /// One patch that closes on itself.
+    /// The crack is between two edges of one patch that closes on itself.
     TwoSidesOf(String),
     OfOneDraw([String; 2]),
-    /// Each with the scene line that draws it.
+    /// The patches are in different draws. Each is paired with the scene line that draws it.
     OfTwoDraws([(String, Span); 2]),
 }
 
@@ -45,7 +45,7 @@ pub struct EdgeCut {
     pub segments: usize,
 }
 
-/// An opening along an edge that two patches share.
+/// A crack along an edge that two patches share.
 #[derive(Clone, Debug)]
 pub enum Crack {
     /// The two patches subdivide the edge differently.
@@ -59,7 +59,7 @@ pub enum Crack {
         patch: String,
         cut: EdgeCut,
         short_edges: usize,
-        /// The segments of the short edges together.
+        /// The total number of segments in the short edges.
         short_segments: usize,
     },
     /// The two patches put the edge in different places.

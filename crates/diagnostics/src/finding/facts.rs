@@ -1,27 +1,27 @@
-//! What every family of findings must be able to say about its members.
+//! The trait that every family of findings implements, and the rules for merging duplicates.
 
 use crate::Code;
 use crate::Span;
 use crate::Words;
 
+/// The properties of a finding that a report needs: its code, its message, and how duplicates are merged.
 pub trait Facts {
     fn code(&self) -> Code;
 
-    /// What two findings of one variant must share to be merged into one entry.
+    /// Returns what two findings of the same variant must have in common to be merged into one entry.
     fn identity(&self) -> Identity;
 
-    /// The other places that take part in the problem.
+    /// Returns the other locations involved in the problem.
     fn related(&self) -> Vec<&Span> {
         Vec::new()
     }
 
-    /// Whether it may well be intended, and so is only a note whatever its code.
+    /// Whether the problem may well be intentional, in which case it is reported as a note whatever its code.
     fn is_minor(&self) -> bool {
         false
     }
 
-    /// Whether the shaders are at fault whatever the scene, though other findings of its code
-    /// depend on the scene.
+    /// Whether the shaders are at fault in any scene, even though other findings with this code depend on the scene.
     fn happens_in_any_scene(&self) -> bool {
         false
     }
@@ -34,14 +34,14 @@ pub trait Facts {
 pub enum Scope {
     File,
     Line,
-    /// In one file, and marking the same text.
+    /// The findings must be in the same file, and their spans must contain the same text.
     MarkedText,
 }
 
 /// What makes two findings of one variant instances of the same problem.
 pub struct Identity {
     pub scope: Scope,
-    /// The name that both must be about, such as a uniform's.
+    /// A name that both findings must refer to, such as a uniform's.
     pub subject: Option<String>,
 }
 

@@ -1,11 +1,12 @@
-//! Errors that end the work in hand.
+//! Errors that abort the current operation.
 
 use super::facts::{Facts, Identity};
 use super::unused_data::TexelBuffer;
 use crate::Code;
 use crate::Words;
 
-/// An error. It gets a variant of its own when some code acts on its facts.
+/// An error that aborts the current operation. An error has a variant of its own only if some code needs its details;
+/// the rest use `Other`.
 #[derive(Clone, Debug)]
 pub enum Failure {
     /// `--set` or a `Case` names something that the scene does not have.
@@ -13,17 +14,17 @@ pub enum Failure {
         name: String,
         settings: Vec<String>,
         similar: Option<String>,
-        /// In a `Case`, it is only a warning.
+        /// Whether the name is in a `Case`, where the problem is only a warning.
         is_in_case: bool,
     },
-    /// The driver refuses an instrumented copy of a program that it accepted.
+    /// The driver rejects an instrumented copy of a program that it accepted.
     CopyRefused { log: String },
     /// A buffer is shorter than the texture that is made from it.
     TexelBufferTooShort(TexelBuffer),
     Other {
         code: Code,
         message: String,
-        /// What it is about, where its place alone does not say.
+        /// The name that the error is about, if its location alone does not identify it.
         subject: Option<String>,
     },
 }

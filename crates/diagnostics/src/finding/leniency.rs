@@ -43,7 +43,7 @@ impl Facts for Leniency {
         Code::NotPortable
     }
 
-    /// Repeats in one file merge if all their facts are equal.
+    /// Duplicates in one file are merged if all their fields are equal.
     fn identity(&self) -> Identity {
         Identity::name_in_file(format!("{self:?}"))
     }

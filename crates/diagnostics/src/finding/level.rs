@@ -1,4 +1,4 @@
-//! Tessellation levels that are unwritten, not numbers, too low, too high or in the wrong order.
+//! Tessellation levels that are unwritten, NaN, too low, too high or in the wrong order.
 
 use std::fmt;
 
@@ -17,7 +17,7 @@ pub struct AffectedPatches {
     pub count: usize,
     /// How many patches the draw has.
     pub total: usize,
-    /// The first of them: its index, and its instance if the draw has several.
+    /// The first affected patch: its index, and its instance if the draw has several.
     pub first: String,
 }
 
@@ -68,7 +68,7 @@ pub enum Level {
     Misplaced {
         cracked_edges: usize,
         shared_edges: usize,
-        /// For each outer level, the index of the one whose value belongs in it.
+        /// For each element of `gl_TessLevelOuter`, the index of the element whose value should be moved into it.
         order: Vec<usize>,
     },
     IsolinesSwapped {

@@ -1,4 +1,4 @@
-//! Why a draw leaves no mark on the frame, in the order of the pipeline.
+//! The reasons why a draw is invisible, in pipeline order.
 //!
 //! Each message is worded to follow "the frame is empty: ".
 
@@ -16,10 +16,10 @@ pub enum OffScreen {
     BehindEye {
         distances: [f32; 2],
     },
-    /// On several sides of the view: how many primitives lie beyond each plane.
+    /// The primitives are on several sides of the view volume. Holds the number beyond each clip plane.
     Scattered(Vec<(ClipPlane, u64)>),
     Beyond(ClipPlane),
-    /// Beyond a plane, with a w of 1 though the scene's projection is a perspective one.
+    /// The primitives are beyond a clip plane, and have a w of 1 although the scene uses a perspective projection.
     Unprojected(ClipPlane),
     TooNear {
         near: f64,
@@ -30,7 +30,7 @@ pub enum OffScreen {
     },
 }
 
-/// The step at which the last of a draw is lost.
+/// The reason why a draw is invisible: the pipeline step at which the last of its geometry is lost.
 #[derive(Clone, Debug)]
 pub enum LostDraw {
     NoDraws,
@@ -68,7 +68,7 @@ pub enum LostDraw {
     },
     ClippedByDistance,
     TooSmall {
-        /// In square pixels.
+        /// The total area of the draw's triangles, in square pixels.
         area: f64,
     },
     Discarded,

@@ -1,6 +1,6 @@
-//! Every problem that tesslab reports, as a variant with its facts.
+//! Every problem that tesslab reports, as an enum variant that holds its details.
 //!
-//! Each file holds one family of findings, with their codes and their words.
+//! Each submodule defines one family of findings, with their codes and messages.
 
 mod binding;
 mod crack;
@@ -37,13 +37,13 @@ pub use unused_data::{TexelBuffer, UnusedData};
 /// Declares `Finding` with one variant for each family, and forwards [`Facts`] to the family.
 macro_rules! families {
     ($($(#[$doc:meta])* $family:ident,)*) => {
-        /// The facts of one problem.
+        /// One problem, with the data that its message is built from.
         #[derive(Clone, Debug)]
         pub enum Finding {
             $($(#[$doc])* $family($family),)*
         }
 
-        /// Which variant of which family a finding is, without its facts.
+        /// Identifies a finding's family and variant, without its data.
         #[derive(Clone, Debug, PartialEq, Eq, Hash)]
         pub(super) enum Kind {
             $($family(Discriminant<$family>),)*
@@ -72,7 +72,7 @@ macro_rules! families {
 }
 
 families! {
-    /// An error that ends the work in hand.
+    /// An error that aborts the current operation.
     Failure,
     /// A mistake in a scene's own text.
     SceneText,
@@ -80,7 +80,7 @@ families! {
     Binding,
     /// Data that is loaded but never drawn.
     UnusedData,
-    /// A mistake that shows in a program's text.
+    /// A mistake found by static analysis of a program's source.
     ShaderText,
     /// GLSL that only some drivers accept.
     Leniency,
@@ -88,13 +88,13 @@ families! {
     SyntaxError,
     /// A bad tessellation level.
     Level,
-    /// An opening between patches.
+    /// A crack between patches.
     Crack,
     /// A surface of the wrong shape, or wrongly lit or culled.
     Surface,
-    /// Undefined behaviour that an invocation really reached.
+    /// Undefined behaviour that an invocation was observed to execute.
     Undefined,
-    /// Why a draw leaves no mark on the frame.
+    /// The reason why a draw is invisible.
     LostDraw,
 }
 

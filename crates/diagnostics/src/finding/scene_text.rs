@@ -1,10 +1,10 @@
-//! Mistakes in a scene's own text, after which the rest of the scene is still read.
+//! Recoverable mistakes in a scene file, after which the rest of the scene is still read.
 
 use super::facts::{Facts, Identity};
 use crate::Code;
 use crate::Words;
 
-/// Why the nine numbers of a `LookAt` make no camera.
+/// The reason why a `LookAt` does not define a valid camera.
 #[derive(Clone, Copy, Debug)]
 pub enum BadLookAt {
     EyeAtCenter,
@@ -26,7 +26,7 @@ pub enum SceneText {
     UnknownCommand {
         name: String,
         nearest: String,
-        /// Whether a `<` or `{` follows it, as if it continued a `Program` line.
+        /// Whether a `<` or `{` follows the name, as if it were a setting that continues a `Program` line.
         looks_like_setting: bool,
     },
     NotANumber {
@@ -34,7 +34,7 @@ pub enum SceneText {
     },
     NumberTooLarge {
         word: String,
-        /// Whether it is the value of a uniform, which could be declared `double`.
+        /// Whether the number is the value of a uniform, which could be declared `double`.
         is_uniform: bool,
     },
     TextAfterNumber {
@@ -48,7 +48,7 @@ pub enum SceneText {
     },
     ExtraArguments {
         text: String,
-        /// What the command does take, as advice.
+        /// The arguments that the command does take, for the help text.
         usage: String,
     },
     LoneClipPlane {

@@ -1,4 +1,4 @@
-//! Mistakes that show in a program's text, before anything is drawn.
+//! Mistakes found by static analysis of a program's source, before anything is drawn.
 
 use gl_types::{Domain, Stage};
 
@@ -14,20 +14,20 @@ pub enum PatchSizeSource {
     ControlShader,
 }
 
-/// How an input comes to be unwritten, which decides what to do about it.
+/// The reason why an input is unwritten, which selects the help text.
 #[derive(Clone, Debug)]
 pub enum UnwrittenInput {
-    /// The stage before declares no such output.
+    /// The previous stage declares no matching output.
     Undeclared { similar: Option<String> },
-    /// An earlier stage writes it, but the stage before does not pass it on.
+    /// An earlier stage writes the value, but the previous stage does not pass it on.
     Skipped { writer: Stage },
-    /// It is a built-in variable, which the stage before must set.
+    /// The input is a built-in variable, which the previous stage must set.
     BuiltIn,
-    /// It is a member of a block that both stages declare.
+    /// The input is a member of a block that both stages declare.
     BlockMember,
 }
 
-/// A mistake in a program's text.
+/// A mistake found by static analysis of a program's source.
 #[derive(Clone, Debug)]
 pub enum ShaderText {
     UnmatchedInput {

@@ -59,7 +59,7 @@ pub enum Surface {
         normal_space: &'static str,
         position: String,
         position_space: &'static str,
-        /// Where the fragment shader combines the two.
+        /// Where the fragment shader combines the normal with the position.
         combined_at: Span,
     },
     NormalSeam {
@@ -83,7 +83,8 @@ pub enum Surface {
         read_at: Span,
         moved_patches: u64,
         distance: f32,
-        /// If not, the coordinates leave 0 to 1 by a long way, and the repeat is intended.
+        /// Whether only the patches' borders are affected. If not, the coordinates go far outside 0 to 1, and the
+        /// repetition is intentional.
         is_at_border_only: bool,
     },
 }

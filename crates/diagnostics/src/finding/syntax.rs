@@ -21,7 +21,7 @@ pub enum SyntaxError {
         punctuation: &'static str,
         after: String,
     },
-    /// `found` is `None` at the end of the shader.
+    /// An unexpected token. `found` is `None` if the shader ends too soon.
     Unexpected {
         expected: Expected,
         found: Option<String>,

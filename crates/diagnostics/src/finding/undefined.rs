@@ -1,4 +1,4 @@
-//! Things that an invocation really did, and whose result GLSL leaves undefined.
+//! Undefined behaviour that a shader invocation was observed to execute.
 
 use std::fmt;
 
@@ -8,11 +8,11 @@ use crate::Span;
 use crate::Words;
 use crate::counted;
 
-/// How many invocations of a shader did something.
+/// The number of shader invocations that a finding affects.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Invocations {
     pub count: u64,
-    /// Fragment shader invocations are counted by the pixels in which they are visible.
+    /// Whether `count` is in pixels. Fragment shader invocations are counted by the pixels in which they are visible.
     pub are_pixels: bool,
 }
 
@@ -38,9 +38,9 @@ pub enum Undefined {
         /// The call, with the values of its arguments.
         call: String,
         invocations: Invocations,
-        /// Whether it is `pow(0, 0)` in an evaluation shader, as at the ends of any Bézier patch.
+        /// Whether the call is `pow(0, 0)` in an evaluation shader, as happens at the boundary of any Bézier patch.
         is_at_patch_boundary: bool,
-        /// Whether it happens in only a few pixels among many.
+        /// Whether only a small fraction of the draw's pixels is affected.
         is_rare: bool,
     },
     UnsetVariable {
@@ -73,7 +73,7 @@ pub enum Undefined {
         patch: usize,
         invocation_ids: [usize; 2],
         values: [String; 2],
-        /// Where the first of the two writes.
+        /// The location of the first of the two writes.
         first_write: Span,
     },
 }
@@ -182,7 +182,7 @@ impl Facts for Undefined {
     }
 }
 
-/// `weights[2].x` is part of the variable `weights`.
+/// Returns the variable at the start of a name: `weights` for `weights[2].x`.
 fn variable_of(name: &str) -> &str {
     name.split(['.', '[']).next().unwrap_or(name)
 }

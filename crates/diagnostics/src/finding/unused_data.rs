@@ -7,7 +7,7 @@ use crate::Code;
 use crate::Words;
 use crate::counted;
 
-/// The size of a texture that is made from a buffer, beside the size of that buffer.
+/// The sizes of a texture and of the buffer that it is created from.
 #[derive(Clone, Debug)]
 pub struct TexelBuffer {
     pub buffer: String,
@@ -21,7 +21,7 @@ impl TexelBuffer {
         self.size[0] as usize * self.size[1] as usize * self.format.bytes()
     }
 
-    /// Says that the sizes differ, and which square texture would fit.
+    /// Returns the message for a size mismatch. The help suggests a square size if one fits the buffer.
     pub(super) fn mismatch(&self) -> Words {
         let Self {
             buffer,
@@ -47,7 +47,7 @@ impl TexelBuffer {
     }
 }
 
-/// Something that the user gave, and that is left out.
+/// Data or a shader that the user supplied, but that is not used.
 #[derive(Clone, Debug)]
 pub enum UnusedData {
     Table {
@@ -68,7 +68,7 @@ pub enum UnusedData {
     },
     UnreadableGltfPrimitive,
     MixedGltfPrimitives {
-        /// `triangles` or `lines`.
+        /// The kind of primitive that is drawn: `triangles` or `lines`.
         kept: &'static str,
     },
     MorphTargets,
