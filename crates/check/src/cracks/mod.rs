@@ -74,7 +74,7 @@ fn patch_name(probe: &Probe<'_>, edge: &Edge) -> String {
     probe.draw(edge.patch.draw).patch_name(edge.patch.index)
 }
 
-/// The patches on the two sides of a crack.
+/// Returns the patches on the two sides of a crack.
 fn patches_beside(probe: &Probe<'_>, crack: &Crack) -> Patches {
     let [one, other] = &crack.edges;
     let name = |edge: &Edge| patch_name(probe, edge);

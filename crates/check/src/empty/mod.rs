@@ -125,7 +125,7 @@ fn nothing_goes_to_frame(probe: &Probe<'_>) -> Option<Diagnostic> {
     })
 }
 
-/// The last draw that comes before a `Clear` of the frame.
+/// Returns the last draw that comes before a `Clear` of the frame.
 fn last_draw_before_clear(scene: &Scene) -> Option<DrawId> {
     let clear = scene
         .steps
