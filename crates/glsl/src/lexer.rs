@@ -178,7 +178,7 @@ pub fn tokens(text: &str) -> Vec<Token> {
     lex(text, FileId::default()).lines.concat()
 }
 
-/// The value of an integer literal.
+/// Returns the value of an integer literal.
 pub fn integer(text: &str) -> Option<i64> {
     let digits = text.trim_end_matches(['u', 'U']);
     match digits.as_bytes() {

@@ -58,7 +58,7 @@ impl BinaryOperator {
         TABLE[self as usize].1
     }
 
-    /// An operator with a higher precedence binds more tightly.
+    /// Returns the operator's precedence. A higher precedence binds more tightly.
     pub fn precedence(self) -> u8 {
         TABLE[self as usize].2
     }
@@ -76,7 +76,7 @@ impl BinaryOperator {
         matches!(self, Equal | NotEqual)
     }
 
-    /// The comparison that means the same with its operands swapped.
+    /// Returns the comparison that means the same with its operands swapped.
     pub fn mirrored(self) -> Self {
         match self {
             Less => Greater,
@@ -87,7 +87,7 @@ impl BinaryOperator {
         }
     }
 
-    /// The result for two integers, or `None` where that is undefined.
+    /// Applies the operator to two integers. Returns `None` if the result is undefined.
     pub fn apply(self, a: i64, b: i64) -> Option<i64> {
         Some(match self {
             LogicalOr => (a != 0 || b != 0).into(),

@@ -196,7 +196,7 @@ impl Type {
         }
     }
 
-    /// The type of `value[i]`.
+    /// Returns the type of `value[i]`.
     pub fn element(self) -> Self {
         match self {
             Self { arrays: 1.., .. } => Self {
@@ -217,7 +217,7 @@ impl Type {
         self == other || (are_numeric && have_one_shape && widens)
     }
 
-    /// The type of `self operator other`.
+    /// Returns the type of `self operator other`.
     pub fn combined(self, operator: BinaryOperator, other: Self) -> Self {
         if operator.is_logical() || operator.is_equality() || operator.is_relational() {
             return Self::BOOL;

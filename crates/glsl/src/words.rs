@@ -166,7 +166,7 @@ pub fn is_legacy_matrix(name: &str) -> bool {
         && matches!(variant, "" | "Inverse" | "Transpose" | "InverseTranspose")
 }
 
-/// The type of the variable or member `gl_{name}`.
+/// Returns the type of the variable or member `gl_{name}`.
 pub fn built_in_variable(name: &str) -> Type {
     let vectors = "Position FragCoord FragColor Vertex Color SecondaryColor FrontColor BackColor \
                    FrontSecondaryColor BackSecondaryColor ClipVertex";
@@ -208,7 +208,7 @@ pub fn built_in_variable(name: &str) -> Type {
     }
 }
 
-/// The type of a member of the fixed-function lights, materials or fog.
+/// Returns the type of a member of the fixed-function lights, materials or fog.
 pub fn state_member(name: &str) -> Type {
     match name {
         "spotDirection" => Type::vector(BaseType::Float, 3),
@@ -230,7 +230,7 @@ pub fn state_member(name: &str) -> Type {
     }
 }
 
-/// The length of a built-in array, where the language fixes it.
+/// Returns the length of a built-in array, where the language fixes it.
 pub fn built_in_elements(name: &str) -> Option<u32> {
     match name {
         "gl_TessLevelOuter" => Some(4),
@@ -247,7 +247,7 @@ pub fn is_sampler_type(name: &str) -> bool {
     name.contains("sampler") && Type::named(name).is_some()
 }
 
-/// The combined sampler type that stands for one of Vulkan's texture types, such as `utexture2D`.
+/// Returns the combined sampler type that replaces a Vulkan texture type, such as `utexture2D`.
 pub fn sampler_for_texture(name: &str) -> Option<String> {
     let sampler = name.replace("texture", "sampler");
     (name.contains("texture") && is_sampler_type(&sampler)).then_some(sampler)
@@ -270,7 +270,7 @@ pub fn is_always_zero(name: &str) -> bool {
     )
 }
 
-/// The indices of the arguments that a built-in function writes.
+/// Returns the indices of the arguments that a built-in function writes.
 pub fn output_arguments(function: &str) -> &'static [usize] {
     match function {
         "modf" | "frexp" => &[1],

@@ -85,7 +85,7 @@ impl Access {
         self.assignment.is_some()
     }
 
-    /// The steps before any swizzle, which select an element or a member of the variable.
+    /// Returns the steps before any swizzle, which select an element or a member of the variable.
     pub fn part(&self) -> &[Step] {
         let swizzle = self
             .steps
@@ -94,7 +94,7 @@ impl Access {
         &self.steps[..swizzle.unwrap_or(self.steps.len())]
     }
 
-    /// The expression that [`Self::part`] selects.
+    /// Returns the expression that [`Self::part`] selects.
     pub fn part_expr(&self) -> ExprId {
         self.part().last().map_or(self.variable, |step| step.expr)
     }
@@ -107,7 +107,7 @@ impl Access {
         }
     }
 
-    /// The index that directly follows the name.
+    /// Returns the index that directly follows the name.
     pub fn first_index(&self) -> Option<ExprId> {
         self.index_at(0)
     }
@@ -120,7 +120,7 @@ impl Access {
         })
     }
 
-    /// The index that directly follows the first member.
+    /// Returns the index that directly follows the first member.
     pub fn index_after_member(&self) -> Option<ExprId> {
         self.index_at(
             self.steps
@@ -224,7 +224,7 @@ impl Accesses {
         id
     }
 
-    /// The access that starts with a name expression.
+    /// Returns the access that starts with a name expression.
     pub fn at(&self, variable: ExprId) -> Option<&Access> {
         Some(&self.all[*self.by_variable.get(variable)?])
     }
@@ -241,7 +241,7 @@ impl Accesses {
         self.of(symbol).filter(|access| access.writes())
     }
 
-    /// The assignments that take effect once an expression has been evaluated.
+    /// Returns the assignments that take effect once an expression has been evaluated.
     pub fn made_by(&self, expr: ExprId) -> &[AssignmentId] {
         self.by_writer.get(expr).map_or(&[], Vec::as_slice)
     }
@@ -269,7 +269,7 @@ impl Index<AssignmentId> for Accesses {
     }
 }
 
-/// The indices, members and swizzles that are applied to a name.
+/// Returns the indices, members and swizzles that are applied to a name.
 fn steps_after(tree: &Tree, types: &Types, variable: ExprId) -> Vec<Step> {
     let mut steps = Vec::new();
     let mut selected = tree.with_parentheses(variable);

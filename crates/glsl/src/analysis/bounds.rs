@@ -17,7 +17,7 @@ impl Bounds {
         }
     }
 
-    /// The value, if there is only one.
+    /// Returns the expression's value, if the bounds allow only one.
     pub fn only_value(self) -> Option<i64> {
         (self.min == self.max).then_some(self.min)
     }
@@ -33,7 +33,7 @@ impl Bounds {
         }
     }
 
-    /// The bounds of `self operator right`, where they follow from those of the operands.
+    /// Returns the bounds of `self operator right`, where they follow from those of the operands.
     pub fn combined(self, operator: BinaryOperator, right: Self) -> Option<Self> {
         let is_left_fixed = self.only_value().is_some();
         let is_right_fixed = right.only_value().is_some();

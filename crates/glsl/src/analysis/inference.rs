@@ -67,12 +67,12 @@ impl Types {
         inference.types
     }
 
-    /// The type of an expression as it is written.
+    /// Returns the type of an expression as it is written, before any conversion.
     pub fn of(&self, expr: ExprId) -> Type {
         self.inferred[expr].ty
     }
 
-    /// The type of an expression after any conversions that it needs.
+    /// Returns the type of an expression after any conversions that it needs.
     pub fn converted(&self, expr: ExprId) -> Type {
         self.conversions(expr)
             .last()
@@ -94,7 +94,7 @@ impl Types {
         self.callees.get(&expr)
     }
 
-    /// The name of the built-in function that an expression calls, if it calls one.
+    /// Returns the name of the built-in function that an expression calls, if it calls one.
     pub fn built_in_called(&self, expr: ExprId) -> Option<&str> {
         match self.callee(expr)? {
             Callee::BuiltIn(name) => Some(name),
@@ -428,7 +428,7 @@ impl Inference<'_> {
     }
 }
 
-/// The type that both branches of `?:` convert to.
+/// Returns the type that both branches of `?:` convert to.
 fn common_type(one: Type, other: Type) -> Type {
     if one.converts_to(other) {
         other

@@ -101,7 +101,7 @@ impl Module {
         self.span(self.tree[expr].tokens)
     }
 
-    /// The first line of the stage's own file.
+    /// Returns the first line of the stage's own file.
     pub fn first_line(&self) -> Span {
         self.code.sources[0].span(0..0).whole_line()
     }
@@ -119,12 +119,12 @@ impl Module {
         text
     }
 
-    /// The prototypes and the definition of `main`.
+    /// Returns the prototypes and the definition of `main`.
     pub fn mains(&self) -> &[FunctionId] {
         self.names.functions.get("main").map_or(&[], Vec::as_slice)
     }
 
-    /// The definition of `main`.
+    /// Returns the definition of `main`.
     pub fn main(&self) -> Option<FunctionId> {
         self.mains()
             .iter()
@@ -231,7 +231,7 @@ impl Module {
         })
     }
 
-    /// How many elements a variable has, as [`Self::length_of`] counts them.
+    /// Returns how many elements a variable has, as [`Self::length_of`] counts them.
     pub fn length_of_variable(&self, id: SymbolId) -> Option<u32> {
         let symbol = &self.names.symbols[id];
         match symbol.declarator {

@@ -38,7 +38,7 @@ pub fn successors(module: &Module, node: Node) -> Vec<Node> {
     }
 }
 
-/// The operator, the variables, the parameters and the function result that an expression feeds.
+/// Returns the operator, the variables, the parameters and the function result that an expression feeds.
 fn users_of(module: &Module, expr: ExprId) -> Vec<Node> {
     let tree = &module.tree;
     let written = module

@@ -141,7 +141,7 @@ impl Reachability {
                 .is_none_or(|function| self.must_run.contains(&function))
     }
 
-    /// The expressions that call a function.
+    /// Returns the expressions that call a function.
     pub fn call_sites(&self, function: FunctionId) -> &[ExprId] {
         self.call_sites.get(&function).map_or(&[], Vec::as_slice)
     }

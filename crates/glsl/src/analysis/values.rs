@@ -106,7 +106,7 @@ impl Values {
         self.origins.get(expr).copied().unwrap_or(expr)
     }
 
-    /// The range of an integer expression.
+    /// Returns the range of an integer expression.
     pub fn bounds(&self, expr: ExprId) -> Option<Bounds> {
         self.known(expr).bounds
     }
@@ -251,7 +251,7 @@ impl<'a> ValueInputs<'a> {
         }
     }
 
-    /// The range of a loop's counter, where it is read in the loop's body.
+    /// Returns the range of a loop's counter, where it is read in the loop's body.
     fn range_of_counter(self, values: &Values, variable: ExprId) -> Option<Bounds> {
         let seen = self.dataflow.seen_by(variable)?;
         let DefinitionKind::LoopEntry { stmt, .. } = self.dataflow[seen].kind else {
@@ -364,7 +364,7 @@ impl<'a> ValueInputs<'a> {
         self.dataflow.seen_by(self.tree.unparenthesized(expr))
     }
 
-    /// The value that the scene's macro `CONSTANT_ID_n` gives to the constant that `expr` initialises.
+    /// Returns the value that the scene's macro `CONSTANT_ID_n` gives to the constant that `expr` initialises.
     fn specialization(self, values: &Values, expr: ExprId) -> Option<&'a str> {
         let ExprRole::InitializerOf(declarator) = self.tree[expr].role else {
             return None;

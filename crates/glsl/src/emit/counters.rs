@@ -8,7 +8,7 @@ use crate::syntax::Keyword;
 use crate::translate::generated::GeneratedVariable;
 use crate::types::Type;
 
-/// The built-in variable that counts a stage's instances or primitives.
+/// Returns the built-in variable that counts a stage's instances or primitives.
 fn counter_of(stage: Stage) -> &'static str {
     match stage {
         Stage::Vertex => "gl_InstanceID",

@@ -111,7 +111,7 @@ fn keep_items(emitter: &mut Emitter<'_>, layout: &Layout, is_kept: &[bool]) {
     }
 }
 
-/// The comma before a global, unless it is the first of its declaration.
+/// Returns the comma before a global, unless it is the first of its declaration.
 fn comma_before(module: &Module, global: GlobalId) -> Option<TokenId> {
     let global = &module.globals.variables[global];
     let is_first = module.tree[global.declaration].declarators.first() == Some(&global.declarator);

@@ -96,7 +96,7 @@ fn emit_only_record(emitter: &mut Emitter<'_>) {
     }
 }
 
-/// What an output layout item becomes in a geometry shader that emits one point.
+/// Returns the replacement for an output layout item in a geometry shader that emits one point.
 fn for_one_point(item: &str) -> Option<&'static str> {
     match item {
         "triangle_strip" | "line_strip" => Some("points"),

@@ -42,7 +42,7 @@ pub fn mask(module: &Module, access: &Access) -> u32 {
         .fold(0, |mask, component| mask | 1 << component)
 }
 
-/// How many components of a value are kept, if a conversion or a constructor may drop the rest.
+/// Returns how many components of a value are kept, if a conversion or a constructor may drop the rest.
 fn components_kept(module: &Module, value: ExprId) -> Option<usize> {
     if let Some(conversion) = module.types.conversions(value).first() {
         return Some(conversion.to.rows.into());

@@ -144,7 +144,7 @@ impl Site {
         }
     }
 
-    /// The recording that finds the operation which made this site's value NaN or infinite.
+    /// Returns the recording that finds the operation which made this site's value NaN or infinite.
     pub fn recording_of_cause(&self) -> Recording {
         let assignment = match self.source {
             SiteSource::Assignment(assignment) => Some(assignment),
@@ -157,7 +157,7 @@ impl Site {
         self.name.len() - 1
     }
 
-    /// How many `uvec4`s one record takes.
+    /// Returns how many `uvec4`s one record takes.
     pub fn slots(&self) -> usize {
         let value: u32 = self.leaves.iter().map(|leaf| leaf.ty.words()).sum();
         (1 + self.indices() + value as usize).div_ceil(4)

@@ -73,7 +73,7 @@ fn leaves(
     (!all.is_empty()).then_some(all)
 }
 
-/// The built-in input that identifies an invocation. It is recorded even if the shader ignores it.
+/// Returns the built-in input that identifies an invocation. It is recorded even if the shader ignores it.
 fn identifying_built_in(stage: Stage) -> &'static str {
     match stage {
         Stage::Vertex => "gl_VertexID",

@@ -37,7 +37,7 @@ pub struct Spot {
     pub braced: Option<StmtId>,
 }
 
-/// The tokens of a line that are in a function that may run.
+/// Returns the tokens of a line that are in a function that may run.
 fn live_tokens_on(module: &Module, path: &Path, line: usize) -> Vec<TokenId> {
     let live = module
         .tree
@@ -147,7 +147,7 @@ fn spots(module: &Module, on_line: &[TokenId]) -> Vec<Spot> {
     spots
 }
 
-/// The variables that are in scope just after a token, the innermost first.
+/// Returns the variables that are in scope just after a token, the innermost first.
 fn in_scope_after(module: &Module, token: TokenId) -> impl Iterator<Item = (SymbolId, &str)> {
     let in_scope = module
         .names

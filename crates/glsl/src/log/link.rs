@@ -15,7 +15,7 @@ fn declaration_in(shader: &TranslatedShader, name: &str) -> Option<Span> {
     Some(shader.module.span(variable.name_token()))
 }
 
-/// Every stage's declaration of a name, the last stage's first.
+/// Returns every stage's declaration of `name`, starting with the last stage.
 fn declarations(translation: &Translation, name: &str) -> Vec<Span> {
     translation
         .shaders

@@ -37,7 +37,7 @@ pub fn is_name_character(character: char) -> bool {
     character.is_alphanumeric() || character == '_'
 }
 
-/// The first name that a message quotes, without any list of parameters.
+/// Returns the first name that a message quotes, without any list of parameters.
 pub fn quoted_name(message: &str) -> Option<&str> {
     let quotations = message.split(['`', '\'', '"']).skip(1).step_by(2);
     let mut names = quotations.map(|quoted| quoted.split('(').next().unwrap_or_default());

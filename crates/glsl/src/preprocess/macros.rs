@@ -152,7 +152,7 @@ impl Macros {
         Ok(items.iter().filter_map(Item::token).cloned().collect())
     }
 
-    /// The next token, after closing the expansions that end before it.
+    /// Returns the next token, after closing the expansions that end before it.
     fn next(&mut self, input: &mut VecDeque<Item>) -> Option<Item> {
         loop {
             match input.pop_front()? {
@@ -279,7 +279,7 @@ impl Macros {
         Ok(arguments)
     }
 
-    /// The tokens that `left ## right` makes.
+    /// Returns the tokens that `left ## right` makes.
     fn paste(&mut self, left: &Item, right: &Item, place: FileRange) -> Result<Vec<Item>> {
         let text = format!("{}{}", left.text(), right.text());
         self.count_tokens(text.len(), place)?;

@@ -136,7 +136,7 @@ pub fn preprocess(
     output
 }
 
-/// The name that must follow a directive.
+/// Returns the name that must follow a directive.
 fn name_after<'a>(directive: &Token, rest: &'a [Token]) -> Result<&'a Token> {
     match rest.first() {
         Some(name) if name.kind == TokenKind::Name => Ok(name),
@@ -314,7 +314,7 @@ impl Preprocessor<'_> {
         Ok(value != 0)
     }
 
-    /// The text of `tokens` as it was written, on one line.
+    /// Returns the text of `tokens` as it was written, on one line.
     fn text(&self, tokens: &[Token]) -> String {
         let (Some(first), Some(last)) = (tokens.first(), tokens.last()) else {
             return String::new();

@@ -51,7 +51,7 @@ pub(crate) fn assign_locations(shader: &TranslatedShader) -> Vec<InputLocation> 
     locations
 }
 
-/// The location that the user gave an input, if any.
+/// Returns the location that the user gave an input, if any.
 pub fn declared_location(shader: &TranslatedShader, name: &str) -> Option<i64> {
     let input = shader
         .declared(Storage::In)

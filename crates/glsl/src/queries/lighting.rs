@@ -139,7 +139,7 @@ fn vectors_made_from(
     })
 }
 
-/// Each `dot` and `reflect` that may run, with its two operands.
+/// Returns each `dot` and `reflect` that may run, with its two operands.
 fn angle_calls(module: &Module) -> impl Iterator<Item = (ExprId, [ExprId; 2])> {
     module
         .calls_of(&["dot", "reflect"])

@@ -276,7 +276,7 @@ fn declared_distances(shader: &TranslatedShader, array: &str) -> Option<u32> {
     shader.redeclaration(array, Storage::Out)?.length
 }
 
-/// The size of `gl_ClipDistance` or `gl_CullDistance` among a shader's outputs.
+/// Returns the size of `gl_ClipDistance` or `gl_CullDistance` among a shader's outputs.
 pub(crate) fn distance_count(shader: &TranslatedShader, array: &str) -> u32 {
     declared_distances(shader, array)
         .unwrap_or(u32::BITS - written_distances(shader, array).leading_zeros())

@@ -16,7 +16,7 @@ pub enum Usage {
     Used,
 }
 
-/// Each stage's declaration of a uniform block.
+/// Returns each stage's declaration of a uniform block.
 fn declarations<'a>(
     translation: &'a Translation,
     name: &str,

@@ -194,7 +194,7 @@ impl<'a> ProgramFlow<'a> {
         (uses, normalized)
     }
 
-    /// The ports that an access reads or writes. A variable with a location has two.
+    /// Returns the ports that an access reads or writes. A variable with a location has two.
     fn ports_of(&self, module: &Module, access: &Access) -> Vec<Port> {
         let stage = module.dialect.stage;
         let next = self

@@ -81,7 +81,7 @@ fn selection(tested: &[StageMacro], stage: Stage) -> Selection {
     }
 }
 
-/// Each stage that the file has a macro for.
+/// Returns each stage that the file has a macro for.
 pub fn stages(text: &str) -> Vec<(Stage, Selection)> {
     let tested = tested_macros(text);
     let mut stages: Vec<Stage> = tested.iter().map(|found| found.stage).collect();

@@ -438,18 +438,18 @@ impl Tree {
         self[self[expr].stmt].is_malformed
     }
 
-    /// The names that a struct or a block declares, in order.
+    /// Returns the names that a struct or a block declares, in order.
     pub fn members(&self, owner: StructId) -> impl Iterator<Item = DeclaratorId> {
         let declarations = self[owner].members.iter();
         declarations.flat_map(|&declaration| self[declaration].declarators.iter().copied())
     }
 
-    /// The declaration that a declarator is part of.
+    /// Returns the declaration that a declarator is part of.
     pub fn declaration_of(&self, declarator: DeclaratorId) -> &Declaration {
         &self[self[declarator].declaration]
     }
 
-    /// The qualifiers of every declaration, and of every statement such as `layout(…) in;`.
+    /// Returns the qualifiers of every declaration, and of every statement such as `layout(…) in;`.
     pub fn qualifier_lists(&self) -> impl Iterator<Item = &QualifierList> {
         let defaults = self.stmts.values().filter_map(|stmt| match &stmt.kind {
             StmtKind::DefaultQualifiers(qualifiers) => Some(qualifiers),

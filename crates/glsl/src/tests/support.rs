@@ -23,7 +23,7 @@ pub fn module(text: &str) -> Module {
     )
 }
 
-/// The line of a range, and its text.
+/// Returns the line of a range, and its text.
 pub fn located(module: &Module, range: FileRange) -> (usize, &str) {
     let text = &module.code.source(range.file).text[range.start..range.end];
     (module.code.span(range).line(), text)

@@ -34,7 +34,7 @@ pub fn match_interfaces(shaders: &mut [TranslatedShader], report: &mut Report) {
     }
 }
 
-/// The output of `producer` that is linked to an input: by location, by block or by name.
+/// Returns the output of `producer` that is linked to an input: by location, by block or by name.
 fn output_for<'a>(input: Variable<'_>, producer: &'a TranslatedShader) -> Option<Variable<'a>> {
     let location = |variable: Variable<'_>| {
         Some((

@@ -71,7 +71,7 @@ fn unmatched(
     .into()
 }
 
-/// Where a shader first reads the built-in variable that the stage before calls `name`.
+/// Returns where a shader first reads the built-in variable that the stage before calls `name`.
 fn first_read(shader: &TranslatedShader, name: &str) -> Option<Span> {
     let module = &shader.module;
     let own_name = match (shader.stage, name) {

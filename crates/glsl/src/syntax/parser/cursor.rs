@@ -31,7 +31,7 @@ struct OpenStatement {
     skipped_names: Vec<Name>,
 }
 
-/// The handle that an arena will give to its next node.
+/// Returns the handle that an arena will give to its next node.
 pub fn next_id<T>(arena: &Arena<T>) -> Idx<T> {
     Idx::from_raw(RawIdx::from_u32(arena.len() as u32))
 }
@@ -67,12 +67,12 @@ impl<'a> Parser<'a> {
         self.kind(token) == Some(TokenKind::Name)
     }
 
-    /// The text of the next token.
+    /// Returns the text of the next token.
     pub fn peek(&self) -> &'a str {
         self.text(self.at)
     }
 
-    /// The text of the token after the next.
+    /// Returns the text of the token after the next.
     pub fn peek_second(&self) -> &'a str {
         self.text(self.at.next())
     }
@@ -107,7 +107,7 @@ impl<'a> Parser<'a> {
         })
     }
 
-    /// The tokens that have been read since `start`.
+    /// Returns the tokens that have been read since `start`.
     pub fn since(&self, start: TokenId) -> TokenRange {
         start.until(self.at)
     }

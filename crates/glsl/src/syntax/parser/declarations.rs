@@ -18,7 +18,7 @@ impl Parser<'_> {
         (self.is_name(self.at.next()) || opens_list || self.peek_second() == ";").then_some(keyword)
     }
 
-    /// The first token from `token` on that is not part of a `[…]`.
+    /// Returns the first token from `token` on that is not part of a `[…]`.
     pub fn after_dimensions(&self, mut token: TokenId) -> TokenId {
         while self.text(token) == "["
             && let Some(closing) = self.brackets.closing(token)

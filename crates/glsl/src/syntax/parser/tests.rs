@@ -44,7 +44,7 @@ fn grouped(module: &Module, expr: ExprId) -> String {
     }
 }
 
-/// The expression statements of a shader, grouped.
+/// Returns the expression statements of a shader, grouped.
 fn expressions(module: &Module) -> Vec<String> {
     let statements = module
         .tree

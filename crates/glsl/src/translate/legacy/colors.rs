@@ -99,7 +99,7 @@ fn declare_built_ins(shader: &mut TranslatedShader, targets: usize) {
     }
 }
 
-/// The outputs that the user declares outside blocks.
+/// Returns the outputs that the user declares outside blocks.
 fn own_outputs(shader: &TranslatedShader) -> Vec<GlobalId> {
     let outputs = shader
         .declared(Storage::Out)

@@ -331,7 +331,7 @@ fn load_fragment_inputs(fragment: &mut TranslatedShader, carried: &[BlockVarying
     }
 }
 
-/// `gl_in[i].gl_TexCoord` becomes `$in[i].$TexCoord`, and likewise for `gl_out`.
+/// Rewrites `gl_in[i].gl_TexCoord` as `$in[i].$TexCoord`, and likewise for `gl_out` and the other legacy varyings.
 fn redirect_members(shader: &mut TranslatedShader) {
     for (array, block) in [("gl_in", "$in"), ("gl_out", "$out")] {
         for access in shader.module.accesses_to(array) {
@@ -350,7 +350,7 @@ fn redirect_members(shader: &mut TranslatedShader) {
     }
 }
 
-/// `gl_PositionIn[i]` becomes `gl_in[i].gl_Position`, and so on.
+/// Rewrites EXT_geometry_shader4's input arrays: `gl_PositionIn[i]` becomes `gl_in[i].gl_Position`, and so on.
 fn redirect_input_arrays(shader: &mut TranslatedShader) {
     let module = shader.module.clone();
     for (id, symbol) in module.names.symbols.iter() {
