@@ -103,7 +103,7 @@ pub const TABLE_CELLS: Limit = Limit {
 };
 
 impl Limit {
-    /// A limit that the OpenGL driver sets.
+    /// Creates a limit whose value comes from the OpenGL driver.
     pub const fn of_driver(max: u64, unit: &'static str) -> Self {
         Self { max, unit }
     }
