@@ -13,7 +13,7 @@ use crate::measure::tesslab;
 const WIDTH: u64 = 1280;
 const HEIGHT: u64 = 720;
 
-/// It is killed when this is dropped.
+/// A child process, which is killed when it is dropped.
 pub struct Process(pub Child);
 
 impl Drop for Process {
@@ -57,7 +57,7 @@ impl Desktop {
         Process(window.stderr(Stdio::piped()).spawn().expect("tesslab"))
     }
 
-    /// It does not wait for the commands to end.
+    /// Starts some xdotool commands, and does not wait for them to end.
     pub fn xdotool(&self, commands: &str) -> Process {
         let mut xdotool = Command::new("xdotool");
         xdotool

@@ -13,7 +13,7 @@ use crate::{
 
 const WATCH: Duration = Duration::from_secs(4);
 const ROUNDS: usize = 3;
-/// It crosses the terrain, which moves, so it differs in every frame.
+/// A row of pixels that crosses the moving terrain, and so differs in every frame.
 const WATCHED_ROW: u64 = 400;
 
 fn milliseconds_per_frame(desktop: &Desktop) -> f64 {

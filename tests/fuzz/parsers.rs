@@ -14,7 +14,7 @@ use glsl::queries::{hints, lighting, outputs, places};
 use glsl::{Additions, Options, Recording, TranslatedShader, Translation, stage_detection, watch};
 use scene::{Geometry, Values};
 
-/// It gives `Some` if it got to the end of its work.
+/// Parses some bytes, and returns `Some` if it reaches the end of its work.
 pub type Parser = fn(&[u8], &mut Report) -> Option<()>;
 
 pub const ALL: [(&str, Parser); 12] = [
@@ -64,7 +64,7 @@ pub fn scene(bytes: &[u8], report: &mut Report) -> Option<()> {
     Some(())
 }
 
-/// The same text is every stage, so that the stages' interfaces meet.
+/// Translates a program in which every stage has this text, so that the stages' interfaces are matched too.
 pub fn glsl(bytes: &[u8], report: &mut Report) -> Option<()> {
     let source = text(bytes)?;
     let compiler = Compiler {

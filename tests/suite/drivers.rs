@@ -1,4 +1,4 @@
-//! What other drivers do and Mesa does not. `stand_in.c` gives Mesa their habits, one at a time.
+//! What other drivers do and Mesa does not. `stand_in.c` gives Mesa their quirks, one at a time.
 
 use std::{fs, process::Command, sync::LazyLock};
 
@@ -34,8 +34,8 @@ static LIBRARY_FOLDER: LazyLock<String> = LazyLock::new(|| {
     folder
 });
 
-fn stand_in(habit: &str) -> [(&str, &str); 2] {
-    [("LD_LIBRARY_PATH", &LIBRARY_FOLDER), ("STAND_IN", habit)]
+fn stand_in(quirk: &str) -> [(&str, &str); 2] {
+    [("LD_LIBRARY_PATH", &LIBRARY_FOLDER), ("STAND_IN", quirk)]
 }
 
 const GREEN_SQUARE: &str = "\

@@ -1,4 +1,4 @@
-// A libEGL that passes everything on to Mesa's, but for the habits of other drivers that STAND_IN names.
+// A libEGL that passes everything on to Mesa's, but for the quirks of other drivers that STAND_IN names.
 // It exports one function, through which glutin finds all the others.
 
 #include <dlfcn.h>
@@ -26,10 +26,10 @@ static const char LINK_LOG[] = "Too many components between the stages.\nLink er
 
 static int asked_minor;
 
-static int acts(const char *habit)
+static int acts(const char *quirk)
 {
     const char *chosen = getenv("STAND_IN");
-    return chosen && strcmp(chosen, habit) == 0;
+    return chosen && strcmp(chosen, quirk) == 0;
 }
 
 static void *mesa(const char *name)

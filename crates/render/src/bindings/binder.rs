@@ -10,7 +10,7 @@ use gpu::{Program, Uniform, UniformKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 use scene::{Binding, Bound, Control, ProgramId, Scene, Setting};
 
-use super::UniformSource;
+use super::source::UniformSource;
 use super::declarations::{accepted_names, declaration, root_name, usage};
 use crate::names;
 

@@ -3,6 +3,7 @@
 
 mod binder;
 mod declarations;
+mod source;
 
 use std::rc::Rc;
 
@@ -19,22 +20,9 @@ use super::subroutines::SubroutineBindings;
 use binder::Binder;
 use declarations::{block_bindings, image_format};
 
+pub(super) use source::UniformSource;
 pub(super) use declarations::{accepted_names, declaration, usage};
 
-/// Where a uniform's value comes from.
-#[derive(Clone, Copy)]
-pub(super) enum UniformSource {
-    /// A scene setting, starting at its component `first`.
-    Setting {
-        setting: SettingId,
-        first: usize,
-    },
-    Host(HostValue),
-    /// The value that the uniform has after linking: its initialiser, or zero.
-    Initial,
-    /// For a sampler, a fixed texture unit, as the scene numbers them.
-    Unit(u32),
-}
 
 /// The range of a setting's components that supplies one uniform. The range may extend past the end of the
 /// setting's value.
