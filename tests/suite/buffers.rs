@@ -236,7 +236,7 @@ fn the_corners_of_faces_go_in_the_order_that_is_asked() {
     squares("CornerOrder 0 1 1 2")
         .check("s.glib")
         .exits(1)
-        .says("each corner from 0 to 3 once");
+        .says("each corner from 0 to 3 exactly once");
 }
 
 #[test]

@@ -178,7 +178,10 @@ void main() {
     ]);
 
     assert_eq!(folder.primitives("s.glib --set uLevel=1"), 512 * 2);
-    assert_eq!(count(&folder.picture("rendered.png"), ORANGE), 32 * 8);
+    assert_eq!(
+        count(&folder.render("s.glib --set uLevel=1"), ORANGE),
+        32 * 8
+    );
 }
 
 #[test]

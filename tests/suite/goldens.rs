@@ -129,7 +129,7 @@ fn no_scene_fails_and_an_ownerless_golden_is_reported() {
         .edit("s.glib", "Case blue", "#")
         .run("test .")
         .exits(0)
-        .says("s.blue.png; delete it if its case is gone");
+        .says("s.blue.png belongs to no case; delete it if its case is gone");
     folder
         .edit("s.tes", "* p;", "* q;")
         .run("test .")

@@ -289,7 +289,7 @@ fn bad_passes_are_errors_at_their_lines() {
         ("Dispatch 1".into(), "no compute program", 1),
         ("Once\nSphere".into(), "has no `EndOnce`", 1),
         ("Buffer b u32 [4000000000 1 0 0]\nDrawIndirect gl_points b".into(), "the limit is 50000000", 2),
-        ("Buffer b 12\nDrawIndirect gl_points b".into(), "the counts end at 16", 2),
+        ("Buffer b 12\nDrawIndirect gl_points b".into(), "the indirect command ends at byte 16", 2),
         ("Buffer b 64\nDrawFeedback gl_points b".into(), "no `Feedback` writes to `b`", 2),
         (format!("{STRIPS}Buffer b 64\nProgram P strips 1\nFeedback b maid\nDraw gl_patches 4\nEndFeedback"), "it writes: gl_Position, made, number", 5),
         (

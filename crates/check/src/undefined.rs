@@ -222,12 +222,14 @@ mod tests {
             "float depth; (depth) = abs(p.y); surface.snow = depth;",
             "vec4 wide; wide.rgb = p; surface.snow = abs(vec3(wide).y);",
             "vec3 wide; wide.st = p.xy; surface.snow = abs(wide.zyx.y);",
+            "vec3 wide; wide.st = p.xy; vec3 copy = wide.zyx; surface.snow = abs(copy.y);",
         ] {
             with_snow(statements).assert_sound();
         }
         for statements in [
             "vec4 wide; wide.rg = p.xy; surface.snow = length(vec3(wide));",
             "vec3 wide; wide.st = p.xy; surface.snow = abs(wide.zyx.x);",
+            "vec3 wide; wide.st = p.xy; vec3 copy = wide.zyx; surface.snow = abs(copy.x);",
         ] {
             with_snow(statements).assert_leads_with("unset-variable");
         }

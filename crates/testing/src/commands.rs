@@ -16,6 +16,9 @@ use crate::arguments::Arguments;
 use crate::context::on_shared_context;
 use crate::{ExportedVertex, Folder, GREEN, Run, count, middle};
 
+/// What a command does with a scene once it is open.
+type Work<T> = fn(&Session, &Arguments, &mut Report) -> diagnostics::Result<T>;
+
 /// What `render` draws.
 struct Frame {
     picture: RgbImage,
@@ -29,6 +32,14 @@ fn open(
 ) -> Result<Session, Reported> {
     let subject = report.record(Subject::one_of(&arguments.paths))?;
     headless.open_subject(&subject, &arguments.request, report)
+}
+
+fn check(headless: &mut Headless, arguments: &Arguments) -> Report {
+    let mut report = Report::default();
+    if let Ok(session) = open(headless, arguments, &mut report) {
+        check::check_frame(&session, &mut report);
+    }
+    report
 }
 
 fn draw(
@@ -53,43 +64,41 @@ fn draw(
     })
 }
 
+fn export_csv(
+    session: &Session,
+    arguments: &Arguments,
+    report: &mut Report,
+) -> diagnostics::Result<String> {
+    let folder = Folder::new();
+    let path = folder.path("exported.csv");
+    session.fill_targets()?;
+    export::write(
+        &session.probe(),
+        arguments.capture_point,
+        &path,
+        Format::of(&path)?,
+        report,
+    )?;
+    Ok(folder.read("exported.csv"))
+}
+
 impl Folder {
-    /// Opens a scene on a shared context, and gives it to `work`. The result is `None` if either fails.
+    /// Opens a scene on a shared context, and does the work of a command other than `check`. Such a command
+    /// prints no notes, and exits with 2 if it cannot do its work.
     #[track_caller]
-    fn with_scene<T: Send + 'static>(
-        &self,
-        arguments: &str,
-        work: impl FnOnce(&Session, &Arguments, &mut Report) -> diagnostics::Result<T> + Send + 'static,
-    ) -> (Option<T>, Report) {
+    fn run_command<T: Send + 'static>(&self, arguments: &str, work: Work<T>) -> (Option<T>, Run) {
         let arguments = Arguments::parse(arguments, self);
         let (result, report) = on_shared_context(move |headless| {
             let mut report = Report::default();
             let result = open(headless, &arguments, &mut report).and_then(|session| {
+                check::drop_unread_uniform_warnings(&session.probe(), &mut report);
                 let result = work(&session, &arguments, &mut report);
                 report.record(result)
             });
             (result.ok(), report)
         });
-        assert!(
-            !report.has(Code::NoOpenGl),
-            "{}",
-            self.text_of(&report, Severity::Error)
-        );
-        (result, report)
-    }
+        self.assert_has_opengl(&report);
 
-    /// Runs the work of a command other than `check`. Such a command prints no notes, and exits with 2
-    /// if it cannot do its work.
-    #[track_caller]
-    fn run_command<T: Send + 'static>(
-        &self,
-        arguments: &str,
-        work: impl FnOnce(&Session, &Arguments, &mut Report) -> diagnostics::Result<T> + Send + 'static,
-    ) -> (Option<T>, Run) {
-        let (result, report) = self.with_scene(arguments, |session, arguments, report| {
-            check::drop_unread_uniform_warnings(&session.probe(), report);
-            work(session, arguments, report)
-        });
         let run = Run {
             code: if result.is_some() { 0 } else { 2 },
             stdout: String::new(),
@@ -98,9 +107,20 @@ impl Folder {
         (result, run)
     }
 
+    #[track_caller]
+    fn assert_has_opengl(&self, report: &Report) {
+        assert!(
+            !report.has(Code::NoOpenGl),
+            "{}",
+            self.text_of(report, Severity::Error)
+        );
+    }
+
     /// Makes the paths in some text relative to this folder, as they are when a command runs in it.
     fn with_relative_paths(&self, text: &str) -> String {
-        text.replace(&format!("{}{MAIN_SEPARATOR}", self.root().display()), "")
+        let root = self.root().display().to_string();
+        text.replace(&format!("{root}{MAIN_SEPARATOR}"), "")
+            .replace(&root, ".")
     }
 
     fn text_of(&self, report: &Report, least: Severity) -> String {
@@ -110,11 +130,26 @@ impl Folder {
     /// Everything that `check` finds, in the order that it is printed.
     #[track_caller]
     pub fn report(&self, arguments: &str) -> Report {
-        let (_, report) = self.with_scene(arguments, |session, _, report| {
-            check::check_frame(session, report);
-            Ok(())
+        self.reports(&[arguments.into()]).remove(0)
+    }
+
+    /// What `check` finds with each of several command lines. They run in turn on one context, so a scene
+    /// that they share is loaded once.
+    #[track_caller]
+    pub fn reports(&self, lines: &[String]) -> Vec<Report> {
+        let all: Vec<Arguments> = lines
+            .iter()
+            .map(|line| Arguments::parse(line, self))
+            .collect();
+        let reports: Vec<Report> = on_shared_context(move |headless| {
+            all.iter()
+                .map(|arguments| check(headless, arguments))
+                .collect()
         });
-        report
+        for report in &reports {
+            self.assert_has_opengl(report);
+        }
+        reports
     }
 
     /// The codes of everything that `check` finds, notes included.
@@ -184,20 +219,10 @@ impl Folder {
     /// The geometry that `tesslab export` writes. There must be some.
     #[track_caller]
     pub fn export(&self, arguments: &str) -> Vec<ExportedVertex> {
-        let path = self.path("exported.csv");
-        let (_, run) = self.run_command(arguments, move |session, arguments, report| {
-            session.fill_targets()?;
-            export::write(
-                &session.probe(),
-                arguments.capture_point,
-                &path,
-                Format::of(&path)?,
-                report,
-            )
-        });
+        let (csv, run) = self.run_command(arguments, export_csv);
         run.exits(0);
 
-        let vertices = ExportedVertex::parse_all(&self.read("exported.csv"));
+        let vertices = ExportedVertex::parse_all(&csv.unwrap());
         assert!(!vertices.is_empty());
         vertices
     }

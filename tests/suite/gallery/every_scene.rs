@@ -2,6 +2,7 @@
 
 use std::fs;
 
+use diagnostics::{Coloring, Severity};
 use glam::{DQuat, DVec3};
 
 use crate::support::*;
@@ -93,28 +94,25 @@ fn cameras(commands: &[String]) -> Vec<String> {
     [(0.7, 0.7), (-1.1, 1.0), (2.8, 2.0)].map(camera).into()
 }
 
-/// One of every few scenes, so that the work spreads over the test threads.
+/// Checks every fourth scene, from the one numbered `part`, so that the work spreads over the test threads.
 fn check_strictly(part: usize) {
-    let folder = Folder::new();
     for name in names().into_iter().skip(part).step_by(4) {
         let commands = commands(&name);
-        let check = |flags: &str| folder.run(&format!("check {name} --strict {flags}"));
         // Cases keep the scene's size: a crack in levels that follow the screen closes when all of
         // them fall to 1.
-        for case in after(&commands, "Case").map(|rest| rest.split(' ').next().unwrap()) {
-            let run = check(&format!("--case {case}"));
-            let is_meant_to_crack = case.starts_with("cracked");
-            let context = format!("{name} {case}\n{}", run.stderr);
-            assert_eq!(run.code != 0, is_meant_to_crack, "{context}");
-            assert_eq!(
-                run.stderr.contains("warning[crack-"),
-                is_meant_to_crack,
-                "{context}"
-            );
-        }
+        let cases = after(&commands, "Case").map(|rest| rest.split(' ').next().unwrap());
+        let mut lines: Vec<String> = cases.map(|case| format!("{name} --case {case}")).collect();
         for change in [extremes(&commands), cameras(&commands)].concat() {
-            let run = check(&format!("--size 240x180 --set {change}"));
-            assert_eq!(run.code, 0, "{name} {change}\n{}", run.stderr);
+            lines.push(format!("{name} --size 240x180 --set {change}"));
+        }
+
+        for (line, report) in lines.iter().zip(Folder::new().reports(&lines)) {
+            let warnings = report.to_text(Severity::Warning, Coloring::Plain);
+            if line.contains("--case cracked") {
+                assert!(warnings.contains("warning[crack-"), "{line}\n{warnings}");
+            } else {
+                assert_eq!(warnings, "", "{line}");
+            }
         }
     }
 }

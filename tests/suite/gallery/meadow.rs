@@ -21,7 +21,14 @@ struct Tuft {
 fn tufts(steps: u32, options: &str) -> Vec<Tuft> {
     let options =
         format!("--buffer tufts --size 16x12 --set uHeadStart=0 --set @Steps={steps} {options}");
-    let rows = Folder::new().export(&gallery_scene("meadow", &options));
+    let folder = Folder::new();
+    folder
+        .run(&format!(
+            "export {} -o tufts.csv",
+            gallery_scene("meadow", &options)
+        ))
+        .exits(0);
+    let rows = ExportedVertex::parse_all(&folder.read("tufts.csv"));
     assert_eq!(rows.len(), 4096);
 
     let member = |row: &ExportedVertex, name: &str| {

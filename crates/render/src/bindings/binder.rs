@@ -10,8 +10,8 @@ use gpu::{Program, Uniform, UniformKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 use scene::{Binding, Bound, Control, ProgramId, Scene, Setting};
 
-use super::source::UniformSource;
 use super::declarations::{accepted_names, declaration, root_name, usage};
+use super::source::UniformSource;
 use crate::names;
 
 /// Returns the names of the uniform blocks that are backed by a scene's buffer in at least one draw or

@@ -20,9 +20,8 @@ use super::subroutines::SubroutineBindings;
 use binder::Binder;
 use declarations::{block_bindings, image_format};
 
-pub(super) use source::UniformSource;
 pub(super) use declarations::{accepted_names, declaration, usage};
-
+pub(super) use source::UniformSource;
 
 /// The range of a setting's components that supplies one uniform. The range may extend past the end of the
 /// setting's value.

@@ -337,7 +337,7 @@ pub fn scene(sources: &Sources, facts: &Facts, plan: &Plan) -> String {
 pub fn summary(facts: &Facts, plan: &Plan) -> String {
     let mut geometry = plan.surface.description().to_owned();
     if facts.domain.is_some() {
-        geometry += &format!(", {} a patch", counted(facts.patch_size.into(), "vertex"));
+        geometry += &format!(", {} per patch", counted(facts.patch_size.into(), "vertex"));
     }
     if !plan.corner_order.is_sorted() {
         geometry += &if facts.patch_size > 4 {

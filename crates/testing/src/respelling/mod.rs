@@ -8,7 +8,7 @@ mod spaces;
 
 use std::fs;
 
-use diagnostics::Code;
+use diagnostics::{Code, Diagnostic, Span};
 use fastrand::Rng;
 use gl_types::Stage;
 
@@ -42,14 +42,14 @@ type Summary = (Code, Option<String>);
 
 impl Folder {
     fn summaries(&self) -> Vec<Summary> {
-        let report = self.report("s.glib");
-        let summaries = report.iter().map(|finding| {
-            (
-                finding.code(),
-                finding.span.as_ref().map(|span| span.brief()),
-            )
-        });
-        summaries.collect()
+        let mut report = self.report("s.glib");
+        // An unset variable holds whatever the driver left there, so what follows from it is chance.
+        if report.has(Code::UnsetVariable) {
+            report.retain(|finding| finding.code() == Code::UnsetVariable);
+        }
+        let summarise =
+            |finding: &Diagnostic| (finding.code(), finding.span.as_ref().map(Span::brief));
+        report.iter().map(summarise).collect()
     }
 
     /// Each shader's name, stage and text.

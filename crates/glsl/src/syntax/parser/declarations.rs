@@ -280,6 +280,9 @@ impl Parser<'_> {
             if !self.eat(",") {
                 break;
             }
+            if !self.is_name(self.at) {
+                self.error(Expected::Type);
+            }
         }
         self.close(opening, ")");
 
