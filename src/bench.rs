@@ -3,7 +3,7 @@
 
 use std::path::Path;
 
-use check::Picture;
+use check::FrameContent;
 use diagnostics::{Report, limits};
 use geometry::{Assembly, MeshForm, read_obj};
 use gpu::{BareDraw, Framebuffer};
@@ -81,7 +81,11 @@ impl Frames {
     /// findings.
     pub fn check(&self) -> usize {
         let mut report = Report::default();
-        check::find_all(&self.session.probe(), Picture::ShowsSomething, &mut report);
+        check::find_all(
+            &self.session.probe(),
+            FrameContent::ShowsSomething,
+            &mut report,
+        );
         report.iter().count()
     }
 }

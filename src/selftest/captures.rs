@@ -1,7 +1,7 @@
 //! Checks each kind of data that tesslab captures from the pipeline, using two patches whose values
 //! are all known in advance.
 
-use check::Picture;
+use check::FrameContent;
 use clap::ValueEnum;
 use diagnostics::Report;
 use gl_types::LevelSlot;
@@ -137,7 +137,7 @@ fn cracks(headless: &mut Headless) -> Verdict {
     let mut findings = |step: &str| -> Result<Vec<&'static str>, Failure> {
         let session = open_own(headless, "captures", &[("uStep", step)])?;
         let mut report = Report::default();
-        check::find_all(&session.probe(), Picture::ShowsSomething, &mut report);
+        check::find_all(&session.probe(), FrameContent::ShowsSomething, &mut report);
         Ok(report.iter().map(|finding| finding.code().name()).collect())
     };
 

@@ -18,7 +18,7 @@ const MIN_PIXELS: u64 = 16;
 /// The tessellation level at which culled patches are redrawn to count their pixels.
 const TRIAL_LEVEL: f32 = 6.0;
 /// The fraction of a surface's pixels that must be back-facing before its winding is reported as wrong.
-const MOSTLY: f64 = 0.85;
+const MIN_BACK_FACING_FRACTION: f64 = 0.85;
 
 /// Returns alternative views from the same eye position, in which the control shader may keep patches it had culled.
 ///
@@ -173,7 +173,7 @@ pub fn find_winding(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
     };
 
     let [fronts, backs]: [f64; 2] = sides_with(CullFace::None)?;
-    if backs <= MOSTLY * (fronts + backs) {
+    if backs <= MIN_BACK_FACING_FRACTION * (fronts + backs) {
         return Ok(());
     }
     // If no pixels remain, the `all-culled` finding covers it.

@@ -14,14 +14,14 @@ use super::{
 
 /// Whether a rendered frame has anything visible in it.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub enum Picture {
+pub enum FrameContent {
     #[default]
     ShowsSomething,
     /// The frame contains only the background.
     Empty,
 }
 
-impl Picture {
+impl FrameContent {
     /// Classifies an image rendered from the session's scene.
     pub fn of(session: &Session, image: &RgbImage) -> Self {
         if session.is_empty(image) {
@@ -58,17 +58,17 @@ pub fn check_frame(session: &Session, report: &mut Report) {
     if let Some(rendering) = report.recover(session.render()) {
         find_all(
             &session.probe(),
-            Picture::of(session, &rendering.picture),
+            FrameContent::of(session, &rendering.picture),
             report,
         );
     }
 }
 
 /// Runs every check, and removes from `report` the warnings about unset uniforms that no invocation reads.
-pub fn find_all(probe: &Probe<'_>, picture: Picture, report: &mut Report) {
+pub fn find_all(probe: &Probe<'_>, picture: FrameContent, report: &mut Report) {
     let explain: FrameFinding = match picture {
-        Picture::Empty => empty::explain,
-        Picture::ShowsSomething => empty::explain_lost,
+        FrameContent::Empty => empty::explain,
+        FrameContent::ShowsSomething => empty::explain_lost,
     };
     drop_unread_uniform_warnings(probe, report);
     run(
@@ -130,7 +130,7 @@ fn run(
     report.allow(&probe.scene().allowed);
     report.lead_with_causes();
     if probe.scene().is_guessed {
-        report.blame_guess();
+        report.demote_guessed_findings();
     }
 }
 

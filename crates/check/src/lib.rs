@@ -19,6 +19,6 @@ mod wrapping;
 mod frame;
 mod hunt;
 
-pub use frame::{Picture, check_frame, explain_empty, find_all};
+pub use frame::{FrameContent, check_frame, explain_empty, find_all};
 pub use hunt::{Hunt, HuntFinding, HuntResult};
 pub use unread::drop_unread_uniform_warnings;

@@ -17,7 +17,7 @@ use super::commands;
 type Side = (usize, usize);
 
 /// Returns every permutation of `0..count`, starting with the identity.
-fn orders(count: usize) -> Vec<Vec<usize>> {
+fn permutations(count: usize) -> Vec<Vec<usize>> {
     let Some(last) = count.checked_sub(1) else {
         return vec![Vec::new()];
     };
@@ -26,7 +26,7 @@ fn orders(count: usize) -> Vec<Vec<usize>> {
             .rev()
             .map(move |place| [&order[..place], &[last], &order[place..]].concat())
     };
-    orders(last).into_iter().flat_map(with_last).collect()
+    permutations(last).into_iter().flat_map(with_last).collect()
 }
 
 /// Returns the pairs of patch edges whose end points coincide.
@@ -103,12 +103,12 @@ pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
         .iter()
         .any(|[one, other]| of_patch(one.0) != of_patch(other.0));
 
-    let orders = orders(sides);
-    let cracks = cracks_with(&orders[0]);
+    let permutations = permutations(sides);
+    let cracks = cracks_with(&permutations[0]);
     if cracks == 0 || !varies || edges.len() < 2 {
         return Ok(());
     }
-    let Some(fix) = orders.iter().find(|order| cracks_with(order) == 0) else {
+    let Some(fix) = permutations.iter().find(|order| cracks_with(order) == 0) else {
         return Ok(());
     };
 

@@ -43,7 +43,7 @@ pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
     let fragment = draw.translation().fragment_shader();
     let is_vector = |output: &Output| {
         output.ty.base == BaseType::Float
-            && output.ty.is_simple()
+            && output.ty.is_scalar_or_vector()
             && output.ty.rows >= 3
             && !output.name.starts_with("gl_")
     };
@@ -140,7 +140,7 @@ impl LitSurface<'_> {
     }
 
     /// Returns the command that renders a normal's components, or its length, as colours.
-    fn painting(&self, normal: &str, shows_length: bool) -> Reproduction {
+    fn show_normal_command(&self, normal: &str, shows_length: bool) -> Reproduction {
         let line = places::output(self.last, normal).brief();
         let command = commands::render(self.draw);
         let command = if shows_length {
@@ -156,7 +156,7 @@ impl LitSurface<'_> {
     /// Builds a diagnostic located at the line that writes the output `normal`.
     fn at_output(&self, finding: Surface, normal: &str) -> Diagnostic {
         Diagnostic::new(finding, &places::output(self.last, normal))
-            .shown_by(self.painting(normal, false))
+            .shown_by(self.show_normal_command(normal, false))
     }
 
     fn other_space(&self, normal: usize) -> Option<Diagnostic> {
@@ -267,7 +267,7 @@ impl LitSurface<'_> {
             length: worst,
             is_flat,
         };
-        Some(Diagnostic::new(finding, &place).shown_by(self.painting(name, true)))
+        Some(Diagnostic::new(finding, &place).shown_by(self.show_normal_command(name, true)))
     }
 }
 

@@ -150,7 +150,7 @@ fn swapped(draw: &DrawProbe<'_>, lattices: &[Lattice]) -> Result<Option<Diagnost
 }
 
 /// Whether every sampled point of a patch is a linear or bilinear interpolation of its corners.
-fn is_blend(lattice: &Lattice, domain: Domain) -> bool {
+fn is_bilinear(lattice: &Lattice, domain: Domain) -> bool {
     let [origin, along_u, along_v] = [lattice.at(0, 0), lattice.at(3, 0), lattice.at(0, 3)];
     let opposite = if domain == Domain::Quads {
         lattice.at(3, 3)
@@ -169,7 +169,7 @@ fn is_blend(lattice: &Lattice, domain: Domain) -> bool {
 }
 
 /// Whether the sampled points of all the patches lie in one plane.
-fn is_level(lattices: &[Lattice]) -> bool {
+fn is_planar(lattices: &[Lattice]) -> bool {
     let origin = lattices[0].at(0, 0);
     let sides = [lattices[0].at(3, 0) - origin, lattices[0].at(0, 3) - origin];
     let normal = sides[0].cross(sides[1]).normalize_or_zero();
@@ -209,8 +209,8 @@ fn no_detail(
         .fold(0.0, f32::max);
     if !was_flat
         || level < 2.0
-        || is_level(lattices)
-        || !lattices.iter().all(|lattice| is_blend(lattice, domain))
+        || is_planar(lattices)
+        || !lattices.iter().all(|lattice| is_bilinear(lattice, domain))
     {
         return Ok(None);
     }

@@ -20,7 +20,7 @@ pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
         .translation()
         .shaders
         .iter()
-        .filter(|shader| !shader.is_fixed())
+        .filter(|shader| !shader.is_fixed_function())
     {
         for fault in faults::of_stage(draw, shader)? {
             report.extend(describe(draw, shader, &fault));

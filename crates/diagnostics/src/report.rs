@@ -73,7 +73,7 @@ impl Report {
     }
 
     /// Turns each problem that a guessed scene may have caused into a `guessed` note.
-    pub fn blame_guess(&mut self) {
+    pub fn demote_guessed_findings(&mut self) {
         for mut diagnostic in std::mem::take(self) {
             if diagnostic.depends_on_scene() {
                 diagnostic.contexts.push(Context::GuessedScene);

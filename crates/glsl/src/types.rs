@@ -151,12 +151,12 @@ impl Type {
     }
 
     /// Whether this is a scalar or vector type.
-    pub fn is_simple(self) -> bool {
+    pub fn is_scalar_or_vector(self) -> bool {
         self.is_numeric() && self.columns == 1
     }
 
     pub fn is_scalar(self) -> bool {
-        self.is_simple() && self.rows == 1
+        self.is_scalar_or_vector() && self.rows == 1
     }
 
     /// Returns the GLSL name of a scalar, vector or matrix type.

@@ -51,7 +51,7 @@ pub enum Returns {
     /// A floating-point scalar or vector with the size of the widest argument.
     Floats,
     /// A scalar or vector with the size of the widest argument. It is an integer type if all the arguments are.
-    Alike,
+    SameAsArguments,
     Bools,
     Texel,
     Fixed(Type),
@@ -71,7 +71,7 @@ pub fn built_in_function(name: &str) -> Option<Returns> {
                   textureProjGrad textureLodOffset textureGather texelFetch texelFetchOffset";
     let kinds = [
         (floats, Returns::Floats),
-        ("abs sign min max clamp", Returns::Alike),
+        ("abs sign min max clamp", Returns::SameAsArguments),
         (
             "lessThan lessThanEqual greaterThan greaterThanEqual equal notEqual not isnan isinf",
             Returns::Bools,

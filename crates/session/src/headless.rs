@@ -81,7 +81,7 @@ impl Headless {
             self.guess(shaders, report)?
                 .load(&mut self.assets, &mut self.files, report)?;
         let session = self.open_loaded(&loaded, request, report);
-        report.blame_guess();
+        report.demote_guessed_findings();
         session
     }
 

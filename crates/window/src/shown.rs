@@ -4,7 +4,7 @@
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use check::Picture;
+use check::FrameContent;
 use diagnostics::{Report, Result, Severity, console};
 use glam::{UVec2, Vec2};
 use gpu::{Framebuffer, Query, QueryTarget};
@@ -65,7 +65,7 @@ impl ViewOptions {
 pub struct Inspection {
     pub findings: Report,
     pub has_looked_for_findings: bool,
-    pub picture: Picture,
+    pub picture: FrameContent,
     /// The facts of the selected patch.
     pub patch: Option<PatchFacts>,
     /// The trace at the traced point.
@@ -256,7 +256,7 @@ impl ShownScene {
         let is_inspecting = view.wants_findings
             || view.selected.is_some()
             || view.traced.is_some()
-            || self.inspection.picture == Picture::Empty;
+            || self.inspection.picture == FrameContent::Empty;
         if (is_inspecting || !is_just_playing) && !self.session.device().suppresses_draws.get() {
             // A slow inspection is run less often, so that it takes at most a quarter of the time.
             let delay = INSPECTION_DELAY.max(3 * self.inspection.took);
@@ -375,8 +375,8 @@ impl ShownScene {
         });
         inspection.took = started.elapsed();
 
-        let has_become_empty =
-            inspection.picture == Picture::Empty && self.inspection.picture != Picture::Empty;
+        let has_become_empty = inspection.picture == FrameContent::Empty
+            && self.inspection.picture != FrameContent::Empty;
         if has_become_empty {
             console::show(&inspection.findings, Severity::Warning);
         }
@@ -391,7 +391,7 @@ impl ShownScene {
         };
         if view.wants_findings {
             check::find_all(probe, inspection.picture, &mut inspection.findings);
-        } else if inspection.picture == Picture::Empty {
+        } else if inspection.picture == FrameContent::Empty {
             check::explain_empty(probe, &mut inspection.findings);
         }
         inspection.trace = view.traced_pixel(probe.inputs.size).map(|pixel| {
@@ -411,17 +411,17 @@ impl ShownScene {
 
     /// Decides whether the frame is empty. Emptiness is diagnosed with no overlays and no multisampling, so
     /// it is confirmed on a frame drawn that way.
-    fn classify_picture(&self, view: &ViewOptions, probe: &Probe<'_>) -> Result<Picture> {
+    fn classify_picture(&self, view: &ViewOptions, probe: &Probe<'_>) -> Result<FrameContent> {
         if view.is_plain()
             && let Some(current) = self.canvas.framebuffer()
             && !self.session.is_empty(&current.read())
         {
-            return Ok(Picture::ShowsSomething);
+            return Ok(FrameContent::ShowsSomething);
         }
 
         let plain = self.session.new_frame(0)?;
         probe.renderer.draw(&plain, probe.inputs.values);
-        Ok(check::Picture::of(&self.session, &plain.read()))
+        Ok(check::FrameContent::of(&self.session, &plain.read()))
     }
 
     /// Saves a screenshot under the first unused name in the current folder, and returns its path.

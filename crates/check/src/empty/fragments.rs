@@ -118,7 +118,7 @@ fn why_no_pixels(draw: &DrawProbe<'_>, survey: &PrimitiveStats) -> Diagnostic {
 fn why_pixels_do_not_show(draw: &DrawProbe<'_>, alone: &Trial) -> Result<Diagnostic> {
     let pixels = alone.pixels;
     let fragment = draw.translation().fragment_shader();
-    let color = if fragment.is_fixed() {
+    let color = if fragment.is_fixed_function() {
         draw.span().clone()
     } else {
         places::color(fragment)

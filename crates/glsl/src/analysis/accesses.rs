@@ -276,7 +276,7 @@ fn steps_after(tree: &Tree, types: &Types, variable: ExprId) -> Vec<Step> {
     while let Some(expr) = tree.parent(selected) {
         let kind = match &tree[expr].kind {
             ExprKind::Index { base, index } if *base == selected => StepKind::Index(*index),
-            ExprKind::Field { base, name } if types.of(*base).is_simple() => {
+            ExprKind::Field { base, name } if types.of(*base).is_scalar_or_vector() => {
                 StepKind::Swizzle(name.clone())
             }
             ExprKind::Field { name, .. } => StepKind::Member(name.clone()),

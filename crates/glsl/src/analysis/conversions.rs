@@ -28,7 +28,7 @@ pub enum ConversionReason {
 /// Whether `from` has no implicit conversion to `to`, but a constructor can convert it by dropping components,
 /// replicating a scalar or changing the base type.
 pub fn needs_constructor(from: Type, to: Type) -> bool {
-    let can_construct = if from.is_simple() && to.is_simple() {
+    let can_construct = if from.is_scalar_or_vector() && to.is_scalar_or_vector() {
         from.rows >= to.rows || from.rows == 1
     } else {
         from.is_numeric() && to.is_numeric() && to.columns > 1 && from.columns > to.columns
@@ -48,7 +48,7 @@ fn shortest_vector(types: &[Type]) -> Option<u8> {
 /// Returns the operand types that a binary operator needs. The longer of two vectors is truncated, and `bool`s are
 /// converted to or from numbers.
 pub fn of_operands(operator: BinaryOperator, operands: [Type; 2]) -> [Type; 2] {
-    if !operands.iter().all(|ty| ty.is_simple()) {
+    if !operands.iter().all(|ty| ty.is_scalar_or_vector()) {
         return operands;
     }
     let shortest = shortest_vector(&operands).unwrap_or(1);
@@ -74,7 +74,7 @@ pub fn of_operands(operator: BinaryOperator, operands: [Type; 2]) -> [Type; 2] {
 /// scalars are widened unless the function has an overload that takes them.
 pub fn of_arguments(function: &str, arguments: &[Type]) -> Option<Vec<Type>> {
     let may_be_scalars = words::scalar_arguments(function)?;
-    if !arguments.iter().all(|ty| ty.is_simple()) {
+    if !arguments.iter().all(|ty| ty.is_scalar_or_vector()) {
         return None;
     }
     let rows = shortest_vector(arguments)?;

@@ -59,7 +59,7 @@ impl Definition {
 #[derive(Default)]
 pub struct Dataflow {
     definitions: Arena<Definition>,
-    seen_by: ArenaMap<ExprId, DefinitionId>,
+    reaching_definition: ArenaMap<ExprId, DefinitionId>,
     of_assignment: ArenaMap<AssignmentId, DefinitionId>,
     initial: ArenaMap<SymbolId, DefinitionId>,
 }
@@ -83,8 +83,8 @@ impl Dataflow {
     }
 
     /// Returns the definition that reaches a name expression.
-    pub fn seen_by(&self, variable: ExprId) -> Option<DefinitionId> {
-        self.seen_by.get(variable).copied()
+    pub fn reaching_definition(&self, variable: ExprId) -> Option<DefinitionId> {
+        self.reaching_definition.get(variable).copied()
     }
 
     pub fn of_assignment(&self, assignment: AssignmentId) -> Option<DefinitionId> {
@@ -323,7 +323,7 @@ impl Builder<'_> {
                 }
                 _ => self.current[access.symbol],
             };
-            self.flow.seen_by.insert(expr, seen);
+            self.flow.reaching_definition.insert(expr, seen);
 
             // An `inout` argument is read too.
             let is_argument = access

@@ -266,8 +266,8 @@ impl Inference<'_> {
         value: ExprId,
     ) -> Type {
         let (to, from) = (self.types.of(target), self.types.of(value));
-        let cannot_combine = to.is_simple()
-            && from.is_simple()
+        let cannot_combine = to.is_scalar_or_vector()
+            && from.is_scalar_or_vector()
             && (from.rows > to.rows || from.base == BaseType::Bool);
         if operator.is_none() || cannot_combine {
             self.convert_if_lax(value, to);
@@ -290,7 +290,9 @@ impl Inference<'_> {
                 self.names.declarator_types[member]
             }
             BaseType::Unknown if self.is_part_of_built_in(base) => words::state_member(name),
-            base if owner.is_simple() && name.len() <= 4 => Type::vector(base, name.len() as u8),
+            base if owner.is_scalar_or_vector() && name.len() <= 4 => {
+                Type::vector(base, name.len() as u8)
+            }
             _ => Type::UNKNOWN,
         }
     }
@@ -455,7 +457,7 @@ fn built_in_result(name: &str, arguments: &[Type]) -> Type {
         _ => {}
     }
 
-    let are_simple = !arguments.is_empty() && arguments.iter().all(|ty| ty.is_simple());
+    let are_simple = !arguments.is_empty() && arguments.iter().all(|ty| ty.is_scalar_or_vector());
     let rows = arguments.iter().map(|ty| ty.rows).max().unwrap_or(1);
     let base = arguments
         .iter()
@@ -464,7 +466,7 @@ fn built_in_result(name: &str, arguments: &[Type]) -> Type {
         .unwrap_or(BaseType::Unknown);
     match words::built_in_function(name) {
         Some(Returns::Floats) if are_simple => Type::vector(base.max(BaseType::Float), rows),
-        Some(Returns::Alike) if are_simple => Type::vector(base, rows),
+        Some(Returns::SameAsArguments) if are_simple => Type::vector(base, rows),
         Some(Returns::Bools) if are_simple => Type::vector(BaseType::Bool, rows),
         Some(Returns::Fixed(ty)) if base != BaseType::Double => ty,
         Some(Returns::Texel) if first.base == BaseType::Sampler => Type::VEC4,

@@ -172,7 +172,7 @@ impl Module {
 
     /// Whether an expression's value is that of a built-in variable which the shader has not changed.
     pub fn is_value_of(&self, expr: ExprId, built_in: &str) -> bool {
-        let seen = self.dataflow.seen_by(self.values.origin(expr));
+        let seen = self.dataflow.reaching_definition(self.values.origin(expr));
         seen.is_some()
             && seen
                 == self

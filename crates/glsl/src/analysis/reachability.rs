@@ -87,8 +87,9 @@ impl Reachability {
                     }
                     _ => false,
                 };
-                let is_choice = matches!(stmt.role, StmtRole::Controlled | StmtRole::SwitchBody)
-                    && !always_runs;
+                let is_choice =
+                    matches!(stmt.role, StmtRole::BranchOrLoopBody | StmtRole::SwitchBody)
+                        && !always_runs;
                 is_choice || self.is_in_branch[parent]
             });
             self.is_in_branch.insert(id, is_in_branch);

@@ -145,7 +145,7 @@ impl<'a> ValueInputs<'a> {
                 operator: UnaryOperator::Plus,
                 operand: inner,
             } => *inner,
-            ExprKind::Name(_) => self.assigned_value(self.dataflow.seen_by(expr)?)?,
+            ExprKind::Name(_) => self.assigned_value(self.dataflow.reaching_definition(expr)?)?,
             ExprKind::Call { arguments, .. }
                 if arguments.len() == 1 && self.names.constructed.get(expr).is_some() =>
             {
@@ -228,9 +228,9 @@ impl<'a> ValueInputs<'a> {
     fn of_call(self, values: &Values, call: ExprId, arguments: &[ExprId]) -> Known {
         // `vec3(0.0)` has its argument in every component.
         if let (Some(ty), &[only]) = (self.names.constructed.get(call), arguments)
-            && ty.is_simple()
+            && ty.is_scalar_or_vector()
             && ty.base >= BaseType::Float
-            && self.types.of(only).is_simple()
+            && self.types.of(only).is_scalar_or_vector()
         {
             return values.known(only);
         }
@@ -253,7 +253,7 @@ impl<'a> ValueInputs<'a> {
 
     /// Returns the range of a loop's counter, where it is read in the loop's body.
     fn range_of_counter(self, values: &Values, variable: ExprId) -> Option<Bounds> {
-        let seen = self.dataflow.seen_by(variable)?;
+        let seen = self.dataflow.reaching_definition(variable)?;
         let DefinitionKind::LoopEntry { stmt, .. } = self.dataflow[seen].kind else {
             return None;
         };
@@ -361,7 +361,8 @@ impl<'a> ValueInputs<'a> {
         if ty != Type::INT && ty != Type::scalar(BaseType::Uint) {
             return None;
         }
-        self.dataflow.seen_by(self.tree.unparenthesized(expr))
+        self.dataflow
+            .reaching_definition(self.tree.unparenthesized(expr))
     }
 
     /// Returns the value that the scene's macro `CONSTANT_ID_n` gives to the constant that `expr` initialises.

@@ -87,7 +87,7 @@ fn mask_of(symbol: SymbolId) -> String {
 /// Returns the index that follows a variable's name, if it selects one bit of the variable's mask.
 fn bit_index(module: &Module, access: &Access) -> Option<ExprId> {
     let ty = module.names.symbols[access.symbol].ty;
-    if ty.arrays > 0 || ty.is_simple() {
+    if ty.arrays > 0 || ty.is_scalar_or_vector() {
         access.first_index()
     } else {
         None

@@ -5,7 +5,7 @@ use super::guards;
 use super::records::{assigned_part, keep_value, non_finite, put, run_after, words};
 use crate::analysis::Module;
 use crate::analysis::accesses::{Assignment, AssignmentKind};
-use crate::instrument::watch::{Spot, Watch};
+use crate::instrument::watch::{InsertionPoint, Watch};
 use crate::instrument::{self, Recording, Site, SiteKind, SiteSource, UNDEFINED};
 use crate::syntax::{DeclaratorId, ExprId, Keyword, LoopCondition, StmtId, StmtKind, StmtRole};
 use crate::types::{BaseType, Type};
@@ -39,7 +39,10 @@ pub fn record(emitter: &mut Emitter<'_>) {
         guards::add(emitter, &sites);
     }
     match &emitter.additions.watch {
-        Some(Watch::Expression { spot, code }) => insert_watch(emitter, *spot, code),
+        Some(Watch::Expression {
+            insertion_point,
+            code,
+        }) => insert_watch(emitter, *insertion_point, code),
         Some(Watch::Reads(reads)) => {
             for (read, condition) in reads {
                 emitter.wrap(*read, format!("($watch({condition}), "), ")");
@@ -248,26 +251,26 @@ fn for_any_component(test: &str, operands: &[(String, Type)]) -> String {
     (0..rows).map(in_row).collect::<Vec<_>>().join(" || ")
 }
 
-fn insert_watch(emitter: &mut Emitter<'_>, spot: Spot, code: &[String]) {
+fn insert_watch(emitter: &mut Emitter<'_>, insertion_point: InsertionPoint, code: &[String]) {
     let code: Vec<String> = code
         .iter()
         .map(|token| with_offset(emitter, token))
         .collect();
     let call = format!(" $watch(({})); ", code.join(" "));
-    let (before, after) = if spot.is_before {
+    let (before, after) = if insertion_point.is_before {
         (call, String::new())
     } else {
         (String::new(), call)
     };
 
-    match spot.braced {
+    match insertion_point.braced {
         Some(stmt) => emitter.wraps.push(Wrap {
             tokens: emitter.module.tree[stmt].tokens,
             before: format!("{{{before}"),
             after: format!("{after}}}"),
         }),
         None => emitter.statement_wraps.push(Wrap {
-            tokens: spot.token.into(),
+            tokens: insertion_point.token.into(),
             before,
             after,
         }),

@@ -20,7 +20,7 @@ pub fn mask(module: &Module, access: &Access) -> u32 {
 /// Computes [`mask`], following the value through at most `copies_left` variables.
 fn mask_through_copies(module: &Module, access: &Access, copies_left: u32) -> u32 {
     let ty = module.names.symbols[access.symbol].ty;
-    if !ty.is_simple() {
+    if !ty.is_scalar_or_vector() {
         return u32::MAX;
     }
 
@@ -79,7 +79,7 @@ fn components_kept(module: &Module, value: ExprId) -> Option<usize> {
         .names
         .constructed
         .get(constructor)
-        .filter(|made| made.is_simple())?;
+        .filter(|made| made.is_scalar_or_vector())?;
     let earlier = match &module.tree[constructor].kind {
         ExprKind::Call { arguments, .. } => {
             &arguments[..arguments.partition_point(|&argument| argument < value)]

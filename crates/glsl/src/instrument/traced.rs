@@ -118,7 +118,7 @@ pub fn inputs(shader: &TranslatedShader, input_vertices: u32) -> Vec<Site> {
     );
     for (id, symbol) in module.names.symbols.iter() {
         if module.is_built_in(id)
-            && symbol.ty.is_simple()
+            && symbol.ty.is_scalar_or_vector()
             && &*symbol.name != identity
             && is_read(id)
             && !module.is_written(id)

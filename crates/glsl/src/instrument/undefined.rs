@@ -115,7 +115,7 @@ fn reads_before_writes(module: &Module) -> Vec<Site> {
             && module.is_live(read.variable)
             && module
                 .dataflow
-                .seen_by(read.variable)
+                .reaching_definition(read.variable)
                 .is_some_and(|seen| !module.dataflow[seen].is_fully_set)
     };
 

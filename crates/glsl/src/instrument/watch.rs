@@ -18,7 +18,7 @@ use crate::words;
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Watch {
     Expression {
-        spot: Spot,
+        insertion_point: InsertionPoint,
         /// The expression's tokens, with macros expanded and names translated.
         code: Vec<String>,
     },
@@ -29,7 +29,7 @@ pub enum Watch {
 
 /// An insertion point for a statement in a shader.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Spot {
+pub struct InsertionPoint {
     pub token: TokenId,
     /// Whether the statement is inserted before `token` rather than after it.
     pub is_before: bool,
@@ -62,7 +62,7 @@ pub fn has_code_on(shader: &TranslatedShader, path: &Path, line: usize) -> bool 
 
 /// Returns the insertion point just after a statement. For a jump or `EmitVertex()` it is just before instead: nothing
 /// runs after a jump, and a geometry shader's outputs are undefined after `EmitVertex()`.
-fn spot_after(module: &Module, id: StmtId) -> Spot {
+fn insertion_point_after(module: &Module, id: StmtId) -> InsertionPoint {
     let stmt = &module.tree[id];
     let is_before = match stmt.kind {
         StmtKind::Return(_) | StmtKind::Break | StmtKind::Continue | StmtKind::Discard => true,
@@ -71,33 +71,36 @@ fn spot_after(module: &Module, id: StmtId) -> Spot {
         }
         _ => false,
     };
-    Spot {
+    InsertionPoint {
         token: if is_before {
             stmt.tokens.start
         } else {
             stmt.tokens.last()
         },
         is_before,
-        braced: (stmt.role == StmtRole::Controlled).then_some(id),
+        braced: (stmt.role == StmtRole::BranchOrLoopBody).then_some(id),
     }
 }
 
 /// Returns the candidate insertion points for "just after" a line, best first. `on_line` holds the line's tokens.
-fn spots(module: &Module, on_line: &[TokenId]) -> Vec<Spot> {
+fn insertion_points(module: &Module, on_line: &[TokenId]) -> Vec<InsertionPoint> {
     let Some(&last) = on_line.last() else {
         return Vec::new();
     };
     let is_on_line = |token: TokenId| on_line.binary_search(&token).is_ok();
     let stmts = || module.tree.stmts.iter();
     let in_sequence = || {
-        stmts().filter(|(_, stmt)| matches!(stmt.role, StmtRole::InBlock | StmtRole::Controlled))
+        stmts()
+            .filter(|(_, stmt)| matches!(stmt.role, StmtRole::InBlock | StmtRole::BranchOrLoopBody))
     };
 
     // After each statement that ends on the line, from the last.
     let ending = in_sequence()
         .rev()
         .filter(|(_, stmt)| is_on_line(stmt.tokens.last()));
-    let mut spots: Vec<Spot> = ending.map(|(id, _)| spot_after(module, id)).collect();
+    let mut insertion_points: Vec<InsertionPoint> = ending
+        .map(|(id, _)| insertion_point_after(module, id))
+        .collect();
 
     // Inside the last block that the line opens.
     let blocks = stmts().filter(|(_, stmt)| {
@@ -108,10 +111,14 @@ fn spots(module: &Module, on_line: &[TokenId]) -> Vec<Spot> {
         .filter(|&brace| is_on_line(brace))
         .max()
     {
-        let position = if brace == last { 0 } else { spots.len() };
-        spots.insert(
+        let position = if brace == last {
+            0
+        } else {
+            insertion_points.len()
+        };
+        insertion_points.insert(
             position,
-            Spot {
+            InsertionPoint {
                 token: brace,
                 is_before: false,
                 braced: None,
@@ -120,10 +127,10 @@ fn spots(module: &Module, on_line: &[TokenId]) -> Vec<Spot> {
     }
 
     // If the line ends with the header of a branch or a loop, before its body.
-    if let Some((body, _)) = stmts()
-        .find(|(_, stmt)| stmt.role == StmtRole::Controlled && stmt.tokens.start == last.next())
-    {
-        spots.push(Spot {
+    if let Some((body, _)) = stmts().find(|(_, stmt)| {
+        stmt.role == StmtRole::BranchOrLoopBody && stmt.tokens.start == last.next()
+    }) {
+        insertion_points.push(InsertionPoint {
             token: last.next(),
             is_before: true,
             braced: Some(body),
@@ -132,11 +139,11 @@ fn spots(module: &Module, on_line: &[TokenId]) -> Vec<Spot> {
 
     // After the statement that the line is in the middle of, or before the brace that ends a function.
     match in_sequence().find(|(_, stmt)| stmt.tokens.contains(last)) {
-        Some((enclosing, _)) => spots.push(spot_after(module, enclosing)),
+        Some((enclosing, _)) => insertion_points.push(insertion_point_after(module, enclosing)),
         None if stmts()
             .any(|(_, stmt)| stmt.role == StmtRole::FunctionBody && stmt.tokens.last() == last) =>
         {
-            spots.push(Spot {
+            insertion_points.push(InsertionPoint {
                 token: last,
                 is_before: true,
                 braced: None,
@@ -144,7 +151,7 @@ fn spots(module: &Module, on_line: &[TokenId]) -> Vec<Spot> {
         }
         None => {}
     }
-    spots
+    insertion_points
 }
 
 /// Returns the variables that are in scope just after a token, the innermost first.
@@ -158,8 +165,12 @@ fn in_scope_after(module: &Module, token: TokenId) -> impl Iterator<Item = (Symb
     in_scope.map(|(id, symbol)| (id, &*symbol.name))
 }
 
-/// Translates an expression for insertion at `spot`. The error is the first name that is not in scope there.
-fn code_at(shader: &TranslatedShader, expression: &str, spot: Spot) -> Result<Vec<String>, String> {
+/// Translates an expression for insertion at `insertion_point`. The error is the first name that is not in scope there.
+fn code_at(
+    shader: &TranslatedShader,
+    expression: &str,
+    insertion_point: InsertionPoint,
+) -> Result<Vec<String>, String> {
     let module = &*shader.module;
     let tokens = module.code.expand(expression).ok_or(expression)?;
     let mut code: Vec<String> = tokens.iter().map(|token| token.text.to_string()).collect();
@@ -167,7 +178,8 @@ fn code_at(shader: &TranslatedShader, expression: &str, spot: Spot) -> Result<Ve
     for expr in syntax::parse_expression(&tokens).exprs.values() {
         match &expr.kind {
             ExprKind::Name(name) => {
-                let variable = in_scope_after(module, spot.token).find(|&(_, own)| name.is(own));
+                let variable =
+                    in_scope_after(module, insertion_point.token).find(|&(_, own)| name.is(own));
                 code[name.token.index()] = match variable {
                     Some((symbol, _)) => shader
                         .copies
@@ -209,9 +221,16 @@ pub fn expression(
     expression: &str,
 ) -> Result<Watch> {
     let mut why = "no expression can be evaluated on this line".to_owned();
-    for spot in spots(&shader.module, &live_tokens_on(&shader.module, path, line)) {
-        match code_at(shader, expression, spot) {
-            Ok(code) => return Ok(Watch::Expression { spot, code }),
+    for insertion_point in
+        insertion_points(&shader.module, &live_tokens_on(&shader.module, path, line))
+    {
+        match code_at(shader, expression, insertion_point) {
+            Ok(code) => {
+                return Ok(Watch::Expression {
+                    insertion_point,
+                    code,
+                });
+            }
             Err(name) => why = format!("`{name}` is not in scope after this line"),
         }
     }

@@ -83,8 +83,11 @@ pub fn lit_unnormalized(
 
 /// Whether two expressions are copies of the same variable's value.
 fn is_same_vector(module: &Module, operands: [ExprId; 2]) -> bool {
-    let [one, other] =
-        operands.map(|operand| module.dataflow.seen_by(module.values.origin(operand)));
+    let [one, other] = operands.map(|operand| {
+        module
+            .dataflow
+            .reaching_definition(module.values.origin(operand))
+    });
     one.is_some() && one == other
 }
 
@@ -126,7 +129,8 @@ fn vectors_made_from(
     // Old shaders may assign to an input, and a read after that no longer sees the input's value.
     let of_input = reads.into_iter().filter(|read| {
         read.reads()
-            && module.dataflow.seen_by(read.variable) == Some(module.dataflow.initial(read.symbol))
+            && module.dataflow.reaching_definition(read.variable)
+                == Some(module.dataflow.initial(read.symbol))
     });
     let starts = of_input.map(|read| Node::Expr(read.part_expr()));
 

@@ -168,7 +168,7 @@ pub(crate) fn passes_on(shader: &TranslatedShader, name: &str) -> bool {
 }
 
 /// Whether the program has a control shader that writes `gl_Position` and outputs exactly `points` vertices.
-pub fn control_shader_places(translation: &Translation, points: u32) -> bool {
+pub fn control_shader_writes_positions(translation: &Translation, points: u32) -> bool {
     translation.shader(Stage::Control).is_some_and(|control| {
         passes_on(control, "gl_Position")
             && control.module.globals.output_vertices() == Some(points)

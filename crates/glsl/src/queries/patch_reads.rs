@@ -68,10 +68,10 @@ fn read_at(module: &Module, expr: ExprId, index: ExprId) -> PatchRead {
     // A constant index counts even inside a branch, unless the shader reads `gl_PatchVerticesIn`: then it may support
     // several patch sizes, with a branch for each.
     let adapts_to_size = module.names.built_in("gl_PatchVerticesIn").is_some();
-    let is_fixed =
+    let is_constant =
         module.values.integer(index).is_some() && !module.reachability.is_dead(&module.tree, index);
     let is_meant_to_run =
-        module.reachability.must_run(&module.tree, index) || (is_fixed && !adapts_to_size);
+        module.reachability.must_run(&module.tree, index) || (is_constant && !adapts_to_size);
 
     PatchRead {
         expr,
@@ -82,7 +82,9 @@ fn read_at(module: &Module, expr: ExprId, index: ExprId) -> PatchRead {
 
 /// If `expr` holds the unmodified value of a parameter, returns the function and the parameter's position.
 fn unchanged_parameter(module: &Module, expr: ExprId) -> Option<(FunctionId, usize)> {
-    let definition = &module.dataflow[module.dataflow.seen_by(module.values.origin(expr))?];
+    let definition = &module.dataflow[module
+        .dataflow
+        .reaching_definition(module.values.origin(expr))?];
     if !matches!(definition.kind, DefinitionKind::Initial) {
         return None;
     }

@@ -276,7 +276,7 @@ fn direct_uses(module: &Module, variable: ExprId) -> impl Iterator<Item = Use> {
     let enclosing = std::iter::successors(Some(variable), |&operand| module.tree.parent(operand));
     enclosing.filter_map(|operand| {
         let parent = module.tree.parent(operand)?;
-        let is_vector = |ty: Type| ty.is_simple() && ty.rows > 1;
+        let is_vector = |ty: Type| ty.is_scalar_or_vector() && ty.rows > 1;
         let is_matrix = module.types.converted(operand).columns > 1;
 
         match &module.tree[parent].kind {

@@ -249,7 +249,7 @@ pub enum StmtRole {
     TopLevel,
     InBlock,
     /// The body of an `if` branch or of a loop.
-    Controlled,
+    BranchOrLoopBody,
     FunctionBody,
     SwitchBody,
     /// The first part of a `for`, or a declaration that is a loop's condition.

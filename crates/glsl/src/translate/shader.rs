@@ -109,7 +109,7 @@ impl TranslatedShader {
     }
 
     /// Whether this is tesslab's default shader for a stage that the program lacks.
-    pub fn is_fixed(&self) -> bool {
+    pub fn is_fixed_function(&self) -> bool {
         self.module.code.sources[0].path.as_os_str() == FIXED_FUNCTION
     }
 

@@ -25,7 +25,7 @@ pub fn check_and_fill(shaders: &mut [TranslatedShader], report: &mut Report) {
             let is_current_color = name == "gl_FrontColor"
                 && !earlier
                     .iter()
-                    .any(|shader| !shader.is_fixed() && passes_on(shader, name));
+                    .any(|shader| !shader.is_fixed_function() && passes_on(shader, name));
             // Control shaders routinely copy the position, which is harmless if nothing reads the copy.
             let is_unread_copy = consumer.stage == Stage::Control
                 && passes_on(consumer, name)
@@ -38,7 +38,7 @@ pub fn check_and_fill(shaders: &mut [TranslatedShader], report: &mut Report) {
                 && !is_unread_copy
                 && let Some(read) = first_read(consumer, name)
             {
-                let place = if consumer.is_fixed() {
+                let place = if consumer.is_fixed_function() {
                     producer.main_span()
                 } else {
                     read

@@ -33,7 +33,7 @@ pub fn stop_before_geometry(translation: &Translation) -> Instrumentation {
     let outputs = outputs::written(last);
     let vectors = outputs
         .iter()
-        .filter(|output| output.ty.is_simple() && output.ty.rows > 2);
+        .filter(|output| output.ty.is_scalar_or_vector() && output.ty.rows > 2);
     let position = match vectors.min_by_key(|output| position_name_penalty(&output.name)) {
         Some(most_likely) => as_position(most_likely),
         None => "vec4(0)".into(),

@@ -77,7 +77,7 @@ impl Expression {
             .pipelines()
             .flat_map(|pipeline| &pipeline.translation.shaders);
         let mut paths: Vec<&Path> = shaders
-            .filter(|shader| !shader.is_fixed())
+            .filter(|shader| !shader.is_fixed_function())
             .flat_map(|shader| &shader.module.code.sources)
             .map(|source| source.path.as_path())
             .collect();

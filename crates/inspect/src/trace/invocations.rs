@@ -223,7 +223,7 @@ pub fn before_raster(draw: &DrawProbe<'_>, wanted: InvocationKey) -> Result<Opti
     let Some(shader) = draw
         .translation()
         .shader(stage)
-        .filter(|shader| !shader.is_fixed())
+        .filter(|shader| !shader.is_fixed_function())
     else {
         return Ok(None);
     };
@@ -279,7 +279,7 @@ pub fn fragment(
     watch: Option<&Watch>,
 ) -> Result<Option<Invocation>> {
     let shader = draw.translation().fragment_shader();
-    if shader.is_fixed() {
+    if shader.is_fixed_function() {
         return Ok(None);
     }
 

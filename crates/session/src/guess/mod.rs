@@ -125,7 +125,7 @@ fn compile(runner: &mut TrialRunner<'_>, report: &mut Report) -> Result<Facts, R
         match folder.filter(|folder| !runner.sources.include_folders.contains(folder)) {
             Some(folder) => runner.sources.include_folders.push(folder),
             None => {
-                attempt.blame_guess();
+                attempt.demote_guessed_findings();
                 return Err(report.fail_with_all(attempt));
             }
         }

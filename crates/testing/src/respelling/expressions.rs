@@ -216,7 +216,7 @@ impl Respeller<'_> {
             && is_on_first_line
             && !tree[expr].is_short_circuited
             && tree[expr].role != ExprRole::Discarded
-            && types.of(expr).is_simple()
+            && types.of(expr).is_scalar_or_vector()
             && !self.has_effects(expr)
             && self.is_used_as_a_value(expr)
     }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
-use check::Picture;
+use check::FrameContent;
 use diagnostics::{Report, Reported, Severity, console, counted};
 use inspect::PatchId;
 use render::{LoadedScene, ResourceCache};
@@ -47,7 +47,7 @@ impl Document {
         // After a failed load, the shown scene is still the one that stalled.
         gpu.device.suppresses_draws.set(self.stall.is_some());
         if self.guess.is_some() {
-            report.blame_guess();
+            report.demote_guessed_findings();
         }
         console::show(&report, Severity::Warning);
 
@@ -174,7 +174,7 @@ impl Document {
 
         // Keep the camera across saves, unless it showed nothing.
         match alike
-            .filter(|shown| shown.inspection.picture != Picture::Empty && self.stall.is_none())
+            .filter(|shown| shown.inspection.picture != FrameContent::Empty && self.stall.is_none())
         {
             Some(shown) => session.renderer.home = shown.session.renderer.home,
             None if gpu.device.suppresses_draws.get() => {}

@@ -1,6 +1,6 @@
 //! The notices shown over the viewport: errors, why a frame is empty, and the list of keys.
 
-use check::Picture;
+use check::FrameContent;
 use diagnostics::{Coloring, Report, Severity};
 use egui::{Align2, Color32, Frame, Grid, Label, Rect, RichText, Ui, Vec2};
 
@@ -98,7 +98,7 @@ pub fn problems(ui: &Ui, area: Rect, document: &Document) -> Option<Action> {
     }
 
     if let Some(inspection) = shown.map(|shown| &shown.inspection)
-        && inspection.picture == Picture::Empty
+        && inspection.picture == FrameContent::Empty
         && inspection.findings.count(Severity::Warning) > 0
     {
         WHY_EMPTY.show(ui, area, |ui| {

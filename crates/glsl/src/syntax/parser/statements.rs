@@ -121,7 +121,7 @@ impl Parser<'_> {
             let condition = self.header(Self::condition);
             branches.push(Branch {
                 condition,
-                body: self.statement(StmtRole::Controlled),
+                body: self.statement(StmtRole::BranchOrLoopBody),
             });
             if !self.eat("else") {
                 return StmtKind::If {
@@ -132,13 +132,13 @@ impl Parser<'_> {
         }
         StmtKind::If {
             branches,
-            otherwise: Some(self.statement(StmtRole::Controlled)),
+            otherwise: Some(self.statement(StmtRole::BranchOrLoopBody)),
         }
     }
 
     fn while_loop(&mut self) -> StmtKind {
         let condition = Some(self.header(Self::loop_condition));
-        let body = self.statement(StmtRole::Controlled);
+        let body = self.statement(StmtRole::BranchOrLoopBody);
         StmtKind::Loop(Loop {
             init: None,
             condition,
@@ -150,7 +150,7 @@ impl Parser<'_> {
 
     fn do_loop(&mut self) -> StmtKind {
         self.advance();
-        let body = self.statement(StmtRole::Controlled);
+        let body = self.statement(StmtRole::BranchOrLoopBody);
 
         let mut condition = None;
         if self.peek() == "while" {
@@ -176,7 +176,7 @@ impl Parser<'_> {
             let step = (parser.peek() != ")").then(|| parser.expression_as(ExprRole::Discarded));
             (Some(init), condition, step)
         });
-        let body = self.statement(StmtRole::Controlled);
+        let body = self.statement(StmtRole::BranchOrLoopBody);
         StmtKind::Loop(Loop {
             init,
             condition,

@@ -52,7 +52,7 @@ impl ControlPoints {
         let mut points = hash_inputs(draw, net.carrier)?;
         // The instances may be positioned by the control shader rather than the vertex shader.
         if instances_repeat(&points)
-            && outputs::control_shader_places(draw.translation(), draw.patch_size())
+            && outputs::control_shader_writes_positions(draw.translation(), draw.patch_size())
         {
             hash_control_outputs(draw, &mut points)?;
         }

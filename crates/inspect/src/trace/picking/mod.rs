@@ -125,7 +125,7 @@ impl<'a> Tracer<'a> {
         let lacks = |call: &DrawCall<'_>, stage: Stage| {
             call.translation()
                 .shader(stage)
-                .is_none_or(TranslatedShader::is_fixed)
+                .is_none_or(TranslatedShader::is_fixed_function)
         };
         // Tuples compare field by field and `false` sorts first, so the smallest is the best draw.
         let drawbacks = |call: &DrawCall<'_>| {
