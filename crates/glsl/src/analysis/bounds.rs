@@ -7,13 +7,21 @@ use crate::operators::BinaryOperator::{self, Add, Divide, Multiply, Subtract};
 pub struct Bounds {
     pub min: i64,
     pub max: i64,
+    /// Whether the value falls as the loop counters that it depends on rise.
+    is_falling: bool,
 }
 
 impl Bounds {
     pub fn exactly(value: i64) -> Self {
+        Self::of_counter(value, value)
+    }
+
+    /// Returns the bounds of a counter that rises from `min` to `max`.
+    pub fn of_counter(min: i64, max: i64) -> Self {
         Self {
-            min: value,
-            max: value,
+            min,
+            max,
+            is_falling: false,
         }
     }
 
@@ -30,6 +38,7 @@ impl Bounds {
         Self {
             min: self.max.wrapping_neg(),
             max: self.min.wrapping_neg(),
+            is_falling: !self.is_falling,
         }
     }
 
@@ -38,7 +47,8 @@ impl Bounds {
         let is_left_fixed = self.only_value().is_some();
         let is_right_fixed = right.only_value().is_some();
         let ends_give_ends = match operator {
-            Add => true,
+            // The operands may share a counter, so they must reach their ends together: `i + -i` is always 0.
+            Add => is_left_fixed || is_right_fixed || self.is_falling == right.is_falling,
             Multiply => is_left_fixed || is_right_fixed,
             Subtract | Divide => is_right_fixed,
             _ => is_left_fixed && is_right_fixed,
@@ -47,11 +57,13 @@ impl Bounds {
             return None;
         }
 
+        let varying = if is_left_fixed { right } else { self };
         let one_end = operator.apply(self.min, right.min)?;
         let other_end = operator.apply(self.max, right.max)?;
         Some(Self {
             min: one_end.min(other_end),
             max: one_end.max(other_end),
+            is_falling: varying.is_falling != (one_end > other_end),
         })
     }
 }
@@ -61,15 +73,19 @@ mod tests {
     use super::*;
     use crate::operators::BinaryOperator::Remainder;
 
-    const COUNTER: Bounds = Bounds { min: 1, max: 3 };
+    const COUNTER: Bounds = Bounds {
+        min: 1,
+        max: 3,
+        is_falling: false,
+    };
 
     #[test]
     fn a_counter_and_a_constant_give_bounds_where_the_result_is_monotonic() {
         let with = |operator: BinaryOperator, constant: i64| {
             COUNTER.combined(operator, Bounds::exactly(constant))
         };
-        assert_eq!(with(Add, 2), Some(Bounds { min: 3, max: 5 }));
-        assert_eq!(with(Multiply, -2), Some(Bounds { min: -6, max: -2 }));
+        assert_eq!(with(Add, 2), Some(Bounds::of_counter(3, 5)));
+        assert_eq!(with(Multiply, -2), Some(Bounds::of_counter(2, 6).negated()));
         assert_eq!(with(Remainder, 2), None);
         assert_eq!(with(Divide, 0), None);
     }
@@ -77,5 +93,6 @@ mod tests {
     #[test]
     fn one_counter_less_another_has_no_known_bounds() {
         assert_eq!(COUNTER.combined(Subtract, COUNTER), None);
+        assert_eq!(COUNTER.combined(Add, COUNTER.negated()), None);
     }
 }

@@ -316,7 +316,7 @@ impl<'a> ValueInputs<'a> {
             _ => return None,
         };
 
-        (*owner == stmt && min <= max).then_some((counter, Bounds { min, max }))
+        (*owner == stmt && min <= max).then_some((counter, Bounds::of_counter(min, max)))
     }
 
     /// Returns the definition that `step` increments, if `step` is `i++`, `i += 1` or `i = i + 1`.

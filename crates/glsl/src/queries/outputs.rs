@@ -250,10 +250,7 @@ pub(crate) fn written_distances(shader: &TranslatedShader, array: &str) -> u32 {
     let length = declared_distances(shader, array)
         .unwrap_or(GUARANTEED_DISTANCES)
         .min(u32::BITS);
-    let all = Bounds {
-        min: 0,
-        max: i64::from(length) - 1,
-    };
+    let all = Bounds::of_counter(0, i64::from(length) - 1);
 
     let mut bits = 0;
     for write in module
