@@ -16,6 +16,7 @@ pub fn render(draw: &DrawProbe<'_>) -> Reproduction {
 fn on_scene_of(draw: &DrawProbe<'_>, subcommand: &'static str) -> Reproduction {
     let scene = draw.probe.scene();
     let path = &scene.source.path;
+    // A guessed scene has no file, so the user must repeat the shader files. A gallery scene goes by its name.
     let name = if scene.is_guessed {
         "FILES…".into()
     } else if files::gallery::holds(path) {

@@ -1,4 +1,8 @@
 //! Finds visible geometry that is culled: patches discarded by the control shader, and faces removed by `Cull`.
+//!
+//! A culled patch produces nothing to measure. So [`find_culled`] runs the control shader again with other views, to
+//! make it keep the patch, and then draws that patch from the real camera and counts its pixels. [`find_winding`] draws
+//! the surface with face culling off, and compares its front-facing and back-facing pixels.
 
 use diagnostics::finding::Surface;
 use diagnostics::{Diagnostic, Report, Result};
@@ -26,6 +30,8 @@ const MIN_BACK_FACING_FRACTION: f64 = 0.85;
 /// distance, facing or index. The first view is much wider. The second moves everything closer, to rule out patches
 /// culled by distance, because the four rotated views that follow also change depths.
 fn other_views(own: &Matrices) -> [(Matrices, bool); 6] {
+    // The wider view spans 20 times as much, the nearer one has a fifth of the distances, and each turn is half a
+    // radian.
     let turned = |turn: DMat4| Matrices {
         view: turn * own.view,
         ..*own
@@ -47,6 +53,7 @@ fn other_views(own: &Matrices) -> [(Matrices, bool); 6] {
     ]
 }
 
+/// Reports patches that the control shader culls as outside the frustum, although the camera would see them.
 pub fn find_culled(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
     if !draw.has(Stage::Control) {
         return Ok(());
@@ -69,13 +76,16 @@ pub fn find_culled(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
     frame.clear([0.0; 3]);
     draw.call.draw_with(inputs, draw.call.raster());
 
+    // Each wrongly culled patch, with its number of visible pixels.
     let mut seen: Vec<(usize, u64)> = Vec::new();
     for (view, is_about_sides) in other_views(&draw.matrices) {
         let moved = draw.with_matrices(view);
+        // Every domain has at least two outer levels. A patch counts as kept if the first two are positive.
         let outer = &tessellation.domain.levels()[..2];
         let records = moved.collect(&capture::levels(), draw.call.full_range())?;
 
         let mut queries = Vec::new();
+        // The capture has two identical records per patch. A patch is judged by the first view that keeps it.
         for (patch, record) in records.iter().step_by(2).enumerate() {
             if is_missing.get(patch) == Some(&true)
                 && outer.iter().all(|slot| record.outer[slot.index()] > 0.0)
@@ -122,6 +132,7 @@ fn draw_patch(draw: &DrawProbe<'_>, moved: &DrawProbe<'_>, patch: usize) -> Resu
     let last = draw.translation().last_vertex_shader().stage;
     let mut copy = Instrumentation::up_to(Stage::Fragment);
     instruments::force_levels(&mut copy, TRIAL_LEVEL);
+    // `$ToClip` maps the moved view's clip space to the real one. `$` stands for tesslab's reserved prefix.
     copy.declare(last, "uniform mat4 $ToClip;");
     copy.at_end(last, "gl_Position = $ToClip * gl_Position;");
     let to_clip = draw.matrices.world_to_clip() * moved.matrices.world_to_clip().inverse();
@@ -151,6 +162,7 @@ pub fn find_winding(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
         return Ok(());
     }
 
+    // Replace the fragment shader with one that paints front faces red and back faces green.
     let mut copy = Instrumentation::up_to(draw.translation().last_vertex_shader().stage);
     copy.add_stage(
         Stage::Fragment,

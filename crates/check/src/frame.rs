@@ -1,4 +1,7 @@
 //! Runs every check on one frame. Each check is a function, and most are listed in the tables in this module.
+//!
+//! The checks work through a `Probe`, which runs a frame's draws again with instrumented shaders and captures what they
+//! produce.
 
 use diagnostics::{Context, Report, Result};
 use image::RgbImage;
@@ -51,6 +54,7 @@ const EXPERIMENTS: &[DrawFinding] = &[
     openings::find,
     wrapping::find,
 ];
+/// The number of draws of each program on which the experiments run.
 const EXPERIMENTS_PER_PROGRAM: u32 = 8;
 
 /// Draws a session's frame, and reports everything that is wrong with it.
@@ -84,6 +88,7 @@ pub fn explain_empty(probe: &Probe<'_>, report: &mut Report) {
     run(probe, &[levels::find], &[empty::explain], report);
 }
 
+/// Runs `EXPERIMENTS` on the first few non-empty draws of each program.
 fn experiment(probe: &Probe<'_>, report: &mut Report) -> Result<()> {
     let mut tried: FxHashMap<_, u32> = FxHashMap::default();
     for draw in probe

@@ -1,4 +1,8 @@
 //! `check --hunt`: repeats the frame checks with many different settings, times and cameras.
+//!
+//! Each thing that can vary is a [`Dimension`]: the scene's named cases, the camera, the time, and each setting. The
+//! hunt checks the plain frame, then single changes, then random combinations. It reduces each new finding to the
+//! fewest changes that still produce it, and returns those as command-line flags.
 
 use diagnostics::finding::Level;
 use diagnostics::{Code, Context, Diagnostic, Finding, Report, counted};
@@ -43,6 +47,7 @@ struct Dimension {
     changes: Vec<Change>,
 }
 
+/// Formats a number with four significant digits, to keep the flags short.
 fn brief(number: f64) -> String {
     format!("{number:.3e}")
         .parse()
@@ -50,6 +55,8 @@ fn brief(number: f64) -> String {
         .to_string()
 }
 
+/// Returns the values to try for a setting: a slider's ends and two points between, a checkbox's other state, or a
+/// drop-down's other choices.
 fn of_setting(scene: &Scene, setting: &Setting) -> Option<Dimension> {
     let values: Vec<String> = match &setting.control {
         Control::Slider { least, greatest } => {
@@ -68,6 +75,7 @@ fn of_setting(scene: &Scene, setting: &Setting) -> Option<Dimension> {
         _ => return None,
     };
 
+    // If several groups have a setting of this name, the flag needs `GROUP.NAME`.
     let is_ambiguous = scene
         .settings
         .values()
@@ -95,6 +103,7 @@ fn of_setting(scene: &Scene, setting: &Setting) -> Option<Dimension> {
 fn cameras(home: LookAt) -> Dimension {
     let offset = home.eye - home.center;
     let up = home.up.normalize_or(Vec3::Y);
+    // The grazing camera keeps 15% of the eye's height. Below, each factor scales the eye's distance from the centre.
     let grazing = offset - 0.85 * offset.project_onto_normalized(up);
     let turned =
         |degrees: f32, offset: Vec3| Quat::from_axis_angle(up, degrees.to_radians()) * offset;
@@ -124,6 +133,7 @@ fn cameras(home: LookAt) -> Dimension {
     }
 }
 
+/// Returns everything that the hunt can vary. A case or a time that the command line gives stays fixed.
 fn dimensions(session: &Session, request: &Request) -> Vec<Dimension> {
     let scene = session.scene();
     let cases_to_try = if request.case.is_none() {
@@ -148,6 +158,7 @@ fn dimensions(session: &Session, request: &Request) -> Vec<Dimension> {
     ];
 
     if session.renderer.is_animated() && request.time.is_none() {
+        // Three fractions of the animation's period, rounded to hundredths of a second.
         let times = [0.13, 0.42, 0.77]
             .map(|share| Change::Time((100.0 * share * scene.timer_period).round() / 100.0));
         dimensions.push(Dimension {
@@ -187,9 +198,12 @@ fn frames(dimensions: &[Dimension], tries: usize, seed: u32) -> Vec<Vec<Change>>
             .map(|change| vec![change.clone()]),
     );
 
+    // A repeatable stream of random fractions. The multiplier spaces the streams of different seeds apart.
     let mut draws =
         (0..).map(|draw: u32| random_fraction(seed.wrapping_mul(0x10001).wrapping_add(draw)));
+    // Duplicates are skipped, so make spare attempts, but a bounded number: a small scene has few combinations.
     for _ in 0..4 * tries {
+        // The index ranges over twice the list, so each dimension is left unchanged half of the time.
         let pick = |dimension: &Dimension| {
             dimension
                 .changes
@@ -302,6 +316,7 @@ impl Hunt<'_> {
                 || found.contexts.contains(&Context::EmptyFrame)
                 || found.is_minor()
         };
+        // The plain frame and the scene's cases are the author's own, so all their findings count.
         let is_scenes_own = changes
             .iter()
             .all(|change| matches!(change, Change::Case(_)));

@@ -31,6 +31,8 @@ fn permutations(count: usize) -> Vec<Vec<usize>> {
 
 /// Returns the pairs of patch edges whose end points coincide.
 fn shared_edges(draw: &DrawProbe<'_>, domain: Domain) -> Result<Vec<[Side; 2]>> {
+    // The ends of each edge, in the order of `gl_TessLevelOuter`. They index a lattice, which samples the patch at
+    // thirds, so 3 means a coordinate of 1.
     let ends: &[[(usize, usize); 2]] = match domain {
         Domain::Quads => &[
             [(0, 0), (0, 3)],
@@ -45,6 +47,7 @@ fn shared_edges(draw: &DrawProbe<'_>, domain: Domain) -> Result<Vec<[Side; 2]>> 
         .iter()
         .map(|lattice| lattice.at(0, 0).length())
         .fold(0.0, f32::max);
+    // Points count as one if they differ only by rounding, which grows with the distance from the origin and the eye.
     let mut welder = Welder::new(2e-5 * (reach + draw.matrices.eye_distance()));
 
     let mut open: FxHashMap<[u32; 2], Side> = FxHashMap::default();
@@ -54,6 +57,7 @@ fn shared_edges(draw: &DrawProbe<'_>, domain: Domain) -> Result<Vec<[Side; 2]>> 
             let points: [Vec3; 2] = ends.map(|(u, v)| lattice.at(u, v));
             let mut corners = points.map(|point| welder.index(point));
             corners.sort_unstable();
+            // An edge that has collapsed to a point, as at a pole, is not shared.
             if corners[0] != corners[1] {
                 shared.extend(
                     open.insert(corners, (lattice.patch, side))
@@ -80,6 +84,7 @@ pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
 
     let levels = levels::of_draw(draw)?;
     let edges = shared_edges(draw, tessellation.domain)?;
+    // Counts the shared edges whose levels differ by more than rounding, if each side took level `order[side]`.
     let cracks_with = |order: &[usize]| {
         let level = |(patch, side): Side| levels[patch].value(LevelSlot::Outer(order[side]));
         edges

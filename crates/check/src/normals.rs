@@ -1,5 +1,10 @@
 //! Finds normals that light a surface incorrectly. An output is treated as a normal if it is perpendicular to the
 //! triangles in some coordinate space, and as a position if it matches their vertices.
+//!
+//! The check samples a draw's triangles, called *facets*, with the vector outputs that the fragment shader reads. It
+//! tests each normal for three faults: it is combined with a position in another space (`other_space`), it jumps
+//! between patches (`seam`), or it is used without being normalised (`not_unit`). Outputs are identified by their index
+//! in `LitSurface::outputs`.
 
 use diagnostics::finding::Surface;
 use diagnostics::{Diagnostic, Report, Reproduction, Result};
@@ -27,6 +32,7 @@ const SPACES: [(Space, &str); 3] = [
 const ALIGNED: f32 = 0.9;
 /// The deviation from unit length above which a normal visibly changes a specular highlight.
 const LENGTH_ERROR: f32 = 0.004;
+/// The angle by which normals must differ across an edge to count as a seam.
 const SEAM_DEGREES: f32 = 10.0;
 
 /// A sample of the triangles of a draw, with the vector outputs that its fragment shader reads.
@@ -53,6 +59,8 @@ pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
         .take(MAX_OUTPUTS)
         .collect();
 
+    // A shader with no `dot` or `reflect` is taken to do no lighting. Positions must be in clip space, so that the
+    // facets can be mapped back to the other spaces.
     let is_lit = places::call(fragment, &["dot", "reflect"]).is_some();
     if !is_lit
         || outputs.is_empty()
@@ -89,6 +97,8 @@ impl LitSurface<'_> {
         space.to_world(&self.draw.matrices).inverse().as_mat4()
     }
 
+    /// Returns the mean absolute cosine between an output and the face normals in `space`. It is 1 for an exact normal,
+    /// whichever side it points to.
     fn alignment(&self, output: usize, space: Space) -> f32 {
         let to_space = self.world_to(space).inverse().transpose();
         self.mean(|facet| {
@@ -108,6 +118,7 @@ impl LitSurface<'_> {
     fn space_of_position(&self, output: usize) -> Option<(Space, &'static str)> {
         SPACES.into_iter().find(|&(space, _)| {
             let to_space = self.world_to(space);
+            // The mean relative error must be under 1%. The 1e-3 avoids dividing by zero at the origin.
             let error = |sign: f32| {
                 self.mean(|facet| {
                     let position = to_space.transform_point3(facet.corners[0]);
@@ -132,6 +143,8 @@ impl LitSurface<'_> {
             .fold(0.0, f32::max);
         let is_unit = self.mean(|facet| (facet.vectors[output][0].length() - 1.0).abs()) < 0.01;
 
+        // A name like `normal` needs only a rough fit, within about 53°. Any other output must be within about 32°,
+        // have unit length to 1%, and not be a position.
         if is_so_named {
             best > 0.6
         } else {
@@ -159,6 +172,7 @@ impl LitSurface<'_> {
             .shown_by(self.show_normal_command(normal, false))
     }
 
+    /// Finds a normal that the fragment shader combines with a position in a different space.
     fn other_space(&self, normal: usize) -> Option<Diagnostic> {
         let name = &self.outputs[normal].name;
         let (own, own_name) = SPACES.into_iter().max_by(|one, other| {
@@ -174,6 +188,8 @@ impl LitSurface<'_> {
         let mut others = (0..self.outputs.len()).filter(|&output| output != normal);
         others.find_map(|position| {
             let (space, position_space) = self.space_of_position(position)?;
+            // Two spaces can nearly coincide. So the normal's misalignment in the position's space must be over three
+            // times that in its own, plus a margin.
             let fits_worse = 1.0 - self.alignment(normal, space) > 0.02 + 3.0 * (1.0 - best);
             if !fits_worse {
                 return None;
@@ -199,7 +215,10 @@ impl LitSurface<'_> {
             .iter()
             .map(|facet| facet.corners[0].length())
             .fold(0.0, f32::max);
+        // Points count as one if they differ only by rounding, which grows with the distance from the origin and the
+        // eye.
         let mut welder = Welder::new(2e-5 * (reach + self.draw.matrices.eye_distance()));
+        // For each edge seen so far, its facet and the direction of the normal at its midpoint.
         let mut open: FxHashMap<[u32; 2], (&Facet, Vec3)> = FxHashMap::default();
 
         let mut shared = 0;
@@ -219,6 +238,7 @@ impl LitSurface<'_> {
                     continue;
                 };
 
+                // `jump` is the angle between the shader's normals, and `bend` the angle between the facets themselves.
                 let jump = middle.angle_between(others_middle).to_degrees();
                 let bend = facet
                     .normal()
@@ -250,6 +270,8 @@ impl LitSurface<'_> {
         Some(self.at_output(finding, name))
     }
 
+    /// Finds a normal that is used without normalising, although its length is not 1. The length is taken at each
+    /// triangle's centroid or, for a flat output, at its provoking vertex, which is the last.
     fn not_unit(&self, normal: usize) -> Option<Diagnostic> {
         let name = &self.outputs[normal].name;
         let place = lighting::lit_unnormalized(self.fragment, self.last, name)?;

@@ -1,4 +1,7 @@
 //! Finds a closed surface whose triangles are moved apart by a geometry shader.
+//!
+//! It captures the triangles before and after the geometry shader, and counts the *open* edges, which belong to only
+//! one triangle. A list of triangles has as many edges as corners.
 
 use diagnostics::finding::Surface;
 use diagnostics::{Diagnostic, Report, Result};
@@ -14,6 +17,7 @@ use rustc_hash::FxHashSet;
 use super::commands;
 use glsl::queries::places;
 
+/// Larger draws are skipped, since every triangle is read back.
 const MAX_TRIANGLES: u64 = 100_000;
 
 /// Returns the world-space corners of the draw's triangles at a capture point.
@@ -44,6 +48,7 @@ fn open_edges(corners: &[Vec3], tolerance: f32) -> usize {
 pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
     let keeps_triangles = draw.call.primitive_before_geometry() == Primitive::Triangles
         && draw.call.last_primitive() == Primitive::Triangles;
+    // A live draw takes its counts or indices from a GPU buffer, and is not checked.
     if !keeps_triangles || draw.call.handles.is_live {
         return Ok(());
     }
@@ -59,8 +64,10 @@ pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
         .iter()
         .map(|corner| corner.length())
         .fold(0.0, f32::max);
+    // Points count as one if they differ only by rounding, which grows with the distance from the origin and the eye.
     let tolerance = 2e-5 * (reach + draw.matrices.eye_distance());
     let opened = open_edges(&after, tolerance);
+    // More than half of the edges must be open afterwards.
     if 2 * opened <= after.len() {
         return Ok(());
     }
@@ -77,6 +84,8 @@ pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
         .iter()
         .zip(middles(&after))
         .any(|(old, new)| old.distance(new) > 10.0 * tolerance);
+    // The shader must keep the number of triangles, and the surface must have been closed: at most 1% of its edges
+    // open.
     if before.len() != after.len()
         || !are_moved
         || 100 * open_edges(&before, tolerance) > before.len()

@@ -1,4 +1,7 @@
 //! Finds mistakes that show in the shape of patches: folded quads, coincident isolines, and patches left flat.
+//!
+//! The checks work on *lattices*. A lattice is one patch evaluated on a 4 by 4 grid, whatever its levels: `at(i, j)` is
+//! the world position at u = i/3 and v = j/3.
 
 use diagnostics::finding::{Level, Surface};
 use diagnostics::{Diagnostic, Report, Result};
@@ -52,6 +55,9 @@ pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
 /// Measures how much a patch is folded like a bow tie: 1 if opposite sides point in opposite directions. The result is
 /// 0 unless the patch also narrows between those sides, which excludes a twisted ribbon.
 fn crossing(lattice: &Lattice) -> f32 {
+    // A chord runs straight from one side of the patch to the opposite one. The patch is pinched if both inner chords
+    // are under 70% of the longer outer one. The shorter outer chord must be over 20% of it, which excludes a patch
+    // that tapers to a point.
     let across = |chords: [Vec3; 4]| {
         let [first, second, third, last] = chords.map(Vec3::length);
         let is_pinched =
@@ -81,6 +87,7 @@ fn crossing(lattice: &Lattice) -> f32 {
 fn has_straight_sides(lattice: &Lattice) -> bool {
     let is_straight = |[start, second, third, end]: [Vec3; 4]| {
         let length = start.distance(second) + second.distance(third) + third.distance(end);
+        // The path along the side is at most 5% longer than the straight line.
         length <= 1.05 * start.distance(end)
     };
 
@@ -90,6 +97,7 @@ fn has_straight_sides(lattice: &Lattice) -> bool {
     })
 }
 
+/// Reports quads that are folded like a bow tie, as when their corners are blended in the wrong order.
 fn folded(draw: &DrawProbe<'_>, lattices: &[Lattice]) -> Option<Diagnostic> {
     // A steep saddle resembles a slight fold, so slight folds count only if most patches have one.
     let crossed = |least: f32| {
@@ -102,6 +110,7 @@ fn folded(draw: &DrawProbe<'_>, lattices: &[Lattice]) -> Option<Diagnostic> {
     let folded = if 2 * mostly.len() > lattices.len() {
         mostly
     } else {
+        // 0.97 is the cosine of 14°: two sides point in almost exactly opposite directions.
         let mut plainly = crossed(0.97);
         plainly.retain(|lattice| has_straight_sides(lattice));
         plainly
@@ -125,6 +134,8 @@ fn folded(draw: &DrawProbe<'_>, lattices: &[Lattice]) -> Option<Diagnostic> {
     Some(Diagnostic::new(finding, &place).shown_by(command))
 }
 
+/// Reports isolines whose two levels seem to be swapped: every patch draws the same line several times, and the first
+/// patch has more lines than segments.
 fn swapped(draw: &DrawProbe<'_>, lattices: &[Lattice]) -> Result<Option<Diagnostic>> {
     let patch = lattices[0].patch;
     let [lines, segments] = [0, 1].map(|slot| {
@@ -157,6 +168,7 @@ fn is_bilinear(lattice: &Lattice, domain: Domain) -> bool {
     } else {
         along_u + along_v - origin
     };
+    // The tolerance is 0.1% of the patch's diagonal. Points with u + v > 3 are outside a triangle.
     let tolerance = 1e-3 * along_u.distance(along_v);
 
     (0..16).all(|place| {
@@ -181,6 +193,8 @@ fn is_planar(lattices: &[Lattice]) -> bool {
     offsets.all(|offset| offset.dot(normal).abs() <= 0.01 * offset.length().max(sides[0].length()))
 }
 
+/// Reports a flat mesh that is displaced in the vertex shader, so that tessellation adds triangles but no shape. A
+/// geometry shader could add detail later, so programs with one are skipped.
 fn no_detail(
     draw: &DrawProbe<'_>,
     lattices: &[Lattice],
@@ -207,6 +221,7 @@ fn no_detail(
         .iter()
         .map(|patch| patch.value(LevelSlot::Inner(0)))
         .fold(0.0, f32::max);
+    // Below level 2 nothing is subdivided, and a surface that is still planar was not displaced.
     if !was_flat
         || level < 2.0
         || is_planar(lattices)

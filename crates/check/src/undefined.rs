@@ -1,4 +1,8 @@
 //! Reports undefined behaviour that a shader invocation was observed to execute.
+//!
+//! Each stage runs as a copy with *guards*: run-time checks at the *sites* where the code may be undefined. A failed
+//! guard comes back as a `Step`, which holds the site and its values. Races are found separately, by comparing what a
+//! control shader's invocations write to their shared outputs.
 
 use diagnostics::finding::{Invocations, Undefined};
 use diagnostics::{Diagnostic, Report, Result};
@@ -74,6 +78,7 @@ fn is_zero_to_the_zero(step: &Step) -> bool {
     step.name == "pow" && arguments.all(|&number| number == Number::Float(0.0))
 }
 
+/// Reports the first sampled patch in which two invocations write different values to one per-patch output.
 fn find_race(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
     let control = draw.translation().shader(Stage::Control);
     let Some(shader) =
@@ -107,6 +112,8 @@ fn find_race(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
 fn disagreement(invocations: &[Vec<Step>]) -> Option<[(usize, &Step); 2]> {
     let mut firsts: FxHashMap<(&str, usize), (usize, &Step)> = FxHashMap::default();
     for (invocation, steps) in invocations.iter().enumerate() {
+        // Only an invocation's last write in each phase counts. A phase is the code between two barriers, and is part
+        // of the site's kind.
         let is_overwritten = |index: usize| {
             steps[index + 1..].iter().any(|later| {
                 later.name == steps[index].name && later.site.kind == steps[index].site.kind

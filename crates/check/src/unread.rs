@@ -25,6 +25,7 @@ pub fn drop_unread_uniform_warnings(probe: &Probe<'_>, report: &mut Report) {
             .filter(|call| lacks_it(&call.bindings.unset))
             .peekable();
 
+        // Only draws are watched, so a uniform that is unset in a compute shader keeps its warning.
         let is_in_dispatch = probe
             .renderer
             .dispatches()
@@ -38,6 +39,8 @@ pub fn drop_unread_uniform_warnings(probe: &Probe<'_>, report: &mut Report) {
     }
 }
 
+/// Whether no invocation reads an unset part of the uniform `name`. Each stage that uses it is run again with its reads
+/// watched. If that cannot be done, the uniform counts as read.
 fn is_unread(draw: &DrawProbe<'_>, name: &str) -> bool {
     let parts: Vec<&str> = draw
         .call

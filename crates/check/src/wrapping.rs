@@ -12,7 +12,9 @@ use glsl::queries::places;
 
 /// Whether a texture tiles: its opposite borders differ little more than adjacent rows or columns do.
 fn tiles(texels: &Texels) -> bool {
+    /// How many times more the opposite borders may differ than the most different of three adjacent pairs.
     const SLACK: f64 = 4.0;
+    // A format whose texels cannot be read here is assumed to tile, so it is never reported.
     let TexelFormat::Plain { channels, element } = texels.format else {
         return true;
     };
@@ -70,6 +72,8 @@ pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
             continue;
         }
 
+        // A lattice samples a patch on a 4 by 4 grid. A patch counts as moved if any sample shifts by over 5% of its
+        // diagonal.
         let repeated = lattice::of_draw(draw)?;
         let clamped = texture.while_clamped(|| lattice::measure(draw))?;
         let mut moves = Vec::new();

@@ -91,6 +91,7 @@ fn scan(text: &str, first: char) -> (Lexeme, usize) {
             let length = bytes.iter().take_while(|&&byte| is_name_byte(byte)).count();
             token(TokenKind::Name, length)
         }
+        // U+200B is the zero-width space, which Unicode does not count as white space.
         _ if first.is_whitespace() || first == '\u{200b}' => (Lexeme::Space, first.len_utf8()),
         _ if "+-*/%<>[](){}^|&~=!:;,?.#".contains(first) => {
             let long = LONG_SYMBOLS

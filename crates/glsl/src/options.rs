@@ -54,6 +54,7 @@ pub enum Diagonals {
 pub struct Options {
     pub defines: Vec<HostMacro>,
     pub source_options: SourceOptions,
+    /// Whether to accept glman's aliases for legacy built-ins, such as `aVertex` for `gl_Vertex`.
     pub gstap: bool,
     /// The fragment shader output that swaps locations with the output at location 0.
     pub shown_output: Option<String>,
@@ -62,6 +63,7 @@ pub struct Options {
     pub geometry_output: Option<Primitive>,
     /// The primitive type that the draw submits, or `None` for patches.
     pub drawn: Option<Primitive>,
+    /// The kind of face that the draw's triangles were split from, so that `gl_PrimitiveID` can count the faces.
     pub split_faces: Option<SplitFaces>,
     /// The diagonals to hide in wireframe. Only for a program with no tessellation or geometry stage.
     pub hidden_diagonals: Option<Diagonals>,

@@ -137,6 +137,7 @@ impl Type {
         if !TEXTURE_TARGETS.contains(&target) {
             return None;
         }
+        // Integer and shadow samplers stay unknown, so that their lookups are not mistaken for a `vec4`.
         let gives_vec4 = base == BaseType::Float && target == kind;
         Some(Self::scalar(if gives_vec4 {
             BaseType::Sampler
@@ -250,6 +251,7 @@ impl Type {
         } else {
             Self {
                 base,
+                // The sizes differ only in old shaders, where the longer vector is truncated.
                 rows: self.rows.min(other.rows),
                 ..self
             }

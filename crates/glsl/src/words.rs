@@ -1,4 +1,7 @@
 //! GLSL's vocabulary: reserved words, built-in functions and variables, and the old names for them.
+//!
+//! Most tables are strings of words separated by spaces. Besides core GLSL they cover the fixed-function built-ins,
+//! Vulkan GLSL, NVIDIA's Cg language, and the aliases that the shader host glman defines in its header `gstap.h`.
 
 use super::types::{BaseType, Type};
 
@@ -52,11 +55,15 @@ pub enum Returns {
     Floats,
     /// A scalar or vector with the size of the widest argument. It is an integer type if all the arguments are.
     SameAsArguments,
+    /// A `bool`, or a vector of them, with one component for each of the arguments' components.
     Bools,
+    /// The result of a texture lookup, which depends on the sampler.
     Texel,
     Fixed(Type),
 }
 
+/// Returns the rule for a built-in function's return type, or `None` for a name that is not listed. The list is not
+/// complete, and a function whose type is not modelled returns `Type::UNKNOWN`.
 pub fn built_in_function(name: &str) -> Option<Returns> {
     let floats = "radians degrees sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh \
                   pow exp log exp2 log2 sqrt inversesqrt floor trunc round roundEven ceil fract \
@@ -281,6 +288,7 @@ pub fn output_arguments(function: &str) -> &'static [usize] {
 }
 
 /// Returns the component index that each letter of a swizzle selects.
+/// The three sets `xyzw`, `rgba` and `stpq` each name components 0 to 3.
 pub fn swizzle_components(swizzle: &str) -> impl Iterator<Item = usize> {
     swizzle
         .chars()

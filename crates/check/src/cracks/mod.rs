@@ -1,4 +1,8 @@
 //! Reports cracks between patches: one finding per kind of crack and program, with a count.
+//!
+//! A crack is a shared edge that its two patches subdivide differently (`Levels`), place apart (`Gap`), or place
+//! differently only by rounding (`Rounding`). `inspect` does the search, and this module groups and describes the
+//! results.
 
 use diagnostics::finding::{self, EdgeCut, Patches};
 use diagnostics::{Diagnostic, Report, Result};
@@ -105,6 +109,7 @@ fn describe(probe: &Probe<'_>, kind: CrackKind, crack: &Crack) -> Diagnostic {
     let width = crack.width;
 
     let finding = match kind {
+        // One long edge lies along several shorter ones.
         CrackKind::Levels if crack.pieces > 1 => finding::Crack::TJunction {
             patch: patch_name(probe, edge),
             cut: cut_of(edge),

@@ -40,6 +40,7 @@ pub fn invisible_draws<'a>(
     probe: &Probe<'_>,
     draws: &'a [DrawProbe<'a>],
 ) -> Result<Vec<&'a DrawProbe<'a>>> {
+    /// The maximum number of draws for which the image is read back after each.
     const FEW: usize = 12;
     let frame = Framebuffer::frame(probe.device(), probe.inputs.size, 0)?;
 
@@ -59,6 +60,7 @@ pub fn invisible_draws<'a>(
     Ok(lost)
 }
 
+/// Draws `draw` alone and, if no fragment passes, again with no depth test, to find where its fragments are lost.
 pub fn why_picture_is_unchanged(
     draw: &DrawProbe<'_>,
     survey: &PrimitiveStats,
@@ -80,6 +82,7 @@ pub fn why_picture_is_unchanged(
     Ok(why_no_pixels(draw, survey))
 }
 
+/// Explains fragments that fail the test against a cleared depth buffer, and so must be at or beyond the far plane.
 fn fails_depth_test(draw: &DrawProbe<'_>) -> Diagnostic {
     let fragment = draw.translation().fragment_shader();
     if fragment.writes("gl_FragDepth") {
@@ -92,7 +95,8 @@ fn fails_depth_test(draw: &DrawProbe<'_>) -> Diagnostic {
 }
 
 fn why_no_pixels(draw: &DrawProbe<'_>, survey: &PrimitiveStats) -> Diagnostic {
-    // Lines and points have no area, and need none.
+    // Triangles that cover less than one pixel in total may miss every sample. Lines and points have no area, and need
+    // none.
     let is_large_enough = survey.areas.total >= 1.0 || survey.areas.count == 0;
     if is_large_enough {
         if let Some(discard) = places::discard(draw.translation().fragment_shader()) {
@@ -127,12 +131,14 @@ fn why_pixels_do_not_show(draw: &DrawProbe<'_>, alone: &Trial) -> Result<Diagnos
     if !outputs::writes_color(fragment) {
         return Ok(Diagnostic::new(LostDraw::NoColor { pixels }, &color));
     }
+    // The draw shows when it is alone, so something else in the scene covers it.
     if alone.changes_picture {
         return Ok(Diagnostic::new(LostDraw::Hidden { pixels }, draw.span()));
     }
 
     let raster = draw.call.raster();
     let background = draw.probe.scene().final_background();
+    // A colour that merely equals the background shows on the opposite one. A transparent colour shows on neither.
     let contrasting = background.map(|channel| if channel < 0.5 { 1.0 } else { 0.0 });
     if raster.blend && !Trial::run(draw, raster, contrasting)?.changes_picture {
         return Ok(Diagnostic::new(LostDraw::ZeroAlpha { pixels }, &color));

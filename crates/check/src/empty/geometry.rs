@@ -19,6 +19,7 @@ pub fn why_not_rasterized(draw: &DrawProbe<'_>, survey: &PrimitiveStats) -> Opti
             LostDraw::PositionUnwritten { stage: last.stage },
         ));
     }
+    // A world-space w of 0, as from `vec4(p, 0.0)`, makes every vertex a direction rather than a point.
     if survey.directions == survey.primitives {
         return Some(at_position(
             draw,
@@ -28,6 +29,7 @@ pub fn why_not_rasterized(draw: &DrawProbe<'_>, survey: &PrimitiveStats) -> Opti
         ));
     }
 
+    // Face culling is blamed first, since those triangles were in view. Otherwise the more common cause is reported.
     if survey.rasterized() > 0 {
         None
     } else if survey.culled > 0 {
@@ -79,6 +81,8 @@ fn all_culled(draw: &DrawProbe<'_>, survey: &PrimitiveStats) -> Diagnostic {
     Diagnostic::new(finding, winding.as_ref().unwrap_or(draw.span()))
 }
 
+/// Describes where the primitives outside the view volume are. Under perspective, clip w is the distance in front of
+/// the eye.
 fn where_off_screen(draw: &DrawProbe<'_>, survey: &PrimitiveStats) -> OffScreen {
     let [min_w, max_w] = survey.depths.unwrap_or_default();
     if survey.behind == survey.outside {
@@ -87,6 +91,7 @@ fn where_off_screen(draw: &DrawProbe<'_>, survey: &PrimitiveStats) -> OffScreen 
         };
     }
 
+    // Look for one plane that all of them are beyond. Searching from the end prefers far and near to the sides.
     let counts = ClipPlane::ALL.map(|plane| (plane, survey.beyond(plane)));
     let Some(&(plane, _)) = counts.iter().rfind(|&&(_, count)| count == survey.outside) else {
         return OffScreen::Scattered(counts.into_iter().filter(|&(_, count)| count > 0).collect());
@@ -94,6 +99,7 @@ fn where_off_screen(draw: &DrawProbe<'_>, survey: &PrimitiveStats) -> OffScreen 
     if !draw.call.draw.state.projection.is_perspective() {
         return OffScreen::Beyond(plane);
     }
+    // A perspective projection would have changed w, so the shader probably never applied it.
     if min_w == 1.0 && max_w == 1.0 {
         return OffScreen::Unprojected(plane);
     }

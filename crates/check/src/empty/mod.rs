@@ -1,4 +1,8 @@
 //! Explains an empty frame, by following each draw to the pipeline step at which the last of its geometry is lost.
+//!
+//! This file covers draws that never reach the frame or make no primitives. `geometry` covers primitives that are not
+//! rasterised, and `fragments` covers those that are, but change no pixel. A *survey* is a draw's `PrimitiveStats`: its
+//! primitives, counted by what happens to them.
 
 mod fragments;
 mod geometry;
@@ -14,6 +18,7 @@ use scene::{Binding, Bound, Control, DrawId, Scene, Step};
 use super::positions;
 use glsl::queries::places;
 
+/// Reports why each draw of an empty frame shows nothing.
 pub fn explain(probe: &Probe<'_>, report: &mut Report) -> Result<()> {
     if let Some(reason) = nothing_goes_to_frame(probe) {
         report.push(reason.in_context(Context::EmptyFrame));
@@ -22,6 +27,7 @@ pub fn explain(probe: &Probe<'_>, report: &mut Report) -> Result<()> {
     let last_cleared_draw = last_draw_before_clear(probe.scene());
     for draw in probe.draws() {
         let survey = PrimitiveStats::of(&draw)?;
+        // The check for NaN positions may not have run, since a caller can ask for this explanation alone.
         if !report.has(Code::BadPosition) {
             positions::report_not_finite(&draw, &survey, report);
         }
@@ -43,6 +49,7 @@ pub fn explain_lost(probe: &Probe<'_>, report: &mut Report) -> Result<()> {
         .draws()
         .filter(|draw| draw.call.draw.is_in_frame())
         .collect();
+    // The frame shows something, so a lone draw is not lost.
     if draws.len() < 2 {
         return Ok(());
     }
@@ -52,6 +59,8 @@ pub fn explain_lost(probe: &Probe<'_>, report: &mut Report) -> Result<()> {
         return Ok(());
     }
     for draw in &lost {
+        // Skip a draw that makes no primitives, has NaN positions (which another check reports), may be switched off,
+        // or is an out-of-view part of a visible object.
         let survey = PrimitiveStats::of(draw)?;
         if survey.primitives == 0
             || survey.not_finite > 0
@@ -104,6 +113,8 @@ fn can_be_switched_off(draw: &DrawProbe<'_>) -> bool {
             .any(is_switch)
 }
 
+/// Returns the reason that no draw targets the frame, or `None` if one does. Draws may run only in the first frame,
+/// under `Once`, or go only to a transform feedback buffer or a texture.
 fn nothing_goes_to_frame(probe: &Probe<'_>) -> Option<Diagnostic> {
     let scene = probe.scene();
     if probe
@@ -168,6 +179,7 @@ fn why_lost(
 
 fn why_no_primitives(draw: &DrawProbe<'_>) -> Result<Option<Diagnostic>> {
     let too_few = Diagnostic::from(LostDraw::TooFewVertices);
+    // A live draw takes its counts from a GPU buffer.
     if draw.call.handles.is_live && draw.call.full_range().vertices.is_empty() {
         return Ok(Some(LostDraw::IndirectCountsTooLow.into()));
     }

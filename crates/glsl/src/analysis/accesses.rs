@@ -163,6 +163,8 @@ pub struct Accesses {
 }
 
 impl Accesses {
+    /// Collects a stage's accesses and assignments in one pass. Operands come before their operator, so a write's
+    /// target waits until the pass reaches the assignment or call that writes it.
     pub fn find(tree: &Tree, names: &Names, types: &Types) -> Self {
         let mut accesses = Self::default();
         // The write targets of each assignment or call that the loop has not reached yet.
@@ -180,6 +182,7 @@ impl Accesses {
                 };
                 let whole = tree.with_parentheses(access.expr());
                 access.mode = mode_of(tree, names, types, whole);
+                // A statement with a syntax error makes no assignment. `has_unknown_writes` covers it instead.
                 let writer = tree.parent(whole).filter(|&parent| {
                     matches!(access.mode, Mode::Write | Mode::ReadWrite)
                         && !tree.is_malformed(parent)
@@ -306,6 +309,7 @@ fn mode_of(tree: &Tree, names: &Names, types: &Types, operand: ExprId) -> Mode {
         }
         ExprKind::Length { .. } => Mode::Length,
         ExprKind::Call { arguments, .. } => {
+            // Handles increase in source order. An operand that is no argument is a size, as in `float[n](…)`.
             let Ok(position) = arguments.binary_search(&operand) else {
                 return Mode::Read;
             };

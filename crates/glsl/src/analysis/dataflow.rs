@@ -3,6 +3,11 @@
 //! Each read has one [`Definition`]. Where control flow joins, a merge (a phi node) represents all the incoming
 //! definitions. The result is conservative: a merge may have inputs that can never reach it, but never omits one that
 //! can.
+//!
+//! The builder walks the code once, in execution order, with the current definition of each variable. To analyse a
+//! branch it runs the body, notes what changed, and undoes the changes. A loop or a `switch` gets one phi node for each
+//! variable that it writes, so there is no iteration to a fixed point. Calls are not followed. Instead, a global that
+//! is written outside `main` is *unordered*: every read of it sees a merge of all its values.
 
 use std::ops::Index;
 
@@ -116,14 +121,18 @@ struct Builder<'a> {
     unordered: FxHashMap<SymbolId, Unordered>,
 }
 
+/// What reads see of a variable whose writes cannot be put in execution order.
 #[derive(Clone, Copy)]
 struct Unordered {
+    /// The merge of the variable's initial value and every assignment to it.
     any_value: DefinitionId,
     /// Whether only `main` writes the variable, so that reads in `main` can still be tracked in order.
     is_ordered_in_main: bool,
 }
 
 impl Builder<'_> {
+    /// Gives every variable its value on entry. Also lists in `unordered` each global that is written, since functions
+    /// may be called in any order, and each variable that unparsed code or an unknown function may write.
     fn add_initial_definitions(&mut self) {
         for (id, symbol) in self.names.symbols.iter() {
             let initial = self.add(id, DefinitionKind::Initial, false);
@@ -187,6 +196,8 @@ impl Builder<'_> {
         }
     }
 
+    /// Analyses a function's signature, which may hold array sizes, and then its body. The body's writes are undone,
+    /// since defining a function does not run it.
     fn function(&mut self, stmt: StmtId, id: FunctionId) {
         let tree = self.tree;
         for in_signature in tree[stmt]
@@ -203,6 +214,7 @@ impl Builder<'_> {
         }
     }
 
+    /// Analyses each branch from the same starting state, and then merges the variables that any of them changes.
     fn if_chain(&mut self, branches: &[Branch], otherwise: Option<StmtId>) {
         // For each variable, its value at the end of each path that changes it.
         let mut arriving: FxHashMap<SymbolId, Vec<DefinitionId>> = FxHashMap::default();
@@ -216,6 +228,7 @@ impl Builder<'_> {
 
         for (index, branch) in branches.iter().enumerate() {
             for expr in self.tree.subtree(branch.condition) {
+                // The condition of an `else if` runs only if the earlier ones were false.
                 self.evaluate_maybe(expr, index > 0);
             }
             follow(self, branch.body);
@@ -225,6 +238,8 @@ impl Builder<'_> {
         }
 
         for (symbol, mut inputs) in arriving {
+            // There is one path per branch, and one more for the `else`, written or not. If any path left the variable
+            // alone, its earlier value arrives too.
             if inputs.len() <= branches.len() {
                 inputs.push(self.current[symbol]);
             }
@@ -268,6 +283,7 @@ impl Builder<'_> {
     fn in_any_order(&mut self, stmt: StmtId, follow: impl FnOnce(&mut Self)) {
         let accesses = self.accesses;
         let exprs = self.tree[stmt].exprs.clone();
+        // A `for` loop's initialisation has been analysed already. It runs only once, so it is left out.
         let assignments: Vec<AssignmentId> = exprs
             .flat_map(|expr| accesses.made_by(expr))
             .copied()
@@ -296,6 +312,7 @@ impl Builder<'_> {
         follow(self);
         self.undo(start);
 
+        // The definitions made inside exist only now, so the phi nodes get their back edges last.
         for assignment in assignments {
             if let Some(written) = self.flow.of_assignment(assignment) {
                 self.add_input(entries[&accesses[assignment].symbol], written);
@@ -313,7 +330,8 @@ impl Builder<'_> {
         self.evaluate_maybe(expr, false);
     }
 
-    /// Records what one expression reads and writes. Its operands have been evaluated already.
+    /// Records what one expression reads and writes. Its operands have been evaluated already. If it `may_be_skipped`,
+    /// its writes do not hide the earlier values.
     fn evaluate_maybe(&mut self, expr: ExprId, may_be_skipped: bool) {
         let accesses = self.accesses;
         if let Some(access) = accesses.at(expr) {
@@ -342,12 +360,14 @@ impl Builder<'_> {
         }
     }
 
+    /// Adds the definition that an assignment makes, and makes it the variable's current one.
     fn assign(&mut self, id: AssignmentId, may_be_skipped: bool) {
         let assignment = &self.accesses[id];
         let symbol = assignment.symbol;
         let target = assignment.target().map(|target| &self.accesses[target]);
         let before = self.current[symbol];
 
+        // `v.x = 1.0` keeps the rest of `v`. `v += w` replaces all of it, but an unset `v` stays unset.
         let replaces_all = !may_be_skipped && target.is_none_or(|target| target.steps.is_empty());
         let needs_old_value = target.is_some_and(|target| target.mode == Mode::ReadWrite);
         let is_fully_set = self.flow[before].is_fully_set || (replaces_all && !needs_old_value);
@@ -405,6 +425,7 @@ impl Builder<'_> {
         latest
     }
 
+    /// Fills in each definition's `successors`, by reversing the edges to its inputs.
     fn finish(mut self) -> Dataflow {
         let definitions = &mut self.flow.definitions;
         let edges: Vec<(DefinitionId, DefinitionId)> = definitions

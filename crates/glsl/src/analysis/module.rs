@@ -218,6 +218,7 @@ impl Module {
             )
         });
 
+        // An unsized array takes its length from its initialiser: `{a, b}` or `float[](a, b)`.
         declared.or_else(|| {
             match &self.tree[self.tree.unparenthesized(declarator.initializer?)].kind {
                 ExprKind::List(items) => Some(items.len() as u32),

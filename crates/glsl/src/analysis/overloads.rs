@@ -1,4 +1,7 @@
 //! Overload resolution: determines which user-defined function a call refers to.
+//!
+//! The candidates are the overloads declared before the call. The first of these rules that matches any of them wins:
+//! exact types, implicit conversions, a built-in function of the same name, and the number of arguments alone.
 
 use super::names::Names;
 use crate::syntax::{FunctionId, Keyword, Name, Tree};
@@ -30,7 +33,8 @@ pub fn parameters(
 /// Returns the overloads that a call may refer to: one, unless some types are unknown. A function's definition is
 /// returned in preference to its prototype.
 ///
-/// Returns `None` if the callee is not user-defined, and an empty list if it is but no overload matches.
+/// Returns `None` if the call is not of a user-defined function, which includes a built-in whose user-defined overloads
+/// do not fit. Returns an empty list if the name is only the user's, but no overload matches.
 pub fn resolve(
     tree: &Tree,
     names: &Names,
@@ -64,7 +68,8 @@ pub fn resolve(
         {
             return None;
         }
-        // Fall back to matching the argument count, since Cg's conversion rules may still apply.
+        // Fall back to matching the argument count, since NVIDIA's compiler allows more conversions in old shaders than
+        // GLSL does, such as `vec4` to `vec3`.
         candidates = matching(|_, _| true);
     }
 

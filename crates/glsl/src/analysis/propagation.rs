@@ -106,6 +106,7 @@ pub fn reach(
             .into_iter()
             .filter(|&next| follows(node, next))
         {
+            // Pass through a phi node only once the value has arrived on all of its inputs.
             if let (AtJoins::EveryPath, Node::Definition(id)) = (at_joins, next)
                 && let DefinitionKind::Merge(inputs) | DefinitionKind::LoopEntry { inputs, .. } =
                     &module.dataflow[id].kind
@@ -131,7 +132,8 @@ pub enum Consumption {
 }
 
 /// Whether every use of an expression's value, traced through parentheses and local variables, ends in an operator that
-/// `judge` accepts. `judge` receives the consuming expression and the operand that holds the value.
+/// `judge` accepts. `judge` receives the consuming expression and the operand that holds the value. A value that is
+/// never used gives false.
 pub fn is_only_consumed_by(
     module: &Module,
     start: ExprId,
@@ -159,6 +161,7 @@ pub fn is_only_consumed_by(
             {
                 pending.extend(successors(module, node))
             }
+            // The value escapes into a global, a parameter or a return value, whose uses are not traced.
             Node::Definition(_) | Node::Result(_) => return false,
             Node::Expr(expr) => {
                 for &assignment in module.accesses.made_by(expr) {

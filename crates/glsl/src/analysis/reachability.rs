@@ -1,4 +1,7 @@
 //! Determines which code may run, and which always runs. No finding is reported in a function that is never called.
+//!
+//! It builds the call graph and searches it twice from `main`: along every call, and along only the calls that nothing
+//! can skip. Conditions are not evaluated, so any code in a branch, or after a jump, counts as skippable.
 
 use la_arena::ArenaMap;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -41,6 +44,7 @@ impl Reachability {
                 calls.push(Call {
                     caller: tree.function_of(expr),
                     callee,
+                    // If the overload is ambiguous, none of the candidates is certain to run.
                     may_be_skipped: found.may_be_skipped(tree, expr)
                         || types.functions_called(expr).len() > 1,
                 });

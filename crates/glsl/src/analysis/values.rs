@@ -2,6 +2,10 @@
 //!
 //! The analysis looks through parentheses, constructors that preserve the value, and variables with a single reaching
 //! assignment, so its results do not depend on how the code is written.
+//!
+//! It is one pass over the expressions, operands first. An expression that only copies another shares what is known of
+//! it, and has the same *origin*: after `int i = gl_InvocationID;`, the origin of a read of `i` is that initialiser.
+//! Any other expression is computed from its operands. Ranges come from loops like `for (int i = 0; i < 4; i++)`.
 
 use la_arena::ArenaMap;
 use rustc_hash::FxHashMap;
@@ -18,6 +22,7 @@ use crate::syntax::*;
 use crate::types::{BaseType, Type};
 use crate::words;
 
+/// What is known about one expression's value. The default is nothing.
 #[derive(Clone, Copy, Default)]
 struct Known {
     bounds: Option<Bounds>,
@@ -80,17 +85,20 @@ impl Values {
                 Some(source) => values.known(source),
                 None => inputs.compute(&values, id),
             };
+            // The scene overrides this Vulkan specialisation constant, so the initialiser as written is ignored.
             if let Some(text) = inputs.specialization(&values, id) {
                 known = Known::integer(lexer::integer(text).map(Bounds::exactly));
                 values.origins.insert(id, id);
                 values.specializations.insert(id, text.to_owned());
             }
             if !inputs.types.of(id).base.is_integer() {
+                // `float(3)` copies an integer, but must not take part in integer arithmetic: `float(3) / 2` is not 1.
                 known.bounds = None;
             }
             values.known.insert(id, known);
 
-            // A loop's step is the last part of its header, and comes just before its body.
+            // A loop's step is the last part of its header. At this point the counter's start and limit are known, and
+            // the body, which needs the counter's range, comes next.
             if let StmtKind::Loop(repeated) = &inputs.tree[expr.stmt].kind
                 && repeated.step == Some(id)
                 && let Some(counter) = inputs.counter(&values, expr.stmt, repeated)
@@ -154,6 +162,7 @@ impl<'a> ValueInputs<'a> {
             _ => return None,
         };
 
+        // A conversion that may lose something, such as `int(1.5)` or `vec2(v4)`, is not a copy.
         let (from, to) = (self.types.of(source), self.types.of(expr));
         let are_integers =
             from.is_scalar() && to.is_scalar() && from.base.is_integer() && to.base.is_integer();
@@ -171,7 +180,7 @@ impl<'a> ValueInputs<'a> {
         };
         let assignment = &self.accesses[assignment];
         match (assignment.kind, &self.tree[assignment.expr].kind) {
-            // The host may set a uniform to something other than its initialiser.
+            // The scene may set a uniform to something other than its initialiser.
             (AssignmentKind::Initializer(declarator), _) => {
                 let is_uniform = self
                     .tree
@@ -192,6 +201,7 @@ impl<'a> ValueInputs<'a> {
         }
     }
 
+    /// Returns what is known about an expression that is not a copy, from what is known about its operands.
     fn compute(self, values: &Values, expr: ExprId) -> Known {
         match &self.tree[expr].kind {
             ExprKind::Literal(Literal::Int(value) | Literal::Uint(value)) => {
@@ -251,7 +261,8 @@ impl<'a> ValueInputs<'a> {
         }
     }
 
-    /// Returns the range of a loop's counter, where it is read in the loop's body.
+    /// Returns the range of a loop's counter, where it is read in the loop's body. In the condition and after the loop,
+    /// the counter also takes the value one past that range.
     fn range_of_counter(self, values: &Values, variable: ExprId) -> Option<Bounds> {
         let seen = self.dataflow.reaching_definition(variable)?;
         let DefinitionKind::LoopEntry { stmt, .. } = self.dataflow[seen].kind else {
@@ -277,7 +288,7 @@ impl<'a> ValueInputs<'a> {
     ) -> Option<(DefinitionId, Bounds)> {
         let counter = self.incremented_by_one(values, repeated.step?)?;
 
-        // The step must be the only write in the loop.
+        // The step must be the only write in the loop, so the phi node has two inputs: the start and the step.
         let DefinitionKind::LoopEntry {
             stmt: owner,
             inputs,
@@ -316,6 +327,7 @@ impl<'a> ValueInputs<'a> {
             _ => return None,
         };
 
+        // A loop that never runs its body has no range.
         (*owner == stmt && min <= max).then_some((counter, Bounds::of_counter(min, max)))
     }
 

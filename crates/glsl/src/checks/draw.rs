@@ -8,6 +8,7 @@ use crate::queries::patch_reads;
 use crate::translate::{TranslatedShader, Translation};
 
 /// Checks the indices of both tessellation stages against a draw's patch size.
+/// If there is a control shader, the evaluation shader is checked against its output patch size instead.
 pub fn check_patch_size(translation: &Translation, size: u32, report: &mut Report) {
     let (mut size, mut source) = (size, PatchSizeSource::Draw);
     if let Some(control) = translation.shader(Stage::Control) {
@@ -76,6 +77,7 @@ pub fn check_geometry_input(
     };
     let message = format!("the geometry shader takes {taken}, but {sender} {arriving}");
 
+    // If the shader declares no input layout, the scene supplied it, so the fix belongs in the scene.
     let (place, fix) = match shader
         .module
         .globals

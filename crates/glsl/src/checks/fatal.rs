@@ -5,6 +5,8 @@ use diagnostics::{Code, Diagnostic, Locate, Result, limits};
 use crate::analysis::Module;
 use crate::syntax::{Dimension, ExprKind};
 
+/// Returns the preprocessor's errors or, if there are none, the first exceeded limit or missing `main`. Syntax errors
+/// are not fatal: the code may use an extension, so the driver decides.
 pub fn errors(module: &Module) -> Vec<Diagnostic> {
     if !module.code.errors.is_empty() {
         return module.code.errors.clone();

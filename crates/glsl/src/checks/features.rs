@@ -106,6 +106,7 @@ pub fn may_store(translation: &Translation) -> bool {
         let has_writable_block = blocks.any(|qualifiers| {
             qualifiers.has(Keyword::Buffer) && !qualifiers.has(Keyword::ReadOnly)
         });
+        // Code that failed to parse may hide a store.
         let is_partly_unread = !module.tree.errors.is_empty();
         has_writable_block
             || is_partly_unread

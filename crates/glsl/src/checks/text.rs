@@ -9,6 +9,7 @@ use crate::syntax::{ExprId, ExprKind, ExprRole, Keyword};
 use crate::translate::TranslatedShader;
 use crate::words;
 
+/// Reports each stage's repairs and version problems, and checks the evaluation shader's domain.
 pub fn check(shaders: &[TranslatedShader], compiler: &Compiler, report: &mut Report) {
     for shader in shaders {
         note_repairs(shader, report);
@@ -29,6 +30,7 @@ pub fn check(shaders: &[TranslatedShader], compiler: &Compiler, report: &mut Rep
     }
 }
 
+/// Reports each *leniency*: non-standard code that translation accepted and repaired, but other drivers may reject.
 fn note_repairs(shader: &TranslatedShader, report: &mut Report) {
     let module = &shader.module;
     for (token, leniency) in &shader.leniencies {
@@ -44,6 +46,7 @@ fn note_repairs(shader: &TranslatedShader, report: &mut Report) {
     }
 }
 
+/// Reports a `#version` that is newer than the driver's, or a missing one where the code is not valid GLSL 1.10.
 fn note_version(module: &Module, compiler: &Compiler) -> Option<Diagnostic> {
     if let Some(version) = module.code.version {
         let finding = Leniency::VersionTooNew {

@@ -1,4 +1,7 @@
 //! The modifications that a caller can request when a stage is emitted.
+//!
+//! An *instrumented copy* is a variant of the user's shader with code added to observe it. In generated GLSL, `$`
+//! stands for tesslab's reserved prefix.
 
 use crate::instrument::{Recording, watch::Watch};
 
@@ -31,8 +34,9 @@ pub struct Additions {
     pub point_mode: bool,
     /// Forces `equal_spacing` in the evaluation shader.
     pub equal_spacing: bool,
-    /// What to record. `declarations` must define `$put`, `$keepIf` and `$watch`, and `at_start` may
-    /// call `$recordInputs()`.
+    /// Which values the copy records as it runs. `declarations` must define `$put`, which appends to the record,
+    /// `$keepIf`, which keeps or drops it, and `$watch`, which receives the watched value. `at_start` may call
+    /// `$recordInputs()`.
     pub recording: Option<Recording>,
     /// An expression to evaluate. It needs a `recording`, which may be `Recording::Nothing`.
     pub watch: Option<Watch>,

@@ -1,4 +1,8 @@
 //! Emits the user's global declarations. Each is left as written unless the driver would reject it.
+//!
+//! There are three rewrites: unsupported layout items are removed; a declaration with a changed variable is split into
+//! one per variable, so that `varying vec3 a, b;` becomes `out vec3 a; out vec3 b;`; and uniform blocks become plain
+//! uniforms, if that fallback is on.
 
 use super::emitter::Emitter;
 use crate::analysis::Module;
@@ -38,8 +42,8 @@ pub fn rewrite(emitter: &mut Emitter<'_>) {
     }
 }
 
-/// Whether a layout item must be removed: it is Vulkan-only, or it is a transform feedback qualifier that would
-/// override what an instrumented copy captures.
+/// Whether a layout item must be removed: it is Vulkan-only, or it is a transform feedback qualifier in an instrumented
+/// copy, where it would override the outputs that tesslab captures.
 fn is_unwanted(emitter: &Emitter<'_>, qualifiers: &Qualifiers, item: &str) -> bool {
     qualifiers.is_for_vulkan(item)
         || (emitter.additions.is_instrumented && item.starts_with("xfb_"))
@@ -49,7 +53,7 @@ fn remove_unwanted_layout_items(emitter: &mut Emitter<'_>, list: &QualifierList)
     let module = emitter.module;
     let qualifiers = Qualifiers::evaluate(list, emitter.shader.stage, &module.values);
 
-    // The host binds uniform blocks itself, so `binding` can be dropped where the version does not support it.
+    // tesslab binds uniform blocks itself, so `binding` can be dropped where the version does not support it.
     let is_uniform_block = || {
         module
             .globals
@@ -118,6 +122,8 @@ fn comma_before(module: &Module, global: GlobalId) -> Option<TokenId> {
     (!is_first).then(|| module.tree[global.declarator].name.token.previous())
 }
 
+/// Whether a global's declaration cannot be sent as written. An output is *demoted* to a plain variable in a fragment
+/// shader that outputs a record of its run instead of its colours.
 fn needs_rewriting(emitter: &Emitter<'_>, id: GlobalId) -> bool {
     let shader = emitter.shader;
     let global = &emitter.module.globals.variables[id];
@@ -158,6 +164,7 @@ fn declare_separately(emitter: &mut Emitter<'_>, id: GlobalId) {
         }
         // A struct cannot be defined a second time.
         Some(_) if matches!(declaration.ty.base, TypeName::Struct(_)) => {}
+        // The comma becomes `;`, unless a repair has already ended the declaration there.
         Some(comma) => {
             if shader
                 .edits
@@ -179,12 +186,14 @@ fn declare_separately(emitter: &mut Emitter<'_>, id: GlobalId) {
 
 /// Formats qualifiers in the order that GLSL 4.00 requires, each followed by a space.
 fn qualifiers_in_order(emitter: &Emitter<'_>, qualifiers: &Qualifiers) -> String {
+    // Of several items with one name, only the last counts.
     let is_in_force = |item: &&LayoutItem| {
         qualifiers
             .layout_item(&item.name)
             .is_some_and(|last| std::ptr::eq(last, *item))
             && !is_unwanted(emitter, qualifiers, &item.name)
     };
+    // An item as written keeps its own expression. One that a repair made has only a value.
     let item_text = |item: &LayoutItem| match (item.tokens, item.value) {
         (Some(tokens), _) if tokens.len() > 1 => format!(
             "{} {}",

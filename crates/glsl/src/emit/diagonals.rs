@@ -4,6 +4,8 @@
 //!
 //! Each vertex sets one component of a `vec4` of weights to 1, and the weights are interpolated. On an edge, the
 //! product of the weights of its two end points is the largest of all the pairwise products.
+//!
+//! In generated GLSL, `$` stands for tesslab's reserved prefix.
 
 use gl_types::Stage;
 
@@ -31,6 +33,7 @@ impl Diagonals {
     }
 
     /// Returns a GLSL condition that is true if a fragment with the weights `$w` is on a diagonal.
+    /// It compares the products for the diagonals, on the left, with the products for the face's real edges.
     fn test(self) -> &'static str {
         match self {
             Self::Quads | Self::QuadStrip => {

@@ -1,4 +1,7 @@
 //! The mutable state that the steps of `emit` share while they emit one stage.
+//!
+//! A stage can be emitted many times: once to draw with, and as *copies* with code added to record what it computes. In
+//! generated GLSL, `$` stands for tesslab's reserved prefix.
 
 use gl_types::Stage;
 
@@ -132,7 +135,8 @@ impl<'a> Emitter<'a> {
         self.trailer += &format!("void main() {{ $main();\n{statements}\n}}\n");
     }
 
-    /// Whether variables with this storage qualifier become ordinary globals in this copy.
+    /// Whether variables with this storage qualifier become ordinary globals in this copy. A fragment shader's outputs
+    /// do when the copy has an `ending`, which outputs a record in their place.
     pub fn demotes(&self, storage: Storage) -> bool {
         storage == Storage::Out
             && self.shader.stage == Stage::Fragment

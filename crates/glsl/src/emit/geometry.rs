@@ -1,4 +1,7 @@
 //! Rewrites a geometry shader's `EmitVertex` and `EndPrimitive` calls, and keeps its output within the driver's limit.
+//!
+//! In generated GLSL, `$` stands for tesslab's reserved prefix. An *instrumented copy* is a variant of the shader whose
+//! outputs tesslab captures.
 
 use gl_types::Primitive;
 
@@ -46,6 +49,8 @@ fn max_strips(emitter: &Emitter<'_>) -> Option<u32> {
     is_at_risk.then(|| (vertices + 1).saturating_sub(output.vertices()))
 }
 
+/// Makes `statements` run before each vertex is emitted. On llvmpipe, also drops the strips that would overrun its
+/// buffer.
 pub fn run_before_each_vertex(emitter: &mut Emitter<'_>, statements: &str) {
     let mut emitting = String::new();
 

@@ -1,4 +1,9 @@
 //! Emits the run-time guards that detect undefined behaviour in a recording copy of a shader.
+//!
+//! A *recording copy* is a variant of the user's shader with code added to report on its run. Each guarded place is a
+//! numbered *site*. `$put` appends the site's number and data to the record, and `$keepIf` keeps that entry and ends
+//! the recording if its argument is true, so the first failure is the one reported. `$` stands for tesslab's reserved
+//! prefix.
 
 use gl_types::Stage;
 
@@ -19,6 +24,8 @@ int $guard(bool isFaulty, uint site, int index) { $put(uvec4(site, index, 0u, 0u
 int $needElement(uint set, uint site, int index) { return $guard((set >> uint(index & 31) & 1u) == 0u, site, index); }
 ";
 
+/// Inserts the check for each guard site. Checks of outputs run at each emitted vertex in a geometry shader, and
+/// otherwise in a generated `$guardOutputs()`, which the caller must call at the end.
 pub fn add(emitter: &mut Emitter<'_>, sites: &[Site]) {
     emitter.helpers += FUNCTIONS;
     let mut tracked = Vec::new();
@@ -67,6 +74,7 @@ pub fn add(emitter: &mut Emitter<'_>, sites: &[Site]) {
         }
     }
 
+    // The sites of one variable are consecutive, so this leaves each variable once.
     tracked.dedup();
     for symbol in tracked {
         track_writes(emitter, symbol);
@@ -94,6 +102,7 @@ fn bit_index(module: &Module, access: &Access) -> Option<ExprId> {
     }
 }
 
+/// Makes a read record site `number` if any element or component that it uses is missing from the variable's mask.
 fn guard_read(emitter: &mut Emitter<'_>, number: usize, read: &Access) {
     let module = emitter.module;
     let mask = mask_of(read.symbol);

@@ -1,4 +1,7 @@
 //! Serialises a stage's tokens and generated code as text, and maps each output line back to the user's source.
+//!
+//! The text is the `#version` and other directives, the generated declarations, the user's code with its edits, and
+//! then the generated functions that use the user's names.
 
 use diagnostics::Span;
 use gl_types::{PREFIX, ShaderSource, Stage};
@@ -43,6 +46,7 @@ impl Emitted {
         }
     }
 
+    /// Appends lines that map to `origin`. Each `$`, which marks a generated name, becomes the reserved prefix.
     fn push(&mut self, lines: &str, origin: &Span) {
         for line in lines.lines() {
             self.source.text.extend([&line.replace('$', PREFIX), "\n"]);

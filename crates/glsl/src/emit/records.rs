@@ -1,6 +1,8 @@
 //! Builds the GLSL fragments that write records.
 //!
-//! A recording copy of a shader declares these functions:
+//! A *recording copy* is a variant of the user's shader that logs values as it runs. Each *record* holds the number of
+//! a *site*, which is a place in the code, and the value there. The copy declares these functions, in which `$` stands
+//! for tesslab's reserved prefix:
 //!
 //! - `$put(uvec4)` appends to the record;
 //! - `$keepIf(bool)` ends the recording if its argument is true, and otherwise discards what was appended;
@@ -49,6 +51,7 @@ pub fn put(site: usize, rest: impl IntoIterator<Item = String>) -> String {
 }
 
 /// Returns a GLSL condition that is true if any of `words`, the bit patterns of floats, is NaN or infinite.
+/// Those are the floats with all 8 exponent bits set.
 pub fn non_finite(words: &[String]) -> String {
     let tests: Vec<String> = words
         .iter()
@@ -67,7 +70,8 @@ pub fn keep_value(emitter: &mut Emitter<'_>, operand: ExprId, ty: Type) -> Strin
     }
 
     if module.types.is_constant(operand) {
-        // Under Cg's conversion rules, a scalar may be given where a vector is needed.
+        // A constant can simply be repeated. It may need a constructor, since old shaders can give a scalar where a
+        // vector is needed.
         let constructor = if ty.rows > 1 {
             ty.name()
         } else {
@@ -91,6 +95,8 @@ pub struct AssignedPart {
     pub indices: Vec<String>,
 }
 
+/// Returns code that reads back the target of a write, without any swizzle. Also edits the target to save its indices
+/// in temporaries, so that reading back `a[i++]` does not increment `i` again.
 pub fn assigned_part(emitter: &mut Emitter<'_>, target: &Access) -> AssignedPart {
     let module = emitter.module;
     let variable = emitter.token_text(target.name.token).to_owned();
@@ -143,6 +149,7 @@ pub fn run_after(
                 format!("), {code}, {result})"),
             );
         }
+        // With no temporary, an assignment's value is read back from its target.
         None if matches!(assignment.kind, AssignmentKind::Operator(_)) => {
             emitter.wrap(expr, "(", format!(", {code}, {})", part.code))
         }

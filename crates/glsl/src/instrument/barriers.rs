@@ -1,6 +1,11 @@
 //! Finds where a control shader's invocations may race on the outputs that they share.
 //!
 //! The calls of `barrier()` in `main` divide execution into phases. Within one phase, invocations may run in any order.
+//!
+//! There are two searches. [`unordered_reads`] finds reads that may not see another invocation's write, and
+//! [`racing_writes`] finds per-patch outputs that invocations may set differently. Both return *sites*: places where a
+//! copy of the shader gets a run-time check (a *guard*) or records a value, so that only what really happens is
+//! reported.
 
 use std::collections::BTreeSet;
 
@@ -28,6 +33,7 @@ struct Phases<'a> {
 }
 
 impl<'a> Phases<'a> {
+    /// Finds the barriers in `main`, and passes the phase of each call in `main` down the call graph.
     fn new(module: &'a Module) -> Self {
         let tree = &module.tree;
         let in_main = module
@@ -71,6 +77,7 @@ impl<'a> Phases<'a> {
         phases
     }
 
+    /// Returns the phase of a token in `main`, which is the number of barriers before it.
     fn in_main(&self, token: TokenId) -> usize {
         self.barriers.partition_point(|&barrier| barrier < token)
     }
@@ -108,7 +115,8 @@ fn outputs(shader: &TranslatedShader) -> impl Iterator<Item = (SymbolId, bool)> 
 /// Returns guard sites for the reads of outputs that may occur in the same phase as the output's first write.
 pub fn unordered_reads(shader: &TranslatedShader) -> Vec<Site> {
     let module = &*shader.module;
-    // A barrier outside `main` could be reached at any point, so the phases are unknown.
+    // A single invocation cannot race. A barrier outside `main` could be reached at any point, so the phases are
+    // unknown.
     let has_barrier_elsewhere = module
         .calls_of(&["barrier"])
         .any(|(call, _)| module.tree.function_of(call) != module.main());
@@ -120,6 +128,8 @@ pub fn unordered_reads(shader: &TranslatedShader) -> Vec<Site> {
     let member_of = |access: &Access| access.member().map(|member| member.text.clone());
     let mut sites = Vec::new();
     for (symbol, is_shared) in outputs(shader) {
+        // The earliest phase that writes each member, so that `gl_out[i].gl_Position` and `gl_out[i].gl_PointSize` are
+        // judged separately.
         let mut first_written: FxHashMap<_, usize> = FxHashMap::default();
         for write in module.accesses.writes_of(symbol) {
             for phase in phases.of(write) {
@@ -139,6 +149,8 @@ pub fn unordered_reads(shader: &TranslatedShader) -> Vec<Site> {
             {
                 continue;
             }
+            // An invocation may safely read what it wrote itself: a per-patch output that it has set, or its own
+            // element of a per-vertex output.
             let guard = match read.first_index() {
                 _ if is_shared => Guard::Set {
                     symbol,
@@ -228,6 +240,8 @@ pub fn racing_writes(shader: &TranslatedShader) -> Vec<Site> {
     for (symbol, _) in outputs(shader).filter(|&(_, is_shared)| is_shared) {
         let writes = module.accesses.writes_of(symbol);
         let mut safeguards = writes.clone().map(|write| safeguard_of(module, write));
+        // All the writes need the same safeguard: a write by invocation 0 alone still races with one by invocation 1
+        // alone.
         let is_safe = safeguards
             .next()
             .is_none_or(|first| first.is_some() && safeguards.all(|other| other == first));

@@ -1,6 +1,9 @@
 //! Chooses the *sites* of a shader: the locations whose values an instrumented copy records.
 //!
 //! This module only reads the syntax tree. `emit` generates the code that does the recording.
+//!
+//! An instrumented copy is a variant of the user's shader with code added to observe it. A [`Recording`] says which
+//! kind of site it has, such as every assignment for a trace.
 
 mod barriers;
 pub mod components;

@@ -27,7 +27,7 @@ pub enum Recording {
         assignment: Option<AssignmentId>,
     },
     /// The first undefined behaviour or, with `checks_outputs`, the first output that is not finite. Except in a
-    /// geometry shader, `at_end` must call `$guardOutputs()`.
+    /// geometry shader, the caller's `Additions::at_end` must call the generated function `$guardOutputs()`.
     FirstFault {
         checks_outputs: bool,
     },
@@ -110,6 +110,7 @@ pub struct Site {
     pub kind: SiteKind,
     pub span: Span,
     /// The site's name, split where each index value goes. There is one more piece than there are indices.
+    /// For `a[i].b`, the pieces are `a[` and `].b`.
     pub name: Vec<String>,
     /// The source text, with its index expressions unevaluated.
     pub text: String,

@@ -1,4 +1,7 @@
 //! The sites of a trace: a shader's inputs, its assignments and its operations.
+//!
+//! A *trace* lists the values that one invocation computes. A *site* is a place whose value a copy of the shader
+//! records for it, and the value's *leaves* are the scalars, vectors and matrices that it consists of.
 
 use gl_types::Stage;
 
@@ -116,6 +119,7 @@ pub fn inputs(shader: &TranslatedShader, input_vertices: u32) -> Vec<Site> {
         words::built_in_variable(&identity["gl_".len()..]),
         None,
     );
+    // The other built-in inputs. A built-in that the shader writes is taken to be an output.
     for (id, symbol) in module.names.symbols.iter() {
         if module.is_built_in(id)
             && symbol.ty.is_scalar_or_vector()
@@ -133,6 +137,7 @@ pub fn inputs(shader: &TranslatedShader, input_vertices: u32) -> Vec<Site> {
         }
     }
 
+    // Per-vertex inputs are recorded one vertex at a time, since only the draw decides how many there are.
     let mut members_read = module.accesses_to("gl_in").filter_map(Access::member);
     if members_read.any(|member| shader.emitted_token(member.token) == "gl_Position") {
         for vertex in 0..input_vertices {
@@ -224,6 +229,7 @@ fn initializer(shader: &TranslatedShader, id: AssignmentId) -> Option<Site> {
     let assignment = &module.accesses[id];
     let symbol = &module.names.symbols[assignment.symbol];
 
+    // A global with a storage qualifier, such as `const` or `uniform`, gets no site for its initialiser.
     let source = match module.globals.of_symbol(assignment.symbol) {
         Some(global) if shader.qualifiers.get(global)?.storage == Storage::Private => {
             SiteSource::AtStart(shader.emitted_name(assignment.symbol).to_owned())
@@ -247,7 +253,7 @@ fn initializer(shader: &TranslatedShader, id: AssignmentId) -> Option<Site> {
     })
 }
 
-/// Returns the name of the part that an access selects, split where each index value goes.
+/// Returns the name of the part that an access selects, split where each index value goes: `a[` and `].b` for `a[i].b`.
 fn name_in_pieces(access: &Access) -> Vec<String> {
     let mut pieces = Vec::new();
     let mut piece = access.name.text.to_string();
@@ -308,6 +314,7 @@ pub fn operations(module: &Module, is_wanted: impl Fn(ExprId, &str) -> bool) -> 
         ) && values
             .iter()
             .all(|&value| module.types.converted(value).is_numeric());
+        // A constant expression must stay constant, so it cannot be instrumented.
         let runs =
             module.is_live(expr) && !module.types.is_constant(expr) && !tree.is_malformed(expr);
         if !is_of_floats || !runs || !is_wanted(expr, name) {

@@ -1,5 +1,9 @@
 //! Finds where an invocation may have undefined behaviour. Each location gets a run-time guard, unless static analysis
 //! proves it safe.
+//!
+//! A *guard* is a check that is added to a copy of the shader, and its location is a *site*. There are guards for
+//! arguments outside a function's domain, reads of unset variables, reads that lack a `barrier()`, outputs that are not
+//! finite, and outputs that a geometry shader does not set again after `EmitVertex()`.
 
 use gl_types::Stage;
 
@@ -29,6 +33,7 @@ pub const UNDEFINED: [(&str, &str); 7] = [
     ("acos", "abs(A) > 1.0"),
 ];
 
+/// Returns all of a shader's guard sites. Outputs are checked for NaN and infinity only if `checks_outputs` is set.
 pub fn guards(shader: &TranslatedShader, checks_outputs: bool) -> Vec<Site> {
     let module = &*shader.module;
     let mut sites = traced::operations(module, |call, name| {
@@ -149,6 +154,7 @@ fn reads_before_writes(module: &Module) -> Vec<Site> {
     sites
 }
 
+/// Returns a guard site for each float output, located at its last write. `gl_Position` has a separate check.
 fn non_finite_outputs(shader: &TranslatedShader) -> Vec<Site> {
     let mut sites = Vec::new();
     for output in outputs::written(shader) {

@@ -1,4 +1,9 @@
 //! Watch expressions: user-supplied GLSL that is evaluated just after a given line of a shader.
+//!
+//! [`expression`] lists the places where a statement could go for that line, and picks the first at which all the
+//! expression's names are in scope. [`reads_of_uniform`] builds a second kind of watch, which detects whether a uniform
+//! is read. Both pass their value to `$watch`, a function that the caller adds to a copy of the shader. `$` stands for
+//! tesslab's reserved prefix.
 
 use std::path::Path;
 
@@ -111,6 +116,7 @@ fn insertion_points(module: &Module, on_line: &[TokenId]) -> Vec<InsertionPoint>
         .filter(|&brace| is_on_line(brace))
         .max()
     {
+        // If the line ends with `{`, the inside of that block is the best place. Otherwise it is a fallback.
         let position = if brace == last {
             0
         } else {
@@ -180,6 +186,8 @@ fn code_at(
             ExprKind::Name(name) => {
                 let variable =
                     in_scope_after(module, insertion_point.token).find(|&(_, own)| name.is(own));
+                // An input that the shader assigns to has been replaced by a writable copy, which holds its current
+                // value.
                 code[name.token.index()] = match variable {
                     Some((symbol, _)) => shader
                         .copies
@@ -290,6 +298,7 @@ pub fn reads_of_uniform(
         .of(uniform)
         .filter(|access| module.is_live(access.variable))
     {
+        // `lights[i].color` cannot read the part `lights[1].position`.
         let has_its_member = |part: &&str| {
             access
                 .member()
@@ -305,12 +314,14 @@ pub fn reads_of_uniform(
             .iter()
             .find(|step| matches!(step.kind, StepKind::Member(_)));
         let element = access.first_index().map(|_| &access.steps[0]);
+        // A read with an index is still worth watching, since it may never reach the wanted element.
         let is_always_read =
             element.is_none() && module.reachability.must_run(&module.tree, access.variable);
         if is_always_read || (member.is_none() && !holds_only_numbers(module, symbol.ty.base)) {
             return None;
         }
 
+        // The watch wraps the selected member or element, rather than the whole array or struct.
         let read = member.or(element).map_or(access.variable, |step| step.expr);
         reads.push((
             read,

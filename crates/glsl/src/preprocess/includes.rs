@@ -31,7 +31,8 @@ impl<'a> IncludeName<'a> {
         })
     }
 
-    /// Whether the name is `gstap.h`. glman supplies this header, so the file need not exist.
+    /// Whether the name is `gstap.h`, the header that defines aliases such as `aVertex` for `gl_Vertex`. The shader
+    /// host glman supplies it, so the file need not exist.
     pub fn is_gstap(&self) -> bool {
         self.name.to_lowercase().ends_with("gstap.h")
     }

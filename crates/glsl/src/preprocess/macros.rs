@@ -1,4 +1,8 @@
 //! Macro definition and expansion. The tokens of a macro's body get the source location of the macro's use.
+//!
+//! Expansion follows the C preprocessor. Tokens are taken from the front of a queue, and a macro's expansion is pushed
+//! back on the front to be rescanned, followed by an end marker. Until that marker is reached the macro is disabled, so
+//! `#define x (x + 1)` expands only once.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -80,6 +84,7 @@ impl Macros {
         self.defined.contains_key(name)
     }
 
+    /// Defines an object-like macro that has no `#define` in the user's files, such as one from the scene.
     pub fn define_text(&mut self, name: &str, text: &str) {
         let body = lexer::tokens(text);
         self.defined.insert(
@@ -152,7 +157,8 @@ impl Macros {
         Ok(items.iter().filter_map(Item::token).cloned().collect())
     }
 
-    /// Returns the next token, after closing the expansions that end before it.
+    /// Returns the next token, after closing the expansions that end before it. The name of a macro that is still being
+    /// expanded comes back as `Unexpandable`.
     fn next(&mut self, input: &mut VecDeque<Item>) -> Option<Item> {
         loop {
             match input.pop_front()? {
@@ -282,6 +288,7 @@ impl Macros {
     /// Returns the tokens that `left ## right` makes.
     fn paste(&mut self, left: &Item, right: &Item, place: FileRange) -> Result<Vec<Item>> {
         let text = format!("{}{}", left.text(), right.text());
+        // Count bytes here: repeated pasting can double a token's length without adding any tokens.
         self.count_tokens(text.len(), place)?;
 
         let tokens = lexer::tokens(&text);
@@ -325,6 +332,7 @@ impl Macros {
                     ..token.clone()
                 })],
             };
+            // The extra 1 makes an empty argument count as work too.
             self.count_tokens(items.len() + 1, place)?;
 
             let joins_left = follows_paste && has_left_operand;

@@ -38,6 +38,7 @@ pub struct Preprocessed {
     pub extensions: Vec<String>,
     /// The names of directives that came after code, which only some drivers allow.
     pub late_directives: Vec<Directive>,
+    /// Whether the stage includes glman's `gstap.h`, which defines aliases such as `aVertex` for `gl_Vertex`.
     pub includes_gstap: bool,
     /// The macro definitions in effect at the end of the stage.
     pub(super) macros: Macros,

@@ -19,7 +19,8 @@ pub fn vertices_read(shader: &TranslatedShader) -> Option<u32> {
     let has_unknown_index = reads.iter().any(|read| read.bounds.is_none());
 
     match (needed, shader.module.globals.output_vertices()) {
-        // A few constant indices alongside unknown ones are weak evidence of the size.
+        // Constant indices of only 0 or 1, alongside unknown ones, are weak evidence of the size. A control shader's
+        // output patch size is then the better guess.
         (Some(needed), Some(output_size)) if needed < 3 && has_unknown_index => {
             Some(needed.max(output_size))
         }

@@ -20,6 +20,7 @@ fn reads_of<'a>(
     earlier: &TranslatedShader,
     output: &str,
 ) -> Vec<&'a Access> {
+    // A block's member is named `instance.member`. For a plain variable, both halves are its name.
     let (owner, member) = output.split_once('.').unwrap_or((output, output));
     let sent = earlier
         .declared(Storage::Out)
@@ -58,7 +59,7 @@ pub fn lit_unnormalized(
         module.types.built_in_called(expr) == Some("normalize")
     });
 
-    // A shader that computes the vector's length is probably normalising it by hand.
+    // A shader that computes the vector's length, or `dot(n, n)`, is probably normalising it by hand.
     let mut measurements = module
         .calls_of(&["length", "inversesqrt", "sqrt"])
         .filter(|&(call, _)| module.is_live(call));

@@ -78,6 +78,7 @@ pub fn written(shader: &TranslatedShader) -> Vec<Output> {
 
 /// Returns the subscript of each element of a one-dimensional array, and the element type. Any other type counts as one
 /// element with an empty subscript.
+/// An array of unknown length, or one longer than `MAX_ELEMENTS`, gives no elements.
 fn elements(ty: Type, length: Option<u32>) -> (Vec<String>, Type) {
     if ty.arrays != 1 {
         return (vec![String::new()], ty);
@@ -89,6 +90,7 @@ fn elements(ty: Type, length: Option<u32>) -> (Vec<String>, Type) {
     )
 }
 
+/// Splits an output into its array elements or its members. Nested structs are not split further.
 fn parts_of(shader: &TranslatedShader, output: Variable<'_>) -> Vec<Output> {
     let module = &shader.module;
     let (name, emitted) = (output.name, shader.emitted_name(output.symbol));
@@ -273,7 +275,8 @@ fn declared_distances(shader: &TranslatedShader, array: &str) -> Option<u32> {
     shader.redeclaration(array, Storage::Out)?.length
 }
 
-/// Returns the size of `gl_ClipDistance` or `gl_CullDistance` among a shader's outputs.
+/// Returns the size of `gl_ClipDistance` or `gl_CullDistance` among a shader's outputs: the declared size, or else one
+/// more than the highest element written.
 pub(crate) fn distance_count(shader: &TranslatedShader, array: &str) -> u32 {
     declared_distances(shader, array)
         .unwrap_or(u32::BITS - written_distances(shader, array).leading_zeros())

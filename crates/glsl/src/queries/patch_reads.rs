@@ -16,6 +16,7 @@ pub struct PatchRead {
     pub certain_max: Option<i64>,
 }
 
+/// Returns a stage's reads of its per-vertex inputs, in source order.
 pub fn find(shader: &TranslatedShader) -> Vec<PatchRead> {
     let module = &*shader.module;
     let own = shader
@@ -58,6 +59,7 @@ fn read_at(module: &Module, expr: ExprId, index: ExprId) -> PatchRead {
     let bounds = module.values.bounds(index);
     let max = match bounds {
         Some(bounds) => Some(bounds.max),
+        // A control shader has one invocation per output vertex.
         None if module.is_value_of(index, "gl_InvocationID") => module
             .globals
             .output_vertices()

@@ -1,5 +1,9 @@
 //! Traces each uniform and vertex input of a program through assignments, calls and stages, to find what it affects.
 //! The results are used to guess values for a scene.
+//!
+//! Within a stage, a value is followed along the dataflow graph. Stages are joined by *ports*: writing an output feeds
+//! every read of the matching input in the next stage. Values flow only forwards, so one pass over the stages in
+//! pipeline order reaches everything.
 
 use gl_types::Stage;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -136,6 +140,7 @@ impl<'a> ProgramFlow<'a> {
 
         let (reached, normalized) = self.follow(starts);
         uses.all.extend(reached);
+        // A second trace, from the normalised values alone, shows whether one of them reaches the position.
         if self.follow(normalized).0.contains(&Use::Position) {
             uses.all.insert(Use::OntoSphere);
         }
@@ -207,6 +212,8 @@ impl<'a> ProgramFlow<'a> {
         let name = &*module.names.symbols[access.symbol].name;
         let member = access.member().map(|member| &*member.text);
 
+        // An output maps to the next stage's input port, so that a write and its reads share a key. The position is a
+        // destination only in the last stage before the fragment shader.
         if module.is_built_in(access.symbol) {
             return vec![match name {
                 "gl_TessLevelOuter" | "gl_TessLevelInner" => Port::Sink(Use::Level),
@@ -224,6 +231,7 @@ impl<'a> ProgramFlow<'a> {
             return Vec::new();
         };
         let global = &module.globals.variables[global];
+        // A block's members are matched by their own names, since the instance name may differ between stages.
         let between_stages = |reader: Stage| match (global.block, member) {
             (Some(_), Some(member)) => vec![Port::Input(reader, member.into())],
             _ => {
@@ -253,7 +261,8 @@ impl<'a> ProgramFlow<'a> {
 }
 
 /// Whether to follow a dataflow edge. An argument is not followed into a function that returns a value: it already
-/// reaches its own call's result, and would otherwise leak into every other call of that function.
+/// reaches its own call's result, and would otherwise leak into every other call of that function. An edge from an
+/// expression to a variable's initial definition is always one from an argument to a parameter.
 fn is_followed(module: &Module, from: Node, to: Node) -> bool {
     let (Node::Expr(argument), Node::Definition(definition)) = (from, to) else {
         return true;
@@ -298,6 +307,7 @@ fn direct_uses(module: &Module, variable: ExprId) -> impl Iterator<Item = Use> {
                 BinaryOperator::Divide | BinaryOperator::Remainder if operand == right => {
                     Some(Use::Divisor)
                 }
+                // `1 << n` is 2 to the power `n`.
                 BinaryOperator::ShiftLeft if operand == right => Some(Use::Exponent),
                 _ => None,
             },
@@ -326,6 +336,7 @@ fn is_stored_unit_vector(module: &Module, call: ExprId) -> bool {
 
     let tree = &module.tree;
     let mut value = tree.with_parentheses(call);
+    // Climb out through `normalize(p) * r + c` and `r * normalize(p)`, but not `matrix * normalize(p)`.
     while let Some(parent) = tree.parent(value)
         && let ExprKind::Binary { operator, left, .. } = tree[parent].kind
         && (left == value

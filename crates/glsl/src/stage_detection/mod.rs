@@ -1,4 +1,8 @@
 //! Detects which shader stages a set of files contains, when there is no scene to say so.
+//!
+//! A file may hold several stages, divided by marker lines such as `-- Vertex` (`sections`) or by conditions such as
+//! `#ifdef VERTEX` (`stage_macros`). A [`Selection`] holds the byte ranges or macros that extract one of them. Any
+//! other file is a library, or a single stage that is recognised by its name (`spelling`) or its code (`text`).
 
 mod sections;
 mod spelling;
@@ -28,7 +32,7 @@ pub struct StageInFile {
     pub selection: Selection,
 }
 
-/// A source file with no `main`, which its host application would combine with the other files.
+/// A source file with no `main`, which the application it was written for would combine with the other files.
 pub struct Library {
     pub file: usize,
     /// The stage that the library belongs to, or `None` for every stage.
@@ -62,6 +66,7 @@ fn stages_within(source: &Arc<Source>, files: &mut Files) -> Vec<(Stage, Selecti
         return sections;
     }
 
+    // A `.vert` file with one `main` is a single stage, even if it tests other stages' macros.
     let has_own_extension =
         spelling::stage_of_file(&source.path).is_some_and(|clue| clue.is_certain);
     if has_own_extension && text::count_mains(&source.text) < 2 {
@@ -122,6 +127,8 @@ pub fn selection_of(source: &Arc<Source>, stage: Stage, files: &mut Files) -> Se
     )
 }
 
+/// Sorts files into stages and libraries. Files with no clue to their stage are placed last, in whichever of the vertex
+/// and fragment stages is still free. Fails if two files are the same stage, or if a file cannot be placed.
 pub fn detect_stages(sources: &[Arc<Source>], files: &mut Files) -> Result<DetectedStages> {
     let mut sorted = DetectedStages::default();
     let mut undecided = Vec::new();
@@ -197,6 +204,7 @@ impl DetectedStages {
         )
     }
 
+    /// Adds a stage. A repeat within one file is noted and ignored, and a repeat in another file is an error.
     fn add(&mut self, found: StageInFile, sources: &[Arc<Source>]) -> Result<()> {
         let Some(earlier) = self.find(found.stage) else {
             self.stages.push(found);
@@ -212,6 +220,7 @@ impl DetectedStages {
                 .last()
                 .map_or(0, |section| section.start);
 
+            // A section starts just after its marker line, so the byte before it is on that line.
             let place = source.span(start - 1..start - 1).whole_line();
             self.unused.push(Diagnostic::new(
                 UnusedData::SecondShader { stage: found.stage },

@@ -21,6 +21,7 @@ struct Section {
 /// Returns `None` for any other line.
 fn marker_name(line: &str) -> Option<&str> {
     let line = line.split("//").next()?.trim();
+    // A statement such as `--i;` is not a marker.
     if line.contains([';', '=']) {
         return None;
     }
@@ -32,6 +33,7 @@ fn marker_name(line: &str) -> Option<&str> {
     let directive = directive
         .strip_prefix("pragma")
         .map_or(directive, str::trim_start);
+    // `shader_stage` must be tried before `shader`, which is its prefix.
     let signs = ["shader_stage", "shader", "type", "stage"];
     signs
         .into_iter()

@@ -65,6 +65,8 @@ pub fn words_of(name: &str) -> Vec<String> {
     words
 }
 
+/// Returns the stage that a lower-case word names. A `shader` suffix is ignored, except after a single letter:
+/// `vshader` is a spelling of its own.
 pub fn stage_of_word(word: &str) -> Option<Stage> {
     let word = word
         .strip_suffix("shader")

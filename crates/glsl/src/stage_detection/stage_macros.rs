@@ -28,6 +28,7 @@ fn stage_of_macro(name: &str) -> Option<Stage> {
     }
 }
 
+/// Returns `STAGE` if the token at `index` is the right-hand side of `STAGE == …` or `STAGE != …`.
 fn selector_of(condition: &[Token], index: usize) -> Option<String> {
     let before = condition.get(index.checked_sub(2)?..index)?;
     let is_comparison = before[1].is("==") || before[1].is("!=");
@@ -65,6 +66,8 @@ fn selection(tested: &[StageMacro], stage: Stage) -> Selection {
     } in tested
     {
         match selector {
+            // For `#if STAGE == VERTEX`, every stage's macro gets its own number. They start at 1, since an undefined
+            // macro counts as 0.
             Some(selector) => {
                 macros.push((name.clone(), (*named as usize + 1).to_string()));
                 if *named == stage {

@@ -49,6 +49,8 @@ pub fn stage_of(text: &str) -> Option<StageEvidence> {
         }
     }
 
+    // Weaker evidence: `gl_Position` suggests a vertex shader, and a single output such as `out vec4 color` a fragment
+    // shader.
     let names_color = |token: &lexer::Token| token.text.to_lowercase().contains("col");
     let mut outputs = tokens
         .windows(3)

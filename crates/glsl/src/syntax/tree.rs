@@ -2,6 +2,10 @@
 //!
 //! Expressions and statements are stored in post-order, so each comes after everything inside it. A pass can therefore
 //! visit operands before their operator with a plain loop, however deeply the code is nested.
+//!
+//! Each kind of node has an arena in [`Tree`], and nodes refer to each other by handles, as in `tree[expr]`. A node's
+//! *kind* says what it is, and its *role* says where it stands in its parent. In `const float a = 1.0, b[2];` the whole
+//! is a [`Declaration`], and `a = 1.0` and `b[2]` are its [`Declarator`]s.
 
 use std::ops::Index;
 
@@ -30,6 +34,7 @@ pub struct Tree {
     pub declarators: Arena<Declarator>,
     pub structs: Arena<Struct>,
     pub functions: Arena<Function>,
+    /// The non-standard spellings that were read, which translation rewrites for the driver.
     pub nonstandard: Vec<Nonstandard>,
     /// The syntax errors. The code may be using an extension's syntax, so only the driver is allowed to reject it.
     pub errors: Vec<ParseError>,
@@ -80,6 +85,7 @@ pub enum ExprKind {
     /// `++` or `--`, before or after its target.
     Increment {
         target: ExprId,
+        /// 1 for `++`, and -1 for `--`.
         by: i64,
     },
     Binary {
@@ -318,6 +324,7 @@ pub enum TypeName {
 /// One pair of square brackets in a type.
 #[derive(Clone, Copy)]
 pub struct Dimension {
+    /// The size, or `None` for `[]`.
     pub size: Option<ExprId>,
     pub tokens: TokenRange,
 }
@@ -377,6 +384,7 @@ impl QualifierList {
 }
 
 impl TypeSpecifier {
+    /// Returns the type's name, or `None` if the specifier defines a struct or a block, or failed to parse.
     pub fn name(&self) -> Option<&Name> {
         match &self.base {
             TypeName::Named(name) => Some(name),
@@ -449,7 +457,8 @@ impl Tree {
         &self[self[declarator].declaration]
     }
 
-    /// Returns the qualifiers of every declaration, and of every statement such as `layout(…) in;`.
+    /// Returns the qualifiers of every statement such as `layout(…) in;`, then of every declaration, then of every
+    /// function. Those of a statement such as `invariant a;` are not included.
     pub fn qualifier_lists(&self) -> impl Iterator<Item = &QualifierList> {
         let defaults = self.stmts.values().filter_map(|stmt| match &stmt.kind {
             StmtKind::DefaultQualifiers(qualifiers) => Some(qualifiers),

@@ -13,6 +13,7 @@ use crate::analysis::{Module, dialect::SYNTAX_420};
 use crate::checks;
 use crate::options::Options;
 
+/// The default shaders, which do what the fixed-function pipeline would for a missing vertex or fragment stage.
 const FIXED_VERTEX: &str = "void main() {
     gl_Position = ftransform();
     gl_FrontColor = gl_Color;

@@ -54,6 +54,7 @@ impl Edits {
         }
     }
 
+    /// Removes tokens, along with any text already inserted before or after them.
     pub fn remove(&mut self, tokens: impl Into<TokenRange>) {
         let removal = Edit {
             text: Some(String::new()),

@@ -97,14 +97,16 @@ pub fn layout(module: &Module, options: &Options, arriving: Option<Primitive>) -
     }
 }
 
-/// Declares the layouts that an old geometry shader expected its host to set. `max_vertices` is the most that fit the
-/// driver's component limit, given that the legacy varyings use `legacy_components` per vertex.
+/// Declares the layouts that an EXT_geometry_shader4 shader expected its application to set, notes the repair, and
+/// returns how many vertices the shader may emit. `max_vertices` is the most that fit the driver's component limit,
+/// given that the legacy varyings, such as `gl_TexCoord`, use `legacy_components` per vertex.
 pub fn declare_missing_layouts(
     shader: &mut TranslatedShader,
     layout: GeometryLayout,
     legacy_components: u32,
     compiler: &Compiler,
 ) -> OutputBudget {
+    // The 4 is for `gl_Position`.
     let components = other_components(shader).saturating_add(4 + legacy_components);
     let vertices_with_position = (compiler.geometry_components / components).max(1);
 

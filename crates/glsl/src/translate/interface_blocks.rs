@@ -20,6 +20,9 @@ const CORE_MEMBERS: [&str; 4] = [
     "gl_CullDistance",
 ];
 
+/// Renames clashing uniform blocks, and makes the stages agree on `gl_PerVertex`: if they redeclare it differently,
+/// every redeclaration is removed. Also records each redeclared built-in, for later passes to read its size and
+/// qualifiers.
 pub fn reconcile(shaders: &mut [TranslatedShader]) {
     rename_different_uniform_blocks(shaders);
 
@@ -124,6 +127,7 @@ fn per_vertex_blocks_differ(shaders: &[TranslatedShader]) -> bool {
             blocks.find(|block| block.is_per_vertex() && block.qualifiers.storage == storage)?;
         Some(member_signatures(&shader.module, block.members))
     };
+    // A fragment shader has no `gl_PerVertex` to match.
     let differ = |pair: &[TranslatedShader]| {
         pair[1].stage != Stage::Fragment
             && members(&pair[0], Storage::Out) != members(&pair[1], Storage::In)
@@ -171,6 +175,7 @@ fn remove_per_vertex(shader: &mut TranslatedShader, block: &InterfaceBlock) {
     let module = shader.module.clone();
     let mut kept = String::new();
 
+    // A control shader's distances are members of `gl_out`, so they cannot be redeclared on their own.
     if block.qualifiers.storage == Storage::Out && shader.stage != Stage::Control {
         let is_sized_array = |&member: &DeclaratorId| {
             module.names.declarator_types[member].arrays > 0 && module.length_of(member).is_some()

@@ -1,4 +1,7 @@
 //! Matches each stage's inputs to the previous stage's outputs, and reports the inputs that have no source.
+//!
+//! Of two adjacent stages, the *producer* is the earlier and the *consumer* the later. An input is *fed* if the
+//! producer declares and writes a matching output. In generated GLSL, `$` stands for tesslab's reserved prefix.
 
 use diagnostics::finding::{Leniency, ShaderText, UnwrittenInput};
 use diagnostics::{Diagnostic, Report, similar_name};
@@ -78,6 +81,7 @@ fn check_input(
     }
 
     let name = input.block.unwrap_or(input.name);
+    // If an earlier stage has the output, the user probably expected it to skip a stage. Otherwise look for a typo.
     let how = match earlier
         .iter()
         .rfind(|shader| output_for(input, shader).is_some())
@@ -107,7 +111,8 @@ fn check_input(
     ))
 }
 
-/// Repairs an input outside any block, so that the program links on every driver.
+/// Repairs an input outside any block, so that the program links on every driver. An input that is fed gets the same
+/// interpolation as its output, and one that is not becomes a variable set to zero.
 fn match_input(producer: &mut TranslatedShader, consumer: &mut TranslatedShader, id: GlobalId) {
     let input = consumer.variable(id);
     if input.block.is_some() {
@@ -125,6 +130,8 @@ fn match_input(producer: &mut TranslatedShader, consumer: &mut TranslatedShader,
     let sent = output.ty.without_arrays();
     let types_differ = sent.is_numeric() && sent != input.ty.without_arrays();
 
+    // Old shaders get away with a mismatched input if they never read it. Any other mismatch in a fed input is left for
+    // the linker to report.
     if is_fed && types_differ && !input.is_used && consumer.module.dialect.is_compatibility {
         consumer.note(
             input.name_token(),
@@ -157,6 +164,7 @@ fn replace_with_zeros(shader: &mut TranslatedShader, id: GlobalId) {
     let input = shader.variable(id);
     let is_per_vertex = shader.stage != Stage::Fragment && !input.qualifiers.is_patch();
     let element = input.ty.without_arrays();
+    // Only a scalar, vector or matrix, or one of those per vertex, is replaced.
     if !element.is_numeric() || input.ty.arrays != u8::from(is_per_vertex) {
         return;
     }
@@ -202,6 +210,7 @@ fn share_interpolation(
 
     let sent = &mut producer.qualifiers[output].interpolation;
     let taken = &mut consumer.qualifiers[id].interpolation;
+    // An integer input of a fragment shader must be flat, so here the output's qualifier wins.
     if must_be_flat && *sent == Some(Keyword::Flat) {
         *taken = *sent;
     }
@@ -209,6 +218,8 @@ fn share_interpolation(
         return;
     }
 
+    // A fragment shader's qualifier wins, as it does from GLSL 4.30 on. Between other stages the output's wins, if it
+    // has one.
     if is_fragment || sent.is_none() {
         *sent = *taken;
     } else {

@@ -2,6 +2,8 @@
 //!
 //! Drivers give no warning, and supply whatever was in memory. tesslab reports the problem, and supplies zeros where it
 //! can, so that the image is reproducible.
+//!
+//! Of two adjacent stages, the *producer* is the earlier and the *consumer* the later.
 
 use diagnostics::finding::{ShaderText, UnwrittenInput};
 use diagnostics::{Diagnostic, Report, Span};
@@ -12,6 +14,8 @@ use super::shader::TranslatedShader;
 use crate::analysis::qualifiers::Storage;
 use crate::queries::outputs::{passes_on, writes_member};
 
+/// Reports the unwritten values between each pair of stages. Also sets `lacks_position` on each stage that needs a zero
+/// `gl_Position`, and makes the tessellation stages agree on the size of `gl_ClipDistance`.
 pub fn check_and_fill(shaders: &mut [TranslatedShader], report: &mut Report) {
     for index in 1..shaders.len() {
         let ([earlier @ .., producer], [consumer, later @ ..]) = shaders.split_at_mut(index) else {
@@ -38,6 +42,7 @@ pub fn check_and_fill(shaders: &mut [TranslatedShader], report: &mut Report) {
                 && !is_unread_copy
                 && let Some(read) = first_read(consumer, name)
             {
+                // A default shader has no source of the user's to point at.
                 let place = if consumer.is_fixed_function() {
                     producer.main_span()
                 } else {
@@ -74,6 +79,7 @@ fn unmatched(
 /// Returns where a shader first reads the built-in variable that the stage before calls `name`.
 fn first_read(shader: &TranslatedShader, name: &str) -> Option<Span> {
     let module = &shader.module;
+    // `gl_FrontColor` arrives as `gl_Color` in a fragment shader, and as `gl_FrontColorIn` under EXT_geometry_shader4.
     let own_name = match (shader.stage, name) {
         (Stage::Fragment, "gl_Position") => return None,
         (Stage::Fragment, _) => name.replace("Front", ""),
@@ -119,6 +125,7 @@ fn check_blocks(producer: &TranslatedShader, consumer: &TranslatedShader, report
         let outputs = producer
             .declared(Storage::Out)
             .filter(|output| output.block == Some(block));
+        // Skip a block that the consumer writes itself, and one that the producer lacks, which `linkage` reports.
         if module.accesses.writes_of(input.symbol).next().is_some()
             || outputs.clone().next().is_none()
         {

@@ -196,6 +196,7 @@ impl<'a> Parser<'a> {
     /// Consumes the `;` that ends a statement. If it is missing but another statement seems to follow, parsing
     /// continues there. Otherwise the rest of the statement is skipped.
     pub fn end_statement(&mut self) {
+        // In `a = 1 b = 2;` only the semicolon is missing, and a name starts the next statement.
         let was_malformed = self.current.is_malformed;
         if !self.expect(";") && (was_malformed || !self.is_name(self.at)) {
             self.skip_statement();

@@ -47,9 +47,11 @@ impl Parser<'_> {
 
         let qualifiers = self.qualifiers();
         let has_qualifiers = !qualifiers.tokens.is_empty();
+        // Qualifiers alone, as in `layout(quads) in;`.
         if has_qualifiers && self.eat(";") {
             return StmtKind::DefaultQualifiers(qualifiers);
         }
+        // Qualifiers and names with no type, as in `invariant a, b;`.
         if has_qualifiers && matches!(self.peek_second(), ";" | ",") {
             return self.requalification(qualifiers);
         }
@@ -272,6 +274,7 @@ impl Parser<'_> {
     ) -> StmtKind {
         let opening = self.advance();
         if self.peek_second() == ")" {
+            // `f(void)` has no parameters.
             self.eat("void");
         }
         let mut parameters = Vec::new();

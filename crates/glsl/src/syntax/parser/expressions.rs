@@ -103,6 +103,7 @@ impl Parser<'_> {
         {
             self.advance();
             count += 1;
+            // Past the limit this jumps to the end of the input, which ends the loop.
             self.is_within(limits::OPERATORS, count);
             let right = self.binary(operator.precedence());
             left = self.add_expr(
@@ -191,6 +192,7 @@ impl Parser<'_> {
     }
 
     fn primary(&mut self) -> ExprId {
+        // Some compilers accept `const vec3(1.0)` in an expression. The keyword is skipped, and noted for removal.
         while self.peek() == "const" && self.is_name(self.at.next()) {
             let keyword = self.advance();
             self.tree
@@ -220,6 +222,7 @@ impl Parser<'_> {
         ExprKind::Error
     }
 
+    /// Parses a numeric literal. One like `1f`, which GLSL does not allow, is noted for repair.
     fn number(&mut self) -> Literal {
         let token = self.advance();
         let text = self.text(token);

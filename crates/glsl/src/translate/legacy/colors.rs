@@ -1,4 +1,6 @@
 //! Determines a fragment shader's colour outputs, and the render target that each writes to.
+//!
+//! In generated GLSL, `$` stands for tesslab's reserved prefix.
 
 use diagnostics::finding::Leniency;
 
@@ -78,6 +80,7 @@ fn put_first(shader: &mut TranslatedShader, name: &str) {
     }
 }
 
+/// Declares the replacements for `gl_FragColor` and `gl_FragData`, which the core profile dropped.
 fn declare_built_ins(shader: &mut TranslatedShader, targets: usize) {
     let output = |name: &str| GeneratedVariable::new(Storage::Out, Type::VEC4, name).at_location(0);
     let generated = &mut shader.generated;

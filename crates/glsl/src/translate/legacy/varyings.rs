@@ -3,6 +3,10 @@
 //! Between each pair of adjacent stages they are passed in one interface block, which holds only the varyings that
 //! those two stages use. A geometry shader may already be at the driver's output limit, so nothing is added to what it
 //! emits: the fragment shader supplies defaults for anything missing.
+//!
+//! For example, a vertex shader's `gl_FrontColor` becomes the block member `$FrontColor`, where `$` stands for
+//! tesslab's reserved prefix. A later stage reads it as `$in[i].$FrontColor`, and the fragment shader copies it into
+//! `$Color`. Of two adjacent stages, the *producer* is the earlier and the *consumer* the later.
 
 use diagnostics::finding::Leniency;
 use gl_types::Stage;
@@ -131,6 +135,7 @@ fn elements_needed(shader: &TranslatedShader, varying: &'static str, storage: St
     let declared = shader
         .redeclaration("gl_TexCoord", storage)
         .and_then(|found| found.length);
+    // An index of unknown range may reach any element of the array.
     let needed =
         |index: Option<ExprId>| match index.and_then(|index| shader.module.values.bounds(index)) {
             Some(bounds) => bounds.max.clamp(0, i64::from(TEXTURE_UNITS) - 1) as u32 + 1,
@@ -150,8 +155,9 @@ fn redeclared_interpolation(
         .interpolation
 }
 
-/// Declares the varying blocks between all the stages. Returns the number of components in the geometry shader's output
-/// block.
+/// Declares the varying blocks between all the stages, adds the code that fills and reads them, and redirects the uses
+/// of `gl_in`, `gl_out` and arrays such as `gl_PositionIn`. Returns the number of components in the geometry shader's
+/// output block.
 pub fn connect(shaders: &mut [TranslatedShader], options: &Options) -> u32 {
     let mut geometry_components = 0;
     for index in 1..shaders.len() {
@@ -182,6 +188,8 @@ pub fn connect(shaders: &mut [TranslatedShader], options: &Options) -> u32 {
     geometry_components
 }
 
+/// Returns the members of the block between two stages. It has what the producer uses and what the consumer reads,
+/// except that a fragment shader adds nothing, since it supplies its own defaults.
 fn carried_between(
     producer: &TranslatedShader,
     consumer: &TranslatedShader,
@@ -234,6 +242,8 @@ fn declare_blocks(
         instance,
     };
 
+    // A control shader's outputs, and all inputs before the fragment shader, are arrays with one element per vertex.
+    // Other output blocks have no instance name, so that `$FrontColor` is a plain variable there.
     let output = if producer.stage == Stage::Control {
         "$out[]"
     } else {

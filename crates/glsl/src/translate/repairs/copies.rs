@@ -1,5 +1,8 @@
 //! Repairs assignments to inputs and uniforms. These are read-only, but old shaders assign to them, so each such
 //! variable is replaced by a writable copy.
+//!
+//! A copy is a plain global that is filled at the start of `main`. For `in vec3 n;` it is `$copy_n`, where `$` stands
+//! for tesslab's reserved prefix, and every use of `n` is redirected to it.
 
 use diagnostics::finding::Leniency;
 use gl_types::Stage;
@@ -82,6 +85,7 @@ fn copy_variable(
     let is_per_vertex =
         is_array && global.qualifiers.storage == Storage::In && !global.qualifiers.is_patch();
     let is_per_patch_vertex = is_per_vertex && shader.stage.tessellates();
+    // The patch size is known only at run time, so a copy of a patch has room for the largest.
     let size = match geometry_vertices {
         _ if !is_array => String::new(),
         _ if is_per_patch_vertex => "[gl_MaxPatchVertices]".to_owned(),
@@ -100,7 +104,8 @@ fn copy_variable(
     });
 }
 
-/// Copies an input block's instance into a struct or, if the block has no instance, copies one of its members.
+/// Copies an input block's instance into a struct or, if the block has no instance, copies one of its members. Anything
+/// that involves an array or a nested struct is left unrepaired.
 fn copy_from_block(shader: &mut TranslatedShader, module: &Module, id: GlobalId) {
     let global = &module.globals.variables[id];
     let original = shader.emitted_name(global.symbol);
@@ -160,7 +165,7 @@ fn copy_built_in(shader: &mut TranslatedShader, module: &Module, id: SymbolId) {
     }
 }
 
-/// Copies `gl_in[…].gl_Position`.
+/// If the shader writes to `gl_in`, replaces every `gl_in[i].gl_Position` with `$Positions[i]`, a writable copy.
 fn copy_positions(shader: &mut TranslatedShader, module: &Module, geometry_vertices: Option<u32>) {
     let Some(write) = module.accesses_to("gl_in").find(|access| access.writes()) else {
         return;

@@ -32,6 +32,7 @@ pub fn unsize_inputs(shader: &mut TranslatedShader) {
 
 /// Moves each non-constant global initialiser into a function that `main` calls first. The function is defined in
 /// place, so that it sees the same names and its errors keep their line numbers.
+/// `float a = u;` becomes `float a; void $initialize0() { a = u; }`, where `$` stands for tesslab's reserved prefix.
 pub fn defer_initializers(shader: &mut TranslatedShader) {
     let module = shader.module.clone();
     let with_values = shader
@@ -50,6 +51,7 @@ pub fn defer_initializers(shader: &mut TranslatedShader) {
         && late
             .iter()
             .all(|&(global, value)| can_be_assigned(&module, global, value));
+    // A `const` with such an initialiser has been reported already, when its qualifier was removed.
     let already_noted: FxHashSet<TokenId> =
         shader.leniencies.iter().map(|&(token, _)| token).collect();
 
@@ -95,7 +97,8 @@ fn can_be_assigned(module: &Module, global: GlobalId, value: ExprId) -> bool {
     is_sized && ty.name().is_some() && !matches!(module.tree[value].kind, ExprKind::List(_))
 }
 
-/// Removes `layout(binding)` from samplers, for a version that does not support it. The host applies it instead.
+/// Removes `layout(binding)` from samplers, for a version that does not support it. The units are listed in
+/// `shader.bindings`, for the renderer to set instead.
 pub fn lift_bindings(shader: &mut TranslatedShader) {
     let module = shader.module.clone();
     for (id, global) in module.globals.variables.iter() {

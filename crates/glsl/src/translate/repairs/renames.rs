@@ -1,6 +1,7 @@
 //! Renames the user's identifiers that would clash with GLSL 4 keywords or built-in functions.
 //!
-//! A variable, a member or a struct gets the prefix `$u_`, and a function `$f_`.
+//! A variable, a member or a struct gets the prefix `$u_`, and a function `$f_`, where `$` stands for tesslab's
+//! reserved prefix. For example, a variable named `sample` becomes `$u_sample`.
 
 use diagnostics::finding::Leniency;
 use rustc_hash::FxHashSet;
@@ -76,6 +77,7 @@ fn rename_variables(shader: &mut TranslatedShader, module: &Module) {
         }
     }
 
+    // The names in `invariant a;` are not among a variable's mentions, so they are renamed separately.
     for (&token, &symbol) in &module.names.requalified {
         if let Some(new_name) = shader.new_names.get(symbol) {
             shader.edits.replace(token, new_name);
