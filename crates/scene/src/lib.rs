@@ -1,5 +1,10 @@
 //! Parses `.glib` scene files into plain data. Everything keeps its source span, and this crate does not use
 //! OpenGL.
+//!
+//! A scene is a list of commands, one per line, in the language of glman, Mike Bailey's host for teaching shaders.
+//! [`parse`] turns it into a [`Scene`]. A *setting* is a value that the user can change, such as a slider, and a *case*
+//! is a named set of changes to the settings. A *golden* image is the reference that `tesslab test` compares a frame
+//! with.
 
 mod buffer;
 mod camera;

@@ -32,6 +32,8 @@ impl Scene {
 
     /// Returns whether a draw may read what an earlier frame rendered into a texture.
     pub fn reads_previous_frame(&self) -> bool {
+        // The render targets that this frame has not cleared yet. Drawing into one does not make it fresh, since the
+        // draw may cover only part of it.
         let mut stale: Vec<TextureId> = self
             .targets
             .values()
@@ -62,6 +64,7 @@ impl Scene {
     pub fn may_write(&self, buffer: BufferId) -> bool {
         let is_stored_to =
             |bound: &BufferBinding| bound.buffer == buffer && bound.kind != BindingKind::Uniform;
+        // A shader can write to a buffer texture by declaring it as an image.
         let is_texture = self.textures.values().any(|texture| matches!(texture.contents, TextureContents::Buffer { buffer: read, .. } if read == buffer));
 
         is_texture

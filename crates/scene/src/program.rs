@@ -1,4 +1,6 @@
 //! A `Program` line: its shader files, their macros, and the values bound to their uniforms and inputs.
+//!
+//! A *setting* is a value that the user can change, such as a slider or a drop-down.
 
 use diagnostics::Span;
 use geometry::Attribute;
@@ -20,13 +22,15 @@ pub struct Program {
     pub stages: [Option<FileName>; Stage::COUNT],
     /// The files from a `Shaders` line. Their stages are detected only when they are read.
     pub listed: ShaderList,
+    /// A file whose text is inserted in every stage, after the `#version`.
     pub prelude: Option<FileName>,
     pub include_folders: Vec<FileName>,
     pub bindings: Vec<Binding>,
     pub macros: Vec<Macro>,
     /// The fragment shader output to display. It swaps locations with the output at location 0.
     pub shown_output: Option<String>,
-    /// Whether the shaders may use the names from glman's `gstap.h` without including it.
+    /// Whether the shaders may use the aliases in `gstap.h`, such as `aVertex` for `gl_Vertex`, without including it.
+    /// That header belongs to glman, the program that the scene language comes from.
     pub gstap: bool,
     /// The input primitive for a geometry shader that has no layout qualifier for it.
     pub geometry_input: Option<Primitive>,
@@ -95,6 +99,7 @@ pub struct Binding {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Bound {
     Setting(SettingId),
+    /// A value that tesslab computes as the host application, such as `@ModelView` or `@Time`.
     Host(HostValue),
     Attribute(Attribute),
 }

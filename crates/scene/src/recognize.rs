@@ -44,6 +44,7 @@ pub fn is_scene(source: &Source) -> bool {
 
 /// Returns whether a file is a scene or a shader, which tesslab must never overwrite with a report.
 pub fn is_scene_or_shader(source: &Source) -> bool {
+    // An earlier HTML or XML report may quote GLSL, and must still be replaceable.
     let is_markup = source.text.trim_start().starts_with('<');
     !is_markup && (holds_glsl(&source.text) || is_scene(source))
 }

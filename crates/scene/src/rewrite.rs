@@ -1,5 +1,12 @@
 //! Writes the values and points that the user has edited in the window back to a scene or `.bpt` file,
 //! leaving every other byte unchanged.
+//!
+//! The work has three steps. `points_of_draw` and `points_of_nets` find where each point's numbers are written.
+//! `WrittenPoint::moved_to` and `set_initial_value` turn an edit into `Replacement`s, whose ranges refer to the decoded
+//! text. `rewritten` maps those ranges to the file's own bytes and applies them.
+//!
+//! A `.bpt` file lists Bézier control *nets*, the grids of control points of patches. A *setting* is a value that the
+//! user can change, such as the slider `uLevel <1 4 64>`.
 
 use std::fs;
 use std::ops::Range;
@@ -49,6 +56,7 @@ pub struct WrittenPoint {
 
 /// Formats a number with at most six significant digits.
 pub fn number_text(number: f64) -> String {
+    // Adding zero turns -0 into 0.
     (format!("{number:.5e}").parse().unwrap_or(number) + 0.0).to_string()
 }
 
@@ -99,6 +107,7 @@ pub fn points_of_draw(draw: &Draw) -> Vec<WrittenPoint> {
     };
 
     let is = |words: &[&str], command: &str| words[0].to_lowercase().starts_with(command);
+    // A list such as `Triangles [x y z] …`. As in the parser, a group of more than four numbers is several vertices.
     if !is(&first, "glbegin") {
         let groups = first[1..].split(|word| lexer::is_bracket(word));
         let vertices = groups.flat_map(|group| group.chunks(if group.len() > 4 { 3 } else { 4 }));
@@ -126,6 +135,7 @@ pub fn points_of_nets(source: &Arc<Source>, points_per_net: usize) -> Vec<Writte
         .text
         .lines()
         .map(|line| line.split('#').next().unwrap_or_default());
+    // The file is a count of nets, and then for each net its two degrees and its points.
     let words: Vec<&str> = lines.flat_map(str::split_whitespace).skip(1).collect();
 
     let after_degrees = words
@@ -142,6 +152,7 @@ pub fn points_of_nets(source: &Arc<Source>, points_per_net: usize) -> Vec<Writte
 pub fn set_initial_value(setting: &Setting, value: &[f64]) -> Option<Vec<Replacement>> {
     let source = &setting.span.source;
     let command = lexer::commands(&source.text[setting.span.range.start..]).next()?;
+    // The span starts at the setting's name, or at the value if it has none, as on an `OuterLevels` line.
     let is_name = lexer::number(command[0]).is_none() && !lexer::is_bracket(command[0]);
     let after_name = command[usize::from(is_name)..]
         .iter()
@@ -150,6 +161,7 @@ pub fn set_initial_value(setting: &Setting, value: &[f64]) -> Option<Vec<Replace
     let mut words: Vec<&str> = after_name
         .take_while(|word| lexer::number(word).is_some())
         .collect();
+    // A slider is `<min initial max>`, so skip its minimum.
     if matches!(setting.control, Control::Slider { .. }) && !words.is_empty() {
         words.remove(0);
     }
@@ -164,6 +176,7 @@ pub fn set_initial_value(setting: &Setting, value: &[f64]) -> Option<Vec<Replace
             let word = words
                 .get(index)
                 .filter(|word| lexer::number_without_junk(word) == Some(old))?;
+            // A value that was written as `true` or `false` keeps that form.
             let is_truth = word.starts_with(char::is_alphabetic) && (new == 0.0 || new == 1.0);
             let text = if is_truth {
                 (new == 1.0).to_string()
@@ -197,6 +210,7 @@ fn places_in(raw: &str, clean: &str) -> Vec<usize> {
     let mut rest = raw.char_indices().peekable();
     let mut places = Vec::new();
     for character in clean.chars() {
+        // Normalising removes byte-order marks, which the search skips, and turns each line ending into one `\n`.
         let is_it =
             |&(_, own): &(usize, char)| own == character || (own == '\r' && character == '\n');
         let (place, own) = rest.find(is_it).unwrap_or((raw.len(), character));
@@ -244,6 +258,8 @@ pub fn rewritten(source: &Source, mut replacements: Vec<Replacement>) -> Result<
     let raw = encoding.decode(bytes.clone());
     let places = places_in(&raw, &source.text);
     for Replacement { range, .. } in &mut replacements {
+        // Map the range's last byte, not the one after it, so that the range takes in nothing that normalising removed.
+        // An empty range is an insertion after that byte.
         let end = places[range.end - 1] + 1;
         *range = if range.start == range.end {
             end
@@ -252,6 +268,7 @@ pub fn rewritten(source: &Source, mut replacements: Vec<Replacement>) -> Result<
         }..end;
     }
 
+    // If decoding and encoding do not give back the same bytes, writing would change more than the replacements.
     let is_faithful = encoding.encode(&raw) == Some(bytes);
     match encoding.encode(&replaced(&raw, replacements)) {
         Some(encoded) if is_faithful => Ok(encoded),

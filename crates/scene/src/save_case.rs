@@ -1,5 +1,7 @@
 //! Adds a `Case` to the end of a scene file, in the file's own encoding and line ending, and
 //! changes no other byte.
+//!
+//! A case is a named set of changes to the scene's settings, such as `Case fine uLevel 32`.
 
 use std::fs;
 
@@ -35,6 +37,7 @@ pub fn save_case(scene: &Scene, name: &str, values: &Values) -> Result<()> {
 
     let encoding = Encoding::of(&bytes);
     let text = encoding.decode(bytes.clone());
+    // Readers drop NULs and DOS's Ctrl-Z only at the end of a file, so nothing may be added after them.
     if text.ends_with(['\0', '\x1a']) {
         return Err(refusal(
             "the scene ends in padding that a case cannot follow",

@@ -104,6 +104,7 @@ impl Assignment {
         Ok(numbers)
     }
 
+    /// Parses the value as exactly `N` numbers.
     pub(super) fn floats<const N: usize>(&self) -> Result<[f32; N]> {
         let numbers = self.numbers(&[N])?;
         Ok(std::array::from_fn(|index| numbers[index] as f32))

@@ -24,6 +24,7 @@ pub struct Texture {
 pub enum TextureContents {
     /// One or more files, which together supply all the faces or layers.
     Files(Vec<FileName>, RowOrder),
+    /// A generated placeholder, such as `@Heights`.
     StandIn(StandIn),
     Empty {
         size: [u32; 2],

@@ -1,4 +1,8 @@
 //! What can change while a scene stays the same: its settings, the time and the camera.
+//!
+//! A *setting* is a value that the scene lets the user change, such as a slider. An `Assignment`, from `--set` or from
+//! a `Case` line (a named preset), changes a setting or one of the built-in `@` values. `assign` applies one, and
+//! `assignments` does the reverse.
 
 use diagnostics::finding::Failure;
 use diagnostics::{Code, Diagnostic, Result, limits, similar_name};
@@ -126,6 +130,7 @@ impl Values {
                 continue;
             }
 
+            // A bare name would change every setting that has it, so a shared name is written as `PROGRAM.NAME`.
             let namesakes = scene
                 .settings
                 .values()

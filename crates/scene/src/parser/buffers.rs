@@ -24,6 +24,7 @@ const INDEX_TYPES: [(&str, ElementType); 3] = [
 /// The components of four `mat4`s, which fill the 16 attribute locations that every driver has.
 const MAX_NUMBERS_IN_A_VALUE: usize = 64;
 
+/// Parses `Buffer NAME`, followed by a list of numbers (`f32 [1 2 3]`), a size in bytes to fill with zeros, or a file.
 pub fn buffer(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     let name = line
         .take_word()
@@ -161,6 +162,7 @@ pub fn indices(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     Ok(())
 }
 
+/// Parses `Vertices`, which draws the rows of a CSV file.
 pub fn vertices(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     let topology = line.keyword(MODES)?;
     parser.draw(Geometry::Table(line.file()?, topology), &line.span);

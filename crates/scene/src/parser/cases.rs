@@ -1,4 +1,5 @@
-//! Commands for image tests.
+//! Commands for image tests. A `Case` is a named set of changes to a scene's settings. `tesslab test` draws each case
+//! and compares it with a reference image, its *golden*, within the scene's `Tolerance`.
 
 use diagnostics::finding::Failure;
 use diagnostics::{Finding, Report, Result};

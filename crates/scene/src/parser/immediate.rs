@@ -24,6 +24,7 @@ impl Immediate {
         self.open.is_some()
     }
 
+    /// Opens a batch. Its vertices have `color`, the scene's current colour, until a `glColor` changes it.
     pub fn begin(&mut self, topology: Topology, span: &Span, color: [f32; 4]) {
         self.replace(Attribute::Color, color.map(f64::from));
         self.open = Some(Batch {

@@ -8,7 +8,7 @@ use super::words::{Commas, Precision, WordReader, bad_argument};
 use crate::FileName;
 use crate::lexer;
 
-/// One argument in a command's signature.
+/// One argument in a command's signature, as the manual, docs/scenes.md, lists it.
 #[derive(Clone, Copy)]
 pub enum Argument {
     /// A number, with its name and default value.
@@ -95,6 +95,8 @@ impl<'a> Line<'a> {
 
         while let ["[", index, close @ "]", ..] = *self.words {
             let longer = self.reader.text(&[first, close]);
+            // A longer span has spaces in it: in `corner [1]`, the brackets are not an index. The 2 is for the
+            // brackets.
             if longer.len() != name.len() + index.len() + 2 {
                 break;
             }
@@ -207,6 +209,7 @@ impl<'a> Line<'a> {
         axes
     }
 
+    /// Returns the defaults of the signature's numbers, of which there must be exactly `N`.
     fn defaults<const N: usize>(&self) -> [f32; N] {
         debug_assert_eq!(
             self.signature.number_defaults().count(),

@@ -49,6 +49,7 @@ pub fn parse(source: &Arc<Source>, report: &mut Report) -> Scene {
     parser.scene
 }
 
+/// Parses one command, and then warns about any arguments beyond those in its signature.
 fn run_command<'a>(
     parser: &mut Parser,
     reader: WordReader<'a>,

@@ -1,4 +1,9 @@
 //! The `name value` pairs of `Program` and `Case` lines.
+//!
+//! `split` divides a line such as `uLevel <1 4 64> uTint {1 0 0}` into pairs. On a `Program` line, `setting` or
+//! `word_setting` then makes a pair into a *setting*, a value that the user can change. On a `Case` line, which is a
+//! named preset, `assignment` makes it into a change to a setting. Both kinds of setting are made without their
+//! `group`, the program's name, which the caller fills in.
 
 use diagnostics::Result;
 use diagnostics::finding::SceneText;
@@ -21,6 +26,7 @@ pub struct Pair<'a> {
 pub fn split<'a>(reader: &mut WordReader<'a>, mut words: &'a [&'a str]) -> Vec<Pair<'a>> {
     let mut pairs = Vec::new();
     while let Some(&first) = words.split_off_first() {
+        // Skip stray punctuation between pairs, such as the `;` in `uA 1; uB 2`.
         if matches!(first, "\\" | "=" | ";") {
             continue;
         }
@@ -84,6 +90,7 @@ pub fn take_value<'a>(reader: &mut WordReader<'_>, words: &mut &'a [&'a str]) ->
             closing: closer.to_string(),
         },
     );
+    // Recover by ending the value at its last number, so that the pairs after it are still read.
     take(words, 1 + leading_numbers(&words[1..]))
 }
 
@@ -103,6 +110,7 @@ fn take_name<'a>(reader: &WordReader<'a>, first: &'a str, words: &mut &'a [&'a s
         let part = &words[..length];
         let longer = reader.text(&[first, part[length - 1]]);
         let part_bytes: usize = part.iter().map(|word| word.len()).sum();
+        // The part must follow with no space: `uA[1] 2` sets an element, but in `uA [1] 2` the brackets are a value.
         let touches = longer.len() == name.len() + part_bytes;
         if !touches {
             break;
@@ -175,6 +183,7 @@ pub fn setting(reader: &mut WordReader<'_>, pair: Pair<'_>) -> Result<Setting> {
 
     Ok(match pair.value[0] {
         "(" => with(Control::Choice(choices(pair.value)?), vec![0.0]),
+        // `<>` and `<1>` are checkboxes, `<min initial max>` is a slider, and `<min max>` starts at its second number.
         "<" => match numbers(reader, pair.value, Precision::Float)[..] {
             [] => with(Control::Checkbox, vec![0.0]),
             [start] => with(Control::Checkbox, vec![start]),

@@ -145,6 +145,7 @@ pub fn end_feedback(parser: &mut Parser, _: &mut Line<'_>) -> Result<()> {
     })
 }
 
+/// Parses `Once`, which opens a block of commands that run only in the first frame.
 pub fn once(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     if parser.once.is_some() {
         return Err(bad_argument(
@@ -154,6 +155,7 @@ pub fn once(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     }
 
     parser.once = Some((parser.scene.steps.len(), line.span.clone()));
+    // `end_once` fills in the real end.
     parser.scene.steps.push(Step::Once { end: usize::MAX });
     parser.state.is_once = true;
     Ok(())

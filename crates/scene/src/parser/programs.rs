@@ -1,4 +1,8 @@
 //! Commands that define programs and their settings.
+//!
+//! Commands such as `Vertex` and `Define` accumulate in `parser.next_program`. A `Program` line takes a copy, so they
+//! stay in force for later programs. The rest of that line binds uniforms and inputs, most often to *settings*: values
+//! that the user can change, such as the slider `uLevel <1 4 64>`.
 
 use diagnostics::finding::SceneText;
 use diagnostics::{Diagnostic, Report, Result};
@@ -81,6 +85,8 @@ pub fn show_output(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     Ok(())
 }
 
+/// Parses `GSTAP`, which lets shaders use the aliases in glman's `gstap.h`, such as `aVertex` for `gl_Vertex`. glman is
+/// the program that the scene language comes from.
 pub fn gstap(parser: &mut Parser, _: &mut Line<'_>) -> Result<()> {
     parser.next_program.gstap = true;
     Ok(())
@@ -112,6 +118,8 @@ pub fn define_for(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     add_macro(parser, line, Some(stage))
 }
 
+/// Defines a macro for later programs, in one stage or, if `stage` is `None`, in all. A list of choices also adds a
+/// drop-down setting to the scene.
 fn add_macro(parser: &mut Parser, line: &mut Line<'_>, stage: Option<Stage>) -> Result<()> {
     let Some(name) = line.take_word().filter(|word| is_macro_name(word)) else {
         return Err(bad_argument(
@@ -137,6 +145,7 @@ fn add_macro(parser: &mut Parser, line: &mut Line<'_>, stage: Option<Stage>) -> 
     };
 
     let macros = &mut parser.next_program.macros;
+    // A macro for all stages replaces every earlier one of its name. A macro for one stage replaces only that stage's.
     macros.retain(|earlier| earlier.name != name || (stage.is_some() && earlier.stage != stage));
     macros.push(Macro {
         stage,
@@ -146,6 +155,8 @@ fn add_macro(parser: &mut Parser, line: &mut Line<'_>, stage: Option<Stage>) -> 
     Ok(())
 }
 
+/// Parses `Program`: adds a program and its settings to the scene, and makes it current for later draws or, after
+/// `Compute`, for later dispatches.
 pub fn program(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     // If a bracket follows the first word, that word is a setting and the program has no name.
     let is_unnamed = line
@@ -179,6 +190,7 @@ pub fn program(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
         return Ok(());
     };
 
+    // A compute program has no other stage. The graphics stages stay in `next_program` for the next `Program` line.
     program.stages = Default::default();
     program.stages[Stage::Compute as usize] = Some(shader);
     program.listed = ShaderList::default();
@@ -224,6 +236,7 @@ fn earlier_setting(scene: &Scene, full_name: &str) -> Result<Bound> {
     }
 }
 
+/// Resolves `@Name` to a value that tesslab computes as the host application, such as `@Time`, or to a mesh attribute.
 fn supplied(word: &str) -> Result<Bound> {
     if let Some(supplied) = HostValue::named(word) {
         return Ok(Bound::Host(supplied));
@@ -251,6 +264,7 @@ pub fn finish(parser: &mut Parser, report: &mut Report) {
         program.gstap = parser.next_program.gstap;
     }
 
+    // A shader file that is named after the last graphics `Program` line is never linked.
     let last_line = parser
         .program
         .and_then(|last| parser.scene.programs[last].span.as_ref());

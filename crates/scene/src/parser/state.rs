@@ -135,7 +135,8 @@ impl Parser {
         *uses
     }
 
-    /// Returns a unique group name for the settings of one line: the `GROUP` in `GROUP.NAME`.
+    /// Returns a unique group name for the settings of one line: the `GROUP` in `GROUP.NAME`. A setting is a value that
+    /// the user can change, such as a slider.
     pub fn new_group(&mut self, name: &str) -> String {
         numbered(name, self.count_use(name))
     }

@@ -1,4 +1,8 @@
 //! Every command of the scene language. To add one, add a row here and write its function.
+//!
+//! A row gives the command's name, its arguments with their defaults, and the function that parses it. `COMMANDS` and
+//! `SHAPES` hold the rows, and `find` looks a word up in both. The names come from glman, the program whose `.glib`
+//! scenes tesslab reads; docs/scenes.md, the manual, describes each command.
 
 use diagnostics::Result;
 use geometry::{MeshForm, Plane};
@@ -165,6 +169,7 @@ const COMMANDS: &[Command] = &[
     row("Program", &[Words("NAME name value …")], programs::program),
     row("Define", &[Words("NAME value")], programs::define),
     row("ShowOutput", &[Words("NAME")], programs::show_output),
+    // Declares glman's aliases for built-in variables, such as `aVertex` and `uModelViewMatrix`.
     row("GSTAP", &[], programs::gstap),
     row("GeometryInput", &[Keyword("MODE")], programs::geometry_input),
     row("GeometryOutput", &[Keyword("MODE")], programs::geometry_output),
@@ -298,7 +303,8 @@ pub fn names() -> impl Iterator<Item = &'static str> {
     rows.chain(STANDARD_WIRE_SHAPES)
 }
 
-/// Returns the command that `word` names, ignoring case.
+/// Returns the command that `word` names, ignoring case. It also accepts `Texture` for `Texture2D`, and a shape's name
+/// after `Wire`.
 pub fn find(word: &str) -> Option<Command> {
     let name = word.to_lowercase();
     if let Some(command) = find_in(COMMANDS, &name).or_else(|| find_in(SHAPES, &name)) {

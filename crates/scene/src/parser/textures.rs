@@ -37,6 +37,7 @@ fn add(
     read: impl FnOnce(&Parser, &mut Line<'_>) -> Result<TextureContents>,
 ) -> Result<()> {
     let unit = unit(line.take_word())?;
+    // A name such as `@Heights` selects a generated placeholder in place of a file.
     let stand_in = match line.words {
         [word] if kind != TextureKind::Buffer => StandIn::named(word),
         _ => None,
@@ -88,6 +89,7 @@ pub fn texture_2d(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
         let [width, height, rest @ ..] = line.words else {
             return one_file(line);
         };
+        // A file's name may contain spaces and start with numbers, as in `256 256 bricks.png`.
         let is_file_name = rest.iter().any(|word| word.contains('.'));
         let (Some(width), Some(height), false) = (
             lexer::number_without_junk(width),
@@ -120,6 +122,7 @@ pub fn texture_3d(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
 
 pub fn cube_map(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     add(parser, line, TextureKind::CubeMap, |_, line| {
+        // One file is a KTX or DDS container that holds all six faces.
         if !matches!(line.words.len(), 1 | 6) {
             let message = format!("a cube map needs 6 files, but has {}", line.words.len());
             let help = "name them in the order +x -x +y -y +z -z; quote a name with spaces";

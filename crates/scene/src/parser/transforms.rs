@@ -19,6 +19,8 @@ pub fn perspective(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
         return Err(bad_argument(message, "give an angle between 0 and 180"));
     }
 
+    // Four numbers are taken for `gluPerspective`'s, whose second is an aspect ratio and not the near plane. Bad clip
+    // planes are only a warning: the field of view still applies, with the default planes.
     let planes = match given[..] {
         [_, _, near, far] => Err(SceneText::AspectRatioGiven { degrees, near, far }.into()),
         [_, near, _, ..] if near <= 0.0 => Err(SceneText::NearPlaneBehindEye { near }.into()),
@@ -88,6 +90,7 @@ pub fn translate(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
 
 pub fn rotate(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     let [degrees, x, y, z] = line.numbers_or_defaults();
+    // A zero axis defines no rotation, so the matrix stays as it is.
     if let Some(axis) = Vec3::new(x, y, z).try_normalize() {
         *parser.matrix() *= Mat4::from_axis_angle(axis, degrees.to_radians());
     }

@@ -83,6 +83,7 @@ pub fn tex_coord(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     parser.immediate.set(Attribute::TexCoord, vector(line))
 }
 
+/// Parses `glColor` or `Color`. It sets the colour of later draws and, after `glBegin`, of later vertices.
 pub fn color(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     let color = line.numbers_or_defaults();
     parser.state.color = color;
@@ -94,6 +95,8 @@ pub fn color(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     Ok(())
 }
 
+/// Parses `glAttribute`. The value goes to later `glVertex` lines, and is also the input's constant value in later
+/// draws that have no array for it.
 pub fn attribute(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     let Some(name) = line.take_indexed_name() else {
         return Err(bad_argument(
@@ -119,6 +122,7 @@ pub fn attribute(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
 pub fn list(parser: &mut Parser, line: &mut Line<'_>, topology: Topology) -> Result<()> {
     let groups = line.words.split(|word| lexer::is_bracket(word));
     let mut vertices: Vec<&[&str]> = groups.filter(|group| !group.is_empty()).collect();
+    // Up to four numbers are one vertex, `x y z w`. More are taken three at a time.
     if let [unbracketed] = vertices[..]
         && unbracketed.len() > 4
     {

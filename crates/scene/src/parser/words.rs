@@ -99,6 +99,7 @@ impl<'a> WordReader<'a> {
         })
     }
 
+    /// Parses one number. A word that is not a number, or is too large, is reported and read as 0.
     fn number(&mut self, word: &str, precision: Precision) -> f64 {
         let Some(Number { value, junk }) = lexer::number(word) else {
             self.report_error(
