@@ -1,4 +1,6 @@
 //! Assets: data that is read from disk or generated, and cached for as long as its files are unchanged.
+//!
+//! A file's *stamp* is a fingerprint of its metadata, such as its length and modification time.
 
 use std::hash::Hash;
 use std::ops::Deref;
@@ -95,6 +97,7 @@ impl<D: Hash + Eq, T> AssetCache<D, T> {
 
         let mut record = BuildRecord::default();
         let value = build(&descriptor, &mut record);
+        // Record the files before returning any error, so that fixing one of them triggers a reload.
         files.touched.extend(record.files.touched.clone());
 
         let id = AssetId(NEXT_ID.fetch_add(1, Ordering::Relaxed));

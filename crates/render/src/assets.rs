@@ -44,6 +44,9 @@ impl Assets {
     }
 
     /// Loads a scene as `load` does, but applies `change` to the parsed scene before loading its assets.
+    ///
+    /// It parses the scene, reads the shaders, and stops if a file is missing or a size is over its limit. Then it
+    /// loads the buffers and instance tables, and last the textures and meshes, which may be made from buffers.
     pub fn load_changed(
         &mut self,
         path: &Path,
@@ -54,6 +57,7 @@ impl Assets {
         let source = report.record(scene::read(files, path))?;
         let mut scene = scene::parse(&source, report);
         change(&mut scene);
+        // A scene that tesslab guessed for bare shaders has no file: its text is provided in memory.
         scene.is_guessed = files.is_provided(path);
 
         let mut shaders = ArenaMap::new();
@@ -150,6 +154,7 @@ impl Assets {
         Ok(())
     }
 
+    /// Builds a draw's mesh, as patches if its program has an evaluation shader.
     fn mesh(
         &mut self,
         loaded: &LoadedScene,
@@ -166,6 +171,7 @@ impl Assets {
         let sources = &loaded.scene.vertex_sources[draw.sources];
         let mut descriptor = MeshDescriptor::new(&draw.geometry, assembly, files)?;
         descriptor.set_corner_order(&sources.corner_order);
+        // A live draw reads its counts or indices from GPU buffers each time that it runs, so its mesh has no indices.
         if !loaded.is_live(draw)
             && let Some(indices) = &sources.indices
         {

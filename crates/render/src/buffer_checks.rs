@@ -141,6 +141,8 @@ pub fn check_draw(call: DrawCall<'_>) -> Result<()> {
     Ok(())
 }
 
+/// Returns whether a draw reads `buffer` in any way: for its counts or indices, in a block, as a buffer texture, or as
+/// a vertex attribute.
 fn reads(call: DrawCall<'_>, buffer: BufferId) -> bool {
     let scene = call.scene();
     let program = &call.bindings.program;

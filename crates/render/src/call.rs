@@ -1,5 +1,10 @@
 //! Issues one draw: sets its state and uniforms, and submits its vertices. Nothing here allocates or looks up
 //! a name.
+//!
+//! To issue a draw, `prepare` sets its state and `submit` makes the OpenGL calls; `run` and `draw_with` do both. The
+//! other methods describe the draw to the code that inspects it, which runs *instrumented copies*: the user's program
+//! with code added. A *live* draw takes its counts or indices from GPU buffers, so they are read back before each run.
+//! The *home* camera is the one that the scene starts with.
 
 use std::ops::Range;
 use std::rc::Rc;
@@ -35,7 +40,7 @@ pub struct DrawCall<'a> {
     pub draw: &'a Draw,
     pub handles: DrawHandles,
     pub mesh: &'a Mesh,
-    /// The program bindings in use: the draw's own, unless `through` has substituted others.
+    /// The program bindings in use: the draw's own, unless `with_program` has substituted others.
     pub bindings: &'a ProgramBindings,
     pub vertices: &'a VertexBindings,
 }
@@ -307,6 +312,7 @@ impl<'a> DrawCall<'a> {
         let primitive_size = patch_size
             .or(topology.primitive().map(Primitive::vertices))
             .unwrap_or(1);
+        // llvmpipe's indices wrap if one call generates too many vertices, so there a call takes only a few patches.
         let end_of_call = |first: u32| match patch_size {
             Some(size) => {
                 let patches = self.device().quirks.patches_in_call(first / size);
@@ -320,6 +326,8 @@ impl<'a> DrawCall<'a> {
         // If an instance needs several calls, draw the instances one at a time to preserve OpenGL's primitive
         // order.
         let needs_several_calls = end_of_call(range.vertices.start) < range.vertices.end;
+        // The first instance is emulated by moving attribute pointers, which works for several instances at once only
+        // if it is a multiple of every divisor.
         let can_start_together = self.vertices.array.can_start_at(range.instances.start);
         let instances_per_call = if needs_several_calls || !can_start_together {
             1
@@ -334,6 +342,7 @@ impl<'a> DrawCall<'a> {
         } = self.counts();
         self.bindings.program.upload_blocks();
         for instance in range.instances.clone().step_by(instances_per_call) {
+            // OpenGL's own numbering restarts in each call, so the shaders are told where this one starts.
             self.bindings.set_first_instance(instance);
 
             let mut first = range.vertices.start;

@@ -39,6 +39,7 @@ pub fn check_program(call: ProgramCall<'_>, values: &Values, report: &mut Report
     Ok(())
 }
 
+/// Reports each vertex input that has no array, no `glAttribute` value and no conventional meaning.
 fn check_attributes(call: DrawCall<'_>, report: &mut Report) {
     for constant in &call.vertices.constants {
         let ConstantInput {
@@ -77,6 +78,7 @@ fn check_descriptor_sets(call: ProgramCall<'_>, values: &Values, report: &mut Re
 
     let bindings = call.bindings;
     let name = |sampler: &Sampler| user_names(&bindings.program.uniforms[sampler.uniform].name);
+    // A sampler whose unit the scene sets is the user's own choice, so only the others are compared.
     let by_layout = bindings
         .samplers
         .iter()
@@ -161,11 +163,13 @@ fn sampler_problem(call: ProgramCall<'_>, sampler: &Sampler, unit: u32) -> Optio
                     unit,
                 }));
             }
+            // Last, look for a feedback loop, which only a draw into a texture can have.
             let written = &scene.targets[call.target?].textures;
             written
                 .contains(&texture)
                 .then(|| Binding::FeedbackLoop { name, unit }.into())
         }
+        // The scene has no texture on the unit, but the built-in noise may be there.
         None if call
             .resources
             .textures
@@ -231,6 +235,7 @@ pub fn check_magnitudes(resources: &Resources, values: &Values, report: &mut Rep
     }
 }
 
+/// Returns a warning if the number is written in the scene, and an error if it was assigned later, as by `--set`.
 fn too_large(setting: &Setting, huge: f64) -> Diagnostic {
     if setting.value.contains(&huge) {
         let finding = SceneText::NumberTooLarge {

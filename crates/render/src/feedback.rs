@@ -16,6 +16,7 @@ impl DrawCall<'_> {
         let feedback = &self.scene().feedbacks[id];
         let timeline = &self.resources.timeline;
         let earlier = timeline.feedback_count(feedback.buffer);
+        // A transform feedback range must be a multiple of 4 bytes.
         let capacity = self.resources.loaded.buffers[feedback.buffer].len() / 4 * 4;
 
         let primitive = self.last_primitive();
@@ -24,6 +25,7 @@ impl DrawCall<'_> {
         let room = capacity.saturating_sub(earlier.bytes_needed) / primitive_bytes;
 
         let submit = || self.submit(self.mesh.topology, &self.full_range());
+        // OpenGL cannot bind an empty range. With no room left, still run the draw, to count how much it would need.
         let made =
             Query::new(self.device(), QueryTarget::PrimitivesGenerated)?.count(|| match room {
                 0 => self.device().with_rasterizer_discard(submit),

@@ -1,5 +1,8 @@
 //! Chooses the source of each vertex shader input for one draw: a buffer, a per-instance table, the mesh or a
 //! constant.
+//!
+//! A *slot* is one attribute location: a whole vector, one column of a matrix, or one element of an array. A mesh's
+//! *column* is the values of one attribute for all its vertices.
 
 use std::rc::Rc;
 
@@ -69,6 +72,8 @@ impl Builder<'_> {
     /// mesh, or finally a constant.
     fn feed(&mut self, slot: &InputSlot) -> Result<()> {
         let attributes = self.sources.attributes.iter();
+        // A line for this slot alone, such as `Attribute m[1] …`, takes precedence over one for the whole matrix or
+        // array. More than four components cannot be for one slot.
         let own = attributes.clone().rfind(|attribute| {
             slot.matches_exactly(&attribute.input) && attribute.layout.count <= 4
         });
@@ -91,6 +96,7 @@ impl Builder<'_> {
             let uploaded = Some(&self.mesh.columns[column]);
             return self.attach_column(slot, &self.mesh.mesh.columns[column], uploaded, 0);
         }
+        // A mesh with no bitangents gets them from its normals and tangents, only when a shader asks.
         if slot.attribute == Attribute::Bitangent
             && let Some(column) = self.mesh.mesh.bitangents()
         {
@@ -174,6 +180,7 @@ impl Builder<'_> {
         floats: Option<&Rc<Buffer>>,
         divisor: u32,
     ) -> Result<()> {
+        // A table's column that did not parse is an error only now that an input reads it.
         if let Some(fault) = &column.fault {
             return Err(fault.clone());
         }
@@ -220,6 +227,8 @@ fn named_column(uploaded: &GpuMesh, slot: &InputSlot) -> Option<usize> {
     named(&slot.indexed_name).or_else(|| named(&slot.name))
 }
 
+/// Returns the index of the mesh's column for a slot: by the input's name, else by its meaning, else the positions if
+/// the slot is their default receiver.
 fn mesh_column(uploaded: &GpuMesh, slot: &InputSlot) -> Option<usize> {
     let own = named_column(uploaded, slot).or_else(|| column_of(uploaded, &slot.attribute));
     if own.is_none() && slot.is_position_by_default {
@@ -233,6 +242,7 @@ fn mesh_column(uploaded: &GpuMesh, slot: &InputSlot) -> Option<usize> {
 fn slot_layout(attribute: &BufferAttribute, slot: &InputSlot) -> Result<AttributeLayout> {
     let whole = attribute.layout;
     let slots = slot.input.locations as usize;
+    // For a `mat4`, a count of 4 is per slot and 16 is the total. For a `mat2`, 4 is the total.
     let is_of_all =
         whole.count > 4 || (slots > 1 && whole.count == slots * slot.input.rows as usize);
     let count = if is_of_all {

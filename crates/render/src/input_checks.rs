@@ -60,6 +60,7 @@ fn unused_table(table: &Mesh, file: &FileName, inputs: &[&str]) -> Option<Diagno
 }
 
 fn unused_attribute(input: &str, inputs: &[&str]) -> Option<Diagnostic> {
+    // An attribute that is given by location has no name to check.
     if inputs.contains(&without_index(input)) || input.parse::<u32>().is_ok() {
         return None;
     }

@@ -15,6 +15,8 @@ use super::{
 };
 
 impl Renderer {
+    /// Builds a scene's GPU resources and checks each draw and dispatch against its linked program. The shaders are
+    /// compiled with the `Define` choices in `values`.
     pub fn new(
         gpu: &mut ResourceCache,
         loaded: &Arc<LoadedScene>,
@@ -23,6 +25,7 @@ impl Renderer {
         report: &mut Report,
     ) -> Result<Self, Reported> {
         let mut resources = Resources::new(gpu, loaded, values, files, report)?;
+        // A stateful scene's frames depend on what earlier steps wrote on the GPU, so save its state for rewinding.
         let has_state = has_state(&resources);
         if has_state {
             resources.timeline.first = Snapshot::take(&resources);
@@ -30,6 +33,8 @@ impl Renderer {
         let renderer = Self {
             home: HomeCamera::of(&loaded.scene),
             choices: macro_choices(&loaded.scene, values),
+            // A repeat is a draw that differs from the one before only in its model matrix. Only the stateless path
+            // uses them.
             repeats: if has_state {
                 ArenaMap::new()
             } else {

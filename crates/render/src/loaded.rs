@@ -30,6 +30,8 @@ impl LoadedScene {
     /// than copied into its mesh at load time.
     pub fn live_indices(&self, draw: &Draw) -> Option<&IndexSource> {
         let indices = self.scene.vertex_sources[draw.sources].indices.as_ref()?;
+        // An indirect draw's range of indices is unknown until it runs. A `Draw` needs live indices only if a frame can
+        // write to their buffer, and quads and polygons cannot have them, since they are triangulated at load time.
         match draw.geometry {
             Geometry::Indirect(..) => Some(indices),
             Geometry::Attributeless(topology, _) if !topology.is_legacy() => {

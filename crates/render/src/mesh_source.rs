@@ -166,8 +166,11 @@ impl MeshDescriptor {
         Ok(mesh.assembled(self.assembly).reordered(&self.corner_order))
     }
 
+    /// Builds the mesh of a draw that has no vertex data of its own: only a count, and perhaps indices.
     fn attributeless(&self, topology: Topology, count: usize) -> Result<Mesh> {
         limits::VERTICES.check(count as f64)?;
+        // With an evaluation shader, the vertices go into patches as they come, whatever the mode. Quads and polygons
+        // keep their mode, so that assembly can split them into faces.
         let becomes_patches = self.assembly != Assembly::Primitives && !topology.is_legacy();
         let topology = if becomes_patches {
             Topology::Patches

@@ -1,4 +1,8 @@
 //! Recognises conventional uniform and attribute names, which need no explicit binding in the scene.
+//!
+//! Names are compared without case, underscores or a usual prefix, so `u_ModelView` and `gl_ModelViewMatrix` mean the
+//! same. A `Host` is a value that tesslab computes as the host application, such as a matrix or the time. glman is the
+//! program that the scene language comes from.
 
 use geometry::Attribute;
 use gpu::UniformKind;
@@ -15,6 +19,7 @@ pub fn fits(host: Host, kind: UniformKind) -> bool {
         Host::FrustumPlanes => columns == 1 && rows == 4,
         Host::Time | Host::DeltaTime | Host::Timer | Host::Frame => rows == 1,
         Host::Near | Host::Far | Host::ViewportWidth | Host::ViewportHeight => rows == 1,
+        // All the others are matrices.
         _ => columns >= 3 && rows >= 3,
     }
 }
@@ -86,6 +91,7 @@ fn matrix(mut name: String) -> Option<HostValue> {
         "model" | "world" => Host::Model,
         "view" => Host::View,
         "normal" | "norm" => Host::NormalMatrix,
+        // These are too ambiguous alone: `uPMatrix` is the projection, but `uP` may be anything.
         "p" if says_matrix => Host::Projection,
         "m" if says_matrix => Host::Model,
         "v" if says_matrix => Host::View,

@@ -1,4 +1,8 @@
 //! Translates, compiles and links a scene's program, and maps the driver's errors to the user's source lines.
+//!
+//! *Translation* rewrites the user's GLSL, in any dialect, as core-profile GLSL. A *fallback* is a further rewrite that
+//! is tried only after the driver has rejected the shaders. An *instrumented copy* is the program with code added to
+//! inspect it.
 
 use std::rc::Rc;
 
@@ -109,6 +113,8 @@ impl Builder<'_> {
                     note_avoided(refusal, Fallback::FlatBlocks, report);
                     return Ok(Accepted { program, fallbacks });
                 }
+                // Flattening did not help. After a compile error, report what is still wrong. After a link error, keep
+                // the original, which is about the blocks as the user wrote them.
                 Err(remaining) if is_of_compiler(&refusal) => refusal = remaining,
                 Err(_) => {}
             }
@@ -141,6 +147,8 @@ impl Pipeline {
             .map(|path| report.recover(files.text(path.as_ref()?)));
         let translation = Translation::new(&sources, options, &gpu.device.compiler, files, report)?;
 
+        // A feature that the driver seems to lack is fatal at once only for a compute shader. Other shaders are still
+        // tried, and if they fail, the missing feature is reported in place of the driver's log.
         let missing_feature = features::missing_feature(&translation, &gpu.device.compiler);
         if translation.shader(Stage::Compute).is_some()
             && let Some(problem) = missing_feature
@@ -195,6 +203,7 @@ fn outputs_named(names: &[String], shader: &TranslatedShader) -> Result<Vec<Outp
 
     let mut outputs = Vec::new();
     for name in names {
+        // As in OpenGL, `gl_SkipComponents1` to `4` leave a gap of that many floats in the buffer.
         if let Some(words @ 1..=4) = name
             .strip_prefix("gl_SkipComponents")
             .and_then(|count| count.parse().ok())

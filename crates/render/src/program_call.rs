@@ -1,4 +1,7 @@
 //! Sets a program's uniforms and binds its textures, images and buffers, for a draw or a dispatch.
+//!
+//! A *host value* (`Host`) is a uniform's value that tesslab computes as the host application. The *home* camera is the
+//! one that the scene starts with. An *instrumented copy* is the user's program with code added to inspect it.
 
 use std::rc::Rc;
 
@@ -21,6 +24,7 @@ pub struct ProgramCall<'a> {
     pub(super) home: &'a HomeCamera,
     /// The scene line that issues the draw or dispatch.
     pub span: &'a Span,
+    /// The scene's `Program` line.
     pub line: ProgramId,
     pub pipeline: &'a Pipeline,
     pub bindings: &'a ProgramBindings,
@@ -70,7 +74,8 @@ impl<'a> ProgramCall<'a> {
         self.bind_buffers();
     }
 
-    /// If the program writes to buffers or images, makes those writes visible to later commands.
+    /// If the program writes to buffers or images, makes those writes visible to later commands. It also regenerates
+    /// the images' mipmaps, and records that the saved position in the frame no longer matches the GPU's state.
     pub fn barrier_after_writes(&self) {
         if self.pipeline.stores {
             self.device().memory_barrier();
@@ -112,6 +117,8 @@ impl<'a> ProgramCall<'a> {
         self.bindings.samplers.iter().filter_map(sampled).collect()
     }
 
+    /// Binds each sampler's texture and each image. A sampler gets the OpenGL unit that equals its index, whatever unit
+    /// the scene names, because samplers of different types may not share a unit. Images are numbered separately.
     fn bind_textures(&self, values: &Values) {
         let textures = &self.resources.textures;
         let mut image_unit = 0;
@@ -120,6 +127,7 @@ impl<'a> ProgramCall<'a> {
         // last.
         for (driver_unit, sampler) in self.bindings.samplers.iter().enumerate().rev() {
             let driver_unit = driver_unit as u32;
+            // No scene can supply this type of sampler, but it still needs a unit of its own.
             let Some(kind) = sampler.kind else {
                 self.bindings
                     .program

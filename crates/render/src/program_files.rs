@@ -58,7 +58,8 @@ impl ProgramFiles {
         found
     }
 
-    /// Detects which stage each file on the `Shaders` line holds, and assigns the files to `program`.
+    /// Detects which stage each file on the `Shaders` line holds, and assigns the files to `program`. A file that is
+    /// only a library becomes a prelude, text that is inserted after a stage's `#version`.
     fn sort_listed(
         &mut self,
         program: &mut Program,

@@ -1,5 +1,9 @@
 //! A scene on the GPU, and the rendering of its frames. Rendering a frame of a stateless scene allocates
 //! nothing.
+//!
+//! A frame is a list of steps, which `run_steps` executes. A scene is *stateful* if a frame depends on what earlier
+//! steps or frames wrote to buffers or textures; `run` then first rewinds those to the start of the frame. A stateless
+//! scene takes a faster path, `draw_stateless`. A *setting* is a value that the user can change, such as a slider.
 
 use std::rc::Rc;
 use std::sync::Arc;
@@ -24,6 +28,7 @@ use super::{
 pub struct Renderer {
     pub(super) resources: Resources,
     pub(super) has_state: bool,
+    /// The camera that the scene starts with.
     pub home: HomeCamera,
     /// The `Define` drop-down settings, each with the choice that the shaders were compiled with.
     pub(super) choices: Vec<(SettingId, f64)>,
@@ -116,7 +121,8 @@ impl Renderer {
         })
     }
 
-    /// Returns the settings that the shaders read as integers.
+    /// Returns the settings that the shaders read as integers. If several uniforms share a setting, the last one
+    /// decides.
     pub fn integer_settings(&self) -> FxHashSet<SettingId> {
         let mut integers = FxHashSet::default();
         for (setting, base) in self.uses_of_settings() {
@@ -179,6 +185,7 @@ impl Renderer {
         };
 
         let mut current = frame;
+        // The steps of a `Once` block that an earlier frame has already run.
         let mut skipped = 0..0;
         for (index, &step) in self.scene().steps.iter().enumerate().take(end) {
             if !matches!(step, Step::Dispatch(_) | Step::Once { .. }) {
@@ -188,6 +195,7 @@ impl Renderer {
             match step {
                 Step::Once { end } if self.frames_past() > 0 => skipped = index..end,
                 Step::Once { .. } => {}
+                // A change of render target outlasts the block, so it is not skipped.
                 _ if skipped.contains(&index) && !matches!(step, Step::DrawInto(_)) => {}
                 Step::Draw(draw) => {
                     let call = self.call(draw);
@@ -201,6 +209,7 @@ impl Renderer {
                         .timeline
                         .set_feedback_count(buffer, FeedbackCount::default());
                 }
+                // In a skipped block, only bind the target, so that it keeps the depth that the first frame drew.
                 Step::DrawInto(Some(target)) if skipped.contains(&index) => {
                     current = &self.resources.textures.targets[target];
                     current.bind();
@@ -209,6 +218,7 @@ impl Renderer {
                 Step::DrawInto(Some(target)) => {
                     current.refresh_mipmaps();
                     current = &self.resources.textures.targets[target];
+                    // This also binds the target. Its colour is kept, so that it can accumulate from frame to frame.
                     current.clear_depth();
                 }
                 Step::DrawInto(None) => {
@@ -245,6 +255,8 @@ impl Renderer {
         }
     }
 
+    /// Renders a frame of a stateless scene. A draw in `repeats` keeps the previous draw's OpenGL state, and sets only
+    /// the uniforms that tesslab computes for each draw, such as the matrices.
     fn draw_stateless(&self, frame: &Framebuffer, inputs: FrameInputs<'_>) {
         let mut last: Option<Prepared<'_>> = None;
 

@@ -1,5 +1,9 @@
 //! Advances a stateful scene from frame to frame, and seeks to any step of the current frame. For a stateless
 //! scene, these operations do nothing.
+//!
+//! A scene is *stateful* if a frame depends on what earlier steps or frames wrote to buffers or textures. The timeline
+//! keeps a snapshot from the start of the current frame. To seek is to restore that snapshot and run the steps up to
+//! the wanted one off screen; a step index of `usize::MAX` means the end of the frame.
 
 use diagnostics::{Report, Result};
 use gpu::Framebuffer;
@@ -144,7 +148,8 @@ impl Renderer {
         }
     }
 
-    /// Returns the `FramePosition` just before the step at index `step`.
+    /// Returns the `FramePosition` just before the step at index `step`. It counts only the steps that change state, so
+    /// seeking between two ordinary draws replays nothing.
     pub(super) fn position_before(&self, step: usize, inputs: FrameInputs<'_>) -> FramePosition {
         let earlier = self.scene().steps.iter().take(step);
         FramePosition {

@@ -1,5 +1,10 @@
 //! Builds the programs and vertex arrays for a scene's draws. Objects that several draws share are built
 //! once.
+//!
+//! `Resources::new` uploads the buffers, instance tables and textures, and then a `Builder` adds each draw and
+//! dispatch. A draw needs three objects, each built from the one before. Its *pipeline* is its shaders, translated and
+//! linked. Its *bindings* say where each uniform and input gets its value, for one `Program` line. Its *vertices* are
+//! its vertex array. A draw that fails is reported and left out, so that one load reports every error.
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -44,6 +49,8 @@ impl Resources {
                 .iter()
                 .any(|bound| bound.buffer == id);
             let mut bytes = Cow::from(bytes.as_slice());
+            // The driver may expect padding after a block's last member, so a buffer that backs a block gets room for
+            // it.
             if is_bound {
                 let padded = bytes.len().next_multiple_of(BLOCK_ALIGNMENT);
                 bytes.to_mut().resize(padded, 0);
@@ -236,6 +243,8 @@ impl Builder<'_> {
         id
     }
 
+    /// Uploads a draw's mesh and returns its vertex array. When the array is new, it also checks that the mesh's patch
+    /// size and primitive suit the shaders.
     fn add_vertices(
         &mut self,
         id: DrawId,
@@ -303,6 +312,7 @@ fn check_patch_limit(device: &Device, draw: &Draw, mesh: &Mesh) -> Result<()> {
     let Some(size) = mesh.patch_size else {
         return Ok(());
     };
+    // Blame the `NumPatchVertices` line only if the size came from it, and not from the geometry.
     let place = match &draw.state.patch_size {
         Some(asked) if asked.vertices == size => &asked.span,
         _ => &draw.span,
@@ -337,6 +347,7 @@ fn program_options(scene: &Scene, program: ProgramId, values: &Values) -> Option
     let target_sizes = scene.targets.values().map(colors);
     Options {
         defines,
+        // Whether to declare the aliases in glman's `gstap.h`, such as `aVertex`.
         gstap: program.gstap,
         shown_output: program.shown_output.clone(),
         geometry_input: program.geometry_input,
@@ -367,8 +378,12 @@ fn hidden_diagonals(scene: &Scene, draw: &Draw, mesh: &Mesh) -> Option<Diagonals
     })
 }
 
+/// Returns the translation options of a program as one draw uses it. They depend on the draw's primitives and raster
+/// state, so one `Program` line may need several pipelines.
 fn draw_options(scene: &Scene, draw: &Draw, mesh: &Mesh, values: &Values) -> Options {
     let has_geometry_shader = scene.programs[draw.program].has(Stage::Geometry);
+    // Only a geometry shader needs to know the primitive that is drawn. Leaving it out otherwise lets draws of
+    // different primitives share a pipeline.
     let (drawn, hidden_diagonals) = if has_geometry_shader {
         (mesh.topology.primitive(), None)
     } else {

@@ -25,11 +25,14 @@ impl Pipeline {
 
         for uniform in &self.program.uniforms {
             let name = accepted_names(&self.translation, uniform).swap_remove(0);
+            // Leave out block members that no shader mentions, and the samplers `Noise2` and `Noise3`, which tesslab
+            // supplies.
             if usage(&self.translation, uniform) == Usage::Unmentioned
                 || names::noise_unit(&name).is_some()
             {
                 continue;
             }
+            // The program lists an array element by element.
             if let Some(array) = open.iter_mut().find(|earlier| earlier.name == name) {
                 array.elements = array.elements.max(uniform.element + 1);
                 continue;

@@ -34,6 +34,7 @@ impl Snapshot {
             .replace(self.feedback_counts.clone());
     }
 
+    /// Returns whether two snapshots of one scene hold the same bytes and the same feedback counts.
     pub fn has_same_layout_as(&self, other: &Self) -> bool {
         let mut textures = self.textures.iter().zip(&other.textures);
         self.buffers == other.buffers

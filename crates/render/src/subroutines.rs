@@ -1,4 +1,6 @@
 //! Selects the function that each subroutine uniform calls, according to the scene's `Program` line.
+//!
+//! The line gives a uniform a *setting*, whose *words* are function names: one name, or the choices of a drop-down.
 
 use diagnostics::{Diagnostic, Report, finding};
 use glsl::user_names;
@@ -55,6 +57,8 @@ fn binding_of<'a>(uniform: &SubroutineUniform, line: &'a scene::Program) -> Opti
         .or_else(|| line.binding(&name))
 }
 
+/// Resolves the function names that the scene gives a subroutine uniform. An unknown name is reported, and selects the
+/// first compatible function.
 fn choice(
     uniform: &SubroutineUniform,
     scene: &Scene,

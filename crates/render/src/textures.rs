@@ -1,4 +1,8 @@
 //! A scene's textures on the GPU, and the framebuffers that draw into them.
+//!
+//! A scene has one kind of 2D texture, which a shader may read as a `sampler2D`, `sampler1D` or `sampler2DRect`. OpenGL
+//! fixes a texture's target when it is first bound, so the other samplers read a copy. The built-in noise is on unit 2
+//! (2D) and unit 3 (3D), unless the scene binds a texture of that kind there.
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -151,6 +155,7 @@ impl Textures {
         };
 
         let texture = &self.loaded[id];
+        // An image cannot be a copy, whose writes would be lost, nor a cached texture that other scenes may share.
         if sampler.is_image && (texture.target != sampler.target || !self.images.contains(&id)) {
             return None;
         }
@@ -160,6 +165,7 @@ impl Textures {
 
         let mut copies = self.copies.borrow_mut();
         let key = (id, sampler.target);
+        // A copy of a texture that a frame can change goes stale, so it is made again each time.
         if self.can_change(scene, id) || !copies.contains_key(&key) {
             copies.insert(key, Rc::new(texture.copy_as(sampler.target).ok()?));
         }

@@ -53,6 +53,7 @@ pub fn start(
         while timeout.is_none_or(|timeout| started.elapsed() < timeout) {
             thread::sleep(POLL);
             let Work { line, count } = latest_work();
+            // Each new draw restarts the wait. The warning is given once per wait.
             if std::mem::replace(&mut seen, count) != count {
                 due = Some(Instant::now() + WARNING_DELAY);
             }

@@ -1,4 +1,9 @@
 //! Decides where each uniform gets its value, and reports where a scene and its shaders disagree.
+//!
+//! A scene's `Program` line holds *bindings*. Each gives a name either a *setting*, a value that the user can change,
+//! as in `uLevel <1 4 64>`, or a *host value*, which tesslab computes, as in `uMvp @ModelViewProjection`.
+//! `Binder::check_line` checks the line against the shaders' declarations, and `Binder::source` is then called for each
+//! active uniform. The *root name* of `lights[1].tint` is `lights`.
 
 use diagnostics::finding::{self, SceneText, UniformShape};
 use diagnostics::{Diagnostic, Report, similar_name};
@@ -35,7 +40,8 @@ fn buffer_backed_blocks<'a>(
     fed.map(|(block, _)| root_name(&block.name)).collect()
 }
 
-/// Returns whether a setting has a suitable number of components for a uniform.
+/// Returns whether a setting has a suitable number of components for a uniform. A colour fits any uniform of three or
+/// more components. Several values may fill an array, and three numbers may fill a `vec4`, whose w is then 1.
 fn fits(setting: &Setting, uniform: &Uniform) -> bool {
     let given = setting.value.len();
     let components = uniform.components();
@@ -109,6 +115,7 @@ impl<'a> Binder<'a> {
 
         for Binding { name, span, .. } in &self.program.bindings {
             let owner = root_name(name);
+            // In `Block.member`, the root may be the name of a uniform block, which is not a variable.
             let names_block = owner != name
                 && uniform_blocks::instance_names(self.translation, owner)
                     .next()
@@ -238,9 +245,11 @@ impl<'a> Binder<'a> {
         Some(self.source_from_binding(binding, uniform, uniform.element))
     }
 
-    /// Decides where a uniform's value comes from. In order of precedence: the scene, a binding or
-    /// initialiser in the shader, and a conventional name. Returns `None` if the uniform needs no value, or
-    /// if tesslab added it, in which case the code that added it sets it.
+    /// Decides where a uniform's value comes from. In order of precedence: the scene, a binding or initialiser in the
+    /// shader, and a conventional name. Returns `None` if the uniform needs no value, or if tesslab added it, in which
+    /// case the code that added it sets it.
+    ///
+    /// A uniform with none of these keeps its initial value. It is added to `unset_names`, and reported if it is used.
     pub fn source(&mut self, uniform: &Uniform) -> Option<UniformSource> {
         let accepted_names = accepted_names(self.translation, uniform);
         if let Some(source) = accepted_names
@@ -255,6 +264,8 @@ impl<'a> Binder<'a> {
             .block
             .as_deref()
             .is_some_and(|block| self.buffer_backed_blocks.contains(&block));
+        // The driver lists a block's members even if no shader mentions them. Those need no value, and nor do the
+        // members of a block that one of the scene's buffers fills.
         if usage == Usage::Unmentioned || is_buffer_backed {
             return None;
         }
@@ -273,6 +284,7 @@ impl<'a> Binder<'a> {
         if let (UniformKind::Sampler(_), Some(unit)) = (uniform.kind, names::noise_unit(name)) {
             return Some(UniformSource::Unit(unit));
         }
+        // A member of a block with an instance name is recognised by its own name: `camera.view` as `view`.
         let own_name = match name.split_once('.') {
             Some((_, member)) if uniform.block.is_some() && accepted_names.len() > 1 => member,
             _ => name,
@@ -281,6 +293,7 @@ impl<'a> Binder<'a> {
             return Some(UniformSource::Host(host_value));
         }
 
+        // A uniform that the user did not declare is one that tesslab added.
         let declared = declared?;
         self.unset_names.push(if uniform.is_array {
             format!("{name}[{}]", uniform.element)

@@ -1,4 +1,6 @@
 //! What the user's shaders declare about a linked program's uniforms and inputs.
+//!
+//! `user_names` converts a name that the driver reports back to the one that the user wrote.
 
 use diagnostics::Span;
 use gl_types::{Stage, TexelFormat};
@@ -101,6 +103,7 @@ pub fn image_format(translation: &Translation, uniform: &Uniform) -> Option<Texe
 /// Returns each uniform block's binding point. A block with no `binding` qualifier gets 0, unless another
 /// block explicitly uses 0.
 pub fn block_bindings(program: &Program, translation: &Translation) -> Vec<Option<u32>> {
+    // The elements of an array of blocks take consecutive binding points: `Block[2]` has its qualifier's value plus 2.
     let stated = |name: &str| {
         let element: Option<u32> = name
             .split(['[', ']'])

@@ -1,5 +1,9 @@
 //! Resolves where each of a program's uniforms gets its value, once at load time, so that drawing a frame
 //! needs no lookups by name.
+//!
+//! A uniform's value is usually a *setting*, which the user can change, or a *host value*, which tesslab computes, such
+//! as a matrix or the time. `binder` makes the decision, and this file sorts the uniforms by when they are set. An
+//! *instrumented copy* is the user's program with code added to inspect it.
 
 mod binder;
 mod declarations;
@@ -56,8 +60,9 @@ pub struct ProgramBindings {
     pub(super) subroutines: SubroutineBindings,
     /// For each uniform block, the binding point at which a scene's buffer can replace the block's own.
     pub(super) block_bindings: Vec<Option<u32>>,
-    /// The indices of `$FirstPatch` and `$FirstInstance`, which hold the offset of each OpenGL call within a
-    /// split draw.
+    /// The indices of `$FirstPatch` and `$FirstInstance`, where `$` is the prefix of the names that tesslab adds to a
+    /// shader. When a draw is split into several OpenGL calls, they hold each call's offset, so that `gl_PrimitiveID`
+    /// and `gl_InstanceID` can count on across the calls.
     first_patch: Option<usize>,
     first_instance: Option<usize>,
     pub(super) inputs: Vec<InputSlot>,
