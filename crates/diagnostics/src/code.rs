@@ -1,6 +1,6 @@
 //! The stable name and the severity of each kind of problem. docs/findings.md explains them.
 
-/// How much a problem matters.
+/// How much a problem matters. The worst comes first, so `Error` is the least in comparisons.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Severity {
     /// The scene cannot be drawn, or the command cannot finish.

@@ -1,4 +1,7 @@
 //! One entry of a report: a finding, its source location, and the circumstances in which it was found.
+//!
+//! A *finding* is a problem as plain data. A `Diagnostic` wraps it, and derives its code, severity and text from the
+//! finding and its contexts.
 
 use super::finding::{Facts, Failure, Kind, Scope};
 use super::{Code, Context, Finding, Reproduction, Severity, Span, Words, similar_name};
@@ -23,6 +26,7 @@ pub struct Diagnostic {
     /// The circumstances in which the problem was found, innermost first.
     pub contexts: Vec<Context>,
     pub cause: Option<Box<Cause>>,
+    /// A command line that shows the problem.
     pub reproduction: Option<Box<Reproduction>>,
     /// Help text from the code that raised the problem. It overrides the finding's own help.
     advice: Option<String>,
@@ -33,6 +37,7 @@ pub struct Diagnostic {
 pub(super) struct MergeKey {
     code: Code,
     kind: Kind,
+    /// The name that the problem is about, such as a uniform's, or else the text that its span marks.
     subject: Option<String>,
     contexts: Vec<Context>,
     file: Option<String>,
@@ -73,7 +78,7 @@ impl Diagnostic {
         })
     }
 
-    /// Creates an error with a `subject`, which stops it from being merged with other errors at the same location.
+    /// Creates an error about `subject`, a name such as a setting's. It is merged only with errors about the same name.
     pub fn error_about(code: Code, subject: &str, message: impl Into<String>) -> Self {
         Self::from(Failure::Other {
             code,
@@ -102,6 +107,7 @@ impl Diagnostic {
         }
     }
 
+    /// Sets the number of instances of the problem that this entry stands for.
     pub fn times(mut self, count: u64) -> Self {
         self.count = count;
         self
@@ -162,8 +168,8 @@ impl Diagnostic {
             && (line_varies || line(self) == line(other))
     }
 
-    /// Returns the key by which duplicates are merged, or `None` for an error with neither a location nor a subject,
-    /// which is never merged.
+    /// Returns the key by which duplicates are merged. Returns `None` for a finding that is identified by the text that
+    /// it marks but has no location, which is never merged.
     pub(super) fn merge_key(&self) -> Option<MergeKey> {
         let identity = self.finding.identity();
         let span = self.span.as_ref();

@@ -72,7 +72,8 @@ impl Report {
         }
     }
 
-    /// Turns each problem that a guessed scene may have caused into a `guessed` note.
+    /// Turns each problem that a guessed scene may have caused into a `guessed` note. tesslab guesses a scene for
+    /// shaders that are given without one.
     pub fn demote_guessed_findings(&mut self) {
         for mut diagnostic in std::mem::take(self) {
             if diagnostic.depends_on_scene() {

@@ -52,6 +52,7 @@ pub fn rounded(number: impl Into<f64>) -> String {
 
 /// Returns the entry of `names` that `wrong` is probably a misspelling of, if any is close enough.
 pub fn similar_name<'a>(wrong: &str, names: impl IntoIterator<Item = &'a str>) -> Option<String> {
+    // Allow one typing mistake for every three characters.
     let max_edits = (wrong.len() / 3).max(1);
     let near = nearest(wrong, names)?;
     (near.edits <= max_edits).then(|| near.name.to_owned())

@@ -1,4 +1,8 @@
 //! Mismatches between what a scene supplies and what its shaders read.
+//!
+//! A scene supplies uniforms on its `Program` line, usually as *settings*, values that the user can change. In the
+//! variants, `name` is the shader's variable and `unit` is a texture unit as the scene numbers it. `Facts` gives each
+//! variant its code, the identity by which duplicates are merged, and its message.
 
 use gl_types::{BindingKind, TexelFormat};
 
@@ -28,11 +32,13 @@ pub enum SampledType {
 /// A uniform, vertex input, texture or buffer that the scene does not supply in the way that its shader needs.
 #[derive(Clone, Debug)]
 pub enum Binding {
+    /// The `Program` line sets a name that no shader declares. `similar` is a declared name that it may be a typo of.
     UnknownUniform {
         name: String,
         program: String,
         similar: Option<String>,
     },
+    /// A shader uses a uniform that nothing sets.
     UnsetUniform {
         name: String,
         shape: UniformShape,
@@ -43,61 +49,74 @@ pub enum Binding {
         name: String,
         unit: u32,
     },
+    /// A setting has the wrong number of components for its uniform.
     WrongComponentCount {
         name: String,
         needed: u64,
         given: usize,
     },
+    /// A uniform's type cannot hold the `@` value that it is bound to, as with a `float` bound to `@ModelView`.
     WrongType {
         name: String,
     },
+    /// A subroutine uniform is given something other than the name of one of its `functions`.
     SubroutineNotNamed {
         name: String,
         functions: Vec<String>,
     },
+    /// A subroutine uniform is given a name that is not one of its `functions`.
     UnknownSubroutine {
         name: String,
         given: String,
         functions: Vec<String>,
     },
+    /// An image's declared format has another texel size than the format that its texture holds.
     ImageFormat {
         name: String,
         unit: u32,
         declared: TexelFormat,
         held: TexelFormat,
     },
+    /// A sampler's type cannot read its texture's format, as with a `usampler2D` and `rgba8`.
     SamplerFormat {
         name: String,
         unit: u32,
         reads: SampledType,
         held: TexelFormat,
     },
+    /// A sampler's unit has no texture of the sampler's kind.
     EmptyUnit {
         name: String,
         unit: u32,
         /// The scene command that loads a texture of the sampler's kind.
         command: &'static str,
     },
+    /// A sampler is multisampled, and no scene can supply such a texture.
     MultisampleSampler {
         name: String,
         unit: u32,
     },
+    /// An image is declared with another target than its texture's.
     ImageTarget {
         name: String,
         unit: u32,
     },
+    /// A draw samples a texture that it also renders into.
     FeedbackLoop {
         name: String,
         unit: u32,
     },
+    /// Nothing supplies a vertex input.
     UnsetAttribute {
         name: String,
     },
+    /// A storage block or an atomic counter has no buffer at its binding point.
     UnsetBuffer {
         name: String,
         kind: BindingKind,
         binding: u32,
     },
+    /// Transform feedback writes more bytes than its buffer holds.
     FeedbackOverflow {
         /// The name of the buffer.
         name: String,

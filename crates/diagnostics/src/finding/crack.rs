@@ -157,6 +157,7 @@ impl Facts for Crack {
 
 fn different_levels(patches: &Patches, cuts: &[EdgeCut; 2], has_control_shader: bool) -> Words {
     let [one, other] = cuts;
+    // Levels such as 3 and 3.0001 give different numbers of segments, but would be printed alike.
     let needs_every_digit = rounded(one.level) == rounded(other.level);
     let [first, second] = cuts.map(|cut| {
         let level = if needs_every_digit {

@@ -9,7 +9,8 @@ use crate::Words;
 /// the rest use `Other`.
 #[derive(Clone, Debug)]
 pub enum Failure {
-    /// `--set` or a `Case` names something that the scene does not have.
+    /// `--set` or a `Case` names something that the scene does not have. `settings` lists what it does have: the values
+    /// that the user can change.
     UnknownSetting {
         name: String,
         settings: Vec<String>,
@@ -17,7 +18,8 @@ pub enum Failure {
         /// Whether the name is in a `Case`, where the problem is only a warning.
         is_in_case: bool,
     },
-    /// The driver rejects an instrumented copy of a program that it accepted.
+    /// The driver rejects an instrumented copy of a program that it accepted. The copy is the user's program with code
+    /// added to inspect it.
     CopyRefused { log: String },
     /// A buffer is shorter than the texture that is made from it.
     TexelBufferTooShort(TexelBuffer),

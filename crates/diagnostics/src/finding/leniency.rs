@@ -8,33 +8,61 @@ use crate::{Code, Words};
 /// A construct that only some drivers accept. Types are given by their names in GLSL.
 #[derive(Clone, Debug)]
 pub enum Leniency {
+    /// A directive that belongs at the top of the file comes after code.
     LateDirective { directive: String },
+    /// There is no `#version`, which means GLSL 1.10, but the shader uses later features.
     NoVersion,
+    /// The `#version` is above the driver's latest.
     VersionTooNew { version: u32, latest: u32 },
+    /// A reserved word is used as a name.
     ReservedWord { name: String },
+    /// A type of NVIDIA's Cg language, such as `float3`. `glsl` is its GLSL equivalent.
     CgType { name: String, glsl: String },
+    /// A function of NVIDIA's Cg language, such as `lerp`. `glsl` is its GLSL equivalent.
     CgFunction { name: String, glsl: String },
+    /// `const` is written before an expression.
     ConstBeforeValue,
+    /// A literal such as `1f`.
     FloatWithoutPoint { digits: String },
+    /// A cast such as `(float)n`.
     CStyleCast { to: String },
+    /// A value is used as a type that GLSL does not convert it to.
     ImplicitConversion { from: String, to: String },
+    /// A function returns a value of another type than it declares.
     ReturnConversion { from: String, to: String },
+    /// The built-in function `name` is given a scalar where it takes a vector.
     ScalarArgument { name: String, to: String },
+    /// `%` has a floating-point operand.
     FloatRemainder,
+    /// A float is assigned to an integer variable.
     FloatIntoInteger { to: String },
+    /// The function `name` is not `void`, but returns no value.
     MissingReturn { name: String },
+    /// An interpolation qualifier on a `varying`, as in `flat varying`.
     InterpolatedVarying { qualifier: &'static str },
+    /// A `const` variable's initialiser is not a constant expression.
     ConstNotConstant { name: String },
+    /// A global variable's initialiser is not a constant expression.
     GlobalNotConstant { name: String },
+    /// A control shader indexes an output with a variable that holds `gl_InvocationID`.
     InvocationIdCopy,
+    /// A per-vertex input array is declared with a size.
     SizedPerVertexInput,
+    /// `layout(binding)` is used before GLSL 4.20.
     BindingBefore420,
+    /// A read-only variable is assigned to.
     WrittenInput { name: String },
+    /// An input that is never read has another type than the output of `producer`, the previous stage.
     UnusedMismatchedInput { name: String, producer: Stage },
+    /// An input has another interpolation qualifier than the output of `producer`, the previous stage.
     InterpolationMismatch { name: String, producer: Stage },
+    /// A geometry shader leaves its layouts to the application. `layouts` is the declarations that it lacks.
     NoGeometryLayouts { layouts: String },
+    /// An input array of `EXT_geometry_shader4`, such as `gl_PositionIn`, whose `member` is `Position`.
     GeometryShader4Input { member: String },
+    /// A built-in that the core profile lacks.
     NotInCoreProfile { name: String },
+    /// A shader declares an output of its own, and also uses a built-in one.
     OutputBesideBuiltIn { name: String, built_in: String },
 }
 

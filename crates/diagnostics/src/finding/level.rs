@@ -1,4 +1,6 @@
 //! Tessellation levels that are unwritten, NaN, too low, too high or in the wrong order.
+//!
+//! A *slot* is one element of `gl_TessLevelOuter` or `gl_TessLevelInner`.
 
 use std::fmt;
 
@@ -42,11 +44,13 @@ impl fmt::Display for AffectedPatches {
 /// A bad tessellation level.
 #[derive(Clone, Debug)]
 pub enum Level {
+    /// The control shader does not write a level that the domain uses.
     Unwritten {
         slot: LevelSlot,
         domain: Domain,
         patches: AffectedPatches,
     },
+    /// A level is NaN.
     NotANumber {
         slot: LevelSlot,
         patches: AffectedPatches,
@@ -57,6 +61,7 @@ pub enum Level {
         level: f32,
         patches: AffectedPatches,
     },
+    /// A level is above the driver's maximum.
     Clamped {
         slot: LevelSlot,
         level: f32,
@@ -71,6 +76,7 @@ pub enum Level {
         /// For each element of `gl_TessLevelOuter`, the index of the element whose value should be moved into it.
         order: Vec<usize>,
     },
+    /// An isoline patch is many copies of one line, which suggests that its two outer levels are swapped.
     IsolinesSwapped {
         patch: usize,
         lines: f32,

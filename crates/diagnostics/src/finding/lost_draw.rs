@@ -1,6 +1,10 @@
 //! The reasons why a draw is invisible, in pipeline order.
 //!
 //! Each message is worded to follow "the frame is empty: ".
+//!
+//! In the variants, `total` is the number of primitives in the draw, `primitives` is how many of them have the problem,
+//! and `pixels` is how many pixels the draw covers. `Facts` gives each variant its code, its message, and the identity
+//! by which duplicates are merged: once per file, or once per line.
 
 use gl_types::{ClipPlane, Stage};
 
@@ -13,17 +17,21 @@ use crate::rounded;
 /// Where the primitives of a draw are, when none is in view.
 #[derive(Clone, Debug)]
 pub enum OffScreen {
+    /// The primitives are behind the eye. `distances` are those of the nearest and the farthest.
     BehindEye {
         distances: [f32; 2],
     },
     /// The primitives are on several sides of the view volume. Holds the number beyond each clip plane.
     Scattered(Vec<(ClipPlane, u64)>),
+    /// All the primitives are beyond this one clip plane.
     Beyond(ClipPlane),
     /// The primitives are beyond a clip plane, and have a w of 1 although the scene uses a perspective projection.
     Unprojected(ClipPlane),
+    /// The primitives are nearer than the near plane, which is at the distance `near`.
     TooNear {
         near: f64,
     },
+    /// The primitives are beyond the far plane. `distances` are those of the nearest and the farthest.
     TooFar {
         far: f64,
         distances: [f32; 2],
@@ -33,59 +41,83 @@ pub enum OffScreen {
 /// The reason why a draw is invisible: the pipeline step at which the last of its geometry is lost.
 #[derive(Clone, Debug)]
 pub enum LostDraw {
+    /// The scene has no drawing command.
     NoDraws,
+    /// Every draw into the frame is in a `Once` block, which runs only in the first frame.
     AllUnderOnce,
+    /// The draws are captured with transform feedback, and so are not rasterised.
     AllUnderFeedback,
+    /// Every draw renders into a texture, and none into the frame.
     AllIntoTextures,
+    /// The draw's vertices do not make one primitive.
     TooFewVertices,
+    /// The counts that the draw reads from a buffer do not make one primitive.
     IndirectCountsTooLow,
+    /// The geometry shader emits no complete primitive.
     NothingEmitted,
+    /// `stage`, the last before the rasteriser, never writes `gl_Position`.
     PositionUnwritten {
         stage: Stage,
     },
+    /// Every position has a w of 0 before the matrices are applied.
     Directions {
         total: u64,
     },
+    /// `gl_Position.w` is 0.
     ZeroW {
         primitives: u64,
         total: u64,
     },
+    /// A `Scale` of 0 in the scene collapses the primitives.
     ZeroScale {
         total: u64,
     },
+    /// The primitives collapse to points or lines.
     Degenerate {
         primitives: u64,
         total: u64,
     },
+    /// No primitive is inside the view volume.
     OffScreen {
         total: u64,
         place: OffScreen,
     },
+    /// Face culling removes every triangle in view.
     AllCulled {
         triangles: u64,
         culls_back_faces: bool,
         is_tessellated: bool,
     },
+    /// `gl_ClipDistance` clips everything.
     ClippedByDistance,
+    /// The triangles cover no pixel.
     TooSmall {
         /// The total area of the draw's triangles, in square pixels.
         area: f64,
     },
+    /// The fragment shader discards every fragment.
     Discarded,
+    /// Every fragment fails the depth test, because of the `gl_FragDepth` that the shader writes.
     FragDepthTooFar,
+    /// Every fragment fails the depth test, because the draw lies on the far plane.
     OnFarPlane,
+    /// The fragment shader writes nothing to location 0.
     NoColor {
         pixels: u64,
     },
+    /// Blending is on, and the alpha is 0.
     ZeroAlpha {
         pixels: u64,
     },
+    /// The draw has the background's colour.
     BackgroundColor {
         pixels: u64,
     },
+    /// The draw would be visible alone, but another draw covers it.
     Hidden {
         pixels: u64,
     },
+    /// A later `Clear` erases the draw.
     ClearedLater,
 }
 

@@ -1,4 +1,7 @@
 //! Recoverable mistakes in a scene file, after which the rest of the scene is still read.
+//!
+//! A *setting* is a name and a value on a `Program` line, such as the slider `uLevel <1 4 64>`. `Facts` gives each
+//! variant its code, the identity by which duplicates are merged, and its message.
 
 use super::facts::{Facts, Identity};
 use crate::Code;
@@ -23,43 +26,53 @@ impl BadLookAt {
 /// A mistake in a scene's text.
 #[derive(Clone, Debug)]
 pub enum SceneText {
+    /// A line starts with a word that is not a command. `nearest` is the command that is spelt most like it.
     UnknownCommand {
         name: String,
         nearest: String,
         /// Whether a `<` or `{` follows the name, as if it were a setting that continues a `Program` line.
         looks_like_setting: bool,
     },
+    /// A word stands where a number is needed.
     NotANumber {
         word: String,
     },
+    /// A number overflows its floating-point type.
     NumberTooLarge {
         word: String,
         /// Whether the number is the value of a uniform, which could be declared `double`.
         is_uniform: bool,
     },
+    /// A word such as `2px`, whose `value` is 2 and whose `rest` is `px`.
     TextAfterNumber {
         word: String,
         value: f64,
         rest: String,
     },
+    /// `0,5`, which is read as two numbers. The fields are the digits on each side of the comma.
     DecimalComma {
         before: String,
         after: String,
     },
+    /// A command or a value is given more arguments than it takes.
     ExtraArguments {
         text: String,
         /// The arguments that the command does take, for the help text.
         usage: String,
     },
+    /// A projection is given a near plane but no far plane.
     LoneClipPlane {
         distance: f64,
     },
+    /// A number or a bracket stands where a setting's name should.
     ValueWithoutName {
         word: String,
     },
+    /// A setting's name has no value after it.
     NameWithoutValue {
         name: String,
     },
+    /// A value's opening bracket is never closed.
     UnclosedBracket {
         opening: String,
         closing: String,
@@ -68,18 +81,26 @@ pub enum SceneText {
     NothingToEnd {
         opening: &'static str,
     },
+    /// A shader file is named, but no `Program` line follows to link it.
     ShaderWithoutProgram,
+    /// `glVertex` has no `glBegin` before it.
     VertexOutsideBegin,
+    /// `glBegin` has no `glEnd`.
     BeginWithoutEnd,
+    /// `PopMatrix` finds the stack empty.
     PopWithoutPush,
+    /// A command that changes the last texture, such as `Clamp`, comes before any texture.
     NoTextureYet,
+    /// `ShowOutput` names none of the fragment shader's `outputs`.
     UnknownShownOutput {
         name: String,
         outputs: Vec<String>,
     },
+    /// `Perspective` has a near distance of 0 or less.
     NearPlaneBehindEye {
         near: f64,
     },
+    /// The near distance is not less than the far one.
     ClipPlanesReversed {
         near: f64,
         far: f64,
@@ -90,9 +111,11 @@ pub enum SceneText {
         near: f64,
         far: f64,
     },
+    /// `LookAt` defines no view matrix.
     BadLookAt {
         problem: BadLookAt,
     },
+    /// `LineWidth` is above the driver's maximum.
     LineTooWide {
         asked: f32,
         widest: f32,

@@ -30,18 +30,21 @@ pub enum UnwrittenInput {
 /// A mistake found by static analysis of a program's source.
 #[derive(Clone, Debug)]
 pub enum ShaderText {
+    /// The stage `consumer` reads an input that `producer`, the stage before it, never writes.
     UnmatchedInput {
         name: String,
         consumer: Stage,
         producer: Stage,
         how: UnwrittenInput,
     },
+    /// A stage reads a vertex beyond the end of its patch.
     PatchIndex {
         stage: Stage,
         index: i64,
         patch_size: u32,
         source: PatchSizeSource,
     },
+    /// The evaluation shader reads `gl_TessCoord.z` in a domain where it is always 0.
     TessCoordZ {
         domain: Domain,
     },

@@ -1,4 +1,6 @@
 //! Surfaces that come out in the wrong shape, or wrongly lit or culled.
+//!
+//! `Facts` gives each variant its code, the identity by which duplicates are merged, and its message.
 
 use gl_types::Stage;
 
@@ -21,32 +23,40 @@ pub struct MatrixUse {
 /// A problem that shows in the generated geometry.
 #[derive(Clone, Debug)]
 pub enum Surface {
+    /// `gl_Position` is NaN or infinite in some of a draw's `total` primitives.
     NotFinite {
         primitives: u64,
         total: u64,
     },
+    /// `tesslab export` leaves out a primitive whose position is NaN or infinite.
     NotFiniteInExport,
+    /// The positions follow none of the scene's matrices, so `tesslab export` cannot give them in world coordinates.
     ExportedInScreenSpace,
+    /// Some of a draw's `total` patches cross themselves as bow-ties. `first` is the index of the first.
     Folded {
         patches: usize,
         total: u64,
         first: usize,
     },
+    /// The surface is displaced only at the patches' corners, so tessellating it adds no detail.
     DisplacedBeforeTessellation {
         level: f32,
     },
+    /// Two stages apply the same transform.
     MatrixTwice {
         /// `model`, `view` or `projection`.
         transform: &'static str,
         first: MatrixUse,
         second: MatrixUse,
     },
-    /// A control shader discards patches that would have been visible.
+    /// A control shader discards patches that would have been visible. `largest` names the one that would have covered
+    /// the most pixels.
     CulledInView {
         patches: u64,
         pixels: u64,
         largest: String,
     },
+    /// The nearest surface faces away at `back_pixels` of the draw's `pixels`, and `Cull back` removes it.
     WrongWinding {
         back_pixels: u64,
         pixels: u64,
@@ -54,6 +64,7 @@ pub enum Surface {
         remaining_pixels: u64,
         is_tessellated: bool,
     },
+    /// Lighting combines a normal and a position that are in different coordinate systems.
     NormalSpace {
         normal: String,
         normal_space: &'static str,
@@ -62,17 +73,20 @@ pub enum Surface {
         /// Where the fragment shader combines the normal with the position.
         combined_at: Span,
     },
+    /// A normal jumps by `degrees` between two patches, although the surface is smooth there.
     NormalSeam {
         normal: String,
         degrees: f32,
         patches: [u32; 2],
     },
+    /// A normal is used for lighting without being normalised. `is_flat` means that it is not interpolated.
     NormalLength {
         normal: String,
         /// The length that is farthest from 1.
         length: f32,
         is_flat: bool,
     },
+    /// The geometry shader pulls apart the triangles of a closed surface.
     OpenedByGeometryShader {
         open_edges: usize,
         edges: usize,
@@ -201,6 +215,8 @@ impl Facts for Surface {
                 is_tessellated,
             } => {
                 let percent = (100.0 * *back_pixels as f64 / *pixels as f64).round();
+                // If the draw still covers more than half as many pixels as were culled, what shows there is its far
+                // side.
                 let outcome = if 2 * remaining_pixels > *back_pixels {
                     "its far side is seen from the inside"
                 } else {

@@ -43,6 +43,7 @@ pub enum Undefined {
         /// Whether only a small fraction of the draw's pixels is affected.
         is_rare: bool,
     },
+    /// A variable is read before it is written.
     UnsetVariable {
         name: String,
         invocations: Invocations,
@@ -52,10 +53,12 @@ pub enum Undefined {
         name: String,
         invocations: Invocations,
     },
+    /// A control shader invocation reads another's output with no `barrier()` after the write.
     MissingBarrier {
         name: String,
         invocations: Invocations,
     },
+    /// An output is NaN or infinite.
     NonFiniteOutput {
         name: String,
         value: String,
@@ -63,6 +66,7 @@ pub enum Undefined {
         source: String,
         invocations: Invocations,
     },
+    /// A geometry shader emits a vertex without setting an output again after the last `EmitVertex()`.
     StaleOutput {
         name: String,
         invocations: Invocations,

@@ -50,15 +50,18 @@ impl TexelBuffer {
 /// Data or a shader that the user supplied, but that is not used.
 #[derive(Clone, Debug)]
 pub enum UnusedData {
+    /// None of a CSV table's `columns` is named for one of the vertex shader's `inputs`.
     Table {
         file: String,
         columns: Vec<String>,
         inputs: Vec<String>,
     },
+    /// An `Attribute` line names an input that no vertex shader has.
     Attribute {
         input: String,
         similar: Option<String>,
     },
+    /// A buffer is bound to a uniform binding point that no block uses.
     UniformBuffer {
         binding: u32,
     },
@@ -66,20 +69,27 @@ pub enum UnusedData {
     EndOfBuffer {
         sizes: TexelBuffer,
     },
+    /// A glTF primitive has no positions, or has an unknown mode.
     UnreadableGltfPrimitive,
+    /// A glTF file mixes triangles, lines or points, and a draw has only one kind.
     MixedGltfPrimitives {
         /// The kind of primitive that is drawn: `triangles` or `lines`.
         kept: &'static str,
     },
+    /// A glTF file has morph targets, which are not applied.
     MorphTargets,
+    /// A glTF file uses `EXT_mesh_gpu_instancing`, which is ignored.
     MeshInstances,
+    /// A glTF file has a skin, which is not applied.
     Skin,
     /// The last vertices of a draw do not make a whole patch.
     LeftoverVertices {
         vertices: u64,
         patch_size: u64,
     },
+    /// A compute shader is listed among the stages of a graphics program.
     ComputeShaderInDraw,
+    /// Two shaders fit the same stage, and this one is left out.
     SecondShader {
         stage: Stage,
     },
