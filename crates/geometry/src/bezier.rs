@@ -1,4 +1,4 @@
-//! Bézier control nets.
+//! Bézier control nets. A *net* is the grid of control points of one patch.
 
 use gl_types::Topology;
 use glam::Vec3;

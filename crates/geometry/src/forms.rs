@@ -61,6 +61,7 @@ impl PolygonMesh {
         }
 
         Ok(match form {
+            // A mesh of only lines is drawn as lines, whatever the form.
             _ if !has_faces => self.into_wire(),
             MeshForm::Wire => self.into_wire(),
             MeshForm::Adjacency => self.into_adjacency(),
@@ -92,6 +93,7 @@ impl PolygonMesh {
         }
     }
 
+    /// Returns a mesh of triangles, in which a vertex with no normal gets that of its face.
     fn into_faceted_triangles(mut self) -> Mesh {
         let has_all_normals = self.has_all_normals();
         let triangles = std::mem::take(&mut self.faces).into_triangles();
@@ -151,6 +153,7 @@ impl PolygonMesh {
     fn take_neighbourhoods(&mut self) -> Vec<Neighbourhood> {
         let indices = std::mem::take(&mut self.faces).into_triangles();
         let (triangles, _) = indices.as_chunks::<3>();
+        // Compare positions, not vertices, so that triangles are still neighbours across a hard edge or a texture seam.
         let welded = self.welded_points();
         let places = |edge: TriangleOnEdge| {
             [edge.start, edge.end].map(|vertex| welded[self.point_of(vertex) as usize])

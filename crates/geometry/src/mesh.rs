@@ -1,4 +1,8 @@
 //! Vertex arrays, and their conversion to primitives that a core-profile context can draw.
+//!
+//! A `Mesh` has one `Column` of values for each attribute. *Assembly* (`Mesh::assembled`) is the last step before
+//! drawing: it splits quads and polygons into triangles or, for a program that tessellates, groups the vertices into
+//! patches.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
@@ -279,6 +283,7 @@ impl Mesh {
                 Topology::Polygon => [[b, c, a], [c, d, a]],
                 _ => [[a, b, c], [a, c, d]],
             };
+            // A triangle is stored as a quad that repeats a vertex, so this also drops its empty second half.
             for [a, b, c] in halves {
                 if a != b && b != c && c != a {
                     indices.extend([a, b, c]);
@@ -331,6 +336,9 @@ impl Mesh {
         }
     }
 
+    /// Groups the vertices into patches. Faces become patches of four if `asked_size` is 4, and otherwise of three.
+    /// Points and lines are grouped by `asked_size` as they come. A mesh that is already patches keeps its own size, if
+    /// it has one.
     fn into_patches(mut self, asked_size: Option<u32>) -> Self {
         let size = match self.topology.primitive() {
             None => self.patch_size.or(asked_size).unwrap_or(3),

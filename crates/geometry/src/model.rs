@@ -34,6 +34,7 @@ impl Model {
 
     /// Converts the model to a mesh of the given form. The caller must still call `Mesh::assembled`.
     pub fn into_mesh(self, form: MeshForm, assembly: Assembly) -> Result<Mesh> {
+        // Triangles that already have normals need no conversion, so they skip the `PolygonMesh`.
         let is_ready =
             form == MeshForm::Triangles && !assembly.takes_quads() && self.has_all_normals();
         let as_it_is = |topology: Topology, columns: Vec<Column>| {

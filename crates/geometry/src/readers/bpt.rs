@@ -1,4 +1,6 @@
 //! `.bpt` files of Bézier control nets.
+//!
+//! A *net* is the grid of control points of one patch. `LAYOUT` describes the format, and `#` starts a comment.
 
 use std::sync::Arc;
 

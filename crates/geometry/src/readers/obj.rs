@@ -3,6 +3,11 @@
 //!
 //! The tobj crate is not used because error messages need the offending line, and subdivision needs crease
 //! tags.
+//!
+//! A *point* is a position, from a `v` line. A *vertex* is a point with one choice of texture coordinate and normal, as
+//! a face's corner such as `3/1/2` gives it. `read_obj` deals with the encoding, `Reader::read_line` collects the
+//! points, faces and lines, and `Reader::finish` gathers each vertex's attributes. Other lines, such as materials and
+//! groups, are ignored.
 
 use std::io::BufRead;
 use std::path::Path;
@@ -161,6 +166,7 @@ fn parse_creases(words: &[&[u8]]) -> LineResult<Vec<Crease>> {
 
     let mut creases = Vec::new();
     for (edge, ends) in chain.windows(2).enumerate() {
+        // A chain has one sharpness for each edge, or one for all of them.
         let sharpness = sharpnesses
             .get(edge)
             .or(sharpnesses.first())
@@ -289,6 +295,7 @@ impl Reader {
             earlier_vertex,
             ..
         } = self;
+        // Free each table as soon as it is done with, to lower the peak memory of a large mesh.
         drop((latest_vertex, earlier_vertex));
 
         let normal_of = |vertex: &AttributeIndices| {
@@ -361,6 +368,7 @@ pub fn read_obj(path: &Path, input: &mut dyn BufRead) -> Result<PolygonMesh> {
     let start = input
         .fill_buf()
         .map_err(|error| files::bad_file(path, error))?;
+    // UTF-16 cannot be split into lines byte by byte, so only such a file is read whole and decoded first.
     let encoding = Encoding::of(&start[..start.len().min(4)]);
     if !matches!(encoding, Encoding::Utf16Le | Encoding::Utf16Be) {
         return read_narrow(path, input);

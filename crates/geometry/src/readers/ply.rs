@@ -1,4 +1,8 @@
 //! PLY files, as text or binary of either byte order.
+//!
+//! A PLY header lists *elements*, such as `vertex` and `face`, each with a row count and its properties. The rows
+//! follow in that order. A parser library decodes each row into a `PlyElement`, and `read_ply` collects those into a
+//! `Model`.
 
 use std::fmt::Display;
 use std::path::Path;
@@ -142,6 +146,7 @@ impl Body<'_> {
         element: &ElementDef,
         mut visit: impl FnMut(PlyElement),
     ) -> Result<()> {
+        // Such rows take up no bytes, so a huge count would loop without ever reaching the end of the file.
         if element.properties.is_empty() {
             return Ok(());
         }
@@ -170,6 +175,7 @@ impl Body<'_> {
 
         let mut kept = Vec::new();
         for (attribute, range) in LAYOUT {
+            // Keep an attribute if the file has its first component, such as `nx` for the normal.
             if places.contains(&range.start) {
                 // Cap the allocation by the file's length, since each number takes at least one byte.
                 let values = Vec::with_capacity((element.count * range.len()).min(self.rest.len()));
@@ -234,6 +240,7 @@ pub fn read_ply(path: &Path, bytes: Vec<u8>) -> Result<Model> {
             "edge" => body.visit(path, element, |row| {
                 edges.extend(row.indices.first_chunk::<2>().into_iter().flatten())
             })?,
+            // Other elements must still be read, to reach those that follow.
             _ => body.visit(path, element, drop)?,
         }
     }

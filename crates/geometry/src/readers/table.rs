@@ -1,4 +1,8 @@
 //! Reads vertices or instances from CSV: one per row, with a column for each component of a shader input.
+//!
+//! The reader finds the header row and the separator, and maps each heading to a component of an input. So the file's
+//! columns `position.x` and `position.y`, two `Field`s, fill one `Column` of the result. A bad cell does not fail the
+//! table: it becomes its `Column`'s `fault`, which is reported only if a shader reads that column.
 
 use std::sync::Arc;
 
@@ -126,6 +130,7 @@ struct Field {
 }
 
 impl Field {
+    /// Parses a cell, and remembers its decimal separator. Fails if an earlier cell used the other one.
     fn read(&mut self, cell: &str) -> std::result::Result<f64, String> {
         let heading = &self.heading;
         let Some(number) = number(cell) else {
@@ -150,6 +155,7 @@ impl Field {
     }
 }
 
+/// Returns the span of a row's line. The position that `csv` reports is before any blank lines that it skipped.
 fn line_of(source: &Arc<Source>, row: &csv::StringRecord) -> Span {
     let start = row
         .position()
@@ -163,6 +169,7 @@ fn line_of(source: &Arc<Source>, row: &csv::StringRecord) -> Span {
         .whole_line()
 }
 
+/// Returns a `Field` for each heading, and an empty `Column` for each input that the headings name.
 fn columns_of(header: &Header) -> (Vec<Field>, Vec<Column>) {
     let mut fields: Vec<Field> = Vec::new();
     let mut columns: Vec<Column> = Vec::new();
@@ -230,6 +237,7 @@ pub fn parse_table(source: &Arc<Source>) -> Result<Vec<Column>> {
         }
 
         for column in &mut columns {
+            // A component with no heading keeps OpenGL's default.
             column.exact.extend(&[0.0, 0.0, 0.0, 1.0][..column.width]);
         }
         for (place, field) in fields.iter_mut().enumerate() {

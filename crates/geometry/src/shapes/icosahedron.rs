@@ -45,6 +45,8 @@ pub fn build(builder: &mut Builder, radius: f32) {
     // Edges have length 2, and all other pairs of vertices are more than 3 apart.
     let are_joined =
         |one: usize, other: usize| one != other && corners[one].distance(corners[other]) < 3.0;
+    // A face is three vertices that are all joined. Each is added once: from its lowest index, in the order that faces
+    // outwards.
     for a in 0..corners.len() {
         let later_neighbours: Vec<usize> = (a..corners.len())
             .filter(|&other| are_joined(a, other))

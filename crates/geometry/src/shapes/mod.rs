@@ -72,6 +72,7 @@ pub enum Shape {
     QuadBox {
         count: u32,
     },
+    /// A square of quad patches in the plane y = 0, from `-size` to `size`.
     PatchGrid {
         size: f32,
         cells: [u32; 2],
@@ -81,7 +82,8 @@ pub enum Shape {
         size: f32,
         cells: u32,
     },
-    /// A flat control net of `side` by `side` points on each cell of a `PatchGrid`.
+    /// A flat control net of `side` by `side` points on each cell of a `PatchGrid`. A net is the grid of control points
+    /// of one patch.
     NetGrid {
         size: f32,
         cells: [u32; 2],
@@ -123,7 +125,8 @@ impl Hash for Shape {
 }
 
 impl Shape {
-    /// Estimates the number of vertices drawn, for checking limits. Returns 0 for shapes whose size is fixed.
+    /// Estimates the number of vertices drawn, for checking limits. Returns 0 for shapes whose size is fixed. A cell is
+    /// six vertices as two triangles, or four as a patch.
     pub fn drawn_count(&self) -> f64 {
         match *self {
             Self::Quad { cells, .. }
@@ -207,6 +210,8 @@ impl Shape {
                 },
             ),
             _ => {
+                // At a sphere's poles, half of each quad has no area. Drop those halves, so that they do not become
+                // patches.
                 let makes_triangle_patches =
                     assembly != Assembly::Primitives && !assembly.takes_quads();
                 if form == MeshForm::Triangles && makes_triangle_patches {

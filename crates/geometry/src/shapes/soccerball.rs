@@ -24,6 +24,7 @@ fn icosahedron() -> Vec<Vec3> {
 
 pub fn build(builder: &mut Builder, radius: f32) {
     let corners = icosahedron();
+    // Edges have length 2, and all other pairs of vertices are more than 3 apart.
     let are_joined = |a: usize, b: usize| a != b && corners[a].distance(corners[b]) < 2.1;
     // The ball's corners lie a third of the way along the icosahedron's edges.
     let cut = |from: usize, to: usize| (2.0 * corners[from] + corners[to]).normalize() * radius;

@@ -53,6 +53,8 @@ pub struct Cage {
 }
 
 impl Cage {
+    /// Builds the cage of a mesh. Points at the same position are merged, and a face that then has fewer than three
+    /// corners is dropped. Fails if a crease is not on an edge.
     pub fn new(polygons: &PolygonMesh) -> Result<Self> {
         let welded = polygons.welded_points();
         let mut faces = Faces::default();

@@ -1,5 +1,9 @@
 //! One step of Catmull-Clark subdivision, with the semi-sharp creases of DeRose, Kass and Truong
 //! (1998).
+//!
+//! The *cage* is the control mesh. Each face gets a new point at its centre, each edge gets one, and each old point
+//! moves; every face corner then becomes a quad. An edge's *sharpness* is the number of steps for which it stays sharp.
+//! A point's *spokes* are the edges that meet at it, and a *dart* is a point with only one sharp edge.
 
 use glam::DVec3;
 use rustc_hash::FxHashMap;

@@ -3,6 +3,11 @@
 //! Creases and boundaries divide the faces around a vertex into *sectors*, which are handled separately. The
 //! weights are those of Loop and Schaefer, "Approximating Catmull-Clark Subdivision Surfaces with Bicubic
 //! Patches" (2008).
+//!
+//! The *cage* is the control mesh, here all quads. A vertex's *spokes* are the edges that meet at it, and its *valence*
+//! is their number. `fit_corners` is the entry point. For each corner it classifies the vertex (`vertex_kind`),
+//! collects the sector (`sector_of`), and computes the limit position and the tangents for all of that sector's corners
+//! at once (`fit_sector`).
 
 use std::f64::consts::{PI, TAU};
 
@@ -136,11 +141,14 @@ impl<'a> Quads<'a> {
     fn vertex_kind(&self, spokes: &[Spoke]) -> VertexKind {
         match self.cage.sharp_neighbours(spokes, 0.0)[..] {
             [] | [_] => VertexKind::Smooth,
+            // A vertex with only two edges, both sharp, is the corner of a single face, and stays where it is.
             [before, after] if spokes.len() > 2 => VertexKind::Crease(before, after),
             _ => VertexKind::Pinned,
         }
     }
 
+    /// Returns the sector that contains the corner `member`. At a smooth vertex, a lone sharp edge does not divide the
+    /// faces.
     fn sector_of(&self, member: Corner, kind: VertexKind) -> Sector {
         let step = |corner: Corner, towards: NetDirection| {
             let is_stopped = kind != VertexKind::Smooth && self.is_sharp(corner, towards);
@@ -241,6 +249,8 @@ impl<'a> Quads<'a> {
         } else {
             2 * faces.max(2)
         } as f64;
+        // The weights are the valence for the vertex, 2 for each neighbour along an edge, and 1 for the opposite
+        // corner.
         let inner_point = |&corner: &Corner| {
             let beside =
                 self.point(corner, NetDirection::Next) + self.point(corner, NetDirection::Previous);
@@ -251,6 +261,7 @@ impl<'a> Quads<'a> {
 
         let limit = match kind {
             VertexKind::Smooth => inner_points.iter().sum::<DVec3>() / faces as f64,
+            // A crease is a cubic B-spline curve, whose limit weights are 1, 4 and 1.
             VertexKind::Crease(before, after) => (before + after + 4.0 * here) / 6.0,
             VertexKind::Pinned => here,
         };

@@ -15,6 +15,7 @@ use glam::DVec3;
 use super::cage::Corner;
 use super::corners::{CornerFit, NetDirection, Quads};
 
+/// A net is the grid of control points of one bicubic Bézier patch.
 type Net = [DVec3; 16];
 
 /// The control points of a derivative along one row or column, where it is quadratic.
@@ -32,7 +33,9 @@ pub struct FaceNets {
     pub along_v: Net,
 }
 
-/// Returns the control point on the edge from `corner` towards the next or the previous corner.
+/// Returns the control point on the edge from `corner` towards the next or the previous corner. On a smooth edge it is
+/// midway between the interior control points of the two faces, so both compute the same point. On a crease or boundary
+/// it is a third of the way along the edge.
 fn edge_point(
     quads: &Quads<'_>,
     fits: &[[CornerFit; 4]],

@@ -92,6 +92,7 @@ impl Accessors<'_> {
         let offset = accessor.byte_offset.map_or(0, size);
         let mut values = match accessor.buffer_view {
             Some(view) => self.read_view(view, AttributeLayout { offset, ..layout }, count)?,
+            // In glTF, an accessor with no buffer view is all zeros, apart from any sparse rows.
             None => vec![T::zeroed(); count * width],
         };
 
@@ -112,6 +113,7 @@ impl Accessors<'_> {
         let buffer = self.buffers.get(view.buffer.value());
         let bytes = buffer.and_then(|buffer| buffer.get(start..start + size(view.byte_length)));
 
+        // The cap keeps a damaged file's stride from overflowing the offsets. glTF allows at most 252.
         let stride = view.byte_stride.map_or(0, |stride| stride.0.min(1 << 16));
         let layout = AttributeLayout { stride, ..layout };
         let Some(bytes) = bytes.filter(|bytes| layout.values_in(bytes.len()) >= count) else {

@@ -71,6 +71,7 @@ fn widened(rows: Rows<f32>, column: &Column) -> Vec<f32> {
     values
 }
 
+/// Transforms positions, normals or tangents in place. Other attributes are left as they are.
 fn transform(values: &mut [f32], column: &Column, to_model: Mat4) {
     let linear = Mat3::from_mat4(to_model);
     let for_normals = linear.inverse().transpose();
@@ -80,6 +81,7 @@ fn transform(values: &mut [f32], column: &Column, to_model: Mat4) {
             Attribute::Position => to_model.transform_point3(Vec3::from_slice(row)),
             Attribute::Normal => (for_normals * Vec3::from_slice(row)).normalize_or(Vec3::Z),
             Attribute::Tangent => {
+                // A tangent's w is its handedness, which a mirroring transform reverses.
                 row[3] *= linear.determinant().signum();
                 (linear * Vec3::from_slice(row)).normalize_or(Vec3::X)
             }
@@ -135,6 +137,8 @@ impl<'a> Merger<'a> {
         }
     }
 
+    /// Appends a primitive's vertices and indices. Strips, fans and loops become lists, so that primitives can be
+    /// joined.
     pub fn add(
         &mut self,
         primitive: &json::mesh::Primitive,

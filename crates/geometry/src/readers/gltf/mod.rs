@@ -104,6 +104,7 @@ fn split(bytes: &[u8]) -> Result<(String, Option<Cow<'_, [u8]>>)> {
         .get(8..)
         .and_then(|rest| rest.first_chunk())
         .map(|&length| u32::from_le_bytes(length));
+    // Check this first, since the `gltf` crate subtracts the header's size from the stated length.
     if length.is_none_or(|length| length < HEADER_BYTES) {
         return Err(malformed("its header is truncated"));
     }
