@@ -13,6 +13,7 @@ pub struct BareDraw {
     program: glow::Program,
     array: glow::VertexArray,
     matrices: Vec<BareMatrix>,
+    /// The uniform that tesslab adds to tell the shaders where each call of a split draw starts.
     first_patch: Option<glow::UniformLocation>,
     depth_test: bool,
     patch_size: Option<u32>,

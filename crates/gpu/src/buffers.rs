@@ -249,6 +249,7 @@ impl VertexArray {
         }
 
         self.bind();
+        // OpenGL 4.0 always starts at instance 0, so move the instanced attributes' pointers to start elsewhere.
         let first_instance = (instances.start, base.instance);
         if self.first_instance.replace(first_instance) != first_instance {
             for attachment in self.instanced() {

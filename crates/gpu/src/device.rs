@@ -119,6 +119,7 @@ pub struct Device {
     /// A description of how the context was created, such as "EGL, a window".
     pub origin: &'static str,
     pub limits: Limits,
+    /// The workarounds that this driver's bugs need.
     pub quirks: Quirks,
     pub compiler: Compiler,
     _context: Box<dyn Any>,
@@ -197,6 +198,8 @@ impl Device {
     /// Fails if OpenGL has recorded an error since the last check, because an image rendered after an error
     /// cannot be trusted. `doing` names the operation in the message, as in "loading a texture".
     pub fn check(&self, doing: &str) -> Result<()> {
+        // OpenGL may hold several error flags, and each call clears one. The bound guards against a driver that never
+        // clears them.
         let errors: Vec<u32> = std::iter::repeat_with(|| unsafe { self.gl.get_error() })
             .take(8)
             .take_while(|&error| error != 0)

@@ -1,4 +1,7 @@
 //! Compiles and links programs, lists their active uniforms and inputs, and sets their uniforms.
+//!
+//! A *captured* output is one that transform feedback records. An *injected* uniform is one that tesslab added to the
+//! user's shaders.
 
 use std::cell::Cell;
 use std::rc::Rc;
@@ -249,8 +252,8 @@ impl Program {
         inputs
     }
 
-    /// Makes the program current, binds its uniform blocks, selects its subroutines and enables its clip
-    /// distances.
+    /// Makes the program current, binds its uniform blocks, selects its subroutines and enables its clip distances.
+    /// Does nothing if it is already current.
     pub fn bind(&self) {
         if !self
             .device
@@ -315,10 +318,12 @@ impl Program {
 
         let mut components = Components::default();
         components[..given].copy_from_slice(&values[..given]);
+        // Three numbers for a `vec4` are a position or a colour, whose w or alpha is 1.
         if given == 3 {
             components[3] = 1.0;
         }
 
+        // Skip the call if the value has not changed. Bits are compared, so that a NaN equals itself.
         let current = uniform.current.as_array_of_cells();
         if current
             .iter()

@@ -1,4 +1,7 @@
 //! A program's shader storage blocks and atomic counters, and their memory layout.
+//!
+//! `StorageBinding::all_of` queries a linked program for each binding point that it uses, with the variables in it. The
+//! layout gives the least size that a buffer needs. The end of the file has the `Device`'s compute commands.
 
 use std::rc::Rc;
 
@@ -172,6 +175,8 @@ impl Interfaces<'_> {
         };
 
         let name = self.name(glow::BUFFER_VARIABLE, index);
+        // OpenGL reports `a[0]` with its own size and stride, and `s[0].b[0]` or `a[0][0]` also with those of the
+        // top-level array. So the variable's own array is the outer one, unless it is nested in another.
         let own = name
             .ends_with("[0]")
             .then_some(ArrayLayout { count, stride });

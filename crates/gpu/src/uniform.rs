@@ -91,6 +91,8 @@ impl UniformKind {
         };
         match ty {
             glow::FLOAT_MAT2..=glow::FLOAT_MAT4 => matrix(ScalarType::Float, ty - glow::FLOAT_MAT2),
+            // The non-square float matrices have a separate range of enumerants, and follow the 3 square ones in
+            // `MATRIX_SHAPES`.
             glow::FLOAT_MAT2x3..=glow::FLOAT_MAT4x3 => {
                 matrix(ScalarType::Float, 3 + ty - glow::FLOAT_MAT2x3)
             }

@@ -17,6 +17,7 @@ pub fn open(failures: &mut Failures) -> Option<Rc<Device>> {
     let mut devices = failures.record("EGL", list_devices())?;
     let wants_software =
         std::env::var_os("LIBGL_ALWAYS_SOFTWARE").is_some_and(|value| value != "0");
+    // `false` sorts first, so the wanted kind of device leads.
     devices.sort_by_key(|device| is_software(device) != wants_software);
 
     for device in &devices {

@@ -87,6 +87,7 @@ pub fn simplest_config(
         let Ok(configs) = (unsafe { display.find_configs(template.build()) }) else {
             continue;
         };
+        // Tuples compare in order, so the worst drawback comes first.
         let drawbacks = |config: &Config| {
             let is_software = !config.hardware_accelerated();
             let has_other_depth = config.color_buffer_type() != Some(color);
