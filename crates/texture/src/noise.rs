@@ -1,5 +1,7 @@
 //! Tileable gradient noise with one octave per channel, matching the frequencies and amplitudes of glman's
 //! noise textures.
+//!
+//! glman is the program whose `.glib` scenes tesslab reads.
 
 use std::f32::consts::TAU;
 
@@ -30,6 +32,8 @@ struct Octave {
 
 impl Octave {
     fn new(period: u32) -> Self {
+        // `random_direction` uses two consecutive seeds, so they are even. The period in the high bits makes each
+        // octave's differ.
         let seeds = (0..period.pow(3)).map(|point| period << 20 | point << 1);
         Self {
             period,

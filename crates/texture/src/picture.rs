@@ -114,6 +114,7 @@ pub fn write_gif(
     // keeps rounding errors from accumulating.
     let start_of = |frame: usize| (frame as f64 * 100.0 / frames_per_second).round() as u32;
     for (index, picture) in pictures.enumerate() {
+        // Viewers play a delay below two hundredths much more slowly, so that is the least.
         let hundredths = (start_of(index + 1) - start_of(index)).clamp(2, u16::MAX.into());
         let delay = Delay::from_numer_denom_ms(hundredths * 10, 1);
 

@@ -1,5 +1,7 @@
 //! glman's raw textures: two or three little-endian 32-bit sizes, then RGBA texels as bytes or
 //! floats.
+//!
+//! glman is the program whose `.glib` scenes tesslab reads.
 
 use diagnostics::{Code, Diagnostic, Result, counted, limits};
 use gl_types::{ElementType, TexelFormat, Texels};

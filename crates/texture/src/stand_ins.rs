@@ -73,6 +73,7 @@ impl StandIn {
         }
     }
 
+    /// Generates a 2D texture. A plain colour needs only one texel.
     pub fn picture(self) -> Texels {
         let side = if matches!(self, Self::Black | Self::Grey | Self::White) {
             1
@@ -83,12 +84,15 @@ impl StandIn {
         let height = |x: u32, y: u32| heights[(y % side * side + x % side) as usize];
 
         let texels = (0..side * side).map(|index| {
+            // Adding `side` keeps `x - 1` and `y - 1` from underflowing; `height` wraps them back.
             let [x, y] = [index % side + side, index / side + side];
             self.texel(height(x, y), || {
                 let slope = [
                     height(x + 1, y) - height(x - 1, y),
                     height(x, y + 1) - height(x, y - 1),
                 ];
+                // `rise` spans two texels, so the slope is `rise * side / 2`. The other factor of 6 makes the relief a
+                // sixth as high as the texture is wide.
                 let [along_s, along_t] = slope.map(|rise| -rise * side as f32 / 12.0);
                 match self {
                     Self::GroundNormals => vec3(along_s, 1.0, along_t).normalize(),
@@ -101,6 +105,7 @@ impl StandIn {
 
     /// Generates a seamless cube map. Its normals are those of a sphere.
     pub fn cube(self) -> Texels {
+        // Sample the 3D noise on a sphere inside the unit cube, so that the faces agree along their edges.
         let directions =
             (0..6).flat_map(|face| centers(CUBE_SIDE).map(move |place| direction(face, place)));
         let texels =
@@ -178,6 +183,7 @@ fn color_at(height: f32) -> Vec3 {
 
 /// Returns a height from 0 to 1: four octaves of value noise that tile over the unit cube.
 fn height_at(place: Vec3) -> f32 {
+    // Each octave is its number of lattice cells per side, and its weight.
     let octaves = [(3, 0.8), (7, 0.38), (16, 0.15), (37, 0.05)];
     let sum: f32 = octaves
         .into_iter()

@@ -1,4 +1,6 @@
 //! Decodes the stored texels of a container, and assembles its layers and mipmap levels.
+//!
+//! A *container* is a KTX, KTX2 or DDS file.
 
 use dds::{Channels, ColorFormat, DecodeOptions, Format, ImageViewMut, PixelInfo, Precision, Size};
 use diagnostics::{Code, Diagnostic, Result, limits};
@@ -69,6 +71,7 @@ fn decoded_color(format: Format) -> ColorFormat {
         Channels::Alpha => Channels::Rgba,
         others => others,
     };
+    // Signed values are decoded as floats, so that `decode` can map them back to the range -1 to 1.
     let precision = if is_signed(format) {
         Precision::F32
     } else {

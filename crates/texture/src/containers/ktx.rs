@@ -84,6 +84,7 @@ fn plain(gl_format: u32, gl_type: u32) -> Option<TexelFormat> {
 impl Header {
     fn encoding(&self) -> Option<Encoding> {
         let format = match (self.gl_format, self.gl_type) {
+            // A `gl_type` of 0 marks a compressed format.
             (_, 0) => compressed(self.internal_format)?,
             (gl::LUMINANCE, gl::UNSIGNED_BYTE) => return Some(Encoding::Grey),
             (gl::ALPHA, gl::UNSIGNED_BYTE) => Format::A8_UNORM,
@@ -104,6 +105,8 @@ fn take<'a>(rest: &mut &'a [u8], length: usize) -> Result<&'a [u8]> {
         .ok_or_else(|| damaged("it is shorter than its header says"))
 }
 
+/// Reads a file that starts with `SIGNATURE`. After the header and its key-value data, each mipmap level is a 32-bit
+/// size followed by all of the level's layers.
 pub fn read(bytes: &[u8]) -> Result<Texels> {
     let mut rest = &bytes[SIGNATURE.len()..];
     let mut header: Header = bytemuck::pod_read_unaligned(take(&mut rest, size_of::<Header>())?);

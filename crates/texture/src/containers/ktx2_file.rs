@@ -41,8 +41,10 @@ fn encoding(vulkan_format: u32) -> Option<Encoding> {
     ];
 
     let format = match vulkan_format {
+        // 8-bit R, RG and RGB. RGBA is at 37, after the seven BGR formats, so it subtracts 9 + 7.
         9..=29 => return plain(vulkan_format - 9, &bytes),
         37..=43 => return plain(vulkan_format - 16, &bytes),
+        // 16-bit and then 32-bit formats, each from R to RGBA.
         70..=97 => return plain(vulkan_format - 70, &shorts),
         98..=109 => return plain(vulkan_format - 98, &[Some(U32), Some(I32), Some(F32)]),
         126 => return Some(Encoding::Plain(TexelFormat::Depth32Float)),
@@ -62,6 +64,7 @@ fn encoding(vulkan_format: u32) -> Option<Encoding> {
         143 => Format::BC6H_UF16,
         144 => Format::BC6H_SF16,
         145 | 146 => Format::BC7_UNORM,
+        // Each ASTC block size has a UNORM and an sRGB value.
         157..=184 => ASTC[(vulkan_format as usize - 157) / 2],
         _ => return None,
     };
