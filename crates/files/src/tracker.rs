@@ -1,4 +1,6 @@
 //! Records the files that loading a scene accessed, so that they can be watched for changes.
+//!
+//! A file's *stamp* is a fingerprint of its metadata. The *gallery* is the scenes and shaders embedded in the binary.
 
 use std::collections::BTreeMap;
 use std::fs;
