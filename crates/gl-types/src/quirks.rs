@@ -1,4 +1,6 @@
 //! Driver bugs and their workarounds.
+//!
+//! A *quirk* is a known bug. All of these are in llvmpipe, Mesa's software renderer.
 
 /// The maximum number of patches per draw call on llvmpipe. 15 patches at level 64 generate 63,375 vertices,
 /// just below the 65,536 at which its indices wrap.

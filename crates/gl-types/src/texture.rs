@@ -32,8 +32,8 @@ impl TextureKind {
         }
     }
 
-    /// Returns the texture unit on which glman provides its noise texture of this kind, unless a scene binds
-    /// another texture there.
+    /// Returns the texture unit on which glman provides its noise texture of this kind, unless a scene binds another
+    /// texture there. glman is the program whose `.glib` scenes tesslab reads.
     pub fn noise_unit(self) -> Option<u32> {
         match self {
             Self::Texture2D => Some(2),
