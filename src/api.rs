@@ -1,5 +1,8 @@
 //! The library's public API: load a scene, change its settings, render it, and compare the result
 //! with a golden (reference) image.
+//!
+//! A *setting* is a value that a scene lets the user change, such as a slider. To *bless* a frame is to save it as the
+//! golden.
 
 use std::fmt;
 use std::panic::{AssertUnwindSafe, catch_unwind};

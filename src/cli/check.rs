@@ -1,4 +1,8 @@
 //! `tesslab check`: draws scenes and reports the problems found in them.
+//!
+//! A *subject* is one thing to check: a scene file, or the shaders of one program, for which tesslab guesses a scene. A
+//! *finding* is one problem. A *hunt* (`--hunt`) checks many frames of a subject, and gives each finding the flags that
+//! reproduce its frame.
 
 use std::path::PathBuf;
 
@@ -94,6 +98,7 @@ impl Check {
             result
                 .findings
                 .retain(|hunted| !self.options.allow.contains(&hunted.finding.code()));
+            // Severities are ordered from the worst, so "greater" means less severe.
             passes &= result
                 .findings
                 .iter()
@@ -208,8 +213,8 @@ impl Check {
         Ok(())
     }
 
-    /// Prints an annotation for each finding when running under GitHub Actions, so that GitHub
-    /// shows it at its source line.
+    /// Prints an annotation for each finding when running under GitHub Actions, so that GitHub shows it at its source
+    /// line. With `--json` they go to stderr, so that stdout stays one JSON object.
     fn annotate(&self, result: &CheckResult) -> Result<(), Report> {
         if !test_output::is_under_github() {
             return Ok(());

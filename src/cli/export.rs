@@ -67,6 +67,7 @@ impl Export {
             return self.save_buffer(&session, name);
         }
 
+        // Run the frame's draws into textures first, since the draws that are exported may sample them.
         session.fill_targets()?;
 
         let mut notes = Report::default();

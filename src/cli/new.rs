@@ -46,6 +46,8 @@ impl New {
         Ok(Answer::Yes)
     }
 
+    /// Writes the scene that tesslab guesses for `--shaders`. It refers to the shaders where they are, by paths
+    /// relative to the new folder.
     fn write_guess(&self) -> std::result::Result<Answer, Report> {
         let Subject::Shaders(shaders) = Subject::one_of(&self.shaders)? else {
             let problem = Diagnostic::error(
@@ -150,6 +152,7 @@ impl Contents {
             };
 
             let name = operand.trim_matches(['"', '<', '>']);
+            // `#include <name>` is looked up in a `lib` folder beside the shader, so that line needs no change.
             if operand.starts_with('<') {
                 self.add_file(&Files::default().locate_in_library(path, name)?, "lib/")?;
             } else {

@@ -140,7 +140,8 @@ impl SceneOptions {
             .collect()
     }
 
-    /// Opens the single scene, or single shader program, that `paths` refers to.
+    /// Opens the single scene, or single shader program, that `paths` refers to. Its report leaves out the codes in
+    /// `--allow`, and the warnings about unset uniforms that are never read.
     pub fn open(&self, headless: &mut Headless, paths: &[PathBuf]) -> Result<Opened, Report> {
         let mut opened = self.open_subject(headless, &Subject::one_of(paths)?)?;
         opened.report.allow(&self.allow);
@@ -148,6 +149,8 @@ impl SceneOptions {
         Ok(opened)
     }
 
+    /// Opens a subject: a scene file, or the shaders of one program, for which tesslab guesses a scene. Unlike `open`,
+    /// it filters no warnings.
     pub fn open_subject(
         &self,
         headless: &mut Headless,

@@ -85,6 +85,7 @@ impl Render {
 
         let paths = self.output_paths(format, sequence.count());
         let inputs = headless.inputs();
+        // Check every path before drawing, so that a refusal leaves no partial sequence.
         for path in &paths {
             inputs.protect_from(path)?;
         }
@@ -135,6 +136,7 @@ impl Render {
 
     fn write_sheet(&self, maker: &mut FrameMaker<'_>) -> Result<(), Report> {
         let count = maker.count() as u32;
+        // Up to four frames go side by side. More make a grid that is about square.
         let usual_rows = if count <= 4 { 1 } else { count.isqrt() };
         let columns = self
             .columns

@@ -56,6 +56,7 @@ impl Stats {
                 milliseconds: times.draws.get(draw.call.id).copied().unwrap_or(0.0),
             });
         }
+        // A dispatch in a `Once` block does not run after the first frame, and then has no time and no row.
         let has_run =
             |call: DispatchCall<'_>| Some(DispatchRow::new(call, *times.dispatches.get(call.id)?));
         let dispatches: Vec<DispatchRow> =
@@ -112,6 +113,7 @@ impl Times {
             dispatches: ArenaMap::new(),
         };
 
+        // The frame is timed whole, and then again draw by draw, since waiting after each draw adds to its time.
         for _ in 0..ROUNDS {
             let time = milliseconds(device, || {
                 session.renderer.draw(&framebuffer, &session.values)

@@ -1,4 +1,7 @@
 //! `tesslab test`: compares scenes with their golden (reference) images.
+//!
+//! A *case* is a scene with its initial values, or with those of one of its `Case` lines. To *bless* a case is to save
+//! its current image as its golden. An *orphan* is a golden that belongs to no case.
 
 use std::ops::ControlFlow;
 use std::path::PathBuf;
@@ -61,6 +64,7 @@ impl Test {
         let Suite { mut cases, orphans } = Suite::find(&self.paths);
 
         let selection = self.select(&mut cases);
+        // Selecting no case fails the run, but the summary and the reports are still written.
         if let Err(problem) = &selection {
             console::show(&problem.clone().into(), Severity::Error);
         }

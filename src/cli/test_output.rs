@@ -1,4 +1,6 @@
 //! What `tesslab test` prints: lines like cargo's, annotations for GitHub Actions, or JSON.
+//!
+//! A *blessed* case has just had its golden (reference) image written. An *orphan* is a golden that belongs to no case.
 
 use std::io;
 use std::ops::ControlFlow;
@@ -140,6 +142,7 @@ impl Output {
 /// Escapes text that came from a scene, so that a terminal cannot interpret it as control codes,
 /// nor a CI runner as workflow commands.
 fn escape_workflow_commands(text: &str) -> String {
+    // A runner takes `##[` anywhere, and `::` at the start of a line, as the start of a command.
     let is_command_character = |character: char| character.is_control() && character != '\n';
     let text = text
         .replace(is_command_character, "\u{fffd}")

@@ -111,6 +111,7 @@ impl Trace {
         let Opened { session, report } =
             self.options.open(&mut Headless::default(), &self.scene)?;
         console::show(&report, Severity::Warning);
+        // Run the frame's draws into textures first, since the traced draw may sample them.
         session.fill_targets()?;
 
         let query = Query {

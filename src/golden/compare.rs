@@ -176,6 +176,7 @@ pub fn difference_picture<P: Pixel<Subpixel = u8>>(
 ) -> RgbImage {
     const RED: Rgb<u8> = Rgb([255, 0, 0]);
     const HALO: Rgb<u8> = Rgb([110, 96, 30]);
+    /// With this many differing pixels, they are easy to find without halos.
     const MAX_WITH_HALOS: usize = 2000;
 
     // Any area that the two images do not both cover stays red.

@@ -1,4 +1,8 @@
 //! Writes the results of a test run as one self-contained HTML page.
+//!
+//! A *golden* is a case's reference image, and a *blessed* case has just had its golden written. An *orphan* is a
+//! golden that belongs to no case. Failed and blessed cases get a section with their images, and a table lists the
+//! rest.
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};

@@ -1,4 +1,7 @@
 //! The outcome of one test case, and the comparison with its golden that decides it.
+//!
+//! A *golden* is a case's reference image, with its primitive count. To *bless* a case is to save its current image as
+//! its golden. A *worker* is the child process that draws the case.
 
 use std::path::Path;
 

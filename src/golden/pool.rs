@@ -1,5 +1,9 @@
 //! Runs cases in worker processes. A worker that crashes or hangs fails only its current case, and
 //! is then replaced.
+//!
+//! A *case* is a scene with one set of values, and its *golden* is its reference image. To *bless* it is to save its
+//! current image as the golden. Each of the pool's threads owns one worker, and takes the next case that has not been
+//! started.
 
 use std::io;
 use std::ops::ControlFlow;
@@ -44,6 +48,7 @@ impl WorkerSlot<'_> {
     }
 
     fn draw(&mut self, case: &Case) -> io::Result<Outcome> {
+        // The worker is put back only if it answers. Otherwise dropping it kills the process.
         let mut worker = match self.worker.take() {
             Some(worker) => worker,
             None => Child::start("worker")?,

@@ -1,4 +1,6 @@
 //! The result of one case in a finished test run, in the form that the reports use.
+//!
+//! A case's *golden* is its reference image, and to *bless* the case is to save its current image as the golden.
 
 use std::path::Path;
 

@@ -1,4 +1,7 @@
 //! Finds the scenes under a set of paths, their cases, and the goldens that belong to no case.
+//!
+//! A *case* is a scene with one set of values, and its *golden* is its reference image, in a `goldens` folder beside
+//! the scene. A golden that belongs to no case is an *orphan*.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;

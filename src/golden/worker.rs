@@ -1,6 +1,9 @@
 //! The worker process: reads jobs from stdin and writes outcomes to stdout, one line of JSON each.
 //! It keeps its OpenGL context and compiled programs between jobs. It writes no files, so it can be
 //! killed at any moment.
+//!
+//! A job is one *case*, a scene with one set of values, to compare with its *golden*, a reference image. With `bless`,
+//! a case that does not pass returns its new golden, for the parent to write.
 
 use std::ffi::OsString;
 use std::io;

@@ -91,6 +91,7 @@ fn outputs(session: &Session) -> Result<(), Failure> {
     let written = Table::of(&session.probe(), CapturePoint::Final)?.write(&mut bytes);
     written.map_err(|error| Failure(error.to_string()))?;
     let table = String::from_utf8_lossy(&bytes);
+    // A header, and a row for each corner of each triangle of both patches.
     expect("rows", table.lines().count() as u64, 1 + 2 * 3 * TRIANGLES)?;
 
     let last_cells: Vec<&str> = table.trim_end().rsplit(',').take(3).collect();

@@ -18,6 +18,7 @@ struct Case {
     primitives: u64,
 }
 
+/// An evaluation shader's layout qualifiers, with the cases to try. `spacing` may also be `point_mode`.
 struct Layout {
     domain: &'static str,
     spacing: &'static str,
