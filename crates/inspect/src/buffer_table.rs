@@ -1,5 +1,10 @@
 //! Presents a buffer's contents after a frame as a table, with column names and types taken from
 //! the shader that wrote it.
+//!
+//! A buffer is only bytes, so `BufferTable::of` looks for something in the scene that describes its
+//! layout, and turns that into `Column`s: one per scalar, each with an offset and a stride. For the
+//! block `{ uint count; vec2 p[]; }`, the columns are `count`, `p.x` and `p.y`, and there is one
+//! row per element of `p`.
 
 use diagnostics::{Code, Diagnostic, Result, limits};
 use gl_types::{ElementType, ScalarType, TexelFormat};
@@ -117,6 +122,7 @@ fn elements(array: Option<ArrayLayout>) -> Vec<(String, usize)> {
         count: 1,
         stride: 0,
     });
+    // One element more than the limit is enough to make the caller's check fail.
     (0..count.min(limits::TABLE_COLUMNS.max as usize + 1))
         .map(|index| (format!("[{index}]"), index * stride))
         .collect()
@@ -124,11 +130,16 @@ fn elements(array: Option<ArrayLayout>) -> Vec<(String, usize)> {
 
 /// Returns the columns of a buffer block, and the array that ends the block, if there is one. Each
 /// element of that array is one row of the table.
+///
+/// OpenGL reports a variable in an array under the name of its first element, such as
+/// `lights[0].cone[0]`. Its `outer` array is the top-level one, `lights`, and its `inner` array is
+/// its own, `cone`. Arrays other than the one that forms the rows get a column per element.
 fn block_columns(block: &StorageBinding) -> Result<(Vec<Column>, Option<ArrayLayout>)> {
     let owner = format!("{}.", block.name);
     let name_of = |variable: &BufferVariable| {
         user_names(variable.name.strip_prefix(&owner).unwrap_or(&variable.name))
     };
+    // The name of the top-level array that a variable is in, if any.
     let array_of = |variable: &BufferVariable| {
         variable.outer.and(
             name_of(variable)
@@ -147,6 +158,8 @@ fn block_columns(block: &StorageBinding) -> Result<(Vec<Column>, Option<ArrayLay
             Some(array) if is_in_rows => array.stride,
             _ => 0,
         };
+        // The row number stands for the subscript of the rows' array, so that subscript is left
+        // empty.
         let outer = if is_in_rows {
             vec![(String::new(), 0)]
         } else {
@@ -155,6 +168,9 @@ fn block_columns(block: &StorageBinding) -> Result<(Vec<Column>, Option<ArrayLay
 
         for (outer_index, outer_offset) in outer {
             for (inner_index, inner_offset) in elements(variable.inner) {
+                // Put the real subscripts in place of the last `[0]` for an inner array, and of the
+                // first for an outer one. `outer.iter().len()` is 1 if there is an outer array, and
+                // otherwise 0.
                 let stem = match name.strip_suffix("[0]") {
                     Some(stem) if variable.inner.is_some() => format!("{stem}{inner_index}"),
                     _ => name.clone(),
@@ -215,6 +231,8 @@ impl BufferTable {
                 .feedback
                 .is_some_and(|id| scene.feedbacks[id].buffer == buffer)
         });
+        // `most_rows` is `usize::MAX` where only the buffer's size limits the rows, as for an
+        // unsized array, whose `count` is 0.
         let (columns, most_rows) = if let Some(call) = feeding.last() {
             (
                 feedback_columns(&call.pipeline().captured),
@@ -261,6 +279,8 @@ impl BufferTable {
             )
         };
 
+        // The number of rows for which a column's value lies inside the buffer. A stride of 0 sets
+        // no limit.
         let rows_of = |column: &Column| match bytes
             .len()
             .checked_sub(column.offset + column.element.bytes())
@@ -293,6 +313,7 @@ impl BufferTable {
             let number = column
                 .element
                 .read(&self.bytes[start..start + column.element.bytes()]);
+            // Printed as an `f64`, the float 0.1 would be 0.10000000149011612.
             if column.element == ElementType::F32 {
                 (number as f32).to_string()
             } else {

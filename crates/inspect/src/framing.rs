@@ -1,5 +1,10 @@
 //! Automatic camera framing: moves the eye back along +z until all the geometry that the shaders
 //! output is in view.
+//!
+//! The shaders may put vertices anywhere, so the geometry is measured rather than predicted. It is
+//! captured from a rough first camera, and each point gives the nearest eye position that would
+//! still see it. The furthest of those becomes the *home camera*, which is the view before the user
+//! moves it.
 
 use diagnostics::Result;
 use glam::{Quat, Vec3, Vec4};
@@ -138,7 +143,10 @@ impl Extent {
                 // its top or bottom edge.
                 let for_width = (point.x * projection.x_axis.x).abs();
                 let for_height = (point.y * projection.y_axis.y).abs();
+                // Stay at least one and a half near distances away, so that the point is not
+                // clipped.
                 let distance = (for_width.max(for_height) / FILL).max(1.5 * near);
+                // An eye at the origin looks along -z. The point must clear its near plane by 5%.
                 self.is_in_front_of_origin &= point.z < -1.05 * near;
 
                 self.back = self.back.min(point.z);

@@ -1,5 +1,10 @@
 //! Builds a draw's control cage: its control points in world coordinates, and the lines that join
 //! them.
+//!
+//! The control points are read from the vertex shader output that holds their positions, called the
+//! *carrier*. The draw's `Net`, which is found by experiment, says which output that is and which
+//! control points lie along each edge. Without a 3D carrier, the corners of the tessellated surface
+//! are used instead.
 
 use diagnostics::Result;
 use gl_types::Domain;
@@ -134,6 +139,8 @@ fn links(draw: &DrawProbe<'_>, domain: Domain, net: Option<&Net>) -> Vec<Link> {
     }
 
     let side = size.isqrt();
+    // 9, 16 or 25 points are taken to be rows of a grid. Four points may instead run around the
+    // perimeter, so their order is left to `net`.
     if domain == Domain::Quads && side * side == size && side > 2 {
         return grid_links(size, side);
     }

@@ -54,6 +54,8 @@ fn sample_range(draw: &DrawProbe<'_>) -> Result<DrawRange> {
         .iter()
         .position(|patch| !patch.is_discarded(tessellation.domain))
         .unwrap_or(0);
+    // Estimate each patch as a quad of level n, which has 2n² triangles. Take as many patches as
+    // fit, but at least two.
     let mut room = TRIANGLES;
     let fitting = levels[first..].iter().take_while(|patch| {
         room -= 2.0 * patch.value(LevelSlot::Inner(0)).clamp(1.0, 64.0).powi(2);
@@ -78,6 +80,8 @@ pub fn sample(draw: &DrawProbe<'_>, outputs: &[Output]) -> Result<Vec<Facet>> {
         copy.capture("$Patch");
     }
 
+    // Each vertex is 4 words of `gl_Position`, then the outputs, then the two words of `$Patch` if
+    // it is captured: the instance and the patch index. `$` marks a name that tesslab injects.
     let mut capture: Capture<u32> = Capture::new(copy, Primitive::Triangles);
     capture.words_per_vertex =
         4 + outputs.iter().map(Output::words).sum::<usize>() + 2 * usize::from(knows_patch);
@@ -88,6 +92,7 @@ pub fn sample(draw: &DrawProbe<'_>, outputs: &[Output]) -> Result<Vec<Facet>> {
         let vertices: [&[f32]; 3] = std::array::from_fn(|corner| {
             bytemuck::cast_slice(&triangle[corner * capture.words_per_vertex..])
         });
+        // The word at which each output starts within a vertex.
         let offsets = outputs.iter().scan(4, |next, output| {
             Some(std::mem::replace(next, *next + output.words()))
         });

@@ -1,5 +1,8 @@
 //! Evaluates each patch of a draw on a fixed grid of tessellation coordinates, regardless of its
 //! actual levels.
+//!
+//! Every tessellation level is forced to 3 (`COARSE_LEVEL`), which puts the vertices at multiples
+//! of 1/3 in u and v. The exception is the interior of a triangle: see `measure`.
 
 use std::rc::Rc;
 
@@ -56,6 +59,7 @@ pub fn measure(draw: &DrawProbe<'_>) -> Result<Vec<Lattice>> {
         |records| {
             for record in records {
                 let patch = record.patch as usize;
+                // Records arrive in patch order, so a new index starts a new lattice.
                 if lattices.last().is_none_or(|last| last.patch != patch) {
                     lattices.push(Lattice {
                         patch,
@@ -65,8 +69,9 @@ pub fn measure(draw: &DrawProbe<'_>) -> Result<Vec<Lattice>> {
 
                 let thirds = record.tess_coord * COARSE_LEVEL;
 
-                // At level 3, the triangle domain has no vertex at its centre, so average the three
-                // interior vertices around it.
+                // At level 3, a triangle has no vertex at its centre, u = v = 1/3, which is
+                // `points[1][1]`. Average its three interior vertices instead, by adding a third
+                // of each. Only they have u, v and w all above 0: in the other domains w is 0.
                 if record.tess_coord.min_element() > 0.0
                     && let Some(lattice) = lattices.last_mut()
                 {
@@ -74,6 +79,8 @@ pub fn measure(draw: &DrawProbe<'_>) -> Result<Vec<Lattice>> {
                     *middle = if middle.is_nan() { Vec3::ZERO } else { *middle }
                         + to_world.apply(record.position()) / 3.0;
                 }
+                // Store a vertex that lies on the grid, allowing 0.01 of a cell for rounding. That
+                // excludes a triangle's interior vertices. `% 4` only keeps the index in bounds.
                 if thirds.abs_diff_eq(thirds.round(), 0.01)
                     && let Some(lattice) = lattices.last_mut()
                 {
@@ -84,6 +91,7 @@ pub fn measure(draw: &DrawProbe<'_>) -> Result<Vec<Lattice>> {
         },
     )?;
 
+    // Forcing the levels also revived the patches that the real levels discard.
     lattices.retain(|lattice| {
         levels
             .get(lattice.patch)

@@ -56,6 +56,7 @@ impl PatchLevels {
     pub fn effective(&self, slot: LevelSlot, tessellation: Tessellation, most: u32) -> u32 {
         let segments = |slot: LevelSlot, least: f32| {
             let level = self.0[slot].max(least).ceil().min(most as f32) as u32;
+            // The number of isolines is always rounded as with `equal_spacing`.
             let counts_isolines =
                 tessellation.domain == Domain::Isolines && slot == LevelSlot::Outer(0);
             match tessellation.spacing {
@@ -90,6 +91,7 @@ struct LevelsOf(DrawId);
 pub fn of_draw(draw: &DrawProbe<'_>) -> Result<Rc<[PatchLevels]>> {
     draw.probe.cached_for_frame(LevelsOf(draw.call.id), || {
         let count = draw.call.patches() as usize * draw.call.instances() as usize;
+        // Without a control shader, every patch has the scene's default levels.
         if !draw.has(Stage::Control) {
             let defaults = draw.call.default_levels(draw.probe.inputs.values);
             return Ok(vec![PatchLevels(defaults); count].into());
@@ -97,6 +99,7 @@ pub fn of_draw(draw: &DrawProbe<'_>) -> Result<Rc<[PatchLevels]>> {
 
         let mut levels = Vec::with_capacity(count);
         draw.capture(&capture::levels(), |line_ends| {
+            // Each patch is captured as a line, with its levels at both ends.
             for record in line_ends.iter().step_by(2) {
                 levels.push(PatchLevels(TessLevels {
                     outer: record.outer,

@@ -4,6 +4,11 @@
 //! There is no convention for either, so tesslab moves ("nudges") each control point in turn and
 //! observes which edges move. This works for any patch size and vertex order, for bases that do not
 //! interpolate their control points, and with any control shader.
+//!
+//! An output that might hold the positions is called a *carrier*. `find_carrier` first picks one by
+//! nudging all the control points in each carrier. `find_edges` then nudges that carrier one
+//! control point at a time. Both use *coarse* captures, in which every level is forced to 3, so
+//! that the vertices before and after a nudge correspond one to one.
 
 use diagnostics::Result;
 use gl_types::Domain;
@@ -119,6 +124,7 @@ struct Surface<'a> {
 }
 
 impl Surface<'_> {
+    /// Returns a nudge that is small relative to the spread of the carrier's values.
     fn nudge_offset(&self, carrier: usize) -> Result<DVec3> {
         let values = capture::carrier_values(self.draw, carrier);
         let points = self.draw.collect(&values, self.range.clone())?;
@@ -129,6 +135,7 @@ impl Surface<'_> {
         Ok(NUDGE_DIRECTION * f64::from(NUDGE_SIZE * extent))
     }
 
+    /// Captures the surface with `nudge` applied, and measures how far it is from `still`.
     fn movement(&self, nudge: &Nudge) -> Result<Movement> {
         let nudged = self.draw.collect(
             &capture::nudged(self.draw, nudge, &self.range),

@@ -1,5 +1,12 @@
 //! Determines which coordinate space a stage's output positions are in. It perturbs the model, view
 //! and projection matrices, and observes which of those changes the positions follow.
+//!
+//! For example, if a shader outputs `view * model * p`, then changing the matrices multiplies every
+//! output by `new_view * new_model * inverse(view * model)`. An `Experiment` captures a few
+//! positions before and after the change, makes that prediction for all eight combinations of the
+//! matrices (`Factors`), and picks the nearest. `of_capture` turns the result into a `Space`, with
+//! fallbacks for positions that no combination predicts. `ToWorld` then converts positions from
+//! that space.
 
 use diagnostics::Result;
 use gl_types::Stage;
@@ -55,6 +62,7 @@ impl ToWorld {
         let to_clip = matrices.world_to_clip();
         let is_perspective = to_clip.row(3).truncate() != DVec3::ZERO;
         let from_xyw = (space == Space::Clip && is_perspective).then(|| {
+            // Build the matrix from world coordinates to clip (x, y, w), and invert it.
             let rows = DMat4::from_cols(to_clip.row(0), to_clip.row(1), to_clip.row(3), DVec4::W);
             rows.transpose().inverse()
         });
@@ -74,6 +82,7 @@ impl ToWorld {
         let position = position.as_dvec4();
         let world = self.matrix * position;
 
+        // `from_xyw` assumes a world w of 1, so use it only where that holds to within rounding.
         let was_plain_point = (world.w - 1.0).abs() < 1e-5 * (1.0 + position.w.abs());
         if was_plain_point && let Some(from_xyw) = self.from_xyw {
             let xyw = dvec3(position.x, position.y, position.w);
@@ -93,6 +102,7 @@ struct SpaceOf(ProgramBindingsId, CapturePoint);
 /// cached.
 pub fn at(draw: &DrawProbe<'_>, point: CapturePoint) -> Result<Space> {
     let has_geometry_shader = draw.has(Stage::Geometry);
+    // Without a geometry shader the two points are the same, so they share one cache entry.
     let point = if has_geometry_shader {
         point
     } else {
@@ -126,6 +136,8 @@ pub fn of_capture<R: Positioned>(
     capture: &Capture<R>,
 ) -> Result<Space> {
     let experiment = Experiment::run(draw, capture)?;
+    // A verdict of `Model` means only that no matrix moved the positions. Final positions go to the
+    // rasteriser, so they are in clip space even if no combination predicts them.
     Ok(match (experiment.verdict(), point) {
         (Some(Space::Model), CapturePoint::Final) => Space::Screen,
         (Some(Space::Model), CapturePoint::BeforeGeometry) => of_untransformed(draw)?,
@@ -154,6 +166,7 @@ fn of_displaced<R: Positioned>(
     };
 
     let with_camera = with_all.again(draw, capture, camera_moved)?;
+    // The vertex count changed, or no position is finite. With no evidence, assume eye space.
     if !with_camera.can_compare() {
         return Ok(Space::Eye);
     }
@@ -163,6 +176,7 @@ fn of_displaced<R: Positioned>(
         return Ok(nearest.space());
     }
 
+    // The positions ignore the camera, so only the model matrix can have been applied.
     let with_model = with_camera.again(draw, capture, model_moved)?;
     if with_model.follows_model_at_all() {
         Ok(Space::World)
@@ -228,6 +242,7 @@ fn sample<R: Positioned>(draw: &DrawProbe<'_>, capture: &Capture<R>) -> Result<V
 
 /// Perturbs each of the three matrices differently, so that their effects cannot be confused.
 fn perturbed(matrices: &Matrices) -> Matrices {
+    // A rotation about an axis and a translation along it. The amounts are arbitrary.
     let screw = |angle: f64, offset: DVec3| {
         DMat4::from_translation(offset) * DMat4::from_axis_angle(offset.normalize(), angle)
     };

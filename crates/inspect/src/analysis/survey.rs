@@ -1,5 +1,9 @@
 //! Repeats clipping and face culling on the CPU for a draw's final primitives, to count how many
 //! are rasterised and why the others are not.
+//!
+//! `PrimitiveStats::of` captures the clip-space positions, and `add` classifies each primitive.
+//! `Areas` accumulates the on-screen sizes of the triangles. The functions at the end do the
+//! clipping.
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -140,6 +144,7 @@ impl PrimitiveStats {
         self.primitives += 1;
 
         let is_all_zero = corners.iter().all(|&corner| corner == Vec4::ZERO);
+        // A point has a world w of 1 and a direction has 0. The threshold allows for rounding.
         let is_direction = |corner: &Vec4| corner.as_dvec4().dot(rasterizer.world_w).abs() < 1e-3;
         if !is_all_zero && corners.iter().all(is_direction) {
             self.directions += 1;
@@ -182,6 +187,8 @@ impl PrimitiveStats {
         }
     }
 
+    /// Counts a primitive that is at least partly in view. Its area is that of the clipped
+    /// `part_in_view`, but its facing and degeneracy come from the unclipped `corners`.
     fn add_in_view(&mut self, corners: &[Vec4], part_in_view: &[Vec4], rasterizer: &Rasterizer) {
         match *corners {
             [a, b, c] => {
@@ -197,6 +204,7 @@ impl PrimitiveStats {
                     CullFace::Back => facing < 0.0,
                     CullFace::Front => facing > 0.0,
                 };
+                // A triangle seen edge-on also has a `facing` of 0, but it still has a normal.
                 self.collapsed += u64::from(normal == Vec3::ZERO && facing == 0.0);
                 self.culled += u64::from(is_culled);
             }

@@ -1,4 +1,8 @@
 //! Building blocks of instrumentation that several shader copies share.
+//!
+//! A *copy* is the user's program with extra GLSL injected. In that GLSL, `$` expands to a prefix
+//! that cannot clash with the user's names. A copy may draw only part of a draw, so the uniforms
+//! `$FirstInstance` and `$FirstPatch` give the part's offset within the whole.
 
 use gl_types::{LevelSlot, Stage};
 use glsl::queries::outputs;
@@ -104,6 +108,8 @@ pub fn force_levels(copy: &mut Instrumentation, level: f32) {
 /// Makes the vertex shader add the uniform `$Nudge` to the carrier selected by `$NudgedCarrier`.
 /// This moves control point `$NudgedPoint` of each patch, or every control point if that is
 /// negative.
+///
+/// `carriers` are the vertex shader outputs that might hold a control point's position.
 pub fn allow_nudge(copy: &mut Instrumentation, carriers: &[Output]) {
     copy.declare(
         Stage::Vertex,

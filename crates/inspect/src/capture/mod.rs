@@ -1,5 +1,10 @@
 //! The transform feedback captures that inspection uses. Each function builds a `Capture`, which a
 //! `DrawProbe` then runs.
+//!
+//! A capture runs a *copy* of the user's program with extra GLSL injected, in which `$` expands to
+//! a prefix that cannot clash with the user's names. `Capture::uniforms` names those uniforms
+//! without the `$`. A *carrier* is a vertex shader output that might hold a control point's
+//! position.
 
 mod carriers;
 pub mod instruments;
@@ -115,6 +120,8 @@ pub fn coarse<R>(draw: &DrawProbe<'_>, mut capture: Capture<R>) -> Capture<R> {
     let copy = &mut capture.instrumentation;
     instruments::force_levels(copy, COARSE_LEVEL);
     copy.additions(Stage::Evaluation).equal_spacing = true;
+    // Every coarse copy can nudge, by zero unless `nudged` says otherwise. The captures before and
+    // after a nudge thus share one program.
     instruments::allow_nudge(copy, &carriers(draw.translation()));
 
     capture.default_levels = Some(TessLevels::uniform(COARSE_LEVEL));

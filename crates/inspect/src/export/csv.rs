@@ -1,5 +1,8 @@
 //! CSV export: one row per generated vertex, with all its output variables. Nothing is welded or
 //! omitted.
+//!
+//! Transform feedback can record only so many components at once, so each draw is captured several
+//! times. Each capture gives a `Block` of columns, and `DrawRows` puts the blocks side by side.
 
 use std::io::{self, Write};
 
@@ -108,6 +111,8 @@ struct DrawRows {
 
 impl DrawRows {
     fn of(draw: &DrawProbe<'_>, point: CapturePoint) -> Result<Self> {
+        // Without a geometry shader the two points are the same, and `BeforeGeometry` makes
+        // `places` add the tessellation coordinates and the patch.
         let point = if draw.has(Stage::Geometry) {
             point
         } else {
@@ -183,6 +188,7 @@ fn rows_of<R: Pod>(
     let mut count = 0;
     draw.capture(capture, |records| {
         count += records.len() as u64;
+        // Past the limit, only count, so that the error can give the total.
         if count <= limits::VERTICES.max {
             for record in records {
                 add_row(record, &mut words);
@@ -248,6 +254,7 @@ impl Table {
         writeln!(out, "draw,primitive,{}", header.join(","))?;
 
         for (index, draw) in self.0.iter().enumerate() {
+            // `places` maps each of this draw's columns to its position in the header.
             let place_of = |column: &Column| header.iter().position(|name| *name == column.name);
             let places: Vec<usize> = draw.columns().filter_map(place_of).collect();
 

@@ -112,6 +112,7 @@ pub fn write(mesh: &WeldedMesh, out: &mut dyn Write) -> Result<()> {
         "buffers": [{"byteLength": binary.bytes.len()}],
     });
     let mut text = document.to_string().into_bytes();
+    // glTF requires the JSON chunk to be padded with spaces to a multiple of four bytes.
     text.resize(text.len().next_multiple_of(4), b' ');
 
     let length = FILE_HEADER_BYTES + 2 * CHUNK_HEADER_BYTES + text.len() + binary.bytes.len();

@@ -38,6 +38,8 @@ struct LoosePrimitives {
 }
 
 impl LoosePrimitives {
+    /// Captures a draw's primitives and appends them in world coordinates. Those with a non-finite
+    /// vertex are left out and reported. Fails if the total exceeds `limits::VERTICES`.
     fn add_draw(
         &mut self,
         draw: &DrawProbe<'_>,

@@ -37,6 +37,7 @@ impl Axes {
 
         let matrices = options.matrices(&draw);
         let world_to_clip = matrices.world_to_clip();
+        // At the origin's depth, half the frame's height spans w / `vertical_scale` world units.
         let w_of_origin = world_to_clip.w_axis.w.abs();
         let vertical_scale = matrices.projection.row(1).truncate().length();
         let length = FRACTION_OF_FRAME * w_of_origin / vertical_scale;

@@ -24,6 +24,8 @@ pub fn captions(
     let margin = text_renderer.pixels(MARGIN);
     let mut labels = Vec::new();
 
+    // The legend's title and tick labels. A `--show` expression (`painting`) takes precedence over
+    // the levels overlay. A vector expression is drawn as RGB, so it has no legend.
     let scale = match options.painting {
         Some(painting) => painting.is_scalar.then(|| {
             let [least, greatest] = painting.range;
@@ -81,6 +83,7 @@ fn settings_text(probe: &Probe<'_>) -> Option<String> {
 fn legend(text_renderer: TextRenderer, room: f32, title: &str, ticks: &[String]) -> Label {
     let pixels = |points: f32| text_renderer.pixels(points);
     let widest = ticks.iter().map(String::len).max().unwrap_or(0);
+    // The end ticks are centred on the bar's ends, so leave room for half of the widest label.
     let padding = pixels(14f32.max(4.0 * widest as f32));
     let bar_top = pixels(20.0);
     let bar_bottom = pixels(30.0);

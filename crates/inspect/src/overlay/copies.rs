@@ -1,4 +1,8 @@
 //! Overlays that are drawn with the user's own shaders, by modifying or replacing the final stages.
+//!
+//! In the injected GLSL, `$` expands to a prefix that cannot clash with the user's names.
+//! `options.seen_from` is set while the tessellation is frozen: the shaders still receive the old
+//! camera, so their output must be reprojected to the camera that the user is moving.
 
 use diagnostics::Result;
 use gl_types::{Primitive, RasterState, Stage};
@@ -95,6 +99,8 @@ pub fn draw_solid(
     draw_reprojected(draw, copy, options, raster, color)
 }
 
+/// Draws `copy` with its final positions reprojected to the viewing camera. `color` has an effect
+/// only if the copy ends in solid.frag.
 fn draw_reprojected(
     draw: &DrawProbe<'_>,
     mut copy: Instrumentation,

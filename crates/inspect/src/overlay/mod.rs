@@ -1,4 +1,9 @@
 //! Visualisations of the tessellation, drawn over the scene or in place of its shading.
+//!
+//! `draw` first renders the frame, substituting a recoloured copy for a draw where the options ask
+//! for one. It then adds the lines on top: wireframes, normals, cages, cracks and axes. `copies`
+//! and `paint` draw with modified copies of the user's shaders, `marks` draws with tesslab's own,
+//! and `captions` makes the text.
 
 mod axes;
 mod captions;
@@ -69,6 +74,7 @@ pub fn picture(
 
 /// Renders the frame and its overlays into `frame`, without the overlays' text.
 pub fn draw(probe: &Probe<'_>, frame: &Framebuffer, options: OverlayOptions<'_>) -> Result<()> {
+    // The callback cannot return an error, so keep the first one and skip the remaining draws.
     let mut drawn = Ok(());
     probe.renderer.redraw(frame, probe.inputs, |call| {
         if drawn.is_ok() {
@@ -113,6 +119,9 @@ fn paint_of(draw: &DrawProbe<'_>, options: OverlayOptions<'_>) -> Option<Paint> 
     Paint::of(options.recoloring()?)
 }
 
+/// Draws one of the scene's draws in the first of these ways that applies: coloured by a `--show`
+/// expression (`options.painting`), recoloured by an overlay, viewed from another camera than the
+/// one that it is tessellated for (`options.seen_from`), or unchanged.
 fn draw_surface(draw: &DrawProbe<'_>, options: OverlayOptions<'_>) -> Result<()> {
     let raster = draw.call.raster();
     if let Some(painting) = options.painting.filter(|painting| painting.paints(draw)) {
@@ -165,6 +174,7 @@ fn draw_wireframe(draw: &DrawProbe<'_>, options: OverlayOptions<'_>) -> Result<(
     Ok(())
 }
 
+/// Draws both edges of each crack, except for cracks that are only rounding error.
 fn draw_cracks(probe: &Probe<'_>, options: OverlayOptions<'_>) -> Result<()> {
     let search = cracks::search(probe)?;
     for of_draw in search

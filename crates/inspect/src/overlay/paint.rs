@@ -1,4 +1,8 @@
 //! Colours a tessellated surface by its tessellation levels, its `gl_TessCoord` or its patch index.
+//!
+//! It draws a copy of the user's program that stops after the evaluation shader, with paint.frag as
+//! the fragment shader. In the injected GLSL, `$` expands to a prefix that cannot clash with the
+//! user's names.
 
 use diagnostics::Result;
 use gl_types::{RasterState, Stage};
@@ -82,6 +86,7 @@ pub fn draw(
         return Ok(());
     };
     let last = CapturePoint::BeforeGeometry.shader(draw.translation());
+    // The bypassed geometry shader may have been the only stage to write `gl_PointSize`.
     raster.shader_point_size &= last.writes("gl_PointSize");
 
     let reprojection = Reprojection::at(draw, CapturePoint::BeforeGeometry, options)?;

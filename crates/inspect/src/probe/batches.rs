@@ -44,6 +44,8 @@ impl Batches {
         }
 
         let done_of_instance = self.units_done % each;
+        // A batch is one vertex range for all its instances. So take whole instances only from the
+        // start of one, and otherwise stop at the end of the current instance.
         let units = if done_of_instance == 0 && self.wanted >= each {
             self.wanted.min(units_left) / each * each
         } else {

@@ -1,5 +1,13 @@
 //! `Probe` and `DrawProbe`, which run instrumented copies of a frame's draws and read back the
 //! results.
+//!
+//! An *instrumented copy* is the user's program with extra GLSL injected, as an `Instrumentation`
+//! describes. In that GLSL, `$` expands to a prefix that cannot clash with the user's names.
+//!
+//! - `Probe` stands for a frame: it hands out its draws, and caches results.
+//! - `DrawProbe` stands for one draw: it rasterises a copy (`draw_copy`), or records a copy's
+//!   vertices with transform feedback (`capture_range`).
+//! - `Capture` says what to record, and the type to read it back as.
 
 use std::hash::Hash;
 use std::marker::PhantomData;
@@ -109,8 +117,8 @@ impl<'a> Probe<'a> {
         self.results.get_or_make(key, make)
     }
 
-    /// Returns a cached GPU object, calling `make` on first use. Unlike a result of `remember`, the
-    /// object outlives this frame and is kept for as long as the renderer.
+    /// Returns a cached GPU object, calling `make` on first use. Unlike a result of
+    /// `cached_for_frame`, the object outlives this frame and is kept for as long as the renderer.
     pub fn cached_for_renderer<K: Hash + Eq + 'static, V: Clone + 'static>(
         &self,
         key: K,
@@ -311,6 +319,8 @@ impl<'a> DrawProbe<'a> {
         let asked_range = range.clone();
         let mut topology = capture.topology.unwrap_or(self.call.mesh.topology);
         let mut indices = Indices::Own;
+        // Without a geometry shader, transform feedback does not accept the adjacency modes. Draw
+        // the same primitives without their adjacent vertices, and convert the range to match.
         let has_geometry_shader = capture.instrumentation.last_kept >= Stage::Geometry;
         if !has_geometry_shader && let Some(plain) = topology.without_adjacency() {
             let start = topology.count_without_adjacency(range.vertices.start);
@@ -324,6 +334,8 @@ impl<'a> DrawProbe<'a> {
             .probe
             .cache
             .copy(self.call, &capture.instrumentation, indices);
+        // The driver may have refused the copy for having too many outputs. The fallback converts
+        // the range itself, so it gets the original one.
         if let (Err(_), Some(narrow)) = (&copy, &capture.narrow) {
             let words = collect_in_slices(self, capture, narrow, asked_range)?;
             visit(bytemuck::cast_slice(&words));
@@ -341,6 +353,8 @@ impl<'a> DrawProbe<'a> {
             call.device().set_patches(size, levels);
         }
 
+        // The feedback buffer has a fixed size. A batch that overflows it gives `None`, and is
+        // retried with fewer patches or primitives, until only one is left.
         let unit = self.uncut_vertices(topology, &range);
         let mut batches = Batches::new(range, unit);
         self.probe.cache.feedback.lend(call.device(), |feedback| {

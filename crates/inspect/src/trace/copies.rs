@@ -1,5 +1,15 @@
 //! Builds the instrumented copies of a program that record the invocations of one stage. The GLSL
 //! that does the recording is in record.glsl.
+//!
+//! A *record* is the sequence of `uvec4` *slots* that one invocation writes: a `Header`, and then
+//! its values. One pass keeps only the few slots that start at the uniform `$First`, in the array
+//! `$window`. (`$` expands to a prefix that cannot clash with the user's names.) A *watch* is an
+//! expression injected at one line, and `$holds` says whether it was ever true.
+//!
+//! The copies differ in how `$window` leaves the GPU when the invocation ends:
+//! - `for_feedback` uses transform feedback, for the stages before rasterisation;
+//! - `for_fragments` uses integer colour attachments;
+//! - `for_compute` uses a storage buffer.
 
 use bytemuck::{Pod, Zeroable};
 use gl_types::Stage;
@@ -80,6 +90,8 @@ impl RecordingPlan {
             &include_str!("record.glsl").replace("$SLOTS", &self.slots.to_string()),
         );
         copy.at_start(self.stage, "$recordInputs();");
+        // `$guardOutputs` records an output that is not finite. A geometry shader's outputs are
+        // checked at each `EmitVertex` instead.
         let guards_outputs =
             matches!(self.recording, Recording::FirstFault { .. }) && self.stage != Stage::Geometry;
         let ending = if guards_outputs {
@@ -101,6 +113,9 @@ impl RecordingPlan {
 
     /// Builds a copy that ends at the traced stage, and outputs the record through transform
     /// feedback.
+    ///
+    /// An evaluation or geometry shader cannot be run for one invocation alone. So the uniform
+    /// `$Wanted` selects one, unless `$IsAny` selects them all.
     pub fn for_feedback(&self, draw: &DrawProbe<'_>) -> Instrumentation {
         let translation = draw.translation();
         let stage = self.stage;
@@ -111,6 +126,8 @@ impl RecordingPlan {
             Stage::Control => return self.for_control(self.slots, "#"),
             Stage::Evaluation => {
                 instruments::output_patch_ids(&mut copy, translation);
+                // `output_patch_ids` sets `$Patch` in `at_end`, which does not run in a copy that has
+                // an ending. So move that code into the ending, before the header that needs it.
                 let naming = std::mem::take(&mut copy.additions(stage).at_end);
                 copy.additions(stage).point_mode = true;
 
@@ -187,6 +204,8 @@ impl RecordingPlan {
             self.slots
         );
         copy.declare(Stage::Fragment, &declarations);
+        // The user's `discard` only sets `$isDiscarded`, so that the record can still be written.
+        // With a watch, keep only the fragments in which it was true.
         let is_dropped = match self.watch {
             Some(_) => "!$holds",
             None => "$isDiscarded && !$KeepsDiscarded",
@@ -263,6 +282,8 @@ fn identify_geometry_invocations(copy: &mut Instrumentation, translation: &Trans
 
     instruments::output_patch_ids(copy, translation);
     copy.declare(stage, "in vec3 $Coord[]; flat in ivec2 $Patch[];");
+    // OpenGL does not number the primitives within a patch. So identify one by a hash of its
+    // vertices' tessellation coordinates, with MurmurHash3's multipliers. `$middle` is their mean.
     let corners = translation.input_vertices(stage, 0);
     copy.at_start(stage, "uint $key = 0u; vec2 $middle = vec2(0);");
     for corner in 0..corners {

@@ -183,6 +183,8 @@ impl Located {
         let complaint = first
             .split_once("error")
             .map_or(first, |(_, rest)| rest.trim_start_matches([':', ' ']));
+        // The expression is passed to the injected function `$watch`, which the log calls
+        // `gl_watch`. A complaint about it means that no overload takes the expression's type.
         let why = if complaint.contains("gl_watch") {
             format!("it is not {wanted}")
         } else {

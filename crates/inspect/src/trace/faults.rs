@@ -1,5 +1,12 @@
 //! Runtime checks for `tesslab check`, which instrument every invocation of a stage. A *fault* is
 //! an operation whose result GLSL leaves undefined, or an output that is not finite.
+//!
+//! An instrumented copy of the shader tests each such operation, called a *site*. An invocation
+//! writes a *record* of `uvec4` slots: a header, and then a `Step` for its first fault, if it has
+//! one. In the injected GLSL, `$` marks tesslab's own names.
+//!
+//! `of_stage` finds the faults. `never_holds` and `shared_writes` use the same recording to answer
+//! two other questions for `check`.
 
 use diagnostics::{Flag, Result};
 use gl_types::{RasterState, Stage};
@@ -90,6 +97,8 @@ pub fn of_stage(draw: &DrawProbe<'_>, shader: &TranslatedShader) -> Result<Vec<G
         watch: None,
         slots: (HEADER_SLOTS + longest).min(VERTEX_SLOTS),
     };
+    // For each site, its failure and the first invocation that hit it. The first word after a
+    // record's header is the index of the site.
     let mut found: Vec<Option<(GuardFailure, InvocationKey)>> =
         sites.iter().map(|_| None).collect();
     search::for_each_invocation(draw, &plan, |_, wanted, record| {
@@ -119,6 +128,7 @@ pub fn of_stage(draw: &DrawProbe<'_>, shader: &TranslatedShader) -> Result<Vec<G
         }
     })?;
 
+    // A non-finite output is only a symptom, so trace that invocation in full to find the cause.
     let mut faults = Vec::new();
     for (mut fault, wanted) in found.into_iter().flatten() {
         if fault.step.site.kind == SiteKind::NonFiniteOutput {
@@ -133,6 +143,8 @@ pub fn of_stage(draw: &DrawProbe<'_>, shader: &TranslatedShader) -> Result<Vec<G
 /// Renders the draw on its own, and evaluates the GLSL expression `test` at the end of each
 /// fragment. Returns the pixels whose visible fragment makes it true (their count and the first
 /// one), and the total number of pixels that the draw covers.
+///
+/// The copy writes `test` to the red channel, and 1 to the green channel to mark coverage.
 fn marked_pixels(
     draw: &DrawProbe<'_>,
     plan: &RecordingPlan,
@@ -169,6 +181,8 @@ fn marked_pixels(
     Ok((found, picture.pixels().filter(|color| color[1] > 0).count()))
 }
 
+/// Finds the first visible faulty fragment, in two steps: mark every pixel that has a fault, and
+/// then read back the record of the first one.
 fn of_fragments(
     draw: &DrawProbe<'_>,
     shader: &TranslatedShader,
@@ -260,6 +274,7 @@ pub fn shared_writes(
                 .as_chunks()
                 .0
                 .to_vec();
+            // The patch is captured as a line, so the record comes twice. Keep one copy.
             slots.resize(VERTEX_SLOTS, [0; 4]);
             Ok(slots)
         };

@@ -1,4 +1,12 @@
 //! Reads back the record of one shader invocation, in as many passes as it needs.
+//!
+//! An instrumented copy of the shader writes a *record*: a sequence of `uvec4` *slots*, made of a
+//! `Header` and then one *step* per value. A shader can output only a few slots at once, so the
+//! invocation is run repeatedly, and each *pass* returns the slots that start at the uniform
+//! `$First`. (`$` marks a name that tesslab injects; it is omitted when a uniform is set.)
+//!
+//! `fetch` runs the passes, and `decode_invocation` builds the result. `before_raster`, `fragment`
+//! and `compute` each supply the pass for their kind of stage.
 
 use diagnostics::{Code, Diagnostic, Result};
 use gl_types::{BindingKind, Primitive, Stage, Topology};
@@ -39,6 +47,7 @@ pub enum InvocationKey {
         patch: u32,
         tess_coord: Vec2,
     },
+    /// A geometry shader invocation, identified by the header that it wrote in an earlier capture.
     Geometry(Header),
 }
 
@@ -92,6 +101,7 @@ fn decode_invocation(
         .into_iter()
         .partition(|step| step.site.kind == SiteKind::Input);
 
+    // The caller fills in `index` and `title`.
     let mut invocation = Invocation {
         stage: shader.stage,
         index: 0,
@@ -187,6 +197,8 @@ pub fn headers(draw: &DrawProbe<'_>, stage: Stage, range: DrawRange) -> Result<V
 /// Traces one invocation of a stage before rasterisation. Returns `None` if the user supplied no
 /// shader for that stage.
 pub fn before_raster(draw: &DrawProbe<'_>, wanted: InvocationKey) -> Result<Option<Invocation>> {
+    // Draw as little as possible: one vertex, patch or primitive. `choice` then selects the
+    // invocation within it, as `$Which` in a control shader and as `$Wanted` in the later stages.
     let (stage, range, choice) = match wanted {
         InvocationKey::Vertex { instance, index } => (
             Stage::Vertex,
@@ -316,6 +328,7 @@ pub fn dispatch_pass(
     invocation: [u32; 3],
     first: usize,
 ) -> Result<Stored> {
+    // The record needs a storage binding that the user's shader does not use.
     let taken = &probe.renderer.dispatch(id).program.bindings.program.storage;
     let is_free = |binding: &u32| {
         !taken
@@ -325,6 +338,7 @@ pub fn dispatch_pass(
     let binding = (0..).find(is_free).unwrap_or(0);
 
     let mut start = vec![[0; 4]; plan.slots];
+    // A last slot holds `found` and `first_index`. The shader lowers the latter with `atomicMin`.
     start.push([0, u32::MAX, 0, 0]);
     let buffer = Buffer::new(probe.device(), &start)?;
     probe.dispatch_copy(id, &plan.for_compute(binding), |program| {

@@ -5,9 +5,13 @@
 //! *slots* (see `copies`). A shader can output only a few slots at once, so the invocation is
 //! repeated, and each pass reads back the next few slots (see `invocations`).
 //!
-//! In this module, a `Invocation` is one traced invocation. A *site* is a place in the source at which a
+//! In this module, an `Invocation` is one traced invocation. A *site* is a place in the source where a
 //! value is recorded, and a `Step` is one value recorded there. A *watch* is an expression that is
 //! injected at a line of the shader.
+//!
+//! `trace` is the entry point: `picking` resolves a `Query` to invocations, and `text` or `json`
+//! formats the resulting `Trace`. `painting` (`--show`) and `faults` (`tesslab check`) inject code
+//! in the same way, but into every invocation.
 
 mod copies;
 mod expression;
@@ -80,6 +84,7 @@ impl Invocation {
     fn compound_cause(&self) -> Option<String> {
         let index = self.first_non_finite()?;
         let Step { site, name, .. } = &self.steps[index];
+        // The site's span is the assignment's target, so the operator comes just after it.
         let statement = site.span.source.text[site.span.range.start..]
             .split([';', '\n'])
             .next()?;
@@ -104,6 +109,8 @@ impl Invocation {
             .iter()
             .chain(&self.uniforms)
             .find(|input| !input.is_finite());
+        // A cause's values are its operands, followed by its result. If an operand was already not
+        // finite, the operation only passed it on.
         let is_made_here = |cause: &&Step| {
             cause.value[..cause.value.len() - 1]
                 .iter()

@@ -1,4 +1,9 @@
 //! Finds the shader invocations in which a condition is true.
+//!
+//! The condition is a *watch*: an expression injected at one line of a copy of the shader, which
+//! sets `$holds` if it is true. (`$` marks tesslab's own names.) Before rasterisation, each
+//! invocation reports that in the `Header` of its *record*, the `uvec4` slots that transform
+//! feedback captures. Fragments are counted with an occlusion query instead.
 
 use diagnostics::Result;
 use gl_types::{RasterState, Stage};
@@ -24,6 +29,7 @@ pub fn for_each_invocation(
     mut visit: impl FnMut(usize, InvocationKey, &[Slot]),
 ) -> Result<()> {
     let vertices = draw.call.full_range().vertices.len();
+    // A control shader's record is captured at both ends of a line, so it appears twice.
     let (invocations, records_per_invocation) = match plan.stage {
         Stage::Control => (
             draw.translation()
@@ -87,6 +93,8 @@ pub fn before_raster(
     for_each_invocation(draw, &plan_for(stage, watch), |order, wanted, record| {
         if Header::of(record).holds() {
             count += 1;
+            // A control shader is visited one `gl_InvocationID` at a time, so a later visit may be
+            // to an earlier patch.
             first = first
                 .filter(|&(earlier, _)| earlier <= order)
                 .or(Some((order, wanted)));

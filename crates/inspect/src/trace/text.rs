@@ -1,5 +1,10 @@
 //! Formats a trace as the user's source code annotated with values. Invocations of the same stage
 //! are shown side by side.
+//!
+//! A *site* is a place in the source at which a value is recorded, and a *step* is one value
+//! recorded there. `rows` lines up the steps of a stage's invocations, which may have taken
+//! different branches. `SiteVisit` formats the values of one row, and `Printer` sets them beside
+//! the source.
 
 use std::rc::Rc;
 
@@ -26,12 +31,16 @@ struct SiteVisit<'a> {
     /// How many times the invocation had already executed this site, which in a loop is the
     /// iteration.
     iteration: usize,
+    /// One entry per invocation, which is `None` if that invocation did not get here.
     steps: Vec<Option<&'a Step>>,
     /// The first invocation for which this is the first non-finite step, if any.
     marked_in: Option<&'a Invocation>,
 }
 
 /// Merges the steps of several invocations into aligned rows, keeping each invocation's order.
+///
+/// For example, if one invocation runs the sites A, C and another runs A, B, C, the rows are A, B,
+/// C.
 fn rows<'a>(
     invocations: &'a [Invocation],
     steps_of: impl Fn(&'a Invocation) -> &'a [Step],
@@ -40,6 +49,8 @@ fn rows<'a>(
     // The rows form a linked list, which starts at `head`. A new row is inserted right after the
     // previous row of the first invocation that has it.
     let mut after: Vec<Option<usize>> = Vec::new();
+    // The row of each (file, offset, text, iteration). Each invocation has its own `Site` objects,
+    // so a site's address can count iterations within one invocation but cannot match across them.
     let mut known: FxHashMap<(String, usize, &str, usize), usize> = FxHashMap::default();
     let mut head = None;
 
@@ -114,9 +125,13 @@ impl SiteVisit<'_> {
         (leaf.ty.columns > 2).then(|| (0..rows).map(line).collect())
     }
     /// Formats this row as `name = value`, on several lines if the values do not fit on one.
+    ///
+    /// A value that all the invocations share is printed once. Otherwise they are separated by `|`,
+    /// with `·` for an invocation that did not get here.
     fn values(&self, invocations: &[Invocation]) -> Vec<String> {
         let mut present = self.steps.iter().flatten();
         let first_name = present.next().map_or("", |step| &step.name);
+        // If the names differ, as `v[0]` and `v[1]` do, use the source text, such as `v[i]`.
         let name = if present.all(|step| step.name == first_name) {
             first_name
         } else {
@@ -177,6 +192,8 @@ impl Printer {
         }
     }
 
+    /// Prints one row: its source line on the left and its values on the right. The file's name is
+    /// printed first if it has changed.
     fn step(&mut self, row: &SiteVisit<'_>, invocations: &[Invocation]) {
         let span = &row.site.span;
         let last = self.place.replace(span.clone());
@@ -186,6 +203,8 @@ impl Printer {
 
         let whole = span.whole_line();
         let source = &whole.source.text[whole.range];
+        // Do not repeat the source for a second assignment on one line, but do for a new iteration
+        // of the same assignment.
         let is_same_line = last.is_some_and(|last| {
             last.file() == span.file() && last.line() == span.line() && last.range != span.range
         });
@@ -212,11 +231,13 @@ impl Printer {
         }
     }
 
+    /// Prints the assignments of `invocations`, folding the middle iterations of long loops.
     fn steps(&mut self, invocations: &[Invocation]) {
         let rows = rows(invocations, |invocation| &invocation.steps);
         let key = |row: &SiteVisit<'_>| (row.site.span.file(), row.site.span.range.start);
         let last_iterations: FxHashMap<_, usize> =
             rows.iter().map(|row| (key(row), row.iteration)).collect();
+        // Never fold a single iteration, or the row with the first NaN or infinity.
         let is_folded = |row: &SiteVisit<'_>| {
             let last = last_iterations[&key(row)];
             row.iteration >= ITERATIONS_SHOWN
@@ -240,6 +261,7 @@ impl Printer {
         }
     }
 
+    /// Prints the invocations of one stage: a title, the inputs, the uniforms and the assignments.
     fn stage(&mut self, invocations: &[Invocation]) {
         let first = &invocations[0];
         let columns: Vec<String> = invocations

@@ -1,4 +1,9 @@
 //! Decodes the raw words that an invocation recorded into typed values, and formats them.
+//!
+//! A *record* is a sequence of `uvec4` *slots*: a header, and then one `Step` per recorded value.
+//! Each step comes from a `Site`, a place in the source that gives the value's name and type. A
+//! site's *leaves* are the scalars, vectors and matrices that its value is made of: one for a
+//! `vec3`, and several for a struct or an array.
 
 use std::rc::Rc;
 
@@ -92,6 +97,7 @@ impl Step {
     fn read(site: &Rc<Site>, record: &[Slot]) -> Self {
         let mut words = record.as_flattened()[1..].iter().copied();
 
+        // The site's name is split at its subscripts, such as `weights[` and `]`.
         let mut name = site.name[0].clone();
         for piece in &site.name[1..] {
             name += &format!("{}{piece}", words.next().unwrap_or(0) as i32);
@@ -116,6 +122,8 @@ impl Step {
         self.value_with(Number::text)
     }
 
+    /// Formats the value, using `text_of` for each number. A struct or an array is put in braces,
+    /// and struct members are named.
     pub fn value_with(&self, text_of: fn(Number) -> String) -> String {
         let leaves = self.site.leaves.iter().zip(&self.value);
         let texts: Vec<String> = leaves
@@ -138,6 +146,8 @@ impl Step {
 
     /// Describes an operation with the values of its non-literal operands, as in "`a / b`, where
     /// `a` is 1 and `b` is 0".
+    ///
+    /// The leaves of such a step are its operands, followed by its result.
     pub fn with_operands(&self) -> String {
         let leaves = self
             .site

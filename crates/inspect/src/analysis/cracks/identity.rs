@@ -45,6 +45,7 @@ impl ControlPoints {
             return Ok(Self::default());
         };
 
+        // The number of control points in one instance.
         let an_instance = draw.call.full_range().vertices.len();
         let instances_repeat =
             |points: &[u64]| points.get(..an_instance) == points.get(an_instance..2 * an_instance);
@@ -78,6 +79,8 @@ impl ControlPoints {
         of_edge.sort_unstable();
         of_edge.dedup();
 
+        // `object` seeds both hashes, so that edges of different programs, or of instances that
+        // share their control points, never match.
         let mut object = self.program;
         if self.instances_repeat {
             object ^= hashes::mix(instance as u64);

@@ -97,6 +97,8 @@ fn row_along(
     let mut points = vec![start];
     for pieces in 1..=MAX_PIECES {
         let here = points[points.len() - 1];
+        // The next edge must advance along `long`, have its patch on the other side, and end
+        // nearby.
         let leads_on = |path: &&Path<'_>| {
             let there = path.far_end();
             // Skip the long edge's own patch: if that is narrow, its other sides also run along the
@@ -125,6 +127,8 @@ fn row_along(
     None
 }
 
+/// Classifies the crack between `long` and the chain beside it. Returns `None` if their vertices
+/// are identical, which makes the T-junction watertight.
 fn crack_between(long: &Edge, row: EdgeChain) -> Option<Crack> {
     let width = long.gap_to(&row.joined);
     let is_cut_alike = long.segments() == row.joined.segments();

@@ -38,6 +38,7 @@ pub fn take_pairs(edges: &mut Vec<Edge>, corners: &mut Welder, tolerance: f32) -
     };
     let mut middles = Welder::new(tolerance);
 
+    // Edges with equal ends, segment counts and mean points are candidates for equal vertices.
     let same_points = |edge: &Edge| Some((ends(edge), edge.segments(), middles.index(edge.mean())));
     let mut cracks = take_matches(edges, same_points, match_by_points);
 
@@ -111,6 +112,7 @@ fn match_by_ends(a: &Edge, b: &Edge) -> Option<Match> {
     });
     let same_draw = a.patch.draw == b.patch.draw;
     let same_instance = same_draw && a.instance == b.instance;
+    // The same patch in another draw or instance, as in a second pass, is not a neighbour.
     let is_drawn_twice = !same_instance && a.patch_center.distance(b.patch_center) <= tolerance;
     if !ends_meet || is_drawn_twice {
         return None;
@@ -149,6 +151,7 @@ fn match_by_ends(a: &Edge, b: &Edge) -> Option<Match> {
         return found(CrackKind::Gap);
     }
 
+    // Edges too far apart to be the same curve are still a crack if they form a narrow slit.
     let may_be_slit = are_patches_of_one_draw && shape_can_tell && deviation < SLIT;
     if may_be_slit && a.forms_slit_with(b) {
         return found(CrackKind::Gap);

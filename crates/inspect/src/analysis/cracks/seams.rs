@@ -1,6 +1,10 @@
 //! Collects the edges of tessellated patches. Two bit-identical edges cancel as soon as both have
 //! been seen, so the only edges stored are mesh boundaries, cracks, and edges whose neighbour has
 //! not been captured yet.
+//!
+//! For each draw, a `Collector` reads the tessellated vertices one patch at a time, keeps those on
+//! the border of the domain, and sorts them into one polyline per side. A hash of the polyline's
+//! points is its key in `Seams::open`, where the neighbouring patch finds and removes it.
 
 use diagnostics::Result;
 use gl_types::{Domain, LevelSlot, Spacing, Stage, Tessellation};
@@ -35,6 +39,7 @@ impl Seams {
             return Ok(());
         };
         let levels = levels::of_draw(draw)?;
+        // If every patch is discarded, the draw has no edges.
         let Some(live_patch) = levels
             .iter()
             .position(|patch| !patch.is_discarded(tessellation.domain))
@@ -43,6 +48,8 @@ impl Seams {
         };
 
         let space = space::at(draw, CapturePoint::BeforeGeometry)?;
+        // Edges can be neighbours only if they are drawn with the same camera into the same target.
+        // `view`, below, is a hash of both.
         let camera = space
             .world_to_clip(&draw.matrices)
             .to_cols_array()
@@ -73,6 +80,8 @@ impl Seams {
         })?;
         collector.finish_patch();
 
+        // The capture stops before the geometry shader, so with one these are not the final
+        // positions.
         if is_finite && !draw.has(Stage::Geometry) {
             self.finite_draws.insert(draw.call.id);
         }
@@ -123,6 +132,7 @@ struct Collector<'a> {
     control_points: ControlPoints,
     to_world: ToWorld,
     view: u64,
+    /// Whether the capture yields triangles rather than points: see `has_ring_on_border`.
     reads_triangles: bool,
     current: CurrentPatch,
 }
@@ -150,6 +160,7 @@ impl Collector<'_> {
         }
     }
 
+    /// Makes `vertex`'s patch the current one, first finishing the previous patch if it differs.
     fn enter_patch(&mut self, vertex: &SurfaceRecord) {
         let instance = vertex.instance as usize;
         let index = instance * self.draw.call.patches() as usize + vertex.patch as usize;
@@ -165,6 +176,7 @@ impl Collector<'_> {
         self.current.sides[side].push(BorderPoint { along, world });
     }
 
+    /// Sorts each side of the current patch, adds it to `open` or cancels it there, and clears it.
     fn finish_patch(&mut self) {
         for points in &mut self.current.sides {
             if self.reads_triangles {
@@ -212,11 +224,14 @@ impl Collector<'_> {
             .map_or(0.0, |levels| levels.value(LevelSlot::Outer(side)));
 
         let highest = self.draw.call.device().limits.max_tess_level as f32;
+        // These are the ranges to which OpenGL clamps a level under each spacing.
         let fractional_level = match self.tessellation.spacing {
             Spacing::Equal => None,
             Spacing::FractionalEven => Some(level.clamp(2.0, highest)),
             Spacing::FractionalOdd => Some(level.clamp(1.0, highest - 1.0)),
         };
+        // The positions may have passed through eye space, so rounding error depends on the eye's
+        // distance from the origin as well as on their own.
         let reach = points
             .iter()
             .map(|point| point.length())
@@ -239,6 +254,7 @@ impl Collector<'_> {
         }
     }
 
+    /// Returns the average of the current patch's corners, which are the ends of its sides.
     fn patch_center(&self) -> Vec3 {
         let mut sum = Vec3::ZERO;
         let mut count = 0.0;

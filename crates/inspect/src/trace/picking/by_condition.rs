@@ -27,6 +27,7 @@ impl Tracer<'_> {
 
         let mut matches = 0;
         for call in renderer.dispatches() {
+            // A dispatch under the scene's `Once` command runs only in the first frame.
             let is_run = !call.program.state.is_once || renderer.frames_past() == 0;
             if is_run
                 && self.is_on_line(call.program.span.line())
@@ -58,6 +59,7 @@ impl Tracer<'_> {
     /// Counts the invocations of a dispatch in which the watched condition is true. Traces the
     /// first one, unless an earlier search has already traced a match.
     fn search_dispatch(&mut self, call: DispatchCall<'_>, plan: &RecordingPlan) -> Result<u64> {
+        // No invocation has the ID `u32::MAX`, so this pass only counts the matches.
         let stored = invocations::dispatch_pass(self.probe, call.id, plan, [u32::MAX; 3], 0)?;
         if stored.found > 0 && self.trace.invocations.is_empty() {
             let [width, height, _] = call.invocations().map(|count| count as u32);

@@ -13,6 +13,15 @@ use crate::trace::invocations::{self, InvocationKey};
 
 impl Tracer<'_> {
     /// Traces the invocations selected by instance, patch, vertex or primitive index.
+    ///
+    /// The first case that applies decides what is traced:
+    /// - `--vertex`: that vertex, counted within `--patch` if that is given;
+    /// - a draw without patches: one primitive's vertex and geometry shader invocations;
+    /// - `--primitive`, or the geometry stage: one primitive's geometry shader invocations;
+    /// - otherwise: one patch's vertex and control shader invocations, and the evaluation shader
+    ///   invocation nearest to `--coord`.
+    ///
+    /// An index that is not given is 0.
     pub(super) fn by_number(&mut self, draw: &DrawProbe<'_>) -> Result<()> {
         let Query {
             instance,
@@ -46,6 +55,7 @@ impl Tracer<'_> {
             );
         }
         if draw.patch_size() == 0 {
+            // There are no patches, so this always fails.
             if let Some(patch) = patch {
                 check_exists("patch", patch, 0)?;
             }
@@ -215,6 +225,9 @@ impl Tracer<'_> {
                 Stage::Geometry,
                 invocations::range_of(draw, instance, part),
             )?;
+            // An instanced geometry shader runs several times per primitive, so count only
+            // invocation 0. With tessellation, `header.primitive` is the patch, and `header.key`
+            // tells its primitives apart.
             let first_invocations: Vec<&Header> = headers
                 .iter()
                 .filter(|header| header.invocation == 0 && header.primitive == part)
@@ -236,6 +249,7 @@ impl Tracer<'_> {
             }
             primitives_before += first_invocations.len();
         }
+        // No part had the primitive, so report how many there are.
         check_exists("primitive", number, primitives_before as u64)
     }
 

@@ -12,6 +12,7 @@ impl Tracer<'_> {
     /// Traces the fragment visible at a pixel, and the invocations of the earlier stages that
     /// produced it.
     pub(super) fn by_pixel(&mut self, pixel @ [x, y]: [u32; 2]) -> Result<()> {
+        // With `--draw LINE`, consider only that draw, in its own viewport.
         let only = self.query.line.map(|_| self.choose_draw()).transpose()?;
         let size @ [width, height] = only.map_or(self.probe.inputs.size, |call| {
             call.viewport(self.probe.inputs)

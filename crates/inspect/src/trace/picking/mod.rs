@@ -1,4 +1,8 @@
 //! Resolves the user's `Query` to specific shader invocations, and traces them.
+//!
+//! `trace` chooses one of three ways to select them, each in its own module: by a condition, by a
+//! pixel, or by number. All three are methods of `Tracer`, which accumulates the result. A line
+//! number in a query is the line of a draw or dispatch in the scene file.
 
 mod by_condition;
 mod by_number;
