@@ -66,6 +66,8 @@ impl Headless {
     }
 
     /// Opens a scene file, or a scene guessed from shaders, depending on `subject`.
+    ///
+    /// For a guessed scene, findings that the guess itself may have caused become notes.
     pub fn open_subject(
         &mut self,
         subject: &Subject,
@@ -85,6 +87,8 @@ impl Headless {
         session
     }
 
+    /// Builds a session with `request` applied, and frames its camera. It also removes from
+    /// `report` the findings that the scene's `Allow` commands name.
     fn open_loaded(
         &mut self,
         loaded: &Arc<LoadedScene>,
@@ -102,6 +106,7 @@ impl Headless {
     /// Loads a scene, reusing the previous load if it is the same scene and none of its files has
     /// changed.
     fn load(&mut self, path: &Path, report: &mut Report) -> Result<Arc<LoadedScene>, Reported> {
+        // A stamp is a file's modification time, length and identity when it was read.
         let mut stamps = self.files.touched.iter();
         if let Some(last) = &self.last
             && last.loaded.scene.source.path == path
@@ -112,6 +117,7 @@ impl Headless {
         }
 
         self.files = Files::default();
+        // Keep this load's diagnostics apart, so that they can be repeated when it is reused.
         let mut own_report = Report::default();
         let loaded = self.assets.load(path, &mut self.files, &mut own_report);
         report.extend(own_report.clone());
@@ -123,6 +129,7 @@ impl Headless {
         loaded
     }
 
+    /// Compiles a loaded scene into a session, and then trims the caches of what is no longer used.
     fn build(
         &mut self,
         loaded: &Arc<LoadedScene>,

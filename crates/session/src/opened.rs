@@ -33,6 +33,7 @@ pub struct Rendering {
 }
 
 impl Session {
+    /// Builds the scene's GPU objects, and runs its warm-up frames.
     pub fn new(
         gpu: &mut ResourceCache,
         loaded: &Arc<LoadedScene>,
@@ -69,6 +70,7 @@ impl Session {
         let time = self.values.shown_time() - f64::from(steps) * scene::FRAME_SECONDS;
         Values {
             steps,
+            // Do not let the subtraction's rounding error appear in a saved case.
             time: if time.abs() < 1e-9 { 0.0 } else { time },
             frame: self.values.shown_frame().saturating_sub(steps),
             ..self.values.clone()
@@ -82,6 +84,7 @@ impl Session {
             return Ok(());
         }
         if values.frame == self.values.frame.wrapping_add(1) && values.time != self.values.time {
+            // Finish the current frame with its own values, before they are replaced.
             self.renderer.advance(self.frame_inputs());
             self.values = values;
             return Ok(());
@@ -144,6 +147,8 @@ impl Session {
         self.draw_counted_with(frame, inputs)
     }
 
+    /// Renders the scene into `frame` with `inputs` instead of the session's own values, and counts
+    /// each draw's primitives. A draw that does not run counts 0.
     pub fn draw_counted_with(
         &self,
         frame: &Framebuffer,
@@ -153,6 +158,7 @@ impl Session {
         let mut queries = ArenaMap::new();
         for call in self.renderer.calls() {
             counts.insert(call.id, 0);
+            // A transform feedback draw needs no query, since running it returns its count.
             if call.runs() && call.draw.feedback.is_none() {
                 queries.insert(
                     call.id,

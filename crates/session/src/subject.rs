@@ -160,6 +160,8 @@ fn several<'a>(
 /// it takes the file whose name is most similar to that shader's.
 fn program_among(folder: &Path, paths: Vec<PathBuf>) -> Result<Vec<PathBuf>> {
     let mut files = Files::default();
+    // The shaders that have a `main`, by stage. One file may hold several stages, and the key
+    // `None` is for files whose stage is not recognised.
     let mut by_stage: BTreeMap<Option<Stage>, Vec<PathBuf>> = BTreeMap::new();
 
     for path in paths {
@@ -216,6 +218,8 @@ fn program_among(folder: &Path, paths: Vec<PathBuf>) -> Result<Vec<PathBuf>> {
         // An optional stage with an unrelated name may belong to a different program in the folder.
         let has_other_programs = by_stage.values().any(|candidates| candidates.len() > 1);
         let is_optional = !matches!(stage, Some(Stage::Vertex | Stage::Fragment));
+        // A file with several stages is added once. A tie is an error, except among files of
+        // unknown stage, which may each be a different stage.
         match alike[..] {
             _ if best == 0 && is_optional && has_other_programs => {}
             [path] if !program.contains(path) => program.push(path.clone()),
@@ -233,6 +237,7 @@ fn similarity(one: &Path, other: &Path) -> usize {
     if one == other {
         return usize::MAX;
     }
+    // The added dot makes equal stems score higher than a stem that is only a prefix of the other.
     let [one, other] = [one, other].map(|path| files::stem(path).to_lowercase() + ".");
     one.chars()
         .zip(other.chars())

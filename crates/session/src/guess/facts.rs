@@ -1,5 +1,7 @@
 //! Gathers what compiling and analysing the shaders reveals about the draw that they were written
 //! for.
+//!
+//! These `Facts` come from the shaders alone. Everything that has to be chosen is in a `Plan`.
 
 use std::path::PathBuf;
 
@@ -14,6 +16,7 @@ use super::name::Name;
 
 /// What is known about one uniform that needs a value.
 pub struct UniformFacts {
+    /// The uniform as the program declares it: its name, type, array length and initialiser.
     pub open: SettableUniform,
     /// The uniform's full name, including those of the enclosing structs.
     pub path: Name,
@@ -81,7 +84,9 @@ pub struct InputFacts {
 #[derive(Clone, Copy, PartialEq)]
 pub struct AttributelessHints {
     pub reads_instance: bool,
+    /// The constant by which `gl_InstanceID` is split into rows and columns, if there is one.
     pub instances_per_row: Option<u32>,
+    /// The constant by which `gl_VertexID` is split into rows and columns, if there is one.
     pub vertices_per_row: Option<u32>,
     /// The length of an array that is indexed by `gl_VertexID`, if there is one.
     pub listed_vertices: Option<u32>,
@@ -159,6 +164,7 @@ impl Facts {
         let outputs = translation.fragment_shader().declared(Storage::Out);
         let vertex = translation.vertex_shader();
 
+        // The stages that decide where vertices go.
         let placing = || {
             translation
                 .shaders

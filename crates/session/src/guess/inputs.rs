@@ -19,6 +19,8 @@ pub enum InputSource {
     Identity,
 }
 
+/// Returns the mesh attribute that an input's name suggests. A scalar, or a name that suggests
+/// per-instance data, is never one. The first match wins, so `vertexNormal` is a normal.
 fn by_name(input: &InputFacts) -> Option<Attribute> {
     let name = &input.name;
     let rows = input.input.rows;
@@ -55,6 +57,8 @@ fn control_point(input: &InputFacts) -> Option<u32> {
 /// Chooses a plausible constant for an input that matches no mesh attribute.
 fn constant(input: &InputFacts) -> InputSource {
     let name = &input.name;
+    // Choose a value that leaves the geometry intact: full weight on the first bone, a moderate
+    // level, 1 for a scale or a divisor, and mid-grey for a shade.
     InputSource::Constant(if name.matches_any("up") {
         [0.0, 1.0, 0.0, 1.0]
     } else if name.matches_any("weight") {
@@ -95,6 +99,7 @@ pub fn feeds(facts: &Facts) -> Vec<InputSource> {
         });
     }
 
+    // Give the remaining inputs the attributes that no name has claimed.
     for (index, input) in facts.inputs.iter().enumerate() {
         if feeds[index].is_some() {
             continue;

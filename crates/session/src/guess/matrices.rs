@@ -1,6 +1,12 @@
 //! Guesses which transform each matrix uniform holds. Its name indicates which of the model, view
 //! and projection transforms it includes. Any transforms that are still missing are then assigned
 //! to the matrices that the position is multiplied by.
+//!
+//! `roles` is the entry point, and has three steps:
+//! 1. `Factors::of` reads each name: `uModelView` has the model and view factors.
+//! 2. `complete` adds the missing factors: a lone `uMatrix` gets all three.
+//! 3. The factors select a `Host`, which is a matrix that tesslab supplies. A `HostValue` adds
+//!    whether to invert or transpose it.
 
 use gl_types::Domain;
 use glsl::Use;
@@ -28,6 +34,8 @@ impl Factors {
         if let Some(to) = core.iter().position(|word| *word == "to")
             && let (Some(from), Some(to)) = (space_in(&core[..to]), space_in(&core[to..]))
         {
+            // Step 0 is from model to world space, step 1 from world to eye, and step 2 from eye to
+            // clip.
             let crosses = |step: usize| (from.min(to)..from.max(to)).contains(&step);
             return Self {
                 model: crosses(0),
@@ -39,6 +47,8 @@ impl Factors {
         // Look for initials such as `MVP` or `wvp`. A single letter may just be a prefix, as in
         // `mView`, and is then ignored.
         let is_spelt_out = name.contains("model world view proj camera persp");
+        // A word of initials has only the letters m, w (world), v and p, after any prefix of u or
+        // t.
         let is_initials = |word: &&&str| {
             let is_one_letter = word.len() == 1
                 && (is_spelt_out || (**word == "m" && core.len() > 1 && !name.contains("mat")));
@@ -58,6 +68,8 @@ impl Factors {
         }
     }
 
+    /// Returns the supplied matrix for these factors. A model and a projection imply the view
+    /// between them.
     fn host(self) -> Host {
         match (self.model, self.view, self.projection) {
             (true, _, true) => Host::ModelViewProjection,
@@ -135,6 +147,8 @@ fn is_transform(uniform: &UniformFacts, facts: &Facts) -> bool {
     columns >= 3 && rows >= 3 && !is_basis(uniform, facts)
 }
 
+/// Returns whether a name asks for an inverse: by a keyword, where `it` is the inverse transpose,
+/// or by naming two spaces in reverse order, as `clipToWorld` does.
 fn is_inverse(uniform: &UniformFacts) -> bool {
     let core = uniform.name.core();
     let runs_backwards = core.iter().position(|word| *word == "to").is_some_and(|to| {
@@ -143,6 +157,7 @@ fn is_inverse(uniform: &UniformFacts) -> bool {
     uniform.name.matches_any("inverse inv it") || runs_backwards
 }
 
+/// Returns whether a uniform is one of the `mat4`s that take the position towards clip space.
 fn moves_position(uniform: &UniformFacts, facts: &Facts) -> bool {
     let is_plain = special(uniform).is_none() && !is_inverse(uniform);
     is_transform(uniform, facts)
@@ -160,6 +175,9 @@ pub fn has_camera(facts: &Facts) -> bool {
 
 /// Assigns the transforms that no name mentions to matrices that are applied to the position, so
 /// that it is always multiplied by the view and the projection.
+///
+/// It updates `factors`, which has one entry per uniform. For `a * b * c * position`, in which no
+/// name says anything, `a` becomes the projection, `b` the view and `c` the model matrix.
 fn complete(facts: &Facts, factors: &mut [Factors]) {
     let mut chain: Vec<usize> = (0..factors.len())
         .filter(|&index| moves_position(&facts.uniforms[index], facts))
@@ -186,6 +204,8 @@ fn complete(facts: &Facts, factors: &mut [Factors]) {
         chain.iter().copied().find(|&index| test(factors[index]))
     };
 
+    // The projection goes to the matrix named for it, or else to the last one applied, preferring
+    // one whose name says nothing.
     let projector = first_with(|named| named.projection, factors)
         .or(unnamed.last().copied())
         .or(chain.last().copied());
@@ -255,6 +275,8 @@ pub fn roles(facts: &Facts) -> Vec<Option<HostValue>> {
             };
         }
 
+        // A shader that computes `vector * matrix` needs the transpose. So does a matrix that is
+        // never multiplied by a vector directly, if the program uses only row vectors.
         let takes_rows = uniform.uses.has(Use::TimesRow) || (has_rows && !has_columns);
         supplied.transpose ^=
             takes_rows && !uniform.uses.has(Use::TimesColumn) && supplied.host != Host::Identity;

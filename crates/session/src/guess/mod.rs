@@ -3,6 +3,10 @@
 //! The shaders are compiled once to gather `Facts` about them. Those give an initial `Plan`, which
 //! `trials` then refines with test renders. A plan is always written out and loaded as ordinary
 //! scene text, so `tesslab new --shaders` saves exactly what was drawn.
+//!
+//! `draws` chooses the geometry and `inputs` the vertex attributes. `matrices`, `vectors`,
+//! `scalars` and `samplers` choose the uniforms' values, mostly from their names. `writing` makes
+//! the text.
 
 mod draws;
 mod facts;
@@ -122,6 +126,7 @@ fn compile(runner: &mut TrialRunner<'_>, report: &mut Report) -> Result<Facts, R
         }
 
         let folder = attempt.first_error().and_then(folder_with_include);
+        // Give up unless there is a new folder to try. That also ends the loop.
         match folder.filter(|folder| !runner.sources.include_folders.contains(folder)) {
             Some(folder) => runner.sources.include_folders.push(folder),
             None => {

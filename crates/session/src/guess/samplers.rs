@@ -15,6 +15,8 @@ pub fn is_normal_map(uniform: &UniformFacts) -> bool {
     uniform.sampler().is_some() && uniform.name.matches_any("normal norm nrm nmap")
 }
 
+/// Chooses the built-in texture for a sampler. A map that would hide or distort the picture gets a
+/// neutral value: white for shadows and masks, black for emission, and grey for glossiness.
 fn stand_in(uniform: &UniformFacts, plan: &Plan) -> StandIn {
     let name = &uniform.name;
     let displaces = uniform.uses.has(Use::Position) || uniform.uses.has(Use::Level);
@@ -56,6 +58,7 @@ fn lines(uniform: &UniformFacts, sampler: SamplerType, plan: &Plan) -> Option<St
         TextureKind::Buffer => {
             format!("Buffer texelsUNIT 65536\nTextureBuffer UNIT texelsUNIT {format}")
         }
+        // One texel at the greatest depth, so that nothing is in shadow.
         TextureKind::Texture2D if sampler.is_shadow => {
             "Buffer farthest f32 [1]\nTextureData UNIT farthest depth32f 1 1".into()
         }
