@@ -1,5 +1,11 @@
-//! Carries values across a reload. Whatever the user changed in the window is kept, unless they have just
-//! changed the same thing in the file.
+//! Carries values across a reload. What the user changed in the window is kept, by these rules:
+//! - A number is kept unless its initial value in the file has just changed, in which case the file wins.
+//! - A drop-down's choice is kept for as long as its word is listed, even if the list is reordered or its
+//!   initial choice changes.
+//! - The camera is kept unless the scene's own camera has changed.
+//! - Everything else, such as the time, is always kept.
+//!
+//! A *setting* is a value in the scene that the window can change. Settings are matched by name.
 
 use render::{HomeCamera, LoadedScene};
 use rustc_hash::FxHashMap;
@@ -39,11 +45,13 @@ pub fn values(old: &Scene, old_values: &Values, new: &Scene) -> Values {
 /// Returns the value that a setting keeps across a reload, given that the user had it at `value`. Returns
 /// `None` if it should take the new scene's initial value.
 fn moved_value(old: &Setting, value: &[f64], new: &Setting) -> Option<Vec<f64>> {
+    // The user has not changed it, so it follows the file.
     if value == old.value {
         return None;
     }
 
     match (old.choice(value), &new.control) {
+        // A choice is stored as an index, so look its word up again: `b` is 1 in `(a b)`, but 2 in `(a c b)`.
         (Some(word), Control::Choice(choices)) => {
             let index = choices.iter().position(|choice| choice == word)?;
             Some(vec![index as f64])

@@ -1,5 +1,13 @@
 //! The edits that the user has made to a scene in the window, with their undo history: moved control points,
 //! changed settings, and substituted files.
+//!
+//! The edits lie on top of the *saved* scene, which is the one on disk. `load_edited` builds a scene with
+//! them applied, without touching any file, and `write_back` writes them to the files. After a reload,
+//! `rebase` moves them onto the new saved scene.
+//!
+//! The built-in teapot has no file to write to, so its moves are written to a new `.bpt` file. They stay in
+//! `points.moves`, because the scene still draws the built-in one. `moves != copied_moves` is therefore the
+//! test for unsaved moves.
 
 use std::sync::Arc;
 
@@ -18,7 +26,7 @@ use super::write_back::{self, Written};
 
 type Settings = ArenaMap<SettingId, Vec<f64>>;
 
-/// The edits that a stalled window passes to its replacement. The settings are passed separately, in a
+/// The edits that survive a restart after a draw that never finished. The settings are passed separately, in a
 /// `Request`.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Edits {
@@ -78,6 +86,8 @@ impl Editing {
 
     /// Adopts the scene as it now is on disk. Returns how many unsaved moves were dropped because their
     /// points no longer exist.
+    ///
+    /// The undo history is cleared if the scene's text has changed or any move was dropped.
     pub fn rebase(&mut self, loaded: &Arc<LoadedScene>) -> usize {
         self.history.follow(&loaded.scene);
         let mut dropped = self.points.rebase(loaded);
@@ -86,6 +96,7 @@ impl Editing {
         }
         self.saved = Some(loaded.clone());
 
+        // A dropped move that had been written to a copy of the teapot is not lost, so do not count it.
         dropped.retain(|moved| !self.copied_moves.contains(moved));
         self.copied_moves
             .retain(|moved| self.points.moves.contains(moved));
@@ -125,7 +136,7 @@ impl Editing {
         !self.points.moves.is_empty() || !self.substitutes.is_empty()
     }
 
-    /// Loads the draft: the saved scene with the user's moved points and substituted files applied.
+    /// Loads the saved scene with the user's moved points and substituted files applied.
     pub fn load_edited(
         &self,
         assets: &mut Assets,
@@ -136,6 +147,8 @@ impl Editing {
         if !scene.is_guessed {
             files.touch(&scene.source.path);
         }
+        // Provided text is read in place of the file. The edited text, provided last, replaces the saved
+        // text.
         files.provide(scene.source.clone());
 
         for (source, replacements) in self.points.changes().0 {
@@ -183,6 +196,8 @@ impl Editing {
             .cases
             .iter()
             .filter_map(|case| Values::of_case(scene, &case.name).ok());
+        // The settings are not lost if they can be had again: from the scene, the command line or a saved
+        // case.
         let are_settings_kept = is_on_show(&Values::new(scene).settings)
             || self.launch_settings.as_ref().is_some_and(is_on_show)
             || cases.any(|case| is_on_show(&case.settings));
@@ -212,6 +227,7 @@ impl Editing {
 
     /// Writes the moved points and changed settings to their files, and clears the undo history.
     pub fn write_back(&mut self, values: &Values) -> Result<Written> {
+        // The values are indexed by setting, so they must have the same shape as the saved scene's settings.
         let saved = self.saved().filter(|saved| {
             let start = Values::new(&saved.scene);
             fits(start.settings.values().map(Vec::len), values)
@@ -232,6 +248,7 @@ impl Editing {
             .filter(|moved| moved.is_of_built_in_teapot())
             .cloned()
             .collect();
+        // Do not write another copy of the teapot if it has not changed since the last one.
         if moves_of_teapot == self.copied_moves {
             changes
                 .0
@@ -239,6 +256,7 @@ impl Editing {
         }
         let written = write_back::write(&saved.scene, values, changes)?;
 
+        // The other moves are now in their files, and will come back with the reload.
         self.points.moves.clone_from(&moves_of_teapot);
         self.copied_moves = moves_of_teapot;
         self.history.clear();

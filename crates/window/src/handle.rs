@@ -21,6 +21,7 @@ pub enum Target {
 #[derive(Clone)]
 pub struct Handle {
     pub target: Target,
+    /// The position, in model or world coordinates according to `space`.
     pub place: Vec3,
     pub to_clip: DMat4,
     pub space: Space,
@@ -43,6 +44,7 @@ impl Handle {
         let (from_middle, area) = match self.space {
             _ if self.is_in_view() => (clip.xy() / clip.w, area),
             Space::World => {
+                // Scale the direction from the centre until its larger component reaches the viewport's edge.
                 let towards = clip.xy().normalize_or(DVec2::Y);
                 (towards / towards.abs().max_element(), area.shrink(RIM))
             }

@@ -1,4 +1,6 @@
 //! The undo and redo history.
+//!
+//! It is a stack of snapshots, each holding the moved control points and every setting's value.
 
 use std::hash::BuildHasher;
 use std::sync::Arc;
@@ -85,6 +87,8 @@ impl History {
 
     /// Records the current state if it is new. Returns whether it differs from an earlier step; the first
     /// step returns `false`.
+    ///
+    /// Recording a new state also clears the redo stack.
     pub fn note(&mut self, moves: &[Move], values: &Values) -> bool {
         if self.current().is_some_and(|step| step.is_of(moves, values)) {
             return false;

@@ -1,4 +1,7 @@
 //! The window's options from the command line.
+//!
+//! A *subject* is a scene file, or shaders that have none. A window has *stalled* if a draw did not finish;
+//! it then restarts the program, and passes its state on in a file.
 
 use std::path::Path;
 
@@ -15,6 +18,7 @@ pub struct Launch {
     pub subject: Option<Subject>,
     pub request: Request,
     pub overlays: Vec<Overlay>,
+    /// The `--show` expression, whose value colours the surface.
     pub show: Option<Show>,
     pub samples: Option<u32>,
     /// Whether to detect file changes by polling alone, without file system events.
@@ -54,6 +58,7 @@ impl Launch {
             }
         };
 
+        // An existing `.glib` file that cannot be read may be fixed by a save, so open the window anyway.
         let is_meant_as_scene = path.is_file() && files::extension(path) == "glib";
         let source = match scene::read(&mut Files::default(), &Files::locate_scene(path)) {
             Ok(source) => source,
@@ -65,6 +70,7 @@ impl Launch {
 
         let mut report = Report::default();
         let scene = scene::parse(&source, &mut report);
+        // Check the command line's case and assignments, which is possible only against a valid scene.
         if !report.has_errors() {
             self.request.values(&scene)?;
         }

@@ -1,5 +1,9 @@
 //! The thread that loads a scene and reloads it when its files change, so that the window never waits for the
 //! disk.
+//!
+//! A *subject* is what is loaded: a scene file, or shaders that have none. A file's *stamp* is its
+//! modification time, length and identity, and the file has changed when its stamp has. `Loader` is the
+//! window's handle to the thread, which runs `serve`.
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -57,6 +61,7 @@ fn settled_changes(watch: &Watch) -> Vec<PathBuf> {
         let changed = watch.changed();
         let stamps: Vec<Stamp> = changed.iter().map(|path| Stamp::of(path)).collect();
 
+        // Editors may truncate or remove a file before they write it, so an empty stamp is not yet settled.
         let is_still = stamps == last_stamps && !stamps.iter().any(Stamp::is_empty);
         if is_still || began.elapsed() > GRACE {
             return changed;
@@ -66,6 +71,8 @@ fn settled_changes(watch: &Watch) -> Vec<PathBuf> {
     }
 }
 
+/// The loading thread's loop. It waits for a message or the polling interval, and then loads the subject if
+/// it was asked to or a file has changed.
 fn serve(messages: &mpsc::Receiver<Message>, mut watch: Watch, deliver: impl Fn(LoadResult)) {
     let interval = if watch.has_events() {
         POLL_WITH_EVENTS
@@ -78,6 +85,7 @@ fn serve(messages: &mpsc::Receiver<Message>, mut watch: Watch, deliver: impl Fn(
     loop {
         let mut was_asked = false;
         let first = messages.recv_timeout(interval);
+        // Take all the waiting messages, so that a burst of events causes one load.
         for message in first.into_iter().chain(messages.try_iter()) {
             match message {
                 Message::Open(subject) => {
@@ -101,6 +109,7 @@ fn serve(messages: &mpsc::Receiver<Message>, mut watch: Watch, deliver: impl Fn(
         if let Some(subject) = &scene
             && (was_asked || !changed.is_empty())
         {
+            // The old stamps would trigger this load again. The window sends new ones once it has compiled.
             watch.pause();
             deliver(LoadResult::load(&mut assets, subject.clone(), changed));
         }

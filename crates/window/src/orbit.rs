@@ -106,6 +106,7 @@ impl Orbit<'_> {
             }
             Projection::Ortho([.., bottom, top]) => top - bottom,
         };
+        // Undo the global rotation, and below the zoom, since both apply after the view transform.
         let in_eye = self.values.turn.inverse() * against_drag.extend(0.0);
         let shift = ScreenAxes::of(&camera).to_world(in_eye) * height_in_world / self.values.zoom;
 
@@ -131,6 +132,7 @@ impl Orbit<'_> {
                     ..camera
                 });
             }
+            // Moving an orthographic eye would not change anything's size, so use the global zoom for it too.
             DragTarget::Eye | DragTarget::Global => {
                 self.values.zoom = (self.values.zoom * factor).clamp(1e-4, 1e4)
             }

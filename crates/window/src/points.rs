@@ -34,6 +34,7 @@ enum PointSource {
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct PointKey {
     origin: PointSource,
+    /// The point's coordinates as they are written in its file.
     written: Vec3,
 }
 
@@ -101,6 +102,7 @@ impl DrawPoints {
     }
 }
 
+/// The movable points of the scene's draws, and the user's moves.
 #[derive(Default)]
 pub struct Points {
     draws: Vec<DrawPoints>,
@@ -137,6 +139,8 @@ impl Points {
                 let key = draw.key(point);
                 let in_file = self.moved(&key).unwrap_or(point.position);
                 let in_model = match draw.origin {
+                    // The teapot's data is transformed when it is drawn, so its file and model coordinates
+                    // differ.
                     PointSource::BuiltInTeapot => teapot::upright(in_file),
                     _ => in_file,
                 };
@@ -145,6 +149,8 @@ impl Points {
         })
     }
 
+    /// Moves a point to a position in its draw's model coordinates. Moving it back to where its file has it
+    /// removes the move.
     pub fn move_to(&mut self, key: &PointKey, in_model: Vec3) {
         let place = match key.origin {
             PointSource::BuiltInTeapot => teapot::as_in_file(in_model),

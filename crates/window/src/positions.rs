@@ -1,5 +1,7 @@
 //! Finds the settings that are positions in the scene, and so can be dragged. Their names are the only
 //! evidence.
+//!
+//! A *setting* is a value in the scene that the window can change, such as that of a uniform.
 
 use glsl::stage_detection::words_of;
 use render::{Renderer, SettingVector};
@@ -95,6 +97,8 @@ fn split_coordinates(scene: &Scene, of_x: &Setting) -> Option<Vec<Coordinate>> {
     axes.into_iter().map(coordinate).collect()
 }
 
+/// Returns the components that make up a position, or `None` if `vector` is not one. A scalar counts only as
+/// the x of a split position. A vector must be given in full as plain numbers, and any w is left out.
 fn coordinates_of(scene: &Scene, vector: &SettingVector) -> Option<Vec<Coordinate>> {
     let setting = &scene.settings[vector.setting];
     if vector.numbers.len() == 1 {

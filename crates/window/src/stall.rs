@@ -3,6 +3,10 @@
 //! No OpenGL call can be interrupted, and a software renderer serves every context of a process with the same
 //! threads. So a watchdog thread restarts the whole program in place of this process. The new window takes
 //! over the user's unsaved changes, and does not draw the scene until something changes.
+//!
+//! Such a draw is a *stall*. Before drawing, the window gives the `StallGuard` a *checkpoint*, which is a
+//! `RestartState`, and then draws inside `StallGuard::watch`. The watchdog polls `Watched`. When a time limit
+//! passes, it writes the checkpoint to a temporary file and executes `tesslab view --take-over FILE`.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -39,6 +43,7 @@ pub struct Placement {
 /// Everything that a stalled window passes to its replacement.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct RestartState {
+    /// The scene file, or the shaders, to open again.
     pub subject: Subject,
     /// The settings, the camera and the time.
     pub request: Request,
@@ -59,7 +64,8 @@ pub struct RestartState {
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Stall {
     pub message: String,
-    /// The stamps of the scene's files at the time of the stall.
+    /// The stamp (modification time, length and identity) of each of the scene's files at the time of the
+    /// stall.
     pub stamps: BTreeMap<PathBuf, Stamp>,
 }
 
@@ -91,6 +97,7 @@ impl RestartState {
 
         let mut next = Command::new(std::env::current_exe()?);
         next.args(["view", "--take-over"]).arg(&path);
+        // Delete any partly written output files. The guard prevents new ones until the process is replaced.
         let _nothing_half_written = files::remove_unfinished();
         replace_this_process(next)
     }
@@ -118,6 +125,7 @@ struct Watched {
     /// process does not seem to have stalled.
     busy_for: Duration,
     on_this_draw_for: Duration,
+    /// The process's count of draws at the last poll. A change means that a new draw has begun.
     draws: u64,
 }
 
@@ -145,6 +153,8 @@ impl Watched {
         } else {
             self.on_this_draw_for > ONE_DRAW || self.busy_for > ALL_DRAWS
         };
+        // Taking the checkpoint means that a restart is tried only once. If the user chose to wait, restart
+        // only when a file has been saved as well.
         let mut restart_state = self.checkpoint.take_if(|restart_state| {
             is_overdue
                 && (!restart_state.has_no_time_limit || restart_state.stall.was_saved_since())
@@ -171,6 +181,7 @@ impl StallGuard {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    /// Starts the watchdog thread, which runs until the process ends.
     pub fn start_watching(&self) {
         let guard = self.clone();
         thread::spawn(move || {
@@ -209,6 +220,7 @@ impl StallGuard {
         inspect();
 
         let mut watched = self.watched();
+        // Do not count the inspection's time against the shorter limits of the rest of the frame.
         watched.start_counting();
         watched.is_inspecting = false;
     }

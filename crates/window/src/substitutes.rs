@@ -1,5 +1,9 @@
 //! Substitutes: meshes and images that the user has dropped on the window, to try them in place of the
 //! scene's own. No file is changed.
+//!
+//! A *place* is a mesh or a 2D texture of the scene that a file could replace. A `Substitute` is the user's
+//! choice of a file and a place, and lasts across reloads. `Substitutions` resolves those choices to the
+//! draws and textures of one loaded scene, and applies them.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -112,6 +116,7 @@ fn has_same_source(one: &Draw, other: &Draw) -> bool {
     }
 }
 
+/// Returns the 2D textures that come from a file or are built-in placeholders.
 fn picture_places(scene: &Scene) -> Vec<TextureId> {
     let mut places = Vec::new();
     for (id, texture) in scene.textures.iter() {
@@ -134,6 +139,8 @@ pub struct Substitutions {
 }
 
 impl Substitutions {
+    /// Resolves a substitute against `loaded`. A mesh is read now, once for each draw that uses it. A picture
+    /// is read when the scene is next loaded.
     pub fn add(&mut self, substitute: &Substitute, loaded: &LoadedScene) -> Result<()> {
         let Substitute { path, kind, place } = substitute;
         match kind {
@@ -244,6 +251,7 @@ fn fit(mesh: &mut Mesh, model: &Mesh) {
         if column.attribute != Attribute::Position {
             continue;
         }
+        // `exact` is a double-precision copy of the values, which would no longer match them.
         column.exact.clear();
         for row in column.values.chunks_mut(column.width) {
             let from_middle = Vec3::from_slice(row) - middle;

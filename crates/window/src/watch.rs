@@ -1,5 +1,7 @@
 //! Detects changes to a scene's files. File system events only prompt a check: the files' stamps decide, and
 //! are also polled. On a file system that sends no events, reloading is therefore slower but still works.
+//!
+//! A *stamp* is a file's modification time, length and identity.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
@@ -31,6 +33,7 @@ impl Watch {
 
     /// Replaces the watched files. A file counts as changed when it no longer matches its stamp.
     pub fn follow(&mut self, mut stamps: BTreeMap<PathBuf, Stamp>) {
+        // The gallery's files are embedded in the program, so they never change.
         stamps.retain(|path, _| !gallery::holds(path));
         // Watch folders, not files: editors save by renaming a new file over the old one, which only the
         // folder reports. A symbolic link's target may be in another folder.

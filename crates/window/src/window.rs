@@ -1,4 +1,11 @@
 //! The operating system's window: its events, its timers, and presenting the scene's frame and the panels.
+//!
+//! `event` passes input to egui, and `signal` receives messages from other threads. `paint` makes one frame:
+//! it runs the user interface, which draws the scene off screen, then composes the two and swaps buffers.
+//! Nothing paints continuously: `next_paint` says when the event loop should next wake.
+//!
+//! Work that may draw the scene runs inside `stall_guard.watch`, which restarts the process if a draw never
+//! finishes.
 
 use std::ops::ControlFlow;
 use std::sync::Mutex;
@@ -61,6 +68,7 @@ impl Window {
             .or_else(|| events.available_monitors().next());
         let panes = SavedState::load().panes;
         let attributes = winit::window::Window::default_attributes().with_title("tesslab");
+        // After such a restart, open where the previous window was.
         let attributes = match &launch.restart_state {
             Some(restart_state) => in_place_of(restart_state.placement, attributes),
             None => attributes.with_inner_size(window_size(picture_size, panes, monitor.as_ref())),
@@ -131,6 +139,7 @@ impl Window {
         match &event {
             WindowEvent::Destroyed => return Ok(ControlFlow::Break(())),
             WindowEvent::CloseRequested => {
+                // This quits only if nothing is unsaved. Otherwise the redraw asks the user what to do.
                 self.app.leave(CloseAction::Quit);
                 return self.redraw();
             }
@@ -164,6 +173,7 @@ impl Window {
         Ok(ControlFlow::Continue(()))
     }
 
+    /// Paints a frame, and logs the reload that it shows, if any. Returns `Break` if the user has quit.
     fn redraw(&mut self) -> Result<ControlFlow<()>> {
         self.paint()?;
         if let Some(document) = &mut self.app.document {
@@ -176,6 +186,8 @@ impl Window {
         })
     }
 
+    /// Runs the user interface, presents the result, and schedules the next frame if one is needed. Does
+    /// nothing while the window is hidden or has no area.
     fn paint(&mut self) -> Result<()> {
         let started = Instant::now();
         let window = self.screen.window();
@@ -218,6 +230,7 @@ impl Window {
             && let Some(framebuffer) = shown.canvas.framebuffer()
         {
             let [left, top] = self.layout.picture_corner;
+            // egui measures from the top of the window, and OpenGL from the bottom.
             let bottom = window_height as i32 - top - shown.session.size[1] as i32;
             framebuffer.show([left, bottom], shown.session.size);
         }
@@ -226,6 +239,7 @@ impl Window {
         device.reset_state();
     }
 
+    /// Swaps buffers. A failure schedules a retry, and is an error only after `MAX_FAILED_SWAPS` in a row.
     fn present(&mut self) -> Result<()> {
         self.screen.window().pre_present_notify();
         match self.screen.present() {
@@ -288,6 +302,7 @@ fn refresh_interval(monitor: Option<&MonitorHandle>) -> Duration {
     Duration::from_secs(1000) / millihertz.unwrap_or(60_000)
 }
 
+/// Makes egui's requests for a repaint wake the event loop.
 fn forward_repaints(context: &egui::Context, signals: EventLoopProxy<Signal>) {
     // egui needs a `Sync` callback, and the proxy is not `Sync` on every platform.
     let signals = Mutex::new(signals);

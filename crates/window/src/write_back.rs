@@ -133,6 +133,8 @@ fn upright_teapot(text: String) -> Result<String> {
     let mut lines = vec![(nets.points.len() / 16).to_string()];
 
     for net in nets.points.chunks(16) {
+        // A `.bpt` file has the number of nets, and then each net's degrees in u and v, followed by its
+        // points.
         lines.push("3 3".into());
         for point in net {
             let coordinates = point

@@ -49,6 +49,7 @@ impl App {
         };
 
         let mut substitutes = document.editing.substitutes().to_vec();
+        // `place` indexes the scene's meshes or textures, most likely first. A new file always takes place 0.
         substitutes.retain(|other| other.kind != kind || other.place != 0);
         substitutes.push(Substitute {
             path,

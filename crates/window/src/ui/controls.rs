@@ -1,4 +1,8 @@
 //! The widgets for editing a scene's settings.
+//!
+//! A *setting* is a value in the scene that the window can change. It is always stored as a list of `f64`: a
+//! checkbox is 0 or 1, and a drop-down is the index of its choice. `settings` lays out the list, and
+//! `control` chooses the widget for each one.
 
 use std::ops::RangeInclusive;
 
@@ -81,6 +85,7 @@ pub fn number(ui: &mut Ui, value: &mut f64, numbers: Numbers, speed: f64) {
     }
 }
 
+/// Shows a slider. `value` changes only when the user moves it, so a value outside `range` is kept.
 pub fn slider(ui: &mut Ui, value: &mut f64, range: RangeInclusive<f64>, numbers: Numbers) {
     let mut edited = *value;
     let mut slider = Slider::new(&mut edited, range)
@@ -177,6 +182,7 @@ fn numbers_per_line(renderer: &Renderer, id: SettingId) -> usize {
     }
 }
 
+/// Shows the widget for one setting, and a reset button if `value` differs from the scene's.
 fn control(
     ui: &mut Ui,
     setting: &Setting,
@@ -187,6 +193,7 @@ fn control(
     match &setting.control {
         Control::Slider { least, greatest } => {
             slider(ui, &mut value[0], *least..=*greatest, numbers);
+            // A drag of 400 points on the number covers the slider's range.
             number(ui, &mut value[0], numbers, (greatest - least) / 400.0);
         }
         Control::Checkbox => checkbox(ui, &mut value[0]),

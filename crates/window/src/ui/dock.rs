@@ -82,6 +82,7 @@ impl Dock {
         document: &mut Document,
     ) -> Option<egui::Vec2> {
         for tab in self.tabs {
+            // Add every missing tab at the front. The `retain` below removes those that are still closed.
             if !self.open.contains(&tab) {
                 self.open.push(tab);
             }

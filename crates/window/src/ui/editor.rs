@@ -24,6 +24,7 @@ pub fn button(ui: &mut Ui, source: &Source, place: &SourceView) {
         .find_map(|name| std::env::var(name).ok())
         .unwrap_or_default();
     match editor_command(&editor, &source.path, line).spawn() {
+        // Wait on another thread, so that the editor neither blocks the window nor is left as a zombie.
         Ok(mut child) => drop(std::thread::spawn(move || child.wait())),
         Err(error) => console::note(format_args!(
             "the editor did not start: {error}; name one in VISUAL"

@@ -170,6 +170,7 @@ impl Tile {
         caption.spacing_mut().item_spacing.y = 1.0;
         caption.horizontal(|ui| {
             ui.strong(self.scene.name);
+            // OpenGL 4.0 is the minimum for tessellation, so only a higher version is worth mentioning.
             if self.needs != "4.0" {
                 ui.label(
                     RichText::new(format!("needs OpenGL {}", self.needs))

@@ -1,4 +1,8 @@
 //! The dots over the viewport with which control points and position uniforms are dragged.
+//!
+//! The handles are listed afresh from the document whenever they are needed. `drag` grabs and moves one, and
+//! `paint` draws them. A handle in `Space::Model` is a control point, which may be written in a file or held
+//! in a setting. One in `Space::World` is another position, such as a light's, and is labelled with its name.
 
 use egui::{Align2, Color32, FontId, Key, Painter, PointerButton, Pos2, Rect, Response, Ui};
 use glam::{DVec3, Vec3};
@@ -10,11 +14,14 @@ use crate::positions::Space;
 
 /// How close to a handle a drag must start in order to grab it, in egui points.
 const REACH: f32 = 9.0;
+/// Up to this many handles are all drawn alike, with no depth cue.
 const FEW_HANDLES: usize = 32;
 const POINT_COLOR: Color32 = Color32::from_rgb(255, 235, 153);
 const UNIFORM_COLOR: Color32 = Color32::from_rgb(120, 220, 255);
 const AXIS_KEYS: [(Key, DVec3); 3] = [(Key::X, DVec3::X), (Key::Y, DVec3::Y), (Key::Z, DVec3::Z)];
 
+/// Lists the handles: first the settings that are positions, and then the control points in the scene's
+/// files.
 fn handles(document: &Document) -> Vec<Handle> {
     let Some(shown) = &document.shown else {
         return Vec::new();
@@ -59,6 +66,7 @@ fn handles(document: &Document) -> Vec<Handle> {
     }
 
     for (draw, key, place) in document.editing.points.iter() {
+        // A dropped mesh has replaced the draw's own points.
         if !document.editing.has_substitute_for(draw) {
             handles.push(Handle {
                 target: Target::Point(key),
@@ -108,6 +116,7 @@ pub fn drag(ui: &Ui, pointer: &Response, document: &mut Document) -> bool {
     let axis = AXIS_KEYS
         .into_iter()
         .find(|(key, _)| ui.input(|input| input.key_down(*key)));
+    // `held` is the handle as it was when the drag began, so apply the whole drag to it.
     let place = handle.dragged(now - origin, area, axis.map(|(_, axis)| axis));
     match (handle.target, &mut document.shown) {
         (Target::Point(key), _) => document.move_point(&key, place),
@@ -181,6 +190,7 @@ pub fn paint(ui: &Ui, area: Rect, document: &Document) {
     }
 }
 
+/// Paints a filled dot, or a ring at the viewport's edge for a position that is out of view.
 fn paint_dot(painter: &Painter, area: Rect, handle: &Handle, radius: f32, opacity: f32) {
     let color = match handle.space {
         Space::Model => POINT_COLOR,
@@ -204,6 +214,7 @@ fn name_of<'a>(handle: &Handle, scene: &'a Scene) -> Option<&'a str> {
     let (setting, _) = positions[0][0];
     let name = &scene.settings[setting].name;
 
+    // A position split over `uLightX`, `uLightY` and `uLightZ` is called `uLight`.
     let is_split = positions[0].iter().any(|&(other, _)| other != setting);
     let axis_letters = usize::from(is_split);
     Some(&name[..name.len() - axis_letters])

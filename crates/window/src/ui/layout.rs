@@ -1,5 +1,8 @@
 //! Lays out one frame of the window: the gallery, or the viewport with its panes, and then the notices over
 //! them.
+//!
+//! The controls are on the left. A `Dock` is a tabbed pane: the side one has the findings and the selected
+//! patch, and the bottom one has the source and the buffers.
 
 use egui::{CentralPanel, Panel, Rangef, Rect, Ui};
 use session::Subject;
@@ -29,6 +32,7 @@ pub struct Layout {
     panes: Panes,
     /// The panes as they were last written to `SavedState`.
     remembered_panes: Panes,
+    /// The scene or shaders that were last added to the list of recent ones.
     remembered_subject: Option<Subject>,
     /// The top left of the viewport, in pixels from the window's top left.
     pub picture_corner: [i32; 2],
@@ -85,6 +89,7 @@ impl Layout {
         }
     }
 
+    /// Runs one frame: handles the keys, advances `app`, lays everything out, and records any finished edit.
     pub fn show(&mut self, ui: &mut Ui, app: &mut App) {
         for action in actions::pressed(ui.ctx()) {
             app.act(action);
@@ -101,6 +106,7 @@ impl Layout {
         } else {
             self.show_scene(ui, app)
         };
+        // Wait until the button is released, so that a whole drag is one undo step and one write to disk.
         if !ui.input(|input| input.pointer.any_down()) {
             app.end_gesture();
             self.remember(app);
@@ -170,6 +176,7 @@ impl Layout {
     /// Shows the bottom and side panes. The bottom one is laid out first, so that it spans both the viewport
     /// and the side pane.
     fn show_docks(&mut self, ui: &mut Ui, document: &mut Document) {
+        // The user has clicked a finding's line.
         if document.source.must_scroll {
             self.bottom.bring_to_front(Tab::Source);
         }
@@ -205,6 +212,8 @@ impl Layout {
     fn show_scene(&mut self, ui: &mut Ui, app: &mut App) -> Rect {
         self.gallery = None;
         let status_area = app.shows_panel.then(|| self.show_controls(ui, app));
+        // The controls may just have changed a setting. Save the state before drawing with it, so that the
+        // change survives if the draw never finishes and the window restarts.
         app.set_checkpoint();
 
         let Some(document) = &mut app.document else {

@@ -1,4 +1,8 @@
 //! A shader's source, with the values of one invocation at the ends of its lines.
+//!
+//! The invocation is a trace of one run of the shader. Each of its *steps* is one assigned value, and a
+//! step's *site* is the assignment in the source. `rows` places the values beside the lines, and `show` draws
+//! the rows. Clicking a variable asks for the surface to be coloured by its value.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -106,6 +110,7 @@ fn rows<'a>(
             values: Vec::new(),
         };
 
+        // The keys are (line, target), and "" sorts first, so this range is every target on the line.
         for (_, steps) in sites.range((line, "")..(line + 1, "")) {
             let value = Value::of(steps, iteration);
             if row.width + value.text.len() > room {
@@ -138,6 +143,9 @@ fn caveats(ui: &mut Ui, invocation: &Invocation) {
 }
 
 /// Shows the listing, and returns the variable that the user clicked, if any.
+///
+/// It also updates `place`: a click on a line number highlights that line, and a request to scroll is
+/// cleared.
 pub fn show(
     ui: &mut Ui,
     source: &Arc<Source>,
@@ -157,6 +165,7 @@ pub fn show(
         place.iteration,
         (ui.available_width() / character_width) as usize,
     );
+    // The number of the highlighted line, if it is in this file.
     let lit = place
         .line
         .as_ref()
@@ -185,6 +194,7 @@ pub fn show(
         None
     };
     if let Some(index) = row_to_show {
+        // Leave three rows of context above it.
         area = area.vertical_scroll_offset(index.saturating_sub(3) as f32 * row_height);
     }
 
@@ -261,6 +271,7 @@ fn code<'a>(
             .add(label.sense(Sense::click()))
             .on_hover_cursor(egui::CursorIcon::PointingHand);
         let response = response.on_hover_ui(|ui| {
+            // Inputs and uniforms have no assignment at which to show their values, so the tooltip has them.
             let name = text.split('.').next().unwrap_or(text);
             let given = invocation
                 .into_iter()

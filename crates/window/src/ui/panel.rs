@@ -1,4 +1,9 @@
 //! The panel of controls, to the left of the viewport.
+//!
+//! `show` lists its sections from top to bottom, and each has a function below. egui is an immediate-mode
+//! library, so each function both draws its widgets and applies the user's input to `app`. The *shown* scene
+//! is the last one that loaded successfully. A *case* is a named set of values that is saved in the scene
+//! file.
 
 use clap::ValueEnum;
 use diagnostics::{Code, Span, limits};
@@ -109,6 +114,8 @@ fn header(ui: &mut Ui, app: &mut App) {
     });
 }
 
+/// Shows the scene's notes, a button for each case, and the settings. Choosing a case replaces all the values
+/// and restarts the scene. Any change of settings may recompile the shaders.
 fn cases_and_settings(ui: &mut Ui, app: &mut App) {
     let Some(Document {
         shown: Some(shown),
@@ -181,6 +188,7 @@ fn preset_buttons(ui: &mut Ui, presets: Vec<(&str, Values)>, current: &Values) -
     chosen
 }
 
+/// Shows the play button and the time. Changing the time pauses playback.
 fn time(ui: &mut Ui, app: &mut App) {
     let is_paused = app
         .document
@@ -225,6 +233,7 @@ fn frames(ui: &mut Ui, app: &mut App) {
     }
 }
 
+/// Shows the buttons for the overlays, which are taken from the key bindings, and for the other views.
 fn overlays(ui: &mut Ui, app: &mut App) {
     ui.horizontal_wrapped(|ui| {
         for binding in KEYS {
@@ -259,6 +268,8 @@ fn editing(ui: &mut Ui, app: &mut App) {
 }
 
 /// Shows each dropped file, with a choice of the scene line that it replaces.
+///
+/// Any change is applied at once, and rebuilds the scene.
 fn substitutes(ui: &mut Ui, app: &mut App) {
     let Some(editing) = app.document.as_ref().map(|document| &document.editing) else {
         return;
@@ -268,6 +279,7 @@ fn substitutes(ui: &mut Ui, app: &mut App) {
     };
 
     let mut wanted = editing.substitutes().to_vec();
+    // Each row needs its own egui ID.
     let mut rows = 0..;
     wanted.retain_mut(|substitute| {
         let places = substitute.kind.places(saved);
@@ -309,6 +321,7 @@ fn substitute_row(ui: &mut Ui, substitute: &mut Substitute, places: &[&Span]) ->
     !is_stopped.inner
 }
 
+/// Shows the choice of what a drag moves, and the texture matrix.
 fn camera(ui: &mut Ui, app: &mut App) {
     button(ui, app, "Reset view", Action::ResetCamera);
     row(ui, "Drag moves", |ui| {
@@ -351,6 +364,7 @@ fn saving(ui: &mut Ui, app: &mut App) {
                     .suffix(" px"),
             );
         }
+        // `None` makes the size follow the viewport, until the user enters a different one.
         app.screenshot_size = (size != picture_size).then_some(size);
         button(ui, app, "Save", Action::Screenshot);
     });

@@ -30,6 +30,7 @@ pub fn show(ui: &mut Ui, document: &mut Document, drag_target: DragTarget) -> [i
         // Leave a border unclaimed, so that the panes' edges can still be dragged to resize them.
         let rim = ui.style().interaction.resize_grab_radius_side;
         let mut pointer = ui.allocate_rect(area.shrink(rim), Sense::CLICK | Sense::DRAG);
+        // Pointer positions are still measured against the whole viewport.
         pointer.rect = area;
         let is_of_handle = handles::drag(ui, &pointer, document);
         if !is_of_handle && let Some(shown) = &mut document.shown {
@@ -76,6 +77,8 @@ pub fn is_dragging(ui: &Ui) -> bool {
     })
 }
 
+/// Applies drags, scrolls and pinches to the session's camera. Ctrl turns the whole scene instead, and Shift
+/// or any other button pans.
 fn move_camera(ui: &Ui, pointer: &Response, session: &mut Session, drag_target: DragTarget) {
     let modifiers = ui.input(|input| input.modifiers);
     let projection = match session.scene().main_draw() {
@@ -110,6 +113,8 @@ fn move_camera(ui: &Ui, pointer: &Response, session: &mut Session, drag_target: 
     }
 }
 
+/// On a click, selects the patch under the pointer and traces the shaders at that point. A click on the
+/// background clears both.
 fn select_if_clicked(ui: &Ui, pointer: &Response, document: &mut Document) {
     if !pointer.clicked() {
         return;
@@ -126,6 +131,8 @@ fn select_if_clicked(ui: &Ui, pointer: &Response, document: &mut Document) {
     document.view.selected = picked.unwrap_or(None);
     document.shows_patch = document.view.selected.is_some();
 
+    // `traced` is measured from the viewport's centre in viewport heights, so that it survives a resize. A
+    // surface without patches can be traced too.
     let size = UVec2::from(shown.session.size).as_vec2();
     let middle_of_pixel = UVec2::from(pixel).as_vec2() + 0.5;
     let is_on_surface = document.view.selected.is_some() || shown.shows_something_at(pixel);
