@@ -12,13 +12,22 @@ use scene::Host;
 use super::commands;
 use glsl::queries::places;
 
+/// A small translation along no particular axis, so that no symmetry of the shader can hide it.
 const SHIFT: DVec3 = DVec3::new(0.011, 0.017, -0.007);
+
+/// How much of a draw is sampled: its first patches, or without tessellation, its first vertices.
+const SAMPLED_PATCHES: u32 = 4;
+const SAMPLED_VERTICES: u32 = 60;
+/// A position matches the prediction if it misses by less than this fraction of the predicted move.
+const TOLERANCE: f64 = 0.2;
+/// More than this fraction of the positions must match.
+const MIN_MATCHING: f64 = 0.7;
 
 /// The model, view or projection transform, and how to test whether it is applied twice.
 struct Transform {
     name: &'static str,
     /// The host-supplied matrices that have this transform as a factor.
-    hosts: &'static [Host],
+    matrices_with_it: &'static [Host],
     change: fn(&mut Matrices),
     /// Predicts where `change` moves a clip-space position if the transform is applied twice.
     transformed_twice: fn(DVec4, &Matrices) -> DVec4,
@@ -27,7 +36,7 @@ struct Transform {
 const TRANSFORMS: [Transform; 3] = [
     Transform {
         name: "view",
-        hosts: &[
+        matrices_with_it: &[
             Host::View,
             Host::ModelView,
             Host::ViewProjection,
@@ -40,7 +49,7 @@ const TRANSFORMS: [Transform; 3] = [
     },
     Transform {
         name: "model",
-        hosts: &[Host::Model, Host::ModelView, Host::ModelViewProjection],
+        matrices_with_it: &[Host::Model, Host::ModelView, Host::ModelViewProjection],
         change: |matrices| matrices.model = DMat4::from_translation(SHIFT),
         transformed_twice: |position, matrices| {
             position + matrices.projection * (2.0 * SHIFT).extend(0.0)
@@ -48,7 +57,7 @@ const TRANSFORMS: [Transform; 3] = [
     },
     Transform {
         name: "projection",
-        hosts: &[
+        matrices_with_it: &[
             Host::Projection,
             Host::ViewProjection,
             Host::ModelViewProjection,
@@ -61,10 +70,10 @@ const TRANSFORMS: [Transform; 3] = [
 ];
 
 /// Returns one use of a matrix that includes `transform` for each stage, other than the fragment stage, that has one.
-fn users(draw: &DrawProbe<'_>, transform: &Transform) -> Vec<MatrixUse> {
+fn uses(draw: &DrawProbe<'_>, transform: &Transform) -> Vec<MatrixUse> {
     let supplied = draw.call.bindings.host_value_names();
     let names: Vec<String> = supplied
-        .filter(|(_, value)| transform.hosts.contains(&value.host) && !value.inverse)
+        .filter(|(_, value)| transform.matrices_with_it.contains(&value.host) && !value.inverse)
         .map(|(name, _)| name)
         .collect();
 
@@ -73,7 +82,7 @@ fn users(draw: &DrawProbe<'_>, transform: &Transform) -> Vec<MatrixUse> {
         .shaders
         .iter()
         .filter(|shader| shader.stage != Stage::Fragment);
-    let users = shaders.filter_map(|shader| {
+    let uses = shaders.filter_map(|shader| {
         let named = names
             .iter()
             .find_map(|name| Some((name.clone(), places::uniform(shader, name)?)));
@@ -89,18 +98,19 @@ fn users(draw: &DrawProbe<'_>, transform: &Transform) -> Vec<MatrixUse> {
             span,
         })
     });
-    users.collect()
+    uses.collect()
 }
 
+/// Captures the clip-space positions of a sample of the draw, under other matrices.
 fn positions(draw: &DrawProbe<'_>, matrices: Matrices) -> Result<Vec<DVec4>> {
     let mut capture = capture::positions(draw, CapturePoint::Final);
     let mut range = DrawRange {
         instances: 0..1,
-        vertices: 0..draw.call.full_range().vertices.end.min(60),
+        vertices: 0..draw.call.full_range().vertices.end.min(SAMPLED_VERTICES),
     };
     if draw.patch_size() > 0 {
         capture = capture::coarse(draw, capture);
-        range = draw.patch_range(0, 4);
+        range = draw.patch_range(0, SAMPLED_PATCHES);
     }
     let records = draw.with_matrices(matrices).collect(&capture, range)?;
     Ok(records
@@ -110,28 +120,27 @@ fn positions(draw: &DrawProbe<'_>, matrices: Matrices) -> Result<Vec<DVec4>> {
 }
 
 pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
-    let plain = Matrices {
+    let unchanged = Matrices {
         model: DMat4::IDENTITY,
         view: DMat4::IDENTITY,
         ..draw.matrices
     };
 
     for transform in &TRANSFORMS {
-        let users = users(draw, transform);
-        let [first, .., second] = &users[..] else {
+        let uses = uses(draw, transform);
+        let [first, .., last] = &uses[..] else {
             continue;
         };
 
-        let mut changed = plain;
+        let mut changed = unchanged;
         (transform.change)(&mut changed);
-        let (before, after) = (positions(draw, plain)?, positions(draw, changed)?);
-        let is_doubled = |(before, after): &(&DVec4, &DVec4)| {
-            let wanted = (transform.transformed_twice)(**before, &plain);
-            after.distance(wanted) < 0.2 * before.distance(wanted)
+        let (before, after) = (positions(draw, unchanged)?, positions(draw, changed)?);
+        let moves_twice = |(before, after): &(&DVec4, &DVec4)| {
+            let wanted = (transform.transformed_twice)(**before, &unchanged);
+            after.distance(wanted) < TOLERANCE * before.distance(wanted)
         };
-        if before.len() != after.len()
-            || 10 * before.iter().zip(&after).filter(is_doubled).count() <= 7 * before.len()
-        {
+        let matching = before.iter().zip(&after).filter(moves_twice).count();
+        if before.len() != after.len() || matching as f64 <= MIN_MATCHING * before.len() as f64 {
             continue;
         }
 
@@ -142,9 +151,10 @@ pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
         let finding = Surface::MatrixTwice {
             transform: transform.name,
             first: first.clone(),
-            second: second.clone(),
+            second: last.clone(),
         };
         report.push(Diagnostic::new(finding, &first.span).shown_by(command));
+        // A combined matrix repeats several transforms at once, and one finding covers them all.
         break;
     }
     Ok(())

@@ -10,8 +10,8 @@ use image::RgbImage;
 use super::device::driver_error;
 use super::{Device, Texture};
 
-/// A framebuffer object that is complete and has a depth buffer. It owns its renderbuffers, and
-/// keeps its textures alive.
+/// A framebuffer object that is complete and has a depth buffer; only a resolve target has colour alone. It
+/// owns its renderbuffers, and keeps its textures alive.
 pub struct Framebuffer {
     device: Rc<Device>,
     id: glow::Framebuffer,
@@ -49,14 +49,14 @@ impl Framebuffer {
     }
 
     /// Creates a framebuffer with one RGBA32F colour attachment.
-    pub fn floats(device: &Rc<Device>, size: [u32; 2]) -> Result<Self> {
+    pub fn new_rgba32f(device: &Rc<Device>, size: [u32; 2]) -> Result<Self> {
         let mut frame = Self::unattached(device, size)?;
         frame.attach(glow::COLOR_ATTACHMENT0, glow::RGBA32F, 0)?;
         frame.completed(0)
     }
 
     /// Creates a framebuffer with `targets` RGBA32UI colour attachments, each holding one `uvec4` per pixel.
-    pub fn words(device: &Rc<Device>, size: [u32; 2], targets: u32) -> Result<Self> {
+    pub fn new_rgba32ui(device: &Rc<Device>, size: [u32; 2], targets: u32) -> Result<Self> {
         let mut frame = Self::unattached(device, size)?;
         let attachments: Vec<u32> = (glow::COLOR_ATTACHMENT0..).take(targets as usize).collect();
         for &attachment in &attachments {
@@ -82,7 +82,7 @@ impl Framebuffer {
         }
     }
 
-    /// Clears the depth and the `targets` colour attachments at one pixel of a framebuffer made by `words`.
+    /// Clears the depth and the `targets` colour attachments at one pixel of a framebuffer made by `new_rgba32ui`.
     pub fn clear_words(&self, pixel: [u32; 2], targets: u32) {
         self.scissor_to_pixel(pixel, self.size);
         unsafe { self.device.gl.clear(glow::DEPTH_BUFFER_BIT) };
@@ -96,7 +96,7 @@ impl Framebuffer {
         self.device.set_enabled(glow::SCISSOR_TEST, false);
     }
 
-    /// Returns each attachment's value at one pixel of a framebuffer made by `words`. The pixel is counted
+    /// Returns each attachment's value at one pixel of a framebuffer made by `new_rgba32ui`. The pixel is counted
     /// from the bottom left.
     pub fn read_words(&self, [x, y]: [u32; 2], targets: u32) -> Vec<[u32; 4]> {
         let gl = &self.device.gl;
@@ -122,7 +122,7 @@ impl Framebuffer {
         (0..targets).map(read).collect()
     }
 
-    /// Returns every pixel of a framebuffer made by `floats`, bottom row first.
+    /// Returns every pixel of a framebuffer made by `new_rgba32f`, bottom row first.
     pub fn read_all_floats(&self) -> Vec<[f32; 4]> {
         let [width, height] = self.signed_size();
         let mut pixels = vec![[0.0; 4]; width as usize * height as usize];
@@ -388,7 +388,7 @@ impl Framebuffer {
         }
     }
 
-    /// Returns one pixel of a framebuffer made by `floats`. The pixel is counted from the top left.
+    /// Returns one pixel of a framebuffer made by `new_rgba32f`. The pixel is counted from the top left.
     pub fn read_floats(&self, [x, y]: [u32; 2]) -> [f32; 4] {
         self.bind();
 
@@ -442,6 +442,7 @@ impl Device {
             self.gl.viewport(x, y, width, height);
         }
     }
+
     /// Binds the default framebuffer and clears its colour.
     pub fn clear_window(&self, [red, green, blue]: [f32; 3]) {
         unsafe {

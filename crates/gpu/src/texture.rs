@@ -47,7 +47,7 @@ impl Texture {
             comparison: None,
             buffer: None,
         };
-        texture.bind_for_upload();
+        texture.bind_for_access();
         Ok(texture)
     }
 
@@ -65,6 +65,7 @@ impl Texture {
             TextureKind::CubeMap if layers > 6 => TextureTarget::CubeArray,
             TextureKind::CubeMap => TextureTarget::Cube,
             TextureKind::Array => TextureTarget::D2Array,
+            // A real buffer texture is made by `of_buffer`, and has no texels to pass here.
             TextureKind::Texture2D | TextureKind::Buffer => TextureTarget::D2,
         };
         Self::with_target(device, target, parts, sampling)
@@ -138,8 +139,9 @@ impl Texture {
         Ok(texture)
     }
 
-    /// Binds the texture to unit 0 and selects tightly packed rows, ready for an upload or a readback.
-    fn bind_for_upload(&self) {
+    /// Binds the texture to unit 0 and selects tightly packed rows, ready for an upload, a readback or a
+    /// change of parameters.
+    fn bind_for_access(&self) {
         self.device.bind_texture(0, self.target, Some(self));
         unsafe {
             self.device.gl.pixel_store_i32(glow::UNPACK_ALIGNMENT, 1);
@@ -149,7 +151,7 @@ impl Texture {
 
     /// Returns the targets that images are uploaded to: the six faces of a cube map, or else the texture's
     /// own target.
-    fn picture_targets(&self) -> std::ops::Range<u32> {
+    fn image_targets(&self) -> std::ops::Range<u32> {
         match self.target {
             TextureTarget::Cube => {
                 glow::TEXTURE_CUBE_MAP_POSITIVE_X..glow::TEXTURE_CUBE_MAP_POSITIVE_X + 6
@@ -158,6 +160,7 @@ impl Texture {
         }
     }
 
+    /// Whether the texture is stored with the 3D functions, such as `glTexImage3D`.
     fn is_layered(&self) -> bool {
         matches!(
             self.target,
@@ -165,7 +168,8 @@ impl Texture {
         )
     }
 
-    /// Allocates storage for one mipmap level. The texture must be bound.
+    /// Allocates storage for one mipmap level. The texture must be bound. A 1D texture is left to `send`, which
+    /// allocates and uploads it in one call.
     fn allocate(&self, level: i32, size: [u32; 3]) {
         let gl = &self.device.gl;
         let GlFormat {
@@ -176,7 +180,7 @@ impl Texture {
         let internal = internal as i32;
         let [width, height, depth] = size.map(|side| side as i32);
 
-        for target in self.picture_targets() {
+        for target in self.image_targets() {
             let nothing = PixelUnpackData::Slice(None);
             unsafe {
                 if self.is_layered() {
@@ -230,7 +234,7 @@ impl Texture {
         let gl = &self.device.gl;
         let GlFormat { channels, ty, .. } = format.into();
         let [width, height, depth] = size.map(|side| side as i32);
-        let target = self.picture_targets().start;
+        let target = self.image_targets().start;
         let data = PixelUnpackData::Slice(Some(bytes));
 
         unsafe {
@@ -252,6 +256,7 @@ impl Texture {
                 let internal = GlFormat::from(self.format).internal as i32;
                 gl.tex_image_1d(target, level, internal, width, 0, channels, ty, data);
             } else {
+                // Only a cube map has several layers here, and its faces' targets are consecutive numbers.
                 gl.tex_sub_image_2d(
                     target + layer,
                     level,
@@ -296,7 +301,7 @@ impl Texture {
     /// Runs `work` with the wrap mode temporarily set to `GL_CLAMP_TO_EDGE`.
     pub fn while_clamped<T>(&self, work: impl FnOnce() -> T) -> T {
         let sample_with = |sampling: Sampling| {
-            self.bind_for_upload();
+            self.bind_for_access();
             for (name, value) in sampling_parameters(sampling) {
                 unsafe {
                     self.device
@@ -318,7 +323,7 @@ impl Texture {
     /// Regenerates the mipmaps, if they are generated from the base level.
     pub fn refresh_mipmaps(&self) {
         if self.generates_mipmaps {
-            self.bind_for_upload();
+            self.bind_for_access();
             unsafe { self.device.gl.generate_mipmap(self.target as u32) }
         }
     }
@@ -329,11 +334,11 @@ impl Texture {
         let mut texels = Texels::zeros([width, height * self.depth], self.format);
         let GlFormat { channels, ty, .. } = self.format.into();
 
-        self.bind_for_upload();
+        self.bind_for_access();
         let bytes = &mut texels.levels[0];
-        let bytes_per_target = bytes.len() / self.picture_targets().len();
+        let bytes_per_target = bytes.len() / self.image_targets().len();
         for (target, part) in self
-            .picture_targets()
+            .image_targets()
             .zip(bytes.chunks_exact_mut(bytes_per_target))
         {
             // SAFETY: `part` is large enough for the target's whole image, and the pack alignment is 1.
@@ -363,13 +368,13 @@ impl Texture {
 
     /// Replaces the base level. `texels` must have the size that `read` returns.
     pub fn write(&self, texels: &Texels) {
-        self.bind_for_upload();
+        self.bind_for_access();
         self.fill(&[texels], 1);
         self.refresh_mipmaps();
     }
 
     /// Returns a copy of the texture for another target of the same `TextureKind`. A 1D copy keeps the first
-    /// row, and a cube map keeps the first six faces.
+    /// row, and a cube map keeps the first six faces. Only the base level is copied.
     pub fn copy_as(&self, target: TextureTarget) -> Result<Self> {
         let mut texels = self.read();
         match target {
@@ -447,6 +452,7 @@ impl Device {
     pub fn bind_image(&self, unit: u32, texture: Option<&Texture>, format: Option<TexelFormat>) {
         let format = format.or(texture.map(|texture| texture.format));
         let internal = format.map(|format| GlFormat::from(format).internal);
+        // For an image unit, cube maps and 1D arrays count as layered too.
         let is_layered = texture.is_some_and(|texture| {
             texture.is_layered()
                 || matches!(texture.target, TextureTarget::Cube | TextureTarget::D1Array)

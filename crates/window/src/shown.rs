@@ -1,5 +1,9 @@
 //! The scene that the window is showing: its last good session, its current frame, and the results of
 //! inspecting that frame.
+//!
+//! `refresh` redraws the frame whenever its values, its view or its size have changed. *Inspection* is the slower work of
+//! finding faults, tracing a pixel and describing the selected patch. A redraw only schedules it, and `inspect_if_due`
+//! does it a little later, so that dragging stays smooth.
 
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
@@ -38,7 +42,8 @@ pub struct ViewOptions {
     /// The point whose shader invocations are traced. It is measured from the viewport's centre in viewport
     /// heights, so that it stays on the same surface when the viewport is resized.
     pub traced: Option<Vec2>,
-    pub show: Option<Show>,
+    /// A shader expression whose value colours the surface, as with `--show`.
+    pub painted_expression: Option<Show>,
     /// The name of the buffer whose table is shown.
     pub buffer: Option<String>,
 }
@@ -50,7 +55,10 @@ impl ViewOptions {
             .overlays
             .iter()
             .all(|overlay| *overlay == Overlay::Labels);
-        has_only_labels && self.frozen.is_none() && self.selected.is_none() && self.show.is_none()
+        has_only_labels
+            && self.frozen.is_none()
+            && self.selected.is_none()
+            && self.painted_expression.is_none()
     }
 
     /// Returns the traced point as a pixel, counted from the top left of a viewport of this size.
@@ -65,7 +73,8 @@ impl ViewOptions {
 pub struct Inspection {
     pub findings: Report,
     pub has_looked_for_findings: bool,
-    pub picture: FrameContent,
+    /// Whether the frame shows anything but background.
+    pub content: FrameContent,
     /// The facts of the selected patch.
     pub patch: Option<PatchFacts>,
     /// The trace at the traced point.
@@ -120,7 +129,7 @@ pub struct ShownScene {
     pub state_is_changing: bool,
     /// The table of the buffer that `ViewOptions::buffer` names.
     pub table: Option<Result<BufferTable>>,
-    /// The prepared form of the expression in `ViewOptions::show`.
+    /// `ViewOptions::painted_expression`, located in the shaders and with its range of values measured.
     pub painting: Option<Painting>,
     primitives_query: Query,
     pub canvas: Canvas,
@@ -135,7 +144,7 @@ pub struct ShownScene {
     pub inspection: Inspection,
     /// When the next inspection is due, if one is pending.
     pub inspect_at: Option<Instant>,
-    /// The slow work for which the window has already had a frame in which to show a progress message.
+    /// The slow work that was requested as of the last frame. New requests wait a frame; see `inspect_if_due`.
     announced: SlowWork,
 }
 
@@ -253,11 +262,14 @@ impl ShownScene {
                 .drawn
                 .as_ref()
                 .is_some_and(|drawn| drawn.differs_only_in_time(&wanted));
+        // An empty frame is always inspected, so that its explanation goes away as soon as something shows.
         let is_inspecting = view.wants_findings
             || view.selected.is_some()
             || view.traced.is_some()
-            || self.inspection.picture == FrameContent::Empty;
-        if (is_inspecting || !is_just_playing) && !self.session.device().suppresses_draws.get() {
+            || self.inspection.content == FrameContent::Empty;
+        // After a stall no draw reaches the driver, so there is nothing to inspect.
+        let is_stalled = self.session.device().suppresses_draws.get();
+        if (is_inspecting || !is_just_playing) && !is_stalled {
             // A slow inspection is run less often, so that it takes at most a quarter of the time.
             let delay = INSPECTION_DELAY.max(3 * self.inspection.took);
             self.inspect_at.get_or_insert(Instant::now() + delay);
@@ -271,12 +283,14 @@ impl ShownScene {
         };
         let mut failure = Report::default();
         failure.recover(self.draw(view));
+        // Only the first of several failing frames in a row is printed.
         if !self.failure.has_errors() {
             console::show(&failure, Severity::Error);
         }
         self.failure = failure;
     }
 
+    /// Draws the scene and its overlays into the canvas, and updates the counts and the buffer table.
     fn draw(&mut self, view: &ViewOptions) -> Result<()> {
         let size = self.session.size;
         let framebuffer = self
@@ -304,32 +318,39 @@ impl ShownScene {
             })
         });
 
-        let painting = view
-            .show
-            .as_ref()
-            .map(|show| self.with_probe(view, size, |probe, _| Painting::new(probe, show)))
-            .transpose();
-        self.painting = painting.clone().ok().flatten();
-
-        let mut overlaid = painting.map(drop);
-        if !view.is_plain() && overlaid.is_ok() {
-            overlaid = self.with_probe(view, size, |probe, options| {
-                overlay::draw(probe, &framebuffer, options)
-            });
-            if overlaid.is_ok() {
-                framebuffer.resolve();
-                self.session.device().finish();
-            }
-        }
-
+        // The canvas gets its framebuffer back even if the overlays fail, so that the scene still shows.
+        let overlay_result = self.draw_overlays(view, &framebuffer);
         self.canvas
             .put_back(framebuffer, self.quality, started.elapsed());
-        overlaid?;
+        overlay_result?;
         self.session.renderer.check_frame()
+    }
+
+    /// Draws whatever the view adds to the plain scene: overlays, the selection and a painted expression.
+    fn draw_overlays(&mut self, view: &ViewOptions, framebuffer: &Framebuffer) -> Result<()> {
+        let size = self.session.size;
+        self.painting = None;
+        if let Some(expression) = &view.painted_expression {
+            let painting =
+                self.with_probe(view, size, |probe, _| Painting::new(probe, expression))?;
+            self.painting = Some(painting);
+        }
+        if view.is_plain() {
+            return Ok(());
+        }
+
+        self.with_probe(view, size, |probe, options| {
+            overlay::draw(probe, framebuffer, options)
+        })?;
+        framebuffer.resolve();
+        self.session.device().finish();
+        Ok(())
     }
 
     /// Draws the scene without overlays, and returns the number of primitives generated.
     fn draw_counting(&self, probe: &Probe<'_>, framebuffer: &Framebuffer) -> Result<u64> {
+        // A draw with transform feedback runs a query of its own, and queries cannot nest. Only a stateful scene can
+        // have one, so there each draw is counted by itself.
         if probe.renderer.has_state() {
             return Ok(self
                 .session
@@ -345,7 +366,7 @@ impl ShownScene {
     /// Delays a pending inspection, which would otherwise interrupt a drag.
     pub fn postpone_inspection(&mut self) {
         if let Some(due) = &mut self.inspect_at {
-            *due = Instant::now() + INSPECTION_DELAY;
+            *due = (*due).max(Instant::now() + INSPECTION_DELAY);
         }
     }
 
@@ -375,8 +396,8 @@ impl ShownScene {
         });
         inspection.took = started.elapsed();
 
-        let has_become_empty = inspection.picture == FrameContent::Empty
-            && self.inspection.picture != FrameContent::Empty;
+        let has_become_empty = inspection.content == FrameContent::Empty
+            && self.inspection.content != FrameContent::Empty;
         if has_become_empty {
             console::show(&inspection.findings, Severity::Warning);
         }
@@ -385,13 +406,13 @@ impl ShownScene {
 
     fn inspect(&self, view: &ViewOptions, probe: &Probe<'_>) -> Result<Inspection> {
         let mut inspection = Inspection {
-            picture: self.classify_picture(view, probe)?,
+            content: self.classify_picture(view, probe)?,
             has_looked_for_findings: view.wants_findings,
             ..Inspection::default()
         };
         if view.wants_findings {
-            check::find_all(probe, inspection.picture, &mut inspection.findings);
-        } else if inspection.picture == FrameContent::Empty {
+            check::find_all(probe, inspection.content, &mut inspection.findings);
+        } else if inspection.content == FrameContent::Empty {
             check::explain_empty(probe, &mut inspection.findings);
         }
         inspection.trace = view.traced_pixel(probe.inputs.size).map(|pixel| {

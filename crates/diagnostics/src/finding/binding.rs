@@ -39,10 +39,7 @@ pub enum Binding {
         similar: Option<String>,
     },
     /// A shader uses a uniform that nothing sets.
-    UnsetUniform {
-        name: String,
-        shape: UniformShape,
-    },
+    UnsetUniform { name: String, shape: UniformShape },
     /// Two samplers have the same binding number in different Vulkan descriptor sets.
     SharedUnit {
         first: String,
@@ -56,9 +53,7 @@ pub enum Binding {
         given: usize,
     },
     /// A uniform's type cannot hold the `@` value that it is bound to, as with a `float` bound to `@ModelView`.
-    WrongType {
-        name: String,
-    },
+    WrongType { name: String },
     /// A subroutine uniform is given something other than the name of one of its `functions`.
     SubroutineNotNamed {
         name: String,
@@ -92,24 +87,13 @@ pub enum Binding {
         command: &'static str,
     },
     /// A sampler is multisampled, and no scene can supply such a texture.
-    MultisampleSampler {
-        name: String,
-        unit: u32,
-    },
+    MultisampleSampler { name: String, unit: u32 },
     /// An image is declared with another target than its texture's.
-    ImageTarget {
-        name: String,
-        unit: u32,
-    },
+    ImageTarget { name: String, unit: u32 },
     /// A draw samples a texture that it also renders into.
-    FeedbackLoop {
-        name: String,
-        unit: u32,
-    },
+    FeedbackLoop { name: String, unit: u32 },
     /// Nothing supplies a vertex input.
-    UnsetAttribute {
-        name: String,
-    },
+    UnsetAttribute { name: String },
     /// A storage block or an atomic counter has no buffer at its binding point.
     UnsetBuffer {
         name: String,

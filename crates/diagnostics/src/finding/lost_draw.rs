@@ -18,9 +18,7 @@ use crate::rounded;
 #[derive(Clone, Debug)]
 pub enum OffScreen {
     /// The primitives are behind the eye. `distances` are those of the nearest and the farthest.
-    BehindEye {
-        distances: [f32; 2],
-    },
+    BehindEye { distances: [f32; 2] },
     /// The primitives are on several sides of the view volume. Holds the number beyond each clip plane.
     Scattered(Vec<(ClipPlane, u64)>),
     /// All the primitives are beyond this one clip plane.
@@ -28,14 +26,9 @@ pub enum OffScreen {
     /// The primitives are beyond a clip plane, and have a w of 1 although the scene uses a perspective projection.
     Unprojected(ClipPlane),
     /// The primitives are nearer than the near plane, which is at the distance `near`.
-    TooNear {
-        near: f64,
-    },
+    TooNear { near: f64 },
     /// The primitives are beyond the far plane. `distances` are those of the nearest and the farthest.
-    TooFar {
-        far: f64,
-        distances: [f32; 2],
-    },
+    TooFar { far: f64, distances: [f32; 2] },
 }
 
 /// The reason why a draw is invisible: the pipeline step at which the last of its geometry is lost.
@@ -56,32 +49,17 @@ pub enum LostDraw {
     /// The geometry shader emits no complete primitive.
     NothingEmitted,
     /// `stage`, the last before the rasteriser, never writes `gl_Position`.
-    PositionUnwritten {
-        stage: Stage,
-    },
+    PositionUnwritten { stage: Stage },
     /// Every position has a w of 0 before the matrices are applied.
-    Directions {
-        total: u64,
-    },
+    Directions { total: u64 },
     /// `gl_Position.w` is 0.
-    ZeroW {
-        primitives: u64,
-        total: u64,
-    },
+    ZeroW { primitives: u64, total: u64 },
     /// A `Scale` of 0 in the scene collapses the primitives.
-    ZeroScale {
-        total: u64,
-    },
+    ZeroScale { total: u64 },
     /// The primitives collapse to points or lines.
-    Degenerate {
-        primitives: u64,
-        total: u64,
-    },
+    Degenerate { primitives: u64, total: u64 },
     /// No primitive is inside the view volume.
-    OffScreen {
-        total: u64,
-        place: OffScreen,
-    },
+    OffScreen { total: u64, place: OffScreen },
     /// Face culling removes every triangle in view.
     AllCulled {
         triangles: u64,
@@ -102,21 +80,13 @@ pub enum LostDraw {
     /// Every fragment fails the depth test, because the draw lies on the far plane.
     OnFarPlane,
     /// The fragment shader writes nothing to location 0.
-    NoColor {
-        pixels: u64,
-    },
+    NoColor { pixels: u64 },
     /// Blending is on, and the alpha is 0.
-    ZeroAlpha {
-        pixels: u64,
-    },
+    ZeroAlpha { pixels: u64 },
     /// The draw has the background's colour.
-    BackgroundColor {
-        pixels: u64,
-    },
+    BackgroundColor { pixels: u64 },
     /// The draw would be visible alone, but another draw covers it.
-    Hidden {
-        pixels: u64,
-    },
+    Hidden { pixels: u64 },
     /// A later `Clear` erases the draw.
     ClearedLater,
 }

@@ -34,9 +34,7 @@ pub enum SceneText {
         looks_like_setting: bool,
     },
     /// A word stands where a number is needed.
-    NotANumber {
-        word: String,
-    },
+    NotANumber { word: String },
     /// A number overflows its floating-point type.
     NumberTooLarge {
         word: String,
@@ -50,10 +48,7 @@ pub enum SceneText {
         rest: String,
     },
     /// `0,5`, which is read as two numbers. The fields are the digits on each side of the comma.
-    DecimalComma {
-        before: String,
-        after: String,
-    },
+    DecimalComma { before: String, after: String },
     /// A command or a value is given more arguments than it takes.
     ExtraArguments {
         text: String,
@@ -61,26 +56,15 @@ pub enum SceneText {
         usage: String,
     },
     /// A projection is given a near plane but no far plane.
-    LoneClipPlane {
-        distance: f64,
-    },
+    LoneClipPlane { distance: f64 },
     /// A number or a bracket stands where a setting's name should.
-    ValueWithoutName {
-        word: String,
-    },
+    ValueWithoutName { word: String },
     /// A setting's name has no value after it.
-    NameWithoutValue {
-        name: String,
-    },
+    NameWithoutValue { name: String },
     /// A value's opening bracket is never closed.
-    UnclosedBracket {
-        opening: String,
-        closing: String,
-    },
+    UnclosedBracket { opening: String, closing: String },
     /// A command such as `EndOnce`, with no `opening` before it.
-    NothingToEnd {
-        opening: &'static str,
-    },
+    NothingToEnd { opening: &'static str },
     /// A shader file is named, but no `Program` line follows to link it.
     ShaderWithoutProgram,
     /// `glVertex` has no `glBegin` before it.
@@ -92,38 +76,19 @@ pub enum SceneText {
     /// A command that changes the last texture, such as `Clamp`, comes before any texture.
     NoTextureYet,
     /// `ShowOutput` names none of the fragment shader's `outputs`.
-    UnknownShownOutput {
-        name: String,
-        outputs: Vec<String>,
-    },
+    UnknownShownOutput { name: String, outputs: Vec<String> },
     /// `Perspective` has a near distance of 0 or less.
-    NearPlaneBehindEye {
-        near: f64,
-    },
+    NearPlaneBehindEye { near: f64 },
     /// The near distance is not less than the far one.
-    ClipPlanesReversed {
-        near: f64,
-        far: f64,
-    },
+    ClipPlanesReversed { near: f64, far: f64 },
     /// `Perspective` is given an aspect ratio, as `gluPerspective` is.
-    AspectRatioGiven {
-        degrees: f32,
-        near: f64,
-        far: f64,
-    },
+    AspectRatioGiven { degrees: f32, near: f64, far: f64 },
     /// `LookAt` defines no view matrix.
-    BadLookAt {
-        problem: BadLookAt,
-    },
+    BadLookAt { problem: BadLookAt },
     /// `LineWidth` is above the driver's maximum.
-    LineTooWide {
-        asked: f32,
-        widest: f32,
-    },
+    LineTooWide { asked: f32, widest: f32 },
     /// There is no scene, so tesslab wrote one.
-    Guessed {
-        summary: String,
-    },
+    Guessed { summary: String },
 }
 
 impl Facts for SceneText {

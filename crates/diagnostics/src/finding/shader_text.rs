@@ -45,9 +45,7 @@ pub enum ShaderText {
         source: PatchSizeSource,
     },
     /// The evaluation shader reads `gl_TessCoord.z` in a domain where it is always 0.
-    TessCoordZ {
-        domain: Domain,
-    },
+    TessCoordZ { domain: Domain },
 }
 
 impl Facts for ShaderText {

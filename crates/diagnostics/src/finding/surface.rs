@@ -24,10 +24,7 @@ pub struct MatrixUse {
 #[derive(Clone, Debug)]
 pub enum Surface {
     /// `gl_Position` is NaN or infinite in some of a draw's `total` primitives.
-    NotFinite {
-        primitives: u64,
-        total: u64,
-    },
+    NotFinite { primitives: u64, total: u64 },
     /// `tesslab export` leaves out a primitive whose position is NaN or infinite.
     NotFiniteInExport,
     /// The positions follow none of the scene's matrices, so `tesslab export` cannot give them in world coordinates.
@@ -39,9 +36,7 @@ pub enum Surface {
         first: usize,
     },
     /// The surface is displaced only at the patches' corners, so tessellating it adds no detail.
-    DisplacedBeforeTessellation {
-        level: f32,
-    },
+    DisplacedBeforeTessellation { level: f32 },
     /// Two stages apply the same transform.
     MatrixTwice {
         /// `model`, `view` or `projection`.
@@ -87,10 +82,7 @@ pub enum Surface {
         is_flat: bool,
     },
     /// The geometry shader pulls apart the triangles of a closed surface.
-    OpenedByGeometryShader {
-        open_edges: usize,
-        edges: usize,
-    },
+    OpenedByGeometryShader { open_edges: usize, edges: usize },
     /// A displacement map that does not tile is sampled across its border.
     TextureWrap {
         sampler: String,

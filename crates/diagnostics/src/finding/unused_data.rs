@@ -62,13 +62,9 @@ pub enum UnusedData {
         similar: Option<String>,
     },
     /// A buffer is bound to a uniform binding point that no block uses.
-    UniformBuffer {
-        binding: u32,
-    },
+    UniformBuffer { binding: u32 },
     /// A buffer is longer than the texture that is made from it.
-    EndOfBuffer {
-        sizes: TexelBuffer,
-    },
+    EndOfBuffer { sizes: TexelBuffer },
     /// A glTF primitive has no positions, or has an unknown mode.
     UnreadableGltfPrimitive,
     /// A glTF file mixes triangles, lines or points, and a draw has only one kind.
@@ -83,16 +79,11 @@ pub enum UnusedData {
     /// A glTF file has a skin, which is not applied.
     Skin,
     /// The last vertices of a draw do not make a whole patch.
-    LeftoverVertices {
-        vertices: u64,
-        patch_size: u64,
-    },
+    LeftoverVertices { vertices: u64, patch_size: u64 },
     /// A compute shader is listed among the stages of a graphics program.
     ComputeShaderInDraw,
     /// Two shaders fit the same stage, and this one is left out.
-    SecondShader {
-        stage: Stage,
-    },
+    SecondShader { stage: Stage },
 }
 
 impl Facts for UnusedData {

@@ -1,4 +1,5 @@
-//! The implicit conversions that NVIDIA's compiler allows in old shaders, but GLSL does not.
+//! The implicit conversions that NVIDIA's compiler allows in old shaders, but GLSL does not. They come from NVIDIA's Cg
+//! language: for example, `vec3 c = texture2D(…);` drops the fourth component.
 //!
 //! These functions only compute the type that each operand needs. Type inference records that as a [`Conversion`], and
 //! a repair later inserts the constructor.
@@ -18,7 +19,7 @@ pub struct Conversion {
 #[derive(Clone, Copy, PartialEq)]
 pub enum ConversionReason {
     /// The value is used as another type, in a dialect with Cg's conversion rules (GLSL 1.20 and earlier).
-    Lax,
+    Cg,
     /// The value is returned from a function of another type. That conversion is implicit only from GLSL 4.20 on.
     Return,
     /// The value is a scalar argument of a built-in function that needs a vector in that position.
@@ -83,6 +84,7 @@ pub fn of_arguments(function: &str, arguments: &[Type]) -> Option<Vec<Type>> {
     let has_such_overload = scalars.eq(may_be_scalars.iter().copied());
 
     let needed = |(index, &ty): (usize, &Type)| {
+        // The third argument of `refract` is a scalar in every overload.
         let is_index_of_refraction = function == "refract" && index == 2;
         if ty.rows > 1 {
             Type::vector(ty.base, rows)

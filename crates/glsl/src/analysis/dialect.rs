@@ -27,7 +27,8 @@ pub struct Dialect {
     pub has_420_syntax: bool,
     /// Whether the shader uses Vulkan's `set` qualifier, so that equal binding numbers may mean different resources.
     pub has_descriptor_sets: bool,
-    /// Whether glman's `aVertex`, `uModelViewMatrix` and the like need no declaration.
+    /// Whether `aVertex`, `uModelViewMatrix` and the like need no declaration. The shader host glman defines these
+    /// aliases of legacy built-ins in its header `gstap.h`.
     pub has_gstap: bool,
 }
 
@@ -46,6 +47,7 @@ impl Dialect {
             None if uses_late_features(tree) => LATE_VERSION,
             None => 110,
         };
+        // Everything is compiled as at least GLSL 4.00, the first version with tessellation.
         let driver_version = wanted.min(compiler.version).max(400);
         let declared_version = code.version.map_or(110, |version| version.number);
 
@@ -62,8 +64,9 @@ impl Dialect {
         }
     }
 
-    /// Whether NVIDIA's compiler would apply Cg's implicit conversions to this shader, as it does up to GLSL 1.20.
-    pub fn is_lax(self) -> bool {
+    /// Whether NVIDIA's compiler would accept the types, functions and implicit conversions of its Cg language in this
+    /// shader, as it does up to GLSL 1.20.
+    pub fn has_cg_conversions(self) -> bool {
         self.declared_version <= 120
     }
 }
@@ -73,7 +76,8 @@ fn has_layout_item(tree: &Tree, names: &[&str]) -> bool {
     items.any(|item| names.contains(&item.name.as_str()))
 }
 
-/// Whether a shader with no `#version` uses features which imply that its host prepends a recent one.
+/// Whether a shader with no `#version` uses features which imply that the application it was written for prepends a
+/// recent one.
 fn uses_late_features(tree: &Tree) -> bool {
     let mut types = tree
         .declarations

@@ -1,4 +1,12 @@
 //! Type inference: computes each expression's type and whether it is constant, and resolves each call.
+//!
+//! Expressions are stored operands first, so one loop over them is enough. A type that cannot be worked out is
+//! `Type::UNKNOWN`, and causes no error: the driver is the judge of what is valid.
+//!
+//! The same loop finds the places where a type is wrong in a way that some drivers forgive. Mostly these are old shaders
+//! written on NVIDIA, whose compiler follows the looser rules of its Cg language: `vec3 v = vec4(…)`, or `if (count)`.
+//! Each such place gets a [`Conversion`], which a later repair turns into an explicit constructor. GLSL's own implicit
+//! conversions, such as from `int` to `float`, need no repair and are not recorded.
 
 use la_arena::ArenaMap;
 use rustc_hash::FxHashMap;
@@ -34,7 +42,7 @@ struct Inferred {
 #[derive(Default)]
 pub struct Types {
     inferred: ArenaMap<ExprId, Inferred>,
-    /// The conversions of each expression that needs any, innermost first.
+    /// The constructors to wrap round each expression that needs any, innermost first.
     conversions: FxHashMap<ExprId, Vec<Conversion>>,
     callees: FxHashMap<ExprId, Callee>,
     /// The member that each field expression names, if its base is a struct or a block.
@@ -83,7 +91,8 @@ impl Types {
         self.conversions.get(&expr).map_or(&[], Vec::as_slice)
     }
 
-    /// Whether `expr` is a constant expression, as GLSL defines the term.
+    /// Whether `expr` may be a constant expression. In doubt the answer is yes, so that a valid `const` is never
+    /// removed.
     pub fn is_constant(&self, expr: ExprId) -> bool {
         self.inferred
             .get(expr)
@@ -127,7 +136,7 @@ impl Inference<'_> {
     /// Infers the type of one expression. Its operands must have been inferred already.
     fn expression(&mut self, expr: ExprId) -> Inferred {
         let kind = &self.tree[expr].kind;
-        let ty = self.type_of(expr);
+        let ty = self.infer_type(expr);
         let has_constant_operands = || {
             kind.operands()
                 .into_iter()
@@ -151,6 +160,7 @@ impl Inference<'_> {
             } => match self.types.callees[&expr] {
                 Callee::Constructor => has_constant_operands(),
                 Callee::User(_) => false,
+                // A built-in function of constants is constant, except for the noise functions (GLSL 4.00, section 4.3.3).
                 _ => {
                     !arguments.is_empty()
                         && !callee.text.starts_with("noise")
@@ -165,6 +175,7 @@ impl Inference<'_> {
     fn is_constant_variable(&self, id: SymbolId) -> bool {
         let symbol = &self.names.symbols[id];
         let Some(declarator) = symbol.declarator else {
+            // The built-in constants are the limits, and the vertex count of EXT_geometry_shader4.
             return symbol.name.starts_with("gl_Max") || &*symbol.name == "gl_VerticesIn";
         };
         let is_declared_const = self
@@ -178,7 +189,9 @@ impl Inference<'_> {
                 .is_some_and(|value| self.types.is_constant(value))
     }
 
-    fn type_of(&mut self, expr: ExprId) -> Type {
+    /// Returns an expression's type. On the way it records the callee or the member that the expression names, and any
+    /// conversions that its operands need.
+    fn infer_type(&mut self, expr: ExprId) -> Type {
         match self.tree[expr].kind {
             ExprKind::Error | ExprKind::List(_) => Type::UNKNOWN,
             ExprKind::Literal(literal) => Type::scalar(match literal {
@@ -190,6 +203,7 @@ impl Inference<'_> {
             }),
             ExprKind::Name(ref name) => match self.names.variables.get(expr) {
                 Some(&symbol) => self.names.symbols[symbol].ty,
+                // `gl_DrawID` and a few others are not variables here: translation replaces each with the integer 0.
                 None if words::is_always_zero(&name.text) => Type::INT,
                 None => Type::UNKNOWN,
             },
@@ -225,7 +239,7 @@ impl Inference<'_> {
                 .map_or(Type::UNKNOWN, |&last| self.types.of(last)),
             ExprKind::Index { base, index } => {
                 if self.types.of(index) == Type::FLOAT {
-                    self.convert_if_lax(index, Type::INT);
+                    self.convert_as_cg_does(index, Type::INT);
                 }
                 self.types.of(base).element()
             }
@@ -249,16 +263,18 @@ impl Inference<'_> {
         }
     }
 
+    /// Returns the type of a binary operation, after converting operands that do not match, as in `vec2 + vec3`.
     fn binary(&mut self, operator: BinaryOperator, left: ExprId, right: ExprId) -> Type {
         let [left_type, right_type] =
             conversions::of_operands(operator, [self.types.of(left), self.types.of(right)]);
-        self.convert_if_lax(left, left_type);
-        self.convert_if_lax(right, right_type);
+        self.convert_as_cg_does(left, left_type);
+        self.convert_as_cg_does(right, right_type);
         self.types
             .converted(left)
             .combined(operator, self.types.converted(right))
     }
 
+    /// Returns the type of an assignment, which is its target's, and converts the value to suit.
     fn assignment(
         &mut self,
         operator: Option<BinaryOperator>,
@@ -266,15 +282,17 @@ impl Inference<'_> {
         value: ExprId,
     ) -> Type {
         let (to, from) = (self.types.of(target), self.types.of(value));
+        // `vec3 *= float` and `vec3 *= mat3` are valid as they are, but `vec2 += vec3` and `float += bool` are not.
         let cannot_combine = to.is_scalar_or_vector()
             && from.is_scalar_or_vector()
             && (from.rows > to.rows || from.base == BaseType::Bool);
         if operator.is_none() || cannot_combine {
-            self.convert_if_lax(value, to);
+            self.convert_as_cg_does(value, to);
         }
         to
     }
 
+    /// Returns the type of `base.name`, which is a member of a struct or a block, or a swizzle.
     fn field(&mut self, expr: ExprId, base: ExprId, name: &str) -> Type {
         if let Some(built_in) = name.strip_prefix("gl_") {
             return words::built_in_variable(built_in);
@@ -289,6 +307,7 @@ impl Inference<'_> {
                 self.types.members.insert(expr, member);
                 self.names.declarator_types[member]
             }
+            // The fixed-function state, such as `gl_LightSource[0].diffuse`, has no declared struct.
             BaseType::Unknown if self.is_part_of_built_in(base) => words::state_member(name),
             base if owner.is_scalar_or_vector() && name.len() <= 4 => {
                 Type::vector(base, name.len() as u8)
@@ -309,16 +328,18 @@ impl Inference<'_> {
             .is_some_and(|&symbol| self.names.symbols[symbol].kind == SymbolKind::BuiltIn)
     }
 
+    /// Resolves a call to a constructor, a user's function or a built-in one, and converts its arguments to suit.
     fn call(&mut self, expr: ExprId, callee: &Name, arguments: &[ExprId]) -> (Callee, Type) {
         if let Some(&ty) = self.names.constructed.get(expr) {
             return (Callee::Constructor, ty);
         }
 
-        let given: Vec<Type> = arguments
+        let argument_types: Vec<Type> = arguments
             .iter()
             .map(|&argument| self.types.of(argument))
             .collect();
-        let Some(functions) = overloads::resolve(self.tree, self.names, callee, &given) else {
+        let Some(functions) = overloads::resolve(self.tree, self.names, callee, &argument_types)
+        else {
             return self.built_in_call(&callee.text, arguments);
         };
         let [function] = functions[..] else {
@@ -330,17 +351,18 @@ impl Inference<'_> {
             .zip(overloads::parameters(self.tree, self.names, function))
         {
             if !parameter.is_output {
-                self.convert_if_lax(argument, parameter.ty);
+                self.convert_as_cg_does(argument, parameter.ty);
             }
         }
         (Callee::User(functions), self.names.return_types[function])
     }
 
+    /// Resolves a call of a function that the user has not declared. `written` is its name in the source.
     fn built_in_call(&mut self, written: &str, arguments: &[ExprId]) -> (Callee, Type) {
         if let (Some(ty), [_sampler, coordinate, ..]) =
             (conversions::of_texture_coordinate(written), arguments)
         {
-            self.convert_if_lax(*coordinate, ty);
+            self.convert_as_cg_does(*coordinate, ty);
         }
 
         let name = self.core_function_name(written);
@@ -350,13 +372,14 @@ impl Inference<'_> {
                 .map(|&argument| this.types.converted(argument))
                 .collect()
         };
-        let given = converted(self);
-        let needed = conversions::of_arguments(&name, &given).unwrap_or_default();
-        for ((&argument, from), to) in arguments.iter().zip(given).zip(needed) {
+        let argument_types = converted(self);
+        let needed = conversions::of_arguments(&name, &argument_types).unwrap_or_default();
+        for ((&argument, from), to) in arguments.iter().zip(argument_types).zip(needed) {
+            // NVIDIA accepts a scalar for a vector, as in `pow(color, 2.2)`, in every version of GLSL.
             if from.rows == 1 && to.rows > 1 {
                 self.convert(argument, to, ConversionReason::ScalarArgument);
             } else {
-                self.convert_if_lax(argument, to);
+                self.convert_as_cg_does(argument, to);
             }
         }
 
@@ -377,7 +400,7 @@ impl Inference<'_> {
     /// Returns the core GLSL name for a legacy texture function or a Cg function. Other names are unchanged.
     fn core_function_name(&self, written: &str) -> String {
         let of_cg = match written {
-            _ if !self.dialect.is_lax() => None,
+            _ if !self.dialect.has_cg_conversions() => None,
             "saturate" => Some("clamp"),
             _ => words::from_cg(written),
         };
@@ -389,34 +412,40 @@ impl Inference<'_> {
         match self.tree[expr].role {
             ExprRole::Condition => self.convert_to_condition(expr),
             ExprRole::InitializerOf(declarator) => {
-                self.convert_if_lax(expr, self.names.declarator_types[declarator])
+                self.convert_as_cg_does(expr, self.names.declarator_types[declarator])
             }
             ExprRole::Returned => {
                 let Some(function) = self.tree.function_of(expr) else {
                     return;
                 };
                 let (from, to) = (self.types.of(expr), self.names.return_types[function]);
+                // `return 1;` from a `float` function is valid only from GLSL 4.20, or with its 420pack extension.
                 if from != to && from.converts_to(to) && !self.dialect.has_420_syntax {
                     self.convert(expr, to, ConversionReason::Return);
                 }
-                self.convert_if_lax(expr, to);
+                self.convert_as_cg_does(expr, to);
             }
             _ => {}
         }
     }
 
+    /// Converts a number that is used as a condition to `bool`.
     fn convert_to_condition(&mut self, expr: ExprId) {
         if self.types.of(expr).is_scalar() {
-            self.convert_if_lax(expr, Type::BOOL);
+            self.convert_as_cg_does(expr, Type::BOOL);
         }
     }
 
-    fn convert_if_lax(&mut self, expr: ExprId, to: Type) {
-        if self.dialect.is_lax() && conversions::needs_constructor(self.types.converted(expr), to) {
-            self.convert(expr, to, ConversionReason::Lax);
+    /// Records a conversion that Cg's rules allow and GLSL's do not, if the shader is old enough to rely on them.
+    fn convert_as_cg_does(&mut self, expr: ExprId, to: Type) {
+        if self.dialect.has_cg_conversions()
+            && conversions::needs_constructor(self.types.converted(expr), to)
+        {
+            self.convert(expr, to, ConversionReason::Cg);
         }
     }
 
+    /// Records a conversion, unless the statement has a syntax error and so may have been misread.
     fn convert(&mut self, expr: ExprId, to: Type, reason: ConversionReason) {
         if self.tree.is_malformed(expr) {
             return;
@@ -457,18 +486,23 @@ fn built_in_result(name: &str, arguments: &[Type]) -> Type {
         _ => {}
     }
 
-    let are_simple = !arguments.is_empty() && arguments.iter().all(|ty| ty.is_scalar_or_vector());
+    let are_scalars_or_vectors =
+        !arguments.is_empty() && arguments.iter().all(|ty| ty.is_scalar_or_vector());
     let rows = arguments.iter().map(|ty| ty.rows).max().unwrap_or(1);
-    let base = arguments
+    // `BaseType` is ordered as implicit conversions go: int, uint, float, double.
+    let widest_base = arguments
         .iter()
         .map(|ty| ty.base)
         .max()
         .unwrap_or(BaseType::Unknown);
     match words::built_in_function(name) {
-        Some(Returns::Floats) if are_simple => Type::vector(base.max(BaseType::Float), rows),
-        Some(Returns::SameAsArguments) if are_simple => Type::vector(base, rows),
-        Some(Returns::Bools) if are_simple => Type::vector(BaseType::Bool, rows),
-        Some(Returns::Fixed(ty)) if base != BaseType::Double => ty,
+        Some(Returns::Floats) if are_scalars_or_vectors => {
+            Type::vector(widest_base.max(BaseType::Float), rows)
+        }
+        Some(Returns::SameAsArguments) if are_scalars_or_vectors => Type::vector(widest_base, rows),
+        Some(Returns::Bools) if are_scalars_or_vectors => Type::vector(BaseType::Bool, rows),
+        // The table gives the `float` overload, but `length(dvec3)` is a `double`.
+        Some(Returns::Fixed(ty)) if widest_base != BaseType::Double => ty,
         Some(Returns::Texel) if first.base == BaseType::Sampler => Type::VEC4,
         _ => Type::UNKNOWN,
     }

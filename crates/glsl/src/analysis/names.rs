@@ -1,4 +1,16 @@
 //! Name resolution: finds the variable or type that each name refers to, following GLSL's scoping rules.
+//!
+//! The resolver walks the statements once, in source order. It keeps a stack of meanings for each name: a declaration
+//! pushes one, and the end of its scope pops it. A built-in variable gets its symbol when it is first named. A name
+//! that means nothing is left unresolved, for the driver to reject. Functions are only listed here, since choosing an
+//! overload needs the types of the arguments.
+//!
+//! Names from three other dialects are resolved too:
+//!
+//! - Vulkan GLSL's separate texture and sampler types, and its names for built-ins, such as `gl_VertexIndex`.
+//! - The types of NVIDIA's Cg language, such as `float3`, which NVIDIA's compiler accepts in GLSL 1.20 and earlier.
+//! - The *GSTAP* names, if the scene or the shader asks for them. These are the aliases, such as `aVertex` for
+//!   `gl_Vertex`, that the shader host glman defines in its header `gstap.h`.
 
 use std::sync::Arc;
 
@@ -72,6 +84,7 @@ pub struct Names {
     pub parameter_types: ArenaMap<DeclarationId, Type>,
     /// The prototypes and definitions of each function name, in order.
     pub functions: FxHashMap<Arc<str>, Vec<FunctionId>>,
+    /// Every use of a name as a type, so that repairs can find the ones to rename.
     pub type_uses: Vec<TypeUse>,
     /// The variable that each name in a statement such as `invariant a, b;` refers to.
     pub requalified: FxHashMap<TokenId, SymbolId>,
@@ -98,6 +111,7 @@ impl Names {
         self.built_ins.get(name).copied()
     }
 
+    /// Returns the symbol for the built-in variable `name`, creating it on first use. `name` must start with `gl_`.
     fn add_built_in(&mut self, name: &str) -> SymbolId {
         if let Some(symbol) = self.built_in(name) {
             return symbol;
@@ -187,15 +201,18 @@ impl<'a> Resolver<'a> {
             _ => {}
         }
 
+        // The parser skipped these names after a syntax error, so nothing is known of how they are used.
         for name in &stmt.skipped_names {
             self.mention(name, true);
         }
     }
 
+    /// Resolves the body of a branch or a loop. It has its own scope even without braces, as in `if (c) int x = 1;`.
     fn controlled(&mut self, body: StmtId) {
         self.scoped(self.tree[body].tokens.end, |this| this.statement(body));
     }
 
+    /// Resolves a loop's parts in source order: a `do` has its body before its condition, and other loops after.
     fn loop_parts(&mut self, repeated: &Loop) {
         if let Some(init) = repeated.init {
             self.statement(init);
@@ -216,6 +233,7 @@ impl<'a> Resolver<'a> {
         }
     }
 
+    /// Records a function and its signature, and resolves its parameters and body in a scope that ends at `end`.
     fn function(&mut self, id: FunctionId, end: TokenId) {
         let function = &self.tree[id];
         let returns = self.type_specifier(&function.returns);
@@ -229,6 +247,7 @@ impl<'a> Resolver<'a> {
         self.scoped(end, |this| {
             for &parameter in &function.parameters {
                 let ty = this.declaration(parameter, SymbolKind::Parameter);
+                // In `float a[3]` the dimensions are on the declarator. An unnamed parameter has none.
                 let named = this.tree[parameter].declarators.first();
                 let ty = named.map_or(ty, |&declarator| this.names.declarator_types[declarator]);
                 this.names.parameter_types.insert(parameter, ty);
@@ -268,6 +287,7 @@ impl<'a> Resolver<'a> {
             }
         }
 
+        // A block with no instance name puts its members in the global scope.
         if let Some(block) = block
             && declaration.declarators.is_empty()
             && !is_per_vertex
@@ -279,7 +299,8 @@ impl<'a> Resolver<'a> {
         ty
     }
 
-    /// Resolves a declarator's sizes and initialiser, in which its own name is not yet in scope.
+    /// Records a declarator's type, and resolves its sizes and initialiser. Its own name is not yet in scope, so in
+    /// `int x = x;` the second `x` is an outer variable.
     fn declarator(&mut self, id: DeclaratorId, element: Type) {
         let declarator = &self.tree[id];
         let ty = self.with_dimensions(element, &declarator.dimensions);
@@ -289,9 +310,11 @@ impl<'a> Resolver<'a> {
         }
     }
 
+    /// Creates a declarator's variable, and brings it into scope.
     fn declare(&mut self, id: DeclaratorId, kind: SymbolKind) {
         let declarator = &self.tree[id];
         let name = &declarator.name.text;
+        // A redeclaration, such as `out float gl_ClipDistance[2];`, shares the built-in's symbol.
         if name.starts_with("gl_") {
             let symbol = self.names.add_built_in(name);
             self.names.declared.insert(id, symbol);
@@ -303,6 +326,7 @@ impl<'a> Resolver<'a> {
             kind,
             ty: self.names.declarator_types[id],
             declarator: Some(id),
+            // `scoped` shortens this when the enclosing scope ends.
             scope: declarator.end.until(TokenId::END),
             mentions: Vec::new(),
             is_in_malformed_code: false,
@@ -311,12 +335,14 @@ impl<'a> Resolver<'a> {
         self.bind(name, Meaning::Variable(symbol));
     }
 
+    /// Resolves the expressions in layout qualifiers, such as `N` in `layout(vertices = N)`.
     fn qualifiers(&mut self, qualifiers: &QualifierList) {
         for value in qualifiers.layout_items().filter_map(|item| item.value) {
             self.expression(value);
         }
     }
 
+    /// Returns the type that a specifier denotes. If it defines a named struct, that name comes into scope.
     fn type_specifier(&mut self, specifier: &'a TypeSpecifier) -> Type {
         let element = match &specifier.base {
             TypeName::Error => Type::UNKNOWN,
@@ -334,6 +360,7 @@ impl<'a> Resolver<'a> {
         self.with_dimensions(element, &specifier.dimensions)
     }
 
+    /// Records the types of a struct's or a block's members, without bringing them into scope. Returns its own type.
     fn members(&mut self, id: StructId) -> Type {
         for &member in &self.tree[id].members {
             let declaration = &self.tree[member];
@@ -346,6 +373,7 @@ impl<'a> Resolver<'a> {
         Type::scalar(BaseType::Struct(id))
     }
 
+    /// Resolves the names in array sizes, and returns `element` with those dimensions added.
     fn with_dimensions(&mut self, element: Type, dimensions: &[Dimension]) -> Type {
         for size in dimensions.iter().filter_map(|dimension| dimension.size) {
             self.expression(size);
@@ -353,7 +381,8 @@ impl<'a> Resolver<'a> {
         element.with_dimensions(dimensions.len())
     }
 
-    /// Resolves the type name in a declaration, where Vulkan's opaque types are also accepted.
+    /// Resolves the type name in a declaration, and records the use. Vulkan's opaque types are accepted only here,
+    /// because in a call `texture2D` is the legacy lookup function.
     fn declared_type(&mut self, name: &Name) -> Type {
         if let Some(ty) = self.type_named(name) {
             return ty;
@@ -371,7 +400,8 @@ impl<'a> Resolver<'a> {
         ty
     }
 
-    /// Resolves a name as a type. Returns `None` if it is not one, or if a user's variable or function shadows it.
+    /// Resolves a name as a type, and records the use. Returns `None` if it is not a type, or if a user's variable or
+    /// function shadows it, as a function named `half` does.
     fn type_named(&mut self, name: &Name) -> Option<Type> {
         let (kind, ty) = match self.meaning(&name.text) {
             Some(Meaning::Struct(id)) => (TypeUseKind::Struct, Type::scalar(BaseType::Struct(id))),
@@ -379,7 +409,7 @@ impl<'a> Resolver<'a> {
             None if self.names.functions.contains_key(&name.text) => return None,
             None => match Type::named(&name.text) {
                 Some(ty) => (TypeUseKind::Core, ty),
-                None if self.dialect.is_lax() => {
+                None if self.dialect.has_cg_conversions() => {
                     let glsl = words::from_cg(&name.text)?;
                     (TypeUseKind::Cg(glsl), Type::named(glsl)?)
                 }
@@ -397,6 +427,7 @@ impl<'a> Resolver<'a> {
         });
     }
 
+    /// Resolves every variable, cast and constructor in an expression.
     fn expression(&mut self, root: ExprId) {
         let tree = self.tree;
         for expr in tree.subtree(root) {
@@ -419,6 +450,7 @@ impl<'a> Resolver<'a> {
         }
     }
 
+    /// Records the result type of a call that is a constructor. `dimensions` is 1 for `float[2](a, b)`.
     fn callee(&mut self, call: ExprId, callee: &Name, dimensions: usize) {
         if let Some(ty) = self.type_named(callee) {
             self.names
@@ -429,6 +461,7 @@ impl<'a> Resolver<'a> {
             self.names.add_built_in("gl_Vertex");
             self.names.add_built_in("gl_ModelViewProjectionMatrix");
         } else if callee.text.starts_with("gl_") {
+            // This may construct a fixed-function struct, such as `gl_FogParameters`, which translation must rename.
             self.note_type_use(callee, TypeUseKind::Unknown);
         }
     }
@@ -442,14 +475,17 @@ impl<'a> Resolver<'a> {
         Some(id)
     }
 
+    /// Returns the variable that `name` means here. The first use of a built-in variable creates its symbol.
     fn variable_named(&mut self, name: &str) -> Option<SymbolId> {
         match self.meaning(name) {
             Some(Meaning::Variable(symbol)) => Some(symbol),
             Some(Meaning::Struct(_)) => None,
+            // `gl_DrawID` and the like are replaced by the literal 0, so they are not variables.
             None if words::is_always_zero(name) => None,
             None if name.starts_with("gl_") => {
                 Some(self.names.add_built_in(words::core_name(name)))
             }
+            // This comes last, so that a shader's own `aVertex` takes priority over the alias.
             None if self.dialect.has_gstap => {
                 Some(self.names.add_built_in(&words::from_gstap(name)?))
             }

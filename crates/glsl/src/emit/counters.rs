@@ -1,4 +1,9 @@
 //! Corrects `gl_InstanceID` and the primitive IDs where the driver's numbering differs from the scene's.
+//!
+//! OpenGL restarts these IDs in every draw call, but tesslab may split one draw into several calls: in an *instrumented
+//! copy*, which has code added to capture its results in batches, and always for tessellated draws on llvmpipe. The
+//! uniforms `$FirstInstance` and `$FirstPatch` then say where each call starts. `$` stands for tesslab's reserved
+//! prefix.
 
 use gl_types::{SplitFaces, Stage};
 
@@ -18,7 +23,7 @@ fn counter_of(stage: Stage) -> &'static str {
 }
 
 /// Offsets the stage's instance or primitive ID, so that it keeps counting when a draw is split into several calls.
-pub fn offset_counter(emitter: &mut Emitter<'_>) {
+pub fn offset_split_draw_ids(emitter: &mut Emitter<'_>) {
     let translation = emitter.translation;
     let is_always_split = translation.quirks.splits_draws && translation.tessellation.is_some();
     // After a geometry shader, a fragment's `gl_PrimitiveID` is whatever the geometry shader wrote.
@@ -85,6 +90,8 @@ pub fn number_split_faces(emitter: &mut Emitter<'_>) {
     ) else {
         return;
     };
+    // A quad is two triangles, and a polygon is the only primitive of its draw. A geometry shader writes its own ID,
+    // which is left alone.
     let arithmetic = match faces {
         SplitFaces::Quads | SplitFaces::QuadStrip => " / 2)",
         SplitFaces::Polygon => " * 0)",

@@ -1,4 +1,7 @@
 //! Ensures that a recording copy of a shader reaches its end, where it outputs the record.
+//!
+//! A *recording copy* is a variant of the user's shader that collects values as it runs, and outputs that record
+//! instead of its usual results. In generated GLSL, `$` stands for tesslab's reserved prefix.
 
 use gl_types::Stage;
 
@@ -7,7 +10,7 @@ use crate::syntax::StmtKind;
 use crate::translate::generated::GeneratedDeclaration;
 
 /// Makes `statements` run when the shader ends, by whatever path, in place of the shader's normal output.
-pub fn run_to_end(emitter: &mut Emitter<'_>, statements: &str) {
+pub fn replace_output_with(emitter: &mut Emitter<'_>, statements: &str) {
     match emitter.shader.stage {
         _ if emitter.main_body().is_none() => {}
         Stage::Control => run_at_each_exit(emitter, statements),
@@ -82,6 +85,7 @@ fn emit_only_record(emitter: &mut Emitter<'_>) {
         emitter.at_each_vertex
     );
 
+    // The output layout may be the user's own, or one that translation supplied. Both are changed.
     for item in &emitter.module.globals.output_layout.layout {
         if let (Some(tokens), Some(text)) = (item.tokens, for_one_point(&item.name)) {
             emitter.edits.replace_range(tokens, text);

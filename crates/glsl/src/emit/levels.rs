@@ -1,4 +1,6 @@
 //! Rewrites a control shader's writes to the tessellation levels.
+//!
+//! In generated GLSL, `$` stands for tesslab's reserved prefix.
 
 use super::emitter::{Emitter, Wrap};
 use crate::types::Type;
@@ -39,7 +41,7 @@ fn indexed_level_helpers(prefix: &str) -> String {
 }
 
 /// Redirects the levels to `$TessLevelOuter` and `$TessLevelInner`, if `Additions::redirect_levels` is set.
-pub fn redirect(emitter: &mut Emitter<'_>) {
+pub fn redirect_to_variables(emitter: &mut Emitter<'_>) {
     if emitter.additions.redirect_levels {
         emitter.edits.replace_all(
             emitter.module.mentions_of("gl_TessLevelOuter"),
@@ -53,6 +55,7 @@ pub fn redirect(emitter: &mut Emitter<'_>) {
 }
 
 /// Rewrites dynamically indexed writes to the levels, on a driver that loses such writes.
+/// `gl_TessLevelOuter[i] = x` becomes `$store($levels[$level(0, 4, int(i))] = x)`.
 pub fn avoid_dynamic_indices(emitter: &mut Emitter<'_>) {
     if !emitter.translation.quirks.loses_indexed_levels {
         return;
@@ -79,6 +82,8 @@ pub fn avoid_dynamic_indices(emitter: &mut Emitter<'_>) {
 
             // The store must come before anything that records the level, so its wrap goes innermost.
             let writer = module.accesses[assignment].expr;
+            // An assignment passes its value through `$store`. A call with the level as an `out` argument may return no
+            // float, so there the store follows it.
             let (before, after) = if module.types.of(writer) == Type::FLOAT {
                 ("$store(", ")")
             } else {

@@ -1,4 +1,10 @@
 //! Emits a stage as core-profile GLSL, with or without instrumentation.
+//!
+//! An *instrumented copy* is a version of the shader that tesslab draws in order to inspect it. [`Additions`] says what
+//! the copy needs; with the default, the result is the shader that draws the scene. [`emit`] runs a series of passes.
+//! Each adds edits or generated code to an `Emitter`, or does nothing if it does not apply. The last writes the text.
+//!
+//! In generated code, `$` stands for a prefix that keeps tesslab's names apart from the user's.
 
 mod additions;
 mod counters;
@@ -20,6 +26,7 @@ pub use output::{Emitted, LineMap};
 
 use crate::analysis::qualifiers::Storage;
 use crate::queries::outputs::omits_position;
+use crate::syntax::StructId;
 use crate::translate::{TranslatedShader, Translation, generated::GeneratedDeclaration};
 use emitter::Emitter;
 
@@ -31,63 +38,80 @@ pub fn emit(
 ) -> Emitted {
     let emitter = &mut Emitter::new(translation, shader, additions);
 
+    // Rewrite the global declarations as core GLSL needs them.
     declarations::rewrite(emitter);
     supply_position(emitter);
-    counters::offset_counter(emitter);
+    // Keep `gl_InstanceID` and `gl_PrimitiveID` counting when one draw is split into several calls.
+    counters::offset_split_draw_ids(emitter);
+    // In line mode, hide the edges that cutting quads into triangles has added.
     diagonals::hide_diagonals(emitter);
-    levels::redirect(emitter);
-    recording::record(emitter);
+    // If asked, send the tessellation levels to variables that can be captured.
+    levels::redirect_to_variables(emitter);
+    // If asked, record values for the debugger, or test for undefined behaviour.
+    recording::record_sites(emitter);
     match shader.stage {
+        // Work around a driver that loses writes to `gl_TessLevelOuter[i]`.
         Stage::Control => levels::avoid_dynamic_indices(emitter),
         Stage::Evaluation => override_layout(emitter),
+        // Make `gl_PrimitiveID` count quads, not the triangles that they are drawn as.
         Stage::Fragment => counters::number_split_faces(emitter),
         Stage::Vertex | Stage::Geometry | Stage::Compute => {}
     }
 
-    run_at_start(emitter);
+    // The passes above collect code for the start and the end of the shader, and code to wrap round expressions.
+    // So the steps that put that code in place come last.
+    insert_at_start_of_main(emitter);
     emitter.apply_wraps();
     match &additions.ending {
-        Some(statements) => ending::run_to_end(emitter, statements),
-        None => run_at_end(emitter),
+        Some(statements) => ending::replace_output_with(emitter, statements),
+        None => insert_after_each_vertex(emitter),
     }
     output::write(emitter)
 }
 
-/// Writes zero to `gl_Position` if it is needed but the stage never writes it.
+/// Makes sure that the stage has a `gl_Position` where a later stage or a capture needs one.
 fn supply_position(emitter: &mut Emitter<'_>) {
     let shader = emitter.shader;
     let is_instrumented = emitter.additions.is_instrumented;
-    let is_needed = shader.lacks_position
-        && (shader.stage != Stage::Geometry || geometry::make_room_for_position(emitter));
 
-    // In an instrumented copy the previous stage gains a position too, and the `gl_PerVertex` blocks must match.
-    for (block, must_have_position) in [
-        (shader.per_vertex_outputs, is_needed || is_instrumented),
-        (shader.per_vertex_inputs, is_instrumented),
-    ] {
-        if must_have_position
-            && let Some(block) = block
-            && omits_position(emitter.module, block)
-        {
-            emitter
-                .edits
-                .append(emitter.module.tree[block].body.start, " vec4 gl_Position;");
-        }
+    // A geometry shader's outputs may already fill the driver's limit, and then no position can be added.
+    let mut adds_position = shader.lacks_position;
+    if adds_position && shader.stage == Stage::Geometry {
+        adds_position = geometry::make_room_for_position(emitter);
     }
 
-    let zeroing = format!("{} = vec4(0);", shader.stage.output_named("gl_Position"));
-    if is_needed && shader.stage == Stage::Geometry {
-        emitter.generated.at_end.insert(0, zeroing.clone());
+    if adds_position || is_instrumented {
+        declare_position(emitter, shader.per_vertex_outputs);
     }
-    // The compiler removes writes that never run, which would leave no position to capture.
-    let may_be_dropped =
+    // In an instrumented copy the previous stage gains a position too, and the two stages' blocks must match.
+    if is_instrumented {
+        declare_position(emitter, shader.per_vertex_inputs);
+    }
+
+    // The compiler removes the shader's own writes if they can never run, which would leave nothing to capture.
+    let may_lose_position =
         is_instrumented && shader.stage != Stage::Control && shader.writes("gl_Position");
-    if is_needed || may_be_dropped {
-        emitter.generated.at_start.insert(0, zeroing);
+    let write_zero = format!("{} = vec4(0);", shader.stage.output_named("gl_Position"));
+    if adds_position || may_lose_position {
+        emitter.generated.at_start.insert(0, write_zero.clone());
+    }
+    // `EmitVertex()` leaves the outputs undefined, so a geometry shader must write it again for each vertex.
+    if adds_position && shader.stage == Stage::Geometry {
+        emitter.generated.at_end.insert(0, write_zero);
     }
 }
 
-/// Gives an evaluation shader the point mode or the spacing that its copy needs.
+/// Adds `gl_Position` to the shader's own redeclaration of `gl_PerVertex`, if there is one that leaves it out.
+fn declare_position(emitter: &mut Emitter<'_>, per_vertex: Option<StructId>) {
+    if let Some(block) = per_vertex
+        && omits_position(emitter.module, block)
+    {
+        let opening_brace = emitter.module.tree[block].body.start;
+        emitter.edits.append(opening_brace, " vec4 gl_Position;");
+    }
+}
+
+/// Changes an evaluation shader's layout to point mode or to equal spacing, if the additions ask for either.
 fn override_layout(emitter: &mut Emitter<'_>) {
     let declared = &emitter.module.globals.input_layout;
     if emitter.additions.point_mode && declared.layout_item("point_mode").is_none() {
@@ -111,20 +135,25 @@ fn override_layout(emitter: &mut Emitter<'_>) {
     }
 }
 
-fn run_at_start(emitter: &mut Emitter<'_>) {
+/// Makes `main` begin with the code that translation generated, and then with the code of the additions.
+fn insert_at_start_of_main(emitter: &mut Emitter<'_>) {
     let Some(main) = emitter.main_body() else {
         return;
     };
     if !emitter.generated.at_start.is_empty() {
+        // The code goes in a function that is defined at the end of the shader, where every global is in scope.
         emitter.define_later("$start", &emitter.generated.at_start.join("\n"));
         emitter.edits.append(main.start, "$start(); ");
     }
+    // The additions go directly in `main`, where `barrier()` is allowed. One line keeps the user's line numbers.
     emitter
         .edits
         .append(main.start, &emitter.additions.at_start.replace('\n', " "));
 }
 
-fn run_at_end(emitter: &mut Emitter<'_>) {
+/// Inserts the code that runs once a vertex's outputs are complete: before each `EmitVertex()` in a geometry shader,
+/// and after `main` in any other stage.
+fn insert_after_each_vertex(emitter: &mut Emitter<'_>) {
     let statements = emitter.generated.at_end.join("\n") + &emitter.additions.at_end;
     if emitter.shader.stage == Stage::Geometry {
         geometry::run_before_each_vertex(emitter, &statements);

@@ -1,4 +1,12 @@
 //! Inserts the code with which a shader records the values at its sites as it runs.
+//!
+//! A *site* is a numbered place whose value is wanted: an input, an assignment, an operation or a guard against
+//! undefined behaviour. A *recording* says which sites a copy of the shader has. At each, the copy appends a *record*:
+//! the site's number, any array indices, and the value as 32-bit words. A value is split into *leaves*, which are its
+//! scalars, vectors and matrices.
+//!
+//! Recording code is joined to the user's expression with the comma operator, so `x = f()` becomes roughly
+//! `(x = f(), $put(site, x), x)`. `$` stands for tesslab's reserved prefix.
 
 use super::emitter::{Emitter, Wrap};
 use super::guards;
@@ -10,7 +18,8 @@ use crate::instrument::{self, Recording, Site, SiteKind, SiteSource, UNDEFINED};
 use crate::syntax::{DeclaratorId, ExprId, Keyword, LoopCondition, StmtId, StmtKind, StmtRole};
 use crate::types::{BaseType, Type};
 
-pub fn record(emitter: &mut Emitter<'_>) {
+/// Inserts the code for every site of the requested recording, if there is one, and for any watch expression.
+pub fn record_sites(emitter: &mut Emitter<'_>) {
     let Some(recording) = emitter.additions.recording else {
         return;
     };
@@ -30,6 +39,7 @@ pub fn record(emitter: &mut Emitter<'_>) {
                 record_assignment(emitter, number, site, &emitter.module.accesses[assignment])
             }
             SiteSource::Operation(expr) => record_operation(emitter, number, site, expr, recording),
+            // `guards::add` handles these together, below.
             SiteSource::Guard(_) => {}
         }
     }
@@ -85,6 +95,7 @@ fn make_buffers_readable(emitter: &mut Emitter<'_>) {
     }
 }
 
+/// Records an assignment's indices and new value, usually by reading the target back afterwards.
 fn record_assignment(
     emitter: &mut Emitter<'_>,
     number: usize,
@@ -165,7 +176,8 @@ fn record_initializer(
     let variable = emitter.shader.emitted_name(assignment.symbol);
     let record = put(number, value_words(site, variable));
 
-    // The extra initialiser is not constant, so it cannot be part of a `const` declaration.
+    // The extra initialiser is not constant, so it cannot be part of a `const` declaration. A statement after the
+    // declaration records the value instead or, in a `for` header, the `const` is dropped.
     if let Some(keyword) = declaration.qualifiers.token_of(Keyword::Const) {
         if tree[tree[assignment.expr].stmt].role != StmtRole::LoopHeader {
             return emitter
@@ -175,6 +187,7 @@ fn record_initializer(
         emitter.edits.replace(keyword, "");
     }
 
+    // The extra variable has the declaration's type without the brackets: in `float a[2] = …` it needs `a[0]`.
     let value_of_its_type = format!("{variable}{}", "[0]".repeat(declarator.dimensions.len()));
     emitter.edits.prepend(
         declarator.end,
@@ -205,6 +218,8 @@ fn record_operation(
     let ty = module.types.converted(expr);
     let result = emitter.temporary(&ty.name(), expr);
     let result_words = words(&result, ty);
+    // A search for undefined behaviour tests the arguments, since a driver may return a finite value for `sqrt(-1.0)`.
+    // Otherwise the result is tested for NaN or infinity.
     let went_wrong = match UNDEFINED
         .iter()
         .find(|(function, _)| *function == site.name[0])
@@ -213,6 +228,7 @@ fn record_operation(
             for_any_component(test, &operands)
         }
         _ if ty.base == BaseType::Double => {
+            // A double is NaN or infinite if all 11 exponent bits, which are in its second word, are set.
             let high_words = result_words.iter().skip(1).step_by(2);
             high_words
                 .map(|word| format!("({word} & 0x7ff00000u) == 0x7ff00000u"))
@@ -251,6 +267,8 @@ fn for_any_component(test: &str, operands: &[(String, Type)]) -> String {
     (0..rows).map(in_row).collect::<Vec<_>>().join(" || ")
 }
 
+/// Inserts a statement that passes the user's watch expression to `$watch`. The body of a branch or a loop gets braces,
+/// so that the new statement stays inside it.
 fn insert_watch(emitter: &mut Emitter<'_>, insertion_point: InsertionPoint, code: &[String]) {
     let code: Vec<String> = code
         .iter()

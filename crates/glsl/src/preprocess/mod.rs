@@ -5,6 +5,7 @@
 
 mod branches;
 mod condition;
+mod directives;
 mod error;
 mod extensions;
 mod includes;
@@ -14,16 +15,16 @@ mod output;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use diagnostics::{Source, limits};
+use diagnostics::Source;
 use files::Files;
 use gl_types::{Compiler, Stage};
 
 use super::Options;
-use super::lexer::{self, FileRange, Token, TokenKind};
+use super::lexer::{self, Token, TokenKind};
 use crate::lexer::{FileId, Lexed};
 use branches::Branches;
-use error::{PreprocessorError, Result, check_limit};
-use includes::{IncludeName, IncludeStack};
+use error::{PreprocessorError, Result};
+use includes::IncludeStack;
 use macros::Macros;
 
 pub use macros::{MacroDefinition, MacroUse};
@@ -32,9 +33,14 @@ pub use output::{Directive, Preprocessed, Version};
 /// The maximum number of errors to report. Later ones are seldom read, and mostly follow from the first few.
 const MAX_ERRORS: usize = 8;
 
-const VERSIONS: [u32; 17] = [
-    100, 110, 120, 130, 140, 150, 300, 310, 320, 330, 400, 410, 420, 430, 440, 450, 460,
-];
+/// What the last `#line` directive set.
+#[derive(Clone, Copy, Default, PartialEq)]
+struct Numbering {
+    /// The offset that `#line` adds to `__LINE__`. Diagnostics ignore it, and report physical line numbers.
+    line_offset: i64,
+    /// The source string number that `#line` last gave, which is the value of `__FILE__`.
+    source_number: i64,
+}
 
 struct Preprocessor<'a> {
     files: &'a mut Files,
@@ -48,13 +54,13 @@ struct Preprocessor<'a> {
     /// Code that has not been expanded yet. Expansion waits until the macro definitions are about to change, so that a
     /// macro's arguments may span lines.
     pending: Vec<Token>,
-    /// The offset that `#line` adds to `__LINE__`. Diagnostics ignore it, and report physical line numbers.
-    line_offset: i64,
-    /// The source string number that `#line` last gave, which is the value of `__FILE__`.
-    source_number: i64,
+    numbering: Numbering,
     errors: Vec<PreprocessorError>,
 }
 
+/// Preprocesses one stage. `options` supplies the scene's macros and *preludes*, which are files to read before the
+/// stage's own. Where one file holds several stages, it also has a *selection*: the sections that belong to this
+/// stage, and the macros that pick it.
 pub fn preprocess(
     source: Arc<Source>,
     stage: Stage,
@@ -116,8 +122,7 @@ pub fn preprocess(
         include_folders: &source_options.include_folders,
         prelude_tokens: 0,
         pending: Vec::new(),
-        line_offset: 0,
-        source_number: 0,
+        numbering: Numbering::default(),
         errors: Vec::new(),
     };
     let stopped = preprocessor.read_stage(source, lines, preludes).err();
@@ -136,19 +141,8 @@ pub fn preprocess(
     output
 }
 
-/// Returns the name that must follow a directive.
-fn name_after<'a>(directive: &Token, rest: &'a [Token]) -> Result<&'a Token> {
-    match rest.first() {
-        Some(name) if name.kind == TokenKind::Name => Ok(name),
-        _ => {
-            let message = format!("`#{}` needs a name after it", directive.text);
-            Err(PreprocessorError::new(
-                directive.place,
-                message,
-                "complete the line, or remove it",
-            ))
-        }
-    }
+fn is_version_directive(line: &[Token]) -> bool {
+    matches!(line, [hash, directive, ..] if hash.is("#") && directive.is("version"))
 }
 
 impl Preprocessor<'_> {
@@ -162,11 +156,10 @@ impl Preprocessor<'_> {
         self.includes.enter(&source);
         self.output.sources.push(source);
 
-        let starts_with_version = lines.first().is_some_and(|line| {
-        matches!(&line[..], [hash, directive, ..] if hash.is("#") && directive.is("version"))
-    });
-        let rest = lines.split_off(starts_with_version.into());
-        self.read_lines(lines)?;
+        if lines.first().is_some_and(|line| is_version_directive(line)) {
+            let version = lines.remove(0);
+            self.read_lines(vec![version])?;
+        }
 
         for prelude in preludes {
             self.read_file(prelude)?;
@@ -174,7 +167,7 @@ impl Preprocessor<'_> {
             self.prelude_tokens = self.output.tokens.len();
         }
 
-        self.read_lines(rest)?;
+        self.read_lines(lines)?;
         self.flush()
     }
 
@@ -184,8 +177,21 @@ impl Preprocessor<'_> {
         self.includes.enter(&source);
         self.output.sources.push(source);
 
+        // A `#line` directive holds only in its own file.
+        let outer = self.numbering;
+        self.renumber(Numbering::default())?;
         self.read_lines(lines)?;
+        self.renumber(outer)?;
         self.includes.leave();
+        Ok(())
+    }
+
+    /// Changes the values of `__LINE__` and `__FILE__` for the code that follows.
+    fn renumber(&mut self, numbering: Numbering) -> Result<()> {
+        if numbering != self.numbering {
+            self.flush()?;
+            self.numbering = numbering;
+        }
         Ok(())
     }
 
@@ -230,8 +236,10 @@ impl Preprocessor<'_> {
         let mut tokens = self.macros.expand(tokens, &mut self.errors)?;
         for token in &mut tokens {
             let value = match &*token.text {
-                "__LINE__" => self.output.span(token.place).line() as i64 + self.line_offset,
-                "__FILE__" => self.source_number,
+                "__LINE__" => {
+                    self.output.span(token.place).line() as i64 + self.numbering.line_offset
+                }
+                "__FILE__" => self.numbering.source_number,
                 _ => continue,
             };
             *token = Token::number(value, token.place);
@@ -278,7 +286,10 @@ impl Preprocessor<'_> {
         while let Some(token) = rest.split_off_first() {
             if token.is("defined") {
                 let name = match rest.first()?.is("(") {
-                    true => &rest.split_off(..3)?[1],
+                    true => match rest.split_off(..3)? {
+                        [_opening, name, closing] if closing.is(")") => name,
+                        _ => return None,
+                    },
                     false => rest.split_off_first()?,
                 };
                 tokens.push(Token::number(
@@ -312,207 +323,6 @@ impl Preprocessor<'_> {
         let tokens = self.resolve_defined(rest).ok_or_else(unreadable)?;
         let value = condition::evaluate(&self.expand(tokens)?).ok_or_else(unreadable)?;
         Ok(value != 0)
-    }
-
-    /// Returns the text of `tokens` as it was written, on one line.
-    fn text(&self, tokens: &[Token]) -> String {
-        let (Some(first), Some(last)) = (tokens.first(), tokens.last()) else {
-            return String::new();
-        };
-        let file = &self.output.source(first.place.file).text;
-        file[first.place.start..last.place.end]
-            .replace("\\\n", "")
-            .replace('\n', " ")
-    }
-
-    /// Executes a directive that is not a conditional. `rest` is the rest of its line.
-    fn run_directive(&mut self, directive: &Token, rest: &[Token]) -> Result<()> {
-        let place = directive.place;
-        match &*directive.text {
-            "define" => {
-                self.flush()?;
-                self.macros
-                    .define(name_after(directive, rest)?, &rest[1..])?;
-            }
-            "undef" => {
-                self.flush()?;
-                self.macros.undefine(&name_after(directive, rest)?.text);
-            }
-            "version" => {
-                self.note_if_late(directive);
-                self.version(place, rest)?;
-            }
-            "extension" => {
-                self.note_if_late(directive);
-                self.extension(&name_after(directive, rest)?.text, place, rest);
-            }
-            "pragma" => match rest.split_first() {
-                Some((first, name)) if first.is("include") => self.include(first.place, name)?,
-                _ => self.pragma(place, rest),
-            },
-            "line" => self.line(place, rest)?,
-            "include" => self.include(place, rest)?,
-            "error" => {
-                let message = format!("#error {}", self.text(rest));
-                return Err(PreprocessorError::new(
-                    place,
-                    message,
-                    "the shader's own `#error` directive stops the compilation",
-                ));
-            }
-            other => {
-                let message = format!("there is no directive `#{other}`");
-                return Err(PreprocessorError::new(
-                    place,
-                    message,
-                    "start a comment with `//`",
-                ));
-            }
-        }
-        Ok(())
-    }
-
-    fn note_if_late(&mut self, directive: &Token) {
-        let is_after_code =
-            self.output.tokens.len() > self.prelude_tokens || !self.pending.is_empty();
-        if is_after_code {
-            let text = format!("#{}", directive.text);
-            self.output.late_directives.push(Directive {
-                text,
-                place: directive.place,
-            });
-        }
-    }
-
-    /// Executes `#version`. Only the first one takes effect, since an include may have one too.
-    fn version(&mut self, place: FileRange, rest: &[Token]) -> Result<()> {
-        let number = rest.first().and_then(|first| first.text.parse().ok());
-        let Some(number) = number.filter(|number| VERSIONS.contains(number)) else {
-            let message = format!("there is no GLSL version `{}`", self.text(rest));
-            return Err(PreprocessorError::new(
-                place,
-                message,
-                "tessellation needs `#version 400 core` or later",
-            ));
-        };
-        if self.output.version.is_some() {
-            return Ok(());
-        }
-
-        let profile = rest.get(1).map_or("core", |profile| &profile.text);
-        let is_compatibility = profile == "compatibility";
-        self.output.version = Some(Version {
-            number,
-            is_compatibility,
-            place,
-        });
-
-        self.macros.define_text("__VERSION__", &number.to_string());
-        if number >= 130 {
-            self.macros.define_text("GL_FRAGMENT_PRECISION_HIGH", "1");
-        }
-        if number == 100 || profile == "es" {
-            self.macros.define_text("GL_ES", "1");
-        } else if number >= 150 && is_compatibility {
-            self.macros.define_text("GL_compatibility_profile", "1");
-        } else if number >= 150 {
-            self.macros.define_text("GL_core_profile", "1");
-        }
-        Ok(())
-    }
-
-    /// Passes an `#extension` line on to the driver, since only the driver knows its vendor's extensions and can warn
-    /// about an unsupported one.
-    fn extension(&mut self, name: &str, place: FileRange, rest: &[Token]) {
-        // `all : disable` would cancel the lines that tesslab adds.
-        if extensions::is_built_in(name) || name == "all" {
-            return;
-        }
-        let text = format!("#extension {}", self.text(rest));
-        self.output.directives.push(Directive { text, place });
-
-        self.output.extensions.retain(|other| other != name);
-        let is_disabled = rest.last().is_some_and(|behavior| behavior.is("disable"));
-        if self.compiler.extensions.contains(name) && !is_disabled {
-            self.output.extensions.push(name.to_owned());
-        }
-    }
-
-    fn pragma(&mut self, place: FileRange, rest: &[Token]) {
-        let words = self.text(rest);
-        // A driver ignores an unknown pragma, but may reject one with characters outside GLSL's character set.
-        let is_legible = rest.iter().all(|token| token.kind != TokenKind::Stray);
-
-        if words == "once" {
-            self.includes.mark_once();
-        } else if is_legible {
-            self.output.directives.push(Directive {
-                text: format!("#pragma {words}"),
-                place,
-            });
-        }
-    }
-
-    fn line(&mut self, place: FileRange, rest: &[Token]) -> Result<()> {
-        self.flush()?;
-        let tokens = self.expand(rest.to_vec())?;
-        let number = tokens
-            .first()
-            .and_then(|number| lexer::integer(&number.text));
-
-        let next_line = self.output.span(place).line() as i64 + 1;
-        self.line_offset = i64::from(number.unwrap_or_default() as i32) - next_line;
-        if let Some(source_number) = tokens
-            .get(1)
-            .and_then(|number| lexer::integer(&number.text))
-        {
-            self.source_number = source_number;
-        }
-        Ok(())
-    }
-
-    fn include(&mut self, directive: FileRange, rest: &[Token]) -> Result<()> {
-        let from = self.output.source(directive.file).clone();
-        let end_of_line = from.line_around(directive.end).end;
-        let Some(include) = IncludeName::parse(&from.text[directive.end..end_of_line]) else {
-            return Err(match rest.first() {
-                Some(curly_quote) if !curly_quote.text.is_ascii() => {
-                    PreprocessorError::stray(curly_quote)
-                }
-                _ => PreprocessorError::new(
-                    directive,
-                    "this names no file",
-                    "write `#include \"file\"` or `#include <name>`",
-                ),
-            });
-        };
-
-        let name_bytes = from.span_of(include.name).range;
-        let place = FileRange {
-            start: name_bytes.start,
-            end: name_bytes.end,
-            ..directive
-        };
-        let at_name = |problem: diagnostics::Diagnostic| PreprocessorError::at(place, problem);
-
-        self.output.includes_gstap |= include.is_gstap();
-        let path = match include.locate(&from.path, self.include_folders, self.files) {
-            Err(_) if include.is_gstap() => return Ok(()),
-            located => located.map_err(at_name)?,
-        };
-        let source = self.files.text(&path).map_err(at_name)?;
-        if !self
-            .includes
-            .admits(&source, include.name)
-            .map_err(at_name)?
-        {
-            return Ok(());
-        }
-
-        // Comments take time to scan too, so the file's length also counts towards the token limit.
-        check_limit(limits::INCLUDES, self.output.sources.len(), place)?;
-        self.macros.count_tokens(source.text.len() / 64, place)?;
-        self.read_file(source)
     }
 }
 

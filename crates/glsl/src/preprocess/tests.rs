@@ -69,3 +69,8 @@ fn the_line_directive_sets_the_line_and_the_source_string_number() {
     );
     assert_eq!(code(&module), "0 20 5 30 5");
 }
+
+#[test]
+fn an_unclosed_defined_is_an_error() {
+    assert_eq!(module("#if defined(A 1\n#endif").code.errors.len(), 1);
+}

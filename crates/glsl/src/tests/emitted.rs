@@ -142,6 +142,18 @@ void main() { n = 1; 1; ((1, 1) + (1, 1)); self + 1; TWICE; }";
 }
 
 #[test]
+fn a_line_directive_holds_only_in_its_own_file() {
+    let code =
+        "#version 430 core\n#line 50\n#include \"b.glsl\"\nint after = __LINE__;\nvoid main() {}";
+    let text = squeezed(
+        &translate(code, "int inside = __LINE__;\n#line 900")
+            .source
+            .text,
+    );
+    assert!(text.contains("intinside=1;intafter=51;"), "{text}");
+}
+
+#[test]
 fn pragma_once_keeps_a_file_from_being_read_again() {
     let code = "\
 #version 430 core

@@ -18,7 +18,7 @@ pub fn pick(
     options: OverlayOptions<'_>,
     pixel: [u32; 2],
 ) -> Result<Option<PatchId>> {
-    let frame = Framebuffer::floats(probe.device(), probe.inputs.size)?;
+    let frame = Framebuffer::new_rgba32f(probe.device(), probe.inputs.size)?;
     probe.device().reset_state();
     frame.clear([0.0; 3]);
 
@@ -41,6 +41,7 @@ pub fn pick(
             .saturating_add_signed(offset)
             .min(last_pixel);
         let [draw, instance, patch, alpha] = frame.read_floats(near.to_array());
+        // `Paint::Identity` writes an alpha of -1, which distinguishes a patch from the background.
         if alpha < 0.0 {
             let call = probe.renderer.calls().nth(draw as usize);
             return Ok(call.map(|call| PatchId {

@@ -1,5 +1,9 @@
 //! Finds the fragment that is visible at a pixel. The instrumented copies are drawn in the frame's
 //! own order into an integer framebuffer, scissored to that pixel.
+//!
+//! Instead of a colour, each fragment outputs part of its *record*: one `uvec4` *slot* per colour
+//! attachment. The record starts with a `Header`, which names the draw and the primitive. The depth
+//! test thus leaves the record of the visible fragment in the pixel.
 
 use diagnostics::Result;
 use gl_types::{RasterState, Stage};
@@ -29,6 +33,8 @@ impl PixelFrame {
     /// `size` pixels.
     pub fn new(probe: &Probe<'_>, [x, y]: [u32; 2], size: [u32; 2]) -> Result<Self> {
         let pixel = [x, size[1] - 1 - y];
+        // One extra row and column keep the pixel's 2 by 2 block, which derivatives use, in the
+        // frame.
         let sides = pixel.map(|place| place + 2);
         let slots = if sides[0] * sides[1] > MANY_PIXELS {
             4
@@ -37,7 +43,7 @@ impl PixelFrame {
         };
 
         Ok(Self {
-            frame: Framebuffer::words(probe.device(), sides, slots)?,
+            frame: Framebuffer::new_rgba32ui(probe.device(), sides, slots)?,
             pixel,
             slots: slots as usize,
         })
@@ -105,6 +111,7 @@ impl PixelFrame {
                 self.draw(&draw, &plan, &draw.call.full_range(), 0, keeps_discarded)?;
             }
 
+            // Every fragment sets `is_wanted`, so it is false only if the pixel is still clear.
             let header = Header::of(&self.read());
             if header.is_wanted() {
                 return Ok(Some(header));

@@ -33,10 +33,7 @@ const COMPUTE_SLOTS: usize = 128;
 pub enum InvocationKey {
     /// A vertex shader invocation. `index` is the vertex's position in draw order, which may differ
     /// from its `gl_VertexID`.
-    Vertex {
-        instance: u32,
-        index: u32,
-    },
+    Vertex { instance: u32, index: u32 },
     Control {
         instance: u32,
         patch: u32,

@@ -1,5 +1,12 @@
 //! Implements `--show`, which colours a surface by the value of an expression in any shader stage.
-//! The value is passed down through the later stages to the fragment shader.
+//!
+//! A `Show` is the user's request. `Painting::new` renders it once with raw values, to measure
+//! their range, and `Painting::draw` then renders it in colour. Both use a copy of the program with
+//! GLSL injected, in which `$` expands to a prefix that cannot clash with the user's names:
+//! 1. A *watch*, which is a call of `$watch(expression)` at the requested line, stores the value in
+//!    `$shown`.
+//! 2. Each later stage receives `$shown` and passes it on: see `instrumentation`.
+//! 3. The fragment shader outputs `$paint($shown)`, from painting.glsl, instead of its own colour.
 
 use diagnostics::{Code, Diagnostic, Result, rounded};
 use gl_types::{Domain, RasterState, Stage};
@@ -12,6 +19,7 @@ use crate::analysis::{levels, net};
 use crate::heat_map::HEAT;
 use crate::probe::{DrawProbe, Instrumentation, Probe};
 
+/// The types that can be shown, as an error message words them.
 const WANTED: &str = "a number, a bool or a vector";
 
 /// A `--show` request: the expression, and the range of values that the colour scale covers.
@@ -28,6 +36,7 @@ pub struct Show {
 pub struct Painting {
     located: Located,
     pub range: [f32; 2],
+    /// Whether the value has one component. A scalar is drawn as a heat map, and a vector as RGB.
     pub is_scalar: bool,
     pub nan_pixels: u64,
     /// The number of pixels that have a value, because execution reached the expression's line.
@@ -66,6 +75,10 @@ fn watch_functions() -> String {
 
 /// Generates evaluation shader code that interpolates the values at a patch's corners. A corner
 /// whose invocation did not reach the line gets no weight.
+///
+/// `input` is the array of values at the patch's `points` control points, and the uniform
+/// `$Corners` says which of them are at the corners. The weights are barycentric for a triangle,
+/// and otherwise bilinear.
 fn blend_corners(input: &str, domain: Domain, points: u32) -> String {
     let weights = match domain {
         Domain::Triangles => "vec4(gl_TessCoord, 0)",
@@ -74,6 +87,8 @@ fn blend_corners(input: &str, domain: Domain, points: u32) -> String {
     let mut code = format!(
         "vec2 $t = gl_TessCoord.xy; vec4 $weights = {weights}; float $total = 0.0, $weight;"
     );
+    // A point's weight is that of the corners at which it lies, times `[1].x`, which is 0 if it has
+    // no value. The 1e-12 lets the other points supply a value when no corner has one.
     for point in 0..points {
         code += &format!(
             "$weight = (dot($weights, vec4(equal($Corners, ivec4({point})))) + 1e-12) * {input}[{point}][1].x;"
@@ -96,6 +111,8 @@ fn instrumentation(
     copy.additions(watched).recording = Some(Recording::Nothing);
     copy.additions(watched).watch = Some(watch);
 
+    // The name of the previous stage's output. Each stage after `watched` first reads it into
+    // `$shown`, and each stage then outputs `$shown` under a name of its own.
     let mut input = String::new();
     for stage in translation
         .shaders
@@ -149,6 +166,8 @@ fn instrumentation(
     copy
 }
 
+/// Makes the fragment shader output the colour of `$shown` instead of its own. The user's `discard`
+/// becomes a call of `$discard`, and takes effect at the end.
 fn add_painting(copy: &mut Instrumentation) {
     let colors = HEAT.map(|[red, green, blue]| format!("vec3({red}, {green}, {blue})"));
     copy.declare(
@@ -172,6 +191,9 @@ fn corners(draw: &DrawProbe<'_>, domain: Domain) -> Result<[f64; 4]> {
             .input_vertices(Stage::Evaluation, draw.patch_size())
             - 1,
     );
+    // Each corner is where two edges meet, given as indices of outer levels. `net` lists the
+    // control points along each edge, so the corner is the point that both share. If there is none,
+    // the `usual` vertex order is assumed.
     let (usual, meeting_edges) = match domain {
         Domain::Isolines => return Ok([0.0, last, last, 0.0]),
         Domain::Triangles => ([0.0, 1.0, 2.0, 0.0], [(1, 2), (0, 2), (0, 1), (0, 1)]),
@@ -219,7 +241,7 @@ impl Painting {
                 .help("see its values with `tesslab trace --where`"));
         }
 
-        let frame = Framebuffer::floats(probe.device(), probe.inputs.size)?;
+        let frame = Framebuffer::new_rgba32f(probe.device(), probe.inputs.size)?;
         probe.device().reset_state();
         frame.clear([0.0; 3]);
         for draw in &painted {
@@ -227,6 +249,8 @@ impl Painting {
         }
 
         let (mut least, mut greatest) = (f32::INFINITY, f32::NEG_INFINITY);
+        // A raw pixel's alpha is minus its number of components, so a pixel without a value has an
+        // alpha of 0 or more.
         for [x, y, z, minus_components] in frame
             .read_all_floats()
             .into_iter()
@@ -289,6 +313,7 @@ impl Painting {
         let Some(shader) = self.located.shader(draw.call.program()) else {
             return Ok(());
         };
+        // Only a value from before the evaluation shader has to be interpolated across the patch.
         let corners = match draw.tessellation() {
             Some(tessellation) if shader.stage < Stage::Evaluation => {
                 corners(draw, tessellation.domain)?

@@ -7,10 +7,7 @@ use scene::{HostValue, SettingId};
 pub enum UniformSource {
     /// A scene setting, starting at its component `first`. A setting is a value that the user can change, such as a
     /// slider.
-    Setting {
-        setting: SettingId,
-        first: usize,
-    },
+    Setting { setting: SettingId, first: usize },
     /// A value that tesslab computes as the host application, such as a matrix or the time.
     Host(HostValue),
     /// The value that the uniform has after linking: its initialiser, or zero.

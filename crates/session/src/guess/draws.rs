@@ -1,5 +1,16 @@
 //! Chooses the geometry for a guessed scene, and writes the commands that draw it: a grid, a closed
 //! mesh, Bézier nets, a curve, or vertices without attributes.
+//!
+//! `surfaces` ranks the candidates from what is known about the shaders (`Facts`), and test renders
+//! choose among them. `lines` writes the scene commands for the one in the `Plan`. The surfaces
+//! are:
+//! - `Ground` and `Wall`: a grid in the plane y = 0 or z = 0;
+//! - `Cube`, `Ball`, `Ring` and `Teapot`: closed shapes, of which `Ball` is an icosahedron and
+//!   `Ring` a torus;
+//! - `FlatNets(n)`: a grid of flat control nets, each of n by n points;
+//! - `ListedPatch`: a single patch, whose control points are listed in the scene;
+//! - `Field`: one-vertex patches spread over the ground, as for blades of grass;
+//! - `Attributeless`: no vertex data, for shaders that use `gl_VertexID` or `gl_InstanceID`.
 
 use geometry::Attribute;
 use gl_types::{Domain, Primitive, ScalarType, TextureKind};
@@ -15,8 +26,13 @@ use super::value::{brief, list};
 const FIELD_SIDE: u32 = 4;
 
 /// Returns the surfaces that might suit the shaders, most likely first. The list is never empty.
+///
+/// `feeds` gives the data source of each vertex input. `has_camera` is false if no matrix
+/// transforms the positions, which must then already be in clip space.
 pub fn surfaces(facts: &Facts, feeds: &[InputSource], has_camera: bool) -> Vec<Surface> {
-    use Surface::{Attributeless, Ball, Cube, Field, FlatNets, Ground, Listed, Ring, Teapot, Wall};
+    use Surface::{
+        Attributeless, Ball, Cube, Field, FlatNets, Ground, ListedPatch, Ring, Teapot, Wall,
+    };
 
     let has = |attribute: Attribute| feeds.contains(&InputSource::Mesh(attribute));
     let position = inputs::position(facts, feeds);
@@ -27,6 +43,7 @@ pub fn surfaces(facts: &Facts, feeds: &[InputSource], has_camera: bool) -> Vec<S
         return vec![Attributeless];
     }
 
+    // Without a camera, or with 2D positions, only the xy plane can be seen.
     let is_in_plane = !has_camera || position.is_some_and(|position| position.input.rows == 2);
     let grid = if is_in_plane || facts.has_z_up_ground {
         Wall
@@ -41,8 +58,10 @@ pub fn surfaces(facts: &Facts, feeds: &[InputSource], has_camera: bool) -> Vec<S
     let is_named_ground = facts
         .title
         .matches_any("terrain water ocean wave ground height landscape");
+    // A displacement with no normal to follow must be along a fixed axis, as in a height field.
     let has_heights =
         facts.has_y_up_ground || facts.has_z_up_ground || (is_displaced && !has(Attribute::Normal));
+    // A shader that normalises the position is projecting it onto a sphere.
     let is_normalised = position.is_some_and(|position| position.uses.has(Use::OntoSphere));
     let is_round = has_cube_map
         || facts.title.matches_any("planet sphere globe")
@@ -50,13 +69,15 @@ pub fn surfaces(facts: &Facts, feeds: &[InputSource], has_camera: bool) -> Vec<S
     let wants_grid =
         !is_round && (is_in_plane || is_named_ground || has_heights || position.is_none());
 
+    // The first matching arm wins. A domain of `None` means that there is no tessellation.
     match (facts.domain, facts.patch_size) {
         (None, _) if is_in_plane => vec![Wall],
         (None, _) if wants_grid => vec![grid, Teapot],
         (None, _) => vec![Teapot],
         (_, 1) => vec![Field],
-        (Some(Domain::Triangles), 3) if !has_camera => vec![Listed],
+        (Some(Domain::Triangles), 3) if !has_camera => vec![ListedPatch],
         (Some(Domain::Triangles), 3) if wants_grid => vec![grid, Ring],
+        // Shaders that read normals, such as PN triangles, need a curved mesh to show their effect.
         (Some(Domain::Isolines), 3) | (Some(Domain::Triangles), 3)
             if has(Attribute::Normal) && !is_round =>
         {
@@ -65,9 +86,10 @@ pub fn surfaces(facts: &Facts, feeds: &[InputSource], has_camera: bool) -> Vec<S
         (Some(Domain::Triangles), 3) => vec![Ball, grid],
         (Some(Domain::Quads | Domain::Triangles), 4) if is_round => vec![Cube, grid],
         (Some(Domain::Quads | Domain::Triangles), 4) => vec![grid, Cube],
+        // Sixteen points are a bicubic net. The teapot suits them unless the shaders want terrain.
         (_, 16) if facts.reads_only_corners || is_named_ground => vec![FlatNets(4), Teapot],
         (_, 16) if has_camera => vec![Teapot, FlatNets(4)],
-        _ => vec![Listed],
+        _ => vec![ListedPatch],
     }
 }
 
@@ -78,6 +100,7 @@ pub const CORNER_ORDERS: [[u32; 4]; 3] = [[0, 1, 2, 3], [0, 1, 3, 2], [0, 2, 1, 
 /// empty `order` means the default one.
 pub fn mirrored(order: &[u32], patch_size: u32) -> Vec<u32> {
     let side = patch_size.isqrt();
+    // Reverse a triangle or a quad about its first corner, as in 0 3 2 1. Transpose a larger net.
     let mirror = |corner: u32| match patch_size {
         3 | 4 => (patch_size - corner) % patch_size,
         _ => corner % side * side + corner / side,
@@ -92,7 +115,11 @@ pub fn mirrored(order: &[u32], patch_size: u32) -> Vec<u32> {
 
 /// Returns `count` control points for a single patch, placed so that it fits the screen without any
 /// transform.
+///
+/// The points form a triangle, a dome-shaped grid or a square, according to the domain and the
+/// count, and otherwise a zigzag for a curve.
 fn listed_points(domain: Option<Domain>, count: u32) -> Vec<Vec3> {
+    // Spaces `count` values evenly from -0.8 to 0.8.
     let spread = |index: u32, count: u32| 1.6 * index as f32 / (count - 1).max(1) as f32 - 0.8;
     let side = count.isqrt();
 
@@ -136,6 +163,7 @@ fn listed_points(domain: Option<Domain>, count: u32) -> Vec<Vec3> {
 /// size and the corner order.
 pub fn lines(facts: &Facts, plan: &Plan) -> Vec<String> {
     let cells = plan.cells;
+    // Without a camera the shape is in clip space, where 0.8 leaves a margin around it.
     let size = if plan.has_camera { plan.size } else { 0.8 };
     let has_quads = facts.patch_size == 4 && facts.domain.is_some();
 
@@ -169,6 +197,7 @@ pub fn lines(facts: &Facts, plan: &Plan) -> Vec<String> {
                 "XY"
             };
             let cells = match facts.domain {
+                // Nothing will subdivide the grid, so it must be fine to begin with.
                 None => 8 * cells,
                 // A flat, undisplaced sheet shows its tessellation best as a single cell.
                 Some(_)
@@ -181,6 +210,8 @@ pub fn lines(facts: &Facts, plan: &Plan) -> Vec<String> {
                 }
                 Some(_) => cells,
             };
+            // With neither tessellation nor a camera, cover the whole frame, as a full-screen pass
+            // does.
             let size = if facts.domain.is_none() && !plan.has_camera {
                 "1"
             } else {
@@ -192,6 +223,8 @@ pub fn lines(facts: &Facts, plan: &Plan) -> Vec<String> {
         Surface::Ball => format!("Icosahedron {size}"),
         Surface::Ring => format!("Torus {size} {} 8 14", brief(0.45 * plan.size)),
         Surface::Teapot if facts.domain.is_some() => "TeapotPatches".into(),
+        // Without tessellation, `Teapot` stands for any shape with the geometry shader's input
+        // type.
         Surface::Teapot => match facts.geometry_input {
             Some(Primitive::Points) => "PointCloud 6 6 6".into(),
             Some(Primitive::Lines) => "WireTeapot".into(),
@@ -204,7 +237,7 @@ pub fn lines(facts: &Facts, plan: &Plan) -> Vec<String> {
             _ => "Teapot".into(),
         },
         Surface::FlatNets(side) => format!("NetGrid {cells} {cells} {size} {side}"),
-        Surface::Listed => format!("Points {}", points(facts.domain, facts.patch_size)),
+        Surface::ListedPatch => format!("Points {}", points(facts.domain, facts.patch_size)),
         Surface::Field => return field(facts, plan),
         Surface::Attributeless => return attributeless(facts),
     };
@@ -212,6 +245,7 @@ pub fn lines(facts: &Facts, plan: &Plan) -> Vec<String> {
     lines
 }
 
+/// Formats `listed_points` as scene arguments, such as `[0 0 0] [1 0 0]`.
 fn points(domain: Option<Domain>, count: u32) -> String {
     let points = listed_points(domain, count).into_iter();
     let words: Vec<String> = points
@@ -224,6 +258,8 @@ fn points(domain: Option<Domain>, count: u32) -> String {
 /// convention, the w components of the first three points hold the blade's orientation, height and
 /// width.
 fn blade_point(root: Vec3, point: u32, blade: u32) -> [f32; 4] {
+    // Point 0 is the root, point 1 is two units above it, and later points lean along x. The
+    // arithmetic on `blade` only makes the blades lean and face differently.
     let lean = Vec3::X * 0.25 * (point.saturating_sub(1) * (1 + blade % 3)) as f32;
     let place = root + Vec3::Y * 2.0 * point.min(1) as f32 + lean;
     let packed = [(blade * 7 % 16) as f32 * 0.2, 2.0, 0.12, 1.0][point.min(3) as usize];
@@ -243,6 +279,7 @@ fn field(facts: &Facts, plan: &Plan) -> Vec<String> {
             let [x, z] = [patch % FIELD_SIDE, patch / FIELD_SIDE].map(|place| place as f32);
             let value = match feed {
                 InputSource::ControlPoint(point) => blade_point(vec3(x, 0.0, z), *point, patch),
+                // In clip space, spread the patches from -0.6 to 0.6.
                 InputSource::Mesh(Attribute::Position) if !plan.has_camera => {
                     [0.4 * x - 0.6, 0.4 * z - 0.6, 0.0, 1.0]
                 }
@@ -253,6 +290,7 @@ fn field(facts: &Facts, plan: &Plan) -> Vec<String> {
                 }
                 InputSource::Mesh(Attribute::Normal) => [0.0, 1.0, 0.0, 0.0],
                 InputSource::Mesh(Attribute::Color) => [0.25 + x / 4.0, 0.25 + z / 4.0, 0.4, 1.0],
+                // Any other input gets no buffer.
                 _ => break,
             };
             numbers.extend(&value[..rows]);
@@ -277,6 +315,10 @@ fn field(facts: &Facts, plan: &Plan) -> Vec<String> {
 }
 
 /// Returns the scene commands for a draw without vertex attributes.
+///
+/// A shader that divides an ID by a constant, as in `gl_InstanceID % 64`, is taken to lay out a
+/// grid with rows of that length. Enough instances or patches are drawn to make the grid square. A
+/// shader that indexes an array by `gl_VertexID` gets one vertex per element.
 fn attributeless(facts: &Facts) -> Vec<String> {
     /// The maximum number of rows to draw, however long each row is.
     const MAX_ROWS: u32 = 64;
@@ -297,6 +339,8 @@ fn attributeless(facts: &Facts) -> Vec<String> {
         (None, None) if counting.listed_vertices == Some(4) => ("triangle_strip", 4),
         (None, None) => ("triangles", 3),
     };
+    // Instances already make up a grid, if they are used. A row no longer than one patch, as in
+    // `gl_VertexID % 4`, only numbers the corners, so it says nothing about the grid's size.
     let patches = match counting.vertices_per_row {
         _ if counting.reads_instance || facts.domain.is_none() => 1,
         Some(row) if row > each => square(row),

@@ -22,7 +22,8 @@ impl Plan {
             size: 1.0,
             world_scale: 1.0,
             corner_order: Vec::new(),
-            subject: BoundingSphere {
+            // This suits a shape from -1 to 1, until a test render measures the real geometry.
+            bounds: BoundingSphere {
                 center: Vec3::ZERO,
                 radius: 1.5,
             },

@@ -43,7 +43,7 @@ pub struct Plan {
     /// order.
     pub corner_order: Vec<u32>,
     /// The bounds of the geometry, which the camera is aimed at.
-    pub subject: BoundingSphere,
+    pub bounds: BoundingSphere,
     /// The unit vector from the centre of the geometry towards the eye.
     pub towards_eye: Vec3,
     pub up: Vec3,
@@ -67,13 +67,13 @@ impl Plan {
     /// Returns the distance from the eye to the centre of the geometry at which it just fits in a
     /// 50 degree field of view.
     pub fn distance(&self) -> f32 {
-        2.55 * self.subject.radius
+        2.55 * self.bounds.radius
     }
 
     pub fn look_at(&self) -> LookAt {
         LookAt {
-            eye: self.subject.center + self.towards_eye * self.distance(),
-            center: self.subject.center,
+            eye: self.bounds.center + self.towards_eye * self.distance(),
+            center: self.bounds.center,
             up: self.up,
         }
     }
@@ -109,7 +109,7 @@ pub enum Surface {
     /// Flat control nets in the plane y = 0, with the given number of control points per side.
     FlatNets(u32),
     /// A single patch, whose control points are listed in the scene.
-    Listed,
+    ListedPatch,
     /// One-vertex patches spread over the ground, as for blades of grass.
     Field,
     /// A draw with no vertex data, for shaders that compute positions from `gl_VertexID` or
@@ -118,6 +118,11 @@ pub enum Surface {
 }
 
 impl Surface {
+    /// Whether the surface is a flat grid of patches.
+    pub fn is_grid(self) -> bool {
+        self.normal().is_some()
+    }
+
     /// Returns the normal of a flat grid, or `None` for any other surface.
     pub fn normal(self) -> Option<Vec3> {
         match self {
@@ -135,7 +140,7 @@ impl Surface {
             Self::Ring => "a torus",
             Self::Teapot => "the teapot",
             Self::FlatNets(_) => "a grid of flat nets",
-            Self::Listed => "one patch",
+            Self::ListedPatch => "one patch",
             Self::Field => "a field",
             Self::Attributeless => "a draw with no attributes",
         }

@@ -1,4 +1,14 @@
 //! Guesses a value and a slider range for a scalar uniform.
+//!
+//! `value` uses the first of these that applies: an on/off switch, a value that tesslab supplies (a
+//! `Host`, such as the time), the shader's own initialiser, or a table of keywords. The table
+//! depends on what the uniform affects: `of_levels`, `integer_value`, `of_shape` or `of_shading`.
+//! Within a table the first match wins, so specific names come before general ones.
+//!
+//! The numbers are typical values, meant only to give a first picture. `Value::between` takes a
+//! slider's minimum, initial value and maximum, and `Value::around` derives a range from the
+//! initial value. Test renders adjust the guesses through the `Plan`: its `level_gain`,
+//! `world_scale`, `flipped_switches` and `unknowns`.
 
 use gl_types::{Domain, ScalarType};
 use glsl::Use;
@@ -46,6 +56,7 @@ pub fn value(index: usize, facts: &Facts, plan: &Plan) -> Value {
             .initial
             .as_ref()
             .map_or_else(|| switch(uniform), |initial| initial[0] != 0.0);
+        // `!=` inverts the guess if the plan has flipped this switch.
         return Value::Switch(is_on != plan.flipped_switches.contains(&index));
     }
     if let Some(host) = supplied(uniform, facts) {
@@ -83,11 +94,13 @@ pub fn value(index: usize, facts: &Facts, plan: &Plan) -> Value {
 /// number, a viewport dimension or a clip plane distance.
 fn supplied(uniform: &UniformFacts, facts: &Facts) -> Option<Host> {
     let name = &uniform.name;
+    // A bare `width` and `height` are the viewport's if both exist and this one moves no vertex.
     let has_both_sides = ["width", "height"]
         .iter()
         .all(|side| facts.has_uniform(|other| other.name.is(side)));
     let is_of_screen =
         uniform.path.matches_any(SCREEN) || (has_both_sides && !uniform.uses.has(Use::Position));
+    // `near` and `far` may instead be the range of the fog, or of the level of detail.
     let is_plane = |words: &str| {
         name.is(words) && !uniform.path.matches_any("fog") && !uniform.uses.has(Use::Level)
     };
@@ -114,6 +127,8 @@ fn supplied(uniform: &UniformFacts, facts: &Facts) -> Option<Host> {
 /// Returns a tessellation level that suits the surface, multiplied by the gain that the trials
 /// found necessary.
 pub fn level(facts: &Facts, plan: &Plan) -> f64 {
+    // A curve needs many segments to look smooth, and a displaced surface needs more than a plain
+    // one. A large instanced grid already has many patches.
     let usual = match (facts.domain, plan.surface) {
         (Some(Domain::Isolines), _) => 32.0,
         (_, Surface::Attributeless)
@@ -128,18 +143,24 @@ pub fn level(facts: &Facts, plan: &Plan) -> f64 {
 }
 
 /// Guesses the value of a uniform that affects only the tessellation levels.
+///
+/// A higher `plan.level_gain` must raise the levels. So it multiplies a level or a range, and
+/// divides a target size such as pixels per edge. Lengths are relative to the eye's distance.
 fn of_levels(uniform: &UniformFacts, facts: &Facts, plan: &Plan) -> Value {
     let name = &uniform.name;
     let distance = f64::from(plan.distance());
     let level = level(facts, plan);
 
     let bears_on_levels = |other: &UniformFacts| other.uses.has(Use::Level);
+    // If the viewport's size affects the levels, they are computed from lengths on screen.
     let is_in_pixels = facts.has_uniform(|other| {
         bears_on_levels(other)
             && (is_viewport(other)
                 || other.name.is("width height")
                 || other.path.matches_any(SCREEN))
     });
+    // If a matrix or a position affects the levels, a "factor" scales a computed level, rather than
+    // being the level itself.
     let is_adaptive = facts.has_uniform(|other| {
         bears_on_levels(other)
             && other.shape() != [1, 1]
@@ -186,6 +207,7 @@ fn of_levels(uniform: &UniformFacts, facts: &Facts, plan: &Plan) -> Value {
     }
 }
 
+/// Guesses the value of an integer uniform: a small count, a size, or 0 for a mode or an index.
 fn integer_value(uniform: &UniformFacts) -> Value {
     let name = &uniform.name;
     let is_count = name.matches_any(COUNT);
@@ -216,6 +238,8 @@ fn integer_value(uniform: &UniformFacts) -> Value {
 fn of_shape(uniform: &UniformFacts, facts: &Facts, plan: &Plan) -> Option<Value> {
     let name = &uniform.name;
     let is_displaced = facts.displacements().next().is_some();
+    // The height of a displacement. A flat grid, which has a `normal`, can take more than a closed
+    // shape.
     let relief = plan.world_scale
         * if plan.surface.normal().is_some() {
             0.35
@@ -312,7 +336,9 @@ fn of_shading(uniform: &UniformFacts, plan: &Plan) -> Option<Value> {
     } else if name.matches_any("range radius distance dist") {
         Value::around(10.0 * distance)
     } else if name.matches_any("height level") {
-        let Plan { subject, up, .. } = plan;
+        // A threshold such as a snow line. Put it near the middle of the geometry, so that the
+        // surface crosses it.
+        let Plan { bounds, up, .. } = plan;
         let rise = if name.matches_any("max top snow") {
             0.2
         } else if name.matches_any("min water sea") {
@@ -320,7 +346,7 @@ fn of_shading(uniform: &UniformFacts, plan: &Plan) -> Option<Value> {
         } else {
             0.05
         };
-        let height = subject.center.dot(*up) + rise * subject.radius;
+        let height = bounds.center.dot(*up) + rise * bounds.radius;
         Value::around(if height == 0.0 { 0.01 } else { height.into() })
     } else if name.matches_any("intensity strength brightness exposure scale tiling") {
         Value::around(1.0)

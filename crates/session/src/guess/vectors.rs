@@ -1,4 +1,8 @@
 //! Guesses a value for a vector uniform.
+//!
+//! `value` is a list of rules, of which the first match wins, so specific names come before general
+//! ones. A `Host` is a value that tesslab supplies at run time, such as the eye position. The
+//! constants are typical values, meant only to give a first picture.
 
 use gl_types::Domain;
 use glam::Vec3;
@@ -46,8 +50,10 @@ pub fn value(uniform: &UniformFacts, facts: &Facts, plan: &Plan) -> Value {
     } else if rows >= 3 && name.matches_any(COLOR) && !uniform.is_integer() {
         Value::Color(color(uniform, facts))
     } else if name.matches_any("level threshold") && !uniform.uses.has(Use::Level) {
+        // Ascending thresholds, such as the heights at which a terrain changes colour.
         Value::Numbers([0.4, 0.5, 0.65, 0.8][..rows].to_vec())
     } else if name.matches_any("atten") {
+        // Constant, linear and quadratic attenuation of (1, 0, 0), which is none.
         Value::vector(Vec3::X, 0.0, rows)
     } else if uniform.only_sets_levels() && name.matches_any("tess tessel level outer inner factor")
     {
@@ -61,6 +67,7 @@ pub fn value(uniform: &UniformFacts, facts: &Facts, plan: &Plan) -> Value {
     } else if name.matches_any("up normal") {
         Value::vector(look_at.up, 0.0, rows)
     } else if name.matches_any(DIRECTION) || name.matches_any("right wind") {
+        // A horizontal unit vector. Each element of an array, such as of waves, gets another angle.
         let (sine, cosine) = (0.6 + 1.1 * uniform.element_of_struct() as f32).sin_cos();
         Value::vector(
             Vec3::new(cosine, if rows == 2 { sine } else { 0.0 }, sine),
@@ -108,14 +115,17 @@ fn light(uniform: &UniformFacts, plan: &Plan) -> Value {
         return Value::vector(towards, 0.0, rows);
     }
 
+    // Some shaders use a light "position" as a direction. Otherwise put the light twice as far as
+    // the eye from the centre of the geometry.
     let position = if plan.are_lights_directions {
         towards
     } else {
-        plan.subject.center + towards * 2.0 * plan.distance()
+        plan.bounds.center + towards * 2.0 * plan.distance()
     };
     Value::vector(position, 1.0, rows)
 }
 
+/// Returns a typical colour for the uniform's name. The default is orange.
 fn color(uniform: &UniformFacts, facts: &Facts) -> [f64; 3] {
     let name = &uniform.name;
     let is_of_light = uniform.path.matches_any("light sun lamp la ld ls");

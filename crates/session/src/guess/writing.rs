@@ -1,4 +1,13 @@
 //! Writes a `Plan` as scene text, or as a one-line summary.
+//!
+//! A `Plan` holds the choices for a guessed scene, and `Facts` holds what is known about its
+//! shaders. `scene` assembles the text in five paragraphs: the shaders, the `camera`, the
+//! placeholder textures (`Units`), the `Program` command with its `settings`, and the `drawing`. In
+//! a scene, `@Name` is a value that tesslab supplies, which the code calls a `HostValue`.
+//!
+//! Two surfaces need special cases: `Surface::ListedPatch` is a single patch whose control points are
+//! listed in the scene, and `Surface::Field` is a grid of one-vertex patches that is fed from
+//! buffers.
 
 use std::path::{Path, PathBuf};
 
@@ -51,6 +60,7 @@ impl Sources {
     }
 }
 
+/// Formats a path for a scene, with forward slashes, and in quotes unless it is a plain word.
 fn quoted(path: &Path) -> String {
     let name = path.to_string_lossy().replace('\\', "/");
     let is_plain = name
@@ -112,15 +122,20 @@ fn shown_output(facts: &Facts) -> Option<&String> {
 }
 
 /// Guesses the value of `facts.uniforms[index]`. Returns `None` if the scene should leave it unset.
+///
+/// For a sampler, this also allocates a texture unit in `units`.
 fn uniform_value(index: usize, facts: &Facts, plan: &Plan, units: &mut Units) -> Option<Value> {
     let uniform = &facts.uniforms[index];
     let [columns, rows] = uniform.shape();
 
     let value = match (uniform.sampler(), plan.matrices[index]) {
         (Some(sampler), _) => Value::Numbers(vec![units.add(uniform, sampler, plan).into()]),
+        // Neither a sampler nor a number, such as an image.
         _ if rows == 0 => return None,
         // Keep an array's initialiser, since only part of it may be known here.
         _ if uniform.open.initial.is_some() && uniform.open.elements > 1 => return None,
+        // A transform overrides the shader's initialiser, but the identity, which is only a
+        // fallback, does not.
         (_, Some(supplied)) if uniform.open.initial.is_none() || supplied.name() != "@Identity" => {
             Value::HostValue(supplied)
         }
@@ -130,6 +145,7 @@ fn uniform_value(index: usize, facts: &Facts, plan: &Plan, units: &mut Units) ->
         _ => scalars::value(index, facts, plan),
     };
 
+    // The elements of an array all get the same value.
     Some(match value.numbers(rows) {
         Some(numbers) if uniform.open.elements > 1 => {
             Value::Numbers(numbers.repeat(uniform.open.elements.min(MAX_ELEMENTS)))
@@ -147,6 +163,8 @@ fn later_element(uniform: &UniformFacts) -> Option<&str> {
 
 /// Returns the attribute bindings and uniform values of the `Program` command, one string per line
 /// of text.
+///
+/// It also allocates the samplers' texture units in `units`.
 fn settings(facts: &Facts, plan: &Plan, units: &mut Units) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
     let mut inputs = Vec::new();
@@ -204,7 +222,7 @@ fn settings(facts: &Facts, plan: &Plan, units: &mut Units) -> Vec<String> {
 /// patch, which has no other attribute to use as a colour.
 fn is_lit(plan: &Plan) -> bool {
     plan.feeds.contains(&InputSource::Mesh(Attribute::Normal))
-        || matches!(plan.surface, Surface::Listed | Surface::Teapot)
+        || matches!(plan.surface, Surface::ListedPatch | Surface::Teapot)
 }
 
 /// Returns the scene commands that give constant values to inputs that the mesh does not supply.
@@ -239,6 +257,7 @@ fn constants(facts: &Facts, plan: &Plan) -> Vec<String> {
     lines
 }
 
+/// Returns the commands that aim the camera at `plan.bounds`, the geometry's bounding sphere.
 fn camera(plan: &Plan) -> Vec<String> {
     if !plan.has_camera {
         return Vec::new();
@@ -246,7 +265,7 @@ fn camera(plan: &Plan) -> Vec<String> {
 
     // Choose the decimal places from the geometry's size. A fixed number of significant digits
     // would be too coarse far from the origin.
-    let digits = (3.0 - plan.subject.radius.log10()).clamp(0.0, 9.0) as usize;
+    let digits = (3.0 - plan.bounds.radius.log10()).clamp(0.0, 9.0) as usize;
     let place = |point: glam::Vec3| {
         let rounded = point
             .to_array()
@@ -255,6 +274,8 @@ fn camera(plan: &Plan) -> Vec<String> {
     };
 
     let look_at = plan.look_at();
+    // The field of view is 50 degrees. The clip planes are a factor of 100 on each side of the
+    // eye's distance, rounded to a power of ten.
     let scale = 10f32.powf(plan.distance().log10().round());
     vec![
         format!(
@@ -271,11 +292,14 @@ fn camera(plan: &Plan) -> Vec<String> {
     ]
 }
 
+/// Returns the commands that follow `Program`: constant inputs, the patch state, and the draw.
 fn drawing(facts: &Facts, plan: &Plan) -> Vec<String> {
     let mut lines = constants(facts, plan);
     if facts.domain.is_some() {
         lines.push(format!("NumPatchVertices {}", facts.patch_size));
     }
+    // Without a control shader, the scene must set the levels. For isolines, the first outer level
+    // is the number of lines.
     if facts.domain.is_some() && !facts.has_control_shader {
         let level = Value::between(1.0, scalars::level(facts, plan).min(64.0), 64.0);
         if facts.domain == Some(Domain::Isolines) {
@@ -300,6 +324,7 @@ fn drawing(facts: &Facts, plan: &Plan) -> Vec<String> {
 /// Returns the complete text of the scene for `plan`.
 pub fn scene(sources: &Sources, facts: &Facts, plan: &Plan) -> String {
     let mut units = Units::default();
+    // `settings` fills `units`, so it must run before `units.lines()`.
     let mut program = vec![format!("Program {}", program_name(&sources.shaders))];
     program.extend(settings(facts, plan, &mut units));
 
@@ -352,6 +377,7 @@ pub fn summary(facts: &Facts, plan: &Plan) -> String {
         parts.push("the camera".into());
     }
 
+    // Count only the uniforms for which the shader gives no value.
     let own = || {
         facts
             .uniforms

@@ -1,4 +1,11 @@
 //! Carries out the actions that the user triggers with a key or a button.
+//!
+//! An action falls through three functions, according to what it needs: `act` needs nothing,
+//! `act_on_document` needs an open document, and `act_on_scene` needs a scene that has loaded. `Dismiss`
+//! closes the first of these that is open: the help, the gallery, the question about unsaved changes, the
+//! `--show` colouring, or the patch and source panes.
+//!
+//! A scene has *stalled* if a draw did not finish in time. It is then not drawn until it is reloaded.
 
 use scene::Values;
 
@@ -12,6 +19,7 @@ impl App {
         match action {
             Action::Panel => self.shows_panel = !self.shows_panel,
             Action::Help => self.shows_help = !self.shows_help,
+            // With no document, there is nothing to show but the gallery.
             Action::Gallery => self.shows_gallery = !self.shows_gallery || self.document.is_none(),
             Action::Dismiss if self.shows_help => self.shows_help = false,
             Action::Dismiss if self.shows_gallery => self.shows_gallery = self.document.is_none(),
@@ -43,7 +51,9 @@ impl App {
                 document.has_no_time_limit = true;
                 self.reload();
             }
-            Action::Dismiss if document.view.show.is_some() => document.view.show = None,
+            Action::Dismiss if document.view.painted_expression.is_some() => {
+                document.view.painted_expression = None
+            }
             Action::Dismiss => {
                 document.close_patch();
                 document.close_source();
@@ -65,6 +75,7 @@ impl App {
         let values = &mut shown.session.values;
 
         match action {
+            // While frozen, the shaders keep receiving the camera of these values, and only the view moves.
             Action::Freeze if view.frozen.is_some() => view.frozen = None,
             Action::Freeze => view.frozen = Some(values.clone()),
             Action::ResetCamera => {

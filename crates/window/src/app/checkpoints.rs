@@ -1,4 +1,11 @@
 //! Gives the `StallGuard` the state to restart with if the work that follows stalls.
+//!
+//! A draw that never ends cannot be interrupted, so the guard's thread restarts the whole program. It cannot read the
+//! window's state at that moment, so a copy is handed over beforehand: the *checkpoint*. With a checkpoint of `None`
+//! the guard never restarts.
+//!
+//! A checkpoint includes a `Stamp` (modification time and length) of each of the scene's files. The restarted window
+//! draws nothing until a stamp changes, since the same files would only stall it again.
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -13,36 +20,28 @@ use crate::stall::{RestartState, Stall};
 impl App {
     /// Records the state to restart with. Call it before drawing the scene, in case the draw never finishes.
     pub fn set_checkpoint(&self) {
-        let document = self
-            .document
-            .as_ref()
-            .filter(|document| document.stall.is_none());
-        let restart_state =
-            document.map(|document| self.restart_state(document, document.files.touched.clone()));
-        self.stall_guard.set_checkpoint(restart_state);
+        let checkpoint = match &self.document {
+            // A document that is already stalled draws nothing, so it cannot stall again.
+            Some(document) if document.stall.is_none() => {
+                Some(self.restart_state(document, document.files.touched.clone()))
+            }
+            _ => None,
+        };
+        self.stall_guard.set_checkpoint(checkpoint);
     }
 
     /// Records the state to restart with before a load is applied, since framing the camera and guessing a
     /// scene both draw.
-    pub(super) fn set_checkpoint_before(&self, load_result: &LoadResult) {
-        let document = self
-            .document
-            .as_ref()
-            .filter(|document| !document.stays_stalled());
-        let restart_state = document.map(|document| {
-            // `load_result` does not list includes, or any file of shaders that have no scene: those
-            // are read only when they are compiled.
-            let unread = document
-                .files
-                .touched
-                .keys()
-                .chain(document.subject.paths());
-            let mut stamps: BTreeMap<PathBuf, Stamp> =
-                unread.map(|path| (path.clone(), Stamp::of(path))).collect();
-            stamps.extend(load_result.files.touched.clone());
-            self.restart_state(document, stamps)
-        });
-        self.stall_guard.set_checkpoint(restart_state);
+    pub(super) fn set_checkpoint_before_load(&self, load_result: &LoadResult) {
+        let checkpoint = match &self.document {
+            // A load ends a stall if a file has been saved since. So what counts is whether the document will still
+            // be stalled afterwards, not whether it is now.
+            Some(document) if !document.stays_stalled() => {
+                Some(self.restart_state(document, stamps_after(load_result, document)))
+            }
+            _ => None,
+        };
+        self.stall_guard.set_checkpoint(checkpoint);
     }
 
     /// Returns the state that a restarted window would start from. `stamps` are the stamps of the scene's
@@ -65,4 +64,18 @@ impl App {
             },
         }
     }
+}
+
+/// Returns the current stamp of every file that a document will depend on once a load has been applied.
+fn stamps_after(load_result: &LoadResult, document: &Document) -> BTreeMap<PathBuf, Stamp> {
+    // The load has not read every file yet: includes, and shaders that were opened without a scene, are read only when
+    // they are compiled. The files of the previous load and the paths that the user opened stand in for those.
+    let previous_files = document.files.touched.keys();
+    let opened_paths = document.subject.paths();
+    let mut stamps: BTreeMap<PathBuf, Stamp> = previous_files
+        .chain(opened_paths)
+        .map(|path| (path.clone(), Stamp::of(path)))
+        .collect();
+    stamps.extend(load_result.files.touched.clone());
+    stamps
 }

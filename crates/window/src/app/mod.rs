@@ -1,4 +1,12 @@
 //! The window's state that persists from one scene to the next.
+//!
+//! `App` owns the open scene (a `Document`) and the thread that loads it. The window calls `tick` once per
+//! frame, and `receive` when a load finishes. `acting` handles keys and buttons, and `dropping` handles
+//! dropped files.
+//!
+//! A *subject* is what is opened: a scene file, or shaders for which a scene is guessed. A *stall* is a draw
+//! that does not finish. `StallGuard` then restarts the process from the last *checkpoint*, a copy of the
+//! user's state, so one is set before anything that may draw.
 
 mod acting;
 mod checkpoints;
@@ -42,8 +50,10 @@ pub struct App {
     pub gpu: ResourceCache,
     loader: Loader,
     samples: u32,
+    /// Whether file changes are detected by polling alone.
     polls: bool,
     pub stall_guard: StallGuard,
+    /// The window's position and size, for a restart.
     pub placement: Placement,
     pub document: Option<Document>,
     /// The view options for the first document. Each later document inherits those of the one before.
@@ -57,6 +67,7 @@ pub struct App {
     pub case_name: String,
     /// The size of screenshots, or `None` for the size of the viewport.
     pub screenshot_size: Option<[u32; 2]>,
+    /// Set when the window should close after this frame.
     pub quits: bool,
     /// An action that is waiting for the user to decide about their unsaved changes.
     pub pending_close: Option<CloseAction>,
@@ -84,7 +95,7 @@ impl App {
             document: None,
             first_view: ViewOptions {
                 overlays: launch.overlays,
-                show: launch.show.clone(),
+                painted_expression: launch.show.clone(),
                 wants_findings: panes.shows_findings,
                 ..ViewOptions::default()
             },
@@ -116,6 +127,7 @@ impl App {
         }
     }
 
+    /// Returns the scene that is on screen, or `None` until a load has succeeded.
     pub fn shown(&self) -> Option<&ShownScene> {
         self.document.as_ref()?.shown.as_ref()
     }
@@ -124,17 +136,20 @@ impl App {
         self.document.as_mut()?.shown.as_mut()
     }
 
+    /// Replaces the document with a new one, and starts loading it. Unsaved changes are lost: see `leave`.
     pub fn open(&mut self, subject: Subject, request: Request) {
         let earlier = self
             .document
             .as_ref()
             .map_or(&self.first_view, |document| &document.view);
+        // Keep the overlays, but drop whatever refers to the previous scene. The `--show` expression names
+        // a shader's line, so only the first document gets it.
         let view = ViewOptions {
             frozen: None,
             traced: None,
             buffer: None,
-            show: if self.document.is_none() {
-                earlier.show.clone()
+            painted_expression: if self.document.is_none() {
+                earlier.painted_expression.clone()
             } else {
                 None
             },
@@ -191,7 +206,7 @@ impl App {
 
     /// Applies a finished load, unless another scene has been opened since it began.
     pub fn receive(&mut self, load_result: LoadResult) {
-        self.set_checkpoint_before(&load_result);
+        self.set_checkpoint_before_load(&load_result);
         let Some(document) = self
             .document
             .as_mut()
@@ -223,7 +238,7 @@ impl App {
         !self.shows_gallery && self.document.as_ref().is_some_and(Document::is_playing)
     }
 
-    /// Advances time, and runs whatever is due: dropped files, a rebuild of the draft, an inspection.
+    /// Advances time, and runs whatever is due: dropped files, a rebuild with edits, an inspection.
     pub fn tick(&mut self) {
         let now = Instant::now();
         self.toast.take_if(|toast| toast.until <= now);
@@ -271,6 +286,7 @@ impl App {
         inspection.into_iter().chain(end_of_toast).min()
     }
 
+    /// Shows a success message, or the error, as a toast and in the terminal.
     fn announce(&mut self, result: Result<String>) {
         self.say(result.unwrap_or_else(|error| error.words().to_string()));
     }

@@ -1,4 +1,11 @@
 //! Replaces the shown scene after a load, an edit or a change of macros.
+//!
+//! There are three entry points: `receive` after a load, `rebuild_with_edits` after the user moves a point or
+//! drops a file, and `recompile` after a setting selects other macros. All three end in `show`, which keeps
+//! the last good scene if the new one fails.
+//!
+//! A scene is *stalled* if one of its draws did not finish in time. It is still compiled, but with the
+//! device's draws suppressed, until a file is saved or the user asks to try again.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -22,11 +29,13 @@ impl Document {
     /// errors.
     pub fn receive(&mut self, gpu: &mut ResourceCache, load_result: LoadResult) {
         let is_first_load = self.shown.is_none() && !self.report.has_errors();
+        // Log the previous reload, if that is still due, before its compile time is reset.
         self.log_reload(gpu);
         gpu.compile_time = Duration::ZERO;
         self.source.line = None;
         self.files = load_result.files;
 
+        // This must come before the scene is built, since guessing and framing the camera both draw.
         let stays_stalled = self.stays_stalled();
         gpu.device.suppresses_draws.set(stays_stalled);
         self.tries_again = false;
@@ -59,6 +68,7 @@ impl Document {
         self.recompile_report = Report::default();
     }
 
+    /// Guesses and loads a scene for `shaders`. The guess is stored, so that the next one can reuse it.
     fn guess_scene(
         &mut self,
         shaders: &[PathBuf],
@@ -81,8 +91,12 @@ impl Document {
     }
 
     /// Reapplies the user's edits on top of a newly loaded scene.
+    ///
+    /// The edits are moved points and substituted files. If there are any, this only sets `needs_rebuild`. On
+    /// the first load, it also records the initial settings and the first undo step.
     fn keep_edits(&mut self, loaded: &Arc<LoadedScene>) {
         let is_first_load = self.editing.saved().is_none();
+        // In a window restarted after a stall, the first settings include the user's unsaved changes.
         if is_first_load && !self.has_taken_over {
             self.editing.launch_settings = self
                 .shown
@@ -122,6 +136,8 @@ impl Document {
             // If this fails, the error is in the report and the last good scene stays.
             let _ = self.show(gpu, &loaded, self.values_for(&loaded.scene), &mut report);
         }
+        // A moved point changes the mesh, so `show` has framed the camera again and cleared the selection.
+        // Restore both, so that the view does not jump during a drag.
         if let Some(shown) = &mut self.shown {
             shown.session.renderer.home = home;
             let exists =
@@ -132,6 +148,8 @@ impl Document {
         self.recompile_report = report;
     }
 
+    /// Returns the values to show `scene` with: those of the shown scene where they still apply or, on the
+    /// first load, those of the command line.
     fn values_for(&self, scene: &Scene) -> Values {
         if let Some(ShownScene { session, .. }) = &self.shown {
             return carry_over::values(session.scene(), &session.values, scene);
@@ -151,6 +169,9 @@ impl Document {
     }
 
     /// Compiles `loaded` and makes it the shown scene. On an error, the previous scene stays.
+    ///
+    /// If the new scene has the same meshes and transforms, the camera and the selected patch are kept.
+    /// Otherwise the camera is framed again and the selection is cleared.
     fn show(
         &mut self,
         gpu: &mut ResourceCache,
@@ -174,9 +195,10 @@ impl Document {
 
         // Keep the camera across saves, unless it showed nothing.
         match alike
-            .filter(|shown| shown.inspection.picture != FrameContent::Empty && self.stall.is_none())
+            .filter(|shown| shown.inspection.content != FrameContent::Empty && self.stall.is_none())
         {
             Some(shown) => session.renderer.home = shown.session.renderer.home,
+            // Framing measures what is drawn, so it cannot work while the scene is stalled.
             None if gpu.device.suppresses_draws.get() => {}
             None => report.record(session.frame_camera())?,
         }
@@ -208,6 +230,7 @@ impl Document {
         session.is_some_and(|session| !session.renderer.is_built_for(&session.values))
     }
 
+    /// Compiles the shown scene again, with the macros that its settings now select.
     pub fn recompile(&mut self, gpu: &mut ResourceCache) {
         let Some(ShownScene { session, .. }) = &self.shown else {
             return;

@@ -1,4 +1,8 @@
-//! The state of the open scene.
+//! `Document`: the state of the open scene, which lasts across its reloads. `loading` replaces the shown
+//! scene, and `playback` advances its time.
+//!
+//! A *stall* is a draw that did not finish in time. The process is then restarted, the new window *takes
+//! over* the user's state, and the scene is not drawn again until something changes.
 
 mod loading;
 mod playback;
@@ -23,6 +27,7 @@ use super::substitutes::Substitute;
 
 /// An open scene. A load that fails changes only `report`: the last good scene stays visible.
 pub struct Document {
+    /// What was opened: a scene file, or the shaders of one program.
     pub subject: Subject,
     /// For shaders with no scene file: the last scene that was guessed for them.
     guess: Option<Guess>,
@@ -126,7 +131,8 @@ impl Document {
                 .is_some_and(|stall| !stall.was_saved_since())
     }
 
-    /// Sets the substituted files. Returns the errors for those that cannot be used.
+    /// Sets the dropped files that replace the scene's own meshes or textures, adds them to the files to
+    /// watch, and schedules a rebuild. Returns the errors for those that cannot be used.
     pub fn try_files(&mut self, substitutes: Vec<Substitute>) -> Report {
         for substitute in &substitutes {
             self.files.touch(&substitute.path);
@@ -174,7 +180,7 @@ impl Document {
 
     pub fn close_source(&mut self) {
         self.view.traced = None;
-        self.view.show = None;
+        self.view.painted_expression = None;
         self.source.line = None;
     }
 

@@ -1,4 +1,7 @@
 //! The notices shown over the viewport: errors, why a frame is empty, and the list of keys.
+//!
+//! Each is a `Card`. A *stall* is a draw that did not finish in time, after which the scene is not drawn. A
+//! *toast* is a message that disappears after a few seconds.
 
 use check::FrameContent;
 use diagnostics::{Coloring, Report, Severity};
@@ -98,7 +101,7 @@ pub fn problems(ui: &Ui, area: Rect, document: &Document) -> Option<Action> {
     }
 
     if let Some(inspection) = shown.map(|shown| &shown.inspection)
-        && inspection.picture == FrameContent::Empty
+        && inspection.content == FrameContent::Empty
         && inspection.findings.count(Severity::Warning) > 0
     {
         WHY_EMPTY.show(ui, area, |ui| {
@@ -164,6 +167,7 @@ enum Answer {
 
 /// Asks what to do with unsaved changes, if the user is closing a scene that has some.
 pub fn unsaved(ui: &Ui, area: Rect, app: &mut App) {
+    // The pending action is put back below until the user answers. A failed write cancels it.
     let Some(pending_close) = app.pending_close.take() else {
         return;
     };

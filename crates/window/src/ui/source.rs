@@ -1,4 +1,8 @@
 //! The source pane: selectors for a stage, an invocation and a file, above that file's listing.
+//!
+//! The user opens it by clicking the surface, which *traces* the shader invocations at that point, or by
+//! clicking a finding's line. Clicking a variable in the listing *paints* the surface
+//! with that variable's value. `place` holds the pane's selections.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -39,8 +43,8 @@ pub fn show(ui: &mut Ui, document: &mut Document) {
             editor::button(ui, source, place);
         }
 
-        if document.view.show.is_some() && ui.button("Stop painting").clicked() {
-            document.view.show = None;
+        if document.view.painted_expression.is_some() && ui.button("Stop painting").clicked() {
+            document.view.painted_expression = None;
         }
         if let Some(painting) = &shown.painting {
             ui.label(painting.summary().replace('`', ""));
@@ -50,7 +54,7 @@ pub fn show(ui: &mut Ui, document: &mut Document) {
     match (&source, traced) {
         (Some(source), _) => {
             if let Some(expression) = listing::show(ui, source, invocation, place) {
-                document.view.show = Some(Show {
+                document.view.painted_expression = Some(Show {
                     expression,
                     range: None,
                 });
@@ -64,6 +68,8 @@ pub fn show(ui: &mut Ui, document: &mut Document) {
 }
 
 /// Shows a tab for each stage and a slider for its invocations. Returns the selected invocation.
+///
+/// It also shows a slider for the loop iteration, and stores all three selections in `place`.
 fn choose_invocation<'a>(
     ui: &mut Ui,
     trace: &'a Trace,
@@ -79,6 +85,8 @@ fn choose_invocation<'a>(
             .iter()
             .any(|source| Some(&source.path) == place.file.as_ref())
     };
+    // If the user has just clicked a finding, switch to a stage that has its file. Otherwise keep the chosen
+    // stage, or default to the last.
     let of_finding = if place.must_scroll {
         stages.iter().find(has_file)
     } else {

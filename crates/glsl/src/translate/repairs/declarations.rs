@@ -1,4 +1,7 @@
 //! Repairs to declarations that GLSL 1.10 or Cg allows, and GLSL 4 does not.
+//!
+//! Cg is NVIDIA's shading language, whose types and rules NVIDIA's compiler also accepts in GLSL 1.20 and earlier.
+//! `shader.note` records a repair, so that it can be reported as not portable.
 
 use std::collections::BTreeMap;
 
@@ -14,7 +17,7 @@ pub fn repair(shader: &mut TranslatedShader) {
     replace_cg_types(shader, &module);
     repair_qualifiers(shader, &module);
     remove_false_const(shader, &module);
-    if module.dialect.is_lax() {
+    if module.dialect.has_cg_conversions() {
         add_missing_returns(shader, &module);
     }
     if module.dialect.declared_version == 110 {
@@ -44,6 +47,7 @@ fn replace_cg_types(shader: &mut TranslatedShader, module: &Module) {
     }
 }
 
+/// Removes Cg's and Vulkan's qualifiers. `flat varying` is only noted, since `varying` is rewritten on emission.
 fn repair_qualifiers(shader: &mut TranslatedShader, module: &Module) {
     for list in module.tree.qualifier_lists() {
         for &(keyword, token) in &list.keywords {
@@ -96,6 +100,8 @@ fn remove_false_const(shader: &mut TranslatedShader, module: &Module) {
     }
 }
 
+/// Makes a function that has a return type but no `return` return zero. One with a syntax error is left alone, since
+/// its `return` may have been skipped.
 fn add_missing_returns(shader: &mut TranslatedShader, module: &Module) {
     let returns = module
         .tree
@@ -127,6 +133,7 @@ fn add_missing_returns(shader: &mut TranslatedShader, module: &Module) {
 /// top-level statement that contains them.
 fn hoist_nested_declarations(shader: &mut TranslatedShader, module: &Module) {
     let tree = &module.tree;
+    // The text is collected first and inserted last, so that several declarations keep their order.
     let mut hoisted: BTreeMap<TokenId, String> = BTreeMap::new();
     let mut hoist = |shader: &mut TranslatedShader, tokens: TokenRange, ending: &str| {
         let holder = tree
@@ -146,6 +153,8 @@ fn hoist_nested_declarations(shader: &mut TranslatedShader, module: &Module) {
             continue;
         };
         let keyword = ty.tokens.start;
+        // The member still needs a type once the definition has moved, so an anonymous struct gets a name. `$` stands
+        // for tesslab's reserved prefix.
         let name = match &tree[inner].name {
             Some(name) => shader.emitted_token(name.token).to_owned(),
             None => {

@@ -1,4 +1,7 @@
 //! Repairs to expressions: legacy and Cg functions, C-style casts, and implicit conversions that GLSL lacks.
+//!
+//! Cg is NVIDIA's shading language, whose functions and rules NVIDIA's compiler also accepts in GLSL 1.20 and earlier.
+//! `shader.note` records a repair, so that it can be reported as not portable.
 
 use diagnostics::finding::Leniency;
 use gl_types::Stage;
@@ -59,14 +62,14 @@ fn respell(shader: &mut TranslatedShader, spelling: &Nonstandard) {
 
 fn repair_expression(shader: &mut TranslatedShader, module: &Module, expr: ExprId) {
     let tree = &module.tree;
-    let is_lax = module.dialect.is_lax();
+    let has_cg_conversions = module.dialect.has_cg_conversions();
     match tree[expr].kind {
         ExprKind::Call { ref callee, .. } => {
             if let Some(core_name) = module.types.built_in_called(expr) {
                 use_core_function(shader, tree[expr].tokens, callee, core_name);
             }
         }
-        ExprKind::Cast { operand, .. } if is_lax => {
+        ExprKind::Cast { operand, .. } if has_cg_conversions => {
             let to = module.types.of(expr).name();
             shader
                 .edits
@@ -80,7 +83,7 @@ fn repair_expression(shader: &mut TranslatedShader, module: &Module, expr: ExprI
             operator: BinaryOperator::Remainder,
             left,
             ..
-        } if is_lax && module.types.of(expr).base == BaseType::Float => {
+        } if has_cg_conversions && module.types.of(expr).base == BaseType::Float => {
             let percent_sign = tree[left].tokens.end;
             shader.edits.wrap(tree[expr].tokens, "mod(", ")");
             shader.edits.replace(percent_sign, ",");
@@ -90,7 +93,7 @@ fn repair_expression(shader: &mut TranslatedShader, module: &Module, expr: ExprI
             operator: Some(operator),
             target,
             value,
-        } if is_lax => truncate_result(shader, module, operator, target, value),
+        } if has_cg_conversions => truncate_result(shader, module, operator, target, value),
         _ => {}
     }
 }
@@ -102,6 +105,7 @@ fn use_core_function(
     callee: &Name,
     core_name: &str,
 ) {
+    // Core GLSL has no equivalent, so translation generates one. `$` stands for tesslab's reserved prefix.
     if callee.is("ftransform") {
         shader.edits.replace(callee.token, "$ftransform");
     }
@@ -170,13 +174,14 @@ fn truncate_result(
     shader.note(assignment_sign, Leniency::FloatIntoInteger { to });
 }
 
+/// Wraps an expression in the constructor that type inference found it needs, as in `vec3(texture(…))`.
 fn convert(shader: &mut TranslatedShader, module: &Module, expr: ExprId, conversion: &Conversion) {
     let tokens = module.tree[expr].tokens;
     let [from, to] = [conversion.from, conversion.to].map(Type::name);
     shader.edits.wrap(tokens, &format!("{to}("), ")");
 
     let leniency = match conversion.reason {
-        ConversionReason::Lax => Leniency::ImplicitConversion { from, to },
+        ConversionReason::Cg => Leniency::ImplicitConversion { from, to },
         ConversionReason::Return => Leniency::ReturnConversion { from, to },
         ConversionReason::ScalarArgument => {
             let function = module
