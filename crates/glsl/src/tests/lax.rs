@@ -357,6 +357,20 @@ void main() {
 }
 
 #[test]
+fn a_built_in_may_be_redeclared_beside_the_users_own_variables() {
+    for names in ["tint, gl_TexCoord[1]", "gl_TexCoord[1], tint"] {
+        let vertex = format!(
+            "varying vec4 {names};
+            void main() {{ tint = vec4(1, 0, 0, 1); gl_TexCoord[0] = vec4(0, .6, 0, 0); gl_Position = ftransform(); }}"
+        );
+        let fragment = format!(
+            "varying vec4 {names};\nvoid main() {{ gl_FragColor = tint + gl_TexCoord[0]; }}"
+        );
+        is_orange(&[("Vertex", &vertex), ("Fragment", &fragment)], Glsl::Valid);
+    }
+}
+
+#[test]
 fn gstap_names_need_no_declaration() {
     let vertex = "\
 #include \"gstap.h\"

@@ -8,9 +8,11 @@ mod varyings;
 use diagnostics::finding::Leniency;
 use gl_types::Stage;
 
+use super::edits::Edits;
 use crate::analysis::names::SymbolId;
 use crate::analysis::qualifiers::Storage;
 use crate::options::Options;
+use crate::syntax::{Declarator, DeclaratorId, Tree};
 use crate::translate::TranslatedShader;
 use crate::translate::generated::{GeneratedDeclaration, GeneratedVariable};
 use crate::types::Type;
@@ -117,6 +119,31 @@ fn is_declared_elsewhere(stage: Stage, name: &str) -> bool {
     is_color_output || state::is_variable(name) || varyings::is_variable(stage, name)
 }
 
+/// Removes a built-in variable's redeclaration, but not any of the user's own variables that share it, as in
+/// `varying vec4 tint, gl_TexCoord[2];`.
+fn remove_redeclaration(edits: &mut Edits, tree: &Tree, id: DeclaratorId) {
+    let declaration = tree.declaration_of(id);
+    let mut names = declaration
+        .declarators
+        .iter()
+        .map(|&other| &tree[other].name);
+    let Some(first_own) = names.find(|name| !name.text.starts_with("gl_")) else {
+        return edits.remove(declaration.tokens);
+    };
+
+    let Declarator { name, end, .. } = &tree[id];
+    if declaration.declarators[0] != id {
+        let comma = name.token.previous();
+        return edits.remove(comma.until(*end));
+    }
+
+    // The first name must stay, to go with the type. It becomes an unused plain variable, and the declaration is ended
+    // before the user's variables, which are then declared anew when the stage is emitted.
+    edits.remove(declaration.qualifiers.tokens);
+    edits.replace_range(name.token.until(*end), format!("$unused{}", id.into_raw()));
+    edits.replace(first_own.token.previous(), ";");
+}
+
 /// Renames every use of a built-in variable to its generated replacement, and removes any redeclaration.
 fn rename(shader: &mut TranslatedShader, id: SymbolId) {
     let module = shader.module.clone();
@@ -130,10 +157,7 @@ fn rename(shader: &mut TranslatedShader, id: SymbolId) {
         .iter()
         .filter(|(_, global)| global.symbol == id)
     {
-        let start = module.tree[global.declaration].tokens.start;
-        shader
-            .edits
-            .remove(start.through(module.tree[global.declarator].end));
+        remove_redeclaration(&mut shader.edits, &module.tree, global.declarator);
         shader.qualifiers.remove(redeclared);
     }
 
