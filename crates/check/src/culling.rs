@@ -6,8 +6,9 @@
 
 use diagnostics::finding::Surface;
 use diagnostics::{Diagnostic, Report, Result};
-use gl_types::{CullFace, LevelSlot, PolygonMode, Primitive, RasterState, Stage};
+use gl_types::{CullFace, Domain, LevelSlot, PolygonMode, Primitive, RasterState, Stage};
 use glam::{DMat4, dvec3};
+use glsl::queries::places;
 use gpu::{Framebuffer, Query, QueryTarget};
 use inspect::analysis::levels;
 use inspect::capture::{self, instruments};
@@ -15,7 +16,6 @@ use inspect::probe::{DrawProbe, Instrumentation};
 use render::Matrices;
 
 use super::commands;
-use glsl::queries::places;
 
 /// The minimum number of missing pixels to report. Fewer may be just the difference between two tessellations.
 const MIN_PIXELS: u64 = 16;
@@ -24,12 +24,26 @@ const TRIAL_LEVEL: f32 = 6.0;
 /// The fraction of a surface's pixels that must be back-facing before its winding is reported as wrong.
 const MIN_BACK_FACING_FRACTION: f64 = 0.85;
 
-/// Returns alternative views from the same eye position, in which the control shader may keep patches it had culled.
+/// Another view from the same eye position, in which the control shader may keep patches that it had culled.
+struct OtherView {
+    matrices: Matrices,
+    /// Whether a patch that reappears in this view was culled for being outside the frustum, rather than for its
+    /// distance, facing or index.
+    tests_frustum: bool,
+}
+
+/// A culled patch that the camera would have seen.
+struct MissingPatch {
+    /// Its index in the draw, counted over all instances.
+    index: usize,
+    visible_pixels: u64,
+}
+
+/// Returns the views to try, in order.
 ///
-/// A view's flag is true if a patch that reappears in it was culled for being outside the frustum, rather than for its
-/// distance, facing or index. The first view is much wider. The second moves everything closer, to rule out patches
+/// The first view is much wider. The second moves everything closer, to rule out patches
 /// culled by distance, because the four rotated views that follow also change depths.
-fn other_views(own: &Matrices) -> [(Matrices, bool); 6] {
+fn other_views(own: &Matrices) -> [OtherView; 6] {
     // The wider view spans 20 times as much, the nearer one has a fifth of the distances, and each turn is half a
     // radian.
     let turned = |turn: DMat4| Matrices {
@@ -51,6 +65,10 @@ fn other_views(own: &Matrices) -> [(Matrices, bool); 6] {
         (up, true),
         (down, true),
     ]
+    .map(|(matrices, tests_frustum)| OtherView {
+        matrices,
+        tests_frustum,
+    })
 }
 
 /// Reports patches that the control shader culls as outside the frustum, although the camera would see them.
@@ -61,12 +79,39 @@ pub fn find_culled(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
     let Some(tessellation) = draw.tessellation() else {
         return Ok(());
     };
-    let mut is_missing: Vec<bool> = levels::of_draw(draw)?
-        .iter()
-        .map(|patch| patch.is_culled(tessellation.domain))
-        .collect();
-    if !is_missing.contains(&true) {
+
+    let missing = missing_patches(draw, tessellation.domain)?;
+    let pixels: u64 = missing.iter().map(|patch| patch.visible_pixels).sum();
+    let Some(largest) = missing.iter().max_by_key(|patch| patch.visible_pixels) else {
         return Ok(());
+    };
+    if pixels < MIN_PIXELS {
+        return Ok(());
+    }
+
+    let finding = Surface::CulledInView {
+        patches: missing.len() as u64,
+        pixels,
+        largest: draw.patch_name(largest.index),
+    };
+    let per_instance = draw.call.patches() as usize;
+    let command = commands::trace(draw)
+        .with("--instance", largest.index / per_instance)
+        .with("--patch", largest.index % per_instance)
+        .with("--stage", "tcs");
+    let place = levels::span_of(draw, LevelSlot::Outer(0));
+    report.push(Diagnostic::new(finding, &place).shown_by(command));
+    Ok(())
+}
+
+/// Finds the culled patches that another view brings back, and that cover pixels when they are drawn in the real one.
+fn missing_patches(draw: &DrawProbe<'_>, domain: Domain) -> Result<Vec<MissingPatch>> {
+    let mut is_culled: Vec<bool> = levels::of_draw(draw)?
+        .iter()
+        .map(|patch| patch.is_culled(domain))
+        .collect();
+    if !is_culled.contains(&true) {
+        return Ok(Vec::new());
     }
 
     // Draw the surviving patches first, so that the culled ones are depth-tested against them.
@@ -76,54 +121,38 @@ pub fn find_culled(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
     frame.clear([0.0; 3]);
     draw.call.draw_with(inputs, draw.call.raster());
 
-    // Each wrongly culled patch, with its number of visible pixels.
-    let mut seen: Vec<(usize, u64)> = Vec::new();
-    for (view, is_about_sides) in other_views(&draw.matrices) {
-        let moved = draw.with_matrices(view);
-        // Every domain has at least two outer levels. A patch counts as kept if the first two are positive.
-        let outer = &tessellation.domain.levels()[..2];
-        let records = moved.collect(&capture::levels(), draw.call.full_range())?;
-
+    let mut missing = Vec::new();
+    for view in other_views(&draw.matrices) {
+        let moved = draw.with_matrices(view.matrices);
         let mut queries = Vec::new();
-        // The capture has two identical records per patch. A patch is judged by the first view that keeps it.
-        for (patch, record) in records.iter().step_by(2).enumerate() {
-            if is_missing.get(patch) == Some(&true)
-                && outer.iter().all(|slot| record.outer[slot.index()] > 0.0)
-            {
-                is_missing[patch] = false;
-                if is_about_sides {
-                    queries.push((patch, draw_patch(draw, &moved, patch)?));
-                }
+        for index in kept_patches(&moved, domain)? {
+            // A patch is judged by the first view that keeps it.
+            if is_culled.get(index) != Some(&true) {
+                continue;
+            }
+            is_culled[index] = false;
+            if view.tests_frustum {
+                queries.push((index, draw_patch(draw, &moved, index)?));
             }
         }
-        seen.extend(
-            queries
-                .iter()
-                .map(|(patch, query)| (*patch, query.result()))
-                .filter(|&(_, pixels)| pixels > 0),
-        );
+        missing.extend(queries.iter().map(|(index, query)| MissingPatch {
+            index: *index,
+            visible_pixels: query.result(),
+        }));
     }
+    missing.retain(|patch| patch.visible_pixels > 0);
+    Ok(missing)
+}
 
-    let pixels: u64 = seen.iter().map(|(_, pixels)| pixels).sum();
-    if pixels < MIN_PIXELS {
-        return Ok(());
-    }
-    let Some(&(worst, _)) = seen.iter().max_by_key(|(_, pixels)| pixels) else {
-        return Ok(());
-    };
-    let per_instance = draw.call.patches() as usize;
-    let finding = Surface::CulledInView {
-        patches: seen.len() as u64,
-        pixels,
-        largest: draw.patch_name(worst),
-    };
-    let command = commands::trace(draw)
-        .with("--instance", worst / per_instance)
-        .with("--patch", worst % per_instance)
-        .with("--stage", "tcs");
-    let place = levels::span_of(draw, LevelSlot::Outer(0));
-    report.push(Diagnostic::new(finding, &place).shown_by(command));
-    Ok(())
+/// Returns the indices of the patches whose outer levels are all positive.
+fn kept_patches(draw: &DrawProbe<'_>, domain: Domain) -> Result<Vec<usize>> {
+    let records = draw.collect(&capture::levels(), draw.call.full_range())?;
+    let outer_slots = || domain.levels().iter().filter(|slot| slot.is_outer());
+    // The capture has two identical records per patch.
+    let patches = records.iter().step_by(2).enumerate();
+    let kept =
+        patches.filter(|(_, record)| outer_slots().all(|slot| record.outer[slot.index()] > 0.0));
+    Ok(kept.map(|(index, _)| index).collect())
 }
 
 /// Draws a patch as generated with the matrices of `moved`, but seen from the camera of `draw`. Returns a query that

@@ -59,14 +59,16 @@ pub fn explain_lost(probe: &Probe<'_>, report: &mut Report) -> Result<()> {
         return Ok(());
     }
     for draw in &lost {
-        // Skip a draw that makes no primitives, has NaN positions (which another check reports), may be switched off,
-        // or is an out-of-view part of a visible object.
         let survey = PrimitiveStats::of(draw)?;
-        if survey.primitives == 0
-            || survey.not_finite > 0
-            || (survey.rasterized() > 0 && can_be_switched_off(draw))
-            || (survey.rasterized() + survey.culled == 0
-                && is_part_of_something_seen(draw, &draws, &lost))
+        let makes_no_primitives = survey.primitives == 0;
+        // Another check reports positions that are NaN or infinite.
+        let is_reported_elsewhere = survey.not_finite > 0;
+        let may_be_switched_off = survey.rasterized() > 0 && can_be_switched_off(draw);
+        let is_out_of_view = survey.rasterized() + survey.culled == 0;
+        if makes_no_primitives
+            || is_reported_elsewhere
+            || may_be_switched_off
+            || (is_out_of_view && is_part_of_something_seen(draw, &draws, &lost))
         {
             continue;
         }
