@@ -10,7 +10,7 @@ use diagnostics::{Code, Diagnostic, Result, limits};
 use gl_types::{ElementType, ScalarType, TexelFormat};
 use glsl::{Output, user_names};
 use gpu::{ArrayLayout, BufferVariable, StorageBinding};
-use render::{FrameInputs, Renderer};
+use render::{DrawCall, FrameInputs, Renderer};
 use scene::{BufferContents, BufferId, Scene, TextureContents};
 
 /// One scalar column of a `BufferTable`, and where its values are in the buffer.
@@ -128,6 +128,49 @@ fn elements(array: Option<ArrayLayout>) -> Vec<(String, usize)> {
         .collect()
 }
 
+/// Returns the one column of a buffer that is a plain list of numbers.
+fn single_column(scene: &Scene, buffer: BufferId) -> Column {
+    let of_buffer_texture = scene
+        .textures
+        .values()
+        .find_map(|texture| match texture.contents {
+            TextureContents::Buffer {
+                buffer: read,
+                format: TexelFormat::Plain { element, .. },
+            } if read == buffer => Some(element),
+            _ => None,
+        });
+    let element = of_buffer_texture.unwrap_or(match scene.buffers[buffer].contents {
+        BufferContents::Numbers(element, _) => element,
+        _ => ElementType::U32,
+    });
+    Column {
+        name: scene.buffers[buffer].name.clone(),
+        element,
+        offset: 0,
+        stride: element.bytes(),
+    }
+}
+
+/// Returns the name of one element of a variable. OpenGL has `[0]` for both subscripts, as in `lights[0].cone[0]`.
+fn element_name(
+    variable: &BufferVariable,
+    name: &str,
+    outer_index: &str,
+    inner_index: &str,
+) -> String {
+    let mut name = name.to_owned();
+    if variable.inner.is_some()
+        && let Some(stem) = name.strip_suffix("[0]")
+    {
+        name = format!("{stem}{inner_index}");
+    }
+    if variable.outer.is_some() {
+        name = name.replacen("[0]", outer_index, 1);
+    }
+    name
+}
+
 /// Returns the columns of a buffer block, and the array that ends the block, if there is one. Each
 /// element of that array is one row of the table.
 ///
@@ -168,14 +211,7 @@ fn block_columns(block: &StorageBinding) -> Result<(Vec<Column>, Option<ArrayLay
 
         for (outer_index, outer_offset) in outer {
             for (inner_index, inner_offset) in elements(variable.inner) {
-                // Put the real subscripts in place of the last `[0]` for an inner array, and of the
-                // first for an outer one. `outer.iter().len()` is 1 if there is an outer array, and
-                // otherwise 0.
-                let stem = match name.strip_suffix("[0]") {
-                    Some(stem) if variable.inner.is_some() => format!("{stem}{inner_index}"),
-                    _ => name.clone(),
-                };
-                let element_name = stem.replacen("[0]", &outer_index, variable.outer.iter().len());
+                let element_name = element_name(variable, &name, &outer_index, &inner_index);
 
                 for (name, column, row) in
                     components(&element_name, variable.columns, variable.rows)
@@ -216,6 +252,17 @@ fn block_at(renderer: &Renderer, buffer: BufferId) -> Option<&StorageBinding> {
         .map(|(_, block)| block)
 }
 
+impl Column {
+    /// Returns how many rows have their value inside a buffer of this size. A stride of 0 sets no limit.
+    fn rows_in(&self, buffer_bytes: usize) -> usize {
+        match buffer_bytes.checked_sub(self.offset + self.element.bytes()) {
+            None => 0,
+            Some(_) if self.stride == 0 => usize::MAX,
+            Some(after_first) => 1 + after_first / self.stride,
+        }
+    }
+}
+
 impl BufferTable {
     /// Reads `buffer` back as it is at the end of the frame. The layout comes from the first of
     /// these that applies: the transform feedback outputs written to it, a block bound to it, the
@@ -226,76 +273,38 @@ impl BufferTable {
         let (bytes, vertices) = renderer.buffer_after_frame(buffer, inputs);
         renderer.check_frame()?;
 
-        let feeding = renderer.calls().filter(|call| {
+        let is_fed_by = |call: &DrawCall<'_>| {
             call.draw
                 .feedback
                 .is_some_and(|id| scene.feedbacks[id].buffer == buffer)
-        });
-        // `most_rows` is `usize::MAX` where only the buffer's size limits the rows, as for an
-        // unsized array, whose `count` is 0.
-        let (columns, most_rows) = if let Some(call) = feeding.last() {
+        };
+        // `max_rows` is `None` where only the buffer's size limits the rows.
+        let (columns, max_rows) = if let Some(call) = renderer.calls().filter(is_fed_by).last() {
             (
                 feedback_columns(&call.pipeline().captured),
-                vertices as usize,
+                Some(vertices as usize),
             )
-        } else if let Some(block) =
-            block_at(renderer, buffer).filter(|block| !block.variables.is_empty())
+        } else if let Some(block) = block_at(renderer, buffer)
+            && !block.variables.is_empty()
         {
-            let (columns, array) = block_columns(block)?;
-            (
-                columns,
-                array.map_or(1, |array| {
-                    if array.count == 0 {
-                        usize::MAX
-                    } else {
-                        array.count
-                    }
-                }),
-            )
+            let (columns, row_array) = block_columns(block)?;
+            let max_rows = match row_array {
+                None => Some(1),
+                // OpenGL gives an unsized array a count of 0.
+                Some(ArrayLayout { count: 0, .. }) => None,
+                Some(array) => Some(array.count),
+            };
+            (columns, max_rows)
         } else {
-            let as_texture = scene
-                .textures
-                .values()
-                .find_map(|texture| match texture.contents {
-                    TextureContents::Buffer {
-                        buffer: read,
-                        format: TexelFormat::Plain { element, .. },
-                    } if read == buffer => Some(element),
-                    _ => None,
-                });
-            let element = as_texture.unwrap_or(match scene.buffers[buffer].contents {
-                BufferContents::Numbers(element, _) => element,
-                _ => ElementType::U32,
-            });
-            let name = scene.buffers[buffer].name.clone();
-            (
-                vec![Column {
-                    name,
-                    element,
-                    offset: 0,
-                    stride: element.bytes(),
-                }],
-                usize::MAX,
-            )
+            (vec![single_column(scene, buffer)], None)
         };
 
-        // The number of rows for which a column's value lies inside the buffer. A stride of 0 sets
-        // no limit.
-        let rows_of = |column: &Column| match bytes
-            .len()
-            .checked_sub(column.offset + column.element.bytes())
-        {
-            Some(after_first) => after_first
-                .checked_div(column.stride)
-                .map_or(usize::MAX, |more| more + 1),
-            None => 0,
-        };
-        let rows = columns
+        let rows_that_fit = columns
             .iter()
-            .map(rows_of)
+            .map(|column| column.rows_in(bytes.len()))
             .min()
-            .unwrap_or(0)
-            .min(most_rows);
+            .unwrap_or(0);
+        let rows = rows_that_fit.min(max_rows.unwrap_or(usize::MAX));
         Ok(Self {
             columns,
             rows,

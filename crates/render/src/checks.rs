@@ -135,55 +135,50 @@ fn sampler_problem(call: ProgramCall<'_>, sampler: &Sampler, unit: u32) -> Optio
 
     let kind = sampler_type.kind();
 
-    match texture_on_unit(scene, call.state, unit, kind) {
-        Some(texture) => {
-            let format = call.resources.textures.loaded[texture].format;
-            if let Some(problem) = mismatched_formats(&name, sampler_type, unit, format) {
-                return Some(problem);
-            }
-            if let Some(declared) = sampler
-                .format
-                .filter(|declared| declared.bytes() != format.bytes())
-            {
-                return Some(
-                    Binding::ImageFormat {
-                        name,
-                        unit,
-                        declared,
-                        held: format,
-                    }
-                    .into(),
-                );
-            }
-            if sampler_type.is_image
-                && call.resources.textures.loaded[texture].target != sampler_type.target
-            {
-                return Some(at_sampler(Binding::ImageTarget {
-                    name: name.clone(),
-                    unit,
-                }));
-            }
-            // Last, look for a feedback loop, which only a draw into a texture can have.
-            let written = &scene.targets[call.target?].textures;
-            written
-                .contains(&texture)
-                .then(|| Binding::FeedbackLoop { name, unit }.into())
-        }
+    let textures = &call.resources.textures;
+    let Some(texture) = texture_on_unit(scene, call.state, unit, kind) else {
         // The scene has no texture on the unit, but the built-in noise may be there.
-        None if call
-            .resources
-            .textures
+        if textures
             .sampled(scene, call.state, unit, sampler_type)
-            .is_some() =>
+            .is_some()
         {
-            None
+            return None;
         }
-        None => Some(at_sampler(Binding::EmptyUnit {
+        return Some(at_sampler(Binding::EmptyUnit {
             name: name.clone(),
             unit,
             command: kind.command(),
-        })),
+        }));
+    };
+
+    let loaded = &textures.loaded[texture];
+    if let Some(problem) = mismatched_formats(&name, sampler_type, unit, loaded.format) {
+        return Some(problem);
     }
+    if let Some(declared) = sampler.format
+        && declared.bytes() != loaded.format.bytes()
+    {
+        return Some(
+            Binding::ImageFormat {
+                name,
+                unit,
+                declared,
+                held: loaded.format,
+            }
+            .into(),
+        );
+    }
+    if sampler_type.is_image && loaded.target != sampler_type.target {
+        return Some(at_sampler(Binding::ImageTarget {
+            name: name.clone(),
+            unit,
+        }));
+    }
+
+    let is_also_written = call
+        .target
+        .is_some_and(|target| scene.targets[target].textures.contains(&texture));
+    is_also_written.then(|| Binding::FeedbackLoop { name, unit }.into())
 }
 
 /// Returns a diagnostic if the sampler's type cannot read a texture of this format.

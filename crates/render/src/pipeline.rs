@@ -172,27 +172,30 @@ impl Pipeline {
             translation: &translation,
             place,
         };
-        let refusal = match builder.build(report) {
-            Ok(Accepted { program, fallbacks }) => {
-                let has_images = program.uniforms.iter().any(|uniform| matches!(uniform.kind, UniformKind::Sampler(Some(sampler)) if sampler.is_image));
-                return Ok(Self {
-                    stores: (has_images || !program.storage.is_empty())
-                        && features::may_store(&translation),
-                    captured,
-                    translation,
-                    program,
-                    fallbacks,
-                });
+        let Accepted { program, fallbacks } = match builder.build(report) {
+            Ok(accepted) => accepted,
+            Err(mut errors) => {
+                if let Some(problem) = missing_feature {
+                    errors = vec![problem];
+                }
+                // A missing domain has already been reported, with a clearer message than the linker's.
+                if report.has(Code::NoDomain) {
+                    errors.retain(|error| error.code() != Code::GlslLink);
+                }
+                return Err(report.fail_with_all(errors));
             }
-            Err(refusal) => missing_feature.map_or(refusal, |problem| vec![problem]),
         };
 
-        // A missing domain has already been reported, with a clearer message than the linker's.
-        let has_no_domain = report.has(Code::NoDomain);
-        let errors = refusal
-            .into_iter()
-            .filter(|error| !(has_no_domain && error.code() == Code::GlslLink));
-        Err(report.fail_with_all(errors))
+        let is_image = |uniform: &gpu::Uniform| matches!(uniform.kind, UniformKind::Sampler(Some(sampler)) if sampler.is_image);
+        let has_writable_memory =
+            program.uniforms.iter().any(is_image) || !program.storage.is_empty();
+        Ok(Self {
+            stores: has_writable_memory && features::may_store(&translation),
+            captured,
+            translation,
+            program,
+            fallbacks,
+        })
     }
 }
 

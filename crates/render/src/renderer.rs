@@ -13,7 +13,9 @@ use glam::Mat4;
 use gpu::{Device, Framebuffer};
 use la_arena::ArenaMap;
 use rustc_hash::FxHashSet;
-use scene::{Define, DispatchId, DrawId, DrawState, Host, Scene, SettingId, Step, Values};
+use scene::{
+    Define, DispatchId, DrawId, DrawState, Host, Scene, SettingId, Step, TargetId, Values,
+};
 
 use super::bindings::UniformSource;
 use super::resources::Resources;
@@ -192,11 +194,15 @@ impl Renderer {
                 clear_once();
             }
 
+            let is_skipped = skipped.contains(&index);
             match step {
                 Step::Once { end } if self.frames_past() > 0 => skipped = index..end,
                 Step::Once { .. } => {}
-                // A change of render target outlasts the block, so it is not skipped.
-                _ if skipped.contains(&index) && !matches!(step, Step::DrawInto(_)) => {}
+                // A change of render target outlasts a `Once` block, so it is never skipped.
+                Step::DrawInto(target) => {
+                    current = self.switch_target(current, target, frame, is_skipped)
+                }
+                _ if is_skipped => {}
                 Step::Draw(draw) => {
                     let call = self.call(draw);
                     call.read_counts();
@@ -209,29 +215,39 @@ impl Renderer {
                         .timeline
                         .set_feedback_count(buffer, FeedbackCount::default());
                 }
-                // In a skipped block, only bind the target, so that it keeps the depth that the first frame drew.
-                Step::DrawInto(Some(target)) if skipped.contains(&index) => {
-                    current = &self.resources.textures.targets[target];
-                    current.bind();
-                }
                 Step::Clear { color, .. } => current.clear(color),
-                Step::DrawInto(Some(target)) => {
-                    current.refresh_mipmaps();
-                    current = &self.resources.textures.targets[target];
-                    // This also binds the target. Its colour is kept, so that it can accumulate from frame to frame.
-                    current.clear_depth();
-                }
-                Step::DrawInto(None) => {
-                    current.refresh_mipmaps();
-                    current = frame;
-                    current.bind();
-                }
             }
         }
 
         clear_once();
         current.refresh_mipmaps();
         frame.bind();
+    }
+
+    /// Finishes with the framebuffer `current`, and binds and returns the next: that of `target`, or else `frame`.
+    fn switch_target<'a>(
+        &'a self,
+        current: &Framebuffer,
+        target: Option<TargetId>,
+        frame: &'a Framebuffer,
+        is_skipped: bool,
+    ) -> &'a Framebuffer {
+        let Some(target) = target else {
+            current.refresh_mipmaps();
+            frame.bind();
+            return frame;
+        };
+
+        let next = &self.resources.textures.targets[target];
+        if is_skipped {
+            // The target keeps the depth that the first frame drew.
+            next.bind();
+        } else {
+            current.refresh_mipmaps();
+            // This also binds the target. Its colour is kept, so that it can accumulate from frame to frame.
+            next.clear_depth();
+        }
+        next
     }
 
     /// Renders the current frame into `frame`.

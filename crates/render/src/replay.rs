@@ -98,7 +98,7 @@ impl Renderer {
         // The first frame never counts as at rest, because it may run steps that later frames skip.
         before
             .as_ref()
-            .is_some_and(|before| before.has_same_layout_as(&Snapshot::take(&self.resources)))
+            .is_some_and(|before| before.has_same_contents_as(&Snapshot::take(&self.resources)))
     }
 
     /// Returns a buffer's contents at the end of the current frame, and the number of vertices that transform

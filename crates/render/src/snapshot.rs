@@ -35,7 +35,7 @@ impl Snapshot {
     }
 
     /// Returns whether two snapshots of one scene hold the same bytes and the same feedback counts.
-    pub fn has_same_layout_as(&self, other: &Self) -> bool {
+    pub fn has_same_contents_as(&self, other: &Self) -> bool {
         let mut textures = self.textures.iter().zip(&other.textures);
         self.buffers == other.buffers
             && self.feedback_counts == other.feedback_counts

@@ -206,7 +206,7 @@ pub fn replaced(text: &str, mut replacements: Vec<Replacement>) -> String {
 
 /// Maps each byte offset in `clean`, a source's normalised text, to its offset in `raw`, the file's original
 /// text, whose line endings may differ.
-fn places_in(raw: &str, clean: &str) -> Vec<usize> {
+fn original_offsets(raw: &str, clean: &str) -> Vec<usize> {
     let mut rest = raw.char_indices().peekable();
     let mut places = Vec::new();
     for character in clean.chars() {
@@ -256,16 +256,17 @@ pub fn rewritten(source: &Source, mut replacements: Vec<Replacement>) -> Result<
 
     let encoding = Encoding::of(&bytes);
     let raw = encoding.decode(bytes.clone());
-    let places = places_in(&raw, &source.text);
+    let offsets = original_offsets(&raw, &source.text);
     for Replacement { range, .. } in &mut replacements {
         // Map the range's last byte, not the one after it, so that the range takes in nothing that normalising removed.
         // An empty range is an insertion after that byte.
-        let end = places[range.end - 1] + 1;
-        *range = if range.start == range.end {
+        let end = offsets[range.end - 1] + 1;
+        let start = if range.start == range.end {
             end
         } else {
-            places[range.start]
-        }..end;
+            offsets[range.start]
+        };
+        *range = start..end;
     }
 
     // If decoding and encoding do not give back the same bytes, writing would change more than the replacements.

@@ -6,14 +6,12 @@
 use gl_types::Stage;
 
 use super::site::{Leaf, Site, SiteKind, SiteSource};
-use crate::analysis::{
-    Module,
-    accesses::{Access, AssignmentId, AssignmentKind, StepKind},
-    names::SymbolId,
-    qualifiers::Storage,
-};
+use crate::analysis::Module;
+use crate::analysis::accesses::{Access, AssignmentId, AssignmentKind, StepKind};
+use crate::analysis::names::SymbolId;
+use crate::analysis::qualifiers::Storage;
 use crate::syntax::{ExprId, ExprKind, UnaryOperator};
-use crate::translate::TranslatedShader;
+use crate::translate::{TranslatedShader, Variable};
 use crate::types::{BaseType, Type};
 use crate::words;
 
@@ -87,99 +85,126 @@ fn identifying_built_in(stage: Stage) -> &'static str {
     }
 }
 
+/// A value that a shader already has when it starts.
+struct StartValue {
+    /// Its name in the user's code.
+    name: String,
+    /// The code that reads it in the translated shader.
+    code: String,
+    ty: Type,
+    /// Its number of elements, if it is an array.
+    length: Option<u32>,
+}
+
+impl StartValue {
+    /// A value that is not an array, and whose name is the same before and after translation.
+    fn plain(name: &str, ty: Type) -> Self {
+        Self {
+            name: name.to_owned(),
+            code: name.to_owned(),
+            ty,
+            length: None,
+        }
+    }
+
+    fn of_variable(shader: &TranslatedShader, variable: Variable<'_>) -> Self {
+        Self {
+            name: variable.name.to_owned(),
+            code: shader.emitted_name(variable.symbol).to_owned(),
+            ty: variable.ty,
+            length: shader.module.length_of_variable(variable.symbol),
+        }
+    }
+
+    fn element(&self, index: u32) -> Self {
+        Self {
+            name: format!("{}[{index}]", self.name),
+            code: format!("{}[{index}]", self.code),
+            ty: self.ty.element(),
+            length: None,
+        }
+    }
+
+    /// Returns `None` if the value is too large to record, or of an unknown type.
+    fn into_site(self, shader: &TranslatedShader, kind: SiteKind) -> Option<Site> {
+        Some(Site {
+            kind,
+            span: shader.main_span(),
+            name: vec![self.name.clone()],
+            text: self.name,
+            leaves: leaves(shader, self.ty, self.length, MAX_INPUT_LEAVES)?,
+            source: SiteSource::AtStart(self.code),
+        })
+    }
+}
+
 /// Returns sites for the inputs and uniforms that a shader reads. A per-vertex input has `input_vertices` elements.
 pub fn inputs(shader: &TranslatedShader, input_vertices: u32) -> Vec<Site> {
+    let read = |storage: Storage| {
+        shader
+            .declared(storage)
+            .filter(|variable| is_used(&shader.module, variable.symbol))
+    };
+
+    let mut inputs = built_in_inputs(shader, input_vertices);
+    for variable in read(Storage::In) {
+        let input = StartValue::of_variable(shader, variable);
+        // Per-vertex inputs are recorded one vertex at a time, since only the draw decides how many there are.
+        if input_vertices > 0 && !variable.qualifiers.is_patch() {
+            inputs.extend((0..input_vertices).map(|vertex| input.element(vertex)));
+        } else {
+            inputs.push(input);
+        }
+    }
+
+    let inputs = inputs
+        .into_iter()
+        .filter_map(|input| input.into_site(shader, SiteKind::Input));
+    let uniforms = read(Storage::Uniform).filter_map(|uniform| {
+        StartValue::of_variable(shader, uniform).into_site(shader, SiteKind::Uniform)
+    });
+    inputs.chain(uniforms).collect()
+}
+
+/// Whether code that may run mentions a variable.
+fn is_used(module: &Module, symbol: SymbolId) -> bool {
+    module
+        .accesses
+        .of(symbol)
+        .any(|access| module.is_live(access.variable))
+}
+
+/// Returns the built-in input that identifies an invocation, followed by the others that the shader reads.
+fn built_in_inputs(shader: &TranslatedShader, input_vertices: u32) -> Vec<StartValue> {
     let module = &shader.module;
-    let is_read = |symbol: SymbolId| {
-        module
-            .accesses
-            .of(symbol)
-            .any(|access| module.is_live(access.variable))
-    };
-
-    let mut sites = Vec::new();
-    let mut add = |kind: SiteKind, name: &str, code: &str, ty: Type, length: Option<u32>| {
-        sites.extend(
-            leaves(shader, ty, length, MAX_INPUT_LEAVES).map(|leaves| Site {
-                kind,
-                span: shader.main_span(),
-                name: vec![name.to_owned()],
-                text: name.to_owned(),
-                leaves,
-                source: SiteSource::AtStart(code.to_owned()),
-            }),
-        );
-    };
-
     let identity = identifying_built_in(shader.stage);
-    add(
-        SiteKind::Input,
-        identity,
+    let mut inputs = vec![StartValue::plain(
         identity,
         words::built_in_variable(&identity["gl_".len()..]),
-        None,
-    );
-    // The other built-in inputs. A built-in that the shader writes is taken to be an output.
+    )];
+
     for (id, symbol) in module.names.symbols.iter() {
-        if module.is_built_in(id)
+        // A built-in that the shader writes is taken to be an output.
+        let is_input = module.is_built_in(id) && !module.is_written(id);
+        if is_input
             && symbol.ty.is_scalar_or_vector()
             && &*symbol.name != identity
-            && is_read(id)
-            && !module.is_written(id)
+            && is_used(module, id)
         {
-            add(
-                SiteKind::Input,
-                &symbol.name,
-                shader.emitted_name(id),
-                symbol.ty,
-                None,
-            );
+            inputs.push(StartValue {
+                code: shader.emitted_name(id).to_owned(),
+                ..StartValue::plain(&symbol.name, symbol.ty)
+            });
         }
     }
 
-    // Per-vertex inputs are recorded one vertex at a time, since only the draw decides how many there are.
     let mut members_read = module.accesses_to("gl_in").filter_map(Access::member);
     if members_read.any(|member| shader.emitted_token(member.token) == "gl_Position") {
-        for vertex in 0..input_vertices {
-            let name = format!("gl_in[{vertex}].gl_Position");
-            add(SiteKind::Input, &name, &name, Type::VEC4, None);
-        }
+        let position_of =
+            |vertex: u32| StartValue::plain(&format!("gl_in[{vertex}].gl_Position"), Type::VEC4);
+        inputs.extend((0..input_vertices).map(position_of));
     }
-
-    for input in shader
-        .declared(Storage::In)
-        .filter(|input| is_read(input.symbol))
-    {
-        let emitted = shader.emitted_name(input.symbol);
-        if input_vertices == 0 || input.qualifiers.is_patch() {
-            add(
-                SiteKind::Input,
-                input.name,
-                emitted,
-                input.ty,
-                module.length_of_variable(input.symbol),
-            );
-            continue;
-        }
-        for vertex in 0..input_vertices {
-            let [name, code] = [input.name, emitted].map(|name| format!("{name}[{vertex}]"));
-            add(SiteKind::Input, &name, &code, input.ty.element(), None);
-        }
-    }
-
-    for uniform in shader
-        .declared(Storage::Uniform)
-        .filter(|uniform| is_read(uniform.symbol))
-    {
-        add(
-            SiteKind::Uniform,
-            uniform.name,
-            shader.emitted_name(uniform.symbol),
-            uniform.ty,
-            module.length_of_variable(uniform.symbol),
-        );
-    }
-    sites
+    inputs
 }
 
 /// Returns a site for every assignment that may run.

@@ -9,12 +9,10 @@ use std::path::Path;
 
 use diagnostics::{Code, Diagnostic, Result};
 
-use crate::analysis::{
-    Module,
-    accesses::{Access, StepKind},
-    names::SymbolId,
-};
-use crate::syntax::{self, ExprId, ExprKind, StmtId, StmtKind, StmtRole, TokenId};
+use crate::analysis::Module;
+use crate::analysis::accesses::{Access, StepKind};
+use crate::analysis::names::SymbolId;
+use crate::syntax::{self, ExprId, ExprKind, Stmt, StmtId, StmtKind, StmtRole, TokenId};
 use crate::translate::TranslatedShader;
 use crate::types::{BaseType, Type};
 use crate::words;
@@ -93,36 +91,22 @@ fn insertion_points(module: &Module, on_line: &[TokenId]) -> Vec<InsertionPoint>
         return Vec::new();
     };
     let is_on_line = |token: TokenId| on_line.binary_search(&token).is_ok();
-    let stmts = || module.tree.stmts.iter();
-    let in_sequence = || {
-        stmts()
-            .filter(|(_, stmt)| matches!(stmt.role, StmtRole::InBlock | StmtRole::BranchOrLoopBody))
-    };
 
     // After each statement that ends on the line, from the last.
-    let ending = in_sequence()
+    let ending = executable_statements(module)
         .rev()
         .filter(|(_, stmt)| is_on_line(stmt.tokens.last()));
-    let mut insertion_points: Vec<InsertionPoint> = ending
+    let mut points: Vec<InsertionPoint> = ending
         .map(|(id, _)| insertion_point_after(module, id))
         .collect();
 
-    // Inside the last block that the line opens.
-    let blocks = stmts().filter(|(_, stmt)| {
-        matches!(stmt.kind, StmtKind::Block(_)) && stmt.role != StmtRole::SwitchBody
-    });
-    if let Some(brace) = blocks
-        .map(|(_, block)| block.tokens.start)
+    // Inside the last block that the line opens. That is the best place if the line ends with its `{`.
+    if let Some(brace) = opening_braces(module)
         .filter(|&brace| is_on_line(brace))
         .max()
     {
-        // If the line ends with `{`, the inside of that block is the best place. Otherwise it is a fallback.
-        let position = if brace == last {
-            0
-        } else {
-            insertion_points.len()
-        };
-        insertion_points.insert(
+        let position = if brace == last { 0 } else { points.len() };
+        points.insert(
             position,
             InsertionPoint {
                 token: brace,
@@ -132,32 +116,60 @@ fn insertion_points(module: &Module, on_line: &[TokenId]) -> Vec<InsertionPoint>
         );
     }
 
-    // If the line ends with the header of a branch or a loop, before its body.
-    if let Some((body, _)) = stmts().find(|(_, stmt)| {
-        stmt.role == StmtRole::BranchOrLoopBody && stmt.tokens.start == last.next()
-    }) {
-        insertion_points.push(InsertionPoint {
-            token: last.next(),
-            is_before: true,
-            braced: Some(body),
-        });
-    }
+    points.extend(before_body_that_follows(module, last));
+    points.extend(after_statement_that_holds(module, last));
+    points
+}
 
-    // After the statement that the line is in the middle of, or before the brace that ends a function.
-    match in_sequence().find(|(_, stmt)| stmt.tokens.contains(last)) {
-        Some((enclosing, _)) => insertion_points.push(insertion_point_after(module, enclosing)),
-        None if stmts()
-            .any(|(_, stmt)| stmt.role == StmtRole::FunctionBody && stmt.tokens.last() == last) =>
-        {
-            insertion_points.push(InsertionPoint {
-                token: last,
-                is_before: true,
-                braced: None,
-            })
-        }
-        None => {}
+/// Returns the statements beside which another may be inserted, innermost first.
+fn executable_statements(module: &Module) -> impl DoubleEndedIterator<Item = (StmtId, &Stmt)> {
+    module
+        .tree
+        .stmts
+        .iter()
+        .filter(|(_, stmt)| matches!(stmt.role, StmtRole::InBlock | StmtRole::BranchOrLoopBody))
+}
+
+/// Returns the `{` of each block. That of a `switch` is left out, since no statement may come before the first `case`.
+fn opening_braces(module: &Module) -> impl Iterator<Item = TokenId> {
+    let is_block =
+        |stmt: &&Stmt| matches!(stmt.kind, StmtKind::Block(_)) && stmt.role != StmtRole::SwitchBody;
+    module
+        .tree
+        .stmts
+        .values()
+        .filter(is_block)
+        .map(|block| block.tokens.start)
+}
+
+/// If `token` ends the header of a branch or a loop, returns the point just before its body.
+fn before_body_that_follows(module: &Module, token: TokenId) -> Option<InsertionPoint> {
+    let mut stmts = module.tree.stmts.iter();
+    let (body, _) = stmts.find(|(_, stmt)| {
+        stmt.role == StmtRole::BranchOrLoopBody && stmt.tokens.start == token.next()
+    })?;
+    Some(InsertionPoint {
+        token: token.next(),
+        is_before: true,
+        braced: Some(body),
+    })
+}
+
+/// Returns the point after the innermost statement that holds `token`; or if `token` ends a function, just before it.
+fn after_statement_that_holds(module: &Module, token: TokenId) -> Option<InsertionPoint> {
+    if let Some((enclosing, _)) =
+        executable_statements(module).find(|(_, stmt)| stmt.tokens.contains(token))
+    {
+        return Some(insertion_point_after(module, enclosing));
     }
-    insertion_points
+    let mut stmts = module.tree.stmts.values();
+    let ends_function =
+        stmts.any(|stmt| stmt.role == StmtRole::FunctionBody && stmt.tokens.last() == token);
+    ends_function.then_some(InsertionPoint {
+        token,
+        is_before: true,
+        braced: None,
+    })
 }
 
 /// Returns the variables that are in scope just after a token, the innermost first.

@@ -26,6 +26,24 @@ pub struct Lattice {
 }
 
 impl Lattice {
+    /// Stores one of the vertices that tessellation at level 3 generates.
+    fn add(&mut self, tess_coord: Vec3, position: Vec3) {
+        // Only a triangle's three interior vertices have u, v and w all above 0: in the other domains w is 0. They
+        // are not on the grid, so their average stands for the centre, u = v = 1/3.
+        if tess_coord.min_element() > 0.0 {
+            let centre = &mut self.points[1][1];
+            let so_far = if centre.is_nan() { Vec3::ZERO } else { *centre };
+            *centre = so_far + position / 3.0;
+        }
+
+        // Allow a hundredth of a cell for rounding.
+        let cell = tess_coord * COARSE_LEVEL;
+        if cell.abs_diff_eq(cell.round(), 0.01) {
+            let [column, row] = [cell.x, cell.y].map(|index| (index.round() as usize).min(3));
+            self.points[row][column] = position;
+        }
+    }
+
     pub fn at(&self, u: usize, v: usize) -> Vec3 {
         self.points[v][u]
     }
@@ -67,25 +85,8 @@ pub fn measure(draw: &DrawProbe<'_>) -> Result<Vec<Lattice>> {
                     });
                 }
 
-                let thirds = record.tess_coord * COARSE_LEVEL;
-
-                // At level 3, a triangle has no vertex at its centre, u = v = 1/3, which is
-                // `points[1][1]`. Average its three interior vertices instead, by adding a third
-                // of each. Only they have u, v and w all above 0: in the other domains w is 0.
-                if record.tess_coord.min_element() > 0.0
-                    && let Some(lattice) = lattices.last_mut()
-                {
-                    let middle = &mut lattice.points[1][1];
-                    *middle = if middle.is_nan() { Vec3::ZERO } else { *middle }
-                        + to_world.apply(record.position()) / 3.0;
-                }
-                // Store a vertex that lies on the grid, allowing 0.01 of a cell for rounding. That
-                // excludes a triangle's interior vertices. `% 4` only keeps the index in bounds.
-                if thirds.abs_diff_eq(thirds.round(), 0.01)
-                    && let Some(lattice) = lattices.last_mut()
-                {
-                    lattice.points[thirds.y.round() as usize % 4][thirds.x.round() as usize % 4] =
-                        to_world.apply(record.position());
+                if let Some(lattice) = lattices.last_mut() {
+                    lattice.add(record.tess_coord, to_world.apply(record.position()));
                 }
             }
         },

@@ -6,7 +6,7 @@
 //! active uniform. The *root name* of `lights[1].tint` is `lights`.
 
 use diagnostics::finding::{self, SceneText, UniformShape};
-use diagnostics::{Diagnostic, Report, similar_name};
+use diagnostics::{Diagnostic, Report, Span, similar_name};
 use gl_types::BindingKind;
 use glsl::queries::uniform_blocks;
 use glsl::syntax::Keyword;
@@ -15,7 +15,7 @@ use gpu::{Program, Uniform, UniformKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 use scene::{Binding, Bound, Control, ProgramId, Scene, Setting};
 
-use super::declarations::{accepted_names, declaration, root_name, usage};
+use super::declarations::{Declaration, accepted_names, declaration, root_name, usage};
 use super::source::UniformSource;
 use crate::names;
 
@@ -271,44 +271,61 @@ impl<'a> Binder<'a> {
         }
 
         let name = &accepted_names[0];
+        let declared = declaration(self.translation, Storage::Uniform, name);
+        let in_shader = self.source_in_shader(uniform, name, declared.as_ref());
+        if let Some(source) = in_shader.or_else(|| source_by_convention(uniform, &accepted_names)) {
+            return Some(source);
+        }
+
+        // A uniform that the user did not declare is one that tesslab added.
+        self.record_unset(uniform, name, usage, &declared?.span);
+        Some(UniformSource::Initial)
+    }
+
+    /// Returns the source that the shader itself gives a uniform, with `layout(binding = …)` or an initialiser.
+    fn source_in_shader(
+        &self,
+        uniform: &Uniform,
+        name: &str,
+        declared: Option<&Declaration>,
+    ) -> Option<UniformSource> {
         let shaders = self.translation.shaders.iter();
         let mut layout_bindings = shaders.flat_map(|shader| &shader.bindings);
         if let Some((_, unit)) = layout_bindings.find(|(sampler, _)| sampler == name) {
             return Some(UniformSource::Unit(unit + uniform.element as u32));
         }
+        declared?.has_value.then_some(UniformSource::Initial)
+    }
 
-        let declared = declaration(self.translation, Storage::Uniform, name);
-        if declared.as_ref().is_some_and(|declared| declared.has_value) {
-            return Some(UniformSource::Initial);
-        }
-        if let (UniformKind::Sampler(_), Some(unit)) = (uniform.kind, names::noise_unit(name)) {
-            return Some(UniformSource::Unit(unit));
-        }
-        // A member of a block with an instance name is recognised by its own name: `camera.view` as `view`.
-        let own_name = match name.split_once('.') {
-            Some((_, member)) if uniform.block.is_some() && accepted_names.len() > 1 => member,
-            _ => name,
-        };
-        if let Some(host_value) = names::conventional_uniform(own_name, uniform.kind) {
-            return Some(UniformSource::Host(host_value));
-        }
-
-        // A uniform that the user did not declare is one that tesslab added.
-        let declared = declared?;
+    /// Notes that nothing sets a uniform. If it is used, it is reported, but only once for a whole array or struct.
+    fn record_unset(&mut self, uniform: &Uniform, name: &str, usage: Usage, declared_at: &Span) {
         self.unset_names.push(if uniform.is_array {
             format!("{name}[{}]", uniform.element)
         } else {
-            name.clone()
+            name.to_owned()
         });
         if usage == Usage::Used
             && uniform.element == 0
             && self.reported_unset.insert(root_name(name).to_owned())
         {
             self.report
-                .push(unset_uniform_finding(name, uniform.kind).at(&declared.span));
+                .push(unset_uniform_finding(name, uniform.kind).at(declared_at));
         }
-        Some(UniformSource::Initial)
     }
+}
+
+/// Returns the source that a uniform's name implies, such as the noise texture for `Noise3` or a matrix for `mvp`.
+fn source_by_convention(uniform: &Uniform, accepted_names: &[String]) -> Option<UniformSource> {
+    let name = &accepted_names[0];
+    if let (UniformKind::Sampler(_), Some(unit)) = (uniform.kind, names::noise_unit(name)) {
+        return Some(UniformSource::Unit(unit));
+    }
+    // A member of a block with an instance name is recognised by its own name: `camera.view` as `view`.
+    let own_name = match name.split_once('.') {
+        Some((_, member)) if uniform.block.is_some() && accepted_names.len() > 1 => member,
+        _ => name,
+    };
+    names::conventional_uniform(own_name, uniform.kind).map(UniformSource::Host)
 }
 
 fn unset_uniform_finding(name: &str, kind: UniformKind) -> Diagnostic {

@@ -164,7 +164,7 @@ fn listed_points(domain: Option<Domain>, count: u32) -> Vec<Vec3> {
 pub fn lines(facts: &Facts, plan: &Plan) -> Vec<String> {
     let cells = plan.cells;
     // Without a camera the shape is in clip space, where 0.8 leaves a margin around it.
-    let size = if plan.has_camera { plan.size } else { 0.8 };
+    let mut size = brief(if plan.has_camera { plan.size } else { 0.8 });
     let has_quads = facts.patch_size == 4 && facts.domain.is_some();
 
     // A shader that uses the position as a texture coordinate needs a unit-sized grid, so scale it
@@ -177,7 +177,6 @@ pub fn lines(facts: &Facts, plan: &Plan) -> Vec<String> {
         .flatten()
         .any(|matrix| matrix.name().starts_with("@Model"));
     let mut lines = Vec::new();
-    let mut size = brief(size);
     if is_texture_coordinate && has_model_matrix && plan.size != 1.0 {
         lines.push(if plan.up == Vec3::Z {
             format!("Scale {size} {size} 1")
@@ -187,55 +186,16 @@ pub fn lines(facts: &Facts, plan: &Plan) -> Vec<String> {
         size = "1".into();
     }
 
-    let is_displaced = facts.displacements().next().is_some();
     let shape = match plan.surface {
         Surface::Ground if has_quads => format!("PatchGrid {cells} {cells} {size}"),
-        Surface::Ground | Surface::Wall => {
-            let plane = if plan.surface == Surface::Ground {
-                "XZ"
-            } else {
-                "XY"
-            };
-            let cells = match facts.domain {
-                // Nothing will subdivide the grid, so it must be fine to begin with.
-                None => 8 * cells,
-                // A flat, undisplaced sheet shows its tessellation best as a single cell.
-                Some(_)
-                    if !is_displaced
-                        && !facts.has_y_up_ground
-                        && !facts.has_z_up_ground
-                        && plan.surface == Surface::Wall =>
-                {
-                    1
-                }
-                Some(_) => cells,
-            };
-            // With neither tessellation nor a camera, cover the whole frame, as a full-screen pass
-            // does.
-            let size = if facts.domain.is_none() && !plan.has_camera {
-                "1"
-            } else {
-                &size
-            };
-            format!("Quad{plane} 0 {size} {cells} {cells}")
-        }
+        Surface::Ground | Surface::Wall => grid(facts, plan, &size),
         Surface::Cube => format!("PatchCube {} {size}", cells.div_ceil(2)),
         Surface::Ball => format!("Icosahedron {size}"),
         Surface::Ring => format!("Torus {size} {} 8 14", brief(0.45 * plan.size)),
         Surface::Teapot if facts.domain.is_some() => "TeapotPatches".into(),
         // Without tessellation, `Teapot` stands for any shape with the geometry shader's input
         // type.
-        Surface::Teapot => match facts.geometry_input {
-            Some(Primitive::Points) => "PointCloud 6 6 6".into(),
-            Some(Primitive::Lines) => "WireTeapot".into(),
-            Some(Primitive::LinesAdjacency) => {
-                format!("LinesAdjacency {}", points(Some(Domain::Isolines), 4))
-            }
-            Some(Primitive::TrianglesAdjacency) => {
-                "TrianglesAdjacency [-1 -1 0] [0 -2 -1] [1 -1 0] [2 1 -1] [0 1 0] [-2 1 -1]".into()
-            }
-            _ => "Teapot".into(),
-        },
+        Surface::Teapot => shape_for_geometry_input(facts),
         Surface::FlatNets(side) => format!("NetGrid {cells} {cells} {size} {side}"),
         Surface::ListedPatch => format!("Points {}", points(facts.domain, facts.patch_size)),
         Surface::Field => return field(facts, plan),
@@ -243,6 +203,44 @@ pub fn lines(facts: &Facts, plan: &Plan) -> Vec<String> {
     };
     lines.push(shape);
     lines
+}
+
+/// Returns the command that draws a plan's ground or wall, with `size` as half the length of its side.
+fn grid(facts: &Facts, plan: &Plan, size: &str) -> String {
+    let is_terrain =
+        facts.displacements().next().is_some() || facts.has_y_up_ground || facts.has_z_up_ground;
+    let cells = match facts.domain {
+        // Nothing will subdivide the grid, so it must be fine to begin with.
+        None => 8 * plan.cells,
+        // A flat, undisplaced sheet shows its tessellation best as a single cell.
+        Some(_) if plan.surface == Surface::Wall && !is_terrain => 1,
+        Some(_) => plan.cells,
+    };
+
+    // With neither tessellation nor a camera, cover the whole frame, as a full-screen pass does.
+    let is_full_screen = facts.domain.is_none() && !plan.has_camera;
+    let size = if is_full_screen { "1" } else { size };
+    let plane = if plan.surface == Surface::Ground {
+        "XZ"
+    } else {
+        "XY"
+    };
+    format!("Quad{plane} 0 {size} {cells} {cells}")
+}
+
+/// Returns a command that draws some shape made of the primitives that the geometry shader takes.
+fn shape_for_geometry_input(facts: &Facts) -> String {
+    match facts.geometry_input {
+        Some(Primitive::Points) => "PointCloud 6 6 6".into(),
+        Some(Primitive::Lines) => "WireTeapot".into(),
+        Some(Primitive::LinesAdjacency) => {
+            format!("LinesAdjacency {}", points(Some(Domain::Isolines), 4))
+        }
+        Some(Primitive::TrianglesAdjacency) => {
+            "TrianglesAdjacency [-1 -1 0] [0 -2 -1] [1 -1 0] [2 1 -1] [0 1 0] [-2 1 -1]".into()
+        }
+        _ => "Teapot".into(),
+    }
 }
 
 /// Formats `listed_points` as scene arguments, such as `[0 0 0] [1 0 0]`.

@@ -23,69 +23,83 @@ impl Tracer<'_> {
     ///
     /// An index that is not given is 0.
     pub(super) fn by_number(&mut self, draw: &DrawProbe<'_>) -> Result<()> {
+        let query = self.query;
+        check_exists("instance", query.instance, draw.call.instances().into())?;
+        self.set_location(draw, query.instance, query.patch);
+
+        if let Some(vertex) = query.vertex {
+            self.by_vertex(draw, vertex)
+        } else if draw.patch_size() == 0 {
+            self.by_primitive(draw, query.primitive.unwrap_or(0))
+        } else if query.primitive.is_some() || query.stage == Some(Stage::Geometry) {
+            self.geometry_invocations(draw, query.primitive.unwrap_or(0))
+        } else {
+            self.by_patch(draw, query.patch.unwrap_or(0))
+        }
+    }
+
+    /// Traces one vertex shader invocation. `vertex` counts from the start of the requested patch, or of the draw.
+    fn by_vertex(&mut self, draw: &DrawProbe<'_>, vertex: u32) -> Result<()> {
+        let mut first = 0;
+        let mut count = draw.call.full_range().vertices.end;
+        if let Some(patch) = self.query.patch {
+            check_exists("patch", patch, draw.call.patches().max(1).into())?;
+            first = patch * draw.patch_size();
+            count = draw.patch_size();
+        }
+        check_exists("vertex", vertex, count.into())?;
+
+        let instance = self.query.instance;
+        self.trace_invocation(
+            draw,
+            InvocationKey::Vertex {
+                instance,
+                index: first + vertex,
+            },
+        )
+    }
+
+    /// Traces one primitive of a draw that has no patches.
+    fn by_primitive(&mut self, draw: &DrawProbe<'_>, primitive: u32) -> Result<()> {
+        if let Some(patch) = self.query.patch {
+            return Err(usage_error(
+                format!("there is no patch {patch}"),
+                "there are none",
+            ));
+        }
+        let vertices = draw.call.full_range().vertices.end;
+        check_exists(
+            "primitive",
+            primitive,
+            draw.call.mesh.topology.primitives_in(vertices).into(),
+        )?;
+        self.vertex_invocations(draw, self.query.instance, primitive)?;
+        self.geometry_invocations(draw, primitive)
+    }
+
+    /// Traces one patch, as far as the evaluation shader.
+    fn by_patch(&mut self, draw: &DrawProbe<'_>, patch: u32) -> Result<()> {
         let Query {
             instance,
-            patch,
             tess_coord,
-            vertex,
-            primitive,
             stage,
             ..
         } = *self.query;
-        let vertices = draw.call.full_range().vertices.end;
-        check_exists("instance", instance, draw.call.instances().into())?;
-        self.set_location(draw, instance, patch);
-
-        if let Some(index) = vertex {
-            let (offset, count) = patch.map_or((0, vertices), |patch| {
-                (patch.saturating_mul(draw.patch_size()), draw.patch_size())
-            });
-            check_exists(
-                "patch",
-                patch.unwrap_or(0),
-                draw.call.patches().max(1).into(),
-            )?;
-            check_exists("vertex", index, count.into())?;
-            return self.trace_invocation(
-                draw,
-                InvocationKey::Vertex {
-                    instance,
-                    index: offset + index,
-                },
-            );
-        }
-        if draw.patch_size() == 0 {
-            // There are no patches, so this always fails.
-            if let Some(patch) = patch {
-                check_exists("patch", patch, 0)?;
-            }
-            let number = primitive.unwrap_or(0);
-            check_exists(
-                "primitive",
-                number,
-                draw.call.mesh.topology.primitives_in(vertices).into(),
-            )?;
-            self.vertex_invocations(draw, instance, number)?;
-            return self.geometry_invocations(draw, number);
-        }
-
-        if let Some(number) = primitive.or((stage == Some(Stage::Geometry)).then_some(0)) {
-            return self.geometry_invocations(draw, number);
-        }
-
-        let patch = patch.unwrap_or(0);
         check_exists("patch", patch, draw.call.patches().into())?;
         self.set_location(draw, instance, Some(patch));
         self.patch_invocations(draw, instance, patch)?;
 
         // With no `--coord`, an evaluation invocation is traced only if there would otherwise be nothing.
         let is_only_stage = stage == Some(Stage::Evaluation) || self.trace.invocations.is_empty();
-        match tess_coord.or(is_only_stage.then_some(Vec2::ZERO)) {
-            Some(tess_coord) => {
-                self.nearest_evaluation_invocation(draw, instance, patch, tess_coord)
-            }
-            None => Ok(()),
+        if tess_coord.is_some() || is_only_stage {
+            self.nearest_evaluation_invocation(
+                draw,
+                instance,
+                patch,
+                tess_coord.unwrap_or(Vec2::ZERO),
+            )?;
         }
+        Ok(())
     }
 
     /// Traces the vertex shader invocations of one primitive of a draw that has no tessellation.
