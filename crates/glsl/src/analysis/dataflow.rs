@@ -4,10 +4,13 @@
 //! definitions. The result is conservative: a merge may have inputs that can never reach it, but never omits one that
 //! can.
 //!
-//! The builder walks the code once, in execution order, with the current definition of each variable. To analyse a
-//! branch it runs the body, notes what changed, and undoes the changes. A loop or a `switch` gets one phi node for each
-//! variable that it writes, so there is no iteration to a fixed point. Calls are not followed. Instead, a global that
-//! is written outside `main` is *unordered*: every read of it sees a merge of all its values.
+//! The builder walks the code once, in execution order, with the current definition of each variable:
+//!
+//! - To analyse a branch it walks the body, notes what changed, and undoes the changes. A merge then joins the branches.
+//! - A loop or a `switch` gets one phi node for each variable that it writes, which merges the value on entry with every
+//!   write inside. The phi is thus right at any point of any iteration, and afterwards, so no fixed point is needed.
+//! - Calls are not followed. Instead, a read of a global sees a merge of all the values that it ever has. The exception
+//!   is a read in `main` of a global that only `main` writes, which is tracked like a local.
 
 use std::ops::Index;
 
@@ -44,7 +47,7 @@ pub enum DefinitionKind {
     Merge(Vec<DefinitionId>),
     /// A phi node for a loop or a `switch`: the value on entry, or any value assigned inside. The first input is the
     /// value on entry.
-    LoopEntry {
+    LoopPhi {
         stmt: StmtId,
         inputs: Vec<DefinitionId>,
     },
@@ -55,7 +58,7 @@ impl Definition {
         match &self.kind {
             DefinitionKind::Initial => &[],
             DefinitionKind::Assigned { previous, .. } => previous.as_slice(),
-            DefinitionKind::Merge(inputs) | DefinitionKind::LoopEntry { inputs, .. } => inputs,
+            DefinitionKind::Merge(inputs) | DefinitionKind::LoopPhi { inputs, .. } => inputs,
         }
     }
 }
@@ -78,7 +81,7 @@ impl Dataflow {
             flow: Self::default(),
             current: ArenaMap::new(),
             history: Vec::new(),
-            unordered: FxHashMap::default(),
+            all_values: FxHashMap::default(),
         };
         builder.add_initial_definitions();
         for &stmt in &tree.top_level {
@@ -108,6 +111,9 @@ impl Index<DefinitionId> for Dataflow {
     }
 }
 
+/// The phi node of each variable that a loop or a `switch` writes.
+type LoopPhis = FxHashMap<SymbolId, DefinitionId>;
+
 struct Builder<'a> {
     tree: &'a Tree,
     names: &'a Names,
@@ -117,13 +123,14 @@ struct Builder<'a> {
     current: ArenaMap<SymbolId, DefinitionId>,
     /// Each change to `current`, with what it replaced, so that a branch can be undone.
     history: Vec<(SymbolId, DefinitionId)>,
-    /// For each global whose writes cannot be put in execution order, the merge of all its values.
-    unordered: FxHashMap<SymbolId, Unordered>,
+    /// The variables that may change outside the walk's order: globals that are written, and variables that unparsed code
+    /// or an unknown function may write.
+    all_values: FxHashMap<SymbolId, AllValues>,
 }
 
-/// What reads see of a variable whose writes cannot be put in execution order.
+/// The definition that a read falls back on when the order of a variable's writes is not known.
 #[derive(Clone, Copy)]
-struct Unordered {
+struct AllValues {
     /// The merge of the variable's initial value and every assignment to it.
     any_value: DefinitionId,
     /// Whether only `main` writes the variable, so that reads in `main` can still be tracked in order.
@@ -131,8 +138,7 @@ struct Unordered {
 }
 
 impl Builder<'_> {
-    /// Gives every variable its value on entry. Also lists in `unordered` each global that is written, since functions
-    /// may be called in any order, and each variable that unparsed code or an unknown function may write.
+    /// Gives every variable its value on entry, and fills in `all_values`.
     fn add_initial_definitions(&mut self) {
         for (id, symbol) in self.names.symbols.iter() {
             let initial = self.add(id, DefinitionKind::Initial, false);
@@ -146,9 +152,9 @@ impl Builder<'_> {
                 let is_ordered_in_main =
                     !has_unknown_writes && writes.all(|write| self.is_in_main(write.variable));
                 let any_value = self.add(id, DefinitionKind::Merge(vec![initial]), false);
-                self.unordered.insert(
+                self.all_values.insert(
                     id,
-                    Unordered {
+                    AllValues {
                         any_value,
                         is_ordered_in_main,
                     },
@@ -172,10 +178,10 @@ impl Builder<'_> {
                 branches,
                 otherwise,
             } => self.if_chain(branches, *otherwise),
-            StmtKind::Loop(repeated) => self.repeat(id, repeated),
+            StmtKind::Loop(looping) => self.loop_statement(id, looping),
             StmtKind::Switch { selector, body } => {
                 self.expression(*selector);
-                self.in_any_order(id, |this| this.statement(*body));
+                self.with_loop_phis(id, |this, _| this.statement(*body));
             }
             _ => {
                 for expr in stmt.exprs.clone() {
@@ -188,7 +194,8 @@ impl Builder<'_> {
     fn block(&mut self, stmts: &[StmtId]) {
         let start = self.history.len();
         for &stmt in stmts {
-            // A `switch` may jump to this label, skipping all the statements before it.
+            // A `switch` may jump to this label or fall through to it. Undoing the earlier cases makes the switch's phi
+            // nodes current again, and those cover both.
             if matches!(self.tree[stmt].kind, StmtKind::Label(_)) {
                 self.undo(start);
             }
@@ -218,7 +225,7 @@ impl Builder<'_> {
     fn if_chain(&mut self, branches: &[Branch], otherwise: Option<StmtId>) {
         // For each variable, its value at the end of each path that changes it.
         let mut arriving: FxHashMap<SymbolId, Vec<DefinitionId>> = FxHashMap::default();
-        let mut follow = |this: &mut Self, body: StmtId| {
+        let mut analyse_body = |this: &mut Self, body: StmtId| {
             let start = this.history.len();
             this.statement(body);
             for (symbol, last) in this.undo(start) {
@@ -229,12 +236,12 @@ impl Builder<'_> {
         for (index, branch) in branches.iter().enumerate() {
             for expr in self.tree.subtree(branch.condition) {
                 // The condition of an `else if` runs only if the earlier ones were false.
-                self.evaluate_maybe(expr, index > 0);
+                self.evaluate_skippable(expr, index > 0);
             }
-            follow(self, branch.body);
+            analyse_body(self, branch.body);
         }
         if let Some(body) = otherwise {
-            follow(self, body);
+            analyse_body(self, body);
         }
 
         for (symbol, mut inputs) in arriving {
@@ -249,30 +256,33 @@ impl Builder<'_> {
         }
     }
 
-    fn repeat(&mut self, id: StmtId, repeated: &Loop) {
-        if let Some(init) = repeated.init {
+    fn loop_statement(&mut self, id: StmtId, looping: &Loop) {
+        if let Some(init) = looping.init {
             self.statement(init);
         }
 
-        self.in_any_order(id, |this| {
-            let test = |this: &mut Self| match repeated.condition {
+        self.with_loop_phis(id, |this, phis| {
+            let test = |this: &mut Self| match looping.condition {
                 Some(LoopCondition::Expr(condition)) => this.expression(condition),
                 Some(LoopCondition::Declaration(stmt)) => this.statement(stmt),
                 None => {}
             };
-            if !repeated.tests_last {
+            if !looping.tests_last {
                 test(this);
             }
 
-            // `continue` may skip any part of the body.
+            // A `continue` may leave the body at any point, so after it a variable that it writes may hold any of its
+            // values. That is what the variable's phi node says.
             let start = this.history.len();
-            this.statement(repeated.body);
-            this.undo(start);
+            this.statement(looping.body);
+            for (symbol, _) in this.undo(start) {
+                this.set(symbol, phis[&symbol]);
+            }
 
-            if repeated.tests_last {
+            if looping.tests_last {
                 test(this);
             }
-            if let Some(step) = repeated.step {
+            if let Some(step) = looping.step {
                 this.expression(step);
             }
         });
@@ -280,7 +290,7 @@ impl Builder<'_> {
 
     /// Analyses code that may repeat or exit at any point. Both on entry and afterwards, each variable that the code
     /// writes may hold any value assigned to it there.
-    fn in_any_order(&mut self, stmt: StmtId, follow: impl FnOnce(&mut Self)) {
+    fn with_loop_phis(&mut self, stmt: StmtId, analyse_body: impl FnOnce(&mut Self, &LoopPhis)) {
         let accesses = self.accesses;
         let exprs = self.tree[stmt].exprs.clone();
         // A `for` loop's initialisation has been analysed already. It runs only once, so it is left out.
@@ -290,32 +300,33 @@ impl Builder<'_> {
             .filter(|&assignment| self.flow.of_assignment(assignment).is_none())
             .collect();
 
-        let mut entries = FxHashMap::default();
+        let mut phis = FxHashMap::default();
         for &assignment in &assignments {
             let symbol = accesses[assignment].symbol;
-            entries.entry(symbol).or_insert_with(|| {
+            phis.entry(symbol).or_insert_with(|| {
                 let before = self.current[symbol];
-                let entry = self.add(
+                let phi = self.add(
                     symbol,
-                    DefinitionKind::LoopEntry {
+                    DefinitionKind::LoopPhi {
                         stmt,
                         inputs: vec![before],
                     },
                     self.flow[before].is_fully_set,
                 );
-                self.set(symbol, entry);
-                entry
+                self.set(symbol, phi);
+                phi
             });
         }
 
         let start = self.history.len();
-        follow(self);
+        analyse_body(self, &phis);
+        // The phi nodes are current again, for the code that follows.
         self.undo(start);
 
         // The definitions made inside exist only now, so the phi nodes get their back edges last.
         for assignment in assignments {
             if let Some(written) = self.flow.of_assignment(assignment) {
-                self.add_input(entries[&accesses[assignment].symbol], written);
+                self.add_input(phis[&accesses[assignment].symbol], written);
             }
         }
     }
@@ -327,23 +338,24 @@ impl Builder<'_> {
     }
 
     fn evaluate(&mut self, expr: ExprId) {
-        self.evaluate_maybe(expr, false);
+        self.evaluate_skippable(expr, false);
     }
 
     /// Records what one expression reads and writes. Its operands have been evaluated already. If it `may_be_skipped`,
     /// its writes do not hide the earlier values.
-    fn evaluate_maybe(&mut self, expr: ExprId, may_be_skipped: bool) {
+    fn evaluate_skippable(&mut self, expr: ExprId, may_be_skipped: bool) {
         let accesses = self.accesses;
         if let Some(access) = accesses.at(expr) {
-            let seen = match self.unordered.get(&access.symbol) {
-                Some(global) if !(global.is_ordered_in_main && self.is_in_main(expr)) => {
-                    global.any_value
+            let seen = match self.all_values.get(&access.symbol) {
+                None => self.current[access.symbol],
+                Some(all) if all.is_ordered_in_main && self.is_in_main(expr) => {
+                    self.current[access.symbol]
                 }
-                _ => self.current[access.symbol],
+                Some(all) => all.any_value,
             };
             self.flow.reaching_definition.insert(expr, seen);
 
-            // An `inout` argument is read too.
+            // An `inout` argument is read too. An `out` argument is counted with it, which is conservative.
             let is_argument = access
                 .assignment
                 .is_some_and(|write| matches!(accesses[write].kind, AssignmentKind::Argument(_)));
@@ -364,6 +376,7 @@ impl Builder<'_> {
     fn assign(&mut self, id: AssignmentId, may_be_skipped: bool) {
         let assignment = &self.accesses[id];
         let symbol = assignment.symbol;
+        // An initialiser has no target expression, and always sets the whole variable.
         let target = assignment.target().map(|target| &self.accesses[target]);
         let before = self.current[symbol];
 
@@ -383,8 +396,8 @@ impl Builder<'_> {
         );
         self.flow.of_assignment.insert(id, definition);
         self.set(symbol, definition);
-        if let Some(global) = self.unordered.get(&symbol) {
-            self.add_input(global.any_value, definition);
+        if let Some(all) = self.all_values.get(&symbol) {
+            self.add_input(all.any_value, definition);
         }
     }
 
@@ -399,7 +412,7 @@ impl Builder<'_> {
     }
 
     fn add_input(&mut self, merge: DefinitionId, input: DefinitionId) {
-        if let DefinitionKind::Merge(inputs) | DefinitionKind::LoopEntry { inputs, .. } =
+        if let DefinitionKind::Merge(inputs) | DefinitionKind::LoopPhi { inputs, .. } =
             &mut self.flow.definitions[merge].kind
         {
             inputs.push(input);
@@ -436,5 +449,48 @@ impl Builder<'_> {
             definitions[input].successors.push(successor);
         }
         self.flow
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::syntax::ExprKind;
+    use crate::tests::support::module;
+
+    /// The value that `seen = x;` is known to assign, when `x` is a variable that some statements write.
+    fn known_value(statements: &str) -> Option<i64> {
+        let module = module(&format!(
+            "uniform bool b; void main() {{ int x = 1, seen; {statements} }}"
+        ));
+        let read = module.tree.exprs.values().find_map(|expr| match expr.kind {
+            ExprKind::Assign { target, value, .. }
+                if module.display(module.tree[target].tokens) == "seen" =>
+            {
+                Some(value)
+            }
+            _ => None,
+        });
+        module.values.integer(read.unwrap())
+    }
+
+    #[test]
+    fn a_read_sees_the_last_write_on_a_straight_path() {
+        assert_eq!(known_value("x = 2; seen = x; x = 3;"), Some(2));
+        assert_eq!(known_value("if (b) x = 2; else seen = x;"), Some(1));
+        assert_eq!(known_value("while (b) { x = 2; seen = x; }"), Some(2));
+    }
+
+    #[test]
+    fn a_read_that_two_writes_reach_has_no_known_value() {
+        for statements in [
+            "if (b) x = 2; seen = x;",
+            "b && (x = 2) > 0; seen = x;",
+            "while (b) { seen = x; x = 2; }",
+            "while (b) x = 2; seen = x;",
+            "switch (int(b)) { case 0: x = 2; case 1: seen = x; }",
+            "for (; (x = 3) > int(b); seen = x) if (b) x = 2;",
+        ] {
+            assert_eq!(known_value(statements), None, "{statements}");
+        }
     }
 }

@@ -501,8 +501,9 @@ fn built_in_result(name: &str, arguments: &[Type]) -> Type {
         }
         Some(Returns::SameAsArguments) if are_scalars_or_vectors => Type::vector(widest_base, rows),
         Some(Returns::Bools) if are_scalars_or_vectors => Type::vector(BaseType::Bool, rows),
-        // The table gives the `float` overload, but `length(dvec3)` is a `double`.
+        // The table gives the `float` overload, so with doubles, as in `length(dvec3)`, the type is left unknown.
         Some(Returns::Fixed(ty)) if widest_base != BaseType::Double => ty,
+        // `BaseType::Sampler` is only for samplers whose texels are four floats.
         Some(Returns::Texel) if first.base == BaseType::Sampler => Type::VEC4,
         _ => Type::UNKNOWN,
     }

@@ -108,7 +108,7 @@ pub fn reach(
         {
             // Pass through a phi node only once the value has arrived on all of its inputs.
             if let (AtJoins::EveryPath, Node::Definition(id)) = (at_joins, next)
-                && let DefinitionKind::Merge(inputs) | DefinitionKind::LoopEntry { inputs, .. } =
+                && let DefinitionKind::Merge(inputs) | DefinitionKind::LoopPhi { inputs, .. } =
                     &module.dataflow[id].kind
             {
                 let arrived = paths_arrived.entry(id).or_default();

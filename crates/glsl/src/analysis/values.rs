@@ -265,7 +265,7 @@ impl<'a> ValueInputs<'a> {
     /// the counter also takes the value one past that range.
     fn range_of_counter(self, values: &Values, variable: ExprId) -> Option<Bounds> {
         let seen = self.dataflow.reaching_definition(variable)?;
-        let DefinitionKind::LoopEntry { stmt, .. } = self.dataflow[seen].kind else {
+        let DefinitionKind::LoopPhi { stmt, .. } = self.dataflow[seen].kind else {
             return None;
         };
         let StmtKind::Loop(repeated) = &self.tree[stmt].kind else {
@@ -289,7 +289,7 @@ impl<'a> ValueInputs<'a> {
         let counter = self.incremented_by_one(values, repeated.step?)?;
 
         // The step must be the only write in the loop, so the phi node has two inputs: the start and the step.
-        let DefinitionKind::LoopEntry {
+        let DefinitionKind::LoopPhi {
             stmt: owner,
             inputs,
         } = &self.dataflow[counter].kind
