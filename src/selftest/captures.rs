@@ -14,7 +14,7 @@ use inspect::{CapturePoint, PatchId};
 use scene::DrawId;
 use session::{Headless, Session};
 
-use super::check::{Check, Failure, Group, Verdict, expect, open_own};
+use super::check::{Check, Failure, Group, Verdict, expect, open_selftest_scene};
 
 /// The triangles per patch: those of the inner grid plus those of the outer ring. The scene's outer
 /// levels are 2, 3, 2 and 5, and its inner levels are 4 and 6.
@@ -25,7 +25,7 @@ const VERTICES: u64 = 3 * 5 + (2 + 3 + 2 + 5);
 pub fn checks() -> Vec<Check> {
     let check = |name: &str, run: fn(&Session) -> Result<(), Failure>| {
         Check::new(Group::Captures, name, move |headless| {
-            run(&open_own(headless, "captures", &[])?)?;
+            run(&open_selftest_scene(headless, "captures", &[])?)?;
             Ok(String::new())
         })
     };
@@ -47,7 +47,7 @@ fn only_draw(session: &Session) -> Result<DrawId, Failure> {
         .ok_or_else(|| Failure("the scene has no draw".into()))
 }
 
-fn right_patch(session: &Session) -> Result<PatchFacts, Failure> {
+fn second_patch(session: &Session) -> Result<PatchFacts, Failure> {
     let patch = PatchId {
         draw: only_draw(session)?,
         index: 1,
@@ -57,7 +57,7 @@ fn right_patch(session: &Session) -> Result<PatchFacts, Failure> {
 }
 
 fn levels(session: &Session) -> Result<(), Failure> {
-    let levels = right_patch(session)?.levels;
+    let levels = second_patch(session)?.levels;
     let found = LevelSlot::ALL.map(|slot| levels.value(slot));
     expect("levels", found, [2.0, 3.0, 2.0, 5.0, 4.0, 6.0])
 }
@@ -69,11 +69,15 @@ fn control_points(session: &Session) -> Result<(), Failure> {
         vec3(1.0, 1.0, 0.0),
         vec3(0.0, 1.0, 0.0),
     ];
-    expect("control points", right_patch(session)?.cage.points, corners)
+    expect(
+        "control points",
+        second_patch(session)?.cage.points,
+        corners,
+    )
 }
 
 fn generated_vertices(session: &Session) -> Result<(), Failure> {
-    let facts = right_patch(session)?;
+    let facts = second_patch(session)?;
     expect("triangles", facts.primitives, TRIANGLES)?;
     expect("vertices", facts.vertices, VERTICES)
 }
@@ -136,7 +140,7 @@ fn overlays(session: &Session) -> Result<(), Failure> {
 
 fn cracks(headless: &mut Headless) -> Verdict {
     let mut findings = |step: &str| -> Result<Vec<&'static str>, Failure> {
-        let session = open_own(headless, "captures", &[("uStep", step)])?;
+        let session = open_selftest_scene(headless, "captures", &[("uStep", step)])?;
         let mut report = Report::default();
         check::find_all(&session.probe(), FrameContent::ShowsSomething, &mut report);
         Ok(report.iter().map(|finding| finding.code().name()).collect())

@@ -95,7 +95,7 @@ pub fn why_not_open(report: &Report) -> Failure {
 }
 
 /// Opens one of the self-test's embedded scenes, with the given settings changed.
-pub fn open_own(
+pub fn open_selftest_scene(
     headless: &mut Headless,
     name: &str,
     settings: &[(&str, &str)],

@@ -9,7 +9,7 @@
 
 use session::Headless;
 
-use super::check::{Check, Group, Verdict, expect, open_own};
+use super::check::{Check, Group, Verdict, expect, open_selftest_scene};
 
 /// Outer and inner tessellation levels, and the number of primitives that they must generate.
 struct Case {
@@ -210,7 +210,7 @@ fn count(headless: &mut Headless, layout: &Layout) -> Verdict {
             ("uOuter", case.outer),
             ("uInner", case.inner),
         ];
-        let rendering = open_own(headless, "counts", &settings)?.render()?;
+        let rendering = open_selftest_scene(headless, "counts", &settings)?.render()?;
         let primitives: u64 = rendering.primitives.values().sum();
         expect(
             &format!(

@@ -12,7 +12,7 @@ use gl_types::Quirks;
 use image::Rgb;
 use session::{Headless, Request};
 
-use check::{Failure, Verdict, open_own, why_not_open};
+use check::{Failure, Verdict, open_selftest_scene, why_not_open};
 
 pub use check::{Check, Group};
 
@@ -45,7 +45,7 @@ pub fn checks() -> Vec<Check> {
 /// Draws a self-test scene and passes if every pixel is pure green, which is how such a scene
 /// signals success.
 fn is_green(headless: &mut Headless, scene: &str) -> Verdict {
-    let picture = open_own(headless, scene, &[])?.render()?.picture;
+    let picture = open_selftest_scene(headless, scene, &[])?.render()?.picture;
     match picture.pixels().filter(|&&pixel| pixel != GREEN).count() {
         0 => Ok(String::new()),
         wrong => Err(Failure(format!(

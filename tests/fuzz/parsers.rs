@@ -94,7 +94,7 @@ pub fn glsl(bytes: &[u8], report: &mut Report) -> Option<()> {
         report,
     );
     let additions = Additions {
-        at_end: ";".into(),
+        after_each_vertex: ";".into(),
         redirect_levels: true,
         point_mode: true,
         ..Additions::default()

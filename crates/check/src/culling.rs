@@ -163,7 +163,7 @@ fn draw_patch(draw: &DrawProbe<'_>, moved: &DrawProbe<'_>, patch: usize) -> Resu
     instruments::force_levels(&mut copy, TRIAL_LEVEL);
     // `$ToClip` maps the moved view's clip space to the real one. `$` stands for tesslab's reserved prefix.
     copy.declare(last, "uniform mat4 $ToClip;");
-    copy.at_end(last, "gl_Position = $ToClip * gl_Position;");
+    copy.after_each_vertex(last, "gl_Position = $ToClip * gl_Position;");
     let to_clip = draw.matrices.world_to_clip() * moved.matrices.world_to_clip().inverse();
 
     let query = Query::new(draw.call.device(), QueryTarget::SamplesPassed)?;

@@ -18,7 +18,7 @@ pub fn read_text(path: &Path, limit: Limit) -> Result<Arc<Source>> {
 
 pub fn read(path: &Path, limit: Limit) -> Result<Vec<u8>> {
     let mut file = open(path, limit)?;
-    let length = fs::metadata(path).map_or(0, |about| about.len().min(limit.max));
+    let length = fs::metadata(path).map_or(0, |metadata| metadata.len().min(limit.max));
 
     let mut bytes = Vec::with_capacity(length as usize + 1);
     file.read_to_end(&mut bytes)
@@ -35,10 +35,10 @@ pub fn open(path: &Path, limit: Limit) -> Result<Box<dyn BufRead>> {
         io::ErrorKind::NotFound => locate::missing(path),
         kind => bad_file(path, kind).help("check its name and permissions"),
     };
-    let about = fs::metadata(path).map_err(unreadable)?;
-    if !about.is_file() {
+    let metadata = fs::metadata(path).map_err(unreadable)?;
+    if !metadata.is_file() {
         // Opening a pipe would block, and a device may never end.
-        let kind = if about.is_dir() {
+        let kind = if metadata.is_dir() {
             "it is a folder"
         } else {
             "it is a device or a pipe"
@@ -46,7 +46,7 @@ pub fn open(path: &Path, limit: Limit) -> Result<Box<dyn BufRead>> {
         return Err(bad_file(path, kind).help("name an ordinary file"));
     }
     limit
-        .check(about.len() as f64)
+        .check(metadata.len() as f64)
         .map_err(|problem| in_file(path, problem))?;
     // The file may grow while it is read.
     let file = fs::File::open(path).map_err(unreadable)?;

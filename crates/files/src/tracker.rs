@@ -28,19 +28,23 @@ pub struct Stamp {
 
 impl Stamp {
     pub fn of(path: &Path) -> Self {
-        let Ok(about) = fs::metadata(path) else {
+        let Ok(metadata) = fs::metadata(path) else {
             return Self::default();
         };
         #[cfg(unix)]
         let identity = {
             use std::os::unix::fs::MetadataExt;
-            [about.ino() as i64, about.ctime(), about.ctime_nsec()]
+            [
+                metadata.ino() as i64,
+                metadata.ctime(),
+                metadata.ctime_nsec(),
+            ]
         };
         #[cfg(not(unix))]
         let identity = [0; 3];
         Self {
-            modified: about.modified().ok(),
-            length: about.len(),
+            modified: metadata.modified().ok(),
+            length: metadata.len(),
             identity,
         }
     }

@@ -59,7 +59,7 @@ pub fn resolve_symlink(path: &Path) -> PathBuf {
 /// Replaces the contents of `path` with what `fill` writes. On failure, a regular file is left unchanged.
 pub fn write_with(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
     // Renaming over something like `/dev/stdout` would replace it, so it is written directly.
-    let is_device_or_pipe = fs::metadata(path).is_ok_and(|about| !about.is_file());
+    let is_device_or_pipe = fs::metadata(path).is_ok_and(|metadata| !metadata.is_file());
     let written = if is_device_or_pipe {
         write_in_place(path, fill)
     } else {

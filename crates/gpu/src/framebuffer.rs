@@ -83,7 +83,7 @@ impl Framebuffer {
     }
 
     /// Clears the depth and the `targets` colour attachments at one pixel of a framebuffer made by `new_rgba32ui`.
-    pub fn clear_words(&self, pixel: [u32; 2], targets: u32) {
+    pub fn clear_uvec4(&self, pixel: [u32; 2], targets: u32) {
         self.scissor_to_pixel(pixel, self.size);
         unsafe { self.device.gl.clear(glow::DEPTH_BUFFER_BIT) };
         for target in 0..targets {
@@ -98,7 +98,7 @@ impl Framebuffer {
 
     /// Returns each attachment's value at one pixel of a framebuffer made by `new_rgba32ui`. The pixel is counted
     /// from the bottom left.
-    pub fn read_words(&self, [x, y]: [u32; 2], targets: u32) -> Vec<[u32; 4]> {
+    pub fn read_uvec4(&self, [x, y]: [u32; 2], targets: u32) -> Vec<[u32; 4]> {
         let gl = &self.device.gl;
         self.bind();
         let read = |target: u32| {

@@ -168,7 +168,7 @@ impl Texture {
         )
     }
 
-    /// Allocates storage for one mipmap level. The texture must be bound. A 1D texture is left to `send`, which
+    /// Allocates storage for one mipmap level. The texture must be bound. A 1D texture is left to `upload_layer`, which
     /// allocates and uploads it in one call.
     fn allocate(&self, level: i32, size: [u32; 3]) {
         let gl = &self.device.gl;
@@ -205,7 +205,7 @@ impl Texture {
                 for (offset, picture) in (0..).zip(bytes.chunks_exact(part.layer_bytes(level))) {
                     // SAFETY: the part is complete, so `picture` holds exactly one layer of this size.
                     unsafe {
-                        self.send(
+                        self.upload_layer(
                             level as i32,
                             layer + offset,
                             part.size_at(level),
@@ -223,7 +223,7 @@ impl Texture {
     ///
     /// # Safety
     /// `bytes` must hold all the texels of an image of `size` in `format`.
-    unsafe fn send(
+    unsafe fn upload_layer(
         &self,
         level: i32,
         layer: u32,

@@ -27,7 +27,7 @@ use texture::picture;
 use super::canvas::{Canvas, Quality};
 use super::positions::{self, Position};
 
-/// A frame is inspected this long after it changes, so that inspection does not slow down every step of a
+/// A frame is inspected at least this long after it first changes, so that inspection does not slow down every step of a
 /// drag.
 const INSPECTION_DELAY: Duration = Duration::from_millis(120);
 
@@ -122,6 +122,7 @@ pub struct ShownScene {
     pub integer_settings: FxHashSet<SettingId>,
     /// The settings that give a sampler its texture unit.
     pub unit_settings: FxHashSet<SettingId>,
+    /// The settings that hold positions, such as lights, which the user can drag in the picture.
     pub positions: Vec<Position>,
     /// Whether the scene depends on the time.
     pub is_animated: bool,

@@ -26,7 +26,7 @@ pub struct Additions {
     /// Statements inserted at the start of `main` itself, where a control shader may call `barrier()`.
     pub at_start: String,
     /// Statements that run after `main` returns or, in a geometry shader, before each vertex is emitted.
-    pub at_end: String,
+    pub after_each_vertex: String,
     /// Redirects the control shader's levels to `$TessLevelOuter` and `$TessLevelInner`, which `declarations` must
     /// declare.
     pub redirect_levels: bool,

@@ -63,7 +63,7 @@ pub fn offset_split_draw_ids(emitter: &mut Emitter<'_>) {
             emitter.generated.declare(carrier(Storage::Out));
             emitter
                 .generated
-                .at_end
+                .after_each_vertex
                 .push(format!("$PatchNumber = {offset_count};"));
             offset_count
         }

@@ -97,7 +97,7 @@ fn supply_position(emitter: &mut Emitter<'_>) {
     }
     // `EmitVertex()` leaves the outputs undefined, so a geometry shader must write it again for each vertex.
     if adds_position && shader.stage == Stage::Geometry {
-        emitter.generated.at_end.insert(0, write_zero);
+        emitter.generated.after_each_vertex.insert(0, write_zero);
     }
 }
 
@@ -154,7 +154,8 @@ fn insert_at_start_of_main(emitter: &mut Emitter<'_>) {
 /// Inserts the code that runs once a vertex's outputs are complete: before each `EmitVertex()` in a geometry shader,
 /// and after `main` in any other stage.
 fn insert_after_each_vertex(emitter: &mut Emitter<'_>) {
-    let statements = emitter.generated.at_end.join("\n") + &emitter.additions.at_end;
+    let statements =
+        emitter.generated.after_each_vertex.join("\n") + &emitter.additions.after_each_vertex;
     if emitter.shader.stage == Stage::Geometry {
         geometry::run_before_each_vertex(emitter, &statements);
     } else if !statements.is_empty() && emitter.main_body().is_some() {

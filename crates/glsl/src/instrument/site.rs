@@ -27,7 +27,7 @@ pub enum Recording {
         assignment: Option<AssignmentId>,
     },
     /// The first undefined behaviour or, with `checks_outputs`, the first output that is not finite. Except in a
-    /// geometry shader, the caller's `Additions::at_end` must call the generated function `$guardOutputs()`.
+    /// geometry shader, the caller's `Additions::after_each_vertex` must call the generated function `$guardOutputs()`.
     FirstFault {
         checks_outputs: bool,
     },

@@ -62,14 +62,15 @@ pub fn color(shader: &TranslatedShader) -> Span {
     or_main(shader, write.map(|write| write.name.token))
 }
 
-/// Returns the first read of a uniform in reachable code. A block member is matched by its own name alone, since the
+/// Returns the first mention of a uniform in reachable code. A block member is matched by its own name alone, since the
 /// instance name may differ between stages.
 pub fn uniform(shader: &TranslatedShader, name: &str) -> Option<Span> {
     let module = &shader.module;
-    let last = name.rsplit('.').next().unwrap_or(name);
+    let is_member = name.contains('.');
+    let own_name = name.rsplit('.').next().unwrap_or(name);
     let token = module.tree.exprs.iter().find_map(|(id, expr)| {
         let name = match &expr.kind {
-            ExprKind::Field { name, .. } => name,
+            ExprKind::Field { name, .. } if is_member => name,
             ExprKind::Name(name)
                 if module.names.variables.get(id).is_some_and(|&symbol| {
                     module.is_built_in(symbol) || module.globals.of_symbol(symbol).is_some()
@@ -79,7 +80,7 @@ pub fn uniform(shader: &TranslatedShader, name: &str) -> Option<Span> {
             }
             _ => return None,
         };
-        (name.is(last) && module.is_live(id)).then_some(name.token)
+        (name.is(own_name) && module.is_live(id)).then_some(name.token)
     })?;
     Some(module.span(token))
 }

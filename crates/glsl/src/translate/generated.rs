@@ -130,7 +130,7 @@ pub struct Generated {
     /// Statements that run first in `main`.
     pub at_start: Vec<String>,
     /// Statements that run as each vertex or fragment is finished.
-    pub at_end: Vec<String>,
+    pub after_each_vertex: Vec<String>,
 }
 
 impl Generated {

@@ -42,7 +42,7 @@ pub fn stop_before_geometry(translation: &Translation) -> Instrumentation {
         Some(most_likely) => as_position(most_likely),
         None => "vec4(0)".into(),
     };
-    copy.at_end(last.stage, &format!("gl_Position = {position};"));
+    copy.after_each_vertex(last.stage, &format!("gl_Position = {position};"));
     copy
 }
 
@@ -61,7 +61,7 @@ fn position_name_penalty(name: &str) -> u32 {
 /// the stages.
 pub fn output_patch_ids(copy: &mut Instrumentation, translation: &Translation) {
     copy.declare(Stage::Vertex, "flat out int $VertexInstance;");
-    copy.at_end(
+    copy.after_each_vertex(
         Stage::Vertex,
         "$VertexInstance = gl_InstanceID + $FirstInstance;",
     );
@@ -79,8 +79,8 @@ pub fn output_patch_ids(copy: &mut Instrumentation, translation: &Translation) {
 
     copy.declare(Stage::Evaluation, &format!("flat in int {instance}[];"));
     copy.declare(Stage::Evaluation, "out vec3 $Coord; flat out ivec2 $Patch;");
-    copy.at_end(Stage::Evaluation, "$Coord = gl_TessCoord;");
-    copy.at_end(
+    copy.after_each_vertex(Stage::Evaluation, "$Coord = gl_TessCoord;");
+    copy.after_each_vertex(
         Stage::Evaluation,
         &format!("$Patch = ivec2({instance}[0], gl_PrimitiveID + $FirstPatch);"),
     );
@@ -116,17 +116,17 @@ pub fn allow_nudge(copy: &mut Instrumentation, carriers: &[Output]) {
         "uniform int $NudgedCarrier, $NudgedPoint, $PatchSize; uniform vec3 $Nudge;",
     );
 
-    copy.at_end(
+    copy.after_each_vertex(
         Stage::Vertex,
         "if ($NudgedPoint < 0 || gl_VertexID % max($PatchSize, 1) == $NudgedPoint) {",
     );
     for (index, carrier) in carriers.iter().enumerate() {
         let axes = if carrier.ty.rows == 2 { "xy" } else { "xyz" };
         let vector = &carrier.expression;
-        copy.at_end(
+        copy.after_each_vertex(
             Stage::Vertex,
             &format!("if ($NudgedCarrier == {index}) {vector}.{axes} += $Nudge.{axes};"),
         );
     }
-    copy.at_end(Stage::Vertex, "}");
+    copy.after_each_vertex(Stage::Vertex, "}");
 }

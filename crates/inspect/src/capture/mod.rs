@@ -78,26 +78,26 @@ pub fn control_output(point: u32) -> Capture<PositionRecord> {
     copy.capture("gl_Position");
 
     let mut capture = Capture::new(copy, Primitive::Lines);
-    capture.uniforms.push(("Which", vec![point.into()]));
+    capture.uniforms.push(("OutputVertex", vec![point.into()]));
     capture
 }
 
 /// Captures one vertex shader output for every vertex drawn. `carrier` is an index into `carriers`.
 pub fn carrier_values(draw: &DrawProbe<'_>, carrier: usize) -> Capture<PositionRecord> {
     let mut copy = Instrumentation::up_to(Stage::Vertex);
-    copy.declare(Stage::Vertex, "uniform int $Which; out vec4 $Carried;");
+    copy.declare(Stage::Vertex, "uniform int $Carrier; out vec4 $Carried;");
     for (index, output) in carriers(draw.translation()).iter().enumerate() {
         let position = instruments::as_position(output);
-        copy.at_end(
+        copy.after_each_vertex(
             Stage::Vertex,
-            &format!("if ($Which == {index}) $Carried = {position};"),
+            &format!("if ($Carrier == {index}) $Carried = {position};"),
         );
     }
     copy.capture("$Carried");
 
     let mut capture = Capture::new(copy, Primitive::Points);
     capture.topology = Some(Topology::Points);
-    capture.uniforms.push(("Which", vec![carrier as f64]));
+    capture.uniforms.push(("Carrier", vec![carrier as f64]));
     capture
 }
 

@@ -110,7 +110,7 @@ fn draw_reprojected(
 ) -> Result<()> {
     let last = draw.translation().last_vertex_shader().stage;
     copy.declare(last, "uniform mat4 $ToClip;");
-    copy.at_end(last, "gl_Position = $ToClip * gl_Position;");
+    copy.after_each_vertex(last, "gl_Position = $ToClip * gl_Position;");
 
     let to_clip = match options.seen_from {
         Some(_) => Reprojection::at(draw, CapturePoint::Final, options)?.to_clip,

@@ -66,7 +66,7 @@ fn instrumentation(translation: &Translation) -> Instrumentation {
     let mut copy = instruments::stop_before_geometry(translation);
     instruments::output_patch_ids(&mut copy, translation);
     copy.declare(Stage::Evaluation, DECLARATIONS);
-    copy.at_end(Stage::Evaluation, AFTER_EACH_VERTEX);
+    copy.after_each_vertex(Stage::Evaluation, AFTER_EACH_VERTEX);
 
     let colors = HEAT.map(|[red, green, blue]| format!("vec3({red}, {green}, {blue})"));
     let heat = format!("const vec3 HEAT[7] = vec3[7]({});\n", colors.join(", "));

@@ -2,7 +2,7 @@
 
 use gl_types::{ShaderSource, Stage};
 use glsl::queries::outputs;
-use glsl::{Additions, Fallbacks, TranslatedShader, Translation};
+use glsl::{Additions, Fallbacks, Recording, TranslatedShader, Translation, Watch};
 
 /// The point in the pipeline at which vertices are captured. Without a geometry shader, the two
 /// points are the same.
@@ -65,9 +65,24 @@ impl Instrumentation {
         self.additions(stage).at_start += code;
     }
 
-    /// Adds code that runs each time the stage finishes an output vertex.
-    pub fn at_end(&mut self, stage: Stage, code: &str) {
-        self.additions(stage).at_end += code;
+    /// Adds code that runs each time the stage finishes an output vertex: before each `EmitVertex()` in a geometry
+    /// shader, and after `main` in the others.
+    pub fn after_each_vertex(&mut self, stage: Stage, code: &str) {
+        self.additions(stage).after_each_vertex += code;
+    }
+
+    /// Sets code that runs once as the shader ends, by whatever path. It takes the place of a fragment shader's outputs,
+    /// and its `discard` becomes a call of `$discard()`, which the copy must declare.
+    pub fn on_exit(&mut self, stage: Stage, code: &str) {
+        self.additions(stage).ending = Some(code.to_owned());
+    }
+
+    /// Evaluates an expression at one line of a stage, and passes its value to `$watch`, which the copy must declare.
+    pub fn watch(&mut self, stage: Stage, watch: Watch) {
+        let additions = self.additions(stage);
+        // The watch is inserted by the same pass as recordings, so that pass must be on, with nothing to record.
+        additions.recording = Some(Recording::Nothing);
+        additions.watch = Some(watch);
     }
 
     /// Appends a complete shader stage to the copy. `text` must not have a `#version` directive.

@@ -84,7 +84,7 @@ pub struct RecordingPlan {
 impl RecordingPlan {
     /// Injects the recording code into this plan's stage of `copy`. `ending` is GLSL that runs when
     /// the invocation finishes.
-    pub fn start(&self, copy: &mut Instrumentation, ending: &str) {
+    pub fn add_to(&self, copy: &mut Instrumentation, ending: &str) {
         copy.declare(
             self.stage,
             &include_str!("record.glsl").replace("$SLOTS", &self.slots.to_string()),
@@ -107,7 +107,7 @@ impl RecordingPlan {
     }
 
     /// Repeats `code` once per slot, replacing `#` with the slot's index.
-    fn each(&self, code: &str) -> String {
+    fn for_each_slot(&self, code: &str) -> String {
         numbered(code, self.slots)
     }
 
@@ -120,15 +120,15 @@ impl RecordingPlan {
         let translation = draw.translation();
         let stage = self.stage;
         let mut copy = Instrumentation::up_to(stage);
-        let hand_over = self.each("$Record# = $window[#];");
+        let output_record = self.for_each_slot("$Record# = $window[#];");
 
         match stage {
             Stage::Control => return self.for_control(self.slots, "#"),
             Stage::Evaluation => {
                 instruments::output_patch_ids(&mut copy, translation);
-                // `output_patch_ids` sets `$Patch` in `at_end`, which does not run in a copy that has
+                // `output_patch_ids` sets `$Patch` in `after_each_vertex`, which does not run in a copy that has
                 // an ending. So move that code into the ending, before the header that needs it.
-                let naming = std::mem::take(&mut copy.additions(stage).at_end);
+                let set_patch_ids = std::mem::take(&mut copy.additions(stage).after_each_vertex);
                 copy.additions(stage).point_mode = true;
 
                 // The invocations for all the other vertices of the patch return immediately.
@@ -136,21 +136,24 @@ impl RecordingPlan {
                 copy.at_start(stage, "$isWanted = $IsAny || floatBitsToUint(gl_TessCoord.xy) == $Wanted; if (!$isWanted) return;");
                 let header =
                     "$fillHeader(0, $Patch, uvec4(floatBitsToUint(gl_TessCoord.xy), 0u, 0u));";
-                self.start(&mut copy, &format!("{naming}{header}{hand_over}"));
+                self.add_to(
+                    &mut copy,
+                    &format!("{set_patch_ids}{header}{output_record}"),
+                );
             }
             Stage::Geometry => {
                 identify_geometry_invocations(&mut copy, translation);
                 copy.declare(stage, "uniform bool $IsAny; uniform uvec3 $Wanted;");
                 copy.at_start(stage, "$isWanted = $IsAny || uvec3($primitive.y, $within.zw) == $Wanted; if (!$isWanted) return;");
-                self.start(&mut copy, &format!("if ($isWanted) {{ $fillHeader(0, $primitive, $within);\n{hand_over}EmitVertex(); }}"));
+                self.add_to(&mut copy, &format!("if ($isWanted) {{ $fillHeader(0, $primitive, $within);\n{output_record}EmitVertex(); }}"));
             }
             _ => {
                 let header = "$fillHeader(0, ivec2(gl_InstanceID + $FirstInstance, 0), uvec4(0));";
-                self.start(&mut copy, &format!("{header}{hand_over}"));
+                self.add_to(&mut copy, &format!("{header}{output_record}"));
             }
         }
 
-        copy.declare(stage, &self.each("flat out uvec4 $Record#;"));
+        copy.declare(stage, &self.for_each_slot("flat out uvec4 $Record#;"));
         for slot in 0..self.slots {
             copy.capture(&format!("$Record{slot}"));
         }
@@ -167,23 +170,23 @@ impl RecordingPlan {
     }
 
     /// Builds a copy that traces a control shader. Transform feedback cannot capture that stage, so
-    /// an added evaluation shader forwards the record of invocation `$Which`, in `outputs` outputs.
+    /// an added evaluation shader forwards the record of invocation `$RecordedInvocation`, in `outputs` outputs.
     /// `slot` is a GLSL expression for the slot that goes into output number `#`.
     fn for_control(&self, outputs: usize, slot: &str) -> Instrumentation {
-        let each = |code: &str| numbered(code, outputs);
+        let for_each_output = |code: &str| numbered(code, outputs);
         let mut copy = Instrumentation::up_to(Stage::Control);
         instruments::force_levels(&mut copy, 1.0);
         pass_instance(&mut copy, Stage::Control);
 
-        copy.declare(Stage::Control, &each("flat out uvec4 $Kept#[];"));
+        copy.declare(Stage::Control, &for_each_output("flat out uvec4 $Kept#[];"));
         let header = "$fillHeader(0, ivec2($VertexInstance[0], 0), uvec4(0));";
-        let hand_over = each(&format!("$Kept#[gl_InvocationID] = $window[{slot}];"));
-        self.start(&mut copy, &format!("{header}{hand_over}"));
+        let output_record = for_each_output(&format!("$Kept#[gl_InvocationID] = $window[{slot}];"));
+        self.add_to(&mut copy, &format!("{header}{output_record}"));
 
-        let declarations = each("flat in uvec4 $Kept#[]; flat out uvec4 $Record#;");
-        let body = each("$Record# = $Kept#[$Which];");
+        let declarations = for_each_output("flat in uvec4 $Kept#[]; flat out uvec4 $Record#;");
+        let body = for_each_output("$Record# = $Kept#[$RecordedInvocation];");
         let evaluation = format!(
-            "layout(isolines) in;\nuniform int $Which;\n{declarations}void main() {{\n{body}}}"
+            "layout(isolines) in;\nuniform int $RecordedInvocation;\n{declarations}void main() {{\n{body}}}"
         );
         copy.add_stage(Stage::Evaluation, &evaluation);
 
@@ -210,11 +213,11 @@ impl RecordingPlan {
             Some(_) => "!$holds",
             None => "$isDiscarded && !$KeepsDiscarded",
         };
-        let hand_over = self.each("$Record[#] = $window[#];");
-        self.start(
+        let output_record = self.for_each_slot("$Record[#] = $window[#];");
+        self.add_to(
             &mut copy,
             &format!(
-                "$fillHeader($Draw, {primitive}, {within});\n{hand_over}if ({is_dropped}) discard;"
+                "$fillHeader($Draw, {primitive}, {within});\n{output_record}if ({is_dropped}) discard;"
             ),
         );
         copy
@@ -238,7 +241,7 @@ impl RecordingPlan {
             if ($holds) {{ atomicAdd($Found, 1u); atomicMin($Least, ($id.z * $size.y + $id.y) * $size.x + $id.x); }}",
             self.slots
         );
-        self.start(&mut copy, &ending);
+        self.add_to(&mut copy, &ending);
         copy
     }
 }
@@ -254,7 +257,7 @@ fn numbered(code: &str, count: usize) -> String {
 /// it.
 fn pass_instance(copy: &mut Instrumentation, next: Stage) {
     copy.declare(Stage::Vertex, "flat out int $VertexInstance;");
-    copy.at_end(
+    copy.after_each_vertex(
         Stage::Vertex,
         "$VertexInstance = gl_InstanceID + $FirstInstance;",
     );
@@ -313,7 +316,7 @@ fn identify_fragments(
             Stage::Geometry,
             "flat out ivec2 $Primitive; flat out uvec4 $Within;",
         );
-        copy.at_end(
+        copy.after_each_vertex(
             Stage::Geometry,
             "$Primitive = $primitive; $Within = $within;",
         );

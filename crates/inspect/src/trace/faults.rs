@@ -152,7 +152,7 @@ fn marked_pixels(
 ) -> Result<(search::Found<[u32; 2]>, usize)> {
     let mut copy = Instrumentation::up_to(Stage::Fragment);
     copy.declare(Stage::Fragment, "layout(location = 0) out vec4 $Mark;");
-    plan.start(
+    plan.add_to(
         &mut copy,
         &format!("$Mark = vec4({test}, 1, 0, 1); if ($isDiscarded && !$holds) discard;"),
     );
@@ -267,7 +267,7 @@ pub fn shared_writes(
         let mut pass = |_, first: usize| {
             capture.uniforms = vec![
                 ("First", vec![first as f64]),
-                ("Which", vec![invocation.into()]),
+                ("RecordedInvocation", vec![invocation.into()]),
             ];
             let mut slots = draw
                 .collect(&capture, range.clone())?

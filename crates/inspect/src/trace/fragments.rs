@@ -50,7 +50,7 @@ impl PixelFrame {
     }
 
     pub fn clear(&self) {
-        self.frame.clear_words(self.pixel, self.slots as u32);
+        self.frame.clear_uvec4(self.pixel, self.slots as u32);
     }
 
     /// Draws `range`, so that the pixel receives a fragment's record starting at slot `first`. With
@@ -84,7 +84,7 @@ impl PixelFrame {
     }
 
     pub fn read(&self) -> Vec<Slot> {
-        self.frame.read_words(self.pixel, self.slots as u32)
+        self.frame.read_uvec4(self.pixel, self.slots as u32)
     }
 
     /// Returns the header of the fragment visible at the pixel, considering either the draw `only`

@@ -155,7 +155,7 @@ pub fn range_of(draw: &DrawProbe<'_>, instance: u32, primitive: u32) -> DrawRang
 }
 
 /// Builds a capture that yields one record per invocation. For a control shader, it yields the
-/// record of invocation `$Which`, twice per patch.
+/// record of invocation `$RecordedInvocation`, twice per patch.
 pub fn capture_of(draw: &DrawProbe<'_>, plan: &RecordingPlan) -> Capture<u32> {
     let primitive = if plan.stage == Stage::Control {
         Primitive::Lines
@@ -195,7 +195,7 @@ pub fn headers(draw: &DrawProbe<'_>, stage: Stage, range: DrawRange) -> Result<V
 /// shader for that stage.
 pub fn before_raster(draw: &DrawProbe<'_>, wanted: InvocationKey) -> Result<Option<Invocation>> {
     // Draw as little as possible: one vertex, patch or primitive. `choice` then selects the
-    // invocation within it, as `$Which` in a control shader and as `$Wanted` in the later stages.
+    // invocation within it, as `$RecordedInvocation` in a control shader and as `$Wanted` in the later stages.
     let (stage, range, choice) = match wanted {
         InvocationKey::Vertex { instance, index } => (
             Stage::Vertex,
@@ -255,7 +255,7 @@ pub fn before_raster(draw: &DrawProbe<'_>, wanted: InvocationKey) -> Result<Opti
             ("First", vec![first as f64]),
             ("IsAny", vec![0.0]),
             ("Wanted", choice.clone()),
-            ("Which", choice.clone()),
+            ("RecordedInvocation", choice.clone()),
         ];
 
         let words = draw.collect(&capture, range.clone())?;

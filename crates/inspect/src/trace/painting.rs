@@ -10,14 +10,14 @@
 
 use diagnostics::{Code, Diagnostic, Result, rounded};
 use gl_types::{Domain, RasterState, Stage};
-use glsl::{Recording, Translation, Watch};
+use glsl::{Translation, Watch};
 use gpu::Framebuffer;
 
-use super::Expression;
-use super::expression::Located;
 use crate::analysis::{levels, net};
 use crate::heat_map::HEAT;
 use crate::probe::{DrawProbe, Instrumentation, Probe};
+use super::Expression;
+use super::expression::Located;
 
 /// The types that can be shown, as an error message words them.
 const WANTED: &str = "a number, a bool or a vector";
@@ -43,12 +43,21 @@ pub struct Painting {
     pub pixels: u64,
 }
 
+/// What the instrumented fragment shader writes.
+#[derive(Clone, Copy, PartialEq)]
+enum Output {
+    Color,
+    /// The value itself, with its number of components, negated, in alpha.
+    RawValue,
+}
+
 /// Declares the variable that holds the shown value. Column 0 is the value; column 1 holds a weight
 /// of 1 and the number of components. It stays all zero if the line is not reached, so an
 /// interpolated value can be normalised by dividing by its weight.
 const SHOWN: &str = "mat2x3 $shown = mat2x3(0);";
 
-/// Generates an overload of the GLSL function `$watch` for every type that can be shown.
+/// Generates an overload of the GLSL function `$watch` for every type that can be shown. A colour has three
+/// components, so the fourth of a vector is dropped.
 fn watch_functions() -> String {
     let mut code = format!("{SHOWN}\n");
     for (scalar, letter) in [
@@ -98,8 +107,7 @@ fn blend_corners(input: &str, domain: Domain, points: u32) -> String {
     code + "$shown /= max($total, 1e-30);"
 }
 
-/// Builds a copy that evaluates `watch` in the stage `watched`, and passes the value down to the
-/// fragment shader.
+/// Builds a copy that evaluates `watch` in the stage `watched`, and passes the value down to the fragment shader.
 fn instrumentation(
     translation: &Translation,
     patch_size: u32,
@@ -108,79 +116,97 @@ fn instrumentation(
 ) -> Instrumentation {
     let mut copy = Instrumentation::up_to(Stage::Fragment);
     copy.declare(watched, &watch_functions());
-    copy.additions(watched).recording = Some(Recording::Nothing);
-    copy.additions(watched).watch = Some(watch);
+    copy.watch(watched, watch);
 
-    // The name of the previous stage's output. Each stage after `watched` first reads it into
-    // `$shown`, and each stage then outputs `$shown` under a name of its own.
-    let mut input = String::new();
-    for stage in translation
-        .shaders
-        .iter()
-        .map(|shader| shader.stage)
-        .filter(|&stage| stage >= watched)
-    {
-        if stage != watched {
-            let brackets = if stage == Stage::Fragment { "" } else { "[]" };
-            copy.declare(stage, &format!("{SHOWN} in mat2x3 {input}{brackets};"));
-
-            let points = translation.input_vertices(stage, patch_size);
-            let domain = translation
-                .tessellation
-                .map_or(Domain::Quads, |tessellation| tessellation.domain);
-            copy.at_start(
-                stage,
-                &match stage {
-                    Stage::Control => {
-                        format!("$shown = {input}[min(gl_InvocationID, {})];", points - 1)
-                    }
-                    Stage::Evaluation => blend_corners(&input, domain, points),
-                    Stage::Geometry => String::new(),
-                    _ => format!("$shown = {input};"),
-                },
-            );
-            // Assume that the geometry shader emits vertices in the order of its inputs, as most
-            // do.
-            if stage == Stage::Geometry {
-                copy.declare(stage, "int $emitted = 0;");
-                copy.at_end(stage, &format!("$shown = {input}[$emitted++ % {points}];"));
-            }
-        }
-
-        input = format!("$Shown{}", stage.command());
-        match stage {
-            Stage::Control => {
-                copy.declare(stage, &format!("out mat2x3 {input}[];"));
-                copy.additions(stage).ending = Some(format!("{input}[gl_InvocationID] = $shown;"));
-            }
-            Stage::Fragment => add_painting(&mut copy),
-            _ => {
-                copy.declare(
-                    stage,
-                    &format!("out mat2x3 {input}; uniform ivec4 $Corners;"),
-                );
-                copy.at_end(stage, &format!("{input} = $shown;"));
-            }
-        }
+    let stages = translation.shaders.iter().map(|shader| shader.stage);
+    let mut producer = watched;
+    for consumer in stages.filter(|&stage| stage > watched) {
+        // Each pair of stages needs a name of its own, since a stage cannot have an input and an output of one name.
+        let varying = format!("$Shown{}", producer.short_name());
+        // The receiving code of `producer` is already in place, so it runs before this.
+        send_shown(&mut copy, producer, &varying);
+        receive_shown(&mut copy, consumer, &varying, translation, patch_size);
+        producer = consumer;
     }
+    add_painting(&mut copy);
     copy
 }
 
-/// Makes the fragment shader output the colour of `$shown` instead of its own. The user's `discard`
-/// becomes a call of `$discard`, and takes effect at the end.
+/// Makes a stage write `$shown` to a new output called `varying`, for each vertex that it outputs.
+fn send_shown(copy: &mut Instrumentation, stage: Stage, varying: &str) {
+    if stage == Stage::Control {
+        copy.declare(stage, &format!("out mat2x3 {varying}[];"));
+        copy.on_exit(stage, &format!("{varying}[gl_InvocationID] = $shown;"));
+    } else {
+        copy.declare(stage, &format!("out mat2x3 {varying};"));
+        copy.after_each_vertex(stage, &format!("{varying} = $shown;"));
+    }
+}
+
+/// Makes a stage set its own `$shown` from a new input called `varying`.
+fn receive_shown(
+    copy: &mut Instrumentation,
+    stage: Stage,
+    varying: &str,
+    translation: &Translation,
+    patch_size: u32,
+) {
+    let brackets = if stage == Stage::Fragment { "" } else { "[]" };
+    copy.declare(stage, &format!("{SHOWN} in mat2x3 {varying}{brackets};"));
+
+    let points = translation.input_vertices(stage, patch_size);
+    match stage {
+        // The output patch may have more vertices than the input patch.
+        Stage::Control => {
+            let last = points - 1;
+            copy.at_start(
+                stage,
+                &format!("$shown = {varying}[min(gl_InvocationID, {last})];"),
+            );
+        }
+        Stage::Evaluation => {
+            let domain = translation
+                .tessellation
+                .map_or(Domain::Quads, |tessellation| tessellation.domain);
+            copy.declare(stage, "uniform ivec4 $Corners;");
+            copy.at_start(stage, &blend_corners(varying, domain, points));
+        }
+        // Assume that the geometry shader emits vertices in the order of its inputs, as most do.
+        Stage::Geometry => {
+            copy.declare(stage, "int $emitted = 0;");
+            copy.after_each_vertex(
+                stage,
+                &format!("$shown = {varying}[$emitted++ % {points}];"),
+            );
+        }
+        _ => copy.at_start(stage, &format!("$shown = {varying};")),
+    }
+}
+
+/// Makes the fragment shader output the colour of `$shown` instead of its own.
 fn add_painting(copy: &mut Instrumentation) {
+    let stage = Stage::Fragment;
     let colors = HEAT.map(|[red, green, blue]| format!("vec3({red}, {green}, {blue})"));
     copy.declare(
-        Stage::Fragment,
-        &format!("const vec3 $HEAT[7] = vec3[7]({});\n", colors.join(", ")),
+        stage,
+        &format!(
+            "const vec3 $HEAT[{}] = vec3[]({});\n",
+            colors.len(),
+            colors.join(", ")
+        ),
     );
-    copy.declare(Stage::Fragment, include_str!("painting.glsl"));
+    // This declares the function `$paint` and the output `$Painted`.
+    copy.declare(stage, include_str!("painting.glsl"));
+
+    // `on_exit` turns the user's `discard` into a call of `$discard`, which only sets a flag.
     copy.declare(
-        Stage::Fragment,
+        stage,
         "bool $isDiscarded = false; void $discard() { $isDiscarded = true; }",
     );
-    copy.additions(Stage::Fragment).ending =
-        Some("$Painted = $paint($shown); if ($isDiscarded) discard;".into());
+    copy.on_exit(
+        stage,
+        "$Painted = $paint($shown); if ($isDiscarded) discard;",
+    );
 }
 
 /// Returns the indices of the control points at a patch's corners. For quads, they go around the
@@ -191,20 +217,20 @@ fn corners(draw: &DrawProbe<'_>, domain: Domain) -> Result<[f64; 4]> {
             .input_vertices(Stage::Evaluation, draw.patch_size())
             - 1,
     );
-    // Each corner is where two edges meet, given as indices of outer levels. `net` lists the
+    // Each corner is where two edges meet, given as indices of outer levels. The control net lists the
     // control points along each edge, so the corner is the point that both share. If there is none,
-    // the `usual` vertex order is assumed.
-    let (usual, meeting_edges) = match domain {
+    // the conventional vertex order is assumed.
+    let (conventional, meeting_edges) = match domain {
         Domain::Isolines => return Ok([0.0, last, last, 0.0]),
         Domain::Triangles => ([0.0, 1.0, 2.0, 0.0], [(1, 2), (0, 2), (0, 1), (0, 1)]),
         Domain::Quads => ([0.0, 1.0, 2.0, 3.0], [(0, 1), (1, 2), (2, 3), (3, 0)]),
     };
 
-    let live = levels::of_draw(draw)?
+    let first_kept_patch = levels::of_draw(draw)?
         .iter()
         .position(|patch| !patch.is_discarded(domain));
-    let net = live
-        .map(|live| net::of_draw(draw, live))
+    let net = first_kept_patch
+        .map(|first_kept_patch| net::of_draw(draw, first_kept_patch))
         .transpose()?
         .flatten();
     let corner = |index: usize| {
@@ -216,7 +242,7 @@ fn corners(draw: &DrawProbe<'_>, domain: Domain) -> Result<[f64; 4]> {
             .map(|&point| point as f64)
     };
     Ok(std::array::from_fn(|index| {
-        corner(index).unwrap_or(usual[index]).min(last)
+        corner(index).unwrap_or(conventional[index]).min(last)
     }))
 }
 
@@ -245,10 +271,10 @@ impl Painting {
         probe.device().reset_state();
         frame.clear([0.0; 3]);
         for draw in &painted {
-            painting.draw_as(draw, true)?;
+            painting.draw_as(draw, Output::RawValue)?;
         }
 
-        let (mut least, mut greatest) = (f32::INFINITY, f32::NEG_INFINITY);
+        let (mut min, mut max) = (f32::INFINITY, f32::NEG_INFINITY);
         // A raw pixel's alpha is minus its number of components, so a pixel without a value has an
         // alpha of 0 or more.
         for [x, y, z, minus_components] in frame
@@ -261,16 +287,14 @@ impl Painting {
             painting.pixels += 1;
             painting.nan_pixels += u64::from(components.iter().any(|number| number.is_nan()));
             for &number in components.iter().filter(|number| number.is_finite()) {
-                least = least.min(number);
-                greatest = greatest.max(number);
+                min = min.min(number);
+                max = max.max(number);
             }
         }
 
-        painting.range = show.range.unwrap_or(if least <= greatest {
-            [least, greatest]
-        } else {
-            [0.0, 1.0]
-        });
+        painting.range = show
+            .range
+            .unwrap_or(if min <= max { [min, max] } else { [0.0, 1.0] });
         Ok(painting)
     }
 
@@ -281,15 +305,15 @@ impl Painting {
     /// Describes the result for the user: the range shown and any NaN pixels, or that the line was
     /// never reached.
     pub fn summary(&self) -> String {
-        let [least, greatest] = self.range.map(rounded);
+        let [min, max] = self.range.map(rounded);
         match (self.pixels, self.nan_pixels) {
             (0, _) => format!(
                 "line {} is not executed for any visible pixel, so the surface is grey",
                 self.located.expression.line
             ),
-            (_, 0) => format!("`{}` is shown from {least} to {greatest}", self.text()),
+            (_, 0) => format!("`{}` is shown from {min} to {max}", self.text()),
             (_, nan) => format!(
-                "`{}` is shown from {least} to {greatest}; it is NaN, in magenta, at {nan} pixels",
+                "`{}` is shown from {min} to {max}; it is NaN, in magenta, at {nan} pixels",
                 self.text()
             ),
         }
@@ -304,12 +328,11 @@ impl Painting {
     /// Draws `draw` into the bound framebuffer, coloured by the expression. Call it only for a draw
     /// that `paints` accepts.
     pub fn draw(&self, draw: &DrawProbe<'_>) -> Result<()> {
-        self.draw_as(draw, false)
+        self.draw_as(draw, Output::Color)
     }
 
-    /// Draws with the instrumented copy. With `is_raw`, it outputs the value itself instead of a
-    /// colour, with the negated component count in alpha.
-    fn draw_as(&self, draw: &DrawProbe<'_>, is_raw: bool) -> Result<()> {
+    /// Draws with the instrumented copy.
+    fn draw_as(&self, draw: &DrawProbe<'_>, output: Output) -> Result<()> {
         let Some(shader) = self.located.shader(draw.call.program()) else {
             return Ok(());
         };
@@ -322,12 +345,8 @@ impl Painting {
         };
 
         // Widen an empty range, so that a constant value maps to the middle of the colour scale.
-        let [least, greatest] = self.range.map(f64::from);
-        let margin = if least == greatest {
-            least.abs().max(1.0)
-        } else {
-            0.0
-        };
+        let [min, max] = self.range.map(f64::from);
+        let margin = if min == max { min.abs().max(1.0) } else { 0.0 };
 
         let copy = instrumentation(
             draw.translation(),
@@ -342,8 +361,8 @@ impl Painting {
                 ..draw.call.raster()
             },
             |program| {
-                program.set_injected("Range", &[least - margin, greatest + margin]);
-                program.set_injected("IsRaw", &[u8::from(is_raw).into()]);
+                program.set_injected("Range", &[min - margin, max + margin]);
+                program.set_injected("IsRaw", &[u8::from(output == Output::RawValue).into()]);
                 program.set_injected("Corners", &corners);
             },
         );

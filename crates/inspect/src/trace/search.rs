@@ -20,66 +20,80 @@ pub struct Found<T> {
     pub first: Option<T>,
 }
 
-/// Calls `visit` for every invocation of a stage before rasterisation, with its index in draw
-/// order, its key and its record. A control shader takes one pass per `gl_InvocationID`, and the
-/// index then counts patches.
+/// Calls `visit` for every invocation of a stage before rasterisation, with its position in draw order, its key and
+/// its record. The evaluation shader runs in point mode, so a vertex that several triangles share is visited once.
+///
+/// Transform feedback cannot capture a control shader. So its copy ends in an evaluation shader of tesslab's, which
+/// makes one line segment per patch, and puts the record of one control invocation on both its ends. The draw is
+/// therefore repeated for each `gl_InvocationID`, and the position in draw order counts patches.
 pub fn for_each_invocation(
     draw: &DrawProbe<'_>,
     plan: &RecordingPlan,
     mut visit: impl FnMut(usize, InvocationKey, &[Slot]),
 ) -> Result<()> {
-    let vertices = draw.call.full_range().vertices.len();
-    // A control shader's record is captured at both ends of a line, so it appears twice.
-    let (invocations, records_per_invocation) = match plan.stage {
-        Stage::Control => (
-            draw.translation()
-                .input_vertices(Stage::Evaluation, draw.patch_size()),
-            2,
-        ),
-        _ => (1, 1),
-    };
+    let mut passes = 1;
+    let mut copies_of_each_record = 1;
+    if plan.stage == Stage::Control {
+        // A control shader runs once for each vertex that it passes to the evaluation shader.
+        passes = draw
+            .translation()
+            .input_vertices(Stage::Evaluation, draw.patch_size());
+        copies_of_each_record = 2;
+    }
 
-    let mut capture = invocations::capture_of(draw, plan);
-    for invocation in 0..invocations {
-        capture.uniforms.push(("Which", vec![invocation.into()]));
+    for pass in 0..passes {
+        let mut capture = invocations::capture_of(draw, plan);
+        // Only a control shader's copy has this uniform.
+        capture
+            .uniforms
+            .push(("RecordedInvocation", vec![pass.into()]));
 
-        let mut order = 0;
+        let mut position = 0;
         draw.capture(&capture, |words| {
-            for record in words
-                .as_chunks()
-                .0
+            let slots: &[Slot] = words.as_chunks().0;
+            for record in slots
                 .chunks_exact(plan.slots)
-                .step_by(records_per_invocation)
+                .step_by(copies_of_each_record)
             {
-                let header @ Header {
-                    instance,
-                    primitive: patch,
-                    tess_coord,
-                    ..
-                } = Header::of(record);
-                let wanted = match plan.stage {
-                    Stage::Vertex => InvocationKey::Vertex {
-                        instance,
-                        index: (order % vertices) as u32,
-                    },
-                    Stage::Control => InvocationKey::Control {
-                        instance,
-                        patch: order as u32 % draw.call.patches(),
-                        invocation,
-                    },
-                    Stage::Evaluation => InvocationKey::Evaluation {
-                        instance,
-                        patch,
-                        tess_coord,
-                    },
-                    _ => InvocationKey::Geometry(header),
-                };
-                visit(order, wanted, record);
-                order += 1;
+                visit(
+                    position,
+                    key_of(draw, plan.stage, Header::of(record), position, pass),
+                    record,
+                );
+                position += 1;
             }
         })?;
     }
     Ok(())
+}
+
+/// Identifies the invocation that wrote the record at `position` in a pass of `for_each_invocation`.
+fn key_of(
+    draw: &DrawProbe<'_>,
+    stage: Stage,
+    header: Header,
+    position: usize,
+    pass: u32,
+) -> InvocationKey {
+    let instance = header.instance;
+    match stage {
+        // Records arrive one instance after another, so the remainder is the position within the instance.
+        Stage::Vertex => InvocationKey::Vertex {
+            instance,
+            index: (position % draw.call.full_range().vertices.len()) as u32,
+        },
+        Stage::Control => InvocationKey::Control {
+            instance,
+            patch: position as u32 % draw.call.patches(),
+            invocation: pass,
+        },
+        Stage::Evaluation => InvocationKey::Evaluation {
+            instance,
+            patch: header.primitive,
+            tess_coord: header.tess_coord,
+        },
+        _ => InvocationKey::Geometry(header),
+    }
 }
 
 /// Finds the invocations in which `watch` is true, for a stage before rasterisation.
@@ -90,19 +104,19 @@ pub fn before_raster(
 ) -> Result<Found<InvocationKey>> {
     let mut count = 0;
     let mut first: Option<(usize, InvocationKey)> = None;
-    for_each_invocation(draw, &plan_for(stage, watch), |order, wanted, record| {
+    for_each_invocation(draw, &plan_for(stage, watch), |position, key, record| {
         if Header::of(record).holds() {
             count += 1;
             // A control shader is visited one `gl_InvocationID` at a time, so a later visit may be
             // to an earlier patch.
-            first = first
-                .filter(|&(earlier, _)| earlier <= order)
-                .or(Some((order, wanted)));
+            if first.is_none_or(|(earliest, _)| position < earliest) {
+                first = Some((position, key));
+            }
         }
     })?;
     Ok(Found {
         count,
-        first: first.map(|(_, wanted)| wanted),
+        first: first.map(|(_, key)| key),
     })
 }
 
@@ -123,7 +137,9 @@ pub fn fragments(draw: &DrawProbe<'_>, watch: &Watch) -> Result<Found<[u32; 2]>>
     let [width, height] = draw.call.viewport(draw.probe.inputs);
     let mut copy = Instrumentation::up_to(Stage::Fragment);
     copy.declare(Stage::Fragment, "layout(location = 0) out vec4 $Mark;");
-    plan_for(Stage::Fragment, watch).start(&mut copy, "$Mark = vec4(1); if (!$holds) discard;");
+    // As each invocation ends, it paints its pixel white if the condition held, and is discarded if not.
+    let ending = "$Mark = vec4(1); if (!$holds) discard;";
+    plan_for(Stage::Fragment, watch).add_to(&mut copy, ending);
 
     let frame = Framebuffer::frame(device, [width, height], 0)?;
     let raster = RasterState {

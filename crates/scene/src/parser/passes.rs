@@ -76,7 +76,7 @@ pub fn dispatch(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
 
 /// Parses a primitive mode, rejecting quads and polygons. Those are triangulated at load time, which needs
 /// the vertex count in advance.
-fn core_mode(line: &mut Line<'_>) -> Result<Topology> {
+fn non_legacy_topology(line: &mut Line<'_>) -> Result<Topology> {
     let topology = line.required_keyword("the mode", MODES)?;
     if topology.is_legacy() {
         return Err(bad_argument(
@@ -88,7 +88,7 @@ fn core_mode(line: &mut Line<'_>) -> Result<Topology> {
 }
 
 pub fn draw_indirect(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
-    let topology = core_mode(line)?;
+    let topology = non_legacy_topology(line)?;
     let buffer = take_buffer(parser, line)?;
     let offset = line.integer_value("offset")?.unwrap_or(0);
     line.finish();
@@ -104,7 +104,7 @@ pub fn draw_indirect(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
 }
 
 pub fn draw_feedback(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
-    let topology = core_mode(line)?;
+    let topology = non_legacy_topology(line)?;
     let buffer = take_buffer(parser, line)?;
     line.finish();
 

@@ -82,6 +82,7 @@ impl TrialRunner<'_> {
         let probe = session.probe();
         let draw = probe.draws().next()?;
 
+        // `space` says what `gl_Position` holds. The extent is converted from that to world coordinates.
         let space = if plan.has_camera {
             Space::Clip
         } else {
@@ -228,7 +229,7 @@ impl Search<'_, '_> {
         }
         self.raise_levels(&mut plan, measured);
 
-        let score = self.light(&mut plan);
+        let score = self.tune_lighting(&mut plan);
         (plan, score)
     }
 
@@ -279,7 +280,7 @@ impl Search<'_, '_> {
 
     /// Sizes the surface to suit the shaders, and aims the camera at it. Returns the final measurement.
     fn place_camera(&mut self, plan: &mut Plan, measured: Measurement) -> Option<Measurement> {
-        let measured = self.find_relief(plan, measured);
+        let measured = self.try_larger_world(plan, measured);
         choose_view_direction(plan, &measured.extent);
 
         let widened = widen_tall_grid(plan, &measured.extent);
@@ -299,7 +300,7 @@ impl Search<'_, '_> {
 
     /// Tries a world 100 times larger if the ground comes out flat, because procedural hills may be
     /// far wider than the grid. Returns the measurement of the plan that is kept.
-    fn find_relief(&mut self, plan: &mut Plan, original: Measurement) -> Measurement {
+    fn try_larger_world(&mut self, plan: &mut Plan, original: Measurement) -> Measurement {
         const WORLD_SCALE: f32 = 100.0;
         /// The ratios of height to width below which the ground looks flat, and above which it has hills.
         const LOOKS_FLAT: f32 = 0.02;
@@ -377,7 +378,7 @@ impl Search<'_, '_> {
 
     /// Tries changes that affect whether the surface faces the light, and keeps each one that
     /// improves the image. Returns the final score.
-    fn light(&mut self, plan: &mut Plan) -> PictureScore {
+    fn tune_lighting(&mut self, plan: &mut Plan) -> PictureScore {
         /// A change is kept only if it multiplies the score by more than this.
         const CLEARLY_BETTER: f32 = 1.1;
         /// The fraction of the lit pixels that may be overexposed in a good image.

@@ -93,7 +93,7 @@ fn declare_built_ins(shader: &mut TranslatedShader, targets: usize) {
         // `gl_FragColor` is broadcast to every target.
         for target in 0..targets {
             generated
-                .at_end
+                .after_each_vertex
                 .push(format!("$Targets[{target}] = $FragColor;"));
         }
     }

@@ -295,14 +295,14 @@ fn finish_outputs(producer: &mut TranslatedShader, carried: &[BlockVarying]) {
             for subscript in varying.subscripts() {
                 producer
                     .generated
-                    .at_end
+                    .after_each_vertex
                     .push(format!("${name}{subscript} = {value};"));
             }
         }
         if varying.is_color() {
             producer
                 .generated
-                .at_end
+                .after_each_vertex
                 .push(format!("${name} = clamp(${name}, 0.0, 1.0);"));
         }
     }
