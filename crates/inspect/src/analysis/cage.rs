@@ -81,6 +81,7 @@ impl Cage {
             record.tess_coord.x.fract() == 0.0 && record.tess_coord.y.fract() == 0.0
         };
         let mut corners: Vec<SurfaceRecord> = Vec::new();
+        // A coarse capture forces every level to 3. No patch is then discarded, so each supplies all its corners.
         let coarse = capture::coarse(draw, capture::surface_points(draw));
         draw.capture_range(&coarse, range, |records| {
             corners.extend(records.iter().filter(is_corner))

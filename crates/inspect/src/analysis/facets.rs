@@ -76,12 +76,13 @@ pub fn sample(draw: &DrawProbe<'_>, outputs: &[Output]) -> Result<Vec<Facet>> {
     }
     let knows_patch = last == Stage::Evaluation;
     if knows_patch {
+        // This adds the output `$Patch` to the evaluation shader. `$` marks a name that tesslab injects.
         instruments::output_patch_ids(&mut copy, draw.translation());
         copy.capture("$Patch");
     }
 
-    // Each vertex is 4 words of `gl_Position`, then the outputs, then the two words of `$Patch` if
-    // it is captured: the instance and the patch index. `$` marks a name that tesslab injects.
+    // Each vertex is 4 words of `gl_Position`, then the outputs, then the two words of `$Patch` if it is captured: the
+    // instance and the patch index.
     let mut capture: Capture<u32> = Capture::new(copy, Primitive::Triangles);
     capture.words_per_vertex =
         4 + outputs.iter().map(Output::words).sum::<usize>() + 2 * usize::from(knows_patch);

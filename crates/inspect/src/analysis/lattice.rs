@@ -2,7 +2,7 @@
 //! actual levels.
 //!
 //! Every tessellation level is forced to 3 (`COARSE_LEVEL`), which puts the vertices at multiples
-//! of 1/3 in u and v. The exception is the interior of a triangle: see `measure`.
+//! of 1/3 in u and v. The exception is the interior of a triangle: see `Lattice::add`.
 
 use std::rc::Rc;
 

@@ -12,7 +12,8 @@ use crate::capture::instruments::UNWRITTEN;
 use crate::probe::DrawProbe;
 use glsl::queries::places;
 
-/// One patch's tessellation levels as they were written, before any clamping or rounding.
+/// One patch's tessellation levels as they were written, before any clamping or rounding. The capture sets each to the
+/// sentinel `UNWRITTEN` before the user's control shader runs, which reveals those that it never writes.
 #[derive(Clone, Copy)]
 pub struct PatchLevels(TessLevels);
 
@@ -98,8 +99,9 @@ pub fn of_draw(draw: &DrawProbe<'_>) -> Result<Rc<[PatchLevels]>> {
         }
 
         let mut levels = Vec::with_capacity(count);
+        // Transform feedback cannot capture a control shader. So the capture adds an evaluation shader that makes one
+        // line segment per patch, and forwards the requested levels on both its ends.
         draw.capture(&capture::levels(), |line_ends| {
-            // Each patch is captured as a line, with its levels at both ends.
             for record in line_ends.iter().step_by(2) {
                 levels.push(PatchLevels(TessLevels {
                     outer: record.outer,

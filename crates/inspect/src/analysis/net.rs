@@ -9,6 +9,9 @@
 //! nudging all the control points in each carrier. `find_edges` then nudges that carrier one
 //! control point at a time. Both use *coarse* captures, in which every level is forced to 3, so
 //! that the vertices before and after a nudge correspond one to one.
+//!
+//! A nudge is an offset that code injected at the end of the vertex shader adds to the carrier. The user's later stages
+//! run on the result, and transform feedback captures the evaluation shader's vertices.
 
 use diagnostics::Result;
 use gl_types::Domain;

@@ -112,8 +112,8 @@ pub fn at(draw: &DrawProbe<'_>, point: CapturePoint) -> Result<Space> {
     draw.probe
         .cached_for_frame(SpaceOf(draw.call.handles.bindings, point), || {
             let is_after_geometry = has_geometry_shader && point == CapturePoint::Final;
-            // Use coarse captures for tessellated draws: with view-dependent levels, perturbing the
-            // matrices would change the number of vertices.
+            // With view-dependent levels, perturbing the matrices would change the number of vertices. So use a coarse
+            // capture for a tessellated draw, which forces every level to one fixed value.
             match draw.tessellation() {
                 None => of_capture(draw, point, &capture::positions(draw, point)),
                 Some(_) if is_after_geometry => {

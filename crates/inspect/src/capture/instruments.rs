@@ -1,8 +1,11 @@
 //! Building blocks of instrumentation that several shader copies share.
 //!
-//! A *copy* is the user's program with extra GLSL injected. In that GLSL, `$` expands to a prefix
-//! that cannot clash with the user's names. A copy may draw only part of a draw, so the uniforms
-//! `$FirstInstance` and `$FirstPatch` give the part's offset within the whole.
+//! A *copy* is the user's program with extra GLSL injected. In that GLSL, `$` expands to a prefix that cannot clash
+//! with the user's names. Code given to `at_start` runs before the user's code in `main`, and code given to
+//! `after_each_vertex` runs after `main` returns.
+//!
+//! OpenGL numbers instances and patches from 0 in each draw call, and a copy may draw only part of a draw. So every
+//! copy has the uniforms `$FirstInstance` and `$FirstPatch`, which the renderer sets to the start of that part.
 
 use gl_types::{LevelSlot, Stage};
 use glsl::queries::outputs;
@@ -86,8 +89,10 @@ pub fn output_patch_ids(copy: &mut Instrumentation, translation: &Translation) {
     );
 }
 
-/// Forces every tessellation level to `level`. The control shader's own writes are redirected to
-/// `$TessLevelOuter` and `$TessLevelInner`, which are initialised to `UNWRITTEN`.
+/// Makes the control shader set every tessellation level to `level`. Without that stage, it does nothing.
+///
+/// `glsl::emit` renames the user's own uses of the levels to `$TessLevelOuter` and `$TessLevelInner`. Those are
+/// per-patch outputs that start as `UNWRITTEN`, so an evaluation shader can read what the user asked for.
 pub fn force_levels(copy: &mut Instrumentation, level: f32) {
     copy.additions(Stage::Control).redirect_levels = true;
     copy.declare(Stage::Control, "patch out float $TessLevelOuter[4];");
@@ -110,6 +115,9 @@ pub fn force_levels(copy: &mut Instrumentation, level: f32) {
 /// negative.
 ///
 /// `carriers` are the vertex shader outputs that might hold a control point's position.
+///
+/// This declares the uniforms, and whoever draws the copy sets them. `$NudgedCarrier` is an index into `carriers`. A
+/// vertex shader does not know its place in a patch, so that is taken to be `gl_VertexID` modulo `$PatchSize`.
 pub fn allow_nudge(copy: &mut Instrumentation, carriers: &[Output]) {
     copy.declare(
         Stage::Vertex,

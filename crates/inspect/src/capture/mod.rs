@@ -40,14 +40,15 @@ pub fn positions(draw: &DrawProbe<'_>, point: CapturePoint) -> Capture<PositionR
 pub fn surface(draw: &DrawProbe<'_>) -> Capture<SurfaceRecord> {
     let mut copy = instruments::stop_before_geometry(draw.translation());
     instruments::output_patch_ids(&mut copy, draw.translation());
+    // `output_patch_ids` added the outputs `$Coord`, which is `gl_TessCoord`, and `$Patch`, the instance and patch.
     for output in ["gl_Position", "$Coord", "$Patch"] {
         copy.capture(output);
     }
     Capture::new(copy, draw.primitive_at(CapturePoint::BeforeGeometry))
 }
 
-/// Captures the same records as `surface`, but in point mode. Each vertex of a patch then appears
-/// once, which gives about a sixth as many records.
+/// Captures the same records as `surface`, but in point mode. Each vertex of a patch then appears once, instead of once
+/// for each of the six or so triangles that share it.
 pub fn surface_points(draw: &DrawProbe<'_>) -> Capture<SurfaceRecord> {
     let mut capture = surface(draw);
     capture
@@ -58,8 +59,11 @@ pub fn surface_points(draw: &DrawProbe<'_>) -> Capture<SurfaceRecord> {
     capture
 }
 
-/// Captures the tessellation levels that the control shader writes. Each patch is drawn as one line
-/// segment, so its record appears twice.
+/// Captures the tessellation levels that the control shader writes. Each patch's record appears twice.
+///
+/// Transform feedback cannot capture a control shader, so levels.tes replaces the user's evaluation shader.
+/// `force_levels` diverts the user's levels to variables, and sets the real ones to 1. levels.tes thus makes one line
+/// segment per patch, and forwards those variables on both its ends as `$Outer` and `$Inner`.
 pub fn levels() -> Capture<LevelsRecord> {
     let mut copy = Instrumentation::up_to(Stage::Control);
     instruments::force_levels(&mut copy, 1.0);
@@ -69,8 +73,9 @@ pub fn levels() -> Capture<LevelsRecord> {
     Capture::new(copy, Primitive::Lines)
 }
 
-/// Captures the `gl_Position` of the control shader's output vertex number `point`. Each patch is
-/// drawn as one line segment, so its record appears twice.
+/// Captures the `gl_Position` of the control shader's output vertex number `point`. Each patch's record appears twice:
+/// as in `levels`, an added evaluation shader makes one line segment per patch, and forwards the value on both its
+/// ends. A uniform of that shader selects the vertex.
 pub fn control_output(point: u32) -> Capture<PositionRecord> {
     let mut copy = Instrumentation::up_to(Stage::Control);
     instruments::force_levels(&mut copy, 1.0);
@@ -82,7 +87,8 @@ pub fn control_output(point: u32) -> Capture<PositionRecord> {
     capture
 }
 
-/// Captures one vertex shader output for every vertex drawn. `carrier` is an index into `carriers`.
+/// Captures one vertex shader output for every vertex drawn. `carrier` is an index into `carriers`. A uniform selects
+/// which output is copied to `$Carried` after `main`, so one program serves for all the carriers.
 pub fn carrier_values(draw: &DrawProbe<'_>, carrier: usize) -> Capture<PositionRecord> {
     let mut copy = Instrumentation::up_to(Stage::Vertex);
     copy.declare(Stage::Vertex, "uniform int $Carrier; out vec4 $Carried;");
@@ -120,11 +126,13 @@ pub fn coarse<R>(draw: &DrawProbe<'_>, mut capture: Capture<R>) -> Capture<R> {
     let copy = &mut capture.instrumentation;
     instruments::force_levels(copy, COARSE_LEVEL);
     copy.additions(Stage::Evaluation).equal_spacing = true;
-    // Every coarse copy can nudge, by zero unless `nudged` says otherwise. The captures before and
-    // after a nudge thus share one program.
+    // `allow_nudge` declares the uniform `$Nudge`, an offset that the vertex shader adds to a carrier. Every coarse
+    // copy has it, so the captures before and after a nudge share one program.
     instruments::allow_nudge(copy, &carriers(draw.translation()));
 
+    // `force_levels` acts only on a control shader. Without one, the default levels apply.
     capture.default_levels = Some(TessLevels::uniform(COARSE_LEVEL));
+    // The program is cached and keeps its uniforms, so undo any earlier nudge. `nudged` overrides this entry.
     capture.uniforms.push(("Nudge", vec![0.0; 3]));
     capture
 }
@@ -142,8 +150,9 @@ pub struct Nudge {
 /// Captures the vertices of the `coarse` surface with `nudge` applied. If the draw is indexed,
 /// `range` must be a single patch.
 pub fn nudged(draw: &DrawProbe<'_>, nudge: &Nudge, range: &DrawRange) -> Capture<SurfaceRecord> {
-    // The shader selects the control point by `gl_VertexID % period`. If vertex IDs do not follow
-    // draw order, pass the exact ID with a period too large to matter.
+    // The code from `allow_nudge` adds `$Nudge` to carrier `$NudgedCarrier` if `gl_VertexID % $PatchSize` equals
+    // `$NudgedPoint`, or if that is negative. If vertex IDs do not follow draw order, pass the exact ID with a period
+    // too large to matter. That ID is right for only the first patch of `range`.
     let (point, period) = match (draw.call.renumbers_vertices(), nudge.point) {
         (true, Some(point)) => (
             draw.call.vertex_id(range.vertices.start + point) as f64,

@@ -38,8 +38,10 @@ struct Normal {
 /// The matrices that take a draw's captured positions to the viewing camera, which may differ from
 /// the camera that the shaders were given.
 pub struct Reprojection {
+    /// From the shader's `gl_Position` to the viewing camera's eye coordinates.
     pub to_eye: DMat4,
     pub eye_to_clip: DMat4,
+    /// From the shader's `gl_Position` to the viewing camera's clip coordinates.
     pub to_clip: DMat4,
 }
 
@@ -50,6 +52,7 @@ impl Reprojection {
         options: OverlayOptions<'_>,
     ) -> Result<Self> {
         let space = space::at(draw, point)?;
+        // Positions that depend on none of the matrices stay where they are on screen, whichever camera views them.
         if space == Space::Screen {
             return Ok(Self {
                 to_eye: DMat4::IDENTITY,
@@ -109,6 +112,8 @@ fn draw_reprojected(
     color: Color,
 ) -> Result<()> {
     let last = draw.translation().last_vertex_shader().stage;
+    // This runs once the user's code has finished a vertex: after `main`, or at a geometry shader's `EmitVertex()`.
+    // `set_injected` sets such a uniform by its name without the `$`, and ignores one that the copy lacks.
     copy.declare(last, "uniform mat4 $ToClip;");
     copy.after_each_vertex(last, "gl_Position = $ToClip * gl_Position;");
 
@@ -124,6 +129,9 @@ fn draw_reprojected(
 
 /// Draws a normal line on both faces of each triangle, using the triangles before any geometry
 /// shader.
+///
+/// normals.geom takes the place of the user's geometry shader, and turns each triangle into its line. It declares the
+/// uniforms set here, except for solid.frag's `$Color`.
 pub fn draw_normals(draw: &DrawProbe<'_>, options: OverlayOptions<'_>) -> Result<()> {
     let has_triangles = draw.primitive_at(CapturePoint::BeforeGeometry) == Primitive::Triangles;
     let has_adjacency = draw.call.mesh.topology.without_adjacency().is_some();

@@ -58,6 +58,8 @@ pub fn draw(
     );
 
     let program = program(probe)?;
+    // mark.vert multiplies each point by "ToClip", and solid.frag outputs "Color". In the shaders, both names have
+    // tesslab's prefix, which `set_injected` allows for.
     program.set_injected("ToClip", &to_clip.to_cols_array());
     program.set_injected("Color", &pen.color);
     device.set_raster(RasterState {

@@ -1,7 +1,9 @@
-// A line from the middle of each triangle, along its normal.
+// A line from the middle of each triangle, along its normal. It takes the place of any geometry shader of the user's.
+// `draw_normals` in copies.rs sets the uniforms. The dollar sign expands to the prefix of tesslab's own names.
 layout(triangles) in;
 layout(line_strip, max_vertices = 2) out;
 
+// From the previous stage's gl_Position, in whichever space the user wrote it, to the viewing camera's eye space.
 uniform mat4 $ToEye;
 uniform mat4 $EyeToClip;
 // In widths of the triangle. It is negative for a line out of the back.

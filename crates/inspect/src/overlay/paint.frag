@@ -1,5 +1,6 @@
-// Colours a surface by its tessellation levels, coordinates or patch. paint.rs prepends the declaration of
-// `HEAT`.
+// Colours a surface by its tessellation levels, coordinates or patch, in place of the user's fragment shader. paint.rs
+// sets the uniforms, and prepends HEAT: seven colours from 0 to 255, for the levels 1, 2, 4 and so on up to 64. The
+// dollar sign expands to a prefix that cannot clash with the user's names.
 
 // The values of `$Mode`. They must match `Paint::mode`.
 const int LEVELS = 0, TESS_COORD = 1, PATCHES = 2, SOLID = 3, IDENTITY = 4;
@@ -11,9 +12,12 @@ const float BORDER = 0.12;
 
 uniform int $Mode;
 uniform int $Domain;
+// The index of the draw in the scene.
 uniform int $Draw;
 uniform vec4 $Color;
 
+// Code added to the end of the user's evaluation shader writes these. In order, they are gl_TessCoord, the position in
+// eye coordinates, the instance and patch indices, and the patch's outer and inner levels.
 in vec3 $Coord;
 in vec4 $InEye;
 flat in ivec2 $Patch;
@@ -29,6 +33,8 @@ float level()
         return $Outer[1];
 
     bool isTriangle = $Domain == TRIANGLES;
+    // The distance to the edge of each outer level. A triangle's are scaled so that its centre is at 0.5, like a
+    // quad's.
     vec4 toEdges = isTriangle ? vec4(1.5 * $Coord, 1.0) : vec4($Coord.xy, 1.0 - $Coord.xy);
     float found = isTriangle ? $Inner[0] : max($Inner[0], $Inner[1]);
 
@@ -85,6 +91,7 @@ void main()
         color = $Color;
         break;
     case IDENTITY:
+        // Picking reads this back from a floating-point framebuffer. The negative alpha tells it from the background.
         color = vec4($Draw, $Patch, -1.0);
         break;
     }

@@ -14,6 +14,9 @@ use crate::capture::instruments;
 use crate::heat_map::HEAT;
 use crate::probe::{CapturePoint, DrawProbe, Instrumentation};
 
+/// Globals added to the evaluation shader. The uniforms take its `gl_Position` to the clip and eye coordinates of the
+/// viewing camera, which need not be the one that the shaders were given. The outputs are for paint.frag, which shades
+/// by `$InEye` and colours by the levels.
 const DECLARATIONS: &str = "
     uniform mat4 $ToClip;
     uniform mat4 $ToEye;
@@ -21,6 +24,7 @@ const DECLARATIONS: &str = "
     flat out vec4 $Outer;
     flat out vec2 $Inner;";
 
+/// Runs in the evaluation shader after the user's `main` returns.
 const AFTER_EACH_VERTEX: &str = "
     $Outer = vec4(gl_TessLevelOuter[0], gl_TessLevelOuter[1],
                   gl_TessLevelOuter[2], gl_TessLevelOuter[3]);
@@ -64,6 +68,7 @@ impl Paint {
 
 fn instrumentation(translation: &Translation) -> Instrumentation {
     let mut copy = instruments::stop_before_geometry(translation);
+    // This adds paint.frag's other inputs: `$Coord`, which is `gl_TessCoord`, and `$Patch`, the instance and patch.
     instruments::output_patch_ids(&mut copy, translation);
     copy.declare(Stage::Evaluation, DECLARATIONS);
     copy.after_each_vertex(Stage::Evaluation, AFTER_EACH_VERTEX);
@@ -91,6 +96,7 @@ pub fn draw(
 
     let reprojection = Reprojection::at(draw, CapturePoint::BeforeGeometry, options)?;
     draw.draw_copy(&instrumentation(draw.translation()), raster, |program| {
+        // Uniforms are named without their `$`. `DECLARATIONS` declares the two matrices, and paint.frag the others.
         program.set_injected("ToClip", &reprojection.to_clip.to_cols_array());
         program.set_injected("ToEye", &reprojection.to_eye.to_cols_array());
         program.set_injected("Mode", &[paint.mode().into()]);

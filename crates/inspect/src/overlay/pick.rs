@@ -28,6 +28,8 @@ pub fn pick(
         point_size: PICK_WIDTH as f32,
         ..RasterState::default()
     };
+    // Each tessellated draw is repeated with a fragment shader that outputs its draw, instance and patch indices as
+    // RGB. The depth test leaves those of the nearest patch.
     for draw in probe.draws().filter(|draw| draw.call.draw.is_in_frame()) {
         paint::draw(&draw, options, raster, Paint::Identity)?;
     }

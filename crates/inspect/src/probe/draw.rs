@@ -139,8 +139,8 @@ pub struct PatchId {
 /// Describes a transform feedback capture that yields one record of type `R` per vertex.
 pub struct Capture<R> {
     pub instrumentation: Instrumentation,
-    /// A fallback that needs only one free output, used if the driver rejects `instrumentation`. It
-    /// captures the record one `uvec4` per pass: see `collect_in_slices`.
+    /// A fallback that needs only one free output, used if the driver rejects `instrumentation`. It must declare the
+    /// uniform `$Slice`, and output only that `uvec4` of the record. `collect_in_slices` runs it once for each.
     pub narrow: Option<Instrumentation>,
     /// The primitive type that the copy's last stage outputs.
     pub primitive: Primitive,
@@ -152,8 +152,9 @@ pub struct Capture<R> {
     /// Overrides the scene's default tessellation levels, which apply when there is no control
     /// shader.
     pub default_levels: Option<TessLevels>,
-    /// Values for the uniforms that the instrumentation declares, named without their `$` prefix.
-    /// They are set in order, so a later entry overrides an earlier one.
+    /// Values for the uniforms that the instrumentation declares, named without their `$` prefix. They are set in
+    /// order, so a later entry overrides an earlier one. Each is converted to its uniform's type, and a name that the
+    /// copy lacks is ignored.
     pub uniforms: Vec<(&'static str, Vec<f64>)>,
     record: PhantomData<R>,
 }
@@ -188,8 +189,9 @@ pub struct DrawProbe<'a> {
 }
 
 impl<'a> DrawProbe<'a> {
-    /// Brings the scene's buffers and textures to their state just before this draw. It must be
-    /// called before each run of a copy.
+    /// Brings the scene's buffers and textures to their state just before this draw. It must be called before each run
+    /// of a copy, since the shaders of an earlier run may have written to them. `draw_range` and `capture_range` do so
+    /// themselves.
     pub fn seek(&self) {
         self.probe
             .renderer

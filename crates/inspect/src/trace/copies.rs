@@ -1,10 +1,19 @@
-//! Builds the instrumented copies of a program that record the invocations of one stage. The GLSL
-//! that does the recording is in record.glsl.
+//! Builds the instrumented copies of a program that record the invocations of one stage.
 //!
-//! A *record* is the sequence of `uvec4` *slots* that one invocation writes: a `Header`, and then
-//! its values. One pass keeps only the few slots that start at the uniform `$First`, in the array
-//! `$window`. (`$` expands to a prefix that cannot clash with the user's names.) A *watch* is an
-//! expression injected at one line, and `$holds` says whether it was ever true.
+//! A *record* is the sequence of `uvec4` *slots* that one invocation writes: a `Header`, and then its values. A shader
+//! can output only a few slots at once, so it is run in several passes. A *watch* is a condition injected at one line.
+//!
+//! In the injected GLSL, `$` expands to a prefix that cannot clash with the user's names. `RecordingPlan::add_to` adds
+//! record.glsl to the traced stage, which declares:
+//! - `$window`, the array of the slots that this pass keeps. They start at the uniform `$First`, which the caller sets;
+//! - `$holds`, which says whether the watch was ever true;
+//! - `$isDiscarded`, which the user's `discard` sets instead of ending the invocation;
+//! - `$isWanted`, which is true unless the copy clears it to mark an invocation that is not being traced;
+//! - `$fillHeader(draw, primitive, within)`, which writes the `Header` into `$window`. `primitive` supplies the fields
+//!   `instance` and `primitive`, and `within` supplies `tess_coord`, `key` and `invocation`.
+//!
+//! OpenGL numbers instances and primitives from 0 in each draw call, and a copy may draw only part of a draw. So every
+//! copy has the uniforms `$FirstInstance` and `$FirstPatch`, which the renderer sets to the start of that part.
 //!
 //! The copies differ in how `$window` leaves the GPU when the invocation ends:
 //! - `for_feedback` uses transform feedback, for the stages before rasterisation;
@@ -40,6 +49,7 @@ pub struct Header {
     pub instance: u32,
     /// The patch index, or the primitive index in a draw without patches.
     pub primitive: u32,
+    /// The u and v of `gl_TessCoord`. From a geometry shader on, it is the mean over the input primitive's vertices.
     pub tess_coord: Vec2,
     /// A hash of the input vertices' tessellation coordinates, which distinguishes the primitives
     /// that one patch sends to a geometry shader.
@@ -76,22 +86,24 @@ impl Header {
 #[derive(Clone)]
 pub struct RecordingPlan {
     pub stage: Stage,
+    /// Which values go into the record after the header, such as every assignment or only the first fault.
     pub recording: Recording,
     pub watch: Option<Watch>,
     pub slots: usize,
 }
 
 impl RecordingPlan {
-    /// Injects the recording code into this plan's stage of `copy`. `ending` is GLSL that runs when
-    /// the invocation finishes.
+    /// Injects the recording code into this plan's stage of `copy`. `ending` is GLSL that runs once when the invocation
+    /// finishes, even by an early `return`. It must output whatever the caller wants to read back.
     pub fn add_to(&self, copy: &mut Instrumentation, ending: &str) {
         copy.declare(
             self.stage,
             &include_str!("record.glsl").replace("$SLOTS", &self.slots.to_string()),
         );
+        // `glsl::emit` generates `$recordInputs`, which records the inputs and uniforms if the recording includes them.
         copy.at_start(self.stage, "$recordInputs();");
-        // `$guardOutputs` records an output that is not finite. A geometry shader's outputs are
-        // checked at each `EmitVertex` instead.
+        // It also generates `$guardOutputs`, which records an output that is not finite. A geometry shader's outputs
+        // are checked at each `EmitVertex` instead.
         let guards_outputs =
             matches!(self.recording, Recording::FirstFault { .. }) && self.stage != Stage::Geometry;
         let ending = if guards_outputs {
@@ -116,6 +128,10 @@ impl RecordingPlan {
     ///
     /// An evaluation or geometry shader cannot be run for one invocation alone. So the uniform
     /// `$Wanted` selects one, unless `$IsAny` selects them all.
+    ///
+    /// `$Wanted` holds the bits of `gl_TessCoord.xy` for an evaluation shader, and the `primitive`, `key` and
+    /// `invocation` of a `Header` for a geometry shader. An evaluation shader outputs a point for every invocation,
+    /// with `is_wanted` set in the selected ones. A geometry shader emits a point only for those.
     pub fn for_feedback(&self, draw: &DrawProbe<'_>) -> Instrumentation {
         let translation = draw.translation();
         let stage = self.stage;
@@ -126,9 +142,11 @@ impl RecordingPlan {
             Stage::Control => return self.for_control(self.slots, "#"),
             Stage::Evaluation => {
                 instruments::output_patch_ids(&mut copy, translation);
-                // `output_patch_ids` sets `$Patch` in `after_each_vertex`, which does not run in a copy that has
-                // an ending. So move that code into the ending, before the header that needs it.
+                // `output_patch_ids` declares `$Patch`, the instance and patch indices. It sets it in
+                // `after_each_vertex`, which does not run in a copy that has an ending. So move that code into the
+                // ending, before the header that needs it.
                 let set_patch_ids = std::mem::take(&mut copy.additions(stage).after_each_vertex);
+                // In point mode, a vertex that several triangles share is captured once.
                 copy.additions(stage).point_mode = true;
 
                 // The invocations for all the other vertices of the patch return immediately.
@@ -169,9 +187,14 @@ impl RecordingPlan {
         copy
     }
 
-    /// Builds a copy that traces a control shader. Transform feedback cannot capture that stage, so
-    /// an added evaluation shader forwards the record of invocation `$RecordedInvocation`, in `outputs` outputs.
-    /// `slot` is a GLSL expression for the slot that goes into output number `#`.
+    /// Builds a copy that traces a control shader, which transform feedback cannot capture.
+    ///
+    /// Each invocation stores its slots in its own element of the per-vertex outputs `$Kept0`, `$Kept1` and so on. An
+    /// added evaluation shader forwards those of one invocation, which the caller selects with the uniform
+    /// `$RecordedInvocation`. It tessellates isolines with every level forced to 1, so each patch becomes one line
+    /// segment, with the same record on both ends.
+    ///
+    /// There are `outputs` outputs. `slot` is a GLSL expression for the slot that goes into output number `#`.
     fn for_control(&self, outputs: usize, slot: &str) -> Instrumentation {
         let for_each_output = |code: &str| numbered(code, outputs);
         let mut copy = Instrumentation::up_to(Stage::Control);
@@ -198,6 +221,9 @@ impl RecordingPlan {
 
     /// Builds a copy of the complete program, whose fragment shader writes its record to the colour
     /// attachments instead of a colour.
+    ///
+    /// The caller sets two uniforms: `$Draw` is the draw's index, for the header, and `$KeepsDiscarded` says whether a
+    /// fragment that executed `discard` writes its record all the same.
     pub fn for_fragments(&self, translation: &Translation) -> Instrumentation {
         let mut copy = Instrumentation::up_to(Stage::Fragment);
         let (primitive, within) = identify_fragments(&mut copy, translation);
@@ -223,9 +249,11 @@ impl RecordingPlan {
         copy
     }
 
-    /// Builds a copy of a compute shader, in which invocation `$Wanted` writes its record to the
-    /// storage buffer at `binding`. The record is followed by the number of invocations in which
-    /// the watched condition was true, and the lowest of their linear indices.
+    /// Builds a copy of a compute shader, in which one invocation writes its record to the storage buffer at `binding`.
+    /// The caller sets the uniform `$Wanted` to its `gl_GlobalInvocationID`.
+    ///
+    /// The record is followed by `$Found`, the number of invocations in which the watched condition was true, and
+    /// `$Least`, the lowest of their linear indices. The caller must initialise them to 0 and `u32::MAX`.
     pub fn for_compute(&self, binding: u32) -> Instrumentation {
         let mut copy = Instrumentation::up_to(Stage::Compute);
         let block = format!(
@@ -253,8 +281,8 @@ fn numbered(code: &str, count: usize) -> String {
         .collect()
 }
 
-/// Passes the instance index from the vertex shader to the stage `next`, which must directly follow
-/// it.
+/// Passes the instance index from the vertex shader, which alone has `gl_InstanceID`, to the stage `next` as the input
+/// `$VertexInstance`. `next` must directly follow the vertex shader.
 fn pass_instance(copy: &mut Instrumentation, next: Stage) {
     copy.declare(Stage::Vertex, "flat out int $VertexInstance;");
     copy.after_each_vertex(
@@ -283,6 +311,7 @@ fn identify_geometry_invocations(copy: &mut Instrumentation, translation: &Trans
         return;
     }
 
+    // The evaluation shader outputs `$Coord`, its `gl_TessCoord`, and `$Patch`, its instance and patch indices.
     instruments::output_patch_ids(copy, translation);
     copy.declare(stage, "in vec3 $Coord[]; flat in ivec2 $Patch[];");
     // OpenGL does not number the primitives within a patch. So identify one by a hash of its

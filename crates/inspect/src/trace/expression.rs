@@ -158,6 +158,9 @@ impl Located {
         })
     }
 
+    /// Returns the *watch* for the expression: code for a copy of `shader` that evaluates it at its line, and passes
+    /// the value to a function `$watch`. The copy must declare that function, for each type that it accepts. `$` stands
+    /// for the prefix of tesslab's own names.
     pub fn watch(&self, shader: &TranslatedShader) -> Result<Watch> {
         watch::expression(
             shader,
@@ -183,8 +186,8 @@ impl Located {
         let complaint = first
             .split_once("error")
             .map_or(first, |(_, rest)| rest.trim_start_matches([':', ' ']));
-        // The expression is passed to the injected function `$watch`, which the log calls
-        // `gl_watch`. A complaint about it means that no overload takes the expression's type.
+        // The log has tesslab's prefix replaced by `gl_`, so `$watch` appears as `gl_watch`. A complaint about it means
+        // that no overload takes the expression's type.
         let why = if complaint.contains("gl_watch") {
             format!("it is not {wanted}")
         } else {

@@ -7,6 +7,12 @@
 //!
 //! `of_stage` finds the faults. `never_holds` and `shared_writes` use the same recording to answer
 //! two other questions for `check`.
+//!
+//! A *watch* is a condition injected into the shader. A `RecordingPlan` injects the recording code, which declares
+//! these globals for the GLSL in this file to read:
+//! - `$length` is the number of slots in the record;
+//! - `$holds` says whether the watch was ever true;
+//! - `$isDiscarded` is set by the user's `discard`, which in a copy does not end the invocation.
 
 use diagnostics::{Flag, Result};
 use gl_types::{RasterState, Stage};
@@ -26,7 +32,7 @@ const RARE_FRACTION: f64 = 0.002;
 
 /// A fault that one or more invocations hit at the same site.
 pub struct GuardFailure {
-    /// The step that the first affected invocation recorded.
+    /// The step that the first affected invocation recorded: the site, and any value recorded there.
     pub step: Step,
     /// The number of invocations affected.
     pub invocations: u64,
@@ -152,6 +158,8 @@ fn marked_pixels(
 ) -> Result<(search::Found<[u32; 2]>, usize)> {
     let mut copy = Instrumentation::up_to(Stage::Fragment);
     copy.declare(Stage::Fragment, "layout(location = 0) out vec4 $Mark;");
+    // This runs after the user's `main`, and carries out a deferred `discard`. A fragment in which the watch was true
+    // before the `discard` is kept, so that it still counts.
     plan.add_to(
         &mut copy,
         &format!("$Mark = vec4({test}, 1, 0, 1); if ($isDiscarded && !$holds) discard;"),
@@ -243,8 +251,10 @@ pub fn never_holds(draw: &DrawProbe<'_>, stage: Stage, watch: &Watch) -> Result<
     Ok(invocations > 0 && !holds)
 }
 
-/// Returns, for each control shader invocation of a patch, its writes to the outputs that all the
-/// invocations share.
+/// Returns, for each control shader invocation of a patch, its writes to the outputs that all the invocations share.
+///
+/// Transform feedback cannot capture a control shader. So its copy ends in an added evaluation shader, which makes one
+/// line segment of the patch and forwards the record of one invocation on both ends.
 pub fn shared_writes(
     draw: &DrawProbe<'_>,
     shader: &TranslatedShader,
@@ -260,11 +270,14 @@ pub fn shared_writes(
     let mut capture = invocations::capture_of(draw, &plan);
 
     let mut invocations = Vec::new();
+    // A control shader runs once for each vertex that it passes to the evaluation shader.
     for invocation in 0..draw
         .translation()
         .input_vertices(Stage::Evaluation, draw.patch_size())
     {
         let mut pass = |_, first: usize| {
+            // The copy declares both uniforms. It returns `VERTEX_SLOTS` slots from slot "First" on, of the invocation
+            // whose `gl_InvocationID` is "RecordedInvocation".
             capture.uniforms = vec![
                 ("First", vec![first as f64]),
                 ("RecordedInvocation", vec![invocation.into()]),
@@ -274,7 +287,7 @@ pub fn shared_writes(
                 .as_chunks()
                 .0
                 .to_vec();
-            // The patch is captured as a line, so the record comes twice. Keep one copy.
+            // Keep the record from one end of the line segment.
             slots.resize(VERTEX_SLOTS, [0; 4]);
             Ok(slots)
         };

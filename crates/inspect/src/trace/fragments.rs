@@ -55,6 +55,9 @@ impl PixelFrame {
 
     /// Draws `range`, so that the pixel receives a fragment's record starting at slot `first`. With
     /// `keeps_discarded`, fragments that execute `discard` are written too.
+    ///
+    /// If `plan` has a *watch*, which is a condition injected at one line, only the fragments in which it was true are
+    /// written, whatever `keeps_discarded` says.
     pub fn draw(
         &self,
         draw: &DrawProbe<'_>,
@@ -74,6 +77,8 @@ impl PixelFrame {
             |program| {
                 self.frame
                     .scissor_to_pixel(self.pixel, draw.call.viewport(draw.probe.inputs));
+                // `for_fragments` declares these uniforms. "Draw" goes into the header. In the copy, `discard` only
+                // sets a flag, and "KeepsDiscarded" decides at the end of the shader whether to act on it.
                 program.set_injected("First", &[first as f64]);
                 program.set_injected("Draw", &[scene::ordinal(draw.call.id) as f64]);
                 program.set_injected("KeepsDiscarded", &[u8::from(keeps_discarded).into()]);
@@ -103,6 +108,7 @@ impl PixelFrame {
             });
         let draws: Vec<DrawId> = only.map_or_else(|| showing.collect(), |only| vec![only]);
 
+        // A discarded fragment that is written would hide the visible one behind it, so first try without those.
         for keeps_discarded in [false, true] {
             self.clear();
             for &id in &draws {

@@ -1,12 +1,19 @@
 //! Reads back the record of one shader invocation, in as many passes as it needs.
 //!
-//! An instrumented copy of the shader writes a *record*: a sequence of `uvec4` *slots*, made of a
-//! `Header` and then one *step* per value. A shader can output only a few slots at once, so the
-//! invocation is run repeatedly, and each *pass* returns the slots that start at the uniform
-//! `$First`. (`$` marks a name that tesslab injects; it is omitted when a uniform is set.)
+//! An instrumented copy of the shader writes a *record*: a sequence of `uvec4` *slots*, made of a `Header` and then one
+//! *step* per value. Each step comes from a *site*, a place in the source, and a `Recording` says which sites the copy
+//! has. A shader can output only a few slots at once, so the invocation is run repeatedly, and each *pass* returns the
+//! next few.
 //!
-//! `fetch` runs the passes, and `decode_invocation` builds the result. `before_raster`, `fragment`
-//! and `compute` each supply the pass for their kind of stage.
+//! A `RecordingPlan` builds the copy and declares these uniforms in it. `$` marks a name that tesslab injects, and is
+//! omitted when a uniform is set. Setting one that the copy lacks does nothing.
+//! - `$First` is the index of the first slot that the pass returns.
+//! - `$Wanted` selects one invocation of an evaluation, geometry or compute shader. In the first two, the other
+//!   invocations return at the start of `main`, unless `$IsAny` is set to select them all.
+//! - `$RecordedInvocation` is the `gl_InvocationID` of the control shader invocation whose record is returned.
+//!
+//! `fetch` runs the passes, and `decode_invocation` builds the result. `before_raster`, `fragment` and `compute` each
+//! supply the pass for their kind of stage.
 
 use diagnostics::{Code, Diagnostic, Result};
 use gl_types::{BindingKind, Primitive, Stage, Topology};
@@ -111,6 +118,7 @@ fn decode_invocation(
         is_discarded: header.is_discarded(),
         cause: None,
     };
+    // The second recording keeps one step: the first operation whose result is not finite, with its operands.
     if let Some(index) = invocation.first_non_finite() {
         invocation.cause = fetch(
             shader,
@@ -154,8 +162,11 @@ pub fn range_of(draw: &DrawProbe<'_>, instance: u32, primitive: u32) -> DrawRang
     }
 }
 
-/// Builds a capture that yields one record per invocation. For a control shader, it yields the
-/// record of invocation `$RecordedInvocation`, twice per patch.
+/// Builds a capture that yields the first slots of every invocation's record, each as one point.
+///
+/// Transform feedback cannot capture a control shader. So its copy ends in an added evaluation shader, which makes one
+/// line segment per patch and forwards the record of invocation `$RecordedInvocation` on both ends. That record
+/// therefore appears twice, and the caller must set the uniform.
 pub fn capture_of(draw: &DrawProbe<'_>, plan: &RecordingPlan) -> Capture<u32> {
     let primitive = if plan.stage == Stage::Control {
         Primitive::Lines
@@ -163,8 +174,10 @@ pub fn capture_of(draw: &DrawProbe<'_>, plan: &RecordingPlan) -> Capture<u32> {
         Primitive::Points
     };
     let mut capture = Capture::new(plan.for_feedback(draw), primitive);
+    // A control shader's own outputs may leave no room for the record. The fallback outputs one slot per draw.
     capture.narrow = (plan.stage == Stage::Control).then(|| plan.for_control_in_slices());
     capture.words_per_vertex = 4 * plan.slots;
+    // Drawn as points, each vertex is captured once and in draw order, even if it is part of a strip.
     capture.topology = (plan.stage == Stage::Vertex).then_some(Topology::Points);
     capture
         .uniforms
@@ -176,7 +189,8 @@ pub fn capture_of(draw: &DrawProbe<'_>, plan: &RecordingPlan) -> Capture<u32> {
 pub fn headers(draw: &DrawProbe<'_>, stage: Stage, range: DrawRange) -> Result<Vec<Header>> {
     let mut capture = capture_of(draw, &tracing_plan(draw, stage, VERTEX_SLOTS));
     if stage == Stage::Evaluation {
-        // These bits match no tessellation coordinate, so every invocation skips the user's code.
+        // These bits match no tessellation coordinate, so every invocation skips the user's code. It still outputs its
+        // header, which is written after `main` returns.
         capture
             .uniforms
             .extend([("IsAny", vec![0.0]), ("Wanted", vec![u32::MAX.into(); 2])]);
@@ -194,8 +208,9 @@ pub fn headers(draw: &DrawProbe<'_>, stage: Stage, range: DrawRange) -> Result<V
 /// Traces one invocation of a stage before rasterisation. Returns `None` if the user supplied no
 /// shader for that stage.
 pub fn before_raster(draw: &DrawProbe<'_>, wanted: InvocationKey) -> Result<Option<Invocation>> {
-    // Draw as little as possible: one vertex, patch or primitive. `choice` then selects the
-    // invocation within it, as `$RecordedInvocation` in a control shader and as `$Wanted` in the later stages.
+    // Draw as little as possible: one vertex, patch or primitive. `choice` then selects the invocation within it, as
+    // `$RecordedInvocation` in a control shader and as `$Wanted` in the later stages. The copy compares it with the
+    // invocation's own values, in the order given here.
     let (stage, range, choice) = match wanted {
         InvocationKey::Vertex { instance, index } => (
             Stage::Vertex,
@@ -238,8 +253,8 @@ pub fn before_raster(draw: &DrawProbe<'_>, wanted: InvocationKey) -> Result<Opti
     };
     let choice: Vec<f64> = choice.into_iter().map(f64::from).collect();
 
-    // Only the first pass returns headers, so remember the wanted record's position for the later
-    // passes.
+    // An evaluation shader outputs a record for every vertex of the patch, and only the header marks the wanted one.
+    // Only the first pass returns headers, so remember its position for the later passes.
     let mut index = 0;
     let pass = |recording: Recording, first: usize| {
         let mut capture = capture_of(
@@ -281,6 +296,10 @@ pub fn before_raster(draw: &DrawProbe<'_>, wanted: InvocationKey) -> Result<Opti
 
 /// Traces the fragment shader invocation whose header is `seen`. Returns `None` if the user
 /// supplied no fragment shader.
+///
+/// Each pass draws the patch or primitive that `seen` names into `frame`, which is scissored to the fragment's pixel,
+/// and reads the slots from its colour attachments. With `watch`, a condition injected at one line, the fragments in
+/// which it is never true are discarded.
 pub fn fragment(
     draw: &DrawProbe<'_>,
     frame: &PixelFrame,
@@ -316,8 +335,8 @@ pub struct Stored {
     pub first_index: u32,
 }
 
-/// Runs an instrumented dispatch once, and reads back the record of `invocation` starting at slot
-/// `first`.
+/// Runs an instrumented dispatch once, and reads back the record of `invocation` starting at slot `first`. Every
+/// invocation runs, but only the one with that `gl_GlobalInvocationID` copies its slots to the storage buffer.
 pub fn dispatch_pass(
     probe: &Probe<'_>,
     id: DispatchId,

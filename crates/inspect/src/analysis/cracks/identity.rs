@@ -41,6 +41,8 @@ impl ControlPoints {
     /// Captures and hashes a draw's control points. `live_patch` must be a patch that is not
     /// discarded.
     pub fn of(draw: &DrawProbe<'_>, live_patch: usize) -> Result<Self> {
+        // The net is found by moving each control point and seeing which edges follow. It says which points define each
+        // edge, and which vertex shader output, the *carrier*, holds their positions.
         let Some(net) = net::of_draw(draw, live_patch)? else {
             return Ok(Self::default());
         };
@@ -124,8 +126,9 @@ fn hash_control_outputs(draw: &DrawProbe<'_>, points: &mut [u64]) -> Result<()> 
             .iter_mut()
             .skip(point as usize)
             .step_by(size as usize);
+        // Transform feedback cannot capture a control shader. So the capture adds an evaluation shader that makes one
+        // line segment per patch, and forwards this output vertex on both its ends.
         draw.capture(&capture::control_output(point), |line_ends| {
-            // Each patch is captured as a line, with the point at both ends.
             for (record, hash) in line_ends.iter().step_by(2).zip(&mut in_each_patch) {
                 *hash = hashes::of_floats(&record.position().to_array());
             }

@@ -1,4 +1,7 @@
 //! Selects the first invocation in which a condition is true.
+//!
+//! The condition is injected as a *watch* at one line of a copy of the shader. A first run of the copy only reports
+//! which invocations made it true. The first of those is then run again to record its values.
 
 use diagnostics::Result;
 use gl_types::Stage;
@@ -59,7 +62,8 @@ impl Tracer<'_> {
     /// Counts the invocations of a dispatch in which the watched condition is true. Traces the
     /// first one, unless an earlier search has already traced a match.
     fn search_dispatch(&mut self, call: DispatchCall<'_>, plan: &RecordingPlan) -> Result<u64> {
-        // No invocation has the ID `u32::MAX`, so this pass only counts the matches.
+        // The invocation with the given ID would write its record. None has the ID `u32::MAX`, so this pass only counts
+        // the matches and finds the lowest linear index among them.
         let stored = invocations::dispatch_pass(self.probe, call.id, plan, [u32::MAX; 3], 0)?;
         if stored.found > 0 && self.trace.invocations.is_empty() {
             let [width, height, _] = call.invocations().map(|count| count as u32);
@@ -122,6 +126,8 @@ impl Tracer<'_> {
             watch: Some(watch.clone()),
             ..tracing_plan(draw, Stage::Fragment, frame.slots)
         };
+        // With a watch, the copy discards the fragments in which it was never true. So the pixel receives the header of
+        // a matching fragment, which names its instance and primitive.
         frame.clear();
         frame.draw(draw, &plan, &draw.call.full_range(), 0, true)?;
 

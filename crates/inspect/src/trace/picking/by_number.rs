@@ -146,6 +146,7 @@ impl Tracer<'_> {
         instance: u32,
         patch: u32,
     ) -> Result<()> {
+        // A control shader runs once for each vertex that it passes to the evaluation shader.
         for invocation in 0..draw
             .translation()
             .input_vertices(Stage::Evaluation, draw.patch_size())
@@ -188,6 +189,8 @@ impl Tracer<'_> {
             offset.extend(offset_in_w).length_squared()
         };
 
+        // Only the tessellator knows which coordinates the patch has. So capture it once, and read them from the
+        // `Header` with which each invocation identifies itself.
         let vertices = invocations::headers(
             draw,
             Stage::Evaluation,

@@ -26,6 +26,8 @@ impl Tracer<'_> {
             return Err(usage_error(format!("there is no pixel {x},{y}"), &range));
         }
 
+        // Redraw the pixel with copies of the shaders that output a `Header` instead of a colour. The depth test leaves
+        // that of the visible fragment, which names its draw, its instance and its patch or primitive.
         let frame = PixelFrame::new(self.probe, pixel, size)?;
         let seen = frame.seen(self.probe, only.map(|call| call.id))?;
         let call = seen.and_then(|seen| self.probe.renderer.calls().nth(seen.draw()));
@@ -49,6 +51,8 @@ impl Tracer<'_> {
         } else {
             self.vertex_invocations(&draw, instance, primitive)?;
         }
+        // A geometry shader passes its identity on to its fragments, so the same header selects its invocation. Without
+        // a geometry shader, this adds nothing.
         self.trace_invocation(&draw, InvocationKey::Geometry(seen))?;
 
         if self.wants(Stage::Fragment) {
