@@ -385,4 +385,18 @@ void main() {",
         );
         folder.assert_sound();
     }
+
+    #[test]
+    fn a_reflection_that_is_never_used_needs_no_unit_normal() {
+        let folder = Folder::with(BALL);
+        folder.edit(
+            "s.frag",
+            "vec3 n =",
+            "vec3 mirrored = reflect(vec3(0, 0, 1), facing); vec3 n =",
+        );
+        folder.assert_sound();
+
+        folder.edit("s.frag", "dot(n, vec3(0.0, 0.6, 0.8))", "mirrored.z");
+        folder.assert_leads_with("normal-length");
+    }
 }

@@ -6,9 +6,13 @@
 use diagnostics::Span;
 use rustc_hash::FxHashSet;
 
+use crate::analysis::Module;
+use crate::analysis::accesses::Access;
+use crate::analysis::inference::Callee;
+use crate::analysis::names::SymbolKind;
 use crate::analysis::propagation::{self, AtJoins, Consumption, Node};
-use crate::analysis::{Module, accesses::Access, inference::Callee, qualifiers::Storage};
-use crate::syntax::{ExprId, ExprKind, UnaryOperator};
+use crate::analysis::qualifiers::Storage;
+use crate::syntax::{ExprId, ExprKind, ExprRole, UnaryOperator};
 use crate::translate::TranslatedShader;
 
 /// The dataflow nodes whose values are derived from one input.
@@ -165,9 +169,30 @@ fn first_angle(
     let pairs_up =
         |one: ExprId, other: ExprId| is_derived(one) && !is_derived(other) && is_partner(other);
     let (call, _) = angle_calls(module).find(|&(call, [first, second])| {
-        (pairs_up(first, second) || pairs_up(second, first)) && !only_sign_matters(module, call)
+        (pairs_up(first, second) || pairs_up(second, first))
+            && !only_sign_matters(module, call)
+            && !is_unused(module, call)
     })?;
     Some(module.span_of(call))
+}
+
+/// Whether a value ends in local variables that nothing else reads, so that it cannot change the picture.
+fn is_unused(module: &Module, value: ExprId) -> bool {
+    let has_effect = |node: &Node| match *node {
+        Node::Result(_) => true,
+        Node::Definition(id) => {
+            module.names.symbols[module.dataflow[id].symbol].kind != SymbolKind::Local
+        }
+        // It decides a branch, a loop or a `switch`, or goes to a function that is not known.
+        Node::Expr(expr) => {
+            matches!(
+                module.tree[expr].role,
+                ExprRole::Condition | ExprRole::Other
+            ) || module.types.callee(expr) == Some(&Callee::Unknown)
+        }
+    };
+    let reached = propagation::reach(module, [Node::Expr(value)], AtJoins::AnyPath, |_, _| true);
+    !reached.iter().any(has_effect)
 }
 
 /// Whether only the sign of a value is used, in which case the length of the vector behind it does not matter.
