@@ -5,6 +5,7 @@
 
 use super::finding::{Facts, Failure, Kind, Scope};
 use super::{Code, Context, Finding, Reproduction, Severity, Span, Words, similar_name};
+use crate::finding::Identity;
 
 pub type Result<T, E = Diagnostic> = std::result::Result<T, E>;
 
@@ -171,7 +172,13 @@ impl Diagnostic {
     /// Returns the key by which duplicates are merged. Returns `None` for a finding that is identified by the text that
     /// it marks but has no location, which is never merged.
     pub(super) fn merge_key(&self) -> Option<MergeKey> {
-        let identity = self.finding.identity();
+        // One fallback fixes every line that the driver refused for the same reason, so those make one note.
+        let is_avoided = |context: &Context| matches!(context, Context::AvoidedBy(_));
+        let identity = if self.contexts.iter().any(is_avoided) {
+            Identity::FILE
+        } else {
+            self.finding.identity()
+        };
         let span = self.span.as_ref();
         let (subject, line) = match identity.scope {
             Scope::File => (identity.subject, None),

@@ -182,3 +182,16 @@ fn any_output_of_a_g_buffer_can_be_shown() {
         .check("s.glib")
         .says("place, albedo");
 }
+
+#[test]
+fn lines_that_one_fallback_fixes_make_one_note() {
+    let fragment = "#version 400 core
+        vec4 opaque = { 0., 0., 0., 1. };
+        vec4 green = { 0., 1., 0., 0. };
+        out vec4 color;
+        void main() { color = opaque + green; }";
+    assert_eq!(
+        painted(fragment, "Program P").findings("s.glib"),
+        ["not-portable"]
+    );
+}

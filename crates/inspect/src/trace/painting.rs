@@ -13,11 +13,11 @@ use gl_types::{Domain, RasterState, Stage};
 use glsl::{Translation, Watch};
 use gpu::Framebuffer;
 
+use super::Expression;
+use super::expression::Located;
 use crate::analysis::{levels, net};
 use crate::heat_map::HEAT;
 use crate::probe::{DrawProbe, Instrumentation, Probe};
-use super::Expression;
-use super::expression::Located;
 
 /// The types that can be shown, as an error message words them.
 const WANTED: &str = "a number, a bool or a vector";
