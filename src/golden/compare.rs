@@ -34,7 +34,7 @@ impl Comparison {
         } = self;
         let Some([left, top, right, bottom]) = self.bounds else {
             return format!(
-                "every pixel is within the tolerance; the largest difference is {max_delta} levels"
+                "no pixel differs by enough to count; the largest difference is {max_delta} levels"
             );
         };
         let all = u64::from(width) * u64::from(height);

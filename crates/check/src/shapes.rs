@@ -41,45 +41,66 @@ pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
     };
 
     let problems = match tessellation.domain {
-        Domain::Isolines => [swapped(draw, &lattices)?, None],
+        Domain::Isolines => [find_swapped_isolines(draw, &lattices)?, None],
         Domain::Quads => [
-            folded(draw, &lattices),
-            no_detail(draw, &lattices, Domain::Quads)?,
+            find_folded(draw, &lattices),
+            find_missing_detail(draw, &lattices, Domain::Quads)?,
         ],
-        Domain::Triangles => [no_detail(draw, &lattices, Domain::Triangles)?, None],
+        Domain::Triangles => [
+            find_missing_detail(draw, &lattices, Domain::Triangles)?,
+            None,
+        ],
     };
     report.extend(problems.into_iter().flatten());
     Ok(())
 }
 
-/// Measures how much a patch is folded like a bow tie: 1 if opposite sides point in opposite directions. The result is
-/// 0 unless the patch also narrows between those sides, which excludes a twisted ribbon.
-fn crossing(lattice: &Lattice) -> f32 {
-    // A chord runs straight from one side of the patch to the opposite one. The patch is pinched if both inner chords
-    // are under 70% of the longer outer one. The shorter outer chord must be over 20% of it, which excludes a patch
-    // that tapers to a point.
-    let across = |chords: [Vec3; 4]| {
-        let [first, second, third, last] = chords.map(Vec3::length);
-        let is_pinched =
-            second.max(third) < 0.7 * first.max(last) && first.min(last) > 0.2 * first.max(last);
-        if is_pinched {
-            -chords[0].dot(chords[3]) / (first * last)
-        } else {
-            0.0
-        }
-    };
-    let rows = [0, 1, 2, 3].map(|v| lattice.at(3, v) - lattice.at(0, v));
-    let columns = [0, 1, 2, 3].map(|u| lattice.at(u, 3) - lattice.at(u, 0));
+/// The four straight lines that join one side of a patch to the opposite side, in order along those sides.
+///
+/// In a sound quad they all point the same way. If two corners are swapped, the patch folds like a bow tie: the first
+/// and the last chord point in opposite directions, and the two between them are short.
+struct Chords([Vec3; 4]);
 
-    // Skip a direction in which the patch closes on itself: its chords there are only rounding error.
-    let size = lattice
-        .at(1, 1)
-        .distance(lattice.at(2, 2))
-        .max(lattice.at(2, 1).distance(lattice.at(1, 2)));
-    let open = [rows, columns]
-        .into_iter()
-        .filter(|chords| chords[0].length() > 0.1 * size);
-    open.map(across).fold(0.0, f32::max)
+impl Chords {
+    /// Whether the patch is much narrower in the middle than at both ends. A twisted ribbon is not, and nor is a patch
+    /// that tapers to a point.
+    fn is_pinched(&self) -> bool {
+        let [first, second, third, last] = self.0.map(Vec3::length);
+        let widest_end = first.max(last);
+        let is_narrow_in_middle = second.max(third) < 0.7 * widest_end;
+        let is_wide_at_both_ends = first.min(last) > 0.2 * widest_end;
+        is_narrow_in_middle && is_wide_at_both_ends
+    }
+
+    /// Whether the two sides coincide, as along the seam of a tube. The chords are then only rounding error.
+    fn is_closed(&self, patch_size: f32) -> bool {
+        self.0[0].length() <= 0.1 * patch_size
+    }
+
+    /// Returns 1 if the first and the last chord point in opposite directions, and 0 if they are at right angles.
+    fn opposition(&self) -> f32 {
+        let [first, .., last] = self.0;
+        -first.dot(last) / (first.length() * last.length())
+    }
+}
+
+/// Measures how much a patch is folded like a bow tie, in either direction, from 0 to 1.
+fn fold_amount(lattice: &Lattice) -> f32 {
+    let along_u = Chords([0, 1, 2, 3].map(|j| lattice.at(3, j) - lattice.at(0, j)));
+    let along_v = Chords([0, 1, 2, 3].map(|i| lattice.at(i, 3) - lattice.at(i, 0)));
+
+    // The diagonals of the middle cell give a size that does not depend on the patch's sides.
+    let diagonals = [
+        lattice.at(1, 1) - lattice.at(2, 2),
+        lattice.at(2, 1) - lattice.at(1, 2),
+    ];
+    let size = diagonals[0].length().max(diagonals[1].length());
+
+    [along_u, along_v]
+        .iter()
+        .filter(|chords| !chords.is_closed(size) && chords.is_pinched())
+        .map(Chords::opposition)
+        .fold(0.0, f32::max)
 }
 
 /// Whether all four sides of a patch are nearly straight. A curved patch may turn back on itself on purpose, as the lip
@@ -92,29 +113,27 @@ fn has_straight_sides(lattice: &Lattice) -> bool {
     };
 
     [0, 3].into_iter().all(|side| {
-        is_straight([0, 1, 2, 3].map(|u| lattice.at(u, side)))
-            && is_straight([0, 1, 2, 3].map(|v| lattice.at(side, v)))
+        is_straight([0, 1, 2, 3].map(|i| lattice.at(i, side)))
+            && is_straight([0, 1, 2, 3].map(|j| lattice.at(side, j)))
     })
 }
 
 /// Reports quads that are folded like a bow tie, as when their corners are blended in the wrong order.
-fn folded(draw: &DrawProbe<'_>, lattices: &[Lattice]) -> Option<Diagnostic> {
-    // A steep saddle resembles a slight fold, so slight folds count only if most patches have one.
-    let crossed = |least: f32| {
-        lattices
-            .iter()
-            .filter(|lattice| crossing(lattice) > least)
-            .collect::<Vec<_>>()
-    };
-    let mostly = crossed(0.1);
-    let folded = if 2 * mostly.len() > lattices.len() {
-        mostly
-    } else {
-        // 0.97 is the cosine of 14°: two sides point in almost exactly opposite directions.
-        let mut plainly = crossed(0.97);
-        plainly.retain(|lattice| has_straight_sides(lattice));
-        plainly
-    };
+fn find_folded(draw: &DrawProbe<'_>, lattices: &[Lattice]) -> Option<Diagnostic> {
+    /// The values of `fold_amount` above which two sides point slightly apart, and within 14° of exactly opposite ways.
+    const SLIGHTLY: f32 = 0.1;
+    const FULLY: f32 = 0.97;
+
+    // A steep saddle resembles a slight fold, so slight folds count only if most patches have one. Otherwise only
+    // the unmistakable ones count.
+    let mut folded: Vec<&Lattice> = lattices
+        .iter()
+        .filter(|lattice| fold_amount(lattice) > SLIGHTLY)
+        .collect();
+    let are_most_folded = 2 * folded.len() > lattices.len();
+    if !are_most_folded {
+        folded.retain(|lattice| fold_amount(lattice) > FULLY && has_straight_sides(lattice));
+    }
     let first = folded.first()?.patch;
 
     let finding = Surface::Folded {
@@ -136,17 +155,19 @@ fn folded(draw: &DrawProbe<'_>, lattices: &[Lattice]) -> Option<Diagnostic> {
 
 /// Reports isolines whose two levels seem to be swapped: every patch draws the same line several times, and the first
 /// patch has more lines than segments.
-fn swapped(draw: &DrawProbe<'_>, lattices: &[Lattice]) -> Result<Option<Diagnostic>> {
+fn find_swapped_isolines(draw: &DrawProbe<'_>, lattices: &[Lattice]) -> Result<Option<Diagnostic>> {
     let patch = lattices[0].patch;
     let [lines, segments] = [0, 1].map(|slot| {
         levels::of_draw(draw).map(|levels| levels[patch].value(LevelSlot::Outer(slot)).ceil())
     });
     let (lines, segments) = (lines?, segments?);
 
-    let are_copies = |lattice: &Lattice| {
-        lattice.points[0] == lattice.points[1] && lattice.points[0] == lattice.points[2]
+    // Each line has one value of v. Isolines are never generated at v = 1, so only rows 0 to 2 of a lattice exist.
+    let lines_coincide = |lattice: &Lattice| {
+        let line = |j: usize| [0, 1, 2, 3].map(|i| lattice.at(i, j));
+        line(0) == line(1) && line(0) == line(2)
     };
-    if lines <= segments.max(1.0) || !lattices.iter().all(are_copies) {
+    if lines <= segments.max(1.0) || !lattices.iter().all(lines_coincide) {
         return Ok(None);
     }
 
@@ -168,16 +189,16 @@ fn is_bilinear(lattice: &Lattice, domain: Domain) -> bool {
     } else {
         along_u + along_v - origin
     };
-    // The tolerance is 0.1% of the patch's diagonal. Points with u + v > 3 are outside a triangle.
+    // The tolerance is 0.1% of the patch's diagonal.
     let tolerance = 1e-3 * along_u.distance(along_v);
 
-    (0..16).all(|place| {
-        let (u, v) = (place % 4, place / 4);
-        let blend = origin
-            .lerp(along_u, u as f32 / 3.0)
-            .lerp(along_v.lerp(opposite, u as f32 / 3.0), v as f32 / 3.0);
-        (domain == Domain::Triangles && u + v > 3) || lattice.at(u, v).distance(blend) <= tolerance
-    })
+    let is_outside_domain = |i: usize, j: usize| domain == Domain::Triangles && i + j > 3;
+    let is_interpolated = |i: usize, j: usize| {
+        let [u, v] = [i, j].map(|index| index as f32 / 3.0);
+        let interpolated = origin.lerp(along_u, u).lerp(along_v.lerp(opposite, u), v);
+        lattice.at(i, j).distance(interpolated) <= tolerance
+    };
+    (0..4).all(|j| (0..4).all(|i| is_outside_domain(i, j) || is_interpolated(i, j)))
 }
 
 /// Whether the sampled points of all the patches lie in one plane.
@@ -195,7 +216,7 @@ fn is_planar(lattices: &[Lattice]) -> bool {
 
 /// Reports a flat mesh that is displaced in the vertex shader, so that tessellation adds triangles but no shape. A
 /// geometry shader could add detail later, so programs with one are skipped.
-fn no_detail(
+fn find_missing_detail(
     draw: &DrawProbe<'_>,
     lattices: &[Lattice],
     domain: Domain,
@@ -208,7 +229,8 @@ fn no_detail(
         return Ok(None);
     };
 
-    // The shape is certain to come from the vertex shader only if the input mesh is flat.
+    // The shape is certain to come from the vertex shader only if the input mesh is flat, which here means that
+    // one coordinate is the same at every vertex.
     let mesh = draw.call.mesh;
     let is_constant = |axis: usize| {
         mesh.column(&Attribute::Position).is_some_and(|column| {
@@ -221,7 +243,7 @@ fn no_detail(
         .iter()
         .map(|patch| patch.value(LevelSlot::Inner(0)))
         .fold(0.0, f32::max);
-    // Below level 2 nothing is subdivided, and a surface that is still planar was not displaced.
+    // A level below 2 asks for next to no detail, and a surface that is still planar was not displaced.
     if !was_flat
         || level < 2.0
         || is_planar(lattices)

@@ -10,8 +10,8 @@ use image::RgbImage;
 use super::device::driver_error;
 use super::{Device, Texture};
 
-/// A framebuffer object that is complete and has a depth buffer; only a resolve target has colour alone. It
-/// owns its renderbuffers, and keeps its textures alive.
+/// A framebuffer object, which owns its renderbuffers and keeps its textures alive. Every one that a constructor returns
+/// is complete and has a depth buffer.
 pub struct Framebuffer {
     device: Rc<Device>,
     id: glow::Framebuffer,

@@ -252,7 +252,7 @@ impl Renderer {
 
     /// Renders the current frame into `frame`.
     pub fn draw(&self, frame: &Framebuffer, values: &Values) {
-        self.draw_as(
+        self.draw_with_inputs(
             frame,
             FrameInputs {
                 values,
@@ -263,7 +263,7 @@ impl Renderer {
 
     /// Renders the current frame into `frame`. The shaders see `inputs.size` as the viewport size, which may
     /// differ from the framebuffer's.
-    pub fn draw_as(&self, frame: &Framebuffer, inputs: FrameInputs<'_>) {
+    pub fn draw_with_inputs(&self, frame: &Framebuffer, inputs: FrameInputs<'_>) {
         if self.has_state {
             self.run(frame, inputs, |work| work.run(inputs));
         } else {

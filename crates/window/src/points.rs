@@ -1,7 +1,7 @@
 //! The control points that a scene's files define, and where the user has moved them.
 //!
 //! A point is identified by its coordinates in the file. Coincident points therefore move together, and a
-//! move survives any save that does not change that point.
+//! move survives a save, unless that changes the point or, for one in the scene's own text, the transforms before it.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -20,7 +20,7 @@ const MAX_POINTS: usize = 4096;
 
 /// Where a draw's control points are defined.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
-enum PointSource {
+enum PointOrigin {
     /// In the scene's own text. Such points coincide only if they have the same model matrix.
     Scene {
         model: Mat4,
@@ -33,7 +33,7 @@ enum PointSource {
 /// Identifies a control point, together with all the points that coincide with it.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct PointKey {
-    origin: PointSource,
+    origin: PointOrigin,
     /// The point's coordinates as they are written in its file.
     written: Vec3,
 }
@@ -48,14 +48,14 @@ pub struct Move {
 
 impl Move {
     pub fn is_of_built_in_teapot(&self) -> bool {
-        self.key.origin == PointSource::BuiltInTeapot
+        self.key.origin == PointOrigin::BuiltInTeapot
     }
 }
 
 /// The points of one draw, as they are on disk.
 struct DrawPoints {
     draw: DrawId,
-    origin: PointSource,
+    origin: PointOrigin,
     source: Arc<Source>,
     points: Vec<WrittenPoint>,
 }
@@ -67,7 +67,7 @@ impl DrawPoints {
             Geometry::Immediate(_) => {
                 return Some(Self {
                     draw: id,
-                    origin: PointSource::Scene {
+                    origin: PointOrigin::Scene {
                         model: draw.state.model,
                     },
                     source: loaded.scene.source.clone(),
@@ -76,10 +76,10 @@ impl DrawPoints {
             }
             Geometry::Patches(name) => {
                 let path = name.locate(&mut Files::default()).ok()?;
-                (PointSource::Nets(path.clone()), path)
+                (PointOrigin::Nets(path.clone()), path)
             }
             Geometry::Shape(Shape::TeapotPatches, _) => {
-                (PointSource::BuiltInTeapot, teapot::path())
+                (PointOrigin::BuiltInTeapot, teapot::path())
             }
             _ => return None,
         };
@@ -141,7 +141,7 @@ impl Points {
                 let in_model = match draw.origin {
                     // The teapot's data is transformed when it is drawn, so its file and model coordinates
                     // differ.
-                    PointSource::BuiltInTeapot => teapot::upright(in_file),
+                    PointOrigin::BuiltInTeapot => teapot::upright(in_file),
                     _ => in_file,
                 };
                 (draw.draw, key, in_model)
@@ -153,7 +153,7 @@ impl Points {
     /// removes the move.
     pub fn move_to(&mut self, key: &PointKey, in_model: Vec3) {
         let place = match key.origin {
-            PointSource::BuiltInTeapot => teapot::as_in_file(in_model),
+            PointOrigin::BuiltInTeapot => teapot::as_in_file(in_model),
             _ => in_model,
         };
 

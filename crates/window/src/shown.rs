@@ -4,6 +4,10 @@
 //! `refresh` redraws the frame whenever its values, its view or its size have changed. *Inspection* is the slower work of
 //! finding faults, tracing a pixel and describing the selected patch. A redraw only schedules it, and `inspect_if_due`
 //! does it a little later, so that dragging stays smooth.
+//!
+//! All work on the frame goes through a [`Probe`], which is the scene's renderer together with the values and the size of
+//! one frame. It can draw that frame, and capture what any stage produces in it. Drawing never advances a scene that has
+//! state, so a frame can be drawn any number of times; only `next_frame` moves on.
 
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
@@ -35,7 +39,8 @@ const INSPECTION_DELAY: Duration = Duration::from_millis(120);
 #[derive(Clone, Default, PartialEq)]
 pub struct ViewOptions {
     pub overlays: Vec<Overlay>,
-    /// While tessellation is frozen, the values whose camera the shaders keep receiving.
+    /// The user can freeze the tessellation, to look at it from elsewhere. These are then the values as they were at that
+    /// moment, of which only the camera is used.
     pub frozen: Option<Values>,
     pub selected: Option<PatchId>,
     pub wants_findings: bool,
@@ -82,7 +87,7 @@ pub struct Inspection {
     took: Duration,
 }
 
-/// Everything that a drawn frame depends on.
+/// The inputs of a drawn frame. While they stay the same, it need not be drawn again at the same quality.
 #[derive(PartialEq)]
 struct FrameState {
     values: Values,
@@ -146,7 +151,7 @@ pub struct ShownScene {
     /// When the next inspection is due, if one is pending.
     pub inspect_at: Option<Instant>,
     /// The slow work that was requested as of the last frame. New requests wait a frame; see `inspect_if_due`.
-    announced: SlowWork,
+    requested_last_frame: SlowWork,
 }
 
 /// The parts of an inspection that can block the window for seconds.
@@ -175,36 +180,39 @@ impl ShownScene {
             failure: Report::default(),
             inspection: Inspection::default(),
             inspect_at: None,
-            announced: SlowWork::default(),
+            requested_last_frame: SlowWork::default(),
             session,
         })
     }
 
-    /// Calls `work` with a probe of the frame as the shaders see it, and the overlay options for the user's
-    /// view of it.
+    /// Calls `work` with a probe of the current frame, and the options for drawing its overlays.
+    ///
+    /// While tessellation is frozen there are two cameras. The shaders keep getting the frozen one, so their levels do
+    /// not change, and the overlays show the result from the one that the user is moving.
     pub fn with_probe<T>(
         &self,
         view: &ViewOptions,
         size: [u32; 2],
         work: impl FnOnce(&Probe<'_>, OverlayOptions<'_>) -> T,
     ) -> T {
-        let current = &self.session.values;
-        let frozen = view
+        let viewer_values = &self.session.values;
+        let with_frozen_camera = view
             .frozen
             .as_ref()
-            .map(|camera| current.with_camera_of(camera));
-        let values = frozen.as_ref().unwrap_or(current);
+            .map(|frozen| viewer_values.with_camera_of(frozen));
+        let shader_values = with_frozen_camera.as_ref().unwrap_or(viewer_values);
+        let probe = self.session.probe_of(FrameInputs {
+            values: shader_values,
+            size,
+        });
 
         let options = OverlayOptions {
             overlays: &view.overlays,
-            seen_from: frozen.is_some().then_some(current),
+            seen_from: view.frozen.is_some().then_some(viewer_values),
             selected: view.selected,
             painting: self.painting.as_ref(),
         };
-        work(
-            &self.session.probe_of(FrameInputs { values, size }),
-            options,
-        )
+        work(&probe, options)
     }
 
     /// Whether the current frame differs from the background at a pixel, counted from the top left.
@@ -257,25 +265,7 @@ impl ShownScene {
             return;
         }
 
-        // Frames that differ only by playback time are inspected only while the user is inspecting something.
-        let is_just_playing = playback == Playback::Playing
-            && self
-                .drawn
-                .as_ref()
-                .is_some_and(|drawn| drawn.differs_only_in_time(&wanted));
-        // An empty frame is always inspected, so that its explanation goes away as soon as something shows.
-        let is_inspecting = view.wants_findings
-            || view.selected.is_some()
-            || view.traced.is_some()
-            || self.inspection.content == FrameContent::Empty;
-        // After a stall no draw reaches the driver, so there is nothing to inspect.
-        let is_stalled = self.session.device().suppresses_draws.get();
-        if (is_inspecting || !is_just_playing) && !is_stalled {
-            // A slow inspection is run less often, so that it takes at most a quarter of the time.
-            let delay = INSPECTION_DELAY.max(3 * self.inspection.took);
-            self.inspect_at.get_or_insert(Instant::now() + delay);
-        }
-
+        self.schedule_inspection(&wanted, playback);
         self.drawn = Some(wanted);
         self.session.size = size;
         self.quality = match drag_state {
@@ -289,6 +279,29 @@ impl ShownScene {
             console::show(&failure, Severity::Error);
         }
         self.failure = failure;
+    }
+
+    /// Schedules the inspection of the frame `wanted`, which is about to replace the one that is drawn.
+    fn schedule_inspection(&mut self, wanted: &FrameState, playback: Playback) {
+        let view = &wanted.view;
+        // Frames that differ only by playback time are inspected only while the user is inspecting something.
+        let is_just_playing = playback == Playback::Playing
+            && self
+                .drawn
+                .as_ref()
+                .is_some_and(|drawn| drawn.differs_only_in_time(wanted));
+        // An empty frame is always inspected, so that its explanation goes away as soon as something shows.
+        let is_inspecting = view.wants_findings
+            || view.selected.is_some()
+            || view.traced.is_some()
+            || self.inspection.content == FrameContent::Empty;
+        // After a stall no draw reaches the driver, so there is nothing to inspect.
+        let is_stalled = self.session.device().suppresses_draws.get();
+        if (is_inspecting || !is_just_playing) && !is_stalled {
+            // A slow inspection is run less often, so that it takes at most a quarter of the time.
+            let delay = INSPECTION_DELAY.max(3 * self.inspection.took);
+            self.inspect_at.get_or_insert(Instant::now() + delay);
+        }
     }
 
     /// Draws the scene and its overlays into the canvas, and updates the counts and the buffer table.
@@ -361,7 +374,7 @@ impl ShownScene {
         }
         Ok(self
             .primitives_query
-            .count(|| probe.renderer.draw_as(framebuffer, probe.inputs)))
+            .count(|| probe.renderer.draw_with_inputs(framebuffer, probe.inputs)))
     }
 
     /// Delays a pending inspection, which would otherwise interrupt a drag.
@@ -374,12 +387,12 @@ impl ShownScene {
     /// Inspects the frame if an inspection is due. Newly requested slow work waits one frame, so that a
     /// progress message can be shown first.
     pub fn inspect_if_due(&mut self, view: &ViewOptions) {
-        let asked_for = SlowWork {
+        let requested = SlowWork {
             findings: view.wants_findings,
             trace: view.traced.is_some(),
         };
-        if asked_for != self.announced {
-            self.announced = asked_for;
+        if requested != self.requested_last_frame {
+            self.requested_last_frame = requested;
             return;
         }
 
@@ -426,7 +439,10 @@ impl ShownScene {
             )
         });
         if let Some(patch) = view.selected {
-            inspection.patch = PatchFacts::of(probe, patch)?;
+            inspection.patch = inspection
+                .findings
+                .recover(PatchFacts::of(probe, patch))
+                .flatten();
         }
         Ok(inspection)
     }
@@ -441,7 +457,8 @@ impl ShownScene {
             return Ok(FrameContent::ShowsSomething);
         }
 
-        let plain = self.session.new_frame(0)?;
+        let samples = 0;
+        let plain = self.session.new_frame(samples)?;
         probe.renderer.draw(&plain, probe.inputs.values);
         Ok(check::FrameContent::of(&self.session, &plain.read()))
     }

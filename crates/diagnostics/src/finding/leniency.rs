@@ -107,25 +107,24 @@ impl Facts for Leniency {
                 format!("`{digits}f` has no decimal point"),
                 format!("write `{digits}.0`"),
             ),
-            Self::CStyleCast { to } => words(
-                "this is a C-style cast",
-                format!("write `{to}(…)` round it"),
-            ),
+            Self::CStyleCast { to } => {
+                words("this is a C-style cast", format!("wrap it in `{to}(…)`"))
+            }
             Self::ImplicitConversion { from, to } => words(
                 format!("`{from}` is used as `{to}`"),
-                format!("write `{to}(…)` round it"),
+                format!("wrap it in `{to}(…)`"),
             ),
             Self::ReturnConversion { from, to } => words(
                 format!("a function of type `{to}` returns `{from}`"),
-                format!("write `{to}(…)` round it"),
+                format!("wrap it in `{to}(…)`"),
             ),
             Self::ScalarArgument { name, to } => words(
                 format!("`{name}` is given a scalar where it takes a vector"),
-                format!("write `{to}(…)` round it"),
+                format!("wrap it in `{to}(…)`"),
             ),
             Self::FloatRemainder => words("`%` is given a float", "write `mod(a, b)`"),
             Self::FloatIntoInteger { to } => words(
-                format!("a float is assigned to an `{to}`"),
+                format!("a float is assigned to a variable of type `{to}`"),
                 format!("convert it with `{to}(…)`"),
             ),
             Self::MissingReturn { name } => words(

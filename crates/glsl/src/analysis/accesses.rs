@@ -180,7 +180,7 @@ impl Accesses {
                     mode: Mode::Read,
                     assignment: None,
                 };
-                let whole = tree.with_parentheses(access.expr());
+                let whole = tree.outermost_parentheses(access.expr());
                 access.mode = mode_of(tree, names, types, whole);
                 // A statement with a syntax error makes no assignment. `has_unknown_writes` covers it instead.
                 let writer = tree.parent(whole).filter(|&parent| {
@@ -275,7 +275,7 @@ impl Index<AssignmentId> for Accesses {
 /// Returns the indices, members and swizzles that are applied to a name.
 fn steps_after(tree: &Tree, types: &Types, variable: ExprId) -> Vec<Step> {
     let mut steps = Vec::new();
-    let mut selected = tree.with_parentheses(variable);
+    let mut selected = tree.outermost_parentheses(variable);
     while let Some(expr) = tree.parent(selected) {
         let kind = match &tree[expr].kind {
             ExprKind::Index { base, index } if *base == selected => StepKind::Index(*index),
@@ -286,7 +286,7 @@ fn steps_after(tree: &Tree, types: &Types, variable: ExprId) -> Vec<Step> {
             _ => break,
         };
         steps.push(Step { expr, kind });
-        selected = tree.with_parentheses(expr);
+        selected = tree.outermost_parentheses(expr);
     }
     steps
 }

@@ -1,5 +1,8 @@
 //! Reaching definitions, in static single assignment (SSA) form: which writes each read of a variable can see.
 //!
+//! An earlier pass has found the [`Accesses`]: each mention of a variable, with any indices and members after it, and each
+//! assignment, with the expression that makes it.
+//!
 //! Each read has one [`Definition`]. Where control flow joins, a merge (a phi node) represents all the incoming
 //! definitions. The result is conservative: a merge may have inputs that can never reach it, but never omits one that
 //! can.
@@ -9,6 +12,7 @@
 //! - To analyse a branch it walks the body, notes what changed, and undoes the changes. A merge then joins the branches.
 //! - A loop or a `switch` gets one phi node for each variable that it writes, which merges the value on entry with every
 //!   write inside. The phi is thus right at any point of any iteration, and afterwards, so no fixed point is needed.
+//! - `return`, `break` and `discard` are ignored, as if execution went on past them. That can only add definitions.
 //! - Calls are not followed. Instead, a read of a global sees a merge of all the values that it ever has. The exception
 //!   is a read in `main` of a global that only `main` writes, which is tracked like a local.
 
@@ -271,8 +275,8 @@ impl Builder<'_> {
                 test(this);
             }
 
-            // A `continue` may leave the body at any point, so after it a variable that it writes may hold any of its
-            // values. That is what the variable's phi node says.
+            // A `continue` may leave the body at any point. So after the body, a variable that the body writes may hold
+            // the value of any of its writes, which is what the variable's phi node stands for.
             let start = this.history.len();
             this.statement(looping.body);
             for (symbol, _) in this.undo(start) {

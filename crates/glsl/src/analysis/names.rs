@@ -44,7 +44,7 @@ pub enum SymbolKind {
     BuiltIn,
     Global,
     /// An interface block's instance, or a member of a block that has none.
-    OfBlock,
+    InterfaceBlock,
     Parameter,
     Local,
 }
@@ -182,14 +182,14 @@ impl<'a> Resolver<'a> {
             } => {
                 for branch in branches {
                     self.expression(branch.condition);
-                    self.controlled(branch.body);
+                    self.scoped_body(branch.body);
                 }
                 if let Some(body) = *otherwise {
-                    self.controlled(body);
+                    self.scoped_body(body);
                 }
             }
-            StmtKind::Loop(repeated) => {
-                self.scoped(stmt.tokens.end, |this| this.loop_parts(repeated))
+            StmtKind::Loop(looping) => {
+                self.scoped(stmt.tokens.end, |this| this.loop_parts(looping))
             }
             StmtKind::Switch { selector, body } => {
                 self.expression(*selector);
@@ -208,28 +208,28 @@ impl<'a> Resolver<'a> {
     }
 
     /// Resolves the body of a branch or a loop. It has its own scope even without braces, as in `if (c) int x = 1;`.
-    fn controlled(&mut self, body: StmtId) {
+    fn scoped_body(&mut self, body: StmtId) {
         self.scoped(self.tree[body].tokens.end, |this| this.statement(body));
     }
 
     /// Resolves a loop's parts in source order: a `do` has its body before its condition, and other loops after.
-    fn loop_parts(&mut self, repeated: &Loop) {
-        if let Some(init) = repeated.init {
+    fn loop_parts(&mut self, looping: &Loop) {
+        if let Some(init) = looping.init {
             self.statement(init);
         }
-        if repeated.tests_last {
-            self.controlled(repeated.body);
+        if looping.tests_last {
+            self.scoped_body(looping.body);
         }
-        match repeated.condition {
+        match looping.condition {
             Some(LoopCondition::Expr(condition)) => self.expression(condition),
             Some(LoopCondition::Declaration(stmt)) => self.statement(stmt),
             None => {}
         }
-        if let Some(step) = repeated.step {
+        if let Some(step) = looping.step {
             self.expression(step);
         }
-        if !repeated.tests_last {
-            self.controlled(repeated.body);
+        if !looping.tests_last {
+            self.scoped_body(looping.body);
         }
     }
 
@@ -279,7 +279,7 @@ impl<'a> Resolver<'a> {
                 self.declare(
                     declarator,
                     if block.is_some() {
-                        SymbolKind::OfBlock
+                        SymbolKind::InterfaceBlock
                     } else {
                         kind
                     },
@@ -293,7 +293,7 @@ impl<'a> Resolver<'a> {
             && !is_per_vertex
         {
             for member in tree.members(block) {
-                self.declare(member, SymbolKind::OfBlock);
+                self.declare(member, SymbolKind::InterfaceBlock);
             }
         }
         ty

@@ -8,7 +8,7 @@
 use gl_types::Stage;
 
 use super::emitter::Emitter;
-use super::records::{assigned_part, non_finite, put, run_after, words};
+use super::records::{non_finite, prepare_read_back, put, run_after, words_of};
 use crate::analysis::Module;
 use crate::analysis::accesses::Access;
 use crate::analysis::names::SymbolId;
@@ -43,11 +43,11 @@ pub fn add(emitter: &mut Emitter<'_>, sites: &[Site]) {
                 tracked.push(*symbol);
             }
             Guard::OwnIndex { index } => {
-                let kept = emitter.temporary("int", *index);
+                let saved = emitter.temporary("int", *index);
                 emitter.wrap(
                     *index,
-                    format!("({kept} = int("),
-                    format!("), $guard({kept} != gl_InvocationID, {number}u, {kept}))"),
+                    format!("({saved} = int("),
+                    format!("), $guard({saved} != gl_InvocationID, {number}u, {saved}))"),
                 );
             }
             Guard::Fresh { writes } => {
@@ -61,10 +61,10 @@ pub fn add(emitter: &mut Emitter<'_>, sites: &[Site]) {
                 }
             }
             Guard::Finite { code } => {
-                let value = words(code, site.leaves[0].ty);
+                let value = words_of(code, site.leaves[0].ty);
                 let (is_bad, has_bad_position) = (
                     non_finite(&value),
-                    non_finite(&words("gl_Position", Type::VEC4)),
+                    non_finite(&words_of("gl_Position", Type::VEC4)),
                 );
                 at_each_vertex += &format!(
                     "{}; $keepIf(({is_bad}) && !({has_bad_position}));\n",
@@ -132,7 +132,7 @@ fn track_writes(emitter: &mut Emitter<'_>, symbol: SymbolId) {
         let Some(assignment) = write.assignment else {
             continue;
         };
-        let part = assigned_part(emitter, write);
+        let part = prepare_read_back(emitter, write);
         let bits = match (bit_index(module, write), part.indices.first()) {
             (Some(_), Some(index)) => format!("1u << uint({index} & 31)"),
             _ => format!("{}u", components::mask(module, write)),

@@ -6,11 +6,16 @@
 //! scalars, vectors and matrices.
 //!
 //! Recording code is joined to the user's expression with the comma operator, so `x = f()` becomes roughly
-//! `(x = f(), $put(site, x), x)`. `$` stands for tesslab's reserved prefix.
+//! `(x = f(), $put(site, x), x)`. `$` stands for tesslab's reserved prefix. The caller declares the GLSL functions:
+//! `$put` appends a record, and `$keepIf` takes the last one back unless its argument is true.
+//!
+//! A *watch* is one more value that the caller wants to see, which is passed to its function `$watch`. It is either an
+//! expression of the user's, evaluated after a given line, or a condition that is evaluated before each read of a
+//! uniform, to learn whether the read really happens.
 
 use super::emitter::{Emitter, Wrap};
 use super::guards;
-use super::records::{assigned_part, keep_value, non_finite, put, run_after, words};
+use super::records::{non_finite, prepare_read_back, put, run_after, save_value, words_of};
 use crate::analysis::Module;
 use crate::analysis::accesses::{Assignment, AssignmentKind};
 use crate::instrument::watch::{InsertionPoint, Watch};
@@ -18,7 +23,8 @@ use crate::instrument::{self, Recording, Site, SiteKind, SiteSource, UNDEFINED};
 use crate::syntax::{DeclaratorId, ExprId, Keyword, LoopCondition, StmtId, StmtKind, StmtRole};
 use crate::types::{BaseType, Type};
 
-/// Inserts the code for every site of the requested recording, if there is one, and for any watch expression.
+/// Inserts the code for every site of the requested recording, and for the watch. With no recording it does nothing, so
+/// a watch needs at least `Recording::Nothing`.
 pub fn record_sites(emitter: &mut Emitter<'_>) {
     let Some(recording) = emitter.additions.recording else {
         return;
@@ -32,7 +38,7 @@ pub fn record_sites(emitter: &mut Emitter<'_>) {
             SiteSource::AtStart(ref code) => {
                 at_start += &format!(
                     "{};\n",
-                    put(number, value_words(site, &with_offset(emitter, code)))
+                    put(number, value_words(site, &emitted_spelling(emitter, code)))
                 )
             }
             SiteSource::Assignment(assignment) => {
@@ -53,6 +59,7 @@ pub fn record_sites(emitter: &mut Emitter<'_>) {
             insertion_point,
             code,
         }) => insert_watch(emitter, *insertion_point, code),
+        // `lamps[i].power` becomes `($watch(condition), lamps[i].power)`. The condition tests the index.
         Some(Watch::Reads(reads)) => {
             for (read, condition) in reads {
                 emitter.wrap(*read, format!("($watch({condition}), "), ")");
@@ -66,13 +73,13 @@ pub fn record_sites(emitter: &mut Emitter<'_>) {
 fn value_words(site: &Site, value: &str) -> Vec<String> {
     site.leaves
         .iter()
-        .flat_map(|leaf| words(&format!("{value}{}", leaf.emitted), leaf.ty))
+        .flat_map(|leaf| words_of(&format!("{value}{}", leaf.emitted_path), leaf.ty))
         .collect()
 }
 
-/// Returns the code that has replaced the shader's uses of `name`. For a built-in instance or primitive ID, this
-/// includes the offset of a split draw.
-fn with_offset(emitter: &Emitter<'_>, name: &str) -> String {
+/// Returns the code that stands for `name` in the emitted shader. For most names that is the name itself. But one draw
+/// may be sent as several OpenGL calls, so `gl_InstanceID` and `gl_PrimitiveID` have an offset added.
+fn emitted_spelling(emitter: &Emitter<'_>, name: &str) -> String {
     emitter
         .module
         .mentions_of(name)
@@ -95,7 +102,11 @@ fn make_buffers_readable(emitter: &mut Emitter<'_>) {
     }
 }
 
-/// Records an assignment's indices and new value, usually by reading the target back afterwards.
+/// Records an assignment's indices and new value, usually by reading the target back afterwards. Indices are saved in
+/// temporaries first, so that their side effects happen once:
+///
+/// - `a[i++] = x` becomes `(a[$t = i++] = x, $put(site, $t, a[$t]), a[$t])`;
+/// - `set(a[i])`, with an `out` parameter, becomes `(set(a[$t = i]), $put(site, $t, a[$t]))`.
 fn record_assignment(
     emitter: &mut Emitter<'_>,
     number: usize,
@@ -118,51 +129,56 @@ fn record_assignment(
         }
     };
 
-    let part = assigned_part(emitter, target);
-    let mut record: Vec<String> = part
+    // This edits the target so that it saves its indices. `read_back.code` is then `a[$t]`.
+    let read_back = prepare_read_back(emitter, target);
+    let index_words: Vec<String> = read_back
         .indices
         .iter()
         .map(|index| format!("uint({index})"))
         .collect();
     // Reading a shared output back could return another invocation's value.
     if matches!(site.kind, SiteKind::SharedWrite { .. }) {
-        return record_value_of(emitter, number, site, assignment.expr, record);
+        return record_value_of(emitter, number, site, assignment.expr, index_words);
     }
 
-    record.extend(value_words(site, &part.code));
-    run_after(emitter, assignment, &put(number, record), &part);
+    let put_record = put(
+        number,
+        [index_words, value_words(site, &read_back.code)].concat(),
+    );
+    run_after(emitter, assignment, &put_record, &read_back);
 }
 
 fn is_loop_condition(module: &Module, stmt: StmtId) -> bool {
-    let Some(StmtKind::Loop(repeated)) = module.tree[stmt]
+    let Some(StmtKind::Loop(looping)) = module.tree[stmt]
         .parent
         .map(|parent| &module.tree[parent].kind)
     else {
         return false;
     };
-    matches!(repeated.condition, Some(LoopCondition::Declaration(condition)) if condition == stmt)
+    matches!(looping.condition, Some(LoopCondition::Declaration(condition)) if condition == stmt)
 }
 
-/// Records an expression's own value, after the words in `record`.
+/// Records an expression's own value, after `index_words`: `e` becomes `($t = (e), $put(site, $t), $t)`.
 fn record_value_of(
     emitter: &mut Emitter<'_>,
     number: usize,
     site: &Site,
     expr: ExprId,
-    mut record: Vec<String>,
+    index_words: Vec<String>,
 ) {
+    // A value here is one scalar or vector. If its type is not known it has no leaf, and is a loop's condition.
     let ty = site.leaves.first().map_or(Type::BOOL, |leaf| leaf.ty);
-    let kept = emitter.temporary(&ty.name(), expr);
-    record.extend(value_words(site, &kept));
+    let saved = emitter.temporary(&ty.name(), expr);
+    let put_record = put(number, [index_words, value_words(site, &saved)].concat());
     emitter.wrap(
         expr,
-        format!("({kept} = ("),
-        format!("), {}, {kept})", put(number, record)),
+        format!("({saved} = ("),
+        format!("), {put_record}, {saved})"),
     );
 }
 
 /// Records the value of an initialiser. No statement can be inserted between declarators or in a `for` header, so the
-/// declaration gets an extra variable whose initialiser does the recording.
+/// declaration gets an extra variable whose initialiser does the recording: `float a = f(), $after = ($put(site, a), a)`.
 fn record_initializer(
     emitter: &mut Emitter<'_>,
     number: usize,
@@ -174,7 +190,7 @@ fn record_initializer(
     let declarator = &tree[id];
     let declaration = &tree[declarator.declaration];
     let variable = emitter.shader.emitted_name(assignment.symbol);
-    let record = put(number, value_words(site, variable));
+    let put_record = put(number, value_words(site, variable));
 
     // The extra initialiser is not constant, so it cannot be part of a `const` declaration. A statement after the
     // declaration records the value instead or, in a `for` header, the `const` is dropped.
@@ -182,7 +198,7 @@ fn record_initializer(
         if tree[tree[assignment.expr].stmt].role != StmtRole::LoopHeader {
             return emitter
                 .edits
-                .append(declaration.tokens.last(), &format!(" {record};"));
+                .append(declaration.tokens.last(), &format!(" {put_record};"));
         }
         emitter.edits.replace(keyword, "");
     }
@@ -191,11 +207,12 @@ fn record_initializer(
     let value_of_its_type = format!("{variable}{}", "[0]".repeat(declarator.dimensions.len()));
     emitter.edits.prepend(
         declarator.end,
-        &format!(", $after{number} = ({record}, {value_of_its_type})"),
+        &format!(", $after{number} = ({put_record}, {value_of_its_type})"),
     );
 }
 
-/// Records an operation's operands and result, and keeps the record only if the result is undefined or not finite.
+/// Records an operation's operands and result, and keeps the record only if the result is undefined or not finite:
+/// `sqrt(x)` becomes `($r = sqrt($t = x), $put(site, $t, $r), $keepIf($t < 0.0), $r)`.
 fn record_operation(
     emitter: &mut Emitter<'_>,
     number: usize,
@@ -204,25 +221,26 @@ fn record_operation(
     recording: Recording,
 ) {
     let module = emitter.module;
-    let keep_operand = |operand: ExprId| {
+    let save_operand = |operand: ExprId| {
         let ty = module.types.converted(operand);
-        (keep_value(emitter, operand, ty), ty)
+        (save_value(emitter, operand, ty), ty)
     };
     let operands: Vec<(String, Type)> = module.tree[expr]
         .kind
         .operands()
         .into_iter()
-        .map(keep_operand)
+        .map(save_operand)
         .collect();
 
     let ty = module.types.converted(expr);
     let result = emitter.temporary(&ty.name(), expr);
-    let result_words = words(&result, ty);
+    let result_words = words_of(&result, ty);
     // A search for undefined behaviour tests the arguments, since a driver may return a finite value for `sqrt(-1.0)`.
     // Otherwise the result is tested for NaN or infinity.
+    let operation_name = &site.name[0];
     let went_wrong = match UNDEFINED
         .iter()
-        .find(|(function, _)| *function == site.name[0])
+        .find(|(function, _)| function == operation_name)
     {
         Some((_, test)) if matches!(recording, Recording::FirstFault { .. }) => {
             for_any_component(test, &operands)
@@ -238,12 +256,12 @@ fn record_operation(
         _ => non_finite(&result_words),
     };
 
-    let operand_words = operands.iter().flat_map(|(code, ty)| words(code, *ty));
-    let record = put(number, operand_words.chain(result_words));
+    let operand_words = operands.iter().flat_map(|(code, ty)| words_of(code, *ty));
+    let put_record = put(number, operand_words.chain(result_words));
     emitter.wrap(
         expr,
         format!("({result} = ("),
-        format!("), {record}, $keepIf({went_wrong}), {result})"),
+        format!("), {put_record}, $keepIf({went_wrong}), {result})"),
     );
 }
 
@@ -272,7 +290,7 @@ fn for_any_component(test: &str, operands: &[(String, Type)]) -> String {
 fn insert_watch(emitter: &mut Emitter<'_>, insertion_point: InsertionPoint, code: &[String]) {
     let code: Vec<String> = code
         .iter()
-        .map(|token| with_offset(emitter, token))
+        .map(|token| emitted_spelling(emitter, token))
         .collect();
     let call = format!(" $watch(({})); ", code.join(" "));
     let (before, after) = if insertion_point.is_before {
@@ -281,12 +299,14 @@ fn insert_watch(emitter: &mut Emitter<'_>, insertion_point: InsertionPoint, code
         (String::new(), call)
     };
 
-    match insertion_point.braced {
+    match insertion_point.needs_braces {
+        // `if (c) x = 1;` becomes `if (c) { x = 1; $watch(…); }`.
         Some(stmt) => emitter.wraps.push(Wrap {
             tokens: emitter.module.tree[stmt].tokens,
             before: format!("{{{before}"),
             after: format!("{after}}}"),
         }),
+        // These are applied last, so the call lands outside any code that wraps an expression at the same token.
         None => emitter.statement_wraps.push(Wrap {
             tokens: insertion_point.token.into(),
             before,

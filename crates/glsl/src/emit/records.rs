@@ -17,7 +17,7 @@ use crate::syntax::{ExprId, ExprRole};
 use crate::types::{BaseType, Type};
 
 /// Returns a GLSL `uint` expression for each 32-bit word of a scalar, vector or matrix.
-pub fn words(value: &str, ty: Type) -> Vec<String> {
+pub fn words_of(value: &str, ty: Type) -> Vec<String> {
     let mut words = Vec::new();
     for column in 0..ty.columns {
         for row in 0..ty.rows {
@@ -62,7 +62,7 @@ pub fn non_finite(words: &[String]) -> String {
 
 /// Saves an operand's value so that it can be reused without evaluating it again. Returns code that reads the value as
 /// type `ty`.
-pub fn keep_value(emitter: &mut Emitter<'_>, operand: ExprId, ty: Type) -> String {
+pub fn save_value(emitter: &mut Emitter<'_>, operand: ExprId, ty: Type) -> String {
     let module = emitter.module;
     // A control shader's outputs may be indexed only by `gl_InvocationID` itself, not by a copy.
     if ty == Type::INT && module.is_value_of(operand, "gl_InvocationID") {
@@ -89,7 +89,7 @@ pub fn keep_value(emitter: &mut Emitter<'_>, operand: ExprId, ty: Type) -> Strin
 }
 
 /// Code that reads the part of a variable that was just assigned to.
-pub struct AssignedPart {
+pub struct ReadBack {
     pub code: String,
     /// Code that reads each index used in `code`.
     pub indices: Vec<String>,
@@ -97,7 +97,7 @@ pub struct AssignedPart {
 
 /// Returns code that reads back the target of a write, without any swizzle. Also edits the target to save its indices
 /// in temporaries, so that reading back `a[i++]` does not increment `i` again.
-pub fn assigned_part(emitter: &mut Emitter<'_>, target: &Access) -> AssignedPart {
+pub fn prepare_read_back(emitter: &mut Emitter<'_>, target: &Access) -> ReadBack {
     let module = emitter.module;
     let variable = emitter.token_text(target.name.token).to_owned();
     let mut code = variable.clone();
@@ -109,12 +109,12 @@ pub fn assigned_part(emitter: &mut Emitter<'_>, target: &Access) -> AssignedPart
                 code += &emitter.text(name.token.previous().through(name.token))
             }
             StepKind::Index(index) => {
-                let kept = keep_value(emitter, *index, Type::INT);
+                let saved = save_value(emitter, *index, Type::INT);
                 code += &format!(
-                    "[{kept}{}",
+                    "[{saved}{}",
                     emitter.token_text(module.tree[step.expr].tokens.last())
                 );
-                indices.push(kept);
+                indices.push(saved);
             }
         }
     }
@@ -129,18 +129,13 @@ pub fn assigned_part(emitter: &mut Emitter<'_>, target: &Access) -> AssignedPart
             .collect();
         code = format!("vec{count}({})[{index}]", levels.join(", "));
     }
-    AssignedPart { code, indices }
+    ReadBack { code, indices }
 }
 
 /// Makes `code` run after an assignment or a call, while preserving that expression's value.
-pub fn run_after(
-    emitter: &mut Emitter<'_>,
-    assignment: &Assignment,
-    code: &str,
-    part: &AssignedPart,
-) {
+pub fn run_after(emitter: &mut Emitter<'_>, assignment: &Assignment, code: &str, part: &ReadBack) {
     let expr = assignment.expr;
-    match type_to_keep(emitter, expr) {
+    match type_of_temporary(emitter, expr) {
         Some(ty) => {
             let result = emitter.temporary(&ty, expr);
             emitter.wrap(
@@ -159,7 +154,7 @@ pub fn run_after(
 
 /// Returns the type of a temporary that can hold an expression's value, or `None` if the value is unused or its type is
 /// unknown.
-fn type_to_keep(emitter: &Emitter<'_>, expr: ExprId) -> Option<String> {
+fn type_of_temporary(emitter: &Emitter<'_>, expr: ExprId) -> Option<String> {
     let module = emitter.module;
     let ty = module.types.converted(expr);
     if module.tree[expr].role == ExprRole::Discarded || ty.base == BaseType::Void {

@@ -41,7 +41,7 @@ fn mask_through_copies(module: &Module, access: &Access, copies_left: u32) -> u3
             .collect();
     }
 
-    let value = module.tree.with_parentheses(access.expr());
+    let value = module.tree.outermost_parentheses(access.expr());
     if let Some(kept) = components_kept(module, value) {
         components.truncate(kept);
     }

@@ -63,7 +63,7 @@ pub struct Leaf {
     /// is the text of an operand or of the result.
     pub path: String,
     /// The equivalent of `path` in the translated shader's names.
-    pub(crate) emitted: String,
+    pub(crate) emitted_path: String,
     pub ty: Type,
     /// Whether the leaf is a literal operand, whose text already shows its value.
     pub is_literal: bool,
@@ -74,7 +74,7 @@ impl Leaf {
     pub(super) fn whole(ty: Type) -> Self {
         Self {
             path: String::new(),
-            emitted: String::new(),
+            emitted_path: String::new(),
             ty,
             is_literal: false,
         }

@@ -37,7 +37,7 @@ fn leaves(
     let mut add = |path: &str, emitted: &str, inner: &[Leaf]| {
         all.extend(inner.iter().map(|leaf| Leaf {
             path: format!("{path}{}", leaf.path),
-            emitted: format!("{emitted}{}", leaf.emitted),
+            emitted_path: format!("{emitted}{}", leaf.emitted_path),
             ..Leaf::whole(leaf.ty)
         }));
         (all.len() <= limit).then_some(())

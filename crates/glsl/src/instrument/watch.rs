@@ -37,7 +37,7 @@ pub struct InsertionPoint {
     /// Whether the statement is inserted before `token` rather than after it.
     pub is_before: bool,
     /// The body of a branch or a loop that must be wrapped in braces to make room for the new statement.
-    pub braced: Option<StmtId>,
+    pub needs_braces: Option<StmtId>,
 }
 
 /// Returns the tokens of a line that are in a function that may run.
@@ -81,7 +81,7 @@ fn insertion_point_after(module: &Module, id: StmtId) -> InsertionPoint {
             stmt.tokens.last()
         },
         is_before,
-        braced: (stmt.role == StmtRole::BranchOrLoopBody).then_some(id),
+        needs_braces: (stmt.role == StmtRole::BranchOrLoopBody).then_some(id),
     }
 }
 
@@ -111,7 +111,7 @@ fn insertion_points(module: &Module, on_line: &[TokenId]) -> Vec<InsertionPoint>
             InsertionPoint {
                 token: brace,
                 is_before: false,
-                braced: None,
+                needs_braces: None,
             },
         );
     }
@@ -151,7 +151,7 @@ fn before_body_that_follows(module: &Module, token: TokenId) -> Option<Insertion
     Some(InsertionPoint {
         token: token.next(),
         is_before: true,
-        braced: Some(body),
+        needs_braces: Some(body),
     })
 }
 
@@ -168,7 +168,7 @@ fn after_statement_that_holds(module: &Module, token: TokenId) -> Option<Inserti
     ends_function.then_some(InsertionPoint {
         token,
         is_before: true,
-        braced: None,
+        needs_braces: None,
     })
 }
 

@@ -31,7 +31,7 @@ fn declarations_named_by(message: &str, translation: &Translation) -> Vec<Span> 
         return declarations(translation, name);
     }
 
-    let words: Vec<&str> = message.split(' ').collect();
+    let words: Vec<&str> = message.split_whitespace().collect();
     for pair in words.windows(2) {
         if matches!(
             pair[0],

@@ -335,14 +335,14 @@ fn is_stored_unit_vector(module: &Module, call: ExprId) -> bool {
     }
 
     let tree = &module.tree;
-    let mut value = tree.with_parentheses(call);
+    let mut value = tree.outermost_parentheses(call);
     // Climb out through `normalize(p) * r + c` and `r * normalize(p)`, but not `matrix * normalize(p)`.
     while let Some(parent) = tree.parent(value)
         && let ExprKind::Binary { operator, left, .. } = tree[parent].kind
         && (left == value
             || (operator == BinaryOperator::Multiply && module.types.of(left).is_scalar()))
     {
-        value = tree.with_parentheses(parent);
+        value = tree.outermost_parentheses(parent);
     }
     let writer = tree
         .parent(value)

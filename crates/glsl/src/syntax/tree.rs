@@ -67,7 +67,7 @@ pub struct Expr {
     /// The innermost statement that contains the expression.
     pub stmt: StmtId,
     /// The first expression of this one's subtree in post-order, which is itself if it has no operands.
-    pub(super) first_inside: ExprId,
+    pub(super) subtree_start: ExprId,
     /// Whether an enclosing `&&`, `||` or `?:` may skip the expression.
     pub is_short_circuited: bool,
 }
@@ -403,7 +403,7 @@ impl TypeSpecifier {
 impl Tree {
     /// Returns an expression and all its subexpressions, operands first.
     pub fn subtree(&self, expr: ExprId) -> IdxRange<Expr> {
-        IdxRange::new_inclusive(self[expr].first_inside..=expr)
+        IdxRange::new_inclusive(self[expr].subtree_start..=expr)
     }
 
     pub fn parent(&self, expr: ExprId) -> Option<ExprId> {
@@ -422,7 +422,7 @@ impl Tree {
     }
 
     /// Returns the outermost parenthesised expression that directly wraps `expr`, or `expr` itself if there is none.
-    pub fn with_parentheses(&self, mut expr: ExprId) -> ExprId {
+    pub fn outermost_parentheses(&self, mut expr: ExprId) -> ExprId {
         while let Some(parent) = self.parent(expr)
             && matches!(self[parent].kind, ExprKind::Parenthesized(_))
         {

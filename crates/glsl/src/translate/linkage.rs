@@ -154,7 +154,7 @@ fn is_interpolant(module: &Module, input: Variable<'_>) -> bool {
     let mut parents = module
         .accesses
         .of(input.symbol)
-        .filter_map(|access| tree.parent(tree.with_parentheses(access.expr())));
+        .filter_map(|access| tree.parent(tree.outermost_parentheses(access.expr())));
     parents.any(|parent| matches!(&tree[parent].kind, ExprKind::Call { callee, .. } if callee.text.starts_with("interpolateAt")))
 }
 

@@ -27,16 +27,16 @@ const FIELD_SIDE: u32 = 4;
 
 /// Returns the surfaces that might suit the shaders, most likely first. The list is never empty.
 ///
-/// `feeds` gives the data source of each vertex input. `has_camera` is false if no matrix
+/// `input_sources` gives the data source of each vertex input. `has_camera` is false if no matrix
 /// transforms the positions, which must then already be in clip space.
-pub fn surfaces(facts: &Facts, feeds: &[InputSource], has_camera: bool) -> Vec<Surface> {
+pub fn surfaces(facts: &Facts, input_sources: &[InputSource], has_camera: bool) -> Vec<Surface> {
     use Surface::{
         Attributeless, Ball, Cube, Field, FlatNets, Ground, ListedPatch, Ring, Teapot, Wall,
     };
 
-    let has = |attribute: Attribute| feeds.contains(&InputSource::Mesh(attribute));
-    let position = inputs::position(facts, feeds);
-    if !feeds
+    let has = |attribute: Attribute| input_sources.contains(&InputSource::Mesh(attribute));
+    let position = inputs::position(facts, input_sources);
+    if !input_sources
         .iter()
         .any(|feed| matches!(feed, InputSource::Mesh(_) | InputSource::ControlPoint(_)))
     {
@@ -169,7 +169,7 @@ pub fn lines(facts: &Facts, plan: &Plan) -> Vec<String> {
 
     // A shader that uses the position as a texture coordinate needs a unit-sized grid, so scale it
     // with the model matrix instead.
-    let is_texture_coordinate = inputs::position(facts, &plan.feeds)
+    let is_texture_coordinate = inputs::position(facts, &plan.input_sources)
         .is_some_and(|position| position.uses.has(Use::TextureCoordinate));
     let has_model_matrix = plan
         .matrices
@@ -270,7 +270,7 @@ fn field(facts: &Facts, plan: &Plan) -> Vec<String> {
     let count = FIELD_SIDE * FIELD_SIDE;
     let mut lines = Vec::new();
 
-    for (input, feed) in facts.inputs.iter().zip(&plan.feeds) {
+    for (input, feed) in facts.inputs.iter().zip(&plan.input_sources) {
         let rows = input.input.rows as usize;
         let mut numbers = Vec::new();
         for patch in 0..count {

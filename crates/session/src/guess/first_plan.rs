@@ -8,13 +8,13 @@ use super::{draws, inputs, matrices};
 
 impl Plan {
     pub fn first(facts: &Facts) -> Self {
-        let feeds = inputs::feeds(facts);
+        let input_sources = inputs::input_sources(facts);
         let matrices = matrices::roles(facts);
         let has_camera = matrices::has_camera(facts);
-        let surface = draws::surfaces(facts, &feeds, has_camera)[0];
+        let surface = draws::surfaces(facts, &input_sources, has_camera)[0];
 
         Self {
-            feeds,
+            input_sources,
             matrices,
             has_camera,
             surface,
@@ -32,7 +32,7 @@ impl Plan {
             level_gain: 1.0,
             are_lights_reversed: false,
             are_lights_directions: false,
-            has_ground_normals: false,
+            normal_maps_are_y_up: false,
             flipped_switches: Vec::new(),
             unknowns: UnknownScalars::One,
             is_visible: false,

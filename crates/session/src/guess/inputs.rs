@@ -79,20 +79,20 @@ fn constant(input: &InputFacts) -> InputSource {
 
 /// Chooses a data source for each vertex input, in location order. Inputs are matched by name
 /// first, and the rest by how they are used.
-pub fn feeds(facts: &Facts) -> Vec<InputSource> {
+pub fn input_sources(facts: &Facts) -> Vec<InputSource> {
     let has_control_points =
         facts.patch_size == 1 && facts.inputs.iter().filter_map(control_point).count() >= 2;
-    let mut feeds: Vec<Option<InputSource>> = Vec::new();
-    let has = |feeds: &[Option<InputSource>], attribute: Attribute| {
-        feeds.contains(&Some(InputSource::Mesh(attribute)))
+    let mut input_sources: Vec<Option<InputSource>> = Vec::new();
+    let has = |input_sources: &[Option<InputSource>], attribute: Attribute| {
+        input_sources.contains(&Some(InputSource::Mesh(attribute)))
     };
 
     for input in &facts.inputs {
-        feeds.push(match (by_name(input), control_point(input)) {
+        input_sources.push(match (by_name(input), control_point(input)) {
             _ if input.input.columns > 1 => Some(InputSource::Identity),
             (_, Some(point)) if has_control_points => Some(InputSource::ControlPoint(point)),
             // A second position input is assumed to be a per-instance position.
-            (Some(Attribute::Position), _) if has(&feeds, Attribute::Position) => {
+            (Some(Attribute::Position), _) if has(&input_sources, Attribute::Position) => {
                 Some(constant(input))
             }
             (attribute, _) => attribute.map(InputSource::Mesh),
@@ -101,14 +101,14 @@ pub fn feeds(facts: &Facts) -> Vec<InputSource> {
 
     // Give the remaining inputs the attributes that no name has claimed.
     for (index, input) in facts.inputs.iter().enumerate() {
-        if feeds[index].is_some() {
+        if input_sources[index].is_some() {
             continue;
         }
         let rows = input.input.rows;
         let uses = &input.uses;
-        let is_free = |attribute: Attribute| !has(&feeds, attribute) && !has_control_points;
+        let is_free = |attribute: Attribute| !has(&input_sources, attribute) && !has_control_points;
 
-        feeds[index] = Some(
+        input_sources[index] = Some(
             if rows >= 2
                 && uses.has(Use::Position)
                 && is_free(Attribute::Position)
@@ -133,12 +133,12 @@ pub fn feeds(facts: &Facts) -> Vec<InputSource> {
             },
         );
     }
-    feeds.into_iter().flatten().collect()
+    input_sources.into_iter().flatten().collect()
 }
 
 /// Returns the input that receives the mesh's positions, if there is one.
-pub fn position<'a>(facts: &'a Facts, feeds: &[InputSource]) -> Option<&'a InputFacts> {
-    let index = feeds
+pub fn position<'a>(facts: &'a Facts, input_sources: &[InputSource]) -> Option<&'a InputFacts> {
+    let index = input_sources
         .iter()
         .position(|feed| *feed == InputSource::Mesh(Attribute::Position))?;
     facts.inputs.get(index)

@@ -25,7 +25,7 @@ pub enum UnknownScalars {
 #[derive(Clone)]
 pub struct Plan {
     /// The data source for each vertex input, in the order of `Facts::inputs`.
-    pub feeds: Vec<InputSource>,
+    pub input_sources: Vec<InputSource>,
     /// For each of `Facts::uniforms`, the matrix that tesslab supplies, or `None` if it is not a
     /// transform.
     pub matrices: Vec<Option<HostValue>>,
@@ -55,7 +55,7 @@ pub struct Plan {
     /// Whether uniforms named as light positions are actually used as unit direction vectors.
     pub are_lights_directions: bool,
     /// Whether normal maps use y, rather than z, as the axis that points out of the surface.
-    pub has_ground_normals: bool,
+    pub normal_maps_are_y_up: bool,
     /// The indices of the on/off uniforms that are set to the opposite of their initial guess.
     pub flipped_switches: Vec<usize>,
     pub unknowns: UnknownScalars,
@@ -64,8 +64,8 @@ pub struct Plan {
 }
 
 impl Plan {
-    /// Returns the distance from the eye to the centre of the geometry at which it just fits in a
-    /// 50 degree field of view.
+    /// Returns the distance from the eye to the centre of the geometry at which it fits in a 50 degree field
+    /// of view. An exact fit would be `radius / sin(25°)`, or 2.37 radii; the rest is a margin.
     pub fn distance(&self) -> f32 {
         2.55 * self.bounds.radius
     }

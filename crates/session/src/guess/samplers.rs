@@ -22,7 +22,7 @@ fn stand_in(uniform: &UniformFacts, plan: &Plan) -> StandIn {
     let displaces = uniform.uses.has(Use::Position) || uniform.uses.has(Use::Level);
 
     if is_normal_map(uniform) {
-        if plan.has_ground_normals {
+        if plan.normal_maps_are_y_up {
             StandIn::GroundNormals
         } else {
             StandIn::Normals

@@ -207,7 +207,8 @@ fn alternative_plans(first: &Plan, facts: &Facts) -> Vec<Plan> {
         );
     }
 
-    let surfaces = draws::surfaces(facts, &first.feeds, first.has_camera);
+    let surfaces = draws::surfaces(facts, &first.input_sources, first.has_camera);
+    // The first of these is the one that the initial plan has.
     plans.extend(surfaces[1..].iter().map(|&surface| Plan {
         surface,
         ..first.clone()
@@ -387,10 +388,10 @@ impl Search<'_, '_> {
         let facts = self.facts;
         let has_lights = facts.has_uniform(super::roles::places_light);
         let has_normal_map = facts.has_uniform(samplers::is_normal_map);
-        let is_shaded = facts.inputs.iter().any(|input| input.uses.has(Use::Color));
+        let inputs_affect_color = facts.inputs.iter().any(|input| input.uses.has(Use::Color));
         // Mirroring the corner order turns the surface over. It needs patches of a known shape: a triangle, a quad or a
         // bicubic net.
-        let can_mirror = is_shaded
+        let can_mirror = inputs_affect_color
             && matches!(facts.patch_size, 3 | 4 | 16)
             && !matches!(plan.surface, Surface::ListedPatch | Surface::Attributeless);
 
@@ -401,14 +402,15 @@ impl Search<'_, '_> {
                 plan.corner_order = draws::mirrored(&plan.corner_order, facts.patch_size)
             }),
             (has_normal_map && plan.surface.is_grid(), |plan, _| {
-                plan.has_ground_normals = true
+                plan.normal_maps_are_y_up = true
             }),
             (has_lights, |plan, _| plan.are_lights_reversed = true),
             (has_lights, |plan, _| plan.are_lights_directions = true),
             // A light that is hard-coded in the shader may be on the other side of the object.
-            (is_closed && is_shaded && !has_lights, |plan, _| {
-                plan.towards_eye = Vec3::new(-0.5, -0.55, 0.7).normalize()
-            }),
+            (
+                is_closed && inputs_affect_color && !has_lights,
+                |plan, _| plan.towards_eye = Vec3::new(-0.5, -0.55, 0.7).normalize(),
+            ),
         ];
 
         let mut best = self.runner.score(facts, plan);

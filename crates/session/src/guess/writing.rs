@@ -168,7 +168,7 @@ fn later_element(uniform: &UniformFacts) -> Option<&str> {
 fn settings(facts: &Facts, plan: &Plan, units: &mut Units) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
     let mut inputs = Vec::new();
-    for (input, feed) in facts.inputs.iter().zip(&plan.feeds) {
+    for (input, feed) in facts.inputs.iter().zip(&plan.input_sources) {
         let is_from_buffer = plan.surface == Surface::Field;
         if let InputSource::Mesh(attribute) = feed
             && !is_from_buffer
@@ -221,14 +221,15 @@ fn settings(facts: &Facts, plan: &Plan, units: &mut Units) -> Vec<String> {
 /// Returns whether the shaders receive normals. The teapot also counts as lit, and so does a listed
 /// patch, which has no other attribute to use as a colour.
 fn is_lit(plan: &Plan) -> bool {
-    plan.feeds.contains(&InputSource::Mesh(Attribute::Normal))
+    plan.input_sources
+        .contains(&InputSource::Mesh(Attribute::Normal))
         || matches!(plan.surface, Surface::ListedPatch | Surface::Teapot)
 }
 
 /// Returns the scene commands that give constant values to inputs that the mesh does not supply.
 fn constants(facts: &Facts, plan: &Plan) -> Vec<String> {
     let mut lines = Vec::new();
-    for (input, feed) in facts.inputs.iter().zip(&plan.feeds) {
+    for (input, feed) in facts.inputs.iter().zip(&plan.input_sources) {
         let name = &input.text;
         match feed {
             InputSource::Mesh(Attribute::Color)

@@ -224,7 +224,7 @@ impl Respeller<'_> {
     /// Whether all of an expression is read, and nothing requires it to be a variable or a constant.
     fn is_used_as_a_value(&self, expr: ExprId) -> bool {
         let tree = &self.module.tree;
-        let mut inner = tree.with_parentheses(expr);
+        let mut inner = tree.outermost_parentheses(expr);
         if let Some(parent) = tree.parent(inner)
             && let ExprKind::Field { base, .. }
             | ExprKind::Index { base, .. }

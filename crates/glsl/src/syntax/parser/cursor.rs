@@ -241,9 +241,9 @@ impl<'a> Parser<'a> {
             role: ExprRole::Other,
             // `in_statement` corrects this when the statement ends.
             stmt: next_id(&self.tree.stmts),
-            first_inside: operands
+            subtree_start: operands
                 .first()
-                .map_or(id, |&first| self.tree[first].first_inside),
+                .map_or(id, |&first| self.tree[first].subtree_start),
             is_short_circuited: false,
         })
     }

@@ -66,8 +66,8 @@ fn rename_variables(shader: &mut TranslatedShader, module: &Module) {
 
         // A variable called `texture` would shadow the function that replaces `texture2D`. Block members are exempt,
         // since their names must match in the other stage.
-        let hides_function =
-            symbol.kind != SymbolKind::OfBlock && words::built_in_function(&symbol.name).is_some();
+        let hides_function = symbol.kind != SymbolKind::InterfaceBlock
+            && words::built_in_function(&symbol.name).is_some();
         if hides_function || is_keyword_for_driver(module, &symbol.name) {
             let new_name = format!("$u_{}", symbol.name);
             shader
