@@ -210,7 +210,7 @@ impl Preprocessor<'_> {
                 continue;
             };
             let done = if branches::is_conditional(directive) {
-                branches.follow(directive, || self.evaluate_condition(directive, rest))
+                branches.execute(directive, || self.evaluate_condition(directive, rest))
             } else if branches.is_live() {
                 self.run_directive(directive, rest)
             } else {

@@ -74,3 +74,15 @@ fn the_line_directive_sets_the_line_and_the_source_string_number() {
 fn an_unclosed_defined_is_an_error() {
     assert_eq!(module("#if defined(A 1\n#endif").code.errors.len(), 1);
 }
+
+#[test]
+fn only_the_first_true_branch_is_kept_and_none_may_follow_else() {
+    let nested =
+        module("#if 0\n#if 1\na\n#else\nb\n#endif\n#elif 1\nc\n#elif 1\nd\n#else\ne\n#endif");
+    assert_eq!(code(&nested), "c");
+    assert!(nested.code.errors.is_empty());
+
+    let twice = module("#if 0\n#else\na\n#else\nb\n#endif");
+    assert_eq!(code(&twice), "a");
+    assert_eq!(twice.code.errors.len(), 1);
+}
