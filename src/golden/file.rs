@@ -47,18 +47,20 @@ impl Golden {
     }
 
     pub fn read(path: &Path) -> Result<Self> {
-        let unfit =
+        let invalid_golden =
             |why: &str| Diagnostic::error(Code::Golden, format!("`{}` {why}", path.display()));
 
         let bytes = files::read(path, limits::ASSET_BYTES)?;
         if bytes.starts_with(b"version https://git-lfs") {
-            return Err(unfit("is a Git LFS pointer, not a picture").help("run `git lfs pull`"));
+            return Err(
+                invalid_golden("is a Git LFS pointer, not a picture").help("run `git lfs pull`")
+            );
         }
         let picture = texture::decode_picture(path, &bytes)?.into_rgb8();
 
         let png = png::Decoder::new(Cursor::new(&bytes))
             .read_info()
-            .map_err(|_| unfit("is not a PNG"))?;
+            .map_err(|_| invalid_golden("is not a PNG"))?;
         let text_of = |key: &str| {
             let mut chunks = png.info().uncompressed_latin1_text.iter();
             chunks
@@ -74,11 +76,11 @@ impl Golden {
             }),
             (Ok(format), _) if format > FORMAT => {
                 let why = format!("has format {format}, from a later tesslab");
-                Err(unfit(&why).help("upgrade tesslab"))
+                Err(invalid_golden(&why).help("upgrade tesslab"))
             }
             _ => {
                 let why = "has no primitive count; a PNG optimiser may have stripped its text";
-                Err(unfit(why).help("make it again with `--bless`"))
+                Err(invalid_golden(why).help("make it again with `--bless`"))
             }
         }
     }

@@ -82,19 +82,22 @@ fn run_in_worker(
 /// Runs the check for a known driver bug twice: with workarounds off, then as tesslab normally
 /// runs. Each run gets a fresh process, because the bug may corrupt memory.
 fn try_bug(check: &Check, index: usize) -> io::Result<CheckOutcome> {
-    let bare = run_in_worker(&mut None, &[("TESSLAB_WORKAROUNDS", "off")], index)?;
-    let usual = run_in_worker(&mut None, &[], index)?;
+    let without_workarounds = run_in_worker(&mut None, &[("TESSLAB_WORKAROUNDS", "off")], index)?;
+    let with_workarounds = run_in_worker(&mut None, &[], index)?;
 
-    let detail = match (bare.passed, usual.passed) {
+    let detail = match (without_workarounds.passed, with_workarounds.passed) {
         (true, true) => "absent".to_owned(),
         (false, true) => "present, and worked around".to_owned(),
-        (_, false) => format!("present, and not worked around: {}", usual.detail),
+        (_, false) => format!(
+            "present, and not worked around: {}",
+            with_workarounds.detail
+        ),
     };
-    let present = Some(!bare.passed || !usual.passed);
+    let present = Some(!without_workarounds.passed || !with_workarounds.passed);
     Ok(CheckOutcome {
         group: check.group.name(),
         name: check.name.clone(),
-        passed: usual.passed,
+        passed: with_workarounds.passed,
         detail,
         present,
     })

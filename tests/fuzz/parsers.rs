@@ -183,7 +183,7 @@ fn obj(bytes: &[u8], report: &mut Report) -> Option<()> {
 fn raw(bytes: &[u8], report: &mut Report) -> Option<()> {
     for dimensions in [2, 3] {
         if let Some(texels) = report.recover(texture::parse_raw(bytes, dimensions)) {
-            assert!(texels.is_complete());
+            assert!(texels.has_expected_lengths());
         }
     }
     Some(())
@@ -239,7 +239,7 @@ fn stl(bytes: &[u8], report: &mut Report) -> Option<()> {
 
 fn container(bytes: &[u8], report: &mut Report) -> Option<()> {
     let texels = report.recover(texture::read_container(bytes)?)?;
-    assert!(texels.is_complete());
+    assert!(texels.has_expected_lengths());
     Some(())
 }
 

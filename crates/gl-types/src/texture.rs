@@ -96,7 +96,7 @@ impl Texels {
     }
 
     /// Returns whether every level has exactly the number of bytes that its dimensions require.
-    pub fn is_complete(&self) -> bool {
+    pub fn has_expected_lengths(&self) -> bool {
         let mut levels = self.levels.iter().enumerate();
         levels.all(|(level, bytes)| bytes.len() == self.layer_bytes(level) * self.layers as usize)
     }

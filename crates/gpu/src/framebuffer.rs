@@ -45,14 +45,14 @@ impl Framebuffer {
         let mut frame = Self::unattached(device, size)?;
         frame.resolved = resolved;
         frame.attach(glow::COLOR_ATTACHMENT0, glow::RGBA8, samples)?;
-        frame.completed(samples)
+        frame.finish_with_depth(samples)
     }
 
     /// Creates a framebuffer with one RGBA32F colour attachment.
     pub fn new_rgba32f(device: &Rc<Device>, size: [u32; 2]) -> Result<Self> {
         let mut frame = Self::unattached(device, size)?;
         frame.attach(glow::COLOR_ATTACHMENT0, glow::RGBA32F, 0)?;
-        frame.completed(0)
+        frame.finish_with_depth(0)
     }
 
     /// Creates a framebuffer with `targets` RGBA32UI colour attachments, each holding one `uvec4` per pixel.
@@ -63,7 +63,7 @@ impl Framebuffer {
             frame.attach(attachment, glow::RGBA32UI, 0)?;
         }
         unsafe { device.gl.draw_buffers(&attachments) };
-        frame.completed(0)
+        frame.finish_with_depth(0)
     }
 
     /// Binds the framebuffer with a viewport of size `viewport`, which may be larger than the framebuffer,
@@ -176,7 +176,7 @@ impl Framebuffer {
         }
 
         target.textures = textures;
-        target.completed(0)
+        target.finish_with_depth(0)
     }
 
     /// Creates and binds a framebuffer with no attachments.
@@ -221,7 +221,7 @@ impl Framebuffer {
     }
 
     /// Adds a depth renderbuffer unless there is a depth texture, and checks framebuffer completeness.
-    fn completed(mut self, samples: u32) -> Result<Self> {
+    fn finish_with_depth(mut self, samples: u32) -> Result<Self> {
         if !self
             .textures
             .iter()

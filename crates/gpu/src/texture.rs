@@ -200,7 +200,7 @@ impl Texture {
     fn fill(&self, parts: &[&Texels], levels: usize) {
         let mut layer = 0;
         for part in parts {
-            assert!(part.is_complete());
+            assert!(part.has_expected_lengths());
             for (level, bytes) in part.levels.iter().enumerate().take(levels) {
                 for (offset, picture) in (0..).zip(bytes.chunks_exact(part.layer_bytes(level))) {
                     // SAFETY: the part is complete, so `picture` holds exactly one layer of this size.

@@ -137,7 +137,7 @@ impl Renderer {
     }
 
     /// Returns the settings that select a sampler's texture unit.
-    pub fn unit_settings(&self) -> FxHashSet<SettingId> {
+    pub fn texture_unit_settings(&self) -> FxHashSet<SettingId> {
         self.uses_of_settings()
             .filter(|(_, base)| base.is_none())
             .map(|(setting, _)| setting)

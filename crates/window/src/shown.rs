@@ -126,7 +126,7 @@ pub struct ShownScene {
     /// The settings that take integers.
     pub integer_settings: FxHashSet<SettingId>,
     /// The settings that give a sampler its texture unit.
-    pub unit_settings: FxHashSet<SettingId>,
+    pub texture_unit_settings: FxHashSet<SettingId>,
     /// The settings that hold positions, such as lights, which the user can drag in the picture.
     pub positions: Vec<Position>,
     /// Whether the scene depends on the time.
@@ -165,7 +165,7 @@ impl ShownScene {
     pub fn new(session: Session, samples: u32) -> Result<Self> {
         Ok(Self {
             integer_settings: session.renderer.integer_settings(),
-            unit_settings: session.renderer.unit_settings(),
+            texture_unit_settings: session.renderer.texture_unit_settings(),
             positions: positions::find(&session.renderer),
             is_animated: session.renderer.is_animated(),
             state_is_changing: false,

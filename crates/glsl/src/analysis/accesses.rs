@@ -245,7 +245,7 @@ impl Accesses {
     }
 
     /// Returns the assignments that take effect once an expression has been evaluated.
-    pub fn made_by(&self, expr: ExprId) -> &[AssignmentId] {
+    pub fn assignments_made_by(&self, expr: ExprId) -> &[AssignmentId] {
         self.by_writer.get(expr).map_or(&[], Vec::as_slice)
     }
 

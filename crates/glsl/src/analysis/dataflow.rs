@@ -12,7 +12,7 @@
 //! - To analyse a branch it walks the body, notes what changed, and undoes the changes. A merge then joins the branches.
 //! - A loop or a `switch` gets one phi node for each variable that it writes, which merges the value on entry with every
 //!   write inside. The phi is thus right at any point of any iteration, and afterwards, so no fixed point is needed.
-//! - `return`, `break` and `discard` are ignored, as if execution went on past them. That can only add definitions.
+//! - `return`, `break`, `continue` and `discard` are ignored, as if execution went on past them. That can only add definitions.
 //! - Calls are not followed. Instead, a read of a global sees a merge of all the values that it ever has. The exception
 //!   is a read in `main` of a global that only `main` writes, which is tracked like a local.
 
@@ -85,7 +85,7 @@ impl Dataflow {
             flow: Self::default(),
             current: ArenaMap::new(),
             history: Vec::new(),
-            all_values: FxHashMap::default(),
+            unordered_variables: FxHashMap::default(),
         };
         builder.add_initial_definitions();
         for &stmt in &tree.top_level {
@@ -129,7 +129,7 @@ struct Builder<'a> {
     history: Vec<(SymbolId, DefinitionId)>,
     /// The variables that may change outside the walk's order: globals that are written, and variables that unparsed code
     /// or an unknown function may write.
-    all_values: FxHashMap<SymbolId, AllValues>,
+    unordered_variables: FxHashMap<SymbolId, AllValues>,
 }
 
 /// The definition that a read falls back on when the order of a variable's writes is not known.
@@ -142,7 +142,7 @@ struct AllValues {
 }
 
 impl Builder<'_> {
-    /// Gives every variable its value on entry, and fills in `all_values`.
+    /// Gives every variable its value on entry, and fills in `unordered_variables`.
     fn add_initial_definitions(&mut self) {
         for (id, symbol) in self.names.symbols.iter() {
             let initial = self.add(id, DefinitionKind::Initial, false);
@@ -156,7 +156,7 @@ impl Builder<'_> {
                 let is_ordered_in_main =
                     !has_unknown_writes && writes.all(|write| self.is_in_main(write.variable));
                 let any_value = self.add(id, DefinitionKind::Merge(vec![initial]), false);
-                self.all_values.insert(
+                self.unordered_variables.insert(
                     id,
                     AllValues {
                         any_value,
@@ -260,46 +260,18 @@ impl Builder<'_> {
         }
     }
 
-    fn loop_statement(&mut self, id: StmtId, looping: &Loop) {
-        if let Some(init) = looping.init {
-            self.statement(init);
-        }
-
-        self.with_loop_phis(id, |this, phis| {
-            let test = |this: &mut Self| match looping.condition {
-                Some(LoopCondition::Expr(condition)) => this.expression(condition),
-                Some(LoopCondition::Declaration(stmt)) => this.statement(stmt),
-                None => {}
-            };
-            if !looping.tests_last {
-                test(this);
-            }
-
-            // A `continue` may leave the body at any point. So after the body, a variable that the body writes may hold
-            // the value of any of its writes, which is what the variable's phi node stands for.
-            let start = this.history.len();
-            this.statement(looping.body);
-            for (symbol, _) in this.undo(start) {
-                this.set(symbol, phis[&symbol]);
-            }
-
-            if looping.tests_last {
-                test(this);
-            }
-            if let Some(step) = looping.step {
-                this.expression(step);
-            }
-        });
-    }
-
     /// Analyses code that may repeat or exit at any point. Both on entry and afterwards, each variable that the code
     /// writes may hold any value assigned to it there.
+    ///
+    /// For `x = 1; while (b) { f(x); x = 2; g(x); } h(x);` this makes one phi node of 1 and 2. `f` and `h` see the phi, and
+    /// `g` sees 2.
     fn with_loop_phis(&mut self, stmt: StmtId, analyse_body: impl FnOnce(&mut Self, &LoopPhis)) {
         let accesses = self.accesses;
         let exprs = self.tree[stmt].exprs.clone();
-        // A `for` loop's initialisation has been analysed already. It runs only once, so it is left out.
+        // A `for` loop's initialisation runs only once, so it is left out. It has been analysed already, so its
+        // assignments are the only ones here that have a definition.
         let assignments: Vec<AssignmentId> = exprs
-            .flat_map(|expr| accesses.made_by(expr))
+            .flat_map(|expr| accesses.assignments_made_by(expr))
             .copied()
             .filter(|&assignment| self.flow.of_assignment(assignment).is_none())
             .collect();
@@ -335,6 +307,40 @@ impl Builder<'_> {
         }
     }
 
+    /// Analyses a `for`, a `while` or a `do`.
+    fn loop_statement(&mut self, id: StmtId, looping: &Loop) {
+        if let Some(init) = looping.init {
+            self.statement(init);
+        }
+
+        self.with_loop_phis(id, |this, phis| {
+            let test = |this: &mut Self| match looping.condition {
+                Some(LoopCondition::Expr(condition)) => this.expression(condition),
+                Some(LoopCondition::Declaration(stmt)) => this.statement(stmt),
+                None => {}
+            };
+            if !looping.tests_last {
+                test(this);
+            }
+
+            // A `continue` may leave the body at any point. So after the body, a variable that the body writes may hold
+            // the value of any of its writes, which is what the variable's phi node stands for. Undoing the body is not
+            // enough to get there, since the condition may have written the variable too.
+            let start = this.history.len();
+            this.statement(looping.body);
+            for (symbol, _) in this.undo(start) {
+                this.set(symbol, phis[&symbol]);
+            }
+
+            if looping.tests_last {
+                test(this);
+            }
+            if let Some(step) = looping.step {
+                this.expression(step);
+            }
+        });
+    }
+
     fn expression(&mut self, root: ExprId) {
         for expr in self.tree.subtree(root) {
             self.evaluate(expr);
@@ -350,7 +356,7 @@ impl Builder<'_> {
     fn evaluate_skippable(&mut self, expr: ExprId, may_be_skipped: bool) {
         let accesses = self.accesses;
         if let Some(access) = accesses.at(expr) {
-            let seen = match self.all_values.get(&access.symbol) {
+            let seen = match self.unordered_variables.get(&access.symbol) {
                 None => self.current[access.symbol],
                 Some(all) if all.is_ordered_in_main && self.is_in_main(expr) => {
                     self.current[access.symbol]
@@ -368,7 +374,7 @@ impl Builder<'_> {
             }
         }
 
-        for &assignment in accesses.made_by(expr) {
+        for &assignment in accesses.assignments_made_by(expr) {
             self.assign(
                 assignment,
                 may_be_skipped || self.tree[expr].is_short_circuited,
@@ -400,7 +406,7 @@ impl Builder<'_> {
         );
         self.flow.of_assignment.insert(id, definition);
         self.set(symbol, definition);
-        if let Some(all) = self.all_values.get(&symbol) {
+        if let Some(all) = self.unordered_variables.get(&symbol) {
             self.add_input(all.any_value, definition);
         }
     }

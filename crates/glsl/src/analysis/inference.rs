@@ -6,7 +6,8 @@
 //! The same loop finds the places where a type is wrong in a way that some drivers forgive. Mostly these are old shaders
 //! written on NVIDIA, whose compiler follows the looser rules of its Cg language: `vec3 v = vec4(…)`, or `if (count)`.
 //! Each such place gets a [`Conversion`], which a later repair turns into an explicit constructor. GLSL's own implicit
-//! conversions, such as from `int` to `float`, need no repair and are not recorded.
+//! conversions, such as from `int` to `float`, need no repair and are not recorded, except in a `return` before GLSL
+//! 4.20, which does not allow them.
 
 use la_arena::ArenaMap;
 use rustc_hash::FxHashMap;

@@ -43,7 +43,7 @@ fn users_of(module: &Module, expr: ExprId) -> Vec<Node> {
     let tree = &module.tree;
     let written = module
         .accesses
-        .made_by(expr)
+        .assignments_made_by(expr)
         .iter()
         .filter_map(|&assignment| module.dataflow.of_assignment(assignment));
     let mut users: Vec<Node> = written.map(Node::Definition).collect();
@@ -164,7 +164,7 @@ pub fn is_only_consumed_by(
             // The value escapes into a global, a parameter or a return value, whose uses are not traced.
             Node::Definition(_) | Node::Result(_) => return false,
             Node::Expr(expr) => {
-                for &assignment in module.accesses.made_by(expr) {
+                for &assignment in module.accesses.assignments_made_by(expr) {
                     if matches!(
                         module.accesses[assignment].kind,
                         AssignmentKind::Argument(_)

@@ -84,7 +84,7 @@ impl<'a> Emitter<'a> {
     }
 
     /// Defines a function after the user's code, and declares it before.
-    pub fn define_later(&mut self, name: &str, body: &str) {
+    pub fn define_function(&mut self, name: &str, body: &str) {
         self.helpers += &format!("void {name}();\n");
         self.trailer += &format!("void {name}() {{\n{body}\n}}\n");
     }

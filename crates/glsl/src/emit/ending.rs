@@ -28,7 +28,7 @@ pub fn replace_output_with(emitter: &mut Emitter<'_>, statements: &str) {
 /// `barrier()` may appear only in `main` itself.
 fn run_at_each_exit(emitter: &mut Emitter<'_>, statements: &str) {
     let module = emitter.module;
-    emitter.define_later("$end", statements);
+    emitter.define_function("$end", statements);
 
     for stmt in module.tree.stmts.values() {
         if matches!(stmt.kind, StmtKind::Return(None)) && stmt.function == module.main() {

@@ -83,7 +83,7 @@ pub fn add(emitter: &mut Emitter<'_>, sites: &[Site]) {
     if emitter.shader.stage == Stage::Geometry {
         emitter.at_each_vertex = at_each_vertex;
     } else {
-        emitter.define_later("$guardOutputs", &at_each_vertex);
+        emitter.define_function("$guardOutputs", &at_each_vertex);
     }
 }
 

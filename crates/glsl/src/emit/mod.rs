@@ -142,7 +142,7 @@ fn insert_at_start_of_main(emitter: &mut Emitter<'_>) {
     };
     if !emitter.generated.at_start.is_empty() {
         // The code goes in a function that is defined at the end of the shader, where every global is in scope.
-        emitter.define_later("$start", &emitter.generated.at_start.join("\n"));
+        emitter.define_function("$start", &emitter.generated.at_start.join("\n"));
         emitter.edits.append(main.start, "$start(); ");
     }
     // The additions go directly in `main`, where `barrier()` is allowed. One line keeps the user's line numbers.

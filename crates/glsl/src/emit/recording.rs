@@ -49,7 +49,7 @@ pub fn record_sites(emitter: &mut Emitter<'_>) {
             SiteSource::Guard(_) => {}
         }
     }
-    emitter.define_later("$recordInputs", &at_start);
+    emitter.define_function("$recordInputs", &at_start);
 
     if let Recording::FirstFault { .. } = recording {
         guards::add(emitter, &sites);

@@ -349,7 +349,8 @@ fn reads_one_of(shader: &TranslatedShader, access: &Access, parts: &[&str]) -> O
     let module = &shader.module;
     let index = access.first_index()?;
     if module.tree.subtree(index).any(|expr| {
-        !module.accesses.made_by(expr).is_empty() || !module.types.functions_called(expr).is_empty()
+        !module.accesses.assignments_made_by(expr).is_empty()
+            || !module.types.functions_called(expr).is_empty()
     }) {
         return None;
     }

@@ -173,7 +173,7 @@ impl<'a> ProgramFlow<'a> {
                 }
                 let targets = module
                     .accesses
-                    .made_by(expr)
+                    .assignments_made_by(expr)
                     .iter()
                     .filter_map(|&write| module.accesses[write].target());
                 written.extend(
@@ -347,5 +347,8 @@ fn is_stored_unit_vector(module: &Module, call: ExprId) -> bool {
     let writer = tree
         .parent(value)
         .filter(|&parent| matches!(tree[parent].kind, ExprKind::Assign { .. }));
-    !module.accesses.made_by(writer.unwrap_or(value)).is_empty()
+    !module
+        .accesses
+        .assignments_made_by(writer.unwrap_or(value))
+        .is_empty()
 }

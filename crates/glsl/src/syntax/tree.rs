@@ -38,7 +38,7 @@ pub struct Tree {
     pub nonstandard: Vec<Nonstandard>,
     /// The syntax errors. The code may be using an extension's syntax, so only the driver is allowed to reject it.
     pub errors: Vec<ParseError>,
-    /// The first of tesslab's limits that the code exceeds, and where. Nothing after that is parsed.
+    /// The first of tesslab's limits that the code exceeds, and where. The tokens after that are skipped.
     pub exceeded_limit: Option<(Diagnostic, TokenId)>,
     /// Whether the identifier `main` appears anywhere, even in code that failed to parse.
     pub mentions_main: bool,

@@ -267,7 +267,8 @@ pub fn settings(ui: &mut Ui, shown: &mut ShownScene, filter: &mut String) {
                 let value = &mut values[id];
                 ui.push_id(id, |ui| {
                     row(ui, &setting.name, |ui| {
-                        if shown.unit_settings.contains(&id) && setting.control == Control::Numbers
+                        if shown.texture_unit_settings.contains(&id)
+                            && setting.control == Control::Numbers
                         {
                             ui.weak("texture unit");
                         }
