@@ -51,6 +51,7 @@ codes! {
         GlslCompile = "glsl-compile",
         GlslLink = "glsl-link",
         NoDomain = "no-domain",
+        StagesSwapped = "stages-swapped",
         NoEvaluationShader = "no-evaluation-shader",
         GeometryInput = "geometry-input",
         Usage = "usage",
@@ -111,10 +112,12 @@ codes! {
         NoDetail = "no-detail",
         NormalSpace = "normal-space",
         NormalSeam = "normal-seam",
+        NormalTilt = "normal-tilt",
         NormalLength = "normal-length",
         GeometryGap = "geometry-gap",
         StaleOutput = "stale-output",
         TextureWrap = "texture-wrap",
+        NoTexCoords = "no-texcoords",
     }
 }
 
@@ -150,6 +153,8 @@ impl Code {
                 | Self::IsolinesSwapped
                 | Self::NormalSpace
                 | Self::NormalSeam
+                | Self::NormalTilt
+                | Self::NoTexCoords
                 | Self::TextureWrap
         )
     }

@@ -16,6 +16,23 @@ pub struct Cause {
     pub span: Option<Span>,
 }
 
+/// The results of a draw that a faulty value flows to.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Reach {
+    pub levels: bool,
+    pub position: bool,
+    pub color: bool,
+}
+
+/// The draw in which a problem was found.
+#[derive(Clone, Debug, PartialEq)]
+pub struct DrawOrigin {
+    /// The draw's line in the scene.
+    pub line: usize,
+    /// The name of its program.
+    pub program: String,
+}
+
 /// A problem to report to the user.
 #[derive(Clone, Debug)]
 pub struct Diagnostic {
@@ -27,6 +44,10 @@ pub struct Diagnostic {
     /// The circumstances in which the problem was found, innermost first.
     pub contexts: Vec<Context>,
     pub cause: Option<Box<Cause>>,
+    /// The first draw that has the problem, if it belongs to a draw.
+    pub draw: Option<Box<DrawOrigin>>,
+    /// Where the faulty value goes, for a problem with one value in a shader.
+    pub reach: Option<Reach>,
     /// A command line that shows the problem.
     pub reproduction: Option<Box<Reproduction>>,
     /// Help text from the code that raised the problem. It overrides the finding's own help.
@@ -54,6 +75,8 @@ impl<T: Into<Finding>> From<T> for Diagnostic {
             count: 1,
             contexts: Vec::new(),
             cause: None,
+            draw: None,
+            reach: None,
             reproduction: None,
             advice: None,
         }
@@ -153,6 +176,21 @@ impl Diagnostic {
     pub fn related(&self) -> Vec<&Span> {
         let of_cause = self.cause.iter().filter_map(|cause| cause.span.as_ref());
         of_cause.chain(self.finding.related()).collect()
+    }
+
+    /// Whether this problem can be what causes `effect`: it is of a kind that does, in the same program, and its value
+    /// flows to what `effect` is about.
+    pub(super) fn explains(&self, effect: &Self) -> bool {
+        let is_of_other_program = matches!((&self.draw, &effect.draw), (Some(own), Some(other)) if own.program != other.program);
+        let flows_there = self.reach.is_none_or(|reach| match effect.code() {
+            Code::LevelUnwritten
+            | Code::PatchDiscarded
+            | Code::CrackLevels
+            | Code::LevelClamped => reach.levels,
+            Code::NanOutput | Code::Invisible => reach.color || reach.position,
+            _ => reach.position,
+        });
+        self.code().effects().contains(&effect.code()) && !is_of_other_program && flows_there
     }
 
     /// Whether `other` is the same problem, possibly in another frame and with different numbers.

@@ -19,7 +19,7 @@ mod wording;
 pub use code::{Code, Severity};
 pub use code_names::{parse_allowed_code, parse_code};
 pub use context::{Context, Fallback};
-pub use entry::{Diagnostic, Locate, Result};
+pub use entry::{Diagnostic, DrawOrigin, Locate, Reach, Result};
 pub use finding::Finding;
 pub use print::Coloring;
 pub use report::{Report, Reported};

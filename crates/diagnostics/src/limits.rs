@@ -102,6 +102,24 @@ pub const TABLE_CELLS: Limit = Limit {
     unit: "cells in a table",
 };
 
+/// Returns the limit on the vertex data that a mesh file of `file_bytes` may describe. A file can name one mesh many
+/// times, or vertices that it does not store, so without this a few lines could ask for gigabytes.
+pub fn decoded_mesh_bytes(file_bytes: usize) -> Limit {
+    Limit {
+        max: (64 << 20) + 256 * file_bytes as u64,
+        unit: "bytes of vertices from a file of this size",
+    }
+}
+
+/// Returns the limit on the texels that a compressed file of `file_bytes` may hold. Even the smallest file may be a
+/// picture of 8192x8192 in one colour.
+pub fn decoded_texture_bytes(file_bytes: usize) -> Limit {
+    Limit {
+        max: (320 << 20) + 512 * file_bytes as u64,
+        unit: "bytes of texels from a file of this size",
+    }
+}
+
 impl Limit {
     /// Creates a limit whose value comes from the OpenGL driver.
     pub const fn of_driver(max: u64, unit: &'static str) -> Self {

@@ -97,14 +97,11 @@ impl Report {
 
     /// Links each likely symptom to its cause, and moves the root causes to the front.
     pub fn lead_with_causes(&mut self) {
-        let explains = |cause: &Diagnostic, effect: &Diagnostic| {
-            cause.code().effects().contains(&effect.code())
-        };
         let original = std::mem::take(self).entries;
 
         let mut entries = original.clone();
         for effect in &mut entries {
-            let cause = original.iter().find(|cause| explains(cause, effect));
+            let cause = original.iter().find(|cause| cause.explains(effect));
             effect.cause = cause.map(|cause| {
                 Box::new(Cause {
                     code: cause.code(),
@@ -114,7 +111,7 @@ impl Report {
         }
         entries.sort_by_key(|found| {
             let is_root_cause =
-                found.cause.is_none() && original.iter().any(|effect| explains(found, effect));
+                found.cause.is_none() && original.iter().any(|effect| found.explains(effect));
             !is_root_cause
         });
         self.extend(entries);

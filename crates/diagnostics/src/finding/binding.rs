@@ -46,6 +46,16 @@ pub enum Binding {
         name: String,
         unit: u32,
     },
+    /// Two blocks have the same binding number in different Vulkan descriptor sets.
+    SharedBinding {
+        first: String,
+        name: String,
+        binding: u32,
+    },
+    /// A buffer feeds a block whose `layout` OpenGL lacks, and whose members lie elsewhere without it.
+    BlockLayout { name: String, layout: &'static str },
+    /// A buffer feeds a uniform block that has no packing, and whose members drivers place differently.
+    UnstatedLayout { name: String },
     /// A setting has the wrong number of components for its uniform.
     WrongComponentCount {
         name: String,
@@ -115,6 +125,7 @@ impl Facts for Binding {
             Self::UnknownUniform { .. } => Code::UnknownUniform,
             Self::UnsetUniform { .. } | Self::SharedUnit { .. } => Code::UnsetUniform,
             Self::WrongComponentCount { .. }
+            | Self::BlockLayout { .. }
             | Self::WrongType { .. }
             | Self::SubroutineNotNamed { .. }
             | Self::UnknownSubroutine { .. }
@@ -123,9 +134,10 @@ impl Facts for Binding {
             Self::EmptyUnit { .. } | Self::MultisampleSampler { .. } | Self::ImageTarget { .. } => {
                 Code::EmptyUnit
             }
+            Self::UnstatedLayout { .. } => Code::NotPortable,
             Self::FeedbackLoop { .. } => Code::FeedbackLoop,
             Self::UnsetAttribute { .. } => Code::UnsetAttribute,
-            Self::UnsetBuffer { .. } => Code::UnsetBuffer,
+            Self::UnsetBuffer { .. } | Self::SharedBinding { .. } => Code::UnsetBuffer,
             Self::FeedbackOverflow { .. } => Code::FeedbackOverflow,
         }
     }
@@ -137,6 +149,9 @@ impl Facts for Binding {
             }
             Self::UnsetUniform { name, .. }
             | Self::SharedUnit { name, .. }
+            | Self::SharedBinding { name, .. }
+            | Self::BlockLayout { name, .. }
+            | Self::UnstatedLayout { name }
             | Self::SubroutineNotNamed { name, .. }
             | Self::ImageFormat { name, .. }
             | Self::SamplerFormat { name, .. }
@@ -179,6 +194,28 @@ impl Facts for Binding {
                     format!("set it on the scene's `Program` line, as in `{name} {example}`"),
                 )
             }
+            Self::SharedBinding {
+                first,
+                name,
+                binding,
+            } => Words::new(
+                format!(
+                    "`{first}` and `{name}` both read the buffer at binding {binding}, since OpenGL has no descriptor sets, and gives each block of an array its own binding"
+                ),
+                "give one of them another binding",
+            ),
+            Self::UnstatedLayout { name } => Words::new(
+                format!(
+                    "`{name}` has no packing in its layout, so each driver chooses where its members lie in the buffer"
+                ),
+                "declare it `layout(std140)`, which is also what Vulkan assumes",
+            ),
+            Self::BlockLayout { name, layout } => Words::new(
+                format!(
+                    "OpenGL cannot lay out `{name}` as `{layout}`, so its members are read from other places in the buffer"
+                ),
+                "give the block a layout that OpenGL has, and fill the buffer to match",
+            ),
             Self::SharedUnit { first, name, unit } => Words::new(
                 format!(
                     "`{first}` and `{name}` both read unit {unit}, since OpenGL has no descriptor sets"

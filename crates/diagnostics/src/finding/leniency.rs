@@ -22,6 +22,24 @@ pub enum Leniency {
     CgFunction { name: String, glsl: String },
     /// `const` is written before an expression.
     ConstBeforeValue,
+    /// `struct` is written before the name of a struct that is already defined, as in C.
+    StructKeyword,
+    /// A texture lookup outside the fragment shader has a bias. `explicit` is the function that takes a level instead.
+    BiasOutsideFragment { explicit: String },
+    /// A file with no include guard is included again.
+    IncludedTwice,
+    /// Of an output and an input with the same name, only one has a location.
+    LocationOnOneSide { name: String, producer: Stage },
+    /// An input has the location of an output of `producer`, but is declared in another way, as Vulkan allows.
+    MatchedByLocation { name: String, producer: Stage },
+    /// A geometry shader may emit more components than the driver's `limit`.
+    GeometryOutputTooLarge {
+        vertices: u32,
+        components: u32,
+        limit: u32,
+    },
+    /// A Vulkan shader reads a value whose y runs the other way in OpenGL.
+    VulkanOrigin { name: &'static str },
     /// A literal such as `1f`.
     FloatWithoutPoint { digits: String },
     /// A cast such as `(float)n`.
@@ -86,7 +104,7 @@ impl Facts for Leniency {
                 "the shader has no `#version`, but uses what GLSL 1.10 lacks",
                 "start it with `#version 400 core`",
             ),
-            Self::VersionTooNew { version, latest } => words(
+            Self::VersionTooNew { version, latest } => Words::new(
                 format!("GLSL {version} is compiled as {latest}, this driver's latest"),
                 "ask for the oldest version that has what the shader uses",
             ),
@@ -103,6 +121,45 @@ impl Facts for Leniency {
                 format!("write `{glsl}`"),
             ),
             Self::ConstBeforeValue => words("`const` is written before an expression", "remove it"),
+            Self::StructKeyword => {
+                words("`struct` is written before the name of a type", "remove it")
+            }
+            Self::BiasOutsideFragment { explicit } => words(
+                "only a fragment shader can give a lookup a bias",
+                format!("call `{explicit}`"),
+            ),
+            Self::IncludedTwice => words(
+                "this file is included twice, so what it declares is declared twice",
+                "start it with `#pragma once`, or an include guard",
+            ),
+            Self::LocationOnOneSide { name, producer } => words(
+                format!(
+                    "`{name}` has a location in only one of this stage and the {}",
+                    producer.noun()
+                ),
+                "give it the same location in both, or none in either",
+            ),
+            Self::MatchedByLocation { name, producer } => Words::new(
+                format!(
+                    "`{name}` matches the {}'s outputs only by location, which Vulkan allows and OpenGL does not",
+                    producer.noun()
+                ),
+                "for OpenGL, declare it in the same way in both stages",
+            ),
+            Self::GeometryOutputTooLarge {
+                vertices,
+                components,
+                limit,
+            } => words(
+                format!(
+                    "{vertices} vertices of {components} components are more than the {limit} that a geometry shader may emit"
+                ),
+                format!("lower `max_vertices` to {} or fewer", limit / components),
+            ),
+            Self::VulkanOrigin { name } => Words::new(
+                format!("in Vulkan the y of `{name}` runs down the picture, and here it runs up"),
+                "flip it, if the direction matters",
+            ),
             Self::FloatWithoutPoint { digits } => words(
                 format!("`{digits}f` has no decimal point"),
                 format!("write `{digits}.0`"),

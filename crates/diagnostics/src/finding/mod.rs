@@ -14,6 +14,7 @@ mod shader_text;
 mod surface;
 mod syntax;
 mod undefined;
+mod unread_part;
 mod unused_data;
 
 use std::mem::{Discriminant, discriminant};
@@ -32,6 +33,7 @@ pub use shader_text::{PatchSizeSource, ShaderText, UnwrittenInput};
 pub use surface::{MatrixUse, Surface};
 pub use syntax::{Expected, SyntaxError};
 pub use undefined::{Invocations, Undefined};
+pub use unread_part::{UnreadPart, UnreadParts};
 pub use unused_data::{TexelBuffer, UnusedData};
 
 /// Declares `Finding` with one variant for each family, and forwards [`Facts`] to the family.
@@ -80,7 +82,9 @@ families! {
     Binding,
     /// Data that is loaded but never drawn.
     UnusedData,
-    /// A mistake found by static analysis of a program's source.
+    /// A part of a mesh or texture file that is left out.
+UnreadPart,
+/// A mistake found by static analysis of a program's source.
     ShaderText,
     /// GLSL that only some drivers accept.
     Leniency,

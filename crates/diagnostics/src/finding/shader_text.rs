@@ -46,6 +46,12 @@ pub enum ShaderText {
     },
     /// The evaluation shader reads `gl_TessCoord.z` in a domain where it is always 0.
     TessCoordZ { domain: Domain },
+    /// A shader is given as the stage `given`, but `evidence` shows that it is of the stage `actual`.
+    WrongStage {
+        given: Stage,
+        actual: Stage,
+        evidence: String,
+    },
 }
 
 impl Facts for ShaderText {
@@ -54,6 +60,7 @@ impl Facts for ShaderText {
             Self::UnmatchedInput { .. } => Code::UnmatchedInput,
             Self::PatchIndex { .. } => Code::PatchIndex,
             Self::TessCoordZ { .. } => Code::TessCoordZ,
+            Self::WrongStage { .. } => Code::StagesSwapped,
         }
     }
 
@@ -63,7 +70,7 @@ impl Facts for ShaderText {
                 Identity::name_in_file(format!("{consumer:?} {name}"))
             }
             Self::PatchIndex { stage, .. } => Identity::name_in_file(stage.noun()),
-            Self::TessCoordZ { .. } => Identity::FILE,
+            Self::TessCoordZ { .. } | Self::WrongStage { .. } => Identity::FILE,
         }
     }
 
@@ -126,6 +133,18 @@ impl Facts for ShaderText {
                     format!("correct the index, or the size that {source} gives"),
                 )
             }
+            Self::WrongStage {
+                given,
+                actual,
+                evidence,
+            } => Words::new(
+                format!(
+                    "this is given as the {}, but `{evidence}` belongs in the {}",
+                    given.noun(),
+                    actual.noun()
+                ),
+                format!("name this file with `{}`", actual.command()),
+            ),
             Self::TessCoordZ { domain } => Words::new(
                 format!("`gl_TessCoord.z` is always 0 for {}", domain.name()),
                 "use `gl_TessCoord.x` and `.y`; only `triangles` has a third coordinate",

@@ -50,6 +50,8 @@ pub enum Surface {
         patches: u64,
         pixels: u64,
         largest: String,
+        /// Whether that patch is discarded for facing away, rather than for being outside the frustum.
+        is_by_facing: bool,
     },
     /// The nearest surface faces away at `back_pixels` of the draw's `pixels`, and `Cull back` removes it.
     WrongWinding {
@@ -74,6 +76,10 @@ pub enum Surface {
         degrees: f32,
         patches: [u32; 2],
     },
+    /// A normal leans from that of the surface by an average of `degrees`.
+    NormalTilt { normal: String, degrees: f32 },
+    /// A texture is read with coordinates from the vertex input `input`, but the mesh has none.
+    NoTexCoords { input: String },
     /// A normal is used for lighting without being normalised. `is_flat` means that it is not interpolated.
     NormalLength {
         normal: String,
@@ -81,7 +87,7 @@ pub enum Surface {
         length: f32,
         is_flat: bool,
     },
-    /// The geometry shader pulls apart the triangles of a closed surface.
+    /// The geometry shader pulls apart triangles that were joined.
     OpenedByGeometryShader { open_edges: usize, edges: usize },
     /// A displacement map that does not tile is sampled across its border.
     TextureWrap {
@@ -107,6 +113,8 @@ impl Facts for Surface {
             Self::WrongWinding { .. } => Code::WrongWinding,
             Self::NormalSpace { .. } => Code::NormalSpace,
             Self::NormalSeam { .. } => Code::NormalSeam,
+            Self::NormalTilt { .. } => Code::NormalTilt,
+            Self::NoTexCoords { .. } => Code::NoTexCoords,
             Self::NormalLength { .. } => Code::NormalLength,
             Self::OpenedByGeometryShader { .. } => Code::GeometryGap,
             Self::TextureWrap { .. } => Code::TextureWrap,
@@ -123,6 +131,8 @@ impl Facts for Surface {
             | Self::WrongWinding { .. }
             | Self::NormalSpace { .. }
             | Self::NormalSeam { .. }
+            | Self::NormalTilt { .. }
+            | Self::NoTexCoords { .. }
             | Self::NormalLength { .. }
             | Self::OpenedByGeometryShader { .. }
             | Self::TextureWrap { .. } => Identity::LINE,
@@ -193,13 +203,27 @@ impl Facts for Surface {
                 patches,
                 pixels,
                 largest,
-            } => Words::new(
-                format!(
-                    "a test against the view discards {} that would have covered {pixels} pixels, most of all patch {largest}",
-                    counted(*patches, "patch")
-                ),
-                "discard a patch only if all of it, with room for its displacement, is beyond one and the same plane",
-            ),
+                is_by_facing,
+            } => {
+                let (test, help) = if *is_by_facing {
+                    (
+                        "of facing",
+                        "discard a patch only if all of its curved surface faces away, not just the flat one between its corners",
+                    )
+                } else {
+                    (
+                        "against the view",
+                        "discard a patch only if all of it, with room for its displacement, is beyond one and the same plane",
+                    )
+                };
+                let patches = counted(*patches, "patch");
+                Words::new(
+                    format!(
+                        "a test {test} discards {patches} that would have covered {pixels} pixels, most of all patch {largest}"
+                    ),
+                    help,
+                )
+            }
             Self::WrongWinding {
                 back_pixels,
                 pixels,
@@ -252,6 +276,19 @@ impl Facts for Surface {
                 ),
                 "compute the normal from the surface at each vertex, not from the patch's own corners",
             ),
+            Self::NormalTilt { normal, degrees } => Words::new(
+                format!(
+                    "`{normal}` leans from the surface's own normal by {}° on average",
+                    degrees.round()
+                ),
+                "check the sign of the slope, and that it is scaled as the displacement is",
+            ),
+            Self::NoTexCoords { input } => Words::new(
+                format!(
+                    "this mesh has no texture coordinates, so `{input}` is the same at every vertex, and a texture is read with it"
+                ),
+                "unwrap the mesh, or work out the coordinates from the position",
+            ),
             Self::NormalLength {
                 normal,
                 length,
@@ -273,9 +310,9 @@ impl Facts for Surface {
             }
             Self::OpenedByGeometryShader { open_edges, edges } => Words::new(
                 format!(
-                    "the surface is closed before the geometry shader, but after it {open_edges} of its triangles' {edges} edges are open"
+                    "the triangles are joined before the geometry shader, but after it {open_edges} of their {edges} edges are open"
                 ),
-                "unless the triangles are meant to separate, move each vertex along its own normal, not along its triangle's",
+                "unless the triangles are meant to separate, move each vertex by its own position and normal, not by its triangle's",
             ),
             Self::TextureWrap {
                 sampler,

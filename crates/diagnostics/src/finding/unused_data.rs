@@ -65,19 +65,10 @@ pub enum UnusedData {
     UniformBuffer { binding: u32 },
     /// A buffer is longer than the texture that is made from it.
     EndOfBuffer { sizes: TexelBuffer },
-    /// A glTF primitive has no positions, or has an unknown mode.
-    UnreadableGltfPrimitive,
-    /// A glTF file mixes triangles, lines or points, and a draw has only one kind.
-    MixedGltfPrimitives {
-        /// The kind of primitive that is drawn: `triangles` or `lines`.
-        kept: &'static str,
-    },
-    /// A glTF file has morph targets, which are not applied.
-    MorphTargets,
-    /// A glTF file uses `EXT_mesh_gpu_instancing`, which is ignored.
-    MeshInstances,
-    /// A glTF file has a skin, which is not applied.
-    Skin,
+    /// A heading of a CSV table feeds nothing, but resembles `intended`, which no heading supplies.
+    Heading { heading: String, intended: String },
+    /// A buffer's file holds numbers as text, so the buffer holds their characters.
+    TextInBuffer { file: String },
     /// The last vertices of a draw do not make a whole patch.
     LeftoverVertices { vertices: u64, patch_size: u64 },
     /// A compute shader is listed among the stages of a graphics program.
@@ -93,11 +84,8 @@ impl Facts for UnusedData {
             | Self::Attribute { .. }
             | Self::UniformBuffer { .. }
             | Self::EndOfBuffer { .. }
-            | Self::UnreadableGltfPrimitive
-            | Self::MixedGltfPrimitives { .. }
-            | Self::MorphTargets
-            | Self::MeshInstances
-            | Self::Skin => Code::UnusedData,
+            | Self::Heading { .. }
+            | Self::TextInBuffer { .. } => Code::UnusedData,
             Self::LeftoverVertices { .. } => Code::PatchLeftover,
             Self::ComputeShaderInDraw | Self::SecondShader { .. } => Code::UnusedShader,
         }
@@ -105,16 +93,12 @@ impl Facts for UnusedData {
 
     fn identity(&self) -> Identity {
         match self {
-            Self::Table { file, .. } => Identity::name_in_file(file),
+            Self::Table { file, .. } | Self::TextInBuffer { file } => Identity::name_in_file(file),
             Self::Attribute { input, .. } => Identity::name_in_file(input),
             Self::UniformBuffer { binding } => Identity::name_in_file(binding),
             Self::EndOfBuffer { .. } => Identity::LINE,
-            Self::UnreadableGltfPrimitive
-            | Self::MixedGltfPrimitives { .. }
-            | Self::MorphTargets
-            | Self::MeshInstances
-            | Self::Skin
-            | Self::ComputeShaderInDraw => Identity::FILE,
+            Self::Heading { heading, .. } => Identity::name_in_file(heading),
+            Self::ComputeShaderInDraw => Identity::FILE,
             Self::LeftoverVertices {
                 vertices,
                 patch_size,
@@ -151,25 +135,15 @@ impl Facts for UnusedData {
                 format!("give the block `layout(binding = {binding})`; one with none is at 0"),
             ),
             Self::EndOfBuffer { sizes } => sizes.mismatch(),
-            Self::UnreadableGltfPrimitive => Words::new(
-                "a primitive with no positions, or of an unknown mode, is left out",
-                "export it again as triangles",
+            Self::Heading { heading, intended } => Words::new(
+                format!("the column `{heading}` feeds no input, and no column feeds `{intended}`"),
+                format!("if it is that column, name it `{intended}`"),
             ),
-            Self::MixedGltfPrimitives { kept } => Words::new(
-                format!("it mixes kinds of primitive, and only its {kept} are drawn"),
-                "put the others in a file of their own",
-            ),
-            Self::MorphTargets => Words::new(
-                "morph targets are not applied",
-                "export it again with the shape keys applied",
-            ),
-            Self::MeshInstances => Words::new(
-                "each instanced mesh is drawn only once",
-                "export it again with the instances made real",
-            ),
-            Self::Skin => Words::new(
-                "a skin is not applied, so its mesh is in its bind pose",
-                "export it again with the pose applied",
+            Self::TextInBuffer { file } => Words::new(
+                format!(
+                    "`{file}` has numbers as text, but a buffer takes a file's bytes as they are"
+                ),
+                "save the numbers as binary, write them in the scene as `Buffer NAME f32 [1 2 3]`, or read a table with `Vertices`",
             ),
             Self::LeftoverVertices {
                 vertices,
