@@ -183,6 +183,9 @@ fn completions(shell: clap_complete::Shell) -> Result<Answer, Report> {
 pub fn run_command_line() -> ExitCode {
     crate::gallery::install();
     gpu::prepare_heap();
+    // By default, a write past `ulimit -f` kills the process. With the signal handled, it fails as on a full disk.
+    #[cfg(unix)]
+    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Default::default());
     let arguments = Arguments::parse_from(shell::arguments());
     let command = arguments.command.unwrap_or(Command::View(arguments.view));
     let json = command.wants_json();

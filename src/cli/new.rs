@@ -171,15 +171,7 @@ impl Contents {
             return Err(Diagnostic::error(Code::Usage, message).help("choose another folder"));
         }
 
-        for (index, bytes) in self.0.values().enumerate() {
-            if let Err(problem) = files::write(&paths[index], bytes) {
-                for written in &paths[..index] {
-                    let _ = std::fs::remove_file(written);
-                }
-                return Err(problem);
-            }
-        }
-        Ok(())
+        files::write_all(paths.into_iter().zip(self.0.values().map(Vec::as_slice)))
     }
 }
 

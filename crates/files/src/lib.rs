@@ -5,6 +5,7 @@ pub mod gallery;
 mod inputs;
 mod locate;
 mod paths;
+mod patterns;
 mod read;
 mod text;
 mod tracker;
@@ -12,7 +13,8 @@ mod write;
 
 pub use inputs::Inputs;
 pub use paths::{extension, folder_of, relative_to, stem};
+pub use patterns::expand_patterns;
 pub use read::{bad_file, in_file, open, read, read_text};
-pub use text::{Encoding, decode};
+pub use text::{Encoding, decode, holds_numbers_as_text};
 pub use tracker::{Files, Stamp};
-pub use write::{remove_unfinished, resolve_symlink, write, write_with};
+pub use write::{remove_unfinished, write, write_all, write_with};

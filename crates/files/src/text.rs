@@ -77,6 +77,26 @@ pub fn decode(bytes: Vec<u8>) -> Result<String, &'static str> {
     Ok(text)
 }
 
+/// Returns whether a file starts as text in which most words are numbers, as a CSV file or a JSON array does.
+pub fn holds_numbers_as_text(bytes: &[u8]) -> bool {
+    let start = &bytes[..bytes.len().min(4096)];
+    let text = Encoding::of(start).decode(start.to_vec());
+    if text.contains(|character: char| character.is_control() && !character.is_whitespace()) {
+        return false;
+    }
+
+    let is_separator = |character: char| character.is_whitespace() || ",;[]\"".contains(character);
+    let words: Vec<&str> = text
+        .split(is_separator)
+        .filter(|word| !word.is_empty())
+        .collect();
+    let numbers = words
+        .iter()
+        .filter(|word| word.parse::<f64>().is_ok())
+        .count();
+    numbers >= 2 && 2 * numbers >= words.len()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -110,5 +130,15 @@ mod tests {
     #[test]
     fn binary_is_refused() {
         assert!(decode(b"\x89PNG\0\0\0\rIHDR".to_vec()).is_err());
+    }
+
+    #[test]
+    fn numbers_as_text_are_told_from_binary_numbers() {
+        assert!(holds_numbers_as_text(b"x,y\r\n-1.5,1e3\r\n"));
+        assert!(holds_numbers_as_text(b"[0, 1, 2]"));
+        assert!(!holds_numbers_as_text(
+            &[1.5f32, 48.0].map(f32::to_le_bytes).concat()
+        ));
+        assert!(!holds_numbers_as_text(b"Hello, 1 and all"));
     }
 }

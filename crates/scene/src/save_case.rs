@@ -54,7 +54,7 @@ pub fn save_case(scene: &Scene, name: &str, values: &Values) -> Result<()> {
     };
     bytes.extend(encoded);
 
-    files::write(&files::resolve_symlink(path), &bytes)
+    files::write(path, &bytes)
 }
 
 fn refusal(message: impl Into<String>, help: &str) -> Diagnostic {

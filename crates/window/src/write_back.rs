@@ -84,14 +84,18 @@ pub fn write(scene: &Scene, values: &Values, mut changes: Changes) -> Result<Wri
             written.teapot_copy = Some(path);
         } else {
             written.numbers += replacements.len();
-            let path = files::resolve_symlink(&source.path);
-            contents.push((path, rewrite::rewritten(&source, replacements)?));
+            contents.push((
+                source.path.clone(),
+                rewrite::rewritten(&source, replacements)?,
+            ));
         }
     }
 
-    for (path, bytes) in contents {
-        files::write(&path, &bytes)?;
-    }
+    files::write_all(
+        contents
+            .iter()
+            .map(|(path, bytes)| (path.clone(), bytes.as_slice())),
+    )?;
     Ok(written)
 }
 
