@@ -1,19 +1,22 @@
 //! Reads the data of glTF accessors, with bounds checking.
 
-use std::borrow::Cow;
-
 use diagnostics::{Result, limits};
 use gl_types::{AttributeLayout, ElementType};
 use gltf::json::accessor::ComponentType;
 use gltf::json::validation::Checked;
 use gltf::json::{self, Root};
 
+use super::buffers::Buffers;
 use super::errors::{item, malformed};
 
 /// A glTF document with its loaded buffers, from which accessors can be read.
 pub struct Accessors<'a> {
-    pub root: &'a Root,
-    pub buffers: Vec<Cow<'a, [u8]>>,
+    root: &'a Root,
+    buffers: Buffers<'a>,
+    /// The limit on `decoded_bytes`.
+    limit: limits::Limit,
+    /// The size of all that has been read so far.
+    decoded_bytes: usize,
 }
 
 /// A type that an accessor's components can be converted to.
@@ -67,8 +70,24 @@ fn size(number: json::validation::USize64) -> usize {
     number.0.min(limits::ASSET_BYTES.max + 1) as usize
 }
 
-impl Accessors<'_> {
-    pub fn read<T: Number>(&self, index: json::Index<json::Accessor>) -> Result<Rows<T>> {
+impl<'a> Accessors<'a> {
+    pub fn new(root: &'a Root, buffers: Buffers<'a>, json_bytes: usize) -> Self {
+        let limit = limits::decoded_mesh_bytes(json_bytes + buffers.total_bytes());
+        Self {
+            root,
+            buffers,
+            limit,
+            decoded_bytes: 0,
+        }
+    }
+
+    /// Counts `bytes` against the limit on what the file may expand to.
+    pub fn reserve(&mut self, bytes: usize) -> Result<()> {
+        self.decoded_bytes += bytes;
+        self.limit.check(self.decoded_bytes as f64)
+    }
+
+    pub fn read<T: Number>(&mut self, index: json::Index<json::Accessor>) -> Result<Rows<T>> {
         let accessor = item(&self.root.accessors, index, "accessor")?;
         let (Checked::Valid(component), Checked::Valid(shape)) =
             (accessor.component_type, accessor.type_)
@@ -87,6 +106,7 @@ impl Accessors<'_> {
         }
         let count = size(accessor.count);
         limits::VERTICES.check(count as f64)?;
+        self.reserve(count * width * size_of::<T>())?;
 
         let layout = AttributeLayout::packed(element_type(component.0, accessor.normalized), width);
         let offset = accessor.byte_offset.map_or(0, size);
@@ -110,7 +130,7 @@ impl Accessors<'_> {
     ) -> Result<Vec<T>> {
         let view = item(&self.root.buffer_views, index, "buffer view")?;
         let start = view.byte_offset.map_or(0, size);
-        let buffer = self.buffers.get(view.buffer.value());
+        let buffer = self.buffers.get(view.buffer);
         let bytes = buffer.and_then(|buffer| buffer.get(start..start + size(view.byte_length)));
 
         // The cap keeps a damaged file's stride from overflowing the offsets. glTF allows at most 252.
@@ -155,6 +175,9 @@ impl Accessors<'_> {
             ));
         };
         let count = size(sparse.count);
+        if count > values.len() / layout.count {
+            return Err(malformed("a sparse accessor changes more rows than it has"));
+        }
 
         let index_layout = AttributeLayout {
             offset: size(sparse.indices.byte_offset),

@@ -1,13 +1,14 @@
 //! Merges glTF primitives into one model, in the coordinate system of the scene's root.
 
-use diagnostics::finding::UnusedData;
-use diagnostics::{Diagnostic, Result, limits};
-use glam::{Mat3, Mat4, Vec3};
+use diagnostics::finding::{UnreadPart, UnreadParts};
+use diagnostics::{Result, limits};
+use glam::{Mat3, Mat4, Vec2, Vec3};
 use gltf::json;
 use gltf::json::mesh::{Mode, Semantic};
 use gltf::json::validation::Checked;
 
 use super::accessors::{Accessors, Rows};
+use super::document::Document;
 use super::errors::malformed;
 use crate::Attribute;
 use crate::Column;
@@ -25,6 +26,7 @@ const ATTRIBUTES: [(Semantic, Attribute, usize); 6] = [
 
 /// Accumulates transformed glTF primitives into one `Model`.
 pub struct Merger<'a> {
+    document: &'a Document,
     accessors: Accessors<'a>,
     /// One column per entry of `ATTRIBUTES`. Until it is padded, each ends at the last vertex that has the
     /// attribute.
@@ -32,7 +34,7 @@ pub struct Merger<'a> {
     vertex_count: usize,
     triangles: Vec<u32>,
     lines: Vec<u32>,
-    has_points: bool,
+    points: Vec<u32>,
 }
 
 /// Appends `more` to `list`, moving it if `list` is empty. That avoids any copy for a file with one
@@ -124,16 +126,17 @@ fn as_lines(mode: Mode, mut indices: Vec<u32>) -> Vec<u32> {
 }
 
 impl<'a> Merger<'a> {
-    pub fn new(accessors: Accessors<'a>) -> Self {
+    pub fn new(document: &'a Document, accessors: Accessors<'a>) -> Self {
         let columns =
             ATTRIBUTES.map(|(_, attribute, width)| Column::new(attribute, width, Vec::new()));
         Self {
+            document,
             accessors,
             columns: columns.into(),
             vertex_count: 0,
             triangles: Vec::new(),
             lines: Vec::new(),
-            has_points: false,
+            points: Vec::new(),
         }
     }
 
@@ -143,13 +146,16 @@ impl<'a> Merger<'a> {
         &mut self,
         primitive: &json::mesh::Primitive,
         to_model: Mat4,
-        warnings: &mut Vec<Diagnostic>,
+        unread: &mut UnreadParts,
     ) -> Result<()> {
+        // Even an empty primitive counts, since every node can place every primitive.
+        self.accessors.reserve(size_of_val(primitive))?;
+
         let has_positions = primitive
             .attributes
             .contains_key(&Checked::Valid(Semantic::Positions));
         let (Checked::Valid(mode), true) = (primitive.mode, has_positions) else {
-            warnings.push(UnusedData::UnreadableGltfPrimitive.into());
+            unread.insert(UnreadPart::GltfPrimitive);
             return Ok(());
         };
         if primitive
@@ -157,11 +163,11 @@ impl<'a> Merger<'a> {
             .as_ref()
             .is_some_and(|targets| !targets.is_empty())
         {
-            warnings.push(UnusedData::MorphTargets.into());
+            unread.insert(UnreadPart::MorphTargets);
         }
 
         let first = self.vertex_count as u32;
-        let count = self.add_vertices(primitive, to_model)?;
+        let count = self.add_vertices(primitive, to_model, unread)?;
         let mut indices = match primitive.indices {
             Some(accessor) => self.accessors.read(accessor)?.values,
             None => (0..count).collect(),
@@ -183,7 +189,7 @@ impl<'a> Merger<'a> {
         }
 
         match mode {
-            Mode::Points => self.has_points = true,
+            Mode::Points => append(&mut self.points, indices),
             Mode::Lines | Mode::LineLoop | Mode::LineStrip => {
                 append(&mut self.lines, as_lines(mode, indices))
             }
@@ -202,16 +208,21 @@ impl<'a> Merger<'a> {
     }
 
     /// Appends a primitive's vertices, transformed by `to_model`, and returns how many there are.
-    fn add_vertices(&mut self, primitive: &json::mesh::Primitive, to_model: Mat4) -> Result<u32> {
+    fn add_vertices(
+        &mut self,
+        primitive: &json::mesh::Primitive,
+        to_model: Mat4,
+        unread: &mut UnreadParts,
+    ) -> Result<u32> {
         let mut count = None;
 
         for ((semantic, ..), column) in ATTRIBUTES.into_iter().zip(&mut self.columns) {
-            let Some(&accessor) = primitive.attributes.get(&Checked::Valid(semantic)) else {
+            let Some(&accessor) = primitive.attributes.get(&Checked::Valid(semantic.clone()))
+            else {
                 continue;
             };
-            let mut values = widened(self.accessors.read(accessor)?, column);
-
-            let rows = values.len() / column.width;
+            let stored: Rows<f32> = self.accessors.read(accessor)?;
+            let rows = stored.values.len() / stored.width;
             if *count.get_or_insert(rows) != rows {
                 return Err(malformed(
                     "a primitive's attributes are not all of one length",
@@ -219,6 +230,24 @@ impl<'a> Merger<'a> {
             }
             limits::VERTICES.check((self.vertex_count + rows) as f64)?;
 
+            // Widening and padding add numbers that the file does not hold.
+            let length = (self.vertex_count + rows) * column.width;
+            let added = length.saturating_sub(column.values.len() + stored.values.len());
+            self.accessors.reserve(added * size_of::<f32>())?;
+            let mut values = widened(stored, column);
+
+            if let Semantic::TexCoords(set) = semantic
+                && let Some(transform) = self.document.texture_transform(primitive, set)
+            {
+                // For quantised coordinates the transform is what restores them. For others it belongs to the material.
+                if self.document.is_quantized(accessor) {
+                    for texcoord in values.as_chunks_mut::<2>().0 {
+                        *texcoord = transform.transform_point2(Vec2::from(*texcoord)).into();
+                    }
+                } else {
+                    unread.insert(UnreadPart::TextureTransform);
+                }
+            }
             if to_model != Mat4::IDENTITY {
                 transform(&mut values, column, to_model);
             }
@@ -233,7 +262,7 @@ impl<'a> Merger<'a> {
 
     /// Returns the merged model. A draw has only one kind of primitive, so this keeps the triangles if there
     /// are any, otherwise the lines, and otherwise the points.
-    pub fn finish(mut self, warnings: &mut Vec<Diagnostic>) -> Result<Model> {
+    pub fn finish(mut self, unread: &mut UnreadParts) -> Result<Model> {
         if self.vertex_count == 0 {
             return Err(malformed("it has no mesh to draw"));
         }
@@ -241,7 +270,7 @@ impl<'a> Merger<'a> {
         let kinds = [
             !self.triangles.is_empty(),
             !self.lines.is_empty(),
-            self.has_points,
+            !self.points.is_empty(),
         ];
         if kinds.iter().filter(|&&is_there| is_there).count() > 1 {
             let kept = if self.triangles.is_empty() {
@@ -249,18 +278,25 @@ impl<'a> Merger<'a> {
             } else {
                 "triangles"
             };
-            warnings.push(UnusedData::MixedGltfPrimitives { kept }.into());
+            unread.insert(UnreadPart::MixedGltfPrimitives { kept });
         }
 
         self.columns.retain(|column| !column.values.is_empty());
         for column in &mut self.columns {
+            let added = self.vertex_count * column.width - column.values.len();
+            self.accessors.reserve(added * size_of::<f32>())?;
             pad(column, self.vertex_count);
         }
 
         let connectivity = match kinds {
             [true, ..] => Connectivity::Triangles(self.triangles),
             [_, true, _] => Connectivity::Lines(self.lines),
-            _ => Connectivity::Points,
+            _ => {
+                for column in &mut self.columns {
+                    column.gather(&self.points);
+                }
+                Connectivity::Points
+            }
         };
         Ok(Model {
             columns: self.columns,

@@ -2,94 +2,51 @@
 //! model.
 
 mod accessors;
+mod buffers;
+mod document;
 mod errors;
 mod merge;
 
 use std::borrow::Cow;
 use std::path::Path;
 
-use base64::Engine;
-use base64::prelude::BASE64_STANDARD;
-use diagnostics::finding::UnusedData;
-use diagnostics::{Diagnostic, Report, Result, limits};
+use diagnostics::Result;
+use diagnostics::finding::{UnreadPart, UnreadParts};
 use files::Files;
 use glam::{Mat4, Quat, Vec3};
 use gltf::json::{self, Root};
 
 use crate::model::Model;
 use accessors::Accessors;
+use buffers::Buffers;
+use document::{Document, VISIBILITY};
 use errors::{item, malformed};
 use merge::Merger;
 
-/// The mesh compression extensions, which this reader cannot decode.
-const COMPRESSIONS: [&str; 3] = [
-    "KHR_draco_mesh_compression",
-    "EXT_meshopt_compression",
-    "KHR_meshopt_compression",
-];
-
-/// Reads a glTF or GLB file. External buffer files are recorded in `files`, and ignored features are reported
-/// as warnings.
+/// Reads a glTF or GLB file. External buffer files are recorded in `files`.
 pub fn read_gltf(
     path: &Path,
     bytes: &[u8],
     files: &mut Files,
-    report: &mut Report,
+    unread: &mut UnreadParts,
 ) -> Result<Model> {
-    let mut warnings = Vec::new();
-    let model =
-        read(path, bytes, files, &mut warnings).map_err(|problem| files::in_file(path, problem))?;
-
-    for warning in warnings {
-        report.push(files::in_file(path, warning));
-    }
-    Ok(model)
+    read(path, bytes, files, unread).map_err(|problem| files::in_file(path, problem))
 }
 
-fn read(
-    path: &Path,
-    bytes: &[u8],
-    files: &mut Files,
-    warnings: &mut Vec<Diagnostic>,
-) -> Result<Model> {
+fn read(path: &Path, bytes: &[u8], files: &mut Files, unread: &mut UnreadParts) -> Result<Model> {
     let (text, blob) = split(bytes)?;
-    let root: Root =
-        json::deserialize::from_str(&text).map_err(|error| malformed(error.to_string()))?;
+    let document = Document::parse(&text, unread)?;
+    let root = &document.root;
 
-    if let Some(name) = root
-        .extensions_required
-        .iter()
-        .find(|name| COMPRESSIONS.contains(&name.as_str()))
-    {
-        let problem = malformed(format!("its vertices are compressed with {name}"));
-        return Err(problem.help("export it again with compression off"));
-    }
-    if root
-        .extensions_used
-        .iter()
-        .any(|name| name == "EXT_mesh_gpu_instancing")
-    {
-        warnings.push(UnusedData::MeshInstances.into());
-    }
+    let buffers = Buffers::load(root, blob.as_deref().unwrap_or_default(), path, files)?;
 
-    let mut buffers = Vec::new();
-    for buffer in &root.buffers {
-        buffers.push(match &buffer.uri {
-            Some(uri) => Cow::Owned(contents(uri, path, files)?),
-            None => Cow::Borrowed(blob.as_deref().unwrap_or_default()),
-        });
-    }
-
-    let mut merger = Merger::new(Accessors {
-        root: &root,
-        buffers,
-    });
-    for Placed { mesh, to_model } in placed_meshes(&root, warnings)? {
+    let mut merger = Merger::new(&document, Accessors::new(root, buffers, text.len()));
+    for Placed { mesh, to_model } in placed_meshes(root, unread)? {
         for primitive in &mesh.primitives {
-            merger.add(primitive, to_model, warnings)?;
+            merger.add(primitive, to_model, unread)?;
         }
     }
-    merger.finish(warnings)
+    merger.finish(unread)
 }
 
 /// Returns the file's JSON text and, for a GLB file, its binary chunk.
@@ -113,26 +70,6 @@ fn split(bytes: &[u8]) -> Result<(String, Option<Cow<'_, [u8]>>)> {
     Ok((decoded(&glb.json)?, glb.bin))
 }
 
-/// Returns the bytes of a buffer, from a `data:` URI or a file relative to `from`.
-fn contents(uri: &str, from: &Path, files: &mut Files) -> Result<Vec<u8>> {
-    if let Some(data) = uri.strip_prefix("data:") {
-        let (_, encoded) = data
-            .split_once(";base64,")
-            .ok_or_else(|| malformed("a buffer's data is not in base64"))?;
-        return BASE64_STANDARD
-            .decode(encoded)
-            .map_err(|error| malformed(format!("a buffer's data: {error}")));
-    }
-
-    // Not every exporter percent-encodes its URIs, so try the raw name as well.
-    let name = percent_encoding::percent_decode_str(uri).decode_utf8_lossy();
-    let path = files
-        .locate(from, &name)
-        .or_else(|problem| files.locate(from, uri).map_err(|_| problem))?;
-    files.touch(&path);
-    files::read(&path, limits::ASSET_BYTES)
-}
-
 struct Placed<'a> {
     mesh: &'a json::Mesh,
     to_model: Mat4,
@@ -151,10 +88,23 @@ fn to_parent(node: &json::Node) -> Mat4 {
     }
 }
 
+/// Returns whether `KHR_node_visibility` hides a node and all below it.
+fn is_hidden(node: &json::Node) -> bool {
+    let visibility = node
+        .extensions
+        .as_ref()
+        .and_then(|extensions| extensions.others.get(VISIBILITY));
+    visibility.is_some_and(|visibility| visibility["visible"] == false)
+}
+
 /// Returns each mesh of the default scene with its accumulated node transform. For a file with no scene,
 /// returns all its meshes untransformed.
-fn placed_meshes<'a>(root: &'a Root, warnings: &mut Vec<Diagnostic>) -> Result<Vec<Placed<'a>>> {
-    let Some(scene) = root.scenes.get(root.scene.map_or(0, |scene| scene.value())) else {
+fn placed_meshes<'a>(root: &'a Root, unread: &mut UnreadParts) -> Result<Vec<Placed<'a>>> {
+    let scene = match root.scene {
+        Some(index) if !root.scenes.is_empty() => Some(item(&root.scenes, index, "scene")?),
+        _ => root.scenes.first(),
+    };
+    let Some(scene) = scene else {
         return Ok(root
             .meshes
             .iter()
@@ -183,6 +133,10 @@ fn placed_meshes<'a>(root: &'a Root, warnings: &mut Vec<Diagnostic>) -> Result<V
             )));
         }
 
+        if is_hidden(node) {
+            continue;
+        }
+
         let to_model = parent_to_model * to_parent(node);
         pending.extend(
             node.children
@@ -198,7 +152,7 @@ fn placed_meshes<'a>(root: &'a Root, warnings: &mut Vec<Diagnostic>) -> Result<V
             });
         }
         if node.skin.is_some() {
-            warnings.push(UnusedData::Skin.into());
+            unread.insert(UnreadPart::Skin);
         }
     }
     Ok(placed)
