@@ -206,3 +206,66 @@ fn what_export_writes_is_read_back_whole() {
         assert!((volume - 6.0).abs() < 1e-3, "{format}: {volume}");
     }
 }
+
+#[test]
+fn quantised_texture_coordinates_are_scaled_back_and_others_are_left() {
+    let (folder, mut document) = gltf(json!([{"mesh": 0}]));
+    let transform = json!({"scale": [2, 4], "offset": [1, 0], "texCoord": 1});
+    document["materials"] = json!([{"normalTexture": {"index": 0, "extensions": {"KHR_texture_transform": transform}}}]);
+    document["meshes"][0]["primitives"][0]["material"] = 0.into();
+    document["extensionsUsed"] = json!(["KHR_mesh_quantization", "KHR_texture_transform"]);
+
+    folder
+        .write("m.gltf", document.to_string())
+        .check("s.glib")
+        .says("note[unused-data]");
+    assert_eq!(folder.export("s.glib")[0].get("second.y"), 0.75);
+
+    // As 16-bit integers, the float 0.25 is 0 and 0x3e80.
+    document["accessors"][3]["componentType"] = 5123.into();
+    let first = &folder
+        .write("m.gltf", document.to_string())
+        .export("s.glib")[0];
+    assert_eq!(
+        [first.get("second.x"), first.get("second.y")],
+        [1.0, 4.0 * f64::from(0x3e80)]
+    );
+}
+
+#[test]
+fn what_a_mesh_does_not_need_cannot_refuse_a_gltf_file() {
+    let (folder, mut document) = gltf(json!([{"mesh": 0}]));
+    document["scenes"] = json!([{}, {"nodes": [0]}]);
+    document["scene"] = 1.into();
+    document["animations"] =
+        json!([{"channels": [{"sampler": 0, "target": {"path": "pointer"}}], "samplers": []}]);
+    assert_eq!(
+        positions(folder.write("m.gltf", document.to_string())),
+        triangle()
+    );
+}
+
+#[test]
+fn a_small_gltf_file_cannot_ask_for_gigabytes() {
+    let (folder, mut document) = gltf(json!([{"mesh": 0}]));
+    document["accessors"][0] = json!({"componentType": 5126, "count": 49_000_000, "type": "VEC3"});
+    assert_eq!(
+        folder
+            .write("m.gltf", document.to_string())
+            .findings("s.glib"),
+        ["too-large"]
+    );
+}
+
+#[test]
+fn the_components_that_a_gltf_file_leaves_out_count_against_its_size() {
+    let (folder, mut document) = gltf(json!([{"mesh": 0}]));
+    document["accessors"][0] =
+        json!({"componentType": 5126, "count": 16_000_000, "type": "SCALAR"});
+    assert_eq!(
+        folder
+            .write("m.gltf", document.to_string())
+            .findings("s.glib"),
+        ["too-large"]
+    );
+}

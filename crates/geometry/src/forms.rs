@@ -2,11 +2,12 @@
 //! several kinds.
 
 use diagnostics::Result;
+use diagnostics::finding::{UnreadPart, UnreadParts};
 use gl_types::Topology;
 use glam::Vec3;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::polygons::{PolygonMesh, edges_of};
+use super::polygons::{Faces, PolygonMesh, edges_of};
 use super::{Assembly, Attribute, Mesh, subdivision};
 
 /// The kind of primitives that a polygon mesh is converted to for drawing.
@@ -23,6 +24,22 @@ pub enum MeshForm {
     PatchesWithNeighbours,
     /// Bicubic patches of the Catmull-Clark surface.
     Subdivision,
+}
+
+impl MeshForm {
+    /// Reports the concave faces, if this form cuts faces into fans of triangles.
+    pub(crate) fn report_concave_faces(
+        self,
+        assembly: Assembly,
+        faces: &Faces,
+        position_of: impl Fn(u32) -> Vec3,
+        unread: &mut UnreadParts,
+    ) {
+        let cuts_fans = !matches!(self, Self::Wire | Self::Subdivision) && !assembly.takes_quads();
+        if cuts_fans && let count @ 1.. = faces.count_concave(position_of) as u64 {
+            unread.insert(UnreadPart::ConcaveFaces { count });
+        }
+    }
 }
 
 /// A triangle, described relative to one of its edges. The fields are vertex indices.
@@ -48,6 +65,19 @@ fn from_each_edge([a, b, c]: [u32; 3]) -> [TriangleOnEdge; 3] {
 }
 
 impl PolygonMesh {
+    /// Reports what `into_mesh` would leave out or draw wrongly.
+    pub fn report_losses(&self, form: MeshForm, assembly: Assembly, unread: &mut UnreadParts) {
+        if form != MeshForm::Wire && self.faces.count() > 0 && !self.lines.is_empty() {
+            unread.insert(UnreadPart::LinesBesideFaces);
+        }
+        form.report_concave_faces(
+            assembly,
+            &self.faces,
+            |vertex| self.position_of(vertex),
+            unread,
+        );
+    }
+
     /// Converts the polygons to a mesh of the given form. The caller must still call `Mesh::assembled`; here,
     /// `assembly` only decides whether faces become quads or triangles.
     pub fn into_mesh(mut self, form: MeshForm, assembly: Assembly) -> Result<Mesh> {

@@ -17,7 +17,7 @@ pub use forms::MeshForm;
 pub use mesh::{Assembly, Attribute, Column, Mesh};
 pub use random::random_fraction;
 pub use readers::{
-    parse_patches, parse_shapefile, parse_table, read_gltf, read_obj, read_ply, read_stl,
+    Heading, parse_patches, parse_shapefile, parse_table, read_gltf, read_obj, read_ply, read_stl,
 };
 pub use shapes::{Plane, Shape, teapot};
 

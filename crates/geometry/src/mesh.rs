@@ -10,6 +10,8 @@ use diagnostics::Diagnostic;
 use gl_types::{Primitive, SplitFaces, Topology};
 use glam::Vec3;
 
+use crate::Heading;
+
 /// The meaning of a vertex attribute.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Attribute {
@@ -48,8 +50,6 @@ pub struct Column {
     /// The values in double precision, as the file gave them, for integer and double inputs. Empty if only
     /// `values` is available.
     pub exact: Vec<f64>,
-    /// The error from parsing this column of a table. It is reported only if a shader input reads the column.
-    pub fault: Option<Diagnostic>,
 }
 
 /// Returns the rows of `values` that `indices` select. Each row has `width` elements.
@@ -68,13 +68,20 @@ impl Column {
             width,
             values,
             exact: Vec::new(),
-            fault: None,
         }
     }
 
     pub fn of_vectors(attribute: Attribute, vectors: Vec<Vec3>) -> Self {
         let arrays: Vec<[f32; 3]> = vectors.into_iter().map(Vec3::into).collect();
         Self::new(attribute, 3, arrays.into_flattened())
+    }
+
+    /// Replaces the rows with those that `indices` select.
+    pub(crate) fn gather(&mut self, indices: &[u32]) {
+        self.values = gathered(&self.values, self.width, indices);
+        if !self.exact.is_empty() {
+            self.exact = gathered(&self.exact, self.width, indices);
+        }
     }
 
     pub fn exact_values(&self) -> impl Iterator<Item = f64> {
@@ -128,6 +135,8 @@ pub struct Mesh {
     pub patch_row: Option<u32>,
     /// The faces before triangulation, so that `gl_PrimitiveID` can count them.
     pub split_faces: Option<SplitFaces>,
+    /// The headings of the table that the mesh was read from, if it was.
+    pub headings: Vec<Heading>,
 }
 
 /// The vertex indices of a face, in winding order. A triangle repeats its last vertex.
@@ -144,6 +153,7 @@ impl Mesh {
             patch_size: None,
             patch_row: None,
             split_faces: None,
+            headings: Vec::new(),
         }
     }
 
@@ -161,6 +171,16 @@ impl Mesh {
         self.columns
             .iter()
             .find(|column| column.attribute == *attribute)
+    }
+
+    /// Returns why a table has no column for an input, although a heading names it.
+    pub fn fault_of(&self, input: &str) -> Option<&Diagnostic> {
+        let headings = self
+            .headings
+            .iter()
+            .filter(|heading| heading.input == input);
+        let faults = headings.filter_map(|heading| heading.fault.as_ref());
+        faults.min_by_key(|fault| fault.span.as_ref().map(|span| span.range.start))
     }
 
     /// Computes the bitangents, if the mesh has normals and tangents. A four-component tangent follows glTF:
@@ -304,10 +324,7 @@ impl Mesh {
             return self;
         };
         for column in &mut self.columns {
-            column.values = gathered(&column.values, column.width, &indices);
-            if !column.exact.is_empty() {
-                column.exact = gathered(&column.exact, column.width, &indices);
-            }
+            column.gather(&indices);
         }
         Self {
             vertex_count: indices.len(),

@@ -1,6 +1,7 @@
 //! The contents of a PLY, STL or glTF file: vertices with all their attributes, and their connectivity.
 
 use diagnostics::Result;
+use diagnostics::finding::UnreadParts;
 use gl_types::Topology;
 use glam::Vec3;
 
@@ -14,6 +15,16 @@ pub enum Connectivity {
     Lines(Vec<u32>),
     /// Each vertex is a separate point.
     Points,
+}
+
+impl Connectivity {
+    pub fn of_faces(faces: Faces) -> Self {
+        if faces.corner_count() == 3 * faces.count() {
+            Self::Triangles(faces.into_triangles())
+        } else {
+            Self::Polygons(faces)
+        }
+    }
 }
 
 /// The vertices and connectivity read from a PLY, STL or glTF file.
@@ -30,6 +41,18 @@ impl Model {
             .iter()
             .find(|column| column.attribute == Attribute::Normal);
         normals.is_some_and(|normals| !normals.values.iter().step_by(3).any(|x| x.is_nan()))
+    }
+
+    /// Reports what `into_mesh` would draw wrongly.
+    pub fn report_losses(&self, form: MeshForm, assembly: Assembly, unread: &mut UnreadParts) {
+        if let Connectivity::Polygons(faces) = &self.connectivity {
+            form.report_concave_faces(
+                assembly,
+                faces,
+                |vertex| self.columns[0].vector(vertex as usize),
+                unread,
+            );
+        }
     }
 
     /// Converts the model to a mesh of the given form. The caller must still call `Mesh::assembled`.

@@ -39,6 +39,31 @@ impl Faces {
         self.corners.len()
     }
 
+    pub fn corners_mut(&mut self) -> &mut [u32] {
+        &mut self.corners
+    }
+
+    /// Counts the faces that a fan of triangles draws wrongly, because one of its triangles faces the other way.
+    pub fn count_concave(&self, position_of: impl Fn(u32) -> Vec3) -> usize {
+        // Rounding can turn over a triangle with almost no area, and nobody would see that.
+        const LEAST_SHARE_OF_AREA: f32 = 0.01;
+
+        let is_concave = |face: &&[u32]| {
+            let from_first = |corner: u32| position_of(corner) - position_of(face[0]);
+            let areas = || {
+                face[1..]
+                    .array_windows()
+                    .map(|&[b, c]| from_first(b).cross(from_first(c)))
+            };
+            let whole: Vec3 = areas().sum();
+            areas().any(|area| area.dot(whole) < -LEAST_SHARE_OF_AREA * whole.length_squared())
+        };
+        self.iter()
+            .filter(|face| face.len() > 3)
+            .filter(is_concave)
+            .count()
+    }
+
     pub fn get(&self, face: usize) -> &[u32] {
         let start = if face == 0 { 0 } else { self.ends[face - 1] };
         &self.corners[start as usize..self.ends[face] as usize]

@@ -148,7 +148,12 @@ fn the_teapot_is_half_its_original_size_with_its_spout_to_the_right() {
 }
 
 fn obj_as(form: MeshForm, text: &str) -> Mesh {
-    let polygons = read_obj("test.obj".as_ref(), &mut text.as_bytes()).unwrap();
+    let polygons = read_obj(
+        "test.obj".as_ref(),
+        &mut text.as_bytes(),
+        &mut Default::default(),
+    )
+    .unwrap();
     polygons
         .into_mesh(form, Assembly::Primitives)
         .unwrap()
@@ -212,7 +217,11 @@ f -3/2 -2/1 -1/2",
 
 #[test]
 fn a_shapefiles_parts_are_separate_lines() {
-    let mesh = parse_shapefile(include_bytes!("../../../tests/fuzz/inputs/shp/two-parts")).unwrap();
+    let mesh = parse_shapefile(
+        include_bytes!("../../../tests/fuzz/inputs/shp/two-parts"),
+        &mut Default::default(),
+    )
+    .unwrap();
     let first_part = [Vec3::ZERO, Vec3::X, Vec3::X, vec3(1.0, 1.0, 0.0)];
     let second_part = [vec3(5.0, 5.0, 0.0), vec3(6.0, 5.0, 0.0)];
     assert_eq!(
@@ -229,7 +238,22 @@ fn a_shapefile_whose_parts_are_out_of_order_is_refused() {
     bytes[second_part_start] = 6;
 
     assert_eq!(
-        parse_shapefile(&bytes).err(),
+        parse_shapefile(&bytes, &mut Default::default()).err(),
         Some("a record's parts are out of order")
+    );
+}
+
+#[test]
+fn a_shapefile_may_be_padded_with_zeros() {
+    let bytes = [
+        &include_bytes!("../../../tests/fuzz/inputs/shp/two-parts")[..],
+        &[0; 21],
+    ]
+    .concat();
+    assert_eq!(
+        parse_shapefile(&bytes, &mut Default::default())
+            .unwrap()
+            .vertex_count,
+        6
     );
 }

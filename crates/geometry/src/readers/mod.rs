@@ -3,6 +3,7 @@
 mod bpt;
 mod gltf;
 mod lines;
+mod numbers;
 mod obj;
 mod ply;
 mod shapefile;
@@ -15,4 +16,4 @@ pub use obj::read_obj;
 pub use ply::read_ply;
 pub use shapefile::parse_shapefile;
 pub use stl::read_stl;
-pub use table::parse_table;
+pub use table::{Heading, parse_table};

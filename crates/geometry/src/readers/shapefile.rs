@@ -1,5 +1,6 @@
 //! The outlines in an ESRI shapefile, as lines in the file's own coordinates.
 
+use diagnostics::finding::{UnreadPart, UnreadParts};
 use gl_types::Topology;
 use glam::{Vec3, vec3};
 
@@ -11,8 +12,12 @@ type Result<T> = std::result::Result<T, &'static str>;
 
 const FILE_CODE: u32 = 9994;
 const FILE_HEADER_BYTES: usize = 100;
+/// The offset in the file's header of the file's length.
+const FILE_LENGTH: usize = 24;
 const RECORD_HEADER_BYTES: usize = 8;
 
+/// The shape type of a record that has no geometry.
+const NULL_SHAPE: usize = 0;
 /// The shape types with no z: PolyLine, Polygon, PolyLineM and PolygonM.
 const FLAT_OUTLINES: [usize; 4] = [3, 5, 23, 25];
 /// The shape types PolyLineZ and PolygonZ.
@@ -37,10 +42,13 @@ fn double_at(bytes: &[u8], offset: usize) -> Result<f32> {
 }
 
 /// Appends both endpoints of each line segment in a record. Records of other shape types are skipped.
-fn add_segments(record: &[u8], ends: &mut Vec<Vec3>) -> Result<()> {
+fn add_segments(record: &[u8], ends: &mut Vec<Vec3>, unread: &mut UnreadParts) -> Result<()> {
     let shape_type = integer_at(record, 0)?;
     let has_heights = OUTLINES_WITH_HEIGHTS.contains(&shape_type);
     if !has_heights && !FLAT_OUTLINES.contains(&shape_type) {
+        if shape_type != NULL_SHAPE {
+            unread.insert(UnreadPart::ShapesWithoutOutlines);
+        }
         return Ok(());
     }
 
@@ -85,20 +93,29 @@ fn add_segments(record: &[u8], ends: &mut Vec<Vec3>) -> Result<()> {
     Ok(())
 }
 
-pub fn parse_shapefile(bytes: &[u8]) -> Result<Mesh> {
+pub fn parse_shapefile(bytes: &[u8], unread: &mut UnreadParts) -> Result<Mesh> {
     if bytes.len() < FILE_HEADER_BYTES || u32::from_be_bytes(bytes_at(bytes, 0)?) != FILE_CODE {
         return Err("it is not an ESRI shapefile");
     }
 
+    // Lengths are in 16-bit words.
+    let stated_length = 2 * u32::from_be_bytes(bytes_at(bytes, FILE_LENGTH)?) as usize;
+    if stated_length > bytes.len() {
+        return Err("it is truncated");
+    }
+
     let mut ends = Vec::new();
     let mut rest = &bytes[FILE_HEADER_BYTES..];
-    while !rest.is_empty() {
-        // A record's header gives its length in 16-bit words.
+    // Past the stated length there may be padding, or more records that a writer did not count.
+    let is_padding = |rest: &[u8]| {
+        bytes.len() - rest.len() >= stated_length && rest.iter().all(|&byte| byte == 0)
+    };
+    while !rest.is_empty() && !is_padding(rest) {
         let length = 2 * u32::from_be_bytes(bytes_at(rest, 4)?) as usize;
         let (record, after) = rest[RECORD_HEADER_BYTES..]
             .split_at_checked(length)
             .ok_or("it is truncated")?;
-        add_segments(record, &mut ends)?;
+        add_segments(record, &mut ends, unread)?;
         rest = after;
     }
     Ok(Mesh::new(Topology::Lines).with_vectors(Attribute::Position, ends))

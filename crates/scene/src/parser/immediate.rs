@@ -76,7 +76,6 @@ fn append(mesh: &mut Mesh, attribute: &Attribute, value: [f64; 4]) {
             width: 4,
             values,
             exact,
-            fault: None,
         });
         mesh.columns.len() - 1
     });
