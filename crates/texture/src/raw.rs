@@ -3,6 +3,7 @@
 //!
 //! glman is the program whose `.glib` scenes tesslab reads.
 
+use diagnostics::finding::{UnreadPart, UnreadParts};
 use diagnostics::{Code, Diagnostic, Result, counted, limits};
 use gl_types::{ElementType, TexelFormat, Texels};
 
@@ -13,7 +14,7 @@ fn malformed(message: String, dimensions: usize) -> Diagnostic {
     Diagnostic::error(Code::BadFile, message).help(layout)
 }
 
-pub fn parse_raw(bytes: &[u8], dimensions: usize) -> Result<Texels> {
+pub fn parse_raw(bytes: &[u8], dimensions: usize, unread: &mut UnreadParts) -> Result<Texels> {
     let Some((header, body)) = bytes.split_at_checked(4 * dimensions) else {
         return Err(malformed("too short for a texture".into(), dimensions));
     };
@@ -38,6 +39,14 @@ pub fn parse_raw(bytes: &[u8], dimensions: usize) -> Result<Texels> {
 
     // Only the file's length indicates whether the channels are floats or bytes.
     let channels = 4 * texels as usize;
+    let channel_bytes = if body.len() >= 4 * channels { 4 } else { 1 };
+    // A whole row too many means that the header or the layout is not what the writer used.
+    let trailing_bytes = body.len() - channels * channel_bytes;
+    if trailing_bytes >= 4 * size[0] as usize * channel_bytes {
+        unread.insert(UnreadPart::TrailingData {
+            bytes: trailing_bytes as u64,
+        });
+    }
     let (words, _) = body.as_chunks::<4>();
     let Some(floats) = words.get(..channels) else {
         return Ok(Texels::new(

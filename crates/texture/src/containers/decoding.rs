@@ -3,8 +3,11 @@
 //! A *container* is a KTX, KTX2 or DDS file.
 
 use dds::{Channels, ColorFormat, DecodeOptions, Format, ImageViewMut, PixelInfo, Precision, Size};
+use diagnostics::finding::{UnreadPart, UnreadParts};
 use diagnostics::{Code, Diagnostic, Result, limits};
 use gl_types::{ElementType, TexelFormat, Texels};
+
+use super::swizzle::Swizzle;
 
 /// The ASTC formats, in the order of their OpenGL and Vulkan enumerants.
 pub const ASTC: [Format; 14] = [
@@ -43,8 +46,6 @@ pub enum Encoding {
     Plain(TexelFormat),
     /// Block-compressed, packed, or with the channels in another order. The `dds` crate decodes these.
     Coded(Format),
-    /// One byte of luminance, which is copied to red, green and blue.
-    Grey,
 }
 
 fn is_signed(format: Format) -> bool {
@@ -84,10 +85,7 @@ impl Encoding {
     pub fn decoded_format(self) -> TexelFormat {
         match self {
             Self::Plain(format) => format,
-            Self::Grey => TexelFormat::Plain {
-                channels: 3,
-                element: ElementType::Unorm8,
-            },
+
             Self::Coded(format) => {
                 let color = decoded_color(format);
                 let element = match color.precision {
@@ -108,7 +106,7 @@ impl Encoding {
         let texels = width as usize * height as usize;
         match self {
             Self::Plain(format) => texels * format.bytes(),
-            Self::Grey => texels,
+
             Self::Coded(format) => {
                 let bytes = PixelInfo::from(format).surface_bytes(Size::new(width, height));
                 bytes.map_or(usize::MAX, |bytes| bytes as usize)
@@ -117,16 +115,33 @@ impl Encoding {
     }
 }
 
+/// What a container's header says of its texture. A count of 0, which files use for an unused dimension, means 1.
+pub struct Description {
+    pub size: [u32; 3],
+    /// The number of images in each level: array layers times cube map faces.
+    pub layers: u64,
+    pub levels: u32,
+    pub encoding: Encoding,
+    pub swizzle: Swizzle,
+}
+
 /// Builds `Texels` from a container, one layer of one mipmap level at a time.
 pub struct Assembler {
     pub texels: Texels,
     encoding: Encoding,
+    swizzle: Swizzle,
 }
 
 impl Assembler {
-    /// Checks the dimensions against the limits and creates an empty assembler. A count of 0, which files use
-    /// for an unused dimension, is treated as 1.
-    pub fn new(size: [u32; 3], layers: u64, levels: u32, encoding: Encoding) -> Result<Self> {
+    /// Checks the dimensions against the limits for a file of `file_bytes`, and creates an empty assembler.
+    pub fn new(description: Description, file_bytes: usize) -> Result<Self> {
+        let Description {
+            size,
+            layers,
+            levels,
+            encoding,
+            swizzle,
+        } = description;
         let size = size.map(|side| side.max(1));
         let layers = layers.max(1);
         for side in size {
@@ -134,6 +149,9 @@ impl Assembler {
         }
         let texels_per_layer: f64 = size.into_iter().map(f64::from).product();
         limits::TEXELS.check(texels_per_layer * layers as f64)?;
+        let texel_bytes = swizzle.format_of(encoding.decoded_format()).bytes();
+        limits::decoded_texture_bytes(file_bytes)
+            .check(texels_per_layer * layers as f64 * texel_bytes as f64)?;
 
         let longest_side = size.into_iter().max().unwrap_or(1);
         if levels > longest_side.ilog2() + 1 {
@@ -148,7 +166,23 @@ impl Assembler {
             format: encoding.decoded_format(),
             levels: vec![Vec::new(); levels.max(1) as usize],
         };
-        Ok(Self { texels, encoding })
+        Ok(Self {
+            texels,
+            encoding,
+            swizzle,
+        })
+    }
+
+    /// Returns the texels. `trailer` is what the file holds after them: a few bytes are a tool's signature, but a whole
+    /// image means that the header counts too few.
+    pub fn finish(mut self, trailer: &[u8], unread: &mut UnreadParts) -> Texels {
+        if trailer.len() >= self.stored_bytes(0) {
+            unread.insert(UnreadPart::TrailingData {
+                bytes: trailer.len() as u64,
+            });
+        }
+        self.swizzle.apply(&mut self.texels);
+        self.texels
     }
 
     /// Returns the stored size in bytes of one layer of a level, assuming no row padding.
@@ -169,7 +203,7 @@ impl Assembler {
 
         match self.encoding {
             Encoding::Plain(_) => output.extend_from_slice(stored),
-            Encoding::Grey => output.extend(stored.iter().flat_map(|&grey| [grey; 3])),
+
             Encoding::Coded(format) => {
                 for slice in stored.chunks_exact(self.encoding.stored_bytes(width, height)) {
                     output.extend(decode(slice, format, Size::new(width, height))?);

@@ -2,9 +2,11 @@
 
 use dds::Format;
 use diagnostics::Result;
+use diagnostics::finding::UnreadParts;
 use gl_types::{ElementType, TexelFormat, Texels, enums as gl};
 
-use super::decoding::{ASTC, Assembler, Encoding, damaged, unsupported};
+use super::decoding::{ASTC, Assembler, Description, Encoding, damaged, unsupported};
+use super::swizzle::Swizzle;
 
 pub const SIGNATURE: &[u8] = b"\xabKTX 11\xbb\r\n\x1a\n";
 
@@ -27,6 +29,19 @@ struct Header {
 
 /// The value of `Header::byte_order` when the file's byte order matches this machine's.
 const OWN_BYTE_ORDER: u32 = 0x0403_0201;
+
+/// `COMPRESSED_RGB_S3TC_DXT1_EXT`, and its sRGB variant.
+const OPAQUE_BC1: [u32; 2] = [0x83f0, 0x8c4c];
+
+/// The internal formats that drop the alpha of the texels given to them.
+const RGB_FORMATS: [u32; 6] = [
+    gl::RGB,
+    gl::RGB8,
+    gl::SRGB8,
+    gl::RGB16,
+    gl::RGB16F,
+    gl::RGB32F,
+];
 
 /// Maps a compressed OpenGL internal format to the decoder's. The literals are the S3TC and ASTC enumerants,
 /// in their linear and sRGB variants.
@@ -86,8 +101,8 @@ impl Header {
         let format = match (self.gl_format, self.gl_type) {
             // A `gl_type` of 0 marks a compressed format.
             (_, 0) => compressed(self.internal_format)?,
-            (gl::LUMINANCE, gl::UNSIGNED_BYTE) => return Some(Encoding::Grey),
-            (gl::ALPHA, gl::UNSIGNED_BYTE) => Format::A8_UNORM,
+            (gl::LUMINANCE | gl::ALPHA, ty) => return plain(gl::RED, ty).map(Encoding::Plain),
+            (gl::LUMINANCE_ALPHA, ty) => return plain(gl::RG, ty).map(Encoding::Plain),
             (gl::BGR, gl::UNSIGNED_BYTE) => Format::B8G8R8_UNORM,
             (gl::BGRA, gl::UNSIGNED_BYTE) => Format::B8G8R8A8_UNORM,
             (gl::RGB, gl::UNSIGNED_SHORT_5_6_5) => Format::B5G6R5_UNORM,
@@ -98,6 +113,19 @@ impl Header {
         };
         Some(Encoding::Coded(format))
     }
+
+    fn swizzle(&self) -> Swizzle {
+        match self.gl_format {
+            gl::LUMINANCE => Swizzle::LUMINANCE,
+            gl::LUMINANCE_ALPHA => Swizzle::LUMINANCE_ALPHA,
+            gl::ALPHA => Swizzle::ALPHA,
+            gl::RGBA | gl::BGRA if RGB_FORMATS.contains(&self.internal_format) => {
+                Swizzle::IDENTITY.without_alpha()
+            }
+            _ if OPAQUE_BC1.contains(&self.internal_format) => Swizzle::IDENTITY.without_alpha(),
+            _ => Swizzle::IDENTITY,
+        }
+    }
 }
 
 fn take<'a>(rest: &mut &'a [u8], length: usize) -> Result<&'a [u8]> {
@@ -107,7 +135,7 @@ fn take<'a>(rest: &mut &'a [u8], length: usize) -> Result<&'a [u8]> {
 
 /// Reads a file that starts with `SIGNATURE`. After the header and its key-value data, each mipmap level is a 32-bit
 /// size followed by all of the level's layers.
-pub fn read(bytes: &[u8]) -> Result<Texels> {
+pub fn read(bytes: &[u8], unread: &mut UnreadParts) -> Result<Texels> {
     let mut rest = &bytes[SIGNATURE.len()..];
     let mut header: Header = bytemuck::pod_read_unaligned(take(&mut rest, size_of::<Header>())?);
     let is_swapped = header.byte_order != OWN_BYTE_ORDER;
@@ -122,7 +150,14 @@ pub fn read(bytes: &[u8]) -> Result<Texels> {
         .encoding()
         .ok_or_else(|| unsupported(format!("OpenGL's format {:#06x}", header.internal_format)))?;
     let layers = u64::from(header.layers.max(1)) * u64::from(header.faces.max(1));
-    let mut assembler = Assembler::new(header.size, layers, header.levels, encoding)?;
+    let description = Description {
+        size: header.size,
+        layers,
+        levels: header.levels,
+        encoding,
+        swizzle: header.swizzle(),
+    };
+    let mut assembler = Assembler::new(description, bytes.len())?;
 
     for level in 0..assembler.texels.levels.len() {
         let mut stated: u32 = bytemuck::pod_read_unaligned(take(&mut rest, 4)?);
@@ -141,7 +176,7 @@ pub fn read(bytes: &[u8]) -> Result<Texels> {
             assembler.add_layer(level, &mut &*layer)?;
         }
     }
-    Ok(assembler.texels)
+    Ok(assembler.finish(rest, unread))
 }
 
 /// The row layout of one layer of a mipmap level in the file. A compressed image is treated as a single row.

@@ -5,10 +5,12 @@ use std::io::Read;
 
 use dds::Format;
 use diagnostics::Result;
+use diagnostics::finding::{UnreadPart, UnreadParts};
 use gl_types::{ElementType, TexelFormat, Texels};
 use ktx2::{Reader, SupercompressionScheme};
 
-use super::decoding::{ASTC, Assembler, Encoding, damaged, unsupported};
+use super::decoding::{ASTC, Assembler, Description, Encoding, damaged, unsupported};
+use super::swizzle::Swizzle;
 
 /// Decodes an index into a range of uncompressed `VkFormat` values. Vulkan lists the element types in `run`
 /// once per channel count. `None` marks a `SCALED` type, which textures do not use.
@@ -71,6 +73,26 @@ fn encoding(vulkan_format: u32) -> Option<Encoding> {
     Some(Encoding::Coded(format))
 }
 
+fn swizzle(reader: &Reader<&[u8]>, format: ktx2::Format) -> Result<Swizzle> {
+    let stated = reader
+        .key_value_data()
+        .find(|(key, _)| *key == "KTXswizzle");
+    let swizzle = match stated {
+        Some((_, value)) => Swizzle::parse(value)
+            .ok_or_else(|| damaged("its KTXswizzle is not four of `rgba01`"))?,
+        None => Swizzle::IDENTITY,
+    };
+    let is_opaque_bc1 = matches!(
+        format,
+        ktx2::Format::BC1_RGB_UNORM_BLOCK | ktx2::Format::BC1_RGB_SRGB_BLOCK
+    );
+    Ok(if is_opaque_bc1 {
+        swizzle.without_alpha()
+    } else {
+        swizzle
+    })
+}
+
 /// Undoes a level's supercompression, producing at most `length` bytes whatever the stream contains.
 fn inflated(
     level: &[u8],
@@ -96,7 +118,7 @@ fn inflated(
     }
 }
 
-pub fn read(bytes: &[u8]) -> Result<Texels> {
+pub fn read(bytes: &[u8], unread: &mut UnreadParts) -> Result<Texels> {
     let reader = Reader::new(bytes).map_err(damaged)?;
     let header = reader.header();
     let format = header
@@ -106,12 +128,22 @@ pub fn read(bytes: &[u8]) -> Result<Texels> {
 
     let size = [header.pixel_width, header.pixel_height, header.pixel_depth];
     let layers = u64::from(header.layer_count.max(1)) * u64::from(header.face_count);
-    let mut assembler = Assembler::new(size, layers, header.level_count, encoding)?;
+    let description = Description {
+        size,
+        layers,
+        levels: header.level_count,
+        encoding,
+        swizzle: swizzle(&reader, format)?,
+    };
+    let mut assembler = Assembler::new(description, bytes.len())?;
 
     for (level, stored) in reader.levels().enumerate() {
         let length = assembler
             .stored_bytes(level)
             .saturating_mul(layers as usize);
+        if let Some(bytes @ 1..) = stored.uncompressed_byte_length.checked_sub(length as u64) {
+            unread.insert(UnreadPart::TrailingData { bytes });
+        }
         let bytes = inflated(stored.data, header.supercompression_scheme, length)?;
 
         let mut rest = &*bytes;
@@ -119,5 +151,5 @@ pub fn read(bytes: &[u8]) -> Result<Texels> {
             assembler.add_layer(level, &mut rest)?;
         }
     }
-    Ok(assembler.texels)
+    Ok(assembler.finish(&[], unread))
 }

@@ -6,18 +6,22 @@ mod dds_file;
 mod decoding;
 mod ktx;
 mod ktx2_file;
+mod swizzle;
+#[cfg(test)]
+mod tests;
 
 use diagnostics::Result;
+use diagnostics::finding::UnreadParts;
 use gl_types::Texels;
 
 /// Reads a KTX, KTX2 or DDS file. Returns `None` if `bytes` has none of their signatures.
-pub fn read_container(bytes: &[u8]) -> Option<Result<Texels>> {
+pub fn read_container(bytes: &[u8], unread: &mut UnreadParts) -> Option<Result<Texels>> {
     if bytes.starts_with(ktx::SIGNATURE) {
-        Some(ktx::read(bytes))
+        Some(ktx::read(bytes, unread))
     } else if bytes.starts_with(&ktx2::MAGIC) {
-        Some(ktx2_file::read(bytes))
+        Some(ktx2_file::read(bytes, unread))
     } else if bytes.starts_with(b"DDS ") {
-        Some(dds_file::read(bytes))
+        Some(dds_file::read(bytes, unread))
     } else {
         None
     }
