@@ -105,7 +105,7 @@ pub fn load_model(path: &Path) -> usize {
 /// indices.
 pub fn load_obj(path: &Path) -> usize {
     let mut file = files::open(path, limits::ASSET_BYTES).expect("a file");
-    let polygons = read_obj(path, &mut file).expect("an OBJ file");
+    let polygons = read_obj(path, &mut file, &mut Default::default()).expect("an OBJ file");
     let mesh = polygons
         .into_mesh(MeshForm::Triangles, Assembly::Primitives)
         .expect("a mesh");

@@ -72,6 +72,7 @@ pub fn glsl(bytes: &[u8], report: &mut Report) -> Option<()> {
         geometry_components: 1024,
         quirks: Quirks {
             splits_draws: true,
+            loses_primitive_id: true,
             loses_indexed_levels: true,
             overruns_on_short_strips: true,
         },
@@ -172,7 +173,11 @@ fn obj(bytes: &[u8], report: &mut Report) -> Option<()> {
         PatchesWithNeighbours,
         Subdivision,
     ] {
-        let polygons = report.recover(geometry::read_obj(Path::new("input"), &mut &*bytes))?;
+        let polygons = report.recover(geometry::read_obj(
+            Path::new("input"),
+            &mut &*bytes,
+            &mut Default::default(),
+        ))?;
         report
             .recover(polygons.into_mesh(form, PATCHES))?
             .assembled(PATCHES);
@@ -182,7 +187,11 @@ fn obj(bytes: &[u8], report: &mut Report) -> Option<()> {
 
 fn raw(bytes: &[u8], report: &mut Report) -> Option<()> {
     for dimensions in [2, 3] {
-        if let Some(texels) = report.recover(texture::parse_raw(bytes, dimensions)) {
+        if let Some(texels) = report.recover(texture::parse_raw(
+            bytes,
+            dimensions,
+            &mut Default::default(),
+        )) {
             assert!(texels.has_expected_lengths());
         }
     }
@@ -190,7 +199,9 @@ fn raw(bytes: &[u8], report: &mut Report) -> Option<()> {
 }
 
 fn shp(bytes: &[u8], _: &mut Report) -> Option<()> {
-    geometry::parse_shapefile(bytes).ok()?.assembled(PATCHES);
+    geometry::parse_shapefile(bytes, &mut Default::default())
+        .ok()?
+        .assembled(PATCHES);
     Some(())
 }
 
@@ -203,10 +214,8 @@ fn stages(bytes: &[u8], report: &mut Report) -> Option<()> {
 }
 
 fn csv(bytes: &[u8], report: &mut Report) -> Option<()> {
-    let columns = report.recover(geometry::parse_table(&text(bytes)?))?;
-    columns
-        .into_iter()
-        .fold(Mesh::new(Topology::Quads), Mesh::with_column)
+    report
+        .recover(geometry::parse_table(&text(bytes)?, Topology::Quads))?
         .assembled(PATCHES);
     Some(())
 }
@@ -224,21 +233,27 @@ fn gltf(bytes: &[u8], report: &mut Report) -> Option<()> {
         Path::new("<gallery>/input"),
         bytes,
         &mut Files::default(),
-        report,
+        &mut Default::default(),
     );
     drawn(model, report)
 }
 
 fn ply(bytes: &[u8], report: &mut Report) -> Option<()> {
-    drawn(geometry::read_ply(Path::new("input"), bytes.into()), report)
+    drawn(
+        geometry::read_ply(Path::new("input"), bytes.into(), &mut Default::default()),
+        report,
+    )
 }
 
 fn stl(bytes: &[u8], report: &mut Report) -> Option<()> {
-    drawn(geometry::read_stl(Path::new("input"), bytes.into()), report)
+    drawn(
+        geometry::read_stl(Path::new("input"), bytes.into(), &mut Default::default()),
+        report,
+    )
 }
 
 fn container(bytes: &[u8], report: &mut Report) -> Option<()> {
-    let texels = report.recover(texture::read_container(bytes)?)?;
+    let texels = report.recover(texture::read_container(bytes, &mut Default::default())?)?;
     assert!(texels.has_expected_lengths());
     Some(())
 }

@@ -244,3 +244,19 @@ fn a_closed_pipe_is_an_error_not_a_panic() {
         run.exits(2).says("cannot write to stdout");
     }
 }
+
+#[test]
+fn a_write_past_the_limit_on_file_size_leaves_nothing() {
+    let folder = Folder::new();
+    let mut shell = folder.program("sh");
+    shell.args([
+        "-c",
+        r#"ulimit -f 1; exec "$0" new out/island --from terrain"#,
+        TESSLAB,
+    ]);
+
+    Run::from(shell.output().unwrap())
+        .exits(2)
+        .says("cannot-write");
+    assert!(!folder.path("out").exists());
+}

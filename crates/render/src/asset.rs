@@ -4,10 +4,11 @@
 
 use std::hash::Hash;
 use std::ops::Deref;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use diagnostics::finding::UnreadParts;
 use diagnostics::{Report, Result, Span};
 use files::{Files, Stamp};
 use rustc_hash::FxHashMap;
@@ -30,6 +31,24 @@ pub struct BuildRecord {
     /// The other files that the asset's own file refers to.
     pub files: Files,
     pub warnings: Report,
+}
+
+impl BuildRecord {
+    /// Runs a reader of the file at `path`, and records a warning for each part of the file that it leaves out.
+    pub fn read<T>(
+        &mut self,
+        path: &Path,
+        reader: impl FnOnce(&mut Files, &mut UnreadParts) -> Result<T>,
+    ) -> Result<T> {
+        let mut unread = UnreadParts::new();
+        let value = reader(&mut self.files, &mut unread)?;
+        self.warnings.extend(
+            unread
+                .into_iter()
+                .map(|part| files::in_file(path, part.into())),
+        );
+        Ok(value)
+    }
 }
 
 impl<T> Asset<T> {

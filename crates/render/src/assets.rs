@@ -3,7 +3,8 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use diagnostics::{Locate, Report, Reported, Result, limits};
+use diagnostics::finding::UnusedData;
+use diagnostics::{Diagnostic, Locate, Report, Reported, Result, limits};
 use files::Files;
 use geometry::{Assembly, Mesh};
 use gl_types::{Stage, Topology};
@@ -75,7 +76,8 @@ impl Assets {
             texels: ArenaMap::new(),
             shaders,
         };
-        report.record(self.add_buffers(&mut loaded, files))?;
+        let added = self.add_buffers(&mut loaded, files, report);
+        report.record(added)?;
         report.record(self.add_instance_data(&mut loaded, files))?;
 
         for (id, texture) in loaded.scene.textures.iter() {
@@ -105,7 +107,12 @@ impl Assets {
         self.texels.trim();
     }
 
-    fn add_buffers(&mut self, loaded: &mut LoadedScene, files: &mut Files) -> Result<()> {
+    fn add_buffers(
+        &mut self,
+        loaded: &mut LoadedScene,
+        files: &mut Files,
+        report: &mut Report,
+    ) -> Result<()> {
         let mut total = 0;
         for (id, buffer) in loaded.scene.buffers.iter() {
             let descriptor = match &buffer.contents {
@@ -121,6 +128,16 @@ impl Assets {
                         BytesDescriptor::Written(bytes) => Ok(bytes.to_vec()),
                     });
             let bytes = bytes.at(&buffer.span)?;
+            if let BufferContents::File(name) = &buffer.contents
+                && files::holds_numbers_as_text(&bytes)
+            {
+                report.push(Diagnostic::new(
+                    UnusedData::TextInBuffer {
+                        file: name.name.clone(),
+                    },
+                    &name.span,
+                ));
+            }
 
             total += bytes.len();
             limits::BUFFER_BYTES.check(total as f64).at(&buffer.span)?;

@@ -88,11 +88,11 @@ impl Builder<'_> {
         }
 
         if let Some(table) = self.instances
-            && let Some(column) = named_column(table, slot)
+            && let Some(column) = named_column(table, slot)?
         {
             return self.attach_instances(slot, table, column);
         }
-        if let Some(column) = mesh_column(self.mesh, slot) {
+        if let Some(column) = mesh_column(self.mesh, slot)? {
             let uploaded = Some(&self.mesh.columns[column]);
             return self.attach_column(slot, &self.mesh.mesh.columns[column], uploaded, 0);
         }
@@ -180,11 +180,6 @@ impl Builder<'_> {
         floats: Option<&Rc<Buffer>>,
         divisor: u32,
     ) -> Result<()> {
-        // A table's column that did not parse is an error only now that an input reads it.
-        if let Some(fault) = &column.fault {
-            return Err(fault.clone());
-        }
-
         let device = &self.resources.device;
         let (buffer, element) = match (slot.input.base, floats) {
             (ScalarType::Int, _) => (
@@ -222,19 +217,28 @@ fn column_of(uploaded: &GpuMesh, attribute: &Attribute) -> Option<usize> {
         .position(|column| column.attribute == *attribute)
 }
 
-fn named_column(uploaded: &GpuMesh, slot: &InputSlot) -> Option<usize> {
-    let named = |name: &String| column_of(uploaded, &Attribute::Named(name.clone()));
-    named(&slot.indexed_name).or_else(|| named(&slot.name))
+/// Returns the index of the column with a slot's name. A table's column that did not parse is an error only now that an
+/// input reads it.
+fn named_column(uploaded: &GpuMesh, slot: &InputSlot) -> Result<Option<usize>> {
+    for name in [&slot.indexed_name, &slot.name] {
+        if let Some(fault) = uploaded.mesh.fault_of(name) {
+            return Err(fault.clone());
+        }
+        if let Some(column) = column_of(uploaded, &Attribute::Named(name.clone())) {
+            return Ok(Some(column));
+        }
+    }
+    Ok(None)
 }
 
 /// Returns the index of the mesh's column for a slot: by the input's name, else by its meaning, else the positions if
 /// the slot is their default receiver.
-fn mesh_column(uploaded: &GpuMesh, slot: &InputSlot) -> Option<usize> {
-    let own = named_column(uploaded, slot).or_else(|| column_of(uploaded, &slot.attribute));
+fn mesh_column(uploaded: &GpuMesh, slot: &InputSlot) -> Result<Option<usize>> {
+    let own = named_column(uploaded, slot)?.or_else(|| column_of(uploaded, &slot.attribute));
     if own.is_none() && slot.is_position_by_default {
-        return column_of(uploaded, &Attribute::Position);
+        return Ok(column_of(uploaded, &Attribute::Position));
     }
-    own
+    Ok(own)
 }
 
 /// Returns one slot's layout within an attribute that supplies a whole matrix or array, whose slots are

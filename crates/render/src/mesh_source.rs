@@ -141,21 +141,20 @@ impl MeshDescriptor {
         let mesh = match &self.source {
             MeshSource::Shape(shape, form) => shape.mesh(*form, self.assembly)?,
             MeshSource::Model(file, form) => read_model(&file.path, *form, self.assembly, record)?,
-            MeshSource::Table(file, topology) => {
-                let columns =
-                    geometry::parse_table(&files::read_text(&file.path, limits::ASSET_BYTES)?)?;
-                columns
-                    .into_iter()
-                    .fold(Mesh::new(*topology), Mesh::with_column)
-            }
+            MeshSource::Table(file, topology) => geometry::parse_table(
+                &files::read_text(&file.path, limits::ASSET_BYTES)?,
+                *topology,
+            )?,
             MeshSource::Patches(file) => {
                 let text = files::read_text(&file.path, limits::ASSET_BYTES)?;
                 geometry::parse_patches(&text)?.into_mesh()
             }
             MeshSource::Shapefile(FileVersion { path, .. }) => {
                 let bytes = files::read(path, limits::ASSET_BYTES)?;
-                geometry::parse_shapefile(&bytes).map_err(|why| {
-                    files::bad_file(path, why).help("name the `.shp` file of the set")
+                record.read(path, |_, unread| {
+                    geometry::parse_shapefile(&bytes, unread).map_err(|why| {
+                        files::bad_file(path, why).help("name the `.shp` file of the set")
+                    })
                 })?
             }
             MeshSource::Immediate(written) => Mesh::clone(&written.value),
@@ -236,13 +235,18 @@ pub fn read_model(
     };
 
     let whole = || files::read(path, limits::ASSET_BYTES);
-    let model = match format.as_str() {
-        "gltf" | "glb" => {
-            geometry::read_gltf(path, &whole()?, &mut record.files, &mut record.warnings)?
-        }
-        "ply" => geometry::read_ply(path, whole()?)?,
-        "stl" => geometry::read_stl(path, whole()?)?,
-        _ => return geometry::read_obj(path, &mut file)?.into_mesh(form, assembly),
-    };
-    model.into_mesh(form, assembly)
+    record.read(path, |files, unread| {
+        let model = match format.as_str() {
+            "gltf" | "glb" => geometry::read_gltf(path, &whole()?, files, unread)?,
+            "ply" => geometry::read_ply(path, whole()?, unread)?,
+            "stl" => geometry::read_stl(path, whole()?, unread)?,
+            _ => {
+                let polygons = geometry::read_obj(path, &mut file, unread)?;
+                polygons.report_losses(form, assembly, unread);
+                return polygons.into_mesh(form, assembly);
+            }
+        };
+        model.report_losses(form, assembly, unread);
+        model.into_mesh(form, assembly)
+    })
 }

@@ -55,10 +55,14 @@ impl TextureAssets {
                         dimensions,
                         order,
                     };
-                    let part = self.0.get_or_build(descriptor, files, |_, _| {
-                        texture::load(&path, dimensions, order)
+                    let part = self.0.get_or_build(descriptor, files, |_, record| {
+                        record.read(&path, |_, unread| {
+                            texture::load(&path, dimensions, order, unread)
+                        })
                     });
-                    parts.push(part.at(&name.span)?);
+                    let part = part.at(&name.span)?;
+                    part.repeat_warnings(&name.span, report);
+                    parts.push(part);
                 }
                 check_parts(&parts, texture.kind)?;
             }
