@@ -14,9 +14,14 @@ use crate::Device;
 /// Opens a context on the first EGL device that works. Hardware devices are tried first, unless
 /// `LIBGL_ALWAYS_SOFTWARE` is set.
 pub fn open(failures: &mut Failures) -> Option<Rc<Device>> {
-    let mut devices = failures.record("EGL", list_devices())?;
     let wants_software =
         std::env::var_os("LIBGL_ALWAYS_SOFTWARE").is_some_and(|value| value != "0");
+    // If that fails, so will the devices below, and they say why.
+    if wants_software && let Ok(opened) = super::surfaceless::open() {
+        return Some(opened);
+    }
+
+    let mut devices = failures.record("EGL", list_devices())?;
     // `false` sorts first, so the wanted kind of device leads.
     devices.sort_by_key(|device| is_software(device) != wants_software);
 

@@ -7,6 +7,8 @@ mod egl;
 #[cfg(all(unix, not(target_os = "macos"), feature = "winit"))]
 mod glx;
 mod request;
+#[cfg(all(unix, not(target_os = "macos")))]
+mod surfaceless;
 #[cfg(windows)]
 mod wgl;
 #[cfg(feature = "winit")]

@@ -15,7 +15,7 @@ use raw_window_handle::RawWindowHandle;
 /// The result of trying one method of creating a context.
 pub type Attempt<T> = Result<T, Box<dyn Error>>;
 
-const NEWEST_MINOR_VERSION: u8 = 6;
+pub const NEWEST_MINOR_VERSION: u8 = 6;
 
 const WHAT_TO_INSTALL: &str = if cfg!(windows) {
     "install the graphics driver from the GPU's maker: NVIDIA, AMD or Intel\n\
