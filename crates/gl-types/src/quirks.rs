@@ -12,6 +12,8 @@ pub struct Quirks {
     /// Tessellated draws are split into several calls, so `gl_PrimitiveID` and `gl_InstanceID` must be offset
     /// in each call.
     pub splits_draws: bool,
+    /// The driver gives geometry and fragment shaders a wrong primitive ID after tessellation.
+    pub loses_primitive_id: bool,
     /// The driver loses a write to a tessellation level whose index is known only at run time.
     pub loses_indexed_levels: bool,
     /// The driver overruns a buffer when a geometry shader ends many strips that are too short to draw.
@@ -35,15 +37,18 @@ impl Quirks {
         // zink's renderer string names the underlying Vulkan device. If that is llvmpipe, zink has its bugs.
         let is_affected = are_allowed && renderer.contains("llvmpipe");
 
-        // Mesa 22.3 loses indexed levels and 25.0 does not. The versions in between are untested, so they
-        // keep the workaround.
         let mesa_version = version.split_once("Mesa ").map(|(_, number)| number);
         let mesa_major: Option<u32> =
             mesa_version.and_then(|number| number.split('.').next()?.parse().ok());
 
+        // A workaround stays on up to the first version that was seen to lack its bug.
+        let is_affected_before =
+            |fixed_in: u32| is_affected && mesa_major.is_none_or(|major| major < fixed_in);
+
         Self {
             splits_draws: is_affected,
-            loses_indexed_levels: is_affected && mesa_major.is_none_or(|major| major < 25),
+            loses_primitive_id: is_affected_before(26),
+            loses_indexed_levels: is_affected_before(25),
             overruns_on_short_strips: is_affected,
         }
     }
@@ -69,7 +74,7 @@ impl Quirks {
             },
             Workaround {
                 name: "primitive-id",
-                is_on: self.splits_draws,
+                is_on: self.loses_primitive_id,
                 why: "gl_PrimitiveID restarts in long draws and is lost after evaluation, so it \
                       is offset and passed on",
             },

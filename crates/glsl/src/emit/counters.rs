@@ -38,13 +38,14 @@ pub fn offset_split_draw_ids(emitter: &mut Emitter<'_>) {
             .declare(GeneratedVariable::new(Storage::Uniform, Type::INT, offset));
     }
 
-    // llvmpipe loses the patch ID after the evaluation shader, so it is passed on in a varying.
+    // Older llvmpipe loses the patch ID after the evaluation shader, so it is passed on in a varying.
     let next = translation
         .shaders
         .iter()
         .find(|shader| shader.stage > Stage::Evaluation);
-    let is_carried =
-        is_always_split && next.is_some_and(|next| next.mentions(counter_of(next.stage)));
+    let is_carried = is_always_split
+        && translation.quirks.loses_primitive_id
+        && next.is_some_and(|next| next.mentions(counter_of(next.stage)));
     let carrier = |storage: Storage| GeneratedVariable {
         interpolation: Some(Keyword::Flat),
         ..GeneratedVariable::new(storage, Type::INT, "$PatchNumber")
