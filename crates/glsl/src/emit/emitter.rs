@@ -18,6 +18,8 @@ pub struct Emitter<'a> {
     pub module: &'a Module,
     pub additions: &'a Additions,
     pub edits: Edits,
+    /// The top-level statements that are left out whole, in source order.
+    pub omitted: Vec<TokenRange>,
     pub generated: Generated,
     /// Generated functions and globals that the user's code refers to. They are emitted before it.
     pub helpers: String,
@@ -29,6 +31,8 @@ pub struct Emitter<'a> {
     pub statement_wraps: Vec<Wrap>,
     /// The statements that a recording geometry shader runs instead of emitting a vertex.
     pub at_each_vertex: String,
+    /// A geometry shader's `max_vertices` in this copy, if it is known.
+    pub max_vertices: Option<u32>,
     temporaries: usize,
 }
 
@@ -52,11 +56,15 @@ impl<'a> Emitter<'a> {
             additions,
             edits: shader.edits.clone(),
             generated: shader.generated.clone(),
+            omitted: Vec::new(),
             helpers: String::new(),
             trailer: String::new(),
             wraps: Vec::new(),
             statement_wraps: Vec::new(),
             at_each_vertex: String::new(),
+            max_vertices: translation
+                .geometry_budget
+                .and_then(|budget| budget.vertices),
             temporaries: 0,
         }
     }
@@ -89,7 +97,8 @@ impl<'a> Emitter<'a> {
         self.trailer += &format!("void {name}() {{\n{body}\n}}\n");
     }
 
-    /// Declares a variable at the top of the function that holds `expr`, and returns its name.
+    /// Declares a variable at the top of the function that holds `expr`, and returns its name. Outside any function, the
+    /// variable is a global, and `ty` must be a built-in type.
     pub fn temporary(&mut self, ty: &str, expr: ExprId) -> String {
         let name = format!("$kept{}", self.temporaries);
         self.temporaries += 1;
@@ -100,6 +109,8 @@ impl<'a> Emitter<'a> {
             .and_then(|function| self.module.body_of(function))
         {
             self.edits.append(body.start, &format!(" {ty} {name};"));
+        } else {
+            self.helpers += &format!("{ty} {name};\n");
         }
         name
     }

@@ -74,6 +74,13 @@ pub fn write(emitter: &Emitter<'_>) -> Emitted {
             &module.first_line(),
         );
     }
+    // The recording code uses this where the driver has it. Elsewhere, `enable` is only a warning.
+    if emitter.additions.recording.is_some() && shader.version < 450 {
+        output.push(
+            "#extension GL_EXT_shader_integer_mix : enable",
+            &module.first_line(),
+        );
+    }
     for directive in &module.code.directives {
         output.push(&directive.text, &module.code.span(directive.place));
     }
@@ -109,8 +116,13 @@ fn write_tokens(emitter: &Emitter<'_>, output: &mut Emitted) -> Span {
     let mut file = None;
     let mut line_bytes = 0..0;
 
+    let mut omitted = emitter.omitted.iter().peekable();
     for (index, token) in module.code.tokens.iter().enumerate() {
         let id = TokenId::from_index(index);
+        omitted.next_if(|range| range.end <= id);
+        if omitted.peek().is_some_and(|range| range.start <= id) {
+            continue;
+        }
         if Some(token.place.file) != file || !line_bytes.contains(&token.place.start) {
             output.push(&std::mem::take(&mut line), &origin);
             origin = module.span(id);

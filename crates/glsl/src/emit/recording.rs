@@ -15,7 +15,9 @@
 
 use super::emitter::{Emitter, Wrap};
 use super::guards;
-use super::records::{non_finite, prepare_read_back, put, run_after, save_value, words_of};
+use super::records::{
+    non_finite, prepare_read_back, put, run_after, save_value, type_name_of, words_of,
+};
 use crate::analysis::Module;
 use crate::analysis::accesses::{Assignment, AssignmentKind};
 use crate::instrument::watch::{InsertionPoint, Watch};
@@ -45,6 +47,18 @@ pub fn record_sites(emitter: &mut Emitter<'_>) {
                 record_assignment(emitter, number, site, &emitter.module.accesses[assignment])
             }
             SiteSource::Operation(expr) => record_operation(emitter, number, site, expr, recording),
+            SiteSource::GlobalInitializer(value) => {
+                record_value_of(emitter, number, site, value, Vec::new())
+            }
+            SiteSource::Entry(function) => {
+                if let Some(body) = emitter.module.body_of(function) {
+                    emitter.edits.append(
+                        body.start,
+                        &format!(" {};", put(number, value_words(site, ""))),
+                    );
+                }
+            }
+            SiteSource::Call(call) => record_call(emitter, number, site, call),
             // `guards::add` handles these together, below.
             SiteSource::Guard(_) => {}
         }
@@ -146,6 +160,20 @@ fn record_assignment(
         [index_words, value_words(site, &read_back.code)].concat(),
     );
     run_after(emitter, assignment, &put_record, &read_back);
+}
+
+/// Records the end of a call, with its result: `f(x)` becomes `($t = (f(x)), $put(site, $t), $t)`.
+fn record_call(emitter: &mut Emitter<'_>, number: usize, site: &Site, call: ExprId) {
+    let Some(ty) = type_name_of(emitter, call) else {
+        return emitter.wrap(call, "(", format!(", {})", put(number, [])));
+    };
+    let result = emitter.temporary(&ty, call);
+    let put_record = put(number, value_words(site, &result));
+    emitter.wrap(
+        call,
+        format!("({result} = ("),
+        format!("), {put_record}, {result})"),
+    );
 }
 
 fn is_loop_condition(module: &Module, stmt: StmtId) -> bool {

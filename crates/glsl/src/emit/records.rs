@@ -135,7 +135,12 @@ pub fn prepare_read_back(emitter: &mut Emitter<'_>, target: &Access) -> ReadBack
 /// Makes `code` run after an assignment or a call, while preserving that expression's value.
 pub fn run_after(emitter: &mut Emitter<'_>, assignment: &Assignment, code: &str, part: &ReadBack) {
     let expr = assignment.expr;
-    match type_of_temporary(emitter, expr) {
+    let is_used = emitter.module.tree[expr].role != ExprRole::Discarded;
+    match if is_used {
+        type_name_of(emitter, expr)
+    } else {
+        None
+    } {
         Some(ty) => {
             let result = emitter.temporary(&ty, expr);
             emitter.wrap(
@@ -152,20 +157,17 @@ pub fn run_after(emitter: &mut Emitter<'_>, assignment: &Assignment, code: &str,
     }
 }
 
-/// Returns the type of a temporary that can hold an expression's value, or `None` if the value is unused or its type is
-/// unknown.
-fn type_of_temporary(emitter: &Emitter<'_>, expr: ExprId) -> Option<String> {
+/// Returns the type of a temporary that can hold an expression's value, or `None` if it is `void` or unknown.
+pub fn type_name_of(emitter: &Emitter<'_>, expr: ExprId) -> Option<String> {
     let module = emitter.module;
     let ty = module.types.converted(expr);
-    if module.tree[expr].role == ExprRole::Discarded || ty.base == BaseType::Void {
+    if ty.base == BaseType::Void {
         return None;
     }
     if ty.is_numeric() {
         return Some(ty.name());
     }
 
-    let &[function] = module.types.functions_called(expr) else {
-        return None;
-    };
+    let function = module.types.signature(expr)?;
     Some(emitter.text(module.tree[function].returns.tokens))
 }

@@ -6,6 +6,7 @@
 //! kind of site it has, such as every assignment for a trace.
 
 mod barriers;
+mod calls;
 pub mod components;
 mod site;
 mod traced;
@@ -23,6 +24,8 @@ pub fn sites(shader: &TranslatedShader, recording: Recording) -> Vec<Site> {
         Recording::Nothing => Vec::new(),
         Recording::Assignments { input_vertices } => {
             let mut sites = traced::inputs(shader, input_vertices);
+            // Calls come first, so that a call ends before its `out` arguments are recorded.
+            sites.extend(calls::sites(shader));
             sites.extend(traced::assignments(shader));
             sites
         }

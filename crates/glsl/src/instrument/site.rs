@@ -10,14 +10,14 @@ use crate::analysis::{
     accesses::{Access, AssignmentId},
     names::SymbolId,
 };
-use crate::syntax::ExprId;
+use crate::syntax::{ExprId, FunctionId};
 use crate::types::Type;
 
 /// What a copy of a shader records as it runs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Recording {
     Nothing,
-    /// The shader's inputs, and then every assignment. A per-vertex input has `input_vertices` elements.
+    /// The shader's inputs, and then every assignment and call. A per-vertex input has `input_vertices` elements.
     Assignments {
         input_vertices: u32,
     },
@@ -40,6 +40,12 @@ pub enum SiteKind {
     Input,
     Uniform,
     Assignment,
+    /// The start of a function that the user wrote. Its value is the arguments.
+    Entry,
+    /// The end of a call of such a function. Its value is the result, unless the function is `void`.
+    Call {
+        is_void: bool,
+    },
     Operation,
     /// A read of a variable that the invocation has not set.
     Unset,
@@ -88,6 +94,10 @@ pub enum SiteSource {
     AtStart(String),
     Assignment(AssignmentId),
     Operation(ExprId),
+    /// The initialiser of a global, which runs before `main`.
+    GlobalInitializer(ExprId),
+    Entry(FunctionId),
+    Call(ExprId),
     Guard(Guard),
 }
 
@@ -152,6 +162,20 @@ impl Site {
             _ => None,
         };
         Recording::FirstNonFinite { assignment }
+    }
+
+    /// Returns the expression whose value the site records or guards, if it is a single one.
+    pub fn expression(&self, module: &Module) -> Option<ExprId> {
+        match self.source {
+            SiteSource::Assignment(assignment) => Some(module.accesses[assignment].expr),
+            SiteSource::Operation(expr)
+            | SiteSource::GlobalInitializer(expr)
+            | SiteSource::Call(expr)
+            | SiteSource::Guard(
+                Guard::Set { variable: expr, .. } | Guard::OwnIndex { index: expr },
+            ) => Some(expr),
+            _ => None,
+        }
     }
 
     pub fn indices(&self) -> usize {

@@ -7,7 +7,7 @@ use gl_types::Stage;
 
 use super::site::{Leaf, Site, SiteKind, SiteSource};
 use crate::analysis::Module;
-use crate::analysis::accesses::{Access, AssignmentId, AssignmentKind, StepKind};
+use crate::analysis::accesses::{Access, Assignment, AssignmentId, AssignmentKind, StepKind};
 use crate::analysis::names::SymbolId;
 use crate::analysis::qualifiers::Storage;
 use crate::syntax::{ExprId, ExprKind, UnaryOperator};
@@ -26,7 +26,7 @@ const MAY_OVERFLOW: &str = "/ * + - pow exp exp2 log log2 sqrt inversesqrt norma
 
 /// Flattens a type into its scalars, vectors and matrices. Returns `None` if there are more than `limit`, or if an
 /// array length is unknown.
-fn leaves(
+pub(super) fn leaves(
     shader: &TranslatedShader,
     ty: Type,
     length: Option<u32>,
@@ -248,7 +248,7 @@ pub fn assignment(shader: &TranslatedShader, id: AssignmentId) -> Option<Site> {
     })
 }
 
-/// Returns the site for an initialiser. A global's initial value is recorded at the start of `main`.
+/// Returns the site for an initialiser.
 fn initializer(shader: &TranslatedShader, id: AssignmentId) -> Option<Site> {
     let module = &*shader.module;
     let assignment = &module.accesses[id];
@@ -257,7 +257,7 @@ fn initializer(shader: &TranslatedShader, id: AssignmentId) -> Option<Site> {
     // A global with a storage qualifier, such as `const` or `uniform`, gets no site for its initialiser.
     let source = match module.globals.of_symbol(assignment.symbol) {
         Some(global) if shader.qualifiers.get(global)?.storage == Storage::Private => {
-            SiteSource::AtStart(shader.emitted_name(assignment.symbol).to_owned())
+            global_initializer(shader, assignment)?
         }
         None if module.is_live(assignment.expr) => SiteSource::Assignment(id),
         _ => return None,
@@ -276,6 +276,52 @@ fn initializer(shader: &TranslatedShader, id: AssignmentId) -> Option<Site> {
         .unwrap_or_default(),
         source,
     })
+}
+
+/// Returns how to record a global's initial value, or `None` if that cannot be done.
+///
+/// By the time `main` starts, a later initialiser may have called a function that changes the variable. So the value is
+/// taken from the initialiser itself where possible.
+fn global_initializer(shader: &TranslatedShader, assignment: &Assignment) -> Option<SiteSource> {
+    let module = &*shader.module;
+    let ty = module.names.symbols[assignment.symbol].ty;
+    let value = &module.tree[assignment.expr];
+    let can_wrap = ty.is_numeric() && !matches!(value.kind, ExprKind::List(_));
+    if can_wrap && !module.types.is_constant(assignment.expr) {
+        return Some(SiteSource::GlobalInitializer(assignment.expr));
+    }
+
+    // Only the initialisers after this one can have changed it, by an assignment or through a call.
+    let runs_code = |expr: ExprId| {
+        !module.types.functions_called(expr).is_empty()
+            || matches!(
+                module.tree[expr].kind,
+                ExprKind::Assign { .. } | ExprKind::Increment { .. }
+            )
+    };
+    let may_have_changed = module.is_written(assignment.symbol)
+        && module
+            .globals
+            .variables
+            .values()
+            .filter_map(|global| module.tree[global.declarator].initializer)
+            .filter(|&other| other > assignment.expr)
+            .any(|other| module.tree.subtree(other).any(runs_code));
+
+    if !may_have_changed {
+        Some(SiteSource::AtStart(
+            shader.emitted_name(assignment.symbol).to_owned(),
+        ))
+    } else {
+        // A constant expression must stay constant, so it is evaluated again.
+        can_wrap.then(|| {
+            SiteSource::AtStart(format!(
+                "{}({})",
+                ty.name(),
+                shader.emitted_text(value.tokens)
+            ))
+        })
+    }
 }
 
 /// Returns the name of the part that an access selects, split where each index value goes: `a[` and `].b` for `a[i].b`.
