@@ -72,3 +72,17 @@ pub struct Options {
     /// The maximum number of textures that the scene renders to at once.
     pub targets: usize,
 }
+
+impl Options {
+    /// Returns the value that the macro `CONSTANT_ID_n` gives to Vulkan's specialisation constant `id`.
+    pub(crate) fn specialization(&self, id: i64) -> Option<&str> {
+        let name = format!("CONSTANT_ID_{id}");
+        Some(
+            &self
+                .defines
+                .iter()
+                .rfind(|defined| defined.name == name)?
+                .text,
+        )
+    }
+}

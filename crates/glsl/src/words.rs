@@ -273,8 +273,17 @@ pub fn core_name(name: &str) -> &str {
 pub fn is_always_zero(name: &str) -> bool {
     matches!(
         name.trim_end_matches("ARB"),
-        "gl_DrawID" | "gl_BaseVertex" | "gl_BaseInstance" | "gl_ViewIndex"
+        "gl_DrawID" | "gl_BaseVertex" | "gl_ViewIndex"
     )
+}
+
+pub fn is_base_instance(name: &str) -> bool {
+    name.trim_end_matches("ARB") == "gl_BaseInstance"
+}
+
+/// Whether a built-in variable is an `int` that describes the draw call. tesslab supplies these itself.
+pub fn is_draw_parameter(name: &str) -> bool {
+    is_always_zero(name) || is_base_instance(name)
 }
 
 /// Returns the indices of the arguments that a built-in function writes.

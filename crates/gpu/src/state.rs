@@ -152,4 +152,11 @@ impl Device {
             }
         }
     }
+
+    /// Sets whether a cube map is filtered across the edges of its faces.
+    pub fn set_seamless_cube_maps(&self, on: bool) {
+        if self.update_cache(|cache| &mut cache.seamless_cube_maps, Some(on)) {
+            self.set_enabled(glow::TEXTURE_CUBE_MAP_SEAMLESS, on);
+        }
+    }
 }

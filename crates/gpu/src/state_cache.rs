@@ -7,6 +7,7 @@ use gl_types::{RasterState, TessLevels};
 pub(super) struct StateCache {
     pub raster: Option<RasterState>,
     pub patch_size: u32,
+    pub seamless_cube_maps: Option<bool>,
     pub levels: Option<TessLevels>,
     pub program: Option<glow::Program>,
     pub vertex_array: Option<glow::VertexArray>,

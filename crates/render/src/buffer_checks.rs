@@ -4,6 +4,7 @@ use diagnostics::finding::{Binding, UnusedData};
 use diagnostics::limits::Limit;
 use diagnostics::{Code, Diagnostic, Locate, Report, Result};
 use gl_types::BindingKind;
+use glsl::queries::descriptors::{self, Descriptor};
 use glsl::user_names;
 use scene::{BufferBinding, BufferId, Geometry, TextureContents};
 
@@ -54,6 +55,44 @@ pub fn check_bindings(call: ProgramCall<'_>, report: &mut Report) -> Result<()> 
         }
     }
     Ok(())
+}
+
+/// Reports the blocks that a bound buffer may feed wrongly: those that Vulkan keeps apart but that share a binding here,
+/// and those whose layout OpenGL lacks or leaves to the driver.
+pub fn check_descriptors(call: ProgramCall<'_>, report: &mut Report) {
+    let mut blocks = descriptors::of_blocks(&call.pipeline.translation);
+    blocks.retain(|block| call.state.bound(block.kind, block.bindings.start).is_some());
+
+    for (index, block) in blocks.iter().enumerate() {
+        let name = block.name.clone();
+        let shares_a_binding = |other: &&Descriptor| {
+            let are_apart_in_vulkan = block.is_vulkan
+                && (other.set, other.bindings.start) != (block.set, block.bindings.start);
+            let overlap = other.bindings.contains(&block.bindings.start)
+                || block.bindings.contains(&other.bindings.start);
+            other.kind == block.kind && are_apart_in_vulkan && overlap
+        };
+        if let Some(other) = blocks[..index].iter().find(shares_a_binding) {
+            let finding = Binding::SharedBinding {
+                first: other.name.clone(),
+                name: name.clone(),
+                binding: block.bindings.start.max(other.bindings.start),
+            };
+            report.push(Diagnostic::new(finding, call.span));
+        }
+        if block.has_unstated_layout {
+            report.push(Diagnostic::new(
+                Binding::UnstatedLayout { name: name.clone() },
+                call.span,
+            ));
+        }
+        if let Some(layout) = block.lost_layout {
+            report.push(Diagnostic::new(
+                Binding::BlockLayout { name, layout },
+                call.span,
+            ));
+        }
+    }
 }
 
 fn check_size(

@@ -221,11 +221,32 @@ impl<'a> DrawCall<'a> {
         let asked = self.draw.state.raster;
         let translation = self.translation();
         let writes_point_size = || translation.last_vertex_shader().writes("gl_PointSize");
+        let is_left_to_shader =
+            translation.is_vulkan_or_es && asked.point_size == RasterState::default().point_size;
         RasterState {
             blend: asked.blend && translation.has_alpha,
-            shader_point_size: asked.shader_point_size && writes_point_size(),
+            shader_point_size: (asked.shader_point_size || is_left_to_shader)
+                && writes_point_size(),
             ..asked
         }
+    }
+
+    /// Returns the names of the vertex inputs that are for texture coordinates, if the draw has a mesh and that has none.
+    pub fn inputs_without_texcoords(&self) -> impl Iterator<Item = &'a str> + use<'a> {
+        let (constants, has_mesh) = (&self.vertices.constants, !self.mesh.columns.is_empty());
+        let is_unset = move |location: u32| {
+            constants
+                .iter()
+                .any(|constant| constant.location == location && constant.value.is_none())
+        };
+        let slots = self
+            .bindings
+            .inputs
+            .iter()
+            .filter(|slot| slot.attribute == Attribute::TexCoord);
+        slots
+            .filter(move |slot| has_mesh && is_unset(slot.location()))
+            .map(|slot| slot.name.as_str())
     }
 
     /// Builds a vertex array that feeds the draw's mesh to `copy`, an instrumented copy of its program. If
@@ -341,6 +362,7 @@ impl<'a> DrawCall<'a> {
             ..
         } = self.counts();
         self.bindings.program.upload_blocks();
+        self.bindings.set_base_instance(base.instance);
         for instance in range.instances.clone().step_by(instances_per_call) {
             // OpenGL's own numbering restarts in each call, so the shaders are told where this one starts.
             self.bindings.set_first_instance(instance);

@@ -28,6 +28,7 @@ pub fn check_draw(call: DrawCall<'_>, values: &Values, report: &mut Report) -> R
 pub fn check_program(call: ProgramCall<'_>, values: &Values, report: &mut Report) -> Result<()> {
     buffer_checks::check_bindings(call, report)?;
     check_descriptor_sets(call, values, report);
+    buffer_checks::check_descriptors(call, report);
 
     for sampler in &call.bindings.samplers {
         let unit = call.bindings.unit(sampler, values);
@@ -89,7 +90,7 @@ fn check_descriptor_sets(call: ProgramCall<'_>, values: &Values, report: &mut Re
         let shares_unit = |other: &&Sampler| {
             other.kind == sampler.kind
                 && bindings.unit(other, values) == unit
-                && name(other) != name(sampler)
+                && other.uniform != sampler.uniform
         };
         if let Some(other) = by_layout.clone().take(index).find(shares_unit) {
             let finding = Binding::SharedUnit {
@@ -139,7 +140,7 @@ fn sampler_problem(call: ProgramCall<'_>, sampler: &Sampler, unit: u32) -> Optio
     let Some(texture) = texture_on_unit(scene, call.state, unit, kind) else {
         // The scene has no texture on the unit, but the built-in noise may be there.
         if textures
-            .sampled(scene, call.state, unit, sampler_type)
+            .sampled(scene, call.state, unit, sampler_type, call.pipeline.stores)
             .is_some()
         {
             return None;

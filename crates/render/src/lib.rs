@@ -59,4 +59,4 @@ pub use program_call::{FrameInputs, ProgramCall};
 pub use renderer::Renderer;
 pub use resources::{PipelineId, ProgramBindingsId, VertexBindingsId};
 pub use settable_uniforms::SettableUniform;
-pub use {asset::BuildRecord, mesh_source::read_model};
+pub use {asset::BuildRecord, mesh_source::read_model, program_files::shader_files};

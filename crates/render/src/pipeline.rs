@@ -53,6 +53,7 @@ impl Builder<'_> {
         let translation = self.translation;
         let additions = Additions {
             fallbacks,
+            has_feedback: !self.captured.is_empty(),
             ..Additions::default()
         };
         let (stages, line_maps): (Vec<_>, Vec<_>) = translation

@@ -65,6 +65,8 @@ impl<'a> ProgramCall<'a> {
     pub fn prepare(&self, frame: FrameInputs<'_>, matrices: &Matrices) {
         crate::watchdog::note_work(self.span);
         self.bindings.program.bind();
+        self.device()
+            .set_seamless_cube_maps(self.pipeline.translation.is_vulkan_or_es);
         self.bindings.set_frame_uniforms(frame.values);
         self.bindings
             .subroutines
@@ -135,7 +137,13 @@ impl<'a> ProgramCall<'a> {
                 continue;
             };
             let scene_unit = self.bindings.unit(sampler, values);
-            let texture = textures.sampled(self.scene(), self.state, scene_unit, kind);
+            let texture = textures.sampled(
+                self.scene(),
+                self.state,
+                scene_unit,
+                kind,
+                self.pipeline.stores,
+            );
 
             if kind.is_image {
                 self.bindings

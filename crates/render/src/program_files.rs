@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use diagnostics::finding::UnusedData;
 use diagnostics::{Diagnostic, Locate, Report, Result};
 use files::{Files, gallery};
-use gl_types::Stage;
-use glsl::{Prelude, SourceOptions, stage_detection};
-use scene::{FileName, Program};
+use gl_types::{Compiler, Stage};
+use glsl::{Options, Prelude, SourceOptions, stage_detection};
+use scene::{FileName, Program, Scene};
 
 /// The file of each stage of a program, indexed by `Stage`.
 pub type ShaderPaths = [Option<PathBuf>; Stage::COUNT];
@@ -102,6 +102,38 @@ impl ProgramFiles {
         }
         Ok(())
     }
+}
+
+/// Returns every file that a scene's programs are made from, with its preludes and includes, as far as they can be
+/// read. It needs no OpenGL. The scene's macros are not applied, so an include that only they select is missed.
+pub fn shader_files(scene: &mut Scene, files: &mut Files) -> Vec<PathBuf> {
+    let mut all = Vec::new();
+    for program in scene.programs.values_mut() {
+        let ProgramFiles {
+            paths,
+            source_options,
+        } = ProgramFiles::read(program, files, &mut Report::default());
+        let options = Options {
+            source_options,
+            ..Options::default()
+        };
+
+        for stage in Stage::ALL.into_iter().chain([Stage::Compute]) {
+            if let Some(path) = &paths[stage as usize]
+                && let Ok(source) = files.text(path)
+            {
+                let code = glsl::preprocess::preprocess(
+                    source,
+                    stage,
+                    &options,
+                    &Compiler::default(),
+                    files,
+                );
+                all.extend(code.sources.iter().map(|source| source.path.clone()));
+            }
+        }
+    }
+    all
 }
 
 fn read(name: &FileName, files: &mut Files) -> Result<PathBuf> {

@@ -143,6 +143,7 @@ impl Textures {
         state: &DrawState,
         unit: u32,
         sampler: SamplerType,
+        may_store: bool,
     ) -> Option<Rc<Texture>> {
         let kind = sampler.kind();
         let Some(id) = texture_on_unit(scene, state, unit, kind) else {
@@ -155,8 +156,9 @@ impl Textures {
         };
 
         let texture = &self.loaded[id];
-        // An image cannot be a copy, whose writes would be lost, nor a cached texture that other scenes may share.
-        if sampler.is_image && (texture.target != sampler.target || !self.images.contains(&id)) {
+        // An image cannot be a copy, whose writes would be lost, and no store may reach a cached texture that other scenes share.
+        let is_shared = !self.images.contains(&id);
+        if sampler.is_image && (texture.target != sampler.target || (may_store && is_shared)) {
             return None;
         }
         if texture.target == sampler.target {

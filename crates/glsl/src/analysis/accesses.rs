@@ -320,6 +320,7 @@ fn mode_of(tree: &Tree, names: &Names, types: &Types, operand: ExprId) -> Mode {
             };
             match types.callee(parent) {
                 Some(Callee::User(functions)) if functions.iter().any(writes_it) => Mode::Write,
+                Some(Callee::Subroutine(prototype)) if writes_it(prototype) => Mode::Write,
                 Some(Callee::BuiltIn(name))
                     if words::output_arguments(name).contains(&position) =>
                 {

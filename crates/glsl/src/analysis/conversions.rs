@@ -24,6 +24,8 @@ pub enum ConversionReason {
     Return,
     /// The value is a scalar argument of a built-in function that needs a vector in that position.
     ScalarArgument,
+    /// The value is a scalar that `==` or `!=` compares with a vector.
+    ScalarComparison,
 }
 
 /// Whether `from` has no implicit conversion to `to`, but a constructor can convert it by dropping components,

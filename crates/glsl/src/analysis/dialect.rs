@@ -4,7 +4,8 @@ use gl_types::{Compiler, Stage};
 
 use crate::options::Options;
 use crate::preprocess::Preprocessed;
-use crate::syntax::Tree;
+use crate::syntax::{ExprKind, Tree};
+use crate::words;
 
 /// The extension that gives older versions the syntax of GLSL 4.20.
 pub const SYNTAX_420: &str = "GL_ARB_shading_language_420pack";
@@ -25,6 +26,10 @@ pub struct Dialect {
     pub is_compatibility: bool,
     /// Whether the driver will accept GLSL 4.20 syntax in this shader.
     pub has_420_syntax: bool,
+    /// Whether the shader is written for OpenGL ES.
+    pub is_es: bool,
+    /// Whether the shader uses something that only Vulkan's GLSL has.
+    pub is_vulkan: bool,
     /// Whether the shader uses Vulkan's `set` qualifier, so that equal binding numbers may mean different resources.
     pub has_descriptor_sets: bool,
     /// Whether `aVertex`, `uModelViewMatrix` and the like need no declaration. The shader host glman defines these
@@ -40,7 +45,11 @@ impl Dialect {
         options: &Options,
         compiler: &Compiler,
     ) -> Self {
+        let declared_version = code.version.map_or(110, |version| version.number);
+        let is_vulkan = declared_version >= 140 && uses_vulkan_features(tree);
         let wanted = match code.version {
+            // Vulkan allows `offset`, `binding` and `location` in every version.
+            Some(version) if is_vulkan => version.number.max(LATE_VERSION),
             // These two are versions of OpenGL ES.
             Some(version) if matches!(version.number, 310 | 320) => LATE_VERSION,
             Some(version) => version.number,
@@ -49,7 +58,6 @@ impl Dialect {
         };
         // Everything is compiled as at least GLSL 4.00, the first version with tessellation.
         let driver_version = wanted.min(compiler.version).max(400);
-        let declared_version = code.version.map_or(110, |version| version.number);
 
         Self {
             stage,
@@ -59,6 +67,8 @@ impl Dialect {
                 || code.version.is_some_and(|version| version.is_compatibility),
             has_420_syntax: driver_version >= 420
                 || code.extensions.iter().any(|name| name == SYNTAX_420),
+            is_es: matches!(declared_version, 100 | 300 | 310 | 320),
+            is_vulkan,
             has_descriptor_sets: has_layout_item(tree, &["set"]),
             has_gstap: options.gstap || code.includes_gstap,
         }
@@ -74,6 +84,21 @@ impl Dialect {
 fn has_layout_item(tree: &Tree, names: &[&str]) -> bool {
     let mut items = tree.qualifier_lists().flat_map(|list| list.layout_items());
     items.any(|item| names.contains(&item.name.as_str()))
+}
+
+fn uses_vulkan_features(tree: &Tree) -> bool {
+    let is_vulkan_built_in = |kind: &ExprKind| matches!(kind, ExprKind::Name(name) if name.is("gl_VertexIndex") || name.is("gl_InstanceIndex"));
+    let mut types = tree
+        .declarations
+        .values()
+        .filter_map(|declaration| declaration.ty.name());
+
+    has_layout_item(tree, &["set", "push_constant", "constant_id"])
+        || tree
+            .exprs
+            .values()
+            .any(|expr| is_vulkan_built_in(&expr.kind))
+        || types.any(|name| words::sampler_for_texture(&name.text).is_some())
 }
 
 /// Whether a shader with no `#version` uses features which imply that the application it was written for prepends a

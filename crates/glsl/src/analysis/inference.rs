@@ -29,7 +29,9 @@ pub enum Callee {
     BuiltIn(String),
     /// A user-defined function, given as its candidate overloads. There is one, unless some types are unknown.
     User(Vec<FunctionId>),
-    /// A subroutine, or a function that tesslab does not know. It may write any of its arguments.
+    /// A subroutine uniform, with the prototype that declares its subroutine type.
+    Subroutine(FunctionId),
+    /// A function that tesslab does not know. It may write any of its arguments.
     Unknown,
 }
 
@@ -120,6 +122,16 @@ impl Types {
         }
     }
 
+    /// Returns the function that declares the parameters and the result of a call of the user's own code, if only one
+    /// can.
+    pub fn signature(&self, call: ExprId) -> Option<FunctionId> {
+        match self.callee(call)? {
+            Callee::User(functions) if functions.len() == 1 => Some(functions[0]),
+            Callee::Subroutine(prototype) => Some(*prototype),
+            _ => None,
+        }
+    }
+
     pub fn member(&self, field: ExprId) -> Option<DeclaratorId> {
         self.members.get(&field).copied()
     }
@@ -160,7 +172,7 @@ impl Inference<'_> {
                 callee, arguments, ..
             } => match self.types.callees[&expr] {
                 Callee::Constructor => has_constant_operands(),
-                Callee::User(_) => false,
+                Callee::User(_) | Callee::Subroutine(_) => false,
                 // A built-in function of constants is constant, except for the noise functions (GLSL 4.00, section 4.3.3).
                 _ => {
                     !arguments.is_empty()
@@ -205,7 +217,7 @@ impl Inference<'_> {
             ExprKind::Name(ref name) => match self.names.variables.get(expr) {
                 Some(&symbol) => self.names.symbols[symbol].ty,
                 // `gl_DrawID` and a few others are not variables here: translation replaces each with the integer 0.
-                None if words::is_always_zero(&name.text) => Type::INT,
+                None if words::is_draw_parameter(&name.text) => Type::INT,
                 None => Type::UNKNOWN,
             },
             ExprKind::Parenthesized(inner) | ExprKind::Increment { target: inner, .. } => {
@@ -266,6 +278,21 @@ impl Inference<'_> {
 
     /// Returns the type of a binary operation, after converting operands that do not match, as in `vec2 + vec3`.
     fn binary(&mut self, operator: BinaryOperator, left: ExprId, right: ExprId) -> Type {
+        for (scalar, vector) in [(left, right), (right, left)] {
+            let (own, other) = (self.types.of(scalar), self.types.of(vector));
+            if operator.is_equality()
+                && own.is_scalar()
+                && other.is_scalar_or_vector()
+                && other.rows > 1
+            {
+                self.convert(
+                    scalar,
+                    Type::vector(own.base.max(other.base), other.rows),
+                    ConversionReason::ScalarComparison,
+                );
+            }
+        }
+
         let [left_type, right_type] =
             conversions::of_operands(operator, [self.types.of(left), self.types.of(right)]);
         self.convert_as_cg_does(left, left_type);
@@ -333,6 +360,13 @@ impl Inference<'_> {
     fn call(&mut self, expr: ExprId, callee: &Name, arguments: &[ExprId]) -> (Callee, Type) {
         if let Some(&ty) = self.names.constructed.get(expr) {
             return (Callee::Constructor, ty);
+        }
+
+        if let Some(&prototype) = self.names.subroutine_uniforms.get(&callee.text) {
+            return (
+                Callee::Subroutine(prototype),
+                self.names.return_types[prototype],
+            );
         }
 
         let argument_types: Vec<Type> = arguments

@@ -24,6 +24,7 @@ mod overloads;
 pub mod propagation;
 pub mod qualifiers;
 pub mod reachability;
+mod repeats;
 pub mod values;
 
 pub use module::Module;

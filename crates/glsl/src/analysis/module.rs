@@ -14,6 +14,7 @@ use super::inference::Types;
 use super::names::{Names, SymbolId, SymbolKind};
 use super::qualifiers::Qualifiers;
 use super::reachability::Reachability;
+use super::repeats;
 use super::values::{ValueInputs, Values};
 use crate::lexer::Token;
 use crate::options::Options;
@@ -45,8 +46,11 @@ impl Module {
         compiler: &Compiler,
         files: &mut Files,
     ) -> Self {
-        let code = preprocess(source, stage, options, compiler, files);
-        let tree = syntax::parse(&code.tokens);
+        let mut code = preprocess(source, stage, options, compiler, files);
+        let mut tree = syntax::parse(&code.tokens);
+        if repeats::remove(&mut code, &tree) {
+            tree = syntax::parse(&code.tokens);
+        }
         let dialect = Dialect::of(stage, &code, &tree, options, compiler);
         let names = Names::resolve(&tree, dialect);
         let types = Types::infer(&tree, &names, dialect);

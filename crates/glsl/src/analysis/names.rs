@@ -84,6 +84,8 @@ pub struct Names {
     pub parameter_types: ArenaMap<DeclarationId, Type>,
     /// The prototypes and definitions of each function name, in order.
     pub functions: FxHashMap<Arc<str>, Vec<FunctionId>>,
+    /// The prototype that declares the subroutine type of each subroutine uniform.
+    pub subroutine_uniforms: FxHashMap<Arc<str>, FunctionId>,
     /// Every use of a name as a type, so that repairs can find the ones to rename.
     pub type_uses: Vec<TypeUse>,
     /// The variable that each name in a statement such as `invariant a, b;` refers to.
@@ -273,6 +275,22 @@ impl<'a> Resolver<'a> {
                 .as_ref()
                 .is_some_and(|name| name.is("gl_PerVertex"))
         });
+        let prototypes = declaration
+            .ty
+            .name()
+            .and_then(|name| self.names.functions.get(&name.text));
+        if declaration.qualifiers.has(Keyword::Subroutine)
+            && let Some(&[prototype, ..]) = prototypes.map(Vec::as_slice)
+        {
+            let names = declaration
+                .declarators
+                .iter()
+                .map(|&declarator| tree[declarator].name.text.clone());
+            self.names
+                .subroutine_uniforms
+                .extend(names.map(|name| (name, prototype)));
+        }
+
         for &declarator in &declaration.declarators {
             self.declarator(declarator, ty);
             if !is_per_vertex {
@@ -481,7 +499,7 @@ impl<'a> Resolver<'a> {
             Some(Meaning::Variable(symbol)) => Some(symbol),
             Some(Meaning::Struct(_)) => None,
             // `gl_DrawID` and the like are replaced by the literal 0, so they are not variables.
-            None if words::is_always_zero(name) => None,
+            None if words::is_draw_parameter(name) => None,
             None if name.starts_with("gl_") => {
                 Some(self.names.add_built_in(words::core_name(name)))
             }

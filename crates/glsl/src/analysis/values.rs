@@ -134,6 +134,18 @@ impl Values {
         self.known(expr).is_non_negative
     }
 
+    /// Returns the most iterations that a loop makes, if it counts up by one between known bounds.
+    pub fn iterations(&self, stmt: StmtId) -> Option<u64> {
+        let (_, counter) = self.counters.get(&stmt)?;
+        Some(
+            counter
+                .max
+                .abs_diff(counter.min)
+                .saturating_add(1)
+                .min(u32::MAX.into()),
+        )
+    }
+
     /// Whether a loop counts between known values, and so runs its body at least once.
     pub fn is_counted_loop(&self, stmt: StmtId) -> bool {
         self.counters.contains_key(&stmt)
@@ -389,14 +401,6 @@ impl<'a> ValueInputs<'a> {
             .layout_items();
         let id = values.integer(items.find(|item| item.name == "constant_id")?.value?)?;
 
-        let name = format!("CONSTANT_ID_{id}");
-        Some(
-            &self
-                .options
-                .defines
-                .iter()
-                .rfind(|defined| defined.name == name)?
-                .text,
-        )
+        self.options.specialization(id)
     }
 }

@@ -2,10 +2,11 @@
 
 use diagnostics::{Code, Diagnostic, Locate, Result, limits};
 
+use super::wrong_stage;
 use crate::analysis::Module;
 use crate::syntax::{Dimension, ExprKind};
 
-/// Returns the preprocessor's errors or, if there are none, the first exceeded limit or missing `main`. Syntax errors
+/// Returns the preprocessor's errors or, if there are none, the first exceeded limit, missing `main` or wrong stage. Syntax errors
 /// are not fatal: the code may use an extension, so the driver decides.
 pub fn errors(module: &Module) -> Vec<Diagnostic> {
     if !module.code.errors.is_empty() {
@@ -17,7 +18,8 @@ pub fn errors(module: &Module) -> Vec<Diagnostic> {
     Vec::from_iter(
         check_array_sizes(module)
             .and_then(|()| check_main(module))
-            .err(),
+            .err()
+            .or_else(|| wrong_stage::find(module)),
     )
 }
 

@@ -4,3 +4,5 @@ pub mod draw;
 pub mod fatal;
 pub mod features;
 pub mod text;
+
+mod wrong_stage;

@@ -36,6 +36,12 @@ fn note_repairs(shader: &TranslatedShader, report: &mut Report) {
     for (token, leniency) in &shader.leniencies {
         report.push(Diagnostic::new(leniency.clone(), &module.span(*token)));
     }
+    for &place in &module.code.repeated {
+        report.push(Diagnostic::new(
+            Leniency::IncludedTwice,
+            &module.code.span(place),
+        ));
+    }
     for late in &module.code.late_directives {
         report.push(Diagnostic::new(
             Leniency::LateDirective {
@@ -53,7 +59,8 @@ fn note_version(module: &Module, compiler: &Compiler) -> Option<Diagnostic> {
             version: version.number,
             latest: compiler.version,
         };
-        return (version.number > compiler.version)
+        // GLSL 4.60 adds only what were extensions before, and the driver names any that is missing.
+        return (version.number.min(450) > compiler.version)
             .then(|| Diagnostic::new(finding, &module.code.span(version.place)));
     }
 

@@ -22,6 +22,8 @@ pub struct Additions {
     /// primitive ID by `$FirstPatch`, `gl_Position` is always written, and the shader's own `xfb_` layout qualifiers
     /// are removed.
     pub is_instrumented: bool,
+    /// Whether a `Feedback` line names the outputs to capture, in which case the `xfb_` layout qualifiers are removed too.
+    pub has_feedback: bool,
     pub declarations: String,
     /// Statements inserted at the start of `main` itself, where a control shader may call `barrier()`.
     pub at_start: String,

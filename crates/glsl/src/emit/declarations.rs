@@ -4,20 +4,28 @@
 //! one per variable, so that `varying vec3 a, b;` becomes `out vec3 a; out vec3 b;`; and uniform blocks become plain
 //! uniforms, if that fallback is on.
 
+use rustc_hash::FxHashMap;
+
 use super::emitter::Emitter;
 use crate::analysis::Module;
 use crate::analysis::globals::{GlobalId, InterfaceBlock};
-use crate::analysis::qualifiers::{LayoutItem, Qualifiers};
-use crate::syntax::{Keyword, Layout, QualifierList, StmtKind, TokenId, TypeName};
+use crate::analysis::qualifiers::{LayoutItem, Qualifiers, Storage};
+use crate::queries::descriptors;
+use crate::syntax::{Keyword, Layout, QualifierList, StmtKind, TokenId, TokenRange, TypeName};
 
 pub fn rewrite(emitter: &mut Emitter<'_>) {
     let module = emitter.module;
+    let unsupported = unsupported_in_blocks(emitter);
     for list in module
         .tree
         .qualifier_lists()
         .filter(|list| !list.layouts.is_empty())
     {
-        remove_unwanted_layout_items(emitter, list);
+        remove_unwanted_layout_items(
+            emitter,
+            list,
+            unsupported.get(&list.tokens).copied().unwrap_or_default(),
+        );
     }
 
     let globals: Vec<GlobalId> = emitter.shader.qualifiers.iter().map(|(id, _)| id).collect();
@@ -42,27 +50,53 @@ pub fn rewrite(emitter: &mut Emitter<'_>) {
     }
 }
 
-/// Whether a layout item must be removed: it is Vulkan-only, or it is a transform feedback qualifier in an instrumented
-/// copy, where it would override the outputs that tesslab captures.
+/// Whether a layout item must be removed: desktop OpenGL lacks it, or it is a transform feedback qualifier that would
+/// override the outputs that tesslab or the scene captures.
 fn is_unwanted(emitter: &Emitter<'_>, qualifiers: &Qualifiers, item: &str) -> bool {
+    let is_captured = emitter.additions.is_instrumented || emitter.additions.has_feedback;
     qualifiers.is_for_vulkan(item)
-        || (emitter.additions.is_instrumented && item.starts_with("xfb_"))
+        || (emitter.module.dialect.is_vulkan
+            && qualifiers.storage == Storage::Uniform
+            && item == "std430")
+        || (is_captured && item.starts_with("xfb_"))
+        || (emitter.module.dialect.is_es && item.starts_with("blend_support_"))
 }
 
-fn remove_unwanted_layout_items(emitter: &mut Emitter<'_>, list: &QualifierList) {
+/// Returns the layout items that the driver cannot take on a block or its members, keyed by the tokens of each one's
+/// qualifiers.
+fn unsupported_in_blocks(emitter: &Emitter<'_>) -> FxHashMap<TokenRange, &'static [&'static str]> {
+    let module = emitter.module;
+    let has_enhanced_layouts = emitter.shader.has_enhanced_layouts();
+
+    let mut unsupported = FxHashMap::default();
+    for block in &module.globals.blocks {
+        let loses_offsets = descriptors::loses_offsets(emitter.shader, block);
+        let items: &[&str] = match block.qualifiers.storage {
+            // With no locations, blocks match by name.
+            Storage::In | Storage::Out if !has_enhanced_layouts => &["location", "component"],
+            // tesslab binds uniform blocks itself, so `binding` can be dropped.
+            Storage::Uniform if !emitter.shader.has_420_syntax() && !loses_offsets => &["binding"],
+            Storage::Uniform if loses_offsets => &["offset", "align"],
+            _ => continue,
+        };
+        let declarations = module.tree[block.members]
+            .members
+            .iter()
+            .chain([&block.declaration]);
+        unsupported.extend(
+            declarations.map(|&declaration| (module.tree[declaration].qualifiers.tokens, items)),
+        );
+    }
+    unsupported
+}
+
+fn remove_unwanted_layout_items(
+    emitter: &mut Emitter<'_>,
+    list: &QualifierList,
+    unsupported: &[&str],
+) {
     let module = emitter.module;
     let qualifiers = Qualifiers::evaluate(list, emitter.shader.stage, &module.values);
-
-    // tesslab binds uniform blocks itself, so `binding` can be dropped where the version does not support it.
-    let is_uniform_block = || {
-        module
-            .globals
-            .uniform_blocks()
-            .any(|block| module.tree[block.declaration].qualifiers.tokens == list.tokens)
-    };
-    let drops_binding = !emitter.shader.has_420_syntax()
-        && qualifiers.layout_item("binding").is_some()
-        && is_uniform_block();
 
     let mut keeps_any = false;
     for layout in &list.layouts {
@@ -71,7 +105,7 @@ fn remove_unwanted_layout_items(emitter: &mut Emitter<'_>, list: &QualifierList)
             .iter()
             .map(|item| {
                 !(is_unwanted(emitter, &qualifiers, &item.name)
-                    || (drops_binding && item.name == "binding"))
+                    || unsupported.contains(&item.name.as_str()))
             })
             .collect();
         keeps_any |= is_kept.is_empty() || is_kept.contains(&true);

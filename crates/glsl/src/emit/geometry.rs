@@ -3,9 +3,14 @@
 //! In generated GLSL, `$` stands for tesslab's reserved prefix. An *instrumented copy* is a variant of the shader whose
 //! outputs tesslab captures.
 
-use gl_types::Primitive;
+use gl_types::{PREFIX, Primitive};
 
 use super::emitter::Emitter;
+use crate::lexer;
+use crate::queries::emission;
+use crate::syntax::{self, Keyword};
+use crate::translate::generated::GeneratedDeclaration;
+use crate::types::Type;
 
 /// Makes room for `gl_Position` in a geometry shader that does not write it, and returns whether there is room now. If
 /// the outputs already fill the driver's limit, an instrumented copy lowers `max_vertices`. Nothing visible is lost,
@@ -22,17 +27,60 @@ pub fn make_room_for_position(emitter: &mut Emitter<'_>) -> bool {
         return false;
     }
 
+    set_max_vertices(emitter, budget.vertices_that_fit(0));
+    true
+}
+
+fn set_max_vertices(emitter: &mut Emitter<'_>, vertices: u32) {
+    let text = format!("max_vertices = {vertices}");
+    emitter.max_vertices = Some(vertices);
     let items = emitter.module.globals.output_layout.layout.iter();
     for tokens in items
         .filter(|item| item.name == "max_vertices")
         .filter_map(|item| item.tokens)
     {
-        emitter.edits.replace_range(
-            tokens,
-            format!("max_vertices = {}", budget.vertices_with_position),
-        );
+        emitter.edits.replace_range(tokens, &text);
     }
-    true
+    for declaration in &mut emitter.generated.declarations {
+        if let GeneratedDeclaration::Layout { item, .. } = declaration
+            && item.starts_with("max_vertices")
+        {
+            item.clone_from(&text);
+        }
+    }
+}
+
+/// Lowers `max_vertices` in a copy whose added outputs would take it past the driver's limit on components, if the
+/// shader provably emits no more than fit. Otherwise it is left for the driver to accept or refuse, since a copy that
+/// dropped vertices would show a wrong result.
+pub fn make_room_for_added_outputs(emitter: &mut Emitter<'_>) {
+    let Some(budget) = emitter.translation.geometry_budget else {
+        return;
+    };
+    let added = output_components(&emitter.additions.declarations);
+    let fitting = budget.vertices_that_fit(added);
+
+    if added > 0
+        && budget.vertices.is_some_and(|vertices| vertices > fitting)
+        && emission::max_vertices_emitted(emitter.module)
+            .is_some_and(|emitted| emitted <= fitting.into())
+    {
+        set_max_vertices(emitter, fitting);
+    }
+}
+
+/// Returns the number of components of the outputs that some generated declarations declare.
+fn output_components(declarations: &str) -> u32 {
+    let tree = syntax::parse(&lexer::tokens(&declarations.replace('$', PREFIX)));
+    let outputs = tree
+        .declarators
+        .values()
+        .map(|declarator| &tree[declarator.declaration]);
+    outputs
+        .filter(|declaration| declaration.qualifiers.has(Keyword::Out))
+        .filter_map(|declaration| Type::named(&declaration.ty.name()?.text))
+        .map(Type::words)
+        .sum()
 }
 
 /// Makes `statements` run before each vertex is emitted. On llvmpipe, also drops the strips that would overrun its
@@ -65,7 +113,7 @@ pub fn run_before_each_vertex(emitter: &mut Emitter<'_>, statements: &str) {
 /// at least one primitive, so it allocates that many strips, and overruns its buffer if there are more, shorter ones.
 fn max_strips(emitter: &Emitter<'_>) -> Option<u32> {
     let output = emitter.translation.geometry?.output;
-    let max_vertices = emitter.translation.geometry_budget?.vertices?;
+    let max_vertices = emitter.max_vertices?;
     let vertices_per_primitive = output.vertices();
 
     // A strip can be too short if the shader ends it early, or may not emit enough vertices for even one primitive.

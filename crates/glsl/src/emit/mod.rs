@@ -16,6 +16,7 @@ mod geometry;
 mod guards;
 mod levels;
 mod output;
+mod pruning;
 mod recording;
 mod records;
 
@@ -55,6 +56,10 @@ pub fn emit(
         Stage::Evaluation => override_layout(emitter),
         // Make `gl_PrimitiveID` count quads, not the triangles that they are drawn as.
         Stage::Fragment => counters::number_split_faces(emitter),
+        // A copy with an ending emits only one point.
+        Stage::Geometry if additions.ending.is_none() => {
+            geometry::make_room_for_added_outputs(emitter)
+        }
         Stage::Vertex | Stage::Geometry | Stage::Compute => {}
     }
 
@@ -66,6 +71,7 @@ pub fn emit(
         Some(statements) => ending::replace_output_with(emitter, statements),
         None => insert_after_each_vertex(emitter),
     }
+    pruning::remove_uncalled_functions(emitter);
     output::write(emitter)
 }
 

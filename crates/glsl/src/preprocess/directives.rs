@@ -127,6 +127,11 @@ impl Preprocessor<'_> {
         if number >= 130 {
             self.macros.define_text("GL_FRAGMENT_PRECISION_HIGH", "1");
         }
+        if number >= 310 && profile == "es" {
+            for extension in super::extensions::ANNOUNCED_IN_ES {
+                self.macros.define_text(extension, "1");
+            }
+        }
         if number == 100 || profile == "es" {
             self.macros.define_text("GL_ES", "1");
         } else if number >= 150 && is_compatibility {

@@ -37,6 +37,8 @@ const BUILT_IN: &[&str] = &[
 /// omitted.
 const OF_OTHER_DIALECTS: &[&str] = &[
     "geometry_shader",
+    "primitive_bounding_box",
+    "texture_3D",
     "geometry_point_size",
     "tessellation_point_size",
     "shader_io_blocks",
@@ -56,6 +58,30 @@ const OF_OTHER_DIALECTS: &[&str] = &[
     "samplerless_texture_functions",
     "scalar_block_layout",
     "multiview",
+    "control_flow_attributes",
+];
+
+/// The extensions of OpenGL ES 3.1 whose features desktop GLSL has. Their macros are defined in a shader for ES.
+pub const ANNOUNCED_IN_ES: [&str; 19] = [
+    "GL_EXT_geometry_point_size",
+    "GL_EXT_geometry_shader",
+    "GL_EXT_gpu_shader5",
+    "GL_EXT_primitive_bounding_box",
+    "GL_EXT_shader_io_blocks",
+    "GL_EXT_tessellation_point_size",
+    "GL_EXT_texture_buffer",
+    "GL_EXT_texture_cube_map_array",
+    "GL_OES_geometry_point_size",
+    "GL_OES_geometry_shader",
+    "GL_OES_gpu_shader5",
+    "GL_OES_primitive_bounding_box",
+    "GL_OES_sample_variables",
+    "GL_OES_shader_image_atomic",
+    "GL_OES_shader_io_blocks",
+    "GL_OES_shader_multisample_interpolation",
+    "GL_OES_tessellation_point_size",
+    "GL_OES_texture_buffer",
+    "GL_OES_texture_cube_map_array",
 ];
 
 /// The built-in extensions whose macros are defined for `#ifdef`, although no core context lists them.

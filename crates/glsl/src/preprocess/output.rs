@@ -38,6 +38,8 @@ pub struct Preprocessed {
     pub extensions: Vec<String>,
     /// The names of directives that came after code, which only some drivers allow.
     pub late_directives: Vec<Directive>,
+    /// The declarations that were removed from `tokens`, because a file that is included twice repeated them.
+    pub repeated: Vec<FileRange>,
     /// Whether the stage includes glman's `gstap.h`, which defines aliases such as `aVertex` for `gl_Vertex`.
     pub includes_gstap: bool,
     /// The macro definitions in effect at the end of the stage.

@@ -142,7 +142,14 @@ fn vectors_made_from(
     propagation::reach(module, starts, AtJoins::EveryPath, |_, next| match next {
         // A user-defined function may return anything, so stop at its calls.
         Node::Result(_) => false,
-        Node::Expr(expr) if matches!(module.types.callee(expr), Some(Callee::User(_))) => false,
+        Node::Expr(expr)
+            if matches!(
+                module.types.callee(expr),
+                Some(Callee::User(_) | Callee::Subroutine(_))
+            ) =>
+        {
+            false
+        }
         Node::Expr(expr) => module.types.of(expr).rows >= 3 && !stops_it(expr),
         Node::Definition(_) => true,
     })
@@ -188,7 +195,10 @@ fn is_unused(module: &Module, value: ExprId) -> bool {
             matches!(
                 module.tree[expr].role,
                 ExprRole::Condition | ExprRole::Other
-            ) || module.types.callee(expr) == Some(&Callee::Unknown)
+            ) || matches!(
+                module.types.callee(expr),
+                Some(Callee::Unknown | Callee::Subroutine(_))
+            )
         }
     };
     let reached = propagation::reach(module, [Node::Expr(value)], AtJoins::AnyPath, |_, _| true);

@@ -1,6 +1,9 @@
 //! Queries about a translated program, for use by the rest of tesslab.
 
+pub mod descriptors;
+pub mod emission;
 pub mod hints;
+pub mod inactive;
 pub mod inputs;
 pub mod lighting;
 pub mod outputs;

@@ -3,6 +3,7 @@
 //! A driver names a member `Block.member`, and lists it whether or not it is used. A shader writes `instance.member`,
 //! and the instance name may differ between stages.
 
+use super::descriptors;
 use crate::analysis::{globals::InterfaceBlock, qualifiers::Storage};
 use crate::syntax::ExprId;
 use crate::translate::{TranslatedShader, Translation};
@@ -42,6 +43,12 @@ pub fn exist(translation: &Translation) -> bool {
 pub fn binding(translation: &Translation, block: &str) -> Option<u32> {
     declarations(translation, block)
         .find_map(|(_, block)| block.qualifiers.layout_value("binding")?.try_into().ok())
+}
+
+/// Whether a block holds push constants, in a program whose binding 0 belongs to another block.
+pub fn has_no_binding(translation: &Translation, block: &str) -> bool {
+    declarations(translation, block).any(|(_, block)| descriptors::is_push_constant(block))
+        && descriptors::has_descriptor_at_zero(translation)
 }
 
 /// Returns the instance name of a block in each stage that gives it one.

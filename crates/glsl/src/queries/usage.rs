@@ -35,6 +35,10 @@ pub enum Use {
     TimesColumn,
     /// The matrix of `vector * matrix`.
     TimesRow,
+    /// The argument of `transpose`, unless that is inverted as well to make a normal matrix.
+    Transposed,
+    /// A use that is not `Transposed`.
+    AsGiven,
 }
 
 /// The position of a token in a program. Mentions are ordered by pipeline stage, and then by token.
@@ -117,6 +121,14 @@ impl<'a> ProgramFlow<'a> {
         self.uses(vec![Port::Input(Stage::Vertex, name.to_owned())])
     }
 
+    /// Returns the uses of the value of one expression.
+    pub fn of_expression(&self, stage: Stage, expr: ExprId) -> Uses {
+        Uses {
+            all: self.follow(vec![(stage, expr)]).0,
+            last_mention: None,
+        }
+    }
+
     fn uses(&self, ports: Vec<Port>) -> Uses {
         let mut uses = Uses::default();
         let mut starts = Vec::new();
@@ -129,6 +141,12 @@ impl<'a> ProgramFlow<'a> {
             if let Some(shader) = self.translation.shader(stage) {
                 uses.all
                     .extend(direct_uses(&shader.module, access.variable));
+                uses.all
+                    .insert(if is_transposed(&shader.module, access.expr()) {
+                        Use::Transposed
+                    } else {
+                        Use::AsGiven
+                    });
             }
             if stage != Stage::Fragment {
                 uses.last_mention = uses.last_mention.max(Some(Mention {
@@ -220,6 +238,7 @@ impl<'a> ProgramFlow<'a> {
                 "gl_FragColor" | "gl_FragData" => Port::Sink(Use::Color),
                 "gl_Position" if next == Stage::Fragment => Port::Sink(Use::Position),
                 "gl_Position" => Port::Input(next, name.into()),
+                "gl_TexCoord" if access.writes() => Port::Input(next, name.into()),
                 "gl_out" => Port::Input(next, member.unwrap_or_default().into()),
                 "gl_in" => Port::Input(stage, member.unwrap_or_default().into()),
                 _ if name.contains("Matrix") => Port::Uniform(name.into()),
@@ -321,6 +340,16 @@ fn direct_uses(module: &Module, variable: ExprId) -> impl Iterator<Item = Use> {
             _ => None,
         }
     })
+}
+
+fn is_transposed(module: &Module, matrix: ExprId) -> bool {
+    let call_of = |argument: ExprId, function: &str| {
+        let call = module
+            .tree
+            .parent(module.tree.outermost_parentheses(argument))?;
+        (module.types.built_in_called(call) == Some(function)).then_some(call)
+    };
+    call_of(matrix, "transpose").is_some_and(|transposed| call_of(transposed, "inverse").is_none())
 }
 
 /// Whether an expression is the second argument of a texture lookup.

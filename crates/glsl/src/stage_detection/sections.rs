@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use gl_types::Stage;
 
-use super::spelling::stage_in_name;
+use super::spelling::{stage_in_name, stage_of_word, words_of};
 use super::text::has_main;
 use crate::Selection;
 
@@ -17,7 +17,8 @@ struct Section {
     bytes: Range<usize>,
 }
 
-/// Returns the name in a marker line, such as `-- Vertex`, `#shader vertex`, `#type vertex` or `#pragma stage vertex`.
+/// Returns the name in a marker line, such as `-- Vertex`, `#shader vertex`, `#type vertex`, `#pragma stage vertex` or
+/// `#VS_BEGIN`. A marker that ends a stage, such as `#VS_END`, has an empty name.
 /// Returns `None` for any other line.
 fn marker_name(line: &str) -> Option<&str> {
     let line = line.split("//").next()?.trim();
@@ -30,6 +31,9 @@ fn marker_name(line: &str) -> Option<&str> {
     }
 
     let directive = line.strip_prefix('#')?.trim_start();
+    if let Some(name) = begin_or_end_marker(directive) {
+        return Some(name);
+    }
     let directive = directive
         .strip_prefix("pragma")
         .map_or(directive, str::trim_start);
@@ -38,6 +42,23 @@ fn marker_name(line: &str) -> Option<&str> {
     signs
         .into_iter()
         .find_map(|sign| directive.strip_prefix(sign))
+}
+
+/// Recognises the text after `#` in `#VS_BEGIN`, `#begin vertex`, `#vertex`, `#VS_END` and their kin.
+fn begin_or_end_marker(directive: &str) -> Option<&str> {
+    let words = words_of(directive);
+    let (first, last) = (words.first()?.as_str(), words.last()?.as_str());
+    let is_own_word = |word: &str| {
+        matches!(word, "begin" | "start" | "end" | "tess" | "shader")
+            || stage_of_word(word).is_some()
+    };
+    if !words.iter().all(|word| is_own_word(word)) {
+        return None;
+    }
+    if first == "end" || last == "end" {
+        return Some("");
+    }
+    stage_in_name(directive).map(|_| directive)
 }
 
 /// Splits a file at its markers. The first section is the text before any marker.

@@ -56,6 +56,10 @@ pub enum Nonstandard {
     UnsignedInt(TokenId),
     /// The `const` of `x = const vec2(1)`.
     ConstBeforeValue(TokenId),
+    /// The `struct` of `struct Light sun;`, as in C.
+    StructKeyword(TokenId),
+    /// A hint such as `[[unroll]]` before a statement, from EXT_control_flow_attributes.
+    Attributes(TokenRange),
     /// A literal such as `1f`, which has a float suffix but no decimal point.
     FloatWithoutPoint { token: TokenId, digits: String },
 }

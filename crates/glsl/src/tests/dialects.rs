@@ -20,6 +20,7 @@ fn one_file_holds_its_stages_under_any_marker_or_macro() {
     let forms = [
         ["-- Vertex", "-- Fragment", ""],
         ["#shader vertex", "#shader fragment", ""],
+        ["#VS_BEGIN", "#VS_END\n#FS_BEGIN", "#FS_END"],
         ["#type vertex", "#type pixel", ""],
         ["#pragma stage vertex", "#pragma stage : frag", ""],
         [
@@ -194,4 +195,34 @@ fn lines_that_one_fallback_fixes_make_one_note() {
         painted(fragment, "Program P").findings("s.glib"),
         ["not-portable"]
     );
+}
+
+#[test]
+fn a_header_with_no_guard_is_declared_once_unless_it_comes_out_differently() {
+    let folder = painted(
+        "#version 400 core\n#define NAME one\n#include \"h.glsl\"\n#undef NAME\n#define NAME two\n#include \"h.glsl\"
+        out vec4 color;\nvoid main() { color = vec4(0, one() + two(), 0, 1); }",
+        "Program P",
+    );
+    folder.write(
+        "h.glsl",
+        "const float HALF = 0.5;\nfloat NAME() { return HALF; }",
+    );
+    assert_eq!(middle(&folder.render("s.glib")), GREEN);
+    assert_eq!(folder.findings("s.glib"), ["not-portable"]);
+}
+
+#[test]
+fn a_bias_in_a_vertex_shader_is_a_level_and_a_lone_location_matches_by_name() {
+    let folder = painted(
+        "#version 410 core\nlayout(location = 3) in vec4 tint;\nout vec4 color;\nvoid main() { color = tint; }",
+        "Texture2D 4 @White\nProgram P t 4",
+    );
+    folder.write(
+        "s.vert",
+        "#version 410 core\nuniform sampler2D t;\nin vec4 position;\nout vec4 tint;
+        void main() { tint = vec4(0, 1, 0, 1) * texture(t, vec2(0.5), 0.0); gl_Position = position; }",
+    );
+    assert_eq!(middle(&folder.render("s.glib")), GREEN);
+    assert_eq!(folder.findings("s.glib"), ["not-portable"; 2]);
 }

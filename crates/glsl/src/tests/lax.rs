@@ -68,6 +68,20 @@ void main() {
     f();
     gl_FragColor = vec4(st, 0, 1);
 }";
+    a_vector_compared_with_a_scalar "\
+#version 330 compatibility
+varying vec2 st;
+void main() {
+    gl_FragColor = vec2(2) == 2. && vec2(2, 3) != 2 ? vec4(st, 0, 1) : vec4(0);
+}";
+    struct_before_a_type_name "\
+#version 330 compatibility
+struct Paint { vec4 color; };
+vec4 colorOf(struct Paint paint) { return paint.color; }
+void main() {
+    struct Paint first = Paint(vec4(1, .6, 0, 1)), second = first;
+    gl_FragColor = colorOf(second);
+}";
     scalars_for_vectors "\
 #version 330 compatibility
 void main() {

@@ -13,3 +13,5 @@ mod valid;
 fn old_and_lax_glsl_draws_the_same_on_the_oldest_driver() {
     testing::rerun_on_opengl_4_0(concat!(module_path!(), "::lax"));
 }
+
+mod vulkan;

@@ -8,7 +8,7 @@ use gl_types::{Compiler, Stage, Tessellation};
 
 use super::program::Translation;
 use super::shader::{FIXED_FUNCTION, TranslatedShader};
-use super::{geometry, interface_blocks, legacy, linkage, repairs, unwritten};
+use super::{geometry, interface_blocks, legacy, linkage, locations, repairs, unwritten};
 use crate::analysis::{Module, dialect::SYNTAX_420};
 use crate::checks;
 use crate::options::Options;
@@ -34,8 +34,12 @@ impl Translation {
         report: &mut Report,
     ) -> Result<Self, Reported> {
         let mut shaders = read_stages(sources, options, compiler, files, report)?;
+        let is_vulkan = shaders.iter().any(|shader| shader.module.dialect.is_vulkan);
         for shader in &mut shaders {
-            repairs::repair_code(shader);
+            repairs::repair_code(shader, options);
+            if is_vulkan {
+                repairs::apply_vulkan_defaults(shader);
+            }
         }
         interface_blocks::reconcile(&mut shaders);
         align_tessellation_versions(&mut shaders);
@@ -52,6 +56,7 @@ impl Translation {
 
         // Order matters. Interfaces and unwritten outputs are handled first. The legacy built-ins then add outputs of
         // their own, which a geometry shader's `max_vertices` must leave room for.
+        locations::match_by_location(&mut shaders);
         linkage::match_interfaces(&mut shaders, report);
         unwritten::check_and_fill(&mut shaders, report);
         let legacy = if is_compute {
@@ -74,6 +79,7 @@ impl Translation {
         checks::text::check(&shaders, compiler, report);
 
         Ok(Self {
+            is_vulkan_or_es: is_vulkan || shaders.iter().any(|shader| shader.module.dialect.is_es),
             accepts_420_syntax: !is_compute
                 && compiler.extensions.contains(SYNTAX_420)
                 && !shaders.iter().all(TranslatedShader::has_420_syntax),

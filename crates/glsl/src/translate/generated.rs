@@ -98,6 +98,8 @@ pub enum GeneratedDeclaration {
     },
     /// A fixed piece of GLSL, which is the same for every shader.
     Library(&'static str),
+    /// GLSL that was made for this shader, and that no later pass needs to look into.
+    Text(String),
 }
 
 impl fmt::Display for GeneratedDeclaration {
@@ -118,6 +120,7 @@ impl fmt::Display for GeneratedDeclaration {
             }
             Self::Layout { storage, item } => write!(out, "layout({item}) {};", storage.keyword()),
             Self::Library(text) => out.write_str(text),
+            Self::Text(text) => out.write_str(text),
         }
     }
 }

@@ -108,7 +108,11 @@ pub fn declare_missing_layouts(
 ) -> OutputBudget {
     // The 4 is for `gl_Position`.
     let components = other_components(shader).saturating_add(4 + legacy_components);
-    let vertices_with_position = (compiler.geometry_components / components).max(1);
+    let budget = OutputBudget {
+        vertices: None,
+        components,
+        limit: compiler.geometry_components,
+    };
 
     let mut missing = Vec::new();
     if declared_input(&shader.module).is_none() {
@@ -134,7 +138,7 @@ pub fn declare_missing_layouts(
     {
         Some(item) => item.value.and_then(|value| u32::try_from(value).ok()),
         None => {
-            let vertices = vertices_with_position.min(GUARANTEED_VERTICES);
+            let vertices = budget.vertices_that_fit(0).min(GUARANTEED_VERTICES);
             missing.push(GeneratedDeclaration::Layout {
                 storage: Storage::Out,
                 item: format!("max_vertices = {vertices}"),
@@ -159,8 +163,32 @@ pub fn declare_missing_layouts(
     }
     shader.generated.declarations.splice(0..0, missing);
 
-    OutputBudget {
-        vertices,
-        vertices_with_position,
+    let budget = OutputBudget { vertices, ..budget };
+    note_excess(shader, budget);
+    budget
+}
+
+/// Notes a `max_vertices` that does not fit the driver's limit. Mesa accepts that, but other drivers refuse to link it.
+fn note_excess(shader: &mut TranslatedShader, budget: OutputBudget) {
+    let unused_position = if shader.writes("gl_Position") { 0 } else { 4 };
+    let components = budget.components - unused_position;
+    let declared = shader
+        .module
+        .globals
+        .output_layout
+        .layout_item("max_vertices")
+        .and_then(|item| item.tokens);
+
+    if let (Some(vertices), Some(tokens)) = (budget.vertices, declared)
+        && vertices.saturating_mul(components) > budget.limit
+    {
+        shader.note(
+            tokens.start,
+            Leniency::GeometryOutputTooLarge {
+                vertices,
+                components,
+                limit: budget.limit,
+            },
+        );
     }
 }

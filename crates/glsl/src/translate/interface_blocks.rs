@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::shader::{Redeclaration, TranslatedShader};
 use crate::analysis::{
     Module,
-    globals::InterfaceBlock,
+    globals::{Global, InterfaceBlock},
     qualifiers::{Qualifiers, Storage},
 };
 use crate::syntax::{DeclaratorId, Keyword, StructId};
@@ -20,11 +20,12 @@ const CORE_MEMBERS: [&str; 4] = [
     "gl_CullDistance",
 ];
 
-/// Renames clashing uniform blocks, and makes the stages agree on `gl_PerVertex`: if they redeclare it differently,
+/// Renames clashing blocks and samplers, and makes the stages agree on `gl_PerVertex`: if they redeclare it differently,
 /// every redeclaration is removed. Also records each redeclared built-in, for later passes to read its size and
 /// qualifiers.
 pub fn reconcile(shaders: &mut [TranslatedShader]) {
-    rename_different_uniform_blocks(shaders);
+    rename_different_blocks(shaders);
+    rename_different_samplers(shaders);
 
     let must_remove = per_vertex_blocks_differ(shaders);
     for shader in shaders {
@@ -90,16 +91,19 @@ fn member_signatures(module: &Module, block: StructId) -> Vec<MemberSignature> {
     module.tree.members(block).map(signature).collect()
 }
 
-/// Renames a uniform block that has an instance name and differs from an earlier stage's block of the same name. Vulkan
+/// Renames a uniform or storage block that has an instance name and differs from an earlier stage's block of the same name. Vulkan
 /// GLSL treats these as two separate blocks.
-fn rename_different_uniform_blocks(shaders: &mut [TranslatedShader]) {
+fn rename_different_blocks(shaders: &mut [TranslatedShader]) {
     let mut first_of_name = FxHashMap::default();
     for shader in shaders {
         let module = shader.module.clone();
         let may_be_vulkan =
             module.dialect.has_descriptor_sets || module.dialect.declared_version >= 450;
 
-        for block in module.globals.uniform_blocks() {
+        let is_resource = |block: &&InterfaceBlock| {
+            block.qualifiers.storage == Storage::Uniform || block.qualifiers.has(Keyword::Buffer)
+        };
+        for block in module.globals.blocks.iter().filter(is_resource) {
             let signature = || {
                 (
                     layout_signature(&block.qualifiers),
@@ -113,6 +117,44 @@ fn rename_different_uniform_blocks(shaders: &mut [TranslatedShader]) {
                 let own_name = format!("{}_{}", block.name.text, shader.stage.command());
                 shader.edits.replace(block.name.token, &own_name);
                 shader.new_block_names.insert(block.members, own_name);
+            }
+        }
+    }
+}
+
+/// Renames a Vulkan sampler or image whose name an earlier stage gives to another set or binding. The new name only has
+/// more prefixes, so the scene and the messages still use the old one.
+fn rename_different_samplers(shaders: &mut [TranslatedShader]) {
+    let mut places_of_name: FxHashMap<String, Vec<[i64; 2]>> = FxHashMap::default();
+    for shader in shaders
+        .iter_mut()
+        .filter(|shader| shader.module.dialect.is_vulkan)
+    {
+        let module = shader.module.clone();
+        let has_binding = |global: &&Global| {
+            global.block.is_none()
+                && !global.is_separate_sampler
+                && global.qualifiers.layout_item("binding").is_some()
+        };
+
+        for global in module.globals.variables.values().filter(has_binding) {
+            let place =
+                ["set", "binding"].map(|item| global.qualifiers.layout_value(item).unwrap_or(0));
+            let name = shader.emitted_name(global.symbol).to_owned();
+            let places = places_of_name.entry(name.clone()).or_default();
+            let earlier = places
+                .iter()
+                .position(|&other| other == place)
+                .unwrap_or(places.len());
+            if earlier == places.len() {
+                places.push(place);
+            }
+            if earlier > 0 {
+                let new_name = "$u_".repeat(earlier) + &name;
+                shader
+                    .edits
+                    .replace(module.tree[global.declarator].name.token, &new_name);
+                shader.rename(global.symbol, new_name);
             }
         }
     }

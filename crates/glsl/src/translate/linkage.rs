@@ -51,7 +51,11 @@ fn output_for<'a>(input: Variable<'_>, producer: &'a TranslatedShader) -> Option
         .and_then(|wanted| outputs().find(|&output| location(output) == Some(wanted)));
     by_location.or_else(|| {
         outputs().find(|output| {
-            output.block == input.block && (input.block.is_some() || output.name == input.name)
+            // Where both have a location, only that counts.
+            let are_both_located = location(*output).is_some() && location(input).is_some();
+            !are_both_located
+                && output.block == input.block
+                && (input.block.is_some() || output.name == input.name)
         })
     })
 }

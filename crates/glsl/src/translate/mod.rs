@@ -10,6 +10,7 @@ mod geometry;
 mod interface_blocks;
 mod legacy;
 mod linkage;
+mod locations;
 mod program;
 mod repairs;
 mod shader;

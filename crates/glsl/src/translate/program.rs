@@ -15,6 +15,9 @@ pub struct Translation {
     pub geometry: Option<GeometryLayout>,
     /// Whether the first colour output has an alpha component for blending.
     pub has_alpha: bool,
+    /// Whether the shaders are for Vulkan or OpenGL ES. Both always filter across the edges of a cube map, and always
+    /// take a point's size from `gl_PointSize`.
+    pub is_vulkan_or_es: bool,
     /// Whether `Fallbacks::syntax_420` would make a difference.
     pub accepts_420_syntax: bool,
     /// How much the geometry shader may emit, if there is one.
@@ -75,13 +78,20 @@ pub struct GeometryLayout {
 pub struct OutputBudget {
     /// The shader's `max_vertices`, if it is known.
     pub vertices: Option<u32>,
-    /// The maximum number of vertices that fit the driver's component limit if each has a position.
-    pub vertices_with_position: u32,
+    /// The number of components of each vertex, with a position.
+    pub components: u32,
+    /// The driver's limit on the components of all the vertices together.
+    pub limit: u32,
 }
 
 impl OutputBudget {
+    /// Returns how many vertices fit the driver's limit, if each has a position and `added` more components.
+    pub fn vertices_that_fit(self, added: u32) -> u32 {
+        (self.limit / self.components.saturating_add(added)).max(1)
+    }
+
     pub fn has_room_for_position(self) -> bool {
         self.vertices
-            .is_none_or(|vertices| vertices <= self.vertices_with_position)
+            .is_none_or(|vertices| vertices <= self.vertices_that_fit(0))
     }
 }

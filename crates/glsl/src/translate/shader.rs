@@ -174,6 +174,17 @@ impl TranslatedShader {
         self.version >= 420 || self.module.dialect.has_420_syntax
     }
 
+    /// Whether the driver will accept `offset` on a block's member, and `location` on a block.
+    pub(crate) fn has_enhanced_layouts(&self) -> bool {
+        self.version >= 440
+            || self
+                .module
+                .code
+                .extensions
+                .iter()
+                .any(|name| name == "GL_ARB_enhanced_layouts")
+    }
+
     /// Returns a variable's name in the translated shader.
     pub(crate) fn emitted_name(&self, symbol: SymbolId) -> &str {
         self.new_names

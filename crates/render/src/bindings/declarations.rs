@@ -120,8 +120,16 @@ pub fn block_bindings(program: &Program, translation: &Translation) -> Vec<Optio
         .map(|block| stated(&block.name))
         .collect();
     let unstated = (!bindings.contains(&Some(0))).then_some(0);
-    bindings
-        .into_iter()
-        .map(|binding| binding.or(unstated))
+    let has_binding =
+        |name: &str| !uniform_blocks::has_no_binding(translation, root_name(&user_names(name)));
+    let blocks = program.blocks.iter().zip(bindings);
+    blocks
+        .map(|(block, binding)| {
+            if has_binding(&block.name) {
+                binding.or(unstated)
+            } else {
+                None
+            }
+        })
         .collect()
 }

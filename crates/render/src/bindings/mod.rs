@@ -65,6 +65,8 @@ pub struct ProgramBindings {
     /// and `gl_InstanceID` can count on across the calls.
     first_patch: Option<usize>,
     first_instance: Option<usize>,
+    /// The index of `$BaseInstance`, which Vulkan's `gl_InstanceIndex` counts from.
+    base_instance: Option<usize>,
     pub(super) inputs: Vec<InputSlot>,
     /// The uniforms that the shaders use but nothing sets, named as in a scene.
     pub unset: Vec<String>,
@@ -101,6 +103,7 @@ impl ProgramBindings {
             subroutines: SubroutineBindings::new(&program, scene, program_line, binder.report),
             first_patch: program.injected_uniform("FirstPatch"),
             first_instance: program.injected_uniform("FirstInstance"),
+            base_instance: program.injected_uniform("BaseInstance"),
             inputs: InputSlot::of_all(&program, pipeline, program_line),
             program: program.clone(),
         };
@@ -209,6 +212,12 @@ impl ProgramBindings {
 
     pub(super) fn set_first_instance(&self, instance: u32) {
         if let Some(uniform) = self.first_instance {
+            self.program.set(uniform, &[instance.into()]);
+        }
+    }
+
+    pub(super) fn set_base_instance(&self, instance: u32) {
+        if let Some(uniform) = self.base_instance {
             self.program.set(uniform, &[instance.into()]);
         }
     }

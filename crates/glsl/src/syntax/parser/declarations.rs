@@ -144,8 +144,19 @@ impl Parser<'_> {
     fn type_specifier(&mut self) -> TypeSpecifier {
         let start = self.at;
         let base = if self.eat("struct") {
-            let name = self.eat_name();
-            TypeName::Struct(self.members(name))
+            match self.eat_name() {
+                Some(name)
+                    if self.is_name(self.at)
+                        && self.peek_second() != "{"
+                        && !self.is_name(self.at.next()) =>
+                {
+                    self.tree
+                        .nonstandard
+                        .push(Nonstandard::StructKeyword(start));
+                    TypeName::Named(name)
+                }
+                name => TypeName::Struct(self.members(name)),
+            }
         } else {
             match self.type_or_other_name() {
                 Some(name) if self.peek() == "{" => TypeName::Block(self.members(Some(name))),

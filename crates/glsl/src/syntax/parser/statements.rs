@@ -4,12 +4,23 @@ use diagnostics::finding::Expected;
 
 use super::cursor::Parser;
 use crate::syntax::tree::{
-    Branch, ExprId, ExprRole, Loop, LoopCondition, StmtId, StmtKind, StmtRole,
+    Branch, ExprId, ExprRole, Loop, LoopCondition, Nonstandard, StmtId, StmtKind, StmtRole,
 };
 
 impl Parser<'_> {
     /// Parses one statement. At least one token is consumed, except at the end of the input or of a block.
     pub fn statement(&mut self, role: StmtRole) -> StmtId {
+        if self.peek() == "[" && self.peek_second() == "[" {
+            let start = self.at;
+            while !self.is_at_end() && !matches!(self.peek(), "]" | ";" | "{" | "}") {
+                self.advance();
+            }
+            self.expect("]");
+            self.expect("]");
+            self.tree
+                .nonstandard
+                .push(Nonstandard::Attributes(self.since(start)));
+        }
         self.in_statement(role, |parser| match role {
             StmtRole::TopLevel => parser.top_level_statement(),
             StmtRole::FunctionBody | StmtRole::SwitchBody => parser.block(),

@@ -44,9 +44,14 @@ fn respell(shader: &mut TranslatedShader, spelling: &Nonstandard) {
             shader.edits.remove(unsigned);
             shader.edits.replace(unsigned.next(), "uint");
         }
+        Nonstandard::Attributes(tokens) => shader.edits.remove(tokens),
         Nonstandard::ConstBeforeValue(keyword) => {
             shader.edits.remove(keyword);
             shader.note(keyword, Leniency::ConstBeforeValue);
+        }
+        Nonstandard::StructKeyword(keyword) => {
+            shader.edits.remove(keyword);
+            shader.note(keyword, Leniency::StructKeyword);
         }
         Nonstandard::FloatWithoutPoint { token, ref digits } => {
             shader.edits.replace(token, format!("{digits}.0"));
@@ -64,9 +69,21 @@ fn repair_expression(shader: &mut TranslatedShader, module: &Module, expr: ExprI
     let tree = &module.tree;
     let has_cg_conversions = module.dialect.has_cg_conversions();
     match tree[expr].kind {
-        ExprKind::Call { ref callee, .. } => {
+        ExprKind::Call {
+            ref callee,
+            ref arguments,
+            ..
+        } => {
             if let Some(core_name) = module.types.built_in_called(expr) {
                 use_core_function(shader, tree[expr].tokens, callee, core_name);
+                let has_bias = matches!(core_name, "texture" | "textureProj")
+                    && matches!(arguments[..], [sampler, _, _] if module.types.of(sampler).base == BaseType::Sampler);
+                // Only a fragment shader computes a level of detail. Elsewhere it is 0, so the bias is the level.
+                if has_bias && shader.stage != Stage::Fragment {
+                    let explicit = format!("{core_name}Lod");
+                    shader.edits.replace(callee.token, &explicit);
+                    shader.note(callee.token, Leniency::BiasOutsideFragment { explicit });
+                }
             }
         }
         ExprKind::Cast { operand, .. } if has_cg_conversions => {
@@ -181,7 +198,9 @@ fn convert(shader: &mut TranslatedShader, module: &Module, expr: ExprId, convers
     shader.edits.wrap(tokens, &format!("{to}("), ")");
 
     let leniency = match conversion.reason {
-        ConversionReason::Cg => Leniency::ImplicitConversion { from, to },
+        ConversionReason::Cg | ConversionReason::ScalarComparison => {
+            Leniency::ImplicitConversion { from, to }
+        }
         ConversionReason::Return => Leniency::ReturnConversion { from, to },
         ConversionReason::ScalarArgument => {
             let function = module

@@ -3,19 +3,24 @@
 
 mod copies;
 mod declarations;
+mod es;
 mod expressions;
 mod globals;
 mod renames;
 mod vulkan;
 
 use super::shader::TranslatedShader;
+use crate::options::Options;
+
+pub use vulkan::apply_defaults as apply_vulkan_defaults;
 
 /// Makes the repairs that depend on no other stage.
-pub fn repair_code(shader: &mut TranslatedShader) {
+pub fn repair_code(shader: &mut TranslatedShader, options: &Options) {
     // Renaming comes first, since later repairs copy and move the tokens that it changes.
     renames::rename_reserved_words(shader);
     expressions::repair(shader);
-    vulkan::translate(shader);
+    vulkan::translate(shader, options);
+    es::translate(shader);
     declarations::repair(shader);
     shader.leniencies.sort_by_key(|&(token, _)| token);
 }

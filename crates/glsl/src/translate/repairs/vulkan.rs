@@ -1,16 +1,22 @@
-//! Translates Vulkan's separate textures and samplers, specialisation constants and built-in variables.
+//! Translates Vulkan's separate textures and samplers, specialisation constants, block layouts and built-in variables.
 //!
 //! Each texture becomes the corresponding combined sampler, and each sampler becomes an unused integer, since the scene
 //! sets how a texture is sampled. Vulkan's layout qualifiers are removed when the shader is emitted.
 
+use diagnostics::finding::Leniency;
 use rustc_hash::FxHashSet;
 
-use crate::analysis::{Module, inference::Callee, names::TypeUseKind, qualifiers::Qualifiers};
-use crate::syntax::{ExprKind, TokenId};
+use crate::analysis::accesses::{Access, StepKind};
+use crate::analysis::qualifiers::{LayoutItem, Qualifiers, Storage};
+use crate::analysis::{Module, inference::Callee, names::TypeUseKind};
+use crate::options::Options;
+use crate::syntax::{ExprKind, ExprRole, Keyword, TokenId};
 use crate::translate::TranslatedShader;
+use crate::translate::generated::{GeneratedDeclaration, GeneratedVariable};
+use crate::types::{BaseType, Type};
 use crate::words;
 
-pub fn translate(shader: &mut TranslatedShader) {
+pub fn translate(shader: &mut TranslatedShader, options: &Options) {
     let module = shader.module.clone();
     let shadow_textures = remove_sampler_constructors(shader, &module);
     replace_opaque_types(shader, &module, &shadow_textures);
@@ -29,10 +35,123 @@ pub fn translate(shader: &mut TranslatedShader) {
         }
     }
 
+    specialize(shader, &module, options);
+    add_base_instance(shader, &module);
+}
+
+/// Gives each specialisation constant the value that the scene defines for it.
+fn specialize(shader: &mut TranslatedShader, module: &Module, options: &Options) {
+    let tree = &module.tree;
     for (&initializer, text) in &module.values.specializations {
+        // The host gives every constant as a number, so a `bool` needs a conversion.
+        let value = match tree[initializer].role {
+            ExprRole::InitializerOf(constant) => {
+                let ty = module.names.declarator_types[constant];
+                format!("{}({})", ty.name(), literal_of(ty.base, text))
+            }
+            _ => text.clone(),
+        };
+        shader.edits.replace_range(tree[initializer].tokens, value);
+    }
+
+    // `local_size_x_id = 3` makes constant 3 the work group's size, with `local_size_x` as its default.
+    let layout = &module.globals.input_layout;
+    for size in ["local_size_x", "local_size_y", "local_size_z"] {
+        let Some(&LayoutItem {
+            value: Some(id),
+            tokens: Some(tokens),
+            ..
+        }) = layout.layout_item(&format!("{size}_id"))
+        else {
+            continue;
+        };
+        let default = layout.layout_value(size).unwrap_or(1).to_string();
+        let item = format!(
+            "{size} = {}",
+            options.specialization(id).unwrap_or(&default)
+        );
+        for tokens in layout
+            .layout_item(size)
+            .and_then(|item| item.tokens)
+            .into_iter()
+            .chain([tokens])
+        {
+            shader.edits.replace_range(tokens, &item);
+        }
+    }
+}
+
+/// Spells a number as a literal of a floating-point type, so that it is not first read as an `int` or a `float`.
+fn literal_of(base: BaseType, text: &str) -> String {
+    match (base, text.parse::<f64>()) {
+        (BaseType::Float, Ok(number)) if number.is_finite() => format!("{number:e}"),
+        (BaseType::Double, Ok(number)) if number.is_finite() => format!("{number:e}lf"),
+        _ => text.to_owned(),
+    }
+}
+
+/// Supplies the draw's base instance in a uniform: as `gl_BaseInstance`, and for `gl_InstanceIndex`, which has become
+/// `gl_InstanceID` and unlike that counts from it.
+fn add_base_instance(shader: &mut TranslatedShader, module: &Module) {
+    let mut is_used = false;
+    for &token in module.mentions_of("gl_InstanceID") {
+        if module.token(token).is("gl_InstanceIndex") {
+            shader.edits.wrap(token.into(), "(", " + $BaseInstance)");
+            is_used = true;
+        }
+    }
+    for expr in module.tree.exprs.values() {
+        if let ExprKind::Name(name) = &expr.kind
+            && words::is_base_instance(&name.text)
+        {
+            shader.edits.replace(name.token, "$BaseInstance");
+            is_used = true;
+        }
+    }
+
+    if is_used {
+        shader.generated.declare(GeneratedVariable::new(
+            Storage::Uniform,
+            Type::INT,
+            "$BaseInstance",
+        ));
+    }
+}
+
+/// Applies Vulkan's defaults to one stage of a program in which any stage is for Vulkan: uniform blocks are `std140`,
+/// and storage blocks `std430`. Also notes the values whose y runs the other way.
+pub fn apply_defaults(shader: &mut TranslatedShader) {
+    let module = shader.module.clone();
+    let blocks = || module.globals.blocks.iter().map(|block| &block.qualifiers);
+    if blocks().any(|block| block.storage == Storage::Uniform) {
         shader
-            .edits
-            .replace_range(module.tree[initializer].tokens, text);
+            .generated
+            .declarations
+            .push(GeneratedDeclaration::Library("layout(std140) uniform;"));
+    }
+    if blocks().any(|block| block.has(Keyword::Buffer)) {
+        shader
+            .generated
+            .declarations
+            .push(GeneratedDeclaration::Library("layout(std430) buffer;"));
+    }
+
+    let reads_y = |access: &&Access| match access.steps.first().map(|step| &step.kind) {
+        Some(StepKind::Swizzle(letters)) => letters.text.contains(['y', 'g', 't']),
+        _ => true,
+    };
+    let fragment_coord = module.names.built_in("gl_FragCoord");
+    if let Some(access) = fragment_coord.and_then(|symbol| module.accesses.of(symbol).find(reads_y))
+    {
+        shader.note(
+            access.name.token,
+            Leniency::VulkanOrigin {
+                name: "gl_FragCoord",
+            },
+        );
+    }
+    if let Some((_, token)) = module.calls_of(&["dFdy", "dFdyFine", "dFdyCoarse"]).next() {
+        shader.note(token, Leniency::VulkanOrigin { name: "dFdy" });
     }
 }
 

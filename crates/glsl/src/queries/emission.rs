@@ -1,0 +1,93 @@
+//! Bounds the number of vertices that one invocation of a geometry shader emits.
+
+use rustc_hash::FxHashMap;
+
+use crate::analysis::Module;
+use crate::syntax::{ExprId, FunctionId, Keyword, StmtKind};
+
+/// Returns an upper bound on the calls of `EmitVertex` and `EmitStreamVertex`, or `None` if one is in a loop whose
+/// number of iterations is unknown.
+pub fn max_vertices_emitted(module: &Module) -> Option<u64> {
+    if !module.tree.errors.is_empty() {
+        return None;
+    }
+    let emits: Vec<ExprId> = module
+        .calls_of(&["EmitVertex", "EmitStreamVertex"])
+        .map(|(call, _)| call)
+        .collect();
+    Counter {
+        module,
+        calls: FxHashMap::default(),
+    }
+    .total_runs(&emits)
+}
+
+struct Counter<'a> {
+    module: &'a Module,
+    /// The most times that each function is called. `None` while it is being counted, which ends any recursion.
+    calls: FxHashMap<FunctionId, Option<u64>>,
+}
+
+impl Counter<'_> {
+    fn total_runs(&mut self, exprs: &[ExprId]) -> Option<u64> {
+        exprs
+            .iter()
+            .try_fold(0u64, |total, &expr| total.checked_add(self.runs(expr)?))
+    }
+
+    /// Returns the most times that one invocation evaluates an expression.
+    fn runs(&mut self, expr: ExprId) -> Option<u64> {
+        let Module { tree, values, .. } = self.module;
+        let mut runs = self.calls_of(tree.function_of(expr)?)?;
+        for stmt in tree.enclosing(tree[expr].stmt) {
+            if matches!(tree[stmt].kind, StmtKind::Loop(_)) {
+                // A loop's own condition runs once more than its body.
+                let is_in_header = stmt == tree[expr].stmt;
+                runs = runs.checked_mul(values.iterations(stmt)? + u64::from(is_in_header))?;
+            }
+        }
+        Some(runs)
+    }
+
+    fn calls_of(&mut self, function: FunctionId) -> Option<u64> {
+        /// Deeper chains of calls are not followed, which bounds the recursion.
+        const MAX_FUNCTIONS: usize = 200;
+
+        let module = self.module;
+        if module.main() == Some(function) {
+            return Some(1);
+        }
+        if module.tree[function].qualifiers.has(Keyword::Subroutine)
+            || self.calls.len() > MAX_FUNCTIONS
+        {
+            return None;
+        }
+        if let Some(&known) = self.calls.get(&function) {
+            return known;
+        }
+
+        self.calls.insert(function, None);
+        let calls = self.total_runs(module.reachability.call_sites(function));
+        self.calls.insert(function, calls);
+        calls
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::tests::support::module;
+
+    #[test]
+    fn loops_multiply_and_calls_add() {
+        let emitted = |main: &str| {
+            let put = "uniform int n; void put() { for (int i = 0; i < 3; i++) EmitVertex(); }";
+            max_vertices_emitted(&module(&format!("{put} void main() {{ {main} }}")))
+        };
+        assert_eq!(
+            emitted("for (int j = 1; j <= 4; j++) { put(); put(); } EmitVertex();"),
+            Some(25)
+        );
+        assert_eq!(emitted("for (int j = 0; j < n; j++) put();"), None);
+    }
+}
