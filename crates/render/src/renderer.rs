@@ -331,6 +331,7 @@ pub(super) fn has_state(resources: &Resources) -> bool {
         || resources.pipelines.values().any(|pipeline| pipeline.stores)
         || resources.draws.values().any(|handles| handles.is_live)
         || scene.reads_previous_frame()
+        || scene.changes_texture_after_use()
 }
 
 /// Returns each `Define` drop-down setting with its choice in `values`.

@@ -60,6 +60,33 @@ impl Scene {
         false
     }
 
+    /// Returns whether the frame changes a texture after a draw may have read it. At the end of such a frame, the texture
+    /// is no longer what that draw saw.
+    pub fn changes_texture_after_use(&self) -> bool {
+        let mut used: Vec<TextureId> = Vec::new();
+        for &step in &self.steps {
+            let (target, bound) = match step {
+                Step::Clear { target, .. } => (target, &[][..]),
+                Step::Draw(draw) => (
+                    self.draws[draw].target,
+                    &self.draws[draw].state.textures[..],
+                ),
+                _ => continue,
+            };
+            let written = target.map_or(&[][..], |target| &self.targets[target].textures);
+            if written.iter().any(|texture| used.contains(texture)) {
+                return true;
+            }
+            for texture in bound {
+                // A target stays bound while it is drawn into, but cannot be read then.
+                if !written.contains(texture) && !used.contains(texture) {
+                    used.push(*texture);
+                }
+            }
+        }
+        false
+    }
+
     /// Returns whether rendering a frame could modify `buffer`.
     pub fn may_write(&self, buffer: BufferId) -> bool {
         let is_stored_to =
