@@ -33,7 +33,11 @@ pub type Slot = [u32; 4];
 
 /// The size of a `Header`, in slots.
 pub const HEADER_SLOTS: usize = 2;
-/// The number of slots per pass for the stages before rasterisation. Together with `gl_Position`,
+/// The number of slots that each pass of a trace returns. A copy takes time to compile in proportion to this, and
+/// that takes far longer than the passes do.
+pub const TRACE_SLOTS: usize = HEADER_SLOTS;
+
+/// The most slots per pass for the stages before rasterisation. Together with `gl_Position`,
 /// they make up the 64 output components that every driver supports.
 pub const VERTEX_SLOTS: usize = 15;
 
@@ -96,10 +100,8 @@ impl RecordingPlan {
     /// Injects the recording code into this plan's stage of `copy`. `ending` is GLSL that runs once when the invocation
     /// finishes, even by an early `return`. It must output whatever the caller wants to read back.
     pub fn add_to(&self, copy: &mut Instrumentation, ending: &str) {
-        copy.declare(
-            self.stage,
-            &include_str!("record.glsl").replace("$SLOTS", &self.slots.to_string()),
-        );
+        let code = include_str!("record.glsl").replace("$WINDOW", &self.window_declaration());
+        copy.declare(self.stage, &code.replace("$STORE", &self.store_in_window()));
         // `glsl::emit` generates `$recordInputs`, which records the inputs and uniforms if the recording includes them.
         copy.at_start(self.stage, "$recordInputs();");
         // It also generates `$guardOutputs`, which records an output that is not finite. A geometry shader's outputs
@@ -116,6 +118,31 @@ impl RecordingPlan {
         additions.recording = Some(self.recording);
         additions.watch = self.watch.clone();
         additions.ending = Some(ending);
+    }
+
+    /// Returns the declaration of `$window`. A store by selection reads the slot's old value, so that must be defined.
+    fn window_declaration(&self) -> String {
+        let slots = self.slots;
+        if slots > VERTEX_SLOTS {
+            return format!("uvec4 $window[{slots}]");
+        }
+        format!(
+            "uvec4 $window[{slots}] = uvec4[{slots}]({})",
+            vec!["uvec4(0u)"; slots].join(", ")
+        )
+    }
+
+    /// Returns the GLSL that stores `words` in `$window[at]`, if `at` is in range.
+    ///
+    /// The driver repeats this code at every site, and in every unrolled iteration. A run-time index makes the array live in
+    /// memory, and a compiler's time to analyse memory grows with the square of the number of stores. Constant indices
+    /// keep the slots in registers, so only a large window uses the other kind.
+    fn store_in_window(&self) -> String {
+        if self.slots <= VERTEX_SLOTS {
+            self.for_each_slot("$window[#] = $select($window[#], words, at == #);")
+        } else {
+            format!("if (at >= 0 && at < {}) $window[at] = words;", self.slots)
+        }
     }
 
     /// Repeats `code` once per slot, replacing `#` with the slot's index.

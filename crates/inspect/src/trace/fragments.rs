@@ -7,19 +7,16 @@
 
 use diagnostics::Result;
 use gl_types::{RasterState, Stage};
+use glsl::Recording;
 use gpu::Framebuffer;
 use render::DrawRange;
 use scene::{DrawId, Step};
 
-use super::copies::{Header, RecordingPlan, Slot, tracing_plan};
+use super::copies::{Header, RecordingPlan, Slot, TRACE_SLOTS};
 use crate::probe::{DrawProbe, Probe};
 
-/// The framebuffer size, in pixels, above which a `PixelFrame` uses four colour attachments instead
-/// of eight. It has to extend from the origin to the traced pixel, so that `gl_FragCoord` is
-/// unchanged.
-const MANY_PIXELS: u32 = 1 << 17;
-
-/// An integer framebuffer for reading back the record of the fragment at one pixel.
+/// An integer framebuffer for reading back the record of the fragment at one pixel. It extends from the origin to that
+/// pixel, so that `gl_FragCoord` is unchanged.
 pub struct PixelFrame {
     frame: Framebuffer,
     /// The traced pixel, measured from the bottom left.
@@ -36,16 +33,11 @@ impl PixelFrame {
         // One extra row and column keep the pixel's 2 by 2 block, which derivatives use, in the
         // frame.
         let sides = pixel.map(|place| place + 2);
-        let slots = if sides[0] * sides[1] > MANY_PIXELS {
-            4
-        } else {
-            8
-        };
 
         Ok(Self {
-            frame: Framebuffer::new_rgba32ui(probe.device(), sides, slots)?,
+            frame: Framebuffer::new_rgba32ui(probe.device(), sides, TRACE_SLOTS as u32)?,
             pixel,
-            slots: slots as usize,
+            slots: TRACE_SLOTS,
         })
     }
 
@@ -113,7 +105,12 @@ impl PixelFrame {
             self.clear();
             for &id in &draws {
                 let draw = probe.draw(id);
-                let plan = tracing_plan(&draw, Stage::Fragment, self.slots);
+                let plan = RecordingPlan {
+                    stage: Stage::Fragment,
+                    recording: Recording::Nothing,
+                    watch: None,
+                    slots: self.slots,
+                };
                 self.draw(&draw, &plan, &draw.call.full_range(), 0, keeps_discarded)?;
             }
 

@@ -23,11 +23,15 @@ use gpu::Buffer;
 use render::DrawRange;
 use scene::DispatchId;
 
-use super::Invocation;
-use super::copies::{Header, RecordingPlan, Slot, VERTEX_SLOTS, tracing_plan};
+use super::copies::{Header, RecordingPlan, Slot, TRACE_SLOTS, VERTEX_SLOTS, tracing_plan};
 use super::fragments::PixelFrame;
 use super::values::{Decoder, Step};
+use super::{Invocation, calls};
 use crate::probe::{Capture, DrawProbe, Probe};
+
+/// The number of slots after which a copy with a larger window takes over. So long a record comes from loops that the
+/// driver does not unroll, so then the passes cost more than the compiling.
+const LONG_RECORD: usize = 4096;
 
 /// The number of steps after which a trace is truncated.
 pub const MAX_STEPS: usize = 20_000;
@@ -100,7 +104,8 @@ fn decode_invocation(
     } = fetch(shader, Recording::Assignments { input_vertices }, &mut pass)?;
     let (steps, given): (Vec<Step>, Vec<Step>) = steps
         .into_iter()
-        .partition(|step| step.site.kind == SiteKind::Assignment);
+        .partition(|step| !matches!(step.site.kind, SiteKind::Input | SiteKind::Uniform));
+    let (steps, calls) = calls::nest(steps);
     let (inputs, uniforms) = given
         .into_iter()
         .partition(|step| step.site.kind == SiteKind::Input);
@@ -114,6 +119,7 @@ fn decode_invocation(
         inputs,
         uniforms,
         steps,
+        calls,
         is_truncated,
         is_discarded: header.is_discarded(),
         cause: None,
@@ -187,7 +193,7 @@ pub fn capture_of(draw: &DrawProbe<'_>, plan: &RecordingPlan) -> Capture<u32> {
 
 /// Returns the header of every evaluation or geometry shader invocation in `range`.
 pub fn headers(draw: &DrawProbe<'_>, stage: Stage, range: DrawRange) -> Result<Vec<Header>> {
-    let mut capture = capture_of(draw, &tracing_plan(draw, stage, VERTEX_SLOTS));
+    let mut capture = capture_of(draw, &tracing_plan(draw, stage, TRACE_SLOTS));
     if stage == Stage::Evaluation {
         // These bits match no tessellation coordinate, so every invocation skips the user's code. It still outputs its
         // header, which is written after `main` returns.
@@ -200,7 +206,7 @@ pub fn headers(draw: &DrawProbe<'_>, stage: Stage, range: DrawRange) -> Result<V
     Ok(words
         .as_chunks()
         .0
-        .chunks_exact(VERTEX_SLOTS)
+        .chunks_exact(TRACE_SLOTS)
         .map(Header::of)
         .collect())
 }
@@ -257,13 +263,18 @@ pub fn before_raster(draw: &DrawProbe<'_>, wanted: InvocationKey) -> Result<Opti
     // Only the first pass returns headers, so remember its position for the later passes.
     let mut index = 0;
     let pass = |recording: Recording, first: usize| {
+        let slots = if first < LONG_RECORD {
+            TRACE_SLOTS
+        } else {
+            VERTEX_SLOTS
+        };
         let mut capture = capture_of(
             draw,
             &RecordingPlan {
                 stage,
                 recording,
                 watch: None,
-                slots: VERTEX_SLOTS,
+                slots,
             },
         );
         capture.uniforms = vec![
@@ -274,7 +285,7 @@ pub fn before_raster(draw: &DrawProbe<'_>, wanted: InvocationKey) -> Result<Opti
         ];
 
         let words = draw.collect(&capture, range.clone())?;
-        let mut records = words.as_chunks().0.chunks_exact(VERTEX_SLOTS);
+        let mut records = words.as_chunks().0.chunks_exact(slots);
         if first == 0 {
             index = records
                 .clone()

@@ -13,6 +13,8 @@
 //! formats the resulting `Trace`. `painting` (`--show`) and `faults` (`tesslab check`) inject code
 //! in the same way, but into every invocation.
 
+mod alignment;
+mod calls;
 mod copies;
 mod expression;
 pub mod faults;
@@ -25,6 +27,7 @@ mod search;
 pub mod text;
 mod values;
 
+pub use calls::Call;
 pub use expression::Expression;
 use gl_types::Stage;
 use glam::Vec2;
@@ -62,8 +65,10 @@ pub struct Invocation {
     pub sources: Vec<std::sync::Arc<diagnostics::Source>>,
     pub inputs: Vec<Step>,
     pub uniforms: Vec<Step>,
-    /// The assignments that the invocation executed, in order.
+    /// The assignments that the invocation executed, and the results of its calls, in order.
     pub steps: Vec<Step>,
+    /// Its calls of the user's own functions, in the order that they began.
+    pub calls: Vec<Call>,
     /// Whether the trace was truncated because it reached the maximum number of steps.
     pub is_truncated: bool,
     /// Whether the invocation ended in `discard`.
@@ -74,9 +79,11 @@ pub struct Invocation {
 }
 
 impl Invocation {
-    /// Returns the index of the first step whose value contains a NaN or an infinity.
+    /// Returns the index of the first assignment whose value contains a NaN or an infinity.
     pub fn first_non_finite(&self) -> Option<usize> {
-        self.steps.iter().position(|step| !step.is_finite())
+        self.steps
+            .iter()
+            .position(|step| step.is_assignment() && !step.is_finite())
     }
 
     /// Describes the first non-finite step if it is a compound assignment such as `x /= y`, in

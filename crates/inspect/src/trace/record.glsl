@@ -1,14 +1,13 @@
 // The recording code, which copies.rs adds to the globals of the traced stage. The dollar sign expands to a prefix that
-// cannot clash with the user's names, and SLOTS is replaced by a number before compilation.
+// cannot clash with the user's names, and the names in capitals are replaced before compilation.
 //
 // An invocation's record is a stream of uvec4 slots: a header of two, and then the recorded values. A shader cannot
-// output them all at once, so it is run in several passes. Each pass keeps the SLOTS slots that start at the uniform
+// output them all at once, so it is run in several passes. Each pass keeps the slots that start at the uniform
 // First, in the array `window`. When the invocation ends, code from copies.rs calls fillHeader and outputs that array.
 // The glsl crate inserts the calls of the other functions into the user's code.
 uniform int $First;
 
-// The extra last element absorbs all writes that fall outside the window.
-uvec4 $window[$SLOTS + 1];
+$WINDOW;
 // The number of slots in the whole record so far, including the header and those outside the window.
 int $length = 2;
 // Whether the record is complete, so that nothing more is appended.
@@ -19,12 +18,24 @@ bool $holds = false;
 // An evaluation or geometry shader clears this at the start of main in the invocations that are not being traced.
 bool $isWanted = true;
 
-// Appends one slot to the record. Before the window the difference is negative, and so very large as a uint: such a
-// slot goes to the extra element, as does one after the window.
+// Returns `wanted ? chosen : other` with no branch. llvmpipe compiles the first form several times faster.
+uvec4 $select(uvec4 other, uvec4 chosen, bool wanted)
+{
+#if __VERSION__ >= 450 || defined(GL_EXT_shader_integer_mix)
+    return mix(other, chosen, bvec4(wanted));
+#else
+    return other ^ ((other ^ chosen) & uint(-int(wanted)));
+#endif
+}
+
+// Appends one slot to the record. STORE is replaced by code that sets window[at], if there is such an element.
+// This and keepIf are inlined at every site, so they have no branch: those make a compiler's time grow with the square
+// of the shader's length.
 void $put(uvec4 words)
 {
-    $window[$isStopped ? uint($SLOTS) : min(uint($length - $First), uint($SLOTS))] = words;
-    $length += $isStopped ? 0 : 1;
+    int at = ($length - $First) | -int($isStopped);
+    $STORE
+    $length += int(!$isStopped);
 }
 
 // Called after an entry has been put, when only the first entry that meets a condition is wanted, such as the first
@@ -32,7 +43,7 @@ void $put(uvec4 words)
 void $keepIf(bool isKept)
 {
     $isStopped = $isStopped || isKept;
-    $length = $isStopped ? $length : 2;
+    $length = 2 + ($length - 2) * int($isStopped);
 }
 
 // Called with the watched condition each time that execution reaches it.

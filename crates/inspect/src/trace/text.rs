@@ -1,104 +1,18 @@
-//! Formats a trace as the user's source code annotated with values. Invocations of the same stage
-//! are shown side by side.
-//!
-//! A *site* is a place in the source at which a value is recorded, and a *step* is one value
-//! recorded there. `rows` lines up the steps of a stage's invocations, which may have taken
-//! different branches. `SiteVisit` formats the values of one row, and `Printer` sets them beside
-//! the source.
-
-use std::rc::Rc;
+//! Formats a trace as the user's source code annotated with values. Invocations of the same stage are shown side by
+//! side.
 
 use diagnostics::{Span, counted};
 use gl_types::Stage;
-use glsl::Site;
-use rustc_hash::FxHashMap;
+use rustc_hash::FxHashSet;
 
-use super::{Invocation, Step, Trace};
+use super::alignment::{SiteVisit, Visibility, rows};
+use super::{Call, Invocation, Number, Step, Trace};
 
-/// The number of iterations shown at the start of a long loop. The last iteration is also shown,
-/// and the rest are folded.
-const ITERATIONS_SHOWN: usize = 3;
 /// The width of the source column, in characters. The values for a longer line are printed below
 /// it.
 const SOURCE_WIDTH: usize = 56;
 /// The maximum width of side-by-side values, in characters. Wider values are printed one per line.
 const VALUES_WIDTH: usize = 72;
-
-/// One row of the output: one execution of a site, with the value from each invocation that reached
-/// it.
-struct SiteVisit<'a> {
-    site: &'a Site,
-    /// How many times the invocation had already executed this site, which in a loop is the
-    /// iteration.
-    iteration: usize,
-    /// One entry per invocation, which is `None` if that invocation did not get here.
-    steps: Vec<Option<&'a Step>>,
-    /// The first invocation for which this is the first non-finite step, if any.
-    marked_in: Option<&'a Invocation>,
-}
-
-/// Merges the steps of several invocations into aligned rows, keeping each invocation's order.
-///
-/// For example, if one invocation runs the sites A, C and another runs A, B, C, the rows are A, B,
-/// C.
-fn rows<'a>(
-    invocations: &'a [Invocation],
-    steps_of: impl Fn(&'a Invocation) -> &'a [Step],
-) -> Vec<SiteVisit<'a>> {
-    let mut rows: Vec<SiteVisit<'a>> = Vec::new();
-    // The rows form a linked list, which starts at `head`. A new row is inserted right after the
-    // previous row of the first invocation that has it.
-    let mut after: Vec<Option<usize>> = Vec::new();
-    // The row of each (file, offset, text, iteration). Each invocation has its own `Site` objects,
-    // so a site's address can count iterations within one invocation but cannot match across them.
-    let mut known: FxHashMap<(String, usize, &str, usize), usize> = FxHashMap::default();
-    let mut head = None;
-
-    for (column, invocation) in invocations.iter().enumerate() {
-        let mut iterations: FxHashMap<*const Site, usize> = FxHashMap::default();
-        let marked = invocation
-            .first_non_finite()
-            .map(|index| &invocation.steps[index]);
-        let mut previous: Option<usize> = None;
-
-        for step in steps_of(invocation) {
-            let site = &*step.site;
-            let iteration = *iterations
-                .entry(Rc::as_ptr(&step.site))
-                .and_modify(|iteration| *iteration += 1)
-                .or_default();
-            let key = (
-                site.span.file(),
-                site.span.range.start,
-                site.text.as_str(),
-                iteration,
-            );
-            let index = *known.entry(key).or_insert_with(|| {
-                rows.push(SiteVisit {
-                    site,
-                    iteration,
-                    steps: vec![None; invocations.len()],
-                    marked_in: None,
-                });
-                let link = previous.map_or(&mut head, |previous| &mut after[previous]);
-                let next = link.replace(rows.len() - 1);
-                after.push(next);
-                rows.len() - 1
-            });
-
-            rows[index].steps[column] = Some(step);
-            if marked.is_some_and(|marked| std::ptr::eq(marked, step)) {
-                rows[index].marked_in.get_or_insert(invocation);
-            }
-            previous = Some(index);
-        }
-    }
-
-    let mut rows: Vec<Option<SiteVisit<'a>>> = rows.into_iter().map(Some).collect();
-    std::iter::successors(head, |&index| after[index])
-        .filter_map(|index| rows[index].take())
-        .collect()
-}
 
 impl SiteVisit<'_> {
     /// Formats a matrix in mathematical layout, one line per row. Returns `None` unless the value
@@ -122,21 +36,45 @@ impl SiteVisit<'_> {
             };
             format!("{name:width$}{cells}", width = step.name.len() + 2)
         };
-        (leaf.ty.columns > 2).then(|| (0..rows).map(line).collect())
+        (leaf.ty.columns > 2 && step.entry.is_none()).then(|| (0..rows).map(line).collect())
     }
     /// Formats this row as `name = value`, on several lines if the values do not fit on one.
     ///
     /// A value that all the invocations share is printed once. Otherwise they are separated by `|`,
     /// with `·` for an invocation that did not get here.
     fn values(&self, invocations: &[Invocation]) -> Vec<String> {
-        let mut present = self.steps.iter().flatten();
-        let first_name = present.next().map_or("", |step| &step.name);
+        let labels: Vec<String> = self
+            .steps
+            .iter()
+            .flatten()
+            .map(|step| step.label(Number::text))
+            .collect();
+        let share_label = labels.iter().all(|label| *label == labels[0]);
         // If the names differ, as `v[0]` and `v[1]` do, use the source text, such as `v[i]`.
-        let name = if present.all(|step| step.name == first_name) {
-            first_name
+        let name = if share_label {
+            &labels[0]
         } else {
             &self.site.text
         };
+
+        let one_per_line = || {
+            let own = invocations
+                .iter()
+                .zip(&self.steps)
+                .filter_map(|(invocation, step)| Some((invocation.index, (*step)?)));
+            own.map(|(index, step)| {
+                format!(
+                    "#{index:<2} {} = {}",
+                    step.label(Number::text),
+                    step.value_text()
+                )
+            })
+            .collect()
+        };
+        // The source text of a call would not show its arguments' values.
+        if !share_label && self.steps.iter().flatten().any(|step| step.entry.is_some()) {
+            return one_per_line();
+        }
         let texts: Vec<String> = self
             .steps
             .iter()
@@ -152,13 +90,7 @@ impl SiteVisit<'_> {
         if side_by_side.chars().count() <= VALUES_WIDTH {
             return vec![format!("{name} = {side_by_side}")];
         }
-
-        let own = invocations
-            .iter()
-            .zip(&self.steps)
-            .filter_map(|(invocation, step)| Some((invocation.index, (*step)?)));
-        own.map(|(index, step)| format!("#{index:<2} {} = {}", step.name, step.value_text()))
-            .collect()
+        one_per_line()
     }
 }
 
@@ -181,7 +113,7 @@ impl Printer {
         invocations: &[Invocation],
         steps_of: fn(&Invocation) -> &[Step],
     ) {
-        let lines = rows(invocations, steps_of)
+        let lines = rows(invocations, |invocation| (steps_of(invocation), &[]))
             .into_iter()
             .flat_map(|row| row.values(invocations));
         for (index, line) in lines.enumerate() {
@@ -193,12 +125,25 @@ impl Printer {
     }
 
     /// Prints one row: its source line on the left and its values on the right. The file's name is
-    /// printed first if it has changed.
-    fn step(&mut self, row: &SiteVisit<'_>, invocations: &[Invocation]) {
+    /// printed first if it has changed, and a heading if the row is the first of a call.
+    fn step(
+        &mut self,
+        row: &SiteVisit<'_>,
+        first_of_call: Option<&Call>,
+        invocations: &[Invocation],
+    ) {
         let span = &row.site.span;
         let last = self.place.replace(span.clone());
         if last.as_ref().is_none_or(|last| last.file() != span.file()) {
             self.line(&format!("  {}", span.file()));
+        }
+
+        if let Some(call) = first_of_call {
+            self.line(&format!(
+                "     >  in call {} of `{}`",
+                call.ordinal + 1,
+                call.entry.name
+            ));
         }
 
         let whole = span.whole_line();
@@ -208,7 +153,7 @@ impl Printer {
         let is_same_line = last.is_some_and(|last| {
             last.file() == span.file() && last.line() == span.line() && last.range != span.range
         });
-        let mut left = if is_same_line {
+        let mut left = if is_same_line && first_of_call.is_none() {
             String::new()
         } else {
             format!("{:6}  {source}", span.line())
@@ -231,24 +176,20 @@ impl Printer {
         }
     }
 
-    /// Prints the assignments of `invocations`, folding the middle iterations of long loops.
+    /// Prints the assignments and calls of `invocations`, without those that are folded.
     fn steps(&mut self, invocations: &[Invocation]) {
-        let rows = rows(invocations, |invocation| &invocation.steps);
-        let key = |row: &SiteVisit<'_>| (row.site.span.file(), row.site.span.range.start);
-        let last_iterations: FxHashMap<_, usize> =
-            rows.iter().map(|row| (key(row), row.iteration)).collect();
-        // Never fold a single iteration, or the row with the first NaN or infinity.
-        let is_folded = |row: &SiteVisit<'_>| {
-            let last = last_iterations[&key(row)];
-            row.iteration >= ITERATIONS_SHOWN
-                && row.iteration < last
-                && last > ITERATIONS_SHOWN + 1
-                && row.marked_in.is_none()
-        };
-
+        let mut rows = rows(invocations, |invocation| {
+            (&invocation.steps, &invocation.calls)
+        });
+        let in_folded_calls = rows
+            .extract_if(.., |row| row.visibility == Visibility::InFoldedCall)
+            .count();
         self.place = None;
-        for stretch in rows.chunk_by(|one, next| is_folded(one) == is_folded(next)) {
-            if is_folded(&stretch[0]) {
+        // The calls whose heading has been printed.
+        let mut headed: FxHashSet<*const Call> = FxHashSet::default();
+
+        for stretch in rows.chunk_by(|one, next| one.visibility == next.visibility) {
+            if stretch[0].visibility == Visibility::InFoldedLoop {
                 self.line(&format!(
                     "     …  {} folded; --json has them all",
                     counted(stretch.len() as u64, "step")
@@ -256,8 +197,15 @@ impl Printer {
                 continue;
             }
             for row in stretch {
-                self.step(row, invocations);
+                let first_of_call = row.call.filter(|&call| headed.insert(call));
+                self.step(row, first_of_call, invocations);
             }
+        }
+        if in_folded_calls > 0 {
+            self.line(&format!(
+                "     …  {} inside other calls folded; --json has them all",
+                counted(in_folded_calls as u64, "step")
+            ));
         }
     }
 

@@ -7,7 +7,7 @@
 
 use std::rc::Rc;
 
-use glsl::{BaseType, Site, Type};
+use glsl::{BaseType, Site, SiteKind, Type};
 
 use super::copies::{HEADER_SLOTS, Slot};
 
@@ -64,6 +64,10 @@ pub struct Step {
     /// The variable's name, with its array indices evaluated, such as `weights[2]`.
     pub name: String,
     pub value: Value,
+    /// The index in `Invocation::calls` of the call that made this step, or `None` in `main`.
+    pub call: Option<usize>,
+    /// For the result of a call, the entry of the function, which has its arguments.
+    pub entry: Option<Rc<Step>>,
 }
 
 fn components(ty: Type, words: &mut impl Iterator<Item = u32>) -> Vec<Number> {
@@ -111,11 +115,31 @@ impl Step {
             site: site.clone(),
             name,
             value,
+            call: None,
+            entry: None,
         }
     }
 
     pub fn is_finite(&self) -> bool {
         self.value.iter().flatten().all(|number| number.is_finite())
+    }
+
+    pub fn is_assignment(&self) -> bool {
+        self.site.kind == SiteKind::Assignment
+    }
+
+    /// Returns what the step gives a value to: a variable, or a call with its arguments, as in `level(edge = 2)`.
+    pub fn label(&self, text_of: fn(Number) -> String) -> String {
+        let Some(entry) = &self.entry else {
+            return self.name.clone();
+        };
+        let arguments = entry.site.leaves.iter().zip(&entry.value);
+        let arguments: Vec<String> = arguments
+            .map(|(leaf, numbers)| {
+                format!("{} = {}", leaf.path, leaf_text(numbers, leaf.ty, text_of))
+            })
+            .collect();
+        format!("{}({})", entry.name, arguments.join(", "))
     }
 
     pub fn value_text(&self) -> String {
@@ -138,6 +162,7 @@ impl Step {
             .collect();
 
         match &self.site.leaves[..] {
+            [] if self.site.kind == SiteKind::Call { is_void: true } => "void".into(),
             [] => "(not recorded)".into(),
             [only] if only.path.is_empty() => texts.concat(),
             _ => format!("{{{}}}", texts.join(", ")),

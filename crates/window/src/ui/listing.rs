@@ -37,6 +37,29 @@ pub fn by_site(
     sites
 }
 
+/// Says which of a site's steps is number `index`: which call of its function, and which iteration within that call.
+fn position_among(steps: &[&Step], index: usize) -> String {
+    let calls: Vec<&[&Step]> = steps.chunk_by(|one, next| one.call == next.call).collect();
+    let call = calls.partition_point(|call| call[0].call < steps[index].call);
+    let iteration = index - calls[..call].iter().map(|call| call.len()).sum::<usize>();
+
+    let mut parts = Vec::new();
+    if calls.len() > 1 {
+        parts.push(format!("call {} of {}", call + 1, calls.len()));
+    }
+    if calls[call].len() > 1 {
+        parts.push(format!(
+            "iteration {iteration} of 0-{}",
+            calls[call].len() - 1
+        ));
+    }
+    if parts.is_empty() {
+        String::new()
+    } else {
+        format!(" [{}]", parts.join(", "))
+    }
+}
+
 /// What one line assigned, in the selected loop iteration.
 struct Value<'a> {
     step: &'a Step,
@@ -49,14 +72,10 @@ impl<'a> Value<'a> {
         let iteration = iteration.min(last);
         let step = steps[iteration];
 
-        let count = if last > 0 {
-            format!(" [iteration {iteration} of 0-{last}]")
-        } else {
-            String::new()
-        };
+        let count = position_among(steps, iteration);
         let text = format!(
             "{GAP}{} = {}{count}",
-            step.name,
+            step.label(Number::brief),
             step.value_with(Number::brief)
         );
         Self { step, text }
