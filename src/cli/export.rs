@@ -41,6 +41,9 @@ pub struct Export {
     /// Save the contents of one of the scene's buffers after the frame, instead of the geometry
     #[arg(long, value_name = "NAME", conflicts_with = "stage")]
     buffer: Option<String>,
+    /// Give the buffer's columns the types that the scene reads it as, by Attribute, Indices or TextureData
+    #[arg(long, requires = "buffer")]
+    typed: bool,
     /// Print one JSON object
     #[arg(long)]
     pub json: bool,
@@ -97,7 +100,12 @@ impl Export {
                 .into());
         }
         let buffer = buffer_table::find(session.scene(), name)?;
-        let table = BufferTable::of(&session.renderer, buffer, session.frame_inputs())?;
+        let read = if self.typed {
+            BufferTable::typed
+        } else {
+            BufferTable::of
+        };
+        let table = read(&session.renderer, buffer, session.frame_inputs())?;
         files::write(&self.output, table.to_csv().as_bytes())?;
 
         let file = self.output.display().to_string();

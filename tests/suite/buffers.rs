@@ -271,3 +271,51 @@ fn a_patch_cube_and_an_icosahedron_are_closed_and_face_out() {
         assert!(crate::support::open_edges(triangles).is_empty());
     }
 }
+
+#[test]
+fn a_heading_that_nearly_names_a_component_is_reported() {
+    let folder = squares("Vertices gl_patches t.csv");
+    let rows = "0,0,0\n0.5,0,0\n0.5,0.5,0\n0,0.5,0\n";
+    folder
+        .write("t.csv", format!("corner.x,corner_y,mark\n{rows}"))
+        .check("s.glib")
+        .says("the column `corner_y` feeds no input, and no column feeds `corner.y`")
+        .says("t.csv:1");
+
+    folder.write("t.csv", format!("corner.x,corner.y,corner_y\n{rows}"));
+    assert!(!folder.findings("s.glib").contains(&"unused-data".into()));
+}
+
+#[test]
+fn a_buffer_from_a_text_file_is_reported() {
+    squares("Buffer b t.csv")
+        .write("t.csv", "0,0.5\n1,1\n")
+        .check("s.glib")
+        .says("`t.csv` has numbers as text");
+}
+
+#[test]
+fn a_typed_buffer_has_the_columns_of_its_attributes() {
+    let folder = Folder::with(
+        "--- s.glib\nBuffer b b.bin\nAttribute gl_Vertex b f32 2 12 0\nAttribute gl_Color b unorm8 4 12 8\nDraw points 1",
+    );
+    folder.write(
+        "b.bin",
+        [
+            (-1.5f32).to_le_bytes(),
+            0.25f32.to_le_bytes(),
+            [255, 0, 0, 255],
+        ]
+        .concat(),
+    );
+
+    folder
+        .run("export s.glib --buffer b --typed -o b.csv")
+        .exits(0);
+    assert_eq!(
+        folder.read("b.csv"),
+        "gl_Vertex.x,gl_Vertex.y,gl_Color.x,gl_Color.y,gl_Color.z,gl_Color.w\n-1.5,0.25,1,0,0,1\n"
+    );
+    folder.run("export s.glib --buffer b -o b.csv").exits(0);
+    assert_eq!(folder.read("b.csv").lines().count(), 4);
+}

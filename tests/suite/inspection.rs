@@ -574,3 +574,20 @@ void main() {
         count(&folder.render("a.glib"), BLACK)
     );
 }
+
+#[test]
+fn an_output_does_not_replace_a_column_of_its_name() {
+    let folder = sheet();
+    folder.edit(
+        "s.tes",
+        "void main() {",
+        "out float u, draw;\nvoid main() { u = 70.0; draw = 80.0;",
+    );
+    for row in folder.export("s.glib") {
+        assert!(row.get("u") <= 1.0);
+        assert_eq!(
+            [row.get("out:u"), row.get("out:draw"), row.get("draw")],
+            [70.0, 80.0, 0.0]
+        );
+    }
+}

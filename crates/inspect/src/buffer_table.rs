@@ -7,7 +7,7 @@
 //! row per element of `p`.
 
 use diagnostics::{Code, Diagnostic, Result, limits};
-use gl_types::{ElementType, ScalarType, TexelFormat};
+use gl_types::{AttributeLayout, ElementType, ScalarType, TexelFormat};
 use glsl::{Output, user_names};
 use gpu::{ArrayLayout, BufferVariable, StorageBinding};
 use render::{DrawCall, FrameInputs, Renderer};
@@ -150,6 +150,59 @@ fn single_column(scene: &Scene, buffer: BufferId) -> Column {
         offset: 0,
         stride: element.bytes(),
     }
+}
+
+/// Returns a column for each component of the values that `layout` describes.
+fn columns_of_layout(name: &str, layout: AttributeLayout) -> impl Iterator<Item = Column> {
+    (0..layout.count).map(move |index| Column {
+        name: match layout.count {
+            1 => name.to_owned(),
+            2..=4 => format!("{name}.{}", ['x', 'y', 'z', 'w'][index]),
+            _ => format!("{name}[{index}]"),
+        },
+        element: layout.element,
+        offset: layout.offset + index * layout.element.bytes(),
+        stride: layout.step(),
+    })
+}
+
+/// Returns the columns that the scene reads a buffer as: those of its `Attribute` lines, or else of its `Indices` or
+/// `TextureData` line. The result is empty if it has none of these.
+fn columns_as_read(scene: &Scene, buffer: BufferId) -> Vec<Column> {
+    let sources = || scene.vertex_sources.values();
+    let mut attributes: Vec<_> = sources()
+        .flat_map(|sources| &sources.attributes)
+        .filter(|attribute| attribute.buffer == buffer)
+        .collect();
+    // Every later draw repeats the lines that are still in force.
+    attributes.sort_by_key(|attribute| (attribute.layout.offset, &attribute.input));
+    attributes.dedup_by_key(|attribute| (attribute.layout.offset, &attribute.input));
+    if !attributes.is_empty() {
+        return attributes
+            .iter()
+            .flat_map(|attribute| columns_of_layout(&attribute.input, attribute.layout))
+            .collect();
+    }
+
+    let as_indices = sources()
+        .filter_map(|sources| sources.indices.as_ref())
+        .find(|indices| indices.buffer == buffer)
+        .map(|indices| AttributeLayout::packed(indices.element, 1));
+    let as_texels = scene
+        .textures
+        .values()
+        .find_map(|texture| match texture.contents {
+            TextureContents::Data {
+                buffer: read,
+                format: TexelFormat::Plain { channels, element },
+                ..
+            } if read == buffer => Some(AttributeLayout::packed(element, channels.into())),
+            _ => None,
+        });
+    let layouts = as_indices.or(as_texels).into_iter();
+    layouts
+        .flat_map(|layout| columns_of_layout(&scene.buffers[buffer].name, layout))
+        .collect()
 }
 
 /// Returns the name of one element of a variable. OpenGL has `[0]` for both subscripts, as in `lights[0].cone[0]`.
@@ -310,6 +363,29 @@ impl BufferTable {
             rows,
             bytes,
         })
+    }
+
+    /// Reads `buffer` back as [`Self::of`] does, but in the types that the scene's `Attribute`, `Indices` or
+    /// `TextureData` lines read it as, if it has any.
+    pub fn typed(renderer: &Renderer, buffer: BufferId, inputs: FrameInputs<'_>) -> Result<Self> {
+        let table = Self::of(renderer, buffer, inputs)?;
+        let columns = columns_as_read(renderer.scene(), buffer);
+        limits::TABLE_COLUMNS.check(columns.len() as f64)?;
+
+        Ok(
+            match columns
+                .iter()
+                .map(|column| column.rows_in(table.bytes.len()))
+                .min()
+            {
+                Some(rows) => Self {
+                    columns,
+                    rows,
+                    ..table
+                },
+                None => table,
+            },
+        )
     }
 
     pub fn header(&self) -> impl Iterator<Item = &str> {

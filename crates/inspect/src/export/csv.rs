@@ -11,6 +11,7 @@ use diagnostics::{Result, limits};
 use gl_types::{Primitive, Stage};
 use glsl::queries::outputs;
 use glsl::{BaseType, Output};
+use rustc_hash::FxHashSet;
 
 use super::Counts;
 use crate::analysis::space::ToWorld;
@@ -225,7 +226,23 @@ pub struct Table(Vec<DrawRows>);
 impl Table {
     pub fn of(probe: &Probe<'_>, point: CapturePoint) -> Result<Self> {
         let draws = probe.draws().map(|draw| DrawRows::of(&draw, point));
-        Ok(Self(draws.collect::<Result<_>>()?))
+        let mut table = Self(draws.collect::<Result<_>>()?);
+        table.rename_clashing_outputs();
+        Ok(table)
+    }
+
+    /// Puts `out:` before the name of each output that has the name of one of the table's own columns, such as `x`.
+    fn rename_clashing_outputs(&mut self) {
+        let own_columns = self.0.iter().flat_map(|draw| &draw.blocks[0].columns);
+        let mut taken: FxHashSet<String> = own_columns.map(|column| column.name.clone()).collect();
+        taken.extend(["draw", "primitive"].map(String::from));
+
+        let output_blocks = self.0.iter_mut().flat_map(|draw| &mut draw.blocks[1..]);
+        for column in output_blocks.flat_map(|block| &mut block.columns) {
+            if taken.contains(&column.name) {
+                column.name.insert_str(0, "out:");
+            }
+        }
     }
 
     pub fn counts(&self) -> Counts {
