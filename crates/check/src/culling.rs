@@ -7,13 +7,14 @@
 use diagnostics::finding::Surface;
 use diagnostics::{Diagnostic, Report, Result};
 use gl_types::{CullFace, Domain, LevelSlot, PolygonMode, Primitive, RasterState, Stage};
-use glam::{DMat4, dvec3};
+use glam::{DMat4, Vec3, dvec3};
 use glsl::queries::places;
 use gpu::{Framebuffer, Query, QueryTarget};
 use inspect::analysis::levels;
-use inspect::capture::{self, instruments};
-use inspect::probe::{DrawProbe, Instrumentation};
-use render::Matrices;
+use inspect::analysis::space::{self, ToWorld};
+use inspect::capture::{self, Positioned, instruments};
+use inspect::probe::{CapturePoint, DrawProbe, Instrumentation};
+use render::{DrawRange, Matrices};
 
 use super::commands;
 
@@ -24,12 +25,18 @@ const TRIAL_LEVEL: f32 = 6.0;
 /// The fraction of a surface's pixels that must be back-facing before its winding is reported as wrong.
 const MIN_BACK_FACING_FRACTION: f64 = 0.85;
 
-/// Another view from the same eye position, in which the control shader may keep patches that it had culled.
+/// Why a patch was culled, if it reappears in some other view.
+#[derive(Clone, Copy, PartialEq)]
+enum Reason {
+    Frustum,
+    Distance,
+    Facing,
+}
+
+/// Another view, in which the control shader may keep patches that it had culled.
 struct OtherView {
     matrices: Matrices,
-    /// Whether a patch that reappears in this view was culled for being outside the frustum, rather than for its
-    /// distance, facing or index.
-    tests_frustum: bool,
+    reason: Reason,
 }
 
 /// A culled patch that the camera would have seen.
@@ -37,13 +44,16 @@ struct MissingPatch {
     /// Its index in the draw, counted over all instances.
     index: usize,
     visible_pixels: u64,
+    reason: Reason,
 }
 
 /// Returns the views to try, in order.
 ///
 /// The first view is much wider. The second moves everything closer, to rule out patches
-/// culled by distance, because the four rotated views that follow also change depths.
-fn other_views(own: &Matrices) -> [OtherView; 6] {
+/// culled by distance, because the four rotated views that follow also change depths. The last four move the eye
+/// round the point that it looks at.
+fn other_views(draw: &DrawProbe<'_>) -> Vec<OtherView> {
+    let own = &draw.matrices;
     // The wider view spans 20 times as much, the nearer one has a fifth of the distances, and each turn is half a
     // radian.
     let turned = |turn: DMat4| Matrices {
@@ -55,23 +65,58 @@ fn other_views(own: &Matrices) -> [OtherView; 6] {
         ..*own
     };
     let nearer = turned(DMat4::from_scale(dvec3(0.2, 0.2, 0.2)));
-    let [left, right] = [0.5, -0.5].map(DMat4::from_rotation_y).map(turned);
-    let [up, down] = [0.5, -0.5].map(DMat4::from_rotation_x).map(turned);
-    [
-        (wider, true),
-        (nearer, false),
-        (left, true),
-        (right, true),
-        (up, true),
-        (down, true),
-    ]
-    .map(|(matrices, tests_frustum)| OtherView {
-        matrices,
-        tests_frustum,
-    })
+    let turns = [0.5, -0.5]
+        .into_iter()
+        .flat_map(|angle| [DMat4::from_rotation_y(angle), DMat4::from_rotation_x(angle)]);
+
+    // From twice as far away, so that few patches come nearer.
+    let look_at = draw
+        .probe
+        .inputs
+        .values
+        .look_at
+        .unwrap_or(draw.probe.renderer.home.look_at);
+    let pivot = own.view.transform_point3(look_at.center.as_dvec3());
+    let orbited = |turn: DMat4| {
+        turned(DMat4::from_translation(2.0 * pivot) * turn * DMat4::from_translation(-pivot))
+    };
+
+    let mut views = vec![(wider, Reason::Frustum), (nearer, Reason::Distance)];
+    views.extend(turns.clone().map(|turn| (turned(turn), Reason::Frustum)));
+    views.extend(turns.map(|turn| (orbited(turn), Reason::Facing)));
+    views
+        .into_iter()
+        .map(|(matrices, reason)| OtherView { matrices, reason })
+        .collect()
 }
 
-/// Reports patches that the control shader culls as outside the frustum, although the camera would see them.
+/// Whether the control shader culls every patch of a draw because of where the camera is: either another view brings
+/// some back, or none would cover a pixel. `find_culled` reports any that should have been kept.
+pub fn is_rightly_culled(draw: &DrawProbe<'_>) -> Result<bool> {
+    let (true, Some(tessellation)) = (draw.has(Stage::Control), draw.tessellation()) else {
+        return Ok(false);
+    };
+    let patches = levels::of_draw(draw)?;
+    if patches.is_empty()
+        || !patches
+            .iter()
+            .all(|patch| patch.is_culled(tessellation.domain))
+    {
+        return Ok(false);
+    }
+
+    for view in other_views(draw) {
+        if !kept_patches(&draw.with_matrices(view.matrices), tessellation.domain)?.is_empty() {
+            return Ok(true);
+        }
+    }
+    let frame = Framebuffer::frame(draw.call.device(), draw.call.viewport(draw.probe.inputs), 0)?;
+    draw.seek();
+    frame.clear([0.0; 3]);
+    Ok(draw_patches(draw, draw, &draw.call.full_range(), draw.call.raster())?.result() == 0)
+}
+
+/// Reports patches that the control shader culls as outside the frustum or as facing away, although the camera would see them.
 pub fn find_culled(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
     if !draw.has(Stage::Control) {
         return Ok(());
@@ -93,6 +138,7 @@ pub fn find_culled(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
         patches: missing.len() as u64,
         pixels,
         largest: draw.patch_name(largest.index),
+        is_by_facing: largest.reason == Reason::Facing,
     };
     let per_instance = draw.call.patches() as usize;
     let command = commands::trace(draw)
@@ -117,12 +163,18 @@ fn missing_patches(draw: &DrawProbe<'_>, domain: Domain) -> Result<Vec<MissingPa
     // Draw the surviving patches first, so that the culled ones are depth-tested against them.
     let inputs = draw.probe.inputs;
     let frame = Framebuffer::frame(draw.call.device(), draw.call.viewport(inputs), 0)?;
+    let hidden_side = hidden_side(draw, &frame)?;
     draw.seek();
     frame.clear([0.0; 3]);
     draw.call.draw_with(inputs, draw.call.raster());
+    // The far side of a patch that faces away is culled on purpose.
+    let outsides_only = RasterState {
+        cull: hidden_side,
+        ..draw.call.raster()
+    };
 
     let mut missing = Vec::new();
-    for view in other_views(&draw.matrices) {
+    for view in other_views(draw) {
         let moved = draw.with_matrices(view.matrices);
         let mut queries = Vec::new();
         for index in kept_patches(&moved, domain)? {
@@ -131,17 +183,77 @@ fn missing_patches(draw: &DrawProbe<'_>, domain: Domain) -> Result<Vec<MissingPa
                 continue;
             }
             is_culled[index] = false;
-            if view.tests_frustum {
-                queries.push((index, draw_patch(draw, &moved, index)?));
+            let raster = match view.reason {
+                Reason::Frustum => draw.call.raster(),
+                Reason::Facing => outsides_only,
+                Reason::Distance => continue,
+            };
+            queries.push((
+                index,
+                draw_patches(draw, &moved, &draw.patch_range(index, 1), raster)?,
+            ));
+        }
+        for (index, query) in queries {
+            let visible_pixels = query.result();
+            if visible_pixels > 0
+                && !(view.reason == Reason::Facing && comes_nearer(draw, &moved, index)?)
+            {
+                missing.push(MissingPatch {
+                    index,
+                    visible_pixels,
+                    reason: view.reason,
+                });
             }
         }
-        missing.extend(queries.iter().map(|(index, query)| MissingPatch {
-            index: *index,
-            visible_pixels: query.result(),
-        }));
     }
-    missing.retain(|patch| patch.visible_pixels > 0);
     Ok(missing)
+}
+
+/// Returns the side of a draw's triangles that covers fewer pixels, which is the one that is not meant to be seen.
+fn hidden_side(draw: &DrawProbe<'_>, frame: &Framebuffer) -> Result<CullFace> {
+    if draw.call.raster().cull != CullFace::None {
+        return Ok(draw.call.raster().cull);
+    }
+    let pixels_left = |cull: CullFace| -> Result<u64> {
+        let query = Query::new(draw.call.device(), QueryTarget::SamplesPassed)?;
+        draw.seek();
+        frame.clear([0.0; 3]);
+        query.watch(|| {
+            draw.call.draw_with(
+                draw.probe.inputs,
+                RasterState {
+                    cull,
+                    depth_test: false,
+                    ..draw.call.raster()
+                },
+            )
+        });
+        Ok(query.result())
+    };
+    Ok(
+        if pixels_left(CullFace::Back)? >= pixels_left(CullFace::Front)? {
+            CullFace::Back
+        } else {
+            CullFace::Front
+        },
+    )
+}
+
+/// Whether a patch is nearer to the eye of `moved` than to the real one, so that it may have been culled for its
+/// distance.
+fn comes_nearer(draw: &DrawProbe<'_>, moved: &DrawProbe<'_>, patch: usize) -> Result<bool> {
+    let to_world = ToWorld::new(space::at(draw, CapturePoint::Final)?, &moved.matrices);
+    let records = moved.collect(
+        &capture::positions(moved, CapturePoint::Final),
+        draw.patch_range(patch, 1),
+    )?;
+    let distance = |view: DMat4, point: Vec3| view.transform_point3(point.as_dvec3()).length();
+
+    let mut points = records
+        .iter()
+        .map(|record| to_world.apply(record.position()));
+    Ok(points
+        .any(|point| distance(moved.matrices.view, point) < distance(draw.matrices.view, point)))
 }
 
 /// Returns the indices of the patches whose outer levels are all positive.
@@ -155,9 +267,14 @@ fn kept_patches(draw: &DrawProbe<'_>, domain: Domain) -> Result<Vec<usize>> {
     Ok(kept.map(|(index, _)| index).collect())
 }
 
-/// Draws a patch as generated with the matrices of `moved`, but seen from the camera of `draw`. Returns a query that
-/// counts its pixels.
-fn draw_patch(draw: &DrawProbe<'_>, moved: &DrawProbe<'_>, patch: usize) -> Result<Query> {
+/// Draws patches as generated with the matrices of `moved`, but seen from the camera of `draw`. Returns a query that
+/// counts their pixels.
+fn draw_patches(
+    draw: &DrawProbe<'_>,
+    moved: &DrawProbe<'_>,
+    range: &DrawRange,
+    raster: RasterState,
+) -> Result<Query> {
     let last = draw.translation().last_vertex_shader().stage;
     let mut copy = Instrumentation::up_to(Stage::Fragment);
     instruments::force_levels(&mut copy, TRIAL_LEVEL);
@@ -170,12 +287,9 @@ fn draw_patch(draw: &DrawProbe<'_>, moved: &DrawProbe<'_>, patch: usize) -> Resu
     let mut drawn = Ok(());
     draw.seek();
     query.watch(|| {
-        drawn = moved.draw_range(
-            &copy,
-            draw.call.raster(),
-            &draw.patch_range(patch, 1),
-            |program| program.set_injected("ToClip", &to_clip.to_cols_array()),
-        );
+        drawn = moved.draw_range(&copy, raster, range, |program| {
+            program.set_injected("ToClip", &to_clip.to_cols_array())
+        });
     });
     drawn.map(|()| query)
 }

@@ -1,4 +1,4 @@
-//! Runs every check on one frame. Each check is a function, and most are listed in the tables in this module.
+//! Runs every check on one frame. Each check is a function, and most are listed in `EXPERIMENTS`.
 //!
 //! The checks work through a `Probe`, which runs a frame's draws again with instrumented shaders and captures what they
 //! produce.
@@ -11,8 +11,8 @@ use session::Session;
 
 use super::unread::drop_unread_uniform_warnings;
 use super::{
-    cracks, culling, empty, levels, misplaced, normals, openings, positions, shapes, transforms,
-    undefined, wrapping,
+    cracks, culling, empty, levels, misplaced, normals, openings, positions, shapes, texcoords,
+    transforms, undefined, wrapping,
 };
 
 /// Whether a rendered frame has anything visible in it.
@@ -38,9 +38,6 @@ impl FrameContent {
 type DrawFinding = fn(&DrawProbe<'_>, &mut Report) -> Result<()>;
 type FrameFinding = fn(&Probe<'_>, &mut Report) -> Result<()>;
 
-/// The checks that run on every draw, in order.
-const OF_EACH_DRAW: &[DrawFinding] = &[levels::find, positions::find];
-
 /// The checks that rerun a draw with modified shaders or inputs, and so run only on the first few draws of each
 /// program. If the driver rejects one check's instrumented shader, the others still run.
 const EXPERIMENTS: &[DrawFinding] = &[
@@ -52,6 +49,7 @@ const EXPERIMENTS: &[DrawFinding] = &[
     misplaced::find,
     normals::find,
     openings::find,
+    texcoords::find,
     wrapping::find,
 ];
 /// The number of draws of each program on which the experiments run.
@@ -70,14 +68,14 @@ pub fn check_frame(session: &Session, report: &mut Report) {
 
 /// Runs every check, and removes from `report` the warnings about unset uniforms that no invocation reads.
 pub fn find_all(probe: &Probe<'_>, picture: FrameContent, report: &mut Report) {
-    let explain: FrameFinding = match picture {
-        FrameContent::Empty => empty::explain,
-        FrameContent::ShowsSomething => empty::explain_lost,
+    let (find_bad_levels, explain): (DrawFinding, FrameFinding) = match picture {
+        FrameContent::Empty => (levels::find, empty::explain),
+        FrameContent::ShowsSomething => (levels::find_unless_out_of_view, empty::explain_lost),
     };
     drop_unread_uniform_warnings(probe, report);
     run(
         probe,
-        OF_EACH_DRAW,
+        &[find_bad_levels, positions::find],
         &[cracks::find, explain, experiment],
         report,
     );
@@ -101,12 +99,20 @@ fn experiment(probe: &Probe<'_>, report: &mut Report) -> Result<()> {
             continue;
         }
         for find in EXPERIMENTS {
-            if let Err(problem) = find(&draw, report) {
+            if let Err(problem) = run_on_draw(*find, &draw, report) {
                 report.push(problem.in_context(Context::NotInspected));
             }
         }
     }
     Ok(())
+}
+
+/// Runs one check on one draw, and marks what it finds as belonging to that draw.
+fn run_on_draw(find: DrawFinding, draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
+    let mut found = Report::default();
+    let result = find(draw, &mut found);
+    report.extend(found.into_iter().map(|finding| draw.claim(finding)));
+    result
 }
 
 /// Runs the given checks, then filters and orders the report. If the driver rejects a capture, that is reported and the
@@ -120,7 +126,7 @@ fn run(
     let mut try_all = || -> Result<()> {
         for draw in probe.draws() {
             for find in of_each_draw {
-                find(&draw, report)?;
+                run_on_draw(*find, &draw, report)?;
             }
         }
         for find in of_the_frame {
@@ -174,5 +180,130 @@ mod tests {
             assert_eq!(folder.findings("s.glib"), [""; 0], "{path:?}");
             folder.assert_spelling_does_not_matter();
         }
+    }
+
+    #[test]
+    fn an_undefined_value_is_the_cause_only_of_what_it_flows_to() {
+        let cause_is_named = |file: &str, sound: &str, undefined: &str| {
+            let folder = sheet_with(&[testing::UNEVEN_LEVELS]);
+            let said = folder
+                .edit(file, sound, undefined)
+                .check("s.glib")
+                .says("undefined-math")
+                .says("crack-levels");
+            said.stderr.contains("effect of `undefined-math`")
+        };
+        assert!(cause_is_named(
+            "s.tcs",
+            "level = uLevel",
+            "level = (isnan(pow(-uLevel, 0.5)) ? uLevel : uLevel + 1.0)"
+        ));
+        assert!(!cause_is_named(
+            "s.tes",
+            "mvp * p;",
+            "mvp * p;\ngl_Position.z = isnan(pow(t.x - 2.0, 0.5)) ? 0.0 : 0.1;"
+        ));
+    }
+
+    #[test]
+    fn a_draw_that_is_rightly_culled_is_no_finding() {
+        let folder = sheet();
+        folder.edit(
+            "s.tcs",
+            "float level = uLevel;",
+            "float level = (mvp * gl_in[0].gl_Position).x > 2.0 ? 0.0 : uLevel;",
+        );
+        folder.edit("s.tcs", "uniform float", "uniform mat4 mvp;\nuniform float");
+        folder.write("s.glib", folder.read("s.glib") + "Translate 30 0 0\nQuadXY");
+        assert_eq!(folder.findings("s.glib"), [""; 0]);
+
+        folder.edit(
+            "s.tcs",
+            "(mvp * gl_in[0].gl_Position).x > 2.0",
+            "gl_in[0].gl_Position.z > 0.0",
+        );
+        assert_eq!(
+            folder
+                .edit("s.glib", "Translate 30 0 0\nQuadXY", "QuadXY 0.5")
+                .findings("s.glib"),
+            ["patch-discarded"]
+        );
+    }
+
+    #[test]
+    fn a_patch_whose_bulge_shows_may_not_be_culled_by_its_flat_facing() {
+        let folder = Folder::with(
+            "\
+--- s.glib
+WindowSize 200 200
+Perspective 45
+LookAt 0.7 1.1 3  0 0 0  0 1 0
+Shaders s.vert s.tesc s.tese
+Program P eye @Eye
+Icosahedron
+--- s.vert
+#version 400 core
+in vec4 position;
+void main() { gl_Position = position; }
+--- s.tesc
+#version 400 core
+layout(vertices = 3) out;
+uniform vec3 eye;
+void main() {
+    gl_out[gl_InvocationID].gl_Position = gl_in[gl_InvocationID].gl_Position;
+    vec3 middle = (gl_in[0].gl_Position + gl_in[1].gl_Position + gl_in[2].gl_Position).xyz / 3.0;
+    float level = dot(normalize(middle), normalize(eye - middle)) < 0.0 ? 0.0 : 8.0;
+    for (int i = 0; i < 3; i++) gl_TessLevelOuter[i] = level;
+    gl_TessLevelInner[0] = level;
+}
+--- s.tese
+#version 400 compatibility
+layout(triangles) in;
+void main() {
+    precise vec4 p = gl_TessCoord.x * gl_in[0].gl_Position + gl_TessCoord.y * gl_in[1].gl_Position + gl_TessCoord.z * gl_in[2].gl_Position;
+    gl_FrontColor = vec4(1);
+    gl_Position = gl_ModelViewProjectionMatrix * vec4(normalize(p.xyz), 1);
+}",
+        );
+        folder
+            .check("s.glib")
+            .says("warning[culled-in-view]: a test of facing");
+        assert!(
+            !folder
+                .edit("s.tesc", "< 0.0 ?", "< -0.7 ?")
+                .findings("s.glib")
+                .contains(&"culled-in-view".into())
+        );
+    }
+
+    #[test]
+    fn an_open_sheet_is_torn_if_its_triangles_move_apart() {
+        let folder = sheet();
+        folder.edit("s.glib", "Fragment", "Geometry s.geom\nFragment").write(
+            "s.geom",
+            "#version 400 core\nlayout(triangles) in;\nlayout(triangle_strip, max_vertices = 3) out;
+            void main() {
+                vec4 middle = gl_in[0].gl_Position + gl_in[1].gl_Position + gl_in[2].gl_Position;
+                for (int i = 0; i < 3; i++) { gl_Position = gl_in[i].gl_Position + vec4(0.1 * middle.yx, 0, 0); EmitVertex(); }
+            }",
+        );
+        assert_eq!(folder.findings("s.glib"), ["geometry-gap"]);
+        assert_eq!(
+            folder
+                .edit("s.geom", "middle.yx", "gl_in[i].gl_Position.yx")
+                .findings("s.glib"),
+            [""; 0]
+        );
+    }
+
+    #[test]
+    fn a_t_junction_is_found_where_the_long_edge_is_far_from_its_own_curve() {
+        let folder = sheet_with(&[testing::T_JUNCTION]);
+        folder.edit(
+            "s.tes",
+            "gl_Position = mvp",
+            "p.z = 0.6 * (1.0 - p.y * p.y);\ngl_Position = mvp",
+        );
+        assert_eq!(folder.findings("s.glib --set uLevel=1"), ["crack-levels"]);
     }
 }

@@ -133,21 +133,26 @@ fn cameras(home: LookAt) -> Dimension {
     }
 }
 
+/// Returns a change for each of the scene's cases, unless the command line names one.
+fn case_changes(scene: &Scene, request: &Request) -> Vec<Change> {
+    if request.case.is_some() {
+        return Vec::new();
+    }
+    scene
+        .cases
+        .iter()
+        .map(|case| Change::Case(case.name.clone()))
+        .collect()
+}
+
 /// Returns everything that the hunt can vary. A case or a time that the command line gives stays fixed.
 fn dimensions(session: &Session, request: &Request) -> Vec<Dimension> {
     let scene = session.scene();
-    let cases_to_try = if request.case.is_none() {
-        &scene.cases[..]
-    } else {
-        &[]
-    };
-    let cases = cases_to_try
-        .iter()
-        .map(|case| Change::Case(case.name.clone()));
+
     let mut dimensions = vec![
         Dimension {
             noun: "case",
-            changes: cases.collect(),
+            changes: case_changes(scene, request),
         },
         cameras(
             session
@@ -231,6 +236,8 @@ pub struct Hunt<'a> {
     pub request: Request,
     /// The diagnostics from loading the scene.
     pub loading: Report,
+    /// Whether every case is checked, even if that takes more frames than the hunt may try.
+    pub tries_every_case: bool,
 }
 
 pub struct HuntResult {
@@ -245,23 +252,20 @@ impl Hunt<'_> {
         mut self,
         tries: usize,
         seed: u32,
-        mut progress: impl FnMut(usize, usize),
+        progress: impl FnMut(usize, usize),
     ) -> HuntResult {
         let dimensions = dimensions(&self.session, &self.request);
-        let frames = frames(&dimensions, tries, seed);
-
-        let mut findings: Vec<HuntFinding> = Vec::new();
-        for (index, changes) in frames.iter().enumerate() {
-            for finding in self.check(changes).iter() {
-                if !findings
-                    .iter()
-                    .any(|earlier| earlier.finding.is_same_problem(finding))
-                {
-                    findings.push(self.minimize(changes.clone(), finding.clone()));
-                }
-            }
-            progress(index + 1, frames.len());
+        let mut frames = frames(&dimensions, tries, seed);
+        if self.tries_every_case {
+            let missing: Vec<_> = self
+                .case_frames()
+                .into_iter()
+                .filter(|frame| !frames.contains(frame))
+                .collect();
+            frames.extend(missing);
         }
+
+        let findings = self.check_all(&frames, progress);
 
         let coverage = ["case", "value", "time", "camera"].map(|noun| {
             let changes: Vec<&Change> = dimensions
@@ -283,6 +287,50 @@ impl Hunt<'_> {
         HuntResult { findings, coverage }
     }
 
+    /// Checks the plain frame and each of the scene's cases, and varies nothing else.
+    pub fn run_cases(mut self, progress: impl FnMut(usize, usize)) -> HuntResult {
+        let frames = self.case_frames();
+        HuntResult {
+            findings: self.check_all(&frames, progress),
+            coverage: format!(
+                "{}, with {}",
+                counted(frames.len() as u64, "frame"),
+                counted(frames.len() as u64 - 1, "case")
+            ),
+        }
+    }
+
+    /// Returns the plain frame, and one frame for each case.
+    fn case_frames(&self) -> Vec<Vec<Change>> {
+        let cases = case_changes(self.session.scene(), &self.request).into_iter();
+        std::iter::once(Vec::new())
+            .chain(cases.map(|case| vec![case]))
+            .collect()
+    }
+
+    /// Returns each problem of the frames once, with the fewest changes that show it.
+    fn check_all(
+        &mut self,
+        frames: &[Vec<Change>],
+        mut progress: impl FnMut(usize, usize),
+    ) -> Vec<HuntFinding> {
+        let mut findings: Vec<HuntFinding> = Vec::new();
+        for (index, changes) in frames.iter().enumerate() {
+            // Two findings of one frame are two problems, even on one line.
+            let of_earlier_frames = findings.len();
+            for finding in self.check(changes).iter() {
+                if !findings[..of_earlier_frames]
+                    .iter()
+                    .any(|earlier| earlier.finding.is_same_problem(finding))
+                {
+                    findings.push(self.minimize(changes.clone(), finding.clone()));
+                }
+            }
+            progress(index + 1, frames.len());
+        }
+        findings
+    }
+
     /// Returns what a plain `check` reports with `changes` applied, without the findings that the hunt itself causes.
     fn check(&mut self, changes: &[Change]) -> Report {
         let mut request = self.request.clone();
@@ -298,15 +346,20 @@ impl Hunt<'_> {
 
         let mut report = self.loading.clone();
         let values = report.record(request.values(self.session.scene()));
-        // The warnings of a recompile repeat those of the load, so they are kept only if it fails.
         let mut compiling = Report::default();
         let changed = values.and_then(|values| {
             self.headless
                 .set_values(&mut self.session, values, &mut compiling)
         });
-        if changed.is_err() {
-            report.extend(compiling);
-        } else {
+        // A change of macro compiles the shaders again, which mostly repeats what the load found.
+        compiling.retain(|found| {
+            !self
+                .loading
+                .iter()
+                .any(|earlier| earlier.is_same_problem(found))
+        });
+        report.extend(compiling);
+        if changed.is_ok() {
             check_frame(&self.session, &mut report);
         }
 

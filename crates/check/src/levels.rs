@@ -9,6 +9,16 @@ use gl_types::{Domain, LevelSlot};
 use inspect::analysis::levels::{self, PatchLevels};
 use inspect::probe::DrawProbe;
 
+use super::culling;
+
+/// Runs `find`, unless the control shader has rightly culled the whole draw.
+pub fn find_unless_out_of_view(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
+    if culling::is_rightly_culled(draw)? {
+        return Ok(());
+    }
+    find(draw, report)
+}
+
 pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
     let Some(tessellation) = draw.tessellation() else {
         return Ok(());

@@ -11,6 +11,8 @@ mod normals;
 mod openings;
 mod positions;
 mod shapes;
+mod texcoords;
+mod tilt;
 mod transforms;
 mod undefined;
 mod unread;

@@ -2,13 +2,13 @@
 //! triangles in some coordinate space, and as a position if it matches their vertices.
 //!
 //! The check samples a draw's triangles, called *facets*, with the vector outputs that the fragment shader reads. It
-//! tests each normal for three faults: it is combined with a position in another space (`other_space`), it jumps
-//! between patches (`seam`), or it is used without being normalised (`not_unit`). Outputs are identified by their index
+//! tests each normal for four faults: it is combined with a position in another space (`other_space`), it jumps
+//! between patches (`seam`), it leans (`tilt`), or it is used without being normalised (`not_unit`). Outputs are identified by their index
 //! in `LitSurface::outputs`.
 
 use diagnostics::finding::Surface;
 use diagnostics::{Diagnostic, Report, Reproduction, Result};
-use gl_types::Primitive;
+use gl_types::{Primitive, Stage};
 use glam::{Mat4, Vec3};
 use glsl::queries::lighting;
 use glsl::queries::outputs;
@@ -21,7 +21,7 @@ use inspect::analysis::weld::Welder;
 use inspect::probe::{CapturePoint, DrawProbe};
 use rustc_hash::FxHashMap;
 
-use super::commands;
+use super::{commands, tilt};
 
 const SPACES: [(Space, &str); 3] = [
     (Space::Eye, "eye"),
@@ -77,13 +77,22 @@ pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
         facets: facets::sample(draw, &outputs)?,
         outputs,
     };
-    for normal in (0..surface.outputs.len()).filter(|&output| surface.is_normal(output)) {
-        let problems = [
-            surface.other_space(normal),
-            surface.seam(normal),
-            surface.not_unit(normal),
-        ];
-        report.extend(problems.into_iter().flatten());
+    for output in 0..surface.outputs.len() {
+        let mut wrong_directions = Vec::new();
+        if surface.is_normal(output) {
+            wrong_directions.extend(
+                [surface.other_space(output), surface.seam(output)]
+                    .into_iter()
+                    .flatten(),
+            );
+        }
+        if wrong_directions.is_empty() {
+            wrong_directions.extend(surface.tilt(output)?);
+        }
+        report.extend(wrong_directions);
+        if surface.is_normal(output) {
+            report.extend(surface.not_unit(output));
+        }
     }
     Ok(())
 }
@@ -130,22 +139,40 @@ impl LitSurface<'_> {
         })
     }
 
+    fn is_named_normal(&self, output: usize) -> bool {
+        let words = words_of(&self.outputs[output].name);
+        words
+            .iter()
+            .any(|word| word == "n" || word.contains("norm") || word == "nrm")
+    }
+
+    fn best_alignment(&self, output: usize) -> f32 {
+        SPACES
+            .map(|(space, _)| self.alignment(output, space))
+            .into_iter()
+            .fold(0.0, f32::max)
+    }
+
+    /// Finds a normal that leans away from the surface. Only its name can show that such an output is a normal. The
+    /// check draws the surface again, so it is skipped if the normal fits even the scene's own triangles.
+    fn tilt(&self, output: usize) -> Result<Option<Diagnostic>> {
+        let fits = self.best_alignment(output) > (0.5 * tilt::MIN_DEGREES).to_radians().cos();
+        if !self.is_named_normal(output) || fits || self.last.stage != Stage::Evaluation {
+            return Ok(None);
+        }
+        let normal = &self.outputs[output];
+        Ok(tilt::find(self.draw, normal)?.map(|finding| self.at_output(finding, &normal.name)))
+    }
+
     /// Whether an output is a normal. On a sphere around the origin a position looks like a normal, so the output's
     /// name is taken into account too.
     fn is_normal(&self, output: usize) -> bool {
-        let words = words_of(&self.outputs[output].name);
-        let is_so_named = words
-            .iter()
-            .any(|word| word == "n" || word.contains("norm") || word == "nrm");
-        let best = SPACES
-            .map(|(space, _)| self.alignment(output, space))
-            .into_iter()
-            .fold(0.0, f32::max);
+        let best = self.best_alignment(output);
         let is_unit = self.mean(|facet| (facet.vectors[output][0].length() - 1.0).abs()) < 0.01;
 
         // A name like `normal` needs only a rough fit, within about 53°. Any other output must be within about 32°,
         // have unit length to 1%, and not be a position.
-        if is_so_named {
+        if self.is_named_normal(output) {
             best > 0.6
         } else {
             best > 0.85 && is_unit && self.space_of_position(output).is_none()

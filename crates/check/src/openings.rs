@@ -1,4 +1,4 @@
-//! Finds a closed surface whose triangles are moved apart by a geometry shader.
+//! Finds a surface whose triangles are moved apart by a geometry shader.
 //!
 //! It captures the triangles before and after the geometry shader, and counts the *open* edges, which belong to only
 //! one triangle. A list of triangles has as many edges as corners.
@@ -84,11 +84,13 @@ pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
         .iter()
         .zip(middles(&after))
         .any(|(old, new)| old.distance(new) > 10.0 * tolerance);
-    // The shader must keep the number of triangles, and the surface must have been closed: at most 1% of its edges
-    // open.
+    // The shader must keep the number of triangles. Most edges must have been shared, and most of those opened.
+    let border = open_edges(&before, tolerance);
+    let shared = before.len() - border;
     if before.len() != after.len()
         || !are_moved
-        || 100 * open_edges(&before, tolerance) > before.len()
+        || shared < border
+        || 2 * opened.saturating_sub(border) <= shared
     {
         return Ok(());
     }

@@ -5,10 +5,11 @@
 //! control shader's invocations write to their shared outputs.
 
 use diagnostics::finding::{Invocations, Undefined};
-use diagnostics::{Diagnostic, Report, Result};
+use diagnostics::{Diagnostic, Reach, Report, Result};
 use gl_types::Stage;
-use glsl::queries::lighting;
-use glsl::{Recording, SiteKind, TranslatedShader};
+use glsl::queries::usage::ProgramFlow;
+use glsl::queries::{inactive, lighting};
+use glsl::{Recording, SiteKind, TranslatedShader, Use};
 use inspect::probe::DrawProbe;
 use inspect::trace::faults::{self, GuardFailure};
 use inspect::trace::{Number, Step};
@@ -33,7 +34,7 @@ pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
     find_race(draw, report)
 }
 
-/// Builds the diagnostic for a failed guard. Returns `None` for an output that the fragment shader does not read.
+/// Builds the diagnostic for a failed guard. Returns `None` for a value that nothing uses.
 fn describe(
     draw: &DrawProbe<'_>,
     shader: &TranslatedShader,
@@ -49,6 +50,7 @@ fn describe(
         || lighting::reads_output(draw.translation().fragment_shader(), shader, &step.name);
 
     let finding = match step.site.kind {
+        SiteKind::Operation if is_optimized_away(draw, shader, step) => return None,
         SiteKind::Operation => Undefined::Math {
             call: step.with_operands(),
             invocations,
@@ -69,7 +71,38 @@ fn describe(
         _ => return None,
     };
     let command = commands::trace(draw).with_flags(&fault.flags);
-    Some(Diagnostic::new(finding, &step.site.span).shown_by(command))
+    Some(at_step(finding, draw, shader, step).shown_by(command))
+}
+
+/// Builds a diagnostic at a step's site, which knows where the step's value flows.
+fn at_step(
+    finding: Undefined,
+    draw: &DrawProbe<'_>,
+    shader: &TranslatedShader,
+    step: &Step,
+) -> Diagnostic {
+    let mut diagnostic = Diagnostic::new(finding, &step.site.span);
+    diagnostic.reach = step.site.expression(&shader.module).map(|expr| {
+        let uses = ProgramFlow::new(draw.translation()).of_expression(shader.stage, expr);
+        Reach {
+            levels: uses.has(Use::Level),
+            position: uses.has(Use::Position),
+            color: uses.has(Use::Color),
+        }
+    });
+    diagnostic
+}
+
+/// Whether the draw's own program never computes a step, which only the guard in its copy keeps alive.
+fn is_optimized_away(draw: &DrawProbe<'_>, shader: &TranslatedShader, step: &Step) -> bool {
+    let uniforms = &draw.call.pipeline().program.uniforms;
+    let is_active = |name: &str| {
+        uniforms
+            .iter()
+            .any(|uniform| glsl::user_names(&uniform.name).split(['.', '[']).next() == Some(name))
+    };
+    let expr = step.site.expression(&shader.module);
+    expr.is_some_and(|expr| inactive::depends_on_inactive_uniform(shader, expr, is_active))
 }
 
 /// Whether an operation is `pow(0, 0)`, which a Bernstein polynomial reaches at the ends of any patch.
@@ -101,7 +134,7 @@ fn find_race(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
             let command = commands::trace(draw)
                 .with("--patch", patch)
                 .with("--stage", "tcs");
-            report.push(Diagnostic::new(finding, &other.site.span).shown_by(command));
+            report.push(at_step(finding, draw, shader, other).shown_by(command));
             break;
         }
     }

@@ -136,7 +136,7 @@ fn describe(probe: &Probe<'_>, kind: CrackKind, crack: &Crack) -> Diagnostic {
             None,
         ),
     };
-    Diagnostic::new(finding, &place)
+    draw.claim(Diagnostic::new(finding, &place))
 }
 
 #[cfg(test)]

@@ -33,7 +33,11 @@ pub fn explain(probe: &Probe<'_>, report: &mut Report) -> Result<()> {
         }
 
         if let Some(reason) = why_lost(&draw, &survey, last_cleared_draw)? {
-            report.push(reason.at(draw.span()).in_context(Context::EmptyFrame));
+            report.push(
+                draw.claim(reason)
+                    .at(draw.span())
+                    .in_context(Context::EmptyFrame),
+            );
         }
     }
     Ok(())
@@ -76,7 +80,7 @@ pub fn explain_lost(probe: &Probe<'_>, report: &mut Report) -> Result<()> {
         let reason = geometry::why_not_rasterized(draw, &survey)
             .map_or_else(|| fragments::why_picture_is_unchanged(draw, &survey), Ok)?
             .at(draw.span());
-        report.push(reason.in_context(Context::LostDraw {
+        report.push(draw.claim(reason).in_context(Context::LostDraw {
             line: draw.span().line(),
         }));
     }

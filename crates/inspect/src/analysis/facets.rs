@@ -2,18 +2,21 @@
 //! fragment shader.
 
 use diagnostics::Result;
-use gl_types::{LevelSlot, Primitive, Stage};
+use gl_types::{Domain, LevelSlot, Primitive, Stage};
 use glam::{Vec3, Vec4};
 use glsl::Output;
 use render::DrawRange;
 
 use super::levels;
 use super::space::ToWorld;
-use crate::capture::instruments;
+use crate::capture::{self, instruments};
 use crate::probe::{Capture, CapturePoint, DrawProbe, Instrumentation};
 
 /// The approximate number of triangles to sample.
 const TRIANGLES: f32 = 6000.0;
+
+/// The tessellation level of a fine sample.
+const FINE_LEVEL: f32 = 32.0;
 pub const MAX_OUTPUTS: usize = 8;
 
 /// One sampled triangle.
@@ -68,6 +71,44 @@ fn sample_range(draw: &DrawProbe<'_>) -> Result<DrawRange> {
 /// non-finite values. The draw's last stage must output triangles, and each of `outputs` must be a
 /// `vec3` or a `vec4`.
 pub fn sample(draw: &DrawProbe<'_>, outputs: &[Output]) -> Result<Vec<Facet>> {
+    facets_in(
+        draw,
+        &capture_of(draw, outputs),
+        outputs,
+        sample_range(draw)?,
+    )
+}
+
+/// Samples a few patches from all over a tessellated draw, as `sample` does, but with every level at `FINE_LEVEL`. Their
+/// triangles then follow the evaluation shader's surface closely, whatever levels the scene uses.
+pub fn sample_finely(
+    draw: &DrawProbe<'_>,
+    outputs: &[Output],
+    domain: Domain,
+) -> Result<Vec<Facet>> {
+    const PATCHES: usize = 5;
+
+    let mut capture = capture_of(draw, outputs);
+    capture::force_levels(draw, &mut capture, FINE_LEVEL);
+    let levels = levels::of_draw(draw)?;
+    let kept: Vec<usize> = (0..levels.len())
+        .filter(|&patch| !levels[patch].is_discarded(domain))
+        .collect();
+
+    let mut facets = Vec::new();
+    let step = kept.len().div_ceil(PATCHES).max(1);
+    for &patch in kept.iter().skip(step / 2).step_by(step) {
+        facets.extend(facets_in(
+            draw,
+            &capture,
+            outputs,
+            draw.patch_range(patch, 1),
+        )?);
+    }
+    Ok(facets)
+}
+
+fn capture_of(draw: &DrawProbe<'_>, outputs: &[Output]) -> Capture<u32> {
     let last = draw.translation().last_vertex_shader().stage;
     let mut copy = Instrumentation::up_to(last);
     copy.capture("gl_Position");
@@ -86,7 +127,17 @@ pub fn sample(draw: &DrawProbe<'_>, outputs: &[Output]) -> Result<Vec<Facet>> {
     let mut capture: Capture<u32> = Capture::new(copy, Primitive::Triangles);
     capture.words_per_vertex =
         4 + outputs.iter().map(Output::words).sum::<usize>() + 2 * usize::from(knows_patch);
-    let words = draw.collect(&capture, sample_range(draw)?)?;
+    capture
+}
+
+fn facets_in(
+    draw: &DrawProbe<'_>,
+    capture: &Capture<u32>,
+    outputs: &[Output],
+    range: DrawRange,
+) -> Result<Vec<Facet>> {
+    let knows_patch = draw.translation().last_vertex_shader().stage == Stage::Evaluation;
+    let words = draw.collect(capture, range)?;
     let to_world = ToWorld::at(draw, CapturePoint::Final)?;
 
     let facet = |triangle: &[u32]| {

@@ -59,6 +59,18 @@ pub fn surface_points(draw: &DrawProbe<'_>) -> Capture<SurfaceRecord> {
     capture
 }
 
+/// Makes a capture tessellate every patch at `level`, whether the control shader or the scene sets the levels.
+pub fn force_levels<R>(draw: &DrawProbe<'_>, capture: &mut Capture<R>, level: f32) {
+    if draw.has(Stage::Control) {
+        instruments::force_levels(&mut capture.instrumentation, level);
+    } else {
+        capture.default_levels = Some(TessLevels {
+            outer: [level; 4],
+            inner: [level; 2],
+        });
+    }
+}
+
 /// Captures the tessellation levels that the control shader writes. Each patch's record appears twice.
 ///
 /// Transform feedback cannot capture a control shader, so levels.tes replaces the user's evaluation shader.

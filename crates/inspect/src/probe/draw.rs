@@ -14,7 +14,7 @@ use std::marker::PhantomData;
 use std::rc::Rc;
 
 use bytemuck::Pod;
-use diagnostics::{Code, Diagnostic, Result, Span};
+use diagnostics::{Code, Diagnostic, DrawOrigin, Result, Span};
 use gl_types::{Primitive, RasterState, Stage, TessLevels, Tessellation, Topology};
 use glsl::Translation;
 use gpu::{Device, Program};
@@ -218,6 +218,20 @@ impl<'a> DrawProbe<'a> {
     /// Returns the location of the scene command that issues the draw.
     pub fn span(&self) -> &'a Span {
         &self.call.draw.span
+    }
+
+    /// Marks a finding as belonging to this draw.
+    pub fn claim(&self, mut finding: Diagnostic) -> Diagnostic {
+        let program = self.probe.scene().programs[self.call.draw.program]
+            .name
+            .clone();
+        finding.draw.get_or_insert_with(|| {
+            Box::new(DrawOrigin {
+                line: self.span().line(),
+                program,
+            })
+        });
+        finding
     }
 
     /// Returns the number of vertices per patch, or 0 for a draw without tessellation.

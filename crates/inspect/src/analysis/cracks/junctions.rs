@@ -1,6 +1,7 @@
 //! Finds cracks at T-junctions, such as a quadtree produces, where a chain of short edges runs
 //! along the full length of one long edge.
 
+use diagnostics::Result;
 use glam::Vec3;
 use rustc_hash::FxHashMap;
 
@@ -10,6 +11,20 @@ use crate::analysis::weld::Welder;
 
 /// How far the short edges' endpoints may be from the long edge, as a fraction of its length.
 const REACH: f32 = 0.1;
+
+/// The same for a long edge that is cut so coarsely that it strays from its own curve. Edges that are only this near
+/// count if they lie on that curve.
+const WIDE_REACH: f32 = 0.5;
+
+/// How near to that curve they must then be.
+const REACH_FROM_CURVE: f32 = 0.02;
+
+/// The maximum number of long edges that are tessellated again to find their curves.
+const MAX_CURVES: usize = 64;
+
+/// The tessellator's coordinates have 16 fractional bits. The long edge and a short one each round theirs, so two
+/// points that are meant to coincide can be this share of the long edge apart.
+const COORDINATE_ROUNDING: f32 = 2.0 / 65536.0;
 /// The maximum number of short edges in a chain. An edge at the usual maximum tessellation level of
 /// 64 cannot match more.
 const MAX_PIECES: usize = 64;
@@ -48,11 +63,17 @@ impl Path<'_> {
 struct EdgeChain {
     joined: Edge,
     pieces: usize,
+    /// The points at which one short edge meets the next.
+    joints: Vec<Vec3>,
 }
 
 /// Searches unpaired edges for T-junctions, and returns those whose two sides have different
-/// vertices.
-pub fn find(edges: &[Edge], welder: &mut Welder) -> Vec<Crack> {
+/// vertices. `curve_of` returns an edge as it is at a high tessellation level.
+pub fn find(
+    edges: &[Edge],
+    welder: &mut Welder,
+    curve_of: impl Fn(&Edge) -> Result<Edge>,
+) -> Result<Vec<Crack>> {
     let mut corners_of_edges = Vec::new();
     let mut paths: FxHashMap<Corner, Vec<Path<'_>>> = FxHashMap::default();
     for edge in edges {
@@ -74,12 +95,25 @@ pub fn find(edges: &[Edge], welder: &mut Welder) -> Vec<Crack> {
     }
 
     let mut cracks = Vec::new();
+    let mut curves_left = MAX_CURVES;
     for (long, corners) in edges.iter().zip(corners_of_edges) {
-        if let Some(row) = row_along(long, corners, &paths) {
+        if let Some(row) = row_along(long, corners, &paths, REACH) {
             cracks.extend(crack_between(long, row));
+        } else if curves_left > 0
+            && let Some(row) = row_along(long, corners, &paths, WIDE_REACH)
+        {
+            curves_left -= 1;
+            let curve = curve_of(long)?;
+            if row
+                .joints
+                .iter()
+                .all(|&joint| curve.distance_to(joint) < REACH_FROM_CURVE * long.length())
+            {
+                cracks.extend(crack_between(long, row));
+            }
         }
     }
-    cracks
+    Ok(cracks)
 }
 
 /// Follows shorter edges along `long`, from its first corner to its last. Returns the chain if it
@@ -88,13 +122,15 @@ fn row_along(
     long: &Edge,
     [first, last]: [Corner; 2],
     paths: &FxHashMap<Corner, Vec<Path<'_>>>,
+    relative_reach: f32,
 ) -> Option<EdgeChain> {
     let [start, end] = long.ends();
     let chord = (end - start).try_normalize()?;
-    let reach = REACH * long.length();
+    let reach = relative_reach * long.length();
 
     let mut corner = first;
     let mut points = vec![start];
+    let mut joints = Vec::new();
     for pieces in 1..=MAX_PIECES {
         let here = points[points.len() - 1];
         // The next edge must advance along `long`, have its patch on the other side, and end
@@ -121,8 +157,13 @@ fn row_along(
                 points,
                 ..*path.edge
             };
-            return (pieces > 1).then_some(EdgeChain { joined, pieces });
+            return (pieces > 1).then_some(EdgeChain {
+                joined,
+                pieces,
+                joints,
+            });
         }
+        joints.push(path.far_end());
     }
     None
 }
@@ -136,7 +177,8 @@ fn crack_between(long: &Edge, row: EdgeChain) -> Option<Crack> {
         return None;
     }
 
-    let is_rounding = is_cut_alike && width <= long.tolerance(&row.joined);
+    let is_rounding =
+        is_cut_alike && width <= long.tolerance(&row.joined) + COORDINATE_ROUNDING * long.length();
     let kind = if is_rounding {
         CrackKind::Rounding
     } else {

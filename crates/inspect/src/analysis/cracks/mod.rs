@@ -45,7 +45,7 @@ pub fn search(probe: &Probe<'_>) -> Result<Rc<CrackSearch>> {
             seams.add(&draw)?;
         }
 
-        let cracks = among(seams.open.into_values().collect());
+        let cracks = among(probe, seams.open.into_values().collect())?;
         Ok(Rc::new(CrackSearch {
             cracks,
             finite_draws: seams.finite_draws,
@@ -54,7 +54,7 @@ pub fn search(probe: &Probe<'_>) -> Result<Rc<CrackSearch>> {
 }
 
 /// Finds the cracks among `edges`, from which bit-identical pairs have already been removed.
-fn among(mut edges: Vec<Edge>) -> Vec<Crack> {
+fn among(probe: &Probe<'_>, mut edges: Vec<Edge>) -> Result<Vec<Crack>> {
     // Ignore edges barely longer than their rounding error. They have collapsed to a point, as at
     // the pole of a sphere.
     edges.retain(|edge| edge.length() > 4.0 * edge.rounding());
@@ -63,8 +63,10 @@ fn among(mut edges: Vec<Edge>) -> Vec<Crack> {
     let tolerance = edges.iter().map(Edge::rounding).fold(0.0, f32::max);
     let mut corners = Welder::new(tolerance);
     let mut cracks = pairing::take_pairs(&mut edges, &mut corners, tolerance);
-    cracks.extend(junctions::find(&edges, &mut corners));
+    cracks.extend(junctions::find(&edges, &mut corners, |edge| {
+        seams::curve_of(probe, edge)
+    })?);
 
     cracks.sort_by_key(|crack| (crack.edges[0].patch, crack.edges[1].patch.index));
-    cracks
+    Ok(cracks)
 }

@@ -18,7 +18,7 @@ use crate::analysis::domain::sides_at;
 use crate::analysis::levels::{self, PatchLevels};
 use crate::analysis::space::{self, ToWorld};
 use crate::capture::{self, Positioned, SurfaceRecord};
-use crate::probe::{CapturePoint, DrawProbe, PatchId};
+use crate::probe::{CapturePoint, DrawProbe, PatchId, Probe};
 
 /// The unmatched patch edges of the draws added so far.
 #[derive(Default)]
@@ -87,6 +87,36 @@ impl Seams {
         }
         Ok(())
     }
+}
+
+/// Returns an edge as it would be if its patch were tessellated finely.
+pub fn curve_of(probe: &Probe<'_>, edge: &Edge) -> Result<Edge> {
+    const LEVEL: f32 = 24.0;
+
+    let draw = probe.draw(edge.patch.draw);
+    let Some(tessellation) = draw.tessellation() else {
+        return Ok(edge.clone());
+    };
+    let to_world = ToWorld::at(&draw, CapturePoint::BeforeGeometry)?;
+    let mut capture = capture::surface_points(&draw);
+    capture::force_levels(&draw, &mut capture, LEVEL);
+
+    let mut border = Vec::new();
+    for record in draw.collect(&capture, draw.patch_range(edge.patch.index, 1))? {
+        if let Some(place) =
+            sides_at(tessellation.domain, record.tess_coord).find(|place| place.side == edge.side)
+        {
+            border.push(BorderPoint {
+                along: place.along,
+                world: to_world.apply(record.position()),
+            });
+        }
+    }
+    border.sort_unstable_by(|one, other| one.along.total_cmp(&other.along));
+    Ok(Edge {
+        points: border.into_iter().map(|point| point.world).collect(),
+        ..*edge
+    })
 }
 
 /// Returns whether some patch may have interior vertices on its border. With
