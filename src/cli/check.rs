@@ -29,16 +29,20 @@ enum Format {
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   tesslab check waves.glib
-  tesslab check scenes/*.glib --strict --format short
+  tesslab check scenes/*.glib --cases --strict
+  tesslab check waves.tes --format short
   tesslab check waves.glib --set @LookAt=0,1,9,0,0,0,0,1,0
   tesslab check waves.glib --hunt --tries 200")]
 pub struct Check {
-    /// .glib files or names of gallery scenes; or the shader files of one program, or their folder
+    /// .glib files or names of gallery scenes; or the shader files of one program, or their folder. One shader file is checked through the scenes beside it that use it
     #[arg(required = true, value_name = "SCENE")]
     scenes: Vec<PathBuf>,
     /// Fail on warnings too
     #[arg(long)]
     strict: bool,
+    /// Check each of the scene's cases too
+    #[arg(long, conflicts_with = "case")]
+    cases: bool,
     /// Check many frames: the scene's cases, and many setting values, times and cameras
     #[arg(long)]
     hunt: bool,
@@ -64,7 +68,7 @@ pub struct Check {
 /// The findings for one scene.
 struct CheckResult {
     findings: Vec<HuntFinding>,
-    /// A summary of what `--hunt` tried, or `None` if there was no hunt.
+    /// A summary of the frames that `--hunt` or `--cases` tried.
     coverage: Option<String>,
 }
 
@@ -93,7 +97,7 @@ impl Check {
         let mut diagnostics = Vec::new();
         let mut hunts = Vec::new();
 
-        for scene in &Subject::all_of(&self.scenes)? {
+        for scene in &self.subjects()? {
             let mut result = self.examine(&mut headless, scene)?;
             result
                 .findings
@@ -128,6 +132,21 @@ impl Check {
         Ok(Answer::yes_if(passes))
     }
 
+    /// Returns what to check. An editor names only the file that was saved, so the scenes that use it stand in for it.
+    fn subjects(&self) -> diagnostics::Result<Vec<Subject>> {
+        if let [file] = &self.scenes[..]
+            && let scenes @ [_, ..] = &session::scenes_using(file)[..]
+        {
+            return Ok(scenes.iter().cloned().map(Subject::Scene).collect());
+        }
+        Subject::all_of(&self.scenes)
+    }
+
+    /// Whether more than one frame of each scene is checked, so that a finding needs flags to be reproduced.
+    fn varies_frames(&self) -> bool {
+        self.hunt || self.cases
+    }
+
     /// Loads and checks one scene. Problems in the scene are returned as findings; `Err` is only
     /// for failures that are not the scene's fault (bad usage, or no OpenGL).
     fn examine(&self, headless: &mut Headless, scene: &Subject) -> Result<CheckResult, Report> {
@@ -142,19 +161,27 @@ impl Check {
             Err(report) => return Ok(report.into()),
         };
 
-        if self.hunt {
+        if self.varies_frames() {
             let hunt = Hunt {
                 headless,
                 session,
                 request: self.options.request(),
                 loading: report,
+                tries_every_case: self.cases,
             };
-            let bar = progress::bar("Hunting", self.tries as usize);
-            let HuntResult { findings, coverage } =
-                hunt.run(self.tries as usize, self.seed, |done, frames| {
-                    bar.set_length(frames as u64);
-                    bar.set_position(done as u64);
-                });
+            let bar = progress::bar(
+                if self.hunt { "Hunting" } else { "Checking" },
+                self.tries as usize,
+            );
+            let progress = |done: usize, frames: usize| {
+                bar.set_length(frames as u64);
+                bar.set_position(done as u64);
+            };
+            let HuntResult { findings, coverage } = if self.hunt {
+                hunt.run(self.tries as usize, self.seed, progress)
+            } else {
+                hunt.run_cases(progress)
+            };
             bar.finish_and_clear();
             return Ok(CheckResult {
                 findings,
@@ -172,7 +199,7 @@ impl Check {
 
     fn to_json(&self, hunted: &HuntFinding) -> serde_json::Value {
         let mut object = hunted.finding.to_json();
-        if self.hunt {
+        if self.varies_frames() {
             object["reproduce"] = self.reproduce(hunted).into();
         }
         object

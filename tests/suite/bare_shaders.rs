@@ -232,3 +232,34 @@ fn files_that_make_no_one_program_are_refused() {
         .exits(1)
         .says("hills.fs:6");
 }
+
+#[test]
+fn a_matrix_that_the_shader_transposes_is_sent_transposed() {
+    let folder = sheet();
+    folder.edit("s.tes", "mvp * p", "transpose(mvp) * p");
+    folder
+        .run("new out --shaders s.vert s.tcs s.tes s.frag")
+        .exits(0);
+    assert!(
+        folder
+            .read("out/s.glib")
+            .contains("@ModelViewProjectionTranspose")
+    );
+}
+
+#[test]
+fn a_uniform_that_the_driver_drops_makes_nothing_undefined() {
+    let folder = sheet();
+    folder.edit(
+        "s.frag",
+        "color = uColor;",
+        "color = uColor + 0.0 * pow(step(32.0, gl_FragCoord.x), gloss);",
+    );
+    folder.edit("s.frag", "out vec4", "uniform float gloss;\nout vec4");
+    assert!(
+        !folder
+            .check("s.vert s.tcs s.tes s.frag")
+            .stderr
+            .contains("undefined-math")
+    );
+}

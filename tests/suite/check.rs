@@ -145,3 +145,66 @@ fn a_squashed_teapots_spout_is_open_not_cracked() {
             .exits(0);
     }
 }
+
+/// The sheet, with a crack that only its case `fine` shows.
+fn cracked_in_one_case() -> Folder {
+    let folder = sheet();
+    folder.edit(
+        "s.tcs",
+        "level = uLevel;",
+        "level = uLevel + (uLevel > 20.0 ? 3 * gl_PrimitiveID : 0);",
+    );
+    folder.write("s.glib", folder.read("s.glib") + "Case fine uLevel 24\n");
+    folder
+}
+
+#[test]
+fn a_crack_in_one_case_fails_only_the_strict_commands() {
+    let folder = cracked_in_one_case();
+    folder.run("check s.glib --strict").exits(0);
+    folder
+        .run("check s.glib --cases --strict")
+        .exits(1)
+        .says("crack-levels")
+        .says("(with --case fine)");
+
+    folder
+        .run("test --bless --strict")
+        .exits(1)
+        .says("crack-levels");
+    assert!(folder.path("goldens/s.png").exists() && !folder.path("goldens/s.fine.png").exists());
+    folder.run("test --bless").exits(0);
+    folder.run("test --strict").exits(1);
+    folder.run("test --strict --allow crack-levels").exits(0);
+}
+
+#[test]
+fn one_shader_or_include_is_checked_through_its_scene() {
+    let folder = sheet_with(&[UNEVEN_LEVELS]);
+    folder.edit(
+        "s.frag",
+        "uniform vec4 uColor;",
+        "#include \"lib/color.glsl\"",
+    );
+    folder
+        .write("lib/color.glsl", "uniform vec4 uColor;")
+        .write("other.glib", "Box");
+
+    for file in ["s.tes", "lib/color.glsl"] {
+        let run = folder
+            .run(&format!("check {file} --format short"))
+            .exits(0)
+            .says("warning[crack-levels]");
+        assert!(!run.stdout.contains("guessed"), "{}", run.stdout);
+    }
+}
+
+#[test]
+fn a_pattern_that_the_shell_left_is_expanded() {
+    let folder = Folder::with("--- my scenes/a.glib\nBox\n--- my scenes/b.glib\nBox");
+    folder
+        .run("check 'my scenes/*.glib'")
+        .exits(0)
+        .says("a.glib: ")
+        .says("b.glib: ");
+}

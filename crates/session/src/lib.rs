@@ -9,8 +9,11 @@ mod headless;
 mod opened;
 mod request;
 mod subject;
+mod users;
 
 pub use headless::Headless;
 pub use opened::{PrimitiveCounts, Rendering, Session};
 pub use request::Request;
 pub use subject::Subject;
+
+pub use users::scenes_using;

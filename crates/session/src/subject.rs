@@ -30,7 +30,7 @@ impl Subject {
         let mut subjects = Vec::new();
         let mut shaders = Vec::new();
 
-        for path in paths {
+        for path in &files::expand_patterns(paths) {
             let as_scene = Files::locate_scene(path);
             if as_scene.is_dir() {
                 subjects.push(Self::in_folder(path)?);

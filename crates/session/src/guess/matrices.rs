@@ -280,6 +280,11 @@ pub fn roles(facts: &Facts) -> Vec<Option<HostValue>> {
         let takes_rows = uniform.uses.has(Use::TimesRow) || (has_rows && !has_columns);
         supplied.transpose ^=
             takes_rows && !uniform.uses.has(Use::TimesColumn) && supplied.host != Host::Identity;
+        // A shader that always transposes a matrix is given it row by row.
+        supplied.transpose ^= moves_position(uniform, facts)
+            && !uniform.uses.has(Use::AsGiven)
+            && supplied.host != Host::Identity;
+
         is_transform(uniform, facts).then_some(supplied)
     };
     facts.uniforms.iter().zip(factors).map(role).collect()
