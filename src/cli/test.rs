@@ -31,6 +31,9 @@ pub struct Test {
     /// Write the golden images that are missing or do not match
     #[arg(long)]
     bless: bool,
+    /// Also fail a case in which `tesslab check` finds a warning, and do not bless it
+    #[arg(long)]
+    strict: bool,
     /// Run only the cases whose SCENE:CASE contains this text
     #[arg(long, value_name = "TEXT")]
     filter: Vec<String>,
@@ -137,6 +140,13 @@ impl Test {
             request: self.options.request(),
             tolerance_flags: self.tolerance_flags,
             bless: self.bless,
+            strict: self.strict,
+            allowed_codes: self
+                .options
+                .allow
+                .iter()
+                .map(|code| code.name().to_owned())
+                .collect(),
             with_pictures: self.report.is_some(),
         };
         let jobs = match self.jobs {
@@ -164,7 +174,7 @@ impl Test {
 
         let mut results = Vec::new();
         for (case, outcome) in cases.into_iter().zip(outcomes) {
-            let advice = self.advice(&case, outcome.status);
+            let advice = self.advice(&case, &outcome);
             results.push(CaseResult {
                 case,
                 outcome,
@@ -174,10 +184,11 @@ impl Test {
         Ok(results)
     }
 
-    /// Returns the commands to suggest for a case with this status, or nothing if it passed.
-    fn advice(&self, case: &Case, status: Status) -> String {
+    /// Returns the commands to suggest for a case with this outcome, or nothing if it passed.
+    fn advice(&self, case: &Case, outcome: &Outcome) -> String {
         let command = self.command_for(case);
-        match status {
+        match outcome.status {
+            Status::Failed if outcome.has_warnings => format!("to reproduce: {command}"),
             Status::Passed | Status::Blessed => String::new(),
             Status::Failed => {
                 format!("to reproduce: {command}\nif the change is intended: {command} --bless")
@@ -216,6 +227,15 @@ impl Test {
         }
         if self.tolerance_flags.forgive_edges {
             words.push("--forgive-edges".into());
+        }
+        if self.strict {
+            words.push("--strict".into());
+            words.extend(
+                self.options
+                    .allow
+                    .iter()
+                    .map(|code| format!("--allow {}", code.name())),
+            );
         }
         words.join(" ")
     }

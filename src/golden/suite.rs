@@ -79,7 +79,7 @@ pub struct Suite {
 impl Suite {
     pub fn find(paths: &[PathBuf]) -> Self {
         let mut search = Search::default();
-        for path in paths {
+        for path in &files::expand_patterns(paths) {
             search.visit(path);
             if path.is_file() {
                 search.add_goldens_named_after(path);

@@ -13,7 +13,7 @@ use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 use diagnostics::{Code, Coloring, Diagnostic, Report, Reported, Severity};
 use serde::{Deserialize, Serialize};
-use session::{Headless, Request};
+use session::{Headless, Request, Session};
 
 use super::outcome::{Pictures, SourceLine};
 use super::{
@@ -27,6 +27,10 @@ pub struct RunOptions {
     pub request: Request,
     pub tolerance_flags: ToleranceFlags,
     pub bless: bool,
+    /// Whether a warning fails a case.
+    pub strict: bool,
+    /// The names of the codes that `strict` ignores.
+    pub allowed_codes: Vec<String>,
     /// Whether to return the images of failed cases, for the HTML report.
     pub with_pictures: bool,
 }
@@ -70,6 +74,24 @@ fn draw_and_compare(
         .tolerance_flags
         .over(ComparisonRule::of(session.scene()));
     let mut outcome = compare_with_golden(&drawn, &golden, rule);
+    if job.options.strict
+        && let Some(warning) = first_warning(&session, &job.options, report)
+    {
+        if job.options.with_pictures {
+            outcome.pictures = Pictures::of_failure(&drawn, &golden, rule);
+        }
+        let warnings = report.to_text(Severity::Warning, Coloring::Plain);
+        let verdict = format!("{}: {}", warning.code().name(), warning.message());
+        return Ok(Outcome {
+            status: Status::Failed,
+            message: [&verdict, &outcome.message, &warnings]
+                .map(|part| part.trim())
+                .join("\n"),
+            place: place_of(&warning),
+            has_warnings: true,
+            ..outcome
+        });
+    }
     if outcome.status == Status::Passed {
         return Ok(outcome);
     }
@@ -98,14 +120,33 @@ fn draw_and_compare(
     Ok(outcome)
 }
 
+/// Checks a case's frame as `tesslab check` does, and returns its first warning or error.
+fn first_warning(
+    session: &Session,
+    options: &RunOptions,
+    report: &mut Report,
+) -> Option<Diagnostic> {
+    check::check_frame(session, report);
+    report.retain(|found| {
+        !options
+            .allowed_codes
+            .iter()
+            .any(|name| name == found.code().name())
+    });
+    report.down_to(Severity::Warning).next().cloned()
+}
+
+fn place_of(problem: &Diagnostic) -> Option<SourceLine> {
+    problem.span.as_ref().map(|span| SourceLine {
+        file: span.file(),
+        line: span.line(),
+    })
+}
+
 fn not_drawn(report: &Report) -> Outcome {
     let text = report.to_text(Severity::Warning, Coloring::Plain);
-    let span = report.first_error().and_then(|error| error.span.as_ref());
     Outcome {
-        place: span.map(|span| SourceLine {
-            file: span.file(),
-            line: span.line(),
-        }),
+        place: report.first_error().and_then(place_of),
         lacks_opengl: report.has(Code::NoOpenGl),
         ..Outcome::of(Status::Error, text.trim())
     }
