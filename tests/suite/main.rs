@@ -4,6 +4,7 @@
 mod any_input;
 mod bare_shaders;
 mod buffers;
+mod calls;
 mod captures;
 mod check;
 mod commands;
@@ -18,6 +19,8 @@ mod drivers;
 mod editing;
 mod files;
 mod gallery;
+#[cfg(target_os = "linux")]
+mod generated_shaders;
 mod goldens;
 mod inspection;
 mod language;
