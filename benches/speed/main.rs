@@ -59,7 +59,7 @@ fn check(folder: &Path) {
 
 type Benchmark = fn(&Path);
 
-const ALL: [(&str, Benchmark); 16] = [
+const ALL: [(&str, Benchmark); 17] = [
     ("frame", frame),
     ("check", check),
     ("render", peers::render),
@@ -72,6 +72,7 @@ const ALL: [(&str, Benchmark); 16] = [
     ("dispatch", own_shaders::dispatch),
     ("trace", inspection::trace),
     ("findings", inspection::findings),
+    ("cold", inspection::cold),
     ("reload", reload::run),
     ("drag", drag::run),
     ("scaling", scaling::run),
