@@ -173,18 +173,21 @@ fn info_names_the_driver_and_its_workarounds() {
     let json = Folder::new().run("info --json").exits(0).json();
     assert!(json["max_tess_level"].as_u64().unwrap() >= 64);
 
-    let on = json["workarounds"]
+    let on: Vec<&str> = json["workarounds"]
         .as_array()
         .unwrap()
         .iter()
         .filter(|it| it["on"] == true)
-        .count();
+        .map(|it| it["name"].as_str().unwrap())
+        .collect();
 
-    assert!(if json["renderer"].as_str().unwrap().contains("llvmpipe") {
-        on >= 3
+    if json["renderer"].as_str().unwrap().contains("llvmpipe") {
+        // The others depend on the version of Mesa.
+        assert!(on.contains(&"index-wrap"), "{on:?}");
+        assert!(on.contains(&"short-strips"), "{on:?}");
     } else {
-        on == 0
-    });
+        assert_eq!(on, [""; 0]);
+    }
 }
 
 #[test]
