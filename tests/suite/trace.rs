@@ -264,8 +264,8 @@ fn a_step_has_the_line_of_its_include_or_where_its_macro_is_used() {
         traced(&folder, "--pixel 4,4 --stage frag")["runs"][0]["steps"],
         json!([
             {"file": "square.glsl", "line": 2, "name": "x", "value": 9.0, "call": 0},
-            {"file": "a.frag", "line": 7, "name": "y", "value": 9.0},
-            {"file": "a.frag", "line": 8, "name": "y", "value": 11.0},
+            {"file": "a.frag", "line": 7, "name": "y", "value": 9.0, "call": null},
+            {"file": "a.frag", "line": 8, "name": "y", "value": 11.0, "call": null},
         ])
     );
 }
