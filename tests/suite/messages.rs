@@ -32,7 +32,7 @@ messages! { "test s.glib --filter zebra": no_case_matches "golden"; }
 fn no_opengl_says_what_was_tried_and_what_to_install() {
     for variables in [
         ("MESA_GL_VERSION_OVERRIDE", "3.3"),
-        ("__EGL_VENDOR_LIBRARY_DIRS", "nowhere"),
+        ("__EGL_VENDOR_LIBRARY_FILENAMES", "nowhere.json"),
     ] {
         for arguments in [
             "render s.glib -o s.png",

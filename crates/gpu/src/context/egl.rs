@@ -16,12 +16,18 @@ use crate::Device;
 pub fn open(failures: &mut Failures) -> Option<Rc<Device>> {
     let wants_software =
         std::env::var_os("LIBGL_ALWAYS_SOFTWARE").is_some_and(|value| value != "0");
-    // If that fails, so will the devices below, and they say why.
-    if wants_software && let Ok(opened) = super::surfaceless::open() {
+
+    let surfaceless = wants_software.then(super::surfaceless::open).flatten();
+    let has_tried_software = surfaceless.is_some();
+    if let Some(attempt) = surfaceless
+        && let Some(opened) = failures.record("EGL, the software driver", attempt)
+    {
         return Some(opened);
     }
 
     let mut devices = failures.record("EGL", list_devices())?;
+    // The software device has the same driver, so it would fail again, and with a warning from Mesa.
+    devices.retain(|device| !(has_tried_software && is_software(device)));
     // `false` sorts first, so the wanted kind of device leads.
     devices.sort_by_key(|device| is_software(device) != wants_software);
 

@@ -79,8 +79,9 @@ unsafe fn newest_core_context(egl: &Egl, display: EGLDisplay) -> Option<EGLConte
     })
 }
 
-pub fn open() -> Attempt<Rc<Device>> {
-    let library = library().ok_or("libEGL.so.1 cannot be loaded")?;
+/// Returns `None` if EGL lacks the platform or has no driver for it, and otherwise what that driver gave.
+pub fn open() -> Option<Attempt<Rc<Device>>> {
+    let library = library()?;
     let egl = Egl::load_with(|name| {
         // SAFETY: the symbol is only read as an address.
         let symbol = CString::new(name).ok().and_then(|name| {
@@ -89,21 +90,29 @@ pub fn open() -> Attempt<Rc<Device>> {
         symbol.map_or(ptr::null(), |symbol| *symbol)
     });
     if !egl.GetPlatformDisplay.is_loaded() {
-        return Err("it needs EGL 1.5".into());
+        return None;
     }
 
     // SAFETY: EGL 1.5 has all these functions, and each is called only if the one before has succeeded.
-    let context = unsafe {
+    unsafe {
         let display =
             egl.GetPlatformDisplay(PLATFORM_SURFACELESS_MESA, ptr::null_mut(), ptr::null());
         if display == egl::NO_DISPLAY
             || egl.Initialize(display, ptr::null_mut(), ptr::null_mut()) == egl::FALSE
             || egl.BindAPI(egl::OPENGL_API) == egl::FALSE
         {
-            return Err("it has no driver for OpenGL".into());
+            return None;
         }
-        let context =
-            newest_core_context(&egl, display).ok_or("no core context of 4.0 or later")?;
+        Some(open_on(&egl, display))
+    }
+}
+
+/// # Safety
+/// `display` must be initialised, and OpenGL must be this thread's API.
+unsafe fn open_on(egl: &Egl, display: EGLDisplay) -> Attempt<Rc<Device>> {
+    // SAFETY: the caller vouches for the display.
+    let context = unsafe {
+        let context = newest_core_context(egl, display).ok_or("no core context of 4.0 or later")?;
         let context = Context {
             egl: egl.clone(),
             display,
