@@ -150,8 +150,44 @@ mod tests {
     use testing::samples::HILLS;
     use testing::{Folder, sheet, sheet_with};
 
-    testing::message_tests! { check:
-        not_inspected "not-inspected";
+    /// The sheet, with this many vectors passed from its vertex shader to its control shader.
+    fn sheet_passing(vectors: u32) -> Folder {
+        let folder = sheet();
+        folder.edit(
+            "s.vert",
+            "void main() {",
+            &format!(
+                "out vec4 many[{vectors}];
+                void main() {{
+                    for (int i = 0; i < {vectors}; ++i) many[i] = aPosition * i;"
+            ),
+        );
+        folder.edit(
+            "s.tcs",
+            "uniform float",
+            &format!("in vec4 many[][{vectors}];\nuniform float"),
+        );
+        folder.edit("s.tcs", "#version 400", "#version 430");
+        folder.edit("s.tcs", "= uLevel", "= uLevel + many[0][int(uLevel)].z");
+        folder
+    }
+
+    #[test]
+    fn shaders_with_no_room_for_more_outputs_are_not_inspected() {
+        // Mesa 26 counts `gl_Position` towards the limit and 22.3 does not. Their logs differ too.
+        let fullest = [32, 31]
+            .into_iter()
+            .map(sheet_passing)
+            .find(|folder| folder.try_render("s.glib").code == 0)
+            .expect("a program that links");
+
+        fullest
+            .check("s.glib")
+            .exits(0)
+            .says("note[not-inspected]: this draw's shaders cannot be inspected: error: ")
+            .says("--> s.glib:10:1")
+            .says("help: inspection adds outputs to them, and they may already use as many as the driver allows");
+        fullest.assert_spelling_does_not_matter();
     }
 
     #[test]
