@@ -118,6 +118,8 @@ codes! {
         StaleOutput = "stale-output",
         TextureWrap = "texture-wrap",
         NoTexCoords = "no-texcoords",
+        CasterCulled = "caster-culled",
+        CasterLevels = "caster-levels",
     }
 }
 
@@ -155,6 +157,8 @@ impl Code {
                 | Self::NormalSeam
                 | Self::NormalTilt
                 | Self::NoTexCoords
+                | Self::CasterCulled
+                | Self::CasterLevels
                 | Self::TextureWrap
         )
     }

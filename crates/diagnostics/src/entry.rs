@@ -31,6 +31,22 @@ pub struct DrawOrigin {
     pub line: usize,
     /// The name of its program.
     pub program: String,
+    /// The name of its pass.
+    pub pass: Option<String>,
+    /// Whether the scene has other draws, so that a message must say which this is.
+    pub is_one_of_several: bool,
+}
+
+impl std::fmt::Display for DrawOrigin {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(out, "the draw on line {}", self.line)?;
+        if !self.program.is_empty() {
+            write!(out, ", of `{}`", self.program)?;
+        }
+        self.pass
+            .iter()
+            .try_for_each(|pass| write!(out, ", in the pass `{pass}`"))
+    }
 }
 
 /// A problem to report to the user.
@@ -139,6 +155,12 @@ impl Diagnostic {
 
     pub fn in_context(mut self, context: Context) -> Self {
         self.contexts.push(context);
+        self
+    }
+
+    /// Marks the problem as belonging to a draw, unless it already belongs to one.
+    pub fn in_draw(mut self, draw: DrawOrigin) -> Self {
+        self.draw.get_or_insert_with(|| Box::new(draw));
         self
     }
 

@@ -1,8 +1,6 @@
 //! Limits on the size of input. Each is checked before the memory that it guards is allocated.
 
-use crate::Code;
-use crate::Diagnostic;
-use crate::Result;
+use crate::{Code, Diagnostic, Result};
 
 /// The maximum amount of something that tesslab accepts, with the unit that its error message prints.
 #[derive(Clone, Copy)]
@@ -54,6 +52,10 @@ pub const EMPTY_TEXELS: Limit = Limit {
 pub const VERTICES: Limit = Limit {
     max: 50_000_000,
     unit: "vertices in a draw, instances counted",
+};
+pub const INDIRECT_DRAWS: Limit = Limit {
+    max: 100_000,
+    unit: "draws in one indirect command",
 };
 pub const TEXELS: Limit = Limit {
     max: 1 << 27,

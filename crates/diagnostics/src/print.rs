@@ -38,6 +38,10 @@ impl Diagnostic {
         if let Some(span) = &self.span {
             group = group.element(snippet(span));
         }
+        if let Some(draw) = self.draw.as_ref().filter(|draw| draw.is_one_of_several) {
+            let first = if self.count > 1 { "first " } else { "" };
+            group = group.element(Level::NOTE.message(format!("{first}in {draw}")));
+        }
         if self.count > 1 {
             group = group.element(Level::NOTE.message(format!("{} like this in all", self.count)));
         }
@@ -75,6 +79,9 @@ impl Diagnostic {
             "line": self.span.as_ref().map(Span::line),
             "help": help,
             "count": self.count,
+            "draw": self.draw.as_ref().map(|draw| draw.line),
+            "program": self.draw.as_ref().map(|draw| &draw.program),
+            "pass": self.draw.as_ref().and_then(|draw| draw.pass.as_ref()),
         })
     }
 }

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::entry::{Cause, MergeKey};
 use super::{Code, Context, Diagnostic, Result, Severity};
+use crate::entry::DrawOrigin;
 
 /// The error type of a function that has already added its diagnostics to a [`Report`].
 ///
@@ -69,6 +70,18 @@ impl Report {
     pub fn extend(&mut self, diagnostics: impl IntoIterator<Item = Diagnostic>) {
         for diagnostic in diagnostics {
             self.push(diagnostic);
+        }
+    }
+
+    /// Returns a place in the report, for `claim_since`.
+    pub fn mark(&self) -> usize {
+        self.entries.len()
+    }
+
+    /// Marks the diagnostics that were added since `mark` as belonging to `draw`.
+    pub fn claim_since(&mut self, mark: usize, draw: impl Fn() -> DrawOrigin) {
+        for entry in self.entries.iter_mut().skip(mark) {
+            entry.draw.get_or_insert_with(|| Box::new(draw()));
         }
     }
 
@@ -166,10 +179,8 @@ impl IntoIterator for Report {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{
-        Source,
-        finding::{Crack, Patches, SceneText, Undefined},
-    };
+    use crate::Source;
+    use crate::finding::{Crack, Patches, SceneText, Undefined};
 
     fn counts(report: &Report) -> Vec<u64> {
         report.iter().map(|entry| entry.count).collect()

@@ -138,6 +138,22 @@ pub struct AttributeLayout {
     pub offset: usize,
     /// The attribute divisor: the number of instances that share each value, or 0 for a per-vertex attribute.
     pub divisor: u32,
+    /// How several components share one word. If this is set, a value is a single `U32`.
+    pub packing: Option<Packing>,
+}
+
+/// A vertex format whose components are packed into 32 bits, the first in the lowest.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Packing {
+    /// Three 10-bit integers and a 2-bit one.
+    Int2101010 {
+        is_signed: bool,
+        is_normalized: bool,
+    },
+    /// Two 11-bit unsigned floats and a 10-bit one.
+    Float101111,
+    /// Four normalised bytes, with red and blue swapped.
+    Bgra,
 }
 
 impl AttributeLayout {
@@ -149,6 +165,7 @@ impl AttributeLayout {
             stride: 0,
             offset: 0,
             divisor: 0,
+            packing: None,
         }
     }
 

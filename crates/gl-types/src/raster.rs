@@ -1,31 +1,4 @@
-//! The fixed-function state that follows the last vertex processing stage.
-
-/// The fixed-function state that follows the last vertex stage. Sizes are in pixels.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct RasterState {
-    pub polygon_mode: PolygonMode,
-    pub cull: CullFace,
-    pub depth_test: bool,
-    pub blend: bool,
-    pub line_width: f32,
-    pub point_size: f32,
-    /// Whether `gl_PointSize` overrides `point_size` (`GL_PROGRAM_POINT_SIZE`).
-    pub shader_point_size: bool,
-}
-
-impl Default for RasterState {
-    fn default() -> Self {
-        Self {
-            polygon_mode: PolygonMode::Fill,
-            cull: CullFace::None,
-            depth_test: true,
-            blend: true,
-            line_width: 1.0,
-            point_size: 1.0,
-            shader_point_size: false,
-        }
-    }
-}
+//! How polygons are clipped, culled and filled.
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum PolygonMode {
@@ -39,6 +12,7 @@ pub enum CullFace {
     None,
     Back,
     Front,
+    FrontAndBack,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -13,9 +13,21 @@ pub enum TexelFormat {
     Rgb10A2,
     Rgb10A2Uint,
     Rg11B10Float,
+    Rgb9E5,
+    Rgb565,
+    Rgb5A1,
+    Rgba4,
+    Srgb8,
+    Srgb8Alpha8,
+    Depth16,
     /// 24-bit depth, stored in the most significant bits of a 32-bit word.
     Depth24,
     Depth32Float,
+    /// 24-bit depth above 8-bit stencil, in one 32-bit word.
+    Depth24Stencil8,
+    /// A float depth, and then a 32-bit word whose lowest byte is the stencil.
+    Depth32FloatStencil8,
+    Stencil8,
 }
 
 const CHANNELS: [&str; 4] = ["r", "rg", "rgb", "rgba"];
@@ -35,12 +47,22 @@ const SUFFIXES: [(&str, ElementType); 12] = [
     ("32ui", ElementType::U32),
 ];
 
-const OTHERS: [(&str, TexelFormat); 5] = [
+const OTHERS: [(&str, TexelFormat); 15] = [
     ("rgb10_a2", TexelFormat::Rgb10A2),
     ("rgb10_a2ui", TexelFormat::Rgb10A2Uint),
     ("r11f_g11f_b10f", TexelFormat::Rg11B10Float),
     ("depth24", TexelFormat::Depth24),
     ("depth32f", TexelFormat::Depth32Float),
+    ("depth16", TexelFormat::Depth16),
+    ("depth24_stencil8", TexelFormat::Depth24Stencil8),
+    ("depth32f_stencil8", TexelFormat::Depth32FloatStencil8),
+    ("stencil_index8", TexelFormat::Stencil8),
+    ("rgb9_e5", TexelFormat::Rgb9E5),
+    ("rgb565", TexelFormat::Rgb565),
+    ("rgb5_a1", TexelFormat::Rgb5A1),
+    ("rgba4", TexelFormat::Rgba4),
+    ("srgb8", TexelFormat::Srgb8),
+    ("srgb8_alpha8", TexelFormat::Srgb8Alpha8),
 ];
 
 impl TexelFormat {
@@ -72,7 +94,7 @@ impl TexelFormat {
 
     /// Returns the format with this name, ignoring case and any `GL_` prefix.
     pub fn named(word: &str) -> Option<Self> {
-        let word = word.to_lowercase();
+        let word = word.to_lowercase().replace("depth_component", "depth");
         let (_, format) = Self::all()
             .into_iter()
             .find(|(name, _)| name == word.trim_start_matches("gl_"))?;
@@ -88,12 +110,53 @@ impl TexelFormat {
     pub fn bytes(self) -> usize {
         match self {
             Self::Plain { channels, element } => usize::from(channels) * element.bytes(),
+            Self::Stencil8 => 1,
+            Self::Rgb565 | Self::Rgb5A1 | Self::Rgba4 | Self::Depth16 => 2,
+            Self::Srgb8 => 3,
+            Self::Depth32FloatStencil8 => 8,
             _ => 4,
         }
     }
 
     pub fn is_depth(self) -> bool {
-        matches!(self, Self::Depth24 | Self::Depth32Float)
+        matches!(
+            self,
+            Self::Depth16
+                | Self::Depth24
+                | Self::Depth32Float
+                | Self::Depth24Stencil8
+                | Self::Depth32FloatStencil8
+        )
+    }
+
+    pub fn has_stencil(self) -> bool {
+        matches!(
+            self,
+            Self::Depth24Stencil8 | Self::Depth32FloatStencil8 | Self::Stencil8
+        )
+    }
+
+    /// Returns the sRGB format whose texels have the same bytes as this one's, if there is one.
+    pub fn as_srgb(self) -> Option<Self> {
+        match self {
+            Self::Plain {
+                channels: 3,
+                element: ElementType::Unorm8,
+            }
+            | Self::Srgb8 => Some(Self::Srgb8),
+            Self::RGBA8 | Self::Srgb8Alpha8 => Some(Self::Srgb8Alpha8),
+            _ => None,
+        }
+    }
+
+    /// Whether a texture of this format can be viewed as `other`, or copied to it: the two are in one view class.
+    pub fn is_compatible_with(self, other: Self) -> bool {
+        let has_class = |format: Self| {
+            !format.is_depth()
+                && !format.has_stencil()
+                && !matches!(format, Self::Rgb565 | Self::Rgb5A1 | Self::Rgba4)
+        };
+        self == other || (has_class(self) && has_class(other) && self.bytes() == other.bytes())
     }
 
     /// Returns the scalar type that a shader gets when it samples this format.
@@ -108,7 +171,8 @@ impl TexelFormat {
                 element: U8 | U16 | U32,
                 ..
             }
-            | Self::Rgb10A2Uint => ScalarType::Uint,
+            | Self::Rgb10A2Uint
+            | Self::Stencil8 => ScalarType::Uint,
             _ => ScalarType::Float,
         }
     }

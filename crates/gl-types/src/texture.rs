@@ -10,6 +10,7 @@ pub enum TextureKind {
     CubeMap,
     Array,
     Buffer,
+    Multisample,
 }
 
 impl TextureKind {
@@ -21,6 +22,7 @@ impl TextureKind {
             Self::CubeMap => "CubeMap",
             Self::Array => "TextureArray",
             Self::Buffer => "TextureBuffer",
+            Self::Multisample => "TexStorage",
         }
     }
 
@@ -49,6 +51,8 @@ pub struct Sampling {
     pub clamp: bool,
     pub nearest: bool,
     pub mipmap: bool,
+    /// Whether 8-bit colours are decoded from sRGB as they are read.
+    pub srgb: bool,
 }
 
 /// The texels of one file: a 2D image, a 3D image, or several 2D images of the same size. The s coordinate

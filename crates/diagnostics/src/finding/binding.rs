@@ -7,9 +7,7 @@
 use gl_types::{BindingKind, TexelFormat};
 
 use super::facts::{Facts, Identity};
-use crate::Code;
-use crate::Words;
-use crate::counted;
+use crate::{Code, Words, counted};
 
 /// The kind of a uniform's type, which selects the example in the help text.
 #[derive(Clone, Copy, Debug)]
@@ -38,6 +36,8 @@ pub enum Binding {
         program: String,
         similar: Option<String>,
     },
+    /// A `UniformBlock` line sets a member, named `Block.member`, that no shader declares.
+    UnknownBlockMember { name: String },
     /// A shader uses a uniform that nothing sets.
     UnsetUniform { name: String, shape: UniformShape },
     /// Two samplers have the same binding number in different Vulkan descriptor sets.
@@ -122,7 +122,7 @@ pub enum Binding {
 impl Facts for Binding {
     fn code(&self) -> Code {
         match self {
-            Self::UnknownUniform { .. } => Code::UnknownUniform,
+            Self::UnknownUniform { .. } | Self::UnknownBlockMember { .. } => Code::UnknownUniform,
             Self::UnsetUniform { .. } | Self::SharedUnit { .. } => Code::UnsetUniform,
             Self::WrongComponentCount { .. }
             | Self::BlockLayout { .. }
@@ -144,10 +144,9 @@ impl Facts for Binding {
 
     fn identity(&self) -> Identity {
         match self {
-            Self::UnknownUniform { name, program, .. } => {
-                Identity::name_in_file(format!("{program}.{name}"))
-            }
-            Self::UnsetUniform { name, .. }
+            Self::UnknownUniform { name, .. }
+            | Self::UnknownBlockMember { name }
+            | Self::UnsetUniform { name, .. }
             | Self::SharedUnit { name, .. }
             | Self::SharedBinding { name, .. }
             | Self::BlockLayout { name, .. }
@@ -182,6 +181,10 @@ impl Facts for Binding {
                 "declare it in a shader, or remove it here",
             )
             .or_suggest(similar),
+            Self::UnknownBlockMember { name } => Words::new(
+                format!("no shader declares `{name}`, so this setting does nothing"),
+                "give the name of the block, not of its instance, and then a member's",
+            ),
             Self::UnsetUniform { name, shape } => {
                 let example = match shape {
                     UniformShape::Scalar => "<0 0.5 1>",
@@ -299,7 +302,9 @@ impl Facts for Binding {
             ),
             Self::MultisampleSampler { name, unit } => Words::new(
                 empty_unit(name, *unit),
-                "a scene has no multisampled textures",
+                format!(
+                    "make one with `TexStorage NAME 2d_multisample …`, and add `BindTexture {unit} NAME`"
+                ),
             ),
             Self::ImageTarget { name, unit } => Words::new(
                 empty_unit(name, *unit),

@@ -9,10 +9,7 @@
 use gl_types::{ClipPlane, Stage};
 
 use super::facts::{Facts, Identity};
-use crate::Code;
-use crate::Words;
-use crate::counted;
-use crate::rounded;
+use crate::{Code, Words, counted, rounded};
 
 /// Where the primitives of a draw are, when none is in view.
 #[derive(Clone, Debug)]
@@ -46,6 +43,14 @@ pub enum LostDraw {
     TooFewVertices,
     /// The counts that the draw reads from a buffer do not make one primitive.
     IndirectCountsTooLow,
+    /// Conditional rendering discards the draw.
+    ConditionFails,
+    /// `RasterizerDiscard` or `ColorMask` keeps the draw from writing any colour.
+    WritesNoColor,
+    /// The scissor box holds none of the draw's fragments.
+    Scissored,
+    /// What earlier steps left in the stencil or the depth buffer rejects every fragment.
+    Rejected { by_stencil: bool },
     /// The geometry shader emits no complete primitive.
     NothingEmitted,
     /// `stage`, the last before the rasteriser, never writes `gl_Position`.
@@ -99,6 +104,10 @@ impl Facts for LostDraw {
             | Self::AllUnderFeedback
             | Self::AllIntoTextures
             | Self::TooFewVertices
+            | Self::ConditionFails
+            | Self::WritesNoColor
+            | Self::Scissored
+            | Self::Rejected { .. }
             | Self::IndirectCountsTooLow
             | Self::NothingEmitted
             | Self::ClippedByDistance
@@ -146,6 +155,10 @@ impl Facts for LostDraw {
             | Self::NoColor { .. }
             | Self::ZeroAlpha { .. }
             | Self::BackgroundColor { .. }
+            | Self::ConditionFails
+            | Self::WritesNoColor
+            | Self::Scissored
+            | Self::Rejected { .. }
             | Self::Hidden { .. } => Identity::LINE,
         }
     }
@@ -170,7 +183,7 @@ impl Facts for LostDraw {
             ),
             Self::AllIntoTextures => Words::new(
                 "every draw goes into a texture",
-                "go back to the frame with a bare `RenderToTexture`",
+                "go back to the frame with a bare `RenderToTexture` or `BindFramebuffer`",
             ),
             Self::TooFewVertices => Words::new(
                 "this draw has too few vertices to make anything",
@@ -179,6 +192,26 @@ impl Facts for LostDraw {
             Self::IndirectCountsTooLow => Words::new(
                 "the counts that this draw takes from a buffer are too low to make anything",
                 "see what was written with `tesslab export --buffer NAME`",
+            ),
+            Self::ConditionFails => Words::new(
+                "conditional rendering discards this draw",
+                "check the draws between its query's `BeginQuery` and `EndQuery`",
+            ),
+            Self::WritesNoColor => Words::new(
+                "this draw's state lets it write no colour",
+                "put `ColorMask 1 1 1 1` and `RasterizerDiscard off` before it",
+            ),
+            Self::Scissored => Words::new(
+                "all of this draw is outside its scissor box",
+                "move the box, or switch it off with a bare `Scissor`",
+            ),
+            Self::Rejected { by_stencil: true } => Words::new(
+                "every pixel of this draw fails the stencil test",
+                "check `StencilFunc`, and what earlier draws write to the stencil buffer",
+            ),
+            Self::Rejected { by_stencil: false } => Words::new(
+                "every pixel of this draw fails the depth test",
+                "check `DepthFunc` against `ClearDepth` and the depths of earlier draws",
             ),
             Self::NothingEmitted => Words::new(
                 "the geometry shader emits no complete primitive",

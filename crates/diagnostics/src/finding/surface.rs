@@ -5,12 +5,8 @@
 use gl_types::Stage;
 
 use super::facts::{Facts, Identity};
-use crate::Code;
-use crate::Span;
-use crate::Words;
-use crate::counted;
-use crate::rounded;
 use crate::wording::CAUSES_OF_NAN;
+use crate::{Code, Span, Words, counted, rounded};
 
 /// A matrix that one stage multiplies by.
 #[derive(Clone, Debug)]
@@ -52,6 +48,16 @@ pub enum Surface {
         largest: String,
         /// Whether that patch is discarded for facing away, rather than for being outside the frustum.
         is_by_facing: bool,
+    },
+    /// A pass into a depth texture discards patches because they are outside the eye's frustum.
+    CasterCulled { patches: u64, first: String },
+    /// A pass into a depth texture cuts patches differently from `receiver`, which samples that texture. `segments` are
+    /// those of one edge of the patch `first`, in each of the two.
+    CasterLevels {
+        patches: u64,
+        first: String,
+        segments: [u32; 2],
+        receiver: Span,
     },
     /// The nearest surface faces away at `back_pixels` of the draw's `pixels`, and `Cull back` removes it.
     WrongWinding {
@@ -110,6 +116,8 @@ impl Facts for Surface {
             Self::DisplacedBeforeTessellation { .. } => Code::NoDetail,
             Self::MatrixTwice { .. } => Code::MatrixTwice,
             Self::CulledInView { .. } => Code::CulledInView,
+            Self::CasterCulled { .. } => Code::CasterCulled,
+            Self::CasterLevels { .. } => Code::CasterLevels,
             Self::WrongWinding { .. } => Code::WrongWinding,
             Self::NormalSpace { .. } => Code::NormalSpace,
             Self::NormalSeam { .. } => Code::NormalSeam,
@@ -128,6 +136,8 @@ impl Facts for Surface {
             | Self::DisplacedBeforeTessellation { .. }
             | Self::MatrixTwice { .. }
             | Self::CulledInView { .. }
+            | Self::CasterCulled { .. }
+            | Self::CasterLevels { .. }
             | Self::WrongWinding { .. }
             | Self::NormalSpace { .. }
             | Self::NormalSeam { .. }
@@ -198,6 +208,26 @@ impl Facts for Surface {
                     second.span.brief()
                 ),
                 "apply it in one stage only",
+            ),
+            Self::CasterCulled { patches, first } => Words::new(
+                format!(
+                    "this pass into a depth texture discards {} that the eye does not see, such as patch {first}",
+                    counted(*patches, "patch")
+                ),
+                "a patch out of view can still cast a shadow into it: cull by the light's frustum here, or not at all",
+            ),
+            Self::CasterLevels {
+                patches,
+                first,
+                segments: [own, theirs],
+                receiver,
+            } => Words::new(
+                format!(
+                    "this pass into a depth texture cuts {} differently from the draw on line {} that reads it: one level of patch {first} is {own} here and {theirs} there",
+                    counted(*patches, "patch"),
+                    receiver.line()
+                ),
+                "two different surfaces shadow each other: take the levels from the eye in both passes, with values such as `@main.ViewProjection`",
             ),
             Self::CulledInView {
                 patches,
