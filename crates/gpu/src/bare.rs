@@ -2,7 +2,7 @@
 //! make, with every matrix precomputed. Long draws are still split on llvmpipe, which would otherwise render
 //! them wrongly.
 
-use gl_types::RasterState;
+use gl_types::PipelineState;
 use glow::HasContext;
 
 use super::uniform::UniformLocation;
@@ -15,7 +15,7 @@ pub struct BareDraw {
     matrices: Vec<BareMatrix>,
     /// The uniform that tesslab adds to tell the shaders where each call of a split draw starts.
     first_patch: Option<glow::UniformLocation>,
-    depth_test: bool,
+    state: PipelineState,
     patch_size: Option<u32>,
     vertices: u32,
     instances: u32,
@@ -50,7 +50,7 @@ impl BareDraw {
     pub fn new(
         program: &Program,
         array: &VertexArray,
-        raster: RasterState,
+        state: PipelineState,
         patch_size: Option<u32>,
         vertices: u32,
         instances: u32,
@@ -61,7 +61,7 @@ impl BareDraw {
             array: array.id,
             matrices: program.uniforms.iter().filter_map(BareMatrix::of).collect(),
             first_patch: first_patch.and_then(|index| location_of(&program.uniforms[index])),
-            depth_test: raster.depth_test,
+            state,
             patch_size,
             vertices,
             instances,
@@ -77,7 +77,23 @@ impl BareDraw {
                 .gl
                 .patch_parameter_i32(glow::PATCH_VERTICES, patch_size as i32);
         }
-        device.set_enabled(glow::DEPTH_TEST, self.depth_test);
+    }
+
+    /// Makes the calls that a program written by hand would, for the state that the benchmarks' scenes change.
+    fn change_state(&self, device: &Device, before: &PipelineState) {
+        let state = &self.state;
+        if state.depth_test != before.depth_test {
+            device.set_enabled(glow::DEPTH_TEST, state.depth_test);
+        }
+        if state.depth_func != before.depth_func {
+            unsafe { device.gl.depth_func(state.depth_func as u32) }
+        }
+        if state.depth_mask != before.depth_mask {
+            unsafe { device.gl.depth_mask(state.depth_mask) }
+        }
+        if state.front_face != before.front_face {
+            unsafe { device.gl.front_face(state.front_face as u32) }
+        }
     }
 
     fn draw(&self, device: &Device) {
@@ -121,6 +137,8 @@ impl Device {
     pub fn draw_bare(&self, frame: &Framebuffer, background: [f32; 3], draws: &[BareDraw]) {
         frame.clear(background);
 
+        self.set_state(&PipelineState::DEFAULT);
+        let mut state = &PipelineState::DEFAULT;
         let mut bound = None;
         for draw in draws {
             let needed = Some((draw.program, draw.array));
@@ -128,6 +146,8 @@ impl Device {
                 draw.bind(self);
                 bound = needed;
             }
+            draw.change_state(self, state);
+            state = &draw.state;
             draw.draw(self);
         }
         self.state_cache.take();

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use diagnostics::Result;
-use gl_types::{AttributeLayout, ElementType, ScalarType, Topology};
+use gl_types::{AttributeLayout, ElementType, Packing, ScalarType, Topology};
 use glow::HasContext;
 
 use super::Device;
@@ -57,13 +57,29 @@ impl Buffer {
         }
     }
 
-    /// Overwrites the start of the existing data store with `bytes` (`glBufferSubData`).
-    pub fn write(&self, bytes: &[u8]) {
+    /// Overwrites part of the existing data store with `bytes` (`glBufferSubData`).
+    pub fn write_at(&self, offset: usize, bytes: &[u8]) {
         self.bind();
         unsafe {
             self.device
                 .gl
-                .buffer_sub_data_u8_slice(glow::ARRAY_BUFFER, 0, bytes);
+                .buffer_sub_data_u8_slice(glow::ARRAY_BUFFER, offset as i32, bytes);
+        }
+    }
+
+    /// Copies a range of bytes to `destination`, which may be this buffer if the two ranges do not overlap.
+    pub fn copy_to(&self, range: Range<usize>, destination: &Self, offset: usize) {
+        let gl = &self.device.gl;
+        unsafe {
+            gl.bind_buffer(glow::COPY_READ_BUFFER, Some(self.id));
+            gl.bind_buffer(glow::COPY_WRITE_BUFFER, Some(destination.id));
+            gl.copy_buffer_sub_data(
+                glow::COPY_READ_BUFFER,
+                glow::COPY_WRITE_BUFFER,
+                range.start as i32,
+                offset as i32,
+                range.len() as i32,
+            );
         }
     }
 
@@ -103,12 +119,10 @@ impl Attachment {
         let Self {
             location, layout, ..
         } = *self;
-        let count = layout.count as i32;
+
         let stride = layout.step() as i32;
         let offset = (layout.offset + skipped as usize * layout.step()) as i32;
-        let ty = type_of(layout.element);
-        let is_normalised = !layout.element.is_integer()
-            && !matches!(ty, glow::FLOAT | glow::HALF_FLOAT | glow::DOUBLE);
+        let (count, ty, is_normalised) = pointer_format(layout);
 
         self.buffer.bind();
         unsafe {
@@ -123,6 +137,31 @@ impl Attachment {
                     gl.vertex_attrib_pointer_f32(location, count, ty, is_normalised, stride, offset)
                 }
             }
+        }
+    }
+}
+
+/// Returns the `size`, `type` and `normalized` arguments of `glVertexAttribPointer`.
+fn pointer_format(layout: AttributeLayout) -> (i32, u32, bool) {
+    match layout.packing {
+        Some(Packing::Int2101010 {
+            is_signed: true,
+            is_normalized,
+        }) => (4, glow::INT_2_10_10_10_REV, is_normalized),
+        Some(Packing::Int2101010 {
+            is_signed: false,
+            is_normalized,
+        }) => (4, glow::UNSIGNED_INT_2_10_10_10_REV, is_normalized),
+        Some(Packing::Float101111) => (3, glow::UNSIGNED_INT_10F_11F_11F_REV, false),
+        Some(Packing::Bgra) => (glow::BGRA as i32, glow::UNSIGNED_BYTE, true),
+        None => {
+            let ty = type_of(layout.element);
+            let is_float = matches!(ty, glow::FLOAT | glow::HALF_FLOAT | glow::DOUBLE);
+            (
+                layout.count as i32,
+                ty,
+                !layout.element.is_integer() && !is_float,
+            )
         }
     }
 }
@@ -146,6 +185,8 @@ pub(super) fn type_of(element: ElementType) -> u32 {
 pub struct IndexBuffer {
     pub buffer: Rc<Buffer>,
     pub element: ElementType,
+    /// The index that ends one primitive and starts the next, if primitive restart is on.
+    pub restart: Option<u32>,
 }
 
 /// A draw's base vertex, which is added to each index, and its base instance, which is added to the element
@@ -262,6 +303,9 @@ impl VertexArray {
         let first = vertices.start as i32;
         let count = vertices.len() as i32;
         let instances = instances.len() as i32;
+        // Some drivers also restart a draw that has no indices.
+        let restart = self.indices.as_ref().and_then(|indices| indices.restart);
+        self.device.set_restart_index(restart);
         if let Some(IndexBuffer { element, .. }) = self.indices {
             let offset = first * element.bytes() as i32;
             unsafe {

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use diagnostics::limits::Limit;
 use diagnostics::{Code, Diagnostic, Result};
-use gl_types::{Compiler, Quirks};
+use gl_types::{BindingKind, Compiler, Feature, Quirks, ScalarType, TexelFormat};
 use glow::HasContext;
 
 use super::functions::{Functions, Loader, driver_string};
@@ -111,6 +111,10 @@ pub struct Device {
     /// A bit mask of the enabled clip distances. It is kept outside the state cache because no other code
     /// that shares the context changes them.
     pub(super) clip_distances: Cell<u32>,
+    /// The size of the bound framebuffer, which the default viewport covers.
+    pub(super) framebuffer_size: Cell<[u32; 2]>,
+    /// The context's version, written as for GLSL: 430 is OpenGL 4.3.
+    version_number: u32,
     /// While this flag is set, draws and dispatches do nothing.
     pub suppresses_draws: Cell<bool>,
     pub renderer: String,
@@ -164,6 +168,8 @@ impl Device {
             functions,
             state_cache: RefCell::default(),
             clip_distances: Cell::new(0),
+            framebuffer_size: Cell::new([1; 2]),
+            version_number: version_number(&version).unwrap_or(400),
             suppresses_draws: Cell::new(false),
             renderer,
             vendor,
@@ -193,6 +199,40 @@ impl Device {
     /// Waits until all submitted commands have completed (`glFinish`).
     pub fn finish(&self) {
         unsafe { self.gl.finish() }
+    }
+
+    pub fn has(&self, feature: Feature) -> bool {
+        self.version_number >= feature.version
+            || self.compiler.extensions.contains(feature.extension)
+    }
+
+    /// Returns the multiple of bytes at which a bound range of a buffer must start. The driver must have this kind of binding.
+    pub fn range_alignment(&self, kind: BindingKind) -> usize {
+        let bytes = match kind {
+            BindingKind::Uniform => parameter(&self.gl, glow::UNIFORM_BUFFER_OFFSET_ALIGNMENT),
+            BindingKind::Storage => {
+                parameter(&self.gl, glow::SHADER_STORAGE_BUFFER_OFFSET_ALIGNMENT)
+            }
+            BindingKind::Atomic => 4,
+        };
+        bytes.max(1) as usize
+    }
+
+    /// Returns the multiple of bytes at which a buffer texture's range must start. The driver must have such ranges.
+    pub fn texture_buffer_alignment(&self) -> usize {
+        parameter(&self.gl, glow::TEXTURE_BUFFER_OFFSET_ALIGNMENT).max(1) as usize
+    }
+
+    /// Returns the most samples that a multisample texture of this format can have.
+    pub(super) fn max_texture_samples(&self, format: TexelFormat) -> u32 {
+        let name = if format.is_depth() || format.has_stencil() {
+            glow::MAX_DEPTH_TEXTURE_SAMPLES
+        } else if format.base() == ScalarType::Float {
+            glow::MAX_COLOR_TEXTURE_SAMPLES
+        } else {
+            glow::MAX_INTEGER_SAMPLES
+        };
+        parameter(&self.gl, name)
     }
 
     /// Fails if OpenGL has recorded an error since the last check, because an image rendered after an error

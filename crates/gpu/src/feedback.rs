@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use diagnostics::Result;
-use gl_types::Primitive;
+use gl_types::{PipelineState, Primitive};
 use glow::HasContext;
 
 use super::{Buffer, Device, Framebuffer, Query, QueryTarget};
@@ -68,9 +68,11 @@ impl Buffer {
 impl Device {
     /// Runs `draw` with `GL_RASTERIZER_DISCARD` enabled.
     pub fn with_rasterizer_discard(&self, draw: impl FnOnce()) {
-        self.set_enabled(glow::RASTERIZER_DISCARD, true);
+        let _saved = self.override_state(&PipelineState {
+            rasterizer_discard: true,
+            ..self.current_state()
+        });
         draw();
-        self.set_enabled(glow::RASTERIZER_DISCARD, false);
     }
 }
 

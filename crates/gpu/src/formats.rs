@@ -78,6 +78,32 @@ impl From<TexelFormat> for GlFormat {
                 glow::RGB,
                 glow::UNSIGNED_INT_10F_11F_11F_REV,
             ],
+            TexelFormat::Rgb9E5 => [glow::RGB9_E5, glow::RGB, glow::UNSIGNED_INT_5_9_9_9_REV],
+            TexelFormat::Rgb565 => [glow::RGB565, glow::RGB, glow::UNSIGNED_SHORT_5_6_5],
+            TexelFormat::Rgb5A1 => [glow::RGB5_A1, glow::RGBA, glow::UNSIGNED_SHORT_5_5_5_1],
+            TexelFormat::Rgba4 => [glow::RGBA4, glow::RGBA, glow::UNSIGNED_SHORT_4_4_4_4],
+            TexelFormat::Srgb8 => [glow::SRGB8, glow::RGB, glow::UNSIGNED_BYTE],
+            TexelFormat::Srgb8Alpha8 => [glow::SRGB8_ALPHA8, glow::RGBA, glow::UNSIGNED_BYTE],
+            TexelFormat::Depth16 => [
+                glow::DEPTH_COMPONENT16,
+                glow::DEPTH_COMPONENT,
+                glow::UNSIGNED_SHORT,
+            ],
+            TexelFormat::Depth24Stencil8 => [
+                glow::DEPTH24_STENCIL8,
+                glow::DEPTH_STENCIL,
+                glow::UNSIGNED_INT_24_8,
+            ],
+            TexelFormat::Depth32FloatStencil8 => [
+                glow::DEPTH32F_STENCIL8,
+                glow::DEPTH_STENCIL,
+                glow::FLOAT_32_UNSIGNED_INT_24_8_REV,
+            ],
+            TexelFormat::Stencil8 => [
+                glow::STENCIL_INDEX8,
+                glow::STENCIL_INDEX,
+                glow::UNSIGNED_BYTE,
+            ],
             TexelFormat::Depth24 => [
                 glow::DEPTH_COMPONENT24,
                 glow::DEPTH_COMPONENT,

@@ -34,6 +34,36 @@ type GetResourceName = unsafe extern "system" fn(
     length: *mut i32,
     name: *mut c_char,
 );
+type TexSubImage1D = unsafe extern "system" fn(
+    target: u32,
+    level: i32,
+    x: i32,
+    width: i32,
+    format: u32,
+    ty: u32,
+    texels: *const u8,
+);
+type TexImage3DMultisample = unsafe extern "system" fn(
+    target: u32,
+    samples: i32,
+    format: u32,
+    width: i32,
+    height: i32,
+    depth: i32,
+    fixed: u8,
+);
+type TexBufferRange =
+    unsafe extern "system" fn(target: u32, format: u32, buffer: u32, offset: isize, size: isize);
+type TextureView = unsafe extern "system" fn(
+    view: u32,
+    target: u32,
+    original: u32,
+    format: u32,
+    min_level: u32,
+    levels: u32,
+    min_layer: u32,
+    layers: u32,
+);
 type SetDoubleVector = unsafe extern "system" fn(location: i32, count: i32, values: *const f64);
 type SetDoubleMatrix =
     unsafe extern "system" fn(location: i32, count: i32, transpose: u8, values: *const f64);
@@ -92,6 +122,21 @@ pub(super) struct Functions {
     pub patch_parameter: unsafe extern "system" fn(name: u32, values: *const f32),
     pub texture_buffer: unsafe extern "system" fn(target: u32, format: u32, buffer: u32),
     pub point_size: unsafe extern "system" fn(size: f32),
+    pub logic_op: unsafe extern "system" fn(operation: u32),
+    pub provoking_vertex: unsafe extern "system" fn(mode: u32),
+    pub point_parameter: unsafe extern "system" fn(name: u32, value: i32),
+    pub sample_mask: unsafe extern "system" fn(word: u32, mask: u32),
+    pub min_sample_shading: unsafe extern "system" fn(fraction: f32),
+    pub restart_index: unsafe extern "system" fn(index: u32),
+    pub tex_sub_image_1d: TexSubImage1D,
+    pub tex_image_3d_multisample: TexImage3DMultisample,
+    pub sampler_integers: unsafe extern "system" fn(sampler: u32, name: u32, values: *const i32),
+    /// `glClipControl`, from OpenGL 4.5.
+    pub clip_control: Option<unsafe extern "system" fn(origin: u32, depth: u32)>,
+    /// `glTexBufferRange`, from OpenGL 4.3.
+    pub texture_buffer_range: Option<TexBufferRange>,
+    /// `glTextureView`, from OpenGL 4.3.
+    pub texture_view: Option<TextureView>,
     pub get_uniform: unsafe extern "system" fn(program: u32, location: i32, values: *mut f64),
     /// `glUniform{1,2,3,4}dv`, indexed by `rows - 1`.
     pub double_vector: [SetDoubleVector; 4],
@@ -124,6 +169,18 @@ impl Functions {
                 patch_parameter: load(loader, c"glPatchParameterfv")?,
                 texture_buffer: load(loader, c"glTexBuffer")?,
                 point_size: load(loader, c"glPointSize")?,
+                logic_op: load(loader, c"glLogicOp")?,
+                provoking_vertex: load(loader, c"glProvokingVertex")?,
+                point_parameter: load(loader, c"glPointParameteri")?,
+                sample_mask: load(loader, c"glSampleMaski")?,
+                min_sample_shading: load(loader, c"glMinSampleShading")?,
+                restart_index: load(loader, c"glPrimitiveRestartIndex")?,
+                tex_sub_image_1d: load(loader, c"glTexSubImage1D")?,
+                tex_image_3d_multisample: load(loader, c"glTexImage3DMultisample")?,
+                sampler_integers: load(loader, c"glSamplerParameterIiv")?,
+                clip_control: load(loader, c"glClipControl"),
+                texture_buffer_range: load(loader, c"glTexBufferRange"),
+                texture_view: load(loader, c"glTextureView"),
                 get_uniform: load(loader, c"glGetUniformdv")?,
                 double_vector: [
                     load(loader, c"glUniform1dv")?,

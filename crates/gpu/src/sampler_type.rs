@@ -1,33 +1,6 @@
-//! The types of sampler that a shader may declare, and the texture targets that they read.
+//! The types of sampler and image that a shader may declare.
 
-use gl_types::{ScalarType, TextureKind};
-
-/// An OpenGL texture target. Each variant's value is its enumerant.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum TextureTarget {
-    D1 = glow::TEXTURE_1D as isize,
-    D1Array = glow::TEXTURE_1D_ARRAY as isize,
-    D2 = glow::TEXTURE_2D as isize,
-    Rectangle = glow::TEXTURE_RECTANGLE as isize,
-    D2Array = glow::TEXTURE_2D_ARRAY as isize,
-    D3 = glow::TEXTURE_3D as isize,
-    Cube = glow::TEXTURE_CUBE_MAP as isize,
-    CubeArray = glow::TEXTURE_CUBE_MAP_ARRAY as isize,
-    Buffer = glow::TEXTURE_BUFFER as isize,
-}
-
-impl TextureTarget {
-    /// Returns the kind of scene texture that can be read through this target.
-    pub fn kind(self) -> TextureKind {
-        match self {
-            Self::D1 | Self::D1Array | Self::D2 | Self::Rectangle => TextureKind::Texture2D,
-            Self::D2Array => TextureKind::Array,
-            Self::D3 => TextureKind::Texture3D,
-            Self::Cube | Self::CubeArray => TextureKind::CubeMap,
-            Self::Buffer => TextureKind::Buffer,
-        }
-    }
-}
+use gl_types::{ScalarType, TextureKind, TextureTarget};
 
 /// A GLSL sampler or image type, such as `sampler2DShadow` or `uimage3D`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -43,7 +16,7 @@ pub struct SamplerType {
 /// Each target's sampler type enumerants: float, signed integer, unsigned integer and shadow (0 if the target
 /// has no shadow sampler).
 #[rustfmt::skip]
-const SAMPLERS: [(TextureTarget, [u32; 4]); 9] = {
+const SAMPLERS: [(TextureTarget, [u32; 4]); 11] = {
     use glow::*;
     [
         (TextureTarget::D1, [SAMPLER_1D, INT_SAMPLER_1D, UNSIGNED_INT_SAMPLER_1D, SAMPLER_1D_SHADOW]),
@@ -55,15 +28,26 @@ const SAMPLERS: [(TextureTarget, [u32; 4]); 9] = {
         (TextureTarget::Cube, [SAMPLER_CUBE, INT_SAMPLER_CUBE, UNSIGNED_INT_SAMPLER_CUBE, SAMPLER_CUBE_SHADOW]),
         (TextureTarget::CubeArray, [SAMPLER_CUBE_MAP_ARRAY, INT_SAMPLER_CUBE_MAP_ARRAY, UNSIGNED_INT_SAMPLER_CUBE_MAP_ARRAY, SAMPLER_CUBE_MAP_ARRAY_SHADOW]),
         (TextureTarget::Buffer, [SAMPLER_BUFFER, INT_SAMPLER_BUFFER, UNSIGNED_INT_SAMPLER_BUFFER, 0]),
+        (TextureTarget::D2Multisample, [SAMPLER_2D_MULTISAMPLE, INT_SAMPLER_2D_MULTISAMPLE, UNSIGNED_INT_SAMPLER_2D_MULTISAMPLE, 0]),
+        (TextureTarget::D2MultisampleArray, [SAMPLER_2D_MULTISAMPLE_ARRAY, INT_SAMPLER_2D_MULTISAMPLE_ARRAY, UNSIGNED_INT_SAMPLER_2D_MULTISAMPLE_ARRAY, 0]),
     ]
 };
 
-/// The targets in the order of OpenGL's consecutive `IMAGE_*` enumerants. For each scalar type, two
-/// multisample image types follow these nine.
-const IMAGE_TARGETS: [TextureTarget; 9] = {
+/// The targets in the order of OpenGL's consecutive `IMAGE_*` enumerants.
+const IMAGE_TARGETS: [TextureTarget; 11] = {
     use TextureTarget::*;
     [
-        D1, D2, D3, Rectangle, Cube, Buffer, D1Array, D2Array, CubeArray,
+        D1,
+        D2,
+        D3,
+        Rectangle,
+        Cube,
+        Buffer,
+        D1Array,
+        D2Array,
+        CubeArray,
+        D2Multisample,
+        D2MultisampleArray,
     ]
 };
 

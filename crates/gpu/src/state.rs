@@ -1,6 +1,6 @@
-//! Sets fixed-function state, skipping calls that the state cache shows to be redundant.
+//! Sets the state that is outside `PipelineState`, skipping calls that the state cache shows to be redundant.
 
-use gl_types::{CullFace, PolygonMode, RasterState, ScalarType, TessLevels};
+use gl_types::{PipelineState, ScalarType, TessLevels};
 use glow::HasContext;
 
 use super::Device;
@@ -33,19 +33,24 @@ impl Device {
     /// code draws with the context.
     pub fn reset_state(&self) {
         self.state_cache.take();
-
-        self.set_raster(RasterState::default());
-        self.set_enabled(glow::SCISSOR_TEST, false);
+        self.set_state(&PipelineState::DEFAULT);
         self.enable_clip_distances(0);
+        self.set_restart_index(None);
         unsafe {
-            self.gl
-                .blend_func(glow::SRC_ALPHA, glow::ONE_MINUS_SRC_ALPHA);
             self.gl.active_texture(glow::TEXTURE0);
             self.gl.bind_sampler(0, None);
             self.gl.use_program(None);
         }
+    }
 
-        self.state_cache.take();
+    /// Enables primitive restart at this index, or disables it.
+    pub(super) fn set_restart_index(&self, index: Option<u32>) {
+        if self.update_cache(|cache| &mut cache.restart_index, Some(index)) {
+            self.set_enabled(glow::PRIMITIVE_RESTART, index.is_some());
+            if let Some(index) = index {
+                unsafe { (self.functions.restart_index)(index) }
+            }
+        }
     }
 
     /// Enables exactly the clip distances whose bits are set in `wanted`. Clipping is undefined for a
@@ -58,56 +63,6 @@ impl Device {
                 self.set_enabled(glow::CLIP_DISTANCE0 + index, wanted & bit != 0);
             }
         }
-    }
-
-    pub fn set_raster(&self, raster: RasterState) {
-        if !self.update_cache(|cache| &mut cache.raster, Some(raster)) {
-            return;
-        }
-
-        self.set_enabled(glow::DEPTH_TEST, raster.depth_test);
-        self.set_enabled(glow::BLEND, raster.blend);
-        self.set_enabled(glow::CULL_FACE, raster.cull != CullFace::None);
-        self.set_enabled(glow::PROGRAM_POINT_SIZE, raster.shader_point_size);
-
-        let polygon_mode = match raster.polygon_mode {
-            PolygonMode::Fill => glow::FILL,
-            PolygonMode::Line => glow::LINE,
-            PolygonMode::Point => glow::POINT,
-        };
-        let culled_face = match raster.cull {
-            CullFace::Front => glow::FRONT,
-            CullFace::Back | CullFace::None => glow::BACK,
-        };
-        let line_width = raster.line_width.min(self.limits.line_width);
-        unsafe {
-            self.gl.polygon_mode(glow::FRONT_AND_BACK, polygon_mode);
-            self.gl.cull_face(culled_face);
-            self.gl.line_width(line_width);
-            (self.functions.point_size)(raster.point_size);
-        }
-    }
-
-    /// Runs `draw` as an overlay on surfaces that are already drawn: with a polygon offset of `layer` steps
-    /// towards the eye, and with depth writes disabled.
-    pub fn with_polygon_offset<T>(&self, layer: f32, draw: impl FnOnce() -> T) -> T {
-        self.set_enabled(glow::POLYGON_OFFSET_FILL, true);
-        self.set_enabled(glow::POLYGON_OFFSET_LINE, true);
-        unsafe {
-            self.gl.polygon_offset(-layer, -4.0 * layer);
-            self.gl.depth_func(glow::LEQUAL);
-            self.gl.depth_mask(false);
-        }
-
-        let result = draw();
-
-        self.set_enabled(glow::POLYGON_OFFSET_FILL, false);
-        self.set_enabled(glow::POLYGON_OFFSET_LINE, false);
-        unsafe {
-            self.gl.depth_func(glow::LESS);
-            self.gl.depth_mask(true);
-        }
-        result
     }
 
     /// Sets the number of vertices per patch, and the default tessellation levels, which apply when a program

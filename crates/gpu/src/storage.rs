@@ -3,6 +3,7 @@
 //! `StorageBinding::all_of` queries a linked program for each binding point that it uses, with the variables in it. The
 //! layout gives the least size that a buffer needs. The end of the file has the `Device`'s compute commands.
 
+use std::ops::Range;
 use std::rc::Rc;
 
 use diagnostics::Result;
@@ -336,9 +337,9 @@ impl StorageBinding {
             .unwrap_or(self.padded_bytes)
     }
 
-    /// Binds the first `bytes` of `buffer` to this binding point, plus any trailing padding that the driver
+    /// Binds a range of `buffer` to this binding point, plus any trailing padding that the driver
     /// expects.
-    pub fn bind(&self, buffer: &Buffer, bytes: usize) {
+    pub fn bind(&self, buffer: &Buffer, range: Range<usize>) {
         let target = match self.kind {
             BindingKind::Atomic => glow::ATOMIC_COUNTER_BUFFER,
             _ => glow::SHADER_STORAGE_BUFFER,
@@ -350,9 +351,12 @@ impl StorageBinding {
             .and_then(|last| last.outer)
             .is_some_and(|array| array.count == 0);
         let bytes = if is_open_ended {
-            bytes
+            range.len()
         } else {
-            bytes.max(self.padded_bytes).min(buffer.bytes())
+            range
+                .len()
+                .max(self.padded_bytes)
+                .min(buffer.bytes() - range.start)
         };
 
         unsafe {
@@ -360,7 +364,7 @@ impl StorageBinding {
                 target,
                 self.binding,
                 Some(buffer.id),
-                0,
+                range.start as i32,
                 bytes as i32,
             )
         }
@@ -370,7 +374,7 @@ impl StorageBinding {
     pub fn bind_zeros(&self) {
         let zeros = vec![0; self.padded_bytes + SPARE_BYTES];
         self.stand_in.replace(&zeros);
-        self.bind(&self.stand_in, zeros.len());
+        self.bind(&self.stand_in, 0..zeros.len());
     }
 }
 

@@ -165,6 +165,11 @@ impl Uniform {
             UniformKind::Sampler(_) => 1,
         }
     }
+
+    /// Returns the value that was last set, in column-major order.
+    pub fn value(&self) -> Components {
+        self.current.get()
+    }
 }
 
 /// Converts to `f32`. A finite value that is too large becomes 0, as it does everywhere in a scene.

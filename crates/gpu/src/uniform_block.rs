@@ -1,6 +1,7 @@
 //! Uniform blocks. Each has a buffer of its own, laid out as the driver reports.
 
 use std::cell::{Cell, RefCell};
+use std::ops::Range;
 use std::rc::Rc;
 
 use diagnostics::Result;
@@ -20,7 +21,7 @@ pub struct UniformBlock {
     bytes: RefCell<Vec<u8>>,
     is_stale: Cell<bool>,
     /// A buffer from the scene that is bound instead of the block's own.
-    source_buffer: RefCell<Option<Rc<Buffer>>>,
+    source_buffer: RefCell<Option<(Rc<Buffer>, Range<usize>)>>,
 }
 
 fn without_indices(name: &str) -> &str {
@@ -60,26 +61,35 @@ impl UniformBlock {
         self.bytes.borrow().len()
     }
 
-    /// Backs the block with a buffer from the scene, or with its own buffer if `buffer` is `None`. The
-    /// block's program must be bound.
-    pub fn feed(&self, buffer: Option<&Rc<Buffer>>) {
-        let earlier = self.source_buffer.replace(buffer.cloned());
-        if earlier.is_some() || buffer.is_some() {
+    /// Backs the block with a range of a scene's buffer, or with its own buffer if `source` is `None`. The block's program
+    /// must be bound.
+    pub fn feed(&self, source: Option<(Rc<Buffer>, Range<usize>)>) {
+        let is_fed = source.is_some();
+        if self.source_buffer.replace(source).is_some() || is_fed {
             self.bind();
         }
     }
 
     pub(super) fn bind(&self) {
-        let id = self
-            .source_buffer
-            .borrow()
-            .as_ref()
-            .map_or(self.buffer.id, |buffer| buffer.id);
+        let gl = &self.buffer.device.gl;
+        let Some((buffer, range)) = &*self.source_buffer.borrow() else {
+            return unsafe {
+                gl.bind_buffer_base(glow::UNIFORM_BUFFER, self.binding, Some(self.buffer.id))
+            };
+        };
+        // The driver may expect padding after the block's last member.
+        let bytes = range
+            .len()
+            .max(self.padded_bytes())
+            .min(buffer.bytes() - range.start);
         unsafe {
-            self.buffer
-                .device
-                .gl
-                .bind_buffer_base(glow::UNIFORM_BUFFER, self.binding, Some(id))
+            gl.bind_buffer_range(
+                glow::UNIFORM_BUFFER,
+                self.binding,
+                Some(buffer.id),
+                range.start as i32,
+                bytes as i32,
+            )
         }
     }
 
