@@ -27,20 +27,17 @@ mod translate;
 mod types;
 mod words;
 
-pub use analysis::{Module, qualifiers::Storage};
+pub use analysis::Module;
+pub use analysis::qualifiers::Storage;
 pub use emit::{Additions, Emitted, Fallbacks, LineMap, emit};
 pub use generated_names::user_names;
-pub use instrument::{
-    Leaf, Recording, Site, SiteKind, sites,
-    watch::{self, Watch},
-};
+pub use instrument::watch::{self, Watch};
+pub use instrument::{Leaf, Recording, Site, SiteKind, sites};
 pub use log::{compile_errors, link_error};
-pub use options::{Diagonals, HostMacro, Options, Prelude, Selection, SourceOptions};
-pub use queries::{
-    outputs::Output,
-    uniform_blocks::Usage,
-    usage::{Use, Uses},
-};
+pub use options::{Diagonals, HostLocation, HostMacro, Options, Prelude, Selection, SourceOptions};
+pub use queries::outputs::Output;
+pub use queries::uniform_blocks::Usage;
+pub use queries::usage::{Use, Uses};
 pub use translate::{TranslatedShader, Translation, Variable};
 pub use types::{BaseType, Type};
 

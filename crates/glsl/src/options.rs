@@ -14,6 +14,17 @@ pub struct HostMacro {
     pub text: String,
 }
 
+/// A location that the scene binds, as `glBindAttribLocation` or `glBindFragDataLocationIndexed` does.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct HostLocation {
+    /// `Vertex` for a vertex input, or `Fragment` for a fragment output.
+    pub stage: Stage,
+    pub name: String,
+    pub location: u32,
+    /// Which input of dual-source blending a fragment output is: 0 or 1.
+    pub index: u32,
+}
+
 /// Selects one stage from a file that may contain several. The default selects the whole file.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Selection {
@@ -71,6 +82,7 @@ pub struct Options {
     pub flat_shading: bool,
     /// The maximum number of textures that the scene renders to at once.
     pub targets: usize,
+    pub locations: Vec<HostLocation>,
 }
 
 impl Options {

@@ -269,21 +269,24 @@ pub fn core_name(name: &str) -> &str {
     }
 }
 
-/// Whether a built-in variable is 0 in every scene, because scenes use neither multi-draw nor multiview.
+/// Whether a built-in variable is 0 in every scene, because scenes have no multiview.
 pub fn is_always_zero(name: &str) -> bool {
-    matches!(
-        name.trim_end_matches("ARB"),
-        "gl_DrawID" | "gl_BaseVertex" | "gl_ViewIndex"
-    )
+    name == "gl_ViewIndex"
 }
 
-pub fn is_base_instance(name: &str) -> bool {
-    name.trim_end_matches("ARB") == "gl_BaseInstance"
+/// Returns the uniform that stands in for one of OpenGL 4.6's draw parameters, so that they work on every driver.
+pub fn draw_parameter_uniform(name: &str) -> Option<&'static str> {
+    match name.trim_end_matches("ARB") {
+        "gl_DrawID" => Some("$DrawID"),
+        "gl_BaseVertex" => Some("$BaseVertex"),
+        "gl_BaseInstance" => Some("$BaseInstance"),
+        _ => None,
+    }
 }
 
 /// Whether a built-in variable is an `int` that describes the draw call. tesslab supplies these itself.
 pub fn is_draw_parameter(name: &str) -> bool {
-    is_always_zero(name) || is_base_instance(name)
+    is_always_zero(name) || draw_parameter_uniform(name).is_some()
 }
 
 /// Returns the indices of the arguments that a built-in function writes.

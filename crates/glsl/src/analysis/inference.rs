@@ -216,7 +216,7 @@ impl Inference<'_> {
             }),
             ExprKind::Name(ref name) => match self.names.variables.get(expr) {
                 Some(&symbol) => self.names.symbols[symbol].ty,
-                // `gl_DrawID` and a few others are not variables here: translation replaces each with the integer 0.
+                // `gl_DrawID` and a few others are not variables here: translation replaces each with an `int`.
                 None if words::is_draw_parameter(&name.text) => Type::INT,
                 None => Type::UNKNOWN,
             },

@@ -498,7 +498,7 @@ impl<'a> Resolver<'a> {
         match self.meaning(name) {
             Some(Meaning::Variable(symbol)) => Some(symbol),
             Some(Meaning::Struct(_)) => None,
-            // `gl_DrawID` and the like are replaced by the literal 0, so they are not variables.
+            // `gl_DrawID` and the like are replaced in translation, so they have no symbols.
             None if words::is_draw_parameter(name) => None,
             None if name.starts_with("gl_") => {
                 Some(self.names.add_built_in(words::core_name(name)))

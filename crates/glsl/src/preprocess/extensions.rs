@@ -12,6 +12,7 @@ const BUILT_IN: &[&str] = &[
     "GL_ARB_geometry_shader4",
     "GL_ARB_gpu_shader5",
     "GL_ARB_gpu_shader_fp64",
+    "GL_ARB_shader_draw_parameters",
     "GL_ARB_shader_texture_lod",
     "GL_ARB_shading_language_include",
     "GL_ARB_tessellation_shader",

@@ -4,7 +4,8 @@
 //! and the instance name may differ between stages.
 
 use super::descriptors;
-use crate::analysis::{globals::InterfaceBlock, qualifiers::Storage};
+use crate::analysis::globals::InterfaceBlock;
+use crate::analysis::qualifiers::Storage;
 use crate::syntax::ExprId;
 use crate::translate::{TranslatedShader, Translation};
 
@@ -98,4 +99,16 @@ fn mentions_of_member(
         .filter(|access| block.instance.is_none() || access.has_member(member))
         .map(|access| access.variable)
         .collect()
+}
+
+/// Whether any stage declares a uniform block with this member.
+pub fn has_member(translation: &Translation, block: &str, member: &str) -> bool {
+    declarations(translation, block).any(|(shader, block)| {
+        let tree = &shader.module.tree;
+        let mut declarators = tree[block.members]
+            .members
+            .iter()
+            .flat_map(|&declaration| &tree[declaration].declarators);
+        declarators.any(|&declarator| tree[declarator].name.is(member))
+    })
 }

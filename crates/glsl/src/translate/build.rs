@@ -8,8 +8,11 @@ use gl_types::{Compiler, Stage, Tessellation};
 
 use super::program::Translation;
 use super::shader::{FIXED_FUNCTION, TranslatedShader};
-use super::{geometry, interface_blocks, legacy, linkage, locations, repairs, unwritten};
-use crate::analysis::{Module, dialect::SYNTAX_420};
+use super::{
+    geometry, host_locations, interface_blocks, legacy, linkage, locations, repairs, unwritten,
+};
+use crate::analysis::Module;
+use crate::analysis::dialect::SYNTAX_420;
 use crate::checks;
 use crate::options::Options;
 
@@ -37,6 +40,7 @@ impl Translation {
         let is_vulkan = shaders.iter().any(|shader| shader.module.dialect.is_vulkan);
         for shader in &mut shaders {
             repairs::repair_code(shader, options);
+            host_locations::apply(shader, &options.locations);
             if is_vulkan {
                 repairs::apply_vulkan_defaults(shader);
             }

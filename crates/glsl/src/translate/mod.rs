@@ -7,6 +7,7 @@ mod build;
 pub mod edits;
 pub mod generated;
 mod geometry;
+mod host_locations;
 mod interface_blocks;
 mod legacy;
 mod linkage;

@@ -3,12 +3,16 @@
 //! Each texture becomes the corresponding combined sampler, and each sampler becomes an unused integer, since the scene
 //! sets how a texture is sampled. Vulkan's layout qualifiers are removed when the shader is emitted.
 
+use std::collections::BTreeSet;
+
 use diagnostics::finding::Leniency;
 use rustc_hash::FxHashSet;
 
+use crate::analysis::Module;
 use crate::analysis::accesses::{Access, StepKind};
+use crate::analysis::inference::Callee;
+use crate::analysis::names::TypeUseKind;
 use crate::analysis::qualifiers::{LayoutItem, Qualifiers, Storage};
-use crate::analysis::{Module, inference::Callee, names::TypeUseKind};
 use crate::options::Options;
 use crate::syntax::{ExprKind, ExprRole, Keyword, TokenId};
 use crate::translate::TranslatedShader;
@@ -36,7 +40,7 @@ pub fn translate(shader: &mut TranslatedShader, options: &Options) {
     }
 
     specialize(shader, &module, options);
-    add_base_instance(shader, &module);
+    add_draw_parameters(shader, &module);
 }
 
 /// Gives each specialisation constant the value that the scene defines for it.
@@ -90,31 +94,28 @@ fn literal_of(base: BaseType, text: &str) -> String {
     }
 }
 
-/// Supplies the draw's base instance in a uniform: as `gl_BaseInstance`, and for `gl_InstanceIndex`, which has become
-/// `gl_InstanceID` and unlike that counts from it.
-fn add_base_instance(shader: &mut TranslatedShader, module: &Module) {
-    let mut is_used = false;
+/// Supplies `gl_DrawID`, `gl_BaseVertex` and `gl_BaseInstance` in uniforms. The last is also added to `gl_InstanceIndex`,
+/// which has become `gl_InstanceID` and unlike that counts from the base instance.
+fn add_draw_parameters(shader: &mut TranslatedShader, module: &Module) {
+    let mut uniforms = BTreeSet::new();
     for &token in module.mentions_of("gl_InstanceID") {
         if module.token(token).is("gl_InstanceIndex") {
             shader.edits.wrap(token.into(), "(", " + $BaseInstance)");
-            is_used = true;
+            uniforms.insert("$BaseInstance");
         }
     }
     for expr in module.tree.exprs.values() {
         if let ExprKind::Name(name) = &expr.kind
-            && words::is_base_instance(&name.text)
+            && let Some(uniform) = words::draw_parameter_uniform(&name.text)
         {
-            shader.edits.replace(name.token, "$BaseInstance");
-            is_used = true;
+            shader.edits.replace(name.token, uniform);
+            uniforms.insert(uniform);
         }
     }
-
-    if is_used {
-        shader.generated.declare(GeneratedVariable::new(
-            Storage::Uniform,
-            Type::INT,
-            "$BaseInstance",
-        ));
+    for uniform in uniforms {
+        shader
+            .generated
+            .declare(GeneratedVariable::new(Storage::Uniform, Type::INT, uniform));
     }
 }
 
