@@ -1,5 +1,6 @@
 //! A scene's buffers, and the sources of a draw's vertex inputs other than its own geometry.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use diagnostics::Span;
@@ -57,6 +58,8 @@ pub struct VertexSources {
     pub attributes: Vec<BufferAttribute>,
     pub constants: Vec<ConstantAttribute>,
     pub indices: Option<IndexSource>,
+    /// The index from `PrimitiveRestartIndex`.
+    pub restart_index: Option<u32>,
     /// A CSV table with one row per instance.
     pub instance_data: Option<FileName>,
     /// Whether the number of rows in `instance_data` sets the instance count. A later `Instances` line clears
@@ -72,6 +75,8 @@ pub struct BufferBinding {
     pub kind: BindingKind,
     pub binding: u32,
     pub buffer: BufferId,
+    /// The bytes that `BindBufferRange` binds, or `None` for all.
+    pub range: Option<Range<usize>>,
     pub span: Span,
 }
 
@@ -83,4 +88,6 @@ pub struct Feedback {
     pub buffer: BufferId,
     /// The names of the captured outputs as the user wrote them, in buffer order.
     pub outputs: Vec<String>,
+    /// Whether the line is between `Once` and `EndOnce`.
+    pub is_once: bool,
 }

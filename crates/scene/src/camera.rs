@@ -1,20 +1,26 @@
 //! A draw's camera: its position and its projection.
 
 use diagnostics::finding::BadLookAt;
-use glam::Vec3;
+use glam::{Mat4, Vec3};
 
-/// The projection set by a `Perspective` or `Ortho` line, without its near and far planes.
+/// The projection set by a `Perspective`, `Ortho` or `Projection` line. The first two also have `ClipPlanes`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Projection {
     /// The vertical field of view, in degrees.
     Perspective(f32),
     /// The left, right, bottom and top of the view volume, in eye coordinates.
     Ortho([f32; 4]),
+    /// The matrix of a `Projection` line, which includes the near and far planes.
+    Matrix(Mat4),
 }
 
 impl Projection {
     pub fn is_perspective(self) -> bool {
-        matches!(self, Self::Perspective(_))
+        match self {
+            Self::Perspective(_) => true,
+            Self::Ortho(_) => false,
+            Self::Matrix(matrix) => matrix.row(3).truncate() != Vec3::ZERO,
+        }
     }
 }
 

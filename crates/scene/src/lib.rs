@@ -6,9 +6,11 @@
 //! is a named set of changes to the settings. A *golden* image is the reference that `tesslab test` compares a frame
 //! with.
 
+mod accesses;
 mod buffer;
 mod camera;
 mod draw;
+mod draw_names;
 mod file_name;
 mod host_values;
 mod lexer;
@@ -19,32 +21,40 @@ mod recognize;
 pub mod rewrite;
 mod save_case;
 mod setting;
+mod step;
+mod target;
 mod texture;
 mod values;
 
 use std::sync::Arc;
 
-use diagnostics::{Code, Source};
-use la_arena::{Arena, Idx};
-
+pub use accesses::{Accesses, Resource};
 pub use buffer::{
-    Buffer, BufferAttribute, BufferContents, BufferId, ConstantAttribute, IndexSource,
-    VertexSources, VertexSourcesId,
+    Buffer, BufferAttribute, BufferBinding, BufferContents, BufferId, ConstantAttribute, Feedback,
+    FeedbackId, IndexSource, VertexSources, VertexSourcesId,
 };
-pub use buffer::{BufferBinding, Feedback, FeedbackId};
 pub use camera::{ClipPlanes, LookAt, Projection};
-pub use draw::{Draw, DrawId, DrawState, Geometry, PatchSize};
+use diagnostics::{Code, Source, Span};
+pub use draw::{
+    Camera, CameraId, Condition, Draw, DrawId, DrawParameters, DrawState, Geometry, MAIN_CAMERA,
+    OcclusionQuery, PatchSize, QueryId,
+};
+pub use draw_names::DrawName;
 pub use file_name::FileName;
+use gl_types::{Feature, FrameFormat, TextureTarget};
 pub use host_values::{Host, HostValue};
+use la_arena::{Arena, Idx};
 pub use parser::parse;
 pub use pass::{Dispatch, DispatchId, min_version};
-pub use program::{Binding, Bound, Define, Macro, Program, ProgramId, ShaderList};
+pub use program::{Binding, Bound, Define, Macro, Owner, Program, ProgramId, ShaderList};
 pub use recognize::{holds_glsl, is_scene, is_scene_or_shader, read};
+use rustc_hash::FxHashSet;
 pub use save_case::save_case;
 pub use setting::{Assignment, Case, Control, Setting, SettingId};
-pub use texture::{NoiseSides, Target, TargetId, Texture, TextureContents, TextureId};
-pub use values::FRAME_SECONDS;
-pub use values::Values;
+pub use step::{Operation, Step, Transfer, TransferId};
+pub use target::{Attachment, Target, TargetId};
+pub use texture::{ImageBinding, NoiseSides, Texture, TextureBinding, TextureContents, TextureId};
+pub use values::{FRAME_SECONDS, Values};
 
 pub const DEFAULT_BACKGROUND: [f32; 3] = [0.07, 0.11, 0.13];
 
@@ -69,6 +79,11 @@ pub struct Scene {
     pub noise_sides: NoiseSides,
     pub tolerance: Option<Tolerance>,
     pub cases: Vec<Case>,
+    pub frame_format: FrameFormat,
+    /// The `Samples` line, if there is one.
+    pub samples_line: Option<Span>,
+    /// The features beyond OpenGL 4.0 that the scene uses, each with the line that needs it.
+    pub requirements: Vec<(Feature, Span)>,
     /// The diagnostic codes that the scene's `Allow` lines suppress.
     pub allowed: Vec<Code>,
     pub settings: Arena<Setting>,
@@ -82,27 +97,20 @@ pub struct Scene {
     pub feedbacks: Arena<Feedback>,
     /// Every `BindBuffer` line that names a buffer.
     pub buffer_bindings: Vec<BufferBinding>,
+    /// Every `BindImageTexture` line that names a texture.
+    pub image_bindings: Vec<(TextureId, ImageBinding, Span)>,
+    /// The unit of every line that creates a texture on one.
+    pub texture_units: Vec<(u32, Span)>,
+    /// Every member that a `UniformBlock` line sets, named `Block.member`.
+    pub block_values: Vec<Binding>,
+    /// The main camera, and then the named ones.
+    pub cameras: Arena<Camera>,
+    pub queries: Arena<OcclusionQuery>,
+    pub transfers: Arena<Transfer>,
+    /// The whole of a frame, in order. The renderer does nothing else.
     pub steps: Vec<Step>,
-}
-
-/// One operation in rendering a frame.
-#[derive(Clone, Copy)]
-pub enum Step {
-    Draw(DrawId),
-    Dispatch(DispatchId),
-    /// Starts transform feedback: the following draws write from the start of the feedback buffer.
-    BeginFeedback(FeedbackId),
-    /// Starts a `Once` block. In every frame but the first, execution skips to the step at index `end`.
-    Once {
-        end: usize,
-    },
-    /// Clears the colour and depth of the current render target.
-    Clear {
-        color: [f32; 3],
-        target: Option<TargetId>,
-    },
-    /// Switches to this render target, or back to the frame if `None`.
-    DrawInto(Option<TargetId>),
+    /// The buffers and textures that a step may write, apart from textures that shaders store to as images.
+    written: FxHashSet<Resource>,
 }
 
 /// How much an image may differ from its golden image.
@@ -147,22 +155,46 @@ impl Scene {
             dispatches: Arena::new(),
             feedbacks: Arena::new(),
             buffer_bindings: Vec::new(),
+            image_bindings: Vec::new(),
+            texture_units: Vec::new(),
             steps: Vec::new(),
+            frame_format: FrameFormat::default(),
+            requirements: Vec::new(),
+            samples_line: None,
+            block_values: Vec::new(),
+            cameras: Arena::new(),
+            queries: Arena::new(),
+            transfers: Arena::new(),
+            written: FxHashSet::default(),
         }
     }
 
-    /// Returns the draw whose camera the user controls: the first with a `LookAt` that renders into the
-    /// frame, else the first with a `LookAt`, else the first draw.
+    /// Returns the draw whose camera the user controls. Among those with the main camera, it is the first with a `LookAt`
+    /// that renders into the frame, else the first with a `LookAt`, else the first.
     pub fn main_draw(&self) -> Option<&Draw> {
-        let aimed = || {
-            self.draws
-                .values()
-                .filter(|draw| draw.state.look_at.is_some())
-        };
-        aimed()
-            .find(|draw| draw.is_in_frame())
-            .or_else(|| aimed().next())
-            .or_else(|| self.draws.values().next())
+        let with_main_camera = self
+            .draws
+            .values()
+            .filter(|draw| draw.state.camera == MAIN_CAMERA);
+        with_main_camera.min_by_key(|draw| match draw.state.look_at {
+            Some(_) if draw.is_in_frame() => 0,
+            Some(_) => 1,
+            None => 2,
+        })
+    }
+
+    /// Returns the binding through which a sampler for `target` reads a texture unit.
+    pub fn binding_on_unit<'a>(
+        &self,
+        state: &'a DrawState,
+        unit: u32,
+        target: TextureTarget,
+    ) -> Option<&'a TextureBinding> {
+        state.textures.iter().find(|bound| {
+            bound.unit == unit
+                && bound.image.is_none()
+                && self.textures[bound.texture].serves(target)
+        })
     }
 
     /// Returns every file name in the scene. The same occurrence may be listed more than once.
@@ -185,14 +217,10 @@ impl Scene {
 
     /// Returns the colour of the finished frame where nothing is drawn.
     pub fn final_background(&self) -> [f32; 3] {
-        let last_clear = self.steps.iter().rev().find_map(|step| match step {
-            Step::Clear {
-                color,
-                target: None,
-            } => Some(*color),
-            _ => None,
-        });
-        last_clear.unwrap_or(self.background)
+        let last_clear = self.last_color_clear(None, self.steps.len());
+        last_clear.map_or(self.background, |(_, [red, green, blue, _])| {
+            [red, green, blue].map(|channel| channel as f32)
+        })
     }
 }
 

@@ -1,11 +1,9 @@
-//! Compute dispatches, and queries about which buffers and textures a frame can modify.
+//! Compute dispatches, and the OpenGL version that they and buffer bindings need.
 
 use diagnostics::Span;
-use gl_types::BindingKind;
 use la_arena::Idx;
 
-use super::{BufferId, DrawState, ProgramId, Scene, Step, TextureContents, TextureId, lexer};
-use crate::BufferBinding;
+use super::{DrawState, ProgramId, Scene, lexer};
 
 pub type DispatchId = Idx<Dispatch>;
 
@@ -28,78 +26,6 @@ impl Scene {
             .values()
             .map(|dispatch| (dispatch.program, &dispatch.state));
         of_draws.chain(of_dispatches)
-    }
-
-    /// Returns whether a draw may read what an earlier frame rendered into a texture.
-    pub fn reads_previous_frame(&self) -> bool {
-        // The render targets that this frame has not cleared yet. Drawing into one does not make it fresh, since the
-        // draw may cover only part of it.
-        let mut stale: Vec<TextureId> = self
-            .targets
-            .values()
-            .flat_map(|target| target.textures.clone())
-            .collect();
-        for &step in &self.steps {
-            match step {
-                Step::Clear {
-                    target: Some(target),
-                    ..
-                } => stale.retain(|texture| !self.targets[target].textures.contains(texture)),
-                Step::Draw(draw)
-                    if self.draws[draw]
-                        .state
-                        .textures
-                        .iter()
-                        .any(|texture| stale.contains(texture)) =>
-                {
-                    return true;
-                }
-                _ => {}
-            }
-        }
-        false
-    }
-
-    /// Returns whether the frame changes a texture after a draw may have read it. At the end of such a frame, the texture
-    /// is no longer what that draw saw.
-    pub fn changes_texture_after_use(&self) -> bool {
-        let mut used: Vec<TextureId> = Vec::new();
-        for &step in &self.steps {
-            let (target, bound) = match step {
-                Step::Clear { target, .. } => (target, &[][..]),
-                Step::Draw(draw) => (
-                    self.draws[draw].target,
-                    &self.draws[draw].state.textures[..],
-                ),
-                _ => continue,
-            };
-            let written = target.map_or(&[][..], |target| &self.targets[target].textures);
-            if written.iter().any(|texture| used.contains(texture)) {
-                return true;
-            }
-            for texture in bound {
-                // A target stays bound while it is drawn into, but cannot be read then.
-                if !written.contains(texture) && !used.contains(texture) {
-                    used.push(*texture);
-                }
-            }
-        }
-        false
-    }
-
-    /// Returns whether rendering a frame could modify `buffer`.
-    pub fn may_write(&self, buffer: BufferId) -> bool {
-        let is_stored_to =
-            |bound: &BufferBinding| bound.buffer == buffer && bound.kind != BindingKind::Uniform;
-        // A shader can write to a buffer texture by declaring it as an image.
-        let is_texture = self.textures.values().any(|texture| matches!(texture.contents, TextureContents::Buffer { buffer: read, .. } if read == buffer));
-
-        is_texture
-            || self.buffer_bindings.iter().any(is_stored_to)
-            || self
-                .feedbacks
-                .values()
-                .any(|feedback| feedback.buffer == buffer)
     }
 }
 

@@ -2,19 +2,23 @@
 //!
 //! A *setting* is a value that the user can change, such as a slider or a drop-down.
 
+use std::sync::Arc;
+
 use diagnostics::Span;
 use geometry::Attribute;
 use gl_types::{Primitive, Stage};
+use glsl::HostLocation;
 use la_arena::Idx;
 
 use super::{FileName, HostValue, SettingId};
+use crate::draw::{CameraId, DrawId};
 
 pub type ProgramId = Idx<Program>;
 
 /// One `Program` line, with the stages, macros and layouts that were named before it.
 #[derive(Clone, Default)]
 pub struct Program {
-    /// The program's name, which is unique within the scene.
+    /// The program's name. Only the copies that `Uniform` and `UniformBlock` lines make of a program share it.
     pub name: String,
     /// The `Program` line, or `None` for the fixed-function program of draws that precede any such line.
     pub span: Option<Span>,
@@ -26,7 +30,12 @@ pub struct Program {
     pub prelude: Option<FileName>,
     pub include_folders: Vec<FileName>,
     pub bindings: Vec<Binding>,
+    /// The members that earlier `UniformBlock` lines set, named `Block.member`. `bindings` override them.
+    pub block_values: Arc<Vec<Binding>>,
     pub macros: Vec<Macro>,
+    pub locations: Vec<HostLocation>,
+    /// The first draw with this program.
+    pub first_draw: Option<DrawId>,
     /// The fragment shader output to display. It swaps locations with the output at location 0.
     pub shown_output: Option<String>,
     /// Whether the shaders may use the aliases in `gstap.h`, such as `aVertex` for `gl_Vertex`, without including it.
@@ -101,5 +110,16 @@ pub enum Bound {
     Setting(SettingId),
     /// A value that tesslab computes as the host application, such as `@ModelView` or `@Time`.
     Host(HostValue),
+    /// A value that tesslab computes for a camera or for another program, such as `@sun.View`.
+    Shared(Owner, HostValue),
     Attribute(Attribute),
+}
+
+/// Whose state a shared value is computed from.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Owner {
+    /// A camera. The model matrix is still that of the draw that reads the value.
+    Camera(CameraId),
+    /// A program, at its first draw.
+    Program(ProgramId),
 }

@@ -33,12 +33,16 @@ fn settings(scene: &Scene) -> Vec<(String, Vec<f64>)> {
 
 #[test]
 fn every_command_runs_with_no_arguments_and_is_in_the_manual() {
-    let manual = include_str!("../../../docs/scenes.md");
+    let manual = [
+        include_str!("../../../docs/scenes.md"),
+        include_str!("../../../docs/frames.md"),
+    ]
+    .concat();
     for name in table::names() {
         assert!(!problems(name).contains(&Code::UnknownCommand), "{name}");
         assert!(
             manual.contains(&format!("`{name}")),
-            "{name} is not in docs/scenes.md"
+            "{name} is in neither docs/scenes.md nor docs/frames.md"
         );
     }
 }

@@ -1,20 +1,23 @@
-//! A scene's textures, and the render targets that are made of them.
+//! A scene's textures, and their bindings to texture units.
+
+use std::ops::Range;
 
 use diagnostics::Span;
-use gl_types::{Sampling, TexelFormat, TextureKind};
+use gl_types::{
+    Sampling, TexelFormat, TextureKind, TextureParameters, TextureStorage, TextureTarget,
+};
 use la_arena::Idx;
 use texture::{RowOrder, StandIn};
 
 use super::{BufferId, FileName};
 
 pub type TextureId = Idx<Texture>;
-pub type TargetId = Idx<Target>;
 
-/// A texture that a scene command creates and binds to a texture unit.
+/// A texture that a scene command creates.
 pub struct Texture {
     pub span: Span,
-    /// The texture unit as the scene numbers it. The renderer chooses the actual OpenGL unit.
-    pub unit: u32,
+    /// The texture's name, or `None` for one that is created on a unit.
+    pub name: Option<String>,
     pub kind: TextureKind,
     pub contents: TextureContents,
     pub sampling: Sampling,
@@ -40,6 +43,22 @@ pub enum TextureContents {
     Buffer {
         buffer: BufferId,
         format: TexelFormat,
+        /// The bytes that it reads, or `None` for all.
+        range: Option<Range<usize>>,
+    },
+    /// The storage of a `TexStorage` line, with zeros or a buffer's initial contents.
+    Storage {
+        storage: TextureStorage,
+        /// If set, the width and height are the frame's divided by this, and `storage` has only placeholders for them.
+        frame_divisor: Option<u32>,
+        data: Option<BufferId>,
+    },
+    /// A view, of the shape `storage`, that starts at this level and layer of `original`.
+    View {
+        original: TextureId,
+        storage: TextureStorage,
+        min_level: u32,
+        min_layer: u32,
     },
 }
 
@@ -51,21 +70,50 @@ impl Texture {
         }
     }
 
-    pub fn is_depth(&self) -> bool {
-        matches!(self.contents, TextureContents::Empty { format, .. } | TextureContents::Data { format, .. } if format.is_depth())
+    /// Returns the format that the scene gives the texture, or `None` if its files decide that.
+    pub fn format(&self) -> Option<TexelFormat> {
+        match self.contents {
+            TextureContents::Files(..) | TextureContents::StandIn(_) => None,
+            TextureContents::Empty { format, .. }
+            | TextureContents::Data { format, .. }
+            | TextureContents::Buffer { format, .. } => Some(format),
+            TextureContents::Storage { storage, .. } | TextureContents::View { storage, .. } => {
+                Some(storage.format)
+            }
+        }
     }
-    /// Returns whether the texture has this unit and kind.
-    pub fn is_at(&self, unit: u32, kind: TextureKind) -> bool {
-        self.unit == unit && self.kind == kind
-    }
-}
 
-/// A render target: the textures of one `RenderToTexture` line, in the order of the fragment shader's
-/// outputs. There is at least one. A texture with a depth format becomes the depth attachment and has no
-/// output.
-pub struct Target {
-    pub span: Span,
-    pub textures: Vec<TextureId>,
+    pub fn follows_frame_size(&self) -> bool {
+        matches!(
+            self.contents,
+            TextureContents::Storage {
+                frame_divisor: Some(_),
+                ..
+            }
+        )
+    }
+
+    /// Returns the target that the scene gives the texture. One with none serves every target of its kind.
+    pub fn target(&self) -> Option<TextureTarget> {
+        match self.contents {
+            TextureContents::Storage { storage, .. } | TextureContents::View { storage, .. } => {
+                Some(storage.target)
+            }
+            _ => None,
+        }
+    }
+    /// Returns whether a sampler for `target` can read the texture.
+    pub fn serves(&self, target: TextureTarget) -> bool {
+        self.target()
+            .map_or(self.kind == target.kind(), |own| own == target)
+    }
+
+    /// Returns whether some sampler could read either texture, so that they cannot be on one unit.
+    pub fn competes_with(&self, other: &Self) -> bool {
+        other
+            .target()
+            .map_or(self.kind == other.kind, |target| self.serves(target))
+    }
 }
 
 /// The number of texels per side of the built-in noise textures.
@@ -73,4 +121,23 @@ pub struct Target {
 pub struct NoiseSides {
     pub in_2d: u32,
     pub in_3d: u32,
+}
+
+/// A texture on a unit, with the parameters that a draw reads it with.
+#[derive(Clone, PartialEq)]
+pub struct TextureBinding {
+    /// The unit as the scene numbers it. The renderer chooses the actual OpenGL unit.
+    pub unit: u32,
+    pub texture: TextureId,
+    pub parameters: TextureParameters,
+    /// Set if the unit is an image unit, from `BindImageTexture`.
+    pub image: Option<ImageBinding>,
+}
+
+/// The part of a texture that is bound to an image unit.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct ImageBinding {
+    pub level: u32,
+    /// The only layer, or `None` for all.
+    pub layer: Option<u32>,
 }

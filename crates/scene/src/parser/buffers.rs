@@ -1,24 +1,40 @@
 //! Commands that create buffers, and that supply later draws' vertex inputs from buffers or tables.
 
+use std::ops::Range;
+use std::sync::Arc;
+
 use diagnostics::{Result, limits};
-use gl_types::{AttributeLayout, ElementType};
+use gl_types::{AttributeLayout, ElementType, Feature, Packing};
 
 use super::line::Line;
 use super::state::Parser;
 use super::vertices::MODES;
 use super::words::{Commas, Precision, bad_argument};
-use crate::Buffer;
-use crate::BufferAttribute;
-use crate::BufferContents;
-use crate::BufferId;
-use crate::Geometry;
-use crate::IndexSource;
-use crate::lexer;
+use crate::{Buffer, BufferAttribute, BufferContents, BufferId, Geometry, IndexSource, lexer};
 
 const INDEX_TYPES: [(&str, ElementType); 3] = [
     ("u32", ElementType::U32),
     ("u16", ElementType::U16),
     ("u8", ElementType::U8),
+];
+
+const PACKINGS: [(&str, Packing); 4] = [
+    (
+        "int_2_10_10_10_rev",
+        Packing::Int2101010 {
+            is_signed: true,
+            is_normalized: false,
+        },
+    ),
+    (
+        "unsigned_int_2_10_10_10_rev",
+        Packing::Int2101010 {
+            is_signed: false,
+            is_normalized: false,
+        },
+    ),
+    ("unsigned_int_10f_11f_11f_rev", Packing::Float101111),
+    ("bgra", Packing::Bgra),
 ];
 
 /// The components of four `mat4`s, which fill the 16 attribute locations that every driver has.
@@ -37,7 +53,8 @@ pub fn buffer(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
         .iter()
         .any(|(name, _)| name.eq_ignore_ascii_case(first));
     let contents = if is_type || line.words.get(1) == Some(&"[") {
-        numbers(line)?
+        let (element, bytes) = take_numbers(line)?;
+        BufferContents::Numbers(element, bytes)
     } else if line.words.len() == 1
         && let Some(bytes) = lexer::number_without_junk(first)
     {
@@ -55,7 +72,8 @@ pub fn buffer(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     Ok(())
 }
 
-fn numbers(line: &mut Line<'_>) -> Result<BufferContents> {
+/// Parses a type and the list of numbers after it, and returns their bytes.
+pub fn take_numbers(line: &mut Line<'_>) -> Result<(ElementType, Arc<[u8]>)> {
     let element = line.keyword(&ElementType::NAMED)?;
     let numbers = line
         .reader
@@ -72,7 +90,7 @@ fn numbers(line: &mut Line<'_>) -> Result<BufferContents> {
         }
         element.write(number, &mut bytes);
     }
-    Ok(BufferContents::Numbers(element, bytes.into()))
+    Ok((element, bytes.into()))
 }
 
 /// Consumes the next word as a buffer's name. If several buffers have that name, returns the most recent.
@@ -80,16 +98,34 @@ pub fn take_buffer(parser: &Parser, line: &mut Line<'_>) -> Result<BufferId> {
     let name = line
         .take_word()
         .ok_or_else(|| line.missing_argument("the buffer's name"))?;
-    let buffers = &parser.scene.buffers;
-    if let Some((id, _)) = buffers.iter().rfind(|(_, buffer)| buffer.name == name) {
-        return Ok(id);
-    }
+    buffer_named(parser, line, name)
+}
 
-    let help = format!("make it first, as in `Buffer {name} data.bin`");
-    let problem = bad_argument(format!("no earlier buffer is called `{name}`"), &help);
-    Err(problem
-        .at(&line.reader.source.span_of(name))
-        .suggest(name, buffers.values().map(|buffer| buffer.name.as_str())))
+/// Returns the most recent buffer called `name`, which is a word of `line`.
+pub fn buffer_named(parser: &Parser, line: &Line<'_>, name: &str) -> Result<BufferId> {
+    let buffers = &parser.scene.buffers;
+    match buffers.iter().rfind(|(_, buffer)| buffer.name == name) {
+        Some((id, _)) => Ok(id),
+        None => Err(line.unknown_name(
+            "buffer",
+            name,
+            &format!("Buffer {name} data.bin"),
+            buffers.values().map(|buffer| buffer.name.as_str()),
+        )),
+    }
+}
+
+/// Consumes an offset and a size, in bytes.
+pub fn take_range(line: &mut Line<'_>) -> Result<Range<usize>> {
+    let offset = line.integer_value("offset")?.unwrap_or(0);
+    let size = line.required_number("size")?;
+    if size == 0 {
+        return Err(bad_argument(
+            "this range is empty",
+            "give a size of at least 1",
+        ));
+    }
+    Ok(offset..offset + size)
 }
 
 /// Parses `Attribute`. With only an input's name, it removes that input's buffer for later draws.
@@ -107,6 +143,9 @@ pub fn attribute(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
 
     let buffer = take_buffer(parser, line)?;
     let layout = attribute_layout(line)?;
+    if layout.packing == Some(Packing::Float101111) {
+        parser.require(Feature::PACKED_FLOAT_ATTRIBUTES, &line.span);
+    }
     line.finish();
 
     let attributes = &mut parser.sources().attributes;
@@ -120,8 +159,32 @@ pub fn attribute(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
 }
 
 fn attribute_layout(line: &mut Line<'_>) -> Result<AttributeLayout> {
-    let element = line.required_keyword("the type", &ElementType::NAMED)?;
-    let count = line.required_number("count")?;
+    let plain = ElementType::NAMED.map(|(name, element)| (name, (element, None)));
+    let packed = PACKINGS.map(|(name, packing)| (name, (ElementType::U32, Some(packing))));
+    let (element, mut packing) =
+        line.required_keyword("the type", &[&plain[..], &packed].concat())?;
+    let mut count = line.required_number("count")?;
+    if let Some(packing) = packing {
+        let components = if packing == Packing::Float101111 {
+            3
+        } else {
+            4
+        };
+        if count != components {
+            return Err(bad_argument(
+                format!("this packed type cannot have {count} components"),
+                &format!("give {components}"),
+            ));
+        }
+        count = 1;
+    }
+    if let (Some(Packing::Int2101010 { is_normalized, .. }), [rest @ .., last]) =
+        (&mut packing, line.words)
+        && last.eq_ignore_ascii_case("normalized")
+    {
+        *is_normalized = true;
+        line.words = rest;
+    }
     if !(1..=MAX_NUMBERS_IN_A_VALUE).contains(&count) {
         let message = format!("an input cannot have {count} numbers");
         return Err(bad_argument(
@@ -140,6 +203,7 @@ fn attribute_layout(line: &mut Line<'_>) -> Result<AttributeLayout> {
         stride,
         offset,
         divisor,
+        packing,
     })
 }
 

@@ -4,7 +4,6 @@ use diagnostics::{Locate, Result, limits};
 
 use super::line::Line;
 use super::state::Parser;
-use crate::Step;
 use crate::lexer;
 
 pub fn window_size(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
@@ -19,11 +18,17 @@ pub fn background(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     Ok(())
 }
 
-pub fn clear(parser: &mut Parser, _: &mut Line<'_>) -> Result<()> {
-    parser.scene.steps.push(Step::Clear {
-        color: parser.scene.background,
-        target: parser.target,
-    });
+pub fn samples(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    parser.scene.frame_format.samples = line.required_number("number of samples")? as u32;
+    parser.scene.samples_line = Some(line.span.clone());
+    Ok(())
+}
+
+/// Parses `Pass`. With no name, later draws are in no pass.
+pub fn pass(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    parser.pass = line
+        .unless_bare(|line| line.required_name("pass"))?
+        .map(Into::into);
     Ok(())
 }
 

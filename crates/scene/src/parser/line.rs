@@ -5,16 +5,15 @@ use std::fmt;
 use diagnostics::{Diagnostic, Result, Span};
 
 use super::words::{Commas, Precision, WordReader, bad_argument};
-use crate::FileName;
-use crate::lexer;
+use crate::{FileName, lexer};
 
 /// One argument in a command's signature, as the manual, docs/scenes.md, lists it.
 #[derive(Clone, Copy)]
 pub enum Argument {
     /// A number, with its name and default value.
     Number(&'static str, f32),
-    /// One of a fixed set of keywords. The first in the set is the default.
-    Keyword(&'static str),
+    /// One word that the command's own function parses, such as a keyword or a number with no default.
+    Word(&'static str),
     /// The rest of the line, as the name of a file.
     File,
     /// Words that the command's own function parses. The string is their syntax as the manual shows it.
@@ -50,7 +49,7 @@ impl fmt::Display for Signature {
         out.write_str(self.name)?;
         for argument in self.arguments {
             match argument {
-                Argument::Number(text, _) | Argument::Keyword(text) | Argument::Words(text) => {
+                Argument::Number(text, _) | Argument::Word(text) | Argument::Words(text) => {
                     write!(out, " {text}")?
                 }
                 Argument::File => out.write_str(" FILE")?,
@@ -151,6 +150,155 @@ impl<'a> Line<'a> {
     pub fn required_number(&mut self, name: &str) -> Result<usize> {
         self.integer_value(name)?
             .ok_or_else(|| self.missing_argument(&format!("the {name}")))
+    }
+
+    /// Consumes the next word as any finite number.
+    pub fn required_float(&mut self, name: &str) -> Result<f64> {
+        let word = self
+            .take_word()
+            .ok_or_else(|| self.missing_argument(&format!("the {name}")))?;
+        let number = lexer::number_without_junk(word).filter(|&number| (number as f32).is_finite());
+        number.ok_or_else(|| self.bad_word(word, name, "give a number"))
+    }
+
+    /// Consumes one number for each of `names`.
+    pub fn required_floats<const N: usize>(&mut self, names: [&str; N]) -> Result<[f32; N]> {
+        let mut numbers = [0.0; N];
+        for (number, name) in numbers.iter_mut().zip(names) {
+            *number = self.required_float(name)? as f32;
+        }
+        Ok(numbers)
+    }
+
+    /// Consumes one non-negative integer for each of `names`.
+    pub fn required_numbers<const N: usize>(&mut self, names: [&str; N]) -> Result<[u32; N]> {
+        let mut numbers = [0; N];
+        for (number, name) in numbers.iter_mut().zip(names) {
+            *number = self.required_number(name)? as u32;
+        }
+        Ok(numbers)
+    }
+
+    /// Consumes the next word as an integer, which may be negative or hexadecimal.
+    pub fn required_integer(&mut self, name: &str) -> Result<i64> {
+        let word = self
+            .take_word()
+            .ok_or_else(|| self.missing_argument(&format!("the {name}")))?;
+        integer(word).ok_or_else(|| self.bad_word(word, name, "give an integer of at most 32 bits"))
+    }
+
+    /// Consumes an index into state of which there are `count` copies.
+    pub fn required_index(&mut self, name: &str, count: usize) -> Result<usize> {
+        let index = self.required_number(name)?;
+        if index >= count {
+            return Err(bad_argument(
+                format!("there is no {name} {index}"),
+                &format!("they go from 0 to {}", count - 1),
+            ));
+        }
+        Ok(index)
+    }
+
+    /// Consumes the optional arguments that end a command. Each is written `name=value` in any order, or as a bare number in
+    /// the order of `names`.
+    pub fn options<const N: usize>(&mut self, names: [&str; N]) -> Result<[Option<&'a str>; N]> {
+        let mut values = [None; N];
+        let mut position = 0;
+        while let Some(&word) = self.words.first() {
+            if let Some((name, value)) = word.split_once('=') {
+                let Some(index) = names.iter().position(|own| own.eq_ignore_ascii_case(name))
+                else {
+                    let help = format!("write `{}`", self.signature);
+                    return Err(bad_argument(
+                        format!("`{}` has no argument called `{name}`", self.name),
+                        &help,
+                    )
+                    .at(&self.reader.source.span_of(word))
+                    .suggest(name, names));
+                };
+                values[index] = Some(value);
+            } else if position < N && lexer::number(word).is_some() {
+                values[position] = Some(word);
+                position += 1;
+            } else {
+                break;
+            }
+            self.take_word();
+        }
+        Ok(values)
+    }
+
+    /// Parses a value from `options` as an integer of the type `T`.
+    pub fn option<T: TryFrom<i64>>(&self, name: &str, value: Option<&str>) -> Result<Option<T>> {
+        let Some(word) = value else { return Ok(None) };
+        let help = if T::try_from(-1).is_ok() {
+            "give an integer"
+        } else {
+            "give a non-negative integer"
+        };
+        let number = integer(word).and_then(|number| T::try_from(number).ok());
+        number
+            .map(Some)
+            .ok_or_else(|| self.bad_word(word, name, help))
+    }
+
+    /// Consumes the next word if it is `keyword`, and returns whether it was.
+    pub fn take_flag(&mut self, keyword: &str) -> bool {
+        let is_there = self
+            .words
+            .first()
+            .is_some_and(|word| word.eq_ignore_ascii_case(keyword));
+        if is_there {
+            self.take_word();
+        }
+        is_there
+    }
+
+    /// Reads the arguments with `read`, or returns `None` if there are none.
+    pub fn unless_bare<T>(
+        &mut self,
+        read: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<Option<T>> {
+        if self.words.is_empty() {
+            return Ok(None);
+        }
+        read(self).map(Some)
+    }
+
+    /// Consumes the next word as the name of something that the line creates or refers to.
+    pub fn required_name(&mut self, what: &str) -> Result<&'a str> {
+        let name = self
+            .take_word()
+            .ok_or_else(|| self.missing_argument(&format!("the {what}'s name")))?;
+        if lexer::number_without_junk(name).is_some() || lexer::is_bracket(name) {
+            return Err(self.bad_word(
+                name,
+                &format!("name of a {what}"),
+                "start it with a letter",
+            ));
+        }
+        Ok(lexer::unquoted(name))
+    }
+
+    /// Returns the error for a `name` that is none of the `known` ones. `example` is a command that would create it.
+    pub fn unknown_name<'n>(
+        &self,
+        what: &str,
+        name: &str,
+        example: &str,
+        known: impl IntoIterator<Item = &'n str>,
+    ) -> Diagnostic {
+        bad_argument(
+            format!("no earlier {what} is called `{name}`"),
+            &format!("make it first, as in `{example}`"),
+        )
+        .at(&self.reader.source.span_of(name))
+        .suggest(name, known)
+    }
+
+    fn bad_word(&self, word: &str, name: &str, help: &str) -> Diagnostic {
+        bad_argument(format!("`{word}` cannot be the {name}"), help)
+            .at(&self.reader.source.span_of(word))
     }
 
     /// Reports any unconsumed words as extra arguments.
@@ -265,4 +413,15 @@ impl<'a> Line<'a> {
     pub fn text(&self) -> &'a str {
         self.reader.text(self.words)
     }
+}
+
+/// Parses a decimal or hexadecimal integer that fits in 32 bits, with or without a sign.
+fn integer(word: &str) -> Option<i64> {
+    let number = match word.strip_prefix("0x").or_else(|| word.strip_prefix("0X")) {
+        Some(digits) => i64::from_str_radix(digits, 16).ok()?,
+        None => lexer::number_without_junk(word).filter(|number| number.fract() == 0.0)? as i64,
+    };
+    (i64::from(i32::MIN)..=u32::MAX.into())
+        .contains(&number)
+        .then_some(number)
 }

@@ -4,11 +4,19 @@
 //! into modules by topic, and each receives the `Parser` and its own `Line`. If one returns `Err`, its line
 //! is skipped; the diagnostic's code determines whether that is an error or only a warning.
 
+mod blending;
 mod buffers;
+mod cameras;
+mod capabilities;
 mod cases;
+mod clears;
+mod depth_stencil;
+mod draws;
 mod frame;
+mod framebuffers;
 mod immediate;
 mod line;
+mod named_textures;
 mod pairs;
 mod passes;
 mod programs;
@@ -16,24 +24,29 @@ mod raster;
 mod shapes;
 mod state;
 pub(super) mod table;
+mod texture_parameters;
 mod textures;
+mod transfers;
 mod transforms;
+mod uniforms;
 mod vertices;
+mod viewports;
 mod words;
 
 use std::sync::Arc;
 
 use diagnostics::finding::SceneText;
 use diagnostics::{Diagnostic, Report, Result, Source};
-
-use super::{Scene, lexer};
 use line::Line;
 use state::Parser;
 use words::WordReader;
 
+use super::{Scene, lexer};
+
 /// Parses a scene. Problems are added to `report`, and parsing continues after them.
 pub fn parse(source: &Arc<Source>, report: &mut Report) -> Scene {
     let mut parser = Parser::new(source);
+    cameras::declare_all(&mut parser);
     for words in lexer::commands(&source.text) {
         let reader = WordReader { source, report };
         let span = reader.span(&words);
@@ -45,6 +58,11 @@ pub fn parse(source: &Arc<Source>, report: &mut Report) -> Scene {
     vertices::close_forgotten_begin(&mut parser, report);
     programs::finish(&mut parser, report);
     passes::finish(&parser, report);
+    draws::finish(&parser, report);
+    cameras::finish(&mut parser);
+    framebuffers::finish(&mut parser);
+    clears::add_first_clear(&mut parser);
+    parser.scene.written = parser.scene.find_written();
     cases::check_names(&parser.scene, report);
     parser.scene
 }

@@ -12,13 +12,9 @@ use super::line::Line;
 use super::state::Parser;
 use super::vertices::MODES;
 use super::words::bad_argument;
-use crate::BufferBinding;
-use crate::Dispatch;
-use crate::Feedback;
-use crate::Geometry;
-use crate::Step;
+use crate::{BufferBinding, Dispatch, Feedback, Geometry, Step};
 
-/// Parses `BindBuffer`. With no buffer, it unbinds the binding point for later draws and dispatches.
+/// Parses `BindBuffer` or `BindBufferRange`. With no buffer, it unbinds the binding point for later draws and dispatches.
 pub fn bind_buffer(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     let kinds = [
         BindingKind::Storage,
@@ -27,21 +23,28 @@ pub fn bind_buffer(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     ];
     let kind = line.required_keyword("the kind", &kinds.map(|kind| (kind.keyword(), kind)))?;
     let binding = line.required_number("binding")? as u32;
-    Arc::make_mut(&mut parser.state.buffers)
-        .retain(|earlier| (earlier.kind, earlier.binding) != (kind, binding));
-    if line.words.is_empty() {
-        return Ok(());
-    }
+    let has_range = line.name.to_lowercase().ends_with("range");
+    let bound = line.unless_bare(|line| {
+        let buffer = take_buffer(parser, line)?;
+        let range = if has_range {
+            Some(super::buffers::take_range(line)?)
+        } else {
+            None
+        };
+        line.finish();
+        Ok(BufferBinding {
+            kind,
+            binding,
+            buffer,
+            range,
+            span: line.span.clone(),
+        })
+    })?;
 
-    let bound = BufferBinding {
-        kind,
-        binding,
-        buffer: take_buffer(parser, line)?,
-        span: line.span.clone(),
-    };
-    line.finish();
-    parser.scene.buffer_bindings.push(bound.clone());
-    Arc::make_mut(&mut parser.state.buffers).push(bound);
+    let buffers = Arc::make_mut(&mut parser.state.buffers);
+    buffers.retain(|earlier| (earlier.kind, earlier.binding) != (kind, binding));
+    buffers.extend(bound.clone());
+    parser.scene.buffer_bindings.extend(bound);
     Ok(())
 }
 
@@ -64,6 +67,8 @@ pub fn dispatch(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     let z = line.integer_value("z")?.unwrap_or(1);
     line.finish();
 
+    let program = parser.use_program(program);
+    parser.compute_program = Some(program);
     let dispatch = parser.scene.dispatches.alloc(Dispatch {
         span: line.span.clone(),
         program,
@@ -76,7 +81,7 @@ pub fn dispatch(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
 
 /// Parses a primitive mode, rejecting quads and polygons. Those are triangulated at load time, which needs
 /// the vertex count in advance.
-fn non_legacy_topology(line: &mut Line<'_>) -> Result<Topology> {
+pub fn non_legacy_topology(line: &mut Line<'_>) -> Result<Topology> {
     let topology = line.required_keyword("the mode", MODES)?;
     if topology.is_legacy() {
         return Err(bad_argument(
@@ -85,22 +90,6 @@ fn non_legacy_topology(line: &mut Line<'_>) -> Result<Topology> {
         ));
     }
     Ok(topology)
-}
-
-pub fn draw_indirect(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
-    let topology = non_legacy_topology(line)?;
-    let buffer = take_buffer(parser, line)?;
-    let offset = line.integer_value("offset")?.unwrap_or(0);
-    line.finish();
-    if !offset.is_multiple_of(4) {
-        return Err(bad_argument(
-            format!("an indirect command cannot start at byte {offset}"),
-            "give a multiple of 4",
-        ));
-    }
-
-    parser.draw(Geometry::Indirect(topology, buffer, offset), &line.span);
-    Ok(())
 }
 
 pub fn draw_feedback(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
@@ -130,6 +119,7 @@ pub fn feedback(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
         span: line.span.clone(),
         buffer,
         outputs,
+        is_once: parser.state.is_once,
     });
     parser.feedback = Some(feedback);
     parser.scene.steps.push(Step::BeginFeedback(feedback));
@@ -154,21 +144,16 @@ pub fn once(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
         ));
     }
 
-    parser.once = Some((parser.scene.steps.len(), line.span.clone()));
-    // `end_once` fills in the real end.
-    parser.scene.steps.push(Step::Once { end: usize::MAX });
+    parser.once = Some(line.span.clone());
     parser.state.is_once = true;
     Ok(())
 }
 
 pub fn end_once(parser: &mut Parser, _: &mut Line<'_>) -> Result<()> {
-    let (start, _) = parser
+    parser
         .once
         .take()
         .ok_or(SceneText::NothingToEnd { opening: "Once" })?;
-    parser.scene.steps[start] = Step::Once {
-        end: parser.scene.steps.len(),
-    };
     parser.state.is_once = false;
     Ok(())
 }
@@ -187,7 +172,7 @@ pub fn finish(parser: &Parser, report: &mut Report) {
     if let Some(feedback) = parser.feedback {
         report.push(unclosed("Feedback", &scene.feedbacks[feedback].span));
     }
-    if let Some((_, span)) = &parser.once {
+    if let Some(span) = &parser.once {
         report.push(unclosed("Once", span));
     }
 

@@ -6,22 +6,14 @@
 
 use diagnostics::finding::SceneText;
 use diagnostics::{Diagnostic, Report, Result};
-use geometry::Attribute;
 use gl_types::{Primitive, Stage};
 
 use super::line::Line;
 use super::pairs::{self, Pair};
 use super::state::{Parser, numbered};
-use super::words::{WordReader, bad_argument};
-use crate::Binding;
-use crate::Bound;
-use crate::Define;
-use crate::HostValue;
-use crate::Macro;
-use crate::Program;
-use crate::Scene;
-use crate::ShaderList;
-use crate::lexer;
+use super::uniforms;
+use super::words::bad_argument;
+use crate::{Define, Macro, Program, ShaderList, lexer};
 
 const GEOMETRY_INPUTS: &[(&str, Primitive)] = &[
     ("gl_triangles", Primitive::Triangles),
@@ -37,17 +29,6 @@ const GEOMETRY_OUTPUTS: &[(&str, Primitive)] = &[
     ("gl_points", Primitive::Points),
     ("gl_triangles", Primitive::Triangles),
     ("gl_lines", Primitive::Lines),
-];
-
-/// The names by which a `Program` line refers to a mesh's attributes.
-const ATTRIBUTES: &[(&str, Attribute)] = &[
-    ("@Position", Attribute::Position),
-    ("@Normal", Attribute::Normal),
-    ("@TexCoord", Attribute::TexCoord),
-    ("@Color", Attribute::Color),
-    ("@Tangent", Attribute::Tangent),
-    ("@Bitangent", Attribute::Bitangent),
-    ("@TexCoord1", Attribute::TexCoord1),
 ];
 
 /// Sets a stage's shader file. With no file, the stage is removed.
@@ -118,6 +99,53 @@ pub fn define_for(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     add_macro(parser, line, Some(stage))
 }
 
+pub fn undefine(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    let name = line.required_name("macro")?;
+    parser
+        .next_program
+        .macros
+        .retain(|earlier| earlier.name != name);
+    Ok(())
+}
+
+pub fn bind_attrib_location(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    const VERTEX_ATTRIBUTES: usize = 16;
+
+    let location = line.required_index("attribute location", VERTEX_ATTRIBUTES)?;
+    bind_location(parser, line, Stage::Vertex, location, 0)
+}
+
+/// Parses `BindFragDataLocation`, and its form that ends in `Indexed`.
+pub fn bind_frag_data_location(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    let location = line.required_index("draw buffer", gl_types::DRAW_BUFFERS)?;
+    let is_indexed = line.name.to_lowercase().ends_with("indexed");
+    let index = if is_indexed {
+        line.required_index("blending source", 2)?
+    } else {
+        0
+    };
+    bind_location(parser, line, Stage::Fragment, location, index)
+}
+
+fn bind_location(
+    parser: &mut Parser,
+    line: &mut Line<'_>,
+    stage: Stage,
+    location: usize,
+    index: usize,
+) -> Result<()> {
+    let name = line.required_name("variable")?.to_owned();
+    let locations = &mut parser.next_program.locations;
+    locations.retain(|earlier| earlier.stage != stage || earlier.name != name);
+    locations.push(glsl::HostLocation {
+        stage,
+        name,
+        location: location as u32,
+        index: index as u32,
+    });
+    Ok(())
+}
+
 /// Defines a macro for later programs, in one stage or, if `stage` is `None`, in all. A list of choices also adds a
 /// drop-down setting to the scene.
 fn add_macro(parser: &mut Parser, line: &mut Line<'_>, stage: Option<Stage>) -> Result<()> {
@@ -166,25 +194,13 @@ pub fn program(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     let written_name = if is_unnamed { None } else { line.take_word() };
     let name = parser.new_group(written_name.map_or("Program", lexer::unquoted));
 
-    let reader = &mut line.reader;
-    let mut bindings = Vec::new();
-    for pair in pairs::split(reader, line.words) {
-        match bind(&mut parser.scene, reader, &name, pair) {
-            Ok(to) => bindings.push(Binding {
-                name: pair.name.to_owned(),
-                span: reader.source.span_of(pair.name),
-                to,
-            }),
-            Err(problem) => reader.report.push(problem.at(&reader.span(pair.value))),
-        }
-    }
-
     let mut program = Program {
-        name,
+        name: name.clone(),
         span: Some(line.span.clone()),
-        bindings,
         ..parser.next_program.clone()
     };
+    uniforms::add_bindings(&mut parser.scene, line, &name, &mut program);
+    parser.is_last_program_compute = parser.next_compute.is_some();
     let Some(shader) = parser.next_compute.take() else {
         parser.program = Some(parser.scene.programs.alloc(program));
         return Ok(());
@@ -197,63 +213,6 @@ pub fn program(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     program.shown_output = None;
     parser.compute_program = Some(parser.scene.programs.alloc(program));
     Ok(())
-}
-
-/// Resolves one pair of the program `group`. The value defines a new setting, refers to an earlier one as
-/// `@PROGRAM.NAME`, or names a value that tesslab supplies as `@Name`.
-fn bind(
-    scene: &mut Scene,
-    reader: &mut WordReader<'_>,
-    group: &str,
-    pair: Pair<'_>,
-) -> Result<Bound> {
-    let first = pair.value[0];
-    match first.strip_prefix('@') {
-        Some(full_name) if full_name.contains('.') => earlier_setting(scene, full_name),
-        Some(_) => supplied(first),
-        None => {
-            let mut setting = match pairs::word_setting(reader, pair) {
-                Some(word) => word,
-                None => pairs::setting(reader, pair)?,
-            };
-            setting.group = group.to_owned();
-            Ok(Bound::Setting(scene.settings.alloc(setting)))
-        }
-    }
-}
-
-fn earlier_setting(scene: &Scene, full_name: &str) -> Result<Bound> {
-    match scene
-        .settings
-        .iter()
-        .find(|(_, setting)| setting.is_named(full_name))
-    {
-        Some((id, _)) => Ok(Bound::Setting(id)),
-        None => Err(bad_argument(
-            format!("no earlier setting is called `{full_name}`"),
-            "write `@PROGRAM.NAME` to share one",
-        )),
-    }
-}
-
-/// Resolves `@Name` to a value that tesslab computes as the host application, such as `@Time`, or to a mesh attribute.
-fn supplied(word: &str) -> Result<Bound> {
-    if let Some(supplied) = HostValue::named(word) {
-        return Ok(Bound::Host(supplied));
-    }
-    if let Some((_, attribute)) = ATTRIBUTES
-        .iter()
-        .find(|(name, _)| name.eq_ignore_ascii_case(word))
-    {
-        return Ok(Bound::Attribute(attribute.clone()));
-    }
-
-    let names: Vec<&str> = HostValue::names()
-        .chain(ATTRIBUTES.iter().map(|&(name, _)| name))
-        .collect();
-    let message = format!("`{word}` is not a value that tesslab supplies");
-    let help = format!("use one of: {}", names.join(", "));
-    Err(bad_argument(message, &help).suggest(word, names))
 }
 
 /// After the whole scene is parsed, applies `GSTAP` to every program and reports shader files that no

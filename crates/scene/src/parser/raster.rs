@@ -1,16 +1,16 @@
 //! Commands that set how later draws are tessellated and rasterised.
 
 use diagnostics::Result;
-use gl_types::{CullFace, PolygonMode};
+use gl_types::{
+    CullFace, FrontFace, Origin, PolygonMode, PolygonOffset, ProvokingVertex, SampleCoverage,
+};
 
 use super::line::Line;
 use super::pairs::{self, Pair};
 use super::state::Parser;
-use crate::PatchSize;
-use crate::Setting;
-use crate::SettingId;
+use crate::{PatchSize, Setting, SettingId};
 
-const SWITCH: &[(&str, bool)] = &[
+pub const SWITCH: &[(&str, bool)] = &[
     ("on", true),
     ("off", false),
     ("1", true),
@@ -29,6 +29,7 @@ const CULL_FACES: &[(&str, CullFace)] = &[
     ("back", CullFace::Back),
     ("front", CullFace::Front),
     ("none", CullFace::None),
+    ("front_and_back", CullFace::FrontAndBack),
 ];
 
 pub fn patch_size(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
@@ -92,18 +93,18 @@ fn level_settings<const N: usize>(
 }
 
 pub fn line_width(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
-    parser.state.raster.line_width = line.positive()?;
+    parser.pipeline().line_width = line.positive()?;
     Ok(())
 }
 
 pub fn point_size(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
-    parser.state.raster.point_size = line.positive()?;
+    parser.pipeline().point_size = line.positive()?;
     Ok(())
 }
 
 pub fn point_size_mode(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     let [on] = line.numbers_or_defaults();
-    parser.state.raster.shader_point_size = on != 0.0;
+    parser.pipeline().shader_point_size = on != 0.0;
     Ok(())
 }
 
@@ -118,21 +119,66 @@ pub fn smooth(parser: &mut Parser, _: &mut Line<'_>) -> Result<()> {
 }
 
 pub fn polygon_mode(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
-    parser.state.raster.polygon_mode = line.keyword(POLYGON_MODES)?;
+    parser.pipeline().polygon_mode = line.keyword(POLYGON_MODES)?;
     Ok(())
 }
 
 pub fn cull(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
-    parser.state.raster.cull = line.keyword(CULL_FACES)?;
+    let face = line.keyword(CULL_FACES)?;
+    parser.pipeline().cull = face;
+    if face != CullFace::None {
+        parser.chosen_cull_face = Some(face);
+    }
     Ok(())
 }
 
-pub fn depth_test(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
-    parser.state.raster.depth_test = line.keyword(SWITCH)?;
+pub fn front_face(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    parser.pipeline().front_face = line.required_keyword("the winding", FrontFace::NAMED)?;
     Ok(())
 }
 
-pub fn blend(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
-    parser.state.raster.blend = line.keyword(SWITCH)?;
+pub fn provoking_vertex(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    parser.pipeline().provoking_vertex =
+        line.required_keyword("the convention", ProvokingVertex::NAMED)?;
+    Ok(())
+}
+
+pub fn point_parameter(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    line.required_keyword("the parameter", &[("point_sprite_coord_origin", ())])?;
+    parser.pipeline().point_sprite_origin = line.required_keyword("the origin", Origin::NAMED)?;
+    Ok(())
+}
+
+/// Parses `PolygonOffset`. With no arguments, it disables the offset.
+pub fn polygon_offset(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    let numbers = line.unless_bare(|line| line.required_floats(["factor", "units"]))?;
+    parser.pipeline().polygon_offset =
+        numbers.map(|[factor, units]| PolygonOffset { factor, units });
+    Ok(())
+}
+
+/// Parses `SampleCoverage`. With no arguments, it disables that operation.
+pub fn sample_coverage(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    parser.pipeline().multisample.coverage = line.unless_bare(|line| {
+        let value = line.required_float("coverage")? as f32;
+        let invert = !line.words.is_empty() && line.keyword(SWITCH)?;
+        Ok(SampleCoverage { value, invert })
+    })?;
+    Ok(())
+}
+
+/// Parses `SampleMaski`. With no arguments, it disables the mask.
+pub fn sample_mask(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    parser.pipeline().multisample.mask = line.unless_bare(|line| {
+        line.required_index("mask word", 1)?;
+        Ok(line.required_integer("mask")? as u32)
+    })?;
+    Ok(())
+}
+
+/// Parses `MinSampleShading`. With no argument, it disables sample shading.
+pub fn min_sample_shading(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    parser.pipeline().multisample.min_sample_shading =
+        line.unless_bare(|line| Ok(line.required_float("fraction")? as f32))?;
     Ok(())
 }

@@ -3,28 +3,50 @@
 use std::sync::Arc;
 
 use diagnostics::{Source, Span};
+use gl_types::{CullFace, Feature, PipelineState, SamplerState, TextureParameters};
 use glam::Mat4;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::immediate::Immediate;
-use crate::Draw;
-use crate::DrawState;
-use crate::FeedbackId;
-use crate::FileName;
-use crate::Geometry;
-use crate::Program;
-use crate::ProgramId;
-use crate::Scene;
-use crate::Step;
-use crate::TargetId;
-use crate::VertexSources;
-use crate::VertexSourcesId;
+use crate::{
+    Condition, Draw, DrawId, DrawState, FeedbackId, FileName, Geometry, Operation, Program,
+    ProgramId, QueryId, Scene, Step, TargetId, TextureId, Transfer, TransferId, VertexSources,
+    VertexSourcesId,
+};
 
 /// Which matrix the transforms change, as with `glMatrixMode`.
 #[derive(Clone, Copy)]
 pub enum MatrixMode {
     Model,
     Texture,
+}
+
+/// The values that `Clear` writes.
+#[derive(Clone, Copy)]
+pub struct ClearState {
+    /// The colour from `ClearColor`, or `None` for the scene's `Background`.
+    pub color: Option<[f64; 4]>,
+    pub depth: f32,
+    pub stencil: i32,
+}
+
+impl Default for ClearState {
+    fn default() -> Self {
+        Self {
+            color: None,
+            depth: 1.0,
+            stencil: 0,
+        }
+    }
+}
+
+/// The parameters of textures and samplers, from which each binding in the draw state gets its own.
+#[derive(Default)]
+pub struct TextureState {
+    pub parameters: FxHashMap<TextureId, TextureParameters>,
+    pub samplers: FxHashMap<String, SamplerState>,
+    /// The name of the sampler that is bound to each unit.
+    pub unit_samplers: FxHashMap<u32, String>,
 }
 
 /// The scene parsed so far, and the current state, which the next draw will use.
@@ -41,10 +63,25 @@ pub struct Parser {
     pub compute_program: Option<ProgramId>,
     /// The `Feedback` block that is currently open.
     pub feedback: Option<FeedbackId>,
-    /// The step index and span of the `Once` block that is currently open.
-    pub once: Option<(usize, Span)>,
+    /// The `Once` line whose block is currently open.
+    pub once: Option<Span>,
     /// The current render target, or `None` for the frame.
     pub target: Option<TargetId>,
+    pub pass: Option<Arc<str>>,
+    /// The occlusion query that is currently open.
+    pub query: Option<QueryId>,
+    /// The `BeginConditionalRender` line whose block is currently open.
+    pub condition: Option<(Condition, Span)>,
+    /// The face that `Enable cull_face` culls.
+    pub chosen_cull_face: Option<CullFace>,
+    pub clear: ClearState,
+    /// What `clear` was at the first draw into the frame.
+    pub first_frame_clear: Option<ClearState>,
+    pub texture_state: TextureState,
+    /// Whether the most recent `Program` line is a compute program's.
+    pub is_last_program_compute: bool,
+    /// The programs that a draw or a dispatch has used, which must therefore not change.
+    used_programs: FxHashSet<ProgramId>,
     pub matrix_mode: MatrixMode,
     model_stack: Vec<Mat4>,
     texture_stack: Vec<Mat4>,
@@ -68,6 +105,15 @@ impl Parser {
             feedback: None,
             once: None,
             target: None,
+            pass: None,
+            query: None,
+            condition: None,
+            clear: ClearState::default(),
+            first_frame_clear: None,
+            chosen_cull_face: None,
+            texture_state: TextureState::default(),
+            is_last_program_compute: false,
+            used_programs: FxHashSet::default(),
             matrix_mode: MatrixMode::Model,
             model_stack: Vec::new(),
             texture_stack: Vec::new(),
@@ -79,15 +125,19 @@ impl Parser {
     }
 
     /// Adds a draw with the current state. A draw before any `Program` line uses the fixed-function program.
-    pub fn draw(&mut self, geometry: Geometry, span: &Span) {
+    pub fn draw(&mut self, geometry: Geometry, span: &Span) -> DrawId {
         let programs = &mut self.scene.programs;
         let program = *self
             .program
             .get_or_insert_with(|| programs.alloc(Program::default()));
-
+        let program = self.use_program(program);
+        self.program = Some(program);
         let sources = *self
             .sources_id
             .get_or_insert_with(|| self.scene.vertex_sources.alloc(self.sources.clone()));
+        if self.target.is_none() {
+            self.first_frame_clear.get_or_insert(self.clear);
+        }
 
         let draw = self.scene.draws.alloc(Draw {
             sources,
@@ -96,9 +146,63 @@ impl Parser {
             geometry,
             target: self.target,
             feedback: self.feedback,
+            pass: self.pass.clone(),
+            query: self.query,
+            condition: self.condition.as_ref().map(|&(condition, _)| condition),
+            draw_id: 0,
             state: self.state.clone(),
         });
+        self.scene.programs[program].first_draw.get_or_insert(draw);
         self.scene.steps.push(Step::Draw(draw));
+        draw
+    }
+
+    /// Returns the program that a draw or a dispatch of `program` uses: one that has the current `UniformBlock` values.
+    pub fn use_program(&mut self, mut program: ProgramId) -> ProgramId {
+        let block_values = self.next_program.block_values.clone();
+        if !Arc::ptr_eq(&self.scene.programs[program].block_values, &block_values) {
+            program = self.unused_copy(program);
+            self.scene.programs[program].block_values = block_values;
+        }
+        self.used_programs.insert(program);
+        program
+    }
+
+    /// Returns a program like `program` that can still be changed, which is `program` itself if nothing has used it.
+    pub fn unused_copy(&mut self, program: ProgramId) -> ProgramId {
+        if !self.used_programs.contains(&program) {
+            return program;
+        }
+        let copy = Program {
+            first_draw: None,
+            ..self.scene.programs[program].clone()
+        };
+        self.scene.programs.alloc(copy)
+    }
+
+    /// Adds a step that runs no shader.
+    pub fn transfer(&mut self, operation: Operation, span: &Span) -> TransferId {
+        let transfer = self.scene.transfers.alloc(Transfer {
+            span: span.clone(),
+            operation,
+            is_once: self.state.is_once,
+        });
+        self.scene.steps.push(Step::Transfer(transfer));
+        transfer
+    }
+
+    /// Returns the pipeline state for modification. The change affects only later steps.
+    pub fn pipeline(&mut self) -> &mut PipelineState {
+        Arc::make_mut(&mut self.state.pipeline)
+    }
+
+    /// Records that the line at `span` needs a feature beyond OpenGL 4.0.
+    pub fn require(&mut self, feature: Feature, span: &Span) {
+        self.scene.requirements.push((feature, span.clone()));
+    }
+
+    pub fn current_sources(&self) -> &VertexSources {
+        &self.sources
     }
 
     /// Returns the vertex sources for modification. The change affects only later draws.
@@ -148,5 +252,19 @@ pub fn numbered(name: &str, use_number: u32) -> String {
         name.to_owned()
     } else {
         format!("{name}~{use_number}")
+    }
+}
+
+impl TextureState {
+    /// Returns the parameters with which `texture` is read on `unit`, where a sampler overrides its own.
+    pub fn parameters_at(&self, unit: u32, texture: TextureId) -> TextureParameters {
+        let own = self.parameters.get(&texture).copied().unwrap_or_default();
+        match self.unit_samplers.get(&unit) {
+            Some(name) => TextureParameters {
+                sampler: self.samplers[name],
+                ..own
+            },
+            None => own,
+        }
     }
 }

@@ -8,11 +8,13 @@ use diagnostics::Result;
 use geometry::{MeshForm, Plane};
 use gl_types::{Stage, Topology};
 
-use super::line::Argument::{self, File, Keyword, Number, Words};
+use super::line::Argument::{self, File, Number, Word, Words};
 use super::line::{Line, Signature};
 use super::state::{MatrixMode, Parser};
 use super::{
-    buffers, cases, frame, passes, programs, raster, shapes, textures, transforms, vertices,
+    blending, buffers, cameras, capabilities, cases, clears, depth_stencil, draws, frame,
+    framebuffers, named_textures, passes, programs, raster, shapes, texture_parameters, textures,
+    transfers, transforms, uniforms, vertices, viewports,
 };
 
 type Parse = fn(&mut Parser, &mut Line<'_>) -> Result<()>;
@@ -131,7 +133,8 @@ const COMMANDS: &[Command] = &[
     // The frame as a whole.
     row("WindowSize", SIZE, frame::window_size),
     row("Background", RGB, frame::background),
-    row("Clear", &[], frame::clear),
+    row("Samples", &[Word("count")], frame::samples),
+    row("Pass", &[Word("NAME")], frame::pass),
     row("Timer", &[Number("seconds", 10.0)], frame::timer),
     row("Animate", &[], frame::animate),
     row("MessageBox", &[Words("TEXT")], frame::message_box),
@@ -146,6 +149,8 @@ const COMMANDS: &[Command] = &[
     row("Persp", PERSPECTIVE, transforms::perspective),
     row("Ortho", ORTHO, transforms::ortho),
     row("LookAt", LOOK_AT, transforms::look_at),
+    row("Projection", &[Words("[16 numbers]")], cameras::projection),
+    row("Camera", &[Word("NAME")], cameras::camera),
     row("Translate", XYZ, transforms::translate),
     row("Rotate", ROTATION, transforms::rotate),
     row("Scale", FACTORS, transforms::scale),
@@ -165,17 +170,23 @@ const COMMANDS: &[Command] = &[
     row("Shaders", &[Words("FILE …")], programs::shaders),
     row("Prelude", &[File], programs::prelude),
     row("IncludePath", &[File], programs::include_path),
-    row("DefineFor", &[Keyword("STAGE"), Words("NAME value")], programs::define_for),
+    row("DefineFor", &[Word("STAGE"), Words("NAME value")], programs::define_for),
     row("Program", &[Words("NAME name value …")], programs::program),
     row("Define", &[Words("NAME value")], programs::define),
+    row("Undefine", &[Word("NAME")], programs::undefine),
+    row("Uniform", &[Words("name value …")], uniforms::uniform),
+    row("UniformBlock", &[Words("BLOCK member value …")], uniforms::uniform_block),
+    row("BindAttribLocation", &[Word("index"), Word("NAME")], programs::bind_attrib_location),
+    row("BindFragDataLocation", &[Word("color"), Word("NAME")], programs::bind_frag_data_location),
+    row("BindFragDataLocationIndexed", &[Word("color"), Word("index"), Word("NAME")], programs::bind_frag_data_location),
     row("ShowOutput", &[Words("NAME")], programs::show_output),
     // Declares glman's aliases for built-in variables, such as `aVertex` and `uModelViewMatrix`.
     row("GSTAP", &[], programs::gstap),
-    row("GeometryInput", &[Keyword("MODE")], programs::geometry_input),
-    row("GeometryOutput", &[Keyword("MODE")], programs::geometry_output),
+    row("GeometryInput", &[Word("MODE")], programs::geometry_input),
+    row("GeometryOutput", &[Word("MODE")], programs::geometry_output),
 
     // Vertices that are written in the scene.
-    row("glBegin", &[Keyword("MODE")], vertices::begin),
+    row("glBegin", &[Word("MODE")], vertices::begin),
     row("glEnd", &[], vertices::end),
     row("glVertex", XYZW, vertices::vertex),
     row("glNormal", XYZW, vertices::normal),
@@ -190,21 +201,34 @@ const COMMANDS: &[Command] = &[
         |parser, line| vertices::list(parser, line, Topology::LinesAdjacency)),
     row("TrianglesAdjacency", VERTICES,
         |parser, line| vertices::list(parser, line, Topology::TrianglesAdjacency)),
-    row("Draw", &[Keyword("MODE"), Number("count", 3.0)], vertices::attributeless),
 
     // Vertex data from buffers and tables.
     row("Buffer", &[Words("NAME FILE|size|TYPE [numbers]")], buffers::buffer),
     row("Attribute", &[Words("INPUT BUFFER TYPE count stride offset divisor")], buffers::attribute),
     row("Indices", &[Words("BUFFER TYPE")], buffers::indices),
-    row("Vertices", &[Keyword("MODE"), File], buffers::vertices),
+    row("Vertices", &[Word("MODE"), File], buffers::vertices),
     row("InstanceData", &[File], buffers::instance_data),
     row("CornerOrder", &[Words("a b c d")], buffers::corner_order),
 
+    // Draws from buffers.
+    row("Draw", &[Word("MODE"), Number("count", 3.0)], draws::draw),
+    row("DrawArrays", &[Words("MODE first count instances=N baseinstance=N")], draws::draw_arrays),
+    row("DrawElements", &[Words("MODE count first=N instances=N basevertex=N baseinstance=N")], draws::draw_elements),
+    row("MultiDrawArrays", &[Words("MODE first count …")], draws::multi_draw_arrays),
+    row("MultiDrawElements", &[Words("MODE count first basevertex …")], draws::multi_draw_elements),
+    row("DrawIndirect", &[Words("MODE BUFFER offset")], draws::draw_indirect),
+    row("MultiDrawIndirect", &[Words("MODE BUFFER offset drawcount stride=N")], draws::multi_draw_indirect),
+    row("PrimitiveRestartIndex", &[Word("index")], draws::restart_index),
+    row("BeginQuery", &[Word("NAME")], draws::begin_query),
+    row("EndQuery", &[], draws::end_query),
+    row("BeginConditionalRender", &[Words("QUERY [inverted]")], draws::begin_conditional_render),
+    row("EndConditionalRender", &[], draws::end_conditional_render),
+
     // Buffer bindings, compute dispatches, indirect draws and transform feedback.
     row("BindBuffer", &[Words("storage|uniform|atomic binding BUFFER")], passes::bind_buffer),
+    row("BindBufferRange", &[Words("storage|uniform|atomic binding BUFFER offset size")], passes::bind_buffer),
     row("Compute", &[File], passes::compute),
     row("Dispatch", &[Words("x y z")], passes::dispatch),
-    row("DrawIndirect", &[Words("MODE BUFFER offset")], passes::draw_indirect),
     row("Feedback", &[Words("BUFFER output …")], passes::feedback),
     row("EndFeedback", &[], passes::end_feedback),
     row("DrawFeedback", &[Words("MODE BUFFER")], passes::draw_feedback),
@@ -233,10 +257,94 @@ const COMMANDS: &[Command] = &[
     row("PointSizeMode", &[Number("on", 1.0)], raster::point_size_mode),
     row("Flat", &[], raster::flat),
     row("Smooth", &[], raster::smooth),
-    row("PolygonMode", &[Keyword("fill|line|point")], raster::polygon_mode),
-    row("Cull", &[Keyword("back|front|none")], raster::cull),
-    row("DepthTest", &[Keyword("on|off")], raster::depth_test),
-    row("Blend", &[Keyword("on|off")], raster::blend),
+    row("PolygonMode", &[Word("fill|line|point")], raster::polygon_mode),
+    row("Cull", &[Word("back|front|none")], raster::cull),
+    row("CullFace", &[Word("back|front|none")], raster::cull),
+    row("FrontFace", &[Word("ccw|cw")], raster::front_face),
+    row("PolygonOffset", &[Word("factor"), Word("units")], raster::polygon_offset),
+    row("ProvokingVertex", &[Word("CONVENTION")], raster::provoking_vertex),
+    row("PointParameter", &[Word("point_sprite_coord_origin"), Word("lower_left|upper_left")], raster::point_parameter),
+    row("SampleCoverage", &[Word("value"), Word("invert")], raster::sample_coverage),
+    row("SampleMaski", &[Word("0"), Word("mask")], raster::sample_mask),
+    row("MinSampleShading", &[Word("fraction")], raster::min_sample_shading),
+
+    // Capabilities.
+    row("Enable", &[Word("CAPABILITY")], |parser, line| capabilities::enable(parser, line, true)),
+    row("Enablei", &[Word("blend"), Word("index")], |parser, line| capabilities::enable_indexed(parser, line, true)),
+    row("Disable", &[Word("CAPABILITY")], |parser, line| capabilities::enable(parser, line, false)),
+    row("Disablei", &[Word("blend"), Word("index")], |parser, line| capabilities::enable_indexed(parser, line, false)),
+    row("DepthTest", &[Word("on|off")], capabilities::switch),
+    row("Blend", &[Word("on|off")], capabilities::switch),
+    row("StencilTest", &[Word("on|off")], capabilities::switch),
+    row("DepthClamp", &[Word("on|off")], capabilities::switch),
+    row("Multisample", &[Word("on|off")], capabilities::switch),
+    row("SampleAlphaToCoverage", &[Word("on|off")], capabilities::switch),
+    row("SampleAlphaToOne", &[Word("on|off")], capabilities::switch),
+    row("FramebufferSRGB", &[Word("on|off")], capabilities::switch),
+    row("RasterizerDiscard", &[Word("on|off")], capabilities::switch),
+    row("TextureCubeMapSeamless", &[Word("on|off")], capabilities::switch),
+
+    // Viewports and scissor boxes.
+    row("Viewport", &[Word("x"), Word("y"), Word("width"), Word("height")], viewports::viewport),
+    row("ViewportIndexed", &[Word("index"), Word("x"), Word("y"), Word("width"), Word("height")], viewports::viewport),
+    row("Scissor", &[Word("x"), Word("y"), Word("width"), Word("height")], viewports::scissor),
+    row("ScissorIndexed", &[Word("index"), Word("x"), Word("y"), Word("width"), Word("height")], viewports::scissor),
+    row("DepthRange", &[Word("near"), Word("far")], viewports::depth_range),
+    row("DepthRangeIndexed", &[Word("index"), Word("near"), Word("far")], viewports::depth_range),
+    row("ClipControl", &[Word("lower_left|upper_left"), Word("negative_one_to_one|zero_to_one")], viewports::clip_control),
+
+    // The depth and stencil tests.
+    row("DepthFunc", &[Word("FUNC")], depth_stencil::depth_func),
+    row("DepthMask", &[Word("on|off")], depth_stencil::depth_mask),
+    row("StencilFunc", &[Word("FUNC"), Word("ref"), Word("mask")], depth_stencil::stencil_func),
+    row("StencilFuncSeparate", &[Word("FACE"), Word("FUNC"), Word("ref"), Word("mask")], depth_stencil::stencil_func),
+    row("StencilOp", &[Word("SFAIL"), Word("DPFAIL"), Word("DPPASS")], depth_stencil::stencil_op),
+    row("StencilOpSeparate", &[Word("FACE"), Word("SFAIL"), Word("DPFAIL"), Word("DPPASS")], depth_stencil::stencil_op),
+    row("StencilMask", &[Word("mask")], depth_stencil::stencil_mask),
+    row("StencilMaskSeparate", &[Word("FACE"), Word("mask")], depth_stencil::stencil_mask),
+
+    // How colours are written.
+    row("BlendFunc", &[Word("SRC"), Word("DST")], blending::blend_func),
+    row("BlendFunci", &[Word("buffer"), Word("SRC"), Word("DST")], blending::blend_func),
+    row("BlendFuncSeparate", &[Word("SRC"), Word("DST"), Word("SRC_ALPHA"), Word("DST_ALPHA")], blending::blend_func),
+    row("BlendFuncSeparatei", &[Word("buffer"), Word("SRC"), Word("DST"), Word("SRC_ALPHA"), Word("DST_ALPHA")], blending::blend_func),
+    row("BlendEquation", &[Word("MODE")], blending::blend_equation),
+    row("BlendEquationi", &[Word("buffer"), Word("MODE")], blending::blend_equation),
+    row("BlendEquationSeparate", &[Word("MODE"), Word("MODE_ALPHA")], blending::blend_equation),
+    row("BlendEquationSeparatei", &[Word("buffer"), Word("MODE"), Word("MODE_ALPHA")], blending::blend_equation),
+    row("ColorMask", &[Word("r"), Word("g"), Word("b"), Word("a")], blending::color_mask),
+    row("ColorMaski", &[Word("buffer"), Word("r"), Word("g"), Word("b"), Word("a")], blending::color_mask),
+    row("BlendColor", &[Word("r"), Word("g"), Word("b"), Word("a")], blending::blend_color),
+    row("LogicOp", &[Word("OP")], blending::logic_op),
+
+    // Framebuffers and clears.
+    row("RenderToTexture", &[Words("UNIT …")], framebuffers::render_to_texture),
+    row("Framebuffer", &[Words("NAME ATTACHMENT TEXTURE level=N layer=N …")], framebuffers::framebuffer),
+    row("BindFramebuffer", &[Word("NAME")], framebuffers::bind_framebuffer),
+    row("BlitFramebuffer", &[Words("FROM TO [x0 y0 x1 y1 x0 y0 x1 y1] colorN depth stencil nearest|linear")], framebuffers::blit),
+    row("Clear", &[Words("color depth stencil")], clears::clear),
+    row("ClearBuffer", &[Words("color index r g b a | depth value | stencil value")], clears::clear_buffer),
+    row("ClearColor", &[Word("r"), Word("g"), Word("b"), Word("a")], clears::clear_color),
+    row("ClearDepth", &[Word("depth")], clears::clear_depth),
+    row("ClearStencil", &[Word("value")], clears::clear_stencil),
+
+    // Uploads and copies.
+    row("GenerateMipmap", &[Word("TEXTURE")], transfers::generate_mipmap),
+    row("TexSubImage", &[Words("TEXTURE level x y z width height depth BUFFER offset=N")], transfers::tex_sub_image),
+    row("CopyImageSubData", &[Words("FROM level x y z TO level x y z width height depth")], transfers::copy_image),
+    row("BufferSubData", &[Words("BUFFER offset TYPE [numbers]")], transfers::buffer_sub_data),
+    row("CopyBufferSubData", &[Word("FROM"), Word("TO"), Word("readoffset"), Word("writeoffset"), Word("size")], transfers::copy_buffer),
+
+    // Named textures and samplers.
+    row("TexStorage", &[Words("NAME TARGET FORMAT SIZE… levels=N samples=N data=BUFFER")], named_textures::tex_storage),
+    row("TexImage", &[Words("NAME TARGET [srgb] FILE …")], named_textures::tex_image),
+    row("TexBuffer", &[Words("NAME FORMAT BUFFER offset=N size=N")], named_textures::tex_buffer),
+    row("TextureView", &[Words("NAME TARGET TEXTURE FORMAT minlevel numlevels minlayer numlayers")], named_textures::texture_view),
+    row("BindTexture", &[Word("UNIT"), Word("TEXTURE")], textures::bind_texture),
+    row("BindImageTexture", &[Words("UNIT TEXTURE level=N layer=N")], textures::bind_image_texture),
+    row("TexParameter", &[Words("TEXTURE PNAME value …")], texture_parameters::tex_parameter),
+    row("SamplerParameter", &[Words("SAMPLER PNAME value …")], texture_parameters::sampler_parameter),
+    row("BindSampler", &[Word("UNIT"), Word("SAMPLER")], texture_parameters::bind_sampler),
 
     // Textures.
     row("Texture2D", &[Words("UNIT"), File], textures::texture_2d),
@@ -251,7 +359,6 @@ const COMMANDS: &[Command] = &[
     row("Nearest", &[], |parser, _| textures::set_sampling(parser, |sampling| sampling.nearest = true)),
     row("Linear", &[], |parser, _| textures::set_sampling(parser, |sampling| sampling.nearest = false)),
     row("Mipmap", &[], |parser, _| textures::set_sampling(parser, |sampling| sampling.mipmap = true)),
-    row("RenderToTexture", &[Words("UNIT …")], textures::render_to_texture),
     row("Noise2D", &[Number("side", 64.0)], textures::noise_2d),
     row("Noise3D", &[Number("side", 64.0)], textures::noise_3d),
 ];

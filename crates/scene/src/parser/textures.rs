@@ -1,24 +1,20 @@
-//! Commands that bind textures to texture units and render into them.
+//! Commands that create a texture on a texture unit, and bind textures to units.
 
 use std::sync::Arc;
 
 use diagnostics::finding::SceneText;
 use diagnostics::{Result, limits};
-use gl_types::{Sampling, TexelFormat, TextureKind};
+use gl_types::{Feature, Sampling, TexelFormat, TextureKind, TextureTarget};
 use texture::{RowOrder, StandIn};
 
 use super::buffers::take_buffer;
 use super::line::Line;
 use super::state::Parser;
 use super::words::bad_argument;
-use crate::Step;
-use crate::Target;
-use crate::Texture;
-use crate::TextureContents;
-use crate::TextureId;
-use crate::lexer;
+use crate::texture::{ImageBinding, TextureBinding};
+use crate::{Texture, TextureContents, TextureId, lexer};
 
-fn unit(word: Option<&str>) -> Result<u32> {
+pub fn unit(word: Option<&str>) -> Result<u32> {
     match word.and_then(lexer::number_without_junk) {
         Some(unit) if unit >= 0.0 => Ok(unit as u32),
         _ => Err(bad_argument(
@@ -37,6 +33,8 @@ fn add(
     read: impl FnOnce(&Parser, &mut Line<'_>) -> Result<TextureContents>,
 ) -> Result<()> {
     let unit = unit(line.take_word())?;
+    parser.scene.texture_units.push((unit, line.span.clone()));
+
     // A name such as `@Heights` selects a generated placeholder in place of a file.
     let stand_in = match line.words {
         [word] if kind != TextureKind::Buffer => StandIn::named(word),
@@ -51,16 +49,120 @@ fn add(
         ..Sampling::default()
     };
 
-    let textures = &mut parser.scene.textures;
+    let texture = create(
+        parser,
+        Texture {
+            span: line.span.clone(),
+            name: None,
+            kind,
+            contents,
+            sampling,
+        },
+    );
+    bind(parser, unit, texture, None);
+    Ok(())
+}
+
+/// Adds a texture to the scene, with the features that its format needs.
+pub fn create(parser: &mut Parser, texture: Texture) -> TextureId {
+    match texture.format() {
+        Some(TexelFormat::Stencil8) => parser.require(Feature::STENCIL_TEXTURES, &texture.span),
+        Some(TexelFormat::Rgb565) => parser.require(Feature::RGB565, &texture.span),
+        _ => {}
+    }
+    parser.scene.textures.alloc(texture)
+}
+
+/// Binds a texture to a texture unit, in place of any of the same kind there, or else to an image unit.
+pub fn bind(parser: &mut Parser, unit: u32, texture: TextureId, image: Option<ImageBinding>) {
+    let textures = &parser.scene.textures;
+    let is_replaced = |earlier: &TextureBinding| {
+        earlier.unit == unit
+            && match (earlier.image, image) {
+                (Some(_), Some(_)) => true,
+                (None, None) => textures[earlier.texture].competes_with(&textures[texture]),
+                _ => false,
+            }
+    };
     let bound = Arc::make_mut(&mut parser.state.textures);
-    bound.retain(|&other| !textures[other].is_at(unit, kind));
-    bound.push(textures.alloc(Texture {
-        span: line.span.clone(),
+    bound.retain(|earlier| !is_replaced(earlier));
+    bound.push(TextureBinding {
         unit,
-        kind,
-        contents,
-        sampling,
-    }));
+        texture,
+        parameters: parser.texture_state.parameters_at(unit, texture),
+        image,
+    });
+}
+
+/// Consumes a texture's name, or the number of a unit that has a 2D texture.
+pub fn take_texture(parser: &Parser, line: &mut Line<'_>) -> Result<TextureId> {
+    let word = line
+        .take_word()
+        .ok_or_else(|| line.missing_argument("the texture's name"))?;
+    if lexer::number_without_junk(word).is_some() {
+        return texture_2d_on_unit(parser, unit(Some(word))?);
+    }
+    let name = lexer::unquoted(word);
+    let textures = &parser.scene.textures;
+    match textures
+        .iter()
+        .rfind(|(_, texture)| texture.name.as_deref() == Some(name))
+    {
+        Some((id, _)) => Ok(id),
+        None => Err(line.unknown_name(
+            "texture",
+            name,
+            &format!("TexStorage {name} 2d rgba8 512 512"),
+            textures
+                .values()
+                .filter_map(|texture| texture.name.as_deref()),
+        )),
+    }
+}
+
+pub fn texture_2d_on_unit(parser: &Parser, unit: u32) -> Result<TextureId> {
+    let found = parser
+        .scene
+        .binding_on_unit(&parser.state, unit, TextureTarget::D2);
+    found.map(|bound| bound.texture).ok_or_else(|| {
+        bad_argument(
+            format!("unit {unit} has no 2D texture to draw into"),
+            &format!("make one first: `Texture2D {unit} 512 512`"),
+        )
+    })
+}
+
+/// Parses `BindTexture`. With no texture, it empties the unit.
+pub fn bind_texture(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    let unit = unit(line.take_word())?;
+    match line.unless_bare(|line| take_texture(parser, line))? {
+        Some(texture) => bind(parser, unit, texture, None),
+        None => Arc::make_mut(&mut parser.state.textures)
+            .retain(|bound| bound.unit != unit || bound.image.is_some()),
+    }
+    Ok(())
+}
+
+/// Parses `BindImageTexture`. With no texture, it empties the image unit.
+pub fn bind_image_texture(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
+    let unit = unit(line.take_word())?;
+    let Some(texture) = line.unless_bare(|line| take_texture(parser, line))? else {
+        Arc::make_mut(&mut parser.state.textures)
+            .retain(|bound| bound.unit != unit || bound.image.is_none());
+        return Ok(());
+    };
+    let [level, layer] = line.options(["level", "layer"])?;
+    line.finish();
+    let image = ImageBinding {
+        level: line.option("level", level)?.unwrap_or(0),
+        layer: line.option("layer", layer)?,
+    };
+    parser.require(Feature::IMAGES, &line.span);
+    parser
+        .scene
+        .image_bindings
+        .push((texture, image, line.span.clone()));
+    bind(parser, unit, texture, Some(image));
     Ok(())
 }
 
@@ -71,7 +173,7 @@ fn one_file(line: &Line<'_>) -> Result<TextureContents> {
     ))
 }
 
-fn take_format(line: &mut Line<'_>) -> Result<TexelFormat> {
+pub fn take_format(line: &mut Line<'_>) -> Result<TexelFormat> {
     let word = line
         .take_word()
         .ok_or_else(|| line.missing_argument("the format"))?;
@@ -147,15 +249,24 @@ pub fn buffer(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
         let format = take_format(line)?;
         line.finish();
 
-        if !format.is_valid_for_buffer_textures() {
-            let message = format!("OpenGL has no buffer texture of `{}`", format.name());
-            return Err(bad_argument(
-                message,
-                "use a format such as r32f, rgb32f, rgba8 or r32ui",
-            ));
-        }
-        Ok(TextureContents::Buffer { buffer, format })
+        check_buffer_format(format)?;
+        Ok(TextureContents::Buffer {
+            buffer,
+            format,
+            range: None,
+        })
     })
+}
+
+pub fn check_buffer_format(format: TexelFormat) -> Result<()> {
+    if format.is_valid_for_buffer_textures() {
+        return Ok(());
+    }
+    let message = format!("OpenGL has no buffer texture of `{}`", format.name());
+    Err(bad_argument(
+        message,
+        "use a format such as r32f, rgb32f, rgba8 or r32ui",
+    ))
 }
 
 pub fn data(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
@@ -198,46 +309,6 @@ fn last_texture(parser: &mut Parser) -> Result<&mut Texture> {
 pub fn set_sampling(parser: &mut Parser, change: fn(&mut Sampling)) -> Result<()> {
     change(&mut last_texture(parser)?.sampling);
     Ok(())
-}
-
-/// Parses `RenderToTexture`, which directs later draws to the textures on the given units, or back to the
-/// frame if none are given.
-pub fn render_to_texture(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
-    let mut textures = Vec::new();
-    for word in lexer::without_brackets(line.words) {
-        textures.push(texture_to_draw_into(parser, unit(Some(word))?)?);
-    }
-
-    if textures
-        .iter()
-        .filter(|&&texture| parser.scene.textures[texture].is_depth())
-        .count()
-        > 1
-    {
-        return Err(bad_argument(
-            "two of these textures have a depth format",
-            "a framebuffer has one depth attachment; leave the other out",
-        ));
-    }
-
-    parser.target = if textures.is_empty() {
-        None
-    } else {
-        let span = line.span.clone();
-        Some(parser.scene.targets.alloc(Target { span, textures }))
-    };
-    parser.scene.steps.push(Step::DrawInto(parser.target));
-    Ok(())
-}
-
-fn texture_to_draw_into(parser: &Parser, unit: u32) -> Result<TextureId> {
-    let mut bound = parser.state.textures.iter().copied();
-    let found =
-        bound.find(|&texture| parser.scene.textures[texture].is_at(unit, TextureKind::Texture2D));
-    found.ok_or_else(|| {
-        let help = format!("make one first: `Texture2D {unit} 512 512`");
-        bad_argument(format!("unit {unit} has no 2D texture to draw into"), &help)
-    })
 }
 
 pub fn noise_2d(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {

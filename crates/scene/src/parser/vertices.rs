@@ -11,9 +11,7 @@ use gl_types::{Primitive, Topology};
 use super::line::Line;
 use super::state::Parser;
 use super::words::{Commas, bad_argument};
-use crate::ConstantAttribute;
-use crate::Geometry;
-use crate::lexer;
+use crate::{ConstantAttribute, Geometry, lexer};
 
 pub const MODES: &[(&str, Topology)] = &[
     ("gl_triangles", Topology::Triangles),
@@ -142,12 +140,5 @@ pub fn list(parser: &mut Parser, line: &mut Line<'_>, topology: Topology) -> Res
     }
     let mesh = Mesh::new(topology).with_column(Column::new(Attribute::Position, 4, positions));
     parser.draw(Geometry::Immediate(Arc::new(mesh)), &line.span);
-    Ok(())
-}
-
-pub fn attributeless(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
-    let topology = line.keyword(MODES)?;
-    let [count] = line.numbers_or_defaults();
-    parser.draw(Geometry::Attributeless(topology, count as u32), &line.span);
     Ok(())
 }

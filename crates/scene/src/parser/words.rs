@@ -173,15 +173,20 @@ impl<'a> WordReader<'a> {
         &self.source.text[start..end]
     }
 
-    /// Returns the option that the first word names, ignoring case and any `GL_` prefix. If there is no word,
-    /// returns the first option.
+    /// Returns the option that the first word names, ignoring case and any `GL_` or `TEXTURE_` prefix. If there is
+    /// no word, returns the first option.
     pub fn keyword<T: Copy>(&self, words: &[&str], options: &[(&str, T)]) -> Result<T> {
         let Some(word) = words.first() else {
             let (_, default) = options[0];
             return Ok(default);
         };
 
-        let plain = |name: &str| name.to_lowercase().trim_start_matches("gl_").to_owned();
+        let plain = |name: &str| {
+            name.to_lowercase()
+                .trim_start_matches("gl_")
+                .trim_start_matches("texture_")
+                .to_owned()
+        };
         if let Some(&(_, value)) = options.iter().find(|(name, _)| plain(name) == plain(word)) {
             return Ok(value);
         }
