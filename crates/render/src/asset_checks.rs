@@ -63,16 +63,20 @@ pub fn check_before_loading(scene: &Scene, files: &mut Files, report: &mut Repor
         for name in texture.files() {
             check_exists(name, files, report);
         }
-        if let TextureContents::Empty { size, format } = texture.contents {
-            // The limit counts four-byte texels, so larger formats count several times.
-            let [width, height] = size.map(f64::from);
-            let weight = format.bytes().div_ceil(4) as f64;
-            report.recover(
-                empty_texels
-                    .spend(width * height * weight)
-                    .at(&texture.span),
-            );
-        }
+        // The limit counts four-byte texels, so larger formats count several times.
+        let words = match texture.contents {
+            TextureContents::Empty {
+                size: [width, height],
+                format,
+            } => f64::from(width) * f64::from(height) * format.bytes().div_ceil(4) as f64,
+            TextureContents::Storage {
+                storage,
+                frame_divisor: None,
+                ..
+            } => storage.bytes() as f64 / 4.0 * f64::from(storage.samples.max(1)),
+            _ => continue,
+        };
+        report.recover(empty_texels.spend(words).at(&texture.span));
     }
 }
 
@@ -85,7 +89,9 @@ fn check_exists(name: &FileName, files: &mut Files, report: &mut Report) {
 
 /// Checks that a draw of patches has an evaluation shader, and that its vertices form complete patches.
 pub fn check_patches(scene: &Scene, draw: &Draw, mesh: &Mesh, report: &mut Report) {
-    let problem = missing_evaluation_shader(scene, draw, mesh).or_else(|| leftover_vertices(mesh));
+    let problem = missing_evaluation_shader(scene, draw, mesh)
+        .or_else(|| restarted_patches(scene, draw, mesh))
+        .or_else(|| leftover_vertices(draw, mesh));
     if let Some(problem) = problem {
         report.push(problem.at(&draw.span));
     }
@@ -116,9 +122,25 @@ fn missing_evaluation_shader(scene: &Scene, draw: &Draw, mesh: &Mesh) -> Option<
     Some(problem.help(help))
 }
 
-fn leftover_vertices(mesh: &Mesh) -> Option<Diagnostic> {
+fn restarted_patches(scene: &Scene, draw: &Draw, mesh: &Mesh) -> Option<Diagnostic> {
+    let sources = &scene.vertex_sources[draw.sources];
+    let is_indexed = match draw.geometry {
+        Geometry::Range(_, range) => range.is_indexed,
+        Geometry::Indirect(..) => sources.indices.is_some(),
+        _ => false,
+    };
+    (is_indexed && sources.restart_index.is_some() && mesh.patch_size.is_some()).then(|| {
+        Diagnostic::error(Code::BadArgument, "not every driver can restart patches")
+            .help("put a bare `PrimitiveRestartIndex` before this draw")
+    })
+}
+
+fn leftover_vertices(draw: &Draw, mesh: &Mesh) -> Option<Diagnostic> {
     let size = u64::from(mesh.patch_size?);
-    let count = mesh.drawn_count() as u64;
+    let count = match draw.geometry {
+        Geometry::Range(_, range) => range.count.into(),
+        _ => mesh.drawn_count() as u64,
+    };
     if count.is_multiple_of(size) {
         return None;
     }

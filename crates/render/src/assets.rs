@@ -188,8 +188,8 @@ impl Assets {
         let sources = &loaded.scene.vertex_sources[draw.sources];
         let mut descriptor = MeshDescriptor::new(&draw.geometry, assembly, files)?;
         descriptor.set_corner_order(&sources.corner_order);
-        // A live draw reads its counts or indices from GPU buffers each time that it runs, so its mesh has no indices.
-        if !loaded.is_live(draw)
+        // A draw that reads its indices straight from their buffer has none in its mesh.
+        if !loaded.draws_buffer_range(draw)
             && let Some(indices) = &sources.indices
         {
             descriptor.set_indices(&loaded.buffers[indices.buffer], indices.element);

@@ -1,14 +1,19 @@
 //! Checks that a scene's buffers suit the blocks, indirect draws and transform feedback that use them.
 
+use std::ops::Range;
+
 use diagnostics::finding::{Binding, UnusedData};
 use diagnostics::limits::Limit;
 use diagnostics::{Code, Diagnostic, Locate, Report, Result};
 use gl_types::BindingKind;
 use glsl::queries::descriptors::{self, Descriptor};
 use glsl::user_names;
+use rustc_hash::FxHashSet;
 use scene::{BufferBinding, BufferId, Geometry, TextureContents};
 
 use super::{DrawCall, ProgramCall, Renderer, live_counts};
+use crate::counts::Counts;
+use crate::loaded::LoadedScene;
 
 /// Reports storage blocks and atomic counters that have no buffer, and fails if a bound buffer is too small
 /// for its block.
@@ -101,14 +106,19 @@ fn check_size(
     block: &str,
     needed: usize,
 ) -> Result<()> {
-    let bytes = call.resources.loaded.buffers[bound.buffer].len();
+    let bytes = call.resources.loaded.range_of(bound).len();
     if bytes >= needed {
         return Ok(());
     }
 
     let name = &call.scene().buffers[bound.buffer].name;
+    let part = if bound.range.is_some() {
+        "this range of "
+    } else {
+        ""
+    };
     let message = format!(
-        "the buffer `{name}` has {bytes} bytes, but `{}` needs {needed}",
+        "{part}the buffer `{name}` has {bytes} bytes, but `{}` needs {needed}",
         user_names(block)
     );
     Err(Diagnostic::error(Code::BadArgument, message)
@@ -119,11 +129,12 @@ fn check_size(
 /// Reports each `BindBuffer uniform` line whose binding point no program's uniform block uses.
 pub fn check_unused_bindings(renderer: &Renderer, report: &mut Report) {
     let lines = renderer.scene().buffer_bindings.iter();
+    let used: FxHashSet<u32> = renderer
+        .programs()
+        .flat_map(|call| call.bindings.block_bindings.iter().flatten().copied())
+        .collect();
     for bound in lines.filter(|bound| bound.kind == BindingKind::Uniform) {
-        if !renderer
-            .programs()
-            .any(|call| call.bindings.block_bindings.contains(&Some(bound.binding)))
-        {
+        if !used.contains(&bound.binding) {
             report.push(Diagnostic::new(
                 UnusedData::UniformBuffer {
                     binding: bound.binding,
@@ -149,11 +160,13 @@ pub fn check_work_groups(call: ProgramCall<'_>, groups: [u32; 3]) -> Result<()> 
     Ok(())
 }
 
-/// Fails if an indirect draw's command extends past its buffer, or if a draw reads the buffer that it writes
+/// Fails if a draw's range or indirect command extends past its buffer, or if it reads the buffer that it writes
 /// with transform feedback.
 pub fn check_draw(call: DrawCall<'_>) -> Result<()> {
     let scene = call.scene();
-
+    if call.draws_buffer_range() && !call.reads_counts_back() {
+        Counts::read(call)?;
+    }
     if let Geometry::Indirect(_, buffer, offset) = call.draw.geometry {
         let bytes = call.resources.loaded.buffers[buffer].len();
         let needed = offset + live_counts::command_bytes(call);
@@ -192,7 +205,7 @@ fn reads(call: DrawCall<'_>, buffer: BufferId) -> bool {
     let holds_indices = call
         .resources
         .loaded
-        .live_indices(call.draw)
+        .buffer_indices(call.draw)
         .is_some_and(|indices| indices.buffer == buffer);
     let storage = program
         .storage
@@ -211,4 +224,37 @@ fn reads(call: DrawCall<'_>, buffer: BufferId) -> bool {
     let is_sampled = call.program().textures_at_start().any(|(_, texture)| matches!(scene.textures[texture].contents, TextureContents::Buffer { buffer: read, .. } if read == buffer));
 
     holds_counts || holds_indices || is_bound || is_sampled || call.vertices.reads(buffer)
+}
+
+/// Fails if `range` extends past the end of a buffer, or does not start at a multiple of `alignment` bytes.
+pub fn check_range(
+    loaded: &LoadedScene,
+    buffer: BufferId,
+    range: &Range<usize>,
+    alignment: usize,
+) -> Result<()> {
+    let (name, bytes) = (
+        &loaded.scene.buffers[buffer].name,
+        loaded.buffers[buffer].len(),
+    );
+    if range.end > bytes {
+        return Err(Diagnostic::error(
+            Code::BadArgument,
+            format!(
+                "the buffer `{name}` has {bytes} bytes, but this line needs those up to {}",
+                range.end
+            ),
+        )
+        .help("correct the offset or the size, or make the buffer larger"));
+    }
+    if !range.start.is_multiple_of(alignment) {
+        return Err(Diagnostic::error(
+            Code::BadArgument,
+            format!("this driver cannot start a range at byte {}", range.start),
+        )
+        .help(format!(
+            "give a multiple of {alignment}; 256 suits every driver"
+        )));
+    }
+    Ok(())
 }

@@ -11,12 +11,13 @@ use std::rc::Rc;
 
 use diagnostics::{Locate, Result};
 use geometry::{Attribute, Mesh};
-use gl_types::{Primitive, RasterState, TessLevels, Topology};
+use gl_types::{Blend, PipelineState, Primitive, Rect, TessLevels, Topology};
 use glsl::Translation;
 use gpu::{Buffer, Device};
 use scene::{Draw, DrawId, Scene, Values};
 
 use super::inputs::ConstantInput;
+use super::mesh_source::decode_indices;
 use super::pipeline::Pipeline;
 use super::resources::{DrawHandles, Resources};
 use super::{
@@ -119,13 +120,98 @@ impl<'a> DrawCall<'a> {
             return;
         }
         let timeline = &self.resources.timeline;
-        let counts = Counts::read(*self)
-            .at(&self.draw.span)
-            .unwrap_or_else(|fault| {
-                timeline.record_error(fault);
-                Counts::default()
-            });
+        let counts = if !self.meets_condition() {
+            Ok(Counts::default())
+        } else if self.reads_counts_back() {
+            Counts::read(*self)
+        } else {
+            Ok(Counts::as_written(*self))
+        };
+        let counts = counts.at(&self.draw.span).unwrap_or_else(|fault| {
+            timeline.record_error(fault);
+            Counts::default()
+        });
         timeline.counts.borrow_mut().insert(self.id, counts);
+    }
+
+    /// Returns whether the draw's counts or indices are read from a buffer each time that it runs.
+    pub fn reads_counts_back(&self) -> bool {
+        self.resources.loaded.reads_counts_back(self.draw)
+    }
+
+    /// Returns whether the draw's vertices are a range of the scene's buffers, which its mesh does not describe.
+    pub fn draws_buffer_range(&self) -> bool {
+        self.resources.loaded.draws_buffer_range(self.draw)
+    }
+
+    /// Returns whether the draw restarts its primitives at some index.
+    pub fn restarts(&self) -> bool {
+        self.resources.loaded.buffer_indices(self.draw).is_some()
+            && self.scene().vertex_sources[self.draw.sources]
+                .restart_index
+                .is_some()
+    }
+
+    /// Returns the positions in the draw of each run of vertices between two restarts.
+    pub fn unbroken_runs(&self) -> Vec<Range<u32>> {
+        let whole = self.full_range().vertices;
+        let restart = self.scene().vertex_sources[self.draw.sources].restart_index;
+        let (Some(source), Some(restart)) =
+            (self.resources.loaded.buffer_indices(self.draw), restart)
+        else {
+            return vec![whole];
+        };
+        let (first, size) = (self.counts().first as usize, source.element.bytes());
+        let bytes =
+            self.resources.buffers[source.buffer].read(first * size..(first + whole.len()) * size);
+        let mut start = 0;
+        decode_indices(&bytes, source.element)
+            .split(|&index| index == restart)
+            .map(|run| {
+                let range = start..start + run.len() as u32;
+                start = range.end + 1;
+                range
+            })
+            .collect()
+    }
+
+    /// Returns the number of primitives in one instance of a draw that has no patches.
+    pub fn primitives(&self) -> u32 {
+        self.unbroken_runs()
+            .iter()
+            .map(|run| self.mesh.topology.primitives_in(run.len() as u32))
+            .sum()
+    }
+
+    /// Returns the positions in the draw of one primitive's vertices.
+    pub fn vertices_of(&self, mut primitive: u32) -> Vec<u32> {
+        let topology = self.mesh.topology;
+        for run in self.unbroken_runs() {
+            let length = run.len() as u32;
+            match primitive.checked_sub(topology.primitives_in(length)) {
+                Some(later) => primitive = later,
+                None => {
+                    return topology
+                        .vertex_indices_of(primitive, length)
+                        .iter()
+                        .map(|index| run.start + index)
+                        .collect();
+                }
+            }
+        }
+        Vec::new()
+    }
+
+    /// Returns false if conditional rendering discards the draw, by the query's result so far.
+    pub fn meets_condition(&self) -> bool {
+        self.draw.condition.is_none_or(|condition| {
+            self.resources
+                .timeline
+                .passed_queries
+                .borrow()
+                .contains(&condition.query)
+                != condition.is_inverted
+        })
     }
 
     /// Returns the number of complete patches per instance.
@@ -157,7 +243,7 @@ impl<'a> DrawCall<'a> {
     pub fn renumbers_vertices(&self) -> bool {
         self.mesh.indices.is_some()
             || self.counts().first != 0
-            || self.resources.loaded.live_indices(self.draw).is_some()
+            || self.resources.loaded.buffer_indices(self.draw).is_some()
     }
 
     /// Returns the `gl_VertexID` of the vertex at sequential position `place` in the draw.
@@ -165,7 +251,7 @@ impl<'a> DrawCall<'a> {
         let Counts { first, base, .. } = self.counts();
         let place = (first + place) as usize;
 
-        if let Some(source) = self.resources.loaded.live_indices(self.draw) {
+        if let Some(source) = self.resources.loaded.buffer_indices(self.draw) {
             let size = source.element.bytes();
             let bytes =
                 self.resources.buffers[source.buffer].read(place * size..(place + 1) * size);
@@ -199,7 +285,12 @@ impl<'a> DrawCall<'a> {
     }
 
     /// Returns the size in pixels of the draw's render target.
-    pub fn viewport(&self, frame: FrameInputs<'_>) -> [u32; 2] {
+    pub fn target_size(&self, frame: FrameInputs<'_>) -> [u32; 2] {
+        self.program().target_size(frame)
+    }
+
+    /// Returns the draw's first viewport.
+    pub fn viewport(&self, frame: FrameInputs<'_>) -> Rect {
         self.program().viewport(frame)
     }
 
@@ -215,20 +306,32 @@ impl<'a> DrawCall<'a> {
         })
     }
 
-    /// Returns the scene's raster state, with blending or `gl_PointSize` disabled if the shaders leave alpha
-    /// or the point size undefined.
-    pub fn raster(&self) -> RasterState {
-        let asked = self.draw.state.raster;
+    /// Returns the state that the draw runs with. It is the scene's, without the tests that the target has no buffer for, and
+    /// without the default blending or `gl_PointSize` if the shaders leave alpha or the point size undefined.
+    pub fn pipeline_state(&self) -> PipelineState {
+        let mut state = *self.draw.state.pipeline;
         let translation = self.translation();
-        let writes_point_size = || translation.last_vertex_shader().writes("gl_PointSize");
-        let is_left_to_shader =
-            translation.is_vulkan_or_es && asked.point_size == RasterState::default().point_size;
-        RasterState {
-            blend: asked.blend && translation.has_alpha,
-            shader_point_size: (asked.shader_point_size || is_left_to_shader)
-                && writes_point_size(),
-            ..asked
+        if !translation.has_alpha {
+            for blend in state
+                .blend
+                .iter_mut()
+                .filter(|blend| **blend == Blend::BY_ALPHA)
+            {
+                *blend = Blend::OFF;
+            }
         }
+
+        let is_left_to_shader =
+            translation.is_vulkan_or_es && state.point_size == PipelineState::DEFAULT.point_size;
+        state.shader_point_size = (state.shader_point_size || is_left_to_shader)
+            && translation.last_vertex_shader().writes("gl_PointSize");
+
+        if let Some(target) = self.draw.target {
+            let framebuffer = self.resources.textures.target(target);
+            state.depth_test &= framebuffer.depth_format().is_some();
+            state.stencil_test &= framebuffer.stencil_format().is_some();
+        }
+        state
     }
 
     /// Returns the names of the vertex inputs that are for texture coordinates, if the draw has a mesh and that has none.
@@ -281,24 +384,25 @@ impl<'a> DrawCall<'a> {
     /// the number of primitives generated; the caller must not have its own query of that count active.
     pub fn run(&self, frame: FrameInputs<'_>) -> Option<u64> {
         let Some(feedback) = self.draw.feedback else {
-            self.draw_with(frame, self.raster());
+            self.draw_with(frame, self.pipeline_state());
             return None;
         };
 
+        self.device().set_state(&self.pipeline_state());
         self.prepare(frame, &self.matrices(frame));
         let made = self.run_transform_feedback(feedback).at(&self.draw.span);
         made.map_err(|fault| self.resources.timeline.record_error(fault))
             .ok()
     }
 
-    /// Issues the whole draw with the given raster state, without transform feedback.
-    pub fn draw_with(&self, frame: FrameInputs<'_>, raster: RasterState) {
-        self.device().set_raster(raster);
+    /// Issues the whole draw with the given pipeline state, without transform feedback.
+    pub fn draw_with(&self, frame: FrameInputs<'_>, state: PipelineState) {
+        self.device().set_state(&state);
         self.prepare(frame, &self.matrices(frame));
         self.submit(self.mesh.topology, &self.full_range());
     }
 
-    /// Sets all the state that the draw needs, except its raster state.
+    /// Sets all the state that the draw needs, except its pipeline state.
     pub fn prepare(&self, frame: FrameInputs<'_>, matrices: &Matrices) {
         self.program().prepare(frame, matrices);
 
@@ -362,7 +466,7 @@ impl<'a> DrawCall<'a> {
             ..
         } = self.counts();
         self.bindings.program.upload_blocks();
-        self.bindings.set_base_instance(base.instance);
+        self.bindings.set_draw_parameters(self.draw.draw_id, base);
         for instance in range.instances.clone().step_by(instances_per_call) {
             // OpenGL's own numbering restarts in each call, so the shaders are told where this one starts.
             self.bindings.set_first_instance(instance);

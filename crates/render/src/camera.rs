@@ -1,7 +1,8 @@
 //! The matrices of a draw: the scene's own, with the user's camera applied.
 
+use gl_types::ClipDepth;
 use glam::{DMat3, DMat4, DVec3, DVec4, Quat, Vec3, dvec3, dvec4};
-use scene::{ClipPlanes, DrawState, LookAt, Projection, Scene, Values};
+use scene::{ClipPlanes, DrawState, LookAt, MAIN_CAMERA, Projection, Scene, Values};
 
 /// The camera's initial position and behaviour.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -45,7 +46,7 @@ impl HomeCamera {
 }
 
 /// A draw's model, view and projection matrices, in OpenGL's conventions: they multiply column vectors, the
-/// eye looks along -z, and clip-space z ranges from -w to w.
+/// eye looks along -z, and clip-space z ranges from -w to w, unless `ClipControl` says from 0.
 #[derive(Clone, Copy, Debug)]
 pub struct Matrices {
     /// From model to world coordinates.
@@ -57,9 +58,25 @@ pub struct Matrices {
 }
 
 impl Matrices {
-    /// Computes a draw's matrices. `aspect` is the render target's width divided by its height.
+    /// Computes a draw's matrices. `aspect` is the viewport's width divided by its height.
     pub fn new(state: &DrawState, home: &HomeCamera, values: &Values, aspect: f64) -> Self {
-        let projection = projection_matrix(state.projection, state.clip_planes, aspect);
+        let mut projection = projection_matrix(state.projection, state.clip_planes, aspect);
+        if state.pipeline.clip_depth == ClipDepth::ZeroToOne
+            && !matches!(state.projection, Projection::Matrix(_))
+        {
+            projection = DMat4::from_translation(DVec3::Z / 2.0)
+                * DMat4::from_scale(dvec3(1.0, 1.0, 0.5))
+                * projection;
+        }
+
+        // Only the main camera follows the user.
+        if state.camera != MAIN_CAMERA {
+            return Self {
+                model: state.model.as_dmat4(),
+                view: state.look_at.as_ref().map_or(DMat4::IDENTITY, view_matrix),
+                projection,
+            };
+        }
         Self {
             model: state.model.as_dmat4(),
             view: moved_view(state, home, values),
@@ -73,10 +90,15 @@ impl Matrices {
 
     /// Returns the left, right, bottom, top, near and far planes in world coordinates, with unit normals that
     /// point inwards.
-    pub fn frustum_planes(&self) -> [DVec4; 6] {
+    pub fn frustum_planes(&self, depth: ClipDepth) -> [DVec4; 6] {
         let to_clip = self.world_to_clip();
         let [x, y, z, w] = [0, 1, 2, 3].map(|row| to_clip.row(row));
-        [w + x, w - x, w + y, w - y, w + z, w - z].map(|plane| plane / plane.truncate().length())
+        let near = if depth == ClipDepth::ZeroToOne {
+            z
+        } else {
+            w + z
+        };
+        [w + x, w - x, w + y, w - y, near, w - z].map(|plane| plane / plane.truncate().length())
     }
 
     /// Returns the distance from the eye to the world origin.
@@ -130,6 +152,7 @@ fn view_matrix(look_at: &LookAt) -> DMat4 {
 fn projection_matrix(projection: Projection, planes: ClipPlanes, aspect: f64) -> DMat4 {
     let ClipPlanes { near, far } = planes;
     match projection {
+        Projection::Matrix(matrix) => matrix.as_dmat4(),
         // The matrix of `gluPerspective`.
         Projection::Perspective(degrees) => {
             let focal_length = 1.0 / (f64::from(degrees).to_radians() / 2.0).tan();

@@ -1,19 +1,24 @@
 //! Checks that need the linked program: vertex inputs, buffers and textures that the scene does not supply.
 
 use diagnostics::finding::{Binding, SampledType, SceneText};
-use diagnostics::{Code, Diagnostic, Report, Result};
+use diagnostics::{Code, Diagnostic, Locate, Report, Result};
 use geometry::Attribute;
-use gl_types::{ScalarType, TexelFormat};
+use gl_types::{
+    BindingKind, DepthStencilMode, Feature, Filter, ScalarType, StencilOp, TexelFormat, TextureKind,
+};
+use glsl::queries::uniform_blocks;
 use glsl::{Storage, user_names};
-use gpu::SamplerType;
+use gpu::{Device, SamplerType};
 use rustc_hash::FxHashSet;
-use scene::{Setting, Values};
+use scene::{Setting, TextureBinding, Values};
 
 use super::bindings::{Sampler, UniformSource, declaration};
 use super::inputs::ConstantInput;
 use super::resources::Resources;
-use super::textures::texture_on_unit;
+use super::textures::{binding_on_unit, image_target};
 use super::{DrawCall, ProgramCall, buffer_checks};
+use crate::bindings::root_name;
+use crate::loaded::LoadedScene;
 
 pub fn check_draw(call: DrawCall<'_>, values: &Values, report: &mut Report) -> Result<()> {
     call.vertices
@@ -104,7 +109,7 @@ fn check_descriptor_sets(call: ProgramCall<'_>, values: &Values, report: &mut Re
 }
 
 fn check_line_width(call: DrawCall<'_>, report: &mut Report) {
-    let asked = call.draw.state.raster.line_width;
+    let asked = call.draw.state.pipeline.line_width;
     let widest = call.device().limits.line_width;
     if asked > widest {
         report.push(Diagnostic::new(
@@ -134,52 +139,171 @@ fn sampler_problem(call: ProgramCall<'_>, sampler: &Sampler, unit: u32) -> Optio
         }));
     };
 
-    let kind = sampler_type.kind();
-
     let textures = &call.resources.textures;
-    let Some(texture) = texture_on_unit(scene, call.state, unit, kind) else {
-        // The scene has no texture on the unit, but the built-in noise may be there.
-        if textures
-            .sampled(scene, call.state, unit, sampler_type, call.pipeline.stores)
-            .is_some()
-        {
+    let Some(bound) = binding_on_unit(scene, call.state, unit, sampler_type) else {
+        if textures.noise(unit, sampler_type).is_some() {
             return None;
         }
-        return Some(at_sampler(Binding::EmptyUnit {
-            name: name.clone(),
-            unit,
-            command: kind.command(),
+        let name = name.clone();
+        return Some(at_sampler(match sampler_type.kind() {
+            TextureKind::Multisample => Binding::MultisampleSampler { name, unit },
+            kind => Binding::EmptyUnit {
+                name,
+                unit,
+                command: kind.command(),
+            },
         }));
     };
 
-    let loaded = &textures.loaded[texture];
-    if let Some(problem) = mismatched_formats(&name, sampler_type, unit, loaded.format) {
+    let storage = textures.get(bound.texture).storage;
+    let reads_stencil = storage.format.has_stencil()
+        && bound.parameters.selection.depth_stencil_mode == DepthStencilMode::Stencil;
+    let format = if reads_stencil {
+        TexelFormat::Stencil8
+    } else {
+        storage.format
+    };
+    if let Some(problem) = mismatched_formats(&name, sampler_type, unit, format) {
         return Some(problem);
     }
     if let Some(declared) = sampler.format
-        && declared.bytes() != loaded.format.bytes()
+        && declared.bytes() != format.bytes()
     {
         return Some(
             Binding::ImageFormat {
                 name,
                 unit,
                 declared,
-                held: loaded.format,
+                held: format,
             }
             .into(),
         );
     }
-    if sampler_type.is_image && loaded.target != sampler_type.target {
+    if sampler_type.is_image && image_target(storage.target, bound) != sampler_type.target {
         return Some(at_sampler(Binding::ImageTarget {
             name: name.clone(),
             unit,
         }));
     }
 
-    let is_also_written = call
-        .target
-        .is_some_and(|target| scene.targets[target].textures.contains(&texture));
-    is_also_written.then(|| Binding::FeedbackLoop { name, unit }.into())
+    let filters = bound
+        .parameters
+        .sampler
+        .filters(textures.get(bound.texture).sampling);
+    let interpolates = filters
+        .iter()
+        .any(|filter| !matches!(filter, Filter::Nearest | Filter::NearestMipmapNearest));
+    if interpolates
+        && format.base() != ScalarType::Float
+        && !sampler_type.is_image
+        && storage.samples == 0
+    {
+        let message = format!(
+            "`{name}` filters the integers of `{}`, which makes the texture incomplete",
+            format.name()
+        );
+        return Some(
+            Diagnostic::error(Code::BadArgument, message)
+                .help("set both `min_filter` and `mag_filter` to `nearest`"),
+        );
+    }
+    is_also_written(call, bound).then(|| Binding::FeedbackLoop { name, unit }.into())
+}
+
+/// Whether a draw writes to a level of the texture that it can read through `bound`.
+fn is_also_written(call: ProgramCall<'_>, bound: &TextureBinding) -> bool {
+    let Some(target) = call.target else {
+        return false;
+    };
+    let state = &call.state.pipeline;
+    let selection = bound.parameters.selection;
+    let levels = bound
+        .image
+        .map_or(selection.base_level..=selection.max_level, |image| {
+            image.level..=image.level
+        });
+    let writes_stencil = state.stencil_test
+        && state
+            .stencil
+            .iter()
+            .any(|face| face.write_mask != 0 && face.operations != [StencilOp::Keep; 3]);
+
+    call.scene().targets[target]
+        .attachments
+        .iter()
+        .any(|attachment| {
+            let point = attachment.point;
+            let is_written = point.is_color()
+                || (point.has_depth() && state.depth_test && state.depth_mask)
+                || (point.has_stencil() && writes_stencil);
+            attachment.texture == bound.texture && levels.contains(&attachment.level) && is_written
+        })
+}
+
+/// Checks what a scene asks of the driver, before any of it is sent there.
+pub fn check_driver(device: &Device, loaded: &LoadedScene, report: &mut Report) {
+    let scene = &loaded.scene;
+    for (feature, span) in scene
+        .requirements
+        .iter()
+        .filter(|(feature, _)| !device.has(*feature))
+    {
+        let message = format!(
+            "this needs OpenGL {}.{} or {}, and the driver has {}",
+            feature.version / 100,
+            feature.version / 10 % 10,
+            feature.extension,
+            device.version
+        );
+        report.push(
+            Diagnostic::error_about(Code::OldOpenGl, feature.extension, message)
+                .at(span)
+                .help("use a newer driver, or do without it; `tesslab info` names this one"),
+        );
+    }
+    if let Some(span) = &scene.samples_line {
+        report.recover(
+            device
+                .limits
+                .samples
+                .check(scene.frame_format.samples.into())
+                .at(span),
+        );
+    }
+    for bound in &scene.buffer_bindings {
+        // Without storage blocks, no shader that could read this binding compiles.
+        let can_be_read = bound.kind != BindingKind::Storage || device.has(Feature::STORAGE_BLOCKS);
+        if let Some(range) = &bound.range
+            && can_be_read
+        {
+            report.recover(
+                buffer_checks::check_range(
+                    loaded,
+                    bound.buffer,
+                    range,
+                    device.range_alignment(bound.kind),
+                )
+                .at(&bound.span),
+            );
+        }
+    }
+}
+
+/// Reports each member on a `UniformBlock` line that no shader declares.
+pub fn check_block_values(resources: &Resources, report: &mut Report) {
+    for value in &resources.loaded.scene.block_values {
+        let (block, member) = value.name.split_once('.').unwrap_or_default();
+        if !resources.pipelines.values().any(|pipeline| {
+            uniform_blocks::has_member(&pipeline.translation, block, root_name(member))
+        }) {
+            report.push(Diagnostic::new(
+                Binding::UnknownBlockMember {
+                    name: value.name.clone(),
+                },
+                &value.span,
+            ));
+        }
+    }
 }
 
 /// Returns a diagnostic if the sampler's type cannot read a texture of this format.

@@ -32,13 +32,15 @@ impl VertexBindings {
         let own = indices.map(|buffer| IndexBuffer {
             buffer,
             element: ElementType::U32,
+            restart: None,
         });
         let live = resources
             .loaded
-            .live_indices(&scene.draws[draw])
+            .buffer_indices(&scene.draws[draw])
             .map(|source| IndexBuffer {
                 buffer: resources.buffers[source.buffer].clone(),
                 element: source.element,
+                restart: scene.vertex_sources[sources].restart_index,
             });
         let mut builder = Builder {
             resources,
@@ -282,6 +284,17 @@ fn slot_layout(attribute: &BufferAttribute, slot: &InputSlot) -> Result<Attribut
 /// Fails if OpenGL cannot supply the input from the attribute's type. Any type converts to a float, but
 /// integer and double inputs need integer and double data.
 fn check_types(slot: &InputSlot, attribute: &BufferAttribute) -> Result<()> {
+    if attribute.layout.packing.is_some()
+        && (slot.input.base != ScalarType::Float || slot.input.locations > 1)
+    {
+        return Err(Diagnostic::error(
+            Code::BadArgument,
+            format!("OpenGL cannot feed `{}` from a packed type", slot.name),
+        )
+        .at(&attribute.span)
+        .help("declare it as a vector of floats"));
+    }
+
     let element = attribute.layout.element;
     let (kind, fitting) = match slot.input.base {
         ScalarType::Int | ScalarType::Uint if !element.is_integer() => {

@@ -7,22 +7,34 @@ use diagnostics::{Code, Diagnostic, Result, limits};
 use gpu::Base;
 use scene::{Geometry, IndexSource};
 
-use super::mesh_source::read_indices;
+use super::mesh_source::{decode_indices, index_bytes};
 use super::{Counts, DrawCall};
 
 /// Returns the size in bytes of an indirect draw's command: five 32-bit words if indexed, otherwise four.
 pub fn command_bytes(call: DrawCall<'_>) -> usize {
-    let is_indexed = call.resources.loaded.live_indices(call.draw).is_some();
+    let is_indexed = call.resources.loaded.buffer_indices(call.draw).is_some();
     if is_indexed { 20 } else { 16 }
 }
 
 impl Counts {
     /// Returns the counts that the scene file specifies.
     pub(super) fn as_written(call: DrawCall<'_>) -> Self {
-        Self {
-            vertices: call.mesh.drawn_count() as u32,
-            instances: call.draw.state.instances,
-            ..Self::default()
+        let instances = call.draw.state.instances;
+        match call.draw.geometry {
+            Geometry::Range(_, range) => Self {
+                vertices: range.count,
+                first: range.first,
+                instances,
+                base: Base {
+                    vertex: range.base_vertex,
+                    instance: range.base_instance,
+                },
+            },
+            _ => Self {
+                vertices: call.mesh.drawn_count() as u32,
+                instances,
+                ..Self::default()
+            },
         }
     }
 
@@ -38,7 +50,7 @@ impl Counts {
         let end = counts.first as usize + counts.vertices as usize;
         limits::Limit::of_driver(i32::MAX as u64, "as the number of a draw's last vertex")
             .check(end as f64)?;
-        let vertices = match call.resources.loaded.live_indices(call.draw) {
+        let vertices = match call.resources.loaded.buffer_indices(call.draw) {
             Some(indices) => counts.vertices_reached(call, indices)?,
             None => end,
         };
@@ -82,12 +94,15 @@ impl Counts {
     fn vertices_reached(self, call: DrawCall<'_>, source: &IndexSource) -> Result<usize> {
         let held = call.resources.loaded.buffers[source.buffer].len();
         let wanted = self.first as usize..self.first as usize + self.vertices as usize;
-        let bytes = call.resources.buffers[source.buffer]
-            .read(0..held.min(wanted.end * source.element.bytes()));
-        let indices = read_indices(&bytes, source.element, wanted)?;
-
+        let range = index_bytes(held, source.element, wanted)?;
+        let indices = decode_indices(
+            &call.resources.buffers[source.buffer].read(range),
+            source.element,
+        );
+        let restart = call.scene().vertex_sources[call.draw.sources].restart_index;
         let vertices = indices
             .iter()
+            .filter(|&&index| Some(index) != restart)
             .map(|&index| i64::from(index) + i64::from(self.base.vertex));
         if let Some(negative) = vertices.clone().find(|&vertex| vertex < 0) {
             let message = format!("with its base vertex, this draw reads vertex {negative}");

@@ -13,6 +13,7 @@ use super::timeline::Snapshot;
 use super::{
     HomeCamera, LoadedScene, Renderer, ResourceCache, buffer_checks, checks, input_checks,
 };
+use crate::schedule::Schedule;
 
 impl Renderer {
     /// Builds a scene's GPU resources and checks each draw and dispatch against its linked program. The shaders are
@@ -24,7 +25,10 @@ impl Renderer {
         files: &mut Files,
         report: &mut Report,
     ) -> Result<Self, Reported> {
+        checks::check_driver(&gpu.device, loaded, report);
+        report.stop_on_errors()?;
         let mut resources = Resources::new(gpu, loaded, values, files, report)?;
+        resources.schedule = Schedule::new(&resources);
         // A stateful scene's frames depend on what earlier steps wrote on the GPU, so save its state for rewinding.
         let has_state = has_state(&resources);
         if has_state {
@@ -45,8 +49,11 @@ impl Renderer {
         };
 
         for call in renderer.calls() {
+            let earlier = report.mark();
             let checked = checks::check_draw(call, values, report);
-            report.record(checked.at(&call.draw.span))?;
+            let checked = report.record(checked.at(&call.draw.span));
+            report.claim_since(earlier, || loaded.scene.origin_of(call.id));
+            checked?;
         }
         for call in renderer.dispatches() {
             report.record(buffer_checks::check_work_groups(call.program, call.groups))?;
@@ -54,6 +61,7 @@ impl Renderer {
             report.record(checked.at(call.program.span))?;
         }
         buffer_checks::check_unused_bindings(&renderer, report);
+        checks::check_block_values(&renderer.resources, report);
         input_checks::check_sources(&renderer, report);
         checks::check_magnitudes(&renderer.resources, values, report);
         report.stop_on_errors()?;

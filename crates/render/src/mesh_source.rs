@@ -1,6 +1,7 @@
 //! Describes everything that a draw's mesh depends on, and builds the mesh from that description.
 
 use std::hash::Hash;
+use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -96,9 +97,9 @@ impl MeshDescriptor {
             }
             Geometry::Shapefile(name) => MeshSource::Shapefile(FileVersion::of(name, files)?),
             Geometry::Immediate(mesh) => MeshSource::written(mesh.clone()),
-            Geometry::Indirect(topology, ..) | Geometry::FedBack(topology, _) => {
-                MeshSource::Attributeless(*topology, 0)
-            }
+            Geometry::Indirect(topology, ..)
+            | Geometry::Range(topology, _)
+            | Geometry::FedBack(topology, _) => MeshSource::Attributeless(*topology, 0),
             Geometry::Attributeless(topology, count) => {
                 MeshSource::Attributeless(*topology, *count)
             }
@@ -182,7 +183,10 @@ impl MeshDescriptor {
             ..Mesh::new(topology)
         };
         if let Some(IndexBytes { bytes, element }) = &self.indices {
-            let indices = read_indices(&bytes.value, *element, 0..count)?;
+            let indices = decode_indices(
+                &bytes.value[index_bytes(bytes.value.len(), *element, 0..count)?],
+                *element,
+            );
             mesh.vertex_count = indices
                 .iter()
                 .max()
@@ -193,27 +197,31 @@ impl MeshDescriptor {
     }
 }
 
-/// Decodes the range `wanted` of the indices in `bytes`. Fails if the buffer is too short.
-pub fn read_indices(
-    bytes: &[u8],
+/// Returns where the indices `wanted` lie in a buffer of `held` bytes. Fails if the buffer is too short.
+pub fn index_bytes(
+    held: usize,
     element: ElementType,
-    wanted: std::ops::Range<usize>,
-) -> Result<Vec<u32>> {
+    wanted: Range<usize>,
+) -> Result<Range<usize>> {
     let size = element.bytes();
-    let Some(bytes) = bytes.get(wanted.start * size..wanted.end * size) else {
-        let held = counted((bytes.len() / size) as u64, "index");
-        let message = format!(
-            "this draw reads {} indices, but their buffer has {held} of `{}`",
-            wanted.end,
-            element.name()
-        );
-        return Err(Diagnostic::error(Code::BadArgument, message)
-            .help("draw fewer, or correct the type on the `Indices` line"));
-    };
-    Ok(bytes
-        .chunks_exact(size)
+    if wanted.end * size <= held {
+        return Ok(wanted.start * size..wanted.end * size);
+    }
+    let message = format!(
+        "this draw reads {} indices, but their buffer has {} of `{}`",
+        wanted.end,
+        counted((held / size) as u64, "index"),
+        element.name()
+    );
+    Err(Diagnostic::error(Code::BadArgument, message)
+        .help("draw fewer, or correct the type on the `Indices` line"))
+}
+
+pub fn decode_indices(bytes: &[u8], element: ElementType) -> Vec<u32> {
+    bytes
+        .chunks_exact(element.bytes())
         .map(|index| element.read(index) as u32)
-        .collect())
+        .collect()
 }
 
 /// Reads a model file. The format is detected from the file's signature, or else from its extension, and

@@ -6,15 +6,17 @@
 use std::rc::Rc;
 
 use diagnostics::{Report, Span};
-use gl_types::BindingKind;
-use glam::{DMat3, DMat4, dvec3};
+use gl_types::{BindingKind, Rect};
 use glsl::user_names;
 use gpu::{Device, Program, SamplerType, Texture};
-use scene::{DrawState, Host, ProgramId, Scene, TargetId, TextureId, Values};
+use scene::{
+    DrawState, MAIN_CAMERA, Owner, ProgramId, Scene, TargetId, TextureBinding, TextureId, Values,
+};
 
 use super::resources::Resources;
-use super::textures::texture_on_unit;
+use super::textures::binding_on_unit;
 use super::{HomeCamera, Matrices, Pipeline, ProgramBindings};
+use crate::bindings::Sampler;
 
 /// One use of a program, with the state that supplies its uniforms, textures and buffers. This is the part that a draw
 /// and a dispatch have in common.
@@ -42,16 +44,48 @@ impl<'a> ProgramCall<'a> {
     }
 
     /// Returns the size in pixels of the render target.
-    pub fn viewport(&self, frame: FrameInputs<'_>) -> [u32; 2] {
-        match self.target {
-            Some(target) => self.resources.textures.targets[target].size,
-            None => frame.size,
-        }
+    pub fn target_size(&self, frame: FrameInputs<'_>) -> [u32; 2] {
+        let Some(target) = self.target else {
+            return frame.size;
+        };
+        self.resources.fit_to(frame.size);
+        self.resources.textures.target(target).size
+    }
+
+    /// Returns the first viewport.
+    pub fn viewport(&self, frame: FrameInputs<'_>) -> Rect {
+        self.state.pipeline.viewports[0].unwrap_or_else(|| Rect::of_size(self.target_size(frame)))
     }
 
     pub fn matrices(&self, frame: FrameInputs<'_>) -> Matrices {
-        let [width, height] = self.viewport(frame).map(f64::from);
+        // A named camera keeps the aspect ratio of its first draw.
+        let framed = if self.state.camera == MAIN_CAMERA {
+            *self
+        } else {
+            self.as_owner(Owner::Camera(self.state.camera))
+        };
+        let [width, height] = framed
+            .viewport(frame)
+            .size
+            .map(|side| f64::from(side.max(1)));
         Matrices::new(self.state, self.home, frame.values, width / height)
+    }
+
+    /// Returns this call with the state and the target of a camera, or of another program's first draw.
+    pub(super) fn as_owner(&self, owner: Owner) -> Self {
+        let scene = self.scene();
+        let (state, target) = match owner {
+            Owner::Camera(camera) => (&scene.cameras[camera].state, scene.cameras[camera].target),
+            Owner::Program(program) => match scene.programs[program].first_draw {
+                Some(draw) => (&scene.draws[draw].state, scene.draws[draw].target),
+                None => return *self,
+            },
+        };
+        Self {
+            state,
+            target,
+            ..*self
+        }
     }
 
     /// Returns bindings that give an instrumented copy of the program the same values as the original.
@@ -65,8 +99,9 @@ impl<'a> ProgramCall<'a> {
     pub fn prepare(&self, frame: FrameInputs<'_>, matrices: &Matrices) {
         crate::watchdog::note_work(self.span);
         self.bindings.program.bind();
-        self.device()
-            .set_seamless_cube_maps(self.pipeline.translation.is_vulkan_or_es);
+        self.device().set_seamless_cube_maps(
+            self.state.seamless_cube_maps || self.pipeline.translation.is_vulkan_or_es,
+        );
         self.bindings.set_frame_uniforms(frame.values);
         self.bindings
             .subroutines
@@ -96,25 +131,25 @@ impl<'a> ProgramCall<'a> {
             let unit = call.bindings.unit(sampler, &call.resources.first_values);
             Some((
                 kind,
-                texture_on_unit(call.scene(), call.state, unit, kind.kind())?,
+                binding_on_unit(call.scene(), call.state, unit, kind)?.texture,
             ))
         })
     }
 
-    /// Returns the name and the texture of each sampler that reads one of the scene's textures.
-    pub fn sampled(&self, values: &Values) -> Vec<(String, TextureId, &'a Texture)> {
-        let sampled = |sampler: &super::bindings::Sampler| {
-            let id = texture_on_unit(
+    /// Returns each sampler and image that reads one of the scene's textures.
+    pub fn sampled(&self, values: &Values) -> Vec<SampledTexture<'a>> {
+        let sampled = |sampler: &Sampler| {
+            let bound = binding_on_unit(
                 self.scene(),
                 self.state,
                 self.bindings.unit(sampler, values),
-                sampler.kind?.kind(),
+                sampler.kind?,
             )?;
-            Some((
-                user_names(&self.bindings.program.uniforms[sampler.uniform].name),
-                id,
-                &*self.resources.textures.loaded[id],
-            ))
+            Some(SampledTexture {
+                sampler: user_names(&self.bindings.program.uniforms[sampler.uniform].name),
+                bound,
+                texture: self.resources.textures.get(bound.texture),
+            })
         };
         self.bindings.samplers.iter().filter_map(sampled).collect()
     }
@@ -137,20 +172,23 @@ impl<'a> ProgramCall<'a> {
                 continue;
             };
             let scene_unit = self.bindings.unit(sampler, values);
-            let texture = textures.sampled(
-                self.scene(),
-                self.state,
-                scene_unit,
-                kind,
-                self.pipeline.stores,
-            );
+            let bound = binding_on_unit(self.scene(), self.state, scene_unit, kind);
+            let texture = match bound {
+                Some(bound) => textures.sampled(self.scene(), bound, kind, self.pipeline.stores),
+                None => textures.noise(scene_unit, kind).cloned(),
+            };
 
             if kind.is_image {
                 self.bindings
                     .program
                     .set(sampler.uniform, &[image_unit.into()]);
-                self.device()
-                    .bind_image(image_unit, texture.as_deref(), sampler.format);
+                let part = bound.and_then(|bound| bound.image).unwrap_or_default();
+                match texture {
+                    Some(texture) => {
+                        texture.bind_image(image_unit, part.level, part.layer, sampler.format)
+                    }
+                    None => self.device().unbind_image(image_unit),
+                }
                 image_unit += 1;
                 continue;
             }
@@ -158,12 +196,14 @@ impl<'a> ProgramCall<'a> {
             self.bindings
                 .program
                 .set(sampler.uniform, &[driver_unit.into()]);
-            self.device()
-                .bind_texture(driver_unit, kind.target, texture.as_deref());
-            if kind.is_shadow
-                && let Some(texture) = texture
-            {
-                self.device().compare_depths(driver_unit, &texture);
+            let parameters = bound.map(|bound| bound.parameters).unwrap_or_default();
+            match texture {
+                Some(texture) => texture.bind(
+                    driver_unit,
+                    &parameters,
+                    kind.is_shadow && texture.storage.format.is_depth(),
+                ),
+                None => self.device().unbind_texture(driver_unit, kind.target),
             }
         }
     }
@@ -176,90 +216,15 @@ impl<'a> ProgramCall<'a> {
 
         for storage in &program.storage {
             match self.state.bound(storage.kind, storage.binding) {
-                Some(bound) => {
-                    storage.bind(&buffers[bound.buffer], loaded.buffers[bound.buffer].len())
-                }
+                Some(bound) => storage.bind(&buffers[bound.buffer], loaded.range_of(bound)),
                 None => storage.bind_zeros(),
             }
         }
         for (block, binding) in program.blocks.iter().zip(&self.bindings.block_bindings) {
             let bound = binding.and_then(|binding| self.state.bound(BindingKind::Uniform, binding));
-            block.feed(bound.map(|bound| &buffers[bound.buffer]));
+            block.feed(bound.map(|bound| (buffers[bound.buffer].clone(), loaded.range_of(bound))));
         }
     }
-
-    /// Sets the uniforms that tesslab computes for each draw, such as the matrices and the time.
-    pub(super) fn set_per_draw_uniforms(&self, frame: FrameInputs<'_>, matrices: &Matrices) {
-        let Matrices {
-            model,
-            view,
-            projection,
-        } = matrices;
-        let state = self.state;
-        let values = frame.values;
-        let program = &self.bindings.program;
-
-        for &(uniform, host_value) in &self.bindings.per_draw {
-            let set_matrix = |matrix: DMat4| self.bindings.set_matrix(uniform, host_value, matrix);
-            match host_value.host {
-                Host::Model => set_matrix(*model),
-                Host::View => set_matrix(*view),
-                Host::Projection => set_matrix(*projection),
-                Host::ModelView => set_matrix(view * model),
-                Host::ViewProjection => set_matrix(projection * view),
-                Host::ModelViewProjection => set_matrix(projection * view * model),
-                Host::NormalMatrix => set_matrix(normal_matrix(view * model)),
-                Host::TextureMatrix => {
-                    let matrix = values.texture.matrix() * state.texture_matrix;
-                    set_matrix(matrix.as_dmat4());
-                }
-                Host::ViewportMatrix => set_matrix(viewport_matrix(self.viewport(frame))),
-                Host::Identity => set_matrix(DMat4::IDENTITY),
-                Host::ViewportWidth => program.set(uniform, &[self.viewport(frame)[0].into()]),
-                Host::ViewportHeight => program.set(uniform, &[self.viewport(frame)[1].into()]),
-                Host::Near => program.set(uniform, &[state.clip_planes.near]),
-                Host::Far => program.set(uniform, &[state.clip_planes.far]),
-                Host::FrustumPlanes => {
-                    let planes = matrices.frustum_planes();
-                    let plane = planes[program.uniforms[uniform].element % planes.len()];
-                    program.set(uniform, &plane.to_array());
-                }
-                Host::DeltaTime => program.set(uniform, &[values.delta_time]),
-                Host::Eye => program.set(uniform, &view.inverse().w_axis.to_array()),
-                Host::Viewport => {
-                    let [width, height] = self.viewport(frame).map(f64::from);
-                    match program.uniforms[uniform].components() {
-                        2 => program.set(uniform, &[width, height]),
-                        _ => program.set(uniform, &[0.0, 0.0, width, height]),
-                    }
-                }
-                Host::Time => program.set(uniform, &[values.shown_time()]),
-                Host::Frame => program.set(uniform, &[values.shown_frame().into()]),
-                Host::Timer => {
-                    let periods = values.shown_time() / self.scene().timer_period;
-                    program.set(uniform, &[periods.rem_euclid(1.0)]);
-                }
-                Host::Color => program.set(uniform, &state.color.map(f64::from)),
-            }
-        }
-    }
-}
-
-/// Returns the matrix from normalised device coordinates to window coordinates: pixels, and depth from 0 to
-/// 1.
-fn viewport_matrix([width, height]: [u32; 2]) -> DMat4 {
-    let half_size = dvec3(width.into(), height.into(), 1.0) / 2.0;
-    DMat4::from_translation(half_size) * DMat4::from_scale(half_size)
-}
-
-/// Returns the inverse transpose of the upper 3x3, which keeps normals perpendicular to their surface. A
-/// singular matrix has no inverse and is used unchanged.
-fn normal_matrix(model_view: DMat4) -> DMat4 {
-    let linear = DMat3::from_mat4(model_view);
-    if linear.determinant() == 0.0 {
-        return DMat4::from_mat3(linear);
-    }
-    DMat4::from_mat3(linear.inverse().transpose())
 }
 
 /// The values and the size in pixels of one frame.
@@ -267,4 +232,12 @@ fn normal_matrix(model_view: DMat4) -> DMat4 {
 pub struct FrameInputs<'a> {
     pub values: &'a Values,
     pub size: [u32; 2],
+}
+
+/// A texture as one sampler or image uniform reads it.
+pub struct SampledTexture<'a> {
+    /// The uniform's name.
+    pub sampler: String,
+    pub bound: &'a TextureBinding,
+    pub texture: Rc<Texture>,
 }

@@ -2,28 +2,30 @@
 //! nothing.
 //!
 //! A frame is a list of steps, which `run_steps` executes. A scene is *stateful* if a frame depends on what earlier
-//! steps or frames wrote to buffers or textures; `run` then first rewinds those to the start of the frame. A stateless
+//! frames wrote to buffers or textures; `run` then first rewinds them to the start of the frame. A stateless
 //! scene takes a faster path, `draw_stateless`. A *setting* is a value that the user can change, such as a slider.
 
 use std::rc::Rc;
 use std::sync::Arc;
 
+use diagnostics::Result;
 use gl_types::ScalarType;
 use glam::Mat4;
 use gpu::{Device, Framebuffer};
 use la_arena::ArenaMap;
 use rustc_hash::FxHashSet;
 use scene::{
-    Define, DispatchId, DrawId, DrawState, Host, Scene, SettingId, Step, TargetId, Values,
+    Define, DispatchId, DrawId, DrawState, Host, Operation, Scene, SettingId, Step, Values,
 };
 
 use super::bindings::UniformSource;
 use super::resources::Resources;
-use super::timeline::FeedbackCount;
 use super::{
     DispatchCall, DrawCall, DrawRange, FrameInputs, HomeCamera, LoadedScene, Matrices, Pipeline,
     ProgramCall, Work,
 };
+use crate::bindings::HostUniform;
+use crate::cursor::FrameCursor;
 
 /// A compiled and uploaded scene. It can render at any size, with any `Values` of that scene for which
 /// `is_built_for` returns true.
@@ -147,7 +149,7 @@ impl Renderer {
     /// Returns whether the image changes over time.
     pub fn is_animated(&self) -> bool {
         let mut host_values = self.programs().flat_map(|call| &call.bindings.per_draw);
-        let reads_time = host_values.any(|(_, value)| {
+        let reads_time = host_values.any(|HostUniform { value, .. }| {
             matches!(
                 value.host,
                 Host::Time | Host::DeltaTime | Host::Timer | Host::Frame
@@ -157,97 +159,41 @@ impl Renderer {
     }
 
     /// Executes the current frame, passing each draw and dispatch to `do_work` with its render target bound.
-    pub fn run(&self, frame: &Framebuffer, inputs: FrameInputs<'_>, do_work: impl FnMut(Work<'_>)) {
-        self.rewind();
-        self.run_steps(frame, usize::MAX, do_work);
-        if self.has_state {
-            self.resources
-                .timeline
-                .position
-                .replace(Some(self.position_before(usize::MAX, inputs)));
-        }
-    }
-
-    /// Executes the scene's steps up to, but not including, the one at index `end`.
-    pub(super) fn run_steps<'a>(
+    pub fn run<'a>(
         &'a self,
         frame: &Framebuffer,
-        end: usize,
-        mut do_work: impl FnMut(Work<'a>),
+        inputs: FrameInputs<'_>,
+        do_work: impl FnMut(Work<'a>),
     ) {
+        let steps = &self.scene().steps;
         self.device().reset_state();
-
-        // Delay the clear until after any leading dispatches. Their memory barriers would make the driver
-        // execute an earlier clear as a separate pass.
-        let mut is_cleared = false;
-        let mut clear_once = || {
-            if !std::mem::replace(&mut is_cleared, true) {
-                frame.clear(self.scene().background);
-            }
-        };
-
-        let mut current = frame;
-        // The steps of a `Once` block that an earlier frame has already run.
-        let mut skipped = 0..0;
-        for (index, &step) in self.scene().steps.iter().enumerate().take(end) {
-            if !matches!(step, Step::Dispatch(_) | Step::Once { .. }) {
-                clear_once();
-            }
-
-            let is_skipped = skipped.contains(&index);
-            match step {
-                Step::Once { end } if self.frames_past() > 0 => skipped = index..end,
-                Step::Once { .. } => {}
-                // A change of render target outlasts a `Once` block, so it is never skipped.
-                Step::DrawInto(target) => {
-                    current = self.switch_target(current, target, frame, is_skipped)
-                }
-                _ if is_skipped => {}
-                Step::Draw(draw) => {
-                    let call = self.call(draw);
-                    call.read_counts();
-                    do_work(Work::Draw(call));
-                }
-                Step::Dispatch(dispatch) => do_work(Work::Dispatch(self.dispatch(dispatch))),
-                Step::BeginFeedback(feedback) => {
-                    let buffer = self.scene().feedbacks[feedback].buffer;
-                    self.resources
-                        .timeline
-                        .set_feedback_count(buffer, FeedbackCount::default());
-                }
-                Step::Clear { color, .. } => current.clear(color),
-            }
-        }
-
-        clear_once();
-        current.refresh_mipmaps();
+        self.resources.fit_to(inputs.size);
+        self.rewind();
+        self.run_steps(frame, steps.iter().copied(), do_work);
         frame.bind();
+        if self.has_state {
+            FrameCursor::new(self, inputs).set_position(steps.len());
+        } else {
+            self.resources.timeline.invalidate_position();
+        }
     }
 
-    /// Finishes with the framebuffer `current`, and binds and returns the next: that of `target`, or else `frame`.
-    fn switch_target<'a>(
-        &'a self,
-        current: &Framebuffer,
-        target: Option<TargetId>,
-        frame: &'a Framebuffer,
-        is_skipped: bool,
-    ) -> &'a Framebuffer {
-        let Some(target) = target else {
-            current.refresh_mipmaps();
-            frame.bind();
-            return frame;
-        };
-
-        let next = &self.resources.textures.targets[target];
-        if is_skipped {
-            // The target keeps the depth that the first frame drew.
-            next.bind();
-        } else {
-            current.refresh_mipmaps();
-            // This also binds the target. Its colour is kept, so that it can accumulate from frame to frame.
-            next.clear_depth();
+    /// Creates a frame with the formats that the scene needs. `samples` overrides the scene's number, unless a blit depends
+    /// on that.
+    pub fn new_frame(&self, size: [u32; 2], samples: Option<u32>) -> Result<Framebuffer> {
+        let scene = self.scene();
+        let mut format = scene.frame_format;
+        if let Some(samples) = samples
+            && !scene.blits_frame()
+        {
+            format.samples = samples;
         }
-        next
+        Framebuffer::with_format(self.device(), size, format)
+    }
+
+    /// Returns the index of a draw among the scene's steps.
+    pub fn step_of(&self, draw: DrawId) -> usize {
+        self.resources.schedule.draws[draw]
     }
 
     /// Renders the current frame into `frame`.
@@ -276,7 +222,7 @@ impl Renderer {
     fn draw_stateless(&self, frame: &Framebuffer, inputs: FrameInputs<'_>) {
         let mut last: Option<Prepared<'_>> = None;
 
-        self.run_steps(frame, usize::MAX, |work| {
+        self.run(frame, inputs, |work| {
             let Work::Draw(call) = work else {
                 return;
             };
@@ -307,7 +253,7 @@ struct Prepared<'a> {
 impl<'a> Prepared<'a> {
     fn new(call: DrawCall<'a>, inputs: FrameInputs<'_>) -> Self {
         let matrices = call.matrices(inputs);
-        call.device().set_raster(call.raster());
+        call.device().set_state(&call.pipeline_state());
         call.prepare(inputs, &matrices);
         Self {
             call,
@@ -320,18 +266,22 @@ impl<'a> Prepared<'a> {
 /// Returns whether a frame can depend on data that earlier steps or frames wrote on the GPU.
 pub(super) fn has_state(resources: &Resources) -> bool {
     let scene = &resources.loaded.scene;
-    let has_passes = scene.steps.iter().any(|step| {
+    let has_passes = !scene.dispatches.is_empty() || !scene.feedbacks.is_empty();
+    let has_once = scene.draws.values().any(|draw| draw.state.is_once)
+        || scene.transfers.values().any(|transfer| transfer.is_once);
+    let uploads = scene.transfers.values().any(|transfer| {
         matches!(
-            step,
-            Step::Dispatch(_) | Step::BeginFeedback(_) | Step::Once { .. }
+            transfer.operation,
+            Operation::BufferSubData { .. } | Operation::CopyBuffer { .. }
         )
     });
 
     has_passes
+        || has_once
+        || uploads
         || resources.pipelines.values().any(|pipeline| pipeline.stores)
         || resources.draws.values().any(|handles| handles.is_live)
         || scene.reads_previous_frame()
-        || scene.changes_texture_after_use()
 }
 
 /// Returns each `Define` drop-down setting with its choice in `values`.
@@ -350,15 +300,20 @@ pub(super) fn find_repeats(resources: &Resources) -> ArenaMap<DrawId, Mat4> {
     let scene = &resources.loaded.scene;
     let mut repeats = ArenaMap::new();
 
-    // Consider only adjacent draws, since any other step may change state. For example, switching render
-    // target binds a texture to generate its mipmaps.
+    // Consider only adjacent draws, since any other step may change state. For example, generating
+    // mipmaps binds a texture.
     for steps in scene.steps.windows(2) {
         let [Step::Draw(first), Step::Draw(second)] = *steps else {
             continue;
         };
         let state = &scene.draws[second].state;
-        let has_same_objects = resources.draws[first].vertices == resources.draws[second].vertices;
-        if has_same_objects && can_follow(&scene.draws[first].state, state) {
+        let has_same_objects = resources.draws[first].vertices == resources.draws[second].vertices
+            && scene.draws[first].target == scene.draws[second].target;
+        // The mesh of such a draw does not say which vertices it draws.
+        let has_own_range = [first, second]
+            .iter()
+            .any(|&draw| matches!(scene.draws[draw].geometry, scene::Geometry::Range(..)));
+        if has_same_objects && !has_own_range && can_follow(&scene.draws[first].state, state) {
             repeats.insert(second, state.model);
         }
     }
@@ -372,7 +327,9 @@ fn can_follow(before: &DrawState, state: &DrawState) -> bool {
         projection,
         clip_planes,
         color,
-        raster,
+        camera,
+        pipeline,
+        seamless_cube_maps,
         levels,
         textures,
         texture_matrix,
@@ -389,7 +346,9 @@ fn can_follow(before: &DrawState, state: &DrawState) -> bool {
         && *projection == before.projection
         && *clip_planes == before.clip_planes
         && *color == before.color
-        && *raster == before.raster
+        && *camera == before.camera
+        && *pipeline == before.pipeline
+        && *seamless_cube_maps == before.seamless_cube_maps
         && *levels == before.levels
         && *textures == before.textures
         && *texture_matrix == before.texture_matrix

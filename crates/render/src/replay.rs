@@ -1,16 +1,14 @@
-//! Advances a stateful scene from frame to frame, and seeks to any step of the current frame. For a stateless
-//! scene, these operations do nothing.
+//! Advances a stateful scene from frame to frame.
 //!
-//! A scene is *stateful* if a frame depends on what earlier steps or frames wrote to buffers or textures. The timeline
-//! keeps a snapshot from the start of the current frame. To seek is to restore that snapshot and run the steps up to
-//! the wanted one off screen; a step index of `usize::MAX` means the end of the frame.
+//! A scene is *stateful* if a frame depends on what earlier frames wrote to buffers or textures. The timeline keeps a
+//! snapshot from the start of the current frame, so that the frame can be run any number of times.
 
 use diagnostics::{Report, Result};
-use gpu::Framebuffer;
-use scene::{BufferId, DispatchId, DrawId, Step, Values};
+use scene::{BufferId, Operation, Values};
 
-use super::timeline::{FramePosition, Snapshot};
-use super::{DrawCall, FrameInputs, Renderer, Work};
+use super::timeline::Snapshot;
+use super::{FrameInputs, Renderer};
+use crate::cursor::FrameCursor;
 
 impl Renderer {
     /// Returns whether a frame's output can depend on data written by its own steps or by earlier frames.
@@ -40,11 +38,13 @@ impl Renderer {
     /// the current frame off screen. Returns the errors that occurred.
     pub fn restart(&self, inputs: FrameInputs<'_>) -> Report {
         let timeline = &self.resources.timeline;
+        timeline.take_errors();
+        self.resources.fit_to(inputs.size);
+        timeline.record(self.rehearse_transfers(inputs));
         if !self.has_state {
-            return Report::default();
+            return timeline.take_errors();
         }
 
-        timeline.take_errors();
         timeline.before.take();
         timeline.frames_past.set(0);
         self.rewind();
@@ -58,7 +58,7 @@ impl Renderer {
                     values: &values,
                     ..inputs
                 },
-                usize::MAX,
+                0..self.scene().steps.len(),
             );
             timeline.frames_past.set(steps + 1);
         }
@@ -68,15 +68,37 @@ impl Renderer {
                 .replace(Some(Snapshot::take(&self.resources)));
         }
 
-        self.seek(inputs, usize::MAX);
+        FrameCursor::new(self, inputs).seek_end();
         timeline.take_errors()
+    }
+
+    /// Runs the frame's blits, copies and uploads without its draws, so that a bad one is reported as the scene loads.
+    fn rehearse_transfers(&self, inputs: FrameInputs<'_>) -> Result<()> {
+        let transfers = &self.scene().transfers;
+        if transfers.values().all(|transfer| {
+            matches!(
+                transfer.operation,
+                Operation::Clear { .. } | Operation::RefreshMipmaps(_)
+            )
+        }) {
+            return Ok(());
+        }
+        self.resources.timeline.invalidate_position();
+        self.resources.timeline.frames_past.set(0);
+        self.device().preserving_framebuffer_binding(|| {
+            let frame = self.new_frame(inputs.size, None)?;
+            for (transfer, _) in transfers.iter() {
+                self.run_transfer(&frame, transfer);
+            }
+            Ok(())
+        })
     }
 
     /// Completes the current frame with `inputs`, and makes its result the starting state of the next frame.
     pub fn advance(&self, inputs: FrameInputs<'_>) {
         if self.has_state {
             let timeline = &self.resources.timeline;
-            self.seek(inputs, usize::MAX);
+            FrameCursor::new(self, inputs).seek_end();
             timeline
                 .before
                 .replace(Some(Snapshot::take(&self.resources)));
@@ -93,7 +115,7 @@ impl Renderer {
         if !self.has_state {
             return true;
         }
-        self.seek(inputs, usize::MAX);
+        FrameCursor::new(self, inputs).seek_end();
         let before = self.resources.timeline.before.borrow();
         // The first frame never counts as at rest, because it may run steps that later frames skip.
         before
@@ -104,127 +126,12 @@ impl Renderer {
     /// Returns a buffer's contents at the end of the current frame, and the number of vertices that transform
     /// feedback wrote to it.
     pub fn buffer_after_frame(&self, buffer: BufferId, inputs: FrameInputs<'_>) -> (Vec<u8>, u32) {
-        self.seek(inputs, usize::MAX);
+        FrameCursor::new(self, inputs).seek_end();
         let bytes = self.resources.buffers[buffer].read(0..self.loaded().buffers[buffer].len());
         (
             bytes,
             self.resources.timeline.feedback_count(buffer).vertices,
         )
-    }
-
-    /// Puts the buffers and textures in the state that they have just before `draw` in the current frame.
-    pub fn seek_draw(&self, draw: DrawId, inputs: FrameInputs<'_>) {
-        if self.has_state {
-            self.seek_step(
-                inputs,
-                |step| matches!(step, Step::Draw(own) if own == draw),
-            );
-            self.call(draw).read_counts();
-        }
-    }
-
-    pub fn seek_dispatch(&self, dispatch: DispatchId, inputs: FrameInputs<'_>) {
-        self.seek_step(
-            inputs,
-            |step| matches!(step, Step::Dispatch(own) if own == dispatch),
-        );
-    }
-
-    fn seek_step(&self, inputs: FrameInputs<'_>, is_wanted: impl Fn(Step) -> bool) {
-        let index = self.scene().steps.iter().position(|&step| is_wanted(step));
-        self.seek(inputs, index.unwrap_or(usize::MAX));
-    }
-
-    /// Replays the current frame up to the step at index `step`, unless the state is already at that point.
-    fn seek(&self, inputs: FrameInputs<'_>, step: usize) {
-        if !self.has_state {
-            return;
-        }
-        let wanted = Some(self.position_before(step, inputs));
-        if *self.resources.timeline.position.borrow() != wanted {
-            self.rewind();
-            self.run_offscreen(inputs, step);
-            self.resources.timeline.position.replace(wanted);
-        }
-    }
-
-    /// Returns the `FramePosition` just before the step at index `step`. It counts only the steps that change state, so
-    /// seeking between two ordinary draws replays nothing.
-    pub(super) fn position_before(&self, step: usize, inputs: FrameInputs<'_>) -> FramePosition {
-        let earlier = self.scene().steps.iter().take(step);
-        FramePosition {
-            changes: earlier.filter(|&&step| self.changes_state(step)).count(),
-            values: inputs.values.clone(),
-            size: inputs.size,
-            home: self.home,
-        }
-    }
-
-    fn changes_state(&self, step: Step) -> bool {
-        match step {
-            Step::Draw(draw) => {
-                !self.scene().draws[draw].is_in_frame() || self.call(draw).pipeline().stores
-            }
-            Step::Clear { target, .. } => target.is_some(),
-            Step::Dispatch(_) | Step::BeginFeedback(_) | Step::DrawInto(_) => true,
-            Step::Once { .. } => false,
-        }
-    }
-
-    /// Runs the steps before index `end` off screen, only for their side effects. The framebuffer binding is
-    /// preserved.
-    fn run_offscreen(&self, inputs: FrameInputs<'_>, end: usize) {
-        // A draw that writes to buffers or images needs a full-size frame: which of its fragments run depends
-        // on the depth that the other draws wrote.
-        let needs_frame = self
-            .calls()
-            .any(|call| call.draw.is_in_frame() && call.pipeline().stores);
-        let size = if needs_frame { inputs.size } else { [1, 1] };
-
-        self.device().preserving_framebuffer_binding(|| {
-            let frame = match Framebuffer::frame(self.device(), size, 0) {
-                Ok(frame) => frame,
-                Err(fault) => return self.resources.timeline.record_error(fault),
-            };
-            self.run_steps(&frame, end, |work| match work {
-                Work::Draw(call) if call.draw.is_in_frame() && !needs_frame => {}
-                work => work.run(inputs),
-            });
-        });
-    }
-
-    /// Clears `frame` and calls `make_draw` for each draw that renders into it. `make_draw` must call
-    /// `seek_draw` itself.
-    pub fn redraw(
-        &self,
-        frame: &Framebuffer,
-        inputs: FrameInputs<'_>,
-        mut make_draw: impl FnMut(DrawCall<'_>),
-    ) {
-        if !self.has_state {
-            return self.run(frame, inputs, |work| {
-                if let Work::Draw(call) = work {
-                    make_draw(call);
-                }
-            });
-        }
-
-        self.device().reset_state();
-        frame.clear(self.scene().background);
-        for &step in &self.scene().steps {
-            match step {
-                Step::Draw(draw)
-                    if self.scene().draws[draw].is_in_frame() && self.call(draw).runs() =>
-                {
-                    make_draw(self.call(draw))
-                }
-                Step::Clear {
-                    color,
-                    target: None,
-                } => frame.clear(color),
-                _ => {}
-            }
-        }
     }
 
     /// Fails if an OpenGL error, or an invalid count in a buffer, prevented anything from being drawn.

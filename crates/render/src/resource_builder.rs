@@ -28,9 +28,10 @@ use super::program_files::ShaderPaths;
 use super::resources::{
     BoundProgram, DrawHandles, PipelineId, ProgramBindingsId, Resources, VertexBindingsId,
 };
-use super::textures::{Textures, texture_on_unit};
+use super::textures::{Textures, binding_on_unit};
 use super::timeline::Timeline;
 use super::{LoadedScene, ProgramBindings, ResourceCache, VertexBindings};
+use crate::schedule::Schedule;
 
 impl Resources {
     pub fn new(
@@ -41,17 +42,18 @@ impl Resources {
         report: &mut Report,
     ) -> Result<Self, Reported> {
         gpu.device.reset_state();
+        let bound: FxHashSet<_> = loaded
+            .scene
+            .buffer_bindings
+            .iter()
+            .map(|bound| bound.buffer)
+            .collect();
         let mut buffers = ArenaMap::new();
         for (id, bytes) in loaded.buffers.iter() {
-            let is_bound = loaded
-                .scene
-                .buffer_bindings
-                .iter()
-                .any(|bound| bound.buffer == id);
             let mut bytes = Cow::from(bytes.as_slice());
             // The driver may expect padding after a block's last member, so a buffer that backs a block gets room for
             // it.
-            if is_bound {
+            if bound.contains(&id) {
                 let padded = bytes.len().next_multiple_of(BLOCK_ALIGNMENT);
                 bytes.to_mut().resize(padded, 0);
             }
@@ -76,6 +78,7 @@ impl Resources {
             dispatches: ArenaMap::new(),
             first_values: values.clone(),
             timeline: Timeline::default(),
+            schedule: Schedule::default(),
         };
         let mut builder = Builder {
             resources,
@@ -91,7 +94,9 @@ impl Resources {
 
         let scene = &loaded.scene;
         for (id, draw) in scene.draws.iter() {
+            let earlier = builder.report.mark();
             builder.add_draw(id, draw);
+            builder.report.claim_since(earlier, || scene.origin_of(id));
         }
 
         for (id, _) in scene.dispatches.iter() {
@@ -260,7 +265,7 @@ impl Builder<'_> {
             program.bindings,
             mesh.id,
             draw.sources,
-            self.loaded.live_indices(draw).is_some(),
+            self.loaded.buffer_indices(draw).is_some(),
         );
         if let Some(&known) = self.known_vertices.get(&key) {
             return Ok(known);
@@ -295,12 +300,11 @@ impl Builder<'_> {
         for sampler in &bindings.samplers {
             if let Some(kind) = sampler.kind {
                 let unit = bindings.unit(sampler, self.values);
-                textures.provide_noise(self.gpu, &self.loaded.scene, state, unit, kind.kind())?;
+                textures.provide_noise(self.gpu, &self.loaded.scene, state, unit, kind)?;
                 if kind.is_image
-                    && let Some(texture) =
-                        texture_on_unit(&self.loaded.scene, state, unit, kind.kind())
+                    && let Some(bound) = binding_on_unit(&self.loaded.scene, state, unit, kind)
                 {
-                    textures.provide_image(&self.loaded.scene, texture)?;
+                    textures.provide_image(&self.loaded.scene, bound.texture)?;
                 }
             }
         }
@@ -337,14 +341,7 @@ fn program_options(scene: &Scene, program: ProgramId, values: &Values) -> Option
         });
     }
 
-    let colors = |target: &Target| {
-        target
-            .textures
-            .iter()
-            .filter(|&&texture| !scene.textures[texture].is_depth())
-            .count()
-    };
-    let target_sizes = scene.targets.values().map(colors);
+    let target_sizes = scene.targets.values().map(Target::draw_buffers);
     Options {
         defines,
         // Whether to declare the aliases in glman's `gstap.h`, such as `aVertex`.
@@ -352,7 +349,8 @@ fn program_options(scene: &Scene, program: ProgramId, values: &Values) -> Option
         shown_output: program.shown_output.clone(),
         geometry_input: program.geometry_input,
         geometry_output: program.geometry_output,
-        targets: target_sizes.max().unwrap_or(1),
+        targets: target_sizes.fold(1, usize::max),
+        locations: program.locations.clone(),
         ..Options::default()
     }
 }
@@ -361,7 +359,7 @@ fn program_options(scene: &Scene, program: ProgramId, values: &Values) -> Option
 /// `Indices` keeps its diagonals, since its shaders cannot determine which corner a vertex is.
 fn hidden_diagonals(scene: &Scene, draw: &Draw, mesh: &Mesh) -> Option<Diagonals> {
     let is_outlined =
-        draw.state.raster.polygon_mode == PolygonMode::Line && draw.feedback.is_none();
+        draw.state.pipeline.polygon_mode == PolygonMode::Line && draw.feedback.is_none();
     let has_own_vertices = !matches!(draw.geometry, Geometry::Attributeless(..));
     let is_in_order = has_own_vertices || scene.vertex_sources[draw.sources].indices.is_none();
 
@@ -378,7 +376,7 @@ fn hidden_diagonals(scene: &Scene, draw: &Draw, mesh: &Mesh) -> Option<Diagonals
     })
 }
 
-/// Returns the translation options of a program as one draw uses it. They depend on the draw's primitives and raster
+/// Returns the translation options of a program as one draw uses it. They depend on the draw's primitives and pipeline
 /// state, so one `Program` line may need several pipelines.
 fn draw_options(scene: &Scene, draw: &Draw, mesh: &Mesh, values: &Values) -> Options {
     let has_geometry_shader = scene.programs[draw.program].has(Stage::Geometry);

@@ -12,6 +12,7 @@ use super::pipeline::Pipeline;
 use super::textures::Textures;
 use super::timeline::Timeline;
 use super::{LoadedScene, ProgramBindings, VertexBindings};
+use crate::schedule::Schedule;
 
 pub type PipelineId = Idx<Pipeline>;
 pub type ProgramBindingsId = Idx<ProgramBindings>;
@@ -23,7 +24,7 @@ pub struct DrawHandles {
     pub pipeline: PipelineId,
     pub bindings: ProgramBindingsId,
     pub vertices: VertexBindingsId,
-    /// Whether the draw's counts or indices are read from GPU buffers at each execution.
+    /// Whether the draw's counts or indices are read from GPU buffers at each execution, or it has a condition.
     pub is_live: bool,
 }
 
@@ -43,6 +44,7 @@ pub struct Resources {
     /// The values that the resources were built with.
     pub first_values: Values,
     pub timeline: Timeline,
+    pub schedule: Schedule,
 }
 
 /// A pipeline, with its bindings for one `Program` line.
@@ -50,4 +52,17 @@ pub struct Resources {
 pub struct BoundProgram {
     pub pipeline: PipelineId,
     pub bindings: ProgramBindingsId,
+}
+
+impl Resources {
+    /// Gives the textures that follow the frame's size that of a frame of `size`.
+    pub fn fit_to(&self, size: [u32; 2]) {
+        if self.textures.need_resizing(size) {
+            let resized = self.device.preserving_framebuffer_binding(|| {
+                self.textures.resize(&self.device, &self.loaded.scene, size)
+            });
+            self.timeline.record(resized);
+            self.timeline.invalidate_position();
+        }
+    }
 }

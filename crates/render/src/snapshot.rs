@@ -2,6 +2,7 @@
 
 use super::resources::Resources;
 use super::timeline::Snapshot;
+use crate::textures::fill_with_zeros;
 
 impl Snapshot {
     pub fn take(resources: &Resources) -> Self {
@@ -10,23 +11,46 @@ impl Snapshot {
             .buffers
             .iter()
             .filter(|&(id, _)| scene.may_write(id));
-        let textures = resources.textures.changeable(scene);
+        let textures = scene
+            .textures
+            .iter()
+            .map(|(id, _)| id)
+            .filter(|&id| resources.textures.can_change(scene, id));
+        let read = |id| {
+            let texture = resources.textures.get(id);
+            (
+                id,
+                if texture.storage.samples == 0 {
+                    texture.read_levels()
+                } else {
+                    Vec::new()
+                },
+            )
+        };
 
         Self {
             buffers: written
                 .map(|(id, buffer)| (id, buffer.read(0..buffer.bytes())))
                 .collect(),
-            textures: textures.map(|(id, texture)| (id, texture.read())).collect(),
+            textures: textures.map(read).collect(),
             feedback_counts: resources.timeline.feedback_counts.borrow().clone(),
         }
     }
 
     pub fn restore(&self, resources: &Resources) {
         for (id, bytes) in &self.buffers {
-            resources.buffers[*id].write(bytes);
+            resources.buffers[*id].write_at(0, bytes);
         }
-        for (id, texels) in &self.textures {
-            resources.textures.loaded[*id].write(texels);
+        for (id, bytes) in &self.textures {
+            let texture = resources.textures.get(*id);
+            // A texture that follows the frame's size starts again from zeros when that changes.
+            if bytes.len() == texture.storage.bytes() {
+                texture.upload_levels(Some(bytes));
+            } else {
+                resources
+                    .timeline
+                    .record(fill_with_zeros(&resources.device, &texture));
+            }
         }
         resources
             .timeline
@@ -36,9 +60,8 @@ impl Snapshot {
 
     /// Returns whether two snapshots of one scene hold the same bytes and the same feedback counts.
     pub fn has_same_contents_as(&self, other: &Self) -> bool {
-        let mut textures = self.textures.iter().zip(&other.textures);
         self.buffers == other.buffers
             && self.feedback_counts == other.feedback_counts
-            && textures.all(|((_, one), (_, other))| one.levels == other.levels)
+            && self.textures == other.textures
     }
 }

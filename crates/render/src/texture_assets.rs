@@ -65,6 +65,14 @@ impl TextureAssets {
                     parts.push(part);
                 }
                 check_parts(&parts, texture.kind)?;
+                if texture.sampling.srgb
+                    && let Some(part) = parts.iter().find(|part| part.format.as_srgb().is_none())
+                {
+                    unfit(
+                        format!("OpenGL has no sRGB form of `{}`", part.format.name()),
+                        "leave out `srgb`, or use a picture with 8-bit colours",
+                    )?;
+                }
             }
             TextureContents::StandIn(stand_in) => {
                 let descriptor = TexelsDescriptor::StandIn(stand_in, texture.kind);
@@ -90,7 +98,10 @@ impl TextureAssets {
                 };
                 parts.push(self.0.get_or_build(descriptor, files, copy)?);
             }
-            TextureContents::Empty { .. } | TextureContents::Buffer { .. } => {}
+            TextureContents::Empty { .. }
+            | TextureContents::Buffer { .. }
+            | TextureContents::Storage { .. }
+            | TextureContents::View { .. } => {}
         }
         Ok(parts)
     }

@@ -4,11 +4,13 @@
 //! copies. The state at its start is therefore saved, and restored before each run.
 
 use std::cell::{Cell, RefCell};
+use std::rc::Rc;
 
-use diagnostics::{Diagnostic, Report};
-use gl_types::Texels;
+use diagnostics::{Diagnostic, Report, Result};
+use gpu::Framebuffer;
 use la_arena::ArenaMap;
-use scene::{BufferId, DrawId, TextureId, Values};
+use rustc_hash::FxHashSet;
+use scene::{BufferId, DrawId, QueryId, TextureId, Values};
 
 use super::{Counts, HomeCamera};
 
@@ -24,18 +26,24 @@ pub struct FeedbackCount {
 #[derive(Default)]
 pub struct Snapshot {
     pub buffers: Vec<(BufferId, Vec<u8>)>,
-    pub textures: Vec<(TextureId, Texels)>,
+    /// The bytes of all of each texture's levels. A multisample texture has none, and is restored to zeros.
+    pub textures: Vec<(TextureId, Vec<u8>)>,
     pub feedback_counts: ArenaMap<BufferId, FeedbackCount>,
 }
 
-/// How far the current frame has been executed, and with which inputs.
+/// Everything that a frame's steps depend on, apart from the state at its start.
 #[derive(PartialEq)]
-pub struct FramePosition {
-    /// The number of state-changing steps that have been executed.
-    pub changes: usize,
+pub struct FrameIdentity {
     pub values: Values,
     pub size: [u32; 2],
     pub home: HomeCamera,
+}
+
+/// How far the current frame has been executed, and with which inputs.
+pub struct FramePosition {
+    /// The index of the first step that has not been executed.
+    pub next_step: usize,
+    pub identity: Rc<FrameIdentity>,
 }
 
 /// The saved states of a stateful scene, and how far its current frame has been executed.
@@ -51,6 +59,10 @@ pub struct Timeline {
     /// the frame's own steps has changed that state.
     pub position: RefCell<Option<FramePosition>>,
     pub feedback_counts: RefCell<ArenaMap<BufferId, FeedbackCount>>,
+    /// The occlusion queries in which a sample has passed.
+    pub passed_queries: RefCell<FxHashSet<QueryId>>,
+    /// The frame that steps draw into while they are replayed only for their side effects.
+    pub offscreen_frame: RefCell<Option<Rc<Framebuffer>>>,
     /// The counts most recently read for each draw that takes them from a GPU buffer.
     pub counts: RefCell<ArenaMap<DrawId, Counts>>,
     /// The errors since the last `take_errors`. Only the latest is kept for each scene line.
@@ -80,6 +92,13 @@ impl Timeline {
         let mut faults = self.faults.borrow_mut();
         faults.retain(|earlier| start(earlier) != start(&fault));
         faults.push(fault);
+    }
+
+    /// Records the error in `result`, if there is one.
+    pub fn record(&self, result: Result<()>) {
+        if let Err(fault) = result {
+            self.record_error(fault);
+        }
     }
 
     pub fn take_errors(&self) -> Report {

@@ -26,7 +26,7 @@ pub struct Session {
 /// The number of primitives that the last vertex processing stage output, per draw.
 pub type PrimitiveCounts = ArenaMap<DrawId, u64>;
 
-/// A rendered frame, without overlays or multisampling, and its primitive counts.
+/// A rendered frame, without overlays, and its primitive counts.
 pub struct Rendering {
     pub picture: RgbImage,
     pub primitives: PrimitiveCounts,
@@ -134,8 +134,9 @@ impl Session {
         Probe::new(&self.renderer, &self.probe_cache, inputs)
     }
 
-    pub fn new_frame(&self, samples: u32) -> Result<Framebuffer> {
-        Framebuffer::frame(self.device(), self.size, samples)
+    /// Creates a frame for the scene. `samples` overrides the scene's own number.
+    pub fn new_frame(&self, samples: Option<u32>) -> Result<Framebuffer> {
+        self.renderer.new_frame(self.size, samples)
     }
 
     /// Renders the scene into `frame` without overlays, and counts each draw's primitives.
@@ -184,21 +185,12 @@ impl Session {
 
     /// Renders the current frame off screen, and reads it back.
     pub fn render(&self) -> Result<Rendering> {
-        let frame = self.new_frame(0)?;
+        let frame = self.new_frame(None)?;
         let primitives = self.draw_counted(&frame)?;
         Ok(Rendering {
             picture: frame.read(),
             primitives,
         })
-    }
-
-    /// Renders one frame if the scene has render targets, so that they hold valid contents for the
-    /// draws that sample them.
-    pub fn fill_targets(&self) -> Result<()> {
-        if !self.scene().targets.is_empty() {
-            self.render()?;
-        }
-        Ok(())
     }
 
     /// Returns whether `picture` contains only the scene's background colour.

@@ -10,7 +10,7 @@ use diagnostics::{Diagnostic, Report, Span, similar_name};
 use gl_types::BindingKind;
 use glsl::queries::uniform_blocks;
 use glsl::syntax::Keyword;
-use glsl::{Storage, Translation, Usage};
+use glsl::{Storage, Translation, Usage, user_names};
 use gpu::{Program, Uniform, UniformKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 use scene::{Binding, Bound, Control, ProgramId, Scene, Setting};
@@ -219,6 +219,9 @@ impl<'a> Binder<'a> {
             Bound::Host(host_value) if names::fits(host_value.host, uniform.kind) => {
                 UniformSource::Host(host_value)
             }
+            Bound::Shared(owner, value) if names::fits(value.host, uniform.kind) => {
+                UniformSource::Shared(owner, value)
+            }
             _ => {
                 self.report_type(
                     binding,
@@ -245,6 +248,28 @@ impl<'a> Binder<'a> {
         Some(self.source_from_binding(binding, uniform, uniform.element))
     }
 
+    /// Returns the source that a `UniformBlock` line provides for a member of a block.
+    fn source_in_block(&mut self, uniform: &Uniform) -> Option<UniformSource> {
+        let block = user_names(uniform.block.as_deref()?);
+        let name = user_names(&uniform.name);
+        let member = match name.split_once('.') {
+            Some((owner, member)) if root_name(owner) == block => member,
+            _ => &name,
+        };
+        let program = self.program;
+        let find = |name: String| {
+            program
+                .block_values
+                .iter()
+                .rfind(|binding| binding.name == name)
+        };
+
+        if let Some(binding) = find(format!("{block}.{member}[{}]", uniform.element)) {
+            return Some(self.source_from_binding(binding, uniform, 0));
+        }
+        Some(self.source_from_binding(find(format!("{block}.{member}"))?, uniform, uniform.element))
+    }
+
     /// Decides where a uniform's value comes from. In order of precedence: the scene, a binding or initialiser in the
     /// shader, and a conventional name. Returns `None` if the uniform needs no value, or if tesslab added it, in which
     /// case the code that added it sets it.
@@ -256,6 +281,10 @@ impl<'a> Binder<'a> {
             .iter()
             .find_map(|name| self.source_in_scene(uniform, name))
         {
+            return Some(source);
+        }
+
+        if let Some(source) = self.source_in_block(uniform) {
             return Some(source);
         }
 

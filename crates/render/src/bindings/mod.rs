@@ -11,27 +11,35 @@ mod source;
 
 use std::rc::Rc;
 
+use binder::Binder;
+pub(super) use declarations::{accepted_names, declaration, root_name, usage};
+use declarations::{block_bindings, image_format};
 use diagnostics::Report;
 use gl_types::TexelFormat;
 use glam::DMat4;
 use glsl::user_names;
-use gpu::{Program, SamplerType, UniformKind};
-use scene::{HostValue, ProgramId, Scene, SettingId, Values};
+use gpu::{Base, Program, SamplerType, UniformKind};
+use scene::{HostValue, Owner, ProgramId, Scene, SettingId, Values};
+pub(super) use source::UniformSource;
 
 use super::input_slots::InputSlot;
 use super::pipeline::Pipeline;
 use super::subroutines::SubroutineBindings;
-use binder::Binder;
-use declarations::{block_bindings, image_format};
-
-pub(super) use declarations::{accepted_names, declaration, usage};
-pub(super) use source::UniformSource;
 
 /// The range of a setting's components that supplies one uniform. The range may extend past the end of the
 /// setting's value.
 pub struct SettingVector {
     pub setting: SettingId,
     pub numbers: std::ops::Range<usize>,
+}
+
+/// A uniform whose value tesslab computes.
+pub(super) struct HostUniform {
+    /// An index into `Program::uniforms`.
+    pub uniform: usize,
+    pub value: HostValue,
+    /// Whose state the value is computed from, if not the draw's own.
+    pub owner: Option<Owner>,
 }
 
 /// A sampler or image uniform, and the scene's texture unit that it reads. Each sampler is bound to its own
@@ -55,7 +63,7 @@ pub struct ProgramBindings {
     /// The uniforms whose values are the same for every draw of a frame.
     pub(super) per_frame: Vec<(usize, UniformSource)>,
     /// The uniforms that tesslab computes for each draw, such as the matrices.
-    pub(super) per_draw: Vec<(usize, HostValue)>,
+    pub(super) per_draw: Vec<HostUniform>,
     pub(super) samplers: Vec<Sampler>,
     pub(super) subroutines: SubroutineBindings,
     /// For each uniform block, the binding point at which a scene's buffer can replace the block's own.
@@ -65,8 +73,8 @@ pub struct ProgramBindings {
     /// and `gl_InstanceID` can count on across the calls.
     first_patch: Option<usize>,
     first_instance: Option<usize>,
-    /// The index of `$BaseInstance`, which Vulkan's `gl_InstanceIndex` counts from.
-    base_instance: Option<usize>,
+    /// The indices of `$DrawID`, `$BaseVertex` and `$BaseInstance`, which stand in for OpenGL 4.6's draw parameters.
+    draw_parameters: [Option<usize>; 3],
     pub(super) inputs: Vec<InputSlot>,
     /// The uniforms that the shaders use but nothing sets, named as in a scene.
     pub unset: Vec<String>,
@@ -103,7 +111,8 @@ impl ProgramBindings {
             subroutines: SubroutineBindings::new(&program, scene, program_line, binder.report),
             first_patch: program.injected_uniform("FirstPatch"),
             first_instance: program.injected_uniform("FirstInstance"),
-            base_instance: program.injected_uniform("BaseInstance"),
+            draw_parameters: ["DrawID", "BaseVertex", "BaseInstance"]
+                .map(|name| program.injected_uniform(name)),
             inputs: InputSlot::of_all(&program, pipeline, program_line),
             program: program.clone(),
         };
@@ -120,7 +129,16 @@ impl ProgramBindings {
                         .filter(|kind| kind.is_image)
                         .and_then(|_| image_format(&pipeline.translation, uniform)),
                 }),
-                (UniformSource::Host(host_value), _) => bindings.per_draw.push((index, host_value)),
+                (UniformSource::Host(value), _) => bindings.per_draw.push(HostUniform {
+                    uniform: index,
+                    value,
+                    owner: None,
+                }),
+                (UniformSource::Shared(owner, value), _) => bindings.per_draw.push(HostUniform {
+                    uniform: index,
+                    value,
+                    owner: Some(owner),
+                }),
                 _ => bindings.per_frame.push((index, source)),
             }
         }
@@ -128,11 +146,17 @@ impl ProgramBindings {
         bindings
     }
 
-    /// Returns the uniforms whose values tesslab computes, by their names in the user's shaders.
+    /// Returns the uniforms that tesslab computes from the draw's own state, by their names in the user's shaders.
     pub fn host_value_names(&self) -> impl Iterator<Item = (String, HostValue)> {
-        self.per_draw.iter().map(|&(uniform, host_value)| {
-            (user_names(&self.program.uniforms[uniform].name), host_value)
-        })
+        self.per_draw
+            .iter()
+            .filter(|host| host.owner.is_none())
+            .map(|host| {
+                (
+                    user_names(&self.program.uniforms[host.uniform].name),
+                    host.value,
+                )
+            })
     }
 
     /// Returns the uniforms that a setting could supply, each with its source.
@@ -170,7 +194,7 @@ impl ProgramBindings {
                 .get(first)
                 .map_or(0, |&unit| unit as u32),
             UniformSource::Unit(unit) => unit,
-            UniformSource::Host(_) | UniformSource::Initial => {
+            UniformSource::Host(_) | UniformSource::Shared(..) | UniformSource::Initial => {
                 self.program.uniforms[sampler.uniform].initial[0] as u32
             }
         }
@@ -216,9 +240,12 @@ impl ProgramBindings {
         }
     }
 
-    pub(super) fn set_base_instance(&self, instance: u32) {
-        if let Some(uniform) = self.base_instance {
-            self.program.set(uniform, &[instance.into()]);
+    pub(super) fn set_draw_parameters(&self, draw_id: u32, base: Base) {
+        let values: [f64; 3] = [draw_id.into(), base.vertex.into(), base.instance.into()];
+        for (uniform, value) in self.draw_parameters.into_iter().zip(values) {
+            if let Some(uniform) = uniform {
+                self.program.set(uniform, &[value]);
+            }
         }
     }
 }
