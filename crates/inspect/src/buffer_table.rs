@@ -137,6 +137,7 @@ fn single_column(scene: &Scene, buffer: BufferId) -> Column {
             TextureContents::Buffer {
                 buffer: read,
                 format: TexelFormat::Plain { element, .. },
+                ..
             } if read == buffer => Some(element),
             _ => None,
         });

@@ -9,7 +9,7 @@
 use diagnostics::Result;
 use glam::{Quat, Vec3, Vec4};
 use render::{FrameInputs, HomeCamera, Renderer};
-use scene::{LookAt, Values};
+use scene::{LookAt, MAIN_CAMERA, Values};
 
 use super::analysis::space::{self, Space, ToWorld};
 use super::capture::{self, Positioned};
@@ -26,7 +26,14 @@ pub fn frame_camera(
     cache: &ProbeCache,
     inputs: FrameInputs<'_>,
 ) -> Result<()> {
-    let states = || renderer.scene().draws.values().map(|draw| &draw.state);
+    let states = || {
+        renderer
+            .scene()
+            .draws
+            .values()
+            .map(|draw| &draw.state)
+            .filter(|state| state.camera == MAIN_CAMERA)
+    };
     let is_aimed = states().any(|state| state.look_at.is_some());
     let has_perspective = states().any(|state| state.projection.is_perspective());
     if is_aimed || !has_perspective || renderer.scene().is_guessed {
@@ -117,7 +124,8 @@ impl Extent {
             is_in_front_of_origin: true,
         };
         for draw in probe.draws() {
-            if draw.call.draw.state.projection.is_perspective()
+            if draw.call.draw.state.camera == MAIN_CAMERA
+                && draw.call.draw.state.projection.is_perspective()
                 && space::at(&draw, CapturePoint::Final)? == Space::Clip
                 && space::follows_view(&draw)?
             {

@@ -3,13 +3,13 @@
 //! On a slow driver, the frames during a drag are drafts: they have a lower resolution and no multisampling.
 //! The shaders still receive the full viewport size, so the tessellation does not change.
 
-use std::rc::Rc;
 use std::time::Duration;
 
 use diagnostics::Result;
-use gl_types::Primitive;
-use gpu::{Device, Framebuffer};
+use gl_types::{FrameFormat, Primitive};
+use gpu::Framebuffer;
 use render::Renderer;
+use scene::Operation;
 
 /// No drafts are used if a full-quality frame takes at most this long.
 const FAST_ENOUGH: Duration = Duration::from_millis(50);
@@ -31,6 +31,8 @@ pub enum Quality {
 pub struct Canvas {
     pub samples: u32,
     current: Option<(Framebuffer, Quality)>,
+    /// What the scene of `current` asked of its frame, and whether it blits there.
+    format: Option<(FrameFormat, bool)>,
     /// The times of the last two full-quality frames. One alone is unreliable, because a driver may compile
     /// shaders on the first draw.
     full_times: [Duration; 2],
@@ -41,6 +43,7 @@ impl Canvas {
         Self {
             samples,
             current: None,
+            format: None,
             full_times: [Duration::ZERO; 2],
         }
     }
@@ -64,21 +67,40 @@ impl Canvas {
     /// with `put_back`.
     pub fn take(
         &mut self,
-        device: &Rc<Device>,
+        renderer: &Renderer,
         size: [u32; 2],
         quality: Quality,
     ) -> Result<Framebuffer> {
+        let scene = renderer.scene();
         let (size, samples) = match quality {
-            Quality::Full => (size, self.samples),
-            Quality::Draft { divisor } => (size.map(|side| side.div_ceil(divisor)), 0),
+            Quality::Full => (size, self.samples_for(renderer)),
+            Quality::Draft { divisor } => (
+                size.map(|side| side.div_ceil(divisor)),
+                scene.samples_line.is_none().then_some(0),
+            ),
         };
-
+        let earlier_format = self
+            .format
+            .replace((scene.frame_format, scene.blits_frame()));
         match self.current.take() {
-            Some((earlier, its_quality)) if earlier.size == size && its_quality == quality => {
+            Some((earlier, its_quality))
+                if earlier.size == size
+                    && its_quality == quality
+                    && earlier_format == self.format =>
+            {
                 Ok(earlier)
             }
-            _ => Framebuffer::frame(device, size, samples),
+            _ => renderer.new_frame(size, samples),
         }
+    }
+
+    /// Returns the samples per pixel of a full-quality frame, or `None` if the scene sets its own.
+    pub fn samples_for(&self, renderer: &Renderer) -> Option<u32> {
+        renderer
+            .scene()
+            .samples_line
+            .is_none()
+            .then_some(self.samples)
     }
 
     /// Stores a drawn framebuffer as the current one, and records how long it took to draw.
@@ -92,6 +114,19 @@ impl Canvas {
 
 /// Whether a lower resolution would change what the scene shows, instead of only making it coarser.
 fn depends_on_pixels(renderer: &Renderer) -> bool {
+    let scene = renderer.scene();
+    let mut states = scene
+        .transfers
+        .values()
+        .filter_map(|transfer| match &transfer.operation {
+            Operation::Clear { state, .. } => Some(state),
+            _ => None,
+        })
+        .chain(scene.draws.values().map(|draw| &draw.state.pipeline));
+    if scene.blits_frame() || states.any(|state| state.has_rectangles()) {
+        return true;
+    }
+
     renderer
         .calls()
         .filter(|call| call.draw.is_in_frame())

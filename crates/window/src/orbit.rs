@@ -105,6 +105,10 @@ impl Orbit<'_> {
                 2.0 * camera.eye.distance(camera.center) * (degrees.to_radians() / 2.0).tan()
             }
             Projection::Ortho([.., bottom, top]) => top - bottom,
+            Projection::Matrix(matrix) if self.projection.is_perspective() => {
+                2.0 * camera.eye.distance(camera.center) / matrix.y_axis.y
+            }
+            Projection::Matrix(matrix) => 2.0 / matrix.y_axis.y,
         };
         // Undo the global rotation, and below the zoom, since both apply after the view transform.
         let in_eye = self.values.turn.inverse() * against_drag.extend(0.0);

@@ -207,6 +207,7 @@ impl ShownScene {
         });
 
         let options = OverlayOptions {
+            until: None,
             overlays: &view.overlays,
             seen_from: view.frozen.is_some().then_some(viewer_values),
             selected: view.selected,
@@ -309,7 +310,7 @@ impl ShownScene {
         let size = self.session.size;
         let framebuffer = self
             .canvas
-            .take(self.session.device(), size, self.quality)?;
+            .take(&self.session.renderer, size, self.quality)?;
 
         let started = Instant::now();
         self.primitives = self.with_probe(view, size, |probe, _| {
@@ -345,8 +346,9 @@ impl ShownScene {
         let size = self.session.size;
         self.painting = None;
         if let Some(expression) = &view.painted_expression {
-            let painting =
-                self.with_probe(view, size, |probe, _| Painting::new(probe, expression))?;
+            let painting = self.with_probe(view, size, |probe, _| {
+                Painting::new(probe, expression, None)
+            })?;
             self.painting = Some(painting);
         }
         if view.is_plain() {
@@ -457,8 +459,7 @@ impl ShownScene {
             return Ok(FrameContent::ShowsSomething);
         }
 
-        let samples = 0;
-        let plain = self.session.new_frame(samples)?;
+        let plain = self.session.new_frame(None)?;
         probe.renderer.draw(&plain, probe.inputs.values);
         Ok(check::FrameContent::of(&self.session, &plain.read()))
     }
@@ -466,9 +467,10 @@ impl ShownScene {
     /// Saves a screenshot under the first unused name in the current folder, and returns its path.
     pub fn screenshot(&self, view: &ViewOptions, size: [u32; 2]) -> Result<PathBuf> {
         // A large screenshot may not fit in memory with multisampling, so fall back to none.
-        let device = self.session.device();
-        let framebuffer = Framebuffer::frame(device, size, self.canvas.samples)
-            .or_else(|_| Framebuffer::frame(device, size, 0))?;
+        let renderer = &self.session.renderer;
+        let framebuffer = renderer
+            .new_frame(size, self.canvas.samples_for(renderer))
+            .or_else(|_| renderer.new_frame(size, Some(0)))?;
         let picture = self.with_probe(view, size, |probe, options| {
             overlay::picture(probe, &framebuffer, options)
         })?;

@@ -134,7 +134,7 @@ fn a_frame_allocates_nothing() {
         let session = headless
             .open(name.as_ref(), &request, &mut Report::default())
             .unwrap();
-        let frame = session.new_frame(0).unwrap();
+        let frame = session.new_frame(None).unwrap();
 
         let allocations =
             allocation_counter::measure(|| session.renderer.draw(&frame, &session.values));

@@ -4,12 +4,15 @@
 pub mod cage;
 pub mod cracks;
 pub mod domain;
+mod experiment;
 pub mod extent;
 pub mod facets;
+mod given;
 pub mod lattice;
 pub mod levels;
 pub mod net;
 pub mod patch;
+pub mod shown;
 pub mod space;
 pub mod survey;
 pub mod weld;

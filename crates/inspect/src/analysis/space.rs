@@ -11,13 +11,16 @@
 use diagnostics::Result;
 use gl_types::Stage;
 use glam::{DMat4, DVec3, DVec4, Vec3, Vec4, dvec3};
-use render::{DrawRange, Matrices, ProgramBindingsId};
+use render::{Matrices, ProgramBindingsId};
 
+use super::experiment::{Experiment, Factors, perturbed, sample};
+use super::given;
 use crate::capture::{self, Positioned};
 use crate::probe::{Capture, CapturePoint, DrawProbe};
 
 /// A coordinate space in which a shader may output positions.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[expect(clippy::large_enum_variant, reason = "a draw has only a few spaces")]
 pub enum Space {
     Model,
     World,
@@ -25,6 +28,11 @@ pub enum Space {
     Clip,
     /// The positions depend on none of the matrices, and reach the rasteriser untransformed.
     Screen,
+    /// The camera is in matrices that the scene gives as numbers, or takes from another camera than the draw's.
+    Given {
+        to_world: DMat4,
+        world_to_clip: DMat4,
+    },
 }
 
 impl Space {
@@ -35,16 +43,17 @@ impl Space {
             Self::Model => matrices.model,
             Self::World | Self::Screen => DMat4::IDENTITY,
             Self::Eye => matrices.view.inverse(),
+            Self::Given { to_world, .. } => to_world,
             Self::Clip => matrices.world_to_clip().inverse(),
         }
     }
 
     /// Returns the matrix that takes the results of `to_world` to clip coordinates.
     pub fn world_to_clip(self, matrices: &Matrices) -> DMat4 {
-        if self == Self::Screen {
-            DMat4::IDENTITY
-        } else {
-            matrices.world_to_clip()
+        match self {
+            Self::Screen => DMat4::IDENTITY,
+            Self::Given { world_to_clip, .. } => world_to_clip,
+            _ => matrices.world_to_clip(),
         }
     }
 }
@@ -136,9 +145,20 @@ pub fn of_capture<R: Positioned>(
     capture: &Capture<R>,
 ) -> Result<Space> {
     let experiment = Experiment::run(draw, capture)?;
+    if verdict(&experiment) != Some(Space::Clip)
+        && given::has_matrices(draw)
+        && let Some(last) = given_camera(draw)?
+        && let Some(here) = given::Transform::of(draw, capture)?
+    {
+        return Ok(Space::Given {
+            to_world: last.model * here.whole.inverse(),
+            world_to_clip: last.whole * last.model.inverse(),
+        });
+    }
+
     // A verdict of `Model` means only that no matrix moved the positions. Final positions go to the
     // rasteriser, so they are in clip space even if no combination predicts them.
-    Ok(match (experiment.verdict(), point) {
+    Ok(match (verdict(&experiment), point) {
         (Some(Space::Model), CapturePoint::Final) => Space::Screen,
         (Some(Space::Model), CapturePoint::BeforeGeometry) => of_untransformed(draw)?,
         (Some(space), _) => space,
@@ -173,7 +193,7 @@ fn of_displaced<R: Positioned>(
 
     let nearest = with_camera.nearest_factors();
     if nearest.projection || nearest.view {
-        return Ok(nearest.space());
+        return Ok(space_of(nearest));
     }
 
     // The positions ignore the camera, so only the model matrix can have been applied.
@@ -199,7 +219,7 @@ fn of_untransformed(draw: &DrawProbe<'_>) -> Result<Space> {
 /// Measures the space of the positions that `capture` yields, with no fallback. Returns `Model` if
 /// they depend on no matrix, and `None` if no product of the matrices explains how they move.
 pub fn measure<R: Positioned>(draw: &DrawProbe<'_>, capture: &Capture<R>) -> Result<Option<Space>> {
-    Ok(Experiment::run(draw, capture)?.verdict())
+    Ok(verdict(&Experiment::run(draw, capture)?))
 }
 
 /// Returns whether changing the view matrix changes a draw's final positions. Also returns true if
@@ -219,173 +239,45 @@ pub fn follows_view(draw: &DrawProbe<'_>) -> Result<bool> {
     Ok(sample(&moved, &capture)? != before)
 }
 
-/// Captures the positions of the first few patches or primitives.
-fn sample<R: Positioned>(draw: &DrawProbe<'_>, capture: &Capture<R>) -> Result<Vec<DVec4>> {
-    const PATCHES: u32 = 8;
-    const VERTICES: u32 = 600;
+fn space_of(factors: Factors) -> Space {
+    match factors {
+        Factors {
+            projection: true, ..
+        } => Space::Clip,
+        Factors { view: true, .. } => Space::Eye,
+        _ => Space::World,
+    }
+}
 
-    let range = if draw.patch_size() > 0 {
-        draw.patch_range(0, PATCHES)
-    } else {
-        let count = draw.call.full_range().vertices.end;
-        DrawRange {
-            instances: 0..1,
-            vertices: 0..count.min(VERTICES),
+/// Returns the space that explains an experiment's movement, or `None` if there is none or the captures cannot be
+/// compared. No movement at all gives `Model`.
+fn verdict(experiment: &Experiment) -> Option<Space> {
+    if !experiment.can_compare() {
+        return None;
+    }
+    let movement = experiment.movement();
+    if movement == 0.0 {
+        return Some(Space::Model);
+    }
+    let nearest = experiment.nearest_factors();
+    let is_explained = experiment.error(nearest) < Experiment::LITTLE * movement;
+    is_explained.then(|| space_of(nearest))
+}
+
+#[derive(PartialEq, Eq, Hash)]
+struct GivenCameraOf(ProgramBindingsId, [u64; 16]);
+
+/// Returns how a draw's final positions are made, if it takes matrices that are not the draw's own to make them.
+fn given_camera(draw: &DrawProbe<'_>) -> Result<Option<given::Transform>> {
+    let key = GivenCameraOf(
+        draw.call.handles.bindings,
+        draw.matrices.model.to_cols_array().map(f64::to_bits),
+    );
+    draw.probe.cached_for_frame(key, || {
+        let mut positions = capture::positions(draw, CapturePoint::Final);
+        if draw.tessellation().is_some() {
+            positions = capture::coarse(draw, positions);
         }
-    };
-    let records = draw.collect(capture, range)?;
-    Ok(records
-        .iter()
-        .map(|record| record.position().as_dvec4())
-        .collect())
-}
-
-/// Perturbs each of the three matrices differently, so that their effects cannot be confused.
-fn perturbed(matrices: &Matrices) -> Matrices {
-    // A rotation about an axis and a translation along it. The amounts are arbitrary.
-    let screw = |angle: f64, offset: DVec3| {
-        DMat4::from_translation(offset) * DMat4::from_axis_angle(offset.normalize(), angle)
-    };
-    Matrices {
-        model: screw(0.2, dvec3(0.3, -0.2, 0.1)) * matrices.model,
-        view: screw(-0.3, dvec3(-0.1, 0.3, -0.4)) * matrices.view,
-        projection: DMat4::from_scale(dvec3(0.7, 1.4, 0.9)) * matrices.projection,
-    }
-}
-
-/// Which of the matrices a shader may have multiplied its positions by.
-#[derive(Clone, Copy, Default)]
-struct Factors {
-    projection: bool,
-    view: bool,
-    model: bool,
-}
-
-impl Factors {
-    /// Iterates over all eight combinations of the three matrices.
-    fn all() -> impl Iterator<Item = Self> {
-        (0..8).map(|bits| Self {
-            projection: bits & 4 != 0,
-            view: bits & 2 != 0,
-            model: bits & 1 != 0,
-        })
-    }
-
-    fn product(self, matrices: &Matrices) -> DMat4 {
-        let factor = |is_used: bool, matrix: DMat4| if is_used { matrix } else { DMat4::IDENTITY };
-        factor(self.projection, matrices.projection)
-            * factor(self.view, matrices.view)
-            * factor(self.model, matrices.model)
-    }
-
-    fn space(self) -> Space {
-        match self {
-            Self {
-                projection: true, ..
-            } => Space::Clip,
-            Self { view: true, .. } => Space::Eye,
-            _ => Space::World,
-        }
-    }
-}
-
-/// The positions of the same vertices, captured with two different sets of matrices.
-struct Experiment {
-    old: Matrices,
-    new: Matrices,
-    before: Vec<DVec4>,
-    after: Vec<DVec4>,
-}
-
-impl Experiment {
-    /// The fraction of a movement below which a difference is treated as insignificant.
-    const LITTLE: f64 = 0.25;
-
-    /// Captures the positions before and after perturbing all three matrices.
-    fn run<R: Positioned>(draw: &DrawProbe<'_>, capture: &Capture<R>) -> Result<Self> {
-        let new = perturbed(&draw.matrices);
-        Ok(Self {
-            old: draw.matrices,
-            new,
-            before: sample(draw, capture)?,
-            after: sample(&draw.with_matrices(new), capture)?,
-        })
-    }
-
-    /// Repeats the experiment with `new` as the perturbed matrices, reusing the original positions.
-    fn again<R: Positioned>(
-        self,
-        draw: &DrawProbe<'_>,
-        capture: &Capture<R>,
-        new: Matrices,
-    ) -> Result<Self> {
-        Ok(Self {
-            new,
-            after: sample(&draw.with_matrices(new), capture)?,
-            ..self
-        })
-    }
-
-    fn can_compare(&self) -> bool {
-        self.before.len() == self.after.len()
-            && self.before.iter().any(|position| position.is_finite())
-    }
-
-    /// Iterates over each vertex's position before and after, skipping those that are NaN or
-    /// infinite.
-    fn moves(&self) -> impl Iterator<Item = (DVec4, DVec4)> {
-        let pairs = self.before.iter().copied().zip(self.after.iter().copied());
-        pairs.filter(|(before, after)| before.is_finite() && after.is_finite())
-    }
-
-    /// Returns the total distance that the vertices moved.
-    fn movement(&self) -> f64 {
-        self.error(Factors::default())
-    }
-
-    /// Returns the total distance between the vertices' new positions and those that `factors`
-    /// predicts.
-    fn error(&self, factors: Factors) -> f64 {
-        let change = factors.product(&self.new) * factors.product(&self.old).inverse();
-        self.moves()
-            .map(|(before, after)| (change * before).distance(after))
-            .sum()
-    }
-
-    /// Returns the combination of matrices that best predicts the movement.
-    fn nearest_factors(&self) -> Factors {
-        Factors::all()
-            .map(|factors| (factors, self.error(factors)))
-            .filter(|(_, error)| error.is_finite())
-            .min_by(|(_, one), (_, other)| one.total_cmp(other))
-            .map_or_else(Factors::default, |(nearest, _)| nearest)
-    }
-
-    /// Returns whether the vertices moved by a significant fraction of the distance that
-    /// world-space positions would have, given the change in the model matrix.
-    fn follows_model_at_all(&self) -> bool {
-        let change = self.new.model * self.old.model.inverse();
-        let in_full: f64 = self
-            .moves()
-            .map(|(before, _)| before.distance(change * before))
-            .sum();
-        self.movement() > Self::LITTLE * in_full
-    }
-
-    /// Returns the space that explains the movement, or `None` if there is none or the captures
-    /// cannot be compared. No movement at all gives `Model`.
-    fn verdict(&self) -> Option<Space> {
-        if !self.can_compare() {
-            return None;
-        }
-
-        let movement = self.movement();
-        if movement == 0.0 {
-            return Some(Space::Model);
-        }
-
-        let nearest = self.nearest_factors();
-        let is_explained = self.error(nearest) < Self::LITTLE * movement;
-        is_explained.then(|| nearest.space())
-    }
+        Ok(given::Transform::of(draw, &positions)?.filter(given::Transform::has_given_camera))
+    })
 }

@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use diagnostics::Result;
-use gl_types::{ClipPlane, CullFace};
+use gl_types::{ClipDepth, ClipPlane, CullFace, FrontFace, PipelineState};
 use glam::{DVec4, Mat3, Vec2, Vec3, Vec4, Vec4Swizzles};
 use scene::DrawId;
 
@@ -99,7 +99,7 @@ struct PrimitiveStatsOf(DrawId);
 struct Rasterizer {
     /// Half the size of the viewport, in pixels.
     half_size: Vec2,
-    cull: CullFace,
+    state: PipelineState,
     /// The row of the clip-to-world matrix that gives a position's world-space w.
     world_w: DVec4,
 }
@@ -110,8 +110,8 @@ impl PrimitiveStats {
             .cached_for_frame(PrimitiveStatsOf(draw.call.id), || {
                 let viewport = draw.call.viewport(draw.probe.inputs);
                 let rasterizer = Rasterizer {
-                    half_size: Vec2::from(viewport.map(|side| side as f32 / 2.0)),
-                    cull: draw.call.raster().cull,
+                    half_size: Vec2::from(viewport.size.map(|side| side as f32 / 2.0)),
+                    state: draw.call.pipeline_state(),
                     world_w: draw.matrices.world_to_clip().inverse().row(3),
                 };
 
@@ -164,6 +164,17 @@ impl PrimitiveStats {
             self.depths = Some([least.min(corner.w), greatest.max(corner.w)]);
         }
 
+        // Move z so that the usual near and far planes do what the draw's own do.
+        let mut moved = [Vec4::ZERO; 3];
+        for (moved, &corner) in moved.iter_mut().zip(corners) {
+            *moved = match rasterizer.state.clip_depth {
+                _ if rasterizer.state.depth_clamp => corner.with_z(0.0),
+                ClipDepth::ZeroToOne => corner.with_z(2.0 * corner.z - corner.w),
+                ClipDepth::NegativeOneToOne => corner,
+            };
+        }
+        let corners = &moved[..corners.len()];
+
         let is_inside = |&corner: &Vec4| {
             ClipPlane::ALL
                 .iter()
@@ -199,10 +210,16 @@ impl PrimitiveStats {
                 // where w is negative.
                 let facing = Mat3::from_cols(a.xyw(), (b - a).xyw(), (c - a).xyw()).determinant();
                 let normal = (b - a).xyz().cross((c - a).xyz());
-                let is_culled = match rasterizer.cull {
+                let towards_eye = if rasterizer.state.front_face == FrontFace::Ccw {
+                    facing
+                } else {
+                    -facing
+                };
+                let is_culled = match rasterizer.state.cull {
                     CullFace::None => false,
-                    CullFace::Back => facing < 0.0,
-                    CullFace::Front => facing > 0.0,
+                    CullFace::Back => towards_eye < 0.0,
+                    CullFace::Front => towards_eye > 0.0,
+                    CullFace::FrontAndBack => facing != 0.0,
                 };
                 // A triangle seen edge-on also has a `facing` of 0, but it still has a normal.
                 self.collapsed += u64::from(normal == Vec3::ZERO && facing == 0.0);

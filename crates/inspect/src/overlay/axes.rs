@@ -1,12 +1,13 @@
 //! The overlay that draws and labels the world's coordinate axes.
 
 use diagnostics::Result;
-use gl_types::Topology;
+use gl_types::{PipelineState, Rect, Topology};
 use glam::{DMat4, Vec2, Vec3};
 
 use super::copies::Color;
 use super::marks::{self, LineStyle};
 use super::{Overlay, OverlayOptions};
+use crate::analysis::shown::Shown;
 use crate::probe::Probe;
 use crate::text_renderer::{Anchor, Label, TextRenderer};
 
@@ -24,16 +25,18 @@ pub struct Axes {
     world_to_clip: DMat4,
     /// The length of each axis, in world units.
     length: f32,
+    placement: PipelineState,
 }
 
 impl Axes {
-    /// Sets up the axes with the camera of the first draw into the frame. Returns `None` if the
+    /// Sets up the axes with the camera of the first draw that is shown. Returns `None` if the
     /// overlay is off, or there is no such draw.
     pub fn of(probe: &Probe<'_>, options: OverlayOptions<'_>) -> Option<Self> {
         if !options.has(Overlay::Axes) {
             return None;
         }
-        let draw = probe.draws().find(|draw| draw.call.draw.is_in_frame())?;
+        let shown = Shown::of(probe, options.until).ok()?;
+        let draw = probe.draw(*shown.draws.first()?);
 
         let matrices = options.matrices(&draw);
         let world_to_clip = matrices.world_to_clip();
@@ -44,6 +47,7 @@ impl Axes {
         Some(Self {
             world_to_clip,
             length: length as f32,
+            placement: shown.placement(&draw),
         })
     }
 
@@ -51,7 +55,14 @@ impl Axes {
         for (_, direction, color) in AXES {
             let ends = [Vec3::ZERO, direction * self.length];
             let pen = LineStyle { color, width: 2.0 };
-            marks::draw(probe, Topology::Lines, &ends, self.world_to_clip, pen)?;
+            marks::draw(
+                probe,
+                Topology::Lines,
+                &ends,
+                self.world_to_clip,
+                pen,
+                self.placement,
+            )?;
         }
         Ok(())
     }
@@ -67,7 +78,17 @@ impl Axes {
             }
 
             let from_center = Vec2::new(clip.x, -clip.y) / clip.w;
-            let pixel = (1.0 + from_center) * frame_size / 2.0;
+            let (corner, size) = match self.placement.viewports[0] {
+                Some(Rect {
+                    corner: [x, y],
+                    size: [width, height],
+                }) => (
+                    Vec2::new(x as f32, frame_size.y - (y as f32 + height as f32)),
+                    Vec2::new(width as f32, height as f32),
+                ),
+                None => (Vec2::ZERO, frame_size),
+            };
+            let pixel = corner + (1.0 + from_center) * size / 2.0;
             let color = [red, green, blue].map(|channel| (channel * 255.0) as u8);
             labels.push(
                 text_renderer

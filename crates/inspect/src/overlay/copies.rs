@@ -5,7 +5,7 @@
 //! camera, so their output must be reprojected to the camera that the user is moving.
 
 use diagnostics::Result;
-use gl_types::{Primitive, RasterState, Stage};
+use gl_types::{CompareFunc, PipelineState, Primitive, Stage};
 use glam::DMat4;
 
 use super::OverlayOptions;
@@ -61,6 +61,24 @@ impl Reprojection {
             });
         }
 
+        // A camera that is given as numbers cannot be moved. World coordinates stand in for its eye coordinates.
+        if let Space::Given {
+            to_world,
+            world_to_clip,
+        } = space
+        {
+            let to_clip = if point == CapturePoint::Final || !draw.has(Stage::Geometry) {
+                DMat4::IDENTITY
+            } else {
+                world_to_clip * to_world
+            };
+            return Ok(Self {
+                to_eye: to_world,
+                eye_to_clip: world_to_clip,
+                to_clip,
+            });
+        }
+
         let seen = options.matrices(draw);
         let to_world = space.to_world(&draw.matrices);
         // Positions that are already in the viewing camera's clip space are left exactly as they
@@ -83,10 +101,10 @@ impl Reprojection {
 pub fn draw_moved(
     draw: &DrawProbe<'_>,
     options: OverlayOptions<'_>,
-    raster: RasterState,
+    state: PipelineState,
 ) -> Result<()> {
     let copy = Instrumentation::up_to(Stage::Fragment);
-    draw_reprojected(draw, copy, options, raster, Color::default())
+    draw_reprojected(draw, copy, options, state, Color::default())
 }
 
 /// Draws the final primitives in a single colour, viewed from the camera of `options.seen_from` if
@@ -94,12 +112,12 @@ pub fn draw_moved(
 pub fn draw_solid(
     draw: &DrawProbe<'_>,
     options: OverlayOptions<'_>,
-    raster: RasterState,
+    state: PipelineState,
     color: Color,
 ) -> Result<()> {
     let mut copy = Instrumentation::up_to(draw.translation().last_vertex_shader().stage);
     copy.add_stage(Stage::Fragment, include_str!("solid.frag"));
-    draw_reprojected(draw, copy, options, raster, color)
+    draw_reprojected(draw, copy, options, state, color)
 }
 
 /// Draws `copy` with its final positions reprojected to the viewing camera. `color` has an effect
@@ -108,7 +126,7 @@ fn draw_reprojected(
     draw: &DrawProbe<'_>,
     mut copy: Instrumentation,
     options: OverlayOptions<'_>,
-    raster: RasterState,
+    state: PipelineState,
     color: Color,
 ) -> Result<()> {
     let last = draw.translation().last_vertex_shader().stage;
@@ -121,7 +139,7 @@ fn draw_reprojected(
         Some(_) => Reprojection::at(draw, CapturePoint::Final, options)?.to_clip,
         None => DMat4::IDENTITY,
     };
-    draw.draw_copy(&copy, raster, |program| {
+    draw.draw_copy(&copy, state, |program| {
         program.set_injected("ToClip", &to_clip.to_cols_array());
         program.set_injected("Color", &color);
     })
@@ -132,7 +150,11 @@ fn draw_reprojected(
 ///
 /// normals.geom takes the place of the user's geometry shader, and turns each triangle into its line. It declares the
 /// uniforms set here, except for solid.frag's `$Color`.
-pub fn draw_normals(draw: &DrawProbe<'_>, options: OverlayOptions<'_>) -> Result<()> {
+pub fn draw_normals(
+    draw: &DrawProbe<'_>,
+    options: OverlayOptions<'_>,
+    placement: PipelineState,
+) -> Result<()> {
     let has_triangles = draw.primitive_at(CapturePoint::BeforeGeometry) == Primitive::Triangles;
     let has_adjacency = draw.call.mesh.topology.without_adjacency().is_some();
     if !has_triangles || has_adjacency {
@@ -144,13 +166,25 @@ pub fn draw_normals(draw: &DrawProbe<'_>, options: OverlayOptions<'_>) -> Result
     copy.add_stage(Stage::Fragment, include_str!("solid.frag"));
 
     let reprojection = Reprojection::at(draw, CapturePoint::BeforeGeometry, options)?;
+    let depth_func = if placement.has_reversed_depth() {
+        CompareFunc::Greater
+    } else {
+        CompareFunc::Less
+    };
     for normal in [FRONT_NORMAL, BACK_NORMAL] {
-        draw.draw_copy(&copy, RasterState::default(), |program| {
-            program.set_injected("ToEye", &reprojection.to_eye.to_cols_array());
-            program.set_injected("EyeToClip", &reprojection.eye_to_clip.to_cols_array());
-            program.set_injected("Length", &[normal.length]);
-            program.set_injected("Color", &normal.color);
-        })?;
+        draw.draw_copy(
+            &copy,
+            PipelineState {
+                depth_func,
+                ..placement
+            },
+            |program| {
+                program.set_injected("ToEye", &reprojection.to_eye.to_cols_array());
+                program.set_injected("EyeToClip", &reprojection.eye_to_clip.to_cols_array());
+                program.set_injected("Length", &[normal.length]);
+                program.set_injected("Color", &normal.color);
+            },
+        )?;
     }
     Ok(())
 }

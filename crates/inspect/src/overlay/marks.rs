@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use diagnostics::{Code, Diagnostic, Result};
 use gl_types::{
-    AttributeLayout, ElementType, RasterState, ScalarType, ShaderSource, Stage, Topology,
+    AttributeLayout, ElementType, PipelineState, ScalarType, ShaderSource, Stage, Topology,
 };
 use glam::{DMat4, Vec3};
 use gpu::{Base, Buffer, Program, VertexArray};
@@ -47,6 +47,7 @@ pub fn draw(
     points: &[Vec3],
     to_clip: DMat4,
     pen: LineStyle,
+    placement: PipelineState,
 ) -> Result<()> {
     let device = probe.device();
     let mut array = VertexArray::new(device, None)?;
@@ -62,11 +63,11 @@ pub fn draw(
     // tesslab's prefix, which `set_injected` allows for.
     program.set_injected("ToClip", &to_clip.to_cols_array());
     program.set_injected("Color", &pen.color);
-    device.set_raster(RasterState {
+    device.set_state(&PipelineState {
         depth_test: false,
         line_width: pen.width,
         point_size: pen.width,
-        ..RasterState::default()
+        ..placement
     });
     array.draw(topology, 0..points.len() as u32, 0..1, Base::default());
     Ok(())
@@ -79,13 +80,21 @@ pub fn cage(
     cage: &Cage,
     options: OverlayOptions<'_>,
     pen: LineStyle,
+    placement: PipelineState,
 ) -> Result<()> {
     /// Above this many control points, the dots shrink to one pixel so that they do not hide the
     /// surface.
     const MAX_LARGE_DOTS: usize = 2000;
 
     let to_clip = cage.space.world_to_clip(&options.matrices(of));
-    draw(of.probe, Topology::Lines, &cage.segments(), to_clip, pen)?;
+    draw(
+        of.probe,
+        Topology::Lines,
+        &cage.segments(),
+        to_clip,
+        pen,
+        placement,
+    )?;
 
     let [red, green, blue, _] = pen.color;
     let width = if cage.points.len() > MAX_LARGE_DOTS {
@@ -97,5 +106,12 @@ pub fn cage(
         color: [red, green, blue, 1.0],
         width,
     };
-    draw(of.probe, Topology::Points, &cage.points, to_clip, dot)
+    draw(
+        of.probe,
+        Topology::Points,
+        &cage.points,
+        to_clip,
+        dot,
+        placement,
+    )
 }

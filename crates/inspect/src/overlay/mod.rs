@@ -12,24 +12,30 @@ mod marks;
 mod options;
 mod paint;
 mod pick;
+mod target;
 
 pub use captions::captions;
 use diagnostics::Result;
-use gl_types::{PolygonMode, Primitive, RasterState, Topology};
+use gl_types::{
+    Blend, ClearValues, DRAW_BUFFERS, PipelineState, PolygonMode, PolygonOffset, Primitive,
+    Topology,
+};
 use gpu::Framebuffer;
 use image::RgbImage;
+use marks::LineStyle;
+pub use options::{Overlay, OverlayOptions};
+use paint::Paint;
+pub use pick::pick;
+use scene::MAIN_CAMERA;
 
 use super::analysis::cage::Cage;
 use super::analysis::cracks::{self, CrackKind};
 use super::analysis::patch::PatchFacts;
 use super::analysis::space;
 use super::probe::{CapturePoint, DrawProbe, Probe};
+use crate::analysis::shown::Shown;
+use crate::analysis::space::Space;
 use crate::text_renderer::TextRenderer;
-use marks::LineStyle;
-use paint::Paint;
-
-pub use options::{Overlay, OverlayOptions};
-pub use pick::pick;
 
 const CAGE: LineStyle = LineStyle {
     color: [1.0, 0.92, 0.6, 0.6],
@@ -74,40 +80,91 @@ pub fn picture(
 
 /// Renders the frame and its overlays into `frame`, without the overlays' text.
 pub fn draw(probe: &Probe<'_>, frame: &Framebuffer, options: OverlayOptions<'_>) -> Result<()> {
-    // The callback cannot return an error, so keep the first one and skip the remaining draws.
-    let mut drawn = Ok(());
-    probe.renderer.redraw(frame, probe.inputs, |call| {
-        if drawn.is_ok() {
-            drawn = draw_surface(&probe.draw(call.id), options);
-        }
-    });
-    drawn?;
+    let shown = Shown::of(probe, options.until)?;
+    match shown.target {
+        None => probe.cursor.redraw(frame, shown.end, |call| {
+            draw_surface(&probe.draw(call.id), &shown, options)
+        })?,
+        Some(target) => target::show(probe, &probe.cursor.target_before(shown.end, target), frame)?,
+    }
+    if options.overlays.is_empty() && options.painting.is_none() && options.selected.is_none() {
+        return Ok(());
+    }
+    draw_other_passes(probe, frame, &shown, options)?;
 
-    for draw in probe.draws().filter(|draw| draw.call.draw.is_in_frame()) {
+    for draw in shown.draws.iter().map(|&id| probe.draw(id)) {
+        let placement = shown.placement(&draw);
         if options.has(Overlay::Wireframe) {
-            draw_wireframe(&draw, options)?;
+            draw_wireframe(&draw, options, placement)?;
         }
         if options.has(Overlay::Normals) {
-            copies::draw_normals(&draw, options)?;
+            copies::draw_normals(&draw, options, placement)?;
         }
         if options.has(Overlay::Cage)
             && let Some(tessellation) = draw.tessellation()
         {
             let cage = Cage::of(&draw, draw.call.full_range(), tessellation.domain)?;
-            marks::cage(&draw, &cage, options, CAGE)?;
+            marks::cage(&draw, &cage, options, CAGE, placement)?;
         }
     }
 
     if options.has(Overlay::Cracks) {
-        draw_cracks(probe, options)?;
+        draw_cracks(probe, &shown, options)?;
     }
     if let Some(patch) = options.selected
         && let Some(facts) = PatchFacts::of(probe, patch)?
     {
-        marks::cage(&probe.draw(patch.draw), &facts.cage, options, SELECTED_CAGE)?;
+        let draw = probe.draw(patch.draw);
+        marks::cage(
+            &draw,
+            &facts.cage,
+            options,
+            SELECTED_CAGE,
+            shown.placement(&draw),
+        )?;
     }
     if let Some(axes) = axes::Axes::of(probe, options) {
         axes.draw(probe)?;
+    }
+    Ok(())
+}
+
+/// Brings the draws that the picture shows, but that went to a texture, into `frame`: their depth, for the lines that
+/// follow, and their colours if those are replaced.
+fn draw_other_passes(
+    probe: &Probe<'_>,
+    frame: &Framebuffer,
+    shown: &Shown,
+    options: OverlayOptions<'_>,
+) -> Result<()> {
+    let draws = &probe.scene().draws;
+    let Some(&first) = shown.draws.iter().find(|&&id| draws[id].target.is_some()) else {
+        return Ok(());
+    };
+    let farthest = ClearValues {
+        depth: Some(draws[first].state.pipeline.farthest_depth()),
+        ..ClearValues::default()
+    };
+    frame.clear_with(&farthest, &PipelineState::DEFAULT);
+
+    // The recoloured draws come last, so that all the others hide them.
+    for wants_colors in [false, true] {
+        for draw in shown.draws.iter().map(|&id| probe.draw(id)) {
+            let placement = shown.placement(&draw);
+            let has_colors = draw.call.draw.target.is_some() && is_recolored(&draw, options);
+            if has_colors && wants_colors {
+                draw_recolored(&draw, options, placement)?;
+            } else if !has_colors && !wants_colors && draw.call.pipeline_state().depth_test {
+                draw.seek();
+                draw.call.draw_with(
+                    probe.inputs,
+                    PipelineState {
+                        color_masks: [[false; 4]; DRAW_BUFFERS],
+                        ..placement
+                    },
+                );
+            }
+        }
     }
     Ok(())
 }
@@ -122,29 +179,56 @@ fn paint_of(draw: &DrawProbe<'_>, options: OverlayOptions<'_>) -> Option<Paint> 
 /// Draws one of the scene's draws in the first of these ways that applies: coloured by a `--show`
 /// expression (`options.painting`), recoloured by an overlay, viewed from another camera than the
 /// one that it is tessellated for (`options.seen_from`), or unchanged.
-fn draw_surface(draw: &DrawProbe<'_>, options: OverlayOptions<'_>) -> Result<()> {
-    let raster = draw.call.raster();
-    if let Some(painting) = options.painting.filter(|painting| painting.paints(draw)) {
-        return painting.draw(draw);
-    }
-    if draw.call.draw.is_in_frame() {
-        if let Some(paint) = paint_of(draw, options) {
-            let filled = RasterState {
-                polygon_mode: PolygonMode::Fill,
-                ..raster
-            };
-            return paint::draw(draw, options, filled, paint);
-        }
-        if options.seen_from.is_some() {
-            return copies::draw_moved(draw, options, raster);
-        }
-    }
+fn is_recolored(draw: &DrawProbe<'_>, options: OverlayOptions<'_>) -> bool {
+    options
+        .painting
+        .is_some_and(|painting| painting.paints(draw))
+        || paint_of(draw, options).is_some()
+}
 
-    draw.call.draw_with(draw.probe.inputs, raster);
+/// Draws in the colours of a `--show` expression (`options.painting`), or else in those of an overlay.
+fn draw_recolored(
+    draw: &DrawProbe<'_>,
+    options: OverlayOptions<'_>,
+    state: PipelineState,
+) -> Result<()> {
+    let state = state.writing_raw_colors();
+    if let Some(painting) = options.painting.filter(|painting| painting.paints(draw)) {
+        return painting.draw(draw, state);
+    }
+    let filled = PipelineState {
+        polygon_mode: PolygonMode::Fill,
+        blend: [Blend::BY_ALPHA; DRAW_BUFFERS],
+        ..state
+    };
+    paint_of(draw, options).map_or(Ok(()), |paint| paint::draw(draw, options, filled, paint))
+}
+
+/// Makes a draw into the frame in the first of these ways that applies: recoloured, viewed from another camera than the
+/// one that it is tessellated for (`options.seen_from`), or unchanged.
+fn draw_surface(draw: &DrawProbe<'_>, shown: &Shown, options: OverlayOptions<'_>) -> Result<()> {
+    let state = draw.call.pipeline_state();
+    let is_painted = options
+        .painting
+        .is_some_and(|painting| painting.paints(draw));
+    if state.writes_color()
+        && (is_painted || shown.has(draw.call.id))
+        && is_recolored(draw, options)
+    {
+        return draw_recolored(draw, options, state);
+    }
+    if options.seen_from.is_some() {
+        return copies::draw_moved(draw, options, state);
+    }
+    draw.call.draw_with(draw.probe.inputs, state);
     Ok(())
 }
 
-fn draw_wireframe(draw: &DrawProbe<'_>, options: OverlayOptions<'_>) -> Result<()> {
+fn draw_wireframe(
+    draw: &DrawProbe<'_>,
+    options: OverlayOptions<'_>,
+    placement: PipelineState,
+) -> Result<()> {
     // A recoloured surface is drawn without its geometry shader, so its wireframe must be too.
     let is_recolored = paint_of(draw, options).is_some();
     let point = if is_recolored {
@@ -157,34 +241,42 @@ fn draw_wireframe(draw: &DrawProbe<'_>, options: OverlayOptions<'_>) -> Result<(
     }
 
     for pen in WIREFRAME {
-        let raster = RasterState {
-            polygon_mode: PolygonMode::Line,
-            cull: draw.call.raster().cull,
-            line_width: pen.width,
-            ..RasterState::default()
+        // The lines are moved towards the eye, so that their own surface does not hide them.
+        let nearer = if placement.has_reversed_depth() {
+            pen.width
+        } else {
+            -pen.width
         };
-        draw.call.device().with_polygon_offset(pen.width, || {
-            if is_recolored {
-                paint::draw(draw, options, raster, Paint::Solid(pen.color))
-            } else {
-                copies::draw_solid(draw, options, raster, pen.color)
-            }
-        })?;
+        let state = PipelineState {
+            polygon_mode: PolygonMode::Line,
+            line_width: pen.width,
+            polygon_offset: Some(PolygonOffset {
+                factor: nearer,
+                units: 4.0 * nearer,
+            }),
+            depth_mask: false,
+            ..placement
+        };
+        if is_recolored {
+            paint::draw(draw, options, state, Paint::Solid(pen.color))?;
+        } else {
+            copies::draw_solid(draw, options, state, pen.color)?;
+        }
     }
     Ok(())
 }
 
 /// Draws both edges of each crack, except for cracks that are only rounding error.
-fn draw_cracks(probe: &Probe<'_>, options: OverlayOptions<'_>) -> Result<()> {
+fn draw_cracks(probe: &Probe<'_>, shown: &Shown, options: OverlayOptions<'_>) -> Result<()> {
     let search = cracks::search(probe)?;
     for of_draw in search
         .cracks
         .chunk_by(|one, next| one.edges[0].patch.draw == next.edges[0].patch.draw)
     {
         let draw = probe.draw(of_draw[0].edges[0].patch.draw);
-        if !draw.call.draw.is_in_frame() {
+        let Some(viewer) = viewer_of(draw, shown)? else {
             continue;
-        }
+        };
 
         let mut ends = Vec::new();
         for crack in of_draw
@@ -196,9 +288,44 @@ fn draw_cracks(probe: &Probe<'_>, options: OverlayOptions<'_>) -> Result<()> {
             }
         }
 
-        let space = space::at(&draw, CapturePoint::BeforeGeometry)?;
-        let to_clip = space.world_to_clip(&options.matrices(&draw));
-        marks::draw(probe, Topology::Lines, &ends, to_clip, CRACK)?;
+        let space = space::at(&viewer, CapturePoint::BeforeGeometry)?;
+        let to_clip = space.world_to_clip(&options.matrices(&viewer));
+        marks::draw(
+            probe,
+            Topology::Lines,
+            &ends,
+            to_clip,
+            CRACK,
+            shown.placement(&viewer),
+        )?;
     }
     Ok(())
+}
+
+/// Returns the draw through whose camera the cracks of `draw` are marked. That is `draw` itself if the picture shows it.
+/// The cracks of a pass with another camera, such as a shadow pass, are marked at their place in the world.
+fn viewer_of<'a>(draw: DrawProbe<'a>, shown: &Shown) -> Result<Option<DrawProbe<'a>>> {
+    let own = draw.call.draw;
+    if own.target == shown.target || shown.has(draw.call.id) {
+        return Ok(Some(draw));
+    }
+    let has_only_depth = own
+        .target
+        .is_some_and(|target| draw.probe.scene().targets[target].draw_buffers() == 0);
+    let is_in_world = space::at(&draw, CapturePoint::BeforeGeometry)? != Space::Screen;
+    if shown.target.is_some()
+        || !is_in_world
+        || (!has_only_depth && own.state.camera == MAIN_CAMERA)
+    {
+        return Ok(None);
+    }
+
+    for viewer in shown.draws.iter().map(|&id| draw.probe.draw(id)) {
+        if viewer.call.draw.state.camera == MAIN_CAMERA
+            && space::at(&viewer, CapturePoint::BeforeGeometry)? != Space::Screen
+        {
+            return Ok(Some(viewer));
+        }
+    }
+    Ok(None)
 }

@@ -1,7 +1,7 @@
 //! Options that select the overlays to draw and the camera to view them from.
 
 use render::{FrameInputs, Matrices};
-use scene::Values;
+use scene::{DrawId, Values};
 
 use crate::probe::{DrawProbe, PatchId};
 use crate::trace::painting::Painting;
@@ -48,6 +48,8 @@ pub struct OverlayOptions<'a> {
     /// A `--show` expression, which colours the surfaces of the draws whose shaders contain its
     /// line.
     pub painting: Option<&'a Painting>,
+    /// If set, the picture is of this draw's target, just after the draw.
+    pub until: Option<DrawId>,
 }
 
 impl<'a> OverlayOptions<'a> {

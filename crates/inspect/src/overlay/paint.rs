@@ -5,7 +5,7 @@
 //! user's names.
 
 use diagnostics::Result;
-use gl_types::{RasterState, Stage};
+use gl_types::{PipelineState, Stage};
 use glsl::Translation;
 
 use super::copies::{Color, Reprojection};
@@ -84,7 +84,7 @@ fn instrumentation(translation: &Translation) -> Instrumentation {
 pub fn draw(
     draw: &DrawProbe<'_>,
     options: OverlayOptions<'_>,
-    mut raster: RasterState,
+    mut state: PipelineState,
     paint: Paint,
 ) -> Result<()> {
     let Some(tessellation) = draw.tessellation() else {
@@ -92,10 +92,10 @@ pub fn draw(
     };
     let last = CapturePoint::BeforeGeometry.shader(draw.translation());
     // The bypassed geometry shader may have been the only stage to write `gl_PointSize`.
-    raster.shader_point_size &= last.writes("gl_PointSize");
+    state.shader_point_size &= last.writes("gl_PointSize");
 
     let reprojection = Reprojection::at(draw, CapturePoint::BeforeGeometry, options)?;
-    draw.draw_copy(&instrumentation(draw.translation()), raster, |program| {
+    draw.draw_copy(&instrumentation(draw.translation()), state, |program| {
         // Uniforms are named without their `$`. `DECLARATIONS` declares the two matrices, and paint.frag the others.
         program.set_injected("ToClip", &reprojection.to_clip.to_cols_array());
         program.set_injected("ToEye", &reprojection.to_eye.to_cols_array());

@@ -1,12 +1,12 @@
 //! Finds the patch under a pixel, by rendering patch IDs instead of colours and reading one back.
 
 use diagnostics::Result;
-use gl_types::RasterState;
+use gl_types::PipelineState;
 use glam::{IVec2, UVec2};
-use gpu::Framebuffer;
 
 use super::OverlayOptions;
 use super::paint::{self, Paint};
+use crate::analysis::shown::Shown;
 use crate::probe::{PatchId, Probe};
 
 /// The line width and point size for picking, in pixels. It is large so that they are easy to hit.
@@ -18,20 +18,17 @@ pub fn pick(
     options: OverlayOptions<'_>,
     pixel: [u32; 2],
 ) -> Result<Option<PatchId>> {
-    let frame = Framebuffer::new_rgba32f(probe.device(), probe.inputs.size)?;
-    probe.device().reset_state();
-    frame.clear([0.0; 3]);
-
-    let raster = RasterState {
-        blend: false,
-        line_width: PICK_WIDTH as f32,
-        point_size: PICK_WIDTH as f32,
-        ..RasterState::default()
-    };
+    let shown = Shown::of(probe, options.until)?;
+    let frame = shown.new_float_frame(probe)?;
     // Each tessellated draw is repeated with a fragment shader that outputs its draw, instance and patch indices as
     // RGB. The depth test leaves those of the nearest patch.
-    for draw in probe.draws().filter(|draw| draw.call.draw.is_in_frame()) {
-        paint::draw(&draw, options, raster, Paint::Identity)?;
+    for draw in shown.draws.iter().map(|&id| probe.draw(id)) {
+        let state = PipelineState {
+            line_width: PICK_WIDTH as f32,
+            point_size: PICK_WIDTH as f32,
+            ..shown.placement(&draw).writing_raw_colors()
+        };
+        paint::draw(&draw, options, state, Paint::Identity)?;
     }
 
     // If the driver does not support wide lines, search the surrounding pixels instead.

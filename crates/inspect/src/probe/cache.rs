@@ -70,8 +70,8 @@ impl ProbeCache {
             let bindings = self.bindings(call, instrumentation)?;
             let other_indices = match indices {
                 Indices::Own => None,
-                Indices::WithoutAdjacency if call.handles.is_live => {
-                    let message = "a draw with adjacency whose counts are in a buffer cannot be inspected before its geometry shader";
+                Indices::WithoutAdjacency if call.draws_buffer_range() => {
+                    let message = "a draw with adjacency whose counts are in a buffer, or that draws a range, cannot be inspected before its geometry shader";
                     return Err(Diagnostic::error(Code::Driver, message).at(&call.draw.span).help("draw it with `Draw`"));
                 }
 Indices::WithoutAdjacency => Some(call.mesh.indices_without_adjacency()),

@@ -14,12 +14,13 @@ use std::marker::PhantomData;
 use std::rc::Rc;
 
 use bytemuck::Pod;
-use diagnostics::{Code, Diagnostic, DrawOrigin, Result, Span};
-use gl_types::{Primitive, RasterState, Stage, TessLevels, Tessellation, Topology};
+use diagnostics::{Code, Diagnostic, Result, Span};
+use gl_types::{ClearValues, PipelineState, Primitive, Stage, TessLevels, Tessellation, Topology};
+use glam::DMat4;
 use glsl::Translation;
-use gpu::{Device, Program};
-use render::{DrawCall, DrawRange, FrameInputs, Matrices, Renderer};
-use scene::{DispatchId, DrawId, Scene};
+use gpu::{Device, Framebuffer, Program};
+use render::{DrawCall, DrawRange, FrameCursor, FrameInputs, Matrices, Renderer};
+use scene::{DispatchId, DrawId, Scene, Values};
 
 use super::batches::Batches;
 use super::cache::Indices;
@@ -31,8 +32,11 @@ use super::{CapturePoint, Instrumentation, ProbeCache};
 pub struct Probe<'a> {
     pub renderer: &'a Renderer,
     pub inputs: FrameInputs<'a>,
+    pub cursor: FrameCursor<'a>,
     cache: &'a ProbeCache,
     results: Memo,
+    /// The only draws that `draws` gives, in order, if it does not give all.
+    selection: Option<Vec<DrawId>>,
 }
 
 impl<'a> Probe<'a> {
@@ -40,9 +44,31 @@ impl<'a> Probe<'a> {
         Self {
             renderer,
             inputs,
+            cursor: FrameCursor::new(renderer, inputs),
             cache,
             results: Memo::default(),
+            selection: None,
         }
+    }
+
+    /// Limits `draws` to these, which must be in order.
+    pub fn only(self, draws: Vec<DrawId>) -> Self {
+        Self {
+            selection: Some(draws),
+            ..self
+        }
+    }
+
+    /// Returns a probe of the frame that the same renderer draws with other values.
+    pub fn with_values<'b>(&'b self, values: &'b Values) -> Probe<'b> {
+        Probe::new(
+            self.renderer,
+            self.cache,
+            FrameInputs {
+                values,
+                ..self.inputs
+            },
+        )
     }
 
     pub fn scene(&self) -> &'a Scene {
@@ -53,11 +79,13 @@ impl<'a> Probe<'a> {
         self.renderer.device()
     }
 
-    /// Returns the probe for one draw, and brings buffers and textures to their state just before
-    /// it.
+    /// Returns the probe for one draw.
     pub fn draw(&self, id: DrawId) -> DrawProbe<'_> {
-        self.renderer.seek_draw(id, self.inputs);
         let call = self.renderer.call(id);
+        // Such a draw's counts are known only once the frame has got to it.
+        if call.handles.is_live {
+            self.cursor.seek_draw(id);
+        }
         DrawProbe {
             probe: self,
             call,
@@ -68,10 +96,14 @@ impl<'a> Probe<'a> {
     /// Iterates, in scene order, over the draws that run in this frame, except those that write to
     /// a transform feedback buffer.
     pub fn draws(&self) -> impl Iterator<Item = DrawProbe<'_>> {
-        let calls = self
-            .renderer
-            .calls()
-            .filter(|call| call.runs() && call.draw.feedback.is_none());
+        let calls = self.renderer.calls().filter(|call| {
+            call.runs()
+                && call.draw.feedback.is_none()
+                && self
+                    .selection
+                    .as_ref()
+                    .is_none_or(|only| only.binary_search(&call.id).is_ok())
+        });
         calls.map(|call| self.draw(call.id))
     }
 
@@ -98,7 +130,7 @@ impl<'a> Probe<'a> {
         )?;
         call.program.bindings = &copy;
 
-        self.renderer.seek_dispatch(id, self.inputs);
+        self.cursor.seek_dispatch(id);
         call.program
             .prepare(self.inputs, &call.program.matrices(self.inputs));
         adjust(&copy.program);
@@ -137,6 +169,7 @@ pub struct PatchId {
 }
 
 /// Describes a transform feedback capture that yields one record of type `R` per vertex.
+#[derive(Clone)]
 pub struct Capture<R> {
     pub instrumentation: Instrumentation,
     /// A fallback that needs only one free output, used if the driver rejects `instrumentation`. It must declare the
@@ -156,6 +189,8 @@ pub struct Capture<R> {
     /// order, so a later entry overrides an earlier one. Each is converted to its uniform's type, and a name that the
     /// copy lacks is ignored.
     pub uniforms: Vec<(&'static str, Vec<f64>)>,
+    /// Another value for one of the user's own `mat4` uniforms, named as the driver names it.
+    pub replaced_matrix: Option<(String, DMat4)>,
     record: PhantomData<R>,
 }
 
@@ -169,6 +204,7 @@ impl<R> Capture<R> {
             topology: None,
             default_levels: None,
             uniforms: Vec::new(),
+            replaced_matrix: None,
             record: PhantomData,
         }
     }
@@ -193,9 +229,7 @@ impl<'a> DrawProbe<'a> {
     /// of a copy, since the shaders of an earlier run may have written to them. `draw_range` and `capture_range` do so
     /// themselves.
     pub fn seek(&self) {
-        self.probe
-            .renderer
-            .seek_draw(self.call.id, self.probe.inputs);
+        self.probe.cursor.seek_draw(self.call.id);
     }
 
     /// Returns a probe of the same draw that passes different matrices to its copies.
@@ -221,17 +255,33 @@ impl<'a> DrawProbe<'a> {
     }
 
     /// Marks a finding as belonging to this draw.
-    pub fn claim(&self, mut finding: Diagnostic) -> Diagnostic {
-        let program = self.probe.scene().programs[self.call.draw.program]
-            .name
-            .clone();
-        finding.draw.get_or_insert_with(|| {
-            Box::new(DrawOrigin {
-                line: self.span().line(),
-                program,
-            })
-        });
-        finding
+    pub fn claim(&self, finding: Diagnostic) -> Diagnostic {
+        finding.in_draw(self.probe.scene().origin_of(self.call.id))
+    }
+
+    /// Returns the size in pixels of the draw's render target.
+    pub fn target_size(&self) -> [u32; 2] {
+        self.call.target_size(self.probe.inputs)
+    }
+
+    /// Returns the state in which to repeat the draw by itself, in a frame that `clear_alone` has cleared.
+    pub fn state_alone(&self) -> PipelineState {
+        self.call.pipeline_state().alone()
+    }
+
+    /// Creates an RGBA8 frame with the size of the draw's render target.
+    pub fn new_frame(&self) -> Result<Framebuffer> {
+        Framebuffer::frame(self.call.device(), self.target_size(), 0)
+    }
+
+    /// Seeks to the draw, and then binds `frame` and clears it to `background` and to the farthest depth.
+    pub fn clear_alone(&self, frame: &Framebuffer, background: [f32; 3]) {
+        self.seek();
+        let values = ClearValues {
+            depth: Some(self.call.draw.state.pipeline.farthest_depth()),
+            ..ClearValues::all(background)
+        };
+        frame.clear_with(&values, &PipelineState::DEFAULT);
     }
 
     /// Returns the number of vertices per patch, or 0 for a draw without tessellation.
@@ -276,12 +326,12 @@ impl<'a> DrawProbe<'a> {
     pub fn draw_copy(
         &self,
         instrumentation: &Instrumentation,
-        raster: RasterState,
+        state: PipelineState,
         set_uniforms: impl FnOnce(&Program),
     ) -> Result<()> {
         self.draw_range(
             instrumentation,
-            raster,
+            state,
             &self.call.full_range(),
             set_uniforms,
         )
@@ -292,7 +342,7 @@ impl<'a> DrawProbe<'a> {
     pub fn draw_range(
         &self,
         instrumentation: &Instrumentation,
-        raster: RasterState,
+        state: PipelineState,
         range: &DrawRange,
         set_uniforms: impl FnOnce(&Program),
     ) -> Result<()> {
@@ -303,7 +353,7 @@ impl<'a> DrawProbe<'a> {
         let call = self.call.with_program(&copy.bindings, &copy.vertices);
 
         self.seek();
-        call.device().set_raster(raster);
+        call.device().set_state(&state);
         call.prepare(self.probe.inputs, &self.matrices);
         set_uniforms(&copy.bindings.program);
         call.submit(call.mesh.topology, range);
@@ -361,7 +411,18 @@ impl<'a> DrawProbe<'a> {
         let copy = copy?;
         let call = self.call.with_program(&copy.bindings, &copy.vertices);
         self.seek();
+        // The order of a captured primitive's vertices can depend on the provoking vertex.
+        call.device().set_state(&PipelineState::DEFAULT);
         call.prepare(self.probe.inputs, &self.matrices);
+        let program = &copy.bindings.program;
+        if let Some((name, matrix)) = &capture.replaced_matrix
+            && let Some(index) = program
+                .uniforms
+                .iter()
+                .position(|uniform| uniform.name == *name)
+        {
+            program.set(index, &matrix.to_cols_array());
+        }
         for (name, value) in &capture.uniforms {
             copy.bindings.program.set_injected(name, value);
         }
@@ -395,8 +456,10 @@ impl<'a> DrawProbe<'a> {
     fn uncut_vertices(&self, topology: Topology, range: &DrawRange) -> u32 {
         match (self.call.mesh.patch_size, topology.primitive()) {
             (Some(size), _) => size.min(range.vertices.len() as u32).max(1),
-            (None, Some(primitive)) if topology.is_list() => primitive.vertices(),
-            (None, _) => range.vertices.end.max(1),
+            (None, Some(primitive)) if topology.is_list() && !self.call.restarts() => {
+                primitive.vertices()
+            }
+            (None, _) => (range.vertices.len() as u32).max(1),
         }
     }
 }

@@ -15,12 +15,11 @@
 //! - `$isDiscarded` is set by the user's `discard`, which in a copy does not end the invocation.
 
 use diagnostics::{Flag, Result};
-use gl_types::{RasterState, Stage};
+use gl_types::Stage;
 use glsl::{Recording, SiteKind, TranslatedShader, Watch};
-use gpu::Framebuffer;
 
 use super::copies::{HEADER_SLOTS, Header, RecordingPlan, VERTEX_SLOTS};
-use super::fragments::PixelFrame;
+use super::fragments::{PixelFrame, flipped};
 use super::invocations::{self, InvocationKey};
 use super::values::Decoder;
 use super::{Step, search};
@@ -165,16 +164,9 @@ fn marked_pixels(
         &format!("$Mark = vec4({test}, 1, 0, 1); if ($isDiscarded && !$holds) discard;"),
     );
 
-    let frame = Framebuffer::frame(draw.call.device(), draw.call.viewport(draw.probe.inputs), 0)?;
-    frame.clear([0.0; 3]);
-    draw.draw_copy(
-        &copy,
-        RasterState {
-            blend: false,
-            ..draw.call.raster()
-        },
-        |_| {},
-    )?;
+    let frame = draw.new_frame()?;
+    draw.clear_alone(&frame, [0.0; 3]);
+    draw.draw_copy(&copy, draw.state_alone().writing_raw_colors(), |_| {})?;
 
     let picture = frame.read();
     let mut marked = picture
@@ -208,7 +200,7 @@ fn of_fragments(
         return Ok(None);
     };
 
-    let frame = PixelFrame::new(draw.probe, pixel, draw.call.viewport(draw.probe.inputs))?;
+    let frame = PixelFrame::alone(draw, flipped(pixel, draw.target_size()))?;
     let plan = RecordingPlan {
         slots: frame.slots,
         ..plan

@@ -146,11 +146,11 @@ fn vanished() -> Diagnostic {
     .help("its levels may depend on the order of atomic operations")
 }
 
-/// Returns the range of a draw that contains one patch or primitive. A strip cannot be split, so
-/// its range is the entire instance.
+/// Returns the range of a draw that contains one patch or primitive. A strip, or a draw with restarts, cannot be
+/// split, so its range is the entire instance.
 pub fn range_of(draw: &DrawProbe<'_>, instance: u32, primitive: u32) -> DrawRange {
     let topology = draw.call.mesh.topology;
-    let separate_primitive = if topology.is_list() {
+    let separate_primitive = if topology.is_list() && !draw.call.restarts() {
         topology.primitive()
     } else {
         None
@@ -376,7 +376,7 @@ pub fn dispatch_pass(
             .iter()
             .filter(|block| block.kind == BindingKind::Storage && block.binding == binding)
         {
-            block.bind(&buffer, buffer.bytes());
+            block.bind(&buffer, 0..buffer.bytes());
         }
     })?;
 

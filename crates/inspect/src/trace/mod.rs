@@ -26,23 +26,23 @@ mod picking;
 mod search;
 pub mod text;
 mod values;
+mod visible;
 
 pub use calls::Call;
 pub use expression::Expression;
 use gl_types::Stage;
 use glam::Vec2;
-
 pub use picking::trace;
-pub use values::Number;
-pub use values::Step;
+use scene::DrawName;
+pub use values::{Number, Step};
 
 /// Selects the invocations to trace. The fields correspond to the flags of `tesslab trace`.
 #[derive(Clone, Default, PartialEq)]
 pub struct Query {
     /// The pixel to trace, measured from the top left of the frame.
     pub pixel: Option<[u32; 2]>,
-    /// The line of the scene file that has the draw or dispatch.
-    pub line: Option<usize>,
+    /// The draw or dispatch, by its line, its program or its pass.
+    pub draw: Option<DrawName>,
     pub instance: u32,
     pub patch: Option<u32>,
     pub tess_coord: Option<Vec2>,

@@ -9,12 +9,13 @@
 //! 3. The fragment shader outputs `$paint($shown)`, from painting.glsl, instead of its own colour.
 
 use diagnostics::{Code, Diagnostic, Result, rounded};
-use gl_types::{Domain, RasterState, Stage};
+use gl_types::{Domain, PipelineState, Stage};
 use glsl::{Translation, Watch};
-use gpu::Framebuffer;
+use scene::DrawId;
 
 use super::Expression;
 use super::expression::Located;
+use crate::analysis::shown::Shown;
 use crate::analysis::{levels, net};
 use crate::heat_map::HEAT;
 use crate::probe::{DrawProbe, Instrumentation, Probe};
@@ -247,8 +248,9 @@ fn corners(draw: &DrawProbe<'_>, domain: Domain) -> Result<[f64; 4]> {
 }
 
 impl Painting {
-    /// Finds the expression's file, and renders the raw values once to measure their range.
-    pub fn new(probe: &Probe<'_>, show: &Show) -> Result<Self> {
+    /// Finds the expression's file, and renders the raw values once to measure their range. With `until`, the
+    /// picture is that draw's target.
+    pub fn new(probe: &Probe<'_>, show: &Show, until: Option<DrawId>) -> Result<Self> {
         let mut painting = Self {
             located: show.expression.locate(probe.renderer)?,
             range: [0.0, 1.0],
@@ -256,22 +258,36 @@ impl Painting {
             nan_pixels: 0,
             pixels: 0,
         };
-        let painted: Vec<DrawProbe<'_>> =
-            probe.draws().filter(|draw| painting.paints(draw)).collect();
+        let shown = Shown::of(probe, until)?;
+        // A full-screen pass is not among the shown draws, but its own shaders can be painted.
+        let is_in_picture = |draw: &DrawProbe<'_>| {
+            shown.has(draw.call.id)
+                || (draw.call.draw.is_in_frame()
+                    && shown.target.is_none()
+                    && probe.renderer.step_of(draw.call.id) < shown.end)
+        };
+        let painted: Vec<DrawProbe<'_>> = probe
+            .draws()
+            .filter(|draw| is_in_picture(draw) && painting.paints(draw))
+            .collect();
         if painted.is_empty() {
             let message = format!(
                 "no draw into the frame runs `{}`, so it has no surface to colour",
                 show.expression.file
             );
             return Err(Diagnostic::error(Code::Usage, message)
-                .help("see its values with `tesslab trace --where`"));
+                .help("add `--draw NAME` for a pass into a texture, or see its values with `tesslab trace --where`"));
         }
 
-        let frame = Framebuffer::new_rgba32f(probe.device(), probe.inputs.size)?;
-        probe.device().reset_state();
-        frame.clear([0.0; 3]);
+        let frame = shown.new_float_frame(probe)?;
         for draw in &painted {
-            painting.draw_as(draw, Output::RawValue)?;
+            let placement = shown.placement(draw);
+            let state = PipelineState {
+                viewports: placement.viewports,
+                scissors: placement.scissors,
+                ..draw.state_alone()
+            };
+            painting.draw_as(draw, state, Output::RawValue)?;
         }
 
         let (mut min, mut max) = (f32::INFINITY, f32::NEG_INFINITY);
@@ -319,20 +335,20 @@ impl Painting {
         }
     }
 
-    /// Returns whether `draw` renders into the frame with a shader that contains the expression's
+    /// Returns whether `draw` has a shader that contains the expression's
     /// line.
     pub fn paints(&self, draw: &DrawProbe<'_>) -> bool {
-        draw.call.draw.is_in_frame() && self.located.shader(draw.call.program()).is_some()
+        self.located.shader(draw.call.program()).is_some()
     }
 
     /// Draws `draw` into the bound framebuffer, coloured by the expression. Call it only for a draw
     /// that `paints` accepts.
-    pub fn draw(&self, draw: &DrawProbe<'_>) -> Result<()> {
-        self.draw_as(draw, Output::Color)
+    pub fn draw(&self, draw: &DrawProbe<'_>, state: PipelineState) -> Result<()> {
+        self.draw_as(draw, state, Output::Color)
     }
 
     /// Draws with the instrumented copy.
-    fn draw_as(&self, draw: &DrawProbe<'_>, output: Output) -> Result<()> {
+    fn draw_as(&self, draw: &DrawProbe<'_>, state: PipelineState, output: Output) -> Result<()> {
         let Some(shader) = self.located.shader(draw.call.program()) else {
             return Ok(());
         };
@@ -354,18 +370,11 @@ impl Painting {
             shader.stage,
             self.located.watch(shader)?,
         );
-        let drawn = draw.draw_copy(
-            &copy,
-            RasterState {
-                blend: false,
-                ..draw.call.raster()
-            },
-            |program| {
-                program.set_injected("Range", &[min - margin, max + margin]);
-                program.set_injected("IsRaw", &[u8::from(output == Output::RawValue).into()]);
-                program.set_injected("Corners", &corners);
-            },
-        );
+        let drawn = draw.draw_copy(&copy, state.writing_raw_colors(), |program| {
+            program.set_injected("Range", &[min - margin, max + margin]);
+            program.set_injected("IsRaw", &[u8::from(output == Output::RawValue).into()]);
+            program.set_injected("Corners", &corners);
+        });
         drawn.map_err(|problem| self.located.blame(shader, WANTED, problem))
     }
 }

@@ -6,9 +6,9 @@
 //! feedback captures. Fragments are counted with an occlusion query instead.
 
 use diagnostics::Result;
-use gl_types::{RasterState, Stage};
+use gl_types::{PipelineState, Stage};
 use glsl::{Recording, Watch};
-use gpu::{Framebuffer, Query, QueryTarget};
+use gpu::{Query, QueryTarget};
 
 use super::copies::{HEADER_SLOTS, Header, RecordingPlan, Slot};
 use super::invocations::{self, InvocationKey};
@@ -134,25 +134,23 @@ pub fn plan_for(stage: Stage, watch: &Watch) -> RecordingPlan {
 /// the first such pixel, scanning rows from the top left.
 pub fn fragments(draw: &DrawProbe<'_>, watch: &Watch) -> Result<Found<[u32; 2]>> {
     let device = draw.call.device();
-    let [width, height] = draw.call.viewport(draw.probe.inputs);
+
     let mut copy = Instrumentation::up_to(Stage::Fragment);
     copy.declare(Stage::Fragment, "layout(location = 0) out vec4 $Mark;");
     // As each invocation ends, it paints its pixel white if the condition held, and is discarded if not.
     let ending = "$Mark = vec4(1); if (!$holds) discard;";
     plan_for(Stage::Fragment, watch).add_to(&mut copy, ending);
 
-    let frame = Framebuffer::frame(device, [width, height], 0)?;
-    let raster = RasterState {
-        blend: false,
+    let frame = draw.new_frame()?;
+    let state = PipelineState {
         depth_test: false,
-        ..draw.call.raster()
+        ..draw.state_alone().writing_raw_colors()
     };
-    draw.seek();
-    frame.clear([0.0; 3]);
+    draw.clear_alone(&frame, [0.0; 3]);
 
     let mut drawn = Ok(());
     let count = Query::new(device, QueryTarget::SamplesPassed)?
-        .count(|| drawn = draw.draw_copy(&copy, raster, |_| {}));
+        .count(|| drawn = draw.draw_copy(&copy, state, |_| {}));
     drawn?;
 
     let picture = frame.read();

@@ -61,7 +61,7 @@ impl Seams {
             levels: &levels,
             control_points: ControlPoints::of(draw, live_patch)?,
             to_world: ToWorld::new(space, &draw.matrices),
-            view: hashes::of((camera, draw.call.draw.target)),
+            view: hashes::of((camera, pass_of(draw))),
             reads_triangles: has_ring_on_border(tessellation, &levels),
             current: CurrentPatch::default(),
         };
@@ -318,4 +318,17 @@ fn keep_outermost(ends: &mut Vec<BorderPoint>) {
     }
     outermost.dedup_by_key(|point| point.along);
     *ends = outermost;
+}
+
+/// Returns what tells one pass over a surface from another with the same camera, such as a depth pre-pass.
+fn pass_of<'a>(draw: &DrawProbe<'a>) -> impl std::hash::Hash + use<'a> {
+    let own = draw.call.draw;
+    let state = &own.state.pipeline;
+    (
+        own.target,
+        own.pass.as_deref(),
+        state.viewports[0],
+        state.writes_color(),
+        state.depth_func,
+    )
 }

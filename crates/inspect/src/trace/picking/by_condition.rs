@@ -12,7 +12,7 @@ use super::Tracer;
 use crate::probe::DrawProbe;
 use crate::trace::copies::{Header, RecordingPlan, tracing_plan};
 use crate::trace::expression::Located;
-use crate::trace::fragments::PixelFrame;
+use crate::trace::fragments::{PixelFrame, flipped};
 use crate::trace::invocations::{self, InvocationKey};
 use crate::trace::{Expression, search};
 
@@ -33,7 +33,7 @@ impl Tracer<'_> {
             // A dispatch under the scene's `Once` command runs only in the first frame.
             let is_run = !call.program.state.is_once || renderer.frames_past() == 0;
             if is_run
-                && self.is_on_line(call.program.span.line())
+                && self.is_named_dispatch(&call)
                 && let Some(shader) = located.shader(call.program)
             {
                 let found = self.search_dispatch(
@@ -44,7 +44,7 @@ impl Tracer<'_> {
             }
         }
         for call in renderer.calls().filter(DrawCall::runs) {
-            if self.is_on_line(call.draw.span.line())
+            if self.is_named_draw(call.id)
                 && let Some(shader) = located.shader(call.program())
             {
                 let found = self.search_draw(
@@ -121,7 +121,7 @@ impl Tracer<'_> {
         pixel @ [x, y]: [u32; 2],
         watch: &Watch,
     ) -> Result<()> {
-        let frame = PixelFrame::new(self.probe, pixel, draw.call.viewport(self.probe.inputs))?;
+        let frame = PixelFrame::alone(draw, flipped(pixel, draw.target_size()))?;
         let plan = RecordingPlan {
             watch: Some(watch.clone()),
             ..tracing_plan(draw, Stage::Fragment, frame.slots)

@@ -67,12 +67,7 @@ impl Tracer<'_> {
                 "there are none",
             ));
         }
-        let vertices = draw.call.full_range().vertices.end;
-        check_exists(
-            "primitive",
-            primitive,
-            draw.call.mesh.topology.primitives_in(vertices).into(),
-        )?;
+        check_exists("primitive", primitive, draw.call.primitives().into())?;
         self.vertex_invocations(draw, self.query.instance, primitive)?;
         self.geometry_invocations(draw, primitive)
     }
@@ -109,12 +104,7 @@ impl Tracer<'_> {
         instance: u32,
         primitive: u32,
     ) -> Result<()> {
-        let indices = draw
-            .call
-            .mesh
-            .topology
-            .vertex_indices_of(primitive, draw.call.full_range().vertices.end);
-        for (corner, index) in (0..).zip(indices) {
+        for (corner, index) in (0..).zip(draw.call.vertices_of(primitive)) {
             if self.wants(Stage::Vertex) {
                 self.add(
                     invocations::before_raster(draw, InvocationKey::Vertex { instance, index })?,

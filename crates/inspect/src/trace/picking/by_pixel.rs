@@ -2,20 +2,28 @@
 
 use diagnostics::Result;
 use gl_types::Stage;
+use render::DrawCall;
+use scene::DrawId;
 
 use super::{Tracer, usage_error};
 use crate::trace::copies::Header;
-use crate::trace::fragments::PixelFrame;
+use crate::trace::fragments::flipped;
 use crate::trace::invocations::{self, InvocationKey};
+use crate::trace::visible::{self, Fragment};
 
 impl Tracer<'_> {
     /// Traces the fragment visible at a pixel, and the invocations of the earlier stages that
     /// produced it.
     pub(super) fn by_pixel(&mut self, pixel @ [x, y]: [u32; 2]) -> Result<()> {
-        // With `--draw LINE`, consider only that draw, in its own viewport.
-        let only = self.query.line.map(|_| self.choose_draw()).transpose()?;
+        // With `--draw`, consider only the named draws, in the target of the first.
+        let only = self
+            .query
+            .draw
+            .as_ref()
+            .map(|_| self.choose_draw())
+            .transpose()?;
         let size @ [width, height] = only.map_or(self.probe.inputs.size, |call| {
-            call.viewport(self.probe.inputs)
+            call.target_size(self.probe.inputs)
         });
         let range = format!(
             "pixels go from 0,0 at the top left to {},{}",
@@ -26,15 +34,29 @@ impl Tracer<'_> {
             return Err(usage_error(format!("there is no pixel {x},{y}"), &range));
         }
 
-        // Redraw the pixel with copies of the shaders that output a `Header` instead of a colour. The depth test leaves
-        // that of the visible fragment, which names its draw, its instance and its patch or primitive.
-        let frame = PixelFrame::new(self.probe, pixel, size)?;
-        let seen = frame.seen(self.probe, only.map(|call| call.id))?;
-        let call = seen.and_then(|seen| self.probe.renderer.calls().nth(seen.draw()));
-        let (Some(seen), Some(call)) = (seen, call) else {
+        let place = flipped(pixel, size);
+        let fragment = match only {
+            Some(call) => self.fragment_of_named(call, place)?,
+            None => visible::in_frame(self.probe, place)?,
+        };
+        let call = fragment
+            .as_ref()
+            .and_then(|fragment| self.probe.renderer.calls().nth(fragment.header.draw()));
+        let (
+            Some(Fragment {
+                header: seen,
+                frame,
+            }),
+            Some(call),
+        ) = (fragment, call)
+        else {
+            let hint = match only {
+                Some(_) => "; no draw of that name has a fragment there".into(),
+                None => self.nearest_drawn_pixel_hint(pixel)?,
+            };
             return Err(usage_error(
                 format!("pixel {x},{y} shows nothing"),
-                &format!("{range}{}", self.nearest_drawn_pixel_hint(pixel)?),
+                &format!("{range}{hint}"),
             ));
         };
 
@@ -65,10 +87,29 @@ impl Tracer<'_> {
         Ok(())
     }
 
+    /// Returns the fragment of the last named draw that writes a pixel of the target of `chosen`. If none does, it returns
+    /// one that such a draw hides or discards there.
+    fn fragment_of_named(&self, chosen: DrawCall<'_>, place: [u32; 2]) -> Result<Option<Fragment>> {
+        let is_candidate = |call: &DrawCall<'_>| {
+            self.is_named_draw(call.id) && call.runs() && call.draw.target == chosen.draw.target
+        };
+        let named: Vec<DrawId> = self
+            .probe
+            .renderer
+            .calls()
+            .filter(is_candidate)
+            .map(|call| call.id)
+            .collect();
+        visible::of_draws(self.probe, &named, place)
+    }
+
     /// Returns the end of the help message for an empty pixel. It names the nearest pixel that is
     /// not background, or says that the frame is empty.
     fn nearest_drawn_pixel_hint(&self, [x, y]: [u32; 2]) -> Result<String> {
-        let frame = gpu::Framebuffer::frame(self.probe.device(), self.probe.inputs.size, 0)?;
+        let frame = self
+            .probe
+            .renderer
+            .new_frame(self.probe.inputs.size, None)?;
         self.probe.renderer.draw(&frame, self.probe.inputs.values);
         let picture = frame.read();
 
@@ -77,6 +118,11 @@ impl Tracer<'_> {
             .scene()
             .final_background()
             .map(|channel| (channel * 255.0).round() as u8);
+        if picture.get_pixel(x, y).0 != background {
+            return Ok(
+                "; this one has its colour from a clear or a blit, where no shader runs".into(),
+            );
+        }
         let drawn = picture
             .enumerate_pixels()
             .filter(|(.., color)| color.0 != background);

@@ -1,8 +1,7 @@
 //! Resolves the user's `Query` to specific shader invocations, and traces them.
 //!
 //! `trace` chooses one of three ways to select them, each in its own module: by a condition, by a
-//! pixel, or by number. All three are methods of `Tracer`, which accumulates the result. A line
-//! number in a query is the line of a draw or dispatch in the scene file.
+//! pixel, or by number. All three are methods of `Tracer`, which accumulates the result.
 
 mod by_condition;
 mod by_number;
@@ -12,6 +11,7 @@ use diagnostics::{Code, Diagnostic, Result};
 use gl_types::Stage;
 use glsl::TranslatedShader;
 use render::{DispatchCall, DrawCall};
+use scene::DrawId;
 
 use super::invocations::{self, InvocationKey};
 use super::{Invocation, Query, Trace};
@@ -23,18 +23,26 @@ pub fn trace(probe: &Probe<'_>, query: &Query) -> Result<Trace> {
     let mut tracer = Tracer {
         probe,
         query,
+        named_draws: None,
         trace: Trace::default(),
     };
-    let names_dispatch = query.line.is_some_and(|line| {
-        probe
+    let names_dispatch = query.draw.is_some()
+        && probe
             .renderer
             .dispatches()
-            .any(|call| call.program.span.line() == line)
-    });
+            .any(|call| tracer.is_named_dispatch(&call));
     let is_about_compute = query.invocation.is_some()
         || query.stage == Some(Stage::Compute)
         || names_dispatch
         || probe.scene().draws.is_empty();
+
+    if let Some(name) = &query.draw {
+        tracer.named_draws = Some(if is_about_compute {
+            probe.scene().draws_named(name).unwrap_or_default()
+        } else {
+            probe.scene().draws_named(name)?
+        });
+    }
 
     if let Some(condition) = &query.condition {
         tracer.by_condition(condition)?;
@@ -109,6 +117,8 @@ fn comma_separated(lines: impl Iterator<Item = usize>) -> String {
 struct Tracer<'a> {
     probe: &'a Probe<'a>,
     query: &'a Query,
+    /// The draws that the query's `draw` names, if it has one.
+    named_draws: Option<Vec<DrawId>>,
     trace: Trace,
 }
 
@@ -117,13 +127,25 @@ impl<'a> Tracer<'a> {
         self.query.stage.is_none_or(|only| only == stage)
     }
 
-    fn is_on_line(&self, line: usize) -> bool {
-        self.query.line.is_none_or(|wanted| wanted == line)
+    fn is_named_draw(&self, draw: DrawId) -> bool {
+        self.named_draws
+            .as_ref()
+            .is_none_or(|named| named.binary_search(&draw).is_ok())
     }
 
-    /// Chooses the draw to trace, among those on the requested line if there is one. It prefers the
-    /// first draw that runs in this frame and has the requested stage, and then one that uses
-    /// tessellation.
+    fn is_named_dispatch(&self, call: &DispatchCall<'_>) -> bool {
+        self.query.draw.as_ref().is_none_or(|name| {
+            name.names(
+                self.probe.scene(),
+                call.program.span,
+                call.program.line,
+                None,
+            )
+        })
+    }
+
+    /// Chooses the draw to trace. It prefers the first that runs in this frame and has the requested stage, and then, unless
+    /// the query names some draws, one that uses tessellation.
     fn choose_draw(&self) -> Result<DrawCall<'a>> {
         let renderer = self.probe.renderer;
         let lacks = |call: &DrawCall<'_>, stage: Stage| {
@@ -136,19 +158,16 @@ impl<'a> Tracer<'a> {
             (
                 !call.runs(),
                 requested_stage(self.query).is_some_and(|stage| lacks(call, stage)),
-                lacks(call, Stage::Evaluation),
-                lacks(call, Stage::Vertex),
+                self.named_draws.is_none() && lacks(call, Stage::Evaluation),
+                self.named_draws.is_none() && lacks(call, Stage::Vertex),
             )
         };
 
-        let candidates = renderer
-            .calls()
-            .filter(|call| self.is_on_line(call.draw.span.line()));
+        let candidates = renderer.calls().filter(|call| self.is_named_draw(call.id));
         candidates.min_by_key(drawbacks).ok_or_else(|| {
-            let lines = comma_separated(renderer.calls().map(|call| call.draw.span.line()));
             usage_error(
-                format!("no draw is on line {}", self.query.line.unwrap_or(0)),
-                &format!("the draws are on lines {lines}"),
+                "that names no draw".into(),
+                "give the line of a draw, or the name of its program or pass",
             )
         })
     }
@@ -162,7 +181,7 @@ impl<'a> Tracer<'a> {
 
         let candidates = renderer
             .dispatches()
-            .filter(|call| self.is_on_line(call.program.span.line()));
+            .filter(|call| self.is_named_dispatch(call));
         candidates.min_by_key(has_passed).ok_or_else(|| {
             match comma_separated(renderer.dispatches().map(|call| call.program.span.line()))
                 .as_str()
