@@ -5,7 +5,7 @@ use inspect::probe::DrawProbe;
 
 /// Returns a `tesslab trace` command that selects `draw`.
 pub fn trace(draw: &DrawProbe<'_>) -> Reproduction {
-    on_scene_of(draw, "trace").with("--draw", draw.span().line())
+    on_scene_of(draw, "trace").with("--draw", draw.probe.scene().name_of(draw.call.id))
 }
 
 /// Returns a `tesslab render` command for the scene that contains `draw`.

@@ -6,15 +6,17 @@
 
 use diagnostics::finding::Surface;
 use diagnostics::{Diagnostic, Report, Result};
-use gl_types::{CullFace, Domain, LevelSlot, PolygonMode, Primitive, RasterState, Stage};
+use gl_types::{CullFace, Domain, LevelSlot, PipelineState, Primitive, Stage};
 use glam::{DMat4, Vec3, dvec3};
 use glsl::queries::places;
 use gpu::{Framebuffer, Query, QueryTarget};
 use inspect::analysis::levels;
+use inspect::analysis::shown::Shown;
 use inspect::analysis::space::{self, ToWorld};
 use inspect::capture::{self, Positioned, instruments};
 use inspect::probe::{CapturePoint, DrawProbe, Instrumentation};
 use render::{DrawRange, Matrices};
+use scene::MAIN_CAMERA;
 
 use super::commands;
 
@@ -70,12 +72,18 @@ fn other_views(draw: &DrawProbe<'_>) -> Vec<OtherView> {
         .flat_map(|angle| [DMat4::from_rotation_y(angle), DMat4::from_rotation_x(angle)]);
 
     // From twice as far away, so that few patches come nearer.
-    let look_at = draw
+    let main = draw
         .probe
         .inputs
         .values
         .look_at
         .unwrap_or(draw.probe.renderer.home.look_at);
+    let state = &draw.call.draw.state;
+    let look_at = if state.camera == MAIN_CAMERA {
+        main
+    } else {
+        state.look_at.unwrap_or(main)
+    };
     let pivot = own.view.transform_point3(look_at.center.as_dvec3());
     let orbited = |turn: DMat4| {
         turned(DMat4::from_translation(2.0 * pivot) * turn * DMat4::from_translation(-pivot))
@@ -110,10 +118,9 @@ pub fn is_rightly_culled(draw: &DrawProbe<'_>) -> Result<bool> {
             return Ok(true);
         }
     }
-    let frame = Framebuffer::frame(draw.call.device(), draw.call.viewport(draw.probe.inputs), 0)?;
-    draw.seek();
-    frame.clear([0.0; 3]);
-    Ok(draw_patches(draw, draw, &draw.call.full_range(), draw.call.raster())?.result() == 0)
+    let frame = draw.new_frame()?;
+    draw.clear_alone(&frame, [0.0; 3]);
+    Ok(draw_patches(draw, draw, &draw.call.full_range(), draw.state_alone())?.result() == 0)
 }
 
 /// Reports patches that the control shader culls as outside the frustum or as facing away, although the camera would see them.
@@ -162,15 +169,14 @@ fn missing_patches(draw: &DrawProbe<'_>, domain: Domain) -> Result<Vec<MissingPa
 
     // Draw the surviving patches first, so that the culled ones are depth-tested against them.
     let inputs = draw.probe.inputs;
-    let frame = Framebuffer::frame(draw.call.device(), draw.call.viewport(inputs), 0)?;
+    let frame = draw.new_frame()?;
     let hidden_side = hidden_side(draw, &frame)?;
-    draw.seek();
-    frame.clear([0.0; 3]);
-    draw.call.draw_with(inputs, draw.call.raster());
+    draw.clear_alone(&frame, [0.0; 3]);
+    draw.call.draw_with(inputs, draw.state_alone());
     // The far side of a patch that faces away is culled on purpose.
-    let outsides_only = RasterState {
+    let outsides_only = PipelineState {
         cull: hidden_side,
-        ..draw.call.raster()
+        ..draw.state_alone()
     };
 
     let mut missing = Vec::new();
@@ -183,14 +189,14 @@ fn missing_patches(draw: &DrawProbe<'_>, domain: Domain) -> Result<Vec<MissingPa
                 continue;
             }
             is_culled[index] = false;
-            let raster = match view.reason {
-                Reason::Frustum => draw.call.raster(),
+            let state = match view.reason {
+                Reason::Frustum => draw.state_alone(),
                 Reason::Facing => outsides_only,
                 Reason::Distance => continue,
             };
             queries.push((
                 index,
-                draw_patches(draw, &moved, &draw.patch_range(index, 1), raster)?,
+                draw_patches(draw, &moved, &draw.patch_range(index, 1), state)?,
             ));
         }
         for (index, query) in queries {
@@ -211,20 +217,19 @@ fn missing_patches(draw: &DrawProbe<'_>, domain: Domain) -> Result<Vec<MissingPa
 
 /// Returns the side of a draw's triangles that covers fewer pixels, which is the one that is not meant to be seen.
 fn hidden_side(draw: &DrawProbe<'_>, frame: &Framebuffer) -> Result<CullFace> {
-    if draw.call.raster().cull != CullFace::None {
-        return Ok(draw.call.raster().cull);
+    if draw.state_alone().cull != CullFace::None {
+        return Ok(draw.state_alone().cull);
     }
     let pixels_left = |cull: CullFace| -> Result<u64> {
         let query = Query::new(draw.call.device(), QueryTarget::SamplesPassed)?;
-        draw.seek();
-        frame.clear([0.0; 3]);
+        draw.clear_alone(frame, [0.0; 3]);
         query.watch(|| {
             draw.call.draw_with(
                 draw.probe.inputs,
-                RasterState {
+                PipelineState {
                     cull,
                     depth_test: false,
-                    ..draw.call.raster()
+                    ..draw.state_alone()
                 },
             )
         });
@@ -257,7 +262,7 @@ fn comes_nearer(draw: &DrawProbe<'_>, moved: &DrawProbe<'_>, patch: usize) -> Re
 }
 
 /// Returns the indices of the patches whose outer levels are all positive.
-fn kept_patches(draw: &DrawProbe<'_>, domain: Domain) -> Result<Vec<usize>> {
+pub fn kept_patches(draw: &DrawProbe<'_>, domain: Domain) -> Result<Vec<usize>> {
     let records = draw.collect(&capture::levels(), draw.call.full_range())?;
     let outer_slots = || domain.levels().iter().filter(|slot| slot.is_outer());
     // The capture has two identical records per patch.
@@ -273,7 +278,7 @@ fn draw_patches(
     draw: &DrawProbe<'_>,
     moved: &DrawProbe<'_>,
     range: &DrawRange,
-    raster: RasterState,
+    state: PipelineState,
 ) -> Result<Query> {
     let last = draw.translation().last_vertex_shader().stage;
     let mut copy = Instrumentation::up_to(Stage::Fragment);
@@ -287,7 +292,7 @@ fn draw_patches(
     let mut drawn = Ok(());
     draw.seek();
     query.watch(|| {
-        drawn = moved.draw_range(&copy, raster, range, |program| {
+        drawn = moved.draw_range(&copy, state, range, |program| {
             program.set_injected("ToClip", &to_clip.to_cols_array())
         });
     });
@@ -297,10 +302,10 @@ fn draw_patches(
 /// Reports a surface that back-face culling mostly removes because its winding is reversed. `Cull front` is not
 /// checked: outlines and shadows use it to draw inside out on purpose.
 pub fn find_winding(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
-    let raster = draw.call.raster();
-    if raster.cull != CullFace::Back
+    let state = draw.state_alone();
+    if state.cull != CullFace::Back
         || draw.call.last_primitive() != Primitive::Triangles
-        || !draw.call.draw.is_in_frame()
+        || !Shown::of(draw.probe, None)?.has(draw.call.id)
     {
         return Ok(());
     }
@@ -311,15 +316,15 @@ pub fn find_winding(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
         Stage::Fragment,
         "out vec4 side; void main() { side = vec4(gl_FrontFacing, !gl_FrontFacing, 0, 1); }",
     );
-    let frame = Framebuffer::frame(draw.call.device(), draw.probe.inputs.size, 0)?;
+    let frame = draw.new_frame()?;
     let sides_with = |cull: CullFace| -> Result<[f64; 2]> {
-        frame.clear([0.0; 3]);
+        draw.clear_alone(&frame, [0.0; 3]);
         draw.draw_copy(
             &copy,
-            RasterState {
+            PipelineState {
                 cull,
-                polygon_mode: PolygonMode::Fill,
-                ..RasterState::default()
+                depth_func: state.depth_func,
+                ..state.placement()
             },
             |_| {},
         )?;

@@ -14,6 +14,7 @@ use super::{
     cracks, culling, empty, levels, misplaced, normals, openings, positions, shapes, texcoords,
     transforms, undefined, wrapping,
 };
+use crate::casters;
 
 /// Whether a rendered frame has anything visible in it.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -54,6 +55,8 @@ const EXPERIMENTS: &[DrawFinding] = &[
 ];
 /// The number of draws of each program on which the experiments run.
 const EXPERIMENTS_PER_PROGRAM: u32 = 8;
+/// The most draws into one target that they run on, over all the `Program` lines that share a set of shaders.
+const EXPERIMENTS_PER_SHADER: u32 = 32;
 
 /// Draws a session's frame, and reports everything that is wrong with it.
 pub fn check_frame(session: &Session, report: &mut Report) {
@@ -76,7 +79,7 @@ pub fn find_all(probe: &Probe<'_>, picture: FrameContent, report: &mut Report) {
     run(
         probe,
         &[find_bad_levels, positions::find],
-        &[cracks::find, explain, experiment],
+        &[cracks::find, explain, experiment, casters::find],
         report,
     );
 }
@@ -89,15 +92,20 @@ pub fn explain_empty(probe: &Probe<'_>, report: &mut Report) {
 /// Runs `EXPERIMENTS` on the first few non-empty draws of each program.
 fn experiment(probe: &Probe<'_>, report: &mut Report) -> Result<()> {
     let mut tried: FxHashMap<_, u32> = FxHashMap::default();
+    let mut tried_lines: FxHashMap<_, u32> = FxHashMap::default();
     for draw in probe
         .draws()
         .filter(|draw| draw.call.instances() > 0 && !draw.call.full_range().vertices.is_empty())
     {
-        let earlier = tried.entry(draw.call.handles.bindings).or_default();
-        *earlier += 1;
-        if *earlier > EXPERIMENTS_PER_PROGRAM {
+        let earlier = tried
+            .entry((draw.call.handles.pipeline, draw.call.draw.target))
+            .or_default();
+        let of_line = tried_lines.entry(draw.call.handles.bindings).or_default();
+        if *of_line >= EXPERIMENTS_PER_PROGRAM || *earlier >= EXPERIMENTS_PER_SHADER {
             continue;
         }
+        *of_line += 1;
+        *earlier += 1;
         for find in EXPERIMENTS {
             if let Err(problem) = run_on_draw(*find, &draw, report) {
                 report.push(problem.in_context(Context::NotInspected));

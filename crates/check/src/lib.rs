@@ -1,6 +1,7 @@
 //! Finds the problems that show up when a frame is drawn: cracks, bad tessellation levels, undefined behaviour, and the
 //! reasons why nothing is visible.
 
+mod casters;
 mod commands;
 mod cracks;
 mod culling;

@@ -3,12 +3,13 @@
 
 use diagnostics::finding::Surface;
 use diagnostics::{Diagnostic, Report, Result};
-use gl_types::{Stage, TexelFormat, Texels, TextureKind};
+use gl_types::{Stage, TexelFormat, Texels, TextureKind, Wrap};
+use glsl::queries::places;
 use inspect::analysis::lattice;
 use inspect::probe::DrawProbe;
+use render::SampledTexture;
 
 use super::commands;
-use glsl::queries::places;
 
 /// Whether a texture tiles: its opposite borders differ little more than adjacent rows or columns do.
 fn tiles(texels: &Texels) -> bool {
@@ -54,9 +55,16 @@ pub fn find(draw: &DrawProbe<'_>, report: &mut Report) -> Result<()> {
             .filter(|shader| shader.stage <= Stage::Evaluation)
     };
 
-    for (name, id, texture) in draw.call.program().sampled(draw.probe.inputs.values) {
+    for SampledTexture {
+        sampler: name,
+        bound,
+        texture,
+    } in draw.call.program().sampled(draw.probe.inputs.values)
+    {
+        let id = bound.texture;
         let declared = &draw.probe.scene().textures[id];
-        let repeats = !declared.sampling.clamp
+        let repeats = bound.parameters.sampler.wrap_modes(declared.sampling)[..2]
+            .contains(&Wrap::Repeat)
             && declared.kind == TextureKind::Texture2D
             && !declared.files().is_empty();
         if !repeats || draw.patch_size() == 0 {

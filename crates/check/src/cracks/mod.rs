@@ -38,7 +38,12 @@ pub fn find(probe: &Probe<'_>, report: &mut Report) -> Result<()> {
     let mut groups: Vec<Group<'_>> = Vec::new();
     let mut group_indices = FxHashMap::default();
     for crack in &search.cracks {
-        let program = probe.scene().draws[crack.edges[0].patch.draw].program;
+        // Many `Program` lines can share one set of shaders, and so one fault.
+        let program = probe
+            .renderer
+            .call(crack.edges[0].patch.draw)
+            .handles
+            .pipeline;
         for kind in kinds_of(crack) {
             let index = *group_indices.entry((program, kind)).or_insert_with(|| {
                 groups.push(Group {

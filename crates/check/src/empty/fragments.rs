@@ -2,9 +2,8 @@
 
 use diagnostics::finding::LostDraw;
 use diagnostics::{Diagnostic, Result};
-use gl_types::RasterState;
-use glsl::queries::outputs;
-use glsl::queries::places;
+use gl_types::PipelineState;
+use glsl::queries::{outputs, places};
 use gpu::{Framebuffer, Query, QueryTarget};
 use inspect::analysis::survey::PrimitiveStats;
 use inspect::probe::{DrawProbe, Probe};
@@ -18,14 +17,13 @@ struct Trial {
 }
 
 impl Trial {
-    fn run(draw: &DrawProbe<'_>, raster: RasterState, background: [f32; 3]) -> Result<Self> {
+    fn run(draw: &DrawProbe<'_>, state: PipelineState, background: [f32; 3]) -> Result<Self> {
         let inputs = draw.probe.inputs;
-        let frame = Framebuffer::frame(draw.call.device(), inputs.size, 0)?;
+        let frame = draw.new_frame()?;
         let query = Query::new(draw.call.device(), QueryTarget::SamplesPassed)?;
 
-        draw.seek();
-        frame.clear(background);
-        let pixels = query.count(|| draw.call.draw_with(inputs, raster));
+        draw.clear_alone(&frame, background);
+        let pixels = query.count(|| draw.call.draw_with(inputs, state));
         let changes_picture = !picture::is_blank(&frame.read(), background);
         Ok(Self {
             pixels,
@@ -48,9 +46,8 @@ pub fn invisible_draws<'a>(
     for draw in draws {
         let query = Query::new(probe.device(), QueryTarget::SamplesPassed)?;
         let leaves_mark_on = |background: [f32; 3]| {
-            draw.seek();
-            frame.clear(background);
-            let fragments = query.count(|| draw.call.draw_with(probe.inputs, draw.call.raster()));
+            draw.clear_alone(&frame, background);
+            let fragments = query.count(|| draw.call.draw_with(probe.inputs, draw.state_alone()));
             fragments > 0 && (draws.len() > FEW || !picture::is_blank(&frame.read(), background))
         };
         if !leaves_mark_on([0.0; 3]) && !leaves_mark_on([1.0; 3]) {
@@ -65,16 +62,30 @@ pub fn why_picture_is_unchanged(
     draw: &DrawProbe<'_>,
     survey: &PrimitiveStats,
 ) -> Result<Diagnostic> {
-    let raster = draw.call.raster();
+    let state = draw.state_alone();
     let background = draw.probe.scene().final_background();
-    let alone = Trial::run(draw, raster, background)?;
+    let alone = Trial::run(draw, state, background)?;
     if alone.pixels > 0 {
-        return why_pixels_do_not_show(draw, &alone);
+        return why_rejected(draw)?.map_or_else(|| why_pixels_do_not_show(draw, &alone), Ok);
+    }
+    if state.scissors[0].is_some()
+        && Trial::run(
+            draw,
+            PipelineState {
+                scissors: Default::default(),
+                ..state
+            },
+            background,
+        )?
+        .pixels
+            > 0
+    {
+        return Ok(Diagnostic::new(LostDraw::Scissored, draw.span()));
     }
 
-    let untested = RasterState {
+    let untested = PipelineState {
         depth_test: false,
-        ..raster
+        ..state
     };
     if Trial::run(draw, untested, background)?.pixels > 0 {
         return Ok(fails_depth_test(draw));
@@ -136,11 +147,11 @@ fn why_pixels_do_not_show(draw: &DrawProbe<'_>, alone: &Trial) -> Result<Diagnos
         return Ok(Diagnostic::new(LostDraw::Hidden { pixels }, draw.span()));
     }
 
-    let raster = draw.call.raster();
+    let state = draw.state_alone();
     let background = draw.probe.scene().final_background();
     // A colour that merely equals the background shows on the opposite one. A transparent colour shows on neither.
     let contrasting = background.map(|channel| if channel < 0.5 { 1.0 } else { 0.0 });
-    if raster.blend && !Trial::run(draw, raster, contrasting)?.changes_picture {
+    if state.blend[0].enabled && !Trial::run(draw, state, contrasting)?.changes_picture {
         return Ok(Diagnostic::new(LostDraw::ZeroAlpha { pixels }, &color));
     }
 
@@ -148,4 +159,37 @@ fn why_pixels_do_not_show(draw: &DrawProbe<'_>, alone: &Trial) -> Result<Diagnos
         LostDraw::BackgroundColor { pixels },
         &color,
     ))
+}
+
+/// Explains a draw with a stencil test or a depth function of its own, if none of its fragments passes in the real frame.
+fn why_rejected(draw: &DrawProbe<'_>) -> Result<Option<Diagnostic>> {
+    let state = draw.call.pipeline_state();
+    if !state.stencil_test && state.depth_func == PipelineState::DEFAULT.depth_func {
+        return Ok(None);
+    }
+    let probe = draw.probe;
+    let frame = probe.renderer.new_frame(probe.inputs.size, None)?;
+    probe
+        .cursor
+        .redraw(&frame, probe.renderer.step_of(draw.call.id), |call| {
+            call.draw_with(probe.inputs, call.pipeline_state());
+            Ok(())
+        })?;
+
+    let query = Query::new(probe.device(), QueryTarget::SamplesPassed)?;
+    let passes = |state: PipelineState| {
+        draw.seek();
+        query.count(|| draw.call.draw_with(probe.inputs, state.writing_nothing())) > 0
+    };
+    if passes(state) {
+        return Ok(None);
+    }
+    let by_stencil = !passes(PipelineState {
+        depth_test: false,
+        ..state
+    });
+    Ok(Some(Diagnostic::new(
+        LostDraw::Rejected { by_stencil },
+        draw.span(),
+    )))
 }

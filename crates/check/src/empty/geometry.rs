@@ -3,12 +3,12 @@
 use diagnostics::Diagnostic;
 use diagnostics::finding::{LostDraw, OffScreen};
 use gl_types::{ClipPlane, CullFace, Stage};
+use glsl::queries::places;
 use inspect::analysis::survey::PrimitiveStats;
 use inspect::probe::DrawProbe;
 use scene::ClipPlanes;
 
 use crate::positions::at_position;
-use glsl::queries::places;
 
 /// Returns the reason that none of a draw's primitives reaches the rasteriser, or `None` if some do.
 pub fn why_not_rasterized(draw: &DrawProbe<'_>, survey: &PrimitiveStats) -> Option<Diagnostic> {
@@ -74,7 +74,7 @@ fn all_culled(draw: &DrawProbe<'_>, survey: &PrimitiveStats) -> Diagnostic {
     let evaluation = draw.translation().shader(Stage::Evaluation);
     let finding = LostDraw::AllCulled {
         triangles: survey.culled,
-        culls_back_faces: draw.call.raster().cull == CullFace::Back,
+        culls_back_faces: draw.call.pipeline_state().cull == CullFace::Back,
         is_tessellated: evaluation.is_some(),
     };
     let winding = evaluation.and_then(places::winding);

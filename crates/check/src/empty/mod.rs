@@ -9,14 +9,14 @@ mod geometry;
 
 use diagnostics::finding::LostDraw;
 use diagnostics::{Code, Context, Diagnostic, Report, Result};
-use gl_types::Stage;
+use gl_types::{Blend, CullFace, Stage};
+use glsl::queries::places;
 use inspect::analysis::levels;
 use inspect::analysis::survey::PrimitiveStats;
 use inspect::probe::{DrawProbe, Probe};
 use scene::{Binding, Bound, Control, DrawId, Scene, Step};
 
 use super::positions;
-use glsl::queries::places;
 
 /// Reports why each draw of an empty frame shows nothing.
 pub fn explain(probe: &Probe<'_>, report: &mut Report) -> Result<()> {
@@ -51,7 +51,7 @@ const MAX_LOST_DRAWS: usize = 3;
 pub fn explain_lost(probe: &Probe<'_>, report: &mut Report) -> Result<()> {
     let draws: Vec<DrawProbe<'_>> = probe
         .draws()
-        .filter(|draw| draw.call.draw.is_in_frame())
+        .filter(|draw| draw.call.draw.is_in_frame() && is_meant_to_show(draw))
         .collect();
     // The frame shows something, so a lone draw is not lost.
     if draws.len() < 2 {
@@ -85,6 +85,19 @@ pub fn explain_lost(probe: &Probe<'_>, report: &mut Report) -> Result<()> {
         }));
     }
     Ok(())
+}
+
+/// Whether a draw is there for its own colours, and not for the depth, the stencil or a query.
+fn is_meant_to_show(draw: &DrawProbe<'_>) -> bool {
+    let state = &draw.call.draw.state.pipeline;
+    // With other blending, a draw that rightly changes the picture can leave both black and white as they are.
+    let has_plain_colors = state.logic_op.is_none()
+        && state.color_masks[0] == [true; 4]
+        && (!state.blend[0].enabled || state.blend[0] == Blend::BY_ALPHA);
+    state.writes_color()
+        && has_plain_colors
+        && state.cull != CullFace::FrontAndBack
+        && draw.call.draw.query.is_none()
 }
 
 /// Whether several visible draws share the program and model matrix of `part`, as the walls of a skybox do.
@@ -123,10 +136,11 @@ fn can_be_switched_off(draw: &DrawProbe<'_>) -> bool {
 /// under `Once`, or go only to a transform feedback buffer or a texture.
 fn nothing_goes_to_frame(probe: &Probe<'_>) -> Option<Diagnostic> {
     let scene = probe.scene();
-    if probe
-        .renderer
-        .calls()
-        .any(|call| call.runs() && call.draw.is_in_frame())
+    if scene.blits_frame()
+        || probe
+            .renderer
+            .calls()
+            .any(|call| call.runs() && call.draw.is_in_frame())
     {
         return None;
     }
@@ -144,10 +158,7 @@ fn nothing_goes_to_frame(probe: &Probe<'_>) -> Option<Diagnostic> {
 
 /// Returns the last draw that comes before a `Clear` of the frame.
 fn last_draw_before_clear(scene: &Scene) -> Option<DrawId> {
-    let clear = scene
-        .steps
-        .iter()
-        .rposition(|step| matches!(step, Step::Clear { target: None, .. }))?;
+    let (clear, _) = scene.last_color_clear(None, scene.steps.len())?;
     scene.steps[..clear]
         .iter()
         .rev()
@@ -177,6 +188,11 @@ fn why_lost(
     if !draw.call.draw.is_in_frame() {
         return Ok(None);
     }
+    // A pre-pass writes no colour on purpose, so it is blamed only if it is the last draw.
+    if !draw.call.draw.state.pipeline.writes_color() {
+        let is_last = scene::ordinal(draw.call.id) + 1 == draw.probe.scene().draws.len();
+        return Ok(is_last.then(|| LostDraw::WritesNoColor.into()));
+    }
     if last_cleared_draw.is_some_and(|last| draw.call.id <= last) {
         return Ok(Some(LostDraw::ClearedLater.into()));
     }
@@ -185,8 +201,10 @@ fn why_lost(
 
 fn why_no_primitives(draw: &DrawProbe<'_>) -> Result<Option<Diagnostic>> {
     let too_few = Diagnostic::from(LostDraw::TooFewVertices);
-    // A live draw takes its counts from a GPU buffer.
-    if draw.call.handles.is_live && draw.call.full_range().vertices.is_empty() {
+    if !draw.call.meets_condition() {
+        return Ok(Some(LostDraw::ConditionFails.into()));
+    }
+    if draw.call.reads_counts_back() && draw.call.full_range().vertices.is_empty() {
         return Ok(Some(LostDraw::IndirectCountsTooLow.into()));
     }
     if draw.call.full_range().vertices.is_empty() {
