@@ -35,14 +35,14 @@ impl Frames {
             bare.push(BareDraw::new(
                 &call.bindings.program,
                 &call.vertices.array,
-                call.raster(),
+                call.pipeline_state(),
                 call.mesh.patch_size,
                 range.vertices.end,
                 range.instances.end,
             ));
         }
 
-        let frame = session.new_frame(0).expect("a frame");
+        let frame = session.new_frame(None).expect("a frame");
         let frames = Self {
             session,
             frame,

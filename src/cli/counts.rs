@@ -17,6 +17,7 @@ pub struct FrameCounts {
 pub struct DrawCounts {
     pub line: usize,
     pub program: String,
+    pub pass: Option<String>,
     /// The number of vertices per instance.
     pub vertices: u32,
     pub instances: u32,
@@ -32,6 +33,7 @@ impl FrameCounts {
             draws.push(DrawCounts {
                 line: call.draw.span.line(),
                 program: session.scene().programs[call.draw.program].name.clone(),
+                pass: call.draw.pass.as_deref().map(String::from),
                 vertices: call.counts().vertices,
                 instances: call.instances(),
                 patches: u64::from(call.patches()) * u64::from(call.instances()),

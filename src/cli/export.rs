@@ -6,6 +6,7 @@ use diagnostics::{Code, Diagnostic, Report, Severity, console, counted};
 use inspect::CapturePoint;
 use inspect::buffer_table::{self, BufferTable};
 use inspect::export::{self, Counts, Format};
+use scene::DrawName;
 use serde_json::json;
 use session::{Headless, Session};
 
@@ -38,6 +39,9 @@ pub struct Export {
     /// Where in the pipeline to capture the geometry
     #[arg(long, value_enum, default_value = "final")]
     stage: StageFlag,
+    /// Save only the draws of this program or pass, or the draw on this line
+    #[arg(long, value_name = "NAME|LINE", conflicts_with = "buffer")]
+    draw: Option<DrawName>,
     /// Save the contents of one of the scene's buffers after the frame, instead of the geometry
     #[arg(long, value_name = "NAME", conflicts_with = "stage")]
     buffer: Option<String>,
@@ -70,11 +74,12 @@ impl Export {
             return self.save_buffer(&session, name);
         }
 
-        // Run the frame's draws into textures first, since the draws that are exported may sample them.
-        session.fill_targets()?;
-
         let mut notes = Report::default();
-        let counts = export::write(&session.probe(), point, &self.output, format, &mut notes)?;
+        let mut probe = session.probe();
+        if let Some(name) = &self.draw {
+            probe = probe.only(session.scene().draws_named(name)?);
+        }
+        let counts = export::write(&probe, point, &self.output, format, &mut notes)?;
         console::show(&notes, Severity::Note);
 
         let file = self.output.display().to_string();

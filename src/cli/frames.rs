@@ -11,6 +11,7 @@ use indicatif::ProgressBar;
 use inspect::overlay::{self, Overlay, OverlayOptions};
 use inspect::text_renderer::{Anchor, TextRenderer};
 use inspect::trace::painting::{Painting, Show};
+use scene::DrawId;
 use serde::Serialize;
 use session::{Headless, Session};
 
@@ -29,6 +30,10 @@ pub struct FrameExtras<'a> {
     pub labels: bool,
     /// Whether to count each frame's primitives, which means waiting for the driver.
     pub counts: bool,
+    /// The draw after which to stop.
+    pub until: Option<DrawId>,
+    /// The framebuffer in which to show that draw's target, if it is a texture.
+    pub target_frame: Option<Framebuffer>,
 }
 
 #[derive(Serialize)]
@@ -93,7 +98,10 @@ impl<'a> FrameMaker<'a> {
 
     /// Returns the size of each frame in pixels.
     pub fn size(&self) -> [u32; 2] {
-        self.session.size
+        self.extras
+            .target_frame
+            .as_ref()
+            .map_or(self.session.size, |frame| frame.size)
     }
 
     /// Draws frame `index` of the sequence, with its overlays and label, and returns the image.
@@ -110,14 +118,27 @@ impl<'a> FrameMaker<'a> {
 
         let mut picture = self.draw_plain(&frame.label)?;
         if let (Some(show), None) = (&self.extras.show, &self.log.painting) {
-            self.log.painting = Some(Painting::new(&self.session.probe(), show)?);
+            self.log.painting = Some(Painting::new(
+                &self.session.probe(),
+                show,
+                self.extras.until,
+            )?);
         }
-        if !self.extras.overlays.is_empty() || self.log.painting.is_some() {
+        if !self.extras.overlays.is_empty()
+            || self.log.painting.is_some()
+            || self.extras.until.is_some()
+        {
             let options = OverlayOptions {
                 painting: self.log.painting.as_ref(),
+                until: self.extras.until,
                 ..OverlayOptions::of(self.extras.overlays)
             };
-            picture = overlay::picture(&self.session.probe(), &self.framebuffer, options)?;
+            let framebuffer = self
+                .extras
+                .target_frame
+                .as_ref()
+                .unwrap_or(&self.framebuffer);
+            picture = overlay::picture(&self.session.probe(), framebuffer, options)?;
         }
         if self.extras.labels && !frame.label.is_empty() {
             write_in_corner(&mut picture, &frame.label);
@@ -148,7 +169,10 @@ impl<'a> FrameMaker<'a> {
         }
 
         let picture = self.framebuffer.read();
-        if self.log.explanation.is_none() && session.is_empty(&picture) {
+        if self.log.explanation.is_none()
+            && self.extras.until.is_none()
+            && session.is_empty(&picture)
+        {
             let explanation = self.log.explanation.insert(Report::default());
             check::explain_empty(&session.probe(), explanation);
         }

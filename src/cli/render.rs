@@ -4,8 +4,10 @@ use std::io;
 use std::path::PathBuf;
 
 use diagnostics::{Report, Severity, console, limits};
+use gpu::Framebuffer;
 use image::{RgbImage, imageops};
 use inspect::overlay::Overlay;
+use scene::DrawName;
 use serde_json::json;
 use session::Headless;
 use texture::picture::{self, Format};
@@ -34,9 +36,12 @@ pub struct Render {
     /// on, or as one animated gif
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
-    /// Samples per pixel
-    #[arg(long, value_name = "N", default_value_t = 1)]
-    msaa: u32,
+    /// Samples per pixel [default: the scene's Samples, else 1]
+    #[arg(long, value_name = "N")]
+    msaa: Option<u32>,
+    /// Stop after the last draw of this program or pass, or the draw on this line, and show its target
+    #[arg(long, value_name = "NAME|LINE")]
+    draw: Option<DrawName>,
     /// The overlays to draw over the scene
     #[arg(long, value_delimiter = ',', value_name = "LIST")]
     overlay: Vec<Overlay>,
@@ -82,6 +87,21 @@ impl Render {
         });
         let sequence = Sequence::new(&session, self.sweep.as_ref(), animation)?;
         let framebuffer = session.new_frame(self.msaa)?;
+        let until = match &self.draw {
+            Some(name) => session.scene().draws_named(name)?.pop(),
+            None => None,
+        };
+        let target_frame = until
+            .map(|draw| session.renderer.call(draw))
+            .filter(|call| call.draw.target.is_some())
+            .map(|call| {
+                Framebuffer::frame(
+                    session.device(),
+                    call.target_size(session.frame_inputs()),
+                    0,
+                )
+            })
+            .transpose()?;
 
         let paths = self.output_paths(format, sequence.count());
         let inputs = headless.inputs();
@@ -95,6 +115,8 @@ impl Render {
             show: self.show.show(),
             labels: self.sheet,
             counts: self.json,
+            until,
+            target_frame,
         };
         let mut maker = FrameMaker::new(&mut headless, session, sequence, framebuffer, extras);
         if self.sheet {

@@ -18,6 +18,8 @@ use super::options::{Opened, SceneOptions, Timeout};
 
 /// How many times the frame is timed. The fastest time is reported.
 const ROUNDS: usize = 3;
+/// The most draws that the text describes one by one.
+const MAX_LISTED_DRAWS: usize = 12;
 
 /// Print tessellation statistics for each draw
 #[derive(clap::Args)]
@@ -52,7 +54,7 @@ impl Stats {
             rows.push(DrawSummary {
                 counts,
                 stats: DrawStats::of(&draw)?,
-                has_counts_in_buffer: draw.call.handles.is_live,
+                has_counts_in_buffer: draw.call.reads_counts_back(),
                 milliseconds: times.draws.get(draw.call.id).copied().unwrap_or(0.0),
             });
         }
@@ -71,14 +73,8 @@ impl Stats {
             return Ok(Answer::Yes);
         }
 
-        let mut paragraphs: Vec<(usize, String)> = rows
-            .iter()
-            .map(|row| (row.counts.line, row.to_text()))
-            .collect();
-        paragraphs.extend(dispatches.iter().map(|row| (row.line, row.to_text())));
-        paragraphs.sort_by_key(|(line, _)| *line);
-        for (_, text) in paragraphs {
-            console::out(text)?;
+        for paragraph in paragraphs(rows, &dispatches) {
+            console::out(paragraph)?;
         }
         let FrameCounts {
             primitives,
@@ -95,6 +91,38 @@ impl Stats {
     }
 }
 
+/// Returns the text for each draw and dispatch, in the scene's order. Of a large frame's draws, it returns only the
+/// costliest, in order of their time, and then a sum of the rest.
+fn paragraphs(mut draws: Vec<DrawSummary<'_>>, dispatches: &[DispatchRow]) -> Vec<String> {
+    let of_dispatches = dispatches.iter().map(|row| (row.line, row.to_text()));
+    if draws.len() <= MAX_LISTED_DRAWS {
+        let mut all: Vec<(usize, String)> = draws
+            .iter()
+            .map(|row| (row.counts.line, row.to_text()))
+            .chain(of_dispatches)
+            .collect();
+        all.sort_by_key(|(line, _)| *line);
+        return all.into_iter().map(|(_, text)| text).collect();
+    }
+
+    draws.sort_by(|one, other| other.milliseconds.total_cmp(&one.milliseconds));
+    let (costliest, rest) = draws.split_at(MAX_LISTED_DRAWS);
+    let mut all = vec![format!(
+        "the {MAX_LISTED_DRAWS} costliest of {} draws:\n",
+        draws.len()
+    )];
+    all.extend(costliest.iter().map(DrawSummary::to_text));
+    let primitives: u64 = rest.iter().map(|row| row.counts.primitives).sum();
+    let milliseconds: f64 = rest.iter().map(|row| row.milliseconds).sum();
+    all.push(format!(
+        "{}: {} in {milliseconds:.2} ms; `--json` lists them all\n",
+        counted(rest.len() as u64, "other draw"),
+        counted(primitives, "primitive")
+    ));
+    all.extend(of_dispatches.map(|(_, text)| text));
+    all
+}
+
 /// The fastest times of the frame and of each draw and dispatch, in milliseconds. These are
 /// wall-clock times, because llvmpipe's timer queries are unusable.
 struct Times {
@@ -106,7 +134,7 @@ struct Times {
 impl Times {
     fn of(session: &Session) -> diagnostics::Result<Self> {
         let device = session.device();
-        let framebuffer = session.new_frame(0)?;
+        let framebuffer = session.new_frame(None)?;
         let mut times = Self {
             frame: f64::INFINITY,
             draws: ArenaMap::new(),
@@ -205,6 +233,7 @@ impl DrawSummary<'_> {
         let DrawCounts {
             line,
             program,
+            pass,
             patches,
             primitives,
             vertices,
@@ -215,7 +244,11 @@ impl DrawSummary<'_> {
         } else {
             program
         };
-        let mut text = format!("line {line}, {program}\n");
+        let pass = pass
+            .as_ref()
+            .map(|name| format!(", in the pass {name}"))
+            .unwrap_or_default();
+        let mut text = format!("line {line}, {program}{pass}\n");
         let mut add = |name: &str, value: String| text += &format!("  {name:19} {value}\n");
 
         if self.has_counts_in_buffer {

@@ -8,6 +8,7 @@ use diagnostics::{Report, Severity, console};
 use gl_types::Stage;
 use glam::Vec2;
 use inspect::trace::{self, Expression, Query};
+use scene::DrawName;
 use session::Headless;
 
 use super::Answer;
@@ -28,9 +29,10 @@ pub struct Trace {
     /// left
     #[arg(long, value_name = "X,Y", value_parser = pixel, conflicts_with_all = ["patch", "coord", "vertex", "primitive", "invocation", "instance"])]
     pixel: Option<[u32; 2]>,
-    /// Trace the draw or dispatch on this line of the scene [default: the first that tessellates]
-    #[arg(long, value_name = "LINE")]
-    draw: Option<usize>,
+    /// Trace the first draw of this program or pass, or the draw or dispatch on this line [default: the first that
+    /// tessellates]
+    #[arg(long, value_name = "NAME|LINE")]
+    draw: Option<DrawName>,
     /// Trace this instance of the draw [default: 0]
     #[arg(long, value_name = "I")]
     instance: Option<u32>,
@@ -111,12 +113,10 @@ impl Trace {
         let Opened { session, report } =
             self.options.open(&mut Headless::default(), &self.scene)?;
         console::show(&report, Severity::Warning);
-        // Run the frame's draws into textures first, since the traced draw may sample them.
-        session.fill_targets()?;
 
         let query = Query {
             pixel: self.pixel,
-            line: self.draw,
+            draw: self.draw,
             instance: self.instance.unwrap_or(0),
             patch: self.patch,
             tess_coord: self.coord,

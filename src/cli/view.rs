@@ -23,7 +23,7 @@ pub struct View {
     overlay: Vec<Overlay>,
     #[command(flatten)]
     show: ShowOptions,
-    /// Samples per pixel [default: 4, or the driver's maximum if that is lower]
+    /// Samples per pixel, unless the scene has `Samples` [default: 4, or the driver's maximum if that is lower]
     #[arg(long, value_name = "N")]
     msaa: Option<u32>,
     /// Detect file changes by polling only, for a file system whose change events are missing or

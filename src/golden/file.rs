@@ -4,7 +4,7 @@
 use std::io::{self, Cursor};
 use std::path::{Path, PathBuf};
 
-use diagnostics::{Code, Diagnostic, Result, limits};
+use diagnostics::{Code, Diagnostic, DrawOrigin, Result, limits};
 use image::RgbImage;
 use session::Session;
 use texture::picture;
@@ -12,6 +12,8 @@ use texture::picture;
 const FORMAT: u32 = 1;
 const FORMAT_KEY: &str = "tesslab:format";
 const PRIMITIVES_KEY: &str = "tesslab:primitives";
+/// Optional, since the first goldens lack it. Its value is the counts, separated by spaces.
+const DRAWS_KEY: &str = "tesslab:draws";
 const RENDERER_KEY: &str = "tesslab:renderer";
 
 /// The length in bytes beyond which a case's name is truncated in its golden's file name.
@@ -24,6 +26,10 @@ pub struct Golden {
     /// The primitive count, summed over all the scene's draws.
     pub primitives: u64,
     pub renderer: String,
+    /// The primitive count of each draw. A stored golden may have none.
+    pub draws: Vec<u64>,
+    /// Which draw each count is of. Only a new frame has these.
+    pub origins: Vec<DrawOrigin>,
 }
 
 impl Golden {
@@ -34,6 +40,12 @@ impl Golden {
             picture: rendering.picture,
             primitives: rendering.primitives.values().sum(),
             renderer: session.device().full_name(),
+            draws: rendering.primitives.values().copied().collect(),
+            origins: rendering
+                .primitives
+                .iter()
+                .map(|(draw, _)| session.scene().origin_of(draw))
+                .collect(),
         })
     }
 
@@ -42,6 +54,14 @@ impl Golden {
             (FORMAT_KEY, FORMAT.to_string()),
             (PRIMITIVES_KEY, self.primitives.to_string()),
             (RENDERER_KEY, self.renderer.clone()),
+            (
+                DRAWS_KEY,
+                self.draws
+                    .iter()
+                    .map(u64::to_string)
+                    .collect::<Vec<_>>()
+                    .join(" "),
+            ),
         ];
         picture::encode_png(&self.picture, png::Compression::Balanced, &texts)
     }
@@ -73,6 +93,11 @@ impl Golden {
                 picture,
                 primitives,
                 renderer: text_of(RENDERER_KEY).to_owned(),
+                draws: text_of(DRAWS_KEY)
+                    .split(' ')
+                    .map_while(|count| count.parse().ok())
+                    .collect(),
+                origins: Vec::new(),
             }),
             (Ok(format), _) if format > FORMAT => {
                 let why = format!("has format {format}, from a later tesslab");

@@ -7,7 +7,7 @@ use std::path::Path;
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
-use diagnostics::{Code, Coloring, Diagnostic};
+use diagnostics::{Code, Coloring, Diagnostic, counted};
 use files::Inputs;
 use image::RgbImage;
 use serde::{Deserialize, Serialize};
@@ -134,6 +134,9 @@ fn compare_pictures(drawn: &Golden, golden: &Golden, rule: ComparisonRule) -> Ou
         ));
     }
 
+    if !faults.is_empty() {
+        faults.extend(changed_draws(drawn, golden));
+    }
     let status = if faults.is_empty() {
         Status::Passed
     } else {
@@ -154,6 +157,36 @@ fn compare_pictures(drawn: &Golden, golden: &Golden, rule: ComparisonRule) -> Ou
         comparison: Some(comparison),
         ..Outcome::of(status, faults.join("\n"))
     }
+}
+
+/// Names the first few draws whose primitive counts differ, if the golden has a count for each of several.
+fn changed_draws(drawn: &Golden, golden: &Golden) -> Vec<String> {
+    const MAX_NAMED: usize = 5;
+
+    if golden.draws.is_empty() {
+        return Vec::new();
+    }
+    if golden.draws.len() != drawn.draws.len() {
+        return vec![format!(
+            "{}, but the golden has {}",
+            counted(drawn.draws.len() as u64, "draw"),
+            golden.draws.len()
+        )];
+    }
+    let counts = drawn
+        .origins
+        .iter()
+        .zip(drawn.draws.iter().zip(&golden.draws));
+    let changed = counts.filter(|(origin, (new, old))| origin.is_one_of_several && new != old);
+    changed
+        .take(MAX_NAMED)
+        .map(|(origin, (new, old))| {
+            format!(
+                "{origin}: {}, but the golden has {old}",
+                counted(*new, "primitive")
+            )
+        })
+        .collect()
 }
 
 /// Returns a hint that describes `--forgive-edges` and says whether the images would match with it.

@@ -121,7 +121,7 @@ fn picking(session: &Session) -> Result<(), Failure> {
 /// draw changes the image.
 fn overlays(session: &Session) -> Result<(), Failure> {
     let plain = session.render()?.picture;
-    let frame = session.new_frame(0)?;
+    let frame = session.new_frame(None)?;
 
     for &overlay in Overlay::value_variants() {
         overlay::draw(&session.probe(), &frame, OverlayOptions::of(&[overlay]))?;
