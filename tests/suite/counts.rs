@@ -120,7 +120,7 @@ void main() {
     let json = folder.run("render s.glib -o s.png --json").exits(0).json();
     assert_eq!(
         json["draws"][0],
-        serde_json::json!({"line": 10, "program": "Sheet", "vertices": 8, "instances": 1, "patches": 2, "primitives": 64})
+        serde_json::json!({"line": 10, "program": "Sheet", "pass": null, "vertices": 8, "instances": 1, "patches": 2, "primitives": 64})
     );
     assert_eq!(json["draws"][1]["patches"], 15);
     assert_eq!(json["primitives"], 64 + 15 * 8 * 2);

@@ -33,6 +33,8 @@ mod messages;
 #[cfg(all(target_os = "linux", feature = "window"))]
 mod panes;
 mod passes;
+mod passes_with_tools;
+mod pipeline;
 mod safety;
 #[cfg(all(target_os = "linux", feature = "window"))]
 mod stalls;

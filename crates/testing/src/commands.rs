@@ -56,7 +56,7 @@ fn draw(
     }
     if !arguments.overlays.is_empty() {
         let options = OverlayOptions::of(&arguments.overlays);
-        picture = overlay::picture(&session.probe(), &session.new_frame(0)?, options)?;
+        picture = overlay::picture(&session.probe(), &session.new_frame(None)?, options)?;
     }
     Ok(Frame {
         picture,
@@ -71,7 +71,6 @@ fn export_csv(
 ) -> diagnostics::Result<String> {
     let folder = Folder::new();
     let path = folder.path("exported.csv");
-    session.fill_targets()?;
     export::write(
         &session.probe(),
         arguments.capture_point,

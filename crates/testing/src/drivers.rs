@@ -13,7 +13,11 @@ pub const OPENGL_4_0: [(&str, &str); 3] = [
         "MESA_EXTENSION_OVERRIDE",
         "-GL_ARB_compute_shader -GL_ARB_enhanced_layouts -GL_ARB_pipeline_statistics_query \
          -GL_ARB_shader_atomic_counters -GL_ARB_shader_image_load_store \
-         -GL_ARB_shader_storage_buffer_object -GL_ARB_shading_language_420pack",
+         -GL_ARB_shader_storage_buffer_object -GL_ARB_shading_language_420pack \
+         -GL_ARB_clip_control -GL_ARB_copy_image -GL_ARB_stencil_texturing -GL_ARB_texture_buffer_range \
+         -GL_ARB_texture_mirror_clamp_to_edge -GL_ARB_texture_stencil8 -GL_ARB_texture_view \
+         -GL_ARB_vertex_type_10f_11f_11f_rev -GL_ARB_viewport_array -GL_ARB_shader_draw_parameters \
+         -GL_EXT_texture_filter_anisotropic",
     ),
 ];
 

@@ -9,6 +9,7 @@ mod gregory;
 mod hair;
 mod lenses;
 mod meadow;
+mod passes;
 mod prepass;
 mod refinement;
 mod ripples;
