@@ -1,10 +1,8 @@
 //! The files that the benchmarks work on.
 
-use std::{
-    fmt::Write,
-    fs,
-    path::{Path, PathBuf},
-};
+use std::fmt::Write;
+use std::fs;
+use std::path::{Path, PathBuf};
 
 pub struct Stage {
     /// What a scene calls it, and what a piglit test does.
@@ -153,4 +151,33 @@ pub fn obj(triangles: usize, attributes: Attributes) -> String {
     }
 
     text
+}
+
+/// The draws of `many_draws`, each with another depth function, depth mask or front face than the one before.
+pub fn draws_that_change_state(folder: &Path, count: usize) -> String {
+    const CHANGES: [&str; 6] = [
+        "DepthFunc lequal",
+        "DepthMask off",
+        "FrontFace cw",
+        "DepthFunc less",
+        "DepthMask on",
+        "FrontFace ccw",
+    ];
+
+    let mut scene = String::new();
+    for (draw, change) in many_draws(folder, count)
+        .split_inclusive("PushMatrix\n")
+        .zip(CHANGES.iter().cycle())
+    {
+        let _ = writeln!(scene, "{draw}\n{change}");
+    }
+    scene
+}
+
+/// The draws of `many_draws`, shared between a depth pass, a pass into a texture and the frame.
+pub fn draws_in_three_passes(folder: &Path, count: usize) -> String {
+    let draws = many_draws(folder, count / 3);
+    format!(
+        "WindowSize 256 256\nTexture2D 4 256 256 depth24\nTexture2D 5 256 256\nRenderToTexture 4\n{draws}\nRenderToTexture 5\n{draws}\nRenderToTexture\n{draws}"
+    )
 }

@@ -14,17 +14,24 @@ mod peers;
 mod reload;
 mod scaling;
 
-use std::{path::Path, process::ExitCode};
+use std::path::Path;
+use std::process::ExitCode;
 
 use measure::{race, report};
 use tesslab::bench::Frames;
 
 fn frame(folder: &Path) {
     let draws = inputs::write(folder, "draws.glib", inputs::many_draws(folder, 1000));
+    let states = inputs::write(
+        folder,
+        "states.glib",
+        inputs::draws_that_change_state(folder, 2000),
+    );
     for (name, scene) in [
         ("terrain", Path::new("terrain")),
         ("teapot", Path::new("teapot")),
         ("1,000 draws", &draws),
+        ("2,000 draws that change state", &states),
     ] {
         let frames = Frames::open(scene);
         report(
@@ -59,7 +66,7 @@ fn check(folder: &Path) {
 
 type Benchmark = fn(&Path);
 
-const ALL: [(&str, Benchmark); 17] = [
+const ALL: [(&str, Benchmark); 18] = [
     ("frame", frame),
     ("check", check),
     ("render", peers::render),
@@ -76,6 +83,7 @@ const ALL: [(&str, Benchmark); 17] = [
     ("reload", reload::run),
     ("drag", drag::run),
     ("scaling", scaling::run),
+    ("passes", scaling::passes),
     ("front-end", front_end::run),
 ];
 

@@ -2,10 +2,8 @@
 
 use std::path::Path;
 
-use crate::{
-    inputs::{self, Attributes, write},
-    measure::{self, peak_of, race, tesslab},
-};
+use crate::inputs::{self, Attributes, write};
+use crate::measure::{self, peak_of, race, tesslab};
 
 /// Writes the files for one size, and gives the arguments.
 type Work = fn(&Path, usize) -> String;
@@ -114,6 +112,33 @@ pub fn run(folder: &Path) {
              {low:4.0} to {high:4.0} MB (x{:.1})",
             long / short,
             high / low
+        );
+    }
+}
+
+/// Each command on a frame of three passes, with 200 draws and with 2,000.
+pub fn passes(folder: &Path) {
+    for draws in [200, 2000] {
+        write(
+            folder,
+            &format!("{draws}.glib"),
+            inputs::draws_in_three_passes(folder, draws),
+        );
+    }
+    for command in [
+        "render -o a.png",
+        "render -o a.png --overlay wireframe",
+        "stats",
+        "export -o a.obj",
+        "check",
+        "trace --pixel 0,255",
+    ] {
+        let go =
+            |draws: u32| measure::run(&mut tesslab(folder, &format!("{command} {draws}.glib")), 0);
+        let [short, long] = race(3, || go(200), || go(2000));
+        println!(
+            "{command:36} on 200 draws and on 2,000: {short:5.0} to {long:5.0} ms (x{:.1})",
+            long / short
         );
     }
 }
