@@ -1,7 +1,7 @@
 //! Determines which code may run, and which always runs. No finding is reported in a function that is never called.
 //!
 //! It builds the call graph and searches it twice from `main`: along every call, and along only the calls that nothing
-//! can skip. Conditions are not evaluated, so any code in a branch, or after a jump, counts as skippable.
+//! can skip. Any code in a branch, or after a jump, counts as skippable.
 
 use la_arena::ArenaMap;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -9,7 +9,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::inference::Types;
 use super::names::Names;
 use super::values::Values;
-use crate::syntax::*;
+use crate::operators::BinaryOperator;
+use crate::syntax::{ExprKind, *};
 
 /// The functions and statements of one stage that may run, and those that always run.
 #[derive(Default)]
@@ -23,10 +24,15 @@ pub struct Reachability {
     /// The end of each function's first `return`, `break`, `continue` or `discard`.
     first_jumps: ArenaMap<FunctionId, TokenId>,
     call_sites: FxHashMap<FunctionId, Vec<ExprId>>,
+    /// The statements in a branch that a comparison of constants rules out, such as `if (4 == 3)` from a template.
+    ruled_out: FxHashSet<StmtId>,
+    /// The functions that `main` reaches without passing through such a statement.
+    reached: FxHashSet<FunctionId>,
 }
 
 /// An edge of the call graph. A global's initialiser has no caller.
 struct Call {
+    is_ruled_out: bool,
     caller: Option<FunctionId>,
     callee: FunctionId,
     may_be_skipped: bool,
@@ -44,6 +50,7 @@ impl Reachability {
                 calls.push(Call {
                     caller: tree.function_of(expr),
                     callee,
+                    is_ruled_out: found.ruled_out.contains(&tree[expr].stmt),
                     // If the overload is ambiguous, none of the candidates is certain to run.
                     may_be_skipped: found.may_be_skipped(tree, expr)
                         || types.functions_called(expr).len() > 1,
@@ -58,6 +65,7 @@ impl Reachability {
                 calls.push(Call {
                     caller: None,
                     callee,
+                    is_ruled_out: false,
                     may_be_skipped: !is_main,
                 });
             }
@@ -70,12 +78,14 @@ impl Reachability {
                 calls.extend(named.map(|&callee| Call {
                     caller: stmt.function,
                     callee,
+                    is_ruled_out: false,
                     may_be_skipped: true,
                 }));
             }
         }
 
         found.may_run = reached_through(calls.iter());
+        found.reached = reached_through(calls.iter().filter(|call| !call.is_ruled_out));
         found.must_run = reached_through(calls.iter().filter(|call| !call.may_be_skipped));
         found
     }
@@ -97,6 +107,11 @@ impl Reachability {
                 is_choice || self.is_in_branch[parent]
             });
             self.is_in_branch.insert(id, is_in_branch);
+            if stmt.parent.is_some_and(|parent| {
+                self.ruled_out.contains(&parent) || is_never_chosen(tree, values, parent, id)
+            }) {
+                self.ruled_out.insert(id);
+            }
 
             let is_jump = matches!(
                 stmt.kind,
@@ -122,6 +137,14 @@ impl Reachability {
     pub fn is_dead(&self, tree: &Tree, expr: ExprId) -> bool {
         tree.function_of(expr)
             .is_some_and(|function| !self.may_run(function))
+    }
+
+    /// Whether an expression is dead, or runs only in a branch that a comparison of constants rules out.
+    pub fn is_ruled_out(&self, tree: &Tree, expr: ExprId) -> bool {
+        self.ruled_out.contains(&tree[expr].stmt)
+            || tree
+                .function_of(expr)
+                .is_some_and(|function| !self.reached.contains(&function))
     }
 
     /// Whether an expression may be skipped when the function that contains it is called.
@@ -166,4 +189,37 @@ fn reached_through<'a>(calls: impl Iterator<Item = &'a Call>) -> FxHashSet<Funct
         pending.extend(callees.remove(&Some(function)).unwrap_or_default());
     }
     reached
+}
+
+/// Returns the result of a comparison for equality between two integer constants.
+fn constant_condition(tree: &Tree, values: &Values, condition: ExprId) -> Option<bool> {
+    let ExprKind::Binary {
+        operator,
+        left,
+        right,
+    } = tree[values.origin(condition)].kind
+    else {
+        return None;
+    };
+    let is_equal = values.integer(left)? == values.integer(right)?;
+    match operator {
+        BinaryOperator::Equal => Some(is_equal),
+        BinaryOperator::NotEqual => Some(!is_equal),
+        _ => None,
+    }
+}
+
+/// Whether `parent` is an `if` whose constant conditions never lead to its branch `body`.
+fn is_never_chosen(tree: &Tree, values: &Values, parent: StmtId, body: StmtId) -> bool {
+    let StmtKind::If { branches, .. } = &tree[parent].kind else {
+        return false;
+    };
+    for branch in branches {
+        match constant_condition(tree, values, branch.condition) {
+            result if branch.body == body => return result == Some(false),
+            Some(true) => return true,
+            _ => {}
+        }
+    }
+    false
 }

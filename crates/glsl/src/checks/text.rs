@@ -101,7 +101,7 @@ fn check_third_coordinate(module: &Module, domain: Domain, report: &mut Report) 
     }
     for (expr, _) in module.tree.exprs.iter() {
         if reads_third_coordinate(module, expr)
-            && !module.reachability.is_dead(&module.tree, expr)
+            && !module.reachability.is_ruled_out(&module.tree, expr)
             && !initializes_unused_variable(module, expr)
         {
             report.push(Diagnostic::new(

@@ -2,7 +2,10 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::analysis::{Module, bounds::Bounds, dataflow::DefinitionKind, qualifiers::Storage};
+use crate::analysis::Module;
+use crate::analysis::bounds::Bounds;
+use crate::analysis::dataflow::DefinitionKind;
+use crate::analysis::qualifiers::Storage;
 use crate::syntax::{ExprId, ExprKind, FunctionId};
 use crate::translate::TranslatedShader;
 
@@ -70,8 +73,8 @@ fn read_at(module: &Module, expr: ExprId, index: ExprId) -> PatchRead {
     // A constant index counts even inside a branch, unless the shader reads `gl_PatchVerticesIn`: then it may support
     // several patch sizes, with a branch for each.
     let adapts_to_size = module.names.built_in("gl_PatchVerticesIn").is_some();
-    let is_constant =
-        module.values.integer(index).is_some() && !module.reachability.is_dead(&module.tree, index);
+    let is_constant = module.values.integer(index).is_some()
+        && !module.reachability.is_ruled_out(&module.tree, index);
     let is_meant_to_run =
         module.reachability.must_run(&module.tree, index) || (is_constant && !adapts_to_size);
 
