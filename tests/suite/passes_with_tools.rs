@@ -204,6 +204,29 @@ fn a_g_buffers_overlays_are_those_of_the_same_draw_into_the_frame() {
 }
 
 #[test]
+fn a_later_clear_of_the_depth_does_not_bring_hidden_wires_out() {
+    let sheets =
+        format!("{SHEET}Program Near\nPatchGrid 1 1 0.8\nTranslate 0 0 -0.5\nPatchGrid 3 3 0.5\n");
+    let picture = |text: &str| scene(text).render("s.glib --overlay wireframe");
+    assert!(picture(&sheets) == picture(&format!("{sheets}Clear depth")));
+}
+
+#[test]
+fn a_branch_that_constants_rule_out_reads_no_third_coordinate() {
+    for (corners, findings) in [(3, &["tesscoord-z"][..]), (4, &[])] {
+        let folder = scene(&format!("{SHEET}Program P\nPatchGrid 1 1 0.8"));
+        folder.edit(
+            "sheet.tes",
+            "void main() {",
+            &format!(
+                "float w() {{ return gl_TessCoord.z; }}\nvoid main() {{ if ({corners} == 3) w();"
+            ),
+        );
+        assert_eq!(folder.findings("s.glib"), findings);
+    }
+}
+
+#[test]
 fn render_stops_after_the_named_draw_and_shows_its_target() {
     let folder = scene(
         "\

@@ -26,7 +26,7 @@ use marks::LineStyle;
 pub use options::{Overlay, OverlayOptions};
 use paint::Paint;
 pub use pick::pick;
-use scene::MAIN_CAMERA;
+use scene::{DrawId, MAIN_CAMERA, Operation, Step};
 
 use super::analysis::cage::Cage;
 use super::analysis::cracks::{self, CrackKind};
@@ -130,7 +130,7 @@ pub fn draw(probe: &Probe<'_>, frame: &Framebuffer, options: OverlayOptions<'_>)
 }
 
 /// Brings the draws that the picture shows, but that went to a texture, into `frame`: their depth, for the lines that
-/// follow, and their colours if those are replaced.
+/// follow, and their colours if those are replaced. It also brings back depths that a later `Clear` removed.
 fn draw_other_passes(
     probe: &Probe<'_>,
     frame: &Framebuffer,
@@ -138,7 +138,12 @@ fn draw_other_passes(
     options: OverlayOptions<'_>,
 ) -> Result<()> {
     let draws = &probe.scene().draws;
-    let Some(&first) = shown.draws.iter().find(|&&id| draws[id].target.is_some()) else {
+    let steps = &probe.scene().steps[..shown.end];
+    let clears_depth = |step: &Step| matches!(*step, Step::Transfer(transfer) if matches!(probe.scene().transfers[transfer].operation, Operation::Clear { target: None, values: ClearValues { depth: Some(_), .. }, .. }));
+    let depth_cleared = steps.iter().rposition(clears_depth).unwrap_or(0);
+    let lacks_depth =
+        |&&id: &&DrawId| draws[id].target.is_some() || probe.renderer.step_of(id) < depth_cleared;
+    let Some(&first) = shown.draws.iter().find(lacks_depth) else {
         return Ok(());
     };
     let farthest = ClearValues {
