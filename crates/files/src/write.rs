@@ -8,7 +8,7 @@ use std::time::Duration;
 use std::{fs, thread};
 
 use diagnostics::{Code, Diagnostic, Result};
-use tempfile::NamedTempFile;
+use tempfile::{NamedTempFile, TempPath};
 
 use super::folder_of;
 
@@ -160,7 +160,8 @@ impl Drop for Litter {
 
 /// A complete temporary file, and the file that it is to replace.
 struct Replacement {
-    temporary: NamedTempFile,
+    /// The file is closed, so that any number can wait to be renamed.
+    temporary: TempPath,
     target: PathBuf,
 }
 
@@ -182,7 +183,10 @@ impl Replacement {
         if let Ok(old) = fs::metadata(&target) {
             temporary.as_file().set_permissions(old.permissions())?;
         }
-        Ok(Self { temporary, target })
+        Ok(Self {
+            temporary: temporary.into_temp_path(),
+            target,
+        })
     }
 
     fn rename(self) -> io::Result<()> {
@@ -193,7 +197,7 @@ impl Replacement {
 /// Renames `temporary` to `path`, retrying for a second on Windows. Windows cannot replace a file that is
 /// open, even only to read its metadata. A file watcher notified of the temporary file opens the target in
 /// that way, as do virus scanners and editors.
-fn rename_when_free(mut temporary: NamedTempFile, path: &Path) -> io::Result<()> {
+fn rename_when_free(mut temporary: TempPath, path: &Path) -> io::Result<()> {
     const PAUSE: Duration = Duration::from_millis(20);
     let mut tries_left = if cfg!(windows) { 50 } else { 0 };
 
@@ -202,7 +206,7 @@ fn rename_when_free(mut temporary: NamedTempFile, path: &Path) -> io::Result<()>
             return Err(failure.error);
         }
         tries_left -= 1;
-        temporary = failure.file;
+        temporary = failure.path;
         thread::sleep(PAUSE);
     }
     Ok(())
