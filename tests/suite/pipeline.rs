@@ -3,7 +3,7 @@
 //! A scene says in comments what the specification makes of it:
 //! - `# expect X,Y R G B` gives the colour of a pixel, counted from the top left;
 //! - `# needs 4.3` gives the OpenGL version, if it is above 4.0;
-//! - `# not-on zink` marks one that Mesa 22.3's zink draws wrongly, even from plain OpenGL calls;
+//! - `# not-on zink` marks one that Mesa 22.3's zink draws wrongly;
 //! - `# error CODE LINE` gives the error of a scene that is wrong.
 
 use std::fs;
@@ -149,6 +149,15 @@ fn no_sound_scene_gets_a_warning_or_defeats_an_inspection() {
             report.to_text(Severity::Note, diagnostics::Coloring::Plain)
         );
     }
+}
+
+#[test]
+fn a_single_frame_does_not_depend_on_earlier_ones() {
+    let arguments = format!(
+        "'{}' --set @Steps=3",
+        checkout("tests/pipeline/single-frame.glib")
+    );
+    assert_eq!(Folder::new().render(&arguments).get_pixel(2, 8).0, [51; 3]);
 }
 
 #[test]

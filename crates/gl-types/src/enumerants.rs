@@ -12,6 +12,11 @@ macro_rules! enumerants {
             /// Every constant, with its OpenGL name in lower case and without `GL_`.
             pub const NAMED: &[(&str, Self)] = &[$(($name, Self::$variant),)*];
 
+            /// Returns the constant whose value in OpenGL is `value`.
+            pub fn from_gl(value: u32) -> Option<Self> {
+                match value { $($value => Some(Self::$variant),)* _ => None }
+            }
+
             pub fn name(self) -> &'static str {
                 match self {
                     $(Self::$variant => $name,)*

@@ -15,6 +15,7 @@ impl Feature {
     pub const IMAGES: Self = Self::new(420, "GL_ARB_shader_image_load_store");
     pub const TEXTURE_STORAGE: Self = Self::new(420, "GL_ARB_texture_storage");
     pub const COPY_IMAGE: Self = Self::new(430, "GL_ARB_copy_image");
+    pub const FRAMEBUFFER_PARAMETERS: Self = Self::new(430, "GL_ARB_framebuffer_no_attachments");
     pub const STENCIL_TEXTURING: Self = Self::new(430, "GL_ARB_stencil_texturing");
     pub const STORAGE_BLOCKS: Self = Self::new(430, "GL_ARB_shader_storage_buffer_object");
     pub const TEXTURE_BUFFER_RANGE: Self = Self::new(430, "GL_ARB_texture_buffer_range");

@@ -9,6 +9,8 @@ pub struct FrameFormat {
     pub samples: u32,
     pub color: TexelFormat,
     pub depth_stencil: TexelFormat,
+    /// Whether the rows are stored top first, as Mesa stores a window's. That moves the samples, and decides ties at edges.
+    pub is_flipped: bool,
 }
 
 impl Default for FrameFormat {
@@ -17,6 +19,7 @@ impl Default for FrameFormat {
             samples: 0,
             color: TexelFormat::RGBA8,
             depth_stencil: TexelFormat::Depth24,
+            is_flipped: false,
         }
     }
 }

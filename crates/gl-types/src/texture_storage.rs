@@ -35,7 +35,7 @@ impl TextureTarget {
 }
 
 /// The arguments of `glTexStorage*`.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct TextureStorage {
     pub target: TextureTarget,
     pub format: TexelFormat,
@@ -60,6 +60,15 @@ impl TextureStorage {
         let mut size = self.size;
         for side in &mut size[..self.shrinking_axes()] {
             *side = side.checked_shr(level).unwrap_or(0).max(1);
+        }
+        size
+    }
+
+    /// Returns a size for level 0 that gives level `level` this storage's size.
+    pub fn size_before(&self, level: u32) -> [u32; 3] {
+        let mut size = self.size;
+        for side in &mut size[..self.shrinking_axes()] {
+            *side = side.saturating_mul(2u32.saturating_pow(level));
         }
         size
     }

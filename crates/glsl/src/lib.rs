@@ -38,7 +38,7 @@ pub use options::{Diagonals, HostLocation, HostMacro, Options, Prelude, Selectio
 pub use queries::outputs::Output;
 pub use queries::uniform_blocks::Usage;
 pub use queries::usage::{Use, Uses};
-pub use translate::{TranslatedShader, Translation, Variable};
+pub use translate::{TranslatedShader, Translation, Variable, is_legacy_state, is_legacy_uniform};
 pub use types::{BaseType, Type};
 
 /// Whether GLSL has a function of this name.

@@ -83,6 +83,8 @@ pub struct Options {
     /// The maximum number of textures that the scene renders to at once.
     pub targets: usize,
     pub locations: Vec<HostLocation>,
+    /// Whether the scene sets any of the fixed-function state, such as `gl_LightSource`.
+    pub sets_legacy_state: bool,
 }
 
 impl Options {

@@ -131,6 +131,9 @@ pub(super) struct Functions {
     pub tex_sub_image_1d: TexSubImage1D,
     pub tex_image_3d_multisample: TexImage3DMultisample,
     pub sampler_integers: unsafe extern "system" fn(sampler: u32, name: u32, values: *const i32),
+    /// `glFramebufferParameteri`, from OpenGL 4.3.
+    pub framebuffer_parameter:
+        Option<unsafe extern "system" fn(target: u32, name: u32, value: i32)>,
     /// `glClipControl`, from OpenGL 4.5.
     pub clip_control: Option<unsafe extern "system" fn(origin: u32, depth: u32)>,
     /// `glTexBufferRange`, from OpenGL 4.3.
@@ -179,6 +182,7 @@ impl Functions {
                 tex_image_3d_multisample: load(loader, c"glTexImage3DMultisample")?,
                 sampler_integers: load(loader, c"glSamplerParameterIiv")?,
                 clip_control: load(loader, c"glClipControl"),
+                framebuffer_parameter: load(loader, c"glFramebufferParameteri"),
                 texture_buffer_range: load(loader, c"glTexBufferRange"),
                 texture_view: load(loader, c"glTextureView"),
                 get_uniform: load(loader, c"glGetUniformdv")?,

@@ -39,6 +39,7 @@ pub use context::headless;
 pub use device::Device;
 pub use exit::exit_at_once;
 pub use feedback::{Feedback, SharedFeedback};
+pub use formats::GlFormat;
 pub use framebuffer::{Attachment, Framebuffer};
 pub use heap::prepare_heap;
 pub use pipeline_state::SavedState;

@@ -273,6 +273,12 @@ impl Program {
         }
     }
 
+    /// Enables those of the clip distances that the bound program writes whose bits are set in `wanted`.
+    pub fn enable_clip_distances(&self, wanted: u32) {
+        self.device
+            .enable_clip_distances(self.clip_distances & wanted);
+    }
+
     /// Returns the local work group size. The program must be a compute program.
     pub fn work_group_size(&self) -> [u32; 3] {
         let mut size = [0; 3];

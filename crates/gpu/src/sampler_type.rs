@@ -54,7 +54,7 @@ const IMAGE_TARGETS: [TextureTarget; 11] = {
 impl SamplerType {
     /// Converts an OpenGL type enumerant. Returns `None` for a type that no scene command can supply a
     /// texture for.
-    pub(super) fn of(ty: u32) -> Option<Self> {
+    pub fn of(ty: u32) -> Option<Self> {
         let first_images = [
             (ScalarType::Float, glow::IMAGE_1D),
             (ScalarType::Int, glow::INT_IMAGE_1D),

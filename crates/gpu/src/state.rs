@@ -57,6 +57,9 @@ impl Device {
     /// distance that is enabled but not written.
     pub(super) fn enable_clip_distances(&self, wanted: u32) {
         let changed = self.clip_distances.replace(wanted) ^ wanted;
+        if changed == 0 {
+            return;
+        }
         for index in 0..self.limits.clip_distances.min(u32::BITS) {
             let bit = 1 << index;
             if changed & bit != 0 {

@@ -74,7 +74,10 @@ impl BufferVariable {
 /// A shader storage or atomic counter binding point that the program uses.
 pub struct StorageBinding {
     pub kind: BindingKind,
+    /// The binding point that the shader declares.
     pub binding: u32,
+    /// The binding point that OpenGL uses. Each storage block has its own, so that the scene can feed them apart.
+    slot: u32,
     /// The name of the storage block, or of the first atomic counter.
     pub name: String,
     /// The variables in the buffer, sorted by offset.
@@ -224,8 +227,14 @@ fn storage_blocks(device: &Rc<Device>, program: glow::Program) -> Result<Vec<Sto
             index,
             [glow::BUFFER_BINDING, glow::BUFFER_DATA_SIZE],
         );
+        unsafe {
+            device
+                .gl
+                .shader_storage_block_binding(program, index, index)
+        };
         blocks.push(StorageBinding {
             kind: BindingKind::Storage,
+            slot: index,
             binding: binding as u32,
             name: interfaces.name(glow::SHADER_STORAGE_BLOCK, index),
             variables: Vec::new(),
@@ -268,6 +277,7 @@ fn counter_buffers(device: &Rc<Device>, program: glow::Program) -> Result<Vec<St
         buffers.push(StorageBinding {
             kind: BindingKind::Atomic,
             binding: binding as u32,
+            slot: binding as u32,
             name: variables
                 .first()
                 .map(|first| first.name.clone())
@@ -362,7 +372,7 @@ impl StorageBinding {
         unsafe {
             buffer.device.gl.bind_buffer_range(
                 target,
-                self.binding,
+                self.slot,
                 Some(buffer.id),
                 range.start as i32,
                 bytes as i32,

@@ -20,8 +20,8 @@ use crate::loaded::LoadedScene;
 pub fn check_bindings(call: ProgramCall<'_>, report: &mut Report) -> Result<()> {
     let program = &call.bindings.program;
 
-    for storage in &program.storage {
-        if let Some(bound) = call.state.bound(storage.kind, storage.binding) {
+    for (storage, &binding) in program.storage.iter().zip(&call.bindings.storage_bindings) {
+        if let Some(bound) = call.state.bound(storage.kind, binding) {
             check_size(call, bound, &storage.name, storage.min_bytes())?;
             continue;
         }
@@ -29,7 +29,7 @@ pub fn check_bindings(call: ProgramCall<'_>, report: &mut Report) -> Result<()> 
         let finding = Binding::UnsetBuffer {
             name: user_names(&storage.name),
             kind: storage.kind,
-            binding: storage.binding,
+            binding,
         };
         let place = call.scene().programs[call.line]
             .span
@@ -210,7 +210,8 @@ fn reads(call: DrawCall<'_>, buffer: BufferId) -> bool {
     let storage = program
         .storage
         .iter()
-        .map(|storage| (storage.kind, storage.binding));
+        .zip(&call.bindings.storage_bindings)
+        .map(|(storage, &binding)| (storage.kind, binding));
     let blocks = call
         .bindings
         .block_bindings

@@ -111,8 +111,11 @@ fn check_headings(call: DrawCall<'_>, tables: &[&Mesh], report: &mut Report) {
 }
 
 fn unused_attribute(input: &str, inputs: &[&str]) -> Option<Diagnostic> {
-    // An attribute that is given by location has no name to check.
-    if inputs.contains(&without_index(input)) || input.parse::<u32>().is_ok() {
+    // An attribute that is given by location has no name to check, and a built-in one has no declaration.
+    if inputs.contains(&without_index(input))
+        || input.starts_with("gl_")
+        || input.parse::<u32>().is_ok()
+    {
         return None;
     }
 

@@ -99,6 +99,9 @@ impl<'a> ProgramCall<'a> {
     pub fn prepare(&self, frame: FrameInputs<'_>, matrices: &Matrices) {
         crate::watchdog::note_work(self.span);
         self.bindings.program.bind();
+        self.bindings
+            .program
+            .enable_clip_distances(self.state.clip_distances);
         self.device().set_seamless_cube_maps(
             self.state.seamless_cube_maps || self.pipeline.translation.is_vulkan_or_es,
         );
@@ -214,8 +217,8 @@ impl<'a> ProgramCall<'a> {
         } = self.resources;
         let program = &self.bindings.program;
 
-        for storage in &program.storage {
-            match self.state.bound(storage.kind, storage.binding) {
+        for (storage, &binding) in program.storage.iter().zip(&self.bindings.storage_bindings) {
+            match self.state.bound(storage.kind, binding) {
                 Some(bound) => storage.bind(&buffers[bound.buffer], loaded.range_of(bound)),
                 None => storage.bind_zeros(),
             }

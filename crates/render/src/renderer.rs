@@ -330,6 +330,7 @@ fn can_follow(before: &DrawState, state: &DrawState) -> bool {
         camera,
         pipeline,
         seamless_cube_maps,
+        clip_distances,
         levels,
         textures,
         texture_matrix,
@@ -348,6 +349,7 @@ fn can_follow(before: &DrawState, state: &DrawState) -> bool {
         && *color == before.color
         && *camera == before.camera
         && *pipeline == before.pipeline
+        && *clip_distances == before.clip_distances
         && *seamless_cube_maps == before.seamless_cube_maps
         && *levels == before.levels
         && *textures == before.textures

@@ -16,6 +16,11 @@ impl Renderer {
         self.has_state
     }
 
+    /// Returns whether a frame starts from what the one before left in the buffers and textures.
+    pub fn carries_state_over(&self) -> bool {
+        self.has_state && !self.scene().is_single_frame
+    }
+
     pub fn frames_past(&self) -> u32 {
         self.resources.timeline.frames_past.get()
     }
@@ -48,7 +53,12 @@ impl Renderer {
         timeline.before.take();
         timeline.frames_past.set(0);
         self.rewind();
-        for steps in 0..inputs.values.steps {
+        let earlier_frames = if self.scene().is_single_frame {
+            0
+        } else {
+            inputs.values.steps
+        };
+        for steps in 0..earlier_frames {
             let values = Values {
                 steps,
                 ..inputs.values.clone()
@@ -62,7 +72,7 @@ impl Renderer {
             );
             timeline.frames_past.set(steps + 1);
         }
-        if inputs.values.steps > 0 {
+        if earlier_frames > 0 {
             timeline
                 .before
                 .replace(Some(Snapshot::take(&self.resources)));
@@ -96,7 +106,7 @@ impl Renderer {
 
     /// Completes the current frame with `inputs`, and makes its result the starting state of the next frame.
     pub fn advance(&self, inputs: FrameInputs<'_>) {
-        if self.has_state {
+        if self.carries_state_over() {
             let timeline = &self.resources.timeline;
             FrameCursor::new(self, inputs).seek_end();
             timeline
@@ -112,7 +122,7 @@ impl Renderer {
     /// Returns whether the current frame leaves all state unchanged, so that the next frame would be
     /// identical.
     pub fn is_at_rest(&self, inputs: FrameInputs<'_>) -> bool {
-        if !self.has_state {
+        if !self.carries_state_over() {
             return true;
         }
         FrameCursor::new(self, inputs).seek_end();

@@ -351,6 +351,10 @@ fn program_options(scene: &Scene, program: ProgramId, values: &Values) -> Option
         geometry_output: program.geometry_output,
         targets: target_sizes.fold(1, usize::max),
         locations: program.locations.clone(),
+        sets_legacy_state: program
+            .bindings
+            .iter()
+            .any(|binding| glsl::is_legacy_state(crate::bindings::root_name(&binding.name))),
         ..Options::default()
     }
 }

@@ -3,7 +3,7 @@
 use diagnostics::finding::{Failure, TexelBuffer, UnusedData};
 use diagnostics::{Code, Diagnostic, Locate, Report, Result, counted};
 use files::Files;
-use gl_types::{TexelFormat, Texels, TextureKind};
+use gl_types::{TexelFormat, Texels, TextureKind, TextureStorage};
 use scene::{BufferContents, BufferId, Texture, TextureContents};
 use texture::{RowOrder, StandIn};
 
@@ -19,6 +19,7 @@ enum TexelsDescriptor {
         order: RowOrder,
     },
     StandIn(StandIn, TextureKind),
+    Storage(FileVersion, TextureStorage),
     Data {
         bytes: AssetId,
         size: [u32; 2],
@@ -97,6 +98,27 @@ impl TextureAssets {
                     Ok(Texels::new([size[0], size[1], 1], format, bytes.to_vec()))
                 };
                 parts.push(self.0.get_or_build(descriptor, files, copy)?);
+            }
+            TextureContents::Storage {
+                storage,
+                file: Some(ref name),
+                ..
+            } => {
+                let file = FileVersion::of(name, files)?;
+                let path = file.path.clone();
+                let read = |_: &_, _: &mut _| {
+                    let bytes = texture::storage_file::read(
+                        &path,
+                        &storage,
+                        gpu::GlFormat::from(storage.format).internal,
+                    )?;
+                    Ok(Texels::new(storage.size, storage.format, bytes))
+                };
+                parts.push(
+                    self.0
+                        .get_or_build(TexelsDescriptor::Storage(file, storage), files, read)
+                        .at(&name.span)?,
+                );
             }
             TextureContents::Empty { .. }
             | TextureContents::Buffer { .. }

@@ -158,6 +158,13 @@ impl Textures {
                 Texture::with_storage(device, storage, texture.sampling)
                     .inspect(|made| made.upload_levels(Some(&loaded.buffers[buffer])))
             }
+            // Its one part holds every level in turn.
+            TextureContents::Storage {
+                storage,
+                file: Some(_),
+                ..
+            } => Texture::with_storage(device, storage, texture.sampling)
+                .inspect(|made| made.upload_levels(Some(&loaded.texels[id][0].levels[0]))),
             TextureContents::Storage {
                 storage,
                 frame_divisor,

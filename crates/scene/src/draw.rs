@@ -134,6 +134,8 @@ pub struct DrawState {
     pub flat_shading: bool,
     pub pipeline: Arc<PipelineState>,
     pub seamless_cube_maps: bool,
+    /// A bit mask of the clip distances that clip, if the shaders write them.
+    pub clip_distances: u32,
     pub instances: u32,
     pub patch_size: Option<PatchSize>,
     /// The settings that hold the tessellation levels for a program with no control shader. A level with no
@@ -159,6 +161,7 @@ impl Default for DrawState {
             flat_shading: false,
             pipeline: Arc::default(),
             seamless_cube_maps: false,
+            clip_distances: u32::MAX,
             camera: MAIN_CAMERA,
             instances: 1,
             patch_size: None,

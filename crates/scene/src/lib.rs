@@ -44,7 +44,7 @@ pub use file_name::FileName;
 use gl_types::{Feature, FrameFormat, TextureTarget};
 pub use host_values::{Host, HostValue};
 use la_arena::{Arena, Idx};
-pub use parser::parse;
+pub use parser::{MODES, parse};
 pub use pass::{Dispatch, DispatchId, min_version};
 pub use program::{Binding, Bound, Define, Macro, Owner, Program, ProgramId, ShaderList};
 pub use recognize::{holds_glsl, is_scene, is_scene_or_shader, read};
@@ -74,6 +74,8 @@ pub struct Scene {
     pub timer_period: f64,
     /// Whether the window redraws even though no shader reads the time.
     pub animate: bool,
+    /// Whether every frame starts from the initial buffers and textures, and not from what the one before left.
+    pub is_single_frame: bool,
     /// The text of each `MessageBox` line.
     pub messages: Vec<String>,
     pub noise_sides: NoiseSides,
@@ -137,6 +139,7 @@ impl Scene {
             background: DEFAULT_BACKGROUND,
             timer_period: 10.0,
             animate: false,
+            is_single_frame: false,
             messages: Vec::new(),
             noise_sides: NoiseSides {
                 in_2d: 64,

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use diagnostics::Span;
 use geometry::Attribute;
-use gl_types::{Primitive, Stage};
+use gl_types::{BindingKind, Primitive, Stage};
 use glsl::HostLocation;
 use la_arena::Idx;
 
@@ -34,6 +34,8 @@ pub struct Program {
     pub block_values: Arc<Vec<Binding>>,
     pub macros: Vec<Macro>,
     pub locations: Vec<HostLocation>,
+    /// The binding points that override those in the shaders' `layout` qualifiers.
+    pub block_bindings: Vec<BlockBinding>,
     /// The first draw with this program.
     pub first_draw: Option<DrawId>,
     /// The fragment shader output to display. It swaps locations with the output at location 0.
@@ -68,6 +70,16 @@ impl Program {
 
     pub fn has(&self, stage: Stage) -> bool {
         self.stage(stage).is_some()
+    }
+
+    /// Returns the binding point that the scene gives a block, if it gives one.
+    pub fn block_binding(&self, kind: BindingKind, name: &str) -> Option<u32> {
+        Some(
+            self.block_bindings
+                .iter()
+                .find(|block| block.kind == kind && block.name == name)?
+                .binding,
+        )
     }
 }
 
@@ -122,4 +134,12 @@ pub enum Owner {
     Camera(CameraId),
     /// A program, at its first draw.
     Program(ProgramId),
+}
+
+/// A `UniformBlockBinding` or `ShaderStorageBlockBinding` line.
+#[derive(Clone)]
+pub struct BlockBinding {
+    pub kind: BindingKind,
+    pub name: String,
+    pub binding: u32,
 }

@@ -52,6 +52,8 @@ pub enum TextureContents {
         /// If set, the width and height are the frame's divided by this, and `storage` has only placeholders for them.
         frame_divisor: Option<u32>,
         data: Option<BufferId>,
+        /// A KTX file with exactly this storage, whose texels are taken as they are.
+        file: Option<FileName>,
     },
     /// A view, of the shape `storage`, that starts at this level and layer of `original`.
     View {
@@ -66,6 +68,7 @@ impl Texture {
     pub fn files(&self) -> &[FileName] {
         match &self.contents {
             TextureContents::Files(files, _) => files,
+            TextureContents::Storage { file, .. } => file.as_slice(),
             _ => &[],
         }
     }

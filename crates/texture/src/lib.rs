@@ -7,17 +7,17 @@ pub mod picture;
 mod picture_formats;
 mod raw;
 mod stand_ins;
+pub mod storage_file;
 
 use std::io::Cursor;
 use std::path::Path;
 
+pub use containers::read_container;
 use diagnostics::finding::{UnreadPart, UnreadParts};
 use diagnostics::{Diagnostic, Result, limits};
 use gl_types::{ElementType, TexelFormat, Texels};
 use image::metadata::Orientation;
 use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader};
-
-pub use containers::read_container;
 pub use noise::noise;
 pub use raw::parse_raw;
 pub use stand_ins::StandIn;

@@ -17,5 +17,6 @@ mod repairs;
 mod shader;
 mod unwritten;
 
+pub use legacy::{is_legacy_state, is_legacy_uniform};
 pub use program::Translation;
 pub use shader::{TranslatedShader, Variable};

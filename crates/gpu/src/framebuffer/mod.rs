@@ -7,7 +7,7 @@ mod read;
 use std::rc::Rc;
 
 use diagnostics::{Code, Diagnostic, Result, limits};
-use gl_types::{AttachmentPoint, ElementType, FrameFormat, TexelFormat, TextureTarget};
+use gl_types::{AttachmentPoint, ElementType, Feature, FrameFormat, TexelFormat, TextureTarget};
 use glow::HasContext;
 
 use crate::device::{Device, driver_error};
@@ -89,6 +89,17 @@ impl Framebuffer {
         let mut frame =
             Self::of_renderbuffers(device, size, samples, &[format.color, format.depth_stencil])?;
         frame.resolved = resolved;
+        if format.is_flipped
+            && device
+                .compiler
+                .extensions
+                .contains("GL_MESA_framebuffer_flip_y")
+            && device.has(Feature::FRAMEBUFFER_PARAMETERS)
+            && let Some(set_parameter) = device.functions.framebuffer_parameter
+        {
+            const FRAMEBUFFER_FLIP_Y_MESA: u32 = 0x8BBB;
+            unsafe { set_parameter(glow::FRAMEBUFFER, FRAMEBUFFER_FLIP_Y_MESA, 1) }
+        }
         Ok(frame)
     }
 

@@ -120,7 +120,7 @@ impl<'a> Binder<'a> {
                 && uniform_blocks::instance_names(self.translation, owner)
                     .next()
                     .is_some();
-            if declared.contains(owner) || names_block {
+            if declared.contains(owner) || names_block || glsl::is_legacy_uniform(owner) {
                 continue;
             }
 
@@ -323,7 +323,8 @@ impl<'a> Binder<'a> {
         if let Some((_, unit)) = layout_bindings.find(|(sampler, _)| sampler == name) {
             return Some(UniformSource::Unit(unit + uniform.element as u32));
         }
-        declared?.has_value.then_some(UniformSource::Initial)
+        (glsl::is_legacy_state(root_name(name)) || declared?.has_value)
+            .then_some(UniformSource::Initial)
     }
 
     /// Notes that nothing sets a uniform. If it is used, it is reported, but only once for a whole array or struct.

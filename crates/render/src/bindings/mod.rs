@@ -15,7 +15,7 @@ use binder::Binder;
 pub(super) use declarations::{accepted_names, declaration, root_name, usage};
 use declarations::{block_bindings, image_format};
 use diagnostics::Report;
-use gl_types::TexelFormat;
+use gl_types::{BindingKind, TexelFormat};
 use glam::DMat4;
 use glsl::user_names;
 use gpu::{Base, Program, SamplerType, UniformKind};
@@ -68,6 +68,8 @@ pub struct ProgramBindings {
     pub(super) subroutines: SubroutineBindings,
     /// For each uniform block, the binding point at which a scene's buffer can replace the block's own.
     pub(super) block_bindings: Vec<Option<u32>>,
+    /// For each of `program.storage`, the scene's binding point.
+    pub storage_bindings: Vec<u32>,
     /// The indices of `$FirstPatch` and `$FirstInstance`, where `$` is the prefix of the names that tesslab adds to a
     /// shader. When a draw is split into several OpenGL calls, they hold each call's offset, so that `gl_PrimitiveID`
     /// and `gl_InstanceID` can count on across the calls.
@@ -91,7 +93,21 @@ impl ProgramBindings {
         report: &mut Report,
     ) -> Self {
         let program_line = &scene.programs[line];
-        let block_bindings = block_bindings(&program, &pipeline.translation);
+        let mut block_bindings = block_bindings(&program, &pipeline.translation);
+        for (block, binding) in program.blocks.iter().zip(&mut block_bindings) {
+            *binding = program_line
+                .block_binding(BindingKind::Uniform, &user_names(&block.name))
+                .or(*binding);
+        }
+        let storage_bindings = program
+            .storage
+            .iter()
+            .map(|storage| {
+                program_line
+                    .block_binding(storage.kind, &user_names(&storage.name))
+                    .unwrap_or(storage.binding)
+            })
+            .collect();
         let mut binder = Binder::new(
             scene,
             line,
@@ -104,6 +120,7 @@ impl ProgramBindings {
 
         let mut bindings = Self {
             block_bindings,
+            storage_bindings,
             unset: Vec::new(),
             per_frame: Vec::new(),
             per_draw: Vec::new(),

@@ -33,6 +33,20 @@ fn cull_face(parser: &mut Parser, on: bool) {
 
 /// Parses `Enable` or `Disable`.
 pub fn enable(parser: &mut Parser, line: &mut Line<'_>, on: bool) -> Result<()> {
+    let word = line
+        .words
+        .first()
+        .map(|word| word.to_lowercase())
+        .unwrap_or_default();
+    if let Some(index @ 0..8) = word
+        .trim_start_matches("gl_")
+        .strip_prefix("clip_distance")
+        .and_then(|digit| digit.parse::<u32>().ok())
+    {
+        parser.state.clip_distances =
+            parser.state.clip_distances & !(1 << index) | u32::from(on) << index;
+        return Ok(());
+    }
     let switch = line.required_keyword("the capability", CAPABILITIES)?;
     switch(parser, on);
     Ok(())

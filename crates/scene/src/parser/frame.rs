@@ -69,3 +69,13 @@ pub fn message_box(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
 pub fn no_effect(_: &mut Parser, _: &mut Line<'_>) -> Result<()> {
     Ok(())
 }
+
+pub fn single_frame(parser: &mut Parser, _: &mut Line<'_>) -> Result<()> {
+    parser.scene.is_single_frame = true;
+    Ok(())
+}
+
+pub fn flip_y(parser: &mut Parser, _: &mut Line<'_>) -> Result<()> {
+    parser.scene.frame_format.is_flipped = true;
+    Ok(())
+}

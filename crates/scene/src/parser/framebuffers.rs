@@ -290,8 +290,21 @@ pub fn finish(parser: &mut Parser) {
         }
     }
 
-    // OpenGL blits depth and stencil only between equal formats.
     for transfer in scene.transfers.values() {
+        if let Operation::Clear {
+            target: None,
+            state,
+            ..
+        }
+        | Operation::Blit {
+            to: None, state, ..
+        } = &transfer.operation
+            && state.framebuffer_srgb
+        {
+            scene.frame_format.color = TexelFormat::Srgb8Alpha8;
+        }
+
+        // OpenGL blits depth and stencil only between equal formats.
         let (Operation::Blit {
             from: Some(other),
             to: None,

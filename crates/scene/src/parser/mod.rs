@@ -39,6 +39,7 @@ use diagnostics::finding::SceneText;
 use diagnostics::{Diagnostic, Report, Result, Source};
 use line::Line;
 use state::Parser;
+pub use vertices::MODES;
 use words::WordReader;
 
 use super::{Scene, lexer};

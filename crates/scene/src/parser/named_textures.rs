@@ -146,7 +146,8 @@ pub fn tex_storage(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
         _ => 1,
     };
 
-    let [levels, samples, data] = line.options(["levels", "samples", "data"])?;
+    let [levels, samples, data, file] = line.options(["levels", "samples", "data", "file"])?;
+    let file = file.map(|name| line.reader.file_name(&[name]));
     line.finish();
     let mut storage = TextureStorage {
         target,
@@ -164,7 +165,13 @@ pub fn tex_storage(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
     let data = data
         .map(|name| buffers::buffer_named(parser, line, name))
         .transpose()?;
-    if data.is_some() && (frame_divisor.is_some() || target.is_multisample()) {
+    if data.is_some() && file.is_some() {
+        return Err(bad_argument(
+            "this texture has both `data` and `file`",
+            "leave one of them out",
+        ));
+    }
+    if (data.is_some() || file.is_some()) && (frame_divisor.is_some() || target.is_multisample()) {
         return Err(bad_argument(
             "this texture cannot start with data",
             "give it a fixed size and one sample per texel",
@@ -179,6 +186,7 @@ pub fn tex_storage(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
             storage,
             frame_divisor,
             data,
+            file,
         },
         false,
     );

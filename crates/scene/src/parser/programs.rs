@@ -6,13 +6,14 @@
 
 use diagnostics::finding::SceneText;
 use diagnostics::{Diagnostic, Report, Result};
-use gl_types::{Primitive, Stage};
+use gl_types::{BindingKind, Primitive, Stage};
 
 use super::line::Line;
 use super::pairs::{self, Pair};
 use super::state::{Parser, numbered};
 use super::uniforms;
 use super::words::bad_argument;
+use crate::program::BlockBinding;
 use crate::{Define, Macro, Program, ShaderList, lexer};
 
 const GEOMETRY_INPUTS: &[(&str, Primitive)] = &[
@@ -105,6 +106,24 @@ pub fn undefine(parser: &mut Parser, line: &mut Line<'_>) -> Result<()> {
         .next_program
         .macros
         .retain(|earlier| earlier.name != name);
+    Ok(())
+}
+
+/// Parses `UniformBlockBinding` or `ShaderStorageBlockBinding`, for later programs.
+pub fn block_binding(parser: &mut Parser, line: &mut Line<'_>, kind: BindingKind) -> Result<()> {
+    let name = line
+        .take_indexed_name()
+        .ok_or_else(|| line.missing_argument("the block's name"))?
+        .to_owned();
+    let binding = line.required_number("binding")? as u32;
+    line.finish();
+    let bindings = &mut parser.next_program.block_bindings;
+    bindings.retain(|earlier| earlier.kind != kind || earlier.name != name);
+    bindings.push(BlockBinding {
+        kind,
+        name,
+        binding,
+    });
     Ok(())
 }
 

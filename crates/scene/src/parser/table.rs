@@ -6,7 +6,7 @@
 
 use diagnostics::Result;
 use geometry::{MeshForm, Plane};
-use gl_types::{Stage, Topology};
+use gl_types::{BindingKind, Stage, Topology};
 
 use super::line::Argument::{self, File, Number, Word, Words};
 use super::line::{Line, Signature};
@@ -136,6 +136,8 @@ const COMMANDS: &[Command] = &[
     row("Samples", &[Word("count")], frame::samples),
     row("Pass", &[Word("NAME")], frame::pass),
     row("Timer", &[Number("seconds", 10.0)], frame::timer),
+    row("SingleFrame", &[], frame::single_frame),
+    row("FramebufferFlipY", &[], frame::flip_y),
     row("Animate", &[], frame::animate),
     row("MessageBox", &[Words("TEXT")], frame::message_box),
     row("Verbose", &[], frame::no_effect),
@@ -176,6 +178,8 @@ const COMMANDS: &[Command] = &[
     row("Undefine", &[Word("NAME")], programs::undefine),
     row("Uniform", &[Words("name value …")], uniforms::uniform),
     row("UniformBlock", &[Words("BLOCK member value …")], uniforms::uniform_block),
+    row("UniformBlockBinding", &[Words("BLOCK binding")], |parser, line| programs::block_binding(parser, line, BindingKind::Uniform)),
+    row("ShaderStorageBlockBinding", &[Words("BLOCK binding")], |parser, line| programs::block_binding(parser, line, BindingKind::Storage)),
     row("BindAttribLocation", &[Word("index"), Word("NAME")], programs::bind_attrib_location),
     row("BindFragDataLocation", &[Word("color"), Word("NAME")], programs::bind_frag_data_location),
     row("BindFragDataLocationIndexed", &[Word("color"), Word("index"), Word("NAME")], programs::bind_frag_data_location),
@@ -336,7 +340,7 @@ const COMMANDS: &[Command] = &[
     row("CopyBufferSubData", &[Word("FROM"), Word("TO"), Word("readoffset"), Word("writeoffset"), Word("size")], transfers::copy_buffer),
 
     // Named textures and samplers.
-    row("TexStorage", &[Words("NAME TARGET FORMAT SIZE… levels=N samples=N data=BUFFER")], named_textures::tex_storage),
+    row("TexStorage", &[Words("NAME TARGET FORMAT SIZE… levels=N samples=N data=BUFFER file=FILE")], named_textures::tex_storage),
     row("TexImage", &[Words("NAME TARGET [srgb] FILE …")], named_textures::tex_image),
     row("TexBuffer", &[Words("NAME FORMAT BUFFER offset=N size=N")], named_textures::tex_buffer),
     row("TextureView", &[Words("NAME TARGET TEXTURE FORMAT minlevel numlevels minlayer numlayers")], named_textures::texture_view),

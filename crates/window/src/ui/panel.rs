@@ -38,10 +38,9 @@ pub fn show(ui: &mut Ui, app: &mut App) -> Rect {
         .show(ui, |ui| {
             substitutes(ui, app);
             cases_and_settings(ui, app);
-            if app
-                .shown()
-                .is_some_and(|shown| shown.is_animated || shown.session.renderer.has_state())
-            {
+            if app.shown().is_some_and(|shown| {
+                shown.is_animated || shown.session.renderer.carries_state_over()
+            }) {
                 ui.horizontal_top(|ui| time(ui, app));
                 ui.horizontal(|ui| frames(ui, app));
             }

@@ -47,7 +47,7 @@ pub(super) fn translate(
                 options.shown_output.as_deref(),
             );
         }
-        state::declare_if_used(shader);
+        state::declare_if_used(shader, options.sets_legacy_state);
 
         let module = shader.module.clone();
         for (symbol, found) in module.names.symbols.iter() {
@@ -104,8 +104,7 @@ fn replacement(
         (Stage::Fragment, _) => None,
         // Attributes do not reach later stages, so there `gl_Color` is the scene's current colour.
         (_, "Color") => Some(variable(Storage::Uniform)),
-        // There are no fixed-function clip planes, so nothing reads `gl_ClipVertex`.
-        (_, "ClipVertex") => Some(variable(Storage::Private)),
+
         (Stage::Geometry, "VerticesIn") => {
             Some(variable(Storage::Const).starting_as(geometry_vertices?))
         }
@@ -171,4 +170,17 @@ fn rename(shader: &mut TranslatedShader, id: SymbolId) {
             },
         );
     }
+}
+
+/// Whether `name` is one of the compatibility profile's built-in uniforms for lights, materials, fog and the like.
+pub fn is_legacy_state(name: &str) -> bool {
+    name.strip_prefix("gl_").is_some_and(state::is_variable)
+}
+
+/// Whether `name` is any of the compatibility profile's built-in uniforms.
+pub fn is_legacy_uniform(name: &str) -> bool {
+    is_legacy_state(name)
+        || name
+            .strip_prefix("gl_")
+            .is_some_and(|name| name == "NormalMatrix" || words::is_legacy_matrix(name))
 }

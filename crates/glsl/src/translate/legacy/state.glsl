@@ -1,4 +1,5 @@
-// Lights, materials and fog, with the values that OpenGL starts them at.
+// Lights, materials and fog, with the values that OpenGL starts them at. `STATE` stands for `const`, or for `uniform` in
+// a program for which the scene sets some of them.
 
 struct $LightSourceParameters {
     vec4 ambient, diffuse, specular, position, halfVector;
@@ -28,28 +29,29 @@ const $LightSourceParameters $on =
     $LightSourceParameters($black, vec4(1), vec4(1), $ahead, $ahead, -$ahead.xyz, 0., 180., -1., 1., 0., 0.);
 const $LightSourceParameters $off =
     $LightSourceParameters($black, $black, $black, $ahead, $ahead, -$ahead.xyz, 0., 180., -1., 1., 0., 0.);
-const $LightSourceParameters $LightSource[8] = $LightSourceParameters[8]($on, $off, $off, $off, $off, $off, $off, $off);
+STATE $LightSourceParameters $LightSource[8] = $LightSourceParameters[8]($on, $off, $off, $off, $off, $off, $off, $off);
 
-const $MaterialParameters $FrontMaterial = $MaterialParameters($black, $dim, $matte, $black, 0.);
-const $MaterialParameters $BackMaterial = $FrontMaterial;
+const $MaterialParameters $grey = $MaterialParameters($black, $dim, $matte, $black, 0.);
+STATE $MaterialParameters $FrontMaterial = $grey, $BackMaterial = $grey;
 
 const $LightProducts $lit = $LightProducts($black, $matte, $black);
 const $LightProducts $unlit = $LightProducts($black, $black, $black);
-const $LightProducts $FrontLightProduct[8] = $LightProducts[8]($lit, $unlit, $unlit, $unlit, $unlit, $unlit, $unlit, $unlit);
-const $LightProducts $BackLightProduct[8] = $FrontLightProduct;
+const $LightProducts $products[8] = $LightProducts[8]($lit, $unlit, $unlit, $unlit, $unlit, $unlit, $unlit, $unlit);
+STATE $LightProducts $FrontLightProduct[8] = $products, $BackLightProduct[8] = $products;
 
-const $LightModelParameters $LightModel = $LightModelParameters($dim);
-const $LightModelProducts $FrontLightModelProduct = $LightModelProducts($dim * $dim);
-const $LightModelProducts $BackLightModelProduct = $FrontLightModelProduct;
+STATE $LightModelParameters $LightModel = $LightModelParameters($dim);
+STATE $LightModelProducts $FrontLightModelProduct = $LightModelProducts($dim * $dim);
+STATE $LightModelProducts $BackLightModelProduct = $LightModelProducts($dim * $dim);
 
-const $FogParameters $Fog = $FogParameters(vec4(0), 1., 0., 1., 1.);
-const $PointParameters $Point = $PointParameters(1., 0., 64., 1., 1., 0., 0.);
-const float $NormalScale = 1.;
+STATE $FogParameters $Fog = $FogParameters(vec4(0), 1., 0., 1., 1.);
+STATE $PointParameters $Point = $PointParameters(1., 0., 64., 1., 1., 0., 0.);
+STATE float $NormalScale = 1.;
 
 const vec4 $zero = vec4(0), $s = vec4(1, 0, 0, 0), $t = vec4(0, 1, 0, 0);
 const vec4 $zeros[8] = vec4[8]($zero, $zero, $zero, $zero, $zero, $zero, $zero, $zero);
-const vec4 $ClipPlane[8] = $zeros, $TextureEnvColor[8] = $zeros;
-const vec4 $EyePlaneS[8] = vec4[8]($s, $s, $s, $s, $s, $s, $s, $s), $ObjectPlaneS[8] = $EyePlaneS;
-const vec4 $EyePlaneT[8] = vec4[8]($t, $t, $t, $t, $t, $t, $t, $t), $ObjectPlaneT[8] = $EyePlaneT;
-const vec4 $EyePlaneR[8] = $zeros, $ObjectPlaneR[8] = $zeros;
-const vec4 $EyePlaneQ[8] = $zeros, $ObjectPlaneQ[8] = $zeros;
+STATE vec4 $ClipPlane[8] = $zeros, $TextureEnvColor[8] = $zeros;
+const vec4 $allS[8] = vec4[8]($s, $s, $s, $s, $s, $s, $s, $s), $allT[8] = vec4[8]($t, $t, $t, $t, $t, $t, $t, $t);
+STATE vec4 $EyePlaneS[8] = $allS, $ObjectPlaneS[8] = $allS;
+STATE vec4 $EyePlaneT[8] = $allT, $ObjectPlaneT[8] = $allT;
+STATE vec4 $EyePlaneR[8] = $zeros, $ObjectPlaneR[8] = $zeros;
+STATE vec4 $EyePlaneQ[8] = $zeros, $ObjectPlaneQ[8] = $zeros;

@@ -1,5 +1,6 @@
-//! The fixed-function lights, materials and fog. No scene command changes them, so they are
-//! constants.
+//! The fixed-function lights, materials and fog. They are constants, unless a `Program` line sets one.
+
+use std::sync::LazyLock;
 
 use crate::translate::TranslatedShader;
 use crate::translate::generated::GeneratedDeclaration;
@@ -23,7 +24,10 @@ fn is_type(name: &str) -> bool {
 }
 
 /// Declares the state in a shader that names any of its variables or types, and renames the types.
-pub fn declare_if_used(shader: &mut TranslatedShader) {
+pub fn declare_if_used(shader: &mut TranslatedShader, is_settable: bool) {
+    static CONSTANTS: LazyLock<String> = LazyLock::new(|| declarations("const"));
+    static UNIFORMS: LazyLock<String> = LazyLock::new(|| declarations("uniform"));
+
     let module = shader.module.clone();
     let mut built_ins = module
         .names
@@ -45,9 +49,14 @@ pub fn declare_if_used(shader: &mut TranslatedShader) {
     }
 
     if is_used {
+        let text = if is_settable { &UNIFORMS } else { &CONSTANTS };
         shader
             .generated
             .declarations
-            .insert(0, GeneratedDeclaration::Library(include_str!("state.glsl")));
+            .insert(0, GeneratedDeclaration::Library(text));
     }
+}
+
+fn declarations(storage: &str) -> String {
+    include_str!("state.glsl").replace("\nSTATE ", &format!("\n{storage} "))
 }

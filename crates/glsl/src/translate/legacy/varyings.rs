@@ -21,7 +21,8 @@ use crate::types::Type;
 use crate::words::{self, TEXTURE_UNITS};
 
 /// The legacy varyings without their `gl_` prefix, as the stages before the fragment shader name them.
-const VARYINGS: [&str; 6] = [
+const VARYINGS: [&str; 7] = [
+    "ClipVertex",
     "FrontColor",
     "BackColor",
     "FrontSecondaryColor",
@@ -30,9 +31,10 @@ const VARYINGS: [&str; 6] = [
     "FogFragCoord",
 ];
 
-/// Returns a varying's name in the fragment shader, or `None` for a back colour, since two-sided lighting is off.
+/// Returns a varying's name in the fragment shader, or `None` for the clip vertex, and for a back colour, since two-sided
+/// lighting is off.
 fn fragment_name(varying: &'static str) -> Option<&'static str> {
-    if varying.starts_with("Back") {
+    if varying.starts_with("Back") || varying == "ClipVertex" {
         None
     } else {
         Some(varying.trim_start_matches("Front"))
@@ -167,6 +169,16 @@ pub fn connect(shaders: &mut [TranslatedShader], options: &Options) -> u32 {
         let carried = carried_between(producer, consumer, options);
 
         declare_blocks(producer, consumer, &carried);
+        // A clip vertex that no later stage reads is only a variable.
+        if producer.mentions("gl_ClipVertex")
+            && carried.iter().all(|varying| varying.name != "ClipVertex")
+        {
+            producer.generated.declare(GeneratedVariable::new(
+                Storage::Private,
+                Type::VEC4,
+                "$ClipVertex",
+            ));
+        }
         finish_outputs(producer, &carried);
         if consumer.stage == Stage::Fragment {
             load_fragment_inputs(consumer, &carried);
@@ -214,7 +226,8 @@ fn carried_between(
                 .or(is_flat.then_some(Keyword::Flat));
         }
 
-        if carried.length > 0 {
+        let is_unread = name == "ClipVertex" && elements_needed(consumer, name, Storage::In) == 0;
+        if carried.length > 0 && !is_unread {
             all.push(carried);
         }
     }
@@ -278,6 +291,7 @@ fn default_value(shader: &mut TranslatedShader, varying: &str) -> &'static str {
             "$CurrentColor"
         }
         "FogFragCoord" => "0.0",
+        "ClipVertex" => "gl_Position",
         _ => "vec4(0, 0, 0, 1)",
     }
 }
@@ -352,9 +366,6 @@ fn redirect_members(shader: &mut TranslatedShader) {
             if VARYINGS.contains(&name) {
                 shader.edits.replace(access.name.token, block);
                 shader.edits.replace(member.token, format!("${name}"));
-            } else if name == "ClipVertex" && array == "gl_in" {
-                // `gl_ClipVertex` has no effect and is not passed between stages, so read the position instead.
-                shader.edits.replace(member.token, "gl_Position");
             }
         }
     }
