@@ -2,6 +2,7 @@
 //! subcommand has its own file.
 
 mod answer;
+mod capture;
 mod check;
 mod counts;
 mod diff;
@@ -25,16 +26,17 @@ mod view;
 use std::process::ExitCode;
 use std::time::Duration;
 
+use answer::Answer;
 use clap::{CommandFactory, Parser, Subcommand};
 use diagnostics::{Code, Diagnostic, Report, Severity, console};
 
 use crate::{child, golden, selftest};
-use answer::Answer;
 
 const EXAMPLES: &str = "Examples:
   tesslab                                  pick a scene from the gallery
   tesslab a.vert a.tesc a.tese a.frag      show your own shaders, with no scene
   tesslab waves.glib                       open a window that reloads as you save
+  tesslab capture -- ./my-engine           take a frame from your program, with F12
   tesslab new waves --from terrain         start from a gallery scene
   tesslab render teapot -o teapot.png      draw with no display
   tesslab check waves.glib                 say why it is blank or cracked
@@ -56,6 +58,7 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     View(view::View),
+    Capture(capture::Capture),
     Render(render::Render),
     Diff(diff::Diff),
     Test(test::Test),
@@ -93,6 +96,7 @@ impl Command {
     fn wants_json(&self) -> bool {
         match self {
             Self::Render(render::Render { json, .. })
+            | Self::Capture(capture::Capture { json, .. })
             | Self::Diff(diff::Diff { json, .. })
             | Self::Test(test::Test { json, .. })
             | Self::Check(check::Check { json, .. })
@@ -135,12 +139,17 @@ impl Command {
             // If the handler cannot be installed, Ctrl+C still ends the process, but without this
             // cleanup.
             let _ = ctrlc::set_handler(|| {
-                let _guards = (child::end_all(), files::remove_unfinished());
+                let _guards = (
+                    child::end_all(),
+                    ::capture::abandon(),
+                    files::remove_unfinished(),
+                );
                 gpu::exit_at_once(EXIT_INTERRUPTED);
             });
         }
         match self {
             Self::View(command) => command.run(),
+            Self::Capture(command) => command.run(),
             Self::Render(command) => command.run(),
             Self::Diff(command) => command.run(),
             Self::Test(command) => command.run(),

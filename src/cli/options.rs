@@ -51,7 +51,7 @@ fn allowable(name: &str) -> Result<Code, String> {
     diagnostics::parse_allowed_code(name).map_err(|problem| problem.words().to_string())
 }
 
-fn finite(text: &str) -> Result<f64, &'static str> {
+pub fn finite(text: &str) -> Result<f64, &'static str> {
     text.parse()
         .ok()
         .filter(|number: &f64| number.is_finite())

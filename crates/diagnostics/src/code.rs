@@ -61,6 +61,7 @@ codes! {
         Driver = "driver",
         Golden = "golden",
         Timeout = "timeout",
+        Capture = "capture",
     }
     Warning {
         UnknownCommand = "unknown-command",
@@ -97,6 +98,7 @@ codes! {
         CulledInView = "culled-in-view",
         WrongWinding = "wrong-winding",
         MatrixTwice = "matrix-twice",
+        NotCaptured = "not-captured",
     }
     Note {
         LevelClamped = "level-clamped",

@@ -9,6 +9,7 @@ mod failure;
 mod leniency;
 mod level;
 mod lost_draw;
+mod not_captured;
 mod scene_text;
 mod shader_text;
 mod surface;
@@ -19,8 +20,6 @@ mod unused_data;
 
 use std::mem::{Discriminant, discriminant};
 
-use super::{Code, Span, Words};
-
 pub use binding::{Binding, SampledType, UniformShape};
 pub use crack::{Crack, EdgeCut, Patches};
 pub(super) use facts::{Facts, Identity, Scope};
@@ -28,6 +27,7 @@ pub use failure::Failure;
 pub use leniency::Leniency;
 pub use level::{AffectedPatches, Level};
 pub use lost_draw::{LostDraw, OffScreen};
+pub use not_captured::NotCaptured;
 pub use scene_text::{BadLookAt, SceneText};
 pub use shader_text::{PatchSizeSource, ShaderText, UnwrittenInput};
 pub use surface::{MatrixUse, Surface};
@@ -35,6 +35,8 @@ pub use syntax::{Expected, SyntaxError};
 pub use undefined::{Invocations, Undefined};
 pub use unread_part::{UnreadPart, UnreadParts};
 pub use unused_data::{TexelBuffer, UnusedData};
+
+use super::{Code, Span, Words};
 
 /// Declares `Finding` with one variant for each family, and forwards [`Facts`] to the family.
 macro_rules! families {
@@ -98,6 +100,8 @@ UnreadPart,
     Surface,
     /// Undefined behaviour that an invocation was observed to execute.
     Undefined,
+    /// Something that a captured program does, and its scene does not.
+    NotCaptured,
     /// The reason why a draw is invisible.
     LostDraw,
 }

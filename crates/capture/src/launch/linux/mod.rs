@@ -1,0 +1,154 @@
+//! Preloads the recorder into a program on Linux.
+//!
+//! The library lies in a sealed file in memory, which nobody can change and no `noexec` mount can refuse. The socket lies
+//! in a folder that only this user can enter.
+
+mod executable;
+mod keys;
+mod processes;
+
+use std::ffi::OsString;
+use std::fs::File;
+use std::io::{self, Write};
+use std::os::fd::AsRawFd;
+use std::os::unix::net::{UnixListener, UnixStream};
+use std::os::unix::process::ExitStatusExt;
+use std::process::{self, Command, ExitStatus, Stdio};
+use std::{env, thread};
+
+use diagnostics::{Code, Diagnostic, Result};
+pub use keys::watch_f12;
+pub use processes::stop_all;
+use recorder::protocol::SOCKET_VARIABLE;
+use rustix::fs::{MemfdFlags, SealFlags};
+
+use super::Options;
+use crate::remote::Link;
+use crate::scratch::Scratch;
+
+/// What must last for as long as the program runs.
+pub struct Launched {
+    _library: File,
+    socket_folder: Scratch,
+}
+
+impl Drop for Launched {
+    fn drop(&mut self) {
+        stop_all();
+    }
+}
+
+fn sealed_library() -> io::Result<File> {
+    let mut file = File::from(rustix::fs::memfd_create(
+        "tesslab-recorder",
+        MemfdFlags::CLOEXEC | MemfdFlags::ALLOW_SEALING,
+    )?);
+    file.write_all(recorder::LIBRARY)?;
+    rustix::fs::fcntl_add_seals(
+        &file,
+        SealFlags::SEAL | SealFlags::SHRINK | SealFlags::GROW | SealFlags::WRITE,
+    )?;
+    Ok(file)
+}
+
+fn socket_folder() -> io::Result<Scratch> {
+    // A socket's path is limited to about 100 bytes.
+    Scratch::inside(
+        &Some(env::temp_dir())
+            .filter(|folder| folder.as_os_str().len() < 70)
+            .unwrap_or_else(|| "/tmp".into()),
+    )
+}
+
+fn link_to(stream: UnixStream) -> io::Result<Link> {
+    Ok(Link::new(stream.try_clone()?, stream))
+}
+
+impl Launched {
+    /// Starts `command`. `on_connection` is called for each process that calls GLX or EGL, and `on_end` once all have ended.
+    pub fn start(
+        command: &[OsString],
+        options: Options,
+        on_connection: impl Fn(Link) + Send + 'static,
+        on_end: impl FnOnce(ExitStatus) + Send + 'static,
+    ) -> Result<Self> {
+        if recorder::LIBRARY.is_empty() {
+            return Err(super::not_available());
+        }
+        executable::check(&command[0])?;
+        let cannot_prepare = |error: io::Error| {
+            Diagnostic::error(
+                Code::Capture,
+                format!("cannot prepare the recorder: {error}"),
+            )
+            .help("see that the temporary folder can be written, or set TMPDIR to one that can")
+        };
+        let library = sealed_library().map_err(cannot_prepare)?;
+        let mut preload = OsString::from(format!(
+            "/proc/{}/fd/{}",
+            process::id(),
+            library.as_raw_fd()
+        ));
+        if let Some(others) = env::var_os("LD_PRELOAD") {
+            preload.extend([OsString::from(":"), others]);
+        }
+        let launched = Self {
+            _library: library,
+            socket_folder: socket_folder().map_err(cannot_prepare)?,
+        };
+        let socket = launched.socket_folder.path().join("socket");
+        let listener = UnixListener::bind(&socket).map_err(cannot_prepare)?;
+        thread::spawn(move || {
+            listener
+                .incoming()
+                .map_while(io::Result::ok)
+                .flat_map(link_to)
+                .for_each(on_connection)
+        });
+
+        let mut program = Command::new(&command[0]);
+        program
+            .args(&command[1..])
+            .env("LD_PRELOAD", preload)
+            .env(SOCKET_VARIABLE, socket);
+        // AddressSanitizer would refuse to start with another library before its own.
+        let mut sanitizer = OsString::from("verify_asan_link_order=0:");
+        sanitizer.extend(env::var_os("ASAN_OPTIONS"));
+        program.env("ASAN_OPTIONS", sanitizer);
+        if options.keeps_stdout_clear {
+            program.stdout(io::stderr());
+        }
+        if options.keeps_stdin {
+            program.stdin(Stdio::null());
+        }
+
+        processes::adopt_orphans();
+        let first = program
+            .spawn()
+            .map_err(|error| executable::cannot_start(&command[0], &error))?
+            .id();
+        thread::spawn(move || on_end(processes::wait_for_all(first)));
+        Ok(launched)
+    }
+
+    /// Returns the help for a program that ended with no word from the recorder.
+    pub fn why_not_entered(&self) -> &'static str {
+        "see that it runs by itself here, and uses OpenGL through GLX or EGL. The recorder cannot enter a static, 32-bit or set-user-ID program, one in a sandbox, or one whose script replaces LD_PRELOAD"
+    }
+}
+
+pub fn has_crashed(status: ExitStatus) -> bool {
+    status.signal().is_some()
+}
+
+/// Says how a program ended, as a verb and what follows it.
+pub fn describe(status: ExitStatus) -> String {
+    match status.code() {
+        Some(0) => "ended".into(),
+        Some(code) => format!("ended with the exit code {code}"),
+        None => format!(
+            "crashed ({})",
+            status.to_string().trim_end_matches(" (core dumped)")
+        ),
+    }
+}

@@ -1,0 +1,32 @@
+//! Takes a frame from a running program, and writes it as an ordinary scene.
+//!
+//! 1. `launch` starts the program with the recorder inside it.
+//! 2. `follow` hears of the program's calls, counts its frames, and keeps the little that OpenGL cannot give back later.
+//! 3. In the chosen frame, `read` stops the program at each call and queries the driver's state, to build a [`Frame`].
+//! 4. `write` turns the frame into a scene's text and files.
+//! 5. `trial` draws the scene, to see which simplifications keep the program's picture.
+//!
+//! Everything here runs in tesslab's own process. It reaches the program's context only through `remote`.
+
+mod follow;
+mod frame;
+mod launch;
+mod names;
+mod read;
+mod remote;
+mod running;
+mod scratch;
+mod trial;
+mod write;
+
+pub use follow::{FrameEnd, Plan, Trigger};
+pub use frame::Frame;
+pub use running::Running;
+pub use trial::{Difference, SCENE_NAME, save};
+
+/// Stops the program, if one is running, and removes the temporary files. Call it just before an early exit, and keep what it
+/// returns until then.
+pub fn abandon() -> impl Sized {
+    launch::stop_all();
+    scratch::remove_all()
+}
