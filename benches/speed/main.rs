@@ -3,6 +3,7 @@
 //! `cargo bench --features bench [-- NAME…]`. SHADER_RUNNER and ODIFF name those two peers, if they
 //! are not in their usual places.
 
+mod capture;
 mod desktop;
 mod drag;
 mod front_end;
@@ -66,7 +67,7 @@ fn check(folder: &Path) {
 
 type Benchmark = fn(&Path);
 
-const ALL: [(&str, Benchmark); 18] = [
+const ALL: [(&str, Benchmark); 19] = [
     ("frame", frame),
     ("check", check),
     ("render", peers::render),
@@ -80,6 +81,7 @@ const ALL: [(&str, Benchmark); 18] = [
     ("trace", inspection::trace),
     ("findings", inspection::findings),
     ("cold", inspection::cold),
+    ("capture", capture::run),
     ("reload", reload::run),
     ("drag", drag::run),
     ("scaling", scaling::run),

@@ -1,12 +1,9 @@
 //! A real window on an X server of its own, driven by xdotool and read back with xwd.
 
-use std::{
-    fs,
-    io::{BufRead, BufReader},
-    process::{Child, Command, Stdio},
-    thread::sleep,
-    time::{Duration, Instant},
-};
+use std::fs;
+use std::process::{Child, Command, Stdio};
+use std::thread::sleep;
+use std::time::{Duration, Instant};
 
 use image::{Rgb, RgbImage};
 
@@ -80,7 +77,7 @@ pub struct Desktop<'a> {
     display: String,
     pub window: String,
     tesslab: Process,
-    _server: Process,
+    _server: XServer,
 }
 
 impl<'a> Desktop<'a> {
@@ -94,24 +91,9 @@ impl<'a> Desktop<'a> {
         arguments: &str,
         variables: &[(&str, &str)],
     ) -> Self {
-        let mut server = Command::new("Xvfb");
-        server.args(["-displayfd", "1", "-noreset", "-nolisten", "tcp"]);
-        server.args(["-screen", "0", &format!("1700x1000x{}", screen.depth)]);
-        let mut server = Process(
-            server
-                .stdout(Stdio::piped())
-                .stderr(Stdio::null())
-                .spawn()
-                .expect("Xvfb; scripts/test installs it"),
-        );
-        let display = format!(
-            ":{}",
-            BufReader::new(server.0.stdout.as_mut().unwrap())
-                .lines()
-                .next()
-                .unwrap()
-                .unwrap()
-        );
+        let server = XServer::start(&format!("1700x1000x{}", screen.depth));
+        let display = server.display.clone();
+
         let mut command = folder.command(arguments);
         command
             .env("DISPLAY", &display)

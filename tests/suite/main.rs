@@ -5,6 +5,8 @@ mod any_input;
 mod bare_shaders;
 mod buffers;
 mod calls;
+#[cfg(target_os = "linux")]
+mod capture;
 mod captures;
 mod check;
 mod commands;
